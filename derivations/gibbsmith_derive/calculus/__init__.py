@@ -1,0 +1,1 @@
+"""Differentiation on a graph of shared subexpressions."""

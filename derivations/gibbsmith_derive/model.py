@@ -1,0 +1,126 @@
+"""A model as the generator sees it: parameters, and functions whose results are expressions."""
+
+import inspect
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import sympy as sp
+
+from gibbsmith.errors import ModelError
+from gibbsmith_derive.notation import as_expression, derivative
+
+
+@dataclass(frozen=True)
+class Function:
+    """One generated function: ``name(*states, **parameters)`` returns the outputs in order."""
+
+    name: str
+    states: Sequence[sp.Symbol]
+    outputs: Mapping[str, sp.Expr]
+    doc: str = ""
+
+
+def jacobian(
+    name: str, states: Sequence[sp.Symbol], value: sp.Expr, by: Sequence[sp.Symbol], doc: str = ""
+) -> Function:
+    """A function that returns ``value``, and then its derivative by each symbol of ``by``."""
+    outputs = {"value": value} | {f"d_{symbol.name}": derivative(value, symbol) for symbol in by}
+    return Function(name, states, outputs, doc or "The value, then its derivatives by parameters.")
+
+
+@dataclass(eq=False)
+class Model:
+    """Everything that one generated module holds.
+
+    ``derive`` is called once, when the functions are first needed, so that importing a model
+    costs nothing. ``facts`` is JSON-like data that the module carries for the runtime.
+    """
+
+    name: str
+    doc: str
+    parameters: Sequence[sp.Symbol]
+    derive: Callable[[], Iterable[Function]]
+    defaults: Mapping[str, float] = field(default_factory=dict)
+    facts: Mapping[str, Any] = field(default_factory=dict)
+
+    @cached_property
+    def functions(self) -> dict[str, Function]:
+        """The derived functions by name."""
+        return {function.name: function for function in self.derive()}
+
+    def fingerprint(self) -> str:
+        """A digest that changes whenever the generated code would."""
+        from gibbsmith_derive.codegen.fingerprint import fingerprint
+
+        return fingerprint(self)
+
+    def sources(self, languages: Sequence[str] = ("numpy", "numba")) -> dict[str, str]:
+        """The generated files' text, by file name."""
+        from gibbsmith_derive.codegen.generate import generate
+
+        return generate(self, languages)
+
+
+@dataclass(frozen=True)
+class Traced:
+    """A user's function, called once with symbols."""
+
+    name: str
+    doc: str
+    states: tuple[sp.Symbol, ...]
+    parameters: tuple[sp.Symbol, ...]
+    defaults: dict[str, float]
+    result: Any
+
+
+def trace(function: Callable[..., Any], positive: Sequence[bool] = ()) -> Traced:
+    """Call ``function`` with a symbol per argument: states positional, parameters keyword-only.
+
+    Every symbol is real. The first states are also positive where ``positive`` says so.
+    """
+    if not inspect.isfunction(function):
+        raise ModelError(f"a model must be a function, not {function!r:.60}")
+    states: list[sp.Symbol] = []
+    parameters: list[sp.Symbol] = []
+    defaults = {}
+    for name, argument in inspect.signature(function).parameters.items():
+        if argument.kind in (argument.VAR_POSITIONAL, argument.VAR_KEYWORD):
+            raise ModelError(f"model {function.__name__}: name each argument instead of {argument}")
+        if argument.kind is argument.KEYWORD_ONLY:
+            parameters.append(sp.Symbol(name, real=True))
+            if argument.default is not argument.empty:
+                defaults[name] = _default(function.__name__, name, argument.default)
+        elif len(states) < len(positive) and positive[len(states)]:
+            states.append(sp.Symbol(name, positive=True))
+        else:
+            states.append(sp.Symbol(name, real=True))
+    try:
+        result = function(*states, **{symbol.name: symbol for symbol in parameters})
+    except Exception as error:
+        from gibbsmith_derive.mistakes import explain
+
+        raise ModelError(f"model {function.__name__}: {explain(error, function)}") from error
+    doc = inspect.getdoc(function) or ""
+    return Traced(function.__name__, doc, tuple(states), tuple(parameters), defaults, result)
+
+
+def checked_potential(traced: Traced, value: Any) -> sp.Expr:
+    """``value`` as an expression in the model's own arguments and nothing else."""
+    potential = as_expression(value, f"what model {traced.name} returns")
+    stray = potential.free_symbols - {*traced.states, *traced.parameters}
+    if stray:
+        names = ", ".join(sorted(map(str, stray)))
+        raise ModelError(
+            f"model {traced.name} uses the undeclared symbol {names}: "
+            "make it a keyword-only argument of the function"
+        )
+    return potential
+
+
+def _default(model: str, name: str, value: Any) -> float:
+    number = as_expression(value, f"model {model}: the default of {name}")
+    if not (number.is_number and number.is_finite and number.is_real):
+        raise ModelError(f"model {model}: the default of {name} must be a finite real number")
+    return float(number)

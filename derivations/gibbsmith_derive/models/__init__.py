@@ -1,0 +1,1 @@
+"""The built-in models. ``gibbsmith regenerate`` finds every ``Model`` in these files."""

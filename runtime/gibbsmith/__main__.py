@@ -1,0 +1,6 @@
+"""``python -m gibbsmith``."""
+
+from gibbsmith.cli.main import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,77 @@
+"""What every result can do: show itself with units, and become a dict or a DataFrame."""
+
+import dataclasses
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+import numpy as np
+
+from gibbsmith.errors import GibbsmithError
+
+
+class Result:
+    """Base of result classes, usually ``@dataclass(frozen=True, repr=False, eq=False)``.
+
+    ``units`` maps a field to its unit. Fields with ``repr=False`` or a leading underscore stay
+    out of the repr, the dict and the DataFrame.
+    """
+
+    __slots__ = ()
+    units: ClassVar[Mapping[str, str]] = {}
+
+    def _field_names(self) -> list[str]:
+        fields = dataclasses.fields(self)  # type: ignore[arg-type]
+        return [field.name for field in fields if field.repr and not field.name.startswith("_")]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The fields by name, in SI units."""
+        return {name: _plain(getattr(self, name)) for name in self._field_names()}
+
+    def to_dataframe(self) -> Any:
+        """A pandas DataFrame with one row per point, and the units in ``attrs["units"]``."""
+        try:
+            import pandas as pd
+        except ImportError:
+            raise GibbsmithError("to_dataframe needs pandas: pip install pandas") from None
+        fields = self.to_dict()
+        shapes = {value.shape for value in fields.values() if isinstance(value, np.ndarray)}
+        if len(shapes) == 1:
+            size = int(np.prod(shapes.pop()))
+            frame = pd.DataFrame(
+                {
+                    name: value.ravel() if isinstance(value, np.ndarray) else [value] * size
+                    for name, value in fields.items()
+                }
+            )
+        else:
+            frame = pd.DataFrame([fields])
+        frame.attrs["units"] = dict(self.units)
+        return frame
+
+    def __repr__(self) -> str:
+        fields = (
+            f"{name}={_brief(getattr(self, name))} {self.units.get(name, '')}".rstrip()
+            for name in self._field_names()
+        )
+        return f"{type(self).__name__}({', '.join(fields)})"
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Result):
+        return value.to_dict()
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return value
+
+
+def _brief(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.7g}"
+    if isinstance(value, np.ndarray):
+        text = np.array2string(value, precision=6, threshold=6, edgeitems=2, separator=", ")
+        return " ".join(text.split())
+    if type(value) is tuple:
+        return f"({', '.join(map(_brief, value))})"
+    return repr(value)

@@ -1,0 +1,77 @@
+"""The one format of saved models: JSON with a format version and a kind."""
+
+import json
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+from gibbsmith._files import PathLike, write_atomically
+from gibbsmith.errors import DataError, GibbsmithError
+
+FORMAT = "gibbsmith-model"
+FORMAT_VERSION = 1
+MAX_BYTES = 64 * 2**20
+BUILTIN_FOLDER = Path(__file__).parent / "builtin"
+
+Loaded = TypeVar("Loaded")
+
+
+def save(path: PathLike, kind: str, content: Mapping[str, Any]) -> Path:
+    """Write a model. Floats keep every digit; an unknown number must be given as None."""
+    document = {"format": FORMAT, "format_version": FORMAT_VERSION, "kind": kind, **content}
+    text = json.dumps(document, indent=2, ensure_ascii=False, allow_nan=False)
+    return write_atomically(path, text + "\n")
+
+
+def builtin_names(kind: str) -> list[str]:
+    """The models of this kind that ship in ``builtin/<kind>/``."""
+    return sorted(path.stem for path in (BUILTIN_FOLDER / kind).glob("*.json"))
+
+
+def load(source: PathLike, kind: str, build: Callable[[dict[str, Any]], Loaded]) -> Loaded:
+    """Open a built-in name or a path, and hand its content to ``build``.
+
+    A missing or mistyped entry that ``build`` trips over is reported as a damaged file.
+    """
+    document = _read_document(source, kind)
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise DataError(f"{source} is JSON, but not a gibbsmith model file")
+    version = document.get("format_version")
+    if type(version) is not int or version < 1:
+        raise DataError(f"{source} is damaged: its format_version is {version!r}")
+    if version > FORMAT_VERSION:
+        raise DataError(
+            f"{source} has format version {version}, and this release reads up to "
+            f"{FORMAT_VERSION}: upgrade gibbsmith"
+        )
+    if document.get("kind") != kind:
+        raise DataError(f"{source} holds a {document.get('kind')!r} model, not a {kind!r} one")
+    try:
+        return build(document)
+    except GibbsmithError:
+        raise
+    except KeyError as error:
+        raise DataError(f"{source} is damaged: the entry {error} is missing") from None
+    except (TypeError, ValueError, AttributeError, IndexError, OverflowError) as error:
+        raise DataError(f"{source} is damaged: {error}") from None
+
+
+def _read_document(source: PathLike, kind: str) -> object:
+    names = builtin_names(kind)
+    try:
+        path = BUILTIN_FOLDER / kind / f"{source}.json" if source in names else Path(source)
+        with path.open("rb") as stream:
+            data = stream.read(MAX_BYTES + 1)
+    except FileNotFoundError:
+        known = f", nor a built-in model ({', '.join(names)})" if names else ""
+        raise DataError(f"{str(source)!r} is not a file{known}") from None
+    except OSError as error:
+        raise DataError(f"cannot read {source}: {error.strerror}") from None
+    except (TypeError, ValueError):
+        raise DataError(f"expected a model's name or path, not {source!r}") from None
+    if len(data) > MAX_BYTES:
+        raise DataError(f"{source} is larger than any model file ({MAX_BYTES // 2**20} MiB)")
+    try:
+        return json.loads(data)
+    except (ValueError, RecursionError) as error:
+        raise DataError(f"{source} is not a model file: it is not valid JSON ({error})") from None

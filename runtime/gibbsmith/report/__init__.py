@@ -1,0 +1,1 @@
+"""The HTML report of ``gibbsmith reproduce``: one module per section."""

@@ -1,0 +1,1 @@
+"""The benchmark's cases. Each subject's module has ``cases()``, which yields ``Comparison``s."""
