@@ -1,0 +1,151 @@
+"""The search for the least-squares minimum."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from gibbsmith._inputs import Array
+from gibbsmith.errors import SolveError
+from gibbsmith.fitting.problem import Observations, Parameter, Predict, Problem
+from gibbsmith.fitting.solution import Linearisation, Solution
+
+Noise = Literal["stated", "common", "by-group"]
+
+_REWEIGHTINGS = 8
+_SETTLED = 0.02
+# A group's stated uncertainty counts as this many points when its scatter is estimated, so that a
+# group that the model can pass through does not take over the fit.
+_STATED_POINTS = 1.0
+# Beyond this many standard deviations, a robust fit lets a point's pull fall with its distance.
+_OUTLYING = 3.0
+
+
+@dataclass(frozen=True)
+class _Minimum:
+    x: Array
+    cost: float
+    converged: bool
+
+
+def least_squares(
+    predict: Predict,
+    parameters: Sequence[Parameter],
+    groups: Sequence[Observations],
+    *,
+    starts: Sequence[Mapping[str, float]] = (),
+    noise: Noise = "common",
+    noise_floor: float = 1e-12,
+    robust: bool = False,
+    tolerance: float = 1e-10,
+    max_steps: int = 200,
+) -> Solution:
+    """Minimise the weighted squares, from the parameters' own values and each of ``starts``.
+
+    ``noise`` says what the groups' uncertainties mean: true standard deviations ("stated"), or
+    weights to be scaled to the scatter, by one factor ("common") or by one for each group
+    ("by-group"). No factor falls below ``noise_floor``: with 1, scatter can only widen the errors.
+    A ``robust`` fit widens the uncertainty of outlying points, as ``Solution.sigma`` then shows.
+    The same input always gives the same result.
+    """
+    problem = Problem(predict, parameters, groups)
+    found = []
+    for start in ({}, *starts):
+        x = np.array([start.get(each.name, each.value) for each in problem.free], float)
+        x = np.clip(x, problem.lower, problem.upper)
+        if minimum := _descend(problem, x, problem.sigma, tolerance, max_steps):
+            found.append(minimum)
+    if not found:
+        raise SolveError("the model has no finite value for these data at any starting point")
+    found.sort(key=lambda minimum: minimum.cost)
+    best, sigma = found[0], problem.sigma
+    # One factor on all the data moves the minimum only if priors weigh against them.
+    moves = robust or noise == "by-group" or any(each.prior for each in problem.free)
+    for _ in range(_REWEIGHTINGS):
+        previous, sigma = sigma, _rescaled(problem, best.x, sigma, noise, noise_floor, robust)
+        if not moves or np.array_equal(sigma, previous):
+            break
+        best = _descend(problem, best.x, sigma, tolerance, max_steps) or best
+        if np.abs(np.log(sigma / previous)).max() < _SETTLED:
+            break
+    return Solution(
+        problem,
+        best.x,
+        sigma,
+        noise_known=noise == "stated",
+        converged=best.converged,
+        minima=[(minimum.cost, problem.values(minimum.x)) for minimum in found],
+    )
+
+
+def spread_starts(ranges: Mapping[str, tuple[float, float]], count: int) -> list[dict[str, float]]:
+    """``count`` starting points that fill the ranges evenly, and are the same in every run."""
+    # Steps by powers of the generalised golden ratio never line up, in any dimension.
+    ratio = 2.0
+    for _ in range(40):
+        ratio = (1 + ratio) ** (1 / (len(ranges) + 1))
+    return [
+        {
+            name: low + (high - low) * ((0.5 + index / ratio**axis) % 1)
+            for axis, (name, (low, high)) in enumerate(ranges.items(), start=1)
+        }
+        for index in range(count)
+    ]
+
+
+def _descend(
+    problem: Problem, x: Array, sigma: Array, tolerance: float, max_steps: int
+) -> _Minimum | None:
+    """The minimum downhill of ``x``, or None if the model has no value there."""
+    from scipy import optimize
+
+    residuals = problem.residuals(x, sigma)
+    if not np.isfinite(residuals).all():
+        return None
+    if not x.size or not problem.jacobian(x, sigma).any():
+        return _Minimum(x, float(residuals @ residuals), True)
+    with np.errstate(all="ignore"):
+        try:
+            result = optimize.least_squares(
+                problem.residuals,
+                x,
+                problem.jacobian,
+                bounds=(problem.lower, problem.upper),
+                args=(sigma,),
+                x_scale="jac",
+                ftol=tolerance,
+                xtol=1e-14,
+                gtol=1e-15,
+                max_nfev=max_steps,
+            )
+        except np.linalg.LinAlgError:
+            return None
+    return _Minimum(result.x, 2 * float(result.cost), bool(result.status > 0))
+
+
+def _rescaled(
+    problem: Problem, x: Array, sigma: Array, noise: Noise, floor: float, robust: bool
+) -> Array:
+    """The uncertainties that the scatter about the present fit implies."""
+    deviation = problem.residuals(x, problem.sigma)[: problem.size]
+    freedom = 1 - Linearisation(problem.jacobian(x, sigma)).leverage[: problem.size]
+    factors = np.ones(problem.size)
+    stated_points = _STATED_POINTS if noise == "by-group" else 0.0
+    for rows in {"stated": [], "common": [slice(None)], "by-group": problem.rows}[noise]:
+        if freedom[rows].sum() > 1e-6:
+            squares = (
+                _winsorised(deviation[rows], freedom[rows]) if robust else deviation[rows] ** 2
+            )
+            variance = (squares.sum() + stated_points) / (freedom[rows].sum() + stated_points)
+            factors[rows] = max(np.sqrt(variance), floor)
+    if robust:
+        factors = np.maximum(factors, np.abs(deviation) / _OUTLYING)
+    return problem.sigma * factors
+
+
+def _winsorised(deviation: Array, freedom: Array) -> Array:
+    """Squared deviations, capped so that a few wild points do not inflate their sum."""
+    # 0.6745 is the median size of a standard normal deviate.
+    typical = np.median(np.abs(deviation)) / 0.6745 / np.sqrt(freedom.mean())
+    return np.minimum(deviation**2, (_OUTLYING * typical) ** 2)
