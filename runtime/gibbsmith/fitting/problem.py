@@ -51,10 +51,15 @@ class Parameter:
 
 
 class Observations:
-    """Measured values of one property, with their standard uncertainties in the same unit."""
+    """Measured values of one property, with their standard uncertainties in the same unit.
 
-    def __init__(self, name: str, values: Any, sigma: Any = 1.0, unit: str = "") -> None:
-        self.name, self.unit = name, unit
+    A ``firm`` group keeps its uncertainties, whatever its scatter and however the fit treats noise.
+    """
+
+    def __init__(
+        self, name: str, values: Any, sigma: Any = 1.0, unit: str = "", *, firm: bool = False
+    ) -> None:
+        self.name, self.unit, self.firm = name, unit, firm
         self.values: Array = np.asarray(values, float).ravel()
         self.sigma: Array = np.broadcast_to(np.asarray(sigma, float), np.shape(values)).ravel()
         require(np.isfinite(self.values), "it must be finite", **{name: (self.values, unit)})
@@ -78,6 +83,7 @@ class Problem:
         self._check_size()
         self.measured = np.concatenate([group.values for group in groups])
         self.sigma = np.concatenate([group.sigma for group in groups])
+        self.firm = np.repeat([group.firm for group in groups], np.diff(ends))
         priors = {i: parameter.prior for i, parameter in enumerate(self.free) if parameter.prior}
         self._prior_rows = np.eye(len(self.free))[list(priors)]
         self._prior_mean, self._prior_width = np.reshape(list(priors.values()), (-1, 2)).T

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -132,7 +132,12 @@ def _rescaled(
     freedom = 1 - Linearisation(problem.jacobian(x, sigma)).leverage[: problem.size]
     factors = np.ones(problem.size)
     stated_points = _STATED_POINTS if noise == "by-group" else 0.0
-    for rows in {"stated": [], "common": [slice(None)], "by-group": problem.rows}[noise]:
+    pools: dict[str, Sequence[Any]] = {
+        "stated": [],
+        "common": [~problem.firm],
+        "by-group": problem.rows,
+    }
+    for rows in pools[noise]:
         if freedom[rows].sum() > 1e-6:
             squares = (
                 _winsorised(deviation[rows], freedom[rows]) if robust else deviation[rows] ** 2
@@ -141,7 +146,7 @@ def _rescaled(
             factors[rows] = max(np.sqrt(variance), floor)
     if robust:
         factors = np.maximum(factors, np.abs(deviation) / _OUTLYING)
-    return problem.sigma * factors
+    return problem.sigma * np.where(problem.firm, 1.0, factors)
 
 
 def _winsorised(deviation: Array, freedom: Array) -> Array:
