@@ -1,5 +1,10 @@
-"""Write a thermodynamic potential in SymPy, and derive everything else from it."""
+"""Write a thermodynamic potential in SymPy, and derive everything else from it.
 
-from gibbsmith_derive.notation import implicit, named
+The names in ``__all__`` are the public interface. The submodules are internal.
+"""
 
-__all__ = ["implicit", "named"]
+from gibbsmith_derive.excess_gibbs import excess_gibbs
+from gibbsmith_derive.helmholtz import helmholtz, with_coexistence
+from gibbsmith_derive.notation import derivative, implicit, named
+
+__all__ = ["derivative", "excess_gibbs", "helmholtz", "implicit", "named", "with_coexistence"]

@@ -1,0 +1,221 @@
+"""From the graph of a function to its list of operations."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+import sympy as sp
+
+from gibbsmith.errors import ModelError
+from gibbsmith_derive.calculus.chain_rule import Calculus
+from gibbsmith_derive.calculus.graph import Factor, Node
+from gibbsmith_derive.codegen.operations import Builder, Operation, Routine, Scheduler
+from gibbsmith_derive.codegen.powers import Powers
+from gibbsmith_derive.model import Function
+from gibbsmith_derive.notation import as_expression
+
+# A coefficient that depends on the parameters alone, and the factors that vary.
+_Monomial = tuple[Node, tuple[Factor, ...]]
+# An operation, and whether it is to be subtracted: keeping the sign apart saves a negation.
+_Signed = tuple[Operation, bool]
+
+
+def lower(calculus: Calculus, function: Function, parameters: Sequence[sp.Symbol]) -> Routine:
+    """The operations of one function, with all work on the parameters alone set apart."""
+    outputs = {
+        name: calculus.convert(as_expression(value, name))
+        for name, value in function.outputs.items()
+    }
+    states = {calculus.convert(symbol): _leaf("state", symbol) for symbol in function.states}
+    fixed = {
+        calculus.convert(symbol): _leaf("parameter", symbol)
+        for symbol in parameters
+        if symbol not in function.states
+    }
+    lowering = _Lowering(calculus, states, fixed, list(outputs.values()))
+    results = {name: lowering.lower(node) for name, node in outputs.items()}
+    for name, result in results.items():
+        result.name = result.name or name
+    scheduler = Scheduler()
+    results = {name: scheduler.place(result) for name, result in results.items()}
+    return Routine(
+        function.name,
+        function.doc,
+        list(states.values()),
+        [leaf for leaf in fixed.values() if leaf in scheduler.leaves],
+        scheduler.constants,
+        scheduler.steps,
+        results,
+    )
+
+
+def _leaf(code: str, symbol: sp.Symbol) -> Operation:
+    return Operation(code, value=symbol.name, varies=code != "parameter")
+
+
+class _Lowering:
+    def __init__(
+        self,
+        calculus: Calculus,
+        states: dict[Node, Operation],
+        parameters: dict[Node, Operation],
+        outputs: list[Node],
+    ) -> None:
+        self._calculus, self._graph, self._build = calculus, calculus.graph, Builder()
+        self._lowered = states | parameters
+        self._varying = ~sum(node.depends_on for node in parameters)
+        self._powers = Powers(self._graph, self._build, self.lower, self._powers_in(outputs))
+
+    def lower(self, node: Node) -> Operation:
+        if node not in self._lowered:
+            self._lowered[node] = self._lower(node)
+        return self._lowered[node]
+
+    def _lower(self, node: Node) -> Operation:
+        if node.kind in ("number", "special"):
+            return self._literal(node.value)
+        if node.kind == "symbol":
+            raise ModelError(f"the symbol {node.value} is neither a state nor a parameter")
+        if node.kind == "named":
+            operation = self.lower(node.args[0])
+            operation.name = operation.name or node.value
+            return operation
+        if node.kind == "root":
+            return self._solve(node)
+        if node.kind not in ("sum", "product"):
+            return self._build(node.kind, *map(self.lower, node.args))
+        if not node.depends_on & self._varying:
+            return self._constant(node)
+        value, negative = self._sum(self._monomials(self._exact_near_zero(node)))
+        return self._build("neg", value) if negative else value
+
+    def _literal(self, value: Fraction | str) -> Operation:
+        try:
+            return self._build.literal(float(value))
+        except OverflowError:
+            raise ModelError("a coefficient is too large for double precision") from None
+
+    def _powers_in(self, outputs: list[Node]) -> Iterator[Factor]:
+        seen, waiting = set(outputs), list(outputs)
+        while waiting:
+            node = waiting.pop()
+            if node.kind == "product":
+                yield from self._graph.factors(node)
+            needs = (*node.args, self._slope(node)) if node.kind == "root" else node.args
+            waiting.extend(need for need in needs if need not in seen)
+            seen.update(needs)
+
+    def _slope(self, root: Node) -> Node:
+        return self._calculus.derivative(root.args[1], root.args[0])
+
+    def _solve(self, root: Node) -> Operation:
+        build, (symbol, residual, *start) = self._build, root.args
+        if symbol not in self._lowered:
+            unknown = self._lowered[symbol] = _leaf("unknown", symbol.value)
+            unknown.unknowns = frozenset([unknown])
+        # The residual cannot be resolved below the rounding error of its terms.
+        total = residual
+        while total.kind == "named":
+            total = total.args[0]
+        scale = self._literal(abs(total.constant))
+        for index, (coefficient, term) in enumerate(total.terms):
+            size = build("mul", self._literal(abs(coefficient)), build("abs", self.lower(term)))
+            scale = build("add", scale, size) if index or total.constant else size
+        equation = (self.lower(symbol), self.lower(residual), self.lower(self._slope(root)), scale)
+        solve = build("solve", *equation, *map(self.lower, start))
+        solve.name = root.value
+        return solve
+
+    def _exact_near_zero(self, node: Node) -> Node:
+        """Write T/Tc - 1 as (T - Tc)/Tc, which is exactly 0 at Tc and keeps its digits nearby."""
+        if node.kind != "sum" or len(node.args) != 1 or not node.constant:
+            return node
+        graph, (coefficient, term) = self._graph, node.terms[0]
+        ratio = graph.sum([(-coefficient / node.constant, term)])
+        if term.kind == "named":
+            ratio = graph.sum([(-coefficient / node.constant, term.args[0])])
+        if len(ratio.terms) != 1 or ratio.constant or ratio.terms[0][0] < 0:
+            return node
+        scale, term = ratio.terms[0]
+        above = [base for base, power in graph.factors(term) if power.integer == 1]
+        below = [base for base, power in graph.factors(term) if power.integer == -1]
+        if len(above) + len(below) < len(graph.factors(term)) or len(above) > 1 or len(below) > 1:
+            return node
+        if any(base.kind != "symbol" for base in above + below):
+            return node
+        if abs(coefficient) == 1 and node.args[0].kind == "symbol":
+            return node  # a plain difference already
+        numerator = graph.multiply(*above, graph.number(1 if above else scale))
+        denominator = graph.multiply(*below, graph.number(1 / scale if above else 1))
+        difference = graph.sum([(1, numerator), (-1, denominator)])
+        factors = [(difference, graph.one), (denominator, graph.number(-1))]
+        quotient = graph.make("product", tuple(part for factor in factors for part in factor))
+        return graph.sum([(-node.constant, quotient)])
+
+    def _constant(self, node: Node) -> Operation:
+        """A sum or product of parameters, computed once and so written plainly."""
+        build = self._build
+        if node.kind == "sum":
+            parts = [
+                (build("mul", self._literal(abs(coefficient)), self.lower(term)), coefficient < 0)
+                for coefficient, term in node.terms
+            ]
+            if node.constant:
+                parts.append((self._literal(abs(node.constant)), node.constant < 0))
+            value, negative = self._total(parts)
+            return build("neg", value) if negative else value
+        above = below = one = build.literal(1.0)
+        for base, exponent in self._graph.factors(node):
+            if (exponent.integer or 0) < 0:
+                below = build("mul", below, self._powers.power(base, self._graph.negate(exponent)))
+            else:
+                above = build("mul", above, self._powers.power(base, exponent))
+        return above if below is one else build("div", above, below)
+
+    def _monomials(self, node: Node) -> list[_Monomial]:
+        graph = self._graph
+        coefficients: dict[tuple[Factor, ...], list[tuple[Fraction, Node]]] = {}
+        for coefficient, term in [*node.terms, (node.constant, graph.one)]:
+            if coefficient:
+                varying: list[Factor] = []
+                fixed: list[Factor] = []
+                for base, power in graph.factors(term):
+                    varies = (base.depends_on | power.depends_on) & self._varying
+                    (varying if varies else fixed).append((base, power))
+                part = (coefficient, graph.product(fixed))
+                coefficients.setdefault(tuple(varying), []).append(part)
+        return [(graph.sum(parts), factors) for factors, parts in coefficients.items()]
+
+    def _sum(self, monomials: list[_Monomial]) -> _Signed:
+        """Add up the monomials, taking the commonest factor out of those that share it."""
+        parts = []
+        while monomials:
+            counts = Counter(factor for _, factors in monomials for factor in factors)
+            common, count = counts.most_common(1)[0] if counts else (None, 0)
+            if common is None or count < 2:
+                parts += [self._monomial(*monomial) for monomial in monomials]
+                break
+            inside = [
+                (coefficient, tuple(factor for factor in factors if factor != common))
+                for coefficient, factors in monomials
+                if common in factors
+            ]
+            monomials = [monomial for monomial in monomials if common not in monomial[1]]
+            value, negative = self._sum(inside)
+            parts.append((self._build("mul", self._powers.power(*common), value), negative))
+        return self._total(parts)
+
+    def _monomial(self, coefficient: Node, factors: tuple[Factor, ...]) -> _Signed:
+        terms = coefficient.terms
+        negative = (terms[0][0] if terms else coefficient.constant) < 0
+        value = self._build.literal(1.0)
+        for factor in factors:
+            value = self._build("mul", value, self._powers.power(*factor))
+        size = self.lower(self._graph.negate(coefficient) if negative else coefficient)
+        return self._build("mul", size, value), negative
+
+    def _total(self, parts: list[_Signed]) -> _Signed:
+        (total, all_negative), *rest = sorted(parts, key=lambda part: part[1])
+        for value, negative in rest:
+            total = self._build("add" if negative == all_negative else "sub", total, value)
+        return total, all_negative

@@ -1,0 +1,122 @@
+"""The one list of operations from which every target is printed."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+CONDITIONS = frozenset({"lt", "le", "gt", "ge", "eq", "ne", "and", "or", "not"})
+LEAVES = frozenset({"literal", "state", "parameter", "unknown"})
+
+
+@dataclass(eq=False, slots=True)
+class Operation:
+    """One value. Besides arithmetic, conditions and functions by their usual names:
+
+    log_base(x): the logarithm from which powers of x are taken.
+    power(x, log_base, e): x**e.
+    raised(x, value, e): x**e, found as ``value`` from a lower power; this mends it at x = 0.
+    solve(unknown, residual, slope, scale, guess, low, high): a root; ``body`` is its loop.
+    """
+
+    code: str
+    args: tuple["Operation", ...] = ()
+    value: Any = None  # of a literal; the name of any other leaf
+    name: str = ""  # the model's name for it, if it has one
+    varies: bool = False  # from point to point, and not only with the parameters
+    unknowns: frozenset["Operation"] = frozenset()  # of the solves that it sits inside
+    body: list["Operation"] = field(default_factory=list)
+
+
+class Builder:
+    """Makes operations, and each only once."""
+
+    def __init__(self) -> None:
+        self._made: dict[tuple[Any, ...], Operation] = {}
+
+    def __call__(self, code: str, *args: Operation) -> Operation:
+        if code == "mul":
+            for factor, other in (args, args[::-1]):
+                if factor.code == "literal" and factor.value == 1:
+                    return other
+        if code in ("add", "mul") and (code, args[::-1]) in self._made:
+            args = args[::-1]
+        if (code, args) not in self._made:
+            unknowns = frozenset().union(*(arg.unknowns for arg in args))
+            if code == "solve":
+                unknowns -= {args[0]}
+            varies = any(arg.varies for arg in args)
+            self._made[code, args] = Operation(code, args, varies=varies, unknowns=unknowns)
+        return self._made[code, args]
+
+    def literal(self, value: float) -> Operation:
+        return self._made.setdefault(("literal", repr(value)), Operation("literal", value=value))
+
+
+@dataclass(frozen=True)
+class Routine:
+    """One function, as operations in an order in which they can be carried out."""
+
+    name: str
+    doc: str
+    states: Sequence[Operation]
+    parameters: Sequence[Operation]  # those that it uses, in declared order
+    constants: Sequence[Operation]  # depend on the parameters alone
+    steps: Sequence[Operation]
+    results: dict[str, Operation]
+
+    @property
+    def operation_count(self) -> int:
+        """Per point, counting one pass through each solver's loop."""
+        return sum(1 for _ in walk(self.steps))
+
+
+def walk(steps: Sequence[Operation]) -> Iterator[Operation]:
+    """Every step, with those inside the solvers' loops."""
+    for step in steps:
+        yield from walk(step.body)
+        yield step
+
+
+class Scheduler:
+    """Orders operations, and lifts each out of every loop whose unknown it does not need."""
+
+    def __init__(self) -> None:
+        self.constants: list[Operation] = []
+        self.steps: list[Operation] = []
+        self.leaves: set[Operation] = set()
+        self._scopes = [_Scope(None, self.steps, {})]
+
+    def place(self, operation: Operation) -> Operation:
+        """The scheduled copy of ``operation``, after all that it needs."""
+        if operation.code in LEAVES and operation.code != "unknown":
+            self.leaves.add(operation)
+            return operation
+        depth = len(self._scopes) - 1
+        while depth and self._scopes[depth].unknown not in operation.unknowns:
+            depth -= 1
+        scope = self._scopes[depth]
+        if operation not in scope.placed:
+            scopes, self._scopes = self._scopes, self._scopes[: depth + 1]
+            step = scope.placed[operation] = self._copy(operation)
+            (scope.steps if operation.varies else self.constants).append(step)
+            self._scopes = scopes
+        return scope.placed[operation]
+
+    def _copy(self, operation: Operation) -> Operation:
+        step = Operation(operation.code, name=operation.name, varies=operation.varies)
+        if operation.code != "solve":
+            step.args = tuple(self.place(arg) for arg in operation.args)
+            return step
+        start = [self.place(arg) for arg in operation.args[4:]]
+        unknown = Operation("unknown", value=operation.args[0].value, varies=True)
+        self._scopes.append(_Scope(operation.args[0], step.body, {operation.args[0]: unknown}))
+        step.args = (unknown, *(self.place(arg) for arg in operation.args[1:4]), *start)
+        self._scopes.pop()
+        return step
+
+
+@dataclass
+class _Scope:
+    unknown: Operation | None
+    steps: list[Operation]
+    placed: dict[Operation, Operation]

@@ -1,0 +1,147 @@
+"""Every property of a pure fluid, from its Helmholtz energy."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+
+from gibbsmith.errors import ModelError
+from gibbsmith_derive.model import Function, Model, checked_potential, jacobian, trace
+from gibbsmith_derive.notation import at, derivative, implicit, named
+
+DESCRIPTIONS = {
+    "helmholtz_energy": "Helmholtz energy, J/kg.",
+    "pressure": "Pressure, Pa.",
+    "chemical_potential": "Chemical potential, which is the Gibbs energy, J/kg.",
+    "entropy": "Entropy, J/(kg K).",
+    "internal_energy": "Internal energy, J/kg.",
+    "enthalpy": "Enthalpy, J/kg.",
+    "cv": "Isochoric heat capacity, J/(kg K).",
+    "cp": "Isobaric heat capacity, J/(kg K).",
+    "speed_of_sound": "Speed of sound, m/s.",
+    "isothermal_compressibility": "Isothermal compressibility, 1/Pa.",
+    "thermal_pressure_coefficient": "(dp/dT) at constant density, Pa/K.",
+    "dp_drho": "(dp/drho) at constant temperature, Pa m3/kg.",
+}
+
+
+def properties(F: sp.Expr, T: sp.Symbol, rho: sp.Symbol) -> dict[str, sp.Expr]:
+    """The properties of one phase whose Helmholtz energy per kg is ``F``."""
+    p = rho**2 * derivative(F, rho)
+    s = -derivative(F, T)
+    mu = derivative(rho * F, rho)
+    cv = named("cv", T * derivative(s, T))
+    dp_dT = named("dp_dT", derivative(p, T))
+    # By way of mu, terms linear in density drop out exactly, and not by cancelling digits.
+    dp_drho = named("dp_drho", rho * derivative(mu, rho))
+    thermal = named("thermal", T * dp_dT**2 / rho**2)
+    return {
+        "helmholtz_energy": F,
+        "pressure": p,
+        "chemical_potential": mu,
+        "entropy": s,
+        "internal_energy": F + T * s,
+        "enthalpy": mu + T * s,
+        "cv": cv,
+        "cp": cv + thermal / dp_drho,
+        "speed_of_sound": sp.sqrt(dp_drho + thermal / cv),
+        "isothermal_compressibility": 1 / (rho * dp_drho),
+        "thermal_pressure_coefficient": dp_dT,
+        "dp_drho": dp_drho,
+    }
+
+
+@dataclass(frozen=True)
+class Coexistence:
+    """A Helmholtz energy, and the lines that it has by construction."""
+
+    energy: Any
+    distance: Any
+    critical_point: tuple[Any, Any]
+    pseudocritical: Any = None
+
+
+def with_coexistence(
+    energy: Any, *, distance: Any, critical_point: tuple[Any, Any], pseudocritical: Any = None
+) -> Coexistence:
+    """What a model returns when its coexistence curve is built in, as in a scaling equation.
+
+    ``distance`` is zero on that curve, and negative inside it. ``critical_point`` is the
+    temperature and density at its top, and ``pseudocritical`` is zero where cv diverges. The
+    runtime then takes these instead of searching, and checks Maxwell's rule on the curve.
+    """
+    return Coexistence(energy, distance, critical_point, pseudocritical)
+
+
+class HelmholtzModel(Model):
+    """What ``@helmholtz`` makes. Calling it calls the original function.
+
+    ``extra`` may hold functions that yield further ``Function``s to generate from the model.
+    """
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        traced = trace(function, positive=(True, True))
+        if len(traced.states) != 2:
+            raise ModelError(
+                f"model {traced.name} must take T and rho, and then its parameters after a *, "
+                f"as in def {traced.name}(T, rho, *, R, a)"
+            )
+        super().__init__(traced.name, traced.doc, traced.parameters, self._derive, traced.defaults)
+        self._function = self.__wrapped__ = function
+        self.__doc__, self.__name__ = function.__doc__, function.__name__
+        self.facts = {"kind": "helmholtz"}
+        self.extra: list[Callable[[HelmholtzModel], Iterable[Function]]] = []
+        self.T, self.rho = traced.states
+        result = traced.result
+        self.lines: dict[str, sp.Expr] = {}
+        self._critical_point: list[sp.Expr] = []
+        if isinstance(result, Coexistence):
+            self.lines["saturation"] = checked_potential(traced, result.distance)
+            if result.pseudocritical is not None:
+                self.lines["pseudocritical"] = checked_potential(traced, result.pseudocritical)
+            self._critical_point = [checked_potential(traced, x) for x in result.critical_point]
+            result = result.energy
+        self.potential = checked_potential(traced, result)
+        self.properties = properties(self.potential, self.T, self.rho)
+
+    def __call__(self, *states: Any, **parameters: Any) -> Any:
+        return self._function(*states, **parameters)
+
+    def __repr__(self) -> str:
+        names = ", ".join(symbol.name for symbol in self.parameters)
+        return f"<Helmholtz model {self.name}({self.T}, {self.rho}, *, {names})>"
+
+    def _derive(self) -> Iterator[Function]:
+        states, known = (self.T, self.rho), self.properties
+        for name, description in DESCRIPTIONS.items():
+            yield Function(name, states, {name: known[name]}, description)
+        main = {name: known[name] for name in ("pressure", "cv", "cp", "speed_of_sound")}
+        yield Function("state", states, main, "The four main properties, sharing their work.")
+        along = {name: known[name] for name in ("pressure", "chemical_potential", "dp_drho")}
+        along["d2p_drho2"] = derivative(known["dp_drho"], self.rho)
+        yield Function("isotherm", states, along, "What phase equilibrium and stability need.")
+        pressure = sp.Dummy("p", real=True)
+        yield self._density_at("density", known["pressure"] - pressure, "the pressure p", pressure)
+        for name, line in self.lines.items():
+            yield self._density_at(f"{name}_density", line, f"the {name} line")
+        if self._critical_point:
+            point = dict(zip(("T", "rho"), self._critical_point, strict=True))
+            yield Function("critical_point", (), point, "Critical temperature and density.")
+        for name in ("helmholtz_energy", "pressure", "cv"):
+            yield jacobian(f"{name}_jacobian", states, known[name], self.parameters)
+        for more in self.extra:
+            yield from more(self)
+
+    def _density_at(self, name: str, residual: sp.Expr, where: str, *given: sp.Symbol) -> Function:
+        guess, low, high = (sp.Dummy(label, real=True) for label in ("guess", "low", "high"))
+        root = implicit(
+            "rho", lambda rho: at(residual, self.rho, rho), guess=guess, bounds=(low, high)
+        )
+        doc = f"The density at {where}, kg/m3, between two bounds; NaN if there is none."
+        return Function(name, (self.T, *given, guess, low, high), {"rho": root}, doc)
+
+
+def helmholtz(function: Callable[..., Any]) -> HelmholtzModel:
+    """Make a model of ``function(T, rho, *, parameters...)``, the Helmholtz energy in J/kg."""
+    return HelmholtzModel(function)

@@ -1,0 +1,158 @@
+"""The nonparametric scaling equation of state of Rykov, Kudryavtseva and Rykov.
+
+Numbers in brackets are the paper's equations. The functions here are plain SymPy, for other
+potentials to build on.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import sympy as sp
+
+from gibbsmith_derive import derivative, helmholtz, implicit, named, with_coexistence
+from gibbsmith_derive.notation import at
+
+Expr = Any  # a SymPy expression or a number
+
+
+def gamma_and_delta(alpha: Expr, beta: Expr) -> tuple[Expr, Expr]:
+    """The other two exponents, by Griffiths's equalities."""
+    return 2 - alpha - 2 * beta, (2 - alpha) / beta - 1
+
+
+def schofield_amplitudes(alpha: Expr, beta: Expr, x0: Expr, epsilon: Expr) -> tuple[Expr, Expr]:
+    """a* and b* of (18), which give the amplitudes of Schofield's linear model."""
+    gamma, _ = gamma_and_delta(alpha, beta)
+    b_squared = named("b_squared", (gamma - 2 * beta) / (gamma * (1 - 2 * beta)))
+    k = named("k", ((b_squared - 1) / x0) ** beta)
+    below = 2 * alpha * b_squared * (2 - alpha) * (1 - alpha) * (1 - epsilon)
+    return named("a_star", -k * gamma * (gamma - 1) / below), named("b_star", 1 / (2 * k))
+
+
+def singular_energy(
+    tau: Expr, m: Expr, *, alpha: Expr, beta: Expr, x0: Expr, x1: Expr, x2: Expr, x3: Expr
+) -> Expr:
+    """tau_s**(2 - alpha) a(tau/tau_s) of (18) for A = 1, where tau_s = |m|**(1/beta).
+
+    The power of tau_s is multiplied into each term, and m carries the sign of rho - rhoc, so
+    that the form and its derivatives are finite on the critical isochore.
+    """
+    gamma, _ = gamma_and_delta(alpha, beta)
+    epsilon = named("epsilon", x1 / x2)
+    a_star, b_star = schofield_amplitudes(alpha, beta, x0, epsilon)
+
+    def binomials(tau: Expr, tau_s: Expr, m_squared: Expr) -> Expr:
+        pair = (tau + x1 * tau_s) ** (2 - alpha) - epsilon * (tau + x2 * tau_s) ** (2 - alpha)
+        return a_star * pair + b_star * m_squared * (tau + x3 * tau_s) ** gamma
+
+    # c makes the chemical potential, the derivative by tau_s, vanish on saturation.
+    size = sp.Dummy("tau_s", positive=True)
+    slope = derivative(binomials(-x0, size, size ** (2 * beta)), size)
+    c = named("c", -at(slope, size, 1) / (2 - alpha))
+    energy = binomials(tau, scaling_field(m, beta), m**2) + c * abs(m) ** ((2 - alpha) / beta)
+    # At the critical point itself the infinite terms of cv would cancel to NaN, so take the
+    # limit along the critical isochore.
+    on_isochore = binomials(tau, 0, 0)
+    return sp.Piecewise((on_isochore, sp.Eq(tau, 0) & sp.Eq(m, 0)), (energy, True))
+
+
+def scaling_field(m: Expr, beta: Expr) -> Expr:
+    """tau_s of (16): saturation is at tau = -x0 tau_s."""
+    return named("tau_s", abs(m) ** (1 / beta))
+
+
+def vapor_pressure(t: Expr, *, alpha: Expr, Delta: Expr, a: Sequence[Expr]) -> Expr:
+    """p_s/pc of (19) at t = 1 - T/Tc, with a = a0 ... a7."""
+    tau = -t
+    powers = (tau, t ** (2 - alpha), t ** (2 - alpha + Delta), tau**2, tau**3, tau**5, tau**7)
+    series = 1 + sum(a_i * power for a_i, power in zip(a[1:], powers, strict=True))
+    return sp.exp(-a[0] * tau**2 / (1 + tau)) * series
+
+
+def apparent_heat(t: Expr, *, alpha: Expr, beta: Expr, Delta: Expr, d: Sequence[Expr]) -> Expr:
+    """r* rhoc/pc of (19) at t = 1 - T/Tc, with d = d1 ... d7."""
+    tau = -t
+    powers = (1, t**beta, t ** (beta + Delta), t ** (1 - alpha), tau**2, tau**3, tau**4)
+    return sum(d_i * power for d_i, power in zip(d, powers, strict=True))
+
+
+def liquid_order_parameter(
+    delta_rho: Expr, *, alpha: Expr, beta: Expr, x0: Expr, c: Sequence[Expr]
+) -> Expr:
+    """m on the liquid branch of (19), with c = c1, c2, c3."""
+    _, delta = gamma_and_delta(alpha, beta)
+    exponents = (delta, 3 / (2 * beta), delta - alpha / beta)
+    terms = (c_i * abs(delta_rho) ** (e - 1 / beta) for c_i, e in zip(c, exponents, strict=True))
+    return delta_rho * (1 - sum(terms) / x0) ** beta
+
+
+def vapor_order_parameter(
+    delta_rho: Expr,
+    *,
+    alpha: Expr,
+    beta: Expr,
+    Delta: Expr,
+    x0: Expr,
+    a: Sequence[Expr],
+    d: Sequence[Expr],
+) -> Expr:
+    """m on the vapour branch: the inverse of rho = T (dp_s/dT)/r* in (19)."""
+    t = sp.Dummy("t", positive=True)
+    clapeyron = -(1 - t) * derivative(vapor_pressure(t, alpha=alpha, Delta=Delta, a=a), t)
+    heat = apparent_heat(t, alpha=alpha, beta=beta, Delta=Delta, d=d)
+    # Liquid states solve it too, for a branch that they do not use: give them the easy root 0.
+    depth = named("depth", sp.Max(-delta_rho, 0))
+    # In u = t**beta the equation is nearly linear, and regular at the critical point.
+    u = implicit(
+        "u",
+        lambda u: at(clapeyron - (1 - depth) * heat, t, abs(u) ** (1 / beta)),
+        guess=depth * x0**beta,
+        bounds=(0, 1),
+    )
+    return -u / x0**beta
+
+
+def order_parameter(delta_rho: Expr, vapor: Expr, liquid: Expr) -> Expr:
+    """m from its two branches, which both tend to delta_rho with slope 1."""
+    # Within rounding error of rhoc the branches' curvature would be 0 times infinity.
+    near = sp.Float(1e-14)
+    branches = (vapor, delta_rho < -near), (liquid, delta_rho > near), (delta_rho, True)
+    return named("m", sp.Piecewise(*branches))
+
+
+@helmholtz
+def rykov(
+    T: Expr, rho: Expr, *,
+    Tc: Expr, pc: Expr, rhoc: Expr,
+    A: Expr, x1: Expr, x2: Expr, x3: Expr,
+    A2: Expr, B2: Expr, B3: Expr, B4: Expr, B5: Expr,
+    x0: Expr, c1: Expr, c2: Expr, c3: Expr,
+    a0: Expr, a1: Expr, a2: Expr, a3: Expr, a4: Expr, a5: Expr, a6: Expr, a7: Expr,
+    d3: Expr, d4: Expr, d5: Expr, d6: Expr, d7: Expr,
+    alpha: Expr = 0.11, beta: Expr = 0.325, Delta: Expr = 0.5,
+) -> Expr:  # fmt: skip
+    """The scaling equation of state of Rykov, Kudryavtseva and Rykov, their (12), (18) and (19).
+
+    rho F/pc = tau_s**(2 - alpha) a(tau/tau_s) + sum(A_i tau**i) + (rho/rhoc) sum(B_i tau**i),
+    where tau = T/Tc - 1, and saturation is at tau = -x0 tau_s(rho).
+    """
+    tau = named("tau", T / Tc - 1)
+    delta_rho = named("delta_rho", rho / rhoc - 1)
+    exponents = {"alpha": alpha, "beta": beta}
+    # d1 puts the vapour branch through rhoc, and d2 gives it the liquid's amplitude.
+    a, d = (a0, a1, a2, a3, a4, a5, a6, a7), (a1, a1 / x0**beta, d3, d4, d5, d6, d7)
+    m = order_parameter(
+        delta_rho,
+        vapor_order_parameter(delta_rho, **exponents, Delta=Delta, x0=x0, a=a, d=d),
+        liquid_order_parameter(delta_rho, **exponents, x0=x0, c=(c1, c2, c3)),
+    )
+    singular = A * singular_energy(tau, m, **exponents, x0=x0, x1=x1, x2=x2, x3=x3)
+    mechanical = -1 - a1 * tau + A2 * tau**2
+    caloric = B2 * tau**2 + B3 * tau**3 + B4 * tau**4 + B5 * tau**5
+    tau_s = scaling_field(m, beta)
+    return with_coexistence(
+        pc * (singular + mechanical) / rho + pc * caloric / rhoc,
+        distance=tau + x0 * tau_s,
+        critical_point=(Tc, rhoc),
+        pseudocritical=tau + x1 * tau_s,
+    )

@@ -1,0 +1,6 @@
+"""The one door from the runtime to generated code, for built-in and users' models alike."""
+
+from gibbsmith._kernels.bound import Bound
+from gibbsmith._kernels.modules import Kernels
+
+__all__ = ["Bound", "Kernels"]
