@@ -1,0 +1,327 @@
+"""NIST ThermoML: one data set for each ``PureOrMixtureData`` block."""
+
+import math
+from dataclasses import dataclass, field
+from statistics import NormalDist
+from xml.etree.ElementTree import Element
+
+import numpy as np
+
+from gibbsmith._inputs import Array
+from gibbsmith.data import limits
+from gibbsmith.data.components import Component, molar_mass_of
+from gibbsmith.data.contents import Contents, blank_impossible
+from gibbsmith.data.dataset import Citation, DataSet, Skipped
+from gibbsmith.data.thermoml_names import (
+    SHARED_BY_PHASES,
+    column_for,
+    is_solid,
+    phase_for,
+    snake_case,
+)
+from gibbsmith.data.units import UnitError, convert
+from gibbsmith.data.vocabulary import si_unit
+from gibbsmith.errors import DataError
+
+# For each kind of quantity: the paths of its title, its phase and the component it refers to.
+_KINDS = {
+    "Variable": ("VariableID/VariableType/*", "VarPhaseID/eVarPhase", "VariableID"),
+    "Constraint": (
+        "ConstraintID/ConstraintType/*",
+        "ConstraintPhaseID/eConstraintPhase",
+        "ConstraintID",
+    ),
+    "Property": (
+        "Property-MethodID/PropertyGroup/*/ePropName",
+        "PropPhaseID/ePropPhase",
+        "Property-MethodID",
+    ),
+}
+# The tags of an assessment of uncertainty, best first, and the stem of the names inside each.
+_ASSESSMENTS = {
+    "CombinedUncertainty": "nComb",
+    "PropUncertainty": "n",
+    "VarUncertainty": "n",
+    "ConstrUncertainty": "n",
+}
+
+
+@dataclass
+class _Quantity:
+    """A variable, constraint or property of one block."""
+
+    element: Element
+    title: str
+    phase: str
+    component: int | None
+    name: str
+    unit: str
+    si_unit: str
+    entries: list[Element | None] = field(default_factory=list)
+
+
+def read_thermoml(root: Element, contents: Contents) -> None:
+    """Add the report's data sets to ``contents``."""
+    blocks = root.findall("PureOrMixtureData")
+    if root.tag != "DataReport" or not (blocks or root.find("Compound") is not None):
+        raise DataError("it is not ThermoML: there is no DataReport with PureOrMixtureData in it")
+    limits.require_at_most(limits.DATA_SETS, len(blocks), "data sets")
+    compounds = {
+        key: _component(compound) for compound in root.findall("Compound") for key in _ids(compound)
+    }
+    citation = _citation(root.find("Citation"))
+    cells = sum(len(block.findall("NumValues")) * _count_quantities(block) for block in blocks)
+    limits.require_at_most(limits.CELLS, cells, "cells")
+    for number, block in enumerate(blocks, 1):
+        try:
+            contents.sets.append(_data_set(block, f"set {number}", compounds, citation, contents))
+        except (DataError, UnitError) as error:
+            contents.cautions.append(f"set {number} was not read: {error}")
+    if reactions := len(root.findall("ReactionData")):
+        contents.skipped.append(Skipped(f"reaction data are not read ({reactions} in the file)"))
+
+
+def _count_quantities(block: Element) -> int:
+    return sum(child.tag in _KINDS for child in block)
+
+
+def _text(element: Element | None, path: str) -> str:
+    return "" if element is None else " ".join((element.findtext(path) or "").split())
+
+
+def _texts(element: Element, path: str) -> list[str]:
+    return [text for child in element.findall(path) if (text := _text(child, "."))]
+
+
+def _number(element: Element | None, path: str) -> float:
+    text = _text(element, path)
+    try:
+        return math.nan if "_" in text else float(text)
+    except ValueError:
+        return math.nan
+
+
+def _ids(element: Element | None) -> list[tuple[str, float]]:
+    """A compound may be referred to by any of three numbers."""
+    paths = ("RegNum/nOrgNum", "RegNum/nCASRNum", "nCompIndex")
+    return [(path, number) for path in paths if math.isfinite(number := _number(element, path))]
+
+
+def _component(compound: Element) -> Component:
+    tags = ("sCommonName", "sIUPACName", "sCASName")
+    names = [name for tag in tags for name in _texts(compound, tag)]
+    formula = _text(compound, "sFormulaMolec")
+    # The formula of a polymer is that of its repeating unit.
+    plain = compound.find("polymer") is None and "poly" not in "".join(names[:1]).casefold()
+    return Component(
+        name=names[0] if names else formula or "unnamed",
+        formula=formula or None,
+        molar_mass=molar_mass_of(formula.replace(" ", "")) if plain else None,
+        synonyms=tuple(names[1:]),
+        inchi_key=_text(compound, "sStandardInChIKey") or None,
+    )
+
+
+def _citation(element: Element | None) -> Citation | None:
+    if element is None:
+        return None
+    tags = ("sTitle", "sPubName", "yrPubYr", "sVol", "sPage", "sDOI")
+    # NIST repeats the given names in brackets: "Tsuji, T.[Tomoya]".
+    authors = (name.partition("[")[0].strip() for name in _texts(element, "sAuthor"))
+    return Citation(tuple(authors), *(_text(element, tag) for tag in tags))
+
+
+class _Members:
+    """The components of one block, found by any of their numbers."""
+
+    def __init__(self, block: Element, compounds: dict[tuple[str, float], Component]) -> None:
+        self._compounds = compounds
+        found = [self._look_up(element) for element in block.findall("Component")]
+        self.components = tuple(component for component in found if component)
+        if not found or len(self.components) < len(found):
+            raise DataError("one of its components is not among the file's compounds")
+
+    def _look_up(self, element: Element | None) -> Component | None:
+        return next((self._compounds[key] for key in _ids(element) if key in self._compounds), None)
+
+    def number_of(self, element: Element | None) -> int | None:
+        component = self._look_up(element)
+        return self.components.index(component) + 1 if component in self.components else None
+
+
+def _data_set(
+    block: Element,
+    label: str,
+    compounds: dict[tuple[str, float], Component],
+    citation: Citation | None,
+    contents: Contents,
+) -> DataSet:
+    members = _Members(block, compounds)
+    phases = tuple(map(phase_for, _texts(block, "PhaseID/ePhase")))
+    quantities, skipped = _quantities(block, members, phases)
+    main_phase = _name_by_phase(quantities, phases)
+    points = _collect_entries(block, quantities)
+    columns, uncertainties = {}, {}
+    for quantity in quantities:
+        columns[quantity.name], spread = _values(quantity, skipped)
+        if np.isfinite(spread).any():
+            uncertainties[quantity.name] = spread
+    contents.cautions += [f"{label}, {item}" for item in skipped if not item.row]
+    others = list(phases)
+    if main_phase in others:
+        others.remove(main_phase)
+    return DataSet(
+        columns=columns,
+        uncertainties=uncertainties,
+        components=members.components,
+        phases=tuple(filter(None, (main_phase, *others))),
+        solid=_solid(block, members),
+        measured=tuple(q.name for q in quantities if q.element.tag == "Property"),
+        citation=citation,
+        label=label,
+        rows=np.arange(1, points + 1),
+        headers={quantity.name: quantity.title for quantity in quantities},
+        notes=_notes(quantities),
+        skipped=tuple(skipped),
+        _other_units={q.name: q.si_unit for q in quantities if si_unit(q.name) is None},
+    )
+
+
+def _quantities(
+    block: Element, members: _Members, phases: tuple[str, ...]
+) -> tuple[list[_Quantity], list[Skipped]]:
+    quantities, skipped = [], []
+    for kind, (title_path, phase_path, owner_path) in _KINDS.items():
+        for element in block.findall(kind):
+            title, form = _text(element, title_path), _text(element, "ePresentation")
+            if not title:
+                raise DataError(f"a {kind.lower()} in it has no name")
+            if form and not form.casefold().startswith("direct value"):
+                skipped.append(Skipped("not a direct value", column=title, text=form))
+                continue
+            phase = phase_for(_text(element, phase_path))
+            component = members.number_of(element.find(owner_path))
+            quantities.append(
+                _Quantity(element, title, phase, component, *column_for(title, phases))
+            )
+    if not any(quantity.element.tag == "Property" for quantity in quantities):
+        raise DataError("; ".join(map(str, skipped)) or "it has no property")
+    return quantities, skipped
+
+
+def _name_by_phase(quantities: list[_Quantity], phases: tuple[str, ...]) -> str:
+    """Choose the phase that the set describes, and mark the columns that belong to another."""
+    for quantity in quantities:
+        if quantity.title.startswith("Eutectic"):
+            quantity.phase = "liquid"  # files attach the eutectic liquid's values to a crystal
+    composed = [q.phase for q in quantities if q.name in ("x", "w") and q.phase]
+    measured = [q.phase for q in quantities if q.element.tag == "Property" and q.phase]
+    main = "liquid" if "liquid" in composed else next(iter([*composed, *measured, *phases]), "")
+    taken = set()
+    for quantity in quantities:
+        base = quantity.name
+        elsewhere = quantity.phase not in ("", main) and not SHARED_BY_PHASES.fullmatch(base)
+        if base in ("x", "w"):
+            if quantity.component is None:
+                raise DataError(f"its {quantity.title.lower()} refers to none of its components")
+            if base == "x" and elsewhere and quantity.phase == "vapor":
+                base, elsewhere = "y", False
+            base += str(quantity.component)
+        elif quantity.component and si_unit(base) is None:
+            base += f"_{quantity.component}"
+        quantity.name = f"{base}_{snake_case(quantity.phase)}" if elsewhere else base
+        if quantity.name in taken:
+            raise DataError(f"it gives {quantity.title!r} twice")
+        taken.add(quantity.name)
+    return main
+
+
+def _collect_entries(block: Element, quantities: list[_Quantity]) -> int:
+    """Give each quantity its element at every point, matched by number and not by order."""
+    points = block.findall("NumValues")
+    if not points:
+        raise DataError("it has no values")
+    for kind, key in (("Variable", "nVarNumber"), ("Property", "nPropNumber")):
+        numbers = [_number(element, key) for element in block.findall(kind)]
+        if len(set(numbers)) < len(numbers) or not np.isfinite(numbers).all():
+            raise DataError(f"each {kind.lower()} in it needs an {key} of its own")
+        entries = [_by_number(point.findall(f"{kind}Value"), key) for point in points]
+        for quantity in quantities:
+            if quantity.element.tag == kind:
+                number = _number(quantity.element, key)
+                quantity.entries = [entry.get(number) for entry in entries]
+    for quantity in quantities:
+        if quantity.element.tag == "Constraint":
+            quantity.entries = [quantity.element] * len(points)
+    return len(points)
+
+
+def _by_number(entries: list[Element], key: str) -> dict[float, Element]:
+    numbered = {_number(entry, key): entry for entry in entries}
+    if len(numbered) < len(entries):
+        raise DataError(f"one of its points has two values with the same {key}")
+    return numbered
+
+
+def _values(quantity: _Quantity, skipped: list[Skipped]) -> tuple[Array, Array]:
+    tag = {"Variable": "nVarValue", "Property": "nPropValue"}.get(
+        quantity.element.tag, "nConstraintValue"
+    )
+    given = np.array([_number(entry, tag) for entry in quantity.entries])
+    spread = np.array([_uncertainty(entry, quantity.element) for entry in quantity.entries])
+    with np.errstate(over="ignore"):
+        values = convert(given, quantity.unit, quantity.si_unit)
+        spread = convert(spread, quantity.unit, quantity.si_unit, difference=True)
+    problems = [(int(index), "") for index in np.flatnonzero(np.isnan(values))]
+    for index, reason in problems + blank_impossible(quantity.name, values):
+        entry = quantity.entries[index]
+        text = _text(entry, tag)
+        if entry is not None and entry.find("PropLimit") is not None:
+            reason = "only a limit is given"
+        reason = reason or ("not a number" if text else "empty")
+        skipped.append(Skipped(reason, index + 1, quantity.title, text or None))
+    return values, spread
+
+
+def _uncertainty(entry: Element | None, declared: Element) -> float:
+    """The standard uncertainty of one value: the combined one, if the file has it."""
+    for tag, stem in _ASSESSMENTS.items():
+        for stated in () if entry is None else entry.findall(tag):
+            spread = _number(stated, f"{stem}StdUncertValue")
+            if math.isnan(spread):
+                key = f"{stem}UncertAssessNum"
+                same = (e for e in declared.findall(tag) if _text(e, key) == _text(stated, key))
+                factor = _coverage_factor(next(same, None), stem)
+                spread = _number(stated, f"{stem}ExpandUncertValue") / factor
+            if 0 < spread < math.inf:
+                return spread
+    return math.nan
+
+
+def _coverage_factor(assessment: Element | None, stem: str) -> float:
+    factor = _number(assessment, f"{stem}CoverageFactor")
+    level = _number(assessment, f"{stem}UncertLevOfConfid")
+    if factor > 0:
+        return factor
+    if level == 95:  # NIST's convention, rather than 1.96
+        return 2.0
+    return NormalDist().inv_cdf(0.5 + level / 200) if 1 < level < 99.9999 else math.nan
+
+
+def _solid(block: Element, members: _Members) -> Component | None:
+    crystals = [e for e in block.findall("PhaseID") if is_solid(phase_for(_text(e, "ePhase")))]
+    if crystals and len(members.components) == 1:
+        return members.components[0]
+    numbers = {members.number_of(crystal) for crystal in crystals}
+    number = numbers.pop() if len(numbers) == 1 else None
+    return members.components[number - 1] if number else None
+
+
+def _notes(quantities: list[_Quantity]) -> tuple[str, ...]:
+    origins = {"Prediction": "predicted", "CriticalEvaluation": "evaluated from other data"}
+    return tuple(
+        f"{quantity.name} is {origin}, not measured"
+        for quantity in quantities
+        for tag, origin in origins.items()
+        if quantity.element.find(f"Property-MethodID/PropertyGroup/*/{tag}") is not None
+    )
