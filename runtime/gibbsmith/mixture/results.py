@@ -1,0 +1,76 @@
+"""What a binary mixture returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from gibbsmith._results import Result
+
+UNITS = {
+    "T": "K",
+    "p": "Pa",
+    "rho_molar": "mol/m³",
+    "rho_molar_liquid": "mol/m³",
+    "rho_molar_vapor": "mol/m³",
+    "dp_dT": "Pa/K",
+    "drho_molar_dT": "mol/(m³ K)",
+}
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class MixturePoints(Result):
+    """One point or many, each on the isoplere ``omega`` at the parameter ``t``.
+
+    ``rho_molar`` is the mean density of both phases.
+    """
+
+    units: ClassVar[Mapping[str, str]] = UNITS
+
+    omega: Any
+    t: Any
+    T: Any
+    p: Any
+    rho_molar: Any
+
+    @property
+    def liquid_volume_fraction(self) -> Any:
+        """The share of the volume that is liquid: 0 at a dew point and 1 at a bubble point."""
+        return (self.omega + 1) / 2
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class IsoplerePoints(MixturePoints):
+    """Points with the slopes along their isoplere, which diverge at its cricondentherm."""
+
+    dp_dT: Any
+    drho_molar_dT: Any
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class MixtureState(Result):
+    """The mixture at given T and p. Where ``two_phase`` is false, the numbers after it are NaN.
+
+    ``in_range`` is false where the state is too far from the critical point for the model.
+    """
+
+    units: ClassVar[Mapping[str, str]] = UNITS
+
+    T: Any
+    p: Any
+    in_range: Any
+    two_phase: Any
+    liquid_volume_fraction: Any
+    rho_molar: Any
+    rho_molar_liquid: Any
+    rho_molar_vapor: Any
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Dropout(Result):
+    """The liquid volume fraction along an isotherm, at rising pressure."""
+
+    units: ClassVar[Mapping[str, str]] = UNITS
+
+    T: float
+    p: Any
+    liquid_volume_fraction: Any

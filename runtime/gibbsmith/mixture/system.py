@@ -1,0 +1,120 @@
+"""Every mixture of two components: a critical locus and the amplitudes of the pure fluids."""
+
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gibbsmith import _saved
+from gibbsmith._files import PathLike
+from gibbsmith._inputs import as_array, as_number, unwrap
+from gibbsmith._roots import find_root
+from gibbsmith.errors import DataError, InputError
+from gibbsmith.mixture import composition, plots
+from gibbsmith.mixture.binary_mixture import KIND, BinaryMixture
+from gibbsmith.mixture.locus import CriticalLocus
+from gibbsmith.mixture.parameters import POSITIVE, UNITS
+
+
+class BinarySystem:
+    """Two components at any composition. Each amplitude is a pair, and is mixed linearly in x.
+
+    Args:
+        locus: The critical locus.
+        dpdT_cxc: The slopes of the components' vapour-pressure curves at their critical points.
+        A0, B0, d1, a21, A1, B1, B2: The components' amplitudes; see ``BinaryMixture``.
+        description: What the system is, and where its numbers come from.
+    """
+
+    def __init__(
+        self,
+        locus: CriticalLocus,
+        *,
+        dpdT_cxc: Any,
+        A0: Any,
+        B0: Any,
+        d1: Any,
+        a21: Any,
+        A1: Any = (0.0, 0.0),
+        B1: Any = (0.0, 0.0),
+        B2: Any = (0.0, 0.0),
+        description: str = "",
+    ) -> None:
+        if not isinstance(locus, CriticalLocus):
+            raise InputError("locus must be a CriticalLocus(x, Tc, pc, rhoc_molar)")
+        leading = {"dpdT_cxc": dpdT_cxc, "A0": A0, "B0": B0, "d1": d1, "a21": a21}
+        given = leading | {"A1": A1, "B1": B1, "B2": B2}
+        self.locus, self.description = locus, str(description)
+        self.amplitudes = {name: _pair(name, value) for name, value in given.items()}
+
+    @classmethod
+    def load(cls, source: PathLike) -> "BinarySystem":
+        """The built-in "methane-ethane", or a saved system."""
+
+        def build(document: dict[str, Any]) -> "BinarySystem":
+            if "parameters" in document:
+                raise DataError(f"{source} holds one composition: open it with BinaryMixture.load")
+            return cls._from_document(document)
+
+        return _saved.load(source, KIND, build)
+
+    def save(self, path: PathLike) -> Path:
+        """Write the system as JSON, for ``load`` and for ``BinaryMixture.load(path, x=...)``."""
+        content = {"description": self.description, "amplitudes": self.amplitudes}
+        return _saved.save(path, KIND, content | {"locus": self.locus._to_document()})
+
+    def mixture(self, x: float) -> BinaryMixture:
+        """The mixture with mole fraction ``x`` of component 2."""
+        x = as_number("x", x)
+        critical = self.locus.at(x).to_dict()
+        mixed = {name: composition.mixed(x, pure) for name, pure in self.amplitudes.items()}
+        D = composition.diameter_gap(x, self.amplitudes["d1"])
+        return BinaryMixture(**critical, **mixed, D=D)
+
+    def psi(self, x: Any) -> Any:
+        """ψ(x): where it is positive, the isoplere ω = 0 leaves ρc towards lower density."""
+        return unwrap(composition.psi(*self._psi_arguments(x)))
+
+    def positive_psi_ranges(self) -> list[tuple[float, float]]:
+        """The ranges of x in which ψ > 0. One that reaches an end of the locus is cut there."""
+
+        def sign(x: Any) -> Any:
+            return composition.finite_psi(*self._psi_arguments(x))
+
+        low, high = self.locus.x_range
+        # ψ changes sign in very dilute mixtures, so the grid is finer towards both ends.
+        edge = np.geomspace(1e-9, 5e-4, 60)
+        x = np.interp(
+            np.unique([*edge, *np.linspace(0, 1, 1001), *(1 - edge)]), (0, 1), (low, high)
+        )
+        positive = sign(x) > 0
+        changes = np.flatnonzero(positive[:-1] != positive[1:])
+        roots = [find_root(sign, x[i], x[i + 1], "zero of psi", floor=1e-15) for i in changes]
+        return list(pairwise([low, *roots, high]))[0 if positive[0] else 1 :: 2]
+
+    def plot_psi(self, *, label: str | None = None, ax: Any = None) -> Any:
+        """Draw ψ against x, and return the axes."""
+        return plots.plot_psi(self, label, ax)
+
+    def __repr__(self) -> str:
+        pairs = ", ".join(f"{name}={pair}" for name, pair in self.amplitudes.items())
+        return f"BinarySystem({self.locus!r}, {pairs})"
+
+    def _psi_arguments(self, x: Any) -> tuple[Any, dict[str, Any], Any]:
+        point = self.locus.at(x)
+        return point.x, point.to_dict(), composition.mixed(point.x, self.amplitudes["a21"])
+
+    @classmethod
+    def _from_document(cls, document: dict[str, Any]) -> "BinarySystem":
+        locus = CriticalLocus._from_document(document["locus"])
+        return cls(locus, **document["amplitudes"], description=document["description"])
+
+
+def _pair(name: str, value: Any) -> tuple[float, float]:
+    unit = UNITS.get(name, "")
+    pair = value if isinstance(value, tuple | list) else as_array(name, value, unit).ravel()
+    if len(pair) != 2:
+        raise InputError(f"{name} must be a pair: the values of components 1 and 2")
+    first, second = (as_number(name, each, unit, positive=name in POSITIVE) for each in pair)
+    return first, second
