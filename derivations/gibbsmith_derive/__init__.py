@@ -6,5 +6,14 @@ The names in ``__all__`` are the public interface. The submodules are internal.
 from gibbsmith_derive.excess_gibbs import excess_gibbs
 from gibbsmith_derive.helmholtz import helmholtz, with_coexistence
 from gibbsmith_derive.notation import derivative, implicit, named
+from gibbsmith_derive.scaling import scaling_equation
 
-__all__ = ["derivative", "excess_gibbs", "helmholtz", "implicit", "named", "with_coexistence"]
+__all__ = [
+    "derivative",
+    "excess_gibbs",
+    "helmholtz",
+    "implicit",
+    "named",
+    "scaling_equation",
+    "with_coexistence",
+]

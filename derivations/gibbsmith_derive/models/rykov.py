@@ -4,12 +4,14 @@ Numbers in brackets are the paper's equations. The functions here are plain SymP
 potentials to build on.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import sympy as sp
 
-from gibbsmith_derive import derivative, helmholtz, implicit, named, with_coexistence
+from gibbsmith_derive import derivative, implicit, named, scaling_equation, with_coexistence
+from gibbsmith_derive.helmholtz import HelmholtzModel
+from gibbsmith_derive.model import Function, jacobian
 from gibbsmith_derive.notation import at
 
 Expr = Any  # a SymPy expression or a number
@@ -45,15 +47,32 @@ def singular_energy(
         pair = (tau + x1 * tau_s) ** (2 - alpha) - epsilon * (tau + x2 * tau_s) ** (2 - alpha)
         return a_star * pair + b_star * m_squared * (tau + x3 * tau_s) ** gamma
 
-    # c makes the chemical potential, the derivative by tau_s, vanish on saturation.
-    size = sp.Dummy("tau_s", positive=True)
-    slope = derivative(binomials(-x0, size, size ** (2 * beta)), size)
-    c = named("c", -at(slope, size, 1) / (2 - alpha))
-    energy = binomials(tau, scaling_field(m, beta), m**2) + c * abs(m) ** ((2 - alpha) / beta)
     # At the critical point itself the infinite terms of cv would cancel to NaN, so take the
     # limit along the critical isochore.
-    on_isochore = binomials(tau, 0, 0)
-    return sp.Piecewise((on_isochore, sp.Eq(tau, 0) & sp.Eq(m, 0)), (energy, True))
+    limit = binomials(tau, 0, 0)
+    return scaling_term(binomials, 2 - alpha, tau, m, beta=beta, x0=x0, limit=limit)
+
+
+def scaling_term(
+    shape: Callable[[Expr, Expr, Expr], Expr],
+    order: Expr,
+    tau: Expr,
+    m: Expr,
+    *,
+    beta: Expr,
+    x0: Expr,
+    limit: Expr = 0,
+) -> Expr:
+    """``shape(tau, tau_s, m**2)``, homogeneous of this ``order``, made to keep Maxwell's rule.
+
+    ``limit`` stands for it at the critical point. Above order 2, nothing is left of it there.
+    """
+    # c makes the chemical potential, the derivative by tau_s, vanish on saturation.
+    size = sp.Dummy("tau_s", positive=True)
+    slope = derivative(shape(-x0, size, size ** (2 * beta)), size)
+    c = named("c", -at(slope, size, 1) / order)
+    energy = shape(tau, scaling_field(m, beta), m**2) + c * abs(m) ** (order / beta)
+    return sp.Piecewise((limit, sp.Eq(tau, 0) & sp.Eq(m, 0)), (energy, True))
 
 
 def scaling_field(m: Expr, beta: Expr) -> Expr:
@@ -120,7 +139,7 @@ def order_parameter(delta_rho: Expr, vapor: Expr, liquid: Expr) -> Expr:
     return named("m", sp.Piecewise(*branches))
 
 
-@helmholtz
+@scaling_equation
 def rykov(
     T: Expr, rho: Expr, *,
     Tc: Expr, pc: Expr, rhoc: Expr,
@@ -156,3 +175,18 @@ def rykov(
         critical_point=(Tc, rhoc),
         pseudocritical=tau + x1 * tau_s,
     )
+
+
+def _ancillary_pressure(model: HelmholtzModel) -> Iterator[Function]:
+    """p_s of (19) shapes the vapour branch, so it is fitted beside the potential's own."""
+    known = {symbol.name: symbol for symbol in model.parameters}
+    p_s = known["pc"] * vapor_pressure(
+        abs(1 - model.T / known["Tc"]),
+        alpha=known["alpha"],
+        Delta=known["Delta"],
+        a=[known[f"a{i}"] for i in range(8)],
+    )
+    yield jacobian("ancillary_pressure_jacobian", (model.T,), p_s, model.parameters)
+
+
+rykov.extra.append(_ancillary_pressure)
