@@ -21,6 +21,12 @@ def _derive() -> Iterator[Function]:
         "ln(x gamma) in a liquid that the solid saturates, and its derivative by T.",
     )
     yield Function(
+        "saturation_by_enthalpy",
+        states,
+        {"dln_activity_dH0": -derivative(reduced, H0)},
+        "The derivative of that ln(x gamma) by H0.",
+    )
+    yield Function(
         "melting",
         states,
         {"enthalpy": enthalpy_of(reduced, T), "gibbs_energy": gibbs},

@@ -1,0 +1,182 @@
+"""``gibbsmith fit-liquidus``: fit models of the liquid to measured liquidus temperatures."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from gibbsmith._plotting import new_figure, save_figure
+from gibbsmith._progress import progress
+from gibbsmith.cli.output import JsonFlag, PlotFile, print_json, print_table, printable
+from gibbsmith.cli.reading import ReadOptions, read_files, with_reading_options
+from gibbsmith.cli.solid_options import (
+    MODEL_HELP,
+    MassFlag,
+    SolidOption,
+    parse_model,
+    parse_solid,
+    parse_values,
+    print_solids,
+)
+from gibbsmith.errors import InputError, SolveError, warn
+
+if TYPE_CHECKING:
+    from gibbsmith.solid_liquid import LiquidusFit
+    from gibbsmith.solid_liquid.measured import LiquidusData
+
+# In K: a measured eutectic is rarely known better.
+_EUTECTIC_TOLERANCE = 0.5
+
+
+def _values_option(text: str) -> Any:
+    return typer.Option(metavar="NAME=VALUE", help=f"{text} Repeatable.")
+
+
+@with_reading_options
+def command(
+    file: Annotated[Path, typer.Argument(help="CSV, Excel or ThermoML, with T and a fraction.")],
+    solid: SolidOption = None,
+    model: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME", help=f"{MODEL_HELP} Repeat it to compare; by default six are."
+        ),
+    ] = None,
+    fix: Annotated[list[str] | None, _values_option("Hold a parameter.")] = None,
+    start: Annotated[list[str] | None, _values_option("Fit a parameter, from here.")] = None,
+    residual: Annotated[str, typer.Option(metavar="T|1/T", help="What to minimise.")] = "T",
+    unstable: Annotated[
+        bool, typer.Option("--unstable", help="Fit the curve of a liquid that never splits.")
+    ] = False,
+    mass: MassFlag = False,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Save the best fit.")] = None,
+    plot: PlotFile = None,
+    as_json: JsonFlag = False,
+    *,
+    reading: ReadOptions,
+) -> None:
+    """Fit a measured liquidus, compare the models by AICc, and estimate the eutectic.
+
+    Every binary in FILE is fitted, unless --solid names some of the components. A table that does
+    not name them needs both, and its fraction is the second one's. Melting data come from --solid,
+    then from the file, then by name; --solid NAME:Hfus=fit fits that enthalpy too.
+
+    Example:
+
+    \b
+    gibbsmith fit-liquidus examples/naphthalene_eicosane.csv --solid eicosane:Hfus=69030 --solid naphthalene:Hfus=19550
+    """  # noqa: E501
+    from gibbsmith.solid_liquid import fit, measured
+
+    wanted = [parse_solid(text) for text in solid or ()]
+    fixed, started = parse_values("--fix", fix), parse_values("--start", start)
+    if (fixed or started) and not model:
+        raise InputError("--fix and --start need a --model")
+    models = [parse_model(text) for text in model or fit.COMPARED]
+    binaries = measured.gather(read_files([file], reading), wanted)
+    if (out or plot) and len(binaries) > 1:
+        listed = "; ".join(map(_title, binaries))
+        raise InputError(f"--out and --plot need one binary: pick it with --solid from {listed}")
+    results = []
+    with progress("Fitting") as step:
+        for data in binaries:
+            step(_title(data))
+            names = {each.name for each in data.solids}
+            enthalpies = [each.name for each in wanted if each.fit_enthalpy and each.name in names]
+            points = fit.checked_points(
+                data.x2, data.T, data.solids, "mole", data.sigma, residual, not unstable
+            )
+            choices = fit.Choices(fixed, started, enthalpies)
+            prefix = f"{_title(data)}: " if len(binaries) > 1 else ""
+            fits = fit.rank_models(points, data.solids, models, choices, prefix)
+            results.append((data, fits, _eutectic(data, fits[0], prefix)))
+    _write(results[0][1][0], out, plot, "mass" if mass else "mole")
+    if as_json:
+        print_json({"systems": [_described(*result) for result in results]})
+    else:
+        for result in results:
+            _print(*result)
+
+
+def _title(data: "LiquidusData") -> str:
+    return " + ".join(solid.name for solid in data.solids)
+
+
+def _eutectic(data: "LiquidusData", best: "LiquidusFit", prefix: str) -> Any:
+    if not best.model._all_freeze:
+        return None
+    try:
+        found = best.eutectic()
+    except SolveError as error:
+        warn(f"{prefix}{error}")
+        return None
+    low, high = found.T_interval
+    seen = data.T_eutectic
+    if seen and not low - _EUTECTIC_TOLERANCE <= seen <= high + _EUTECTIC_TOLERANCE:
+        warn(
+            f"{prefix}the fitted eutectic, {found.T:.2f} K, misses the measured one, {seen:.2f} K: "
+            "an enthalpy of fusion may not suit these points (--solid NAME:Hfus=fit fits it)"
+        )
+    return found
+
+
+def _eutectic_temperature(fit: "LiquidusFit") -> str | None:
+    """For the table, where the spread between good models shows what the errors leave out."""
+    try:
+        return f"{fit.model.eutectic().T:.2f}" if fit.model._all_freeze else None
+    except SolveError:
+        return None
+
+
+def _write(best: "LiquidusFit", out: Path | None, plot: Path | None, basis: str) -> None:
+    if out:
+        best.save(out)
+    if plot:
+        figure, (curve, deviations) = new_figure(1, 2)
+        best.plot(curve, basis=basis)
+        best.plot_residuals(deviations, basis=basis)
+        save_figure(figure, plot)
+
+
+def _described(data: "LiquidusData", fits: list["LiquidusFit"], eutectic: Any) -> dict[str, Any]:
+    best = fits[0]
+    return {
+        "components": [asdict(solid) for solid in best.model.solids],
+        "sets": data.sets,
+        "best": best.model.model,
+        "fits": [fit.to_dict() | {"covariance": fit.covariance} for fit in fits],
+        "eutectic": eutectic,
+        "measured_eutectic_T": data.T_eutectic,
+        "points": {"x2": best.x2, "T": best.T, "residual": best.residuals, "solid": best.solid},
+    }
+
+
+def _print(data: "LiquidusData", fits: list["LiquidusFit"], eutectic: Any) -> None:
+    best = fits[0]
+    counts = (f"{(best.solid == s.name).sum()} on the branch of {s.name}" for s in data.solids)
+    print(printable(f"{_title(data)}: {data.T.size} points, {' and '.join(counts)}"))
+    print(printable(f"from {'; '.join(data.sets)}\n"))
+    print_solids(best.model.solids)
+    rows = [
+        [
+            fit.model.model,
+            f"{fit.rms:.3f}",
+            f"{fit.aicc - best.aicc:.1f}" if fit.aicc < float("inf") else None,
+            ", ".join(f"{p} = {v:.5g} ± {fit.stderr[p]:.2g}" for p, v in fit.parameters.items()),
+            _eutectic_temperature(fit),
+            "yes" if fit.model._monotectics else "no",
+        ]
+        for fit in fits
+    ]
+    header = ["model", "rms / K", "ΔAICc", "parameters ± standard errors", "eutectic / K", "splits"]
+    print_table(header, rows, "\nModels, best first")
+    if eutectic:
+        rows = [
+            ["T / K", eutectic.T, f"{eutectic.T_stderr:.2g}", *eutectic.T_interval],
+            ["x2", float(eutectic.x[1]), f"{eutectic.x_stderr:.2g}", *eutectic.x2_interval],
+        ]
+        rows += [["measured T / K", data.T_eutectic, None, None, None]] * bool(data.T_eutectic)
+        title = f"\nEutectic with {best.model.model}, if the melting data are exact"
+        print_table(["", "value", "standard error", "95 % from", "to"], rows, title)
+    print()

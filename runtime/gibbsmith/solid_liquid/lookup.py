@@ -1,0 +1,40 @@
+"""Melting data by name, from the tables of the ``chemicals`` package."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from gibbsmith.errors import DataError, InputError
+
+# A group-contribution estimate, which misses the melting points of waxes by up to 200 K.
+_ESTIMATE = "JOBACK"
+
+
+def look_up(name: str, fields: Sequence[str]) -> dict[str, Any]:
+    """Of a Solid's arguments: ``fields`` (Tm, Hfus), the molar mass and the source."""
+    try:
+        from chemicals import phase_change
+        from chemicals.identifiers import search_chemical
+    except ImportError:
+        raise DataError(
+            f"looking up {name} needs the chemicals package: pip install 'gibbsmith[names]', "
+            "or give Tm and Hfus"
+        ) from None
+    # The search takes a blank, a letter or a number for an element.
+    if not isinstance(name, str) or len(name.strip()) < 3:
+        raise InputError(f"{name!r:.60} is not a substance's name: give Tm and Hfus")
+    try:
+        found = search_chemical(name)
+    except ValueError:
+        raise DataError(f"no substance called {name!r} is known: give Tm and Hfus") from None
+    values, tables = {"molar_mass": found.MW / 1000}, []
+    for field in fields:
+        methods = getattr(phase_change, f"{field}_methods")(found.CASs)
+        # The CRC Handbook has both numbers, and so for the same crystal form.
+        methods = sorted((m for m in methods if m != _ESTIMATE), key=lambda m: "CRC" not in m)
+        if not methods:
+            raise DataError(f"no measured {field} is tabulated for {name} ({found.CASs}): give it")
+        values[field] = getattr(phase_change, field)(found.CASs, method=methods[0])
+        tables.append(f"{field} from {methods[0]}")
+    taken = ", ".join(tables) or "molar mass"
+    source = f"{taken} in chemicals, for {found.common_name} (CAS {found.CASs})"
+    return values | {"source": source}
