@@ -57,11 +57,12 @@ def implicit(
     may be expressions. Where no root passes the residual check, the value is NaN, which the
     runtime reports as an error.
     """
-    unknown = sp.Dummy(name, real=True)
+    limits = [as_expression(value, f"the guess or bounds of {name}") for value in (guess, *bounds)]
+    sign = "nonnegative" if limits[1].is_nonnegative else "real"
+    unknown = sp.Dummy(name, **{sign: True})
     equation = as_expression(residual(unknown), f"the residual of {name}")
     if unknown not in equation.free_symbols:
         raise ModelError(f"the residual of {name} does not depend on {name}")
-    limits = (as_expression(value, f"the guess or bounds of {name}") for value in (guess, *bounds))
     return Implicit(_label(name), unknown, equation, *limits)
 
 

@@ -11,7 +11,7 @@ from gibbsmith.errors import DataError, GibbsmithError, ModelError
 
 
 def run_file(path: PathLike) -> dict[str, Any]:
-    """The names that the file defines. It runs as Python would import it, with its folder's files."""
+    """The names that the file defines. It may import other files in its folder."""
     file = Path(path)
     if file.suffix != ".py":
         raise DataError(f"{path} is not a Python file: its name should end in .py")

@@ -174,8 +174,10 @@ class Calculus:
         for base, exponent in factors:
             slope = self.derivative(base, symbol)
             if slope is not graph.zero:
-                extra = [(base, self._minus), (exponent, graph.one), (slope, graph.one)]
-                terms.append(graph.product(factors + extra))
+                others = [factor for factor in factors if factor[0] is not base]
+                lowered = (base, graph.add(exponent, self._minus))
+                extra = [lowered, (exponent, graph.one), (slope, graph.one)]
+                terms.append(graph.product(others + extra))
             slope = self.derivative(exponent, symbol)
             if slope is not graph.zero:
                 # x^e ln x tends to 0 with x, so at x = 0 the infinite logarithm is left out.

@@ -118,6 +118,7 @@ class Graph:
             scale *= self._collect(powers, base, exponent)
         if not scale:
             return self.zero
+        scale *= self._merge_opposites(powers)
         self._merge_signs(powers)
         powers = {base: power for base, power in powers.items() if power is not self.zero}
         distributed = self._distribute(powers)
@@ -165,7 +166,7 @@ class Graph:
             return all(
                 _is_even(power) or self.is_nonnegative(base) for base, power in self.factors(node)
             )
-        if node.kind == "named":
+        if node.kind in ("named", "root"):  # a root has the sign of its unknown
             return self.is_nonnegative(node.args[0])
         return node.kind in ("abs", "exp", "cosh")
 
@@ -209,6 +210,17 @@ class Graph:
                 return self._collect(powers, inner, self.multiply(power, exponent))
         powers[base] = self.add(powers[base], exponent) if base in powers else exponent
         return ONE
+
+    def _merge_opposites(self, powers: dict[Node, Node]) -> int:
+        """Write (x - 1)^n (1 - x)^e as one power, and return the sign left over."""
+        sign = 1
+        for base in [b for b in powers if b.kind == "sum" and b.value[1][0] < 0]:
+            opposite = self.negate(base)
+            whole = powers.get(opposite, self.zero).integer
+            if whole:
+                powers[base] = self.add(powers[base], powers.pop(opposite))
+                sign *= -1 if whole % 2 else 1
+        return sign
 
     def _merge_signs(self, powers: dict[Node, Node]) -> None:
         """Write x^n |x|^e sign(x)^k with one power of x or of |x|, and at most one sign."""

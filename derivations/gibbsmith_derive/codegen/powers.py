@@ -1,15 +1,29 @@
-"""Compute all the powers of a base with one logarithm and as few exponentials as possible."""
+"""Compute all the powers of a base with one logarithm and as few exponentials as possible.
+
+Exponents that differ by a constant form a family, whose members follow from the lowest by
+multiplication. A family whose exponent is the sum of two others follows from those. Powers are
+only ever built upwards, because going down would divide by a base that may be zero.
+"""
 
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from fractions import Fraction
+from itertools import combinations_with_replacement
 
 from gibbsmith_derive.calculus.graph import Factor, Graph, Node
 from gibbsmith_derive.codegen.operations import Builder, Operation
 
 # x^(k/q) comes from the root x^(1/q) by multiplication for denominators up to this one.
 _LARGEST_ROOT = 10
-# Exponents that differ by a multiple of this share one exponential.
+# Exponents that differ by a multiple of this are one family.
 _FAMILY_STEP = Fraction(1, 4)
+
+
+@dataclass(eq=False)
+class _Family:
+    lowest: Node  # the exponent as the model wrote it
+    expanded: Node  # and multiplied out, for comparison
+    parts: tuple["_Family", ...] = ()
 
 
 class Powers:
@@ -24,28 +38,68 @@ class Powers:
     ) -> None:
         self._graph, self._build, self._lower = graph, build, lower
         self._whole_powers: dict[Operation, dict[int, Operation]] = {}
-        self._lowest: dict[tuple[object, ...], Node] = {}
-        for base, exponent in needed:
-            family = _family(base, exponent)
-            if family not in self._lowest or exponent.constant < self._lowest[family].constant:
-                self._lowest[family] = exponent
+        self._families: dict[Node, dict[object, _Family]] = {}
+        for base, exponent in dict.fromkeys(needed):
+            expanded = self._expand(exponent)
+            if not _is_simple(expanded):
+                families = self._families.setdefault(base, {})
+                known = families.get(_family_key(expanded))
+                if known is None or expanded.constant < known.expanded.constant:
+                    families[_family_key(expanded)] = _Family(exponent, expanded)
+        for families in self._families.values():
+            self._find_parts(families)
 
     def power(self, base: Node, exponent: Node) -> Operation:
-        build, x = self._build, self._lower(base)
-        if exponent.integer is None and not x.varies and not self._lower(exponent).varies:
-            return build("pow", x, self._lower(exponent))
-        if _is_simple(exponent):
-            return self._simple(base, exponent.value)
-        # Upwards from the lowest, because going down would divide by a base that may be zero.
-        lowest = self._lowest.get(_family(base, exponent), exponent)
-        if lowest.constant >= exponent.constant:
-            return build("power", x, self._logarithm(base), self._lower(exponent))
-        step = self._simple(base, exponent.constant - lowest.constant)
-        value = build("mul", self.power(base, lowest), step)
-        never_zero = base.kind == "exp" or (base.kind == "symbol" and base.value.is_positive)
-        if never_zero or (lowest.kind == "number" and lowest.value > 0):
+        x, expanded = self._lower(base), self._expand(exponent)
+        if expanded.integer is None and not x.varies and not self._lower(exponent).varies:
+            return self._build("pow", x, self._lower(exponent))
+        if _is_simple(expanded):
+            return self._simple(base, expanded.value)
+        family = self._families[base][_family_key(expanded)]
+        value = self._raise(base, self._lowest(base, family), family.expanded, expanded)
+        if value.code == "power" or _never_infinite(base, family):
             return value
-        return build("raised", x, value, self._lower(exponent))
+        return self._build("raised", x, value, self._lower(exponent))
+
+    def _lowest(self, base: Node, family: _Family) -> Operation:
+        if not family.parts:
+            x, exponent = self._lower(base), self._lower(family.lowest)
+            return self._build("power", x, self._logarithm(base), exponent)
+        product = self._build("mul", *(self._lowest(base, part) for part in family.parts))
+        reached = self._graph.add(*(part.expanded for part in family.parts))
+        return self._raise(base, product, reached, family.expanded)
+
+    def _raise(self, base: Node, value: Operation, reached: Node, wanted: Node) -> Operation:
+        return self._build("mul", value, self._simple(base, wanted.constant - reached.constant))
+
+    def _find_parts(self, families: dict[object, _Family]) -> None:
+        symbolic = [family for family in families.values() if family.expanded.terms]
+        for pair in combinations_with_replacement(symbolic, 2):
+            total = self._graph.add(*(part.expanded for part in pair))
+            whole = families.get(_family_key(total))
+            if whole is None or whole.parts or whole.expanded.constant < total.constant:
+                continue
+            # Parts strictly smaller than their sum cannot form a cycle.
+            if all(_size(part.expanded) < _size(total) for part in pair):
+                whole.parts = pair
+
+    def _expand(self, exponent: Node) -> Node:
+        graph = self._graph
+        if exponent.kind == "named":
+            return self._expand(exponent.args[0])
+        if exponent.kind == "sum":
+            return graph.rebuild(exponent, [self._expand(term) for term in exponent.args])
+        factors = graph.factors(exponent) if exponent.kind == "product" else []
+        for index, (base, power) in enumerate(factors):
+            inner = self._expand(base) if power is graph.one else base
+            if power is graph.one and inner.kind == "sum":
+                rest = factors[:index] + factors[index + 1 :]
+                terms = [*inner.terms, (inner.constant, graph.one)]
+                return graph.sum(
+                    (coefficient, self._expand(graph.product([*rest, (term, graph.one)])))
+                    for coefficient, term in terms
+                )
+        return exponent
 
     def _logarithm(self, base: Node) -> Operation:
         code = "log" if self._graph.is_nonnegative(base) else "log_base"
@@ -82,5 +136,15 @@ def _is_simple(exponent: Node) -> bool:
     return exponent.kind == "number" and exponent.value.denominator <= _LARGEST_ROOT
 
 
-def _family(base: Node, exponent: Node) -> tuple[object, ...]:
-    return (base, _is_simple(exponent), tuple(exponent.terms), exponent.constant % _FAMILY_STEP)
+def _family_key(exponent: Node) -> object:
+    return tuple(exponent.terms), exponent.constant % _FAMILY_STEP
+
+
+def _size(exponent: Node) -> Fraction:
+    return sum((abs(coefficient) for coefficient, _ in exponent.terms), Fraction(0))
+
+
+def _never_infinite(base: Node, family: _Family) -> bool:
+    if base.kind == "exp" or (base.kind == "symbol" and base.value.is_positive):
+        return True
+    return family.expanded.kind == "number" and family.expanded.value > 0

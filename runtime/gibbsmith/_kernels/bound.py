@@ -42,7 +42,7 @@ class Bound:
         return tuple(out.reshape(len(out), *shape))
 
     def fill(self, name: str, states: list[Array], out: Array, first: int, last: int) -> None:
-        """Write the outputs for points ``first`` to ``last`` of flat arrays into rows of ``out``."""
+        """Write the outputs for points ``first`` to ``last`` of flat arrays into ``out``."""
         if self.backend == "numpy":
             out[:, first:last] = self._call_numpy(name, [state[first:last] for state in states])
             return
