@@ -3,11 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from gibbsmith.data.vocabulary import QUANTITIES, si_unit
+from gibbsmith.data.vocabulary import LABELS, QUANTITIES, si_unit
 from gibbsmith.errors import InputError
 
-# Columns of text that sort the rows into sets.
-LABELS = ("phase", "system", "solid", "component1", "component2", "component3")
 # Above any molecule but a polymer, and below hydrogen's 2.016 typed in g/mol by mistake.
 _HEAVIEST = 2.0
 

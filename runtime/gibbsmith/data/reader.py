@@ -14,10 +14,13 @@ from gibbsmith.data.components import Component
 from gibbsmith.data.contents import Contents
 from gibbsmith.data.dataset import DataSet
 from gibbsmith.data.decoding import decode
+from gibbsmith.data.delimited import split_rows
 from gibbsmith.data.markup import parse_json, parse_xml
 from gibbsmith.data.options import ReadOptions
+from gibbsmith.data.tables import read_tables
 from gibbsmith.data.thermoml import read_thermoml
 from gibbsmith.data.vocabulary import FRACTION
+from gibbsmith.data.workbook import sheets_of
 from gibbsmith.errors import DataError, InputError, warn
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -29,6 +32,7 @@ _OTHER_FORMATS = {
     b"{\\rtf": "an RTF document",
     b"version https://git-lfs": "a Git LFS pointer to a file that was not fetched",
 }
+_DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", " ": "spaces"}
 _CELLS_IN_WARNING = 5
 
 
@@ -132,7 +136,10 @@ def _parse(data: bytes, options: ReadOptions, contents: Contents) -> None:
         if data.startswith(mark):
             raise DataError(f"it is {kind}: expected a table, an Excel workbook or ThermoML")
     if data.startswith(_WORKBOOK_MARKS):
-        raise DataError("workbooks are not read yet")
+        contents.format = "workbook"
+        sheets = ((name, rows, "") for name, rows in sheets_of(data, options.sheet, contents))
+        read_tables(sheets, options, contents)
+        return
     text = decode(data, options.encoding, contents)
     start = text.lstrip()[:200]
     if not start:
@@ -146,7 +153,9 @@ def _parse(data: bytes, options: ReadOptions, contents: Contents) -> None:
         contents.format = "ThermoML (JSON)"
         read_thermoml(parse_json(text), contents)
     else:
-        raise DataError("tables are not read yet")
+        rows, delimiter = split_rows(text)
+        contents.format = f"table, separated by {_DELIMITERS.get(delimiter, repr(delimiter))}"
+        read_tables([("", rows, delimiter)], options, contents)
 
 
 def _set_molar_masses(contents: Contents, masses: tuple[float, ...]) -> None:

@@ -69,6 +69,9 @@ PER_MOLE = {
 }
 VOLUME_OF = {"rho": "v", "rho_molar": "v_molar", "rhoc": "vc", "rhoc_molar": "vc_molar"}
 
+# Columns of text that sort a table's rows into sets.
+LABELS = ("phase", "system", "solid", "component1", "component2", "component3")
+
 FRACTION = re.compile(r"([xyw])([1-9]\d?)?")
 
 
@@ -78,6 +81,12 @@ def split_phase(name: str) -> tuple[str, str]:
         if name.endswith(suffix):
             return name.removesuffix(suffix), suffix
     return name, ""
+
+
+def both_bases(name: str) -> tuple[str, ...]:
+    """The quantity per kilogram and per mole, or the name alone if it has only one form."""
+    pairs = ((mass, molar) for mass, (molar, _) in PER_MOLE.items())
+    return next((pair for pair in pairs if name in pair), (name,))
 
 
 def si_unit(name: str) -> str | None:
