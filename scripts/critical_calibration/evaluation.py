@@ -1,0 +1,108 @@
+"""Measure the estimator's errors, coverage and refusals on simulated experiments."""
+
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from critical_calibration.curve import Curve
+from gibbsmith.critical import CriticalPoint, critical_point
+from gibbsmith.errors import DataError, GibbsmithWarning
+
+Outcome = tuple[Curve, CriticalPoint | None]
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """How each curve of a family is measured. The two ends, in rho / rhoc, are drawn at random."""
+
+    family: str
+    conditions: str = "standard"
+    curves: int = 100
+    points: int = 25
+    low: tuple[float, float] = (0.5, 0.85)
+    high: tuple[float, float] = (1.15, 1.6)
+    noise: Mapping[str, float] = field(default_factory=dict)
+    pressure: bool = True
+
+    def run(self, curves: Sequence[Curve], seed: int) -> Iterator[Outcome]:
+        """Each curve with its estimate, or with None if the data were refused."""
+        random = np.random.default_rng(seed)
+        for curve in curves:
+            ends = [random.uniform(*self.low), random.uniform(*self.high)]
+            low, high = np.clip(ends, *curve.reduced_range)
+            steps = np.cumsum([0, *random.uniform(0.3, 1.7, self.points - 1)])
+            data = curve.measure(low + (high - low) * steps / steps[-1], random, **self.noise)
+            try:
+                with warnings.catch_warnings(action="ignore", category=GibbsmithWarning):
+                    point = critical_point(
+                        data["rho"], data["T"], data["p"] if self.pressure else None
+                    )
+            except DataError:
+                point = None
+            yield curve, point
+
+
+_WIDE = {"low": (0.3, 0.4), "high": (1.6, 1.8)}
+_LABORATORY = {"T_noise": 0.1, "p_noise": 1e4, "rho_noise": 0.003, "drift": 0.2}
+_EXACT = {"T_noise": 0.0, "p_noise": 0.0}
+EXPERIMENTS = (
+    Experiment("isoplere", curves=200),
+    Experiment("methane + ethane isoplere"),
+    Experiment("Leung-Griffiths"),
+    Experiment("Leung-Griffiths", "T only", pressure=False),
+    Experiment("Leung-Griffiths", "10 points", points=10),
+    Experiment("Leung-Griffiths", "wide, rough", noise=_LABORATORY, **_WIDE),
+    Experiment("unseen fluids"),
+    Experiment("unseen fluids", "wide, exact", noise=_EXACT, **_WIDE),
+    Experiment("cubic", "wide, exact", noise=_EXACT, **_WIDE),
+    Experiment("isoplere", "dew side only", curves=50, low=(0.4, 0.6), high=(0.8, 0.97)),
+    Experiment("isoplere", "bubble side only", curves=50, low=(1.03, 1.2), high=(1.5, 1.8)),
+    Experiment("unseen fluids", "dew side only", curves=50, low=(0.3, 0.5), high=(0.8, 0.97)),
+    Experiment("unseen fluids", "bubble side only", curves=50, low=(1.03, 1.2), high=(1.5, 1.8)),
+)
+
+HEADER = (
+    "Curves",
+    "Data",
+    "Count",
+    "Refused",
+    "Median error",
+    "Median half-width",
+    "Covers ρc",
+    "Covers Tc",
+    "Reliable",
+    "Reliable but wrong",
+)
+
+
+def summary(experiment: Experiment, outcomes: Sequence[Outcome]) -> list[str]:
+    """A row under HEADER. Errors and coverage are of the curves that were not refused."""
+    answered = [(curve, point) for curve, point in outcomes if point]
+    row = [experiment.family, experiment.conditions, len(outcomes), len(outcomes) - len(answered)]
+    if not answered:
+        return [*map(str, row), *"----00"]
+    rho, low, high = np.array([[p.rho, *p.rho_interval] for _, p in answered]).T / [
+        curve.rhoc for curve, _ in answered
+    ]
+    covers, reliable = (low <= 1) & (high >= 1), np.array([p.reliable for _, p in answered])
+    covers_T = np.mean([p.T_interval[0] <= curve.Tc <= p.T_interval[1] for curve, p in answered])
+    percentages = [
+        f"{100 * np.median(np.abs(rho - 1)):.1f} %",
+        f"{100 * np.median(high - low) / 2:.1f} %",
+        f"{100 * covers.mean():.0f} %",
+        f"{100 * covers_T:.0f} %",
+    ]
+    return [*map(str, row), *percentages, str(reliable.sum()), str((reliable & ~covers).sum())]
+
+
+def by_method(outcomes: Sequence[Outcome]) -> Iterator[list[str]]:
+    """For each estimator: how often it answers, its median error, its own interval's coverage."""
+    for method in ("shape", "parametric", "polynomial", "scaling"):
+        found = [(c.rhoc, p.estimates[method]) for c, p in outcomes if p and method in p.estimates]
+        error = np.median([abs(each.rho / rhoc - 1) for rhoc, each in found])
+        covers = np.mean(
+            [e.nominal_interval[0] <= rhoc <= e.nominal_interval[1] for rhoc, e in found]
+        )
+        yield [method, str(len(found)), f"{100 * error:.1f} %", f"{100 * covers:.0f} %"]
