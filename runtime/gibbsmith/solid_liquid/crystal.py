@@ -7,7 +7,7 @@ import numpy as np
 
 from gibbsmith._inputs import Array
 from gibbsmith._kernels import Bound, Kernels
-from gibbsmith._roots import find_root
+from gibbsmith._roots import find_root, find_roots
 from gibbsmith.solid_liquid.liquid import Liquid
 from gibbsmith.solid_liquid.solids import Solid
 
@@ -80,6 +80,19 @@ class Crystal:
         T[pending] = liquid.branch(
             k, x[:, pending], *form, low * (1 - _MARGIN), high * (1 + _MARGIN)
         )
+        if (lost := np.isnan(T[pending])).any():
+            T[pending[lost]] = self._by_sign(liquid, k, x[:, pending[lost]], low[lost], high[lost])
+        return T
+
+    def _by_sign(self, liquid: Liquid, k: int, x: Array, low: Array, high: Array) -> Array:
+        """For brackets in which the condition is not monotonic, as the generated solver needs."""
+
+        def excess(T: Array, *fractions: Array) -> Array:
+            return liquid.ln_activity(np.array(fractions), T)[k] - self.saturation(T)[0]
+
+        T = np.zeros(low.shape)
+        if (wanted := high > _OF_NO_INTEREST * self.Tm).any():
+            T[wanted] = find_roots(excess, low[wanted], high[wanted], *x[:, wanted])
         return T
 
     def _bracket(self, excess: Array) -> tuple[Array, Any]:

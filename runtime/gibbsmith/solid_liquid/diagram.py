@@ -50,6 +50,7 @@ def draw_diagram(system: "SolidLiquid", ax: Any, basis: str, unstable: bool) -> 
         _draw_gaps(system, ax, basis, top)
         if unstable:
             unsplit = liquidus_curve(system, stable=False)[1]
+            unsplit[unsplit == T] = np.nan
             ax.plot(across, unsplit, ":", color=COLOURS[3], label="if the liquid did not split")
     _label_fields(system, ax, across, T, (bottom, coldest, top), basis)
     label_axes(system, ax, basis)
@@ -114,7 +115,7 @@ def _label_fields(
         split = 1.0 - next(iter(system._phases.crystals))
     free = _beside_gap(system, basis) if system._monotectics else np.clip(split, 0.2, 0.8)
     ax.text(free, top - 0.07 * (top - bottom), "L", **_TEXT)
-    for k in system._phases.crystals:
+    for k, crystal in system._phases.crystals.items():
         middle, label = split + 0.62 * (k - split), f"L + {names[k]}"
         height = np.interp(middle, across, np.nan_to_num(T, nan=coldest)) - coldest
         if abs(k - split) > _ROOMY and height > 0.12 * (top - bottom):
@@ -123,7 +124,7 @@ def _label_fields(
             ax.annotate(
                 label,
                 (middle, coldest + 0.3 * height),
-                (abs(k - 0.08), coldest + 0.12 * (top - bottom)),
+                (abs(k - 0.08), crystal.Tm + 0.1 * (top - bottom)),
                 arrowprops={"arrowstyle": "-", "color": "0.4", "linewidth": 0.6},
                 **{**_TEXT, "ha": ("left", "right")[k]},
             )

@@ -11,7 +11,7 @@ from gibbsmith.errors import SolveError
 from gibbsmith.fitting import spread_starts
 from gibbsmith.solid_liquid import equilibria, gaps
 from gibbsmith.solid_liquid.crystal import Crystal
-from gibbsmith.solid_liquid.liquid import Liquid
+from gibbsmith.solid_liquid.liquid import Liquid, binary_fractions
 from gibbsmith.solid_liquid.phases import Phases, crystals_of, enthalpy_name
 from gibbsmith.solid_liquid.solids import LEAST_ENTROPY_OF_FUSION, Substance
 
@@ -26,7 +26,8 @@ _SEARCHES = 3
 # Starts closer than this in ln γ lead to the same minimum.
 _DISTINCT = 1.0
 # A start whose squared deviations are this many times the best one's is not worth a search.
-_HOPELESS = 100.0
+_HOPELESS = 30.0
+_FAR_FROM_SPLITTING = 0.05
 
 
 def liquidus_with_gradient(
@@ -58,6 +59,8 @@ class Search:
     ) -> None:
         self._kernels, self._crystals, self._x, self._T = kernels, crystals_of(solids), x, T
         self._free, self._stable = free, stable
+        grid, order = binary_fractions(gaps.GRID), np.argsort(x[1])
+        self._along_points = grid, np.interp(grid[1], x[1, order], T[order])
         self._enthalpies = {
             enthalpy_name(crystal.solid): k
             for k, crystal in self._crystals.items()
@@ -100,10 +103,35 @@ class Search:
                 f"model {self._kernels.name} has no finite value with its parameters at 0 or "
                 "at 1: give start values"
             )
-        return self._most_promising(candidates, scales), scales
+        best = self._most_promising(candidates, scales)
+        return best + self._along_valley(best[0], scales), scales
+
+    def _along_valley(self, start: Values, scales: Values) -> list[Values]:
+        """Two starts either way along the direction that the points fix least.
+
+        NRTL and Wilson have a long valley there, often with a minimum at each end.
+        """
+        moved = start | {name: start[name] + size for name, size in scales.items()}
+        here, there = (self._phases(v).liquid.jacobian(self._x, self._T) for v in (start, moved))
+        if len(scales) < 2 or np.array_equal(here, there):  # a linear model has no such valley
+            return []
+        try:
+            gradient = self.liquidus(start)[1]
+        except SolveError:
+            return []
+        scaled = np.nan_to_num([gradient[name] * size for name, size in scales.items()])
+        direction = dict(zip(scales, np.linalg.eigh(scaled @ scaled.T)[1][:, 0], strict=True))
+        return [
+            start | {name: start[name] + sign * direction[name] * scales[name] for name in scales}
+            for sign in (1.0, -1.0)
+        ]
 
     def _lines(self, phases: Phases) -> list[gaps.TieLine]:
-        return gaps.monotectics(phases) if self._stable else []
+        if not self._stable:
+            return []
+        # The full search for a gap is the dearest step, and needless for a liquid far from one.
+        stability = phases.liquid.one("stability", *self._along_points)
+        return [] if (stability > _FAR_FROM_SPLITTING).all() else gaps.monotectics(phases)
 
     def _scales(self, centre: Values) -> Values | None:
         """For each free parameter, the change that moves ln γ by about 1."""
