@@ -67,7 +67,7 @@ def least_squares(
         if not moves or np.array_equal(sigma, previous):
             break
         best = _descend(problem, best.x, sigma, tolerance, max_steps) or best
-        if np.abs(np.log(sigma / previous)).max() < _SETTLED:
+        if np.sqrt(np.mean(np.log(sigma / previous) ** 2)) < _SETTLED:
             break
     return Solution(
         problem,

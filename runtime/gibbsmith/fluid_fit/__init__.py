@@ -1,0 +1,1 @@
+"""Fit an equation of state to measurements near the critical point."""

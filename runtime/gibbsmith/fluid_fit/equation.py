@@ -1,0 +1,87 @@
+"""A scaling equation as the fit sees it: each measured property, with its derivatives."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from gibbsmith._inputs import Array
+from gibbsmith._kernels import Kernels
+from gibbsmith.fitting import Prediction, prediction
+
+# One-phase cv has a value only a little way into the dome, which moves during a fit. A point
+# deeper than this share of (Tc - T_sat)/Tc is evaluated at that depth.
+_METASTABLE_DEPTH = 0.1
+# At Tc itself the derivatives by the parameters are 0 times infinity.
+_CLEARANCE = 1e-10
+# A two-phase point nearer to Tc than this, or above it, is evaluated this far below.
+_NEAREST_TWO_PHASE = 1e-5
+
+
+class Equation:
+    """The generated functions at one set of parameter values."""
+
+    def __init__(self, kernels: Kernels, values: Mapping[str, float]) -> None:
+        # Compiling the Jacobians would take far longer than a whole fit in NumPy.
+        self._bound = kernels.bind(values, backend="numpy")
+        self._names, self.Tc = kernels.parameters, values["Tc"]
+
+    def call(self, function: str, *states: Any) -> Any:
+        """The outputs of one generated function."""
+        return self._bound.call(function, *states)
+
+    def _jacobian(self, function: str, T: Array, *rho: Array) -> Prediction:
+        if not T.size:
+            return T, {}
+        return prediction(self.call(f"{function}_jacobian", T, *rho), self._names)
+
+    def _off_critical(self, T: Array) -> Array:
+        return np.where(abs(T / self.Tc - 1) < _CLEARANCE, self.Tc * (1 + _CLEARANCE), T)
+
+    def distance(self, T: Array, rho: Array) -> Array:
+        """(T - T_sat(rho))/Tc, which is negative inside the dome."""
+        return np.asarray(self.call("distance", T, rho)[0])
+
+    def boundary(self, T: Array, rho: Array) -> Prediction:
+        """The same distance, as a prediction."""
+        return self._jacobian("distance", T, rho)
+
+    def pressure(self, T: Array, rho: Array) -> Prediction:
+        """The equilibrium pressure, which is continuous across the dome."""
+        inside = self.distance(T, rho) < 0
+        outside = self._jacobian("pressure", self._off_critical(T[~inside]), rho[~inside])
+        return merged(inside, self.vapor_pressure(T[inside]), outside)
+
+    def vapor_pressure(self, T: Array, function: str = "two_phase_pressure") -> Prediction:
+        """The saturation pressure, continued smoothly above Tc."""
+        return self._jacobian(function, self._off_critical(T))
+
+    def cv(self, T: Array, rho: Array) -> Prediction:
+        """The heat capacity of one phase."""
+        above = self.distance(T, rho) * self.Tc
+        lowest = T - above - _METASTABLE_DEPTH * (self.Tc - T + above) + _CLEARANCE * self.Tc
+        return self._jacobian("cv", np.maximum(T, lowest), rho)
+
+    def two_phase_cv(self, T: Array, rho: Array) -> Prediction:
+        """The heat capacity of liquid and vapour together."""
+        return self._jacobian("two_phase_cv", np.minimum(T, self.Tc * (1 - _NEAREST_TWO_PHASE)), rho)
+
+    def saturation_density(self, T: Array, liquid: Any, rhoc: float) -> Array:
+        """The density on either branch; NaN where there is none."""
+        low, high = np.where(liquid, rhoc, 1e-3 * rhoc), np.where(liquid, 3.5 * rhoc, rhoc)
+        guess = np.where(liquid, 1.3, 0.7) * rhoc
+        return np.asarray(self.call("saturation_density", T, guess, low, high)[0])
+
+
+def merged(chosen: Any, where_chosen: Prediction, elsewhere: Prediction) -> Prediction:
+    """One prediction from those of two complementary sets of points."""
+
+    def fill(first: Any, second: Any) -> Array:
+        result = np.empty(chosen.shape)
+        result[chosen], result[~chosen] = first, second
+        return result
+
+    names = {**where_chosen[1], **elsewhere[1]}
+    return fill(where_chosen[0], elsewhere[0]), {
+        name: fill(where_chosen[1].get(name, 0.0), elsewhere[1].get(name, 0.0)) for name in names
+    }

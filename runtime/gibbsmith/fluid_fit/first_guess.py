@@ -1,0 +1,111 @@
+"""Where the critical point roughly is, from whatever the data hold."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from gibbsmith.errors import DataError
+from gibbsmith.fitting import least_squares
+from gibbsmith.fluid_fit.flattest_isotherm import flattest_isotherm
+from gibbsmith.fluid_fit.forms import Form, kernels_of
+from gibbsmith.fluid_fit.measurements import Measurements
+from gibbsmith.fluid_fit.objective import Objective
+from gibbsmith.fluid_fit.points import LIQUID, TWO_PHASE, VAPOR, Points
+
+# Without any pressure, pc only sets the unit of the amplitudes. It is reported as undetermined.
+_NOMINAL_PC = 4e6
+_DOME_PARAMETERS = ("Tc", "rhoc", "x0", "e2", "e3", "e4", "e5")
+
+
+def first_guess(found: Measurements, given: Mapping[str, float]) -> dict[str, float]:
+    """Tc, pc and rhoc, and x0 if the data show the dome."""
+    points = found.points
+    known = {
+        name: float(np.median([value for value, _ in stated]))
+        for name, stated in found.critical.items()
+        if stated
+    } | {name: value for name, value in given.items() if name in (*found.critical, "x0")}
+    guess = dict(known)
+    if not {"Tc", "rhoc"} <= known.keys():
+        top = (
+            _top_of_dome(points["rho_sat"], both_branches=True)
+            or flattest_isotherm(points["p"])
+            or _peak_of_cv(points["cv"])
+            or _top_of_dome(points["rho_sat"], both_branches=False)
+        )
+        if top is None:
+            missing = [name for name in ("Tc", "rhoc") if name not in known]
+            raise DataError(
+                "the data do not show where the critical point is: that takes saturation "
+                "densities, isotherms that turn flat, or the peak of Cv. Add such data, or give "
+                + " and ".join(f"--{name}" for name in missing)
+                + f" (in Python, {', '.join(f'{name}=' for name in missing)})"
+            )
+        guess = {"Tc": top[0], "rhoc": top[1]} | known
+    guess = guess | _fitted_dome(points["rho_sat"], guess, known)
+    return {"pc": _pressure_near(points, guess["Tc"], guess["rhoc"])} | guess
+
+
+def _top_of_dome(points: Points, *, both_branches: bool) -> tuple[float, float] | None:
+    if len(points) < 3:
+        return None
+    hottest = float(points.T.max())
+    top = points[points.T > 0.85 * hottest]
+    middle = top.rho[top.T.argmax()]
+    liquid, vapor = (top.phase == side for side in (LIQUID, VAPOR))
+    if not (liquid.any() or vapor.any()):
+        liquid, vapor = top.rho >= middle, top.rho <= middle
+        if min(liquid.sum(), vapor.sum()) < 2:  # the hottest point ends a branch; it joins none
+            return None
+    if liquid.any() and vapor.any():
+        return 1.003 * hottest, float(top.rho[liquid].min() + top.rho[vapor].max()) / 2
+    return None if both_branches else (1.003 * hottest, middle * (0.75 if liquid.any() else 1.4))
+
+
+def _peak_of_cv(points: Points) -> tuple[float, float] | None:
+    """cv also grows with temperature, so a peak counts only if hotter points lie below it."""
+    if len(points) < 8:
+        return None
+    # Two-phase cv per kilogram grows without limit in a thin vapour. Per volume it peaks nearer rhoc.
+    height = points.value * np.where(points.phase == TWO_PHASE, 0.5, 1.0)
+    highest = np.argsort(height)[-3:]
+    T, rho = float(np.median(points.T[highest])), float(np.median(points.rho[highest]))
+    return (T, rho) if points.T.max() > 1.002 * T else None
+
+
+def _fitted_dome(
+    points: Points, guess: Mapping[str, float], known: Mapping[str, float]
+) -> dict[str, float]:
+    """The guess improved by the saturation densities alone, which take no amplitudes."""
+    near = points[(points.T > 0.85 * min(guess["Tc"], points.T.max(initial=0)))].thinned(200)
+    near = near[abs(near.T / guess["Tc"] - 1) < 0.2]
+    if len(near) < 3:
+        return {}
+    form, values = Form(kernels_of("extended"), known, {}), {"pc": _NOMINAL_PC, **guess}
+    for _ in range(3):
+        parameters = [
+            each if each.name in _DOME_PARAMETERS else replace(each, fixed=True)
+            for each in form.parameters(values)
+        ]
+        start = {each.name: each.value for each in parameters}
+        objective = Objective(form.kernels, start, {"rho_sat": near}, {})
+        found = least_squares(
+            objective.predict,
+            parameters,
+            objective.observations(),
+            noise_floor=3.0,
+            robust=True,
+            tolerance=1e-4,
+        ).values
+        values |= {name: found[name] for name in ("Tc", "rhoc", "x0")}
+    return {name: values[name] for name in ("Tc", "rhoc", "x0")}
+
+
+def _pressure_near(points: Mapping[str, Points], Tc: float, rhoc: float) -> float:
+    """The median of the few measured pressures nearest to the critical point."""
+    pressures = Points.join([points["p"], points["p_sat"]])
+    if not pressures:
+        return _NOMINAL_PC
+    away = abs(pressures.T / Tc - 1) + abs(np.nan_to_num(pressures.rho / rhoc - 1)) ** 3 / 10
+    return float(np.median(pressures.value[np.argsort(away)[:3]]))

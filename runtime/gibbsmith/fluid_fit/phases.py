@@ -1,0 +1,66 @@
+"""Whether a heat capacity was measured in one phase or in two.
+
+Files seldom say, or say it wrongly, and calorimeters take most points right at the transition.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gibbsmith.fluid_fit.equation import Equation
+from gibbsmith.fluid_fit.points import LIQUID, TWO_PHASE, UNSTATED, VAPOR, Points
+
+# The dome may be misplaced by this much in T/Tc, plus this share of (Tc - T_sat)/Tc.
+_DOUBT_AT_TOP, _DOUBT_BELOW = 5e-4, 0.3
+# The scatter of transition temperatures, in T/Tc. A point deeper inside cannot move the dome.
+_TRANSITION_SCATTER = 2e-4
+# On an isochore, cv that falls by this share within this share of T has left the dome.
+_JUMP, _JUMP_WIDTH = 0.15, 2e-3
+
+
+def split_by_phase(equation: Equation, points: Points) -> tuple[Points, Points]:
+    """The one-phase points and the two-phase ones.
+
+    Near the dome a point goes to the side of the jump that its value is closer to, unless it is
+    stated to be two-phase or saturated. "Liquid" is also used for the liquid side of the dome.
+    """
+    distance = equation.distance(points.T, points.rho)
+    depth = distance - (points.T / equation.Tc - 1)
+    mirrored = equation.Tc - abs(points.T - equation.Tc)
+    one = equation.cv(points.T, points.rho)[0]
+    two = equation.two_phase_cv(mirrored, points.rho)[0]
+    doubtful = abs(distance) < _DOUBT_AT_TOP + _DOUBT_BELOW * depth
+    inferred = np.where(doubtful, abs(two - points.value) < abs(one - points.value), distance < 0)
+    stated = np.isin(points.phase, (TWO_PHASE, LIQUID, VAPOR))
+    two_phase = np.where(stated, points.phase == TWO_PHASE, inferred)
+    return points[~two_phase], points[two_phase]
+
+
+def bounding_points(equation: Equation, points: Points) -> Points:
+    """The one-phase points that lie so near the dome that they limit it."""
+    one_phase = split_by_phase(equation, points)[0]
+    near = abs(equation.distance(one_phase.T, one_phase.rho)) < _TRANSITION_SCATTER
+    return one_phase[near & ~np.isin(one_phase.phase, (LIQUID, VAPOR))]
+
+
+def transitions(points: Points) -> Points:
+    """Saturation densities, from the temperatures at which cv jumps on an isochore."""
+    ordered = points[np.lexsort((-points.value, points.T, points.rho))]
+    earlier, before, after = ordered[:-2], ordered[1:-1], ordered[2:]
+    jumps = (
+        (earlier.rho == after.rho)
+        & (after.value < (1 - _JUMP) * before.value)
+        & (after.T < (1 + _JUMP_WIDTH) * before.T)
+        # Two-phase cv is level or rising up to the jump. The flank of the peak is falling.
+        & (abs(earlier.value / before.value - 1 + _JUMP / 2) < _JUMP)
+    )
+    before, after = before[jumps], after[jumps]
+    found = replace(
+        before,
+        T=(before.T + after.T) / 2,
+        u_T=(after.T - before.T) / np.sqrt(12),  # anywhere between the two
+        value=before.rho,
+        u_value=before.u_rho,
+        phase=np.full(len(before), UNSTATED),
+    )
+    return found[np.unique(found.rho, return_index=True)[1]]

@@ -1,0 +1,84 @@
+"""Which points are near enough to the critical point to be fitted."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from gibbsmith._inputs import as_array, as_number
+from gibbsmith._results import Result
+from gibbsmith.errors import InputError
+from gibbsmith.fluid_fit.points import Points
+
+# Limits on |T/Tc - 1| and |rho/rhoc - 1|. The wider ones are for data too sparse for the first.
+_AUTOMATIC = ((0.06, 0.55), (0.10, 0.70), (0.15, 0.80))
+_ENOUGH_POINTS = 30
+
+
+@dataclass(frozen=True, repr=False)
+class Window(Result):
+    """The limits within which data are fitted. Saturation data are limited by T alone."""
+
+    units: ClassVar = {"T_min": "K", "T_max": "K", "rho_min": "kg/m^3", "rho_max": "kg/m^3"}
+    T_min: float
+    T_max: float
+    rho_min: float
+    rho_max: float
+
+    def __str__(self) -> str:
+        return (
+            f"{self.T_min:.5g} to {self.T_max:.5g} K, "
+            f"{self.rho_min:.4g} to {self.rho_max:.4g} kg/m³"
+        )
+
+
+def select(points: Mapping[str, Points], window: Window) -> dict[str, Points]:
+    """The points of each property that lie in the window."""
+    chosen = {}
+    for name, each in points.items():
+        inside = (window.T_min <= each.T) & (window.T_max >= each.T)
+        if name in ("p", "cv"):
+            inside &= (window.rho_min <= each.rho) & (each.rho <= window.rho_max)
+        chosen[name] = each[inside]
+    return chosen
+
+
+class WindowRequest:
+    """What the user said about the window. The rest is chosen from the data."""
+
+    def __init__(self, max_tau: Any, max_delta_rho: Any, T_range: Any, rho_range: Any) -> None:
+        self._tau, self._T = _limits("max_tau", max_tau, "T_range", T_range, "K")
+        self._delta_rho, self._rho = _limits(
+            "max_delta_rho", max_delta_rho, "rho_range", rho_range, "kg/m^3"
+        )
+
+    def around(self, Tc: float, rhoc: float, points: Mapping[str, Points]) -> Window:
+        """The narrowest window that holds enough points, or as many as any would."""
+        windows = [
+            Window(
+                *(self._T or _about(Tc, self._tau or tau)),
+                *(self._rho or _about(rhoc, self._delta_rho or delta_rho)),
+            )
+            for tau, delta_rho in _AUTOMATIC
+        ]
+        counts = [sum(map(len, select(points, window).values())) for window in windows]
+        enough = min(_ENOUGH_POINTS, counts[-1])
+        return next(window for window, n in zip(windows, counts, strict=True) if n >= enough)
+
+
+def _about(centre: float, share: float) -> tuple[float, float]:
+    return max(0.0, centre * (1 - share)), centre * (1 + share)
+
+
+def _limits(
+    share_name: str, share: Any, range_name: str, ends: Any, unit: str
+) -> tuple[float | None, tuple[float, float] | None]:
+    if share is not None and ends is not None:
+        raise InputError(f"give {share_name} or {range_name}, not both")
+    if ends is None:
+        return None if share is None else as_number(share_name, share, positive=True), None
+    parts = ends if isinstance(ends, list | tuple) else as_array(range_name, ends, unit).ravel()
+    numbers = [as_number(range_name, part, unit) for part in parts]
+    if len(numbers) != 2 or not 0 <= numbers[0] < numbers[1] < math.inf:
+        raise InputError(f"{range_name} must be a lower and a higher value in {unit}, not {numbers}")
+    return None, (numbers[0], numbers[1])
