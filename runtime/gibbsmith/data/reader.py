@@ -14,13 +14,13 @@ from gibbsmith.data.components import Component
 from gibbsmith.data.contents import Contents
 from gibbsmith.data.dataset import DataSet
 from gibbsmith.data.decoding import decode
-from gibbsmith.data.delimited import split_rows
-from gibbsmith.data.markup import parse_json, parse_xml
 from gibbsmith.data.options import ReadOptions
-from gibbsmith.data.tables import read_tables
-from gibbsmith.data.thermoml import read_thermoml
+from gibbsmith.data.tables.delimited import split_rows
+from gibbsmith.data.tables.sets import read_tables
+from gibbsmith.data.tables.workbook import sheets_of
+from gibbsmith.data.thermoml.blocks import read_thermoml
+from gibbsmith.data.thermoml.markup import parse_json, parse_xml
 from gibbsmith.data.vocabulary import FRACTION
-from gibbsmith.data.workbook import sheets_of
 from gibbsmith.errors import DataError, InputError, warn
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")

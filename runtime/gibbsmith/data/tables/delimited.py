@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from gibbsmith.data import limits
-from gibbsmith.data.cells import Row, is_number
+from gibbsmith.data.tables.cells import Row, is_number
 from gibbsmith.data.units import is_unit
 
 SPACES = " "

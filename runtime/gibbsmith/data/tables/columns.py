@@ -5,11 +5,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from gibbsmith._inputs import Array
-from gibbsmith.data.cells import parse_number
 from gibbsmith.data.dataset import Skipped
-from gibbsmith.data.headers import Heading, heading_for, plain_unit, understand, with_unit
-from gibbsmith.data.layout import Table
 from gibbsmith.data.options import ReadOptions
+from gibbsmith.data.tables.cells import parse_number
+from gibbsmith.data.tables.headers import Heading, heading_for, plain_unit, understand, with_unit
+from gibbsmith.data.tables.layout import Table
 from gibbsmith.data.units import UnitError, convert, tidy
 from gibbsmith.data.vocabulary import FRACTION, LABELS, both_bases, si_unit, split_phase
 from gibbsmith.errors import DataError

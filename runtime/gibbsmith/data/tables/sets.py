@@ -7,18 +7,18 @@ from dataclasses import replace
 import numpy as np
 
 from gibbsmith.data import limits
-from gibbsmith.data.cells import Row, is_placeholder
-from gibbsmith.data.columns import Choice, Column, choose_columns
 from gibbsmith.data.components import Component
 from gibbsmith.data.contents import Contents
 from gibbsmith.data.dataset import Citation, DataSet, Skipped
-from gibbsmith.data.headers import unit_of
-from gibbsmith.data.layout import Table, find_tables
-from gibbsmith.data.lexicon import phases_named
-from gibbsmith.data.naming import Part, name_columns
 from gibbsmith.data.options import ReadOptions
+from gibbsmith.data.tables.cells import Row, is_placeholder
+from gibbsmith.data.tables.columns import Choice, Column, choose_columns
+from gibbsmith.data.tables.headers import unit_of
+from gibbsmith.data.tables.layout import Table, find_tables
+from gibbsmith.data.tables.lexicon import phases_named
+from gibbsmith.data.tables.naming import Part, name_columns
+from gibbsmith.data.tables.values import attach_uncertainties, fill_values
 from gibbsmith.data.units import same_kind
-from gibbsmith.data.values import attach_uncertainties, fill_values
 from gibbsmith.data.vocabulary import LABELS, both_bases, si_unit, split_phase
 from gibbsmith.errors import DataError
 

@@ -12,7 +12,7 @@ from gibbsmith.data import limits
 from gibbsmith.data.components import Component, molar_mass_of
 from gibbsmith.data.contents import Contents, blank_impossible
 from gibbsmith.data.dataset import Citation, DataSet, Skipped
-from gibbsmith.data.thermoml_names import (
+from gibbsmith.data.thermoml.names import (
     SHARED_BY_PHASES,
     column_for,
     is_solid,

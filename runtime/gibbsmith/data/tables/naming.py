@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gibbsmith.data.columns import INCIDENTAL, Column
 from gibbsmith.data.dataset import Skipped
+from gibbsmith.data.tables.columns import INCIDENTAL, Column
 from gibbsmith.data.vocabulary import FRACTION
 from gibbsmith.errors import DataError
 

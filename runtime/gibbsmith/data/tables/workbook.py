@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from gibbsmith.data import limits
-from gibbsmith.data.cells import Cell, Row, is_number
 from gibbsmith.data.contents import Contents
 from gibbsmith.data.dataset import Skipped
+from gibbsmith.data.tables.cells import Cell, Row, is_number
 from gibbsmith.errors import DataError
 
 _FILLED_CELL = re.compile(rb"<(?:\w+:)?c\s[^<>]{0,200}?\br=.([A-Z]{1,7})(\d{1,12})[^<>]*(?<!/)>")

@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from gibbsmith.data import lexicon
-from gibbsmith.data.lexicon import look_up, words_of
+from gibbsmith.data.tables import lexicon
+from gibbsmith.data.tables.lexicon import look_up, words_of
 from gibbsmith.data.units import convert, is_unit, same_kind, tidy, to_latin
 from gibbsmith.data.vocabulary import FRACTION, LABELS, both_bases, si_unit, split_phase
 

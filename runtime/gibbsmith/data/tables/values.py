@@ -6,11 +6,18 @@ from dataclasses import replace
 import numpy as np
 
 from gibbsmith._inputs import Array
-from gibbsmith.data.cells import Cell, Marks, Number, is_placeholder, parse_number, thousands_mark
-from gibbsmith.data.columns import Choice, Column
 from gibbsmith.data.contents import blank_impossible
 from gibbsmith.data.dataset import Skipped
-from gibbsmith.data.layout import Table
+from gibbsmith.data.tables.cells import (
+    Cell,
+    Marks,
+    Number,
+    is_placeholder,
+    parse_number,
+    thousands_mark,
+)
+from gibbsmith.data.tables.columns import Choice, Column
+from gibbsmith.data.tables.layout import Table
 from gibbsmith.data.units import UnitError, convert, same_kind
 from gibbsmith.data.vocabulary import FRACTION, si_unit
 from gibbsmith.errors import DataError

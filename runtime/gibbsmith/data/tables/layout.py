@@ -6,12 +6,12 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
 from gibbsmith.data import limits
-from gibbsmith.data.cells import Cell, Row, is_number, is_placeholder
 from gibbsmith.data.dataset import Skipped
-from gibbsmith.data.delimited import SPACES, header_cells
-from gibbsmith.data.headers import understand, unit_in
-from gibbsmith.data.lexicon import SUMMARY, phases_named
-from gibbsmith.data.subheadings import conditions_in
+from gibbsmith.data.tables.cells import Cell, Row, is_number, is_placeholder
+from gibbsmith.data.tables.delimited import SPACES, header_cells
+from gibbsmith.data.tables.headers import understand, unit_in
+from gibbsmith.data.tables.lexicon import SUMMARY, phases_named
+from gibbsmith.data.tables.subheadings import conditions_in
 from gibbsmith.data.vocabulary import LABELS, si_unit
 
 _RULE = re.compile(r"[-=_+|:*\s]*")

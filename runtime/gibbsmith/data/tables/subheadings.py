@@ -2,9 +2,9 @@
 
 import re
 
-from gibbsmith.data.cells import Row, is_number
-from gibbsmith.data.headers import understand
-from gibbsmith.data.lexicon import phases_named
+from gibbsmith.data.tables.cells import Row, is_number
+from gibbsmith.data.tables.headers import understand
+from gibbsmith.data.tables.lexicon import phases_named
 from gibbsmith.data.units import tidy
 
 _MAY_BE_HELD = re.compile(r"T|p|rho|v|molar_mass|omega|[xw]\d?")

@@ -1,0 +1,1 @@
+"""NIST ThermoML, as XML and as JSON."""
