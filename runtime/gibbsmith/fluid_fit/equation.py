@@ -24,7 +24,7 @@ class Equation:
     def __init__(self, kernels: Kernels, values: Mapping[str, float]) -> None:
         # Compiling the Jacobians would take far longer than a whole fit in NumPy.
         self._bound = kernels.bind(values, backend="numpy")
-        self._names, self.Tc = kernels.parameters, values["Tc"]
+        self._names, self.Tc, self.rhoc = kernels.parameters, values["Tc"], values["rhoc"]
 
     def call(self, function: str, *states: Any) -> Any:
         """The outputs of one generated function."""
@@ -50,7 +50,7 @@ class Equation:
         """The equilibrium pressure, which is continuous across the dome."""
         inside = self.distance(T, rho) < 0
         outside = self._jacobian("pressure", self._off_critical(T[~inside]), rho[~inside])
-        return merged(inside, self.vapor_pressure(T[inside]), outside)
+        return _merged(inside, self.vapor_pressure(T[inside]), outside)
 
     def vapor_pressure(self, T: Array, function: str = "two_phase_pressure") -> Prediction:
         """The saturation pressure, continued smoothly above Tc."""
@@ -64,16 +64,28 @@ class Equation:
 
     def two_phase_cv(self, T: Array, rho: Array) -> Prediction:
         """The heat capacity of liquid and vapour together."""
-        return self._jacobian("two_phase_cv", np.minimum(T, self.Tc * (1 - _NEAREST_TWO_PHASE)), rho)
+        return self._jacobian(
+            "two_phase_cv", np.minimum(T, self.Tc * (1 - _NEAREST_TWO_PHASE)), rho
+        )
 
-    def saturation_density(self, T: Array, liquid: Any, rhoc: float) -> Array:
-        """The density on either branch; NaN where there is none."""
-        low, high = np.where(liquid, rhoc, 1e-3 * rhoc), np.where(liquid, 3.5 * rhoc, rhoc)
-        guess = np.where(liquid, 1.3, 0.7) * rhoc
-        return np.asarray(self.call("saturation_density", T, guess, low, high)[0])
+    def saturation_density(self, T: Array, liquid: Any) -> Array:
+        """The density on either branch: rhoc above Tc, and NaN where the branch has ended."""
+        low, high = np.where(liquid, 1, 1e-3) * self.rhoc, np.where(liquid, 3.5, 1) * self.rhoc
+        guess = np.where(liquid, 1.3, 0.7) * self.rhoc
+        found = self.call("saturation_density", T, guess, low, high)[0]
+        return np.where(T < self.Tc, found, self.rhoc)
+
+    def density(self, T: Array, p: Array, near: Array) -> Array:
+        """The density at this pressure on the side of ``near``, up to the edge of the dome."""
+        liquid, cold = near > self.rhoc, T < self.Tc
+        edge = self.saturation_density(T, liquid)
+        low = np.where(cold & liquid, edge, np.minimum(0.5 * near, edge))
+        high = np.where(cold & ~liquid, edge, np.maximum(1.5 * near, edge))
+        found = self.call("density", T, p, near, low, high)[0]
+        return np.where(np.isnan(found) & cold, edge, found)
 
 
-def merged(chosen: Any, where_chosen: Prediction, elsewhere: Prediction) -> Prediction:
+def _merged(chosen: Any, where_chosen: Prediction, elsewhere: Prediction) -> Prediction:
     """One prediction from those of two complementary sets of points."""
 
     def fill(first: Any, second: Any) -> Array:

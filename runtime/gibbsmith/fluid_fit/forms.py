@@ -27,16 +27,16 @@ class _Typical:
 # helium to decane with room to spare, and only hold what the data leave loose.
 _TYPICAL = {
     "x0": _Typical(0.2, 0.12, 0.02, 3.0),
-    "e2": _Typical(-0.05, 0.1),
-    "e3": _Typical(-0.25, 0.25),
+    "e2": _Typical(-0.05, 0.08),
+    "e3": _Typical(-0.2, 0.2),
     "e4": _Typical(-0.1, 0.1),
     "e5": _Typical(0.2, 0.15, 0.0),
     "A": _Typical(22.0, 8.0, 0.5),
-    "r1": _Typical(2.2, 0.4, 1.15, 3.2),
-    "r2": _Typical(4.8, 0.9, 3.3, 12.0),
-    "r3": _Typical(3.0, 0.6, 1.15, 12.0),
-    "W1": _Typical(-6.0, 6.0),
-    "W2": _Typical(-4.0, 4.0),
+    "r1": _Typical(2.5, 0.7, 1.15, 8.0),
+    "r2": _Typical(6.0, 2.0, 1.15, 20.0),
+    "r3": _Typical(3.8, 1.4, 1.15, 20.0),
+    "W1": _Typical(-6.0, 10.0),
+    "W2": _Typical(-5.0, 8.0),
     "a1": _Typical(6.9, 1.3, 1.0, scale=0.5),
     "A2": _Typical(26.0, 15.0),
     "A3": _Typical(-10.0, 40.0),
@@ -44,13 +44,13 @@ _TYPICAL = {
     "B3": _Typical(0.0, 100.0),
     "B4": _Typical(0.0, 300.0),
     "C10": _Typical(3.0, 3.0),
-    "C20": _Typical(0.0, 8.0),
+    "C20": _Typical(3.0, 15.0),
     "C30": _Typical(4.0, 8.0),
-    "C40": _Typical(6.0, 15.0),
-    "C50": _Typical(0.0, 15.0),
-    "C11": _Typical(-10.0, 25.0),
-    "C21": _Typical(0.0, 40.0),
-    "C31": _Typical(0.0, 40.0),
+    "C40": _Typical(5.0, 12.0),
+    "C50": _Typical(0.0, 12.0),
+    "C11": _Typical(-5.0, 25.0),
+    "C21": _Typical(0.0, 30.0),
+    "C31": _Typical(-10.0, 30.0),
     # The paper's own parameters, about its values for argon.
     "B5": _Typical(0.0, 1000.0),
     "c1": _Typical(1.0, 3.0),
@@ -68,7 +68,7 @@ _TYPICAL = {
 # Terms of (19) that matter only far from Tc keep the paper's values unless they are freed.
 _HELD = {"a0": 6.6, "a6": -3.740174488012, "a7": 4.537955958279, "d7": 65.7919625047}
 _EXPONENTS = ("alpha", "beta", "Delta")
-# The paper's x1, x2 and x3 scale with x0. The bounds keep them outside the dome, and x1 from x2.
+# The paper's x1, x2 and x3 scale with x0. The bounds keep their singular lines inside the dome.
 _MULTIPLES_OF_X0 = {"x1": "r1", "x2": "r2", "x3": "r3"}
 # Free from the start, these would chase the errors of the first guess.
 SHAPE = (*_MULTIPLES_OF_X0, *_MULTIPLES_OF_X0.values())
@@ -113,6 +113,14 @@ class Form:
     def parameters(self, guess: Mapping[str, float]) -> list[Parameter]:
         """Every parameter, from a guess of the critical constants and perhaps x0."""
         return [self._parameter(name, {**guess, **self.fixed}) for name in self.kernels.parameters]
+
+    def ordered(self, values: Mapping[str, float]) -> dict[str, float]:
+        """x1 and x2 can change places, and the smaller one is that of the pseudocritical line."""
+        for pair in (("x1", "x2"), ("r1", "r2")):
+            free = all(n in values and n not in (*self.fixed, *self._bounds) for n in pair)
+            if free and self.kernels.name in FORMS.values():
+                return {**values, **dict(zip(pair, sorted(values[n] for n in pair), strict=True))}
+        return dict(values)
 
     def _parameter(self, name: str, guess: Mapping[str, float]) -> Parameter:
         default = self.kernels.defaults.get(name, _HELD.get(name))

@@ -1,14 +1,15 @@
 """Sort whatever the data sets hold into the properties that an equation of state is fitted to."""
 
 import os
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from gibbsmith._inputs import as_array, broadcast
 from gibbsmith.data import DataSet, read
+from gibbsmith.data.components import Component
 from gibbsmith.data.vocabulary import si_unit
 from gibbsmith.errors import DataError, InputError
 from gibbsmith.fluid_fit.phases import transitions
@@ -35,22 +36,41 @@ class Measurements:
     substance: str
     unused: list[str] = field(default_factory=list)  # of no use to this fit
     warnings: list[str] = field(default_factory=list)  # of use, but lost
+    from_jumps: bool = False  # whether the saturation densities were found in the Cv data
+
+    @property
+    def molar_mass(self) -> float | None:
+        """In kg/mol, if any source states it."""
+        masses = (each.molar_mass for data in self.sources for each in data.components)
+        return next(filter(None, masses), None)
+
+    def citations(self, used: Collection[int]) -> list[str]:
+        """One line for each publication or file with a point in use, or a critical constant."""
+        lines = (
+            str(data.citation or "") or " ".join((data.source, *data.notes[:4]))[:500]
+            for source, data in enumerate(self.sources)
+            if source in used or any(name in data for name in CRITICAL_CONSTANTS)
+        )
+        return list(dict.fromkeys(lines))
 
     def place(self, source: int) -> str:
         """How a message names one of the sources."""
         return self.sources[source]._place
 
 
-def as_data_sets(data: Any) -> list[DataSet]:
+def as_data_sets(data: Any, molar_mass: float | None = None) -> list[DataSet]:
     """Paths, data sets and tables of SI columns, alone or in lists, as data sets."""
     if isinstance(data, DataSet):
-        return [data]
+        if molar_mass is None or data.is_mixture or data._molar_masses():
+            return [data]
+        component = data.components[0] if data.components else Component("")
+        return [replace(data, components=(replace(component, molar_mass=molar_mass),))]
     if isinstance(data, str | os.PathLike):
-        return read(data)
+        return as_data_sets(read(data), molar_mass)
     if isinstance(data, Mapping) or hasattr(data, "columns"):
-        return [_from_columns({str(name): data[name] for name in data})]
+        return as_data_sets(_from_columns({str(name): data[name] for name in data}), molar_mass)
     if isinstance(data, list | tuple):
-        return [each for item in data for each in as_data_sets(item)]
+        return [each for item in data for each in as_data_sets(item, molar_mass)]
     raise InputError(
         "expected a path, a data set, a dict or DataFrame of columns, or a list of these, "
         f"not {data!r:.60}"
@@ -94,6 +114,7 @@ def gather(data_sets: list[DataSet]) -> Measurements:
     found.points = {name: Points.join(each) for name, each in parts.items()}
     if not found.points["rho_sat"]:
         found.points["rho_sat"] = transitions(found.points["cv"])
+        found.from_jumps = True
     if not any(found.points.values()):
         raise DataError(
             "found nothing to fit: it takes T with p and density, with Cv and density, with "
@@ -108,8 +129,10 @@ def _substance(data_sets: list[DataSet]) -> str:
     named = [component for component in named if component.name]
     first = named[0] if named else None
     for other in named[1:]:
-        if first and not (first._is_called(other.inchi_key or other.name)) and (
-            not other._is_called(first.name)
+        if (
+            first
+            and not (first._is_called(other.inchi_key or other.name))
+            and (not other._is_called(first.name))
         ):
             names = ", ".join(dict.fromkeys(component.name for component in named))
             raise DataError(
@@ -170,7 +193,9 @@ def _why_unused(data: DataSet) -> str:
     return f"holds {', '.join(data.columns)}, which the fit does not use"
 
 
-def _points(found: Measurements, source: int, value: str, density: str | None, phase: int) -> Points:
+def _points(
+    found: Measurements, source: int, value: str, density: str | None, phase: int
+) -> Points:
     data = found.sources[source]
     missing = np.full(len(data), np.nan)
     points = Points(

@@ -10,7 +10,7 @@ import numpy as np
 
 from gibbsmith._inputs import Array
 from gibbsmith.errors import DataError
-from gibbsmith.fitting import Parameter, Solution, least_squares
+from gibbsmith.fitting import Observations, Parameter, Solution, least_squares
 from gibbsmith.fluid_fit.equation import Equation
 from gibbsmith.fluid_fit.first_guess import first_guess
 from gibbsmith.fluid_fit.forms import SHAPE, Form
@@ -18,6 +18,7 @@ from gibbsmith.fluid_fit.measurements import Measurements
 from gibbsmith.fluid_fit.objective import Objective
 from gibbsmith.fluid_fit.phases import bounding_points
 from gibbsmith.fluid_fit.points import Points
+from gibbsmith.fluid_fit.scatter import widening
 from gibbsmith.fluid_fit.window import Window, WindowRequest, select
 
 FEWEST_POINTS = 6
@@ -50,7 +51,7 @@ class Outcome:
 
     solution: Solution
     converged: bool
-    objective: Objective
+    widening: float  # of the errors, for deviations that are not random
     window: Window
     points: dict[str, Points]  # all that lie in the window
 
@@ -72,7 +73,7 @@ def search(
         objective = Objective(form.kernels, values, fitted, found.critical)
         widened = _softening(objective, values) if each.rough else ()
         solution = _solve(objective, parameters, values, each.tolerance, each.steps, widened)
-        values = solution.values
+        values = form.ordered(solution.values)
         if each.rough:
             guess = guess | {"x0": values["x0"]}
     converged = solution.converged
@@ -82,9 +83,32 @@ def search(
         report("placing the dome")
         bounded = Objective(form.kernels, values, fitted, found.critical, outside_dome=bounding)
         values = _solve(bounded, parameters, values, 1e-4, 30).values
-        # The errors come from the data alone: a bound on one side does not make Tc more certain.
-        solution = _solve(objective, parameters, values, 1.0, 1)
-    return Outcome(solution, converged, objective, window, points)
+    # The errors come from the data alone: a bound on one side does not make Tc more certain.
+    solution, widest = _with_errors(objective, parameters, values)
+    return Outcome(solution, converged, widest, window, points)
+
+
+def _with_errors(
+    objective: Objective, parameters: Sequence[Parameter], values: Mapping[str, float]
+) -> tuple[Solution, float]:
+    """The solution at ``values``, and the most that systematic deviations widened any errors."""
+    solution = _solve(objective, parameters, values, 1.0, 1)
+    factors = {
+        name: widening(
+            term.points[chosen],
+            (solution.calculated[name] - solution.measured[name]) / solution.sigma[name],
+        )
+        for term in objective.terms
+        for name, chosen in term.groups().items()
+    }
+    if max(factors.values()) > 1:
+        groups = [
+            Observations(name, measured, solution.sigma[name] * factors.get(name, 1.0))
+            for name, measured in solution.measured.items()
+        ]
+        start = [replace(parameter, value=values[parameter.name]) for parameter in parameters]
+        solution = least_squares(objective.predict, start, groups, noise="stated", max_steps=1)
+    return solution, max(factors.values())
 
 
 def _solve(

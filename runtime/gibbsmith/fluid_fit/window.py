@@ -5,9 +5,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from gibbsmith._inputs import as_array, as_number
+import numpy as np
+
+from gibbsmith._inputs import Array, as_array, as_number
 from gibbsmith._results import Result
 from gibbsmith.errors import InputError
+from gibbsmith.fluid_fit.equation import Equation
 from gibbsmith.fluid_fit.points import Points
 
 # Limits on |T/Tc - 1| and |rho/rhoc - 1|. The wider ones are for data too sparse for the first.
@@ -41,6 +44,23 @@ def select(points: Mapping[str, Points], window: Window) -> dict[str, Points]:
             inside &= (window.rho_min <= each.rho) & (each.rho <= window.rho_max)
         chosen[name] = each[inside]
     return chosen
+
+
+def extent(points: Mapping[str, Points], equation: Equation) -> Window:
+    """The box that the p-rho-T and Cv points fill, or else the saturation points."""
+    states = Points.join([points["p"], points["cv"]])
+    T, rho = states.T, states.rho
+    if not states:
+        states = Points.join([points["p_sat"], points["rho_sat"]])
+        T, rho = np.append(states.T, equation.Tc), np.append(points["rho_sat"].rho, equation.rhoc)
+    return Window(*_rounded_outwards(T, 5), *_rounded_outwards(rho, 4))
+
+
+def _rounded_outwards(values: Array, digits: int) -> tuple[float, float]:
+    low, high = float(values.min()), float(values.max())
+    margin, places = 0.01 * (high - low), digits - 1 - math.floor(math.log10(high))
+    lower = math.floor(max(low - margin, 0.9 * low) * 10**places - 0.5)
+    return lower / 10**places, math.ceil((high + margin) * 10**places + 0.5) / 10**places
 
 
 class WindowRequest:
@@ -80,5 +100,7 @@ def _limits(
     parts = ends if isinstance(ends, list | tuple) else as_array(range_name, ends, unit).ravel()
     numbers = [as_number(range_name, part, unit) for part in parts]
     if len(numbers) != 2 or not 0 <= numbers[0] < numbers[1] < math.inf:
-        raise InputError(f"{range_name} must be a lower and a higher value in {unit}, not {numbers}")
+        raise InputError(
+            f"{range_name} must be a lower and a higher value in {unit}, not {numbers}"
+        )
     return None, (numbers[0], numbers[1])
