@@ -230,7 +230,9 @@ class DataSet:
             other, power = _OTHER_BASIS[base]
             if found := self._in_own_basis(other, suffix):
                 return found[0] * mass**power, found[1] * mass**power
-        if suffix and self.saturated and self.phase == suffix[1:]:
+        # Where other columns name this phase, one that names none is not its own.
+        names_phase = base not in ("T", "p") and any(c.endswith(suffix) for c in self.columns)
+        if suffix and self.saturated and self.phase == suffix[1:] and not names_phase:
             return self._find(base)
         return None
 

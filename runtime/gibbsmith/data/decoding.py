@@ -23,6 +23,9 @@ _CODE_PAGES = (
     "mac-roman",
     "mac-cyrillic",
     "cp1253",
+    "gbk",
+    "cp932",
+    "cp949",
 )
 _FIELD_WORDS = re.compile(
     "температур|давлен|плотност|тепло[её]мк|доля|жидк|мол|масс|[±ρ]|température"
@@ -50,8 +53,10 @@ def decode(data: bytes, encoding: str | None, contents: Contents) -> str:
             f"{contents.encoding!r} is not a text encoding: give one such as --encoding cp1251"
         ) from None
     text = text.rstrip("\0\x1a").replace("\ufeff", "")
-    if "\0" in text or len(re.findall("[\x01-\x08\x0e-\x19]", text[:2000])) > 20:
+    if len(re.findall("[\x01-\x08\x0e-\x19]|\0+", text[:2000])) > max(3, len(text[:2000]) / 40):
         raise DataError("it is not text: expected a table, an Excel workbook or ThermoML")
+    # Fixed-width exports pad text with NULs. In or after a number they mean lost digits.
+    text = re.sub(r"(?<=[^\W\d])\0+", "", text).replace("\0", "\ufffd")
     return re.sub("\r*\n|[\r\x85\u2028\u2029]", "\n", re.sub("\r{3,}", "\r\r", text))
 
 
@@ -83,6 +88,9 @@ def _unmarked(data: bytes) -> str:
         sample = b"\n".join(lines[:50])
     else:
         return "utf-8"
+    as_utf8 = sample.decode("utf-8", errors="replace")
+    if len(re.findall("[^\0-\x7f]", as_utf8)) > 4 * as_utf8.count("\ufffd") > 0:
+        return "utf-8"  # with a few damaged bytes
     scores = {name: _known_words(sample, name) for name in (*_CODE_PAGES, "utf-8")}
     if max(scores.values()):
         return max(scores, key=lambda name: scores[name])
@@ -93,7 +101,7 @@ def _unmarked(data: bytes) -> str:
 
 
 def _known_words(sample: bytes, encoding: str) -> int:
-    words = re.findall(r"[\w°±·]+", sample.decode(encoding, errors="replace"))
+    words = re.findall(r"[\w°±·℃]+", sample.decode(encoding, errors="replace"))
     return sum(
         len(word)
         for word in words

@@ -70,11 +70,10 @@ _SPELLINGS = {
     "Btu": "Btu",
     "watt": "W Вт",
     "milliwatt": "mW мВт",
-    "siemens": "S",
     "percent": "% percent pct",
     "ppm": "ppm",
 }
-_CASE_MATTERS = {"Mg", "mPa", "мПа", "гПа", "ГПа", "mN", "MN", "мН", "МН", "S", "с", "С"}
+_CASE_MATTERS = {"Mg", "mPa", "мПа", "гПа", "ГПа", "mN", "MN", "мН", "МН", "с", "С"}
 _EXACT = {word: name for name, words in _SPELLINGS.items() for word in words.split()}
 _ANY_CASE = {word.casefold(): name for word, name in _EXACT.items() if word not in _CASE_MATTERS}
 
@@ -88,7 +87,11 @@ _REWRITES = [
         (r"°kelvin|\bград\b\.?", "K"),
         (r"\bmm ?Hg\b|\bмм\.? ?рт\.? ?ст\b\.?", "mmHg"),
         (r"\blb[- ]mol", "lbmol"),
-        (r"[ (]+(?:abs|абс)\b\.?\)?", ""),
+        (r"[ (]+(?:abs|абс)\b\.?\)?|(?<=bar|psi|.Pa) ?(?:\(a\)|a)$", ""),
+        (r"^([kM]) Pa$", r"\1Pa"),
+        (r"^(?:kg/cm|кг/см)\^?2$", "kgf/cm2"),
+        (r"^[tт]/(?=[mм]\^?3$)", "1000 kg/"),
+        (r"^[xх] ?(?=10)", ""),
         (r"\bper\b", "/"),
         (r"\*\*", "^"),
         (r"\^[({]([-+]?\d+)[)}]", r"^\1"),

@@ -16,6 +16,7 @@ Phases
     liquid and vapour together) and "solid". Polymorphs are "solid 1" (stable at the melting
     point), "solid 2" and so on. Rarer ThermoML phases keep their own name, in lower case.
     Vapour pressure, or a saturated phase, is a set whose ``phases`` hold "liquid" and "vapor".
+    They start with "fluid" if it has a density and does not say of which branch.
 """
 
 import re

@@ -26,20 +26,30 @@ _PLACEHOLDER = re.compile(
     r"(?i)[-–—.?*x]*|n/?a|n\.[ad]\.?|nd|nan|null|none|[-+]?inf(init[ey])?|undefined|missing|#.*"
     r"|н/д|нет|нет данных"
 )
+_RULE = re.compile(r"[-=_+|:*\s]*|\\(?:hline|(?:top|mid|bottom)rule)")
 _LONGEST_NUMBER = 80
 
 
 @dataclass(frozen=True, slots=True)
 class Row:
-    """A line of a text file or a row of a sheet. ``text`` is the line before it was split."""
+    """A line of a text file or a row of a sheet. ``text`` is the line before it was split.
+
+    ``line`` keeps its spaces too, where spaces are what divides it.
+    """
 
     number: int
     cells: Sequence[Cell]
     text: str = ""
     is_comment: bool = False
+    line: str = ""
 
     def __str__(self) -> str:
         return self.text or " ".join(str(cell) for cell in self.cells if cell != "")
+
+    @property
+    def is_blank(self) -> bool:
+        """Whether it is empty, or only a rule such as -----."""
+        return all(isinstance(cell, str) and _RULE.fullmatch(cell) for cell in self.cells)
 
     def at(self, position: int) -> Cell:
         """The cell at a position from 0, which is empty past the row's end."""
@@ -112,16 +122,18 @@ def parse_number(text: str) -> Number | None:
 
 
 class Marks:
-    """What some cells show about the use of the point and the comma."""
+    """What a column's cells show about the use of the point and the comma."""
 
-    def __init__(self, numbers: Iterable[Number]) -> None:
+    def __init__(self, numbers: Iterable[Number], highest: float) -> None:
+        """No value can be above ``highest``: a temperature of 150,123 has a decimal comma."""
         self.decimal: set[str] = set()
         self.grouping: set[str] = set()
         self.ambiguous: set[str] = set()
         self.has_hundreds = False
         for number in numbers:
             mark = number.mark
-            (self.ambiguous if mark and number.is_ambiguous else self.decimal).add(mark)
+            two_ways = number.is_ambiguous and abs(number.value(mark)) < highest
+            (self.ambiguous if two_ways else self.decimal).add(mark)
             self.grouping.add(number.group_mark)
             self.has_hundreds |= not mark and len(number.digits) == 3
 

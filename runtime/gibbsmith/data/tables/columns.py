@@ -9,13 +9,15 @@ from gibbsmith.data.dataset import Skipped
 from gibbsmith.data.options import ReadOptions
 from gibbsmith.data.tables.cells import parse_number
 from gibbsmith.data.tables.headers import Heading, heading_for, plain_unit, understand, with_unit
-from gibbsmith.data.tables.layout import Table
+from gibbsmith.data.tables.table import Table, names_quantity
 from gibbsmith.data.units import UnitError, convert, tidy
 from gibbsmith.data.vocabulary import FRACTION, LABELS, both_bases, si_unit, split_phase
 from gibbsmith.errors import DataError
 
 # No fit needs these, so a doubt about one of them does not stop the rest from being read.
-INCIDENTAL = ("cp", "cp_molar", "v", "v_molar", "speed_of_sound", "molar_mass", "T_triple")
+INCIDENTAL = {"cp", "cp_molar", "v", "v_molar", "speed_of_sound", "molar_mass", "T_triple"}
+INCIDENTAL |= {"cv_jump", "cv_jump_molar", "dp_dT", "dp_dT_jump"}
+UNKNOWN, NO_VALUES = "not a known quantity", "it has no values"
 
 
 @dataclass
@@ -68,8 +70,10 @@ def choose_columns(table: Table, choice: Choice, skipped: list[Skipped]) -> list
         column = by_position.get(position) or _recognised(table, position)
         if column is None:
             if any(row.at(position) != "" for row in table.rows):
-                reason = "not a known quantity" if header else "it has no header"
+                reason = UNKNOWN if header else "it has no header"
                 skipped.append(Skipped(reason, column=header or f"number {position + 1}"))
+            elif table.rows and names_quantity(header):
+                skipped.append(Skipped(NO_VALUES, column=header))
         elif not column.is_chosen and any(_answers_to(column, name) for name in taken):
             skipped.append(Skipped("set aside by --column", column=header))
         elif position < table.own_width or not _is_supplied(column, columns):
@@ -79,6 +83,7 @@ def choose_columns(table: Table, choice: Choice, skipped: list[Skipped]) -> list
     fatal = []
     for column, doubt in (pair for pair in doubts if pair[1]):
         minor = column.quantity in INCIDENTAL or column.heading.needs_unit_to_count
+        minor |= column.position >= table.own_width and column.quantity == "p"  # "p = 1"
         if column.is_chosen or not (
             minor or column.heading.coverage or _is_supplied(column, settled)
         ):
@@ -226,9 +231,12 @@ def _doubt(column: Column, table: Table) -> str:
     elif with_unit(heading, heading.unit):
         return ""
     key = column.header if heading.needs_unit_to_count else "u_" * bool(heading.coverage) + name
-    example = (si_unit(name) or "%").replace("^", "").replace("(", "").replace(")", "")
+    example = (si_unit(name) or "%").replace("^", "")
     cause = "it has no unit" if heading.unit is None else _misfit(heading.unit, name)
-    return f"{cause}; give --unit {key}=UNIT (in Python, units={{{key!r}: {example!r}}})"
+    if "gauge" in cause:  # no unit can settle that
+        return cause
+    option = f"{key}=UNIT" if key.isidentifier() else f'"{key}=UNIT"'
+    return f"{cause}; give --unit {option} (in Python, units={{{key!r}: {example!r}}})"
 
 
 def _misfit(unit: str, name: str) -> str:

@@ -3,10 +3,10 @@
 import csv
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from gibbsmith.data import limits
 from gibbsmith.data.tables.cells import Row, is_number
-from gibbsmith.data.units import is_unit
 
 SPACES = " "
 
@@ -15,14 +15,13 @@ _COMMENT = re.compile(r'[\s"]*(?:#(?!N/A|Н/Д|[A-ZА-Я/0]+[!?])+|//+|%+(?! ?(?
 _TRAILING_COMMENT = re.compile(r"(?<=[0-9])[ \t]+(?:#[ a-z]|//|! ).*")
 _SAMPLE_LINES = 200
 _LINES_IN_A_CELL = 6
-_LONGEST_LINE = 100_000
 
 
 def split_rows(text: str) -> tuple[list[Row], str]:
     """The rows of a text, and its delimiter."""
     limits.require_at_most(limits.ROWS, text.count("\n"), "rows")
     lines = text.split("\n")
-    limits.require_at_most(_LONGEST_LINE, max(map(len, lines)), "characters in one line")
+    limits.require_at_most(limits.LINE_LENGTH, max(map(len, lines)), "characters in one line")
     filled = [line.strip() for line in lines if line.strip()]
     if all(re.fullmatch(r'"[^"]*"', line) for line in filled):  # saved from a single column
         lines = [line.strip().strip('"') for line in lines]
@@ -38,7 +37,9 @@ def split_rows(text: str) -> tuple[list[Row], str]:
         limits.require_at_most(limits.COLUMNS, len(row.cells), "columns")
         limits.require_at_most(limits.CELLS, cells, "cells")
         rows.append(row)
-    return (_without_padding(rows) if delimiter == "\t" else rows), delimiter
+    if delimiter == "\t":
+        rows = _without_padding([_with_spaces_as_tabs(row) for row in rows])
+    return rows, delimiter
 
 
 def _find_delimiter(lines: Sequence[str]) -> str:
@@ -50,6 +51,8 @@ def _find_delimiter(lines: Sequence[str]) -> str:
         # A wrong delimiter leaves fewer lines that are mostly numbers, or leaves numbers joined.
         lines_split[delimiter] = sum(_looks_split(line, delimiter) for line in sample)
     best = max(lines_split.values())
+    if not best:  # there is at most one column of numbers
+        return next((mark for mark in "\t;," if all(mark in line for line in sample)), SPACES)
     for delimiter in ("\t", ";", "|"):
         if lines_split[delimiter] > best / 2:
             return delimiter
@@ -59,7 +62,7 @@ def _find_delimiter(lines: Sequence[str]) -> str:
 
 
 def _looks_split(line: str, delimiter: str) -> bool:
-    cells = [cell for cell in _split(line, delimiter) if cell]
+    cells = [cell for cell in split_line(line, delimiter) if cell]
     numbers = sum(map(is_number, cells))
     joined = any(
         not is_number(cell) and re.fullmatch(r"[-+.\deE]*\d[,;\s]+[-+.,;\s\deE]+", cell[:80])
@@ -71,7 +74,7 @@ def _looks_split(line: str, delimiter: str) -> bool:
 def _misfit(sample: Sequence[str], delimiter: str) -> int:
     """``1,5 200,1`` splits both ways: prefer the way that needs no spaces inside numbers."""
     return sum(
-        " " in cell for line in sample for cell in _split(line, delimiter) if is_number(cell)
+        " " in cell for line in sample for cell in split_line(line, delimiter) if is_number(cell)
     )
 
 
@@ -85,7 +88,8 @@ def _rows(lines: Sequence[str], delimiter: str) -> Iterator[Row]:
             span = _lines_in_record(lines, index, delimiter) if line.count('"') % 2 else 1
             line = _TRAILING_COMMENT.sub("", " ".join(lines[index : index + span]))
         text = line.strip(f' \t"{delimiter}')
-        yield Row(index + 1, _split(line, delimiter), text, is_comment=bool(comment))
+        placed = line.rjust(len(lines[index]) if comment else 0) if delimiter == SPACES else ""
+        yield Row(index + 1, split_line(line, delimiter), text, bool(comment), placed)
         index += span
 
 
@@ -93,14 +97,15 @@ def _lines_in_record(lines: Sequence[str], index: int, delimiter: str) -> int:
     """A quoted cell may hold line breaks, but a stray quote must not swallow rows of data."""
     for span, line in enumerate(lines[index + 1 : index + _LINES_IN_A_CELL], 2):
         before_quote = line.partition('"')[0]
-        if sum(map(is_number, _split(before_quote, delimiter))) > 1:
+        if sum(map(is_number, split_line(before_quote, delimiter))) > 1:
             break
         if line.count('"') % 2:
             return span
     return 1
 
 
-def _split(line: str, delimiter: str) -> list[str]:
+def split_line(line: str, delimiter: str) -> list[str]:
+    """The cells of one line, without their quotes."""
     if delimiter == SPACES:
         # A no-break space groups thousands, unless it is the only kind of space in the line.
         gap = r"\s" if re.search("[ \t]", line.strip()) is None else r" \t\f\v"
@@ -116,60 +121,38 @@ def _unquoted(cell: str) -> str:
     return cell[1:-1] if len(cell) > 1 and cell[0] + cell[-1] in ("''", "“”", "«»") else cell
 
 
+def _with_spaces_as_tabs(row: Row) -> Row:
+    """Numbers typed with a space between them, in a table that has tabs elsewhere."""
+    if " " not in row.text or not all(map(is_number, row.text.split())):
+        return row
+    cells = [
+        word
+        for cell in map(str, row.cells)
+        for word in ([cell] if is_number(cell) else cell.split() or [""])
+    ]
+    return replace(row, cells=cells)
+
+
 def _without_padding(rows: list[Row]) -> list[Row]:
     """Drop the empty cells left by tabs that only line the columns up."""
     filled = [(row, [cell for cell in row.cells if cell]) for row in rows if not row.is_comment]
     full = [(row, cells) for row, cells in filled if len(cells) > 1]
     same_count = len({len(cells) for _, cells in full}) == 1
     if same_count and not all(is_number(cell) for cell in full[0][1]):
-        return [
-            Row(row.number, [cell for cell in row.cells if cell], row.text, row.is_comment)
-            for row in rows
-        ]
+        return [replace(row, cells=[cell for cell in row.cells if cell]) for row in rows]
     return rows
 
 
-def header_cells(row: Row, width: int, delimiter: str) -> list[str] | None:
-    """A row of text as the headers of ``width`` columns; None if it cannot be divided so."""
-    cells = [cell if isinstance(cell, str) else f"{cell:g}" for cell in row.cells]
-    if not delimiter or len(cells) == width:
-        return cells
-    if delimiter != SPACES and len(cells) == 1:  # typed above the numbers, with spaces
-        row, delimiter = Row(row.number, _split(row.text, SPACES), row.text), SPACES
-    return _regroup(row, width, delimiter) or (None if delimiter == SPACES else cells)
-
-
-def _regroup(row: Row, width: int, delimiter: str) -> list[str] | None:
-    """A header's cells, where the delimiter also stands inside them: ``T, K  p, MPa``."""
-    if delimiter == SPACES:
-        wide = re.split(r"\s{2,}|\t", row.text)
-        if len(wide) == width:
-            return [cell.strip('"') for cell in wide]
-    glue = " " if delimiter == SPACES else f"{delimiter} "
-    cells = [str(cell) for cell in row.cells]
-    for belongs in (_continues, _is_its_unit, _lacks_unit):
-        if len(cells) <= width or (belongs is _lacks_unit and delimiter != SPACES):
-            break
-        merged = cells[:1]
-        for cell in cells[1:]:
-            if cell and belongs(merged[-1], cell):
-                merged[-1] += glue + cell
-            else:
-                merged.append(cell)
-        cells = merged
-    return cells if len(cells) == width else None
-
-
-def _continues(before: str, cell: str) -> bool:
-    unclosed = sum(map(before.count, "([{")) > sum(map(before.count, ")]}"))
-    return unclosed or before.endswith((",", "/")) or cell[0] in "([{/%"
-
-
-def _is_its_unit(before: str, cell: str) -> bool:
-    # R, C and the like may be units, but are likelier the next column's symbol.
-    return is_unit(cell) and (len(cell) > 1 or cell in "KК" or before in ("T", "t"))
-
-
-def _lacks_unit(before: str, cell: str) -> bool:
-    """Words such as ``Vapour pressure`` run on until their unit; a symbol stands alone."""
-    return len(before) > 3 and before.replace(" ", "").replace(".", "").isalpha()
+def placed_under(row: Row, model: Row) -> list[str] | None:
+    """A row's cells by the columns of ``model`` that they stand in; None if they do not line up."""
+    columns = [match.span() for match in re.finditer(r"\S+", model.line)]
+    if not row.line or len(columns) != len(model.cells) or "\t" in row.line + model.line:
+        return None
+    cells = [""] * len(columns)
+    for phrase in re.finditer(r"\S+(?: \S+)*", row.line):
+        start, stop = phrase.span()
+        met = [i for i, (left, right) in enumerate(columns) if left < stop and start < right]
+        if len(met) != 1 or cells[met[0]]:
+            return None
+        cells[met[0]] = phrase[0]
+    return cells

@@ -24,7 +24,9 @@ _SCALE_AFTER = re.compile(rf"(?P<name>.+?) ?(?:[*×]| x) ?{_SCALE}")
 _GLUED = re.compile(r"(rho|ρ|c[vp]|[tpvdxтр])(\w+)")
 _COVERAGE = re.compile(r"(?i)[,;(\[ ]*(?:\bk ?= ?(?P<k>[1-3](?:[.,]\d+)?)|(?<!\d)95 ?%)[)\]]?")
 _UNCERTAINTY_FORMS = [
-    re.compile(r"(?P<letter>[uUσs])_?(?P<kind>c|r|rel)? ?\((?P<of>[^()]+)\)"),
+    re.compile(
+        r"(?P<letter>[uUσs])_?(?P<kind>c|r|rel)? ?\((?P<of>[^()]+)\)(?P<ratio> ?/ ?(?P=of))?"
+    ),
     re.compile(r"(?P<letter>[uUσ])(?:_(?P<kind>c|r|rel)(?=_))?[_ ]?(?P<of>.+)"),
     re.compile(rf"(?i)(?:{lexicon.UNCERTAINTY})[ _]*(?:(?:in|of)[ _])?(?P<of>.*)"),
     re.compile(rf"(?i)(?P<of>.+?)[ _]+(?:{lexicon.UNCERTAINTY})"),
@@ -103,18 +105,20 @@ def _is_power_of_ten(text: str) -> bool:
 
 
 def plain_unit(unit: str) -> tuple[str, str | None]:
-    """A unit such as "mol %" as ``("%", "x")``: what converts, and the kind of fraction it names."""
+    """A unit such as "mol %" as ``("%", "x")``: what converts, and which fraction it names."""
     unit = _unbracketed(tidy(unit))
     if basis := _BASIS.fullmatch(unit):
         return "%" if re.search("(?i)%|percent|pct", unit) else "", basis.lastgroup
     if re.fullmatch(r"(?i)(vol\.?|об\.?) ?%|% ?(vol|об)\.?", unit):
         return "%", "liquid_volume_fraction"
+    if unit.casefold() in ("percent", "pct"):
+        return "%", None
     return "" if _NO_UNIT.fullmatch(unit) else unit, None
 
 
 def _without_markup(header: str) -> str:
     text = re.sub(r"\\(?:mathrm|text|rm)\b|[$]|</?su[bp]>", "", tidy(header))
-    text = re.sub(r"_\{([^{}]*)\}", r"_\1", text).replace("\\", "")
+    text = re.sub(r"([_^])\{([^{}]*)\}", r"\1\2", text).replace("\\,", " ").replace("\\", "")
     return text.strip(" *:").replace("ϱ", "ρ")
 
 
@@ -147,13 +151,15 @@ def _best_reading(text: str, unit: str | None, coverage: float | None) -> Headin
         if heading is None:
             continue
         stated = plain_unit(_unbracketed(rest))[0]
-        if name in _OTHER_USES and rest.lstrip()[:1] in ",/([{" and is_unit(stated):
-            if same_kind(stated, _OTHER_USES[name]):
-                return None
+        is_set_off = re.match(r"\s*[,/(\[{]", rest) is not None
+        if name in _OTHER_USES and is_set_off and same_kind(stated, _OTHER_USES[name]):
+            return None
         for spelling in _spellings(name, rest, stated):
             if fitting := with_unit(heading, spelling):
                 return fitting if unit is None else _with_second_unit(fitting, unit)
-        if re.match(r"\s*[,/(\[{]", rest) and not heading.needs_unit_to_count:
+        if rest.startswith("/") and not is_unit(stated) and _quantity(stated):
+            continue  # a ratio, such as T/Tc
+        if is_set_off and not heading.needs_unit_to_count:
             misfit = replace(heading, unit=stated)
     heading = _name(text, coverage)
     if heading and unit is not None:
@@ -161,7 +167,7 @@ def _best_reading(text: str, unit: str | None, coverage: float | None) -> Headin
         if text in _OTHER_USES and same_kind(stated, _OTHER_USES[text]):
             return None
         heading = with_unit(heading, stated) or replace(heading, unit=stated or None)
-    return heading or misfit
+    return misfit if misfit and misfit.unit == "%" else heading or misfit
 
 
 def _with_second_unit(heading: Heading, unit: str) -> Heading:
@@ -219,7 +225,7 @@ def _uncertainty(text: str, coverage: float | None) -> Heading | None:
         heading = (_quantity(of) or _fraction(of, None)) if of else Heading(())
         if heading and not heading.needs_unit_to_count:
             expanded = parts.get("letter") == "U" or "expanded" in text.casefold()
-            relative = parts.get("kind") in ("r", "rel")
+            relative = parts.get("kind") in ("r", "rel") or bool(parts.get("ratio"))
             return replace(heading, coverage=coverage or 1.0 + expanded, is_relative=relative)
     return None
 
@@ -251,13 +257,19 @@ def _from_words(words: list[str]) -> Heading | None:
     for table in (lexicon.NAMES, lexicon.LETTERS):
         for start, stop in sorted(runs, key=lambda run: run[0] - run[1]):
             quantities = look_up(table, " ".join(words[start:stop]))
-            marks = quantities and _marks(words[:start], words[stop:], quantities)
+            weak, after = table is lexicon.LETTERS, words[stop:]
+            if not weak and look_up(table, " ".join(after)) == quantities:  # "Temperature T"
+                after = []
+            marks = quantities and _marks(words[:start], after, quantities)
             if quantities and isinstance(marks, set):
                 if "critical" in marks:
                     quantities = tuple(_CRITICAL[name] for name in quantities if name in _CRITICAL)
                 if quantities:
-                    weak = table is lexicon.LETTERS
                     return Heading(quantities, marks=frozenset(marks), needs_unit_to_count=weak)
+    # In "Liquidus, K" and "Dew point (bar)" only the unit names the quantity.
+    marks = _marks(words, [], ("T",))
+    if marks and marks & {"melting", "saturated"}:
+        return Heading(("T", "p"), marks=frozenset(marks), needs_unit_to_count=True)
     return None
 
 
@@ -265,14 +277,16 @@ def _marks(before: list[str], after: list[str], quantities: tuple[str, ...]) -> 
     # Letters qualify only as subscripts: Cv is not a critical volume, nor Cp a critical pressure.
     if any(len(word) == 1 for word in before):
         return None
-    if look_up(lexicon.NAMES, " ".join(after)) == quantities:  # "Temperature T"
-        after = []
     marks: set[str] = set()
     for word in before + after:
         if quantities[0] == "cv" and word in ("1", "2"):  # as calorimetrists number them
             word = "onephase" if word == "1" else "twophase"
         if quantities[0] == "rho" and word == "m":  # molar or mass: the unit tells
             continue
+        if quantities[0] in ("rho", "v") and word == "f":  # as steam tables mark the liquid
+            word = "liquid"
+        if quantities[0] in ("T", "p") and word == "g":  # glass or gauge, as often as gas
+            return None
         if quantities[0] == "liquid_volume_fraction" and word in ("mass", "molar", "mol"):
             return None
         found = look_up(lexicon.QUALIFIERS, word)
@@ -293,7 +307,7 @@ def _fraction(text: str, unit: str | None) -> Heading | None:
         own, other_kind = plain_unit(_unbracketed(rest))
         if other_kind or (own and is_unit(own) and len(own) > 1 and not same_kind(own, "")):
             return None  # x (mm), w (m/s)
-        if own in ("%", "ppm", "percent", "pct") or _is_power_of_ten(own):
+        if own in ("%", "ppm") or _is_power_of_ten(own):
             text, stated = name, stated or own
             break
     if kind == "liquid_volume_fraction" or not (stated == "" or same_kind(stated, "")):
@@ -306,7 +320,7 @@ def _fraction(text: str, unit: str | None) -> Heading | None:
 
 def _fraction_name(text: str, kind: str | None, unit: str) -> Heading | None:
     text = " ".join(re.sub(r"[()\[\]{}/:]|,(?!\d)|(?<!\w)[-.](?!\w)", " ", text).split())
-    symbol = re.match(r"([xyzwXYWхХωCcС])(?: ?([1-9])(?![\w,-])|(?![^\W\d_A-Z])(?!-))", text)
+    symbol = re.match(r"([xyzwXYZWхХωCcС])(?: ?([1-9])(?![\w,-])|(?![^\W\d_A-Z])(?!-))", text)
     letter = symbol[1].casefold().replace("х", "x") if symbol else ""
     if letter in ("c", "с") and not (kind and symbol and symbol.end() == len(text) == 1):
         symbol, letter = None, ""  # C is a concentration only alone; C1 and CO2 are substances

@@ -3,6 +3,8 @@
 import re
 from typing import TypeVar
 
+from gibbsmith.data.units import tidy
+
 _Meaning = TypeVar("_Meaning")
 
 # A pattern for a whole name, less its qualifiers: the quantities that it may mean.
@@ -24,10 +26,11 @@ NAMES = {
     r"dp ?dt( v| ρ| rho)?|[γ] ?v|gamma ?v|thermal pressure coefficient": ("dp_dT",),
     r"(δ|d|delta|jump|скачок) ?c ?v|c ?v jump": ("cv_jump", "cv_jump_molar"),
     r"(δ|d|delta|jump|скачок) ?(dp ?dt|γ ?v)( v| ρ| rho)?|dp ?dt jump": ("dp_dT_jump",),
-    r"t ?(m|melt|fus|пл)|(normal )?(melting|fusion) (temperature|point|t)|temperature fusion"
+    r"t ?(m|f|melt|fus|пл)|(normal )?(melting|fusion) (temperature|point|t)|temperature fusion"
     r"|(температура|точка) плавления": ("Tm",),
-    r"(δ|d|delta)? ?(h ?(m|f|fus|fusion|melt|пл)|(fus|m|пл) ?h( m)?)|(enthalpy|heat) (fusion|melting)"
-    r"|(melting|fusion) (enthalpy|heat)|(энтальпия|теплота) плавления": ("Hfus", "Hfus_mass"),
+    r"(δ|d|delta)? ?(h ?(fus|fusion|melt|пл)|(fus|пл) ?h( m)?)|(δ|d|delta) ?(h ?[mf]|m ?h)"
+    r"|(enthalpy|heat) (fusion|melting)|(melting|fusion) (enthalpy|heat)"
+    r"|(энтальпия|теплота) плавления": ("Hfus", "Hfus_mass"),
     r"t ?(tp|triple)|triple point( temperature)?|температура тройной точки": ("T_triple",),
     r"t ?(tr|trs|trans|transition)|transition temperature|температура перехода": ("T_transition",),
     r"(δ|d|delta)? ?(h ?(tr|trs|trans|transition)|trs ?h)|enthalpy transition|transition enthalpy"
@@ -50,7 +53,8 @@ LETTERS = {
     "θ|theta": ("T",),
 }
 LABELS = {
-    r"phases?|state|branch|region|boundary|curve|(point |phase )?type|фаза|состояние|ветвь": "phase",
+    r"phases?|state|branch|region|boundary|curve|(point |phase )?type"
+    r"|фаза|состояние|область|ветвь": "phase",
     r"mixture|system|fluid|substance|compound|component|name|смесь|система|вещество": "system",
     r"solid( phase)?|crystal|твердая фаза": "solid",
     r"(comp|component|compound|компонент) ?1": "component1",
@@ -65,9 +69,8 @@ QUALIFIERS = {
     r"bub|bubble|boiling|′|кипения|ls|sl": {"liquid", "saturated"},
     r"dew|″|росы|конденсации|vs|sv": {"vapor", "saturated"},
     r"c|cr|crit|critical|кр|крит|критическ(ая|ое|ий)": {"critical"},
-    r"liquidus|sle|freezing|melting|crystalli[sz]ation|wat|ликв|ликвидуса?|кристаллизации": {
-        "melting"
-    },
+    r"liquidus|sle|freezing|melting|crystalli[sz]ation|wat|wdt|cloud"
+    r"|ликв|ликвидуса?|кристаллизации": {"melting"},
     r"sublimation|sub|sve|сублимации": {"sublimation"},
     r"twophase": {"two-phase"},
     r"onephase": {"one-phase"},
@@ -75,11 +78,13 @@ QUALIFIERS = {
     r"|sample|fluid|equilibrium|eq|phase|boundary|point|mass|molar|mol|amount|specific|90|its"
     r"|эксп|экспер|изм|абс|фазы|удельн(ая|ый)|молярн(ая|ый)|мольн(ая|ый)|массовая": set(),
 }
+# Liquid and vapour coexist, and the file does not say which of them a column describes.
+EITHER_BRANCH = ("fluid", "liquid", "vapor")
 # What a label in a row, a subheading or the name of a sheet says about the phases.
 PHASES = {
     r"l|liq|(compressed |subcooled )?liquid|ж|жидк(ость|ая)": ("liquid",),
     r"v|g|vap|(superheated )?vapou?r|gas|п|г|пар|газ|(паровая|газовая)": ("vapor",),
-    r"fluid|sc|scf|supercritical( fluid| gas| liquid)?|onephase|флюид": ("fluid",),
+    r"fluid|sc|scf|supercritical( fluid| gas| liquid)?|onephase|homogeneous|флюид": ("fluid",),
     r"twophase|l v|liquid (vapou?r|gas)|(vapou?r|gas) liquid": ("two-phase",),
     r"bubble|bub|bp|(saturated|sat) (liquid|liq)|кипени[ея]|насыщенная жидкость": (
         "liquid",
@@ -89,7 +94,7 @@ PHASES = {
         "vapor",
         "liquid",
     ),
-    r"vle|sat|saturat(ion|ed)|coexistence|vapou?r pressures?|насыщени[ея]": ("liquid", "vapor"),
+    r"vle|sat|saturat(ion|ed)|coexistence|vapou?r pressures?|насыщени[ея]": EITHER_BRANCH,
     r"sle|melting|liquidus|ликвидус": ("liquid", "solid"),
     r"sve|sublimation": ("solid", "vapor"),
     r"solid|crystal|твердая": ("solid",),
@@ -135,5 +140,5 @@ def look_up(table: dict[str, _Meaning], text: str) -> _Meaning | None:
 
 def phases_named(text: str) -> tuple[str, ...] | None:
     """The phases that a short label names, or None."""
-    words = [word for word in words_of(text[:80]) if word not in PHASE_FILLERS]
+    words = [word for word in words_of(tidy(text[:80])) if word not in PHASE_FILLERS]
     return look_up(PHASES, " ".join(words))

@@ -6,6 +6,7 @@ import numpy as np
 
 from gibbsmith.data.dataset import Skipped
 from gibbsmith.data.tables.columns import INCIDENTAL, Column
+from gibbsmith.data.tables.lexicon import EITHER_BRANCH
 from gibbsmith.data.vocabulary import FRACTION
 from gibbsmith.errors import DataError
 
@@ -85,7 +86,7 @@ def _phases(columns: list[Column], fractions: list[Column]) -> tuple[str, ...]:
         implied = "p" not in names and not fractions and {"rho", "rho_molar"} & names
         return _PAIR[side] if "saturated" in marks or implied else (side,)
     if sides or "saturated" in marks:
-        return ("liquid", "vapor")
+        return EITHER_BRANCH
     return ("fluid",) if "one-phase" in marks else ()
 
 
@@ -130,3 +131,16 @@ def _without_repeats(columns: list[Column], skipped: list[Skipped]) -> list[Colu
         doubtful.add(column.name)
         skipped.append(Skipped(doubt, column=column.title))
     return [column for name, column in kept.items() if name not in doubtful]
+
+
+def joined_phases(first: tuple[str, ...], second: tuple[str, ...]) -> tuple[str, ...]:
+    """What two statements of the phase, such as "vapour" and "saturation", say together."""
+    for one, other in ((first, second), (second, first)):
+        saturated = {"liquid", "vapor"} <= set(other)
+        if saturated and one in (("liquid",), ("vapor",)):
+            return _PAIR[one[0]]
+        if other == EITHER_BRANCH and one in _PAIR.values():
+            return one
+    if len(first) == 1 and first[0] in second and second != EITHER_BRANCH:
+        return (*first, *(phase for phase in second if phase != first[0]))
+    return first or second

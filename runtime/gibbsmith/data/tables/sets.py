@@ -11,19 +11,19 @@ from gibbsmith.data.components import Component
 from gibbsmith.data.contents import Contents
 from gibbsmith.data.dataset import Citation, DataSet, Skipped
 from gibbsmith.data.options import ReadOptions
+from gibbsmith.data.tables.cautions import cautions_about
 from gibbsmith.data.tables.cells import Row, is_placeholder
 from gibbsmith.data.tables.columns import Choice, Column, choose_columns
-from gibbsmith.data.tables.headers import unit_of
-from gibbsmith.data.tables.layout import Table, find_tables
-from gibbsmith.data.tables.lexicon import phases_named
-from gibbsmith.data.tables.naming import Part, name_columns
+from gibbsmith.data.tables.layout import find_tables
+from gibbsmith.data.tables.lexicon import EITHER_BRANCH, phases_named
+from gibbsmith.data.tables.naming import Part, joined_phases, name_columns
+from gibbsmith.data.tables.table import Table
 from gibbsmith.data.tables.values import attach_uncertainties, fill_values
-from gibbsmith.data.units import same_kind
-from gibbsmith.data.vocabulary import LABELS, both_bases, si_unit, split_phase
+from gibbsmith.data.vocabulary import LABELS
 from gibbsmith.errors import DataError
 
 _DOI = re.compile(r"\b10\.\d{4,9}/[^\s\"<>]*[^\s\"<>.,;)]")
-_STATE = ("T", "p", "rho", "rho_molar")
+_DENSITIES = {"rho", "rho_molar", "v", "v_molar"}
 
 
 class _NothingKnownError(DataError):
@@ -81,21 +81,28 @@ def _data_sets(table: Table, label: str, phases: tuple[str, ...], choice: Choice
         raise DataError(f"{table.misfits[0]}{hint}")
     unread: list[Skipped] = []
     columns = choose_columns(table, choice, unread)
-    labels = {c.quantity: c for c in reversed(columns) if c.quantity in LABELS}
+    labels = {c.quantity: c for c in reversed(columns) if _sorts_rows(c, columns)}
     columns = [column for column in columns if column.quantity not in LABELS]
     fill_values(table, columns, choice)
     columns = attach_uncertainties(columns, unread)
     if not any(np.isfinite(c.values).any() for c in columns if c.position < table.own_width):
         raise _nothing_read(table, columns)
-    _caution_about_unread(unread, columns, choice)
+    choice.cautions += cautions_about(table, columns, labels.get("phase"), unread)
     sets = []
     for part in name_columns(columns, unread):
         whole = _whole(table, part, label, unread)
         problems = sorted((pair for c in part.columns for pair in c.problems), key=lambda p: p[0])
-        whole = replace(whole, phases=whole.phases or phases)
+        whole = replace(whole, phases=joined_phases(whole.phases, phases))
         sets += _divide(whole, table, labels, problems)
     lost = sorted((*table.skipped, *table.misfits, *sets[0].skipped), key=lambda s: s.row or 0)
     return [replace(sets[0], skipped=tuple(lost)), *sets[1:]]
+
+
+def _sorts_rows(column: Column, columns: list[Column]) -> bool:
+    """Beside constants such as Tm, "name" is a substance's. Beside T, it is a point's."""
+    if column.header.casefold() == "name" and not column.is_chosen:
+        return all(other.quantity != "T" for other in columns)
+    return column.quantity in LABELS
 
 
 def _nothing_read(table: Table, columns: list[Column]) -> DataError:
@@ -113,21 +120,6 @@ def _nothing_read(table: Table, columns: list[Column]) -> DataError:
         f"{rows} have no header{above or ''}; add one such as 'T (K), p (MPa)', or number the "
         "columns, as in --column T=1 --unit T=K (in Python, columns=, units=)"
     )
-
-
-def _caution_about_unread(unread: list[Skipped], columns: list[Column], choice: Choice) -> None:
-    """Without its density a p-ρ-T table would pass for vapour pressures, so say what is missing."""
-    present = {name for c in columns for name in both_bases(split_phase(c.quantity)[0])}
-    present |= {name[:-1] for name in present if name in ("Tc", "pc", "Tm")}
-    present |= {"rho", "rho_molar"} if {"rhoc", "v"} & present else set()
-    for item in unread:
-        unit = item.reason == "not a known quantity" and unit_of(item.column or "")
-        for name in (name for name in _STATE if name not in present):
-            if unit and same_kind(unit, si_unit(name) or ""):
-                choice.cautions.append(
-                    f"column {item.column!r} was not read; if it is {name}, "
-                    f'give --column "{name}={item.column}"'
-                )
 
 
 def _whole(table: Table, part: Part, label: str, unread: list[Skipped]) -> DataSet:
@@ -178,15 +170,18 @@ def _labelled(data: DataSet, labels: dict[str, str]) -> DataSet:
     # A mixture's name that does not divide into its components names none of them.
     named = all(names) and (len(names) > 1 or not data.is_mixture)
     components = tuple(map(Component, names)) if named and not data.components else data.components
-    phases = phases_named(phase) or ()
-    if len(phases) == 1 and phases[0] in data.phases:  # "liquid", in a table of saturation
-        phases = (*phases, *(other for other in data.phases if other != phases[0]))
+    phases = phases_named(phase) or (("liquid", "solid") if solid else ())
+    phases = joined_phases(phases, data.phases)
+    # Only a density can be of either branch; beside y, the set's x is the liquid's.
+    has_y = any(name[0] == "y" for name in data.columns)
+    if phases == EITHER_BRANCH and (has_y or not data.columns.keys() & _DENSITIES):
+        phases = ("liquid", "vapor")
     words = (data.label, system or " + ".join(filter(None, members)), phase, solid)
     data = replace(
         data,
         label=", ".join(filter(None, words)),
         components=components,
-        phases=phases or (("liquid", "solid") if solid else data.phases),
+        phases=phases,
         solid=next((c for c in components if c._is_called(solid)), Component(solid))
         if solid
         else None,

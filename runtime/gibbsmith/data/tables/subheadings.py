@@ -2,16 +2,23 @@
 
 import re
 
-from gibbsmith.data.tables.cells import Row, is_number
+from gibbsmith.data.tables.cells import Row, is_number, parse_number
 from gibbsmith.data.tables.headers import understand
 from gibbsmith.data.tables.lexicon import phases_named
-from gibbsmith.data.units import tidy
+from gibbsmith.data.units import same_kind, tidy
+from gibbsmith.data.vocabulary import QUANTITIES, both_bases
 
 _MAY_BE_HELD = re.compile(r"T|p|rho|v|molar_mass|omega|[xw]\d?")
+# Any other words may make the value something else, as in "critical point: T = 279 K".
 _LEAD_IN = re.compile(
-    r"(?i)(isotherm|isochore|isobar|isopleth|at|изотерма|изохора|изобара|при)\b:?"
+    r"(?i)\b(?:isotherm|isochore|isobar|isopleth|run|series|set|table|sample|mixture|at"
+    r"|изотерма|изохора|изобара|опыт|серия|таблица|образец|смесь|при)\b"
+    r"(?: ?(?:no\.?|#)? ?\d{1,3}(?:[:)]|[.,;](?!\d)| (?=\S+=)))?:?"
+    r"|^[^=]+ \+ [^=]+?[,;:](?= )"
 )
-_SUBSTANCE = re.compile(r"(?i)(?:fluid|substance|system|mixture|вещество|система) ?[:=] ?(.+)")
+_SUBSTANCE = re.compile(r"(?i)(?:fluid|substance|system|mixture|вещество|система) ?[:=] ?([^=]+)")
+# "Density: 0.88 g/cm3" describes a sample more often than it states an isochore.
+_STATED_WITH_COLON = re.compile(r"(?i)^(t|temperature|температура|m|mw|mol\w+ (?:mass|weight)) ?:")
 _LONGEST = 160
 
 
@@ -19,17 +26,29 @@ def conditions_in(row: Row) -> dict[str, str] | None:
     """The headers and cells that a subheading stands for, or None if the row is not one."""
     if len(str(row)) > _LONGEST:
         return None
-    text = re.sub(r"(?<=\S)[;,\t]? ?= ?[;,\t]?", "=", tidy(str(row)))
+    text = _STATED_WITH_COLON.sub(r"\1=", tidy(str(row)))
+    text = re.sub(r"(?<=\S)[;,]? ?= ?[;,]?", "=", text)
     if substance := _SUBSTANCE.fullmatch(text):
-        return {"system": substance[1]}
-    if "=" not in text:
-        alone = len(text) > 2 and not re.search("[,;|]", text) and phases_named(text)
-        return {"phase": text} if alone else None
-    text = re.sub(r" \([^()/]{4,}\)$", "", _LEAD_IN.sub("", text)).strip(" .:")
+        return {"system": substance[1].strip(" ,;")}
+    if len(text) > 2 and not re.search("[,;|=]", text) and phases_named(text):
+        return {"phase": text}
+    text = re.sub(r" \([^()/=]{4,}\)$", "", _LEAD_IN.sub("", text)).strip(" .:")
+    return _assignments(text) if "=" in text else _value_alone(text)
+
+
+def _value_alone(text: str) -> dict[str, str] | None:
+    """In "310 K" the unit tells the quantity."""
+    number = parse_number(text)
+    for name in ("T", "p", "rho") if number and number.unit else ():
+        if number and any(same_kind(number.unit, QUANTITIES[q][0]) for q in both_bases(name)):
+            return {name: text}
+    return None
+
+
+def _assignments(text: str) -> dict[str, str] | None:
     # A comma starts a new condition only before another name and its equals sign.
-    parts = [
-        part.partition("=") for part in re.split(r"; ?|(?<=[^=]{2}), ?(?=[^\d=,][^=,]*=)", text)
-    ]
+    pieces = re.split(r"; ?|(?<=[^=]{2}), ?(?=[^\d=,][^=,]*=)", text)
+    parts = [piece.partition("=") for piece in pieces]
     if len(parts) > 1 and not parts[0][1]:  # "T, K = 300"
         parts[:2] = [(f"{parts[0][0]}, {parts[1][0]}", "=", parts[1][2])]
     conditions = {}
@@ -37,7 +56,13 @@ def conditions_in(row: Row) -> dict[str, str] | None:
         heading = understand(name.strip())
         if not (heading and heading.quantities and is_number(value.strip())) or heading.coverage:
             return None
-        if heading.marks or not _MAY_BE_HELD.fullmatch(heading.quantities[0]):
+        quantity = heading.quantities[0]
+        if heading.marks or not _MAY_BE_HELD.fullmatch(quantity):
             return None
-        conditions[name.strip()] = value.strip()
+        # One column for each quantity, however its subheadings spell it.
+        plain = heading.unit is None and heading.scale == 1 and not heading.needs_unit_to_count
+        header = quantity if plain and quantity in QUANTITIES else name.strip()
+        if header in conditions:
+            return None
+        conditions[header] = value.strip()
     return conditions

@@ -17,23 +17,27 @@ from gibbsmith.data.tables.cells import (
     thousands_mark,
 )
 from gibbsmith.data.tables.columns import Choice, Column
-from gibbsmith.data.tables.layout import Table
+from gibbsmith.data.tables.table import Table
 from gibbsmith.data.units import UnitError, convert, same_kind
 from gibbsmith.data.vocabulary import FRACTION, si_unit
 from gibbsmith.errors import DataError
 
 _Parsed = Number | float | None
+_HOTTEST = 10_000.0  # in any degrees
 
 
 def fill_values(table: Table, columns: list[Column], choice: Choice) -> None:
     """Give each column its values, spreads and problems; uncertainties go to their columns."""
     parsed = [[_parse(row.at(column.position)) for row in table.rows] for column in columns]
-    marks = [Marks(cell for cell in cells if isinstance(cell, Number)) for cells in parsed]
+    marks = [
+        Marks((cell for cell in cells if isinstance(cell, Number)), _highest(column))
+        for column, cells in zip(columns, parsed, strict=True)
+    ]
     for index, (column, cells) in enumerate(zip(columns, parsed, strict=True)):
         thousands = {".": ",", ",": "."}.get(choice.options.decimal or "")
         thousands = thousands or thousands_mark(marks[index], marks, table.delimiter)
         if thousands is None:
-            raise DataError(_ambiguity(table, column, cells))
+            raise DataError(_ambiguity(table, column, cells, marks))
         if column.heading.coverage and not _find_subject(column, columns[:index]):
             column.values = column.spread = np.full(len(cells), np.nan)
             continue
@@ -43,14 +47,20 @@ def fill_values(table: Table, columns: list[Column], choice: Choice) -> None:
             _check(table, column, choice)
 
 
+def _highest(column: Column) -> float:
+    heading = column.heading
+    plain = heading.scale == 1 and heading.unit not in ("mK", "мК") and not heading.coverage
+    return _HOTTEST if plain and si_unit(column.quantity) == "K" else math.inf
+
+
 def _parse(cell: Cell) -> _Parsed:
     return parse_number(cell) if isinstance(cell, str) else cell
 
 
-def _ambiguity(table: Table, column: Column, cells: list[_Parsed]) -> str:
-    index, number = next(
-        (i, cell) for i, cell in enumerate(cells) if isinstance(cell, Number) and cell.is_ambiguous
-    )
+def _ambiguity(table: Table, column: Column, cells: list[_Parsed], marks: list[Marks]) -> str:
+    decimal = set().union(*(each.decimal for each in marks))
+    doubtful = [(i, c) for i, c in enumerate(cells) if isinstance(c, Number) and c.is_ambiguous]
+    index, number = min(doubtful, key=lambda pair: pair[1].mark in decimal)
     other = "," if number.mark == "." else "."
     return (
         f"row {table.rows[index].number}, column {column.title!r}: {number.digits} may be "

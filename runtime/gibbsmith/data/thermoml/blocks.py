@@ -101,10 +101,16 @@ def _number(element: Element | None, path: str) -> float:
         return math.nan
 
 
-def _ids(element: Element | None) -> list[tuple[str, float]]:
+def _key(element: Element | None, path: str) -> str:
+    """What links one element to another. The schema wants a number; some programs write "c1"."""
+    number = _number(element, path)
+    return repr(number) if math.isfinite(number) else _text(element, path)
+
+
+def _ids(element: Element | None) -> list[tuple[str, str]]:
     """A compound may be referred to by any of three numbers."""
     paths = ("RegNum/nOrgNum", "RegNum/nCASRNum", "nCompIndex")
-    return [(path, number) for path in paths if math.isfinite(number := _number(element, path))]
+    return [(path, key) for path in paths if (key := _key(element, path))]
 
 
 def _component(compound: Element) -> Component:
@@ -134,7 +140,7 @@ def _citation(element: Element | None) -> Citation | None:
 class _Members:
     """The components of one block, found by any of their numbers."""
 
-    def __init__(self, block: Element, compounds: dict[tuple[str, float], Component]) -> None:
+    def __init__(self, block: Element, compounds: dict[tuple[str, str], Component]) -> None:
         self._compounds = compounds
         found = [self._look_up(element) for element in block.findall("Component")]
         self.components = tuple(component for component in found if component)
@@ -152,7 +158,7 @@ class _Members:
 def _data_set(
     block: Element,
     label: str,
-    compounds: dict[tuple[str, float], Component],
+    compounds: dict[tuple[str, str], Component],
     citation: Citation | None,
     contents: Contents,
 ) -> DataSet:
@@ -242,13 +248,13 @@ def _collect_entries(block: Element, quantities: list[_Quantity]) -> int:
     if not points:
         raise DataError("it has no values")
     for kind, key in (("Variable", "nVarNumber"), ("Property", "nPropNumber")):
-        numbers = [_number(element, key) for element in block.findall(kind)]
-        if len(set(numbers)) < len(numbers) or not np.isfinite(numbers).all():
+        numbers = [_key(element, key) for element in block.findall(kind)]
+        if len(set(numbers)) < len(numbers) or not all(numbers):
             raise DataError(f"each {kind.lower()} in it needs an {key} of its own")
         entries = [_by_number(point.findall(f"{kind}Value"), key) for point in points]
         for quantity in quantities:
             if quantity.element.tag == kind:
-                number = _number(quantity.element, key)
+                number = _key(quantity.element, key)
                 quantity.entries = [entry.get(number) for entry in entries]
     for quantity in quantities:
         if quantity.element.tag == "Constraint":
@@ -256,8 +262,8 @@ def _collect_entries(block: Element, quantities: list[_Quantity]) -> int:
     return len(points)
 
 
-def _by_number(entries: list[Element], key: str) -> dict[float, Element]:
-    numbered = {_number(entry, key): entry for entry in entries}
+def _by_number(entries: list[Element], key: str) -> dict[str, Element]:
+    numbered = {_key(entry, key): entry for entry in entries}
     if len(numbered) < len(entries):
         raise DataError(f"one of its points has two values with the same {key}")
     return numbered

@@ -72,7 +72,7 @@ def _transition(quantity: str, phases: tuple[str, ...]) -> str | None:
 
 
 def phase_for(title: str) -> str:
-    """ "Gas" as "vapor", "Crystal 2" as "solid 2", and so on."""
+    """A phase's name in a data set: "Gas" is "vapor", and "Crystal 2" is "solid 2"."""
     name = title.casefold()
     return _PHASES.get(name) or re.sub("^crystal", "solid", name)
 

@@ -1,0 +1,37 @@
+"""One table of a file, as cells under headers."""
+
+from dataclasses import dataclass, field
+
+from gibbsmith.data.dataset import Skipped
+from gibbsmith.data.tables.cells import Cell, Row
+from gibbsmith.data.tables.headers import understand
+from gibbsmith.data.vocabulary import LABELS
+
+
+@dataclass
+class Table:
+    """``delimiter`` is empty in a workbook. Columns from ``own_width`` on are subheadings.
+
+    ``conditions`` has, for each row, what the subheadings above it say. ``above`` is the text
+    over the header.
+    """
+
+    headers: list[str]
+    units: list[str | None]
+    delimiter: str
+    own_width: int = 0
+    title: str = ""
+    above: list[Row] = field(default_factory=list)
+    rows: list[Row] = field(default_factory=list)
+    conditions: list[dict[str, str]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    skipped: list[Skipped] = field(default_factory=list)
+    misfits: list[Skipped] = field(default_factory=list)
+
+
+def names_quantity(cell: Cell) -> bool:
+    """Whether a cell, by itself, is the header of a column of numbers that can be read."""
+    heading = understand(cell) if isinstance(cell, str) and cell else None
+    if heading is None or heading.needs_unit_to_count or not heading.quantities:
+        return False
+    return heading.quantities[0] not in LABELS
