@@ -7,6 +7,7 @@ from typing import Any
 import sympy as sp
 
 from gibbsmith.errors import ModelError
+from gibbsmith_derive.domain import where_defined
 from gibbsmith_derive.model import Function, Model, checked_potential, jacobian, trace
 from gibbsmith_derive.notation import at, derivative, implicit, named
 
@@ -23,6 +24,22 @@ DESCRIPTIONS = {
     "isothermal_compressibility": "Isothermal compressibility, 1/Pa.",
     "thermal_pressure_coefficient": "(dp/dT) at constant density, Pa/K.",
     "dp_drho": "(dp/drho) at constant temperature, Pa m3/kg.",
+}
+# Properties that are wanted together, and share their work.
+_GROUPS = {
+    "state": ("The four main properties.", ("pressure", "cv", "cp", "speed_of_sound")),
+    "isotherm": (
+        "What phase equilibrium needs.",
+        ("pressure", "chemical_potential", "dp_drho", "dmu_drho"),
+    ),
+    "stability": ("What the critical point needs.", ("pressure", "dp_drho", "d2p_drho2")),
+    "phase": (
+        "What a mixture of phases needs of each.",
+        (
+            *("pressure", "chemical_potential", "entropy", "cv"),
+            *("thermal_pressure_coefficient", "dp_drho"),
+        ),
+    ),
 }
 
 
@@ -116,11 +133,14 @@ class HelmholtzModel(Model):
         states, known = (self.T, self.rho), self.properties
         for name, description in DESCRIPTIONS.items():
             yield Function(name, states, {name: known[name]}, description)
-        main = {name: known[name] for name in ("pressure", "cv", "cp", "speed_of_sound")}
-        yield Function("state", states, main, "The four main properties, sharing their work.")
-        along = {name: known[name] for name in ("pressure", "chemical_potential", "dp_drho")}
-        along["d2p_drho2"] = derivative(known["dp_drho"], self.rho)
-        yield Function("isotherm", states, along, "What phase equilibrium and stability need.")
+        # The runtime's functions mark by their pressure where the potential does not exist.
+        known = known | {
+            "pressure": where_defined(known["pressure"], self.potential),
+            "dmu_drho": derivative(known["chemical_potential"], self.rho),
+            "d2p_drho2": derivative(known["dp_drho"], self.rho),
+        }
+        for name, (description, outputs) in _GROUPS.items():
+            yield Function(name, states, {output: known[output] for output in outputs}, description)
         pressure = sp.Dummy("p", real=True)
         yield self._density_at("density", known["pressure"] - pressure, "the pressure p", pressure)
         for name, line in self.lines.items():
@@ -129,7 +149,7 @@ class HelmholtzModel(Model):
             point = dict(zip(("T", "rho"), self._critical_point, strict=True))
             yield Function("critical_point", (), point, "Critical temperature and density.")
         for name in ("helmholtz_energy", "pressure", "cv"):
-            yield jacobian(f"{name}_jacobian", states, known[name], self.parameters)
+            yield jacobian(f"{name}_jacobian", states, self.properties[name], self.parameters)
         for more in self.extra:
             yield from more(self)
 

@@ -230,7 +230,7 @@ def _tie_line_block(
     T, p, x, Tc, pc, rhoc_molar, dTc_dx, dpc_dx, drhoc_molar_dx, dpdT_cxc, A0, B0, d1, D, a21, A1,
     B1, B2, asymmetry_term, alpha, beta, Delta, R,
 ):
-    # 146 operations per point
+    # 158 operations per point
 
     # From the parameters alone
     k1 = Tc*R*rhoc_molar
@@ -312,28 +312,32 @@ def _tie_line_block(
     sensitivity = np.abs(T*omega_T) + np.abs(p*omega_p)
     t1 = phi1*omega
     shift = t13 - k39*t1
-    t13 = rhoc_molar + drhoc_molar_dx*shift + k40*phi2
-    t12 = k41*t
-    rho_molar = t13 + rhoc_molar*t1 - t12
+    t12 = k40*phi2
+    t3 = rhoc_molar + drhoc_molar_dx*shift + t12
+    t11 = k41*t
+    rho_molar = t3 + rhoc_molar*t1 - t11
     t1 = rhoc_molar*phi1
-    rho_molar_liquid = t13 + t1 - t12
-    rho_molar_vapor = t13 - t12 - t1
-    t1 = k42*rho_molar_vapor
-    t12 = k43*(pc + dpc_dx*shift - k19*t)
-    t13 = k44*(Tc + dTc_dx*shift - Tc*t)
-    t3 = k39*(phi1*(omega + 1.0))
-    t11 = t3 - k2
-    t8 = k39*(phi1*(omega - 1.0))
+    rho_molar_liquid = t3 + t1 - t11
+    rho_molar_vapor = t3 - t11 - t1
+    t3 = np.where(omega < 1.0, omega, 1.0)
+    nearest_omega = np.where(t3 > -1.0, t3, -1.0)
+    shift_2 = t13 - k39*(phi1*nearest_omega)
+    t1 = k42*(rhoc_molar + t12 + drhoc_molar_dx*shift_2 - t11 - t1)
+    t11 = k43*(pc + dpc_dx*shift_2 - k19*t)
+    t12 = k44*(Tc + dTc_dx*shift_2 - Tc*t)
+    t13 = k39*(phi1*(nearest_omega + 1.0))
+    t3 = t13 - k2
+    t8 = k39*(phi1*(nearest_omega - 1.0))
     t6 = t8 - k2
-    t3 = x - t3
+    t13 = x - t13
     t8 = x - t8
     t9 = beta + k45*t7 + k46*t9
     t9 = np.where(t8 < t9, t8, t9)
-    t9 = np.where(t3 < t9, t3, t9)
-    t9 = np.where(t6 < t9, t6, t9)
-    t9 = np.where(t11 < t9, t11, t9)
     t9 = np.where(t13 < t9, t13, t9)
+    t9 = np.where(t6 < t9, t6, t9)
+    t9 = np.where(t3 < t9, t3, t9)
     t9 = np.where(t12 < t9, t12, t9)
+    t9 = np.where(t11 < t9, t11, t9)
     margin = np.where(t1 < t9, t1, t9)
     return (omega, t, sensitivity, rho_molar, rho_molar_liquid, rho_molar_vapor, margin)
 

@@ -464,7 +464,7 @@ def _tie_line_constants(
 
 @_entry
 def _tie_line_kernel(_T_values, _p_values, constants, out, first, last):
-    # 146 operations per point
+    # 158 operations per point
     x = constants[0]
     Tc = constants[1]
     pc = constants[2]
@@ -553,29 +553,33 @@ def _tie_line_kernel(_T_values, _p_values, constants, out, first, last):
             sensitivity = abs(T*omega_T) + abs(p*omega_p)
             t20 = phi1*omega
             shift = t14 - k39*t20
-            t21 = rhoc_molar + drhoc_molar_dx*shift + k40*phi2
-            t22 = k41*t
-            rho_molar = t21 + rhoc_molar*t20 - t22
-            t23 = rhoc_molar*phi1
-            rho_molar_liquid = t21 + t23 - t22
-            rho_molar_vapor = t21 - t22 - t23
-            t24 = k42*rho_molar_vapor
-            t25 = k43*(pc + dpc_dx*shift - k19*t)
-            t26 = k44*(Tc + dTc_dx*shift - Tc*t)
-            t27 = k39*(phi1*(omega + 1.0))
-            t28 = t27 - k2
-            t29 = k39*(phi1*(omega - 1.0))
+            t21 = k40*phi2
+            t22 = rhoc_molar + drhoc_molar_dx*shift + t21
+            t23 = k41*t
+            rho_molar = t22 + rhoc_molar*t20 - t23
+            t24 = rhoc_molar*phi1
+            rho_molar_liquid = t22 + t24 - t23
+            rho_molar_vapor = t22 - t23 - t24
+            t25 = _select(omega < 1.0, omega, 1.0)
+            nearest_omega = _select(t25 > -1.0, t25, -1.0)
+            shift_2 = t14 - k39*(phi1*nearest_omega)
+            t26 = k42*(rhoc_molar + t21 + drhoc_molar_dx*shift_2 - t23 - t24)
+            t27 = k43*(pc + dpc_dx*shift_2 - k19*t)
+            t28 = k44*(Tc + dTc_dx*shift_2 - Tc*t)
+            t29 = k39*(phi1*(nearest_omega + 1.0))
             t30 = t29 - k2
-            t31 = x - t27
-            t32 = x - t29
-            t33 = beta + k45*t7 + k46*t9
-            t34 = _select(t32 < t33, t32, t33)
-            t35 = _select(t31 < t34, t31, t34)
-            t36 = _select(t30 < t35, t30, t35)
-            t37 = _select(t28 < t36, t28, t36)
-            t38 = _select(t26 < t37, t26, t37)
-            t39 = _select(t25 < t38, t25, t38)
-            margin = _select(t24 < t39, t24, t39)
+            t31 = k39*(phi1*(nearest_omega - 1.0))
+            t32 = t31 - k2
+            t33 = x - t29
+            t34 = x - t31
+            t35 = beta + k45*t7 + k46*t9
+            t36 = _select(t34 < t35, t34, t35)
+            t37 = _select(t33 < t36, t33, t36)
+            t38 = _select(t32 < t37, t32, t37)
+            t39 = _select(t30 < t38, t30, t38)
+            t40 = _select(t28 < t39, t28, t39)
+            t41 = _select(t27 < t40, t27, t40)
+            margin = _select(t26 < t41, t26, t41)
             work[2*BLOCK + i] = omega
             work[3*BLOCK + i] = t
             work[4*BLOCK + i] = sensitivity

@@ -77,7 +77,18 @@ FUNCTIONS = {
     ),
     'isotherm': (
         ('T', 'rho'),
-        ('pressure', 'chemical_potential', 'dp_drho', 'd2p_drho2'),
+        ('pressure', 'chemical_potential', 'dp_drho', 'dmu_drho'),
+    ),
+    'stability': (
+        ('T', 'rho'),
+        ('pressure', 'dp_drho', 'd2p_drho2'),
+    ),
+    'phase': (
+        ('T', 'rho'),
+        (
+            'pressure', 'chemical_potential', 'entropy', 'cv', 'thermal_pressure_coefficient',
+            'dp_drho',
+        ),
     ),
     'density': (
         ('T', 'p', 'guess', 'low', 'high'),
@@ -2023,7 +2034,7 @@ def state(
     T, rho, *, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4, C10,
     C20, C30, C40, C50, C11, C21, C31, alpha=0.11, beta=0.325, Delta=0.5,
 ):
-    """The four main properties, sharing their work.
+    """The four main properties.
 
     Returns pressure, cv, cp, speed_of_sound.
     """
@@ -2317,9 +2328,9 @@ def isotherm(
     T, rho, *, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4, C10,
     C20, C30, C40, C50, C11, C21, C31, alpha=0.11, beta=0.325, Delta=0.5,
 ):
-    """What phase equilibrium and stability need.
+    """What phase equilibrium needs.
 
-    Returns pressure, chemical_potential, dp_drho, d2p_drho2.
+    Returns pressure, chemical_potential, dp_drho, dmu_drho.
     """
     return _evaluate(
         _isotherm_block, T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, r1, r2, r3, W1, W2, a1, A2,
@@ -2331,7 +2342,231 @@ def _isotherm_block(
     T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4, C10,
     C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
 ):
-    # 533 operations per point
+    # 325 operations per point
+
+    # From the parameters alone
+    k1 = 1.0/Tc
+    k2 = 1.0/rhoc
+    k3 = 1.0/beta
+    k4 = k3 - 2.0
+    k5 = C31/rhoc
+    k6 = C50/rhoc
+    k7 = e5/rhoc
+    k8 = 2.0*beta
+    k9 = k8 + alpha
+    k10 = k9 - 2.0
+    b_squared = -(4.0*beta + alpha - 2.0)/((k8 - 1.0)*k10)
+    k = np.power((b_squared - 1.0)/x0, beta)
+    b_star = 0.5*(1.0/k)
+    k11 = 2.0*b_star
+    x3 = x0*r3
+    k12 = -k9
+    k13 = 2.0 - k8 - alpha
+    k14 = alpha - 2.0
+    k15 = k9 - 1.0
+    k16 = alpha - 1.0
+    x1 = x0*r1
+    x2 = x0*r2
+    epsilon = x1/x2
+    k17 = epsilon - 1.0
+    a_star = 0.5*(k10*k*k15/(alpha*k14*k16*k17*b_squared))
+    k18 = k14*x1
+    k19 = 1.0 - alpha
+    k20 = k14*x2*epsilon
+    k21 = a_star*(k18*np.power(x1 - x0, k19) - k20*np.power(x2 - x0, k19))
+    k22 = k10*x3*b_star
+    k23 = x3 - x0
+    k24 = 1.0 - k8 - alpha
+    k25 = k21 + k22*np.power(k23, k24) - 2.0*(beta*b_star*np.power(k23, k13))
+    c = -k25/k14
+    k26 = k14*c
+    k27 = k26/beta
+    k28 = k14/beta
+    k29 = -(k28 + 2.0)
+    k30 = k28 + 1.0
+    k31 = -k30
+    k32 = k22/beta
+    k33 = k3 + 1.0
+    k34 = k3 - 1.0
+    k35 = k18/beta
+    k36 = -alpha
+    k37 = k20/beta
+    k38 = x0/beta
+    k39 = 2.0*k38
+    k40 = 2.0*W2
+    k41 = Delta - k8 - alpha
+    k42 = Delta + 2.0
+    k43 = k42 - k8 - alpha
+    k44 = x3*x3
+    k45 = alpha - Delta
+    k46 = k45 - 2.0
+    k47 = k45 - 1.0
+    k48 = k44*W1*k46*k47
+    k49 = k48/beta
+    k50 = Delta - alpha
+    k51 = k50 - 1.0
+    k52 = Delta + 1.0
+    k53 = k52 - k8 - alpha
+    k54 = k9 - Delta
+    k55 = k54 - 2.0
+    k56 = x3*np.power(k23, k53)*W2*k55
+    k57 = 2.0*(beta*np.power(k23, k43)*W2)
+    c_2 = -(k44*np.power(k23, k50)*W1*k46*k47 + k56 - k57)/k46
+    k58 = k46*c_2
+    k59 = k58/beta
+    k60 = k46/beta
+    k61 = -(k60 + 2.0)
+    k62 = k60 + 1.0
+    k63 = -k62
+    k64 = x3*W2*k55
+    k65 = k64/beta
+    k66 = 2.0 - alpha
+    k67 = -k28
+    k68 = k42 - alpha
+    k69 = x3*k46
+    k70 = k52 - alpha
+    k71 = -k60
+    k72 = pc/rhoc
+    k73 = 2.0*(x0*k34/beta)
+    k74 = 2.0*k2
+    k75 = rhoc*rhoc
+    k76 = 2.0*(e5/k75)
+    k77 = 4.0*k38
+    k78 = beta*beta
+    k79 = 2.0*(x0*x0/k78)
+    k80 = 2.0*k3
+    k81 = k80 - 2.0
+    k82 = 2.0*(C31/k75)
+    k83 = 2.0*(C50/k75)
+    k84 = k26*k30/beta
+    k85 = k10*k15*k44*b_star/k78
+    k86 = 2.0*k32 + k22*k33/beta
+    k87 = k18*k34/beta
+    k88 = k20*k34/beta
+    k89 = k14*(x2*x2)*epsilon*k16/k78
+    k90 = k14*(x1*x1)*k16/k78
+    k91 = 4.0*(x0/(rhoc*beta))
+    k92 = x3*k44*W1*k46*k47*k45/k78
+    k93 = k48*k34/beta
+    k94 = k58*k62/beta
+    k95 = k44*W2*k55*(k54 - 1.0)/k78
+    k96 = k48/k78
+    k97 = 2.0*k65 + k64*k33/beta
+
+    # For each point
+    tau = k1*(T - Tc)
+    delta_rho = k2*(rho - rhoc)
+    t1 = e4 + e5*delta_rho
+    t2 = e3 + delta_rho*t1
+    t3 = e2 + delta_rho*t2
+    t4 = delta_rho*t3 + 1.0
+    m = delta_rho*t4
+    t5 = np.abs(m)
+    t6 = np.log(t5)
+    t7 = _power(t5, t6, k4)
+    t8 = t5*t5
+    tau_s = _raised(t5, t7*t8, k3)
+    distance = tau + x0*tau_s
+    t9 = distance*distance
+    t10 = C21 + C31*delta_rho
+    t11 = C40 + C50*delta_rho
+    t12 = C30 + delta_rho*t11
+    t13 = C20 + delta_rho*t12
+    t14 = C10 + tau*(C11 + delta_rho*t10) + delta_rho*t13
+    t11 = k2*t11 + k6*delta_rho
+    t12 = k2*t12 + delta_rho*t11
+    t13 = tau*(k2*t10 + k5*delta_rho) + k2*t13 + delta_rho*t12
+    t15 = (tau == 0.0) & (m == 0.0)
+    t1 = k2*t1 + k7*delta_rho
+    t2 = k2*t2 + delta_rho*t1
+    t3 = k2*t3 + delta_rho*t2
+    m_rho = k2*t4 + delta_rho*t3
+    t4 = tau + x3*tau_s
+    t10 = np.log(t4)
+    t16 = _power(t4, t10, k12)
+    t17 = t4*t4
+    t18 = _raised(t4, t16*t17, k13)
+    t19 = np.sign(m)
+    t20 = _power(t5, t6, k29)
+    t21 = _raised(t5, t7*(t5*t8), k33)
+    t22 = _raised(t4, t16*t4, k24)
+    t23 = k11*(m*t18) - t19*(k27*_raised(t5, t20*t5, k31) + k32*(t21*t22))
+    t24 = _raised(t5, t7*t5, k34)
+    t25 = x1*tau_s + tau
+    t26 = _power(t25, np.log(t25), k36)
+    t27 = _raised(t25, t26*t25, k19)
+    t28 = tau + x2*tau_s
+    t29 = _power(t28, np.log(t28), k36)
+    t30 = _raised(t28, t29*t28, k19)
+    t31 = k35*t27 - k37*t30
+    t32 = A*np.where(t15, 0.0, m_rho*t23 - a_star*(t24*(t19*(m_rho*t31))))
+    t33 = k39*(delta_rho*t24*t19*distance*t14*m_rho)
+    t34 = _power(t4, t10, k41)
+    t35 = _raised(t4, t34*t17, k43)
+    t10 = _power(t4, t10, k51)
+    t36 = _raised(t4, t10*t4, k50)
+    t6 = _power(t5, t6, k61)
+    t37 = _raised(t4, t34*t4, k53)
+    t21 = k65*(t21*t37)
+    t21 = t19*(k49*(t24*tau_s*t36) + k59*_raised(t5, t6*t5, k63) + t21)
+    t21 = k40*(m*t35) - t21
+    t38 = np.where(t15, 0.0, m_rho*t21)
+    t38 = t9*(k2*t14 + delta_rho*t13) + t32 + t33 + t38
+    t28 = epsilon*_raised(t28, t29*(t28*t28), k66)
+    t28 = a_star*(_raised(t25, t26*(t25*t25), k66) - t28)
+    t25 = m*m
+    t28 = c*_raised(t5, t20*t8, k67) + t28 + b_star*(t25*t18)
+    t28 = A*np.where(t15, a_star*(-k17*_power(tau, np.log(tau), k66)), t28)
+    t33 = k69*(tau_s*_raised(t4, t10*t17, k70))
+    t32 = c_2*_raised(t5, t6*t8, k71)
+    t25 = W1*(_raised(t4, t10*(t4*t17), k68) + t33) + t32 + W2*(t25*t35)
+    t32 = tau*(a1 - tau*(A2 + A3*tau))
+    t32 = pc*(t28 + delta_rho*t9*t14 + np.where(t15, 0.0, t25) - t32 - 1.0)
+    pressure = pc*(rho*t38) - t32
+    chemical_potential = k72*(tau*tau*(B2 + tau*(B3 + B4*tau))) + pc*t38
+    t38 = m_rho*m_rho
+    t32 = t24*t19
+    m_rho_rho = k74*t3 + delta_rho*(k74*t2 + delta_rho*(k74*t1 + k76*delta_rho))
+    t1 = t14*(k73*(t7*t38) + k39*(t32*m_rho_rho)) + k77*(t32*m_rho*t13)
+    t2 = t7*t7*t8
+    t3 = _raised(t5, t2, k81)
+    t11 = t9*(k82*tau + k74*t12 + delta_rho*(k74*t11 + k83*delta_rho))
+    t8 = _raised(t5, t2*t8, k80)
+    t23 = m_rho_rho*t23
+    t23 = t38*(k84*t20 + k11*t18 + k85*(t8*t16) - k86*(tau_s*t22)) + t23
+    t31 = t24*(t19*(m_rho_rho*t31))
+    t31 = t38*(t7*(k87*t27 - k88*t30) + t3*(k89*t29 - k90*t26)) + t31
+    t31 = A*np.where(t15, 0.0, t23 - a_star*t31)
+    t32 = k91*(t32*distance*t14*m_rho)
+    t32 = delta_rho*(distance*t1 + k79*(t3*t14*t38) + t11) + t31 + t32
+    t34 = k95*(t8*t34)
+    t34 = tau_s*(k92*(t3*t10) - k93*(t7*t36)) + k94*t6 + k40*t35 + t34
+    t21 = t38*(t34 - k96*(t3*t36) - k97*(tau_s*t37)) + m_rho_rho*t21
+    t21 = t32 + k74*(t9*t13) + np.where(t15, 0.0, t21)
+    dp_drho = pc*(rho*t21)
+    dmu_drho = pc*t21
+    return (pressure, chemical_potential, dp_drho, dmu_drho)
+
+
+def stability(
+    T, rho, *, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, r1, r2, r3, W1, W2, a1, A2, A3, B2=None,
+    B3=None, B4=None, C10, C20, C30, C40, C50, C11, C21, C31, alpha=0.11, beta=0.325, Delta=0.5,
+):
+    """What the critical point needs.
+
+    Returns pressure, dp_drho, d2p_drho2.
+    """
+    return _evaluate(
+        _stability_block, T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, r1, r2, r3, W1, W2, a1, A2,
+        A3, C10, C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
+    )
+
+
+def _stability_block(
+    T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, r1, r2, r3, W1, W2, a1, A2, A3, C10, C20, C30, C40,
+    C50, C11, C21, C31, alpha, beta, Delta,
+):
+    # 524 operations per point
 
     # From the parameters alone
     k1 = 1.0/Tc
@@ -2418,122 +2653,121 @@ def _isotherm_block(
     k72 = x3*k49
     k73 = k55 - alpha
     k74 = -k63
-    k75 = pc/rhoc
-    k76 = x0*k35
-    k77 = k76/beta
-    k78 = 2.0*k77
-    k79 = k3 - 2.0
-    k80 = 2.0*k2
-    k81 = rhoc*rhoc
-    k82 = 2.0*(e5/k81)
-    k83 = 4.0*k40
-    k84 = x0*x0
-    k85 = beta*beta
-    k86 = k84/k85
-    k87 = 2.0*k86
-    k88 = 2.0*k3
-    k89 = k88 - 2.0
-    k90 = 2.0*(C31/k81)
-    k91 = 2.0*(C50/k81)
-    k92 = k27*k31
-    k93 = k92/beta
-    k94 = k29 + 2.0
-    k95 = -k94
-    k96 = k10*k15
-    k97 = k96*k47*b_star
-    k98 = k97/k85
-    k99 = -k9
-    k100 = 2.0*k33
-    k101 = k23*k34
-    k102 = k101/beta
-    k103 = k100 + k102
-    k104 = k19*k35
-    k105 = k104/beta
-    k106 = k21*k35
-    k107 = k106/beta
-    k108 = x2*x2
-    k109 = k14*k108*epsilon*k17
-    k110 = k109/k85
-    k111 = -alpha
-    k112 = x1*x1
-    k113 = k14*k112*k17
-    k114 = k113/k85
-    k115 = rhoc*beta
-    k116 = x0/k115
-    k117 = 4.0*k116
-    k118 = x3*k47
-    k119 = k118*W1*k49*k50
-    k120 = k119*k48
-    k121 = k120/k85
-    k122 = k53 - 1.0
-    k123 = k51*k35
-    k124 = k123/beta
-    k125 = k61*k65
-    k126 = k125/beta
-    k127 = k63 + 2.0
-    k128 = -k127
-    k129 = k47*W2*k58
-    k130 = k57 - 1.0
-    k131 = k129*k130
-    k132 = k131/k85
-    k133 = k51/k85
-    k134 = 2.0*k68
-    k135 = k67*k34
-    k136 = k135/beta
-    k137 = k134 + k136
-    k138 = 6.0*k40
-    k139 = 3.0*k2
-    k140 = rhoc*k81
-    k141 = 6.0*(e5/k140)
-    k142 = 2.0*(k76*k79/beta)
-    k143 = 6.0*k77
-    k144 = 2.0*(k84*k35/k85) + 2.0*(k84*k89/k85)
-    k145 = k88 - 3.0
-    k146 = 6.0*k86
-    k147 = 6.0*(C50/k140)
-    k148 = 6.0*(k76/k115)
-    k149 = 6.0*k116
-    k150 = 12.0*k116
-    k151 = beta*k85
-    k152 = 2.0*k98 + k97*k34/k85 + 2.0*(k97/k151)
-    k153 = k88 - 1.0
-    k154 = k92*k94/beta
-    k155 = k100 + 2.0*(k23/k85) + k101/k85
-    k156 = k96*k118*b_star*k9/k151
-    k157 = 3.0*k3
-    k158 = k157 - 1.0
-    k159 = 3.0*k93
-    k160 = 6.0*b_star
-    k161 = 3.0*k98
-    k162 = 6.0*k33 + 3.0*k102
-    k163 = k104*k79/beta
-    k164 = k106*k79/beta
-    k165 = k109*k35/k85 + k109*k89/k85
-    k166 = k113*k35/k85 + k113*k89/k85
-    k167 = k157 - 3.0
-    k168 = k16*(x1*k112)*k17/k151
-    k169 = k16*(x2*k108)*epsilon*k17/k151
-    k170 = 3.0*k105
-    k171 = 3.0*k107
-    k172 = 3.0*k110
-    k173 = 3.0*k114
-    k174 = 6.0*(k84/(rhoc*k85))
-    k175 = k119*k35*k48/k85 + k119*k89*k48/k85
-    k176 = k123*k79/beta
-    k177 = x3*k118*W1*k49*k50*k48*(k37 - Delta)/k151
-    k178 = 2.0*(k120/k151)
-    k179 = 2.0*k132 + k129*k34*k130/k85 + 2.0*(k131/k151)
-    k180 = k123/k85 + k51*k89/k85
-    k181 = k125*k127/beta
-    k182 = k134 + 2.0*(k67/k85) + k135/k85
-    k183 = k118*W2*k58*k130*k57/k151
-    k184 = 3.0*k121
-    k185 = 3.0*k124
-    k186 = 3.0*k126
-    k187 = 6.0*W2
+    k75 = x0*k35
+    k76 = k75/beta
+    k77 = 2.0*k76
+    k78 = k3 - 2.0
+    k79 = 2.0*k2
+    k80 = rhoc*rhoc
+    k81 = 2.0*(e5/k80)
+    k82 = 4.0*k40
+    k83 = x0*x0
+    k84 = beta*beta
+    k85 = k83/k84
+    k86 = 2.0*k85
+    k87 = 2.0*k3
+    k88 = k87 - 2.0
+    k89 = 2.0*(C31/k80)
+    k90 = 2.0*(C50/k80)
+    k91 = k27*k31
+    k92 = k91/beta
+    k93 = k29 + 2.0
+    k94 = -k93
+    k95 = k10*k15
+    k96 = k95*k47*b_star
+    k97 = k96/k84
+    k98 = -k9
+    k99 = 2.0*k33
+    k100 = k23*k34
+    k101 = k100/beta
+    k102 = k99 + k101
+    k103 = k19*k35
+    k104 = k103/beta
+    k105 = k21*k35
+    k106 = k105/beta
+    k107 = x2*x2
+    k108 = k14*k107*epsilon*k17
+    k109 = k108/k84
+    k110 = -alpha
+    k111 = x1*x1
+    k112 = k14*k111*k17
+    k113 = k112/k84
+    k114 = rhoc*beta
+    k115 = x0/k114
+    k116 = 4.0*k115
+    k117 = x3*k47
+    k118 = k117*W1*k49*k50
+    k119 = k118*k48
+    k120 = k119/k84
+    k121 = k53 - 1.0
+    k122 = k51*k35
+    k123 = k122/beta
+    k124 = k61*k65
+    k125 = k124/beta
+    k126 = k63 + 2.0
+    k127 = -k126
+    k128 = k47*W2*k58
+    k129 = k57 - 1.0
+    k130 = k128*k129
+    k131 = k130/k84
+    k132 = k51/k84
+    k133 = 2.0*k68
+    k134 = k67*k34
+    k135 = k134/beta
+    k136 = k133 + k135
+    k137 = 6.0*k40
+    k138 = 3.0*k2
+    k139 = rhoc*k80
+    k140 = 6.0*(e5/k139)
+    k141 = 2.0*(k75*k78/beta)
+    k142 = 6.0*k76
+    k143 = 2.0*(k83*k35/k84) + 2.0*(k83*k88/k84)
+    k144 = k87 - 3.0
+    k145 = 6.0*k85
+    k146 = 6.0*(C50/k139)
+    k147 = 6.0*(k75/k114)
+    k148 = 6.0*k115
+    k149 = 12.0*k115
+    k150 = beta*k84
+    k151 = 2.0*k97 + k96*k34/k84 + 2.0*(k96/k150)
+    k152 = k87 - 1.0
+    k153 = k91*k93/beta
+    k154 = k99 + 2.0*(k23/k84) + k100/k84
+    k155 = k95*k117*b_star*k9/k150
+    k156 = 3.0*k3
+    k157 = k156 - 1.0
+    k158 = 3.0*k92
+    k159 = 6.0*b_star
+    k160 = 3.0*k97
+    k161 = 6.0*k33 + 3.0*k101
+    k162 = k103*k78/beta
+    k163 = k105*k78/beta
+    k164 = k108*k35/k84 + k108*k88/k84
+    k165 = k112*k35/k84 + k112*k88/k84
+    k166 = k156 - 3.0
+    k167 = k16*(x1*k111)*k17/k150
+    k168 = k16*(x2*k107)*epsilon*k17/k150
+    k169 = 3.0*k104
+    k170 = 3.0*k106
+    k171 = 3.0*k109
+    k172 = 3.0*k113
+    k173 = 6.0*(k83/(rhoc*k84))
+    k174 = k118*k35*k48/k84 + k118*k88*k48/k84
+    k175 = k122*k78/beta
+    k176 = x3*k117*W1*k49*k50*k48*(k37 - Delta)/k150
+    k177 = 2.0*(k119/k150)
+    k178 = 2.0*k131 + k128*k34*k129/k84 + 2.0*(k130/k150)
+    k179 = k122/k84 + k51*k88/k84
+    k180 = k124*k126/beta
+    k181 = k133 + 2.0*(k67/k84) + k134/k84
+    k182 = k117*W2*k58*k129*k57/k150
+    k183 = 3.0*k120
+    k184 = 3.0*k123
+    k185 = 3.0*k125
+    k186 = 6.0*W2
+    k187 = 3.0*k131
     k188 = 3.0*k132
-    k189 = 3.0*k133
-    k190 = 6.0*k68 + 3.0*k136
+    k189 = 6.0*k68 + 3.0*k135
 
     # For each point
     tau = k1*(T - Tc)
@@ -2600,92 +2834,388 @@ def _isotherm_block(
     t24 = k52*(t28*tau_s*t43) + k62*_raised(t5, t6*t8, k66) + t24
     t44 = k42*t42 - t22*t24
     t45 = np.where(t16, 0.0, m_rho*t44)
-    t45 = t10*(k2*t15 + delta_rho*t14) + t38 + t39 + t45
     t35 = epsilon*_raised(t33, t34*(t33*t35), k69)
     t35 = a_star*(_raised(t29, t30*(t29*t31), k69) - t35)
     t31 = m*m
     t35 = c*_raised(t5, t23*t9, k70) + t35 + b_star*(t31*t20)
     t35 = A*np.where(t16, a_star*(-k18*_power(tau, np.log(tau), k69)), t35)
-    t39 = k72*(tau_s*_raised(t4, t11*t19, k73))
-    t38 = c_2*_raised(t5, t6*t9, k74)
-    t31 = W1*(_raised(t4, t11*(t4*t19), k71) + t39) + t38 + W2*(t31*t41)
-    t38 = tau*(a1 - tau*(A2 + A3*tau))
-    t38 = pc*(t35 + delta_rho*t10*t15 + np.where(t16, 0.0, t31) - t38 - 1.0)
-    pressure = pc*(rho*t45) - t38
-    chemical_potential = k75*(tau*tau*(B2 + tau*(B3 + B4*tau))) + pc*t45
-    t45 = _raised(t5, t7*t5, k79)
-    t38 = m_rho*m_rho
-    t31 = t45*t38
-    t35 = t28*t22
-    t1 = k80*t1 + k82*delta_rho
-    t2 = k80*t2 + delta_rho*t1
-    m_rho_rho = k80*t3 + delta_rho*t2
-    t3 = t35*m_rho_rho
-    t39 = t35*m_rho*t14
-    t19 = t7*t7*t9
-    t46 = _raised(t5, t19*t5, k89)
-    t47 = t46*t15*t38
-    t12 = k80*t12 + k91*delta_rho
-    t13 = k90*tau + k80*t13 + delta_rho*t12
+    t46 = k72*(tau_s*_raised(t4, t11*t19, k73))
+    t47 = c_2*_raised(t5, t6*t9, k74)
+    t31 = W1*(_raised(t4, t11*(t4*t19), k71) + t46) + t47 + W2*(t31*t41)
+    t47 = tau*(a1 - tau*(A2 + A3*tau))
+    t47 = pc*(t35 + delta_rho*t10*t15 + np.where(t16, 0.0, t31) - t47 - 1.0)
+    pressure = pc*(rho*(t10*(k2*t15 + delta_rho*t14) + t38 + t39 + t45)) - t47
+    t47 = _raised(t5, t7*t5, k78)
+    t45 = m_rho*m_rho
+    t39 = t47*t45
+    t38 = t28*t22
+    t1 = k79*t1 + k81*delta_rho
+    t2 = k79*t2 + delta_rho*t1
+    m_rho_rho = k79*t3 + delta_rho*t2
+    t3 = t38*m_rho_rho
+    t31 = t38*m_rho*t14
+    t35 = t7*t7*t9
+    t46 = _raised(t5, t35*t5, k88)
+    t19 = t46*t15*t45
+    t12 = k79*t12 + k90*delta_rho
+    t13 = k89*tau + k79*t13 + delta_rho*t12
     t48 = t10*t13
-    t49 = distance*(t15*(k78*t31 + k41*t3) + k83*t39) + k87*t47 + t48
-    t50 = _raised(t5, t23*t5, k95)
-    t51 = _raised(t5, t19*t9, k88)
-    t52 = _raised(t4, t17*t4, k99)
+    t49 = distance*(t15*(k77*t39 + k41*t3) + k82*t31) + k86*t19 + t48
+    t50 = _raised(t5, t23*t5, k94)
+    t51 = _raised(t5, t35*t9, k87)
+    t52 = _raised(t4, t17*t4, k98)
     t53 = t51*t52
     t54 = tau_s*t25
-    t27 = t38*(k93*t50 + k11*t20 + k98*t53 - k103*t54) + m_rho_rho*t27
-    t33 = _raised(t33, t34*t33, k111)
-    t29 = _raised(t29, t30*t29, k111)
+    t27 = t45*(k92*t50 + k11*t20 + k97*t53 - k102*t54) + m_rho_rho*t27
+    t33 = _raised(t33, t34*t33, k110)
+    t29 = _raised(t29, t30*t29, k110)
     t55 = t28*(t22*(m_rho_rho*t37))
-    t55 = t38*(t45*(k105*t32 - k107*t36) + t46*(k110*t33 - k114*t29)) + t55
-    t35 = k117*(t35*distance*t15*m_rho)
-    t35 = delta_rho*t49 + A*np.where(t16, 0.0, t27 - a_star*t55) + t35
-    t55 = _raised(t4, t11*t4, k122)
+    t55 = t45*(t47*(k104*t32 - k106*t36) + t46*(k109*t33 - k113*t29)) + t55
+    t38 = k116*(t38*distance*t15*m_rho)
+    t38 = delta_rho*t49 + A*np.where(t16, 0.0, t27 - a_star*t55) + t38
+    t55 = _raised(t4, t11*t4, k121)
     t27 = t46*t55
-    t49 = t45*t43
-    t56 = _raised(t5, t6*t5, k128)
+    t49 = t47*t43
+    t56 = _raised(t5, t6*t5, k127)
     t4 = _raised(t4, t40*t4, k43)
     t51 = t51*t4
     t57 = t46*t43
-    t58 = k133*t57
-    t58 = tau_s*(k121*t27 - k124*t49) + k126*t56 + k42*t41 + k132*t51 - t58
+    t58 = k132*t57
+    t58 = tau_s*(k120*t27 - k123*t49) + k125*t56 + k42*t41 + k131*t51 - t58
     t59 = tau_s*t18
-    t44 = np.where(t16, 0.0, t38*(t58 - k137*t59) + m_rho_rho*t44)
-    t44 = t35 + k80*(t10*t14) + t44
+    t44 = np.where(t16, 0.0, t45*(t58 - k136*t59) + m_rho_rho*t44)
+    t44 = t38 + k79*(t10*t14) + t44
     dp_drho = pc*(rho*t44)
-    m_rho_rho_rho = k139*t2 + delta_rho*(k139*t1 + k141*delta_rho)
-    t13 = t28*(k138*(t14*m_rho_rho) + k138*(m_rho*t13) + k41*(t15*m_rho_rho_rho))
-    t1 = m_rho*t38
-    t2 = t45*(k143*(t38*t14) + k143*(t15*m_rho*m_rho_rho))
-    t35 = _raised(t5, t19, k145)
-    t58 = t15*(k144*(t35*t22*t1) + k146*(t46*m_rho*m_rho_rho))
-    t14 = k146*(t46*t38*t14)
-    t12 = t10*(k139*t12 + k147*delta_rho)
-    t12 = distance*(t22*(t13 + k142*(t7*t15*t1)) + t2) + t58 + t14 + t12
-    t14 = _raised(t5, t19*t8, k153)
-    t9 = t7*t19*t9
-    t8 = _raised(t5, t9*t8, k158)
+    m_rho_rho_rho = k138*t2 + delta_rho*(k138*t1 + k140*delta_rho)
+    t13 = t28*(k137*(t14*m_rho_rho) + k137*(m_rho*t13) + k41*(t15*m_rho_rho_rho))
+    t1 = m_rho*t45
+    t2 = t47*(k142*(t45*t14) + k142*(t15*m_rho*m_rho_rho))
+    t38 = _raised(t5, t35, k144)
+    t58 = t15*(k143*(t38*t22*t1) + k145*(t46*m_rho*m_rho_rho))
+    t14 = k145*(t46*t45*t14)
+    t12 = t10*(k138*t12 + k146*delta_rho)
+    t12 = distance*(t22*(t13 + k141*(t7*t15*t1)) + t2) + t58 + t14 + t12
+    t14 = _raised(t5, t35*t8, k152)
+    t9 = t7*t35*t9
+    t8 = _raised(t5, t9*t8, k157)
     t26 = m_rho_rho_rho*t26
-    t26 = t1*(k152*(t14*t52) - k154*t23 - k155*(t28*t25) - k156*(t8*t17)) - t26
-    t54 = m_rho*(m_rho_rho*(k159*t50 + k160*t20 + k161*t53 - k162*t54))
-    t9 = _raised(t5, t9, k167)
-    t34 = t9*(k168*t30 - k169*t34)
+    t26 = t1*(k151*(t14*t52) - k153*t23 - k154*(t28*t25) - k155*(t8*t17)) - t26
+    t54 = m_rho*(m_rho_rho*(k158*t50 + k159*t20 + k160*t53 - k161*t54))
+    t9 = _raised(t5, t9, k166)
+    t34 = t9*(k167*t30 - k168*t34)
     t37 = t28*(m_rho_rho_rho*t37)
-    t37 = t1*(t7*(k163*t32 - k164*t36) + t35*(k165*t33 - k166*t29) + t34) + t37
-    t29 = m_rho*(m_rho_rho*(t45*(k170*t32 - k171*t36) + t46*(k172*t33 - k173*t29)))
+    t37 = t1*(t7*(k162*t32 - k163*t36) + t38*(k164*t33 - k165*t29) + t34) + t37
+    t29 = m_rho*(m_rho_rho*(t47*(k169*t32 - k170*t36) + t46*(k171*t33 - k172*t29)))
     t29 = t22*t26 + t54 + k11*(t21*m_rho_rho_rho) - a_star*(t22*t37 + t29)
     t29 = A*np.where(t16, 0.0, t29)
-    t29 = delta_rho*t12 + distance*(t15*(k148*t31 + k149*t3) + k150*t39) + t29
-    t11 = tau_s*(k175*(t35*t55) - k176*(t7*t43) - k177*(t9*t11)) + k178*(t9*t55)
-    t40 = k183*(t8*t40)
-    t40 = t11 + k179*(t14*t4) - k180*(t35*t43) - k181*t6 - k182*(t28*t18) - t40
-    t57 = k189*t57
-    t57 = tau_s*(k184*t27 - k185*t49) + k186*t56 + k187*t41 + k188*t51 - t57
-    t59 = t22*(t1*t40 - m_rho_rho_rho*t24) + m_rho*(m_rho_rho*(t57 - k190*t59))
+    t29 = delta_rho*t12 + distance*(t15*(k147*t39 + k148*t3) + k149*t31) + t29
+    t11 = tau_s*(k174*(t38*t55) - k175*(t7*t43) - k176*(t9*t11)) + k177*(t9*t55)
+    t40 = k182*(t8*t40)
+    t40 = t11 + k178*(t14*t4) - k179*(t38*t43) - k180*t6 - k181*(t28*t18) - t40
+    t57 = k188*t57
+    t57 = tau_s*(k183*t27 - k184*t49) + k185*t56 + k186*t41 + k187*t51 - t57
+    t59 = t22*(t1*t40 - m_rho_rho_rho*t24) + m_rho*(m_rho_rho*(t57 - k189*t59))
     t42 = np.where(t16, 0.0, t59 + k42*(t42*m_rho_rho_rho))
-    dp_drho_rho = pc*t44 + pc*(rho*(t29 + k174*t47 + k139*t48 + t42))
-    return (pressure, chemical_potential, dp_drho, dp_drho_rho)
+    dp_drho_rho = pc*t44 + pc*(rho*(t29 + k173*t19 + k138*t48 + t42))
+    return (pressure, dp_drho, dp_drho_rho)
+
+
+def phase(
+    T, rho, *, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4, C10,
+    C20, C30, C40, C50, C11, C21, C31, alpha=0.11, beta=0.325, Delta=0.5,
+):
+    """What a mixture of phases needs of each.
+
+    Returns pressure, chemical_potential, entropy, cv, thermal_pressure_coefficient, dp_drho.
+    """
+    return _evaluate(
+        _phase_block, T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, r1, r2, r3, W1, W2, a1, A2, A3,
+        B2, B3, B4, C10, C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
+    )
+
+
+def _phase_block(
+    T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4, C10,
+    C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
+):
+    # 472 operations per point
+
+    # From the parameters alone
+    k1 = 1.0/Tc
+    k2 = 1.0/rhoc
+    k3 = 1.0/beta
+    k4 = k3 - 2.0
+    k5 = C31/rhoc
+    k6 = C50/rhoc
+    k7 = e5/rhoc
+    k8 = 2.0*beta
+    k9 = k8 + alpha
+    k10 = k9 - 2.0
+    b_squared = -(4.0*beta + alpha - 2.0)/((k8 - 1.0)*k10)
+    k = np.power((b_squared - 1.0)/x0, beta)
+    b_star = 0.5*(1.0/k)
+    k11 = 2.0*b_star
+    x3 = x0*r3
+    k12 = -k9
+    k13 = 2.0 - k8 - alpha
+    k14 = alpha - 2.0
+    k15 = k9 - 1.0
+    k16 = alpha - 1.0
+    x1 = x0*r1
+    x2 = x0*r2
+    epsilon = x1/x2
+    k17 = epsilon - 1.0
+    a_star = 0.5*(k10*k*k15/(alpha*k14*k16*k17*b_squared))
+    k18 = k14*x1
+    k19 = 1.0 - alpha
+    k20 = k14*x2*epsilon
+    k21 = a_star*(k18*np.power(x1 - x0, k19) - k20*np.power(x2 - x0, k19))
+    k22 = k10*x3*b_star
+    k23 = x3 - x0
+    k24 = 1.0 - k8 - alpha
+    k25 = k21 + k22*np.power(k23, k24) - 2.0*(beta*b_star*np.power(k23, k13))
+    c = -k25/k14
+    k26 = k14*c
+    k27 = k26/beta
+    k28 = k14/beta
+    k29 = -(k28 + 2.0)
+    k30 = k28 + 1.0
+    k31 = -k30
+    k32 = k22/beta
+    k33 = k3 + 1.0
+    k34 = k3 - 1.0
+    k35 = k18/beta
+    k36 = -alpha
+    k37 = k20/beta
+    k38 = x0/beta
+    k39 = 2.0*k38
+    k40 = 2.0*W2
+    k41 = Delta - k8 - alpha
+    k42 = Delta + 2.0
+    k43 = k42 - k8 - alpha
+    k44 = x3*x3
+    k45 = alpha - Delta
+    k46 = k45 - 2.0
+    k47 = k45 - 1.0
+    k48 = k44*W1*k46*k47
+    k49 = k48/beta
+    k50 = Delta - alpha
+    k51 = k50 - 1.0
+    k52 = Delta + 1.0
+    k53 = k52 - k8 - alpha
+    k54 = k9 - Delta
+    k55 = k54 - 2.0
+    k56 = x3*np.power(k23, k53)*W2*k55
+    k57 = 2.0*(beta*np.power(k23, k43)*W2)
+    c_2 = -(k44*np.power(k23, k50)*W1*k46*k47 + k56 - k57)/k46
+    k58 = k46*c_2
+    k59 = k58/beta
+    k60 = k46/beta
+    k61 = -(k60 + 2.0)
+    k62 = k60 + 1.0
+    k63 = -k62
+    k64 = x3*W2*k55
+    k65 = k64/beta
+    k66 = 2.0 - alpha
+    k67 = -k28
+    k68 = k42 - alpha
+    k69 = x3*k46
+    k70 = k52 - alpha
+    k71 = -k60
+    k72 = pc/rhoc
+    k73 = 2.0*k1
+    k74 = k14/Tc
+    k75 = k14*epsilon
+    k76 = k75/Tc
+    k77 = k74 - k76
+    k78 = k10*b_star/Tc
+    k79 = A3/Tc
+    k80 = k46/Tc
+    k81 = k69*k47
+    k82 = k81/Tc
+    k83 = W2*k55
+    k84 = k83/Tc
+    k85 = rhoc*Tc
+    k86 = pc/k85
+    k87 = 2.0*k86
+    k88 = B4/Tc
+    k89 = Tc*Tc
+    k90 = 1.0/k89
+    k91 = 2.0*k90
+    k92 = 4.0*k90
+    k93 = k14*k16/k89
+    k94 = k75*k16/k89
+    k95 = k93 - k94
+    k96 = k10*k15
+    k97 = k96*b_star/k89
+    k98 = 2.0*(A3/k89)
+    k99 = k46*k47/k89
+    k100 = k81*k45/k89
+    k101 = k54 - 1.0
+    k102 = k83*k101/k89
+    k103 = rhoc*k89
+    k104 = 2.0*(pc/k103)
+    k105 = 4.0*k86
+    k106 = 2.0*(pc*B4/k103)
+    k107 = beta*Tc
+    k108 = 2.0*(x0/k107)
+    k109 = k96*x3*b_star/k107
+    k110 = 2.0*k78
+    k111 = k18*k16/k107
+    k112 = k20*k16/k107
+    k113 = 1.0/k85
+    k114 = 2.0*k113
+    k115 = k48*k45/k107
+    k116 = k64*k101/k107
+    k117 = 2.0*k84
+    k118 = 2.0*(x0*k34/beta)
+    k119 = 2.0*k2
+    k120 = rhoc*rhoc
+    k121 = 2.0*(e5/k120)
+    k122 = 4.0*k38
+    k123 = beta*beta
+    k124 = 2.0*(x0*x0/k123)
+    k125 = 2.0*k3
+    k126 = k125 - 2.0
+    k127 = 2.0*(C31/k120)
+    k128 = 2.0*(C50/k120)
+    k129 = k26*k30/beta
+    k130 = k96*k44*b_star/k123
+    k131 = 2.0*k32 + k22*k33/beta
+    k132 = k18*k34/beta
+    k133 = k20*k34/beta
+    k134 = k14*(x2*x2)*epsilon*k16/k123
+    k135 = k14*(x1*x1)*k16/k123
+    k136 = 4.0*(x0/(rhoc*beta))
+    k137 = x3*k44*W1*k46*k47*k45/k123
+    k138 = k48*k34/beta
+    k139 = k58*k62/beta
+    k140 = k44*W2*k55*k101/k123
+    k141 = k48/k123
+    k142 = 2.0*k65 + k64*k33/beta
+
+    # For each point
+    tau = k1*(T - Tc)
+    delta_rho = k2*(rho - rhoc)
+    t1 = e4 + e5*delta_rho
+    t2 = e3 + delta_rho*t1
+    t3 = e2 + delta_rho*t2
+    t4 = delta_rho*t3 + 1.0
+    m = delta_rho*t4
+    t5 = np.abs(m)
+    t6 = np.log(t5)
+    t7 = _power(t5, t6, k4)
+    t8 = t5*t5
+    tau_s = _raised(t5, t7*t8, k3)
+    distance = tau + x0*tau_s
+    t9 = distance*distance
+    t10 = C21 + C31*delta_rho
+    t11 = C11 + delta_rho*t10
+    t12 = C40 + C50*delta_rho
+    t13 = C30 + delta_rho*t12
+    t14 = C20 + delta_rho*t13
+    t15 = C10 + tau*t11 + delta_rho*t14
+    t10 = k2*t10 + k5*delta_rho
+    t12 = k2*t12 + k6*delta_rho
+    t13 = k2*t13 + delta_rho*t12
+    t14 = tau*t10 + k2*t14 + delta_rho*t13
+    t16 = (tau == 0.0) & (m == 0.0)
+    t1 = k2*t1 + k7*delta_rho
+    t2 = k2*t2 + delta_rho*t1
+    t3 = k2*t3 + delta_rho*t2
+    m_rho = k2*t4 + delta_rho*t3
+    t4 = tau + x3*tau_s
+    t17 = np.log(t4)
+    t18 = _power(t4, t17, k12)
+    t19 = t4*t4
+    t20 = _raised(t4, t18*t19, k13)
+    t21 = np.sign(m)
+    t22 = _power(t5, t6, k29)
+    t23 = _raised(t5, t7*(t5*t8), k33)
+    t24 = _raised(t4, t18*t4, k24)
+    t25 = k11*(m*t20) - t21*(k27*_raised(t5, t22*t5, k31) + k32*(t23*t24))
+    t26 = _raised(t5, t7*t5, k34)
+    t27 = x1*tau_s + tau
+    t28 = _power(t27, np.log(t27), k36)
+    t29 = _raised(t27, t28*t27, k19)
+    t30 = tau + x2*tau_s
+    t31 = _power(t30, np.log(t30), k36)
+    t32 = _raised(t30, t31*t30, k19)
+    t33 = k35*t29 - k37*t32
+    t34 = A*np.where(t16, 0.0, m_rho*t25 - a_star*(t26*(t21*(m_rho*t33))))
+    t35 = k39*(delta_rho*t26*t21*distance*t15*m_rho)
+    t36 = _power(t4, t17, k41)
+    t37 = _raised(t4, t36*t19, k43)
+    t38 = t26*tau_s
+    t17 = _power(t4, t17, k51)
+    t39 = _raised(t4, t17*t4, k50)
+    t6 = _power(t5, t6, k61)
+    t40 = _raised(t4, t36*t4, k53)
+    t41 = t21*(k49*(t38*t39) + k59*_raised(t5, t6*t5, k63) + k65*(t23*t40))
+    t41 = k40*(m*t37) - t41
+    t42 = np.where(t16, 0.0, m_rho*t41)
+    t42 = t9*(k2*t15 + delta_rho*t14) + t34 + t35 + t42
+    t35 = _power(tau, np.log(tau), k36)
+    t34 = tau*tau
+    t30 = epsilon*_raised(t30, t31*(t30*t30), k66)
+    t30 = a_star*(_raised(t27, t28*(t27*t27), k66) - t30)
+    t27 = m*m
+    t30 = c*_raised(t5, t22*t8, k67) + t30 + b_star*(t27*t20)
+    t30 = A*np.where(t16, a_star*(-k17*_raised(tau, t35*t34, k66)), t30)
+    t43 = _raised(t4, t17*t19, k70)
+    t44 = c_2*_raised(t5, t6*t8, k71)
+    t45 = W2*(t27*t37)
+    t45 = W1*(_raised(t4, t17*(t4*t19), k68) + k69*(tau_s*t43)) + t44 + t45
+    t44 = A2 + A3*tau
+    t19 = a1 - tau*t44
+    t45 = t30 + delta_rho*t9*t15 + np.where(t16, 0.0, t45) - tau*t19 - 1.0
+    pressure = pc*(rho*t42) - pc*t45
+    t45 = B3 + B4*tau
+    t30 = B2 + tau*t45
+    chemical_potential = k72*(t34*t30) + pc*t42
+    t42 = 1.0/rho
+    t4 = distance*t15
+    t46 = t9*t11
+    t47 = -(a_star*(k74*t29 - k76*t32) + k78*(t27*t24))
+    t47 = A*np.where(t16, -a_star*(k77*_raised(tau, t35*tau, k19)), t47)
+    t44 = k1*t44 + k79*tau
+    t43 = np.where(t16, 0.0, -(W1*(k80*t43 + k82*(tau_s*t39)) + k84*(t27*t40)))
+    t19 = delta_rho*(k73*t4 + k1*t46) + t47 + tau*t44 + t43 - k1*t19
+    t45 = k1*t45 + k88*tau
+    entropy = -(pc*(t42*t19) + k87*(tau*t30) + k72*(t34*t45))
+    t11 = distance*t11
+    t43 = a_star*(k93*t28 - k94*t31) + k97*(t27*t18)
+    t43 = A*np.where(t16, a_star*(k95*t35), t43)
+    t27 = np.where(t16, 0.0, W1*(k99*t39 + k100*(tau_s*t17)) + k102*(t27*t36))
+    t27 = delta_rho*(k91*t15 + k92*t11) + t43 + k73*t44 + k98*tau + t27
+    cv = -T*(pc*(t42*t27) + k104*t30 + k105*(tau*t45) + k106*t34)
+    t10 = k1*(t9*t10)
+    t10 = t26*(t21*(m_rho*(k108*t15 + k108*t11))) + k73*(distance*t14) + t10
+    t11 = a_star*(t26*(t21*(m_rho*(k111*t28 - k112*t31))))
+    t11 = A*np.where(t16, 0.0, m_rho*(k109*(t23*t21*t18) - k110*(m*t24)) + t11)
+    t23 = m_rho*(t21*(k115*(t38*t17) + k116*(t23*t36)) - k117*(m*t40))
+    t23 = delta_rho*t10 + t11 + k114*t4 + k113*t46 + np.where(t16, 0.0, t23)
+    dp_dT = pc*(rho*t23) - pc*t19
+    t19 = m_rho*m_rho
+    t23 = t26*t21
+    m_rho_rho = k119*t3 + delta_rho*(k119*t2 + delta_rho*(k119*t1 + k121*delta_rho))
+    t1 = t15*(k118*(t7*t19) + k39*(t23*m_rho_rho)) + k122*(t23*m_rho*t14)
+    t2 = t7*t7*t8
+    t3 = _raised(t5, t2, k126)
+    t12 = t9*(k127*tau + k119*t13 + delta_rho*(k119*t12 + k128*delta_rho))
+    t8 = _raised(t5, t2*t8, k125)
+    t25 = m_rho_rho*t25
+    t25 = t19*(k129*t22 + k11*t20 + k130*(t8*t18) - k131*(tau_s*t24)) + t25
+    t33 = t26*(t21*(m_rho_rho*t33))
+    t33 = t19*(t7*(k132*t29 - k133*t32) + t3*(k134*t31 - k135*t28)) + t33
+    t33 = A*np.where(t16, 0.0, t25 - a_star*t33)
+    t23 = k136*(t23*distance*t15*m_rho)
+    t23 = delta_rho*(distance*t1 + k124*(t3*t15*t19) + t12) + t33 + t23
+    t36 = k140*(t8*t36)
+    t36 = tau_s*(k137*(t3*t17) - k138*(t7*t39)) + k139*t6 + k40*t37 + t36
+    t41 = t19*(t36 - k141*(t3*t39) - k142*(tau_s*t40)) + m_rho_rho*t41
+    dp_drho = pc*(rho*(t23 + k119*(t9*t14) + np.where(t16, 0.0, t41)))
+    return (pressure, chemical_potential, entropy, cv, dp_dT, dp_drho)
 
 
 def density(

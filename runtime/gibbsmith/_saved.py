@@ -10,6 +10,7 @@ from gibbsmith.errors import DataError, GibbsmithError
 
 FORMAT = "gibbsmith-model"
 FORMAT_VERSION = 1
+HEADER = ("format", "format_version", "kind")
 MAX_BYTES = 64 * 2**20
 BUILTIN_FOLDER = Path(__file__).parent / "builtin"
 

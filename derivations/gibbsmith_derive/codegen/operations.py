@@ -1,5 +1,6 @@
 """The one list of operations from which every target is printed."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -38,6 +39,8 @@ class Builder:
             for factor, other in (args, args[::-1]):
                 if factor.code == "literal" and factor.value == 1:
                     return other
+        if code == "div" and args[1].code == "literal" and args[1].value == 0:
+            return self("mul", args[0], self.literal(math.inf))  # no language allows 1.0/0.0
         if code in ("add", "mul") and (code, args[::-1]) in self._made:
             args = args[::-1]
         if (code, args) not in self._made:

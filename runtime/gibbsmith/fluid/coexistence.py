@@ -1,0 +1,76 @@
+"""The densities of coexisting phases from a close guess, checked against Maxwell's rule."""
+
+import numpy as np
+
+from gibbsmith._inputs import Array
+from gibbsmith._kernels import Bound
+from gibbsmith.fluid.critical_search import Critical
+
+_MAX_STEPS = 40
+_TOLERANCE = 1e-9
+# Phases that differ by less than this fraction have p and mu equal to nearly all their digits.
+_NARROW = 0.02
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
+# A critical temperature that was searched for is known only to this fraction.
+RESOLUTION = 2e-14
+
+
+def declares_saturation(bound: Bound) -> bool:
+    """Whether the model gives its own coexistence curve."""
+    return "saturation_density" in bound.kernels.functions
+
+
+def solve(bound: Bound, critical: Critical, T: Array, guess: Array) -> Array:
+    """Rows of vapour density, liquid density and pressure. NaN where they do not coexist."""
+    with np.errstate(all="ignore"):
+        if declares_saturation(bound):
+            low, high = np.array([[0.0], [critical.rho]]), np.array([[critical.rho], [np.inf]])
+            (rho,) = bound.call("saturation_density", T, guess, low, high)
+            blurred = T >= critical.T
+        else:
+            blurred = T > critical.T * (1 - RESOLUTION)
+            rho = _newton(bound, T, guess, np.flatnonzero(~blurred))
+        rho = np.where(blurred, critical.rho, rho)
+        p, mu, dp_drho, _ = bound.call("isotherm", T, rho)
+        # A stiff liquid's pressure is the small difference of large terms.
+        scale = np.abs(p[0]) + rho[1] * np.abs(dp_drho[1])
+        mu_scale = scale / rho[1] + np.abs(p[0]) / rho[0] + 1e-4 * np.abs(mu[0])
+        holds = (np.abs(p[1] - p[0]) <= _TOLERANCE * scale) & (p[0] > 0)
+        holds &= np.abs(mu[1] - mu[0]) <= _TOLERANCE * mu_scale
+        holds &= blurred | ((dp_drho > 0).all(axis=0) & (rho[0] < rho[1]))
+    return np.where(holds, [*rho, p[0]], np.nan)
+
+
+def _newton(bound: Bound, T: Array, guess: Array, active: Array) -> Array:
+    """Equal p and mu by Newton's method in ln(rho), in which a thin vapour is nearly linear."""
+    rho = guess.copy()
+    last_size = np.full(active.size, np.inf)
+    for _ in range(_MAX_STEPS):
+        if not active.size:
+            return rho
+        now = rho[:, active]
+        p, mu, dp, dmu = bound.call("isotherm", T[active], now)
+        gaps = np.array([p[1] - p[0], mu[1] - mu[0]])
+        width = np.log(now[1] / now[0])
+        if (narrow := width < _NARROW).any():
+            gaps[:, narrow] = _integrated_gaps(bound, T[active][narrow], now[:, narrow])
+        determinant = dp[0] * dmu[1] - dp[1] * dmu[0]
+        step = (gaps[0] * dmu[::-1] - gaps[1] * dp[::-1]) / (determinant * now)
+        # A quarter of the gap at most, so that the phases can never merge or cross.
+        size = np.abs(step).max(axis=0) / width
+        rho[:, active] = now * np.exp(step * np.minimum(1, 0.25 / size))
+        size = np.abs(step).max(axis=0) / np.minimum(width, 1)
+        # Next to the critical point, rounding error stops the steps from shrinking any further.
+        stalled = (size > 0.5 * last_size) & (size * width**2 < 1e-12)
+        going = (size > 1e-9) & ~stalled
+        active, last_size = active[going], size[going]
+    rho[:, active] = np.nan
+    return rho
+
+
+def _integrated_gaps(bound: Bound, T: Array, rho: Array) -> Array:
+    """The differences of p and mu as integrals of their slopes, which lose no digits."""
+    half = (rho[1] - rho[0]) / 2
+    nodes = rho.mean(axis=0) + half * _NODES[:, None]
+    _, _, dp, dmu = bound.call("isotherm", T, nodes)
+    return half * np.array([(_WEIGHTS[:, None] * slope).sum(axis=0) for slope in (dp, dmu)])

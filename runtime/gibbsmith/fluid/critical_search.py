@@ -1,0 +1,89 @@
+"""Find the critical point of any Helmholtz energy: the top of its unstable region."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gibbsmith._inputs import Array
+from gibbsmith._kernels import Bound
+
+# Wide enough for helium and for metals, and for a model in reduced units.
+_TEMPERATURES = np.geomspace(1e-2, 1e5, 7 * 16 + 1)
+_DENSITIES = np.geomspace(1e-4, 1e5, 9 * 24 + 1)
+_ROWS, _COLUMNS = 24, 48
+
+
+@dataclass(frozen=True)
+class Critical:
+    T: float
+    rho: float
+    p: float
+
+
+def search(bound: Bound) -> tuple[Critical | None, bool]:
+    """The liquid-vapour critical point or None, and whether any isotherm has a loop."""
+    p, slope, _ = bound.call("stability", _TEMPERATURES[:, None], _DENSITIES)
+    defined = np.isfinite(p) & np.isfinite(slope)
+    # A fitted equation has false loops where it was never fitted, in the compressed liquid. The
+    # true one comes before the fluid is any stiffer than its ideal gas. A model with no ideal
+    # gas, such as an expansion about the critical point, gets a second chance.
+    soft = defined & (slope < 2 * slope[:, :1])
+    has_loop = False
+    for usable in (soft, defined):
+        unstable = np.logical_and.accumulate(usable, axis=1) & (slope < 0)
+        loops = unstable.any(axis=1)
+        has_loop |= bool(loops.any())
+        for row in np.flatnonzero(loops[:-2] & ~loops[1:-1])[::-1]:
+            columns = np.flatnonzero(unstable[row])
+            window = _DENSITIES[np.clip([columns[0] - 2, columns[-1] + 2], 0, len(_DENSITIES) - 1)]
+            if found := _close_in(bound, _TEMPERATURES[[row, row + 2]], window):
+                return found, True
+    return None, has_loop
+
+
+def _close_in(bound: Bound, span: Array, window: Array) -> Critical | None:
+    """Shrink a grid onto the top. Unlike Newton's method, it cannot settle on a lesser peak."""
+    cold, hot = span
+    top = None
+    while top is None or hot - cold > 4 * np.spacing(hot):
+        T, rho = np.linspace(cold, hot, _ROWS), np.linspace(window[0], window[1], _COLUMNS)
+        p, slope, _ = bound.call("stability", T[:, None], rho)
+        unstable = (slope < 0) & np.isfinite(p)
+        rows = np.flatnonzero(unstable.any(axis=1))
+        if not rows.size:
+            break
+        columns, cell = np.flatnonzero(unstable[rows[-1]]), rho[1] - rho[0]
+        window = np.array([rho[columns[0]] - cell, rho[columns[-1]] + cell])
+        # Two rows, as a narrow tip may have slipped between the columns.
+        cold, hot = T[rows[-1]], T[rows[-1]] + 2 * (hot - cold) / (_ROWS - 1)
+        top = float(cold), float(window.mean())
+    return _checked(bound, *top) if top else None
+
+
+def _checked(bound: Bound, T: float, rough: float) -> Critical | None:
+    # The slope is too flat here to fix the density, but the curvature crosses zero steeply.
+    rho = rough * (1 + np.array([-1e-2, -1e-6, 1e-6, 1e-2]))
+    _, slope, curvature = bound.call("stability", T, rho)
+    if not (slope[0] > 0 and slope[-1] > 0):
+        return None
+    crosses = curvature[1] < 0 < curvature[2]
+    density = float(np.interp(0, curvature[1:3], rho[1:3])) if crosses else rough
+    p, flat, _ = bound.call("stability", T, density)
+    return Critical(T, density, p) if p > 0 and abs(flat) < 1e-4 * slope[0] else None
+
+
+def rising_span(bound: Bound, T: float, rho: float) -> tuple[float, float]:
+    """The densities on either side of ``rho`` between which the isotherm keeps rising."""
+    ends = []
+    for factor in (1e-6, 1e3):
+        near, far = rho * factor**1e-3, rho * factor
+        for _ in range(3):
+            grid = np.geomspace(near, far, 300)
+            p, slope, _ = bound.call("stability", T, grid)
+            rises = (slope[1:] > 0) & (np.diff(p) * np.diff(grid) >= 0)
+            if rises.all():
+                near = 0.0 if factor < 1 else np.inf
+                break
+            near, far = grid[rises.argmin()], grid[rises.argmin() + 1]
+        ends.append(float(near))
+    return ends[0], ends[1]

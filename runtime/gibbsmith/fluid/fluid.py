@@ -1,0 +1,271 @@
+"""A pure fluid."""
+
+import copy
+import warnings
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from math import inf
+from pathlib import Path
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+
+from gibbsmith import _saved
+from gibbsmith._files import PathLike
+from gibbsmith._inputs import Array, as_array, broadcast, unwrap
+from gibbsmith._kernels import Kernels
+from gibbsmith.errors import DataError, InputError, ModelError, RangeWarning, SolveError, warn
+from gibbsmith.fluid import density, lines
+from gibbsmith.fluid.description import describe
+from gibbsmith.fluid.equation import Equation
+from gibbsmith.fluid.evaluation import evaluate
+from gibbsmith.fluid.failures import Failures
+from gibbsmith.fluid.state import State
+
+_KIND = "fluid"
+_UNITS = {"T": "K", "rho": "kg/m^3", "p": "Pa"}
+_NUMBERS = (float, int, np.float64)
+
+
+class Fluid:
+    """A Helmholtz energy with its parameters. Make one with ``load``, ``from_model`` or a fit.
+
+    Its attributes are ``name``, ``model``, ``parameters``, ``molar_mass`` (kg/mol, or None),
+    ``range`` (of T and rho, where it is known to hold), ``sources``, ``notes``, and
+    ``undetermined``, which maps each property that its data did not fix to the reason.
+
+    Inputs broadcast together, and may be numbers, lists, arrays, pandas Series or Pint
+    quantities. A point with no answer raises an error that names it. With ``on_error="nan"`` it
+    gives NaN instead, and the result's ``valid`` is false there.
+    """
+
+    _document: dict[str, Any]
+    _equation: Equation
+
+    def __init__(self) -> None:
+        raise InputError("make a Fluid with Fluid.load(name or path) or Fluid.from_model(model)")
+
+    @classmethod
+    def load(cls, source: PathLike, model: Any = None) -> "Fluid":
+        """Open a built-in fluid by name, or a saved one by its path.
+
+        A saved file holds no code, so one made from your own model needs that ``model`` again.
+        """
+
+        def build(document: dict[str, Any]) -> "Fluid":
+            if model is not None:
+                return cls._from_document(document, Kernels.from_model(model))
+            if document.get("user_model"):
+                raise ModelError(
+                    f"{source} was made from your own model {document['model']}: open it in "
+                    f"Python with Fluid.load(path, model={document['model']})"
+                )
+            return cls._from_document(document)
+
+        return _saved.load(source, _KIND, build)
+
+    @classmethod
+    def from_model(cls, model: Any, /, **parameters: Any) -> "Fluid":
+        """A ``@helmholtz`` model with these parameters. It is derived once, and then cached."""
+        kernels = Kernels.from_model(model)
+        return cls._from_document({"model": kernels.name, "parameters": parameters}, kernels)
+
+    @classmethod
+    def _from_document(cls, document: Mapping[str, Any], kernels: Kernels | None = None) -> "Fluid":
+        kernels = kernels or Kernels.builtin(document["model"])
+        if kernels.facts.get("kind") != "helmholtz":
+            raise ModelError(f"{kernels.name} is not a Helmholtz energy: a fluid needs @helmholtz")
+        bound = kernels.bind(document["parameters"])
+        fluid = cls.__new__(cls)
+        kept = {key: value for key, value in document.items() if key not in _saved.HEADER}
+        kept |= {"model": kernels.name, "parameters": bound.parameters}
+        fluid._document = copy.deepcopy(
+            kept | ({"user_model": True} if kernels.fingerprint else {})
+        )
+        about = describe(fluid._document)
+        fluid._equation = Equation(bound, about.limits)
+        fluid.name, fluid.model, fluid.molar_mass = about.name, kernels.name, about.molar_mass
+        fluid.parameters = MappingProxyType(bound.parameters)
+        fluid.range = MappingProxyType(about.limits)
+        fluid.sources, fluid.notes = about.sources, about.notes
+        fluid.undetermined = about.undetermined
+        return fluid
+
+    name: str
+    model: str
+    molar_mass: float | None
+    parameters: Mapping[str, float]
+    range: Mapping[str, tuple[float, float]]
+    sources: tuple[str, ...]
+    notes: tuple[str, ...]
+    undetermined: Mapping[str, str]
+    _warned_under: object = None
+
+    def save(self, path: PathLike) -> Path:
+        """Write the fluid as JSON, which ``load`` opens exactly."""
+        return _saved.save(path, _KIND, self._document)
+
+    def state(self, T: Any, rho: Any = None, *, p: Any = None, on_error: str = "raise") -> State:
+        """The equilibrium state at T (K) and either rho (kg/m3) or p (Pa)."""
+        # One plain state in one phase needs no arrays. Anything else takes the long way.
+        if type(T) in _NUMBERS and on_error == "raise":
+            equation = self._equation
+            cold, hot, thin, dense = self._box
+            found = rho
+            if rho is None and type(p) in _NUMBERS and cold <= T <= hot and 0 < p < 1e300:
+                found = density.one_density(equation, T, p)
+            if (
+                type(found) in _NUMBERS
+                and (rho is None or p is None)
+                and cold <= T <= hot
+                and thin <= found <= dense
+                and (equation.Tc <= T or rho is None or equation.dome.excludes(T, found))
+            ):
+                pressure, cv, cp, speed = values = self._one_state(T, found)
+                if 0 < cv <= cp < inf and speed > 0 and -inf < pressure < inf:
+                    if rho is None:
+                        values = (float(p), cv, cp, speed)
+                    return State(equation, self.undetermined, float(T), float(found), values)
+        return self._states(T, rho, p, on_error)
+
+    def saturation(
+        self, T: Any = None, *, p: Any = None, on_error: str = "raise"
+    ) -> lines.Saturation:
+        """The coexisting liquid and vapour at either T (K) or p (Pa)."""
+        if (T is None) == (p is None):
+            raise InputError("saturation needs either T or p")
+        if p is None:
+            failures, T = self._inputs(on_error, T=T)
+            vapor, liquid, p = self._saturated(T, failures)
+        else:
+            failures, p = self._inputs(on_error, p=p)
+            self._require_saturation()
+            T = lines.saturation_temperature(self._equation, p, failures)
+            vapor, liquid, _ = self._saturated(T, failures)
+        return lines.Saturation(*_shaped(failures, T, p, liquid, vapor), failures.valid())
+
+    def spinodal(self, T: Any, *, on_error: str = "raise") -> lines.Branches:
+        """The limits of the metastable liquid and vapour at T (K), where dp/drho vanishes."""
+        return self._branches(lines.spinodal, T, on_error)
+
+    def pseudocritical(self, T: Any, *, on_error: str = "raise") -> lines.Branches:
+        """Where cv of a scaling equation diverges at T (K), inside the spinodal."""
+        return self._branches(lines.pseudocritical, T, on_error)
+
+    def critical_point(self) -> lines.FluidCriticalPoint:
+        """T, rho and p at the top of the dome: the model's own, or found by search."""
+        top = self._equation.require_critical()
+        return lines.FluidCriticalPoint(top.T, top.rho, top.p)
+
+    def plot_isotherms(self, T: Any = None, ax: Any = None) -> Any:
+        """Draw p against rho at each T (K), with the dome and the spinodal. Returns the axes."""
+        from gibbsmith.fluid.plots import isotherms
+
+        return isotherms(self, T, ax)
+
+    def plot_isochores(self, rho: Any = None, ax: Any = None) -> Any:
+        """Draw cv against T at each rho (kg/m3). Returns the axes."""
+        from gibbsmith.fluid.plots import isochores
+
+        return isochores(self, rho, ax)
+
+    def __repr__(self) -> str:
+        limits = "".join(
+            f", {name} {low:g} to {high:g} {State.units[name]}"
+            for name, (low, high) in self.range.items()
+        )
+        return f"<Fluid {self.name}: model {self.model}{limits}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self)._from_document, (self._document, self._equation.bound.kernels)
+
+    @cached_property
+    def _box(self) -> tuple[float, float, float, float]:
+        """The least and greatest T and rho that are possible, and need no warning."""
+        cold, hot = self.range.get("T", (0.0, inf))
+        thin, dense = self.range.get("rho") or self._equation.rising_span
+        return max(cold, 5e-324), min(hot, 1e308), max(thin, 5e-324), min(dense, 1e308)
+
+    @cached_property
+    def _one_state(self) -> Callable[..., tuple[float, ...]]:
+        return self._equation.bound.point("state")
+
+    def _states(self, T: Any, rho: Any, p: Any, on_error: str) -> State:
+        if (rho is None) == (p is None):
+            raise InputError("a state needs T, and either rho or p")
+        equation = self._equation
+        if p is None:
+            failures, T, rho = self._inputs(on_error, T=T, rho=rho)
+            temperatures = failures.check_positive("T", T)
+            self._check_range(temperatures, failures.check_positive("rho", rho))
+        else:
+            failures, T, p = self._inputs(on_error, T=T, p=p)
+            temperatures = failures.check_positive("T", T)
+            failures.check_positive("p", p)
+            self._check_range(temperatures)
+            rho = density.densities(equation, T, p, failures, temperatures[0])
+            self._check_range(temperatures, _extremes(rho))
+        may_split = p is None and temperatures[0] < equation.Tc
+        result = evaluate(equation, T, rho, failures, may_split=may_split)
+        if result.two_phase:
+            self._require_saturation()
+        if p is not None:
+            np.copyto(result.values[0], p, where=~np.isnan(result.values[0]))
+        # The properties that are computed later must see the same states.
+        T.flags.writeable = rho.flags.writeable = False
+        T, rho, *values = _shaped(failures, T, rho, *result.values)
+        return State(equation, self.undetermined, T, rho, tuple(values), result)
+
+    @staticmethod
+    def _inputs(on_error: str, **given: Any) -> tuple[Any, ...]:
+        """A record of failures, and then flat copies of the inputs."""
+        arrays = {name: as_array(name, x, _UNITS[name]).copy() for name, x in given.items()}
+        shaped = broadcast(**arrays)
+        named = {name: (x, State.units[name]) for name, x in zip(given, shaped, strict=True)}
+        return Failures(on_error, **named), *(array.reshape(-1) for array in shaped)
+
+    def _saturated(self, T: Array, failures: Failures) -> Array:
+        self._require_saturation()
+        solved = lines.saturation_at(self._equation, T, failures)
+        self._check_range(_extremes(T[~np.isnan(solved[2])]), _extremes(solved[:2]))
+        return solved
+
+    def _require_saturation(self) -> None:
+        if reason := self.undetermined.get("saturation"):
+            raise DataError(f"saturation is not known for this fluid: {reason}")
+
+    def _branches(self, line: Callable[..., Array], T: Any, on_error: str) -> lines.Branches:
+        failures, T = self._inputs(on_error, T=T)
+        rho = line(self._equation, T, self._saturated(T, failures)[:2])
+        missing = np.flatnonzero(np.isnan(rho).any(axis=0))
+        failures.add(missing, f"the model has no {line.__name__} line there", SolveError)
+        p = lines.pressure_on(self._equation, T, rho)
+        return lines.Branches(*_shaped(failures, T, *rho[::-1], *p[::-1]), failures.valid())
+
+    def _check_range(self, T: tuple[float, float], rho: tuple[float, float] = (inf, -inf)) -> None:
+        # Once for a fluid, and like Python's own warnings, again under other filters.
+        if self._warned_under is warnings.filters:
+            return
+        box = self._box
+        for name, (least, most), (low, high) in (("T", T, box[:2]), ("rho", rho, box[2:])):
+            if least < low or most > high:
+                unit = State.units[name]
+                where = (
+                    f"the range of {self.name}, {low:.6g} to {high:.6g} {unit}"
+                    if name in self.range
+                    else f"the densities at which the critical isotherm of {self.name} rises"
+                )
+                value = least if least < low else most
+                warn(f"{name} = {value:.7g} {unit} is outside {where}", RangeWarning)
+                self._warned_under = warnings.filters
+                return
+
+
+def _extremes(values: Array) -> tuple[float, float]:
+    """The least and the greatest, passing over NaN."""
+    return np.fmin.reduce(values, None, initial=inf), np.fmax.reduce(values, None, initial=-inf)
+
+
+def _shaped(failures: Failures, *arrays: Array) -> list[Any]:
+    return [unwrap(array.reshape(failures.shape)) for array in arrays]

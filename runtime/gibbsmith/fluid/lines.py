@@ -1,0 +1,132 @@
+"""Saturation, the spinodal and the pseudocritical line, and the results that hold them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from gibbsmith._inputs import Array
+from gibbsmith._kernels.threads import PIECE
+from gibbsmith._results import Result
+from gibbsmith._roots import find_roots
+from gibbsmith.errors import ModelError, SolveError
+from gibbsmith.fluid.coexistence import RESOLUTION, declares_saturation
+from gibbsmith.fluid.equation import Equation
+from gibbsmith.fluid.failures import Failures
+
+_UNITS = {"T": "K", "rho": "kg/m3", "rho_liquid": "kg/m3", "rho_vapor": "kg/m3"}
+_UNITS |= dict.fromkeys(("p", "p_liquid", "p_vapor"), "Pa")
+_SPINODAL_STEPS = 128
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class FluidCriticalPoint(Result):
+    """Where liquid and vapour become one."""
+
+    units: ClassVar[Mapping[str, str]] = _UNITS
+    T: float
+    rho: float
+    p: float
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Saturation(Result):
+    """Coexisting phases. ``valid`` is false where ``on_error="nan"`` gave NaN."""
+
+    units: ClassVar[Mapping[str, str]] = _UNITS
+    T: Any
+    p: Any
+    rho_liquid: Any
+    rho_vapor: Any
+    valid: Any
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Branches(Result):
+    """A line inside the dome, with the pressure that a single phase would have on each side."""
+
+    units: ClassVar[Mapping[str, str]] = _UNITS
+    T: Any
+    rho_liquid: Any
+    rho_vapor: Any
+    p_liquid: Any
+    p_vapor: Any
+    valid: Any
+
+
+def saturation_at(equation: Equation, T: Array, failures: Failures) -> Array:
+    """Rows of vapour density, liquid density and pressure."""
+    top, everywhere = equation.require_critical(), np.arange(T.size)
+    failures.check_positive("T", T)
+    highest = top.T if declares_saturation(equation.bound) else top.T * (1 + RESOLUTION)
+    reason = f"there is no saturation above the critical temperature, {top.T:.15g} K"
+    failures.add(everywhere[highest < T], reason)
+    failures.add(everywhere[equation.dome.coldest > T], equation.below_dome(), SolveError)
+    solved, points = np.full((3, T.size), np.nan), failures.remaining(everywhere)
+    for first in range(0, points.size, PIECE):
+        piece = points[first : first + PIECE]
+        solved[:, piece] = equation.dome.saturation(equation.bound, T[piece])
+    unsolved = points[np.isnan(solved[2, points])]
+    failures.add(unsolved, "no coexisting phases were found there", SolveError)
+    return solved
+
+
+def saturation_temperature(equation: Equation, p: Array, failures: Failures) -> Array:
+    top, everywhere = equation.require_critical(), np.arange(p.size)
+    failures.check_positive("p", p)
+    reason = f"there is no saturation above the critical pressure, {top.p:.15g} Pa"
+    failures.add(everywhere[p > top.p * (1 + 1e-15)], reason)
+    lowest = equation.dome.lowest_pressure
+    reason = f"the saturation curve of this model cannot be followed below {lowest:.7g} Pa"
+    failures.add(everywhere[p < lowest], reason, SolveError)
+    T, points = np.full(p.size, np.nan), failures.remaining(everywhere)
+    T[points] = equation.dome.temperature(equation.bound, p[points])
+    failures.add(points[np.isnan(T[points])], "no saturation temperature was found", SolveError)
+    return T
+
+
+def spinodal(equation: Equation, T: Array, saturated: Array) -> Array:
+    """The first density on each side of the dome, going in, at which dp/drho vanishes."""
+    vapor, liquid = saturated
+
+    def slope(rho: Array, T: Array, scale: Array) -> Array:
+        relative = equation.bound.call("isotherm", T, rho)[2] / scale
+        # A scaling equation ends soon after its spinodal: keep the sign that it had there.
+        return np.fmax(relative, -1.0)
+
+    with np.errstate(all="ignore"):
+        scale = equation.bound.call("isotherm", T, saturated)[2]
+        inside, outside = np.full((2, T.size), np.nan), saturated
+        for share in np.arange(1, _SPINODAL_STEPS) / _SPINODAL_STEPS:
+            trial = np.array([vapor * (liquid / vapor) ** share, liquid + share * (vapor - liquid)])
+            searching, stable = np.isnan(inside), slope(trial, T, scale) > 0
+            if not (searching & (vapor < liquid)).any():
+                break
+            inside = np.where(searching & ~stable, trial, inside)
+            outside = np.where(searching & stable, trial, outside)
+        low, high = np.minimum(inside, outside), np.maximum(inside, outside)
+        return np.where(
+            vapor == liquid, saturated, find_roots(slope, low, high, T, scale, floor=1e-3)
+        )
+
+
+def pseudocritical(equation: Equation, T: Array, saturated: Array) -> Array:
+    """Where cv diverges, for a model that declares it."""
+    if "pseudocritical_density" not in equation.bound.kernels.functions:
+        raise ModelError(
+            f"{equation.bound.kernels.name} declares no pseudocritical line, on which cv would "
+            "diverge: see with_coexistence"
+        )
+    middle = np.full(T.size, equation.require_critical().rho)
+    low, high = np.array([saturated[0], middle]), np.array([middle, saturated[1]])
+    (rho,) = equation.bound.call("pseudocritical_density", T, saturated, low, high)
+    return np.where(saturated[0] == saturated[1], saturated, rho)
+
+
+def pressure_on(equation: Equation, T: Array, rho: Array) -> Array:
+    """The pressure of a single phase on a line that may be the very edge of the model."""
+    p = equation.bound.call("isotherm", T, rho)[0]
+    # The pressure is continuous up to the edge, but rounding may put the line just beyond it.
+    outwards = np.array([[1 - 1e-12], [1 + 1e-12]])
+    return np.where(np.isnan(p), equation.bound.call("isotherm", T, rho * outwards)[0], p)

@@ -1,0 +1,66 @@
+"""A fluid's isotherms and isochores."""
+
+import warnings
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from gibbsmith._inputs import as_array
+from gibbsmith._plotting import axes_or_new, literal
+from gibbsmith.errors import RangeWarning
+
+if TYPE_CHECKING:
+    from gibbsmith.fluid.fluid import Fluid
+
+_DENSITY = "Density, kg/m³"
+
+
+def isotherms(fluid: "Fluid", temperatures: Any, ax: Any) -> Any:
+    ax = axes_or_new(ax)
+    (cold, hot), (thin, dense) = _window(fluid)
+    top = fluid.critical_point()
+    if temperatures is None:
+        temperatures = [(cold + 2 * top.T) / 3, top.T, (2 * top.T + hot) / 3, hot]
+    rho = np.linspace(thin, dense, 600)
+    for T in np.ravel(as_array("T", temperatures, "K")):
+        ax.plot(rho, fluid.state(T, rho, on_error="nan").p / 1e6, label=f"{T:.5g} K")
+    if cold < top.T and "saturation" not in fluid.undetermined:
+        T = top.T - (top.T - cold) * np.linspace(1, 0, 100) ** 3
+        with warnings.catch_warnings():  # what lies beyond the range is cut off below
+            warnings.simplefilter("ignore", RangeWarning)
+            dome, limit = fluid.saturation(T, on_error="nan"), fluid.spinodal(T, on_error="nan")
+        for line, p, style, label in (
+            (dome, (dome.p, dome.p), "-", "saturation"),
+            (limit, (limit.p_vapor, limit.p_liquid), ":", "spinodal"),
+        ):
+            across = np.concatenate([line.rho_vapor, line.rho_liquid[::-1]])
+            ax.plot(across, np.concatenate([p[0], p[1][::-1]]) / 1e6, "k" + style, label=label)
+        ax.set_ylim(max(2 * np.nanmin(dome.p) - 1.3 * top.p, 0) / 1e6, None)
+    ceiling = 2 * fluid.state(hot, top.rho).p - top.p
+    ax.set_ylim(None, min(ax.get_ylim()[1], max(ceiling, 1.05 * top.p) / 1e6))
+    ax.plot(top.rho, top.p / 1e6, "ko", label="critical point")
+    ax.set(xlabel=_DENSITY, ylabel="Pressure, MPa", xlim=(thin, dense), title=literal(fluid.name))
+    ax.legend(fontsize="small", ncols=2, loc="upper left")
+    return ax
+
+
+def isochores(fluid: "Fluid", densities: Any, ax: Any) -> Any:
+    ax = axes_or_new(ax)
+    (cold, hot), (thin, dense) = _window(fluid)
+    top = fluid.critical_point()
+    if densities is None:
+        densities = [(top.rho + 2 * thin) / 3, top.rho, (top.rho + 2 * dense) / 3]
+    T = np.linspace(cold, hot, 1500)
+    for rho in np.ravel(as_array("rho", densities, "kg/m^3")):
+        ax.plot(T, fluid.state(T, rho, on_error="nan").cv / 1e3, label=f"{rho:.4g} kg/m³")
+    ax.set(xlabel="Temperature, K", ylabel="$c_v$, kJ/(kg K)", title=literal(fluid.name))
+    ax.legend(fontsize="small")
+    return ax
+
+
+def _window(fluid: "Fluid") -> tuple[tuple[float, float], tuple[float, float]]:
+    top = fluid.critical_point()
+    return (
+        fluid.range.get("T", (0.85 * top.T, 1.15 * top.T)),
+        fluid.range.get("rho", (0.05 * top.rho, 2.1 * top.rho)),
+    )
