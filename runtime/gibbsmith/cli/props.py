@@ -7,7 +7,7 @@ import numpy as np
 import typer
 
 from gibbsmith._plotting import new_figure, save_figure
-from gibbsmith.cli.output import JsonFlag, PlotFile, print_json, print_table, write_csv
+from gibbsmith.cli.output import JsonFlag, PlotFile, print_json, print_table, printable, write_csv
 from gibbsmith.cli.quantities import parse_quantity
 from gibbsmith.errors import GibbsmithError, InputError, warn
 from gibbsmith.fluid import Fluid
@@ -46,7 +46,7 @@ def command(
         if texts
     }
     fields = _evaluate(model, given)
-    units = {**State.units, "rho_liquid": "kg/m3", "rho_vapor": "kg/m3"}
+    units = {**State.units, "rho_liquid": "kg/m3", "rho_vapor": "kg/m3", "saturation_T": "K"}
     labels = [f"{name}, {units[name]}" if name in units else name for name in fields]
     columns = [np.ravel(value).tolist() for value in fields.values()]
     if csv:
@@ -67,10 +67,10 @@ def command(
         rows += [
             [f"range of {k}, {units[k]}", f"{a:g} to {b:g}"] for k, (a, b) in model.range.items()
         ]
-        rows += [["source", text] for text in model.sources]
-        rows += [["note", text] for text in model.notes]
     what = "" if len(given) > 1 else ", saturated" if given else ", at its critical point"
     print_table(header, rows, model.name + what)
+    if not given:
+        print(*map(printable, ("", *model.sources, *model.notes)), sep="\n")
 
 
 def _evaluate(fluid: Fluid, given: dict[str, Any]) -> dict[str, Any]:
@@ -80,17 +80,14 @@ def _evaluate(fluid: Fluid, given: dict[str, Any]) -> dict[str, Any]:
         return {k: v for k, v in fluid.saturation(**given).to_dict().items() if k != "valid"}
     if given.keys() not in ({"T", "rho"}, {"T", "p"}):
         raise InputError("give --T with either --rho or --p; or --T or --p alone, for saturation")
-    try:
-        state = fluid.state(**given)
-    except GibbsmithError as error:  # the remedy that it offers is for Python
-        raise type(error)(str(error).partition(". Pass on_error")[0]) from None
+    state = fluid.state(**given)
     fields, missing = {}, []
     for name in (*State.units, "phase", "vapor_fraction"):
         try:
             fields[name] = getattr(state, name)
         except GibbsmithError as error:
             fields[name] = np.full(np.shape(state.T), np.nan)
-            missing.append(str(error).partition(". Pass on_error")[0])
+            missing.append(str(error))
     if missing:
         warn(missing[0])
     return fields

@@ -6,8 +6,9 @@ from typing import Any
 
 from gibbsmith._inputs import as_number
 from gibbsmith.errors import DataError
+from gibbsmith.fluid.caveats import Caveats
 
-RANGE_UNITS = {"T": "K", "rho": "kg/m^3"}
+_RANGE_UNITS = {"T": "K", "rho": "kg/m^3", "saturation_T": "K"}
 
 
 @dataclass(frozen=True)
@@ -17,7 +18,7 @@ class Description:
     limits: dict[str, tuple[float, float]]
     sources: tuple[str, ...]
     notes: tuple[str, ...]
-    undetermined: dict[str, str]  # by property, the reason
+    caveats: Caveats
 
 
 def describe(document: Mapping[str, Any]) -> Description:
@@ -29,15 +30,15 @@ def describe(document: Mapping[str, Any]) -> Description:
     return Description(
         str(document.get("name") or document["model"]),
         molar_mass,
-        {name: _interval(name, limits[name]) for name in RANGE_UNITS if name in limits},
+        {name: _interval(name, limits[name]) for name in _RANGE_UNITS if name in limits},
         _texts(document, "sources"),
         _texts(document, "notes"),
-        {str(name): str(why) for name, why in (document.get("undetermined") or {}).items()},
+        Caveats(_reasons(document, "undetermined"), _reasons(document, "cautions")),
     )
 
 
 def _interval(name: str, ends: Any) -> tuple[float, float]:
-    low, high = (as_number(f"the range of {name}", end, RANGE_UNITS[name]) for end in ends)
+    low, high = (as_number(f"the range of {name}", end, _RANGE_UNITS[name]) for end in ends)
     if low > high:
         raise DataError(f"the range of {name} runs backwards, from {low:g} to {high:g}")
     return low, high
@@ -46,3 +47,7 @@ def _interval(name: str, ends: Any) -> tuple[float, float]:
 def _texts(document: Mapping[str, Any], key: str) -> tuple[str, ...]:
     texts = document.get(key) or ()
     return (texts,) if isinstance(texts, str) else tuple(map(str, texts))
+
+
+def _reasons(document: Mapping[str, Any], key: str) -> dict[str, str]:
+    return {str(name): str(reason) for name, reason in (document.get(key) or {}).items()}

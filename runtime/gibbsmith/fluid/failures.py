@@ -38,11 +38,11 @@ class Failures:
         """The error that names the first of ``points``."""
         holds = np.ones(self.shape, dtype=bool)
         holds.flat[points] = False
-        if self.shape:
-            reason += '. Pass on_error="nan" to get NaN there, and the mask .valid'
         try:
             require(holds, reason, error, **self._inputs)
         except GibbsmithError as named:
+            if self.shape:
+                named.add_note('Pass on_error="nan" to get NaN there, and the mask .valid.')
             return named.with_traceback(None)
         raise AssertionError("no point was given")
 

@@ -1,7 +1,6 @@
 """A pure fluid."""
 
 import copy
-import warnings
 from collections.abc import Callable, Mapping
 from functools import cached_property
 from math import inf
@@ -15,12 +14,14 @@ from gibbsmith import _saved
 from gibbsmith._files import PathLike
 from gibbsmith._inputs import Array, as_array, broadcast, unwrap
 from gibbsmith._kernels import Kernels
-from gibbsmith.errors import DataError, InputError, ModelError, RangeWarning, SolveError, warn
+from gibbsmith.errors import InputError, ModelError, RangeWarning, SolveError
 from gibbsmith.fluid import density, lines
+from gibbsmith.fluid.caveats import Caveats
 from gibbsmith.fluid.description import describe
 from gibbsmith.fluid.equation import Equation
 from gibbsmith.fluid.evaluation import evaluate
 from gibbsmith.fluid.failures import Failures
+from gibbsmith.fluid.results import Branches, FluidCriticalPoint, Saturation
 from gibbsmith.fluid.state import State
 
 _KIND = "fluid"
@@ -40,6 +41,15 @@ class Fluid:
     gives NaN instead, and the result's ``valid`` is false there.
     """
 
+    name: str
+    model: str
+    molar_mass: float | None
+    parameters: Mapping[str, float]
+    range: Mapping[str, tuple[float, float]]
+    sources: tuple[str, ...]
+    notes: tuple[str, ...]
+    undetermined: Mapping[str, str]
+    _caveats: Caveats
     _document: dict[str, Any]
     _equation: Equation
 
@@ -89,18 +99,9 @@ class Fluid:
         fluid.parameters = MappingProxyType(bound.parameters)
         fluid.range = MappingProxyType(about.limits)
         fluid.sources, fluid.notes = about.sources, about.notes
-        fluid.undetermined = about.undetermined
+        fluid.undetermined = MappingProxyType(about.caveats.undetermined)
+        fluid._caveats = about.caveats
         return fluid
-
-    name: str
-    model: str
-    molar_mass: float | None
-    parameters: Mapping[str, float]
-    range: Mapping[str, tuple[float, float]]
-    sources: tuple[str, ...]
-    notes: tuple[str, ...]
-    undetermined: Mapping[str, str]
-    _warned_under: object = None
 
     def save(self, path: PathLike) -> Path:
         """Write the fluid as JSON, which ``load`` opens exactly."""
@@ -114,6 +115,7 @@ class Fluid:
             cold, hot, thin, dense = self._box
             found = rho
             if rho is None and type(p) in _NUMBERS and cold <= T <= hot and 0 < p < 1e300:
+                self._caveats.check("p")
                 found = density.one_density(equation, T, p)
             if (
                 type(found) in _NUMBERS
@@ -126,12 +128,10 @@ class Fluid:
                 if 0 < cv <= cp < inf and speed > 0 and -inf < pressure < inf:
                     if rho is None:
                         values = (float(p), cv, cp, speed)
-                    return State(equation, self.undetermined, float(T), float(found), values)
+                    return State(equation, self._caveats, float(T), float(found), values)
         return self._states(T, rho, p, on_error)
 
-    def saturation(
-        self, T: Any = None, *, p: Any = None, on_error: str = "raise"
-    ) -> lines.Saturation:
+    def saturation(self, T: Any = None, *, p: Any = None, on_error: str = "raise") -> Saturation:
         """The coexisting liquid and vapour at either T (K) or p (Pa)."""
         if (T is None) == (p is None):
             raise InputError("saturation needs either T or p")
@@ -140,23 +140,24 @@ class Fluid:
             vapor, liquid, p = self._saturated(T, failures)
         else:
             failures, p = self._inputs(on_error, p=p)
-            self._require_saturation()
+            self._caveats.check("saturation.p")
             T = lines.saturation_temperature(self._equation, p, failures)
             vapor, liquid, _ = self._saturated(T, failures)
-        return lines.Saturation(*_shaped(failures, T, p, liquid, vapor), failures.valid())
+        fields = _fields(failures, T=T, p=p, rho_liquid=liquid, rho_vapor=vapor)
+        return Saturation(self._caveats, "saturation", **fields)
 
-    def spinodal(self, T: Any, *, on_error: str = "raise") -> lines.Branches:
+    def spinodal(self, T: Any, *, on_error: str = "raise") -> Branches:
         """The limits of the metastable liquid and vapour at T (K), where dp/drho vanishes."""
         return self._branches(lines.spinodal, T, on_error)
 
-    def pseudocritical(self, T: Any, *, on_error: str = "raise") -> lines.Branches:
+    def pseudocritical(self, T: Any, *, on_error: str = "raise") -> Branches:
         """Where cv of a scaling equation diverges at T (K), inside the spinodal."""
         return self._branches(lines.pseudocritical, T, on_error)
 
-    def critical_point(self) -> lines.FluidCriticalPoint:
+    def critical_point(self) -> FluidCriticalPoint:
         """T, rho and p at the top of the dome: the model's own, or found by search."""
         top = self._equation.require_critical()
-        return lines.FluidCriticalPoint(top.T, top.rho, top.p)
+        return FluidCriticalPoint(self._caveats, "critical_point", T=top.T, rho=top.rho, p=top.p)
 
     def plot_isotherms(self, T: Any = None, ax: Any = None) -> Any:
         """Draw p against rho at each T (K), with the dome and the spinodal. Returns the axes."""
@@ -174,6 +175,7 @@ class Fluid:
         limits = "".join(
             f", {name} {low:g} to {high:g} {State.units[name]}"
             for name, (low, high) in self.range.items()
+            if name in State.units
         )
         return f"<Fluid {self.name}: model {self.model}{limits}>"
 
@@ -198,24 +200,23 @@ class Fluid:
         if p is None:
             failures, T, rho = self._inputs(on_error, T=T, rho=rho)
             temperatures = failures.check_positive("T", T)
-            self._check_range(temperatures, failures.check_positive("rho", rho))
+            self._check_range(T=temperatures, rho=failures.check_positive("rho", rho))
         else:
+            self._caveats.check("p")
             failures, T, p = self._inputs(on_error, T=T, p=p)
             temperatures = failures.check_positive("T", T)
             failures.check_positive("p", p)
-            self._check_range(temperatures)
+            self._check_range(T=temperatures)
             rho = density.densities(equation, T, p, failures, temperatures[0])
-            self._check_range(temperatures, _extremes(rho))
+            self._check_range(rho=_extremes(rho))
         may_split = p is None and temperatures[0] < equation.Tc
         result = evaluate(equation, T, rho, failures, may_split=may_split)
-        if result.two_phase:
-            self._require_saturation()
         if p is not None:
             np.copyto(result.values[0], p, where=~np.isnan(result.values[0]))
         # The properties that are computed later must see the same states.
         T.flags.writeable = rho.flags.writeable = False
         T, rho, *values = _shaped(failures, T, rho, *result.values)
-        return State(equation, self.undetermined, T, rho, tuple(values), result)
+        return State(equation, self._caveats, T, rho, tuple(values), result)
 
     @staticmethod
     def _inputs(on_error: str, **given: Any) -> tuple[Any, ...]:
@@ -226,40 +227,37 @@ class Fluid:
         return Failures(on_error, **named), *(array.reshape(-1) for array in shaped)
 
     def _saturated(self, T: Array, failures: Failures) -> Array:
-        self._require_saturation()
         solved = lines.saturation_at(self._equation, T, failures)
-        self._check_range(_extremes(T[~np.isnan(solved[2])]), _extremes(solved[:2]))
+        temperatures = _extremes(T[~np.isnan(solved[2])])
+        if "saturation_T" in self.range:
+            self._check_range(saturation_T=temperatures)
+        else:
+            self._check_range(T=temperatures, rho=_extremes(solved[:2]))
         return solved
 
-    def _require_saturation(self) -> None:
-        if reason := self.undetermined.get("saturation"):
-            raise DataError(f"saturation is not known for this fluid: {reason}")
-
-    def _branches(self, line: Callable[..., Array], T: Any, on_error: str) -> lines.Branches:
+    def _branches(self, line: Callable[..., Array], T: Any, on_error: str) -> Branches:
+        self._caveats.check("p")
         failures, T = self._inputs(on_error, T=T)
         rho = line(self._equation, T, self._saturated(T, failures)[:2])
         missing = np.flatnonzero(np.isnan(rho).any(axis=0))
         failures.add(missing, f"the model has no {line.__name__} line there", SolveError)
         p = lines.pressure_on(self._equation, T, rho)
-        return lines.Branches(*_shaped(failures, T, *rho[::-1], *p[::-1]), failures.valid())
+        sides = {"rho_liquid": rho[1], "rho_vapor": rho[0], "p_liquid": p[1], "p_vapor": p[0]}
+        return Branches(self._caveats, "saturation", **_fields(failures, T=T, **sides))
 
-    def _check_range(self, T: tuple[float, float], rho: tuple[float, float] = (inf, -inf)) -> None:
-        # Once for a fluid, and like Python's own warnings, again under other filters.
-        if self._warned_under is warnings.filters:
-            return
-        box = self._box
-        for name, (least, most), (low, high) in (("T", T, box[:2]), ("rho", rho, box[2:])):
+    def _check_range(self, **extremes: tuple[float, float]) -> None:
+        limits = {"T": self._box[:2], "rho": self._box[2:], **self.range}
+        for key, (least, most) in extremes.items():
+            (low, high), name = limits[key], key.removeprefix("saturation_")
             if least < low or most > high:
                 unit = State.units[name]
                 where = (
                     f"the range of {self.name}, {low:.6g} to {high:.6g} {unit}"
-                    if name in self.range
+                    if key in self.range
                     else f"the densities at which the critical isotherm of {self.name} rises"
                 )
-                value = least if least < low else most
-                warn(f"{name} = {value:.7g} {unit} is outside {where}", RangeWarning)
-                self._warned_under = warnings.filters
-                return
+                message = f"{name} = {least if least < low else most:.7g} {unit} is outside {where}"
+                self._caveats.warn_once("range", message, RangeWarning)
 
 
 def _extremes(values: Array) -> tuple[float, float]:
@@ -269,3 +267,8 @@ def _extremes(values: Array) -> tuple[float, float]:
 
 def _shaped(failures: Failures, *arrays: Array) -> list[Any]:
     return [unwrap(array.reshape(failures.shape)) for array in arrays]
+
+
+def _fields(failures: Failures, **arrays: Array) -> dict[str, Any]:
+    shaped = dict(zip(arrays, _shaped(failures, *arrays.values()), strict=True))
+    return shaped | {"valid": failures.valid()}

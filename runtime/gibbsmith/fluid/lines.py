@@ -1,58 +1,16 @@
-"""Saturation, the spinodal and the pseudocritical line, and the results that hold them."""
-
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any, ClassVar
+"""Saturation, the spinodal and the pseudocritical line."""
 
 import numpy as np
 
 from gibbsmith._inputs import Array
 from gibbsmith._kernels.threads import PIECE
-from gibbsmith._results import Result
 from gibbsmith._roots import find_roots
 from gibbsmith.errors import ModelError, SolveError
 from gibbsmith.fluid.coexistence import RESOLUTION, declares_saturation
 from gibbsmith.fluid.equation import Equation
 from gibbsmith.fluid.failures import Failures
 
-_UNITS = {"T": "K", "rho": "kg/m3", "rho_liquid": "kg/m3", "rho_vapor": "kg/m3"}
-_UNITS |= dict.fromkeys(("p", "p_liquid", "p_vapor"), "Pa")
 _SPINODAL_STEPS = 128
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class FluidCriticalPoint(Result):
-    """Where liquid and vapour become one."""
-
-    units: ClassVar[Mapping[str, str]] = _UNITS
-    T: float
-    rho: float
-    p: float
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class Saturation(Result):
-    """Coexisting phases. ``valid`` is false where ``on_error="nan"`` gave NaN."""
-
-    units: ClassVar[Mapping[str, str]] = _UNITS
-    T: Any
-    p: Any
-    rho_liquid: Any
-    rho_vapor: Any
-    valid: Any
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class Branches(Result):
-    """A line inside the dome, with the pressure that a single phase would have on each side."""
-
-    units: ClassVar[Mapping[str, str]] = _UNITS
-    T: Any
-    rho_liquid: Any
-    rho_vapor: Any
-    p_liquid: Any
-    p_vapor: Any
-    valid: Any
 
 
 def saturation_at(equation: Equation, T: Array, failures: Failures) -> Array:

@@ -24,7 +24,7 @@ def isotherms(fluid: "Fluid", temperatures: Any, ax: Any) -> Any:
     rho = np.linspace(thin, dense, 600)
     for T in np.ravel(as_array("T", temperatures, "K")):
         ax.plot(rho, fluid.state(T, rho, on_error="nan").p / 1e6, label=f"{T:.5g} K")
-    if cold < top.T and "saturation" not in fluid.undetermined:
+    if cold < top.T and not any(key.startswith("saturation.") for key in fluid.undetermined):
         T = top.T - (top.T - cold) * np.linspace(1, 0, 100) ** 3
         with warnings.catch_warnings():  # what lies beyond the range is cut off below
             warnings.simplefilter("ignore", RangeWarning)

@@ -7,7 +7,7 @@ import numpy as np
 
 from gibbsmith._inputs import Array, unwrap
 from gibbsmith._results import Result
-from gibbsmith.errors import DataError
+from gibbsmith.fluid.caveats import Caveats
 from gibbsmith.fluid.equation import Equation
 from gibbsmith.fluid.evaluation import Evaluation
 
@@ -27,7 +27,7 @@ class _Main:
     def __get__(self, state: "State | None", owner: type | None = None) -> Any:
         if state is None:
             return self
-        if state._undetermined or state._many:
+        if state._many or self._name in state._caveats.keys:
             state._require(self._name)
         return state._values[self._row]
 
@@ -83,14 +83,14 @@ class State(Result):
     def __init__(
         self,
         equation: Equation,
-        undetermined: Mapping[str, str],
+        caveats: Caveats,
         T: Any,
         rho: Any,
         values: tuple[Any, ...],
         many: Evaluation | None = None,
     ) -> None:
         """``many`` is None for one plain state in one phase."""
-        self._equation, self._undetermined, self._many = equation, undetermined, many
+        self._equation, self._caveats, self._many = equation, caveats, many
         self.T, self.rho, self._values = T, rho, values
 
     @property
@@ -98,15 +98,16 @@ class State(Result):
         """False where ``on_error="nan"`` put NaN in place of an error."""
         if self._many is None:
             return True
-        needed = self._values[0 if "cv" in self._undetermined else 1]
+        needed = self._values[0 if "cv" in self._caveats.undetermined else 1]
         return unwrap(~np.isnan(needed))
 
     @property
     def phase(self) -> Any:
-        """ "liquid", "vapor", "two-phase", "critical" or "supercritical", which is from Tc up.
+        """One of "liquid", "vapor", "two-phase", "critical" and, from Tc up, "supercritical".
 
-        A model with no critical point gives "one-phase", and a state that is not valid "".
+        A model with no critical point gives "one-phase". A state that has no answer gives "".
         """
+        self._require("phase")
         T, rho, top = np.ravel(self.T), np.ravel(self.rho), self._equation.critical
         codes = np.zeros(T.size, dtype=np.int8)
         if top:
@@ -119,6 +120,7 @@ class State(Result):
     @property
     def vapor_fraction(self) -> Any:
         """The vapour's share of the mass where there are two phases, and NaN where there is one."""
+        self._require("vapor_fraction")
         fraction = np.full(np.size(self.T), np.nan)
         for points, (vapor, liquid) in self._many.two_phase if self._many else ():
             rho = np.ravel(self.rho)[points]
@@ -126,18 +128,16 @@ class State(Result):
         return unwrap(fraction.reshape(np.shape(self.T)))
 
     def _field_names(self) -> list[str]:
-        names = [name for name in ("T", "rho", "p", *_CALORIC) if not self._obstacle(name)]
-        masked = self._many is not None and not self._many.failures.raises
-        return [*names, "phase", *["valid"] * masked]
-
-    def _obstacle(self, name: str) -> Exception | None:
-        if name in self._undetermined:
-            return DataError(f"{name} is not known for this fluid: {self._undetermined[name]}")
-        return self._many.caloric_error if self._many and name in _CALORIC else None
+        many = self._many
+        caloric = () if many and many.caloric_error else _CALORIC
+        masked = ["valid"] if many and not many.failures.raises else []
+        names = ("T", "rho", "p", *caloric, "phase", *masked)
+        return [name for name in names if name not in self._caveats.undetermined]
 
     def _require(self, name: str) -> None:
-        if error := self._obstacle(name):
-            raise error
+        self._caveats.check(name)
+        if self._many and self._many.caloric_error and name in _CALORIC:
+            raise self._many.caloric_error
 
     def _compute(self, name: str) -> Any:
         many = self._many
