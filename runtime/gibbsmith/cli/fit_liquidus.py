@@ -24,9 +24,7 @@ from gibbsmith.errors import InputError, SolveError, warn
 if TYPE_CHECKING:
     from gibbsmith.solid_liquid import LiquidusFit
     from gibbsmith.solid_liquid.measured import LiquidusData
-
-# In K: a measured eutectic is rarely known better.
-_EUTECTIC_TOLERANCE = 0.5
+    from gibbsmith.solid_liquid.study import Study
 
 
 def _values_option(text: str) -> Any:
@@ -68,6 +66,7 @@ def command(
     gibbsmith fit-liquidus examples/naphthalene_eicosane.csv --solid eicosane:Hfus=69030 --solid naphthalene:Hfus=19550
     """  # noqa: E501
     from gibbsmith.solid_liquid import fit, measured
+    from gibbsmith.solid_liquid.study import study
 
     wanted = [parse_solid(text) for text in solid or ()]
     fixed, started = parse_values("--fix", fix), parse_values("--start", start)
@@ -75,9 +74,9 @@ def command(
         raise InputError("--fix and --start need a --model")
     models = [parse_model(text) for text in model or fit.COMPARED]
     binaries = measured.gather(read_files([file], reading), wanted)
-    if (out or plot) and len(binaries) > 1:
+    if out and len(binaries) > 1:
         listed = "; ".join(map(_title, binaries))
-        raise InputError(f"--out and --plot need one binary: pick it with --solid from {listed}")
+        raise InputError(f"--out saves one binary: pick it with --solid from {listed}")
     results = []
     with progress("Fitting") as step:
         for data in binaries:
@@ -87,82 +86,66 @@ def command(
             points = fit.checked_points(
                 data.x2, data.T, data.solids, "mole", data.sigma, residual, not unstable
             )
-            choices = fit.Choices(fixed, started, enthalpies)
-            prefix = f"{_title(data)}: " if len(binaries) > 1 else ""
-            fits = fit.rank_models(points, data.solids, models, choices, prefix)
-            results.append((data, fits, _eutectic(data, fits[0], prefix)))
-    _write(results[0][1][0], out, plot, "mass" if mass else "mole")
+            results.append(study(data, points, models, fit.Choices(fixed, started, enthalpies)))
+    for result in results:
+        for message in result.warnings:
+            warn(f"{_title(result.data)}: {message}" if len(results) > 1 else message)
+    if plot:
+        _draw([result.best for result in results], plot, "mass" if mass else "mole")
+    if out:
+        results[0].best.save(out)
     if as_json:
-        print_json({"systems": [_described(*result) for result in results]})
+        print_json({"systems": [_described(result) for result in results]})
     else:
         for result in results:
-            _print(*result)
+            _print(result)
 
 
 def _title(data: "LiquidusData") -> str:
     return " + ".join(solid.name for solid in data.solids)
 
 
-def _eutectic(data: "LiquidusData", best: "LiquidusFit", prefix: str) -> Any:
-    if not best.model._all_freeze:
-        return None
-    try:
-        found = best.eutectic()
-    except SolveError as error:
-        warn(f"{prefix}{error}")
-        return None
-    low, high = found.T_interval
-    seen = data.T_eutectic
-    if seen and not low - _EUTECTIC_TOLERANCE <= seen <= high + _EUTECTIC_TOLERANCE:
-        warn(
-            f"{prefix}the fitted eutectic, {found.T:.2f} K, misses the measured one, {seen:.2f} K: "
-            "an enthalpy of fusion may not suit these points (--solid NAME:Hfus=fit fits it)"
-        )
-    return found
-
-
 def _eutectic_temperature(fit: "LiquidusFit") -> str | None:
     """For the table, where the spread between good models shows what the errors leave out."""
     try:
-        return f"{fit.model.eutectic().T:.2f}" if fit.model._all_freeze else None
+        return f"{fit.model.eutectic().T:.2f}" if fit.model._has_eutectic else None
     except SolveError:
         return None
 
 
-def _write(best: "LiquidusFit", out: Path | None, plot: Path | None, basis: str) -> None:
-    if out:
-        best.save(out)
-    if plot:
-        figure, (curve, deviations) = new_figure(1, 2)
-        best.plot(curve, basis=basis)
-        best.plot_residuals(deviations, basis=basis)
-        save_figure(figure, plot)
+def _draw(fits: list["LiquidusFit"], path: Path, basis: str) -> None:
+    figure, axes = new_figure(len(fits), 2)
+    for fit, (curve, deviations) in zip(fits, axes.reshape(-1, 2), strict=True):
+        fit.plot(curve, basis=basis)
+        fit.plot_residuals(deviations, basis=basis)
+    save_figure(figure, path)
 
 
-def _described(data: "LiquidusData", fits: list["LiquidusFit"], eutectic: Any) -> dict[str, Any]:
-    best = fits[0]
+def _described(result: "Study") -> dict[str, Any]:
+    data, fits, best = result.data, result.fits, result.best
     return {
         "components": [asdict(solid) for solid in best.model.solids],
         "sets": data.sets,
         "best": best.model.model,
         "fits": [fit.to_dict() | {"covariance": fit.covariance} for fit in fits],
-        "eutectic": eutectic,
+        "eutectic": result.eutectic,
         "measured_eutectic_T": data.T_eutectic,
+        "warnings": result.warnings,
         "points": {"x2": best.x2, "T": best.T, "residual": best.residuals, "solid": best.solid},
     }
 
 
-def _print(data: "LiquidusData", fits: list["LiquidusFit"], eutectic: Any) -> None:
-    best = fits[0]
+def _print(result: "Study") -> None:
+    data, fits, best, eutectic = result.data, result.fits, result.best, result.eutectic
     counts = (f"{(best.solid == s.name).sum()} on the branch of {s.name}" for s in data.solids)
     print(printable(f"{_title(data)}: {data.T.size} points, {' and '.join(counts)}"))
     print(printable(f"from {'; '.join(data.sets)}\n"))
     print_solids(best.model.solids)
-    rows = [
+    rows: list[list[Any]] = [
         [
             fit.model.model,
             f"{fit.rms:.3f}",
-            f"{fit.aicc - best.aicc:.1f}" if fit.aicc < float("inf") else None,
+            f"{fit.aicc - fits[0].aicc:.1f}" if fit.aicc < float("inf") else None,
             ", ".join(f"{p} = {v:.5g} ± {fit.stderr[p]:.2g}" for p, v in fit.parameters.items()),
             _eutectic_temperature(fit),
             "yes" if fit.model._monotectics else "no",
@@ -170,7 +153,7 @@ def _print(data: "LiquidusData", fits: list["LiquidusFit"], eutectic: Any) -> No
         for fit in fits
     ]
     header = ["model", "rms / K", "ΔAICc", "parameters ± standard errors", "eutectic / K", "splits"]
-    print_table(header, rows, "\nModels, best first")
+    print_table(header, rows, "\nModels, by AICc")
     if eutectic:
         rows = [
             ["T / K", eutectic.T, f"{eutectic.T_stderr:.2g}", *eutectic.T_interval],

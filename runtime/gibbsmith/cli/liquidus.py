@@ -64,16 +64,18 @@ def command(
     """
     from gibbsmith.solid_liquid.system import split_notice
 
-    system = _system(saved, solid or [], model, parse_values("--parameter", parameter))
+    system = _system(saved, solid or [], model, parse_values("--parameter", parameter), mass)
     basis = "mass" if mass else "mole"
     for line in system._monotectics:
         warn(split_notice(line))
+    if system._all_freeze and not system._has_eutectic:
+        warn("there is no eutectic: with these parameters some liquid never freezes")
     result = {
         "components": [asdict(each) for each in system.solids],
         "model": system.model,
         "parameters": system.parameters,
         "invariants": system.invariants(),
-        "eutectic": system.eutectic() if system._all_freeze else None,
+        "eutectic": system.eutectic() if system._has_eutectic else None,
         "basis": basis,
         "liquidus": [_first_solid(system, text, basis, not unstable) for text in x or ()],
         "solubility": [row for text in T or () for row in _solubilities(system, text, basis)],
@@ -91,7 +93,7 @@ def command(
 
 
 def _system(
-    saved: Path | None, solids: list[str], model: str | None, values: dict[str, float]
+    saved: Path | None, solids: list[str], model: str | None, values: dict[str, float], mass: bool
 ) -> "SolidLiquid":
     from gibbsmith.solid_liquid import SolidLiquid
 
@@ -104,7 +106,8 @@ def _system(
     wanted = [parse_solid(text) for text in solids]
     if any(each.fit_enthalpy for each in wanted):
         raise InputError("Hfus=fit needs measurements: use fit-liquidus")
-    return SolidLiquid([each.completed() for each in wanted], parse_model(model or "ideal"), values)
+    components = [each.completed(needs_mass=mass) for each in wanted]
+    return SolidLiquid(components, parse_model(model or "ideal"), values)
 
 
 def _first_solid(system: "SolidLiquid", text: str, basis: str, stable: bool) -> dict[str, Any]:
@@ -160,7 +163,7 @@ def _elements(system: "SolidLiquid") -> list[list[Any]]:
         for p in points
     ]
     for k, crystal in system._phases.crystals.items() if len(system.solids) == 2 else ():
-        coldest = points[0].T if system._all_freeze else 0.0
+        coldest = points[0].T if system._has_eutectic else 0.0
         changes = [T for T, _ in crystal.solid.transitions if coldest < T]
         for high, low in pairwise([crystal.Tm, *changes, coldest]):
             span = f"{high:.7g} to {low:.7g}" if low else f"below {high:.7g}"

@@ -1,5 +1,6 @@
 """What ``liquidus`` and ``fit-liquidus`` share: solids, models and parameters as options."""
 
+import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -26,7 +27,10 @@ SolidOption = Annotated[
 MassFlag = Annotated[
     bool, typer.Option("--mass", help="Use mass fractions in options and on the plot.")
 ]
-MODEL_HELP = "ideal, rsm, qrsm, subregular, eflcp, vdas, nrtl, wilson, or your FILE.py[:NAME]."
+MODEL_HELP = (
+    "ideal, rsm, qrsm, subregular, eflcp, nrtl, wilson, vdas (to order 4; or vdas2 to vdas12), "
+    "or your FILE.py[:NAME]."
+)
 
 _UNITS = {"Tm": "K", "Hfus": "J/mol", "dCp": "J/(mol K)", "molar_mass": "kg/mol"}
 
@@ -73,6 +77,10 @@ def parse_values(option: str, texts: Sequence[str] | None) -> dict[str, float]:
 
 def parse_model(text: str) -> Any:
     """A built-in name as it is, or the model that FILE.py or FILE.py:NAME defines."""
+    if order := re.fullmatch(r"vdas([2-9]|1[0-2])", text):
+        from gibbsmith_derive.models.boytsova import vdas_series
+
+        return vdas_series(int(order[1]))
     file, _, name = (text, "", "") if text.endswith(".py") else text.rpartition(":")
     if not file.endswith(".py"):
         return text

@@ -16,7 +16,7 @@ from gibbsmith.solid_liquid.solids import Solid
 _ABOVE = (100, 10, 4, 2, 1.5, 1.2, 1.05)
 _BELOW = (0.97, 0.94, 0.9, 0.85, 0.8, 0.75, 0.7, 0.6, 0.5, 0.4, 0.3, 0.2, 0.1, 0.01, 1e-3, 1e-4)
 # A model may overflow below this multiple of Tm, where no liquid is left to describe.
-_OF_NO_INTEREST = 0.25
+OF_NO_INTEREST = 0.25
 _MARGIN = 1e-7
 _ROUNDING = 1e-15
 _BLOCK = 20_000
@@ -91,7 +91,7 @@ class Crystal:
             return liquid.ln_activity(np.array(fractions), T)[k] - self.saturation(T)[0]
 
         T = np.zeros(low.shape)
-        if (wanted := high > _OF_NO_INTEREST * self.Tm).any():
+        if (wanted := high > OF_NO_INTEREST * self.Tm).any():
             T[wanted] = find_roots(excess, low[wanted], high[wanted], *x[:, wanted])
         return T
 
@@ -105,7 +105,7 @@ class Crystal:
         )
         T = np.where(node == start, np.where(cooling, 0.0, np.inf), -1.0)
         failed = np.isnan(excess[node, points])
-        T[failed] = np.where(self.nodes[node[failed]] < _OF_NO_INTEREST * self.Tm, 0.0, np.nan)
+        T[failed] = np.where(self.nodes[node[failed]] < OF_NO_INTEREST * self.Tm, 0.0, np.nan)
         return T, node - cooling
 
     def _physical(self, nodes: Array) -> Array:

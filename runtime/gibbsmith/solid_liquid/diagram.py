@@ -41,7 +41,7 @@ def draw_diagram(system: "SolidLiquid", ax: Any, basis: str, unstable: bool) -> 
     ax = axes_or_new(ax)
     ax.plot(across, T, color=COLOURS[0], linewidth=1.8, label=f"liquidus, {literal(system.model)}")
     points = system.invariants()
-    coldest = points[0].T if system._all_freeze else np.nanmin(T[x.min(axis=0) > 1e-3])
+    coldest = points[0].T if system._has_eutectic else np.nanmin(T[x.min(axis=0) > 1e-3])
     span = np.nanmax(T) - coldest
     bottom, top = coldest - 0.14 * span, np.nanmax(T) + 0.3 * span
     for point in points:
@@ -108,11 +108,11 @@ def _label_fields(
 ) -> None:
     bottom, coldest, top = levels
     names = [literal(solid.name) for solid in system.solids]
-    if system._all_freeze:
+    if system._has_eutectic:
         split = _position(system, system.eutectic().x, basis)
         ax.text(0.5, (bottom + coldest) / 2, " + ".join(names), **_TEXT)
     else:
-        split = 1.0 - next(iter(system._phases.crystals))
+        split = across[np.nan_to_num(T).argmin()]
     free = _beside_gap(system, basis) if system._monotectics else np.clip(split, 0.2, 0.8)
     ax.text(free, top - 0.07 * (top - bottom), "L", **_TEXT)
     for k, crystal in system._phases.crystals.items():

@@ -8,6 +8,7 @@ import numpy as np
 from gibbsmith._inputs import Array
 from gibbsmith._roots import find_root, find_roots
 from gibbsmith.errors import SolveError
+from gibbsmith.solid_liquid.crystal import OF_NO_INTEREST
 from gibbsmith.solid_liquid.gaps import GRID, TieLine
 from gibbsmith.solid_liquid.liquid import binary_fractions
 from gibbsmith.solid_liquid.phases import Phases
@@ -18,6 +19,10 @@ _BLOCK = 500
 _ROUNDING = 1e-12
 # Less liquid than e^-30 of the mixture counts as none.
 _LN_LAST_DROP = -30.0
+
+
+class NoEutectic(SolveError):
+    """The liquid is so stable that the mixture never freezes whole."""
 
 
 def liquidus(phases: Phases, x: Array, lines: Sequence[TieLine]) -> tuple[Array, Any, Any]:
@@ -74,21 +79,27 @@ def eutectic(phases: Phases) -> tuple[float, Array]:
     nodes = first_to_melt.nodes
     high = first_to_melt.Tm * (1 + _ROUNDING)  # so that a eutectic within rounding of Tm is inside
     for low in [*nodes[(nodes < first_to_melt.Tm) & (nodes > T_min)], T_min]:
-        if low < high and lowest(low)[1] > 0:
+        try:
+            frozen = low < high and lowest(low)[1] > 0
+        except SolveError:
+            if low > OF_NO_INTEREST * first_to_melt.Tm:
+                raise
+            break
+        if frozen:
             T = find_root(lambda T: lowest(T)[1], low, high, "eutectic", floor=_ROUNDING)
             T = min(T, first_to_melt.Tm)
             return T, lowest(T)[0]
-        high = low
-    raise SolveError(
-        f"there is no eutectic: this model keeps some liquid down to {T_min:.4g} K, "
-        "the lowest temperature at which the melting data can be used"
+        high = min(low, high)
+    raise NoEutectic(
+        f"there is no eutectic: this model keeps some liquid down to {high:.4g} K, "
+        "below which it or the melting data cannot be used"
     )
 
 
 def eutectic_sensitivity(phases: Phases, T: float, x: Array) -> Array:
     """The derivatives of a binary eutectic's ln(x2/x1) (row 0) and T by the parameters."""
     slopes = phases.conditions(x, T)[1]
-    return -np.linalg.solve(slopes[:, 1:], phases.jacobian(x, T))
+    return np.asarray(np.linalg.solve(slopes[:, 1:], -phases.jacobian(x, T)), float)
 
 
 def binary_solids(phases: Phases, z: Array, T: Array, frozen: Any) -> Array:

@@ -11,10 +11,11 @@ from gibbsmith._kernels import Kernels
 from gibbsmith.errors import DataError, InputError, ModelError, SolveError, warn
 from gibbsmith.fitting import Observations, Parameter, Prediction, Solution, least_squares
 from gibbsmith.solid_liquid.compositions import Compositions, checked_temperature
-from gibbsmith.solid_liquid.fit_result import LiquidusFit, LiquidusPoints
+from gibbsmith.solid_liquid.fit_result import LiquidusFit
 from gibbsmith.solid_liquid.fit_search import Search
 from gibbsmith.solid_liquid.liquid import kernels_of
 from gibbsmith.solid_liquid.phases import crystals_of, enthalpy_name
+from gibbsmith.solid_liquid.points import LiquidusPoints
 from gibbsmith.solid_liquid.solids import Solid, Substance, checked_substances, find_solid
 from gibbsmith.solid_liquid.system import SolidLiquid, split_notice
 from gibbsmith.solid_liquid.uncertainty import Covariance
@@ -26,6 +27,8 @@ _POOR_FIT = 3.0
 _STEPS = 80
 # A correlation at which a fitted enthalpy mostly makes up for the model's errors.
 _ENTANGLED = 0.98
+# In J/mol. Heats of mixing outside this range are very rare among molecular liquids.
+_LIKELY_HEATS_OF_MIXING = (-15e3, 5e3)
 
 
 @dataclass(frozen=True)
@@ -103,17 +106,16 @@ def compare_liquidus_models(
     """A fit of each model, best first by AICc. Only the best one's ``warnings`` are raised."""
     points = checked_points(x2, T, solids, basis, sigma, residual, stable)
     models = models if isinstance(models, list | tuple) else [models]
-    return rank_models(points, solids, models, Choices({}, {}, fit_enthalpy))
+    fits, warnings = rank_models(points, solids, models, Choices({}, {}, fit_enthalpy))
+    for message in warnings + fits[0].warnings:
+        warn(message)
+    return fits
 
 
 def rank_models(
-    points: LiquidusPoints,
-    solids: Sequence[Substance],
-    models: Sequence[Any],
-    choices: Choices,
-    prefix: str = "",
-) -> list[LiquidusFit]:
-    """A model that cannot be fitted is left out with a warning, unless none can."""
+    points: LiquidusPoints, solids: Sequence[Substance], models: Sequence[Any], choices: Choices
+) -> tuple[list[LiquidusFit], list[str]]:
+    """The fits by AICc, and warnings on the ranking. A failing model is left out, unless all are."""
     fits, failures = [], []
     for model in map(kernels_of, models):
         try:
@@ -122,14 +124,11 @@ def rank_models(
             failures.append((model.name, error))
     if not fits:
         raise failures[0][1] if failures else InputError("give at least one model to fit")
-    for name, failure in failures:
-        warn(f"{prefix}model {name} is left out: {failure}")
+    warnings = [f"model {name} is left out: {failure}" for name, failure in failures]
     fits.sort(key=lambda fit: (fit.aicc, len(fit.parameters)))
     if len(fits) > 1 and np.isinf(fits[0].aicc):
-        warn(f"{prefix}too few points to rank the models: the simplest is first")
-    for message in fits[0].warnings:
-        warn(prefix + message)
-    return fits
+        warnings.append("too few points to rank the models: the simplest is first")
+    return fits, warnings
 
 
 def checked_points(
@@ -163,7 +162,7 @@ def fit_points(
     free, known = choices.resolve(kernels, solids)
     if kernels.facts["components"] != 2:
         raise ModelError(f"model {kernels.name} is not for two components")
-    search = Search(kernels, solids, points.x, points.T, free, points.stable)
+    search = Search(kernels, solids, points, free)
     starts, scales = search.starts(known) if free else ([known], {})
     if choices.start:
         starts.append(starts[0] | {name: known[name] for name in choices.start})
@@ -212,6 +211,14 @@ def _doubts(system: SolidLiquid, points: LiquidusPoints, solution: Solution) -> 
     doubts += [
         f"with model {system.model}, {split_notice(line)}{caveat}" for line in system._monotectics
     ]
+    x2 = np.linspace(0.1, 0.9, 9)
+    heats = system._liquid.one("excess_enthalpy", [1 - x2, x2], points.T.mean())
+    if solution.free and (unlikely := heats[heats != heats.clip(*_LIKELY_HEATS_OF_MIXING)]).size:
+        doubts.append(
+            f"model {system.model} implies a heat of mixing of {max(unlikely, key=abs) / 1e3:.3g} "
+            "kJ/mol. It may be making up for a wrong Hfus or a missing solid-solid transition, so "
+            "use it only between the points"
+        )
     calculated = solution.calculated[points.residual]
     rms = _rms((calculated if points.residual == "T" else 1 / calculated) - points.T)
     ideal = SolidLiquid(system.solids)._phases

@@ -19,27 +19,15 @@ from gibbsmith.solid_liquid.diagram import label_axes, liquidus_curve
 from gibbsmith.solid_liquid.fit_search import liquidus_with_gradient
 from gibbsmith.solid_liquid.liquid import binary_fractions
 from gibbsmith.solid_liquid.phases import enthalpy_name
+from gibbsmith.solid_liquid.points import LiquidusPoints
 from gibbsmith.solid_liquid.solids import Solid
 from gibbsmith.solid_liquid.system import SolidLiquid
 from gibbsmith.solid_liquid.uncertainty import Covariance
 
 # A eutectic this far below the coldest point, in K, was not seen in the measurements.
 _NEAR = 5.0
-
-
-@dataclass(frozen=True)
-class LiquidusPoints:
-    """The measurements, and how they are to be fitted."""
-
-    x2: Array
-    T: Array
-    sigma: Array
-    residual: str
-    stable: bool
-
-    @property
-    def x(self) -> Array:
-        return np.array([1 - self.x2, self.x2])
+# A mole fraction this far outside the measured ones is an extrapolation.
+_BEYOND = 0.1
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -135,35 +123,49 @@ class LiquidusFit(Result):
 
     def eutectic(self, level: float = 0.95) -> EutecticEstimate:
         """The eutectic, with standard errors and confidence intervals."""
+        estimate, doubts = self._eutectic(level)
+        for message in doubts:
+            warn(message, RangeWarning)
+        return estimate
+
+    def _eutectic(self, level: float) -> tuple[EutecticEstimate, list[str]]:
         point = self.model.eutectic()
         gradient = equilibria.eutectic_sensitivity(self.model._phases, point.T, point.x)
         s_error, T_error = self._stderr(gradient.T).tolist()
         reach = np.array([-1, 1]) * self._errors.coverage_factor(level)
         # An interval in ln(x2/x1) keeps the fraction between 0 and 1.
-        with np.errstate(over="ignore"):
+        with np.errstate(all="ignore"):
             x2 = binary_fractions(np.log(point.x[1] / point.x[0]) + reach * s_error)[1]
-        extrapolated = bool(self.T.min() - point.T > _NEAR)
-        if extrapolated:
-            warn(
+        doubts = []
+        # Two measured branches close in on the eutectic from further away than one can.
+        flanked = len(set(self.solid[(self.x2 > 0) & (self.x2 < 1)])) == 2
+        if self.T.min() - point.T > max(_NEAR, flanked * np.ptp(self.T) / 4):
+            doubts.append(
                 f"the eutectic lies {self.T.min() - point.T:.3g} K below the coldest point, so it "
-                "rests on the model and the melting data more than its interval shows",
-                RangeWarning,
+                "rests on the model and the melting data more than its interval shows"
             )
-        return EutecticEstimate(
+        estimate = EutecticEstimate(
             point.T,
             T_error,
             tuple((point.T + reach * T_error).tolist()),
             point.x,
-            float(point.x.prod() * s_error),
+            float(point.x.prod()) * s_error,
             tuple(x2.tolist()),
-            extrapolated,
+            bool(doubts),
         )
+        return estimate, doubts
 
     def band(self, x2: Any, *, basis: str = "mole", level: float = 0.95) -> Band:
         """The fitted curve with its confidence band, which is not the scatter of single points."""
         x = self.model._compositions.read(x2, basis)
         T, error = (each.reshape(x.shape[1:]) for each in self._curve(x.reshape(2, -1)))
         require(np.isfinite(T), "the model has no liquidus there", SolveError, x2=(x[1], ""))
+        if (np.abs(x[1] - x[1].clip(self.x2.min(), self.x2.max())) > _BEYOND).any():
+            warn(
+                f"the points reach only from x2 = {self.x2.min():.3g} to {self.x2.max():.3g}: "
+                "beyond them, the band holds only if the model does",
+                RangeWarning,
+            )
         half = self._errors.coverage_factor(level) * error
         return Band(*map(unwrap, (T, error, T - half, T + half)))
 
@@ -185,12 +187,18 @@ class LiquidusFit(Result):
                 style = {"color": COLOURS[k], "markerfacecolor": "none", "markersize": 5}
                 label = f"solid {literal(solid.name)}"
                 ax.plot(measured[own], self.T[own], MARKERS[k], label=label, **style)
+        coldest = self.T.min()
+        if system._has_eutectic and coldest - np.ptp(self.T) < (point := system.eutectic()).T:
+            coldest, label = min(coldest, point.T), f"eutectic, {point.T:.2f} K"
+            at = system._compositions.on_basis(point.x, basis)[1]
+            ax.plot(at, point.T, "*", color=COLOURS[6], markersize=8, label=label)
         label_axes(system, ax, basis)
-        margin = 0.12 * np.ptp(self.T) + 2 * self.rms + 0.5
-        ax.set_ylim(self.T.min() - margin, self.T.max() + margin)
+        margin = 0.08 * np.ptp(self.T) + 2 * self.rms + 0.5
+        ax.set_ylim(coldest - margin, self.T.max() + margin)
         if 0 < np.ptp(measured) < 0.3:  # the solubility of a dilute solid
             pad = 0.15 * np.ptp(measured)
             ax.set_xlim(max(measured.min() - pad, 0), min(measured.max() + pad, 1))
+        ax.set_title(" + ".join(literal(each.name) for each in system.solids), fontsize="medium")
         ax.legend(fontsize="small")
         return ax
 

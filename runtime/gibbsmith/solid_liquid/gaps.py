@@ -7,6 +7,7 @@ envelope is the stable part. The crossing on a grid starts Newton's method.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -55,9 +56,11 @@ def spinodal(liquid: Liquid, line: TieLine) -> Array:
     def stability(s: Array) -> Array:
         return liquid.one("stability", binary_fractions(s), line.T)
 
-    s = np.union1d(np.linspace(*line.s, 101), GRID[(line.s[0] < GRID) & (line.s[1] > GRID)])
-    inside = np.flatnonzero(stability(s) < 0)[[0, -1]]
-    roots = find_roots(stability, s[inside - [1, 0]], s[inside + np.array([0, 1])], floor=1e-13)
+    s = np.union1d(
+        np.linspace(line.s[0], line.s[1], 101), GRID[(line.s[0] < GRID) & (line.s[1] > GRID)]
+    )
+    first, last = np.flatnonzero(stability(s) < 0)[[0, -1]]
+    roots = find_roots(stability, s[[first - 1, last]], s[[first, last + 1]], floor=1e-13)
     if np.isnan(roots).any():
         raise SolveError(f"the search for the spinodal at {line.T:g} K failed")
     return roots
@@ -99,7 +102,7 @@ def _crossings(phases: Phases, temperature: Callable[[Array], Array]) -> list[Ar
     return found
 
 
-def _follow(phases: Phases, s: Array, T: Array) -> tuple[Array, Array, Array]:
+def _follow(phases: Phases, s: Array, T: Array) -> tuple[Array, Any, Any]:
     """Rows ln(a2/a1), ln a1, s and T along a path, and where it is locally stable and unstable."""
     x, exists = binary_fractions(s), (T > 0) & (np.inf > T)
     with np.errstate(invalid="ignore"):

@@ -13,6 +13,8 @@ from gibbsmith.errors import InputError, ModelError
 BUILTIN_MODELS = ("ideal", "rsm", "qrsm", "subregular", "eflcp", "vdas", "nrtl", "wilson")
 # Below this many points NumPy is done in milliseconds, and nobody waits for the compiler.
 _WORTH_COMPILING = 100_000
+# A result that is the same at both of these fractions has reached its limit.
+_TRACES = (1e-30, 1e-60)
 
 
 def kernels_of(model: Any) -> Kernels:
@@ -57,7 +59,24 @@ class Liquid:
     def call(self, name: str, *states: Any) -> tuple[Any, ...]:
         """The outputs of one generated function."""
         many = np.broadcast(*states).size >= _WORTH_COMPILING
-        return (self._for_many if many else self._for_few).call(name, *states)
+        outputs = (self._for_many if many else self._for_few).call(name, *states)
+        if is_builtin(self.kernels) or all(np.isfinite(output).all() for output in outputs):
+            return outputs
+        return self._with_limits(name, states, np.array(outputs))
+
+    def _with_limits(self, name: str, states: Any, outputs: Array) -> tuple[Any, ...]:
+        """UNIQUAC as usually written is 0/0 at a fraction of 0. Take the limit, if there is one."""
+        count = self.kernels.facts["components"]
+        near, nearer = (
+            np.array(
+                self._for_few.call(
+                    name, *(np.maximum(x, trace) for x in states[:count]), *states[count:]
+                )
+            )
+            for trace in _TRACES
+        )
+        settled = np.isclose(near, nearer, rtol=1e-12, atol=1e-12)
+        return tuple(np.where(settled & ~np.isfinite(outputs), nearer, outputs))
 
     def each(self, name: str, x: Any, T: Any) -> tuple[Any, ...]:
         """A function that has one output per component."""

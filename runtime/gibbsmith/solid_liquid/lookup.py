@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from gibbsmith.errors import DataError, InputError
+from gibbsmith.errors import DataError, InputError, warn
 
 # A group-contribution estimate, which misses the melting points of waxes by up to 200 K.
 _ESTIMATE = "JOBACK"
@@ -11,21 +11,9 @@ _ESTIMATE = "JOBACK"
 
 def look_up(name: str, fields: Sequence[str]) -> dict[str, Any]:
     """Of a Solid's arguments: ``fields`` (Tm, Hfus), the molar mass and the source."""
-    try:
-        from chemicals import phase_change
-        from chemicals.identifiers import search_chemical
-    except ImportError:
-        raise DataError(
-            f"looking up {name} needs the chemicals package: pip install 'gibbsmith[names]', "
-            "or give Tm and Hfus"
-        ) from None
-    # The search takes a blank, a letter or a number for an element.
-    if not isinstance(name, str) or len(name.strip()) < 3:
-        raise InputError(f"{name!r:.60} is not a substance's name: give Tm and Hfus")
-    try:
-        found = search_chemical(name)
-    except ValueError:
-        raise DataError(f"no substance called {name!r} is known: give Tm and Hfus") from None
+    found = _identify(name, " and ".join(fields) or "its molar_mass")
+    from chemicals import phase_change
+
     values, tables = {"molar_mass": found.MW / 1000}, []
     for field in fields:
         methods = getattr(phase_change, f"{field}_methods")(found.CASs)
@@ -38,3 +26,27 @@ def look_up(name: str, fields: Sequence[str]) -> dict[str, Any]:
     taken = ", ".join(tables) or "molar mass"
     source = f"{taken} in chemicals, for {found.common_name} (CAS {found.CASs})"
     return values | {"source": source}
+
+
+def look_up_molar_mass(name: str) -> float:
+    """In kg/mol. A loose name may match another substance, so the match is announced."""
+    found = _identify(name, "its molar_mass, which mass fractions need")
+    warn(f"the molar mass of {name} is taken as that of {found.formula}, {found.MW:.6g} g/mol")
+    return float(found.MW / 1000)
+
+
+def _identify(name: str, instead: str) -> Any:
+    try:
+        from chemicals.identifiers import search_chemical
+    except ImportError:
+        raise DataError(
+            f"looking up {name} needs the chemicals package: pip install 'gibbsmith[names]', "
+            f"or give {instead}"
+        ) from None
+    # The search takes a blank, a letter or a number for an element.
+    if not isinstance(name, str) or len(name.strip()) < 3 or name.strip().isdigit():
+        raise InputError(f"{name!r:.60} is not a substance's name: give {instead}")
+    try:
+        return search_chemical(name)
+    except ValueError:
+        raise DataError(f"no substance called {name!r} is known: give {instead}") from None

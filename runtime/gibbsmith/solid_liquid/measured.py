@@ -10,7 +10,7 @@ from gibbsmith._inputs import Array
 from gibbsmith._results import Result
 from gibbsmith.errors import DataError, InputError, warn
 from gibbsmith.solid_liquid.compositions import Compositions
-from gibbsmith.solid_liquid.lookup import look_up
+from gibbsmith.solid_liquid.lookup import look_up, look_up_molar_mass
 from gibbsmith.solid_liquid.solids import Solid, Solvent, Substance
 
 if TYPE_CHECKING:
@@ -32,15 +32,19 @@ class Wanted:
     solvent: bool = False
     fit_enthalpy: bool = False
 
-    def completed(self, known: Mapping[str, Any] | None = None) -> Substance:
+    def completed(
+        self, known: Mapping[str, Any] | None = None, needs_mass: bool = False
+    ) -> Substance:
         """The user's values, then those ``known`` from a file, then tabulated ones."""
         stated = {key: value for key, value in self.values.items() if value is not None}
         values = {**(known or {}), **stated}
+        needed = [key for key in ("Tm", "Hfus")[: 2 - self.fit_enthalpy] if key not in values]
+        if needs_mass and "molar_mass" not in values and (self.solvent or not needed):
+            values["molar_mass"] = look_up_molar_mass(self.name)
         if self.solvent:
             return Solvent(self.name, molar_mass=values.get("molar_mass"))
         from_file = [key for key in ("Tm", "Hfus", "transitions") if key in values.keys() - stated]
         sources = [values.pop("source", ""), from_file and f"{', '.join(from_file)} from the file"]
-        needed = [key for key in ("Tm", "Hfus")[: 2 - self.fit_enthalpy] if key not in values]
         if needed:
             found = look_up(self.name, needed)
             sources.append(found.pop("source"))
@@ -63,6 +67,7 @@ class LiquidusData(Result):
     sigma: Array | None
     T_eutectic: float | None
     sets: tuple[str, ...]
+    _tabulated: tuple[str, ...] = ()  # the solids whose Hfus was looked up
     units: ClassVar = {"T": "K", "sigma": "K", "T_eutectic": "K"}
 
 
@@ -155,8 +160,8 @@ def _chosen(groups: list[list["DataSet"]], wanted: Sequence[Wanted]) -> list[lis
             raise InputError(f"the file has fractions of several substances: name one of {listed}")
         return chosen or groups
     holds = np.array([[_number_in(sets[0], w.name) > 0 for w in wanted] for sets in named], bool)
-    for each, anywhere in zip(wanted, holds.any(axis=0), strict=True):
-        if not anywhere:
+    for each, held in zip(wanted, holds.T, strict=True):
+        if not held.any():
             listed = "; ".join(_title(sets[0]) for sets in named)
             raise InputError(f"{each.name!r} is in none of the file's binaries: {listed}")
     counts = holds.sum(axis=1)
@@ -193,7 +198,7 @@ def _binary(
     fraction, by_mass, T, sigma = np.hstack(list(map(_points, sets, numbers)))
     if not T.size:
         raise DataError("no row has both a temperature and a fraction at ordinary pressure")
-    solids = []
+    solids, tabulated = [], []
     for pure, (each, number) in enumerate(order):
         component = first.components[number - 1] if first.components else None
         known = _melting_data(component, everything) if component else {}
@@ -202,13 +207,16 @@ def _binary(
         never_solid = all(data.solid not in (None, component) for data in sets)
         if never_solid and each not in wanted and not {"Tm", "Hfus"} <= known.keys():
             each = Wanted(each.name, solvent=True)
-        solids.append(each.completed(known))
+        solids.append(each.completed(known, needs_mass=by_mass.any()))
+        if not (each.solvent or each.fit_enthalpy or "Hfus" in {*known, *each.values}):
+            tabulated.append(each.name)
     if by_mass.any():
         fraction = np.where(by_mass, Compositions(solids).read(fraction, "mass")[1], fraction)
     labels = tuple(", ".join(filter(None, (data.source, data.label))) for data in sets)
     same = [data for data in everything if set(data.components) == set(first.components)]
     stated = sigma if (sigma > 0).all() else None
-    return LiquidusData(tuple(solids), fraction, T, stated, _median(same, "T_eutectic"), labels)
+    eutectic = _median(same, "T_eutectic")
+    return LiquidusData(tuple(solids), fraction, T, stated, eutectic, labels, tuple(tabulated))
 
 
 def _points(data: "DataSet", number: int) -> Array:

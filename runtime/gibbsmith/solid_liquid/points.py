@@ -1,7 +1,9 @@
-"""What a solid-liquid system answers with."""
+"""The points that a solid-liquid system answers with, and those that it is fitted to."""
 
 from dataclasses import dataclass
 from typing import Any, ClassVar
+
+import numpy as np
 
 from gibbsmith._inputs import Array
 from gibbsmith._results import Result
@@ -58,3 +60,18 @@ class Gap(Result):
     high: Any
     splits: Any
     units: ClassVar = {"T": "K"}
+
+
+@dataclass(frozen=True)
+class LiquidusPoints:
+    """The measurements, and how they are to be fitted."""
+
+    x2: Array
+    T: Array
+    sigma: Array
+    residual: str
+    stable: bool
+
+    @property
+    def x(self) -> Array:
+        return np.array([1 - self.x2, self.x2])

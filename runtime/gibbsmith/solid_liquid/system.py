@@ -139,7 +139,7 @@ class SolidLiquid(Melt):
 
     def invariants(self) -> list[Invariant]:
         """The eutectic and, for a binary, monotectics and transitions, from cold to hot."""
-        points = [self.eutectic()] if self._all_freeze else []
+        points = [self.eutectic()] if self._has_eutectic else []
         if len(self.solids) == 2:
             coldest = points[0].T if points else 0.0
             points += self.monotectics()
@@ -166,13 +166,20 @@ class SolidLiquid(Melt):
         return equilibria.eutectic(self._phases)
 
     @cached_property
+    def _has_eutectic(self) -> bool:
+        try:
+            return self._all_freeze and bool(self._eutectic)
+        except equilibria.NoEutectic:
+            return False
+
+    @cached_property
     def _monotectics(self) -> list[gaps.TieLine]:
         return gaps.monotectics(self._phases) if len(self.solids) == 2 else []
 
     def _frozen(self, T: Array) -> Any:
         """Where ``T`` is below the eutectic, if there is one."""
         coldest_Tm = min(crystal.Tm for crystal in self._phases.crystals.values())
-        if not self._all_freeze or (coldest_Tm <= T).all():
+        if (coldest_Tm <= T).all() or not self._has_eutectic:
             return np.zeros(T.shape, bool)
         return self._eutectic[0] > T
 

@@ -38,6 +38,7 @@ def is_stable(liquid: Liquid, x: Array, T: Array) -> Any:
     return stable
 
 
+@np.errstate(all="ignore")  # a model that overflows gets an error from descend
 def lowest_liquid(liquid: Liquid, levels: Array, T: Array) -> tuple[Array, Array]:
     """The x that minimises Σ x_k (ln a_k − levels_k) at each point, and that minimum."""
     count, points = levels.shape
@@ -84,7 +85,8 @@ def _newton_step(liquid: Liquid, here: Array, T: Array, excess: Array, held: Any
     # Inside the spinodal, Newton's own step would lead uphill.
     least = np.linalg.eigvals(matrix).real.min(axis=1)
     matrix += np.where(least < 1e-9, 1e-6 - 2 * least, 0.0)[:, None, None] * identity
-    return -np.linalg.solve(matrix, np.where(held, 0.0, excess).T[..., None])[..., 0].T
+    step = np.linalg.solve(matrix, np.where(held, 0.0, -excess).T[..., None])
+    return np.asarray(step[..., 0].T, float)
 
 
 def _backtrack(

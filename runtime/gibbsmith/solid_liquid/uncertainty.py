@@ -46,9 +46,10 @@ class Covariance:
         """For a saved file, with None where the data set no limit."""
         return {
             "fitted": list(self.names),
-            "covariance": np.where(
-                np.isfinite(self.matrix), self.matrix.astype(object), None
-            ).tolist(),
+            "covariance": [
+                [float(value) if np.isfinite(value) else None for value in row]
+                for row in self.matrix
+            ],
             "degrees_of_freedom": self.degrees_of_freedom,
         }
 
