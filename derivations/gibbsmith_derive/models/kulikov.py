@@ -97,7 +97,8 @@ def _tie_line() -> Function:
         "rho_molar": _curve(omega, t)["rho_molar"],
         "rho_molar_liquid": _of_phase(steps.linear_rho, 1, omega, t),
         "rho_molar_vapor": _of_phase(steps.linear_rho, -1, omega, t),
-        "margin": _margin(omega, t),
+        # Outside the envelope, what matters is whether the boundary beside the state is physical.
+        "margin": _margin(named("nearest_omega", sp.Max(-1, sp.Min(1, omega))), t),
     }
     doc = "The isoplere through (T, p), and the change of ω per relative change of T and p."
     return Function("tie_line", (T, p), outputs, doc)

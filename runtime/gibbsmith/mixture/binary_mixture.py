@@ -74,7 +74,7 @@ class BinaryMixture(Result):
     alpha: float = parameters.DEFAULTS["alpha"]
     beta: float = parameters.DEFAULTS["beta"]
     Delta: float = parameters.DEFAULTS["Delta"]
-    t_max: float = 0.1
+    t_max: float = parameters.T_MAX
 
     def __post_init__(self) -> None:
         vars(self).update(parameters.checked(vars(self)))
@@ -92,7 +92,7 @@ class BinaryMixture(Result):
         saved = _saved.load(source, KIND, build)
         if isinstance(saved, BinarySystem):
             if x is None:
-                raise InputError(f"{source} covers many compositions: give the mole fraction x")
+                raise InputError(f"{source} covers many compositions: give x, the mole fraction of component 2")
             return saved.mixture(x)
         if x is not None and abs(as_number("x", x) - saved.x) > 1e-12:
             raise InputError(f"{source} holds only the mixture with x = {saved.x:g}, not {x}")
@@ -133,7 +133,7 @@ class BinaryMixture(Result):
         omega = np.repeat([-1.0, 1.0], [points - 1, points])
         return self._with_slopes(omega, np.concatenate([dew[:0:-1], bubble]))
 
-    def cricondentherm(self, omega: float | None = None) -> MixturePoints:
+    def cricondentherm(self, omega: Any = None) -> MixturePoints:
         """The hottest point of the dew-bubble curve, or of the isoplere ``omega``.
 
         The curve's may be the critical point itself, as in a pure fluid; then ``t`` is 0.
@@ -141,7 +141,7 @@ class BinaryMixture(Result):
         """
         return self._maximum("T", omega)
 
-    def cricondenbar(self, omega: float | None = None) -> MixturePoints:
+    def cricondenbar(self, omega: Any = None) -> MixturePoints:
         """The point of highest pressure, under the same rules as ``cricondentherm``."""
         return self._maximum("p", omega)
 
@@ -190,12 +190,18 @@ class BinaryMixture(Result):
         return inverse.liquid_volume_fraction(self, T, p)
 
     def dropout(self, T: Any, *, points: int = 101) -> Dropout:
-        """The liquid volume fraction across the two-phase part of an isotherm."""
+        """The liquid volume fraction across the two-phase part of an isotherm.
+
+        If the model does not reach one of its ends, the curve stops short, with a warning.
+        """
         return inverse.dropout(self, T, _checked_count(points))
 
     @property
     def psi(self) -> float:
-        """(Tc/ρc) dρ/dT of the isoplere ω = 0 at the critical point: the paper's criterion (28)."""
+        """(Tc/ρc) dρ/dT of the isoplere ω = 0 at the critical point: the paper's criterion (28).
+
+        As in the paper, it leaves ``asymmetry_term`` out.
+        """
         return float(composition.psi(self.x, vars(self), self.a21))
 
     def fit(
@@ -211,13 +217,17 @@ class BinaryMixture(Result):
     ) -> "MixtureFit":
         """Adjust parameters to measured points, starting from this mixture.
 
+        Points far from the critical one are left out, with a warning.
+
         Args:
             T, p: Points of the dew-bubble curve, or inside it if their liquid fraction is given.
             rho_molar: Their mean densities; NaN where one was not measured.
             liquid_volume_fraction: 0 marks a dew point and 1 a bubble point.
             on_boundary: In a mixed set, true for dew or bubble points whose fraction is NaN.
-            free: The parameters to adjust. By default the amplitudes, not the critical locus.
-            sigma: Standard uncertainties by argument name. Only their ratios matter.
+            free: The parameters to adjust. By default A0, B0, D and the Wegner amplitudes, and
+                with densities also dpdT_cxc, d1 and a21; never the critical locus.
+            sigma: Standard uncertainties by argument name. By default 0.02 % of Tc, 0.1 % of pc,
+                1 % of the critical density, and 0.01 in the fraction.
         """
         from gibbsmith.mixture.fit import fit_mixture
         from gibbsmith.mixture.measurements import Measurements
@@ -268,10 +278,19 @@ class BinaryMixture(Result):
             raise _rises_to_the_end("the dew-bubble curve", quantity)
         return (omega if t else 0.0), t
 
-    def _maximum(self, quantity: Quantity, omega: float | None) -> MixturePoints:
+    def _highest_value(self, quantity: Quantity) -> float:
+        """The highest that the dew-bubble curve gets; infinite if it rises to its end."""
+        tops = (branch.highest(quantity) for branch in self._branches)
+        return max(np.inf if t is None else value for value, t in tops)
+
+    def _maximum(self, quantity: Quantity, omega: Any) -> MixturePoints:
         if omega is None:
             return self._points(*self._highest(quantity))
-        omega = float(_checked_omega(np.asarray(as_number("omega", omega))))
+        omega = _checked_omega(as_array("omega", omega))
+        t = [self._t_of_maximum(quantity, each) for each in omega.ravel().tolist()]
+        return self._points(unwrap(omega.copy()), unwrap(np.reshape(t, omega.shape)))
+
+    def _t_of_maximum(self, quantity: Quantity, omega: float) -> float:
         t, curve = self._trace(omega).highest(quantity)[1], f"the isoplere omega = {omega:g}"
         if t is None:
             raise _rises_to_the_end(curve, quantity)
@@ -280,7 +299,7 @@ class BinaryMixture(Result):
                 f"{curve} has no {_MAXIMUM_OF[quantity]}: "
                 f"its {quantity} is highest at the critical point"
             )
-        return self._points(omega, t)
+        return t
 
     def _line_of_maxima(self, quantity: Quantity, points: int) -> MixturePoints:
         side, t = self._highest(quantity)

@@ -11,14 +11,17 @@ from gibbsmith._kernels import Bound
 from gibbsmith._plotting import COLOURS, axes_or_new
 from gibbsmith._results import Result
 from gibbsmith.errors import DataError, InputError, warn
-from gibbsmith.fitting import Observations, Parameter, Prediction, least_squares
-from gibbsmith.mixture import parameters, plots
+from gibbsmith.fitting import Observations, Parameter, Prediction, Solution, least_squares
+from gibbsmith.mixture import inverse, parameters, plots
 from gibbsmith.mixture.binary_mixture import BinaryMixture
 from gibbsmith.mixture.measurements import NAMES, Measurements
+from gibbsmith.mixture.tracing import Point
 
-_SHAPE = ("A0", "B0", "D", "B1", "B2", "A1", "dpdT_cxc")
-_DIAMETER = ("d1", "a21")
-_POOR_FIT = 10.0
+_SHAPE = ("A0", "B0", "D", "B1", "B2", "A1")
+# In T and p alone, a change of dpdT_cxc is exactly undone by changes of the amplitudes.
+_NEED_DENSITY = ("dpdT_cxc", "d1", "a21")
+_COLUMN = {name: 2 + i for i, name in enumerate(parameters.ADJUSTABLE)}
+_POOR_FIT = 5.0
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -29,7 +32,8 @@ class MixtureFit(Result):
         model: The fitted mixture. Its ``t_max`` reaches just past the farthest point.
         parameters, stderr: The adjusted parameters and their standard errors, by name.
         covariance: Their covariance, in the same order.
-        deviations: By quantity, the model's nearest point minus each measured one.
+        deviations: By quantity, the model's nearest point minus each measured one; NaN where that
+            was not measured or was left out.
         rms: The root mean square of those deviations.
     """
 
@@ -50,7 +54,8 @@ class MixtureFit(Result):
         ax = axes_or_new(ax)
         ax.plot(*plots.coordinates(self.model.envelope(), plane), color=COLOURS[0], label="fitted")
         self._plot_points(plane, ax)
-        ax.plot(*before, "--", color=COLOURS[1], label="before the fit", scalex=False, scaley=False)
+        ax.set(xlim=ax.get_xlim(), ylim=ax.get_ylim())  # the unfitted curve runs on much further
+        ax.plot(*before, "--", color=COLOURS[1], label="before the fit")
         plots.label_axes(ax, plane)
         ax.legend(fontsize="small")
         return ax
@@ -58,7 +63,7 @@ class MixtureFit(Result):
     def _plot_points(self, plane: str, ax: Any) -> None:
         points = plots.coordinates(self._measured, plane)
         if not np.isnan(points).any(axis=0).all():
-            ax.plot(*points, "x", color="black", markersize=4, label="fitted points")
+            ax.plot(*points, "x", color="black", markersize=4, label="data")
 
 
 def fit_mixture(
@@ -77,10 +82,11 @@ def fit_mixture(
         lambda values: _distances(parameters.bind(fixed | values, "numpy"), measured, names),
         [_parameter(start, name) for name in names],
         [Observations(name, np.zeros(count)) for name, count in counts.items()],
+        starts=_first_guesses(start, measured, names),
         noise="by-group",
         tolerance=1e-8,
     )
-    _, t, excess = measured.nearest(parameters.bind(fixed | solution.values, "numpy"))
+    omega, t, excess = measured.nearest(parameters.bind(fixed | solution.values, "numpy"))
     model = start.replace(**solution.values, t_max=1.2 * float(t.max()))
     taken = (np.ones(t.size, bool),) * 2 + (measured.has_density, measured.inside)
     deviations = {
@@ -89,7 +95,11 @@ def fit_mixture(
         if given.any()
     }
     rms = {name: float(np.sqrt(np.nanmean(row**2))) for name, row in deviations.items()}
-    notes = solution.warnings + _doubts(measured, excess)
+    margin = Point(*parameters.bind(model.to_dict(), "numpy").call("isoplere", omega, t)).margin
+    notes = _doubts(solution, measured, excess, margin)
+    for name, row in deviations.items():
+        deviations[name] = np.full(measured.used.size, np.nan)
+        deviations[name][measured.used] = row
     for note in notes:
         warn(note)
     return MixtureFit(
@@ -108,7 +118,7 @@ def fit_mixture(
 
 def _free_names(free: Sequence[str] | None, measured: Measurements) -> list[str]:
     if free is None:
-        return [*_SHAPE, *(_DIAMETER if measured.has_density.any() else ())]
+        return [*_SHAPE, *(_NEED_DENSITY if measured.has_density.any() else ())]
     names = list(dict.fromkeys([free] if isinstance(free, str) else free))
     if not names or not set(names) <= set(parameters.ADJUSTABLE):
         raise InputError(
@@ -138,6 +148,41 @@ def _parameter(start: BinaryMixture, name: str) -> Parameter:
     return Parameter(name, value, lower=lower, prior=(value, width), scale=width)
 
 
+def _first_guesses(
+    start: BinaryMixture, measured: Measurements, names: list[str]
+) -> list[dict[str, float]]:
+    """The shape that fits best at each point's own t, which the critical locus alone fixes.
+
+    That problem is nearly linear, whereas a search by nearest points can lose its way when it
+    starts from a curve of quite another size.
+    """
+    shape, fixed = [name for name in names if name in _SHAPE], start.to_dict()
+    if not shape or inverse.collapse(start):
+        return []
+    line = inverse.TieLine(*parameters.bind(fixed, "numpy").call("tie_line", measured.T, measured.p))
+    usable = line.t > 0
+    if not usable.any():
+        return []
+    omega = np.where(np.isnan(measured.fraction), np.sign(line.omega), measured.values[3])[usable]
+    t, targets, weights = line.t[usable], measured.values[:2, usable], measured.weights[:2, usable]
+    along_locus = _unit(weights * [[start.dTc_dx], [start.dpc_dx]]) * weights
+
+    def predict(values: dict[str, float]) -> list[Prediction]:
+        bound = parameters.bind(fixed | values, "numpy")
+        excess = np.array(bound.call("isoplere", omega, t)[:2]) - targets
+        by = np.sum(_jacobian(bound, omega, t)[:2] * along_locus[:, None], axis=0)
+        return [(np.sum(excess * along_locus, axis=0), {name: by[_COLUMN[name]] for name in shape})]
+
+    adjusted = [_parameter(start, name) for name in shape]
+    observed = [Observations("position", np.zeros(t.size))]
+    return [least_squares(predict, adjusted, observed, noise_floor=1.0, tolerance=1e-4).values]
+
+
+def _jacobian(bound: Bound, omega: Array, t: Array) -> Array:
+    """The derivatives of T, p and ρ (first axis) by t, ω and the parameters (second axis)."""
+    return np.reshape(bound.call("jacobian", omega, t), (3, -1, t.size))
+
+
 def _distances(bound: Bound, measured: Measurements, names: list[str]) -> list[Prediction]:
     """Each point's distance from the model, across it: one in (T, p, ω), and one in density.
 
@@ -145,14 +190,13 @@ def _distances(bound: Bound, measured: Measurements, names: list[str]) -> list[P
     nearest point at fixed ω and t give the exact gradient of the sum of squares.
     """
     omega, t, excess = measured.nearest(bound)
-    by = np.reshape(bound.call("jacobian", omega, t), (3, -1, t.size)) * measured.weights[:3, None]
+    by = _jacobian(bound, omega, t) * measured.weights[:3, None]
     along_t = np.vstack([by[:, 0], np.zeros(t.size)])
     along_omega = np.vstack([by[:, 1] * measured.inside, measured.weights[3]])
-    columns = {name: 2 + parameters.ADJUSTABLE.index(name) for name in names}
     return [
         (
             np.sum(normal * excess * measured.weights, axis=0)[rows],
-            {name: np.sum(normal[:3] * by[:, i], axis=0)[rows] for name, i in columns.items()},
+            {name: np.sum(normal[:3] * by[:, _COLUMN[name]], axis=0)[rows] for name in names},
         )
         for normal, rows in zip(
             _normals(along_t, along_omega), (slice(None), measured.has_density), strict=True
@@ -176,11 +220,25 @@ def _unit(vectors: Array) -> Array:
     return vectors / np.maximum(np.linalg.norm(vectors, axis=0), 1e-300)
 
 
-def _doubts(measured: Measurements, excess: Array) -> list[str]:
+def _doubts(solution: Solution, measured: Measurements, excess: Array, margin: Array) -> list[str]:
+    """What is wrong with the fit, and what its points cannot vouch for."""
     misfit = float(np.sqrt(np.mean(np.sum((excess * measured.weights) ** 2, axis=0))))
-    if misfit < _POOR_FIT:
-        return []
-    return [
+    lacking = {
+        "dew and bubble points": measured.inside.all(),
+        "liquid fractions": not measured.inside.any(),
+        "densities": not measured.has_density.any(),
+    }
+    unfitted = " and its ".join(name for name, absent in lacking.items() if absent)
+    doubts = {
+        "the fit reached its step limit before it converged": not solution.converged,
         f"the points lie {misfit:.0f} standard uncertainties from the fitted model: check the "
-        "composition and the critical point, or keep only the points nearer to it"
-    ]
+        "composition and the critical point, keep only the points nearer to it, or fit the "
+        "boundary and the liquid fractions separately": (
+            misfit > _POOR_FIT
+        ),
+        f"at {np.sum(margin < 0)} of {margin.size} points the fitted model is not physical, so "
+        "its range ends before them": np.any(margin < 0),
+        f"the points do not determine {', '.join(solution.undetermined)}": solution.undetermined,
+        f"the model's {unfitted} remain qualitative, since none were fitted": unfitted,
+    }
+    return [doubt for doubt, applies in doubts.items() if applies]

@@ -16,6 +16,8 @@ from gibbsmith.mixture.results import UNITS
 
 _NEIGHBOURS = 3
 _PASSES = 8
+# The bend is taken in T rather than in t, so even exact points leave this share of it unsure.
+_BEND_ERROR = 0.3
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -50,15 +52,16 @@ def critical_point_from_isoplere(
     edge = np.array(_columns("the dew-bubble curve", 4, T=boundary_T, p=boundary_p, **densities))
     straight = _Crossing(T, p, edge, None)
     best, errors = straight, np.full(2, np.inf)
-    if np.unique(T).size < 4:
-        warn("fewer than four points of the isoplere do not show how straight it is: no error")
+    if (curved := _curved(T, p, edge, straight)) is None:
+        warn(
+            "the isoplere's points are too few or too scattered to show how straight it is, "
+            "so the critical point's error is unknown"
+        )
     else:
-        curved = straight
-        for _ in range(_PASSES):
-            curved = _Crossing(T, p, edge, curved.point[0])
         low, high = curved.line.interval("bend")
         best = curved if low * high > 0 else straight
-        errors = curved.errors() + np.abs(best.point - curved.point)[:2]
+        bend = np.abs(straight.point - curved.point)[:2]
+        errors = curved.errors() + bend * (1 if best is straight else _BEND_ERROR)
     if best.point[0] + errors[0] < T.max() or best.point[0] < T.mean():
         raise DataError(
             f"the isoplere's points reach {T.max():.6g} K, but their line leaves the dew-bubble "
@@ -103,6 +106,18 @@ class _Crossing:
         fitted = [self._interpolated(each, self._degree) for each in self._across]
         scatter = np.linalg.norm(self._near.T - fitted, axis=0)[:2]
         return np.sqrt(from_line**2 + from_shape**2 + (2 * scatter) ** 2)
+
+
+def _curved(T: Array, p: Array, edge: Array, crossing: _Crossing) -> _Crossing | None:
+    """The crossing of an isoplere that bends towards it, or None if the points cannot fix one."""
+    if np.unique(T).size < 4:
+        return None
+    try:
+        for _ in range(_PASSES):
+            crossing = _Crossing(T, p, edge, crossing.point[0])
+    except DataError:
+        return None
+    return crossing
 
 
 def _fit_line(T: Array, p: Array, Tc: float | None) -> Solution:

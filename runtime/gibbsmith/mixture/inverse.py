@@ -7,6 +7,7 @@ import numpy as np
 from gibbsmith._inputs import Array, as_array, as_number, broadcast, require_positive, unwrap
 from gibbsmith.errors import InputError, RangeWarning, warn
 from gibbsmith.mixture.results import Dropout, MixtureState
+from gibbsmith.mixture.tracing import ROUNDING, leading
 
 if TYPE_CHECKING:
     from gibbsmith.mixture.binary_mixture import BinaryMixture
@@ -18,7 +19,7 @@ _MOST_SLACK = 1e-3
 _AZEOTROPIC = 1e-10
 
 
-class _TieLine(NamedTuple):
+class TieLine(NamedTuple):
     """The outputs of the generated function ``tie_line``."""
 
     omega: Any
@@ -35,6 +36,17 @@ class _TieLine(NamedTuple):
         return (self.t > 0) & (np.abs(self.omega) <= 1 + slack)
 
     @property
+    def blurred(self) -> Any:
+        """Whether rounding alone moves the fraction visibly, as it does close to an azeotrope."""
+        error = ROUNDING * self.sensitivity
+        return (error > _MOST_SLACK) & (np.abs(self.omega) <= 1 + error)
+
+    @property
+    def known_margin(self) -> Any:
+        """Above the critical locus there is one phase, and nothing to be unphysical."""
+        return np.where(self.t > 0, self.margin, 0.0)
+
+    @property
     def fraction(self) -> Any:
         return np.clip((self.omega + 1) / 2, 0.0, 1.0)
 
@@ -44,7 +56,7 @@ def state(mixture: "BinaryMixture", T: Any, p: Any) -> MixtureState:
     T, p = _checked(T, p)
     line = _tie_line(mixture, T, p)
     two_phase = line.two_phase
-    in_range = _within(mixture, line.t, np.where(two_phase, line.margin, 0.0))
+    in_range = _within(mixture, line.t, line.known_margin) & ~line.blurred
     values = (line.fraction, line.rho_molar, line.rho_molar_liquid, line.rho_molar_vapor)
     masked = (np.where(two_phase, value, np.nan) for value in values)
     return MixtureState(*map(unwrap, (T.copy(), p.copy(), in_range, two_phase, *masked)))
@@ -55,7 +67,13 @@ def liquid_volume_fraction(mixture: "BinaryMixture", T: Any, p: Any) -> Any:
     T, p = _checked(T, p)
     line = _tie_line(mixture, T, p)
     two_phase = line.two_phase
-    warn_out_of_range(mixture, line.t, np.where(two_phase, line.margin, 0.0))
+    warn_out_of_range(mixture, line.t, line.known_margin)
+    if (blurred := line.blurred).any():
+        warn(
+            f"{_some(blurred)} where the isopleres crowd so closely that the rounding of T and p "
+            "changes the liquid volume fraction",
+            RangeWarning,
+        )
     if not two_phase.all():
         warn(
             f"{_some(~two_phase)} outside the two-phase region, where the liquid volume fraction "
@@ -65,21 +83,30 @@ def liquid_volume_fraction(mixture: "BinaryMixture", T: Any, p: Any) -> Any:
 
 
 def dropout(mixture: "BinaryMixture", T: Any, points: int) -> Dropout:
-    """The isotherm between its lowest and highest boundary pressures."""
+    """The isotherm between its boundary pressures, or from one of them to the end of the range."""
     _require_area(mixture)
     T = as_number("T", T, "K", positive=True)
     ends = mixture.dew_bubble_points(T=T)
-    if ends.p.size < 2:
-        if mixture.Tc > T:
-            raise InputError(f"T = {T:.7g} K is too far below Tc for the model to reach")
-        top = mixture.cricondentherm().T
-        raise InputError(f"no liquid forms at T = {T:.7g} K: the cricondentherm is {top:.7g} K")
+    known = dict(zip(ends.p.tolist(), ends.liquid_volume_fraction.tolist(), strict=True))
+    if len(known) < 2:
+        if mixture.Tc <= T and (top := mixture._highest_value("T")) <= T * (1 + ROUNDING):
+            raise InputError(f"no liquid forms at T = {T:.7g} K: the cricondentherm is {top:.7g} K")
+        known |= _last_in_range(mixture, T, ends.p)
     # The fraction changes fastest beside the boundary, so the points crowd there.
     share = (1 - np.cos(np.linspace(0, np.pi, points))) / 2
-    p = (1 - share) * ends.p[0] + share * ends.p[-1]
-    fraction = state(mixture, T, p).liquid_volume_fraction
-    fraction[[0, -1]] = ends.liquid_volume_fraction[[0, -1]]
-    return Dropout(T, p, fraction)
+    p = (1 - share) * min(known) + share * max(known)
+    fraction = liquid_volume_fraction(mixture, T, p[1:-1])
+    return Dropout(T, p, np.concatenate([[known[min(known)]], fraction, [known[max(known)]]]))
+
+
+def _last_in_range(mixture: "BinaryMixture", T: float, boundary: Array) -> dict[float, float]:
+    """The pressure and fraction where an isotherm that has one boundary leaves the range."""
+    steps = np.geomspace(1e-6, 3, 1000)
+    for direction in (-1, 1) if boundary.size else ():
+        along = state(mixture, T, boundary[0] * np.exp(direction * steps))
+        if count := leading(along.two_phase & along.in_range):
+            return {along.p[count - 1]: along.liquid_volume_fraction[count - 1]}
+    raise InputError(f"T = {T:.7g} K is too far from Tc = {mixture.Tc:.7g} K for the model to reach")
 
 
 def warn_out_of_range(mixture: "BinaryMixture", t: Any, margin: Any) -> None:
@@ -109,20 +136,23 @@ def _checked(T: Any, p: Any) -> tuple[Array, ...]:
     return broadcast(T=T, p=p)
 
 
-def _tie_line(mixture: "BinaryMixture", T: Array, p: Array) -> _TieLine:
+def _tie_line(mixture: "BinaryMixture", T: Array, p: Array) -> TieLine:
     _require_area(mixture)
-    return _TieLine(*map(np.asarray, mixture._bound.call("tie_line", T, p)))
+    return TieLine(*map(np.asarray, mixture._bound.call("tie_line", T, p)))
+
+
+def collapse(mixture: "BinaryMixture") -> str:
+    """Why all the isopleres fall on one line in the p-T plane; empty if they do not."""
+    along_coexistence = mixture.dpdT_cxc * mixture.dTc_dx
+    if mixture.x in (0, 1):
+        return f"x = {mixture.x:g} is a pure fluid"
+    if abs(along_coexistence - mixture.dpc_dx) <= _AZEOTROPIC * abs(along_coexistence):
+        return "the mixture is a critical azeotrope (dpc_dx = dpdT_cxc * dTc_dx)"
+    return ""
 
 
 def _require_area(mixture: "BinaryMixture") -> None:
-    """Refuse a mixture whose isopleres all fall on one line in the p-T plane."""
-    along_coexistence = mixture.dpdT_cxc * mixture.dTc_dx
-    if mixture.x in (0, 1):
-        kind = f"x = {mixture.x:g} is a pure fluid"
-    elif abs(along_coexistence - mixture.dpc_dx) <= _AZEOTROPIC * abs(along_coexistence):
-        kind = "the mixture is a critical azeotrope (dpc_dx = dpdT_cxc * dTc_dx)"
-    else:
-        return
-    raise InputError(
-        f"{kind}: its dew and bubble lines coincide, so T and p do not fix its liquid fraction"
-    )
+    if why := collapse(mixture):
+        raise InputError(
+            f"{why}: its dew and bubble lines coincide, so T and p do not fix its liquid fraction"
+        )

@@ -1,16 +1,19 @@
 """The critical locus of a binary system, smoothed from a table."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
 from gibbsmith._inputs import Array, as_array, require, unwrap
 from gibbsmith._results import Result
 from gibbsmith.errors import DataError, InputError, warn
-from gibbsmith.mixture import smoothing
-from gibbsmith.mixture.parameters import UNITS
+from gibbsmith.mixture import smoothing, tables
+from gibbsmith.mixture.parameters import UNITS, pair
+
+if TYPE_CHECKING:
+    from gibbsmith.data import DataSet
 
 COLUMNS = ("Tc", "pc", "rhoc_molar")
 _MOST_ROWS = 1000
@@ -73,6 +76,38 @@ class CriticalLocus:
                 for each in self.outliers
             )
             warn(f"the critical locus leaves out these outliers: {listed}")
+
+    @classmethod
+    def from_data(
+        cls,
+        data: "DataSet | Sequence[DataSet]",
+        *,
+        system: str | None = None,
+        rhoc_molar: Any = None,
+    ) -> "CriticalLocus":
+        """The locus in what ``gibbsmith.read`` returned.
+
+        Args:
+            data: One data set, or all those of a file.
+            system: Which binary to take if there are several, such as "propane + butane".
+            rhoc_molar: The two components' critical densities, for a table that has none.
+                The locus is then linear in density, which serves for p and T but not for ψ.
+        """
+        from gibbsmith.data import DataSet
+
+        sets = list(data) if isinstance(data, list | tuple) else [data]
+        if not all(isinstance(each, DataSet) for each in sets):
+            raise InputError("from_data takes what gibbsmith.read(path) returns")
+        rows = tables.locus_rows(sets, system)
+        if rhoc_molar is not None:
+            ends = enumerate(pair("rhoc_molar", rhoc_molar))
+            rows = np.vstack([rows, *([x, np.nan, np.nan, rho] for x, rho in ends)])
+        elif np.isnan(rows[:, 3]).all():
+            raise DataError(
+                "the table has no molar critical density: give the two components' own with "
+                "--pure rhoc_molar=V1,V2 (in Python, rhoc_molar=)"
+            )
+        return cls(*np.transpose(rows))
 
     def at(self, x: Any) -> LocusPoint:
         """The smoothed values and their slopes. The table is never extrapolated."""

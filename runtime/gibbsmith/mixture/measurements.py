@@ -12,7 +12,8 @@ import numpy as np
 
 from gibbsmith._inputs import Array, as_array, broadcast, require, require_positive
 from gibbsmith._kernels import Bound
-from gibbsmith.errors import DataError, InputError
+from gibbsmith.errors import DataError, InputError, RangeWarning, warn
+from gibbsmith.mixture.parameters import T_MAX
 from gibbsmith.mixture.results import UNITS
 
 if TYPE_CHECKING:
@@ -25,8 +26,29 @@ _FIRST_GRID = np.linspace(1e-6, 0.75, 76)
 _NARROWINGS, _NARROW_GRID = 8, np.linspace(-1, 1, 9)
 
 
+def _near_enough(mixture: "BinaryMixture", T: Array, p: Array) -> Any:
+    """Which points a near-critical model can hope to describe. A few far ones would ruin a fit."""
+    reach = max(mixture.t_max, T_MAX)
+    lowest_T = mixture.Tc * (1 - 2 * reach)
+    lowest_p = mixture.pc - reach * mixture.Tc * mixture.dpdT_cxc
+    near = (lowest_T <= T) & (lowest_p <= p)
+    limits = f"below {lowest_T:.4g} K or {max(lowest_p, 0):.4g} Pa"
+    if not near.any():
+        raise DataError(f"every point lies {limits}, too far from the critical point to be fitted")
+    if not near.all():
+        warn(
+            f"{np.sum(~near)} of {near.size} points are left out: {limits} they are too far from "
+            "the critical point (a larger t_max takes in more)",
+            RangeWarning,
+        )
+    return near
+
+
 class Measurements:
-    """Checked points, with the weight of each coordinate: zero where it was not measured."""
+    """Checked points, with the weight of each coordinate: zero where it was not measured.
+
+    ``used`` marks which of the given points these are.
+    """
 
     def __init__(
         self,
@@ -48,10 +70,14 @@ class Measurements:
         columns = broadcast(**arrays, on_boundary=np.asarray(on_boundary, bool))
         self.T, self.p, self.rho_molar, self.fraction, flagged = map(np.ravel, columns)
         self._check(flagged)
+        self.used = _near_enough(mixture, self.T, self.p)
+        self.T, self.p, self.rho_molar, self.fraction = (
+            column[self.used] for column in (self.T, self.p, self.rho_molar, self.fraction)
+        )
         self.values = np.array([self.T, self.p, self.rho_molar, 2 * self.fraction - 1])
         self.inside = np.abs(self.values[3]) < 1
         self.has_density = ~np.isnan(self.rho_molar)
-        self.weights = 1 / self._uncertainties(mixture, sigma or {}, columns[0].shape)
+        self.weights = 1 / self._uncertainties(mixture, {} if sigma is None else sigma, columns[0].shape)[:, self.used]
         self.weights[2, ~self.has_density] = 0
         self._targets = np.nan_to_num(self.values)
 
@@ -71,8 +97,8 @@ class Measurements:
     def _uncertainties(
         self, mixture: "BinaryMixture", sigma: Mapping[str, Any], shape: tuple[int, ...]
     ) -> Array:
-        if unknown := sorted(set(sigma) - set(NAMES)):
-            raise InputError(f"sigma has {', '.join(unknown)}; it takes {', '.join(NAMES)}")
+        if not isinstance(sigma, Mapping) or not set(sigma) <= set(NAMES):
+            raise InputError(f"sigma must be a dict whose keys are among {', '.join(NAMES)}")
         usual = (2e-4 * mixture.Tc, 1e-3 * mixture.pc, 1e-2 * mixture.rhoc_molar, 0.01)
         rows = []
         for name, default in zip(NAMES, usual, strict=True):

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
+from gibbsmith._plotting import axes_or_new
 from gibbsmith._results import Result
 
 UNITS = {
@@ -50,7 +51,8 @@ class IsoplerePoints(MixturePoints):
 class MixtureState(Result):
     """The mixture at given T and p. Where ``two_phase`` is false, the numbers after it are NaN.
 
-    ``in_range`` is false where the state is too far from the critical point for the model.
+    ``in_range`` is false where the answer cannot be trusted: the state is too far from the critical
+    point for the model, or its isopleres lie closer together than T and p can resolve.
     """
 
     units: ClassVar[Mapping[str, str]] = UNITS
@@ -67,10 +69,21 @@ class MixtureState(Result):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Dropout(Result):
-    """The liquid volume fraction along an isotherm, at rising pressure."""
+    """The liquid volume fraction along an isotherm, at rising pressure.
+
+    Where the isotherm passes through the critical point, the fraction there is one half.
+    """
 
     units: ClassVar[Mapping[str, str]] = UNITS
 
     T: float
     p: Any
     liquid_volume_fraction: Any
+
+    def plot(self, *, ax: Any = None) -> Any:
+        """Draw the fraction against pressure, and return the axes."""
+        ax = axes_or_new(ax)
+        ax.plot(self.p / 1e6, self.liquid_volume_fraction, label=f"{self.T:.6g} K")
+        ax.set(xlabel="Pressure, MPa", ylabel="Liquid volume fraction")
+        ax.legend(fontsize="small")
+        return ax

@@ -8,13 +8,13 @@ import numpy as np
 
 from gibbsmith import _saved
 from gibbsmith._files import PathLike
-from gibbsmith._inputs import as_array, as_number, unwrap
+from gibbsmith._inputs import as_number, unwrap
 from gibbsmith._roots import find_root
 from gibbsmith.errors import DataError, InputError
 from gibbsmith.mixture import composition, plots
 from gibbsmith.mixture.binary_mixture import KIND, BinaryMixture
 from gibbsmith.mixture.locus import CriticalLocus
-from gibbsmith.mixture.parameters import POSITIVE, UNITS
+from gibbsmith.mixture.parameters import pair
 
 
 class BinarySystem:
@@ -46,7 +46,7 @@ class BinarySystem:
         leading = {"dpdT_cxc": dpdT_cxc, "A0": A0, "B0": B0, "d1": d1, "a21": a21}
         given = leading | {"A1": A1, "B1": B1, "B2": B2}
         self.locus, self.description = locus, str(description)
-        self.amplitudes = {name: _pair(name, value) for name, value in given.items()}
+        self.amplitudes = {name: pair(name, value) for name, value in given.items()}
 
     @classmethod
     def load(cls, source: PathLike) -> "BinarySystem":
@@ -98,7 +98,7 @@ class BinarySystem:
         return plots.plot_psi(self, label, ax)
 
     def __repr__(self) -> str:
-        pairs = ", ".join(f"{name}={pair}" for name, pair in self.amplitudes.items())
+        pairs = ", ".join(f"{name}={values}" for name, values in self.amplitudes.items())
         return f"BinarySystem({self.locus!r}, {pairs})"
 
     def _psi_arguments(self, x: Any) -> tuple[Any, dict[str, Any], Any]:
@@ -109,12 +109,3 @@ class BinarySystem:
     def _from_document(cls, document: dict[str, Any]) -> "BinarySystem":
         locus = CriticalLocus._from_document(document["locus"])
         return cls(locus, **document["amplitudes"], description=document["description"])
-
-
-def _pair(name: str, value: Any) -> tuple[float, float]:
-    unit = UNITS.get(name, "")
-    pair = value if isinstance(value, tuple | list) else as_array(name, value, unit).ravel()
-    if len(pair) != 2:
-        raise InputError(f"{name} must be a pair: the values of components 1 and 2")
-    first, second = (as_number(name, each, unit, positive=name in POSITIVE) for each in pair)
-    return first, second

@@ -5,7 +5,6 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from gibbsmith._inputs import Array
 from gibbsmith._kernels import Bound
 from gibbsmith._roots import find_root
 
@@ -14,7 +13,7 @@ Quantity = Literal["T", "p"]
 # In a dilute mixture, or at small ω, an isoplere turns at a tiny t, so the grid starts with
 # decades. It goes on in equal steps of t^(1/3), which are nearly equal steps of density.
 _GRID = np.concatenate([np.geomspace(1e-90, 1e-8, 42), np.linspace(0.003, 0.999, 200) ** 3])
-_ROUNDING = 8 * float(np.finfo(float).eps)
+ROUNDING = 8 * float(np.finfo(float).eps)
 
 
 class Point(NamedTuple):
@@ -36,7 +35,7 @@ class Trace:
     def __init__(self, bound: Bound, omega: float, t_max: float) -> None:
         self._bound, self.omega, self._t_max = bound, omega, t_max
         self._grid = self._at(_GRID)
-        self._in_range = _leading((self._grid.margin >= 0) & (t_max >= _GRID))
+        self._in_range = leading((self._grid.margin >= 0) & (t_max >= _GRID))
 
     def _at(self, t: Any) -> Point:
         return Point(*self._bound.call("isoplere", self.omega, t))
@@ -46,10 +45,12 @@ class Trace:
         """Where the range ends: at ``t_max``, or just before the model stops being physical."""
         if not self._in_range:
             return 0.0
+        if self._in_range < _GRID.size and self._grid.margin[self._in_range] >= 0:
+            return self._t_max
         low = _GRID[self._in_range - 1]
         high = min(_GRID[min(self._in_range, _GRID.size - 1)], self._t_max)
         finer = np.linspace(low, high, 17)
-        return float(finer[max(_leading(self._at(finer).margin >= 0) - 1, 0)])
+        return float(finer[max(leading(self._at(finer).margin >= 0) - 1, 0)])
 
     def _reach(self, quantity: Quantity) -> int:
         """How many grid points to search.
@@ -62,7 +63,7 @@ class Trace:
         rising = _rate(grid, quantity) > 0
         start = max(self._in_range, 1)
         usable[start:] &= rising[start - 1 : -1] | ~rising[start:]
-        return max(_leading(usable), 1)
+        return max(leading(usable), 1)
 
     def _turns(self, quantity: Quantity, reach: int) -> list[float]:
         rising = _rate(self._grid, quantity)[:reach] > 0
@@ -97,7 +98,7 @@ class Trace:
         def excess(t: Any) -> Any:
             return getattr(self._at(t), quantity) - target
 
-        reach, floor = self._reach(quantity), _ROUNDING * target
+        reach, floor = self._reach(quantity), ROUNDING * target
         # With the turning points among the nodes, two close roots cannot share an interval.
         turns = self._turns(quantity, reach)
         nodes = np.sort(np.concatenate([_GRID[:reach], turns]))
@@ -132,7 +133,7 @@ def _rate(point: Point, quantity: Quantity) -> Any:
     return point.dT_dt if quantity == "T" else point.dp_dt
 
 
-def _leading(holds: Array | Any) -> int:
+def leading(holds: Any) -> int:
     """How many elements hold before the first that does not."""
     first = int(holds.argmin())
     return holds.size if holds[first] else first

@@ -1,0 +1,69 @@
+"""Methane + ethane at x = 0.5, beside CoolProp.
+
+The models differ. CoolProp solves the phase equilibrium of a multi-fluid equation of state, which
+holds down to low pressure. The isoplere model is explicit, and holds only near the critical point.
+"""
+
+from collections.abc import Iterator
+from functools import partial
+
+import CoolProp
+import numpy as np
+
+from benchmarks.timing import Comparison, seconds_per_item
+from gibbsmith.mixture import BinaryMixture
+
+_STATES = 100_000
+_FLASHES = 10
+_ENVELOPES = 20
+
+
+def cases() -> Iterator[Comparison]:
+    mixture = BinaryMixture.load("methane-ethane", x=0.5)
+    yield _envelope(mixture)
+    yield _liquid_fractions(mixture)
+
+
+def _coolprop() -> CoolProp.AbstractState:
+    state = CoolProp.AbstractState("HEOS", "Methane&Ethane")
+    state.set_mole_fractions([0.5, 0.5])
+    return state
+
+
+def _envelope(mixture: BinaryMixture) -> Comparison:
+    parameters = mixture.to_dict()
+
+    def ours() -> None:
+        for _ in range(_ENVELOPES):
+            fresh = BinaryMixture(**parameters)  # a used one would remember its curves
+            fresh.envelope(), fresh.cricondentherm(), fresh.cricondenbar()
+
+    # CoolProp gets new states too, made outside the timing.
+    states = [_coolprop() for _ in range(11)]
+    return Comparison(
+        "Phase envelope with its special points (different models)",
+        seconds_per_item(ours, _ENVELOPES, repeats=10),
+        "CoolProp build_phase_envelope",
+        seconds_per_item(lambda: states.pop().build_phase_envelope(""), repeats=10),
+        at_least=20,
+    )
+
+
+def _liquid_fractions(mixture: BinaryMixture) -> Comparison:
+    random = np.random.default_rng(0)
+    inside = mixture.isoplere(random.uniform(-0.9, 0, _STATES), random.uniform(0.005, 0.03, _STATES))
+    state = _coolprop()
+
+    def flashes() -> None:
+        for T, p in zip(inside.T[:_FLASHES], inside.p[:_FLASHES], strict=True):
+            state.update(CoolProp.PT_INPUTS, p, T)
+            if not 0 < state.Q() < 1:
+                raise RuntimeError(f"CoolProp found one phase at {T} K and {p} Pa")
+
+    return Comparison(
+        "Liquid fraction at (T, p), 10⁵ states (different models)",
+        seconds_per_item(partial(mixture.liquid_volume_fraction, inside.T, inside.p), _STATES),
+        "CoolProp two-phase flash",
+        seconds_per_item(flashes, _FLASHES, repeats=3),
+        at_least=1000,
+    )
