@@ -32,7 +32,7 @@ def command(
 
     \b
     Example:
-    gibbsmith inspect examples/hexafluorobenzene-densities.csv
+    gibbsmith inspect examples/hexafluorobenzene_densities.csv
     """
     contents = read_contents(file, reading)
     for caution in contents.cautions:

@@ -95,13 +95,13 @@ _REWRITES = [
         (r"\bper\b", "/"),
         (r"\*\*", "^"),
         (r"\^[({]([-+]?\d+)[)}]", r"^\1"),
-        (r"\b(kg|mol|g)(K)\b", r"\1 \2"),
+        (r"\b(kg|mol|g|кг|моль|г)([KК])\b", r"\1 \2"),
     )
 ]
 _TOKEN = re.compile(
     r"[\s*.×_]*(?:(?P<ten>10\^[-+]?\d\d?|10-\d\d?|1e[-+]?\d\d?|1000?)(?!\d)"
     r"|(?P<word>°?[^\W\d_]+|%|1(?!\d))|(?P<open>[(\[{])|(?P<close>[)\]}])|(?P<slash>/))"
-    r"(?:\^?(?P<power>[-+]?[1-9])(?![\d^])|-(?=[^\W\d_]))?\s*"
+    r"(?:\^?(?P<power>[-+]?[1-9])(?![\d^])|-(?=°|[^\W\d_]))?\s*"
 )
 
 
@@ -187,7 +187,7 @@ def _parse(text: str) -> tuple[float, list[tuple[str, int]]]:
     if len(text) > _LONGEST_TEXT:
         raise unknown
     rest = tidy(text)
-    if re.search(r"\b(?:psig|barg|kPag|MPag|ати|изб)\b|\((?:g|gauge)\)$", rest.lstrip("(")):
+    if re.search(r"(?i)(?:psi|bar|Pa) ?\(?g\b|\b(?:gauge|ати|изб)\b", rest):
         raise UnitError(f"{text!r} is a gauge pressure: add the ambient pressure to it first")
     for pattern, replacement in _REWRITES:
         rest = pattern.sub(replacement, rest)

@@ -8,7 +8,7 @@ import numpy as np
 from gibbsmith.data.dataset import Skipped
 from gibbsmith.data.tables.cells import is_placeholder
 from gibbsmith.data.tables.columns import NO_VALUES, UNKNOWN, Column
-from gibbsmith.data.tables.headers import unit_of
+from gibbsmith.data.tables.header_text import unit_of
 from gibbsmith.data.tables.lexicon import phases_named
 from gibbsmith.data.tables.table import Table
 from gibbsmith.data.units import convert, same_kind

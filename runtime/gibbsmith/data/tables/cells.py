@@ -106,7 +106,7 @@ def parse_number(text: str) -> Number | None:
     # Spreadsheets write 'x or ="x" to keep a number as it was typed.
     match = _NUMBER.fullmatch(text.lstrip("'=").strip('"'))
     unit = match and match["unit"]
-    if not match or (unit and (unit == "w" or not is_unit(unit))):  # "100 w" is a header
+    if not match or (unit and (unit[0] == "w" or not is_unit(unit))):  # "100 w" is a header
         return None
     digits, group_mark = (match["digits"] or "").replace(" ", ""), ""
     if grouped := match["grouped"]:

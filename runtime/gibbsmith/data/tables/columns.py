@@ -8,7 +8,9 @@ from gibbsmith._inputs import Array
 from gibbsmith.data.dataset import Skipped
 from gibbsmith.data.options import ReadOptions
 from gibbsmith.data.tables.cells import parse_number
-from gibbsmith.data.tables.headers import Heading, heading_for, plain_unit, understand, with_unit
+from gibbsmith.data.tables.header_text import plain_unit
+from gibbsmith.data.tables.headers import heading_for, understand
+from gibbsmith.data.tables.heading import Heading, with_unit
 from gibbsmith.data.tables.table import Table, names_quantity
 from gibbsmith.data.units import UnitError, convert, tidy
 from gibbsmith.data.vocabulary import FRACTION, LABELS, both_bases, si_unit, split_phase
@@ -141,7 +143,7 @@ def _recognised(table: Table, position: int) -> Column | None:
         for cell in (str(c).replace(",", ".") for c in cells)
     ):
         heading = Heading(("refractive_index",))  # and not a count, or an amount
-    return heading and Column(position, header, heading)
+    return Column(position, header, heading) if heading else None
 
 
 def _answers_to(column: Column, name: str, *, any_phase: bool = False) -> bool:

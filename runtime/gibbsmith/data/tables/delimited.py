@@ -46,7 +46,7 @@ def _find_delimiter(lines: Sequence[str]) -> str:
     candidates = [line for line in lines if line.strip() and not _COMMENT.match(line)]
     step = len(candidates) // _SAMPLE_LINES + 1
     sample = [_TRAILING_COMMENT.sub("", line[:2000]) for line in candidates[::step]]
-    lines_split: dict[str, int] = {}
+    lines_split: dict[str, float] = {}
     for delimiter in ("\t", ";", "|", ",", SPACES):
         # A wrong delimiter leaves fewer lines that are mostly numbers, or leaves numbers joined.
         lines_split[delimiter] = sum(_looks_split(line, delimiter) for line in sample)
@@ -61,14 +61,18 @@ def _find_delimiter(lines: Sequence[str]) -> str:
     return "," if lines_split[","] > lines_split[SPACES] else SPACES
 
 
-def _looks_split(line: str, delimiter: str) -> bool:
+def _looks_split(line: str, delimiter: str) -> float:
+    """1 for a line that the delimiter divides into numbers, and 0 for one that it does not."""
     cells = [cell for cell in split_line(line, delimiter) if cell]
     numbers = sum(map(is_number, cells))
     joined = any(
         not is_number(cell) and re.fullmatch(r"[-+.\deE]*\d[,;\s]+[-+.,;\s\deE]+", cell[:80])
         for cell in cells
     )
-    return not joined and len(cells) > 1 and (numbers > 1 or 3 * numbers >= len(cells))
+    if joined or len(cells) < 2 or (numbers < 2 and 3 * numbers < len(cells)):
+        return 0
+    # Spaces also divide a title with a date in it.
+    return 0.1 if delimiter == SPACES and (2 * numbers <= len(cells) or '","' in line) else 1
 
 
 def _misfit(sample: Sequence[str], delimiter: str) -> int:

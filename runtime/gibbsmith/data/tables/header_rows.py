@@ -4,7 +4,8 @@ import re
 
 from gibbsmith.data.tables.cells import Row
 from gibbsmith.data.tables.delimited import SPACES, placed_under, split_line
-from gibbsmith.data.tables.headers import understand, unit_in
+from gibbsmith.data.tables.header_text import unit_in
+from gibbsmith.data.tables.headers import understand
 from gibbsmith.data.tables.lexicon import phases_named
 from gibbsmith.data.tables.table import Table
 from gibbsmith.data.units import is_unit
@@ -62,7 +63,7 @@ def _lacks_unit(before: str, cell: str) -> bool:
     return len(before) > 3 and before.replace(" ", "").replace(".", "").isalpha()
 
 
-def take_units(table: Table, row: Row, cells: list[str]) -> bool:
+def take_units(table: Table, row: Row, cells: list[str], is_above: bool) -> bool:
     """Give the table its units, if this is a row of them."""
     quantities = [_quantity_of(header) for header in table.headers]
     if table.delimiter == SPACES and not cells:
@@ -78,7 +79,8 @@ def take_units(table: Table, row: Row, cells: list[str]) -> bool:
         if FRACTION.fullmatch(name) and units[position] is None and re.fullmatch(r"\(.+\)", cell)
     ]
     known, unknown = sum(map(bool, units)), units.count(None) - len(substances)
-    if not known or unknown > known or any(table.units):
+    # Text above the header, or in a comment, is a title unless all of it is units.
+    if not known or unknown > (0 if is_above or row.is_comment else known) or any(table.units):
         return False
     for position, cell in enumerate(cells[: len(table.units)]):
         if position in substances:
@@ -93,7 +95,7 @@ def _quantity_of(header: str) -> str:
     return heading.quantities[0] if heading and heading.quantities else ""
 
 
-def take_phases(table: Table, cells: list[str], *, is_above: bool) -> bool:
+def take_phases(table: Table, cells: list[str], is_above: bool) -> bool:
     """Join a row such as ", liquid, vapour" to the headers that it stands under or over."""
     filled = [position for position, cell in enumerate(cells) if cell]
     if len(filled) < 2 or not all(phases_named(cells[position]) for position in filled):

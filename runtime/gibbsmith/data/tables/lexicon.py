@@ -11,17 +11,17 @@ _Meaning = TypeVar("_Meaning")
 # The unit decides between them.
 NAMES = {
     r"t|temp|temperatur[ea]?|température|темп|температура": ("T",),
-    r"p|pres|press|pressure|давл|давление": ("p",),
+    r"p|pres|press|pressure|total pressure|давл|давление": ("p",),
     r"rho|ρ|ro|dens|density|плотн|плотность": ("rho", "rho_molar"),
     r"rhomass|dmass": ("rho",),
     r"rhomolar|rhomol|dmolar|rho n|ρ n": ("rho_molar",),
     r"volume|объем": ("v", "v_molar"),
     r"c ?v( m|m|mass|molar)?|(isochoric (heat capacity|heat)|heat capacity( at)? constant volume)"
     r"|изохорная теплоемкость|теплоемкость (изохорная|при постоянном объеме|c ?v)"
-    r"|heat capacity c ?v": ("cv", "cv_molar"),
+    r"|(heat capacity|specific heat) c ?v": ("cv", "cv_molar"),
     r"c ?p( m|m|mass|molar)?|(isobaric (heat capacity|heat)|heat capacity( at)? constant pressure)"
     r"|изобарная теплоемкость|теплоемкость (изобарная|при постоянном давлении|c ?p)"
-    r"|heat capacity c ?p": ("cp", "cp_molar"),
+    r"|(heat capacity|specific heat) c ?p": ("cp", "cp_molar"),
     r"speed sound|sound (speed|spd|velocity)|скорость звука": ("speed_of_sound",),
     r"dp ?dt( v| ρ| rho)?|[γ] ?v|gamma ?v|thermal pressure coefficient": ("dp_dT",),
     r"(δ|d|delta|jump|скачок) ?c ?v|c ?v jump": ("cv_jump", "cv_jump_molar"),
@@ -66,8 +66,8 @@ QUALIFIERS = {
     r"l|liq|liquid|ж|жидк(ость|ости|ой|ая)?": {"liquid"},
     r"v|g|vap|vapou?r|gas|п|г|пара?|паров(ой|ая)?|газа?|газов(ой|ая)": {"vapor"},
     r"s|σ|sat|satd|saturat(ed|ion)|coexist(ence|ing)|нас|насыщен\w+": {"saturated"},
-    r"bub|bubble|boiling|′|кипения|ls|sl": {"liquid", "saturated"},
-    r"dew|″|росы|конденсации|vs|sv": {"vapor", "saturated"},
+    r"bub|bubble|boiling|′|кипения|ls": {"liquid", "saturated"},
+    r"dew|″|росы|конденсации": {"vapor", "saturated"},
     r"c|cr|crit|critical|кр|крит|критическ(ая|ое|ий)": {"critical"},
     r"liquidus|sle|freezing|melting|crystalli[sz]ation|wat|wdt|cloud"
     r"|ликв|ликвидуса?|кристаллизации": {"melting"},
@@ -76,7 +76,8 @@ QUALIFIERS = {
     r"onephase": {"one-phase"},
     r"exp|expt|exptl|experimental|meas|measured|obs|observed|abs|absolute|mean|avg|average|cell"
     r"|sample|fluid|equilibrium|eq|phase|boundary|point|mass|molar|mol|amount|specific|90|its"
-    r"|эксп|экспер|изм|абс|фазы|удельн(ая|ый)|молярн(ая|ый)|мольн(ая|ый)|массовая": set(),
+    r"|эксп|экспер|изм|абс|опыта|начала|ф"
+    r"|фазы|удельн(ая|ый)|молярн(ая|ый)|мольн(ая|ый)|массовая": set(),
 }
 # Liquid and vapour coexist, and the file does not say which of them a column describes.
 EITHER_BRANCH = ("fluid", "liquid", "vapor")
@@ -112,7 +113,9 @@ MASS_BASIS = (
 )
 COMPOSITION = r"composition|concentration|conc|content|fraction|solubility|состав|концентрация"
 COMPOSITION += r"|содержание|доля|растворимость"
+# Words that make a fraction something other than the measured composition of a fluid.
 NOT_MEASURED = r"calc\w*|cal|fit\w*|model|pred\w*|dev\w*|diff\w*|purity|ideal|расч\w*|выч|чистота"
+NOT_MEASURED += r"|solid|crystal|eut\w*|quality|yield|position|тв\w*|выход"
 UNCERTAINTY = (
     r"unc(?:ert(?:ainty)?)?|(?:std|standard|expanded|combined)[ _]unc(?:ert(?:ainty)?)?|err(?:or)?"
     r"|sigma|sd|std(?:[ _]?(?:dev|err))?|погр(?:ешность)?\.?|неопределенность|±|\+/-"
@@ -142,3 +145,9 @@ def phases_named(text: str) -> tuple[str, ...] | None:
     """The phases that a short label names, or None."""
     words = [word for word in words_of(tidy(text[:80])) if word not in PHASE_FILLERS]
     return look_up(PHASES, " ".join(words))
+
+
+def phases_in_title(text: str) -> tuple[str, ...] | None:
+    """The same for a subheading or a sheet's name, where "vapour-liquid" only names a subject."""
+    phases = phases_named(text) if len(text) > 2 else None
+    return None if phases == ("two-phase",) and "twophase" not in words_of(text) else phases

@@ -15,7 +15,7 @@ from gibbsmith.data.tables.cautions import cautions_about
 from gibbsmith.data.tables.cells import Row, is_placeholder
 from gibbsmith.data.tables.columns import Choice, Column, choose_columns
 from gibbsmith.data.tables.layout import find_tables
-from gibbsmith.data.tables.lexicon import EITHER_BRANCH, phases_named
+from gibbsmith.data.tables.lexicon import EITHER_BRANCH, phases_in_title, phases_named
 from gibbsmith.data.tables.naming import Part, joined_phases, name_columns
 from gibbsmith.data.tables.table import Table
 from gibbsmith.data.tables.values import attach_uncertainties, fill_values
@@ -45,7 +45,7 @@ def read_tables(
             place = (table.title[:60] or f"table {number}") * (len(tables) > 1)
             label = ", ".join(filter(None, (sheet and f"sheet {sheet}", place)))
             try:
-                contents.sets += _data_sets(table, label, phases_named(sheet) or (), choice)
+                contents.sets += _data_sets(table, label, phases_in_title(sheet) or (), choice)
             except DataError as error:
                 known = not isinstance(error, _NothingKnownError)
                 size = len(table.rows) + len(table.misfits)
@@ -108,7 +108,7 @@ def _sorts_rows(column: Column, columns: list[Column]) -> bool:
 def _nothing_read(table: Table, columns: list[Column]) -> DataError:
     if problems := [item for column in columns for _, item in column.problems]:
         return DataError(f"none of its values can be read: {problems[0]}")
-    numbers = [row.number for row in table.rows] or [item.row for item in table.skipped]
+    numbers = [row.number for row in table.rows] or [i.row or 0 for i in table.skipped]
     rows = f"rows {numbers[0]} to {numbers[-1]}" if numbers else "the rows"
     if headers := [header[:40] for header in table.headers[: table.own_width] if header]:
         return _NothingKnownError(

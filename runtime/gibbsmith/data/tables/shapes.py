@@ -8,7 +8,8 @@ from gibbsmith.data import limits
 from gibbsmith.data.dataset import Skipped
 from gibbsmith.data.tables.cells import Row, is_number
 from gibbsmith.data.tables.delimited import placed_under
-from gibbsmith.data.tables.headers import Heading, understand
+from gibbsmith.data.tables.headers import understand
+from gibbsmith.data.tables.heading import Heading
 from gibbsmith.data.tables.lexicon import SUMMARY
 from gibbsmith.data.tables.subheadings import conditions_in
 from gibbsmith.data.tables.table import Table, names_quantity

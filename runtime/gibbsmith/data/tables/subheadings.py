@@ -4,7 +4,7 @@ import re
 
 from gibbsmith.data.tables.cells import Row, is_number, parse_number
 from gibbsmith.data.tables.headers import understand
-from gibbsmith.data.tables.lexicon import phases_named
+from gibbsmith.data.tables.lexicon import phases_in_title
 from gibbsmith.data.units import same_kind, tidy
 from gibbsmith.data.vocabulary import QUANTITIES, both_bases
 
@@ -30,7 +30,7 @@ def conditions_in(row: Row) -> dict[str, str] | None:
     text = re.sub(r"(?<=\S)[;,]? ?= ?[;,]?", "=", text)
     if substance := _SUBSTANCE.fullmatch(text):
         return {"system": substance[1].strip(" ,;")}
-    if len(text) > 2 and not re.search("[,;|=]", text) and phases_named(text):
+    if not re.search("[,;|=]", text) and phases_in_title(text):
         return {"phase": text}
     text = re.sub(r" \([^()/=]{4,}\)$", "", _LEAD_IN.sub("", text)).strip(" .:")
     return _assignments(text) if "=" in text else _value_alone(text)

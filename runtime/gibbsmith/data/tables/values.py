@@ -162,15 +162,23 @@ def attach_uncertainties(columns: list[Column], skipped: list[Skipped]) -> list[
             skipped.append(Skipped("an uncertainty that was not matched", column=column.title))
             continue
         on_left = [other for other in subjects if other.position < column.position]
-        subject = on_left[-1] if on_left else subjects[0]
-        # Of a fraction in per cent, "%" means points of that scale and not a relative error.
-        in_points = subject.heading.unit == "%" and not column.heading.is_relative
-        relative = column.heading.is_relative or (column.heading.unit == "%" and not in_points)
-        with np.errstate(over="ignore", invalid="ignore"):
-            spread = abs(column.values * (subject.values if relative else 1)) / coverage
-        subject.spread = np.where((spread > 0) & np.isfinite(spread), spread, subject.spread)
-        subject.problems += column.problems
+        nearest = on_left[-1] if on_left else subjects[0]
+        # A single u(rho) after the densities of both phases is of both.
+        alone = sum(other.quantity == column.quantity for other in columns) == len(subjects) + 1
+        shared = alone and on_left == subjects and not FRACTION.fullmatch(nearest.quantity)
+        for subject in subjects if shared and column.header not in ("±", "+/-") else [nearest]:
+            _give_spread(subject, column, coverage)
+        nearest.problems += column.problems
     return measured
+
+
+def _give_spread(subject: Column, column: Column, coverage: float) -> None:
+    # Of a fraction in per cent, "%" means points of that scale and not a relative error.
+    in_points = subject.heading.unit == "%" and not column.heading.is_relative
+    relative = column.heading.is_relative or (column.heading.unit == "%" and not in_points)
+    with np.errstate(over="ignore", invalid="ignore"):
+        spread = abs(column.values * (subject.values if relative else 1)) / coverage
+    subject.spread = np.where((spread > 0) & np.isfinite(spread), spread, subject.spread)
 
 
 def _describes(spread: Column, column: Column) -> bool:

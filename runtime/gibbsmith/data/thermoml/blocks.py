@@ -8,6 +8,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from gibbsmith._inputs import Array
+from gibbsmith._saved import FORMAT
 from gibbsmith.data import limits
 from gibbsmith.data.components import Component, molar_mass_of
 from gibbsmith.data.contents import Contents, blank_impossible
@@ -63,6 +64,8 @@ class _Quantity:
 def read_thermoml(root: Element, contents: Contents) -> None:
     """Add the report's data sets to ``contents``."""
     blocks = root.findall("PureOrMixtureData")
+    if root.findtext("format") == FORMAT:
+        raise DataError("it is a saved gibbsmith model, not measurements")
     if root.tag != "DataReport" or not (blocks or root.find("Compound") is not None):
         raise DataError("it is not ThermoML: there is no DataReport with PureOrMixtureData in it")
     limits.require_at_most(limits.DATA_SETS, len(blocks), "data sets")
