@@ -111,7 +111,7 @@ class ExcessGibbs(Model):
 
     def _slopes(self) -> Iterator[Function]:
         numbered = list(enumerate(self.ln_gamma, start=1))
-        slopes = {}
+        slopes: dict[str, sp.Expr] = {}
         for (k, value), row in zip(numbered, self._activity_slopes(), strict=True):
             slopes |= {f"dln_a{k}_dln_n{j}": slope for j, slope in enumerate(row, start=1)}
             slopes[f"dln_a{k}_dT"] = derivative(value, self.temperature)

@@ -15,17 +15,16 @@ _SUM_TOLERANCE = 1e-6
 def checked_fraction(name: str, value: Any) -> Array:
     """An array of fractions, each from 0 to 1."""
     fraction = as_array(name, value)
-    require(
-        (fraction >= 0) & (fraction <= 1),
-        "a fraction must lie between 0 and 1",
-        **{name: (fraction, "")},
-    )
+    if not (fraction.min(initial=0) >= 0 and fraction.max(initial=1) <= 1):  # the quicker test
+        inside = (fraction >= 0) & (fraction <= 1)
+        require(inside, "a fraction must lie between 0 and 1", **{name: (fraction, "")})
     return fraction
 
 
 def checked_temperature(value: Any) -> Array:
     T = as_array("T", value, "K")
-    require_positive("T", T, "K")
+    if not (T.min(initial=1) > 0 and T.max(initial=1) < np.inf):
+        require_positive("T", T, "K")
     return T
 
 
@@ -40,7 +39,9 @@ class Compositions:
         count, letter = len(self._substances), "w" if basis == "mass" else "x"
         if count == 2:
             second = checked_fraction(f"{letter}2", given)
-            fractions = np.array([1 - second, second])
+            fractions = np.empty((2, *second.shape))
+            np.subtract(1, second, out=fractions[0, ...])
+            fractions[1] = second
         else:
             fractions = checked_fraction(letter, given)
             if fractions.shape[-1:] != (count,):

@@ -115,7 +115,7 @@ def compare_liquidus_models(
 def rank_models(
     points: LiquidusPoints, solids: Sequence[Substance], models: Sequence[Any], choices: Choices
 ) -> tuple[list[LiquidusFit], list[str]]:
-    """The fits by AICc, and warnings on the ranking. A failing model is left out, unless all are."""
+    """The fits by AICc, and warnings. A model that fails is left out, unless all do."""
     fits, failures = [], []
     for model in map(kernels_of, models):
         try:

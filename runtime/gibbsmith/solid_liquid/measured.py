@@ -95,6 +95,9 @@ def gather(data_sets: Sequence["DataSet"], wanted: Sequence[Wanted]) -> list[Liq
             failures.append((_title(sets[0]), error))
     if not found:
         raise failures[0][1]
+    larger = [d for d in data_sets if len(d.components) > 2 and d.solid and "liquid" in d.phases]
+    if larger and not wanted:
+        warn(f"{len(larger)} set(s) with three or more components are left out: fits are binary")
     for title, failure in failures:
         warn(f"{title} is left out: {failure}")
     return found
@@ -122,8 +125,14 @@ def _temperature_column(data: "DataSet") -> str:
     return "Tm" if "Tm" in data else "T"
 
 
+def _has_compound(data: "DataSet") -> bool:
+    return any("intercomponent" in phase for phase in data.phases)
+
+
 def _is_liquidus(data: "DataSet") -> bool:
     if len(data.components) > 2 or "x3" in data or "w3" in data or data.saturated:
+        return False
+    if _has_compound(data):
         return False
     crystals = sum(phase.startswith("solid") for phase in data.phases)
     # Only ThermoML lists what was measured, and it always says in which phases.
@@ -215,6 +224,12 @@ def _binary(
     labels = tuple(", ".join(filter(None, (data.source, data.label))) for data in sets)
     same = [data for data in everything if set(data.components) == set(first.components)]
     stated = sigma if (sigma > 0).all() else None
+    if any(map(_has_compound, same)):
+        warn(
+            f"{_title(first)} forms a solid compound, which no model here describes: its points "
+            "are left out, and a eutectic of the two pure solids is not the real one"
+        )
+        same = []
     eutectic = _median(same, "T_eutectic")
     return LiquidusData(tuple(solids), fraction, T, stated, eutectic, labels, tuple(tabulated))
 

@@ -96,8 +96,9 @@ class Melt:
         outputs = liquid.each(name, x, T) if per_component else [liquid.one(name, x, T)]
         shown = {**self._compositions.shown(x), "T": (T, "K")}
         for output in outputs:
-            failed = f"model {self.model} has no finite value there"
-            require(np.isfinite(output), failed, SolveError, **shown)
+            if not (finite := np.isfinite(output)).all():
+                failed = f"model {self.model} has no finite value there"
+                require(finite, failed, SolveError, **shown)
         return tuple(map(unwrap, outputs))
 
     def _tie_lines(self, T: float) -> list[gaps.TieLine]:

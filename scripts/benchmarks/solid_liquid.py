@@ -1,0 +1,72 @@
+"""Activity coefficients against thermo, and the time that a liquidus fit takes."""
+
+import os
+import warnings
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+import gibbsmith as gs
+from benchmarks.timing import Comparison, seconds_per_item
+
+POINTS = 1_000_000
+# thermo makes one object per state, so a part of the points gives its time per point.
+PEER_POINTS = 20_000
+B12, B21, ALPHA = 310.0, 120.0, 0.3
+SOLIDS = [gs.Solid("eicosane", 311.6, 69030), gs.Solid("naphthalene", 354.69, 19550)]
+FITTED = {
+    "rsm": {"alpha": -1.5},
+    "eflcp": {"alpha": 0.8, "beta": -0.6},
+    "nrtl": {"b12": B12, "b21": B21},
+    "wilson": {"b12": -250.0, "b21": -90.0},
+}
+
+
+def cases() -> Iterator[Comparison]:
+    yield from _activity_coefficients()
+    yield from _fits()
+
+
+def _activity_coefficients() -> Iterator[Comparison]:
+    os.environ["NUMBA_FUNCTION_CACHE_SIZE"] = "0"  # thermo's cache of kernels would need IPython
+    import thermo.numba
+    from thermo.nrtl import NRTL
+
+    random = np.random.default_rng(0)
+    x2, T = random.uniform(0, 1, POINTS), random.uniform(300, 400, POINTS)
+    system = gs.SolidLiquid(SOLIDS, "nrtl", b12=B12, b21=B21, alpha=ALPHA)
+    ours = seconds_per_item(lambda: system.activity_coefficients(x2, T), POINTS)
+
+    peer = NRTL(
+        T=300.0, xs=[0.5, 0.5], tau_bs=[[0, B12], [B21, 0]], alpha_cs=[[0, ALPHA], [ALPHA, 0]]
+    )
+    states = list(zip(T[:PEER_POINTS].tolist(), x2[:PEER_POINTS].tolist(), strict=True))
+
+    def by_objects() -> list[list[float]]:
+        return [peer.to_T_xs(each_T, [1 - x, x]).gammas() for each_T, x in states]
+
+    found = np.transpose(system.activity_coefficients(x2, T))[:PEER_POINTS]
+    np.testing.assert_allclose(found, by_objects(), rtol=1e-12)
+    work = "Binary NRTL activity coefficients, T varying"
+    yield Comparison(
+        work, ours, "thermo, NRTL objects", seconds_per_item(by_objects, PEER_POINTS), at_least=100
+    )
+
+    # Its fastest route takes one pair of taus for all points, so it does less work.
+    pairs = np.column_stack([1 - x2, x2]).ravel()
+    vector = partial(thermo.numba.NRTL_gammas_binaries, pairs, B12 / 350, B21 / 350, ALPHA, ALPHA)
+    name = "thermo.numba.NRTL_gammas_binaries, at one T"
+    yield Comparison(
+        work, ours, name, seconds_per_item(partial(vector, np.empty(2 * POINTS)), POINTS)
+    )
+
+
+def _fits() -> Iterator[Comparison]:
+    x2 = np.linspace(0.01, 0.99, 50)
+    for model, parameters in FITTED.items():
+        exact = gs.SolidLiquid(SOLIDS, model, parameters).liquidus(x2)
+        T = np.random.default_rng(0).normal(exact, 0.3)
+        with warnings.catch_warnings(action="ignore", category=gs.GibbsmithWarning):
+            seconds = seconds_per_item(partial(gs.fit_liquidus, x2, T, SOLIDS, model))
+        yield Comparison(f"Liquidus fit to 50 points, {model}", seconds)
