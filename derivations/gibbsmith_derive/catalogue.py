@@ -1,12 +1,15 @@
 """Find models: the built-in ones, and those in a user's file."""
 
 import pkgutil
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from importlib import import_module
+from pathlib import Path
 
-from gibbsmith.errors import ModelError
+from gibbsmith.errors import DataError, ModelError
 from gibbsmith_derive import models
 from gibbsmith_derive.model import Model
+from gibbsmith_derive.user_files import run_file
 
 
 def models_among(values: Iterable[object]) -> list[Model]:
@@ -31,3 +34,39 @@ def builtin_models(files: Sequence[str] = ()) -> list[Model]:
             raise ModelError(f"there is no model file {name!r}: choose from {', '.join(known)}")
     modules = [import_module(f"{models.__name__}.{name}") for name in files or known]
     return models_among(value for module in modules for value in vars(module).values())
+
+
+def find_models(
+    sources: Sequence[str], saved: Callable[[str], tuple[str, Mapping[str, float]]]
+) -> list[Model]:
+    """The models that a command line names: Python files, built-in models, or saved ones.
+
+    ``saved`` gives the built-in model and the parameters of a saved one.
+    """
+    found: list[Model] = []
+    for source in sources:
+        if source.endswith(".py"):
+            defined = models_among(run_file(source).values())
+            # A built-in model that the file only imports, to build on, is not the user's.
+            found += [model for model in defined if not _is_builtin(model)] or defined
+            if not defined:
+                raise ModelError(f"{source} has no function marked @helmholtz or @excess_gibbs")
+            continue
+        known = {model.name: model for model in builtin_models()}
+        if source in known:
+            found.append(known[source])
+            continue
+        try:
+            name, values = saved(source)
+        except DataError as error:
+            raise DataError(
+                f"{error}. Give a .py file, a fluid, or one of the models {', '.join(sorted(known))}"
+            ) from None
+        stem = re.sub(r"\W|^(?=\d)", "_", Path(source).stem).lstrip("_")
+        found.append(known[name].with_values(stem if stem.isidentifier() else f"v{stem}", values))
+    return models_among(found)
+
+
+def _is_builtin(model: Model) -> bool:
+    loaded = (vars(models).get(name) for name in builtin_files())
+    return any(value is model for file in loaded if file for value in vars(file).values())

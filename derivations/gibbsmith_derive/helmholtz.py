@@ -140,7 +140,8 @@ class HelmholtzModel(Model):
             "d2p_drho2": derivative(known["dp_drho"], self.rho),
         }
         for name, (description, outputs) in _GROUPS.items():
-            yield Function(name, states, {output: known[output] for output in outputs}, description)
+            group = {output: known[output] for output in outputs}
+            yield Function(name, states, group, description, internal=True)
         pressure = sp.Dummy("p", real=True)
         yield self._density_at("density", known["pressure"] - pressure, "the pressure p", pressure)
         for name, line in self.lines.items():
@@ -159,7 +160,7 @@ class HelmholtzModel(Model):
             "rho", lambda rho: at(residual, self.rho, rho), guess=guess, bounds=(low, high)
         )
         doc = f"The density at {where}, kg/m3, between two bounds; NaN if there is none."
-        return Function(name, (self.T, *given, guess, low, high), {"rho": root}, doc)
+        return Function(name, (self.T, *given, guess, low, high), {"rho": root}, doc, internal=True)
 
 
 def helmholtz(function: Callable[..., Any]) -> HelmholtzModel:

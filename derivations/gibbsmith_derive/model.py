@@ -14,12 +14,16 @@ from gibbsmith_derive.notation import as_expression, derivative
 
 @dataclass(frozen=True)
 class Function:
-    """One generated function: ``name(*states, **parameters)`` returns the outputs in order."""
+    """One generated function: ``name(*states, **parameters)`` returns the outputs in order.
+
+    An ``internal`` one serves a solver or a fit, and is left off formula sheets.
+    """
 
     name: str
     states: Sequence[sp.Symbol]
     outputs: Mapping[str, sp.Expr]
     doc: str = ""
+    internal: bool = False
 
 
 def jacobian(
@@ -27,7 +31,8 @@ def jacobian(
 ) -> Function:
     """A function that returns ``value``, and then its derivative by each symbol of ``by``."""
     outputs = {"value": value} | {f"d_{symbol.name}": derivative(value, symbol) for symbol in by}
-    return Function(name, states, outputs, doc or "The value, then its derivatives by parameters.")
+    doc = doc or "The value, then its derivatives by parameters."
+    return Function(name, states, outputs, doc, internal=True)
 
 
 @dataclass(eq=False)
@@ -36,6 +41,7 @@ class Model:
 
     ``derive`` is called once, when the functions are first needed, so that importing a model
     costs nothing. ``facts`` is JSON-like data that the module carries for the runtime.
+    ``fixed`` holds former parameters, whose values are written into the code.
     """
 
     name: str
@@ -44,6 +50,16 @@ class Model:
     derive: Callable[[], Iterable[Function]]
     defaults: Mapping[str, float] = field(default_factory=dict)
     facts: Mapping[str, Any] = field(default_factory=dict)
+    fixed: Mapping[sp.Symbol, float] = field(default_factory=dict)
+
+    def with_values(self, name: str, values: Mapping[str, float]) -> "Model":
+        """The same model under another name, with nothing left to pass but the states."""
+
+        def derive() -> list[Function]:
+            return [f for f in self.functions.values() if not f.name.endswith("_jacobian")]
+
+        fixed = {symbol: values[symbol.name] for symbol in self.parameters}
+        return Model(name, self.doc, (), derive, facts=self.facts, fixed=fixed)
 
     @cached_property
     def functions(self) -> dict[str, Function]:

@@ -156,6 +156,8 @@ class Calculus:
         if node.kind == "select":
             slopes = (self.derivative(branch, symbol) for branch in node.args[1:])
             return graph.function("select", node.args[0], *slopes)
+        if node.kind == "log" and (shortcut := self._log_of_product(node.args[0], symbol)):
+            return shortcut
         inner = self.derivative(node.args[0], symbol)
         if node.kind == "named":
             worth_a_name = inner.kind == "select" or len(inner.terms) > 1
@@ -167,6 +169,20 @@ class Calculus:
             return graph.multiply(graph.function("sign", node.args[0]), inner)
         outer = self.convert(SMOOTH_FUNCTIONS[node.kind](_ARGUMENT).fdiff())
         return graph.multiply(self.substitute(outer, self.convert(_ARGUMENT), node.args[0]), inner)
+
+    def _log_of_product(self, argument: Node, symbol: Node) -> Node | None:
+        """The sum over the factors, which is shorter than the product rule over the product."""
+        graph = self.graph
+        if argument.constant or len(argument.terms) != 1:
+            return None
+        factors = graph.factors(argument.terms[0][1])
+        if any(exponent.depends_on & symbol.depends_on for _, exponent in factors):
+            return None
+        terms = [
+            [(exponent, graph.one), (self.derivative(base, symbol), graph.one), (base, self._minus)]
+            for base, exponent in factors
+        ]
+        return graph.add(*map(graph.product, terms))
 
     def _product_rule(self, node: Node, symbol: Node) -> Node:
         graph, terms = self.graph, []

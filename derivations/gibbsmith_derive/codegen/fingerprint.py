@@ -28,6 +28,7 @@ def fingerprint(model: Model) -> str:
         return numbers[node]
 
     described: list[object] = [model.name, model.doc, model.defaults, model.facts]
+    described.append(list(model.fixed.values()))
     described.append([visit(symbol) for symbol in model.parameters])
     for function in model.functions.values():
         outputs = {

@@ -5,13 +5,14 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import jinja2
 
 from gibbsmith.errors import ModelError
 from gibbsmith_derive.calculus.chain_rule import Calculus
-from gibbsmith_derive.codegen import python
+from gibbsmith_derive.codegen import compiled, latex, python
 from gibbsmith_derive.codegen.lowering import lower
 from gibbsmith_derive.codegen.operations import Routine, walk
 from gibbsmith_derive.model import Model
@@ -30,6 +31,9 @@ class Target:
 TARGETS = {
     "numpy": Target(python.numpy_context, {".py": "numpy.py.jinja"}),
     "numba": Target(python.numba_context, {"_numba.py": "numba.py.jinja"}),
+    "c": Target(compiled.c_context, {".c": "c.c.jinja", ".h": "c.h.jinja"}),
+    "fortran": Target(compiled.fortran_context, {".f90": "fortran.f90.jinja"}),
+    "latex": Target(latex.latex_context, {".tex": "latex.tex.jinja"}),
 }
 
 
@@ -43,7 +47,7 @@ def generate(model: Model, languages: Sequence[str]) -> dict[str, str]:
     try:
         with _deep_recursion():
             calculus = Calculus()
-            routines = [lower(calculus, f, model.parameters) for f in model.functions.values()]
+            routines = [lower(calculus, f, model) for f in model.functions.values()]
             shared = {"model": model, "uses": _codes_used(routines)}
             files = {}
             for target in (TARGETS[language] for language in languages):
@@ -55,8 +59,22 @@ def generate(model: Model, languages: Sequence[str]) -> dict[str, str]:
         raise ModelError(f"model {model.name}: {error}") from None
 
 
+def is_generated(path: Path) -> bool:
+    """Whether a file begins with the banner, and so may be replaced."""
+    try:
+        with path.open("rb") as stream:
+            return BANNER.encode() in stream.read(2 * len(BANNER))
+    except OSError:
+        return False
+
+
 def _codes_used(routines: Sequence[Routine]) -> set[str]:
-    return {step.code for each in routines for step in (*each.constants, *walk(each.steps))}
+    """Every kind of operation, with "inf" and "nan" if these numbers occur."""
+    steps = [step for each in routines for step in (*each.constants, *walk(each.steps))]
+    values = [arg for step in steps for arg in step.args]
+    values += [result for each in routines for result in each.results.values()]
+    literals = {repr(abs(value.value)) for value in values if value.code == "literal"}
+    return {step.code for step in steps} | (literals & {"inf", "nan"})
 
 
 @cache

@@ -1,7 +1,7 @@
 """From the graph of a function to its list of operations."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from fractions import Fraction
 
 import sympy as sp
@@ -11,7 +11,7 @@ from gibbsmith_derive.calculus.chain_rule import Calculus
 from gibbsmith_derive.calculus.graph import Factor, Node
 from gibbsmith_derive.codegen.operations import Builder, Operation, Routine, Scheduler
 from gibbsmith_derive.codegen.powers import Powers
-from gibbsmith_derive.model import Function
+from gibbsmith_derive.model import Function, Model
 from gibbsmith_derive.notation import as_expression
 
 # A coefficient that depends on the parameters alone, and the factors that vary.
@@ -20,7 +20,7 @@ _Monomial = tuple[Node, tuple[Factor, ...]]
 _Signed = tuple[Operation, bool]
 
 
-def lower(calculus: Calculus, function: Function, parameters: Sequence[sp.Symbol]) -> Routine:
+def lower(calculus: Calculus, function: Function, model: Model) -> Routine:
     """The operations of one function, with all work on the parameters alone set apart."""
     outputs = {
         name: calculus.convert(as_expression(value, name))
@@ -29,9 +29,13 @@ def lower(calculus: Calculus, function: Function, parameters: Sequence[sp.Symbol
     states = {calculus.convert(symbol): _leaf("state", symbol) for symbol in function.states}
     fixed = {
         calculus.convert(symbol): _leaf("parameter", symbol)
-        for symbol in parameters
+        for symbol in model.parameters
         if symbol not in function.states
     }
+    for symbol, value in model.fixed.items():
+        literal = Operation("literal", value=value)
+        if symbol not in function.states:
+            fixed[calculus.convert(symbol)] = Operation("fixed", (literal,), name=symbol.name)
     lowering = _Lowering(calculus, states, fixed, list(outputs.values()))
     results = {name: lowering.lower(node) for name, node in outputs.items()}
     for name, result in results.items():

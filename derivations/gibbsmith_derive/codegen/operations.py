@@ -13,6 +13,7 @@ LEAVES = frozenset({"literal", "state", "parameter", "unknown"})
 class Operation:
     """One value. Besides arithmetic, conditions and functions by their usual names:
 
+    fixed(literal): a parameter whose value is written into the code.
     log_base(x): the logarithm from which powers of x are taken.
     power(x, log_base, e): x**e.
     raised(x, value, e): x**e, found as ``value`` from a lower power; this mends it at x = 0.

@@ -32,6 +32,7 @@ _NUMPY = Syntax(
         "or": "{0} | {1}",
         "not": "np.logical_not({0})",
         "select": "np.where({0}, {1}, {2})",
+        "fixed": "np.float64({0})",
         "pow": "np.power({0}, {1})",
         "log_base": "np.log({0})",
         "power": "_power({0}, {1}, {2})",
@@ -65,7 +66,12 @@ _NUMBA = replace(
 
 
 def call(
-    head: str, items: Iterable[str], tail: str = ")", indent: int = 0, as_tuple: bool = False
+    head: str,
+    items: Iterable[str],
+    tail: str = ")",
+    indent: int = 0,
+    as_tuple: bool = False,
+    trailing_comma: bool = True,
 ) -> str:
     """``head`` + items + ``tail``, on one line if it fits and else filled between the two."""
     listed = list(items)
@@ -77,6 +83,8 @@ def call(
         if lines[-1] and indent + 4 + len(lines[-1]) + len(item) + 1 > _WIDTH:
             lines.append("")
         lines[-1] += f"{item}, "
+    if not trailing_comma:
+        lines[-1] = lines[-1].removesuffix(", ")
     margin = " " * indent
     return head + "".join(f"\n{margin}    {line.rstrip()}" for line in lines) + f"\n{margin}{tail}"
 

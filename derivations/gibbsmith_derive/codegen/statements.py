@@ -112,6 +112,10 @@ class Listing:
         self.results = [self._text(result) for result in results]
         self.condition_names = {n for op, n in self._name_of.items() if op.code in CONDITIONS}
 
+    def claim(self, wish: str) -> str:
+        """A further name, for the template's own use."""
+        return self._names.claim(wish)
+
     def _claim(self, operation: Operation, wish: str) -> str:
         self._name_of[operation] = self._names.claim(wish)
         return self._name_of[operation]

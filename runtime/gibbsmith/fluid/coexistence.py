@@ -5,12 +5,13 @@ import numpy as np
 from gibbsmith._inputs import Array
 from gibbsmith._kernels import Bound
 from gibbsmith.fluid.critical_search import Critical
+from gibbsmith.fluid.failures import Index
 
 _MAX_STEPS = 40
 _TOLERANCE = 1e-9
 # Phases that differ by less than this fraction have p and mu equal to nearly all their digits.
 _NARROW = 0.02
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(20)
 # A critical temperature that was searched for is known only to this fraction.
 RESOLUTION = 2e-14
 
@@ -29,7 +30,7 @@ def solve(bound: Bound, critical: Critical, T: Array, guess: Array) -> Array:
             blurred = T >= critical.T
         else:
             blurred = T > critical.T * (1 - RESOLUTION)
-            rho = _newton(bound, T, guess, np.flatnonzero(~blurred))
+            rho = _newton(bound, critical.rho, T, guess, np.flatnonzero(~blurred))
         rho = np.where(blurred, critical.rho, rho)
         p, mu, dp_drho, _ = bound.call("isotherm", T, rho)
         # A stiff liquid's pressure is the small difference of large terms.
@@ -41,7 +42,7 @@ def solve(bound: Bound, critical: Critical, T: Array, guess: Array) -> Array:
     return np.where(holds, [*rho, p[0]], np.nan)
 
 
-def _newton(bound: Bound, T: Array, guess: Array, active: Array) -> Array:
+def _newton(bound: Bound, rhoc: float, T: Array, guess: Array, active: Index) -> Array:
     """Equal p and mu by Newton's method in ln(rho), in which a thin vapour is nearly linear."""
     rho = guess.copy()
     last_size = np.full(active.size, np.inf)
@@ -52,8 +53,8 @@ def _newton(bound: Bound, T: Array, guess: Array, active: Array) -> Array:
         p, mu, dp, dmu = bound.call("isotherm", T[active], now)
         gaps = np.array([p[1] - p[0], mu[1] - mu[0]])
         width = np.log(now[1] / now[0])
-        if (narrow := width < _NARROW).any():
-            gaps[:, narrow] = _integrated_gaps(bound, T[active][narrow], now[:, narrow])
+        if (narrow := guess[1, active] < (1 + _NARROW) * guess[0, active]).any():
+            gaps[:, narrow] = _integrated_gaps(bound, rhoc, T[active][narrow], now[:, narrow])
         determinant = dp[0] * dmu[1] - dp[1] * dmu[0]
         step = (gaps[0] * dmu[::-1] - gaps[1] * dp[::-1]) / (determinant * now)
         # A quarter of the gap at most, so that the phases can never merge or cross.
@@ -61,16 +62,17 @@ def _newton(bound: Bound, T: Array, guess: Array, active: Array) -> Array:
         rho[:, active] = now * np.exp(step * np.minimum(1, 0.25 / size))
         size = np.abs(step).max(axis=0) / np.minimum(width, 1)
         # Next to the critical point, rounding error stops the steps from shrinking any further.
-        stalled = (size > 0.5 * last_size) & (size * width**2 < 1e-12)
+        stalled = (size > 0.5 * last_size) & (size < 1e-4 + 1e-11 / width**2)
         going = (size > 1e-9) & ~stalled
         active, last_size = active[going], size[going]
     rho[:, active] = np.nan
     return rho
 
 
-def _integrated_gaps(bound: Bound, T: Array, rho: Array) -> Array:
+def _integrated_gaps(bound: Bound, rhoc: float, T: Array, rho: Array) -> Array:
     """The differences of p and mu as integrals of their slopes, which lose no digits."""
-    half = (rho[1] - rho[0]) / 2
-    nodes = rho.mean(axis=0) + half * _NODES[:, None]
-    _, _, dp, dmu = bound.call("isotherm", T, nodes)
-    return half * np.array([(_WEIGHTS[:, None] * slope).sum(axis=0) for slope in (dp, dmu)])
+    # Outwards from the critical density, where a model may not be smooth.
+    half = (rho - rhoc) / 2
+    _, _, *slopes = bound.call("isotherm", T, rhoc + half * (1 + _NODES[:, None, None]))
+    to_each_side = half * (_WEIGHTS[:, None, None] * np.array(slopes)).sum(axis=1)
+    return to_each_side[:, 1] - to_each_side[:, 0]

@@ -9,7 +9,7 @@ from gibbsmith._kernels import Bound
 
 # Wide enough for helium and for metals, and for a model in reduced units.
 _TEMPERATURES = np.geomspace(1e-2, 1e5, 7 * 16 + 1)
-_DENSITIES = np.geomspace(1e-4, 1e5, 9 * 24 + 1)
+_DENSITIES = np.geomspace(1e-4, 1e5, 9 * 48 + 1)
 _ROWS, _COLUMNS = 24, 48
 
 
@@ -35,10 +35,23 @@ def search(bound: Bound) -> tuple[Critical | None, bool]:
         has_loop |= bool(loops.any())
         for row in np.flatnonzero(loops[:-2] & ~loops[1:-1])[::-1]:
             columns = np.flatnonzero(unstable[row])
-            window = _DENSITIES[np.clip([columns[0] - 2, columns[-1] + 2], 0, len(_DENSITIES) - 1)]
+            window = _DENSITIES[np.clip([columns[0] - 4, columns[-1] + 4], 0, len(_DENSITIES) - 1)]
             if found := _close_in(bound, _TEMPERATURES[[row, row + 2]], window):
-                return found, True
+                return _outermost(bound, found), True
     return None, has_loop
+
+
+def _outermost(bound: Bound, found: Critical) -> Critical:
+    """A small false loop has a top too, but it lies inside the true dome."""
+    rho = found.rho * np.geomspace(1e-6, 8, 2000)
+    p, slope, _ = bound.call("stability", 1.001 * found.T, rho)
+    # Less pressure than the ideal gas has, which rules out loops in the compressed liquid.
+    unstable = np.flatnonzero((slope < 0) & (p < slope[0] * rho))
+    if not unstable.size:
+        return found
+    window = rho[unstable[0]] * np.array([0.5, 2])
+    higher = _close_in(bound, found.T * np.array([1.001, 1.8]), window)
+    return _outermost(bound, higher) if higher else found
 
 
 def _close_in(bound: Bound, span: Array, window: Array) -> Critical | None:

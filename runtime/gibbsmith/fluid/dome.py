@@ -32,19 +32,22 @@ class Dome:
         self._ln_rho, self._p = np.log(table[:2]), table[2]
         self._T = _temperature(critical, self._depth)
         self.coldest, self.lowest_pressure = float(self._T[-1]), float(self._p[-1])
-        vapor, liquid, p = table[:, (self._depth * _BINS) % 1 == 0]
+        # The nodes that enclose each bin. Next to the top, a few may have been left out.
+        edges = np.arange(int(self._depth[-1] * _BINS) + 1) / _BINS
+        hot = table[:, np.searchsorted(self._depth, edges[:-1], side="right") - 1]
+        cold = table[:, np.searchsorted(self._depth, edges[1:])]
 
         def by_bin(above: float, values: Array, beyond: float) -> Array:
             return np.concatenate([[above], values, np.full(_BINS - len(values), beyond)])
 
         # Two phases lie between these. The margin covers a density maximum, like water's.
-        self.rho_low = by_bin(np.inf, vapor[1:] * (1 - 1e-9), 0)
-        self.rho_high = by_bin(0, np.maximum(liquid[1:], liquid[:-1]) * (1 + 1e-4), np.inf)
+        self.rho_low = by_bin(np.inf, cold[0] * (1 - 1e-9), 0)
+        self.rho_high = by_bin(0, np.maximum(cold[1], hot[1]) * (1 + 1e-4), np.inf)
         # The saturation pressure lies between these, and each phase ends near these densities.
-        self.p_low = by_bin(0, p[1:] * (1 - 1e-9), 0)
-        self.p_high = by_bin(0, p[:-1] * (1 + 1e-9), np.inf)
-        self.vapor_end = by_bin(np.nan, vapor[:-1], np.nan)
-        self.liquid_end = by_bin(np.nan, np.minimum(liquid[1:], liquid[:-1]) * (1 - 1e-4), np.nan)
+        self.p_low = by_bin(0, cold[2] * (1 - 1e-9), 0)
+        self.p_high = by_bin(0, hot[2] * (1 + 1e-9), np.inf)
+        self.vapor_end = by_bin(np.nan, hot[0], np.nan)
+        self.liquid_end = by_bin(np.nan, np.minimum(cold[1], hot[1]) * (1 - 1e-4), np.nan)
         self._edges = list(zip(self.rho_low.tolist(), self.rho_high.tolist(), strict=True))
 
     def bins(self, T: Array) -> Index:
@@ -94,11 +97,9 @@ def _trace(bound: Bound, critical: Critical) -> tuple[Array, Array]:
     T = _temperature(critical, depth)
     table = coexistence.solve(bound, critical, T, _guess_from_loop(bound, critical, T))
     solved = np.isfinite(table[2])
-    # The tip may have gaps. The bins may not, as they are found by counting.
-    solved[len(_TIP) :] = np.logical_and.accumulate(solved[len(_TIP) :])
     depth = np.concatenate([[0], depth[solved]])
     table = np.column_stack([(critical.rho, critical.rho, critical.p), table[:, solved]])
-    while _FIRST_BINS <= (done := round(depth[-1] * _BINS)) < _DEEPEST:
+    while solved[-2:].all() and (done := round(depth[-1] * _BINS)) < _DEEPEST:
         ahead = np.arange(1, min(done, _BATCH, _DEEPEST - done) + 1)
         last, before = table[:2, -1:], table[:2, -2:-1]
         guess = last * (last / before) ** ahead
