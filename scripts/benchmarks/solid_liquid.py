@@ -15,12 +15,13 @@ POINTS = 1_000_000
 PEER_POINTS = 20_000
 B12, B21, ALPHA = 310.0, 120.0, 0.3
 SOLIDS = [gs.Solid("eicosane", 311.6, 69030), gs.Solid("naphthalene", 354.69, 19550)]
-FITTED = {
-    "rsm": {"alpha": -1.5},
-    "eflcp": {"alpha": 0.8, "beta": -0.6},
-    "nrtl": {"b12": B12, "b21": B21},
-    "wilson": {"b12": -250.0, "b21": -90.0},
-}
+FITTED = (
+    ("rsm", {"alpha": -1.5}, ""),
+    ("eflcp", {"alpha": 0.8, "beta": -0.6}, ""),
+    ("eflcp", {"alpha": 2.42, "beta": -1.92}, ", liquid splits"),
+    ("nrtl", {"b12": B12, "b21": B21}, ""),
+    ("wilson", {"b12": -250.0, "b21": -90.0}, ""),
+)
 
 
 def cases() -> Iterator[Comparison]:
@@ -64,9 +65,9 @@ def _activity_coefficients() -> Iterator[Comparison]:
 
 def _fits() -> Iterator[Comparison]:
     x2 = np.linspace(0.01, 0.99, 50)
-    for model, parameters in FITTED.items():
+    for model, parameters, remark in FITTED:
         exact = gs.SolidLiquid(SOLIDS, model, parameters).liquidus(x2)
         T = np.random.default_rng(0).normal(exact, 0.3)
         with warnings.catch_warnings(action="ignore", category=gs.GibbsmithWarning):
             seconds = seconds_per_item(partial(gs.fit_liquidus, x2, T, SOLIDS, model))
-        yield Comparison(f"Liquidus fit to 50 points, {model}", seconds)
+        yield Comparison(f"Liquidus fit to 50 points, {model}{remark}", seconds)

@@ -23,7 +23,7 @@ from gibbsmith.solid_liquid.uncertainty import Covariance
 # The subregular model is left out: it is EFLCP with other parameters.
 COMPARED = ("ideal", "rsm", "qrsm", "eflcp", "nrtl", "wilson")
 # Liquidus measurements scatter by less than this, in K.
-_POOR_FIT = 3.0
+POOR_FIT = 3.0
 _STEPS = 80
 # A correlation at which a fitted enthalpy mostly makes up for the model's errors.
 _ENTANGLED = 0.98
@@ -85,7 +85,9 @@ def fit_liquidus(
         stable: False fits the curve of a liquid that never splits.
     """
     points = checked_points(x2, T, solids, basis, sigma, residual, stable)
-    fit = fit_points(points, solids, model, Choices(fixed or {}, start or {}, fit_enthalpy))
+    choices = Choices(fixed or {}, start or {}, fit_enthalpy)
+    fit = fit_points(points, solids, model, choices)
+    fit.warnings.extend(_follows_unstable_curve(fit, solids, model, choices))
     for message in fit.warnings:
         warn(message)
     return fit
@@ -126,8 +128,11 @@ def rank_models(
         raise failures[0][1] if failures else InputError("give at least one model to fit")
     warnings = [f"model {name} is left out: {failure}" for name, failure in failures]
     fits.sort(key=lambda fit: (fit.aicc, len(fit.parameters)))
+    fits[0].warnings.extend(
+        _follows_unstable_curve(fits[0], solids, fits[0].model._liquid.kernels, choices)
+    )
     if len(fits) > 1 and np.isinf(fits[0].aicc):
-        warnings.append("too few points to rank the models: the simplest is first")
+        warnings.append("too few points to rank the models: they are in order of simplicity")
     return fits, warnings
 
 
@@ -192,6 +197,24 @@ def fit_points(
     return LiquidusFit._of(system, points, Covariance.of(solution), solution.aicc, doubts)
 
 
+def _follows_unstable_curve(
+    fit: LiquidusFit, solids: Sequence[Substance], model: Any, choices: Choices
+) -> list[str]:
+    """Points that were computed from the liquidus condition alone have a hump in the gap."""
+    if not (fit._points.stable and fit.parameters and fit.model._monotectics):
+        return []
+    try:
+        unsplit = fit_points(replace(fit._points, stable=False), solids, model, choices)
+    except SolveError:
+        return []
+    if not unsplit.rms < fit.rms / 2:
+        return []
+    return [
+        f"the curve of a liquid that never splits fits far better, to {unsplit.rms:.2g} K rms, "
+        "although it is no equilibrium: stable=False (--unstable) fits that curve"
+    ]
+
+
 def _as_fitted(solid: Substance, values: Mapping[str, float]) -> Substance:
     if not isinstance(solid, Solid) or enthalpy_name(solid) not in values:
         return solid
@@ -227,7 +250,7 @@ def _doubts(system: SolidLiquid, points: LiquidusPoints, solution: Solution) -> 
             f"the points look like fractions of {system.solids[0].name}, but were taken as "
             f"fractions of {system.solids[1].name}: check the order of the components"
         )
-    elif rms > _POOR_FIT:
+    elif rms > POOR_FIT:
         doubts.append(
             f"model {system.model} misses the points by {rms:.3g} K rms: check the melting data "
             "and the units, and whether the solids mix or form a compound"

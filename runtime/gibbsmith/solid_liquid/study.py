@@ -1,11 +1,12 @@
 """All that is done for one binary of a file: rank the models, and check the best one's eutectic."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from gibbsmith.errors import DataError, SolveError
-from gibbsmith.solid_liquid.fit import Choices, rank_models
+from gibbsmith.solid_liquid.fit import POOR_FIT, Choices, rank_models
 from gibbsmith.solid_liquid.fit_result import EutecticEstimate, LiquidusFit
 from gibbsmith.solid_liquid.measured import LiquidusData
 from gibbsmith.solid_liquid.points import LiquidusPoints
@@ -90,6 +91,9 @@ def _ranked(
 
 
 def _preferred(fits: list[LiquidusFit]) -> LiquidusFit:
-    """The first by AICc, unless it has warnings and another that fits as well has none."""
+    """The first by AICc, unless it has a fault that a model which may be as good is free of."""
+    if fits[0].rms > POOR_FIT:  # with very few points, only the simplest models have an AICc
+        unranked = (fit for fit in fits if math.isinf(fit.aicc) and fit.rms <= POOR_FIT)
+        return next(unranked, fits[0])
     equals = (fit for fit in fits if fit.aicc - fits[0].aicc < _AS_GOOD and not fit.warnings)
     return next(equals, fits[0])
