@@ -51,7 +51,9 @@ def _envelope(mixture: BinaryMixture) -> Comparison:
 
 def _liquid_fractions(mixture: BinaryMixture) -> Comparison:
     random = np.random.default_rng(0)
-    inside = mixture.isoplere(random.uniform(-0.9, 0, _STATES), random.uniform(0.005, 0.03, _STATES))
+    inside = mixture.isoplere(
+        random.uniform(-0.9, 0, _STATES), random.uniform(0.005, 0.03, _STATES)
+    )
     state = _coolprop()
 
     def flashes() -> None:

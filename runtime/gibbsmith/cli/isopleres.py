@@ -34,7 +34,7 @@ def _option(metavar: str, text: str, *flags: str) -> Any:
     return typer.Option(*flags, metavar=metavar, help=text, show_default=False)
 
 
-_MODEL = typer.Argument(metavar="[MODEL]", help=f"A saved mixture or system, or {_DEFAULT_MODEL}.")
+_MODEL = typer.Argument(metavar="MODEL", help=f"A saved mixture or system, or {_DEFAULT_MODEL}.")
 _X = _option("X", "The mole fraction of component 2.", "--x")
 _OMEGA = _option("W", "An isoplere, from -1 (dew) to 1 (bubble). Repeatable.")
 _T = _option("T", "Give the dew and bubble points and the liquid dropout at T.", "--T")
@@ -216,7 +216,9 @@ def _print_fit(fitted: "MixtureFit") -> None:
     from gibbsmith.mixture.results import UNITS
 
     print()
-    rows = [(name, value, f"{fitted.stderr[name]:.2g}") for name, value in fitted.parameters.items()]
+    rows = [
+        (name, value, f"{fitted.stderr[name]:.2g}") for name, value in fitted.parameters.items()
+    ]
     print_table(("Parameter", "Value", "Standard error"), rows, f"Fit to {fitted.points} points")
     spreads = (f"{key} {rms:.3g} {UNITS.get(key, '')}".strip() for key, rms in fitted.rms.items())
     print(f"rms distance from the model: {', '.join(spreads)}")

@@ -57,7 +57,9 @@ def _assignments(option: str, texts: list[str], names: Any) -> dict[str, str]:
     for text in texts:
         name, equals, value = (part.strip() for part in text.partition("="))
         if not equals or name not in names:
-            raise InputError(f"{option} {text!r}: expected NAME=..., with one of {', '.join(names)}")
+            raise InputError(
+                f"{option} {text!r}: expected NAME=..., with one of {', '.join(names)}"
+            )
         if name in found:
             raise InputError(f"{option} gives {name} twice")
         found[name] = value
@@ -69,4 +71,9 @@ def _value(option: str, name: str, text: str) -> float:
 
     if name == "asymmetry_term" and text.lower() in ("true", "false"):
         return text.lower() == "true"
-    return parse_quantity(f"{option} {name}", text, UNITS.get(name, "dimensionless"))
+    if name in UNITS:
+        return parse_quantity(f"{option} {name}", text, UNITS[name])
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError(f"{option} {name}: expected a number, not {text!r}") from None

@@ -92,7 +92,9 @@ class BinaryMixture(Result):
         saved = _saved.load(source, KIND, build)
         if isinstance(saved, BinarySystem):
             if x is None:
-                raise InputError(f"{source} covers many compositions: give x, the mole fraction of component 2")
+                raise InputError(
+                    f"{source} covers many compositions: give x, the mole fraction of component 2"
+                )
             return saved.mixture(x)
         if x is not None and abs(as_number("x", x) - saved.x) > 1e-12:
             raise InputError(f"{source} holds only the mixture with x = {saved.x:g}, not {x}")
@@ -241,7 +243,7 @@ class BinaryMixture(Result):
 
     @cached_property
     def _bound(self) -> Bound:
-        return parameters.bind(self.to_dict())
+        return parameters.bind(vars(self))
 
     @cached_property
     def _branches(self) -> tuple[Trace, Trace]:
@@ -252,7 +254,7 @@ class BinaryMixture(Result):
 
     def _spacing(self, points: int) -> Array:
         """Equal steps of t^β, in which T, p and ρ pass smoothly through the critical point."""
-        return np.linspace(0.0, 1.0, _checked_count(points)) ** (1 / self.beta)
+        return (np.arange(_checked_count(points)) / (points - 1)) ** (1 / self.beta)
 
     def _evaluate(self, omega: Any, t: Any) -> Point:
         point = Point(*self._bound.call("isoplere", omega, t))
@@ -263,7 +265,7 @@ class BinaryMixture(Result):
         return MixturePoints(omega, t, *self._evaluate(omega, t)[:3])
 
     def _with_slopes(self, omega: Array, t: Array) -> IsoplerePoints:
-        point = Point(*map(np.array, self._evaluate(omega, t)))
+        point = Point(*map(np.asarray, self._evaluate(omega, t)))
         critical = t == 0
         for each in set(omega[critical].tolist()):
             here = critical & (omega == each)
@@ -326,6 +328,6 @@ def _checked_omega(omega: Array) -> Array:
 
 
 def _checked_count(points: int) -> int:
-    if not isinstance(points, int | np.integer) or not 3 <= points <= 10**7:
-        raise InputError(f"points must be a whole number from 3 to 10000000, not {points!r}")
+    if not isinstance(points, int | np.integer) or not 3 <= points <= 10**6:
+        raise InputError(f"points must be a whole number from 3 to 1000000, not {points!r}")
     return int(points)

@@ -159,7 +159,9 @@ def _first_guesses(
     shape, fixed = [name for name in names if name in _SHAPE], start.to_dict()
     if not shape or inverse.collapse(start):
         return []
-    line = inverse.TieLine(*parameters.bind(fixed, "numpy").call("tie_line", measured.T, measured.p))
+    line = inverse.TieLine(
+        *parameters.bind(fixed, "numpy").call("tie_line", measured.T, measured.p)
+    )
     usable = line.t > 0
     if not usable.any():
         return []
@@ -233,9 +235,7 @@ def _doubts(solution: Solution, measured: Measurements, excess: Array, margin: A
         "the fit reached its step limit before it converged": not solution.converged,
         f"the points lie {misfit:.0f} standard uncertainties from the fitted model: check the "
         "composition and the critical point, keep only the points nearer to it, or fit the "
-        "boundary and the liquid fractions separately": (
-            misfit > _POOR_FIT
-        ),
+        "boundary and the liquid fractions separately": (misfit > _POOR_FIT),
         f"at {np.sum(margin < 0)} of {margin.size} points the fitted model is not physical, so "
         "its range ends before them": np.any(margin < 0),
         f"the points do not determine {', '.join(solution.undetermined)}": solution.undetermined,

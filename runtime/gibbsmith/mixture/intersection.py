@@ -69,7 +69,8 @@ def critical_point_from_isoplere(
         )
     T_critical, p_critical, *rho = best.point.tolist()
     rho_molar = rho[0] if rho else None
-    return Intersection(T_critical, p_critical, rho_molar, *errors.tolist(), best is not straight)
+    T_error, p_error = errors.tolist()
+    return Intersection(T_critical, p_critical, rho_molar, T_error, p_error, best is not straight)
 
 
 class _Crossing:

@@ -106,7 +106,9 @@ def _last_in_range(mixture: "BinaryMixture", T: float, boundary: Array) -> dict[
         along = state(mixture, T, boundary[0] * np.exp(direction * steps))
         if count := leading(along.two_phase & along.in_range):
             return {along.p[count - 1]: along.liquid_volume_fraction[count - 1]}
-    raise InputError(f"T = {T:.7g} K is too far from Tc = {mixture.Tc:.7g} K for the model to reach")
+    raise InputError(
+        f"T = {T:.7g} K is too far from Tc = {mixture.Tc:.7g} K for the model to reach"
+    )
 
 
 def warn_out_of_range(mixture: "BinaryMixture", t: Any, margin: Any) -> None:

@@ -95,7 +95,7 @@ class CriticalLocus:
         """
         from gibbsmith.data import DataSet
 
-        sets = list(data) if isinstance(data, list | tuple) else [data]
+        sets: list[Any] = list(data) if isinstance(data, list | tuple) else [data]
         if not all(isinstance(each, DataSet) for each in sets):
             raise InputError("from_data takes what gibbsmith.read(path) returns")
         rows = tables.locus_rows(sets, system)

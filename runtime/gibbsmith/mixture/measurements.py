@@ -29,15 +29,15 @@ _NARROWINGS, _NARROW_GRID = 8, np.linspace(-1, 1, 9)
 def _near_enough(mixture: "BinaryMixture", T: Array, p: Array) -> Any:
     """Which points a near-critical model can hope to describe. A few far ones would ruin a fit."""
     reach = max(mixture.t_max, T_MAX)
-    lowest_T = mixture.Tc * (1 - 2 * reach)
+    T_span = 2 * reach * mixture.Tc
     lowest_p = mixture.pc - reach * mixture.Tc * mixture.dpdT_cxc
-    near = (lowest_T <= T) & (lowest_p <= p)
-    limits = f"below {lowest_T:.4g} K or {max(lowest_p, 0):.4g} Pa"
+    near = (np.abs(T - mixture.Tc) <= T_span) & (lowest_p <= p)
+    limits = f"over {T_span:.3g} K from Tc or below {max(lowest_p, 0):.4g} Pa"
     if not near.any():
         raise DataError(f"every point lies {limits}, too far from the critical point to be fitted")
     if not near.all():
         warn(
-            f"{np.sum(~near)} of {near.size} points are left out: {limits} they are too far from "
+            f"{np.sum(~near)} of {near.size} points are left out: {limits}, they are too far from "
             "the critical point (a larger t_max takes in more)",
             RangeWarning,
         )
@@ -77,7 +77,12 @@ class Measurements:
         self.values = np.array([self.T, self.p, self.rho_molar, 2 * self.fraction - 1])
         self.inside = np.abs(self.values[3]) < 1
         self.has_density = ~np.isnan(self.rho_molar)
-        self.weights = 1 / self._uncertainties(mixture, {} if sigma is None else sigma, columns[0].shape)[:, self.used]
+        self.weights = (
+            1
+            / self._uncertainties(mixture, {} if sigma is None else sigma, columns[0].shape)[
+                :, self.used
+            ]
+        )
         self.weights[2, ~self.has_density] = 0
         self._targets = np.nan_to_num(self.values)
 

@@ -46,7 +46,7 @@ class BinarySystem:
         leading = {"dpdT_cxc": dpdT_cxc, "A0": A0, "B0": B0, "d1": d1, "a21": a21}
         given = leading | {"A1": A1, "B1": B1, "B2": B2}
         self.locus, self.description = locus, str(description)
-        self.amplitudes = {name: pair(name, value) for name, value in given.items()}
+        self.amplitudes: dict[str, Any] = {name: pair(name, value) for name, value in given.items()}
 
     @classmethod
     def load(cls, source: PathLike) -> "BinarySystem":

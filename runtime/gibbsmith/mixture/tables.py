@@ -55,9 +55,7 @@ def points_to_fit(sets: Sequence["DataSet"], x: float, system: str | None) -> di
     if any("rho" in data and "rho_molar" not in data for data in chosen):
         warn("the densities are not fitted: give each component's --molar-mass to use them")
     parts = [
-        _points(rows, branch)
-        for rows in _at_composition(chosen, x)
-        for branch in _branches(rows)
+        _points(rows, branch) for rows in _at_composition(chosen, x) for branch in _branches(rows)
     ]
     values, spreads, on_boundary = (np.concatenate(each, -1) for each in zip(*parts, strict=True))
     usable = ~np.isnan(values[:2]).any(axis=0)

@@ -1,5 +1,6 @@
 """Follow one isoplere away from the critical point: its range, its maxima and its crossings."""
 
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from gibbsmith._kernels import Bound
 from gibbsmith._roots import find_root
+from gibbsmith.errors import InputError
 
 Quantity = Literal["T", "p"]
 
@@ -36,15 +38,19 @@ class Trace:
         self._bound, self.omega, self._t_max = bound, omega, t_max
         self._grid = self._at(_GRID)
         self._in_range = leading((self._grid.margin >= 0) & (t_max >= _GRID))
+        self._positive = (self._grid.T > 0) & (self._grid.p > 0) & (self._grid.rho_molar > 0)
 
     def _at(self, t: Any) -> Point:
-        return Point(*self._bound.call("isoplere", self.omega, t))
+        omega = self.omega if isinstance(t, float) else np.full(t.shape, self.omega)
+        return Point(*self._bound.call("isoplere", omega, t))
 
     @cached_property
     def t_end(self) -> float:
         """Where the range ends: at ``t_max``, or just before the model stops being physical."""
         if not self._in_range:
-            return 0.0
+            raise InputError(
+                f"with these parameters no part of the isoplere omega = {self.omega:g} is physical"
+            )
         if self._in_range < _GRID.size and self._grid.margin[self._in_range] >= 0:
             return self._t_max
         low = _GRID[self._in_range - 1]
@@ -58,23 +64,23 @@ class Trace:
         Past its range, an isoplere is followed while T, p and ρ stay positive, and until the
         quantity turns upward again, which only the correction terms can make it do.
         """
-        grid = self._grid
-        usable = (grid.T > 0) & (grid.p > 0) & (grid.rho_molar > 0)
-        rising = _rate(grid, quantity) > 0
+        usable = self._positive.copy()
+        rising = _rate(self._grid, quantity) > 0
         start = max(self._in_range, 1)
         usable[start:] &= rising[start - 1 : -1] | ~rising[start:]
         return max(leading(usable), 1)
 
     def _turns(self, quantity: Quantity, reach: int) -> list[float]:
         rising = _rate(self._grid, quantity)[:reach] > 0
+        point, rate = self._bound.point("isoplere"), Point._fields.index(f"d{quantity}_dt")
         return [
             find_root(
-                lambda t: _rate(self._at(t), quantity),
+                lambda t: point(self.omega, t)[rate],
                 float(_GRID[i]),
                 float(_GRID[i + 1]),
                 f"turning point of {quantity} on the isoplere omega = {self.omega:g}",
             )
-            for i in np.flatnonzero(rising[:-1] != rising[1:])
+            for i in (rising[:-1] != rising[1:]).nonzero()[0]
         ]
 
     def highest(self, quantity: Quantity) -> tuple[float, float | None]:
@@ -115,12 +121,13 @@ class Trace:
 
 def critical_slopes(bound: Bound, omega: float) -> tuple[float, float]:
     """The limits of dp/dT and dρ/dT at t = 0, where each is a ratio of two infinities."""
-    T, p, rho = np.reshape(bound.call("leading_terms", omega), (3, 3)).tolist()
+    terms = bound.call("leading_terms", omega)
+    T, p, rho = terms[:3], terms[3:6], terms[6:]
     return _limit_of_ratio(p, T), _limit_of_ratio(rho, T)
 
 
-def _limit_of_ratio(top: list[float], bottom: list[float]) -> float:
-    """Each list holds a series' coefficients, the term that dominates first."""
+def _limit_of_ratio(top: Sequence[float], bottom: Sequence[float]) -> float:
+    """Each holds a series' coefficients, the term that dominates first."""
     for above, below in zip(top, bottom, strict=True):
         if below:
             return above / below

@@ -151,7 +151,8 @@ def _propanol_pentane() -> MixtureFit:
     x = np.array([0.2, 0.5, 0.8, 0.9])
     rho = np.array([262.99, 252, 240, 236]) / ((1 - x) * _PROPANOL + x * _PENTANE)
     locus = CriticalLocus(x, [516.15, 493.15, 476.15, 472.15], [4829e3, 43e5, 375e4, 355e4], rho)
-    amplitudes = BinarySystem.load("methane-ethane").amplitudes | {"dpdT_cxc": (8e4, 5e4)}
+    amplitudes = dict(BinarySystem.load("methane-ethane").amplitudes)
+    amplitudes["dpdT_cxc"] = (8e4, 5e4)
     data = read(_DATA / "propanol_pentane_dew_bubble.csv", molar_mass=(_PROPANOL, _PENTANE))
     return BinarySystem(locus, **amplitudes).mixture(0.2).fit(**points_to_fit(data, 0.2, None))
 
@@ -165,6 +166,6 @@ def _measured_fit() -> list[Block]:
         "1-Propanol with 0.2 mole fraction of pentane, measured by Abdulagatov, Bazaev, Bazaev and "
         f"Dzhapparov, doi:10.1016/j.jct.2016.10.023. The {fit.points} points lie "
         f"{fit.rms['T']:.2f} K, {fit.rms['p'] / 1e3:.0f} kPa and {fit.rms['rho_molar']:.0f} mol/m³ "
-        "from the fitted curve (rms)."
+        "from the fitted curve (rms). Of their four mixtures, the model fits this one best."
     )
     return [Heading("Measured: 1-propanol + pentane"), Plot(figure, caption)]
