@@ -1,6 +1,6 @@
 """What the reader returns: columns in SI units, and what is known about them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
@@ -11,7 +11,7 @@ from gibbsmith._inputs import Array
 from gibbsmith._results import Result
 from gibbsmith.data.components import Component
 from gibbsmith.data.vocabulary import FRACTION, PER_MOLE, VOLUME_OF, si_unit, split_phase
-from gibbsmith.errors import DataError
+from gibbsmith.errors import DataError, InputError
 
 _OTHER_BASIS = {
     **{mass: (molar, -power) for mass, (molar, power) in PER_MOLE.items()},
@@ -127,6 +127,9 @@ class DataSet:
     def __len__(self) -> int:
         return len(next(iter(self.columns.values()), ()))
 
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.columns)
+
     def __contains__(self, name: str) -> bool:
         return self._find(name) is not None
 
@@ -148,7 +151,7 @@ class DataSet:
 
         A column ``x`` or ``w`` without a number is taken to be that of component 2.
         """
-        if isinstance(component, int):
+        if not isinstance(component, str):
             return self[f"x{component}"]
         if self.fraction_of and self.fraction_of.casefold() == component.strip().casefold():
             return self["x2"]
@@ -163,6 +166,7 @@ class DataSet:
 
     def select(self, points: Any) -> "DataSet":
         """The set with only some points, chosen by a mask, indices or a slice."""
+        points = np.atleast_1d(np.arange(len(self))[points])
         return replace(
             self,
             columns={name: values[points] for name, values in self.columns.items()},
@@ -219,6 +223,8 @@ class DataSet:
 
     def _find(self, name: str) -> tuple[Array, Array] | None:
         """The values and uncertainties of a column that is given, or follows from one."""
+        if not isinstance(name, str):
+            raise InputError(f'expected the name of a column, such as "T", not {name!r:.60}')
         if name in self.columns:
             return self._given(name)
         if fraction := FRACTION.fullmatch(name):

@@ -55,9 +55,12 @@ def decode(data: bytes, encoding: str | None, contents: Contents) -> str:
     text = text.rstrip("\0\x1a").replace("\ufeff", "")
     if len(re.findall("[\x01-\x08\x0e-\x19]|\0+", text[:2000])) > max(3, len(text[:2000]) / 40):
         raise DataError("it is not text: expected a table, an Excel workbook or ThermoML")
-    # Fixed-width exports pad text with NULs. In or after a number they mean lost digits.
-    text = re.sub(r"(?<=[^\W\d])\0+", "", text).replace("\0", "\ufffd")
-    return re.sub("\r*\n|[\r\x85\u2028\u2029]", "\n", re.sub("\r{3,}", "\r\r", text))
+    if "\0" in text:
+        # Fixed-width exports pad text with NULs. In or after a number they mean lost digits.
+        text = re.sub(r"(?<=[^\W\d])\0+", "", text).replace("\0", "\ufffd")
+    for line_end in ("\r\r\n", "\r\n", "\r", "\x85", "\u2028", "\u2029"):
+        text = text.replace(line_end, "\n")
+    return text
 
 
 def _marked(data: bytes) -> str | None:

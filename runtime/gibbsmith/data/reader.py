@@ -111,7 +111,12 @@ def read_contents(path: PathLike, options: ReadOptions) -> Contents:
         contents.sets = [replace(data, source=Path(path).name) for data in contents.sets]
         _set_molar_masses(contents, options.molar_masses)
     except DataError as error:
-        raise DataError(f"cannot read {path}: {error}") from None
+        guessed = not (
+            options.encoding or (contents.encoding or "utf").casefold().startswith("utf")
+        )
+        hint = f". It was read as {contents.encoding}; if that is wrong, give --encoding"
+        garbled = guessed and contents.format and not str(error).isascii()
+        raise DataError(f"cannot read {path}: {error}{hint if garbled else ''}") from None
     return contents
 
 
@@ -149,7 +154,7 @@ def _parse(data: bytes, options: ReadOptions, contents: Contents) -> None:
     if re.match(r"<[?!]|<(\w+:)?DataReport|<[^>]*>\s*<", start):
         contents.format = "ThermoML (XML)"
         read_thermoml(parse_xml(text), contents)
-    elif re.match(r'\{\s*("|\}|$)|\[\s*[\[{"\]]', start):
+    elif re.match(r'\{\s*("|\}|$)|\[\s*[\[{"\]]', start) or '"PureOrMixtureData"' in text:
         contents.format = "ThermoML (JSON)"
         read_thermoml(parse_json(text), contents)
     else:

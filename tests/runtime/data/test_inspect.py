@@ -38,11 +38,12 @@ BAD_FILES = {
     "not ThermoML": b"<svg><g/></svg>",
     "a saved gibbsmith model": b'{"format": "gibbsmith-model", "format_version": 1}',
     "not valid JSON": b'{"Compound": [',
+    "give --encoding": "Проба,Отсчёт\n1,2\n".encode("cp1251"),
     "not a readable workbook": b"PK\x03\x04 and no more",
     "rows, which is the limit": b"1\n" * (limits.ROWS + 1),
     "columns, which is the limit": b"1," * 2000,
     "characters in one line": b"1" * 200_000,
-    "rows without a number": b"some words\n" * (limits.TEXT_ROWS + 1),
+    "rows of text": b"some words\n" * (limits.TEXT_ROWS + 1),
     "64 levels of nesting": b"<a>" * 100_000,
     "levels of nesting": b"[" * 100_000,
 }

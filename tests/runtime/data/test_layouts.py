@@ -69,6 +69,7 @@ def test_every_bad_cell_and_row_is_reported_by_its_number(read_text):
         "140\t3.1\t943.7\t178.9",
         "Vapour-liquid data\nT, К;ps, МПа;ρ′, кг/м³;ρ″, кг/м³\n140;3,1;943,7;178,9\n",
         "T,Density,,p\n,liquid,vapour,\nK,g/L,g/L,MPa\n140,943.7,178.9,3.1\n",
+        "Cv_v (J/g/K),rho_v (g/L),Cv_l (J/g/K),rho_l (g/L),p (MPa),T (K)\n1,178.9,1,943.7,3.1,140",
         "T (K),p (MPa),rho_f (g/L),rho_g (g/L)\n140,3.1,943.7,178.9\n",
     ],
 )

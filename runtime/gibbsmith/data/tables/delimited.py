@@ -13,6 +13,7 @@ SPACES = " "
 # An Excel error such as #N/A or #DIV/0! is a cell, not a comment.
 _COMMENT = re.compile(r'[\s"]*(?:#(?!N/A|Н/Д|[A-ZА-Я/0]+[!?])+|//+|%+(?! ?(?:мас|мол|wt|mol))|!+)')
 _TRAILING_COMMENT = re.compile(r"(?<=[0-9])[ \t]+(?:#[ a-z]|//|! ).*")
+_DIGIT = re.compile("[0-9]")
 _SAMPLE_LINES = 200
 _LINES_IN_A_CELL = 6
 
@@ -23,6 +24,8 @@ def split_rows(text: str) -> tuple[list[Row], str]:
     lines = text.split("\n")
     limits.require_at_most(limits.LINE_LENGTH, max(map(len, lines)), "characters in one line")
     filled = [line.strip() for line in lines if line.strip()]
+    texts = sum(_DIGIT.search(line) is None and line[0].isalpha() for line in filled)
+    limits.require_at_most(limits.TEXT_ROWS, texts, "rows of text")
     if all(re.fullmatch(r'"[^"]*"', line) for line in filled):  # saved from a single column
         lines = [line.strip().strip('"') for line in lines]
     if declared := re.fullmatch(r'(?i)"?sep=(.)"? *', lines[0]):

@@ -27,38 +27,52 @@ def find_tables(rows: Sequence[Row], delimiter: str, named: Collection[str]) -> 
     return tables
 
 
+def _count_numbers(rows: list[Row]) -> list[int]:
+    """The numbers in each row of data; 0 for a comment, a header or a subheading."""
+    counts: list[int] = []
+    data_pattern, texts = None, 0
+    for row in rows:
+        pattern = [] if row.is_comment else list(map(is_number, row.cells))
+        count = sum(pattern)
+        # A row like the last row of data is data too, which spares a long table the search.
+        is_like_data = count > 1 and pattern == data_pattern and "=" not in str(row.cells[0])
+        if count and (is_like_data or not _is_text(row, count)):
+            data_pattern = pattern
+        else:
+            count, texts = 0, texts + 1
+            limits.require_at_most(limits.TEXT_ROWS, texts, "rows of text")
+        counts.append(count)
+    return counts
+
+
+def _is_text(row: Row, numbers: int) -> bool:
+    if numbers == len(row.cells) > 1:
+        return False
+    equals = "=" in str(row)[1:]
+    if (equals or numbers == 1) and conditions_in(row):
+        return True
+    if 2 * numbers > len(row.cells):
+        return False
+    if equals and any("=" in str(cell) for cell in row.cells[:2]):
+        return True
+    return sum(map(names_quantity, row.cells)) >= numbers
+
+
 class _Finder:
     """One pass down the rows. Text gathers until a row of numbers shows what it was."""
 
     def __init__(self, rows: list[Row], delimiter: str, named: set[str]) -> None:
         self._rows, self._delimiter, self._named = rows, delimiter, named
-        self._numbers = [0 if row.is_comment else self._count_numbers(row) for row in rows]
-        texts = sum(not (n or row.is_comment) for n, row in zip(self._numbers, rows, strict=True))
-        limits.require_at_most(limits.TEXT_ROWS, texts, "rows without a number")
+        self._numbers = _count_numbers(rows)
         self._found: list[Table] = []
         self._held: dict[str, str] = {}
-
-    @staticmethod
-    def _count_numbers(row: Row) -> int:
-        """The numbers in a row of data; 0 for a header or a subheading that has some."""
-        count, text = sum(map(is_number, row.cells)), str(row)
-        if not count or count == len(row.cells) > 1:
-            return count
-        # Only a row with an equals sign, or with a single number, can be a subheading.
-        equals = "=" in text[1:]
-        if (equals or count == 1) and conditions_in(row):
-            return 0
-        mostly_text = 2 * count <= len(row.cells)
-        if equals and mostly_text and any("=" in str(cell) for cell in row.cells[:2]):
-            return 0
-        return 0 if mostly_text and sum(map(names_quantity, row.cells)) >= count else count
 
     def tables(self) -> list[Table]:
         pending: list[Row] = []
         for index, row in enumerate(self._rows):
             if not self._numbers[index] or not self._take(pending, index):
                 pending.append(row)
-                limits.require_at_most(limits.TEXT_ROWS * 10, len(pending), "rows of text")
+                limits.require_at_most(limits.TEXT_ROWS, len(pending), "rows of text")
                 continue
             pending = []
             self._found[-1].rows.append(row)
@@ -127,7 +141,10 @@ class _Finder:
         run = next((i for i in ahead if not self._numbers[i]), ahead.stop)
         width = Counter(len(row.cells) for row in self._rows[index:run]).most_common(1)[0][0]
         data = next(row for row in self._rows[index:run] if len(row.cells) == width)
-        nearby = pending[-_ROWS_TO_SEARCH:]
+        recent = range(index - min(len(pending), _ROWS_TO_SEARCH), index)
+        nearby = [self._rows[i] for i in recent if not self._numbers[i]]
+        if not nearby:
+            return None, []
         divided = [(row, header_cells(row, data, self._delimiter)) for row in nearby]
         scores = [self._score(row, cells, index) for row, cells in divided]
         best = max(reversed(range(len(scores))), key=lambda i: scores[i])

@@ -128,7 +128,7 @@ def _blocks(headers: list[str]) -> list[tuple[int, int]]:
 
     def starts_again(at: int) -> bool:
         # The same quantity in another unit is not a new block, but in another phase it is.
-        other_phase = headings[at].marks != headings[first].marks
+        other_phase = names[at] == ("T",) and headings[at].marks != headings[first].marks
         pair_repeats = names[at : at + 2] == names[first : first + 2]
         return headers[at] == headers[first] != "" or (
             names[at] == names[first] != ()

@@ -1,11 +1,14 @@
 """One table of a file, as cells under headers."""
 
+import re
 from dataclasses import dataclass, field
 
 from gibbsmith.data.dataset import Skipped
 from gibbsmith.data.tables.cells import Cell, Row
 from gibbsmith.data.tables.headers import understand
 from gibbsmith.data.vocabulary import LABELS
+
+_LETTER = re.compile(r"[^\W\d_]")
 
 
 @dataclass
@@ -31,7 +34,7 @@ class Table:
 
 def names_quantity(cell: Cell) -> bool:
     """Whether a cell, by itself, is the header of a column of numbers that can be read."""
-    heading = understand(cell) if isinstance(cell, str) and cell else None
+    heading = understand(cell) if isinstance(cell, str) and _LETTER.search(cell) else None
     if heading is None or heading.needs_unit_to_count or not heading.quantities:
         return False
     return heading.quantities[0] not in LABELS

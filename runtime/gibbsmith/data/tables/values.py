@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from gibbsmith._inputs import Array
-from gibbsmith.data.contents import blank_impossible
+from gibbsmith.data.bounds import blank_impossible
 from gibbsmith.data.dataset import Skipped
 from gibbsmith.data.tables.cells import (
     Cell,

@@ -10,8 +10,9 @@ import numpy as np
 from gibbsmith._inputs import Array
 from gibbsmith._saved import FORMAT
 from gibbsmith.data import limits
+from gibbsmith.data.bounds import blank_impossible
 from gibbsmith.data.components import Component, molar_mass_of
-from gibbsmith.data.contents import Contents, blank_impossible
+from gibbsmith.data.contents import Contents
 from gibbsmith.data.dataset import Citation, DataSet, Skipped
 from gibbsmith.data.thermoml.names import (
     SHARED_BY_PHASES,
