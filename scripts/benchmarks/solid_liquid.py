@@ -66,8 +66,8 @@ def _activity_coefficients() -> Iterator[Comparison]:
 def _fits() -> Iterator[Comparison]:
     x2 = np.linspace(0.01, 0.99, 50)
     for model, parameters, remark in FITTED:
-        exact = gs.SolidLiquid(SOLIDS, model, parameters).liquidus(x2)
-        T = np.random.default_rng(0).normal(exact, 0.3)
         with warnings.catch_warnings(action="ignore", category=gs.GibbsmithWarning):
+            exact = gs.SolidLiquid(SOLIDS, model, parameters).liquidus(x2)
+            T = np.random.default_rng(0).normal(exact, 0.3)
             seconds = seconds_per_item(partial(gs.fit_liquidus, x2, T, SOLIDS, model))
         yield Comparison(f"Liquidus fit to 50 points, {model}{remark}", seconds)

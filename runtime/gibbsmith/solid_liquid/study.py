@@ -77,8 +77,8 @@ def _ranked(
     best, eutectic = _preferred(fits), None
     if best is not fits[0]:
         warnings.append(
-            f"model {best.model.model} is preferred to {fits[0].model.model}, which fits no "
-            f"better to speak of and has this warning: {fits[0].warnings[0]}"
+            f"model {best.model.model} is preferred to {fits[0].model.model}, which the points do "
+            f"not clearly favour and which has this warning: {fits[0].warnings[0]}"
         )
     warnings += best.warnings
     try:
@@ -91,9 +91,9 @@ def _ranked(
 
 
 def _preferred(fits: list[LiquidusFit]) -> LiquidusFit:
-    """The first by AICc, unless it has a fault that a model which may be as good is free of."""
+    """Of the first by AICc and those that may be as good, the one with the fewest warnings."""
     if fits[0].rms > POOR_FIT:  # with very few points, only the simplest models have an AICc
         unranked = (fit for fit in fits if math.isinf(fit.aicc) and fit.rms <= POOR_FIT)
         return next(unranked, fits[0])
-    equals = (fit for fit in fits if fit.aicc - fits[0].aicc < _AS_GOOD and not fit.warnings)
-    return next(equals, fits[0])
+    equals = (fit for fit in fits if fit.aicc - fits[0].aicc < _AS_GOOD)
+    return min(equals, key=lambda fit: len(fit.warnings), default=fits[0])
