@@ -32,12 +32,13 @@ def schofield_amplitudes(alpha: Expr, beta: Expr, x0: Expr, epsilon: Expr) -> tu
 
 
 def singular_energy(
-    tau: Expr, m: Expr, *, alpha: Expr, beta: Expr, x0: Expr, x1: Expr, x2: Expr, x3: Expr
-) -> Expr:
+    tau: Expr, m: Expr, *,
+    alpha: Expr, beta: Expr, x0: Expr, x1: Expr, x2: Expr, x3: Expr, q: Expr = 1,
+) -> Expr:  # fmt: skip
     """tau_s**(2 - alpha) a(tau/tau_s) of (18) for A = 1, where tau_s = |m|**(1/beta).
 
     The power of tau_s is multiplied into each term, and m carries the sign of rho - rhoc, so
-    that the form and its derivatives are finite on the critical isochore.
+    that the form and its derivatives are finite on the critical isochore. ``q`` multiplies a*.
     """
     gamma, _ = gamma_and_delta(alpha, beta)
     epsilon = named("epsilon", x1 / x2)
@@ -45,7 +46,7 @@ def singular_energy(
 
     def binomials(tau: Expr, tau_s: Expr, m_squared: Expr) -> Expr:
         pair = (tau + x1 * tau_s) ** (2 - alpha) - epsilon * (tau + x2 * tau_s) ** (2 - alpha)
-        return a_star * pair + b_star * m_squared * (tau + x3 * tau_s) ** gamma
+        return q * a_star * pair + b_star * m_squared * (tau + x3 * tau_s) ** gamma
 
     # At the critical point itself the infinite terms of cv would cancel to NaN, so take the
     # limit along the critical isochore.

@@ -38,5 +38,14 @@ def plot_deviations(
         columns = 1 if len(names) < 3 else 3
         low, high = ax.get_ylim()
         ax.set_ylim(low, high + (high - low) * (0.04 + 0.08 * -(-len(names) // columns)))
-        ax.legend(handles, map(literal, names), fontsize="small", ncols=columns, loc="upper center")
+        ax.legend(
+            handles,
+            map(literal, names),
+            fontsize="small",
+            ncols=columns,
+            loc="upper center",
+            columnspacing=0.6,
+            handlelength=1.0,
+            handletextpad=0.3,
+        )
     return ax

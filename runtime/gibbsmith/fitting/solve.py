@@ -13,7 +13,6 @@ from gibbsmith.fitting.solution import Linearisation, Solution
 
 Noise = Literal["stated", "common", "by-group"]
 
-_REWEIGHTINGS = 8
 _SETTLED = 0.02
 # A group's stated uncertainty counts as this many points when its scatter is estimated, so that a
 # group that the model can pass through does not take over the fit.
@@ -40,6 +39,7 @@ def least_squares(
     robust: bool = False,
     tolerance: float = 1e-10,
     max_steps: int = 200,
+    reweightings: int = 8,
 ) -> Solution:
     """Minimise the weighted squares, from the parameters' own values and each of ``starts``.
 
@@ -47,6 +47,7 @@ def least_squares(
     weights to be scaled to the scatter, by one factor ("common") or by one for each group
     ("by-group"). No factor falls below ``noise_floor``: with 1, scatter can only widen the errors.
     A ``robust`` fit widens the uncertainty of outlying points, as ``Solution.sigma`` then shows.
+    The weights are renewed until they settle, at most ``reweightings`` times.
     The same input always gives the same result.
     """
     problem = Problem(predict, parameters, groups)
@@ -62,7 +63,7 @@ def least_squares(
     best, sigma = found[0], problem.sigma
     # One factor on all the data moves the minimum only if priors weigh against them.
     moves = robust or noise == "by-group" or any(each.prior for each in problem.free)
-    for _ in range(_REWEIGHTINGS):
+    for _ in range(reweightings):
         previous, sigma = sigma, _rescaled(problem, best.x, sigma, noise, noise_floor, robust)
         if not moves or np.array_equal(sigma, previous):
             break

@@ -42,8 +42,12 @@ class Equation:
         """(T - T_sat(rho))/Tc, which is negative inside the dome."""
         return np.asarray(self.call("distance", T, rho)[0])
 
+    def T_saturated(self, rho: Array) -> Array:
+        """The temperature of the dome at these densities."""
+        return self.Tc * (1 - self.distance(np.full(rho.shape, self.Tc), rho))
+
     def boundary(self, T: Array, rho: Array) -> Prediction:
-        """The same distance, as a prediction."""
+        """``distance`` as a prediction."""
         return self._jacobian("distance", T, rho)
 
     def pressure(self, T: Array, rho: Array) -> Prediction:
@@ -58,8 +62,8 @@ class Equation:
 
     def cv(self, T: Array, rho: Array) -> Prediction:
         """The heat capacity of one phase."""
-        above = self.distance(T, rho) * self.Tc
-        lowest = T - above - _METASTABLE_DEPTH * (self.Tc - T + above) + _CLEARANCE * self.Tc
+        edge = self.T_saturated(rho)
+        lowest = edge - _METASTABLE_DEPTH * (self.Tc - edge) + _CLEARANCE * self.Tc
         return self._jacobian("cv", np.maximum(T, lowest), rho)
 
     def two_phase_cv(self, T: Array, rho: Array) -> Prediction:

@@ -35,26 +35,31 @@ def findings(
                 f"{found.place(source)}: {rows.size} {TITLES[name]} value(s) lie far from the "
                 f"rest, and were given little weight ({list_rows(rows)})"
             )
+    if (cv := deviations.get("cv")) and (inside := (equation.distance(cv.T, cv.rho) < 0).sum()):
+        yield (
+            f"{inside} one-phase Cv point(s) lie just inside the fitted coexistence curve, so the "
+            "fluid gives the two-phase value there"
+        )
     if not outcome.converged:
         yield "the fit reached its step limit before it converged"
-    solution = outcome.solution
-    free = [name for name in CRITICAL_CONSTANTS if name in solution.free]
+    free = [name for name in CRITICAL_CONSTANTS if name in outcome.solution.free]
     for name in free:
-        if name in solution.undetermined:
-            yield f"the data do not determine {name}: {solution.undetermined[name]}"
+        if name in verdict.parameters:
+            yield f"the data do not determine {name}: {verdict.parameters[name]}"
     gap = min(abs(each.T / equation.Tc - 1).min() for each in deviations.values())
     if gap > _NEAR_CRITICAL and "Tc" in free and not found.critical["Tc"]:
         yield (
             f"no point lies within {gap * equation.Tc:.2g} K of Tc, so the critical point is "
             "extrapolated, and may be off by more than its standard error"
         )
-    if loose := [name for name in solution.undetermined if name not in free]:
+    if loose := [name for name in verdict.parameters if name not in free]:
         yield f"the data do not determine the parameter(s) {', '.join(loose)}"
     yield from _by_reason(verdict.undetermined, "refuses")
     yield from _by_reason(verdict.cautions, "warns of")
 
 
 def _by_reason(reasons: Mapping[str, str], verb: str) -> Iterator[str]:
+    reasons = {name: why for name, why in reasons.items() if not name.startswith("critical_point")}
     for reason in dict.fromkeys(reasons.values()):
         names = ", ".join(name for name in reasons if reasons[name] == reason)
         yield f"{reason}. The fluid {verb} {names}"

@@ -15,6 +15,8 @@ from gibbsmith.fluid_fit.points import LIQUID, TWO_PHASE, VAPOR, Points
 
 # Without any pressure, pc only sets the unit of the amplitudes. It is reported as undetermined.
 _NOMINAL_PC = 4e6
+# Well below helium's pc, hydrogen's rhoc and radon's cv.
+_LEAST_PRESSURE, _LEAST_DENSITY, _LEAST_CV = 1e4, 5.0, 30.0
 _DOME_PARAMETERS = ("Tc", "rhoc", "x0", "e2", "e3", "e4", "e5")
 
 
@@ -43,8 +45,26 @@ def first_guess(found: Measurements, given: Mapping[str, float]) -> dict[str, fl
                 + f" (in Python, {', '.join(f'{name}=' for name in missing)})"
             )
         guess = {"Tc": top[0], "rhoc": top[1]} | known
+    _require_si(points, guess)
     guess = guess | _fitted_dome(points["rho_sat"], guess, known)
     return {"pc": _pressure_near(points, guess["Tc"], guess["rhoc"])} | guess
+
+
+def _require_si(points: Mapping[str, Points], guess: Mapping[str, float]) -> None:
+    """A number in MPa, g/cm3 or kJ would otherwise come back as a fit that merely looks bad."""
+    pressure = _pressure_near(points, guess["Tc"], guess["rhoc"])
+    found = {
+        "pc": (guess.get("pc", np.inf), "Pa", _LEAST_PRESSURE),
+        "p": (pressure, "Pa", _LEAST_PRESSURE),
+        "rhoc": (guess["rhoc"], "kg/m³", _LEAST_DENSITY),
+        "cv": (np.median(points["cv"].value) if points["cv"] else np.inf, "J/(kg K)", _LEAST_CV),
+    }
+    for name, (value, unit, least) in found.items():
+        if value < least:
+            raise DataError(
+                f"{name} is about {value:.3g} {unit}, which is too low for any fluid near its "
+                "critical point: check the unit. A plain number is taken to be in SI"
+            )
 
 
 def _top_of_dome(points: Points, *, both_branches: bool) -> tuple[float, float] | None:
@@ -64,14 +84,14 @@ def _top_of_dome(points: Points, *, both_branches: bool) -> tuple[float, float] 
 
 
 def _peak_of_cv(points: Points) -> tuple[float, float] | None:
-    """cv also grows with temperature, so a peak counts only if hotter points lie below it."""
+    """cv also grows with temperature, so a peak counts only if hotter points lie well below it."""
     if len(points) < 8:
         return None
-    # Two-phase cv per kilogram grows without limit in a thin vapour. Per volume it peaks nearer rhoc.
     height = points.value * np.where(points.phase == TWO_PHASE, 0.5, 1.0)
     highest = np.argsort(height)[-3:]
     T, rho = float(np.median(points.T[highest])), float(np.median(points.rho[highest]))
-    return (T, rho) if points.T.max() > 1.002 * T else None
+    hotter = height[(points.T > 1.002 * T) & (abs(points.rho / rho - 1) < 0.2)]
+    return (T, rho) if hotter.size and height[highest[0]] > 1.08 * np.median(hotter) else None
 
 
 def _fitted_dome(

@@ -46,7 +46,7 @@ def fit_eos(
         fixed: Other parameters to hold, such as ``{"beta": 0.326}``.
         bounds: ``{name: (lower, upper)}``, with None for no limit. Bounding an exponent frees it.
         max_tau, max_delta_rho: The window, as limits on |T/Tc - 1| and |rho/rhoc - 1|. They are
-            0.06 and 0.55, or wider where that would leave under 30 values.
+            0.06 and 0.55, or wider where that would leave too few values.
         T_range, rho_range: The window as (lowest, highest) instead, in K and kg/m^3.
         substance: Which substance to take from data of several.
         molar_mass: In kg/mol, for molar columns of data that do not state it.
@@ -54,6 +54,7 @@ def fit_eos(
 
     Raises:
         DataError: The data hold nothing to fit, or do not show where the critical point is.
+        SolveError: The equation cannot follow the data.
     """
     for label, text in (("substance", substance), ("name", name)):
         if not isinstance(text, str | None):

@@ -33,7 +33,7 @@ class Measurements:
     points: dict[str, Points]
     critical: dict[str, list[tuple[float, float]]]  # name: values and uncertainties, as stated
     sources: list[DataSet]
-    substance: str
+    substance: str = ""
     unused: list[str] = field(default_factory=list)  # of no use to this fit
     warnings: list[str] = field(default_factory=list)  # of use, but lost
     from_jumps: bool = False  # whether the saturation densities were found in the Cv data
@@ -41,7 +41,8 @@ class Measurements:
     @property
     def molar_mass(self) -> float | None:
         """In kg/mol, if any source states it."""
-        masses = (each.molar_mass for data in self.sources for each in data.components)
+        named = (each for data in self.sources for each in data.components)
+        masses = (each.molar_mass for each in named if each.name in ("", self.substance))
         return next(filter(None, masses), None)
 
     def citations(self, used: Collection[int]) -> list[str]:
@@ -96,9 +97,10 @@ def _from_columns(table: Mapping[str, Any]) -> DataSet:
 def gather(data_sets: list[DataSet]) -> Measurements:
     """The measurements of the one pure substance that the data sets describe."""
     pure = [data for data in data_sets if not data.is_mixture]
-    found = Measurements({}, {name: [] for name in CRITICAL_CONSTANTS}, pure, _substance(pure))
+    found = Measurements({}, {name: [] for name in CRITICAL_CONSTANTS}, pure)
     found.unused += [f"{data._place}: a mixture" for data in data_sets if data.is_mixture]
     parts: dict[str, list[Points]] = {name: [] for name in PROPERTIES}
+    useful = []
     for source, data in enumerate(pure):
         _require_molar_mass(data)
         constants = [name for name in CRITICAL_CONSTANTS if name in data]
@@ -109,7 +111,9 @@ def gather(data_sets: list[DataSet]) -> Measurements:
         readings = list(_readings(data))
         for name, value, density, phase in readings:
             parts[name].append(_points(found, source, value, density, phase))
-        if not readings and not constants:
+        if readings or constants:
+            useful.append(data)
+        else:
             found.unused.append(f"{data._place}: {_why_unused(data)}")
     found.points = {name: Points.join(each) for name, each in parts.items()}
     if not found.points["rho_sat"]:
@@ -121,6 +125,7 @@ def gather(data_sets: list[DataSet]) -> Measurements:
             "vapour pressure, or with saturation densities, of a pure fluid"
             + "".join(f"\n  {reason}" for reason in found.unused[:8])
         )
+    found.substance = _substance(useful)
     return found
 
 
@@ -175,7 +180,13 @@ def _readings(data: DataSet) -> Iterator[tuple[str, str, str | None, int]]:
     phase = TWO_PHASE if data.phase == "two-phase" else UNSTATED
     # With temperature as its only variable, a property can only be one of saturation.
     alone = len(data.columns) == 2 and not any(not item.row for item in data.skipped)
-    if "rho" in data and not (sides and data.saturated):
+    if "rho" in data and data.saturated and not sides and data.phase == "fluid":
+        yield "rho_sat", "rho", "rho", UNSTATED
+        if "cv" in data:
+            yield "cv", "cv", "rho", UNSTATED
+        if "p" in data:
+            yield "p_sat", "p", None, TWO_PHASE
+    elif "rho" in data and not (sides and data.saturated):
         yield from ((name, name, "rho", phase) for name in ("p", "cv") if name in data)
         if alone and not data.measured:
             yield "rho_sat", "rho", "rho", UNSTATED

@@ -1,5 +1,6 @@
 """The sum of squares: the paper's (21), with the saturation data of (19) in the same sum."""
 
+import copy
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -16,8 +17,8 @@ from gibbsmith.fluid_fit.points import Points
 
 # Relative uncertainties of critical constants whose source states none.
 _CRITICAL_UNCERTAINTY = {"Tc": 2e-4, "pc": 3e-3, "rhoc": 1e-2}
-# A one-phase point is kept this far outside the dome, in T/Tc, by a spring this stiff.
-_BOUNDARY_MARGIN, _BOUNDARY_SIGMA = 6e-6, 1.5e-6
+
+Calculate = Callable[[Equation, Points], Prediction]
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ class Term:
     points: Points
     target: Array
     sigma: Array
-    calculate: Callable[[Equation, Points], Prediction]
+    calculate: Calculate
     firm: bool = False
 
     def groups(self) -> dict[str, Any]:
@@ -46,17 +47,20 @@ class Objective:
         values: Mapping[str, float],
         points: Mapping[str, Points],
         critical: Mapping[str, Sequence[tuple[float, float]]],
-        *,
-        outside_dome: Points | None = None,
     ) -> None:
         self._kernels = kernels
         self._critical = {name: np.array(stated) for name, stated in critical.items() if stated}
         equation = Equation(kernels, values)
         terms = _terms(equation, points, "ancillary_pressure_jacobian" in kernels.functions)
-        if outside_dome:
-            terms.append(_outside_dome(outside_dome))
         self.terms = [term for term in terms if term.points]
         self._groups = [term.groups() for term in self.terms]
+
+    def adding(self, springs: Sequence[Term]) -> "Objective":
+        """The same sum, with the same weights and phases, and further terms."""
+        larger = copy.copy(self)
+        larger.terms = [*self.terms, *(term for term in springs if term.points)]
+        larger._groups = [term.groups() for term in larger.terms]
+        return larger
 
     def observations(self, widened: Sequence[Any] = ()) -> list[Observations]:
         """The groups to fit. ``widened`` may hold a factor on the uncertainties of each."""
@@ -119,23 +123,9 @@ def _terms(equation: Equation, points: Mapping[str, Points], ancillary: bool) ->
     return terms
 
 
-def _on_states(method: Callable[..., Prediction]) -> Callable[[Equation, Points], Prediction]:
+def _on_states(method: Callable[..., Prediction]) -> Calculate:
     return lambda equation, points: method(equation, points.T, points.rho)
 
 
 def _ancillary_pressure(equation: Equation, points: Points) -> Prediction:
     return equation.vapor_pressure(points.T, "ancillary_pressure")
-
-
-def _outside_dome(points: Points) -> Term:
-    """A calorimeter that saw one phase has also measured that the dome does not reach there."""
-
-    def intrusion(equation: Equation, points: Points) -> Prediction:
-        distance, derivatives = equation.boundary(points.T, points.rho)
-        inside = distance < _BOUNDARY_MARGIN
-        return (distance - _BOUNDARY_MARGIN) * inside, {
-            name: each * inside for name, each in derivatives.items()
-        }
-
-    sigma = np.full(len(points), _BOUNDARY_SIGMA)
-    return Term("outside", points, np.zeros(len(points)), sigma, intrusion, firm=True)

@@ -3,6 +3,7 @@
 Files seldom say, or say it wrongly, and calorimeters take most points right at the transition.
 """
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +13,8 @@ from gibbsmith.fluid_fit.points import LIQUID, TWO_PHASE, UNSTATED, VAPOR, Point
 
 # The dome may be misplaced by this much in T/Tc, plus this share of (Tc - T_sat)/Tc.
 _DOUBT_AT_TOP, _DOUBT_BELOW = 5e-4, 0.3
+# A first guess of Tc may be off by this much.
+_DOUBT_OF_TC = 5e-3
 # The scatter of transition temperatures, in T/Tc. A point deeper inside cannot move the dome.
 _TRANSITION_SCATTER = 2e-4
 # On an isochore, cv that falls by this share within this share of T has left the dome.
@@ -21,8 +24,9 @@ _JUMP, _JUMP_WIDTH = 0.15, 2e-3
 def split_by_phase(equation: Equation, points: Points) -> tuple[Points, Points]:
     """The one-phase points and the two-phase ones.
 
-    Near the dome a point goes to the side of the jump that its value is closer to, unless it is
-    stated to be two-phase or saturated. "Liquid" is also used for the liquid side of the dome.
+    Near the dome a point goes with the rest of its source, if that is clearly all on one side.
+    Otherwise it goes to the side of the jump that its value is closer to, unless it is stated to
+    be two-phase or saturated. "Liquid" is also used for the liquid side of the dome.
     """
     distance = equation.distance(points.T, points.rho)
     depth = distance - (points.T / equation.Tc - 1)
@@ -30,16 +34,30 @@ def split_by_phase(equation: Equation, points: Points) -> tuple[Points, Points]:
     one = equation.cv(points.T, points.rho)[0]
     two = equation.two_phase_cv(mirrored, points.rho)[0]
     doubtful = abs(distance) < _DOUBT_AT_TOP + _DOUBT_BELOW * depth
-    inferred = np.where(doubtful, abs(two - points.value) < abs(one - points.value), distance < 0)
+    high = points.value > np.maximum((one + two) / 2, (1 + _JUMP) * one)
+    inferred = np.where(doubtful, high, distance < 0)
+    clear = abs(distance) > _DOUBT_OF_TC + _DOUBT_BELOW * depth
+    for source in np.unique(points.source):
+        members = points.source == source
+        sides = np.unique(distance[members & clear] < 0)
+        if len(sides) == 1 and not transitions(points[members]):
+            towering = (points.value > (1 + 3 * _JUMP) * one) & (distance < 0)
+            inferred[members] = sides[0] | towering[members]
     stated = np.isin(points.phase, (TWO_PHASE, LIQUID, VAPOR))
     two_phase = np.where(stated, points.phase == TWO_PHASE, inferred)
     return points[~two_phase], points[two_phase]
 
 
-def bounding_points(equation: Equation, points: Points) -> Points:
-    """The one-phase points that lie so near the dome that they limit it."""
+def shows_dome(points: Mapping[str, Points]) -> bool:
+    """Whether the data place the dome. Cv does so only where its jumps are resolved."""
+    return bool(points["rho_sat"] or points["p"])
+
+
+def bounding_points(equation: Equation, points: Points, dome_measured: bool) -> Points:
+    """The one-phase points that may limit the dome. Against other data, they move it little."""
     one_phase = split_by_phase(equation, points)[0]
-    near = abs(equation.distance(one_phase.T, one_phase.rho)) < _TRANSITION_SCATTER
+    distance = equation.distance(one_phase.T, one_phase.rho)
+    near = (distance > -_TRANSITION_SCATTER) | (not dome_measured)
     return one_phase[near & ~np.isin(one_phase.phase, (LIQUID, VAPOR))]
 
 

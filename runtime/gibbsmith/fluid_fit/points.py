@@ -9,13 +9,7 @@ from numpy.typing import NDArray
 
 from gibbsmith._inputs import Array
 
-# name: (what it is, unit)
-PROPERTIES = {
-    "p": ("p-ρ-T", "Pa"),
-    "cv": ("Cv", "J/(kg K)"),
-    "p_sat": ("vapour pressure", "Pa"),
-    "rho_sat": ("saturation density", "kg/m^3"),
-}
+PROPERTIES = ("p", "cv", "p_sat", "rho_sat")
 
 # What the source says of a point's phase. LIQUID and VAPOR are the saturated ones.
 UNSTATED, TWO_PHASE, LIQUID, VAPOR = range(4)
@@ -50,6 +44,12 @@ class Points:
                 for field in fields(Points)
             )
         )
+
+    @staticmethod
+    def at(T: Any, rho: Array) -> "Points":
+        """States at which nothing was measured."""
+        unknown, zeros = np.full(len(rho), np.nan), np.zeros(len(rho), int)
+        return Points(T + zeros, rho, unknown, unknown, unknown, unknown, zeros, zeros, zeros)
 
     def thinned(self, limit: int) -> "Points":
         """At most ``limit`` points, in their order, and the same ones in every run."""

@@ -1,18 +1,21 @@
 """Where a fitted equation holds, and which of its properties the data determine."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from gibbsmith._inputs import Array
 from gibbsmith._kernels import Kernels
+from gibbsmith.errors import SolveError
 from gibbsmith.fitting import Solution
-from gibbsmith.fluid_fit.deviations import Deviations
+from gibbsmith.fluid_fit.deviations import TITLES, Deviations
 from gibbsmith.fluid_fit.equation import Equation
+from gibbsmith.fluid_fit.phases import shows_dome
 from gibbsmith.fluid_fit.points import Points
-from gibbsmith.fluid_fit.window import Window, extent
+from gibbsmith.fluid_fit.stability import instability, one_phase_grid
+from gibbsmith.fluid_fit.window import Extent, extent_of
 
 # Half-widths of relative 95 % intervals. Beyond the first in a twentieth of the range, a property
 # comes with a warning. Beyond the second in half of the range, it is refused.
@@ -23,26 +26,32 @@ _LIMITS = {
     "speed_of_sound": (0.05, 0.25),
     "isothermal_compressibility": (0.15, 0.5),
     "thermal_pressure_coefficient": (0.05, 0.3),
+    "two_phase.cv": (0.1, 0.3),
     "saturation.p": (0.005, 0.05),
     "saturation.rho_liquid": (0.02, 0.12),
     "saturation.rho_vapor": (0.03, 0.2),
 }
-_FUNCTIONS = {"p": "pressure"} | {name: name for name in list(_LIMITS)[1:6]}
+_FUNCTIONS = {name: name for name in _LIMITS if "." not in name} | {"p": "pressure"}
 _ENERGIES = ("helmholtz_energy", "chemical_potential", "entropy", "internal_energy", "enthalpy")
 _MECHANICAL = ("p", "isothermal_compressibility", "thermal_pressure_coefficient", "dp_drho")
 _MIXED = ("cp", "speed_of_sound", *_ENERGIES)  # these take both pressures and heat capacities
 _BRANCHES = ("saturation.rho_liquid", "saturation.rho_vapor")
+_CRITICAL_KEYS = {"Tc": "critical_point.T", "pc": "critical_point.p", "rhoc": "critical_point.rho"}
 # Properties without limits of their own are as good as the worst of these.
-_FOLLOWS = {name: ("cv", "p") for name in _ENERGIES} | {"dp_drho": ("isothermal_compressibility",)}
-EVERYTHING = (*_LIMITS, *_FOLLOWS)
-# An rms deviation that no good measurement explains, and the properties that it puts in doubt.
-_POOR = {
-    "p": (0.005, (*_MECHANICAL, *_MIXED)),
-    "cv": (0.1, ("cv", *_MIXED)),
-    "cv_two_phase": (0.15, ("cv",)),
-    "p_sat": (0.02, ("saturation.p",)),
-    "rho_sat": (0.06, _BRANCHES),
+_FOLLOWS = {name: ("cv", "p") for name in _ENERGIES} | {
+    "dp_drho": ("isothermal_compressibility",),
+    "vapor_fraction": _BRANCHES,
 }
+# A deviation that no good measurement explains, one that leaves no fit to speak of, and the
+# properties that they put in doubt.
+_POOR = {
+    "p": (0.005, 0.08, (*_MECHANICAL, *_MIXED)),
+    "cv": (0.1, 0.5, ("cv", *_MIXED)),
+    "cv_two_phase": (0.15, math.inf, ("two_phase.cv",)),
+    "p_sat": (0.02, 0.2, ("saturation.p",)),
+    "rho_sat": (0.06, math.inf, _BRANCHES),
+}
+_FEW = 5
 # Nearer to Tc than this, in T/Tc, relative errors grow without limit however good the fit.
 _CORE = 2e-3
 
@@ -51,10 +60,10 @@ _CORE = 2e-3
 class Reliability:
     """The range, and by property the reason to refuse it or to warn of it."""
 
-    box: Window
-    saturation_T: tuple[float, float]
+    extent: Extent
     undetermined: dict[str, str] = field(default_factory=dict)
     cautions: dict[str, str] = field(default_factory=dict)
+    parameters: dict[str, str] = field(default_factory=dict)  # the undetermined ones, and why
 
     def refuse(self, names: tuple[str, ...], reason: str) -> None:
         for name in names:
@@ -72,21 +81,33 @@ def assess(
     solution: Solution,
     points: Mapping[str, Points],
     deviations: Mapping[str, Deviations],
-    pc_known: bool,
+    known: Collection[str],
+    place: Callable[[int], str],
 ) -> Reliability:
-    """Judge every property by the kinds of data, the misfit, and the parameters' covariance."""
+    """Judge every property by the kinds of data, the misfit, and the parameters' covariance.
+
+    ``known`` are the critical constants that were given, or stated in the data. ``place`` names
+    a source.
+    """
     equation = Equation(kernels, solution.values)
-    coldest = min(float(each.T.min()) for each in points.values() if each)
-    verdict = Reliability(extent(points, equation), (min(coldest, equation.Tc), equation.Tc))
-    _by_kinds_of_data(verdict, points, pc_known)
-    if reason := instability(equation, verdict.box, bool(points["cv"])):
-        verdict.caution(EVERYTHING[:6] + EVERYTHING[9:], reason)
-    for name, each in deviations.items():
-        # The median, so that a few slips of the pen, which the fit has set aside, do not count.
-        typical = 1.48 * float(np.median(abs(each.relative)))
-        if not typical < _POOR[name][0]:
-            reason = f"the fit misses its data of {name} by about {_percent(typical)}"
-            verdict.caution(_POOR[name][1], reason)
+    verdict = Reliability(extent_of(points, equation))
+    _by_kinds_of_data(verdict, points)
+    doubts = {name: why for name, why in solution.undetermined.items() if name in _CRITICAL_KEYS}
+    if not shows_dome(points):
+        # Tc and the dome then only shape a smooth surface, and land wherever that suits it.
+        reason = "no data show where the coexistence curve is"
+        verdict.refuse(_BRANCHES + ("two_phase.cv",) * ("cv_two_phase" not in deviations), reason)
+        doubts |= {name: reason for name in ("Tc", "rhoc") if name not in known}
+        if "Tc" not in known and "pc" not in known:
+            doubts["pc"] = reason
+    if not (points["p"] or points["p_sat"] or "pc" in known):
+        doubts["pc"] = "no pressures were fitted"
+    for name in doubts:
+        verdict.refuse((_CRITICAL_KEYS[name],), f"the data do not determine {name}")
+    verdict.parameters = solution.undetermined | doubts
+    if reason := instability(equation, verdict.extent, bool(points["cv"])):
+        verdict.caution((*_MECHANICAL, "cv", *_MIXED), reason)
+    _by_misfit(verdict, deviations, place)
     for name, spread in _spreads(kernels, solution, verdict).items():
         usual, worst = np.quantile(spread, [0.5, 0.95], method="higher")
         if not usual < _LIMITS[name][1]:
@@ -100,63 +121,52 @@ def assess(
                 verdict.refuse((name,), verdict.undetermined[leader])
             elif leader in verdict.cautions:
                 verdict.caution((name,), verdict.cautions[leader])
-    if "pc" in solution.undetermined:
-        verdict.refuse(("critical_point.p",), "the data do not determine pc")
     return verdict
 
 
-def _by_kinds_of_data(verdict: Reliability, points: Mapping[str, Points], pc_known: bool) -> None:
+def _by_kinds_of_data(verdict: Reliability, points: Mapping[str, Points]) -> None:
     if not points["cv"]:
-        verdict.refuse(("cv", *_MIXED), "no Cv data were fitted")
+        verdict.refuse(("cv", "two_phase.cv", *_MIXED), "no Cv data were fitted")
     if not (points["p"] or points["p_sat"]):
-        unknown = (*_MECHANICAL, *_MIXED, "saturation.p")
-        critical = () if pc_known else ("critical_point.p",)
-        verdict.refuse(unknown + critical, "no pressures were fitted")
+        verdict.refuse((*_MECHANICAL, *_MIXED, "saturation.p"), "no pressures were fitted")
     if not (points["p"] or points["cv"]):
         verdict.refuse(_MECHANICAL, "only saturation data were fitted, and no p-ρ-T data")
-        if not points["rho_sat"]:
-            verdict.refuse(_BRANCHES, "no densities were fitted")
     if not points["p"]:
         reason = "no p-ρ-T data were fitted, so it rests on Cv and the vapour pressure alone"
         verdict.caution((*_MECHANICAL, "cp", "speed_of_sound"), reason)
 
 
-def one_phase_grid(equation: Equation, box: Window, size: int) -> tuple[Array, Array]:
-    """States that fill the part of the box outside the dome, and crowd towards its edge."""
-    rho = np.linspace(box.rho_min, box.rho_max, size)
-    on_dome = equation.Tc * (1 - equation.distance(np.full(size, equation.Tc), rho))
-    lowest = np.maximum(box.T_min, on_dome + 1e-6 * equation.Tc)
-    rho, lowest = rho[lowest <= box.T_max], lowest[lowest <= box.T_max]
-    T = lowest + (box.T_max - lowest) * np.linspace(0, 1, size)[:, None] ** 2
-    return T.ravel(), np.broadcast_to(rho, T.shape).ravel()
-
-
-def instability(equation: Equation, box: Window, with_cv: bool) -> str:
-    """Where in the box the equation describes no real fluid, or "" if it does everywhere."""
-    T, rho = one_phase_grid(equation, box, 80)
-    slope = equation.call("distance", T, rho)[1]
-    conditions = {
-        "its coexistence curve turns back": slope * (rho - equation.rhoc) >= 0,
-        "dp/drho is not positive": equation.call("dp_drho", T, rho)[0] > 0,
-        "cv is not positive": (equation.call("cv", T, rho)[0] > 0) | (not with_cv),
-    }
-    for fault, holds in conditions.items():
-        if not holds.all():
-            T, rho = T[~holds], rho[~holds]
-            where = Window(T.min(), T.max(), rho.min(), rho.max())
-            return f"the fitted fluid is unstable in part of its range: {fault} within {where}"
-    return ""
+def _by_misfit(
+    verdict: Reliability, deviations: Mapping[str, Deviations], place: Callable[[int], str]
+) -> None:
+    for name, each in deviations.items():
+        poor, hopeless, affected = _POOR[name]
+        misfit = np.nan_to_num(abs(each.relative), nan=np.inf, posinf=np.inf)
+        for source in np.unique(each.source):
+            own = misfit[each.source == source]
+            # A quantile, so that a few slips of the pen, which the fit has set aside, do not count.
+            typical = float(np.quantile(own, 0.68, method="lower"))
+            if typical < poor or (own.size < _FEW < misfit.size):
+                continue
+            reason = f"the fit misses the {TITLES[name]} data of {place(source)} by about "
+            reason += _percent(typical)
+            if typical > hopeless and own.size > max(_FEW, misfit.size / 4):
+                raise SolveError(
+                    f"{reason}. Check the units, that all the data are of one pure fluid, and "
+                    "any constants that were given; or narrow the window"
+                )
+            verdict.caution(affected, reason)
 
 
 def _spreads(kernels: Kernels, solution: Solution, verdict: Reliability) -> dict[str, Array]:
     """The relative half-width of each property's 95 % interval, at points across the range."""
     fitted = Equation(kernels, solution.values)
-    T, rho = one_phase_grid(fitted, verdict.box, 16)
+    T, rho = one_phase_grid(fitted, verdict.extent.box, 16)
     clear = np.maximum(abs(T / fitted.Tc - 1), fitted.distance(T, rho)) > _CORE
     if clear.any():
         T, rho = T[clear], rho[clear]
     T_sat = np.linspace(
-        min(verdict.saturation_T[0], fitted.Tc * (1 - _CORE)), fitted.Tc * (1 - _CORE), 12
+        min(verdict.extent.coldest, fitted.Tc * (1 - _CORE)), fitted.Tc * (1 - _CORE), 12
     )
 
     def evaluate(values: Mapping[str, float]) -> dict[str, Array]:
@@ -164,6 +174,7 @@ def _spreads(kernels: Kernels, solution: Solution, verdict: Reliability) -> dict
         found = {name: at.call(function, T, rho)[0] for name, function in _FUNCTIONS.items()}
         vapor = at.saturation_density(T_sat, np.full(T_sat.shape, False))
         return found | {
+            "two_phase.cv": at.two_phase_cv(T_sat, np.full(T_sat.shape, fitted.rhoc))[0],
             "saturation.p": at.call("pressure", T_sat, vapor)[0],
             "saturation.rho_liquid": at.saturation_density(T_sat, np.full(T_sat.shape, True)),
             "saturation.rho_vapor": vapor,
@@ -193,4 +204,4 @@ def _propagated(
 
 
 def _percent(share: float) -> str:
-    return f"{float(f'{100 * share:.2g}'):g} %" if share < 1 else "more than its value"
+    return f"{float(f'{100 * share:.2g}'):g} %" if share < 1 else "100 % or more"

@@ -72,10 +72,10 @@ class EosFit(Result):
         solution = outcome.solution
         equation = Equation(form.kernels, solution.values)
         deviations = deviations_of(equation, outcome.points)
-        pc_known = "pc" in form.fixed or bool(found.critical["pc"])
-        verdict = assess(form.kernels, solution, outcome.points, deviations, pc_known)
+        known = [key for key, stated in found.critical.items() if stated or key in form.fixed]
+        verdict = assess(form.kernels, solution, outcome.points, deviations, known, found.place)
         warnings = list(findings(found, outcome, equation, deviations, verdict))
-        remarks, box = list(notes(found, outcome)), verdict.box
+        remarks, box = list(notes(found, outcome)), verdict.extent.box
         used = {int(source) for each in deviations.values() for source in each.source}
         document = {
             "name": name,
@@ -85,7 +85,7 @@ class EosFit(Result):
             "range": {
                 "T": [box.T_min, box.T_max],
                 "rho": [box.rho_min, box.rho_max],
-                "saturation_T": list(verdict.saturation_T),
+                "saturation_T": [verdict.extent.coldest, equation.Tc],
             },
             "sources": found.citations(used),
             "notes": remarks,
@@ -95,14 +95,14 @@ class EosFit(Result):
                 "window": outcome.window.to_dict(),
                 "deviations": {key: _finite(row) for key, row in summary(deviations).items()},
                 "stderr": _finite(solution.stderr),
-                "undetermined_parameters": list(solution.undetermined),
+                "undetermined_parameters": list(verdict.parameters),
             },
         }
         return cls(
             name,
             dict(solution.values),
             dict(solution.stderr),
-            dict(solution.undetermined),
+            dict(verdict.parameters),
             {key: each.rms for key, each in deviations.items()},
             outcome.window,
             warnings,
@@ -138,7 +138,8 @@ class EosFit(Result):
     def cross_validate(self, lines: str = "isotherms") -> dict[str, Deviations]:
         """Deviations on "isotherms" or "isochores" that were left out, like ``deviations``.
 
-        The fit is repeated five times from scratch, each time without every fifth line.
+        The fit is repeated five times from scratch, each time without every fifth line. The
+        outermost lines always stay, as they set the range.
         """
         with progress("Leaving out") as report:
             return cross_validate(self._found, self._form, self.window, lines, report)

@@ -9,21 +9,23 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gibbsmith._inputs import Array
-from gibbsmith.errors import DataError
+from gibbsmith.errors import DataError, SolveError
 from gibbsmith.fitting import Observations, Parameter, Solution, least_squares
+from gibbsmith.fluid_fit.constraints import outside_dome, stable_within
 from gibbsmith.fluid_fit.equation import Equation
 from gibbsmith.fluid_fit.first_guess import first_guess
 from gibbsmith.fluid_fit.forms import SHAPE, Form
 from gibbsmith.fluid_fit.measurements import Measurements
 from gibbsmith.fluid_fit.objective import Objective
-from gibbsmith.fluid_fit.phases import bounding_points
+from gibbsmith.fluid_fit.phases import bounding_points, shows_dome
 from gibbsmith.fluid_fit.points import Points
 from gibbsmith.fluid_fit.scatter import widening
-from gibbsmith.fluid_fit.window import Window, WindowRequest, select
+from gibbsmith.fluid_fit.stability import instability
+from gibbsmith.fluid_fit.window import Window, WindowRequest, extent_of, select
 
 FEWEST_POINTS = 6
 # Of one property. More would slow the fit, and add nothing that the equation could follow.
-MOST_POINTS = 3000
+MOST_POINTS = 1500
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,9 @@ _ROUNDS = (
 )
 # In a rough round, a point this many times further off than is typical is taken for a slip.
 _WILD = 10.0
+_REPAIRS = 2
+# With only Cv to go by, Tc is held this near to its peak, in T/Tc.
+_PEAK_WIDTH = 1e-3
 
 
 @dataclass(frozen=True)
@@ -67,25 +72,65 @@ def search(
         window = request.around(values["Tc"], values["rhoc"], found.points)
         points = select(found.points, window)
         _require_enough(points, window, found, values)
-        parameters = _parameters(form, guess, values, each)
+        parameters = _parameters(form, guess, values, each, shows_dome(points))
         values = {parameter.name: parameter.value for parameter in parameters}
         fitted = {name: chosen.thinned(each.points) for name, chosen in points.items()}
         objective = Objective(form.kernels, values, fitted, found.critical)
         widened = _softening(objective, values) if each.rough else ()
         solution = _solve(objective, parameters, values, each.tolerance, each.steps, widened)
         values = form.ordered(solution.values)
-        if each.rough:
-            guess = guess | {"x0": values["x0"]}
-    converged = solution.converged
-    equation = Equation(form.kernels, values)
-    bounding = bounding_points(equation, fitted["cv"])
-    if "Tc" in solution.free and (equation.distance(bounding.T, bounding.rho) < 0).any():
-        report("placing the dome")
-        bounded = Objective(form.kernels, values, fitted, found.critical, outside_dome=bounding)
-        values = _solve(bounded, parameters, values, 1e-4, 30).values
+        guess = guess | {"x0": values["x0"]}  # the paper's x1, x2 and x3 are bounded by it
+    report("checking stability")
+    values = _made_physical(form, objective, parameters, solution, points)
     # The errors come from the data alone: a bound on one side does not make Tc more certain.
-    solution, widest = _with_errors(objective, parameters, values)
-    return Outcome(solution, converged, widest, window, points)
+    final, widest = _with_errors(objective, parameters, values)
+    return Outcome(final, solution.converged, widest, window, points)
+
+
+def _made_physical(
+    form: Form,
+    objective: Objective,
+    parameters: Sequence[Parameter],
+    solution: Solution,
+    points: Mapping[str, Points],
+) -> dict[str, float]:
+    """The nearest fit whose dome leaves out the one-phase points, and that is stable."""
+    values = form.ordered(solution.values)
+    equation, cv = Equation(form.kernels, values), points["cv"].thinned(MOST_POINTS)
+    # A given Tc is not argued with: the dome could only give way by losing its shape.
+    bounding = bounding_points(equation, cv[:0] if "Tc" in form.fixed else cv, shows_dome(points))
+    springs = [outside_dome(bounding)]
+    for attempt in range(_REPAIRS):
+        extent = extent_of(points, equation)
+        if instability(equation, extent, bool(cv)):
+            springs = [springs[0], *stable_within(equation, extent, values["pc"], cv)]
+        elif attempt or not (equation.distance(bounding.T, bounding.rho) < 0).any():
+            break
+        try:
+            found = _at_weights(objective.adding(springs), parameters, values, solution.sigma, 40)
+        except SolveError:
+            break  # the verdict on the fit says where it has no value
+        values = form.ordered(found.values)
+        equation = Equation(form.kernels, values)
+    return values
+
+
+def _at_weights(
+    objective: Objective,
+    parameters: Sequence[Parameter],
+    start: Mapping[str, float],
+    sigma: Mapping[str, Array],
+    steps: int,
+) -> Solution:
+    """A fit that keeps these uncertainties, for the groups that they name."""
+    groups = [
+        Observations(group.name, group.values, sigma.get(group.name, group.sigma))
+        for group in objective.observations()
+    ]
+    begun = [replace(parameter, value=start[parameter.name]) for parameter in parameters]
+    return least_squares(
+        objective.predict, begun, groups, noise="stated", tolerance=1e-4, max_steps=steps
+    )
 
 
 def _with_errors(
@@ -102,12 +147,8 @@ def _with_errors(
         for name, chosen in term.groups().items()
     }
     if max(factors.values()) > 1:
-        groups = [
-            Observations(name, measured, solution.sigma[name] * factors.get(name, 1.0))
-            for name, measured in solution.measured.items()
-        ]
-        start = [replace(parameter, value=values[parameter.name]) for parameter in parameters]
-        solution = least_squares(objective.predict, start, groups, noise="stated", max_steps=1)
+        sigma = {name: each * factors.get(name, 1.0) for name, each in solution.sigma.items()}
+        solution = _at_weights(objective, parameters, values, sigma, 1)
     return solution, max(factors.values())
 
 
@@ -127,6 +168,7 @@ def _solve(
         robust=True,
         tolerance=tolerance,
         max_steps=steps,
+        reweightings=3,
     )
 
 
@@ -135,9 +177,12 @@ def _parameters(
     guess: Mapping[str, float],
     values: Mapping[str, float],
     this_round: _Round,
+    dome_seen: bool,
 ) -> list[Parameter]:
     parameters = []
     for parameter in form.parameters(guess):
+        if parameter.name == "Tc" and not dome_seen:
+            parameter = replace(parameter, prior=(guess["Tc"], _PEAK_WIDTH * guess["Tc"]))
         if this_round.rough and parameter.name in SHAPE:
             parameters.append(replace(parameter, fixed=True))
         else:

@@ -32,16 +32,20 @@ def cross_validate(
     numbers = lines_through(
         getattr(Points.join([points[name] for name in names]), variable), resolution
     )
-    if numbers.max(initial=0) < 2:
-        raise DataError(f"the data lie on fewer than three {lines}, so none can be left out")
+    # The outermost lines of each property stay: without them it would be out of range there.
     ends = np.cumsum([len(points[name]) for name in names])[:-1]
     folds = {name: np.full(len(each), -1) for name, each in points.items()}
-    folds |= dict(zip(names, np.split(numbers % _FOLDS, ends), strict=True))
+    for name, own in zip(names, np.split(numbers, ends), strict=True):
+        if own.size:
+            folds[name] = np.where((own.min() < own) & (own < own.max()), own % _FOLDS, -1)
+    used = sorted(set(np.concatenate(list(folds.values())).tolist()) - {-1})
+    if not used:
+        raise DataError(f"the data lie on fewer than three {lines}, so none can be left out")
     request = WindowRequest(
         None, None, (window.T_min, window.T_max), (window.rho_min, window.rho_max)
     )
     parts = []
-    for fold in np.unique(numbers % _FOLDS):
+    for fold in used:
         report(f"{lines}, part {fold + 1}")
         kept = {name: each[folds[name] != fold] for name, each in points.items()}
         left = {name: each[folds[name] == fold] for name, each in points.items()}

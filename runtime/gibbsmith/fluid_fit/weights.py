@@ -9,8 +9,9 @@ from gibbsmith.fluid_fit.points import Points
 # Relative uncertainties: (taken where a source states none, always added for the equation's own
 # error). The fit then scales each source's to its scatter, so mostly their pattern counts.
 _RELATIVE = {"p": (2e-4, 3e-5), "cv": (2e-2, 5e-3), "p_sat": (2e-4, 3e-5), "rho_sat": (2e-3, 1e-3)}
-# In T/Tc: how sharply the phase boundary and the peak of cv are placed, at best.
-_SHARPNESS = 3e-5
+# In T/Tc: how sharply the phase boundary and the peak of cv are placed, at best. Gravity and
+# impurities round them off at about this distance.
+_SHARPNESS = 1e-4
 
 
 def _own(name: str, points: Points) -> Array:

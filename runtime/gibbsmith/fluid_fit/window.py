@@ -15,7 +15,7 @@ from gibbsmith.fluid_fit.points import Points
 
 # Limits on |T/Tc - 1| and |rho/rhoc - 1|. The wider ones are for data too sparse for the first.
 _AUTOMATIC = ((0.06, 0.55), (0.10, 0.70), (0.15, 0.80))
-_ENOUGH_POINTS = 30
+_ENOUGH_POINTS, _ENOUGH_FOR_SATURATION = 30, 12
 
 
 @dataclass(frozen=True, repr=False)
@@ -28,6 +28,10 @@ class Window(Result):
     rho_min: float
     rho_max: float
 
+    def _holds(self, T: Array, rho: Array | None = None) -> Any:
+        inside = (self.T_min <= T) & (self.T_max >= T)
+        return inside if rho is None else inside & (self.rho_min <= rho) & (rho <= self.rho_max)
+
     def __str__(self) -> str:
         return (
             f"{self.T_min:.5g} to {self.T_max:.5g} K, "
@@ -37,23 +41,30 @@ class Window(Result):
 
 def select(points: Mapping[str, Points], window: Window) -> dict[str, Points]:
     """The points of each property that lie in the window."""
-    chosen = {}
-    for name, each in points.items():
-        inside = (window.T_min <= each.T) & (window.T_max >= each.T)
-        if name in ("p", "cv"):
-            inside &= (window.rho_min <= each.rho) & (each.rho <= window.rho_max)
-        chosen[name] = each[inside]
-    return chosen
+    return {
+        name: each[window._holds(each.T, each.rho if name in ("p", "cv") else None)]
+        for name, each in points.items()
+    }
 
 
-def extent(points: Mapping[str, Points], equation: Equation) -> Window:
-    """The box that the p-rho-T and Cv points fill, or else the saturation points."""
+@dataclass(frozen=True)
+class Extent:
+    """The range of a fitted fluid: a box of states, and saturation from ``coldest`` up to Tc."""
+
+    box: Window
+    coldest: float
+
+
+def extent_of(points: Mapping[str, Points], equation: Equation) -> Extent:
+    """The box is the one that the p-rho-T and Cv points fill, or else the saturation points."""
     states = Points.join([points["p"], points["cv"]])
     T, rho = states.T, states.rho
     if not states:
         states = Points.join([points["p_sat"], points["rho_sat"]])
         T, rho = np.append(states.T, equation.Tc), np.append(points["rho_sat"].rho, equation.rhoc)
-    return Window(*_rounded_outwards(T, 5), *_rounded_outwards(rho, 4))
+    box = Window(*_rounded_outwards(T, 5), *_rounded_outwards(rho, 4))
+    coldest = Points.join(list(points.values())).T.min()
+    return Extent(box, float(min(coldest, box.T_min, equation.Tc)))
 
 
 def _rounded_outwards(values: Array, digits: int) -> tuple[float, float]:
@@ -82,7 +93,9 @@ class WindowRequest:
             for tau, delta_rho in _AUTOMATIC
         ]
         counts = [sum(map(len, select(points, window).values())) for window in windows]
-        enough = min(_ENOUGH_POINTS, counts[-1])
+        enough = min(
+            _ENOUGH_POINTS if points["p"] or points["cv"] else _ENOUGH_FOR_SATURATION, counts[-1]
+        )
         return next(window for window, n in zip(windows, counts, strict=True) if n >= enough)
 
 
