@@ -1,0 +1,212 @@
+"""Turn the sides of a claim into plain SymPy, and then into something that has a value."""
+
+import random
+from collections.abc import Callable, Iterator, Mapping
+from functools import lru_cache
+
+import sympy as sp
+from sympy.concrete.expr_with_limits import ExprWithLimits
+from sympy.core.function import AppliedUndef
+
+from gibbsmith_derive.notation import At, Implicit, LazyDerivative, Named
+
+_CACHED = 30_000
+
+
+class Root(sp.Expr):
+    """``Root(unknown, residual, guess, low, high)``: an implicit quantity that ``diff`` knows."""
+
+    is_commutative = True
+
+    def _eval_is_extended_real(self) -> bool:
+        return True
+
+    @property
+    def free_symbols(self) -> set[sp.Basic]:
+        return set(symbols_of(*self.args)) - {self.args[0]}
+
+    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
+        unknown, residual = self.args[:2]
+        slope = -differentiated(residual, symbol) / differentiated(residual, unknown)
+        return substituted(slope, {unknown: self})
+
+
+def nodes(*expressions: sp.Basic) -> Iterator[sp.Basic]:
+    """Each distinct subexpression once, in a fixed order."""
+    seen: set[sp.Basic] = set()
+    stack = list(reversed(expressions))
+    while stack:
+        node = stack.pop()
+        if node not in seen:
+            seen.add(node)
+            yield node
+            stack.extend(reversed(node.args))
+
+
+def substituted(expression: sp.Basic, values: Mapping[sp.Basic, sp.Basic]) -> sp.Basic:
+    """``xreplace``, which visits a shared subexpression only once."""
+    return rewritten(expression, lambda node: values.get(node, node), values.__contains__)
+
+
+def tree_size(expression: sp.Basic) -> int:
+    """The number of nodes when it is written out, with each repetition counted."""
+    sizes: dict[sp.Basic, int] = {}
+
+    def size(node: sp.Basic) -> int:
+        if node not in sizes:
+            sizes[node] = 1 + sum(map(size, node.args))
+        return sizes[node]
+
+    return size(expression)
+
+
+def holds_any(expression: sp.Basic, *kinds: type) -> bool:
+    """``has``, which visits a shared subexpression only once."""
+    return any(isinstance(node, kinds) for node in nodes(expression))
+
+
+def is_undefined(expression: sp.Basic) -> bool:
+    """Whether SymPy has already met a division by zero in it."""
+    return holds_any(expression, type(sp.nan), type(sp.zoo))
+
+
+def _rebuilt(node: sp.Basic, parts: tuple[sp.Basic, ...]) -> sp.Basic:
+    if parts == node.args:
+        return node
+    if isinstance(node, sp.Abs | sp.sign) and tree_size(parts[0]) > 40:
+        return node.func(*parts, evaluate=False)  # SymPy would spend seconds on its sign
+    return node.func(*parts)
+
+
+def rewritten(
+    expression: sp.Basic,
+    rule: Callable[[sp.Basic], sp.Basic],
+    is_leaf: Callable[[sp.Basic], bool] = lambda _: False,
+) -> sp.Basic:
+    """Apply ``rule`` from the leaves up, once to each distinct subexpression."""
+    done: dict[sp.Basic, sp.Basic] = {}
+
+    def visit(node: sp.Basic) -> sp.Basic:
+        if node not in done:
+            parts = node.args if is_leaf(node) else tuple(map(visit, node.args))
+            done[node] = rule(_rebuilt(node, parts))
+        return done[node]
+
+    return visit(expression)
+
+
+def symbols_of(*expressions: sp.Basic) -> list[sp.Symbol]:
+    """The free symbols, sorted by name."""
+    found: set[sp.Basic] = set()
+    seen: set[sp.Basic] = set()
+    stack = list(expressions)
+    while stack:  # SymPy's own walk would repeat every shared part
+        node = stack.pop()
+        if node not in seen:
+            seen.add(node)
+            if (
+                node.is_Add
+                or node.is_Mul
+                or node.is_Pow
+                or isinstance(node, sp.Abs)
+                or type(node) is Named
+            ):
+                stack += node.args
+            else:
+                found |= node.free_symbols
+    return sorted((symbol for symbol in found if isinstance(symbol, sp.Symbol)), key=str)
+
+
+def is_condition(expression: sp.Basic) -> bool:
+    """Whether this is true or false, rather than a quantity."""
+    return not isinstance(expression, sp.Expr)
+
+
+@lru_cache(maxsize=_CACHED)
+def plain(node: sp.Basic) -> sp.Basic:
+    """With names opened and derivatives taken."""
+    parts = tuple(map(plain, node.args))
+    if isinstance(node, Implicit):
+        return Root(*parts[1:])
+    if isinstance(node, LazyDerivative):
+        return differentiated(*parts)
+    if isinstance(node, At):
+        if holds_any(parts[0], sp.Derivative, sp.Subs, ExprWithLimits):  # they bind symbols
+            return parts[0].subs(*parts[1:])
+        return substituted(parts[0], {parts[1]: parts[2]})
+    if isinstance(node, Named):
+        return parts[1]
+    node = _rebuilt(node, parts)
+    if isinstance(node, sp.Derivative):
+        return node.expr.diff(*node.variable_count)
+    return node.doit(deep=False) if isinstance(node, sp.Limit) else node
+
+
+@lru_cache(maxsize=_CACHED)
+def differentiated(node: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
+    """``diff`` that takes each shared part once, and tries no simplification on the way."""
+    if not node.args:
+        return sp.Integer(node == symbol)
+    if node.is_Add:
+        return sp.Add(*(differentiated(term, symbol) for term in node.args))
+    if node.is_Mul:
+        slopes = enumerate(differentiated(factor, symbol) for factor in node.args)
+        parts = node.args
+        return sp.Add(*(sp.Mul(*parts[:k], d, *parts[k + 1 :]) for k, d in slopes if d != 0))
+    if symbol not in symbols_of(node):
+        return sp.S.Zero
+    if node.is_Pow and symbol not in symbols_of(node.exp):
+        return node.exp * node.base ** (node.exp - 1) * differentiated(node.base, symbol)
+    if isinstance(node, sp.Abs | sp.sign) and sp.I not in nodes(node):
+        if isinstance(node, sp.sign):
+            return sp.S.Zero
+        return sp.sign(node.args[0], evaluate=False) * differentiated(node.args[0], symbol)
+    return node.diff(symbol)
+
+
+def concrete(expression: sp.Basic) -> sp.Basic:
+    """``plain``, with a seeded smooth function standing in for each unspecified one."""
+    return _with_stand_ins(plain(expression))
+
+
+@lru_cache(maxsize=_CACHED)
+def _with_stand_ins(node: sp.Basic) -> sp.Basic:
+    call = node.expr if isinstance(node, sp.Derivative) else node
+    if isinstance(call, AppliedUndef):
+        slots, value = _stand_in(call.name, len(call.args), bool(call.is_positive))
+        for variable, count in node.variable_count if call is not node else ():
+            value = value.diff(slots[call.args.index(variable)], count)
+        return value.xreplace(dict(zip(slots, map(_with_stand_ins, call.args), strict=True)))
+    if isinstance(node, sp.Indexed):
+        return _with_stand_ins(sp.Function(str(node.base))(*node.indices))
+    if isinstance(node, sp.Subs):
+        values = dict(zip(node.variables, map(_with_stand_ins, node.point), strict=True))
+        return _with_stand_ins(node.expr).subs(values, simultaneous=True)
+    return _rebuilt(node, tuple(map(_with_stand_ins, node.args)))
+
+
+@lru_cache(maxsize=256)
+def _stand_in(name: str, arity: int, positive: bool) -> tuple[tuple[sp.Dummy, ...], sp.Expr]:
+    """Three waves of unrelated lengths obey no simple relation, and change sign."""
+    draw = random.Random(name)
+
+    def number() -> sp.Rational:
+        return sp.Rational(draw.randrange(300, 2000), 1009)
+
+    slots = tuple(sp.Dummy(real=True) for _ in range(arity))
+    waves = sum(
+        number() * sp.sin(number() + sum(number() * slot for slot in slots)) for _ in range(3)
+    )
+    return slots, waves + 7 if positive else waves
+
+
+def without_shared_terms(left: sp.Expr, right: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """Drop what both sums hold, so that a tiny difference is not lost beside a huge term."""
+    lefts, rights = sp.Add.make_args(left), sp.Add.make_args(right)
+    shared = set(lefts) & set(rights)
+    if not shared:
+        return left, right
+    return (
+        sp.Add(*(term for term in lefts if term not in shared)),
+        sp.Add(*(term for term in rights if term not in shared)),
+    )

@@ -1,0 +1,214 @@
+"""From a statement to its verdict: numbers decide, and then proof and repair add evidence."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import islice
+from typing import Any
+
+import sympy as sp
+
+from gibbsmith.errors import ModelError
+from gibbsmith_derive.verify import asymptotics
+from gibbsmith_derive.verify.asymptotics import DISTANCE, Descent
+from gibbsmith_derive.verify.balls import NoValue
+from gibbsmith_derive.verify.comparison import PROVED, compare
+from gibbsmith_derive.verify.deadline import within
+from gibbsmith_derive.verify.dimensions import compare_dimensions
+from gibbsmith_derive.verify.edits import is_name, sites
+from gibbsmith_derive.verify.forms import concrete, holds_any, is_condition, nodes, symbols_of
+from gibbsmith_derive.verify.leading_term import dropped_term
+from gibbsmith_derive.verify.plain_text import as_plain_text, shown
+from gibbsmith_derive.verify.printed_numbers import compare_number
+from gibbsmith_derive.verify.proof import is_proved
+from gibbsmith_derive.verify.region import Region
+from gibbsmith_derive.verify.repair import Probe, Repair, find_repair
+from gibbsmith_derive.verify.statement import Statement
+from gibbsmith_derive.verify.verdict import Finding
+
+# Past this a claim is an error and not a verdict, so that no verdict depends on the machine.
+_GIVE_UP_SECONDS = 300
+_WORST_FIRST = ("differs", "approximates", "holds")
+
+
+def judge(statement: Statement, time_limit: float) -> dict[str, Any]:
+    """The fields of the verdict that come from the mathematics."""
+    if statement.kind in ("definition", "unreadable"):
+        label = {"verdict": statement.kind, "evidence": statement.reason}
+        return label | _displayed(statement, ())
+    try:
+        fields = within(_GIVE_UP_SECONDS + time_limit, lambda: _weigh(statement, time_limit))
+    except RecursionError:
+        raise ModelError("its expressions are nested too deeply to evaluate") from None
+    if fields is None:
+        raise ModelError(f"evaluating it took over {_GIVE_UP_SECONDS} s: split or simplify it")
+    return fields
+
+
+def _displayed(statement: Statement, corrected: Sequence[sp.Basic]) -> dict[str, Any]:
+    derived = [shown(line) for line in statement.derived if line != sp.true]
+    return {
+        "printed": as_plain_text(statement.printed),
+        "derived": as_plain_text(derived),
+        "_forms": {"printed": statement.printed, "derived": derived, "corrected": corrected},
+    }
+
+
+def _weigh(statement: Statement, time_limit: float) -> dict[str, Any]:
+    lines = [
+        _Line(statement, *sides) for sides in zip(statement.printed, statement.derived, strict=True)
+    ]
+    verdict = min((line.finding.verdict for line in lines), key=_WORST_FIRST.index)
+    telling = [line for line in lines if line.finding.verdict == verdict]
+    end = time.process_time() + time_limit
+    if verdict != "differs":
+        for line in telling:
+            line.add_algebra(end - time.process_time())
+    sentences = [line.finding.evidence for line in telling]
+    if len(lines) > 1 and (len(set(sentences)) > 1 or len(telling) < len(lines)):
+        sentences = [f"Line {lines.index(line) + 1}: {line.finding.evidence}" for line in telling]
+    methods = [line.finding.method for line in telling]
+    fields: dict[str, Any] = {
+        "verdict": verdict,
+        "evidence": " ".join(dict.fromkeys(sentences)),
+        "method": next((method for method in methods if method != "proof"), "proof"),
+        "dropped": telling[0].finding.dropped,
+    }
+    edit, corrected = _repair(lines) if verdict == "differs" else ("", [])
+    if edit:
+        fields["repair"] = {"edit": edit, "corrected": as_plain_text(corrected)}
+    fields["counterexample"] = telling[0].counterexample()
+    return fields | _displayed(statement, corrected)
+
+
+def _repair(lines: list["_Line"]) -> tuple[str, list[sp.Basic]]:
+    """An edit to each line that differs, or a new order of the lines; and the lines it gives."""
+    if order := _reordering(lines):
+        edit = f"read the lines in the order {', '.join(str(index + 1) for index in order)}"
+        return edit, [lines[index].printed for index in order]
+    edits, corrected = [], []
+    for number, line in enumerate(lines, 1):
+        repair = line.repair() if line.finding.verdict == "differs" else Repair("", line.printed)
+        if repair is None:
+            return "", []
+        corrected.append(repair.corrected)
+        if repair.edit:
+            edits.append(f"in line {number}, {repair.edit}" if len(lines) > 1 else repair.edit)
+    return "; ".join(edits), corrected
+
+
+def _reordering(lines: list["_Line"]) -> list[int] | None:
+    wrong = [index for index, line in enumerate(lines) if line.finding.verdict == "differs"]
+    if not 2 <= len(wrong) <= 12:
+        return None
+    order, unused = list(range(len(lines))), list(wrong)
+    for index in wrong:
+        match = next(
+            (i for i in unused if i != index and lines[index].accepts(lines[i].printed)), None
+        )
+        if match is None:
+            return None
+        order[index] = match
+        unused.remove(match)
+    return order
+
+
+class _Line:
+    """One printed form and its derived one, judged by numbers alone when it is made."""
+
+    def __init__(
+        self, statement: Statement, printed: sp.Basic, derived: sp.Basic, is_trial: bool = False
+    ) -> None:
+        self.statement, self.printed, self.derived = statement, printed, derived
+        self.descent: Descent | None = None
+        if statement.kind == "dimensions":
+            self.finding = compare_dimensions(printed, derived, statement.units)
+            return
+        sides = concrete(printed), concrete(derived)
+        limit = statement.limit or ()
+        self.region = Region(statement.domain, symbols_of(*sides, *limit))
+        if statement.kind == "number":
+            self.finding = compare_number(printed, sides[1], self.region)
+        elif statement.kind == "equation":
+            self.finding = compare(printed, derived, self.region, not (limit or is_trial))
+        if limit and (statement.kind != "equation" or self.finding.verdict == "differs"):
+            self.finding, self.descent = self._in_the_limit(*limit)
+
+    def _in_the_limit(self, symbol: sp.Symbol, target: sp.Expr) -> tuple[Finding, Descent]:
+        order = self.statement.order
+        check: Any = {
+            "equation": partial(asymptotics.approximation, order=order),
+            "limit": asymptotics.limit_value,
+            "proportion": asymptotics.proportionality,
+        }[self.statement.kind]
+        ways = asymptotics.approaches(symbol, target, self.region)
+        sides = self.printed, self.derived
+        return asymptotics.in_the_limit(check, sides, ways, self.region, [order] if order else [])
+
+    def add_algebra(self, seconds: float) -> None:
+        """Add a proof, or the closed form of the dropped term, if there is time to find it."""
+        finding = self.finding
+        if self.statement.kind != "equation":
+            return
+        if self.descent and finding.dropped:
+            term = dropped_term(self.descent, seconds)
+            if term is not None:
+                text = as_plain_text([term])
+                evidence = f"True {self.descent.approach}; the leading term dropped is {text}."
+                dropped = finding.dropped | {"term": text}
+                self.finding = replace(finding, evidence=evidence, dropped=dropped)
+        elif finding.verdict == "holds" and finding.method != "proof":
+            if within(seconds, lambda: is_proved(self.printed, self.derived, self.region)):
+                self.finding = PROVED
+
+    def counterexample(self) -> dict[str, Any] | None:
+        witness = self.finding.witness
+        if witness is None:
+            return None
+        data = witness.to_dict()
+        if self.descent:
+            data["point"][str(self.descent.approach.distance)] = data["point"].pop(str(DISTANCE))
+        return data
+
+    def accepts(self, printed: sp.Basic) -> bool:
+        """Whether the line would be right with ``printed`` in place of its own."""
+        if is_condition(printed) != is_condition(self.printed):
+            return False
+        try:
+            return (
+                _Line(self.statement, printed, self.derived, is_trial=True).finding.verdict
+                != "differs"
+            )
+        except ModelError:  # nothing is left that can be evaluated
+            return False
+
+    def repair(self) -> Repair | None:
+        witness = self.finding.witness
+        if self.statement.kind not in ("equation", "limit") or witness is None:
+            return None
+        if self.derived == sp.true:  # to turn it round would only restate the verdict
+            return None
+        hints = self.statement.hints
+        is_slow = holds_any(concrete(self.printed), sp.Integral)
+        if witness.difference is None or is_slow:
+            return find_repair(self.printed, [], hints, None, self.accepts)
+        try:
+            point = dict(witness.point)
+            if self.descent:
+                point[self.descent.approach.symbol] = self.descent.position()
+            # A hint or a named quantity may hold a symbol that neither side is left with.
+            wider = Region(self.statement.domain, symbols_of(*hints, self.printed))
+            point = next(wider.points(1), {}) | point
+            probe = Probe(point, witness.digits, self.derived, witness.difference)
+        except NoValue:
+            return None
+        return find_repair(self.printed, self._names(set(point)), hints, probe, self.accepts)
+
+    def _names(self, known: set[sp.Symbol]) -> list[sp.Expr]:
+        """What a wrong symbol may stand for: any symbol or named quantity of the claim."""
+        lines = (*self.statement.printed, *self.statement.derived)
+        visible = [node for line in lines for _, node in islice(sites(line), 1000)]
+        found = [node for node in (*visible, *nodes(*lines)) if is_name(node)]
+        found = [*(hint for hint in self.statement.hints if not is_condition(hint)), *found]
+        return [name for name in dict.fromkeys(found) if known.issuperset(symbols_of(name))][:40]

@@ -1,0 +1,110 @@
+"""``gibbsmith verify``."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from gibbsmith._files import write_atomically
+from gibbsmith._progress import progress
+from gibbsmith.cli.output import print_json, print_table, printable
+from gibbsmith.errors import InputError
+from gibbsmith.report import verdicts as report
+from gibbsmith.report.blocks import Section
+
+if TYPE_CHECKING:
+    from gibbsmith_derive.verify.paper import Paper
+
+_TIME_LIMIT = 2.0
+
+
+def command(
+    papers: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[PAPER]...",
+            help="A Python file of claims, or belyakov, kulikov, rykov or boytsova. "
+            "Default: those four.",
+        ),
+    ] = None,
+    strict: Annotated[bool, typer.Option("--strict", help="Exit 1 if any claim differs.")] = False,
+    html: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Also write the forms side by side, typeset, to FILE."),
+    ] = None,
+    time_limit: Annotated[
+        float,
+        typer.Option(
+            metavar="SECONDS",
+            help="Processor time for each claim's algebra. It changes the evidence, never a verdict.",
+        ),
+    ] = _TIME_LIMIT,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the verdicts as JSON.")] = False,
+) -> None:
+    """Compare what a paper prints with what its own potential implies.
+
+    \b
+    Example:
+      gibbsmith verify boytsova
+      gibbsmith verify my_paper.py --html my_paper.html
+    """
+    if not 0 <= time_limit < math.inf:
+        raise InputError(f"--time-limit must be zero or more seconds, not {time_limit}")
+    if html and html.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"--html takes the name of the page to write, ending in .html, not {html}")
+    checked = _check(papers or (), time_limit)
+    if html:
+        from gibbsmith.report.page import render
+
+        write_atomically(html, render([report.section(checked)]))
+    verdicts = [verdict for paper in checked for verdict in paper["verdicts"]]
+    if as_json:
+        print_json([{key: each[key] for key in each if key != "mathml"} for each in verdicts])
+    else:
+        for paper in checked:
+            _print_paper(paper)
+    if strict and any(verdict["verdict"] == "differs" for verdict in verdicts):
+        raise typer.Exit(1)
+
+
+def papers_section() -> Section:
+    """The report's section on the equations of all four papers."""
+    return report.section([paper.check(_TIME_LIMIT) for paper in _load(())])
+
+
+def _load(names: Sequence[str]) -> list["Paper"]:
+    from gibbsmith_derive import papers
+    from gibbsmith_derive.verify.paper import Paper
+
+    for name in names:
+        if name not in papers.NAMES and not Path(name).suffix:
+            known = ", ".join(papers.NAMES)
+            raise InputError(f"{name!r} is neither a .py file of claims nor one of {known}")
+    return [
+        papers.load(name) if name in papers.NAMES else Paper.from_file(name)
+        for name in dict.fromkeys(names or papers.NAMES)
+    ]
+
+
+def _check(names: Sequence[str], time_limit: float) -> list[dict[str, Any]]:
+    with progress("Checking") as step:
+        return [
+            paper.check(time_limit, lambda claim: step(printable(claim))) for paper in _load(names)
+        ]
+
+
+def _print_paper(paper: dict[str, Any]) -> None:
+    rows = []
+    for verdict in paper["verdicts"]:
+        lines = [f"{verdict['about']}:"] if verdict["about"] else []
+        lines += report.remarks(verdict)
+        if verdict["repair"]:
+            lines.append(f"Corrected: {verdict['repair']['corrected']}")
+        elif verdict["verdict"] == "differs" and verdict["derived"] and verdict["counterexample"]:
+            lines.append(f"Derived: {verdict['derived']}")
+        rows.append((verdict["equation"], verdict["verdict"], "\n".join(lines)))
+    print_table(("Equation", "Verdict", "Evidence"), rows, title=paper["name"])
+    found = (f"{verdict} {count}" for verdict, count in report.counts(paper).items() if count)
+    print(f"In all: {', '.join(found)}.\n")
