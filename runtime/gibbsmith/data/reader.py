@@ -111,9 +111,7 @@ def read_contents(path: PathLike, options: ReadOptions) -> Contents:
         contents.sets = [replace(data, source=Path(path).name) for data in contents.sets]
         _set_molar_masses(contents, options.molar_masses)
     except DataError as error:
-        guessed = not (
-            options.encoding or (contents.encoding or "utf").casefold().startswith("utf")
-        )
+        guessed = not options.encoding and "utf" not in (contents.encoding or "utf").casefold()
         hint = f". It was read as {contents.encoding}; if that is wrong, give --encoding"
         garbled = guessed and contents.format and not str(error).isascii()
         raise DataError(f"cannot read {path}: {error}{hint if garbled else ''}") from None

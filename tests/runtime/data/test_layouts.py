@@ -80,6 +80,16 @@ def test_saturation_table(read_text, text):
     assert values == pytest.approx([140, 3.1e6, 943.7, 178.9])
 
 
+def test_name_over_two_rows_is_joined(read_text):
+    (data,) = read_text("Critical,Critical\ntemperature,pressure\nK,MPa\n300,5\n")
+    assert list(data) == ["Tc", "pc"]
+    (data,) = read_text("T,rho,rho\n,exp,calc\nK,g/L,g/L\n300,700,701\n")
+    assert data["rho"].tolist() == [700]
+    for word in ("Gauge", "x1000"):
+        (data,) = read_text(f"\t{word}\nT\tp\nK\tbar\n300\t5\n", warns="was not read")
+        assert "p" not in data
+
+
 def test_refprop_names_components_in_its_units_row(read_text):
     (data,) = read_text(
         "\tLiquid Phase\tLiquid Phase\tVapor Phase\tVapor Phase\n"

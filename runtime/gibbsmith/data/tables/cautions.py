@@ -22,7 +22,7 @@ def cautions_about(
     table: Table, columns: list[Column], phase: Column | None, unread: list[Skipped]
 ) -> list[str]:
     """Warnings about a table whose columns have their values."""
-    found = [*_missing(columns, unread), *_swapped(columns)]
+    found = [*_missing(table, columns, unread), *_swapped(columns)]
     found += filter(None, map(_odd_unit, columns))
     if phase and (phase.is_chosen or re.match("(?i)phase|фаза", phase.header)):
         labels = dict.fromkeys(row.at(phase.position) for row in table.rows)
@@ -34,15 +34,16 @@ def cautions_about(
     return found
 
 
-def _missing(columns: list[Column], unread: list[Skipped]) -> Iterator[str]:
+def _missing(table: Table, columns: list[Column], unread: list[Skipped]) -> Iterator[str]:
     """Without its density a p-ρ-T table would pass for vapour pressures, so say what is missing."""
     present = {both_bases(column.quantity)[0] for column in columns}
     present |= {_STANDS_FOR.get(name, name) for name in present}
+    units = dict(zip(table.headers, table.units, strict=True))
     for item in unread:
         header = item.column or ""
         if item.reason == NO_VALUES:
             yield f"column {header!r} has no values"
-        unit = item.reason == UNKNOWN and unit_of(header)
+        unit = item.reason == UNKNOWN and (units.get(header) or unit_of(header))
         for name in ("T", "p", "rho", "cv") if unit else ():
             if name in present or (name == "cv" and not _HEAT_CAPACITY.search(header)):
                 continue

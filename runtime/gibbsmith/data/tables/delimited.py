@@ -146,7 +146,8 @@ def _without_padding(rows: list[Row]) -> list[Row]:
     full = [(row, cells) for row, cells in filled if len(cells) > 1]
     same_count = len({len(cells) for _, cells in full}) == 1
     if same_count and not all(is_number(cell) for cell in full[0][1]):
-        return [replace(row, cells=[cell for cell in row.cells if cell]) for row in rows]
+        packed = ((row, [cell for cell in row.cells if cell]) for row in rows)
+        return [replace(row, cells=cells) if len(cells) > 1 else row for row, cells in packed]
     return rows
 
 

@@ -6,10 +6,12 @@ from gibbsmith.data.tables.cells import Row
 from gibbsmith.data.tables.delimited import SPACES, placed_under, split_line
 from gibbsmith.data.tables.header_text import unit_in
 from gibbsmith.data.tables.headers import understand
-from gibbsmith.data.tables.lexicon import phases_named
+from gibbsmith.data.tables.lexicon import NOT_MEASURED, QUALIFIERS, look_up, phases_named, words_of
 from gibbsmith.data.tables.table import Table
-from gibbsmith.data.units import is_unit
+from gibbsmith.data.units import is_unit, tidy
 from gibbsmith.data.vocabulary import FRACTION, LABELS, si_unit
+
+_CHANGES_MEANING = re.compile(rf"(?i){NOT_MEASURED}|gauge|изб\w*|[x×*] ?10[-^\d]*")
 
 
 def header_cells(row: Row, data: Row, delimiter: str) -> list[str]:
@@ -95,18 +97,32 @@ def _quantity_of(header: str) -> str:
     return heading.quantities[0] if heading and heading.quantities else ""
 
 
-def take_phases(table: Table, cells: list[str], is_above: bool) -> bool:
-    """Join a row such as ", liquid, vapour" to the headers that it stands under or over."""
+def take_qualifiers(table: Table, row: Row, cells: list[str], is_above: bool) -> bool:
+    """Join a row such as ", liquid, vapour" or ", exp, calc" to the headers in its columns."""
     filled = [position for position, cell in enumerate(cells) if cell]
-    if len(filled) < 2 or not all(phases_named(cells[position]) for position in filled):
+    if filled in ([], [0]) or not all(_qualifies(cells[position]) for position in filled):
         return False
+    phases = all(phases_named(cells[position]) for position in filled)
+    if len(filled) == 1:
+        # A phase alone is a subheading, unless the header runs on from it: "Vapour / pressure".
+        runs_on = is_above and re.match("[a-zа-я]{4}", "".join(table.headers[filled[0] :]))
+        if row.is_comment or (phases and not runs_on):
+            return False
     # A merged cell has its text at the left, and holds for the columns up to the next one.
-    merged = is_above and table.delimiter != SPACES and filled[1] > filled[0] + 1
-    headers, phase = list(table.headers), ""
+    merged = phases and is_above and table.delimiter != SPACES and filled[1:2] > [filled[0] + 1]
+    headers, word = list(table.headers), ""
     for position, cell in enumerate([*cells, *[""] * len(headers)][: len(headers)]):
         if cell and position and not headers[position]:  # under a header merged across both
             headers[position] = headers[position - 1]
-        phase = cell or phase * merged
-        if phase and headers[position]:
-            table.headers[position] = f"{phase} {headers[position]}"
+        word = cell or word * merged
+        if word and headers[position]:
+            table.headers[position] = f"{word} {headers[position]}"
     return True
+
+
+def _qualifies(cell: str) -> bool:
+    """Whether a cell can change what the header in its column means."""
+    if phases_named(cell) or _CHANGES_MEANING.fullmatch(tidy(cell[:80]).strip("().")):
+        return True
+    words = words_of(cell[:80])
+    return bool(words) and all(len(w) > 2 and look_up(QUALIFIERS, w) is not None for w in words)

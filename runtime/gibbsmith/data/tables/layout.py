@@ -8,7 +8,7 @@ from gibbsmith.data import limits
 from gibbsmith.data.dataset import Skipped
 from gibbsmith.data.tables.cells import Row, is_number, is_placeholder
 from gibbsmith.data.tables.delimited import SPACES
-from gibbsmith.data.tables.header_rows import header_cells, take_phases, take_units
+from gibbsmith.data.tables.header_rows import header_cells, take_qualifiers, take_units
 from gibbsmith.data.tables.header_text import unit_in
 from gibbsmith.data.tables.shapes import add_subheading_columns, aligned, side_by_side, upright
 from gibbsmith.data.tables.subheadings import conditions_in
@@ -154,9 +154,8 @@ class _Finder:
         table, used = Table(cells, [None] * len(cells), self._delimiter), [header]
         for row, extra in divided[max(best - 1, 0) : best] + divided[best + 1 : best + 4]:
             is_above = row.number < header.number
-            if conditions_in(row):
-                continue
-            if take_units(table, row, extra, is_above) or take_phases(table, extra, is_above):
+            has_units = not conditions_in(row) and take_units(table, row, extra, is_above)
+            if has_units or take_qualifiers(table, row, extra, is_above):
                 used.append(row)
         return table, used
 

@@ -136,7 +136,8 @@ def _check_percent(table: Table, column: Column, values: Array, choice: Choice) 
     if not column.heading.unit and (above > 1 or above > len(values) / 5):
         raise DataError(
             f"column {column.title!r} goes up to {values.max():g}, but a fraction lies between "
-            f"0 and 1; if it is in per cent, give --unit {column.quantity}=%"
+            f"0 and 1; if it is in per cent, give --unit {column.quantity}=%, and if it is no "
+            f"fraction, --column {column.quantity}="
         )
     if column.heading.unit == "%" and not table.delimiter and values.size and values.max() <= 0.01:
         choice.cautions.append(
