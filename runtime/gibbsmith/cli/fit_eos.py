@@ -170,7 +170,7 @@ def _described(fit: EosFit, left_out: Mapping[str, Mapping[str, "Deviations"]]) 
 def _print(fit: EosFit, left_out: Mapping[str, Mapping[str, "Deviations"]]) -> None:
     saved = fit._document
     (T_min, T_max), (rho_min, rho_max) = saved["range"]["T"], saved["range"]["rho"]
-    print(printable(f"{fit.name}, fitted with {saved['model']}"))
+    print(printable(f"{fit.name}, with the model {saved['model']}"))
     print(f"Window: {fit.window} (--max-tau and --max-delta-rho change it)")
     print(f"Range of the data in it: {T_min:g} to {T_max:g} K, {rho_min:g} to {rho_max:g} kg/m³")
     for line in (*(f"Source: {source}" for source in saved["sources"]), *fit.notes):

@@ -48,11 +48,13 @@ class Measurements:
     def citations(self, used: Collection[int]) -> list[str]:
         """One line for each publication or file with a point in use, or a critical constant."""
         lines = (
-            str(data.citation or "") or " ".join((data.source, *data.notes[:4]))[:500]
+            str(data.citation)
+            if data.citation and data.citation.authors
+            else ": ".join(filter(None, (data.source, " ".join(data.notes[:4])[:500])))
             for source, data in enumerate(self.sources)
             if source in used or any(name in data for name in CRITICAL_CONSTANTS)
         )
-        return list(dict.fromkeys(lines))
+        return [line for line in dict.fromkeys(lines) if line]
 
     def place(self, source: int) -> str:
         """How a message names one of the sources."""

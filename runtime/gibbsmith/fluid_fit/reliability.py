@@ -113,7 +113,7 @@ def assess(
         if not usual < _LIMITS[name][1]:
             verdict.refuse((name,), f"the data leave {name} uncertain by {_percent(usual)}")
         elif not worst < _LIMITS[name][0]:
-            reason = f"the data leave {name} uncertain by up to {_percent(worst)} in the range"
+            reason = f"the data leave {name} uncertain by {_percent(worst)} or more in places"
             verdict.caution((name,), reason)
     for name, leaders in _FOLLOWS.items():
         for leader in leaders:
@@ -204,4 +204,4 @@ def _propagated(
 
 
 def _percent(share: float) -> str:
-    return f"{float(f'{100 * share:.2g}'):g} %" if share < 1 else "100 % or more"
+    return f"{float(f'{100 * share:.2g}'):g} %" if share < 1 else "100 %"
