@@ -1,6 +1,6 @@
 """Rebuild the critical-point estimator's library of shapes, or measure how well it does.
 
-    python scripts/calibrate_critical_point.py train       # about 5 minutes
+    python scripts/calibrate_critical_point.py train       # about 6 minutes
     python scripts/calibrate_critical_point.py evaluate    # about 10 minutes
 
 Both need teqp and CoolProp. The library is trained on seed 1. The widths in critical/posterior.py
@@ -27,14 +27,21 @@ TRAINING_CURVES = {
     "GERG-2008": 1750,
     "cubic": 1250,
     "PC-SAFT": 1000,
+    "CoolProp": 2000,
+    "featureless": 1000,
 }
+ABOUT = (
+    "Computed, not measured: a Gaussian mixture fitted to the shapes of simulated dew-bubble "
+    "curves. Rebuild it with `python scripts/calibrate_critical_point.py train`."
+)
 
 
 def train() -> None:
     curves = {name: sample(name, count, TRAINING_SEED) for name, count in TRAINING_CURVES.items()}
     library = training.train(curves)
     stream = io.BytesIO()
-    np.savez(stream, **vars(library) | {"modes": library.modes.astype(np.float32)})
+    arrays = {"kinds": library.kinds, "weights": library.weights, "means": library.means}
+    np.savez(stream, about=ABOUT, modes=library.modes.astype(np.float32), **arrays)
     write_atomically(LIBRARY_FILE, stream.getvalue())
     print(f"Wrote {library.weights.size} components to {LIBRARY_FILE}")
 
@@ -46,7 +53,7 @@ def evaluate(seed: int) -> None:
         curves = sample(experiment.family, experiment.curves, seed)
         outcomes = list(experiment.run(curves, 1000 * seed + number))
         print_row(evaluation.summary(experiment, outcomes))
-        if experiment.conditions == "standard":
+        if experiment.curves >= 150:
             methods += [[experiment.family, *row] for row in evaluation.by_method(outcomes)]
     print()
     for row in [("Curves", "Method", "Answers", "Median error", "Own interval covers"), *methods]:

@@ -32,24 +32,6 @@ FLUIDS = {
     "n-Decane": "n-decane",
 }
 REFRIGERANTS = ("R32", "R125", "R134a", "R143a", "R152A", "R1234yf")
-# For testing only: no curve of the library has any of these.
-UNSEEN_FLUIDS = (
-    "CarbonMonoxide",
-    "Krypton",
-    "Ethylene",
-    "Propylene",
-    "DimethylEther",
-    "R22",
-    "R227EA",
-    "R1234ze(E)",
-    "R116",
-    "R23",
-    "SulfurDioxide",
-    "Cyclohexane",
-    "Benzene",
-    "Toluene",
-    "n-Nonane",
-)
 # The mixtures of the published test curves stay out of every simulated set.
 HELD_OUT = (
     {"Methane", "Ethane"},
@@ -72,23 +54,8 @@ def classical_curve(equation: str, random: np.random.Generator) -> Curve | None:
     pool = REFRIGERANTS if equation == "multi-fluid" and random.random() < 0.1 else tuple(FLUIDS)
     count = 2 if pool is REFRIGERANTS or random.random() < 0.75 else random.integers(3, 6)
     names = sorted(random.choice(pool, count, replace=False).tolist(), key=_constants)
-    return None if set(names) in HELD_OUT else _random_composition(equation, names, random)
-
-
-def unseen_fluid_curve(random: np.random.Generator) -> Curve | None:
-    """A multi-fluid binary with published parameters, one fluid of which the library lacks."""
-    unseen = random.choice(UNSEEN_FLUIDS)
-    other = random.choice(
-        [name for name in (*FLUIDS, *REFRIGERANTS, *UNSEEN_FLUIDS) if name != unseen]
-    )
-    return _random_composition(
-        "multi-fluid", sorted([str(unseen), str(other)], key=_constants), random
-    )
-
-
-def _random_composition(
-    equation: str, names: list[str], random: np.random.Generator
-) -> Curve | None:
+    if set(names) in HELD_OUT:
+        return None
     if _constants(names[-1])[0] > 3.3 * _constants(names[0])[0]:
         return None
     # Mixtures rich in the lightest fluid, like natural gases, have the most lopsided curves.

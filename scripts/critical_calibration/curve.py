@@ -32,11 +32,13 @@ class Curve:
         p_noise: float = 2e3,
         rho_noise: float = 0.0,
         drift: float = 0.0,
+        blunders: int = 0,
     ) -> dict[str, Array]:
         """Noisy points at ``reduced`` = rho / rhoc.
 
         ``rho_noise`` is relative. ``drift`` is a systematic error in T, in K, that changes slowly
         with density and takes p with it, as an error in spotting the transition does.
+        ``blunders`` is the number of temperatures that are off by 0.5 to 5 K.
         """
         rho = reduced * self.rhoc
         T, p = CubicSpline(self.rho, [self.T, self.p], axis=1)(rho)
@@ -45,6 +47,8 @@ class Curve:
             np.outer(reduced, random.uniform(2, 12, 4)) + random.uniform(0, 2 * np.pi, 4)
         )
         shift = drift * waves.sum(axis=1) / np.sqrt(2)
+        for index in random.choice(rho.size, blunders, replace=False) if blunders else ():
+            T[index] += random.choice([-1, 1]) * random.uniform(0.5, 5)
         return {
             "rho": rho * (1 + rho_noise * errors[0]),
             "T": T + shift + T_noise * errors[1],

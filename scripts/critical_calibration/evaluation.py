@@ -19,7 +19,7 @@ class Experiment:
 
     family: str
     conditions: str = "standard"
-    curves: int = 100
+    curves: int = 50
     points: int = 25
     low: tuple[float, float] = (0.5, 0.85)
     high: tuple[float, float] = (1.15, 1.6)
@@ -47,20 +47,31 @@ class Experiment:
 _WIDE = {"low": (0.3, 0.4), "high": (1.6, 1.8)}
 _LABORATORY = {"T_noise": 0.1, "p_noise": 1e4, "rho_noise": 0.003, "drift": 0.2}
 _EXACT = {"T_noise": 0.0, "p_noise": 0.0}
+_NOISY = {"T_noise": 0.2, "p_noise": 2e4}
+_DEW_SIDE = {"low": (0.3, 0.55), "high": (0.75, 0.97)}
+_BUBBLE_SIDE = {"low": (1.03, 1.2), "high": (1.5, 1.8)}
+_UNSEEN = "CoolProp, unseen fluids"
 EXPERIMENTS = (
     Experiment("isoplere", curves=200),
+    Experiment("isoplere", "T only", pressure=False),
+    Experiment("isoplere", "10 points", points=10),
+    Experiment("isoplere", "10 times the noise", noise=_NOISY),
+    Experiment("isoplere", "two wrong T", noise={"blunders": 2}),
     Experiment("methane + ethane isoplere"),
+    Experiment("equation (9)"),
     Experiment("Leung-Griffiths"),
-    Experiment("Leung-Griffiths", "T only", pressure=False),
-    Experiment("Leung-Griffiths", "10 points", points=10),
     Experiment("Leung-Griffiths", "wide, rough", noise=_LABORATORY, **_WIDE),
-    Experiment("unseen fluids"),
-    Experiment("unseen fluids", "wide, exact", noise=_EXACT, **_WIDE),
+    Experiment(_UNSEEN, curves=150),
+    Experiment(_UNSEEN, "wide, exact", curves=100, noise=_EXACT, **_WIDE),
+    Experiment(_UNSEEN, "T only", pressure=False),
+    Experiment(_UNSEEN, "10 points", points=10),
+    Experiment(_UNSEEN, "10 times the noise", noise=_NOISY),
     Experiment("cubic", "wide, exact", noise=_EXACT, **_WIDE),
-    Experiment("isoplere", "dew side only", curves=50, low=(0.4, 0.6), high=(0.8, 0.97)),
-    Experiment("isoplere", "bubble side only", curves=50, low=(1.03, 1.2), high=(1.5, 1.8)),
-    Experiment("unseen fluids", "dew side only", curves=50, low=(0.3, 0.5), high=(0.8, 0.97)),
-    Experiment("unseen fluids", "bubble side only", curves=50, low=(1.03, 1.2), high=(1.5, 1.8)),
+    Experiment("isoplere", "dew side only", **_DEW_SIDE),
+    Experiment("isoplere", "bubble side only", **_BUBBLE_SIDE),
+    Experiment(_UNSEEN, "dew side only", **_DEW_SIDE),
+    Experiment(_UNSEEN, "bubble side only", **_BUBBLE_SIDE),
+    Experiment(_UNSEEN, "dew side only, T only", pressure=False, **_DEW_SIDE),
 )
 
 HEADER = (
@@ -72,8 +83,9 @@ HEADER = (
     "Median half-width",
     "Covers ρc",
     "Covers Tc",
+    "Covers pc",
     "Reliable",
-    "Reliable but wrong",
+    "Reliable, ρc missed",
 )
 
 
@@ -82,17 +94,19 @@ def summary(experiment: Experiment, outcomes: Sequence[Outcome]) -> list[str]:
     answered = [(curve, point) for curve, point in outcomes if point]
     row = [experiment.family, experiment.conditions, len(outcomes), len(outcomes) - len(answered)]
     if not answered:
-        return [*map(str, row), *"----00"]
+        return [*map(str, row), *"-----00"]
     rho, low, high = np.array([[p.rho, *p.rho_interval] for _, p in answered]).T / [
         curve.rhoc for curve, _ in answered
     ]
     covers, reliable = (low <= 1) & (high >= 1), np.array([p.reliable for _, p in answered])
     covers_T = np.mean([p.T_interval[0] <= curve.Tc <= p.T_interval[1] for curve, p in answered])
+    covers_p = [p.p_interval[0] <= c.pc <= p.p_interval[1] for c, p in answered if p.p_interval]
     percentages = [
         f"{100 * np.median(np.abs(rho - 1)):.1f} %",
         f"{100 * np.median(high - low) / 2:.1f} %",
         f"{100 * covers.mean():.0f} %",
         f"{100 * covers_T:.0f} %",
+        f"{100 * np.mean(covers_p):.0f} %" if covers_p else "-",
     ]
     return [*map(str, row), *percentages, str(reliable.sum()), str((reliable & ~covers).sum())]
 

@@ -5,7 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from critical_calibration.classical import classical_curve, unseen_fluid_curve
+from critical_calibration.analytic import featureless_curve, truncated_curve
+from critical_calibration.classical import classical_curve
+from critical_calibration.coolprop import coolprop_curve
 from critical_calibration.curve import Curve
 from critical_calibration.scaling import isoplere_curve, leung_griffiths_curve, methane_ethane_curve
 
@@ -16,8 +18,12 @@ FAMILIES: dict[str, Callable[[np.random.Generator], Curve | None]] = {
         equation: partial(classical_curve, equation)
         for equation in ("multi-fluid", "GERG-2008", "cubic", "PC-SAFT")
     },
-    "unseen fluids": unseen_fluid_curve,
+    "CoolProp": partial(coolprop_curve, unseen=False),
+    "featureless": featureless_curve,
+    # The library has none of these.
+    "CoolProp, unseen fluids": partial(coolprop_curve, unseen=True),
     "methane + ethane isoplere": methane_ethane_curve,
+    "equation (9)": truncated_curve,
 }
 
 

@@ -13,12 +13,16 @@ ALPHA, BETA = 0.11, 0.325
 
 
 def isoplere_curve(random: np.random.Generator) -> Curve | None:
-    """The isoplere model's envelope for a random binary, with Wegner terms for half of them."""
+    """The isoplere model's envelope for a random binary, with Wegner terms for half of them.
+
+    Two in three follow the trends of real mixtures. The rest have unrelated slopes and amplitudes.
+    """
     x, Tc = random.uniform(0.03, 0.97), random.uniform(190, 550)
     rhoc = random.uniform(7000, 11500) * (250 / Tc) ** random.uniform(0, 1.2)
-    pc = random.uniform(0.25, 0.42) * rhoc * R * Tc
     K2 = random.uniform(0.05, 0.7) if random.random() < 0.8 else random.uniform(0.7, 1.3)
-    wegner = random.random() < 0.5
+    wegner, typical = random.random() < 0.5, random.random() < 2 / 3
+    Zc = random.uniform(0.25, 0.42) if typical else np.exp(random.normal(np.log(0.32), 0.4))
+    pc = Zc * rhoc * R * Tc
     mixture = BinaryMixture(
         x=x,
         Tc=Tc,
@@ -26,8 +30,8 @@ def isoplere_curve(random: np.random.Generator) -> Curve | None:
         rhoc_molar=rhoc,
         dTc_dx=K2 * Tc,
         dpc_dx=pc * random.normal(0, 0.3 + 1.3 * K2),
-        drhoc_molar_dx=rhoc * random.normal(-K2, 0.3),
-        dpdT_cxc=random.uniform(3.8, 8) * pc / Tc,
+        drhoc_molar_dx=rhoc * (random.normal(-K2, 0.3) if typical else random.normal(-0.2, 0.5)),
+        dpdT_cxc=(random.uniform(3.8, 8) if typical else random.uniform(2.5, 12)) * pc / Tc,
         A0=random.uniform(6, 18),
         B0=random.uniform(1.25, 2.0),
         d1=random.uniform(-1.1, -0.3),

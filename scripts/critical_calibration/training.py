@@ -10,17 +10,20 @@ from scipy.special import softmax
 
 from critical_calibration.curve import Curve
 from gibbsmith._inputs import Array
-from gibbsmith.critical.library import KNOTS, Library
+from gibbsmith.critical.library import CLASSICAL, FEATURELESS, KNOTS, SCALING, Library
 
 RANK = 16
-# Real fluids have a cusp, so these families count double.
-WITH_CUSP = ("isoplere", "Leung-Griffiths")
+KINDS = {"isoplere": SCALING, "Leung-Griffiths": SCALING, "featureless": FEATURELESS}
+# Of each family, by its kind. Real fluids have a cusp, so the scaling families count double.
+WEIGHTS = {SCALING: 2.0, CLASSICAL: 1.0, FEATURELESS: 0.3}
 CURVES_PER_COMPONENT = 250
 MOST_COMPONENTS = 12
 # ln p varies about six times as much as ln T.
 _SCALES = np.repeat([1.0, 6.0], KNOTS.size)
 # Differences finer than this, which the ends of the curves have, do not decide the grouping.
 _BLUR = np.tile(1e-4 + 3e-3 * (KNOTS - 1) ** 4 / KNOTS**2, 2)
+# Of ln T and ln p, by rho / rhoc.
+_SHARPEST_BEND = np.array([[12.0], [100.0]])
 
 
 def shape_of(curve: Curve) -> Array:
@@ -29,12 +32,12 @@ def shape_of(curve: Curve) -> Array:
     logs = np.log([curve.T / curve.Tc, curve.p / curve.pc])
     spline = CubicSpline(reduced, logs, axis=1)
     # Where a model's density turns back, its slopes diverge, and it no longer describes a fluid.
-    gentle = (np.abs(spline(reduced, 2)) < [[6.0], [40.0]]).all(axis=0)
+    gentle = (np.abs(spline(reduced, 2)) < _SHARPEST_BEND).all(axis=0)
     low = max(reduced[0], reduced[~gentle & (reduced < 0.65)].max(initial=0))
     high = min(reduced[-1], reduced[~gentle & (reduced > 1.3)].min(initial=np.inf))
     nearest = np.clip(KNOTS, low, high)
     beyond = KNOTS - nearest
-    bend = np.clip(spline(nearest, 2), [[-6.0], [-40.0]], [[1.0], [6.0]])
+    bend = np.clip(spline(nearest, 2), -_SHARPEST_BEND, [[1.0], [6.0]])
     return (spline(nearest) + spline(nearest, 1) * beyond + bend * beyond**2 / 2).ravel()
 
 
@@ -78,15 +81,16 @@ def train(curves: Mapping[str, Sequence[Curve]], widening: float = 1.3) -> Libra
     components = []
     for name, family in shapes.items():
         count = min(len(family) // CURVES_PER_COMPONENT, MOST_COMPONENTS)
+        kind = KINDS.get(name, CLASSICAL)
         for shares in _memberships(family, count).T:
-            weight = shares.mean() * (2 if name in WITH_CUSP else 1)
-            components.append((name in WITH_CUSP, weight, *_component(family, shares, widening)))
-    fewest = min(map(len, shapes.values()))
-    pooled = np.concatenate([family[:fewest] for family in shapes.values()])
+            weight = shares.mean() * WEIGHTS[kind]
+            components.append((kind, weight, *_component(family, shares, widening)))
+    fluids = [family for name, family in shapes.items() if KINDS.get(name) != FEATURELESS]
+    pooled = np.concatenate([family[: min(map(len, fluids))] for family in fluids])
     centre = KNOTS.size // 2
     lopsided = np.abs(pooled[:, centre + 3] - pooled[:, centre - 3])
     edges = np.quantile(lopsided, [0.25, 0.5, 0.7, 0.85, 0.95])
     for shares in np.eye(edges.size + 1)[np.searchsorted(edges, lopsided)].T:
-        components.append((False, shares.mean(), *_component(pooled, shares, widening)))
-    has_cusp, weights, means, modes = map(np.array, zip(*components, strict=True))
-    return Library(has_cusp, weights / weights.sum(), means, modes)
+        components.append((CLASSICAL, shares.mean(), *_component(pooled, shares, widening)))
+    kinds, weights, means, modes = map(np.array, zip(*components, strict=True))
+    return Library(kinds, weights / weights.sum(), means, modes)

@@ -10,7 +10,9 @@ from gibbsmith.errors import DataError, InputError
 
 # Equation (9) has six constants for T alone, and the scatter must be estimated besides.
 FEWEST_DENSITIES = 8
-_BINS = 80
+_MOST_POINTS = 90
+_HOTTEST = 2e4
+_EXTREME = 1e15
 
 
 @dataclass(frozen=True)
@@ -31,24 +33,33 @@ class Boundary:
         T = column("T", T, "K")
         p = np.full(rho.size, np.nan) if p is None else column("p", p, "Pa", gaps=True)
         require_same_length(rho=rho, T=T, p=p)
+        require(T < _HOTTEST, "no fluid boils at this temperature: is it a pressure?", T=(T, "K"))
         # A row that is there twice is a copy, and says nothing about the scatter.
         rho, T, p = np.unique(np.column_stack([rho, T, np.nan_to_num(p)]), axis=0).T
-        boundary = cls(rho, T, np.where(p > 0, p, np.nan), np.ones(rho.size))._merged()
+        boundary = cls(rho, T, np.where(p > 0, p, np.nan), np.ones(rho.size)).merged(_MOST_POINTS)
         boundary.require_enough("the data have")
         if np.ptp(boundary.T) <= 1e-9 * boundary.T[0]:
             raise DataError("T is the same at every point: this is an isotherm, not a boundary")
+        if "p" in (series := boundary.series()) and not np.ptp(series["p"][1]):
+            raise DataError("p is the same at every point: this is an isobar, not a boundary")
         return boundary
 
-    def _merged(self) -> "Boundary":
+    def merged(self, most: int) -> "Boundary":
         """Average near neighbours of a long series, so that the work stays bounded."""
-        if self.rho.size <= _BINS or not np.ptp(self.rho):
+        if self.rho.size <= most or not np.ptp(self.rho):
             return self
-        bins = np.rint((self.rho - self.rho[0]) / np.ptp(self.rho) * (_BINS - 1))
-        _, group, count = np.unique(
-            2 * bins + np.isnan(self.p), return_inverse=True, return_counts=True
-        )
-        rho, T, p = (np.bincount(group, values) / count for values in (self.rho, self.T, self.p))
-        return Boundary(rho, T, p, count.astype(float)).select(np.argsort(rho))
+        bins = np.rint((self.rho - self.rho[0]) / np.ptp(self.rho) * (most - 1))
+        _, group = np.unique(2 * bins + np.isnan(self.p), return_inverse=True)
+        count = np.bincount(group, self.count)
+
+        def mean(values: Array) -> Array:
+            return np.bincount(group, self.count * values) / count
+
+        rho, T, p = mean(self.rho), mean(self.T), mean(self.p)
+        variance = mean((self.rho - rho[group]) ** 2)
+        # The mean of points on an arc lies inside it, by enough to matter for precise data.
+        T, p = (values - _half_curvature(rho, values) * variance for values in (T, p))
+        return Boundary(rho, T, p, count).select(np.argsort(rho))
 
     def select(self, chosen: Any) -> "Boundary":
         return Boundary(self.rho[chosen], self.T[chosen], self.p[chosen], self.count[chosen])
@@ -81,14 +92,28 @@ class Boundary:
         return found
 
 
+def _half_curvature(rho: Array, values: Array) -> Array:
+    """The leading coefficient of a parabola through each point's nearest neighbours."""
+    known, found = np.flatnonzero(np.isfinite(values)), np.zeros(rho.size)
+    for each in known:
+        offsets = (rho[known] - rho[each]) / np.ptp(rho)
+        near = np.argsort(np.abs(offsets))[:7]
+        design = np.vander(offsets[near], 3)
+        found[each] = np.linalg.lstsq(design, values[known][near] - values[each], rcond=1e-6)[0][0]
+    return found / np.ptp(rho) ** 2
+
+
 def column(name: str, value: Any, unit: str, *, gaps: bool = False, signed: bool = False) -> Array:
     """One value per point: finite, or NaN if ``gaps``, and positive unless ``signed``."""
     array = as_array(name, value, unit)
     if array.ndim != 1:
         raise InputError(f"{name} must hold one value per point, not have the shape {array.shape}")
-    good = (np.isfinite(array) & (signed | (array > 0))) | (gaps & np.isnan(array))
+    missing = gaps & np.isnan(array)
+    good = np.isfinite(array) & (signed | (array > 0))
     reason = "it must be finite" if signed else "it must be positive and finite"
-    require(good, reason, **{name: (array, unit)})
+    require(good | missing, reason, **{name: (array, unit)})
+    plausible = (np.abs(array) < _EXTREME) & (signed | (array > 1 / _EXTREME))
+    require(plausible | missing, "no measurement has this size", **{name: (array, unit)})
     return array
 
 

@@ -1,5 +1,6 @@
 """The critical point of one dew-bubble curve: by all the estimators together, or by one."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -26,6 +27,8 @@ _SCALING_RANGE = (0.45, 1.65)
 _FEWEST_FOR_SCALING = 12
 _BEST_JUMPS = 0.005
 _NORMAL_95 = 1.96
+# In ln T and ln p: classical and real curves through the same points differ by this much there.
+_FORM_ERROR_AT_TOP = (1.5e-4, 1e-3)
 
 
 def critical_point(
@@ -83,7 +86,7 @@ def combine(
     notes = list(_notes(everything, shape, unit))
     estimates = _attempt({"jumps": jumps.minimum} if jumps.values else {}, notes)
     posterior = _with_jumps(shape, estimates.get("jumps"))
-    trust.require_span(posterior, unit)
+    trust.require_span(posterior, unit, located=posterior is not shape)
 
     rhoc, interval = posterior.quantile(0.5), _interval(posterior)
     near = _scaling_range(shape) if window is None else shape.used
@@ -108,7 +111,6 @@ def combine(
         reliable=not reasons,
         reasons=reasons,
         warnings=reasons + notes,
-        cusp=shape.cusp,
         window=shape.used.span,
         estimates={name: replace(each, rho_unit=unit) for name, each in estimates.items()},
         rho_unit=unit,
@@ -218,10 +220,12 @@ def _with_jumps(shape: Posterior, jumps: CriticalEstimate | None) -> Posterior:
 def _along_curve(
     curve: FittedCurve, series: int, rhoc: float, interval: Interval
 ) -> tuple[float, Interval]:
-    """T or p at rhoc, and its range over the interval with the curve's own error added."""
+    """T or p at rhoc, and its range over the interval with the curve's own errors added."""
     logs, errors = curve.logarithm(np.append(rhoc, np.linspace(*interval, 21)), series)
+    # No number of points averages out a systematic error, which is taken to equal the scatter.
+    error = math.hypot(errors.max(), curve.seen.typical_scatter(series), _FORM_ERROR_AT_TOP[series])
     below, above = (
-        np.hypot(reach, _NORMAL_95 * errors.max())
+        np.hypot(reach, _NORMAL_95 * error)
         for reach in (logs[0] - logs.min(), logs.max() - logs[0])
     )
     value, low, high = np.exp(logs[0] + np.array([0, -below, above])).tolist()

@@ -16,39 +16,54 @@ import numpy as np
 
 from gibbsmith._inputs import Array
 from gibbsmith.critical.boundary import Boundary
+from gibbsmith.critical.gaussian import whiten
 from gibbsmith.critical.library import KNOTS, Library, interpolation
 from gibbsmith.critical.scatter import scatter_covariance
 
 
 class Departure(NamedTuple):
-    """Its standard deviation in ln T, its length in rho/rhoc, and its prior probability."""
+    """Its standard deviation in ln T, its length in rho/rhoc, and its prior probability.
+
+    ``at_ends`` is a further standard deviation at 0.5 and 1.5 rhoc, which fades fast towards rhoc.
+    """
 
     size: float
     length: float
     probability: float
+    at_ends: float = 0.0
 
 
-# The long ones stand for fluids unlike the library's, the short ones for systematic errors.
 DEPARTURES = (
-    Departure(1e-4, 0.4, 0.4),
-    Departure(5e-4, 0.4, 0.25),
-    Departure(2.5e-3, 0.4, 0.1),
-    Departure(1.25e-2, 0.4, 0.03),
-    Departure(3e-4, 0.15, 0.12),
-    Departure(1.5e-3, 0.15, 0.1),
+    # Fluids that are less and less like the library's.
+    Departure(1e-4, 0.4, 0.35),
+    Departure(5e-4, 0.4, 0.22),
+    Departure(2.5e-3, 0.4, 0.08),
+    Departure(1.25e-2, 0.4, 0.02),
+    # Systematic errors of measurement.
+    Departure(3e-4, 0.15, 0.1),
+    Departure(1.5e-3, 0.15, 0.08),
+    # Curves that go their own way far from the critical point.
+    Departure(1e-4, 0.15, 0.1, at_ends=4e-3),
+    Departure(2e-4, 0.15, 0.05, at_ends=4e-2),
 )
 # A departure in ln T moves ln p along the vapour-pressure curve, and ln p has its own besides.
 _DEPARTURE_COUPLING = np.array([[1.0, 6.0], [6.0, 6.0**2 + 4.0**2]])
 
 
-def _departure_covariance(reduced: Array, series: Array, departure: Departure) -> Array:
+def _departure_covariances(reduced: Array, series: Array, departures: Sequence[Departure]) -> Array:
     """Matérn 5/2, and beyond the knots, where the library is silent, a fast-growing part."""
-    distance = np.sqrt(5) * np.abs(reduced[:, None] - reduced) / departure.length
-    smooth = (1 + distance + distance**2 / 3) * np.exp(-distance)
+    apart, smooth = np.sqrt(5) * np.abs(reduced[:, None] - reduced), {}
+    for length in {each.length for each in departures}:
+        distance = apart / length
+        smooth[length] = (1 + distance + distance**2 / 3) * np.exp(-distance)
     beyond = np.maximum(np.log(KNOTS[0] / reduced), 0) + np.maximum(reduced - KNOTS[-1], 0)
-    growth = 0.1 * beyond**2
-    unknown = np.outer(growth, growth) * (smooth + 0.05 * np.eye(reduced.size))
-    return (departure.size**2 * smooth + unknown) * _DEPARTURE_COUPLING[np.ix_(series, series)]
+    towards_ends = np.minimum(np.abs(reduced - 1) / 0.5, 2) ** 5
+    rough, found = 0.05 * np.eye(reduced.size), []
+    for each in departures:
+        growth = 0.1 * beyond**2 + each.at_ends * towards_ends
+        kernel = smooth[each.length]
+        found.append(each.size**2 * kernel + np.outer(growth, growth) * (kernel + rough))
+    return np.array(found) * _DEPARTURE_COUPLING[np.ix_(series, series)]
 
 
 def _offsets(series: Array) -> Array:
@@ -81,34 +96,29 @@ class Observations:
         rho = boundary.rho[np.concatenate(points)]
         return cls(rho, series, logs, means, scatter_covariance(boundary))
 
+    def typical_scatter(self, series: int) -> float:
+        return float(np.sqrt(np.median(np.diag(self.scatter)[self.series == series])))
+
 
 def log_evidence(
-    seen: Observations, library: Library, trials: Array, departures: Sequence[Departure]
+    seen: Observations, library: Library, rhoc: float, departures: Sequence[Departure]
 ) -> Array:
-    """ln(prior × likelihood), by trial rhoc, size of the departure and library component."""
-    from scipy.linalg import solve_triangular
-
-    fixed = seen.scatter + _offsets(seen.series)
-    # With the data as one more column of the design, one Gram matrix serves all components.
-    count, size, rank = library.modes.shape
-    columns = np.zeros((count, size + 1, rank + 1))
-    columns[:, :size, :rank], columns[:, :size, rank] = library.modes, -library.means
-    columns[:, size, rank] = 1
+    """ln(prior × likelihood) of one trial rhoc, by departure and by component of the library."""
+    reduced = seen.rho / rhoc
+    errors = _departure_covariances(reduced, seen.series, departures)
+    errors += seen.scatter + _offsets(seen.series)
+    # With the data as one more column of the design, one product serves all the components.
+    design = np.column_stack([_design(reduced, seen.series), seen.values])
+    columns, rank = library.columns, library.modes.shape[2]
     prior = np.eye(rank + 1)  # the last 1 keeps the matrix definite, and is taken off again
-    found = np.empty((trials.size, len(departures), count))
-    for i, rhoc in enumerate(trials):
-        reduced = seen.rho / rhoc
-        design = np.column_stack([_design(reduced, seen.series), seen.values])
-        for j, departure in enumerate(departures):
-            errors = fixed + _departure_covariance(reduced, seen.series, departure)
-            root = np.linalg.cholesky(errors)
-            whitened = solve_triangular(root, design, lower=True, check_finite=False)
-            whitened = np.linalg.qr(whitened, mode="r") @ columns
-            gram = whitened.transpose(0, 2, 1) @ whitened + prior
-            pivots = np.diagonal(np.linalg.cholesky(gram), axis1=1, axis2=2)
-            volume = np.log(pivots[:, :rank]).sum(axis=1) + np.log(np.diag(root)).sum()
-            found[i, j] = -(pivots[:, rank] ** 2 - 1) / 2 - volume + np.log(departure.probability)
-    return found + np.log(library.weights)
+    found = []
+    for departure, covariance in zip(departures, errors, strict=True):
+        whitened, volume = whiten(covariance, design)
+        gram = columns.transpose(0, 2, 1) @ (whitened.T @ whitened @ columns) + prior
+        pivots = np.diagonal(np.linalg.cholesky(gram), axis1=1, axis2=2)
+        volumes = np.log(pivots[:, :rank]).sum(axis=1) + volume
+        found.append(np.log(departure.probability) - (pivots[:, rank] ** 2 - 1) / 2 - volumes)
+    return np.array(found) + np.log(library.weights)
 
 
 @dataclass(frozen=True)
@@ -125,7 +135,7 @@ class FittedCurve:
         """The mean and covariance of the true curve, before the data."""
         design = _design(rho / self.rhoc, series)
         spread = design @ self.modes
-        departure = _departure_covariance(rho / self.rhoc, series, self.departure)
+        (departure,) = _departure_covariances(rho / self.rhoc, series, [self.departure])
         return design @ self.mean, spread @ spread.T + departure + _offsets(series)
 
     def logarithm(self, rho: Array, series: int) -> tuple[Array, Array]:

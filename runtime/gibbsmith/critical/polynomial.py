@@ -85,11 +85,13 @@ def _fewest(degree: int) -> int:
 def _peak(name: str, fit: Polynomial) -> float:
     low, high = fit.domain
     margin = _MARGIN * (high - low)
-    roots = fit.deriv(3).roots()
+    second = fit.deriv(2)
+    third = second.deriv()
+    roots = third.roots()
     turns = roots[np.isreal(roots)].real
-    peaks = turns[(turns > low + margin) & (turns < high - margin) & (fit.deriv(4)(turns) < 0)]
+    peaks = turns[(turns > low + margin) & (turns < high - margin) & (third.deriv()(turns) < 0)]
     if not peaks.size:
         raise SolveError(
             f"the second derivative of {name} has no maximum well inside {low:.6g} to {high:.6g}"
         )
-    return float(peaks[np.argmax(fit.deriv(2)(peaks))])
+    return float(peaks[np.argmax(second(peaks))])

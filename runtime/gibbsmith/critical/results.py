@@ -58,7 +58,6 @@ class CriticalPoint(_InDensityUnit):
         reliable: False if the estimate or its interval should not be trusted.
         reasons: Why it is not reliable; empty if it is.
         warnings: The reasons, and then whatever else should be known.
-        cusp: The probability that the data show the cusp which pins down a real critical point.
         window: The densities that were used.
         estimates: Each estimator's own answer, by name. One that found none is left out.
         rho_unit: "kg/m^3", unless only molar densities were given: then "mol/m^3".
@@ -75,7 +74,6 @@ class CriticalPoint(_InDensityUnit):
     reliable: bool
     reasons: list[str]
     warnings: list[str]
-    cusp: float
     window: Interval
     estimates: dict[str, CriticalEstimate]
     rho_unit: str

@@ -6,25 +6,26 @@ import numpy as np
 
 from gibbsmith._inputs import Array
 from gibbsmith.critical.boundary import FEWEST_DENSITIES, Boundary
+from gibbsmith.critical.gaussian import whiten
 
 # No measurement is taken to be better than this, relative, so that computed curves are not
 # judged by details that no real fluid would share.
 _LEAST_SCATTER = {"T": 2e-5, "p": 1e-4}
-_ROUGHNESS = np.geomspace(1e-3, 1e10, 53)
-_OUTLIER = 6.0
+_ROUGHNESS = np.geomspace(1e-3, 1e10, 40)
+_OUTLIER, _MOST_OUTLIERS = 4.5, 5
 
 
 @dataclass(frozen=True)
 class Smoothed:
     """A quintic smoothing spline's view of one series, in logarithms.
 
-    ``sigma`` is each point's standard deviation. ``surprise`` is its distance from the spline
-    through the other points, in the standard deviations of that distance.
+    ``sigma`` is each point's standard deviation. ``distance`` is from the spline through the
+    other points, and ``surprise`` is that distance in its own standard deviations.
     """
 
     sigma: Array
     surprise: Array
-    residual: Array
+    distance: Array
     log_likelihood: float
 
 
@@ -35,23 +36,22 @@ def _smooth(rho: Array, values: Array, shape: Array) -> Smoothed:
     basis, triangle = np.linalg.qr(trend, mode="complete")
     contrasts = basis[:, 3:]
     kernel = -(np.abs(x[:, None] - x) ** 5) / np.outer(shape, shape)
-    signal, rotation = np.linalg.eigh(contrasts.T @ kernel @ contrasts)
-    modes = contrasts @ rotation
-    projected = modes.T @ (values / shape)
-    variances = 1 + np.outer(_ROUGHNESS, np.maximum(signal, 0))
-    scales = np.maximum((projected**2 / variances).mean(axis=1), 1e-30)
-    scores = -(projected.size * np.log(scales) + np.log(variances).sum(axis=1)) / 2
+    signal, projected = contrasts.T @ kernel @ contrasts, contrasts.T @ (values / shape)
+    covariances = np.eye(projected.size) + _ROUGHNESS[:, None, None] * signal
+    white, volumes = whiten(covariances, projected[:, None])
+    scales = np.maximum((white**2).mean(axis=(1, 2)), 1e-30)
+    scores = -projected.size * np.log(scales) / 2 - volumes
     # With few points the data cannot rule out that all is signal; the cautious reading is the
     # largest scatter that they allow.
     best = np.flatnonzero(scores > scores.max() - 0.5)[0]
-    residual = modes @ (projected / variances[best])
-    freedom = modes**2 @ (1 / variances[best])
+    precision = contrasts @ np.linalg.solve(covariances[best], contrasts.T)
+    residual, freedom = precision @ (values / shape), np.diag(precision)
     scale = np.sqrt(scales[best])
     change_of_units = np.log(shape).sum() + np.log(np.abs(np.diag(triangle))).sum()
     return Smoothed(
         sigma=scale * shape,
         surprise=residual / (scale * np.sqrt(freedom)),
-        residual=residual * shape,
+        distance=residual / freedom * shape,
         log_likelihood=scores.max() - change_of_units,
     )
 
@@ -98,30 +98,43 @@ def scatter_covariance(boundary: Boundary) -> Array:
 
 
 def without_outliers(boundary: Boundary) -> tuple[Boundary, Array]:
-    """Drop isolated points far off the curve, as typing errors are. Also return their densities."""
-    dropped: list[float] = []
-    while len(dropped) < 1 + boundary.rho.size // 10 and boundary.densities > FEWEST_DENSITIES + 2:
-        index = _worst_outlier(boundary)
-        if index is None:
-            break
-        dropped.append(boundary.rho[index])
-        boundary = boundary.select(np.arange(boundary.rho.size) != index)
-    return boundary, np.array(dropped)
-
-
-def _worst_outlier(boundary: Boundary) -> int | None:
-    for name, smoothed in smooth_series(boundary).items():
-        points, values = boundary.series()[name]
-        suspect = int(np.argmax(np.abs(smoothed.surprise)))
-        # The suspect inflates the scatter that it is judged by, so judge it by the others'.
-        rho, others = boundary.rho[points], np.arange(points.size) != suspect
-        without = _smooth(
-            rho[others], np.log(values[others]), smoothed.sigma[others] / smoothed.sigma.mean()
+    """Drop a few points far off the curve, as typing errors are. Also return their densities."""
+    spare = min(
+        1 + boundary.rho.size // 8, _MOST_OUTLIERS, boundary.densities - FEWEST_DENSITIES - 2
+    )
+    kept = np.ones(boundary.rho.size, bool)
+    for name, (points, values) in boundary.series().items():
+        use = kept[points]
+        most = min(
+            spare - (~kept).sum(), np.unique(boundary.rho[points][use]).size - FEWEST_DENSITIES
         )
-        floor = _LEAST_SCATTER[name]
-        scatter = max(np.median(without.sigma), floor)
-        drop = np.median(smoothed.sigma) / scatter
-        size = abs(smoothed.surprise[suspect])
-        if size > 2.5 and size * drop > _OUTLIER and abs(smoothed.residual[suspect]) > 10 * floor:
-            return int(points[suspect])
-    return None
+        found = _outliers(boundary.rho[points][use], values[use], most, _LEAST_SCATTER[name])
+        kept[points[use][found]] = False
+    return boundary.select(kept), boundary.rho[~kept]
+
+
+def _outliers(rho: Array, values: Array, most: int, floor: float) -> list[int]:
+    """Set the worst points aside one by one, and judge each by the scatter of those left.
+
+    Outliers inflate the scatter and so hide each other: one that stands out at a later step
+    convicts the earlier ones too.
+    """
+    logs, shape = np.log(values), values.max() / values
+    left, suspects, convicted = np.arange(rho.size), [], 0
+    fit = _smooth(rho, logs, shape)
+    for _ in range(most):
+        # A spline that bends to reach an outlier can make its neighbour look worse than itself.
+        candidates = np.argsort(-np.abs(fit.surprise))[:2]
+        rests = [np.delete(left, each) for each in candidates]
+        fits = [_smooth(rho[rest], logs[rest], shape[rest]) for rest in rests]
+        choice = int(np.argmax([each.log_likelihood for each in fits]))
+        worst = candidates[choice]
+        suspects.append(int(left[worst]))
+        left, before, fit = rests[choice], fit, fits[choice]
+        # Few points give a rough estimate of their scatter, so they need a wider margin.
+        margin = _OUTLIER * (1 + 6 / left.size)
+        drop = np.delete(before.sigma, worst).mean() / max(fit.sigma.mean(), floor)
+        size = abs(before.surprise[worst])
+        if size > 2 and size * drop > margin and abs(before.distance[worst]) > 20 * floor:
+            convicted = len(suspects)
+    return suspects[:convicted]

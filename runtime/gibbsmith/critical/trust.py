@@ -10,25 +10,41 @@ from gibbsmith.critical.results import CriticalEstimate, Interval
 from gibbsmith.errors import DataError
 
 _LEAST_SHARE_INSIDE = 0.8
+# Without a cusp, a flat top that merely begins at the end of the data can pass for the whole.
+_LEAST_MARGIN, _SAFE_MARGIN = 0.1, 0.15
 _WIDEST = 0.15
 _STEEPEST_WITHOUT_CUSP = 0.12
 _CUSP_SEEN = 0.9
 _WIDEST_GAP = 0.5
 _WORST_MISFIT = 5.0
+_MOST_SCATTER_IN_T = 0.004
 
 
-def require_span(posterior: Posterior, unit: str) -> None:
-    """Refuse unless the critical density very likely has two points on each side of it."""
+def require_span(posterior: Posterior, unit: str, *, located: bool = False) -> None:
+    """Refuse unless the critical density very likely has two points on each side of it.
+
+    ``located`` says that another measurement has found it among the data.
+    """
     rho = np.unique(posterior.used.rho)
-    inside = posterior.share_between(rho[1], rho[-2])
-    if inside >= _LEAST_SHARE_INSIDE:
+    below, above = posterior.share_between(0, rho[1]), posterior.share_between(rho[-2], np.inf)
+    margin = _margin(posterior, located)
+    if 1 - below - above >= _LEAST_SHARE_INSIDE and margin >= _LEAST_MARGIN:
         return
-    below = posterior.share_between(0, rho[1]) / (1 - inside)
-    side = "lower" if below > 0.8 else "higher" if below < 0.2 else "both lower and higher"
+    share = below / (below + above)
+    side = "lower" if share > 0.8 else "higher" if share < 0.2 else "both lower and higher"
     raise DataError(
         f"the data, from {rho[0]:.5g} to {rho[-1]:.5g} {unit}, do not clearly span the critical "
         f"density, and it cannot be extrapolated: add points at {side} densities"
+        + ("" if "p" in posterior.used.series() else ", or give pressures too")
     )
+
+
+def _margin(posterior: Posterior, located: bool) -> float:
+    """How far the data reach past the estimate on their shorter side, where that matters."""
+    if located or posterior.cusp >= _CUSP_SEEN:
+        return np.inf
+    low, high = np.array(posterior.used.span) / posterior.quantile(0.5)
+    return float(min(1 - low, high - 1))
 
 
 def doubts(
@@ -40,14 +56,23 @@ def doubts(
         yield f"the data fix the critical density only to ±{half_width:.0%}"
     if low < rho[0] or high > rho[-1]:
         yield "the interval reaches beyond the data: measure further on that side"
+    elif _margin(posterior, "jumps" in estimates) < _SAFE_MARGIN:
+        yield "the data end close to the critical density: measure further on that side"
     if (gap := rho[rho >= rhoc][0] - rho[rho < rhoc][-1]) > _WIDEST_GAP * rhoc:
         yield f"there are no points in a range of {gap:.3g} {unit} around the critical density"
+    if (scatter := posterior.curve.seen.typical_scatter(0)) > _MOST_SCATTER_IN_T:
+        yield (
+            f"T scatters by {scatter * posterior.used.T.mean():.2g} K: check that all the points "
+            "are of one composition"
+        )
     largest = max(each.size for each in DEPARTURES)
     if posterior.curve.departure.size == largest or posterior.curve.misfit() > _WORST_MISFIT:
         yield (
             "the curve is unlike any that the method was calibrated on: check the units, and that "
             "these are dew and bubble points of one composition"
         )
+    if posterior.featureless > 0.5:
+        yield "the curve is a plain parabola or the like, and nothing in it marks a critical point"
     if jumps := estimates.get("jumps"):
         if not agree(jumps.nominal_interval, interval):
             yield f"the jumps are least at {jumps.rho:.5g} {unit}, outside the interval"
