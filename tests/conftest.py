@@ -43,3 +43,11 @@ def cli(capsys):
         return (code, *capsys.readouterr())
 
     return call
+
+
+@pytest.fixture(scope="session", autouse=True)
+def own_cache(tmp_path_factory):
+    """Leave the user's cache of generated models alone."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("GIBBSMITH_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield

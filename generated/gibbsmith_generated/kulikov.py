@@ -368,7 +368,7 @@ def _jacobian_block(
     omega, t, x, Tc, rhoc_molar, dTc_dx, dpc_dx, drhoc_molar_dx, dpdT_cxc, A0, B0, d1, D, a21, A1,
     B1, B2, asymmetry_term, alpha, beta, Delta, R,
 ):
-    # 154 operations per point
+    # 157 operations per point
 
     # From the parameters alone
     k1 = x - 1.0
@@ -427,11 +427,11 @@ def _jacobian_block(
 
     # For each point
     t1 = np.log(t)
-    t2 = _power(t, t1, k9)
-    t3 = _power(t, t1, k11)
+    t2 = np.exp(k9*t1)
+    t3 = np.exp(k11*t1)
     t4 = t2*t3*t
     t5 = k3*t2 + k10*t4
-    t1 = _power(t, t1, k17)
+    t1 = np.exp(k17*t1)
     t6 = t3*t3*t
     t7 = B1*(t3*t) + B2*(t6*t) + 1.0
     t8 = t1*t

@@ -73,17 +73,33 @@ def _compile(dispatcher, signature):
     return dispatcher
 
 
+@intrinsic
+def _copy(context, target, target_start, source, source_start, count):
+    """memcpy. A loop would be compiled for any stride, into gathers that cost more than a log."""
+
+    def copy(context, builder, signature, args):
+        def address(array, start):
+            data = context.make_array(signature.args[array])(context, builder, args[array]).data
+            return builder.gep(data, [args[start]])
+
+        numba.core.cgutils.raw_memcpy(builder, address(0, 1), address(2, 3), args[4], 8)
+
+    return numba.void(target, _WHOLE, source, _WHOLE, _WHOLE), copy
+
+
 @_inline
 def _load(work, row, values, start, count):
-    for i in range(count):
-        work[np.uint64(row + i)] = values[np.uint64(start + i)]
+    if values.strides[0] == 8:
+        _copy(work, row, values, start, count)
+    else:
+        for i in range(count):
+            work[np.uint64(row + i)] = values[np.uint64(start + i)]
 
 
 @_inline
 def _store(work, row, out, start, count):
     for result in range(out.shape[0]):
-        for i in range(count):
-            out[result, np.uint64(start + i)] = work[np.uint64(row + result*BLOCK + i)]
+        _copy(out, result*out.shape[1] + start, work, row + result*BLOCK, count)
 
 
 @_inline

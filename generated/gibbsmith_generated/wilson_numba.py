@@ -73,17 +73,33 @@ def _compile(dispatcher, signature):
     return dispatcher
 
 
+@intrinsic
+def _copy(context, target, target_start, source, source_start, count):
+    """memcpy. A loop would be compiled for any stride, into gathers that cost more than a log."""
+
+    def copy(context, builder, signature, args):
+        def address(array, start):
+            data = context.make_array(signature.args[array])(context, builder, args[array]).data
+            return builder.gep(data, [args[start]])
+
+        numba.core.cgutils.raw_memcpy(builder, address(0, 1), address(2, 3), args[4], 8)
+
+    return numba.void(target, _WHOLE, source, _WHOLE, _WHOLE), copy
+
+
 @_inline
 def _load(work, row, values, start, count):
-    for i in range(count):
-        work[np.uint64(row + i)] = values[np.uint64(start + i)]
+    if values.strides[0] == 8:
+        _copy(work, row, values, start, count)
+    else:
+        for i in range(count):
+            work[np.uint64(row + i)] = values[np.uint64(start + i)]
 
 
 @_inline
 def _store(work, row, out, start, count):
     for result in range(out.shape[0]):
-        for i in range(count):
-            out[result, np.uint64(start + i)] = work[np.uint64(row + result*BLOCK + i)]
+        _copy(out, result*out.shape[1] + start, work, row + result*BLOCK, count)
 
 
 @_inline
@@ -121,26 +137,27 @@ def _from_bits(context, bits):
 
 @_inline
 def _exp(x):
-    """2**k exp(r), with |r| <= ln(2)/2 and the Taylor series of exp(r)."""
-    x = _select(x > 710.0, 710.0, _select(x < -746.0, -746.0, x))
-    rounded = x*1.4426950408889634 + _ROUNDER
-    k = rounded - _ROUNDER
+    """2**k exp(r), with |r| <= ln(2)/2 and a Chebyshev fit of (exp(r) - 1 - r)/r**2."""
+    x = _select(x > 710.0, 710.0, x)
+    x = _select(x < -746.0, -746.0, x)
+    rounded = x*1.4426950408889634 + (_ROUNDER + 2046.0)
+    k = rounded - (_ROUNDER + 2046.0)
     r = (x - k*_LN2_HIGH) - k*_LN2_LOW
-    r2 = r*r
-    r4 = r2*r2
-    low = (1/2 + r*(1/6)) + r2*(1/24 + r*(1/120))
-    middle = (1/720 + r*(1/5040)) + r2*(1/40320 + r*(1/362880))
-    high = (1/3628800 + r*(1/39916800)) + r2*(1/479001600 + r*(1/6227020800))
-    series = 1.0 + (r + r2*(low + r4*(middle + r4*high)))
-    # In two halves, since 2**k itself may overflow or be subnormal.
-    power = _bits(rounded) - _bits(_ROUNDER)
-    half = power >> 1
-    return series*_from_bits((half + 1023) << 52)*_from_bits((power - half + 1023) << 52)
+    z = r*r
+    even = 0.0013888888917213717 + z*(2.4801521295954376e-05 + z*2.7620088445409746e-07)
+    even = 0.5000000000000001 + z*(0.04166666666662413 + z*even)
+    odd = 0.00019841269863053618 + z*(2.7557268459997064e-06 + z*2.510038549551032e-08)
+    odd = 0.16666666666666669 + z*(0.008333333333330062 + z*odd)
+    series = 1.0 + (r + z*(even + r*odd))
+    # In two halves, since 2**k itself may overflow or be subnormal. The low bits hold k and
+    # both halves' exponent bias of 1023.
+    half = _bits(rounded) >> 1
+    return series*_from_bits(half << 52)*_from_bits((_bits(rounded) - half) << 52)
 
 
 @_inline
 def _log(x):
-    """k ln(2) + ln(1 + f), with 1 + f within a factor sqrt(2) of 1 and the series of atanh."""
+    """k ln(2) + ln(1 + f), with 1 + f within a factor sqrt(2) of 1 and a Chebyshev fit of atanh."""
     subnormal = x < 2.2250738585072014e-308
     bits = _bits(_select(subnormal, x*2.0**54, x))
     power = (bits - 0x3FE6A09E667F3BCD) >> 52
@@ -149,10 +166,9 @@ def _log(x):
     s = f/(2.0 + f)
     z = s*s
     z2 = z*z
-    z4 = z2*z2
-    low = (2/3 + z*(2/5)) + z2*(2/7 + z*(2/9))
-    middle = (2/11 + z*(2/13)) + z2*(2/15 + z*(2/17))
-    series = z*(low + z4*(middle + z4*(2/19 + z*(2/21))))
+    even = 0.2857142862600327 + z2*(0.18182889455674947 + z2*0.14616585424888623)
+    odd = 0.39999999999899444 + z2*(0.22222211130259878 + z2*0.15331710618210773)
+    series = z*(0.666666666666667 + z2*even + z*odd)
     value = k*_LN2_HIGH + (f - (s*(f - series) - k*_LN2_LOW))
     value = _select(x < np.inf, value, x)
     return _select(x > 0.0, value, _select(x == 0.0, -np.inf, np.nan))

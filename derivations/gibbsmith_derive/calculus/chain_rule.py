@@ -40,6 +40,7 @@ class Calculus:
         self._converted: dict[sp.Basic, Node] = {}
         self._derivatives: dict[tuple[Node, Node], Node] = {}
         self._substituted: dict[tuple[Node, Node, Node], Node] = {}
+        self._settled: dict[Node, Node] = {}
 
     def convert(self, expression: sp.Basic) -> Node:
         if expression not in self._converted:
@@ -56,13 +57,24 @@ class Calculus:
     def substitute(self, node: Node, symbol: Node, value: Node) -> Node:
         if node is symbol:
             return value
-        if not node.depends_on & symbol.depends_on:
+        if not node.args or not node.depends_on & symbol.depends_on:
             return node
         key = (node, symbol, value)
         if key not in self._substituted:
             args = [self.substitute(arg, symbol, value) for arg in node.args]
             self._substituted[key] = self.graph.rebuild(node, args)
         return self._substituted[key]
+
+    def settled(self, node: Node) -> Node:
+        """With x = 0 put into each branch that is taken only there. For after the derivatives."""
+        if node not in self._settled:
+            args = [self.settled(arg) for arg in node.args]
+            if node.kind == "select":
+                for quantity, value in _equalities(args[0]):
+                    args[1] = self.substitute(args[1], quantity, value)
+            changed = any(new is not old for new, old in zip(args, node.args, strict=True))
+            self._settled[node] = self.graph.rebuild(node, args) if changed else node
+        return self._settled[node]
 
     def _convert(self, expression: sp.Basic) -> Node:
         graph = self.graph
@@ -206,6 +218,12 @@ class Calculus:
     @property
     def _minus(self) -> Node:
         return self.graph.number(-1)
+
+
+def _equalities(condition: Node) -> list[tuple[Node, ...]]:
+    if condition.kind == "and":
+        return [pair for part in condition.args for pair in _equalities(part)]
+    return [condition.args] if condition.kind == "eq" and condition.args[1].kind == "number" else []
 
 
 def _lazy(expression: sp.Derivative) -> sp.Expr:

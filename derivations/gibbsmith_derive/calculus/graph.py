@@ -170,6 +170,17 @@ class Graph:
             return self.is_nonnegative(node.args[0])
         return node.kind in ("abs", "exp", "cosh")
 
+    def is_positive(self, node: Node) -> bool:
+        """True only where the form of the node proves it."""
+        if node.kind == "symbol":
+            return bool(node.value.is_positive)
+        if node.kind in ("number", "sum"):
+            some = node.constant > 0 or any(self.is_positive(term) for term in node.args)
+            return some and self.is_nonnegative(node)
+        if node.kind in ("product", "named"):
+            return all(self.is_positive(base) for base in node.args[::2])
+        return node.kind in ("exp", "cosh")
+
     def _abs_or_sign(self, kind: str, node: Node) -> Node:
         if node.kind == "number":
             value = node.value

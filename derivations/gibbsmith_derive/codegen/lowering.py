@@ -23,7 +23,7 @@ _Signed = tuple[Operation, bool]
 def lower(calculus: Calculus, function: Function, model: Model) -> Routine:
     """The operations of one function, with all work on the parameters alone set apart."""
     outputs = {
-        name: calculus.convert(as_expression(value, name))
+        name: calculus.settled(calculus.convert(as_expression(value, name)))
         for name, value in function.outputs.items()
     }
     states = {calculus.convert(symbol): _leaf("state", symbol) for symbol in function.states}

@@ -57,14 +57,15 @@ class Powers:
             return self._simple(base, expanded.value)
         family = self._families[base][_family_key(expanded)]
         value = self._raise(base, self._lowest(base, family), family.expanded, expanded)
-        if value.code == "power" or _never_infinite(base, family):
+        lowest = family.expanded
+        finite = self._graph.is_positive(base) or (lowest.kind == "number" and lowest.value > 0)
+        if finite or (expanded is lowest and not family.parts):
             return value
         return self._build("raised", x, value, self._lower(exponent))
 
     def _lowest(self, base: Node, family: _Family) -> Operation:
         if not family.parts:
-            x, exponent = self._lower(base), self._lower(family.lowest)
-            return self._build("power", x, self._logarithm(base), exponent)
+            return self._exponential(base, self._lower(family.lowest))
         product = self._build("mul", *(self._lowest(base, part) for part in family.parts))
         reached = self._graph.add(*(part.expanded for part in family.parts))
         return self._raise(base, product, reached, family.expanded)
@@ -101,9 +102,12 @@ class Powers:
                 )
         return exponent
 
-    def _logarithm(self, base: Node) -> Operation:
-        code = "log" if self._graph.is_nonnegative(base) else "log_base"
-        return self._build(code, self._lower(base))
+    def _exponential(self, base: Node, exponent: Operation) -> Operation:
+        graph, build, x = self._graph, self._build, self._lower(base)
+        # A number here is never whole, so a negative base has no power, and 0**0 cannot occur.
+        if graph.is_positive(base) or exponent.code == "literal":
+            return build("exp", build("mul", exponent, build("log", x)))
+        return build("power", x, build("log" if graph.is_nonnegative(base) else "log_base", x), exponent)
 
     def _simple(self, base: Node, exponent: Fraction) -> Operation:
         """x^(n + k/q), with both parts of one sign so that x = 0 gives 0 or ∞ and not 0·∞."""
@@ -121,7 +125,7 @@ class Powers:
                 root = build("div", one, build("abs", root))  # the root of -0.0 is -0.0
         else:
             order = build.literal((1 if exponent > 0 else -1) / part.denominator)
-            root = build("power", x, self._logarithm(base), order)
+            root = self._exponential(base, order)
         return build("mul", value, self._whole(root, part.numerator))
 
     def _whole(self, x: Operation, count: int) -> Operation:
@@ -142,9 +146,3 @@ def _family_key(exponent: Node) -> object:
 
 def _size(exponent: Node) -> Fraction:
     return sum((abs(coefficient) for coefficient, _ in exponent.terms), Fraction(0))
-
-
-def _never_infinite(base: Node, family: _Family) -> bool:
-    if base.kind == "exp" or (base.kind == "symbol" and base.value.is_positive):
-        return True
-    return family.expanded.kind == "number" and family.expanded.value > 0

@@ -132,10 +132,15 @@ class State(Result):
         caloric = () if many and many.caloric_error else _CALORIC
         masked = ["valid"] if many and not many.failures.raises else []
         names = ("T", "rho", "p", *caloric, "phase", *masked)
-        return [name for name in names if name not in self._caveats.undetermined]
+        unknown = set(self._caveats.undetermined)
+        if many and many.two_phase and "two_phase.cv" in unknown:
+            unknown |= {"cv", "speed_of_sound"}
+        return [name for name in names if name not in unknown]
 
     def _require(self, name: str) -> None:
         self._caveats.check(name)
+        if name in ("cv", "speed_of_sound") and self._many and self._many.two_phase:
+            self._caveats.check("two_phase.cv")
         if self._many and self._many.caloric_error and name in _CALORIC:
             raise self._many.caloric_error
 
