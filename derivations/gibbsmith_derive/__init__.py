@@ -3,6 +3,7 @@
 The names in ``__all__`` are the public interface. The submodules are internal.
 """
 
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from gibbsmith_derive.excess_gibbs import excess_gibbs
@@ -11,6 +12,7 @@ from gibbsmith_derive.notation import derivative, implicit, named
 from gibbsmith_derive.scaling import scaling_equation
 
 if TYPE_CHECKING:
+    from gibbsmith_derive.models.boytsova import vdas_series
     from gibbsmith_derive.verify import Claim
 
 __all__ = [
@@ -21,13 +23,14 @@ __all__ = [
     "implicit",
     "named",
     "scaling_equation",
+    "vdas_series",
     "with_coexistence",
 ]
+# These load on first use, since a model needs none of them.
+_HOMES = {"Claim": "verify", "vdas_series": "models.boytsova"}
 
 
 def __getattr__(name: str) -> Any:
-    if name == "Claim":  # the checker loads on first use, since a model needs none of it
-        from gibbsmith_derive.verify import Claim
-
-        return Claim
+    if name in _HOMES:
+        return getattr(import_module(f"gibbsmith_derive.{_HOMES[name]}"), name)
     raise AttributeError(f"module 'gibbsmith_derive' has no attribute {name!r}")

@@ -18,32 +18,45 @@ from gibbsmith.errors import (
 )
 
 if TYPE_CHECKING:
-    pass
+    from gibbsmith.critical import *
+    from gibbsmith.data import *
+    from gibbsmith.fluid import *
+    from gibbsmith.fluid_fit import *
+    from gibbsmith.mixture import *
+    from gibbsmith.solid_liquid import *
 
 # Each subject loads on first use, so that a short program pays only for what it calls.
-_SUBJECTS = ("fluid", "data", "mixture", "critical", "solid_liquid", "fluid_fit")
+_SUBJECTS = {
+    "fluid": ("Fluid",),
+    "fluid_fit": ("fit_eos", "EosFit"),
+    "mixture": ("BinaryMixture", "BinarySystem", "CriticalLocus", "critical_point_from_isoplere"),
+    "critical": (
+        *("critical_point", "critical_points", "critical_point_by_scaling"),
+        *("critical_point_by_polynomial", "critical_point_by_parametric"),
+        *("critical_point_by_jumps", "CriticalPoint", "CriticalPoints", "CriticalEstimate"),
+    ),
+    "solid_liquid": (
+        *("Solid", "Solvent", "SolidLiquid", "fit_liquidus", "compare_liquidus_models"),
+        *("LiquidusFit", "liquidus_data", "fit_refractive_index"),
+    ),
+    "data": ("read", "DataSet", "Citation", "Component", "Skipped"),
+}
+_HOMES = {name: subject for subject, names in _SUBJECTS.items() for name in names}
 
-__all__ = [
-    "DataError",
-    "GibbsmithError",
-    "GibbsmithWarning",
-    "InputError",
-    "ModelError",
-    "RangeWarning",
-    "SolveError",
-    "__version__",
-]
+if not TYPE_CHECKING:  # type checkers would take a list that they cannot read for an empty one
+    __all__ = [
+        *_HOMES,
+        *("GibbsmithError", "InputError", "DataError", "ModelError", "SolveError"),
+        *("GibbsmithWarning", "RangeWarning", "__version__"),
+    ]
 
 
 def __getattr__(name: str) -> Any:
-    if not name.startswith("_") and name not in (*_SUBJECTS, "fitting", "cli", "report"):
-        for subject in _SUBJECTS:
-            try:
-                module = import_module(f"gibbsmith.{subject}")
-            except ModuleNotFoundError as error:
-                if error.name != f"gibbsmith.{subject}":
-                    raise
-                continue
-            if name in getattr(module, "__all__", ()):
-                return getattr(module, name)
-    raise AttributeError(f"module 'gibbsmith' has no attribute {name!r}")
+    if name not in _HOMES:
+        raise AttributeError(f"module 'gibbsmith' has no attribute {name!r}")
+    value = globals()[name] = getattr(import_module(f"gibbsmith.{_HOMES[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return sorted(globals()["__all__"])

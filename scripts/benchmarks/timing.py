@@ -14,6 +14,7 @@ class Comparison:
     peer_name: str = ""
     peer: float | None = None
     at_least: float | None = None
+    unit: str = "s"  # or "B", where the two figures are sizes
 
 
 def seconds_per_item(work: Callable[[], object], items: int = 1, repeats: int = 5) -> float:

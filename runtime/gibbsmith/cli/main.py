@@ -4,7 +4,6 @@ import os
 import sys
 import warnings
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated, Any
 
 import typer
@@ -55,8 +54,7 @@ def _build_app(arguments: list[str]) -> typer.Typer:
     # Loading only the command that was asked for keeps the start short.
     for name in [name for name in COMMANDS if [name] == arguments[:1]] or COMMANDS:
         module = f"gibbsmith.cli.{name.replace('-', '_')}"
-        if find_spec(module):
-            app.command(name)(import_module(module).command)
+        app.command(name)(import_module(module).command)
     return app
 
 

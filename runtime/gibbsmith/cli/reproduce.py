@@ -1,0 +1,73 @@
+"""``gibbsmith reproduce``."""
+
+import os
+import time
+from collections.abc import Callable
+from importlib import import_module
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from gibbsmith._files import make_folder, write_atomically
+from gibbsmith._progress import progress
+from gibbsmith.cli.output import JsonFlag, print_json
+from gibbsmith.errors import DataError, ModelError
+
+_REPORT = "gibbsmith-report.html"
+# The module in gibbsmith.report that writes each section, and what it is busy with.
+_SECTIONS = {
+    "fluid": "the scaling equation of state",
+    "fluid_fit": "fits of the equation of state",
+    "mixture": "isopleres",
+    "critical": "critical points from dew-bubble curves",
+    "solid_liquid": "solid-liquid equilibria",
+}
+
+
+def command(
+    out: Annotated[
+        Path, typer.Option(metavar="FILE", help="The report's name, or a folder to put it in.")
+    ] = Path(_REPORT),
+    as_json: JsonFlag = False,
+) -> None:
+    """Derive the four papers' models, check their equations, and write an HTML report.
+
+    \b
+    Example:
+      gibbsmith reproduce --out report.html
+    """
+    from gibbsmith.cli.verify import papers_section
+    from gibbsmith.report.page import render
+
+    start = time.perf_counter()
+    if out.is_dir() or not out.suffix:
+        out /= _REPORT
+    if not os.access(make_folder(out.parent), os.W_OK):  # now, and not after all the work
+        raise DataError(f"cannot write {out}: its folder is read-only")
+    with progress("Reproducing") as step:
+        _derive(step)
+        sections = []
+        for module, subject in _SECTIONS.items():
+            step(subject)
+            sections.append(import_module(f"gibbsmith.report.{module}").section())
+        step("checking the papers' equations")
+        sections.append(papers_section())
+        step("drawing")
+        write_atomically(out, render(sections))
+    seconds = time.perf_counter() - start
+    if as_json:
+        print_json({"report": out, "sections": [s.title for s in sections], "seconds": seconds})
+    else:
+        print(f"Wrote {out} in {seconds:.0f} s.")
+
+
+def _derive(step: Callable[[str], None]) -> None:
+    """Generate every module afresh, to be sure that the report speaks of today's potentials."""
+    from gibbsmith_derive import regenerate
+
+    sources = regenerate.builtin_sources(report=lambda name: step(f"deriving {name}"))
+    if stale := regenerate.differences(sources, regenerate.generated_folder(), whole=False):
+        raise ModelError(
+            f"{', '.join(stale)} no longer match their potentials: run gibbsmith regenerate"
+        )

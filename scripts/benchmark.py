@@ -1,0 +1,64 @@
+"""Measure gibbsmith beside its peers, as ratios within one run, and print a Markdown table.
+
+    pip install -e '.[benchmark]'
+    python scripts/benchmark.py [fluid] [generator] [scale] [mixture] [solid_liquid]
+
+It exits with 1 if a ratio misses its aim. Everything runs on one thread unless a row says not.
+"""
+
+import os
+import platform
+import re
+import sys
+from importlib import import_module
+from importlib.metadata import version
+from pathlib import Path
+
+from benchmarks.timing import Comparison
+
+SUBJECTS = ("fluid", "generator", "scale", "mixture", "solid_liquid")
+
+
+def main(subjects: list[str]) -> int:
+    if unknown := set(subjects) - set(SUBJECTS):
+        sys.exit(f"unknown subject {', '.join(unknown)}: choose from {', '.join(SUBJECTS)}")
+    for name in ("GIBBSMITH_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
+        os.environ[name] = "1"
+    packages = ("numpy", "numba", "sympy", "CoolProp", "teqp", "thermo")
+    print(f"{_processor()}, Python {platform.python_version()}, ", end="")
+    print(", ".join(f"{name} {version(name)}" for name in packages), end="\n\n")
+    print("| Work | gibbsmith | Against | Its cost | Ratio | Aim |\n|---|--:|---|--:|--:|--:|")
+    misses = 0
+    for subject in subjects or SUBJECTS:
+        for case in import_module(f"benchmarks.{subject}").cases():
+            missed = bool(case.peer and case.at_least and case.peer / case.ours < case.at_least)
+            misses += missed
+            print(_row(case, missed), flush=True)
+    return int(misses > 0)
+
+
+def _row(case: Comparison, missed: bool) -> str:
+    cells = [case.work, _amount(case.ours, case.unit), case.peer_name, "", "", ""]
+    if case.peer:
+        ratio = case.peer / case.ours
+        cells[3:5] = _amount(case.peer, case.unit), f"{ratio:.{2 if ratio < 10 else 0}f}×"
+    if case.at_least:
+        cells[5] = f"{case.at_least:g}×" + " MISSED" * missed
+    return f"| {' | '.join(cells)} |"
+
+
+def _amount(value: float, unit: str) -> str:
+    for prefix, size in (("G", 1e9), ("M", 1e6), ("", 1), ("m", 1e-3), ("µ", 1e-6)):
+        if value >= 0.9995 * size:
+            return f"{value / size:.3g} {prefix}{unit}"
+    return f"{value / 1e-9:.3g} n{unit}"
+
+
+def _processor() -> str:
+    details = Path("/proc/cpuinfo")
+    named = re.search(r"model name\s*: (.*)", details.read_text()) if details.exists() else None
+    return f"{named[1] if named else platform.processor()}, {os.cpu_count()} cores"
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

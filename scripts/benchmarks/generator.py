@@ -1,0 +1,98 @@
+"""Users' models with non-integer powers, beside ``sympy.lambdify``, and the exp and log floor."""
+
+import re
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+import gibbsmith as gs
+from benchmarks.argon import one_phase_states
+from benchmarks.timing import Comparison, seconds_per_item
+from gibbsmith._kernels import Kernels
+from gibbsmith_derive import helmholtz
+
+POINTS = 1_000_000
+PEER = "`lambdify(cse=True)`"
+
+
+def near_critical(T, rho, *, R, A, B, C, x1, x2, x3, alpha, beta):
+    """An ideal gas with the binomials of a scaling equation."""
+    tau, field = T / 150 - 1, (rho / 500) ** (1 / beta)
+    binomials = A * (tau + x1 * field) ** (2 - alpha) + B * (tau + x2 * field) ** (2 - alpha)
+    binomials += C * field ** (2 * beta) * (tau + x3 * field) ** (2 - alpha - 2 * beta)
+    return R * T * (sp.log(rho) - 1.5 * sp.log(T)) + R * binomials
+
+
+def two_powers(T, rho, *, R, a, b, c):
+    """About the smallest model that has non-integer powers at all."""
+    ideal = R * T * (sp.log(rho / (1 - b * rho)) - 1.5 * sp.log(T))
+    return ideal - a * rho**1.13 / T**0.37 + c * rho**2.4 / T**1.7
+
+
+SCALING = {"x1": 0.5, "x2": 1.1, "x3": 0.7, "alpha": 0.11, "beta": 0.325}
+MODELS = (
+    (
+        near_critical,
+        "scaling binomials",
+        {"R": 208.0, "A": -3.0, "B": 1.5, "C": 2.0, **SCALING},
+        15,
+    ),
+    (two_powers, "two power terms", {"R": 208.0, "a": 200.0, "b": 8e-4, "c": 1.0}, None),
+)
+
+
+def cases() -> Iterator[Comparison]:
+    random = np.random.default_rng(0)
+    T, rho = random.uniform(200, 400, POINTS), random.uniform(10, 700, POINTS)
+    for function, label, parameters, aim in MODELS:
+        fluid = gs.Fluid.from_model(helmholtz(function), **parameters)
+        plain: dict[str, Any] = {}
+        exec(helmholtz(function).sources(["numpy"])[f"{function.__name__}.py"], plain)
+        by_sympy = partial(_lambdified(function, parameters), T, rho)
+        state = fluid.state(T, rho)
+        found = (state.p, state.cv, state.cp, state.speed_of_sound)
+        np.testing.assert_allclose(found, by_sympy(), rtol=1e-9)
+        peer = seconds_per_item(by_sympy, POINTS)
+        ours = seconds_per_item(partial(fluid.state, T, rho), POINTS, repeats=15)
+        yield Comparison(f"The four properties, a user's model: {label}", ours, PEER, peer, aim)
+        ours = seconds_per_item(partial(plain["state"], T, rho, **parameters), POINTS)
+        yield Comparison("The same with its NumPy module", ours, PEER, peer, aim and 3)
+    yield _floor()
+
+
+def _lambdified(function: Callable[..., Any], parameters: dict[str, float]) -> Callable[..., Any]:
+    """With the parameters' values put in first, which is the faster way for lambdify."""
+    T, rho = sp.symbols("T rho", positive=True)
+    F = function(T, rho, **parameters)
+    p, cv = rho**2 * F.diff(rho), -T * F.diff(T, 2)
+    thermal, slope = T * p.diff(T) ** 2 / rho**2, p.diff(rho)
+    properties = [p, cv, cv + thermal / slope, sp.sqrt(slope + thermal / cv)]
+    return sp.lambdify((T, rho), properties, cse=True)
+
+
+def _floor() -> Comparison:
+    """The cost of `argon` if its logarithms and exponentials were all that it had to do."""
+    argon = gs.Fluid.load("argon")
+    module = Kernels.builtin(argon.model).module("numpy")
+    text = re.search(r"def _state_block.*?# For each point(.*?)\ndef ", _read(module), re.DOTALL)[1]
+    logs, exps = text.count("np.log("), text.count("np.exp(") + text.count("_power(")
+    values, out = np.random.default_rng(0).uniform(0.1, 2, 2000), np.empty(2000)
+
+    def per_call(function: Callable[..., Any]) -> float:
+        return seconds_per_item(lambda: [function(values, out) for _ in range(500)], POINTS)
+
+    T, rho = one_phase_states(argon, POINTS)
+    return Comparison(
+        "The four properties, `argon`",
+        seconds_per_item(partial(argon.state, T, rho), POINTS, repeats=15),
+        f"its {logs} log and {exps} exp alone, by NumPy in cache",
+        logs * per_call(np.log) + exps * per_call(np.exp),
+    )
+
+
+def _read(module: Any) -> str:
+    with open(module.__file__, encoding="utf-8") as stream:
+        return stream.read()
