@@ -13,9 +13,9 @@ import os
 from collections.abc import Sequence
 
 import numpy as np
+
 from critical_calibration import evaluation, training
 from critical_calibration.families import sample
-
 from gibbsmith._files import write_atomically
 from gibbsmith.critical.library import LIBRARY_FILE
 

@@ -39,7 +39,7 @@ def scaling_curve(rho, rhoc, yc, C1, C2, C3, C4, *, alpha=0.11, beta=0.325, Delt
 
 
 def _scaling_curve_block(rho, rhoc, yc, C1, C2, C3, C4, alpha, beta):
-    # 35 operations per point
+    # 39 operations per point
 
     # From the parameters alone
     k1 = 1.0/beta
@@ -53,9 +53,9 @@ def _scaling_curve_block(rho, rhoc, yc, C1, C2, C3, C4, alpha, beta):
     d_C2 = delta_rho*delta_rho
     t2 = np.abs(delta_rho)
     t3 = np.log(t2)
-    t4 = _power(t2, t3, k3)
+    t4 = _power(t2, np.exp(k3*t3), k3)
     d_C3 = _raised(t2, t4*t2, k2)
-    t3 = _power(t2, t3, k4)
+    t3 = _power(t2, np.exp(k4*t3), k4)
     d_C4 = _raised(t2, t3*t2, k1)
     value = yc + C1*delta_rho + d_C2*C2 + C3*d_C3 + d_C4*C4
     t2 = 2.0*(delta_rho*C2)
@@ -70,7 +70,7 @@ def scaling_curvature(rho, rhoc, yc, C1, C2, C3, C4, *, alpha=0.11, beta=0.325, 
 
 
 def _scaling_curvature_block(rho, rhoc, yc, C1, C2, C3, C4, alpha, beta):
-    # 16 operations per point
+    # 20 operations per point
 
     # From the parameters alone
     k1 = 1.0/beta
@@ -86,8 +86,8 @@ def _scaling_curvature_block(rho, rhoc, yc, C1, C2, C3, C4, alpha, beta):
     delta_rho = (rho - rhoc)*t1
     t2 = np.abs(delta_rho)
     t3 = np.log(t2)
-    t4 = k6*(C3*_power(t2, t3, k7))
-    curvature = t1*t1*(2.0*C2 + k2*(_power(t2, t3, k3)*C4) + t4)
+    t4 = k6*(C3*_power(t2, np.exp(k7*t3), k7))
+    curvature = t1*t1*(2.0*C2 + k2*(_power(t2, np.exp(k3*t3), k3)*C4) + t4)
     return (curvature,)
 
 
@@ -108,7 +108,7 @@ def parametric_curve(
 def _parametric_curve_block(
     rho, rhoc, B1, c_rho2, c_rho3, c_rho4, yc, c1, c2, c3, c4, alpha, beta, Delta,
 ):
-    # 180 operations per point
+    # 192 operations per point
 
     # From the parameters alone
     k1 = Delta/beta
@@ -136,17 +136,17 @@ def _parametric_curve_block(
         t6 = s_trial*s_trial
         t7 = np.abs(s_trial)
         t8 = np.log(t7)
-        t9 = _power(t7, t8, k1)
+        t9 = _power(t7, np.exp(k1*t8), k1)
         t10 = t9*t9*t7
         t11 = _raised(t7, t10*t7, k3)
         t12 = _raised(t7, t9*(t7*t7), k4)
-        t13 = _power(t7, t8, k6)
+        t13 = _power(t7, np.exp(k6*t8), k6)
         t14 = c_rho2*_raised(t7, t13*t7, k7)
         t15 = _raised(t7, t9*t7, k8)
         t16 = np.sign(s_trial)
         t17 = t15*t16*B1
         t18 = c_rho3*(t6 + t11*t5 + 2.0*(t12*B1)) + s_trial + t14 + t17 - delta_rho
-        t8 = _power(t7, t8, k10)
+        t8 = _power(t7, np.exp(k10*t8), k10)
         t19 = _raised(t7, t8*t7, k9)*c_rho4
         t18 = t18 - t19
         t13 = k5*(c_rho2*t13)
@@ -161,7 +161,7 @@ def _parametric_curve_block(
     s = _solve(equation, delta_rho, t4, t3)
     t2 = np.abs(s)
     t3 = np.log(t2)
-    t4 = _power(t2, t3, k1)
+    t4 = _power(t2, np.exp(k1*t3), k1)
     t20 = t4*t4*t2
     t21 = _raised(t2, t20*t2, k3)
     t22 = _raised(t2, t4*(t2*t2), k4)
@@ -170,9 +170,9 @@ def _parametric_curve_block(
     t24 = B1*t23
     t25 = np.sign(s)
     d_c1 = s + t24*t25
-    t26 = _power(t2, t3, k6)
+    t26 = _power(t2, np.exp(k6*t3), k6)
     d_c2 = _raised(t2, t26*t2, k7)
-    t3 = _power(t2, t3, k10)
+    t3 = _power(t2, np.exp(k10*t3), k10)
     t27 = _raised(t2, t3*t2, k9)
     value = c3*d_c3 + c1*d_c1 + yc + c2*d_c2 - t27*c4
     t24 = k3*(t5*_raised(t2, t20, k11)) + k12*t24
@@ -227,11 +227,9 @@ def _evaluate(block, *arguments):
     return tuple(out.reshape(len(out), *shape))
 
 
-def _power(base, log_base, exponent):
-    """base**exponent. A whole exponent allows a negative base, which has no logarithm."""
-    if np.count_nonzero(exponent % 1 == 0):
-        return np.power(base, exponent)
-    return np.exp(exponent*log_base)
+def _power(base, value, exponent):
+    """base**exponent, which is ``value`` unless a whole exponent allows a base with no log."""
+    return np.power(base, exponent) if np.count_nonzero(exponent % 1 == 0) else value
 
 
 def _raised(base, value, exponent):

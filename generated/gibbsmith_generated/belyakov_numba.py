@@ -20,6 +20,7 @@ MAX_STEPS = 200
 # Only fused multiply-add is allowed: other fast-math rules break infinities and NaN.
 _OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
 _inline = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
+_apart = numba.njit(no_cpython_wrapper=True, **_OPTIONS)
 _REAL, _WHOLE = numba.float64, numba.int64
 _STATE = numba.types.Array(_REAL, 1, "A", readonly=True)
 
@@ -50,10 +51,11 @@ def array_kernel(name):
 
 @functools.cache
 def point_kernel(name):
-    """``kernel(*states, constants)`` takes floats and returns a tuple of floats."""
+    """``kernel(constants, *states)`` takes floats and returns a tuple of floats."""
     states, _, _, (_, _, point) = _FUNCTIONS[name]
     array_kernel(name)
-    return _compile(point, (*[_REAL]*states, _REAL[::1]))
+    signature = (_REAL[::1], *[_REAL]*states)
+    return _compile(point, signature).get_overload(signature)  # with no dispatch on each call
 
 
 def _entry(function):
@@ -100,6 +102,13 @@ def _load(work, row, values, start, count):
 def _store(work, row, out, start, count):
     for result in range(out.shape[0]):
         _copy(out, result*out.shape[1] + start, work, row + result*BLOCK, count)
+
+
+@_inline
+def _aligned(size):
+    """An array that starts on a cache line, so that no vector straddles two."""
+    spare = np.empty(size + 8)
+    return spare[-_WHOLE(spare.ctypes.data) % 64 // 8:]
 
 
 @_inline
@@ -179,13 +188,26 @@ def _log(x):
     return _select(x > 0.0, value, _select(x == 0.0, -np.inf, np.nan))
 
 
+@_apart
+def _sweep_exp(work, first_row, rows, count):
+    for row in range(first_row, first_row + rows):
+        for i in range(count):
+            work[np.uint64(row*BLOCK + i)] = _exp(work[np.uint64(row*BLOCK + i)])
+
+
+@_apart
+def _sweep_log(work, first_row, rows, count):
+    for row in range(first_row, first_row + rows):
+        for i in range(count):
+            work[np.uint64(row*BLOCK + i)] = _log(work[np.uint64(row*BLOCK + i)])
+
+
 @_inline
-def _power(base, log_size, exponent):
-    """base**exponent from log|base|. A negative base needs a whole exponent."""
+def _power(base, value, exponent):
+    """base**exponent from value = |base|**exponent. A negative base needs a whole exponent."""
     parity = exponent - 2.0*np.floor(0.5*exponent)
     sign = _select(parity == 0.0, 1.0, _select(parity == 1.0, -1.0, np.nan))
-    value = _exp(exponent*_select(exponent == 0.0, 0.0, log_size))
-    return _select(base < 0.0, sign*value, value)
+    return _select(exponent == 0.0, 1.0, _select(base < 0.0, sign*value, value))
 
 
 @_inline
@@ -237,12 +259,12 @@ def _scaling_curve_kernel(
     _rho_values, _rhoc_values, _yc_values, _C1_values, _C2_values, _C3_values, _C4_values,
     constants, out, first, last,
 ):
-    # 35 operations per point
+    # 39 operations per point
     k1 = constants[0]
     k2 = constants[1]
     k3 = constants[2]
     k4 = constants[3]
-    work = np.empty(14*BLOCK)
+    work = _aligned(20*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _rho_values, start, count)
@@ -255,36 +277,52 @@ def _scaling_curve_kernel(
         for i in range(count):
             rhoc = work[1*BLOCK + i]
             rho = work[0*BLOCK + i]
+            t1 = 1.0/rhoc
+            delta_rho = (rho - rhoc)*t1
+            t2 = abs(delta_rho)
+            work[7*BLOCK + i] = t2
+            work[17*BLOCK + i] = delta_rho
+            work[18*BLOCK + i] = t2
+            work[19*BLOCK + i] = t1
+        _sweep_log(work, _WHOLE(7), _WHOLE(1), count)  # t3
+        for i in range(count):
+            t3 = work[7*BLOCK + i]
+            work[8*BLOCK + i] = k3*t3
+            work[9*BLOCK + i] = k4*t3
+        _sweep_exp(work, _WHOLE(8), _WHOLE(2), count)  # t4, t6
+        for i in range(count):
+            delta_rho = work[17*BLOCK + i]
+            t2 = work[18*BLOCK + i]
+            t4 = work[8*BLOCK + i]
+            t6 = work[9*BLOCK + i]
             yc = work[2*BLOCK + i]
             C1 = work[3*BLOCK + i]
             C2 = work[4*BLOCK + i]
             C3 = work[5*BLOCK + i]
             C4 = work[6*BLOCK + i]
-            t1 = 1.0/rhoc
-            delta_rho = (rho - rhoc)*t1
+            t1 = work[19*BLOCK + i]
+            rho = work[0*BLOCK + i]
             d_C2 = delta_rho*delta_rho
-            t2 = abs(delta_rho)
-            t3 = _log(t2)
-            t4 = _power(t2, t3, k3)
-            d_C3 = _raised(t2, t4*t2, k2)
-            t5 = _power(t2, t3, k4)
-            d_C4 = _raised(t2, t5*t2, k1)
+            t5 = _power(t2, t4, k3)
+            d_C3 = _raised(t2, t5*t2, k2)
+            t7 = _power(t2, t6, k4)
+            d_C4 = _raised(t2, t7*t2, k1)
             value = yc + C1*delta_rho + d_C2*C2 + C3*d_C3 + d_C4*C4
-            t6 = 2.0*(delta_rho*C2)
-            t7 = t1*t1*(_sign(delta_rho)*(k2*(C3*t4) + k1*(t5*C4)) + C1 + t6)
-            d_rhoc = -rho*t7
-            work[7*BLOCK + i] = value
-            work[8*BLOCK + i] = d_rhoc
-            work[9*BLOCK + i] = 1.0
-            work[10*BLOCK + i] = delta_rho
-            work[11*BLOCK + i] = d_C2
-            work[12*BLOCK + i] = d_C3
-            work[13*BLOCK + i] = d_C4
-        _store(work, 7*BLOCK, out, start, count)
+            t8 = 2.0*(delta_rho*C2)
+            t9 = t1*t1*(_sign(delta_rho)*(k2*(C3*t5) + k1*(t7*C4)) + C1 + t8)
+            d_rhoc = -rho*t9
+            work[10*BLOCK + i] = value
+            work[11*BLOCK + i] = d_rhoc
+            work[12*BLOCK + i] = 1.0
+            work[13*BLOCK + i] = delta_rho
+            work[14*BLOCK + i] = d_C2
+            work[15*BLOCK + i] = d_C3
+            work[16*BLOCK + i] = d_C4
+        _store(work, 10*BLOCK, out, start, count)
 
 
 @_entry
-def _scaling_curve_point(rho, rhoc, yc, C1, C2, C3, C4, constants):
+def _scaling_curve_point(constants, rho, rhoc, yc, C1, C2, C3, C4):
     out = np.empty((7, 1))
     work = np.array((rho, rhoc, yc, C1, C2, C3, C4))
     _scaling_curve_kernel(
@@ -310,12 +348,12 @@ def _scaling_curvature_kernel(
     _rho_values, _rhoc_values, _yc_values, _C1_values, _C2_values, _C3_values, _C4_values,
     constants, out, first, last,
 ):
-    # 16 operations per point
+    # 20 operations per point
     k2 = constants[0]
     k3 = constants[1]
     k6 = constants[2]
     k7 = constants[3]
-    work = np.empty(8*BLOCK)
+    work = _aligned(13*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _rho_values, start, count)
@@ -328,21 +366,34 @@ def _scaling_curvature_kernel(
         for i in range(count):
             rhoc = work[1*BLOCK + i]
             rho = work[0*BLOCK + i]
-            C3 = work[5*BLOCK + i]
-            C2 = work[4*BLOCK + i]
-            C4 = work[6*BLOCK + i]
             t1 = 1.0/rhoc
             delta_rho = (rho - rhoc)*t1
             t2 = abs(delta_rho)
-            t3 = _log(t2)
-            t4 = k6*(C3*_power(t2, t3, k7))
-            curvature = t1*t1*(2.0*C2 + k2*(_power(t2, t3, k3)*C4) + t4)
-            work[7*BLOCK + i] = curvature
-        _store(work, 7*BLOCK, out, start, count)
+            work[7*BLOCK + i] = t2
+            work[11*BLOCK + i] = t2
+            work[12*BLOCK + i] = t1
+        _sweep_log(work, _WHOLE(7), _WHOLE(1), count)  # t3
+        for i in range(count):
+            t3 = work[7*BLOCK + i]
+            work[8*BLOCK + i] = k3*t3
+            work[9*BLOCK + i] = k7*t3
+        _sweep_exp(work, _WHOLE(8), _WHOLE(2), count)  # t4, t5
+        for i in range(count):
+            C3 = work[5*BLOCK + i]
+            t2 = work[11*BLOCK + i]
+            t5 = work[9*BLOCK + i]
+            t1 = work[12*BLOCK + i]
+            C2 = work[4*BLOCK + i]
+            t4 = work[8*BLOCK + i]
+            C4 = work[6*BLOCK + i]
+            t6 = k6*(C3*_power(t2, t5, k7))
+            curvature = t1*t1*(2.0*C2 + k2*(_power(t2, t4, k3)*C4) + t6)
+            work[10*BLOCK + i] = curvature
+        _store(work, 10*BLOCK, out, start, count)
 
 
 @_entry
-def _scaling_curvature_point(rho, rhoc, yc, C1, C2, C3, C4, constants):
+def _scaling_curvature_point(constants, rho, rhoc, yc, C1, C2, C3, C4):
     out = np.empty((1, 1))
     work = np.array((rho, rhoc, yc, C1, C2, C3, C4))
     _scaling_curvature_kernel(
@@ -373,7 +424,7 @@ def _parametric_curve_kernel(
     _rho_values, _rhoc_values, _B1_values, _c_rho2_values, _c_rho3_values, _c_rho4_values,
     _yc_values, _c1_values, _c2_values, _c3_values, _c4_values, constants, out, first, last,
 ):
-    # 180 operations per point
+    # 192 operations per point
     k1 = constants[0]
     k3 = constants[1]
     k4 = constants[2]
@@ -385,7 +436,7 @@ def _parametric_curve_kernel(
     k10 = constants[8]
     k11 = constants[9]
     k12 = constants[10]
-    work = np.empty(31*BLOCK)
+    work = _aligned(41*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _rho_values, start, count)
@@ -409,10 +460,10 @@ def _parametric_curve_kernel(
             t3 = 2.0*t2 + 0.01
             t4 = -t3
             t5 = B1*B1
-            work[27*BLOCK + i] = t5
-            work[28*BLOCK + i] = delta_rho
-            work[29*BLOCK + i] = t2
-            work[30*BLOCK + i] = t1
+            work[36*BLOCK + i] = t5
+            work[37*BLOCK + i] = delta_rho
+            work[38*BLOCK + i] = t2
+            work[40*BLOCK + i] = t1
             work[11*BLOCK + i] = work[14*BLOCK + i] = _clip(delta_rho, t4, t3)
             work[12*BLOCK + i] = t4
             work[13*BLOCK + i] = t3
@@ -421,39 +472,53 @@ def _parametric_curve_kernel(
             _pending11 = 0
             for i in range(count):
                 s_trial = work[11*BLOCK + i]
+                t7 = abs(s_trial)
+                work[16*BLOCK + i] = t7
+                work[35*BLOCK + i] = t7
+            _sweep_log(work, _WHOLE(16), _WHOLE(1), count)  # t8
+            for i in range(count):
+                t8 = work[16*BLOCK + i]
+                work[17*BLOCK + i] = k1*t8
+                work[18*BLOCK + i] = k6*t8
+                work[19*BLOCK + i] = k10*t8
+            _sweep_exp(work, _WHOLE(17), _WHOLE(3), count)  # t9, t14, t21
+            for i in range(count):
+                s_trial = work[11*BLOCK + i]
+                t7 = work[35*BLOCK + i]
+                t9 = work[17*BLOCK + i]
+                t14 = work[18*BLOCK + i]
                 c_rho2 = work[3*BLOCK + i]
                 B1 = work[2*BLOCK + i]
                 c_rho3 = work[4*BLOCK + i]
-                t5 = work[27*BLOCK + i]
-                delta_rho = work[28*BLOCK + i]
+                t5 = work[36*BLOCK + i]
+                delta_rho = work[37*BLOCK + i]
+                t21 = work[19*BLOCK + i]
                 c_rho4 = work[5*BLOCK + i]
-                t2 = work[29*BLOCK + i]
+                t2 = work[38*BLOCK + i]
                 t6 = s_trial*s_trial
-                t7 = abs(s_trial)
-                t8 = _log(t7)
-                t9 = _power(t7, t8, k1)
-                t10 = t9*t9*t7
-                t11 = _raised(t7, t10*t7, k3)
-                t12 = _raised(t7, t9*(t7*t7), k4)
-                t13 = _power(t7, t8, k6)
-                t14 = c_rho2*_raised(t7, t13*t7, k7)
-                t15 = _raised(t7, t9*t7, k8)
-                t16 = _sign(s_trial)
-                t17 = t15*t16*B1
-                t18 = c_rho3*(t6 + t11*t5 + 2.0*(t12*B1)) + s_trial + t14 + t17 - delta_rho
-                t19 = _power(t7, t8, k10)
-                t20 = _raised(t7, t19*t7, k9)*c_rho4
-                t21 = t18 - t20
-                t22 = k5*(c_rho2*t13)
-                t23 = k9*(t19*c_rho4)
-                t24 = c_rho3*(k3*(_raised(t7, t10, k11)*t5) + k12*(t15*B1)) - t22 - t23
-                t25 = t16*t24 + 2.0*(s_trial*c_rho3) + k8*(t9*B1) + 1.0
-                t26 = t2 + t7 + abs(t14) + abs(t6*c_rho3) + abs(t17) + abs(t20)
-                t27 = t26 + abs(t11*c_rho3*t5) + 2.0*abs(t12*c_rho3*B1)
+                t10 = _power(t7, t9, k1)
+                t11 = t10*t10*t7
+                t12 = _raised(t7, t11*t7, k3)
+                t13 = _raised(t7, t10*(t7*t7), k4)
+                t15 = _power(t7, t14, k6)
+                t16 = c_rho2*_raised(t7, t15*t7, k7)
+                t17 = _raised(t7, t10*t7, k8)
+                t18 = _sign(s_trial)
+                t19 = t17*t18*B1
+                t20 = c_rho3*(t6 + t12*t5 + 2.0*(t13*B1)) + s_trial + t16 + t19 - delta_rho
+                t22 = _power(t7, t21, k10)
+                t23 = _raised(t7, t22*t7, k9)*c_rho4
+                t24 = t20 - t23
+                t25 = k5*(c_rho2*t15)
+                t26 = k9*(t22*c_rho4)
+                t27 = c_rho3*(k3*(_raised(t7, t11, k11)*t5) + k12*(t17*B1)) - t25 - t26
+                t28 = t18*t27 + 2.0*(s_trial*c_rho3) + k8*(t10*B1) + 1.0
+                t29 = t2 + t7 + abs(t16) + abs(t6*c_rho3) + abs(t19) + abs(t23)
+                t30 = t29 + abs(t12*c_rho3*t5) + 2.0*abs(t13*c_rho3*B1)
                 work[11*BLOCK + i], work[12*BLOCK + i], work[13*BLOCK + i], done = _advance(
                     work[11*BLOCK + i], work[12*BLOCK + i], work[13*BLOCK + i],
                     work[14*BLOCK + i], work[15*BLOCK + i] != 0.0, _step11,
-                    t21, t25, t27,
+                    t24, t28, t30,
                 )
                 work[15*BLOCK + i] = _select(done, 1.0, 0.0)
                 _pending11 += not done
@@ -461,8 +526,24 @@ def _parametric_curve_kernel(
                 break
         for i in range(count):
             s = work[11*BLOCK + i]
-            t5 = work[27*BLOCK + i]
+            t31 = abs(s)
+            work[20*BLOCK + i] = t31
+            work[39*BLOCK + i] = t31
+        _sweep_log(work, _WHOLE(20), _WHOLE(1), count)  # t32
+        for i in range(count):
+            t32 = work[20*BLOCK + i]
+            work[21*BLOCK + i] = k1*t32
+            work[22*BLOCK + i] = k6*t32
+            work[23*BLOCK + i] = k10*t32
+        _sweep_exp(work, _WHOLE(21), _WHOLE(3), count)  # t33, t41, t43
+        for i in range(count):
+            t31 = work[39*BLOCK + i]
+            t33 = work[21*BLOCK + i]
+            s = work[11*BLOCK + i]
+            t5 = work[36*BLOCK + i]
             B1 = work[2*BLOCK + i]
+            t41 = work[22*BLOCK + i]
+            t43 = work[23*BLOCK + i]
             c3 = work[9*BLOCK + i]
             c1 = work[7*BLOCK + i]
             yc = work[6*BLOCK + i]
@@ -472,59 +553,57 @@ def _parametric_curve_kernel(
             c_rho2 = work[3*BLOCK + i]
             c_rho4 = work[5*BLOCK + i]
             rho = work[0*BLOCK + i]
-            t1 = work[30*BLOCK + i]
-            t28 = abs(s)
-            t29 = _log(t28)
-            t30 = _power(t28, t29, k1)
-            t31 = t30*t30*t28
-            t32 = _raised(t28, t31*t28, k3)
-            t33 = _raised(t28, t30*(t28*t28), k4)
-            d_c3 = s*s + t5*t32 + 2.0*(B1*t33)
-            t34 = _raised(t28, t30*t28, k8)
-            t35 = B1*t34
-            t36 = _sign(s)
-            d_c1 = s + t35*t36
-            t37 = _power(t28, t29, k6)
-            d_c2 = _raised(t28, t37*t28, k7)
-            t38 = _power(t28, t29, k10)
-            t39 = _raised(t28, t38*t28, k9)
-            value = c3*d_c3 + c1*d_c1 + yc + c2*d_c2 - t39*c4
-            t40 = k3*(t5*_raised(t28, t31, k11)) + k12*t35
-            t41 = 2.0*(c_rho3*s)
-            t42 = k8*(B1*t30)
-            t43 = t36*(k5*(c_rho2*t37) + k9*(c_rho4*t38) - c_rho3*t40) - t41 - t42
-            t44 = 1.0/(t43 - 1.0)
-            s_rhoc = rho*(t1*t1)*t44
-            t45 = 2.0*(s*c3)
-            t46 = t36*(c3*t40 - k5*(c2*t37) - k9*(t38*c4)) + c1*(1.0 + t42) + t45
-            d_rhoc = s_rhoc*t46
-            t47 = 2.0*(B1*t32) + 2.0*t33
-            t48 = t34*t36
-            s_B1 = t44*(c_rho3*t47 + t48)
-            d_B1 = s_B1*t46 + c3*t47 + t48*c1
-            s_c_rho2 = d_c2*t44
-            d_c_rho2 = s_c_rho2*t46
-            s_c_rho3 = t44*d_c3
-            d_c_rho3 = s_c_rho3*t46
-            s_c_rho4 = -t39*t44
-            d_c_rho4 = s_c_rho4*t46
-            d_c4 = -t39
-            work[16*BLOCK + i] = value
-            work[17*BLOCK + i] = d_rhoc
-            work[18*BLOCK + i] = d_B1
-            work[19*BLOCK + i] = d_c_rho2
-            work[20*BLOCK + i] = d_c_rho3
-            work[21*BLOCK + i] = d_c_rho4
-            work[22*BLOCK + i] = 1.0
-            work[23*BLOCK + i] = d_c1
-            work[24*BLOCK + i] = d_c2
-            work[25*BLOCK + i] = d_c3
-            work[26*BLOCK + i] = d_c4
-        _store(work, 16*BLOCK, out, start, count)
+            t1 = work[40*BLOCK + i]
+            t34 = _power(t31, t33, k1)
+            t35 = t34*t34*t31
+            t36 = _raised(t31, t35*t31, k3)
+            t37 = _raised(t31, t34*(t31*t31), k4)
+            d_c3 = s*s + t5*t36 + 2.0*(B1*t37)
+            t38 = _raised(t31, t34*t31, k8)
+            t39 = B1*t38
+            t40 = _sign(s)
+            d_c1 = s + t39*t40
+            t42 = _power(t31, t41, k6)
+            d_c2 = _raised(t31, t42*t31, k7)
+            t44 = _power(t31, t43, k10)
+            t45 = _raised(t31, t44*t31, k9)
+            value = c3*d_c3 + c1*d_c1 + yc + c2*d_c2 - t45*c4
+            t46 = k3*(t5*_raised(t31, t35, k11)) + k12*t39
+            t47 = 2.0*(c_rho3*s)
+            t48 = k8*(B1*t34)
+            t49 = t40*(k5*(c_rho2*t42) + k9*(c_rho4*t44) - c_rho3*t46) - t47 - t48
+            t50 = 1.0/(t49 - 1.0)
+            s_rhoc = rho*(t1*t1)*t50
+            t51 = 2.0*(s*c3)
+            t52 = t40*(c3*t46 - k5*(c2*t42) - k9*(t44*c4)) + c1*(1.0 + t48) + t51
+            d_rhoc = s_rhoc*t52
+            t53 = 2.0*(B1*t36) + 2.0*t37
+            t54 = t38*t40
+            s_B1 = t50*(c_rho3*t53 + t54)
+            d_B1 = s_B1*t52 + c3*t53 + t54*c1
+            s_c_rho2 = d_c2*t50
+            d_c_rho2 = s_c_rho2*t52
+            s_c_rho3 = t50*d_c3
+            d_c_rho3 = s_c_rho3*t52
+            s_c_rho4 = -t45*t50
+            d_c_rho4 = s_c_rho4*t52
+            d_c4 = -t45
+            work[24*BLOCK + i] = value
+            work[25*BLOCK + i] = d_rhoc
+            work[26*BLOCK + i] = d_B1
+            work[27*BLOCK + i] = d_c_rho2
+            work[28*BLOCK + i] = d_c_rho3
+            work[29*BLOCK + i] = d_c_rho4
+            work[30*BLOCK + i] = 1.0
+            work[31*BLOCK + i] = d_c1
+            work[32*BLOCK + i] = d_c2
+            work[33*BLOCK + i] = d_c3
+            work[34*BLOCK + i] = d_c4
+        _store(work, 24*BLOCK, out, start, count)
 
 
 @_entry
-def _parametric_curve_point(rho, rhoc, B1, c_rho2, c_rho3, c_rho4, yc, c1, c2, c3, c4, constants):
+def _parametric_curve_point(constants, rho, rhoc, B1, c_rho2, c_rho3, c_rho4, yc, c1, c2, c3, c4):
     out = np.empty((11, 1))
     work = np.array((rho, rhoc, B1, c_rho2, c_rho3, c_rho4, yc, c1, c2, c3, c4))
     _parametric_curve_kernel(

@@ -9,7 +9,7 @@ import teqp
 from CoolProp.CoolProp import PropsSI
 from scipy.interpolate import CubicSpline
 
-from critical_calibration.curve import R, Curve, around_critical_point
+from critical_calibration.curve import Curve, R, around_critical_point
 from gibbsmith._inputs import Array
 
 # Names in CoolProp and in teqp's GERG-2008.

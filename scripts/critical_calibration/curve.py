@@ -65,7 +65,7 @@ def around_critical_point(
 ) -> Curve | None:
     """The stretch through the critical point on which density rises; None if it is too short."""
     rhoc, Tc, pc = critical
-    usable = (rho > 0.03 * rhoc) & (T > 0.5 * Tc) & (p > 0.05 * pc) & (p < 3 * pc)
+    usable = (rho > 0.03 * rhoc) & (0.5 * Tc < T) & (p > 0.05 * pc) & (p < 3 * pc)
     rises = usable[1:] & usable[:-1] & (np.diff(rho) > 0)
     first = last = int(np.argmin(np.where(usable, np.abs(rho - rhoc), np.inf)))
     while first > 0 and rises[first - 1]:

@@ -4,7 +4,7 @@ import warnings
 
 import numpy as np
 
-from critical_calibration.curve import R, Curve, around_critical_point
+from critical_calibration.curve import Curve, R, around_critical_point
 from gibbsmith._inputs import Array
 from gibbsmith.errors import RangeWarning
 from gibbsmith.mixture import BinaryMixture

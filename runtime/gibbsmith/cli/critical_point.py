@@ -39,7 +39,8 @@ def command(
 ) -> None:
     """Find a mixture's critical point from its dew-bubble curve, with 95 % intervals.
 
-    A file with several compositions gives one point for each.
+    A file with several compositions gives one point for each, and --json then prints a list.
+    Use a result only if it is marked reliable.
 
     \b
     Example:
@@ -66,16 +67,10 @@ def command(
 
 
 def _draw(found: "CriticalPoints", path: Path) -> None:
-    from gibbsmith._plotting import new_figure, save_figure
-    from gibbsmith.critical.plots import series_shown
+    from gibbsmith._plotting import save_figure
+    from gibbsmith.critical.plots import figure_of
 
-    if len(found) == 1:
-        figure, axes = new_figure(2, len(series_shown(found[0])))
-        found[0].plot(axes)
-    else:
-        figure, axes = new_figure()
-        found.plot(axes)
-    save_figure(figure, path)
+    save_figure(figure_of(found.points), path)
 
 
 def _print_point(point: "CriticalPoint") -> None:

@@ -100,7 +100,7 @@ PressureKey = tuple[str, str | None, float]
 
 
 def _pressure_key(label: str, data: DataSet, T: float) -> PressureKey:
-    """A mixture's dew and bubble points at one T have different pressures. A pure fluid's do not."""
+    """A mixture's dew and bubble points at one T differ in pressure. A pure fluid's do not."""
     return label, data.phase if data.is_mixture else None, round(T, 6)
 
 

@@ -115,6 +115,7 @@ def combine(
         estimates={name: replace(each, rho_unit=unit) for name, each in estimates.items()},
         rho_unit=unit,
         _boundary=everything,
+        _outliers=shape.outliers,
         rho_molar=rhoc if unit == MOLAR_DENSITY else None,
     )
 

@@ -2,14 +2,18 @@
 
 from collections.abc import Sequence
 from itertools import cycle
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gibbsmith._plotting import COLOURS, MARKERS, axes_or_new, literal
+from gibbsmith._plotting import COLOURS, MARKERS, axes_or_new, literal, new_figure
 from gibbsmith.critical.results import CriticalPoint
 from gibbsmith.errors import InputError
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MOST_ROWS = 8
 # The shown unit of each series, and its size in SI.
 _UNITS = {"T": ("K", 1.0), "p": ("MPa", 1e6)}
 _STYLES = {
@@ -21,12 +25,30 @@ _STYLES = {
 }
 
 
-def series_shown(point: CriticalPoint) -> tuple[str, ...]:
+def figure_of(points: Sequence[CriticalPoint]) -> "Figure":
+    """The panels of one curve, or a row of them for each of a few, or else an overview."""
+    if len(points) > _MOST_ROWS:
+        figure, axes = new_figure()
+        plot_curves(points, axes)
+    elif len(points) == 1:
+        figure, axes = new_figure(2, len(_series_shown(points[0])))
+        plot_critical_point(points[0], axes)
+    else:
+        figure, axes = new_figure(len(points), 2 * max(len(_series_shown(p)) for p in points))
+        for point, row in zip(points, axes, strict=True):
+            needed = 2 * len(_series_shown(point))
+            plot_critical_point(point, row[:needed])
+            for spare in row[needed:]:
+                spare.remove()
+    return figure
+
+
+def _series_shown(point: CriticalPoint) -> tuple[str, ...]:
     return ("T",) if point.p is None else ("T", "p")
 
 
 def plot_critical_point(point: CriticalPoint, ax: Any) -> Any:
-    names = series_shown(point)
+    names = _series_shown(point)
     axes = axes_or_new(ax, 2, len(names))
     if np.size(axes) != 2 * len(names):
         raise InputError(f"ax must be a grid of 2 rows and {len(names)} column(s) of axes")
@@ -50,6 +72,9 @@ def _draw_curves(point: CriticalPoint, name: str, ax: Any) -> None:
     shown = point._boundary.within(low - 0.05 * (high - low), high + 0.05 * (high - low))
     ax.axvspan(*point.rho_interval, color=COLOURS[0], alpha=0.15, lw=0, label="95 % interval")
     ax.plot(shown.rho, getattr(shown, name) / size, "o", c="k", mfc="none", ms=4, label="data")
+    if (left_out := np.isin(shown.rho, point._outliers)).any():
+        values = getattr(shown, name)[left_out] / size
+        ax.plot(shown.rho[left_out], values, "x", c=COLOURS[1], ms=9, label="left out")
     for method, estimate in point.estimates.items():
         rho = np.linspace(*estimate.window, 150)
         if estimate._curves and name in (curves := estimate._curves(rho)):

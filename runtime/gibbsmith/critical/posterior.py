@@ -143,7 +143,7 @@ def _scan(
 def _upper_part(boundary: Boundary) -> Boundary:
     """Without the cold ends of a very long curve, where ln T and ln p run away steeply."""
     pressures = np.flatnonzero(np.isfinite(boundary.p))
-    far = boundary.T < 0.5 * np.median(boundary.T)
+    far = 0.5 * np.median(boundary.T) > boundary.T
     if pressures.size:
         relative = boundary.p / boundary.p[pressures[boundary.T[pressures].argmax()]]
         far |= (relative < 0.12) | (relative > 20)

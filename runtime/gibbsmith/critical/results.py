@@ -30,6 +30,8 @@ class CriticalEstimate(_InDensityUnit):
     """One estimator's own answer.
 
     Attributes:
+        method: "shape", "scaling", "polynomial", "parametric" or "jumps".
+        rho: The critical density, in the unit of the densities given.
         T, p: None where the data do not give them.
         nominal_interval: The range of rho that the method claims for itself. For all but
             "shape" it leaves out the error of the method's form, and is often far too narrow.
@@ -54,7 +56,9 @@ class CriticalPoint(_InDensityUnit):
     """A mixture's critical point, with 95 % intervals that include the error of the model's form.
 
     Attributes:
-        p, p_interval: None if no pressures were given.
+        rho, T, p: The critical density, temperature and pressure.
+        rho_interval, T_interval, p_interval: Their 95 % intervals, as (low, high).
+            Without pressures, ``p`` and ``p_interval`` are None.
         reliable: False if the estimate or its interval should not be trusted.
         reasons: Why it is not reliable; empty if it is.
         warnings: The reasons, and then whatever else should be known.
@@ -78,9 +82,22 @@ class CriticalPoint(_InDensityUnit):
     estimates: dict[str, CriticalEstimate]
     rho_unit: str
     _boundary: Boundary
+    _outliers: Array
     rho_molar: float | None = None
     x: float | None = None
     label: str = ""
+
+    def __repr__(self) -> str:
+        values = (
+            f"{name}={value:.6g} ({ends[0]:.6g} to {ends[1]:.6g}) {self.units[name]}, "
+            for name, value, ends in [
+                ("rho", self.rho, self.rho_interval),
+                ("T", self.T, self.T_interval),
+                ("p", self.p, self.p_interval),
+            ]
+            if ends
+        )
+        return f"CriticalPoint({''.join(values)}reliable={self.reliable}, warnings={self.warnings})"
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the data, the fits, the window and the second derivatives.

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from gibbsmith.fitting import Observations, Parameter, Prediction, least_squares
 _TRIALS = 60
 # Near an end of the data the singular terms act as plain polynomial ones, and give false minima.
 _MARGIN = 0.12
+_SINGULAR_IN_T = ("T_C3", "T_C4")
 # Means and widths of the amplitudes of (7), with B0 = 1 and T and p relative to their medians.
 # They span pure fluids (B0 = 1.4-2, A = 6-18) and mixtures up to a wide boiling range.
 _SHARED_PRIORS = {"B1": (0, 0.2), "c_rho2": (0.1, 0.4), "c_rho3": (0, 0.05), "c_rho4": (-0.2, 0.3)}
@@ -82,8 +84,10 @@ class _Points:
             ]
 
         solution = least_squares(
-            predict, parameters, self.groups, noise_floor=1.0, tolerance=1e-4, max_steps=20
+            predict, parameters, self.groups, noise_floor=1.0, tolerance=1e-4, max_steps=40
         )
+        if not solution.converged:
+            raise SolveError("its least-squares search did not converge")
         if doubt := solution.undetermined.get("rhoc"):
             raise SolveError(f"the data do not determine the critical density: {doubt}")
         values = solution.values
@@ -103,29 +107,49 @@ class _Points:
 
 
 def truncated_fit(boundary: Boundary) -> CriticalEstimate:
-    """Equation (9). It is linear once rhoc is given, so a scan of rhoc finds every minimum."""
+    """Equation (9). It is linear once rhoc is given, so a scan of rhoc finds every minimum.
+
+    A true cusp is a peak of T's second derivative, and at the false minima it points down. If it
+    does so at all of them, the singular terms of T are held to the sign that a peak needs.
+    """
     points = _Points(boundary)
     trials = np.interp(np.linspace(_MARGIN, 1 - _MARGIN, _TRIALS), (0, 1), points.span)[:, None]
-    costs, linear = np.zeros(_TRIALS), {}
-    for group in points.groups:
-        names = _names("scaling_curve", group.name)[1:]
-        values = {"rhoc": trials, **dict.fromkeys(names, 0.0)}
-        terms = _call("scaling_curve", group.name, points.rho[group.name], values)[2:]
-        design, target = np.stack(terms, axis=-1) / group.sigma[:, None], group.values / group.sigma
-        amplitudes = np.linalg.pinv(design) @ target
-        costs += (((design @ amplitudes[..., None])[..., 0] - target) ** 2).sum(axis=1)
-        linear |= dict(zip(names, amplitudes.T, strict=True))
-    dips = 1 + np.flatnonzero((costs[1:-1] < costs[:-2]) & (costs[1:-1] <= costs[2:]))
-    # A true cusp is a peak of the second derivative. At the false minima it points down.
-    at = np.column_stack([trials, np.tile(points.rho["T"], (_TRIALS, 1))])
-    constants = {"rhoc": trials} | {name: values[:, None] for name, values in linear.items()}
-    (bends,) = _call("scaling_curvature", "T", at, constants)
-    dips = dips[(bends[:, 0] > np.quantile(bends, 0.6, axis=1))[dips]]
-    if not dips.size:
-        raise SolveError("no minimum of its misfit inside the window has a cusp that points up")
-    best = dips[costs[dips].argmin()]
-    parameters = [Parameter(name, values[best]) for name, values in linear.items()]
-    return points.fit("scaling", [Parameter("rhoc", trials[best, 0], *points.span), *parameters])
+    for held in ((), _SINGULAR_IN_T):
+        fits = [_linear_fit(group, points.rho[group.name], trials, held) for group in points.groups]
+        costs = np.sum([cost for cost, _ in fits], axis=0)
+        linear = {name: values for _, found in fits for name, values in found.items()}
+        dips = 1 + np.flatnonzero((costs[1:-1] < costs[:-2]) & (costs[1:-1] <= costs[2:]))
+        at = np.column_stack([trials, np.tile(points.rho["T"], (_TRIALS, 1))])
+        constants = {"rhoc": trials} | {name: values[:, None] for name, values in linear.items()}
+        (bends,) = _call("scaling_curvature", "T", at, constants)
+        dips = dips[(bends[:, 0] > np.quantile(bends, 0.6, axis=1))[dips]]
+        if dips.size:
+            best = dips[costs[dips].argmin()]
+            parameters = [
+                Parameter(name, values[best], upper=0 if name in held else np.inf, scale=1.0)
+                for name, values in linear.items()
+            ]
+            rhoc = Parameter("rhoc", trials[best, 0], *points.span)
+            return points.fit("scaling", [rhoc, *parameters])
+    raise SolveError("no minimum of its misfit inside the window has a cusp that points up")
+
+
+def _linear_fit(
+    group: Observations, rho: Array, trials: Array, not_positive: Sequence[str]
+) -> tuple[Array, dict[str, Array]]:
+    """For each trial rhoc: the least χ² of one series, and the constants that give it."""
+    names = _names("scaling_curve", group.name)[1:]
+    terms = _call("scaling_curve", group.name, rho, {"rhoc": trials, **dict.fromkeys(names, 0.0)})
+    design, target = np.stack(terms[2:], axis=-1) / group.sigma[:, None], group.values / group.sigma
+    bounded = np.isin(names, not_positive)
+    least, best = np.full(trials.size, np.inf), np.zeros((trials.size, len(names)))
+    # At the minimum each bounded constant is either free or zero, and there are few such cases.
+    for free in product(*((True, False) if each else (True,) for each in bounded)):
+        amplitudes = np.linalg.pinv(design * free) @ target * free
+        cost = (((design @ amplitudes[..., None])[..., 0] - target) ** 2).sum(axis=1)
+        better = (cost < least) & (amplitudes[:, bounded] <= 0).all(axis=1)
+        least[better], best[better] = cost[better], amplitudes[better]
+    return least, dict(zip(names, best.T, strict=True))
 
 
 def parametric_fit(boundary: Boundary, guess: float) -> CriticalEstimate:

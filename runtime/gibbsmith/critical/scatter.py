@@ -11,6 +11,8 @@ from gibbsmith.critical.gaussian import whiten
 # No measurement is taken to be better than this, relative, so that computed curves are not
 # judged by details that no real fluid would share.
 _LEAST_SCATTER = {"T": 2e-5, "p": 1e-4}
+# Nor is a point that is nearer than this to the curve a blunder: it counts as scatter.
+_LEAST_BLUNDER = {"T": 1.2e-3, "p": 8e-3}
 _ROUGHNESS = np.geomspace(1e-3, 1e10, 40)
 _OUTLIER, _MOST_OUTLIERS = 4.5, 5
 
@@ -108,12 +110,12 @@ def without_outliers(boundary: Boundary) -> tuple[Boundary, Array]:
         most = min(
             spare - (~kept).sum(), np.unique(boundary.rho[points][use]).size - FEWEST_DENSITIES
         )
-        found = _outliers(boundary.rho[points][use], values[use], most, _LEAST_SCATTER[name])
+        found = _outliers(boundary.rho[points][use], values[use], most, name)
         kept[points[use][found]] = False
     return boundary.select(kept), boundary.rho[~kept]
 
 
-def _outliers(rho: Array, values: Array, most: int, floor: float) -> list[int]:
+def _outliers(rho: Array, values: Array, most: int, name: str) -> list[int]:
     """Set the worst points aside one by one, and judge each by the scatter of those left.
 
     Outliers inflate the scatter and so hide each other: one that stands out at a later step
@@ -133,8 +135,8 @@ def _outliers(rho: Array, values: Array, most: int, floor: float) -> list[int]:
         left, before, fit = rests[choice], fit, fits[choice]
         # Few points give a rough estimate of their scatter, so they need a wider margin.
         margin = _OUTLIER * (1 + 6 / left.size)
-        drop = np.delete(before.sigma, worst).mean() / max(fit.sigma.mean(), floor)
+        drop = np.delete(before.sigma, worst).mean() / max(fit.sigma.mean(), _LEAST_SCATTER[name])
         size = abs(before.surprise[worst])
-        if size > 2 and size * drop > margin and abs(before.distance[worst]) > 20 * floor:
+        if size > 2 and size * drop > margin and abs(before.distance[worst]) > _LEAST_BLUNDER[name]:
             convicted = len(suspects)
     return suspects[:convicted]

@@ -27,9 +27,9 @@ def section() -> Section:
         "Belyakov et al. show that T and p on the dew-bubble curve of any mixture hold a term in "
         "|ρ − ρc|^2.74, so that their second derivatives by density have a cusp at the critical "
         "point. They locate it by fitting that form (scaling), by the maxima of the second "
-        "derivatives of polynomials, and by the least jump of the heat capacity, and report 1.5-2 % "
-        "in density for methane + pentane. Their points appear only in figures, so those results "
-        "cannot be refitted. Two more estimators are shown here: a fit of the untruncated "
+        "derivatives of polynomials, and by the least jump of the heat capacity, and report "
+        "1.5-2 % in density for methane + pentane. Their points appear only in figures, so those "
+        "results cannot be refitted. Two more estimators are shown here: a fit of the untruncated "
         "equations (parametric), and a match against simulated curves (shape), which gives the "
         "estimate and its interval."
     )
