@@ -20,6 +20,7 @@ MAX_STEPS = 200
 # Only fused multiply-add is allowed: other fast-math rules break infinities and NaN.
 _OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
 _inline = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
+_apart = numba.njit(no_cpython_wrapper=True, **_OPTIONS)
 _REAL, _WHOLE = numba.float64, numba.int64
 _STATE = numba.types.Array(_REAL, 1, "A", readonly=True)
 
@@ -50,10 +51,11 @@ def array_kernel(name):
 
 @functools.cache
 def point_kernel(name):
-    """``kernel(*states, constants)`` takes floats and returns a tuple of floats."""
+    """``kernel(constants, *states)`` takes floats and returns a tuple of floats."""
     states, _, _, (_, _, point) = _FUNCTIONS[name]
     array_kernel(name)
-    return _compile(point, (*[_REAL]*states, _REAL[::1]))
+    signature = (_REAL[::1], *[_REAL]*states)
+    return _compile(point, signature).get_overload(signature)  # with no dispatch on each call
 
 
 def _entry(function):
@@ -100,6 +102,13 @@ def _load(work, row, values, start, count):
 def _store(work, row, out, start, count):
     for result in range(out.shape[0]):
         _copy(out, result*out.shape[1] + start, work, row + result*BLOCK, count)
+
+
+@_inline
+def _aligned(size):
+    """An array that starts on a cache line, so that no vector straddles two."""
+    spare = np.empty(size + 8)
+    return spare[-_WHOLE(spare.ctypes.data) % 64 // 8:]
 
 
 @_inline
@@ -174,6 +183,20 @@ def _log(x):
     return _select(x > 0.0, value, _select(x == 0.0, -np.inf, np.nan))
 
 
+@_apart
+def _sweep_exp(work, first_row, rows, count):
+    for row in range(first_row, first_row + rows):
+        for i in range(count):
+            work[np.uint64(row*BLOCK + i)] = _exp(work[np.uint64(row*BLOCK + i)])
+
+
+@_apart
+def _sweep_log(work, first_row, rows, count):
+    for row in range(first_row, first_row + rows):
+        for i in range(count):
+            work[np.uint64(row*BLOCK + i)] = _log(work[np.uint64(row*BLOCK + i)])
+
+
 @_inline
 def _clip(x, low, high):
     x = _select(x < low, low, _select(x > high, high, x))
@@ -216,7 +239,7 @@ def _ln_gamma_kernel(_x1_values, _x2_values, _T_values, constants, out, first, l
     beta = constants[1]
     k1 = constants[2]
     k2 = constants[3]
-    work = np.empty(5*BLOCK)
+    work = _aligned(5*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -236,7 +259,7 @@ def _ln_gamma_kernel(_x1_values, _x2_values, _T_values, constants, out, first, l
 
 
 @_entry
-def _ln_gamma_point(x1, x2, T, constants):
+def _ln_gamma_point(constants, x1, x2, T):
     out = np.empty((2, 1))
     work = np.array((x1, x2, T))
     _ln_gamma_kernel(_column(work, 0), _column(work, 1), _column(work, 2), constants, out, 0, 1)
@@ -256,7 +279,7 @@ def _activity_coefficients_kernel(_x1_values, _x2_values, _T_values, constants, 
     beta = constants[1]
     k1 = constants[2]
     k2 = constants[3]
-    work = np.empty(5*BLOCK)
+    work = _aligned(7*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -268,15 +291,19 @@ def _activity_coefficients_kernel(_x1_values, _x2_values, _T_values, constants, 
             t1 = beta*(x2*x2)
             t2 = alpha*x2 + t1
             t3 = x1*(alpha + k1*x2)
-            gamma1 = _exp(x1*(t2 - t2) + x2*(alpha - t3) + t1)
-            gamma2 = _exp(x1*(k2*x2 + t1 + alpha - t2) - x2*t3)
-            work[3*BLOCK + i] = gamma1
-            work[4*BLOCK + i] = gamma2
-        _store(work, 3*BLOCK, out, start, count)
+            work[3*BLOCK + i] = x1*(t2 - t2) + x2*(alpha - t3) + t1
+            work[4*BLOCK + i] = x1*(k2*x2 + t1 + alpha - t2) - x2*t3
+        _sweep_exp(work, _WHOLE(3), _WHOLE(2), count)  # gamma1, gamma2
+        for i in range(count):
+            gamma1 = work[3*BLOCK + i]
+            gamma2 = work[4*BLOCK + i]
+            work[5*BLOCK + i] = gamma1
+            work[6*BLOCK + i] = gamma2
+        _store(work, 5*BLOCK, out, start, count)
 
 
 @_entry
-def _activity_coefficients_point(x1, x2, T, constants):
+def _activity_coefficients_point(constants, x1, x2, T):
     out = np.empty((2, 1))
     work = np.array((x1, x2, T))
     _activity_coefficients_kernel(
@@ -294,7 +321,7 @@ def _excess_gibbs_energy_kernel(_x1_values, _x2_values, _T_values, constants, ou
     # 7 operations per point
     alpha = constants[0]
     beta = constants[1]
-    work = np.empty(4*BLOCK)
+    work = _aligned(4*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -310,7 +337,7 @@ def _excess_gibbs_energy_kernel(_x1_values, _x2_values, _T_values, constants, ou
 
 
 @_entry
-def _excess_gibbs_energy_point(x1, x2, T, constants):
+def _excess_gibbs_energy_point(constants, x1, x2, T):
     out = np.empty((1, 1))
     work = np.array((x1, x2, T))
     _excess_gibbs_energy_kernel(
@@ -326,7 +353,7 @@ def _excess_enthalpy_constants():
 @_entry
 def _excess_enthalpy_kernel(_x1_values, _x2_values, _T_values, constants, out, first, last):
     # 0 operations per point
-    work = np.empty(4*BLOCK)
+    work = _aligned(4*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -338,7 +365,7 @@ def _excess_enthalpy_kernel(_x1_values, _x2_values, _T_values, constants, out, f
 
 
 @_entry
-def _excess_enthalpy_point(x1, x2, T, constants):
+def _excess_enthalpy_point(constants, x1, x2, T):
     out = np.empty((1, 1))
     work = np.array((x1, x2, T))
     _excess_enthalpy_kernel(
@@ -358,7 +385,7 @@ def _excess_entropy_kernel(_x1_values, _x2_values, _T_values, constants, out, fi
     # 6 operations per point
     k1 = constants[0]
     k2 = constants[1]
-    work = np.empty(4*BLOCK)
+    work = _aligned(4*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -373,7 +400,7 @@ def _excess_entropy_kernel(_x1_values, _x2_values, _T_values, constants, out, fi
 
 
 @_entry
-def _excess_entropy_point(x1, x2, T, constants):
+def _excess_entropy_point(constants, x1, x2, T):
     out = np.empty((1, 1))
     work = np.array((x1, x2, T))
     _excess_entropy_kernel(
@@ -392,7 +419,7 @@ def _stability_kernel(_x1_values, _x2_values, _T_values, constants, out, first, 
     # 11 operations per point
     alpha = constants[0]
     k1 = constants[1]
-    work = np.empty(4*BLOCK)
+    work = _aligned(4*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -408,7 +435,7 @@ def _stability_kernel(_x1_values, _x2_values, _T_values, constants, out, first, 
 
 
 @_entry
-def _stability_point(x1, x2, T, constants):
+def _stability_point(constants, x1, x2, T):
     out = np.empty((1, 1))
     work = np.array((x1, x2, T))
     _stability_kernel(_column(work, 0), _column(work, 1), _column(work, 2), constants, out, 0, 1)
@@ -425,7 +452,7 @@ def _ln_activity_slopes_kernel(_x1_values, _x2_values, _T_values, constants, out
     # 43 operations per point
     alpha = constants[0]
     k1 = constants[1]
-    work = np.empty(9*BLOCK)
+    work = _aligned(9*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -454,7 +481,7 @@ def _ln_activity_slopes_kernel(_x1_values, _x2_values, _T_values, constants, out
 
 
 @_entry
-def _ln_activity_slopes_point(x1, x2, T, constants):
+def _ln_activity_slopes_point(constants, x1, x2, T):
     out = np.empty((6, 1))
     work = np.array((x1, x2, T))
     _ln_activity_slopes_kernel(
@@ -470,7 +497,7 @@ def _ln_gamma_jacobian_constants():
 @_entry
 def _ln_gamma_jacobian_kernel(_x1_values, _x2_values, _T_values, constants, out, first, last):
     # 12 operations per point
-    work = np.empty(7*BLOCK)
+    work = _aligned(7*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -492,7 +519,7 @@ def _ln_gamma_jacobian_kernel(_x1_values, _x2_values, _T_values, constants, out,
 
 
 @_entry
-def _ln_gamma_jacobian_point(x1, x2, T, constants):
+def _ln_gamma_jacobian_point(constants, x1, x2, T):
     out = np.empty((4, 1))
     work = np.array((x1, x2, T))
     _ln_gamma_jacobian_kernel(
@@ -515,7 +542,7 @@ def _liquidus_branch1_kernel(
     alpha = constants[0]
     beta = constants[1]
     k1 = constants[2]
-    work = np.empty(19*BLOCK)
+    work = _aligned(22*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -527,10 +554,15 @@ def _liquidus_branch1_kernel(
         _load(work, 6*BLOCK, _T_low_values, start, count)
         _load(work, 7*BLOCK, _T_high_values, start, count)
         for i in range(count):
+            x1 = work[0*BLOCK + i]
+            work[8*BLOCK + i] = x1
+        _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t9
+        for i in range(count):
             T_high = work[7*BLOCK + i]
             T_low = work[6*BLOCK + i]
             x2 = work[1*BLOCK + i]
             x1 = work[0*BLOCK + i]
+            t9 = work[8*BLOCK + i]
             T0 = work[2*BLOCK + i]
             H0 = work[3*BLOCK + i]
             G0 = work[5*BLOCK + i]
@@ -542,58 +574,64 @@ def _liquidus_branch1_kernel(
             t6 = beta*t5
             t7 = t4 + t6
             t8 = x1*(alpha + k1*x2)
-            t9 = _log(x1)
             t10 = x1*(t7 - t7) + x2*(alpha - t8) + t6 + t9
             t11 = 1.0/T0
             t12 = t11*(H0 - G0)
             t13 = 0.12027235504272604*H0
             t14 = abs(alpha*(x1*x2)) + abs(beta*(x1*t5)) + abs(t4) + abs(t6)
             t15 = t14 + abs(x1*t7) + abs(x2*t8) + abs(t9)
-            work[14*BLOCK + i] = t12
-            work[15*BLOCK + i] = t11
-            work[16*BLOCK + i] = t10
-            work[17*BLOCK + i] = t13
-            work[18*BLOCK + i] = t15
-            work[8*BLOCK + i] = work[11*BLOCK + i] = _clip(t1, t2, t3)
-            work[9*BLOCK + i] = t2
-            work[10*BLOCK + i] = t3
-            work[12*BLOCK + i] = 0.0
-        for _step8 in range(MAX_STEPS):  # solve for inverse_T
-            _pending8 = 0
+            work[16*BLOCK + i] = t11
+            work[18*BLOCK + i] = t12
+            work[19*BLOCK + i] = t10
+            work[20*BLOCK + i] = t13
+            work[21*BLOCK + i] = t15
+            work[9*BLOCK + i] = work[12*BLOCK + i] = _clip(t1, t2, t3)
+            work[10*BLOCK + i] = t2
+            work[11*BLOCK + i] = t3
+            work[13*BLOCK + i] = 0.0
+        for _step9 in range(MAX_STEPS):  # solve for inverse_T
+            _pending9 = 0
             for i in range(count):
-                inverse_T_trial = work[8*BLOCK + i]
+                inverse_T_trial = work[9*BLOCK + i]
+                t11 = work[16*BLOCK + i]
+                t16 = 1.0/inverse_T_trial
+                work[14*BLOCK + i] = t16*t11
+                work[17*BLOCK + i] = t16
+            _sweep_log(work, _WHOLE(14), _WHOLE(1), count)  # t17
+            for i in range(count):
                 dCp = work[4*BLOCK + i]
                 T0 = work[2*BLOCK + i]
+                t16 = work[17*BLOCK + i]
+                inverse_T_trial = work[9*BLOCK + i]
                 H0 = work[3*BLOCK + i]
-                t12 = work[14*BLOCK + i]
-                t11 = work[15*BLOCK + i]
-                t10 = work[16*BLOCK + i]
-                t13 = work[17*BLOCK + i]
-                t15 = work[18*BLOCK + i]
-                t16 = 1.0/inverse_T_trial
-                t17 = dCp*(T0 - t16)
-                t18 = inverse_T_trial*(H0 - t16*(t12 + dCp*_log(t16*t11)) - t17)
-                t19 = t10 + 0.12027235504272604*t18
-                t20 = t13 - 0.12027235504272604*t17
-                t21 = t15 + 0.12027235504272604*abs(t18)
-                work[8*BLOCK + i], work[9*BLOCK + i], work[10*BLOCK + i], done = _advance(
-                    work[8*BLOCK + i], work[9*BLOCK + i], work[10*BLOCK + i],
-                    work[11*BLOCK + i], work[12*BLOCK + i] != 0.0, _step8,
-                    t19, t20, t21,
+                t12 = work[18*BLOCK + i]
+                t17 = work[14*BLOCK + i]
+                t10 = work[19*BLOCK + i]
+                t13 = work[20*BLOCK + i]
+                t15 = work[21*BLOCK + i]
+                t18 = dCp*(T0 - t16)
+                t19 = inverse_T_trial*(H0 - t16*(t12 + dCp*t17) - t18)
+                t20 = t10 + 0.12027235504272604*t19
+                t21 = t13 - 0.12027235504272604*t18
+                t22 = t15 + 0.12027235504272604*abs(t19)
+                work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i], done = _advance(
+                    work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i],
+                    work[12*BLOCK + i], work[13*BLOCK + i] != 0.0, _step9,
+                    t20, t21, t22,
                 )
-                work[12*BLOCK + i] = _select(done, 1.0, 0.0)
-                _pending8 += not done
-            if not _pending8:
+                work[13*BLOCK + i] = _select(done, 1.0, 0.0)
+                _pending9 += not done
+            if not _pending9:
                 break
         for i in range(count):
-            inverse_T = work[8*BLOCK + i]
+            inverse_T = work[9*BLOCK + i]
             liquidus_temperature = 1.0/inverse_T
-            work[13*BLOCK + i] = liquidus_temperature
-        _store(work, 13*BLOCK, out, start, count)
+            work[15*BLOCK + i] = liquidus_temperature
+        _store(work, 15*BLOCK, out, start, count)
 
 
 @_entry
-def _liquidus_branch1_point(x1, x2, T0, H0, dCp, G0, T_low, T_high, constants):
+def _liquidus_branch1_point(constants, x1, x2, T0, H0, dCp, G0, T_low, T_high):
     out = np.empty((1, 1))
     work = np.array((x1, x2, T0, H0, dCp, G0, T_low, T_high))
     _liquidus_branch1_kernel(
@@ -619,7 +657,7 @@ def _liquidus_branch2_kernel(
     beta = constants[1]
     k1 = constants[2]
     k2 = constants[3]
-    work = np.empty(20*BLOCK)
+    work = _aligned(23*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -631,10 +669,15 @@ def _liquidus_branch2_kernel(
         _load(work, 6*BLOCK, _T_low_values, start, count)
         _load(work, 7*BLOCK, _T_high_values, start, count)
         for i in range(count):
+            x2 = work[1*BLOCK + i]
+            work[8*BLOCK + i] = x2
+        _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t7
+        for i in range(count):
             T_high = work[7*BLOCK + i]
             T_low = work[6*BLOCK + i]
             x2 = work[1*BLOCK + i]
             x1 = work[0*BLOCK + i]
+            t7 = work[8*BLOCK + i]
             T0 = work[2*BLOCK + i]
             H0 = work[3*BLOCK + i]
             G0 = work[5*BLOCK + i]
@@ -644,7 +687,6 @@ def _liquidus_branch2_kernel(
             t4 = x2*x2
             t5 = beta*t4
             t6 = alpha*x2 + t5
-            t7 = _log(x2)
             t8 = x1*(k2*x2 + t5 + alpha - t6) + t7
             t9 = 1.0/T0
             t10 = t9*(H0 - G0)
@@ -655,53 +697,60 @@ def _liquidus_branch2_kernel(
             t15 = 2.0*abs(beta*t13)
             t16 = abs(alpha*t13) + abs(beta*(x1*t4)) + abs(x1*t6) + t14 + t15
             t17 = t16 + abs(t11) + abs(t7)
-            work[14*BLOCK + i] = t10
-            work[15*BLOCK + i] = t9
-            work[16*BLOCK + i] = t8
-            work[17*BLOCK + i] = t11
-            work[18*BLOCK + i] = t12
-            work[19*BLOCK + i] = t17
-            work[8*BLOCK + i] = work[11*BLOCK + i] = _clip(t1, t2, t3)
-            work[9*BLOCK + i] = t2
-            work[10*BLOCK + i] = t3
-            work[12*BLOCK + i] = 0.0
-        for _step8 in range(MAX_STEPS):  # solve for inverse_T
-            _pending8 = 0
+            work[16*BLOCK + i] = t9
+            work[18*BLOCK + i] = t10
+            work[19*BLOCK + i] = t8
+            work[20*BLOCK + i] = t11
+            work[21*BLOCK + i] = t12
+            work[22*BLOCK + i] = t17
+            work[9*BLOCK + i] = work[12*BLOCK + i] = _clip(t1, t2, t3)
+            work[10*BLOCK + i] = t2
+            work[11*BLOCK + i] = t3
+            work[13*BLOCK + i] = 0.0
+        for _step9 in range(MAX_STEPS):  # solve for inverse_T
+            _pending9 = 0
             for i in range(count):
-                inverse_T_trial = work[8*BLOCK + i]
+                inverse_T_trial = work[9*BLOCK + i]
+                t9 = work[16*BLOCK + i]
+                t18 = 1.0/inverse_T_trial
+                work[14*BLOCK + i] = t9*t18
+                work[17*BLOCK + i] = t18
+            _sweep_log(work, _WHOLE(14), _WHOLE(1), count)  # t19
+            for i in range(count):
                 dCp = work[4*BLOCK + i]
                 T0 = work[2*BLOCK + i]
+                t18 = work[17*BLOCK + i]
+                inverse_T_trial = work[9*BLOCK + i]
                 H0 = work[3*BLOCK + i]
-                t10 = work[14*BLOCK + i]
-                t9 = work[15*BLOCK + i]
-                t8 = work[16*BLOCK + i]
-                t11 = work[17*BLOCK + i]
-                t12 = work[18*BLOCK + i]
-                t17 = work[19*BLOCK + i]
-                t18 = 1.0/inverse_T_trial
-                t19 = dCp*(T0 - t18)
-                t20 = inverse_T_trial*(H0 - t18*(t10 + dCp*_log(t9*t18)) - t19)
-                t21 = t8 + 0.12027235504272604*t20 - t11
-                t22 = t12 - 0.12027235504272604*t19
-                t23 = t17 + 0.12027235504272604*abs(t20)
-                work[8*BLOCK + i], work[9*BLOCK + i], work[10*BLOCK + i], done = _advance(
-                    work[8*BLOCK + i], work[9*BLOCK + i], work[10*BLOCK + i],
-                    work[11*BLOCK + i], work[12*BLOCK + i] != 0.0, _step8,
-                    t21, t22, t23,
+                t10 = work[18*BLOCK + i]
+                t19 = work[14*BLOCK + i]
+                t8 = work[19*BLOCK + i]
+                t11 = work[20*BLOCK + i]
+                t12 = work[21*BLOCK + i]
+                t17 = work[22*BLOCK + i]
+                t20 = dCp*(T0 - t18)
+                t21 = inverse_T_trial*(H0 - t18*(t10 + dCp*t19) - t20)
+                t22 = t8 + 0.12027235504272604*t21 - t11
+                t23 = t12 - 0.12027235504272604*t20
+                t24 = t17 + 0.12027235504272604*abs(t21)
+                work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i], done = _advance(
+                    work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i],
+                    work[12*BLOCK + i], work[13*BLOCK + i] != 0.0, _step9,
+                    t22, t23, t24,
                 )
-                work[12*BLOCK + i] = _select(done, 1.0, 0.0)
-                _pending8 += not done
-            if not _pending8:
+                work[13*BLOCK + i] = _select(done, 1.0, 0.0)
+                _pending9 += not done
+            if not _pending9:
                 break
         for i in range(count):
-            inverse_T = work[8*BLOCK + i]
+            inverse_T = work[9*BLOCK + i]
             liquidus_temperature = 1.0/inverse_T
-            work[13*BLOCK + i] = liquidus_temperature
-        _store(work, 13*BLOCK, out, start, count)
+            work[15*BLOCK + i] = liquidus_temperature
+        _store(work, 15*BLOCK, out, start, count)
 
 
 @_entry
-def _liquidus_branch2_point(x1, x2, T0, H0, dCp, G0, T_low, T_high, constants):
+def _liquidus_branch2_point(constants, x1, x2, T0, H0, dCp, G0, T_low, T_high):
     out = np.empty((1, 1))
     work = np.array((x1, x2, T0, H0, dCp, G0, T_low, T_high))
     _liquidus_branch2_kernel(

@@ -20,6 +20,7 @@ MAX_STEPS = 200
 # Only fused multiply-add is allowed: other fast-math rules break infinities and NaN.
 _OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
 _inline = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
+_apart = numba.njit(no_cpython_wrapper=True, **_OPTIONS)
 _REAL, _WHOLE = numba.float64, numba.int64
 _STATE = numba.types.Array(_REAL, 1, "A", readonly=True)
 
@@ -50,10 +51,11 @@ def array_kernel(name):
 
 @functools.cache
 def point_kernel(name):
-    """``kernel(*states, constants)`` takes floats and returns a tuple of floats."""
+    """``kernel(constants, *states)`` takes floats and returns a tuple of floats."""
     states, _, _, (_, _, point) = _FUNCTIONS[name]
     array_kernel(name)
-    return _compile(point, (*[_REAL]*states, _REAL[::1]))
+    signature = (_REAL[::1], *[_REAL]*states)
+    return _compile(point, signature).get_overload(signature)  # with no dispatch on each call
 
 
 def _entry(function):
@@ -100,6 +102,13 @@ def _load(work, row, values, start, count):
 def _store(work, row, out, start, count):
     for result in range(out.shape[0]):
         _copy(out, result*out.shape[1] + start, work, row + result*BLOCK, count)
+
+
+@_inline
+def _aligned(size):
+    """An array that starts on a cache line, so that no vector straddles two."""
+    spare = np.empty(size + 8)
+    return spare[-_WHOLE(spare.ctypes.data) % 64 // 8:]
 
 
 @_inline
@@ -174,6 +183,20 @@ def _log(x):
     return _select(x > 0.0, value, _select(x == 0.0, -np.inf, np.nan))
 
 
+@_apart
+def _sweep_exp(work, first_row, rows, count):
+    for row in range(first_row, first_row + rows):
+        for i in range(count):
+            work[np.uint64(row*BLOCK + i)] = _exp(work[np.uint64(row*BLOCK + i)])
+
+
+@_apart
+def _sweep_log(work, first_row, rows, count):
+    for row in range(first_row, first_row + rows):
+        for i in range(count):
+            work[np.uint64(row*BLOCK + i)] = _log(work[np.uint64(row*BLOCK + i)])
+
+
 def _saturation_constants():
     return []
 
@@ -183,7 +206,7 @@ def _saturation_kernel(
     _T_values, _T0_values, _H0_values, _dCp_values, _G0_values, constants, out, first, last,
 ):
     # 22 operations per point
-    work = np.empty(7*BLOCK)
+    work = _aligned(9*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
@@ -192,24 +215,32 @@ def _saturation_kernel(
         _load(work, 3*BLOCK, _dCp_values, start, count)
         _load(work, 4*BLOCK, _G0_values, start, count)
         for i in range(count):
-            T = work[0*BLOCK + i]
             T0 = work[1*BLOCK + i]
+            T = work[0*BLOCK + i]
+            t2 = 1.0/T0
+            work[5*BLOCK + i] = T*t2
+            work[8*BLOCK + i] = t2
+        _sweep_log(work, _WHOLE(5), _WHOLE(1), count)  # t3
+        for i in range(count):
+            T = work[0*BLOCK + i]
             dCp = work[3*BLOCK + i]
+            t3 = work[5*BLOCK + i]
+            t2 = work[8*BLOCK + i]
             H0 = work[2*BLOCK + i]
             G0 = work[4*BLOCK + i]
+            T0 = work[1*BLOCK + i]
             t1 = 1.0/T
-            t2 = 1.0/T0
-            t3 = dCp*_log(T*t2) + t2*(H0 - G0)
-            t4 = H0 + dCp*(T - T0) - T*t3
-            ln_activity = -0.12027235504272604*(t1*t4)
-            dln_activity_dT = 0.12027235504272604*(t1*t1*t4) + 0.12027235504272604*(t1*t3)
-            work[5*BLOCK + i] = ln_activity
-            work[6*BLOCK + i] = dln_activity_dT
-        _store(work, 5*BLOCK, out, start, count)
+            t4 = dCp*t3 + t2*(H0 - G0)
+            t5 = H0 + dCp*(T - T0) - T*t4
+            ln_activity = -0.12027235504272604*(t1*t5)
+            dln_activity_dT = 0.12027235504272604*(t1*t1*t5) + 0.12027235504272604*(t1*t4)
+            work[6*BLOCK + i] = ln_activity
+            work[7*BLOCK + i] = dln_activity_dT
+        _store(work, 6*BLOCK, out, start, count)
 
 
 @_entry
-def _saturation_point(T, T0, H0, dCp, G0, constants):
+def _saturation_point(constants, T, T0, H0, dCp, G0):
     out = np.empty((2, 1))
     work = np.array((T, T0, H0, dCp, G0))
     _saturation_kernel(
@@ -228,7 +259,7 @@ def _saturation_by_enthalpy_kernel(
     _T_values, _T0_values, _H0_values, _dCp_values, _G0_values, constants, out, first, last,
 ):
     # 6 operations per point
-    work = np.empty(6*BLOCK)
+    work = _aligned(6*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
@@ -245,7 +276,7 @@ def _saturation_by_enthalpy_kernel(
 
 
 @_entry
-def _saturation_by_enthalpy_point(T, T0, H0, dCp, G0, constants):
+def _saturation_by_enthalpy_point(constants, T, T0, H0, dCp, G0):
     out = np.empty((1, 1))
     work = np.array((T, T0, H0, dCp, G0))
     _saturation_by_enthalpy_kernel(
@@ -264,7 +295,7 @@ def _melting_kernel(
     _T_values, _T0_values, _H0_values, _dCp_values, _G0_values, constants, out, first, last,
 ):
     # 12 operations per point
-    work = np.empty(7*BLOCK)
+    work = _aligned(9*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
@@ -273,21 +304,29 @@ def _melting_kernel(
         _load(work, 3*BLOCK, _dCp_values, start, count)
         _load(work, 4*BLOCK, _G0_values, start, count)
         for i in range(count):
+            T0 = work[1*BLOCK + i]
+            T = work[0*BLOCK + i]
+            t1 = 1.0/T0
+            work[5*BLOCK + i] = T*t1
+            work[8*BLOCK + i] = t1
+        _sweep_log(work, _WHOLE(5), _WHOLE(1), count)  # t2
+        for i in range(count):
             H0 = work[2*BLOCK + i]
             dCp = work[3*BLOCK + i]
             T = work[0*BLOCK + i]
             T0 = work[1*BLOCK + i]
+            t2 = work[5*BLOCK + i]
+            t1 = work[8*BLOCK + i]
             G0 = work[4*BLOCK + i]
             enthalpy = H0 + dCp*(T - T0)
-            t1 = 1.0/T0
-            gibbs_energy = enthalpy - T*(dCp*_log(T*t1) + t1*(H0 - G0))
-            work[5*BLOCK + i] = enthalpy
-            work[6*BLOCK + i] = gibbs_energy
-        _store(work, 5*BLOCK, out, start, count)
+            gibbs_energy = enthalpy - T*(dCp*t2 + t1*(H0 - G0))
+            work[6*BLOCK + i] = enthalpy
+            work[7*BLOCK + i] = gibbs_energy
+        _store(work, 6*BLOCK, out, start, count)
 
 
 @_entry
-def _melting_point(T, T0, H0, dCp, G0, constants):
+def _melting_point(constants, T, T0, H0, dCp, G0):
     out = np.empty((2, 1))
     work = np.array((T, T0, H0, dCp, G0))
     _melting_kernel(

@@ -74,7 +74,7 @@ def _isoplere_block(
     omega, t, x, Tc, pc, rhoc_molar, dTc_dx, dpc_dx, drhoc_molar_dx, dpdT_cxc, A0, B0, d1, D, a21,
     A1, B1, B2, asymmetry_term, alpha, beta, Delta, R,
 ):
-    # 117 operations per point
+    # 123 operations per point
 
     # From the parameters alone
     k1 = x - 1.0
@@ -113,11 +113,11 @@ def _isoplere_block(
 
     # For each point
     t1 = np.log(t)
-    t2 = _power(t, t1, k10)
-    t3 = _power(t, t1, k12)
+    t2 = _power(t, np.exp(k10*t1), k10)
+    t3 = _power(t, np.exp(k12*t1), k12)
     t4 = t3*t2*t
     phi2 = k9*(_raised(t, t2*t, k11) + A1*_raised(t, t4*t, k13))
-    t1 = _power(t, t1, k15)
+    t1 = _power(t, np.exp(k15*t1), k15)
     t5 = _raised(t, t1*t, beta)
     t6 = _raised(t, t3*t, Delta)
     t7 = t3*t3*t
@@ -230,7 +230,7 @@ def _tie_line_block(
     T, p, x, Tc, pc, rhoc_molar, dTc_dx, dpc_dx, drhoc_molar_dx, dpdT_cxc, A0, B0, d1, D, a21, A1,
     B1, B2, asymmetry_term, alpha, beta, Delta, R,
 ):
-    # 158 operations per point
+    # 164 operations per point
 
     # From the parameters alone
     k1 = Tc*R*rhoc_molar
@@ -285,16 +285,16 @@ def _tie_line_block(
     t2 = pc - p
     t = k8*(dpc_dx*t1 - dTc_dx*t2)
     t3 = np.log(t)
-    t4 = _power(t, t3, k9)
+    t4 = _power(t, np.exp(k9*t3), k9)
     t5 = _raised(t, t4*t, beta)
-    t6 = _power(t, t3, k10)
+    t6 = _power(t, np.exp(k10*t3), k10)
     t7 = _raised(t, t6*t, Delta)
     t8 = t6*t6*t
     t9 = _raised(t, t8*t, k11)
     t10 = B1*t7 + B2*t9 + 1.0
     phi1 = B0*(t5*t10)
     t11 = 1.0/phi1
-    t3 = _power(t, t3, k16)
+    t3 = _power(t, np.exp(k16*t3), k16)
     t12 = t6*t3*t
     phi2 = k15*(_raised(t, t3*t, k17) + A1*_raised(t, t12*t, k18))
     t13 = D*t - k13*phi2
@@ -538,11 +538,9 @@ def _evaluate(block, *arguments):
     return tuple(out.reshape(len(out), *shape))
 
 
-def _power(base, log_base, exponent):
-    """base**exponent. A whole exponent allows a negative base, which has no logarithm."""
-    if np.count_nonzero(exponent % 1 == 0):
-        return np.power(base, exponent)
-    return np.exp(exponent*log_base)
+def _power(base, value, exponent):
+    """base**exponent, which is ``value`` unless a whole exponent allows a base with no log."""
+    return np.power(base, exponent) if np.count_nonzero(exponent % 1 == 0) else value
 
 
 def _raised(base, value, exponent):

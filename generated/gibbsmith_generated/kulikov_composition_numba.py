@@ -20,6 +20,7 @@ MAX_STEPS = 200
 # Only fused multiply-add is allowed: other fast-math rules break infinities and NaN.
 _OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
 _inline = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
+_apart = numba.njit(no_cpython_wrapper=True, **_OPTIONS)
 _REAL, _WHOLE = numba.float64, numba.int64
 _STATE = numba.types.Array(_REAL, 1, "A", readonly=True)
 
@@ -50,10 +51,11 @@ def array_kernel(name):
 
 @functools.cache
 def point_kernel(name):
-    """``kernel(*states, constants)`` takes floats and returns a tuple of floats."""
+    """``kernel(constants, *states)`` takes floats and returns a tuple of floats."""
     states, _, _, (_, _, point) = _FUNCTIONS[name]
     array_kernel(name)
-    return _compile(point, (*[_REAL]*states, _REAL[::1]))
+    signature = (_REAL[::1], *[_REAL]*states)
+    return _compile(point, signature).get_overload(signature)  # with no dispatch on each call
 
 
 def _entry(function):
@@ -103,6 +105,13 @@ def _store(work, row, out, start, count):
 
 
 @_inline
+def _aligned(size):
+    """An array that starts on a cache line, so that no vector straddles two."""
+    spare = np.empty(size + 8)
+    return spare[-_WHOLE(spare.ctypes.data) % 64 // 8:]
+
+
+@_inline
 def _column(values, index):
     return values[index:index + 1]
 
@@ -120,7 +129,7 @@ def _mixed_constants():
 @_entry
 def _mixed_kernel(_x_values, _first_2_values, _second_values, constants, out, first, last):
     # 4 operations per point
-    work = np.empty(4*BLOCK)
+    work = _aligned(4*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x_values, start, count)
@@ -136,7 +145,7 @@ def _mixed_kernel(_x_values, _first_2_values, _second_values, constants, out, fi
 
 
 @_entry
-def _mixed_point(x, first_2, second, constants):
+def _mixed_point(constants, x, first_2, second):
     out = np.empty((1, 1))
     work = np.array((x, first_2, second))
     _mixed_kernel(_column(work, 0), _column(work, 1), _column(work, 2), constants, out, 0, 1)
@@ -150,7 +159,7 @@ def _diameter_gap_constants():
 @_entry
 def _diameter_gap_kernel(_x_values, _first_2_values, _second_values, constants, out, first, last):
     # 4 operations per point
-    work = np.empty(4*BLOCK)
+    work = _aligned(4*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x_values, start, count)
@@ -166,7 +175,7 @@ def _diameter_gap_kernel(_x_values, _first_2_values, _second_values, constants, 
 
 
 @_entry
-def _diameter_gap_point(x, first_2, second, constants):
+def _diameter_gap_point(constants, x, first_2, second):
     out = np.empty((1, 1))
     work = np.array((x, first_2, second))
     _diameter_gap_kernel(_column(work, 0), _column(work, 1), _column(work, 2), constants, out, 0, 1)
@@ -183,7 +192,7 @@ def _psi_kernel(
     constants, out, first, last,
 ):
     # 25 operations per point
-    work = np.empty(8*BLOCK)
+    work = _aligned(8*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x_values, start, count)
@@ -211,7 +220,7 @@ def _psi_kernel(
 
 
 @_entry
-def _psi_point(x, Tc, rhoc_molar, dTc_dx, drhoc_molar_dx, a21, constants):
+def _psi_point(constants, x, Tc, rhoc_molar, dTc_dx, drhoc_molar_dx, a21):
     out = np.empty((2, 1))
     work = np.array((x, Tc, rhoc_molar, dTc_dx, drhoc_molar_dx, a21))
     _psi_kernel(

@@ -20,6 +20,7 @@ MAX_STEPS = 200
 # Only fused multiply-add is allowed: other fast-math rules break infinities and NaN.
 _OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
 _inline = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
+_apart = numba.njit(no_cpython_wrapper=True, **_OPTIONS)
 _REAL, _WHOLE = numba.float64, numba.int64
 _STATE = numba.types.Array(_REAL, 1, "A", readonly=True)
 
@@ -50,10 +51,11 @@ def array_kernel(name):
 
 @functools.cache
 def point_kernel(name):
-    """``kernel(*states, constants)`` takes floats and returns a tuple of floats."""
+    """``kernel(constants, *states)`` takes floats and returns a tuple of floats."""
     states, _, _, (_, _, point) = _FUNCTIONS[name]
     array_kernel(name)
-    return _compile(point, (*[_REAL]*states, _REAL[::1]))
+    signature = (_REAL[::1], *[_REAL]*states)
+    return _compile(point, signature).get_overload(signature)  # with no dispatch on each call
 
 
 def _entry(function):
@@ -100,6 +102,13 @@ def _load(work, row, values, start, count):
 def _store(work, row, out, start, count):
     for result in range(out.shape[0]):
         _copy(out, result*out.shape[1] + start, work, row + result*BLOCK, count)
+
+
+@_inline
+def _aligned(size):
+    """An array that starts on a cache line, so that no vector straddles two."""
+    spare = np.empty(size + 8)
+    return spare[-_WHOLE(spare.ctypes.data) % 64 // 8:]
 
 
 @_inline
@@ -174,13 +183,26 @@ def _log(x):
     return _select(x > 0.0, value, _select(x == 0.0, -np.inf, np.nan))
 
 
+@_apart
+def _sweep_exp(work, first_row, rows, count):
+    for row in range(first_row, first_row + rows):
+        for i in range(count):
+            work[np.uint64(row*BLOCK + i)] = _exp(work[np.uint64(row*BLOCK + i)])
+
+
+@_apart
+def _sweep_log(work, first_row, rows, count):
+    for row in range(first_row, first_row + rows):
+        for i in range(count):
+            work[np.uint64(row*BLOCK + i)] = _log(work[np.uint64(row*BLOCK + i)])
+
+
 @_inline
-def _power(base, log_size, exponent):
-    """base**exponent from log|base|. A negative base needs a whole exponent."""
+def _power(base, value, exponent):
+    """base**exponent from value = |base|**exponent. A negative base needs a whole exponent."""
     parity = exponent - 2.0*np.floor(0.5*exponent)
     sign = _select(parity == 0.0, 1.0, _select(parity == 1.0, -1.0, np.nan))
-    value = _exp(exponent*_select(exponent == 0.0, 0.0, log_size))
-    return _select(base < 0.0, sign*value, value)
+    return _select(exponent == 0.0, 1.0, _select(base < 0.0, sign*value, value))
 
 
 @_inline
@@ -236,7 +258,7 @@ def _isoplere_constants(
 
 @_entry
 def _isoplere_kernel(_omega_values, _t_values, constants, out, first, last):
-    # 117 operations per point
+    # 123 operations per point
     x = constants[0]
     Tc = constants[1]
     pc = constants[2]
@@ -278,73 +300,85 @@ def _isoplere_kernel(_omega_values, _t_values, constants, out, first, last):
     k31 = constants[38]
     k32 = constants[39]
     k33 = constants[40]
-    work = np.empty(10*BLOCK)
+    work = _aligned(14*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _omega_values, start, count)
         _load(work, 1*BLOCK, _t_values, start, count)
         for i in range(count):
             t = work[1*BLOCK + i]
+            work[2*BLOCK + i] = t
+        _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t1
+        for i in range(count):
+            t1 = work[2*BLOCK + i]
+            work[3*BLOCK + i] = k10*t1
+            work[4*BLOCK + i] = k12*t1
+            work[5*BLOCK + i] = k15*t1
+        _sweep_exp(work, _WHOLE(3), _WHOLE(3), count)  # t2, t4, t7
+        for i in range(count):
+            t = work[1*BLOCK + i]
+            t2 = work[3*BLOCK + i]
+            t4 = work[4*BLOCK + i]
+            t7 = work[5*BLOCK + i]
             omega = work[0*BLOCK + i]
-            t1 = _log(t)
-            t2 = _power(t, t1, k10)
-            t3 = _power(t, t1, k12)
-            t4 = t3*t2*t
-            phi2 = k9*(_raised(t, t2*t, k11) + A1*_raised(t, t4*t, k13))
-            t5 = _power(t, t1, k15)
-            t6 = _raised(t, t5*t, beta)
-            t7 = _raised(t, t3*t, Delta)
-            t8 = t3*t3*t
-            t9 = _raised(t, t8*t, k16)
-            t10 = B1*t7 + B2*t9 + 1.0
-            phi1 = B0*(t6*t10)
-            t11 = omega*phi1
-            shift = D*t - k7*phi2 - k14*t11
+            t3 = _power(t, t2, k10)
+            t5 = _power(t, t4, k12)
+            t6 = t5*t3*t
+            phi2 = k9*(_raised(t, t3*t, k11) + A1*_raised(t, t6*t, k13))
+            t8 = _power(t, t7, k15)
+            t9 = _raised(t, t8*t, beta)
+            t10 = _raised(t, t5*t, Delta)
+            t11 = t5*t5*t
+            t12 = _raised(t, t11*t, k16)
+            t13 = B1*t10 + B2*t12 + 1.0
+            phi1 = B0*(t9*t13)
+            t14 = omega*phi1
+            shift = D*t - k7*phi2 - k14*t14
             T = Tc + dTc_dx*shift - Tc*t
             p = pc + dpc_dx*shift - k17*t
-            t12 = rhoc_molar + drhoc_molar_dx*shift + k18*phi2
-            t13 = k19*t
-            rho_molar = t12 + rhoc_molar*t11 - t13
-            t14 = k8*t2 + k22*_raised(t, t4, k23)
-            phi1_t = k24*(t5*t10) + B0*(t6*(k25*t3 + k26*_raised(t, t8, k27)))
-            t15 = omega*phi1_t
-            shift_t = D + k21*t14 - k14*t15
-            t16 = dTc_dx*shift_t
-            t17 = 1.0/(Tc - t16)
+            t15 = rhoc_molar + drhoc_molar_dx*shift + k18*phi2
+            t16 = k19*t
+            rho_molar = t15 + rhoc_molar*t14 - t16
+            t17 = k8*t3 + k22*_raised(t, t6, k23)
+            phi1_t = k24*(t8*t13) + B0*(t9*(k25*t5 + k26*_raised(t, t11, k27)))
+            t18 = omega*phi1_t
+            shift_t = D + k21*t17 - k14*t18
+            t19 = dTc_dx*shift_t
+            t20 = 1.0/(Tc - t19)
             dp_dt = dpc_dx*shift_t - k17
-            dp_dT = -t17*dp_dt
-            drho_molar_dT = -t17*(drhoc_molar_dx*shift_t + rhoc_molar*t15 - k28*t14 - k19)
-            dT_dt = t16 - Tc
-            t18 = k29*(t12 - t13 - rhoc_molar*phi1)
-            t19 = k30*p
-            t20 = k31*T
-            t21 = k14*(phi1*(omega + 1.0))
-            t22 = t21 - k1
-            t23 = k14*(phi1*(omega - 1.0))
-            t24 = t23 - k1
-            t25 = x - t21
-            t26 = x - t23
-            t27 = beta + k32*t7 + k33*t9
-            t28 = _select(t26 < t27, t26, t27)
-            t29 = _select(t25 < t28, t25, t28)
-            t30 = _select(t24 < t29, t24, t29)
-            t31 = _select(t22 < t30, t22, t30)
-            t32 = _select(t20 < t31, t20, t31)
-            t33 = _select(t19 < t32, t19, t32)
-            margin = _select(t18 < t33, t18, t33)
-            work[2*BLOCK + i] = T
-            work[3*BLOCK + i] = p
-            work[4*BLOCK + i] = rho_molar
-            work[5*BLOCK + i] = dp_dT
-            work[6*BLOCK + i] = drho_molar_dT
-            work[7*BLOCK + i] = dT_dt
-            work[8*BLOCK + i] = dp_dt
-            work[9*BLOCK + i] = margin
-        _store(work, 2*BLOCK, out, start, count)
+            dp_dT = -t20*dp_dt
+            drho_molar_dT = -t20*(drhoc_molar_dx*shift_t + rhoc_molar*t18 - k28*t17 - k19)
+            dT_dt = t19 - Tc
+            t21 = k29*(t15 - t16 - rhoc_molar*phi1)
+            t22 = k30*p
+            t23 = k31*T
+            t24 = k14*(phi1*(omega + 1.0))
+            t25 = t24 - k1
+            t26 = k14*(phi1*(omega - 1.0))
+            t27 = t26 - k1
+            t28 = x - t24
+            t29 = x - t26
+            t30 = beta + k32*t10 + k33*t12
+            t31 = _select(t29 < t30, t29, t30)
+            t32 = _select(t28 < t31, t28, t31)
+            t33 = _select(t27 < t32, t27, t32)
+            t34 = _select(t25 < t33, t25, t33)
+            t35 = _select(t23 < t34, t23, t34)
+            t36 = _select(t22 < t35, t22, t35)
+            margin = _select(t21 < t36, t21, t36)
+            work[6*BLOCK + i] = T
+            work[7*BLOCK + i] = p
+            work[8*BLOCK + i] = rho_molar
+            work[9*BLOCK + i] = dp_dT
+            work[10*BLOCK + i] = drho_molar_dT
+            work[11*BLOCK + i] = dT_dt
+            work[12*BLOCK + i] = dp_dt
+            work[13*BLOCK + i] = margin
+        _store(work, 6*BLOCK, out, start, count)
 
 
 @_entry
-def _isoplere_point(omega, t, constants):
+def _isoplere_point(constants, omega, t):
     out = np.empty((8, 1))
     work = np.array((omega, t))
     _isoplere_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
@@ -389,7 +423,7 @@ def _leading_terms_kernel(_omega_values, constants, out, first, last):
     k10 = constants[7]
     rho_molar_by_phi2 = constants[8]
     rho_molar_by_t = constants[9]
-    work = np.empty(10*BLOCK)
+    work = _aligned(10*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _omega_values, start, count)
@@ -411,7 +445,7 @@ def _leading_terms_kernel(_omega_values, constants, out, first, last):
 
 
 @_entry
-def _leading_terms_point(omega, constants):
+def _leading_terms_point(constants, omega):
     out = np.empty((9, 1))
     work = np.array((omega,))
     _leading_terms_kernel(_column(work, 0), constants, out, 0, 1)
@@ -480,7 +514,7 @@ def _tie_line_constants(
 
 @_entry
 def _tie_line_kernel(_T_values, _p_values, constants, out, first, last):
-    # 158 operations per point
+    # 164 operations per point
     x = constants[0]
     Tc = constants[1]
     pc = constants[2]
@@ -530,7 +564,7 @@ def _tie_line_kernel(_T_values, _p_values, constants, out, first, last):
     k44 = constants[46]
     k45 = constants[47]
     k46 = constants[48]
-    work = np.empty(9*BLOCK)
+    work = _aligned(16*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
@@ -541,73 +575,92 @@ def _tie_line_kernel(_T_values, _p_values, constants, out, first, last):
             t1 = Tc - T
             t2 = pc - p
             t = k8*(dpc_dx*t1 - dTc_dx*t2)
-            t3 = _log(abs(t))
-            t4 = _power(t, t3, k9)
-            t5 = _raised(t, t4*t, beta)
-            t6 = _power(t, t3, k10)
-            t7 = _raised(t, t6*t, Delta)
-            t8 = t6*t6*t
-            t9 = _raised(t, t8*t, k11)
-            t10 = B1*t7 + B2*t9 + 1.0
-            phi1 = B0*(t5*t10)
-            t11 = 1.0/phi1
-            t12 = _power(t, t3, k16)
-            t13 = t6*t12*t
-            phi2 = k15*(_raised(t, t12*t, k17) + A1*_raised(t, t13*t, k18))
-            t14 = D*t - k13*phi2
+            work[2*BLOCK + i] = abs(t)
+            work[13*BLOCK + i] = t
+            work[14*BLOCK + i] = t2
+            work[15*BLOCK + i] = t1
+        _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t3
+        for i in range(count):
+            t3 = work[2*BLOCK + i]
+            work[3*BLOCK + i] = k9*t3
+            work[4*BLOCK + i] = k10*t3
+            work[5*BLOCK + i] = k16*t3
+        _sweep_exp(work, _WHOLE(3), _WHOLE(3), count)  # t4, t7, t14
+        for i in range(count):
+            t = work[13*BLOCK + i]
+            t4 = work[3*BLOCK + i]
+            t7 = work[4*BLOCK + i]
+            t14 = work[5*BLOCK + i]
+            t2 = work[14*BLOCK + i]
+            t1 = work[15*BLOCK + i]
+            T = work[0*BLOCK + i]
+            p = work[1*BLOCK + i]
+            t5 = _power(t, t4, k9)
+            t6 = _raised(t, t5*t, beta)
+            t8 = _power(t, t7, k10)
+            t9 = _raised(t, t8*t, Delta)
+            t10 = t8*t8*t
+            t11 = _raised(t, t10*t, k11)
+            t12 = B1*t9 + B2*t11 + 1.0
+            phi1 = B0*(t6*t12)
+            t13 = 1.0/phi1
+            t15 = _power(t, t14, k16)
+            t16 = t8*t15*t
+            phi2 = k15*(_raised(t, t15*t, k17) + A1*_raised(t, t16*t, k18))
+            t17 = D*t - k13*phi2
             shift_from_T_p = -k8*(Tc*t2 - k19*t1)
-            t15 = t14 - shift_from_T_p
-            omega = k6*(t11*t15)
-            t16 = t11*t11*t15
-            t17 = t4*t10
-            t18 = _raised(t, t8, k24)
-            phi1_T = -(k20*t17 + B0*(t5*(k22*t6 + k23*t18)))
-            t19 = _raised(t, t13, k31)
-            omega_T = -(k6*(t16*phi1_T) + k6*(t11*(k25 + k27*(k28*t12 + k30*t19))))
-            phi1_p = k35*t17 + B0*(t5*(k37*t6 + k38*t18))
-            omega_p = k6*(t11*(k32 + k27*(k33*t12 + k34*t19))) - k6*(t16*phi1_p)
+            t18 = t17 - shift_from_T_p
+            omega = k6*(t13*t18)
+            t19 = t13*t13*t18
+            t20 = t5*t12
+            t21 = _raised(t, t10, k24)
+            phi1_T = -(k20*t20 + B0*(t6*(k22*t8 + k23*t21)))
+            t22 = _raised(t, t16, k31)
+            omega_T = -(k6*(t19*phi1_T) + k6*(t13*(k25 + k27*(k28*t15 + k30*t22))))
+            phi1_p = k35*t20 + B0*(t6*(k37*t8 + k38*t21))
+            omega_p = k6*(t13*(k32 + k27*(k33*t15 + k34*t22))) - k6*(t19*phi1_p)
             sensitivity = abs(T*omega_T) + abs(p*omega_p)
-            t20 = phi1*omega
-            shift = t14 - k39*t20
-            t21 = k40*phi2
-            t22 = rhoc_molar + drhoc_molar_dx*shift + t21
-            t23 = k41*t
-            rho_molar = t22 + rhoc_molar*t20 - t23
-            t24 = rhoc_molar*phi1
-            rho_molar_liquid = t22 + t24 - t23
-            rho_molar_vapor = t22 - t23 - t24
-            t25 = _select(omega < 1.0, omega, 1.0)
-            nearest_omega = _select(t25 > -1.0, t25, -1.0)
-            shift_2 = t14 - k39*(phi1*nearest_omega)
-            t26 = k42*(rhoc_molar + t21 + drhoc_molar_dx*shift_2 - t23 - t24)
-            t27 = k43*(pc + dpc_dx*shift_2 - k19*t)
-            t28 = k44*(Tc + dTc_dx*shift_2 - Tc*t)
-            t29 = k39*(phi1*(nearest_omega + 1.0))
-            t30 = t29 - k2
-            t31 = k39*(phi1*(nearest_omega - 1.0))
-            t32 = t31 - k2
-            t33 = x - t29
-            t34 = x - t31
-            t35 = beta + k45*t7 + k46*t9
-            t36 = _select(t34 < t35, t34, t35)
-            t37 = _select(t33 < t36, t33, t36)
-            t38 = _select(t32 < t37, t32, t37)
-            t39 = _select(t30 < t38, t30, t38)
-            t40 = _select(t28 < t39, t28, t39)
-            t41 = _select(t27 < t40, t27, t40)
-            margin = _select(t26 < t41, t26, t41)
-            work[2*BLOCK + i] = omega
-            work[3*BLOCK + i] = t
-            work[4*BLOCK + i] = sensitivity
-            work[5*BLOCK + i] = rho_molar
-            work[6*BLOCK + i] = rho_molar_liquid
-            work[7*BLOCK + i] = rho_molar_vapor
-            work[8*BLOCK + i] = margin
-        _store(work, 2*BLOCK, out, start, count)
+            t23 = phi1*omega
+            shift = t17 - k39*t23
+            t24 = k40*phi2
+            t25 = rhoc_molar + drhoc_molar_dx*shift + t24
+            t26 = k41*t
+            rho_molar = t25 + rhoc_molar*t23 - t26
+            t27 = rhoc_molar*phi1
+            rho_molar_liquid = t25 + t27 - t26
+            rho_molar_vapor = t25 - t26 - t27
+            t28 = _select(omega < 1.0, omega, 1.0)
+            nearest_omega = _select(t28 > -1.0, t28, -1.0)
+            shift_2 = t17 - k39*(phi1*nearest_omega)
+            t29 = k42*(rhoc_molar + t24 + drhoc_molar_dx*shift_2 - t26 - t27)
+            t30 = k43*(pc + dpc_dx*shift_2 - k19*t)
+            t31 = k44*(Tc + dTc_dx*shift_2 - Tc*t)
+            t32 = k39*(phi1*(nearest_omega + 1.0))
+            t33 = t32 - k2
+            t34 = k39*(phi1*(nearest_omega - 1.0))
+            t35 = t34 - k2
+            t36 = x - t32
+            t37 = x - t34
+            t38 = beta + k45*t9 + k46*t11
+            t39 = _select(t37 < t38, t37, t38)
+            t40 = _select(t36 < t39, t36, t39)
+            t41 = _select(t35 < t40, t35, t40)
+            t42 = _select(t33 < t41, t33, t41)
+            t43 = _select(t31 < t42, t31, t42)
+            t44 = _select(t30 < t43, t30, t43)
+            margin = _select(t29 < t44, t29, t44)
+            work[6*BLOCK + i] = omega
+            work[7*BLOCK + i] = t
+            work[8*BLOCK + i] = sensitivity
+            work[9*BLOCK + i] = rho_molar
+            work[10*BLOCK + i] = rho_molar_liquid
+            work[11*BLOCK + i] = rho_molar_vapor
+            work[12*BLOCK + i] = margin
+        _store(work, 6*BLOCK, out, start, count)
 
 
 @_entry
-def _tie_line_point(T, p, constants):
+def _tie_line_point(constants, T, p):
     out = np.empty((7, 1))
     work = np.array((T, p))
     _tie_line_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
@@ -730,20 +783,29 @@ def _jacobian_kernel(_omega_values, _t_values, constants, out, first, last):
     k51 = constants[46]
     k52 = constants[47]
     k53 = constants[48]
-    work = np.empty(53*BLOCK)
+    work = _aligned(57*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _omega_values, start, count)
         _load(work, 1*BLOCK, _t_values, start, count)
         for i in range(count):
             t = work[1*BLOCK + i]
+            work[2*BLOCK + i] = t
+        _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t1
+        for i in range(count):
+            t1 = work[2*BLOCK + i]
+            work[3*BLOCK + i] = k9*t1
+            work[4*BLOCK + i] = k11*t1
+            work[5*BLOCK + i] = k17*t1
+        _sweep_exp(work, _WHOLE(3), _WHOLE(3), count)  # t2, t3, t6
+        for i in range(count):
+            t2 = work[3*BLOCK + i]
+            t3 = work[4*BLOCK + i]
+            t = work[1*BLOCK + i]
+            t6 = work[5*BLOCK + i]
             omega = work[0*BLOCK + i]
-            t1 = _log(t)
-            t2 = _exp(k9*t1)
-            t3 = _exp(k11*t1)
             t4 = t2*t3*t
             t5 = k3*t2 + k10*t4
-            t6 = _exp(k17*t1)
             t7 = t3*t3*t
             t8 = B1*(t3*t) + B2*(t7*t) + 1.0
             t9 = t6*t
@@ -810,62 +872,62 @@ def _jacobian_kernel(_omega_values, _t_values, constants, out, first, last):
             drho_molar_dA1 = drhoc_molar_dx*shift_A1 + k49*t11
             drho_molar_dB1 = -k53*t16
             drho_molar_dB2 = -k53*t17
-            work[2*BLOCK + i] = dT_dt
-            work[3*BLOCK + i] = dT_domega
-            work[4*BLOCK + i] = dT_dTc
-            work[5*BLOCK + i] = 0.0
-            work[6*BLOCK + i] = dT_drhoc_molar
-            work[7*BLOCK + i] = dT_ddTc_dx
-            work[8*BLOCK + i] = dT_ddpc_dx
+            work[6*BLOCK + i] = dT_dt
+            work[7*BLOCK + i] = dT_domega
+            work[8*BLOCK + i] = dT_dTc
             work[9*BLOCK + i] = 0.0
-            work[10*BLOCK + i] = dT_ddpdT_cxc
-            work[11*BLOCK + i] = dT_dA0
-            work[12*BLOCK + i] = dT_dB0
+            work[10*BLOCK + i] = dT_drhoc_molar
+            work[11*BLOCK + i] = dT_ddTc_dx
+            work[12*BLOCK + i] = dT_ddpc_dx
             work[13*BLOCK + i] = 0.0
-            work[14*BLOCK + i] = dT_dD
-            work[15*BLOCK + i] = dT_da21
-            work[16*BLOCK + i] = dT_dA1
-            work[17*BLOCK + i] = dT_dB1
-            work[18*BLOCK + i] = dT_dB2
-            work[19*BLOCK + i] = dp_dt
-            work[20*BLOCK + i] = dp_domega
-            work[21*BLOCK + i] = dp_dTc
-            work[22*BLOCK + i] = 1.0
-            work[23*BLOCK + i] = dp_drhoc_molar
-            work[24*BLOCK + i] = dp_ddTc_dx
-            work[25*BLOCK + i] = dp_ddpc_dx
-            work[26*BLOCK + i] = 0.0
-            work[27*BLOCK + i] = dp_ddpdT_cxc
-            work[28*BLOCK + i] = dp_dA0
-            work[29*BLOCK + i] = dp_dB0
+            work[14*BLOCK + i] = dT_ddpdT_cxc
+            work[15*BLOCK + i] = dT_dA0
+            work[16*BLOCK + i] = dT_dB0
+            work[17*BLOCK + i] = 0.0
+            work[18*BLOCK + i] = dT_dD
+            work[19*BLOCK + i] = dT_da21
+            work[20*BLOCK + i] = dT_dA1
+            work[21*BLOCK + i] = dT_dB1
+            work[22*BLOCK + i] = dT_dB2
+            work[23*BLOCK + i] = dp_dt
+            work[24*BLOCK + i] = dp_domega
+            work[25*BLOCK + i] = dp_dTc
+            work[26*BLOCK + i] = 1.0
+            work[27*BLOCK + i] = dp_drhoc_molar
+            work[28*BLOCK + i] = dp_ddTc_dx
+            work[29*BLOCK + i] = dp_ddpc_dx
             work[30*BLOCK + i] = 0.0
-            work[31*BLOCK + i] = dp_dD
-            work[32*BLOCK + i] = dp_da21
-            work[33*BLOCK + i] = dp_dA1
-            work[34*BLOCK + i] = dp_dB1
-            work[35*BLOCK + i] = dp_dB2
-            work[36*BLOCK + i] = drho_molar_dt
-            work[37*BLOCK + i] = drho_molar_domega
-            work[38*BLOCK + i] = drho_molar_dTc
-            work[39*BLOCK + i] = 0.0
-            work[40*BLOCK + i] = drho_molar_drhoc_molar
-            work[41*BLOCK + i] = drho_molar_ddTc_dx
-            work[42*BLOCK + i] = drho_molar_ddpc_dx
-            work[43*BLOCK + i] = shift
-            work[44*BLOCK + i] = drho_molar_ddpdT_cxc
-            work[45*BLOCK + i] = drho_molar_dA0
-            work[46*BLOCK + i] = drho_molar_dB0
-            work[47*BLOCK + i] = drho_molar_dd1
-            work[48*BLOCK + i] = drho_molar_dD
-            work[49*BLOCK + i] = drho_molar_da21
-            work[50*BLOCK + i] = drho_molar_dA1
-            work[51*BLOCK + i] = drho_molar_dB1
-            work[52*BLOCK + i] = drho_molar_dB2
-        _store(work, 2*BLOCK, out, start, count)
+            work[31*BLOCK + i] = dp_ddpdT_cxc
+            work[32*BLOCK + i] = dp_dA0
+            work[33*BLOCK + i] = dp_dB0
+            work[34*BLOCK + i] = 0.0
+            work[35*BLOCK + i] = dp_dD
+            work[36*BLOCK + i] = dp_da21
+            work[37*BLOCK + i] = dp_dA1
+            work[38*BLOCK + i] = dp_dB1
+            work[39*BLOCK + i] = dp_dB2
+            work[40*BLOCK + i] = drho_molar_dt
+            work[41*BLOCK + i] = drho_molar_domega
+            work[42*BLOCK + i] = drho_molar_dTc
+            work[43*BLOCK + i] = 0.0
+            work[44*BLOCK + i] = drho_molar_drhoc_molar
+            work[45*BLOCK + i] = drho_molar_ddTc_dx
+            work[46*BLOCK + i] = drho_molar_ddpc_dx
+            work[47*BLOCK + i] = shift
+            work[48*BLOCK + i] = drho_molar_ddpdT_cxc
+            work[49*BLOCK + i] = drho_molar_dA0
+            work[50*BLOCK + i] = drho_molar_dB0
+            work[51*BLOCK + i] = drho_molar_dd1
+            work[52*BLOCK + i] = drho_molar_dD
+            work[53*BLOCK + i] = drho_molar_da21
+            work[54*BLOCK + i] = drho_molar_dA1
+            work[55*BLOCK + i] = drho_molar_dB1
+            work[56*BLOCK + i] = drho_molar_dB2
+        _store(work, 6*BLOCK, out, start, count)
 
 
 @_entry
-def _jacobian_point(omega, t, constants):
+def _jacobian_point(constants, omega, t):
     out = np.empty((51, 1))
     work = np.array((omega, t))
     _jacobian_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)

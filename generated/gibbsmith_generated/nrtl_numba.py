@@ -20,6 +20,7 @@ MAX_STEPS = 200
 # Only fused multiply-add is allowed: other fast-math rules break infinities and NaN.
 _OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
 _inline = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
+_apart = numba.njit(no_cpython_wrapper=True, **_OPTIONS)
 _REAL, _WHOLE = numba.float64, numba.int64
 _STATE = numba.types.Array(_REAL, 1, "A", readonly=True)
 
@@ -50,10 +51,11 @@ def array_kernel(name):
 
 @functools.cache
 def point_kernel(name):
-    """``kernel(*states, constants)`` takes floats and returns a tuple of floats."""
+    """``kernel(constants, *states)`` takes floats and returns a tuple of floats."""
     states, _, _, (_, _, point) = _FUNCTIONS[name]
     array_kernel(name)
-    return _compile(point, (*[_REAL]*states, _REAL[::1]))
+    signature = (_REAL[::1], *[_REAL]*states)
+    return _compile(point, signature).get_overload(signature)  # with no dispatch on each call
 
 
 def _entry(function):
@@ -100,6 +102,13 @@ def _load(work, row, values, start, count):
 def _store(work, row, out, start, count):
     for result in range(out.shape[0]):
         _copy(out, result*out.shape[1] + start, work, row + result*BLOCK, count)
+
+
+@_inline
+def _aligned(size):
+    """An array that starts on a cache line, so that no vector straddles two."""
+    spare = np.empty(size + 8)
+    return spare[-_WHOLE(spare.ctypes.data) % 64 // 8:]
 
 
 @_inline
@@ -174,6 +183,20 @@ def _log(x):
     return _select(x > 0.0, value, _select(x == 0.0, -np.inf, np.nan))
 
 
+@_apart
+def _sweep_exp(work, first_row, rows, count):
+    for row in range(first_row, first_row + rows):
+        for i in range(count):
+            work[np.uint64(row*BLOCK + i)] = _exp(work[np.uint64(row*BLOCK + i)])
+
+
+@_apart
+def _sweep_log(work, first_row, rows, count):
+    for row in range(first_row, first_row + rows):
+        for i in range(count):
+            work[np.uint64(row*BLOCK + i)] = _log(work[np.uint64(row*BLOCK + i)])
+
+
 @_inline
 def _clip(x, low, high):
     x = _select(x < low, low, _select(x > high, high, x))
@@ -215,7 +238,7 @@ def _ln_gamma_kernel(_x1_values, _x2_values, _T_values, constants, out, first, l
     a12 = constants[2]
     a21 = constants[3]
     alpha = constants[4]
-    work = np.empty(5*BLOCK)
+    work = _aligned(9*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -223,15 +246,23 @@ def _ln_gamma_kernel(_x1_values, _x2_values, _T_values, constants, out, first, l
         _load(work, 2*BLOCK, _T_values, start, count)
         for i in range(count):
             T = work[2*BLOCK + i]
-            x1 = work[0*BLOCK + i]
-            x2 = work[1*BLOCK + i]
             t1 = 1.0/T
             tau21 = a21 + b21*t1
-            G21 = _exp(-alpha*tau21)
+            tau12 = a12 + b12*t1
+            work[3*BLOCK + i] = -alpha*tau21
+            work[4*BLOCK + i] = -alpha*tau12
+            work[7*BLOCK + i] = tau21
+            work[8*BLOCK + i] = tau12
+        _sweep_exp(work, _WHOLE(3), _WHOLE(2), count)  # G21, G12
+        for i in range(count):
+            tau21 = work[7*BLOCK + i]
+            G21 = work[3*BLOCK + i]
+            x1 = work[0*BLOCK + i]
+            x2 = work[1*BLOCK + i]
+            tau12 = work[8*BLOCK + i]
+            G12 = work[4*BLOCK + i]
             t2 = tau21*G21
             t3 = 1.0/(x1 + x2*G21)
-            tau12 = a12 + b12*t1
-            G12 = _exp(-alpha*tau12)
             t4 = tau12*G12
             t5 = 1.0/(x2 + x1*G12)
             t6 = t2*t3 + t4*t5
@@ -243,13 +274,13 @@ def _ln_gamma_kernel(_x1_values, _x2_values, _T_values, constants, out, first, l
             t12 = x2*(t6 - x1*t9)
             ln_gamma1 = x2*(x1*(t6 - t9) + t6 - t11) - x1*t12
             ln_gamma2 = x1*(x2*(t6 - t10) + t6 - t12) - x2*t11
-            work[3*BLOCK + i] = ln_gamma1
-            work[4*BLOCK + i] = ln_gamma2
-        _store(work, 3*BLOCK, out, start, count)
+            work[5*BLOCK + i] = ln_gamma1
+            work[6*BLOCK + i] = ln_gamma2
+        _store(work, 5*BLOCK, out, start, count)
 
 
 @_entry
-def _ln_gamma_point(x1, x2, T, constants):
+def _ln_gamma_point(constants, x1, x2, T):
     out = np.empty((2, 1))
     work = np.array((x1, x2, T))
     _ln_gamma_kernel(_column(work, 0), _column(work, 1), _column(work, 2), constants, out, 0, 1)
@@ -268,7 +299,7 @@ def _activity_coefficients_kernel(_x1_values, _x2_values, _T_values, constants, 
     a12 = constants[2]
     a21 = constants[3]
     alpha = constants[4]
-    work = np.empty(5*BLOCK)
+    work = _aligned(11*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -276,15 +307,23 @@ def _activity_coefficients_kernel(_x1_values, _x2_values, _T_values, constants, 
         _load(work, 2*BLOCK, _T_values, start, count)
         for i in range(count):
             T = work[2*BLOCK + i]
-            x1 = work[0*BLOCK + i]
-            x2 = work[1*BLOCK + i]
             t1 = 1.0/T
             tau21 = a21 + b21*t1
-            G21 = _exp(-alpha*tau21)
+            tau12 = a12 + b12*t1
+            work[3*BLOCK + i] = -alpha*tau21
+            work[4*BLOCK + i] = -alpha*tau12
+            work[9*BLOCK + i] = tau21
+            work[10*BLOCK + i] = tau12
+        _sweep_exp(work, _WHOLE(3), _WHOLE(2), count)  # G21, G12
+        for i in range(count):
+            tau21 = work[9*BLOCK + i]
+            G21 = work[3*BLOCK + i]
+            x1 = work[0*BLOCK + i]
+            x2 = work[1*BLOCK + i]
+            tau12 = work[10*BLOCK + i]
+            G12 = work[4*BLOCK + i]
             t2 = tau21*G21
             t3 = 1.0/(x1 + x2*G21)
-            tau12 = a12 + b12*t1
-            G12 = _exp(-alpha*tau12)
             t4 = tau12*G12
             t5 = 1.0/(x2 + x1*G12)
             t6 = t2*t3 + t4*t5
@@ -294,15 +333,19 @@ def _activity_coefficients_kernel(_x1_values, _x2_values, _T_values, constants, 
             t10 = tau21*(G21*G21)*t7 + t4*t8
             t11 = x1*(t6 - x2*t10)
             t12 = x2*(t6 - x1*t9)
-            gamma1 = _exp(x2*(x1*(t6 - t9) + t6 - t11) - x1*t12)
-            gamma2 = _exp(x1*(x2*(t6 - t10) + t6 - t12) - x2*t11)
-            work[3*BLOCK + i] = gamma1
-            work[4*BLOCK + i] = gamma2
-        _store(work, 3*BLOCK, out, start, count)
+            work[5*BLOCK + i] = x2*(x1*(t6 - t9) + t6 - t11) - x1*t12
+            work[6*BLOCK + i] = x1*(x2*(t6 - t10) + t6 - t12) - x2*t11
+        _sweep_exp(work, _WHOLE(5), _WHOLE(2), count)  # gamma1, gamma2
+        for i in range(count):
+            gamma1 = work[5*BLOCK + i]
+            gamma2 = work[6*BLOCK + i]
+            work[7*BLOCK + i] = gamma1
+            work[8*BLOCK + i] = gamma2
+        _store(work, 7*BLOCK, out, start, count)
 
 
 @_entry
-def _activity_coefficients_point(x1, x2, T, constants):
+def _activity_coefficients_point(constants, x1, x2, T):
     out = np.empty((2, 1))
     work = np.array((x1, x2, T))
     _activity_coefficients_kernel(
@@ -323,7 +366,7 @@ def _excess_gibbs_energy_kernel(_x1_values, _x2_values, _T_values, constants, ou
     a12 = constants[2]
     a21 = constants[3]
     alpha = constants[4]
-    work = np.empty(4*BLOCK)
+    work = _aligned(8*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -331,21 +374,30 @@ def _excess_gibbs_energy_kernel(_x1_values, _x2_values, _T_values, constants, ou
         _load(work, 2*BLOCK, _T_values, start, count)
         for i in range(count):
             T = work[2*BLOCK + i]
-            x1 = work[0*BLOCK + i]
-            x2 = work[1*BLOCK + i]
             t1 = 1.0/T
             tau21 = a21 + b21*t1
-            G21 = _exp(-alpha*tau21)
             tau12 = a12 + b12*t1
-            G12 = _exp(-alpha*tau12)
+            work[3*BLOCK + i] = -alpha*tau21
+            work[4*BLOCK + i] = -alpha*tau12
+            work[6*BLOCK + i] = tau21
+            work[7*BLOCK + i] = tau12
+        _sweep_exp(work, _WHOLE(3), _WHOLE(2), count)  # G21, G12
+        for i in range(count):
+            tau21 = work[6*BLOCK + i]
+            G21 = work[3*BLOCK + i]
+            x1 = work[0*BLOCK + i]
+            x2 = work[1*BLOCK + i]
+            tau12 = work[7*BLOCK + i]
+            G12 = work[4*BLOCK + i]
+            T = work[2*BLOCK + i]
             t2 = tau21*G21*(1.0/(x1 + x2*G21)) + tau12*G12*(1.0/(x2 + x1*G12))
             excess_gibbs_energy = 8.31446261815324*(x1*x2*T*t2)
-            work[3*BLOCK + i] = excess_gibbs_energy
-        _store(work, 3*BLOCK, out, start, count)
+            work[5*BLOCK + i] = excess_gibbs_energy
+        _store(work, 5*BLOCK, out, start, count)
 
 
 @_entry
-def _excess_gibbs_energy_point(x1, x2, T, constants):
+def _excess_gibbs_energy_point(constants, x1, x2, T):
     out = np.empty((1, 1))
     work = np.array((x1, x2, T))
     _excess_gibbs_energy_kernel(
@@ -370,7 +422,7 @@ def _excess_enthalpy_kernel(_x1_values, _x2_values, _T_values, constants, out, f
     alpha = constants[4]
     k1 = constants[5]
     k2 = constants[6]
-    work = np.empty(4*BLOCK)
+    work = _aligned(8*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -378,26 +430,34 @@ def _excess_enthalpy_kernel(_x1_values, _x2_values, _T_values, constants, out, f
         _load(work, 2*BLOCK, _T_values, start, count)
         for i in range(count):
             T = work[2*BLOCK + i]
-            x1 = work[0*BLOCK + i]
-            x2 = work[1*BLOCK + i]
             t1 = 1.0/T
             tau21 = a21 + b21*t1
-            G21 = _exp(-alpha*tau21)
-            t2 = 1.0/(x1 + x2*G21)
             tau12 = a12 + b12*t1
-            G12 = _exp(-alpha*tau12)
+            work[3*BLOCK + i] = -alpha*tau21
+            work[4*BLOCK + i] = -alpha*tau12
+            work[6*BLOCK + i] = tau12
+            work[7*BLOCK + i] = tau21
+        _sweep_exp(work, _WHOLE(3), _WHOLE(2), count)  # G21, G12
+        for i in range(count):
+            x1 = work[0*BLOCK + i]
+            x2 = work[1*BLOCK + i]
+            G21 = work[3*BLOCK + i]
+            G12 = work[4*BLOCK + i]
+            tau12 = work[6*BLOCK + i]
+            tau21 = work[7*BLOCK + i]
+            t2 = 1.0/(x1 + x2*G21)
             t3 = 1.0/(x2 + x1*G12)
             t4 = G12*(b12*t3 + k2*(x1*tau12*G12*(t3*t3)))
             t5 = k1*(tau21*G21*t2)
             t6 = k2*(tau12*G12*t3)
             t7 = G21*(b21*t2 + k1*(x2*tau21*G21*(t2*t2))) + t4 - t5 - t6
             excess_enthalpy = 8.31446261815324*(x1*x2*t7)
-            work[3*BLOCK + i] = excess_enthalpy
-        _store(work, 3*BLOCK, out, start, count)
+            work[5*BLOCK + i] = excess_enthalpy
+        _store(work, 5*BLOCK, out, start, count)
 
 
 @_entry
-def _excess_enthalpy_point(x1, x2, T, constants):
+def _excess_enthalpy_point(constants, x1, x2, T):
     out = np.empty((1, 1))
     work = np.array((x1, x2, T))
     _excess_enthalpy_kernel(
@@ -422,7 +482,7 @@ def _excess_entropy_kernel(_x1_values, _x2_values, _T_values, constants, out, fi
     alpha = constants[4]
     k1 = constants[5]
     k2 = constants[6]
-    work = np.empty(4*BLOCK)
+    work = _aligned(9*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -430,14 +490,24 @@ def _excess_entropy_kernel(_x1_values, _x2_values, _T_values, constants, out, fi
         _load(work, 2*BLOCK, _T_values, start, count)
         for i in range(count):
             T = work[2*BLOCK + i]
-            x1 = work[0*BLOCK + i]
-            x2 = work[1*BLOCK + i]
             t1 = 1.0/T
             tau21 = a21 + b21*t1
-            G21 = _exp(-alpha*tau21)
-            t2 = 1.0/(x1 + x2*G21)
             tau12 = a12 + b12*t1
-            G12 = _exp(-alpha*tau12)
+            work[3*BLOCK + i] = -alpha*tau21
+            work[4*BLOCK + i] = -alpha*tau12
+            work[6*BLOCK + i] = tau12
+            work[7*BLOCK + i] = tau21
+            work[8*BLOCK + i] = t1
+        _sweep_exp(work, _WHOLE(3), _WHOLE(2), count)  # G21, G12
+        for i in range(count):
+            x1 = work[0*BLOCK + i]
+            x2 = work[1*BLOCK + i]
+            G21 = work[3*BLOCK + i]
+            G12 = work[4*BLOCK + i]
+            tau12 = work[6*BLOCK + i]
+            tau21 = work[7*BLOCK + i]
+            t1 = work[8*BLOCK + i]
+            t2 = 1.0/(x1 + x2*G21)
             t3 = 1.0/(x2 + x1*G12)
             t4 = G12*(b12*t3 + k2*(x1*tau12*G12*(t3*t3)))
             t5 = tau21*G21*t2
@@ -445,12 +515,12 @@ def _excess_entropy_kernel(_x1_values, _x2_values, _T_values, constants, out, fi
             t7 = k2*t6
             t8 = G21*(b21*t2 + k1*(x2*tau21*G21*(t2*t2))) + t4 - k1*t5 - t7
             excess_entropy = x1*(x2*(8.31446261815324*(t1*t8) - 8.31446261815324*(t5 + t6)))
-            work[3*BLOCK + i] = excess_entropy
-        _store(work, 3*BLOCK, out, start, count)
+            work[5*BLOCK + i] = excess_entropy
+        _store(work, 5*BLOCK, out, start, count)
 
 
 @_entry
-def _excess_entropy_point(x1, x2, T, constants):
+def _excess_entropy_point(constants, x1, x2, T):
     out = np.empty((1, 1))
     work = np.array((x1, x2, T))
     _excess_entropy_kernel(
@@ -471,7 +541,7 @@ def _stability_kernel(_x1_values, _x2_values, _T_values, constants, out, first, 
     a12 = constants[2]
     a21 = constants[3]
     alpha = constants[4]
-    work = np.empty(4*BLOCK)
+    work = _aligned(8*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -479,18 +549,26 @@ def _stability_kernel(_x1_values, _x2_values, _T_values, constants, out, first, 
         _load(work, 2*BLOCK, _T_values, start, count)
         for i in range(count):
             T = work[2*BLOCK + i]
-            x1 = work[0*BLOCK + i]
-            x2 = work[1*BLOCK + i]
             t1 = 1.0/T
             tau21 = a21 + b21*t1
-            G21 = _exp(-alpha*tau21)
+            tau12 = a12 + b12*t1
+            work[3*BLOCK + i] = -alpha*tau21
+            work[4*BLOCK + i] = -alpha*tau12
+            work[6*BLOCK + i] = tau21
+            work[7*BLOCK + i] = tau12
+        _sweep_exp(work, _WHOLE(3), _WHOLE(2), count)  # G21, G12
+        for i in range(count):
+            G21 = work[3*BLOCK + i]
+            tau21 = work[6*BLOCK + i]
+            x1 = work[0*BLOCK + i]
+            x2 = work[1*BLOCK + i]
+            G12 = work[4*BLOCK + i]
+            tau12 = work[7*BLOCK + i]
             t2 = G21*G21
             t3 = tau21*t2
             t4 = 1.0/(x1 + x2*G21)
             t5 = t4*t4
             t6 = t4*t5
-            tau12 = a12 + b12*t1
-            G12 = _exp(-alpha*tau12)
             t7 = G12*G12
             t8 = tau12*t7
             t9 = 1.0/(x2 + x1*G12)
@@ -510,12 +588,12 @@ def _stability_kernel(_x1_values, _x2_values, _T_values, constants, out, first, 
             t23 = x1*(t18 + t22 + x2*(t19 - x1*t14))
             t24 = x1*(x2*(x1*(t12 - t14) + t17 + t19 + t22 - t16) + t20 + t21 - t23)
             stability = 1.0 - t24
-            work[3*BLOCK + i] = stability
-        _store(work, 3*BLOCK, out, start, count)
+            work[5*BLOCK + i] = stability
+        _store(work, 5*BLOCK, out, start, count)
 
 
 @_entry
-def _stability_point(x1, x2, T, constants):
+def _stability_point(constants, x1, x2, T):
     out = np.empty((1, 1))
     work = np.array((x1, x2, T))
     _stability_kernel(_column(work, 0), _column(work, 1), _column(work, 2), constants, out, 0, 1)
@@ -542,7 +620,7 @@ def _ln_activity_slopes_kernel(_x1_values, _x2_values, _T_values, constants, out
     k2 = constants[6]
     k3 = constants[7]
     k4 = constants[8]
-    work = np.empty(9*BLOCK)
+    work = _aligned(14*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -550,17 +628,27 @@ def _ln_activity_slopes_kernel(_x1_values, _x2_values, _T_values, constants, out
         _load(work, 2*BLOCK, _T_values, start, count)
         for i in range(count):
             T = work[2*BLOCK + i]
-            x1 = work[0*BLOCK + i]
-            x2 = work[1*BLOCK + i]
             t1 = 1.0/T
             tau21 = a21 + b21*t1
-            G21 = _exp(-alpha*tau21)
+            tau12 = a12 + b12*t1
+            work[3*BLOCK + i] = -alpha*tau21
+            work[4*BLOCK + i] = -alpha*tau12
+            work[11*BLOCK + i] = tau21
+            work[12*BLOCK + i] = tau12
+            work[13*BLOCK + i] = t1
+        _sweep_exp(work, _WHOLE(3), _WHOLE(2), count)  # G21, G12
+        for i in range(count):
+            tau21 = work[11*BLOCK + i]
+            G21 = work[3*BLOCK + i]
+            x1 = work[0*BLOCK + i]
+            x2 = work[1*BLOCK + i]
+            G12 = work[4*BLOCK + i]
+            tau12 = work[12*BLOCK + i]
+            t1 = work[13*BLOCK + i]
             t2 = tau21*G21
             t3 = 1.0/(x1 + x2*G21)
             t4 = t3*t3
             t5 = t2*t4
-            tau12 = a12 + b12*t1
-            G12 = _exp(-alpha*tau12)
             t6 = G12*G12
             t7 = tau12*t6
             t8 = 1.0/(x2 + x1*G12)
@@ -610,17 +698,17 @@ def _ln_activity_slopes_kernel(_x1_values, _x2_values, _T_values, constants, out
             dln_a2_dln_n1 = x1*(x2*(t16 + t46 - t19 - t23) + x1*(t47 - t48) + t21 + t22 - 1.0)
             dln_a2_dln_n2 = 1.0 - x2*(1.0 + (x1*(t45 + t48 - t26) - x2*(t27 + t46)))
             dln_a2_dT = x1*(x2*(t42 - t41) + t44 - t41) + x2*t43
-            work[3*BLOCK + i] = dln_a1_dln_n1
-            work[4*BLOCK + i] = dln_a1_dln_n2
-            work[5*BLOCK + i] = dln_a1_dT
-            work[6*BLOCK + i] = dln_a2_dln_n1
-            work[7*BLOCK + i] = dln_a2_dln_n2
-            work[8*BLOCK + i] = dln_a2_dT
-        _store(work, 3*BLOCK, out, start, count)
+            work[5*BLOCK + i] = dln_a1_dln_n1
+            work[6*BLOCK + i] = dln_a1_dln_n2
+            work[7*BLOCK + i] = dln_a1_dT
+            work[8*BLOCK + i] = dln_a2_dln_n1
+            work[9*BLOCK + i] = dln_a2_dln_n2
+            work[10*BLOCK + i] = dln_a2_dT
+        _store(work, 5*BLOCK, out, start, count)
 
 
 @_entry
-def _ln_activity_slopes_point(x1, x2, T, constants):
+def _ln_activity_slopes_point(constants, x1, x2, T):
     out = np.empty((6, 1))
     work = np.array((x1, x2, T))
     _ln_activity_slopes_kernel(
@@ -643,7 +731,7 @@ def _ln_gamma_jacobian_kernel(_x1_values, _x2_values, _T_values, constants, out,
     a21 = constants[3]
     alpha = constants[4]
     k1 = constants[5]
-    work = np.empty(13*BLOCK)
+    work = _aligned(18*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -651,11 +739,23 @@ def _ln_gamma_jacobian_kernel(_x1_values, _x2_values, _T_values, constants, out,
         _load(work, 2*BLOCK, _T_values, start, count)
         for i in range(count):
             T = work[2*BLOCK + i]
-            x1 = work[0*BLOCK + i]
-            x2 = work[1*BLOCK + i]
             t1 = 1.0/T
             tau12 = a12 + b12*t1
-            G12 = _exp(-alpha*tau12)
+            tau21 = a21 + b21*t1
+            work[3*BLOCK + i] = -alpha*tau12
+            work[4*BLOCK + i] = -alpha*tau21
+            work[15*BLOCK + i] = tau12
+            work[16*BLOCK + i] = t1
+            work[17*BLOCK + i] = tau21
+        _sweep_exp(work, _WHOLE(3), _WHOLE(2), count)  # G12, G21
+        for i in range(count):
+            x1 = work[0*BLOCK + i]
+            G12 = work[3*BLOCK + i]
+            x2 = work[1*BLOCK + i]
+            tau12 = work[15*BLOCK + i]
+            t1 = work[16*BLOCK + i]
+            G21 = work[4*BLOCK + i]
+            tau21 = work[17*BLOCK + i]
             t2 = x1*G12
             t3 = 1.0/(x2 + t2)
             t4 = x1*tau12*G12
@@ -673,8 +773,6 @@ def _ln_gamma_jacobian_kernel(_x1_values, _x2_values, _T_values, constants, out,
             t16 = x1*(t8 - x2*t15)
             t17 = x2*(t8 - x1*t13)
             dln_gamma1_d_b12 = x2*(x1*(t8 - t13) + t8 - t16) - x1*t17
-            tau21 = a21 + b21*t1
-            G21 = _exp(-alpha*tau21)
             t18 = x2*G21
             t19 = 1.0/(x1 + t18)
             t20 = x2*tau21*G21
@@ -713,21 +811,21 @@ def _ln_gamma_jacobian_kernel(_x1_values, _x2_values, _T_values, constants, out,
             dln_gamma2_d_a12 = x1*(x2*(t7 - t14) + t7 - t35) - x2*t34
             dln_gamma2_d_a21 = x1*(x2*(t23 - t30) + t23 - t37) - x2*t36
             dln_gamma2_d_alpha = x1*(x2*(t44 - t42) + t46 - t42) + x2*t45
-            work[3*BLOCK + i] = dln_gamma1_d_b12
-            work[4*BLOCK + i] = dln_gamma1_d_b21
-            work[5*BLOCK + i] = dln_gamma1_d_a12
-            work[6*BLOCK + i] = dln_gamma1_d_a21
-            work[7*BLOCK + i] = dln_gamma1_d_alpha
-            work[8*BLOCK + i] = dln_gamma2_d_b12
-            work[9*BLOCK + i] = dln_gamma2_d_b21
-            work[10*BLOCK + i] = dln_gamma2_d_a12
-            work[11*BLOCK + i] = dln_gamma2_d_a21
-            work[12*BLOCK + i] = dln_gamma2_d_alpha
-        _store(work, 3*BLOCK, out, start, count)
+            work[5*BLOCK + i] = dln_gamma1_d_b12
+            work[6*BLOCK + i] = dln_gamma1_d_b21
+            work[7*BLOCK + i] = dln_gamma1_d_a12
+            work[8*BLOCK + i] = dln_gamma1_d_a21
+            work[9*BLOCK + i] = dln_gamma1_d_alpha
+            work[10*BLOCK + i] = dln_gamma2_d_b12
+            work[11*BLOCK + i] = dln_gamma2_d_b21
+            work[12*BLOCK + i] = dln_gamma2_d_a12
+            work[13*BLOCK + i] = dln_gamma2_d_a21
+            work[14*BLOCK + i] = dln_gamma2_d_alpha
+        _store(work, 5*BLOCK, out, start, count)
 
 
 @_entry
-def _ln_gamma_jacobian_point(x1, x2, T, constants):
+def _ln_gamma_jacobian_point(constants, x1, x2, T):
     out = np.empty((10, 1))
     work = np.array((x1, x2, T))
     _ln_gamma_jacobian_kernel(
@@ -762,7 +860,7 @@ def _liquidus_branch1_kernel(
     k2 = constants[6]
     k3 = constants[7]
     k4 = constants[8]
-    work = np.empty(20*BLOCK)
+    work = _aligned(26*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -774,54 +872,72 @@ def _liquidus_branch1_kernel(
         _load(work, 6*BLOCK, _T_low_values, start, count)
         _load(work, 7*BLOCK, _T_high_values, start, count)
         for i in range(count):
+            x1 = work[0*BLOCK + i]
+            work[8*BLOCK + i] = x1
+        _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t4
+        for i in range(count):
             T_high = work[7*BLOCK + i]
             T_low = work[6*BLOCK + i]
-            x1 = work[0*BLOCK + i]
             T0 = work[2*BLOCK + i]
             H0 = work[3*BLOCK + i]
             G0 = work[5*BLOCK + i]
+            t4 = work[8*BLOCK + i]
+            x1 = work[0*BLOCK + i]
             x2 = work[1*BLOCK + i]
             t1 = 2.0*(1.0/(T_high + T_low))
             t2 = 1.0/T_high
             t3 = 1.0/T_low
-            t4 = _log(x1)
             t5 = 1.0/T0
             t6 = t5*(H0 - G0)
             t7 = 0.12027235504272604*H0
             t8 = abs(t4)
             t9 = x1*x2
-            work[14*BLOCK + i] = t6
-            work[15*BLOCK + i] = t5
-            work[16*BLOCK + i] = t4
-            work[17*BLOCK + i] = t7
-            work[18*BLOCK + i] = t8
-            work[19*BLOCK + i] = t9
-            work[8*BLOCK + i] = work[11*BLOCK + i] = _clip(t1, t2, t3)
-            work[9*BLOCK + i] = t2
-            work[10*BLOCK + i] = t3
-            work[12*BLOCK + i] = 0.0
-        for _step8 in range(MAX_STEPS):  # solve for inverse_T
-            _pending8 = 0
+            work[18*BLOCK + i] = t5
+            work[22*BLOCK + i] = t6
+            work[23*BLOCK + i] = t7
+            work[24*BLOCK + i] = t8
+            work[25*BLOCK + i] = t9
+            work[9*BLOCK + i] = work[12*BLOCK + i] = _clip(t1, t2, t3)
+            work[10*BLOCK + i] = t2
+            work[11*BLOCK + i] = t3
+            work[13*BLOCK + i] = 0.0
+        for _step9 in range(MAX_STEPS):  # solve for inverse_T
+            _pending9 = 0
             for i in range(count):
-                inverse_T_trial = work[8*BLOCK + i]
+                inverse_T_trial = work[9*BLOCK + i]
+                t5 = work[18*BLOCK + i]
+                tau21 = a21 + b21*inverse_T_trial
+                tau12 = a12 + b12*inverse_T_trial
+                t25 = 1.0/inverse_T_trial
+                work[14*BLOCK + i] = -alpha*tau21
+                work[15*BLOCK + i] = -alpha*tau12
+                work[16*BLOCK + i] = t25*t5
+                work[19*BLOCK + i] = tau21
+                work[20*BLOCK + i] = tau12
+                work[21*BLOCK + i] = t25
+            _sweep_exp(work, _WHOLE(14), _WHOLE(2), count)  # G21, G12
+            _sweep_log(work, _WHOLE(16), _WHOLE(1), count)  # t26
+            for i in range(count):
+                tau21 = work[19*BLOCK + i]
+                G21 = work[14*BLOCK + i]
                 x1 = work[0*BLOCK + i]
                 x2 = work[1*BLOCK + i]
+                tau12 = work[20*BLOCK + i]
+                G12 = work[15*BLOCK + i]
                 dCp = work[4*BLOCK + i]
                 T0 = work[2*BLOCK + i]
+                t25 = work[21*BLOCK + i]
+                inverse_T_trial = work[9*BLOCK + i]
                 H0 = work[3*BLOCK + i]
-                t6 = work[14*BLOCK + i]
-                t5 = work[15*BLOCK + i]
-                t4 = work[16*BLOCK + i]
-                t7 = work[17*BLOCK + i]
-                t8 = work[18*BLOCK + i]
-                t9 = work[19*BLOCK + i]
-                tau21 = a21 + b21*inverse_T_trial
-                G21 = _exp(-alpha*tau21)
+                t6 = work[22*BLOCK + i]
+                t26 = work[16*BLOCK + i]
+                t4 = work[8*BLOCK + i]
+                t7 = work[23*BLOCK + i]
+                t8 = work[24*BLOCK + i]
+                t9 = work[25*BLOCK + i]
                 t10 = tau21*G21
                 t11 = 1.0/(x1 + x2*G21)
                 t12 = t10*t11
-                tau12 = a12 + b12*inverse_T_trial
-                G12 = _exp(-alpha*tau12)
                 t13 = tau12*G12
                 t14 = 1.0/(x2 + x1*G12)
                 t15 = t13*t14
@@ -834,43 +950,42 @@ def _liquidus_branch1_kernel(
                 t22 = G21*G21
                 t23 = t13*t20
                 t24 = x1*(t16 - x2*(tau21*t22*t17 + t23))
-                t25 = 1.0/inverse_T_trial
-                t26 = dCp*(T0 - t25)
-                t27 = inverse_T_trial*(H0 - t25*(t6 + dCp*_log(t25*t5)) - t26)
-                t28 = x2*(x1*(t16 - t21) + t16 - t24) + t4 + 0.12027235504272604*t27
-                t29 = x1*(x2*(t16 - x1*t21))
-                t30 = t28 - t29
-                t31 = x2*tau21*G21
-                t32 = x1*tau12*G12
-                t33 = k1*t12
-                t34 = G21*(b21*t11 + k1*(t31*t17)) + G12*(b12*t14 + k2*(t32*t20)) - t33
-                t35 = t34 - k2*t15
-                t36 = b21*t17 + k3*(t31*(t11*t17))
-                t37 = b12*t20 + k4*(t32*(t14*t20))
-                t38 = G21*t36 + t19*t37 - k1*t18 - k4*(t13*G12*t20)
-                t39 = x1*(t35 - x2*(t22*t36 + G12*t37 - k3*(t10*G21*t17) - k2*t23))
-                t40 = x2*(x1*(t35 - t38) + t35 - t39) + t7 - 0.12027235504272604*t26
-                t41 = t40 - x1*(x2*(t35 - x1*t38))
-                t42 = t8 + abs(t9*t16) + abs(x2*t16) + abs(t9*t21) + abs(t29)
-                t43 = t42 + abs(x2*t24) + 0.12027235504272604*abs(t27)
-                work[8*BLOCK + i], work[9*BLOCK + i], work[10*BLOCK + i], done = _advance(
-                    work[8*BLOCK + i], work[9*BLOCK + i], work[10*BLOCK + i],
-                    work[11*BLOCK + i], work[12*BLOCK + i] != 0.0, _step8,
-                    t30, t41, t43,
+                t27 = dCp*(T0 - t25)
+                t28 = inverse_T_trial*(H0 - t25*(t6 + dCp*t26) - t27)
+                t29 = x2*(x1*(t16 - t21) + t16 - t24) + t4 + 0.12027235504272604*t28
+                t30 = x1*(x2*(t16 - x1*t21))
+                t31 = t29 - t30
+                t32 = x2*tau21*G21
+                t33 = x1*tau12*G12
+                t34 = k1*t12
+                t35 = G21*(b21*t11 + k1*(t32*t17)) + G12*(b12*t14 + k2*(t33*t20)) - t34
+                t36 = t35 - k2*t15
+                t37 = b21*t17 + k3*(t32*(t11*t17))
+                t38 = b12*t20 + k4*(t33*(t14*t20))
+                t39 = G21*t37 + t19*t38 - k1*t18 - k4*(t13*G12*t20)
+                t40 = x1*(t36 - x2*(t22*t37 + G12*t38 - k3*(t10*G21*t17) - k2*t23))
+                t41 = x2*(x1*(t36 - t39) + t36 - t40) + t7 - 0.12027235504272604*t27
+                t42 = t41 - x1*(x2*(t36 - x1*t39))
+                t43 = t8 + abs(t9*t16) + abs(x2*t16) + abs(t9*t21) + abs(t30)
+                t44 = t43 + abs(x2*t24) + 0.12027235504272604*abs(t28)
+                work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i], done = _advance(
+                    work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i],
+                    work[12*BLOCK + i], work[13*BLOCK + i] != 0.0, _step9,
+                    t31, t42, t44,
                 )
-                work[12*BLOCK + i] = _select(done, 1.0, 0.0)
-                _pending8 += not done
-            if not _pending8:
+                work[13*BLOCK + i] = _select(done, 1.0, 0.0)
+                _pending9 += not done
+            if not _pending9:
                 break
         for i in range(count):
-            inverse_T = work[8*BLOCK + i]
+            inverse_T = work[9*BLOCK + i]
             liquidus_temperature = 1.0/inverse_T
-            work[13*BLOCK + i] = liquidus_temperature
-        _store(work, 13*BLOCK, out, start, count)
+            work[17*BLOCK + i] = liquidus_temperature
+        _store(work, 17*BLOCK, out, start, count)
 
 
 @_entry
-def _liquidus_branch1_point(x1, x2, T0, H0, dCp, G0, T_low, T_high, constants):
+def _liquidus_branch1_point(constants, x1, x2, T0, H0, dCp, G0, T_low, T_high):
     out = np.empty((1, 1))
     work = np.array((x1, x2, T0, H0, dCp, G0, T_low, T_high))
     _liquidus_branch1_kernel(
@@ -903,7 +1018,7 @@ def _liquidus_branch2_kernel(
     k2 = constants[6]
     k3 = constants[7]
     k4 = constants[8]
-    work = np.empty(20*BLOCK)
+    work = _aligned(26*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -915,54 +1030,72 @@ def _liquidus_branch2_kernel(
         _load(work, 6*BLOCK, _T_low_values, start, count)
         _load(work, 7*BLOCK, _T_high_values, start, count)
         for i in range(count):
+            x2 = work[1*BLOCK + i]
+            work[8*BLOCK + i] = x2
+        _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t4
+        for i in range(count):
             T_high = work[7*BLOCK + i]
             T_low = work[6*BLOCK + i]
-            x2 = work[1*BLOCK + i]
             T0 = work[2*BLOCK + i]
             H0 = work[3*BLOCK + i]
             G0 = work[5*BLOCK + i]
+            t4 = work[8*BLOCK + i]
             x1 = work[0*BLOCK + i]
+            x2 = work[1*BLOCK + i]
             t1 = 2.0*(1.0/(T_high + T_low))
             t2 = 1.0/T_high
             t3 = 1.0/T_low
-            t4 = _log(x2)
             t5 = 1.0/T0
             t6 = t5*(H0 - G0)
             t7 = 0.12027235504272604*H0
             t8 = abs(t4)
             t9 = x1*x2
-            work[14*BLOCK + i] = t6
-            work[15*BLOCK + i] = t5
-            work[16*BLOCK + i] = t4
-            work[17*BLOCK + i] = t7
-            work[18*BLOCK + i] = t8
-            work[19*BLOCK + i] = t9
-            work[8*BLOCK + i] = work[11*BLOCK + i] = _clip(t1, t2, t3)
-            work[9*BLOCK + i] = t2
-            work[10*BLOCK + i] = t3
-            work[12*BLOCK + i] = 0.0
-        for _step8 in range(MAX_STEPS):  # solve for inverse_T
-            _pending8 = 0
+            work[18*BLOCK + i] = t5
+            work[22*BLOCK + i] = t6
+            work[23*BLOCK + i] = t7
+            work[24*BLOCK + i] = t8
+            work[25*BLOCK + i] = t9
+            work[9*BLOCK + i] = work[12*BLOCK + i] = _clip(t1, t2, t3)
+            work[10*BLOCK + i] = t2
+            work[11*BLOCK + i] = t3
+            work[13*BLOCK + i] = 0.0
+        for _step9 in range(MAX_STEPS):  # solve for inverse_T
+            _pending9 = 0
             for i in range(count):
-                inverse_T_trial = work[8*BLOCK + i]
+                inverse_T_trial = work[9*BLOCK + i]
+                t5 = work[18*BLOCK + i]
+                tau21 = a21 + b21*inverse_T_trial
+                tau12 = a12 + b12*inverse_T_trial
+                t25 = 1.0/inverse_T_trial
+                work[14*BLOCK + i] = -alpha*tau21
+                work[15*BLOCK + i] = -alpha*tau12
+                work[16*BLOCK + i] = t5*t25
+                work[19*BLOCK + i] = tau21
+                work[20*BLOCK + i] = tau12
+                work[21*BLOCK + i] = t25
+            _sweep_exp(work, _WHOLE(14), _WHOLE(2), count)  # G21, G12
+            _sweep_log(work, _WHOLE(16), _WHOLE(1), count)  # t26
+            for i in range(count):
+                tau21 = work[19*BLOCK + i]
+                G21 = work[14*BLOCK + i]
                 x1 = work[0*BLOCK + i]
                 x2 = work[1*BLOCK + i]
+                tau12 = work[20*BLOCK + i]
+                G12 = work[15*BLOCK + i]
                 dCp = work[4*BLOCK + i]
                 T0 = work[2*BLOCK + i]
+                t25 = work[21*BLOCK + i]
+                inverse_T_trial = work[9*BLOCK + i]
                 H0 = work[3*BLOCK + i]
-                t6 = work[14*BLOCK + i]
-                t5 = work[15*BLOCK + i]
-                t4 = work[16*BLOCK + i]
-                t7 = work[17*BLOCK + i]
-                t8 = work[18*BLOCK + i]
-                t9 = work[19*BLOCK + i]
-                tau21 = a21 + b21*inverse_T_trial
-                G21 = _exp(-alpha*tau21)
+                t6 = work[22*BLOCK + i]
+                t26 = work[16*BLOCK + i]
+                t4 = work[8*BLOCK + i]
+                t7 = work[23*BLOCK + i]
+                t8 = work[24*BLOCK + i]
+                t9 = work[25*BLOCK + i]
                 t10 = tau21*G21
                 t11 = 1.0/(x1 + x2*G21)
                 t12 = t10*t11
-                tau12 = a12 + b12*inverse_T_trial
-                G12 = _exp(-alpha*tau12)
                 t13 = tau12*G12
                 t14 = 1.0/(x2 + x1*G12)
                 t15 = t13*t14
@@ -975,43 +1108,42 @@ def _liquidus_branch2_kernel(
                 t22 = t10*t18
                 t23 = G12*G12
                 t24 = x2*(t16 - x1*(t22 + tau12*t23*t19))
-                t25 = 1.0/inverse_T_trial
-                t26 = dCp*(T0 - t25)
-                t27 = inverse_T_trial*(H0 - t25*(t6 + dCp*_log(t5*t25)) - t26)
-                t28 = x1*(x2*(t16 - t21) + t16 - t24) + t4 + 0.12027235504272604*t27
-                t29 = x2*(x1*(t16 - x2*t21))
-                t30 = t28 - t29
-                t31 = x2*tau21*G21
-                t32 = x1*tau12*G12
-                t33 = k1*t12
-                t34 = G21*(b21*t11 + k1*(t31*t18)) + G12*(b12*t14 + k2*(t32*t19)) - t33
-                t35 = t34 - k2*t15
-                t36 = b21*t18 + k3*(t31*(t11*t18))
-                t37 = b12*t19 + k4*(t32*(t14*t19))
-                t38 = t17*t36 + G12*t37 - k3*(t10*G21*t18) - k2*t20
-                t39 = x2*(t35 - x1*(G21*t36 + t23*t37 - k1*t22 - k4*(t13*G12*t19)))
-                t40 = x1*(x2*(t35 - t38) + t35 - t39) + t7 - 0.12027235504272604*t26
-                t41 = t40 - x2*(x1*(t35 - x2*t38))
-                t42 = t8 + abs(t9*t16) + abs(x1*t24) + abs(x1*t16) + abs(t9*t21)
-                t43 = t42 + abs(t29) + 0.12027235504272604*abs(t27)
-                work[8*BLOCK + i], work[9*BLOCK + i], work[10*BLOCK + i], done = _advance(
-                    work[8*BLOCK + i], work[9*BLOCK + i], work[10*BLOCK + i],
-                    work[11*BLOCK + i], work[12*BLOCK + i] != 0.0, _step8,
-                    t30, t41, t43,
+                t27 = dCp*(T0 - t25)
+                t28 = inverse_T_trial*(H0 - t25*(t6 + dCp*t26) - t27)
+                t29 = x1*(x2*(t16 - t21) + t16 - t24) + t4 + 0.12027235504272604*t28
+                t30 = x2*(x1*(t16 - x2*t21))
+                t31 = t29 - t30
+                t32 = x2*tau21*G21
+                t33 = x1*tau12*G12
+                t34 = k1*t12
+                t35 = G21*(b21*t11 + k1*(t32*t18)) + G12*(b12*t14 + k2*(t33*t19)) - t34
+                t36 = t35 - k2*t15
+                t37 = b21*t18 + k3*(t32*(t11*t18))
+                t38 = b12*t19 + k4*(t33*(t14*t19))
+                t39 = t17*t37 + G12*t38 - k3*(t10*G21*t18) - k2*t20
+                t40 = x2*(t36 - x1*(G21*t37 + t23*t38 - k1*t22 - k4*(t13*G12*t19)))
+                t41 = x1*(x2*(t36 - t39) + t36 - t40) + t7 - 0.12027235504272604*t27
+                t42 = t41 - x2*(x1*(t36 - x2*t39))
+                t43 = t8 + abs(t9*t16) + abs(x1*t24) + abs(x1*t16) + abs(t9*t21)
+                t44 = t43 + abs(t30) + 0.12027235504272604*abs(t28)
+                work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i], done = _advance(
+                    work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i],
+                    work[12*BLOCK + i], work[13*BLOCK + i] != 0.0, _step9,
+                    t31, t42, t44,
                 )
-                work[12*BLOCK + i] = _select(done, 1.0, 0.0)
-                _pending8 += not done
-            if not _pending8:
+                work[13*BLOCK + i] = _select(done, 1.0, 0.0)
+                _pending9 += not done
+            if not _pending9:
                 break
         for i in range(count):
-            inverse_T = work[8*BLOCK + i]
+            inverse_T = work[9*BLOCK + i]
             liquidus_temperature = 1.0/inverse_T
-            work[13*BLOCK + i] = liquidus_temperature
-        _store(work, 13*BLOCK, out, start, count)
+            work[17*BLOCK + i] = liquidus_temperature
+        _store(work, 17*BLOCK, out, start, count)
 
 
 @_entry
-def _liquidus_branch2_point(x1, x2, T0, H0, dCp, G0, T_low, T_high, constants):
+def _liquidus_branch2_point(constants, x1, x2, T0, H0, dCp, G0, T_low, T_high):
     out = np.empty((1, 1))
     work = np.array((x1, x2, T0, H0, dCp, G0, T_low, T_high))
     _liquidus_branch2_kernel(

@@ -20,6 +20,7 @@ MAX_STEPS = 200
 # Only fused multiply-add is allowed: other fast-math rules break infinities and NaN.
 _OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
 _inline = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
+_apart = numba.njit(no_cpython_wrapper=True, **_OPTIONS)
 _REAL, _WHOLE = numba.float64, numba.int64
 _STATE = numba.types.Array(_REAL, 1, "A", readonly=True)
 
@@ -50,10 +51,11 @@ def array_kernel(name):
 
 @functools.cache
 def point_kernel(name):
-    """``kernel(*states, constants)`` takes floats and returns a tuple of floats."""
+    """``kernel(constants, *states)`` takes floats and returns a tuple of floats."""
     states, _, _, (_, _, point) = _FUNCTIONS[name]
     array_kernel(name)
-    return _compile(point, (*[_REAL]*states, _REAL[::1]))
+    signature = (_REAL[::1], *[_REAL]*states)
+    return _compile(point, signature).get_overload(signature)  # with no dispatch on each call
 
 
 def _entry(function):
@@ -100,6 +102,13 @@ def _load(work, row, values, start, count):
 def _store(work, row, out, start, count):
     for result in range(out.shape[0]):
         _copy(out, result*out.shape[1] + start, work, row + result*BLOCK, count)
+
+
+@_inline
+def _aligned(size):
+    """An array that starts on a cache line, so that no vector straddles two."""
+    spare = np.empty(size + 8)
+    return spare[-_WHOLE(spare.ctypes.data) % 64 // 8:]
 
 
 @_inline
@@ -174,6 +183,20 @@ def _log(x):
     return _select(x > 0.0, value, _select(x == 0.0, -np.inf, np.nan))
 
 
+@_apart
+def _sweep_exp(work, first_row, rows, count):
+    for row in range(first_row, first_row + rows):
+        for i in range(count):
+            work[np.uint64(row*BLOCK + i)] = _exp(work[np.uint64(row*BLOCK + i)])
+
+
+@_apart
+def _sweep_log(work, first_row, rows, count):
+    for row in range(first_row, first_row + rows):
+        for i in range(count):
+            work[np.uint64(row*BLOCK + i)] = _log(work[np.uint64(row*BLOCK + i)])
+
+
 @_inline
 def _clip(x, low, high):
     x = _select(x < low, low, _select(x > high, high, x))
@@ -212,7 +235,7 @@ def _ln_gamma_kernel(_x1_values, _x2_values, _T_values, constants, out, first, l
     # 9 operations per point
     a = constants[0]
     b = constants[1]
-    work = np.empty(5*BLOCK)
+    work = _aligned(5*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -231,7 +254,7 @@ def _ln_gamma_kernel(_x1_values, _x2_values, _T_values, constants, out, first, l
 
 
 @_entry
-def _ln_gamma_point(x1, x2, T, constants):
+def _ln_gamma_point(constants, x1, x2, T):
     out = np.empty((2, 1))
     work = np.array((x1, x2, T))
     _ln_gamma_kernel(_column(work, 0), _column(work, 1), _column(work, 2), constants, out, 0, 1)
@@ -247,7 +270,7 @@ def _activity_coefficients_kernel(_x1_values, _x2_values, _T_values, constants, 
     # 11 operations per point
     a = constants[0]
     b = constants[1]
-    work = np.empty(5*BLOCK)
+    work = _aligned(7*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -258,15 +281,19 @@ def _activity_coefficients_kernel(_x1_values, _x2_values, _T_values, constants, 
             x2 = work[1*BLOCK + i]
             x1 = work[0*BLOCK + i]
             t1 = a + b*(1.0/T)
-            gamma1 = _exp(x2*(t1*(1.0 - x1)))
-            gamma2 = _exp(x1*(t1*(1.0 - x2)))
-            work[3*BLOCK + i] = gamma1
-            work[4*BLOCK + i] = gamma2
-        _store(work, 3*BLOCK, out, start, count)
+            work[3*BLOCK + i] = x2*(t1*(1.0 - x1))
+            work[4*BLOCK + i] = x1*(t1*(1.0 - x2))
+        _sweep_exp(work, _WHOLE(3), _WHOLE(2), count)  # gamma1, gamma2
+        for i in range(count):
+            gamma1 = work[3*BLOCK + i]
+            gamma2 = work[4*BLOCK + i]
+            work[5*BLOCK + i] = gamma1
+            work[6*BLOCK + i] = gamma2
+        _store(work, 5*BLOCK, out, start, count)
 
 
 @_entry
-def _activity_coefficients_point(x1, x2, T, constants):
+def _activity_coefficients_point(constants, x1, x2, T):
     out = np.empty((2, 1))
     work = np.array((x1, x2, T))
     _activity_coefficients_kernel(
@@ -284,7 +311,7 @@ def _excess_gibbs_energy_kernel(_x1_values, _x2_values, _T_values, constants, ou
     # 7 operations per point
     a = constants[0]
     b = constants[1]
-    work = np.empty(4*BLOCK)
+    work = _aligned(4*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -300,7 +327,7 @@ def _excess_gibbs_energy_kernel(_x1_values, _x2_values, _T_values, constants, ou
 
 
 @_entry
-def _excess_gibbs_energy_point(x1, x2, T, constants):
+def _excess_gibbs_energy_point(constants, x1, x2, T):
     out = np.empty((1, 1))
     work = np.array((x1, x2, T))
     _excess_gibbs_energy_kernel(
@@ -318,7 +345,7 @@ def _excess_enthalpy_constants(b):
 def _excess_enthalpy_kernel(_x1_values, _x2_values, _T_values, constants, out, first, last):
     # 2 operations per point
     k1 = constants[0]
-    work = np.empty(4*BLOCK)
+    work = _aligned(4*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -333,7 +360,7 @@ def _excess_enthalpy_kernel(_x1_values, _x2_values, _T_values, constants, out, f
 
 
 @_entry
-def _excess_enthalpy_point(x1, x2, T, constants):
+def _excess_enthalpy_point(constants, x1, x2, T):
     out = np.empty((1, 1))
     work = np.array((x1, x2, T))
     _excess_enthalpy_kernel(
@@ -353,7 +380,7 @@ def _excess_entropy_kernel(_x1_values, _x2_values, _T_values, constants, out, fi
     a = constants[0]
     b = constants[1]
     k1 = constants[2]
-    work = np.empty(4*BLOCK)
+    work = _aligned(4*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -370,7 +397,7 @@ def _excess_entropy_kernel(_x1_values, _x2_values, _T_values, constants, out, fi
 
 
 @_entry
-def _excess_entropy_point(x1, x2, T, constants):
+def _excess_entropy_point(constants, x1, x2, T):
     out = np.empty((1, 1))
     work = np.array((x1, x2, T))
     _excess_entropy_kernel(
@@ -388,7 +415,7 @@ def _stability_kernel(_x1_values, _x2_values, _T_values, constants, out, first, 
     # 9 operations per point
     a = constants[0]
     b = constants[1]
-    work = np.empty(4*BLOCK)
+    work = _aligned(4*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -405,7 +432,7 @@ def _stability_kernel(_x1_values, _x2_values, _T_values, constants, out, first, 
 
 
 @_entry
-def _stability_point(x1, x2, T, constants):
+def _stability_point(constants, x1, x2, T):
     out = np.empty((1, 1))
     work = np.array((x1, x2, T))
     _stability_kernel(_column(work, 0), _column(work, 1), _column(work, 2), constants, out, 0, 1)
@@ -421,7 +448,7 @@ def _ln_activity_slopes_kernel(_x1_values, _x2_values, _T_values, constants, out
     # 44 operations per point
     a = constants[0]
     b = constants[1]
-    work = np.empty(9*BLOCK)
+    work = _aligned(9*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -455,7 +482,7 @@ def _ln_activity_slopes_kernel(_x1_values, _x2_values, _T_values, constants, out
 
 
 @_entry
-def _ln_activity_slopes_point(x1, x2, T, constants):
+def _ln_activity_slopes_point(constants, x1, x2, T):
     out = np.empty((6, 1))
     work = np.array((x1, x2, T))
     _ln_activity_slopes_kernel(
@@ -471,7 +498,7 @@ def _ln_gamma_jacobian_constants():
 @_entry
 def _ln_gamma_jacobian_kernel(_x1_values, _x2_values, _T_values, constants, out, first, last):
     # 9 operations per point
-    work = np.empty(7*BLOCK)
+    work = _aligned(7*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -496,7 +523,7 @@ def _ln_gamma_jacobian_kernel(_x1_values, _x2_values, _T_values, constants, out,
 
 
 @_entry
-def _ln_gamma_jacobian_point(x1, x2, T, constants):
+def _ln_gamma_jacobian_point(constants, x1, x2, T):
     out = np.empty((4, 1))
     work = np.array((x1, x2, T))
     _ln_gamma_jacobian_kernel(
@@ -517,7 +544,7 @@ def _liquidus_branch1_kernel(
     # 48 operations per point
     a = constants[0]
     b = constants[1]
-    work = np.empty(21*BLOCK)
+    work = _aligned(23*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -529,6 +556,10 @@ def _liquidus_branch1_kernel(
         _load(work, 6*BLOCK, _T_low_values, start, count)
         _load(work, 7*BLOCK, _T_high_values, start, count)
         for i in range(count):
+            x1 = work[0*BLOCK + i]
+            work[8*BLOCK + i] = x1
+        _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t5
+        for i in range(count):
             T_high = work[7*BLOCK + i]
             T_low = work[6*BLOCK + i]
             x1 = work[0*BLOCK + i]
@@ -536,67 +567,73 @@ def _liquidus_branch1_kernel(
             H0 = work[3*BLOCK + i]
             G0 = work[5*BLOCK + i]
             x2 = work[1*BLOCK + i]
+            t5 = work[8*BLOCK + i]
             t1 = 2.0*(1.0/(T_high + T_low))
             t2 = 1.0/T_high
             t3 = 1.0/T_low
             t4 = 1.0 - x1
-            t5 = _log(x1)
             t6 = 1.0/T0
             t7 = t6*(H0 - G0)
             t8 = x2*(b - b*x1) + 0.12027235504272604*H0
             t9 = abs(t5)
             t10 = x1*x2
-            work[14*BLOCK + i] = t7
-            work[15*BLOCK + i] = t6
-            work[16*BLOCK + i] = t4
-            work[17*BLOCK + i] = t5
-            work[18*BLOCK + i] = t8
-            work[19*BLOCK + i] = t9
-            work[20*BLOCK + i] = t10
-            work[8*BLOCK + i] = work[11*BLOCK + i] = _clip(t1, t2, t3)
-            work[9*BLOCK + i] = t2
-            work[10*BLOCK + i] = t3
-            work[12*BLOCK + i] = 0.0
-        for _step8 in range(MAX_STEPS):  # solve for inverse_T
-            _pending8 = 0
+            work[16*BLOCK + i] = t6
+            work[18*BLOCK + i] = t7
+            work[19*BLOCK + i] = t4
+            work[20*BLOCK + i] = t8
+            work[21*BLOCK + i] = t9
+            work[22*BLOCK + i] = t10
+            work[9*BLOCK + i] = work[12*BLOCK + i] = _clip(t1, t2, t3)
+            work[10*BLOCK + i] = t2
+            work[11*BLOCK + i] = t3
+            work[13*BLOCK + i] = 0.0
+        for _step9 in range(MAX_STEPS):  # solve for inverse_T
+            _pending9 = 0
             for i in range(count):
-                inverse_T_trial = work[8*BLOCK + i]
+                inverse_T_trial = work[9*BLOCK + i]
+                t6 = work[16*BLOCK + i]
+                t12 = 1.0/inverse_T_trial
+                work[14*BLOCK + i] = t12*t6
+                work[17*BLOCK + i] = t12
+            _sweep_log(work, _WHOLE(14), _WHOLE(1), count)  # t13
+            for i in range(count):
+                inverse_T_trial = work[9*BLOCK + i]
                 dCp = work[4*BLOCK + i]
                 T0 = work[2*BLOCK + i]
+                t12 = work[17*BLOCK + i]
                 H0 = work[3*BLOCK + i]
-                t7 = work[14*BLOCK + i]
-                t6 = work[15*BLOCK + i]
+                t7 = work[18*BLOCK + i]
+                t13 = work[14*BLOCK + i]
                 x2 = work[1*BLOCK + i]
-                t4 = work[16*BLOCK + i]
-                t5 = work[17*BLOCK + i]
-                t8 = work[18*BLOCK + i]
-                t9 = work[19*BLOCK + i]
-                t10 = work[20*BLOCK + i]
+                t4 = work[19*BLOCK + i]
+                t5 = work[8*BLOCK + i]
+                t8 = work[20*BLOCK + i]
+                t9 = work[21*BLOCK + i]
+                t10 = work[22*BLOCK + i]
                 t11 = a + b*inverse_T_trial
-                t12 = 1.0/inverse_T_trial
-                t13 = dCp*(T0 - t12)
-                t14 = inverse_T_trial*(H0 - t12*(t7 + dCp*_log(t12*t6)) - t13)
-                t15 = x2*(t11*t4) + t5 + 0.12027235504272604*t14
-                t16 = t8 - 0.12027235504272604*t13
-                t17 = t9 + abs(t10*t11) + abs(x2*t11) + 0.12027235504272604*abs(t14)
-                work[8*BLOCK + i], work[9*BLOCK + i], work[10*BLOCK + i], done = _advance(
-                    work[8*BLOCK + i], work[9*BLOCK + i], work[10*BLOCK + i],
-                    work[11*BLOCK + i], work[12*BLOCK + i] != 0.0, _step8,
-                    t15, t16, t17,
+                t14 = dCp*(T0 - t12)
+                t15 = inverse_T_trial*(H0 - t12*(t7 + dCp*t13) - t14)
+                t16 = x2*(t11*t4) + t5 + 0.12027235504272604*t15
+                t17 = t8 - 0.12027235504272604*t14
+                t18 = t9 + abs(t10*t11) + abs(x2*t11) + 0.12027235504272604*abs(t15)
+                work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i], done = _advance(
+                    work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i],
+                    work[12*BLOCK + i], work[13*BLOCK + i] != 0.0, _step9,
+                    t16, t17, t18,
                 )
-                work[12*BLOCK + i] = _select(done, 1.0, 0.0)
-                _pending8 += not done
-            if not _pending8:
+                work[13*BLOCK + i] = _select(done, 1.0, 0.0)
+                _pending9 += not done
+            if not _pending9:
                 break
         for i in range(count):
-            inverse_T = work[8*BLOCK + i]
+            inverse_T = work[9*BLOCK + i]
             liquidus_temperature = 1.0/inverse_T
-            work[13*BLOCK + i] = liquidus_temperature
-        _store(work, 13*BLOCK, out, start, count)
+            work[15*BLOCK + i] = liquidus_temperature
+        _store(work, 15*BLOCK, out, start, count)
 
 
 @_entry
-def _liquidus_branch1_point(x1, x2, T0, H0, dCp, G0, T_low, T_high, constants):
+def _liquidus_branch1_point(constants, x1, x2, T0, H0, dCp, G0, T_low, T_high):
     out = np.empty((1, 1))
     work = np.array((x1, x2, T0, H0, dCp, G0, T_low, T_high))
     _liquidus_branch1_kernel(
@@ -618,7 +655,7 @@ def _liquidus_branch2_kernel(
     # 48 operations per point
     a = constants[0]
     b = constants[1]
-    work = np.empty(21*BLOCK)
+    work = _aligned(23*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -630,6 +667,10 @@ def _liquidus_branch2_kernel(
         _load(work, 6*BLOCK, _T_low_values, start, count)
         _load(work, 7*BLOCK, _T_high_values, start, count)
         for i in range(count):
+            x2 = work[1*BLOCK + i]
+            work[8*BLOCK + i] = x2
+        _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t5
+        for i in range(count):
             T_high = work[7*BLOCK + i]
             T_low = work[6*BLOCK + i]
             x2 = work[1*BLOCK + i]
@@ -637,67 +678,73 @@ def _liquidus_branch2_kernel(
             H0 = work[3*BLOCK + i]
             G0 = work[5*BLOCK + i]
             x1 = work[0*BLOCK + i]
+            t5 = work[8*BLOCK + i]
             t1 = 2.0*(1.0/(T_high + T_low))
             t2 = 1.0/T_high
             t3 = 1.0/T_low
             t4 = 1.0 - x2
-            t5 = _log(x2)
             t6 = 1.0/T0
             t7 = t6*(H0 - G0)
             t8 = x1*(b - b*x2) + 0.12027235504272604*H0
             t9 = abs(t5)
             t10 = x1*x2
-            work[14*BLOCK + i] = t7
-            work[15*BLOCK + i] = t6
-            work[16*BLOCK + i] = t4
-            work[17*BLOCK + i] = t5
-            work[18*BLOCK + i] = t8
-            work[19*BLOCK + i] = t9
-            work[20*BLOCK + i] = t10
-            work[8*BLOCK + i] = work[11*BLOCK + i] = _clip(t1, t2, t3)
-            work[9*BLOCK + i] = t2
-            work[10*BLOCK + i] = t3
-            work[12*BLOCK + i] = 0.0
-        for _step8 in range(MAX_STEPS):  # solve for inverse_T
-            _pending8 = 0
+            work[16*BLOCK + i] = t6
+            work[18*BLOCK + i] = t7
+            work[19*BLOCK + i] = t4
+            work[20*BLOCK + i] = t8
+            work[21*BLOCK + i] = t9
+            work[22*BLOCK + i] = t10
+            work[9*BLOCK + i] = work[12*BLOCK + i] = _clip(t1, t2, t3)
+            work[10*BLOCK + i] = t2
+            work[11*BLOCK + i] = t3
+            work[13*BLOCK + i] = 0.0
+        for _step9 in range(MAX_STEPS):  # solve for inverse_T
+            _pending9 = 0
             for i in range(count):
-                inverse_T_trial = work[8*BLOCK + i]
+                inverse_T_trial = work[9*BLOCK + i]
+                t6 = work[16*BLOCK + i]
+                t12 = 1.0/inverse_T_trial
+                work[14*BLOCK + i] = t6*t12
+                work[17*BLOCK + i] = t12
+            _sweep_log(work, _WHOLE(14), _WHOLE(1), count)  # t13
+            for i in range(count):
+                inverse_T_trial = work[9*BLOCK + i]
                 dCp = work[4*BLOCK + i]
                 T0 = work[2*BLOCK + i]
+                t12 = work[17*BLOCK + i]
                 H0 = work[3*BLOCK + i]
-                t7 = work[14*BLOCK + i]
-                t6 = work[15*BLOCK + i]
+                t7 = work[18*BLOCK + i]
+                t13 = work[14*BLOCK + i]
                 x1 = work[0*BLOCK + i]
-                t4 = work[16*BLOCK + i]
-                t5 = work[17*BLOCK + i]
-                t8 = work[18*BLOCK + i]
-                t9 = work[19*BLOCK + i]
-                t10 = work[20*BLOCK + i]
+                t4 = work[19*BLOCK + i]
+                t5 = work[8*BLOCK + i]
+                t8 = work[20*BLOCK + i]
+                t9 = work[21*BLOCK + i]
+                t10 = work[22*BLOCK + i]
                 t11 = a + b*inverse_T_trial
-                t12 = 1.0/inverse_T_trial
-                t13 = dCp*(T0 - t12)
-                t14 = inverse_T_trial*(H0 - t12*(t7 + dCp*_log(t6*t12)) - t13)
-                t15 = x1*(t11*t4) + t5 + 0.12027235504272604*t14
-                t16 = t8 - 0.12027235504272604*t13
-                t17 = t9 + abs(t10*t11) + abs(x1*t11) + 0.12027235504272604*abs(t14)
-                work[8*BLOCK + i], work[9*BLOCK + i], work[10*BLOCK + i], done = _advance(
-                    work[8*BLOCK + i], work[9*BLOCK + i], work[10*BLOCK + i],
-                    work[11*BLOCK + i], work[12*BLOCK + i] != 0.0, _step8,
-                    t15, t16, t17,
+                t14 = dCp*(T0 - t12)
+                t15 = inverse_T_trial*(H0 - t12*(t7 + dCp*t13) - t14)
+                t16 = x1*(t11*t4) + t5 + 0.12027235504272604*t15
+                t17 = t8 - 0.12027235504272604*t14
+                t18 = t9 + abs(t10*t11) + abs(x1*t11) + 0.12027235504272604*abs(t15)
+                work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i], done = _advance(
+                    work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i],
+                    work[12*BLOCK + i], work[13*BLOCK + i] != 0.0, _step9,
+                    t16, t17, t18,
                 )
-                work[12*BLOCK + i] = _select(done, 1.0, 0.0)
-                _pending8 += not done
-            if not _pending8:
+                work[13*BLOCK + i] = _select(done, 1.0, 0.0)
+                _pending9 += not done
+            if not _pending9:
                 break
         for i in range(count):
-            inverse_T = work[8*BLOCK + i]
+            inverse_T = work[9*BLOCK + i]
             liquidus_temperature = 1.0/inverse_T
-            work[13*BLOCK + i] = liquidus_temperature
-        _store(work, 13*BLOCK, out, start, count)
+            work[15*BLOCK + i] = liquidus_temperature
+        _store(work, 15*BLOCK, out, start, count)
 
 
 @_entry
-def _liquidus_branch2_point(x1, x2, T0, H0, dCp, G0, T_low, T_high, constants):
+def _liquidus_branch2_point(constants, x1, x2, T0, H0, dCp, G0, T_low, T_high):
     out = np.empty((1, 1))
     work = np.array((x1, x2, T0, H0, dCp, G0, T_low, T_high))
     _liquidus_branch2_kernel(

@@ -20,6 +20,7 @@ MAX_STEPS = 200
 # Only fused multiply-add is allowed: other fast-math rules break infinities and NaN.
 _OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
 _inline = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
+_apart = numba.njit(no_cpython_wrapper=True, **_OPTIONS)
 _REAL, _WHOLE = numba.float64, numba.int64
 _STATE = numba.types.Array(_REAL, 1, "A", readonly=True)
 
@@ -50,10 +51,11 @@ def array_kernel(name):
 
 @functools.cache
 def point_kernel(name):
-    """``kernel(*states, constants)`` takes floats and returns a tuple of floats."""
+    """``kernel(constants, *states)`` takes floats and returns a tuple of floats."""
     states, _, _, (_, _, point) = _FUNCTIONS[name]
     array_kernel(name)
-    return _compile(point, (*[_REAL]*states, _REAL[::1]))
+    signature = (_REAL[::1], *[_REAL]*states)
+    return _compile(point, signature).get_overload(signature)  # with no dispatch on each call
 
 
 def _entry(function):
@@ -103,6 +105,13 @@ def _store(work, row, out, start, count):
 
 
 @_inline
+def _aligned(size):
+    """An array that starts on a cache line, so that no vector straddles two."""
+    spare = np.empty(size + 8)
+    return spare[-_WHOLE(spare.ctypes.data) % 64 // 8:]
+
+
+@_inline
 def _column(values, index):
     return values[index:index + 1]
 
@@ -122,7 +131,7 @@ def _index_jacobian_kernel(_x_values, constants, out, first, last):
     # 2 operations per point
     intercept = constants[0]
     slope = constants[1]
-    work = np.empty(4*BLOCK)
+    work = _aligned(4*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x_values, start, count)
@@ -136,7 +145,7 @@ def _index_jacobian_kernel(_x_values, constants, out, first, last):
 
 
 @_entry
-def _index_jacobian_point(x, constants):
+def _index_jacobian_point(constants, x):
     out = np.empty((3, 1))
     work = np.array((x,))
     _index_jacobian_kernel(_column(work, 0), constants, out, 0, 1)
@@ -157,7 +166,7 @@ def _composition_jacobian_kernel(_n_values, constants, out, first, last):
     d_n = constants[1]
     d_intercept = constants[2]
     k1 = constants[3]
-    work = np.empty(5*BLOCK)
+    work = _aligned(5*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _n_values, start, count)
@@ -174,7 +183,7 @@ def _composition_jacobian_kernel(_n_values, constants, out, first, last):
 
 
 @_entry
-def _composition_jacobian_point(n, constants):
+def _composition_jacobian_point(constants, n):
     out = np.empty((4, 1))
     work = np.array((n,))
     _composition_jacobian_kernel(_column(work, 0), constants, out, 0, 1)

@@ -190,7 +190,7 @@ def _helmholtz_energy_block(
     T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5,
     a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
 ):
-    # 271 operations per point
+    # 297 operations per point
 
     # From the parameters alone
     k1 = pc/rhoc
@@ -297,84 +297,84 @@ def _helmholtz_energy_block(
     t6 = tau == 0.0
     t7 = np.abs(delta_rho)
     t8 = np.log(t7)
-    t9 = c3*_power(t7, t8, k11)
-    t9 = k4*(c1*_power(t7, t8, k9) + c2*_power(t7, t8, k10) + t9)
-    t9 = 1.0 - t9
-    m = delta_rho*_power(t9, np.log(t9), beta)
-    t10 = (delta_rho <= 1e-14) | (t6 & (m == 0.0))
-    t9 = -delta_rho
-    depth = np.where(t9 > 0.0, t9, 0.0)
-    t9 = k13*depth
-    t8 = depth - 1.0
+    t9 = c2*_power(t7, np.exp(k10*t8), k10)
+    t10 = c3*_power(t7, np.exp(k11*t8), k11)
+    t10 = 1.0 - k4*(c1*_power(t7, np.exp(k9*t8), k9) + t9 + t10)
+    m = delta_rho*_power(t10, np.exp(beta*np.log(t10)), beta)
+    t11 = (delta_rho <= 1e-14) | (t6 & (m == 0.0))
+    t10 = -delta_rho
+    depth = np.where(t10 > 0.0, t10, 0.0)
+    t10 = k13*depth
+    t9 = depth - 1.0
 
     def equation(u_trial):
-        t11 = np.log(u_trial)
-        t12 = _power(u_trial, t11, k16)
-        t13 = _power(u_trial, t11, k19)
-        t14 = _raised(u_trial, t13*u_trial, k20)
-        t11 = _power(u_trial, t11, k21)
-        t15 = t11*t11*u_trial
-        t16 = _raised(u_trial, t15*u_trial, k22)
-        t17 = t15*t11*u_trial
-        t18 = t17*t11*u_trial
-        t19 = _raised(u_trial, t18*u_trial, k23)
-        t20 = a1 + d3*_raised(u_trial, t12*u_trial, k15) + d4*t14 + d5*t16 + d7*t19
-        t21 = _raised(u_trial, t17*u_trial, k25)
-        t20 = t8*(t20 + k24*u_trial - d6*t21)
-        t22 = _raised(u_trial, t11*u_trial, k5)
-        t23 = t22 - 1.0
-        t24 = 1.0/t23
-        t25 = np.exp(a0*(t16*t24))
-        t26 = t13*t12
-        t19 = a1 + k26*t14 + k29*_raised(u_trial, t26*u_trial, k32) + k33*t16 + k34*t19
-        t14 = t17*t17*u_trial
-        t27 = t13*t11*u_trial
-        t28 = t12*t27
-        t29 = a2*_raised(u_trial, t27*u_trial, k38) + a3*_raised(u_trial, t28*u_trial, k40) + a4*t16
-        t30 = t17*t15*u_trial
-        t31 = t17*t18*u_trial
-        t32 = a7*_raised(u_trial, t31*u_trial, k42)
-        t32 = t29 + 1.0 - a1*t22 - a5*t21 - a6*_raised(u_trial, t30*u_trial, k41) - t32
-        t21 = t24*t24
-        t16 = k43*(t22*t24) - a0*(t16*t21)
-        t22 = t19 + k35*_raised(u_trial, t14*u_trial, k36) - k37*t22 - t32*t16
-        t19 = t25*t22
-        t29 = t23*t19
-        t33 = t20 - t29
-        t15 = _raised(u_trial, t15, k46)
-        t18 = _raised(u_trial, t18, k48)
-        t17 = _raised(u_trial, t17, k51)
-        t12 = t8*(k44*t12 + k45*t15 + k47*t18 + k24 - k49*t13 - k50*t17)
-        t28 = k54*_raised(u_trial, t27, k55) + k56*_raised(u_trial, t28, k57) + k58*t11
-        t31 = k65*_raised(u_trial, t31, k66)
-        t31 = t16*(t28 + k60*t17 + k62*_raised(u_trial, t30, k63) + t31 - k67*t15)
-        t18 = k72*t18
-        t18 = k68*t13 + k69*_raised(u_trial, t26, k70) + k67*t11 - k71*t15 - t18
-        t14 = t18 - k73*_raised(u_trial, t14, k74)
-        t32 = t32*(k53*(t11*t24) + k53*(t17*(t24*t21)) - k75*(t15*t21))
-        t32 = t23*(t25*((k53*(t15*t24) - k52*(t17*t21))*t22 + t31 - t14 - t32))
-        t32 = t12 - k5*(t11*t19) - t32
-        t20 = np.abs(t29) + np.abs(t20)
-        return t33, t32, t20
+        t12 = np.log(u_trial)
+        t13 = _power(u_trial, np.exp(k16*t12), k16)
+        t14 = _power(u_trial, np.exp(k19*t12), k19)
+        t15 = _raised(u_trial, t14*u_trial, k20)
+        t12 = _power(u_trial, np.exp(k21*t12), k21)
+        t16 = t12*t12*u_trial
+        t17 = _raised(u_trial, t16*u_trial, k22)
+        t18 = t16*t12*u_trial
+        t19 = t18*t12*u_trial
+        t20 = _raised(u_trial, t19*u_trial, k23)
+        t21 = a1 + d3*_raised(u_trial, t13*u_trial, k15) + d4*t15 + d5*t17 + d7*t20
+        t22 = _raised(u_trial, t18*u_trial, k25)
+        t21 = t9*(t21 + k24*u_trial - d6*t22)
+        t23 = _raised(u_trial, t12*u_trial, k5)
+        t24 = t23 - 1.0
+        t25 = 1.0/t24
+        t26 = np.exp(a0*(t17*t25))
+        t27 = t14*t13
+        t20 = a1 + k26*t15 + k29*_raised(u_trial, t27*u_trial, k32) + k33*t17 + k34*t20
+        t15 = t18*t18*u_trial
+        t28 = t14*t12*u_trial
+        t29 = t13*t28
+        t30 = a2*_raised(u_trial, t28*u_trial, k38) + a3*_raised(u_trial, t29*u_trial, k40) + a4*t17
+        t31 = t18*t16*u_trial
+        t32 = t18*t19*u_trial
+        t33 = a7*_raised(u_trial, t32*u_trial, k42)
+        t33 = t30 + 1.0 - a1*t23 - a5*t22 - a6*_raised(u_trial, t31*u_trial, k41) - t33
+        t22 = t25*t25
+        t17 = k43*(t23*t25) - a0*(t17*t22)
+        t23 = t20 + k35*_raised(u_trial, t15*u_trial, k36) - k37*t23 - t33*t17
+        t20 = t26*t23
+        t30 = t24*t20
+        t34 = t21 - t30
+        t16 = _raised(u_trial, t16, k46)
+        t19 = _raised(u_trial, t19, k48)
+        t18 = _raised(u_trial, t18, k51)
+        t13 = t9*(k44*t13 + k45*t16 + k47*t19 + k24 - k49*t14 - k50*t18)
+        t29 = k54*_raised(u_trial, t28, k55) + k56*_raised(u_trial, t29, k57) + k58*t12
+        t32 = k65*_raised(u_trial, t32, k66)
+        t32 = t17*(t29 + k60*t18 + k62*_raised(u_trial, t31, k63) + t32 - k67*t16)
+        t19 = k72*t19
+        t19 = k68*t14 + k69*_raised(u_trial, t27, k70) + k67*t12 - k71*t16 - t19
+        t15 = t19 - k73*_raised(u_trial, t15, k74)
+        t33 = t33*(k53*(t12*t25) + k53*(t18*(t25*t22)) - k75*(t16*t22))
+        t33 = t24*(t26*((k53*(t16*t25) - k52*(t18*t22))*t23 + t32 - t15 - t33))
+        t33 = t13 - k5*(t12*t20) - t33
+        t21 = np.abs(t30) + np.abs(t21)
+        return t34, t33, t21
 
-    u = _solve(equation, t9, 0.0, 1.0)
+    u = _solve(equation, t10, 0.0, 1.0)
     m_2 = -k12*u
-    t34 = (delta_rho >= -1e-14) | (t6 & (m_2 == 0.0))
-    t8 = a_star*(-k79*_power(tau, np.log(tau), k80))
+    t35 = (delta_rho >= -1e-14) | (t6 & (m_2 == 0.0))
+    t9 = a_star*(-k79*_power(tau, np.exp(k80*np.log(tau)), k80))
     m_3 = np.where(t4, m_2, np.where(t5, m, delta_rho))
-    t9 = np.abs(m_3)
-    t7 = np.log(t9)
-    tau_s = _power(t9, t7, k5)
-    t35 = tau + x1*tau_s
+    t10 = np.abs(m_3)
+    t8 = np.log(t10)
+    tau_s = _power(t10, np.exp(k5*t8), k5)
+    t7 = tau + x1*tau_s
     t36 = tau + x2*tau_s
-    t36 = epsilon*_power(t36, np.log(t36), k80)
-    t36 = a_star*(_power(t35, np.log(t35), k80) - t36)
-    t35 = tau + x3*tau_s
-    t35 = b_star*(m_3*m_3*_power(t35, np.log(t35), k85))
-    t35 = c*_power(t9, t7, k38) + t36 + t35
-    t35 = np.where((t4 | ((t5 | (t6 & (delta_rho == 0.0))) & t10)) & t34, t8, t35)
-    t35 = pc*(1.0/rho*(A*t35 + A2*t1 - a1*tau - 1.0))
-    helmholtz_energy = k1*(B2*t1 + B3*t2 + B4*t3 + B5*(tau*t3)) + t35
+    t36 = epsilon*_power(t36, np.exp(k80*np.log(t36)), k80)
+    t36 = a_star*(_power(t7, np.exp(k80*np.log(t7)), k80) - t36)
+    t7 = tau + x3*tau_s
+    t7 = b_star*(m_3*m_3*_power(t7, np.exp(k85*np.log(t7)), k85))
+    t7 = c*_power(t10, np.exp(k38*t8), k38) + t36 + t7
+    t7 = np.where((t4 | ((t5 | (t6 & (delta_rho == 0.0))) & t11)) & t35, t9, t7)
+    t7 = pc*(1.0/rho*(A*t7 + A2*t1 - a1*tau - 1.0))
+    helmholtz_energy = k1*(B2*t1 + B3*t2 + B4*t3 + B5*(tau*t3)) + t7
     return (helmholtz_energy,)
 
 
@@ -393,7 +393,7 @@ def _pressure_block(
     T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5, a6, a7, d3, d4,
     d5, d6, d7, alpha, beta, Delta,
 ):
-    # 477 operations per point
+    # 509 operations per point
 
     # From the parameters alone
     k1 = pc*A
@@ -514,11 +514,11 @@ def _pressure_block(
     t3 = tau == 0.0
     t4 = np.abs(delta_rho)
     t5 = np.log(t4)
-    t6 = _power(t4, t5, k10)
-    t7 = _power(t4, t5, k11)
-    t5 = _power(t4, t5, k13)
+    t6 = _power(t4, np.exp(k10*t5), k10)
+    t7 = _power(t4, np.exp(k11*t5), k11)
+    t5 = _power(t4, np.exp(k13*t5), k13)
     t4 = 1.0 - k4*(c1*t6 + c2*t7 + c3*t5)
-    t8 = _power(t4, np.log(t4), k14)
+    t8 = _power(t4, np.exp(k14*np.log(t4)), k14)
     t4 = _raised(t4, t8*t4, beta)
     m = delta_rho*t4
     t9 = (delta_rho <= 1e-14) | (t3 & (m == 0.0))
@@ -530,10 +530,10 @@ def _pressure_block(
 
     def equation(u_trial):
         t13 = np.log(u_trial)
-        t14 = _power(u_trial, t13, k19)
-        t15 = _power(u_trial, t13, k22)
+        t14 = _power(u_trial, np.exp(k19*t13), k19)
+        t15 = _power(u_trial, np.exp(k22*t13), k22)
         t16 = _raised(u_trial, t15*u_trial, k23)
-        t13 = _power(u_trial, t13, k24)
+        t13 = _power(u_trial, np.exp(k24*t13), k24)
         t17 = t13*t13*u_trial
         t18 = _raised(u_trial, t17*u_trial, k25)
         t19 = t17*t13*u_trial
@@ -584,10 +584,10 @@ def _pressure_block(
     t37 = (t1 | ((t2 | (t3 & (delta_rho == 0.0))) & t9)) & t36
     depth_rho = np.where(t11, k79, 0.0)
     t10 = np.log(u)
-    t38 = _power(u, t10, k19)
-    t39 = _power(u, t10, k22)
+    t38 = _power(u, np.exp(k19*t10), k19)
+    t39 = _power(u, np.exp(k22*t10), k22)
     t40 = _raised(u, t39*u, k23)
-    t10 = _power(u, t10, k24)
+    t10 = _power(u, np.exp(k24*t10), k24)
     t41 = t10*t10*u
     t42 = _raised(u, t41*u, k25)
     t43 = t41*t10*u
@@ -631,23 +631,23 @@ def _pressure_block(
     m_3 = np.where(t1, m_2, np.where(t2, m, delta_rho))
     t7 = np.abs(m_3)
     t5 = np.log(t7)
-    t6 = _power(t7, t5, k24)
+    t6 = _power(t7, np.exp(k24*t5), k24)
     tau_s = _raised(t7, t6*t7, k5)
     t8 = tau + x3*tau_s
-    t4 = _power(t8, np.log(t8), k88)
+    t4 = _power(t8, np.exp(k88*np.log(t8)), k88)
     t8 = _raised(t8, t4*t8, k89)
     t43 = np.sign(m_3)
-    t5 = _power(t7, t5, k58)
+    t5 = _power(t7, np.exp(k58*t5), k58)
     t4 = t43*(k98*t5 + k99*(_raised(t7, t6*(t7*t7), k100)*t4))
     t47 = tau + x1*tau_s
-    t46 = _power(t47, np.log(t47), k92)
+    t46 = _power(t47, np.exp(k92*np.log(t47)), k92)
     t58 = tau + x2*tau_s
-    t48 = _power(t58, np.log(t58), k92)
+    t48 = _power(t58, np.exp(k92*np.log(t58)), k92)
     t43 = a_star*(t6*(t43*(m_rho*(k101*t46 - k102*t48))))
+    t6 = a_star*(-k90*_power(tau, np.exp(k103*np.log(tau)), k103))
     t48 = _raised(t47, t46*t47, k103) - epsilon*_raised(t58, t48*t58, k103)
     t48 = c*_raised(t7, t5*t7, k41) + a_star*t48 + b_star*(m_3*m_3*t8)
-    t48 = A*np.where(t37, a_star*(-k90*_power(tau, np.log(tau), k103)), t48)
-    t48 = pc*(t48 + A2*(tau*tau) - a1*tau - 1.0)
+    t48 = pc*(A*np.where(t37, t6, t48) + A2*(tau*tau) - a1*tau - 1.0)
     pressure = k1*(rho*np.where(t37, 0.0, m_rho*(k87*(m_3*t8) - t4) - t43)) - t48
     return (pressure,)
 
@@ -667,7 +667,7 @@ def _chemical_potential_block(
     T, rho, Tc, pc, rhoc, A, x1, x2, x3, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5, a6,
     a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
 ):
-    # 459 operations per point
+    # 489 operations per point
 
     # From the parameters alone
     k1 = pc/rhoc
@@ -790,11 +790,11 @@ def _chemical_potential_block(
     t6 = tau == 0.0
     t7 = np.abs(delta_rho)
     t8 = np.log(t7)
-    t9 = _power(t7, t8, k11)
-    t10 = _power(t7, t8, k12)
-    t8 = _power(t7, t8, k14)
+    t9 = _power(t7, np.exp(k11*t8), k11)
+    t10 = _power(t7, np.exp(k12*t8), k12)
+    t8 = _power(t7, np.exp(k14*t8), k14)
     t7 = 1.0 - k5*(c1*t9 + c2*t10 + c3*t8)
-    t11 = _power(t7, np.log(t7), k15)
+    t11 = _power(t7, np.exp(k15*np.log(t7)), k15)
     t7 = _raised(t7, t11*t7, beta)
     m = delta_rho*t7
     t12 = (delta_rho <= 1e-14) | (t6 & (m == 0.0))
@@ -806,10 +806,10 @@ def _chemical_potential_block(
 
     def equation(u_trial):
         t16 = np.log(u_trial)
-        t17 = _power(u_trial, t16, k20)
-        t18 = _power(u_trial, t16, k23)
+        t17 = _power(u_trial, np.exp(k20*t16), k20)
+        t18 = _power(u_trial, np.exp(k23*t16), k23)
         t19 = _raised(u_trial, t18*u_trial, k24)
-        t16 = _power(u_trial, t16, k25)
+        t16 = _power(u_trial, np.exp(k25*t16), k25)
         t20 = t16*t16*u_trial
         t21 = _raised(u_trial, t20*u_trial, k26)
         t22 = t20*t16*u_trial
@@ -859,10 +859,10 @@ def _chemical_potential_block(
     t39 = (delta_rho >= -1e-14) | (t6 & (m_2 == 0.0))
     depth_rho = np.where(t14, k80, 0.0)
     t13 = np.log(u)
-    t40 = _power(u, t13, k20)
-    t41 = _power(u, t13, k23)
+    t40 = _power(u, np.exp(k20*t13), k20)
+    t41 = _power(u, np.exp(k23*t13), k23)
     t42 = _raised(u, t41*u, k24)
-    t13 = _power(u, t13, k25)
+    t13 = _power(u, np.exp(k25*t13), k25)
     t43 = t13*t13*u
     t44 = _raised(u, t43*u, k26)
     t45 = t43*t13*u
@@ -906,18 +906,18 @@ def _chemical_potential_block(
     m_3 = np.where(t4, m_2, np.where(t5, m, delta_rho))
     t10 = np.abs(m_3)
     t8 = np.log(t10)
-    t9 = _power(t10, t8, k25)
+    t9 = _power(t10, np.exp(k25*t8), k25)
     tau_s = _raised(t10, t9*t10, k6)
     t11 = tau + x3*tau_s
-    t7 = _power(t11, np.log(t11), k89)
+    t7 = _power(t11, np.exp(k89*np.log(t11)), k89)
     t45 = np.sign(m_3)
     t49 = k99*(_raised(t10, t9*(t10*t10), k100)*t7)
-    t49 = t45*(k98*_power(t10, t8, k59) + t49)
+    t49 = t45*(k98*_power(t10, np.exp(k59*t8), k59) + t49)
     t8 = tau + x1*tau_s
     t10 = tau + x2*tau_s
-    t10 = k102*_power(t10, np.log(t10), k92)
-    t10 = a_star*(t9*(t45*(m_rho*(k101*_power(t8, np.log(t8), k92) - t10))))
-    t10 = m_rho*(k88*(m_3*_raised(t11, t7*t11, k90)) - t49) - t10
+    t10 = k102*_power(t10, np.exp(k92*np.log(t10)), k92)
+    t10 = t45*(m_rho*(k101*_power(t8, np.exp(k92*np.log(t8)), k92) - t10))
+    t10 = m_rho*(k88*(m_3*_raised(t11, t7*t11, k90)) - t49) - a_star*(t9*t10)
     t10 = np.where((t4 | ((t5 | (t6 & (delta_rho == 0.0))) & t12)) & t39, 0.0, t10)
     chemical_potential = k1*(B2*t1 + B3*t2 + B4*t3 + B5*(tau*t3)) + k3*t10
     return (chemical_potential,)
@@ -938,7 +938,7 @@ def _entropy_block(
     T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5,
     a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
 ):
-    # 268 operations per point
+    # 292 operations per point
 
     # From the parameters alone
     k1 = pc/rhoc
@@ -1047,82 +1047,83 @@ def _entropy_block(
     t5 = tau == 0.0
     t6 = np.abs(delta_rho)
     t7 = np.log(t6)
-    t8 = c3*_power(t6, t7, k15)
-    t8 = k8*(c1*_power(t6, t7, k13) + c2*_power(t6, t7, k14) + t8)
-    t8 = 1.0 - t8
-    m = delta_rho*_power(t8, np.log(t8), beta)
-    t9 = (delta_rho <= 1e-14) | (t5 & (m == 0.0))
-    t8 = -delta_rho
-    depth = np.where(t8 > 0.0, t8, 0.0)
-    t8 = k17*depth
-    t7 = depth - 1.0
+    t8 = c2*_power(t6, np.exp(k14*t7), k14)
+    t9 = c3*_power(t6, np.exp(k15*t7), k15)
+    t9 = 1.0 - k8*(c1*_power(t6, np.exp(k13*t7), k13) + t8 + t9)
+    m = delta_rho*_power(t9, np.exp(beta*np.log(t9)), beta)
+    t10 = (delta_rho <= 1e-14) | (t5 & (m == 0.0))
+    t9 = -delta_rho
+    depth = np.where(t9 > 0.0, t9, 0.0)
+    t9 = k17*depth
+    t8 = depth - 1.0
 
     def equation(u_trial):
-        t10 = np.log(u_trial)
-        t11 = _power(u_trial, t10, k20)
-        t12 = _power(u_trial, t10, k23)
-        t13 = _raised(u_trial, t12*u_trial, k24)
-        t10 = _power(u_trial, t10, k25)
-        t14 = t10*t10*u_trial
-        t15 = _raised(u_trial, t14*u_trial, k26)
-        t16 = t14*t10*u_trial
-        t17 = t16*t10*u_trial
-        t18 = _raised(u_trial, t17*u_trial, k27)
-        t19 = a1 + d3*_raised(u_trial, t11*u_trial, k19) + d4*t13 + d5*t15 + d7*t18
-        t20 = _raised(u_trial, t16*u_trial, k29)
-        t19 = t7*(t19 + k28*u_trial - d6*t20)
-        t21 = _raised(u_trial, t10*u_trial, k9)
-        t22 = t21 - 1.0
-        t23 = 1.0/t22
-        t24 = np.exp(a0*(t15*t23))
-        t25 = t12*t11
-        t18 = a1 + k30*t13 + k33*_raised(u_trial, t25*u_trial, k36) + k37*t15 + k38*t18
-        t13 = t16*t16*u_trial
-        t26 = t12*t10*u_trial
-        t27 = t11*t26
-        t28 = a2*_raised(u_trial, t26*u_trial, k42) + a3*_raised(u_trial, t27*u_trial, k44) + a4*t15
-        t29 = t16*t14*u_trial
-        t30 = t16*t17*u_trial
-        t31 = a7*_raised(u_trial, t30*u_trial, k46)
-        t31 = t28 + 1.0 - a1*t21 - a5*t20 - a6*_raised(u_trial, t29*u_trial, k45) - t31
-        t20 = t23*t23
-        t15 = k47*(t21*t23) - a0*(t15*t20)
-        t21 = t18 + k39*_raised(u_trial, t13*u_trial, k40) - k41*t21 - t31*t15
-        t18 = t24*t21
-        t28 = t22*t18
-        t32 = t19 - t28
-        t14 = _raised(u_trial, t14, k50)
-        t17 = _raised(u_trial, t17, k52)
-        t16 = _raised(u_trial, t16, k55)
-        t11 = t7*(k48*t11 + k49*t14 + k51*t17 + k28 - k53*t12 - k54*t16)
-        t27 = k58*_raised(u_trial, t26, k59) + k60*_raised(u_trial, t27, k61) + k62*t10
-        t30 = k69*_raised(u_trial, t30, k70)
-        t30 = t15*(t27 + k64*t16 + k66*_raised(u_trial, t29, k67) + t30 - k71*t14)
-        t17 = k76*t17
-        t17 = k72*t12 + k73*_raised(u_trial, t25, k74) + k71*t10 - k75*t14 - t17
-        t13 = t17 - k77*_raised(u_trial, t13, k78)
-        t31 = t31*(k57*(t10*t23) + k57*(t16*(t23*t20)) - k79*(t14*t20))
-        t31 = t22*(t24*((k57*(t14*t23) - k56*(t16*t20))*t21 + t30 - t13 - t31))
-        t31 = t11 - k9*(t10*t18) - t31
-        t19 = np.abs(t28) + np.abs(t19)
-        return t32, t31, t19
+        t11 = np.log(u_trial)
+        t12 = _power(u_trial, np.exp(k20*t11), k20)
+        t13 = _power(u_trial, np.exp(k23*t11), k23)
+        t14 = _raised(u_trial, t13*u_trial, k24)
+        t11 = _power(u_trial, np.exp(k25*t11), k25)
+        t15 = t11*t11*u_trial
+        t16 = _raised(u_trial, t15*u_trial, k26)
+        t17 = t15*t11*u_trial
+        t18 = t17*t11*u_trial
+        t19 = _raised(u_trial, t18*u_trial, k27)
+        t20 = a1 + d3*_raised(u_trial, t12*u_trial, k19) + d4*t14 + d5*t16 + d7*t19
+        t21 = _raised(u_trial, t17*u_trial, k29)
+        t20 = t8*(t20 + k28*u_trial - d6*t21)
+        t22 = _raised(u_trial, t11*u_trial, k9)
+        t23 = t22 - 1.0
+        t24 = 1.0/t23
+        t25 = np.exp(a0*(t16*t24))
+        t26 = t13*t12
+        t19 = a1 + k30*t14 + k33*_raised(u_trial, t26*u_trial, k36) + k37*t16 + k38*t19
+        t14 = t17*t17*u_trial
+        t27 = t13*t11*u_trial
+        t28 = t12*t27
+        t29 = a2*_raised(u_trial, t27*u_trial, k42) + a3*_raised(u_trial, t28*u_trial, k44) + a4*t16
+        t30 = t17*t15*u_trial
+        t31 = t17*t18*u_trial
+        t32 = a7*_raised(u_trial, t31*u_trial, k46)
+        t32 = t29 + 1.0 - a1*t22 - a5*t21 - a6*_raised(u_trial, t30*u_trial, k45) - t32
+        t21 = t24*t24
+        t16 = k47*(t22*t24) - a0*(t16*t21)
+        t22 = t19 + k39*_raised(u_trial, t14*u_trial, k40) - k41*t22 - t32*t16
+        t19 = t25*t22
+        t29 = t23*t19
+        t33 = t20 - t29
+        t15 = _raised(u_trial, t15, k50)
+        t18 = _raised(u_trial, t18, k52)
+        t17 = _raised(u_trial, t17, k55)
+        t12 = t8*(k48*t12 + k49*t15 + k51*t18 + k28 - k53*t13 - k54*t17)
+        t28 = k58*_raised(u_trial, t27, k59) + k60*_raised(u_trial, t28, k61) + k62*t11
+        t31 = k69*_raised(u_trial, t31, k70)
+        t31 = t16*(t28 + k64*t17 + k66*_raised(u_trial, t30, k67) + t31 - k71*t15)
+        t18 = k76*t18
+        t18 = k72*t13 + k73*_raised(u_trial, t26, k74) + k71*t11 - k75*t15 - t18
+        t14 = t18 - k77*_raised(u_trial, t14, k78)
+        t32 = t32*(k57*(t11*t24) + k57*(t17*(t24*t21)) - k79*(t15*t21))
+        t32 = t23*(t25*((k57*(t15*t24) - k56*(t17*t21))*t22 + t31 - t14 - t32))
+        t32 = t12 - k9*(t11*t19) - t32
+        t20 = np.abs(t29) + np.abs(t20)
+        return t33, t32, t20
 
-    u = _solve(equation, t8, 0.0, 1.0)
+    u = _solve(equation, t9, 0.0, 1.0)
     m_2 = -k16*u
-    t33 = (delta_rho >= -1e-14) | (t5 & (m_2 == 0.0))
-    t7 = -a_star*(k85*_power(tau, np.log(tau), k86))
+    t34 = (delta_rho >= -1e-14) | (t5 & (m_2 == 0.0))
+    t8 = -a_star*(k85*_power(tau, np.exp(k86*np.log(tau)), k86))
     m_3 = np.where(t3, m_2, np.where(t4, m, delta_rho))
-    t8 = np.abs(m_3)
-    tau_s = _power(t8, np.log(t8), k9)
-    t8 = tau + x1*tau_s
-    t6 = tau + x2*tau_s
-    t6 = k84*_power(t6, np.log(t6), k86)
-    t34 = tau + x3*tau_s
-    t34 = k87*(m_3*m_3*_power(t34, np.log(t34), k88))
-    t34 = -(a_star*(k83*_power(t8, np.log(t8), k86) - t6) + t34)
-    t34 = np.where((t3 | ((t4 | (t5 & (delta_rho == 0.0))) & t9)) & t33, t7, t34)
-    t34 = pc*(1.0/rho*(A*t34 + k89*tau - k90))
-    entropy = -(k1*(k2*tau + k4*t1 + k5*t2 + k6*(tau*t2)) + t34)
+    t9 = np.abs(m_3)
+    tau_s = _power(t9, np.exp(k9*np.log(t9)), k9)
+    t9 = tau + x1*tau_s
+    t7 = tau + x2*tau_s
+    t7 = k84*_power(t7, np.exp(k86*np.log(t7)), k86)
+    t6 = tau + x3*tau_s
+    t6 = k87*(m_3*m_3*_power(t6, np.exp(k88*np.log(t6)), k88))
+    t6 = a_star*(k83*_power(t9, np.exp(k86*np.log(t9)), k86) - t7) + t6
+    t6 = -t6
+    t6 = np.where((t3 | ((t4 | (t5 & (delta_rho == 0.0))) & t10)) & t34, t8, t6)
+    t6 = pc*(1.0/rho*(A*t6 + k89*tau - k90))
+    entropy = -(k1*(k2*tau + k4*t1 + k5*t2 + k6*(tau*t2)) + t6)
     return (entropy,)
 
 
@@ -1141,7 +1142,7 @@ def _internal_energy_block(
     T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5,
     a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
 ):
-    # 308 operations per point
+    # 334 operations per point
 
     # From the parameters alone
     k1 = pc/rhoc
@@ -1260,89 +1261,89 @@ def _internal_energy_block(
     t7 = tau == 0.0
     t8 = np.abs(delta_rho)
     t9 = np.log(t8)
-    t10 = c3*_power(t8, t9, k11)
-    t10 = k4*(c1*_power(t8, t9, k9) + c2*_power(t8, t9, k10) + t10)
-    t10 = 1.0 - t10
-    m = delta_rho*_power(t10, np.log(t10), beta)
-    t11 = (delta_rho <= 1e-14) | (t7 & (m == 0.0))
-    t10 = -delta_rho
-    depth = np.where(t10 > 0.0, t10, 0.0)
-    t10 = k13*depth
-    t9 = depth - 1.0
+    t10 = c2*_power(t8, np.exp(k10*t9), k10)
+    t11 = c3*_power(t8, np.exp(k11*t9), k11)
+    t11 = 1.0 - k4*(c1*_power(t8, np.exp(k9*t9), k9) + t10 + t11)
+    m = delta_rho*_power(t11, np.exp(beta*np.log(t11)), beta)
+    t12 = (delta_rho <= 1e-14) | (t7 & (m == 0.0))
+    t11 = -delta_rho
+    depth = np.where(t11 > 0.0, t11, 0.0)
+    t11 = k13*depth
+    t10 = depth - 1.0
 
     def equation(u_trial):
-        t12 = np.log(u_trial)
-        t13 = _power(u_trial, t12, k16)
-        t14 = _power(u_trial, t12, k19)
-        t15 = _raised(u_trial, t14*u_trial, k20)
-        t12 = _power(u_trial, t12, k21)
-        t16 = t12*t12*u_trial
-        t17 = _raised(u_trial, t16*u_trial, k22)
-        t18 = t16*t12*u_trial
-        t19 = t18*t12*u_trial
-        t20 = _raised(u_trial, t19*u_trial, k23)
-        t21 = a1 + d3*_raised(u_trial, t13*u_trial, k15) + d4*t15 + d5*t17 + d7*t20
-        t22 = _raised(u_trial, t18*u_trial, k25)
-        t21 = t9*(t21 + k24*u_trial - d6*t22)
-        t23 = _raised(u_trial, t12*u_trial, k5)
-        t24 = t23 - 1.0
-        t25 = 1.0/t24
-        t26 = np.exp(a0*(t17*t25))
-        t27 = t14*t13
-        t20 = a1 + k26*t15 + k29*_raised(u_trial, t27*u_trial, k32) + k33*t17 + k34*t20
-        t15 = t18*t18*u_trial
-        t28 = t14*t12*u_trial
-        t29 = t13*t28
-        t30 = a2*_raised(u_trial, t28*u_trial, k38) + a3*_raised(u_trial, t29*u_trial, k40) + a4*t17
-        t31 = t18*t16*u_trial
-        t32 = t18*t19*u_trial
-        t33 = a7*_raised(u_trial, t32*u_trial, k42)
-        t33 = t30 + 1.0 - a1*t23 - a5*t22 - a6*_raised(u_trial, t31*u_trial, k41) - t33
-        t22 = t25*t25
-        t17 = k43*(t23*t25) - a0*(t17*t22)
-        t23 = t20 + k35*_raised(u_trial, t15*u_trial, k36) - k37*t23 - t33*t17
-        t20 = t26*t23
-        t30 = t24*t20
-        t34 = t21 - t30
-        t16 = _raised(u_trial, t16, k46)
-        t19 = _raised(u_trial, t19, k48)
-        t18 = _raised(u_trial, t18, k51)
-        t13 = t9*(k44*t13 + k45*t16 + k47*t19 + k24 - k49*t14 - k50*t18)
-        t29 = k54*_raised(u_trial, t28, k55) + k56*_raised(u_trial, t29, k57) + k58*t12
-        t32 = k65*_raised(u_trial, t32, k66)
-        t32 = t17*(t29 + k60*t18 + k62*_raised(u_trial, t31, k63) + t32 - k67*t16)
-        t19 = k72*t19
-        t19 = k68*t14 + k69*_raised(u_trial, t27, k70) + k67*t12 - k71*t16 - t19
-        t15 = t19 - k73*_raised(u_trial, t15, k74)
-        t33 = t33*(k53*(t12*t25) + k53*(t18*(t25*t22)) - k75*(t16*t22))
-        t33 = t24*(t26*((k53*(t16*t25) - k52*(t18*t22))*t23 + t32 - t15 - t33))
-        t33 = t13 - k5*(t12*t20) - t33
-        t21 = np.abs(t30) + np.abs(t21)
-        return t34, t33, t21
+        t13 = np.log(u_trial)
+        t14 = _power(u_trial, np.exp(k16*t13), k16)
+        t15 = _power(u_trial, np.exp(k19*t13), k19)
+        t16 = _raised(u_trial, t15*u_trial, k20)
+        t13 = _power(u_trial, np.exp(k21*t13), k21)
+        t17 = t13*t13*u_trial
+        t18 = _raised(u_trial, t17*u_trial, k22)
+        t19 = t17*t13*u_trial
+        t20 = t19*t13*u_trial
+        t21 = _raised(u_trial, t20*u_trial, k23)
+        t22 = a1 + d3*_raised(u_trial, t14*u_trial, k15) + d4*t16 + d5*t18 + d7*t21
+        t23 = _raised(u_trial, t19*u_trial, k25)
+        t22 = t10*(t22 + k24*u_trial - d6*t23)
+        t24 = _raised(u_trial, t13*u_trial, k5)
+        t25 = t24 - 1.0
+        t26 = 1.0/t25
+        t27 = np.exp(a0*(t18*t26))
+        t28 = t15*t14
+        t21 = a1 + k26*t16 + k29*_raised(u_trial, t28*u_trial, k32) + k33*t18 + k34*t21
+        t16 = t19*t19*u_trial
+        t29 = t15*t13*u_trial
+        t30 = t14*t29
+        t31 = a2*_raised(u_trial, t29*u_trial, k38) + a3*_raised(u_trial, t30*u_trial, k40) + a4*t18
+        t32 = t19*t17*u_trial
+        t33 = t19*t20*u_trial
+        t34 = a7*_raised(u_trial, t33*u_trial, k42)
+        t34 = t31 + 1.0 - a1*t24 - a5*t23 - a6*_raised(u_trial, t32*u_trial, k41) - t34
+        t23 = t26*t26
+        t18 = k43*(t24*t26) - a0*(t18*t23)
+        t24 = t21 + k35*_raised(u_trial, t16*u_trial, k36) - k37*t24 - t34*t18
+        t21 = t27*t24
+        t31 = t25*t21
+        t35 = t22 - t31
+        t17 = _raised(u_trial, t17, k46)
+        t20 = _raised(u_trial, t20, k48)
+        t19 = _raised(u_trial, t19, k51)
+        t14 = t10*(k44*t14 + k45*t17 + k47*t20 + k24 - k49*t15 - k50*t19)
+        t30 = k54*_raised(u_trial, t29, k55) + k56*_raised(u_trial, t30, k57) + k58*t13
+        t33 = k65*_raised(u_trial, t33, k66)
+        t33 = t18*(t30 + k60*t19 + k62*_raised(u_trial, t32, k63) + t33 - k67*t17)
+        t20 = k72*t20
+        t20 = k68*t15 + k69*_raised(u_trial, t28, k70) + k67*t13 - k71*t17 - t20
+        t16 = t20 - k73*_raised(u_trial, t16, k74)
+        t34 = t34*(k53*(t13*t26) + k53*(t19*(t26*t23)) - k75*(t17*t23))
+        t34 = t25*(t27*((k53*(t17*t26) - k52*(t19*t23))*t24 + t33 - t16 - t34))
+        t34 = t14 - k5*(t13*t21) - t34
+        t22 = np.abs(t31) + np.abs(t22)
+        return t35, t34, t22
 
-    u = _solve(equation, t10, 0.0, 1.0)
+    u = _solve(equation, t11, 0.0, 1.0)
     m_2 = -k12*u
-    t35 = (delta_rho >= -1e-14) | (t7 & (m_2 == 0.0))
-    t36 = (t5 | ((t6 | (t7 & (delta_rho == 0.0))) & t11)) & t35
-    t9 = _power(tau, np.log(tau), k80)
+    t36 = (delta_rho >= -1e-14) | (t7 & (m_2 == 0.0))
+    t37 = (t5 | ((t6 | (t7 & (delta_rho == 0.0))) & t12)) & t36
+    t10 = _power(tau, np.exp(k80*np.log(tau)), k80)
     m_3 = np.where(t5, m_2, np.where(t6, m, delta_rho))
-    t10 = np.abs(m_3)
-    t8 = np.log(t10)
-    tau_s = _power(t10, t8, k5)
-    t37 = tau + x1*tau_s
-    t38 = _power(t37, np.log(t37), k80)
+    t11 = np.abs(m_3)
+    t9 = np.log(t11)
+    tau_s = _power(t11, np.exp(k5*t9), k5)
+    t8 = tau + x1*tau_s
+    t38 = _power(t8, np.exp(k80*np.log(t8)), k80)
     t39 = tau + x2*tau_s
-    t40 = _power(t39, np.log(t39), k80)
-    t39 = _raised(t37, t38*t37, k81) - epsilon*_raised(t39, t40*t39, k81)
-    t37 = m_3*m_3
+    t40 = _power(t39, np.exp(k80*np.log(t39)), k80)
+    t39 = _raised(t8, t38*t8, k81) - epsilon*_raised(t39, t40*t39, k81)
+    t8 = m_3*m_3
     t41 = tau + x3*tau_s
-    t42 = _power(t41, np.log(t41), k84)
-    t41 = b_star*(t37*_raised(t41, t42*t41, k86))
-    t41 = c*_power(t10, t8, k38) + a_star*t39 + t41
-    t41 = A*np.where(t36, a_star*(-k79*_raised(tau, t9*tau, k81)), t41)
+    t42 = _power(t41, np.exp(k84*np.log(t41)), k84)
+    t41 = b_star*(t8*_raised(t41, t42*t41, k86))
+    t41 = c*_power(t11, np.exp(k38*t9), k38) + a_star*t39 + t41
+    t41 = A*np.where(t37, a_star*(-k79*_raised(tau, t10*tau, k81)), t41)
     t41 = pc*(t4*(t41 + A2*t1 - a1*tau - 1.0))
-    t42 = -(a_star*(k92*t38 - k93*t40) + k95*(t37*t42))
-    t42 = pc*(t4*(A*np.where(t36, -a_star*(k94*t9), t42) + k96*tau - k97))
+    t42 = -(a_star*(k92*t38 - k93*t40) + k95*(t8*t42))
+    t42 = pc*(t4*(A*np.where(t37, -a_star*(k94*t10), t42) + k96*tau - k97))
     t42 = T*(k1*(k88*tau + k89*t1 + k90*t2 + k91*t3) + t42)
     internal_energy = k1*(B2*t1 + B3*t2 + B4*t3 + B5*(tau*t3)) + t41 - t42
     return (internal_energy,)
@@ -1363,7 +1364,7 @@ def _enthalpy_block(
     T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5,
     a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
 ):
-    # 492 operations per point
+    # 524 operations per point
 
     # From the parameters alone
     k1 = pc/rhoc
@@ -1496,11 +1497,11 @@ def _enthalpy_block(
     t6 = tau == 0.0
     t7 = np.abs(delta_rho)
     t8 = np.log(t7)
-    t9 = _power(t7, t8, k11)
-    t10 = _power(t7, t8, k12)
-    t8 = _power(t7, t8, k14)
+    t9 = _power(t7, np.exp(k11*t8), k11)
+    t10 = _power(t7, np.exp(k12*t8), k12)
+    t8 = _power(t7, np.exp(k14*t8), k14)
     t7 = 1.0 - k5*(c1*t9 + c2*t10 + c3*t8)
-    t11 = _power(t7, np.log(t7), k15)
+    t11 = _power(t7, np.exp(k15*np.log(t7)), k15)
     t7 = _raised(t7, t11*t7, beta)
     m = delta_rho*t7
     t12 = (delta_rho <= 1e-14) | (t6 & (m == 0.0))
@@ -1512,10 +1513,10 @@ def _enthalpy_block(
 
     def equation(u_trial):
         t16 = np.log(u_trial)
-        t17 = _power(u_trial, t16, k20)
-        t18 = _power(u_trial, t16, k23)
+        t17 = _power(u_trial, np.exp(k20*t16), k20)
+        t18 = _power(u_trial, np.exp(k23*t16), k23)
         t19 = _raised(u_trial, t18*u_trial, k24)
-        t16 = _power(u_trial, t16, k25)
+        t16 = _power(u_trial, np.exp(k25*t16), k25)
         t20 = t16*t16*u_trial
         t21 = _raised(u_trial, t20*u_trial, k26)
         t22 = t20*t16*u_trial
@@ -1566,10 +1567,10 @@ def _enthalpy_block(
     t40 = (t4 | ((t5 | (t6 & (delta_rho == 0.0))) & t12)) & t39
     depth_rho = np.where(t14, k80, 0.0)
     t13 = np.log(u)
-    t41 = _power(u, t13, k20)
-    t42 = _power(u, t13, k23)
+    t41 = _power(u, np.exp(k20*t13), k20)
+    t42 = _power(u, np.exp(k23*t13), k23)
     t43 = _raised(u, t42*u, k24)
-    t13 = _power(u, t13, k25)
+    t13 = _power(u, np.exp(k25*t13), k25)
     t44 = t13*t13*u
     t45 = _raised(u, t44*u, k26)
     t46 = t44*t13*u
@@ -1613,22 +1614,22 @@ def _enthalpy_block(
     m_3 = np.where(t4, m_2, np.where(t5, m, delta_rho))
     t10 = np.abs(m_3)
     t8 = np.log(t10)
-    t9 = _power(t10, t8, k25)
+    t9 = _power(t10, np.exp(k25*t8), k25)
     tau_s = _raised(t10, t9*t10, k6)
     t11 = tau + x3*tau_s
-    t7 = _power(t11, np.log(t11), k89)
+    t7 = _power(t11, np.exp(k89*np.log(t11)), k89)
     t46 = np.sign(m_3)
     t50 = k99*(_raised(t10, t9*(t10*t10), k100)*t7)
-    t50 = t46*(k98*_power(t10, t8, k59) + t50)
+    t50 = t46*(k98*_power(t10, np.exp(k59*t8), k59) + t50)
     t8 = tau + x1*tau_s
-    t8 = _power(t8, np.log(t8), k92)
+    t8 = _power(t8, np.exp(k92*np.log(t8)), k92)
     t10 = tau + x2*tau_s
-    t10 = _power(t10, np.log(t10), k92)
+    t10 = _power(t10, np.exp(k92*np.log(t10)), k92)
     t46 = a_star*(t9*(t46*(m_rho*(k101*t8 - k102*t10))))
     t46 = m_rho*(k88*(m_3*_raised(t11, t7*t11, k90)) - t50) - t46
     t46 = k3*np.where(t40, 0.0, t46)
-    t7 = -(a_star*(k107*t8 - k108*t10) + k110*(m_3*m_3*t7))
-    t7 = A*np.where(t40, -a_star*(k109*_power(tau, np.log(tau), k92)), t7)
+    t50 = -a_star*(k109*_power(tau, np.exp(k92*np.log(tau)), k92))
+    t7 = A*np.where(t40, t50, -(a_star*(k107*t8 - k108*t10) + k110*(m_3*m_3*t7)))
     t7 = pc*(1.0/rho*(t7 + k111*tau - k112))
     t7 = T*(k1*(k103*tau + k104*t1 + k105*t2 + k106*t3) + t7)
     enthalpy = k1*(B2*t1 + B3*t2 + B4*t3 + B5*(tau*t3)) + t46 - t7
@@ -1650,7 +1651,7 @@ def _cv_block(
     T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5,
     a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
 ):
-    # 263 operations per point
+    # 287 operations per point
 
     # From the parameters alone
     k1 = pc/rhoc
@@ -1760,82 +1761,82 @@ def _cv_block(
     t4 = tau == 0.0
     t5 = np.abs(delta_rho)
     t6 = np.log(t5)
-    t7 = c3*_power(t5, t6, k16)
-    t7 = k9*(c1*_power(t5, t6, k14) + c2*_power(t5, t6, k15) + t7)
-    t7 = 1.0 - t7
-    m = delta_rho*_power(t7, np.log(t7), beta)
-    t8 = (delta_rho <= 1e-14) | (t4 & (m == 0.0))
-    t7 = -delta_rho
-    depth = np.where(t7 > 0.0, t7, 0.0)
-    t7 = k18*depth
-    t6 = depth - 1.0
+    t7 = c2*_power(t5, np.exp(k15*t6), k15)
+    t8 = c3*_power(t5, np.exp(k16*t6), k16)
+    t8 = 1.0 - k9*(c1*_power(t5, np.exp(k14*t6), k14) + t7 + t8)
+    m = delta_rho*_power(t8, np.exp(beta*np.log(t8)), beta)
+    t9 = (delta_rho <= 1e-14) | (t4 & (m == 0.0))
+    t8 = -delta_rho
+    depth = np.where(t8 > 0.0, t8, 0.0)
+    t8 = k18*depth
+    t7 = depth - 1.0
 
     def equation(u_trial):
-        t9 = np.log(u_trial)
-        t10 = _power(u_trial, t9, k21)
-        t11 = _power(u_trial, t9, k24)
-        t12 = _raised(u_trial, t11*u_trial, k25)
-        t9 = _power(u_trial, t9, k26)
-        t13 = t9*t9*u_trial
-        t14 = _raised(u_trial, t13*u_trial, k27)
-        t15 = t13*t9*u_trial
-        t16 = t15*t9*u_trial
-        t17 = _raised(u_trial, t16*u_trial, k28)
-        t18 = a1 + d3*_raised(u_trial, t10*u_trial, k20) + d4*t12 + d5*t14 + d7*t17
-        t19 = _raised(u_trial, t15*u_trial, k30)
-        t18 = t6*(t18 + k29*u_trial - d6*t19)
-        t20 = _raised(u_trial, t9*u_trial, k10)
-        t21 = t20 - 1.0
-        t22 = 1.0/t21
-        t23 = np.exp(a0*(t14*t22))
-        t24 = t11*t10
-        t17 = a1 + k31*t12 + k34*_raised(u_trial, t24*u_trial, k37) + k38*t14 + k39*t17
-        t12 = t15*t15*u_trial
-        t25 = t11*t9*u_trial
-        t26 = t10*t25
-        t27 = a2*_raised(u_trial, t25*u_trial, k43) + a3*_raised(u_trial, t26*u_trial, k45) + a4*t14
-        t28 = t15*t13*u_trial
-        t29 = t15*t16*u_trial
-        t30 = a7*_raised(u_trial, t29*u_trial, k47)
-        t30 = t27 + 1.0 - a1*t20 - a5*t19 - a6*_raised(u_trial, t28*u_trial, k46) - t30
-        t19 = t22*t22
-        t14 = k48*(t20*t22) - a0*(t14*t19)
-        t20 = t17 + k40*_raised(u_trial, t12*u_trial, k41) - k42*t20 - t30*t14
-        t17 = t23*t20
-        t27 = t21*t17
-        t31 = t18 - t27
-        t13 = _raised(u_trial, t13, k51)
-        t16 = _raised(u_trial, t16, k53)
-        t15 = _raised(u_trial, t15, k56)
-        t10 = t6*(k49*t10 + k50*t13 + k52*t16 + k29 - k54*t11 - k55*t15)
-        t26 = k59*_raised(u_trial, t25, k60) + k61*_raised(u_trial, t26, k62) + k63*t9
-        t29 = k70*_raised(u_trial, t29, k71)
-        t29 = t14*(t26 + k65*t15 + k67*_raised(u_trial, t28, k68) + t29 - k72*t13)
-        t16 = k77*t16
-        t16 = k73*t11 + k74*_raised(u_trial, t24, k75) + k72*t9 - k76*t13 - t16
-        t12 = t16 - k78*_raised(u_trial, t12, k79)
-        t30 = t30*(k58*(t9*t22) + k58*(t15*(t22*t19)) - k80*(t13*t19))
-        t30 = t21*(t23*((k58*(t13*t22) - k57*(t15*t19))*t20 + t29 - t12 - t30))
-        t30 = t10 - k10*(t9*t17) - t30
-        t18 = np.abs(t27) + np.abs(t18)
-        return t31, t30, t18
+        t10 = np.log(u_trial)
+        t11 = _power(u_trial, np.exp(k21*t10), k21)
+        t12 = _power(u_trial, np.exp(k24*t10), k24)
+        t13 = _raised(u_trial, t12*u_trial, k25)
+        t10 = _power(u_trial, np.exp(k26*t10), k26)
+        t14 = t10*t10*u_trial
+        t15 = _raised(u_trial, t14*u_trial, k27)
+        t16 = t14*t10*u_trial
+        t17 = t16*t10*u_trial
+        t18 = _raised(u_trial, t17*u_trial, k28)
+        t19 = a1 + d3*_raised(u_trial, t11*u_trial, k20) + d4*t13 + d5*t15 + d7*t18
+        t20 = _raised(u_trial, t16*u_trial, k30)
+        t19 = t7*(t19 + k29*u_trial - d6*t20)
+        t21 = _raised(u_trial, t10*u_trial, k10)
+        t22 = t21 - 1.0
+        t23 = 1.0/t22
+        t24 = np.exp(a0*(t15*t23))
+        t25 = t12*t11
+        t18 = a1 + k31*t13 + k34*_raised(u_trial, t25*u_trial, k37) + k38*t15 + k39*t18
+        t13 = t16*t16*u_trial
+        t26 = t12*t10*u_trial
+        t27 = t11*t26
+        t28 = a2*_raised(u_trial, t26*u_trial, k43) + a3*_raised(u_trial, t27*u_trial, k45) + a4*t15
+        t29 = t16*t14*u_trial
+        t30 = t16*t17*u_trial
+        t31 = a7*_raised(u_trial, t30*u_trial, k47)
+        t31 = t28 + 1.0 - a1*t21 - a5*t20 - a6*_raised(u_trial, t29*u_trial, k46) - t31
+        t20 = t23*t23
+        t15 = k48*(t21*t23) - a0*(t15*t20)
+        t21 = t18 + k40*_raised(u_trial, t13*u_trial, k41) - k42*t21 - t31*t15
+        t18 = t24*t21
+        t28 = t22*t18
+        t32 = t19 - t28
+        t14 = _raised(u_trial, t14, k51)
+        t17 = _raised(u_trial, t17, k53)
+        t16 = _raised(u_trial, t16, k56)
+        t11 = t7*(k49*t11 + k50*t14 + k52*t17 + k29 - k54*t12 - k55*t16)
+        t27 = k59*_raised(u_trial, t26, k60) + k61*_raised(u_trial, t27, k62) + k63*t10
+        t30 = k70*_raised(u_trial, t30, k71)
+        t30 = t15*(t27 + k65*t16 + k67*_raised(u_trial, t29, k68) + t30 - k72*t14)
+        t17 = k77*t17
+        t17 = k73*t12 + k74*_raised(u_trial, t25, k75) + k72*t10 - k76*t14 - t17
+        t13 = t17 - k78*_raised(u_trial, t13, k79)
+        t31 = t31*(k58*(t10*t23) + k58*(t16*(t23*t20)) - k80*(t14*t20))
+        t31 = t22*(t24*((k58*(t14*t23) - k57*(t16*t20))*t21 + t30 - t13 - t31))
+        t31 = t11 - k10*(t10*t18) - t31
+        t19 = np.abs(t28) + np.abs(t19)
+        return t32, t31, t19
 
-    u = _solve(equation, t7, 0.0, 1.0)
+    u = _solve(equation, t8, 0.0, 1.0)
     m_2 = -k17*u
-    t32 = (delta_rho >= -1e-14) | (t4 & (m_2 == 0.0))
-    t6 = a_star*(k88*_power(tau, np.log(tau), k89))
+    t33 = (delta_rho >= -1e-14) | (t4 & (m_2 == 0.0))
+    t7 = a_star*(k88*_power(tau, np.exp(k89*np.log(tau)), k89))
     m_3 = np.where(t2, m_2, np.where(t3, m, delta_rho))
-    t7 = np.abs(m_3)
-    tau_s = _power(t7, np.log(t7), k10)
-    t7 = tau + x1*tau_s
-    t5 = tau + x2*tau_s
-    t5 = k87*_power(t5, np.log(t5), k89)
-    t33 = tau + x3*tau_s
-    t33 = k90*(m_3*m_3*_power(t33, np.log(t33), k91))
-    t33 = a_star*(k86*_power(t7, np.log(t7), k89) - t5) + t33
-    t33 = np.where((t2 | ((t3 | (t4 & (delta_rho == 0.0))) & t8)) & t32, t6, t33)
-    t33 = pc*(1.0/rho*(A*t33 + k92))
-    cv = -T*(k1*(k3 + k4*tau + k6*t1 + k7*(tau*t1)) + t33)
+    t8 = np.abs(m_3)
+    tau_s = _power(t8, np.exp(k10*np.log(t8)), k10)
+    t8 = tau + x1*tau_s
+    t6 = tau + x2*tau_s
+    t6 = k87*_power(t6, np.exp(k89*np.log(t6)), k89)
+    t5 = tau + x3*tau_s
+    t5 = k90*(m_3*m_3*_power(t5, np.exp(k91*np.log(t5)), k91))
+    t5 = a_star*(k86*_power(t8, np.exp(k89*np.log(t8)), k89) - t6) + t5
+    t5 = np.where((t2 | ((t3 | (t4 & (delta_rho == 0.0))) & t9)) & t33, t7, t5)
+    t5 = pc*(1.0/rho*(A*t5 + k92))
+    cv = -T*(k1*(k3 + k4*tau + k6*t1 + k7*(tau*t1)) + t5)
     return (cv,)
 
 
@@ -1854,7 +1855,7 @@ def _cp_block(
     T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5,
     a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
 ):
-    # 736 operations per point
+    # 768 operations per point
 
     # From the parameters alone
     k1 = pc/rhoc
@@ -2071,14 +2072,14 @@ def _cp_block(
     t5 = tau == 0.0
     t6 = np.abs(delta_rho)
     t7 = np.log(t6)
-    t8 = _power(t6, t7, k14)
+    t8 = _power(t6, np.exp(k14*t7), k14)
     t9 = _raised(t6, t8*t6, k16)
-    t10 = _power(t6, t7, k18)
+    t10 = _power(t6, np.exp(k18*t7), k18)
     t11 = _raised(t6, t10*t6, k17)
-    t7 = _power(t6, t7, k20)
+    t7 = _power(t6, np.exp(k20*t7), k20)
     t6 = _raised(t6, t7*t6, k22)
     t12 = 1.0 - k9*(c1*t9 + c2*t11 + c3*t6)
-    t13 = _power(t12, np.log(t12), k23)
+    t13 = _power(t12, np.exp(k23*np.log(t12)), k23)
     t14 = _raised(t12, t13*(t12*t12), beta)
     m = delta_rho*t14
     t15 = (delta_rho <= 1e-14) | (t5 & (m == 0.0))
@@ -2090,10 +2091,10 @@ def _cp_block(
 
     def equation(u_trial):
         t19 = np.log(u_trial)
-        t20 = _power(u_trial, t19, k28)
-        t21 = _power(u_trial, t19, k32)
+        t20 = _power(u_trial, np.exp(k28*t19), k28)
+        t21 = _power(u_trial, np.exp(k32*t19), k32)
         t22 = _raised(u_trial, t21*u_trial, k33)
-        t19 = _power(u_trial, t19, k34)
+        t19 = _power(u_trial, np.exp(k34*t19), k34)
         t23 = t19*t19*u_trial
         t24 = _raised(u_trial, t23*u_trial, k35)
         t25 = t23*t19*u_trial
@@ -2142,30 +2143,30 @@ def _cp_block(
     m_2 = -k24*u
     t42 = (delta_rho >= -1e-14) | (t5 & (m_2 == 0.0))
     t43 = (t3 | ((t4 | (t5 & (delta_rho == 0.0))) & t15)) & t42
-    t16 = _power(tau, np.log(tau), k104)
+    t16 = _power(tau, np.exp(k104*np.log(tau)), k104)
     m_3 = np.where(t3, m_2, np.where(t4, m, delta_rho))
     t44 = np.abs(m_3)
     t45 = np.log(t44)
-    t46 = _power(t44, t45, k105)
+    t46 = _power(t44, np.exp(k105*t45), k105)
     t47 = t44*t44
     tau_s = _raised(t44, t46*t47, k10)
     t48 = tau + x1*tau_s
-    t49 = _power(t48, np.log(t48), k104)
+    t49 = _power(t48, np.exp(k104*np.log(t48)), k104)
     t50 = tau + x2*tau_s
-    t51 = _power(t50, np.log(t50), k104)
+    t51 = _power(t50, np.exp(k104*np.log(t50)), k104)
     t52 = m_3*m_3
     t53 = tau + x3*tau_s
-    t54 = _power(t53, np.log(t53), k108)
+    t54 = _power(t53, np.exp(k108*np.log(t53)), k108)
     t55 = a_star*(k101*t49 - k102*t51) + k107*(t52*t54)
     t55 = pc*(t2*(A*np.where(t43, a_star*(k103*t16), t55) + k109))
     cv = -T*(k1*(k3 + k4*tau + k6*t1 + k7*(tau*t1)) + t55)
     depth_rho = np.where(t17, k111, 0.0)
     t55 = np.log(u)
-    t1 = _power(u, t55, k112)
+    t1 = _power(u, np.exp(k112*t55), k112)
     t56 = u*u
-    t57 = _power(u, t55, k113)
+    t57 = _power(u, np.exp(k113*t55), k113)
     t58 = _raised(u, t57*t56, k33)
-    t55 = _power(u, t55, k105)
+    t55 = _power(u, np.exp(k105*t55), k105)
     t59 = t55*t55*t56
     t60 = _raised(u, t59*t56, k35)
     t61 = t59*t55*t56
@@ -2224,7 +2225,7 @@ def _cp_block(
     t14 = np.where(t4, k8*t14 + k114*(t12*t11), k8)
     m_rho = np.where(t3, -k24*u_rho, t14)
     t14 = m_rho*m_rho
-    t45 = _power(t44, t45, k130)
+    t45 = _power(t44, np.exp(k130*t45), k130)
     t6 = _raised(t53, t54*(t53*t53), k126)
     t9 = t46*t46*t47
     t53 = _raised(t53, t54*t53, k125)
@@ -2291,7 +2292,7 @@ def _speed_of_sound_block(
     T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5,
     a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
 ):
-    # 737 operations per point
+    # 769 operations per point
 
     # From the parameters alone
     k1 = pc*A
@@ -2506,14 +2507,14 @@ def _speed_of_sound_block(
     t3 = tau == 0.0
     t4 = np.abs(delta_rho)
     t5 = np.log(t4)
-    t6 = _power(t4, t5, k9)
+    t6 = _power(t4, np.exp(k9*t5), k9)
     t7 = _raised(t4, t6*t4, k11)
-    t8 = _power(t4, t5, k13)
+    t8 = _power(t4, np.exp(k13*t5), k13)
     t9 = _raised(t4, t8*t4, k12)
-    t5 = _power(t4, t5, k15)
+    t5 = _power(t4, np.exp(k15*t5), k15)
     t4 = _raised(t4, t5*t4, k17)
     t10 = 1.0 - k4*(c1*t7 + c2*t9 + c3*t4)
-    t11 = _power(t10, np.log(t10), k18)
+    t11 = _power(t10, np.exp(k18*np.log(t10)), k18)
     t12 = _raised(t10, t11*(t10*t10), beta)
     m = delta_rho*t12
     t13 = (delta_rho <= 1e-14) | (t3 & (m == 0.0))
@@ -2525,10 +2526,10 @@ def _speed_of_sound_block(
 
     def equation(u_trial):
         t17 = np.log(u_trial)
-        t18 = _power(u_trial, t17, k23)
-        t19 = _power(u_trial, t17, k27)
+        t18 = _power(u_trial, np.exp(k23*t17), k23)
+        t19 = _power(u_trial, np.exp(k27*t17), k27)
         t20 = _raised(u_trial, t19*u_trial, k28)
-        t17 = _power(u_trial, t17, k29)
+        t17 = _power(u_trial, np.exp(k29*t17), k29)
         t21 = t17*t17*u_trial
         t22 = _raised(u_trial, t21*u_trial, k30)
         t23 = t21*t17*u_trial
@@ -2579,11 +2580,11 @@ def _speed_of_sound_block(
     t41 = (t1 | ((t2 | (t3 & (delta_rho == 0.0))) & t13)) & t40
     depth_rho = np.where(t15, k91, 0.0)
     t14 = np.log(u)
-    t42 = _power(u, t14, k92)
+    t42 = _power(u, np.exp(k92*t14), k92)
     t43 = u*u
-    t44 = _power(u, t14, k93)
+    t44 = _power(u, np.exp(k93*t14), k93)
     t45 = _raised(u, t44*t43, k28)
-    t14 = _power(u, t14, k94)
+    t14 = _power(u, np.exp(k94*t14), k94)
     t46 = t14*t14*t43
     t47 = _raised(u, t46*t43, k30)
     t48 = t46*t14*t43
@@ -2645,12 +2646,12 @@ def _speed_of_sound_block(
     m_3 = np.where(t1, m_2, np.where(t2, m, delta_rho))
     t4 = np.abs(m_3)
     t7 = np.log(t4)
-    t78 = _power(t4, t7, k115)
-    t7 = _power(t4, t7, k94)
+    t78 = _power(t4, np.exp(k115*t7), k115)
+    t7 = _power(t4, np.exp(k94*t7), k94)
     t79 = t4*t4
     tau_s = _raised(t4, t7*t79, k5)
     t80 = tau + x3*tau_s
-    t81 = _power(t80, np.log(t80), k117)
+    t81 = _power(t80, np.exp(k117*np.log(t80)), k117)
     t82 = _raised(t80, t81*(t80*t80), k111)
     t83 = t7*t7*t79
     t80 = _raised(t80, t81*t80, k110)
@@ -2686,10 +2687,10 @@ def _speed_of_sound_block(
     t79 = _raised(t4, t7*(t4*t79), k122)
     t78 = k116*(m_3*t82) - t9*(k167*_raised(t4, t78*t4, k66) + k121*(t79*t80))
     t82 = tau + x1*tau_s
-    t5 = _power(t82, np.log(t82), k169)
+    t5 = _power(t82, np.exp(k169*np.log(t82)), k169)
     t82 = _raised(t82, t5*t82, k105)
     t8 = tau + x2*tau_s
-    t6 = _power(t8, np.log(t8), k169)
+    t6 = _power(t8, np.exp(k169*np.log(t8)), k169)
     t8 = _raised(t8, t6*t8, k105)
     t83 = _raised(t4, t83, k127)*(k172*t6 - k173*t5)
     t4 = _raised(t4, t7*t4, k29)
@@ -2698,7 +2699,7 @@ def _speed_of_sound_block(
     dp_drho = k1*(rho*np.where(t41, 0.0, t12*t84 + m_rho_rho*t78 - t48))
     t48 = tau*tau
     t78 = 1.0/rho
-    t84 = _power(tau, np.log(tau), k169)
+    t84 = _power(tau, np.exp(k169*np.log(tau)), k169)
     t12 = m_3*m_3
     t83 = a_star*(k182*t5 - k183*t6) + k185*(t12*t81)
     t83 = pc*(t78*(A*np.where(t41, a_star*(k184*t84), t83) + k186))
@@ -2728,7 +2729,7 @@ def _isothermal_compressibility_block(
     T, rho, Tc, pc, rhoc, A, x1, x2, x3, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5, a6, a7, d3, d4, d5,
     d6, d7, alpha, beta, Delta,
 ):
-    # 664 operations per point
+    # 694 operations per point
 
     # From the parameters alone
     k1 = pc*A
@@ -2920,14 +2921,14 @@ def _isothermal_compressibility_block(
     t3 = tau == 0.0
     t4 = np.abs(delta_rho)
     t5 = np.log(t4)
-    t6 = _power(t4, t5, k9)
+    t6 = _power(t4, np.exp(k9*t5), k9)
     t7 = _raised(t4, t6*t4, k11)
-    t8 = _power(t4, t5, k13)
+    t8 = _power(t4, np.exp(k13*t5), k13)
     t9 = _raised(t4, t8*t4, k12)
-    t5 = _power(t4, t5, k15)
+    t5 = _power(t4, np.exp(k15*t5), k15)
     t4 = _raised(t4, t5*t4, k17)
     t10 = 1.0 - k4*(c1*t7 + c2*t9 + c3*t4)
-    t11 = _power(t10, np.log(t10), k18)
+    t11 = _power(t10, np.exp(k18*np.log(t10)), k18)
     t12 = _raised(t10, t11*(t10*t10), beta)
     m = delta_rho*t12
     t13 = (delta_rho <= 1e-14) | (t3 & (m == 0.0))
@@ -2939,10 +2940,10 @@ def _isothermal_compressibility_block(
 
     def equation(u_trial):
         t17 = np.log(u_trial)
-        t18 = _power(u_trial, t17, k23)
-        t19 = _power(u_trial, t17, k27)
+        t18 = _power(u_trial, np.exp(k23*t17), k23)
+        t19 = _power(u_trial, np.exp(k27*t17), k27)
         t20 = _raised(u_trial, t19*u_trial, k28)
-        t17 = _power(u_trial, t17, k29)
+        t17 = _power(u_trial, np.exp(k29*t17), k29)
         t21 = t17*t17*u_trial
         t22 = _raised(u_trial, t21*u_trial, k30)
         t23 = t21*t17*u_trial
@@ -2992,11 +2993,11 @@ def _isothermal_compressibility_block(
     t40 = (delta_rho >= -1e-14) | (t3 & (m_2 == 0.0))
     depth_rho = np.where(t15, k91, 0.0)
     t14 = np.log(u)
-    t41 = _power(u, t14, k92)
+    t41 = _power(u, np.exp(k92*t14), k92)
     t42 = u*u
-    t43 = _power(u, t14, k93)
+    t43 = _power(u, np.exp(k93*t14), k93)
     t44 = _raised(u, t43*t42, k28)
-    t14 = _power(u, t14, k94)
+    t14 = _power(u, np.exp(k94*t14), k94)
     t45 = t14*t14*t42
     t46 = _raised(u, t45*t42, k30)
     t47 = t45*t14*t42
@@ -3058,12 +3059,12 @@ def _isothermal_compressibility_block(
     m_3 = np.where(t1, m_2, np.where(t2, m, delta_rho))
     t4 = np.abs(m_3)
     t7 = np.log(t4)
-    t77 = _power(t4, t7, k115)
-    t7 = _power(t4, t7, k94)
+    t77 = _power(t4, np.exp(k115*t7), k115)
+    t7 = _power(t4, np.exp(k94*t7), k94)
     t78 = t4*t4
     tau_s = _raised(t4, t7*t78, k5)
     t79 = tau + x3*tau_s
-    t80 = _power(t79, np.log(t79), k117)
+    t80 = _power(t79, np.exp(k117*np.log(t79)), k117)
     t81 = _raised(t79, t80*(t79*t79), k111)
     t82 = t7*t7*t78
     t79 = _raised(t79, t80*t79, k110)
@@ -3099,10 +3100,10 @@ def _isothermal_compressibility_block(
     t79 = k120*(_raised(t4, t7*(t4*t78), k121)*t79)
     t79 = m_rho_rho*(k116*(m_3*t81) - t9*(k166*_raised(t4, t77*t4, k66) + t79))
     t77 = tau + x1*tau_s
-    t81 = _power(t77, np.log(t77), k168)
+    t81 = _power(t77, np.exp(k168*np.log(t77)), k168)
     t77 = _raised(t77, t81*t77, k105)
     t78 = tau + x2*tau_s
-    t5 = _power(t78, np.log(t78), k168)
+    t5 = _power(t78, np.exp(k168*np.log(t78)), k168)
     t78 = _raised(t78, t5*t78, k105)
     t81 = _raised(t4, t82, k126)*(k171*t5 - k172*t81)
     t9 = _raised(t4, t7*t4, k29)*(t9*(m_rho_rho*(k173*t77 - k174*t78)))
@@ -3128,7 +3129,7 @@ def _thermal_pressure_coefficient_block(
     T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5, a6, a7, d3, d4,
     d5, d6, d7, alpha, beta, Delta,
 ):
-    # 469 operations per point
+    # 499 operations per point
 
     # From the parameters alone
     k1 = pc*A
@@ -3249,11 +3250,11 @@ def _thermal_pressure_coefficient_block(
     t3 = tau == 0.0
     t4 = np.abs(delta_rho)
     t5 = np.log(t4)
-    t6 = _power(t4, t5, k10)
-    t7 = _power(t4, t5, k11)
-    t5 = _power(t4, t5, k13)
+    t6 = _power(t4, np.exp(k10*t5), k10)
+    t7 = _power(t4, np.exp(k11*t5), k11)
+    t5 = _power(t4, np.exp(k13*t5), k13)
     t4 = 1.0 - k4*(c1*t6 + c2*t7 + c3*t5)
-    t8 = _power(t4, np.log(t4), k14)
+    t8 = _power(t4, np.exp(k14*np.log(t4)), k14)
     t4 = _raised(t4, t8*t4, beta)
     m = delta_rho*t4
     t9 = (delta_rho <= 1e-14) | (t3 & (m == 0.0))
@@ -3265,10 +3266,10 @@ def _thermal_pressure_coefficient_block(
 
     def equation(u_trial):
         t13 = np.log(u_trial)
-        t14 = _power(u_trial, t13, k19)
-        t15 = _power(u_trial, t13, k22)
+        t14 = _power(u_trial, np.exp(k19*t13), k19)
+        t15 = _power(u_trial, np.exp(k22*t13), k22)
         t16 = _raised(u_trial, t15*u_trial, k23)
-        t13 = _power(u_trial, t13, k24)
+        t13 = _power(u_trial, np.exp(k24*t13), k24)
         t17 = t13*t13*u_trial
         t18 = _raised(u_trial, t17*u_trial, k25)
         t19 = t17*t13*u_trial
@@ -3319,10 +3320,10 @@ def _thermal_pressure_coefficient_block(
     t37 = (t1 | ((t2 | (t3 & (delta_rho == 0.0))) & t9)) & t36
     depth_rho = np.where(t11, k79, 0.0)
     t10 = np.log(u)
-    t38 = _power(u, t10, k19)
-    t39 = _power(u, t10, k22)
+    t38 = _power(u, np.exp(k19*t10), k19)
+    t39 = _power(u, np.exp(k22*t10), k22)
     t40 = _raised(u, t39*u, k23)
-    t10 = _power(u, t10, k24)
+    t10 = _power(u, np.exp(k24*t10), k24)
     t41 = t10*t10*u
     t42 = _raised(u, t41*u, k25)
     t43 = t41*t10*u
@@ -3365,22 +3366,22 @@ def _thermal_pressure_coefficient_block(
     m_rho = np.where(t1, -k15*u_rho, np.where(t2, t7, k2))
     m_3 = np.where(t1, m_2, np.where(t2, m, delta_rho))
     t7 = np.abs(m_3)
-    t5 = _power(t7, np.log(t7), k24)
+    t5 = _power(t7, np.exp(k24*np.log(t7)), k24)
     t6 = np.sign(m_3)
     tau_s = _raised(t7, t5*t7, k5)
     t8 = tau + x3*tau_s
-    t4 = _power(t8, np.log(t8), k91)
+    t4 = _power(t8, np.exp(k91*np.log(t8)), k91)
     t8 = _raised(t8, t4*t8, k94)
     t4 = m_rho*(k89*(_raised(t7, t5*(t7*t7), k90)*t6*t4) - k93*(m_3*t8))
     t7 = tau + x1*tau_s
-    t43 = _power(t7, np.log(t7), k97)
+    t43 = _power(t7, np.exp(k97*np.log(t7)), k97)
     t47 = tau + x2*tau_s
-    t46 = _power(t47, np.log(t47), k97)
+    t46 = _power(t47, np.exp(k97*np.log(t47)), k97)
     t6 = np.where(t37, 0.0, t4 + a_star*(t5*(t6*(m_rho*(k96*t43 - k98*t46)))))
+    t5 = -a_star*(k101*_power(tau, np.exp(k102*np.log(tau)), k102))
     t46 = k99*_raised(t7, t43*t7, k102) - k100*_raised(t47, t46*t47, k102)
-    t8 = -(a_star*t46 + k92*(m_3*m_3*t8))
-    t8 = A*np.where(t37, -a_star*(k101*_power(tau, np.log(tau), k102)), t8)
-    dp_dT = k1*(rho*t6) - pc*(t8 + k103*tau - k104)
+    t8 = A*np.where(t37, t5, -(a_star*t46 + k92*(m_3*m_3*t8))) + k103*tau
+    dp_dT = k1*(rho*t6) - pc*(t8 - k104)
     return (dp_dT,)
 
 
@@ -3399,7 +3400,7 @@ def _dp_drho_block(
     T, rho, Tc, pc, rhoc, A, x1, x2, x3, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5, a6, a7, d3, d4, d5,
     d6, d7, alpha, beta, Delta,
 ):
-    # 661 operations per point
+    # 691 operations per point
 
     # From the parameters alone
     k1 = pc*A
@@ -3591,14 +3592,14 @@ def _dp_drho_block(
     t3 = tau == 0.0
     t4 = np.abs(delta_rho)
     t5 = np.log(t4)
-    t6 = _power(t4, t5, k9)
+    t6 = _power(t4, np.exp(k9*t5), k9)
     t7 = _raised(t4, t6*t4, k11)
-    t8 = _power(t4, t5, k13)
+    t8 = _power(t4, np.exp(k13*t5), k13)
     t9 = _raised(t4, t8*t4, k12)
-    t5 = _power(t4, t5, k15)
+    t5 = _power(t4, np.exp(k15*t5), k15)
     t4 = _raised(t4, t5*t4, k17)
     t10 = 1.0 - k4*(c1*t7 + c2*t9 + c3*t4)
-    t11 = _power(t10, np.log(t10), k18)
+    t11 = _power(t10, np.exp(k18*np.log(t10)), k18)
     t12 = _raised(t10, t11*(t10*t10), beta)
     m = delta_rho*t12
     t13 = (delta_rho <= 1e-14) | (t3 & (m == 0.0))
@@ -3610,10 +3611,10 @@ def _dp_drho_block(
 
     def equation(u_trial):
         t17 = np.log(u_trial)
-        t18 = _power(u_trial, t17, k23)
-        t19 = _power(u_trial, t17, k27)
+        t18 = _power(u_trial, np.exp(k23*t17), k23)
+        t19 = _power(u_trial, np.exp(k27*t17), k27)
         t20 = _raised(u_trial, t19*u_trial, k28)
-        t17 = _power(u_trial, t17, k29)
+        t17 = _power(u_trial, np.exp(k29*t17), k29)
         t21 = t17*t17*u_trial
         t22 = _raised(u_trial, t21*u_trial, k30)
         t23 = t21*t17*u_trial
@@ -3663,11 +3664,11 @@ def _dp_drho_block(
     t40 = (delta_rho >= -1e-14) | (t3 & (m_2 == 0.0))
     depth_rho = np.where(t15, k91, 0.0)
     t14 = np.log(u)
-    t41 = _power(u, t14, k92)
+    t41 = _power(u, np.exp(k92*t14), k92)
     t42 = u*u
-    t43 = _power(u, t14, k93)
+    t43 = _power(u, np.exp(k93*t14), k93)
     t44 = _raised(u, t43*t42, k28)
-    t14 = _power(u, t14, k94)
+    t14 = _power(u, np.exp(k94*t14), k94)
     t45 = t14*t14*t42
     t46 = _raised(u, t45*t42, k30)
     t47 = t45*t14*t42
@@ -3729,12 +3730,12 @@ def _dp_drho_block(
     m_3 = np.where(t1, m_2, np.where(t2, m, delta_rho))
     t4 = np.abs(m_3)
     t7 = np.log(t4)
-    t77 = _power(t4, t7, k115)
-    t7 = _power(t4, t7, k94)
+    t77 = _power(t4, np.exp(k115*t7), k115)
+    t7 = _power(t4, np.exp(k94*t7), k94)
     t78 = t4*t4
     tau_s = _raised(t4, t7*t78, k5)
     t79 = tau + x3*tau_s
-    t80 = _power(t79, np.log(t79), k117)
+    t80 = _power(t79, np.exp(k117*np.log(t79)), k117)
     t81 = _raised(t79, t80*(t79*t79), k111)
     t82 = t7*t7*t78
     t79 = _raised(t79, t80*t79, k110)
@@ -3770,10 +3771,10 @@ def _dp_drho_block(
     t79 = k120*(_raised(t4, t7*(t4*t78), k121)*t79)
     t79 = m_rho_rho*(k116*(m_3*t81) - t9*(k166*_raised(t4, t77*t4, k66) + t79))
     t77 = tau + x1*tau_s
-    t81 = _power(t77, np.log(t77), k168)
+    t81 = _power(t77, np.exp(k168*np.log(t77)), k168)
     t77 = _raised(t77, t81*t77, k105)
     t78 = tau + x2*tau_s
-    t5 = _power(t78, np.log(t78), k168)
+    t5 = _power(t78, np.exp(k168*np.log(t78)), k168)
     t78 = _raised(t78, t5*t78, k105)
     t81 = _raised(t4, t82, k126)*(k171*t5 - k172*t81)
     t9 = _raised(t4, t7*t4, k29)*(t9*(m_rho_rho*(k173*t77 - k174*t78)))
@@ -3801,7 +3802,7 @@ def _state_block(
     T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5,
     a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
 ):
-    # 779 operations per point
+    # 811 operations per point
 
     # From the parameters alone
     k1 = pc*A
@@ -4018,14 +4019,14 @@ def _state_block(
     t3 = tau == 0.0
     t4 = np.abs(delta_rho)
     t5 = np.log(t4)
-    t6 = _power(t4, t5, k9)
+    t6 = _power(t4, np.exp(k9*t5), k9)
     t7 = _raised(t4, t6*t4, k11)
-    t8 = _power(t4, t5, k13)
+    t8 = _power(t4, np.exp(k13*t5), k13)
     t9 = _raised(t4, t8*t4, k12)
-    t5 = _power(t4, t5, k15)
+    t5 = _power(t4, np.exp(k15*t5), k15)
     t4 = _raised(t4, t5*t4, k17)
     t10 = 1.0 - k4*(c1*t7 + c2*t9 + c3*t4)
-    t11 = _power(t10, np.log(t10), k18)
+    t11 = _power(t10, np.exp(k18*np.log(t10)), k18)
     t12 = _raised(t10, t11*(t10*t10), beta)
     m = delta_rho*t12
     t13 = (delta_rho <= 1e-14) | (t3 & (m == 0.0))
@@ -4037,10 +4038,10 @@ def _state_block(
 
     def equation(u_trial):
         t17 = np.log(u_trial)
-        t18 = _power(u_trial, t17, k23)
-        t19 = _power(u_trial, t17, k27)
+        t18 = _power(u_trial, np.exp(k23*t17), k23)
+        t19 = _power(u_trial, np.exp(k27*t17), k27)
         t20 = _raised(u_trial, t19*u_trial, k28)
-        t17 = _power(u_trial, t17, k29)
+        t17 = _power(u_trial, np.exp(k29*t17), k29)
         t21 = t17*t17*u_trial
         t22 = _raised(u_trial, t21*u_trial, k30)
         t23 = t21*t17*u_trial
@@ -4091,11 +4092,11 @@ def _state_block(
     t41 = (t1 | ((t2 | (t3 & (delta_rho == 0.0))) & t13)) & t40
     depth_rho = np.where(t15, k91, 0.0)
     t14 = np.log(u)
-    t42 = _power(u, t14, k92)
+    t42 = _power(u, np.exp(k92*t14), k92)
     t43 = u*u
-    t44 = _power(u, t14, k93)
+    t44 = _power(u, np.exp(k93*t14), k93)
     t45 = _raised(u, t44*t43, k28)
-    t14 = _power(u, t14, k94)
+    t14 = _power(u, np.exp(k94*t14), k94)
     t46 = t14*t14*t43
     t47 = _raised(u, t46*t43, k30)
     t48 = t46*t14*t43
@@ -4156,27 +4157,27 @@ def _state_block(
     m_3 = np.where(t1, m_2, np.where(t2, m, delta_rho))
     t12 = np.abs(m_3)
     t4 = np.log(t12)
-    t7 = _power(t12, t4, k94)
+    t7 = _power(t12, np.exp(k94*t4), k94)
     t78 = t12*t12
     tau_s = _raised(t12, t7*t78, k5)
     t79 = tau + x3*tau_s
-    t80 = _power(t79, np.log(t79), k104)
+    t80 = _power(t79, np.exp(k104*np.log(t79)), k104)
     t81 = _raised(t79, t80*(t79*t79), k105)
     t82 = np.sign(m_3)
-    t4 = _power(t12, t4, k118)
+    t4 = _power(t12, np.exp(k118*t4), k118)
     t83 = _raised(t12, t7*(t12*t78), k120)
     t79 = _raised(t79, t80*t79, k114)
     t84 = k103*(m_3*t81) - t82*(k117*_raised(t12, t4*t12, k66) + k119*(t83*t79))
     t85 = _raised(t12, t7*t12, k29)
     t86 = tau + x1*tau_s
-    t87 = _power(t86, np.log(t86), k122)
+    t87 = _power(t86, np.exp(k122*np.log(t86)), k122)
     t88 = _raised(t86, t87*t86, k109)
     t89 = tau + x2*tau_s
-    t90 = _power(t89, np.log(t89), k122)
+    t90 = _power(t89, np.exp(k122*np.log(t89)), k122)
     t91 = _raised(t89, t90*t89, k109)
     t92 = k121*t88 - k123*t91
     t93 = k1*(rho*np.where(t41, 0.0, m_rho*t84 - a_star*(t85*(t82*(m_rho*t92)))))
-    t94 = _power(tau, np.log(tau), k122)
+    t94 = _power(tau, np.exp(k122*np.log(tau)), k122)
     t95 = tau*tau
     t89 = epsilon*_raised(t89, t90*(t89*t89), k124)
     t89 = a_star*(_raised(t86, t87*(t86*t86), k124) - t89)
@@ -4250,7 +4251,7 @@ def _isotherm_block(
     T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5,
     a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
 ):
-    # 716 operations per point
+    # 748 operations per point
 
     # From the parameters alone
     k1 = pc*A
@@ -4445,14 +4446,14 @@ def _isotherm_block(
     t3 = tau == 0.0
     t4 = np.abs(delta_rho)
     t5 = np.log(t4)
-    t6 = _power(t4, t5, k9)
+    t6 = _power(t4, np.exp(k9*t5), k9)
     t7 = _raised(t4, t6*t4, k11)
-    t8 = _power(t4, t5, k13)
+    t8 = _power(t4, np.exp(k13*t5), k13)
     t9 = _raised(t4, t8*t4, k12)
-    t5 = _power(t4, t5, k15)
+    t5 = _power(t4, np.exp(k15*t5), k15)
     t4 = _raised(t4, t5*t4, k17)
     t10 = 1.0 - k4*(c1*t7 + c2*t9 + c3*t4)
-    t11 = _power(t10, np.log(t10), k18)
+    t11 = _power(t10, np.exp(k18*np.log(t10)), k18)
     t12 = _raised(t10, t11*(t10*t10), beta)
     m = delta_rho*t12
     t13 = (delta_rho <= 1e-14) | (t3 & (m == 0.0))
@@ -4464,10 +4465,10 @@ def _isotherm_block(
 
     def equation(u_trial):
         t17 = np.log(u_trial)
-        t18 = _power(u_trial, t17, k23)
-        t19 = _power(u_trial, t17, k27)
+        t18 = _power(u_trial, np.exp(k23*t17), k23)
+        t19 = _power(u_trial, np.exp(k27*t17), k27)
         t20 = _raised(u_trial, t19*u_trial, k28)
-        t17 = _power(u_trial, t17, k29)
+        t17 = _power(u_trial, np.exp(k29*t17), k29)
         t21 = t17*t17*u_trial
         t22 = _raised(u_trial, t21*u_trial, k30)
         t23 = t21*t17*u_trial
@@ -4518,11 +4519,11 @@ def _isotherm_block(
     t41 = (t1 | ((t2 | (t3 & (delta_rho == 0.0))) & t13)) & t40
     depth_rho = np.where(t15, k91, 0.0)
     t14 = np.log(u)
-    t42 = _power(u, t14, k92)
+    t42 = _power(u, np.exp(k92*t14), k92)
     t43 = u*u
-    t44 = _power(u, t14, k93)
+    t44 = _power(u, np.exp(k93*t14), k93)
     t45 = _raised(u, t44*t43, k28)
-    t14 = _power(u, t14, k94)
+    t14 = _power(u, np.exp(k94*t14), k94)
     t46 = t14*t14*t43
     t47 = _raised(u, t46*t43, k30)
     t48 = t46*t14*t43
@@ -4583,32 +4584,33 @@ def _isotherm_block(
     m_3 = np.where(t1, m_2, np.where(t2, m, delta_rho))
     t12 = np.abs(m_3)
     t4 = np.log(t12)
-    t7 = _power(t12, t4, k94)
+    t7 = _power(t12, np.exp(k94*t4), k94)
     t78 = t12*t12
     tau_s = _raised(t12, t7*t78, k5)
     t79 = tau + x3*tau_s
-    t80 = _power(t79, np.log(t79), k104)
+    t80 = _power(t79, np.exp(k104*np.log(t79)), k104)
     t81 = _raised(t79, t80*(t79*t79), k105)
     t82 = np.sign(m_3)
-    t4 = _power(t12, t4, k118)
+    t4 = _power(t12, np.exp(k118*t4), k118)
     t79 = _raised(t79, t80*t79, k114)
     t83 = k119*(_raised(t12, t7*(t12*t78), k120)*t79)
     t83 = k103*(m_3*t81) - t82*(k117*_raised(t12, t4*t12, k66) + t83)
     t84 = _raised(t12, t7*t12, k29)
     t85 = tau + x1*tau_s
-    t86 = _power(t85, np.log(t85), k122)
+    t86 = _power(t85, np.exp(k122*np.log(t85)), k122)
     t87 = _raised(t85, t86*t85, k109)
     t88 = tau + x2*tau_s
-    t89 = _power(t88, np.log(t88), k122)
+    t89 = _power(t88, np.exp(k122*np.log(t88)), k122)
     t90 = _raised(t88, t89*t88, k109)
     t91 = k121*t87 - k123*t90
     t92 = np.where(t41, 0.0, m_rho*t83 - a_star*(t84*(t82*(m_rho*t91))))
+    t93 = a_star*(-k107*_power(tau, np.exp(k124*np.log(tau)), k124))
     t88 = epsilon*_raised(t88, t89*(t88*t88), k124)
     t88 = a_star*(_raised(t85, t86*(t85*t85), k124) - t88)
     t88 = c*_raised(t12, t4*t78, k46) + t88 + b_star*(m_3*m_3*t81)
-    t88 = A*np.where(t41, a_star*(-k107*_power(tau, np.log(tau), k124)), t88)
     t85 = tau*tau
-    pressure = k1*(rho*t92) - pc*(t88 + A2*t85 - a1*tau - 1.0)
+    t88 = pc*(A*np.where(t41, t93, t88) + A2*t85 - a1*tau - 1.0)
+    pressure = k1*(rho*t92) - t88
     t88 = tau*t85
     t93 = tau*t88
     chemical_potential = k125*(B2*t85 + B3*t88 + B4*t93 + B5*(tau*t93)) + k1*t92
@@ -4668,7 +4670,7 @@ def _stability_block(
     T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5, a6, a7, d3, d4,
     d5, d6, d7, alpha, beta, Delta,
 ):
-    # 1087 operations per point
+    # 1119 operations per point
 
     # From the parameters alone
     k1 = pc*A
@@ -4994,15 +4996,15 @@ def _stability_block(
     t3 = tau == 0.0
     t4 = np.abs(delta_rho)
     t5 = np.log(t4)
-    t6 = _power(t4, t5, k9)
+    t6 = _power(t4, np.exp(k9*t5), k9)
     t7 = t4*t4
     t8 = _raised(t4, t6*t7, k11)
-    t9 = _power(t4, t5, k13)
+    t9 = _power(t4, np.exp(k13*t5), k13)
     t10 = _raised(t4, t9*t7, k12)
-    t5 = _power(t4, t5, k15)
+    t5 = _power(t4, np.exp(k15*t5), k15)
     t7 = _raised(t4, t5*t7, k17)
     t11 = 1.0 - k4*(c1*t8 + c2*t10 + c3*t7)
-    t12 = _power(t11, np.log(t11), k18)
+    t12 = _power(t11, np.exp(k18*np.log(t11)), k18)
     t13 = t11*t11
     t14 = _raised(t11, t12*(t11*t13), beta)
     m = delta_rho*t14
@@ -5015,10 +5017,10 @@ def _stability_block(
 
     def equation(u_trial):
         t19 = np.log(u_trial)
-        t20 = _power(u_trial, t19, k23)
-        t21 = _power(u_trial, t19, k27)
+        t20 = _power(u_trial, np.exp(k23*t19), k23)
+        t21 = _power(u_trial, np.exp(k27*t19), k27)
         t22 = _raised(u_trial, t21*u_trial, k28)
-        t19 = _power(u_trial, t19, k29)
+        t19 = _power(u_trial, np.exp(k29*t19), k29)
         t23 = t19*t19*u_trial
         t24 = _raised(u_trial, t23*u_trial, k30)
         t25 = t23*t19*u_trial
@@ -5069,12 +5071,12 @@ def _stability_block(
     t43 = (t1 | ((t2 | (t3 & (delta_rho == 0.0))) & t15)) & t42
     depth_rho = np.where(t17, k91, 0.0)
     t16 = np.log(u)
-    t44 = _power(u, t16, k92)
+    t44 = _power(u, np.exp(k92*t16), k92)
     t45 = u*u
     t46 = u*t45
-    t47 = _power(u, t16, k93)
+    t47 = _power(u, np.exp(k93*t16), k93)
     t48 = _raised(u, t47*t46, k28)
-    t16 = _power(u, t16, k94)
+    t16 = _power(u, np.exp(k94*t16), k94)
     t49 = t16*t16*t46
     t50 = _raised(u, t49*t46, k30)
     t51 = t49*t16*t46
@@ -5145,42 +5147,42 @@ def _stability_block(
     m_3 = np.where(t1, m_2, np.where(t2, m, delta_rho))
     t14 = np.abs(m_3)
     t7 = np.log(t14)
-    t8 = _power(t14, t7, k94)
+    t8 = _power(t14, np.exp(k94*t7), k94)
     t95 = t14*t14
     t96 = t14*t95
     tau_s = _raised(t14, t8*t96, k5)
     t97 = tau + x3*tau_s
-    t98 = _power(t97, np.log(t97), k106)
+    t98 = _power(t97, np.exp(k106*np.log(t97)), k106)
     t99 = t97*t97
     t100 = _raised(t97, t98*(t97*t99), k107)
     t101 = m_3*t100
     t102 = np.sign(m_3)
-    t7 = _power(t14, t7, k121)
+    t7 = _power(t14, np.exp(k121*t7), k121)
     t99 = _raised(t97, t98*t99, k117)
     t103 = k122*(_raised(t14, t8*(t14*t96), k123)*t99)
     t103 = k120*_raised(t14, t7*t95, k66) + t103
     t104 = k105*t101 - t102*t103
     t105 = _raised(t14, t8*t95, k29)
     t106 = tau + x1*tau_s
-    t107 = _power(t106, np.log(t106), k125)
+    t107 = _power(t106, np.exp(k125*np.log(t106)), k125)
     t108 = t106*t106
     t109 = _raised(t106, t107*t108, k112)
     t110 = tau + x2*tau_s
-    t111 = _power(t110, np.log(t110), k125)
+    t111 = _power(t110, np.exp(k125*np.log(t110)), k125)
     t112 = t110*t110
     t113 = _raised(t110, t111*t112, k112)
     t114 = k124*t109 - k126*t113
     t115 = k1*(rho*np.where(t43, 0.0, m_rho*t104 - a_star*(t105*(t102*(m_rho*t114)))))
+    t116 = a_star*(-k110*_power(tau, np.exp(k127*np.log(tau)), k127))
     t112 = epsilon*_raised(t110, t111*(t110*t112), k127)
     t112 = a_star*(_raised(t106, t107*(t106*t108), k127) - t112)
     t112 = c*_raised(t14, t7*t96, k46) + t112 + b_star*(m_3*m_3*t100)
-    t112 = A*np.where(t43, a_star*(-k110*_power(tau, np.log(tau), k127)), t112)
-    pressure = t115 - pc*(t112 + A2*(tau*tau) - a1*tau - 1.0)
+    pressure = t115 - pc*(A*np.where(t43, t116, t112) + A2*(tau*tau) - a1*tau - 1.0)
     t112 = m_rho*m_rho
-    t115 = _raised(t14, t7*t14, k131)
-    t108 = t8*t8*t96
+    t116 = _raised(t14, t7*t14, k131)
+    t115 = t8*t8*t96
     t97 = _raised(t97, t98*t97, k137)
-    t116 = _raised(t14, t108*t96, k30)*t97
+    t108 = _raised(t14, t115*t96, k30)*t97
     t117 = tau_s*t99
     t69 = t45 + t68 + t85 + k32 - t80 - t69
     t80 = u_rho*t69
@@ -5241,9 +5243,9 @@ def _stability_block(
     t11 = _raised(t11, t12*t11, k221)
     t4 = np.where(t2, t13*(k206*t152 - k95*t151) + k220*(t11*t152*t10), 0.0)
     m_rho_rho = np.where(t1, -k19*u_rho_rho, t4)
-    t104 = t112*(k129*t115 + k105*t100 + k136*t116 - k141*t117) + m_rho_rho*t104
+    t104 = t112*(k129*t116 + k105*t100 + k136*t108 - k141*t117) + m_rho_rho*t104
     t4 = _raised(t14, t8*t14, k143)
-    t129 = _raised(t14, t108*t14, k147)
+    t129 = _raised(t14, t115*t14, k147)
     t110 = _raised(t110, t111*t110, k230)
     t106 = _raised(t106, t107*t106, k230)
     t124 = t105*(t102*(m_rho_rho*t114))
@@ -5251,8 +5253,8 @@ def _stability_block(
     t124 = np.where(t43, 0.0, t104 - a_star*t124)
     dp_drho = k1*(rho*t124)
     t112 = m_rho*t112
-    t99 = k235*(_raised(t14, t108*t95, k55)*t97) - k236*t7 - k237*(t105*t99)
-    t96 = t8*t108*t96
+    t99 = k235*(_raised(t14, t115*t95, k55)*t97) - k236*t7 - k237*(t105*t99)
+    t96 = t8*t115*t96
     t7 = u_rho*u_rho
     t97 = t45*t45 + (t7*t127 + u_rho_rho*t70)
     t83 = t7*t136 + u_rho_rho*(t84 + t86 + t87 - t81 - t82 - t83)
@@ -5297,10 +5299,10 @@ def _stability_block(
     t12 = t11*(k284*t121 - k220*(t10*t93) - k289*(t152*t151)) + t9 + t12
     m_rho_rho_rho = np.where(t1, -k19*u_rho_rho_rho, np.where(t2, t12, 0.0))
     t103 = t112*(t99 - k238*(_raised(t14, t96*t95, k61)*t98)) - m_rho_rho_rho*t103
-    t117 = m_rho*(m_rho_rho*(k295*t115 + k296*t100 + k297*t116 - k298*t117))
-    t108 = _raised(t14, t108, k252)*(k301*t110 - k302*t106)
+    t117 = m_rho*(m_rho_rho*(k295*t116 + k296*t100 + k297*t108 - k298*t117))
+    t115 = _raised(t14, t115, k252)*(k301*t110 - k302*t106)
     t111 = _raised(t14, t96, k246)*(k303*t107 - k304*t111)
-    t114 = t112*(t8*(k299*t109 - k300*t113) + t108 + t111) + t105*(m_rho_rho_rho*t114)
+    t114 = t112*(t8*(k299*t109 - k300*t113) + t115 + t111) + t105*(m_rho_rho_rho*t114)
     t106 = m_rho*(m_rho_rho*(t4*(k305*t109 - k306*t113) + t129*(k307*t110 - k308*t106)))
     t106 = t102*t103 + t117 + k105*(t101*m_rho_rho_rho) - a_star*(t102*t114 + t106)
     dp_drho_rho = k1*t124 + k1*(rho*np.where(t43, 0.0, t106))
@@ -5325,7 +5327,7 @@ def _phase_block(
     T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5,
     a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
 ):
-    # 792 operations per point
+    # 824 operations per point
 
     # From the parameters alone
     k1 = pc*A
@@ -5546,14 +5548,14 @@ def _phase_block(
     t3 = tau == 0.0
     t4 = np.abs(delta_rho)
     t5 = np.log(t4)
-    t6 = _power(t4, t5, k9)
+    t6 = _power(t4, np.exp(k9*t5), k9)
     t7 = _raised(t4, t6*t4, k11)
-    t8 = _power(t4, t5, k13)
+    t8 = _power(t4, np.exp(k13*t5), k13)
     t9 = _raised(t4, t8*t4, k12)
-    t5 = _power(t4, t5, k15)
+    t5 = _power(t4, np.exp(k15*t5), k15)
     t4 = _raised(t4, t5*t4, k17)
     t10 = 1.0 - k4*(c1*t7 + c2*t9 + c3*t4)
-    t11 = _power(t10, np.log(t10), k18)
+    t11 = _power(t10, np.exp(k18*np.log(t10)), k18)
     t12 = _raised(t10, t11*(t10*t10), beta)
     m = delta_rho*t12
     t13 = (delta_rho <= 1e-14) | (t3 & (m == 0.0))
@@ -5565,10 +5567,10 @@ def _phase_block(
 
     def equation(u_trial):
         t17 = np.log(u_trial)
-        t18 = _power(u_trial, t17, k23)
-        t19 = _power(u_trial, t17, k27)
+        t18 = _power(u_trial, np.exp(k23*t17), k23)
+        t19 = _power(u_trial, np.exp(k27*t17), k27)
         t20 = _raised(u_trial, t19*u_trial, k28)
-        t17 = _power(u_trial, t17, k29)
+        t17 = _power(u_trial, np.exp(k29*t17), k29)
         t21 = t17*t17*u_trial
         t22 = _raised(u_trial, t21*u_trial, k30)
         t23 = t21*t17*u_trial
@@ -5619,11 +5621,11 @@ def _phase_block(
     t41 = (t1 | ((t2 | (t3 & (delta_rho == 0.0))) & t13)) & t40
     depth_rho = np.where(t15, k91, 0.0)
     t14 = np.log(u)
-    t42 = _power(u, t14, k92)
+    t42 = _power(u, np.exp(k92*t14), k92)
     t43 = u*u
-    t44 = _power(u, t14, k93)
+    t44 = _power(u, np.exp(k93*t14), k93)
     t45 = _raised(u, t44*t43, k28)
-    t14 = _power(u, t14, k94)
+    t14 = _power(u, np.exp(k94*t14), k94)
     t46 = t14*t14*t43
     t47 = _raised(u, t46*t43, k30)
     t48 = t46*t14*t43
@@ -5684,27 +5686,27 @@ def _phase_block(
     m_3 = np.where(t1, m_2, np.where(t2, m, delta_rho))
     t12 = np.abs(m_3)
     t4 = np.log(t12)
-    t7 = _power(t12, t4, k94)
+    t7 = _power(t12, np.exp(k94*t4), k94)
     t78 = t12*t12
     tau_s = _raised(t12, t7*t78, k5)
     t79 = tau + x3*tau_s
-    t80 = _power(t79, np.log(t79), k104)
+    t80 = _power(t79, np.exp(k104*np.log(t79)), k104)
     t81 = _raised(t79, t80*(t79*t79), k105)
     t82 = np.sign(m_3)
-    t4 = _power(t12, t4, k118)
+    t4 = _power(t12, np.exp(k118*t4), k118)
     t83 = _raised(t12, t7*(t12*t78), k120)
     t79 = _raised(t79, t80*t79, k114)
     t84 = k103*(m_3*t81) - t82*(k117*_raised(t12, t4*t12, k66) + k119*(t83*t79))
     t85 = _raised(t12, t7*t12, k29)
     t86 = tau + x1*tau_s
-    t87 = _power(t86, np.log(t86), k122)
+    t87 = _power(t86, np.exp(k122*np.log(t86)), k122)
     t88 = _raised(t86, t87*t86, k109)
     t89 = tau + x2*tau_s
-    t90 = _power(t89, np.log(t89), k122)
+    t90 = _power(t89, np.exp(k122*np.log(t89)), k122)
     t91 = _raised(t89, t90*t89, k109)
     t92 = k121*t88 - k123*t91
     t93 = np.where(t41, 0.0, m_rho*t84 - a_star*(t85*(t82*(m_rho*t92))))
-    t94 = _power(tau, np.log(tau), k122)
+    t94 = _power(tau, np.exp(k122*np.log(tau)), k122)
     t95 = tau*tau
     t89 = epsilon*_raised(t89, t90*(t89*t89), k124)
     t89 = a_star*(_raised(t86, t87*(t86*t86), k124) - t89)
@@ -5778,7 +5780,7 @@ def _density_block(
     T, p, guess, low, high, Tc, pc, rhoc, A, x1, x2, x3, A2, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5,
     a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
 ):
-    # 709 operations per point
+    # 741 operations per point
 
     # From the parameters alone
     k1 = pc*A
@@ -5968,7 +5970,7 @@ def _density_block(
     tau = k3*(T - Tc)
     t1 = tau == 0.0
     t2 = A2*(tau*tau)
-    t3 = a_star*(-k107*_power(tau, np.log(tau), k124))
+    t3 = a_star*(-k107*_power(tau, np.exp(k124*np.log(tau)), k124))
     t4 = a1*tau
     t5 = np.abs(p)
 
@@ -5978,14 +5980,14 @@ def _density_block(
         t7 = delta_rho > 1e-14
         t8 = np.abs(delta_rho)
         t9 = np.log(t8)
-        t10 = _power(t8, t9, k9)
+        t10 = _power(t8, np.exp(k9*t9), k9)
         t11 = _raised(t8, t10*t8, k11)
-        t12 = _power(t8, t9, k13)
+        t12 = _power(t8, np.exp(k13*t9), k13)
         t13 = _raised(t8, t12*t8, k12)
-        t9 = _power(t8, t9, k15)
+        t9 = _power(t8, np.exp(k15*t9), k15)
         t8 = _raised(t8, t9*t8, k17)
         t14 = 1.0 - k4*(c1*t11 + c2*t13 + c3*t8)
-        t15 = _power(t14, np.log(t14), k18)
+        t15 = _power(t14, np.exp(k18*np.log(t14)), k18)
         t16 = _raised(t14, t15*(t14*t14), beta)
         m = delta_rho*t16
         t17 = (delta_rho <= 1e-14) | (t1 & (m == 0.0))
@@ -5997,10 +5999,10 @@ def _density_block(
 
         def equation(u_trial):
             t21 = np.log(u_trial)
-            t22 = _power(u_trial, t21, k23)
-            t23 = _power(u_trial, t21, k27)
+            t22 = _power(u_trial, np.exp(k23*t21), k23)
+            t23 = _power(u_trial, np.exp(k27*t21), k27)
             t24 = _raised(u_trial, t23*u_trial, k28)
-            t21 = _power(u_trial, t21, k29)
+            t21 = _power(u_trial, np.exp(k29*t21), k29)
             t25 = t21*t21*u_trial
             t26 = _raised(u_trial, t25*u_trial, k30)
             t27 = t25*t21*u_trial
@@ -6051,11 +6053,11 @@ def _density_block(
         t45 = (t6 | ((t7 | (t1 & (delta_rho == 0.0))) & t17)) & t44
         depth_rho = np.where(t19, k91, 0.0)
         t18 = np.log(u)
-        t46 = _power(u, t18, k92)
+        t46 = _power(u, np.exp(k92*t18), k92)
         t47 = u*u
-        t48 = _power(u, t18, k93)
+        t48 = _power(u, np.exp(k93*t18), k93)
         t49 = _raised(u, t48*t47, k28)
-        t18 = _power(u, t18, k94)
+        t18 = _power(u, np.exp(k94*t18), k94)
         t50 = t18*t18*t47
         t51 = _raised(u, t50*t47, k30)
         t52 = t50*t18*t47
@@ -6116,23 +6118,23 @@ def _density_block(
         m_3 = np.where(t6, m_2, np.where(t7, m, delta_rho))
         t16 = np.abs(m_3)
         t8 = np.log(t16)
-        t11 = _power(t16, t8, k94)
+        t11 = _power(t16, np.exp(k94*t8), k94)
         t82 = t16*t16
         tau_s = _raised(t16, t11*t82, k5)
         t83 = tau + x3*tau_s
-        t84 = _power(t83, np.log(t83), k104)
+        t84 = _power(t83, np.exp(k104*np.log(t83)), k104)
         t85 = _raised(t83, t84*(t83*t83), k105)
         t86 = np.sign(m_3)
-        t8 = _power(t16, t8, k118)
+        t8 = _power(t16, np.exp(k118*t8), k118)
         t83 = _raised(t83, t84*t83, k114)
         t87 = k119*(_raised(t16, t11*(t16*t82), k120)*t83)
         t87 = k103*(m_3*t85) - t86*(k117*_raised(t16, t8*t16, k66) + t87)
         t88 = _raised(t16, t11*t16, k29)
         t89 = tau + x1*tau_s
-        t90 = _power(t89, np.log(t89), k122)
+        t90 = _power(t89, np.exp(k122*np.log(t89)), k122)
         t91 = _raised(t89, t90*t89, k109)
         t92 = tau + x2*tau_s
-        t93 = _power(t92, np.log(t92), k122)
+        t93 = _power(t92, np.exp(k122*np.log(t92)), k122)
         t94 = _raised(t92, t93*t92, k109)
         t95 = k121*t91 - k123*t94
         t96 = k1*(rho_trial*np.where(t45, 0.0, m_rho*t87 - a_star*(t88*(t86*(m_rho*t95)))))
@@ -6197,7 +6199,7 @@ def _saturation_density_block(
     T, guess, low, high, Tc, rhoc, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5, a6, a7, d3, d4, d5, d6,
     d7, alpha, beta, Delta,
 ):
-    # 403 operations per point
+    # 425 operations per point
 
     # From the parameters alone
     k1 = 1.0/Tc
@@ -6299,10 +6301,10 @@ def _saturation_density_block(
 
         def equation(u_trial):
             t6 = np.log(u_trial)
-            t7 = _power(u_trial, t6, k7)
-            t8 = _power(u_trial, t6, k10)
+            t7 = _power(u_trial, np.exp(k7*t6), k7)
+            t8 = _power(u_trial, np.exp(k10*t6), k10)
             t9 = _raised(u_trial, t8*u_trial, k11)
-            t6 = _power(u_trial, t6, k13)
+            t6 = _power(u_trial, np.exp(k13*t6), k13)
             t10 = t6*t6*u_trial
             t11 = _raised(u_trial, t10*u_trial, k14)
             t12 = t10*t6*u_trial
@@ -6351,24 +6353,24 @@ def _saturation_density_block(
         t29 = delta_rho > 1e-14
         t3 = np.abs(delta_rho)
         t30 = np.log(t3)
-        t31 = _power(t3, t30, k73)
-        t32 = _power(t3, t30, k74)
-        t30 = _power(t3, t30, k76)
+        t31 = _power(t3, np.exp(k73*t30), k73)
+        t32 = _power(t3, np.exp(k74*t30), k74)
+        t30 = _power(t3, np.exp(k76*t30), k76)
         t3 = 1.0 - k70*(c1*t31 + c2*t32 + c3*t30)
-        t33 = _power(t3, np.log(t3), k77)
+        t33 = _power(t3, np.exp(k77*np.log(t3)), k77)
         t3 = _raised(t3, t33*t3, beta)
         m = np.where(t2, -k3*u, np.where(t29, delta_rho*t3, delta_rho))
         t34 = np.abs(m)
-        t35 = _power(t34, np.log(t34), k13)
+        t35 = _power(t34, np.exp(k13*np.log(t34)), k13)
         tau_s = _raised(t34, t35*t34, k12)
         t34 = x0*tau_s
         t36 = tau + t34
         depth_rho = np.where(t4, k79, 0.0)
         t37 = np.log(u)
-        t38 = _power(u, t37, k7)
-        t39 = _power(u, t37, k10)
+        t38 = _power(u, np.exp(k7*t37), k7)
+        t39 = _power(u, np.exp(k10*t37), k10)
         t40 = _raised(u, t39*u, k11)
-        t37 = _power(u, t37, k13)
+        t37 = _power(u, np.exp(k13*t37), k13)
         t41 = t37*t37*u
         t42 = _raised(u, t41*u, k14)
         t43 = t41*t37*u
@@ -6433,7 +6435,7 @@ def _pseudocritical_density_block(
     T, guess, low, high, Tc, rhoc, x1, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5, a6, a7, d3, d4, d5,
     d6, d7, alpha, beta, Delta,
 ):
-    # 403 operations per point
+    # 425 operations per point
 
     # From the parameters alone
     k1 = 1.0/Tc
@@ -6535,10 +6537,10 @@ def _pseudocritical_density_block(
 
         def equation(u_trial):
             t6 = np.log(u_trial)
-            t7 = _power(u_trial, t6, k7)
-            t8 = _power(u_trial, t6, k10)
+            t7 = _power(u_trial, np.exp(k7*t6), k7)
+            t8 = _power(u_trial, np.exp(k10*t6), k10)
             t9 = _raised(u_trial, t8*u_trial, k11)
-            t6 = _power(u_trial, t6, k13)
+            t6 = _power(u_trial, np.exp(k13*t6), k13)
             t10 = t6*t6*u_trial
             t11 = _raised(u_trial, t10*u_trial, k14)
             t12 = t10*t6*u_trial
@@ -6587,24 +6589,24 @@ def _pseudocritical_density_block(
         t29 = delta_rho > 1e-14
         t3 = np.abs(delta_rho)
         t30 = np.log(t3)
-        t31 = _power(t3, t30, k73)
-        t32 = _power(t3, t30, k74)
-        t30 = _power(t3, t30, k76)
+        t31 = _power(t3, np.exp(k73*t30), k73)
+        t32 = _power(t3, np.exp(k74*t30), k74)
+        t30 = _power(t3, np.exp(k76*t30), k76)
         t3 = 1.0 - k70*(c1*t31 + c2*t32 + c3*t30)
-        t33 = _power(t3, np.log(t3), k77)
+        t33 = _power(t3, np.exp(k77*np.log(t3)), k77)
         t3 = _raised(t3, t33*t3, beta)
         m = np.where(t2, -k3*u, np.where(t29, delta_rho*t3, delta_rho))
         t34 = np.abs(m)
-        t35 = _power(t34, np.log(t34), k13)
+        t35 = _power(t34, np.exp(k13*np.log(t34)), k13)
         tau_s = _raised(t34, t35*t34, k12)
         t34 = x1*tau_s
         t36 = tau + t34
         depth_rho = np.where(t4, k79, 0.0)
         t37 = np.log(u)
-        t38 = _power(u, t37, k7)
-        t39 = _power(u, t37, k10)
+        t38 = _power(u, np.exp(k7*t37), k7)
+        t39 = _power(u, np.exp(k10*t37), k10)
         t40 = _raised(u, t39*u, k11)
-        t37 = _power(u, t37, k13)
+        t37 = _power(u, np.exp(k13*t37), k13)
         t41 = t37*t37*u
         t42 = _raised(u, t41*u, k14)
         t43 = t41*t37*u
@@ -6691,7 +6693,7 @@ def _helmholtz_energy_jacobian_block(
     T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5,
     a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
 ):
-    # 1109 operations per point
+    # 1141 operations per point
 
     # From the parameters alone
     k1 = pc/rhoc
@@ -6976,11 +6978,11 @@ def _helmholtz_energy_jacobian_block(
     t9 = tau == 0.0
     t10 = np.abs(delta_rho)
     t11 = np.log(t10)
-    t12 = _power(t10, t11, k10)
-    t13 = _power(t10, t11, k11)
-    t14 = _power(t10, t11, k14)
+    t12 = _power(t10, np.exp(k10*t11), k10)
+    t13 = _power(t10, np.exp(k11*t11), k11)
+    t14 = _power(t10, np.exp(k14*t11), k14)
     t15 = 1.0 - k4*(c1*t12 + c2*t13 + c3*t14)
-    t16 = _power(t15, np.log(t15), k15)
+    t16 = _power(t15, np.exp(k15*np.log(t15)), k15)
     t17 = _raised(t15, t16*t15, beta)
     m = delta_rho*t17
     t18 = (delta_rho <= 1e-14) | (t9 & (m == 0.0))
@@ -6992,10 +6994,10 @@ def _helmholtz_energy_jacobian_block(
 
     def equation(u_trial):
         t22 = np.log(u_trial)
-        t23 = _power(u_trial, t22, k20)
-        t24 = _power(u_trial, t22, k23)
+        t23 = _power(u_trial, np.exp(k20*t22), k20)
+        t24 = _power(u_trial, np.exp(k23*t22), k23)
         t25 = _raised(u_trial, t24*u_trial, k24)
-        t22 = _power(u_trial, t22, k25)
+        t22 = _power(u_trial, np.exp(k25*t22), k25)
         t26 = t22*t22*u_trial
         t27 = _raised(u_trial, t26*u_trial, k26)
         t28 = t26*t22*u_trial
@@ -7045,26 +7047,26 @@ def _helmholtz_energy_jacobian_block(
     m_2 = -t19
     t45 = (delta_rho >= -1e-14) | (t9 & (m_2 == 0.0))
     t46 = (t7 | ((t8 | (t9 & (delta_rho == 0.0))) & t18)) & t45
-    t47 = _power(tau, np.log(tau), k99)
+    t47 = _power(tau, np.exp(k99*np.log(tau)), k99)
     t48 = _raised(tau, t47*tau, k100)
     t49 = -k96*t48
     m_3 = np.where(t7, m_2, np.where(t8, m, delta_rho))
     t50 = np.abs(m_3)
     t51 = np.log(t50)
-    t52 = _power(t50, t51, k60)
+    t52 = _power(t50, np.exp(k60*t51), k60)
     t53 = _raised(t50, t52*t50, k42)
-    t54 = _power(t50, t51, k25)
+    t54 = _power(t50, np.exp(k25*t51), k25)
     tau_s = _raised(t50, t54*t50, k5)
     t55 = tau + x1*tau_s
-    t56 = _power(t55, np.log(t55), k99)
+    t56 = _power(t55, np.exp(k99*np.log(t55)), k99)
     t57 = _raised(t55, t56*t55, k100)
     t58 = tau + x2*tau_s
-    t59 = _power(t58, np.log(t58), k99)
+    t59 = _power(t58, np.exp(k99*np.log(t58)), k99)
     t60 = _raised(t58, t59*t58, k100)
     t61 = t57 - epsilon*t60
     t62 = m_3*m_3
     t63 = tau + x3*tau_s
-    t64 = _power(t63, np.log(t63), k113)
+    t64 = _power(t63, np.exp(k113*np.log(t63)), k113)
     t65 = _raised(t63, t64*t63, k116)
     t66 = t62*t65
     t67 = np.where(t46, a_star*t49, c*t53 + a_star*t61 + b_star*t66)
@@ -7075,11 +7077,11 @@ def _helmholtz_energy_jacobian_block(
     d_Tc = pc*t69 - k1*(T*(k129*tau + k130*t1 + k131*t2 + k132*t3))
     d_pc = k3*t5 + t68
     t68 = np.log(u)
-    t69 = _power(u, t68, k20)
+    t69 = _power(u, np.exp(k20*t68), k20)
     t47 = _raised(u, t69*u, k19)
-    t70 = _power(u, t68, k23)
+    t70 = _power(u, np.exp(k23*t68), k23)
     t71 = _raised(u, t70*u, k24)
-    t72 = _power(u, t68, k25)
+    t72 = _power(u, np.exp(k25*t68), k25)
     t73 = t72*t72*u
     t74 = _raised(u, t73*u, k26)
     t75 = t73*t73*u
@@ -7271,7 +7273,7 @@ def _pressure_jacobian_block(
     T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5, a6, a7, d3, d4,
     d5, d6, d7, alpha, beta, Delta,
 ):
-    # 3024 operations per point
+    # 3056 operations per point
 
     # From the parameters alone
     k1 = pc*A
@@ -7737,16 +7739,16 @@ def _pressure_jacobian_block(
     t3 = tau == 0.0
     t4 = np.abs(delta_rho)
     t5 = np.log(t4)
-    t6 = _power(t4, t5, k9)
+    t6 = _power(t4, np.exp(k9*t5), k9)
     t7 = _raised(t4, t6*t4, k11)
     t8 = c1*t7
-    t9 = _power(t4, t5, k13)
+    t9 = _power(t4, np.exp(k13*t5), k13)
     t10 = _raised(t4, t9*t4, k12)
-    t11 = _power(t4, t5, k16)
+    t11 = _power(t4, np.exp(k16*t5), k16)
     t12 = _raised(t4, t11*t4, k18)
     t13 = t8 + c2*t10 + c3*t12
     t14 = 1.0 - k4*t13
-    t15 = _power(t14, np.log(t14), k19)
+    t15 = _power(t14, np.exp(k19*np.log(t14)), k19)
     t16 = _raised(t14, t15*(t14*t14), beta)
     m = delta_rho*t16
     t17 = (delta_rho <= 1e-14) | (t3 & (m == 0.0))
@@ -7758,10 +7760,10 @@ def _pressure_jacobian_block(
 
     def equation(u_trial):
         t21 = np.log(u_trial)
-        t22 = _power(u_trial, t21, k24)
-        t23 = _power(u_trial, t21, k28)
+        t22 = _power(u_trial, np.exp(k24*t21), k24)
+        t23 = _power(u_trial, np.exp(k28*t21), k28)
         t24 = _raised(u_trial, t23*u_trial, k29)
-        t21 = _power(u_trial, t21, k30)
+        t21 = _power(u_trial, np.exp(k30*t21), k30)
         t25 = t21*t21*u_trial
         t26 = _raised(u_trial, t25*u_trial, k31)
         t27 = t25*t21*u_trial
@@ -7813,12 +7815,12 @@ def _pressure_jacobian_block(
     t45 = (t1 | ((t2 | (t3 & (delta_rho == 0.0))) & t17)) & t44
     depth_rho = np.where(t19, k92, 0.0)
     t46 = np.log(u)
-    t47 = _power(u, t46, k93)
+    t47 = _power(u, np.exp(k93*t46), k93)
     t48 = u*u
     t49 = _raised(u, t47*t48, k23)
-    t50 = _power(u, t46, k94)
+    t50 = _power(u, np.exp(k94*t46), k94)
     t51 = _raised(u, t50*t48, k29)
-    t52 = _power(u, t46, k95)
+    t52 = _power(u, np.exp(k95*t46), k95)
     t53 = t52*t52*t48
     t54 = _raised(u, t53*t48, k31)
     t55 = t53*t52*t48
@@ -7906,16 +7908,16 @@ def _pressure_jacobian_block(
     m_3 = np.where(t1, m_2, np.where(t2, m, delta_rho))
     t131 = np.abs(m_3)
     t132 = np.log(t131)
-    t133 = _power(t131, t132, k95)
+    t133 = _power(t131, np.exp(k95*t132), k95)
     t134 = t131*t131
     tau_s = _raised(t131, t133*t134, k5)
     t135 = tau + x3*tau_s
-    t136 = _power(t135, np.log(t135), k112)
+    t136 = _power(t135, np.exp(k112*np.log(t135)), k112)
     t137 = _raised(t135, t136*(t135*t135), k113)
     t138 = m_3*t137
     t139 = k111*t138
     t140 = np.sign(m_3)
-    t141 = _power(t131, t132, k143)
+    t141 = _power(t131, np.exp(k143*t132), k143)
     t142 = _raised(t131, t141*t131, k67)
     t143 = _raised(t131, t133*(t131*t134), k145)
     t144 = _raised(t135, t136*t135, k135)
@@ -7923,17 +7925,17 @@ def _pressure_jacobian_block(
     t146 = t139 - t140*(k142*t142 + k144*t145)
     t147 = _raised(t131, t133*t131, k30)
     t148 = tau + x1*tau_s
-    t149 = _power(t148, np.log(t148), k147)
+    t149 = _power(t148, np.exp(k147*np.log(t148)), k147)
     t150 = _raised(t148, t149*t148, k124)
     t151 = k146*t150
     t152 = tau + x2*tau_s
-    t153 = _power(t152, np.log(t152), k147)
+    t153 = _power(t152, np.exp(k147*np.log(t152)), k147)
     t154 = _raised(t152, t153*t152, k124)
     t155 = k148*t154
     t156 = t151 - t155
     t157 = t147*(t140*(m_rho*t156))
     t158 = rho*np.where(t45, 0.0, m_rho*t146 - a_star*t157)
-    t159 = _power(tau, np.log(tau), k124)
+    t159 = _power(tau, np.exp(k124*np.log(tau)), k124)
     t160 = _raised(tau, t159*tau, k149)
     t161 = -k119*t160
     t162 = _raised(t131, t141*t134, k47)
@@ -8453,7 +8455,7 @@ def _cv_jacobian_block(
     T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5,
     a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
 ):
-    # 1136 operations per point
+    # 1166 operations per point
 
     # From the parameters alone
     k1 = pc/rhoc
@@ -8727,11 +8729,11 @@ def _cv_jacobian_block(
     t7 = tau == 0.0
     t8 = np.abs(delta_rho)
     t9 = np.log(t8)
-    t10 = _power(t8, t9, k15)
-    t11 = _power(t8, t9, k16)
-    t12 = _power(t8, t9, k19)
+    t10 = _power(t8, np.exp(k15*t9), k15)
+    t11 = _power(t8, np.exp(k16*t9), k16)
+    t12 = _power(t8, np.exp(k19*t9), k19)
     t13 = 1.0 - k9*(c1*t10 + c2*t11 + c3*t12)
-    t14 = _power(t13, np.log(t13), k20)
+    t14 = _power(t13, np.exp(k20*np.log(t13)), k20)
     t15 = _raised(t13, t14*t13, beta)
     m = delta_rho*t15
     t16 = (delta_rho <= 1e-14) | (t7 & (m == 0.0))
@@ -8743,10 +8745,10 @@ def _cv_jacobian_block(
 
     def equation(u_trial):
         t20 = np.log(u_trial)
-        t21 = _power(u_trial, t20, k25)
-        t22 = _power(u_trial, t20, k28)
+        t21 = _power(u_trial, np.exp(k25*t20), k25)
+        t22 = _power(u_trial, np.exp(k28*t20), k28)
         t23 = _raised(u_trial, t22*u_trial, k29)
-        t20 = _power(u_trial, t20, k30)
+        t20 = _power(u_trial, np.exp(k30*t20), k30)
         t24 = t20*t20*u_trial
         t25 = _raised(u_trial, t24*u_trial, k31)
         t26 = t24*t20*u_trial
@@ -8796,24 +8798,24 @@ def _cv_jacobian_block(
     m_2 = -t17
     t43 = (delta_rho >= -1e-14) | (t7 & (m_2 == 0.0))
     t44 = (t5 | ((t6 | (t7 & (delta_rho == 0.0))) & t16)) & t43
-    t45 = _power(tau, np.log(tau), k109)
+    t45 = _power(tau, np.exp(k109*np.log(tau)), k109)
     t46 = _raised(tau, t45*tau, k110)
     t47 = k108*t46
     m_3 = np.where(t5, m_2, np.where(t6, m, delta_rho))
     t48 = np.abs(m_3)
     t49 = np.log(t48)
-    t50 = _power(t48, t49, k30)
+    t50 = _power(t48, np.exp(k30*t49), k30)
     tau_s = _raised(t48, t50*t48, k10)
     t51 = tau + x1*tau_s
-    t52 = _power(t51, np.log(t51), k109)
+    t52 = _power(t51, np.exp(k109*np.log(t51)), k109)
     t53 = _raised(t51, t52*t51, k110)
     t54 = tau + x2*tau_s
-    t55 = _power(t54, np.log(t54), k109)
+    t55 = _power(t54, np.exp(k109*np.log(t54)), k109)
     t56 = _raised(t54, t55*t54, k110)
     t57 = k105*t53 - k107*t56
     t58 = m_3*m_3
     t59 = tau + x3*tau_s
-    t60 = _power(t59, np.log(t59), k114)
+    t60 = _power(t59, np.exp(k114*np.log(t59)), k114)
     t61 = _raised(t59, t60*t59, k115)
     t62 = np.where(t44, a_star*t47, a_star*t57 + k113*(t58*t61))
     t63 = t4*(A*t62 + k116)
@@ -8825,11 +8827,11 @@ def _cv_jacobian_block(
     d_Tc = T*(k1*t64 - t65)
     d_pc = -T*(k8*t3 + t63)
     t63 = np.log(u)
-    t65 = _power(u, t63, k25)
+    t65 = _power(u, np.exp(k25*t63), k25)
     t64 = _raised(u, t65*u, k24)
-    t45 = _power(u, t63, k28)
+    t45 = _power(u, np.exp(k28*t63), k28)
     t66 = _raised(u, t45*u, k29)
-    t67 = _power(u, t63, k30)
+    t67 = _power(u, np.exp(k30*t63), k30)
     t68 = t67*t67*u
     t69 = _raised(u, t68*u, k31)
     t70 = t68*t68*u
@@ -9022,7 +9024,7 @@ def _distance_block(
     T, rho, Tc, rhoc, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5, a6, a7, d3, d4, d5, d6, d7, alpha,
     beta, Delta,
 ):
-    # 399 operations per point
+    # 421 operations per point
 
     # From the parameters alone
     k1 = 1.0/Tc
@@ -9121,10 +9123,10 @@ def _distance_block(
 
     def equation(u_trial):
         t5 = np.log(u_trial)
-        t6 = _power(u_trial, t5, k7)
-        t7 = _power(u_trial, t5, k10)
+        t6 = _power(u_trial, np.exp(k7*t5), k7)
+        t7 = _power(u_trial, np.exp(k10*t5), k10)
         t8 = _raised(u_trial, t7*u_trial, k11)
-        t5 = _power(u_trial, t5, k13)
+        t5 = _power(u_trial, np.exp(k13*t5), k13)
         t9 = t5*t5*u_trial
         t10 = _raised(u_trial, t9*u_trial, k14)
         t11 = t9*t5*u_trial
@@ -9173,23 +9175,23 @@ def _distance_block(
     t28 = delta_rho > 1e-14
     t2 = np.abs(delta_rho)
     t29 = np.log(t2)
-    t30 = _power(t2, t29, k73)
-    t31 = _power(t2, t29, k74)
-    t29 = _power(t2, t29, k76)
+    t30 = _power(t2, np.exp(k73*t29), k73)
+    t31 = _power(t2, np.exp(k74*t29), k74)
+    t29 = _power(t2, np.exp(k76*t29), k76)
     t2 = 1.0 - k70*(c1*t30 + c2*t31 + c3*t29)
-    t32 = _power(t2, np.log(t2), k77)
+    t32 = _power(t2, np.exp(k77*np.log(t2)), k77)
     t2 = _raised(t2, t32*t2, beta)
     m = np.where(t1, -k3*u, np.where(t28, delta_rho*t2, delta_rho))
     t33 = np.abs(m)
-    t34 = _power(t33, np.log(t33), k13)
+    t34 = _power(t33, np.exp(k13*np.log(t33)), k13)
     tau_s = _raised(t33, t34*t33, k12)
     distance = tau + x0*tau_s
     depth_rho = np.where(t3, k79, 0.0)
     t33 = np.log(u)
-    t35 = _power(u, t33, k7)
-    t36 = _power(u, t33, k10)
+    t35 = _power(u, np.exp(k7*t33), k7)
+    t36 = _power(u, np.exp(k10*t33), k10)
     t37 = _raised(u, t36*u, k11)
-    t33 = _power(u, t33, k13)
+    t33 = _power(u, np.exp(k13*t33), k13)
     t38 = t33*t33*u
     t39 = _raised(u, t38*u, k14)
     t40 = t38*t33*u
@@ -9255,7 +9257,7 @@ def _distance_jacobian_block(
     T, rho, Tc, rhoc, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5, a6, a7, d3, d4, d5, d6, d7, alpha,
     beta, Delta,
 ):
-    # 732 operations per point
+    # 754 operations per point
 
     # From the parameters alone
     k1 = 1.0/Tc
@@ -9403,10 +9405,10 @@ def _distance_jacobian_block(
 
     def equation(u_trial):
         t5 = np.log(u_trial)
-        t6 = _power(u_trial, t5, k7)
-        t7 = _power(u_trial, t5, k10)
+        t6 = _power(u_trial, np.exp(k7*t5), k7)
+        t7 = _power(u_trial, np.exp(k10*t5), k10)
         t8 = _raised(u_trial, t7*u_trial, k11)
-        t5 = _power(u_trial, t5, k13)
+        t5 = _power(u_trial, np.exp(k13*t5), k13)
         t9 = t5*t5*u_trial
         t10 = _raised(u_trial, t9*u_trial, k14)
         t11 = t9*t5*u_trial
@@ -9456,27 +9458,27 @@ def _distance_jacobian_block(
     t28 = delta_rho > 1e-14
     t29 = np.abs(delta_rho)
     t30 = np.log(t29)
-    t31 = _power(t29, t30, k76)
-    t32 = _power(t29, t30, k77)
-    t33 = _power(t29, t30, k80)
+    t31 = _power(t29, np.exp(k76*t30), k76)
+    t32 = _power(t29, np.exp(k77*t30), k77)
+    t33 = _power(t29, np.exp(k80*t30), k80)
     t34 = 1.0 - k73*(c1*t31 + c2*t32 + c3*t33)
-    t35 = _power(t34, np.log(t34), k81)
+    t35 = _power(t34, np.exp(k81*np.log(t34)), k81)
     t36 = _raised(t34, t35*t34, beta)
     t37 = delta_rho*t36
     m = np.where(t1, -t2, np.where(t28, t37, delta_rho))
     t38 = np.abs(m)
     t39 = np.log(t38)
-    t40 = _power(t38, t39, k13)
+    t40 = _power(t38, np.exp(k13*t39), k13)
     tau_s = _raised(t38, t40*t38, k12)
     value = tau + x0*tau_s
     d_Tc = -k82*T
     t40 = t40*np.sign(m)
     t41 = np.log(u)
-    t42 = _power(u, t41, k7)
+    t42 = _power(u, np.exp(k7*t41), k7)
     t43 = _raised(u, t42*u, k6)
-    t44 = _power(u, t41, k10)
+    t44 = _power(u, np.exp(k10*t41), k10)
     t45 = _raised(u, t44*u, k11)
-    t46 = _power(u, t41, k13)
+    t46 = _power(u, np.exp(k13*t41), k13)
     t47 = t46*t46*u
     t48 = _raised(u, t47*u, k14)
     t49 = t47*t47*u
@@ -9635,7 +9637,7 @@ def two_phase_pressure_jacobian(
 
 
 def _two_phase_pressure_jacobian_block(T, Tc, pc, A, x1, x2, x3, A2, x0, a1, alpha, beta):
-    # 239 operations per point
+    # 251 operations per point
 
     # From the parameters alone
     k1 = 1.0/Tc
@@ -9804,25 +9806,25 @@ def _two_phase_pressure_jacobian_block(T, Tc, pc, A, x1, x2, x3, A2, x0, a1, alp
     t2 = A2*t1
     t3 = np.abs(tau)
     t4 = k2*t3
-    t5 = _power(t4, np.log(t4), k3)
+    t5 = _power(t4, np.exp(k3*np.log(t4)), k3)
     m = _raised(t4, t5*t4, beta)
     t6 = (tau == 0.0) & (m == 0.0)
     t7 = np.abs(m)
     t8 = np.log(t7)
-    t9 = _power(t7, t8, k49)
+    t9 = _power(t7, np.exp(k49*t8), k49)
     t10 = _raised(t7, t9*t7, k50)
-    t11 = _power(t7, t8, k52)
+    t11 = _power(t7, np.exp(k52*t8), k52)
     tau_s = _raised(t7, t11*t7, k51)
     t12 = tau + x1*tau_s
-    t13 = _power(t12, np.log(t12), k29)
+    t13 = _power(t12, np.exp(k29*np.log(t12)), k29)
     t14 = _raised(t12, t13*t12, k22)
     t15 = tau + x2*tau_s
-    t16 = _power(t15, np.log(t15), k29)
+    t16 = _power(t15, np.exp(k29*np.log(t15)), k29)
     t17 = _raised(t15, t16*t15, k22)
     t18 = t14 - epsilon*t17
     t19 = m*m
     t20 = tau + x3*tau_s
-    t21 = _power(t20, np.log(t20), k40)
+    t21 = _power(t20, np.exp(k40*np.log(t20)), k40)
     t22 = _raised(t20, t21*t20, k44)
     t23 = t19*t22
     t24 = np.where(t6, k26, c*t10 + a_star*t18 + b_star*t23)
@@ -9891,7 +9893,7 @@ def two_phase_cv_jacobian(
 def _two_phase_cv_jacobian_block(
     T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, alpha, beta,
 ):
-    # 1050 operations per point
+    # 1062 operations per point
 
     # From the parameters alone
     k1 = pc/rhoc
@@ -10359,7 +10361,7 @@ def _two_phase_cv_jacobian_block(
     t4 = 1.0/rho
     t5 = np.abs(tau)
     t6 = k9*t5
-    t7 = _power(t6, np.log(t6), k10)
+    t7 = _power(t6, np.exp(k10*np.log(t6)), k10)
     t8 = t6*t6
     t9 = t6*t8
     m = _raised(t6, t7*t9, beta)
@@ -10367,16 +10369,16 @@ def _two_phase_cv_jacobian_block(
     t11 = _raised(t6, t7*t6, k36)
     t12 = np.abs(m)
     t13 = np.log(t12)
-    t14 = _power(t12, t13, k45)
+    t14 = _power(t12, np.exp(k45*t13), k45)
     t15 = t12*t12
     t16 = t12*t15
     tau_s = _raised(t12, t14*t16, k44)
     t17 = tau + x3*tau_s
-    t18 = _power(t17, np.log(t17), k46)
+    t18 = _power(t17, np.exp(k46*np.log(t17)), k46)
     t19 = t17*t17
     t20 = _raised(t17, t18*(t17*t19), k47)
     t21 = m*t20
-    t22 = _power(t12, t13, k69)
+    t22 = _power(t12, np.exp(k69*t13), k69)
     t23 = _raised(t12, t22*t15, k71)
     t24 = np.sign(m)
     t25 = t23*t24
@@ -10384,7 +10386,7 @@ def _two_phase_cv_jacobian_block(
     t27 = _raised(t6, t26*t6, k72)
     t28 = _raised(t12, t22*t12, k78)
     t29 = tau + x1*tau_s
-    t30 = _power(t29, np.log(t29), k84)
+    t30 = _power(t29, np.exp(k84*np.log(t29)), k84)
     t31 = _raised(t29, t30*t29, k29)
     t32 = np.sign(tau)
     t33 = _raised(t6, t7*t8, k38)
@@ -10394,7 +10396,7 @@ def _two_phase_cv_jacobian_block(
     t37 = k5 + k86*t36
     t38 = t37*t37
     t39 = tau + x2*tau_s
-    t40 = _power(t39, np.log(t39), k84)
+    t40 = _power(t39, np.exp(k84*np.log(t39)), k84)
     t41 = _raised(t39, t40*(t39*t39), k50)
     t42 = t11*t35*t24
     t43 = _raised(t12, t14*t12, k93)
@@ -10610,7 +10612,7 @@ def ancillary_pressure_jacobian(
 
 
 def _ancillary_pressure_jacobian_block(T, Tc, pc, a0, a1, a2, a3, a4, a5, a6, a7, alpha, Delta):
-    # 115 operations per point
+    # 119 operations per point
 
     # From the parameters alone
     k1 = 1.0/Tc
@@ -10636,9 +10638,9 @@ def _ancillary_pressure_jacobian_block(T, Tc, pc, a0, a1, a2, a3, a4, a5, a6, a7
     t1 = k1*(T - Tc)
     t2 = np.abs(t1)
     t3 = np.log(t2)
-    t4 = _power(t2, t3, k2)
+    t4 = _power(t2, np.exp(k2*t3), k2)
     t5 = _raised(t2, t4*t2, k3)
-    t6 = _power(t2, t3, k4)
+    t6 = _power(t2, np.exp(k4*t3), k4)
     t7 = _raised(t2, t6*t2, k5)
     t8 = a2*t5 + a3*t7
     t9 = t1*t1
@@ -10705,11 +10707,9 @@ def _evaluate(block, *arguments):
     return tuple(out.reshape(len(out), *shape))
 
 
-def _power(base, log_base, exponent):
-    """base**exponent. A whole exponent allows a negative base, which has no logarithm."""
-    if np.count_nonzero(exponent % 1 == 0):
-        return np.power(base, exponent)
-    return np.exp(exponent*log_base)
+def _power(base, value, exponent):
+    """base**exponent, which is ``value`` unless a whole exponent allows a base with no log."""
+    return np.power(base, exponent) if np.count_nonzero(exponent % 1 == 0) else value
 
 
 def _raised(base, value, exponent):

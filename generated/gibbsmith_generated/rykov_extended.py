@@ -183,7 +183,7 @@ def _helmholtz_energy_block(
     T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4, C10,
     C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
 ):
-    # 97 operations per point
+    # 113 operations per point
 
     # From the parameters alone
     k1 = pc/rhoc
@@ -236,7 +236,7 @@ def _helmholtz_energy_block(
     m = delta_rho*t1
     t1 = np.abs(m)
     t2 = np.log(t1)
-    tau_s = _power(t1, t2, k4)
+    tau_s = _power(t1, np.exp(k4*t2), k4)
     distance = tau + x0*tau_s
     t3 = delta_rho*(C20 + delta_rho*(C30 + delta_rho*(C40 + C50*delta_rho)))
     t3 = C10 + tau*(C11 + delta_rho*(C21 + C31*delta_rho)) + t3
@@ -244,18 +244,20 @@ def _helmholtz_energy_block(
     t4 = (tau == 0.0) & (m == 0.0)
     t5 = tau + x3*tau_s
     t6 = np.log(t5)
-    t7 = _power(t5, t6, k6)
-    t8 = c*_power(t1, t2, k19)
+    t7 = _power(t5, np.exp(k6*t6), k6)
+    t8 = c*_power(t1, np.exp(k19*t2), k19)
     t9 = m*m
-    t10 = W2*(t9*_power(t5, t6, k16))
+    t10 = W2*(t9*_power(t5, np.exp(k16*t6), k16))
     t10 = W1*(_raised(t5, t7*t5, k8) + k11*(tau_s*t7)) + t8 + t10
     t10 = tau*(a1 - tau*(A2 + A3*tau)) + 1.0 - t3 - np.where(t4, 0.0, t10)
     t3 = x1*tau_s + tau
     t8 = tau + x2*tau_s
-    t8 = epsilon*_power(t8, np.log(t8), k24)
-    t8 = c_2*_power(t1, t2, k32) + k23*(_power(t3, np.log(t3), k24) - t8)
-    t6 = t10 - A*np.where(t4, k26, t8 + b_star*(t9*_power(t5, t6, k30)))
-    helmholtz_energy = k1*(tau*tau*(B2 + tau*(B3 + B4*tau))) - pc*(1.0/rho*t6)
+    t8 = epsilon*_power(t8, np.exp(k24*np.log(t8)), k24)
+    t8 = k23*(_power(t3, np.exp(k24*np.log(t3)), k24) - t8)
+    t6 = b_star*(t9*_power(t5, np.exp(k30*t6), k30))
+    t6 = c_2*_power(t1, np.exp(k32*t2), k32) + t8 + t6
+    t6 = pc*(1.0/rho*(t10 - A*np.where(t4, k26, t6)))
+    helmholtz_energy = k1*(tau*tau*(B2 + tau*(B3 + B4*tau))) - t6
     return (helmholtz_energy,)
 
 
@@ -274,7 +276,7 @@ def _pressure_block(
     T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, C10, C20, C30,
     C40, C50, C11, C21, C31, alpha, beta, Delta,
 ):
-    # 183 operations per point
+    # 199 operations per point
 
     # From the parameters alone
     k1 = 1.0/Tc
@@ -355,7 +357,7 @@ def _pressure_block(
     m = delta_rho*t4
     t5 = np.abs(m)
     t6 = np.log(t5)
-    t7 = _power(t5, t6, k4)
+    t7 = _power(t5, np.exp(k4*t6), k4)
     tau_s = _raised(t5, t7*t5, k3)
     distance = tau + x0*tau_s
     t8 = distance*distance
@@ -371,22 +373,22 @@ def _pressure_block(
     m_rho = k2*t4 + delta_rho*t1
     t1 = tau + x3*tau_s
     t4 = np.log(t1)
-    t2 = _power(t1, t4, k12)
+    t2 = _power(t1, np.exp(k12*t4), k12)
     t3 = _raised(t1, t2*t1, k13)
     t12 = np.sign(m)
-    t9 = _power(t5, t6, k26)
+    t9 = _power(t5, np.exp(k26*t6), k26)
     t11 = _raised(t5, t7*(t5*t5), k28)
     t15 = x1*tau_s + tau
-    t16 = _power(t15, np.log(t15), k18)
+    t16 = _power(t15, np.exp(k18*np.log(t15)), k18)
     t17 = tau + x2*tau_s
-    t18 = _power(t17, np.log(t17), k18)
+    t18 = _power(t17, np.exp(k18*np.log(t17)), k18)
     t19 = k16*(t7*(t12*(m_rho*(k29*t16 - k30*t18))))
     t19 = m_rho*(k11*(m*t3) - t12*(k24*t9 + k27*(t11*t2))) - t19
     t2 = k31*(delta_rho*t7*t12*distance*t13*m_rho)
-    t20 = _power(t1, t4, k34)
+    t20 = _power(t1, np.exp(k34*t4), k34)
     t21 = _raised(t1, t20*t1, k36)
-    t4 = _power(t1, t4, k42)
-    t6 = _power(t5, t6, k48)
+    t4 = _power(t1, np.exp(k42*t4), k42)
+    t6 = _power(t5, np.exp(k48*t6), k48)
     t20 = k32*(m*t21) - t12*(k41*(t7*tau_s*t4) + k46*t6 + k49*(t11*t20))
     t20 = np.where(t14, 0.0, m_rho*t20)
     t11 = k51*(tau_s*_raised(t1, t4*t1, k52))
@@ -417,7 +419,7 @@ def _chemical_potential_block(
     T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, B2, B3, B4, C10, C20, C30,
     C40, C50, C11, C21, C31, alpha, beta, Delta,
 ):
-    # 143 operations per point
+    # 159 operations per point
 
     # From the parameters alone
     k1 = pc/rhoc
@@ -487,7 +489,7 @@ def _chemical_potential_block(
     m = delta_rho*t4
     t5 = np.abs(m)
     t6 = np.log(t5)
-    t7 = _power(t5, t6, k5)
+    t7 = _power(t5, np.exp(k5*t6), k5)
     tau_s = _raised(t5, t7*t5, k4)
     distance = tau + x0*tau_s
     t8 = C21 + C31*delta_rho
@@ -502,20 +504,21 @@ def _chemical_potential_block(
     m_rho = k3*t4 + delta_rho*t1
     t1 = tau + x3*tau_s
     t4 = np.log(t1)
-    t2 = _power(t1, t4, k13)
+    t2 = _power(t1, np.exp(k13*t4), k13)
     t3 = np.sign(m)
     t11 = _raised(t5, t7*(t5*t5), k28)
-    t8 = t3*(k25*_power(t5, t6, k26) + k27*(t11*t2))
+    t8 = t3*(k25*_power(t5, np.exp(k26*t6), k26) + k27*(t11*t2))
     t10 = x1*tau_s + tau
     t14 = tau + x2*tau_s
-    t14 = k30*_power(t14, np.log(t14), k19)
-    t14 = k17*(t7*(t3*(m_rho*(k29*_power(t10, np.log(t10), k19) - t14))))
-    t14 = m_rho*(k12*(m*_raised(t1, t2*t1, k14)) - t8) - t14
+    t14 = k30*_power(t14, np.exp(k19*np.log(t14)), k19)
+    t14 = t3*(m_rho*(k29*_power(t10, np.exp(k19*np.log(t10)), k19) - t14))
+    t14 = m_rho*(k12*(m*_raised(t1, t2*t1, k14)) - t8) - k17*(t7*t14)
     t12 = k31*(delta_rho*t7*t3*distance*t12*m_rho)
-    t8 = _power(t1, t4, k33)
-    t6 = k39*(t7*tau_s*_power(t1, t4, k40)) + k44*_power(t5, t6, k45)
-    t11 = m_rho*(k32*(m*_raised(t1, t8*t1, k34)) - t3*(t6 + k46*(t11*t8)))
-    t11 = np.where(t13, 0.0, t11)
+    t8 = _power(t1, np.exp(k33*t4), k33)
+    t6 = k44*_power(t5, np.exp(k45*t6), k45)
+    t11 = k46*(t11*t8)
+    t11 = t3*(k39*(t7*tau_s*_power(t1, np.exp(k40*t4), k40)) + t6 + t11)
+    t11 = np.where(t13, 0.0, m_rho*(k32*(m*_raised(t1, t8*t1, k34)) - t11))
     t11 = pc*(distance*distance*t9 + A*np.where(t13, 0.0, t14) + t12 + t11)
     chemical_potential = k1*(tau*tau*(B2 + tau*(B3 + B4*tau))) + t11
     return (chemical_potential,)
@@ -536,7 +539,7 @@ def _entropy_block(
     T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4, C10,
     C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
 ):
-    # 109 operations per point
+    # 121 operations per point
 
     # From the parameters alone
     k1 = 1.0/Tc
@@ -585,7 +588,7 @@ def _entropy_block(
     t2 = delta_rho*(e2 + delta_rho*(e3 + delta_rho*(e4 + e5*delta_rho))) + 1.0
     m = delta_rho*t2
     t2 = np.abs(m)
-    tau_s = _power(t2, np.log(t2), k4)
+    tau_s = _power(t2, np.exp(k4*np.log(t2)), k4)
     distance = tau + x0*tau_s
     t2 = C11 + delta_rho*(C21 + C31*delta_rho)
     t3 = delta_rho*(C20 + delta_rho*(C30 + delta_rho*(C40 + C50*delta_rho)))
@@ -593,17 +596,17 @@ def _entropy_block(
     t4 = (tau == 0.0) & (m == 0.0)
     t2 = tau + x3*tau_s
     t5 = np.log(t2)
-    t6 = _power(t2, t5, k9)
+    t6 = _power(t2, np.exp(k9*t5), k9)
     t7 = m*m
-    t8 = k15*(t7*_power(t2, t5, k16))
+    t8 = k15*(t7*_power(t2, np.exp(k16*t5), k16))
     t8 = -(W1*(k8*_raised(t2, t6*t2, k11) + k12*(tau_s*t6)) + t8)
     t8 = np.where(t4, 0.0, t8)
     t8 = k1*(a1 - tau*t1) - delta_rho*t3 - tau*(k1*t1 + k5*tau) - t8
     t3 = x1*tau_s + tau
     t1 = tau + x2*tau_s
-    t1 = k25*_power(t1, np.log(t1), k21)
-    t5 = k26*(t7*_power(t2, t5, k27))
-    t5 = -(k20*(k24*_power(t3, np.log(t3), k21) - t1) + t5)
+    t1 = k25*_power(t1, np.exp(k21*np.log(t1)), k21)
+    t5 = k26*(t7*_power(t2, np.exp(k27*t5), k27))
+    t5 = -(k20*(k24*_power(t3, np.exp(k21*np.log(t3)), k21) - t1) + t5)
     t1 = B3 + B4*tau
     t3 = k28*(tau*(B2 + tau*t1))
     t1 = k29*(tau*tau*(k1*t1 + k30*tau))
@@ -626,7 +629,7 @@ def _internal_energy_block(
     T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4, C10,
     C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
 ):
-    # 156 operations per point
+    # 172 operations per point
 
     # From the parameters alone
     k1 = pc/rhoc
@@ -701,7 +704,7 @@ def _internal_energy_block(
     m = delta_rho*t7
     t7 = np.abs(m)
     t8 = np.log(t7)
-    tau_s = _power(t7, t8, k4)
+    tau_s = _power(t7, np.exp(k4*t8), k4)
     distance = tau + x0*tau_s
     t9 = distance*distance
     t10 = C11 + delta_rho*(C21 + C31*delta_rho)
@@ -710,21 +713,22 @@ def _internal_energy_block(
     t12 = (tau == 0.0) & (m == 0.0)
     t13 = tau + x3*tau_s
     t14 = np.log(t13)
-    t15 = _power(t13, t14, k5)
+    t15 = _power(t13, np.exp(k5*t14), k5)
     t16 = _raised(t13, t15*t13, k12)
-    t17 = c*_power(t7, t8, k22)
+    t17 = c*_power(t7, np.exp(k22*t8), k22)
     t18 = m*m
-    t19 = _power(t13, t14, k16)
+    t19 = _power(t13, np.exp(k16*t14), k16)
     t20 = W2*(t18*_raised(t13, t19*t13, k20))
     t20 = W1*(_raised(t13, t15*(t13*t13), k7) + k10*(tau_s*t16)) + t17 + t20
     t17 = x1*tau_s + tau
-    t21 = _power(t17, np.log(t17), k30)
+    t21 = _power(t17, np.exp(k30*np.log(t17)), k30)
     t22 = tau + x2*tau_s
-    t23 = _power(t22, np.log(t22), k30)
+    t23 = _power(t22, np.exp(k30*np.log(t22)), k30)
     t22 = _raised(t17, t21*t17, k27) - epsilon*_raised(t22, t23*t22, k27)
-    t14 = _power(t13, t14, k32)
+    t14 = _power(t13, np.exp(k32*t14), k32)
     t13 = b_star*(t18*_raised(t13, t14*t13, k34))
-    t13 = A*np.where(t12, k29, c_2*_power(t7, t8, k36) + k26*t22 + t13)
+    t13 = c_2*_power(t7, np.exp(k36*t8), k36) + k26*t22 + t13
+    t13 = A*np.where(t12, k29, t13)
     t13 = tau*t6 + 1.0 - delta_rho*t9*t11 - np.where(t12, 0.0, t20) - t13
     t5 = tau*(k2*t5 + k40*tau)
     t19 = np.where(t12, 0.0, -(W1*(k41*t16 + k42*(tau_s*t15)) + k43*(t18*t19)))
@@ -750,7 +754,7 @@ def _enthalpy_block(
     T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4, C10,
     C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
 ):
-    # 199 operations per point
+    # 215 operations per point
 
     # From the parameters alone
     k1 = pc/rhoc
@@ -837,7 +841,7 @@ def _enthalpy_block(
     m = delta_rho*t7
     t8 = np.abs(m)
     t9 = np.log(t8)
-    t10 = _power(t8, t9, k5)
+    t10 = _power(t8, np.exp(k5*t9), k5)
     tau_s = _raised(t8, t10*t8, k4)
     distance = tau + x0*tau_s
     t11 = distance*distance
@@ -854,21 +858,23 @@ def _enthalpy_block(
     m_rho = k3*t7 + delta_rho*t4
     t4 = tau + x3*tau_s
     t7 = np.log(t4)
-    t5 = _power(t4, t7, k13)
+    t5 = _power(t4, np.exp(k13*t7), k13)
     t6 = np.sign(m)
     t16 = _raised(t8, t10*(t8*t8), k28)
-    t12 = t6*(k25*_power(t8, t9, k26) + k27*(t16*t5))
+    t12 = t6*(k25*_power(t8, np.exp(k26*t9), k26) + k27*(t16*t5))
     t15 = x1*tau_s + tau
-    t15 = _power(t15, np.log(t15), k19)
+    t15 = _power(t15, np.exp(k19*np.log(t15)), k19)
     t19 = tau + x2*tau_s
-    t19 = _power(t19, np.log(t19), k19)
+    t19 = _power(t19, np.exp(k19*np.log(t19)), k19)
     t20 = k17*(t10*(t6*(m_rho*(k29*t15 - k30*t19))))
     t20 = m_rho*(k12*(m*_raised(t4, t5*t4, k14)) - t12) - t20
     t12 = k31*(delta_rho*t10*t6*distance*t17*m_rho)
-    t21 = _power(t4, t7, k34)
-    t7 = _power(t4, t7, k41)
-    t16 = t6*(k40*(t10*tau_s*t7) + k45*_power(t8, t9, k46) + k47*(t16*t21))
-    t16 = np.where(t18, 0.0, m_rho*(k32*(m*_raised(t4, t21*t4, k35)) - t16))
+    t21 = _power(t4, np.exp(k34*t7), k34)
+    t7 = _power(t4, np.exp(k41*t7), k41)
+    t16 = k47*(t16*t21)
+    t16 = k40*(t10*tau_s*t7) + k45*_power(t8, np.exp(k46*t9), k46) + t16
+    t16 = m_rho*(k32*(m*_raised(t4, t21*t4, k35)) - t6*t16)
+    t16 = np.where(t18, 0.0, t16)
     t16 = pc*(t11*t14 + A*np.where(t18, 0.0, t20) + t12 + t16)
     t12 = A2 + A3*tau
     t13 = k2*(a1 - tau*t12) - delta_rho*(k50*(distance*t17) + k2*(t11*t13))
@@ -896,7 +902,7 @@ def _cv_block(
     T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, A2, A3, B2, B3, B4, C10,
     C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
 ):
-    # 106 operations per point
+    # 118 operations per point
 
     # From the parameters alone
     k1 = Tc*Tc
@@ -957,22 +963,22 @@ def _cv_block(
     t4 = delta_rho*(e2 + delta_rho*(e3 + delta_rho*(e4 + e5*delta_rho))) + 1.0
     m = delta_rho*t4
     t4 = np.abs(m)
-    tau_s = _power(t4, np.log(t4), k12)
+    tau_s = _power(t4, np.exp(k12*np.log(t4)), k12)
     distance = tau + x0*tau_s
     t4 = k13*(k4*(A2 + A3*tau) + k14*tau)
     t4 = delta_rho*(k10*(C10 + tau*t2 + t3) + k11*(distance*t2)) + t4
     t5 = (tau == 0.0) & (m == 0.0)
     t3 = tau + x3*tau_s
     t2 = np.log(t3)
-    t6 = _power(t3, t2, k21)
+    t6 = _power(t3, np.exp(k21*t2), k21)
     t7 = m*m
-    t8 = k26*(t7*_power(t3, t2, k27))
+    t8 = k26*(t7*_power(t3, np.exp(k27*t2), k27))
     t8 = W1*(k19*_raised(t3, t6*t3, k20) + k22*(tau_s*t6)) + t8
     t6 = x1*tau_s + tau
     t9 = tau + x2*tau_s
-    t9 = k37*_power(t9, np.log(t9), k33)
-    t2 = k38*(t7*_power(t3, t2, k39))
-    t2 = k32*(k36*_power(t6, np.log(t6), k33) - t9) + t2
+    t9 = k37*_power(t9, np.exp(k33*np.log(t9)), k33)
+    t2 = k38*(t7*_power(t3, np.exp(k39*t2), k39))
+    t2 = k32*(k36*_power(t6, np.exp(k33*np.log(t6)), k33) - t9) + t2
     t2 = A*np.where(t5, k35, t2)
     t2 = t1 + pc*(1.0/rho*(t4 + k15*tau + np.where(t5, 0.0, t8) + t2))
     cv = -T*t2
@@ -994,7 +1000,7 @@ def _cp_block(
     T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4, C10,
     C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
 ):
-    # 385 operations per point
+    # 401 operations per point
 
     # From the parameters alone
     k1 = Tc*Tc
@@ -1162,7 +1168,7 @@ def _cp_block(
     m = delta_rho*t12
     t13 = np.abs(m)
     t14 = np.log(t13)
-    t15 = _power(t13, t14, k14)
+    t15 = _power(t13, np.exp(k14*t14), k14)
     t16 = t13*t13
     tau_s = _raised(t13, t15*t16, k13)
     distance = tau + x0*tau_s
@@ -1172,16 +1178,16 @@ def _cp_block(
     t20 = (tau == 0.0) & (m == 0.0)
     t21 = tau + x3*tau_s
     t22 = np.log(t21)
-    t23 = _power(t21, t22, k23)
+    t23 = _power(t21, np.exp(k23*t22), k23)
     t24 = _raised(t21, t23*t21, k22)
     t25 = m*m
-    t26 = _power(t21, t22, k33)
+    t26 = _power(t21, np.exp(k33*t22), k33)
     t27 = np.where(t20, 0.0, W1*(k21*t24 + k25*(tau_s*t23)) + k32*(t25*t26))
     t28 = x1*tau_s + tau
-    t29 = _power(t28, np.log(t28), k39)
+    t29 = _power(t28, np.exp(k39*np.log(t28)), k39)
     t30 = tau + x2*tau_s
-    t31 = _power(t30, np.log(t30), k39)
-    t22 = _power(t21, t22, k47)
+    t31 = _power(t30, np.exp(k39*np.log(t30)), k39)
+    t22 = _power(t21, np.exp(k47*t22), k47)
     t32 = A*np.where(t20, k41, k38*(k42*t29 - k44*t31) + k46*(t25*t22))
     t32 = delta_rho*(k11*t8 + k12*t17) + k15*t19 + k17*tau + t27 + t32
     cv = -T*(t1 + pc*(t2*t32))
@@ -1203,7 +1209,7 @@ def _cp_block(
     t11 = _raised(t13, t10, k62)
     t33 = distance*distance
     t5 = t33*(k63*tau + k53*t6 + delta_rho*(k53*t5 + k64*delta_rho))
-    t6 = _power(t13, t14, k78)
+    t6 = _power(t13, np.exp(k78*t14), k78)
     t34 = t21*t21
     t35 = _raised(t21, t22*t34, k72)
     t10 = _raised(t13, t10*t16, k61)
@@ -1219,7 +1225,7 @@ def _cp_block(
     t35 = A*np.where(t20, 0.0, t37 - t35)
     t27 = k93*(t27*distance*t8*m_rho)
     t27 = delta_rho*(distance*t9 + k60*(t11*t8*t12) + t5) + t35 + t27
-    t14 = _power(t13, t14, k106)
+    t14 = _power(t13, np.exp(k106*t14), k106)
     t35 = _raised(t21, t26*t34, k100)
     t10 = k108*(t10*t26)
     t10 = tau_s*(k94*(t11*t23) - k96*(t15*t24)) + k105*t14 + k107*t35 + t10
@@ -1262,7 +1268,7 @@ def _speed_of_sound_block(
     T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4, C10,
     C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
 ):
-    # 386 operations per point
+    # 402 operations per point
 
     # From the parameters alone
     k1 = 1.0/rhoc
@@ -1421,7 +1427,7 @@ def _speed_of_sound_block(
     m = delta_rho*t4
     t5 = np.abs(m)
     t6 = np.log(t5)
-    t7 = _power(t5, t6, k4)
+    t7 = _power(t5, np.exp(k4*t6), k4)
     t8 = t5*t5
     tau_s = _raised(t5, t7*t8, k3)
     distance = tau + x0*tau_s
@@ -1450,10 +1456,10 @@ def _speed_of_sound_block(
     t18 = distance*distance
     t11 = t18*(k20*tau + k10*t12 + delta_rho*(k10*t11 + k21*delta_rho))
     t19 = (tau == 0.0) & (m == 0.0)
-    t12 = _power(t5, t6, k42)
+    t12 = _power(t5, np.exp(k42*t6), k42)
     t20 = tau + x3*tau_s
     t21 = np.log(t20)
-    t22 = _power(t20, t21, k44)
+    t22 = _power(t20, np.exp(k44*t21), k44)
     t23 = t20*t20
     t24 = _raised(t20, t22*t23, k36)
     t2 = _raised(t5, t2*t8, k18)
@@ -1463,20 +1469,20 @@ def _speed_of_sound_block(
     t26 = m_rho_rho*t26
     t26 = t4*(k41*t12 + k43*t24 + k47*(t2*t22) - k50*(tau_s*t25)) + t26
     t24 = x1*tau_s + tau
-    t12 = _power(t24, np.log(t24), k54)
+    t12 = _power(t24, np.exp(k54*np.log(t24)), k54)
     t24 = _raised(t24, t12*t24, k30)
     t27 = tau + x2*tau_s
-    t28 = _power(t27, np.log(t27), k54)
+    t28 = _power(t27, np.exp(k54*np.log(t27)), k54)
     t27 = _raised(t27, t28*t27, k30)
     t29 = t15*(t16*(m_rho_rho*(k58*t24 - k59*t27)))
     t29 = k28*(t4*(t7*(k53*t24 - k55*t27) + t3*(k56*t28 - k57*t12)) + t29)
     t29 = A*np.where(t19, 0.0, t26 - t29)
     t17 = k60*(t17*distance*t14*m_rho)
     t17 = delta_rho*(distance*t1 + k17*(t3*t14*t4) + t11) + t29 + t17
-    t29 = _power(t20, t21, k66)
+    t29 = _power(t20, np.exp(k66*t21), k66)
     t11 = _raised(t20, t29*t20, k65)
-    t6 = _power(t5, t6, k80)
-    t21 = _power(t20, t21, k82)
+    t6 = _power(t5, np.exp(k80*t6), k80)
+    t21 = _power(t20, np.exp(k82*t21), k82)
     t1 = _raised(t20, t21*t23, k74)
     t2 = k84*(t2*t21)
     t2 = tau_s*(k64*(t3*t29) - k68*(t7*t11)) + k79*t6 + k81*t1 + t2
@@ -1531,7 +1537,7 @@ def _isothermal_compressibility_block(
     T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, C10, C20, C30, C40, C50,
     C11, C21, C31, alpha, beta, Delta,
 ):
-    # 239 operations per point
+    # 255 operations per point
 
     # From the parameters alone
     k1 = 1.0/rhoc
@@ -1643,7 +1649,7 @@ def _isothermal_compressibility_block(
     m = delta_rho*t4
     t5 = np.abs(m)
     t6 = np.log(t5)
-    t7 = _power(t5, t6, k4)
+    t7 = _power(t5, np.exp(k4*t6), k4)
     t8 = t5*t5
     tau_s = _raised(t5, t7*t8, k3)
     distance = tau + x0*tau_s
@@ -1670,10 +1676,10 @@ def _isothermal_compressibility_block(
     t3 = distance*distance
     t10 = t3*(k20*tau + k10*t11 + delta_rho*(k10*t10 + k21*delta_rho))
     t17 = (tau == 0.0) & (m == 0.0)
-    t11 = _power(t5, t6, k42)
+    t11 = _power(t5, np.exp(k42*t6), k42)
     t18 = tau + x3*tau_s
     t19 = np.log(t18)
-    t20 = _power(t18, t19, k44)
+    t20 = _power(t18, np.exp(k44*t19), k44)
     t21 = t18*t18
     t22 = _raised(t18, t20*t21, k36)
     t1 = _raised(t5, t1*t8, k18)
@@ -1683,20 +1689,20 @@ def _isothermal_compressibility_block(
     t24 = m_rho_rho*t24
     t24 = t4*(k41*t11 + k43*t22 + k46*(t1*t20) - k49*(tau_s*t23)) + t24
     t23 = x1*tau_s + tau
-    t20 = _power(t23, np.log(t23), k53)
+    t20 = _power(t23, np.exp(k53*np.log(t23)), k53)
     t23 = _raised(t23, t20*t23, k30)
     t22 = tau + x2*tau_s
-    t11 = _power(t22, np.log(t22), k53)
+    t11 = _power(t22, np.exp(k53*np.log(t22)), k53)
     t22 = _raised(t22, t11*t22, k30)
     t25 = t14*(t15*(m_rho_rho*(k57*t23 - k58*t22)))
     t25 = k28*(t4*(t7*(k52*t23 - k54*t22) + t2*(k55*t11 - k56*t20)) + t25)
     t25 = A*np.where(t17, 0.0, t24 - t25)
     t16 = k59*(t16*distance*t13*m_rho)
     t16 = delta_rho*(distance*t9 + k17*(t2*t13*t4) + t10) + t25 + t16
-    t25 = _power(t18, t19, k65)
+    t25 = _power(t18, np.exp(k65*t19), k65)
     t10 = _raised(t18, t25*t18, k64)
-    t6 = _power(t5, t6, k78)
-    t19 = _power(t18, t19, k80)
+    t6 = _power(t5, np.exp(k78*t6), k78)
+    t19 = _power(t18, np.exp(k80*t19), k80)
     t21 = _raised(t18, t19*t21, k72)
     t1 = k81*(t1*t19)
     t1 = tau_s*(k63*(t2*t25) - k67*(t7*t10)) + k77*t6 + k79*t21 + t1
@@ -1725,7 +1731,7 @@ def _thermal_pressure_coefficient_block(
     T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, C10, C20, C30,
     C40, C50, C11, C21, C31, alpha, beta, Delta,
 ):
-    # 188 operations per point
+    # 200 operations per point
 
     # From the parameters alone
     k1 = 1.0/rhoc
@@ -1796,7 +1802,7 @@ def _thermal_pressure_coefficient_block(
     t4 = delta_rho*t3 + 1.0
     m = delta_rho*t4
     t5 = np.abs(m)
-    t6 = _power(t5, np.log(t5), k3)
+    t6 = _power(t5, np.exp(k3*np.log(t5)), k3)
     t7 = np.sign(m)
     t1 = k1*t3 + delta_rho*(k1*t2 + delta_rho*(k1*t1 + k4*delta_rho))
     m_rho = k1*t4 + delta_rho*t1
@@ -1818,18 +1824,18 @@ def _thermal_pressure_coefficient_block(
     t5 = _raised(t5, t6*(t5*t5), k16)
     t2 = tau + x3*tau_s
     t3 = np.log(t2)
-    t11 = _power(t2, t3, k17)
+    t11 = _power(t2, np.exp(k17*t3), k17)
     t12 = _raised(t2, t11*t2, k20)
     t13 = x1*tau_s + tau
-    t14 = _power(t13, np.log(t13), k25)
+    t14 = _power(t13, np.exp(k25*np.log(t13)), k25)
     t15 = tau + x2*tau_s
-    t16 = _power(t15, np.log(t15), k25)
+    t16 = _power(t15, np.exp(k25*np.log(t15)), k25)
     t17 = k23*(t6*(t7*(m_rho*(k24*t14 - k26*t16))))
     t17 = A*np.where(t10, 0.0, m_rho*(k15*(t5*t7*t11) - k19*(m*t12)) + t17)
     t9 = distance*t9
     t4 = t8*t4
-    t8 = _power(t2, t3, k34)
-    t3 = _power(t2, t3, k38)
+    t8 = _power(t2, np.exp(k34*t3), k34)
+    t3 = _power(t2, np.exp(k38*t3), k38)
     t11 = _raised(t2, t3*t2, k42)
     t3 = m_rho*(t7*(k32*(t6*tau_s*t8) + k37*(t5*t3)) - k40*(m*t11))
     t3 = delta_rho*t1 + t17 + k28*t9 + k27*t4 + np.where(t10, 0.0, t3)
@@ -1862,7 +1868,7 @@ def _dp_drho_block(
     T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, C10, C20, C30, C40, C50,
     C11, C21, C31, alpha, beta, Delta,
 ):
-    # 236 operations per point
+    # 252 operations per point
 
     # From the parameters alone
     k1 = 1.0/rhoc
@@ -1974,7 +1980,7 @@ def _dp_drho_block(
     m = delta_rho*t4
     t5 = np.abs(m)
     t6 = np.log(t5)
-    t7 = _power(t5, t6, k4)
+    t7 = _power(t5, np.exp(k4*t6), k4)
     t8 = t5*t5
     tau_s = _raised(t5, t7*t8, k3)
     distance = tau + x0*tau_s
@@ -2001,10 +2007,10 @@ def _dp_drho_block(
     t3 = distance*distance
     t10 = t3*(k20*tau + k10*t11 + delta_rho*(k10*t10 + k21*delta_rho))
     t17 = (tau == 0.0) & (m == 0.0)
-    t11 = _power(t5, t6, k42)
+    t11 = _power(t5, np.exp(k42*t6), k42)
     t18 = tau + x3*tau_s
     t19 = np.log(t18)
-    t20 = _power(t18, t19, k44)
+    t20 = _power(t18, np.exp(k44*t19), k44)
     t21 = t18*t18
     t22 = _raised(t18, t20*t21, k36)
     t1 = _raised(t5, t1*t8, k18)
@@ -2014,20 +2020,20 @@ def _dp_drho_block(
     t24 = m_rho_rho*t24
     t24 = t4*(k41*t11 + k43*t22 + k46*(t1*t20) - k49*(tau_s*t23)) + t24
     t23 = x1*tau_s + tau
-    t20 = _power(t23, np.log(t23), k53)
+    t20 = _power(t23, np.exp(k53*np.log(t23)), k53)
     t23 = _raised(t23, t20*t23, k30)
     t22 = tau + x2*tau_s
-    t11 = _power(t22, np.log(t22), k53)
+    t11 = _power(t22, np.exp(k53*np.log(t22)), k53)
     t22 = _raised(t22, t11*t22, k30)
     t25 = t14*(t15*(m_rho_rho*(k57*t23 - k58*t22)))
     t25 = k28*(t4*(t7*(k52*t23 - k54*t22) + t2*(k55*t11 - k56*t20)) + t25)
     t25 = A*np.where(t17, 0.0, t24 - t25)
     t16 = k59*(t16*distance*t13*m_rho)
     t16 = delta_rho*(distance*t9 + k17*(t2*t13*t4) + t10) + t25 + t16
-    t25 = _power(t18, t19, k65)
+    t25 = _power(t18, np.exp(k65*t19), k65)
     t10 = _raised(t18, t25*t18, k64)
-    t6 = _power(t5, t6, k78)
-    t19 = _power(t18, t19, k80)
+    t6 = _power(t5, np.exp(k78*t6), k78)
+    t19 = _power(t18, np.exp(k80*t19), k80)
     t21 = _raised(t18, t19*t21, k72)
     t1 = k81*(t1*t19)
     t1 = tau_s*(k63*(t2*t25) - k67*(t7*t10)) + k77*t6 + k79*t21 + t1
@@ -2058,7 +2064,7 @@ def _state_block(
     T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4, C10,
     C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
 ):
-    # 456 operations per point
+    # 472 operations per point
 
     # From the parameters alone
     k1 = 1.0/Tc
@@ -2225,7 +2231,7 @@ def _state_block(
     m = delta_rho*t4
     t5 = np.abs(m)
     t6 = np.log(t5)
-    t7 = _power(t5, t6, k4)
+    t7 = _power(t5, np.exp(k4*t6), k4)
     t8 = t5*t5
     tau_s = _raised(t5, t7*t8, k3)
     distance = tau + x0*tau_s
@@ -2247,30 +2253,30 @@ def _state_block(
     m_rho = k2*t4 + delta_rho*t3
     t4 = tau + x3*tau_s
     t17 = np.log(t4)
-    t18 = _power(t4, t17, k12)
+    t18 = _power(t4, np.exp(k12*t17), k12)
     t19 = t4*t4
     t20 = _raised(t4, t18*t19, k13)
     t21 = np.sign(m)
-    t22 = _power(t5, t6, k29)
+    t22 = _power(t5, np.exp(k29*t6), k29)
     t23 = _raised(t5, t7*(t5*t8), k33)
     t24 = _raised(t4, t18*t4, k24)
     t25 = k11*(m*t20) - t21*(k27*_raised(t5, t22*t5, k31) + k32*(t23*t24))
     t26 = _raised(t5, t7*t5, k34)
     t27 = x1*tau_s + tau
-    t28 = _power(t27, np.log(t27), k36)
+    t28 = _power(t27, np.exp(k36*np.log(t27)), k36)
     t29 = _raised(t27, t28*t27, k19)
     t30 = tau + x2*tau_s
-    t31 = _power(t30, np.log(t30), k36)
+    t31 = _power(t30, np.exp(k36*np.log(t30)), k36)
     t32 = _raised(t30, t31*t30, k19)
     t33 = k35*t29 - k37*t32
     t34 = A*np.where(t16, 0.0, m_rho*t25 - k17*(t26*(t21*(m_rho*t33))))
     t35 = k39*(delta_rho*t26*t21*distance*t15*m_rho)
-    t36 = _power(t4, t17, k41)
+    t36 = _power(t4, np.exp(k41*t17), k41)
     t37 = _raised(t4, t36*t19, k43)
     t38 = t26*tau_s
-    t17 = _power(t4, t17, k51)
+    t17 = _power(t4, np.exp(k51*t17), k51)
     t39 = _raised(t4, t17*t4, k50)
-    t6 = _power(t5, t6, k61)
+    t6 = _power(t5, np.exp(k61*t6), k61)
     t40 = _raised(t4, t36*t4, k53)
     t41 = t21*(k49*(t38*t39) + k59*_raised(t5, t6*t5, k63) + k65*(t23*t40))
     t41 = k40*(m*t37) - t41
@@ -2352,7 +2358,7 @@ def _isotherm_block(
     T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4, C10,
     C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
 ):
-    # 320 operations per point
+    # 336 operations per point
 
     # From the parameters alone
     k1 = 1.0/Tc
@@ -2475,7 +2481,7 @@ def _isotherm_block(
     m = delta_rho*t4
     t5 = np.abs(m)
     t6 = np.log(t5)
-    t7 = _power(t5, t6, k4)
+    t7 = _power(t5, np.exp(k4*t6), k4)
     t8 = t5*t5
     tau_s = _raised(t5, t7*t8, k3)
     distance = tau + x0*tau_s
@@ -2495,29 +2501,29 @@ def _isotherm_block(
     m_rho = k2*t4 + delta_rho*t3
     t4 = tau + x3*tau_s
     t10 = np.log(t4)
-    t16 = _power(t4, t10, k12)
+    t16 = _power(t4, np.exp(k12*t10), k12)
     t17 = t4*t4
     t18 = _raised(t4, t16*t17, k13)
     t19 = np.sign(m)
-    t20 = _power(t5, t6, k29)
+    t20 = _power(t5, np.exp(k29*t6), k29)
     t21 = _raised(t5, t7*(t5*t8), k33)
     t22 = _raised(t4, t16*t4, k24)
     t23 = k11*(m*t18) - t19*(k27*_raised(t5, t20*t5, k31) + k32*(t21*t22))
     t24 = _raised(t5, t7*t5, k34)
     t25 = x1*tau_s + tau
-    t26 = _power(t25, np.log(t25), k36)
+    t26 = _power(t25, np.exp(k36*np.log(t25)), k36)
     t27 = _raised(t25, t26*t25, k19)
     t28 = tau + x2*tau_s
-    t29 = _power(t28, np.log(t28), k36)
+    t29 = _power(t28, np.exp(k36*np.log(t28)), k36)
     t30 = _raised(t28, t29*t28, k19)
     t31 = k35*t27 - k37*t30
     t32 = A*np.where(t15, 0.0, m_rho*t23 - k17*(t24*(t19*(m_rho*t31))))
     t33 = k39*(delta_rho*t24*t19*distance*t14*m_rho)
-    t34 = _power(t4, t10, k41)
+    t34 = _power(t4, np.exp(k41*t10), k41)
     t35 = _raised(t4, t34*t17, k43)
-    t10 = _power(t4, t10, k51)
+    t10 = _power(t4, np.exp(k51*t10), k51)
     t36 = _raised(t4, t10*t4, k50)
-    t6 = _power(t5, t6, k61)
+    t6 = _power(t5, np.exp(k61*t6), k61)
     t37 = _raised(t4, t34*t4, k53)
     t21 = k65*(t21*t37)
     t21 = t19*(k49*(t24*tau_s*t36) + k59*_raised(t5, t6*t5, k63) + t21)
@@ -2578,7 +2584,7 @@ def _stability_block(
     T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, C10, C20, C30,
     C40, C50, C11, C21, C31, alpha, beta, Delta,
 ):
-    # 519 operations per point
+    # 535 operations per point
 
     # From the parameters alone
     k1 = 1.0/Tc
@@ -2793,7 +2799,7 @@ def _stability_block(
     m = delta_rho*t4
     t5 = np.abs(m)
     t6 = np.log(t5)
-    t7 = _power(t5, t6, k4)
+    t7 = _power(t5, np.exp(k4*t6), k4)
     t8 = t5*t5
     t9 = t5*t8
     tau_s = _raised(t5, t7*t9, k3)
@@ -2814,35 +2820,35 @@ def _stability_block(
     m_rho = k2*t4 + delta_rho*t3
     t4 = tau + x3*tau_s
     t11 = np.log(t4)
-    t17 = _power(t4, t11, k12)
+    t17 = _power(t4, np.exp(k12*t11), k12)
     t18 = t4*t4
     t19 = t4*t18
     t20 = _raised(t4, t17*t19, k13)
     t21 = m*t20
     t22 = np.sign(m)
-    t23 = _power(t5, t6, k30)
+    t23 = _power(t5, np.exp(k30*t6), k30)
     t24 = _raised(t5, t7*(t5*t9), k34)
     t25 = _raised(t4, t17*t18, k25)
     t26 = k28*_raised(t5, t23*t8, k32) + k33*(t24*t25)
     t27 = k11*t21 - t22*t26
     t28 = _raised(t5, t7*t8, k35)
     t29 = x1*tau_s + tau
-    t30 = _power(t29, np.log(t29), k38)
+    t30 = _power(t29, np.exp(k38*np.log(t29)), k38)
     t31 = t29*t29
     t32 = _raised(t29, t30*t31, k20)
     t33 = tau + x2*tau_s
-    t34 = _power(t33, np.log(t33), k38)
+    t34 = _power(t33, np.exp(k38*np.log(t33)), k38)
     t35 = t33*t33
     t36 = _raised(t33, t34*t35, k20)
     t37 = k36*t32 - k39*t36
     t38 = A*np.where(t16, 0.0, m_rho*t27 - k18*(t28*(t22*(m_rho*t37))))
     t39 = k41*(delta_rho*t28*t22*distance*t15*m_rho)
-    t40 = _power(t4, t11, k44)
+    t40 = _power(t4, np.exp(k44*t11), k44)
     t41 = _raised(t4, t40*t19, k46)
     t42 = m*t41
-    t11 = _power(t4, t11, k54)
+    t11 = _power(t4, np.exp(k54*t11), k54)
     t43 = _raised(t4, t11*t18, k53)
-    t6 = _power(t5, t6, k64)
+    t6 = _power(t5, np.exp(k64*t6), k64)
     t18 = _raised(t4, t40*t18, k56)
     t24 = k68*(t24*t18)
     t24 = k52*(t28*tau_s*t43) + k62*_raised(t5, t6*t8, k66) + t24
@@ -2952,7 +2958,7 @@ def _phase_block(
     T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4, C10,
     C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
 ):
-    # 457 operations per point
+    # 473 operations per point
 
     # From the parameters alone
     k1 = 1.0/Tc
@@ -3122,7 +3128,7 @@ def _phase_block(
     m = delta_rho*t4
     t5 = np.abs(m)
     t6 = np.log(t5)
-    t7 = _power(t5, t6, k4)
+    t7 = _power(t5, np.exp(k4*t6), k4)
     t8 = t5*t5
     tau_s = _raised(t5, t7*t8, k3)
     distance = tau + x0*tau_s
@@ -3144,30 +3150,30 @@ def _phase_block(
     m_rho = k2*t4 + delta_rho*t3
     t4 = tau + x3*tau_s
     t17 = np.log(t4)
-    t18 = _power(t4, t17, k12)
+    t18 = _power(t4, np.exp(k12*t17), k12)
     t19 = t4*t4
     t20 = _raised(t4, t18*t19, k13)
     t21 = np.sign(m)
-    t22 = _power(t5, t6, k29)
+    t22 = _power(t5, np.exp(k29*t6), k29)
     t23 = _raised(t5, t7*(t5*t8), k33)
     t24 = _raised(t4, t18*t4, k24)
     t25 = k11*(m*t20) - t21*(k27*_raised(t5, t22*t5, k31) + k32*(t23*t24))
     t26 = _raised(t5, t7*t5, k34)
     t27 = x1*tau_s + tau
-    t28 = _power(t27, np.log(t27), k36)
+    t28 = _power(t27, np.exp(k36*np.log(t27)), k36)
     t29 = _raised(t27, t28*t27, k19)
     t30 = tau + x2*tau_s
-    t31 = _power(t30, np.log(t30), k36)
+    t31 = _power(t30, np.exp(k36*np.log(t30)), k36)
     t32 = _raised(t30, t31*t30, k19)
     t33 = k35*t29 - k37*t32
     t34 = A*np.where(t16, 0.0, m_rho*t25 - k17*(t26*(t21*(m_rho*t33))))
     t35 = k39*(delta_rho*t26*t21*distance*t15*m_rho)
-    t36 = _power(t4, t17, k41)
+    t36 = _power(t4, np.exp(k41*t17), k41)
     t37 = _raised(t4, t36*t19, k43)
     t38 = t26*tau_s
-    t17 = _power(t4, t17, k51)
+    t17 = _power(t4, np.exp(k51*t17), k51)
     t39 = _raised(t4, t17*t4, k50)
-    t6 = _power(t5, t6, k61)
+    t6 = _power(t5, np.exp(k61*t6), k61)
     t40 = _raised(t4, t36*t4, k53)
     t41 = t21*(k49*(t38*t39) + k59*_raised(t5, t6*t5, k63) + k65*(t23*t40))
     t41 = k40*(m*t37) - t41
@@ -3249,7 +3255,7 @@ def _density_block(
     T, p, guess, low, high, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3,
     C10, C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
 ):
-    # 317 operations per point
+    # 333 operations per point
 
     # From the parameters alone
     k1 = 1.0/Tc
@@ -3377,7 +3383,7 @@ def _density_block(
         m = delta_rho*t8
         t9 = np.abs(m)
         t10 = np.log(t9)
-        t11 = _power(t9, t10, k4)
+        t11 = _power(t9, np.exp(k4*t10), k4)
         t12 = t9*t9
         tau_s = _raised(t9, t11*t12, k3)
         distance = tau + x0*tau_s
@@ -3397,29 +3403,29 @@ def _density_block(
         m_rho = k2*t8 + delta_rho*t7
         t8 = tau + x3*tau_s
         t14 = np.log(t8)
-        t20 = _power(t8, t14, k12)
+        t20 = _power(t8, np.exp(k12*t14), k12)
         t21 = t8*t8
         t22 = _raised(t8, t20*t21, k13)
         t23 = np.sign(m)
-        t24 = _power(t9, t10, k29)
+        t24 = _power(t9, np.exp(k29*t10), k29)
         t25 = _raised(t9, t11*(t9*t12), k33)
         t26 = _raised(t8, t20*t8, k24)
         t27 = k11*(m*t22) - t23*(k27*_raised(t9, t24*t9, k31) + k32*(t25*t26))
         t28 = _raised(t9, t11*t9, k34)
         t29 = tau + x1*tau_s
-        t30 = _power(t29, np.log(t29), k36)
+        t30 = _power(t29, np.exp(k36*np.log(t29)), k36)
         t31 = _raised(t29, t30*t29, k19)
         t32 = tau + x2*tau_s
-        t33 = _power(t32, np.log(t32), k36)
+        t33 = _power(t32, np.exp(k36*np.log(t32)), k36)
         t34 = _raised(t32, t33*t32, k19)
         t35 = k35*t31 - k37*t34
         t36 = A*np.where(t19, 0.0, m_rho*t27 - k17*(t28*(t23*(m_rho*t35))))
         t37 = k39*(delta_rho*t28*t23*distance*t18*m_rho)
-        t38 = _power(t8, t14, k41)
+        t38 = _power(t8, np.exp(k41*t14), k41)
         t39 = _raised(t8, t38*t21, k43)
-        t14 = _power(t8, t14, k51)
+        t14 = _power(t8, np.exp(k51*t14), k51)
         t40 = _raised(t8, t14*t8, k50)
-        t10 = _power(t9, t10, k61)
+        t10 = _power(t9, np.exp(k61*t10), k61)
         t41 = _raised(t8, t38*t8, k53)
         t25 = k65*(t25*t41)
         t25 = t23*(k49*(t28*tau_s*t40) + k59*_raised(t9, t10*t9, k63) + t25)
@@ -3475,7 +3481,7 @@ def saturation_density(
 
 
 def _saturation_density_block(T, guess, low, high, Tc, rhoc, x0, e2, e3, e4, e5, beta):
-    # 40 operations per point
+    # 42 operations per point
 
     # From the parameters alone
     k1 = 1.0/Tc
@@ -3497,7 +3503,7 @@ def _saturation_density_block(T, guess, low, high, Tc, rhoc, x0, e2, e3, e4, e5,
         t5 = delta_rho*t4 + 1.0
         m = delta_rho*t5
         t6 = np.abs(m)
-        t7 = _power(t6, np.log(t6), k4)
+        t7 = _power(t6, np.exp(k4*np.log(t6)), k4)
         tau_s = _raised(t6, t7*t6, k3)
         t6 = x0*tau_s
         distance = tau + t6
@@ -3524,7 +3530,7 @@ def pseudocritical_density(
 
 
 def _pseudocritical_density_block(T, guess, low, high, Tc, rhoc, x0, e2, e3, e4, e5, r1, beta):
-    # 40 operations per point
+    # 42 operations per point
 
     # From the parameters alone
     k1 = 1.0/Tc
@@ -3547,7 +3553,7 @@ def _pseudocritical_density_block(T, guess, low, high, Tc, rhoc, x0, e2, e3, e4,
         t5 = delta_rho*t4 + 1.0
         m = delta_rho*t5
         t6 = np.abs(m)
-        t7 = _power(t6, np.log(t6), k4)
+        t7 = _power(t6, np.exp(k4*np.log(t6)), k4)
         tau_s = _raised(t6, t7*t6, k3)
         t6 = x1*tau_s
         t8 = tau + t6
@@ -3600,7 +3606,7 @@ def _helmholtz_energy_jacobian_block(
     T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4, C10,
     C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
 ):
-    # 563 operations per point
+    # 579 operations per point
 
     # From the parameters alone
     k1 = pc/rhoc
@@ -3879,7 +3885,7 @@ def _helmholtz_energy_jacobian_block(
     m = delta_rho*t11
     t12 = np.abs(m)
     t13 = np.log(t12)
-    t14 = _power(t12, t13, k5)
+    t14 = _power(t12, np.exp(k5*t13), k5)
     tau_s = _raised(t12, t14*t12, k4)
     distance = tau + x0*tau_s
     t15 = distance*distance
@@ -3892,27 +3898,27 @@ def _helmholtz_energy_jacobian_block(
     t22 = (tau == 0.0) & (m == 0.0)
     t23 = tau + x3*tau_s
     t24 = np.log(t23)
-    t25 = _power(t23, t24, k6)
+    t25 = _power(t23, np.exp(k6*t24), k6)
     t26 = _raised(t23, t25*t23, k13)
     t27 = tau_s*t26
     t28 = _raised(t23, t25*(t23*t23), k8) + k11*t27
-    t29 = _power(t12, t13, k37)
+    t29 = _power(t12, np.exp(k37*t13), k37)
     t30 = _raised(t12, t29*t12, k38)
     t31 = m*m
-    t32 = _power(t23, t24, k23)
+    t32 = _power(t23, np.exp(k23*t24), k23)
     t33 = _raised(t23, t32*t23, k31)
     t34 = t31*t33
     t35 = np.where(t22, 0.0, W1*t28 + c*t30 + W2*t34)
-    t36 = _power(t12, t13, k82)
+    t36 = _power(t12, np.exp(k82*t13), k82)
     t37 = _raised(t12, t36*t12, k83)
     t38 = x1*tau_s + tau
-    t39 = _power(t38, np.log(t38), k63)
+    t39 = _power(t38, np.exp(k63*np.log(t38)), k63)
     t40 = _raised(t38, t39*t38, k56)
     t41 = tau + x2*tau_s
-    t42 = _power(t41, np.log(t41), k63)
+    t42 = _power(t41, np.exp(k63*np.log(t41)), k63)
     t43 = _raised(t41, t42*t41, k56)
     t44 = t40 - epsilon*t43
-    t24 = _power(t23, t24, k74)
+    t24 = _power(t23, np.exp(k74*t24), k74)
     t45 = _raised(t23, t24*t23, k77)
     t46 = np.where(t22, k60, c_2*t37 + k55*t44 + b_star*(t31*t45))
     t35 = t5*(tau*t7 + 1.0 - delta_rho*t15*t21 - t35 - A*t46)
@@ -4038,7 +4044,7 @@ def _pressure_jacobian_block(
     T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, C10, C20, C30,
     C40, C50, C11, C21, C31, alpha, beta, Delta,
 ):
-    # 1410 operations per point
+    # 1426 operations per point
 
     # From the parameters alone
     k1 = 1.0/Tc
@@ -4503,7 +4509,7 @@ def _pressure_jacobian_block(
     m = delta_rho*t4
     t5 = np.abs(m)
     t6 = np.log(t5)
-    t7 = _power(t5, t6, k4)
+    t7 = _power(t5, np.exp(k4*t6), k4)
     t8 = t5*t5
     tau_s = _raised(t5, t7*t8, k3)
     distance = tau + x0*tau_s
@@ -4526,12 +4532,12 @@ def _pressure_jacobian_block(
     m_rho = k2*t4 + delta_rho*t24
     t25 = tau + x3*tau_s
     t26 = np.log(t25)
-    t27 = _power(t25, t26, k17)
+    t27 = _power(t25, np.exp(k17*t26), k17)
     t28 = t25*t25
     t29 = _raised(t25, t27*t28, k18)
     t30 = m*t29
     t31 = np.sign(m)
-    t32 = _power(t5, t6, k53)
+    t32 = _power(t5, np.exp(k53*t6), k53)
     t33 = _raised(t5, t32*t5, k55)
     t34 = t5*t8
     t35 = _raised(t5, t7*t34, k57)
@@ -4540,10 +4546,10 @@ def _pressure_jacobian_block(
     t38 = k16*t30 - t31*(k51*t33 + k56*t37)
     t39 = _raised(t5, t7*t5, k58)
     t40 = x1*tau_s + tau
-    t41 = _power(t40, np.log(t40), k60)
+    t41 = _power(t40, np.exp(k60*np.log(t40)), k60)
     t42 = _raised(t40, t41*t40, k32)
     t43 = tau + x2*tau_s
-    t44 = _power(t43, np.log(t43), k60)
+    t44 = _power(t43, np.exp(k60*np.log(t43)), k60)
     t45 = _raised(t43, t44*t43, k32)
     t46 = k59*t42 - k61*t45
     t47 = t39*(t31*(m_rho*t46))
@@ -4552,14 +4558,14 @@ def _pressure_jacobian_block(
     t50 = t49*distance
     t51 = t50*t15
     t52 = t51*m_rho
-    t53 = _power(t25, t26, k64)
+    t53 = _power(t25, np.exp(k64*t26), k64)
     t54 = _raised(t25, t53*t28, k66)
     t55 = m*t54
     t56 = t39*tau_s
-    t26 = _power(t25, t26, k76)
+    t26 = _power(t25, np.exp(k76*t26), k76)
     t57 = _raised(t25, t26*t25, k75)
     t58 = t56*t57
-    t59 = _power(t5, t6, k97)
+    t59 = _power(t5, np.exp(k97*t6), k97)
     t60 = _raised(t5, t59*t5, k99)
     t61 = _raised(t25, t53*t25, k83)
     t62 = t35*t61
@@ -4818,7 +4824,7 @@ def _cv_jacobian_block(
     T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, A2, A3, B2, B3, B4, C10,
     C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
 ):
-    # 614 operations per point
+    # 626 operations per point
 
     # From the parameters alone
     k1 = Tc*Tc
@@ -5091,7 +5097,7 @@ def _cv_jacobian_block(
     m = delta_rho*t16
     t17 = np.abs(m)
     t18 = np.log(t17)
-    t19 = _power(t17, t18, k16)
+    t19 = _power(t17, np.exp(k16*t18), k16)
     tau_s = _raised(t17, t19*t17, k15)
     distance = tau + x0*tau_s
     t20 = distance*t8
@@ -5100,24 +5106,24 @@ def _cv_jacobian_block(
     t23 = (tau == 0.0) & (m == 0.0)
     t24 = tau + x3*tau_s
     t25 = np.log(t24)
-    t26 = _power(t24, t25, k27)
+    t26 = _power(t24, np.exp(k27*t25), k27)
     t27 = _raised(t24, t26*(t24*t24), k26)
     t28 = _raised(t24, t26*t24, k32)
     t29 = tau_s*t28
     t30 = k25*t27 + k31*t29
     t31 = m*m
-    t32 = _power(t24, t25, k42)
+    t32 = _power(t24, np.exp(k42*t25), k42)
     t33 = _raised(t24, t32*t24, k41)
     t34 = t31*t33
     t35 = np.where(t23, 0.0, W1*t30 + k40*t34)
     t36 = x1*tau_s + tau
-    t37 = _power(t36, np.log(t36), k71)
+    t37 = _power(t36, np.exp(k71*np.log(t36)), k71)
     t38 = _raised(t36, t37*t36, k60)
     t39 = tau + x2*tau_s
-    t40 = _power(t39, np.log(t39), k71)
+    t40 = _power(t39, np.exp(k71*np.log(t39)), k71)
     t41 = _raised(t39, t40*t39, k60)
     t42 = k69*t38 - k74*t41
-    t25 = _power(t24, t25, k78)
+    t25 = _power(t24, np.exp(k78*t25), k78)
     t43 = _raised(t24, t25*t24, k79)
     t44 = np.where(t23, k67, k59*t42 + k77*(t31*t43))
     t35 = delta_rho*(k13*t12 + k14*t20) + k17*t22 + k20*tau + t35 + A*t44
@@ -5242,7 +5248,7 @@ def distance(
 
 
 def _distance_block(T, rho, Tc, rhoc, x0, e2, e3, e4, e5, beta):
-    # 36 operations per point
+    # 38 operations per point
 
     # From the parameters alone
     k1 = 1.0/Tc
@@ -5261,7 +5267,7 @@ def _distance_block(T, rho, Tc, rhoc, x0, e2, e3, e4, e5, beta):
     t4 = delta_rho*t3 + 1.0
     m = delta_rho*t4
     t5 = np.abs(m)
-    t6 = _power(t5, np.log(t5), k4)
+    t6 = _power(t5, np.exp(k4*np.log(t5)), k4)
     tau_s = _raised(t5, t6*t5, k3)
     distance = tau + x0*tau_s
     t1 = k2*t3 + delta_rho*(k2*t2 + delta_rho*(k2*t1 + k6*delta_rho))
@@ -5285,7 +5291,7 @@ def distance_jacobian(
 
 
 def _distance_jacobian_block(T, rho, Tc, rhoc, x0, e2, e3, e4, e5, beta):
-    # 64 operations per point
+    # 66 operations per point
 
     # From the parameters alone
     k1 = 1.0/Tc
@@ -5309,7 +5315,7 @@ def _distance_jacobian_block(T, rho, Tc, rhoc, x0, e2, e3, e4, e5, beta):
     m = delta_rho*t4
     t5 = np.abs(m)
     t6 = np.log(t5)
-    t7 = _power(t5, t6, k4)
+    t7 = _power(t5, np.exp(k4*t6), k4)
     tau_s = _raised(t5, t7*t5, k3)
     distance = tau + x0*tau_s
     d_Tc = -k5*T
@@ -5351,7 +5357,7 @@ def two_phase_pressure_jacobian(
 def _two_phase_pressure_jacobian_block(
     T, Tc, pc, x0, A, q, r1, r2, r3, W1, W2, a1, A2, A3, C10, C11, alpha, beta, Delta,
 ):
-    # 441 operations per point
+    # 459 operations per point
 
     # From the parameters alone
     k1 = 1.0/Tc
@@ -5612,11 +5618,11 @@ def _two_phase_pressure_jacobian_block(
     tau = k1*(T - Tc)
     t1 = np.abs(tau)
     t2 = k2*t1
-    t3 = _power(t2, np.log(t2), k3)
+    t3 = _power(t2, np.exp(k3*np.log(t2)), k3)
     m = _raised(t2, t3*t2, beta)
     t4 = np.abs(m)
     t5 = np.log(t4)
-    t6 = _power(t4, t5, k5)
+    t6 = _power(t4, np.exp(k5*t5), k5)
     tau_s = _raised(t4, t6*t4, k4)
     distance = tau + x0*tau_s
     t7 = distance*distance
@@ -5628,27 +5634,27 @@ def _two_phase_pressure_jacobian_block(
     t13 = (tau == 0.0) & (m == 0.0)
     t14 = tau + x3*tau_s
     t15 = np.log(t14)
-    t16 = _power(t14, t15, k6)
+    t16 = _power(t14, np.exp(k6*t15), k6)
     t17 = _raised(t14, t16*t14, k13)
     t18 = tau_s*t17
     t19 = _raised(t14, t16*(t14*t14), k8) + k11*t18
-    t20 = _power(t4, t5, k37)
+    t20 = _power(t4, np.exp(k37*t5), k37)
     t21 = _raised(t4, t20*t4, k38)
     t22 = m*m
-    t23 = _power(t14, t15, k23)
+    t23 = _power(t14, np.exp(k23*t15), k23)
     t24 = _raised(t14, t23*t14, k31)
     t25 = t22*t24
     t26 = np.where(t13, 0.0, W1*t19 + c*t21 + W2*t25)
-    t27 = _power(t4, t5, k83)
+    t27 = _power(t4, np.exp(k83*t5), k83)
     t28 = _raised(t4, t27*t4, k84)
     t29 = tau + x1*tau_s
-    t30 = _power(t29, np.log(t29), k63)
+    t30 = _power(t29, np.exp(k63*np.log(t29)), k63)
     t31 = _raised(t29, t30*t29, k56)
     t32 = tau + x2*tau_s
-    t33 = _power(t32, np.log(t32), k63)
+    t33 = _power(t32, np.exp(k63*np.log(t32)), k63)
     t34 = _raised(t32, t33*t32, k56)
     t35 = t31 - epsilon*t34
-    t15 = _power(t14, t15, k74)
+    t15 = _power(t14, np.exp(k74*t15), k74)
     t36 = _raised(t14, t15*t14, k78)
     t37 = t22*t36
     t38 = np.where(t13, k60, c_2*t28 + k55*t35 + b_star*t37)
@@ -5755,7 +5761,7 @@ def _two_phase_cv_jacobian_block(
     T, rho, Tc, pc, rhoc, x0, A, q, r1, r2, r3, W1, W2, A2, A3, B2, B3, B4, C10, C20, C30, C40, C50,
     C11, C21, C31, alpha, beta, Delta,
 ):
-    # 2086 operations per point
+    # 2104 operations per point
 
     # From the parameters alone
     k1 = Tc*Tc
@@ -6579,13 +6585,13 @@ def _two_phase_cv_jacobian_block(
     delta_rho = k11*(rho - rhoc)
     t7 = np.abs(tau)
     t8 = k12*t7
-    t9 = _power(t8, np.log(t8), k13)
+    t9 = _power(t8, np.exp(k13*np.log(t8)), k13)
     t10 = t8*t8
     t11 = t8*t10
     m = _raised(t8, t9*t11, beta)
     t12 = np.abs(m)
     t13 = np.log(t12)
-    t14 = _power(t12, t13, k15)
+    t14 = _power(t12, np.exp(k15*t13), k15)
     t15 = t12*t12
     t16 = t12*t15
     tau_s = _raised(t12, t14*t16, k14)
@@ -6620,16 +6626,16 @@ def _two_phase_cv_jacobian_block(
     t42 = (tau == 0.0) & (m == 0.0)
     t43 = tau + x3*tau_s
     t44 = np.log(t43)
-    t45 = _power(t43, t44, k38)
+    t45 = _power(t43, np.exp(k38*t44), k38)
     t46 = t43*t43
     t47 = t43*t46
     t48 = _raised(t43, t45*t47, k39)
     t49 = m*t48
-    t50 = _power(t12, t13, k68)
+    t50 = _power(t12, np.exp(k68*t13), k68)
     t51 = _raised(t12, t50*t15, k70)
     t52 = t51*t23
     t53 = _raised(t12, t50*t12, k75)
-    t54 = _power(t43, t44, k80)
+    t54 = _power(t43, np.exp(k80*t44), k80)
     t55 = _raised(t43, t54*t46, k44)
     t56 = k5 + k83*t24
     t57 = t56*t56
@@ -6674,20 +6680,20 @@ def _two_phase_cv_jacobian_block(
     t96 = t34*tau_s
     t97 = k109*t93 + k90*t95 + k111*t96
     t98 = t88*(k108*t92 + k102*t97)
-    t44 = _power(t43, t44, k141)
+    t44 = _power(t43, np.exp(k141*t44), k141)
     t47 = _raised(t43, t44*t47, k142)
     t99 = m*t47
-    t100 = _power(t12, t13, k165)
+    t100 = _power(t12, np.exp(k165*t13), k165)
     t15 = _raised(t12, t100*t15, k167)
     t101 = t15*t23
     t102 = _raised(t12, t100*t12, k172)
     t103 = tau + x1*tau_s
-    t104 = _power(t103, np.log(t103), k178)
+    t104 = _power(t103, np.exp(k178*np.log(t103)), k178)
     t105 = _raised(t103, t104*t103, k129)
     t106 = k5 + k179*t24
     t107 = t106*t106
     t108 = tau + x2*tau_s
-    t109 = _power(t108, np.log(t108), k178)
+    t109 = _power(t108, np.exp(k178*np.log(t108)), k178)
     t110 = _raised(t108, t109*(t108*t108), k145)
     t111 = k182*t32 + k184*t36
     t112 = _raised(t103, t104*(t103*t103), k145)
@@ -7038,11 +7044,9 @@ def _evaluate(block, *arguments):
     return tuple(out.reshape(len(out), *shape))
 
 
-def _power(base, log_base, exponent):
-    """base**exponent. A whole exponent allows a negative base, which has no logarithm."""
-    if np.count_nonzero(exponent % 1 == 0):
-        return np.power(base, exponent)
-    return np.exp(exponent*log_base)
+def _power(base, value, exponent):
+    """base**exponent, which is ``value`` unless a whole exponent allows a base with no log."""
+    return np.power(base, exponent) if np.count_nonzero(exponent % 1 == 0) else value
 
 
 def _raised(base, value, exponent):

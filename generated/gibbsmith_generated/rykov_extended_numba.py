@@ -20,6 +20,7 @@ MAX_STEPS = 200
 # Only fused multiply-add is allowed: other fast-math rules break infinities and NaN.
 _OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
 _inline = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
+_apart = numba.njit(no_cpython_wrapper=True, **_OPTIONS)
 _REAL, _WHOLE = numba.float64, numba.int64
 _STATE = numba.types.Array(_REAL, 1, "A", readonly=True)
 
@@ -50,10 +51,11 @@ def array_kernel(name):
 
 @functools.cache
 def point_kernel(name):
-    """``kernel(*states, constants)`` takes floats and returns a tuple of floats."""
+    """``kernel(constants, *states)`` takes floats and returns a tuple of floats."""
     states, _, _, (_, _, point) = _FUNCTIONS[name]
     array_kernel(name)
-    return _compile(point, (*[_REAL]*states, _REAL[::1]))
+    signature = (_REAL[::1], *[_REAL]*states)
+    return _compile(point, signature).get_overload(signature)  # with no dispatch on each call
 
 
 def _entry(function):
@@ -100,6 +102,13 @@ def _load(work, row, values, start, count):
 def _store(work, row, out, start, count):
     for result in range(out.shape[0]):
         _copy(out, result*out.shape[1] + start, work, row + result*BLOCK, count)
+
+
+@_inline
+def _aligned(size):
+    """An array that starts on a cache line, so that no vector straddles two."""
+    spare = np.empty(size + 8)
+    return spare[-_WHOLE(spare.ctypes.data) % 64 // 8:]
 
 
 @_inline
@@ -179,13 +188,26 @@ def _log(x):
     return _select(x > 0.0, value, _select(x == 0.0, -np.inf, np.nan))
 
 
+@_apart
+def _sweep_exp(work, first_row, rows, count):
+    for row in range(first_row, first_row + rows):
+        for i in range(count):
+            work[np.uint64(row*BLOCK + i)] = _exp(work[np.uint64(row*BLOCK + i)])
+
+
+@_apart
+def _sweep_log(work, first_row, rows, count):
+    for row in range(first_row, first_row + rows):
+        for i in range(count):
+            work[np.uint64(row*BLOCK + i)] = _log(work[np.uint64(row*BLOCK + i)])
+
+
 @_inline
-def _power(base, log_size, exponent):
-    """base**exponent from log|base|. A negative base needs a whole exponent."""
+def _power(base, value, exponent):
+    """base**exponent from value = |base|**exponent. A negative base needs a whole exponent."""
     parity = exponent - 2.0*np.floor(0.5*exponent)
     sign = _select(parity == 0.0, 1.0, _select(parity == 1.0, -1.0, np.nan))
-    value = _exp(exponent*_select(exponent == 0.0, 0.0, log_size))
-    return _select(base < 0.0, sign*value, value)
+    return _select(exponent == 0.0, 1.0, _select(base < 0.0, sign*value, value))
 
 
 @_inline
@@ -279,7 +301,7 @@ def _helmholtz_energy_constants(
 
 @_entry
 def _helmholtz_energy_kernel(_T_values, _rho_values, constants, out, first, last):
-    # 97 operations per point
+    # 113 operations per point
     Tc = constants[0]
     pc = constants[1]
     rhoc = constants[2]
@@ -326,47 +348,94 @@ def _helmholtz_energy_kernel(_T_values, _rho_values, constants, out, first, last
     k30 = constants[43]
     c_2 = constants[44]
     k32 = constants[45]
-    work = np.empty(3*BLOCK)
+    work = _aligned(23*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
         for i in range(count):
-            T = work[0*BLOCK + i]
             rho = work[1*BLOCK + i]
-            tau = k2*(T - Tc)
             delta_rho = k3*(rho - rhoc)
             t1 = delta_rho*(e2 + delta_rho*(e3 + delta_rho*(e4 + e5*delta_rho))) + 1.0
             m = delta_rho*t1
             t2 = abs(m)
-            t3 = _log(t2)
-            tau_s = _power(t2, t3, k4)
+            work[2*BLOCK + i] = t2
+            work[15*BLOCK + i] = t2
+            work[18*BLOCK + i] = delta_rho
+            work[19*BLOCK + i] = m
+        _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t3
+        for i in range(count):
+            t3 = work[2*BLOCK + i]
+            work[3*BLOCK + i] = k4*t3
+            work[4*BLOCK + i] = k19*t3
+            work[5*BLOCK + i] = k32*t3
+        _sweep_exp(work, _WHOLE(3), _WHOLE(3), count)  # t4, t13, t20
+        for i in range(count):
+            T = work[0*BLOCK + i]
+            t2 = work[15*BLOCK + i]
+            t4 = work[3*BLOCK + i]
+            tau = k2*(T - Tc)
+            tau_s = _power(t2, t4, k4)
+            t9 = tau + x3*tau_s
+            t21 = x1*tau_s + tau
+            t24 = tau + x2*tau_s
+            work[6*BLOCK + i] = abs(t9)
+            work[7*BLOCK + i] = abs(t21)
+            work[8*BLOCK + i] = abs(t24)
+            work[16*BLOCK + i] = tau
+            work[17*BLOCK + i] = tau_s
+            work[20*BLOCK + i] = t9
+            work[21*BLOCK + i] = t21
+            work[22*BLOCK + i] = t24
+        _sweep_log(work, _WHOLE(6), _WHOLE(3), count)  # t10, t22, t25
+        for i in range(count):
+            t10 = work[6*BLOCK + i]
+            t22 = work[7*BLOCK + i]
+            t25 = work[8*BLOCK + i]
+            work[9*BLOCK + i] = k6*t10
+            work[10*BLOCK + i] = k16*t10
+            work[11*BLOCK + i] = k24*t22
+            work[12*BLOCK + i] = k24*t25
+            work[13*BLOCK + i] = k30*t10
+        _sweep_exp(work, _WHOLE(9), _WHOLE(5), count)  # t11, t16, t23, t26, t28
+        for i in range(count):
+            tau = work[16*BLOCK + i]
+            tau_s = work[17*BLOCK + i]
+            delta_rho = work[18*BLOCK + i]
+            m = work[19*BLOCK + i]
+            t9 = work[20*BLOCK + i]
+            t11 = work[9*BLOCK + i]
+            t2 = work[15*BLOCK + i]
+            t13 = work[4*BLOCK + i]
+            t16 = work[10*BLOCK + i]
+            t21 = work[21*BLOCK + i]
+            t23 = work[11*BLOCK + i]
+            t24 = work[22*BLOCK + i]
+            t26 = work[12*BLOCK + i]
+            t20 = work[5*BLOCK + i]
+            t28 = work[13*BLOCK + i]
+            rho = work[1*BLOCK + i]
             distance = tau + x0*tau_s
-            t4 = delta_rho*(C20 + delta_rho*(C30 + delta_rho*(C40 + C50*delta_rho)))
-            t5 = C10 + tau*(C11 + delta_rho*(C21 + C31*delta_rho)) + t4
-            t6 = delta_rho*(distance*distance)*t5
-            t7 = (tau == 0.0) & (m == 0.0)
-            t8 = tau + x3*tau_s
-            t9 = _log(abs(t8))
-            t10 = _power(t8, t9, k6)
-            t11 = c*_power(t2, t3, k19)
-            t12 = m*m
-            t13 = W2*(t12*_power(t8, t9, k16))
-            t14 = W1*(_raised(t8, t10*t8, k8) + k11*(tau_s*t10)) + t11 + t13
-            t15 = tau*(a1 - tau*(A2 + A3*tau)) + 1.0 - t6 - _select(t7, 0.0, t14)
-            t16 = x1*tau_s + tau
-            t17 = tau + x2*tau_s
-            t18 = epsilon*_power(t17, _log(abs(t17)), k24)
-            t19 = k23*(_power(t16, _log(abs(t16)), k24) - t18)
-            t20 = c_2*_power(t2, t3, k32) + t19 + b_star*(t12*_power(t8, t9, k30))
-            t21 = pc*(1.0/rho*(t15 - A*_select(t7, k26, t20)))
-            helmholtz_energy = k1*(tau*tau*(B2 + tau*(B3 + B4*tau))) - t21
-            work[2*BLOCK + i] = helmholtz_energy
-        _store(work, 2*BLOCK, out, start, count)
+            t5 = delta_rho*(C20 + delta_rho*(C30 + delta_rho*(C40 + C50*delta_rho)))
+            t6 = C10 + tau*(C11 + delta_rho*(C21 + C31*delta_rho)) + t5
+            t7 = delta_rho*(distance*distance)*t6
+            t8 = (tau == 0.0) & (m == 0.0)
+            t12 = _power(t9, t11, k6)
+            t14 = c*_power(t2, t13, k19)
+            t15 = m*m
+            t17 = W2*(t15*_power(t9, t16, k16))
+            t18 = W1*(_raised(t9, t12*t9, k8) + k11*(tau_s*t12)) + t14 + t17
+            t19 = tau*(a1 - tau*(A2 + A3*tau)) + 1.0 - t7 - _select(t8, 0.0, t18)
+            t27 = k23*(_power(t21, t23, k24) - epsilon*_power(t24, t26, k24))
+            t29 = c_2*_power(t2, t20, k32) + t27 + b_star*(t15*_power(t9, t28, k30))
+            t30 = pc*(1.0/rho*(t19 - A*_select(t8, k26, t29)))
+            helmholtz_energy = k1*(tau*tau*(B2 + tau*(B3 + B4*tau))) - t30
+            work[14*BLOCK + i] = helmholtz_energy
+        _store(work, 14*BLOCK, out, start, count)
 
 
 @_entry
-def _helmholtz_energy_point(T, rho, constants):
+def _helmholtz_energy_point(constants, T, rho):
     out = np.empty((1, 1))
     work = np.array((T, rho))
     _helmholtz_energy_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
@@ -454,7 +523,7 @@ def _pressure_constants(
 
 @_entry
 def _pressure_kernel(_T_values, _rho_values, constants, out, first, last):
-    # 183 operations per point
+    # 199 operations per point
     Tc = constants[0]
     pc = constants[1]
     rhoc = constants[2]
@@ -518,15 +587,13 @@ def _pressure_kernel(_T_values, _rho_values, constants, out, first, last):
     k54 = constants[60]
     k56 = constants[61]
     k57 = constants[62]
-    work = np.empty(3*BLOCK)
+    work = _aligned(28*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
         for i in range(count):
-            T = work[0*BLOCK + i]
             rho = work[1*BLOCK + i]
-            tau = k1*(T - Tc)
             delta_rho = k2*(rho - rhoc)
             t1 = e4 + e5*delta_rho
             t2 = e3 + delta_rho*t1
@@ -534,57 +601,117 @@ def _pressure_kernel(_T_values, _rho_values, constants, out, first, last):
             t4 = delta_rho*t3 + 1.0
             m = delta_rho*t4
             t5 = abs(m)
-            t6 = _log(t5)
-            t7 = _power(t5, t6, k4)
-            tau_s = _raised(t5, t7*t5, k3)
+            work[2*BLOCK + i] = t5
+            work[15*BLOCK + i] = t5
+            work[18*BLOCK + i] = delta_rho
+            work[19*BLOCK + i] = m
+            work[20*BLOCK + i] = t3
+            work[21*BLOCK + i] = t2
+            work[22*BLOCK + i] = t1
+            work[23*BLOCK + i] = t4
+        _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t6
+        for i in range(count):
+            t6 = work[2*BLOCK + i]
+            work[3*BLOCK + i] = k4*t6
+            work[4*BLOCK + i] = k26*t6
+            work[5*BLOCK + i] = k48*t6
+        _sweep_exp(work, _WHOLE(3), _WHOLE(3), count)  # t7, t25, t44
+        for i in range(count):
+            T = work[0*BLOCK + i]
+            t5 = work[15*BLOCK + i]
+            t7 = work[3*BLOCK + i]
+            tau = k1*(T - Tc)
+            t8 = _power(t5, t7, k4)
+            tau_s = _raised(t5, t8*t5, k3)
+            t19 = tau + x3*tau_s
+            t28 = x1*tau_s + tau
+            t32 = tau + x2*tau_s
+            work[6*BLOCK + i] = abs(t19)
+            work[7*BLOCK + i] = abs(t28)
+            work[8*BLOCK + i] = abs(t32)
+            work[16*BLOCK + i] = tau
+            work[17*BLOCK + i] = tau_s
+            work[24*BLOCK + i] = t19
+            work[25*BLOCK + i] = t8
+            work[26*BLOCK + i] = t28
+            work[27*BLOCK + i] = t32
+        _sweep_log(work, _WHOLE(6), _WHOLE(3), count)  # t20, t29, t33
+        for i in range(count):
+            t20 = work[6*BLOCK + i]
+            t29 = work[7*BLOCK + i]
+            t33 = work[8*BLOCK + i]
+            work[9*BLOCK + i] = k12*t20
+            work[10*BLOCK + i] = k18*t29
+            work[11*BLOCK + i] = k18*t33
+            work[12*BLOCK + i] = k34*t20
+            work[13*BLOCK + i] = k42*t20
+        _sweep_exp(work, _WHOLE(9), _WHOLE(5), count)  # t21, t30, t34, t39, t42
+        for i in range(count):
+            tau = work[16*BLOCK + i]
+            tau_s = work[17*BLOCK + i]
+            delta_rho = work[18*BLOCK + i]
+            m = work[19*BLOCK + i]
+            t3 = work[20*BLOCK + i]
+            t2 = work[21*BLOCK + i]
+            t1 = work[22*BLOCK + i]
+            t4 = work[23*BLOCK + i]
+            t19 = work[24*BLOCK + i]
+            t21 = work[9*BLOCK + i]
+            t5 = work[15*BLOCK + i]
+            t25 = work[4*BLOCK + i]
+            t8 = work[25*BLOCK + i]
+            t28 = work[26*BLOCK + i]
+            t30 = work[10*BLOCK + i]
+            t32 = work[27*BLOCK + i]
+            t34 = work[11*BLOCK + i]
+            t39 = work[12*BLOCK + i]
+            t42 = work[13*BLOCK + i]
+            t44 = work[5*BLOCK + i]
+            rho = work[1*BLOCK + i]
             distance = tau + x0*tau_s
-            t8 = distance*distance
-            t9 = C21 + C31*delta_rho
-            t10 = C40 + C50*delta_rho
-            t11 = C30 + delta_rho*t10
-            t12 = C20 + delta_rho*t11
-            t13 = C10 + tau*(C11 + delta_rho*t9) + delta_rho*t12
-            t14 = delta_rho*(k2*t11 + delta_rho*(k2*t10 + k6*delta_rho))
-            t15 = k2*t13 + delta_rho*(tau*(k2*t9 + k5*delta_rho) + k2*t12 + t14)
-            t16 = (tau == 0.0) & (m == 0.0)
-            t17 = k2*t3 + delta_rho*(k2*t2 + delta_rho*(k2*t1 + k7*delta_rho))
-            m_rho = k2*t4 + delta_rho*t17
-            t18 = tau + x3*tau_s
-            t19 = _log(abs(t18))
-            t20 = _power(t18, t19, k12)
-            t21 = _raised(t18, t20*t18, k13)
-            t22 = _sign(m)
-            t23 = _power(t5, t6, k26)
-            t24 = _raised(t5, t7*(t5*t5), k28)
-            t25 = x1*tau_s + tau
-            t26 = _power(t25, _log(abs(t25)), k18)
-            t27 = tau + x2*tau_s
-            t28 = _power(t27, _log(abs(t27)), k18)
-            t29 = k16*(t7*(t22*(m_rho*(k29*t26 - k30*t28))))
-            t30 = m_rho*(k11*(m*t21) - t22*(k24*t23 + k27*(t24*t20))) - t29
-            t31 = k31*(delta_rho*t7*t22*distance*t13*m_rho)
-            t32 = _power(t18, t19, k34)
-            t33 = _raised(t18, t32*t18, k36)
-            t34 = _power(t18, t19, k42)
-            t35 = _power(t5, t6, k48)
-            t36 = k32*(m*t33) - t22*(k41*(t7*tau_s*t34) + k46*t35 + k49*(t24*t32))
-            t37 = _select(t16, 0.0, m_rho*t36)
-            t38 = k51*(tau_s*_raised(t18, t34*t18, k52))
-            t39 = c_2*_raised(t5, t35*t5, k53)
-            t40 = m*m
-            t41 = W1*(_raised(t18, t34*(t18*t18), k50) + t38) + t39 + W2*(t40*t33)
-            t42 = _select(t16, 0.0, t41)
-            t43 = _raised(t25, t26*t25, k54) - epsilon*_raised(t27, t28*t27, k54)
-            t44 = c*_raised(t5, t23*t5, k57) + k16*t43 + b_star*(t40*t21)
-            t45 = A*_select(t16, k56, t44)
-            t46 = tau*(a1 - tau*(A2 + A3*tau)) + 1.0 - delta_rho*t8*t13 - t42 - t45
-            pressure = pc*(rho*(t8*t15 + A*_select(t16, 0.0, t30) + t31 + t37)) + pc*t46
-            work[2*BLOCK + i] = pressure
-        _store(work, 2*BLOCK, out, start, count)
+            t9 = distance*distance
+            t10 = C21 + C31*delta_rho
+            t11 = C40 + C50*delta_rho
+            t12 = C30 + delta_rho*t11
+            t13 = C20 + delta_rho*t12
+            t14 = C10 + tau*(C11 + delta_rho*t10) + delta_rho*t13
+            t15 = delta_rho*(k2*t12 + delta_rho*(k2*t11 + k6*delta_rho))
+            t16 = k2*t14 + delta_rho*(tau*(k2*t10 + k5*delta_rho) + k2*t13 + t15)
+            t17 = (tau == 0.0) & (m == 0.0)
+            t18 = k2*t3 + delta_rho*(k2*t2 + delta_rho*(k2*t1 + k7*delta_rho))
+            m_rho = k2*t4 + delta_rho*t18
+            t22 = _power(t19, t21, k12)
+            t23 = _raised(t19, t22*t19, k13)
+            t24 = _sign(m)
+            t26 = _power(t5, t25, k26)
+            t27 = _raised(t5, t8*(t5*t5), k28)
+            t31 = _power(t28, t30, k18)
+            t35 = _power(t32, t34, k18)
+            t36 = k16*(t8*(t24*(m_rho*(k29*t31 - k30*t35))))
+            t37 = m_rho*(k11*(m*t23) - t24*(k24*t26 + k27*(t27*t22))) - t36
+            t38 = k31*(delta_rho*t8*t24*distance*t14*m_rho)
+            t40 = _power(t19, t39, k34)
+            t41 = _raised(t19, t40*t19, k36)
+            t43 = _power(t19, t42, k42)
+            t45 = _power(t5, t44, k48)
+            t46 = k32*(m*t41) - t24*(k41*(t8*tau_s*t43) + k46*t45 + k49*(t27*t40))
+            t47 = _select(t17, 0.0, m_rho*t46)
+            t48 = k51*(tau_s*_raised(t19, t43*t19, k52))
+            t49 = c_2*_raised(t5, t45*t5, k53)
+            t50 = m*m
+            t51 = W1*(_raised(t19, t43*(t19*t19), k50) + t48) + t49 + W2*(t50*t41)
+            t52 = _select(t17, 0.0, t51)
+            t53 = _raised(t28, t31*t28, k54) - epsilon*_raised(t32, t35*t32, k54)
+            t54 = c*_raised(t5, t26*t5, k57) + k16*t53 + b_star*(t50*t23)
+            t55 = A*_select(t17, k56, t54)
+            t56 = tau*(a1 - tau*(A2 + A3*tau)) + 1.0 - delta_rho*t9*t14 - t52 - t55
+            pressure = pc*(rho*(t9*t16 + A*_select(t17, 0.0, t37) + t38 + t47)) + pc*t56
+            work[14*BLOCK + i] = pressure
+        _store(work, 14*BLOCK, out, start, count)
 
 
 @_entry
-def _pressure_point(T, rho, constants):
+def _pressure_point(constants, T, rho):
     out = np.empty((1, 1))
     work = np.array((T, rho))
     _pressure_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
@@ -660,7 +787,7 @@ def _chemical_potential_constants(
 
 @_entry
 def _chemical_potential_kernel(_T_values, _rho_values, constants, out, first, last):
-    # 143 operations per point
+    # 159 operations per point
     Tc = constants[0]
     pc = constants[1]
     rhoc = constants[2]
@@ -712,15 +839,13 @@ def _chemical_potential_kernel(_T_values, _rho_values, constants, out, first, la
     k44 = constants[48]
     k45 = constants[49]
     k46 = constants[50]
-    work = np.empty(3*BLOCK)
+    work = _aligned(28*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
         for i in range(count):
-            T = work[0*BLOCK + i]
             rho = work[1*BLOCK + i]
-            tau = k2*(T - Tc)
             delta_rho = k3*(rho - rhoc)
             t1 = e4 + e5*delta_rho
             t2 = e3 + delta_rho*t1
@@ -728,44 +853,102 @@ def _chemical_potential_kernel(_T_values, _rho_values, constants, out, first, la
             t4 = delta_rho*t3 + 1.0
             m = delta_rho*t4
             t5 = abs(m)
-            t6 = _log(t5)
-            t7 = _power(t5, t6, k5)
-            tau_s = _raised(t5, t7*t5, k4)
+            work[2*BLOCK + i] = t5
+            work[15*BLOCK + i] = t5
+            work[18*BLOCK + i] = delta_rho
+            work[19*BLOCK + i] = m
+            work[20*BLOCK + i] = t3
+            work[21*BLOCK + i] = t2
+            work[22*BLOCK + i] = t1
+            work[23*BLOCK + i] = t4
+        _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t6
+        for i in range(count):
+            t6 = work[2*BLOCK + i]
+            work[3*BLOCK + i] = k5*t6
+            work[4*BLOCK + i] = k26*t6
+            work[5*BLOCK + i] = k45*t6
+        _sweep_exp(work, _WHOLE(3), _WHOLE(3), count)  # t7, t23, t38
+        for i in range(count):
+            T = work[0*BLOCK + i]
+            t5 = work[15*BLOCK + i]
+            t7 = work[3*BLOCK + i]
+            tau = k2*(T - Tc)
+            t8 = _power(t5, t7, k5)
+            tau_s = _raised(t5, t8*t5, k4)
+            t18 = tau + x3*tau_s
+            t26 = x1*tau_s + tau
+            t29 = tau + x2*tau_s
+            work[6*BLOCK + i] = abs(t18)
+            work[7*BLOCK + i] = abs(t26)
+            work[8*BLOCK + i] = abs(t29)
+            work[16*BLOCK + i] = tau
+            work[17*BLOCK + i] = tau_s
+            work[24*BLOCK + i] = t18
+            work[25*BLOCK + i] = t8
+            work[26*BLOCK + i] = t26
+            work[27*BLOCK + i] = t29
+        _sweep_log(work, _WHOLE(6), _WHOLE(3), count)  # t19, t27, t30
+        for i in range(count):
+            t19 = work[6*BLOCK + i]
+            t27 = work[7*BLOCK + i]
+            t30 = work[8*BLOCK + i]
+            work[9*BLOCK + i] = k13*t19
+            work[10*BLOCK + i] = k19*t27
+            work[11*BLOCK + i] = k19*t30
+            work[12*BLOCK + i] = k33*t19
+            work[13*BLOCK + i] = k40*t19
+        _sweep_exp(work, _WHOLE(9), _WHOLE(5), count)  # t20, t28, t31, t35, t37
+        for i in range(count):
+            tau = work[16*BLOCK + i]
+            tau_s = work[17*BLOCK + i]
+            delta_rho = work[18*BLOCK + i]
+            m = work[19*BLOCK + i]
+            t3 = work[20*BLOCK + i]
+            t2 = work[21*BLOCK + i]
+            t1 = work[22*BLOCK + i]
+            t4 = work[23*BLOCK + i]
+            t18 = work[24*BLOCK + i]
+            t20 = work[9*BLOCK + i]
+            t5 = work[15*BLOCK + i]
+            t8 = work[25*BLOCK + i]
+            t23 = work[4*BLOCK + i]
+            t26 = work[26*BLOCK + i]
+            t28 = work[10*BLOCK + i]
+            t29 = work[27*BLOCK + i]
+            t31 = work[11*BLOCK + i]
+            t35 = work[12*BLOCK + i]
+            t37 = work[13*BLOCK + i]
+            t38 = work[5*BLOCK + i]
             distance = tau + x0*tau_s
-            t8 = C21 + C31*delta_rho
-            t9 = C40 + C50*delta_rho
-            t10 = C30 + delta_rho*t9
-            t11 = C20 + delta_rho*t10
-            t12 = C10 + tau*(C11 + delta_rho*t8) + delta_rho*t11
-            t13 = delta_rho*(k3*t10 + delta_rho*(k3*t9 + k7*delta_rho))
-            t14 = k3*t12 + delta_rho*(tau*(k3*t8 + k6*delta_rho) + k3*t11 + t13)
-            t15 = (tau == 0.0) & (m == 0.0)
-            t16 = k3*t3 + delta_rho*(k3*t2 + delta_rho*(k3*t1 + k8*delta_rho))
-            m_rho = k3*t4 + delta_rho*t16
-            t17 = tau + x3*tau_s
-            t18 = _log(abs(t17))
-            t19 = _power(t17, t18, k13)
-            t20 = _sign(m)
-            t21 = _raised(t5, t7*(t5*t5), k28)
-            t22 = t20*(k25*_power(t5, t6, k26) + k27*(t21*t19))
-            t23 = x1*tau_s + tau
-            t24 = tau + x2*tau_s
-            t25 = k30*_power(t24, _log(abs(t24)), k19)
-            t26 = k17*(t7*(t20*(m_rho*(k29*_power(t23, _log(abs(t23)), k19) - t25))))
-            t27 = m_rho*(k12*(m*_raised(t17, t19*t17, k14)) - t22) - t26
-            t28 = k31*(delta_rho*t7*t20*distance*t12*m_rho)
-            t29 = _power(t17, t18, k33)
-            t30 = k39*(t7*tau_s*_power(t17, t18, k40)) + k44*_power(t5, t6, k45)
-            t31 = m_rho*(k32*(m*_raised(t17, t29*t17, k34)) - t20*(t30 + k46*(t21*t29)))
-            t32 = _select(t15, 0.0, t31)
-            t33 = pc*(distance*distance*t14 + A*_select(t15, 0.0, t27) + t28 + t32)
-            chemical_potential = k1*(tau*tau*(B2 + tau*(B3 + B4*tau))) + t33
-            work[2*BLOCK + i] = chemical_potential
-        _store(work, 2*BLOCK, out, start, count)
+            t9 = C21 + C31*delta_rho
+            t10 = C40 + C50*delta_rho
+            t11 = C30 + delta_rho*t10
+            t12 = C20 + delta_rho*t11
+            t13 = C10 + tau*(C11 + delta_rho*t9) + delta_rho*t12
+            t14 = delta_rho*(k3*t11 + delta_rho*(k3*t10 + k7*delta_rho))
+            t15 = k3*t13 + delta_rho*(tau*(k3*t9 + k6*delta_rho) + k3*t12 + t14)
+            t16 = (tau == 0.0) & (m == 0.0)
+            t17 = k3*t3 + delta_rho*(k3*t2 + delta_rho*(k3*t1 + k8*delta_rho))
+            m_rho = k3*t4 + delta_rho*t17
+            t21 = _power(t18, t20, k13)
+            t22 = _sign(m)
+            t24 = _raised(t5, t8*(t5*t5), k28)
+            t25 = t22*(k25*_power(t5, t23, k26) + k27*(t24*t21))
+            t32 = t22*(m_rho*(k29*_power(t26, t28, k19) - k30*_power(t29, t31, k19)))
+            t33 = m_rho*(k12*(m*_raised(t18, t21*t18, k14)) - t25) - k17*(t8*t32)
+            t34 = k31*(delta_rho*t8*t22*distance*t13*m_rho)
+            t36 = _power(t18, t35, k33)
+            t39 = k39*(t8*tau_s*_power(t18, t37, k40)) + k44*_power(t5, t38, k45)
+            t40 = m_rho*(k32*(m*_raised(t18, t36*t18, k34)) - t22*(t39 + k46*(t24*t36)))
+            t41 = _select(t16, 0.0, t40)
+            t42 = pc*(distance*distance*t15 + A*_select(t16, 0.0, t33) + t34 + t41)
+            chemical_potential = k1*(tau*tau*(B2 + tau*(B3 + B4*tau))) + t42
+            work[14*BLOCK + i] = chemical_potential
+        _store(work, 14*BLOCK, out, start, count)
 
 
 @_entry
-def _chemical_potential_point(T, rho, constants):
+def _chemical_potential_point(constants, T, rho):
     out = np.empty((1, 1))
     work = np.array((T, rho))
     _chemical_potential_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
@@ -823,7 +1006,7 @@ def _entropy_constants(
 
 @_entry
 def _entropy_kernel(_T_values, _rho_values, constants, out, first, last):
-    # 109 operations per point
+    # 121 operations per point
     Tc = constants[0]
     pc = constants[1]
     rhoc = constants[2]
@@ -872,49 +1055,92 @@ def _entropy_kernel(_T_values, _rho_values, constants, out, first, last):
     k28 = constants[45]
     k29 = constants[46]
     k30 = constants[47]
-    work = np.empty(3*BLOCK)
+    work = _aligned(21*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
         for i in range(count):
-            T = work[0*BLOCK + i]
             rho = work[1*BLOCK + i]
-            tau = k1*(T - Tc)
-            t1 = A2 + A3*tau
             delta_rho = k2*(rho - rhoc)
             t2 = delta_rho*(e2 + delta_rho*(e3 + delta_rho*(e4 + e5*delta_rho))) + 1.0
             m = delta_rho*t2
             t3 = abs(m)
-            tau_s = _power(t3, _log(t3), k4)
+            work[2*BLOCK + i] = t3
+            work[13*BLOCK + i] = t3
+            work[16*BLOCK + i] = delta_rho
+            work[17*BLOCK + i] = m
+        _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t4
+        for i in range(count):
+            t4 = work[2*BLOCK + i]
+            work[3*BLOCK + i] = k4*t4
+        _sweep_exp(work, _WHOLE(3), _WHOLE(1), count)  # t5
+        for i in range(count):
+            T = work[0*BLOCK + i]
+            t3 = work[13*BLOCK + i]
+            t5 = work[3*BLOCK + i]
+            tau = k1*(T - Tc)
+            tau_s = _power(t3, t5, k4)
+            t10 = tau + x3*tau_s
+            t20 = x1*tau_s + tau
+            t23 = tau + x2*tau_s
+            work[4*BLOCK + i] = abs(t10)
+            work[5*BLOCK + i] = abs(t20)
+            work[6*BLOCK + i] = abs(t23)
+            work[14*BLOCK + i] = tau
+            work[15*BLOCK + i] = tau_s
+            work[18*BLOCK + i] = t10
+            work[19*BLOCK + i] = t20
+            work[20*BLOCK + i] = t23
+        _sweep_log(work, _WHOLE(4), _WHOLE(3), count)  # t11, t21, t24
+        for i in range(count):
+            t11 = work[4*BLOCK + i]
+            t21 = work[5*BLOCK + i]
+            t24 = work[6*BLOCK + i]
+            work[7*BLOCK + i] = k9*t11
+            work[8*BLOCK + i] = k16*t11
+            work[9*BLOCK + i] = k21*t21
+            work[10*BLOCK + i] = k21*t24
+            work[11*BLOCK + i] = k27*t11
+        _sweep_exp(work, _WHOLE(7), _WHOLE(5), count)  # t12, t15, t22, t25, t26
+        for i in range(count):
+            tau = work[14*BLOCK + i]
+            tau_s = work[15*BLOCK + i]
+            delta_rho = work[16*BLOCK + i]
+            m = work[17*BLOCK + i]
+            t10 = work[18*BLOCK + i]
+            t12 = work[7*BLOCK + i]
+            t15 = work[8*BLOCK + i]
+            t26 = work[11*BLOCK + i]
+            t20 = work[19*BLOCK + i]
+            t22 = work[9*BLOCK + i]
+            t23 = work[20*BLOCK + i]
+            t25 = work[10*BLOCK + i]
+            rho = work[1*BLOCK + i]
+            t1 = A2 + A3*tau
             distance = tau + x0*tau_s
-            t4 = C11 + delta_rho*(C21 + C31*delta_rho)
-            t5 = delta_rho*(C20 + delta_rho*(C30 + delta_rho*(C40 + C50*delta_rho)))
-            t6 = k3*(distance*(C10 + tau*t4 + t5)) + k1*(distance*distance*t4)
-            t7 = (tau == 0.0) & (m == 0.0)
-            t8 = tau + x3*tau_s
-            t9 = _log(abs(t8))
-            t10 = _power(t8, t9, k9)
-            t11 = m*m
-            t12 = k15*(t11*_power(t8, t9, k16))
-            t13 = -(W1*(k8*_raised(t8, t10*t8, k11) + k12*(tau_s*t10)) + t12)
-            t14 = _select(t7, 0.0, t13)
-            t15 = k1*(a1 - tau*t1) - delta_rho*t6 - tau*(k1*t1 + k5*tau) - t14
-            t16 = x1*tau_s + tau
-            t17 = tau + x2*tau_s
-            t18 = k25*_power(t17, _log(abs(t17)), k21)
-            t19 = k26*(t11*_power(t8, t9, k27))
-            t20 = -(k20*(k24*_power(t16, _log(abs(t16)), k21) - t18) + t19)
-            t21 = B3 + B4*tau
-            t22 = k28*(tau*(B2 + tau*t21))
-            t23 = k29*(tau*tau*(k1*t21 + k30*tau))
-            entropy = pc*(1.0/rho*(t15 - A*_select(t7, k23, t20))) - t22 - t23
-            work[2*BLOCK + i] = entropy
-        _store(work, 2*BLOCK, out, start, count)
+            t6 = C11 + delta_rho*(C21 + C31*delta_rho)
+            t7 = delta_rho*(C20 + delta_rho*(C30 + delta_rho*(C40 + C50*delta_rho)))
+            t8 = k3*(distance*(C10 + tau*t6 + t7)) + k1*(distance*distance*t6)
+            t9 = (tau == 0.0) & (m == 0.0)
+            t13 = _power(t10, t12, k9)
+            t14 = m*m
+            t16 = k15*(t14*_power(t10, t15, k16))
+            t17 = -(W1*(k8*_raised(t10, t13*t10, k11) + k12*(tau_s*t13)) + t16)
+            t18 = _select(t9, 0.0, t17)
+            t19 = k1*(a1 - tau*t1) - delta_rho*t8 - tau*(k1*t1 + k5*tau) - t18
+            t27 = k26*(t14*_power(t10, t26, k27))
+            t28 = -(k20*(k24*_power(t20, t22, k21) - k25*_power(t23, t25, k21)) + t27)
+            t29 = B3 + B4*tau
+            t30 = k28*(tau*(B2 + tau*t29))
+            t31 = k29*(tau*tau*(k1*t29 + k30*tau))
+            entropy = pc*(1.0/rho*(t19 - A*_select(t9, k23, t28))) - t30 - t31
+            work[12*BLOCK + i] = entropy
+        _store(work, 12*BLOCK, out, start, count)
 
 
 @_entry
-def _entropy_point(T, rho, constants):
+def _entropy_point(constants, T, rho):
     out = np.empty((1, 1))
     work = np.array((T, rho))
     _entropy_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
@@ -993,7 +1219,7 @@ def _internal_energy_constants(
 
 @_entry
 def _internal_energy_kernel(_T_values, _rho_values, constants, out, first, last):
-    # 156 operations per point
+    # 172 operations per point
     Tc = constants[0]
     pc = constants[1]
     rhoc = constants[2]
@@ -1055,63 +1281,112 @@ def _internal_energy_kernel(_T_values, _rho_values, constants, out, first, last)
     k46 = constants[58]
     k47 = constants[59]
     k48 = constants[60]
-    work = np.empty(3*BLOCK)
+    work = _aligned(23*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
         for i in range(count):
-            T = work[0*BLOCK + i]
             rho = work[1*BLOCK + i]
+            delta_rho = k3*(rho - rhoc)
+            t7 = delta_rho*(e2 + delta_rho*(e3 + delta_rho*(e4 + e5*delta_rho))) + 1.0
+            m = delta_rho*t7
+            t8 = abs(m)
+            work[2*BLOCK + i] = t8
+            work[15*BLOCK + i] = t8
+            work[18*BLOCK + i] = delta_rho
+            work[19*BLOCK + i] = m
+        _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t9
+        for i in range(count):
+            t9 = work[2*BLOCK + i]
+            work[3*BLOCK + i] = k4*t9
+            work[4*BLOCK + i] = k22*t9
+            work[5*BLOCK + i] = k36*t9
+        _sweep_exp(work, _WHOLE(3), _WHOLE(3), count)  # t10, t21, t28
+        for i in range(count):
+            T = work[0*BLOCK + i]
+            t8 = work[15*BLOCK + i]
+            t10 = work[3*BLOCK + i]
             tau = k2*(T - Tc)
+            tau_s = _power(t8, t10, k4)
+            t16 = tau + x3*tau_s
+            t29 = x1*tau_s + tau
+            t33 = tau + x2*tau_s
+            work[6*BLOCK + i] = abs(t16)
+            work[7*BLOCK + i] = abs(t29)
+            work[8*BLOCK + i] = abs(t33)
+            work[16*BLOCK + i] = tau
+            work[17*BLOCK + i] = tau_s
+            work[20*BLOCK + i] = t16
+            work[21*BLOCK + i] = t29
+            work[22*BLOCK + i] = t33
+        _sweep_log(work, _WHOLE(6), _WHOLE(3), count)  # t17, t30, t34
+        for i in range(count):
+            t17 = work[6*BLOCK + i]
+            t30 = work[7*BLOCK + i]
+            t34 = work[8*BLOCK + i]
+            work[9*BLOCK + i] = k5*t17
+            work[10*BLOCK + i] = k16*t17
+            work[11*BLOCK + i] = k30*t30
+            work[12*BLOCK + i] = k30*t34
+            work[13*BLOCK + i] = k32*t17
+        _sweep_exp(work, _WHOLE(9), _WHOLE(5), count)  # t18, t24, t31, t35, t38
+        for i in range(count):
+            tau = work[16*BLOCK + i]
+            rho = work[1*BLOCK + i]
+            tau_s = work[17*BLOCK + i]
+            delta_rho = work[18*BLOCK + i]
+            m = work[19*BLOCK + i]
+            t16 = work[20*BLOCK + i]
+            t18 = work[9*BLOCK + i]
+            t8 = work[15*BLOCK + i]
+            t21 = work[4*BLOCK + i]
+            t24 = work[10*BLOCK + i]
+            t29 = work[21*BLOCK + i]
+            t31 = work[11*BLOCK + i]
+            t33 = work[22*BLOCK + i]
+            t35 = work[12*BLOCK + i]
+            t38 = work[13*BLOCK + i]
+            t28 = work[5*BLOCK + i]
+            T = work[0*BLOCK + i]
             t1 = tau*tau
             t2 = B3 + B4*tau
             t3 = B2 + tau*t2
             t4 = 1.0/rho
             t5 = A2 + A3*tau
             t6 = a1 - tau*t5
-            delta_rho = k3*(rho - rhoc)
-            t7 = delta_rho*(e2 + delta_rho*(e3 + delta_rho*(e4 + e5*delta_rho))) + 1.0
-            m = delta_rho*t7
-            t8 = abs(m)
-            t9 = _log(t8)
-            tau_s = _power(t8, t9, k4)
             distance = tau + x0*tau_s
-            t10 = distance*distance
-            t11 = C11 + delta_rho*(C21 + C31*delta_rho)
-            t12 = delta_rho*(C20 + delta_rho*(C30 + delta_rho*(C40 + C50*delta_rho)))
-            t13 = C10 + tau*t11 + t12
-            t14 = (tau == 0.0) & (m == 0.0)
-            t15 = tau + x3*tau_s
-            t16 = _log(abs(t15))
-            t17 = _power(t15, t16, k5)
-            t18 = _raised(t15, t17*t15, k12)
-            t19 = c*_power(t8, t9, k22)
-            t20 = m*m
-            t21 = _power(t15, t16, k16)
-            t22 = W2*(t20*_raised(t15, t21*t15, k20))
-            t23 = W1*(_raised(t15, t17*(t15*t15), k7) + k10*(tau_s*t18)) + t19 + t22
-            t24 = x1*tau_s + tau
-            t25 = _power(t24, _log(abs(t24)), k30)
-            t26 = tau + x2*tau_s
-            t27 = _power(t26, _log(abs(t26)), k30)
-            t28 = _raised(t24, t25*t24, k27) - epsilon*_raised(t26, t27*t26, k27)
-            t29 = _power(t15, t16, k32)
-            t30 = b_star*(t20*_raised(t15, t29*t15, k34))
-            t31 = A*_select(t14, k29, c_2*_power(t8, t9, k36) + k26*t28 + t30)
-            t32 = tau*t6 + 1.0 - delta_rho*t10*t13 - _select(t14, 0.0, t23) - t31
-            t33 = tau*(k2*t5 + k40*tau)
-            t34 = _select(t14, 0.0, -(W1*(k41*t18 + k42*(tau_s*t17)) + k43*(t20*t21)))
-            t35 = k2*t6 - delta_rho*(k39*(distance*t13) + k2*(t10*t11)) - t33 - t34
-            t36 = A*_select(t14, k45, -(k26*(k46*t25 - k47*t27) + k48*(t20*t29)))
-            t37 = T*(k37*(tau*t3) + k1*(t1*(k2*t2 + k38*tau)) - pc*(t4*(t35 - t36)))
-            internal_energy = k1*(t1*t3) - pc*(t4*t32) - t37
-            work[2*BLOCK + i] = internal_energy
-        _store(work, 2*BLOCK, out, start, count)
+            t11 = distance*distance
+            t12 = C11 + delta_rho*(C21 + C31*delta_rho)
+            t13 = delta_rho*(C20 + delta_rho*(C30 + delta_rho*(C40 + C50*delta_rho)))
+            t14 = C10 + tau*t12 + t13
+            t15 = (tau == 0.0) & (m == 0.0)
+            t19 = _power(t16, t18, k5)
+            t20 = _raised(t16, t19*t16, k12)
+            t22 = c*_power(t8, t21, k22)
+            t23 = m*m
+            t25 = _power(t16, t24, k16)
+            t26 = W2*(t23*_raised(t16, t25*t16, k20))
+            t27 = W1*(_raised(t16, t19*(t16*t16), k7) + k10*(tau_s*t20)) + t22 + t26
+            t32 = _power(t29, t31, k30)
+            t36 = _power(t33, t35, k30)
+            t37 = _raised(t29, t32*t29, k27) - epsilon*_raised(t33, t36*t33, k27)
+            t39 = _power(t16, t38, k32)
+            t40 = b_star*(t23*_raised(t16, t39*t16, k34))
+            t41 = A*_select(t15, k29, c_2*_power(t8, t28, k36) + k26*t37 + t40)
+            t42 = tau*t6 + 1.0 - delta_rho*t11*t14 - _select(t15, 0.0, t27) - t41
+            t43 = tau*(k2*t5 + k40*tau)
+            t44 = _select(t15, 0.0, -(W1*(k41*t20 + k42*(tau_s*t19)) + k43*(t23*t25)))
+            t45 = k2*t6 - delta_rho*(k39*(distance*t14) + k2*(t11*t12)) - t43 - t44
+            t46 = A*_select(t15, k45, -(k26*(k46*t32 - k47*t36) + k48*(t23*t39)))
+            t47 = T*(k37*(tau*t3) + k1*(t1*(k2*t2 + k38*tau)) - pc*(t4*(t45 - t46)))
+            internal_energy = k1*(t1*t3) - pc*(t4*t42) - t47
+            work[14*BLOCK + i] = internal_energy
+        _store(work, 14*BLOCK, out, start, count)
 
 
 @_entry
-def _internal_energy_point(T, rho, constants):
+def _internal_energy_point(constants, T, rho):
     out = np.empty((1, 1))
     work = np.array((T, rho))
     _internal_energy_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
@@ -1202,7 +1477,7 @@ def _enthalpy_constants(
 
 @_entry
 def _enthalpy_kernel(_T_values, _rho_values, constants, out, first, last):
-    # 199 operations per point
+    # 215 operations per point
     Tc = constants[0]
     pc = constants[1]
     rhoc = constants[2]
@@ -1270,18 +1545,13 @@ def _enthalpy_kernel(_T_values, _rho_values, constants, out, first, last):
     k58 = constants[64]
     k59 = constants[65]
     k60 = constants[66]
-    work = np.empty(3*BLOCK)
+    work = _aligned(28*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
         for i in range(count):
-            T = work[0*BLOCK + i]
             rho = work[1*BLOCK + i]
-            tau = k2*(T - Tc)
-            t1 = tau*tau
-            t2 = B3 + B4*tau
-            t3 = B2 + tau*t2
             delta_rho = k3*(rho - rhoc)
             t4 = e4 + e5*delta_rho
             t5 = e3 + delta_rho*t4
@@ -1289,54 +1559,118 @@ def _enthalpy_kernel(_T_values, _rho_values, constants, out, first, last):
             t7 = delta_rho*t6 + 1.0
             m = delta_rho*t7
             t8 = abs(m)
-            t9 = _log(t8)
-            t10 = _power(t8, t9, k5)
-            tau_s = _raised(t8, t10*t8, k4)
+            work[2*BLOCK + i] = t8
+            work[15*BLOCK + i] = t8
+            work[18*BLOCK + i] = delta_rho
+            work[19*BLOCK + i] = m
+            work[20*BLOCK + i] = t6
+            work[21*BLOCK + i] = t5
+            work[22*BLOCK + i] = t4
+            work[23*BLOCK + i] = t7
+        _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t9
+        for i in range(count):
+            t9 = work[2*BLOCK + i]
+            work[3*BLOCK + i] = k5*t9
+            work[4*BLOCK + i] = k26*t9
+            work[5*BLOCK + i] = k46*t9
+        _sweep_exp(work, _WHOLE(3), _WHOLE(3), count)  # t10, t28, t46
+        for i in range(count):
+            T = work[0*BLOCK + i]
+            t8 = work[15*BLOCK + i]
+            t10 = work[3*BLOCK + i]
+            tau = k2*(T - Tc)
+            t11 = _power(t8, t10, k5)
+            tau_s = _raised(t8, t11*t8, k4)
+            t23 = tau + x3*tau_s
+            t31 = x1*tau_s + tau
+            t35 = tau + x2*tau_s
+            work[6*BLOCK + i] = abs(t23)
+            work[7*BLOCK + i] = abs(t31)
+            work[8*BLOCK + i] = abs(t35)
+            work[16*BLOCK + i] = tau
+            work[17*BLOCK + i] = tau_s
+            work[24*BLOCK + i] = t23
+            work[25*BLOCK + i] = t11
+            work[26*BLOCK + i] = t31
+            work[27*BLOCK + i] = t35
+        _sweep_log(work, _WHOLE(6), _WHOLE(3), count)  # t24, t32, t36
+        for i in range(count):
+            t24 = work[6*BLOCK + i]
+            t32 = work[7*BLOCK + i]
+            t36 = work[8*BLOCK + i]
+            work[9*BLOCK + i] = k13*t24
+            work[10*BLOCK + i] = k19*t32
+            work[11*BLOCK + i] = k19*t36
+            work[12*BLOCK + i] = k34*t24
+            work[13*BLOCK + i] = k41*t24
+        _sweep_exp(work, _WHOLE(9), _WHOLE(5), count)  # t25, t33, t37, t42, t44
+        for i in range(count):
+            tau = work[16*BLOCK + i]
+            tau_s = work[17*BLOCK + i]
+            delta_rho = work[18*BLOCK + i]
+            m = work[19*BLOCK + i]
+            t6 = work[20*BLOCK + i]
+            t5 = work[21*BLOCK + i]
+            t4 = work[22*BLOCK + i]
+            t7 = work[23*BLOCK + i]
+            t23 = work[24*BLOCK + i]
+            t25 = work[9*BLOCK + i]
+            t8 = work[15*BLOCK + i]
+            t11 = work[25*BLOCK + i]
+            t28 = work[4*BLOCK + i]
+            t31 = work[26*BLOCK + i]
+            t33 = work[10*BLOCK + i]
+            t35 = work[27*BLOCK + i]
+            t37 = work[11*BLOCK + i]
+            t42 = work[12*BLOCK + i]
+            t44 = work[13*BLOCK + i]
+            t46 = work[5*BLOCK + i]
+            T = work[0*BLOCK + i]
+            rho = work[1*BLOCK + i]
+            t1 = tau*tau
+            t2 = B3 + B4*tau
+            t3 = B2 + tau*t2
             distance = tau + x0*tau_s
-            t11 = distance*distance
-            t12 = C21 + C31*delta_rho
-            t13 = C11 + delta_rho*t12
-            t14 = C40 + C50*delta_rho
-            t15 = C30 + delta_rho*t14
-            t16 = C20 + delta_rho*t15
-            t17 = C10 + tau*t13 + delta_rho*t16
-            t18 = delta_rho*(k3*t15 + delta_rho*(k3*t14 + k7*delta_rho))
-            t19 = k3*t17 + delta_rho*(tau*(k3*t12 + k6*delta_rho) + k3*t16 + t18)
-            t20 = (tau == 0.0) & (m == 0.0)
-            t21 = k3*t6 + delta_rho*(k3*t5 + delta_rho*(k3*t4 + k8*delta_rho))
-            m_rho = k3*t7 + delta_rho*t21
-            t22 = tau + x3*tau_s
-            t23 = _log(abs(t22))
-            t24 = _power(t22, t23, k13)
-            t25 = _sign(m)
-            t26 = _raised(t8, t10*(t8*t8), k28)
-            t27 = t25*(k25*_power(t8, t9, k26) + k27*(t26*t24))
-            t28 = x1*tau_s + tau
-            t29 = _power(t28, _log(abs(t28)), k19)
-            t30 = tau + x2*tau_s
-            t31 = _power(t30, _log(abs(t30)), k19)
-            t32 = k17*(t10*(t25*(m_rho*(k29*t29 - k30*t31))))
-            t33 = m_rho*(k12*(m*_raised(t22, t24*t22, k14)) - t27) - t32
-            t34 = k31*(delta_rho*t10*t25*distance*t17*m_rho)
-            t35 = _power(t22, t23, k34)
-            t36 = _power(t22, t23, k41)
-            t37 = t25*(k40*(t10*tau_s*t36) + k45*_power(t8, t9, k46) + k47*(t26*t35))
-            t38 = _select(t20, 0.0, m_rho*(k32*(m*_raised(t22, t35*t22, k35)) - t37))
-            t39 = k1*(t1*t3) + pc*(t11*t19 + A*_select(t20, 0.0, t33) + t34 + t38)
-            t40 = A2 + A3*tau
-            t41 = k2*(a1 - tau*t40) - delta_rho*(k50*(distance*t17) + k2*(t11*t13))
-            t42 = m*m
-            t43 = W1*(k52*_raised(t22, t36*t22, k53) + k54*(tau_s*t36)) + k55*(t42*t35)
-            t44 = A*_select(t20, k57, -(k17*(k58*t29 - k59*t31) + k60*(t42*t24)))
-            t45 = t41 - tau*(k2*t40 + k51*tau) - _select(t20, 0.0, -t43) - t44
-            t46 = T*(k48*(tau*t3) + k1*(t1*(k2*t2 + k49*tau)) - pc*(1.0/rho*t45))
-            enthalpy = t39 - t46
-            work[2*BLOCK + i] = enthalpy
-        _store(work, 2*BLOCK, out, start, count)
+            t12 = distance*distance
+            t13 = C21 + C31*delta_rho
+            t14 = C11 + delta_rho*t13
+            t15 = C40 + C50*delta_rho
+            t16 = C30 + delta_rho*t15
+            t17 = C20 + delta_rho*t16
+            t18 = C10 + tau*t14 + delta_rho*t17
+            t19 = delta_rho*(k3*t16 + delta_rho*(k3*t15 + k7*delta_rho))
+            t20 = k3*t18 + delta_rho*(tau*(k3*t13 + k6*delta_rho) + k3*t17 + t19)
+            t21 = (tau == 0.0) & (m == 0.0)
+            t22 = k3*t6 + delta_rho*(k3*t5 + delta_rho*(k3*t4 + k8*delta_rho))
+            m_rho = k3*t7 + delta_rho*t22
+            t26 = _power(t23, t25, k13)
+            t27 = _sign(m)
+            t29 = _raised(t8, t11*(t8*t8), k28)
+            t30 = t27*(k25*_power(t8, t28, k26) + k27*(t29*t26))
+            t34 = _power(t31, t33, k19)
+            t38 = _power(t35, t37, k19)
+            t39 = k17*(t11*(t27*(m_rho*(k29*t34 - k30*t38))))
+            t40 = m_rho*(k12*(m*_raised(t23, t26*t23, k14)) - t30) - t39
+            t41 = k31*(delta_rho*t11*t27*distance*t18*m_rho)
+            t43 = _power(t23, t42, k34)
+            t45 = _power(t23, t44, k41)
+            t47 = t27*(k40*(t11*tau_s*t45) + k45*_power(t8, t46, k46) + k47*(t29*t43))
+            t48 = _select(t21, 0.0, m_rho*(k32*(m*_raised(t23, t43*t23, k35)) - t47))
+            t49 = k1*(t1*t3) + pc*(t12*t20 + A*_select(t21, 0.0, t40) + t41 + t48)
+            t50 = A2 + A3*tau
+            t51 = k2*(a1 - tau*t50) - delta_rho*(k50*(distance*t18) + k2*(t12*t14))
+            t52 = m*m
+            t53 = W1*(k52*_raised(t23, t45*t23, k53) + k54*(tau_s*t45)) + k55*(t52*t43)
+            t54 = A*_select(t21, k57, -(k17*(k58*t34 - k59*t38) + k60*(t52*t26)))
+            t55 = t51 - tau*(k2*t50 + k51*tau) - _select(t21, 0.0, -t53) - t54
+            t56 = T*(k48*(tau*t3) + k1*(t1*(k2*t2 + k49*tau)) - pc*(1.0/rho*t55))
+            enthalpy = t49 - t56
+            work[14*BLOCK + i] = enthalpy
+        _store(work, 14*BLOCK, out, start, count)
 
 
 @_entry
-def _enthalpy_point(T, rho, constants):
+def _enthalpy_point(constants, T, rho):
     out = np.empty((1, 1))
     work = np.array((T, rho))
     _enthalpy_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
@@ -1403,7 +1737,7 @@ def _cv_constants(
 
 @_entry
 def _cv_kernel(_T_values, _rho_values, constants, out, first, last):
-    # 106 operations per point
+    # 118 operations per point
     Tc = constants[0]
     pc = constants[1]
     rhoc = constants[2]
@@ -1455,47 +1789,91 @@ def _cv_kernel(_T_values, _rho_values, constants, out, first, last):
     k37 = constants[48]
     k38 = constants[49]
     k39 = constants[50]
-    work = np.empty(3*BLOCK)
+    work = _aligned(21*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
         for i in range(count):
-            T = work[0*BLOCK + i]
             rho = work[1*BLOCK + i]
-            tau = k4*(T - Tc)
-            t1 = B3 + B4*tau
-            t2 = k3*(B2 + tau*t1) + k5*(tau*(k4*t1 + k6*tau)) + k7*(tau*tau)
             delta_rho = k8*(rho - rhoc)
-            t3 = C11 + delta_rho*(C21 + C31*delta_rho)
-            t4 = delta_rho*(C20 + delta_rho*(C30 + delta_rho*(C40 + C50*delta_rho)))
             t5 = delta_rho*(e2 + delta_rho*(e3 + delta_rho*(e4 + e5*delta_rho))) + 1.0
             m = delta_rho*t5
             t6 = abs(m)
-            tau_s = _power(t6, _log(t6), k12)
+            work[2*BLOCK + i] = t6
+            work[13*BLOCK + i] = t6
+            work[15*BLOCK + i] = delta_rho
+            work[17*BLOCK + i] = m
+        _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t7
+        for i in range(count):
+            t7 = work[2*BLOCK + i]
+            work[3*BLOCK + i] = k12*t7
+        _sweep_exp(work, _WHOLE(3), _WHOLE(1), count)  # t8
+        for i in range(count):
+            T = work[0*BLOCK + i]
+            t6 = work[13*BLOCK + i]
+            t8 = work[3*BLOCK + i]
+            tau = k4*(T - Tc)
+            tau_s = _power(t6, t8, k12)
+            t12 = tau + x3*tau_s
+            t20 = x1*tau_s + tau
+            t23 = tau + x2*tau_s
+            work[4*BLOCK + i] = abs(t12)
+            work[5*BLOCK + i] = abs(t20)
+            work[6*BLOCK + i] = abs(t23)
+            work[14*BLOCK + i] = tau
+            work[16*BLOCK + i] = tau_s
+            work[18*BLOCK + i] = t12
+            work[19*BLOCK + i] = t20
+            work[20*BLOCK + i] = t23
+        _sweep_log(work, _WHOLE(4), _WHOLE(3), count)  # t13, t21, t24
+        for i in range(count):
+            t13 = work[4*BLOCK + i]
+            t21 = work[5*BLOCK + i]
+            t24 = work[6*BLOCK + i]
+            work[7*BLOCK + i] = k21*t13
+            work[8*BLOCK + i] = k27*t13
+            work[9*BLOCK + i] = k33*t21
+            work[10*BLOCK + i] = k33*t24
+            work[11*BLOCK + i] = k39*t13
+        _sweep_exp(work, _WHOLE(7), _WHOLE(5), count)  # t14, t17, t22, t25, t26
+        for i in range(count):
+            tau = work[14*BLOCK + i]
+            delta_rho = work[15*BLOCK + i]
+            tau_s = work[16*BLOCK + i]
+            m = work[17*BLOCK + i]
+            t12 = work[18*BLOCK + i]
+            t14 = work[7*BLOCK + i]
+            t17 = work[8*BLOCK + i]
+            t26 = work[11*BLOCK + i]
+            t20 = work[19*BLOCK + i]
+            t22 = work[9*BLOCK + i]
+            t23 = work[20*BLOCK + i]
+            t25 = work[10*BLOCK + i]
+            T = work[0*BLOCK + i]
+            rho = work[1*BLOCK + i]
+            t1 = B3 + B4*tau
+            t2 = k3*(B2 + tau*t1) + k5*(tau*(k4*t1 + k6*tau)) + k7*(tau*tau)
+            t3 = C11 + delta_rho*(C21 + C31*delta_rho)
+            t4 = delta_rho*(C20 + delta_rho*(C30 + delta_rho*(C40 + C50*delta_rho)))
             distance = tau + x0*tau_s
-            t7 = k13*(k4*(A2 + A3*tau) + k14*tau)
-            t8 = delta_rho*(k10*(C10 + tau*t3 + t4) + k11*(distance*t3)) + t7
-            t9 = (tau == 0.0) & (m == 0.0)
-            t10 = tau + x3*tau_s
-            t11 = _log(abs(t10))
-            t12 = _power(t10, t11, k21)
-            t13 = m*m
-            t14 = k26*(t13*_power(t10, t11, k27))
-            t15 = W1*(k19*_raised(t10, t12*t10, k20) + k22*(tau_s*t12)) + t14
-            t16 = x1*tau_s + tau
-            t17 = tau + x2*tau_s
-            t18 = k37*_power(t17, _log(abs(t17)), k33)
-            t19 = k38*(t13*_power(t10, t11, k39))
-            t20 = k32*(k36*_power(t16, _log(abs(t16)), k33) - t18) + t19
-            t21 = t8 + k15*tau + _select(t9, 0.0, t15) + A*_select(t9, k35, t20)
-            cv = -T*(t2 + pc*(1.0/rho*t21))
-            work[2*BLOCK + i] = cv
-        _store(work, 2*BLOCK, out, start, count)
+            t9 = k13*(k4*(A2 + A3*tau) + k14*tau)
+            t10 = delta_rho*(k10*(C10 + tau*t3 + t4) + k11*(distance*t3)) + t9
+            t11 = (tau == 0.0) & (m == 0.0)
+            t15 = _power(t12, t14, k21)
+            t16 = m*m
+            t18 = k26*(t16*_power(t12, t17, k27))
+            t19 = W1*(k19*_raised(t12, t15*t12, k20) + k22*(tau_s*t15)) + t18
+            t27 = k38*(t16*_power(t12, t26, k39))
+            t28 = k32*(k36*_power(t20, t22, k33) - k37*_power(t23, t25, k33)) + t27
+            t29 = t10 + k15*tau + _select(t11, 0.0, t19) + A*_select(t11, k35, t28)
+            cv = -T*(t2 + pc*(1.0/rho*t29))
+            work[12*BLOCK + i] = cv
+        _store(work, 12*BLOCK, out, start, count)
 
 
 @_entry
-def _cv_point(T, rho, constants):
+def _cv_point(constants, T, rho):
     out = np.empty((1, 1))
     work = np.array((T, rho))
     _cv_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
@@ -1664,7 +2042,7 @@ def _cp_constants(
 
 @_entry
 def _cp_kernel(_T_values, _rho_values, constants, out, first, last):
-    # 385 operations per point
+    # 401 operations per point
     Tc = constants[0]
     pc = constants[1]
     rhoc = constants[2]
@@ -1783,120 +2161,181 @@ def _cp_kernel(_T_values, _rho_values, constants, out, first, last):
     k133 = constants[115]
     k134 = constants[116]
     k135 = constants[117]
-    work = np.empty(3*BLOCK)
+    work = _aligned(29*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
         for i in range(count):
-            T = work[0*BLOCK + i]
             rho = work[1*BLOCK + i]
-            tau = k4*(T - Tc)
-            t1 = B3 + B4*tau
-            t2 = k3*(B2 + tau*t1) + k6*(tau*(k4*t1 + k7*tau)) + k8*(tau*tau)
-            t3 = 1.0/rho
             delta_rho = k9*(rho - rhoc)
-            t4 = C21 + C31*delta_rho
-            t5 = C11 + delta_rho*t4
-            t6 = C40 + C50*delta_rho
-            t7 = C30 + delta_rho*t6
-            t8 = C20 + delta_rho*t7
-            t9 = C10 + tau*t5 + delta_rho*t8
             t10 = e4 + e5*delta_rho
             t11 = e3 + delta_rho*t10
             t12 = e2 + delta_rho*t11
             t13 = delta_rho*t12 + 1.0
             m = delta_rho*t13
             t14 = abs(m)
-            t15 = _log(t14)
-            t16 = _power(t14, t15, k14)
-            t17 = t14*t14
-            tau_s = _raised(t14, t16*t17, k13)
+            work[2*BLOCK + i] = t14
+            work[15*BLOCK + i] = t14
+            work[17*BLOCK + i] = delta_rho
+            work[19*BLOCK + i] = m
+            work[23*BLOCK + i] = t10
+            work[24*BLOCK + i] = t11
+            work[25*BLOCK + i] = t12
+            work[26*BLOCK + i] = t13
+        _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t15
+        for i in range(count):
+            t15 = work[2*BLOCK + i]
+            work[3*BLOCK + i] = k14*t15
+            work[4*BLOCK + i] = k78*t15
+            work[5*BLOCK + i] = k106*t15
+        _sweep_exp(work, _WHOLE(3), _WHOLE(3), count)  # t16, t60, t77
+        for i in range(count):
+            T = work[0*BLOCK + i]
+            t14 = work[15*BLOCK + i]
+            t16 = work[3*BLOCK + i]
+            tau = k4*(T - Tc)
+            t17 = _power(t14, t16, k14)
+            t18 = t14*t14
+            tau_s = _raised(t14, t17*t18, k13)
+            t23 = tau + x3*tau_s
+            t32 = x1*tau_s + tau
+            t36 = tau + x2*tau_s
+            work[6*BLOCK + i] = abs(t23)
+            work[7*BLOCK + i] = abs(t32)
+            work[8*BLOCK + i] = abs(t36)
+            work[16*BLOCK + i] = tau
+            work[18*BLOCK + i] = tau_s
+            work[20*BLOCK + i] = t23
+            work[21*BLOCK + i] = t32
+            work[22*BLOCK + i] = t36
+            work[27*BLOCK + i] = t17
+            work[28*BLOCK + i] = t18
+        _sweep_log(work, _WHOLE(6), _WHOLE(3), count)  # t24, t33, t37
+        for i in range(count):
+            t24 = work[6*BLOCK + i]
+            t33 = work[7*BLOCK + i]
+            t37 = work[8*BLOCK + i]
+            work[9*BLOCK + i] = k23*t24
+            work[10*BLOCK + i] = k33*t24
+            work[11*BLOCK + i] = k39*t33
+            work[12*BLOCK + i] = k39*t37
+            work[13*BLOCK + i] = k47*t24
+        _sweep_exp(work, _WHOLE(9), _WHOLE(5), count)  # t25, t29, t34, t38, t40
+        for i in range(count):
+            tau = work[16*BLOCK + i]
+            rho = work[1*BLOCK + i]
+            delta_rho = work[17*BLOCK + i]
+            tau_s = work[18*BLOCK + i]
+            m = work[19*BLOCK + i]
+            t23 = work[20*BLOCK + i]
+            t25 = work[9*BLOCK + i]
+            t29 = work[10*BLOCK + i]
+            t32 = work[21*BLOCK + i]
+            t34 = work[11*BLOCK + i]
+            t36 = work[22*BLOCK + i]
+            t38 = work[12*BLOCK + i]
+            t40 = work[13*BLOCK + i]
+            T = work[0*BLOCK + i]
+            t10 = work[23*BLOCK + i]
+            t11 = work[24*BLOCK + i]
+            t12 = work[25*BLOCK + i]
+            t13 = work[26*BLOCK + i]
+            t14 = work[15*BLOCK + i]
+            t17 = work[27*BLOCK + i]
+            t18 = work[28*BLOCK + i]
+            t60 = work[4*BLOCK + i]
+            t77 = work[5*BLOCK + i]
+            t1 = B3 + B4*tau
+            t2 = k3*(B2 + tau*t1) + k6*(tau*(k4*t1 + k7*tau)) + k8*(tau*tau)
+            t3 = 1.0/rho
+            t4 = C21 + C31*delta_rho
+            t5 = C11 + delta_rho*t4
+            t6 = C40 + C50*delta_rho
+            t7 = C30 + delta_rho*t6
+            t8 = C20 + delta_rho*t7
+            t9 = C10 + tau*t5 + delta_rho*t8
             distance = tau + x0*tau_s
-            t18 = distance*t5
-            t19 = A2 + A3*tau
-            t20 = k4*t19 + k16*tau
-            t21 = (tau == 0.0) & (m == 0.0)
-            t22 = tau + x3*tau_s
-            t23 = _log(abs(t22))
-            t24 = _power(t22, t23, k23)
-            t25 = _raised(t22, t24*t22, k22)
-            t26 = m*m
-            t27 = _power(t22, t23, k33)
-            t28 = _select(t21, 0.0, W1*(k21*t25 + k25*(tau_s*t24)) + k32*(t26*t27))
-            t29 = x1*tau_s + tau
-            t30 = _power(t29, _log(abs(t29)), k39)
-            t31 = tau + x2*tau_s
-            t32 = _power(t31, _log(abs(t31)), k39)
-            t33 = _power(t22, t23, k47)
-            t34 = A*_select(t21, k41, k38*(k42*t30 - k44*t32) + k46*(t26*t33))
-            t35 = delta_rho*(k11*t9 + k12*t18) + k15*t20 + k17*tau + t28 + t34
-            cv = -T*(t2 + pc*(t3*t35))
-            t36 = k9*t10 + k50*delta_rho
-            t37 = k9*t11 + delta_rho*t36
-            t38 = k9*t12 + delta_rho*t37
-            m_rho = k9*t13 + delta_rho*t38
-            t39 = m_rho*m_rho
-            t40 = _raised(t14, t16*t14, k48)
-            t41 = _sign(m)
-            t42 = t40*t41
-            m_rho_rho = k53*t38 + delta_rho*(k53*t37 + delta_rho*(k53*t36 + k55*delta_rho))
-            t43 = k9*t4 + k57*delta_rho
-            t44 = k9*t6 + k58*delta_rho
-            t45 = k9*t7 + delta_rho*t44
-            t46 = tau*t43 + k9*t8 + delta_rho*t45
-            t47 = t9*(k49*(t16*t39) + k52*(t42*m_rho_rho)) + k56*(t42*m_rho*t46)
-            t48 = t16*t16*t17
-            t49 = _raised(t14, t48, k62)
-            t50 = distance*distance
-            t51 = t50*(k63*tau + k53*t45 + delta_rho*(k53*t44 + k64*delta_rho))
-            t52 = _power(t14, t15, k78)
-            t53 = t22*t22
-            t54 = _raised(t22, t33*t53, k72)
-            t55 = _raised(t14, t48*t17, k61)
-            t56 = _raised(t22, t33*t22, k71)
-            t57 = _raised(t14, t16*(t14*t17), k83)
-            t58 = k79*(m*t54) - t41*(k85*_raised(t14, t52*t14, k86) + k82*(t57*t56))
-            t59 = m_rho_rho*t58
-            t60 = t39*(k77*t52 + k79*t54 + k81*(t55*t33) - k84*(tau_s*t56)) + t59
-            t61 = _raised(t29, t30*t29, k66)
-            t62 = _raised(t31, t32*t31, k66)
-            t63 = t40*(t41*(m_rho_rho*(k91*t61 - k92*t62)))
-            t64 = k38*(t39*(t16*(k87*t61 - k88*t62) + t49*(k89*t32 - k90*t30)) + t63)
-            t65 = A*_select(t21, 0.0, t60 - t64)
-            t66 = k93*(t42*distance*t9*m_rho)
-            t67 = delta_rho*(distance*t47 + k60*(t49*t9*t39) + t51) + t65 + t66
-            t68 = _power(t14, t15, k106)
-            t69 = _raised(t22, t27*t53, k100)
-            t70 = k108*(t55*t27)
-            t71 = tau_s*(k94*(t49*t24) - k96*(t16*t25)) + k105*t68 + k107*t69 + t70
-            t72 = _raised(t22, t27*t22, k98)
-            t73 = t40*tau_s
-            t74 = t41*(k113*(t73*t25) + k114*_raised(t14, t68*t14, k115) + k111*(t57*t72))
-            t75 = m_rho_rho*(k107*(m*t69) - t74)
-            t76 = _select(t21, 0.0, t39*(t71 - k109*(t49*t25) - k112*(tau_s*t72)) + t75)
-            dp_drho = pc*(rho*(t67 + k53*(t50*t46) + t76))
-            t77 = k4*(t50*t43)
-            t78 = t40*(t41*(m_rho*(k117*t9 + k117*t18))) + k15*(distance*t46) + t77
-            t79 = k38*(t40*(t41*(m_rho*(k121*t30 - k122*t32))))
-            t80 = A*_select(t21, 0.0, m_rho*(k118*(t57*t41*t33) - k120*(m*t56)) + t79)
-            t81 = distance*t9
-            t82 = t50*t5
-            t83 = m_rho*(t41*(k125*(t73*t24) + k126*(t57*t27)) - k128*(m*t72))
-            t84 = delta_rho*t78 + t80 + k124*t81 + k123*t82 + _select(t21, 0.0, t83)
-            t85 = W1*(k129*_raised(t22, t24*t53, k130) + k131*(tau_s*t25)) + k127*(t26*t72)
-            t86 = _select(t21, 0.0, -t85)
-            t87 = k4*(a1 - tau*t19) - delta_rho*(k15*t81 + k4*t82) - tau*t20 - t86
-            t88 = A*_select(t21, k133, -(k38*(k134*t61 - k135*t62) + k119*(t26*t56)))
-            dp_dT = pc*(rho*t84) + pc*(t87 - t88)
+            t19 = distance*t5
+            t20 = A2 + A3*tau
+            t21 = k4*t20 + k16*tau
+            t22 = (tau == 0.0) & (m == 0.0)
+            t26 = _power(t23, t25, k23)
+            t27 = _raised(t23, t26*t23, k22)
+            t28 = m*m
+            t30 = _power(t23, t29, k33)
+            t31 = _select(t22, 0.0, W1*(k21*t27 + k25*(tau_s*t26)) + k32*(t28*t30))
+            t35 = _power(t32, t34, k39)
+            t39 = _power(t36, t38, k39)
+            t41 = _power(t23, t40, k47)
+            t42 = A*_select(t22, k41, k38*(k42*t35 - k44*t39) + k46*(t28*t41))
+            t43 = delta_rho*(k11*t9 + k12*t19) + k15*t21 + k17*tau + t31 + t42
+            cv = -T*(t2 + pc*(t3*t43))
+            t44 = k9*t10 + k50*delta_rho
+            t45 = k9*t11 + delta_rho*t44
+            t46 = k9*t12 + delta_rho*t45
+            m_rho = k9*t13 + delta_rho*t46
+            t47 = m_rho*m_rho
+            t48 = _raised(t14, t17*t14, k48)
+            t49 = _sign(m)
+            t50 = t48*t49
+            m_rho_rho = k53*t46 + delta_rho*(k53*t45 + delta_rho*(k53*t44 + k55*delta_rho))
+            t51 = k9*t4 + k57*delta_rho
+            t52 = k9*t6 + k58*delta_rho
+            t53 = k9*t7 + delta_rho*t52
+            t54 = tau*t51 + k9*t8 + delta_rho*t53
+            t55 = t9*(k49*(t17*t47) + k52*(t50*m_rho_rho)) + k56*(t50*m_rho*t54)
+            t56 = t17*t17*t18
+            t57 = _raised(t14, t56, k62)
+            t58 = distance*distance
+            t59 = t58*(k63*tau + k53*t53 + delta_rho*(k53*t52 + k64*delta_rho))
+            t61 = _power(t14, t60, k78)
+            t62 = t23*t23
+            t63 = _raised(t23, t41*t62, k72)
+            t64 = _raised(t14, t56*t18, k61)
+            t65 = _raised(t23, t41*t23, k71)
+            t66 = _raised(t14, t17*(t14*t18), k83)
+            t67 = k79*(m*t63) - t49*(k85*_raised(t14, t61*t14, k86) + k82*(t66*t65))
+            t68 = m_rho_rho*t67
+            t69 = t47*(k77*t61 + k79*t63 + k81*(t64*t41) - k84*(tau_s*t65)) + t68
+            t70 = _raised(t32, t35*t32, k66)
+            t71 = _raised(t36, t39*t36, k66)
+            t72 = t48*(t49*(m_rho_rho*(k91*t70 - k92*t71)))
+            t73 = k38*(t47*(t17*(k87*t70 - k88*t71) + t57*(k89*t39 - k90*t35)) + t72)
+            t74 = A*_select(t22, 0.0, t69 - t73)
+            t75 = k93*(t50*distance*t9*m_rho)
+            t76 = delta_rho*(distance*t55 + k60*(t57*t9*t47) + t59) + t74 + t75
+            t78 = _power(t14, t77, k106)
+            t79 = _raised(t23, t30*t62, k100)
+            t80 = k108*(t64*t30)
+            t81 = tau_s*(k94*(t57*t26) - k96*(t17*t27)) + k105*t78 + k107*t79 + t80
+            t82 = _raised(t23, t30*t23, k98)
+            t83 = t48*tau_s
+            t84 = t49*(k113*(t83*t27) + k114*_raised(t14, t78*t14, k115) + k111*(t66*t82))
+            t85 = m_rho_rho*(k107*(m*t79) - t84)
+            t86 = _select(t22, 0.0, t47*(t81 - k109*(t57*t27) - k112*(tau_s*t82)) + t85)
+            dp_drho = pc*(rho*(t76 + k53*(t58*t54) + t86))
+            t87 = k4*(t58*t51)
+            t88 = t48*(t49*(m_rho*(k117*t9 + k117*t19))) + k15*(distance*t54) + t87
+            t89 = k38*(t48*(t49*(m_rho*(k121*t35 - k122*t39))))
+            t90 = A*_select(t22, 0.0, m_rho*(k118*(t66*t49*t41) - k120*(m*t65)) + t89)
+            t91 = distance*t9
+            t92 = t58*t5
+            t93 = m_rho*(t49*(k125*(t83*t26) + k126*(t66*t30)) - k128*(m*t82))
+            t94 = delta_rho*t88 + t90 + k124*t91 + k123*t92 + _select(t22, 0.0, t93)
+            t95 = W1*(k129*_raised(t23, t26*t62, k130) + k131*(tau_s*t27)) + k127*(t28*t82)
+            t96 = _select(t22, 0.0, -t95)
+            t97 = k4*(a1 - tau*t20) - delta_rho*(k15*t91 + k4*t92) - tau*t21 - t96
+            t98 = A*_select(t22, k133, -(k38*(k134*t70 - k135*t71) + k119*(t28*t65)))
+            dp_dT = pc*(rho*t94) + pc*(t97 - t98)
             thermal = t3*t3*T*(dp_dT*dp_dT)
             cp = cv + 1.0/dp_drho*thermal
-            work[2*BLOCK + i] = cp
-        _store(work, 2*BLOCK, out, start, count)
+            work[14*BLOCK + i] = cp
+        _store(work, 14*BLOCK, out, start, count)
 
 
 @_entry
-def _cp_point(T, rho, constants):
+def _cp_point(constants, T, rho):
     out = np.empty((1, 1))
     work = np.array((T, rho))
     _cp_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
@@ -2065,7 +2504,7 @@ def _speed_of_sound_constants(
 
 @_entry
 def _speed_of_sound_kernel(_T_values, _rho_values, constants, out, first, last):
-    # 386 operations per point
+    # 402 operations per point
     Tc = constants[0]
     pc = constants[1]
     rhoc = constants[2]
@@ -2184,120 +2623,181 @@ def _speed_of_sound_kernel(_T_values, _rho_values, constants, out, first, last):
     k133 = constants[115]
     k134 = constants[116]
     k135 = constants[117]
-    work = np.empty(3*BLOCK)
+    work = _aligned(29*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
         for i in range(count):
             rho = work[1*BLOCK + i]
-            T = work[0*BLOCK + i]
             delta_rho = k1*(rho - rhoc)
-            tau = k2*(T - Tc)
             t1 = e4 + e5*delta_rho
             t2 = e3 + delta_rho*t1
             t3 = e2 + delta_rho*t2
             t4 = delta_rho*t3 + 1.0
             m = delta_rho*t4
             t5 = abs(m)
-            t6 = _log(t5)
-            t7 = _power(t5, t6, k4)
-            t8 = t5*t5
-            tau_s = _raised(t5, t7*t8, k3)
+            work[2*BLOCK + i] = t5
+            work[15*BLOCK + i] = t5
+            work[18*BLOCK + i] = delta_rho
+            work[19*BLOCK + i] = t1
+            work[20*BLOCK + i] = t2
+            work[21*BLOCK + i] = t3
+            work[22*BLOCK + i] = t4
+            work[24*BLOCK + i] = m
+        _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t6
+        for i in range(count):
+            t6 = work[2*BLOCK + i]
+            work[3*BLOCK + i] = k4*t6
+            work[4*BLOCK + i] = k42*t6
+            work[5*BLOCK + i] = k80*t6
+        _sweep_exp(work, _WHOLE(3), _WHOLE(3), count)  # t7, t33, t65
+        for i in range(count):
+            T = work[0*BLOCK + i]
+            t5 = work[15*BLOCK + i]
+            t7 = work[3*BLOCK + i]
+            tau = k2*(T - Tc)
+            t8 = _power(t5, t7, k4)
+            t9 = t5*t5
+            tau_s = _raised(t5, t8*t9, k3)
+            t35 = tau + x3*tau_s
+            t47 = x1*tau_s + tau
+            t52 = tau + x2*tau_s
+            work[6*BLOCK + i] = abs(t35)
+            work[7*BLOCK + i] = abs(t47)
+            work[8*BLOCK + i] = abs(t52)
+            work[16*BLOCK + i] = tau
+            work[17*BLOCK + i] = tau_s
+            work[23*BLOCK + i] = t8
+            work[25*BLOCK + i] = t9
+            work[26*BLOCK + i] = t35
+            work[27*BLOCK + i] = t47
+            work[28*BLOCK + i] = t52
+        _sweep_log(work, _WHOLE(6), _WHOLE(3), count)  # t36, t48, t53
+        for i in range(count):
+            t36 = work[6*BLOCK + i]
+            t48 = work[7*BLOCK + i]
+            t53 = work[8*BLOCK + i]
+            work[9*BLOCK + i] = k44*t36
+            work[10*BLOCK + i] = k54*t48
+            work[11*BLOCK + i] = k54*t53
+            work[12*BLOCK + i] = k66*t36
+            work[13*BLOCK + i] = k82*t36
+        _sweep_exp(work, _WHOLE(9), _WHOLE(5), count)  # t37, t49, t54, t62, t67
+        for i in range(count):
+            tau = work[16*BLOCK + i]
+            tau_s = work[17*BLOCK + i]
+            delta_rho = work[18*BLOCK + i]
+            t1 = work[19*BLOCK + i]
+            t2 = work[20*BLOCK + i]
+            t3 = work[21*BLOCK + i]
+            t4 = work[22*BLOCK + i]
+            t5 = work[15*BLOCK + i]
+            t8 = work[23*BLOCK + i]
+            m = work[24*BLOCK + i]
+            t9 = work[25*BLOCK + i]
+            t33 = work[4*BLOCK + i]
+            t35 = work[26*BLOCK + i]
+            t37 = work[9*BLOCK + i]
+            t47 = work[27*BLOCK + i]
+            t49 = work[10*BLOCK + i]
+            t52 = work[28*BLOCK + i]
+            t54 = work[11*BLOCK + i]
+            t62 = work[12*BLOCK + i]
+            t65 = work[5*BLOCK + i]
+            t67 = work[13*BLOCK + i]
+            rho = work[1*BLOCK + i]
+            T = work[0*BLOCK + i]
             distance = tau + x0*tau_s
-            t9 = C21 + C31*delta_rho
-            t10 = C11 + delta_rho*t9
-            t11 = C40 + C50*delta_rho
-            t12 = C30 + delta_rho*t11
-            t13 = C20 + delta_rho*t12
-            t14 = C10 + tau*t10 + delta_rho*t13
-            t15 = k1*t1 + k7*delta_rho
-            t16 = k1*t2 + delta_rho*t15
-            t17 = k1*t3 + delta_rho*t16
-            m_rho = k1*t4 + delta_rho*t17
-            t18 = m_rho*m_rho
-            t19 = _raised(t5, t7*t5, k5)
-            t20 = _sign(m)
-            t21 = t19*t20
-            m_rho_rho = k10*t17 + delta_rho*(k10*t16 + delta_rho*(k10*t15 + k12*delta_rho))
-            t22 = k1*t9 + k14*delta_rho
-            t23 = k1*t11 + k15*delta_rho
-            t24 = k1*t12 + delta_rho*t23
-            t25 = tau*t22 + k1*t13 + delta_rho*t24
-            t26 = t14*(k6*(t7*t18) + k9*(t21*m_rho_rho)) + k13*(t21*m_rho*t25)
-            t27 = t7*t7*t8
-            t28 = _raised(t5, t27, k19)
-            t29 = distance*distance
-            t30 = t29*(k20*tau + k10*t24 + delta_rho*(k10*t23 + k21*delta_rho))
-            t31 = (tau == 0.0) & (m == 0.0)
-            t32 = _power(t5, t6, k42)
-            t33 = tau + x3*tau_s
-            t34 = _log(abs(t33))
-            t35 = _power(t33, t34, k44)
-            t36 = t33*t33
-            t37 = _raised(t33, t35*t36, k36)
-            t38 = _raised(t5, t27*t8, k18)
-            t39 = _raised(t33, t35*t33, k35)
-            t40 = _raised(t5, t7*(t5*t8), k49)
-            t41 = k43*(m*t37) - t20*(k51*_raised(t5, t32*t5, k52) + k48*(t40*t39))
-            t42 = m_rho_rho*t41
-            t43 = t18*(k41*t32 + k43*t37 + k47*(t38*t35) - k50*(tau_s*t39)) + t42
-            t44 = x1*tau_s + tau
-            t45 = _power(t44, _log(abs(t44)), k54)
-            t46 = _raised(t44, t45*t44, k30)
-            t47 = tau + x2*tau_s
-            t48 = _power(t47, _log(abs(t47)), k54)
-            t49 = _raised(t47, t48*t47, k30)
-            t50 = t19*(t20*(m_rho_rho*(k58*t46 - k59*t49)))
-            t51 = k28*(t18*(t7*(k53*t46 - k55*t49) + t28*(k56*t48 - k57*t45)) + t50)
-            t52 = A*_select(t31, 0.0, t43 - t51)
-            t53 = k60*(t21*distance*t14*m_rho)
-            t54 = delta_rho*(distance*t26 + k17*(t28*t14*t18) + t30) + t52 + t53
-            t55 = _power(t33, t34, k66)
-            t56 = _raised(t33, t55*t33, k65)
-            t57 = _power(t5, t6, k80)
-            t58 = _power(t33, t34, k82)
-            t59 = _raised(t33, t58*t36, k74)
-            t60 = k84*(t38*t58)
-            t61 = tau_s*(k64*(t28*t55) - k68*(t7*t56)) + k79*t57 + k81*t59 + t60
-            t62 = _raised(t33, t58*t33, k70)
-            t63 = t19*tau_s
-            t64 = t20*(k89*(t63*t56) + k90*_raised(t5, t57*t5, k91) + k87*(t40*t62))
-            t65 = m_rho_rho*(k81*(m*t59) - t64)
-            t66 = _select(t31, 0.0, t18*(t61 - k85*(t28*t56) - k88*(tau_s*t62)) + t65)
-            dp_drho = pc*(rho*(t54 + k10*(t29*t25) + t66))
-            t67 = B3 + B4*tau
-            t68 = k94*(B2 + tau*t67) + k96*(tau*(k2*t67 + k97*tau)) + k98*(tau*tau)
-            t69 = 1.0/rho
-            t70 = distance*t10
-            t71 = A2 + A3*tau
-            t72 = k2*t71 + k103*tau
-            t73 = m*m
-            t74 = _select(t31, 0.0, W1*(k105*t56 + k107*(tau_s*t55)) + k109*(t73*t58))
-            t75 = A*_select(t31, k111, k28*(k112*t45 - k114*t48) + k115*(t73*t35))
-            t76 = delta_rho*(k100*t14 + k101*t70) + k102*t72 + k104*tau + t74 + t75
-            cv = -T*(t68 + pc*(t69*t76))
-            t77 = k2*(t29*t22)
-            t78 = t19*(t20*(m_rho*(k117*t14 + k117*t70))) + k102*(distance*t25) + t77
-            t79 = k28*(t19*(t20*(m_rho*(k121*t45 - k122*t48))))
-            t80 = A*_select(t31, 0.0, m_rho*(k118*(t40*t20*t35) - k120*(m*t39)) + t79)
-            t81 = distance*t14
-            t82 = t29*t10
-            t83 = m_rho*(t20*(k125*(t63*t55) + k126*(t40*t58)) - k128*(m*t62))
-            t84 = delta_rho*t78 + t80 + k124*t81 + k123*t82 + _select(t31, 0.0, t83)
-            t85 = W1*(k129*_raised(t33, t55*t36, k130) + k131*(tau_s*t56)) + k127*(t73*t62)
-            t86 = _select(t31, 0.0, -t85)
-            t87 = k2*(a1 - tau*t71) - delta_rho*(k102*t81 + k2*t82) - tau*t72 - t86
-            t88 = A*_select(t31, k133, -(k28*(k134*t46 - k135*t49) + k119*(t73*t39)))
-            dp_dT = pc*(rho*t84) + pc*(t87 - t88)
-            thermal = t69*t69*T*(dp_dT*dp_dT)
+            t10 = C21 + C31*delta_rho
+            t11 = C11 + delta_rho*t10
+            t12 = C40 + C50*delta_rho
+            t13 = C30 + delta_rho*t12
+            t14 = C20 + delta_rho*t13
+            t15 = C10 + tau*t11 + delta_rho*t14
+            t16 = k1*t1 + k7*delta_rho
+            t17 = k1*t2 + delta_rho*t16
+            t18 = k1*t3 + delta_rho*t17
+            m_rho = k1*t4 + delta_rho*t18
+            t19 = m_rho*m_rho
+            t20 = _raised(t5, t8*t5, k5)
+            t21 = _sign(m)
+            t22 = t20*t21
+            m_rho_rho = k10*t18 + delta_rho*(k10*t17 + delta_rho*(k10*t16 + k12*delta_rho))
+            t23 = k1*t10 + k14*delta_rho
+            t24 = k1*t12 + k15*delta_rho
+            t25 = k1*t13 + delta_rho*t24
+            t26 = tau*t23 + k1*t14 + delta_rho*t25
+            t27 = t15*(k6*(t8*t19) + k9*(t22*m_rho_rho)) + k13*(t22*m_rho*t26)
+            t28 = t8*t8*t9
+            t29 = _raised(t5, t28, k19)
+            t30 = distance*distance
+            t31 = t30*(k20*tau + k10*t25 + delta_rho*(k10*t24 + k21*delta_rho))
+            t32 = (tau == 0.0) & (m == 0.0)
+            t34 = _power(t5, t33, k42)
+            t38 = _power(t35, t37, k44)
+            t39 = t35*t35
+            t40 = _raised(t35, t38*t39, k36)
+            t41 = _raised(t5, t28*t9, k18)
+            t42 = _raised(t35, t38*t35, k35)
+            t43 = _raised(t5, t8*(t5*t9), k49)
+            t44 = k43*(m*t40) - t21*(k51*_raised(t5, t34*t5, k52) + k48*(t43*t42))
+            t45 = m_rho_rho*t44
+            t46 = t19*(k41*t34 + k43*t40 + k47*(t41*t38) - k50*(tau_s*t42)) + t45
+            t50 = _power(t47, t49, k54)
+            t51 = _raised(t47, t50*t47, k30)
+            t55 = _power(t52, t54, k54)
+            t56 = _raised(t52, t55*t52, k30)
+            t57 = t20*(t21*(m_rho_rho*(k58*t51 - k59*t56)))
+            t58 = k28*(t19*(t8*(k53*t51 - k55*t56) + t29*(k56*t55 - k57*t50)) + t57)
+            t59 = A*_select(t32, 0.0, t46 - t58)
+            t60 = k60*(t22*distance*t15*m_rho)
+            t61 = delta_rho*(distance*t27 + k17*(t29*t15*t19) + t31) + t59 + t60
+            t63 = _power(t35, t62, k66)
+            t64 = _raised(t35, t63*t35, k65)
+            t66 = _power(t5, t65, k80)
+            t68 = _power(t35, t67, k82)
+            t69 = _raised(t35, t68*t39, k74)
+            t70 = k84*(t41*t68)
+            t71 = tau_s*(k64*(t29*t63) - k68*(t8*t64)) + k79*t66 + k81*t69 + t70
+            t72 = _raised(t35, t68*t35, k70)
+            t73 = t20*tau_s
+            t74 = t21*(k89*(t73*t64) + k90*_raised(t5, t66*t5, k91) + k87*(t43*t72))
+            t75 = m_rho_rho*(k81*(m*t69) - t74)
+            t76 = _select(t32, 0.0, t19*(t71 - k85*(t29*t64) - k88*(tau_s*t72)) + t75)
+            dp_drho = pc*(rho*(t61 + k10*(t30*t26) + t76))
+            t77 = B3 + B4*tau
+            t78 = k94*(B2 + tau*t77) + k96*(tau*(k2*t77 + k97*tau)) + k98*(tau*tau)
+            t79 = 1.0/rho
+            t80 = distance*t11
+            t81 = A2 + A3*tau
+            t82 = k2*t81 + k103*tau
+            t83 = m*m
+            t84 = _select(t32, 0.0, W1*(k105*t64 + k107*(tau_s*t63)) + k109*(t83*t68))
+            t85 = A*_select(t32, k111, k28*(k112*t50 - k114*t55) + k115*(t83*t38))
+            t86 = delta_rho*(k100*t15 + k101*t80) + k102*t82 + k104*tau + t84 + t85
+            cv = -T*(t78 + pc*(t79*t86))
+            t87 = k2*(t30*t23)
+            t88 = t20*(t21*(m_rho*(k117*t15 + k117*t80))) + k102*(distance*t26) + t87
+            t89 = k28*(t20*(t21*(m_rho*(k121*t50 - k122*t55))))
+            t90 = A*_select(t32, 0.0, m_rho*(k118*(t43*t21*t38) - k120*(m*t42)) + t89)
+            t91 = distance*t15
+            t92 = t30*t11
+            t93 = m_rho*(t21*(k125*(t73*t63) + k126*(t43*t68)) - k128*(m*t72))
+            t94 = delta_rho*t88 + t90 + k124*t91 + k123*t92 + _select(t32, 0.0, t93)
+            t95 = W1*(k129*_raised(t35, t63*t39, k130) + k131*(tau_s*t64)) + k127*(t83*t72)
+            t96 = _select(t32, 0.0, -t95)
+            t97 = k2*(a1 - tau*t81) - delta_rho*(k102*t91 + k2*t92) - tau*t82 - t96
+            t98 = A*_select(t32, k133, -(k28*(k134*t51 - k135*t56) + k119*(t83*t42)))
+            dp_dT = pc*(rho*t94) + pc*(t97 - t98)
+            thermal = t79*t79*T*(dp_dT*dp_dT)
             speed_of_sound = math.sqrt(dp_drho + 1.0/cv*thermal)
-            work[2*BLOCK + i] = speed_of_sound
-        _store(work, 2*BLOCK, out, start, count)
+            work[14*BLOCK + i] = speed_of_sound
+        _store(work, 14*BLOCK, out, start, count)
 
 
 @_entry
-def _speed_of_sound_point(T, rho, constants):
+def _speed_of_sound_point(constants, T, rho):
     out = np.empty((1, 1))
     work = np.array((T, rho))
     _speed_of_sound_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
@@ -2416,7 +2916,7 @@ def _isothermal_compressibility_constants(
 
 @_entry
 def _isothermal_compressibility_kernel(_T_values, _rho_values, constants, out, first, last):
-    # 239 operations per point
+    # 255 operations per point
     Tc = constants[0]
     pc = constants[1]
     rhoc = constants[2]
@@ -2494,93 +2994,153 @@ def _isothermal_compressibility_kernel(_T_values, _rho_values, constants, out, f
     k86 = constants[74]
     k87 = constants[75]
     k88 = constants[76]
-    work = np.empty(3*BLOCK)
+    work = _aligned(29*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
         for i in range(count):
             rho = work[1*BLOCK + i]
-            T = work[0*BLOCK + i]
             delta_rho = k1*(rho - rhoc)
-            tau = k2*(T - Tc)
             t1 = e4 + e5*delta_rho
             t2 = e3 + delta_rho*t1
             t3 = e2 + delta_rho*t2
             t4 = delta_rho*t3 + 1.0
             m = delta_rho*t4
             t5 = abs(m)
-            t6 = _log(t5)
-            t7 = _power(t5, t6, k4)
-            t8 = t5*t5
-            tau_s = _raised(t5, t7*t8, k3)
+            work[2*BLOCK + i] = t5
+            work[15*BLOCK + i] = t5
+            work[18*BLOCK + i] = delta_rho
+            work[19*BLOCK + i] = t1
+            work[20*BLOCK + i] = t2
+            work[21*BLOCK + i] = t3
+            work[22*BLOCK + i] = t4
+            work[24*BLOCK + i] = m
+        _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t6
+        for i in range(count):
+            t6 = work[2*BLOCK + i]
+            work[3*BLOCK + i] = k4*t6
+            work[4*BLOCK + i] = k42*t6
+            work[5*BLOCK + i] = k78*t6
+        _sweep_exp(work, _WHOLE(3), _WHOLE(3), count)  # t7, t31, t63
+        for i in range(count):
+            T = work[0*BLOCK + i]
+            t5 = work[15*BLOCK + i]
+            t7 = work[3*BLOCK + i]
+            tau = k2*(T - Tc)
+            t8 = _power(t5, t7, k4)
+            t9 = t5*t5
+            tau_s = _raised(t5, t8*t9, k3)
+            t33 = tau + x3*tau_s
+            t45 = x1*tau_s + tau
+            t50 = tau + x2*tau_s
+            work[6*BLOCK + i] = abs(t33)
+            work[7*BLOCK + i] = abs(t45)
+            work[8*BLOCK + i] = abs(t50)
+            work[16*BLOCK + i] = tau
+            work[17*BLOCK + i] = tau_s
+            work[23*BLOCK + i] = t8
+            work[25*BLOCK + i] = t9
+            work[26*BLOCK + i] = t33
+            work[27*BLOCK + i] = t45
+            work[28*BLOCK + i] = t50
+        _sweep_log(work, _WHOLE(6), _WHOLE(3), count)  # t34, t46, t51
+        for i in range(count):
+            t34 = work[6*BLOCK + i]
+            t46 = work[7*BLOCK + i]
+            t51 = work[8*BLOCK + i]
+            work[9*BLOCK + i] = k44*t34
+            work[10*BLOCK + i] = k53*t46
+            work[11*BLOCK + i] = k53*t51
+            work[12*BLOCK + i] = k65*t34
+            work[13*BLOCK + i] = k80*t34
+        _sweep_exp(work, _WHOLE(9), _WHOLE(5), count)  # t35, t47, t52, t60, t65
+        for i in range(count):
+            tau = work[16*BLOCK + i]
+            tau_s = work[17*BLOCK + i]
+            delta_rho = work[18*BLOCK + i]
+            t1 = work[19*BLOCK + i]
+            t2 = work[20*BLOCK + i]
+            t3 = work[21*BLOCK + i]
+            t4 = work[22*BLOCK + i]
+            t5 = work[15*BLOCK + i]
+            t8 = work[23*BLOCK + i]
+            m = work[24*BLOCK + i]
+            t9 = work[25*BLOCK + i]
+            t31 = work[4*BLOCK + i]
+            t33 = work[26*BLOCK + i]
+            t35 = work[9*BLOCK + i]
+            t45 = work[27*BLOCK + i]
+            t47 = work[10*BLOCK + i]
+            t50 = work[28*BLOCK + i]
+            t52 = work[11*BLOCK + i]
+            t60 = work[12*BLOCK + i]
+            t63 = work[5*BLOCK + i]
+            t65 = work[13*BLOCK + i]
+            rho = work[1*BLOCK + i]
             distance = tau + x0*tau_s
-            t9 = C21 + C31*delta_rho
-            t10 = C40 + C50*delta_rho
-            t11 = C30 + delta_rho*t10
-            t12 = C20 + delta_rho*t11
-            t13 = C10 + tau*(C11 + delta_rho*t9) + delta_rho*t12
-            t14 = k1*t1 + k7*delta_rho
-            t15 = k1*t2 + delta_rho*t14
-            t16 = k1*t3 + delta_rho*t15
-            m_rho = k1*t4 + delta_rho*t16
-            t17 = m_rho*m_rho
-            t18 = _raised(t5, t7*t5, k5)
-            t19 = _sign(m)
-            t20 = t18*t19
-            m_rho_rho = k10*t16 + delta_rho*(k10*t15 + delta_rho*(k10*t14 + k12*delta_rho))
-            t21 = k1*t10 + k15*delta_rho
-            t22 = k1*t11 + delta_rho*t21
-            t23 = tau*(k1*t9 + k14*delta_rho) + k1*t12 + delta_rho*t22
-            t24 = t13*(k6*(t7*t17) + k9*(t20*m_rho_rho)) + k13*(t20*m_rho*t23)
-            t25 = t7*t7*t8
-            t26 = _raised(t5, t25, k19)
-            t27 = distance*distance
-            t28 = t27*(k20*tau + k10*t22 + delta_rho*(k10*t21 + k21*delta_rho))
-            t29 = (tau == 0.0) & (m == 0.0)
-            t30 = _power(t5, t6, k42)
-            t31 = tau + x3*tau_s
-            t32 = _log(abs(t31))
-            t33 = _power(t31, t32, k44)
-            t34 = t31*t31
-            t35 = _raised(t31, t33*t34, k36)
-            t36 = _raised(t5, t25*t8, k18)
-            t37 = _raised(t31, t33*t31, k35)
-            t38 = _raised(t5, t7*(t5*t8), k48)
-            t39 = k43*(m*t35) - t19*(k50*_raised(t5, t30*t5, k51) + k47*(t38*t37))
-            t40 = m_rho_rho*t39
-            t41 = t17*(k41*t30 + k43*t35 + k46*(t36*t33) - k49*(tau_s*t37)) + t40
-            t42 = x1*tau_s + tau
-            t43 = _power(t42, _log(abs(t42)), k53)
-            t44 = _raised(t42, t43*t42, k30)
-            t45 = tau + x2*tau_s
-            t46 = _power(t45, _log(abs(t45)), k53)
-            t47 = _raised(t45, t46*t45, k30)
-            t48 = t18*(t19*(m_rho_rho*(k57*t44 - k58*t47)))
-            t49 = k28*(t17*(t7*(k52*t44 - k54*t47) + t26*(k55*t46 - k56*t43)) + t48)
-            t50 = A*_select(t29, 0.0, t41 - t49)
-            t51 = k59*(t20*distance*t13*m_rho)
-            t52 = delta_rho*(distance*t24 + k17*(t26*t13*t17) + t28) + t50 + t51
-            t53 = _power(t31, t32, k65)
-            t54 = _raised(t31, t53*t31, k64)
-            t55 = _power(t5, t6, k78)
-            t56 = _power(t31, t32, k80)
-            t57 = _raised(t31, t56*t34, k72)
-            t58 = k81*(t36*t56)
-            t59 = tau_s*(k63*(t26*t53) - k67*(t7*t54)) + k77*t55 + k79*t57 + t58
-            t60 = _raised(t31, t56*t31, k68)
-            t61 = k84*(t38*t60)
-            t62 = t19*(k86*(t18*tau_s*t54) + k87*_raised(t5, t55*t5, k88) + t61)
-            t63 = m_rho_rho*(k79*(m*t57) - t62)
-            t64 = _select(t29, 0.0, t17*(t59 - k82*(t26*t54) - k85*(tau_s*t60)) + t63)
-            dp_drho = pc*(rho*(t52 + k10*(t27*t23) + t64))
+            t10 = C21 + C31*delta_rho
+            t11 = C40 + C50*delta_rho
+            t12 = C30 + delta_rho*t11
+            t13 = C20 + delta_rho*t12
+            t14 = C10 + tau*(C11 + delta_rho*t10) + delta_rho*t13
+            t15 = k1*t1 + k7*delta_rho
+            t16 = k1*t2 + delta_rho*t15
+            t17 = k1*t3 + delta_rho*t16
+            m_rho = k1*t4 + delta_rho*t17
+            t18 = m_rho*m_rho
+            t19 = _raised(t5, t8*t5, k5)
+            t20 = _sign(m)
+            t21 = t19*t20
+            m_rho_rho = k10*t17 + delta_rho*(k10*t16 + delta_rho*(k10*t15 + k12*delta_rho))
+            t22 = k1*t11 + k15*delta_rho
+            t23 = k1*t12 + delta_rho*t22
+            t24 = tau*(k1*t10 + k14*delta_rho) + k1*t13 + delta_rho*t23
+            t25 = t14*(k6*(t8*t18) + k9*(t21*m_rho_rho)) + k13*(t21*m_rho*t24)
+            t26 = t8*t8*t9
+            t27 = _raised(t5, t26, k19)
+            t28 = distance*distance
+            t29 = t28*(k20*tau + k10*t23 + delta_rho*(k10*t22 + k21*delta_rho))
+            t30 = (tau == 0.0) & (m == 0.0)
+            t32 = _power(t5, t31, k42)
+            t36 = _power(t33, t35, k44)
+            t37 = t33*t33
+            t38 = _raised(t33, t36*t37, k36)
+            t39 = _raised(t5, t26*t9, k18)
+            t40 = _raised(t33, t36*t33, k35)
+            t41 = _raised(t5, t8*(t5*t9), k48)
+            t42 = k43*(m*t38) - t20*(k50*_raised(t5, t32*t5, k51) + k47*(t41*t40))
+            t43 = m_rho_rho*t42
+            t44 = t18*(k41*t32 + k43*t38 + k46*(t39*t36) - k49*(tau_s*t40)) + t43
+            t48 = _power(t45, t47, k53)
+            t49 = _raised(t45, t48*t45, k30)
+            t53 = _power(t50, t52, k53)
+            t54 = _raised(t50, t53*t50, k30)
+            t55 = t19*(t20*(m_rho_rho*(k57*t49 - k58*t54)))
+            t56 = k28*(t18*(t8*(k52*t49 - k54*t54) + t27*(k55*t53 - k56*t48)) + t55)
+            t57 = A*_select(t30, 0.0, t44 - t56)
+            t58 = k59*(t21*distance*t14*m_rho)
+            t59 = delta_rho*(distance*t25 + k17*(t27*t14*t18) + t29) + t57 + t58
+            t61 = _power(t33, t60, k65)
+            t62 = _raised(t33, t61*t33, k64)
+            t64 = _power(t5, t63, k78)
+            t66 = _power(t33, t65, k80)
+            t67 = _raised(t33, t66*t37, k72)
+            t68 = k81*(t39*t66)
+            t69 = tau_s*(k63*(t27*t61) - k67*(t8*t62)) + k77*t64 + k79*t67 + t68
+            t70 = _raised(t33, t66*t33, k68)
+            t71 = k84*(t41*t70)
+            t72 = t20*(k86*(t19*tau_s*t62) + k87*_raised(t5, t64*t5, k88) + t71)
+            t73 = m_rho_rho*(k79*(m*t67) - t72)
+            t74 = _select(t30, 0.0, t18*(t69 - k82*(t27*t62) - k85*(tau_s*t70)) + t73)
+            dp_drho = pc*(rho*(t59 + k10*(t28*t24) + t74))
             isothermal_compressibility = 1.0/rho*(1.0/dp_drho)
-            work[2*BLOCK + i] = isothermal_compressibility
-        _store(work, 2*BLOCK, out, start, count)
+            work[14*BLOCK + i] = isothermal_compressibility
+        _store(work, 14*BLOCK, out, start, count)
 
 
 @_entry
-def _isothermal_compressibility_point(T, rho, constants):
+def _isothermal_compressibility_point(constants, T, rho):
     out = np.empty((1, 1))
     work = np.array((T, rho))
     _isothermal_compressibility_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
@@ -2660,7 +3220,7 @@ def _thermal_pressure_coefficient_constants(
 
 @_entry
 def _thermal_pressure_coefficient_kernel(_T_values, _rho_values, constants, out, first, last):
-    # 188 operations per point
+    # 200 operations per point
     Tc = constants[0]
     pc = constants[1]
     rhoc = constants[2]
@@ -2722,14 +3282,13 @@ def _thermal_pressure_coefficient_kernel(_T_values, _rho_values, constants, out,
     k49 = constants[58]
     k50 = constants[59]
     k51 = constants[60]
-    work = np.empty(3*BLOCK)
+    work = _aligned(26*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
         for i in range(count):
             rho = work[1*BLOCK + i]
-            T = work[0*BLOCK + i]
             delta_rho = k1*(rho - rhoc)
             t1 = e4 + e5*delta_rho
             t2 = e3 + delta_rho*t1
@@ -2737,59 +3296,115 @@ def _thermal_pressure_coefficient_kernel(_T_values, _rho_values, constants, out,
             t4 = delta_rho*t3 + 1.0
             m = delta_rho*t4
             t5 = abs(m)
-            t6 = _power(t5, _log(t5), k3)
-            t7 = _sign(m)
-            t8 = k1*t3 + delta_rho*(k1*t2 + delta_rho*(k1*t1 + k4*delta_rho))
-            m_rho = k1*t4 + delta_rho*t8
+            work[2*BLOCK + i] = t5
+            work[13*BLOCK + i] = t5
+            work[14*BLOCK + i] = m
+            work[15*BLOCK + i] = t3
+            work[16*BLOCK + i] = delta_rho
+            work[17*BLOCK + i] = t2
+            work[18*BLOCK + i] = t1
+            work[19*BLOCK + i] = t4
+        _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t6
+        for i in range(count):
+            t6 = work[2*BLOCK + i]
+            work[3*BLOCK + i] = k3*t6
+        _sweep_exp(work, _WHOLE(3), _WHOLE(1), count)  # t7
+        for i in range(count):
+            t5 = work[13*BLOCK + i]
+            t7 = work[3*BLOCK + i]
+            T = work[0*BLOCK + i]
+            t8 = _power(t5, t7, k3)
             tau = k7*(T - Tc)
-            t9 = C21 + C31*delta_rho
-            t10 = C11 + delta_rho*t9
-            t11 = C40 + C50*delta_rho
-            t12 = C30 + delta_rho*t11
-            t13 = C20 + delta_rho*t12
-            t14 = C10 + tau*t10 + delta_rho*t13
-            tau_s = _raised(t5, t6*t5, k2)
+            tau_s = _raised(t5, t8*t5, k2)
+            t24 = tau + x3*tau_s
+            t29 = x1*tau_s + tau
+            t33 = tau + x2*tau_s
+            work[4*BLOCK + i] = abs(t24)
+            work[5*BLOCK + i] = abs(t29)
+            work[6*BLOCK + i] = abs(t33)
+            work[20*BLOCK + i] = tau
+            work[21*BLOCK + i] = tau_s
+            work[22*BLOCK + i] = t8
+            work[23*BLOCK + i] = t24
+            work[24*BLOCK + i] = t29
+            work[25*BLOCK + i] = t33
+        _sweep_log(work, _WHOLE(4), _WHOLE(3), count)  # t25, t30, t34
+        for i in range(count):
+            t25 = work[4*BLOCK + i]
+            t30 = work[5*BLOCK + i]
+            t34 = work[6*BLOCK + i]
+            work[7*BLOCK + i] = k17*t25
+            work[8*BLOCK + i] = k25*t30
+            work[9*BLOCK + i] = k25*t34
+            work[10*BLOCK + i] = k34*t25
+            work[11*BLOCK + i] = k38*t25
+        _sweep_exp(work, _WHOLE(7), _WHOLE(5), count)  # t26, t31, t35, t41, t43
+        for i in range(count):
+            m = work[14*BLOCK + i]
+            t3 = work[15*BLOCK + i]
+            delta_rho = work[16*BLOCK + i]
+            t2 = work[17*BLOCK + i]
+            t1 = work[18*BLOCK + i]
+            t4 = work[19*BLOCK + i]
+            tau = work[20*BLOCK + i]
+            tau_s = work[21*BLOCK + i]
+            t8 = work[22*BLOCK + i]
+            t5 = work[13*BLOCK + i]
+            t24 = work[23*BLOCK + i]
+            t26 = work[7*BLOCK + i]
+            t29 = work[24*BLOCK + i]
+            t31 = work[8*BLOCK + i]
+            t33 = work[25*BLOCK + i]
+            t35 = work[9*BLOCK + i]
+            t41 = work[10*BLOCK + i]
+            t43 = work[11*BLOCK + i]
+            rho = work[1*BLOCK + i]
+            t9 = _sign(m)
+            t10 = k1*t3 + delta_rho*(k1*t2 + delta_rho*(k1*t1 + k4*delta_rho))
+            m_rho = k1*t4 + delta_rho*t10
+            t11 = C21 + C31*delta_rho
+            t12 = C11 + delta_rho*t11
+            t13 = C40 + C50*delta_rho
+            t14 = C30 + delta_rho*t13
+            t15 = C20 + delta_rho*t14
+            t16 = C10 + tau*t12 + delta_rho*t15
             distance = tau + x0*tau_s
-            t15 = k1*t9 + k9*delta_rho
-            t16 = delta_rho*(k1*t12 + delta_rho*(k1*t11 + k10*delta_rho))
-            t17 = k8*(distance*(tau*t15 + k1*t13 + t16))
-            t18 = distance*distance
-            t19 = t6*(t7*(m_rho*(k6*t14 + k6*(distance*t10)))) + t17 + k7*(t18*t15)
-            t20 = (tau == 0.0) & (m == 0.0)
-            t21 = _raised(t5, t6*(t5*t5), k16)
-            t22 = tau + x3*tau_s
-            t23 = _log(abs(t22))
-            t24 = _power(t22, t23, k17)
-            t25 = _raised(t22, t24*t22, k20)
-            t26 = x1*tau_s + tau
-            t27 = _power(t26, _log(abs(t26)), k25)
-            t28 = tau + x2*tau_s
-            t29 = _power(t28, _log(abs(t28)), k25)
-            t30 = k23*(t6*(t7*(m_rho*(k24*t27 - k26*t29))))
-            t31 = A*_select(t20, 0.0, m_rho*(k15*(t21*t7*t24) - k19*(m*t25)) + t30)
-            t32 = distance*t14
-            t33 = t18*t10
-            t34 = _power(t22, t23, k34)
-            t35 = _power(t22, t23, k38)
-            t36 = _raised(t22, t35*t22, k42)
-            t37 = m_rho*(t7*(k32*(t6*tau_s*t34) + k37*(t21*t35)) - k40*(m*t36))
-            t38 = delta_rho*t19 + t31 + k28*t32 + k27*t33 + _select(t20, 0.0, t37)
-            t39 = A2 + A3*tau
-            t40 = tau*(k7*t39 + k43*tau)
-            t41 = k46*(tau_s*_raised(t22, t34*t22, k33))
-            t42 = m*m
-            t43 = -(W1*(k44*_raised(t22, t34*(t22*t22), k45) + t41) + k39*(t42*t36))
-            t44 = _select(t20, 0.0, t43)
-            t45 = k7*(a1 - tau*t39) - delta_rho*(k8*t32 + k7*t33) - t40 - t44
-            t46 = k50*_raised(t26, t27*t26, k47) - k51*_raised(t28, t29*t28, k47)
-            t47 = pc*(t45 - A*_select(t20, k49, -(k23*t46 + k18*(t42*t25))))
-            dp_dT = pc*(rho*t38) + t47
-            work[2*BLOCK + i] = dp_dT
-        _store(work, 2*BLOCK, out, start, count)
+            t17 = k1*t11 + k9*delta_rho
+            t18 = delta_rho*(k1*t14 + delta_rho*(k1*t13 + k10*delta_rho))
+            t19 = k8*(distance*(tau*t17 + k1*t15 + t18))
+            t20 = distance*distance
+            t21 = t8*(t9*(m_rho*(k6*t16 + k6*(distance*t12)))) + t19 + k7*(t20*t17)
+            t22 = (tau == 0.0) & (m == 0.0)
+            t23 = _raised(t5, t8*(t5*t5), k16)
+            t27 = _power(t24, t26, k17)
+            t28 = _raised(t24, t27*t24, k20)
+            t32 = _power(t29, t31, k25)
+            t36 = _power(t33, t35, k25)
+            t37 = k23*(t8*(t9*(m_rho*(k24*t32 - k26*t36))))
+            t38 = A*_select(t22, 0.0, m_rho*(k15*(t23*t9*t27) - k19*(m*t28)) + t37)
+            t39 = distance*t16
+            t40 = t20*t12
+            t42 = _power(t24, t41, k34)
+            t44 = _power(t24, t43, k38)
+            t45 = _raised(t24, t44*t24, k42)
+            t46 = m_rho*(t9*(k32*(t8*tau_s*t42) + k37*(t23*t44)) - k40*(m*t45))
+            t47 = delta_rho*t21 + t38 + k28*t39 + k27*t40 + _select(t22, 0.0, t46)
+            t48 = A2 + A3*tau
+            t49 = tau*(k7*t48 + k43*tau)
+            t50 = k46*(tau_s*_raised(t24, t42*t24, k33))
+            t51 = m*m
+            t52 = -(W1*(k44*_raised(t24, t42*(t24*t24), k45) + t50) + k39*(t51*t45))
+            t53 = _select(t22, 0.0, t52)
+            t54 = k7*(a1 - tau*t48) - delta_rho*(k8*t39 + k7*t40) - t49 - t53
+            t55 = k50*_raised(t29, t32*t29, k47) - k51*_raised(t33, t36*t33, k47)
+            t56 = pc*(t54 - A*_select(t22, k49, -(k23*t55 + k18*(t51*t28))))
+            dp_dT = pc*(rho*t47) + t56
+            work[12*BLOCK + i] = dp_dT
+        _store(work, 12*BLOCK, out, start, count)
 
 
 @_entry
-def _thermal_pressure_coefficient_point(T, rho, constants):
+def _thermal_pressure_coefficient_point(constants, T, rho):
     out = np.empty((1, 1))
     work = np.array((T, rho))
     _thermal_pressure_coefficient_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
@@ -2908,7 +3523,7 @@ def _dp_drho_constants(
 
 @_entry
 def _dp_drho_kernel(_T_values, _rho_values, constants, out, first, last):
-    # 236 operations per point
+    # 252 operations per point
     Tc = constants[0]
     pc = constants[1]
     rhoc = constants[2]
@@ -2986,92 +3601,152 @@ def _dp_drho_kernel(_T_values, _rho_values, constants, out, first, last):
     k86 = constants[74]
     k87 = constants[75]
     k88 = constants[76]
-    work = np.empty(3*BLOCK)
+    work = _aligned(29*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
         for i in range(count):
             rho = work[1*BLOCK + i]
-            T = work[0*BLOCK + i]
             delta_rho = k1*(rho - rhoc)
-            tau = k2*(T - Tc)
             t1 = e4 + e5*delta_rho
             t2 = e3 + delta_rho*t1
             t3 = e2 + delta_rho*t2
             t4 = delta_rho*t3 + 1.0
             m = delta_rho*t4
             t5 = abs(m)
-            t6 = _log(t5)
-            t7 = _power(t5, t6, k4)
-            t8 = t5*t5
-            tau_s = _raised(t5, t7*t8, k3)
+            work[2*BLOCK + i] = t5
+            work[15*BLOCK + i] = t5
+            work[18*BLOCK + i] = delta_rho
+            work[19*BLOCK + i] = t1
+            work[20*BLOCK + i] = t2
+            work[21*BLOCK + i] = t3
+            work[22*BLOCK + i] = t4
+            work[24*BLOCK + i] = m
+        _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t6
+        for i in range(count):
+            t6 = work[2*BLOCK + i]
+            work[3*BLOCK + i] = k4*t6
+            work[4*BLOCK + i] = k42*t6
+            work[5*BLOCK + i] = k78*t6
+        _sweep_exp(work, _WHOLE(3), _WHOLE(3), count)  # t7, t31, t63
+        for i in range(count):
+            T = work[0*BLOCK + i]
+            t5 = work[15*BLOCK + i]
+            t7 = work[3*BLOCK + i]
+            tau = k2*(T - Tc)
+            t8 = _power(t5, t7, k4)
+            t9 = t5*t5
+            tau_s = _raised(t5, t8*t9, k3)
+            t33 = tau + x3*tau_s
+            t45 = x1*tau_s + tau
+            t50 = tau + x2*tau_s
+            work[6*BLOCK + i] = abs(t33)
+            work[7*BLOCK + i] = abs(t45)
+            work[8*BLOCK + i] = abs(t50)
+            work[16*BLOCK + i] = tau
+            work[17*BLOCK + i] = tau_s
+            work[23*BLOCK + i] = t8
+            work[25*BLOCK + i] = t9
+            work[26*BLOCK + i] = t33
+            work[27*BLOCK + i] = t45
+            work[28*BLOCK + i] = t50
+        _sweep_log(work, _WHOLE(6), _WHOLE(3), count)  # t34, t46, t51
+        for i in range(count):
+            t34 = work[6*BLOCK + i]
+            t46 = work[7*BLOCK + i]
+            t51 = work[8*BLOCK + i]
+            work[9*BLOCK + i] = k44*t34
+            work[10*BLOCK + i] = k53*t46
+            work[11*BLOCK + i] = k53*t51
+            work[12*BLOCK + i] = k65*t34
+            work[13*BLOCK + i] = k80*t34
+        _sweep_exp(work, _WHOLE(9), _WHOLE(5), count)  # t35, t47, t52, t60, t65
+        for i in range(count):
+            tau = work[16*BLOCK + i]
+            tau_s = work[17*BLOCK + i]
+            delta_rho = work[18*BLOCK + i]
+            t1 = work[19*BLOCK + i]
+            t2 = work[20*BLOCK + i]
+            t3 = work[21*BLOCK + i]
+            t4 = work[22*BLOCK + i]
+            t5 = work[15*BLOCK + i]
+            t8 = work[23*BLOCK + i]
+            m = work[24*BLOCK + i]
+            t9 = work[25*BLOCK + i]
+            t31 = work[4*BLOCK + i]
+            t33 = work[26*BLOCK + i]
+            t35 = work[9*BLOCK + i]
+            t45 = work[27*BLOCK + i]
+            t47 = work[10*BLOCK + i]
+            t50 = work[28*BLOCK + i]
+            t52 = work[11*BLOCK + i]
+            t60 = work[12*BLOCK + i]
+            t63 = work[5*BLOCK + i]
+            t65 = work[13*BLOCK + i]
+            rho = work[1*BLOCK + i]
             distance = tau + x0*tau_s
-            t9 = C21 + C31*delta_rho
-            t10 = C40 + C50*delta_rho
-            t11 = C30 + delta_rho*t10
-            t12 = C20 + delta_rho*t11
-            t13 = C10 + tau*(C11 + delta_rho*t9) + delta_rho*t12
-            t14 = k1*t1 + k7*delta_rho
-            t15 = k1*t2 + delta_rho*t14
-            t16 = k1*t3 + delta_rho*t15
-            m_rho = k1*t4 + delta_rho*t16
-            t17 = m_rho*m_rho
-            t18 = _raised(t5, t7*t5, k5)
-            t19 = _sign(m)
-            t20 = t18*t19
-            m_rho_rho = k10*t16 + delta_rho*(k10*t15 + delta_rho*(k10*t14 + k12*delta_rho))
-            t21 = k1*t10 + k15*delta_rho
-            t22 = k1*t11 + delta_rho*t21
-            t23 = tau*(k1*t9 + k14*delta_rho) + k1*t12 + delta_rho*t22
-            t24 = t13*(k6*(t7*t17) + k9*(t20*m_rho_rho)) + k13*(t20*m_rho*t23)
-            t25 = t7*t7*t8
-            t26 = _raised(t5, t25, k19)
-            t27 = distance*distance
-            t28 = t27*(k20*tau + k10*t22 + delta_rho*(k10*t21 + k21*delta_rho))
-            t29 = (tau == 0.0) & (m == 0.0)
-            t30 = _power(t5, t6, k42)
-            t31 = tau + x3*tau_s
-            t32 = _log(abs(t31))
-            t33 = _power(t31, t32, k44)
-            t34 = t31*t31
-            t35 = _raised(t31, t33*t34, k36)
-            t36 = _raised(t5, t25*t8, k18)
-            t37 = _raised(t31, t33*t31, k35)
-            t38 = _raised(t5, t7*(t5*t8), k48)
-            t39 = k43*(m*t35) - t19*(k50*_raised(t5, t30*t5, k51) + k47*(t38*t37))
-            t40 = m_rho_rho*t39
-            t41 = t17*(k41*t30 + k43*t35 + k46*(t36*t33) - k49*(tau_s*t37)) + t40
-            t42 = x1*tau_s + tau
-            t43 = _power(t42, _log(abs(t42)), k53)
-            t44 = _raised(t42, t43*t42, k30)
-            t45 = tau + x2*tau_s
-            t46 = _power(t45, _log(abs(t45)), k53)
-            t47 = _raised(t45, t46*t45, k30)
-            t48 = t18*(t19*(m_rho_rho*(k57*t44 - k58*t47)))
-            t49 = k28*(t17*(t7*(k52*t44 - k54*t47) + t26*(k55*t46 - k56*t43)) + t48)
-            t50 = A*_select(t29, 0.0, t41 - t49)
-            t51 = k59*(t20*distance*t13*m_rho)
-            t52 = delta_rho*(distance*t24 + k17*(t26*t13*t17) + t28) + t50 + t51
-            t53 = _power(t31, t32, k65)
-            t54 = _raised(t31, t53*t31, k64)
-            t55 = _power(t5, t6, k78)
-            t56 = _power(t31, t32, k80)
-            t57 = _raised(t31, t56*t34, k72)
-            t58 = k81*(t36*t56)
-            t59 = tau_s*(k63*(t26*t53) - k67*(t7*t54)) + k77*t55 + k79*t57 + t58
-            t60 = _raised(t31, t56*t31, k68)
-            t61 = k84*(t38*t60)
-            t62 = t19*(k86*(t18*tau_s*t54) + k87*_raised(t5, t55*t5, k88) + t61)
-            t63 = m_rho_rho*(k79*(m*t57) - t62)
-            t64 = _select(t29, 0.0, t17*(t59 - k82*(t26*t54) - k85*(tau_s*t60)) + t63)
-            dp_drho = pc*(rho*(t52 + k10*(t27*t23) + t64))
-            work[2*BLOCK + i] = dp_drho
-        _store(work, 2*BLOCK, out, start, count)
+            t10 = C21 + C31*delta_rho
+            t11 = C40 + C50*delta_rho
+            t12 = C30 + delta_rho*t11
+            t13 = C20 + delta_rho*t12
+            t14 = C10 + tau*(C11 + delta_rho*t10) + delta_rho*t13
+            t15 = k1*t1 + k7*delta_rho
+            t16 = k1*t2 + delta_rho*t15
+            t17 = k1*t3 + delta_rho*t16
+            m_rho = k1*t4 + delta_rho*t17
+            t18 = m_rho*m_rho
+            t19 = _raised(t5, t8*t5, k5)
+            t20 = _sign(m)
+            t21 = t19*t20
+            m_rho_rho = k10*t17 + delta_rho*(k10*t16 + delta_rho*(k10*t15 + k12*delta_rho))
+            t22 = k1*t11 + k15*delta_rho
+            t23 = k1*t12 + delta_rho*t22
+            t24 = tau*(k1*t10 + k14*delta_rho) + k1*t13 + delta_rho*t23
+            t25 = t14*(k6*(t8*t18) + k9*(t21*m_rho_rho)) + k13*(t21*m_rho*t24)
+            t26 = t8*t8*t9
+            t27 = _raised(t5, t26, k19)
+            t28 = distance*distance
+            t29 = t28*(k20*tau + k10*t23 + delta_rho*(k10*t22 + k21*delta_rho))
+            t30 = (tau == 0.0) & (m == 0.0)
+            t32 = _power(t5, t31, k42)
+            t36 = _power(t33, t35, k44)
+            t37 = t33*t33
+            t38 = _raised(t33, t36*t37, k36)
+            t39 = _raised(t5, t26*t9, k18)
+            t40 = _raised(t33, t36*t33, k35)
+            t41 = _raised(t5, t8*(t5*t9), k48)
+            t42 = k43*(m*t38) - t20*(k50*_raised(t5, t32*t5, k51) + k47*(t41*t40))
+            t43 = m_rho_rho*t42
+            t44 = t18*(k41*t32 + k43*t38 + k46*(t39*t36) - k49*(tau_s*t40)) + t43
+            t48 = _power(t45, t47, k53)
+            t49 = _raised(t45, t48*t45, k30)
+            t53 = _power(t50, t52, k53)
+            t54 = _raised(t50, t53*t50, k30)
+            t55 = t19*(t20*(m_rho_rho*(k57*t49 - k58*t54)))
+            t56 = k28*(t18*(t8*(k52*t49 - k54*t54) + t27*(k55*t53 - k56*t48)) + t55)
+            t57 = A*_select(t30, 0.0, t44 - t56)
+            t58 = k59*(t21*distance*t14*m_rho)
+            t59 = delta_rho*(distance*t25 + k17*(t27*t14*t18) + t29) + t57 + t58
+            t61 = _power(t33, t60, k65)
+            t62 = _raised(t33, t61*t33, k64)
+            t64 = _power(t5, t63, k78)
+            t66 = _power(t33, t65, k80)
+            t67 = _raised(t33, t66*t37, k72)
+            t68 = k81*(t39*t66)
+            t69 = tau_s*(k63*(t27*t61) - k67*(t8*t62)) + k77*t64 + k79*t67 + t68
+            t70 = _raised(t33, t66*t33, k68)
+            t71 = k84*(t41*t70)
+            t72 = t20*(k86*(t19*tau_s*t62) + k87*_raised(t5, t64*t5, k88) + t71)
+            t73 = m_rho_rho*(k79*(m*t67) - t72)
+            t74 = _select(t30, 0.0, t18*(t69 - k82*(t27*t62) - k85*(tau_s*t70)) + t73)
+            dp_drho = pc*(rho*(t59 + k10*(t28*t24) + t74))
+            work[14*BLOCK + i] = dp_drho
+        _store(work, 14*BLOCK, out, start, count)
 
 
 @_entry
-def _dp_drho_point(T, rho, constants):
+def _dp_drho_point(constants, T, rho):
     out = np.empty((1, 1))
     work = np.array((T, rho))
     _dp_drho_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
@@ -3249,7 +3924,7 @@ def _state_constants(
 
 @_entry
 def _state_kernel(_T_values, _rho_values, constants, out, first, last):
-    # 456 operations per point
+    # 472 operations per point
     Tc = constants[0]
     pc = constants[1]
     rhoc = constants[2]
@@ -3379,15 +4054,13 @@ def _state_kernel(_T_values, _rho_values, constants, out, first, last):
     k141 = constants[126]
     k142 = constants[127]
     k143 = constants[128]
-    work = np.empty(6*BLOCK)
+    work = _aligned(32*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
         for i in range(count):
-            T = work[0*BLOCK + i]
             rho = work[1*BLOCK + i]
-            tau = k1*(T - Tc)
             delta_rho = k2*(rho - rhoc)
             t1 = e4 + e5*delta_rho
             t2 = e3 + delta_rho*t1
@@ -3395,122 +4068,185 @@ def _state_kernel(_T_values, _rho_values, constants, out, first, last):
             t4 = delta_rho*t3 + 1.0
             m = delta_rho*t4
             t5 = abs(m)
-            t6 = _log(t5)
-            t7 = _power(t5, t6, k4)
-            t8 = t5*t5
-            tau_s = _raised(t5, t7*t8, k3)
+            work[2*BLOCK + i] = t5
+            work[18*BLOCK + i] = t5
+            work[21*BLOCK + i] = delta_rho
+            work[22*BLOCK + i] = m
+            work[23*BLOCK + i] = t1
+            work[24*BLOCK + i] = t2
+            work[25*BLOCK + i] = t3
+            work[26*BLOCK + i] = t4
+        _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t6
+        for i in range(count):
+            t6 = work[2*BLOCK + i]
+            work[3*BLOCK + i] = k4*t6
+            work[4*BLOCK + i] = k29*t6
+            work[5*BLOCK + i] = k61*t6
+        _sweep_exp(work, _WHOLE(3), _WHOLE(3), count)  # t7, t32, t58
+        for i in range(count):
+            T = work[0*BLOCK + i]
+            t5 = work[18*BLOCK + i]
+            t7 = work[3*BLOCK + i]
+            tau = k1*(T - Tc)
+            t8 = _power(t5, t7, k4)
+            t9 = t5*t5
+            tau_s = _raised(t5, t8*t9, k3)
+            t25 = tau + x3*tau_s
+            t38 = x1*tau_s + tau
+            t43 = tau + x2*tau_s
+            work[6*BLOCK + i] = abs(t25)
+            work[7*BLOCK + i] = abs(t38)
+            work[8*BLOCK + i] = abs(t43)
+            work[19*BLOCK + i] = tau
+            work[20*BLOCK + i] = tau_s
+            work[27*BLOCK + i] = t25
+            work[28*BLOCK + i] = t8
+            work[29*BLOCK + i] = t9
+            work[30*BLOCK + i] = t38
+            work[31*BLOCK + i] = t43
+        _sweep_log(work, _WHOLE(6), _WHOLE(3), count)  # t26, t39, t44
+        for i in range(count):
+            t26 = work[6*BLOCK + i]
+            t39 = work[7*BLOCK + i]
+            t44 = work[8*BLOCK + i]
+            work[9*BLOCK + i] = k12*t26
+            work[10*BLOCK + i] = k36*t39
+            work[11*BLOCK + i] = k36*t44
+            work[12*BLOCK + i] = k41*t26
+            work[13*BLOCK + i] = k51*t26
+        _sweep_exp(work, _WHOLE(9), _WHOLE(5), count)  # t27, t40, t45, t51, t55
+        for i in range(count):
+            tau = work[19*BLOCK + i]
+            tau_s = work[20*BLOCK + i]
+            delta_rho = work[21*BLOCK + i]
+            m = work[22*BLOCK + i]
+            t1 = work[23*BLOCK + i]
+            t2 = work[24*BLOCK + i]
+            t3 = work[25*BLOCK + i]
+            t4 = work[26*BLOCK + i]
+            t25 = work[27*BLOCK + i]
+            t27 = work[9*BLOCK + i]
+            t5 = work[18*BLOCK + i]
+            t32 = work[4*BLOCK + i]
+            t8 = work[28*BLOCK + i]
+            t9 = work[29*BLOCK + i]
+            t38 = work[30*BLOCK + i]
+            t40 = work[10*BLOCK + i]
+            t43 = work[31*BLOCK + i]
+            t45 = work[11*BLOCK + i]
+            t51 = work[12*BLOCK + i]
+            t55 = work[13*BLOCK + i]
+            t58 = work[5*BLOCK + i]
+            rho = work[1*BLOCK + i]
+            T = work[0*BLOCK + i]
             distance = tau + x0*tau_s
-            t9 = distance*distance
-            t10 = C21 + C31*delta_rho
-            t11 = C11 + delta_rho*t10
-            t12 = C40 + C50*delta_rho
-            t13 = C30 + delta_rho*t12
-            t14 = C20 + delta_rho*t13
-            t15 = C10 + tau*t11 + delta_rho*t14
-            t16 = k2*t10 + k5*delta_rho
-            t17 = k2*t12 + k6*delta_rho
-            t18 = k2*t13 + delta_rho*t17
-            t19 = tau*t16 + k2*t14 + delta_rho*t18
-            t20 = (tau == 0.0) & (m == 0.0)
-            t21 = k2*t1 + k7*delta_rho
-            t22 = k2*t2 + delta_rho*t21
-            t23 = k2*t3 + delta_rho*t22
-            m_rho = k2*t4 + delta_rho*t23
-            t24 = tau + x3*tau_s
-            t25 = _log(abs(t24))
-            t26 = _power(t24, t25, k12)
-            t27 = t24*t24
-            t28 = _raised(t24, t26*t27, k13)
-            t29 = _sign(m)
-            t30 = _power(t5, t6, k29)
-            t31 = _raised(t5, t7*(t5*t8), k33)
-            t32 = _raised(t24, t26*t24, k24)
-            t33 = k11*(m*t28) - t29*(k27*_raised(t5, t30*t5, k31) + k32*(t31*t32))
-            t34 = _raised(t5, t7*t5, k34)
-            t35 = x1*tau_s + tau
-            t36 = _power(t35, _log(abs(t35)), k36)
-            t37 = _raised(t35, t36*t35, k19)
-            t38 = tau + x2*tau_s
-            t39 = _power(t38, _log(abs(t38)), k36)
-            t40 = _raised(t38, t39*t38, k19)
-            t41 = k35*t37 - k37*t40
-            t42 = A*_select(t20, 0.0, m_rho*t33 - k17*(t34*(t29*(m_rho*t41))))
-            t43 = k39*(delta_rho*t34*t29*distance*t15*m_rho)
-            t44 = _power(t24, t25, k41)
-            t45 = _raised(t24, t44*t27, k43)
-            t46 = t34*tau_s
-            t47 = _power(t24, t25, k51)
-            t48 = _raised(t24, t47*t24, k50)
-            t49 = _power(t5, t6, k61)
-            t50 = _raised(t24, t44*t24, k53)
-            t51 = t29*(k49*(t46*t48) + k59*_raised(t5, t49*t5, k63) + k65*(t31*t50))
-            t52 = k40*(m*t45) - t51
-            t53 = _select(t20, 0.0, m_rho*t52)
-            t54 = A2 + A3*tau
-            t55 = a1 - tau*t54
-            t56 = _raised(t24, t47*t27, k68)
-            t57 = c_2*_raised(t5, t49*t8, k69)
-            t58 = m*m
-            t59 = W2*(t58*t45)
-            t60 = W1*(_raised(t24, t47*(t24*t27), k66) + k67*(tau_s*t56)) + t57 + t59
-            t61 = epsilon*_raised(t38, t39*(t38*t38), k70)
-            t62 = k17*(_raised(t35, t36*(t35*t35), k70) - t61)
-            t63 = c*_raised(t5, t30*t8, k73) + t62 + b_star*(t58*t28)
-            t64 = A*_select(t20, k72, t63)
-            t65 = tau*t55 + 1.0 - delta_rho*t9*t15 - _select(t20, 0.0, t60) - t64
-            pressure = pc*(rho*(t9*(k2*t15 + delta_rho*t19) + t42 + t43 + t53)) + pc*t65
-            t66 = B3 + B4*tau
-            t67 = k76*(B2 + tau*t66) + k78*(tau*(k1*t66 + k79*tau)) + k80*(tau*tau)
-            t68 = 1.0/rho
-            t69 = distance*t11
-            t70 = k1*t54 + k85*tau
-            t71 = _select(t20, 0.0, W1*(k87*t48 + k89*(tau_s*t47)) + k92*(t58*t44))
-            t72 = A*_select(t20, k94, k17*(k95*t36 - k97*t39) + k99*(t58*t26))
-            t73 = delta_rho*(k82*t15 + k83*t69) + k84*t70 + k86*tau + t71 + t72
-            cv = -T*(t67 + pc*(t68*t73))
-            t74 = m_rho*m_rho
-            t75 = t34*t29
-            m_rho_rho = k101*t23 + delta_rho*(k101*t22 + delta_rho*(k101*t21 + k103*delta_rho))
-            t76 = t15*(k100*(t7*t74) + k39*(t75*m_rho_rho)) + k104*(t75*m_rho*t19)
-            t77 = t7*t7*t8
-            t78 = _raised(t5, t77, k108)
-            t79 = t9*(k109*tau + k101*t18 + delta_rho*(k101*t17 + k110*delta_rho))
-            t80 = _raised(t5, t77*t8, k107)
-            t81 = m_rho_rho*t33
-            t82 = t74*(k111*t30 + k11*t28 + k112*(t80*t26) - k113*(tau_s*t32)) + t81
-            t83 = t34*(t29*(m_rho_rho*t41))
-            t84 = k17*(t74*(t7*(k114*t37 - k115*t40) + t78*(k116*t39 - k117*t36)) + t83)
-            t85 = A*_select(t20, 0.0, t82 - t84)
-            t86 = k118*(t75*distance*t15*m_rho)
-            t87 = delta_rho*(distance*t76 + k106*(t78*t15*t74) + t79) + t85 + t86
-            t88 = k122*(t80*t44)
-            t89 = tau_s*(k119*(t78*t47) - k120*(t7*t48)) + k121*t49 + k40*t45 + t88
-            t90 = t74*(t89 - k123*(t78*t48) - k124*(tau_s*t50)) + m_rho_rho*t52
-            dp_drho = pc*(rho*(t87 + k101*(t9*t19) + _select(t20, 0.0, t90)))
-            t91 = k1*(t9*t16)
-            t92 = t34*(t29*(m_rho*(k126*t15 + k126*t69))) + k84*(distance*t19) + t91
-            t93 = k17*(t34*(t29*(m_rho*(k130*t36 - k131*t39))))
-            t94 = A*_select(t20, 0.0, m_rho*(k127*(t31*t29*t26) - k129*(m*t32)) + t93)
-            t95 = distance*t15
-            t96 = t9*t11
-            t97 = m_rho*(t29*(k134*(t46*t47) + k135*(t31*t44)) - k137*(m*t50))
-            t98 = delta_rho*t92 + t94 + k133*t95 + k132*t96 + _select(t20, 0.0, t97)
-            t99 = _select(t20, 0.0, -(W1*(k138*t56 + k139*(tau_s*t48)) + k136*(t58*t50)))
-            t100 = A*_select(t20, k141, -(k17*(k142*t37 - k143*t40) + k128*(t58*t32)))
-            t101 = pc*(k1*t55 - delta_rho*(k84*t95 + k1*t96) - tau*t70 - t99 - t100)
-            dp_dT = pc*(rho*t98) + t101
-            thermal = t68*t68*T*(dp_dT*dp_dT)
+            t10 = distance*distance
+            t11 = C21 + C31*delta_rho
+            t12 = C11 + delta_rho*t11
+            t13 = C40 + C50*delta_rho
+            t14 = C30 + delta_rho*t13
+            t15 = C20 + delta_rho*t14
+            t16 = C10 + tau*t12 + delta_rho*t15
+            t17 = k2*t11 + k5*delta_rho
+            t18 = k2*t13 + k6*delta_rho
+            t19 = k2*t14 + delta_rho*t18
+            t20 = tau*t17 + k2*t15 + delta_rho*t19
+            t21 = (tau == 0.0) & (m == 0.0)
+            t22 = k2*t1 + k7*delta_rho
+            t23 = k2*t2 + delta_rho*t22
+            t24 = k2*t3 + delta_rho*t23
+            m_rho = k2*t4 + delta_rho*t24
+            t28 = _power(t25, t27, k12)
+            t29 = t25*t25
+            t30 = _raised(t25, t28*t29, k13)
+            t31 = _sign(m)
+            t33 = _power(t5, t32, k29)
+            t34 = _raised(t5, t8*(t5*t9), k33)
+            t35 = _raised(t25, t28*t25, k24)
+            t36 = k11*(m*t30) - t31*(k27*_raised(t5, t33*t5, k31) + k32*(t34*t35))
+            t37 = _raised(t5, t8*t5, k34)
+            t41 = _power(t38, t40, k36)
+            t42 = _raised(t38, t41*t38, k19)
+            t46 = _power(t43, t45, k36)
+            t47 = _raised(t43, t46*t43, k19)
+            t48 = k35*t42 - k37*t47
+            t49 = A*_select(t21, 0.0, m_rho*t36 - k17*(t37*(t31*(m_rho*t48))))
+            t50 = k39*(delta_rho*t37*t31*distance*t16*m_rho)
+            t52 = _power(t25, t51, k41)
+            t53 = _raised(t25, t52*t29, k43)
+            t54 = t37*tau_s
+            t56 = _power(t25, t55, k51)
+            t57 = _raised(t25, t56*t25, k50)
+            t59 = _power(t5, t58, k61)
+            t60 = _raised(t25, t52*t25, k53)
+            t61 = t31*(k49*(t54*t57) + k59*_raised(t5, t59*t5, k63) + k65*(t34*t60))
+            t62 = k40*(m*t53) - t61
+            t63 = _select(t21, 0.0, m_rho*t62)
+            t64 = A2 + A3*tau
+            t65 = a1 - tau*t64
+            t66 = _raised(t25, t56*t29, k68)
+            t67 = c_2*_raised(t5, t59*t9, k69)
+            t68 = m*m
+            t69 = W2*(t68*t53)
+            t70 = W1*(_raised(t25, t56*(t25*t29), k66) + k67*(tau_s*t66)) + t67 + t69
+            t71 = epsilon*_raised(t43, t46*(t43*t43), k70)
+            t72 = k17*(_raised(t38, t41*(t38*t38), k70) - t71)
+            t73 = c*_raised(t5, t33*t9, k73) + t72 + b_star*(t68*t30)
+            t74 = A*_select(t21, k72, t73)
+            t75 = tau*t65 + 1.0 - delta_rho*t10*t16 - _select(t21, 0.0, t70) - t74
+            pressure = pc*(rho*(t10*(k2*t16 + delta_rho*t20) + t49 + t50 + t63)) + pc*t75
+            t76 = B3 + B4*tau
+            t77 = k76*(B2 + tau*t76) + k78*(tau*(k1*t76 + k79*tau)) + k80*(tau*tau)
+            t78 = 1.0/rho
+            t79 = distance*t12
+            t80 = k1*t64 + k85*tau
+            t81 = _select(t21, 0.0, W1*(k87*t57 + k89*(tau_s*t56)) + k92*(t68*t52))
+            t82 = A*_select(t21, k94, k17*(k95*t41 - k97*t46) + k99*(t68*t28))
+            t83 = delta_rho*(k82*t16 + k83*t79) + k84*t80 + k86*tau + t81 + t82
+            cv = -T*(t77 + pc*(t78*t83))
+            t84 = m_rho*m_rho
+            t85 = t37*t31
+            m_rho_rho = k101*t24 + delta_rho*(k101*t23 + delta_rho*(k101*t22 + k103*delta_rho))
+            t86 = t16*(k100*(t8*t84) + k39*(t85*m_rho_rho)) + k104*(t85*m_rho*t20)
+            t87 = t8*t8*t9
+            t88 = _raised(t5, t87, k108)
+            t89 = t10*(k109*tau + k101*t19 + delta_rho*(k101*t18 + k110*delta_rho))
+            t90 = _raised(t5, t87*t9, k107)
+            t91 = m_rho_rho*t36
+            t92 = t84*(k111*t33 + k11*t30 + k112*(t90*t28) - k113*(tau_s*t35)) + t91
+            t93 = t37*(t31*(m_rho_rho*t48))
+            t94 = k17*(t84*(t8*(k114*t42 - k115*t47) + t88*(k116*t46 - k117*t41)) + t93)
+            t95 = A*_select(t21, 0.0, t92 - t94)
+            t96 = k118*(t85*distance*t16*m_rho)
+            t97 = delta_rho*(distance*t86 + k106*(t88*t16*t84) + t89) + t95 + t96
+            t98 = k122*(t90*t52)
+            t99 = tau_s*(k119*(t88*t56) - k120*(t8*t57)) + k121*t59 + k40*t53 + t98
+            t100 = t84*(t99 - k123*(t88*t57) - k124*(tau_s*t60)) + m_rho_rho*t62
+            dp_drho = pc*(rho*(t97 + k101*(t10*t20) + _select(t21, 0.0, t100)))
+            t101 = k1*(t10*t17)
+            t102 = t37*(t31*(m_rho*(k126*t16 + k126*t79))) + k84*(distance*t20) + t101
+            t103 = k17*(t37*(t31*(m_rho*(k130*t41 - k131*t46))))
+            t104 = A*_select(t21, 0.0, m_rho*(k127*(t34*t31*t28) - k129*(m*t35)) + t103)
+            t105 = distance*t16
+            t106 = t10*t12
+            t107 = m_rho*(t31*(k134*(t54*t56) + k135*(t34*t52)) - k137*(m*t60))
+            t108 = delta_rho*t102 + t104 + k133*t105 + k132*t106 + _select(t21, 0.0, t107)
+            t109 = _select(t21, 0.0, -(W1*(k138*t66 + k139*(tau_s*t57)) + k136*(t68*t60)))
+            t110 = A*_select(t21, k141, -(k17*(k142*t42 - k143*t47) + k128*(t68*t35)))
+            t111 = pc*(k1*t65 - delta_rho*(k84*t105 + k1*t106) - tau*t80 - t109 - t110)
+            dp_dT = pc*(rho*t108) + t111
+            thermal = t78*t78*T*(dp_dT*dp_dT)
             cp = cv + 1.0/dp_drho*thermal
             speed_of_sound = math.sqrt(dp_drho + 1.0/cv*thermal)
-            work[2*BLOCK + i] = pressure
-            work[3*BLOCK + i] = cv
-            work[4*BLOCK + i] = cp
-            work[5*BLOCK + i] = speed_of_sound
-        _store(work, 2*BLOCK, out, start, count)
+            work[14*BLOCK + i] = pressure
+            work[15*BLOCK + i] = cv
+            work[16*BLOCK + i] = cp
+            work[17*BLOCK + i] = speed_of_sound
+        _store(work, 14*BLOCK, out, start, count)
 
 
 @_entry
-def _state_point(T, rho, constants):
+def _state_point(constants, T, rho):
     out = np.empty((4, 1))
     work = np.array((T, rho))
     _state_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
@@ -3642,7 +4378,7 @@ def _isotherm_constants(
 
 @_entry
 def _isotherm_kernel(_T_values, _rho_values, constants, out, first, last):
-    # 320 operations per point
+    # 336 operations per point
     Tc = constants[0]
     pc = constants[1]
     rhoc = constants[2]
@@ -3740,15 +4476,13 @@ def _isotherm_kernel(_T_values, _rho_values, constants, out, first, last):
     k97 = constants[94]
     k98 = constants[95]
     k99 = constants[96]
-    work = np.empty(6*BLOCK)
+    work = _aligned(32*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
         for i in range(count):
-            T = work[0*BLOCK + i]
             rho = work[1*BLOCK + i]
-            tau = k1*(T - Tc)
             delta_rho = k2*(rho - rhoc)
             t1 = e4 + e5*delta_rho
             t2 = e3 + delta_rho*t1
@@ -3756,98 +4490,160 @@ def _isotherm_kernel(_T_values, _rho_values, constants, out, first, last):
             t4 = delta_rho*t3 + 1.0
             m = delta_rho*t4
             t5 = abs(m)
-            t6 = _log(t5)
-            t7 = _power(t5, t6, k4)
-            t8 = t5*t5
-            tau_s = _raised(t5, t7*t8, k3)
+            work[2*BLOCK + i] = t5
+            work[18*BLOCK + i] = t5
+            work[21*BLOCK + i] = delta_rho
+            work[22*BLOCK + i] = m
+            work[23*BLOCK + i] = t1
+            work[24*BLOCK + i] = t2
+            work[25*BLOCK + i] = t3
+            work[26*BLOCK + i] = t4
+        _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t6
+        for i in range(count):
+            t6 = work[2*BLOCK + i]
+            work[3*BLOCK + i] = k4*t6
+            work[4*BLOCK + i] = k29*t6
+            work[5*BLOCK + i] = k61*t6
+        _sweep_exp(work, _WHOLE(3), _WHOLE(3), count)  # t7, t30, t55
+        for i in range(count):
+            T = work[0*BLOCK + i]
+            t5 = work[18*BLOCK + i]
+            t7 = work[3*BLOCK + i]
+            tau = k1*(T - Tc)
+            t8 = _power(t5, t7, k4)
+            t9 = t5*t5
+            tau_s = _raised(t5, t8*t9, k3)
+            t23 = tau + x3*tau_s
+            t36 = x1*tau_s + tau
+            t41 = tau + x2*tau_s
+            work[6*BLOCK + i] = abs(t23)
+            work[7*BLOCK + i] = abs(t36)
+            work[8*BLOCK + i] = abs(t41)
+            work[19*BLOCK + i] = tau
+            work[20*BLOCK + i] = tau_s
+            work[27*BLOCK + i] = t23
+            work[28*BLOCK + i] = t8
+            work[29*BLOCK + i] = t9
+            work[30*BLOCK + i] = t36
+            work[31*BLOCK + i] = t41
+        _sweep_log(work, _WHOLE(6), _WHOLE(3), count)  # t24, t37, t42
+        for i in range(count):
+            t24 = work[6*BLOCK + i]
+            t37 = work[7*BLOCK + i]
+            t42 = work[8*BLOCK + i]
+            work[9*BLOCK + i] = k12*t24
+            work[10*BLOCK + i] = k36*t37
+            work[11*BLOCK + i] = k36*t42
+            work[12*BLOCK + i] = k41*t24
+            work[13*BLOCK + i] = k51*t24
+        _sweep_exp(work, _WHOLE(9), _WHOLE(5), count)  # t25, t38, t43, t49, t52
+        for i in range(count):
+            tau = work[19*BLOCK + i]
+            tau_s = work[20*BLOCK + i]
+            delta_rho = work[21*BLOCK + i]
+            m = work[22*BLOCK + i]
+            t1 = work[23*BLOCK + i]
+            t2 = work[24*BLOCK + i]
+            t3 = work[25*BLOCK + i]
+            t4 = work[26*BLOCK + i]
+            t23 = work[27*BLOCK + i]
+            t25 = work[9*BLOCK + i]
+            t5 = work[18*BLOCK + i]
+            t30 = work[4*BLOCK + i]
+            t8 = work[28*BLOCK + i]
+            t9 = work[29*BLOCK + i]
+            t36 = work[30*BLOCK + i]
+            t38 = work[10*BLOCK + i]
+            t41 = work[31*BLOCK + i]
+            t43 = work[11*BLOCK + i]
+            t49 = work[12*BLOCK + i]
+            t52 = work[13*BLOCK + i]
+            t55 = work[5*BLOCK + i]
+            rho = work[1*BLOCK + i]
             distance = tau + x0*tau_s
-            t9 = distance*distance
-            t10 = C21 + C31*delta_rho
-            t11 = C40 + C50*delta_rho
-            t12 = C30 + delta_rho*t11
-            t13 = C20 + delta_rho*t12
-            t14 = C10 + tau*(C11 + delta_rho*t10) + delta_rho*t13
-            t15 = k2*t11 + k6*delta_rho
-            t16 = k2*t12 + delta_rho*t15
-            t17 = tau*(k2*t10 + k5*delta_rho) + k2*t13 + delta_rho*t16
-            t18 = (tau == 0.0) & (m == 0.0)
-            t19 = k2*t1 + k7*delta_rho
-            t20 = k2*t2 + delta_rho*t19
-            t21 = k2*t3 + delta_rho*t20
-            m_rho = k2*t4 + delta_rho*t21
-            t22 = tau + x3*tau_s
-            t23 = _log(abs(t22))
-            t24 = _power(t22, t23, k12)
-            t25 = t22*t22
-            t26 = _raised(t22, t24*t25, k13)
-            t27 = _sign(m)
-            t28 = _power(t5, t6, k29)
-            t29 = _raised(t5, t7*(t5*t8), k33)
-            t30 = _raised(t22, t24*t22, k24)
-            t31 = k11*(m*t26) - t27*(k27*_raised(t5, t28*t5, k31) + k32*(t29*t30))
-            t32 = _raised(t5, t7*t5, k34)
-            t33 = x1*tau_s + tau
-            t34 = _power(t33, _log(abs(t33)), k36)
-            t35 = _raised(t33, t34*t33, k19)
-            t36 = tau + x2*tau_s
-            t37 = _power(t36, _log(abs(t36)), k36)
-            t38 = _raised(t36, t37*t36, k19)
-            t39 = k35*t35 - k37*t38
-            t40 = A*_select(t18, 0.0, m_rho*t31 - k17*(t32*(t27*(m_rho*t39))))
-            t41 = k39*(delta_rho*t32*t27*distance*t14*m_rho)
-            t42 = _power(t22, t23, k41)
-            t43 = _raised(t22, t42*t25, k43)
-            t44 = _power(t22, t23, k51)
-            t45 = _raised(t22, t44*t22, k50)
-            t46 = _power(t5, t6, k61)
-            t47 = _raised(t22, t42*t22, k53)
-            t48 = k65*(t29*t47)
-            t49 = t27*(k49*(t32*tau_s*t45) + k59*_raised(t5, t46*t5, k63) + t48)
-            t50 = k40*(m*t43) - t49
-            t51 = _select(t18, 0.0, m_rho*t50)
-            t52 = t9*(k2*t14 + delta_rho*t17) + t40 + t41 + t51
-            t53 = k67*(tau_s*_raised(t22, t44*t25, k68))
-            t54 = c_2*_raised(t5, t46*t8, k69)
-            t55 = m*m
-            t56 = W1*(_raised(t22, t44*(t22*t25), k66) + t53) + t54 + W2*(t55*t43)
-            t57 = _select(t18, 0.0, t56)
-            t58 = epsilon*_raised(t36, t37*(t36*t36), k70)
-            t59 = k17*(_raised(t33, t34*(t33*t33), k70) - t58)
-            t60 = c*_raised(t5, t28*t8, k73) + t59 + b_star*(t55*t26)
-            t61 = A*_select(t18, k72, t60)
-            t62 = tau*(a1 - tau*(A2 + A3*tau)) + 1.0 - delta_rho*t9*t14 - t57 - t61
-            pressure = pc*(rho*t52) + pc*t62
-            chemical_potential = k74*(tau*tau*(B2 + tau*(B3 + B4*tau))) + pc*t52
-            t63 = m_rho*m_rho
-            t64 = t32*t27
-            m_rho_rho = k76*t21 + delta_rho*(k76*t20 + delta_rho*(k76*t19 + k78*delta_rho))
-            t65 = t14*(k75*(t7*t63) + k39*(t64*m_rho_rho)) + k79*(t64*m_rho*t17)
-            t66 = t7*t7*t8
-            t67 = _raised(t5, t66, k83)
-            t68 = t9*(k84*tau + k76*t16 + delta_rho*(k76*t15 + k85*delta_rho))
-            t69 = _raised(t5, t66*t8, k82)
-            t70 = m_rho_rho*t31
-            t71 = t63*(k86*t28 + k11*t26 + k87*(t69*t24) - k88*(tau_s*t30)) + t70
-            t72 = t32*(t27*(m_rho_rho*t39))
-            t73 = k17*(t63*(t7*(k89*t35 - k90*t38) + t67*(k91*t37 - k92*t34)) + t72)
-            t74 = A*_select(t18, 0.0, t71 - t73)
-            t75 = k93*(t64*distance*t14*m_rho)
-            t76 = delta_rho*(distance*t65 + k81*(t67*t14*t63) + t68) + t74 + t75
-            t77 = k97*(t69*t42)
-            t78 = tau_s*(k94*(t67*t44) - k95*(t7*t45)) + k96*t46 + k40*t43 + t77
-            t79 = t63*(t78 - k98*(t67*t45) - k99*(tau_s*t47)) + m_rho_rho*t50
-            t80 = t76 + k76*(t9*t17) + _select(t18, 0.0, t79)
-            dp_drho = pc*(rho*t80)
-            dmu_drho = pc*t80
-            work[2*BLOCK + i] = pressure
-            work[3*BLOCK + i] = chemical_potential
-            work[4*BLOCK + i] = dp_drho
-            work[5*BLOCK + i] = dmu_drho
-        _store(work, 2*BLOCK, out, start, count)
+            t10 = distance*distance
+            t11 = C21 + C31*delta_rho
+            t12 = C40 + C50*delta_rho
+            t13 = C30 + delta_rho*t12
+            t14 = C20 + delta_rho*t13
+            t15 = C10 + tau*(C11 + delta_rho*t11) + delta_rho*t14
+            t16 = k2*t12 + k6*delta_rho
+            t17 = k2*t13 + delta_rho*t16
+            t18 = tau*(k2*t11 + k5*delta_rho) + k2*t14 + delta_rho*t17
+            t19 = (tau == 0.0) & (m == 0.0)
+            t20 = k2*t1 + k7*delta_rho
+            t21 = k2*t2 + delta_rho*t20
+            t22 = k2*t3 + delta_rho*t21
+            m_rho = k2*t4 + delta_rho*t22
+            t26 = _power(t23, t25, k12)
+            t27 = t23*t23
+            t28 = _raised(t23, t26*t27, k13)
+            t29 = _sign(m)
+            t31 = _power(t5, t30, k29)
+            t32 = _raised(t5, t8*(t5*t9), k33)
+            t33 = _raised(t23, t26*t23, k24)
+            t34 = k11*(m*t28) - t29*(k27*_raised(t5, t31*t5, k31) + k32*(t32*t33))
+            t35 = _raised(t5, t8*t5, k34)
+            t39 = _power(t36, t38, k36)
+            t40 = _raised(t36, t39*t36, k19)
+            t44 = _power(t41, t43, k36)
+            t45 = _raised(t41, t44*t41, k19)
+            t46 = k35*t40 - k37*t45
+            t47 = A*_select(t19, 0.0, m_rho*t34 - k17*(t35*(t29*(m_rho*t46))))
+            t48 = k39*(delta_rho*t35*t29*distance*t15*m_rho)
+            t50 = _power(t23, t49, k41)
+            t51 = _raised(t23, t50*t27, k43)
+            t53 = _power(t23, t52, k51)
+            t54 = _raised(t23, t53*t23, k50)
+            t56 = _power(t5, t55, k61)
+            t57 = _raised(t23, t50*t23, k53)
+            t58 = k65*(t32*t57)
+            t59 = t29*(k49*(t35*tau_s*t54) + k59*_raised(t5, t56*t5, k63) + t58)
+            t60 = k40*(m*t51) - t59
+            t61 = _select(t19, 0.0, m_rho*t60)
+            t62 = t10*(k2*t15 + delta_rho*t18) + t47 + t48 + t61
+            t63 = k67*(tau_s*_raised(t23, t53*t27, k68))
+            t64 = c_2*_raised(t5, t56*t9, k69)
+            t65 = m*m
+            t66 = W1*(_raised(t23, t53*(t23*t27), k66) + t63) + t64 + W2*(t65*t51)
+            t67 = _select(t19, 0.0, t66)
+            t68 = epsilon*_raised(t41, t44*(t41*t41), k70)
+            t69 = k17*(_raised(t36, t39*(t36*t36), k70) - t68)
+            t70 = c*_raised(t5, t31*t9, k73) + t69 + b_star*(t65*t28)
+            t71 = A*_select(t19, k72, t70)
+            t72 = tau*(a1 - tau*(A2 + A3*tau)) + 1.0 - delta_rho*t10*t15 - t67 - t71
+            pressure = pc*(rho*t62) + pc*t72
+            chemical_potential = k74*(tau*tau*(B2 + tau*(B3 + B4*tau))) + pc*t62
+            t73 = m_rho*m_rho
+            t74 = t35*t29
+            m_rho_rho = k76*t22 + delta_rho*(k76*t21 + delta_rho*(k76*t20 + k78*delta_rho))
+            t75 = t15*(k75*(t8*t73) + k39*(t74*m_rho_rho)) + k79*(t74*m_rho*t18)
+            t76 = t8*t8*t9
+            t77 = _raised(t5, t76, k83)
+            t78 = t10*(k84*tau + k76*t17 + delta_rho*(k76*t16 + k85*delta_rho))
+            t79 = _raised(t5, t76*t9, k82)
+            t80 = m_rho_rho*t34
+            t81 = t73*(k86*t31 + k11*t28 + k87*(t79*t26) - k88*(tau_s*t33)) + t80
+            t82 = t35*(t29*(m_rho_rho*t46))
+            t83 = k17*(t73*(t8*(k89*t40 - k90*t45) + t77*(k91*t44 - k92*t39)) + t82)
+            t84 = A*_select(t19, 0.0, t81 - t83)
+            t85 = k93*(t74*distance*t15*m_rho)
+            t86 = delta_rho*(distance*t75 + k81*(t77*t15*t73) + t78) + t84 + t85
+            t87 = k97*(t79*t50)
+            t88 = tau_s*(k94*(t77*t53) - k95*(t8*t54)) + k96*t56 + k40*t51 + t87
+            t89 = t73*(t88 - k98*(t77*t54) - k99*(tau_s*t57)) + m_rho_rho*t60
+            t90 = t86 + k76*(t10*t18) + _select(t19, 0.0, t89)
+            dp_drho = pc*(rho*t90)
+            dmu_drho = pc*t90
+            work[14*BLOCK + i] = pressure
+            work[15*BLOCK + i] = chemical_potential
+            work[16*BLOCK + i] = dp_drho
+            work[17*BLOCK + i] = dmu_drho
+        _store(work, 14*BLOCK, out, start, count)
 
 
 @_entry
-def _isotherm_point(T, rho, constants):
+def _isotherm_point(constants, T, rho):
     out = np.empty((4, 1))
     work = np.array((T, rho))
     _isotherm_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
@@ -4074,7 +4870,7 @@ def _stability_constants(
 
 @_entry
 def _stability_kernel(_T_values, _rho_values, constants, out, first, last):
-    # 519 operations per point
+    # 535 operations per point
     Tc = constants[0]
     pc = constants[1]
     rhoc = constants[2]
@@ -4225,15 +5021,13 @@ def _stability_kernel(_T_values, _rho_values, constants, out, first, last):
     k189 = constants[147]
     k190 = constants[148]
     k191 = constants[149]
-    work = np.empty(5*BLOCK)
+    work = _aligned(32*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
         for i in range(count):
-            T = work[0*BLOCK + i]
             rho = work[1*BLOCK + i]
-            tau = k1*(T - Tc)
             delta_rho = k2*(rho - rhoc)
             t1 = e4 + e5*delta_rho
             t2 = e3 + delta_rho*t1
@@ -4241,153 +5035,217 @@ def _stability_kernel(_T_values, _rho_values, constants, out, first, last):
             t4 = delta_rho*t3 + 1.0
             m = delta_rho*t4
             t5 = abs(m)
-            t6 = _log(t5)
-            t7 = _power(t5, t6, k4)
-            t8 = t5*t5
-            t9 = t5*t8
-            tau_s = _raised(t5, t7*t9, k3)
+            work[2*BLOCK + i] = t5
+            work[17*BLOCK + i] = t5
+            work[20*BLOCK + i] = delta_rho
+            work[21*BLOCK + i] = m
+            work[22*BLOCK + i] = t1
+            work[23*BLOCK + i] = t2
+            work[24*BLOCK + i] = t3
+            work[25*BLOCK + i] = t4
+        _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t6
+        for i in range(count):
+            t6 = work[2*BLOCK + i]
+            work[3*BLOCK + i] = k4*t6
+            work[4*BLOCK + i] = k30*t6
+            work[5*BLOCK + i] = k64*t6
+        _sweep_exp(work, _WHOLE(3), _WHOLE(3), count)  # t7, t33, t62
+        for i in range(count):
+            T = work[0*BLOCK + i]
+            t5 = work[17*BLOCK + i]
+            t7 = work[3*BLOCK + i]
+            tau = k1*(T - Tc)
+            t8 = _power(t5, t7, k4)
+            t9 = t5*t5
+            t10 = t5*t9
+            tau_s = _raised(t5, t8*t10, k3)
+            t24 = tau + x3*tau_s
+            t40 = x1*tau_s + tau
+            t46 = tau + x2*tau_s
+            work[6*BLOCK + i] = abs(t24)
+            work[7*BLOCK + i] = abs(t40)
+            work[8*BLOCK + i] = abs(t46)
+            work[18*BLOCK + i] = tau
+            work[19*BLOCK + i] = tau_s
+            work[26*BLOCK + i] = t24
+            work[27*BLOCK + i] = t8
+            work[28*BLOCK + i] = t10
+            work[29*BLOCK + i] = t9
+            work[30*BLOCK + i] = t40
+            work[31*BLOCK + i] = t46
+        _sweep_log(work, _WHOLE(6), _WHOLE(3), count)  # t25, t41, t47
+        for i in range(count):
+            t25 = work[6*BLOCK + i]
+            t41 = work[7*BLOCK + i]
+            t47 = work[8*BLOCK + i]
+            work[9*BLOCK + i] = k12*t25
+            work[10*BLOCK + i] = k38*t41
+            work[11*BLOCK + i] = k38*t47
+            work[12*BLOCK + i] = k44*t25
+            work[13*BLOCK + i] = k54*t25
+        _sweep_exp(work, _WHOLE(9), _WHOLE(5), count)  # t26, t42, t48, t55, t59
+        for i in range(count):
+            tau = work[18*BLOCK + i]
+            tau_s = work[19*BLOCK + i]
+            delta_rho = work[20*BLOCK + i]
+            m = work[21*BLOCK + i]
+            t1 = work[22*BLOCK + i]
+            t2 = work[23*BLOCK + i]
+            t3 = work[24*BLOCK + i]
+            t4 = work[25*BLOCK + i]
+            t24 = work[26*BLOCK + i]
+            t26 = work[9*BLOCK + i]
+            t5 = work[17*BLOCK + i]
+            t33 = work[4*BLOCK + i]
+            t8 = work[27*BLOCK + i]
+            t10 = work[28*BLOCK + i]
+            t9 = work[29*BLOCK + i]
+            t40 = work[30*BLOCK + i]
+            t42 = work[10*BLOCK + i]
+            t46 = work[31*BLOCK + i]
+            t48 = work[11*BLOCK + i]
+            t55 = work[12*BLOCK + i]
+            t59 = work[13*BLOCK + i]
+            t62 = work[5*BLOCK + i]
+            rho = work[1*BLOCK + i]
             distance = tau + x0*tau_s
-            t10 = distance*distance
-            t11 = C21 + C31*delta_rho
-            t12 = C40 + C50*delta_rho
-            t13 = C30 + delta_rho*t12
-            t14 = C20 + delta_rho*t13
-            t15 = C10 + tau*(C11 + delta_rho*t11) + delta_rho*t14
-            t16 = k2*t12 + k6*delta_rho
-            t17 = k2*t13 + delta_rho*t16
-            t18 = tau*(k2*t11 + k5*delta_rho) + k2*t14 + delta_rho*t17
-            t19 = (tau == 0.0) & (m == 0.0)
-            t20 = k2*t1 + k7*delta_rho
-            t21 = k2*t2 + delta_rho*t20
-            t22 = k2*t3 + delta_rho*t21
-            m_rho = k2*t4 + delta_rho*t22
-            t23 = tau + x3*tau_s
-            t24 = _log(abs(t23))
-            t25 = _power(t23, t24, k12)
-            t26 = t23*t23
-            t27 = t23*t26
-            t28 = _raised(t23, t25*t27, k13)
-            t29 = m*t28
-            t30 = _sign(m)
-            t31 = _power(t5, t6, k30)
-            t32 = _raised(t5, t7*(t5*t9), k34)
-            t33 = _raised(t23, t25*t26, k25)
-            t34 = k28*_raised(t5, t31*t8, k32) + k33*(t32*t33)
-            t35 = k11*t29 - t30*t34
-            t36 = _raised(t5, t7*t8, k35)
-            t37 = x1*tau_s + tau
-            t38 = _power(t37, _log(abs(t37)), k38)
-            t39 = t37*t37
-            t40 = _raised(t37, t38*t39, k20)
-            t41 = tau + x2*tau_s
-            t42 = _power(t41, _log(abs(t41)), k38)
-            t43 = t41*t41
-            t44 = _raised(t41, t42*t43, k20)
-            t45 = k36*t40 - k39*t44
-            t46 = A*_select(t19, 0.0, m_rho*t35 - k18*(t36*(t30*(m_rho*t45))))
-            t47 = k41*(delta_rho*t36*t30*distance*t15*m_rho)
-            t48 = _power(t23, t24, k44)
-            t49 = _raised(t23, t48*t27, k46)
-            t50 = m*t49
-            t51 = _power(t23, t24, k54)
-            t52 = _raised(t23, t51*t26, k53)
-            t53 = _power(t5, t6, k64)
-            t54 = _raised(t23, t48*t26, k56)
-            t55 = k68*(t32*t54)
-            t56 = k52*(t36*tau_s*t52) + k62*_raised(t5, t53*t8, k66) + t55
-            t57 = k42*t50 - t30*t56
-            t58 = _select(t19, 0.0, m_rho*t57)
-            t59 = k70*(tau_s*_raised(t23, t51*t27, k71))
-            t60 = c_2*_raised(t5, t53*t9, k72)
-            t61 = m*m
-            t62 = W1*(_raised(t23, t51*(t23*t27), k69) + t59) + t60 + W2*(t61*t49)
-            t63 = _select(t19, 0.0, t62)
-            t64 = epsilon*_raised(t41, t42*(t41*t43), k73)
-            t65 = k18*(_raised(t37, t38*(t37*t39), k73) - t64)
-            t66 = c*_raised(t5, t31*t9, k76) + t65 + b_star*(t61*t28)
-            t67 = A*_select(t19, k75, t66)
-            t68 = tau*(a1 - tau*(A2 + A3*tau)) + 1.0 - delta_rho*t10*t15 - t63 - t67
-            pressure = pc*(rho*(t10*(k2*t15 + delta_rho*t18) + t46 + t47 + t58)) + pc*t68
-            t69 = _raised(t5, t7*t5, k80)
-            t70 = m_rho*m_rho
-            t71 = t69*t70
-            t72 = t36*t30
-            t73 = k81*t20 + k83*delta_rho
-            t74 = k81*t21 + delta_rho*t73
-            m_rho_rho = k81*t22 + delta_rho*t74
-            t75 = t72*m_rho_rho
-            t76 = t72*m_rho*t18
-            t77 = t7*t7*t9
-            t78 = _raised(t5, t77*t5, k90)
-            t79 = t78*t15*t70
-            t80 = k81*t16 + k92*delta_rho
-            t81 = k91*tau + k81*t17 + delta_rho*t80
-            t82 = t10*t81
-            t83 = distance*(t15*(k79*t71 + k41*t75) + k84*t76) + k88*t79 + t82
-            t84 = _raised(t5, t31*t5, k96)
-            t85 = _raised(t5, t77*t9, k89)
-            t86 = _raised(t23, t25*t23, k100)
-            t87 = t85*t86
-            t88 = tau_s*t33
-            t89 = t70*(k94*t84 + k11*t28 + k99*t87 - k104*t88) + m_rho_rho*t35
-            t90 = _raised(t41, t42*t41, k112)
-            t91 = _raised(t37, t38*t37, k112)
-            t92 = t36*(t30*(m_rho_rho*t45))
-            t93 = k18*(t70*(t69*(k106*t40 - k108*t44) + t78*(k111*t90 - k115*t91)) + t92)
-            t94 = k118*(t72*distance*t15*m_rho)
-            t95 = k81*(t10*t18)
-            t96 = _raised(t23, t51*t23, k123)
-            t97 = t78*t96
-            t98 = t69*t52
-            t99 = _raised(t5, t53*t5, k129)
-            t100 = _raised(t23, t48*t23, k43)
-            t101 = t85*t100
-            t102 = t78*t52
-            t103 = k134*t102
-            t104 = tau_s*(k122*t97 - k125*t98) + k127*t99 + k42*t49 + k133*t101 - t103
-            t105 = tau_s*t54
-            t106 = _select(t19, 0.0, t70*(t104 - k138*t105) + m_rho_rho*t57)
-            t107 = delta_rho*t83 + A*_select(t19, 0.0, t89 - t93) + t94 + t95 + t106
-            dp_drho = pc*(rho*t107)
-            m_rho_rho_rho = k140*t74 + delta_rho*(k140*t73 + k142*delta_rho)
-            t108 = t36*(k139*(t18*m_rho_rho) + k139*(m_rho*t81) + k41*(t15*m_rho_rho_rho))
-            t109 = m_rho*t70
-            t110 = t69*(k144*(t70*t18) + k144*(t15*m_rho*m_rho_rho))
-            t111 = _raised(t5, t77, k146)
-            t112 = t15*(k145*(t111*t30*t109) + k147*(t78*m_rho*m_rho_rho))
-            t113 = k147*(t78*t70*t18)
-            t114 = t10*(k140*t80 + k148*delta_rho)
-            t115 = distance*(t30*(t108 + k143*(t7*t15*t109)) + t110) + t112 + t113 + t114
-            t116 = _raised(t5, t77*t8, k154)
-            t117 = t7*t77*t9
-            t118 = _raised(t5, t117*t8, k159)
-            t119 = m_rho_rho_rho*t34
-            t120 = t109*(k153*(t116*t86) - k155*t31 - k156*(t36*t33) - k157*(t118*t25)) - t119
-            t121 = m_rho*(m_rho_rho*(k160*t84 + k161*t28 + k162*t87 - k163*t88))
-            t122 = _raised(t5, t117, k168)
-            t123 = t122*(k169*t38 - k170*t42)
-            t124 = t36*(m_rho_rho_rho*t45)
-            t125 = t109*(t7*(k164*t40 - k165*t44) + t111*(k166*t90 - k167*t91) + t123) + t124
-            t126 = m_rho*(m_rho_rho*(t69*(k171*t40 - k172*t44) + t78*(k173*t90 - k174*t91)))
-            t127 = t30*t120 + t121 + k11*(t29*m_rho_rho_rho) - k18*(t30*t125 + t126)
-            t128 = A*_select(t19, 0.0, t127)
-            t129 = delta_rho*t115 + distance*(t15*(k149*t71 + k150*t75) + k151*t76) + t128
-            t130 = tau_s*(k176*(t111*t96) - k177*(t7*t52) - k178*(t122*t51)) + k179*(t122*t96)
-            t131 = k184*(t118*t48)
-            t132 = t130 + k180*(t116*t100) - k181*(t111*t52) - k182*t53 - k183*(t36*t54) - t131
-            t133 = k190*t102
-            t134 = tau_s*(k185*t97 - k186*t98) + k187*t99 + k188*t49 + k189*t101 - t133
-            t135 = t30*(t109*t132 - m_rho_rho_rho*t56) + m_rho*(m_rho_rho*(t134 - k191*t105))
-            t136 = _select(t19, 0.0, t135 + k42*(t50*m_rho_rho_rho))
-            dp_drho_rho = pc*t107 + pc*(rho*(t129 + k175*t79 + k140*t82 + t136))
-            work[2*BLOCK + i] = pressure
-            work[3*BLOCK + i] = dp_drho
-            work[4*BLOCK + i] = dp_drho_rho
-        _store(work, 2*BLOCK, out, start, count)
+            t11 = distance*distance
+            t12 = C21 + C31*delta_rho
+            t13 = C40 + C50*delta_rho
+            t14 = C30 + delta_rho*t13
+            t15 = C20 + delta_rho*t14
+            t16 = C10 + tau*(C11 + delta_rho*t12) + delta_rho*t15
+            t17 = k2*t13 + k6*delta_rho
+            t18 = k2*t14 + delta_rho*t17
+            t19 = tau*(k2*t12 + k5*delta_rho) + k2*t15 + delta_rho*t18
+            t20 = (tau == 0.0) & (m == 0.0)
+            t21 = k2*t1 + k7*delta_rho
+            t22 = k2*t2 + delta_rho*t21
+            t23 = k2*t3 + delta_rho*t22
+            m_rho = k2*t4 + delta_rho*t23
+            t27 = _power(t24, t26, k12)
+            t28 = t24*t24
+            t29 = t24*t28
+            t30 = _raised(t24, t27*t29, k13)
+            t31 = m*t30
+            t32 = _sign(m)
+            t34 = _power(t5, t33, k30)
+            t35 = _raised(t5, t8*(t5*t10), k34)
+            t36 = _raised(t24, t27*t28, k25)
+            t37 = k28*_raised(t5, t34*t9, k32) + k33*(t35*t36)
+            t38 = k11*t31 - t32*t37
+            t39 = _raised(t5, t8*t9, k35)
+            t43 = _power(t40, t42, k38)
+            t44 = t40*t40
+            t45 = _raised(t40, t43*t44, k20)
+            t49 = _power(t46, t48, k38)
+            t50 = t46*t46
+            t51 = _raised(t46, t49*t50, k20)
+            t52 = k36*t45 - k39*t51
+            t53 = A*_select(t20, 0.0, m_rho*t38 - k18*(t39*(t32*(m_rho*t52))))
+            t54 = k41*(delta_rho*t39*t32*distance*t16*m_rho)
+            t56 = _power(t24, t55, k44)
+            t57 = _raised(t24, t56*t29, k46)
+            t58 = m*t57
+            t60 = _power(t24, t59, k54)
+            t61 = _raised(t24, t60*t28, k53)
+            t63 = _power(t5, t62, k64)
+            t64 = _raised(t24, t56*t28, k56)
+            t65 = k68*(t35*t64)
+            t66 = k52*(t39*tau_s*t61) + k62*_raised(t5, t63*t9, k66) + t65
+            t67 = k42*t58 - t32*t66
+            t68 = _select(t20, 0.0, m_rho*t67)
+            t69 = k70*(tau_s*_raised(t24, t60*t29, k71))
+            t70 = c_2*_raised(t5, t63*t10, k72)
+            t71 = m*m
+            t72 = W1*(_raised(t24, t60*(t24*t29), k69) + t69) + t70 + W2*(t71*t57)
+            t73 = _select(t20, 0.0, t72)
+            t74 = epsilon*_raised(t46, t49*(t46*t50), k73)
+            t75 = k18*(_raised(t40, t43*(t40*t44), k73) - t74)
+            t76 = c*_raised(t5, t34*t10, k76) + t75 + b_star*(t71*t30)
+            t77 = A*_select(t20, k75, t76)
+            t78 = tau*(a1 - tau*(A2 + A3*tau)) + 1.0 - delta_rho*t11*t16 - t73 - t77
+            pressure = pc*(rho*(t11*(k2*t16 + delta_rho*t19) + t53 + t54 + t68)) + pc*t78
+            t79 = _raised(t5, t8*t5, k80)
+            t80 = m_rho*m_rho
+            t81 = t79*t80
+            t82 = t39*t32
+            t83 = k81*t21 + k83*delta_rho
+            t84 = k81*t22 + delta_rho*t83
+            m_rho_rho = k81*t23 + delta_rho*t84
+            t85 = t82*m_rho_rho
+            t86 = t82*m_rho*t19
+            t87 = t8*t8*t10
+            t88 = _raised(t5, t87*t5, k90)
+            t89 = t88*t16*t80
+            t90 = k81*t17 + k92*delta_rho
+            t91 = k91*tau + k81*t18 + delta_rho*t90
+            t92 = t11*t91
+            t93 = distance*(t16*(k79*t81 + k41*t85) + k84*t86) + k88*t89 + t92
+            t94 = _raised(t5, t34*t5, k96)
+            t95 = _raised(t5, t87*t10, k89)
+            t96 = _raised(t24, t27*t24, k100)
+            t97 = t95*t96
+            t98 = tau_s*t36
+            t99 = t80*(k94*t94 + k11*t30 + k99*t97 - k104*t98) + m_rho_rho*t38
+            t100 = _raised(t46, t49*t46, k112)
+            t101 = _raised(t40, t43*t40, k112)
+            t102 = t39*(t32*(m_rho_rho*t52))
+            t103 = k18*(t80*(t79*(k106*t45 - k108*t51) + t88*(k111*t100 - k115*t101)) + t102)
+            t104 = k118*(t82*distance*t16*m_rho)
+            t105 = k81*(t11*t19)
+            t106 = _raised(t24, t60*t24, k123)
+            t107 = t88*t106
+            t108 = t79*t61
+            t109 = _raised(t5, t63*t5, k129)
+            t110 = _raised(t24, t56*t24, k43)
+            t111 = t95*t110
+            t112 = t88*t61
+            t113 = k134*t112
+            t114 = tau_s*(k122*t107 - k125*t108) + k127*t109 + k42*t57 + k133*t111 - t113
+            t115 = tau_s*t64
+            t116 = _select(t20, 0.0, t80*(t114 - k138*t115) + m_rho_rho*t67)
+            t117 = delta_rho*t93 + A*_select(t20, 0.0, t99 - t103) + t104 + t105 + t116
+            dp_drho = pc*(rho*t117)
+            m_rho_rho_rho = k140*t84 + delta_rho*(k140*t83 + k142*delta_rho)
+            t118 = t39*(k139*(t19*m_rho_rho) + k139*(m_rho*t91) + k41*(t16*m_rho_rho_rho))
+            t119 = m_rho*t80
+            t120 = t79*(k144*(t80*t19) + k144*(t16*m_rho*m_rho_rho))
+            t121 = _raised(t5, t87, k146)
+            t122 = t16*(k145*(t121*t32*t119) + k147*(t88*m_rho*m_rho_rho))
+            t123 = k147*(t88*t80*t19)
+            t124 = t11*(k140*t90 + k148*delta_rho)
+            t125 = distance*(t32*(t118 + k143*(t8*t16*t119)) + t120) + t122 + t123 + t124
+            t126 = _raised(t5, t87*t9, k154)
+            t127 = t8*t87*t10
+            t128 = _raised(t5, t127*t9, k159)
+            t129 = m_rho_rho_rho*t37
+            t130 = t119*(k153*(t126*t96) - k155*t34 - k156*(t39*t36) - k157*(t128*t27)) - t129
+            t131 = m_rho*(m_rho_rho*(k160*t94 + k161*t30 + k162*t97 - k163*t98))
+            t132 = _raised(t5, t127, k168)
+            t133 = t132*(k169*t43 - k170*t49)
+            t134 = t39*(m_rho_rho_rho*t52)
+            t135 = t119*(t8*(k164*t45 - k165*t51) + t121*(k166*t100 - k167*t101) + t133) + t134
+            t136 = m_rho*(m_rho_rho*(t79*(k171*t45 - k172*t51) + t88*(k173*t100 - k174*t101)))
+            t137 = t32*t130 + t131 + k11*(t31*m_rho_rho_rho) - k18*(t32*t135 + t136)
+            t138 = A*_select(t20, 0.0, t137)
+            t139 = delta_rho*t125 + distance*(t16*(k149*t81 + k150*t85) + k151*t86) + t138
+            t140 = tau_s*(k176*(t121*t106) - k177*(t8*t61) - k178*(t132*t60)) + k179*(t132*t106)
+            t141 = k184*(t128*t56)
+            t142 = t140 + k180*(t126*t110) - k181*(t121*t61) - k182*t63 - k183*(t39*t64) - t141
+            t143 = k190*t112
+            t144 = tau_s*(k185*t107 - k186*t108) + k187*t109 + k188*t57 + k189*t111 - t143
+            t145 = t32*(t119*t142 - m_rho_rho_rho*t66) + m_rho*(m_rho_rho*(t144 - k191*t115))
+            t146 = _select(t20, 0.0, t145 + k42*(t58*m_rho_rho_rho))
+            dp_drho_rho = pc*t117 + pc*(rho*(t139 + k175*t89 + k140*t92 + t146))
+            work[14*BLOCK + i] = pressure
+            work[15*BLOCK + i] = dp_drho
+            work[16*BLOCK + i] = dp_drho_rho
+        _store(work, 14*BLOCK, out, start, count)
 
 
 @_entry
-def _stability_point(T, rho, constants):
+def _stability_point(constants, T, rho):
     out = np.empty((3, 1))
     work = np.array((T, rho))
     _stability_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
@@ -4568,7 +5426,7 @@ def _phase_constants(
 
 @_entry
 def _phase_kernel(_T_values, _rho_values, constants, out, first, last):
-    # 457 operations per point
+    # 473 operations per point
     Tc = constants[0]
     pc = constants[1]
     rhoc = constants[2]
@@ -4700,15 +5558,13 @@ def _phase_kernel(_T_values, _rho_values, constants, out, first, last):
     k144 = constants[128]
     k145 = constants[129]
     k146 = constants[130]
-    work = np.empty(8*BLOCK)
+    work = _aligned(34*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
         for i in range(count):
-            T = work[0*BLOCK + i]
             rho = work[1*BLOCK + i]
-            tau = k1*(T - Tc)
             delta_rho = k2*(rho - rhoc)
             t1 = e4 + e5*delta_rho
             t2 = e3 + delta_rho*t1
@@ -4716,126 +5572,189 @@ def _phase_kernel(_T_values, _rho_values, constants, out, first, last):
             t4 = delta_rho*t3 + 1.0
             m = delta_rho*t4
             t5 = abs(m)
-            t6 = _log(t5)
-            t7 = _power(t5, t6, k4)
-            t8 = t5*t5
-            tau_s = _raised(t5, t7*t8, k3)
+            work[2*BLOCK + i] = t5
+            work[20*BLOCK + i] = t5
+            work[23*BLOCK + i] = delta_rho
+            work[24*BLOCK + i] = m
+            work[25*BLOCK + i] = t1
+            work[26*BLOCK + i] = t2
+            work[27*BLOCK + i] = t3
+            work[28*BLOCK + i] = t4
+        _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t6
+        for i in range(count):
+            t6 = work[2*BLOCK + i]
+            work[3*BLOCK + i] = k4*t6
+            work[4*BLOCK + i] = k29*t6
+            work[5*BLOCK + i] = k61*t6
+        _sweep_exp(work, _WHOLE(3), _WHOLE(3), count)  # t7, t32, t58
+        for i in range(count):
+            T = work[0*BLOCK + i]
+            t5 = work[20*BLOCK + i]
+            t7 = work[3*BLOCK + i]
+            tau = k1*(T - Tc)
+            t8 = _power(t5, t7, k4)
+            t9 = t5*t5
+            tau_s = _raised(t5, t8*t9, k3)
+            t25 = tau + x3*tau_s
+            t38 = x1*tau_s + tau
+            t43 = tau + x2*tau_s
+            work[6*BLOCK + i] = abs(t25)
+            work[7*BLOCK + i] = abs(t38)
+            work[8*BLOCK + i] = abs(t43)
+            work[21*BLOCK + i] = tau
+            work[22*BLOCK + i] = tau_s
+            work[29*BLOCK + i] = t25
+            work[30*BLOCK + i] = t8
+            work[31*BLOCK + i] = t9
+            work[32*BLOCK + i] = t38
+            work[33*BLOCK + i] = t43
+        _sweep_log(work, _WHOLE(6), _WHOLE(3), count)  # t26, t39, t44
+        for i in range(count):
+            t26 = work[6*BLOCK + i]
+            t39 = work[7*BLOCK + i]
+            t44 = work[8*BLOCK + i]
+            work[9*BLOCK + i] = k12*t26
+            work[10*BLOCK + i] = k36*t39
+            work[11*BLOCK + i] = k36*t44
+            work[12*BLOCK + i] = k41*t26
+            work[13*BLOCK + i] = k51*t26
+        _sweep_exp(work, _WHOLE(9), _WHOLE(5), count)  # t27, t40, t45, t51, t55
+        for i in range(count):
+            tau = work[21*BLOCK + i]
+            tau_s = work[22*BLOCK + i]
+            delta_rho = work[23*BLOCK + i]
+            m = work[24*BLOCK + i]
+            t1 = work[25*BLOCK + i]
+            t2 = work[26*BLOCK + i]
+            t3 = work[27*BLOCK + i]
+            t4 = work[28*BLOCK + i]
+            t25 = work[29*BLOCK + i]
+            t27 = work[9*BLOCK + i]
+            t5 = work[20*BLOCK + i]
+            t32 = work[4*BLOCK + i]
+            t8 = work[30*BLOCK + i]
+            t9 = work[31*BLOCK + i]
+            t38 = work[32*BLOCK + i]
+            t40 = work[10*BLOCK + i]
+            t43 = work[33*BLOCK + i]
+            t45 = work[11*BLOCK + i]
+            t51 = work[12*BLOCK + i]
+            t55 = work[13*BLOCK + i]
+            t58 = work[5*BLOCK + i]
+            rho = work[1*BLOCK + i]
+            T = work[0*BLOCK + i]
             distance = tau + x0*tau_s
-            t9 = distance*distance
-            t10 = C21 + C31*delta_rho
-            t11 = C11 + delta_rho*t10
-            t12 = C40 + C50*delta_rho
-            t13 = C30 + delta_rho*t12
-            t14 = C20 + delta_rho*t13
-            t15 = C10 + tau*t11 + delta_rho*t14
-            t16 = k2*t10 + k5*delta_rho
-            t17 = k2*t12 + k6*delta_rho
-            t18 = k2*t13 + delta_rho*t17
-            t19 = tau*t16 + k2*t14 + delta_rho*t18
-            t20 = (tau == 0.0) & (m == 0.0)
-            t21 = k2*t1 + k7*delta_rho
-            t22 = k2*t2 + delta_rho*t21
-            t23 = k2*t3 + delta_rho*t22
-            m_rho = k2*t4 + delta_rho*t23
-            t24 = tau + x3*tau_s
-            t25 = _log(abs(t24))
-            t26 = _power(t24, t25, k12)
-            t27 = t24*t24
-            t28 = _raised(t24, t26*t27, k13)
-            t29 = _sign(m)
-            t30 = _power(t5, t6, k29)
-            t31 = _raised(t5, t7*(t5*t8), k33)
-            t32 = _raised(t24, t26*t24, k24)
-            t33 = k11*(m*t28) - t29*(k27*_raised(t5, t30*t5, k31) + k32*(t31*t32))
-            t34 = _raised(t5, t7*t5, k34)
-            t35 = x1*tau_s + tau
-            t36 = _power(t35, _log(abs(t35)), k36)
-            t37 = _raised(t35, t36*t35, k19)
-            t38 = tau + x2*tau_s
-            t39 = _power(t38, _log(abs(t38)), k36)
-            t40 = _raised(t38, t39*t38, k19)
-            t41 = k35*t37 - k37*t40
-            t42 = A*_select(t20, 0.0, m_rho*t33 - k17*(t34*(t29*(m_rho*t41))))
-            t43 = k39*(delta_rho*t34*t29*distance*t15*m_rho)
-            t44 = _power(t24, t25, k41)
-            t45 = _raised(t24, t44*t27, k43)
-            t46 = t34*tau_s
-            t47 = _power(t24, t25, k51)
-            t48 = _raised(t24, t47*t24, k50)
-            t49 = _power(t5, t6, k61)
-            t50 = _raised(t24, t44*t24, k53)
-            t51 = t29*(k49*(t46*t48) + k59*_raised(t5, t49*t5, k63) + k65*(t31*t50))
-            t52 = k40*(m*t45) - t51
-            t53 = _select(t20, 0.0, m_rho*t52)
-            t54 = t9*(k2*t15 + delta_rho*t19) + t42 + t43 + t53
-            t55 = A2 + A3*tau
-            t56 = a1 - tau*t55
-            t57 = _raised(t24, t47*t27, k68)
-            t58 = c_2*_raised(t5, t49*t8, k69)
-            t59 = m*m
-            t60 = W2*(t59*t45)
-            t61 = W1*(_raised(t24, t47*(t24*t27), k66) + k67*(tau_s*t57)) + t58 + t60
-            t62 = epsilon*_raised(t38, t39*(t38*t38), k70)
-            t63 = k17*(_raised(t35, t36*(t35*t35), k70) - t62)
-            t64 = c*_raised(t5, t30*t8, k73) + t63 + b_star*(t59*t28)
-            t65 = A*_select(t20, k72, t64)
-            t66 = tau*t56 + 1.0 - delta_rho*t9*t15 - _select(t20, 0.0, t61) - t65
-            pressure = pc*(rho*t54) + pc*t66
-            t67 = tau*tau
-            t68 = B3 + B4*tau
-            t69 = B2 + tau*t68
-            chemical_potential = k74*(t67*t69) + pc*t54
-            t70 = 1.0/rho
-            t71 = distance*t15
-            t72 = t9*t11
-            t73 = k1*t55 + k76*tau
-            t74 = _select(t20, 0.0, -(W1*(k77*t57 + k79*(tau_s*t48)) + k81*(t59*t50)))
-            t75 = A*_select(t20, k83, -(k17*(k84*t37 - k86*t40) + k87*(t59*t32)))
-            t76 = k1*t56 - delta_rho*(k75*t71 + k1*t72) - tau*t73 - t74 - t75
-            t77 = k1*t68 + k91*tau
-            entropy = pc*(t70*t76) - k90*(tau*t69) - k74*(t67*t77)
-            t78 = distance*t11
-            t79 = _select(t20, 0.0, W1*(k101*t48 + k102*(tau_s*t47)) + k104*(t59*t44))
-            t80 = A*_select(t20, k106, k17*(k107*t36 - k108*t39) + k110*(t59*t26))
-            t81 = delta_rho*(k98*t15 + k99*t78) + k75*t73 + k100*tau + t79 + t80
-            cv = -T*(k94*t69 + k95*(tau*t77) + k96*t67 + pc*(t70*t81))
-            t82 = k1*(t9*t16)
-            t83 = t34*(t29*(m_rho*(k112*t15 + k112*t78))) + k75*(distance*t19) + t82
-            t84 = k17*(t34*(t29*(m_rho*(k115*t36 - k116*t39))))
-            t85 = A*_select(t20, 0.0, m_rho*(k113*(t31*t29*t26) - k114*(m*t32)) + t84)
-            t86 = m_rho*(t29*(k119*(t46*t47) + k120*(t31*t44)) - k121*(m*t50))
-            t87 = delta_rho*t83 + t85 + k118*t71 + k117*t72 + _select(t20, 0.0, t86)
-            dp_dT = pc*(rho*t87) + pc*t76
-            t88 = m_rho*m_rho
-            t89 = t34*t29
-            m_rho_rho = k123*t23 + delta_rho*(k123*t22 + delta_rho*(k123*t21 + k125*delta_rho))
-            t90 = t15*(k122*(t7*t88) + k39*(t89*m_rho_rho)) + k126*(t89*m_rho*t19)
-            t91 = t7*t7*t8
-            t92 = _raised(t5, t91, k130)
-            t93 = t9*(k131*tau + k123*t18 + delta_rho*(k123*t17 + k132*delta_rho))
-            t94 = _raised(t5, t91*t8, k129)
-            t95 = m_rho_rho*t33
-            t96 = t88*(k133*t30 + k11*t28 + k134*(t94*t26) - k135*(tau_s*t32)) + t95
-            t97 = t34*(t29*(m_rho_rho*t41))
-            t98 = k17*(t88*(t7*(k136*t37 - k137*t40) + t92*(k138*t39 - k139*t36)) + t97)
-            t99 = A*_select(t20, 0.0, t96 - t98)
-            t100 = k140*(t89*distance*t15*m_rho)
-            t101 = delta_rho*(distance*t90 + k128*(t92*t15*t88) + t93) + t99 + t100
-            t102 = k144*(t94*t44)
-            t103 = tau_s*(k141*(t92*t47) - k142*(t7*t48)) + k143*t49 + k40*t45 + t102
-            t104 = t88*(t103 - k145*(t92*t48) - k146*(tau_s*t50)) + m_rho_rho*t52
-            dp_drho = pc*(rho*(t101 + k123*(t9*t19) + _select(t20, 0.0, t104)))
-            work[2*BLOCK + i] = pressure
-            work[3*BLOCK + i] = chemical_potential
-            work[4*BLOCK + i] = entropy
-            work[5*BLOCK + i] = cv
-            work[6*BLOCK + i] = dp_dT
-            work[7*BLOCK + i] = dp_drho
-        _store(work, 2*BLOCK, out, start, count)
+            t10 = distance*distance
+            t11 = C21 + C31*delta_rho
+            t12 = C11 + delta_rho*t11
+            t13 = C40 + C50*delta_rho
+            t14 = C30 + delta_rho*t13
+            t15 = C20 + delta_rho*t14
+            t16 = C10 + tau*t12 + delta_rho*t15
+            t17 = k2*t11 + k5*delta_rho
+            t18 = k2*t13 + k6*delta_rho
+            t19 = k2*t14 + delta_rho*t18
+            t20 = tau*t17 + k2*t15 + delta_rho*t19
+            t21 = (tau == 0.0) & (m == 0.0)
+            t22 = k2*t1 + k7*delta_rho
+            t23 = k2*t2 + delta_rho*t22
+            t24 = k2*t3 + delta_rho*t23
+            m_rho = k2*t4 + delta_rho*t24
+            t28 = _power(t25, t27, k12)
+            t29 = t25*t25
+            t30 = _raised(t25, t28*t29, k13)
+            t31 = _sign(m)
+            t33 = _power(t5, t32, k29)
+            t34 = _raised(t5, t8*(t5*t9), k33)
+            t35 = _raised(t25, t28*t25, k24)
+            t36 = k11*(m*t30) - t31*(k27*_raised(t5, t33*t5, k31) + k32*(t34*t35))
+            t37 = _raised(t5, t8*t5, k34)
+            t41 = _power(t38, t40, k36)
+            t42 = _raised(t38, t41*t38, k19)
+            t46 = _power(t43, t45, k36)
+            t47 = _raised(t43, t46*t43, k19)
+            t48 = k35*t42 - k37*t47
+            t49 = A*_select(t21, 0.0, m_rho*t36 - k17*(t37*(t31*(m_rho*t48))))
+            t50 = k39*(delta_rho*t37*t31*distance*t16*m_rho)
+            t52 = _power(t25, t51, k41)
+            t53 = _raised(t25, t52*t29, k43)
+            t54 = t37*tau_s
+            t56 = _power(t25, t55, k51)
+            t57 = _raised(t25, t56*t25, k50)
+            t59 = _power(t5, t58, k61)
+            t60 = _raised(t25, t52*t25, k53)
+            t61 = t31*(k49*(t54*t57) + k59*_raised(t5, t59*t5, k63) + k65*(t34*t60))
+            t62 = k40*(m*t53) - t61
+            t63 = _select(t21, 0.0, m_rho*t62)
+            t64 = t10*(k2*t16 + delta_rho*t20) + t49 + t50 + t63
+            t65 = A2 + A3*tau
+            t66 = a1 - tau*t65
+            t67 = _raised(t25, t56*t29, k68)
+            t68 = c_2*_raised(t5, t59*t9, k69)
+            t69 = m*m
+            t70 = W2*(t69*t53)
+            t71 = W1*(_raised(t25, t56*(t25*t29), k66) + k67*(tau_s*t67)) + t68 + t70
+            t72 = epsilon*_raised(t43, t46*(t43*t43), k70)
+            t73 = k17*(_raised(t38, t41*(t38*t38), k70) - t72)
+            t74 = c*_raised(t5, t33*t9, k73) + t73 + b_star*(t69*t30)
+            t75 = A*_select(t21, k72, t74)
+            t76 = tau*t66 + 1.0 - delta_rho*t10*t16 - _select(t21, 0.0, t71) - t75
+            pressure = pc*(rho*t64) + pc*t76
+            t77 = tau*tau
+            t78 = B3 + B4*tau
+            t79 = B2 + tau*t78
+            chemical_potential = k74*(t77*t79) + pc*t64
+            t80 = 1.0/rho
+            t81 = distance*t16
+            t82 = t10*t12
+            t83 = k1*t65 + k76*tau
+            t84 = _select(t21, 0.0, -(W1*(k77*t67 + k79*(tau_s*t57)) + k81*(t69*t60)))
+            t85 = A*_select(t21, k83, -(k17*(k84*t42 - k86*t47) + k87*(t69*t35)))
+            t86 = k1*t66 - delta_rho*(k75*t81 + k1*t82) - tau*t83 - t84 - t85
+            t87 = k1*t78 + k91*tau
+            entropy = pc*(t80*t86) - k90*(tau*t79) - k74*(t77*t87)
+            t88 = distance*t12
+            t89 = _select(t21, 0.0, W1*(k101*t57 + k102*(tau_s*t56)) + k104*(t69*t52))
+            t90 = A*_select(t21, k106, k17*(k107*t41 - k108*t46) + k110*(t69*t28))
+            t91 = delta_rho*(k98*t16 + k99*t88) + k75*t83 + k100*tau + t89 + t90
+            cv = -T*(k94*t79 + k95*(tau*t87) + k96*t77 + pc*(t80*t91))
+            t92 = k1*(t10*t17)
+            t93 = t37*(t31*(m_rho*(k112*t16 + k112*t88))) + k75*(distance*t20) + t92
+            t94 = k17*(t37*(t31*(m_rho*(k115*t41 - k116*t46))))
+            t95 = A*_select(t21, 0.0, m_rho*(k113*(t34*t31*t28) - k114*(m*t35)) + t94)
+            t96 = m_rho*(t31*(k119*(t54*t56) + k120*(t34*t52)) - k121*(m*t60))
+            t97 = delta_rho*t93 + t95 + k118*t81 + k117*t82 + _select(t21, 0.0, t96)
+            dp_dT = pc*(rho*t97) + pc*t86
+            t98 = m_rho*m_rho
+            t99 = t37*t31
+            m_rho_rho = k123*t24 + delta_rho*(k123*t23 + delta_rho*(k123*t22 + k125*delta_rho))
+            t100 = t16*(k122*(t8*t98) + k39*(t99*m_rho_rho)) + k126*(t99*m_rho*t20)
+            t101 = t8*t8*t9
+            t102 = _raised(t5, t101, k130)
+            t103 = t10*(k131*tau + k123*t19 + delta_rho*(k123*t18 + k132*delta_rho))
+            t104 = _raised(t5, t101*t9, k129)
+            t105 = m_rho_rho*t36
+            t106 = t98*(k133*t33 + k11*t30 + k134*(t104*t28) - k135*(tau_s*t35)) + t105
+            t107 = t37*(t31*(m_rho_rho*t48))
+            t108 = k17*(t98*(t8*(k136*t42 - k137*t47) + t102*(k138*t46 - k139*t41)) + t107)
+            t109 = A*_select(t21, 0.0, t106 - t108)
+            t110 = k140*(t99*distance*t16*m_rho)
+            t111 = delta_rho*(distance*t100 + k128*(t102*t16*t98) + t103) + t109 + t110
+            t112 = k144*(t104*t52)
+            t113 = tau_s*(k141*(t102*t56) - k142*(t8*t57)) + k143*t59 + k40*t53 + t112
+            t114 = t98*(t113 - k145*(t102*t57) - k146*(tau_s*t60)) + m_rho_rho*t62
+            dp_drho = pc*(rho*(t111 + k123*(t10*t20) + _select(t21, 0.0, t114)))
+            work[14*BLOCK + i] = pressure
+            work[15*BLOCK + i] = chemical_potential
+            work[16*BLOCK + i] = entropy
+            work[17*BLOCK + i] = cv
+            work[18*BLOCK + i] = dp_dT
+            work[19*BLOCK + i] = dp_drho
+        _store(work, 14*BLOCK, out, start, count)
 
 
 @_entry
-def _phase_point(T, rho, constants):
+def _phase_point(constants, T, rho):
     out = np.empty((6, 1))
     work = np.array((T, rho))
     _phase_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
@@ -4968,7 +5887,7 @@ def _density_kernel(
     _T_values, _p_values, _guess_2_values, _low_2_values, _high_2_values, constants, out, first,
     last,
 ):
-    # 317 operations per point
+    # 333 operations per point
     Tc = constants[0]
     pc = constants[1]
     rhoc = constants[2]
@@ -5062,7 +5981,7 @@ def _density_kernel(
     k96 = constants[90]
     k97 = constants[91]
     k98 = constants[92]
-    work = np.empty(16*BLOCK)
+    work = _aligned(41*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
@@ -5081,11 +6000,11 @@ def _density_kernel(
             t2 = tau*(a1 - tau*(A2 + A3*tau)) + 1.0
             t3 = k83*tau
             t4 = abs(p)
-            work[11*BLOCK + i] = tau
-            work[12*BLOCK + i] = t1
-            work[13*BLOCK + i] = t2
-            work[14*BLOCK + i] = t3
-            work[15*BLOCK + i] = t4
+            work[24*BLOCK + i] = tau
+            work[27*BLOCK + i] = t1
+            work[38*BLOCK + i] = t2
+            work[39*BLOCK + i] = t3
+            work[40*BLOCK + i] = t4
             work[5*BLOCK + i] = work[8*BLOCK + i] = _clip(guess_2, low_2, high_2)
             work[6*BLOCK + i] = low_2
             work[7*BLOCK + i] = high_2
@@ -5094,12 +6013,6 @@ def _density_kernel(
             _pending5 = 0
             for i in range(count):
                 rho_trial = work[5*BLOCK + i]
-                tau = work[11*BLOCK + i]
-                t1 = work[12*BLOCK + i] != 0.0
-                t2 = work[13*BLOCK + i]
-                p = work[1*BLOCK + i]
-                t3 = work[14*BLOCK + i]
-                t4 = work[15*BLOCK + i]
                 delta_rho = k2*(rho_trial - rhoc)
                 t5 = e4 + e5*delta_rho
                 t6 = e3 + delta_rho*t5
@@ -5107,90 +6020,155 @@ def _density_kernel(
                 t8 = delta_rho*t7 + 1.0
                 m = delta_rho*t8
                 t9 = abs(m)
-                t10 = _log(t9)
-                t11 = _power(t9, t10, k4)
-                t12 = t9*t9
-                tau_s = _raised(t9, t11*t12, k3)
+                work[10*BLOCK + i] = t9
+                work[23*BLOCK + i] = t9
+                work[26*BLOCK + i] = delta_rho
+                work[28*BLOCK + i] = m
+                work[29*BLOCK + i] = t5
+                work[30*BLOCK + i] = t6
+                work[31*BLOCK + i] = t7
+                work[32*BLOCK + i] = t8
+            _sweep_log(work, _WHOLE(10), _WHOLE(1), count)  # t10
+            for i in range(count):
+                t10 = work[10*BLOCK + i]
+                work[11*BLOCK + i] = k4*t10
+                work[12*BLOCK + i] = k29*t10
+                work[13*BLOCK + i] = k61*t10
+            _sweep_exp(work, _WHOLE(11), _WHOLE(3), count)  # t11, t34, t59
+            for i in range(count):
+                t9 = work[23*BLOCK + i]
+                t11 = work[11*BLOCK + i]
+                tau = work[24*BLOCK + i]
+                t12 = _power(t9, t11, k4)
+                t13 = t9*t9
+                tau_s = _raised(t9, t12*t13, k3)
+                t27 = tau + x3*tau_s
+                t40 = tau + x1*tau_s
+                t45 = tau + x2*tau_s
+                work[14*BLOCK + i] = abs(t27)
+                work[15*BLOCK + i] = abs(t40)
+                work[16*BLOCK + i] = abs(t45)
+                work[25*BLOCK + i] = tau_s
+                work[33*BLOCK + i] = t27
+                work[34*BLOCK + i] = t12
+                work[35*BLOCK + i] = t13
+                work[36*BLOCK + i] = t40
+                work[37*BLOCK + i] = t45
+            _sweep_log(work, _WHOLE(14), _WHOLE(3), count)  # t28, t41, t46
+            for i in range(count):
+                t28 = work[14*BLOCK + i]
+                t41 = work[15*BLOCK + i]
+                t46 = work[16*BLOCK + i]
+                work[17*BLOCK + i] = k12*t28
+                work[18*BLOCK + i] = k36*t41
+                work[19*BLOCK + i] = k36*t46
+                work[20*BLOCK + i] = k41*t28
+                work[21*BLOCK + i] = k51*t28
+            _sweep_exp(work, _WHOLE(17), _WHOLE(5), count)  # t29, t42, t47, t53, t56
+            for i in range(count):
+                tau = work[24*BLOCK + i]
+                tau_s = work[25*BLOCK + i]
+                delta_rho = work[26*BLOCK + i]
+                t1 = work[27*BLOCK + i] != 0.0
+                m = work[28*BLOCK + i]
+                t5 = work[29*BLOCK + i]
+                t6 = work[30*BLOCK + i]
+                t7 = work[31*BLOCK + i]
+                t8 = work[32*BLOCK + i]
+                t27 = work[33*BLOCK + i]
+                t29 = work[17*BLOCK + i]
+                t9 = work[23*BLOCK + i]
+                t34 = work[12*BLOCK + i]
+                t12 = work[34*BLOCK + i]
+                t13 = work[35*BLOCK + i]
+                t40 = work[36*BLOCK + i]
+                t42 = work[18*BLOCK + i]
+                t45 = work[37*BLOCK + i]
+                t47 = work[19*BLOCK + i]
+                t53 = work[20*BLOCK + i]
+                t56 = work[21*BLOCK + i]
+                t59 = work[13*BLOCK + i]
+                rho_trial = work[5*BLOCK + i]
+                t2 = work[38*BLOCK + i]
+                p = work[1*BLOCK + i]
+                t3 = work[39*BLOCK + i]
+                t4 = work[40*BLOCK + i]
                 distance = tau + x0*tau_s
-                t13 = distance*distance
-                t14 = C21 + C31*delta_rho
-                t15 = C40 + C50*delta_rho
-                t16 = C30 + delta_rho*t15
-                t17 = C20 + delta_rho*t16
-                t18 = C10 + tau*(C11 + delta_rho*t14) + delta_rho*t17
-                t19 = k2*t15 + k6*delta_rho
-                t20 = k2*t16 + delta_rho*t19
-                t21 = tau*(k2*t14 + k5*delta_rho) + k2*t17 + delta_rho*t20
-                t22 = t1 & (m == 0.0)
-                t23 = k2*t5 + k7*delta_rho
-                t24 = k2*t6 + delta_rho*t23
-                t25 = k2*t7 + delta_rho*t24
-                m_rho = k2*t8 + delta_rho*t25
-                t26 = tau + x3*tau_s
-                t27 = _log(abs(t26))
-                t28 = _power(t26, t27, k12)
-                t29 = t26*t26
-                t30 = _raised(t26, t28*t29, k13)
-                t31 = _sign(m)
-                t32 = _power(t9, t10, k29)
-                t33 = _raised(t9, t11*(t9*t12), k33)
-                t34 = _raised(t26, t28*t26, k24)
-                t35 = k11*(m*t30) - t31*(k27*_raised(t9, t32*t9, k31) + k32*(t33*t34))
-                t36 = _raised(t9, t11*t9, k34)
-                t37 = tau + x1*tau_s
-                t38 = _power(t37, _log(abs(t37)), k36)
-                t39 = _raised(t37, t38*t37, k19)
-                t40 = tau + x2*tau_s
-                t41 = _power(t40, _log(abs(t40)), k36)
-                t42 = _raised(t40, t41*t40, k19)
-                t43 = k35*t39 - k37*t42
-                t44 = A*_select(t22, 0.0, m_rho*t35 - k17*(t36*(t31*(m_rho*t43))))
-                t45 = k39*(delta_rho*t36*t31*distance*t18*m_rho)
-                t46 = _power(t26, t27, k41)
-                t47 = _raised(t26, t46*t29, k43)
-                t48 = _power(t26, t27, k51)
-                t49 = _raised(t26, t48*t26, k50)
-                t50 = _power(t9, t10, k61)
-                t51 = _raised(t26, t46*t26, k53)
-                t52 = k65*(t33*t51)
-                t53 = t31*(k49*(t36*tau_s*t49) + k59*_raised(t9, t50*t9, k63) + t52)
-                t54 = k40*(m*t47) - t53
-                t55 = _select(t22, 0.0, m_rho*t54)
-                t56 = pc*(rho_trial*(t13*(k2*t18 + delta_rho*t21) + t44 + t45 + t55))
-                t57 = k67*(tau_s*_raised(t26, t48*t29, k68))
-                t58 = c_2*_raised(t9, t50*t12, k69)
-                t59 = m*m
-                t60 = W1*(_raised(t26, t48*(t26*t29), k66) + t57) + t58 + W2*(t59*t47)
-                t61 = epsilon*_raised(t40, t41*(t40*t40), k70)
-                t62 = k17*(_raised(t37, t38*(t37*t37), k70) - t61)
-                t63 = c*_raised(t9, t32*t12, k73) + t62 + b_star*(t59*t30)
-                t64 = A*_select(t22, k72, t63)
-                t65 = pc*(t2 - delta_rho*t13*t18 - _select(t22, 0.0, t60) - t64)
-                t66 = t56 + t65 - p
-                t67 = m_rho*m_rho
-                t68 = t36*t31
-                m_rho_rho = k75*t25 + delta_rho*(k75*t24 + delta_rho*(k75*t23 + k77*delta_rho))
-                t69 = t18*(k74*(t11*t67) + k39*(t68*m_rho_rho)) + k78*(t68*m_rho*t21)
-                t70 = t11*t11*t12
-                t71 = _raised(t9, t70, k82)
-                t72 = t13*(t3 + k75*t20 + delta_rho*(k75*t19 + k84*delta_rho))
-                t73 = _raised(t9, t70*t12, k81)
-                t74 = m_rho_rho*t35
-                t75 = t67*(k85*t32 + k11*t30 + k86*(t73*t28) - k87*(tau_s*t34)) + t74
-                t76 = t36*(t31*(m_rho_rho*t43))
-                t77 = k17*(t67*(t11*(k88*t39 - k89*t42) + t71*(k90*t41 - k91*t38)) + t76)
-                t78 = A*_select(t22, 0.0, t75 - t77)
-                t79 = k92*(t68*distance*t18*m_rho)
-                t80 = delta_rho*(distance*t69 + k80*(t71*t18*t67) + t72) + t78 + t79
-                t81 = k96*(t73*t46)
-                t82 = tau_s*(k93*(t71*t48) - k94*(t11*t49)) + k95*t50 + k40*t47 + t81
-                t83 = t67*(t82 - k97*(t71*t49) - k98*(tau_s*t51)) + m_rho_rho*t54
-                t84 = pc*(rho_trial*(t80 + k75*(t13*t21) + _select(t22, 0.0, t83)))
-                t85 = t4 + abs(t56) + abs(t65)
+                t14 = distance*distance
+                t15 = C21 + C31*delta_rho
+                t16 = C40 + C50*delta_rho
+                t17 = C30 + delta_rho*t16
+                t18 = C20 + delta_rho*t17
+                t19 = C10 + tau*(C11 + delta_rho*t15) + delta_rho*t18
+                t20 = k2*t16 + k6*delta_rho
+                t21 = k2*t17 + delta_rho*t20
+                t22 = tau*(k2*t15 + k5*delta_rho) + k2*t18 + delta_rho*t21
+                t23 = t1 & (m == 0.0)
+                t24 = k2*t5 + k7*delta_rho
+                t25 = k2*t6 + delta_rho*t24
+                t26 = k2*t7 + delta_rho*t25
+                m_rho = k2*t8 + delta_rho*t26
+                t30 = _power(t27, t29, k12)
+                t31 = t27*t27
+                t32 = _raised(t27, t30*t31, k13)
+                t33 = _sign(m)
+                t35 = _power(t9, t34, k29)
+                t36 = _raised(t9, t12*(t9*t13), k33)
+                t37 = _raised(t27, t30*t27, k24)
+                t38 = k11*(m*t32) - t33*(k27*_raised(t9, t35*t9, k31) + k32*(t36*t37))
+                t39 = _raised(t9, t12*t9, k34)
+                t43 = _power(t40, t42, k36)
+                t44 = _raised(t40, t43*t40, k19)
+                t48 = _power(t45, t47, k36)
+                t49 = _raised(t45, t48*t45, k19)
+                t50 = k35*t44 - k37*t49
+                t51 = A*_select(t23, 0.0, m_rho*t38 - k17*(t39*(t33*(m_rho*t50))))
+                t52 = k39*(delta_rho*t39*t33*distance*t19*m_rho)
+                t54 = _power(t27, t53, k41)
+                t55 = _raised(t27, t54*t31, k43)
+                t57 = _power(t27, t56, k51)
+                t58 = _raised(t27, t57*t27, k50)
+                t60 = _power(t9, t59, k61)
+                t61 = _raised(t27, t54*t27, k53)
+                t62 = k65*(t36*t61)
+                t63 = t33*(k49*(t39*tau_s*t58) + k59*_raised(t9, t60*t9, k63) + t62)
+                t64 = k40*(m*t55) - t63
+                t65 = _select(t23, 0.0, m_rho*t64)
+                t66 = pc*(rho_trial*(t14*(k2*t19 + delta_rho*t22) + t51 + t52 + t65))
+                t67 = k67*(tau_s*_raised(t27, t57*t31, k68))
+                t68 = c_2*_raised(t9, t60*t13, k69)
+                t69 = m*m
+                t70 = W1*(_raised(t27, t57*(t27*t31), k66) + t67) + t68 + W2*(t69*t55)
+                t71 = epsilon*_raised(t45, t48*(t45*t45), k70)
+                t72 = k17*(_raised(t40, t43*(t40*t40), k70) - t71)
+                t73 = c*_raised(t9, t35*t13, k73) + t72 + b_star*(t69*t32)
+                t74 = A*_select(t23, k72, t73)
+                t75 = pc*(t2 - delta_rho*t14*t19 - _select(t23, 0.0, t70) - t74)
+                t76 = t66 + t75 - p
+                t77 = m_rho*m_rho
+                t78 = t39*t33
+                m_rho_rho = k75*t26 + delta_rho*(k75*t25 + delta_rho*(k75*t24 + k77*delta_rho))
+                t79 = t19*(k74*(t12*t77) + k39*(t78*m_rho_rho)) + k78*(t78*m_rho*t22)
+                t80 = t12*t12*t13
+                t81 = _raised(t9, t80, k82)
+                t82 = t14*(t3 + k75*t21 + delta_rho*(k75*t20 + k84*delta_rho))
+                t83 = _raised(t9, t80*t13, k81)
+                t84 = m_rho_rho*t38
+                t85 = t77*(k85*t35 + k11*t32 + k86*(t83*t30) - k87*(tau_s*t37)) + t84
+                t86 = t39*(t33*(m_rho_rho*t50))
+                t87 = k17*(t77*(t12*(k88*t44 - k89*t49) + t81*(k90*t48 - k91*t43)) + t86)
+                t88 = A*_select(t23, 0.0, t85 - t87)
+                t89 = k92*(t78*distance*t19*m_rho)
+                t90 = delta_rho*(distance*t79 + k80*(t81*t19*t77) + t82) + t88 + t89
+                t91 = k96*(t83*t54)
+                t92 = tau_s*(k93*(t81*t57) - k94*(t12*t58)) + k95*t60 + k40*t55 + t91
+                t93 = t77*(t92 - k97*(t81*t58) - k98*(tau_s*t61)) + m_rho_rho*t64
+                t94 = pc*(rho_trial*(t90 + k75*(t14*t22) + _select(t23, 0.0, t93)))
+                t95 = t4 + abs(t66) + abs(t75)
                 work[5*BLOCK + i], work[6*BLOCK + i], work[7*BLOCK + i], done = _advance(
                     work[5*BLOCK + i], work[6*BLOCK + i], work[7*BLOCK + i],
                     work[8*BLOCK + i], work[9*BLOCK + i] != 0.0, _step5,
-                    t66, t84, t85,
+                    t76, t94, t95,
                 )
                 work[9*BLOCK + i] = _select(done, 1.0, 0.0)
                 _pending5 += not done
@@ -5198,12 +6176,12 @@ def _density_kernel(
                 break
         for i in range(count):
             rho = work[5*BLOCK + i]
-            work[10*BLOCK + i] = rho
-        _store(work, 10*BLOCK, out, start, count)
+            work[22*BLOCK + i] = rho
+        _store(work, 22*BLOCK, out, start, count)
 
 
 @_entry
-def _density_point(T, p, guess_2, low_2, high_2, constants):
+def _density_point(constants, T, p, guess_2, low_2, high_2):
     out = np.empty((1, 1))
     work = np.array((T, p, guess_2, low_2, high_2))
     _density_kernel(
@@ -5227,7 +6205,7 @@ def _saturation_density_constants(Tc, rhoc, x0, e2, e3, e4, e5, beta):
 def _saturation_density_kernel(
     _T_values, _guess_2_values, _low_2_values, _high_2_values, constants, out, first, last,
 ):
-    # 40 operations per point
+    # 42 operations per point
     Tc = constants[0]
     rhoc = constants[1]
     x0 = constants[2]
@@ -5241,7 +6219,7 @@ def _saturation_density_kernel(
     k4 = constants[10]
     k5 = constants[11]
     k6 = constants[12]
-    work = np.empty(12*BLOCK)
+    work = _aligned(21*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
@@ -5255,8 +6233,8 @@ def _saturation_density_kernel(
             high_2 = work[3*BLOCK + i]
             tau = k1*(T - Tc)
             t1 = abs(tau)
-            work[10*BLOCK + i] = tau
-            work[11*BLOCK + i] = t1
+            work[13*BLOCK + i] = tau
+            work[20*BLOCK + i] = t1
             work[4*BLOCK + i] = work[7*BLOCK + i] = _clip(guess_2, low_2, high_2)
             work[5*BLOCK + i] = low_2
             work[6*BLOCK + i] = high_2
@@ -5265,8 +6243,6 @@ def _saturation_density_kernel(
             _pending4 = 0
             for i in range(count):
                 rho_trial = work[4*BLOCK + i]
-                tau = work[10*BLOCK + i]
-                t1 = work[11*BLOCK + i]
                 delta_rho = k2*(rho_trial - rhoc)
                 t2 = e4 + e5*delta_rho
                 t3 = e3 + delta_rho*t2
@@ -5274,18 +6250,42 @@ def _saturation_density_kernel(
                 t5 = delta_rho*t4 + 1.0
                 m = delta_rho*t5
                 t6 = abs(m)
-                t7 = _power(t6, _log(t6), k4)
-                tau_s = _raised(t6, t7*t6, k3)
-                t8 = x0*tau_s
-                distance = tau + t8
-                t9 = k2*t4 + delta_rho*(k2*t3 + delta_rho*(k2*t2 + k6*delta_rho))
-                m_rho = k2*t5 + delta_rho*t9
-                t10 = k5*(t7*_sign(m)*m_rho)
-                t11 = t1 + abs(t8)
+                work[9*BLOCK + i] = t6
+                work[12*BLOCK + i] = t6
+                work[14*BLOCK + i] = t4
+                work[15*BLOCK + i] = delta_rho
+                work[16*BLOCK + i] = t3
+                work[17*BLOCK + i] = t2
+                work[18*BLOCK + i] = t5
+                work[19*BLOCK + i] = m
+            _sweep_log(work, _WHOLE(9), _WHOLE(1), count)  # t7
+            for i in range(count):
+                t7 = work[9*BLOCK + i]
+                work[10*BLOCK + i] = k4*t7
+            _sweep_exp(work, _WHOLE(10), _WHOLE(1), count)  # t8
+            for i in range(count):
+                t6 = work[12*BLOCK + i]
+                t8 = work[10*BLOCK + i]
+                tau = work[13*BLOCK + i]
+                t4 = work[14*BLOCK + i]
+                delta_rho = work[15*BLOCK + i]
+                t3 = work[16*BLOCK + i]
+                t2 = work[17*BLOCK + i]
+                t5 = work[18*BLOCK + i]
+                m = work[19*BLOCK + i]
+                t1 = work[20*BLOCK + i]
+                t9 = _power(t6, t8, k4)
+                tau_s = _raised(t6, t9*t6, k3)
+                t10 = x0*tau_s
+                distance = tau + t10
+                t11 = k2*t4 + delta_rho*(k2*t3 + delta_rho*(k2*t2 + k6*delta_rho))
+                m_rho = k2*t5 + delta_rho*t11
+                t12 = k5*(t9*_sign(m)*m_rho)
+                t13 = t1 + abs(t10)
                 work[4*BLOCK + i], work[5*BLOCK + i], work[6*BLOCK + i], done = _advance(
                     work[4*BLOCK + i], work[5*BLOCK + i], work[6*BLOCK + i],
                     work[7*BLOCK + i], work[8*BLOCK + i] != 0.0, _step4,
-                    distance, t10, t11,
+                    distance, t12, t13,
                 )
                 work[8*BLOCK + i] = _select(done, 1.0, 0.0)
                 _pending4 += not done
@@ -5293,12 +6293,12 @@ def _saturation_density_kernel(
                 break
         for i in range(count):
             rho = work[4*BLOCK + i]
-            work[9*BLOCK + i] = rho
-        _store(work, 9*BLOCK, out, start, count)
+            work[11*BLOCK + i] = rho
+        _store(work, 11*BLOCK, out, start, count)
 
 
 @_entry
-def _saturation_density_point(T, guess_2, low_2, high_2, constants):
+def _saturation_density_point(constants, T, guess_2, low_2, high_2):
     out = np.empty((1, 1))
     work = np.array((T, guess_2, low_2, high_2))
     _saturation_density_kernel(
@@ -5323,7 +6323,7 @@ def _pseudocritical_density_constants(Tc, rhoc, x0, e2, e3, e4, e5, r1, beta):
 def _pseudocritical_density_kernel(
     _T_values, _guess_2_values, _low_2_values, _high_2_values, constants, out, first, last,
 ):
-    # 40 operations per point
+    # 42 operations per point
     Tc = constants[0]
     rhoc = constants[1]
     e2 = constants[2]
@@ -5337,7 +6337,7 @@ def _pseudocritical_density_kernel(
     k4 = constants[10]
     k5 = constants[11]
     k6 = constants[12]
-    work = np.empty(12*BLOCK)
+    work = _aligned(21*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
@@ -5351,8 +6351,8 @@ def _pseudocritical_density_kernel(
             high_2 = work[3*BLOCK + i]
             tau = k1*(T - Tc)
             t1 = abs(tau)
-            work[10*BLOCK + i] = tau
-            work[11*BLOCK + i] = t1
+            work[13*BLOCK + i] = tau
+            work[20*BLOCK + i] = t1
             work[4*BLOCK + i] = work[7*BLOCK + i] = _clip(guess_2, low_2, high_2)
             work[5*BLOCK + i] = low_2
             work[6*BLOCK + i] = high_2
@@ -5361,8 +6361,6 @@ def _pseudocritical_density_kernel(
             _pending4 = 0
             for i in range(count):
                 rho_trial = work[4*BLOCK + i]
-                tau = work[10*BLOCK + i]
-                t1 = work[11*BLOCK + i]
                 delta_rho = k2*(rho_trial - rhoc)
                 t2 = e4 + e5*delta_rho
                 t3 = e3 + delta_rho*t2
@@ -5370,18 +6368,42 @@ def _pseudocritical_density_kernel(
                 t5 = delta_rho*t4 + 1.0
                 m = delta_rho*t5
                 t6 = abs(m)
-                t7 = _power(t6, _log(t6), k4)
-                tau_s = _raised(t6, t7*t6, k3)
-                t8 = x1*tau_s
-                t9 = tau + t8
-                t10 = k2*t4 + delta_rho*(k2*t3 + delta_rho*(k2*t2 + k6*delta_rho))
-                m_rho = k2*t5 + delta_rho*t10
-                t11 = k5*(t7*_sign(m)*m_rho)
-                t12 = t1 + abs(t8)
+                work[9*BLOCK + i] = t6
+                work[12*BLOCK + i] = t6
+                work[14*BLOCK + i] = t4
+                work[15*BLOCK + i] = delta_rho
+                work[16*BLOCK + i] = t3
+                work[17*BLOCK + i] = t2
+                work[18*BLOCK + i] = t5
+                work[19*BLOCK + i] = m
+            _sweep_log(work, _WHOLE(9), _WHOLE(1), count)  # t7
+            for i in range(count):
+                t7 = work[9*BLOCK + i]
+                work[10*BLOCK + i] = k4*t7
+            _sweep_exp(work, _WHOLE(10), _WHOLE(1), count)  # t8
+            for i in range(count):
+                t6 = work[12*BLOCK + i]
+                t8 = work[10*BLOCK + i]
+                tau = work[13*BLOCK + i]
+                t4 = work[14*BLOCK + i]
+                delta_rho = work[15*BLOCK + i]
+                t3 = work[16*BLOCK + i]
+                t2 = work[17*BLOCK + i]
+                t5 = work[18*BLOCK + i]
+                m = work[19*BLOCK + i]
+                t1 = work[20*BLOCK + i]
+                t9 = _power(t6, t8, k4)
+                tau_s = _raised(t6, t9*t6, k3)
+                t10 = x1*tau_s
+                t11 = tau + t10
+                t12 = k2*t4 + delta_rho*(k2*t3 + delta_rho*(k2*t2 + k6*delta_rho))
+                m_rho = k2*t5 + delta_rho*t12
+                t13 = k5*(t9*_sign(m)*m_rho)
+                t14 = t1 + abs(t10)
                 work[4*BLOCK + i], work[5*BLOCK + i], work[6*BLOCK + i], done = _advance(
                     work[4*BLOCK + i], work[5*BLOCK + i], work[6*BLOCK + i],
                     work[7*BLOCK + i], work[8*BLOCK + i] != 0.0, _step4,
-                    t9, t11, t12,
+                    t11, t13, t14,
                 )
                 work[8*BLOCK + i] = _select(done, 1.0, 0.0)
                 _pending4 += not done
@@ -5389,12 +6411,12 @@ def _pseudocritical_density_kernel(
                 break
         for i in range(count):
             rho = work[4*BLOCK + i]
-            work[9*BLOCK + i] = rho
-        _store(work, 9*BLOCK, out, start, count)
+            work[11*BLOCK + i] = rho
+        _store(work, 11*BLOCK, out, start, count)
 
 
 @_entry
-def _pseudocritical_density_point(T, guess_2, low_2, high_2, constants):
+def _pseudocritical_density_point(constants, T, guess_2, low_2, high_2):
     out = np.empty((1, 1))
     work = np.array((T, guess_2, low_2, high_2))
     _pseudocritical_density_kernel(
@@ -5413,7 +6435,7 @@ def _critical_point_kernel(constants, out, first, last):
     # 0 operations per point
     Tc = constants[0]
     rhoc = constants[1]
-    work = np.empty(2*BLOCK)
+    work = _aligned(2*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         for i in range(count):
@@ -5706,7 +6728,7 @@ def _helmholtz_energy_jacobian_constants(
 
 @_entry
 def _helmholtz_energy_jacobian_kernel(_T_values, _rho_values, constants, out, first, last):
-    # 563 operations per point
+    # 579 operations per point
     Tc = constants[0]
     pc = constants[1]
     rhoc = constants[2]
@@ -5842,22 +6864,13 @@ def _helmholtz_energy_jacobian_kernel(_T_values, _rho_values, constants, out, fi
     k237 = constants[132]
     k238 = constants[133]
     c_Delta = constants[134]
-    work = np.empty(35*BLOCK)
+    work = _aligned(63*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
         for i in range(count):
-            T = work[0*BLOCK + i]
             rho = work[1*BLOCK + i]
-            tau = k2*(T - Tc)
-            t1 = tau*tau
-            t2 = B3 + B4*tau
-            t3 = B2 + tau*t2
-            t4 = t1*t3
-            t5 = 1.0/rho
-            t6 = A2 + A3*tau
-            t7 = a1 - tau*t6
             delta_rho = k3*(rho - rhoc)
             t8 = e4 + e5*delta_rho
             t9 = e3 + delta_rho*t8
@@ -5865,177 +6878,252 @@ def _helmholtz_energy_jacobian_kernel(_T_values, _rho_values, constants, out, fi
             t11 = delta_rho*t10 + 1.0
             m = delta_rho*t11
             t12 = abs(m)
-            t13 = _log(t12)
-            t14 = _power(t12, t13, k5)
-            tau_s = _raised(t12, t14*t12, k4)
+            work[2*BLOCK + i] = t12
+            work[50*BLOCK + i] = t12
+            work[53*BLOCK + i] = delta_rho
+            work[54*BLOCK + i] = m
+            work[58*BLOCK + i] = t9
+            work[59*BLOCK + i] = t8
+            work[60*BLOCK + i] = t11
+            work[61*BLOCK + i] = t10
+        _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t13
+        for i in range(count):
+            t13 = work[2*BLOCK + i]
+            work[3*BLOCK + i] = k5*t13
+            work[4*BLOCK + i] = k37*t13
+            work[5*BLOCK + i] = k82*t13
+        _sweep_exp(work, _WHOLE(3), _WHOLE(3), count)  # t14, t31, t40
+        for i in range(count):
+            T = work[0*BLOCK + i]
+            t12 = work[50*BLOCK + i]
+            t14 = work[3*BLOCK + i]
+            tau = k2*(T - Tc)
+            t15 = _power(t12, t14, k5)
+            tau_s = _raised(t12, t15*t12, k4)
+            t24 = tau + x3*tau_s
+            t43 = x1*tau_s + tau
+            t48 = tau + x2*tau_s
+            work[6*BLOCK + i] = abs(t24)
+            work[7*BLOCK + i] = abs(t43)
+            work[8*BLOCK + i] = abs(t48)
+            work[9*BLOCK + i] = t24
+            work[10*BLOCK + i] = t43
+            work[11*BLOCK + i] = t48
+            work[51*BLOCK + i] = tau
+            work[52*BLOCK + i] = tau_s
+            work[55*BLOCK + i] = t24
+            work[56*BLOCK + i] = t43
+            work[57*BLOCK + i] = t48
+            work[62*BLOCK + i] = t15
+        _sweep_log(work, _WHOLE(6), _WHOLE(6), count)  # t25, t44, t49, t107, t113, t114
+        for i in range(count):
+            t25 = work[6*BLOCK + i]
+            t44 = work[7*BLOCK + i]
+            t49 = work[8*BLOCK + i]
+            work[12*BLOCK + i] = k6*t25
+            work[13*BLOCK + i] = k23*t25
+            work[14*BLOCK + i] = k63*t44
+            work[15*BLOCK + i] = k63*t49
+            work[16*BLOCK + i] = k74*t25
+        _sweep_exp(work, _WHOLE(12), _WHOLE(5), count)  # t26, t35, t45, t50, t54
+        for i in range(count):
+            tau = work[51*BLOCK + i]
+            rho = work[1*BLOCK + i]
+            tau_s = work[52*BLOCK + i]
+            delta_rho = work[53*BLOCK + i]
+            m = work[54*BLOCK + i]
+            t24 = work[55*BLOCK + i]
+            t26 = work[12*BLOCK + i]
+            t12 = work[50*BLOCK + i]
+            t31 = work[4*BLOCK + i]
+            t35 = work[13*BLOCK + i]
+            t40 = work[5*BLOCK + i]
+            t43 = work[56*BLOCK + i]
+            t45 = work[14*BLOCK + i]
+            t48 = work[57*BLOCK + i]
+            t50 = work[15*BLOCK + i]
+            t54 = work[16*BLOCK + i]
+            T = work[0*BLOCK + i]
+            t9 = work[58*BLOCK + i]
+            t8 = work[59*BLOCK + i]
+            t11 = work[60*BLOCK + i]
+            t10 = work[61*BLOCK + i]
+            t15 = work[62*BLOCK + i]
+            t13 = work[2*BLOCK + i]
+            t107 = work[9*BLOCK + i]
+            t114 = work[11*BLOCK + i]
+            t113 = work[10*BLOCK + i]
+            t1 = tau*tau
+            t2 = B3 + B4*tau
+            t3 = B2 + tau*t2
+            t4 = t1*t3
+            t5 = 1.0/rho
+            t6 = A2 + A3*tau
+            t7 = a1 - tau*t6
             distance = tau + x0*tau_s
-            t15 = distance*distance
-            t16 = C21 + C31*delta_rho
-            t17 = C11 + delta_rho*t16
-            t18 = C40 + C50*delta_rho
-            t19 = C30 + delta_rho*t18
-            t20 = C20 + delta_rho*t19
-            t21 = C10 + tau*t17 + delta_rho*t20
-            t22 = (tau == 0.0) & (m == 0.0)
-            t23 = tau + x3*tau_s
-            t24 = _log(abs(t23))
-            t25 = _power(t23, t24, k6)
-            t26 = _raised(t23, t25*t23, k13)
-            t27 = tau_s*t26
-            t28 = _raised(t23, t25*(t23*t23), k8) + k11*t27
-            t29 = _power(t12, t13, k37)
-            t30 = _raised(t12, t29*t12, k38)
-            t31 = m*m
-            t32 = _power(t23, t24, k23)
-            t33 = _raised(t23, t32*t23, k31)
-            t34 = t31*t33
-            t35 = _select(t22, 0.0, W1*t28 + c*t30 + W2*t34)
-            t36 = _power(t12, t13, k82)
-            t37 = _raised(t12, t36*t12, k83)
-            t38 = x1*tau_s + tau
-            t39 = _power(t38, _log(abs(t38)), k63)
-            t40 = _raised(t38, t39*t38, k56)
-            t41 = tau + x2*tau_s
-            t42 = _power(t41, _log(abs(t41)), k63)
-            t43 = _raised(t41, t42*t41, k56)
-            t44 = t40 - epsilon*t43
-            t45 = _power(t23, t24, k74)
-            t46 = _raised(t23, t45*t23, k77)
-            t47 = _select(t22, k60, c_2*t37 + k55*t44 + b_star*(t31*t46))
-            t48 = t5*(tau*t7 + 1.0 - delta_rho*t15*t21 - t35 - A*t47)
-            value = k1*t4 - pc*t48
-            t49 = t31*T
-            t50 = _select(t22, 0.0, W1*(T*(k87*t26 + k88*(tau_s*t25))) + k89*(t49*t32))
-            t51 = T*(k85*t7 - delta_rho*(k86*(distance*t21) + k85*(t15*t17))) + t50
-            t52 = _select(t22, k55*(k91*T), k55*(T*(k92*t39 - k93*t42)) + k94*(t49*t45))
-            t53 = k96*(T*tau*t3)
-            t54 = k1*(t1*(T*(k85*t2 + k97*tau)))
-            d_Tc = pc*(t5*(t51 + A*t52 - tau*(T*(k85*t6 + k95*tau)))) - t53 - t54
-            d_pc = k3*t4 - t48
-            t55 = delta_rho*(k99*(rho*t9) + delta_rho*(rho*(k99*t8 + k100*delta_rho)))
-            m_rhoc = -(k99*(rho*t11) + delta_rho*(k99*(rho*t10) + t55))
-            t56 = _sign(m)
-            t57 = t12*t12
-            t58 = _raised(t12, t14*t57, k105)
-            t59 = k101*(m*t46) - t56*(k103*t36 + k104*(t58*t45))
-            t60 = k106*t39 - k107*t42
-            t61 = k108*(delta_rho*t14*t56*distance*t21*m_rhoc)
-            t62 = A*_select(t22, 0.0, m_rhoc*t59 - k55*(t14*(t56*(m_rhoc*t60)))) + t61
-            t63 = k109*(m*t33) - t56*(k111*(t14*tau_s*t25) + k113*t29 + k115*(t58*t32))
-            t64 = delta_rho*(k99*(rho*t19) + delta_rho*(rho*(k99*t18 + k117*delta_rho)))
-            t65 = delta_rho*(tau*(rho*(k99*t16 + k116*delta_rho)) + k99*(rho*t20) + t64)
-            t66 = t5*(t62 + _select(t22, 0.0, m_rhoc*t63) - t15*(k99*(rho*t21) + t65))
-            d_rhoc = pc*t66 - k118*t4
-            t67 = delta_rho*tau_s*distance*t21
-            t68 = tau_s*tau_s*t25
-            t69 = t31*tau_s
-            t70 = t69*t32
-            t71 = k55*(tau_s*(k146*t39 - k150*t42) + epsilon_x0*t43)
-            t72 = t31*(k142*t46 - k143*(tau_s*t45)) + k144*t44 - k159*t37 - t71
-            t73 = A*_select(t22, k139, t72)
-            t74 = 2.0*t67 + _select(t22, 0.0, -(k120*t68 + k128*t30 + k129*t70)) + t73
-            d_x0 = pc*(t5*t74)
-            t75 = delta_rho*delta_rho
-            t76 = t14*(t56*t60)
-            t77 = delta_rho*t75
-            t78 = k108*(t77*t14*t56*distance*t21)
-            t79 = _select(t22, 0.0, t75*t63)
-            d_e2 = pc*(t5*(A*_select(t22, 0.0, t75*t59 - k55*(t75*t76)) + t78 + t79))
-            t80 = delta_rho*t77
-            t81 = k108*(t80*t14*t56*distance*t21)
-            t82 = _select(t22, 0.0, t77*t63)
-            d_e3 = pc*(t5*(A*_select(t22, 0.0, t77*t59 - k55*(t77*t76)) + t81 + t82))
-            t83 = delta_rho*t80
-            t84 = k108*(t83*t14*t56*distance*t21)
-            t85 = _select(t22, 0.0, t80*t63)
-            d_e4 = pc*(t5*(A*_select(t22, 0.0, t80*t59 - k55*(t80*t76)) + t84 + t85))
-            t86 = k108*(delta_rho*t83*t14*t56*distance*t21)
-            t87 = _select(t22, 0.0, t83*t63)
-            d_e5 = pc*(t5*(A*_select(t22, 0.0, t83*t59 - k55*(t83*t76)) + t86 + t87))
-            d_A = pc*(t5*t47)
-            d_q = k160*(t5*_select(t22, k161, a_star*t44 - k162*t37))
-            t88 = k170*t37 - k171*t44 - k55*(k168*(tau_s*t39) + k172*t43)
-            d_r1 = k160*(t5*_select(t22, k167, t88))
-            t89 = k176*t44 + k55*(k177*t43 + k178*(tau_s*t42)) - k180*t37
-            d_r2 = k160*(t5*_select(t22, k175, t89))
-            t90 = _select(t22, 0.0, -(k186*t68 + k188*t30 + k189*t70))
-            d_r3 = pc*(t5*(A*_select(t22, 0.0, -(k184*t37 + k183*(t69*t45))) + t90))
-            d_W1 = pc*(t5*_select(t22, 0.0, t28 - k190*t30))
-            d_W2 = pc*(t5*_select(t22, 0.0, k191*t30 + t34))
+            t16 = distance*distance
+            t17 = C21 + C31*delta_rho
+            t18 = C11 + delta_rho*t17
+            t19 = C40 + C50*delta_rho
+            t20 = C30 + delta_rho*t19
+            t21 = C20 + delta_rho*t20
+            t22 = C10 + tau*t18 + delta_rho*t21
+            t23 = (tau == 0.0) & (m == 0.0)
+            t27 = _power(t24, t26, k6)
+            t28 = _raised(t24, t27*t24, k13)
+            t29 = tau_s*t28
+            t30 = _raised(t24, t27*(t24*t24), k8) + k11*t29
+            t32 = _power(t12, t31, k37)
+            t33 = _raised(t12, t32*t12, k38)
+            t34 = m*m
+            t36 = _power(t24, t35, k23)
+            t37 = _raised(t24, t36*t24, k31)
+            t38 = t34*t37
+            t39 = _select(t23, 0.0, W1*t30 + c*t33 + W2*t38)
+            t41 = _power(t12, t40, k82)
+            t42 = _raised(t12, t41*t12, k83)
+            t46 = _power(t43, t45, k63)
+            t47 = _raised(t43, t46*t43, k56)
+            t51 = _power(t48, t50, k63)
+            t52 = _raised(t48, t51*t48, k56)
+            t53 = t47 - epsilon*t52
+            t55 = _power(t24, t54, k74)
+            t56 = _raised(t24, t55*t24, k77)
+            t57 = _select(t23, k60, c_2*t42 + k55*t53 + b_star*(t34*t56))
+            t58 = t5*(tau*t7 + 1.0 - delta_rho*t16*t22 - t39 - A*t57)
+            value = k1*t4 - pc*t58
+            t59 = t34*T
+            t60 = _select(t23, 0.0, W1*(T*(k87*t28 + k88*(tau_s*t27))) + k89*(t59*t36))
+            t61 = T*(k85*t7 - delta_rho*(k86*(distance*t22) + k85*(t16*t18))) + t60
+            t62 = _select(t23, k55*(k91*T), k55*(T*(k92*t46 - k93*t51)) + k94*(t59*t55))
+            t63 = k96*(T*tau*t3)
+            t64 = k1*(t1*(T*(k85*t2 + k97*tau)))
+            d_Tc = pc*(t5*(t61 + A*t62 - tau*(T*(k85*t6 + k95*tau)))) - t63 - t64
+            d_pc = k3*t4 - t58
+            t65 = delta_rho*(k99*(rho*t9) + delta_rho*(rho*(k99*t8 + k100*delta_rho)))
+            m_rhoc = -(k99*(rho*t11) + delta_rho*(k99*(rho*t10) + t65))
+            t66 = _sign(m)
+            t67 = t12*t12
+            t68 = _raised(t12, t15*t67, k105)
+            t69 = k101*(m*t56) - t66*(k103*t41 + k104*(t68*t55))
+            t70 = k106*t46 - k107*t51
+            t71 = k108*(delta_rho*t15*t66*distance*t22*m_rhoc)
+            t72 = A*_select(t23, 0.0, m_rhoc*t69 - k55*(t15*(t66*(m_rhoc*t70)))) + t71
+            t73 = k109*(m*t37) - t66*(k111*(t15*tau_s*t27) + k113*t32 + k115*(t68*t36))
+            t74 = delta_rho*(k99*(rho*t20) + delta_rho*(rho*(k99*t19 + k117*delta_rho)))
+            t75 = delta_rho*(tau*(rho*(k99*t17 + k116*delta_rho)) + k99*(rho*t21) + t74)
+            t76 = t5*(t72 + _select(t23, 0.0, m_rhoc*t73) - t16*(k99*(rho*t22) + t75))
+            d_rhoc = pc*t76 - k118*t4
+            t77 = delta_rho*tau_s*distance*t22
+            t78 = tau_s*tau_s*t27
+            t79 = t34*tau_s
+            t80 = t79*t36
+            t81 = k55*(tau_s*(k146*t46 - k150*t51) + epsilon_x0*t52)
+            t82 = t34*(k142*t56 - k143*(tau_s*t55)) + k144*t53 - k159*t42 - t81
+            t83 = A*_select(t23, k139, t82)
+            t84 = 2.0*t77 + _select(t23, 0.0, -(k120*t78 + k128*t33 + k129*t80)) + t83
+            d_x0 = pc*(t5*t84)
+            t85 = delta_rho*delta_rho
+            t86 = t15*(t66*t70)
+            t87 = delta_rho*t85
+            t88 = k108*(t87*t15*t66*distance*t22)
+            t89 = _select(t23, 0.0, t85*t73)
+            d_e2 = pc*(t5*(A*_select(t23, 0.0, t85*t69 - k55*(t85*t86)) + t88 + t89))
+            t90 = delta_rho*t87
+            t91 = k108*(t90*t15*t66*distance*t22)
+            t92 = _select(t23, 0.0, t87*t73)
+            d_e3 = pc*(t5*(A*_select(t23, 0.0, t87*t69 - k55*(t87*t86)) + t91 + t92))
+            t93 = delta_rho*t90
+            t94 = k108*(t93*t15*t66*distance*t22)
+            t95 = _select(t23, 0.0, t90*t73)
+            d_e4 = pc*(t5*(A*_select(t23, 0.0, t90*t69 - k55*(t90*t86)) + t94 + t95))
+            t96 = k108*(delta_rho*t93*t15*t66*distance*t22)
+            t97 = _select(t23, 0.0, t93*t73)
+            d_e5 = pc*(t5*(A*_select(t23, 0.0, t93*t69 - k55*(t93*t86)) + t96 + t97))
+            d_A = pc*(t5*t57)
+            d_q = k160*(t5*_select(t23, k161, a_star*t53 - k162*t42))
+            t98 = k170*t42 - k171*t53 - k55*(k168*(tau_s*t46) + k172*t52)
+            d_r1 = k160*(t5*_select(t23, k167, t98))
+            t99 = k176*t53 + k55*(k177*t52 + k178*(tau_s*t51)) - k180*t42
+            d_r2 = k160*(t5*_select(t23, k175, t99))
+            t100 = _select(t23, 0.0, -(k186*t78 + k188*t33 + k189*t80))
+            d_r3 = pc*(t5*(A*_select(t23, 0.0, -(k184*t42 + k183*(t79*t55))) + t100))
+            d_W1 = pc*(t5*_select(t23, 0.0, t30 - k190*t33))
+            d_W2 = pc*(t5*_select(t23, 0.0, k191*t33 + t38))
             d_a1 = -pc*(t5*tau)
             d_A2 = pc*(t5*t1)
-            t91 = tau*t1
-            d_A3 = pc*(t5*t91)
+            t101 = tau*t1
+            d_A3 = pc*(t5*t101)
             d_B2 = k1*t1
-            d_B3 = k1*t91
-            d_B4 = k1*(tau*t91)
-            t92 = t5*delta_rho
-            d_C10 = pc*(t92*t15)
-            t93 = t5*t75
-            d_C20 = pc*(t93*t15)
-            t94 = t5*t77
-            d_C30 = pc*(t94*t15)
-            d_C40 = pc*(t5*t80*t15)
-            d_C50 = pc*(t5*t83*t15)
-            d_C11 = pc*(t92*tau*t15)
-            d_C21 = pc*(t93*tau*t15)
-            d_C31 = pc*(t94*tau*t15)
-            t95 = _select(t12 == 0.0, 0.0, t13)
-            t96 = k196*t95
-            t97 = _select(t23 == 0.0, 0.0, _log(t23))
-            t98 = W1*(t97*t28 - x3*t27)
-            t99 = t34*t97
-            t100 = W2*t99
-            t101 = t37*(c_alpha_2 - k219*t95) + k220*t44 - t31*(t46*(k222 + b_star*t97))
-            t102 = epsilon*(t43*_select(t41 == 0.0, 0.0, _log(t41)))
-            t103 = t101 - k55*(t40*_select(t38 == 0.0, 0.0, _log(t38)) - t102)
-            t104 = A*_select(t22, k209, t103)
-            d_alpha = pc*(t5*(_select(t22, 0.0, t30*(c_alpha - t96) - t98 - t100) + t104))
-            t105 = _raised(t12, t14*(t12*t57), k227)
-            t106 = t95*(k224*t68 + k225*t30 + k226*(t105*t32)) - k109*t99 - k228*t30
-            t107 = t37*(k230*t95 - k233) + k234*t44 + k55*(tau_s*(t95*(k235*t39 - k236*t42)))
-            t108 = t107 + k237*(t105*t45*t95) - t31*(t46*(k101*t97 + k238))
-            t109 = k223*(t67*t95) - _select(t22, 0.0, t106) - A*_select(t22, k229, t108)
-            d_beta = -pc*(t5*t109)
-            d_Delta = pc*(t5*_select(t22, 0.0, t30*(t96 + c_Delta) + t98 + t100))
-            work[2*BLOCK + i] = value
-            work[3*BLOCK + i] = d_Tc
-            work[4*BLOCK + i] = d_pc
-            work[5*BLOCK + i] = d_rhoc
-            work[6*BLOCK + i] = d_x0
-            work[7*BLOCK + i] = d_e2
-            work[8*BLOCK + i] = d_e3
-            work[9*BLOCK + i] = d_e4
-            work[10*BLOCK + i] = d_e5
-            work[11*BLOCK + i] = d_A
-            work[12*BLOCK + i] = d_q
-            work[13*BLOCK + i] = d_r1
-            work[14*BLOCK + i] = d_r2
-            work[15*BLOCK + i] = d_r3
-            work[16*BLOCK + i] = d_W1
-            work[17*BLOCK + i] = d_W2
-            work[18*BLOCK + i] = d_a1
-            work[19*BLOCK + i] = d_A2
-            work[20*BLOCK + i] = d_A3
-            work[21*BLOCK + i] = d_B2
-            work[22*BLOCK + i] = d_B3
-            work[23*BLOCK + i] = d_B4
-            work[24*BLOCK + i] = d_C10
-            work[25*BLOCK + i] = d_C20
-            work[26*BLOCK + i] = d_C30
-            work[27*BLOCK + i] = d_C40
-            work[28*BLOCK + i] = d_C50
-            work[29*BLOCK + i] = d_C11
-            work[30*BLOCK + i] = d_C21
-            work[31*BLOCK + i] = d_C31
-            work[32*BLOCK + i] = d_alpha
-            work[33*BLOCK + i] = d_beta
-            work[34*BLOCK + i] = d_Delta
-        _store(work, 2*BLOCK, out, start, count)
+            d_B3 = k1*t101
+            d_B4 = k1*(tau*t101)
+            t102 = t5*delta_rho
+            d_C10 = pc*(t102*t16)
+            t103 = t5*t85
+            d_C20 = pc*(t103*t16)
+            t104 = t5*t87
+            d_C30 = pc*(t104*t16)
+            d_C40 = pc*(t5*t90*t16)
+            d_C50 = pc*(t5*t93*t16)
+            d_C11 = pc*(t102*tau*t16)
+            d_C21 = pc*(t103*tau*t16)
+            d_C31 = pc*(t104*tau*t16)
+            t105 = _select(t12 == 0.0, 0.0, t13)
+            t106 = k196*t105
+            t108 = _select(t24 == 0.0, 0.0, t107)
+            t109 = W1*(t108*t30 - x3*t29)
+            t110 = t38*t108
+            t111 = W2*t110
+            t112 = t42*(c_alpha_2 - k219*t105) + k220*t53 - t34*(t56*(k222 + b_star*t108))
+            t115 = epsilon*(t52*_select(t48 == 0.0, 0.0, t114))
+            t116 = t112 - k55*(t47*_select(t43 == 0.0, 0.0, t113) - t115)
+            t117 = A*_select(t23, k209, t116)
+            d_alpha = pc*(t5*(_select(t23, 0.0, t33*(c_alpha - t106) - t109 - t111) + t117))
+            t118 = _raised(t12, t15*(t12*t67), k227)
+            t119 = t105*(k224*t78 + k225*t33 + k226*(t118*t36)) - k109*t110 - k228*t33
+            t120 = t42*(k230*t105 - k233) + k234*t53 + k55*(tau_s*(t105*(k235*t46 - k236*t51)))
+            t121 = t120 + k237*(t118*t55*t105) - t34*(t56*(k101*t108 + k238))
+            t122 = k223*(t77*t105) - _select(t23, 0.0, t119) - A*_select(t23, k229, t121)
+            d_beta = -pc*(t5*t122)
+            d_Delta = pc*(t5*_select(t23, 0.0, t33*(t106 + c_Delta) + t109 + t111))
+            work[17*BLOCK + i] = value
+            work[18*BLOCK + i] = d_Tc
+            work[19*BLOCK + i] = d_pc
+            work[20*BLOCK + i] = d_rhoc
+            work[21*BLOCK + i] = d_x0
+            work[22*BLOCK + i] = d_e2
+            work[23*BLOCK + i] = d_e3
+            work[24*BLOCK + i] = d_e4
+            work[25*BLOCK + i] = d_e5
+            work[26*BLOCK + i] = d_A
+            work[27*BLOCK + i] = d_q
+            work[28*BLOCK + i] = d_r1
+            work[29*BLOCK + i] = d_r2
+            work[30*BLOCK + i] = d_r3
+            work[31*BLOCK + i] = d_W1
+            work[32*BLOCK + i] = d_W2
+            work[33*BLOCK + i] = d_a1
+            work[34*BLOCK + i] = d_A2
+            work[35*BLOCK + i] = d_A3
+            work[36*BLOCK + i] = d_B2
+            work[37*BLOCK + i] = d_B3
+            work[38*BLOCK + i] = d_B4
+            work[39*BLOCK + i] = d_C10
+            work[40*BLOCK + i] = d_C20
+            work[41*BLOCK + i] = d_C30
+            work[42*BLOCK + i] = d_C40
+            work[43*BLOCK + i] = d_C50
+            work[44*BLOCK + i] = d_C11
+            work[45*BLOCK + i] = d_C21
+            work[46*BLOCK + i] = d_C31
+            work[47*BLOCK + i] = d_alpha
+            work[48*BLOCK + i] = d_beta
+            work[49*BLOCK + i] = d_Delta
+        _store(work, 17*BLOCK, out, start, count)
 
 
 @_entry
-def _helmholtz_energy_jacobian_point(T, rho, constants):
+def _helmholtz_energy_jacobian_point(constants, T, rho):
     out = np.empty((33, 1))
     work = np.array((T, rho))
     _helmholtz_energy_jacobian_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
@@ -6528,7 +7616,7 @@ def _pressure_jacobian_constants(
 
 @_entry
 def _pressure_jacobian_kernel(_T_values, _rho_values, constants, out, first, last):
-    # 1410 operations per point
+    # 1426 operations per point
     Tc = constants[0]
     pc = constants[1]
     rhoc = constants[2]
@@ -6813,15 +7901,13 @@ def _pressure_jacobian_kernel(_T_values, _rho_values, constants, out, first, las
     k430 = constants[281]
     c_Delta = constants[282]
     k431 = constants[283]
-    work = np.empty(35*BLOCK)
+    work = _aligned(64*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
         for i in range(count):
-            T = work[0*BLOCK + i]
             rho = work[1*BLOCK + i]
-            tau = k1*(T - Tc)
             delta_rho = k2*(rho - rhoc)
             t1 = e4 + e5*delta_rho
             t2 = e3 + delta_rho*t1
@@ -6829,333 +7915,403 @@ def _pressure_jacobian_kernel(_T_values, _rho_values, constants, out, first, las
             t4 = delta_rho*t3 + 1.0
             m = delta_rho*t4
             t5 = abs(m)
-            t6 = _log(t5)
-            t7 = _power(t5, t6, k4)
-            t8 = t5*t5
-            tau_s = _raised(t5, t7*t8, k3)
+            work[2*BLOCK + i] = t5
+            work[50*BLOCK + i] = t5
+            work[53*BLOCK + i] = delta_rho
+            work[54*BLOCK + i] = m
+            work[55*BLOCK + i] = t1
+            work[56*BLOCK + i] = t2
+            work[57*BLOCK + i] = t3
+            work[58*BLOCK + i] = t4
+        _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t6
+        for i in range(count):
+            t6 = work[2*BLOCK + i]
+            work[3*BLOCK + i] = k4*t6
+            work[4*BLOCK + i] = k53*t6
+            work[5*BLOCK + i] = k97*t6
+        _sweep_exp(work, _WHOLE(3), _WHOLE(3), count)  # t7, t34, t69
+        for i in range(count):
+            T = work[0*BLOCK + i]
+            t5 = work[50*BLOCK + i]
+            t7 = work[3*BLOCK + i]
+            tau = k1*(T - Tc)
+            t8 = _power(t5, t7, k4)
+            t9 = t5*t5
+            tau_s = _raised(t5, t8*t9, k3)
+            t26 = tau + x3*tau_s
+            t43 = x1*tau_s + tau
+            t48 = tau + x2*tau_s
+            work[6*BLOCK + i] = abs(t26)
+            work[7*BLOCK + i] = abs(t43)
+            work[8*BLOCK + i] = abs(t48)
+            work[9*BLOCK + i] = t26
+            work[10*BLOCK + i] = t43
+            work[11*BLOCK + i] = t48
+            work[51*BLOCK + i] = tau
+            work[52*BLOCK + i] = tau_s
+            work[59*BLOCK + i] = t26
+            work[60*BLOCK + i] = t9
+            work[61*BLOCK + i] = t8
+            work[62*BLOCK + i] = t43
+            work[63*BLOCK + i] = t48
+        _sweep_log(work, _WHOLE(6), _WHOLE(6), count)  # t27, t44, t49, t228, t232, t234
+        for i in range(count):
+            t27 = work[6*BLOCK + i]
+            t44 = work[7*BLOCK + i]
+            t49 = work[8*BLOCK + i]
+            work[12*BLOCK + i] = k17*t27
+            work[13*BLOCK + i] = k60*t44
+            work[14*BLOCK + i] = k60*t49
+            work[15*BLOCK + i] = k64*t27
+            work[16*BLOCK + i] = k76*t27
+        _sweep_exp(work, _WHOLE(12), _WHOLE(5), count)  # t28, t45, t50, t60, t65
+        for i in range(count):
+            tau = work[51*BLOCK + i]
+            tau_s = work[52*BLOCK + i]
+            delta_rho = work[53*BLOCK + i]
+            m = work[54*BLOCK + i]
+            t1 = work[55*BLOCK + i]
+            t2 = work[56*BLOCK + i]
+            t3 = work[57*BLOCK + i]
+            t4 = work[58*BLOCK + i]
+            t26 = work[59*BLOCK + i]
+            t28 = work[12*BLOCK + i]
+            t5 = work[50*BLOCK + i]
+            t34 = work[4*BLOCK + i]
+            t9 = work[60*BLOCK + i]
+            t8 = work[61*BLOCK + i]
+            t43 = work[62*BLOCK + i]
+            t45 = work[13*BLOCK + i]
+            t48 = work[63*BLOCK + i]
+            t50 = work[14*BLOCK + i]
+            t60 = work[15*BLOCK + i]
+            t65 = work[16*BLOCK + i]
+            t69 = work[5*BLOCK + i]
+            rho = work[1*BLOCK + i]
+            T = work[0*BLOCK + i]
+            t6 = work[2*BLOCK + i]
+            t228 = work[9*BLOCK + i]
+            t232 = work[10*BLOCK + i]
+            t234 = work[11*BLOCK + i]
             distance = tau + x0*tau_s
-            t9 = distance*distance
-            t10 = C21 + C31*delta_rho
-            t11 = C11 + delta_rho*t10
-            t12 = C40 + C50*delta_rho
-            t13 = C30 + delta_rho*t12
-            t14 = C20 + delta_rho*t13
-            t15 = C10 + tau*t11 + delta_rho*t14
-            t16 = k2*t10 + k5*delta_rho
-            t17 = k2*t12 + k6*delta_rho
-            t18 = k2*t13 + delta_rho*t17
-            t19 = tau*t16 + k2*t14 + delta_rho*t18
-            t20 = delta_rho*t19
-            t21 = (tau == 0.0) & (m == 0.0)
-            t22 = k2*t1 + k7*delta_rho
-            t23 = k2*t2 + delta_rho*t22
-            t24 = k2*t3 + delta_rho*t23
-            m_rho = k2*t4 + delta_rho*t24
-            t25 = tau + x3*tau_s
-            t26 = _log(abs(t25))
-            t27 = _power(t25, t26, k17)
-            t28 = t25*t25
-            t29 = _raised(t25, t27*t28, k18)
-            t30 = m*t29
-            t31 = _sign(m)
-            t32 = _power(t5, t6, k53)
-            t33 = _raised(t5, t32*t5, k55)
-            t34 = t5*t8
-            t35 = _raised(t5, t7*t34, k57)
-            t36 = _raised(t25, t27*t25, k44)
-            t37 = t35*t36
-            t38 = k16*t30 - t31*(k51*t33 + k56*t37)
-            t39 = _raised(t5, t7*t5, k58)
-            t40 = x1*tau_s + tau
-            t41 = _power(t40, _log(abs(t40)), k60)
-            t42 = _raised(t40, t41*t40, k32)
-            t43 = tau + x2*tau_s
-            t44 = _power(t43, _log(abs(t43)), k60)
-            t45 = _raised(t43, t44*t43, k32)
-            t46 = k59*t42 - k61*t45
-            t47 = t39*(t31*(m_rho*t46))
-            t48 = _select(t21, 0.0, m_rho*t38 - k29*t47)
-            t49 = delta_rho*t39*t31
-            t50 = t49*distance
-            t51 = t50*t15
-            t52 = t51*m_rho
-            t53 = _power(t25, t26, k64)
-            t54 = _raised(t25, t53*t28, k66)
-            t55 = m*t54
-            t56 = t39*tau_s
-            t57 = _power(t25, t26, k76)
-            t58 = _raised(t25, t57*t25, k75)
-            t59 = t56*t58
-            t60 = _power(t5, t6, k97)
-            t61 = _raised(t5, t60*t5, k99)
-            t62 = _raised(t25, t53*t25, k83)
-            t63 = t35*t62
-            t64 = k63*t55 - t31*(k74*t59 + k95*t61 + k102*t63)
-            t65 = _select(t21, 0.0, m_rho*t64)
-            t66 = rho*(t9*(k2*t15 + t20) + A*t48 + k62*t52 + t65)
-            t67 = A2 + A3*tau
-            t68 = a1 - tau*t67
-            t69 = tau*t68
-            t70 = delta_rho*t9
-            t71 = t70*t15
-            t72 = _raised(t25, t57*t28, k105)
-            t73 = tau_s*t72
-            t74 = _raised(t25, t57*(t25*t28), k103) + k104*t73
-            t75 = _raised(t5, t60*t8, k106)
-            t76 = m*m
-            t77 = t76*t54
-            t78 = _select(t21, 0.0, W1*t74 + c_2*t75 + W2*t77)
-            t79 = _raised(t5, t32*t8, k112)
-            t80 = _raised(t40, t41*(t40*t40), k107)
-            t81 = _raised(t43, t44*(t43*t43), k107)
-            t82 = t80 - epsilon*t81
-            t83 = _select(t21, k111, c*t79 + k29*t82 + b_star*(t76*t29))
-            t84 = A*t83
-            value = pc*t66 + pc*(t69 + 1.0 - t71 - t78 - t84)
-            t85 = k29*(t39*(t31*(T*(m_rho*(k121*t41 - k123*t44)))))
-            t86 = A*_select(t21, 0.0, T*(m_rho*(k115*(m*t36) - k119*(t35*t31*t27))) - t85)
-            t87 = T*(m_rho*(k125*(m*t62) - t31*(k126*(t56*t57) + k128*(t35*t53))))
-            t88 = t39*(t31*(m_rho*(k129*t15 + k129*(distance*t11)))) + k131*(distance*t19)
-            t89 = distance*t15
-            t90 = t9*t11
-            t91 = T*(delta_rho*(t88 + k130*(t9*t16)) + k133*t89 + k132*t90)
-            t92 = tau_s*t58
-            t93 = t76*T
-            t94 = _select(t21, 0.0, W1*(T*(k134*t72 + k135*t92)) + k124*(t93*t62))
-            t95 = _select(t21, k29*(k137*T), k29*(T*(k138*t42 - k139*t45)) + k114*(t93*t36))
-            t96 = tau*(T*(k130*t67 + k140*tau))
-            t97 = T*(k130*t68 - delta_rho*(k131*t89 + k130*t90)) + t94 + A*t95 - t96
-            d_Tc = pc*(rho*(t86 + _select(t21, 0.0, t87) - t91)) - pc*t97
-            d_pc = t69 + t66 + 1.0 - t71 - t78 - t84
-            t98 = k145*t1 + k146*delta_rho
-            t99 = rho*t98
-            t100 = k145*(rho*t2) + delta_rho*t99
-            t101 = k145*(rho*t3) + delta_rho*t100
-            m_rhoc = -(k145*(rho*t4) + delta_rho*t101)
-            t102 = k145*t2 + k2*t99 + k145*(rho*t22) + delta_rho*(t98 + k148*rho)
-            t103 = delta_rho*(k145*t3 + k2*t100 + k145*(rho*t23) + delta_rho*t102)
-            m_rho_rhoc = -(k145*t4 + k2*t101 + k145*(rho*t24) + t103)
-            t104 = t39*(t31*(k143*m_rhoc + k62*(delta_rho*m_rho_rhoc) - k149*(rho*m_rho)))
-            t105 = t7*t7*t8
-            t106 = _raised(t5, t105, k155)
-            t107 = k153*(delta_rho*t106*m_rho*m_rhoc)
-            t108 = distance*(t104 + k150*(delta_rho*t7*m_rho*m_rhoc)) + t107 - k145*t9
-            t109 = k145*t10
-            t110 = k156*delta_rho
-            t111 = k145*t12 + k157*delta_rho
-            t112 = rho*t111
-            t113 = k145*(rho*t13) + delta_rho*t112
-            t114 = tau*(rho*(t109 + t110)) + k145*(rho*t14) + delta_rho*t113
-            t115 = delta_rho*(t39*(t31*(distance*(k62*(t19*m_rhoc) - k62*(m_rho*t114)))))
-            t116 = _raised(t5, t105*t8, k154)
-            t117 = tau_s*t36
-            t118 = k158*t32 + k16*t29 + k160*(t116*t27) - k162*t117
-            t119 = t7*(k163*t42 - k164*t45) + t106*(k167*t44 - k169*t41)
-            t120 = k29*(m_rho*(m_rhoc*t119) + t39*(t31*(m_rho_rhoc*t46)))
-            t121 = A*_select(t21, 0.0, m_rho*(m_rhoc*t118) + m_rho_rhoc*t38 - t120)
-            t122 = k175*(t116*t53)
-            t123 = tau_s*(k171*(t106*t57) - k172*(t7*t58)) + k173*t60 + k63*t54 + t122
-            t124 = t123 - k176*(t106*t58) - k178*(tau_s*t62)
-            t125 = _select(t21, 0.0, m_rho*(m_rhoc*t124) + m_rho_rhoc*t64)
-            t126 = tau*(t109 + k179*rho + t110) + k145*t14 + k2*t113 + k145*(rho*t18)
-            t127 = k145*t13 + k2*t112 + k145*(rho*t17) + delta_rho*(t111 + k180*rho)
-            t128 = t9*(k2*t114 + k145*(rho*t19) + delta_rho*(t126 + delta_rho*t127))
-            t129 = k62*(t51*m_rhoc)
-            t130 = A*_select(t21, 0.0, m_rhoc*t38 - k29*(t39*(t31*(m_rhoc*t46)))) + t129
-            t131 = t9*(k145*(rho*t15) + delta_rho*t114)
-            t132 = pc*(t130 + _select(t21, 0.0, m_rhoc*t64) - t131)
-            d_rhoc = pc*(rho*(t15*t108 + t115 + t121 + t125 - t128)) - t132
-            t133 = tau_s*t27
-            t134 = t31*(t35*(k182*t133 - k187*t36) + k204*t33) + m*(k205*t29 - k206*t117)
-            t135 = k29*(t39*(t31*(m_rho*(tau_s*(k208*t44 - k209*t41) + k210*t42 - k211*t45))))
-            t136 = A*_select(t21, 0.0, m_rho*t134 - k207*t47 - t135)
-            t137 = tau_s*(distance*(k181*t15 + 2.0*t20) + k62*(t49*t15*m_rho)) + t136
-            t138 = tau_s*tau_s
-            t139 = t138*t57
-            t140 = tau_s*t53
-            t141 = t31*(t39*(k212*t139 - k215*t92) + t35*(k216*t140 - k218*t62) + k225*t61)
-            t142 = m*tau_s
-            t143 = t142*t62
-            t144 = pc*(rho*(t137 + k154*t52 + _select(t21, 0.0, m_rho*(t141 - k226*t143))))
-            t145 = delta_rho*tau_s
-            t146 = t145*distance*t15
-            t147 = t138*t58
-            t148 = t76*tau_s
-            t149 = t148*t62
-            t150 = k29*(tau_s*(k193*t42 - k197*t45) + epsilon_x0*t81)
-            t151 = t76*(k231*t29 - k183*t117) + k207*t82 - k232*t79 - t150
-            t152 = A*_select(t21, k230, t151)
-            t153 = 2.0*t146 + _select(t21, 0.0, -(k214*t147 + k227*t75 + k217*t149)) + t152
-            d_x0 = t144 - pc*t153
-            t154 = delta_rho*delta_rho
-            t155 = delta_rho*t154
-            t156 = t39*(t31*(k233*(t154*t15) + k62*(t155*t19))) + k150*(t155*t7*t15*m_rho)
-            t157 = m_rho*t118
-            t158 = m_rho*t119
-            t159 = k29*(t154*t158 + delta_rho*(t39*(t31*(k241*t42 - k243*t45))))
-            t160 = t154*t157 + delta_rho*(k235*t30 - t31*(k237*t33 + k239*t37)) - t159
-            t161 = distance*t156 + A*_select(t21, 0.0, t160) + k153*(t155*t106*t15*m_rho)
-            t162 = m_rho*t124
-            t163 = t154*t162 + delta_rho*(k245*t55 - t31*(k247*t59 + k249*t61 + k251*t63))
-            t164 = t39*(t31*t46)
-            t165 = t155*t39*t31*distance
-            t166 = _select(t21, 0.0, t154*t64)
-            t167 = A*_select(t21, 0.0, t154*t38 - k29*(t154*t164)) + k62*(t165*t15) + t166
-            d_e2 = pc*(rho*(t161 + _select(t21, 0.0, t163))) - pc*t167
-            t168 = delta_rho*t155
-            t169 = t39*(t31*(k252*(t155*t15) + k62*(t168*t19))) + k150*(t168*t7*t15*m_rho)
-            t170 = k29*(t155*t158 + t154*(t39*(t31*(k256*t42 - k257*t45))))
-            t171 = t155*t157 + t154*(k253*t30 - t31*(k254*t33 + k255*t37)) - t170
-            t172 = distance*t169 + A*_select(t21, 0.0, t171) + k153*(t168*t106*t15*m_rho)
-            t173 = t155*t162 + t154*(k258*t55 - t31*(k259*t59 + k260*t61 + k261*t63))
-            t174 = t168*t39*t31*distance
-            t175 = _select(t21, 0.0, t155*t64)
-            t176 = A*_select(t21, 0.0, t155*t38 - k29*(t155*t164)) + k62*(t174*t15) + t175
-            d_e3 = pc*(rho*(t172 + _select(t21, 0.0, t173))) - pc*t176
-            t177 = delta_rho*t168
-            t178 = t39*(t31*(k262*(t168*t15) + k62*(t177*t19))) + k150*(t177*t7*t15*m_rho)
-            t179 = k29*(t168*t158 + t155*(t39*(t31*(k266*t42 - k267*t45))))
-            t180 = t168*t157 + t155*(k263*t30 - t31*(k264*t33 + k265*t37)) - t179
-            t181 = distance*t178 + A*_select(t21, 0.0, t180) + k153*(t177*t106*t15*m_rho)
-            t182 = t168*t162 + t155*(k268*t55 - t31*(k269*t59 + k270*t61 + k271*t63))
-            t183 = t177*t39*t31*distance
-            t184 = _select(t21, 0.0, t168*t64)
-            t185 = A*_select(t21, 0.0, t168*t38 - k29*(t168*t164)) + k62*(t183*t15) + t184
-            d_e4 = pc*(rho*(t181 + _select(t21, 0.0, t182))) - pc*t185
-            t186 = delta_rho*t177
-            t187 = t39*(t31*(k272*(t177*t15) + k62*(t186*t19))) + k150*(t186*t7*t15*m_rho)
-            t188 = k29*(t177*t158 + t168*(t39*(t31*(k276*t42 - k277*t45))))
-            t189 = t177*t157 + t168*(k273*t30 - t31*(k274*t33 + k275*t37)) - t188
-            t190 = distance*t187 + A*_select(t21, 0.0, t189) + k153*(t186*t106*t15*m_rho)
-            t191 = t177*t162 + t168*(k278*t55 - t31*(k279*t59 + k280*t61 + k281*t63))
-            t192 = k62*(t186*t39*t31*distance*t15)
-            t193 = _select(t21, 0.0, t177*t64)
-            t194 = pc*(A*_select(t21, 0.0, t177*t38 - k29*(t177*t164)) + t192 + t193)
-            d_e5 = pc*(rho*(t190 + _select(t21, 0.0, t191))) - t194
-            d_A = pc*(rho*t48) - pc*t83
-            t195 = t33*t31*m_rho
-            t196 = k282*_select(t21, k285, a_star*t82 - k286*t79)
-            d_q = k282*(rho*_select(t21, 0.0, k284*t195 - a_star*t47)) - t196
-            t197 = k29*(t39*(t31*(m_rho*(k296*t42 - k297*(tau_s*t41) - k296*t45))))
-            t198 = k300*t79 - k290*t82 - k29*(k291*(tau_s*t42) + k301*t81)
-            t199 = k282*_select(t21, k299, t198)
-            d_r1 = k282*(rho*_select(t21, 0.0, k290*t47 - k295*t195 - t197)) - t199
-            t200 = k307*t195 + k29*(t39*(t31*(m_rho*(k308*t45 - k309*(tau_s*t44))))) - k310*t47
-            t201 = k310*t82 + k29*(k312*t81 + k304*(tau_s*t45)) - k313*t79
-            d_r2 = k282*(rho*_select(t21, 0.0, t200)) - k282*_select(t21, k311, t201)
-            t202 = m_rho*(t31*(t35*(k316*t133 - k318*t36) + k321*t33) - k322*(t142*t36))
-            t203 = t31*(t39*(k324*t139 - k327*t92) + t35*(k328*t140 - k330*t62) + k333*t61)
-            t204 = A*_select(t21, 0.0, t202) + _select(t21, 0.0, m_rho*(t203 - k334*t143))
-            t205 = _select(t21, 0.0, -(k326*t147 + k336*t75 + k329*t149))
-            t206 = pc*(A*_select(t21, 0.0, -(k335*t79 + k317*(t148*t36))) + t205)
-            d_r3 = pc*(rho*t204) - t206
-            t207 = pc*_select(t21, 0.0, t74 - k339*t75)
-            d_W1 = pc*(rho*_select(t21, 0.0, t31*(m_rho*(k337*t61 - k338*t59)))) - t207
-            t208 = pc*(rho*_select(t21, 0.0, m_rho*(2.0*t55 - t31*(k341*t61 + k342*t63))))
-            d_W2 = t208 - pc*_select(t21, 0.0, k343*t75 + t77)
+            t10 = distance*distance
+            t11 = C21 + C31*delta_rho
+            t12 = C11 + delta_rho*t11
+            t13 = C40 + C50*delta_rho
+            t14 = C30 + delta_rho*t13
+            t15 = C20 + delta_rho*t14
+            t16 = C10 + tau*t12 + delta_rho*t15
+            t17 = k2*t11 + k5*delta_rho
+            t18 = k2*t13 + k6*delta_rho
+            t19 = k2*t14 + delta_rho*t18
+            t20 = tau*t17 + k2*t15 + delta_rho*t19
+            t21 = delta_rho*t20
+            t22 = (tau == 0.0) & (m == 0.0)
+            t23 = k2*t1 + k7*delta_rho
+            t24 = k2*t2 + delta_rho*t23
+            t25 = k2*t3 + delta_rho*t24
+            m_rho = k2*t4 + delta_rho*t25
+            t29 = _power(t26, t28, k17)
+            t30 = t26*t26
+            t31 = _raised(t26, t29*t30, k18)
+            t32 = m*t31
+            t33 = _sign(m)
+            t35 = _power(t5, t34, k53)
+            t36 = _raised(t5, t35*t5, k55)
+            t37 = t5*t9
+            t38 = _raised(t5, t8*t37, k57)
+            t39 = _raised(t26, t29*t26, k44)
+            t40 = t38*t39
+            t41 = k16*t32 - t33*(k51*t36 + k56*t40)
+            t42 = _raised(t5, t8*t5, k58)
+            t46 = _power(t43, t45, k60)
+            t47 = _raised(t43, t46*t43, k32)
+            t51 = _power(t48, t50, k60)
+            t52 = _raised(t48, t51*t48, k32)
+            t53 = k59*t47 - k61*t52
+            t54 = t42*(t33*(m_rho*t53))
+            t55 = _select(t22, 0.0, m_rho*t41 - k29*t54)
+            t56 = delta_rho*t42*t33
+            t57 = t56*distance
+            t58 = t57*t16
+            t59 = t58*m_rho
+            t61 = _power(t26, t60, k64)
+            t62 = _raised(t26, t61*t30, k66)
+            t63 = m*t62
+            t64 = t42*tau_s
+            t66 = _power(t26, t65, k76)
+            t67 = _raised(t26, t66*t26, k75)
+            t68 = t64*t67
+            t70 = _power(t5, t69, k97)
+            t71 = _raised(t5, t70*t5, k99)
+            t72 = _raised(t26, t61*t26, k83)
+            t73 = t38*t72
+            t74 = k63*t63 - t33*(k74*t68 + k95*t71 + k102*t73)
+            t75 = _select(t22, 0.0, m_rho*t74)
+            t76 = rho*(t10*(k2*t16 + t21) + A*t55 + k62*t59 + t75)
+            t77 = A2 + A3*tau
+            t78 = a1 - tau*t77
+            t79 = tau*t78
+            t80 = delta_rho*t10
+            t81 = t80*t16
+            t82 = _raised(t26, t66*t30, k105)
+            t83 = tau_s*t82
+            t84 = _raised(t26, t66*(t26*t30), k103) + k104*t83
+            t85 = _raised(t5, t70*t9, k106)
+            t86 = m*m
+            t87 = t86*t62
+            t88 = _select(t22, 0.0, W1*t84 + c_2*t85 + W2*t87)
+            t89 = _raised(t5, t35*t9, k112)
+            t90 = _raised(t43, t46*(t43*t43), k107)
+            t91 = _raised(t48, t51*(t48*t48), k107)
+            t92 = t90 - epsilon*t91
+            t93 = _select(t22, k111, c*t89 + k29*t92 + b_star*(t86*t31))
+            t94 = A*t93
+            value = pc*t76 + pc*(t79 + 1.0 - t81 - t88 - t94)
+            t95 = k29*(t42*(t33*(T*(m_rho*(k121*t46 - k123*t51)))))
+            t96 = A*_select(t22, 0.0, T*(m_rho*(k115*(m*t39) - k119*(t38*t33*t29))) - t95)
+            t97 = T*(m_rho*(k125*(m*t72) - t33*(k126*(t64*t66) + k128*(t38*t61))))
+            t98 = t42*(t33*(m_rho*(k129*t16 + k129*(distance*t12)))) + k131*(distance*t20)
+            t99 = distance*t16
+            t100 = t10*t12
+            t101 = T*(delta_rho*(t98 + k130*(t10*t17)) + k133*t99 + k132*t100)
+            t102 = tau_s*t67
+            t103 = t86*T
+            t104 = _select(t22, 0.0, W1*(T*(k134*t82 + k135*t102)) + k124*(t103*t72))
+            t105 = _select(t22, k29*(k137*T), k29*(T*(k138*t47 - k139*t52)) + k114*(t103*t39))
+            t106 = tau*(T*(k130*t77 + k140*tau))
+            t107 = T*(k130*t78 - delta_rho*(k131*t99 + k130*t100)) + t104 + A*t105 - t106
+            d_Tc = pc*(rho*(t96 + _select(t22, 0.0, t97) - t101)) - pc*t107
+            d_pc = t79 + t76 + 1.0 - t81 - t88 - t94
+            t108 = k145*t1 + k146*delta_rho
+            t109 = rho*t108
+            t110 = k145*(rho*t2) + delta_rho*t109
+            t111 = k145*(rho*t3) + delta_rho*t110
+            m_rhoc = -(k145*(rho*t4) + delta_rho*t111)
+            t112 = k145*t2 + k2*t109 + k145*(rho*t23) + delta_rho*(t108 + k148*rho)
+            t113 = delta_rho*(k145*t3 + k2*t110 + k145*(rho*t24) + delta_rho*t112)
+            m_rho_rhoc = -(k145*t4 + k2*t111 + k145*(rho*t25) + t113)
+            t114 = t42*(t33*(k143*m_rhoc + k62*(delta_rho*m_rho_rhoc) - k149*(rho*m_rho)))
+            t115 = t8*t8*t9
+            t116 = _raised(t5, t115, k155)
+            t117 = k153*(delta_rho*t116*m_rho*m_rhoc)
+            t118 = distance*(t114 + k150*(delta_rho*t8*m_rho*m_rhoc)) + t117 - k145*t10
+            t119 = k145*t11
+            t120 = k156*delta_rho
+            t121 = k145*t13 + k157*delta_rho
+            t122 = rho*t121
+            t123 = k145*(rho*t14) + delta_rho*t122
+            t124 = tau*(rho*(t119 + t120)) + k145*(rho*t15) + delta_rho*t123
+            t125 = delta_rho*(t42*(t33*(distance*(k62*(t20*m_rhoc) - k62*(m_rho*t124)))))
+            t126 = _raised(t5, t115*t9, k154)
+            t127 = tau_s*t39
+            t128 = k158*t35 + k16*t31 + k160*(t126*t29) - k162*t127
+            t129 = t8*(k163*t47 - k164*t52) + t116*(k167*t51 - k169*t46)
+            t130 = k29*(m_rho*(m_rhoc*t129) + t42*(t33*(m_rho_rhoc*t53)))
+            t131 = A*_select(t22, 0.0, m_rho*(m_rhoc*t128) + m_rho_rhoc*t41 - t130)
+            t132 = k175*(t126*t61)
+            t133 = tau_s*(k171*(t116*t66) - k172*(t8*t67)) + k173*t70 + k63*t62 + t132
+            t134 = t133 - k176*(t116*t67) - k178*(tau_s*t72)
+            t135 = _select(t22, 0.0, m_rho*(m_rhoc*t134) + m_rho_rhoc*t74)
+            t136 = tau*(t119 + k179*rho + t120) + k145*t15 + k2*t123 + k145*(rho*t19)
+            t137 = k145*t14 + k2*t122 + k145*(rho*t18) + delta_rho*(t121 + k180*rho)
+            t138 = t10*(k2*t124 + k145*(rho*t20) + delta_rho*(t136 + delta_rho*t137))
+            t139 = k62*(t58*m_rhoc)
+            t140 = A*_select(t22, 0.0, m_rhoc*t41 - k29*(t42*(t33*(m_rhoc*t53)))) + t139
+            t141 = t10*(k145*(rho*t16) + delta_rho*t124)
+            t142 = pc*(t140 + _select(t22, 0.0, m_rhoc*t74) - t141)
+            d_rhoc = pc*(rho*(t16*t118 + t125 + t131 + t135 - t138)) - t142
+            t143 = tau_s*t29
+            t144 = t33*(t38*(k182*t143 - k187*t39) + k204*t36) + m*(k205*t31 - k206*t127)
+            t145 = k29*(t42*(t33*(m_rho*(tau_s*(k208*t51 - k209*t46) + k210*t47 - k211*t52))))
+            t146 = A*_select(t22, 0.0, m_rho*t144 - k207*t54 - t145)
+            t147 = tau_s*(distance*(k181*t16 + 2.0*t21) + k62*(t56*t16*m_rho)) + t146
+            t148 = tau_s*tau_s
+            t149 = t148*t66
+            t150 = tau_s*t61
+            t151 = t33*(t42*(k212*t149 - k215*t102) + t38*(k216*t150 - k218*t72) + k225*t71)
+            t152 = m*tau_s
+            t153 = t152*t72
+            t154 = pc*(rho*(t147 + k154*t59 + _select(t22, 0.0, m_rho*(t151 - k226*t153))))
+            t155 = delta_rho*tau_s
+            t156 = t155*distance*t16
+            t157 = t148*t67
+            t158 = t86*tau_s
+            t159 = t158*t72
+            t160 = k29*(tau_s*(k193*t47 - k197*t52) + epsilon_x0*t91)
+            t161 = t86*(k231*t31 - k183*t127) + k207*t92 - k232*t89 - t160
+            t162 = A*_select(t22, k230, t161)
+            t163 = 2.0*t156 + _select(t22, 0.0, -(k214*t157 + k227*t85 + k217*t159)) + t162
+            d_x0 = t154 - pc*t163
+            t164 = delta_rho*delta_rho
+            t165 = delta_rho*t164
+            t166 = t42*(t33*(k233*(t164*t16) + k62*(t165*t20))) + k150*(t165*t8*t16*m_rho)
+            t167 = m_rho*t128
+            t168 = m_rho*t129
+            t169 = k29*(t164*t168 + delta_rho*(t42*(t33*(k241*t47 - k243*t52))))
+            t170 = t164*t167 + delta_rho*(k235*t32 - t33*(k237*t36 + k239*t40)) - t169
+            t171 = distance*t166 + A*_select(t22, 0.0, t170) + k153*(t165*t116*t16*m_rho)
+            t172 = m_rho*t134
+            t173 = t164*t172 + delta_rho*(k245*t63 - t33*(k247*t68 + k249*t71 + k251*t73))
+            t174 = t42*(t33*t53)
+            t175 = t165*t42*t33*distance
+            t176 = _select(t22, 0.0, t164*t74)
+            t177 = A*_select(t22, 0.0, t164*t41 - k29*(t164*t174)) + k62*(t175*t16) + t176
+            d_e2 = pc*(rho*(t171 + _select(t22, 0.0, t173))) - pc*t177
+            t178 = delta_rho*t165
+            t179 = t42*(t33*(k252*(t165*t16) + k62*(t178*t20))) + k150*(t178*t8*t16*m_rho)
+            t180 = k29*(t165*t168 + t164*(t42*(t33*(k256*t47 - k257*t52))))
+            t181 = t165*t167 + t164*(k253*t32 - t33*(k254*t36 + k255*t40)) - t180
+            t182 = distance*t179 + A*_select(t22, 0.0, t181) + k153*(t178*t116*t16*m_rho)
+            t183 = t165*t172 + t164*(k258*t63 - t33*(k259*t68 + k260*t71 + k261*t73))
+            t184 = t178*t42*t33*distance
+            t185 = _select(t22, 0.0, t165*t74)
+            t186 = A*_select(t22, 0.0, t165*t41 - k29*(t165*t174)) + k62*(t184*t16) + t185
+            d_e3 = pc*(rho*(t182 + _select(t22, 0.0, t183))) - pc*t186
+            t187 = delta_rho*t178
+            t188 = t42*(t33*(k262*(t178*t16) + k62*(t187*t20))) + k150*(t187*t8*t16*m_rho)
+            t189 = k29*(t178*t168 + t165*(t42*(t33*(k266*t47 - k267*t52))))
+            t190 = t178*t167 + t165*(k263*t32 - t33*(k264*t36 + k265*t40)) - t189
+            t191 = distance*t188 + A*_select(t22, 0.0, t190) + k153*(t187*t116*t16*m_rho)
+            t192 = t178*t172 + t165*(k268*t63 - t33*(k269*t68 + k270*t71 + k271*t73))
+            t193 = t187*t42*t33*distance
+            t194 = _select(t22, 0.0, t178*t74)
+            t195 = A*_select(t22, 0.0, t178*t41 - k29*(t178*t174)) + k62*(t193*t16) + t194
+            d_e4 = pc*(rho*(t191 + _select(t22, 0.0, t192))) - pc*t195
+            t196 = delta_rho*t187
+            t197 = t42*(t33*(k272*(t187*t16) + k62*(t196*t20))) + k150*(t196*t8*t16*m_rho)
+            t198 = k29*(t187*t168 + t178*(t42*(t33*(k276*t47 - k277*t52))))
+            t199 = t187*t167 + t178*(k273*t32 - t33*(k274*t36 + k275*t40)) - t198
+            t200 = distance*t197 + A*_select(t22, 0.0, t199) + k153*(t196*t116*t16*m_rho)
+            t201 = t187*t172 + t178*(k278*t63 - t33*(k279*t68 + k280*t71 + k281*t73))
+            t202 = k62*(t196*t42*t33*distance*t16)
+            t203 = _select(t22, 0.0, t187*t74)
+            t204 = pc*(A*_select(t22, 0.0, t187*t41 - k29*(t187*t174)) + t202 + t203)
+            d_e5 = pc*(rho*(t200 + _select(t22, 0.0, t201))) - t204
+            d_A = pc*(rho*t55) - pc*t93
+            t205 = t36*t33*m_rho
+            t206 = k282*_select(t22, k285, a_star*t92 - k286*t89)
+            d_q = k282*(rho*_select(t22, 0.0, k284*t205 - a_star*t54)) - t206
+            t207 = k29*(t42*(t33*(m_rho*(k296*t47 - k297*(tau_s*t46) - k296*t52))))
+            t208 = k300*t89 - k290*t92 - k29*(k291*(tau_s*t47) + k301*t91)
+            t209 = k282*_select(t22, k299, t208)
+            d_r1 = k282*(rho*_select(t22, 0.0, k290*t54 - k295*t205 - t207)) - t209
+            t210 = k307*t205 + k29*(t42*(t33*(m_rho*(k308*t52 - k309*(tau_s*t51))))) - k310*t54
+            t211 = k310*t92 + k29*(k312*t91 + k304*(tau_s*t52)) - k313*t89
+            d_r2 = k282*(rho*_select(t22, 0.0, t210)) - k282*_select(t22, k311, t211)
+            t212 = m_rho*(t33*(t38*(k316*t143 - k318*t39) + k321*t36) - k322*(t152*t39))
+            t213 = t33*(t42*(k324*t149 - k327*t102) + t38*(k328*t150 - k330*t72) + k333*t71)
+            t214 = A*_select(t22, 0.0, t212) + _select(t22, 0.0, m_rho*(t213 - k334*t153))
+            t215 = _select(t22, 0.0, -(k326*t157 + k336*t85 + k329*t159))
+            t216 = pc*(A*_select(t22, 0.0, -(k335*t89 + k317*(t158*t39))) + t215)
+            d_r3 = pc*(rho*t214) - t216
+            t217 = pc*_select(t22, 0.0, t84 - k339*t85)
+            d_W1 = pc*(rho*_select(t22, 0.0, t33*(m_rho*(k337*t71 - k338*t68)))) - t217
+            t218 = pc*(rho*_select(t22, 0.0, m_rho*(2.0*t63 - t33*(k341*t71 + k342*t73))))
+            d_W2 = t218 - pc*_select(t22, 0.0, k343*t85 + t87)
             d_a1 = pc*tau
-            t209 = tau*tau
-            d_A2 = -pc*t209
-            d_A3 = -pc*(tau*t209)
-            t210 = k2*t9 + k62*(t50*m_rho)
-            d_C10 = pc*(rho*t210) - pc*t70
-            t211 = k181*t70 + k62*(t154*t39*t31*distance*m_rho)
-            t212 = t154*t9
-            d_C20 = pc*(rho*t211) - pc*t212
-            t213 = k344*t212 + k62*(t165*m_rho)
-            t214 = t155*t9
-            d_C30 = pc*(rho*t213) - pc*t214
-            t215 = t168*t9
-            d_C40 = pc*(rho*(k345*t214 + k62*(t174*m_rho))) - pc*t215
-            d_C50 = pc*(rho*(k346*t215 + k62*(t183*m_rho))) - pc*(t177*t9)
-            d_C11 = pc*(rho*(tau*t210)) - pc*(delta_rho*tau*t9)
-            d_C21 = pc*(rho*(tau*t211)) - pc*(t154*tau*t9)
-            d_C31 = pc*(rho*(tau*t213)) - pc*(t155*tau*t9)
-            t216 = _select(t5 == 0.0, 0.0, t6)
-            t217 = k347*t216
-            t218 = _select(t25 == 0.0, 0.0, _log(t25))
-            t219 = k16*t218
-            t220 = t31*(t33*(t217 - k372) + t35*(t36*(k56*t218 - k374))) - m*(t29*(k376 + t219))
-            t221 = _select(t40 == 0.0, 0.0, _log(t40))
-            t222 = _select(t43 == 0.0, 0.0, _log(t43))
-            t223 = k29*(t39*(t31*(m_rho*(t42*(k378 - k59*t221) + t45*(k61*t222 - k379)))))
-            t224 = k74*t218
-            t225 = k381*t216
-            t226 = k102*t218
-            t227 = t39*(tau_s*(t58*(t224 - k380))) + t61*(t225 - k386) + t35*(t62*(t226 - k387))
-            t228 = t55*t218
-            t229 = k63*t228
-            t230 = _select(t21, 0.0, m_rho*(t31*t227 - t229))
-            t231 = pc*(rho*(A*_select(t21, 0.0, m_rho*t220 - k377*t47 - t223) + t230))
-            t232 = k382*t216
-            t233 = W1*(t218*t74 - x3*t73)
-            t234 = t77*t218
-            t235 = W2*t234
-            t236 = t79*(c_alpha - k348*t216) + k377*t82 - t76*(t29*(k390 + b_star*t218))
-            t237 = A*_select(t21, k389, t236 - k29*(t80*t221 - epsilon*(t81*t222)))
-            d_alpha = t231 - pc*(_select(t21, 0.0, t75*(c_alpha_2 - t232) - t233 - t235) + t237)
-            t238 = _raised(t5, t105*t34, k401)
-            t239 = k400*(t238*t27*t216)
-            t240 = t31*(t35*(t36*(k392 + k161*t218 + k394*t216)) + t33*(k398 - k399*t216) - t239)
-            t241 = _raised(t5, t105*t5, k408)
-            t242 = t241*(t216*(k409*t44 - k410*t41))
-            t243 = k29*(t31*(m_rho*(t39*(t42*(k404*t216 + k405) - t45*(k406*t216 + k407)) + t242)))
-            t244 = m_rho*(t240 - m*(t29*(k402*t218 + k403))) + t243 - k411*t47
-            t245 = k416*t61
-            t246 = tau_s*(k412*(t39*t58) - k413*(t241*t57)) + k412*(t241*t58) + k415*t63 - t245
-            t247 = k420*t61
-            t248 = t216*(t246 - k417*(t238*t53)) + t35*(t62*(k177*t218 + k418)) + k176*t59 + t247
-            t249 = _select(t21, 0.0, m_rho*(t31*t248 - k421*t228))
-            t250 = t49*m_rho
-            t251 = t15*(t216*(k422*tau_s + k423*t250) + k424*t250) + k424*(t145*t19*t216)
-            t252 = k425*(delta_rho*t241*t31*t15*m_rho*t216)
-            t253 = _raised(t5, t7*(t5*t34), k426)
-            t254 = t216*(k176*t147 + k381*t75 + k414*(t253*t62)) - k63*t234 - k427*t75
-            t255 = t79*(t217 - k429) + k411*t82 + k29*(tau_s*(t216*(k405*t42 - k407*t45)))
-            t256 = A*_select(t21, k428, t255 + k391*(t253*t36*t216) - t76*(t29*(t219 + k430)))
-            t257 = pc*(k424*(t146*t216) - _select(t21, 0.0, t254) - t256)
-            d_beta = pc*(rho*(A*_select(t21, 0.0, t244) + t249 - distance*t251 - t252)) + t257
-            t258 = t39*(tau_s*(t58*(k380 - t224))) + t61*(k431 - t225) + t35*(t62*(k387 - t226))
-            t259 = pc*_select(t21, 0.0, t75*(t232 + c_Delta) + t233 + t235)
-            d_Delta = pc*(rho*_select(t21, 0.0, m_rho*(t31*t258 + t229))) - t259
-            work[2*BLOCK + i] = value
-            work[3*BLOCK + i] = d_Tc
-            work[4*BLOCK + i] = d_pc
-            work[5*BLOCK + i] = d_rhoc
-            work[6*BLOCK + i] = d_x0
-            work[7*BLOCK + i] = d_e2
-            work[8*BLOCK + i] = d_e3
-            work[9*BLOCK + i] = d_e4
-            work[10*BLOCK + i] = d_e5
-            work[11*BLOCK + i] = d_A
-            work[12*BLOCK + i] = d_q
-            work[13*BLOCK + i] = d_r1
-            work[14*BLOCK + i] = d_r2
-            work[15*BLOCK + i] = d_r3
-            work[16*BLOCK + i] = d_W1
-            work[17*BLOCK + i] = d_W2
-            work[18*BLOCK + i] = d_a1
-            work[19*BLOCK + i] = d_A2
-            work[20*BLOCK + i] = d_A3
-            work[21*BLOCK + i] = 0.0
-            work[22*BLOCK + i] = 0.0
-            work[23*BLOCK + i] = 0.0
-            work[24*BLOCK + i] = d_C10
-            work[25*BLOCK + i] = d_C20
-            work[26*BLOCK + i] = d_C30
-            work[27*BLOCK + i] = d_C40
-            work[28*BLOCK + i] = d_C50
-            work[29*BLOCK + i] = d_C11
-            work[30*BLOCK + i] = d_C21
-            work[31*BLOCK + i] = d_C31
-            work[32*BLOCK + i] = d_alpha
-            work[33*BLOCK + i] = d_beta
-            work[34*BLOCK + i] = d_Delta
-        _store(work, 2*BLOCK, out, start, count)
+            t219 = tau*tau
+            d_A2 = -pc*t219
+            d_A3 = -pc*(tau*t219)
+            t220 = k2*t10 + k62*(t57*m_rho)
+            d_C10 = pc*(rho*t220) - pc*t80
+            t221 = k181*t80 + k62*(t164*t42*t33*distance*m_rho)
+            t222 = t164*t10
+            d_C20 = pc*(rho*t221) - pc*t222
+            t223 = k344*t222 + k62*(t175*m_rho)
+            t224 = t165*t10
+            d_C30 = pc*(rho*t223) - pc*t224
+            t225 = t178*t10
+            d_C40 = pc*(rho*(k345*t224 + k62*(t184*m_rho))) - pc*t225
+            d_C50 = pc*(rho*(k346*t225 + k62*(t193*m_rho))) - pc*(t187*t10)
+            d_C11 = pc*(rho*(tau*t220)) - pc*(delta_rho*tau*t10)
+            d_C21 = pc*(rho*(tau*t221)) - pc*(t164*tau*t10)
+            d_C31 = pc*(rho*(tau*t223)) - pc*(t165*tau*t10)
+            t226 = _select(t5 == 0.0, 0.0, t6)
+            t227 = k347*t226
+            t229 = _select(t26 == 0.0, 0.0, t228)
+            t230 = k16*t229
+            t231 = t33*(t36*(t227 - k372) + t38*(t39*(k56*t229 - k374))) - m*(t31*(k376 + t230))
+            t233 = _select(t43 == 0.0, 0.0, t232)
+            t235 = _select(t48 == 0.0, 0.0, t234)
+            t236 = k29*(t42*(t33*(m_rho*(t47*(k378 - k59*t233) + t52*(k61*t235 - k379)))))
+            t237 = k74*t229
+            t238 = k381*t226
+            t239 = k102*t229
+            t240 = t42*(tau_s*(t67*(t237 - k380))) + t71*(t238 - k386) + t38*(t72*(t239 - k387))
+            t241 = t63*t229
+            t242 = k63*t241
+            t243 = _select(t22, 0.0, m_rho*(t33*t240 - t242))
+            t244 = pc*(rho*(A*_select(t22, 0.0, m_rho*t231 - k377*t54 - t236) + t243))
+            t245 = k382*t226
+            t246 = W1*(t229*t84 - x3*t83)
+            t247 = t87*t229
+            t248 = W2*t247
+            t249 = t89*(c_alpha - k348*t226) + k377*t92 - t86*(t31*(k390 + b_star*t229))
+            t250 = A*_select(t22, k389, t249 - k29*(t90*t233 - epsilon*(t91*t235)))
+            d_alpha = t244 - pc*(_select(t22, 0.0, t85*(c_alpha_2 - t245) - t246 - t248) + t250)
+            t251 = _raised(t5, t115*t37, k401)
+            t252 = k400*(t251*t29*t226)
+            t253 = t33*(t38*(t39*(k392 + k161*t229 + k394*t226)) + t36*(k398 - k399*t226) - t252)
+            t254 = _raised(t5, t115*t5, k408)
+            t255 = t254*(t226*(k409*t51 - k410*t46))
+            t256 = k29*(t33*(m_rho*(t42*(t47*(k404*t226 + k405) - t52*(k406*t226 + k407)) + t255)))
+            t257 = m_rho*(t253 - m*(t31*(k402*t229 + k403))) + t256 - k411*t54
+            t258 = k416*t71
+            t259 = tau_s*(k412*(t42*t67) - k413*(t254*t66)) + k412*(t254*t67) + k415*t73 - t258
+            t260 = k420*t71
+            t261 = t226*(t259 - k417*(t251*t61)) + t38*(t72*(k177*t229 + k418)) + k176*t68 + t260
+            t262 = _select(t22, 0.0, m_rho*(t33*t261 - k421*t241))
+            t263 = t56*m_rho
+            t264 = t16*(t226*(k422*tau_s + k423*t263) + k424*t263) + k424*(t155*t20*t226)
+            t265 = k425*(delta_rho*t254*t33*t16*m_rho*t226)
+            t266 = _raised(t5, t8*(t5*t37), k426)
+            t267 = t226*(k176*t157 + k381*t85 + k414*(t266*t72)) - k63*t247 - k427*t85
+            t268 = t89*(t227 - k429) + k411*t92 + k29*(tau_s*(t226*(k405*t47 - k407*t52)))
+            t269 = A*_select(t22, k428, t268 + k391*(t266*t39*t226) - t86*(t31*(t230 + k430)))
+            t270 = pc*(k424*(t156*t226) - _select(t22, 0.0, t267) - t269)
+            d_beta = pc*(rho*(A*_select(t22, 0.0, t257) + t262 - distance*t264 - t265)) + t270
+            t271 = t42*(tau_s*(t67*(k380 - t237))) + t71*(k431 - t238) + t38*(t72*(k387 - t239))
+            t272 = pc*_select(t22, 0.0, t85*(t245 + c_Delta) + t246 + t248)
+            d_Delta = pc*(rho*_select(t22, 0.0, m_rho*(t33*t271 + t242))) - t272
+            work[17*BLOCK + i] = value
+            work[18*BLOCK + i] = d_Tc
+            work[19*BLOCK + i] = d_pc
+            work[20*BLOCK + i] = d_rhoc
+            work[21*BLOCK + i] = d_x0
+            work[22*BLOCK + i] = d_e2
+            work[23*BLOCK + i] = d_e3
+            work[24*BLOCK + i] = d_e4
+            work[25*BLOCK + i] = d_e5
+            work[26*BLOCK + i] = d_A
+            work[27*BLOCK + i] = d_q
+            work[28*BLOCK + i] = d_r1
+            work[29*BLOCK + i] = d_r2
+            work[30*BLOCK + i] = d_r3
+            work[31*BLOCK + i] = d_W1
+            work[32*BLOCK + i] = d_W2
+            work[33*BLOCK + i] = d_a1
+            work[34*BLOCK + i] = d_A2
+            work[35*BLOCK + i] = d_A3
+            work[36*BLOCK + i] = 0.0
+            work[37*BLOCK + i] = 0.0
+            work[38*BLOCK + i] = 0.0
+            work[39*BLOCK + i] = d_C10
+            work[40*BLOCK + i] = d_C20
+            work[41*BLOCK + i] = d_C30
+            work[42*BLOCK + i] = d_C40
+            work[43*BLOCK + i] = d_C50
+            work[44*BLOCK + i] = d_C11
+            work[45*BLOCK + i] = d_C21
+            work[46*BLOCK + i] = d_C31
+            work[47*BLOCK + i] = d_alpha
+            work[48*BLOCK + i] = d_beta
+            work[49*BLOCK + i] = d_Delta
+        _store(work, 17*BLOCK, out, start, count)
 
 
 @_entry
-def _pressure_jacobian_point(T, rho, constants):
+def _pressure_jacobian_point(constants, T, rho):
     out = np.empty((33, 1))
     work = np.array((T, rho))
     _pressure_jacobian_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
@@ -7435,7 +8591,7 @@ def _cv_jacobian_constants(
 
 @_entry
 def _cv_jacobian_kernel(_T_values, _rho_values, constants, out, first, last):
-    # 614 operations per point
+    # 626 operations per point
     Tc = constants[0]
     pc = constants[1]
     rhoc = constants[2]
@@ -7588,200 +8744,262 @@ def _cv_jacobian_kernel(_T_values, _rho_values, constants, out, first, last):
     k230 = constants[149]
     k231 = constants[150]
     k232 = constants[151]
-    work = np.empty(35*BLOCK)
+    work = _aligned(61*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
         for i in range(count):
-            T = work[0*BLOCK + i]
             rho = work[1*BLOCK + i]
-            tau = k5*(T - Tc)
-            t1 = B3 + B4*tau
-            t2 = B2 + tau*t1
-            t3 = k5*t1 + k8*tau
-            t4 = tau*t3
-            t5 = tau*tau
-            t6 = 1.0/rho
             delta_rho = k11*(rho - rhoc)
-            t7 = C21 + C31*delta_rho
-            t8 = C11 + delta_rho*t7
-            t9 = C40 + C50*delta_rho
-            t10 = C30 + delta_rho*t9
-            t11 = C20 + delta_rho*t10
-            t12 = C10 + tau*t8 + delta_rho*t11
             t13 = e4 + e5*delta_rho
             t14 = e3 + delta_rho*t13
             t15 = e2 + delta_rho*t14
             t16 = delta_rho*t15 + 1.0
             m = delta_rho*t16
             t17 = abs(m)
-            t18 = _log(t17)
-            t19 = _power(t17, t18, k16)
-            tau_s = _raised(t17, t19*t17, k15)
+            work[2*BLOCK + i] = t17
+            work[48*BLOCK + i] = t17
+            work[50*BLOCK + i] = delta_rho
+            work[52*BLOCK + i] = m
+            work[56*BLOCK + i] = t14
+            work[57*BLOCK + i] = t13
+            work[58*BLOCK + i] = t16
+            work[59*BLOCK + i] = t15
+        _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t18
+        for i in range(count):
+            t18 = work[2*BLOCK + i]
+            work[3*BLOCK + i] = k16*t18
+        _sweep_exp(work, _WHOLE(3), _WHOLE(1), count)  # t19
+        for i in range(count):
+            T = work[0*BLOCK + i]
+            t17 = work[48*BLOCK + i]
+            t19 = work[3*BLOCK + i]
+            tau = k5*(T - Tc)
+            t20 = _power(t17, t19, k16)
+            tau_s = _raised(t17, t20*t17, k15)
+            t25 = tau + x3*tau_s
+            t39 = x1*tau_s + tau
+            t44 = tau + x2*tau_s
+            work[4*BLOCK + i] = abs(t25)
+            work[5*BLOCK + i] = abs(t39)
+            work[6*BLOCK + i] = abs(t44)
+            work[7*BLOCK + i] = t25
+            work[8*BLOCK + i] = t39
+            work[9*BLOCK + i] = t44
+            work[49*BLOCK + i] = tau
+            work[51*BLOCK + i] = tau_s
+            work[53*BLOCK + i] = t25
+            work[54*BLOCK + i] = t39
+            work[55*BLOCK + i] = t44
+            work[60*BLOCK + i] = t20
+        _sweep_log(work, _WHOLE(4), _WHOLE(6), count)  # t26, t40, t45, t107, t111, t112
+        for i in range(count):
+            t26 = work[4*BLOCK + i]
+            t40 = work[5*BLOCK + i]
+            t45 = work[6*BLOCK + i]
+            work[10*BLOCK + i] = k27*t26
+            work[11*BLOCK + i] = k42*t26
+            work[12*BLOCK + i] = k71*t40
+            work[13*BLOCK + i] = k71*t45
+            work[14*BLOCK + i] = k78*t26
+        _sweep_exp(work, _WHOLE(10), _WHOLE(5), count)  # t27, t34, t41, t46, t50
+        for i in range(count):
+            tau = work[49*BLOCK + i]
+            rho = work[1*BLOCK + i]
+            delta_rho = work[50*BLOCK + i]
+            tau_s = work[51*BLOCK + i]
+            m = work[52*BLOCK + i]
+            t25 = work[53*BLOCK + i]
+            t27 = work[10*BLOCK + i]
+            t34 = work[11*BLOCK + i]
+            t39 = work[54*BLOCK + i]
+            t41 = work[12*BLOCK + i]
+            t44 = work[55*BLOCK + i]
+            t46 = work[13*BLOCK + i]
+            t50 = work[14*BLOCK + i]
+            T = work[0*BLOCK + i]
+            t14 = work[56*BLOCK + i]
+            t13 = work[57*BLOCK + i]
+            t16 = work[58*BLOCK + i]
+            t15 = work[59*BLOCK + i]
+            t20 = work[60*BLOCK + i]
+            t17 = work[48*BLOCK + i]
+            t107 = work[7*BLOCK + i]
+            t112 = work[9*BLOCK + i]
+            t111 = work[8*BLOCK + i]
+            t18 = work[2*BLOCK + i]
+            t1 = B3 + B4*tau
+            t2 = B2 + tau*t1
+            t3 = k5*t1 + k8*tau
+            t4 = tau*t3
+            t5 = tau*tau
+            t6 = 1.0/rho
+            t7 = C21 + C31*delta_rho
+            t8 = C11 + delta_rho*t7
+            t9 = C40 + C50*delta_rho
+            t10 = C30 + delta_rho*t9
+            t11 = C20 + delta_rho*t10
+            t12 = C10 + tau*t8 + delta_rho*t11
             distance = tau + x0*tau_s
-            t20 = distance*t8
-            t21 = A2 + A3*tau
-            t22 = k5*t21 + k18*tau
-            t23 = (tau == 0.0) & (m == 0.0)
-            t24 = tau + x3*tau_s
-            t25 = _log(abs(t24))
-            t26 = _power(t24, t25, k27)
-            t27 = _raised(t24, t26*(t24*t24), k26)
-            t28 = _raised(t24, t26*t24, k32)
-            t29 = tau_s*t28
-            t30 = k25*t27 + k31*t29
-            t31 = m*m
-            t32 = _power(t24, t25, k42)
-            t33 = _raised(t24, t32*t24, k41)
-            t34 = t31*t33
-            t35 = _select(t23, 0.0, W1*t30 + k40*t34)
-            t36 = x1*tau_s + tau
-            t37 = _power(t36, _log(abs(t36)), k71)
-            t38 = _raised(t36, t37*t36, k60)
-            t39 = tau + x2*tau_s
-            t40 = _power(t39, _log(abs(t39)), k71)
-            t41 = _raised(t39, t40*t39, k60)
-            t42 = k69*t38 - k74*t41
-            t43 = _power(t24, t25, k78)
-            t44 = _raised(t24, t43*t24, k79)
-            t45 = _select(t23, k67, k59*t42 + k77*(t31*t44))
-            t46 = delta_rho*(k13*t12 + k14*t20) + k17*t22 + k20*tau + t35 + A*t45
-            t47 = t6*t46
-            cv = -T*(k4*t2 + k7*t4 + k10*t5 + pc*t47)
-            t48 = k12*t1
-            t49 = k83*tau
-            t50 = k4*(T*(t48 + t49))
-            t51 = tau*(k80*t3 + k7*(t48 + k82*T + t49) + k85*T) + k87*t2 + t50
-            t52 = k17*(k19*tau + k12*t21 + k94*T)
-            t53 = delta_rho*(t8*(k89*T + k91*distance) + k92*t12) + k13*t22 + t52
-            t54 = W1*(k99*t27 + k100*t29 - T*(k101*t28 + k103*(tau_s*t26)))
-            t55 = _select(t23, 0.0, t31*(k97*(T*t32) - k98*t33) - t54)
-            t56 = k59*(T*(k109*t40 - k110*t37) + k111*t38 - k112*t41)
-            t57 = _select(t23, -k59*(k104 - k106*T), t31*(k107*(T*t43) - k108*t44) - t56)
-            t58 = pc*(t6*(t53 + k95*tau + k96*T - t55 - A*t57))
-            d_Tc = T*(t51 + k87*(T*t3) + k88*t5 + t58)
-            d_pc = -T*(k113*t2 + k114*t4 + k115*t5 + t47)
-            t59 = _sign(m)
-            t60 = delta_rho*(k119*(rho*t14) + delta_rho*(rho*(k119*t13 + k120*delta_rho)))
-            m_rhoc = -(k119*(rho*t16) + delta_rho*(k119*(rho*t15) + t60))
-            t61 = rho*(k119*t7 + k121*delta_rho)
-            t62 = delta_rho*(k119*(rho*t10) + delta_rho*(rho*(k119*t9 + k122*delta_rho)))
-            t63 = k117*(t19*t59*t8*m_rhoc) - k13*(tau*t61 + k119*(rho*t11) + t62)
-            t64 = t17*t17
-            t65 = _raised(t17, t19*t64, k126)
-            t66 = k123*(m*t44) - k125*(t65*t59*t43)
-            t67 = k128*t37 - k131*t40
-            t68 = A*_select(t23, 0.0, m_rhoc*t66 - k59*(t19*(t59*(m_rhoc*t67))))
-            t69 = k132*(m*t33) - t59*(k134*(t19*tau_s*t26) + k136*(t65*t32))
-            t70 = _select(t23, 0.0, m_rhoc*t69)
-            t71 = rho*(k139*t12 + k140*t20)
-            t72 = k141*t2
-            t73 = pc*(t6*(delta_rho*(t63 - k14*(distance*t61)) + t68 + t70 - t71)) - t72
-            d_rhoc = -T*(t73 - k142*t4 - k143*t5)
-            t74 = t6*T
-            t75 = delta_rho*tau_s*t8
-            t76 = tau_s*tau_s*t26
-            t77 = t31*tau_s
-            t78 = t77*t32
-            t79 = k59*(tau_s*(k160*t37 - k161*t40) + k162*t41)
-            t80 = _select(t23, k155, t31*(k157*t44 - k158*(tau_s*t43)) + k159*t42 - t79)
-            t81 = pc*(t74*(k14*t75 + _select(t23, 0.0, -(k144*t76 + k145*t78)) + A*t80))
-            d_x0 = -t81
-            t82 = delta_rho*delta_rho
-            t83 = t19*(t59*t67)
-            t84 = delta_rho*t82
-            t85 = k117*(t84*t19*t59*t8)
-            t86 = _select(t23, 0.0, t82*t69)
-            d_e2 = -pc*(t74*(A*_select(t23, 0.0, t82*t66 - k59*(t82*t83)) + t85 + t86))
-            t87 = delta_rho*t84
-            t88 = k117*(t87*t19*t59*t8)
-            t89 = _select(t23, 0.0, t84*t69)
-            d_e3 = -pc*(t74*(A*_select(t23, 0.0, t84*t66 - k59*(t84*t83)) + t88 + t89))
-            t90 = delta_rho*t87
-            t91 = k117*(t90*t19*t59*t8)
-            t92 = _select(t23, 0.0, t87*t69)
-            d_e4 = -pc*(t74*(A*_select(t23, 0.0, t87*t66 - k59*(t87*t83)) + t91 + t92))
-            t93 = k117*(delta_rho*t90*t19*t59*t8)
-            t94 = _select(t23, 0.0, t90*t69)
-            d_e5 = -pc*(t74*(A*_select(t23, 0.0, t90*t66 - k59*(t90*t83)) + t93 + t94))
-            d_A = -pc*(t74*t45)
-            d_q = -k163*(t74*_select(t23, k164, a_star*t42))
-            t95 = t74*_select(t23, k170, -(k171*t42 + k59*(k174*(tau_s*t37) + k176*t41)))
-            d_r1 = -k163*t95
-            t96 = t74*_select(t23, k180, k181*t42 + k59*(k182*t41 + k183*(tau_s*t40)))
-            d_r2 = -k163*t96
-            t97 = _select(t23, 0.0, -(k185*t76 + k186*t78))
-            d_r3 = -pc*(t74*(A*_select(t23, 0.0, -k184*(t77*t43)) + t97))
-            d_W1 = -pc*(t74*_select(t23, 0.0, t30))
-            d_W2 = -pc*(t74*_select(t23, 0.0, k187*t34))
-            d_A2 = -k189*t74
-            d_A3 = -k190*(t74*tau)
+            t21 = distance*t8
+            t22 = A2 + A3*tau
+            t23 = k5*t22 + k18*tau
+            t24 = (tau == 0.0) & (m == 0.0)
+            t28 = _power(t25, t27, k27)
+            t29 = _raised(t25, t28*(t25*t25), k26)
+            t30 = _raised(t25, t28*t25, k32)
+            t31 = tau_s*t30
+            t32 = k25*t29 + k31*t31
+            t33 = m*m
+            t35 = _power(t25, t34, k42)
+            t36 = _raised(t25, t35*t25, k41)
+            t37 = t33*t36
+            t38 = _select(t24, 0.0, W1*t32 + k40*t37)
+            t42 = _power(t39, t41, k71)
+            t43 = _raised(t39, t42*t39, k60)
+            t47 = _power(t44, t46, k71)
+            t48 = _raised(t44, t47*t44, k60)
+            t49 = k69*t43 - k74*t48
+            t51 = _power(t25, t50, k78)
+            t52 = _raised(t25, t51*t25, k79)
+            t53 = _select(t24, k67, k59*t49 + k77*(t33*t52))
+            t54 = delta_rho*(k13*t12 + k14*t21) + k17*t23 + k20*tau + t38 + A*t53
+            t55 = t6*t54
+            cv = -T*(k4*t2 + k7*t4 + k10*t5 + pc*t55)
+            t56 = k12*t1
+            t57 = k83*tau
+            t58 = k4*(T*(t56 + t57))
+            t59 = tau*(k80*t3 + k7*(t56 + k82*T + t57) + k85*T) + k87*t2 + t58
+            t60 = k17*(k19*tau + k12*t22 + k94*T)
+            t61 = delta_rho*(t8*(k89*T + k91*distance) + k92*t12) + k13*t23 + t60
+            t62 = W1*(k99*t29 + k100*t31 - T*(k101*t30 + k103*(tau_s*t28)))
+            t63 = _select(t24, 0.0, t33*(k97*(T*t35) - k98*t36) - t62)
+            t64 = k59*(T*(k109*t47 - k110*t42) + k111*t43 - k112*t48)
+            t65 = _select(t24, -k59*(k104 - k106*T), t33*(k107*(T*t51) - k108*t52) - t64)
+            t66 = pc*(t6*(t61 + k95*tau + k96*T - t63 - A*t65))
+            d_Tc = T*(t59 + k87*(T*t3) + k88*t5 + t66)
+            d_pc = -T*(k113*t2 + k114*t4 + k115*t5 + t55)
+            t67 = _sign(m)
+            t68 = delta_rho*(k119*(rho*t14) + delta_rho*(rho*(k119*t13 + k120*delta_rho)))
+            m_rhoc = -(k119*(rho*t16) + delta_rho*(k119*(rho*t15) + t68))
+            t69 = rho*(k119*t7 + k121*delta_rho)
+            t70 = delta_rho*(k119*(rho*t10) + delta_rho*(rho*(k119*t9 + k122*delta_rho)))
+            t71 = k117*(t20*t67*t8*m_rhoc) - k13*(tau*t69 + k119*(rho*t11) + t70)
+            t72 = t17*t17
+            t73 = _raised(t17, t20*t72, k126)
+            t74 = k123*(m*t52) - k125*(t73*t67*t51)
+            t75 = k128*t42 - k131*t47
+            t76 = A*_select(t24, 0.0, m_rhoc*t74 - k59*(t20*(t67*(m_rhoc*t75))))
+            t77 = k132*(m*t36) - t67*(k134*(t20*tau_s*t28) + k136*(t73*t35))
+            t78 = _select(t24, 0.0, m_rhoc*t77)
+            t79 = rho*(k139*t12 + k140*t21)
+            t80 = k141*t2
+            t81 = pc*(t6*(delta_rho*(t71 - k14*(distance*t69)) + t76 + t78 - t79)) - t80
+            d_rhoc = -T*(t81 - k142*t4 - k143*t5)
+            t82 = t6*T
+            t83 = delta_rho*tau_s*t8
+            t84 = tau_s*tau_s*t28
+            t85 = t33*tau_s
+            t86 = t85*t35
+            t87 = k59*(tau_s*(k160*t42 - k161*t47) + k162*t48)
+            t88 = _select(t24, k155, t33*(k157*t52 - k158*(tau_s*t51)) + k159*t49 - t87)
+            t89 = pc*(t82*(k14*t83 + _select(t24, 0.0, -(k144*t84 + k145*t86)) + A*t88))
+            d_x0 = -t89
+            t90 = delta_rho*delta_rho
+            t91 = t20*(t67*t75)
+            t92 = delta_rho*t90
+            t93 = k117*(t92*t20*t67*t8)
+            t94 = _select(t24, 0.0, t90*t77)
+            d_e2 = -pc*(t82*(A*_select(t24, 0.0, t90*t74 - k59*(t90*t91)) + t93 + t94))
+            t95 = delta_rho*t92
+            t96 = k117*(t95*t20*t67*t8)
+            t97 = _select(t24, 0.0, t92*t77)
+            d_e3 = -pc*(t82*(A*_select(t24, 0.0, t92*t74 - k59*(t92*t91)) + t96 + t97))
+            t98 = delta_rho*t95
+            t99 = k117*(t98*t20*t67*t8)
+            t100 = _select(t24, 0.0, t95*t77)
+            d_e4 = -pc*(t82*(A*_select(t24, 0.0, t95*t74 - k59*(t95*t91)) + t99 + t100))
+            t101 = k117*(delta_rho*t98*t20*t67*t8)
+            t102 = _select(t24, 0.0, t98*t77)
+            d_e5 = -pc*(t82*(A*_select(t24, 0.0, t98*t74 - k59*(t98*t91)) + t101 + t102))
+            d_A = -pc*(t82*t53)
+            d_q = -k163*(t82*_select(t24, k164, a_star*t49))
+            t103 = t82*_select(t24, k170, -(k171*t49 + k59*(k174*(tau_s*t42) + k176*t48)))
+            d_r1 = -k163*t103
+            t104 = t82*_select(t24, k180, k181*t49 + k59*(k182*t48 + k183*(tau_s*t47)))
+            d_r2 = -k163*t104
+            t105 = _select(t24, 0.0, -(k185*t84 + k186*t86))
+            d_r3 = -pc*(t82*(A*_select(t24, 0.0, -k184*(t85*t51)) + t105))
+            d_W1 = -pc*(t82*_select(t24, 0.0, t32))
+            d_W2 = -pc*(t82*_select(t24, 0.0, k187*t37))
+            d_A2 = -k189*t82
+            d_A3 = -k190*(t82*tau)
             d_B2 = -k4*T
             d_B3 = -k191*(T*tau)
             d_B4 = -k192*(T*t5)
             d_C10 = -k189*(t6*delta_rho*T)
-            d_C20 = -k189*(t6*t82*T)
-            d_C30 = -k189*(t6*t84*T)
-            d_C40 = -k189*(t6*t87*T)
-            d_C50 = -k189*(t6*t90*T)
-            t98 = k13*tau + k14*distance
-            d_C11 = -pc*(t74*(delta_rho*t98))
-            d_C21 = -pc*(t74*(t82*t98))
-            d_C31 = -pc*(t74*(t84*t98))
-            t99 = _select(t24 == 0.0, 0.0, _log(t24))
-            t100 = k40*t99
-            t101 = W1*(t27*(k25*t99 - k196) + tau_s*(t28*(k31*t99 - k197)))
-            t102 = t41*(k74*_select(t39 == 0.0, 0.0, _log(t39)) - k218)
-            t103 = k59*(t38*(k217 - k69*_select(t36 == 0.0, 0.0, _log(t36))) + t102)
-            t104 = A*_select(t23, k212, t31*(t44*(k215 - k77*t99)) + k216*t42 + t103)
-            d_alpha = -pc*(t74*(_select(t23, 0.0, t31*(t33*(k195 - t100)) - t101) + t104))
-            t105 = _select(t17 == 0.0, 0.0, t18)
-            t106 = _raised(t17, t19*(t17*t64), k224)
-            t107 = t31*(t33*(k221 - k132*t99)) + t105*(k222*t76 + k223*(t106*t32))
-            t108 = k59*(tau_s*(t105*(k230*t37 - k231*t40)))
-            t109 = t31*(t44*(k228 - k123*t99)) + k229*t42 + t108 + k232*(t106*t43*t105)
-            t110 = k220*(t75*t105) - _select(t23, 0.0, t107) - A*_select(t23, k227, t109)
-            d_beta = pc*(t74*t110)
-            d_Delta = -pc*(t74*_select(t23, 0.0, t31*(t33*(t100 - k195)) + t101))
-            work[2*BLOCK + i] = cv
-            work[3*BLOCK + i] = d_Tc
-            work[4*BLOCK + i] = d_pc
-            work[5*BLOCK + i] = d_rhoc
-            work[6*BLOCK + i] = d_x0
-            work[7*BLOCK + i] = d_e2
-            work[8*BLOCK + i] = d_e3
-            work[9*BLOCK + i] = d_e4
-            work[10*BLOCK + i] = d_e5
-            work[11*BLOCK + i] = d_A
-            work[12*BLOCK + i] = d_q
-            work[13*BLOCK + i] = d_r1
-            work[14*BLOCK + i] = d_r2
-            work[15*BLOCK + i] = d_r3
-            work[16*BLOCK + i] = d_W1
-            work[17*BLOCK + i] = d_W2
-            work[18*BLOCK + i] = 0.0
-            work[19*BLOCK + i] = d_A2
-            work[20*BLOCK + i] = d_A3
-            work[21*BLOCK + i] = d_B2
-            work[22*BLOCK + i] = d_B3
-            work[23*BLOCK + i] = d_B4
-            work[24*BLOCK + i] = d_C10
-            work[25*BLOCK + i] = d_C20
-            work[26*BLOCK + i] = d_C30
-            work[27*BLOCK + i] = d_C40
-            work[28*BLOCK + i] = d_C50
-            work[29*BLOCK + i] = d_C11
-            work[30*BLOCK + i] = d_C21
-            work[31*BLOCK + i] = d_C31
-            work[32*BLOCK + i] = d_alpha
-            work[33*BLOCK + i] = d_beta
-            work[34*BLOCK + i] = d_Delta
-        _store(work, 2*BLOCK, out, start, count)
+            d_C20 = -k189*(t6*t90*T)
+            d_C30 = -k189*(t6*t92*T)
+            d_C40 = -k189*(t6*t95*T)
+            d_C50 = -k189*(t6*t98*T)
+            t106 = k13*tau + k14*distance
+            d_C11 = -pc*(t82*(delta_rho*t106))
+            d_C21 = -pc*(t82*(t90*t106))
+            d_C31 = -pc*(t82*(t92*t106))
+            t108 = _select(t25 == 0.0, 0.0, t107)
+            t109 = k40*t108
+            t110 = W1*(t29*(k25*t108 - k196) + tau_s*(t30*(k31*t108 - k197)))
+            t113 = t48*(k74*_select(t44 == 0.0, 0.0, t112) - k218)
+            t114 = k59*(t43*(k217 - k69*_select(t39 == 0.0, 0.0, t111)) + t113)
+            t115 = A*_select(t24, k212, t33*(t52*(k215 - k77*t108)) + k216*t49 + t114)
+            d_alpha = -pc*(t82*(_select(t24, 0.0, t33*(t36*(k195 - t109)) - t110) + t115))
+            t116 = _select(t17 == 0.0, 0.0, t18)
+            t117 = _raised(t17, t20*(t17*t72), k224)
+            t118 = t33*(t36*(k221 - k132*t108)) + t116*(k222*t84 + k223*(t117*t35))
+            t119 = k59*(tau_s*(t116*(k230*t42 - k231*t47)))
+            t120 = t33*(t52*(k228 - k123*t108)) + k229*t49 + t119 + k232*(t117*t51*t116)
+            t121 = k220*(t83*t116) - _select(t24, 0.0, t118) - A*_select(t24, k227, t120)
+            d_beta = pc*(t82*t121)
+            d_Delta = -pc*(t82*_select(t24, 0.0, t33*(t36*(t109 - k195)) + t110))
+            work[15*BLOCK + i] = cv
+            work[16*BLOCK + i] = d_Tc
+            work[17*BLOCK + i] = d_pc
+            work[18*BLOCK + i] = d_rhoc
+            work[19*BLOCK + i] = d_x0
+            work[20*BLOCK + i] = d_e2
+            work[21*BLOCK + i] = d_e3
+            work[22*BLOCK + i] = d_e4
+            work[23*BLOCK + i] = d_e5
+            work[24*BLOCK + i] = d_A
+            work[25*BLOCK + i] = d_q
+            work[26*BLOCK + i] = d_r1
+            work[27*BLOCK + i] = d_r2
+            work[28*BLOCK + i] = d_r3
+            work[29*BLOCK + i] = d_W1
+            work[30*BLOCK + i] = d_W2
+            work[31*BLOCK + i] = 0.0
+            work[32*BLOCK + i] = d_A2
+            work[33*BLOCK + i] = d_A3
+            work[34*BLOCK + i] = d_B2
+            work[35*BLOCK + i] = d_B3
+            work[36*BLOCK + i] = d_B4
+            work[37*BLOCK + i] = d_C10
+            work[38*BLOCK + i] = d_C20
+            work[39*BLOCK + i] = d_C30
+            work[40*BLOCK + i] = d_C40
+            work[41*BLOCK + i] = d_C50
+            work[42*BLOCK + i] = d_C11
+            work[43*BLOCK + i] = d_C21
+            work[44*BLOCK + i] = d_C31
+            work[45*BLOCK + i] = d_alpha
+            work[46*BLOCK + i] = d_beta
+            work[47*BLOCK + i] = d_Delta
+        _store(work, 15*BLOCK, out, start, count)
 
 
 @_entry
-def _cv_jacobian_point(T, rho, constants):
+def _cv_jacobian_point(constants, T, rho):
     out = np.empty((33, 1))
     work = np.array((T, rho))
     _cv_jacobian_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
@@ -7806,7 +9024,7 @@ def _distance_constants(Tc, rhoc, x0, e2, e3, e4, e5, beta):
 
 @_entry
 def _distance_kernel(_T_values, _rho_values, constants, out, first, last):
-    # 36 operations per point
+    # 38 operations per point
     Tc = constants[0]
     rhoc = constants[1]
     x0 = constants[2]
@@ -7820,15 +9038,13 @@ def _distance_kernel(_T_values, _rho_values, constants, out, first, last):
     k4 = constants[10]
     k5 = constants[11]
     k6 = constants[12]
-    work = np.empty(4*BLOCK)
+    work = _aligned(13*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
         for i in range(count):
-            T = work[0*BLOCK + i]
             rho = work[1*BLOCK + i]
-            tau = k1*(T - Tc)
             delta_rho = k2*(rho - rhoc)
             t1 = e4 + e5*delta_rho
             t2 = e3 + delta_rho*t1
@@ -7836,19 +9052,43 @@ def _distance_kernel(_T_values, _rho_values, constants, out, first, last):
             t4 = delta_rho*t3 + 1.0
             m = delta_rho*t4
             t5 = abs(m)
-            t6 = _power(t5, _log(t5), k4)
-            tau_s = _raised(t5, t6*t5, k3)
+            work[2*BLOCK + i] = t5
+            work[6*BLOCK + i] = t5
+            work[7*BLOCK + i] = t3
+            work[8*BLOCK + i] = delta_rho
+            work[9*BLOCK + i] = t2
+            work[10*BLOCK + i] = t1
+            work[11*BLOCK + i] = t4
+            work[12*BLOCK + i] = m
+        _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t6
+        for i in range(count):
+            t6 = work[2*BLOCK + i]
+            work[3*BLOCK + i] = k4*t6
+        _sweep_exp(work, _WHOLE(3), _WHOLE(1), count)  # t7
+        for i in range(count):
+            T = work[0*BLOCK + i]
+            t5 = work[6*BLOCK + i]
+            t7 = work[3*BLOCK + i]
+            t3 = work[7*BLOCK + i]
+            delta_rho = work[8*BLOCK + i]
+            t2 = work[9*BLOCK + i]
+            t1 = work[10*BLOCK + i]
+            t4 = work[11*BLOCK + i]
+            m = work[12*BLOCK + i]
+            tau = k1*(T - Tc)
+            t8 = _power(t5, t7, k4)
+            tau_s = _raised(t5, t8*t5, k3)
             distance = tau + x0*tau_s
-            t7 = k2*t3 + delta_rho*(k2*t2 + delta_rho*(k2*t1 + k6*delta_rho))
-            m_rho = k2*t4 + delta_rho*t7
-            slope = k5*(t6*_sign(m)*m_rho)
-            work[2*BLOCK + i] = distance
-            work[3*BLOCK + i] = slope
-        _store(work, 2*BLOCK, out, start, count)
+            t9 = k2*t3 + delta_rho*(k2*t2 + delta_rho*(k2*t1 + k6*delta_rho))
+            m_rho = k2*t4 + delta_rho*t9
+            slope = k5*(t8*_sign(m)*m_rho)
+            work[4*BLOCK + i] = distance
+            work[5*BLOCK + i] = slope
+        _store(work, 4*BLOCK, out, start, count)
 
 
 @_entry
-def _distance_point(T, rho, constants):
+def _distance_point(constants, T, rho):
     out = np.empty((2, 1))
     work = np.array((T, rho))
     _distance_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
@@ -7871,7 +9111,7 @@ def _distance_jacobian_constants(Tc, rhoc, x0, e2, e3, e4, e5, beta):
 
 @_entry
 def _distance_jacobian_kernel(_T_values, _rho_values, constants, out, first, last):
-    # 64 operations per point
+    # 66 operations per point
     Tc = constants[0]
     rhoc = constants[1]
     x0 = constants[2]
@@ -7888,15 +9128,13 @@ def _distance_jacobian_kernel(_T_values, _rho_values, constants, out, first, las
     k8 = constants[13]
     k9 = constants[14]
     k10 = constants[15]
-    work = np.empty(35*BLOCK)
+    work = _aligned(44*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
         for i in range(count):
-            T = work[0*BLOCK + i]
             rho = work[1*BLOCK + i]
-            tau = k1*(T - Tc)
             delta_rho = k2*(rho - rhoc)
             t1 = e4 + e5*delta_rho
             t2 = e3 + delta_rho*t1
@@ -7904,34 +9142,57 @@ def _distance_jacobian_kernel(_T_values, _rho_values, constants, out, first, las
             t4 = delta_rho*t3 + 1.0
             m = delta_rho*t4
             t5 = abs(m)
-            t6 = _log(t5)
-            t7 = _power(t5, t6, k4)
-            tau_s = _raised(t5, t7*t5, k3)
+            work[2*BLOCK + i] = t5
+            work[37*BLOCK + i] = t5
+            work[38*BLOCK + i] = m
+            work[39*BLOCK + i] = delta_rho
+            work[40*BLOCK + i] = t2
+            work[41*BLOCK + i] = t1
+            work[42*BLOCK + i] = t4
+            work[43*BLOCK + i] = t3
+        _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t6
+        for i in range(count):
+            t6 = work[2*BLOCK + i]
+            work[3*BLOCK + i] = k4*t6
+        _sweep_exp(work, _WHOLE(3), _WHOLE(1), count)  # t7
+        for i in range(count):
+            T = work[0*BLOCK + i]
+            t5 = work[37*BLOCK + i]
+            t7 = work[3*BLOCK + i]
+            m = work[38*BLOCK + i]
+            delta_rho = work[39*BLOCK + i]
+            rho = work[1*BLOCK + i]
+            t2 = work[40*BLOCK + i]
+            t1 = work[41*BLOCK + i]
+            t4 = work[42*BLOCK + i]
+            t3 = work[43*BLOCK + i]
+            t6 = work[2*BLOCK + i]
+            tau = k1*(T - Tc)
+            t8 = _power(t5, t7, k4)
+            tau_s = _raised(t5, t8*t5, k3)
             distance = tau + x0*tau_s
             d_Tc = -k5*T
-            t8 = _sign(m)
-            t9 = delta_rho*(k8*(rho*t2) + delta_rho*(rho*(k8*t1 + k9*delta_rho)))
-            m_rhoc = -(k8*(rho*t4) + delta_rho*(k8*(rho*t3) + t9))
-            d_rhoc = k6*(t7*t8*m_rhoc)
-            t10 = delta_rho*delta_rho
-            d_e2 = k6*(t10*t7*t8)
-            t11 = delta_rho*t10
-            d_e3 = k6*(t11*t7*t8)
+            t9 = _sign(m)
+            t10 = delta_rho*(k8*(rho*t2) + delta_rho*(rho*(k8*t1 + k9*delta_rho)))
+            m_rhoc = -(k8*(rho*t4) + delta_rho*(k8*(rho*t3) + t10))
+            d_rhoc = k6*(t8*t9*m_rhoc)
+            t11 = delta_rho*delta_rho
+            d_e2 = k6*(t11*t8*t9)
             t12 = delta_rho*t11
-            d_e4 = k6*(t12*t7*t8)
-            d_e5 = k6*(delta_rho*t12*t7*t8)
+            d_e3 = k6*(t12*t8*t9)
+            t13 = delta_rho*t12
+            d_e4 = k6*(t13*t8*t9)
+            d_e5 = k6*(delta_rho*t13*t8*t9)
             d_beta = -k10*(tau_s*_select(t5 == 0.0, 0.0, t6))
-            work[2*BLOCK + i] = distance
-            work[3*BLOCK + i] = d_Tc
-            work[4*BLOCK + i] = 0.0
-            work[5*BLOCK + i] = d_rhoc
-            work[6*BLOCK + i] = tau_s
-            work[7*BLOCK + i] = d_e2
-            work[8*BLOCK + i] = d_e3
-            work[9*BLOCK + i] = d_e4
-            work[10*BLOCK + i] = d_e5
-            work[11*BLOCK + i] = 0.0
-            work[12*BLOCK + i] = 0.0
+            work[4*BLOCK + i] = distance
+            work[5*BLOCK + i] = d_Tc
+            work[6*BLOCK + i] = 0.0
+            work[7*BLOCK + i] = d_rhoc
+            work[8*BLOCK + i] = tau_s
+            work[9*BLOCK + i] = d_e2
+            work[10*BLOCK + i] = d_e3
+            work[11*BLOCK + i] = d_e4
+            work[12*BLOCK + i] = d_e5
             work[13*BLOCK + i] = 0.0
             work[14*BLOCK + i] = 0.0
             work[15*BLOCK + i] = 0.0
@@ -7952,13 +9213,15 @@ def _distance_jacobian_kernel(_T_values, _rho_values, constants, out, first, las
             work[30*BLOCK + i] = 0.0
             work[31*BLOCK + i] = 0.0
             work[32*BLOCK + i] = 0.0
-            work[33*BLOCK + i] = d_beta
+            work[33*BLOCK + i] = 0.0
             work[34*BLOCK + i] = 0.0
-        _store(work, 2*BLOCK, out, start, count)
+            work[35*BLOCK + i] = d_beta
+            work[36*BLOCK + i] = 0.0
+        _store(work, 4*BLOCK, out, start, count)
 
 
 @_entry
-def _distance_jacobian_point(T, rho, constants):
+def _distance_jacobian_point(constants, T, rho):
     out = np.empty((33, 1))
     work = np.array((T, rho))
     _distance_jacobian_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
@@ -8241,7 +9504,7 @@ def _two_phase_pressure_jacobian_constants(
 
 @_entry
 def _two_phase_pressure_jacobian_kernel(_T_values, constants, out, first, last):
-    # 441 operations per point
+    # 459 operations per point
     Tc = constants[0]
     pc = constants[1]
     x0 = constants[2]
@@ -8367,7 +9630,7 @@ def _two_phase_pressure_jacobian_kernel(_T_values, constants, out, first, last):
     k232 = constants[122]
     k233 = constants[123]
     c_Delta = constants[124]
-    work = np.empty(34*BLOCK)
+    work = _aligned(63*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
@@ -8376,158 +9639,231 @@ def _two_phase_pressure_jacobian_kernel(_T_values, constants, out, first, last):
             tau = k1*(T - Tc)
             t1 = abs(tau)
             t2 = k2*t1
-            t3 = _power(t2, _log(abs(t2)), k3)
-            m = _raised(t2, t3*t2, beta)
-            t4 = abs(m)
-            t5 = _log(t4)
-            t6 = _power(t4, t5, k5)
-            tau_s = _raised(t4, t6*t4, k4)
+            work[1*BLOCK + i] = abs(t2)
+            work[2*BLOCK + i] = t2
+            work[52*BLOCK + i] = t2
+            work[54*BLOCK + i] = tau
+            work[62*BLOCK + i] = t1
+        _sweep_log(work, _WHOLE(1), _WHOLE(2), count)  # t3, t100
+        for i in range(count):
+            t3 = work[1*BLOCK + i]
+            work[3*BLOCK + i] = k3*t3
+        _sweep_exp(work, _WHOLE(3), _WHOLE(1), count)  # t4
+        for i in range(count):
+            t2 = work[52*BLOCK + i]
+            t4 = work[3*BLOCK + i]
+            t5 = _power(t2, t4, k3)
+            m = _raised(t2, t5*t2, beta)
+            t6 = abs(m)
+            work[4*BLOCK + i] = t6
+            work[53*BLOCK + i] = t6
+            work[56*BLOCK + i] = m
+            work[60*BLOCK + i] = t5
+        _sweep_log(work, _WHOLE(4), _WHOLE(1), count)  # t7
+        for i in range(count):
+            t7 = work[4*BLOCK + i]
+            work[5*BLOCK + i] = k5*t7
+            work[6*BLOCK + i] = k37*t7
+            work[7*BLOCK + i] = k83*t7
+        _sweep_exp(work, _WHOLE(5), _WHOLE(3), count)  # t8, t24, t33
+        for i in range(count):
+            t6 = work[53*BLOCK + i]
+            t8 = work[5*BLOCK + i]
+            tau = work[54*BLOCK + i]
+            t9 = _power(t6, t8, k5)
+            tau_s = _raised(t6, t9*t6, k4)
+            t17 = tau + x3*tau_s
+            t36 = tau + x1*tau_s
+            t41 = tau + x2*tau_s
+            work[8*BLOCK + i] = abs(t17)
+            work[9*BLOCK + i] = abs(t36)
+            work[10*BLOCK + i] = abs(t41)
+            work[11*BLOCK + i] = t17
+            work[12*BLOCK + i] = t36
+            work[13*BLOCK + i] = t41
+            work[55*BLOCK + i] = tau_s
+            work[57*BLOCK + i] = t17
+            work[58*BLOCK + i] = t36
+            work[59*BLOCK + i] = t41
+            work[61*BLOCK + i] = t9
+        _sweep_log(work, _WHOLE(8), _WHOLE(6), count)  # t18, t37, t42, t90, t95, t96
+        for i in range(count):
+            t18 = work[8*BLOCK + i]
+            t37 = work[9*BLOCK + i]
+            t42 = work[10*BLOCK + i]
+            work[14*BLOCK + i] = k6*t18
+            work[15*BLOCK + i] = k23*t18
+            work[16*BLOCK + i] = k63*t37
+            work[17*BLOCK + i] = k63*t42
+            work[18*BLOCK + i] = k74*t18
+        _sweep_exp(work, _WHOLE(14), _WHOLE(5), count)  # t19, t28, t38, t43, t47
+        for i in range(count):
+            tau = work[54*BLOCK + i]
+            tau_s = work[55*BLOCK + i]
+            m = work[56*BLOCK + i]
+            t17 = work[57*BLOCK + i]
+            t19 = work[14*BLOCK + i]
+            t6 = work[53*BLOCK + i]
+            t24 = work[6*BLOCK + i]
+            t28 = work[15*BLOCK + i]
+            t33 = work[7*BLOCK + i]
+            t36 = work[58*BLOCK + i]
+            t38 = work[16*BLOCK + i]
+            t41 = work[59*BLOCK + i]
+            t43 = work[17*BLOCK + i]
+            t47 = work[18*BLOCK + i]
+            t5 = work[60*BLOCK + i]
+            t9 = work[61*BLOCK + i]
+            T = work[0*BLOCK + i]
+            t1 = work[62*BLOCK + i]
+            t7 = work[4*BLOCK + i]
+            t90 = work[11*BLOCK + i]
+            t96 = work[13*BLOCK + i]
+            t95 = work[12*BLOCK + i]
+            t2 = work[52*BLOCK + i]
+            t100 = work[2*BLOCK + i]
             distance = tau + x0*tau_s
-            t7 = distance*distance
-            t8 = C10 + C11*tau
-            t9 = t7*t8
-            t10 = A2 + A3*tau
-            t11 = a1 - tau*t10
-            t12 = tau*t11
-            t13 = (tau == 0.0) & (m == 0.0)
-            t14 = tau + x3*tau_s
-            t15 = _log(abs(t14))
-            t16 = _power(t14, t15, k6)
-            t17 = _raised(t14, t16*t14, k13)
-            t18 = tau_s*t17
-            t19 = _raised(t14, t16*(t14*t14), k8) + k11*t18
-            t20 = _power(t4, t5, k37)
-            t21 = _raised(t4, t20*t4, k38)
-            t22 = m*m
-            t23 = _power(t14, t15, k23)
-            t24 = _raised(t14, t23*t14, k31)
-            t25 = t22*t24
-            t26 = _select(t13, 0.0, W1*t19 + c*t21 + W2*t25)
-            t27 = _power(t4, t5, k83)
-            t28 = _raised(t4, t27*t4, k84)
-            t29 = tau + x1*tau_s
-            t30 = _power(t29, _log(abs(t29)), k63)
-            t31 = _raised(t29, t30*t29, k56)
-            t32 = tau + x2*tau_s
-            t33 = _power(t32, _log(abs(t32)), k63)
-            t34 = _raised(t32, t33*t32, k56)
-            t35 = t31 - epsilon*t34
-            t36 = _power(t14, t15, k74)
-            t37 = _raised(t14, t36*t14, k78)
-            t38 = t22*t37
-            t39 = _select(t13, k60, c_2*t28 + k55*t35 + b_star*t38)
-            t40 = A*t39
-            value = pc*t9 + pc*(t12 + 1.0 - t26 - t40)
-            t41 = distance*t8
-            t42 = _sign(tau)
-            t43 = t42*t3
-            t44 = _sign(m)
-            t45 = t43*t6*t44
-            distance_Tc = -T*(k87 + k87*t45)
-            t46 = t20*t44
-            t47 = m*t24
-            t48 = T*(k87 + k94*t45)
-            t49 = tau_s*t16
-            t50 = W1*(t17*(k10*t48 - k95*(T*t42*t3*t6*t44)) + k96*(t49*t48))
-            t51 = _raised(t4, t6*(t4*t4), k98)
-            t52 = T*(k87*t22 + k94*(t43*t51*t44))
-            t53 = T*(t42*(t3*(k91*t46 - k93*t47))) + t50 + k97*(t23*t52)
-            t54 = t27*t44
-            t55 = m*t37
-            t56 = k55*(k48*(t30*(T*(k87 + k104*t45))) - k105*(t33*(T*(k87 + k106*t45))))
-            t57 = T*(t42*(t3*(k102*t54 - k103*t55))) + t56 + k107*(t36*t52)
-            t58 = A*_select(t13, k55*(k100*T), t57)
-            t59 = tau*(T*(k87*t10 + k108*tau))
-            t60 = pc*(k87*(T*t11) + _select(t13, 0.0, t53) + t58 - t59)
-            d_Tc = k85*(t41*distance_Tc) - k88*(T*t7) - t60
-            d_pc = t12 + t9 + 1.0 - t26 - t40
-            t61 = t1*t3
-            t62 = t61*t6*t44
-            distance_x0 = tau_s - k2*t62
-            t63 = r3*tau_s - k112*t62
-            t64 = W1*(t17*(k10*t63 + k113*t62 - k114*tau_s) + k96*(t49*t63))
-            t65 = t22*tau_s
-            t66 = r3*t65 - k112*(t61*t51*t44)
-            t67 = t1*(t3*(k110*t46 - k111*t47)) - t64 - k122*t21 - k97*(t23*t66)
-            t68 = k105*(t33*(r2*tau_s - k153*t62))
-            t69 = k55*(k48*(t30*(r1*tau_s - k152*t62)) + epsilon_x0*t34 - t68)
-            t70 = t1*(t3*(k132*t54 - k133*t55)) + k134*t35 + k137*t38 - k151*t28 - t69
-            t71 = _select(t13, 0.0, t67) + A*_select(t13, k131, t70 - k107*(t36*t66))
-            d_x0 = k85*(t41*distance_x0) - pc*t71
-            d_A = -pc*t39
-            d_q = -k154*_select(t13, k155, a_star*t35 - k156*t28)
-            t72 = k164*t28 - k165*t35 - k55*(k162*(tau_s*t30) + k166*t34)
-            d_r1 = -k154*_select(t13, k161, t72)
-            t73 = k170*t35 + k55*(k171*t34 + k172*(tau_s*t33)) - k174*t28
-            d_r2 = -k154*_select(t13, k169, t73)
-            t74 = _select(t13, 0.0, -(k180*(tau_s*tau_s*t16) + k182*t21 + k183*(t65*t23)))
-            d_r3 = -pc*(A*_select(t13, 0.0, -(k178*t28 + k177*(t65*t36))) + t74)
-            d_W1 = -pc*_select(t13, 0.0, t19 - k184*t21)
-            d_W2 = -pc*_select(t13, 0.0, k185*t21 + t25)
+            t10 = distance*distance
+            t11 = C10 + C11*tau
+            t12 = t10*t11
+            t13 = A2 + A3*tau
+            t14 = a1 - tau*t13
+            t15 = tau*t14
+            t16 = (tau == 0.0) & (m == 0.0)
+            t20 = _power(t17, t19, k6)
+            t21 = _raised(t17, t20*t17, k13)
+            t22 = tau_s*t21
+            t23 = _raised(t17, t20*(t17*t17), k8) + k11*t22
+            t25 = _power(t6, t24, k37)
+            t26 = _raised(t6, t25*t6, k38)
+            t27 = m*m
+            t29 = _power(t17, t28, k23)
+            t30 = _raised(t17, t29*t17, k31)
+            t31 = t27*t30
+            t32 = _select(t16, 0.0, W1*t23 + c*t26 + W2*t31)
+            t34 = _power(t6, t33, k83)
+            t35 = _raised(t6, t34*t6, k84)
+            t39 = _power(t36, t38, k63)
+            t40 = _raised(t36, t39*t36, k56)
+            t44 = _power(t41, t43, k63)
+            t45 = _raised(t41, t44*t41, k56)
+            t46 = t40 - epsilon*t45
+            t48 = _power(t17, t47, k74)
+            t49 = _raised(t17, t48*t17, k78)
+            t50 = t27*t49
+            t51 = _select(t16, k60, c_2*t35 + k55*t46 + b_star*t50)
+            t52 = A*t51
+            value = pc*t12 + pc*(t15 + 1.0 - t32 - t52)
+            t53 = distance*t11
+            t54 = _sign(tau)
+            t55 = t54*t5
+            t56 = _sign(m)
+            t57 = t55*t9*t56
+            distance_Tc = -T*(k87 + k87*t57)
+            t58 = t25*t56
+            t59 = m*t30
+            t60 = T*(k87 + k94*t57)
+            t61 = tau_s*t20
+            t62 = W1*(t21*(k10*t60 - k95*(T*t54*t5*t9*t56)) + k96*(t61*t60))
+            t63 = _raised(t6, t9*(t6*t6), k98)
+            t64 = T*(k87*t27 + k94*(t55*t63*t56))
+            t65 = T*(t54*(t5*(k91*t58 - k93*t59))) + t62 + k97*(t29*t64)
+            t66 = t34*t56
+            t67 = m*t49
+            t68 = k55*(k48*(t39*(T*(k87 + k104*t57))) - k105*(t44*(T*(k87 + k106*t57))))
+            t69 = T*(t54*(t5*(k102*t66 - k103*t67))) + t68 + k107*(t48*t64)
+            t70 = A*_select(t16, k55*(k100*T), t69)
+            t71 = tau*(T*(k87*t13 + k108*tau))
+            t72 = pc*(k87*(T*t14) + _select(t16, 0.0, t65) + t70 - t71)
+            d_Tc = k85*(t53*distance_Tc) - k88*(T*t10) - t72
+            d_pc = t15 + t12 + 1.0 - t32 - t52
+            t73 = t1*t5
+            t74 = t73*t9*t56
+            distance_x0 = tau_s - k2*t74
+            t75 = r3*tau_s - k112*t74
+            t76 = W1*(t21*(k10*t75 + k113*t74 - k114*tau_s) + k96*(t61*t75))
+            t77 = t27*tau_s
+            t78 = r3*t77 - k112*(t73*t63*t56)
+            t79 = t1*(t5*(k110*t58 - k111*t59)) - t76 - k122*t26 - k97*(t29*t78)
+            t80 = k105*(t44*(r2*tau_s - k153*t74))
+            t81 = k55*(k48*(t39*(r1*tau_s - k152*t74)) + epsilon_x0*t45 - t80)
+            t82 = t1*(t5*(k132*t66 - k133*t67)) + k134*t46 + k137*t50 - k151*t35 - t81
+            t83 = _select(t16, 0.0, t79) + A*_select(t16, k131, t82 - k107*(t48*t78))
+            d_x0 = k85*(t53*distance_x0) - pc*t83
+            d_A = -pc*t51
+            d_q = -k154*_select(t16, k155, a_star*t46 - k156*t35)
+            t84 = k164*t35 - k165*t46 - k55*(k162*(tau_s*t39) + k166*t45)
+            d_r1 = -k154*_select(t16, k161, t84)
+            t85 = k170*t46 + k55*(k171*t45 + k172*(tau_s*t44)) - k174*t35
+            d_r2 = -k154*_select(t16, k169, t85)
+            t86 = _select(t16, 0.0, -(k180*(tau_s*tau_s*t20) + k182*t26 + k183*(t77*t29)))
+            d_r3 = -pc*(A*_select(t16, 0.0, -(k178*t35 + k177*(t77*t48))) + t86)
+            d_W1 = -pc*_select(t16, 0.0, t23 - k184*t26)
+            d_W2 = -pc*_select(t16, 0.0, k185*t26 + t31)
             d_a1 = pc*tau
-            t75 = tau*tau
-            d_A2 = -pc*t75
-            d_A3 = -pc*(tau*t75)
-            d_C10 = pc*t7
-            d_C11 = pc*(tau*t7)
-            t76 = _select(t4 == 0.0, 0.0, t5)
-            t77 = k190*t76
-            t78 = _select(t14 == 0.0, 0.0, _log(t14))
-            t79 = W1*(t78*t19 - x3*t18)
-            t80 = W2*(t25*t78)
-            t81 = t28*(c_alpha_2 - k213*t76) + k214*t35 - t22*(t37*(k216 + b_star*t78))
-            t82 = epsilon*(t34*_select(t32 == 0.0, 0.0, _log(t32)))
-            t83 = t81 - k55*(t31*_select(t29 == 0.0, 0.0, _log(t29)) - t82)
-            t84 = A*_select(t13, k203, t83)
-            d_alpha = -pc*(_select(t13, 0.0, t21*(c_alpha - t77) - t79 - t80) + t84)
-            t85 = _select(t2 == 0.0, 0.0, _log(t2))
-            tau_s_beta = k4*(m*t6*t44*t85) - k218*(tau_s*t76)
-            t86 = t22*(k221*(t24*t78) + k223*(t23*tau_s_beta))
-            t87 = k224*(t49*tau_s_beta)
-            t88 = t21*(k219*t76 - k220) + m*(t85*(k221*t47 - k222*t46)) - t86 - t87
-            t89 = t22*(t37*(k230*t78 + k233) + k73*(t36*tau_s_beta))
-            t90 = t28*(k226*t76 - k229) + m*(t85*(k230*t55 - k231*t54)) + k232*t35 - t89
-            t91 = A*_select(t13, k225, t90 - k55*(tau_s_beta*(k61*t30 - k67*t33)))
-            d_beta = k217*(t41*tau_s_beta) - pc*(_select(t13, 0.0, t88) + t91)
-            d_Delta = -pc*_select(t13, 0.0, t21*(t77 + c_Delta) + t79 + t80)
-            work[1*BLOCK + i] = value
-            work[2*BLOCK + i] = d_Tc
-            work[3*BLOCK + i] = d_pc
-            work[4*BLOCK + i] = 0.0
-            work[5*BLOCK + i] = d_x0
-            work[6*BLOCK + i] = 0.0
-            work[7*BLOCK + i] = 0.0
-            work[8*BLOCK + i] = 0.0
-            work[9*BLOCK + i] = 0.0
-            work[10*BLOCK + i] = d_A
-            work[11*BLOCK + i] = d_q
-            work[12*BLOCK + i] = d_r1
-            work[13*BLOCK + i] = d_r2
-            work[14*BLOCK + i] = d_r3
-            work[15*BLOCK + i] = d_W1
-            work[16*BLOCK + i] = d_W2
-            work[17*BLOCK + i] = d_a1
-            work[18*BLOCK + i] = d_A2
-            work[19*BLOCK + i] = d_A3
-            work[20*BLOCK + i] = 0.0
-            work[21*BLOCK + i] = 0.0
+            t87 = tau*tau
+            d_A2 = -pc*t87
+            d_A3 = -pc*(tau*t87)
+            d_C10 = pc*t10
+            d_C11 = pc*(tau*t10)
+            t88 = _select(t6 == 0.0, 0.0, t7)
+            t89 = k190*t88
+            t91 = _select(t17 == 0.0, 0.0, t90)
+            t92 = W1*(t91*t23 - x3*t22)
+            t93 = W2*(t31*t91)
+            t94 = t35*(c_alpha_2 - k213*t88) + k214*t46 - t27*(t49*(k216 + b_star*t91))
+            t97 = epsilon*(t45*_select(t41 == 0.0, 0.0, t96))
+            t98 = t94 - k55*(t40*_select(t36 == 0.0, 0.0, t95) - t97)
+            t99 = A*_select(t16, k203, t98)
+            d_alpha = -pc*(_select(t16, 0.0, t26*(c_alpha - t89) - t92 - t93) + t99)
+            t101 = _select(t2 == 0.0, 0.0, t100)
+            tau_s_beta = k4*(m*t9*t56*t101) - k218*(tau_s*t88)
+            t102 = t27*(k221*(t30*t91) + k223*(t29*tau_s_beta))
+            t103 = k224*(t61*tau_s_beta)
+            t104 = t26*(k219*t88 - k220) + m*(t101*(k221*t59 - k222*t58)) - t102 - t103
+            t105 = t27*(t49*(k230*t91 + k233) + k73*(t48*tau_s_beta))
+            t106 = t35*(k226*t88 - k229) + m*(t101*(k230*t67 - k231*t66)) + k232*t46 - t105
+            t107 = A*_select(t16, k225, t106 - k55*(tau_s_beta*(k61*t39 - k67*t44)))
+            d_beta = k217*(t53*tau_s_beta) - pc*(_select(t16, 0.0, t104) + t107)
+            d_Delta = -pc*_select(t16, 0.0, t26*(t89 + c_Delta) + t92 + t93)
+            work[19*BLOCK + i] = value
+            work[20*BLOCK + i] = d_Tc
+            work[21*BLOCK + i] = d_pc
             work[22*BLOCK + i] = 0.0
-            work[23*BLOCK + i] = d_C10
+            work[23*BLOCK + i] = d_x0
             work[24*BLOCK + i] = 0.0
             work[25*BLOCK + i] = 0.0
             work[26*BLOCK + i] = 0.0
             work[27*BLOCK + i] = 0.0
-            work[28*BLOCK + i] = d_C11
-            work[29*BLOCK + i] = 0.0
-            work[30*BLOCK + i] = 0.0
-            work[31*BLOCK + i] = d_alpha
-            work[32*BLOCK + i] = d_beta
-            work[33*BLOCK + i] = d_Delta
-        _store(work, 1*BLOCK, out, start, count)
+            work[28*BLOCK + i] = d_A
+            work[29*BLOCK + i] = d_q
+            work[30*BLOCK + i] = d_r1
+            work[31*BLOCK + i] = d_r2
+            work[32*BLOCK + i] = d_r3
+            work[33*BLOCK + i] = d_W1
+            work[34*BLOCK + i] = d_W2
+            work[35*BLOCK + i] = d_a1
+            work[36*BLOCK + i] = d_A2
+            work[37*BLOCK + i] = d_A3
+            work[38*BLOCK + i] = 0.0
+            work[39*BLOCK + i] = 0.0
+            work[40*BLOCK + i] = 0.0
+            work[41*BLOCK + i] = d_C10
+            work[42*BLOCK + i] = 0.0
+            work[43*BLOCK + i] = 0.0
+            work[44*BLOCK + i] = 0.0
+            work[45*BLOCK + i] = 0.0
+            work[46*BLOCK + i] = d_C11
+            work[47*BLOCK + i] = 0.0
+            work[48*BLOCK + i] = 0.0
+            work[49*BLOCK + i] = d_alpha
+            work[50*BLOCK + i] = d_beta
+            work[51*BLOCK + i] = d_Delta
+        _store(work, 19*BLOCK, out, start, count)
 
 
 @_entry
-def _two_phase_pressure_jacobian_point(T, constants):
+def _two_phase_pressure_jacobian_point(constants, T):
     out = np.empty((33, 1))
     work = np.array((T,))
     _two_phase_pressure_jacobian_kernel(_column(work, 0), constants, out, 0, 1)
@@ -9392,7 +10728,7 @@ def _two_phase_cv_jacobian_constants(
 
 @_entry
 def _two_phase_cv_jacobian_kernel(_T_values, _rho_values, constants, out, first, last):
-    # 2086 operations per point
+    # 2104 operations per point
     Tc = constants[0]
     pc = constants[1]
     rhoc = constants[2]
@@ -9904,15 +11240,112 @@ def _two_phase_cv_jacobian_kernel(_T_values, _rho_values, constants, out, first,
     k787 = constants[508]
     k788 = constants[509]
     k789 = constants[510]
-    work = np.empty(35*BLOCK)
+    work = _aligned(68*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
         for i in range(count):
             T = work[0*BLOCK + i]
-            rho = work[1*BLOCK + i]
             tau = k5*(T - Tc)
+            t7 = abs(tau)
+            t8 = k12*t7
+            work[2*BLOCK + i] = abs(t8)
+            work[3*BLOCK + i] = t8
+            work[53*BLOCK + i] = t8
+            work[55*BLOCK + i] = tau
+            work[67*BLOCK + i] = t7
+        _sweep_log(work, _WHOLE(2), _WHOLE(2), count)  # t9, t347
+        for i in range(count):
+            t9 = work[2*BLOCK + i]
+            work[4*BLOCK + i] = k13*t9
+        _sweep_exp(work, _WHOLE(4), _WHOLE(1), count)  # t10
+        for i in range(count):
+            t8 = work[53*BLOCK + i]
+            t10 = work[4*BLOCK + i]
+            t11 = _power(t8, t10, k13)
+            t12 = t8*t8
+            t13 = t8*t12
+            m = _raised(t8, t11*t13, beta)
+            t14 = abs(m)
+            work[5*BLOCK + i] = t14
+            work[54*BLOCK + i] = t14
+            work[57*BLOCK + i] = t11
+            work[58*BLOCK + i] = t12
+            work[61*BLOCK + i] = m
+            work[62*BLOCK + i] = t13
+        _sweep_log(work, _WHOLE(5), _WHOLE(1), count)  # t15
+        for i in range(count):
+            t15 = work[5*BLOCK + i]
+            work[6*BLOCK + i] = k15*t15
+            work[7*BLOCK + i] = k68*t15
+            work[8*BLOCK + i] = k165*t15
+        _sweep_exp(work, _WHOLE(6), _WHOLE(3), count)  # t16, t54, t109
+        for i in range(count):
+            t14 = work[54*BLOCK + i]
+            t16 = work[6*BLOCK + i]
+            tau = work[55*BLOCK + i]
+            t17 = _power(t14, t16, k15)
+            t18 = t14*t14
+            t19 = t14*t18
+            tau_s = _raised(t14, t17*t19, k14)
+            t46 = tau + x3*tau_s
+            t114 = tau + x1*tau_s
+            t121 = tau + x2*tau_s
+            work[9*BLOCK + i] = abs(t46)
+            work[10*BLOCK + i] = abs(t114)
+            work[11*BLOCK + i] = abs(t121)
+            work[12*BLOCK + i] = t46
+            work[13*BLOCK + i] = t114
+            work[14*BLOCK + i] = t121
+            work[56*BLOCK + i] = tau_s
+            work[59*BLOCK + i] = t17
+            work[60*BLOCK + i] = t18
+            work[63*BLOCK + i] = t46
+            work[64*BLOCK + i] = t19
+            work[65*BLOCK + i] = t114
+            work[66*BLOCK + i] = t121
+        _sweep_log(work, _WHOLE(9), _WHOLE(6), count)  # t47, t115, t122, t323, t339, t341
+        for i in range(count):
+            t47 = work[9*BLOCK + i]
+            t115 = work[10*BLOCK + i]
+            t122 = work[11*BLOCK + i]
+            work[15*BLOCK + i] = k38*t47
+            work[16*BLOCK + i] = k80*t47
+            work[17*BLOCK + i] = k141*t47
+            work[18*BLOCK + i] = k178*t115
+            work[19*BLOCK + i] = k178*t122
+        _sweep_exp(work, _WHOLE(15), _WHOLE(5), count)  # t48, t59, t105, t116, t123
+        for i in range(count):
+            tau = work[55*BLOCK + i]
+            rho = work[1*BLOCK + i]
+            tau_s = work[56*BLOCK + i]
+            t8 = work[53*BLOCK + i]
+            t11 = work[57*BLOCK + i]
+            t12 = work[58*BLOCK + i]
+            t14 = work[54*BLOCK + i]
+            t17 = work[59*BLOCK + i]
+            t18 = work[60*BLOCK + i]
+            m = work[61*BLOCK + i]
+            t13 = work[62*BLOCK + i]
+            t46 = work[63*BLOCK + i]
+            t48 = work[15*BLOCK + i]
+            t54 = work[7*BLOCK + i]
+            t59 = work[16*BLOCK + i]
+            t19 = work[64*BLOCK + i]
+            t105 = work[17*BLOCK + i]
+            t109 = work[8*BLOCK + i]
+            t114 = work[65*BLOCK + i]
+            t116 = work[18*BLOCK + i]
+            t121 = work[66*BLOCK + i]
+            t123 = work[19*BLOCK + i]
+            T = work[0*BLOCK + i]
+            t7 = work[67*BLOCK + i]
+            t323 = work[12*BLOCK + i]
+            t15 = work[5*BLOCK + i]
+            t339 = work[13*BLOCK + i]
+            t341 = work[14*BLOCK + i]
+            t347 = work[3*BLOCK + i]
             t1 = B3 + B4*tau
             t2 = B2 + tau*t1
             t3 = k5*t1 + k8*tau
@@ -9920,469 +11353,453 @@ def _two_phase_cv_jacobian_kernel(_T_values, _rho_values, constants, out, first,
             t5 = tau*tau
             t6 = 1.0/rho
             delta_rho = k11*(rho - rhoc)
-            t7 = abs(tau)
-            t8 = k12*t7
-            t9 = _power(t8, _log(abs(t8)), k13)
-            t10 = t8*t8
-            t11 = t8*t10
-            m = _raised(t8, t9*t11, beta)
-            t12 = abs(m)
-            t13 = _log(t12)
-            t14 = _power(t12, t13, k15)
-            t15 = t12*t12
-            t16 = t12*t15
-            tau_s = _raised(t12, t14*t16, k14)
             distance = tau + x0*tau_s
-            t17 = C21 + C31*delta_rho
-            t18 = C11 + delta_rho*t17
-            t19 = _sign(tau)
-            t20 = _raised(t8, t9*t10, k17)
-            t21 = t19*t20
-            t22 = _raised(t12, t14*t15, k18)
-            t23 = _sign(m)
-            t24 = t21*t22*t23
-            distance_T = k5 + k5*t24
-            t25 = t18*distance_T
-            t26 = C40 + C50*delta_rho
-            t27 = C30 + delta_rho*t26
-            t28 = C20 + delta_rho*t27
-            t29 = C10 + tau*t18 + delta_rho*t28
-            t30 = _raised(t8, t9*t8, k21)
-            t31 = t30*t22
-            t32 = t31*t23
-            t33 = t9*t9*t11
-            t34 = _raised(t8, t33*t8, k25)
-            t35 = _raised(t12, t14*t12, k26)
-            t36 = t34*t35
-            distance_T_T = k20*t32 + k23*t36
-            t37 = t29*distance_T_T
-            t38 = distance_T*distance_T
-            t39 = A2 + A3*tau
-            t40 = k5*t39 + k28*tau
-            t41 = delta_rho*(distance*(k16*t25 + 2.0*t37) + 2.0*(t29*t38)) + k27*t40
-            t42 = (tau == 0.0) & (m == 0.0)
-            t43 = tau + x3*tau_s
-            t44 = _log(abs(t43))
-            t45 = _power(t43, t44, k38)
-            t46 = t43*t43
-            t47 = t43*t46
-            t48 = _raised(t43, t45*t47, k39)
-            t49 = m*t48
-            t50 = _power(t12, t13, k68)
-            t51 = _raised(t12, t50*t15, k70)
-            t52 = t51*t23
-            t53 = _raised(t12, t50*t12, k75)
-            t54 = _power(t43, t44, k80)
-            t55 = _raised(t43, t54*t46, k44)
-            t56 = k5 + k83*t24
-            t57 = t56*t56
-            t58 = k81*t57
-            t59 = t21*t23
-            t60 = k5*t22
-            t61 = t14*t14*t16
-            t62 = _raised(t12, t61*t12, k88)
-            t63 = t21*t62
-            t64 = t63*t23
-            t65 = t60 + k83*t64
-            t66 = t59*t65
-            t67 = k86*t66
-            t68 = k90*t32 + k93*t36
-            t69 = tau_s*t68
-            t70 = k85*t69
-            t71 = _raised(t43, t54*t47, k94)
-            t72 = k96*t32
-            t73 = k99*t36
-            t74 = k41*t68
-            t75 = _raised(t43, t54*t43, k101)
-            t76 = tau_s*t75
-            t77 = t76*t57
-            t78 = k100*t77
-            t79 = t55*(t58 - t67 - t70) + t71*(t72 + t73 - t74) + t78
-            t80 = _raised(t43, t45*t43, k37)
-            t81 = m*m
-            t82 = _raised(t12, t14*(t12*t16), k105)
-            t83 = t21*t82*t23
-            t84 = k5*t81 + k83*t83
-            t85 = t80*t56*t84
-            t86 = k104*t85
-            t87 = t30*(k36*t49 - k66*t52) + t34*(k73*t53 + k79*t48) + W1*t79 + t86
-            t88 = _raised(t43, t45*t46, k52)
-            t89 = k5*m
-            t90 = t21*tau_s
-            t91 = t89 + k83*t90
-            t92 = t21*t91
-            t93 = t21*m
-            t94 = t30*t82
-            t95 = t94*t23
-            t96 = t34*tau_s
-            t97 = k109*t93 + k90*t95 + k111*t96
-            t98 = t88*(k108*t92 + k102*t97)
-            t99 = _power(t43, t44, k141)
-            t100 = _raised(t43, t99*t47, k142)
-            t101 = m*t100
-            t102 = _power(t12, t13, k165)
-            t103 = _raised(t12, t102*t15, k167)
-            t104 = t103*t23
-            t105 = _raised(t12, t102*t12, k172)
-            t106 = tau + x1*tau_s
-            t107 = _power(t106, _log(abs(t106)), k178)
-            t108 = _raised(t106, t107*t106, k129)
-            t109 = k5 + k179*t24
-            t110 = t109*t109
-            t111 = tau + x2*tau_s
-            t112 = _power(t111, _log(abs(t111)), k178)
-            t113 = _raised(t111, t112*(t111*t111), k145)
-            t114 = k182*t32 + k184*t36
-            t115 = _raised(t106, t107*(t106*t106), k145)
-            t116 = k186*t32 + k188*t36
-            t117 = _raised(t111, t112*t111, k129)
-            t118 = k5 + k190*t24
-            t119 = t118*t118
-            t120 = t117*t119
-            t121 = k176*(t108*t110) + k180*(t113*t114) - k121*(t115*t116) - k189*t120
-            t122 = _raised(t43, t99*t43, k193)
-            t123 = t122*t56*t84
-            t124 = k192*t123
-            t125 = t30*(k140*t101 - k163*t104) + t34*(k170*t105 + k175*t100) + k128*t121 + t124
-            t126 = _raised(t43, t99*t46, k155)
-            t127 = t126*(k197*t92 + k198*t97)
-            t128 = _select(t42, k136, t125 - t127)
-            t129 = t6*(t41 + k30*tau + _select(t42, 0.0, t87 - t98) + A*t128)
-            cv = -T*(k4*t2 + k7*t4 + k10*t5 + pc*t129)
-            t130 = k200*t1
-            t131 = k203*tau
-            t132 = k4*(T*(t130 + t131))
-            t133 = tau*(k199*t3 + k7*(t130 + k202*T + t131) + k205*T) + k207*t2 + t132
-            t134 = T*t30
-            t135 = T*t34*t35
-            distance_T_Tc = -(t22*(t23*(k200*t21 + k212*t134)) + k200 + k213*t135)
-            t136 = distance*(k209*distance_T + k210*(T*distance_T_T) - k16*distance_T_Tc)
-            distance_Tc = -T*(k200 + k200*t24)
-            t137 = T*t19
-            t138 = t137*t9
-            t139 = t33*t9*t11
-            t140 = _raised(t8, t139, k221)
-            t141 = t137*t140*t14
-            t142 = _raised(t8, t33, k225)
-            t143 = t137*t142
-            distance_T_T_Tc = -(t23*(t22*(k214*t30 + k217*t138) + k219*t141) + t35*(k224*t143 + k226*t34))
-            t144 = 2.0*(distance*distance_T_T_Tc)
-            t145 = 4.0*(distance_T*distance_T_Tc) + 2.0*(distance_Tc*distance_T_T) + t144
-            t146 = t18*(t136 + k210*(T*t38) - k16*(distance_Tc*distance_T)) - t29*t145
-            t147 = k229*tau
-            t148 = delta_rho*t146 + k210*t40 + k27*(k29*tau + k200*t39 + k228*T) + t147
-            t149 = t140*t50*t23
-            t150 = T*(t9*(k234*t52 - k236*t49) + k238*t149 - t142*(k241*t53 + k244*t48))
-            t151 = t30*tau_s
-            t152 = t34*t22*t23
-            t153 = k200*m
-            t154 = k250*t90
-            t155 = T*(k246*t21 + k248*t151 + k249*t152) + t153 + t154
-            t156 = T*(k200 + k250*t24)
-            t157 = T*(t153 + t154)
-            t158 = T*t91
-            t159 = t30*(t88*(k254*t157 + k255*t158) + k256*t52 - k257*t49)
-            t160 = t19*(t150 + t20*(t88*(k245*t91 + k108*t155) - k252*(t80*t156*t91))) + t159
-            t161 = t30*t62
-            t162 = _raised(t12, t61, k266)
-            t163 = t34*t162
-            t164 = k200*t22
-            t165 = k250*t64
-            t166 = k86*(T*(t23*(k213*(t21*t35) + k248*t161) + k265*t163) + t164 + t165)
-            t167 = k90*(t161*t23) + k93*t163
-            t168 = t75*(k267*(t156*t65) + k268*(T*t22*t57))
-            t169 = T*(t71*(k270*(t9*t22) + k273*(t140*t14)))
-            t170 = t30*(t55*(k275*(T*(t164 + t165)) + k276*(T*t65)) - k277*(t22*t71))
-            t171 = t23*(t19*(t20*(t55*(k263*t65 + t166 + k262*(T*t167)) - t168) - t169) + t170)
-            t172 = k278*t57
-            t173 = k100*t69
-            t174 = tau_s*t54
-            t175 = t23*(t22*(k283*t30 + k285*t138) + k287*t141) + t35*(k290*t143 + k292*t34)
-            t176 = t22*(t23*(k250*t21 + k248*t134)) + k200 + k291*t135
-            t177 = k293*(t56*t176)
-            t178 = k282*(t34*(T*(k200*t35 + k250*(t21*t162*t23)))) + k85*(tau_s*t175) - t177
-            t179 = t171 + t156*(t75*(t172 - t173) + k280*(t174*t57) - k81*(t55*t68)) + t55*t178
-            t180 = t179 + t71*(k41*t175 - t35*(k296*t143 + k297*t34)) - k298*(t76*t56*t176)
-            t181 = k299*(t45*t156*t56*t84)
-            t182 = t160 + t34*(k259*(t88*t156) - k260*t53 - k261*t48) + W1*t180 + t181
-            t183 = t30*m
-            t184 = t19*(t23*(k285*(t9*t82) + k300*(t140*t22)) + k303*(t142*tau_s)) + k305*t183
-            t185 = T*(t184 + k306*t34) + k307*t93 + k283*t95 + k309*t96
-            t186 = t84*t176
-            t187 = t56*(T*(k310*t93 + k248*t95 + k308*t96) + k200*t81 + k250*t83)
-            t188 = t156*t97
-            t189 = t182 + k102*(t88*t185) - t80*(k104*t186 + k104*t187 + k104*t188)
-            t190 = t140*t102*t23
-            t191 = T*(t9*(k315*t104 - k317*t101) + k319*t190 - t142*(k322*t105 + k325*t100))
-            t192 = t30*(t126*(k331*t157 + k332*t158) + k333*t104 - k334*t101)
-            t193 = t19*(t191 + t20*(t126*(k326*t91 + k197*t155) - k329*(t122*t156*t91))) + t192
-            t194 = t107*t110
-            t195 = t108*t116
-            t196 = k124*t194 - k176*t195
-            t197 = t117*t114
-            t198 = t112*t119
-            t199 = T*(k200 + k340*t24)*t196 + T*(k200 + k341*t24)*(k189*t197 - k342*t198)
-            t200 = t23*(t22*(k344*t30 + k346*t138) + k348*t141) + t35*(k351*t143 + k353*t34)
-            t201 = t117*t118
-            t202 = k354*(t201*(t22*(t23*(k341*t21 + k355*t134)) + k200 + k356*t135))
-            t203 = t108*t109
-            t204 = k357*(t203*(t22*(t23*(k340*t21 + k343*t134)) + k200 + k352*t135))
-            t205 = t23*(t22*(k358*t30 + k360*t138) + k362*t141) + t35*(k365*t143 + k366*t34)
-            t206 = k128*(t199 + k121*(t115*t200) + t202 - t204 - k180*(t113*t205))
-            t207 = k367*(t99*t156*t56*t84)
-            t208 = k198*(t126*t185)
-            t209 = t193 + t34*(k337*(t126*t156) - k338*t105 - k339*t100) + t206 + t207 + t208
-            t210 = t209 - t122*(k192*t186 + k192*t187 + k192*t188)
-            t211 = A*_select(t42, -k128*(k311 - k313*T), t210)
-            t212 = pc*(t6*(t148 + k230*T - _select(t42, 0.0, t189) - t211))
-            d_Tc = T*(t133 + k207*(T*t3) + k208*t5 + t212)
-            d_pc = -T*(k368*t2 + k369*t4 + k370*t5 + t129)
-            t213 = rho*(k378*t17 + k380*delta_rho)
-            t214 = delta_rho*(k378*(rho*t27) + delta_rho*(rho*(k378*t26 + k381*delta_rho)))
-            t215 = tau*t213 + k378*(rho*t28) + t214
-            t216 = delta_rho*(k16*(t213*distance_T) + 2.0*(t215*distance_T_T))
-            t217 = t38*(k379*(rho*t29) + 2.0*(delta_rho*t215))
-            t218 = pc*(t6*(distance*(rho*(k377*t25 + k379*t37) + t216) + t217))
-            d_rhoc = T*(k373*t2 + k375*t4 + k376*t5 + t218)
-            t219 = t6*T
-            distance_T_x0 = -tau*(k383*t32 + k384*t36)
-            t220 = t7*t20
-            t221 = t220*t22*t23
-            distance_x0 = tau_s - k12*t221
-            t222 = t7*t9
-            t223 = t7*t140
-            t224 = t223*t14
-            t225 = t7*t142
-            distance_T_T_x0 = -(t23*(t22*(k385*t30 + k387*t222) + k388*t224) + t35*(k389*t225 + k390*t34))
-            t226 = 2.0*(distance*distance_T_T_x0)
-            t227 = 4.0*(distance_T*distance_T_x0) + 2.0*(distance_x0*distance_T_T) + t226
-            t228 = t18*(k16*(distance_x0*distance_T) + k16*(distance*distance_T_x0))
-            t229 = tau*t91
-            t230 = r3*(m*tau_s) - k393*(t220*tau_s)
-            t231 = t20*(k395*t7 + k396*(t19*tau_s)) + tau*(k397*t151 + k398*t152)
-            t232 = k399*t30 + k402*t222
-            t233 = tau*t30
-            t234 = t34*(k406*tau + k408*tau_s)
-            t235 = k409*(t225*tau_s)
-            t236 = t23*(t82*t232 + k403*(t223*t22)) + m*(k404*t21 + k405*t233) + t234 + t235
-            t237 = t30*(k392*t229 - k254*t230) + t19*(t20*(k394*t91 + k108*t231)) + k102*t236
-            t238 = r3*tau_s - k393*t221
-            t239 = t34*t238
-            t240 = t7*(t9*(k410*t52 - k411*t49) + k412*t149 - t142*(k413*t53 + k414*t48))
-            t241 = tau*t34
-            t242 = t241*t35
-            t243 = t22*(t23*(k396*t21 + k397*t233)) + k415*t242
-            t244 = t84*t243
-            t245 = t20*(k416*(t7*m) + k396*(t19*t82*t23)) + tau*(k397*t95 + k417*t96)
-            t246 = t80*(t238*(k252*t92 + k104*t97) - k104*t244 - k104*(t56*t245))
-            t247 = t34*(k427*t53 + k428*t48)
-            t248 = t88*(t237 - k259*t239) + t240 + t246 + t30*(k424*t52 - k425*t49) - t247
-            t249 = k433*(t241*t162)
-            t250 = k86*(t23*(t20*(k384*(t7*t35) + k396*(t19*t62)) + k397*(t233*t62)) + t249)
-            t251 = t20*(t19*(k432*t65 + t250) + k434*(t7*t167))
-            t252 = t30*(k275*(r3*(t22*tau_s) - k393*(t220*t62*t23)) - k429*(tau*t65)) - t251
-            t253 = t56*t243
-            t254 = k282*(t34*(r3*(t35*tau_s) - k393*(t220*t162*t23)))
-            t255 = t23*(t22*t232 + k435*t224) + t35*(k436*t225 + k437*t34)
-            t256 = k85*(tau_s*t255)
-            t257 = t55*(t23*t252 + t68*(k431*tau_s - k81*t238) + k293*t253 + t254 - t256)
-            t258 = k439*(t221*t57)
-            t259 = t75*(t238*(t172 - k267*t66 - t173) + tau_s*(k298*t253 - k438*t57) + t258)
-            t260 = t23*(t22*(k440*t30 + k441*t222) + k442*t224) + t35*(k443*t225 + k444*t34)
-            t261 = t248 - W1*(t257 + t259 + t71*(t260 - k41*t255) + k280*(t174*t238*t57))
-            t262 = _select(t42, 0.0, t261 - k299*(t45*t238*t56*t84))
-            t263 = t30*(k454*t229 - k331*t230) + t19*(t20*(k457*t91 + k197*t231)) + k198*t236
-            t264 = t7*(t9*(k460*t104 - k461*t101) + k462*t190 - t142*(k463*t105 + k464*t100))
-            t265 = t122*(t238*(k329*t92 + k192*t97) + t56*(k465*t84 - k192*t245) - k192*t244)
-            t266 = t30*(k479*t104 - k481*t101)
-            t267 = t34*(k484*t105 + k486*t100)
-            t268 = t126*(t263 - k337*t239 - k459*t97) + t264 + t265 + t266 + k482*t121 - t267
-            t269 = r2*tau_s - k488*t221
-            t270 = k354*(t118*(t22*(t23*(k489*t21 + k490*t233)) + k491*t242))
-            t271 = t117*(k487*t119 + k189*(t269*t114) - t270) + (r1*tau_s - k492*t221)*t196
-            t272 = t23*(t22*(k493*t30 + k494*t222) + k495*t224) + t35*(k496*t225 + k497*t34)
-            t273 = k357*(t203*(t22*(t23*(k499*t21 + k500*t233)) + k501*t242))
-            t274 = t23*(t22*(k502*t30 + k503*t222) + k504*t224) + t35*(k505*t225 + k506*t34)
-            t275 = k342*(t112*t269*t119)
-            t276 = k128*(t271 + t113*(k180*t272 - k498*t114) + t273 - k121*(t115*t274) - t275)
-            t277 = A*_select(t42, k453, t268 - t276 - k367*(t99*t238*t56*t84))
-            d_x0 = -pc*(t219*(delta_rho*(t29*t227 + t228) + t262 + t277))
-            d_A = -pc*(t219*t128)
-            t278 = t30*t103
-            t279 = t278*t23
-            t280 = t34*t105
-            d_q = -k507*(t219*_select(t42, k508, k509*t279 + a_star*t121 - k510*t280))
-            t281 = k121*(t115*distance_T_T)
-            t282 = tau_s*(k525*t194 - k176*(t108*(k526*t32 + k527*t36))) + t281 + k528*t120
-            t283 = k531*t32 + k532*t36
-            t284 = k128*(t282 - k529*(t59*t108*(t60 + k179*t64)) - k530*(t113*t283))
-            d_r1 = -k507*(t219*_select(t42, k516, k521*t280 - k522*t279 - k523*t121 - t284))
-            t285 = t113*(k180*distance_T_T - k542*t283)
-            t286 = t117*(k540*t119 - k541*(t59*(t60 + k190*t64)) - k189*(tau_s*t283)) + t285
-            t287 = k538*t279 + k539*t121 + k128*(t286 + k543*(tau_s*t112*t119)) - k544*t280
-            d_r2 = -k507*(t219*_select(t42, k535, t287))
-            t288 = k546*t93 + k547*t95 + k548*t96
-            t289 = k553*(t99*t56*t84)
-            t290 = tau_s*(t122*(k545*t92 + k192*t288) - t126*(k549*t183 + k550*t34) - t289)
-            t291 = k5*t82 + k83*(t21*_raised(t12, t61*t16, k87)*t23)
-            t292 = t34*(k558*t105 + k326*(tau_s*t126))
-            t293 = k20*t95 + k559*t96
-            t294 = t290 + t23*(k556*t278 + k557*(t21*t122*t291)) - t292 - k198*(t126*t293)
-            t295 = k563*(t45*t56*t84)
-            t296 = tau_s*(t80*(k560*t92 + k104*t288) - t88*(k561*t183 + k562*t34) - t295)
-            t297 = t30*t51
-            t298 = t34*(k569*t53 + k245*(tau_s*t88))
-            t299 = t55*(k570*t32 + k571*t36 + k85*distance_T_T) - k572*(t59*t75*t65)
-            t300 = tau_s*tau_s*(k576*(t54*t57) - k100*(t75*(k547*t32 + k577*t36)))
-            t301 = tau_s*t299 + t71*(k41*distance_T_T - k574*t32 - k575*t36) + t300
-            t302 = W1*(t301 + k263*(t34*t62*t55))
-            t303 = t296 + t23*(k567*t297 + k568*(t21*t80*t291)) - t298 - t302 - k102*(t88*t293)
-            d_r3 = -pc*(t219*(A*_select(t42, 0.0, t294) + _select(t42, 0.0, t303)))
-            d_W1 = -pc*(t219*_select(t42, 0.0, t79 + k578*(t297*t23) - k580*(t34*t53)))
-            t304 = t88*(k587*t92 + k58*t97)
-            t305 = t30*(k581*t49 - k583*t52) + t34*(k584*t53 + k585*t48) + k586*t85 - t304
-            d_W2 = -pc*(t219*_select(t42, 0.0, t305))
-            d_A2 = -k589*t219
-            d_A3 = -k590*(t219*tau)
+            t20 = C21 + C31*delta_rho
+            t21 = C11 + delta_rho*t20
+            t22 = _sign(tau)
+            t23 = _raised(t8, t11*t12, k17)
+            t24 = t22*t23
+            t25 = _raised(t14, t17*t18, k18)
+            t26 = _sign(m)
+            t27 = t24*t25*t26
+            distance_T = k5 + k5*t27
+            t28 = t21*distance_T
+            t29 = C40 + C50*delta_rho
+            t30 = C30 + delta_rho*t29
+            t31 = C20 + delta_rho*t30
+            t32 = C10 + tau*t21 + delta_rho*t31
+            t33 = _raised(t8, t11*t8, k21)
+            t34 = t33*t25
+            t35 = t34*t26
+            t36 = t11*t11*t13
+            t37 = _raised(t8, t36*t8, k25)
+            t38 = _raised(t14, t17*t14, k26)
+            t39 = t37*t38
+            distance_T_T = k20*t35 + k23*t39
+            t40 = t32*distance_T_T
+            t41 = distance_T*distance_T
+            t42 = A2 + A3*tau
+            t43 = k5*t42 + k28*tau
+            t44 = delta_rho*(distance*(k16*t28 + 2.0*t40) + 2.0*(t32*t41)) + k27*t43
+            t45 = (tau == 0.0) & (m == 0.0)
+            t49 = _power(t46, t48, k38)
+            t50 = t46*t46
+            t51 = t46*t50
+            t52 = _raised(t46, t49*t51, k39)
+            t53 = m*t52
+            t55 = _power(t14, t54, k68)
+            t56 = _raised(t14, t55*t18, k70)
+            t57 = t56*t26
+            t58 = _raised(t14, t55*t14, k75)
+            t60 = _power(t46, t59, k80)
+            t61 = _raised(t46, t60*t50, k44)
+            t62 = k5 + k83*t27
+            t63 = t62*t62
+            t64 = k81*t63
+            t65 = t24*t26
+            t66 = k5*t25
+            t67 = t17*t17*t19
+            t68 = _raised(t14, t67*t14, k88)
+            t69 = t24*t68
+            t70 = t69*t26
+            t71 = t66 + k83*t70
+            t72 = t65*t71
+            t73 = k86*t72
+            t74 = k90*t35 + k93*t39
+            t75 = tau_s*t74
+            t76 = k85*t75
+            t77 = _raised(t46, t60*t51, k94)
+            t78 = k96*t35
+            t79 = k99*t39
+            t80 = k41*t74
+            t81 = _raised(t46, t60*t46, k101)
+            t82 = tau_s*t81
+            t83 = t82*t63
+            t84 = k100*t83
+            t85 = t61*(t64 - t73 - t76) + t77*(t78 + t79 - t80) + t84
+            t86 = _raised(t46, t49*t46, k37)
+            t87 = m*m
+            t88 = _raised(t14, t17*(t14*t19), k105)
+            t89 = t24*t88*t26
+            t90 = k5*t87 + k83*t89
+            t91 = t86*t62*t90
+            t92 = k104*t91
+            t93 = t33*(k36*t53 - k66*t57) + t37*(k73*t58 + k79*t52) + W1*t85 + t92
+            t94 = _raised(t46, t49*t50, k52)
+            t95 = k5*m
+            t96 = t24*tau_s
+            t97 = t95 + k83*t96
+            t98 = t24*t97
+            t99 = t24*m
+            t100 = t33*t88
+            t101 = t100*t26
+            t102 = t37*tau_s
+            t103 = k109*t99 + k90*t101 + k111*t102
+            t104 = t94*(k108*t98 + k102*t103)
+            t106 = _power(t46, t105, k141)
+            t107 = _raised(t46, t106*t51, k142)
+            t108 = m*t107
+            t110 = _power(t14, t109, k165)
+            t111 = _raised(t14, t110*t18, k167)
+            t112 = t111*t26
+            t113 = _raised(t14, t110*t14, k172)
+            t117 = _power(t114, t116, k178)
+            t118 = _raised(t114, t117*t114, k129)
+            t119 = k5 + k179*t27
+            t120 = t119*t119
+            t124 = _power(t121, t123, k178)
+            t125 = _raised(t121, t124*(t121*t121), k145)
+            t126 = k182*t35 + k184*t39
+            t127 = _raised(t114, t117*(t114*t114), k145)
+            t128 = k186*t35 + k188*t39
+            t129 = _raised(t121, t124*t121, k129)
+            t130 = k5 + k190*t27
+            t131 = t130*t130
+            t132 = t129*t131
+            t133 = k176*(t118*t120) + k180*(t125*t126) - k121*(t127*t128) - k189*t132
+            t134 = _raised(t46, t106*t46, k193)
+            t135 = t134*t62*t90
+            t136 = k192*t135
+            t137 = t33*(k140*t108 - k163*t112) + t37*(k170*t113 + k175*t107) + k128*t133 + t136
+            t138 = _raised(t46, t106*t50, k155)
+            t139 = t138*(k197*t98 + k198*t103)
+            t140 = _select(t45, k136, t137 - t139)
+            t141 = t6*(t44 + k30*tau + _select(t45, 0.0, t93 - t104) + A*t140)
+            cv = -T*(k4*t2 + k7*t4 + k10*t5 + pc*t141)
+            t142 = k200*t1
+            t143 = k203*tau
+            t144 = k4*(T*(t142 + t143))
+            t145 = tau*(k199*t3 + k7*(t142 + k202*T + t143) + k205*T) + k207*t2 + t144
+            t146 = T*t33
+            t147 = T*t37*t38
+            distance_T_Tc = -(t25*(t26*(k200*t24 + k212*t146)) + k200 + k213*t147)
+            t148 = distance*(k209*distance_T + k210*(T*distance_T_T) - k16*distance_T_Tc)
+            distance_Tc = -T*(k200 + k200*t27)
+            t149 = T*t22
+            t150 = t149*t11
+            t151 = t36*t11*t13
+            t152 = _raised(t8, t151, k221)
+            t153 = t149*t152*t17
+            t154 = _raised(t8, t36, k225)
+            t155 = t149*t154
+            distance_T_T_Tc = -(t26*(t25*(k214*t33 + k217*t150) + k219*t153) + t38*(k224*t155 + k226*t37))
+            t156 = 2.0*(distance*distance_T_T_Tc)
+            t157 = 4.0*(distance_T*distance_T_Tc) + 2.0*(distance_Tc*distance_T_T) + t156
+            t158 = t21*(t148 + k210*(T*t41) - k16*(distance_Tc*distance_T)) - t32*t157
+            t159 = k229*tau
+            t160 = delta_rho*t158 + k210*t43 + k27*(k29*tau + k200*t42 + k228*T) + t159
+            t161 = t152*t55*t26
+            t162 = T*(t11*(k234*t57 - k236*t53) + k238*t161 - t154*(k241*t58 + k244*t52))
+            t163 = t33*tau_s
+            t164 = t37*t25*t26
+            t165 = k200*m
+            t166 = k250*t96
+            t167 = T*(k246*t24 + k248*t163 + k249*t164) + t165 + t166
+            t168 = T*(k200 + k250*t27)
+            t169 = T*(t165 + t166)
+            t170 = T*t97
+            t171 = t33*(t94*(k254*t169 + k255*t170) + k256*t57 - k257*t53)
+            t172 = t22*(t162 + t23*(t94*(k245*t97 + k108*t167) - k252*(t86*t168*t97))) + t171
+            t173 = t33*t68
+            t174 = _raised(t14, t67, k266)
+            t175 = t37*t174
+            t176 = k200*t25
+            t177 = k250*t70
+            t178 = k86*(T*(t26*(k213*(t24*t38) + k248*t173) + k265*t175) + t176 + t177)
+            t179 = k90*(t173*t26) + k93*t175
+            t180 = t81*(k267*(t168*t71) + k268*(T*t25*t63))
+            t181 = T*(t77*(k270*(t11*t25) + k273*(t152*t17)))
+            t182 = t33*(t61*(k275*(T*(t176 + t177)) + k276*(T*t71)) - k277*(t25*t77))
+            t183 = t26*(t22*(t23*(t61*(k263*t71 + t178 + k262*(T*t179)) - t180) - t181) + t182)
+            t184 = k278*t63
+            t185 = k100*t75
+            t186 = tau_s*t60
+            t187 = t26*(t25*(k283*t33 + k285*t150) + k287*t153) + t38*(k290*t155 + k292*t37)
+            t188 = t25*(t26*(k250*t24 + k248*t146)) + k200 + k291*t147
+            t189 = k293*(t62*t188)
+            t190 = k282*(t37*(T*(k200*t38 + k250*(t24*t174*t26)))) + k85*(tau_s*t187) - t189
+            t191 = t183 + t168*(t81*(t184 - t185) + k280*(t186*t63) - k81*(t61*t74)) + t61*t190
+            t192 = t191 + t77*(k41*t187 - t38*(k296*t155 + k297*t37)) - k298*(t82*t62*t188)
+            t193 = k299*(t49*t168*t62*t90)
+            t194 = t172 + t37*(k259*(t94*t168) - k260*t58 - k261*t52) + W1*t192 + t193
+            t195 = t33*m
+            t196 = t22*(t26*(k285*(t11*t88) + k300*(t152*t25)) + k303*(t154*tau_s)) + k305*t195
+            t197 = T*(t196 + k306*t37) + k307*t99 + k283*t101 + k309*t102
+            t198 = t90*t188
+            t199 = t62*(T*(k310*t99 + k248*t101 + k308*t102) + k200*t87 + k250*t89)
+            t200 = t168*t103
+            t201 = t194 + k102*(t94*t197) - t86*(k104*t198 + k104*t199 + k104*t200)
+            t202 = t152*t110*t26
+            t203 = T*(t11*(k315*t112 - k317*t108) + k319*t202 - t154*(k322*t113 + k325*t107))
+            t204 = t33*(t138*(k331*t169 + k332*t170) + k333*t112 - k334*t108)
+            t205 = t22*(t203 + t23*(t138*(k326*t97 + k197*t167) - k329*(t134*t168*t97))) + t204
+            t206 = t117*t120
+            t207 = t118*t128
+            t208 = k124*t206 - k176*t207
+            t209 = t129*t126
+            t210 = t124*t131
+            t211 = T*(k200 + k340*t27)*t208 + T*(k200 + k341*t27)*(k189*t209 - k342*t210)
+            t212 = t26*(t25*(k344*t33 + k346*t150) + k348*t153) + t38*(k351*t155 + k353*t37)
+            t213 = t129*t130
+            t214 = k354*(t213*(t25*(t26*(k341*t24 + k355*t146)) + k200 + k356*t147))
+            t215 = t118*t119
+            t216 = k357*(t215*(t25*(t26*(k340*t24 + k343*t146)) + k200 + k352*t147))
+            t217 = t26*(t25*(k358*t33 + k360*t150) + k362*t153) + t38*(k365*t155 + k366*t37)
+            t218 = k128*(t211 + k121*(t127*t212) + t214 - t216 - k180*(t125*t217))
+            t219 = k367*(t106*t168*t62*t90)
+            t220 = k198*(t138*t197)
+            t221 = t205 + t37*(k337*(t138*t168) - k338*t113 - k339*t107) + t218 + t219 + t220
+            t222 = t221 - t134*(k192*t198 + k192*t199 + k192*t200)
+            t223 = A*_select(t45, -k128*(k311 - k313*T), t222)
+            t224 = pc*(t6*(t160 + k230*T - _select(t45, 0.0, t201) - t223))
+            d_Tc = T*(t145 + k207*(T*t3) + k208*t5 + t224)
+            d_pc = -T*(k368*t2 + k369*t4 + k370*t5 + t141)
+            t225 = rho*(k378*t20 + k380*delta_rho)
+            t226 = delta_rho*(k378*(rho*t30) + delta_rho*(rho*(k378*t29 + k381*delta_rho)))
+            t227 = tau*t225 + k378*(rho*t31) + t226
+            t228 = delta_rho*(k16*(t225*distance_T) + 2.0*(t227*distance_T_T))
+            t229 = t41*(k379*(rho*t32) + 2.0*(delta_rho*t227))
+            t230 = pc*(t6*(distance*(rho*(k377*t28 + k379*t40) + t228) + t229))
+            d_rhoc = T*(k373*t2 + k375*t4 + k376*t5 + t230)
+            t231 = t6*T
+            distance_T_x0 = -tau*(k383*t35 + k384*t39)
+            t232 = t7*t23
+            t233 = t232*t25*t26
+            distance_x0 = tau_s - k12*t233
+            t234 = t7*t11
+            t235 = t7*t152
+            t236 = t235*t17
+            t237 = t7*t154
+            distance_T_T_x0 = -(t26*(t25*(k385*t33 + k387*t234) + k388*t236) + t38*(k389*t237 + k390*t37))
+            t238 = 2.0*(distance*distance_T_T_x0)
+            t239 = 4.0*(distance_T*distance_T_x0) + 2.0*(distance_x0*distance_T_T) + t238
+            t240 = t21*(k16*(distance_x0*distance_T) + k16*(distance*distance_T_x0))
+            t241 = tau*t97
+            t242 = r3*(m*tau_s) - k393*(t232*tau_s)
+            t243 = t23*(k395*t7 + k396*(t22*tau_s)) + tau*(k397*t163 + k398*t164)
+            t244 = k399*t33 + k402*t234
+            t245 = tau*t33
+            t246 = t37*(k406*tau + k408*tau_s)
+            t247 = k409*(t237*tau_s)
+            t248 = t26*(t88*t244 + k403*(t235*t25)) + m*(k404*t24 + k405*t245) + t246 + t247
+            t249 = t33*(k392*t241 - k254*t242) + t22*(t23*(k394*t97 + k108*t243)) + k102*t248
+            t250 = r3*tau_s - k393*t233
+            t251 = t37*t250
+            t252 = t7*(t11*(k410*t57 - k411*t53) + k412*t161 - t154*(k413*t58 + k414*t52))
+            t253 = tau*t37
+            t254 = t253*t38
+            t255 = t25*(t26*(k396*t24 + k397*t245)) + k415*t254
+            t256 = t90*t255
+            t257 = t23*(k416*(t7*m) + k396*(t22*t88*t26)) + tau*(k397*t101 + k417*t102)
+            t258 = t86*(t250*(k252*t98 + k104*t103) - k104*t256 - k104*(t62*t257))
+            t259 = t37*(k427*t58 + k428*t52)
+            t260 = t94*(t249 - k259*t251) + t252 + t258 + t33*(k424*t57 - k425*t53) - t259
+            t261 = k433*(t253*t174)
+            t262 = k86*(t26*(t23*(k384*(t7*t38) + k396*(t22*t68)) + k397*(t245*t68)) + t261)
+            t263 = t23*(t22*(k432*t71 + t262) + k434*(t7*t179))
+            t264 = t33*(k275*(r3*(t25*tau_s) - k393*(t232*t68*t26)) - k429*(tau*t71)) - t263
+            t265 = t62*t255
+            t266 = k282*(t37*(r3*(t38*tau_s) - k393*(t232*t174*t26)))
+            t267 = t26*(t25*t244 + k435*t236) + t38*(k436*t237 + k437*t37)
+            t268 = k85*(tau_s*t267)
+            t269 = t61*(t26*t264 + t74*(k431*tau_s - k81*t250) + k293*t265 + t266 - t268)
+            t270 = k439*(t233*t63)
+            t271 = t81*(t250*(t184 - k267*t72 - t185) + tau_s*(k298*t265 - k438*t63) + t270)
+            t272 = t26*(t25*(k440*t33 + k441*t234) + k442*t236) + t38*(k443*t237 + k444*t37)
+            t273 = t260 - W1*(t269 + t271 + t77*(t272 - k41*t267) + k280*(t186*t250*t63))
+            t274 = _select(t45, 0.0, t273 - k299*(t49*t250*t62*t90))
+            t275 = t33*(k454*t241 - k331*t242) + t22*(t23*(k457*t97 + k197*t243)) + k198*t248
+            t276 = t7*(t11*(k460*t112 - k461*t108) + k462*t202 - t154*(k463*t113 + k464*t107))
+            t277 = t134*(t250*(k329*t98 + k192*t103) + t62*(k465*t90 - k192*t257) - k192*t256)
+            t278 = t33*(k479*t112 - k481*t108)
+            t279 = t37*(k484*t113 + k486*t107)
+            t280 = t138*(t275 - k337*t251 - k459*t103) + t276 + t277 + t278 + k482*t133 - t279
+            t281 = r2*tau_s - k488*t233
+            t282 = k354*(t130*(t25*(t26*(k489*t24 + k490*t245)) + k491*t254))
+            t283 = t129*(k487*t131 + k189*(t281*t126) - t282) + (r1*tau_s - k492*t233)*t208
+            t284 = t26*(t25*(k493*t33 + k494*t234) + k495*t236) + t38*(k496*t237 + k497*t37)
+            t285 = k357*(t215*(t25*(t26*(k499*t24 + k500*t245)) + k501*t254))
+            t286 = t26*(t25*(k502*t33 + k503*t234) + k504*t236) + t38*(k505*t237 + k506*t37)
+            t287 = k342*(t124*t281*t131)
+            t288 = k128*(t283 + t125*(k180*t284 - k498*t126) + t285 - k121*(t127*t286) - t287)
+            t289 = A*_select(t45, k453, t280 - t288 - k367*(t106*t250*t62*t90))
+            d_x0 = -pc*(t231*(delta_rho*(t32*t239 + t240) + t274 + t289))
+            d_A = -pc*(t231*t140)
+            t290 = t33*t111
+            t291 = t290*t26
+            t292 = t37*t113
+            d_q = -k507*(t231*_select(t45, k508, k509*t291 + a_star*t133 - k510*t292))
+            t293 = k121*(t127*distance_T_T)
+            t294 = tau_s*(k525*t206 - k176*(t118*(k526*t35 + k527*t39))) + t293 + k528*t132
+            t295 = k531*t35 + k532*t39
+            t296 = k128*(t294 - k529*(t65*t118*(t66 + k179*t70)) - k530*(t125*t295))
+            d_r1 = -k507*(t231*_select(t45, k516, k521*t292 - k522*t291 - k523*t133 - t296))
+            t297 = t125*(k180*distance_T_T - k542*t295)
+            t298 = t129*(k540*t131 - k541*(t65*(t66 + k190*t70)) - k189*(tau_s*t295)) + t297
+            t299 = k538*t291 + k539*t133 + k128*(t298 + k543*(tau_s*t124*t131)) - k544*t292
+            d_r2 = -k507*(t231*_select(t45, k535, t299))
+            t300 = k546*t99 + k547*t101 + k548*t102
+            t301 = k553*(t106*t62*t90)
+            t302 = tau_s*(t134*(k545*t98 + k192*t300) - t138*(k549*t195 + k550*t37) - t301)
+            t303 = k5*t88 + k83*(t24*_raised(t14, t67*t19, k87)*t26)
+            t304 = t37*(k558*t113 + k326*(tau_s*t138))
+            t305 = k20*t101 + k559*t102
+            t306 = t302 + t26*(k556*t290 + k557*(t24*t134*t303)) - t304 - k198*(t138*t305)
+            t307 = k563*(t49*t62*t90)
+            t308 = tau_s*(t86*(k560*t98 + k104*t300) - t94*(k561*t195 + k562*t37) - t307)
+            t309 = t33*t56
+            t310 = t37*(k569*t58 + k245*(tau_s*t94))
+            t311 = t61*(k570*t35 + k571*t39 + k85*distance_T_T) - k572*(t65*t81*t71)
+            t312 = tau_s*tau_s*(k576*(t60*t63) - k100*(t81*(k547*t35 + k577*t39)))
+            t313 = tau_s*t311 + t77*(k41*distance_T_T - k574*t35 - k575*t39) + t312
+            t314 = W1*(t313 + k263*(t37*t68*t61))
+            t315 = t308 + t26*(k567*t309 + k568*(t24*t86*t303)) - t310 - t314 - k102*(t94*t305)
+            d_r3 = -pc*(t231*(A*_select(t45, 0.0, t306) + _select(t45, 0.0, t315)))
+            d_W1 = -pc*(t231*_select(t45, 0.0, t85 + k578*(t309*t26) - k580*(t37*t58)))
+            t316 = t94*(k587*t98 + k58*t103)
+            t317 = t33*(k581*t53 - k583*t57) + t37*(k584*t58 + k585*t52) + k586*t91 - t316
+            d_W2 = -pc*(t231*_select(t45, 0.0, t317))
+            d_A2 = -k589*t231
+            d_A3 = -k590*(t231*tau)
             d_B2 = -k4*T
             d_B3 = -k591*(T*tau)
             d_B4 = -k592*(T*t5)
-            t306 = 2.0*t38 + 2.0*(distance*distance_T_T)
-            d_C10 = -pc*(t219*(delta_rho*t306))
-            t307 = delta_rho*delta_rho
-            d_C20 = -pc*(t219*(t307*t306))
-            t308 = delta_rho*t307
-            d_C30 = -pc*(t219*(t308*t306))
-            t309 = delta_rho*t308
-            d_C40 = -pc*(t219*(t309*t306))
-            d_C50 = -pc*(t219*(delta_rho*t309*t306))
-            t310 = distance*(k16*distance_T + 2.0*(tau*distance_T_T)) + 2.0*(tau*t38)
-            d_C11 = -pc*(t219*(delta_rho*t310))
-            d_C21 = -pc*(t219*(t307*t310))
-            d_C31 = -pc*(t219*(t308*t310))
-            t311 = _select(t43 == 0.0, 0.0, _log(t43))
-            t312 = t48*(k36*t183 + k79*t34)
-            t313 = _select(t12 == 0.0, 0.0, t13)
-            t314 = k594*t313
-            t315 = k606*t313
-            t316 = t34*(t53*(k604 - t315))
-            t317 = t55*(k608*t57 - k610*t66 - k611*t69)
-            t318 = t311*(t55*(t67 + t70 - t58) + t71*(t74 - t72 - t73) - t78) + t317
-            t319 = W1*(t318 + t71*(t68 - t68) + k612*t77)
-            t320 = k614*t85
-            t321 = t311*(t98 - t312 - t86) + t30*(t51*(t23*(t314 - k600))) + t316 + t319 + t320
-            t322 = t88*(k616*t92 + W2*t97)
-            t323 = t30*(t103*(t23*(k634*t313 - k646)) - k648*t101)
-            t324 = t34*(t105*(k650 - k652*t313) - k653*t100)
-            t325 = t311*(t127 - t100*(k140*t183 + k175*t34) - t124) + t323 + t324 + k654*t121
-            t326 = _select(t106 == 0.0, 0.0, _log(t106))
-            t327 = _select(t111 == 0.0, 0.0, _log(t111))
-            t328 = t117*(t119*(k189*t327 - k656))
-            t329 = t113*(t114*(epsilon - k180*t327))
-            t330 = k128*(t108*(t110*(k655 - k176*t326)) + t115*(t116*(k121*t326 - 1.0)) + t328 + t329)
-            t331 = _select(t42, k633, t325 + t330 + k658*t123 - t126*(k660*t92 + k661*t97))
-            d_alpha = -pc*(t219*(_select(t42, 0.0, t321 - t322) + A*t331))
-            t332 = _select(t8 == 0.0, 0.0, _log(t8))
-            t333 = _raised(t8, t33*t10, k114)
-            t334 = t333*t35*t332
-            distance_T_beta = t19*(t20*(t22*(t23*(k5*t332 - k662*t313))) + k663*t334)
-            tau_s_beta = k14*(m*t22*t23*t332) - k665*(tau_s*t313)
-            t335 = _raised(t8, t139*t8, k670)
-            t336 = t335*t14*t332
-            t337 = t34*(t35*(k671*t332 + k673 - k674*t313))
-            distance_T_T_beta = t23*(t30*(t22*(k666 + k20*t332 - k668*t313)) + k669*t336) + t337
-            t338 = 2.0*(distance*distance_T_T_beta)
-            t339 = 4.0*(distance_T*distance_T_beta) + k664*(tau_s_beta*distance_T_T) + t338
-            t340 = t18*(k675*(tau_s_beta*distance_T) + k16*(distance*distance_T_beta))
-            t341 = t332*(t19*(k83*(t20*tau_s) + k678*(t333*t22*t23)) + t89) - k680*(t90*t313)
-            t342 = t97*(k681*t311 - k682)
-            t343 = tau_s_beta*(k684*t183 + k685*t34)
-            t344 = t19*(t20*(t91*(k676*t311 - k677 - k108*t332) - k108*t341)) + t342 - t343
-            t345 = k688*t96
-            t346 = t19*(k109*(t20*m) + k109*t333) + t23*(k90*t94 + k687*(t335*t22)) + t345
-            t347 = k691*t313
-            t348 = t332*t346 + t30*(t82*(t23*(k689 - t347))) + t34*(tau_s*(k693 - k694*t313))
-            t349 = t348 + k695*t93
-            t350 = t51*(t23*(k700 + k66*t332 + k702*t313))
-            t351 = t88*(t344 - k102*t349) + t30*(m*(t48*(k697 + k36*t332 - k698*t311)) - t350)
-            t352 = t34*(t48*(k704*t332 + k705 - k703*t311) + t53*(k706*t332 + k707 + k708*t313))
-            t353 = k680*(t83*t313)
-            t354 = t332*(t19*(k83*(t20*t82*t23) + k711*(t333*tau_s)) + k27*t81) - t353
-            t355 = t56*(t84*(k709 - k710*t311) + k104*t354) + tau_s_beta*(k712*t92 + k713*t97)
-            t356 = t19*(t20*(t22*(t23*(k83*t332 - k680*t313))) + k715*t334)
-            t357 = t84*t356
-            t358 = t34*(t35*(k720*t332 + k721 - k722*t313))
-            t359 = t34*(t35*(k724*t332 - k725 - k726*t313))
-            t360 = t23*(t30*(t22*(k689 + k90*t332 - t347)) + k723*t336) + t359
-            t361 = t23*(t30*(t22*(k716 + k96*t332 - k717*t313)) + k718*t336) + t358 - k41*t360
-            t362 = k728*(t19*t333*t162*t332)
-            t363 = k662*(t22*t313)
-            t364 = k86*(t23*(t332*(k663*(m*t35) + k83*t63) - k727*(t63*t313)) + t362 - t363)
-            t365 = t23*(t19*(t20*(k86*(t332*t65) + t364)) + k730*(t31*tau_s_beta))
-            t366 = t55*(k293*(t56*t356) - t365 - k731*(t36*tau_s_beta) - k85*(tau_s*t360))
-            t367 = t75*(tau_s_beta*(k733*t66 + k732*t69) + k298*(tau_s*t56*t356))
-            t368 = W1*(t71*t361 + t366 + t367 - k734*(t174*tau_s_beta*t57))
-            t369 = t351 + t352 + t80*(t355 + k104*t357) + t368 - k735*(t335*t50*t23*t332)
-            t370 = _select(t42, 0.0, t369 - k736*(t45*tau_s_beta*t56*t84))
-            t371 = t97*(k742*t311 - k743)
-            t372 = tau_s_beta*(k744*t183 + k745*t34)
-            t373 = t19*(t20*(t91*(k740*t311 - k741 - k197*t332) - k197*t341)) + t371 - t372
-            t374 = t103*(t23*(k753 + k163*t332 + k755*t313))
-            t375 = t126*(t373 - k198*t349) + t30*(m*(t100*(k748 + k140*t332 - k749*t311)) - t374)
-            t376 = t34*(t100*(k757*t332 + k758 - k756*t311) + t105*(k759*t332 + k760 + k761*t313))
-            t377 = t56*(t84*(k762 - k763*t311) + k192*t354) + tau_s_beta*(k764*t92 + k476*t97)
-            t378 = t375 + t376 + t122*(t377 + k192*t357) + k765*t121 - k766*(t335*t102*t23*t332)
-            t379 = t34*(t35*(k773*t332 + k774 - k775*t313))
-            t380 = k121*(t115*(t23*(t30*(t22*(k769 + k186*t332 - k770*t313)) + k771*t336) + t379))
-            t381 = k354*(t201*(t19*(t20*(t22*(t23*(k190*t332 - k776*t313))) + k778*t334)))
-            t382 = tau_s_beta*(k767*t194 + k467*t197 - k469*t195 - k768*t198) + t380 + t381
-            t383 = t382 - k357*(t203*(t19*(t20*(t22*(t23*(k179*t332 - k779*t313))) + k780*t334)))
-            t384 = t34*(t35*(k784*t332 + k785 - k786*t313))
-            t385 = k180*(t113*(t23*(t30*(t22*(k781 + k182*t332 - k782*t313)) + k783*t336) + t384))
-            t386 = t378 - k128*(t383 - t385) - k787*(t99*tau_s_beta*t56*t84)
-            t387 = pc*(t219*(delta_rho*(t29*t339 + t340) + t370 + A*_select(t42, k739, t386)))
-            d_beta = -t387
-            t388 = t34*(t53*(t315 - k789))
-            t389 = t311*(t312 + t86 - t98) + t30*(t51*(t23*(k788 - t314))) + t388 + t322 - t319
-            d_Delta = -pc*(t219*_select(t42, 0.0, t389 - t320))
-            work[2*BLOCK + i] = cv
-            work[3*BLOCK + i] = d_Tc
-            work[4*BLOCK + i] = d_pc
-            work[5*BLOCK + i] = d_rhoc
-            work[6*BLOCK + i] = d_x0
-            work[7*BLOCK + i] = 0.0
-            work[8*BLOCK + i] = 0.0
-            work[9*BLOCK + i] = 0.0
-            work[10*BLOCK + i] = 0.0
-            work[11*BLOCK + i] = d_A
-            work[12*BLOCK + i] = d_q
-            work[13*BLOCK + i] = d_r1
-            work[14*BLOCK + i] = d_r2
-            work[15*BLOCK + i] = d_r3
-            work[16*BLOCK + i] = d_W1
-            work[17*BLOCK + i] = d_W2
-            work[18*BLOCK + i] = 0.0
-            work[19*BLOCK + i] = d_A2
-            work[20*BLOCK + i] = d_A3
-            work[21*BLOCK + i] = d_B2
-            work[22*BLOCK + i] = d_B3
-            work[23*BLOCK + i] = d_B4
-            work[24*BLOCK + i] = d_C10
-            work[25*BLOCK + i] = d_C20
-            work[26*BLOCK + i] = d_C30
-            work[27*BLOCK + i] = d_C40
-            work[28*BLOCK + i] = d_C50
-            work[29*BLOCK + i] = d_C11
-            work[30*BLOCK + i] = d_C21
-            work[31*BLOCK + i] = d_C31
-            work[32*BLOCK + i] = d_alpha
-            work[33*BLOCK + i] = d_beta
-            work[34*BLOCK + i] = d_Delta
-        _store(work, 2*BLOCK, out, start, count)
+            t318 = 2.0*t41 + 2.0*(distance*distance_T_T)
+            d_C10 = -pc*(t231*(delta_rho*t318))
+            t319 = delta_rho*delta_rho
+            d_C20 = -pc*(t231*(t319*t318))
+            t320 = delta_rho*t319
+            d_C30 = -pc*(t231*(t320*t318))
+            t321 = delta_rho*t320
+            d_C40 = -pc*(t231*(t321*t318))
+            d_C50 = -pc*(t231*(delta_rho*t321*t318))
+            t322 = distance*(k16*distance_T + 2.0*(tau*distance_T_T)) + 2.0*(tau*t41)
+            d_C11 = -pc*(t231*(delta_rho*t322))
+            d_C21 = -pc*(t231*(t319*t322))
+            d_C31 = -pc*(t231*(t320*t322))
+            t324 = _select(t46 == 0.0, 0.0, t323)
+            t325 = t52*(k36*t195 + k79*t37)
+            t326 = _select(t14 == 0.0, 0.0, t15)
+            t327 = k594*t326
+            t328 = k606*t326
+            t329 = t37*(t58*(k604 - t328))
+            t330 = t61*(k608*t63 - k610*t72 - k611*t75)
+            t331 = t324*(t61*(t73 + t76 - t64) + t77*(t80 - t78 - t79) - t84) + t330
+            t332 = W1*(t331 + t77*(t74 - t74) + k612*t83)
+            t333 = k614*t91
+            t334 = t324*(t104 - t325 - t92) + t33*(t56*(t26*(t327 - k600))) + t329 + t332 + t333
+            t335 = t94*(k616*t98 + W2*t103)
+            t336 = t33*(t111*(t26*(k634*t326 - k646)) - k648*t108)
+            t337 = t37*(t113*(k650 - k652*t326) - k653*t107)
+            t338 = t324*(t139 - t107*(k140*t195 + k175*t37) - t136) + t336 + t337 + k654*t133
+            t340 = _select(t114 == 0.0, 0.0, t339)
+            t342 = _select(t121 == 0.0, 0.0, t341)
+            t343 = t129*(t131*(k189*t342 - k656))
+            t344 = t125*(t126*(epsilon - k180*t342))
+            t345 = k128*(t118*(t120*(k655 - k176*t340)) + t127*(t128*(k121*t340 - 1.0)) + t343 + t344)
+            t346 = _select(t45, k633, t338 + t345 + k658*t135 - t138*(k660*t98 + k661*t103))
+            d_alpha = -pc*(t231*(_select(t45, 0.0, t334 - t335) + A*t346))
+            t348 = _select(t8 == 0.0, 0.0, t347)
+            t349 = _raised(t8, t36*t12, k114)
+            t350 = t349*t38*t348
+            distance_T_beta = t22*(t23*(t25*(t26*(k5*t348 - k662*t326))) + k663*t350)
+            tau_s_beta = k14*(m*t25*t26*t348) - k665*(tau_s*t326)
+            t351 = _raised(t8, t151*t8, k670)
+            t352 = t351*t17*t348
+            t353 = t37*(t38*(k671*t348 + k673 - k674*t326))
+            distance_T_T_beta = t26*(t33*(t25*(k666 + k20*t348 - k668*t326)) + k669*t352) + t353
+            t354 = 2.0*(distance*distance_T_T_beta)
+            t355 = 4.0*(distance_T*distance_T_beta) + k664*(tau_s_beta*distance_T_T) + t354
+            t356 = t21*(k675*(tau_s_beta*distance_T) + k16*(distance*distance_T_beta))
+            t357 = t348*(t22*(k83*(t23*tau_s) + k678*(t349*t25*t26)) + t95) - k680*(t96*t326)
+            t358 = t103*(k681*t324 - k682)
+            t359 = tau_s_beta*(k684*t195 + k685*t37)
+            t360 = t22*(t23*(t97*(k676*t324 - k677 - k108*t348) - k108*t357)) + t358 - t359
+            t361 = k688*t102
+            t362 = t22*(k109*(t23*m) + k109*t349) + t26*(k90*t100 + k687*(t351*t25)) + t361
+            t363 = k691*t326
+            t364 = t348*t362 + t33*(t88*(t26*(k689 - t363))) + t37*(tau_s*(k693 - k694*t326))
+            t365 = t364 + k695*t99
+            t366 = t56*(t26*(k700 + k66*t348 + k702*t326))
+            t367 = t94*(t360 - k102*t365) + t33*(m*(t52*(k697 + k36*t348 - k698*t324)) - t366)
+            t368 = t37*(t52*(k704*t348 + k705 - k703*t324) + t58*(k706*t348 + k707 + k708*t326))
+            t369 = k680*(t89*t326)
+            t370 = t348*(t22*(k83*(t23*t88*t26) + k711*(t349*tau_s)) + k27*t87) - t369
+            t371 = t62*(t90*(k709 - k710*t324) + k104*t370) + tau_s_beta*(k712*t98 + k713*t103)
+            t372 = t22*(t23*(t25*(t26*(k83*t348 - k680*t326))) + k715*t350)
+            t373 = t90*t372
+            t374 = t37*(t38*(k720*t348 + k721 - k722*t326))
+            t375 = t37*(t38*(k724*t348 - k725 - k726*t326))
+            t376 = t26*(t33*(t25*(k689 + k90*t348 - t363)) + k723*t352) + t375
+            t377 = t26*(t33*(t25*(k716 + k96*t348 - k717*t326)) + k718*t352) + t374 - k41*t376
+            t378 = k728*(t22*t349*t174*t348)
+            t379 = k662*(t25*t326)
+            t380 = k86*(t26*(t348*(k663*(m*t38) + k83*t69) - k727*(t69*t326)) + t378 - t379)
+            t381 = t26*(t22*(t23*(k86*(t348*t71) + t380)) + k730*(t34*tau_s_beta))
+            t382 = t61*(k293*(t62*t372) - t381 - k731*(t39*tau_s_beta) - k85*(tau_s*t376))
+            t383 = t81*(tau_s_beta*(k733*t72 + k732*t75) + k298*(tau_s*t62*t372))
+            t384 = W1*(t77*t377 + t382 + t383 - k734*(t186*tau_s_beta*t63))
+            t385 = t367 + t368 + t86*(t371 + k104*t373) + t384 - k735*(t351*t55*t26*t348)
+            t386 = _select(t45, 0.0, t385 - k736*(t49*tau_s_beta*t62*t90))
+            t387 = t103*(k742*t324 - k743)
+            t388 = tau_s_beta*(k744*t195 + k745*t37)
+            t389 = t22*(t23*(t97*(k740*t324 - k741 - k197*t348) - k197*t357)) + t387 - t388
+            t390 = t111*(t26*(k753 + k163*t348 + k755*t326))
+            t391 = t138*(t389 - k198*t365) + t33*(m*(t107*(k748 + k140*t348 - k749*t324)) - t390)
+            t392 = t37*(t107*(k757*t348 + k758 - k756*t324) + t113*(k759*t348 + k760 + k761*t326))
+            t393 = t62*(t90*(k762 - k763*t324) + k192*t370) + tau_s_beta*(k764*t98 + k476*t103)
+            t394 = t391 + t392 + t134*(t393 + k192*t373) + k765*t133 - k766*(t351*t110*t26*t348)
+            t395 = t37*(t38*(k773*t348 + k774 - k775*t326))
+            t396 = k121*(t127*(t26*(t33*(t25*(k769 + k186*t348 - k770*t326)) + k771*t352) + t395))
+            t397 = k354*(t213*(t22*(t23*(t25*(t26*(k190*t348 - k776*t326))) + k778*t350)))
+            t398 = tau_s_beta*(k767*t206 + k467*t209 - k469*t207 - k768*t210) + t396 + t397
+            t399 = t398 - k357*(t215*(t22*(t23*(t25*(t26*(k179*t348 - k779*t326))) + k780*t350)))
+            t400 = t37*(t38*(k784*t348 + k785 - k786*t326))
+            t401 = k180*(t125*(t26*(t33*(t25*(k781 + k182*t348 - k782*t326)) + k783*t352) + t400))
+            t402 = t394 - k128*(t399 - t401) - k787*(t106*tau_s_beta*t62*t90)
+            t403 = pc*(t231*(delta_rho*(t32*t355 + t356) + t386 + A*_select(t45, k739, t402)))
+            d_beta = -t403
+            t404 = t37*(t58*(t328 - k789))
+            t405 = t324*(t325 + t92 - t104) + t33*(t56*(t26*(k788 - t327))) + t404 + t335 - t332
+            d_Delta = -pc*(t231*_select(t45, 0.0, t405 - t333))
+            work[20*BLOCK + i] = cv
+            work[21*BLOCK + i] = d_Tc
+            work[22*BLOCK + i] = d_pc
+            work[23*BLOCK + i] = d_rhoc
+            work[24*BLOCK + i] = d_x0
+            work[25*BLOCK + i] = 0.0
+            work[26*BLOCK + i] = 0.0
+            work[27*BLOCK + i] = 0.0
+            work[28*BLOCK + i] = 0.0
+            work[29*BLOCK + i] = d_A
+            work[30*BLOCK + i] = d_q
+            work[31*BLOCK + i] = d_r1
+            work[32*BLOCK + i] = d_r2
+            work[33*BLOCK + i] = d_r3
+            work[34*BLOCK + i] = d_W1
+            work[35*BLOCK + i] = d_W2
+            work[36*BLOCK + i] = 0.0
+            work[37*BLOCK + i] = d_A2
+            work[38*BLOCK + i] = d_A3
+            work[39*BLOCK + i] = d_B2
+            work[40*BLOCK + i] = d_B3
+            work[41*BLOCK + i] = d_B4
+            work[42*BLOCK + i] = d_C10
+            work[43*BLOCK + i] = d_C20
+            work[44*BLOCK + i] = d_C30
+            work[45*BLOCK + i] = d_C40
+            work[46*BLOCK + i] = d_C50
+            work[47*BLOCK + i] = d_C11
+            work[48*BLOCK + i] = d_C21
+            work[49*BLOCK + i] = d_C31
+            work[50*BLOCK + i] = d_alpha
+            work[51*BLOCK + i] = d_beta
+            work[52*BLOCK + i] = d_Delta
+        _store(work, 20*BLOCK, out, start, count)
 
 
 @_entry
-def _two_phase_cv_jacobian_point(T, rho, constants):
+def _two_phase_cv_jacobian_point(constants, T, rho):
     out = np.empty((33, 1))
     work = np.array((T, rho))
     _two_phase_cv_jacobian_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)

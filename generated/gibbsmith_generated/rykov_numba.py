@@ -20,6 +20,7 @@ MAX_STEPS = 200
 # Only fused multiply-add is allowed: other fast-math rules break infinities and NaN.
 _OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
 _inline = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
+_apart = numba.njit(no_cpython_wrapper=True, **_OPTIONS)
 _REAL, _WHOLE = numba.float64, numba.int64
 _STATE = numba.types.Array(_REAL, 1, "A", readonly=True)
 
@@ -50,10 +51,11 @@ def array_kernel(name):
 
 @functools.cache
 def point_kernel(name):
-    """``kernel(*states, constants)`` takes floats and returns a tuple of floats."""
+    """``kernel(constants, *states)`` takes floats and returns a tuple of floats."""
     states, _, _, (_, _, point) = _FUNCTIONS[name]
     array_kernel(name)
-    return _compile(point, (*[_REAL]*states, _REAL[::1]))
+    signature = (_REAL[::1], *[_REAL]*states)
+    return _compile(point, signature).get_overload(signature)  # with no dispatch on each call
 
 
 def _entry(function):
@@ -100,6 +102,13 @@ def _load(work, row, values, start, count):
 def _store(work, row, out, start, count):
     for result in range(out.shape[0]):
         _copy(out, result*out.shape[1] + start, work, row + result*BLOCK, count)
+
+
+@_inline
+def _aligned(size):
+    """An array that starts on a cache line, so that no vector straddles two."""
+    spare = np.empty(size + 8)
+    return spare[-_WHOLE(spare.ctypes.data) % 64 // 8:]
 
 
 @_inline
@@ -179,13 +188,26 @@ def _log(x):
     return _select(x > 0.0, value, _select(x == 0.0, -np.inf, np.nan))
 
 
+@_apart
+def _sweep_exp(work, first_row, rows, count):
+    for row in range(first_row, first_row + rows):
+        for i in range(count):
+            work[np.uint64(row*BLOCK + i)] = _exp(work[np.uint64(row*BLOCK + i)])
+
+
+@_apart
+def _sweep_log(work, first_row, rows, count):
+    for row in range(first_row, first_row + rows):
+        for i in range(count):
+            work[np.uint64(row*BLOCK + i)] = _log(work[np.uint64(row*BLOCK + i)])
+
+
 @_inline
-def _power(base, log_size, exponent):
-    """base**exponent from log|base|. A negative base needs a whole exponent."""
+def _power(base, value, exponent):
+    """base**exponent from value = |base|**exponent. A negative base needs a whole exponent."""
     parity = exponent - 2.0*np.floor(0.5*exponent)
     sign = _select(parity == 0.0, 1.0, _select(parity == 1.0, -1.0, np.nan))
-    value = _exp(exponent*_select(exponent == 0.0, 0.0, log_size))
-    return _select(base < 0.0, sign*value, value)
+    return _select(exponent == 0.0, 1.0, _select(base < 0.0, sign*value, value))
 
 
 @_inline
@@ -332,7 +354,7 @@ def _helmholtz_energy_constants(
 
 @_entry
 def _helmholtz_energy_kernel(_T_values, _rho_values, constants, out, first, last):
-    # 271 operations per point
+    # 297 operations per point
     Tc = constants[0]
     pc = constants[1]
     rhoc = constants[2]
@@ -430,7 +452,7 @@ def _helmholtz_energy_kernel(_T_values, _rho_values, constants, out, first, last
     b_star = constants[94]
     k85 = constants[95]
     c = constants[96]
-    work = np.empty(19*BLOCK)
+    work = _aligned(50*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
@@ -439,136 +461,220 @@ def _helmholtz_energy_kernel(_T_values, _rho_values, constants, out, first, last
             T = work[0*BLOCK + i]
             rho = work[1*BLOCK + i]
             tau = k2*(T - Tc)
+            delta_rho = k3*(rho - rhoc)
+            t7 = abs(delta_rho)
+            work[2*BLOCK + i] = t7
+            work[3*BLOCK + i] = abs(tau)
+            work[30*BLOCK + i] = delta_rho
+            work[38*BLOCK + i] = t7
+            work[41*BLOCK + i] = tau
+        _sweep_log(work, _WHOLE(2), _WHOLE(2), count)  # t8, t72
+        for i in range(count):
+            delta_rho = work[30*BLOCK + i]
+            t18 = -delta_rho
+            depth = _select(t18 > 0.0, t18, 0.0)
+            t19 = k13*depth
+            t20 = depth - 1.0
+            work[34*BLOCK + i] = t20
+            work[4*BLOCK + i] = work[7*BLOCK + i] = _clip(t19, 0.0, 1.0)
+            work[5*BLOCK + i] = 0.0
+            work[6*BLOCK + i] = 1.0
+            work[8*BLOCK + i] = 0.0
+        for _step4 in range(MAX_STEPS):  # solve for u
+            _pending4 = 0
+            for i in range(count):
+                u_trial = work[4*BLOCK + i]
+                work[9*BLOCK + i] = u_trial
+            _sweep_log(work, _WHOLE(9), _WHOLE(1), count)  # t21
+            for i in range(count):
+                t21 = work[9*BLOCK + i]
+                work[10*BLOCK + i] = k16*t21
+                work[11*BLOCK + i] = k19*t21
+                work[12*BLOCK + i] = k21*t21
+            _sweep_exp(work, _WHOLE(10), _WHOLE(3), count)  # t22, t24, t27
+            for i in range(count):
+                u_trial = work[4*BLOCK + i]
+                t27 = work[12*BLOCK + i]
+                t28 = _power(u_trial, t27, k21)
+                t29 = t28*t28*u_trial
+                t30 = _raised(u_trial, t29*u_trial, k22)
+                t37 = _raised(u_trial, t28*u_trial, k5)
+                t38 = t37 - 1.0
+                t39 = 1.0/t38
+                work[13*BLOCK + i] = a0*(t30*t39)
+                work[31*BLOCK + i] = t29
+                work[32*BLOCK + i] = t28
+                work[33*BLOCK + i] = t30
+                work[35*BLOCK + i] = t37
+                work[36*BLOCK + i] = t39
+                work[37*BLOCK + i] = t38
+            _sweep_exp(work, _WHOLE(13), _WHOLE(1), count)  # t40
+            for i in range(count):
+                u_trial = work[4*BLOCK + i]
+                t22 = work[10*BLOCK + i]
+                t24 = work[11*BLOCK + i]
+                t29 = work[31*BLOCK + i]
+                t28 = work[32*BLOCK + i]
+                t30 = work[33*BLOCK + i]
+                t20 = work[34*BLOCK + i]
+                t37 = work[35*BLOCK + i]
+                t39 = work[36*BLOCK + i]
+                t40 = work[13*BLOCK + i]
+                t38 = work[37*BLOCK + i]
+                t23 = _power(u_trial, t22, k16)
+                t25 = _power(u_trial, t24, k19)
+                t26 = _raised(u_trial, t25*u_trial, k20)
+                t31 = t29*t28*u_trial
+                t32 = t31*t28*u_trial
+                t33 = _raised(u_trial, t32*u_trial, k23)
+                t34 = a1 + d3*_raised(u_trial, t23*u_trial, k15) + d4*t26 + d5*t30 + d7*t33
+                t35 = _raised(u_trial, t31*u_trial, k25)
+                t36 = t20*(t34 + k24*u_trial - d6*t35)
+                t41 = t25*t23
+                t42 = a1 + k26*t26 + k29*_raised(u_trial, t41*u_trial, k32) + k33*t30 + k34*t33
+                t43 = t31*t31*u_trial
+                t44 = t25*t28*u_trial
+                t45 = t23*t44
+                t46 = a2*_raised(u_trial, t44*u_trial, k38) + a3*_raised(u_trial, t45*u_trial, k40) + a4*t30
+                t47 = t31*t29*u_trial
+                t48 = t31*t32*u_trial
+                t49 = a7*_raised(u_trial, t48*u_trial, k42)
+                t50 = t46 + 1.0 - a1*t37 - a5*t35 - a6*_raised(u_trial, t47*u_trial, k41) - t49
+                t51 = t39*t39
+                t52 = k43*(t37*t39) - a0*(t30*t51)
+                t53 = t42 + k35*_raised(u_trial, t43*u_trial, k36) - k37*t37 - t50*t52
+                t54 = t40*t53
+                t55 = t38*t54
+                t56 = t36 - t55
+                t57 = _raised(u_trial, t29, k46)
+                t58 = _raised(u_trial, t32, k48)
+                t59 = _raised(u_trial, t31, k51)
+                t60 = t20*(k44*t23 + k45*t57 + k47*t58 + k24 - k49*t25 - k50*t59)
+                t61 = k54*_raised(u_trial, t44, k55) + k56*_raised(u_trial, t45, k57) + k58*t28
+                t62 = k65*_raised(u_trial, t48, k66)
+                t63 = t52*(t61 + k60*t59 + k62*_raised(u_trial, t47, k63) + t62 - k67*t57)
+                t64 = k72*t58
+                t65 = k68*t25 + k69*_raised(u_trial, t41, k70) + k67*t28 - k71*t57 - t64
+                t66 = t65 - k73*_raised(u_trial, t43, k74)
+                t67 = t50*(k53*(t28*t39) + k53*(t59*(t39*t51)) - k75*(t57*t51))
+                t68 = t38*(t40*((k53*(t57*t39) - k52*(t59*t51))*t53 + t63 - t66 - t67))
+                t69 = t60 - k5*(t28*t54) - t68
+                t70 = abs(t55) + abs(t36)
+                work[4*BLOCK + i], work[5*BLOCK + i], work[6*BLOCK + i], done = _advance(
+                    work[4*BLOCK + i], work[5*BLOCK + i], work[6*BLOCK + i],
+                    work[7*BLOCK + i], work[8*BLOCK + i] != 0.0, _step4,
+                    t56, t69, t70,
+                )
+                work[8*BLOCK + i] = _select(done, 1.0, 0.0)
+                _pending4 += not done
+            if not _pending4:
+                break
+        for i in range(count):
+            t8 = work[2*BLOCK + i]
+            t72 = work[3*BLOCK + i]
+            work[14*BLOCK + i] = k9*t8
+            work[15*BLOCK + i] = k10*t8
+            work[16*BLOCK + i] = k11*t8
+            work[17*BLOCK + i] = k80*t72
+        _sweep_exp(work, _WHOLE(14), _WHOLE(4), count)  # t9, t10, t11, t73
+        for i in range(count):
+            t7 = work[38*BLOCK + i]
+            t11 = work[16*BLOCK + i]
+            t9 = work[14*BLOCK + i]
+            t10 = work[15*BLOCK + i]
+            t12 = c3*_power(t7, t11, k11)
+            t13 = k4*(c1*_power(t7, t9, k9) + c2*_power(t7, t10, k10) + t12)
+            t14 = 1.0 - t13
+            work[18*BLOCK + i] = abs(t14)
+            work[39*BLOCK + i] = t14
+        _sweep_log(work, _WHOLE(18), _WHOLE(1), count)  # t15
+        for i in range(count):
+            t15 = work[18*BLOCK + i]
+            work[19*BLOCK + i] = beta*t15
+        _sweep_exp(work, _WHOLE(19), _WHOLE(1), count)  # t16
+        for i in range(count):
+            delta_rho = work[30*BLOCK + i]
+            t14 = work[39*BLOCK + i]
+            t16 = work[19*BLOCK + i]
+            u = work[4*BLOCK + i]
+            t4 = delta_rho < -1e-14
+            t5 = delta_rho > 1e-14
+            m = delta_rho*_power(t14, t16, beta)
+            m_2 = -k12*u
+            m_3 = _select(t4, m_2, _select(t5, m, delta_rho))
+            t75 = abs(m_3)
+            work[20*BLOCK + i] = t75
+            work[40*BLOCK + i] = t75
+            work[42*BLOCK + i] = m
+            work[43*BLOCK + i] = m_2
+            work[46*BLOCK + i] = m_3
+            work[48*BLOCK + i] = t4
+            work[49*BLOCK + i] = t5
+        _sweep_log(work, _WHOLE(20), _WHOLE(1), count)  # t76
+        for i in range(count):
+            t76 = work[20*BLOCK + i]
+            work[21*BLOCK + i] = k38*t76
+            work[22*BLOCK + i] = k5*t76
+        _sweep_exp(work, _WHOLE(21), _WHOLE(2), count)  # t77, t78
+        for i in range(count):
+            t75 = work[40*BLOCK + i]
+            t78 = work[22*BLOCK + i]
+            tau = work[41*BLOCK + i]
+            tau_s = _power(t75, t78, k5)
+            t79 = tau + x1*tau_s
+            t82 = tau + x2*tau_s
+            t86 = tau + x3*tau_s
+            work[23*BLOCK + i] = abs(t79)
+            work[24*BLOCK + i] = abs(t82)
+            work[25*BLOCK + i] = abs(t86)
+            work[44*BLOCK + i] = t79
+            work[45*BLOCK + i] = t82
+            work[47*BLOCK + i] = t86
+        _sweep_log(work, _WHOLE(23), _WHOLE(3), count)  # t80, t83, t87
+        for i in range(count):
+            t80 = work[23*BLOCK + i]
+            t83 = work[24*BLOCK + i]
+            t87 = work[25*BLOCK + i]
+            work[26*BLOCK + i] = k80*t80
+            work[27*BLOCK + i] = k80*t83
+            work[28*BLOCK + i] = k85*t87
+        _sweep_exp(work, _WHOLE(26), _WHOLE(3), count)  # t81, t84, t88
+        for i in range(count):
+            tau = work[41*BLOCK + i]
+            delta_rho = work[30*BLOCK + i]
+            m = work[42*BLOCK + i]
+            m_2 = work[43*BLOCK + i]
+            t73 = work[17*BLOCK + i]
+            t79 = work[44*BLOCK + i]
+            t81 = work[26*BLOCK + i]
+            t82 = work[45*BLOCK + i]
+            t84 = work[27*BLOCK + i]
+            t75 = work[40*BLOCK + i]
+            t77 = work[21*BLOCK + i]
+            m_3 = work[46*BLOCK + i]
+            t86 = work[47*BLOCK + i]
+            t88 = work[28*BLOCK + i]
+            t4 = work[48*BLOCK + i] != 0.0
+            t5 = work[49*BLOCK + i] != 0.0
+            rho = work[1*BLOCK + i]
             t1 = tau*tau
             t2 = tau*t1
             t3 = tau*t2
-            delta_rho = k3*(rho - rhoc)
-            t4 = delta_rho < -1e-14
-            t5 = delta_rho > 1e-14
             t6 = tau == 0.0
-            t7 = abs(delta_rho)
-            t8 = _log(t7)
-            t9 = c3*_power(t7, t8, k11)
-            t10 = k4*(c1*_power(t7, t8, k9) + c2*_power(t7, t8, k10) + t9)
-            t11 = 1.0 - t10
-            m = delta_rho*_power(t11, _log(abs(t11)), beta)
-            t12 = (delta_rho <= 1e-14) | (t6 & (m == 0.0))
-            t13 = -delta_rho
-            depth = _select(t13 > 0.0, t13, 0.0)
-            t14 = k13*depth
-            t15 = depth - 1.0
-            work[8*BLOCK + i] = t15
-            work[9*BLOCK + i] = delta_rho
-            work[10*BLOCK + i] = t6
-            work[11*BLOCK + i] = tau
-            work[12*BLOCK + i] = t4
-            work[13*BLOCK + i] = t5
-            work[14*BLOCK + i] = m
-            work[15*BLOCK + i] = t12
-            work[16*BLOCK + i] = t1
-            work[17*BLOCK + i] = t2
-            work[18*BLOCK + i] = t3
-            work[2*BLOCK + i] = work[5*BLOCK + i] = _clip(t14, 0.0, 1.0)
-            work[3*BLOCK + i] = 0.0
-            work[4*BLOCK + i] = 1.0
-            work[6*BLOCK + i] = 0.0
-        for _step2 in range(MAX_STEPS):  # solve for u
-            _pending2 = 0
-            for i in range(count):
-                u_trial = work[2*BLOCK + i]
-                t15 = work[8*BLOCK + i]
-                t16 = _log(u_trial)
-                t17 = _power(u_trial, t16, k16)
-                t18 = _power(u_trial, t16, k19)
-                t19 = _raised(u_trial, t18*u_trial, k20)
-                t20 = _power(u_trial, t16, k21)
-                t21 = t20*t20*u_trial
-                t22 = _raised(u_trial, t21*u_trial, k22)
-                t23 = t21*t20*u_trial
-                t24 = t23*t20*u_trial
-                t25 = _raised(u_trial, t24*u_trial, k23)
-                t26 = a1 + d3*_raised(u_trial, t17*u_trial, k15) + d4*t19 + d5*t22 + d7*t25
-                t27 = _raised(u_trial, t23*u_trial, k25)
-                t28 = t15*(t26 + k24*u_trial - d6*t27)
-                t29 = _raised(u_trial, t20*u_trial, k5)
-                t30 = t29 - 1.0
-                t31 = 1.0/t30
-                t32 = _exp(a0*(t22*t31))
-                t33 = t18*t17
-                t34 = a1 + k26*t19 + k29*_raised(u_trial, t33*u_trial, k32) + k33*t22 + k34*t25
-                t35 = t23*t23*u_trial
-                t36 = t18*t20*u_trial
-                t37 = t17*t36
-                t38 = a2*_raised(u_trial, t36*u_trial, k38) + a3*_raised(u_trial, t37*u_trial, k40) + a4*t22
-                t39 = t23*t21*u_trial
-                t40 = t23*t24*u_trial
-                t41 = a7*_raised(u_trial, t40*u_trial, k42)
-                t42 = t38 + 1.0 - a1*t29 - a5*t27 - a6*_raised(u_trial, t39*u_trial, k41) - t41
-                t43 = t31*t31
-                t44 = k43*(t29*t31) - a0*(t22*t43)
-                t45 = t34 + k35*_raised(u_trial, t35*u_trial, k36) - k37*t29 - t42*t44
-                t46 = t32*t45
-                t47 = t30*t46
-                t48 = t28 - t47
-                t49 = _raised(u_trial, t21, k46)
-                t50 = _raised(u_trial, t24, k48)
-                t51 = _raised(u_trial, t23, k51)
-                t52 = t15*(k44*t17 + k45*t49 + k47*t50 + k24 - k49*t18 - k50*t51)
-                t53 = k54*_raised(u_trial, t36, k55) + k56*_raised(u_trial, t37, k57) + k58*t20
-                t54 = k65*_raised(u_trial, t40, k66)
-                t55 = t44*(t53 + k60*t51 + k62*_raised(u_trial, t39, k63) + t54 - k67*t49)
-                t56 = k72*t50
-                t57 = k68*t18 + k69*_raised(u_trial, t33, k70) + k67*t20 - k71*t49 - t56
-                t58 = t57 - k73*_raised(u_trial, t35, k74)
-                t59 = t42*(k53*(t20*t31) + k53*(t51*(t31*t43)) - k75*(t49*t43))
-                t60 = t30*(t32*((k53*(t49*t31) - k52*(t51*t43))*t45 + t55 - t58 - t59))
-                t61 = t52 - k5*(t20*t46) - t60
-                t62 = abs(t47) + abs(t28)
-                work[2*BLOCK + i], work[3*BLOCK + i], work[4*BLOCK + i], done = _advance(
-                    work[2*BLOCK + i], work[3*BLOCK + i], work[4*BLOCK + i],
-                    work[5*BLOCK + i], work[6*BLOCK + i] != 0.0, _step2,
-                    t48, t61, t62,
-                )
-                work[6*BLOCK + i] = _select(done, 1.0, 0.0)
-                _pending2 += not done
-            if not _pending2:
-                break
-        for i in range(count):
-            u = work[2*BLOCK + i]
-            delta_rho = work[9*BLOCK + i]
-            t6 = work[10*BLOCK + i] != 0.0
-            tau = work[11*BLOCK + i]
-            t4 = work[12*BLOCK + i] != 0.0
-            t5 = work[13*BLOCK + i] != 0.0
-            m = work[14*BLOCK + i]
-            t12 = work[15*BLOCK + i] != 0.0
-            rho = work[1*BLOCK + i]
-            t1 = work[16*BLOCK + i]
-            t2 = work[17*BLOCK + i]
-            t3 = work[18*BLOCK + i]
-            m_2 = -k12*u
-            t63 = (delta_rho >= -1e-14) | (t6 & (m_2 == 0.0))
-            t64 = a_star*(-k79*_power(tau, _log(abs(tau)), k80))
-            m_3 = _select(t4, m_2, _select(t5, m, delta_rho))
-            t65 = abs(m_3)
-            t66 = _log(t65)
-            tau_s = _power(t65, t66, k5)
-            t67 = tau + x1*tau_s
-            t68 = tau + x2*tau_s
-            t69 = epsilon*_power(t68, _log(abs(t68)), k80)
-            t70 = a_star*(_power(t67, _log(abs(t67)), k80) - t69)
-            t71 = tau + x3*tau_s
-            t72 = b_star*(m_3*m_3*_power(t71, _log(abs(t71)), k85))
-            t73 = c*_power(t65, t66, k38) + t70 + t72
-            t74 = _select((t4 | ((t5 | (t6 & (delta_rho == 0.0))) & t12)) & t63, t64, t73)
-            t75 = pc*(1.0/rho*(A*t74 + A2*t1 - a1*tau - 1.0))
-            helmholtz_energy = k1*(B2*t1 + B3*t2 + B4*t3 + B5*(tau*t3)) + t75
-            work[7*BLOCK + i] = helmholtz_energy
-        _store(work, 7*BLOCK, out, start, count)
+            t17 = (delta_rho <= 1e-14) | (t6 & (m == 0.0))
+            t71 = (delta_rho >= -1e-14) | (t6 & (m_2 == 0.0))
+            t74 = a_star*(-k79*_power(tau, t73, k80))
+            t85 = a_star*(_power(t79, t81, k80) - epsilon*_power(t82, t84, k80))
+            t89 = c*_power(t75, t77, k38) + t85 + b_star*(m_3*m_3*_power(t86, t88, k85))
+            t90 = _select((t4 | ((t5 | (t6 & (delta_rho == 0.0))) & t17)) & t71, t74, t89)
+            t91 = pc*(1.0/rho*(A*t90 + A2*t1 - a1*tau - 1.0))
+            helmholtz_energy = k1*(B2*t1 + B3*t2 + B4*t3 + B5*(tau*t3)) + t91
+            work[29*BLOCK + i] = helmholtz_energy
+        _store(work, 29*BLOCK, out, start, count)
 
 
 @_entry
-def _helmholtz_energy_point(T, rho, constants):
+def _helmholtz_energy_point(constants, T, rho):
     out = np.empty((1, 1))
     work = np.array((T, rho))
     _helmholtz_energy_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
@@ -700,7 +806,7 @@ def _pressure_constants(
 
 @_entry
 def _pressure_kernel(_T_values, _rho_values, constants, out, first, last):
-    # 477 operations per point
+    # 509 operations per point
     Tc = constants[0]
     pc = constants[1]
     rhoc = constants[2]
@@ -808,7 +914,7 @@ def _pressure_kernel(_T_values, _rho_values, constants, out, first, last):
     k101 = constants[104]
     k102 = constants[105]
     k103 = constants[106]
-    work = np.empty(22*BLOCK)
+    work = _aligned(68*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
@@ -817,197 +923,317 @@ def _pressure_kernel(_T_values, _rho_values, constants, out, first, last):
             rho = work[1*BLOCK + i]
             T = work[0*BLOCK + i]
             delta_rho = k2*(rho - rhoc)
-            t1 = delta_rho < -1e-14
-            t2 = delta_rho > 1e-14
             tau = k3*(T - Tc)
-            t3 = tau == 0.0
             t4 = abs(delta_rho)
-            t5 = _log(t4)
-            t6 = _power(t4, t5, k10)
-            t7 = _power(t4, t5, k11)
-            t8 = _power(t4, t5, k13)
-            t9 = 1.0 - k4*(c1*t6 + c2*t7 + c3*t8)
-            t10 = _power(t9, _log(abs(t9)), k14)
-            t11 = _raised(t9, t10*t9, beta)
-            m = delta_rho*t11
-            t12 = (delta_rho <= 1e-14) | (t3 & (m == 0.0))
-            t13 = -delta_rho
-            t14 = t13 > 0.0
-            depth = _select(t14, t13, 0.0)
-            t15 = k16*depth
-            t16 = depth - 1.0
-            work[8*BLOCK + i] = t16
-            work[9*BLOCK + i] = delta_rho
-            work[10*BLOCK + i] = t3
-            work[11*BLOCK + i] = t1
-            work[12*BLOCK + i] = t2
-            work[13*BLOCK + i] = t12
-            work[14*BLOCK + i] = t14
-            work[15*BLOCK + i] = t11
-            work[16*BLOCK + i] = t10
-            work[17*BLOCK + i] = t6
-            work[18*BLOCK + i] = t8
-            work[19*BLOCK + i] = t7
-            work[20*BLOCK + i] = m
-            work[21*BLOCK + i] = tau
-            work[2*BLOCK + i] = work[5*BLOCK + i] = _clip(t15, 0.0, 1.0)
-            work[3*BLOCK + i] = 0.0
-            work[4*BLOCK + i] = 1.0
-            work[6*BLOCK + i] = 0.0
-        for _step2 in range(MAX_STEPS):  # solve for u
-            _pending2 = 0
+            work[2*BLOCK + i] = t4
+            work[3*BLOCK + i] = abs(tau)
+            work[35*BLOCK + i] = delta_rho
+            work[43*BLOCK + i] = t4
+            work[46*BLOCK + i] = tau
+        _sweep_log(work, _WHOLE(2), _WHOLE(2), count)  # t5, t142
+        for i in range(count):
+            delta_rho = work[35*BLOCK + i]
+            t18 = -delta_rho
+            t19 = t18 > 0.0
+            depth = _select(t19, t18, 0.0)
+            t20 = k16*depth
+            t21 = depth - 1.0
+            work[39*BLOCK + i] = t21
+            work[51*BLOCK + i] = t19
+            work[4*BLOCK + i] = work[7*BLOCK + i] = _clip(t20, 0.0, 1.0)
+            work[5*BLOCK + i] = 0.0
+            work[6*BLOCK + i] = 1.0
+            work[8*BLOCK + i] = 0.0
+        for _step4 in range(MAX_STEPS):  # solve for u
+            _pending4 = 0
             for i in range(count):
-                u_trial = work[2*BLOCK + i]
-                t16 = work[8*BLOCK + i]
-                t17 = _log(u_trial)
-                t18 = _power(u_trial, t17, k19)
-                t19 = _power(u_trial, t17, k22)
-                t20 = _raised(u_trial, t19*u_trial, k23)
-                t21 = _power(u_trial, t17, k24)
-                t22 = t21*t21*u_trial
-                t23 = _raised(u_trial, t22*u_trial, k25)
-                t24 = t22*t21*u_trial
-                t25 = t24*t21*u_trial
-                t26 = _raised(u_trial, t25*u_trial, k26)
-                t27 = a1 + d3*_raised(u_trial, t18*u_trial, k18) + d4*t20 + d5*t23 + d7*t26
-                t28 = _raised(u_trial, t24*u_trial, k28)
-                t29 = t16*(t27 + k27*u_trial - d6*t28)
-                t30 = _raised(u_trial, t21*u_trial, k5)
-                t31 = t30 - 1.0
-                t32 = 1.0/t31
-                t33 = _exp(a0*(t23*t32))
-                t34 = t19*t18
-                t35 = a1 + k29*t20 + k32*_raised(u_trial, t34*u_trial, k35) + k36*t23 + k37*t26
-                t36 = t24*t24*u_trial
-                t37 = t19*t21*u_trial
-                t38 = t18*t37
-                t39 = a2*_raised(u_trial, t37*u_trial, k41) + a3*_raised(u_trial, t38*u_trial, k43) + a4*t23
-                t40 = t24*t22*u_trial
-                t41 = t24*t25*u_trial
-                t42 = a7*_raised(u_trial, t41*u_trial, k45)
-                t43 = t39 + 1.0 - a1*t30 - a5*t28 - a6*_raised(u_trial, t40*u_trial, k44) - t42
-                t44 = t32*t32
-                t45 = k46*(t30*t32) - a0*(t23*t44)
-                t46 = t35 + k38*_raised(u_trial, t36*u_trial, k39) - k40*t30 - t43*t45
-                t47 = t33*t46
-                t48 = t31*t47
-                t49 = t29 - t48
-                t50 = _raised(u_trial, t22, k49)
-                t51 = _raised(u_trial, t25, k51)
-                t52 = _raised(u_trial, t24, k54)
-                t53 = t16*(k47*t18 + k48*t50 + k50*t51 + k27 - k52*t19 - k53*t52)
-                t54 = k57*_raised(u_trial, t37, k58) + k59*_raised(u_trial, t38, k60) + k61*t21
-                t55 = k68*_raised(u_trial, t41, k69)
-                t56 = t45*(t54 + k63*t52 + k65*_raised(u_trial, t40, k66) + t55 - k70*t50)
-                t57 = k75*t51
-                t58 = k71*t19 + k72*_raised(u_trial, t34, k73) + k70*t21 - k74*t50 - t57
-                t59 = t58 - k76*_raised(u_trial, t36, k77)
-                t60 = t43*(k56*(t21*t32) + k56*(t52*(t32*t44)) - k78*(t50*t44))
-                t61 = t31*(t33*((k56*(t50*t32) - k55*(t52*t44))*t46 + t56 - t59 - t60))
-                t62 = t53 - k5*(t21*t47) - t61
-                t63 = abs(t48) + abs(t29)
-                work[2*BLOCK + i], work[3*BLOCK + i], work[4*BLOCK + i], done = _advance(
-                    work[2*BLOCK + i], work[3*BLOCK + i], work[4*BLOCK + i],
-                    work[5*BLOCK + i], work[6*BLOCK + i] != 0.0, _step2,
-                    t49, t62, t63,
+                u_trial = work[4*BLOCK + i]
+                work[9*BLOCK + i] = u_trial
+            _sweep_log(work, _WHOLE(9), _WHOLE(1), count)  # t22
+            for i in range(count):
+                t22 = work[9*BLOCK + i]
+                work[10*BLOCK + i] = k19*t22
+                work[11*BLOCK + i] = k22*t22
+                work[12*BLOCK + i] = k24*t22
+            _sweep_exp(work, _WHOLE(10), _WHOLE(3), count)  # t23, t25, t28
+            for i in range(count):
+                u_trial = work[4*BLOCK + i]
+                t28 = work[12*BLOCK + i]
+                t29 = _power(u_trial, t28, k24)
+                t30 = t29*t29*u_trial
+                t31 = _raised(u_trial, t30*u_trial, k25)
+                t38 = _raised(u_trial, t29*u_trial, k5)
+                t39 = t38 - 1.0
+                t40 = 1.0/t39
+                work[13*BLOCK + i] = a0*(t31*t40)
+                work[36*BLOCK + i] = t30
+                work[37*BLOCK + i] = t29
+                work[38*BLOCK + i] = t31
+                work[40*BLOCK + i] = t38
+                work[41*BLOCK + i] = t40
+                work[42*BLOCK + i] = t39
+            _sweep_exp(work, _WHOLE(13), _WHOLE(1), count)  # t41
+            for i in range(count):
+                u_trial = work[4*BLOCK + i]
+                t23 = work[10*BLOCK + i]
+                t25 = work[11*BLOCK + i]
+                t30 = work[36*BLOCK + i]
+                t29 = work[37*BLOCK + i]
+                t31 = work[38*BLOCK + i]
+                t21 = work[39*BLOCK + i]
+                t38 = work[40*BLOCK + i]
+                t40 = work[41*BLOCK + i]
+                t41 = work[13*BLOCK + i]
+                t39 = work[42*BLOCK + i]
+                t24 = _power(u_trial, t23, k19)
+                t26 = _power(u_trial, t25, k22)
+                t27 = _raised(u_trial, t26*u_trial, k23)
+                t32 = t30*t29*u_trial
+                t33 = t32*t29*u_trial
+                t34 = _raised(u_trial, t33*u_trial, k26)
+                t35 = a1 + d3*_raised(u_trial, t24*u_trial, k18) + d4*t27 + d5*t31 + d7*t34
+                t36 = _raised(u_trial, t32*u_trial, k28)
+                t37 = t21*(t35 + k27*u_trial - d6*t36)
+                t42 = t26*t24
+                t43 = a1 + k29*t27 + k32*_raised(u_trial, t42*u_trial, k35) + k36*t31 + k37*t34
+                t44 = t32*t32*u_trial
+                t45 = t26*t29*u_trial
+                t46 = t24*t45
+                t47 = a2*_raised(u_trial, t45*u_trial, k41) + a3*_raised(u_trial, t46*u_trial, k43) + a4*t31
+                t48 = t32*t30*u_trial
+                t49 = t32*t33*u_trial
+                t50 = a7*_raised(u_trial, t49*u_trial, k45)
+                t51 = t47 + 1.0 - a1*t38 - a5*t36 - a6*_raised(u_trial, t48*u_trial, k44) - t50
+                t52 = t40*t40
+                t53 = k46*(t38*t40) - a0*(t31*t52)
+                t54 = t43 + k38*_raised(u_trial, t44*u_trial, k39) - k40*t38 - t51*t53
+                t55 = t41*t54
+                t56 = t39*t55
+                t57 = t37 - t56
+                t58 = _raised(u_trial, t30, k49)
+                t59 = _raised(u_trial, t33, k51)
+                t60 = _raised(u_trial, t32, k54)
+                t61 = t21*(k47*t24 + k48*t58 + k50*t59 + k27 - k52*t26 - k53*t60)
+                t62 = k57*_raised(u_trial, t45, k58) + k59*_raised(u_trial, t46, k60) + k61*t29
+                t63 = k68*_raised(u_trial, t49, k69)
+                t64 = t53*(t62 + k63*t60 + k65*_raised(u_trial, t48, k66) + t63 - k70*t58)
+                t65 = k75*t59
+                t66 = k71*t26 + k72*_raised(u_trial, t42, k73) + k70*t29 - k74*t58 - t65
+                t67 = t66 - k76*_raised(u_trial, t44, k77)
+                t68 = t51*(k56*(t29*t40) + k56*(t60*(t40*t52)) - k78*(t58*t52))
+                t69 = t39*(t41*((k56*(t58*t40) - k55*(t60*t52))*t54 + t64 - t67 - t68))
+                t70 = t61 - k5*(t29*t55) - t69
+                t71 = abs(t56) + abs(t37)
+                work[4*BLOCK + i], work[5*BLOCK + i], work[6*BLOCK + i], done = _advance(
+                    work[4*BLOCK + i], work[5*BLOCK + i], work[6*BLOCK + i],
+                    work[7*BLOCK + i], work[8*BLOCK + i] != 0.0, _step4,
+                    t57, t70, t71,
                 )
-                work[6*BLOCK + i] = _select(done, 1.0, 0.0)
-                _pending2 += not done
-            if not _pending2:
+                work[8*BLOCK + i] = _select(done, 1.0, 0.0)
+                _pending4 += not done
+            if not _pending4:
                 break
         for i in range(count):
-            u = work[2*BLOCK + i]
-            delta_rho = work[9*BLOCK + i]
-            t3 = work[10*BLOCK + i] != 0.0
-            t1 = work[11*BLOCK + i] != 0.0
-            t2 = work[12*BLOCK + i] != 0.0
-            t12 = work[13*BLOCK + i] != 0.0
-            t14 = work[14*BLOCK + i] != 0.0
-            t16 = work[8*BLOCK + i]
-            t11 = work[15*BLOCK + i]
+            t5 = work[2*BLOCK + i]
+            u = work[4*BLOCK + i]
+            t142 = work[3*BLOCK + i]
+            work[14*BLOCK + i] = k10*t5
+            work[15*BLOCK + i] = k11*t5
+            work[16*BLOCK + i] = k13*t5
+            work[17*BLOCK + i] = k103*t142
+            work[18*BLOCK + i] = u
+        _sweep_exp(work, _WHOLE(14), _WHOLE(4), count)  # t6, t8, t10, t143
+        _sweep_log(work, _WHOLE(18), _WHOLE(1), count)  # t74
+        for i in range(count):
+            t4 = work[43*BLOCK + i]
+            t6 = work[14*BLOCK + i]
+            t8 = work[15*BLOCK + i]
             t10 = work[16*BLOCK + i]
-            t6 = work[17*BLOCK + i]
-            t8 = work[18*BLOCK + i]
-            t7 = work[19*BLOCK + i]
-            m = work[20*BLOCK + i]
-            tau = work[21*BLOCK + i]
-            rho = work[1*BLOCK + i]
+            t74 = work[18*BLOCK + i]
+            t7 = _power(t4, t6, k10)
+            t9 = _power(t4, t8, k11)
+            t11 = _power(t4, t10, k13)
+            t12 = 1.0 - k4*(c1*t7 + c2*t9 + c3*t11)
+            work[19*BLOCK + i] = k19*t74
+            work[20*BLOCK + i] = k22*t74
+            work[21*BLOCK + i] = k24*t74
+            work[22*BLOCK + i] = abs(t12)
+            work[44*BLOCK + i] = t12
+            work[60*BLOCK + i] = t7
+            work[61*BLOCK + i] = t11
+            work[62*BLOCK + i] = t9
+        _sweep_exp(work, _WHOLE(19), _WHOLE(3), count)  # t75, t77, t80
+        _sweep_log(work, _WHOLE(22), _WHOLE(1), count)  # t13
+        for i in range(count):
+            u = work[4*BLOCK + i]
+            t80 = work[21*BLOCK + i]
+            t13 = work[22*BLOCK + i]
+            t81 = _power(u, t80, k24)
+            t82 = t81*t81*u
+            t83 = _raised(u, t82*u, k25)
+            t89 = _raised(u, t81*u, k5)
+            t90 = t89 - 1.0
+            t91 = 1.0/t90
+            work[23*BLOCK + i] = k14*t13
+            work[24*BLOCK + i] = a0*(t83*t91)
+            work[52*BLOCK + i] = t82
+            work[53*BLOCK + i] = t81
+            work[54*BLOCK + i] = t83
+            work[55*BLOCK + i] = t89
+            work[56*BLOCK + i] = t91
+            work[57*BLOCK + i] = t90
+        _sweep_exp(work, _WHOLE(23), _WHOLE(2), count)  # t14, t92
+        for i in range(count):
+            delta_rho = work[35*BLOCK + i]
+            t12 = work[44*BLOCK + i]
+            t14 = work[23*BLOCK + i]
+            u = work[4*BLOCK + i]
+            t1 = delta_rho < -1e-14
+            t2 = delta_rho > 1e-14
+            t15 = _power(t12, t14, k14)
+            t16 = _raised(t12, t15*t12, beta)
+            m = delta_rho*t16
             m_2 = -k15*u
-            t64 = (delta_rho >= -1e-14) | (t3 & (m_2 == 0.0))
-            t65 = (t1 | ((t2 | (t3 & (delta_rho == 0.0))) & t12)) & t64
-            depth_rho = _select(t14, k79, 0.0)
-            t66 = _log(u)
-            t67 = _power(u, t66, k19)
-            t68 = _power(u, t66, k22)
-            t69 = _raised(u, t68*u, k23)
-            t70 = _power(u, t66, k24)
-            t71 = t70*t70*u
-            t72 = _raised(u, t71*u, k25)
-            t73 = t71*t70*u
-            t74 = t73*t70*u
-            t75 = _raised(u, t74*u, k26)
-            t76 = a1 + d3*_raised(u, t67*u, k18) + d4*t69 + d5*t72 + d7*t75
-            t77 = _raised(u, t73*u, k28)
-            t78 = _raised(u, t70*u, k5)
-            t79 = t78 - 1.0
-            t80 = 1.0/t79
-            t81 = _exp(a0*(t72*t80))
-            t82 = t68*t67
-            t83 = a1 + k29*t69 + k32*_raised(u, t82*u, k35) + k36*t72 + k37*t75
-            t84 = t73*t73*u
-            t85 = t68*t70*u
-            t86 = t67*t85
-            t87 = a2*_raised(u, t85*u, k41) + a3*_raised(u, t86*u, k43) + a4*t72
-            t88 = t73*t71*u
-            t89 = t73*t74*u
-            t90 = a7*_raised(u, t89*u, k45)
-            t91 = t87 + 1.0 - a1*t78 - a5*t77 - a6*_raised(u, t88*u, k44) - t90
-            t92 = t80*t80
-            t93 = k46*(t78*t80) - a0*(t72*t92)
-            t94 = t83 + k38*_raised(u, t84*u, k39) - k40*t78 - t91*t93
-            t95 = _raised(u, t71, k49)
-            t96 = _raised(u, t73, k54)
-            t97 = k57*_raised(u, t85, k58) + k59*_raised(u, t86, k60) + k61*t70
-            t98 = k68*_raised(u, t89, k69)
-            t99 = t93*(t97 + k63*t96 + k65*_raised(u, t88, k66) + t98 - k70*t95)
-            t100 = _raised(u, t74, k51)
-            t101 = k75*t100
-            t102 = k71*t68 + k72*_raised(u, t82, k73) + k70*t70 - k74*t95 - t101
-            t103 = t102 - k76*_raised(u, t84, k77)
-            t104 = t91*(k56*(t70*t80) + k56*(t96*(t80*t92)) - k78*(t95*t92))
-            t105 = t79*(t81*((k56*(t95*t80) - k55*(t96*t92))*t94 + t99 - t103 - t104))
-            t106 = t16*(k27 + k47*t67 + k48*t95 + k50*t100 - k52*t68 - k53*t96)
-            t107 = 1.0/(k5*(t70*(t81*t94)) + t105 - t106)
-            u_rho = depth_rho*(t76 + k27*u - d6*t77)*t107
-            t108 = k2*t11 + k80*(t10*(k81*t6 + k82*t8 - k83*t7))
-            m_rho = _select(t1, -k15*u_rho, _select(t2, t108, k2))
             m_3 = _select(t1, m_2, _select(t2, m, delta_rho))
-            t109 = abs(m_3)
-            t110 = _log(t109)
-            t111 = _power(t109, t110, k24)
-            tau_s = _raised(t109, t111*t109, k5)
-            t112 = tau + x3*tau_s
-            t113 = _power(t112, _log(abs(t112)), k88)
-            t114 = _raised(t112, t113*t112, k89)
-            t115 = _sign(m_3)
-            t116 = _power(t109, t110, k58)
-            t117 = t115*(k98*t116 + k99*(_raised(t109, t111*(t109*t109), k100)*t113))
-            t118 = tau + x1*tau_s
-            t119 = _power(t118, _log(abs(t118)), k92)
-            t120 = tau + x2*tau_s
-            t121 = _power(t120, _log(abs(t120)), k92)
-            t122 = a_star*(t111*(t115*(m_rho*(k101*t119 - k102*t121))))
-            t123 = _raised(t118, t119*t118, k103) - epsilon*_raised(t120, t121*t120, k103)
-            t124 = c*_raised(t109, t116*t109, k41) + a_star*t123 + b_star*(m_3*m_3*t114)
-            t125 = A*_select(t65, a_star*(-k90*_power(tau, _log(abs(tau)), k103)), t124)
-            t126 = pc*(t125 + A2*(tau*tau) - a1*tau - 1.0)
-            pressure = k1*(rho*_select(t65, 0.0, m_rho*(k87*(m_3*t114) - t117) - t122)) - t126
-            work[7*BLOCK + i] = pressure
-        _store(work, 7*BLOCK, out, start, count)
+            t120 = abs(m_3)
+            work[25*BLOCK + i] = t120
+            work[45*BLOCK + i] = t120
+            work[47*BLOCK + i] = m
+            work[48*BLOCK + i] = m_2
+            work[49*BLOCK + i] = t1
+            work[50*BLOCK + i] = t2
+            work[58*BLOCK + i] = t16
+            work[59*BLOCK + i] = t15
+            work[64*BLOCK + i] = m_3
+        _sweep_log(work, _WHOLE(25), _WHOLE(1), count)  # t121
+        for i in range(count):
+            t121 = work[25*BLOCK + i]
+            work[26*BLOCK + i] = k24*t121
+            work[27*BLOCK + i] = k58*t121
+        _sweep_exp(work, _WHOLE(26), _WHOLE(2), count)  # t122, t130
+        for i in range(count):
+            t120 = work[45*BLOCK + i]
+            t122 = work[26*BLOCK + i]
+            tau = work[46*BLOCK + i]
+            t123 = _power(t120, t122, k24)
+            tau_s = _raised(t120, t123*t120, k5)
+            t124 = tau + x3*tau_s
+            t133 = tau + x1*tau_s
+            t137 = tau + x2*tau_s
+            work[28*BLOCK + i] = abs(t124)
+            work[29*BLOCK + i] = abs(t133)
+            work[30*BLOCK + i] = abs(t137)
+            work[63*BLOCK + i] = t124
+            work[65*BLOCK + i] = t123
+            work[66*BLOCK + i] = t133
+            work[67*BLOCK + i] = t137
+        _sweep_log(work, _WHOLE(28), _WHOLE(3), count)  # t125, t134, t138
+        for i in range(count):
+            t125 = work[28*BLOCK + i]
+            t134 = work[29*BLOCK + i]
+            t138 = work[30*BLOCK + i]
+            work[31*BLOCK + i] = k88*t125
+            work[32*BLOCK + i] = k92*t134
+            work[33*BLOCK + i] = k92*t138
+        _sweep_exp(work, _WHOLE(31), _WHOLE(3), count)  # t126, t135, t139
+        for i in range(count):
+            tau = work[46*BLOCK + i]
+            delta_rho = work[35*BLOCK + i]
+            m = work[47*BLOCK + i]
+            m_2 = work[48*BLOCK + i]
+            t1 = work[49*BLOCK + i] != 0.0
+            t2 = work[50*BLOCK + i] != 0.0
+            t19 = work[51*BLOCK + i] != 0.0
+            u = work[4*BLOCK + i]
+            t75 = work[19*BLOCK + i]
+            t77 = work[20*BLOCK + i]
+            t82 = work[52*BLOCK + i]
+            t81 = work[53*BLOCK + i]
+            t83 = work[54*BLOCK + i]
+            t89 = work[55*BLOCK + i]
+            t91 = work[56*BLOCK + i]
+            t90 = work[57*BLOCK + i]
+            t92 = work[24*BLOCK + i]
+            t21 = work[39*BLOCK + i]
+            t16 = work[58*BLOCK + i]
+            t15 = work[59*BLOCK + i]
+            t7 = work[60*BLOCK + i]
+            t11 = work[61*BLOCK + i]
+            t9 = work[62*BLOCK + i]
+            t124 = work[63*BLOCK + i]
+            t126 = work[31*BLOCK + i]
+            m_3 = work[64*BLOCK + i]
+            t120 = work[45*BLOCK + i]
+            t130 = work[27*BLOCK + i]
+            t123 = work[65*BLOCK + i]
+            t133 = work[66*BLOCK + i]
+            t135 = work[32*BLOCK + i]
+            t137 = work[67*BLOCK + i]
+            t139 = work[33*BLOCK + i]
+            t143 = work[17*BLOCK + i]
+            rho = work[1*BLOCK + i]
+            t3 = tau == 0.0
+            t17 = (delta_rho <= 1e-14) | (t3 & (m == 0.0))
+            t72 = (delta_rho >= -1e-14) | (t3 & (m_2 == 0.0))
+            t73 = (t1 | ((t2 | (t3 & (delta_rho == 0.0))) & t17)) & t72
+            depth_rho = _select(t19, k79, 0.0)
+            t76 = _power(u, t75, k19)
+            t78 = _power(u, t77, k22)
+            t79 = _raised(u, t78*u, k23)
+            t84 = t82*t81*u
+            t85 = t84*t81*u
+            t86 = _raised(u, t85*u, k26)
+            t87 = a1 + d3*_raised(u, t76*u, k18) + d4*t79 + d5*t83 + d7*t86
+            t88 = _raised(u, t84*u, k28)
+            t93 = t78*t76
+            t94 = a1 + k29*t79 + k32*_raised(u, t93*u, k35) + k36*t83 + k37*t86
+            t95 = t84*t84*u
+            t96 = t78*t81*u
+            t97 = t76*t96
+            t98 = a2*_raised(u, t96*u, k41) + a3*_raised(u, t97*u, k43) + a4*t83
+            t99 = t84*t82*u
+            t100 = t84*t85*u
+            t101 = a7*_raised(u, t100*u, k45)
+            t102 = t98 + 1.0 - a1*t89 - a5*t88 - a6*_raised(u, t99*u, k44) - t101
+            t103 = t91*t91
+            t104 = k46*(t89*t91) - a0*(t83*t103)
+            t105 = t94 + k38*_raised(u, t95*u, k39) - k40*t89 - t102*t104
+            t106 = _raised(u, t82, k49)
+            t107 = _raised(u, t84, k54)
+            t108 = k57*_raised(u, t96, k58) + k59*_raised(u, t97, k60) + k61*t81
+            t109 = k68*_raised(u, t100, k69)
+            t110 = t104*(t108 + k63*t107 + k65*_raised(u, t99, k66) + t109 - k70*t106)
+            t111 = _raised(u, t85, k51)
+            t112 = k75*t111
+            t113 = k71*t78 + k72*_raised(u, t93, k73) + k70*t81 - k74*t106 - t112
+            t114 = t113 - k76*_raised(u, t95, k77)
+            t115 = t102*(k56*(t81*t91) + k56*(t107*(t91*t103)) - k78*(t106*t103))
+            t116 = t90*(t92*((k56*(t106*t91) - k55*(t107*t103))*t105 + t110 - t114 - t115))
+            t117 = t21*(k27 + k47*t76 + k48*t106 + k50*t111 - k52*t78 - k53*t107)
+            t118 = 1.0/(k5*(t81*(t92*t105)) + t116 - t117)
+            u_rho = depth_rho*(t87 + k27*u - d6*t88)*t118
+            t119 = k2*t16 + k80*(t15*(k81*t7 + k82*t11 - k83*t9))
+            m_rho = _select(t1, -k15*u_rho, _select(t2, t119, k2))
+            t127 = _power(t124, t126, k88)
+            t128 = _raised(t124, t127*t124, k89)
+            t129 = _sign(m_3)
+            t131 = _power(t120, t130, k58)
+            t132 = t129*(k98*t131 + k99*(_raised(t120, t123*(t120*t120), k100)*t127))
+            t136 = _power(t133, t135, k92)
+            t140 = _power(t137, t139, k92)
+            t141 = a_star*(t123*(t129*(m_rho*(k101*t136 - k102*t140))))
+            t144 = _raised(t133, t136*t133, k103) - epsilon*_raised(t137, t140*t137, k103)
+            t145 = c*_raised(t120, t131*t120, k41) + a_star*t144 + b_star*(m_3*m_3*t128)
+            t146 = A2*(tau*tau)
+            t147 = A*_select(t73, a_star*(-k90*_power(tau, t143, k103)), t145) + t146
+            t148 = pc*(t147 - a1*tau - 1.0)
+            pressure = k1*(rho*_select(t73, 0.0, m_rho*(k87*(m_3*t128) - t132) - t141)) - t148
+            work[34*BLOCK + i] = pressure
+        _store(work, 34*BLOCK, out, start, count)
 
 
 @_entry
-def _pressure_point(T, rho, constants):
+def _pressure_point(constants, T, rho):
     out = np.empty((1, 1))
     work = np.array((T, rho))
     _pressure_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
@@ -1138,7 +1364,7 @@ def _chemical_potential_constants(
 
 @_entry
 def _chemical_potential_kernel(_T_values, _rho_values, constants, out, first, last):
-    # 459 operations per point
+    # 489 operations per point
     Tc = constants[0]
     rhoc = constants[1]
     x1 = constants[2]
@@ -1243,209 +1469,316 @@ def _chemical_potential_kernel(_T_values, _rho_values, constants, out, first, la
     k100 = constants[101]
     k101 = constants[102]
     k102 = constants[103]
-    work = np.empty(25*BLOCK)
+    work = _aligned(66*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
         for i in range(count):
-            T = work[0*BLOCK + i]
             rho = work[1*BLOCK + i]
+            delta_rho = k4*(rho - rhoc)
+            t7 = abs(delta_rho)
+            work[2*BLOCK + i] = t7
+            work[33*BLOCK + i] = delta_rho
+            work[41*BLOCK + i] = t7
+        _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t8
+        for i in range(count):
+            delta_rho = work[33*BLOCK + i]
+            t21 = -delta_rho
+            t22 = t21 > 0.0
+            depth = _select(t22, t21, 0.0)
+            t23 = k17*depth
+            t24 = depth - 1.0
+            work[37*BLOCK + i] = t24
+            work[47*BLOCK + i] = t22
+            work[3*BLOCK + i] = work[6*BLOCK + i] = _clip(t23, 0.0, 1.0)
+            work[4*BLOCK + i] = 0.0
+            work[5*BLOCK + i] = 1.0
+            work[7*BLOCK + i] = 0.0
+        for _step3 in range(MAX_STEPS):  # solve for u
+            _pending3 = 0
+            for i in range(count):
+                u_trial = work[3*BLOCK + i]
+                work[8*BLOCK + i] = u_trial
+            _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t25
+            for i in range(count):
+                t25 = work[8*BLOCK + i]
+                work[9*BLOCK + i] = k20*t25
+                work[10*BLOCK + i] = k23*t25
+                work[11*BLOCK + i] = k25*t25
+            _sweep_exp(work, _WHOLE(9), _WHOLE(3), count)  # t26, t28, t31
+            for i in range(count):
+                u_trial = work[3*BLOCK + i]
+                t31 = work[11*BLOCK + i]
+                t32 = _power(u_trial, t31, k25)
+                t33 = t32*t32*u_trial
+                t34 = _raised(u_trial, t33*u_trial, k26)
+                t41 = _raised(u_trial, t32*u_trial, k6)
+                t42 = t41 - 1.0
+                t43 = 1.0/t42
+                work[12*BLOCK + i] = a0*(t34*t43)
+                work[34*BLOCK + i] = t33
+                work[35*BLOCK + i] = t32
+                work[36*BLOCK + i] = t34
+                work[38*BLOCK + i] = t41
+                work[39*BLOCK + i] = t43
+                work[40*BLOCK + i] = t42
+            _sweep_exp(work, _WHOLE(12), _WHOLE(1), count)  # t44
+            for i in range(count):
+                u_trial = work[3*BLOCK + i]
+                t26 = work[9*BLOCK + i]
+                t28 = work[10*BLOCK + i]
+                t33 = work[34*BLOCK + i]
+                t32 = work[35*BLOCK + i]
+                t34 = work[36*BLOCK + i]
+                t24 = work[37*BLOCK + i]
+                t41 = work[38*BLOCK + i]
+                t43 = work[39*BLOCK + i]
+                t44 = work[12*BLOCK + i]
+                t42 = work[40*BLOCK + i]
+                t27 = _power(u_trial, t26, k20)
+                t29 = _power(u_trial, t28, k23)
+                t30 = _raised(u_trial, t29*u_trial, k24)
+                t35 = t33*t32*u_trial
+                t36 = t35*t32*u_trial
+                t37 = _raised(u_trial, t36*u_trial, k27)
+                t38 = a1 + d3*_raised(u_trial, t27*u_trial, k19) + d4*t30 + d5*t34 + d7*t37
+                t39 = _raised(u_trial, t35*u_trial, k29)
+                t40 = t24*(t38 + k28*u_trial - d6*t39)
+                t45 = t29*t27
+                t46 = a1 + k30*t30 + k33*_raised(u_trial, t45*u_trial, k36) + k37*t34 + k38*t37
+                t47 = t35*t35*u_trial
+                t48 = t29*t32*u_trial
+                t49 = t27*t48
+                t50 = a2*_raised(u_trial, t48*u_trial, k42) + a3*_raised(u_trial, t49*u_trial, k44) + a4*t34
+                t51 = t35*t33*u_trial
+                t52 = t35*t36*u_trial
+                t53 = a7*_raised(u_trial, t52*u_trial, k46)
+                t54 = t50 + 1.0 - a1*t41 - a5*t39 - a6*_raised(u_trial, t51*u_trial, k45) - t53
+                t55 = t43*t43
+                t56 = k47*(t41*t43) - a0*(t34*t55)
+                t57 = t46 + k39*_raised(u_trial, t47*u_trial, k40) - k41*t41 - t54*t56
+                t58 = t44*t57
+                t59 = t42*t58
+                t60 = t40 - t59
+                t61 = _raised(u_trial, t33, k50)
+                t62 = _raised(u_trial, t36, k52)
+                t63 = _raised(u_trial, t35, k55)
+                t64 = t24*(k48*t27 + k49*t61 + k51*t62 + k28 - k53*t29 - k54*t63)
+                t65 = k58*_raised(u_trial, t48, k59) + k60*_raised(u_trial, t49, k61) + k62*t32
+                t66 = k69*_raised(u_trial, t52, k70)
+                t67 = t56*(t65 + k64*t63 + k66*_raised(u_trial, t51, k67) + t66 - k71*t61)
+                t68 = k76*t62
+                t69 = k72*t29 + k73*_raised(u_trial, t45, k74) + k71*t32 - k75*t61 - t68
+                t70 = t69 - k77*_raised(u_trial, t47, k78)
+                t71 = t54*(k57*(t32*t43) + k57*(t63*(t43*t55)) - k79*(t61*t55))
+                t72 = t42*(t44*((k57*(t61*t43) - k56*(t63*t55))*t57 + t67 - t70 - t71))
+                t73 = t64 - k6*(t32*t58) - t72
+                t74 = abs(t59) + abs(t40)
+                work[3*BLOCK + i], work[4*BLOCK + i], work[5*BLOCK + i], done = _advance(
+                    work[3*BLOCK + i], work[4*BLOCK + i], work[5*BLOCK + i],
+                    work[6*BLOCK + i], work[7*BLOCK + i] != 0.0, _step3,
+                    t60, t73, t74,
+                )
+                work[7*BLOCK + i] = _select(done, 1.0, 0.0)
+                _pending3 += not done
+            if not _pending3:
+                break
+        for i in range(count):
+            t8 = work[2*BLOCK + i]
+            u = work[3*BLOCK + i]
+            work[13*BLOCK + i] = k11*t8
+            work[14*BLOCK + i] = k12*t8
+            work[15*BLOCK + i] = k14*t8
+            work[16*BLOCK + i] = u
+        _sweep_exp(work, _WHOLE(13), _WHOLE(3), count)  # t9, t11, t13
+        _sweep_log(work, _WHOLE(16), _WHOLE(1), count)  # t76
+        for i in range(count):
+            t7 = work[41*BLOCK + i]
+            t9 = work[13*BLOCK + i]
+            t11 = work[14*BLOCK + i]
+            t13 = work[15*BLOCK + i]
+            t76 = work[16*BLOCK + i]
+            t10 = _power(t7, t9, k11)
+            t12 = _power(t7, t11, k12)
+            t14 = _power(t7, t13, k14)
+            t15 = 1.0 - k5*(c1*t10 + c2*t12 + c3*t14)
+            work[17*BLOCK + i] = k20*t76
+            work[18*BLOCK + i] = k23*t76
+            work[19*BLOCK + i] = k25*t76
+            work[20*BLOCK + i] = abs(t15)
+            work[42*BLOCK + i] = t15
+            work[56*BLOCK + i] = t10
+            work[57*BLOCK + i] = t14
+            work[58*BLOCK + i] = t12
+        _sweep_exp(work, _WHOLE(17), _WHOLE(3), count)  # t77, t79, t82
+        _sweep_log(work, _WHOLE(20), _WHOLE(1), count)  # t16
+        for i in range(count):
+            u = work[3*BLOCK + i]
+            t82 = work[19*BLOCK + i]
+            t16 = work[20*BLOCK + i]
+            t83 = _power(u, t82, k25)
+            t84 = t83*t83*u
+            t85 = _raised(u, t84*u, k26)
+            t91 = _raised(u, t83*u, k6)
+            t92 = t91 - 1.0
+            t93 = 1.0/t92
+            work[21*BLOCK + i] = k15*t16
+            work[22*BLOCK + i] = a0*(t85*t93)
+            work[48*BLOCK + i] = t84
+            work[49*BLOCK + i] = t83
+            work[50*BLOCK + i] = t85
+            work[51*BLOCK + i] = t91
+            work[52*BLOCK + i] = t93
+            work[53*BLOCK + i] = t92
+        _sweep_exp(work, _WHOLE(21), _WHOLE(2), count)  # t17, t94
+        for i in range(count):
+            delta_rho = work[33*BLOCK + i]
+            t15 = work[42*BLOCK + i]
+            t17 = work[21*BLOCK + i]
+            u = work[3*BLOCK + i]
+            t4 = delta_rho < -1e-14
+            t5 = delta_rho > 1e-14
+            t18 = _power(t15, t17, k15)
+            t19 = _raised(t15, t18*t15, beta)
+            m = delta_rho*t19
+            m_2 = -k16*u
+            m_3 = _select(t4, m_2, _select(t5, m, delta_rho))
+            t122 = abs(m_3)
+            work[23*BLOCK + i] = t122
+            work[43*BLOCK + i] = t122
+            work[45*BLOCK + i] = m
+            work[46*BLOCK + i] = m_2
+            work[54*BLOCK + i] = t19
+            work[55*BLOCK + i] = t18
+            work[59*BLOCK + i] = t4
+            work[60*BLOCK + i] = t5
+            work[62*BLOCK + i] = m_3
+        _sweep_log(work, _WHOLE(23), _WHOLE(1), count)  # t123
+        for i in range(count):
+            t123 = work[23*BLOCK + i]
+            work[24*BLOCK + i] = k25*t123
+            work[25*BLOCK + i] = k59*t123
+        _sweep_exp(work, _WHOLE(24), _WHOLE(2), count)  # t124, t131
+        for i in range(count):
+            T = work[0*BLOCK + i]
+            t122 = work[43*BLOCK + i]
+            t124 = work[24*BLOCK + i]
             tau = k2*(T - Tc)
+            t125 = _power(t122, t124, k25)
+            tau_s = _raised(t122, t125*t122, k6)
+            t126 = tau + x3*tau_s
+            t134 = tau + x1*tau_s
+            t137 = tau + x2*tau_s
+            work[26*BLOCK + i] = abs(t126)
+            work[27*BLOCK + i] = abs(t134)
+            work[28*BLOCK + i] = abs(t137)
+            work[44*BLOCK + i] = tau
+            work[61*BLOCK + i] = t126
+            work[63*BLOCK + i] = t125
+            work[64*BLOCK + i] = t134
+            work[65*BLOCK + i] = t137
+        _sweep_log(work, _WHOLE(26), _WHOLE(3), count)  # t127, t135, t138
+        for i in range(count):
+            t127 = work[26*BLOCK + i]
+            t135 = work[27*BLOCK + i]
+            t138 = work[28*BLOCK + i]
+            work[29*BLOCK + i] = k89*t127
+            work[30*BLOCK + i] = k92*t135
+            work[31*BLOCK + i] = k92*t138
+        _sweep_exp(work, _WHOLE(29), _WHOLE(3), count)  # t128, t136, t139
+        for i in range(count):
+            tau = work[44*BLOCK + i]
+            delta_rho = work[33*BLOCK + i]
+            m = work[45*BLOCK + i]
+            m_2 = work[46*BLOCK + i]
+            t22 = work[47*BLOCK + i] != 0.0
+            u = work[3*BLOCK + i]
+            t77 = work[17*BLOCK + i]
+            t79 = work[18*BLOCK + i]
+            t84 = work[48*BLOCK + i]
+            t83 = work[49*BLOCK + i]
+            t85 = work[50*BLOCK + i]
+            t91 = work[51*BLOCK + i]
+            t93 = work[52*BLOCK + i]
+            t92 = work[53*BLOCK + i]
+            t94 = work[22*BLOCK + i]
+            t24 = work[37*BLOCK + i]
+            t19 = work[54*BLOCK + i]
+            t18 = work[55*BLOCK + i]
+            t10 = work[56*BLOCK + i]
+            t14 = work[57*BLOCK + i]
+            t12 = work[58*BLOCK + i]
+            t4 = work[59*BLOCK + i] != 0.0
+            t5 = work[60*BLOCK + i] != 0.0
+            t126 = work[61*BLOCK + i]
+            t128 = work[29*BLOCK + i]
+            m_3 = work[62*BLOCK + i]
+            t122 = work[43*BLOCK + i]
+            t125 = work[63*BLOCK + i]
+            t131 = work[25*BLOCK + i]
+            t134 = work[64*BLOCK + i]
+            t136 = work[30*BLOCK + i]
+            t137 = work[65*BLOCK + i]
+            t139 = work[31*BLOCK + i]
             t1 = tau*tau
             t2 = tau*t1
             t3 = tau*t2
-            delta_rho = k4*(rho - rhoc)
-            t4 = delta_rho < -1e-14
-            t5 = delta_rho > 1e-14
             t6 = tau == 0.0
-            t7 = abs(delta_rho)
-            t8 = _log(t7)
-            t9 = _power(t7, t8, k11)
-            t10 = _power(t7, t8, k12)
-            t11 = _power(t7, t8, k14)
-            t12 = 1.0 - k5*(c1*t9 + c2*t10 + c3*t11)
-            t13 = _power(t12, _log(abs(t12)), k15)
-            t14 = _raised(t12, t13*t12, beta)
-            m = delta_rho*t14
-            t15 = (delta_rho <= 1e-14) | (t6 & (m == 0.0))
-            t16 = -delta_rho
-            t17 = t16 > 0.0
-            depth = _select(t17, t16, 0.0)
-            t18 = k17*depth
-            t19 = depth - 1.0
-            work[8*BLOCK + i] = t19
-            work[9*BLOCK + i] = delta_rho
-            work[10*BLOCK + i] = t6
-            work[11*BLOCK + i] = t17
-            work[12*BLOCK + i] = t14
-            work[13*BLOCK + i] = t13
-            work[14*BLOCK + i] = t9
-            work[15*BLOCK + i] = t11
-            work[16*BLOCK + i] = t10
-            work[17*BLOCK + i] = t4
-            work[18*BLOCK + i] = t5
-            work[19*BLOCK + i] = m
-            work[20*BLOCK + i] = tau
-            work[21*BLOCK + i] = t15
-            work[22*BLOCK + i] = t1
-            work[23*BLOCK + i] = t2
-            work[24*BLOCK + i] = t3
-            work[2*BLOCK + i] = work[5*BLOCK + i] = _clip(t18, 0.0, 1.0)
-            work[3*BLOCK + i] = 0.0
-            work[4*BLOCK + i] = 1.0
-            work[6*BLOCK + i] = 0.0
-        for _step2 in range(MAX_STEPS):  # solve for u
-            _pending2 = 0
-            for i in range(count):
-                u_trial = work[2*BLOCK + i]
-                t19 = work[8*BLOCK + i]
-                t20 = _log(u_trial)
-                t21 = _power(u_trial, t20, k20)
-                t22 = _power(u_trial, t20, k23)
-                t23 = _raised(u_trial, t22*u_trial, k24)
-                t24 = _power(u_trial, t20, k25)
-                t25 = t24*t24*u_trial
-                t26 = _raised(u_trial, t25*u_trial, k26)
-                t27 = t25*t24*u_trial
-                t28 = t27*t24*u_trial
-                t29 = _raised(u_trial, t28*u_trial, k27)
-                t30 = a1 + d3*_raised(u_trial, t21*u_trial, k19) + d4*t23 + d5*t26 + d7*t29
-                t31 = _raised(u_trial, t27*u_trial, k29)
-                t32 = t19*(t30 + k28*u_trial - d6*t31)
-                t33 = _raised(u_trial, t24*u_trial, k6)
-                t34 = t33 - 1.0
-                t35 = 1.0/t34
-                t36 = _exp(a0*(t26*t35))
-                t37 = t22*t21
-                t38 = a1 + k30*t23 + k33*_raised(u_trial, t37*u_trial, k36) + k37*t26 + k38*t29
-                t39 = t27*t27*u_trial
-                t40 = t22*t24*u_trial
-                t41 = t21*t40
-                t42 = a2*_raised(u_trial, t40*u_trial, k42) + a3*_raised(u_trial, t41*u_trial, k44) + a4*t26
-                t43 = t27*t25*u_trial
-                t44 = t27*t28*u_trial
-                t45 = a7*_raised(u_trial, t44*u_trial, k46)
-                t46 = t42 + 1.0 - a1*t33 - a5*t31 - a6*_raised(u_trial, t43*u_trial, k45) - t45
-                t47 = t35*t35
-                t48 = k47*(t33*t35) - a0*(t26*t47)
-                t49 = t38 + k39*_raised(u_trial, t39*u_trial, k40) - k41*t33 - t46*t48
-                t50 = t36*t49
-                t51 = t34*t50
-                t52 = t32 - t51
-                t53 = _raised(u_trial, t25, k50)
-                t54 = _raised(u_trial, t28, k52)
-                t55 = _raised(u_trial, t27, k55)
-                t56 = t19*(k48*t21 + k49*t53 + k51*t54 + k28 - k53*t22 - k54*t55)
-                t57 = k58*_raised(u_trial, t40, k59) + k60*_raised(u_trial, t41, k61) + k62*t24
-                t58 = k69*_raised(u_trial, t44, k70)
-                t59 = t48*(t57 + k64*t55 + k66*_raised(u_trial, t43, k67) + t58 - k71*t53)
-                t60 = k76*t54
-                t61 = k72*t22 + k73*_raised(u_trial, t37, k74) + k71*t24 - k75*t53 - t60
-                t62 = t61 - k77*_raised(u_trial, t39, k78)
-                t63 = t46*(k57*(t24*t35) + k57*(t55*(t35*t47)) - k79*(t53*t47))
-                t64 = t34*(t36*((k57*(t53*t35) - k56*(t55*t47))*t49 + t59 - t62 - t63))
-                t65 = t56 - k6*(t24*t50) - t64
-                t66 = abs(t51) + abs(t32)
-                work[2*BLOCK + i], work[3*BLOCK + i], work[4*BLOCK + i], done = _advance(
-                    work[2*BLOCK + i], work[3*BLOCK + i], work[4*BLOCK + i],
-                    work[5*BLOCK + i], work[6*BLOCK + i] != 0.0, _step2,
-                    t52, t65, t66,
-                )
-                work[6*BLOCK + i] = _select(done, 1.0, 0.0)
-                _pending2 += not done
-            if not _pending2:
-                break
-        for i in range(count):
-            u = work[2*BLOCK + i]
-            delta_rho = work[9*BLOCK + i]
-            t6 = work[10*BLOCK + i] != 0.0
-            t17 = work[11*BLOCK + i] != 0.0
-            t19 = work[8*BLOCK + i]
-            t14 = work[12*BLOCK + i]
-            t13 = work[13*BLOCK + i]
-            t9 = work[14*BLOCK + i]
-            t11 = work[15*BLOCK + i]
-            t10 = work[16*BLOCK + i]
-            t4 = work[17*BLOCK + i] != 0.0
-            t5 = work[18*BLOCK + i] != 0.0
-            m = work[19*BLOCK + i]
-            tau = work[20*BLOCK + i]
-            t15 = work[21*BLOCK + i] != 0.0
-            t1 = work[22*BLOCK + i]
-            t2 = work[23*BLOCK + i]
-            t3 = work[24*BLOCK + i]
-            m_2 = -k16*u
-            t67 = (delta_rho >= -1e-14) | (t6 & (m_2 == 0.0))
-            depth_rho = _select(t17, k80, 0.0)
-            t68 = _log(u)
-            t69 = _power(u, t68, k20)
-            t70 = _power(u, t68, k23)
-            t71 = _raised(u, t70*u, k24)
-            t72 = _power(u, t68, k25)
-            t73 = t72*t72*u
-            t74 = _raised(u, t73*u, k26)
-            t75 = t73*t72*u
-            t76 = t75*t72*u
-            t77 = _raised(u, t76*u, k27)
-            t78 = a1 + d3*_raised(u, t69*u, k19) + d4*t71 + d5*t74 + d7*t77
-            t79 = _raised(u, t75*u, k29)
-            t80 = _raised(u, t72*u, k6)
-            t81 = t80 - 1.0
-            t82 = 1.0/t81
-            t83 = _exp(a0*(t74*t82))
-            t84 = t70*t69
-            t85 = a1 + k30*t71 + k33*_raised(u, t84*u, k36) + k37*t74 + k38*t77
-            t86 = t75*t75*u
-            t87 = t70*t72*u
-            t88 = t69*t87
-            t89 = a2*_raised(u, t87*u, k42) + a3*_raised(u, t88*u, k44) + a4*t74
-            t90 = t75*t73*u
-            t91 = t75*t76*u
-            t92 = a7*_raised(u, t91*u, k46)
-            t93 = t89 + 1.0 - a1*t80 - a5*t79 - a6*_raised(u, t90*u, k45) - t92
-            t94 = t82*t82
-            t95 = k47*(t80*t82) - a0*(t74*t94)
-            t96 = t85 + k39*_raised(u, t86*u, k40) - k41*t80 - t93*t95
-            t97 = _raised(u, t73, k50)
-            t98 = _raised(u, t75, k55)
-            t99 = k58*_raised(u, t87, k59) + k60*_raised(u, t88, k61) + k62*t72
-            t100 = k69*_raised(u, t91, k70)
-            t101 = t95*(t99 + k64*t98 + k66*_raised(u, t90, k67) + t100 - k71*t97)
-            t102 = _raised(u, t76, k52)
-            t103 = k76*t102
-            t104 = k72*t70 + k73*_raised(u, t84, k74) + k71*t72 - k75*t97 - t103
-            t105 = t104 - k77*_raised(u, t86, k78)
-            t106 = t93*(k57*(t72*t82) + k57*(t98*(t82*t94)) - k79*(t97*t94))
-            t107 = t81*(t83*((k57*(t97*t82) - k56*(t98*t94))*t96 + t101 - t105 - t106))
-            t108 = t19*(k28 + k48*t69 + k49*t97 + k51*t102 - k53*t70 - k54*t98)
-            t109 = 1.0/(k6*(t72*(t83*t96)) + t107 - t108)
-            u_rho = depth_rho*(t78 + k28*u - d6*t79)*t109
-            t110 = k4*t14 + k81*(t13*(k82*t9 + k83*t11 - k84*t10))
-            m_rho = _select(t4, -k16*u_rho, _select(t5, t110, k4))
-            m_3 = _select(t4, m_2, _select(t5, m, delta_rho))
-            t111 = abs(m_3)
-            t112 = _log(t111)
-            t113 = _power(t111, t112, k25)
-            tau_s = _raised(t111, t113*t111, k6)
-            t114 = tau + x3*tau_s
-            t115 = _power(t114, _log(abs(t114)), k89)
-            t116 = _sign(m_3)
-            t117 = k99*(_raised(t111, t113*(t111*t111), k100)*t115)
-            t118 = t116*(k98*_power(t111, t112, k59) + t117)
-            t119 = tau + x1*tau_s
-            t120 = tau + x2*tau_s
-            t121 = k102*_power(t120, _log(abs(t120)), k92)
-            t122 = a_star*(t113*(t116*(m_rho*(k101*_power(t119, _log(abs(t119)), k92) - t121))))
-            t123 = m_rho*(k88*(m_3*_raised(t114, t115*t114, k90)) - t118) - t122
-            t124 = _select((t4 | ((t5 | (t6 & (delta_rho == 0.0))) & t15)) & t67, 0.0, t123)
-            chemical_potential = k1*(B2*t1 + B3*t2 + B4*t3 + B5*(tau*t3)) + k3*t124
-            work[7*BLOCK + i] = chemical_potential
-        _store(work, 7*BLOCK, out, start, count)
+            t20 = (delta_rho <= 1e-14) | (t6 & (m == 0.0))
+            t75 = (delta_rho >= -1e-14) | (t6 & (m_2 == 0.0))
+            depth_rho = _select(t22, k80, 0.0)
+            t78 = _power(u, t77, k20)
+            t80 = _power(u, t79, k23)
+            t81 = _raised(u, t80*u, k24)
+            t86 = t84*t83*u
+            t87 = t86*t83*u
+            t88 = _raised(u, t87*u, k27)
+            t89 = a1 + d3*_raised(u, t78*u, k19) + d4*t81 + d5*t85 + d7*t88
+            t90 = _raised(u, t86*u, k29)
+            t95 = t80*t78
+            t96 = a1 + k30*t81 + k33*_raised(u, t95*u, k36) + k37*t85 + k38*t88
+            t97 = t86*t86*u
+            t98 = t80*t83*u
+            t99 = t78*t98
+            t100 = a2*_raised(u, t98*u, k42) + a3*_raised(u, t99*u, k44) + a4*t85
+            t101 = t86*t84*u
+            t102 = t86*t87*u
+            t103 = a7*_raised(u, t102*u, k46)
+            t104 = t100 + 1.0 - a1*t91 - a5*t90 - a6*_raised(u, t101*u, k45) - t103
+            t105 = t93*t93
+            t106 = k47*(t91*t93) - a0*(t85*t105)
+            t107 = t96 + k39*_raised(u, t97*u, k40) - k41*t91 - t104*t106
+            t108 = _raised(u, t84, k50)
+            t109 = _raised(u, t86, k55)
+            t110 = k58*_raised(u, t98, k59) + k60*_raised(u, t99, k61) + k62*t83
+            t111 = k69*_raised(u, t102, k70)
+            t112 = t106*(t110 + k64*t109 + k66*_raised(u, t101, k67) + t111 - k71*t108)
+            t113 = _raised(u, t87, k52)
+            t114 = k76*t113
+            t115 = k72*t80 + k73*_raised(u, t95, k74) + k71*t83 - k75*t108 - t114
+            t116 = t115 - k77*_raised(u, t97, k78)
+            t117 = t104*(k57*(t83*t93) + k57*(t109*(t93*t105)) - k79*(t108*t105))
+            t118 = t92*(t94*((k57*(t108*t93) - k56*(t109*t105))*t107 + t112 - t116 - t117))
+            t119 = t24*(k28 + k48*t78 + k49*t108 + k51*t113 - k53*t80 - k54*t109)
+            t120 = 1.0/(k6*(t83*(t94*t107)) + t118 - t119)
+            u_rho = depth_rho*(t89 + k28*u - d6*t90)*t120
+            t121 = k4*t19 + k81*(t18*(k82*t10 + k83*t14 - k84*t12))
+            m_rho = _select(t4, -k16*u_rho, _select(t5, t121, k4))
+            t129 = _power(t126, t128, k89)
+            t130 = _sign(m_3)
+            t132 = k99*(_raised(t122, t125*(t122*t122), k100)*t129)
+            t133 = t130*(k98*_power(t122, t131, k59) + t132)
+            t140 = t130*(m_rho*(k101*_power(t134, t136, k92) - k102*_power(t137, t139, k92)))
+            t141 = m_rho*(k88*(m_3*_raised(t126, t129*t126, k90)) - t133) - a_star*(t125*t140)
+            t142 = _select((t4 | ((t5 | (t6 & (delta_rho == 0.0))) & t20)) & t75, 0.0, t141)
+            chemical_potential = k1*(B2*t1 + B3*t2 + B4*t3 + B5*(tau*t3)) + k3*t142
+            work[32*BLOCK + i] = chemical_potential
+        _store(work, 32*BLOCK, out, start, count)
 
 
 @_entry
-def _chemical_potential_point(T, rho, constants):
+def _chemical_potential_point(constants, T, rho):
     out = np.empty((1, 1))
     work = np.array((T, rho))
     _chemical_potential_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
@@ -1563,7 +1896,7 @@ def _entropy_constants(
 
 @_entry
 def _entropy_kernel(_T_values, _rho_values, constants, out, first, last):
-    # 268 operations per point
+    # 292 operations per point
     Tc = constants[0]
     pc = constants[1]
     rhoc = constants[2]
@@ -1662,7 +1995,7 @@ def _entropy_kernel(_T_values, _rho_values, constants, out, first, last):
     k88 = constants[95]
     k89 = constants[96]
     k90 = constants[97]
-    work = np.empty(18*BLOCK)
+    work = _aligned(49*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
@@ -1671,131 +2004,217 @@ def _entropy_kernel(_T_values, _rho_values, constants, out, first, last):
             T = work[0*BLOCK + i]
             rho = work[1*BLOCK + i]
             tau = k3*(T - Tc)
-            t1 = tau*tau
-            t2 = tau*t1
             delta_rho = k7*(rho - rhoc)
-            t3 = delta_rho < -1e-14
-            t4 = delta_rho > 1e-14
-            t5 = tau == 0.0
             t6 = abs(delta_rho)
-            t7 = _log(t6)
-            t8 = c3*_power(t6, t7, k15)
-            t9 = k8*(c1*_power(t6, t7, k13) + c2*_power(t6, t7, k14) + t8)
-            t10 = 1.0 - t9
-            m = delta_rho*_power(t10, _log(abs(t10)), beta)
-            t11 = (delta_rho <= 1e-14) | (t5 & (m == 0.0))
-            t12 = -delta_rho
-            depth = _select(t12 > 0.0, t12, 0.0)
-            t13 = k17*depth
-            t14 = depth - 1.0
-            work[8*BLOCK + i] = t14
-            work[9*BLOCK + i] = delta_rho
-            work[10*BLOCK + i] = t5
-            work[11*BLOCK + i] = tau
-            work[12*BLOCK + i] = t3
-            work[13*BLOCK + i] = t4
-            work[14*BLOCK + i] = m
-            work[15*BLOCK + i] = t11
-            work[16*BLOCK + i] = t1
-            work[17*BLOCK + i] = t2
-            work[2*BLOCK + i] = work[5*BLOCK + i] = _clip(t13, 0.0, 1.0)
-            work[3*BLOCK + i] = 0.0
-            work[4*BLOCK + i] = 1.0
-            work[6*BLOCK + i] = 0.0
-        for _step2 in range(MAX_STEPS):  # solve for u
-            _pending2 = 0
+            work[2*BLOCK + i] = t6
+            work[3*BLOCK + i] = abs(tau)
+            work[29*BLOCK + i] = delta_rho
+            work[37*BLOCK + i] = t6
+            work[40*BLOCK + i] = tau
+        _sweep_log(work, _WHOLE(2), _WHOLE(2), count)  # t7, t71
+        for i in range(count):
+            delta_rho = work[29*BLOCK + i]
+            t17 = -delta_rho
+            depth = _select(t17 > 0.0, t17, 0.0)
+            t18 = k17*depth
+            t19 = depth - 1.0
+            work[33*BLOCK + i] = t19
+            work[4*BLOCK + i] = work[7*BLOCK + i] = _clip(t18, 0.0, 1.0)
+            work[5*BLOCK + i] = 0.0
+            work[6*BLOCK + i] = 1.0
+            work[8*BLOCK + i] = 0.0
+        for _step4 in range(MAX_STEPS):  # solve for u
+            _pending4 = 0
             for i in range(count):
-                u_trial = work[2*BLOCK + i]
-                t14 = work[8*BLOCK + i]
-                t15 = _log(u_trial)
-                t16 = _power(u_trial, t15, k20)
-                t17 = _power(u_trial, t15, k23)
-                t18 = _raised(u_trial, t17*u_trial, k24)
-                t19 = _power(u_trial, t15, k25)
-                t20 = t19*t19*u_trial
-                t21 = _raised(u_trial, t20*u_trial, k26)
-                t22 = t20*t19*u_trial
-                t23 = t22*t19*u_trial
-                t24 = _raised(u_trial, t23*u_trial, k27)
-                t25 = a1 + d3*_raised(u_trial, t16*u_trial, k19) + d4*t18 + d5*t21 + d7*t24
-                t26 = _raised(u_trial, t22*u_trial, k29)
-                t27 = t14*(t25 + k28*u_trial - d6*t26)
-                t28 = _raised(u_trial, t19*u_trial, k9)
-                t29 = t28 - 1.0
-                t30 = 1.0/t29
-                t31 = _exp(a0*(t21*t30))
-                t32 = t17*t16
-                t33 = a1 + k30*t18 + k33*_raised(u_trial, t32*u_trial, k36) + k37*t21 + k38*t24
-                t34 = t22*t22*u_trial
-                t35 = t17*t19*u_trial
-                t36 = t16*t35
-                t37 = a2*_raised(u_trial, t35*u_trial, k42) + a3*_raised(u_trial, t36*u_trial, k44) + a4*t21
-                t38 = t22*t20*u_trial
-                t39 = t22*t23*u_trial
-                t40 = a7*_raised(u_trial, t39*u_trial, k46)
-                t41 = t37 + 1.0 - a1*t28 - a5*t26 - a6*_raised(u_trial, t38*u_trial, k45) - t40
-                t42 = t30*t30
-                t43 = k47*(t28*t30) - a0*(t21*t42)
-                t44 = t33 + k39*_raised(u_trial, t34*u_trial, k40) - k41*t28 - t41*t43
-                t45 = t31*t44
-                t46 = t29*t45
-                t47 = t27 - t46
-                t48 = _raised(u_trial, t20, k50)
-                t49 = _raised(u_trial, t23, k52)
-                t50 = _raised(u_trial, t22, k55)
-                t51 = t14*(k48*t16 + k49*t48 + k51*t49 + k28 - k53*t17 - k54*t50)
-                t52 = k58*_raised(u_trial, t35, k59) + k60*_raised(u_trial, t36, k61) + k62*t19
-                t53 = k69*_raised(u_trial, t39, k70)
-                t54 = t43*(t52 + k64*t50 + k66*_raised(u_trial, t38, k67) + t53 - k71*t48)
-                t55 = k76*t49
-                t56 = k72*t17 + k73*_raised(u_trial, t32, k74) + k71*t19 - k75*t48 - t55
-                t57 = t56 - k77*_raised(u_trial, t34, k78)
-                t58 = t41*(k57*(t19*t30) + k57*(t50*(t30*t42)) - k79*(t48*t42))
-                t59 = t29*(t31*((k57*(t48*t30) - k56*(t50*t42))*t44 + t54 - t57 - t58))
-                t60 = t51 - k9*(t19*t45) - t59
-                t61 = abs(t46) + abs(t27)
-                work[2*BLOCK + i], work[3*BLOCK + i], work[4*BLOCK + i], done = _advance(
-                    work[2*BLOCK + i], work[3*BLOCK + i], work[4*BLOCK + i],
-                    work[5*BLOCK + i], work[6*BLOCK + i] != 0.0, _step2,
-                    t47, t60, t61,
+                u_trial = work[4*BLOCK + i]
+                work[9*BLOCK + i] = u_trial
+            _sweep_log(work, _WHOLE(9), _WHOLE(1), count)  # t20
+            for i in range(count):
+                t20 = work[9*BLOCK + i]
+                work[10*BLOCK + i] = k20*t20
+                work[11*BLOCK + i] = k23*t20
+                work[12*BLOCK + i] = k25*t20
+            _sweep_exp(work, _WHOLE(10), _WHOLE(3), count)  # t21, t23, t26
+            for i in range(count):
+                u_trial = work[4*BLOCK + i]
+                t26 = work[12*BLOCK + i]
+                t27 = _power(u_trial, t26, k25)
+                t28 = t27*t27*u_trial
+                t29 = _raised(u_trial, t28*u_trial, k26)
+                t36 = _raised(u_trial, t27*u_trial, k9)
+                t37 = t36 - 1.0
+                t38 = 1.0/t37
+                work[13*BLOCK + i] = a0*(t29*t38)
+                work[30*BLOCK + i] = t28
+                work[31*BLOCK + i] = t27
+                work[32*BLOCK + i] = t29
+                work[34*BLOCK + i] = t36
+                work[35*BLOCK + i] = t38
+                work[36*BLOCK + i] = t37
+            _sweep_exp(work, _WHOLE(13), _WHOLE(1), count)  # t39
+            for i in range(count):
+                u_trial = work[4*BLOCK + i]
+                t21 = work[10*BLOCK + i]
+                t23 = work[11*BLOCK + i]
+                t28 = work[30*BLOCK + i]
+                t27 = work[31*BLOCK + i]
+                t29 = work[32*BLOCK + i]
+                t19 = work[33*BLOCK + i]
+                t36 = work[34*BLOCK + i]
+                t38 = work[35*BLOCK + i]
+                t39 = work[13*BLOCK + i]
+                t37 = work[36*BLOCK + i]
+                t22 = _power(u_trial, t21, k20)
+                t24 = _power(u_trial, t23, k23)
+                t25 = _raised(u_trial, t24*u_trial, k24)
+                t30 = t28*t27*u_trial
+                t31 = t30*t27*u_trial
+                t32 = _raised(u_trial, t31*u_trial, k27)
+                t33 = a1 + d3*_raised(u_trial, t22*u_trial, k19) + d4*t25 + d5*t29 + d7*t32
+                t34 = _raised(u_trial, t30*u_trial, k29)
+                t35 = t19*(t33 + k28*u_trial - d6*t34)
+                t40 = t24*t22
+                t41 = a1 + k30*t25 + k33*_raised(u_trial, t40*u_trial, k36) + k37*t29 + k38*t32
+                t42 = t30*t30*u_trial
+                t43 = t24*t27*u_trial
+                t44 = t22*t43
+                t45 = a2*_raised(u_trial, t43*u_trial, k42) + a3*_raised(u_trial, t44*u_trial, k44) + a4*t29
+                t46 = t30*t28*u_trial
+                t47 = t30*t31*u_trial
+                t48 = a7*_raised(u_trial, t47*u_trial, k46)
+                t49 = t45 + 1.0 - a1*t36 - a5*t34 - a6*_raised(u_trial, t46*u_trial, k45) - t48
+                t50 = t38*t38
+                t51 = k47*(t36*t38) - a0*(t29*t50)
+                t52 = t41 + k39*_raised(u_trial, t42*u_trial, k40) - k41*t36 - t49*t51
+                t53 = t39*t52
+                t54 = t37*t53
+                t55 = t35 - t54
+                t56 = _raised(u_trial, t28, k50)
+                t57 = _raised(u_trial, t31, k52)
+                t58 = _raised(u_trial, t30, k55)
+                t59 = t19*(k48*t22 + k49*t56 + k51*t57 + k28 - k53*t24 - k54*t58)
+                t60 = k58*_raised(u_trial, t43, k59) + k60*_raised(u_trial, t44, k61) + k62*t27
+                t61 = k69*_raised(u_trial, t47, k70)
+                t62 = t51*(t60 + k64*t58 + k66*_raised(u_trial, t46, k67) + t61 - k71*t56)
+                t63 = k76*t57
+                t64 = k72*t24 + k73*_raised(u_trial, t40, k74) + k71*t27 - k75*t56 - t63
+                t65 = t64 - k77*_raised(u_trial, t42, k78)
+                t66 = t49*(k57*(t27*t38) + k57*(t58*(t38*t50)) - k79*(t56*t50))
+                t67 = t37*(t39*((k57*(t56*t38) - k56*(t58*t50))*t52 + t62 - t65 - t66))
+                t68 = t59 - k9*(t27*t53) - t67
+                t69 = abs(t54) + abs(t35)
+                work[4*BLOCK + i], work[5*BLOCK + i], work[6*BLOCK + i], done = _advance(
+                    work[4*BLOCK + i], work[5*BLOCK + i], work[6*BLOCK + i],
+                    work[7*BLOCK + i], work[8*BLOCK + i] != 0.0, _step4,
+                    t55, t68, t69,
                 )
-                work[6*BLOCK + i] = _select(done, 1.0, 0.0)
-                _pending2 += not done
-            if not _pending2:
+                work[8*BLOCK + i] = _select(done, 1.0, 0.0)
+                _pending4 += not done
+            if not _pending4:
                 break
         for i in range(count):
-            u = work[2*BLOCK + i]
-            delta_rho = work[9*BLOCK + i]
-            t5 = work[10*BLOCK + i] != 0.0
-            tau = work[11*BLOCK + i]
-            t3 = work[12*BLOCK + i] != 0.0
-            t4 = work[13*BLOCK + i] != 0.0
-            m = work[14*BLOCK + i]
-            t11 = work[15*BLOCK + i] != 0.0
-            rho = work[1*BLOCK + i]
-            t1 = work[16*BLOCK + i]
-            t2 = work[17*BLOCK + i]
+            t7 = work[2*BLOCK + i]
+            t71 = work[3*BLOCK + i]
+            work[14*BLOCK + i] = k13*t7
+            work[15*BLOCK + i] = k14*t7
+            work[16*BLOCK + i] = k15*t7
+            work[17*BLOCK + i] = k86*t71
+        _sweep_exp(work, _WHOLE(14), _WHOLE(4), count)  # t8, t9, t10, t72
+        for i in range(count):
+            t6 = work[37*BLOCK + i]
+            t10 = work[16*BLOCK + i]
+            t8 = work[14*BLOCK + i]
+            t9 = work[15*BLOCK + i]
+            t11 = c3*_power(t6, t10, k15)
+            t12 = k8*(c1*_power(t6, t8, k13) + c2*_power(t6, t9, k14) + t11)
+            t13 = 1.0 - t12
+            work[18*BLOCK + i] = abs(t13)
+            work[38*BLOCK + i] = t13
+        _sweep_log(work, _WHOLE(18), _WHOLE(1), count)  # t14
+        for i in range(count):
+            t14 = work[18*BLOCK + i]
+            work[19*BLOCK + i] = beta*t14
+        _sweep_exp(work, _WHOLE(19), _WHOLE(1), count)  # t15
+        for i in range(count):
+            delta_rho = work[29*BLOCK + i]
+            t13 = work[38*BLOCK + i]
+            t15 = work[19*BLOCK + i]
+            u = work[4*BLOCK + i]
+            t3 = delta_rho < -1e-14
+            t4 = delta_rho > 1e-14
+            m = delta_rho*_power(t13, t15, beta)
             m_2 = -k16*u
-            t62 = (delta_rho >= -1e-14) | (t5 & (m_2 == 0.0))
-            t63 = -a_star*(k85*_power(tau, _log(abs(tau)), k86))
             m_3 = _select(t3, m_2, _select(t4, m, delta_rho))
-            t64 = abs(m_3)
-            tau_s = _power(t64, _log(t64), k9)
-            t65 = tau + x1*tau_s
-            t66 = tau + x2*tau_s
-            t67 = k84*_power(t66, _log(abs(t66)), k86)
-            t68 = tau + x3*tau_s
-            t69 = k87*(m_3*m_3*_power(t68, _log(abs(t68)), k88))
-            t70 = -(a_star*(k83*_power(t65, _log(abs(t65)), k86) - t67) + t69)
-            t71 = _select((t3 | ((t4 | (t5 & (delta_rho == 0.0))) & t11)) & t62, t63, t70)
-            t72 = pc*(1.0/rho*(A*t71 + k89*tau - k90))
-            entropy = -(k1*(k2*tau + k4*t1 + k5*t2 + k6*(tau*t2)) + t72)
-            work[7*BLOCK + i] = entropy
-        _store(work, 7*BLOCK, out, start, count)
+            t74 = abs(m_3)
+            work[20*BLOCK + i] = t74
+            work[39*BLOCK + i] = t74
+            work[41*BLOCK + i] = m
+            work[42*BLOCK + i] = m_2
+            work[43*BLOCK + i] = m_3
+            work[47*BLOCK + i] = t3
+            work[48*BLOCK + i] = t4
+        _sweep_log(work, _WHOLE(20), _WHOLE(1), count)  # t75
+        for i in range(count):
+            t75 = work[20*BLOCK + i]
+            work[21*BLOCK + i] = k9*t75
+        _sweep_exp(work, _WHOLE(21), _WHOLE(1), count)  # t76
+        for i in range(count):
+            t74 = work[39*BLOCK + i]
+            t76 = work[21*BLOCK + i]
+            tau = work[40*BLOCK + i]
+            tau_s = _power(t74, t76, k9)
+            t77 = tau + x1*tau_s
+            t80 = tau + x2*tau_s
+            t83 = tau + x3*tau_s
+            work[22*BLOCK + i] = abs(t77)
+            work[23*BLOCK + i] = abs(t80)
+            work[24*BLOCK + i] = abs(t83)
+            work[44*BLOCK + i] = t83
+            work[45*BLOCK + i] = t77
+            work[46*BLOCK + i] = t80
+        _sweep_log(work, _WHOLE(22), _WHOLE(3), count)  # t78, t81, t84
+        for i in range(count):
+            t78 = work[22*BLOCK + i]
+            t81 = work[23*BLOCK + i]
+            t84 = work[24*BLOCK + i]
+            work[25*BLOCK + i] = k86*t78
+            work[26*BLOCK + i] = k86*t81
+            work[27*BLOCK + i] = k88*t84
+        _sweep_exp(work, _WHOLE(25), _WHOLE(3), count)  # t79, t82, t85
+        for i in range(count):
+            tau = work[40*BLOCK + i]
+            delta_rho = work[29*BLOCK + i]
+            m = work[41*BLOCK + i]
+            m_2 = work[42*BLOCK + i]
+            t72 = work[17*BLOCK + i]
+            m_3 = work[43*BLOCK + i]
+            t83 = work[44*BLOCK + i]
+            t85 = work[27*BLOCK + i]
+            t77 = work[45*BLOCK + i]
+            t79 = work[25*BLOCK + i]
+            t80 = work[46*BLOCK + i]
+            t82 = work[26*BLOCK + i]
+            t3 = work[47*BLOCK + i] != 0.0
+            t4 = work[48*BLOCK + i] != 0.0
+            rho = work[1*BLOCK + i]
+            t1 = tau*tau
+            t2 = tau*t1
+            t5 = tau == 0.0
+            t16 = (delta_rho <= 1e-14) | (t5 & (m == 0.0))
+            t70 = (delta_rho >= -1e-14) | (t5 & (m_2 == 0.0))
+            t73 = -a_star*(k85*_power(tau, t72, k86))
+            t86 = k87*(m_3*m_3*_power(t83, t85, k88))
+            t87 = a_star*(k83*_power(t77, t79, k86) - k84*_power(t80, t82, k86)) + t86
+            t88 = -t87
+            t89 = _select((t3 | ((t4 | (t5 & (delta_rho == 0.0))) & t16)) & t70, t73, t88)
+            t90 = pc*(1.0/rho*(A*t89 + k89*tau - k90))
+            entropy = -(k1*(k2*tau + k4*t1 + k5*t2 + k6*(tau*t2)) + t90)
+            work[28*BLOCK + i] = entropy
+        _store(work, 28*BLOCK, out, start, count)
 
 
 @_entry
-def _entropy_point(T, rho, constants):
+def _entropy_point(constants, T, rho):
     out = np.empty((1, 1))
     work = np.array((T, rho))
     _entropy_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
@@ -1921,7 +2340,7 @@ def _internal_energy_constants(
 
 @_entry
 def _internal_energy_kernel(_T_values, _rho_values, constants, out, first, last):
-    # 308 operations per point
+    # 334 operations per point
     Tc = constants[0]
     pc = constants[1]
     rhoc = constants[2]
@@ -2031,7 +2450,7 @@ def _internal_energy_kernel(_T_values, _rho_values, constants, out, first, last)
     k95 = constants[106]
     k96 = constants[107]
     k97 = constants[108]
-    work = np.empty(20*BLOCK)
+    work = _aligned(50*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
@@ -2040,147 +2459,232 @@ def _internal_energy_kernel(_T_values, _rho_values, constants, out, first, last)
             T = work[0*BLOCK + i]
             rho = work[1*BLOCK + i]
             tau = k2*(T - Tc)
+            delta_rho = k3*(rho - rhoc)
+            t8 = abs(delta_rho)
+            work[2*BLOCK + i] = t8
+            work[3*BLOCK + i] = abs(tau)
+            work[30*BLOCK + i] = delta_rho
+            work[38*BLOCK + i] = t8
+            work[41*BLOCK + i] = tau
+        _sweep_log(work, _WHOLE(2), _WHOLE(2), count)  # t9, t74
+        for i in range(count):
+            delta_rho = work[30*BLOCK + i]
+            t19 = -delta_rho
+            depth = _select(t19 > 0.0, t19, 0.0)
+            t20 = k13*depth
+            t21 = depth - 1.0
+            work[34*BLOCK + i] = t21
+            work[4*BLOCK + i] = work[7*BLOCK + i] = _clip(t20, 0.0, 1.0)
+            work[5*BLOCK + i] = 0.0
+            work[6*BLOCK + i] = 1.0
+            work[8*BLOCK + i] = 0.0
+        for _step4 in range(MAX_STEPS):  # solve for u
+            _pending4 = 0
+            for i in range(count):
+                u_trial = work[4*BLOCK + i]
+                work[9*BLOCK + i] = u_trial
+            _sweep_log(work, _WHOLE(9), _WHOLE(1), count)  # t22
+            for i in range(count):
+                t22 = work[9*BLOCK + i]
+                work[10*BLOCK + i] = k16*t22
+                work[11*BLOCK + i] = k19*t22
+                work[12*BLOCK + i] = k21*t22
+            _sweep_exp(work, _WHOLE(10), _WHOLE(3), count)  # t23, t25, t28
+            for i in range(count):
+                u_trial = work[4*BLOCK + i]
+                t28 = work[12*BLOCK + i]
+                t29 = _power(u_trial, t28, k21)
+                t30 = t29*t29*u_trial
+                t31 = _raised(u_trial, t30*u_trial, k22)
+                t38 = _raised(u_trial, t29*u_trial, k5)
+                t39 = t38 - 1.0
+                t40 = 1.0/t39
+                work[13*BLOCK + i] = a0*(t31*t40)
+                work[31*BLOCK + i] = t30
+                work[32*BLOCK + i] = t29
+                work[33*BLOCK + i] = t31
+                work[35*BLOCK + i] = t38
+                work[36*BLOCK + i] = t40
+                work[37*BLOCK + i] = t39
+            _sweep_exp(work, _WHOLE(13), _WHOLE(1), count)  # t41
+            for i in range(count):
+                u_trial = work[4*BLOCK + i]
+                t23 = work[10*BLOCK + i]
+                t25 = work[11*BLOCK + i]
+                t30 = work[31*BLOCK + i]
+                t29 = work[32*BLOCK + i]
+                t31 = work[33*BLOCK + i]
+                t21 = work[34*BLOCK + i]
+                t38 = work[35*BLOCK + i]
+                t40 = work[36*BLOCK + i]
+                t41 = work[13*BLOCK + i]
+                t39 = work[37*BLOCK + i]
+                t24 = _power(u_trial, t23, k16)
+                t26 = _power(u_trial, t25, k19)
+                t27 = _raised(u_trial, t26*u_trial, k20)
+                t32 = t30*t29*u_trial
+                t33 = t32*t29*u_trial
+                t34 = _raised(u_trial, t33*u_trial, k23)
+                t35 = a1 + d3*_raised(u_trial, t24*u_trial, k15) + d4*t27 + d5*t31 + d7*t34
+                t36 = _raised(u_trial, t32*u_trial, k25)
+                t37 = t21*(t35 + k24*u_trial - d6*t36)
+                t42 = t26*t24
+                t43 = a1 + k26*t27 + k29*_raised(u_trial, t42*u_trial, k32) + k33*t31 + k34*t34
+                t44 = t32*t32*u_trial
+                t45 = t26*t29*u_trial
+                t46 = t24*t45
+                t47 = a2*_raised(u_trial, t45*u_trial, k38) + a3*_raised(u_trial, t46*u_trial, k40) + a4*t31
+                t48 = t32*t30*u_trial
+                t49 = t32*t33*u_trial
+                t50 = a7*_raised(u_trial, t49*u_trial, k42)
+                t51 = t47 + 1.0 - a1*t38 - a5*t36 - a6*_raised(u_trial, t48*u_trial, k41) - t50
+                t52 = t40*t40
+                t53 = k43*(t38*t40) - a0*(t31*t52)
+                t54 = t43 + k35*_raised(u_trial, t44*u_trial, k36) - k37*t38 - t51*t53
+                t55 = t41*t54
+                t56 = t39*t55
+                t57 = t37 - t56
+                t58 = _raised(u_trial, t30, k46)
+                t59 = _raised(u_trial, t33, k48)
+                t60 = _raised(u_trial, t32, k51)
+                t61 = t21*(k44*t24 + k45*t58 + k47*t59 + k24 - k49*t26 - k50*t60)
+                t62 = k54*_raised(u_trial, t45, k55) + k56*_raised(u_trial, t46, k57) + k58*t29
+                t63 = k65*_raised(u_trial, t49, k66)
+                t64 = t53*(t62 + k60*t60 + k62*_raised(u_trial, t48, k63) + t63 - k67*t58)
+                t65 = k72*t59
+                t66 = k68*t26 + k69*_raised(u_trial, t42, k70) + k67*t29 - k71*t58 - t65
+                t67 = t66 - k73*_raised(u_trial, t44, k74)
+                t68 = t51*(k53*(t29*t40) + k53*(t60*(t40*t52)) - k75*(t58*t52))
+                t69 = t39*(t41*((k53*(t58*t40) - k52*(t60*t52))*t54 + t64 - t67 - t68))
+                t70 = t61 - k5*(t29*t55) - t69
+                t71 = abs(t56) + abs(t37)
+                work[4*BLOCK + i], work[5*BLOCK + i], work[6*BLOCK + i], done = _advance(
+                    work[4*BLOCK + i], work[5*BLOCK + i], work[6*BLOCK + i],
+                    work[7*BLOCK + i], work[8*BLOCK + i] != 0.0, _step4,
+                    t57, t70, t71,
+                )
+                work[8*BLOCK + i] = _select(done, 1.0, 0.0)
+                _pending4 += not done
+            if not _pending4:
+                break
+        for i in range(count):
+            t9 = work[2*BLOCK + i]
+            t74 = work[3*BLOCK + i]
+            work[14*BLOCK + i] = k9*t9
+            work[15*BLOCK + i] = k10*t9
+            work[16*BLOCK + i] = k11*t9
+            work[17*BLOCK + i] = k80*t74
+        _sweep_exp(work, _WHOLE(14), _WHOLE(4), count)  # t10, t11, t12, t75
+        for i in range(count):
+            t8 = work[38*BLOCK + i]
+            t12 = work[16*BLOCK + i]
+            t10 = work[14*BLOCK + i]
+            t11 = work[15*BLOCK + i]
+            t13 = c3*_power(t8, t12, k11)
+            t14 = k4*(c1*_power(t8, t10, k9) + c2*_power(t8, t11, k10) + t13)
+            t15 = 1.0 - t14
+            work[18*BLOCK + i] = abs(t15)
+            work[39*BLOCK + i] = t15
+        _sweep_log(work, _WHOLE(18), _WHOLE(1), count)  # t16
+        for i in range(count):
+            t16 = work[18*BLOCK + i]
+            work[19*BLOCK + i] = beta*t16
+        _sweep_exp(work, _WHOLE(19), _WHOLE(1), count)  # t17
+        for i in range(count):
+            delta_rho = work[30*BLOCK + i]
+            t15 = work[39*BLOCK + i]
+            t17 = work[19*BLOCK + i]
+            u = work[4*BLOCK + i]
+            t5 = delta_rho < -1e-14
+            t6 = delta_rho > 1e-14
+            m = delta_rho*_power(t15, t17, beta)
+            m_2 = -k12*u
+            m_3 = _select(t5, m_2, _select(t6, m, delta_rho))
+            t77 = abs(m_3)
+            work[20*BLOCK + i] = t77
+            work[40*BLOCK + i] = t77
+            work[42*BLOCK + i] = m
+            work[43*BLOCK + i] = m_2
+            work[44*BLOCK + i] = t5
+            work[45*BLOCK + i] = t6
+            work[48*BLOCK + i] = m_3
+        _sweep_log(work, _WHOLE(20), _WHOLE(1), count)  # t78
+        for i in range(count):
+            t78 = work[20*BLOCK + i]
+            work[21*BLOCK + i] = k38*t78
+            work[22*BLOCK + i] = k5*t78
+        _sweep_exp(work, _WHOLE(21), _WHOLE(2), count)  # t79, t80
+        for i in range(count):
+            t77 = work[40*BLOCK + i]
+            t80 = work[22*BLOCK + i]
+            tau = work[41*BLOCK + i]
+            tau_s = _power(t77, t80, k5)
+            t81 = tau + x1*tau_s
+            t85 = tau + x2*tau_s
+            t91 = tau + x3*tau_s
+            work[23*BLOCK + i] = abs(t81)
+            work[24*BLOCK + i] = abs(t85)
+            work[25*BLOCK + i] = abs(t91)
+            work[46*BLOCK + i] = t81
+            work[47*BLOCK + i] = t85
+            work[49*BLOCK + i] = t91
+        _sweep_log(work, _WHOLE(23), _WHOLE(3), count)  # t82, t86, t92
+        for i in range(count):
+            t82 = work[23*BLOCK + i]
+            t86 = work[24*BLOCK + i]
+            t92 = work[25*BLOCK + i]
+            work[26*BLOCK + i] = k80*t82
+            work[27*BLOCK + i] = k80*t86
+            work[28*BLOCK + i] = k84*t92
+        _sweep_exp(work, _WHOLE(26), _WHOLE(3), count)  # t83, t87, t93
+        for i in range(count):
+            tau = work[41*BLOCK + i]
+            rho = work[1*BLOCK + i]
+            delta_rho = work[30*BLOCK + i]
+            m = work[42*BLOCK + i]
+            m_2 = work[43*BLOCK + i]
+            t5 = work[44*BLOCK + i] != 0.0
+            t6 = work[45*BLOCK + i] != 0.0
+            t75 = work[17*BLOCK + i]
+            t81 = work[46*BLOCK + i]
+            t83 = work[26*BLOCK + i]
+            t85 = work[47*BLOCK + i]
+            t87 = work[27*BLOCK + i]
+            m_3 = work[48*BLOCK + i]
+            t91 = work[49*BLOCK + i]
+            t93 = work[28*BLOCK + i]
+            t77 = work[40*BLOCK + i]
+            t79 = work[21*BLOCK + i]
+            T = work[0*BLOCK + i]
             t1 = tau*tau
             t2 = tau*t1
             t3 = tau*t2
             t4 = 1.0/rho
-            delta_rho = k3*(rho - rhoc)
-            t5 = delta_rho < -1e-14
-            t6 = delta_rho > 1e-14
             t7 = tau == 0.0
-            t8 = abs(delta_rho)
-            t9 = _log(t8)
-            t10 = c3*_power(t8, t9, k11)
-            t11 = k4*(c1*_power(t8, t9, k9) + c2*_power(t8, t9, k10) + t10)
-            t12 = 1.0 - t11
-            m = delta_rho*_power(t12, _log(abs(t12)), beta)
-            t13 = (delta_rho <= 1e-14) | (t7 & (m == 0.0))
-            t14 = -delta_rho
-            depth = _select(t14 > 0.0, t14, 0.0)
-            t15 = k13*depth
-            t16 = depth - 1.0
-            work[8*BLOCK + i] = t16
-            work[9*BLOCK + i] = delta_rho
-            work[10*BLOCK + i] = t7
-            work[11*BLOCK + i] = t5
-            work[12*BLOCK + i] = t6
-            work[13*BLOCK + i] = t13
-            work[14*BLOCK + i] = tau
-            work[15*BLOCK + i] = m
-            work[16*BLOCK + i] = t1
-            work[17*BLOCK + i] = t4
-            work[18*BLOCK + i] = t2
-            work[19*BLOCK + i] = t3
-            work[2*BLOCK + i] = work[5*BLOCK + i] = _clip(t15, 0.0, 1.0)
-            work[3*BLOCK + i] = 0.0
-            work[4*BLOCK + i] = 1.0
-            work[6*BLOCK + i] = 0.0
-        for _step2 in range(MAX_STEPS):  # solve for u
-            _pending2 = 0
-            for i in range(count):
-                u_trial = work[2*BLOCK + i]
-                t16 = work[8*BLOCK + i]
-                t17 = _log(u_trial)
-                t18 = _power(u_trial, t17, k16)
-                t19 = _power(u_trial, t17, k19)
-                t20 = _raised(u_trial, t19*u_trial, k20)
-                t21 = _power(u_trial, t17, k21)
-                t22 = t21*t21*u_trial
-                t23 = _raised(u_trial, t22*u_trial, k22)
-                t24 = t22*t21*u_trial
-                t25 = t24*t21*u_trial
-                t26 = _raised(u_trial, t25*u_trial, k23)
-                t27 = a1 + d3*_raised(u_trial, t18*u_trial, k15) + d4*t20 + d5*t23 + d7*t26
-                t28 = _raised(u_trial, t24*u_trial, k25)
-                t29 = t16*(t27 + k24*u_trial - d6*t28)
-                t30 = _raised(u_trial, t21*u_trial, k5)
-                t31 = t30 - 1.0
-                t32 = 1.0/t31
-                t33 = _exp(a0*(t23*t32))
-                t34 = t19*t18
-                t35 = a1 + k26*t20 + k29*_raised(u_trial, t34*u_trial, k32) + k33*t23 + k34*t26
-                t36 = t24*t24*u_trial
-                t37 = t19*t21*u_trial
-                t38 = t18*t37
-                t39 = a2*_raised(u_trial, t37*u_trial, k38) + a3*_raised(u_trial, t38*u_trial, k40) + a4*t23
-                t40 = t24*t22*u_trial
-                t41 = t24*t25*u_trial
-                t42 = a7*_raised(u_trial, t41*u_trial, k42)
-                t43 = t39 + 1.0 - a1*t30 - a5*t28 - a6*_raised(u_trial, t40*u_trial, k41) - t42
-                t44 = t32*t32
-                t45 = k43*(t30*t32) - a0*(t23*t44)
-                t46 = t35 + k35*_raised(u_trial, t36*u_trial, k36) - k37*t30 - t43*t45
-                t47 = t33*t46
-                t48 = t31*t47
-                t49 = t29 - t48
-                t50 = _raised(u_trial, t22, k46)
-                t51 = _raised(u_trial, t25, k48)
-                t52 = _raised(u_trial, t24, k51)
-                t53 = t16*(k44*t18 + k45*t50 + k47*t51 + k24 - k49*t19 - k50*t52)
-                t54 = k54*_raised(u_trial, t37, k55) + k56*_raised(u_trial, t38, k57) + k58*t21
-                t55 = k65*_raised(u_trial, t41, k66)
-                t56 = t45*(t54 + k60*t52 + k62*_raised(u_trial, t40, k63) + t55 - k67*t50)
-                t57 = k72*t51
-                t58 = k68*t19 + k69*_raised(u_trial, t34, k70) + k67*t21 - k71*t50 - t57
-                t59 = t58 - k73*_raised(u_trial, t36, k74)
-                t60 = t43*(k53*(t21*t32) + k53*(t52*(t32*t44)) - k75*(t50*t44))
-                t61 = t31*(t33*((k53*(t50*t32) - k52*(t52*t44))*t46 + t56 - t59 - t60))
-                t62 = t53 - k5*(t21*t47) - t61
-                t63 = abs(t48) + abs(t29)
-                work[2*BLOCK + i], work[3*BLOCK + i], work[4*BLOCK + i], done = _advance(
-                    work[2*BLOCK + i], work[3*BLOCK + i], work[4*BLOCK + i],
-                    work[5*BLOCK + i], work[6*BLOCK + i] != 0.0, _step2,
-                    t49, t62, t63,
-                )
-                work[6*BLOCK + i] = _select(done, 1.0, 0.0)
-                _pending2 += not done
-            if not _pending2:
-                break
-        for i in range(count):
-            u = work[2*BLOCK + i]
-            delta_rho = work[9*BLOCK + i]
-            t7 = work[10*BLOCK + i] != 0.0
-            t5 = work[11*BLOCK + i] != 0.0
-            t6 = work[12*BLOCK + i] != 0.0
-            t13 = work[13*BLOCK + i] != 0.0
-            tau = work[14*BLOCK + i]
-            m = work[15*BLOCK + i]
-            t1 = work[16*BLOCK + i]
-            t4 = work[17*BLOCK + i]
-            T = work[0*BLOCK + i]
-            t2 = work[18*BLOCK + i]
-            t3 = work[19*BLOCK + i]
-            m_2 = -k12*u
-            t64 = (delta_rho >= -1e-14) | (t7 & (m_2 == 0.0))
-            t65 = (t5 | ((t6 | (t7 & (delta_rho == 0.0))) & t13)) & t64
-            t66 = _power(tau, _log(abs(tau)), k80)
-            m_3 = _select(t5, m_2, _select(t6, m, delta_rho))
-            t67 = abs(m_3)
-            t68 = _log(t67)
-            tau_s = _power(t67, t68, k5)
-            t69 = tau + x1*tau_s
-            t70 = _power(t69, _log(abs(t69)), k80)
-            t71 = tau + x2*tau_s
-            t72 = _power(t71, _log(abs(t71)), k80)
-            t73 = _raised(t69, t70*t69, k81) - epsilon*_raised(t71, t72*t71, k81)
-            t74 = m_3*m_3
-            t75 = tau + x3*tau_s
-            t76 = _power(t75, _log(abs(t75)), k84)
-            t77 = b_star*(t74*_raised(t75, t76*t75, k86))
-            t78 = c*_power(t67, t68, k38) + a_star*t73 + t77
-            t79 = A2*t1
-            t80 = A*_select(t65, a_star*(-k79*_raised(tau, t66*tau, k81)), t78) + t79
-            t81 = pc*(t4*(t80 - a1*tau - 1.0))
-            t82 = -(a_star*(k92*t70 - k93*t72) + k95*(t74*t76))
-            t83 = pc*(t4*(A*_select(t65, -a_star*(k94*t66), t82) + k96*tau - k97))
-            t84 = T*(k1*(k88*tau + k89*t1 + k90*t2 + k91*t3) + t83)
-            internal_energy = k1*(B2*t1 + B3*t2 + B4*t3 + B5*(tau*t3)) + t81 - t84
-            work[7*BLOCK + i] = internal_energy
-        _store(work, 7*BLOCK, out, start, count)
+            t18 = (delta_rho <= 1e-14) | (t7 & (m == 0.0))
+            t72 = (delta_rho >= -1e-14) | (t7 & (m_2 == 0.0))
+            t73 = (t5 | ((t6 | (t7 & (delta_rho == 0.0))) & t18)) & t72
+            t76 = _power(tau, t75, k80)
+            t84 = _power(t81, t83, k80)
+            t88 = _power(t85, t87, k80)
+            t89 = _raised(t81, t84*t81, k81) - epsilon*_raised(t85, t88*t85, k81)
+            t90 = m_3*m_3
+            t94 = _power(t91, t93, k84)
+            t95 = b_star*(t90*_raised(t91, t94*t91, k86))
+            t96 = c*_power(t77, t79, k38) + a_star*t89 + t95
+            t97 = A2*t1
+            t98 = A*_select(t73, a_star*(-k79*_raised(tau, t76*tau, k81)), t96) + t97
+            t99 = pc*(t4*(t98 - a1*tau - 1.0))
+            t100 = -(a_star*(k92*t84 - k93*t88) + k95*(t90*t94))
+            t101 = pc*(t4*(A*_select(t73, -a_star*(k94*t76), t100) + k96*tau - k97))
+            t102 = T*(k1*(k88*tau + k89*t1 + k90*t2 + k91*t3) + t101)
+            internal_energy = k1*(B2*t1 + B3*t2 + B4*t3 + B5*(tau*t3)) + t99 - t102
+            work[29*BLOCK + i] = internal_energy
+        _store(work, 29*BLOCK, out, start, count)
 
 
 @_entry
-def _internal_energy_point(T, rho, constants):
+def _internal_energy_point(constants, T, rho):
     out = np.empty((1, 1))
     work = np.array((T, rho))
     _internal_energy_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
@@ -2322,7 +2826,7 @@ def _enthalpy_constants(
 
 @_entry
 def _enthalpy_kernel(_T_values, _rho_values, constants, out, first, last):
-    # 492 operations per point
+    # 524 operations per point
     Tc = constants[0]
     pc = constants[1]
     rhoc = constants[2]
@@ -2439,7 +2943,7 @@ def _enthalpy_kernel(_T_values, _rho_values, constants, out, first, last):
     k110 = constants[113]
     k111 = constants[114]
     k112 = constants[115]
-    work = np.empty(25*BLOCK)
+    work = _aligned(68*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
@@ -2448,208 +2952,321 @@ def _enthalpy_kernel(_T_values, _rho_values, constants, out, first, last):
             T = work[0*BLOCK + i]
             rho = work[1*BLOCK + i]
             tau = k2*(T - Tc)
+            delta_rho = k4*(rho - rhoc)
+            t7 = abs(delta_rho)
+            work[2*BLOCK + i] = t7
+            work[3*BLOCK + i] = abs(tau)
+            work[35*BLOCK + i] = delta_rho
+            work[43*BLOCK + i] = t7
+            work[46*BLOCK + i] = tau
+        _sweep_log(work, _WHOLE(2), _WHOLE(2), count)  # t8, t146
+        for i in range(count):
+            delta_rho = work[35*BLOCK + i]
+            t21 = -delta_rho
+            t22 = t21 > 0.0
+            depth = _select(t22, t21, 0.0)
+            t23 = k17*depth
+            t24 = depth - 1.0
+            work[39*BLOCK + i] = t24
+            work[51*BLOCK + i] = t22
+            work[4*BLOCK + i] = work[7*BLOCK + i] = _clip(t23, 0.0, 1.0)
+            work[5*BLOCK + i] = 0.0
+            work[6*BLOCK + i] = 1.0
+            work[8*BLOCK + i] = 0.0
+        for _step4 in range(MAX_STEPS):  # solve for u
+            _pending4 = 0
+            for i in range(count):
+                u_trial = work[4*BLOCK + i]
+                work[9*BLOCK + i] = u_trial
+            _sweep_log(work, _WHOLE(9), _WHOLE(1), count)  # t25
+            for i in range(count):
+                t25 = work[9*BLOCK + i]
+                work[10*BLOCK + i] = k20*t25
+                work[11*BLOCK + i] = k23*t25
+                work[12*BLOCK + i] = k25*t25
+            _sweep_exp(work, _WHOLE(10), _WHOLE(3), count)  # t26, t28, t31
+            for i in range(count):
+                u_trial = work[4*BLOCK + i]
+                t31 = work[12*BLOCK + i]
+                t32 = _power(u_trial, t31, k25)
+                t33 = t32*t32*u_trial
+                t34 = _raised(u_trial, t33*u_trial, k26)
+                t41 = _raised(u_trial, t32*u_trial, k6)
+                t42 = t41 - 1.0
+                t43 = 1.0/t42
+                work[13*BLOCK + i] = a0*(t34*t43)
+                work[36*BLOCK + i] = t33
+                work[37*BLOCK + i] = t32
+                work[38*BLOCK + i] = t34
+                work[40*BLOCK + i] = t41
+                work[41*BLOCK + i] = t43
+                work[42*BLOCK + i] = t42
+            _sweep_exp(work, _WHOLE(13), _WHOLE(1), count)  # t44
+            for i in range(count):
+                u_trial = work[4*BLOCK + i]
+                t26 = work[10*BLOCK + i]
+                t28 = work[11*BLOCK + i]
+                t33 = work[36*BLOCK + i]
+                t32 = work[37*BLOCK + i]
+                t34 = work[38*BLOCK + i]
+                t24 = work[39*BLOCK + i]
+                t41 = work[40*BLOCK + i]
+                t43 = work[41*BLOCK + i]
+                t44 = work[13*BLOCK + i]
+                t42 = work[42*BLOCK + i]
+                t27 = _power(u_trial, t26, k20)
+                t29 = _power(u_trial, t28, k23)
+                t30 = _raised(u_trial, t29*u_trial, k24)
+                t35 = t33*t32*u_trial
+                t36 = t35*t32*u_trial
+                t37 = _raised(u_trial, t36*u_trial, k27)
+                t38 = a1 + d3*_raised(u_trial, t27*u_trial, k19) + d4*t30 + d5*t34 + d7*t37
+                t39 = _raised(u_trial, t35*u_trial, k29)
+                t40 = t24*(t38 + k28*u_trial - d6*t39)
+                t45 = t29*t27
+                t46 = a1 + k30*t30 + k33*_raised(u_trial, t45*u_trial, k36) + k37*t34 + k38*t37
+                t47 = t35*t35*u_trial
+                t48 = t29*t32*u_trial
+                t49 = t27*t48
+                t50 = a2*_raised(u_trial, t48*u_trial, k42) + a3*_raised(u_trial, t49*u_trial, k44) + a4*t34
+                t51 = t35*t33*u_trial
+                t52 = t35*t36*u_trial
+                t53 = a7*_raised(u_trial, t52*u_trial, k46)
+                t54 = t50 + 1.0 - a1*t41 - a5*t39 - a6*_raised(u_trial, t51*u_trial, k45) - t53
+                t55 = t43*t43
+                t56 = k47*(t41*t43) - a0*(t34*t55)
+                t57 = t46 + k39*_raised(u_trial, t47*u_trial, k40) - k41*t41 - t54*t56
+                t58 = t44*t57
+                t59 = t42*t58
+                t60 = t40 - t59
+                t61 = _raised(u_trial, t33, k50)
+                t62 = _raised(u_trial, t36, k52)
+                t63 = _raised(u_trial, t35, k55)
+                t64 = t24*(k48*t27 + k49*t61 + k51*t62 + k28 - k53*t29 - k54*t63)
+                t65 = k58*_raised(u_trial, t48, k59) + k60*_raised(u_trial, t49, k61) + k62*t32
+                t66 = k69*_raised(u_trial, t52, k70)
+                t67 = t56*(t65 + k64*t63 + k66*_raised(u_trial, t51, k67) + t66 - k71*t61)
+                t68 = k76*t62
+                t69 = k72*t29 + k73*_raised(u_trial, t45, k74) + k71*t32 - k75*t61 - t68
+                t70 = t69 - k77*_raised(u_trial, t47, k78)
+                t71 = t54*(k57*(t32*t43) + k57*(t63*(t43*t55)) - k79*(t61*t55))
+                t72 = t42*(t44*((k57*(t61*t43) - k56*(t63*t55))*t57 + t67 - t70 - t71))
+                t73 = t64 - k6*(t32*t58) - t72
+                t74 = abs(t59) + abs(t40)
+                work[4*BLOCK + i], work[5*BLOCK + i], work[6*BLOCK + i], done = _advance(
+                    work[4*BLOCK + i], work[5*BLOCK + i], work[6*BLOCK + i],
+                    work[7*BLOCK + i], work[8*BLOCK + i] != 0.0, _step4,
+                    t60, t73, t74,
+                )
+                work[8*BLOCK + i] = _select(done, 1.0, 0.0)
+                _pending4 += not done
+            if not _pending4:
+                break
+        for i in range(count):
+            t8 = work[2*BLOCK + i]
+            u = work[4*BLOCK + i]
+            t146 = work[3*BLOCK + i]
+            work[14*BLOCK + i] = k11*t8
+            work[15*BLOCK + i] = k12*t8
+            work[16*BLOCK + i] = k14*t8
+            work[17*BLOCK + i] = k92*t146
+            work[18*BLOCK + i] = u
+        _sweep_exp(work, _WHOLE(14), _WHOLE(4), count)  # t9, t11, t13, t147
+        _sweep_log(work, _WHOLE(18), _WHOLE(1), count)  # t77
+        for i in range(count):
+            t7 = work[43*BLOCK + i]
+            t9 = work[14*BLOCK + i]
+            t11 = work[15*BLOCK + i]
+            t13 = work[16*BLOCK + i]
+            t77 = work[18*BLOCK + i]
+            t10 = _power(t7, t9, k11)
+            t12 = _power(t7, t11, k12)
+            t14 = _power(t7, t13, k14)
+            t15 = 1.0 - k5*(c1*t10 + c2*t12 + c3*t14)
+            work[19*BLOCK + i] = k20*t77
+            work[20*BLOCK + i] = k23*t77
+            work[21*BLOCK + i] = k25*t77
+            work[22*BLOCK + i] = abs(t15)
+            work[44*BLOCK + i] = t15
+            work[60*BLOCK + i] = t10
+            work[61*BLOCK + i] = t14
+            work[62*BLOCK + i] = t12
+        _sweep_exp(work, _WHOLE(19), _WHOLE(3), count)  # t78, t80, t83
+        _sweep_log(work, _WHOLE(22), _WHOLE(1), count)  # t16
+        for i in range(count):
+            u = work[4*BLOCK + i]
+            t83 = work[21*BLOCK + i]
+            t16 = work[22*BLOCK + i]
+            t84 = _power(u, t83, k25)
+            t85 = t84*t84*u
+            t86 = _raised(u, t85*u, k26)
+            t92 = _raised(u, t84*u, k6)
+            t93 = t92 - 1.0
+            t94 = 1.0/t93
+            work[23*BLOCK + i] = k15*t16
+            work[24*BLOCK + i] = a0*(t86*t94)
+            work[52*BLOCK + i] = t85
+            work[53*BLOCK + i] = t84
+            work[54*BLOCK + i] = t86
+            work[55*BLOCK + i] = t92
+            work[56*BLOCK + i] = t94
+            work[57*BLOCK + i] = t93
+        _sweep_exp(work, _WHOLE(23), _WHOLE(2), count)  # t17, t95
+        for i in range(count):
+            delta_rho = work[35*BLOCK + i]
+            t15 = work[44*BLOCK + i]
+            t17 = work[23*BLOCK + i]
+            u = work[4*BLOCK + i]
+            t4 = delta_rho < -1e-14
+            t5 = delta_rho > 1e-14
+            t18 = _power(t15, t17, k15)
+            t19 = _raised(t15, t18*t15, beta)
+            m = delta_rho*t19
+            m_2 = -k16*u
+            m_3 = _select(t4, m_2, _select(t5, m, delta_rho))
+            t123 = abs(m_3)
+            work[25*BLOCK + i] = t123
+            work[45*BLOCK + i] = t123
+            work[47*BLOCK + i] = m
+            work[48*BLOCK + i] = m_2
+            work[49*BLOCK + i] = t4
+            work[50*BLOCK + i] = t5
+            work[58*BLOCK + i] = t19
+            work[59*BLOCK + i] = t18
+            work[64*BLOCK + i] = m_3
+        _sweep_log(work, _WHOLE(25), _WHOLE(1), count)  # t124
+        for i in range(count):
+            t124 = work[25*BLOCK + i]
+            work[26*BLOCK + i] = k25*t124
+            work[27*BLOCK + i] = k59*t124
+        _sweep_exp(work, _WHOLE(26), _WHOLE(2), count)  # t125, t132
+        for i in range(count):
+            t123 = work[45*BLOCK + i]
+            t125 = work[26*BLOCK + i]
+            tau = work[46*BLOCK + i]
+            t126 = _power(t123, t125, k25)
+            tau_s = _raised(t123, t126*t123, k6)
+            t127 = tau + x3*tau_s
+            t135 = tau + x1*tau_s
+            t139 = tau + x2*tau_s
+            work[28*BLOCK + i] = abs(t127)
+            work[29*BLOCK + i] = abs(t135)
+            work[30*BLOCK + i] = abs(t139)
+            work[63*BLOCK + i] = t127
+            work[65*BLOCK + i] = t126
+            work[66*BLOCK + i] = t135
+            work[67*BLOCK + i] = t139
+        _sweep_log(work, _WHOLE(28), _WHOLE(3), count)  # t128, t136, t140
+        for i in range(count):
+            t128 = work[28*BLOCK + i]
+            t136 = work[29*BLOCK + i]
+            t140 = work[30*BLOCK + i]
+            work[31*BLOCK + i] = k89*t128
+            work[32*BLOCK + i] = k92*t136
+            work[33*BLOCK + i] = k92*t140
+        _sweep_exp(work, _WHOLE(31), _WHOLE(3), count)  # t129, t137, t141
+        for i in range(count):
+            tau = work[46*BLOCK + i]
+            delta_rho = work[35*BLOCK + i]
+            m = work[47*BLOCK + i]
+            m_2 = work[48*BLOCK + i]
+            t4 = work[49*BLOCK + i] != 0.0
+            t5 = work[50*BLOCK + i] != 0.0
+            t22 = work[51*BLOCK + i] != 0.0
+            u = work[4*BLOCK + i]
+            t78 = work[19*BLOCK + i]
+            t80 = work[20*BLOCK + i]
+            t85 = work[52*BLOCK + i]
+            t84 = work[53*BLOCK + i]
+            t86 = work[54*BLOCK + i]
+            t92 = work[55*BLOCK + i]
+            t94 = work[56*BLOCK + i]
+            t93 = work[57*BLOCK + i]
+            t95 = work[24*BLOCK + i]
+            t24 = work[39*BLOCK + i]
+            t19 = work[58*BLOCK + i]
+            t18 = work[59*BLOCK + i]
+            t10 = work[60*BLOCK + i]
+            t14 = work[61*BLOCK + i]
+            t12 = work[62*BLOCK + i]
+            t127 = work[63*BLOCK + i]
+            t129 = work[31*BLOCK + i]
+            m_3 = work[64*BLOCK + i]
+            t123 = work[45*BLOCK + i]
+            t126 = work[65*BLOCK + i]
+            t132 = work[27*BLOCK + i]
+            t135 = work[66*BLOCK + i]
+            t137 = work[32*BLOCK + i]
+            t139 = work[67*BLOCK + i]
+            t141 = work[33*BLOCK + i]
+            t147 = work[17*BLOCK + i]
+            rho = work[1*BLOCK + i]
+            T = work[0*BLOCK + i]
             t1 = tau*tau
             t2 = tau*t1
             t3 = tau*t2
-            delta_rho = k4*(rho - rhoc)
-            t4 = delta_rho < -1e-14
-            t5 = delta_rho > 1e-14
             t6 = tau == 0.0
-            t7 = abs(delta_rho)
-            t8 = _log(t7)
-            t9 = _power(t7, t8, k11)
-            t10 = _power(t7, t8, k12)
-            t11 = _power(t7, t8, k14)
-            t12 = 1.0 - k5*(c1*t9 + c2*t10 + c3*t11)
-            t13 = _power(t12, _log(abs(t12)), k15)
-            t14 = _raised(t12, t13*t12, beta)
-            m = delta_rho*t14
-            t15 = (delta_rho <= 1e-14) | (t6 & (m == 0.0))
-            t16 = -delta_rho
-            t17 = t16 > 0.0
-            depth = _select(t17, t16, 0.0)
-            t18 = k17*depth
-            t19 = depth - 1.0
-            work[8*BLOCK + i] = t19
-            work[9*BLOCK + i] = delta_rho
-            work[10*BLOCK + i] = t6
-            work[11*BLOCK + i] = t4
-            work[12*BLOCK + i] = t5
-            work[13*BLOCK + i] = t15
-            work[14*BLOCK + i] = t17
-            work[15*BLOCK + i] = t14
-            work[16*BLOCK + i] = t13
-            work[17*BLOCK + i] = t9
-            work[18*BLOCK + i] = t11
-            work[19*BLOCK + i] = t10
-            work[20*BLOCK + i] = m
-            work[21*BLOCK + i] = tau
-            work[22*BLOCK + i] = t1
-            work[23*BLOCK + i] = t2
-            work[24*BLOCK + i] = t3
-            work[2*BLOCK + i] = work[5*BLOCK + i] = _clip(t18, 0.0, 1.0)
-            work[3*BLOCK + i] = 0.0
-            work[4*BLOCK + i] = 1.0
-            work[6*BLOCK + i] = 0.0
-        for _step2 in range(MAX_STEPS):  # solve for u
-            _pending2 = 0
-            for i in range(count):
-                u_trial = work[2*BLOCK + i]
-                t19 = work[8*BLOCK + i]
-                t20 = _log(u_trial)
-                t21 = _power(u_trial, t20, k20)
-                t22 = _power(u_trial, t20, k23)
-                t23 = _raised(u_trial, t22*u_trial, k24)
-                t24 = _power(u_trial, t20, k25)
-                t25 = t24*t24*u_trial
-                t26 = _raised(u_trial, t25*u_trial, k26)
-                t27 = t25*t24*u_trial
-                t28 = t27*t24*u_trial
-                t29 = _raised(u_trial, t28*u_trial, k27)
-                t30 = a1 + d3*_raised(u_trial, t21*u_trial, k19) + d4*t23 + d5*t26 + d7*t29
-                t31 = _raised(u_trial, t27*u_trial, k29)
-                t32 = t19*(t30 + k28*u_trial - d6*t31)
-                t33 = _raised(u_trial, t24*u_trial, k6)
-                t34 = t33 - 1.0
-                t35 = 1.0/t34
-                t36 = _exp(a0*(t26*t35))
-                t37 = t22*t21
-                t38 = a1 + k30*t23 + k33*_raised(u_trial, t37*u_trial, k36) + k37*t26 + k38*t29
-                t39 = t27*t27*u_trial
-                t40 = t22*t24*u_trial
-                t41 = t21*t40
-                t42 = a2*_raised(u_trial, t40*u_trial, k42) + a3*_raised(u_trial, t41*u_trial, k44) + a4*t26
-                t43 = t27*t25*u_trial
-                t44 = t27*t28*u_trial
-                t45 = a7*_raised(u_trial, t44*u_trial, k46)
-                t46 = t42 + 1.0 - a1*t33 - a5*t31 - a6*_raised(u_trial, t43*u_trial, k45) - t45
-                t47 = t35*t35
-                t48 = k47*(t33*t35) - a0*(t26*t47)
-                t49 = t38 + k39*_raised(u_trial, t39*u_trial, k40) - k41*t33 - t46*t48
-                t50 = t36*t49
-                t51 = t34*t50
-                t52 = t32 - t51
-                t53 = _raised(u_trial, t25, k50)
-                t54 = _raised(u_trial, t28, k52)
-                t55 = _raised(u_trial, t27, k55)
-                t56 = t19*(k48*t21 + k49*t53 + k51*t54 + k28 - k53*t22 - k54*t55)
-                t57 = k58*_raised(u_trial, t40, k59) + k60*_raised(u_trial, t41, k61) + k62*t24
-                t58 = k69*_raised(u_trial, t44, k70)
-                t59 = t48*(t57 + k64*t55 + k66*_raised(u_trial, t43, k67) + t58 - k71*t53)
-                t60 = k76*t54
-                t61 = k72*t22 + k73*_raised(u_trial, t37, k74) + k71*t24 - k75*t53 - t60
-                t62 = t61 - k77*_raised(u_trial, t39, k78)
-                t63 = t46*(k57*(t24*t35) + k57*(t55*(t35*t47)) - k79*(t53*t47))
-                t64 = t34*(t36*((k57*(t53*t35) - k56*(t55*t47))*t49 + t59 - t62 - t63))
-                t65 = t56 - k6*(t24*t50) - t64
-                t66 = abs(t51) + abs(t32)
-                work[2*BLOCK + i], work[3*BLOCK + i], work[4*BLOCK + i], done = _advance(
-                    work[2*BLOCK + i], work[3*BLOCK + i], work[4*BLOCK + i],
-                    work[5*BLOCK + i], work[6*BLOCK + i] != 0.0, _step2,
-                    t52, t65, t66,
-                )
-                work[6*BLOCK + i] = _select(done, 1.0, 0.0)
-                _pending2 += not done
-            if not _pending2:
-                break
-        for i in range(count):
-            u = work[2*BLOCK + i]
-            delta_rho = work[9*BLOCK + i]
-            t6 = work[10*BLOCK + i] != 0.0
-            t4 = work[11*BLOCK + i] != 0.0
-            t5 = work[12*BLOCK + i] != 0.0
-            t15 = work[13*BLOCK + i] != 0.0
-            t17 = work[14*BLOCK + i] != 0.0
-            t19 = work[8*BLOCK + i]
-            t14 = work[15*BLOCK + i]
-            t13 = work[16*BLOCK + i]
-            t9 = work[17*BLOCK + i]
-            t11 = work[18*BLOCK + i]
-            t10 = work[19*BLOCK + i]
-            m = work[20*BLOCK + i]
-            tau = work[21*BLOCK + i]
-            rho = work[1*BLOCK + i]
-            T = work[0*BLOCK + i]
-            t1 = work[22*BLOCK + i]
-            t2 = work[23*BLOCK + i]
-            t3 = work[24*BLOCK + i]
-            m_2 = -k16*u
-            t67 = (delta_rho >= -1e-14) | (t6 & (m_2 == 0.0))
-            t68 = (t4 | ((t5 | (t6 & (delta_rho == 0.0))) & t15)) & t67
-            depth_rho = _select(t17, k80, 0.0)
-            t69 = _log(u)
-            t70 = _power(u, t69, k20)
-            t71 = _power(u, t69, k23)
-            t72 = _raised(u, t71*u, k24)
-            t73 = _power(u, t69, k25)
-            t74 = t73*t73*u
-            t75 = _raised(u, t74*u, k26)
-            t76 = t74*t73*u
-            t77 = t76*t73*u
-            t78 = _raised(u, t77*u, k27)
-            t79 = a1 + d3*_raised(u, t70*u, k19) + d4*t72 + d5*t75 + d7*t78
-            t80 = _raised(u, t76*u, k29)
-            t81 = _raised(u, t73*u, k6)
-            t82 = t81 - 1.0
-            t83 = 1.0/t82
-            t84 = _exp(a0*(t75*t83))
-            t85 = t71*t70
-            t86 = a1 + k30*t72 + k33*_raised(u, t85*u, k36) + k37*t75 + k38*t78
-            t87 = t76*t76*u
-            t88 = t71*t73*u
-            t89 = t70*t88
-            t90 = a2*_raised(u, t88*u, k42) + a3*_raised(u, t89*u, k44) + a4*t75
-            t91 = t76*t74*u
-            t92 = t76*t77*u
-            t93 = a7*_raised(u, t92*u, k46)
-            t94 = t90 + 1.0 - a1*t81 - a5*t80 - a6*_raised(u, t91*u, k45) - t93
-            t95 = t83*t83
-            t96 = k47*(t81*t83) - a0*(t75*t95)
-            t97 = t86 + k39*_raised(u, t87*u, k40) - k41*t81 - t94*t96
-            t98 = _raised(u, t74, k50)
-            t99 = _raised(u, t76, k55)
-            t100 = k58*_raised(u, t88, k59) + k60*_raised(u, t89, k61) + k62*t73
-            t101 = k69*_raised(u, t92, k70)
-            t102 = t96*(t100 + k64*t99 + k66*_raised(u, t91, k67) + t101 - k71*t98)
-            t103 = _raised(u, t77, k52)
-            t104 = k76*t103
-            t105 = k72*t71 + k73*_raised(u, t85, k74) + k71*t73 - k75*t98 - t104
-            t106 = t105 - k77*_raised(u, t87, k78)
-            t107 = t94*(k57*(t73*t83) + k57*(t99*(t83*t95)) - k79*(t98*t95))
-            t108 = t82*(t84*((k57*(t98*t83) - k56*(t99*t95))*t97 + t102 - t106 - t107))
-            t109 = t19*(k28 + k48*t70 + k49*t98 + k51*t103 - k53*t71 - k54*t99)
-            t110 = 1.0/(k6*(t73*(t84*t97)) + t108 - t109)
-            u_rho = depth_rho*(t79 + k28*u - d6*t80)*t110
-            t111 = k4*t14 + k81*(t13*(k82*t9 + k83*t11 - k84*t10))
-            m_rho = _select(t4, -k16*u_rho, _select(t5, t111, k4))
-            m_3 = _select(t4, m_2, _select(t5, m, delta_rho))
-            t112 = abs(m_3)
-            t113 = _log(t112)
-            t114 = _power(t112, t113, k25)
-            tau_s = _raised(t112, t114*t112, k6)
-            t115 = tau + x3*tau_s
-            t116 = _power(t115, _log(abs(t115)), k89)
-            t117 = _sign(m_3)
-            t118 = k99*(_raised(t112, t114*(t112*t112), k100)*t116)
-            t119 = t117*(k98*_power(t112, t113, k59) + t118)
-            t120 = tau + x1*tau_s
-            t121 = _power(t120, _log(abs(t120)), k92)
-            t122 = tau + x2*tau_s
-            t123 = _power(t122, _log(abs(t122)), k92)
-            t124 = a_star*(t114*(t117*(m_rho*(k101*t121 - k102*t123))))
-            t125 = m_rho*(k88*(m_3*_raised(t115, t116*t115, k90)) - t119) - t124
-            t126 = k3*_select(t68, 0.0, t125)
-            t127 = -(a_star*(k107*t121 - k108*t123) + k110*(m_3*m_3*t116))
-            t128 = A*_select(t68, -a_star*(k109*_power(tau, _log(abs(tau)), k92)), t127)
-            t129 = pc*(1.0/rho*(t128 + k111*tau - k112))
-            t130 = T*(k1*(k103*tau + k104*t1 + k105*t2 + k106*t3) + t129)
-            enthalpy = k1*(B2*t1 + B3*t2 + B4*t3 + B5*(tau*t3)) + t126 - t130
-            work[7*BLOCK + i] = enthalpy
-        _store(work, 7*BLOCK, out, start, count)
+            t20 = (delta_rho <= 1e-14) | (t6 & (m == 0.0))
+            t75 = (delta_rho >= -1e-14) | (t6 & (m_2 == 0.0))
+            t76 = (t4 | ((t5 | (t6 & (delta_rho == 0.0))) & t20)) & t75
+            depth_rho = _select(t22, k80, 0.0)
+            t79 = _power(u, t78, k20)
+            t81 = _power(u, t80, k23)
+            t82 = _raised(u, t81*u, k24)
+            t87 = t85*t84*u
+            t88 = t87*t84*u
+            t89 = _raised(u, t88*u, k27)
+            t90 = a1 + d3*_raised(u, t79*u, k19) + d4*t82 + d5*t86 + d7*t89
+            t91 = _raised(u, t87*u, k29)
+            t96 = t81*t79
+            t97 = a1 + k30*t82 + k33*_raised(u, t96*u, k36) + k37*t86 + k38*t89
+            t98 = t87*t87*u
+            t99 = t81*t84*u
+            t100 = t79*t99
+            t101 = a2*_raised(u, t99*u, k42) + a3*_raised(u, t100*u, k44) + a4*t86
+            t102 = t87*t85*u
+            t103 = t87*t88*u
+            t104 = a7*_raised(u, t103*u, k46)
+            t105 = t101 + 1.0 - a1*t92 - a5*t91 - a6*_raised(u, t102*u, k45) - t104
+            t106 = t94*t94
+            t107 = k47*(t92*t94) - a0*(t86*t106)
+            t108 = t97 + k39*_raised(u, t98*u, k40) - k41*t92 - t105*t107
+            t109 = _raised(u, t85, k50)
+            t110 = _raised(u, t87, k55)
+            t111 = k58*_raised(u, t99, k59) + k60*_raised(u, t100, k61) + k62*t84
+            t112 = k69*_raised(u, t103, k70)
+            t113 = t107*(t111 + k64*t110 + k66*_raised(u, t102, k67) + t112 - k71*t109)
+            t114 = _raised(u, t88, k52)
+            t115 = k76*t114
+            t116 = k72*t81 + k73*_raised(u, t96, k74) + k71*t84 - k75*t109 - t115
+            t117 = t116 - k77*_raised(u, t98, k78)
+            t118 = t105*(k57*(t84*t94) + k57*(t110*(t94*t106)) - k79*(t109*t106))
+            t119 = t93*(t95*((k57*(t109*t94) - k56*(t110*t106))*t108 + t113 - t117 - t118))
+            t120 = t24*(k28 + k48*t79 + k49*t109 + k51*t114 - k53*t81 - k54*t110)
+            t121 = 1.0/(k6*(t84*(t95*t108)) + t119 - t120)
+            u_rho = depth_rho*(t90 + k28*u - d6*t91)*t121
+            t122 = k4*t19 + k81*(t18*(k82*t10 + k83*t14 - k84*t12))
+            m_rho = _select(t4, -k16*u_rho, _select(t5, t122, k4))
+            t130 = _power(t127, t129, k89)
+            t131 = _sign(m_3)
+            t133 = k99*(_raised(t123, t126*(t123*t123), k100)*t130)
+            t134 = t131*(k98*_power(t123, t132, k59) + t133)
+            t138 = _power(t135, t137, k92)
+            t142 = _power(t139, t141, k92)
+            t143 = a_star*(t126*(t131*(m_rho*(k101*t138 - k102*t142))))
+            t144 = m_rho*(k88*(m_3*_raised(t127, t130*t127, k90)) - t134) - t143
+            t145 = k3*_select(t76, 0.0, t144)
+            t148 = -(a_star*(k107*t138 - k108*t142) + k110*(m_3*m_3*t130))
+            t149 = A*_select(t76, -a_star*(k109*_power(tau, t147, k92)), t148) + k111*tau
+            t150 = pc*(1.0/rho*(t149 - k112))
+            t151 = T*(k1*(k103*tau + k104*t1 + k105*t2 + k106*t3) + t150)
+            enthalpy = k1*(B2*t1 + B3*t2 + B4*t3 + B5*(tau*t3)) + t145 - t151
+            work[34*BLOCK + i] = enthalpy
+        _store(work, 34*BLOCK, out, start, count)
 
 
 @_entry
-def _enthalpy_point(T, rho, constants):
+def _enthalpy_point(constants, T, rho):
     out = np.empty((1, 1))
     work = np.array((T, rho))
     _enthalpy_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
@@ -2768,7 +3385,7 @@ def _cv_constants(
 
 @_entry
 def _cv_kernel(_T_values, _rho_values, constants, out, first, last):
-    # 263 operations per point
+    # 287 operations per point
     Tc = constants[0]
     pc = constants[1]
     rhoc = constants[2]
@@ -2866,7 +3483,7 @@ def _cv_kernel(_T_values, _rho_values, constants, out, first, last):
     k90 = constants[94]
     k91 = constants[95]
     k92 = constants[96]
-    work = np.empty(17*BLOCK)
+    work = _aligned(49*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
@@ -2875,129 +3492,216 @@ def _cv_kernel(_T_values, _rho_values, constants, out, first, last):
             T = work[0*BLOCK + i]
             rho = work[1*BLOCK + i]
             tau = k5*(T - Tc)
-            t1 = tau*tau
             delta_rho = k8*(rho - rhoc)
-            t2 = delta_rho < -1e-14
-            t3 = delta_rho > 1e-14
-            t4 = tau == 0.0
             t5 = abs(delta_rho)
-            t6 = _log(t5)
-            t7 = c3*_power(t5, t6, k16)
-            t8 = k9*(c1*_power(t5, t6, k14) + c2*_power(t5, t6, k15) + t7)
-            t9 = 1.0 - t8
-            m = delta_rho*_power(t9, _log(abs(t9)), beta)
-            t10 = (delta_rho <= 1e-14) | (t4 & (m == 0.0))
-            t11 = -delta_rho
-            depth = _select(t11 > 0.0, t11, 0.0)
-            t12 = k18*depth
-            t13 = depth - 1.0
-            work[8*BLOCK + i] = t13
-            work[9*BLOCK + i] = delta_rho
-            work[10*BLOCK + i] = t4
-            work[11*BLOCK + i] = tau
-            work[12*BLOCK + i] = t2
-            work[13*BLOCK + i] = t3
-            work[14*BLOCK + i] = m
-            work[15*BLOCK + i] = t10
-            work[16*BLOCK + i] = t1
-            work[2*BLOCK + i] = work[5*BLOCK + i] = _clip(t12, 0.0, 1.0)
-            work[3*BLOCK + i] = 0.0
-            work[4*BLOCK + i] = 1.0
-            work[6*BLOCK + i] = 0.0
-        for _step2 in range(MAX_STEPS):  # solve for u
-            _pending2 = 0
+            work[2*BLOCK + i] = t5
+            work[3*BLOCK + i] = abs(tau)
+            work[29*BLOCK + i] = delta_rho
+            work[37*BLOCK + i] = t5
+            work[40*BLOCK + i] = tau
+        _sweep_log(work, _WHOLE(2), _WHOLE(2), count)  # t6, t70
+        for i in range(count):
+            delta_rho = work[29*BLOCK + i]
+            t16 = -delta_rho
+            depth = _select(t16 > 0.0, t16, 0.0)
+            t17 = k18*depth
+            t18 = depth - 1.0
+            work[33*BLOCK + i] = t18
+            work[4*BLOCK + i] = work[7*BLOCK + i] = _clip(t17, 0.0, 1.0)
+            work[5*BLOCK + i] = 0.0
+            work[6*BLOCK + i] = 1.0
+            work[8*BLOCK + i] = 0.0
+        for _step4 in range(MAX_STEPS):  # solve for u
+            _pending4 = 0
             for i in range(count):
-                u_trial = work[2*BLOCK + i]
-                t13 = work[8*BLOCK + i]
-                t14 = _log(u_trial)
-                t15 = _power(u_trial, t14, k21)
-                t16 = _power(u_trial, t14, k24)
-                t17 = _raised(u_trial, t16*u_trial, k25)
-                t18 = _power(u_trial, t14, k26)
-                t19 = t18*t18*u_trial
-                t20 = _raised(u_trial, t19*u_trial, k27)
-                t21 = t19*t18*u_trial
-                t22 = t21*t18*u_trial
-                t23 = _raised(u_trial, t22*u_trial, k28)
-                t24 = a1 + d3*_raised(u_trial, t15*u_trial, k20) + d4*t17 + d5*t20 + d7*t23
-                t25 = _raised(u_trial, t21*u_trial, k30)
-                t26 = t13*(t24 + k29*u_trial - d6*t25)
-                t27 = _raised(u_trial, t18*u_trial, k10)
-                t28 = t27 - 1.0
-                t29 = 1.0/t28
-                t30 = _exp(a0*(t20*t29))
-                t31 = t16*t15
-                t32 = a1 + k31*t17 + k34*_raised(u_trial, t31*u_trial, k37) + k38*t20 + k39*t23
-                t33 = t21*t21*u_trial
-                t34 = t16*t18*u_trial
-                t35 = t15*t34
-                t36 = a2*_raised(u_trial, t34*u_trial, k43) + a3*_raised(u_trial, t35*u_trial, k45) + a4*t20
-                t37 = t21*t19*u_trial
-                t38 = t21*t22*u_trial
-                t39 = a7*_raised(u_trial, t38*u_trial, k47)
-                t40 = t36 + 1.0 - a1*t27 - a5*t25 - a6*_raised(u_trial, t37*u_trial, k46) - t39
-                t41 = t29*t29
-                t42 = k48*(t27*t29) - a0*(t20*t41)
-                t43 = t32 + k40*_raised(u_trial, t33*u_trial, k41) - k42*t27 - t40*t42
-                t44 = t30*t43
-                t45 = t28*t44
-                t46 = t26 - t45
-                t47 = _raised(u_trial, t19, k51)
-                t48 = _raised(u_trial, t22, k53)
-                t49 = _raised(u_trial, t21, k56)
-                t50 = t13*(k49*t15 + k50*t47 + k52*t48 + k29 - k54*t16 - k55*t49)
-                t51 = k59*_raised(u_trial, t34, k60) + k61*_raised(u_trial, t35, k62) + k63*t18
-                t52 = k70*_raised(u_trial, t38, k71)
-                t53 = t42*(t51 + k65*t49 + k67*_raised(u_trial, t37, k68) + t52 - k72*t47)
-                t54 = k77*t48
-                t55 = k73*t16 + k74*_raised(u_trial, t31, k75) + k72*t18 - k76*t47 - t54
-                t56 = t55 - k78*_raised(u_trial, t33, k79)
-                t57 = t40*(k58*(t18*t29) + k58*(t49*(t29*t41)) - k80*(t47*t41))
-                t58 = t28*(t30*((k58*(t47*t29) - k57*(t49*t41))*t43 + t53 - t56 - t57))
-                t59 = t50 - k10*(t18*t44) - t58
-                t60 = abs(t45) + abs(t26)
-                work[2*BLOCK + i], work[3*BLOCK + i], work[4*BLOCK + i], done = _advance(
-                    work[2*BLOCK + i], work[3*BLOCK + i], work[4*BLOCK + i],
-                    work[5*BLOCK + i], work[6*BLOCK + i] != 0.0, _step2,
-                    t46, t59, t60,
+                u_trial = work[4*BLOCK + i]
+                work[9*BLOCK + i] = u_trial
+            _sweep_log(work, _WHOLE(9), _WHOLE(1), count)  # t19
+            for i in range(count):
+                t19 = work[9*BLOCK + i]
+                work[10*BLOCK + i] = k21*t19
+                work[11*BLOCK + i] = k24*t19
+                work[12*BLOCK + i] = k26*t19
+            _sweep_exp(work, _WHOLE(10), _WHOLE(3), count)  # t20, t22, t25
+            for i in range(count):
+                u_trial = work[4*BLOCK + i]
+                t25 = work[12*BLOCK + i]
+                t26 = _power(u_trial, t25, k26)
+                t27 = t26*t26*u_trial
+                t28 = _raised(u_trial, t27*u_trial, k27)
+                t35 = _raised(u_trial, t26*u_trial, k10)
+                t36 = t35 - 1.0
+                t37 = 1.0/t36
+                work[13*BLOCK + i] = a0*(t28*t37)
+                work[30*BLOCK + i] = t27
+                work[31*BLOCK + i] = t26
+                work[32*BLOCK + i] = t28
+                work[34*BLOCK + i] = t35
+                work[35*BLOCK + i] = t37
+                work[36*BLOCK + i] = t36
+            _sweep_exp(work, _WHOLE(13), _WHOLE(1), count)  # t38
+            for i in range(count):
+                u_trial = work[4*BLOCK + i]
+                t20 = work[10*BLOCK + i]
+                t22 = work[11*BLOCK + i]
+                t27 = work[30*BLOCK + i]
+                t26 = work[31*BLOCK + i]
+                t28 = work[32*BLOCK + i]
+                t18 = work[33*BLOCK + i]
+                t35 = work[34*BLOCK + i]
+                t37 = work[35*BLOCK + i]
+                t38 = work[13*BLOCK + i]
+                t36 = work[36*BLOCK + i]
+                t21 = _power(u_trial, t20, k21)
+                t23 = _power(u_trial, t22, k24)
+                t24 = _raised(u_trial, t23*u_trial, k25)
+                t29 = t27*t26*u_trial
+                t30 = t29*t26*u_trial
+                t31 = _raised(u_trial, t30*u_trial, k28)
+                t32 = a1 + d3*_raised(u_trial, t21*u_trial, k20) + d4*t24 + d5*t28 + d7*t31
+                t33 = _raised(u_trial, t29*u_trial, k30)
+                t34 = t18*(t32 + k29*u_trial - d6*t33)
+                t39 = t23*t21
+                t40 = a1 + k31*t24 + k34*_raised(u_trial, t39*u_trial, k37) + k38*t28 + k39*t31
+                t41 = t29*t29*u_trial
+                t42 = t23*t26*u_trial
+                t43 = t21*t42
+                t44 = a2*_raised(u_trial, t42*u_trial, k43) + a3*_raised(u_trial, t43*u_trial, k45) + a4*t28
+                t45 = t29*t27*u_trial
+                t46 = t29*t30*u_trial
+                t47 = a7*_raised(u_trial, t46*u_trial, k47)
+                t48 = t44 + 1.0 - a1*t35 - a5*t33 - a6*_raised(u_trial, t45*u_trial, k46) - t47
+                t49 = t37*t37
+                t50 = k48*(t35*t37) - a0*(t28*t49)
+                t51 = t40 + k40*_raised(u_trial, t41*u_trial, k41) - k42*t35 - t48*t50
+                t52 = t38*t51
+                t53 = t36*t52
+                t54 = t34 - t53
+                t55 = _raised(u_trial, t27, k51)
+                t56 = _raised(u_trial, t30, k53)
+                t57 = _raised(u_trial, t29, k56)
+                t58 = t18*(k49*t21 + k50*t55 + k52*t56 + k29 - k54*t23 - k55*t57)
+                t59 = k59*_raised(u_trial, t42, k60) + k61*_raised(u_trial, t43, k62) + k63*t26
+                t60 = k70*_raised(u_trial, t46, k71)
+                t61 = t50*(t59 + k65*t57 + k67*_raised(u_trial, t45, k68) + t60 - k72*t55)
+                t62 = k77*t56
+                t63 = k73*t23 + k74*_raised(u_trial, t39, k75) + k72*t26 - k76*t55 - t62
+                t64 = t63 - k78*_raised(u_trial, t41, k79)
+                t65 = t48*(k58*(t26*t37) + k58*(t57*(t37*t49)) - k80*(t55*t49))
+                t66 = t36*(t38*((k58*(t55*t37) - k57*(t57*t49))*t51 + t61 - t64 - t65))
+                t67 = t58 - k10*(t26*t52) - t66
+                t68 = abs(t53) + abs(t34)
+                work[4*BLOCK + i], work[5*BLOCK + i], work[6*BLOCK + i], done = _advance(
+                    work[4*BLOCK + i], work[5*BLOCK + i], work[6*BLOCK + i],
+                    work[7*BLOCK + i], work[8*BLOCK + i] != 0.0, _step4,
+                    t54, t67, t68,
                 )
-                work[6*BLOCK + i] = _select(done, 1.0, 0.0)
-                _pending2 += not done
-            if not _pending2:
+                work[8*BLOCK + i] = _select(done, 1.0, 0.0)
+                _pending4 += not done
+            if not _pending4:
                 break
         for i in range(count):
-            u = work[2*BLOCK + i]
-            delta_rho = work[9*BLOCK + i]
-            t4 = work[10*BLOCK + i] != 0.0
-            tau = work[11*BLOCK + i]
-            t2 = work[12*BLOCK + i] != 0.0
-            t3 = work[13*BLOCK + i] != 0.0
-            m = work[14*BLOCK + i]
-            t10 = work[15*BLOCK + i] != 0.0
+            t6 = work[2*BLOCK + i]
+            t70 = work[3*BLOCK + i]
+            work[14*BLOCK + i] = k14*t6
+            work[15*BLOCK + i] = k15*t6
+            work[16*BLOCK + i] = k16*t6
+            work[17*BLOCK + i] = k89*t70
+        _sweep_exp(work, _WHOLE(14), _WHOLE(4), count)  # t7, t8, t9, t71
+        for i in range(count):
+            t5 = work[37*BLOCK + i]
+            t9 = work[16*BLOCK + i]
+            t7 = work[14*BLOCK + i]
+            t8 = work[15*BLOCK + i]
+            t10 = c3*_power(t5, t9, k16)
+            t11 = k9*(c1*_power(t5, t7, k14) + c2*_power(t5, t8, k15) + t10)
+            t12 = 1.0 - t11
+            work[18*BLOCK + i] = abs(t12)
+            work[38*BLOCK + i] = t12
+        _sweep_log(work, _WHOLE(18), _WHOLE(1), count)  # t13
+        for i in range(count):
+            t13 = work[18*BLOCK + i]
+            work[19*BLOCK + i] = beta*t13
+        _sweep_exp(work, _WHOLE(19), _WHOLE(1), count)  # t14
+        for i in range(count):
+            delta_rho = work[29*BLOCK + i]
+            t12 = work[38*BLOCK + i]
+            t14 = work[19*BLOCK + i]
+            u = work[4*BLOCK + i]
+            t2 = delta_rho < -1e-14
+            t3 = delta_rho > 1e-14
+            m = delta_rho*_power(t12, t14, beta)
+            m_2 = -k17*u
+            m_3 = _select(t2, m_2, _select(t3, m, delta_rho))
+            t73 = abs(m_3)
+            work[20*BLOCK + i] = t73
+            work[39*BLOCK + i] = t73
+            work[41*BLOCK + i] = m
+            work[42*BLOCK + i] = m_2
+            work[43*BLOCK + i] = m_3
+            work[47*BLOCK + i] = t2
+            work[48*BLOCK + i] = t3
+        _sweep_log(work, _WHOLE(20), _WHOLE(1), count)  # t74
+        for i in range(count):
+            t74 = work[20*BLOCK + i]
+            work[21*BLOCK + i] = k10*t74
+        _sweep_exp(work, _WHOLE(21), _WHOLE(1), count)  # t75
+        for i in range(count):
+            t73 = work[39*BLOCK + i]
+            t75 = work[21*BLOCK + i]
+            tau = work[40*BLOCK + i]
+            tau_s = _power(t73, t75, k10)
+            t76 = tau + x1*tau_s
+            t79 = tau + x2*tau_s
+            t82 = tau + x3*tau_s
+            work[22*BLOCK + i] = abs(t76)
+            work[23*BLOCK + i] = abs(t79)
+            work[24*BLOCK + i] = abs(t82)
+            work[44*BLOCK + i] = t82
+            work[45*BLOCK + i] = t76
+            work[46*BLOCK + i] = t79
+        _sweep_log(work, _WHOLE(22), _WHOLE(3), count)  # t77, t80, t83
+        for i in range(count):
+            t77 = work[22*BLOCK + i]
+            t80 = work[23*BLOCK + i]
+            t83 = work[24*BLOCK + i]
+            work[25*BLOCK + i] = k89*t77
+            work[26*BLOCK + i] = k89*t80
+            work[27*BLOCK + i] = k91*t83
+        _sweep_exp(work, _WHOLE(25), _WHOLE(3), count)  # t78, t81, t84
+        for i in range(count):
+            tau = work[40*BLOCK + i]
+            delta_rho = work[29*BLOCK + i]
+            m = work[41*BLOCK + i]
+            m_2 = work[42*BLOCK + i]
+            t71 = work[17*BLOCK + i]
+            m_3 = work[43*BLOCK + i]
+            t82 = work[44*BLOCK + i]
+            t84 = work[27*BLOCK + i]
+            t76 = work[45*BLOCK + i]
+            t78 = work[25*BLOCK + i]
+            t79 = work[46*BLOCK + i]
+            t81 = work[26*BLOCK + i]
+            t2 = work[47*BLOCK + i] != 0.0
+            t3 = work[48*BLOCK + i] != 0.0
             rho = work[1*BLOCK + i]
             T = work[0*BLOCK + i]
-            t1 = work[16*BLOCK + i]
-            m_2 = -k17*u
-            t61 = (delta_rho >= -1e-14) | (t4 & (m_2 == 0.0))
-            t62 = a_star*(k88*_power(tau, _log(abs(tau)), k89))
-            m_3 = _select(t2, m_2, _select(t3, m, delta_rho))
-            t63 = abs(m_3)
-            tau_s = _power(t63, _log(t63), k10)
-            t64 = tau + x1*tau_s
-            t65 = tau + x2*tau_s
-            t66 = k87*_power(t65, _log(abs(t65)), k89)
-            t67 = tau + x3*tau_s
-            t68 = k90*(m_3*m_3*_power(t67, _log(abs(t67)), k91))
-            t69 = a_star*(k86*_power(t64, _log(abs(t64)), k89) - t66) + t68
-            t70 = _select((t2 | ((t3 | (t4 & (delta_rho == 0.0))) & t10)) & t61, t62, t69)
-            t71 = pc*(1.0/rho*(A*t70 + k92))
-            cv = -T*(k1*(k3 + k4*tau + k6*t1 + k7*(tau*t1)) + t71)
-            work[7*BLOCK + i] = cv
-        _store(work, 7*BLOCK, out, start, count)
+            t1 = tau*tau
+            t4 = tau == 0.0
+            t15 = (delta_rho <= 1e-14) | (t4 & (m == 0.0))
+            t69 = (delta_rho >= -1e-14) | (t4 & (m_2 == 0.0))
+            t72 = a_star*(k88*_power(tau, t71, k89))
+            t85 = k90*(m_3*m_3*_power(t82, t84, k91))
+            t86 = a_star*(k86*_power(t76, t78, k89) - k87*_power(t79, t81, k89)) + t85
+            t87 = _select((t2 | ((t3 | (t4 & (delta_rho == 0.0))) & t15)) & t69, t72, t86)
+            t88 = pc*(1.0/rho*(A*t87 + k92))
+            cv = -T*(k1*(k3 + k4*tau + k6*t1 + k7*(tau*t1)) + t88)
+            work[28*BLOCK + i] = cv
+        _store(work, 28*BLOCK, out, start, count)
 
 
 @_entry
-def _cv_point(T, rho, constants):
+def _cv_point(constants, T, rho):
     out = np.empty((1, 1))
     work = np.array((T, rho))
     _cv_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
@@ -3228,7 +3932,7 @@ def _cp_constants(
 
 @_entry
 def _cp_kernel(_T_values, _rho_values, constants, out, first, last):
-    # 736 operations per point
+    # 768 operations per point
     Tc = constants[0]
     pc = constants[1]
     rhoc = constants[2]
@@ -3406,7 +4110,7 @@ def _cp_kernel(_T_values, _rho_values, constants, out, first, last):
     k195 = constants[174]
     k196 = constants[175]
     k197 = constants[176]
-    work = np.empty(28*BLOCK)
+    work = _aligned(74*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
@@ -3415,280 +4119,400 @@ def _cp_kernel(_T_values, _rho_values, constants, out, first, last):
             T = work[0*BLOCK + i]
             rho = work[1*BLOCK + i]
             tau = k5*(T - Tc)
-            t1 = tau*tau
-            t2 = 1.0/rho
             delta_rho = k8*(rho - rhoc)
-            t3 = delta_rho < -1e-14
-            t4 = delta_rho > 1e-14
-            t5 = tau == 0.0
             t6 = abs(delta_rho)
-            t7 = _log(t6)
-            t8 = _power(t6, t7, k14)
-            t9 = _raised(t6, t8*t6, k16)
-            t10 = _power(t6, t7, k18)
-            t11 = _raised(t6, t10*t6, k17)
-            t12 = _power(t6, t7, k20)
-            t13 = _raised(t6, t12*t6, k22)
-            t14 = 1.0 - k9*(c1*t9 + c2*t11 + c3*t13)
-            t15 = _power(t14, _log(abs(t14)), k23)
-            t16 = _raised(t14, t15*(t14*t14), beta)
-            m = delta_rho*t16
-            t17 = (delta_rho <= 1e-14) | (t5 & (m == 0.0))
-            t18 = -delta_rho
-            t19 = t18 > 0.0
-            depth = _select(t19, t18, 0.0)
-            t20 = k25*depth
-            t21 = depth - 1.0
-            work[8*BLOCK + i] = t21
-            work[9*BLOCK + i] = delta_rho
-            work[10*BLOCK + i] = t5
-            work[11*BLOCK + i] = t3
-            work[12*BLOCK + i] = t4
-            work[13*BLOCK + i] = t17
-            work[14*BLOCK + i] = tau
-            work[15*BLOCK + i] = m
-            work[16*BLOCK + i] = t2
-            work[17*BLOCK + i] = t1
-            work[18*BLOCK + i] = t19
-            work[19*BLOCK + i] = t14
-            work[20*BLOCK + i] = t15
-            work[21*BLOCK + i] = t9
-            work[22*BLOCK + i] = t13
-            work[23*BLOCK + i] = t11
-            work[24*BLOCK + i] = t16
-            work[25*BLOCK + i] = t8
-            work[26*BLOCK + i] = t12
-            work[27*BLOCK + i] = t10
-            work[2*BLOCK + i] = work[5*BLOCK + i] = _clip(t20, 0.0, 1.0)
-            work[3*BLOCK + i] = 0.0
-            work[4*BLOCK + i] = 1.0
-            work[6*BLOCK + i] = 0.0
-        for _step2 in range(MAX_STEPS):  # solve for u
-            _pending2 = 0
+            work[2*BLOCK + i] = t6
+            work[3*BLOCK + i] = abs(tau)
+            work[35*BLOCK + i] = delta_rho
+            work[43*BLOCK + i] = t6
+            work[46*BLOCK + i] = tau
+        _sweep_log(work, _WHOLE(2), _WHOLE(2), count)  # t7, t79
+        for i in range(count):
+            delta_rho = work[35*BLOCK + i]
+            t23 = -delta_rho
+            t24 = t23 > 0.0
+            depth = _select(t24, t23, 0.0)
+            t25 = k25*depth
+            t26 = depth - 1.0
+            work[39*BLOCK + i] = t26
+            work[55*BLOCK + i] = t24
+            work[4*BLOCK + i] = work[7*BLOCK + i] = _clip(t25, 0.0, 1.0)
+            work[5*BLOCK + i] = 0.0
+            work[6*BLOCK + i] = 1.0
+            work[8*BLOCK + i] = 0.0
+        for _step4 in range(MAX_STEPS):  # solve for u
+            _pending4 = 0
             for i in range(count):
-                u_trial = work[2*BLOCK + i]
-                t21 = work[8*BLOCK + i]
-                t22 = _log(u_trial)
-                t23 = _power(u_trial, t22, k28)
-                t24 = _power(u_trial, t22, k32)
-                t25 = _raised(u_trial, t24*u_trial, k33)
-                t26 = _power(u_trial, t22, k34)
-                t27 = t26*t26*u_trial
-                t28 = _raised(u_trial, t27*u_trial, k35)
-                t29 = t27*t26*u_trial
-                t30 = t29*t26*u_trial
-                t31 = _raised(u_trial, t30*u_trial, k36)
-                t32 = a1 + d3*_raised(u_trial, t23*u_trial, k27) + d4*t25 + d5*t28 + d7*t31
-                t33 = _raised(u_trial, t29*u_trial, k38)
-                t34 = t21*(t32 + k37*u_trial - d6*t33)
-                t35 = _raised(u_trial, t26*u_trial, k10)
-                t36 = t35 - 1.0
-                t37 = 1.0/t36
-                t38 = _exp(a0*(t28*t37))
-                t39 = t24*t23
-                t40 = a1 + k39*t25 + k42*_raised(u_trial, t39*u_trial, k45) + k46*t28 + k47*t31
-                t41 = t29*t29*u_trial
-                t42 = t24*t26*u_trial
-                t43 = t23*t42
-                t44 = a2*_raised(u_trial, t42*u_trial, k51) + a3*_raised(u_trial, t43*u_trial, k53) + a4*t28
-                t45 = t29*t27*u_trial
-                t46 = t29*t30*u_trial
-                t47 = a7*_raised(u_trial, t46*u_trial, k55)
-                t48 = t44 + 1.0 - a1*t35 - a5*t33 - a6*_raised(u_trial, t45*u_trial, k54) - t47
-                t49 = t37*t37
-                t50 = k56*(t35*t37) - a0*(t28*t49)
-                t51 = t40 + k48*_raised(u_trial, t41*u_trial, k49) - k50*t35 - t48*t50
-                t52 = t38*t51
-                t53 = t36*t52
-                t54 = t34 - t53
-                t55 = _raised(u_trial, t27, k60)
-                t56 = _raised(u_trial, t30, k62)
-                t57 = _raised(u_trial, t29, k66)
-                t58 = t21*(k58*t23 + k59*t55 + k61*t56 + k37 - k64*t24 - k65*t57)
-                t59 = k69*_raised(u_trial, t42, k71) + k72*_raised(u_trial, t43, k74) + k75*t26
-                t60 = k82*_raised(u_trial, t46, k83)
-                t61 = t50*(t59 + k77*t57 + k79*_raised(u_trial, t45, k80) + t60 - k84*t55)
-                t62 = k92*t56
-                t63 = k86*t24 + k88*_raised(u_trial, t39, k90) + k84*t26 - k91*t55 - t62
-                t64 = t63 - k93*_raised(u_trial, t41, k94)
-                t65 = t48*(k68*(t26*t37) + k68*(t57*(t37*t49)) - k95*(t55*t49))
-                t66 = t36*(t38*((k68*(t55*t37) - k67*(t57*t49))*t51 + t61 - t64 - t65))
-                t67 = t58 - k10*(t26*t52) - t66
-                t68 = abs(t53) + abs(t34)
-                work[2*BLOCK + i], work[3*BLOCK + i], work[4*BLOCK + i], done = _advance(
-                    work[2*BLOCK + i], work[3*BLOCK + i], work[4*BLOCK + i],
-                    work[5*BLOCK + i], work[6*BLOCK + i] != 0.0, _step2,
-                    t54, t67, t68,
+                u_trial = work[4*BLOCK + i]
+                work[9*BLOCK + i] = u_trial
+            _sweep_log(work, _WHOLE(9), _WHOLE(1), count)  # t27
+            for i in range(count):
+                t27 = work[9*BLOCK + i]
+                work[10*BLOCK + i] = k28*t27
+                work[11*BLOCK + i] = k32*t27
+                work[12*BLOCK + i] = k34*t27
+            _sweep_exp(work, _WHOLE(10), _WHOLE(3), count)  # t28, t30, t33
+            for i in range(count):
+                u_trial = work[4*BLOCK + i]
+                t33 = work[12*BLOCK + i]
+                t34 = _power(u_trial, t33, k34)
+                t35 = t34*t34*u_trial
+                t36 = _raised(u_trial, t35*u_trial, k35)
+                t43 = _raised(u_trial, t34*u_trial, k10)
+                t44 = t43 - 1.0
+                t45 = 1.0/t44
+                work[13*BLOCK + i] = a0*(t36*t45)
+                work[36*BLOCK + i] = t35
+                work[37*BLOCK + i] = t34
+                work[38*BLOCK + i] = t36
+                work[40*BLOCK + i] = t43
+                work[41*BLOCK + i] = t45
+                work[42*BLOCK + i] = t44
+            _sweep_exp(work, _WHOLE(13), _WHOLE(1), count)  # t46
+            for i in range(count):
+                u_trial = work[4*BLOCK + i]
+                t28 = work[10*BLOCK + i]
+                t30 = work[11*BLOCK + i]
+                t35 = work[36*BLOCK + i]
+                t34 = work[37*BLOCK + i]
+                t36 = work[38*BLOCK + i]
+                t26 = work[39*BLOCK + i]
+                t43 = work[40*BLOCK + i]
+                t45 = work[41*BLOCK + i]
+                t46 = work[13*BLOCK + i]
+                t44 = work[42*BLOCK + i]
+                t29 = _power(u_trial, t28, k28)
+                t31 = _power(u_trial, t30, k32)
+                t32 = _raised(u_trial, t31*u_trial, k33)
+                t37 = t35*t34*u_trial
+                t38 = t37*t34*u_trial
+                t39 = _raised(u_trial, t38*u_trial, k36)
+                t40 = a1 + d3*_raised(u_trial, t29*u_trial, k27) + d4*t32 + d5*t36 + d7*t39
+                t41 = _raised(u_trial, t37*u_trial, k38)
+                t42 = t26*(t40 + k37*u_trial - d6*t41)
+                t47 = t31*t29
+                t48 = a1 + k39*t32 + k42*_raised(u_trial, t47*u_trial, k45) + k46*t36 + k47*t39
+                t49 = t37*t37*u_trial
+                t50 = t31*t34*u_trial
+                t51 = t29*t50
+                t52 = a2*_raised(u_trial, t50*u_trial, k51) + a3*_raised(u_trial, t51*u_trial, k53) + a4*t36
+                t53 = t37*t35*u_trial
+                t54 = t37*t38*u_trial
+                t55 = a7*_raised(u_trial, t54*u_trial, k55)
+                t56 = t52 + 1.0 - a1*t43 - a5*t41 - a6*_raised(u_trial, t53*u_trial, k54) - t55
+                t57 = t45*t45
+                t58 = k56*(t43*t45) - a0*(t36*t57)
+                t59 = t48 + k48*_raised(u_trial, t49*u_trial, k49) - k50*t43 - t56*t58
+                t60 = t46*t59
+                t61 = t44*t60
+                t62 = t42 - t61
+                t63 = _raised(u_trial, t35, k60)
+                t64 = _raised(u_trial, t38, k62)
+                t65 = _raised(u_trial, t37, k66)
+                t66 = t26*(k58*t29 + k59*t63 + k61*t64 + k37 - k64*t31 - k65*t65)
+                t67 = k69*_raised(u_trial, t50, k71) + k72*_raised(u_trial, t51, k74) + k75*t34
+                t68 = k82*_raised(u_trial, t54, k83)
+                t69 = t58*(t67 + k77*t65 + k79*_raised(u_trial, t53, k80) + t68 - k84*t63)
+                t70 = k92*t64
+                t71 = k86*t31 + k88*_raised(u_trial, t47, k90) + k84*t34 - k91*t63 - t70
+                t72 = t71 - k93*_raised(u_trial, t49, k94)
+                t73 = t56*(k68*(t34*t45) + k68*(t65*(t45*t57)) - k95*(t63*t57))
+                t74 = t44*(t46*((k68*(t63*t45) - k67*(t65*t57))*t59 + t69 - t72 - t73))
+                t75 = t66 - k10*(t34*t60) - t74
+                t76 = abs(t61) + abs(t42)
+                work[4*BLOCK + i], work[5*BLOCK + i], work[6*BLOCK + i], done = _advance(
+                    work[4*BLOCK + i], work[5*BLOCK + i], work[6*BLOCK + i],
+                    work[7*BLOCK + i], work[8*BLOCK + i] != 0.0, _step4,
+                    t62, t75, t76,
                 )
-                work[6*BLOCK + i] = _select(done, 1.0, 0.0)
-                _pending2 += not done
-            if not _pending2:
+                work[8*BLOCK + i] = _select(done, 1.0, 0.0)
+                _pending4 += not done
+            if not _pending4:
                 break
         for i in range(count):
-            u = work[2*BLOCK + i]
-            delta_rho = work[9*BLOCK + i]
-            t5 = work[10*BLOCK + i] != 0.0
-            t3 = work[11*BLOCK + i] != 0.0
-            t4 = work[12*BLOCK + i] != 0.0
-            t17 = work[13*BLOCK + i] != 0.0
-            tau = work[14*BLOCK + i]
-            m = work[15*BLOCK + i]
-            t2 = work[16*BLOCK + i]
-            T = work[0*BLOCK + i]
-            t1 = work[17*BLOCK + i]
-            t19 = work[18*BLOCK + i] != 0.0
-            t21 = work[8*BLOCK + i]
-            t14 = work[19*BLOCK + i]
-            t15 = work[20*BLOCK + i]
-            t9 = work[21*BLOCK + i]
-            t13 = work[22*BLOCK + i]
-            t11 = work[23*BLOCK + i]
-            t16 = work[24*BLOCK + i]
-            t8 = work[25*BLOCK + i]
-            t12 = work[26*BLOCK + i]
-            t10 = work[27*BLOCK + i]
-            rho = work[1*BLOCK + i]
+            t7 = work[2*BLOCK + i]
+            t79 = work[3*BLOCK + i]
+            u = work[4*BLOCK + i]
+            work[14*BLOCK + i] = k14*t7
+            work[15*BLOCK + i] = k18*t7
+            work[16*BLOCK + i] = k20*t7
+            work[17*BLOCK + i] = k104*t79
+            work[18*BLOCK + i] = u
+        _sweep_exp(work, _WHOLE(14), _WHOLE(4), count)  # t8, t11, t14, t80
+        _sweep_log(work, _WHOLE(18), _WHOLE(1), count)  # t102
+        for i in range(count):
+            t6 = work[43*BLOCK + i]
+            t8 = work[14*BLOCK + i]
+            t11 = work[15*BLOCK + i]
+            t14 = work[16*BLOCK + i]
+            t102 = work[18*BLOCK + i]
+            t9 = _power(t6, t8, k14)
+            t10 = _raised(t6, t9*t6, k16)
+            t12 = _power(t6, t11, k18)
+            t13 = _raised(t6, t12*t6, k17)
+            t15 = _power(t6, t14, k20)
+            t16 = _raised(t6, t15*t6, k22)
+            t17 = 1.0 - k9*(c1*t10 + c2*t13 + c3*t16)
+            work[19*BLOCK + i] = k112*t102
+            work[20*BLOCK + i] = k113*t102
+            work[21*BLOCK + i] = k105*t102
+            work[22*BLOCK + i] = abs(t17)
+            work[44*BLOCK + i] = t17
+            work[64*BLOCK + i] = t10
+            work[65*BLOCK + i] = t16
+            work[66*BLOCK + i] = t13
+            work[71*BLOCK + i] = t9
+            work[72*BLOCK + i] = t15
+            work[73*BLOCK + i] = t12
+        _sweep_exp(work, _WHOLE(19), _WHOLE(3), count)  # t103, t106, t109
+        _sweep_log(work, _WHOLE(22), _WHOLE(1), count)  # t18
+        for i in range(count):
+            u = work[4*BLOCK + i]
+            t109 = work[21*BLOCK + i]
+            t18 = work[22*BLOCK + i]
+            t105 = u*u
+            t110 = _power(u, t109, k105)
+            t111 = t110*t110*t105
+            t112 = _raised(u, t111*t105, k35)
+            t120 = _raised(u, t110*t105, k10)
+            t121 = t120 - 1.0
+            t122 = 1.0/t121
+            work[23*BLOCK + i] = k23*t18
+            work[24*BLOCK + i] = a0*(t112*t122)
+            work[56*BLOCK + i] = t105
+            work[57*BLOCK + i] = t111
+            work[58*BLOCK + i] = t110
+            work[59*BLOCK + i] = t112
+            work[60*BLOCK + i] = t120
+            work[61*BLOCK + i] = t122
+            work[62*BLOCK + i] = t121
+        _sweep_exp(work, _WHOLE(23), _WHOLE(2), count)  # t19, t123
+        for i in range(count):
+            delta_rho = work[35*BLOCK + i]
+            t17 = work[44*BLOCK + i]
+            t19 = work[23*BLOCK + i]
+            u = work[4*BLOCK + i]
+            t3 = delta_rho < -1e-14
+            t4 = delta_rho > 1e-14
+            t20 = _power(t17, t19, k23)
+            t21 = _raised(t17, t20*(t17*t17), beta)
+            m = delta_rho*t21
             m_2 = -k24*u
-            t69 = (delta_rho >= -1e-14) | (t5 & (m_2 == 0.0))
-            t70 = (t3 | ((t4 | (t5 & (delta_rho == 0.0))) & t17)) & t69
-            t71 = _power(tau, _log(abs(tau)), k104)
             m_3 = _select(t3, m_2, _select(t4, m, delta_rho))
-            t72 = abs(m_3)
-            t73 = _log(t72)
-            t74 = _power(t72, t73, k105)
-            t75 = t72*t72
-            tau_s = _raised(t72, t74*t75, k10)
-            t76 = tau + x1*tau_s
-            t77 = _power(t76, _log(abs(t76)), k104)
-            t78 = tau + x2*tau_s
-            t79 = _power(t78, _log(abs(t78)), k104)
-            t80 = m_3*m_3
-            t81 = tau + x3*tau_s
-            t82 = _power(t81, _log(abs(t81)), k108)
-            t83 = a_star*(k101*t77 - k102*t79) + k107*(t80*t82)
-            t84 = pc*(t2*(A*_select(t70, a_star*(k103*t71), t83) + k109))
-            cv = -T*(k1*(k3 + k4*tau + k6*t1 + k7*(tau*t1)) + t84)
-            depth_rho = _select(t19, k111, 0.0)
-            t85 = _log(u)
-            t86 = _power(u, t85, k112)
-            t87 = u*u
-            t88 = _power(u, t85, k113)
-            t89 = _raised(u, t88*t87, k33)
-            t90 = _power(u, t85, k105)
-            t91 = t90*t90*t87
-            t92 = _raised(u, t91*t87, k35)
-            t93 = t91*t90*t87
-            t94 = t93*t90*t87
-            t95 = _raised(u, t94*t87, k36)
-            t96 = a1 + d3*_raised(u, t86*t87, k27) + d4*t89 + d5*t92 + d7*t95
-            t97 = _raised(u, t93*t87, k38)
-            t98 = t96 + k37*u - d6*t97
-            t99 = _raised(u, t90*u, k34)
-            t100 = _raised(u, t90*t87, k10)
-            t101 = t100 - 1.0
-            t102 = 1.0/t101
-            t103 = _exp(a0*(t92*t102))
-            t104 = t88*t86*u
-            t105 = a1 + k39*t89 + k42*_raised(u, t104*t87, k45) + k46*t92 + k47*t95
-            t106 = t93*t93*t87
-            t107 = t88*t90*t87
-            t108 = t86*t107*u
-            t109 = a4*t92
-            t110 = a2*_raised(u, t107*t87, k51) + a3*_raised(u, t108*t87, k53) + t109
-            t111 = t93*t91*t87
-            t112 = t93*t94*t87
-            t113 = a7*_raised(u, t112*t87, k55)
-            t114 = t110 + 1.0 - a1*t100 - a5*t97 - a6*_raised(u, t111*t87, k54) - t113
-            t115 = t102*t102
-            t116 = k56*(t100*t102) - a0*(t92*t115)
-            t117 = t105 + k48*_raised(u, t106*t87, k49) - k50*t100 - t114*t116
-            t118 = t103*t117
-            t119 = _raised(u, t91*u, k60)
-            t120 = _raised(u, t93*u, k66)
-            t121 = k68*(t119*t102) - k67*(t120*t115)
-            t122 = k75*t99
-            t123 = k69*_raised(u, t107*u, k71) + k72*_raised(u, t108*u, k74) + t122
-            t124 = k82*_raised(u, t112*u, k83)
-            t125 = t123 + k77*t120 + k79*_raised(u, t111*u, k80) + t124 - k84*t119
-            t126 = t116*t125
-            t127 = _raised(u, t88*u, k32)
-            t128 = _raised(u, t94*u, k62)
-            t129 = k92*t128
-            t130 = k86*t127 + k88*_raised(u, t104*u, k90) + k84*t99 - k91*t119 - t129
-            t131 = t130 - k93*_raised(u, t106*u, k94)
-            t132 = t102*t115
-            t133 = k68*(t99*t102) + k68*(t120*t132) - k95*(t119*t115)
-            t134 = t114*t133
-            t135 = t103*(t121*t117 + t126 - t131 - t134)
-            t136 = k58*_raised(u, t86*u, k28)
-            t137 = k59*t119
-            t138 = k61*t128
-            t139 = k64*t127
-            t140 = k65*t120
-            t141 = k37 + t136 + t137 + t138 - t139 - t140
-            t142 = 1.0/(k10*(t99*t118) + t101*t135 - t21*t141)
-            u_rho = depth_rho*t98*t142
-            t143 = _raised(t14, t15*t14, k115)
-            t144 = k116*t9 + k117*t13 - k118*t11
-            t145 = _select(t4, k8*t16 + k114*(t143*t144), k8)
-            m_rho = _select(t3, -k24*u_rho, t145)
-            t146 = m_rho*m_rho
-            t147 = _power(t72, t73, k130)
-            t148 = _raised(t81, t82*(t81*t81), k126)
-            t149 = t74*t74*t75
-            t150 = _raised(t81, t82*t81, k125)
-            t151 = k136*(tau_s*t150)
-            t152 = k129*t147 + k131*t148 + k133*(_raised(t72, t149*t75, k35)*t82) - t151
-            t153 = u_rho*t121
-            t154 = u_rho*t125
-            t155 = u_rho*t133
-            t156 = t153*t117 + t116*t154 - u_rho*t131 - t114*t155
-            t157 = _raised(u, t91, k140)
-            t158 = _raised(u, t94, k143)
-            t159 = _raised(u, t93, k146)
-            t160 = u_rho*(k139*(t157*t102) + k142*(t158*t132) - k145*(t159*t115))*t117
-            t161 = k152*_raised(u, t106, k153)
-            t162 = k147*t88 + k148*_raised(u, t104, k149) + k150*t157 + k151*t158 + t161
-            t163 = t121*t156 + t153*(t126 - t131 - t134) + t160 + u_rho*(t162 - k154*t90)
-            t164 = k155*_raised(u, t107, k130) + k156*_raised(u, t108, k157) + k158*t157
-            t165 = k163*_raised(u, t112, k164)
-            t166 = u_rho*(t164 - k159*t90 - k160*t159 - k161*_raised(u, t111, k162) - t165)
-            t167 = k165*(t90*t102) + k166*(t159*t132) - k167*(t157*t115) - k168*(t158*(t102*t132))
-            t168 = t101*(t103*(t163 + t125*t155 + t133*t154 - t116*t166 - t114*(u_rho*t167)))
-            t169 = depth_rho*t141
-            t170 = u_rho*(k137*(t90*t118) + k10*(t99*t135)) + k10*(t99*(t103*t156)) + t168 - t169
-            t171 = t21*(u_rho*(k169*t86 + k170*t88 + k171*t157 + k172*t158 - k173*t159))
-            t172 = t98*(t142*t142)*(t170 - t171)
-            u_rho_rho = depth_rho*(t142*(u_rho*(t136 + t137 + t138 + k37 - t139 - t140)) - t172)
-            t173 = _sign(delta_rho)
-            t174 = t173*(k116*t8 + k117*t12 - k118*t10)
-            t175 = k179*(t15*t174*t144)
-            t176 = t143*(k174*t174 - k114*(t173*(k176*t8 + k177*t10 + k178*t12))) + t175
-            m_rho_rho = _select(t3, -k24*u_rho_rho, _select(t4, t176, 0.0))
-            t177 = _sign(m_3)
-            t178 = _raised(t72, t74*(t72*t75), k135)
-            t179 = k131*(m_3*t148) - t177*(k180*_raised(t72, t147*t72, k71) + k134*(t178*t150))
-            t180 = _raised(t76, t77*t76, k120)
-            t181 = _raised(t78, t79*t78, k120)
-            t182 = _raised(t72, t149, k140)*(k183*t79 - k184*t77)
-            t183 = _raised(t72, t74*t72, k34)
-            t184 = t183*(t177*(m_rho_rho*(k185*t180 - k186*t181)))
-            t185 = a_star*(t146*(t74*(k181*t180 - k182*t181) + t182) + t184)
-            dp_drho = k110*(rho*_select(t70, 0.0, t146*t152 + m_rho_rho*t179 - t185))
-            t186 = a_star*(t183*(t177*(m_rho*(k191*t77 - k192*t79))))
-            t187 = rho*_select(t70, 0.0, m_rho*(k188*(t178*t177*t82) - k190*(m_3*t150)) + t186)
-            t188 = -(a_star*(k193*t180 - k194*t181) + k189*(t80*t150))
-            t189 = k196*tau
-            t190 = A*_select(t70, -a_star*(k195*_raised(tau, t71*tau, k120)), t188) + t189
-            dp_dT = k110*t187 - pc*(t190 - k197)
+            t82 = abs(m_3)
+            work[25*BLOCK + i] = t82
+            work[45*BLOCK + i] = t82
+            work[47*BLOCK + i] = m
+            work[48*BLOCK + i] = m_2
+            work[49*BLOCK + i] = t3
+            work[50*BLOCK + i] = t4
+            work[53*BLOCK + i] = m_3
+            work[63*BLOCK + i] = t20
+            work[67*BLOCK + i] = t21
+        _sweep_log(work, _WHOLE(25), _WHOLE(1), count)  # t83
+        for i in range(count):
+            t83 = work[25*BLOCK + i]
+            work[26*BLOCK + i] = k105*t83
+            work[27*BLOCK + i] = k130*t83
+        _sweep_exp(work, _WHOLE(26), _WHOLE(2), count)  # t84, t167
+        for i in range(count):
+            t82 = work[45*BLOCK + i]
+            t84 = work[26*BLOCK + i]
+            tau = work[46*BLOCK + i]
+            t85 = _power(t82, t84, k105)
+            t86 = t82*t82
+            tau_s = _raised(t82, t85*t86, k10)
+            t87 = tau + x1*tau_s
+            t91 = tau + x2*tau_s
+            t96 = tau + x3*tau_s
+            work[28*BLOCK + i] = abs(t87)
+            work[29*BLOCK + i] = abs(t91)
+            work[30*BLOCK + i] = abs(t96)
+            work[51*BLOCK + i] = t87
+            work[52*BLOCK + i] = t91
+            work[54*BLOCK + i] = t96
+            work[68*BLOCK + i] = t85
+            work[69*BLOCK + i] = t86
+            work[70*BLOCK + i] = tau_s
+        _sweep_log(work, _WHOLE(28), _WHOLE(3), count)  # t88, t92, t97
+        for i in range(count):
+            t88 = work[28*BLOCK + i]
+            t92 = work[29*BLOCK + i]
+            t97 = work[30*BLOCK + i]
+            work[31*BLOCK + i] = k104*t88
+            work[32*BLOCK + i] = k104*t92
+            work[33*BLOCK + i] = k108*t97
+        _sweep_exp(work, _WHOLE(31), _WHOLE(3), count)  # t89, t93, t98
+        for i in range(count):
+            tau = work[46*BLOCK + i]
+            rho = work[1*BLOCK + i]
+            delta_rho = work[35*BLOCK + i]
+            m = work[47*BLOCK + i]
+            m_2 = work[48*BLOCK + i]
+            t3 = work[49*BLOCK + i] != 0.0
+            t4 = work[50*BLOCK + i] != 0.0
+            t80 = work[17*BLOCK + i]
+            t87 = work[51*BLOCK + i]
+            t89 = work[31*BLOCK + i]
+            t91 = work[52*BLOCK + i]
+            t93 = work[32*BLOCK + i]
+            m_3 = work[53*BLOCK + i]
+            t96 = work[54*BLOCK + i]
+            t98 = work[33*BLOCK + i]
+            T = work[0*BLOCK + i]
+            t24 = work[55*BLOCK + i] != 0.0
+            u = work[4*BLOCK + i]
+            t103 = work[19*BLOCK + i]
+            t106 = work[20*BLOCK + i]
+            t105 = work[56*BLOCK + i]
+            t111 = work[57*BLOCK + i]
+            t110 = work[58*BLOCK + i]
+            t112 = work[59*BLOCK + i]
+            t120 = work[60*BLOCK + i]
+            t122 = work[61*BLOCK + i]
+            t123 = work[24*BLOCK + i]
+            t121 = work[62*BLOCK + i]
+            t26 = work[39*BLOCK + i]
+            t17 = work[44*BLOCK + i]
+            t20 = work[63*BLOCK + i]
+            t10 = work[64*BLOCK + i]
+            t16 = work[65*BLOCK + i]
+            t13 = work[66*BLOCK + i]
+            t21 = work[67*BLOCK + i]
+            t82 = work[45*BLOCK + i]
+            t167 = work[27*BLOCK + i]
+            t85 = work[68*BLOCK + i]
+            t86 = work[69*BLOCK + i]
+            tau_s = work[70*BLOCK + i]
+            t9 = work[71*BLOCK + i]
+            t15 = work[72*BLOCK + i]
+            t12 = work[73*BLOCK + i]
+            t1 = tau*tau
+            t2 = 1.0/rho
+            t5 = tau == 0.0
+            t22 = (delta_rho <= 1e-14) | (t5 & (m == 0.0))
+            t77 = (delta_rho >= -1e-14) | (t5 & (m_2 == 0.0))
+            t78 = (t3 | ((t4 | (t5 & (delta_rho == 0.0))) & t22)) & t77
+            t81 = _power(tau, t80, k104)
+            t90 = _power(t87, t89, k104)
+            t94 = _power(t91, t93, k104)
+            t95 = m_3*m_3
+            t99 = _power(t96, t98, k108)
+            t100 = a_star*(k101*t90 - k102*t94) + k107*(t95*t99)
+            t101 = pc*(t2*(A*_select(t78, a_star*(k103*t81), t100) + k109))
+            cv = -T*(k1*(k3 + k4*tau + k6*t1 + k7*(tau*t1)) + t101)
+            depth_rho = _select(t24, k111, 0.0)
+            t104 = _power(u, t103, k112)
+            t107 = _power(u, t106, k113)
+            t108 = _raised(u, t107*t105, k33)
+            t113 = t111*t110*t105
+            t114 = t113*t110*t105
+            t115 = _raised(u, t114*t105, k36)
+            t116 = a1 + d3*_raised(u, t104*t105, k27) + d4*t108 + d5*t112 + d7*t115
+            t117 = _raised(u, t113*t105, k38)
+            t118 = t116 + k37*u - d6*t117
+            t119 = _raised(u, t110*u, k34)
+            t124 = t107*t104*u
+            t125 = a1 + k39*t108 + k42*_raised(u, t124*t105, k45) + k46*t112 + k47*t115
+            t126 = t113*t113*t105
+            t127 = t107*t110*t105
+            t128 = t104*t127*u
+            t129 = a4*t112
+            t130 = a2*_raised(u, t127*t105, k51) + a3*_raised(u, t128*t105, k53) + t129
+            t131 = t113*t111*t105
+            t132 = t113*t114*t105
+            t133 = a7*_raised(u, t132*t105, k55)
+            t134 = t130 + 1.0 - a1*t120 - a5*t117 - a6*_raised(u, t131*t105, k54) - t133
+            t135 = t122*t122
+            t136 = k56*(t120*t122) - a0*(t112*t135)
+            t137 = t125 + k48*_raised(u, t126*t105, k49) - k50*t120 - t134*t136
+            t138 = t123*t137
+            t139 = _raised(u, t111*u, k60)
+            t140 = _raised(u, t113*u, k66)
+            t141 = k68*(t139*t122) - k67*(t140*t135)
+            t142 = k75*t119
+            t143 = k69*_raised(u, t127*u, k71) + k72*_raised(u, t128*u, k74) + t142
+            t144 = k82*_raised(u, t132*u, k83)
+            t145 = t143 + k77*t140 + k79*_raised(u, t131*u, k80) + t144 - k84*t139
+            t146 = t136*t145
+            t147 = _raised(u, t107*u, k32)
+            t148 = _raised(u, t114*u, k62)
+            t149 = k92*t148
+            t150 = k86*t147 + k88*_raised(u, t124*u, k90) + k84*t119 - k91*t139 - t149
+            t151 = t150 - k93*_raised(u, t126*u, k94)
+            t152 = t122*t135
+            t153 = k68*(t119*t122) + k68*(t140*t152) - k95*(t139*t135)
+            t154 = t134*t153
+            t155 = t123*(t141*t137 + t146 - t151 - t154)
+            t156 = k58*_raised(u, t104*u, k28)
+            t157 = k59*t139
+            t158 = k61*t148
+            t159 = k64*t147
+            t160 = k65*t140
+            t161 = k37 + t156 + t157 + t158 - t159 - t160
+            t162 = 1.0/(k10*(t119*t138) + t121*t155 - t26*t161)
+            u_rho = depth_rho*t118*t162
+            t163 = _raised(t17, t20*t17, k115)
+            t164 = k116*t10 + k117*t16 - k118*t13
+            t165 = _select(t4, k8*t21 + k114*(t163*t164), k8)
+            m_rho = _select(t3, -k24*u_rho, t165)
+            t166 = m_rho*m_rho
+            t168 = _power(t82, t167, k130)
+            t169 = _raised(t96, t99*(t96*t96), k126)
+            t170 = t85*t85*t86
+            t171 = _raised(t96, t99*t96, k125)
+            t172 = k136*(tau_s*t171)
+            t173 = k129*t168 + k131*t169 + k133*(_raised(t82, t170*t86, k35)*t99) - t172
+            t174 = u_rho*t141
+            t175 = u_rho*t145
+            t176 = u_rho*t153
+            t177 = t174*t137 + t136*t175 - u_rho*t151 - t134*t176
+            t178 = _raised(u, t111, k140)
+            t179 = _raised(u, t114, k143)
+            t180 = _raised(u, t113, k146)
+            t181 = u_rho*(k139*(t178*t122) + k142*(t179*t152) - k145*(t180*t135))*t137
+            t182 = k152*_raised(u, t126, k153)
+            t183 = k147*t107 + k148*_raised(u, t124, k149) + k150*t178 + k151*t179 + t182
+            t184 = t141*t177 + t174*(t146 - t151 - t154) + t181 + u_rho*(t183 - k154*t110)
+            t185 = k155*_raised(u, t127, k130) + k156*_raised(u, t128, k157) + k158*t178
+            t186 = k163*_raised(u, t132, k164)
+            t187 = u_rho*(t185 - k159*t110 - k160*t180 - k161*_raised(u, t131, k162) - t186)
+            t188 = k165*(t110*t122) + k166*(t180*t152) - k167*(t178*t135) - k168*(t179*(t122*t152))
+            t189 = t121*(t123*(t184 + t145*t176 + t153*t175 - t136*t187 - t134*(u_rho*t188)))
+            t190 = depth_rho*t161
+            t191 = u_rho*(k137*(t110*t138) + k10*(t119*t155)) + k10*(t119*(t123*t177)) + t189 - t190
+            t192 = t26*(u_rho*(k169*t104 + k170*t107 + k171*t178 + k172*t179 - k173*t180))
+            t193 = t118*(t162*t162)*(t191 - t192)
+            u_rho_rho = depth_rho*(t162*(u_rho*(t156 + t157 + t158 + k37 - t159 - t160)) - t193)
+            t194 = _sign(delta_rho)
+            t195 = t194*(k116*t9 + k117*t15 - k118*t12)
+            t196 = k179*(t20*t195*t164)
+            t197 = t163*(k174*t195 - k114*(t194*(k176*t9 + k177*t12 + k178*t15))) + t196
+            m_rho_rho = _select(t3, -k24*u_rho_rho, _select(t4, t197, 0.0))
+            t198 = _sign(m_3)
+            t199 = _raised(t82, t85*(t82*t86), k135)
+            t200 = k131*(m_3*t169) - t198*(k180*_raised(t82, t168*t82, k71) + k134*(t199*t171))
+            t201 = _raised(t87, t90*t87, k120)
+            t202 = _raised(t91, t94*t91, k120)
+            t203 = _raised(t82, t170, k140)*(k183*t94 - k184*t90)
+            t204 = _raised(t82, t85*t82, k34)
+            t205 = t204*(t198*(m_rho_rho*(k185*t201 - k186*t202)))
+            t206 = a_star*(t166*(t85*(k181*t201 - k182*t202) + t203) + t205)
+            dp_drho = k110*(rho*_select(t78, 0.0, t166*t173 + m_rho_rho*t200 - t206))
+            t207 = a_star*(t204*(t198*(m_rho*(k191*t90 - k192*t94))))
+            t208 = rho*_select(t78, 0.0, m_rho*(k188*(t199*t198*t99) - k190*(m_3*t171)) + t207)
+            t209 = -(a_star*(k193*t201 - k194*t202) + k189*(t95*t171))
+            t210 = k196*tau
+            t211 = A*_select(t78, -a_star*(k195*_raised(tau, t81*tau, k120)), t209) + t210
+            dp_dT = k110*t208 - pc*(t211 - k197)
             thermal = T*(t2*t2)*(dp_dT*dp_dT)
             cp = cv + 1.0/dp_drho*thermal
-            work[7*BLOCK + i] = cp
-        _store(work, 7*BLOCK, out, start, count)
+            work[34*BLOCK + i] = cp
+        _store(work, 34*BLOCK, out, start, count)
 
 
 @_entry
-def _cp_point(T, rho, constants):
+def _cp_point(constants, T, rho):
     out = np.empty((1, 1))
     work = np.array((T, rho))
     _cp_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
@@ -3919,7 +4743,7 @@ def _speed_of_sound_constants(
 
 @_entry
 def _speed_of_sound_kernel(_T_values, _rho_values, constants, out, first, last):
-    # 737 operations per point
+    # 769 operations per point
     Tc = constants[0]
     pc = constants[1]
     rhoc = constants[2]
@@ -4097,7 +4921,7 @@ def _speed_of_sound_kernel(_T_values, _rho_values, constants, out, first, last):
     k195 = constants[174]
     k196 = constants[175]
     k197 = constants[176]
-    work = np.empty(26*BLOCK)
+    work = _aligned(74*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
@@ -4106,276 +4930,400 @@ def _speed_of_sound_kernel(_T_values, _rho_values, constants, out, first, last):
             rho = work[1*BLOCK + i]
             T = work[0*BLOCK + i]
             delta_rho = k2*(rho - rhoc)
-            t1 = delta_rho < -1e-14
-            t2 = delta_rho > 1e-14
             tau = k3*(T - Tc)
-            t3 = tau == 0.0
             t4 = abs(delta_rho)
-            t5 = _log(t4)
-            t6 = _power(t4, t5, k9)
-            t7 = _raised(t4, t6*t4, k11)
-            t8 = _power(t4, t5, k13)
-            t9 = _raised(t4, t8*t4, k12)
-            t10 = _power(t4, t5, k15)
-            t11 = _raised(t4, t10*t4, k17)
-            t12 = 1.0 - k4*(c1*t7 + c2*t9 + c3*t11)
-            t13 = _power(t12, _log(abs(t12)), k18)
-            t14 = _raised(t12, t13*(t12*t12), beta)
-            m = delta_rho*t14
-            t15 = (delta_rho <= 1e-14) | (t3 & (m == 0.0))
-            t16 = -delta_rho
-            t17 = t16 > 0.0
-            depth = _select(t17, t16, 0.0)
-            t18 = k20*depth
-            t19 = depth - 1.0
-            work[8*BLOCK + i] = t19
-            work[9*BLOCK + i] = delta_rho
-            work[10*BLOCK + i] = t3
-            work[11*BLOCK + i] = t1
-            work[12*BLOCK + i] = t2
-            work[13*BLOCK + i] = t15
-            work[14*BLOCK + i] = t17
-            work[15*BLOCK + i] = t12
-            work[16*BLOCK + i] = t13
-            work[17*BLOCK + i] = t7
-            work[18*BLOCK + i] = t11
-            work[19*BLOCK + i] = t9
-            work[20*BLOCK + i] = t14
-            work[21*BLOCK + i] = m
-            work[22*BLOCK + i] = tau
-            work[23*BLOCK + i] = t6
-            work[24*BLOCK + i] = t10
-            work[25*BLOCK + i] = t8
-            work[2*BLOCK + i] = work[5*BLOCK + i] = _clip(t18, 0.0, 1.0)
-            work[3*BLOCK + i] = 0.0
-            work[4*BLOCK + i] = 1.0
-            work[6*BLOCK + i] = 0.0
-        for _step2 in range(MAX_STEPS):  # solve for u
-            _pending2 = 0
+            work[2*BLOCK + i] = t4
+            work[3*BLOCK + i] = abs(tau)
+            work[35*BLOCK + i] = delta_rho
+            work[43*BLOCK + i] = t4
+            work[46*BLOCK + i] = tau
+        _sweep_log(work, _WHOLE(2), _WHOLE(2), count)  # t5, t201
+        for i in range(count):
+            delta_rho = work[35*BLOCK + i]
+            t21 = -delta_rho
+            t22 = t21 > 0.0
+            depth = _select(t22, t21, 0.0)
+            t23 = k20*depth
+            t24 = depth - 1.0
+            work[39*BLOCK + i] = t24
+            work[51*BLOCK + i] = t22
+            work[4*BLOCK + i] = work[7*BLOCK + i] = _clip(t23, 0.0, 1.0)
+            work[5*BLOCK + i] = 0.0
+            work[6*BLOCK + i] = 1.0
+            work[8*BLOCK + i] = 0.0
+        for _step4 in range(MAX_STEPS):  # solve for u
+            _pending4 = 0
             for i in range(count):
-                u_trial = work[2*BLOCK + i]
-                t19 = work[8*BLOCK + i]
-                t20 = _log(u_trial)
-                t21 = _power(u_trial, t20, k23)
-                t22 = _power(u_trial, t20, k27)
-                t23 = _raised(u_trial, t22*u_trial, k28)
-                t24 = _power(u_trial, t20, k29)
-                t25 = t24*t24*u_trial
-                t26 = _raised(u_trial, t25*u_trial, k30)
-                t27 = t25*t24*u_trial
-                t28 = t27*t24*u_trial
-                t29 = _raised(u_trial, t28*u_trial, k31)
-                t30 = a1 + d3*_raised(u_trial, t21*u_trial, k22) + d4*t23 + d5*t26 + d7*t29
-                t31 = _raised(u_trial, t27*u_trial, k33)
-                t32 = t19*(t30 + k32*u_trial - d6*t31)
-                t33 = _raised(u_trial, t24*u_trial, k5)
-                t34 = t33 - 1.0
-                t35 = 1.0/t34
-                t36 = _exp(a0*(t26*t35))
-                t37 = t22*t21
-                t38 = a1 + k34*t23 + k37*_raised(u_trial, t37*u_trial, k40) + k41*t26 + k42*t29
-                t39 = t27*t27*u_trial
-                t40 = t22*t24*u_trial
-                t41 = t21*t40
-                t42 = a2*_raised(u_trial, t40*u_trial, k46) + a3*_raised(u_trial, t41*u_trial, k48) + a4*t26
-                t43 = t27*t25*u_trial
-                t44 = t27*t28*u_trial
-                t45 = a7*_raised(u_trial, t44*u_trial, k50)
-                t46 = t42 + 1.0 - a1*t33 - a5*t31 - a6*_raised(u_trial, t43*u_trial, k49) - t45
-                t47 = t35*t35
-                t48 = k51*(t33*t35) - a0*(t26*t47)
-                t49 = t38 + k43*_raised(u_trial, t39*u_trial, k44) - k45*t33 - t46*t48
-                t50 = t36*t49
-                t51 = t34*t50
-                t52 = t32 - t51
-                t53 = _raised(u_trial, t25, k55)
-                t54 = _raised(u_trial, t28, k57)
-                t55 = _raised(u_trial, t27, k61)
-                t56 = t19*(k53*t21 + k54*t53 + k56*t54 + k32 - k59*t22 - k60*t55)
-                t57 = k64*_raised(u_trial, t40, k66) + k67*_raised(u_trial, t41, k69) + k70*t24
-                t58 = k77*_raised(u_trial, t44, k78)
-                t59 = t48*(t57 + k72*t55 + k74*_raised(u_trial, t43, k75) + t58 - k79*t53)
-                t60 = k87*t54
-                t61 = k81*t22 + k83*_raised(u_trial, t37, k85) + k79*t24 - k86*t53 - t60
-                t62 = t61 - k88*_raised(u_trial, t39, k89)
-                t63 = t46*(k63*(t24*t35) + k63*(t55*(t35*t47)) - k90*(t53*t47))
-                t64 = t34*(t36*((k63*(t53*t35) - k62*(t55*t47))*t49 + t59 - t62 - t63))
-                t65 = t56 - k5*(t24*t50) - t64
-                t66 = abs(t51) + abs(t32)
-                work[2*BLOCK + i], work[3*BLOCK + i], work[4*BLOCK + i], done = _advance(
-                    work[2*BLOCK + i], work[3*BLOCK + i], work[4*BLOCK + i],
-                    work[5*BLOCK + i], work[6*BLOCK + i] != 0.0, _step2,
-                    t52, t65, t66,
+                u_trial = work[4*BLOCK + i]
+                work[9*BLOCK + i] = u_trial
+            _sweep_log(work, _WHOLE(9), _WHOLE(1), count)  # t25
+            for i in range(count):
+                t25 = work[9*BLOCK + i]
+                work[10*BLOCK + i] = k23*t25
+                work[11*BLOCK + i] = k27*t25
+                work[12*BLOCK + i] = k29*t25
+            _sweep_exp(work, _WHOLE(10), _WHOLE(3), count)  # t26, t28, t31
+            for i in range(count):
+                u_trial = work[4*BLOCK + i]
+                t31 = work[12*BLOCK + i]
+                t32 = _power(u_trial, t31, k29)
+                t33 = t32*t32*u_trial
+                t34 = _raised(u_trial, t33*u_trial, k30)
+                t41 = _raised(u_trial, t32*u_trial, k5)
+                t42 = t41 - 1.0
+                t43 = 1.0/t42
+                work[13*BLOCK + i] = a0*(t34*t43)
+                work[36*BLOCK + i] = t33
+                work[37*BLOCK + i] = t32
+                work[38*BLOCK + i] = t34
+                work[40*BLOCK + i] = t41
+                work[41*BLOCK + i] = t43
+                work[42*BLOCK + i] = t42
+            _sweep_exp(work, _WHOLE(13), _WHOLE(1), count)  # t44
+            for i in range(count):
+                u_trial = work[4*BLOCK + i]
+                t26 = work[10*BLOCK + i]
+                t28 = work[11*BLOCK + i]
+                t33 = work[36*BLOCK + i]
+                t32 = work[37*BLOCK + i]
+                t34 = work[38*BLOCK + i]
+                t24 = work[39*BLOCK + i]
+                t41 = work[40*BLOCK + i]
+                t43 = work[41*BLOCK + i]
+                t44 = work[13*BLOCK + i]
+                t42 = work[42*BLOCK + i]
+                t27 = _power(u_trial, t26, k23)
+                t29 = _power(u_trial, t28, k27)
+                t30 = _raised(u_trial, t29*u_trial, k28)
+                t35 = t33*t32*u_trial
+                t36 = t35*t32*u_trial
+                t37 = _raised(u_trial, t36*u_trial, k31)
+                t38 = a1 + d3*_raised(u_trial, t27*u_trial, k22) + d4*t30 + d5*t34 + d7*t37
+                t39 = _raised(u_trial, t35*u_trial, k33)
+                t40 = t24*(t38 + k32*u_trial - d6*t39)
+                t45 = t29*t27
+                t46 = a1 + k34*t30 + k37*_raised(u_trial, t45*u_trial, k40) + k41*t34 + k42*t37
+                t47 = t35*t35*u_trial
+                t48 = t29*t32*u_trial
+                t49 = t27*t48
+                t50 = a2*_raised(u_trial, t48*u_trial, k46) + a3*_raised(u_trial, t49*u_trial, k48) + a4*t34
+                t51 = t35*t33*u_trial
+                t52 = t35*t36*u_trial
+                t53 = a7*_raised(u_trial, t52*u_trial, k50)
+                t54 = t50 + 1.0 - a1*t41 - a5*t39 - a6*_raised(u_trial, t51*u_trial, k49) - t53
+                t55 = t43*t43
+                t56 = k51*(t41*t43) - a0*(t34*t55)
+                t57 = t46 + k43*_raised(u_trial, t47*u_trial, k44) - k45*t41 - t54*t56
+                t58 = t44*t57
+                t59 = t42*t58
+                t60 = t40 - t59
+                t61 = _raised(u_trial, t33, k55)
+                t62 = _raised(u_trial, t36, k57)
+                t63 = _raised(u_trial, t35, k61)
+                t64 = t24*(k53*t27 + k54*t61 + k56*t62 + k32 - k59*t29 - k60*t63)
+                t65 = k64*_raised(u_trial, t48, k66) + k67*_raised(u_trial, t49, k69) + k70*t32
+                t66 = k77*_raised(u_trial, t52, k78)
+                t67 = t56*(t65 + k72*t63 + k74*_raised(u_trial, t51, k75) + t66 - k79*t61)
+                t68 = k87*t62
+                t69 = k81*t29 + k83*_raised(u_trial, t45, k85) + k79*t32 - k86*t61 - t68
+                t70 = t69 - k88*_raised(u_trial, t47, k89)
+                t71 = t54*(k63*(t32*t43) + k63*(t63*(t43*t55)) - k90*(t61*t55))
+                t72 = t42*(t44*((k63*(t61*t43) - k62*(t63*t55))*t57 + t67 - t70 - t71))
+                t73 = t64 - k5*(t32*t58) - t72
+                t74 = abs(t59) + abs(t40)
+                work[4*BLOCK + i], work[5*BLOCK + i], work[6*BLOCK + i], done = _advance(
+                    work[4*BLOCK + i], work[5*BLOCK + i], work[6*BLOCK + i],
+                    work[7*BLOCK + i], work[8*BLOCK + i] != 0.0, _step4,
+                    t60, t73, t74,
                 )
-                work[6*BLOCK + i] = _select(done, 1.0, 0.0)
-                _pending2 += not done
-            if not _pending2:
+                work[8*BLOCK + i] = _select(done, 1.0, 0.0)
+                _pending4 += not done
+            if not _pending4:
                 break
         for i in range(count):
-            u = work[2*BLOCK + i]
-            delta_rho = work[9*BLOCK + i]
-            t3 = work[10*BLOCK + i] != 0.0
-            t1 = work[11*BLOCK + i] != 0.0
-            t2 = work[12*BLOCK + i] != 0.0
-            t15 = work[13*BLOCK + i] != 0.0
-            t17 = work[14*BLOCK + i] != 0.0
-            t19 = work[8*BLOCK + i]
-            t12 = work[15*BLOCK + i]
-            t13 = work[16*BLOCK + i]
-            t7 = work[17*BLOCK + i]
-            t11 = work[18*BLOCK + i]
-            t9 = work[19*BLOCK + i]
-            t14 = work[20*BLOCK + i]
-            m = work[21*BLOCK + i]
-            tau = work[22*BLOCK + i]
-            t6 = work[23*BLOCK + i]
-            t10 = work[24*BLOCK + i]
-            t8 = work[25*BLOCK + i]
-            rho = work[1*BLOCK + i]
-            T = work[0*BLOCK + i]
+            t5 = work[2*BLOCK + i]
+            u = work[4*BLOCK + i]
+            t201 = work[3*BLOCK + i]
+            work[14*BLOCK + i] = k9*t5
+            work[15*BLOCK + i] = k13*t5
+            work[16*BLOCK + i] = k15*t5
+            work[17*BLOCK + i] = k169*t201
+            work[18*BLOCK + i] = u
+        _sweep_exp(work, _WHOLE(14), _WHOLE(4), count)  # t6, t9, t12, t202
+        _sweep_log(work, _WHOLE(18), _WHOLE(1), count)  # t77
+        for i in range(count):
+            t4 = work[43*BLOCK + i]
+            t6 = work[14*BLOCK + i]
+            t9 = work[15*BLOCK + i]
+            t12 = work[16*BLOCK + i]
+            t77 = work[18*BLOCK + i]
+            t7 = _power(t4, t6, k9)
+            t8 = _raised(t4, t7*t4, k11)
+            t10 = _power(t4, t9, k13)
+            t11 = _raised(t4, t10*t4, k12)
+            t13 = _power(t4, t12, k15)
+            t14 = _raised(t4, t13*t4, k17)
+            t15 = 1.0 - k4*(c1*t8 + c2*t11 + c3*t14)
+            work[19*BLOCK + i] = k92*t77
+            work[20*BLOCK + i] = k93*t77
+            work[21*BLOCK + i] = k94*t77
+            work[22*BLOCK + i] = abs(t15)
+            work[44*BLOCK + i] = t15
+            work[60*BLOCK + i] = t8
+            work[61*BLOCK + i] = t14
+            work[62*BLOCK + i] = t11
+            work[68*BLOCK + i] = t7
+            work[69*BLOCK + i] = t13
+            work[70*BLOCK + i] = t10
+        _sweep_exp(work, _WHOLE(19), _WHOLE(3), count)  # t78, t81, t84
+        _sweep_log(work, _WHOLE(22), _WHOLE(1), count)  # t16
+        for i in range(count):
+            u = work[4*BLOCK + i]
+            t84 = work[21*BLOCK + i]
+            t16 = work[22*BLOCK + i]
+            t80 = u*u
+            t85 = _power(u, t84, k94)
+            t86 = t85*t85*t80
+            t87 = _raised(u, t86*t80, k30)
+            t95 = _raised(u, t85*t80, k5)
+            t96 = t95 - 1.0
+            t97 = 1.0/t96
+            work[23*BLOCK + i] = k18*t16
+            work[24*BLOCK + i] = a0*(t87*t97)
+            work[52*BLOCK + i] = t80
+            work[53*BLOCK + i] = t86
+            work[54*BLOCK + i] = t85
+            work[55*BLOCK + i] = t87
+            work[56*BLOCK + i] = t95
+            work[57*BLOCK + i] = t97
+            work[58*BLOCK + i] = t96
+        _sweep_exp(work, _WHOLE(23), _WHOLE(2), count)  # t17, t98
+        for i in range(count):
+            delta_rho = work[35*BLOCK + i]
+            t15 = work[44*BLOCK + i]
+            t17 = work[23*BLOCK + i]
+            u = work[4*BLOCK + i]
+            t1 = delta_rho < -1e-14
+            t2 = delta_rho > 1e-14
+            t18 = _power(t15, t17, k18)
+            t19 = _raised(t15, t18*(t15*t15), beta)
+            m = delta_rho*t19
             m_2 = -k19*u
-            t67 = (delta_rho >= -1e-14) | (t3 & (m_2 == 0.0))
-            t68 = (t1 | ((t2 | (t3 & (delta_rho == 0.0))) & t15)) & t67
-            depth_rho = _select(t17, k91, 0.0)
-            t69 = _log(u)
-            t70 = _power(u, t69, k92)
-            t71 = u*u
-            t72 = _power(u, t69, k93)
-            t73 = _raised(u, t72*t71, k28)
-            t74 = _power(u, t69, k94)
-            t75 = t74*t74*t71
-            t76 = _raised(u, t75*t71, k30)
-            t77 = t75*t74*t71
-            t78 = t77*t74*t71
-            t79 = _raised(u, t78*t71, k31)
-            t80 = a1 + d3*_raised(u, t70*t71, k22) + d4*t73 + d5*t76 + d7*t79
-            t81 = _raised(u, t77*t71, k33)
-            t82 = t80 + k32*u - d6*t81
-            t83 = _raised(u, t74*u, k29)
-            t84 = _raised(u, t74*t71, k5)
-            t85 = t84 - 1.0
-            t86 = 1.0/t85
-            t87 = _exp(a0*(t76*t86))
-            t88 = t72*t70*u
-            t89 = a1 + k34*t73 + k37*_raised(u, t88*t71, k40) + k41*t76 + k42*t79
-            t90 = t77*t77*t71
-            t91 = t72*t74*t71
-            t92 = t70*t91*u
-            t93 = a4*t76
-            t94 = a2*_raised(u, t91*t71, k46) + a3*_raised(u, t92*t71, k48) + t93
-            t95 = t77*t75*t71
-            t96 = t77*t78*t71
-            t97 = a7*_raised(u, t96*t71, k50)
-            t98 = t94 + 1.0 - a1*t84 - a5*t81 - a6*_raised(u, t95*t71, k49) - t97
-            t99 = t86*t86
-            t100 = k51*(t84*t86) - a0*(t76*t99)
-            t101 = t89 + k43*_raised(u, t90*t71, k44) - k45*t84 - t98*t100
-            t102 = t87*t101
-            t103 = _raised(u, t75*u, k55)
-            t104 = _raised(u, t77*u, k61)
-            t105 = k63*(t103*t86) - k62*(t104*t99)
-            t106 = k70*t83
-            t107 = k64*_raised(u, t91*u, k66) + k67*_raised(u, t92*u, k69) + t106
-            t108 = k77*_raised(u, t96*u, k78)
-            t109 = t107 + k72*t104 + k74*_raised(u, t95*u, k75) + t108 - k79*t103
-            t110 = t100*t109
-            t111 = _raised(u, t72*u, k27)
-            t112 = _raised(u, t78*u, k57)
-            t113 = k87*t112
-            t114 = k81*t111 + k83*_raised(u, t88*u, k85) + k79*t83 - k86*t103 - t113
-            t115 = t114 - k88*_raised(u, t90*u, k89)
-            t116 = t86*t99
-            t117 = k63*(t83*t86) + k63*(t104*t116) - k90*(t103*t99)
-            t118 = t98*t117
-            t119 = t87*(t105*t101 + t110 - t115 - t118)
-            t120 = k53*_raised(u, t70*u, k23)
-            t121 = k54*t103
-            t122 = k56*t112
-            t123 = k59*t111
-            t124 = k60*t104
-            t125 = k32 + t120 + t121 + t122 - t123 - t124
-            t126 = 1.0/(k5*(t83*t102) + t85*t119 - t19*t125)
-            u_rho = depth_rho*t82*t126
-            t127 = _raised(t12, t13*t12, k96)
-            t128 = k97*t7 + k98*t11 - k99*t9
-            t129 = _select(t2, k2*t14 + k95*(t127*t128), k2)
-            m_rho = _select(t1, -k19*u_rho, t129)
-            t130 = m_rho*m_rho
             m_3 = _select(t1, m_2, _select(t2, m, delta_rho))
-            t131 = abs(m_3)
-            t132 = _log(t131)
-            t133 = _power(t131, t132, k115)
-            t134 = _power(t131, t132, k94)
-            t135 = t131*t131
-            tau_s = _raised(t131, t134*t135, k5)
-            t136 = tau + x3*tau_s
-            t137 = _power(t136, _log(abs(t136)), k117)
-            t138 = _raised(t136, t137*(t136*t136), k111)
-            t139 = t134*t134*t135
-            t140 = _raised(t136, t137*t136, k110)
-            t141 = k123*(tau_s*t140)
-            t142 = k114*t133 + k116*t138 + k120*(_raised(t131, t139*t135, k30)*t137) - t141
-            t143 = u_rho*t105
-            t144 = u_rho*t109
-            t145 = u_rho*t117
-            t146 = t143*t101 + t100*t144 - u_rho*t115 - t98*t145
-            t147 = _raised(u, t75, k127)
-            t148 = _raised(u, t78, k130)
-            t149 = _raised(u, t77, k133)
-            t150 = u_rho*(k126*(t147*t86) + k129*(t148*t116) - k132*(t149*t99))*t101
-            t151 = k139*_raised(u, t90, k140)
-            t152 = k134*t72 + k135*_raised(u, t88, k136) + k137*t147 + k138*t148 + t151
-            t153 = t105*t146 + t143*(t110 - t115 - t118) + t150 + u_rho*(t152 - k141*t74)
-            t154 = k142*_raised(u, t91, k115) + k143*_raised(u, t92, k144) + k145*t147
-            t155 = k150*_raised(u, t96, k151)
-            t156 = u_rho*(t154 - k146*t74 - k147*t149 - k148*_raised(u, t95, k149) - t155)
-            t157 = k152*(t74*t86) + k153*(t149*t116) - k154*(t147*t99) - k155*(t148*(t86*t116))
-            t158 = t85*(t87*(t153 + t109*t145 + t117*t144 - t100*t156 - t98*(u_rho*t157)))
-            t159 = depth_rho*t125
-            t160 = u_rho*(k124*(t74*t102) + k5*(t83*t119)) + k5*(t83*(t87*t146)) + t158 - t159
-            t161 = t19*(u_rho*(k156*t70 + k157*t72 + k158*t147 + k159*t148 - k160*t149))
-            t162 = t82*(t126*t126)*(t160 - t161)
-            u_rho_rho = depth_rho*(t126*(u_rho*(t120 + t121 + t122 + k32 - t123 - t124)) - t162)
-            t163 = _sign(delta_rho)
-            t164 = t163*(k97*t6 + k98*t10 - k99*t8)
-            t165 = k166*(t13*t164*t128)
-            t166 = t127*(k161*t164 - k95*(t163*(k163*t6 + k164*t8 + k165*t10))) + t165
-            m_rho_rho = _select(t1, -k19*u_rho_rho, _select(t2, t166, 0.0))
-            t167 = _sign(m_3)
-            t168 = _raised(t131, t134*(t131*t135), k122)
-            t169 = k116*(m_3*t138) - t167*(k167*_raised(t131, t133*t131, k66) + k121*(t168*t140))
-            t170 = tau + x1*tau_s
-            t171 = _power(t170, _log(abs(t170)), k169)
-            t172 = _raised(t170, t171*t170, k105)
-            t173 = tau + x2*tau_s
-            t174 = _power(t173, _log(abs(t173)), k169)
-            t175 = _raised(t173, t174*t173, k105)
-            t176 = _raised(t131, t139, k127)*(k172*t174 - k173*t171)
-            t177 = _raised(t131, t134*t131, k29)
-            t178 = t177*(t167*(m_rho_rho*(k174*t172 - k175*t175)))
-            t179 = a_star*(t130*(t134*(k168*t172 - k170*t175) + t176) + t178)
-            dp_drho = k1*(rho*_select(t68, 0.0, t130*t142 + m_rho_rho*t169 - t179))
-            t180 = tau*tau
-            t181 = 1.0/rho
-            t182 = _power(tau, _log(abs(tau)), k169)
-            t183 = m_3*m_3
-            t184 = a_star*(k182*t171 - k183*t174) + k185*(t183*t137)
-            t185 = pc*(t181*(A*_select(t68, a_star*(k184*t182), t184) + k186))
-            cv = -T*(k176*(k178 + k179*tau + k180*t180 + k181*(tau*t180)) + t185)
-            t186 = a_star*(t177*(t167*(m_rho*(k191*t171 - k192*t174))))
-            t187 = rho*_select(t68, 0.0, m_rho*(k188*(t168*t167*t137) - k190*(m_3*t140)) + t186)
-            t188 = -(a_star*(k193*t172 - k194*t175) + k189*(t183*t140))
-            t189 = k196*tau
-            t190 = A*_select(t68, -a_star*(k195*_raised(tau, t182*tau, k105)), t188) + t189
-            dp_dT = k1*t187 - pc*(t190 - k197)
-            thermal = T*(t181*t181)*(dp_dT*dp_dT)
+            t142 = abs(m_3)
+            work[25*BLOCK + i] = t142
+            work[45*BLOCK + i] = t142
+            work[47*BLOCK + i] = m
+            work[48*BLOCK + i] = m_2
+            work[49*BLOCK + i] = t1
+            work[50*BLOCK + i] = t2
+            work[59*BLOCK + i] = t18
+            work[63*BLOCK + i] = t19
+            work[71*BLOCK + i] = m_3
+        _sweep_log(work, _WHOLE(25), _WHOLE(1), count)  # t143
+        for i in range(count):
+            t143 = work[25*BLOCK + i]
+            work[26*BLOCK + i] = k115*t143
+            work[27*BLOCK + i] = k94*t143
+        _sweep_exp(work, _WHOLE(26), _WHOLE(2), count)  # t144, t146
+        for i in range(count):
+            t142 = work[45*BLOCK + i]
+            t146 = work[27*BLOCK + i]
+            tau = work[46*BLOCK + i]
+            t147 = _power(t142, t146, k94)
+            t148 = t142*t142
+            tau_s = _raised(t142, t147*t148, k5)
+            t149 = tau + x3*tau_s
+            t185 = tau + x1*tau_s
+            t190 = tau + x2*tau_s
+            work[28*BLOCK + i] = abs(t149)
+            work[29*BLOCK + i] = abs(t185)
+            work[30*BLOCK + i] = abs(t190)
+            work[64*BLOCK + i] = t149
+            work[65*BLOCK + i] = t147
+            work[66*BLOCK + i] = t148
+            work[67*BLOCK + i] = tau_s
+            work[72*BLOCK + i] = t185
+            work[73*BLOCK + i] = t190
+        _sweep_log(work, _WHOLE(28), _WHOLE(3), count)  # t150, t186, t191
+        for i in range(count):
+            t150 = work[28*BLOCK + i]
+            t186 = work[29*BLOCK + i]
+            t191 = work[30*BLOCK + i]
+            work[31*BLOCK + i] = k117*t150
+            work[32*BLOCK + i] = k169*t186
+            work[33*BLOCK + i] = k169*t191
+        _sweep_exp(work, _WHOLE(31), _WHOLE(3), count)  # t151, t187, t192
+        for i in range(count):
+            tau = work[46*BLOCK + i]
+            delta_rho = work[35*BLOCK + i]
+            m = work[47*BLOCK + i]
+            m_2 = work[48*BLOCK + i]
+            t1 = work[49*BLOCK + i] != 0.0
+            t2 = work[50*BLOCK + i] != 0.0
+            t22 = work[51*BLOCK + i] != 0.0
+            u = work[4*BLOCK + i]
+            t78 = work[19*BLOCK + i]
+            t81 = work[20*BLOCK + i]
+            t80 = work[52*BLOCK + i]
+            t86 = work[53*BLOCK + i]
+            t85 = work[54*BLOCK + i]
+            t87 = work[55*BLOCK + i]
+            t95 = work[56*BLOCK + i]
+            t97 = work[57*BLOCK + i]
+            t98 = work[24*BLOCK + i]
+            t96 = work[58*BLOCK + i]
+            t24 = work[39*BLOCK + i]
+            t15 = work[44*BLOCK + i]
+            t18 = work[59*BLOCK + i]
+            t8 = work[60*BLOCK + i]
+            t14 = work[61*BLOCK + i]
+            t11 = work[62*BLOCK + i]
+            t19 = work[63*BLOCK + i]
+            t142 = work[45*BLOCK + i]
+            t144 = work[26*BLOCK + i]
+            t149 = work[64*BLOCK + i]
+            t151 = work[31*BLOCK + i]
+            t147 = work[65*BLOCK + i]
+            t148 = work[66*BLOCK + i]
+            tau_s = work[67*BLOCK + i]
+            t7 = work[68*BLOCK + i]
+            t13 = work[69*BLOCK + i]
+            t10 = work[70*BLOCK + i]
+            m_3 = work[71*BLOCK + i]
+            t185 = work[72*BLOCK + i]
+            t187 = work[32*BLOCK + i]
+            t190 = work[73*BLOCK + i]
+            t192 = work[33*BLOCK + i]
+            rho = work[1*BLOCK + i]
+            t202 = work[17*BLOCK + i]
+            T = work[0*BLOCK + i]
+            t3 = tau == 0.0
+            t20 = (delta_rho <= 1e-14) | (t3 & (m == 0.0))
+            t75 = (delta_rho >= -1e-14) | (t3 & (m_2 == 0.0))
+            t76 = (t1 | ((t2 | (t3 & (delta_rho == 0.0))) & t20)) & t75
+            depth_rho = _select(t22, k91, 0.0)
+            t79 = _power(u, t78, k92)
+            t82 = _power(u, t81, k93)
+            t83 = _raised(u, t82*t80, k28)
+            t88 = t86*t85*t80
+            t89 = t88*t85*t80
+            t90 = _raised(u, t89*t80, k31)
+            t91 = a1 + d3*_raised(u, t79*t80, k22) + d4*t83 + d5*t87 + d7*t90
+            t92 = _raised(u, t88*t80, k33)
+            t93 = t91 + k32*u - d6*t92
+            t94 = _raised(u, t85*u, k29)
+            t99 = t82*t79*u
+            t100 = a1 + k34*t83 + k37*_raised(u, t99*t80, k40) + k41*t87 + k42*t90
+            t101 = t88*t88*t80
+            t102 = t82*t85*t80
+            t103 = t79*t102*u
+            t104 = a4*t87
+            t105 = a2*_raised(u, t102*t80, k46) + a3*_raised(u, t103*t80, k48) + t104
+            t106 = t88*t86*t80
+            t107 = t88*t89*t80
+            t108 = a7*_raised(u, t107*t80, k50)
+            t109 = t105 + 1.0 - a1*t95 - a5*t92 - a6*_raised(u, t106*t80, k49) - t108
+            t110 = t97*t97
+            t111 = k51*(t95*t97) - a0*(t87*t110)
+            t112 = t100 + k43*_raised(u, t101*t80, k44) - k45*t95 - t109*t111
+            t113 = t98*t112
+            t114 = _raised(u, t86*u, k55)
+            t115 = _raised(u, t88*u, k61)
+            t116 = k63*(t114*t97) - k62*(t115*t110)
+            t117 = k70*t94
+            t118 = k64*_raised(u, t102*u, k66) + k67*_raised(u, t103*u, k69) + t117
+            t119 = k77*_raised(u, t107*u, k78)
+            t120 = t118 + k72*t115 + k74*_raised(u, t106*u, k75) + t119 - k79*t114
+            t121 = t111*t120
+            t122 = _raised(u, t82*u, k27)
+            t123 = _raised(u, t89*u, k57)
+            t124 = k87*t123
+            t125 = k81*t122 + k83*_raised(u, t99*u, k85) + k79*t94 - k86*t114 - t124
+            t126 = t125 - k88*_raised(u, t101*u, k89)
+            t127 = t97*t110
+            t128 = k63*(t94*t97) + k63*(t115*t127) - k90*(t114*t110)
+            t129 = t109*t128
+            t130 = t98*(t116*t112 + t121 - t126 - t129)
+            t131 = k53*_raised(u, t79*u, k23)
+            t132 = k54*t114
+            t133 = k56*t123
+            t134 = k59*t122
+            t135 = k60*t115
+            t136 = k32 + t131 + t132 + t133 - t134 - t135
+            t137 = 1.0/(k5*(t94*t113) + t96*t130 - t24*t136)
+            u_rho = depth_rho*t93*t137
+            t138 = _raised(t15, t18*t15, k96)
+            t139 = k97*t8 + k98*t14 - k99*t11
+            t140 = _select(t2, k2*t19 + k95*(t138*t139), k2)
+            m_rho = _select(t1, -k19*u_rho, t140)
+            t141 = m_rho*m_rho
+            t145 = _power(t142, t144, k115)
+            t152 = _power(t149, t151, k117)
+            t153 = _raised(t149, t152*(t149*t149), k111)
+            t154 = t147*t147*t148
+            t155 = _raised(t149, t152*t149, k110)
+            t156 = k123*(tau_s*t155)
+            t157 = k114*t145 + k116*t153 + k120*(_raised(t142, t154*t148, k30)*t152) - t156
+            t158 = u_rho*t116
+            t159 = u_rho*t120
+            t160 = u_rho*t128
+            t161 = t158*t112 + t111*t159 - u_rho*t126 - t109*t160
+            t162 = _raised(u, t86, k127)
+            t163 = _raised(u, t89, k130)
+            t164 = _raised(u, t88, k133)
+            t165 = u_rho*(k126*(t162*t97) + k129*(t163*t127) - k132*(t164*t110))*t112
+            t166 = k139*_raised(u, t101, k140)
+            t167 = k134*t82 + k135*_raised(u, t99, k136) + k137*t162 + k138*t163 + t166
+            t168 = t116*t161 + t158*(t121 - t126 - t129) + t165 + u_rho*(t167 - k141*t85)
+            t169 = k142*_raised(u, t102, k115) + k143*_raised(u, t103, k144) + k145*t162
+            t170 = k150*_raised(u, t107, k151)
+            t171 = u_rho*(t169 - k146*t85 - k147*t164 - k148*_raised(u, t106, k149) - t170)
+            t172 = k152*(t85*t97) + k153*(t164*t127) - k154*(t162*t110) - k155*(t163*(t97*t127))
+            t173 = t96*(t98*(t168 + t120*t160 + t128*t159 - t111*t171 - t109*(u_rho*t172)))
+            t174 = depth_rho*t136
+            t175 = u_rho*(k124*(t85*t113) + k5*(t94*t130)) + k5*(t94*(t98*t161)) + t173 - t174
+            t176 = t24*(u_rho*(k156*t79 + k157*t82 + k158*t162 + k159*t163 - k160*t164))
+            t177 = t93*(t137*t137)*(t175 - t176)
+            u_rho_rho = depth_rho*(t137*(u_rho*(t131 + t132 + t133 + k32 - t134 - t135)) - t177)
+            t178 = _sign(delta_rho)
+            t179 = t178*(k97*t7 + k98*t13 - k99*t10)
+            t180 = k166*(t18*t179*t139)
+            t181 = t138*(k161*t179 - k95*(t178*(k163*t7 + k164*t10 + k165*t13))) + t180
+            m_rho_rho = _select(t1, -k19*u_rho_rho, _select(t2, t181, 0.0))
+            t182 = _sign(m_3)
+            t183 = _raised(t142, t147*(t142*t148), k122)
+            t184 = k116*(m_3*t153) - t182*(k167*_raised(t142, t145*t142, k66) + k121*(t183*t155))
+            t188 = _power(t185, t187, k169)
+            t189 = _raised(t185, t188*t185, k105)
+            t193 = _power(t190, t192, k169)
+            t194 = _raised(t190, t193*t190, k105)
+            t195 = _raised(t142, t154, k127)*(k172*t193 - k173*t188)
+            t196 = _raised(t142, t147*t142, k29)
+            t197 = t196*(t182*(m_rho_rho*(k174*t189 - k175*t194)))
+            t198 = a_star*(t141*(t147*(k168*t189 - k170*t194) + t195) + t197)
+            dp_drho = k1*(rho*_select(t76, 0.0, t141*t157 + m_rho_rho*t184 - t198))
+            t199 = tau*tau
+            t200 = 1.0/rho
+            t203 = _power(tau, t202, k169)
+            t204 = m_3*m_3
+            t205 = a_star*(k182*t188 - k183*t193) + k185*(t204*t152)
+            t206 = pc*(t200*(A*_select(t76, a_star*(k184*t203), t205) + k186))
+            cv = -T*(k176*(k178 + k179*tau + k180*t199 + k181*(tau*t199)) + t206)
+            t207 = a_star*(t196*(t182*(m_rho*(k191*t188 - k192*t193))))
+            t208 = rho*_select(t76, 0.0, m_rho*(k188*(t183*t182*t152) - k190*(m_3*t155)) + t207)
+            t209 = -(a_star*(k193*t189 - k194*t194) + k189*(t204*t155))
+            t210 = k196*tau
+            t211 = A*_select(t76, -a_star*(k195*_raised(tau, t203*tau, k105)), t209) + t210
+            dp_dT = k1*t208 - pc*(t211 - k197)
+            thermal = T*(t200*t200)*(dp_dT*dp_dT)
             speed_of_sound = math.sqrt(dp_drho + 1.0/cv*thermal)
-            work[7*BLOCK + i] = speed_of_sound
-        _store(work, 7*BLOCK, out, start, count)
+            work[34*BLOCK + i] = speed_of_sound
+        _store(work, 34*BLOCK, out, start, count)
 
 
 @_entry
-def _speed_of_sound_point(T, rho, constants):
+def _speed_of_sound_point(constants, T, rho):
     out = np.empty((1, 1))
     work = np.array((T, rho))
     _speed_of_sound_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
@@ -4581,7 +5529,7 @@ def _isothermal_compressibility_constants(
 
 @_entry
 def _isothermal_compressibility_kernel(_T_values, _rho_values, constants, out, first, last):
-    # 664 operations per point
+    # 694 operations per point
     Tc = constants[0]
     rhoc = constants[1]
     x1 = constants[2]
@@ -4737,269 +5685,388 @@ def _isothermal_compressibility_kernel(_T_values, _rho_values, constants, out, f
     k172 = constants[152]
     k173 = constants[153]
     k174 = constants[154]
-    work = np.empty(26*BLOCK)
+    work = _aligned(72*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
         for i in range(count):
             rho = work[1*BLOCK + i]
-            T = work[0*BLOCK + i]
             delta_rho = k2*(rho - rhoc)
-            t1 = delta_rho < -1e-14
-            t2 = delta_rho > 1e-14
-            tau = k3*(T - Tc)
-            t3 = tau == 0.0
             t4 = abs(delta_rho)
-            t5 = _log(t4)
-            t6 = _power(t4, t5, k9)
-            t7 = _raised(t4, t6*t4, k11)
-            t8 = _power(t4, t5, k13)
-            t9 = _raised(t4, t8*t4, k12)
-            t10 = _power(t4, t5, k15)
-            t11 = _raised(t4, t10*t4, k17)
-            t12 = 1.0 - k4*(c1*t7 + c2*t9 + c3*t11)
-            t13 = _power(t12, _log(abs(t12)), k18)
-            t14 = _raised(t12, t13*(t12*t12), beta)
-            m = delta_rho*t14
-            t15 = (delta_rho <= 1e-14) | (t3 & (m == 0.0))
-            t16 = -delta_rho
-            t17 = t16 > 0.0
-            depth = _select(t17, t16, 0.0)
-            t18 = k20*depth
-            t19 = depth - 1.0
-            work[8*BLOCK + i] = t19
-            work[9*BLOCK + i] = delta_rho
-            work[10*BLOCK + i] = t3
-            work[11*BLOCK + i] = t17
-            work[12*BLOCK + i] = t12
-            work[13*BLOCK + i] = t13
-            work[14*BLOCK + i] = t7
-            work[15*BLOCK + i] = t11
-            work[16*BLOCK + i] = t9
-            work[17*BLOCK + i] = t2
-            work[18*BLOCK + i] = t14
-            work[19*BLOCK + i] = t1
-            work[20*BLOCK + i] = m
-            work[21*BLOCK + i] = tau
-            work[22*BLOCK + i] = t6
-            work[23*BLOCK + i] = t10
-            work[24*BLOCK + i] = t8
-            work[25*BLOCK + i] = t15
-            work[2*BLOCK + i] = work[5*BLOCK + i] = _clip(t18, 0.0, 1.0)
-            work[3*BLOCK + i] = 0.0
-            work[4*BLOCK + i] = 1.0
-            work[6*BLOCK + i] = 0.0
-        for _step2 in range(MAX_STEPS):  # solve for u
-            _pending2 = 0
+            work[2*BLOCK + i] = t4
+            work[33*BLOCK + i] = delta_rho
+            work[41*BLOCK + i] = t4
+        _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t5
+        for i in range(count):
+            delta_rho = work[33*BLOCK + i]
+            t21 = -delta_rho
+            t22 = t21 > 0.0
+            depth = _select(t22, t21, 0.0)
+            t23 = k20*depth
+            t24 = depth - 1.0
+            work[37*BLOCK + i] = t24
+            work[47*BLOCK + i] = t22
+            work[3*BLOCK + i] = work[6*BLOCK + i] = _clip(t23, 0.0, 1.0)
+            work[4*BLOCK + i] = 0.0
+            work[5*BLOCK + i] = 1.0
+            work[7*BLOCK + i] = 0.0
+        for _step3 in range(MAX_STEPS):  # solve for u
+            _pending3 = 0
             for i in range(count):
-                u_trial = work[2*BLOCK + i]
-                t19 = work[8*BLOCK + i]
-                t20 = _log(u_trial)
-                t21 = _power(u_trial, t20, k23)
-                t22 = _power(u_trial, t20, k27)
-                t23 = _raised(u_trial, t22*u_trial, k28)
-                t24 = _power(u_trial, t20, k29)
-                t25 = t24*t24*u_trial
-                t26 = _raised(u_trial, t25*u_trial, k30)
-                t27 = t25*t24*u_trial
-                t28 = t27*t24*u_trial
-                t29 = _raised(u_trial, t28*u_trial, k31)
-                t30 = a1 + d3*_raised(u_trial, t21*u_trial, k22) + d4*t23 + d5*t26 + d7*t29
-                t31 = _raised(u_trial, t27*u_trial, k33)
-                t32 = t19*(t30 + k32*u_trial - d6*t31)
-                t33 = _raised(u_trial, t24*u_trial, k5)
-                t34 = t33 - 1.0
-                t35 = 1.0/t34
-                t36 = _exp(a0*(t26*t35))
-                t37 = t22*t21
-                t38 = a1 + k34*t23 + k37*_raised(u_trial, t37*u_trial, k40) + k41*t26 + k42*t29
-                t39 = t27*t27*u_trial
-                t40 = t22*t24*u_trial
-                t41 = t21*t40
-                t42 = a2*_raised(u_trial, t40*u_trial, k46) + a3*_raised(u_trial, t41*u_trial, k48) + a4*t26
-                t43 = t27*t25*u_trial
-                t44 = t27*t28*u_trial
-                t45 = a7*_raised(u_trial, t44*u_trial, k50)
-                t46 = t42 + 1.0 - a1*t33 - a5*t31 - a6*_raised(u_trial, t43*u_trial, k49) - t45
-                t47 = t35*t35
-                t48 = k51*(t33*t35) - a0*(t26*t47)
-                t49 = t38 + k43*_raised(u_trial, t39*u_trial, k44) - k45*t33 - t46*t48
-                t50 = t36*t49
-                t51 = t34*t50
-                t52 = t32 - t51
-                t53 = _raised(u_trial, t25, k55)
-                t54 = _raised(u_trial, t28, k57)
-                t55 = _raised(u_trial, t27, k61)
-                t56 = t19*(k53*t21 + k54*t53 + k56*t54 + k32 - k59*t22 - k60*t55)
-                t57 = k64*_raised(u_trial, t40, k66) + k67*_raised(u_trial, t41, k69) + k70*t24
-                t58 = k77*_raised(u_trial, t44, k78)
-                t59 = t48*(t57 + k72*t55 + k74*_raised(u_trial, t43, k75) + t58 - k79*t53)
-                t60 = k87*t54
-                t61 = k81*t22 + k83*_raised(u_trial, t37, k85) + k79*t24 - k86*t53 - t60
-                t62 = t61 - k88*_raised(u_trial, t39, k89)
-                t63 = t46*(k63*(t24*t35) + k63*(t55*(t35*t47)) - k90*(t53*t47))
-                t64 = t34*(t36*((k63*(t53*t35) - k62*(t55*t47))*t49 + t59 - t62 - t63))
-                t65 = t56 - k5*(t24*t50) - t64
-                t66 = abs(t51) + abs(t32)
-                work[2*BLOCK + i], work[3*BLOCK + i], work[4*BLOCK + i], done = _advance(
-                    work[2*BLOCK + i], work[3*BLOCK + i], work[4*BLOCK + i],
-                    work[5*BLOCK + i], work[6*BLOCK + i] != 0.0, _step2,
-                    t52, t65, t66,
+                u_trial = work[3*BLOCK + i]
+                work[8*BLOCK + i] = u_trial
+            _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t25
+            for i in range(count):
+                t25 = work[8*BLOCK + i]
+                work[9*BLOCK + i] = k23*t25
+                work[10*BLOCK + i] = k27*t25
+                work[11*BLOCK + i] = k29*t25
+            _sweep_exp(work, _WHOLE(9), _WHOLE(3), count)  # t26, t28, t31
+            for i in range(count):
+                u_trial = work[3*BLOCK + i]
+                t31 = work[11*BLOCK + i]
+                t32 = _power(u_trial, t31, k29)
+                t33 = t32*t32*u_trial
+                t34 = _raised(u_trial, t33*u_trial, k30)
+                t41 = _raised(u_trial, t32*u_trial, k5)
+                t42 = t41 - 1.0
+                t43 = 1.0/t42
+                work[12*BLOCK + i] = a0*(t34*t43)
+                work[34*BLOCK + i] = t33
+                work[35*BLOCK + i] = t32
+                work[36*BLOCK + i] = t34
+                work[38*BLOCK + i] = t41
+                work[39*BLOCK + i] = t43
+                work[40*BLOCK + i] = t42
+            _sweep_exp(work, _WHOLE(12), _WHOLE(1), count)  # t44
+            for i in range(count):
+                u_trial = work[3*BLOCK + i]
+                t26 = work[9*BLOCK + i]
+                t28 = work[10*BLOCK + i]
+                t33 = work[34*BLOCK + i]
+                t32 = work[35*BLOCK + i]
+                t34 = work[36*BLOCK + i]
+                t24 = work[37*BLOCK + i]
+                t41 = work[38*BLOCK + i]
+                t43 = work[39*BLOCK + i]
+                t44 = work[12*BLOCK + i]
+                t42 = work[40*BLOCK + i]
+                t27 = _power(u_trial, t26, k23)
+                t29 = _power(u_trial, t28, k27)
+                t30 = _raised(u_trial, t29*u_trial, k28)
+                t35 = t33*t32*u_trial
+                t36 = t35*t32*u_trial
+                t37 = _raised(u_trial, t36*u_trial, k31)
+                t38 = a1 + d3*_raised(u_trial, t27*u_trial, k22) + d4*t30 + d5*t34 + d7*t37
+                t39 = _raised(u_trial, t35*u_trial, k33)
+                t40 = t24*(t38 + k32*u_trial - d6*t39)
+                t45 = t29*t27
+                t46 = a1 + k34*t30 + k37*_raised(u_trial, t45*u_trial, k40) + k41*t34 + k42*t37
+                t47 = t35*t35*u_trial
+                t48 = t29*t32*u_trial
+                t49 = t27*t48
+                t50 = a2*_raised(u_trial, t48*u_trial, k46) + a3*_raised(u_trial, t49*u_trial, k48) + a4*t34
+                t51 = t35*t33*u_trial
+                t52 = t35*t36*u_trial
+                t53 = a7*_raised(u_trial, t52*u_trial, k50)
+                t54 = t50 + 1.0 - a1*t41 - a5*t39 - a6*_raised(u_trial, t51*u_trial, k49) - t53
+                t55 = t43*t43
+                t56 = k51*(t41*t43) - a0*(t34*t55)
+                t57 = t46 + k43*_raised(u_trial, t47*u_trial, k44) - k45*t41 - t54*t56
+                t58 = t44*t57
+                t59 = t42*t58
+                t60 = t40 - t59
+                t61 = _raised(u_trial, t33, k55)
+                t62 = _raised(u_trial, t36, k57)
+                t63 = _raised(u_trial, t35, k61)
+                t64 = t24*(k53*t27 + k54*t61 + k56*t62 + k32 - k59*t29 - k60*t63)
+                t65 = k64*_raised(u_trial, t48, k66) + k67*_raised(u_trial, t49, k69) + k70*t32
+                t66 = k77*_raised(u_trial, t52, k78)
+                t67 = t56*(t65 + k72*t63 + k74*_raised(u_trial, t51, k75) + t66 - k79*t61)
+                t68 = k87*t62
+                t69 = k81*t29 + k83*_raised(u_trial, t45, k85) + k79*t32 - k86*t61 - t68
+                t70 = t69 - k88*_raised(u_trial, t47, k89)
+                t71 = t54*(k63*(t32*t43) + k63*(t63*(t43*t55)) - k90*(t61*t55))
+                t72 = t42*(t44*((k63*(t61*t43) - k62*(t63*t55))*t57 + t67 - t70 - t71))
+                t73 = t64 - k5*(t32*t58) - t72
+                t74 = abs(t59) + abs(t40)
+                work[3*BLOCK + i], work[4*BLOCK + i], work[5*BLOCK + i], done = _advance(
+                    work[3*BLOCK + i], work[4*BLOCK + i], work[5*BLOCK + i],
+                    work[6*BLOCK + i], work[7*BLOCK + i] != 0.0, _step3,
+                    t60, t73, t74,
                 )
-                work[6*BLOCK + i] = _select(done, 1.0, 0.0)
-                _pending2 += not done
-            if not _pending2:
+                work[7*BLOCK + i] = _select(done, 1.0, 0.0)
+                _pending3 += not done
+            if not _pending3:
                 break
         for i in range(count):
-            u = work[2*BLOCK + i]
-            delta_rho = work[9*BLOCK + i]
-            t3 = work[10*BLOCK + i] != 0.0
-            t17 = work[11*BLOCK + i] != 0.0
-            t19 = work[8*BLOCK + i]
-            t12 = work[12*BLOCK + i]
-            t13 = work[13*BLOCK + i]
-            t7 = work[14*BLOCK + i]
-            t11 = work[15*BLOCK + i]
-            t9 = work[16*BLOCK + i]
-            t2 = work[17*BLOCK + i] != 0.0
-            t14 = work[18*BLOCK + i]
-            t1 = work[19*BLOCK + i] != 0.0
-            m = work[20*BLOCK + i]
-            tau = work[21*BLOCK + i]
-            t6 = work[22*BLOCK + i]
-            t10 = work[23*BLOCK + i]
-            t8 = work[24*BLOCK + i]
-            t15 = work[25*BLOCK + i] != 0.0
-            rho = work[1*BLOCK + i]
+            t5 = work[2*BLOCK + i]
+            u = work[3*BLOCK + i]
+            work[13*BLOCK + i] = k9*t5
+            work[14*BLOCK + i] = k13*t5
+            work[15*BLOCK + i] = k15*t5
+            work[16*BLOCK + i] = u
+        _sweep_exp(work, _WHOLE(13), _WHOLE(3), count)  # t6, t9, t12
+        _sweep_log(work, _WHOLE(16), _WHOLE(1), count)  # t76
+        for i in range(count):
+            t4 = work[41*BLOCK + i]
+            t6 = work[13*BLOCK + i]
+            t9 = work[14*BLOCK + i]
+            t12 = work[15*BLOCK + i]
+            t76 = work[16*BLOCK + i]
+            t7 = _power(t4, t6, k9)
+            t8 = _raised(t4, t7*t4, k11)
+            t10 = _power(t4, t9, k13)
+            t11 = _raised(t4, t10*t4, k12)
+            t13 = _power(t4, t12, k15)
+            t14 = _raised(t4, t13*t4, k17)
+            t15 = 1.0 - k4*(c1*t8 + c2*t11 + c3*t14)
+            work[17*BLOCK + i] = k92*t76
+            work[18*BLOCK + i] = k93*t76
+            work[19*BLOCK + i] = k94*t76
+            work[20*BLOCK + i] = abs(t15)
+            work[42*BLOCK + i] = t15
+            work[56*BLOCK + i] = t8
+            work[57*BLOCK + i] = t14
+            work[58*BLOCK + i] = t11
+            work[66*BLOCK + i] = t7
+            work[67*BLOCK + i] = t13
+            work[68*BLOCK + i] = t10
+        _sweep_exp(work, _WHOLE(17), _WHOLE(3), count)  # t77, t80, t83
+        _sweep_log(work, _WHOLE(20), _WHOLE(1), count)  # t16
+        for i in range(count):
+            u = work[3*BLOCK + i]
+            t83 = work[19*BLOCK + i]
+            t16 = work[20*BLOCK + i]
+            t79 = u*u
+            t84 = _power(u, t83, k94)
+            t85 = t84*t84*t79
+            t86 = _raised(u, t85*t79, k30)
+            t94 = _raised(u, t84*t79, k5)
+            t95 = t94 - 1.0
+            t96 = 1.0/t95
+            work[21*BLOCK + i] = k18*t16
+            work[22*BLOCK + i] = a0*(t86*t96)
+            work[48*BLOCK + i] = t79
+            work[49*BLOCK + i] = t85
+            work[50*BLOCK + i] = t84
+            work[51*BLOCK + i] = t86
+            work[52*BLOCK + i] = t94
+            work[53*BLOCK + i] = t96
+            work[54*BLOCK + i] = t95
+        _sweep_exp(work, _WHOLE(21), _WHOLE(2), count)  # t17, t97
+        for i in range(count):
+            delta_rho = work[33*BLOCK + i]
+            t15 = work[42*BLOCK + i]
+            t17 = work[21*BLOCK + i]
+            u = work[3*BLOCK + i]
+            t1 = delta_rho < -1e-14
+            t2 = delta_rho > 1e-14
+            t18 = _power(t15, t17, k18)
+            t19 = _raised(t15, t18*(t15*t15), beta)
+            m = delta_rho*t19
             m_2 = -k19*u
-            t67 = (delta_rho >= -1e-14) | (t3 & (m_2 == 0.0))
-            depth_rho = _select(t17, k91, 0.0)
-            t68 = _log(u)
-            t69 = _power(u, t68, k92)
-            t70 = u*u
-            t71 = _power(u, t68, k93)
-            t72 = _raised(u, t71*t70, k28)
-            t73 = _power(u, t68, k94)
-            t74 = t73*t73*t70
-            t75 = _raised(u, t74*t70, k30)
-            t76 = t74*t73*t70
-            t77 = t76*t73*t70
-            t78 = _raised(u, t77*t70, k31)
-            t79 = a1 + d3*_raised(u, t69*t70, k22) + d4*t72 + d5*t75 + d7*t78
-            t80 = _raised(u, t76*t70, k33)
-            t81 = t79 + k32*u - d6*t80
-            t82 = _raised(u, t73*u, k29)
-            t83 = _raised(u, t73*t70, k5)
-            t84 = t83 - 1.0
-            t85 = 1.0/t84
-            t86 = _exp(a0*(t75*t85))
-            t87 = t71*t69*u
-            t88 = a1 + k34*t72 + k37*_raised(u, t87*t70, k40) + k41*t75 + k42*t78
-            t89 = t76*t76*t70
-            t90 = t71*t73*t70
-            t91 = t69*t90*u
-            t92 = a4*t75
-            t93 = a2*_raised(u, t90*t70, k46) + a3*_raised(u, t91*t70, k48) + t92
-            t94 = t76*t74*t70
-            t95 = t76*t77*t70
-            t96 = a7*_raised(u, t95*t70, k50)
-            t97 = t93 + 1.0 - a1*t83 - a5*t80 - a6*_raised(u, t94*t70, k49) - t96
-            t98 = t85*t85
-            t99 = k51*(t83*t85) - a0*(t75*t98)
-            t100 = t88 + k43*_raised(u, t89*t70, k44) - k45*t83 - t97*t99
-            t101 = t86*t100
-            t102 = _raised(u, t74*u, k55)
-            t103 = _raised(u, t76*u, k61)
-            t104 = k63*(t102*t85) - k62*(t103*t98)
-            t105 = k70*t82
-            t106 = k64*_raised(u, t90*u, k66) + k67*_raised(u, t91*u, k69) + t105
-            t107 = k77*_raised(u, t95*u, k78)
-            t108 = t106 + k72*t103 + k74*_raised(u, t94*u, k75) + t107 - k79*t102
-            t109 = t99*t108
-            t110 = _raised(u, t71*u, k27)
-            t111 = _raised(u, t77*u, k57)
-            t112 = k87*t111
-            t113 = k81*t110 + k83*_raised(u, t87*u, k85) + k79*t82 - k86*t102 - t112
-            t114 = t113 - k88*_raised(u, t89*u, k89)
-            t115 = t85*t98
-            t116 = k63*(t82*t85) + k63*(t103*t115) - k90*(t102*t98)
-            t117 = t97*t116
-            t118 = t86*(t104*t100 + t109 - t114 - t117)
-            t119 = k53*_raised(u, t69*u, k23)
-            t120 = k54*t102
-            t121 = k56*t111
-            t122 = k59*t110
-            t123 = k60*t103
-            t124 = k32 + t119 + t120 + t121 - t122 - t123
-            t125 = 1.0/(k5*(t82*t101) + t84*t118 - t19*t124)
-            u_rho = depth_rho*t81*t125
-            t126 = _raised(t12, t13*t12, k96)
-            t127 = k97*t7 + k98*t11 - k99*t9
-            t128 = _select(t2, k2*t14 + k95*(t126*t127), k2)
-            m_rho = _select(t1, -k19*u_rho, t128)
-            t129 = m_rho*m_rho
             m_3 = _select(t1, m_2, _select(t2, m, delta_rho))
-            t130 = abs(m_3)
-            t131 = _log(t130)
-            t132 = _power(t130, t131, k115)
-            t133 = _power(t130, t131, k94)
-            t134 = t130*t130
-            tau_s = _raised(t130, t133*t134, k5)
-            t135 = tau + x3*tau_s
-            t136 = _power(t135, _log(abs(t135)), k117)
-            t137 = _raised(t135, t136*(t135*t135), k111)
-            t138 = t133*t133*t134
-            t139 = _raised(t135, t136*t135, k110)
-            t140 = k122*(tau_s*t139)
-            t141 = k114*t132 + k116*t137 + k119*(_raised(t130, t138*t134, k30)*t136) - t140
-            t142 = u_rho*t104
-            t143 = u_rho*t108
-            t144 = u_rho*t116
-            t145 = t142*t100 + t99*t143 - u_rho*t114 - t97*t144
-            t146 = _raised(u, t74, k126)
-            t147 = _raised(u, t77, k129)
-            t148 = _raised(u, t76, k132)
-            t149 = u_rho*(k125*(t146*t85) + k128*(t147*t115) - k131*(t148*t98))*t100
-            t150 = k138*_raised(u, t89, k139)
-            t151 = k133*t71 + k134*_raised(u, t87, k135) + k136*t146 + k137*t147 + t150
-            t152 = t104*t145 + t142*(t109 - t114 - t117) + t149 + u_rho*(t151 - k140*t73)
-            t153 = k141*_raised(u, t90, k115) + k142*_raised(u, t91, k143) + k144*t146
-            t154 = k149*_raised(u, t95, k150)
-            t155 = u_rho*(t153 - k145*t73 - k146*t148 - k147*_raised(u, t94, k148) - t154)
-            t156 = k151*(t73*t85) + k152*(t148*t115) - k153*(t146*t98) - k154*(t147*(t85*t115))
-            t157 = t84*(t86*(t152 + t108*t144 + t116*t143 - t99*t155 - t97*(u_rho*t156)))
-            t158 = depth_rho*t124
-            t159 = u_rho*(k123*(t73*t101) + k5*(t82*t118)) + k5*(t82*(t86*t145)) + t157 - t158
-            t160 = t19*(u_rho*(k155*t69 + k156*t71 + k157*t146 + k158*t147 - k159*t148))
-            t161 = t81*(t125*t125)*(t159 - t160)
-            u_rho_rho = depth_rho*(t125*(u_rho*(t119 + t120 + t121 + k32 - t122 - t123)) - t161)
-            t162 = _sign(delta_rho)
-            t163 = t162*(k97*t6 + k98*t10 - k99*t8)
-            t164 = k165*(t13*t163*t127)
-            t165 = t126*(k160*t163 - k95*(t162*(k162*t6 + k163*t8 + k164*t10))) + t164
-            m_rho_rho = _select(t1, -k19*u_rho_rho, _select(t2, t165, 0.0))
-            t166 = _sign(m_3)
-            t167 = k120*(_raised(t130, t133*(t130*t134), k121)*t139)
-            t168 = m_rho_rho*(k116*(m_3*t137) - t166*(k166*_raised(t130, t132*t130, k66) + t167))
-            t169 = tau + x1*tau_s
-            t170 = _power(t169, _log(abs(t169)), k168)
-            t171 = _raised(t169, t170*t169, k105)
-            t172 = tau + x2*tau_s
-            t173 = _power(t172, _log(abs(t172)), k168)
-            t174 = _raised(t172, t173*t172, k105)
-            t175 = _raised(t130, t138, k126)*(k171*t173 - k172*t170)
-            t176 = _raised(t130, t133*t130, k29)*(t166*(m_rho_rho*(k173*t171 - k174*t174)))
-            t177 = t129*t141 + t168 - a_star*(t129*(t133*(k167*t171 - k169*t174) + t175) + t176)
-            t178 = _select((t1 | ((t2 | (t3 & (delta_rho == 0.0))) & t15)) & t67, 0.0, t177)
-            dp_drho = k1*(rho*t178)
+            t141 = abs(m_3)
+            work[23*BLOCK + i] = t141
+            work[43*BLOCK + i] = t141
+            work[45*BLOCK + i] = m
+            work[46*BLOCK + i] = m_2
+            work[55*BLOCK + i] = t18
+            work[59*BLOCK + i] = t2
+            work[60*BLOCK + i] = t19
+            work[61*BLOCK + i] = t1
+            work[69*BLOCK + i] = m_3
+        _sweep_log(work, _WHOLE(23), _WHOLE(1), count)  # t142
+        for i in range(count):
+            t142 = work[23*BLOCK + i]
+            work[24*BLOCK + i] = k115*t142
+            work[25*BLOCK + i] = k94*t142
+        _sweep_exp(work, _WHOLE(24), _WHOLE(2), count)  # t143, t145
+        for i in range(count):
+            T = work[0*BLOCK + i]
+            t141 = work[43*BLOCK + i]
+            t145 = work[25*BLOCK + i]
+            tau = k3*(T - Tc)
+            t146 = _power(t141, t145, k94)
+            t147 = t141*t141
+            tau_s = _raised(t141, t146*t147, k5)
+            t148 = tau + x3*tau_s
+            t184 = tau + x1*tau_s
+            t189 = tau + x2*tau_s
+            work[26*BLOCK + i] = abs(t148)
+            work[27*BLOCK + i] = abs(t184)
+            work[28*BLOCK + i] = abs(t189)
+            work[44*BLOCK + i] = tau
+            work[62*BLOCK + i] = t148
+            work[63*BLOCK + i] = t146
+            work[64*BLOCK + i] = t147
+            work[65*BLOCK + i] = tau_s
+            work[70*BLOCK + i] = t184
+            work[71*BLOCK + i] = t189
+        _sweep_log(work, _WHOLE(26), _WHOLE(3), count)  # t149, t185, t190
+        for i in range(count):
+            t149 = work[26*BLOCK + i]
+            t185 = work[27*BLOCK + i]
+            t190 = work[28*BLOCK + i]
+            work[29*BLOCK + i] = k117*t149
+            work[30*BLOCK + i] = k168*t185
+            work[31*BLOCK + i] = k168*t190
+        _sweep_exp(work, _WHOLE(29), _WHOLE(3), count)  # t150, t186, t191
+        for i in range(count):
+            tau = work[44*BLOCK + i]
+            delta_rho = work[33*BLOCK + i]
+            m = work[45*BLOCK + i]
+            m_2 = work[46*BLOCK + i]
+            t22 = work[47*BLOCK + i] != 0.0
+            u = work[3*BLOCK + i]
+            t77 = work[17*BLOCK + i]
+            t80 = work[18*BLOCK + i]
+            t79 = work[48*BLOCK + i]
+            t85 = work[49*BLOCK + i]
+            t84 = work[50*BLOCK + i]
+            t86 = work[51*BLOCK + i]
+            t94 = work[52*BLOCK + i]
+            t96 = work[53*BLOCK + i]
+            t97 = work[22*BLOCK + i]
+            t95 = work[54*BLOCK + i]
+            t24 = work[37*BLOCK + i]
+            t15 = work[42*BLOCK + i]
+            t18 = work[55*BLOCK + i]
+            t8 = work[56*BLOCK + i]
+            t14 = work[57*BLOCK + i]
+            t11 = work[58*BLOCK + i]
+            t2 = work[59*BLOCK + i] != 0.0
+            t19 = work[60*BLOCK + i]
+            t1 = work[61*BLOCK + i] != 0.0
+            t141 = work[43*BLOCK + i]
+            t143 = work[24*BLOCK + i]
+            t148 = work[62*BLOCK + i]
+            t150 = work[29*BLOCK + i]
+            t146 = work[63*BLOCK + i]
+            t147 = work[64*BLOCK + i]
+            tau_s = work[65*BLOCK + i]
+            t7 = work[66*BLOCK + i]
+            t13 = work[67*BLOCK + i]
+            t10 = work[68*BLOCK + i]
+            m_3 = work[69*BLOCK + i]
+            t184 = work[70*BLOCK + i]
+            t186 = work[30*BLOCK + i]
+            t189 = work[71*BLOCK + i]
+            t191 = work[31*BLOCK + i]
+            rho = work[1*BLOCK + i]
+            t3 = tau == 0.0
+            t20 = (delta_rho <= 1e-14) | (t3 & (m == 0.0))
+            t75 = (delta_rho >= -1e-14) | (t3 & (m_2 == 0.0))
+            depth_rho = _select(t22, k91, 0.0)
+            t78 = _power(u, t77, k92)
+            t81 = _power(u, t80, k93)
+            t82 = _raised(u, t81*t79, k28)
+            t87 = t85*t84*t79
+            t88 = t87*t84*t79
+            t89 = _raised(u, t88*t79, k31)
+            t90 = a1 + d3*_raised(u, t78*t79, k22) + d4*t82 + d5*t86 + d7*t89
+            t91 = _raised(u, t87*t79, k33)
+            t92 = t90 + k32*u - d6*t91
+            t93 = _raised(u, t84*u, k29)
+            t98 = t81*t78*u
+            t99 = a1 + k34*t82 + k37*_raised(u, t98*t79, k40) + k41*t86 + k42*t89
+            t100 = t87*t87*t79
+            t101 = t81*t84*t79
+            t102 = t78*t101*u
+            t103 = a4*t86
+            t104 = a2*_raised(u, t101*t79, k46) + a3*_raised(u, t102*t79, k48) + t103
+            t105 = t87*t85*t79
+            t106 = t87*t88*t79
+            t107 = a7*_raised(u, t106*t79, k50)
+            t108 = t104 + 1.0 - a1*t94 - a5*t91 - a6*_raised(u, t105*t79, k49) - t107
+            t109 = t96*t96
+            t110 = k51*(t94*t96) - a0*(t86*t109)
+            t111 = t99 + k43*_raised(u, t100*t79, k44) - k45*t94 - t108*t110
+            t112 = t97*t111
+            t113 = _raised(u, t85*u, k55)
+            t114 = _raised(u, t87*u, k61)
+            t115 = k63*(t113*t96) - k62*(t114*t109)
+            t116 = k70*t93
+            t117 = k64*_raised(u, t101*u, k66) + k67*_raised(u, t102*u, k69) + t116
+            t118 = k77*_raised(u, t106*u, k78)
+            t119 = t117 + k72*t114 + k74*_raised(u, t105*u, k75) + t118 - k79*t113
+            t120 = t110*t119
+            t121 = _raised(u, t81*u, k27)
+            t122 = _raised(u, t88*u, k57)
+            t123 = k87*t122
+            t124 = k81*t121 + k83*_raised(u, t98*u, k85) + k79*t93 - k86*t113 - t123
+            t125 = t124 - k88*_raised(u, t100*u, k89)
+            t126 = t96*t109
+            t127 = k63*(t93*t96) + k63*(t114*t126) - k90*(t113*t109)
+            t128 = t108*t127
+            t129 = t97*(t115*t111 + t120 - t125 - t128)
+            t130 = k53*_raised(u, t78*u, k23)
+            t131 = k54*t113
+            t132 = k56*t122
+            t133 = k59*t121
+            t134 = k60*t114
+            t135 = k32 + t130 + t131 + t132 - t133 - t134
+            t136 = 1.0/(k5*(t93*t112) + t95*t129 - t24*t135)
+            u_rho = depth_rho*t92*t136
+            t137 = _raised(t15, t18*t15, k96)
+            t138 = k97*t8 + k98*t14 - k99*t11
+            t139 = _select(t2, k2*t19 + k95*(t137*t138), k2)
+            m_rho = _select(t1, -k19*u_rho, t139)
+            t140 = m_rho*m_rho
+            t144 = _power(t141, t143, k115)
+            t151 = _power(t148, t150, k117)
+            t152 = _raised(t148, t151*(t148*t148), k111)
+            t153 = t146*t146*t147
+            t154 = _raised(t148, t151*t148, k110)
+            t155 = k122*(tau_s*t154)
+            t156 = k114*t144 + k116*t152 + k119*(_raised(t141, t153*t147, k30)*t151) - t155
+            t157 = u_rho*t115
+            t158 = u_rho*t119
+            t159 = u_rho*t127
+            t160 = t157*t111 + t110*t158 - u_rho*t125 - t108*t159
+            t161 = _raised(u, t85, k126)
+            t162 = _raised(u, t88, k129)
+            t163 = _raised(u, t87, k132)
+            t164 = u_rho*(k125*(t161*t96) + k128*(t162*t126) - k131*(t163*t109))*t111
+            t165 = k138*_raised(u, t100, k139)
+            t166 = k133*t81 + k134*_raised(u, t98, k135) + k136*t161 + k137*t162 + t165
+            t167 = t115*t160 + t157*(t120 - t125 - t128) + t164 + u_rho*(t166 - k140*t84)
+            t168 = k141*_raised(u, t101, k115) + k142*_raised(u, t102, k143) + k144*t161
+            t169 = k149*_raised(u, t106, k150)
+            t170 = u_rho*(t168 - k145*t84 - k146*t163 - k147*_raised(u, t105, k148) - t169)
+            t171 = k151*(t84*t96) + k152*(t163*t126) - k153*(t161*t109) - k154*(t162*(t96*t126))
+            t172 = t95*(t97*(t167 + t119*t159 + t127*t158 - t110*t170 - t108*(u_rho*t171)))
+            t173 = depth_rho*t135
+            t174 = u_rho*(k123*(t84*t112) + k5*(t93*t129)) + k5*(t93*(t97*t160)) + t172 - t173
+            t175 = t24*(u_rho*(k155*t78 + k156*t81 + k157*t161 + k158*t162 - k159*t163))
+            t176 = t92*(t136*t136)*(t174 - t175)
+            u_rho_rho = depth_rho*(t136*(u_rho*(t130 + t131 + t132 + k32 - t133 - t134)) - t176)
+            t177 = _sign(delta_rho)
+            t178 = t177*(k97*t7 + k98*t13 - k99*t10)
+            t179 = k165*(t18*t178*t138)
+            t180 = t137*(k160*t178 - k95*(t177*(k162*t7 + k163*t10 + k164*t13))) + t179
+            m_rho_rho = _select(t1, -k19*u_rho_rho, _select(t2, t180, 0.0))
+            t181 = _sign(m_3)
+            t182 = k120*(_raised(t141, t146*(t141*t147), k121)*t154)
+            t183 = m_rho_rho*(k116*(m_3*t152) - t181*(k166*_raised(t141, t144*t141, k66) + t182))
+            t187 = _power(t184, t186, k168)
+            t188 = _raised(t184, t187*t184, k105)
+            t192 = _power(t189, t191, k168)
+            t193 = _raised(t189, t192*t189, k105)
+            t194 = _raised(t141, t153, k126)*(k171*t192 - k172*t187)
+            t195 = _raised(t141, t146*t141, k29)*(t181*(m_rho_rho*(k173*t188 - k174*t193)))
+            t196 = t140*t156 + t183 - a_star*(t140*(t146*(k167*t188 - k169*t193) + t194) + t195)
+            t197 = _select((t1 | ((t2 | (t3 & (delta_rho == 0.0))) & t20)) & t75, 0.0, t196)
+            dp_drho = k1*(rho*t197)
             isothermal_compressibility = 1.0/rho*(1.0/dp_drho)
-            work[7*BLOCK + i] = isothermal_compressibility
-        _store(work, 7*BLOCK, out, start, count)
+            work[32*BLOCK + i] = isothermal_compressibility
+        _store(work, 32*BLOCK, out, start, count)
 
 
 @_entry
-def _isothermal_compressibility_point(T, rho, constants):
+def _isothermal_compressibility_point(constants, T, rho):
     out = np.empty((1, 1))
     work = np.array((T, rho))
     _isothermal_compressibility_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
@@ -5131,7 +6198,7 @@ def _thermal_pressure_coefficient_constants(
 
 @_entry
 def _thermal_pressure_coefficient_kernel(_T_values, _rho_values, constants, out, first, last):
-    # 469 operations per point
+    # 499 operations per point
     Tc = constants[0]
     pc = constants[1]
     rhoc = constants[2]
@@ -5239,7 +6306,7 @@ def _thermal_pressure_coefficient_kernel(_T_values, _rho_values, constants, out,
     k102 = constants[104]
     k103 = constants[105]
     k104 = constants[106]
-    work = np.empty(22*BLOCK)
+    work = _aligned(67*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
@@ -5248,194 +6315,312 @@ def _thermal_pressure_coefficient_kernel(_T_values, _rho_values, constants, out,
             rho = work[1*BLOCK + i]
             T = work[0*BLOCK + i]
             delta_rho = k2*(rho - rhoc)
-            t1 = delta_rho < -1e-14
-            t2 = delta_rho > 1e-14
             tau = k3*(T - Tc)
-            t3 = tau == 0.0
             t4 = abs(delta_rho)
-            t5 = _log(t4)
-            t6 = _power(t4, t5, k10)
-            t7 = _power(t4, t5, k11)
-            t8 = _power(t4, t5, k13)
-            t9 = 1.0 - k4*(c1*t6 + c2*t7 + c3*t8)
-            t10 = _power(t9, _log(abs(t9)), k14)
-            t11 = _raised(t9, t10*t9, beta)
-            m = delta_rho*t11
-            t12 = (delta_rho <= 1e-14) | (t3 & (m == 0.0))
-            t13 = -delta_rho
-            t14 = t13 > 0.0
-            depth = _select(t14, t13, 0.0)
-            t15 = k16*depth
-            t16 = depth - 1.0
-            work[8*BLOCK + i] = t16
-            work[9*BLOCK + i] = delta_rho
-            work[10*BLOCK + i] = t3
-            work[11*BLOCK + i] = t1
-            work[12*BLOCK + i] = t2
-            work[13*BLOCK + i] = t12
-            work[14*BLOCK + i] = t14
-            work[15*BLOCK + i] = t11
-            work[16*BLOCK + i] = t10
-            work[17*BLOCK + i] = t6
-            work[18*BLOCK + i] = t8
-            work[19*BLOCK + i] = t7
-            work[20*BLOCK + i] = m
-            work[21*BLOCK + i] = tau
-            work[2*BLOCK + i] = work[5*BLOCK + i] = _clip(t15, 0.0, 1.0)
-            work[3*BLOCK + i] = 0.0
-            work[4*BLOCK + i] = 1.0
-            work[6*BLOCK + i] = 0.0
-        for _step2 in range(MAX_STEPS):  # solve for u
-            _pending2 = 0
+            work[2*BLOCK + i] = t4
+            work[3*BLOCK + i] = abs(tau)
+            work[34*BLOCK + i] = delta_rho
+            work[42*BLOCK + i] = t4
+            work[45*BLOCK + i] = tau
+        _sweep_log(work, _WHOLE(2), _WHOLE(2), count)  # t5, t140
+        for i in range(count):
+            delta_rho = work[34*BLOCK + i]
+            t18 = -delta_rho
+            t19 = t18 > 0.0
+            depth = _select(t19, t18, 0.0)
+            t20 = k16*depth
+            t21 = depth - 1.0
+            work[38*BLOCK + i] = t21
+            work[50*BLOCK + i] = t19
+            work[4*BLOCK + i] = work[7*BLOCK + i] = _clip(t20, 0.0, 1.0)
+            work[5*BLOCK + i] = 0.0
+            work[6*BLOCK + i] = 1.0
+            work[8*BLOCK + i] = 0.0
+        for _step4 in range(MAX_STEPS):  # solve for u
+            _pending4 = 0
             for i in range(count):
-                u_trial = work[2*BLOCK + i]
-                t16 = work[8*BLOCK + i]
-                t17 = _log(u_trial)
-                t18 = _power(u_trial, t17, k19)
-                t19 = _power(u_trial, t17, k22)
-                t20 = _raised(u_trial, t19*u_trial, k23)
-                t21 = _power(u_trial, t17, k24)
-                t22 = t21*t21*u_trial
-                t23 = _raised(u_trial, t22*u_trial, k25)
-                t24 = t22*t21*u_trial
-                t25 = t24*t21*u_trial
-                t26 = _raised(u_trial, t25*u_trial, k26)
-                t27 = a1 + d3*_raised(u_trial, t18*u_trial, k18) + d4*t20 + d5*t23 + d7*t26
-                t28 = _raised(u_trial, t24*u_trial, k28)
-                t29 = t16*(t27 + k27*u_trial - d6*t28)
-                t30 = _raised(u_trial, t21*u_trial, k5)
-                t31 = t30 - 1.0
-                t32 = 1.0/t31
-                t33 = _exp(a0*(t23*t32))
-                t34 = t19*t18
-                t35 = a1 + k29*t20 + k32*_raised(u_trial, t34*u_trial, k35) + k36*t23 + k37*t26
-                t36 = t24*t24*u_trial
-                t37 = t19*t21*u_trial
-                t38 = t18*t37
-                t39 = a2*_raised(u_trial, t37*u_trial, k41) + a3*_raised(u_trial, t38*u_trial, k43) + a4*t23
-                t40 = t24*t22*u_trial
-                t41 = t24*t25*u_trial
-                t42 = a7*_raised(u_trial, t41*u_trial, k45)
-                t43 = t39 + 1.0 - a1*t30 - a5*t28 - a6*_raised(u_trial, t40*u_trial, k44) - t42
-                t44 = t32*t32
-                t45 = k46*(t30*t32) - a0*(t23*t44)
-                t46 = t35 + k38*_raised(u_trial, t36*u_trial, k39) - k40*t30 - t43*t45
-                t47 = t33*t46
-                t48 = t31*t47
-                t49 = t29 - t48
-                t50 = _raised(u_trial, t22, k49)
-                t51 = _raised(u_trial, t25, k51)
-                t52 = _raised(u_trial, t24, k54)
-                t53 = t16*(k47*t18 + k48*t50 + k50*t51 + k27 - k52*t19 - k53*t52)
-                t54 = k57*_raised(u_trial, t37, k58) + k59*_raised(u_trial, t38, k60) + k61*t21
-                t55 = k68*_raised(u_trial, t41, k69)
-                t56 = t45*(t54 + k63*t52 + k65*_raised(u_trial, t40, k66) + t55 - k70*t50)
-                t57 = k75*t51
-                t58 = k71*t19 + k72*_raised(u_trial, t34, k73) + k70*t21 - k74*t50 - t57
-                t59 = t58 - k76*_raised(u_trial, t36, k77)
-                t60 = t43*(k56*(t21*t32) + k56*(t52*(t32*t44)) - k78*(t50*t44))
-                t61 = t31*(t33*((k56*(t50*t32) - k55*(t52*t44))*t46 + t56 - t59 - t60))
-                t62 = t53 - k5*(t21*t47) - t61
-                t63 = abs(t48) + abs(t29)
-                work[2*BLOCK + i], work[3*BLOCK + i], work[4*BLOCK + i], done = _advance(
-                    work[2*BLOCK + i], work[3*BLOCK + i], work[4*BLOCK + i],
-                    work[5*BLOCK + i], work[6*BLOCK + i] != 0.0, _step2,
-                    t49, t62, t63,
+                u_trial = work[4*BLOCK + i]
+                work[9*BLOCK + i] = u_trial
+            _sweep_log(work, _WHOLE(9), _WHOLE(1), count)  # t22
+            for i in range(count):
+                t22 = work[9*BLOCK + i]
+                work[10*BLOCK + i] = k19*t22
+                work[11*BLOCK + i] = k22*t22
+                work[12*BLOCK + i] = k24*t22
+            _sweep_exp(work, _WHOLE(10), _WHOLE(3), count)  # t23, t25, t28
+            for i in range(count):
+                u_trial = work[4*BLOCK + i]
+                t28 = work[12*BLOCK + i]
+                t29 = _power(u_trial, t28, k24)
+                t30 = t29*t29*u_trial
+                t31 = _raised(u_trial, t30*u_trial, k25)
+                t38 = _raised(u_trial, t29*u_trial, k5)
+                t39 = t38 - 1.0
+                t40 = 1.0/t39
+                work[13*BLOCK + i] = a0*(t31*t40)
+                work[35*BLOCK + i] = t30
+                work[36*BLOCK + i] = t29
+                work[37*BLOCK + i] = t31
+                work[39*BLOCK + i] = t38
+                work[40*BLOCK + i] = t40
+                work[41*BLOCK + i] = t39
+            _sweep_exp(work, _WHOLE(13), _WHOLE(1), count)  # t41
+            for i in range(count):
+                u_trial = work[4*BLOCK + i]
+                t23 = work[10*BLOCK + i]
+                t25 = work[11*BLOCK + i]
+                t30 = work[35*BLOCK + i]
+                t29 = work[36*BLOCK + i]
+                t31 = work[37*BLOCK + i]
+                t21 = work[38*BLOCK + i]
+                t38 = work[39*BLOCK + i]
+                t40 = work[40*BLOCK + i]
+                t41 = work[13*BLOCK + i]
+                t39 = work[41*BLOCK + i]
+                t24 = _power(u_trial, t23, k19)
+                t26 = _power(u_trial, t25, k22)
+                t27 = _raised(u_trial, t26*u_trial, k23)
+                t32 = t30*t29*u_trial
+                t33 = t32*t29*u_trial
+                t34 = _raised(u_trial, t33*u_trial, k26)
+                t35 = a1 + d3*_raised(u_trial, t24*u_trial, k18) + d4*t27 + d5*t31 + d7*t34
+                t36 = _raised(u_trial, t32*u_trial, k28)
+                t37 = t21*(t35 + k27*u_trial - d6*t36)
+                t42 = t26*t24
+                t43 = a1 + k29*t27 + k32*_raised(u_trial, t42*u_trial, k35) + k36*t31 + k37*t34
+                t44 = t32*t32*u_trial
+                t45 = t26*t29*u_trial
+                t46 = t24*t45
+                t47 = a2*_raised(u_trial, t45*u_trial, k41) + a3*_raised(u_trial, t46*u_trial, k43) + a4*t31
+                t48 = t32*t30*u_trial
+                t49 = t32*t33*u_trial
+                t50 = a7*_raised(u_trial, t49*u_trial, k45)
+                t51 = t47 + 1.0 - a1*t38 - a5*t36 - a6*_raised(u_trial, t48*u_trial, k44) - t50
+                t52 = t40*t40
+                t53 = k46*(t38*t40) - a0*(t31*t52)
+                t54 = t43 + k38*_raised(u_trial, t44*u_trial, k39) - k40*t38 - t51*t53
+                t55 = t41*t54
+                t56 = t39*t55
+                t57 = t37 - t56
+                t58 = _raised(u_trial, t30, k49)
+                t59 = _raised(u_trial, t33, k51)
+                t60 = _raised(u_trial, t32, k54)
+                t61 = t21*(k47*t24 + k48*t58 + k50*t59 + k27 - k52*t26 - k53*t60)
+                t62 = k57*_raised(u_trial, t45, k58) + k59*_raised(u_trial, t46, k60) + k61*t29
+                t63 = k68*_raised(u_trial, t49, k69)
+                t64 = t53*(t62 + k63*t60 + k65*_raised(u_trial, t48, k66) + t63 - k70*t58)
+                t65 = k75*t59
+                t66 = k71*t26 + k72*_raised(u_trial, t42, k73) + k70*t29 - k74*t58 - t65
+                t67 = t66 - k76*_raised(u_trial, t44, k77)
+                t68 = t51*(k56*(t29*t40) + k56*(t60*(t40*t52)) - k78*(t58*t52))
+                t69 = t39*(t41*((k56*(t58*t40) - k55*(t60*t52))*t54 + t64 - t67 - t68))
+                t70 = t61 - k5*(t29*t55) - t69
+                t71 = abs(t56) + abs(t37)
+                work[4*BLOCK + i], work[5*BLOCK + i], work[6*BLOCK + i], done = _advance(
+                    work[4*BLOCK + i], work[5*BLOCK + i], work[6*BLOCK + i],
+                    work[7*BLOCK + i], work[8*BLOCK + i] != 0.0, _step4,
+                    t57, t70, t71,
                 )
-                work[6*BLOCK + i] = _select(done, 1.0, 0.0)
-                _pending2 += not done
-            if not _pending2:
+                work[8*BLOCK + i] = _select(done, 1.0, 0.0)
+                _pending4 += not done
+            if not _pending4:
                 break
         for i in range(count):
-            u = work[2*BLOCK + i]
-            delta_rho = work[9*BLOCK + i]
-            t3 = work[10*BLOCK + i] != 0.0
-            t1 = work[11*BLOCK + i] != 0.0
-            t2 = work[12*BLOCK + i] != 0.0
-            t12 = work[13*BLOCK + i] != 0.0
-            t14 = work[14*BLOCK + i] != 0.0
-            t16 = work[8*BLOCK + i]
-            t11 = work[15*BLOCK + i]
+            t5 = work[2*BLOCK + i]
+            u = work[4*BLOCK + i]
+            t140 = work[3*BLOCK + i]
+            work[14*BLOCK + i] = k10*t5
+            work[15*BLOCK + i] = k11*t5
+            work[16*BLOCK + i] = k13*t5
+            work[17*BLOCK + i] = k102*t140
+            work[18*BLOCK + i] = u
+        _sweep_exp(work, _WHOLE(14), _WHOLE(4), count)  # t6, t8, t10, t141
+        _sweep_log(work, _WHOLE(18), _WHOLE(1), count)  # t74
+        for i in range(count):
+            t4 = work[42*BLOCK + i]
+            t6 = work[14*BLOCK + i]
+            t8 = work[15*BLOCK + i]
             t10 = work[16*BLOCK + i]
-            t6 = work[17*BLOCK + i]
-            t8 = work[18*BLOCK + i]
-            t7 = work[19*BLOCK + i]
-            m = work[20*BLOCK + i]
-            tau = work[21*BLOCK + i]
-            rho = work[1*BLOCK + i]
+            t74 = work[18*BLOCK + i]
+            t7 = _power(t4, t6, k10)
+            t9 = _power(t4, t8, k11)
+            t11 = _power(t4, t10, k13)
+            t12 = 1.0 - k4*(c1*t7 + c2*t9 + c3*t11)
+            work[19*BLOCK + i] = k19*t74
+            work[20*BLOCK + i] = k22*t74
+            work[21*BLOCK + i] = k24*t74
+            work[22*BLOCK + i] = abs(t12)
+            work[43*BLOCK + i] = t12
+            work[59*BLOCK + i] = t7
+            work[60*BLOCK + i] = t11
+            work[61*BLOCK + i] = t9
+        _sweep_exp(work, _WHOLE(19), _WHOLE(3), count)  # t75, t77, t80
+        _sweep_log(work, _WHOLE(22), _WHOLE(1), count)  # t13
+        for i in range(count):
+            u = work[4*BLOCK + i]
+            t80 = work[21*BLOCK + i]
+            t13 = work[22*BLOCK + i]
+            t81 = _power(u, t80, k24)
+            t82 = t81*t81*u
+            t83 = _raised(u, t82*u, k25)
+            t89 = _raised(u, t81*u, k5)
+            t90 = t89 - 1.0
+            t91 = 1.0/t90
+            work[23*BLOCK + i] = k14*t13
+            work[24*BLOCK + i] = a0*(t83*t91)
+            work[51*BLOCK + i] = t82
+            work[52*BLOCK + i] = t81
+            work[53*BLOCK + i] = t83
+            work[54*BLOCK + i] = t89
+            work[55*BLOCK + i] = t91
+            work[56*BLOCK + i] = t90
+        _sweep_exp(work, _WHOLE(23), _WHOLE(2), count)  # t14, t92
+        for i in range(count):
+            delta_rho = work[34*BLOCK + i]
+            t12 = work[43*BLOCK + i]
+            t14 = work[23*BLOCK + i]
+            u = work[4*BLOCK + i]
+            t1 = delta_rho < -1e-14
+            t2 = delta_rho > 1e-14
+            t15 = _power(t12, t14, k14)
+            t16 = _raised(t12, t15*t12, beta)
+            m = delta_rho*t16
             m_2 = -k15*u
-            t64 = (delta_rho >= -1e-14) | (t3 & (m_2 == 0.0))
-            t65 = (t1 | ((t2 | (t3 & (delta_rho == 0.0))) & t12)) & t64
-            depth_rho = _select(t14, k79, 0.0)
-            t66 = _log(u)
-            t67 = _power(u, t66, k19)
-            t68 = _power(u, t66, k22)
-            t69 = _raised(u, t68*u, k23)
-            t70 = _power(u, t66, k24)
-            t71 = t70*t70*u
-            t72 = _raised(u, t71*u, k25)
-            t73 = t71*t70*u
-            t74 = t73*t70*u
-            t75 = _raised(u, t74*u, k26)
-            t76 = a1 + d3*_raised(u, t67*u, k18) + d4*t69 + d5*t72 + d7*t75
-            t77 = _raised(u, t73*u, k28)
-            t78 = _raised(u, t70*u, k5)
-            t79 = t78 - 1.0
-            t80 = 1.0/t79
-            t81 = _exp(a0*(t72*t80))
-            t82 = t68*t67
-            t83 = a1 + k29*t69 + k32*_raised(u, t82*u, k35) + k36*t72 + k37*t75
-            t84 = t73*t73*u
-            t85 = t68*t70*u
-            t86 = t67*t85
-            t87 = a2*_raised(u, t85*u, k41) + a3*_raised(u, t86*u, k43) + a4*t72
-            t88 = t73*t71*u
-            t89 = t73*t74*u
-            t90 = a7*_raised(u, t89*u, k45)
-            t91 = t87 + 1.0 - a1*t78 - a5*t77 - a6*_raised(u, t88*u, k44) - t90
-            t92 = t80*t80
-            t93 = k46*(t78*t80) - a0*(t72*t92)
-            t94 = t83 + k38*_raised(u, t84*u, k39) - k40*t78 - t91*t93
-            t95 = _raised(u, t71, k49)
-            t96 = _raised(u, t73, k54)
-            t97 = k57*_raised(u, t85, k58) + k59*_raised(u, t86, k60) + k61*t70
-            t98 = k68*_raised(u, t89, k69)
-            t99 = t93*(t97 + k63*t96 + k65*_raised(u, t88, k66) + t98 - k70*t95)
-            t100 = _raised(u, t74, k51)
-            t101 = k75*t100
-            t102 = k71*t68 + k72*_raised(u, t82, k73) + k70*t70 - k74*t95 - t101
-            t103 = t102 - k76*_raised(u, t84, k77)
-            t104 = t91*(k56*(t70*t80) + k56*(t96*(t80*t92)) - k78*(t95*t92))
-            t105 = t79*(t81*((k56*(t95*t80) - k55*(t96*t92))*t94 + t99 - t103 - t104))
-            t106 = t16*(k27 + k47*t67 + k48*t95 + k50*t100 - k52*t68 - k53*t96)
-            t107 = 1.0/(k5*(t70*(t81*t94)) + t105 - t106)
-            u_rho = depth_rho*(t76 + k27*u - d6*t77)*t107
-            t108 = k2*t11 + k80*(t10*(k81*t6 + k82*t8 - k83*t7))
-            m_rho = _select(t1, -k15*u_rho, _select(t2, t108, k2))
             m_3 = _select(t1, m_2, _select(t2, m, delta_rho))
-            t109 = abs(m_3)
-            t110 = _power(t109, _log(t109), k24)
-            t111 = _sign(m_3)
-            tau_s = _raised(t109, t110*t109, k5)
-            t112 = tau + x3*tau_s
-            t113 = _power(t112, _log(abs(t112)), k91)
-            t114 = _raised(t112, t113*t112, k94)
-            t115 = m_rho*(k89*(_raised(t109, t110*(t109*t109), k90)*t111*t113) - k93*(m_3*t114))
-            t116 = tau + x1*tau_s
-            t117 = _power(t116, _log(abs(t116)), k97)
-            t118 = tau + x2*tau_s
-            t119 = _power(t118, _log(abs(t118)), k97)
-            t120 = _select(t65, 0.0, t115 + a_star*(t110*(t111*(m_rho*(k96*t117 - k98*t119)))))
-            t121 = k99*_raised(t116, t117*t116, k102) - k100*_raised(t118, t119*t118, k102)
-            t122 = -(a_star*t121 + k92*(m_3*m_3*t114))
-            t123 = A*_select(t65, -a_star*(k101*_power(tau, _log(abs(tau)), k102)), t122)
-            dp_dT = k1*(rho*t120) - pc*(t123 + k103*tau - k104)
-            work[7*BLOCK + i] = dp_dT
-        _store(work, 7*BLOCK, out, start, count)
+            t120 = abs(m_3)
+            work[25*BLOCK + i] = t120
+            work[44*BLOCK + i] = t120
+            work[46*BLOCK + i] = m
+            work[47*BLOCK + i] = m_2
+            work[48*BLOCK + i] = t1
+            work[49*BLOCK + i] = t2
+            work[57*BLOCK + i] = t16
+            work[58*BLOCK + i] = t15
+            work[62*BLOCK + i] = m_3
+        _sweep_log(work, _WHOLE(25), _WHOLE(1), count)  # t121
+        for i in range(count):
+            t121 = work[25*BLOCK + i]
+            work[26*BLOCK + i] = k24*t121
+        _sweep_exp(work, _WHOLE(26), _WHOLE(1), count)  # t122
+        for i in range(count):
+            t120 = work[44*BLOCK + i]
+            t122 = work[26*BLOCK + i]
+            tau = work[45*BLOCK + i]
+            t123 = _power(t120, t122, k24)
+            tau_s = _raised(t120, t123*t120, k5)
+            t125 = tau + x3*tau_s
+            t131 = tau + x1*tau_s
+            t135 = tau + x2*tau_s
+            work[27*BLOCK + i] = abs(t125)
+            work[28*BLOCK + i] = abs(t131)
+            work[29*BLOCK + i] = abs(t135)
+            work[63*BLOCK + i] = t125
+            work[64*BLOCK + i] = t123
+            work[65*BLOCK + i] = t131
+            work[66*BLOCK + i] = t135
+        _sweep_log(work, _WHOLE(27), _WHOLE(3), count)  # t126, t132, t136
+        for i in range(count):
+            t126 = work[27*BLOCK + i]
+            t132 = work[28*BLOCK + i]
+            t136 = work[29*BLOCK + i]
+            work[30*BLOCK + i] = k91*t126
+            work[31*BLOCK + i] = k97*t132
+            work[32*BLOCK + i] = k97*t136
+        _sweep_exp(work, _WHOLE(30), _WHOLE(3), count)  # t127, t133, t137
+        for i in range(count):
+            tau = work[45*BLOCK + i]
+            delta_rho = work[34*BLOCK + i]
+            m = work[46*BLOCK + i]
+            m_2 = work[47*BLOCK + i]
+            t1 = work[48*BLOCK + i] != 0.0
+            t2 = work[49*BLOCK + i] != 0.0
+            t19 = work[50*BLOCK + i] != 0.0
+            u = work[4*BLOCK + i]
+            t75 = work[19*BLOCK + i]
+            t77 = work[20*BLOCK + i]
+            t82 = work[51*BLOCK + i]
+            t81 = work[52*BLOCK + i]
+            t83 = work[53*BLOCK + i]
+            t89 = work[54*BLOCK + i]
+            t91 = work[55*BLOCK + i]
+            t90 = work[56*BLOCK + i]
+            t92 = work[24*BLOCK + i]
+            t21 = work[38*BLOCK + i]
+            t16 = work[57*BLOCK + i]
+            t15 = work[58*BLOCK + i]
+            t7 = work[59*BLOCK + i]
+            t11 = work[60*BLOCK + i]
+            t9 = work[61*BLOCK + i]
+            m_3 = work[62*BLOCK + i]
+            t125 = work[63*BLOCK + i]
+            t127 = work[30*BLOCK + i]
+            t120 = work[44*BLOCK + i]
+            t123 = work[64*BLOCK + i]
+            t131 = work[65*BLOCK + i]
+            t133 = work[31*BLOCK + i]
+            t135 = work[66*BLOCK + i]
+            t137 = work[32*BLOCK + i]
+            t141 = work[17*BLOCK + i]
+            rho = work[1*BLOCK + i]
+            t3 = tau == 0.0
+            t17 = (delta_rho <= 1e-14) | (t3 & (m == 0.0))
+            t72 = (delta_rho >= -1e-14) | (t3 & (m_2 == 0.0))
+            t73 = (t1 | ((t2 | (t3 & (delta_rho == 0.0))) & t17)) & t72
+            depth_rho = _select(t19, k79, 0.0)
+            t76 = _power(u, t75, k19)
+            t78 = _power(u, t77, k22)
+            t79 = _raised(u, t78*u, k23)
+            t84 = t82*t81*u
+            t85 = t84*t81*u
+            t86 = _raised(u, t85*u, k26)
+            t87 = a1 + d3*_raised(u, t76*u, k18) + d4*t79 + d5*t83 + d7*t86
+            t88 = _raised(u, t84*u, k28)
+            t93 = t78*t76
+            t94 = a1 + k29*t79 + k32*_raised(u, t93*u, k35) + k36*t83 + k37*t86
+            t95 = t84*t84*u
+            t96 = t78*t81*u
+            t97 = t76*t96
+            t98 = a2*_raised(u, t96*u, k41) + a3*_raised(u, t97*u, k43) + a4*t83
+            t99 = t84*t82*u
+            t100 = t84*t85*u
+            t101 = a7*_raised(u, t100*u, k45)
+            t102 = t98 + 1.0 - a1*t89 - a5*t88 - a6*_raised(u, t99*u, k44) - t101
+            t103 = t91*t91
+            t104 = k46*(t89*t91) - a0*(t83*t103)
+            t105 = t94 + k38*_raised(u, t95*u, k39) - k40*t89 - t102*t104
+            t106 = _raised(u, t82, k49)
+            t107 = _raised(u, t84, k54)
+            t108 = k57*_raised(u, t96, k58) + k59*_raised(u, t97, k60) + k61*t81
+            t109 = k68*_raised(u, t100, k69)
+            t110 = t104*(t108 + k63*t107 + k65*_raised(u, t99, k66) + t109 - k70*t106)
+            t111 = _raised(u, t85, k51)
+            t112 = k75*t111
+            t113 = k71*t78 + k72*_raised(u, t93, k73) + k70*t81 - k74*t106 - t112
+            t114 = t113 - k76*_raised(u, t95, k77)
+            t115 = t102*(k56*(t81*t91) + k56*(t107*(t91*t103)) - k78*(t106*t103))
+            t116 = t90*(t92*((k56*(t106*t91) - k55*(t107*t103))*t105 + t110 - t114 - t115))
+            t117 = t21*(k27 + k47*t76 + k48*t106 + k50*t111 - k52*t78 - k53*t107)
+            t118 = 1.0/(k5*(t81*(t92*t105)) + t116 - t117)
+            u_rho = depth_rho*(t87 + k27*u - d6*t88)*t118
+            t119 = k2*t16 + k80*(t15*(k81*t7 + k82*t11 - k83*t9))
+            m_rho = _select(t1, -k15*u_rho, _select(t2, t119, k2))
+            t124 = _sign(m_3)
+            t128 = _power(t125, t127, k91)
+            t129 = _raised(t125, t128*t125, k94)
+            t130 = m_rho*(k89*(_raised(t120, t123*(t120*t120), k90)*t124*t128) - k93*(m_3*t129))
+            t134 = _power(t131, t133, k97)
+            t138 = _power(t135, t137, k97)
+            t139 = _select(t73, 0.0, t130 + a_star*(t123*(t124*(m_rho*(k96*t134 - k98*t138)))))
+            t142 = k99*_raised(t131, t134*t131, k102) - k100*_raised(t135, t138*t135, k102)
+            t143 = -(a_star*t142 + k92*(m_3*m_3*t129))
+            t144 = A*_select(t73, -a_star*(k101*_power(tau, t141, k102)), t143) + k103*tau
+            dp_dT = k1*(rho*t139) - pc*(t144 - k104)
+            work[33*BLOCK + i] = dp_dT
+        _store(work, 33*BLOCK, out, start, count)
 
 
 @_entry
-def _thermal_pressure_coefficient_point(T, rho, constants):
+def _thermal_pressure_coefficient_point(constants, T, rho):
     out = np.empty((1, 1))
     work = np.array((T, rho))
     _thermal_pressure_coefficient_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
@@ -5641,7 +6826,7 @@ def _dp_drho_constants(
 
 @_entry
 def _dp_drho_kernel(_T_values, _rho_values, constants, out, first, last):
-    # 661 operations per point
+    # 691 operations per point
     Tc = constants[0]
     rhoc = constants[1]
     x1 = constants[2]
@@ -5797,268 +6982,387 @@ def _dp_drho_kernel(_T_values, _rho_values, constants, out, first, last):
     k172 = constants[152]
     k173 = constants[153]
     k174 = constants[154]
-    work = np.empty(26*BLOCK)
+    work = _aligned(72*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
         for i in range(count):
             rho = work[1*BLOCK + i]
-            T = work[0*BLOCK + i]
             delta_rho = k2*(rho - rhoc)
-            t1 = delta_rho < -1e-14
-            t2 = delta_rho > 1e-14
-            tau = k3*(T - Tc)
-            t3 = tau == 0.0
             t4 = abs(delta_rho)
-            t5 = _log(t4)
-            t6 = _power(t4, t5, k9)
-            t7 = _raised(t4, t6*t4, k11)
-            t8 = _power(t4, t5, k13)
-            t9 = _raised(t4, t8*t4, k12)
-            t10 = _power(t4, t5, k15)
-            t11 = _raised(t4, t10*t4, k17)
-            t12 = 1.0 - k4*(c1*t7 + c2*t9 + c3*t11)
-            t13 = _power(t12, _log(abs(t12)), k18)
-            t14 = _raised(t12, t13*(t12*t12), beta)
-            m = delta_rho*t14
-            t15 = (delta_rho <= 1e-14) | (t3 & (m == 0.0))
-            t16 = -delta_rho
-            t17 = t16 > 0.0
-            depth = _select(t17, t16, 0.0)
-            t18 = k20*depth
-            t19 = depth - 1.0
-            work[8*BLOCK + i] = t19
-            work[9*BLOCK + i] = delta_rho
-            work[10*BLOCK + i] = t3
-            work[11*BLOCK + i] = t17
-            work[12*BLOCK + i] = t12
-            work[13*BLOCK + i] = t13
-            work[14*BLOCK + i] = t7
-            work[15*BLOCK + i] = t11
-            work[16*BLOCK + i] = t9
-            work[17*BLOCK + i] = t2
-            work[18*BLOCK + i] = t14
-            work[19*BLOCK + i] = t1
-            work[20*BLOCK + i] = m
-            work[21*BLOCK + i] = tau
-            work[22*BLOCK + i] = t6
-            work[23*BLOCK + i] = t10
-            work[24*BLOCK + i] = t8
-            work[25*BLOCK + i] = t15
-            work[2*BLOCK + i] = work[5*BLOCK + i] = _clip(t18, 0.0, 1.0)
-            work[3*BLOCK + i] = 0.0
-            work[4*BLOCK + i] = 1.0
-            work[6*BLOCK + i] = 0.0
-        for _step2 in range(MAX_STEPS):  # solve for u
-            _pending2 = 0
+            work[2*BLOCK + i] = t4
+            work[33*BLOCK + i] = delta_rho
+            work[41*BLOCK + i] = t4
+        _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t5
+        for i in range(count):
+            delta_rho = work[33*BLOCK + i]
+            t21 = -delta_rho
+            t22 = t21 > 0.0
+            depth = _select(t22, t21, 0.0)
+            t23 = k20*depth
+            t24 = depth - 1.0
+            work[37*BLOCK + i] = t24
+            work[47*BLOCK + i] = t22
+            work[3*BLOCK + i] = work[6*BLOCK + i] = _clip(t23, 0.0, 1.0)
+            work[4*BLOCK + i] = 0.0
+            work[5*BLOCK + i] = 1.0
+            work[7*BLOCK + i] = 0.0
+        for _step3 in range(MAX_STEPS):  # solve for u
+            _pending3 = 0
             for i in range(count):
-                u_trial = work[2*BLOCK + i]
-                t19 = work[8*BLOCK + i]
-                t20 = _log(u_trial)
-                t21 = _power(u_trial, t20, k23)
-                t22 = _power(u_trial, t20, k27)
-                t23 = _raised(u_trial, t22*u_trial, k28)
-                t24 = _power(u_trial, t20, k29)
-                t25 = t24*t24*u_trial
-                t26 = _raised(u_trial, t25*u_trial, k30)
-                t27 = t25*t24*u_trial
-                t28 = t27*t24*u_trial
-                t29 = _raised(u_trial, t28*u_trial, k31)
-                t30 = a1 + d3*_raised(u_trial, t21*u_trial, k22) + d4*t23 + d5*t26 + d7*t29
-                t31 = _raised(u_trial, t27*u_trial, k33)
-                t32 = t19*(t30 + k32*u_trial - d6*t31)
-                t33 = _raised(u_trial, t24*u_trial, k5)
-                t34 = t33 - 1.0
-                t35 = 1.0/t34
-                t36 = _exp(a0*(t26*t35))
-                t37 = t22*t21
-                t38 = a1 + k34*t23 + k37*_raised(u_trial, t37*u_trial, k40) + k41*t26 + k42*t29
-                t39 = t27*t27*u_trial
-                t40 = t22*t24*u_trial
-                t41 = t21*t40
-                t42 = a2*_raised(u_trial, t40*u_trial, k46) + a3*_raised(u_trial, t41*u_trial, k48) + a4*t26
-                t43 = t27*t25*u_trial
-                t44 = t27*t28*u_trial
-                t45 = a7*_raised(u_trial, t44*u_trial, k50)
-                t46 = t42 + 1.0 - a1*t33 - a5*t31 - a6*_raised(u_trial, t43*u_trial, k49) - t45
-                t47 = t35*t35
-                t48 = k51*(t33*t35) - a0*(t26*t47)
-                t49 = t38 + k43*_raised(u_trial, t39*u_trial, k44) - k45*t33 - t46*t48
-                t50 = t36*t49
-                t51 = t34*t50
-                t52 = t32 - t51
-                t53 = _raised(u_trial, t25, k55)
-                t54 = _raised(u_trial, t28, k57)
-                t55 = _raised(u_trial, t27, k61)
-                t56 = t19*(k53*t21 + k54*t53 + k56*t54 + k32 - k59*t22 - k60*t55)
-                t57 = k64*_raised(u_trial, t40, k66) + k67*_raised(u_trial, t41, k69) + k70*t24
-                t58 = k77*_raised(u_trial, t44, k78)
-                t59 = t48*(t57 + k72*t55 + k74*_raised(u_trial, t43, k75) + t58 - k79*t53)
-                t60 = k87*t54
-                t61 = k81*t22 + k83*_raised(u_trial, t37, k85) + k79*t24 - k86*t53 - t60
-                t62 = t61 - k88*_raised(u_trial, t39, k89)
-                t63 = t46*(k63*(t24*t35) + k63*(t55*(t35*t47)) - k90*(t53*t47))
-                t64 = t34*(t36*((k63*(t53*t35) - k62*(t55*t47))*t49 + t59 - t62 - t63))
-                t65 = t56 - k5*(t24*t50) - t64
-                t66 = abs(t51) + abs(t32)
-                work[2*BLOCK + i], work[3*BLOCK + i], work[4*BLOCK + i], done = _advance(
-                    work[2*BLOCK + i], work[3*BLOCK + i], work[4*BLOCK + i],
-                    work[5*BLOCK + i], work[6*BLOCK + i] != 0.0, _step2,
-                    t52, t65, t66,
+                u_trial = work[3*BLOCK + i]
+                work[8*BLOCK + i] = u_trial
+            _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t25
+            for i in range(count):
+                t25 = work[8*BLOCK + i]
+                work[9*BLOCK + i] = k23*t25
+                work[10*BLOCK + i] = k27*t25
+                work[11*BLOCK + i] = k29*t25
+            _sweep_exp(work, _WHOLE(9), _WHOLE(3), count)  # t26, t28, t31
+            for i in range(count):
+                u_trial = work[3*BLOCK + i]
+                t31 = work[11*BLOCK + i]
+                t32 = _power(u_trial, t31, k29)
+                t33 = t32*t32*u_trial
+                t34 = _raised(u_trial, t33*u_trial, k30)
+                t41 = _raised(u_trial, t32*u_trial, k5)
+                t42 = t41 - 1.0
+                t43 = 1.0/t42
+                work[12*BLOCK + i] = a0*(t34*t43)
+                work[34*BLOCK + i] = t33
+                work[35*BLOCK + i] = t32
+                work[36*BLOCK + i] = t34
+                work[38*BLOCK + i] = t41
+                work[39*BLOCK + i] = t43
+                work[40*BLOCK + i] = t42
+            _sweep_exp(work, _WHOLE(12), _WHOLE(1), count)  # t44
+            for i in range(count):
+                u_trial = work[3*BLOCK + i]
+                t26 = work[9*BLOCK + i]
+                t28 = work[10*BLOCK + i]
+                t33 = work[34*BLOCK + i]
+                t32 = work[35*BLOCK + i]
+                t34 = work[36*BLOCK + i]
+                t24 = work[37*BLOCK + i]
+                t41 = work[38*BLOCK + i]
+                t43 = work[39*BLOCK + i]
+                t44 = work[12*BLOCK + i]
+                t42 = work[40*BLOCK + i]
+                t27 = _power(u_trial, t26, k23)
+                t29 = _power(u_trial, t28, k27)
+                t30 = _raised(u_trial, t29*u_trial, k28)
+                t35 = t33*t32*u_trial
+                t36 = t35*t32*u_trial
+                t37 = _raised(u_trial, t36*u_trial, k31)
+                t38 = a1 + d3*_raised(u_trial, t27*u_trial, k22) + d4*t30 + d5*t34 + d7*t37
+                t39 = _raised(u_trial, t35*u_trial, k33)
+                t40 = t24*(t38 + k32*u_trial - d6*t39)
+                t45 = t29*t27
+                t46 = a1 + k34*t30 + k37*_raised(u_trial, t45*u_trial, k40) + k41*t34 + k42*t37
+                t47 = t35*t35*u_trial
+                t48 = t29*t32*u_trial
+                t49 = t27*t48
+                t50 = a2*_raised(u_trial, t48*u_trial, k46) + a3*_raised(u_trial, t49*u_trial, k48) + a4*t34
+                t51 = t35*t33*u_trial
+                t52 = t35*t36*u_trial
+                t53 = a7*_raised(u_trial, t52*u_trial, k50)
+                t54 = t50 + 1.0 - a1*t41 - a5*t39 - a6*_raised(u_trial, t51*u_trial, k49) - t53
+                t55 = t43*t43
+                t56 = k51*(t41*t43) - a0*(t34*t55)
+                t57 = t46 + k43*_raised(u_trial, t47*u_trial, k44) - k45*t41 - t54*t56
+                t58 = t44*t57
+                t59 = t42*t58
+                t60 = t40 - t59
+                t61 = _raised(u_trial, t33, k55)
+                t62 = _raised(u_trial, t36, k57)
+                t63 = _raised(u_trial, t35, k61)
+                t64 = t24*(k53*t27 + k54*t61 + k56*t62 + k32 - k59*t29 - k60*t63)
+                t65 = k64*_raised(u_trial, t48, k66) + k67*_raised(u_trial, t49, k69) + k70*t32
+                t66 = k77*_raised(u_trial, t52, k78)
+                t67 = t56*(t65 + k72*t63 + k74*_raised(u_trial, t51, k75) + t66 - k79*t61)
+                t68 = k87*t62
+                t69 = k81*t29 + k83*_raised(u_trial, t45, k85) + k79*t32 - k86*t61 - t68
+                t70 = t69 - k88*_raised(u_trial, t47, k89)
+                t71 = t54*(k63*(t32*t43) + k63*(t63*(t43*t55)) - k90*(t61*t55))
+                t72 = t42*(t44*((k63*(t61*t43) - k62*(t63*t55))*t57 + t67 - t70 - t71))
+                t73 = t64 - k5*(t32*t58) - t72
+                t74 = abs(t59) + abs(t40)
+                work[3*BLOCK + i], work[4*BLOCK + i], work[5*BLOCK + i], done = _advance(
+                    work[3*BLOCK + i], work[4*BLOCK + i], work[5*BLOCK + i],
+                    work[6*BLOCK + i], work[7*BLOCK + i] != 0.0, _step3,
+                    t60, t73, t74,
                 )
-                work[6*BLOCK + i] = _select(done, 1.0, 0.0)
-                _pending2 += not done
-            if not _pending2:
+                work[7*BLOCK + i] = _select(done, 1.0, 0.0)
+                _pending3 += not done
+            if not _pending3:
                 break
         for i in range(count):
-            u = work[2*BLOCK + i]
-            delta_rho = work[9*BLOCK + i]
-            t3 = work[10*BLOCK + i] != 0.0
-            t17 = work[11*BLOCK + i] != 0.0
-            t19 = work[8*BLOCK + i]
-            t12 = work[12*BLOCK + i]
-            t13 = work[13*BLOCK + i]
-            t7 = work[14*BLOCK + i]
-            t11 = work[15*BLOCK + i]
-            t9 = work[16*BLOCK + i]
-            t2 = work[17*BLOCK + i] != 0.0
-            t14 = work[18*BLOCK + i]
-            t1 = work[19*BLOCK + i] != 0.0
-            m = work[20*BLOCK + i]
-            tau = work[21*BLOCK + i]
-            t6 = work[22*BLOCK + i]
-            t10 = work[23*BLOCK + i]
-            t8 = work[24*BLOCK + i]
-            t15 = work[25*BLOCK + i] != 0.0
-            rho = work[1*BLOCK + i]
+            t5 = work[2*BLOCK + i]
+            u = work[3*BLOCK + i]
+            work[13*BLOCK + i] = k9*t5
+            work[14*BLOCK + i] = k13*t5
+            work[15*BLOCK + i] = k15*t5
+            work[16*BLOCK + i] = u
+        _sweep_exp(work, _WHOLE(13), _WHOLE(3), count)  # t6, t9, t12
+        _sweep_log(work, _WHOLE(16), _WHOLE(1), count)  # t76
+        for i in range(count):
+            t4 = work[41*BLOCK + i]
+            t6 = work[13*BLOCK + i]
+            t9 = work[14*BLOCK + i]
+            t12 = work[15*BLOCK + i]
+            t76 = work[16*BLOCK + i]
+            t7 = _power(t4, t6, k9)
+            t8 = _raised(t4, t7*t4, k11)
+            t10 = _power(t4, t9, k13)
+            t11 = _raised(t4, t10*t4, k12)
+            t13 = _power(t4, t12, k15)
+            t14 = _raised(t4, t13*t4, k17)
+            t15 = 1.0 - k4*(c1*t8 + c2*t11 + c3*t14)
+            work[17*BLOCK + i] = k92*t76
+            work[18*BLOCK + i] = k93*t76
+            work[19*BLOCK + i] = k94*t76
+            work[20*BLOCK + i] = abs(t15)
+            work[42*BLOCK + i] = t15
+            work[56*BLOCK + i] = t8
+            work[57*BLOCK + i] = t14
+            work[58*BLOCK + i] = t11
+            work[66*BLOCK + i] = t7
+            work[67*BLOCK + i] = t13
+            work[68*BLOCK + i] = t10
+        _sweep_exp(work, _WHOLE(17), _WHOLE(3), count)  # t77, t80, t83
+        _sweep_log(work, _WHOLE(20), _WHOLE(1), count)  # t16
+        for i in range(count):
+            u = work[3*BLOCK + i]
+            t83 = work[19*BLOCK + i]
+            t16 = work[20*BLOCK + i]
+            t79 = u*u
+            t84 = _power(u, t83, k94)
+            t85 = t84*t84*t79
+            t86 = _raised(u, t85*t79, k30)
+            t94 = _raised(u, t84*t79, k5)
+            t95 = t94 - 1.0
+            t96 = 1.0/t95
+            work[21*BLOCK + i] = k18*t16
+            work[22*BLOCK + i] = a0*(t86*t96)
+            work[48*BLOCK + i] = t79
+            work[49*BLOCK + i] = t85
+            work[50*BLOCK + i] = t84
+            work[51*BLOCK + i] = t86
+            work[52*BLOCK + i] = t94
+            work[53*BLOCK + i] = t96
+            work[54*BLOCK + i] = t95
+        _sweep_exp(work, _WHOLE(21), _WHOLE(2), count)  # t17, t97
+        for i in range(count):
+            delta_rho = work[33*BLOCK + i]
+            t15 = work[42*BLOCK + i]
+            t17 = work[21*BLOCK + i]
+            u = work[3*BLOCK + i]
+            t1 = delta_rho < -1e-14
+            t2 = delta_rho > 1e-14
+            t18 = _power(t15, t17, k18)
+            t19 = _raised(t15, t18*(t15*t15), beta)
+            m = delta_rho*t19
             m_2 = -k19*u
-            t67 = (delta_rho >= -1e-14) | (t3 & (m_2 == 0.0))
-            depth_rho = _select(t17, k91, 0.0)
-            t68 = _log(u)
-            t69 = _power(u, t68, k92)
-            t70 = u*u
-            t71 = _power(u, t68, k93)
-            t72 = _raised(u, t71*t70, k28)
-            t73 = _power(u, t68, k94)
-            t74 = t73*t73*t70
-            t75 = _raised(u, t74*t70, k30)
-            t76 = t74*t73*t70
-            t77 = t76*t73*t70
-            t78 = _raised(u, t77*t70, k31)
-            t79 = a1 + d3*_raised(u, t69*t70, k22) + d4*t72 + d5*t75 + d7*t78
-            t80 = _raised(u, t76*t70, k33)
-            t81 = t79 + k32*u - d6*t80
-            t82 = _raised(u, t73*u, k29)
-            t83 = _raised(u, t73*t70, k5)
-            t84 = t83 - 1.0
-            t85 = 1.0/t84
-            t86 = _exp(a0*(t75*t85))
-            t87 = t71*t69*u
-            t88 = a1 + k34*t72 + k37*_raised(u, t87*t70, k40) + k41*t75 + k42*t78
-            t89 = t76*t76*t70
-            t90 = t71*t73*t70
-            t91 = t69*t90*u
-            t92 = a4*t75
-            t93 = a2*_raised(u, t90*t70, k46) + a3*_raised(u, t91*t70, k48) + t92
-            t94 = t76*t74*t70
-            t95 = t76*t77*t70
-            t96 = a7*_raised(u, t95*t70, k50)
-            t97 = t93 + 1.0 - a1*t83 - a5*t80 - a6*_raised(u, t94*t70, k49) - t96
-            t98 = t85*t85
-            t99 = k51*(t83*t85) - a0*(t75*t98)
-            t100 = t88 + k43*_raised(u, t89*t70, k44) - k45*t83 - t97*t99
-            t101 = t86*t100
-            t102 = _raised(u, t74*u, k55)
-            t103 = _raised(u, t76*u, k61)
-            t104 = k63*(t102*t85) - k62*(t103*t98)
-            t105 = k70*t82
-            t106 = k64*_raised(u, t90*u, k66) + k67*_raised(u, t91*u, k69) + t105
-            t107 = k77*_raised(u, t95*u, k78)
-            t108 = t106 + k72*t103 + k74*_raised(u, t94*u, k75) + t107 - k79*t102
-            t109 = t99*t108
-            t110 = _raised(u, t71*u, k27)
-            t111 = _raised(u, t77*u, k57)
-            t112 = k87*t111
-            t113 = k81*t110 + k83*_raised(u, t87*u, k85) + k79*t82 - k86*t102 - t112
-            t114 = t113 - k88*_raised(u, t89*u, k89)
-            t115 = t85*t98
-            t116 = k63*(t82*t85) + k63*(t103*t115) - k90*(t102*t98)
-            t117 = t97*t116
-            t118 = t86*(t104*t100 + t109 - t114 - t117)
-            t119 = k53*_raised(u, t69*u, k23)
-            t120 = k54*t102
-            t121 = k56*t111
-            t122 = k59*t110
-            t123 = k60*t103
-            t124 = k32 + t119 + t120 + t121 - t122 - t123
-            t125 = 1.0/(k5*(t82*t101) + t84*t118 - t19*t124)
-            u_rho = depth_rho*t81*t125
-            t126 = _raised(t12, t13*t12, k96)
-            t127 = k97*t7 + k98*t11 - k99*t9
-            t128 = _select(t2, k2*t14 + k95*(t126*t127), k2)
-            m_rho = _select(t1, -k19*u_rho, t128)
-            t129 = m_rho*m_rho
             m_3 = _select(t1, m_2, _select(t2, m, delta_rho))
-            t130 = abs(m_3)
-            t131 = _log(t130)
-            t132 = _power(t130, t131, k115)
-            t133 = _power(t130, t131, k94)
-            t134 = t130*t130
-            tau_s = _raised(t130, t133*t134, k5)
-            t135 = tau + x3*tau_s
-            t136 = _power(t135, _log(abs(t135)), k117)
-            t137 = _raised(t135, t136*(t135*t135), k111)
-            t138 = t133*t133*t134
-            t139 = _raised(t135, t136*t135, k110)
-            t140 = k122*(tau_s*t139)
-            t141 = k114*t132 + k116*t137 + k119*(_raised(t130, t138*t134, k30)*t136) - t140
-            t142 = u_rho*t104
-            t143 = u_rho*t108
-            t144 = u_rho*t116
-            t145 = t142*t100 + t99*t143 - u_rho*t114 - t97*t144
-            t146 = _raised(u, t74, k126)
-            t147 = _raised(u, t77, k129)
-            t148 = _raised(u, t76, k132)
-            t149 = u_rho*(k125*(t146*t85) + k128*(t147*t115) - k131*(t148*t98))*t100
-            t150 = k138*_raised(u, t89, k139)
-            t151 = k133*t71 + k134*_raised(u, t87, k135) + k136*t146 + k137*t147 + t150
-            t152 = t104*t145 + t142*(t109 - t114 - t117) + t149 + u_rho*(t151 - k140*t73)
-            t153 = k141*_raised(u, t90, k115) + k142*_raised(u, t91, k143) + k144*t146
-            t154 = k149*_raised(u, t95, k150)
-            t155 = u_rho*(t153 - k145*t73 - k146*t148 - k147*_raised(u, t94, k148) - t154)
-            t156 = k151*(t73*t85) + k152*(t148*t115) - k153*(t146*t98) - k154*(t147*(t85*t115))
-            t157 = t84*(t86*(t152 + t108*t144 + t116*t143 - t99*t155 - t97*(u_rho*t156)))
-            t158 = depth_rho*t124
-            t159 = u_rho*(k123*(t73*t101) + k5*(t82*t118)) + k5*(t82*(t86*t145)) + t157 - t158
-            t160 = t19*(u_rho*(k155*t69 + k156*t71 + k157*t146 + k158*t147 - k159*t148))
-            t161 = t81*(t125*t125)*(t159 - t160)
-            u_rho_rho = depth_rho*(t125*(u_rho*(t119 + t120 + t121 + k32 - t122 - t123)) - t161)
-            t162 = _sign(delta_rho)
-            t163 = t162*(k97*t6 + k98*t10 - k99*t8)
-            t164 = k165*(t13*t163*t127)
-            t165 = t126*(k160*t163 - k95*(t162*(k162*t6 + k163*t8 + k164*t10))) + t164
-            m_rho_rho = _select(t1, -k19*u_rho_rho, _select(t2, t165, 0.0))
-            t166 = _sign(m_3)
-            t167 = k120*(_raised(t130, t133*(t130*t134), k121)*t139)
-            t168 = m_rho_rho*(k116*(m_3*t137) - t166*(k166*_raised(t130, t132*t130, k66) + t167))
-            t169 = tau + x1*tau_s
-            t170 = _power(t169, _log(abs(t169)), k168)
-            t171 = _raised(t169, t170*t169, k105)
-            t172 = tau + x2*tau_s
-            t173 = _power(t172, _log(abs(t172)), k168)
-            t174 = _raised(t172, t173*t172, k105)
-            t175 = _raised(t130, t138, k126)*(k171*t173 - k172*t170)
-            t176 = _raised(t130, t133*t130, k29)*(t166*(m_rho_rho*(k173*t171 - k174*t174)))
-            t177 = t129*t141 + t168 - a_star*(t129*(t133*(k167*t171 - k169*t174) + t175) + t176)
-            t178 = _select((t1 | ((t2 | (t3 & (delta_rho == 0.0))) & t15)) & t67, 0.0, t177)
-            dp_drho = k1*(rho*t178)
-            work[7*BLOCK + i] = dp_drho
-        _store(work, 7*BLOCK, out, start, count)
+            t141 = abs(m_3)
+            work[23*BLOCK + i] = t141
+            work[43*BLOCK + i] = t141
+            work[45*BLOCK + i] = m
+            work[46*BLOCK + i] = m_2
+            work[55*BLOCK + i] = t18
+            work[59*BLOCK + i] = t2
+            work[60*BLOCK + i] = t19
+            work[61*BLOCK + i] = t1
+            work[69*BLOCK + i] = m_3
+        _sweep_log(work, _WHOLE(23), _WHOLE(1), count)  # t142
+        for i in range(count):
+            t142 = work[23*BLOCK + i]
+            work[24*BLOCK + i] = k115*t142
+            work[25*BLOCK + i] = k94*t142
+        _sweep_exp(work, _WHOLE(24), _WHOLE(2), count)  # t143, t145
+        for i in range(count):
+            T = work[0*BLOCK + i]
+            t141 = work[43*BLOCK + i]
+            t145 = work[25*BLOCK + i]
+            tau = k3*(T - Tc)
+            t146 = _power(t141, t145, k94)
+            t147 = t141*t141
+            tau_s = _raised(t141, t146*t147, k5)
+            t148 = tau + x3*tau_s
+            t184 = tau + x1*tau_s
+            t189 = tau + x2*tau_s
+            work[26*BLOCK + i] = abs(t148)
+            work[27*BLOCK + i] = abs(t184)
+            work[28*BLOCK + i] = abs(t189)
+            work[44*BLOCK + i] = tau
+            work[62*BLOCK + i] = t148
+            work[63*BLOCK + i] = t146
+            work[64*BLOCK + i] = t147
+            work[65*BLOCK + i] = tau_s
+            work[70*BLOCK + i] = t184
+            work[71*BLOCK + i] = t189
+        _sweep_log(work, _WHOLE(26), _WHOLE(3), count)  # t149, t185, t190
+        for i in range(count):
+            t149 = work[26*BLOCK + i]
+            t185 = work[27*BLOCK + i]
+            t190 = work[28*BLOCK + i]
+            work[29*BLOCK + i] = k117*t149
+            work[30*BLOCK + i] = k168*t185
+            work[31*BLOCK + i] = k168*t190
+        _sweep_exp(work, _WHOLE(29), _WHOLE(3), count)  # t150, t186, t191
+        for i in range(count):
+            tau = work[44*BLOCK + i]
+            delta_rho = work[33*BLOCK + i]
+            m = work[45*BLOCK + i]
+            m_2 = work[46*BLOCK + i]
+            t22 = work[47*BLOCK + i] != 0.0
+            u = work[3*BLOCK + i]
+            t77 = work[17*BLOCK + i]
+            t80 = work[18*BLOCK + i]
+            t79 = work[48*BLOCK + i]
+            t85 = work[49*BLOCK + i]
+            t84 = work[50*BLOCK + i]
+            t86 = work[51*BLOCK + i]
+            t94 = work[52*BLOCK + i]
+            t96 = work[53*BLOCK + i]
+            t97 = work[22*BLOCK + i]
+            t95 = work[54*BLOCK + i]
+            t24 = work[37*BLOCK + i]
+            t15 = work[42*BLOCK + i]
+            t18 = work[55*BLOCK + i]
+            t8 = work[56*BLOCK + i]
+            t14 = work[57*BLOCK + i]
+            t11 = work[58*BLOCK + i]
+            t2 = work[59*BLOCK + i] != 0.0
+            t19 = work[60*BLOCK + i]
+            t1 = work[61*BLOCK + i] != 0.0
+            t141 = work[43*BLOCK + i]
+            t143 = work[24*BLOCK + i]
+            t148 = work[62*BLOCK + i]
+            t150 = work[29*BLOCK + i]
+            t146 = work[63*BLOCK + i]
+            t147 = work[64*BLOCK + i]
+            tau_s = work[65*BLOCK + i]
+            t7 = work[66*BLOCK + i]
+            t13 = work[67*BLOCK + i]
+            t10 = work[68*BLOCK + i]
+            m_3 = work[69*BLOCK + i]
+            t184 = work[70*BLOCK + i]
+            t186 = work[30*BLOCK + i]
+            t189 = work[71*BLOCK + i]
+            t191 = work[31*BLOCK + i]
+            rho = work[1*BLOCK + i]
+            t3 = tau == 0.0
+            t20 = (delta_rho <= 1e-14) | (t3 & (m == 0.0))
+            t75 = (delta_rho >= -1e-14) | (t3 & (m_2 == 0.0))
+            depth_rho = _select(t22, k91, 0.0)
+            t78 = _power(u, t77, k92)
+            t81 = _power(u, t80, k93)
+            t82 = _raised(u, t81*t79, k28)
+            t87 = t85*t84*t79
+            t88 = t87*t84*t79
+            t89 = _raised(u, t88*t79, k31)
+            t90 = a1 + d3*_raised(u, t78*t79, k22) + d4*t82 + d5*t86 + d7*t89
+            t91 = _raised(u, t87*t79, k33)
+            t92 = t90 + k32*u - d6*t91
+            t93 = _raised(u, t84*u, k29)
+            t98 = t81*t78*u
+            t99 = a1 + k34*t82 + k37*_raised(u, t98*t79, k40) + k41*t86 + k42*t89
+            t100 = t87*t87*t79
+            t101 = t81*t84*t79
+            t102 = t78*t101*u
+            t103 = a4*t86
+            t104 = a2*_raised(u, t101*t79, k46) + a3*_raised(u, t102*t79, k48) + t103
+            t105 = t87*t85*t79
+            t106 = t87*t88*t79
+            t107 = a7*_raised(u, t106*t79, k50)
+            t108 = t104 + 1.0 - a1*t94 - a5*t91 - a6*_raised(u, t105*t79, k49) - t107
+            t109 = t96*t96
+            t110 = k51*(t94*t96) - a0*(t86*t109)
+            t111 = t99 + k43*_raised(u, t100*t79, k44) - k45*t94 - t108*t110
+            t112 = t97*t111
+            t113 = _raised(u, t85*u, k55)
+            t114 = _raised(u, t87*u, k61)
+            t115 = k63*(t113*t96) - k62*(t114*t109)
+            t116 = k70*t93
+            t117 = k64*_raised(u, t101*u, k66) + k67*_raised(u, t102*u, k69) + t116
+            t118 = k77*_raised(u, t106*u, k78)
+            t119 = t117 + k72*t114 + k74*_raised(u, t105*u, k75) + t118 - k79*t113
+            t120 = t110*t119
+            t121 = _raised(u, t81*u, k27)
+            t122 = _raised(u, t88*u, k57)
+            t123 = k87*t122
+            t124 = k81*t121 + k83*_raised(u, t98*u, k85) + k79*t93 - k86*t113 - t123
+            t125 = t124 - k88*_raised(u, t100*u, k89)
+            t126 = t96*t109
+            t127 = k63*(t93*t96) + k63*(t114*t126) - k90*(t113*t109)
+            t128 = t108*t127
+            t129 = t97*(t115*t111 + t120 - t125 - t128)
+            t130 = k53*_raised(u, t78*u, k23)
+            t131 = k54*t113
+            t132 = k56*t122
+            t133 = k59*t121
+            t134 = k60*t114
+            t135 = k32 + t130 + t131 + t132 - t133 - t134
+            t136 = 1.0/(k5*(t93*t112) + t95*t129 - t24*t135)
+            u_rho = depth_rho*t92*t136
+            t137 = _raised(t15, t18*t15, k96)
+            t138 = k97*t8 + k98*t14 - k99*t11
+            t139 = _select(t2, k2*t19 + k95*(t137*t138), k2)
+            m_rho = _select(t1, -k19*u_rho, t139)
+            t140 = m_rho*m_rho
+            t144 = _power(t141, t143, k115)
+            t151 = _power(t148, t150, k117)
+            t152 = _raised(t148, t151*(t148*t148), k111)
+            t153 = t146*t146*t147
+            t154 = _raised(t148, t151*t148, k110)
+            t155 = k122*(tau_s*t154)
+            t156 = k114*t144 + k116*t152 + k119*(_raised(t141, t153*t147, k30)*t151) - t155
+            t157 = u_rho*t115
+            t158 = u_rho*t119
+            t159 = u_rho*t127
+            t160 = t157*t111 + t110*t158 - u_rho*t125 - t108*t159
+            t161 = _raised(u, t85, k126)
+            t162 = _raised(u, t88, k129)
+            t163 = _raised(u, t87, k132)
+            t164 = u_rho*(k125*(t161*t96) + k128*(t162*t126) - k131*(t163*t109))*t111
+            t165 = k138*_raised(u, t100, k139)
+            t166 = k133*t81 + k134*_raised(u, t98, k135) + k136*t161 + k137*t162 + t165
+            t167 = t115*t160 + t157*(t120 - t125 - t128) + t164 + u_rho*(t166 - k140*t84)
+            t168 = k141*_raised(u, t101, k115) + k142*_raised(u, t102, k143) + k144*t161
+            t169 = k149*_raised(u, t106, k150)
+            t170 = u_rho*(t168 - k145*t84 - k146*t163 - k147*_raised(u, t105, k148) - t169)
+            t171 = k151*(t84*t96) + k152*(t163*t126) - k153*(t161*t109) - k154*(t162*(t96*t126))
+            t172 = t95*(t97*(t167 + t119*t159 + t127*t158 - t110*t170 - t108*(u_rho*t171)))
+            t173 = depth_rho*t135
+            t174 = u_rho*(k123*(t84*t112) + k5*(t93*t129)) + k5*(t93*(t97*t160)) + t172 - t173
+            t175 = t24*(u_rho*(k155*t78 + k156*t81 + k157*t161 + k158*t162 - k159*t163))
+            t176 = t92*(t136*t136)*(t174 - t175)
+            u_rho_rho = depth_rho*(t136*(u_rho*(t130 + t131 + t132 + k32 - t133 - t134)) - t176)
+            t177 = _sign(delta_rho)
+            t178 = t177*(k97*t7 + k98*t13 - k99*t10)
+            t179 = k165*(t18*t178*t138)
+            t180 = t137*(k160*t178 - k95*(t177*(k162*t7 + k163*t10 + k164*t13))) + t179
+            m_rho_rho = _select(t1, -k19*u_rho_rho, _select(t2, t180, 0.0))
+            t181 = _sign(m_3)
+            t182 = k120*(_raised(t141, t146*(t141*t147), k121)*t154)
+            t183 = m_rho_rho*(k116*(m_3*t152) - t181*(k166*_raised(t141, t144*t141, k66) + t182))
+            t187 = _power(t184, t186, k168)
+            t188 = _raised(t184, t187*t184, k105)
+            t192 = _power(t189, t191, k168)
+            t193 = _raised(t189, t192*t189, k105)
+            t194 = _raised(t141, t153, k126)*(k171*t192 - k172*t187)
+            t195 = _raised(t141, t146*t141, k29)*(t181*(m_rho_rho*(k173*t188 - k174*t193)))
+            t196 = t140*t156 + t183 - a_star*(t140*(t146*(k167*t188 - k169*t193) + t194) + t195)
+            t197 = _select((t1 | ((t2 | (t3 & (delta_rho == 0.0))) & t20)) & t75, 0.0, t196)
+            dp_drho = k1*(rho*t197)
+            work[32*BLOCK + i] = dp_drho
+        _store(work, 32*BLOCK, out, start, count)
 
 
 @_entry
-def _dp_drho_point(T, rho, constants):
+def _dp_drho_point(constants, T, rho):
     out = np.empty((1, 1))
     work = np.array((T, rho))
     _dp_drho_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
@@ -6291,7 +7595,7 @@ def _state_constants(
 
 @_entry
 def _state_kernel(_T_values, _rho_values, constants, out, first, last):
-    # 779 operations per point
+    # 811 operations per point
     Tc = constants[0]
     pc = constants[1]
     rhoc = constants[2]
@@ -6475,7 +7779,7 @@ def _state_kernel(_T_values, _rho_values, constants, out, first, last):
     k197 = constants[180]
     k198 = constants[181]
     k199 = constants[182]
-    work = np.empty(29*BLOCK)
+    work = _aligned(77*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
@@ -6484,287 +7788,411 @@ def _state_kernel(_T_values, _rho_values, constants, out, first, last):
             rho = work[1*BLOCK + i]
             T = work[0*BLOCK + i]
             delta_rho = k2*(rho - rhoc)
-            t1 = delta_rho < -1e-14
-            t2 = delta_rho > 1e-14
             tau = k3*(T - Tc)
-            t3 = tau == 0.0
             t4 = abs(delta_rho)
-            t5 = _log(t4)
-            t6 = _power(t4, t5, k9)
-            t7 = _raised(t4, t6*t4, k11)
-            t8 = _power(t4, t5, k13)
-            t9 = _raised(t4, t8*t4, k12)
-            t10 = _power(t4, t5, k15)
-            t11 = _raised(t4, t10*t4, k17)
-            t12 = 1.0 - k4*(c1*t7 + c2*t9 + c3*t11)
-            t13 = _power(t12, _log(abs(t12)), k18)
-            t14 = _raised(t12, t13*(t12*t12), beta)
-            m = delta_rho*t14
-            t15 = (delta_rho <= 1e-14) | (t3 & (m == 0.0))
-            t16 = -delta_rho
-            t17 = t16 > 0.0
-            depth = _select(t17, t16, 0.0)
-            t18 = k20*depth
-            t19 = depth - 1.0
-            work[11*BLOCK + i] = t19
-            work[12*BLOCK + i] = delta_rho
-            work[13*BLOCK + i] = t3
-            work[14*BLOCK + i] = t1
-            work[15*BLOCK + i] = t2
-            work[16*BLOCK + i] = t15
-            work[17*BLOCK + i] = t17
-            work[18*BLOCK + i] = t12
-            work[19*BLOCK + i] = t13
-            work[20*BLOCK + i] = t7
-            work[21*BLOCK + i] = t11
-            work[22*BLOCK + i] = t9
-            work[23*BLOCK + i] = t14
-            work[24*BLOCK + i] = m
-            work[25*BLOCK + i] = tau
-            work[26*BLOCK + i] = t6
-            work[27*BLOCK + i] = t10
-            work[28*BLOCK + i] = t8
-            work[2*BLOCK + i] = work[5*BLOCK + i] = _clip(t18, 0.0, 1.0)
-            work[3*BLOCK + i] = 0.0
-            work[4*BLOCK + i] = 1.0
-            work[6*BLOCK + i] = 0.0
-        for _step2 in range(MAX_STEPS):  # solve for u
-            _pending2 = 0
+            work[2*BLOCK + i] = t4
+            work[3*BLOCK + i] = abs(tau)
+            work[38*BLOCK + i] = delta_rho
+            work[46*BLOCK + i] = t4
+            work[49*BLOCK + i] = tau
+        _sweep_log(work, _WHOLE(2), _WHOLE(2), count)  # t5, t170
+        for i in range(count):
+            delta_rho = work[38*BLOCK + i]
+            t21 = -delta_rho
+            t22 = t21 > 0.0
+            depth = _select(t22, t21, 0.0)
+            t23 = k20*depth
+            t24 = depth - 1.0
+            work[42*BLOCK + i] = t24
+            work[54*BLOCK + i] = t22
+            work[4*BLOCK + i] = work[7*BLOCK + i] = _clip(t23, 0.0, 1.0)
+            work[5*BLOCK + i] = 0.0
+            work[6*BLOCK + i] = 1.0
+            work[8*BLOCK + i] = 0.0
+        for _step4 in range(MAX_STEPS):  # solve for u
+            _pending4 = 0
             for i in range(count):
-                u_trial = work[2*BLOCK + i]
-                t19 = work[11*BLOCK + i]
-                t20 = _log(u_trial)
-                t21 = _power(u_trial, t20, k23)
-                t22 = _power(u_trial, t20, k27)
-                t23 = _raised(u_trial, t22*u_trial, k28)
-                t24 = _power(u_trial, t20, k29)
-                t25 = t24*t24*u_trial
-                t26 = _raised(u_trial, t25*u_trial, k30)
-                t27 = t25*t24*u_trial
-                t28 = t27*t24*u_trial
-                t29 = _raised(u_trial, t28*u_trial, k31)
-                t30 = a1 + d3*_raised(u_trial, t21*u_trial, k22) + d4*t23 + d5*t26 + d7*t29
-                t31 = _raised(u_trial, t27*u_trial, k33)
-                t32 = t19*(t30 + k32*u_trial - d6*t31)
-                t33 = _raised(u_trial, t24*u_trial, k5)
-                t34 = t33 - 1.0
-                t35 = 1.0/t34
-                t36 = _exp(a0*(t26*t35))
-                t37 = t22*t21
-                t38 = a1 + k34*t23 + k37*_raised(u_trial, t37*u_trial, k40) + k41*t26 + k42*t29
-                t39 = t27*t27*u_trial
-                t40 = t22*t24*u_trial
-                t41 = t21*t40
-                t42 = a2*_raised(u_trial, t40*u_trial, k46) + a3*_raised(u_trial, t41*u_trial, k48) + a4*t26
-                t43 = t27*t25*u_trial
-                t44 = t27*t28*u_trial
-                t45 = a7*_raised(u_trial, t44*u_trial, k50)
-                t46 = t42 + 1.0 - a1*t33 - a5*t31 - a6*_raised(u_trial, t43*u_trial, k49) - t45
-                t47 = t35*t35
-                t48 = k51*(t33*t35) - a0*(t26*t47)
-                t49 = t38 + k43*_raised(u_trial, t39*u_trial, k44) - k45*t33 - t46*t48
-                t50 = t36*t49
-                t51 = t34*t50
-                t52 = t32 - t51
-                t53 = _raised(u_trial, t25, k55)
-                t54 = _raised(u_trial, t28, k57)
-                t55 = _raised(u_trial, t27, k61)
-                t56 = t19*(k53*t21 + k54*t53 + k56*t54 + k32 - k59*t22 - k60*t55)
-                t57 = k64*_raised(u_trial, t40, k66) + k67*_raised(u_trial, t41, k69) + k70*t24
-                t58 = k77*_raised(u_trial, t44, k78)
-                t59 = t48*(t57 + k72*t55 + k74*_raised(u_trial, t43, k75) + t58 - k79*t53)
-                t60 = k87*t54
-                t61 = k81*t22 + k83*_raised(u_trial, t37, k85) + k79*t24 - k86*t53 - t60
-                t62 = t61 - k88*_raised(u_trial, t39, k89)
-                t63 = t46*(k63*(t24*t35) + k63*(t55*(t35*t47)) - k90*(t53*t47))
-                t64 = t34*(t36*((k63*(t53*t35) - k62*(t55*t47))*t49 + t59 - t62 - t63))
-                t65 = t56 - k5*(t24*t50) - t64
-                t66 = abs(t51) + abs(t32)
-                work[2*BLOCK + i], work[3*BLOCK + i], work[4*BLOCK + i], done = _advance(
-                    work[2*BLOCK + i], work[3*BLOCK + i], work[4*BLOCK + i],
-                    work[5*BLOCK + i], work[6*BLOCK + i] != 0.0, _step2,
-                    t52, t65, t66,
+                u_trial = work[4*BLOCK + i]
+                work[9*BLOCK + i] = u_trial
+            _sweep_log(work, _WHOLE(9), _WHOLE(1), count)  # t25
+            for i in range(count):
+                t25 = work[9*BLOCK + i]
+                work[10*BLOCK + i] = k23*t25
+                work[11*BLOCK + i] = k27*t25
+                work[12*BLOCK + i] = k29*t25
+            _sweep_exp(work, _WHOLE(10), _WHOLE(3), count)  # t26, t28, t31
+            for i in range(count):
+                u_trial = work[4*BLOCK + i]
+                t31 = work[12*BLOCK + i]
+                t32 = _power(u_trial, t31, k29)
+                t33 = t32*t32*u_trial
+                t34 = _raised(u_trial, t33*u_trial, k30)
+                t41 = _raised(u_trial, t32*u_trial, k5)
+                t42 = t41 - 1.0
+                t43 = 1.0/t42
+                work[13*BLOCK + i] = a0*(t34*t43)
+                work[39*BLOCK + i] = t33
+                work[40*BLOCK + i] = t32
+                work[41*BLOCK + i] = t34
+                work[43*BLOCK + i] = t41
+                work[44*BLOCK + i] = t43
+                work[45*BLOCK + i] = t42
+            _sweep_exp(work, _WHOLE(13), _WHOLE(1), count)  # t44
+            for i in range(count):
+                u_trial = work[4*BLOCK + i]
+                t26 = work[10*BLOCK + i]
+                t28 = work[11*BLOCK + i]
+                t33 = work[39*BLOCK + i]
+                t32 = work[40*BLOCK + i]
+                t34 = work[41*BLOCK + i]
+                t24 = work[42*BLOCK + i]
+                t41 = work[43*BLOCK + i]
+                t43 = work[44*BLOCK + i]
+                t44 = work[13*BLOCK + i]
+                t42 = work[45*BLOCK + i]
+                t27 = _power(u_trial, t26, k23)
+                t29 = _power(u_trial, t28, k27)
+                t30 = _raised(u_trial, t29*u_trial, k28)
+                t35 = t33*t32*u_trial
+                t36 = t35*t32*u_trial
+                t37 = _raised(u_trial, t36*u_trial, k31)
+                t38 = a1 + d3*_raised(u_trial, t27*u_trial, k22) + d4*t30 + d5*t34 + d7*t37
+                t39 = _raised(u_trial, t35*u_trial, k33)
+                t40 = t24*(t38 + k32*u_trial - d6*t39)
+                t45 = t29*t27
+                t46 = a1 + k34*t30 + k37*_raised(u_trial, t45*u_trial, k40) + k41*t34 + k42*t37
+                t47 = t35*t35*u_trial
+                t48 = t29*t32*u_trial
+                t49 = t27*t48
+                t50 = a2*_raised(u_trial, t48*u_trial, k46) + a3*_raised(u_trial, t49*u_trial, k48) + a4*t34
+                t51 = t35*t33*u_trial
+                t52 = t35*t36*u_trial
+                t53 = a7*_raised(u_trial, t52*u_trial, k50)
+                t54 = t50 + 1.0 - a1*t41 - a5*t39 - a6*_raised(u_trial, t51*u_trial, k49) - t53
+                t55 = t43*t43
+                t56 = k51*(t41*t43) - a0*(t34*t55)
+                t57 = t46 + k43*_raised(u_trial, t47*u_trial, k44) - k45*t41 - t54*t56
+                t58 = t44*t57
+                t59 = t42*t58
+                t60 = t40 - t59
+                t61 = _raised(u_trial, t33, k55)
+                t62 = _raised(u_trial, t36, k57)
+                t63 = _raised(u_trial, t35, k61)
+                t64 = t24*(k53*t27 + k54*t61 + k56*t62 + k32 - k59*t29 - k60*t63)
+                t65 = k64*_raised(u_trial, t48, k66) + k67*_raised(u_trial, t49, k69) + k70*t32
+                t66 = k77*_raised(u_trial, t52, k78)
+                t67 = t56*(t65 + k72*t63 + k74*_raised(u_trial, t51, k75) + t66 - k79*t61)
+                t68 = k87*t62
+                t69 = k81*t29 + k83*_raised(u_trial, t45, k85) + k79*t32 - k86*t61 - t68
+                t70 = t69 - k88*_raised(u_trial, t47, k89)
+                t71 = t54*(k63*(t32*t43) + k63*(t63*(t43*t55)) - k90*(t61*t55))
+                t72 = t42*(t44*((k63*(t61*t43) - k62*(t63*t55))*t57 + t67 - t70 - t71))
+                t73 = t64 - k5*(t32*t58) - t72
+                t74 = abs(t59) + abs(t40)
+                work[4*BLOCK + i], work[5*BLOCK + i], work[6*BLOCK + i], done = _advance(
+                    work[4*BLOCK + i], work[5*BLOCK + i], work[6*BLOCK + i],
+                    work[7*BLOCK + i], work[8*BLOCK + i] != 0.0, _step4,
+                    t60, t73, t74,
                 )
-                work[6*BLOCK + i] = _select(done, 1.0, 0.0)
-                _pending2 += not done
-            if not _pending2:
+                work[8*BLOCK + i] = _select(done, 1.0, 0.0)
+                _pending4 += not done
+            if not _pending4:
                 break
         for i in range(count):
-            u = work[2*BLOCK + i]
-            delta_rho = work[12*BLOCK + i]
-            t3 = work[13*BLOCK + i] != 0.0
-            t1 = work[14*BLOCK + i] != 0.0
-            t2 = work[15*BLOCK + i] != 0.0
-            t15 = work[16*BLOCK + i] != 0.0
-            t17 = work[17*BLOCK + i] != 0.0
-            t19 = work[11*BLOCK + i]
-            t12 = work[18*BLOCK + i]
-            t13 = work[19*BLOCK + i]
-            t7 = work[20*BLOCK + i]
-            t11 = work[21*BLOCK + i]
-            t9 = work[22*BLOCK + i]
-            t14 = work[23*BLOCK + i]
-            m = work[24*BLOCK + i]
-            tau = work[25*BLOCK + i]
-            rho = work[1*BLOCK + i]
-            T = work[0*BLOCK + i]
-            t6 = work[26*BLOCK + i]
-            t10 = work[27*BLOCK + i]
-            t8 = work[28*BLOCK + i]
+            t5 = work[2*BLOCK + i]
+            u = work[4*BLOCK + i]
+            t170 = work[3*BLOCK + i]
+            work[14*BLOCK + i] = k9*t5
+            work[15*BLOCK + i] = k13*t5
+            work[16*BLOCK + i] = k15*t5
+            work[17*BLOCK + i] = k122*t170
+            work[18*BLOCK + i] = u
+        _sweep_exp(work, _WHOLE(14), _WHOLE(4), count)  # t6, t9, t12, t171
+        _sweep_log(work, _WHOLE(18), _WHOLE(1), count)  # t77
+        for i in range(count):
+            t4 = work[46*BLOCK + i]
+            t6 = work[14*BLOCK + i]
+            t9 = work[15*BLOCK + i]
+            t12 = work[16*BLOCK + i]
+            t77 = work[18*BLOCK + i]
+            t7 = _power(t4, t6, k9)
+            t8 = _raised(t4, t7*t4, k11)
+            t10 = _power(t4, t9, k13)
+            t11 = _raised(t4, t10*t4, k12)
+            t13 = _power(t4, t12, k15)
+            t14 = _raised(t4, t13*t4, k17)
+            t15 = 1.0 - k4*(c1*t8 + c2*t11 + c3*t14)
+            work[19*BLOCK + i] = k92*t77
+            work[20*BLOCK + i] = k93*t77
+            work[21*BLOCK + i] = k94*t77
+            work[22*BLOCK + i] = abs(t15)
+            work[47*BLOCK + i] = t15
+            work[63*BLOCK + i] = t8
+            work[64*BLOCK + i] = t14
+            work[65*BLOCK + i] = t11
+            work[74*BLOCK + i] = t7
+            work[75*BLOCK + i] = t13
+            work[76*BLOCK + i] = t10
+        _sweep_exp(work, _WHOLE(19), _WHOLE(3), count)  # t78, t81, t84
+        _sweep_log(work, _WHOLE(22), _WHOLE(1), count)  # t16
+        for i in range(count):
+            u = work[4*BLOCK + i]
+            t84 = work[21*BLOCK + i]
+            t16 = work[22*BLOCK + i]
+            t80 = u*u
+            t85 = _power(u, t84, k94)
+            t86 = t85*t85*t80
+            t87 = _raised(u, t86*t80, k30)
+            t95 = _raised(u, t85*t80, k5)
+            t96 = t95 - 1.0
+            t97 = 1.0/t96
+            work[23*BLOCK + i] = k18*t16
+            work[24*BLOCK + i] = a0*(t87*t97)
+            work[55*BLOCK + i] = t80
+            work[56*BLOCK + i] = t86
+            work[57*BLOCK + i] = t85
+            work[58*BLOCK + i] = t87
+            work[59*BLOCK + i] = t95
+            work[60*BLOCK + i] = t97
+            work[61*BLOCK + i] = t96
+        _sweep_exp(work, _WHOLE(23), _WHOLE(2), count)  # t17, t98
+        for i in range(count):
+            delta_rho = work[38*BLOCK + i]
+            t15 = work[47*BLOCK + i]
+            t17 = work[23*BLOCK + i]
+            u = work[4*BLOCK + i]
+            t1 = delta_rho < -1e-14
+            t2 = delta_rho > 1e-14
+            t18 = _power(t15, t17, k18)
+            t19 = _raised(t15, t18*(t15*t15), beta)
+            m = delta_rho*t19
             m_2 = -k19*u
-            t67 = (delta_rho >= -1e-14) | (t3 & (m_2 == 0.0))
-            t68 = (t1 | ((t2 | (t3 & (delta_rho == 0.0))) & t15)) & t67
-            depth_rho = _select(t17, k91, 0.0)
-            t69 = _log(u)
-            t70 = _power(u, t69, k92)
-            t71 = u*u
-            t72 = _power(u, t69, k93)
-            t73 = _raised(u, t72*t71, k28)
-            t74 = _power(u, t69, k94)
-            t75 = t74*t74*t71
-            t76 = _raised(u, t75*t71, k30)
-            t77 = t75*t74*t71
-            t78 = t77*t74*t71
-            t79 = _raised(u, t78*t71, k31)
-            t80 = a1 + d3*_raised(u, t70*t71, k22) + d4*t73 + d5*t76 + d7*t79
-            t81 = _raised(u, t77*t71, k33)
-            t82 = t80 + k32*u - d6*t81
-            t83 = _raised(u, t74*u, k29)
-            t84 = _raised(u, t74*t71, k5)
-            t85 = t84 - 1.0
-            t86 = 1.0/t85
-            t87 = _exp(a0*(t76*t86))
-            t88 = t72*t70*u
-            t89 = a1 + k34*t73 + k37*_raised(u, t88*t71, k40) + k41*t76 + k42*t79
-            t90 = t77*t77*t71
-            t91 = t72*t74*t71
-            t92 = t70*t91*u
-            t93 = a4*t76
-            t94 = a2*_raised(u, t91*t71, k46) + a3*_raised(u, t92*t71, k48) + t93
-            t95 = t77*t75*t71
-            t96 = t77*t78*t71
-            t97 = a7*_raised(u, t96*t71, k50)
-            t98 = t94 + 1.0 - a1*t84 - a5*t81 - a6*_raised(u, t95*t71, k49) - t97
-            t99 = t86*t86
-            t100 = k51*(t84*t86) - a0*(t76*t99)
-            t101 = t89 + k43*_raised(u, t90*t71, k44) - k45*t84 - t98*t100
-            t102 = t87*t101
-            t103 = _raised(u, t75*u, k55)
-            t104 = _raised(u, t77*u, k61)
-            t105 = k63*(t103*t86) - k62*(t104*t99)
-            t106 = k70*t83
-            t107 = k64*_raised(u, t91*u, k66) + k67*_raised(u, t92*u, k69) + t106
-            t108 = k77*_raised(u, t96*u, k78)
-            t109 = t107 + k72*t104 + k74*_raised(u, t95*u, k75) + t108 - k79*t103
-            t110 = t100*t109
-            t111 = _raised(u, t72*u, k27)
-            t112 = _raised(u, t78*u, k57)
-            t113 = k87*t112
-            t114 = k81*t111 + k83*_raised(u, t88*u, k85) + k79*t83 - k86*t103 - t113
-            t115 = t114 - k88*_raised(u, t90*u, k89)
-            t116 = t86*t99
-            t117 = k63*(t83*t86) + k63*(t104*t116) - k90*(t103*t99)
-            t118 = t98*t117
-            t119 = t87*(t105*t101 + t110 - t115 - t118)
-            t120 = k53*_raised(u, t70*u, k23)
-            t121 = k54*t103
-            t122 = k56*t112
-            t123 = k59*t111
-            t124 = k60*t104
-            t125 = k32 + t120 + t121 + t122 - t123 - t124
-            t126 = 1.0/(k5*(t83*t102) + t85*t119 - t19*t125)
-            u_rho = depth_rho*t82*t126
-            t127 = _raised(t12, t13*t12, k96)
-            t128 = k97*t7 + k98*t11 - k99*t9
-            t129 = _select(t2, k2*t14 + k95*(t127*t128), k2)
-            m_rho = _select(t1, -k19*u_rho, t129)
             m_3 = _select(t1, m_2, _select(t2, m, delta_rho))
-            t130 = abs(m_3)
-            t131 = _log(t130)
-            t132 = _power(t130, t131, k94)
-            t133 = t130*t130
-            tau_s = _raised(t130, t132*t133, k5)
-            t134 = tau + x3*tau_s
-            t135 = _power(t134, _log(abs(t134)), k104)
-            t136 = _raised(t134, t135*(t134*t134), k105)
-            t137 = _sign(m_3)
-            t138 = _power(t130, t131, k118)
-            t139 = _raised(t130, t132*(t130*t133), k120)
-            t140 = _raised(t134, t135*t134, k114)
-            t141 = k103*(m_3*t136) - t137*(k117*_raised(t130, t138*t130, k66) + k119*(t139*t140))
-            t142 = _raised(t130, t132*t130, k29)
-            t143 = tau + x1*tau_s
-            t144 = _power(t143, _log(abs(t143)), k122)
-            t145 = _raised(t143, t144*t143, k109)
-            t146 = tau + x2*tau_s
-            t147 = _power(t146, _log(abs(t146)), k122)
-            t148 = _raised(t146, t147*t146, k109)
-            t149 = k121*t145 - k123*t148
-            t150 = k1*(rho*_select(t68, 0.0, m_rho*t141 - a_star*(t142*(t137*(m_rho*t149)))))
-            t151 = _power(tau, _log(abs(tau)), k122)
-            t152 = tau*tau
-            t153 = epsilon*_raised(t146, t147*(t146*t146), k124)
-            t154 = a_star*(_raised(t143, t144*(t143*t143), k124) - t153)
-            t155 = m_3*m_3
-            t156 = c*_raised(t130, t138*t133, k46) + t154 + b_star*(t155*t136)
-            t157 = A2*t152
-            t158 = A*_select(t68, a_star*(-k107*_raised(tau, t151*t152, k124)), t156) + t157
-            pressure = t150 - pc*(t158 - a1*tau - 1.0)
-            t159 = 1.0/rho
-            t160 = a_star*(k132*t144 - k133*t147) + k136*(t155*t135)
-            t161 = pc*(t159*(A*_select(t68, a_star*(k134*t151), t160) + k137))
-            cv = -T*(k125*(k127 + k128*tau + k129*t152 + k130*(tau*t152)) + t161)
-            t162 = m_rho*m_rho
-            t163 = t132*t132*t133
-            t164 = k141*(tau_s*t140)
-            t165 = k138*t138 + k103*t136 + k140*(_raised(t130, t163*t133, k30)*t135) - t164
-            t166 = u_rho*t105
-            t167 = u_rho*t109
-            t168 = u_rho*t117
-            t169 = t166*t101 + t100*t167 - u_rho*t115 - t98*t168
-            t170 = _raised(u, t75, k145)
-            t171 = _raised(u, t78, k148)
-            t172 = _raised(u, t77, k151)
-            t173 = u_rho*(k144*(t170*t86) + k147*(t171*t116) - k150*(t172*t99))*t101
-            t174 = k157*_raised(u, t90, k158)
-            t175 = k152*t72 + k153*_raised(u, t88, k154) + k155*t170 + k156*t171 + t174
-            t176 = t105*t169 + t166*(t110 - t115 - t118) + t173 + u_rho*(t175 - k159*t74)
-            t177 = k160*_raised(u, t91, k118) + k161*_raised(u, t92, k162) + k163*t170
-            t178 = k168*_raised(u, t96, k169)
-            t179 = u_rho*(t177 - k164*t74 - k165*t172 - k166*_raised(u, t95, k167) - t178)
-            t180 = k170*(t74*t86) + k171*(t172*t116) - k172*(t170*t99) - k173*(t171*(t86*t116))
-            t181 = t85*(t87*(t176 + t109*t168 + t117*t167 - t100*t179 - t98*(u_rho*t180)))
-            t182 = depth_rho*t125
-            t183 = u_rho*(k142*(t74*t102) + k5*(t83*t119)) + k5*(t83*(t87*t169)) + t181 - t182
-            t184 = t19*(u_rho*(k174*t70 + k175*t72 + k176*t170 + k177*t171 - k178*t172))
-            t185 = t82*(t126*t126)*(t183 - t184)
-            u_rho_rho = depth_rho*(t126*(u_rho*(t120 + t121 + t122 + k32 - t123 - t124)) - t185)
-            t186 = _sign(delta_rho)
-            t187 = t186*(k97*t6 + k98*t10 - k99*t8)
-            t188 = k184*(t13*t187*t128)
-            t189 = t127*(k179*t187 - k95*(t186*(k181*t6 + k182*t8 + k183*t10))) + t188
-            m_rho_rho = _select(t1, -k19*u_rho_rho, _select(t2, t189, 0.0))
-            t190 = _raised(t130, t163, k145)*(k187*t147 - k188*t144)
-            t191 = a_star*(t162*(t132*(k185*t145 - k186*t148) + t190) + t142*(t137*(m_rho_rho*t149)))
-            dp_drho = k1*(rho*_select(t68, 0.0, t162*t165 + m_rho_rho*t141 - t191))
-            t192 = a_star*(t142*(t137*(m_rho*(k193*t144 - k194*t147))))
-            t193 = rho*_select(t68, 0.0, m_rho*(k190*(t139*t137*t135) - k192*(m_3*t140)) + t192)
-            t194 = -(a_star*(k195*t145 - k196*t148) + k191*(t155*t140))
-            t195 = k198*tau
-            t196 = A*_select(t68, -a_star*(k197*_raised(tau, t151*tau, k109)), t194) + t195
-            dp_dT = k1*t193 - pc*(t196 - k199)
-            thermal = T*(t159*t159)*(dp_dT*dp_dT)
+            t141 = abs(m_3)
+            work[25*BLOCK + i] = t141
+            work[48*BLOCK + i] = t141
+            work[50*BLOCK + i] = m
+            work[51*BLOCK + i] = m_2
+            work[52*BLOCK + i] = t1
+            work[53*BLOCK + i] = t2
+            work[62*BLOCK + i] = t18
+            work[66*BLOCK + i] = t19
+            work[68*BLOCK + i] = m_3
+        _sweep_log(work, _WHOLE(25), _WHOLE(1), count)  # t142
+        for i in range(count):
+            t142 = work[25*BLOCK + i]
+            work[26*BLOCK + i] = k94*t142
+            work[27*BLOCK + i] = k118*t142
+        _sweep_exp(work, _WHOLE(26), _WHOLE(2), count)  # t143, t152
+        for i in range(count):
+            t141 = work[48*BLOCK + i]
+            t143 = work[26*BLOCK + i]
+            tau = work[49*BLOCK + i]
+            t144 = _power(t141, t143, k94)
+            t145 = t141*t141
+            tau_s = _raised(t141, t144*t145, k5)
+            t146 = tau + x3*tau_s
+            t158 = tau + x1*tau_s
+            t163 = tau + x2*tau_s
+            work[28*BLOCK + i] = abs(t146)
+            work[29*BLOCK + i] = abs(t158)
+            work[30*BLOCK + i] = abs(t163)
+            work[67*BLOCK + i] = t146
+            work[69*BLOCK + i] = t144
+            work[70*BLOCK + i] = t145
+            work[71*BLOCK + i] = t158
+            work[72*BLOCK + i] = t163
+            work[73*BLOCK + i] = tau_s
+        _sweep_log(work, _WHOLE(28), _WHOLE(3), count)  # t147, t159, t164
+        for i in range(count):
+            t147 = work[28*BLOCK + i]
+            t159 = work[29*BLOCK + i]
+            t164 = work[30*BLOCK + i]
+            work[31*BLOCK + i] = k104*t147
+            work[32*BLOCK + i] = k122*t159
+            work[33*BLOCK + i] = k122*t164
+        _sweep_exp(work, _WHOLE(31), _WHOLE(3), count)  # t148, t160, t165
+        for i in range(count):
+            tau = work[49*BLOCK + i]
+            delta_rho = work[38*BLOCK + i]
+            m = work[50*BLOCK + i]
+            m_2 = work[51*BLOCK + i]
+            t1 = work[52*BLOCK + i] != 0.0
+            t2 = work[53*BLOCK + i] != 0.0
+            t22 = work[54*BLOCK + i] != 0.0
+            u = work[4*BLOCK + i]
+            t78 = work[19*BLOCK + i]
+            t81 = work[20*BLOCK + i]
+            t80 = work[55*BLOCK + i]
+            t86 = work[56*BLOCK + i]
+            t85 = work[57*BLOCK + i]
+            t87 = work[58*BLOCK + i]
+            t95 = work[59*BLOCK + i]
+            t97 = work[60*BLOCK + i]
+            t98 = work[24*BLOCK + i]
+            t96 = work[61*BLOCK + i]
+            t24 = work[42*BLOCK + i]
+            t15 = work[47*BLOCK + i]
+            t18 = work[62*BLOCK + i]
+            t8 = work[63*BLOCK + i]
+            t14 = work[64*BLOCK + i]
+            t11 = work[65*BLOCK + i]
+            t19 = work[66*BLOCK + i]
+            t146 = work[67*BLOCK + i]
+            t148 = work[31*BLOCK + i]
+            m_3 = work[68*BLOCK + i]
+            t141 = work[48*BLOCK + i]
+            t152 = work[27*BLOCK + i]
+            t144 = work[69*BLOCK + i]
+            t145 = work[70*BLOCK + i]
+            t158 = work[71*BLOCK + i]
+            t160 = work[32*BLOCK + i]
+            t163 = work[72*BLOCK + i]
+            t165 = work[33*BLOCK + i]
+            rho = work[1*BLOCK + i]
+            t171 = work[17*BLOCK + i]
+            T = work[0*BLOCK + i]
+            tau_s = work[73*BLOCK + i]
+            t7 = work[74*BLOCK + i]
+            t13 = work[75*BLOCK + i]
+            t10 = work[76*BLOCK + i]
+            t3 = tau == 0.0
+            t20 = (delta_rho <= 1e-14) | (t3 & (m == 0.0))
+            t75 = (delta_rho >= -1e-14) | (t3 & (m_2 == 0.0))
+            t76 = (t1 | ((t2 | (t3 & (delta_rho == 0.0))) & t20)) & t75
+            depth_rho = _select(t22, k91, 0.0)
+            t79 = _power(u, t78, k92)
+            t82 = _power(u, t81, k93)
+            t83 = _raised(u, t82*t80, k28)
+            t88 = t86*t85*t80
+            t89 = t88*t85*t80
+            t90 = _raised(u, t89*t80, k31)
+            t91 = a1 + d3*_raised(u, t79*t80, k22) + d4*t83 + d5*t87 + d7*t90
+            t92 = _raised(u, t88*t80, k33)
+            t93 = t91 + k32*u - d6*t92
+            t94 = _raised(u, t85*u, k29)
+            t99 = t82*t79*u
+            t100 = a1 + k34*t83 + k37*_raised(u, t99*t80, k40) + k41*t87 + k42*t90
+            t101 = t88*t88*t80
+            t102 = t82*t85*t80
+            t103 = t79*t102*u
+            t104 = a4*t87
+            t105 = a2*_raised(u, t102*t80, k46) + a3*_raised(u, t103*t80, k48) + t104
+            t106 = t88*t86*t80
+            t107 = t88*t89*t80
+            t108 = a7*_raised(u, t107*t80, k50)
+            t109 = t105 + 1.0 - a1*t95 - a5*t92 - a6*_raised(u, t106*t80, k49) - t108
+            t110 = t97*t97
+            t111 = k51*(t95*t97) - a0*(t87*t110)
+            t112 = t100 + k43*_raised(u, t101*t80, k44) - k45*t95 - t109*t111
+            t113 = t98*t112
+            t114 = _raised(u, t86*u, k55)
+            t115 = _raised(u, t88*u, k61)
+            t116 = k63*(t114*t97) - k62*(t115*t110)
+            t117 = k70*t94
+            t118 = k64*_raised(u, t102*u, k66) + k67*_raised(u, t103*u, k69) + t117
+            t119 = k77*_raised(u, t107*u, k78)
+            t120 = t118 + k72*t115 + k74*_raised(u, t106*u, k75) + t119 - k79*t114
+            t121 = t111*t120
+            t122 = _raised(u, t82*u, k27)
+            t123 = _raised(u, t89*u, k57)
+            t124 = k87*t123
+            t125 = k81*t122 + k83*_raised(u, t99*u, k85) + k79*t94 - k86*t114 - t124
+            t126 = t125 - k88*_raised(u, t101*u, k89)
+            t127 = t97*t110
+            t128 = k63*(t94*t97) + k63*(t115*t127) - k90*(t114*t110)
+            t129 = t109*t128
+            t130 = t98*(t116*t112 + t121 - t126 - t129)
+            t131 = k53*_raised(u, t79*u, k23)
+            t132 = k54*t114
+            t133 = k56*t123
+            t134 = k59*t122
+            t135 = k60*t115
+            t136 = k32 + t131 + t132 + t133 - t134 - t135
+            t137 = 1.0/(k5*(t94*t113) + t96*t130 - t24*t136)
+            u_rho = depth_rho*t93*t137
+            t138 = _raised(t15, t18*t15, k96)
+            t139 = k97*t8 + k98*t14 - k99*t11
+            t140 = _select(t2, k2*t19 + k95*(t138*t139), k2)
+            m_rho = _select(t1, -k19*u_rho, t140)
+            t149 = _power(t146, t148, k104)
+            t150 = _raised(t146, t149*(t146*t146), k105)
+            t151 = _sign(m_3)
+            t153 = _power(t141, t152, k118)
+            t154 = _raised(t141, t144*(t141*t145), k120)
+            t155 = _raised(t146, t149*t146, k114)
+            t156 = k103*(m_3*t150) - t151*(k117*_raised(t141, t153*t141, k66) + k119*(t154*t155))
+            t157 = _raised(t141, t144*t141, k29)
+            t161 = _power(t158, t160, k122)
+            t162 = _raised(t158, t161*t158, k109)
+            t166 = _power(t163, t165, k122)
+            t167 = _raised(t163, t166*t163, k109)
+            t168 = k121*t162 - k123*t167
+            t169 = k1*(rho*_select(t76, 0.0, m_rho*t156 - a_star*(t157*(t151*(m_rho*t168)))))
+            t172 = _power(tau, t171, k122)
+            t173 = tau*tau
+            t174 = epsilon*_raised(t163, t166*(t163*t163), k124)
+            t175 = a_star*(_raised(t158, t161*(t158*t158), k124) - t174)
+            t176 = m_3*m_3
+            t177 = c*_raised(t141, t153*t145, k46) + t175 + b_star*(t176*t150)
+            t178 = A2*t173
+            t179 = A*_select(t76, a_star*(-k107*_raised(tau, t172*t173, k124)), t177) + t178
+            pressure = t169 - pc*(t179 - a1*tau - 1.0)
+            t180 = 1.0/rho
+            t181 = a_star*(k132*t161 - k133*t166) + k136*(t176*t149)
+            t182 = pc*(t180*(A*_select(t76, a_star*(k134*t172), t181) + k137))
+            cv = -T*(k125*(k127 + k128*tau + k129*t173 + k130*(tau*t173)) + t182)
+            t183 = m_rho*m_rho
+            t184 = t144*t144*t145
+            t185 = k141*(tau_s*t155)
+            t186 = k138*t153 + k103*t150 + k140*(_raised(t141, t184*t145, k30)*t149) - t185
+            t187 = u_rho*t116
+            t188 = u_rho*t120
+            t189 = u_rho*t128
+            t190 = t187*t112 + t111*t188 - u_rho*t126 - t109*t189
+            t191 = _raised(u, t86, k145)
+            t192 = _raised(u, t89, k148)
+            t193 = _raised(u, t88, k151)
+            t194 = u_rho*(k144*(t191*t97) + k147*(t192*t127) - k150*(t193*t110))*t112
+            t195 = k157*_raised(u, t101, k158)
+            t196 = k152*t82 + k153*_raised(u, t99, k154) + k155*t191 + k156*t192 + t195
+            t197 = t116*t190 + t187*(t121 - t126 - t129) + t194 + u_rho*(t196 - k159*t85)
+            t198 = k160*_raised(u, t102, k118) + k161*_raised(u, t103, k162) + k163*t191
+            t199 = k168*_raised(u, t107, k169)
+            t200 = u_rho*(t198 - k164*t85 - k165*t193 - k166*_raised(u, t106, k167) - t199)
+            t201 = k170*(t85*t97) + k171*(t193*t127) - k172*(t191*t110) - k173*(t192*(t97*t127))
+            t202 = t96*(t98*(t197 + t120*t189 + t128*t188 - t111*t200 - t109*(u_rho*t201)))
+            t203 = depth_rho*t136
+            t204 = u_rho*(k142*(t85*t113) + k5*(t94*t130)) + k5*(t94*(t98*t190)) + t202 - t203
+            t205 = t24*(u_rho*(k174*t79 + k175*t82 + k176*t191 + k177*t192 - k178*t193))
+            t206 = t93*(t137*t137)*(t204 - t205)
+            u_rho_rho = depth_rho*(t137*(u_rho*(t131 + t132 + t133 + k32 - t134 - t135)) - t206)
+            t207 = _sign(delta_rho)
+            t208 = t207*(k97*t7 + k98*t13 - k99*t10)
+            t209 = k184*(t18*t208*t139)
+            t210 = t138*(k179*t208 - k95*(t207*(k181*t7 + k182*t10 + k183*t13))) + t209
+            m_rho_rho = _select(t1, -k19*u_rho_rho, _select(t2, t210, 0.0))
+            t211 = _raised(t141, t184, k145)*(k187*t166 - k188*t161)
+            t212 = a_star*(t183*(t144*(k185*t162 - k186*t167) + t211) + t157*(t151*(m_rho_rho*t168)))
+            dp_drho = k1*(rho*_select(t76, 0.0, t183*t186 + m_rho_rho*t156 - t212))
+            t213 = a_star*(t157*(t151*(m_rho*(k193*t161 - k194*t166))))
+            t214 = rho*_select(t76, 0.0, m_rho*(k190*(t154*t151*t149) - k192*(m_3*t155)) + t213)
+            t215 = -(a_star*(k195*t162 - k196*t167) + k191*(t176*t155))
+            t216 = k198*tau
+            t217 = A*_select(t76, -a_star*(k197*_raised(tau, t172*tau, k109)), t215) + t216
+            dp_dT = k1*t214 - pc*(t217 - k199)
+            thermal = T*(t180*t180)*(dp_dT*dp_dT)
             cp = cv + 1.0/dp_drho*thermal
             speed_of_sound = math.sqrt(dp_drho + 1.0/cv*thermal)
-            work[7*BLOCK + i] = pressure
-            work[8*BLOCK + i] = cv
-            work[9*BLOCK + i] = cp
-            work[10*BLOCK + i] = speed_of_sound
-        _store(work, 7*BLOCK, out, start, count)
+            work[34*BLOCK + i] = pressure
+            work[35*BLOCK + i] = cv
+            work[36*BLOCK + i] = cp
+            work[37*BLOCK + i] = speed_of_sound
+        _store(work, 34*BLOCK, out, start, count)
 
 
 @_entry
-def _state_point(T, rho, constants):
+def _state_point(constants, T, rho):
     out = np.empty((4, 1))
     work = np.array((T, rho))
     _state_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
@@ -6974,7 +8402,7 @@ def _isotherm_constants(
 
 @_entry
 def _isotherm_kernel(_T_values, _rho_values, constants, out, first, last):
-    # 716 operations per point
+    # 748 operations per point
     Tc = constants[0]
     pc = constants[1]
     rhoc = constants[2]
@@ -7143,7 +8571,7 @@ def _isotherm_kernel(_T_values, _rho_values, constants, out, first, last):
     k174 = constants[165]
     k176 = constants[166]
     k177 = constants[167]
-    work = np.empty(29*BLOCK)
+    work = _aligned(77*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
@@ -7152,275 +8580,399 @@ def _isotherm_kernel(_T_values, _rho_values, constants, out, first, last):
             rho = work[1*BLOCK + i]
             T = work[0*BLOCK + i]
             delta_rho = k2*(rho - rhoc)
-            t1 = delta_rho < -1e-14
-            t2 = delta_rho > 1e-14
             tau = k3*(T - Tc)
-            t3 = tau == 0.0
             t4 = abs(delta_rho)
-            t5 = _log(t4)
-            t6 = _power(t4, t5, k9)
-            t7 = _raised(t4, t6*t4, k11)
-            t8 = _power(t4, t5, k13)
-            t9 = _raised(t4, t8*t4, k12)
-            t10 = _power(t4, t5, k15)
-            t11 = _raised(t4, t10*t4, k17)
-            t12 = 1.0 - k4*(c1*t7 + c2*t9 + c3*t11)
-            t13 = _power(t12, _log(abs(t12)), k18)
-            t14 = _raised(t12, t13*(t12*t12), beta)
-            m = delta_rho*t14
-            t15 = (delta_rho <= 1e-14) | (t3 & (m == 0.0))
-            t16 = -delta_rho
-            t17 = t16 > 0.0
-            depth = _select(t17, t16, 0.0)
-            t18 = k20*depth
-            t19 = depth - 1.0
-            work[11*BLOCK + i] = t19
-            work[12*BLOCK + i] = delta_rho
-            work[13*BLOCK + i] = t3
-            work[14*BLOCK + i] = t1
-            work[15*BLOCK + i] = t2
-            work[16*BLOCK + i] = t15
-            work[17*BLOCK + i] = t17
-            work[18*BLOCK + i] = t12
-            work[19*BLOCK + i] = t13
-            work[20*BLOCK + i] = t7
-            work[21*BLOCK + i] = t11
-            work[22*BLOCK + i] = t9
-            work[23*BLOCK + i] = t14
-            work[24*BLOCK + i] = m
-            work[25*BLOCK + i] = tau
-            work[26*BLOCK + i] = t6
-            work[27*BLOCK + i] = t10
-            work[28*BLOCK + i] = t8
-            work[2*BLOCK + i] = work[5*BLOCK + i] = _clip(t18, 0.0, 1.0)
-            work[3*BLOCK + i] = 0.0
-            work[4*BLOCK + i] = 1.0
-            work[6*BLOCK + i] = 0.0
-        for _step2 in range(MAX_STEPS):  # solve for u
-            _pending2 = 0
+            work[2*BLOCK + i] = t4
+            work[3*BLOCK + i] = abs(tau)
+            work[38*BLOCK + i] = delta_rho
+            work[46*BLOCK + i] = t4
+            work[49*BLOCK + i] = tau
+        _sweep_log(work, _WHOLE(2), _WHOLE(2), count)  # t5, t170
+        for i in range(count):
+            delta_rho = work[38*BLOCK + i]
+            t21 = -delta_rho
+            t22 = t21 > 0.0
+            depth = _select(t22, t21, 0.0)
+            t23 = k20*depth
+            t24 = depth - 1.0
+            work[42*BLOCK + i] = t24
+            work[54*BLOCK + i] = t22
+            work[4*BLOCK + i] = work[7*BLOCK + i] = _clip(t23, 0.0, 1.0)
+            work[5*BLOCK + i] = 0.0
+            work[6*BLOCK + i] = 1.0
+            work[8*BLOCK + i] = 0.0
+        for _step4 in range(MAX_STEPS):  # solve for u
+            _pending4 = 0
             for i in range(count):
-                u_trial = work[2*BLOCK + i]
-                t19 = work[11*BLOCK + i]
-                t20 = _log(u_trial)
-                t21 = _power(u_trial, t20, k23)
-                t22 = _power(u_trial, t20, k27)
-                t23 = _raised(u_trial, t22*u_trial, k28)
-                t24 = _power(u_trial, t20, k29)
-                t25 = t24*t24*u_trial
-                t26 = _raised(u_trial, t25*u_trial, k30)
-                t27 = t25*t24*u_trial
-                t28 = t27*t24*u_trial
-                t29 = _raised(u_trial, t28*u_trial, k31)
-                t30 = a1 + d3*_raised(u_trial, t21*u_trial, k22) + d4*t23 + d5*t26 + d7*t29
-                t31 = _raised(u_trial, t27*u_trial, k33)
-                t32 = t19*(t30 + k32*u_trial - d6*t31)
-                t33 = _raised(u_trial, t24*u_trial, k5)
-                t34 = t33 - 1.0
-                t35 = 1.0/t34
-                t36 = _exp(a0*(t26*t35))
-                t37 = t22*t21
-                t38 = a1 + k34*t23 + k37*_raised(u_trial, t37*u_trial, k40) + k41*t26 + k42*t29
-                t39 = t27*t27*u_trial
-                t40 = t22*t24*u_trial
-                t41 = t21*t40
-                t42 = a2*_raised(u_trial, t40*u_trial, k46) + a3*_raised(u_trial, t41*u_trial, k48) + a4*t26
-                t43 = t27*t25*u_trial
-                t44 = t27*t28*u_trial
-                t45 = a7*_raised(u_trial, t44*u_trial, k50)
-                t46 = t42 + 1.0 - a1*t33 - a5*t31 - a6*_raised(u_trial, t43*u_trial, k49) - t45
-                t47 = t35*t35
-                t48 = k51*(t33*t35) - a0*(t26*t47)
-                t49 = t38 + k43*_raised(u_trial, t39*u_trial, k44) - k45*t33 - t46*t48
-                t50 = t36*t49
-                t51 = t34*t50
-                t52 = t32 - t51
-                t53 = _raised(u_trial, t25, k55)
-                t54 = _raised(u_trial, t28, k57)
-                t55 = _raised(u_trial, t27, k61)
-                t56 = t19*(k53*t21 + k54*t53 + k56*t54 + k32 - k59*t22 - k60*t55)
-                t57 = k64*_raised(u_trial, t40, k66) + k67*_raised(u_trial, t41, k69) + k70*t24
-                t58 = k77*_raised(u_trial, t44, k78)
-                t59 = t48*(t57 + k72*t55 + k74*_raised(u_trial, t43, k75) + t58 - k79*t53)
-                t60 = k87*t54
-                t61 = k81*t22 + k83*_raised(u_trial, t37, k85) + k79*t24 - k86*t53 - t60
-                t62 = t61 - k88*_raised(u_trial, t39, k89)
-                t63 = t46*(k63*(t24*t35) + k63*(t55*(t35*t47)) - k90*(t53*t47))
-                t64 = t34*(t36*((k63*(t53*t35) - k62*(t55*t47))*t49 + t59 - t62 - t63))
-                t65 = t56 - k5*(t24*t50) - t64
-                t66 = abs(t51) + abs(t32)
-                work[2*BLOCK + i], work[3*BLOCK + i], work[4*BLOCK + i], done = _advance(
-                    work[2*BLOCK + i], work[3*BLOCK + i], work[4*BLOCK + i],
-                    work[5*BLOCK + i], work[6*BLOCK + i] != 0.0, _step2,
-                    t52, t65, t66,
+                u_trial = work[4*BLOCK + i]
+                work[9*BLOCK + i] = u_trial
+            _sweep_log(work, _WHOLE(9), _WHOLE(1), count)  # t25
+            for i in range(count):
+                t25 = work[9*BLOCK + i]
+                work[10*BLOCK + i] = k23*t25
+                work[11*BLOCK + i] = k27*t25
+                work[12*BLOCK + i] = k29*t25
+            _sweep_exp(work, _WHOLE(10), _WHOLE(3), count)  # t26, t28, t31
+            for i in range(count):
+                u_trial = work[4*BLOCK + i]
+                t31 = work[12*BLOCK + i]
+                t32 = _power(u_trial, t31, k29)
+                t33 = t32*t32*u_trial
+                t34 = _raised(u_trial, t33*u_trial, k30)
+                t41 = _raised(u_trial, t32*u_trial, k5)
+                t42 = t41 - 1.0
+                t43 = 1.0/t42
+                work[13*BLOCK + i] = a0*(t34*t43)
+                work[39*BLOCK + i] = t33
+                work[40*BLOCK + i] = t32
+                work[41*BLOCK + i] = t34
+                work[43*BLOCK + i] = t41
+                work[44*BLOCK + i] = t43
+                work[45*BLOCK + i] = t42
+            _sweep_exp(work, _WHOLE(13), _WHOLE(1), count)  # t44
+            for i in range(count):
+                u_trial = work[4*BLOCK + i]
+                t26 = work[10*BLOCK + i]
+                t28 = work[11*BLOCK + i]
+                t33 = work[39*BLOCK + i]
+                t32 = work[40*BLOCK + i]
+                t34 = work[41*BLOCK + i]
+                t24 = work[42*BLOCK + i]
+                t41 = work[43*BLOCK + i]
+                t43 = work[44*BLOCK + i]
+                t44 = work[13*BLOCK + i]
+                t42 = work[45*BLOCK + i]
+                t27 = _power(u_trial, t26, k23)
+                t29 = _power(u_trial, t28, k27)
+                t30 = _raised(u_trial, t29*u_trial, k28)
+                t35 = t33*t32*u_trial
+                t36 = t35*t32*u_trial
+                t37 = _raised(u_trial, t36*u_trial, k31)
+                t38 = a1 + d3*_raised(u_trial, t27*u_trial, k22) + d4*t30 + d5*t34 + d7*t37
+                t39 = _raised(u_trial, t35*u_trial, k33)
+                t40 = t24*(t38 + k32*u_trial - d6*t39)
+                t45 = t29*t27
+                t46 = a1 + k34*t30 + k37*_raised(u_trial, t45*u_trial, k40) + k41*t34 + k42*t37
+                t47 = t35*t35*u_trial
+                t48 = t29*t32*u_trial
+                t49 = t27*t48
+                t50 = a2*_raised(u_trial, t48*u_trial, k46) + a3*_raised(u_trial, t49*u_trial, k48) + a4*t34
+                t51 = t35*t33*u_trial
+                t52 = t35*t36*u_trial
+                t53 = a7*_raised(u_trial, t52*u_trial, k50)
+                t54 = t50 + 1.0 - a1*t41 - a5*t39 - a6*_raised(u_trial, t51*u_trial, k49) - t53
+                t55 = t43*t43
+                t56 = k51*(t41*t43) - a0*(t34*t55)
+                t57 = t46 + k43*_raised(u_trial, t47*u_trial, k44) - k45*t41 - t54*t56
+                t58 = t44*t57
+                t59 = t42*t58
+                t60 = t40 - t59
+                t61 = _raised(u_trial, t33, k55)
+                t62 = _raised(u_trial, t36, k57)
+                t63 = _raised(u_trial, t35, k61)
+                t64 = t24*(k53*t27 + k54*t61 + k56*t62 + k32 - k59*t29 - k60*t63)
+                t65 = k64*_raised(u_trial, t48, k66) + k67*_raised(u_trial, t49, k69) + k70*t32
+                t66 = k77*_raised(u_trial, t52, k78)
+                t67 = t56*(t65 + k72*t63 + k74*_raised(u_trial, t51, k75) + t66 - k79*t61)
+                t68 = k87*t62
+                t69 = k81*t29 + k83*_raised(u_trial, t45, k85) + k79*t32 - k86*t61 - t68
+                t70 = t69 - k88*_raised(u_trial, t47, k89)
+                t71 = t54*(k63*(t32*t43) + k63*(t63*(t43*t55)) - k90*(t61*t55))
+                t72 = t42*(t44*((k63*(t61*t43) - k62*(t63*t55))*t57 + t67 - t70 - t71))
+                t73 = t64 - k5*(t32*t58) - t72
+                t74 = abs(t59) + abs(t40)
+                work[4*BLOCK + i], work[5*BLOCK + i], work[6*BLOCK + i], done = _advance(
+                    work[4*BLOCK + i], work[5*BLOCK + i], work[6*BLOCK + i],
+                    work[7*BLOCK + i], work[8*BLOCK + i] != 0.0, _step4,
+                    t60, t73, t74,
                 )
-                work[6*BLOCK + i] = _select(done, 1.0, 0.0)
-                _pending2 += not done
-            if not _pending2:
+                work[8*BLOCK + i] = _select(done, 1.0, 0.0)
+                _pending4 += not done
+            if not _pending4:
                 break
         for i in range(count):
-            u = work[2*BLOCK + i]
-            delta_rho = work[12*BLOCK + i]
-            t3 = work[13*BLOCK + i] != 0.0
-            t1 = work[14*BLOCK + i] != 0.0
-            t2 = work[15*BLOCK + i] != 0.0
-            t15 = work[16*BLOCK + i] != 0.0
-            t17 = work[17*BLOCK + i] != 0.0
-            t19 = work[11*BLOCK + i]
-            t12 = work[18*BLOCK + i]
-            t13 = work[19*BLOCK + i]
-            t7 = work[20*BLOCK + i]
-            t11 = work[21*BLOCK + i]
-            t9 = work[22*BLOCK + i]
-            t14 = work[23*BLOCK + i]
-            m = work[24*BLOCK + i]
-            tau = work[25*BLOCK + i]
-            rho = work[1*BLOCK + i]
-            t6 = work[26*BLOCK + i]
-            t10 = work[27*BLOCK + i]
-            t8 = work[28*BLOCK + i]
+            t5 = work[2*BLOCK + i]
+            u = work[4*BLOCK + i]
+            t170 = work[3*BLOCK + i]
+            work[14*BLOCK + i] = k9*t5
+            work[15*BLOCK + i] = k13*t5
+            work[16*BLOCK + i] = k15*t5
+            work[17*BLOCK + i] = k124*t170
+            work[18*BLOCK + i] = u
+        _sweep_exp(work, _WHOLE(14), _WHOLE(4), count)  # t6, t9, t12, t171
+        _sweep_log(work, _WHOLE(18), _WHOLE(1), count)  # t77
+        for i in range(count):
+            t4 = work[46*BLOCK + i]
+            t6 = work[14*BLOCK + i]
+            t9 = work[15*BLOCK + i]
+            t12 = work[16*BLOCK + i]
+            t77 = work[18*BLOCK + i]
+            t7 = _power(t4, t6, k9)
+            t8 = _raised(t4, t7*t4, k11)
+            t10 = _power(t4, t9, k13)
+            t11 = _raised(t4, t10*t4, k12)
+            t13 = _power(t4, t12, k15)
+            t14 = _raised(t4, t13*t4, k17)
+            t15 = 1.0 - k4*(c1*t8 + c2*t11 + c3*t14)
+            work[19*BLOCK + i] = k92*t77
+            work[20*BLOCK + i] = k93*t77
+            work[21*BLOCK + i] = k94*t77
+            work[22*BLOCK + i] = abs(t15)
+            work[47*BLOCK + i] = t15
+            work[63*BLOCK + i] = t8
+            work[64*BLOCK + i] = t14
+            work[65*BLOCK + i] = t11
+            work[74*BLOCK + i] = t7
+            work[75*BLOCK + i] = t13
+            work[76*BLOCK + i] = t10
+        _sweep_exp(work, _WHOLE(19), _WHOLE(3), count)  # t78, t81, t84
+        _sweep_log(work, _WHOLE(22), _WHOLE(1), count)  # t16
+        for i in range(count):
+            u = work[4*BLOCK + i]
+            t84 = work[21*BLOCK + i]
+            t16 = work[22*BLOCK + i]
+            t80 = u*u
+            t85 = _power(u, t84, k94)
+            t86 = t85*t85*t80
+            t87 = _raised(u, t86*t80, k30)
+            t95 = _raised(u, t85*t80, k5)
+            t96 = t95 - 1.0
+            t97 = 1.0/t96
+            work[23*BLOCK + i] = k18*t16
+            work[24*BLOCK + i] = a0*(t87*t97)
+            work[55*BLOCK + i] = t80
+            work[56*BLOCK + i] = t86
+            work[57*BLOCK + i] = t85
+            work[58*BLOCK + i] = t87
+            work[59*BLOCK + i] = t95
+            work[60*BLOCK + i] = t97
+            work[61*BLOCK + i] = t96
+        _sweep_exp(work, _WHOLE(23), _WHOLE(2), count)  # t17, t98
+        for i in range(count):
+            delta_rho = work[38*BLOCK + i]
+            t15 = work[47*BLOCK + i]
+            t17 = work[23*BLOCK + i]
+            u = work[4*BLOCK + i]
+            t1 = delta_rho < -1e-14
+            t2 = delta_rho > 1e-14
+            t18 = _power(t15, t17, k18)
+            t19 = _raised(t15, t18*(t15*t15), beta)
+            m = delta_rho*t19
             m_2 = -k19*u
-            t67 = (delta_rho >= -1e-14) | (t3 & (m_2 == 0.0))
-            t68 = (t1 | ((t2 | (t3 & (delta_rho == 0.0))) & t15)) & t67
-            depth_rho = _select(t17, k91, 0.0)
-            t69 = _log(u)
-            t70 = _power(u, t69, k92)
-            t71 = u*u
-            t72 = _power(u, t69, k93)
-            t73 = _raised(u, t72*t71, k28)
-            t74 = _power(u, t69, k94)
-            t75 = t74*t74*t71
-            t76 = _raised(u, t75*t71, k30)
-            t77 = t75*t74*t71
-            t78 = t77*t74*t71
-            t79 = _raised(u, t78*t71, k31)
-            t80 = a1 + d3*_raised(u, t70*t71, k22) + d4*t73 + d5*t76 + d7*t79
-            t81 = _raised(u, t77*t71, k33)
-            t82 = t80 + k32*u - d6*t81
-            t83 = _raised(u, t74*u, k29)
-            t84 = _raised(u, t74*t71, k5)
-            t85 = t84 - 1.0
-            t86 = 1.0/t85
-            t87 = _exp(a0*(t76*t86))
-            t88 = t72*t70*u
-            t89 = a1 + k34*t73 + k37*_raised(u, t88*t71, k40) + k41*t76 + k42*t79
-            t90 = t77*t77*t71
-            t91 = t72*t74*t71
-            t92 = t70*t91*u
-            t93 = a4*t76
-            t94 = a2*_raised(u, t91*t71, k46) + a3*_raised(u, t92*t71, k48) + t93
-            t95 = t77*t75*t71
-            t96 = t77*t78*t71
-            t97 = a7*_raised(u, t96*t71, k50)
-            t98 = t94 + 1.0 - a1*t84 - a5*t81 - a6*_raised(u, t95*t71, k49) - t97
-            t99 = t86*t86
-            t100 = k51*(t84*t86) - a0*(t76*t99)
-            t101 = t89 + k43*_raised(u, t90*t71, k44) - k45*t84 - t98*t100
-            t102 = t87*t101
-            t103 = _raised(u, t75*u, k55)
-            t104 = _raised(u, t77*u, k61)
-            t105 = k63*(t103*t86) - k62*(t104*t99)
-            t106 = k70*t83
-            t107 = k64*_raised(u, t91*u, k66) + k67*_raised(u, t92*u, k69) + t106
-            t108 = k77*_raised(u, t96*u, k78)
-            t109 = t107 + k72*t104 + k74*_raised(u, t95*u, k75) + t108 - k79*t103
-            t110 = t100*t109
-            t111 = _raised(u, t72*u, k27)
-            t112 = _raised(u, t78*u, k57)
-            t113 = k87*t112
-            t114 = k81*t111 + k83*_raised(u, t88*u, k85) + k79*t83 - k86*t103 - t113
-            t115 = t114 - k88*_raised(u, t90*u, k89)
-            t116 = t86*t99
-            t117 = k63*(t83*t86) + k63*(t104*t116) - k90*(t103*t99)
-            t118 = t98*t117
-            t119 = t87*(t105*t101 + t110 - t115 - t118)
-            t120 = k53*_raised(u, t70*u, k23)
-            t121 = k54*t103
-            t122 = k56*t112
-            t123 = k59*t111
-            t124 = k60*t104
-            t125 = k32 + t120 + t121 + t122 - t123 - t124
-            t126 = 1.0/(k5*(t83*t102) + t85*t119 - t19*t125)
-            u_rho = depth_rho*t82*t126
-            t127 = _raised(t12, t13*t12, k96)
-            t128 = k97*t7 + k98*t11 - k99*t9
-            t129 = _select(t2, k2*t14 + k95*(t127*t128), k2)
-            m_rho = _select(t1, -k19*u_rho, t129)
             m_3 = _select(t1, m_2, _select(t2, m, delta_rho))
-            t130 = abs(m_3)
-            t131 = _log(t130)
-            t132 = _power(t130, t131, k94)
-            t133 = t130*t130
-            tau_s = _raised(t130, t132*t133, k5)
-            t134 = tau + x3*tau_s
-            t135 = _power(t134, _log(abs(t134)), k104)
-            t136 = _raised(t134, t135*(t134*t134), k105)
-            t137 = _sign(m_3)
-            t138 = _power(t130, t131, k118)
-            t139 = _raised(t134, t135*t134, k114)
-            t140 = k119*(_raised(t130, t132*(t130*t133), k120)*t139)
-            t141 = k103*(m_3*t136) - t137*(k117*_raised(t130, t138*t130, k66) + t140)
-            t142 = _raised(t130, t132*t130, k29)
-            t143 = tau + x1*tau_s
-            t144 = _power(t143, _log(abs(t143)), k122)
-            t145 = _raised(t143, t144*t143, k109)
-            t146 = tau + x2*tau_s
-            t147 = _power(t146, _log(abs(t146)), k122)
-            t148 = _raised(t146, t147*t146, k109)
-            t149 = k121*t145 - k123*t148
-            t150 = _select(t68, 0.0, m_rho*t141 - a_star*(t142*(t137*(m_rho*t149))))
-            t151 = epsilon*_raised(t146, t147*(t146*t146), k124)
-            t152 = a_star*(_raised(t143, t144*(t143*t143), k124) - t151)
-            t153 = c*_raised(t130, t138*t133, k46) + t152 + b_star*(m_3*m_3*t136)
-            t154 = A*_select(t68, a_star*(-k107*_power(tau, _log(abs(tau)), k124)), t153)
-            t155 = tau*tau
-            pressure = k1*(rho*t150) - pc*(t154 + A2*t155 - a1*tau - 1.0)
-            t156 = tau*t155
-            t157 = tau*t156
-            chemical_potential = k125*(B2*t155 + B3*t156 + B4*t157 + B5*(tau*t157)) + k1*t150
-            t158 = m_rho*m_rho
-            t159 = t132*t132*t133
-            t160 = k129*(tau_s*t139)
-            t161 = k126*t138 + k103*t136 + k128*(_raised(t130, t159*t133, k30)*t135) - t160
-            t162 = u_rho*t105
-            t163 = u_rho*t109
-            t164 = u_rho*t117
-            t165 = t162*t101 + t100*t163 - u_rho*t115 - t98*t164
-            t166 = _raised(u, t75, k133)
-            t167 = _raised(u, t78, k136)
-            t168 = _raised(u, t77, k139)
-            t169 = u_rho*(k132*(t166*t86) + k135*(t167*t116) - k138*(t168*t99))*t101
-            t170 = k145*_raised(u, t90, k146)
-            t171 = k140*t72 + k141*_raised(u, t88, k142) + k143*t166 + k144*t167 + t170
-            t172 = t105*t165 + t162*(t110 - t115 - t118) + t169 + u_rho*(t171 - k147*t74)
-            t173 = k148*_raised(u, t91, k118) + k149*_raised(u, t92, k150) + k151*t166
-            t174 = k156*_raised(u, t96, k157)
-            t175 = u_rho*(t173 - k152*t74 - k153*t168 - k154*_raised(u, t95, k155) - t174)
-            t176 = k158*(t74*t86) + k159*(t168*t116) - k160*(t166*t99) - k161*(t167*(t86*t116))
-            t177 = t85*(t87*(t172 + t109*t164 + t117*t163 - t100*t175 - t98*(u_rho*t176)))
-            t178 = depth_rho*t125
-            t179 = u_rho*(k130*(t74*t102) + k5*(t83*t119)) + k5*(t83*(t87*t165)) + t177 - t178
-            t180 = t19*(u_rho*(k162*t70 + k163*t72 + k164*t166 + k165*t167 - k166*t168))
-            t181 = t82*(t126*t126)*(t179 - t180)
-            u_rho_rho = depth_rho*(t126*(u_rho*(t120 + t121 + t122 + k32 - t123 - t124)) - t181)
-            t182 = _sign(delta_rho)
-            t183 = t182*(k97*t6 + k98*t10 - k99*t8)
-            t184 = k172*(t13*t183*t128)
-            t185 = t127*(k167*t183 - k95*(t182*(k169*t6 + k170*t8 + k171*t10))) + t184
-            m_rho_rho = _select(t1, -k19*u_rho_rho, _select(t2, t185, 0.0))
-            t186 = _raised(t130, t159, k133)*(k176*t147 - k177*t144)
-            t187 = a_star*(t158*(t132*(k173*t145 - k174*t148) + t186) + t142*(t137*(m_rho_rho*t149)))
-            t188 = _select(t68, 0.0, t158*t161 + m_rho_rho*t141 - t187)
-            dp_drho = k1*(rho*t188)
-            dmu_drho = k1*t188
-            work[7*BLOCK + i] = pressure
-            work[8*BLOCK + i] = chemical_potential
-            work[9*BLOCK + i] = dp_drho
-            work[10*BLOCK + i] = dmu_drho
-        _store(work, 7*BLOCK, out, start, count)
+            t141 = abs(m_3)
+            work[25*BLOCK + i] = t141
+            work[48*BLOCK + i] = t141
+            work[50*BLOCK + i] = m
+            work[51*BLOCK + i] = m_2
+            work[52*BLOCK + i] = t1
+            work[53*BLOCK + i] = t2
+            work[62*BLOCK + i] = t18
+            work[66*BLOCK + i] = t19
+            work[68*BLOCK + i] = m_3
+        _sweep_log(work, _WHOLE(25), _WHOLE(1), count)  # t142
+        for i in range(count):
+            t142 = work[25*BLOCK + i]
+            work[26*BLOCK + i] = k94*t142
+            work[27*BLOCK + i] = k118*t142
+        _sweep_exp(work, _WHOLE(26), _WHOLE(2), count)  # t143, t152
+        for i in range(count):
+            t141 = work[48*BLOCK + i]
+            t143 = work[26*BLOCK + i]
+            tau = work[49*BLOCK + i]
+            t144 = _power(t141, t143, k94)
+            t145 = t141*t141
+            tau_s = _raised(t141, t144*t145, k5)
+            t146 = tau + x3*tau_s
+            t158 = tau + x1*tau_s
+            t163 = tau + x2*tau_s
+            work[28*BLOCK + i] = abs(t146)
+            work[29*BLOCK + i] = abs(t158)
+            work[30*BLOCK + i] = abs(t163)
+            work[67*BLOCK + i] = t146
+            work[69*BLOCK + i] = t144
+            work[70*BLOCK + i] = t145
+            work[71*BLOCK + i] = t158
+            work[72*BLOCK + i] = t163
+            work[73*BLOCK + i] = tau_s
+        _sweep_log(work, _WHOLE(28), _WHOLE(3), count)  # t147, t159, t164
+        for i in range(count):
+            t147 = work[28*BLOCK + i]
+            t159 = work[29*BLOCK + i]
+            t164 = work[30*BLOCK + i]
+            work[31*BLOCK + i] = k104*t147
+            work[32*BLOCK + i] = k122*t159
+            work[33*BLOCK + i] = k122*t164
+        _sweep_exp(work, _WHOLE(31), _WHOLE(3), count)  # t148, t160, t165
+        for i in range(count):
+            tau = work[49*BLOCK + i]
+            delta_rho = work[38*BLOCK + i]
+            m = work[50*BLOCK + i]
+            m_2 = work[51*BLOCK + i]
+            t1 = work[52*BLOCK + i] != 0.0
+            t2 = work[53*BLOCK + i] != 0.0
+            t22 = work[54*BLOCK + i] != 0.0
+            u = work[4*BLOCK + i]
+            t78 = work[19*BLOCK + i]
+            t81 = work[20*BLOCK + i]
+            t80 = work[55*BLOCK + i]
+            t86 = work[56*BLOCK + i]
+            t85 = work[57*BLOCK + i]
+            t87 = work[58*BLOCK + i]
+            t95 = work[59*BLOCK + i]
+            t97 = work[60*BLOCK + i]
+            t98 = work[24*BLOCK + i]
+            t96 = work[61*BLOCK + i]
+            t24 = work[42*BLOCK + i]
+            t15 = work[47*BLOCK + i]
+            t18 = work[62*BLOCK + i]
+            t8 = work[63*BLOCK + i]
+            t14 = work[64*BLOCK + i]
+            t11 = work[65*BLOCK + i]
+            t19 = work[66*BLOCK + i]
+            t146 = work[67*BLOCK + i]
+            t148 = work[31*BLOCK + i]
+            m_3 = work[68*BLOCK + i]
+            t141 = work[48*BLOCK + i]
+            t152 = work[27*BLOCK + i]
+            t144 = work[69*BLOCK + i]
+            t145 = work[70*BLOCK + i]
+            t158 = work[71*BLOCK + i]
+            t160 = work[32*BLOCK + i]
+            t163 = work[72*BLOCK + i]
+            t165 = work[33*BLOCK + i]
+            t171 = work[17*BLOCK + i]
+            rho = work[1*BLOCK + i]
+            tau_s = work[73*BLOCK + i]
+            t7 = work[74*BLOCK + i]
+            t13 = work[75*BLOCK + i]
+            t10 = work[76*BLOCK + i]
+            t3 = tau == 0.0
+            t20 = (delta_rho <= 1e-14) | (t3 & (m == 0.0))
+            t75 = (delta_rho >= -1e-14) | (t3 & (m_2 == 0.0))
+            t76 = (t1 | ((t2 | (t3 & (delta_rho == 0.0))) & t20)) & t75
+            depth_rho = _select(t22, k91, 0.0)
+            t79 = _power(u, t78, k92)
+            t82 = _power(u, t81, k93)
+            t83 = _raised(u, t82*t80, k28)
+            t88 = t86*t85*t80
+            t89 = t88*t85*t80
+            t90 = _raised(u, t89*t80, k31)
+            t91 = a1 + d3*_raised(u, t79*t80, k22) + d4*t83 + d5*t87 + d7*t90
+            t92 = _raised(u, t88*t80, k33)
+            t93 = t91 + k32*u - d6*t92
+            t94 = _raised(u, t85*u, k29)
+            t99 = t82*t79*u
+            t100 = a1 + k34*t83 + k37*_raised(u, t99*t80, k40) + k41*t87 + k42*t90
+            t101 = t88*t88*t80
+            t102 = t82*t85*t80
+            t103 = t79*t102*u
+            t104 = a4*t87
+            t105 = a2*_raised(u, t102*t80, k46) + a3*_raised(u, t103*t80, k48) + t104
+            t106 = t88*t86*t80
+            t107 = t88*t89*t80
+            t108 = a7*_raised(u, t107*t80, k50)
+            t109 = t105 + 1.0 - a1*t95 - a5*t92 - a6*_raised(u, t106*t80, k49) - t108
+            t110 = t97*t97
+            t111 = k51*(t95*t97) - a0*(t87*t110)
+            t112 = t100 + k43*_raised(u, t101*t80, k44) - k45*t95 - t109*t111
+            t113 = t98*t112
+            t114 = _raised(u, t86*u, k55)
+            t115 = _raised(u, t88*u, k61)
+            t116 = k63*(t114*t97) - k62*(t115*t110)
+            t117 = k70*t94
+            t118 = k64*_raised(u, t102*u, k66) + k67*_raised(u, t103*u, k69) + t117
+            t119 = k77*_raised(u, t107*u, k78)
+            t120 = t118 + k72*t115 + k74*_raised(u, t106*u, k75) + t119 - k79*t114
+            t121 = t111*t120
+            t122 = _raised(u, t82*u, k27)
+            t123 = _raised(u, t89*u, k57)
+            t124 = k87*t123
+            t125 = k81*t122 + k83*_raised(u, t99*u, k85) + k79*t94 - k86*t114 - t124
+            t126 = t125 - k88*_raised(u, t101*u, k89)
+            t127 = t97*t110
+            t128 = k63*(t94*t97) + k63*(t115*t127) - k90*(t114*t110)
+            t129 = t109*t128
+            t130 = t98*(t116*t112 + t121 - t126 - t129)
+            t131 = k53*_raised(u, t79*u, k23)
+            t132 = k54*t114
+            t133 = k56*t123
+            t134 = k59*t122
+            t135 = k60*t115
+            t136 = k32 + t131 + t132 + t133 - t134 - t135
+            t137 = 1.0/(k5*(t94*t113) + t96*t130 - t24*t136)
+            u_rho = depth_rho*t93*t137
+            t138 = _raised(t15, t18*t15, k96)
+            t139 = k97*t8 + k98*t14 - k99*t11
+            t140 = _select(t2, k2*t19 + k95*(t138*t139), k2)
+            m_rho = _select(t1, -k19*u_rho, t140)
+            t149 = _power(t146, t148, k104)
+            t150 = _raised(t146, t149*(t146*t146), k105)
+            t151 = _sign(m_3)
+            t153 = _power(t141, t152, k118)
+            t154 = _raised(t146, t149*t146, k114)
+            t155 = k119*(_raised(t141, t144*(t141*t145), k120)*t154)
+            t156 = k103*(m_3*t150) - t151*(k117*_raised(t141, t153*t141, k66) + t155)
+            t157 = _raised(t141, t144*t141, k29)
+            t161 = _power(t158, t160, k122)
+            t162 = _raised(t158, t161*t158, k109)
+            t166 = _power(t163, t165, k122)
+            t167 = _raised(t163, t166*t163, k109)
+            t168 = k121*t162 - k123*t167
+            t169 = _select(t76, 0.0, m_rho*t156 - a_star*(t157*(t151*(m_rho*t168))))
+            t172 = epsilon*_raised(t163, t166*(t163*t163), k124)
+            t173 = a_star*(_raised(t158, t161*(t158*t158), k124) - t172)
+            t174 = c*_raised(t141, t153*t145, k46) + t173 + b_star*(m_3*m_3*t150)
+            t175 = tau*tau
+            t176 = A*_select(t76, a_star*(-k107*_power(tau, t171, k124)), t174) + A2*t175
+            pressure = k1*(rho*t169) - pc*(t176 - a1*tau - 1.0)
+            t177 = tau*t175
+            t178 = tau*t177
+            chemical_potential = k125*(B2*t175 + B3*t177 + B4*t178 + B5*(tau*t178)) + k1*t169
+            t179 = m_rho*m_rho
+            t180 = t144*t144*t145
+            t181 = k129*(tau_s*t154)
+            t182 = k126*t153 + k103*t150 + k128*(_raised(t141, t180*t145, k30)*t149) - t181
+            t183 = u_rho*t116
+            t184 = u_rho*t120
+            t185 = u_rho*t128
+            t186 = t183*t112 + t111*t184 - u_rho*t126 - t109*t185
+            t187 = _raised(u, t86, k133)
+            t188 = _raised(u, t89, k136)
+            t189 = _raised(u, t88, k139)
+            t190 = u_rho*(k132*(t187*t97) + k135*(t188*t127) - k138*(t189*t110))*t112
+            t191 = k145*_raised(u, t101, k146)
+            t192 = k140*t82 + k141*_raised(u, t99, k142) + k143*t187 + k144*t188 + t191
+            t193 = t116*t186 + t183*(t121 - t126 - t129) + t190 + u_rho*(t192 - k147*t85)
+            t194 = k148*_raised(u, t102, k118) + k149*_raised(u, t103, k150) + k151*t187
+            t195 = k156*_raised(u, t107, k157)
+            t196 = u_rho*(t194 - k152*t85 - k153*t189 - k154*_raised(u, t106, k155) - t195)
+            t197 = k158*(t85*t97) + k159*(t189*t127) - k160*(t187*t110) - k161*(t188*(t97*t127))
+            t198 = t96*(t98*(t193 + t120*t185 + t128*t184 - t111*t196 - t109*(u_rho*t197)))
+            t199 = depth_rho*t136
+            t200 = u_rho*(k130*(t85*t113) + k5*(t94*t130)) + k5*(t94*(t98*t186)) + t198 - t199
+            t201 = t24*(u_rho*(k162*t79 + k163*t82 + k164*t187 + k165*t188 - k166*t189))
+            t202 = t93*(t137*t137)*(t200 - t201)
+            u_rho_rho = depth_rho*(t137*(u_rho*(t131 + t132 + t133 + k32 - t134 - t135)) - t202)
+            t203 = _sign(delta_rho)
+            t204 = t203*(k97*t7 + k98*t13 - k99*t10)
+            t205 = k172*(t18*t204*t139)
+            t206 = t138*(k167*t204 - k95*(t203*(k169*t7 + k170*t10 + k171*t13))) + t205
+            m_rho_rho = _select(t1, -k19*u_rho_rho, _select(t2, t206, 0.0))
+            t207 = _raised(t141, t180, k133)*(k176*t166 - k177*t161)
+            t208 = a_star*(t179*(t144*(k173*t162 - k174*t167) + t207) + t157*(t151*(m_rho_rho*t168)))
+            t209 = _select(t76, 0.0, t179*t182 + m_rho_rho*t156 - t208)
+            dp_drho = k1*(rho*t209)
+            dmu_drho = k1*t209
+            work[34*BLOCK + i] = pressure
+            work[35*BLOCK + i] = chemical_potential
+            work[36*BLOCK + i] = dp_drho
+            work[37*BLOCK + i] = dmu_drho
+        _store(work, 34*BLOCK, out, start, count)
 
 
 @_entry
-def _isotherm_point(T, rho, constants):
+def _isotherm_point(constants, T, rho):
     out = np.empty((4, 1))
     work = np.array((T, rho))
     _isotherm_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
@@ -7766,7 +9318,7 @@ def _stability_constants(
 
 @_entry
 def _stability_kernel(_T_values, _rho_values, constants, out, first, last):
-    # 1087 operations per point
+    # 1119 operations per point
     Tc = constants[0]
     pc = constants[1]
     rhoc = constants[2]
@@ -8004,7 +9556,7 @@ def _stability_kernel(_T_values, _rho_values, constants, out, first, last):
     k306 = constants[234]
     k307 = constants[235]
     k308 = constants[236]
-    work = np.empty(30*BLOCK)
+    work = _aligned(79*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
@@ -8013,386 +9565,514 @@ def _stability_kernel(_T_values, _rho_values, constants, out, first, last):
             rho = work[1*BLOCK + i]
             T = work[0*BLOCK + i]
             delta_rho = k2*(rho - rhoc)
-            t1 = delta_rho < -1e-14
-            t2 = delta_rho > 1e-14
             tau = k3*(T - Tc)
-            t3 = tau == 0.0
             t4 = abs(delta_rho)
-            t5 = _log(t4)
-            t6 = _power(t4, t5, k9)
-            t7 = t4*t4
-            t8 = _raised(t4, t6*t7, k11)
-            t9 = _power(t4, t5, k13)
-            t10 = _raised(t4, t9*t7, k12)
-            t11 = _power(t4, t5, k15)
-            t12 = _raised(t4, t11*t7, k17)
-            t13 = 1.0 - k4*(c1*t8 + c2*t10 + c3*t12)
-            t14 = _power(t13, _log(abs(t13)), k18)
-            t15 = t13*t13
-            t16 = _raised(t13, t14*(t13*t15), beta)
-            m = delta_rho*t16
-            t17 = (delta_rho <= 1e-14) | (t3 & (m == 0.0))
-            t18 = -delta_rho
-            t19 = t18 > 0.0
-            depth = _select(t19, t18, 0.0)
-            t20 = k20*depth
-            t21 = depth - 1.0
-            work[10*BLOCK + i] = t21
-            work[11*BLOCK + i] = delta_rho
-            work[12*BLOCK + i] = t3
-            work[13*BLOCK + i] = t1
-            work[14*BLOCK + i] = t2
-            work[15*BLOCK + i] = t17
-            work[16*BLOCK + i] = t19
-            work[17*BLOCK + i] = t13
-            work[18*BLOCK + i] = t14
-            work[19*BLOCK + i] = t15
-            work[20*BLOCK + i] = t8
-            work[21*BLOCK + i] = t12
-            work[22*BLOCK + i] = t10
-            work[23*BLOCK + i] = t16
-            work[24*BLOCK + i] = m
-            work[25*BLOCK + i] = tau
-            work[26*BLOCK + i] = t4
-            work[27*BLOCK + i] = t6
-            work[28*BLOCK + i] = t11
-            work[29*BLOCK + i] = t9
-            work[2*BLOCK + i] = work[5*BLOCK + i] = _clip(t20, 0.0, 1.0)
-            work[3*BLOCK + i] = 0.0
-            work[4*BLOCK + i] = 1.0
-            work[6*BLOCK + i] = 0.0
-        for _step2 in range(MAX_STEPS):  # solve for u
-            _pending2 = 0
+            work[2*BLOCK + i] = t4
+            work[3*BLOCK + i] = abs(tau)
+            work[37*BLOCK + i] = delta_rho
+            work[45*BLOCK + i] = t4
+            work[48*BLOCK + i] = tau
+        _sweep_log(work, _WHOLE(2), _WHOLE(2), count)  # t5, t189
+        for i in range(count):
+            delta_rho = work[37*BLOCK + i]
+            t23 = -delta_rho
+            t24 = t23 > 0.0
+            depth = _select(t24, t23, 0.0)
+            t25 = k20*depth
+            t26 = depth - 1.0
+            work[41*BLOCK + i] = t26
+            work[53*BLOCK + i] = t24
+            work[4*BLOCK + i] = work[7*BLOCK + i] = _clip(t25, 0.0, 1.0)
+            work[5*BLOCK + i] = 0.0
+            work[6*BLOCK + i] = 1.0
+            work[8*BLOCK + i] = 0.0
+        for _step4 in range(MAX_STEPS):  # solve for u
+            _pending4 = 0
             for i in range(count):
-                u_trial = work[2*BLOCK + i]
-                t21 = work[10*BLOCK + i]
-                t22 = _log(u_trial)
-                t23 = _power(u_trial, t22, k23)
-                t24 = _power(u_trial, t22, k27)
-                t25 = _raised(u_trial, t24*u_trial, k28)
-                t26 = _power(u_trial, t22, k29)
-                t27 = t26*t26*u_trial
-                t28 = _raised(u_trial, t27*u_trial, k30)
-                t29 = t27*t26*u_trial
-                t30 = t29*t26*u_trial
-                t31 = _raised(u_trial, t30*u_trial, k31)
-                t32 = a1 + d3*_raised(u_trial, t23*u_trial, k22) + d4*t25 + d5*t28 + d7*t31
-                t33 = _raised(u_trial, t29*u_trial, k33)
-                t34 = t21*(t32 + k32*u_trial - d6*t33)
-                t35 = _raised(u_trial, t26*u_trial, k5)
-                t36 = t35 - 1.0
-                t37 = 1.0/t36
-                t38 = _exp(a0*(t28*t37))
-                t39 = t24*t23
-                t40 = a1 + k34*t25 + k37*_raised(u_trial, t39*u_trial, k40) + k41*t28 + k42*t31
-                t41 = t29*t29*u_trial
-                t42 = t24*t26*u_trial
-                t43 = t23*t42
-                t44 = a2*_raised(u_trial, t42*u_trial, k46) + a3*_raised(u_trial, t43*u_trial, k48) + a4*t28
-                t45 = t29*t27*u_trial
-                t46 = t29*t30*u_trial
-                t47 = a7*_raised(u_trial, t46*u_trial, k50)
-                t48 = t44 + 1.0 - a1*t35 - a5*t33 - a6*_raised(u_trial, t45*u_trial, k49) - t47
-                t49 = t37*t37
-                t50 = k51*(t35*t37) - a0*(t28*t49)
-                t51 = t40 + k43*_raised(u_trial, t41*u_trial, k44) - k45*t35 - t48*t50
-                t52 = t38*t51
-                t53 = t36*t52
-                t54 = t34 - t53
-                t55 = _raised(u_trial, t27, k55)
-                t56 = _raised(u_trial, t30, k57)
-                t57 = _raised(u_trial, t29, k61)
-                t58 = t21*(k53*t23 + k54*t55 + k56*t56 + k32 - k59*t24 - k60*t57)
-                t59 = k64*_raised(u_trial, t42, k66) + k67*_raised(u_trial, t43, k69) + k70*t26
-                t60 = k77*_raised(u_trial, t46, k78)
-                t61 = t50*(t59 + k72*t57 + k74*_raised(u_trial, t45, k75) + t60 - k79*t55)
-                t62 = k87*t56
-                t63 = k81*t24 + k83*_raised(u_trial, t39, k85) + k79*t26 - k86*t55 - t62
-                t64 = t63 - k88*_raised(u_trial, t41, k89)
-                t65 = t48*(k63*(t26*t37) + k63*(t57*(t37*t49)) - k90*(t55*t49))
-                t66 = t36*(t38*((k63*(t55*t37) - k62*(t57*t49))*t51 + t61 - t64 - t65))
-                t67 = t58 - k5*(t26*t52) - t66
-                t68 = abs(t53) + abs(t34)
-                work[2*BLOCK + i], work[3*BLOCK + i], work[4*BLOCK + i], done = _advance(
-                    work[2*BLOCK + i], work[3*BLOCK + i], work[4*BLOCK + i],
-                    work[5*BLOCK + i], work[6*BLOCK + i] != 0.0, _step2,
-                    t54, t67, t68,
+                u_trial = work[4*BLOCK + i]
+                work[9*BLOCK + i] = u_trial
+            _sweep_log(work, _WHOLE(9), _WHOLE(1), count)  # t27
+            for i in range(count):
+                t27 = work[9*BLOCK + i]
+                work[10*BLOCK + i] = k23*t27
+                work[11*BLOCK + i] = k27*t27
+                work[12*BLOCK + i] = k29*t27
+            _sweep_exp(work, _WHOLE(10), _WHOLE(3), count)  # t28, t30, t33
+            for i in range(count):
+                u_trial = work[4*BLOCK + i]
+                t33 = work[12*BLOCK + i]
+                t34 = _power(u_trial, t33, k29)
+                t35 = t34*t34*u_trial
+                t36 = _raised(u_trial, t35*u_trial, k30)
+                t43 = _raised(u_trial, t34*u_trial, k5)
+                t44 = t43 - 1.0
+                t45 = 1.0/t44
+                work[13*BLOCK + i] = a0*(t36*t45)
+                work[38*BLOCK + i] = t35
+                work[39*BLOCK + i] = t34
+                work[40*BLOCK + i] = t36
+                work[42*BLOCK + i] = t43
+                work[43*BLOCK + i] = t45
+                work[44*BLOCK + i] = t44
+            _sweep_exp(work, _WHOLE(13), _WHOLE(1), count)  # t46
+            for i in range(count):
+                u_trial = work[4*BLOCK + i]
+                t28 = work[10*BLOCK + i]
+                t30 = work[11*BLOCK + i]
+                t35 = work[38*BLOCK + i]
+                t34 = work[39*BLOCK + i]
+                t36 = work[40*BLOCK + i]
+                t26 = work[41*BLOCK + i]
+                t43 = work[42*BLOCK + i]
+                t45 = work[43*BLOCK + i]
+                t46 = work[13*BLOCK + i]
+                t44 = work[44*BLOCK + i]
+                t29 = _power(u_trial, t28, k23)
+                t31 = _power(u_trial, t30, k27)
+                t32 = _raised(u_trial, t31*u_trial, k28)
+                t37 = t35*t34*u_trial
+                t38 = t37*t34*u_trial
+                t39 = _raised(u_trial, t38*u_trial, k31)
+                t40 = a1 + d3*_raised(u_trial, t29*u_trial, k22) + d4*t32 + d5*t36 + d7*t39
+                t41 = _raised(u_trial, t37*u_trial, k33)
+                t42 = t26*(t40 + k32*u_trial - d6*t41)
+                t47 = t31*t29
+                t48 = a1 + k34*t32 + k37*_raised(u_trial, t47*u_trial, k40) + k41*t36 + k42*t39
+                t49 = t37*t37*u_trial
+                t50 = t31*t34*u_trial
+                t51 = t29*t50
+                t52 = a2*_raised(u_trial, t50*u_trial, k46) + a3*_raised(u_trial, t51*u_trial, k48) + a4*t36
+                t53 = t37*t35*u_trial
+                t54 = t37*t38*u_trial
+                t55 = a7*_raised(u_trial, t54*u_trial, k50)
+                t56 = t52 + 1.0 - a1*t43 - a5*t41 - a6*_raised(u_trial, t53*u_trial, k49) - t55
+                t57 = t45*t45
+                t58 = k51*(t43*t45) - a0*(t36*t57)
+                t59 = t48 + k43*_raised(u_trial, t49*u_trial, k44) - k45*t43 - t56*t58
+                t60 = t46*t59
+                t61 = t44*t60
+                t62 = t42 - t61
+                t63 = _raised(u_trial, t35, k55)
+                t64 = _raised(u_trial, t38, k57)
+                t65 = _raised(u_trial, t37, k61)
+                t66 = t26*(k53*t29 + k54*t63 + k56*t64 + k32 - k59*t31 - k60*t65)
+                t67 = k64*_raised(u_trial, t50, k66) + k67*_raised(u_trial, t51, k69) + k70*t34
+                t68 = k77*_raised(u_trial, t54, k78)
+                t69 = t58*(t67 + k72*t65 + k74*_raised(u_trial, t53, k75) + t68 - k79*t63)
+                t70 = k87*t64
+                t71 = k81*t31 + k83*_raised(u_trial, t47, k85) + k79*t34 - k86*t63 - t70
+                t72 = t71 - k88*_raised(u_trial, t49, k89)
+                t73 = t56*(k63*(t34*t45) + k63*(t65*(t45*t57)) - k90*(t63*t57))
+                t74 = t44*(t46*((k63*(t63*t45) - k62*(t65*t57))*t59 + t69 - t72 - t73))
+                t75 = t66 - k5*(t34*t60) - t74
+                t76 = abs(t61) + abs(t42)
+                work[4*BLOCK + i], work[5*BLOCK + i], work[6*BLOCK + i], done = _advance(
+                    work[4*BLOCK + i], work[5*BLOCK + i], work[6*BLOCK + i],
+                    work[7*BLOCK + i], work[8*BLOCK + i] != 0.0, _step4,
+                    t62, t75, t76,
                 )
-                work[6*BLOCK + i] = _select(done, 1.0, 0.0)
-                _pending2 += not done
-            if not _pending2:
+                work[8*BLOCK + i] = _select(done, 1.0, 0.0)
+                _pending4 += not done
+            if not _pending4:
                 break
         for i in range(count):
-            u = work[2*BLOCK + i]
-            delta_rho = work[11*BLOCK + i]
-            t3 = work[12*BLOCK + i] != 0.0
-            t1 = work[13*BLOCK + i] != 0.0
-            t2 = work[14*BLOCK + i] != 0.0
-            t17 = work[15*BLOCK + i] != 0.0
-            t19 = work[16*BLOCK + i] != 0.0
-            t21 = work[10*BLOCK + i]
-            t13 = work[17*BLOCK + i]
-            t14 = work[18*BLOCK + i]
-            t15 = work[19*BLOCK + i]
-            t8 = work[20*BLOCK + i]
-            t12 = work[21*BLOCK + i]
-            t10 = work[22*BLOCK + i]
-            t16 = work[23*BLOCK + i]
-            m = work[24*BLOCK + i]
-            tau = work[25*BLOCK + i]
-            rho = work[1*BLOCK + i]
-            t4 = work[26*BLOCK + i]
-            t6 = work[27*BLOCK + i]
-            t11 = work[28*BLOCK + i]
-            t9 = work[29*BLOCK + i]
+            t5 = work[2*BLOCK + i]
+            u = work[4*BLOCK + i]
+            t189 = work[3*BLOCK + i]
+            work[14*BLOCK + i] = k9*t5
+            work[15*BLOCK + i] = k13*t5
+            work[16*BLOCK + i] = k15*t5
+            work[17*BLOCK + i] = k127*t189
+            work[18*BLOCK + i] = u
+        _sweep_exp(work, _WHOLE(14), _WHOLE(4), count)  # t6, t10, t13, t190
+        _sweep_log(work, _WHOLE(18), _WHOLE(1), count)  # t79
+        for i in range(count):
+            t4 = work[45*BLOCK + i]
+            t6 = work[14*BLOCK + i]
+            t10 = work[15*BLOCK + i]
+            t13 = work[16*BLOCK + i]
+            t79 = work[18*BLOCK + i]
+            t7 = _power(t4, t6, k9)
+            t8 = t4*t4
+            t9 = _raised(t4, t7*t8, k11)
+            t11 = _power(t4, t10, k13)
+            t12 = _raised(t4, t11*t8, k12)
+            t14 = _power(t4, t13, k15)
+            t15 = _raised(t4, t14*t8, k17)
+            t16 = 1.0 - k4*(c1*t9 + c2*t12 + c3*t15)
+            work[19*BLOCK + i] = k92*t79
+            work[20*BLOCK + i] = k93*t79
+            work[21*BLOCK + i] = k94*t79
+            work[22*BLOCK + i] = abs(t16)
+            work[46*BLOCK + i] = t16
+            work[64*BLOCK + i] = t9
+            work[65*BLOCK + i] = t15
+            work[66*BLOCK + i] = t12
+            work[76*BLOCK + i] = t7
+            work[77*BLOCK + i] = t14
+            work[78*BLOCK + i] = t11
+        _sweep_exp(work, _WHOLE(19), _WHOLE(3), count)  # t80, t84, t87
+        _sweep_log(work, _WHOLE(22), _WHOLE(1), count)  # t17
+        for i in range(count):
+            u = work[4*BLOCK + i]
+            t87 = work[21*BLOCK + i]
+            t17 = work[22*BLOCK + i]
+            t82 = u*u
+            t83 = u*t82
+            t88 = _power(u, t87, k94)
+            t89 = t88*t88*t83
+            t90 = _raised(u, t89*t83, k30)
+            t98 = _raised(u, t88*t83, k5)
+            t99 = t98 - 1.0
+            t100 = 1.0/t99
+            work[23*BLOCK + i] = k18*t17
+            work[24*BLOCK + i] = a0*(t90*t100)
+            work[54*BLOCK + i] = t83
+            work[55*BLOCK + i] = t89
+            work[56*BLOCK + i] = t88
+            work[57*BLOCK + i] = t90
+            work[58*BLOCK + i] = t82
+            work[59*BLOCK + i] = t98
+            work[60*BLOCK + i] = t100
+            work[61*BLOCK + i] = t99
+        _sweep_exp(work, _WHOLE(23), _WHOLE(2), count)  # t18, t101
+        for i in range(count):
+            delta_rho = work[37*BLOCK + i]
+            t16 = work[46*BLOCK + i]
+            t18 = work[23*BLOCK + i]
+            u = work[4*BLOCK + i]
+            t1 = delta_rho < -1e-14
+            t2 = delta_rho > 1e-14
+            t19 = _power(t16, t18, k18)
+            t20 = t16*t16
+            t21 = _raised(t16, t19*(t16*t20), beta)
+            m = delta_rho*t21
             m_2 = -k19*u
-            t69 = (delta_rho >= -1e-14) | (t3 & (m_2 == 0.0))
-            t70 = (t1 | ((t2 | (t3 & (delta_rho == 0.0))) & t17)) & t69
-            depth_rho = _select(t19, k91, 0.0)
-            t71 = _log(u)
-            t72 = _power(u, t71, k92)
-            t73 = u*u
-            t74 = u*t73
-            t75 = _power(u, t71, k93)
-            t76 = _raised(u, t75*t74, k28)
-            t77 = _power(u, t71, k94)
-            t78 = t77*t77*t74
-            t79 = _raised(u, t78*t74, k30)
-            t80 = t78*t77*t74
-            t81 = t80*t77*t74
-            t82 = _raised(u, t81*t74, k31)
-            t83 = a1 + d3*_raised(u, t72*t74, k22) + d4*t76 + d5*t79 + d7*t82
-            t84 = _raised(u, t80*t74, k33)
-            t85 = t83 + k32*u - d6*t84
-            t86 = _raised(u, t77*t73, k29)
-            t87 = _raised(u, t77*t74, k5)
-            t88 = t87 - 1.0
-            t89 = 1.0/t88
-            t90 = _exp(a0*(t79*t89))
-            t91 = t75*t72*t73
-            t92 = a1 + k34*t76 + k37*_raised(u, t91*t74, k40) + k41*t79 + k42*t82
-            t93 = t80*t80*t74
-            t94 = t92 + k43*_raised(u, t93*t74, k44) - k45*t87
-            t95 = t75*t77*t74
-            t96 = t72*t95*t73
-            t97 = a4*t79
-            t98 = a2*_raised(u, t95*t74, k46) + a3*_raised(u, t96*t74, k48) + t97
-            t99 = t80*t78*t74
-            t100 = t80*t81*t74
-            t101 = a7*_raised(u, t100*t74, k50)
-            t102 = t98 + 1.0 - a1*t87 - a5*t84 - a6*_raised(u, t99*t74, k49) - t101
-            t103 = t89*t89
-            t104 = k51*(t87*t89) - a0*(t79*t103)
-            t105 = t102*t104
-            t106 = t94 - t105
-            t107 = t90*t106
-            t108 = _raised(u, t78*t73, k55)
-            t109 = _raised(u, t80*t73, k61)
-            t110 = k63*(t108*t89) - k62*(t109*t103)
-            t111 = k64*_raised(u, t95*t73, k66)
-            t112 = k67*_raised(u, t96*t73, k69)
-            t113 = k70*t86
-            t114 = k72*t109
-            t115 = k74*_raised(u, t99*t73, k75)
-            t116 = k77*_raised(u, t100*t73, k78)
-            t117 = k79*t108
-            t118 = t111 + t112 + t113 + t114 + t115 + t116 - t117
-            t119 = t104*t118
-            t120 = _raised(u, t75*t73, k27)
-            t121 = k81*t120
-            t122 = k83*_raised(u, t91*t73, k85)
-            t123 = k79*t86
-            t124 = k86*t108
-            t125 = _raised(u, t81*t73, k57)
-            t126 = k87*t125
-            t127 = k88*_raised(u, t93*t73, k89)
-            t128 = t121 + t122 + t123 - t124 - t126 - t127
-            t129 = t89*t103
-            t130 = k63*(t86*t89) + k63*(t109*t129) - k90*(t108*t103)
-            t131 = t102*t130
-            t132 = t90*(t110*t106 + t119 - t128 - t131)
-            t133 = k53*_raised(u, t72*t73, k23)
-            t134 = k54*t108
-            t135 = k56*t125
-            t136 = k59*t120
-            t137 = k60*t109
-            t138 = k32 + t133 + t134 + t135 - t136 - t137
-            t139 = 1.0/(k5*(t86*t107) + t88*t132 - t21*t138)
-            u_rho = depth_rho*t85*t139
-            t140 = _raised(t13, t14*t15, k96)
-            t141 = k98*t8 + k100*t12 - k101*t10
-            t142 = _select(t2, k2*t16 + k95*(t140*t141), k2)
-            m_rho = _select(t1, -k19*u_rho, t142)
             m_3 = _select(t1, m_2, _select(t2, m, delta_rho))
-            t143 = abs(m_3)
-            t144 = _log(t143)
-            t145 = _power(t143, t144, k94)
-            t146 = t143*t143
-            t147 = t143*t146
-            tau_s = _raised(t143, t145*t147, k5)
-            t148 = tau + x3*tau_s
-            t149 = _power(t148, _log(abs(t148)), k106)
-            t150 = t148*t148
-            t151 = _raised(t148, t149*(t148*t150), k107)
-            t152 = m_3*t151
-            t153 = _sign(m_3)
-            t154 = _power(t143, t144, k121)
-            t155 = _raised(t148, t149*t150, k117)
-            t156 = k122*(_raised(t143, t145*(t143*t147), k123)*t155)
-            t157 = k120*_raised(t143, t154*t146, k66) + t156
-            t158 = k105*t152 - t153*t157
-            t159 = _raised(t143, t145*t146, k29)
-            t160 = tau + x1*tau_s
-            t161 = _power(t160, _log(abs(t160)), k125)
-            t162 = t160*t160
-            t163 = _raised(t160, t161*t162, k112)
-            t164 = tau + x2*tau_s
-            t165 = _power(t164, _log(abs(t164)), k125)
-            t166 = t164*t164
-            t167 = _raised(t164, t165*t166, k112)
-            t168 = k124*t163 - k126*t167
-            t169 = k1*(rho*_select(t70, 0.0, m_rho*t158 - a_star*(t159*(t153*(m_rho*t168)))))
-            t170 = epsilon*_raised(t164, t165*(t164*t166), k127)
-            t171 = a_star*(_raised(t160, t161*(t160*t162), k127) - t170)
-            t172 = c*_raised(t143, t154*t147, k46) + t171 + b_star*(m_3*m_3*t151)
-            t173 = A*_select(t70, a_star*(-k110*_power(tau, _log(abs(tau)), k127)), t172)
-            pressure = t169 - pc*(t173 + A2*(tau*tau) - a1*tau - 1.0)
-            t174 = m_rho*m_rho
-            t175 = _raised(t143, t154*t143, k131)
-            t176 = t145*t145*t147
-            t177 = _raised(t148, t149*t148, k137)
-            t178 = _raised(t143, t176*t147, k30)*t177
-            t179 = tau_s*t155
-            t180 = t133 + t134 + t135 + k32 - t136 - t137
-            t181 = u_rho*t180
-            t182 = t139*t139
-            t183 = _raised(u, t77*u, k143)
-            t184 = u_rho*t110
-            t185 = u_rho*t118
-            t186 = t104*t185
-            t187 = u_rho*t128
-            t188 = u_rho*t130
-            t189 = t184*t106 + t186 - t187 - t102*t188
-            t190 = t90*t189
-            t191 = _raised(u, t78*u, k147)
-            t192 = _raised(u, t81*u, k150)
-            t193 = _raised(u, t80*u, k154)
-            t194 = k146*(t191*t89) + k149*(t192*t129) - k153*(t193*t103)
-            t195 = u_rho*t194
-            t196 = _raised(u, t75*u, k158)
-            t197 = k156*t196
-            t198 = k160*_raised(u, t91*u, k162)
-            t199 = k164*t191
-            t200 = k166*t192
-            t201 = k168*_raised(u, t93*u, k169)
-            t202 = k171*t183
-            t203 = t197 + t198 + t199 + t200 + t201 - t202
-            t204 = u_rho*t203
-            t205 = t118*t188
-            t206 = t130*t185
-            t207 = t110*t189 + t184*(t119 - t128 - t131) + t195*t106 + t204 + t205 + t206
-            t208 = k173*_raised(u, t95*u, k131)
-            t209 = k175*_raised(u, t96*u, k177)
-            t210 = k179*t191
-            t211 = k181*t183
-            t212 = k183*t193
-            t213 = k185*_raised(u, t99*u, k186)
-            t214 = k188*_raised(u, t100*u, k189)
-            t215 = t208 + t209 + t210 - t211 - t212 - t213 - t214
-            t216 = u_rho*t215
-            t217 = t104*t216
-            t218 = t89*t129
-            t219 = k191*(t183*t89) + k192*(t193*t129) - k193*(t191*t103) - k194*(t192*t218)
-            t220 = u_rho*t219
-            t221 = t102*t220
-            t222 = t90*(t207 - t217 - t221)
-            t223 = depth_rho*t138
-            t224 = u_rho*(k142*(t183*t107) + k5*(t86*t132)) + k5*(t86*t190) + t88*t222 - t223
-            t225 = k205*t193
-            t226 = k196*_raised(u, t72*u, k197) + k199*t196 + k201*t191 + k203*t192 - t225
-            t227 = u_rho*t226
-            t228 = t224 - t21*t227
-            u_rho_rho = depth_rho*(t139*t181 - t85*t182*t228)
-            t229 = _sign(delta_rho)
-            t230 = _raised(t4, t6*t4, k208)
-            t231 = _raised(t4, t11*t4, k210)
-            t232 = _raised(t4, t9*t4, k211)
-            t233 = t229*(k98*t230 + k100*t231 - k101*t232)
-            t234 = t229*(k214*t230 + k215*t232 + k217*t231)
-            t235 = _raised(t13, t14*t13, k221)
-            t236 = _select(t2, t140*(k206*t233 - k95*t234) + k220*(t235*t233*t141), 0.0)
-            m_rho_rho = _select(t1, -k19*u_rho_rho, t236)
-            t237 = t174*(k129*t175 + k105*t151 + k136*t178 - k141*t179) + m_rho_rho*t158
-            t238 = _raised(t143, t145*t143, k143)
-            t239 = _raised(t143, t176*t143, k147)
-            t240 = _raised(t164, t165*t164, k230)
-            t241 = _raised(t160, t161*t160, k230)
-            t242 = t159*(t153*(m_rho_rho*t168))
-            t243 = t174*(t238*(k223*t163 - k225*t167) + t239*(k229*t240 - k233*t241)) + t242
-            t244 = _select(t70, 0.0, t237 - a_star*t243)
-            dp_drho = k1*(rho*t244)
-            t245 = m_rho*t174
-            t246 = k235*(_raised(t143, t176*t146, k55)*t177) - k236*t154 - k237*(t159*t155)
-            t247 = t145*t176*t147
-            t248 = u_rho*u_rho
-            t249 = t184*t184 + (t248*t194 + u_rho_rho*t110)
-            t250 = t248*t203 + u_rho_rho*(t124 + t126 + t127 - t121 - t122 - t123)
-            t251 = t248*t219 + u_rho_rho*t130
-            t252 = t102*(t104*t249 + 2.0*(t184*t188) + t251)
-            t253 = t94*t249 + t184*(2.0*t186 - 2.0*t187) + t250 + 2.0*(t185*t188) - t252
-            t254 = t248*t215 + u_rho_rho*(t117 - t111 - t112 - t113 - t114 - t115 - t116)
-            t255 = t253 - t104*t254
-            t256 = t86*(k5*(t90*t255) + k30*(u_rho*t222) + k5*(t132*u_rho_rho))
-            t257 = t183*(k239*(u_rho*t190) + k142*(t107*u_rho_rho) + k142*(t132*t248)) + t256
-            t258 = t195*(2.0*t94 - 2.0*t105) + 2.0*t204 + 2.0*t205 + 2.0*t206 - 2.0*t217
-            t259 = k241*_raised(u, t95, k121) + k242*_raised(u, t96, k243) + k244*t77
-            t260 = _raised(u, t80, k246)
-            t261 = _raised(u, t99, k248)
-            t262 = _raised(u, t78, k252)
-            t263 = t259 + k245*t260 + k247*t261 + k249*_raised(u, t100, k250) - k251*t262
-            t264 = t248*t263 + u_rho_rho*(t211 + t212 + t213 + t214 - t208 - t209 - t210)
-            t265 = _raised(u, t81, k260)
-            t266 = t248*(k254*(t262*t89) + k259*(t265*t129) - k264*(t260*t103) - k265*(t261*t218))
-            t267 = t266 + u_rho_rho*t194
-            t268 = t104*(t118*t249 + 2.0*(t185*t195) + t264 - t102*t267)
-            t269 = 2.0*(t185*t220)
-            t270 = t110*t255 + t184*(t258 - 2.0*t221) + t268 + t94*t267 + t118*t251 + t269
-            t271 = k266*(t77*t89) + k267*(t260*t129) + k268*(t261*(t89*t218)) - k269*(t262*t103)
-            t272 = t130*t249 + 2.0*(t188*t195) + (t248*(t271 - k270*(t265*t218)) + u_rho_rho*t219)
-            t273 = k276*t265
-            t274 = k271*t75 + k272*_raised(u, t91, k273) + k274*t77 - k275*t262 - t273
-            t275 = u_rho_rho*(t202 - t197 - t198 - t199 - t200 - t201)
-            t276 = t248*(t274 - k277*_raised(u, t93, k278)) + t275
-            t277 = t270 - t102*t272 - t128*t249 - 2.0*(t187*t195) - t276 - 2.0*(t188*t216)
-            t278 = 2.0*(depth_rho*t227)
-            t279 = u_rho_rho*t226
-            t280 = t21*(t248*(k279*t72 + k280*t262 + k281*t265 - k282*t75 - k283*t260) + t279)
-            t281 = t85*(t257 + k240*(t77*t107*t248) + t88*(t90*(t277 - t130*t254)) - t278 - t280)
-            t282 = t182*(2.0*(t181*t228) + t281)
-            t283 = t139*(u_rho_rho*t180 + t248*t226) + 2.0*(t85*(t139*t182)*(t228*t228)) - t282
-            u_rho_rho_rho = depth_rho*t283
-            t284 = t233*t233
-            t285 = k285*t6 + k287*t9 + k288*t11
-            t286 = t140*(k95*(k291*t6 + k292*t11 - k293*t9) - k206*t285)
-            t287 = k294*(t14*t284*t141)
-            t288 = t235*(k284*t284 - k220*(t141*t285) - k289*(t233*t234)) + t286 + t287
-            m_rho_rho_rho = _select(t1, -k19*u_rho_rho_rho, _select(t2, t288, 0.0))
-            t289 = t245*(t246 - k238*(_raised(t143, t247*t146, k61)*t149)) - m_rho_rho_rho*t157
-            t290 = m_rho*(m_rho_rho*(k295*t175 + k296*t151 + k297*t178 - k298*t179))
-            t291 = _raised(t143, t176, k252)*(k301*t240 - k302*t241)
-            t292 = _raised(t143, t247, k246)*(k303*t161 - k304*t165)
-            t293 = t245*(t145*(k299*t163 - k300*t167) + t291 + t292) + t159*(m_rho_rho_rho*t168)
-            t294 = m_rho*(m_rho_rho*(t238*(k305*t163 - k306*t167) + t239*(k307*t240 - k308*t241)))
-            t295 = t153*t289 + t290 + k105*(t152*m_rho_rho_rho) - a_star*(t153*t293 + t294)
-            dp_drho_rho = k1*t244 + k1*(rho*_select(t70, 0.0, t295))
-            work[7*BLOCK + i] = pressure
-            work[8*BLOCK + i] = dp_drho
-            work[9*BLOCK + i] = dp_drho_rho
-        _store(work, 7*BLOCK, out, start, count)
+            t154 = abs(m_3)
+            work[25*BLOCK + i] = t154
+            work[47*BLOCK + i] = t154
+            work[49*BLOCK + i] = m
+            work[50*BLOCK + i] = m_2
+            work[51*BLOCK + i] = t1
+            work[52*BLOCK + i] = t2
+            work[62*BLOCK + i] = t19
+            work[63*BLOCK + i] = t20
+            work[67*BLOCK + i] = t21
+            work[69*BLOCK + i] = m_3
+        _sweep_log(work, _WHOLE(25), _WHOLE(1), count)  # t155
+        for i in range(count):
+            t155 = work[25*BLOCK + i]
+            work[26*BLOCK + i] = k94*t155
+            work[27*BLOCK + i] = k121*t155
+        _sweep_exp(work, _WHOLE(26), _WHOLE(2), count)  # t156, t168
+        for i in range(count):
+            t154 = work[47*BLOCK + i]
+            t156 = work[26*BLOCK + i]
+            tau = work[48*BLOCK + i]
+            t157 = _power(t154, t156, k94)
+            t158 = t154*t154
+            t159 = t154*t158
+            tau_s = _raised(t154, t157*t159, k5)
+            t160 = tau + x3*tau_s
+            t175 = tau + x1*tau_s
+            t181 = tau + x2*tau_s
+            work[28*BLOCK + i] = abs(t160)
+            work[29*BLOCK + i] = abs(t175)
+            work[30*BLOCK + i] = abs(t181)
+            work[68*BLOCK + i] = t160
+            work[70*BLOCK + i] = t157
+            work[71*BLOCK + i] = t159
+            work[72*BLOCK + i] = t158
+            work[73*BLOCK + i] = t175
+            work[74*BLOCK + i] = t181
+            work[75*BLOCK + i] = tau_s
+        _sweep_log(work, _WHOLE(28), _WHOLE(3), count)  # t161, t176, t182
+        for i in range(count):
+            t161 = work[28*BLOCK + i]
+            t176 = work[29*BLOCK + i]
+            t182 = work[30*BLOCK + i]
+            work[31*BLOCK + i] = k106*t161
+            work[32*BLOCK + i] = k125*t176
+            work[33*BLOCK + i] = k125*t182
+        _sweep_exp(work, _WHOLE(31), _WHOLE(3), count)  # t162, t177, t183
+        for i in range(count):
+            tau = work[48*BLOCK + i]
+            delta_rho = work[37*BLOCK + i]
+            m = work[49*BLOCK + i]
+            m_2 = work[50*BLOCK + i]
+            t1 = work[51*BLOCK + i] != 0.0
+            t2 = work[52*BLOCK + i] != 0.0
+            t24 = work[53*BLOCK + i] != 0.0
+            u = work[4*BLOCK + i]
+            t80 = work[19*BLOCK + i]
+            t84 = work[20*BLOCK + i]
+            t83 = work[54*BLOCK + i]
+            t89 = work[55*BLOCK + i]
+            t88 = work[56*BLOCK + i]
+            t90 = work[57*BLOCK + i]
+            t82 = work[58*BLOCK + i]
+            t98 = work[59*BLOCK + i]
+            t100 = work[60*BLOCK + i]
+            t101 = work[24*BLOCK + i]
+            t99 = work[61*BLOCK + i]
+            t26 = work[41*BLOCK + i]
+            t16 = work[46*BLOCK + i]
+            t19 = work[62*BLOCK + i]
+            t20 = work[63*BLOCK + i]
+            t9 = work[64*BLOCK + i]
+            t15 = work[65*BLOCK + i]
+            t12 = work[66*BLOCK + i]
+            t21 = work[67*BLOCK + i]
+            t160 = work[68*BLOCK + i]
+            t162 = work[31*BLOCK + i]
+            m_3 = work[69*BLOCK + i]
+            t154 = work[47*BLOCK + i]
+            t168 = work[27*BLOCK + i]
+            t157 = work[70*BLOCK + i]
+            t159 = work[71*BLOCK + i]
+            t158 = work[72*BLOCK + i]
+            t175 = work[73*BLOCK + i]
+            t177 = work[32*BLOCK + i]
+            t181 = work[74*BLOCK + i]
+            t183 = work[33*BLOCK + i]
+            rho = work[1*BLOCK + i]
+            t190 = work[17*BLOCK + i]
+            tau_s = work[75*BLOCK + i]
+            t4 = work[45*BLOCK + i]
+            t7 = work[76*BLOCK + i]
+            t14 = work[77*BLOCK + i]
+            t11 = work[78*BLOCK + i]
+            t3 = tau == 0.0
+            t22 = (delta_rho <= 1e-14) | (t3 & (m == 0.0))
+            t77 = (delta_rho >= -1e-14) | (t3 & (m_2 == 0.0))
+            t78 = (t1 | ((t2 | (t3 & (delta_rho == 0.0))) & t22)) & t77
+            depth_rho = _select(t24, k91, 0.0)
+            t81 = _power(u, t80, k92)
+            t85 = _power(u, t84, k93)
+            t86 = _raised(u, t85*t83, k28)
+            t91 = t89*t88*t83
+            t92 = t91*t88*t83
+            t93 = _raised(u, t92*t83, k31)
+            t94 = a1 + d3*_raised(u, t81*t83, k22) + d4*t86 + d5*t90 + d7*t93
+            t95 = _raised(u, t91*t83, k33)
+            t96 = t94 + k32*u - d6*t95
+            t97 = _raised(u, t88*t82, k29)
+            t102 = t85*t81*t82
+            t103 = a1 + k34*t86 + k37*_raised(u, t102*t83, k40) + k41*t90 + k42*t93
+            t104 = t91*t91*t83
+            t105 = t103 + k43*_raised(u, t104*t83, k44) - k45*t98
+            t106 = t85*t88*t83
+            t107 = t81*t106*t82
+            t108 = a4*t90
+            t109 = a2*_raised(u, t106*t83, k46) + a3*_raised(u, t107*t83, k48) + t108
+            t110 = t91*t89*t83
+            t111 = t91*t92*t83
+            t112 = a7*_raised(u, t111*t83, k50)
+            t113 = t109 + 1.0 - a1*t98 - a5*t95 - a6*_raised(u, t110*t83, k49) - t112
+            t114 = t100*t100
+            t115 = k51*(t98*t100) - a0*(t90*t114)
+            t116 = t113*t115
+            t117 = t105 - t116
+            t118 = t101*t117
+            t119 = _raised(u, t89*t82, k55)
+            t120 = _raised(u, t91*t82, k61)
+            t121 = k63*(t119*t100) - k62*(t120*t114)
+            t122 = k64*_raised(u, t106*t82, k66)
+            t123 = k67*_raised(u, t107*t82, k69)
+            t124 = k70*t97
+            t125 = k72*t120
+            t126 = k74*_raised(u, t110*t82, k75)
+            t127 = k77*_raised(u, t111*t82, k78)
+            t128 = k79*t119
+            t129 = t122 + t123 + t124 + t125 + t126 + t127 - t128
+            t130 = t115*t129
+            t131 = _raised(u, t85*t82, k27)
+            t132 = k81*t131
+            t133 = k83*_raised(u, t102*t82, k85)
+            t134 = k79*t97
+            t135 = k86*t119
+            t136 = _raised(u, t92*t82, k57)
+            t137 = k87*t136
+            t138 = k88*_raised(u, t104*t82, k89)
+            t139 = t132 + t133 + t134 - t135 - t137 - t138
+            t140 = t100*t114
+            t141 = k63*(t97*t100) + k63*(t120*t140) - k90*(t119*t114)
+            t142 = t113*t141
+            t143 = t101*(t121*t117 + t130 - t139 - t142)
+            t144 = k53*_raised(u, t81*t82, k23)
+            t145 = k54*t119
+            t146 = k56*t136
+            t147 = k59*t131
+            t148 = k60*t120
+            t149 = k32 + t144 + t145 + t146 - t147 - t148
+            t150 = 1.0/(k5*(t97*t118) + t99*t143 - t26*t149)
+            u_rho = depth_rho*t96*t150
+            t151 = _raised(t16, t19*t20, k96)
+            t152 = k98*t9 + k100*t15 - k101*t12
+            t153 = _select(t2, k2*t21 + k95*(t151*t152), k2)
+            m_rho = _select(t1, -k19*u_rho, t153)
+            t163 = _power(t160, t162, k106)
+            t164 = t160*t160
+            t165 = _raised(t160, t163*(t160*t164), k107)
+            t166 = m_3*t165
+            t167 = _sign(m_3)
+            t169 = _power(t154, t168, k121)
+            t170 = _raised(t160, t163*t164, k117)
+            t171 = k122*(_raised(t154, t157*(t154*t159), k123)*t170)
+            t172 = k120*_raised(t154, t169*t158, k66) + t171
+            t173 = k105*t166 - t167*t172
+            t174 = _raised(t154, t157*t158, k29)
+            t178 = _power(t175, t177, k125)
+            t179 = t175*t175
+            t180 = _raised(t175, t178*t179, k112)
+            t184 = _power(t181, t183, k125)
+            t185 = t181*t181
+            t186 = _raised(t181, t184*t185, k112)
+            t187 = k124*t180 - k126*t186
+            t188 = k1*(rho*_select(t78, 0.0, m_rho*t173 - a_star*(t174*(t167*(m_rho*t187)))))
+            t191 = epsilon*_raised(t181, t184*(t181*t185), k127)
+            t192 = a_star*(_raised(t175, t178*(t175*t179), k127) - t191)
+            t193 = c*_raised(t154, t169*t159, k46) + t192 + b_star*(m_3*m_3*t165)
+            t194 = A2*(tau*tau)
+            t195 = A*_select(t78, a_star*(-k110*_power(tau, t190, k127)), t193) + t194
+            pressure = t188 - pc*(t195 - a1*tau - 1.0)
+            t196 = m_rho*m_rho
+            t197 = _raised(t154, t169*t154, k131)
+            t198 = t157*t157*t159
+            t199 = _raised(t160, t163*t160, k137)
+            t200 = _raised(t154, t198*t159, k30)*t199
+            t201 = tau_s*t170
+            t202 = t144 + t145 + t146 + k32 - t147 - t148
+            t203 = u_rho*t202
+            t204 = t150*t150
+            t205 = _raised(u, t88*u, k143)
+            t206 = u_rho*t121
+            t207 = u_rho*t129
+            t208 = t115*t207
+            t209 = u_rho*t139
+            t210 = u_rho*t141
+            t211 = t206*t117 + t208 - t209 - t113*t210
+            t212 = t101*t211
+            t213 = _raised(u, t89*u, k147)
+            t214 = _raised(u, t92*u, k150)
+            t215 = _raised(u, t91*u, k154)
+            t216 = k146*(t213*t100) + k149*(t214*t140) - k153*(t215*t114)
+            t217 = u_rho*t216
+            t218 = _raised(u, t85*u, k158)
+            t219 = k156*t218
+            t220 = k160*_raised(u, t102*u, k162)
+            t221 = k164*t213
+            t222 = k166*t214
+            t223 = k168*_raised(u, t104*u, k169)
+            t224 = k171*t205
+            t225 = t219 + t220 + t221 + t222 + t223 - t224
+            t226 = u_rho*t225
+            t227 = t129*t210
+            t228 = t141*t207
+            t229 = t121*t211 + t206*(t130 - t139 - t142) + t217*t117 + t226 + t227 + t228
+            t230 = k173*_raised(u, t106*u, k131)
+            t231 = k175*_raised(u, t107*u, k177)
+            t232 = k179*t213
+            t233 = k181*t205
+            t234 = k183*t215
+            t235 = k185*_raised(u, t110*u, k186)
+            t236 = k188*_raised(u, t111*u, k189)
+            t237 = t230 + t231 + t232 - t233 - t234 - t235 - t236
+            t238 = u_rho*t237
+            t239 = t115*t238
+            t240 = t100*t140
+            t241 = k191*(t205*t100) + k192*(t215*t140) - k193*(t213*t114) - k194*(t214*t240)
+            t242 = u_rho*t241
+            t243 = t113*t242
+            t244 = t101*(t229 - t239 - t243)
+            t245 = depth_rho*t149
+            t246 = u_rho*(k142*(t205*t118) + k5*(t97*t143)) + k5*(t97*t212) + t99*t244 - t245
+            t247 = k205*t215
+            t248 = k196*_raised(u, t81*u, k197) + k199*t218 + k201*t213 + k203*t214 - t247
+            t249 = u_rho*t248
+            t250 = t246 - t26*t249
+            u_rho_rho = depth_rho*(t150*t203 - t96*t204*t250)
+            t251 = _sign(delta_rho)
+            t252 = _raised(t4, t7*t4, k208)
+            t253 = _raised(t4, t14*t4, k210)
+            t254 = _raised(t4, t11*t4, k211)
+            t255 = t251*(k98*t252 + k100*t253 - k101*t254)
+            t256 = t251*(k214*t252 + k215*t254 + k217*t253)
+            t257 = _raised(t16, t19*t16, k221)
+            t258 = _select(t2, t151*(k206*t255 - k95*t256) + k220*(t257*t255*t152), 0.0)
+            m_rho_rho = _select(t1, -k19*u_rho_rho, t258)
+            t259 = t196*(k129*t197 + k105*t165 + k136*t200 - k141*t201) + m_rho_rho*t173
+            t260 = _raised(t154, t157*t154, k143)
+            t261 = _raised(t154, t198*t154, k147)
+            t262 = _raised(t181, t184*t181, k230)
+            t263 = _raised(t175, t178*t175, k230)
+            t264 = t174*(t167*(m_rho_rho*t187))
+            t265 = t196*(t260*(k223*t180 - k225*t186) + t261*(k229*t262 - k233*t263)) + t264
+            t266 = _select(t78, 0.0, t259 - a_star*t265)
+            dp_drho = k1*(rho*t266)
+            t267 = m_rho*t196
+            t268 = k235*(_raised(t154, t198*t158, k55)*t199) - k236*t169 - k237*(t174*t170)
+            t269 = t157*t198*t159
+            t270 = u_rho*u_rho
+            t271 = t206*t206 + (t270*t216 + u_rho_rho*t121)
+            t272 = t270*t225 + u_rho_rho*(t135 + t137 + t138 - t132 - t133 - t134)
+            t273 = t270*t241 + u_rho_rho*t141
+            t274 = t113*(t115*t271 + 2.0*(t206*t210) + t273)
+            t275 = t105*t271 + t206*(2.0*t208 - 2.0*t209) + t272 + 2.0*(t207*t210) - t274
+            t276 = t270*t237 + u_rho_rho*(t128 - t122 - t123 - t124 - t125 - t126 - t127)
+            t277 = t275 - t115*t276
+            t278 = t97*(k5*(t101*t277) + k30*(u_rho*t244) + k5*(t143*u_rho_rho))
+            t279 = t205*(k239*(u_rho*t212) + k142*(t118*u_rho_rho) + k142*(t143*t270)) + t278
+            t280 = t217*(2.0*t105 - 2.0*t116) + 2.0*t226 + 2.0*t227 + 2.0*t228 - 2.0*t239
+            t281 = k241*_raised(u, t106, k121) + k242*_raised(u, t107, k243) + k244*t88
+            t282 = _raised(u, t91, k246)
+            t283 = _raised(u, t110, k248)
+            t284 = _raised(u, t89, k252)
+            t285 = t281 + k245*t282 + k247*t283 + k249*_raised(u, t111, k250) - k251*t284
+            t286 = t270*t285 + u_rho_rho*(t233 + t234 + t235 + t236 - t230 - t231 - t232)
+            t287 = _raised(u, t92, k260)
+            t288 = t270*(k254*(t284*t100) + k259*(t287*t140) - k264*(t282*t114) - k265*(t283*t240))
+            t289 = t288 + u_rho_rho*t216
+            t290 = t115*(t129*t271 + 2.0*(t207*t217) + t286 - t113*t289)
+            t291 = 2.0*(t207*t242)
+            t292 = t121*t277 + t206*(t280 - 2.0*t243) + t290 + t105*t289 + t129*t273 + t291
+            t293 = k266*(t88*t100) + k267*(t282*t140) + k268*(t283*(t100*t240)) - k269*(t284*t114)
+            t294 = t141*t271 + 2.0*(t210*t217) + (t270*(t293 - k270*(t287*t240)) + u_rho_rho*t241)
+            t295 = k276*t287
+            t296 = k271*t85 + k272*_raised(u, t102, k273) + k274*t88 - k275*t284 - t295
+            t297 = u_rho_rho*(t224 - t219 - t220 - t221 - t222 - t223)
+            t298 = t270*(t296 - k277*_raised(u, t104, k278)) + t297
+            t299 = t292 - t113*t294 - t139*t271 - 2.0*(t209*t217) - t298 - 2.0*(t210*t238)
+            t300 = 2.0*(depth_rho*t249)
+            t301 = u_rho_rho*t248
+            t302 = t26*(t270*(k279*t81 + k280*t284 + k281*t287 - k282*t85 - k283*t282) + t301)
+            t303 = t96*(t279 + k240*(t88*t118*t270) + t99*(t101*(t299 - t141*t276)) - t300 - t302)
+            t304 = t204*(2.0*(t203*t250) + t303)
+            t305 = t150*(u_rho_rho*t202 + t270*t248) + 2.0*(t96*(t150*t204)*(t250*t250)) - t304
+            u_rho_rho_rho = depth_rho*t305
+            t306 = t255*t255
+            t307 = k285*t7 + k287*t11 + k288*t14
+            t308 = t151*(k95*(k291*t7 + k292*t14 - k293*t11) - k206*t307)
+            t309 = k294*(t19*t306*t152)
+            t310 = t257*(k284*t306 - k220*(t152*t307) - k289*(t255*t256)) + t308 + t309
+            m_rho_rho_rho = _select(t1, -k19*u_rho_rho_rho, _select(t2, t310, 0.0))
+            t311 = t267*(t268 - k238*(_raised(t154, t269*t158, k61)*t163)) - m_rho_rho_rho*t172
+            t312 = m_rho*(m_rho_rho*(k295*t197 + k296*t165 + k297*t200 - k298*t201))
+            t313 = _raised(t154, t198, k252)*(k301*t262 - k302*t263)
+            t314 = _raised(t154, t269, k246)*(k303*t178 - k304*t184)
+            t315 = t267*(t157*(k299*t180 - k300*t186) + t313 + t314) + t174*(m_rho_rho_rho*t187)
+            t316 = m_rho*(m_rho_rho*(t260*(k305*t180 - k306*t186) + t261*(k307*t262 - k308*t263)))
+            t317 = t167*t311 + t312 + k105*(t166*m_rho_rho_rho) - a_star*(t167*t315 + t316)
+            dp_drho_rho = k1*t266 + k1*(rho*_select(t78, 0.0, t317))
+            work[34*BLOCK + i] = pressure
+            work[35*BLOCK + i] = dp_drho
+            work[36*BLOCK + i] = dp_drho_rho
+        _store(work, 34*BLOCK, out, start, count)
 
 
 @_entry
-def _stability_point(T, rho, constants):
+def _stability_point(constants, T, rho):
     out = np.empty((3, 1))
     work = np.array((T, rho))
     _stability_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
@@ -8630,7 +10310,7 @@ def _phase_constants(
 
 @_entry
 def _phase_kernel(_T_values, _rho_values, constants, out, first, last):
-    # 792 operations per point
+    # 824 operations per point
     Tc = constants[0]
     pc = constants[1]
     rhoc = constants[2]
@@ -8822,7 +10502,7 @@ def _phase_kernel(_T_values, _rho_values, constants, out, first, last):
     k201 = constants[188]
     k202 = constants[189]
     k203 = constants[190]
-    work = np.empty(31*BLOCK)
+    work = _aligned(79*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
@@ -8831,291 +10511,415 @@ def _phase_kernel(_T_values, _rho_values, constants, out, first, last):
             rho = work[1*BLOCK + i]
             T = work[0*BLOCK + i]
             delta_rho = k2*(rho - rhoc)
-            t1 = delta_rho < -1e-14
-            t2 = delta_rho > 1e-14
             tau = k3*(T - Tc)
-            t3 = tau == 0.0
             t4 = abs(delta_rho)
-            t5 = _log(t4)
-            t6 = _power(t4, t5, k9)
-            t7 = _raised(t4, t6*t4, k11)
-            t8 = _power(t4, t5, k13)
-            t9 = _raised(t4, t8*t4, k12)
-            t10 = _power(t4, t5, k15)
-            t11 = _raised(t4, t10*t4, k17)
-            t12 = 1.0 - k4*(c1*t7 + c2*t9 + c3*t11)
-            t13 = _power(t12, _log(abs(t12)), k18)
-            t14 = _raised(t12, t13*(t12*t12), beta)
-            m = delta_rho*t14
-            t15 = (delta_rho <= 1e-14) | (t3 & (m == 0.0))
-            t16 = -delta_rho
-            t17 = t16 > 0.0
-            depth = _select(t17, t16, 0.0)
-            t18 = k20*depth
-            t19 = depth - 1.0
-            work[13*BLOCK + i] = t19
-            work[14*BLOCK + i] = delta_rho
-            work[15*BLOCK + i] = t3
-            work[16*BLOCK + i] = t1
-            work[17*BLOCK + i] = t2
-            work[18*BLOCK + i] = t15
-            work[19*BLOCK + i] = t17
-            work[20*BLOCK + i] = t12
-            work[21*BLOCK + i] = t13
-            work[22*BLOCK + i] = t7
-            work[23*BLOCK + i] = t11
-            work[24*BLOCK + i] = t9
-            work[25*BLOCK + i] = t14
-            work[26*BLOCK + i] = m
-            work[27*BLOCK + i] = tau
-            work[28*BLOCK + i] = t6
-            work[29*BLOCK + i] = t10
-            work[30*BLOCK + i] = t8
-            work[2*BLOCK + i] = work[5*BLOCK + i] = _clip(t18, 0.0, 1.0)
-            work[3*BLOCK + i] = 0.0
-            work[4*BLOCK + i] = 1.0
-            work[6*BLOCK + i] = 0.0
-        for _step2 in range(MAX_STEPS):  # solve for u
-            _pending2 = 0
+            work[2*BLOCK + i] = t4
+            work[3*BLOCK + i] = abs(tau)
+            work[40*BLOCK + i] = delta_rho
+            work[48*BLOCK + i] = t4
+            work[51*BLOCK + i] = tau
+        _sweep_log(work, _WHOLE(2), _WHOLE(2), count)  # t5, t170
+        for i in range(count):
+            delta_rho = work[40*BLOCK + i]
+            t21 = -delta_rho
+            t22 = t21 > 0.0
+            depth = _select(t22, t21, 0.0)
+            t23 = k20*depth
+            t24 = depth - 1.0
+            work[44*BLOCK + i] = t24
+            work[56*BLOCK + i] = t22
+            work[4*BLOCK + i] = work[7*BLOCK + i] = _clip(t23, 0.0, 1.0)
+            work[5*BLOCK + i] = 0.0
+            work[6*BLOCK + i] = 1.0
+            work[8*BLOCK + i] = 0.0
+        for _step4 in range(MAX_STEPS):  # solve for u
+            _pending4 = 0
             for i in range(count):
-                u_trial = work[2*BLOCK + i]
-                t19 = work[13*BLOCK + i]
-                t20 = _log(u_trial)
-                t21 = _power(u_trial, t20, k23)
-                t22 = _power(u_trial, t20, k27)
-                t23 = _raised(u_trial, t22*u_trial, k28)
-                t24 = _power(u_trial, t20, k29)
-                t25 = t24*t24*u_trial
-                t26 = _raised(u_trial, t25*u_trial, k30)
-                t27 = t25*t24*u_trial
-                t28 = t27*t24*u_trial
-                t29 = _raised(u_trial, t28*u_trial, k31)
-                t30 = a1 + d3*_raised(u_trial, t21*u_trial, k22) + d4*t23 + d5*t26 + d7*t29
-                t31 = _raised(u_trial, t27*u_trial, k33)
-                t32 = t19*(t30 + k32*u_trial - d6*t31)
-                t33 = _raised(u_trial, t24*u_trial, k5)
-                t34 = t33 - 1.0
-                t35 = 1.0/t34
-                t36 = _exp(a0*(t26*t35))
-                t37 = t22*t21
-                t38 = a1 + k34*t23 + k37*_raised(u_trial, t37*u_trial, k40) + k41*t26 + k42*t29
-                t39 = t27*t27*u_trial
-                t40 = t22*t24*u_trial
-                t41 = t21*t40
-                t42 = a2*_raised(u_trial, t40*u_trial, k46) + a3*_raised(u_trial, t41*u_trial, k48) + a4*t26
-                t43 = t27*t25*u_trial
-                t44 = t27*t28*u_trial
-                t45 = a7*_raised(u_trial, t44*u_trial, k50)
-                t46 = t42 + 1.0 - a1*t33 - a5*t31 - a6*_raised(u_trial, t43*u_trial, k49) - t45
-                t47 = t35*t35
-                t48 = k51*(t33*t35) - a0*(t26*t47)
-                t49 = t38 + k43*_raised(u_trial, t39*u_trial, k44) - k45*t33 - t46*t48
-                t50 = t36*t49
-                t51 = t34*t50
-                t52 = t32 - t51
-                t53 = _raised(u_trial, t25, k55)
-                t54 = _raised(u_trial, t28, k57)
-                t55 = _raised(u_trial, t27, k61)
-                t56 = t19*(k53*t21 + k54*t53 + k56*t54 + k32 - k59*t22 - k60*t55)
-                t57 = k64*_raised(u_trial, t40, k66) + k67*_raised(u_trial, t41, k69) + k70*t24
-                t58 = k77*_raised(u_trial, t44, k78)
-                t59 = t48*(t57 + k72*t55 + k74*_raised(u_trial, t43, k75) + t58 - k79*t53)
-                t60 = k87*t54
-                t61 = k81*t22 + k83*_raised(u_trial, t37, k85) + k79*t24 - k86*t53 - t60
-                t62 = t61 - k88*_raised(u_trial, t39, k89)
-                t63 = t46*(k63*(t24*t35) + k63*(t55*(t35*t47)) - k90*(t53*t47))
-                t64 = t34*(t36*((k63*(t53*t35) - k62*(t55*t47))*t49 + t59 - t62 - t63))
-                t65 = t56 - k5*(t24*t50) - t64
-                t66 = abs(t51) + abs(t32)
-                work[2*BLOCK + i], work[3*BLOCK + i], work[4*BLOCK + i], done = _advance(
-                    work[2*BLOCK + i], work[3*BLOCK + i], work[4*BLOCK + i],
-                    work[5*BLOCK + i], work[6*BLOCK + i] != 0.0, _step2,
-                    t52, t65, t66,
+                u_trial = work[4*BLOCK + i]
+                work[9*BLOCK + i] = u_trial
+            _sweep_log(work, _WHOLE(9), _WHOLE(1), count)  # t25
+            for i in range(count):
+                t25 = work[9*BLOCK + i]
+                work[10*BLOCK + i] = k23*t25
+                work[11*BLOCK + i] = k27*t25
+                work[12*BLOCK + i] = k29*t25
+            _sweep_exp(work, _WHOLE(10), _WHOLE(3), count)  # t26, t28, t31
+            for i in range(count):
+                u_trial = work[4*BLOCK + i]
+                t31 = work[12*BLOCK + i]
+                t32 = _power(u_trial, t31, k29)
+                t33 = t32*t32*u_trial
+                t34 = _raised(u_trial, t33*u_trial, k30)
+                t41 = _raised(u_trial, t32*u_trial, k5)
+                t42 = t41 - 1.0
+                t43 = 1.0/t42
+                work[13*BLOCK + i] = a0*(t34*t43)
+                work[41*BLOCK + i] = t33
+                work[42*BLOCK + i] = t32
+                work[43*BLOCK + i] = t34
+                work[45*BLOCK + i] = t41
+                work[46*BLOCK + i] = t43
+                work[47*BLOCK + i] = t42
+            _sweep_exp(work, _WHOLE(13), _WHOLE(1), count)  # t44
+            for i in range(count):
+                u_trial = work[4*BLOCK + i]
+                t26 = work[10*BLOCK + i]
+                t28 = work[11*BLOCK + i]
+                t33 = work[41*BLOCK + i]
+                t32 = work[42*BLOCK + i]
+                t34 = work[43*BLOCK + i]
+                t24 = work[44*BLOCK + i]
+                t41 = work[45*BLOCK + i]
+                t43 = work[46*BLOCK + i]
+                t44 = work[13*BLOCK + i]
+                t42 = work[47*BLOCK + i]
+                t27 = _power(u_trial, t26, k23)
+                t29 = _power(u_trial, t28, k27)
+                t30 = _raised(u_trial, t29*u_trial, k28)
+                t35 = t33*t32*u_trial
+                t36 = t35*t32*u_trial
+                t37 = _raised(u_trial, t36*u_trial, k31)
+                t38 = a1 + d3*_raised(u_trial, t27*u_trial, k22) + d4*t30 + d5*t34 + d7*t37
+                t39 = _raised(u_trial, t35*u_trial, k33)
+                t40 = t24*(t38 + k32*u_trial - d6*t39)
+                t45 = t29*t27
+                t46 = a1 + k34*t30 + k37*_raised(u_trial, t45*u_trial, k40) + k41*t34 + k42*t37
+                t47 = t35*t35*u_trial
+                t48 = t29*t32*u_trial
+                t49 = t27*t48
+                t50 = a2*_raised(u_trial, t48*u_trial, k46) + a3*_raised(u_trial, t49*u_trial, k48) + a4*t34
+                t51 = t35*t33*u_trial
+                t52 = t35*t36*u_trial
+                t53 = a7*_raised(u_trial, t52*u_trial, k50)
+                t54 = t50 + 1.0 - a1*t41 - a5*t39 - a6*_raised(u_trial, t51*u_trial, k49) - t53
+                t55 = t43*t43
+                t56 = k51*(t41*t43) - a0*(t34*t55)
+                t57 = t46 + k43*_raised(u_trial, t47*u_trial, k44) - k45*t41 - t54*t56
+                t58 = t44*t57
+                t59 = t42*t58
+                t60 = t40 - t59
+                t61 = _raised(u_trial, t33, k55)
+                t62 = _raised(u_trial, t36, k57)
+                t63 = _raised(u_trial, t35, k61)
+                t64 = t24*(k53*t27 + k54*t61 + k56*t62 + k32 - k59*t29 - k60*t63)
+                t65 = k64*_raised(u_trial, t48, k66) + k67*_raised(u_trial, t49, k69) + k70*t32
+                t66 = k77*_raised(u_trial, t52, k78)
+                t67 = t56*(t65 + k72*t63 + k74*_raised(u_trial, t51, k75) + t66 - k79*t61)
+                t68 = k87*t62
+                t69 = k81*t29 + k83*_raised(u_trial, t45, k85) + k79*t32 - k86*t61 - t68
+                t70 = t69 - k88*_raised(u_trial, t47, k89)
+                t71 = t54*(k63*(t32*t43) + k63*(t63*(t43*t55)) - k90*(t61*t55))
+                t72 = t42*(t44*((k63*(t61*t43) - k62*(t63*t55))*t57 + t67 - t70 - t71))
+                t73 = t64 - k5*(t32*t58) - t72
+                t74 = abs(t59) + abs(t40)
+                work[4*BLOCK + i], work[5*BLOCK + i], work[6*BLOCK + i], done = _advance(
+                    work[4*BLOCK + i], work[5*BLOCK + i], work[6*BLOCK + i],
+                    work[7*BLOCK + i], work[8*BLOCK + i] != 0.0, _step4,
+                    t60, t73, t74,
                 )
-                work[6*BLOCK + i] = _select(done, 1.0, 0.0)
-                _pending2 += not done
-            if not _pending2:
+                work[8*BLOCK + i] = _select(done, 1.0, 0.0)
+                _pending4 += not done
+            if not _pending4:
                 break
         for i in range(count):
-            u = work[2*BLOCK + i]
-            delta_rho = work[14*BLOCK + i]
-            t3 = work[15*BLOCK + i] != 0.0
-            t1 = work[16*BLOCK + i] != 0.0
-            t2 = work[17*BLOCK + i] != 0.0
-            t15 = work[18*BLOCK + i] != 0.0
-            t17 = work[19*BLOCK + i] != 0.0
-            t19 = work[13*BLOCK + i]
-            t12 = work[20*BLOCK + i]
-            t13 = work[21*BLOCK + i]
-            t7 = work[22*BLOCK + i]
-            t11 = work[23*BLOCK + i]
-            t9 = work[24*BLOCK + i]
-            t14 = work[25*BLOCK + i]
-            m = work[26*BLOCK + i]
-            tau = work[27*BLOCK + i]
+            t5 = work[2*BLOCK + i]
+            u = work[4*BLOCK + i]
+            t170 = work[3*BLOCK + i]
+            work[14*BLOCK + i] = k9*t5
+            work[15*BLOCK + i] = k13*t5
+            work[16*BLOCK + i] = k15*t5
+            work[17*BLOCK + i] = k122*t170
+            work[18*BLOCK + i] = u
+        _sweep_exp(work, _WHOLE(14), _WHOLE(4), count)  # t6, t9, t12, t171
+        _sweep_log(work, _WHOLE(18), _WHOLE(1), count)  # t77
+        for i in range(count):
+            t4 = work[48*BLOCK + i]
+            t6 = work[14*BLOCK + i]
+            t9 = work[15*BLOCK + i]
+            t12 = work[16*BLOCK + i]
+            t77 = work[18*BLOCK + i]
+            t7 = _power(t4, t6, k9)
+            t8 = _raised(t4, t7*t4, k11)
+            t10 = _power(t4, t9, k13)
+            t11 = _raised(t4, t10*t4, k12)
+            t13 = _power(t4, t12, k15)
+            t14 = _raised(t4, t13*t4, k17)
+            t15 = 1.0 - k4*(c1*t8 + c2*t11 + c3*t14)
+            work[19*BLOCK + i] = k92*t77
+            work[20*BLOCK + i] = k93*t77
+            work[21*BLOCK + i] = k94*t77
+            work[22*BLOCK + i] = abs(t15)
+            work[49*BLOCK + i] = t15
+            work[65*BLOCK + i] = t8
+            work[66*BLOCK + i] = t14
+            work[67*BLOCK + i] = t11
+            work[76*BLOCK + i] = t7
+            work[77*BLOCK + i] = t13
+            work[78*BLOCK + i] = t10
+        _sweep_exp(work, _WHOLE(19), _WHOLE(3), count)  # t78, t81, t84
+        _sweep_log(work, _WHOLE(22), _WHOLE(1), count)  # t16
+        for i in range(count):
+            u = work[4*BLOCK + i]
+            t84 = work[21*BLOCK + i]
+            t16 = work[22*BLOCK + i]
+            t80 = u*u
+            t85 = _power(u, t84, k94)
+            t86 = t85*t85*t80
+            t87 = _raised(u, t86*t80, k30)
+            t95 = _raised(u, t85*t80, k5)
+            t96 = t95 - 1.0
+            t97 = 1.0/t96
+            work[23*BLOCK + i] = k18*t16
+            work[24*BLOCK + i] = a0*(t87*t97)
+            work[57*BLOCK + i] = t80
+            work[58*BLOCK + i] = t86
+            work[59*BLOCK + i] = t85
+            work[60*BLOCK + i] = t87
+            work[61*BLOCK + i] = t95
+            work[62*BLOCK + i] = t97
+            work[63*BLOCK + i] = t96
+        _sweep_exp(work, _WHOLE(23), _WHOLE(2), count)  # t17, t98
+        for i in range(count):
+            delta_rho = work[40*BLOCK + i]
+            t15 = work[49*BLOCK + i]
+            t17 = work[23*BLOCK + i]
+            u = work[4*BLOCK + i]
+            t1 = delta_rho < -1e-14
+            t2 = delta_rho > 1e-14
+            t18 = _power(t15, t17, k18)
+            t19 = _raised(t15, t18*(t15*t15), beta)
+            m = delta_rho*t19
+            m_2 = -k19*u
+            m_3 = _select(t1, m_2, _select(t2, m, delta_rho))
+            t141 = abs(m_3)
+            work[25*BLOCK + i] = t141
+            work[50*BLOCK + i] = t141
+            work[52*BLOCK + i] = m
+            work[53*BLOCK + i] = m_2
+            work[54*BLOCK + i] = t1
+            work[55*BLOCK + i] = t2
+            work[64*BLOCK + i] = t18
+            work[68*BLOCK + i] = t19
+            work[70*BLOCK + i] = m_3
+        _sweep_log(work, _WHOLE(25), _WHOLE(1), count)  # t142
+        for i in range(count):
+            t142 = work[25*BLOCK + i]
+            work[26*BLOCK + i] = k94*t142
+            work[27*BLOCK + i] = k118*t142
+        _sweep_exp(work, _WHOLE(26), _WHOLE(2), count)  # t143, t152
+        for i in range(count):
+            t141 = work[50*BLOCK + i]
+            t143 = work[26*BLOCK + i]
+            tau = work[51*BLOCK + i]
+            t144 = _power(t141, t143, k94)
+            t145 = t141*t141
+            tau_s = _raised(t141, t144*t145, k5)
+            t146 = tau + x3*tau_s
+            t158 = tau + x1*tau_s
+            t163 = tau + x2*tau_s
+            work[28*BLOCK + i] = abs(t146)
+            work[29*BLOCK + i] = abs(t158)
+            work[30*BLOCK + i] = abs(t163)
+            work[69*BLOCK + i] = t146
+            work[71*BLOCK + i] = t144
+            work[72*BLOCK + i] = t145
+            work[73*BLOCK + i] = t158
+            work[74*BLOCK + i] = t163
+            work[75*BLOCK + i] = tau_s
+        _sweep_log(work, _WHOLE(28), _WHOLE(3), count)  # t147, t159, t164
+        for i in range(count):
+            t147 = work[28*BLOCK + i]
+            t159 = work[29*BLOCK + i]
+            t164 = work[30*BLOCK + i]
+            work[31*BLOCK + i] = k104*t147
+            work[32*BLOCK + i] = k122*t159
+            work[33*BLOCK + i] = k122*t164
+        _sweep_exp(work, _WHOLE(31), _WHOLE(3), count)  # t148, t160, t165
+        for i in range(count):
+            tau = work[51*BLOCK + i]
+            delta_rho = work[40*BLOCK + i]
+            m = work[52*BLOCK + i]
+            m_2 = work[53*BLOCK + i]
+            t1 = work[54*BLOCK + i] != 0.0
+            t2 = work[55*BLOCK + i] != 0.0
+            t22 = work[56*BLOCK + i] != 0.0
+            u = work[4*BLOCK + i]
+            t78 = work[19*BLOCK + i]
+            t81 = work[20*BLOCK + i]
+            t80 = work[57*BLOCK + i]
+            t86 = work[58*BLOCK + i]
+            t85 = work[59*BLOCK + i]
+            t87 = work[60*BLOCK + i]
+            t95 = work[61*BLOCK + i]
+            t97 = work[62*BLOCK + i]
+            t98 = work[24*BLOCK + i]
+            t96 = work[63*BLOCK + i]
+            t24 = work[44*BLOCK + i]
+            t15 = work[49*BLOCK + i]
+            t18 = work[64*BLOCK + i]
+            t8 = work[65*BLOCK + i]
+            t14 = work[66*BLOCK + i]
+            t11 = work[67*BLOCK + i]
+            t19 = work[68*BLOCK + i]
+            t146 = work[69*BLOCK + i]
+            t148 = work[31*BLOCK + i]
+            m_3 = work[70*BLOCK + i]
+            t141 = work[50*BLOCK + i]
+            t152 = work[27*BLOCK + i]
+            t144 = work[71*BLOCK + i]
+            t145 = work[72*BLOCK + i]
+            t158 = work[73*BLOCK + i]
+            t160 = work[32*BLOCK + i]
+            t163 = work[74*BLOCK + i]
+            t165 = work[33*BLOCK + i]
+            t171 = work[17*BLOCK + i]
             rho = work[1*BLOCK + i]
             T = work[0*BLOCK + i]
-            t6 = work[28*BLOCK + i]
-            t10 = work[29*BLOCK + i]
-            t8 = work[30*BLOCK + i]
-            m_2 = -k19*u
-            t67 = (delta_rho >= -1e-14) | (t3 & (m_2 == 0.0))
-            t68 = (t1 | ((t2 | (t3 & (delta_rho == 0.0))) & t15)) & t67
-            depth_rho = _select(t17, k91, 0.0)
-            t69 = _log(u)
-            t70 = _power(u, t69, k92)
-            t71 = u*u
-            t72 = _power(u, t69, k93)
-            t73 = _raised(u, t72*t71, k28)
-            t74 = _power(u, t69, k94)
-            t75 = t74*t74*t71
-            t76 = _raised(u, t75*t71, k30)
-            t77 = t75*t74*t71
-            t78 = t77*t74*t71
-            t79 = _raised(u, t78*t71, k31)
-            t80 = a1 + d3*_raised(u, t70*t71, k22) + d4*t73 + d5*t76 + d7*t79
-            t81 = _raised(u, t77*t71, k33)
-            t82 = t80 + k32*u - d6*t81
-            t83 = _raised(u, t74*u, k29)
-            t84 = _raised(u, t74*t71, k5)
-            t85 = t84 - 1.0
-            t86 = 1.0/t85
-            t87 = _exp(a0*(t76*t86))
-            t88 = t72*t70*u
-            t89 = a1 + k34*t73 + k37*_raised(u, t88*t71, k40) + k41*t76 + k42*t79
-            t90 = t77*t77*t71
-            t91 = t72*t74*t71
-            t92 = t70*t91*u
-            t93 = a4*t76
-            t94 = a2*_raised(u, t91*t71, k46) + a3*_raised(u, t92*t71, k48) + t93
-            t95 = t77*t75*t71
-            t96 = t77*t78*t71
-            t97 = a7*_raised(u, t96*t71, k50)
-            t98 = t94 + 1.0 - a1*t84 - a5*t81 - a6*_raised(u, t95*t71, k49) - t97
-            t99 = t86*t86
-            t100 = k51*(t84*t86) - a0*(t76*t99)
-            t101 = t89 + k43*_raised(u, t90*t71, k44) - k45*t84 - t98*t100
-            t102 = t87*t101
-            t103 = _raised(u, t75*u, k55)
-            t104 = _raised(u, t77*u, k61)
-            t105 = k63*(t103*t86) - k62*(t104*t99)
-            t106 = k70*t83
-            t107 = k64*_raised(u, t91*u, k66) + k67*_raised(u, t92*u, k69) + t106
-            t108 = k77*_raised(u, t96*u, k78)
-            t109 = t107 + k72*t104 + k74*_raised(u, t95*u, k75) + t108 - k79*t103
-            t110 = t100*t109
-            t111 = _raised(u, t72*u, k27)
-            t112 = _raised(u, t78*u, k57)
-            t113 = k87*t112
-            t114 = k81*t111 + k83*_raised(u, t88*u, k85) + k79*t83 - k86*t103 - t113
-            t115 = t114 - k88*_raised(u, t90*u, k89)
-            t116 = t86*t99
-            t117 = k63*(t83*t86) + k63*(t104*t116) - k90*(t103*t99)
-            t118 = t98*t117
-            t119 = t87*(t105*t101 + t110 - t115 - t118)
-            t120 = k53*_raised(u, t70*u, k23)
-            t121 = k54*t103
-            t122 = k56*t112
-            t123 = k59*t111
-            t124 = k60*t104
-            t125 = k32 + t120 + t121 + t122 - t123 - t124
-            t126 = 1.0/(k5*(t83*t102) + t85*t119 - t19*t125)
-            u_rho = depth_rho*t82*t126
-            t127 = _raised(t12, t13*t12, k96)
-            t128 = k97*t7 + k98*t11 - k99*t9
-            t129 = _select(t2, k2*t14 + k95*(t127*t128), k2)
-            m_rho = _select(t1, -k19*u_rho, t129)
-            m_3 = _select(t1, m_2, _select(t2, m, delta_rho))
-            t130 = abs(m_3)
-            t131 = _log(t130)
-            t132 = _power(t130, t131, k94)
-            t133 = t130*t130
-            tau_s = _raised(t130, t132*t133, k5)
-            t134 = tau + x3*tau_s
-            t135 = _power(t134, _log(abs(t134)), k104)
-            t136 = _raised(t134, t135*(t134*t134), k105)
-            t137 = _sign(m_3)
-            t138 = _power(t130, t131, k118)
-            t139 = _raised(t130, t132*(t130*t133), k120)
-            t140 = _raised(t134, t135*t134, k114)
-            t141 = k103*(m_3*t136) - t137*(k117*_raised(t130, t138*t130, k66) + k119*(t139*t140))
-            t142 = _raised(t130, t132*t130, k29)
-            t143 = tau + x1*tau_s
-            t144 = _power(t143, _log(abs(t143)), k122)
-            t145 = _raised(t143, t144*t143, k109)
-            t146 = tau + x2*tau_s
-            t147 = _power(t146, _log(abs(t146)), k122)
-            t148 = _raised(t146, t147*t146, k109)
-            t149 = k121*t145 - k123*t148
-            t150 = _select(t68, 0.0, m_rho*t141 - a_star*(t142*(t137*(m_rho*t149))))
-            t151 = _power(tau, _log(abs(tau)), k122)
-            t152 = tau*tau
-            t153 = epsilon*_raised(t146, t147*(t146*t146), k124)
-            t154 = a_star*(_raised(t143, t144*(t143*t143), k124) - t153)
-            t155 = m_3*m_3
-            t156 = c*_raised(t130, t138*t133, k46) + t154 + b_star*(t155*t136)
-            t157 = A2*t152
-            t158 = A*_select(t68, a_star*(-k107*_raised(tau, t151*t152, k124)), t156) + t157
-            pressure = k1*(rho*t150) - pc*(t158 - a1*tau - 1.0)
-            t159 = tau*t152
-            t160 = tau*t159
-            chemical_potential = k125*(B2*t152 + B3*t159 + B4*t160 + B5*(tau*t160)) + k1*t150
-            t161 = 1.0/rho
-            t162 = -(a_star*(k130*t145 - k131*t148) + k133*(t155*t140))
-            t163 = k134*tau
-            t164 = A*_select(t68, -a_star*(k132*_raised(tau, t151*tau, k109)), t162) + t163
-            t165 = t164 - k135
-            entropy = -(k125*(k126*tau + k127*t152 + k128*t159 + k129*t160) + pc*(t161*t165))
-            t166 = a_star*(k142*t144 - k143*t147) + k146*(t155*t135)
-            t167 = pc*(t161*(A*_select(t68, a_star*(k144*t151), t166) + k147))
-            cv = -T*(k125*(k137 + k138*tau + k139*t152 + k140*t159) + t167)
-            t168 = a_star*(t142*(t137*(m_rho*(k151*t144 - k152*t147))))
-            t169 = rho*_select(t68, 0.0, m_rho*(k149*(t139*t137*t135) - k150*(m_3*t140)) + t168)
-            dp_dT = k1*t169 - pc*t165
-            t170 = m_rho*m_rho
-            t171 = t132*t132*t133
-            t172 = k156*(tau_s*t140)
-            t173 = k153*t138 + k103*t136 + k155*(_raised(t130, t171*t133, k30)*t135) - t172
-            t174 = u_rho*t105
-            t175 = u_rho*t109
-            t176 = u_rho*t117
-            t177 = t174*t101 + t100*t175 - u_rho*t115 - t98*t176
-            t178 = _raised(u, t75, k160)
-            t179 = _raised(u, t78, k163)
-            t180 = _raised(u, t77, k166)
-            t181 = u_rho*(k159*(t178*t86) + k162*(t179*t116) - k165*(t180*t99))*t101
-            t182 = k172*_raised(u, t90, k173)
-            t183 = k167*t72 + k168*_raised(u, t88, k169) + k170*t178 + k171*t179 + t182
-            t184 = t105*t177 + t174*(t110 - t115 - t118) + t181 + u_rho*(t183 - k174*t74)
-            t185 = k175*_raised(u, t91, k118) + k176*_raised(u, t92, k177) + k178*t178
-            t186 = k183*_raised(u, t96, k184)
-            t187 = u_rho*(t185 - k179*t74 - k180*t180 - k181*_raised(u, t95, k182) - t186)
-            t188 = k185*(t74*t86) + k186*(t180*t116) - k187*(t178*t99) - k188*(t179*(t86*t116))
-            t189 = t85*(t87*(t184 + t109*t176 + t117*t175 - t100*t187 - t98*(u_rho*t188)))
-            t190 = depth_rho*t125
-            t191 = u_rho*(k157*(t74*t102) + k5*(t83*t119)) + k5*(t83*(t87*t177)) + t189 - t190
-            t192 = t19*(u_rho*(k189*t70 + k190*t72 + k191*t178 + k192*t179 - k193*t180))
-            t193 = t82*(t126*t126)*(t191 - t192)
-            u_rho_rho = depth_rho*(t126*(u_rho*(t120 + t121 + t122 + k32 - t123 - t124)) - t193)
-            t194 = _sign(delta_rho)
-            t195 = t194*(k97*t6 + k98*t10 - k99*t8)
-            t196 = k199*(t13*t195*t128)
-            t197 = t127*(k194*t195 - k95*(t194*(k196*t6 + k197*t8 + k198*t10))) + t196
-            m_rho_rho = _select(t1, -k19*u_rho_rho, _select(t2, t197, 0.0))
-            t198 = _raised(t130, t171, k160)*(k202*t147 - k203*t144)
-            t199 = a_star*(t170*(t132*(k200*t145 - k201*t148) + t198) + t142*(t137*(m_rho_rho*t149)))
-            dp_drho = k1*(rho*_select(t68, 0.0, t170*t173 + m_rho_rho*t141 - t199))
-            work[7*BLOCK + i] = pressure
-            work[8*BLOCK + i] = chemical_potential
-            work[9*BLOCK + i] = entropy
-            work[10*BLOCK + i] = cv
-            work[11*BLOCK + i] = dp_dT
-            work[12*BLOCK + i] = dp_drho
-        _store(work, 7*BLOCK, out, start, count)
+            tau_s = work[75*BLOCK + i]
+            t7 = work[76*BLOCK + i]
+            t13 = work[77*BLOCK + i]
+            t10 = work[78*BLOCK + i]
+            t3 = tau == 0.0
+            t20 = (delta_rho <= 1e-14) | (t3 & (m == 0.0))
+            t75 = (delta_rho >= -1e-14) | (t3 & (m_2 == 0.0))
+            t76 = (t1 | ((t2 | (t3 & (delta_rho == 0.0))) & t20)) & t75
+            depth_rho = _select(t22, k91, 0.0)
+            t79 = _power(u, t78, k92)
+            t82 = _power(u, t81, k93)
+            t83 = _raised(u, t82*t80, k28)
+            t88 = t86*t85*t80
+            t89 = t88*t85*t80
+            t90 = _raised(u, t89*t80, k31)
+            t91 = a1 + d3*_raised(u, t79*t80, k22) + d4*t83 + d5*t87 + d7*t90
+            t92 = _raised(u, t88*t80, k33)
+            t93 = t91 + k32*u - d6*t92
+            t94 = _raised(u, t85*u, k29)
+            t99 = t82*t79*u
+            t100 = a1 + k34*t83 + k37*_raised(u, t99*t80, k40) + k41*t87 + k42*t90
+            t101 = t88*t88*t80
+            t102 = t82*t85*t80
+            t103 = t79*t102*u
+            t104 = a4*t87
+            t105 = a2*_raised(u, t102*t80, k46) + a3*_raised(u, t103*t80, k48) + t104
+            t106 = t88*t86*t80
+            t107 = t88*t89*t80
+            t108 = a7*_raised(u, t107*t80, k50)
+            t109 = t105 + 1.0 - a1*t95 - a5*t92 - a6*_raised(u, t106*t80, k49) - t108
+            t110 = t97*t97
+            t111 = k51*(t95*t97) - a0*(t87*t110)
+            t112 = t100 + k43*_raised(u, t101*t80, k44) - k45*t95 - t109*t111
+            t113 = t98*t112
+            t114 = _raised(u, t86*u, k55)
+            t115 = _raised(u, t88*u, k61)
+            t116 = k63*(t114*t97) - k62*(t115*t110)
+            t117 = k70*t94
+            t118 = k64*_raised(u, t102*u, k66) + k67*_raised(u, t103*u, k69) + t117
+            t119 = k77*_raised(u, t107*u, k78)
+            t120 = t118 + k72*t115 + k74*_raised(u, t106*u, k75) + t119 - k79*t114
+            t121 = t111*t120
+            t122 = _raised(u, t82*u, k27)
+            t123 = _raised(u, t89*u, k57)
+            t124 = k87*t123
+            t125 = k81*t122 + k83*_raised(u, t99*u, k85) + k79*t94 - k86*t114 - t124
+            t126 = t125 - k88*_raised(u, t101*u, k89)
+            t127 = t97*t110
+            t128 = k63*(t94*t97) + k63*(t115*t127) - k90*(t114*t110)
+            t129 = t109*t128
+            t130 = t98*(t116*t112 + t121 - t126 - t129)
+            t131 = k53*_raised(u, t79*u, k23)
+            t132 = k54*t114
+            t133 = k56*t123
+            t134 = k59*t122
+            t135 = k60*t115
+            t136 = k32 + t131 + t132 + t133 - t134 - t135
+            t137 = 1.0/(k5*(t94*t113) + t96*t130 - t24*t136)
+            u_rho = depth_rho*t93*t137
+            t138 = _raised(t15, t18*t15, k96)
+            t139 = k97*t8 + k98*t14 - k99*t11
+            t140 = _select(t2, k2*t19 + k95*(t138*t139), k2)
+            m_rho = _select(t1, -k19*u_rho, t140)
+            t149 = _power(t146, t148, k104)
+            t150 = _raised(t146, t149*(t146*t146), k105)
+            t151 = _sign(m_3)
+            t153 = _power(t141, t152, k118)
+            t154 = _raised(t141, t144*(t141*t145), k120)
+            t155 = _raised(t146, t149*t146, k114)
+            t156 = k103*(m_3*t150) - t151*(k117*_raised(t141, t153*t141, k66) + k119*(t154*t155))
+            t157 = _raised(t141, t144*t141, k29)
+            t161 = _power(t158, t160, k122)
+            t162 = _raised(t158, t161*t158, k109)
+            t166 = _power(t163, t165, k122)
+            t167 = _raised(t163, t166*t163, k109)
+            t168 = k121*t162 - k123*t167
+            t169 = _select(t76, 0.0, m_rho*t156 - a_star*(t157*(t151*(m_rho*t168))))
+            t172 = _power(tau, t171, k122)
+            t173 = tau*tau
+            t174 = epsilon*_raised(t163, t166*(t163*t163), k124)
+            t175 = a_star*(_raised(t158, t161*(t158*t158), k124) - t174)
+            t176 = m_3*m_3
+            t177 = c*_raised(t141, t153*t145, k46) + t175 + b_star*(t176*t150)
+            t178 = A2*t173
+            t179 = A*_select(t76, a_star*(-k107*_raised(tau, t172*t173, k124)), t177) + t178
+            pressure = k1*(rho*t169) - pc*(t179 - a1*tau - 1.0)
+            t180 = tau*t173
+            t181 = tau*t180
+            chemical_potential = k125*(B2*t173 + B3*t180 + B4*t181 + B5*(tau*t181)) + k1*t169
+            t182 = 1.0/rho
+            t183 = -(a_star*(k130*t162 - k131*t167) + k133*(t176*t155))
+            t184 = k134*tau
+            t185 = A*_select(t76, -a_star*(k132*_raised(tau, t172*tau, k109)), t183) + t184
+            t186 = t185 - k135
+            entropy = -(k125*(k126*tau + k127*t173 + k128*t180 + k129*t181) + pc*(t182*t186))
+            t187 = a_star*(k142*t161 - k143*t166) + k146*(t176*t149)
+            t188 = pc*(t182*(A*_select(t76, a_star*(k144*t172), t187) + k147))
+            cv = -T*(k125*(k137 + k138*tau + k139*t173 + k140*t180) + t188)
+            t189 = a_star*(t157*(t151*(m_rho*(k151*t161 - k152*t166))))
+            t190 = rho*_select(t76, 0.0, m_rho*(k149*(t154*t151*t149) - k150*(m_3*t155)) + t189)
+            dp_dT = k1*t190 - pc*t186
+            t191 = m_rho*m_rho
+            t192 = t144*t144*t145
+            t193 = k156*(tau_s*t155)
+            t194 = k153*t153 + k103*t150 + k155*(_raised(t141, t192*t145, k30)*t149) - t193
+            t195 = u_rho*t116
+            t196 = u_rho*t120
+            t197 = u_rho*t128
+            t198 = t195*t112 + t111*t196 - u_rho*t126 - t109*t197
+            t199 = _raised(u, t86, k160)
+            t200 = _raised(u, t89, k163)
+            t201 = _raised(u, t88, k166)
+            t202 = u_rho*(k159*(t199*t97) + k162*(t200*t127) - k165*(t201*t110))*t112
+            t203 = k172*_raised(u, t101, k173)
+            t204 = k167*t82 + k168*_raised(u, t99, k169) + k170*t199 + k171*t200 + t203
+            t205 = t116*t198 + t195*(t121 - t126 - t129) + t202 + u_rho*(t204 - k174*t85)
+            t206 = k175*_raised(u, t102, k118) + k176*_raised(u, t103, k177) + k178*t199
+            t207 = k183*_raised(u, t107, k184)
+            t208 = u_rho*(t206 - k179*t85 - k180*t201 - k181*_raised(u, t106, k182) - t207)
+            t209 = k185*(t85*t97) + k186*(t201*t127) - k187*(t199*t110) - k188*(t200*(t97*t127))
+            t210 = t96*(t98*(t205 + t120*t197 + t128*t196 - t111*t208 - t109*(u_rho*t209)))
+            t211 = depth_rho*t136
+            t212 = u_rho*(k157*(t85*t113) + k5*(t94*t130)) + k5*(t94*(t98*t198)) + t210 - t211
+            t213 = t24*(u_rho*(k189*t79 + k190*t82 + k191*t199 + k192*t200 - k193*t201))
+            t214 = t93*(t137*t137)*(t212 - t213)
+            u_rho_rho = depth_rho*(t137*(u_rho*(t131 + t132 + t133 + k32 - t134 - t135)) - t214)
+            t215 = _sign(delta_rho)
+            t216 = t215*(k97*t7 + k98*t13 - k99*t10)
+            t217 = k199*(t18*t216*t139)
+            t218 = t138*(k194*t216 - k95*(t215*(k196*t7 + k197*t10 + k198*t13))) + t217
+            m_rho_rho = _select(t1, -k19*u_rho_rho, _select(t2, t218, 0.0))
+            t219 = _raised(t141, t192, k160)*(k202*t166 - k203*t161)
+            t220 = a_star*(t191*(t144*(k200*t162 - k201*t167) + t219) + t157*(t151*(m_rho_rho*t168)))
+            dp_drho = k1*(rho*_select(t76, 0.0, t191*t194 + m_rho_rho*t156 - t220))
+            work[34*BLOCK + i] = pressure
+            work[35*BLOCK + i] = chemical_potential
+            work[36*BLOCK + i] = entropy
+            work[37*BLOCK + i] = cv
+            work[38*BLOCK + i] = dp_dT
+            work[39*BLOCK + i] = dp_drho
+        _store(work, 34*BLOCK, out, start, count)
 
 
 @_entry
-def _phase_point(T, rho, constants):
+def _phase_point(constants, T, rho):
     out = np.empty((6, 1))
     work = np.array((T, rho))
     _phase_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
@@ -9327,7 +11131,7 @@ def _density_kernel(
     _T_values, _p_values, _guess_2_values, _low_2_values, _high_2_values, constants, out, first,
     last,
 ):
-    # 709 operations per point
+    # 741 operations per point
     Tc = constants[0]
     pc = constants[1]
     rhoc = constants[2]
@@ -9491,7 +11295,7 @@ def _density_kernel(
     k173 = constants[160]
     k175 = constants[161]
     k176 = constants[162]
-    work = np.empty(38*BLOCK)
+    work = _aligned(87*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
@@ -9501,305 +11305,434 @@ def _density_kernel(
         _load(work, 4*BLOCK, _high_2_values, start, count)
         for i in range(count):
             T = work[0*BLOCK + i]
+            tau = k3*(T - Tc)
+            work[5*BLOCK + i] = abs(tau)
+            work[43*BLOCK + i] = tau
+        _sweep_log(work, _WHOLE(5), _WHOLE(1), count)  # t3
+        for i in range(count):
+            t3 = work[5*BLOCK + i]
+            work[6*BLOCK + i] = k124*t3
+        _sweep_exp(work, _WHOLE(6), _WHOLE(1), count)  # t4
+        for i in range(count):
+            tau = work[43*BLOCK + i]
+            t4 = work[6*BLOCK + i]
             p = work[1*BLOCK + i]
             guess_2 = work[2*BLOCK + i]
             low_2 = work[3*BLOCK + i]
             high_2 = work[4*BLOCK + i]
-            tau = k3*(T - Tc)
             t1 = tau == 0.0
             t2 = A2*(tau*tau)
-            t3 = a_star*(-k107*_power(tau, _log(abs(tau)), k124))
-            t4 = a1*tau
-            t5 = abs(p)
-            work[16*BLOCK + i] = t1
-            work[30*BLOCK + i] = tau
-            work[31*BLOCK + i] = t2
-            work[32*BLOCK + i] = t3
-            work[33*BLOCK + i] = t4
-            work[37*BLOCK + i] = t5
-            work[5*BLOCK + i] = work[8*BLOCK + i] = _clip(guess_2, low_2, high_2)
-            work[6*BLOCK + i] = low_2
-            work[7*BLOCK + i] = high_2
-            work[9*BLOCK + i] = 0.0
-        for _step5 in range(MAX_STEPS):  # solve for rho
-            _pending5 = 0
+            t5 = a_star*(-k107*_power(tau, t4, k124))
+            t6 = a1*tau
+            t7 = abs(p)
+            work[55*BLOCK + i] = t1
+            work[79*BLOCK + i] = t2
+            work[80*BLOCK + i] = t5
+            work[81*BLOCK + i] = t6
+            work[86*BLOCK + i] = t7
+            work[7*BLOCK + i] = work[10*BLOCK + i] = _clip(guess_2, low_2, high_2)
+            work[8*BLOCK + i] = low_2
+            work[9*BLOCK + i] = high_2
+            work[11*BLOCK + i] = 0.0
+        for _step7 in range(MAX_STEPS):  # solve for rho
+            _pending7 = 0
             for i in range(count):
-                rho_trial = work[5*BLOCK + i]
-                t1 = work[16*BLOCK + i] != 0.0
+                rho_trial = work[7*BLOCK + i]
                 delta_rho = k2*(rho_trial - rhoc)
-                t6 = delta_rho < -1e-14
-                t7 = delta_rho > 1e-14
-                t8 = abs(delta_rho)
-                t9 = _log(t8)
-                t10 = _power(t8, t9, k9)
-                t11 = _raised(t8, t10*t8, k11)
-                t12 = _power(t8, t9, k13)
-                t13 = _raised(t8, t12*t8, k12)
-                t14 = _power(t8, t9, k15)
-                t15 = _raised(t8, t14*t8, k17)
-                t16 = 1.0 - k4*(c1*t11 + c2*t13 + c3*t15)
-                t17 = _power(t16, _log(abs(t16)), k18)
-                t18 = _raised(t16, t17*(t16*t16), beta)
-                m = delta_rho*t18
-                t19 = (delta_rho <= 1e-14) | (t1 & (m == 0.0))
-                t20 = -delta_rho
-                t21 = t20 > 0.0
-                depth = _select(t21, t20, 0.0)
-                t22 = k20*depth
-                t23 = depth - 1.0
-                work[17*BLOCK + i] = t23
-                work[18*BLOCK + i] = delta_rho
-                work[19*BLOCK + i] = t6
-                work[20*BLOCK + i] = t7
-                work[21*BLOCK + i] = t19
-                work[22*BLOCK + i] = t21
-                work[23*BLOCK + i] = t16
-                work[24*BLOCK + i] = t17
-                work[25*BLOCK + i] = t11
-                work[26*BLOCK + i] = t15
-                work[27*BLOCK + i] = t13
-                work[28*BLOCK + i] = t18
-                work[29*BLOCK + i] = m
-                work[34*BLOCK + i] = t10
-                work[35*BLOCK + i] = t14
-                work[36*BLOCK + i] = t12
-                work[10*BLOCK + i] = work[13*BLOCK + i] = _clip(t22, 0.0, 1.0)
-                work[11*BLOCK + i] = 0.0
-                work[12*BLOCK + i] = 1.0
+                t10 = abs(delta_rho)
+                work[12*BLOCK + i] = t10
+                work[44*BLOCK + i] = delta_rho
+                work[52*BLOCK + i] = t10
+            _sweep_log(work, _WHOLE(12), _WHOLE(1), count)  # t11
+            for i in range(count):
+                delta_rho = work[44*BLOCK + i]
+                t27 = -delta_rho
+                t28 = t27 > 0.0
+                depth = _select(t28, t27, 0.0)
+                t29 = k20*depth
+                t30 = depth - 1.0
+                work[48*BLOCK + i] = t30
+                work[60*BLOCK + i] = t28
+                work[13*BLOCK + i] = work[16*BLOCK + i] = _clip(t29, 0.0, 1.0)
                 work[14*BLOCK + i] = 0.0
-            for _step10 in range(MAX_STEPS):  # solve for u
-                _pending10 = 0
+                work[15*BLOCK + i] = 1.0
+                work[17*BLOCK + i] = 0.0
+            for _step13 in range(MAX_STEPS):  # solve for u
+                _pending13 = 0
                 for i in range(count):
-                    u_trial = work[10*BLOCK + i]
-                    t23 = work[17*BLOCK + i]
-                    t24 = _log(u_trial)
-                    t25 = _power(u_trial, t24, k23)
-                    t26 = _power(u_trial, t24, k27)
-                    t27 = _raised(u_trial, t26*u_trial, k28)
-                    t28 = _power(u_trial, t24, k29)
-                    t29 = t28*t28*u_trial
-                    t30 = _raised(u_trial, t29*u_trial, k30)
-                    t31 = t29*t28*u_trial
-                    t32 = t31*t28*u_trial
-                    t33 = _raised(u_trial, t32*u_trial, k31)
-                    t34 = a1 + d3*_raised(u_trial, t25*u_trial, k22) + d4*t27 + d5*t30 + d7*t33
-                    t35 = _raised(u_trial, t31*u_trial, k33)
-                    t36 = (t34 + k32*u_trial - d6*t35)*t23
-                    t37 = _raised(u_trial, t28*u_trial, k5)
-                    t38 = t37 - 1.0
-                    t39 = 1.0/t38
-                    t40 = _exp(a0*(t30*t39))
-                    t41 = t26*t25
-                    t42 = a1 + k34*t27 + k37*_raised(u_trial, t41*u_trial, k40) + k41*t30 + k42*t33
-                    t43 = t31*t31*u_trial
-                    t44 = t26*t28*u_trial
-                    t45 = t25*t44
-                    t46 = a2*_raised(u_trial, t44*u_trial, k46) + a3*_raised(u_trial, t45*u_trial, k48) + a4*t30
-                    t47 = t31*t29*u_trial
-                    t48 = t31*t32*u_trial
-                    t49 = a7*_raised(u_trial, t48*u_trial, k50)
-                    t50 = t46 + 1.0 - a1*t37 - a5*t35 - a6*_raised(u_trial, t47*u_trial, k49) - t49
-                    t51 = t39*t39
-                    t52 = k51*(t37*t39) - a0*(t30*t51)
-                    t53 = t42 + k43*_raised(u_trial, t43*u_trial, k44) - k45*t37 - t50*t52
-                    t54 = t40*t53
-                    t55 = t38*t54
-                    t56 = t36 - t55
-                    t57 = _raised(u_trial, t29, k55)
-                    t58 = _raised(u_trial, t32, k57)
-                    t59 = _raised(u_trial, t31, k61)
-                    t60 = (k53*t25 + k54*t57 + k56*t58 + k32 - k59*t26 - k60*t59)*t23
-                    t61 = k64*_raised(u_trial, t44, k66) + k67*_raised(u_trial, t45, k69) + k70*t28
-                    t62 = k77*_raised(u_trial, t48, k78)
-                    t63 = t52*(t61 + k72*t59 + k74*_raised(u_trial, t47, k75) + t62 - k79*t57)
-                    t64 = k87*t58
-                    t65 = k81*t26 + k83*_raised(u_trial, t41, k85) + k79*t28 - k86*t57 - t64
-                    t66 = t65 - k88*_raised(u_trial, t43, k89)
-                    t67 = t50*(k63*(t28*t39) + k63*(t59*(t39*t51)) - k90*(t57*t51))
-                    t68 = t38*(t40*((k63*(t57*t39) - k62*(t59*t51))*t53 + t63 - t66 - t67))
-                    t69 = t60 - k5*(t28*t54) - t68
-                    t70 = abs(t55) + abs(t36)
-                    work[10*BLOCK + i], work[11*BLOCK + i], work[12*BLOCK + i], done = _advance(
-                        work[10*BLOCK + i], work[11*BLOCK + i], work[12*BLOCK + i],
-                        work[13*BLOCK + i], work[14*BLOCK + i] != 0.0, _step10,
-                        t56, t69, t70,
+                    u_trial = work[13*BLOCK + i]
+                    work[18*BLOCK + i] = u_trial
+                _sweep_log(work, _WHOLE(18), _WHOLE(1), count)  # t31
+                for i in range(count):
+                    t31 = work[18*BLOCK + i]
+                    work[19*BLOCK + i] = k23*t31
+                    work[20*BLOCK + i] = k27*t31
+                    work[21*BLOCK + i] = k29*t31
+                _sweep_exp(work, _WHOLE(19), _WHOLE(3), count)  # t32, t34, t37
+                for i in range(count):
+                    u_trial = work[13*BLOCK + i]
+                    t37 = work[21*BLOCK + i]
+                    t38 = _power(u_trial, t37, k29)
+                    t39 = t38*t38*u_trial
+                    t40 = _raised(u_trial, t39*u_trial, k30)
+                    t47 = _raised(u_trial, t38*u_trial, k5)
+                    t48 = t47 - 1.0
+                    t49 = 1.0/t48
+                    work[22*BLOCK + i] = a0*(t40*t49)
+                    work[45*BLOCK + i] = t39
+                    work[46*BLOCK + i] = t38
+                    work[47*BLOCK + i] = t40
+                    work[49*BLOCK + i] = t47
+                    work[50*BLOCK + i] = t49
+                    work[51*BLOCK + i] = t48
+                _sweep_exp(work, _WHOLE(22), _WHOLE(1), count)  # t50
+                for i in range(count):
+                    u_trial = work[13*BLOCK + i]
+                    t32 = work[19*BLOCK + i]
+                    t34 = work[20*BLOCK + i]
+                    t39 = work[45*BLOCK + i]
+                    t38 = work[46*BLOCK + i]
+                    t40 = work[47*BLOCK + i]
+                    t30 = work[48*BLOCK + i]
+                    t47 = work[49*BLOCK + i]
+                    t49 = work[50*BLOCK + i]
+                    t50 = work[22*BLOCK + i]
+                    t48 = work[51*BLOCK + i]
+                    t33 = _power(u_trial, t32, k23)
+                    t35 = _power(u_trial, t34, k27)
+                    t36 = _raised(u_trial, t35*u_trial, k28)
+                    t41 = t39*t38*u_trial
+                    t42 = t41*t38*u_trial
+                    t43 = _raised(u_trial, t42*u_trial, k31)
+                    t44 = a1 + d3*_raised(u_trial, t33*u_trial, k22) + d4*t36 + d5*t40 + d7*t43
+                    t45 = _raised(u_trial, t41*u_trial, k33)
+                    t46 = (t44 + k32*u_trial - d6*t45)*t30
+                    t51 = t35*t33
+                    t52 = a1 + k34*t36 + k37*_raised(u_trial, t51*u_trial, k40) + k41*t40 + k42*t43
+                    t53 = t41*t41*u_trial
+                    t54 = t35*t38*u_trial
+                    t55 = t33*t54
+                    t56 = a2*_raised(u_trial, t54*u_trial, k46) + a3*_raised(u_trial, t55*u_trial, k48) + a4*t40
+                    t57 = t41*t39*u_trial
+                    t58 = t41*t42*u_trial
+                    t59 = a7*_raised(u_trial, t58*u_trial, k50)
+                    t60 = t56 + 1.0 - a1*t47 - a5*t45 - a6*_raised(u_trial, t57*u_trial, k49) - t59
+                    t61 = t49*t49
+                    t62 = k51*(t47*t49) - a0*(t40*t61)
+                    t63 = t52 + k43*_raised(u_trial, t53*u_trial, k44) - k45*t47 - t60*t62
+                    t64 = t50*t63
+                    t65 = t48*t64
+                    t66 = t46 - t65
+                    t67 = _raised(u_trial, t39, k55)
+                    t68 = _raised(u_trial, t42, k57)
+                    t69 = _raised(u_trial, t41, k61)
+                    t70 = (k53*t33 + k54*t67 + k56*t68 + k32 - k59*t35 - k60*t69)*t30
+                    t71 = k64*_raised(u_trial, t54, k66) + k67*_raised(u_trial, t55, k69) + k70*t38
+                    t72 = k77*_raised(u_trial, t58, k78)
+                    t73 = t62*(t71 + k72*t69 + k74*_raised(u_trial, t57, k75) + t72 - k79*t67)
+                    t74 = k87*t68
+                    t75 = k81*t35 + k83*_raised(u_trial, t51, k85) + k79*t38 - k86*t67 - t74
+                    t76 = t75 - k88*_raised(u_trial, t53, k89)
+                    t77 = t60*(k63*(t38*t49) + k63*(t69*(t49*t61)) - k90*(t67*t61))
+                    t78 = t48*(t50*((k63*(t67*t49) - k62*(t69*t61))*t63 + t73 - t76 - t77))
+                    t79 = t70 - k5*(t38*t64) - t78
+                    t80 = abs(t65) + abs(t46)
+                    work[13*BLOCK + i], work[14*BLOCK + i], work[15*BLOCK + i], done = _advance(
+                        work[13*BLOCK + i], work[14*BLOCK + i], work[15*BLOCK + i],
+                        work[16*BLOCK + i], work[17*BLOCK + i] != 0.0, _step13,
+                        t66, t79, t80,
                     )
-                    work[14*BLOCK + i] = _select(done, 1.0, 0.0)
-                    _pending10 += not done
-                if not _pending10:
+                    work[17*BLOCK + i] = _select(done, 1.0, 0.0)
+                    _pending13 += not done
+                if not _pending13:
                     break
             for i in range(count):
-                u = work[10*BLOCK + i]
-                delta_rho = work[18*BLOCK + i]
-                t1 = work[16*BLOCK + i] != 0.0
-                t6 = work[19*BLOCK + i] != 0.0
-                t7 = work[20*BLOCK + i] != 0.0
-                t19 = work[21*BLOCK + i] != 0.0
-                t21 = work[22*BLOCK + i] != 0.0
-                t23 = work[17*BLOCK + i]
-                t16 = work[23*BLOCK + i]
-                t17 = work[24*BLOCK + i]
-                t11 = work[25*BLOCK + i]
-                t15 = work[26*BLOCK + i]
-                t13 = work[27*BLOCK + i]
-                t18 = work[28*BLOCK + i]
-                m = work[29*BLOCK + i]
-                tau = work[30*BLOCK + i]
-                rho_trial = work[5*BLOCK + i]
-                t2 = work[31*BLOCK + i]
-                t3 = work[32*BLOCK + i]
-                t4 = work[33*BLOCK + i]
-                p = work[1*BLOCK + i]
-                t10 = work[34*BLOCK + i]
-                t14 = work[35*BLOCK + i]
-                t12 = work[36*BLOCK + i]
-                t5 = work[37*BLOCK + i]
+                t11 = work[12*BLOCK + i]
+                u = work[13*BLOCK + i]
+                work[23*BLOCK + i] = k9*t11
+                work[24*BLOCK + i] = k13*t11
+                work[25*BLOCK + i] = k15*t11
+                work[26*BLOCK + i] = u
+            _sweep_exp(work, _WHOLE(23), _WHOLE(3), count)  # t12, t15, t18
+            _sweep_log(work, _WHOLE(26), _WHOLE(1), count)  # t83
+            for i in range(count):
+                t10 = work[52*BLOCK + i]
+                t12 = work[23*BLOCK + i]
+                t15 = work[24*BLOCK + i]
+                t18 = work[25*BLOCK + i]
+                t83 = work[26*BLOCK + i]
+                t13 = _power(t10, t12, k9)
+                t14 = _raised(t10, t13*t10, k11)
+                t16 = _power(t10, t15, k13)
+                t17 = _raised(t10, t16*t10, k12)
+                t19 = _power(t10, t18, k15)
+                t20 = _raised(t10, t19*t10, k17)
+                t21 = 1.0 - k4*(c1*t14 + c2*t17 + c3*t20)
+                work[27*BLOCK + i] = k92*t83
+                work[28*BLOCK + i] = k93*t83
+                work[29*BLOCK + i] = k94*t83
+                work[30*BLOCK + i] = abs(t21)
+                work[53*BLOCK + i] = t21
+                work[69*BLOCK + i] = t14
+                work[70*BLOCK + i] = t20
+                work[71*BLOCK + i] = t17
+                work[83*BLOCK + i] = t13
+                work[84*BLOCK + i] = t19
+                work[85*BLOCK + i] = t16
+            _sweep_exp(work, _WHOLE(27), _WHOLE(3), count)  # t84, t87, t90
+            _sweep_log(work, _WHOLE(30), _WHOLE(1), count)  # t22
+            for i in range(count):
+                u = work[13*BLOCK + i]
+                t90 = work[29*BLOCK + i]
+                t22 = work[30*BLOCK + i]
+                t86 = u*u
+                t91 = _power(u, t90, k94)
+                t92 = t91*t91*t86
+                t93 = _raised(u, t92*t86, k30)
+                t101 = _raised(u, t91*t86, k5)
+                t102 = t101 - 1.0
+                t103 = 1.0/t102
+                work[31*BLOCK + i] = k18*t22
+                work[32*BLOCK + i] = a0*(t93*t103)
+                work[61*BLOCK + i] = t86
+                work[62*BLOCK + i] = t92
+                work[63*BLOCK + i] = t91
+                work[64*BLOCK + i] = t93
+                work[65*BLOCK + i] = t101
+                work[66*BLOCK + i] = t103
+                work[67*BLOCK + i] = t102
+            _sweep_exp(work, _WHOLE(31), _WHOLE(2), count)  # t23, t104
+            for i in range(count):
+                delta_rho = work[44*BLOCK + i]
+                t21 = work[53*BLOCK + i]
+                t23 = work[31*BLOCK + i]
+                u = work[13*BLOCK + i]
+                t8 = delta_rho < -1e-14
+                t9 = delta_rho > 1e-14
+                t24 = _power(t21, t23, k18)
+                t25 = _raised(t21, t24*(t21*t21), beta)
+                m = delta_rho*t25
                 m_2 = -k19*u
-                t71 = (delta_rho >= -1e-14) | (t1 & (m_2 == 0.0))
-                t72 = (t6 | ((t7 | (t1 & (delta_rho == 0.0))) & t19)) & t71
-                depth_rho = _select(t21, k91, 0.0)
-                t73 = _log(u)
-                t74 = _power(u, t73, k92)
-                t75 = u*u
-                t76 = _power(u, t73, k93)
-                t77 = _raised(u, t76*t75, k28)
-                t78 = _power(u, t73, k94)
-                t79 = t78*t78*t75
-                t80 = _raised(u, t79*t75, k30)
-                t81 = t79*t78*t75
-                t82 = t81*t78*t75
-                t83 = _raised(u, t82*t75, k31)
-                t84 = a1 + d3*_raised(u, t74*t75, k22) + d4*t77 + d5*t80 + d7*t83
-                t85 = _raised(u, t81*t75, k33)
-                t86 = t84 + k32*u - d6*t85
-                t87 = _raised(u, t78*u, k29)
-                t88 = _raised(u, t78*t75, k5)
-                t89 = t88 - 1.0
-                t90 = 1.0/t89
-                t91 = _exp(a0*(t80*t90))
-                t92 = t76*t74*u
-                t93 = a1 + k34*t77 + k37*_raised(u, t92*t75, k40) + k41*t80 + k42*t83
-                t94 = t81*t81*t75
-                t95 = t76*t78*t75
-                t96 = t74*t95*u
-                t97 = a4*t80
-                t98 = a2*_raised(u, t95*t75, k46) + a3*_raised(u, t96*t75, k48) + t97
-                t99 = t81*t79*t75
-                t100 = t81*t82*t75
-                t101 = a7*_raised(u, t100*t75, k50)
-                t102 = t98 + 1.0 - a1*t88 - a5*t85 - a6*_raised(u, t99*t75, k49) - t101
-                t103 = t90*t90
-                t104 = k51*(t88*t90) - a0*(t80*t103)
-                t105 = t93 + k43*_raised(u, t94*t75, k44) - k45*t88 - t102*t104
-                t106 = t91*t105
-                t107 = _raised(u, t79*u, k55)
-                t108 = _raised(u, t81*u, k61)
-                t109 = k63*(t107*t90) - k62*(t108*t103)
-                t110 = k70*t87
-                t111 = k64*_raised(u, t95*u, k66) + k67*_raised(u, t96*u, k69) + t110
-                t112 = k77*_raised(u, t100*u, k78)
-                t113 = t111 + k72*t108 + k74*_raised(u, t99*u, k75) + t112 - k79*t107
-                t114 = t104*t113
-                t115 = _raised(u, t76*u, k27)
-                t116 = _raised(u, t82*u, k57)
-                t117 = k87*t116
-                t118 = k81*t115 + k83*_raised(u, t92*u, k85) + k79*t87 - k86*t107 - t117
-                t119 = t118 - k88*_raised(u, t94*u, k89)
-                t120 = t90*t103
-                t121 = k63*(t87*t90) + k63*(t108*t120) - k90*(t107*t103)
-                t122 = t102*t121
-                t123 = t91*(t109*t105 + t114 - t119 - t122)
-                t124 = k53*_raised(u, t74*u, k23)
-                t125 = k54*t107
-                t126 = k56*t116
-                t127 = k59*t115
-                t128 = k60*t108
-                t129 = k32 + t124 + t125 + t126 - t127 - t128
-                t130 = 1.0/(k5*(t87*t106) + t89*t123 - t23*t129)
-                u_rho = depth_rho*t86*t130
-                t131 = _raised(t16, t17*t16, k96)
-                t132 = k97*t11 + k98*t15 - k99*t13
-                t133 = _select(t7, k2*t18 + k95*(t131*t132), k2)
-                m_rho = _select(t6, -k19*u_rho, t133)
-                m_3 = _select(t6, m_2, _select(t7, m, delta_rho))
-                t134 = abs(m_3)
-                t135 = _log(t134)
-                t136 = _power(t134, t135, k94)
-                t137 = t134*t134
-                tau_s = _raised(t134, t136*t137, k5)
-                t138 = tau + x3*tau_s
-                t139 = _power(t138, _log(abs(t138)), k104)
-                t140 = _raised(t138, t139*(t138*t138), k105)
-                t141 = _sign(m_3)
-                t142 = _power(t134, t135, k118)
-                t143 = _raised(t138, t139*t138, k114)
-                t144 = k119*(_raised(t134, t136*(t134*t137), k120)*t143)
-                t145 = k103*(m_3*t140) - t141*(k117*_raised(t134, t142*t134, k66) + t144)
-                t146 = _raised(t134, t136*t134, k29)
-                t147 = tau + x1*tau_s
-                t148 = _power(t147, _log(abs(t147)), k122)
-                t149 = _raised(t147, t148*t147, k109)
-                t150 = tau + x2*tau_s
-                t151 = _power(t150, _log(abs(t150)), k122)
-                t152 = _raised(t150, t151*t150, k109)
-                t153 = k121*t149 - k123*t152
-                t154 = k1*(rho_trial*_select(t72, 0.0, m_rho*t145 - a_star*(t146*(t141*(m_rho*t153)))))
-                t155 = epsilon*_raised(t150, t151*(t150*t150), k124)
-                t156 = a_star*(_raised(t147, t148*(t147*t147), k124) - t155)
-                t157 = c*_raised(t134, t142*t137, k46) + t156 + b_star*(m_3*m_3*t140)
-                t158 = pc*(t2 + A*_select(t72, t3, t157) - t4 - 1.0)
-                t159 = t154 - p - t158
-                t160 = m_rho*m_rho
-                t161 = t136*t136*t137
-                t162 = k128*(tau_s*t143)
-                t163 = k125*t142 + k103*t140 + k127*(_raised(t134, t161*t137, k30)*t139) - t162
-                t164 = u_rho*t109
-                t165 = u_rho*t113
-                t166 = u_rho*t121
-                t167 = t164*t105 + t104*t165 - u_rho*t119 - t102*t166
-                t168 = _raised(u, t79, k132)
-                t169 = _raised(u, t82, k135)
-                t170 = _raised(u, t81, k138)
-                t171 = u_rho*(k131*(t168*t90) + k134*(t169*t120) - k137*(t170*t103))*t105
-                t172 = k144*_raised(u, t94, k145)
-                t173 = k139*t76 + k140*_raised(u, t92, k141) + k142*t168 + k143*t169 + t172
-                t174 = t109*t167 + t164*(t114 - t119 - t122) + t171 + u_rho*(t173 - k146*t78)
-                t175 = k147*_raised(u, t95, k118) + k148*_raised(u, t96, k149) + k150*t168
-                t176 = k155*_raised(u, t100, k156)
-                t177 = u_rho*(t175 - k151*t78 - k152*t170 - k153*_raised(u, t99, k154) - t176)
-                t178 = k157*(t78*t90) + k158*(t170*t120) - k159*(t168*t103) - k160*(t169*(t90*t120))
-                t179 = t89*(t91*(t174 + t113*t166 + t121*t165 - t104*t177 - t102*(u_rho*t178)))
-                t180 = depth_rho*t129
-                t181 = u_rho*(k129*(t78*t106) + k5*(t87*t123)) + k5*(t87*(t91*t167)) + t179 - t180
-                t182 = t23*(u_rho*(k161*t74 + k162*t76 + k163*t168 + k164*t169 - k165*t170))
-                t183 = t86*(t130*t130)*(t181 - t182)
-                u_rho_rho = depth_rho*(t130*(u_rho*(t124 + t125 + t126 + k32 - t127 - t128)) - t183)
-                t184 = _sign(delta_rho)
-                t185 = t184*(k97*t10 + k98*t14 - k99*t12)
-                t186 = k171*(t17*t132*t185)
-                t187 = t131*(k166*t185 - k95*(t184*(k168*t10 + k169*t12 + k170*t14))) + t186
-                m_rho_rho = _select(t6, -k19*u_rho_rho, _select(t7, t187, 0.0))
-                t188 = _raised(t134, t161, k132)*(k175*t151 - k176*t148)
-                t189 = a_star*(t160*(t136*(k172*t149 - k173*t152) + t188) + t146*(t141*(m_rho_rho*t153)))
-                t190 = k1*(rho_trial*_select(t72, 0.0, t160*t163 + m_rho_rho*t145 - t189))
-                t191 = t5 + abs(t158) + abs(t154)
-                work[5*BLOCK + i], work[6*BLOCK + i], work[7*BLOCK + i], done = _advance(
-                    work[5*BLOCK + i], work[6*BLOCK + i], work[7*BLOCK + i],
-                    work[8*BLOCK + i], work[9*BLOCK + i] != 0.0, _step5,
-                    t159, t190, t191,
+                m_3 = _select(t8, m_2, _select(t9, m, delta_rho))
+                t147 = abs(m_3)
+                work[33*BLOCK + i] = t147
+                work[54*BLOCK + i] = t147
+                work[56*BLOCK + i] = m
+                work[57*BLOCK + i] = m_2
+                work[58*BLOCK + i] = t8
+                work[59*BLOCK + i] = t9
+                work[68*BLOCK + i] = t24
+                work[72*BLOCK + i] = t25
+                work[74*BLOCK + i] = m_3
+            _sweep_log(work, _WHOLE(33), _WHOLE(1), count)  # t148
+            for i in range(count):
+                t148 = work[33*BLOCK + i]
+                work[34*BLOCK + i] = k94*t148
+                work[35*BLOCK + i] = k118*t148
+            _sweep_exp(work, _WHOLE(34), _WHOLE(2), count)  # t149, t158
+            for i in range(count):
+                t147 = work[54*BLOCK + i]
+                t149 = work[34*BLOCK + i]
+                tau = work[43*BLOCK + i]
+                t150 = _power(t147, t149, k94)
+                t151 = t147*t147
+                tau_s = _raised(t147, t150*t151, k5)
+                t152 = tau + x3*tau_s
+                t164 = tau + x1*tau_s
+                t169 = tau + x2*tau_s
+                work[36*BLOCK + i] = abs(t152)
+                work[37*BLOCK + i] = abs(t164)
+                work[38*BLOCK + i] = abs(t169)
+                work[73*BLOCK + i] = t152
+                work[75*BLOCK + i] = t150
+                work[76*BLOCK + i] = t151
+                work[77*BLOCK + i] = t164
+                work[78*BLOCK + i] = t169
+                work[82*BLOCK + i] = tau_s
+            _sweep_log(work, _WHOLE(36), _WHOLE(3), count)  # t153, t165, t170
+            for i in range(count):
+                t153 = work[36*BLOCK + i]
+                t165 = work[37*BLOCK + i]
+                t170 = work[38*BLOCK + i]
+                work[39*BLOCK + i] = k104*t153
+                work[40*BLOCK + i] = k122*t165
+                work[41*BLOCK + i] = k122*t170
+            _sweep_exp(work, _WHOLE(39), _WHOLE(3), count)  # t154, t166, t171
+            for i in range(count):
+                delta_rho = work[44*BLOCK + i]
+                t1 = work[55*BLOCK + i] != 0.0
+                m = work[56*BLOCK + i]
+                m_2 = work[57*BLOCK + i]
+                t8 = work[58*BLOCK + i] != 0.0
+                t9 = work[59*BLOCK + i] != 0.0
+                t28 = work[60*BLOCK + i] != 0.0
+                u = work[13*BLOCK + i]
+                t84 = work[27*BLOCK + i]
+                t87 = work[28*BLOCK + i]
+                t86 = work[61*BLOCK + i]
+                t92 = work[62*BLOCK + i]
+                t91 = work[63*BLOCK + i]
+                t93 = work[64*BLOCK + i]
+                t101 = work[65*BLOCK + i]
+                t103 = work[66*BLOCK + i]
+                t104 = work[32*BLOCK + i]
+                t102 = work[67*BLOCK + i]
+                t30 = work[48*BLOCK + i]
+                t21 = work[53*BLOCK + i]
+                t24 = work[68*BLOCK + i]
+                t14 = work[69*BLOCK + i]
+                t20 = work[70*BLOCK + i]
+                t17 = work[71*BLOCK + i]
+                t25 = work[72*BLOCK + i]
+                t152 = work[73*BLOCK + i]
+                t154 = work[39*BLOCK + i]
+                m_3 = work[74*BLOCK + i]
+                t147 = work[54*BLOCK + i]
+                t158 = work[35*BLOCK + i]
+                t150 = work[75*BLOCK + i]
+                t151 = work[76*BLOCK + i]
+                t164 = work[77*BLOCK + i]
+                t166 = work[40*BLOCK + i]
+                t169 = work[78*BLOCK + i]
+                t171 = work[41*BLOCK + i]
+                rho_trial = work[7*BLOCK + i]
+                t2 = work[79*BLOCK + i]
+                t5 = work[80*BLOCK + i]
+                t6 = work[81*BLOCK + i]
+                p = work[1*BLOCK + i]
+                tau_s = work[82*BLOCK + i]
+                t13 = work[83*BLOCK + i]
+                t19 = work[84*BLOCK + i]
+                t16 = work[85*BLOCK + i]
+                t7 = work[86*BLOCK + i]
+                t26 = (delta_rho <= 1e-14) | (t1 & (m == 0.0))
+                t81 = (delta_rho >= -1e-14) | (t1 & (m_2 == 0.0))
+                t82 = (t8 | ((t9 | (t1 & (delta_rho == 0.0))) & t26)) & t81
+                depth_rho = _select(t28, k91, 0.0)
+                t85 = _power(u, t84, k92)
+                t88 = _power(u, t87, k93)
+                t89 = _raised(u, t88*t86, k28)
+                t94 = t92*t91*t86
+                t95 = t94*t91*t86
+                t96 = _raised(u, t95*t86, k31)
+                t97 = a1 + d3*_raised(u, t85*t86, k22) + d4*t89 + d5*t93 + d7*t96
+                t98 = _raised(u, t94*t86, k33)
+                t99 = t97 + k32*u - d6*t98
+                t100 = _raised(u, t91*u, k29)
+                t105 = t88*t85*u
+                t106 = a1 + k34*t89 + k37*_raised(u, t105*t86, k40) + k41*t93 + k42*t96
+                t107 = t94*t94*t86
+                t108 = t88*t91*t86
+                t109 = t85*t108*u
+                t110 = a4*t93
+                t111 = a2*_raised(u, t108*t86, k46) + a3*_raised(u, t109*t86, k48) + t110
+                t112 = t94*t92*t86
+                t113 = t94*t95*t86
+                t114 = a7*_raised(u, t113*t86, k50)
+                t115 = t111 + 1.0 - a1*t101 - a5*t98 - a6*_raised(u, t112*t86, k49) - t114
+                t116 = t103*t103
+                t117 = k51*(t101*t103) - a0*(t93*t116)
+                t118 = t106 + k43*_raised(u, t107*t86, k44) - k45*t101 - t115*t117
+                t119 = t104*t118
+                t120 = _raised(u, t92*u, k55)
+                t121 = _raised(u, t94*u, k61)
+                t122 = k63*(t120*t103) - k62*(t121*t116)
+                t123 = k70*t100
+                t124 = k64*_raised(u, t108*u, k66) + k67*_raised(u, t109*u, k69) + t123
+                t125 = k77*_raised(u, t113*u, k78)
+                t126 = t124 + k72*t121 + k74*_raised(u, t112*u, k75) + t125 - k79*t120
+                t127 = t117*t126
+                t128 = _raised(u, t88*u, k27)
+                t129 = _raised(u, t95*u, k57)
+                t130 = k87*t129
+                t131 = k81*t128 + k83*_raised(u, t105*u, k85) + k79*t100 - k86*t120 - t130
+                t132 = t131 - k88*_raised(u, t107*u, k89)
+                t133 = t103*t116
+                t134 = k63*(t100*t103) + k63*(t121*t133) - k90*(t120*t116)
+                t135 = t115*t134
+                t136 = t104*(t122*t118 + t127 - t132 - t135)
+                t137 = k53*_raised(u, t85*u, k23)
+                t138 = k54*t120
+                t139 = k56*t129
+                t140 = k59*t128
+                t141 = k60*t121
+                t142 = k32 + t137 + t138 + t139 - t140 - t141
+                t143 = 1.0/(k5*(t100*t119) + t102*t136 - t30*t142)
+                u_rho = depth_rho*t99*t143
+                t144 = _raised(t21, t24*t21, k96)
+                t145 = k97*t14 + k98*t20 - k99*t17
+                t146 = _select(t9, k2*t25 + k95*(t144*t145), k2)
+                m_rho = _select(t8, -k19*u_rho, t146)
+                t155 = _power(t152, t154, k104)
+                t156 = _raised(t152, t155*(t152*t152), k105)
+                t157 = _sign(m_3)
+                t159 = _power(t147, t158, k118)
+                t160 = _raised(t152, t155*t152, k114)
+                t161 = k119*(_raised(t147, t150*(t147*t151), k120)*t160)
+                t162 = k103*(m_3*t156) - t157*(k117*_raised(t147, t159*t147, k66) + t161)
+                t163 = _raised(t147, t150*t147, k29)
+                t167 = _power(t164, t166, k122)
+                t168 = _raised(t164, t167*t164, k109)
+                t172 = _power(t169, t171, k122)
+                t173 = _raised(t169, t172*t169, k109)
+                t174 = k121*t168 - k123*t173
+                t175 = k1*(rho_trial*_select(t82, 0.0, m_rho*t162 - a_star*(t163*(t157*(m_rho*t174)))))
+                t176 = epsilon*_raised(t169, t172*(t169*t169), k124)
+                t177 = a_star*(_raised(t164, t167*(t164*t164), k124) - t176)
+                t178 = c*_raised(t147, t159*t151, k46) + t177 + b_star*(m_3*m_3*t156)
+                t179 = pc*(t2 + A*_select(t82, t5, t178) - t6 - 1.0)
+                t180 = t175 - p - t179
+                t181 = m_rho*m_rho
+                t182 = t150*t150*t151
+                t183 = k128*(tau_s*t160)
+                t184 = k125*t159 + k103*t156 + k127*(_raised(t147, t182*t151, k30)*t155) - t183
+                t185 = u_rho*t122
+                t186 = u_rho*t126
+                t187 = u_rho*t134
+                t188 = t185*t118 + t117*t186 - u_rho*t132 - t115*t187
+                t189 = _raised(u, t92, k132)
+                t190 = _raised(u, t95, k135)
+                t191 = _raised(u, t94, k138)
+                t192 = u_rho*(k131*(t189*t103) + k134*(t190*t133) - k137*(t191*t116))*t118
+                t193 = k144*_raised(u, t107, k145)
+                t194 = k139*t88 + k140*_raised(u, t105, k141) + k142*t189 + k143*t190 + t193
+                t195 = t122*t188 + t185*(t127 - t132 - t135) + t192 + u_rho*(t194 - k146*t91)
+                t196 = k147*_raised(u, t108, k118) + k148*_raised(u, t109, k149) + k150*t189
+                t197 = k155*_raised(u, t113, k156)
+                t198 = u_rho*(t196 - k151*t91 - k152*t191 - k153*_raised(u, t112, k154) - t197)
+                t199 = k157*(t91*t103) + k158*(t191*t133) - k159*(t189*t116) - k160*(t190*(t103*t133))
+                t200 = t102*(t104*(t195 + t126*t187 + t134*t186 - t117*t198 - t115*(u_rho*t199)))
+                t201 = depth_rho*t142
+                t202 = u_rho*(k129*(t91*t119) + k5*(t100*t136)) + k5*(t100*(t104*t188)) + t200 - t201
+                t203 = t30*(u_rho*(k161*t85 + k162*t88 + k163*t189 + k164*t190 - k165*t191))
+                t204 = t99*(t143*t143)*(t202 - t203)
+                u_rho_rho = depth_rho*(t143*(u_rho*(t137 + t138 + t139 + k32 - t140 - t141)) - t204)
+                t205 = _sign(delta_rho)
+                t206 = t205*(k97*t13 + k98*t19 - k99*t16)
+                t207 = k171*(t24*t145*t206)
+                t208 = t144*(k166*t206 - k95*(t205*(k168*t13 + k169*t16 + k170*t19))) + t207
+                m_rho_rho = _select(t8, -k19*u_rho_rho, _select(t9, t208, 0.0))
+                t209 = _raised(t147, t182, k132)*(k175*t172 - k176*t167)
+                t210 = a_star*(t181*(t150*(k172*t168 - k173*t173) + t209) + t163*(t157*(m_rho_rho*t174)))
+                t211 = k1*(rho_trial*_select(t82, 0.0, t181*t184 + m_rho_rho*t162 - t210))
+                t212 = t7 + abs(t179) + abs(t175)
+                work[7*BLOCK + i], work[8*BLOCK + i], work[9*BLOCK + i], done = _advance(
+                    work[7*BLOCK + i], work[8*BLOCK + i], work[9*BLOCK + i],
+                    work[10*BLOCK + i], work[11*BLOCK + i] != 0.0, _step7,
+                    t180, t211, t212,
                 )
-                work[9*BLOCK + i] = _select(done, 1.0, 0.0)
-                _pending5 += not done
-            if not _pending5:
+                work[11*BLOCK + i] = _select(done, 1.0, 0.0)
+                _pending7 += not done
+            if not _pending7:
                 break
         for i in range(count):
-            rho = work[5*BLOCK + i]
-            work[15*BLOCK + i] = rho
-        _store(work, 15*BLOCK, out, start, count)
+            rho = work[7*BLOCK + i]
+            work[42*BLOCK + i] = rho
+        _store(work, 42*BLOCK, out, start, count)
 
 
 @_entry
-def _density_point(T, p, guess_2, low_2, high_2, constants):
+def _density_point(constants, T, p, guess_2, low_2, high_2):
     out = np.empty((1, 1))
     work = np.array((T, p, guess_2, low_2, high_2))
     _density_kernel(
@@ -9909,7 +11842,7 @@ def _saturation_density_constants(
 def _saturation_density_kernel(
     _T_values, _guess_2_values, _low_2_values, _high_2_values, constants, out, first, last,
 ):
-    # 403 operations per point
+    # 425 operations per point
     Tc = constants[0]
     rhoc = constants[1]
     x0 = constants[2]
@@ -9997,7 +11930,7 @@ def _saturation_density_kernel(
     k81 = constants[84]
     k82 = constants[85]
     k83 = constants[86]
-    work = np.empty(21*BLOCK)
+    work = _aligned(61*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
@@ -10011,8 +11944,8 @@ def _saturation_density_kernel(
             high_2 = work[3*BLOCK + i]
             tau = k1*(T - Tc)
             t1 = abs(tau)
-            work[18*BLOCK + i] = tau
-            work[20*BLOCK + i] = t1
+            work[44*BLOCK + i] = tau
+            work[60*BLOCK + i] = t1
             work[4*BLOCK + i] = work[7*BLOCK + i] = _clip(guess_2, low_2, high_2)
             work[5*BLOCK + i] = low_2
             work[6*BLOCK + i] = high_2
@@ -10022,156 +11955,257 @@ def _saturation_density_kernel(
             for i in range(count):
                 rho_trial = work[4*BLOCK + i]
                 delta_rho = k2*(rho_trial - rhoc)
-                t2 = delta_rho < -1e-14
+                t58 = abs(delta_rho)
+                work[9*BLOCK + i] = t58
+                work[33*BLOCK + i] = delta_rho
+                work[41*BLOCK + i] = t58
+            _sweep_log(work, _WHOLE(9), _WHOLE(1), count)  # t59
+            for i in range(count):
+                delta_rho = work[33*BLOCK + i]
                 t3 = -delta_rho
                 t4 = t3 > 0.0
                 depth = _select(t4, t3, 0.0)
                 t5 = k4*depth
                 t6 = depth - 1.0
-                work[15*BLOCK + i] = t6
-                work[16*BLOCK + i] = delta_rho
-                work[17*BLOCK + i] = t2
-                work[19*BLOCK + i] = t4
-                work[9*BLOCK + i] = work[12*BLOCK + i] = _clip(t5, 0.0, 1.0)
-                work[10*BLOCK + i] = 0.0
-                work[11*BLOCK + i] = 1.0
-                work[13*BLOCK + i] = 0.0
-            for _step9 in range(MAX_STEPS):  # solve for u
-                _pending9 = 0
+                work[37*BLOCK + i] = t6
+                work[45*BLOCK + i] = t4
+                work[10*BLOCK + i] = work[13*BLOCK + i] = _clip(t5, 0.0, 1.0)
+                work[11*BLOCK + i] = 0.0
+                work[12*BLOCK + i] = 1.0
+                work[14*BLOCK + i] = 0.0
+            for _step10 in range(MAX_STEPS):  # solve for u
+                _pending10 = 0
                 for i in range(count):
-                    u_trial = work[9*BLOCK + i]
-                    t6 = work[15*BLOCK + i]
-                    t7 = _log(u_trial)
-                    t8 = _power(u_trial, t7, k7)
-                    t9 = _power(u_trial, t7, k10)
-                    t10 = _raised(u_trial, t9*u_trial, k11)
-                    t11 = _power(u_trial, t7, k13)
-                    t12 = t11*t11*u_trial
-                    t13 = _raised(u_trial, t12*u_trial, k14)
-                    t14 = t12*t11*u_trial
-                    t15 = t14*t11*u_trial
-                    t16 = _raised(u_trial, t15*u_trial, k15)
-                    t17 = a1 + d3*_raised(u_trial, t8*u_trial, k6) + d4*t10 + d5*t13 + d7*t16
-                    t18 = _raised(u_trial, t14*u_trial, k17)
-                    t19 = (t17 + k16*u_trial - d6*t18)*t6
-                    t20 = _raised(u_trial, t11*u_trial, k12)
-                    t21 = t20 - 1.0
-                    t22 = 1.0/t21
-                    t23 = _exp(a0*(t13*t22))
-                    t24 = t9*t8
-                    t25 = a1 + k19*t10 + k22*_raised(u_trial, t24*u_trial, k25) + k26*t13 + k27*t16
-                    t26 = t14*t14*u_trial
-                    t27 = t9*t11*u_trial
-                    t28 = t8*t27
-                    t29 = a2*_raised(u_trial, t27*u_trial, k32) + a3*_raised(u_trial, t28*u_trial, k34) + a4*t13
-                    t30 = t14*t12*u_trial
-                    t31 = t14*t15*u_trial
-                    t32 = a7*_raised(u_trial, t31*u_trial, k36)
-                    t33 = t29 + 1.0 - a1*t20 - a5*t18 - a6*_raised(u_trial, t30*u_trial, k35) - t32
-                    t34 = t22*t22
-                    t35 = k37*(t20*t22) - a0*(t13*t34)
-                    t36 = t25 + k28*_raised(u_trial, t26*u_trial, k29) - k30*t20 - t33*t35
-                    t37 = t23*t36
-                    t38 = t21*t37
-                    t39 = t19 - t38
-                    t40 = _raised(u_trial, t12, k40)
-                    t41 = _raised(u_trial, t15, k42)
-                    t42 = _raised(u_trial, t14, k45)
-                    t43 = (k38*t8 + k39*t40 + k41*t41 + k16 - k43*t9 - k44*t42)*t6
-                    t44 = k48*_raised(u_trial, t27, k49) + k50*_raised(u_trial, t28, k51) + k52*t11
-                    t45 = k59*_raised(u_trial, t31, k60)
-                    t46 = t35*(t44 + k54*t42 + k56*_raised(u_trial, t30, k57) + t45 - k61*t40)
-                    t47 = k66*t41
-                    t48 = k62*t9 + k63*_raised(u_trial, t24, k64) + k61*t11 - k65*t40 - t47
-                    t49 = t48 - k67*_raised(u_trial, t26, k68)
-                    t50 = t33*(k47*(t11*t22) + k47*(t42*(t22*t34)) - k69*(t40*t34))
-                    t51 = t21*(t23*((k47*(t40*t22) - k46*(t42*t34))*t36 + t46 - t49 - t50))
-                    t52 = t43 - k12*(t11*t37) - t51
-                    t53 = abs(t38) + abs(t19)
-                    work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i], done = _advance(
-                        work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i],
-                        work[12*BLOCK + i], work[13*BLOCK + i] != 0.0, _step9,
-                        t39, t52, t53,
+                    u_trial = work[10*BLOCK + i]
+                    work[15*BLOCK + i] = u_trial
+                _sweep_log(work, _WHOLE(15), _WHOLE(1), count)  # t7
+                for i in range(count):
+                    t7 = work[15*BLOCK + i]
+                    work[16*BLOCK + i] = k7*t7
+                    work[17*BLOCK + i] = k10*t7
+                    work[18*BLOCK + i] = k13*t7
+                _sweep_exp(work, _WHOLE(16), _WHOLE(3), count)  # t8, t10, t13
+                for i in range(count):
+                    u_trial = work[10*BLOCK + i]
+                    t13 = work[18*BLOCK + i]
+                    t14 = _power(u_trial, t13, k13)
+                    t15 = t14*t14*u_trial
+                    t16 = _raised(u_trial, t15*u_trial, k14)
+                    t23 = _raised(u_trial, t14*u_trial, k12)
+                    t24 = t23 - 1.0
+                    t25 = 1.0/t24
+                    work[19*BLOCK + i] = a0*(t16*t25)
+                    work[34*BLOCK + i] = t15
+                    work[35*BLOCK + i] = t14
+                    work[36*BLOCK + i] = t16
+                    work[38*BLOCK + i] = t23
+                    work[39*BLOCK + i] = t25
+                    work[40*BLOCK + i] = t24
+                _sweep_exp(work, _WHOLE(19), _WHOLE(1), count)  # t26
+                for i in range(count):
+                    u_trial = work[10*BLOCK + i]
+                    t8 = work[16*BLOCK + i]
+                    t10 = work[17*BLOCK + i]
+                    t15 = work[34*BLOCK + i]
+                    t14 = work[35*BLOCK + i]
+                    t16 = work[36*BLOCK + i]
+                    t6 = work[37*BLOCK + i]
+                    t23 = work[38*BLOCK + i]
+                    t25 = work[39*BLOCK + i]
+                    t26 = work[19*BLOCK + i]
+                    t24 = work[40*BLOCK + i]
+                    t9 = _power(u_trial, t8, k7)
+                    t11 = _power(u_trial, t10, k10)
+                    t12 = _raised(u_trial, t11*u_trial, k11)
+                    t17 = t15*t14*u_trial
+                    t18 = t17*t14*u_trial
+                    t19 = _raised(u_trial, t18*u_trial, k15)
+                    t20 = a1 + d3*_raised(u_trial, t9*u_trial, k6) + d4*t12 + d5*t16 + d7*t19
+                    t21 = _raised(u_trial, t17*u_trial, k17)
+                    t22 = (t20 + k16*u_trial - d6*t21)*t6
+                    t27 = t11*t9
+                    t28 = a1 + k19*t12 + k22*_raised(u_trial, t27*u_trial, k25) + k26*t16 + k27*t19
+                    t29 = t17*t17*u_trial
+                    t30 = t11*t14*u_trial
+                    t31 = t9*t30
+                    t32 = a2*_raised(u_trial, t30*u_trial, k32) + a3*_raised(u_trial, t31*u_trial, k34) + a4*t16
+                    t33 = t17*t15*u_trial
+                    t34 = t17*t18*u_trial
+                    t35 = a7*_raised(u_trial, t34*u_trial, k36)
+                    t36 = t32 + 1.0 - a1*t23 - a5*t21 - a6*_raised(u_trial, t33*u_trial, k35) - t35
+                    t37 = t25*t25
+                    t38 = k37*(t23*t25) - a0*(t16*t37)
+                    t39 = t28 + k28*_raised(u_trial, t29*u_trial, k29) - k30*t23 - t36*t38
+                    t40 = t26*t39
+                    t41 = t24*t40
+                    t42 = t22 - t41
+                    t43 = _raised(u_trial, t15, k40)
+                    t44 = _raised(u_trial, t18, k42)
+                    t45 = _raised(u_trial, t17, k45)
+                    t46 = (k38*t9 + k39*t43 + k41*t44 + k16 - k43*t11 - k44*t45)*t6
+                    t47 = k48*_raised(u_trial, t30, k49) + k50*_raised(u_trial, t31, k51) + k52*t14
+                    t48 = k59*_raised(u_trial, t34, k60)
+                    t49 = t38*(t47 + k54*t45 + k56*_raised(u_trial, t33, k57) + t48 - k61*t43)
+                    t50 = k66*t44
+                    t51 = k62*t11 + k63*_raised(u_trial, t27, k64) + k61*t14 - k65*t43 - t50
+                    t52 = t51 - k67*_raised(u_trial, t29, k68)
+                    t53 = t36*(k47*(t14*t25) + k47*(t45*(t25*t37)) - k69*(t43*t37))
+                    t54 = t24*(t26*((k47*(t43*t25) - k46*(t45*t37))*t39 + t49 - t52 - t53))
+                    t55 = t46 - k12*(t14*t40) - t54
+                    t56 = abs(t41) + abs(t22)
+                    work[10*BLOCK + i], work[11*BLOCK + i], work[12*BLOCK + i], done = _advance(
+                        work[10*BLOCK + i], work[11*BLOCK + i], work[12*BLOCK + i],
+                        work[13*BLOCK + i], work[14*BLOCK + i] != 0.0, _step10,
+                        t42, t55, t56,
                     )
-                    work[13*BLOCK + i] = _select(done, 1.0, 0.0)
-                    _pending9 += not done
-                if not _pending9:
+                    work[14*BLOCK + i] = _select(done, 1.0, 0.0)
+                    _pending10 += not done
+                if not _pending10:
                     break
             for i in range(count):
-                delta_rho = work[16*BLOCK + i]
-                t2 = work[17*BLOCK + i] != 0.0
-                u = work[9*BLOCK + i]
-                tau = work[18*BLOCK + i]
-                t4 = work[19*BLOCK + i] != 0.0
-                t6 = work[15*BLOCK + i]
-                t1 = work[20*BLOCK + i]
-                t54 = delta_rho > 1e-14
-                t55 = abs(delta_rho)
-                t56 = _log(t55)
-                t57 = _power(t55, t56, k73)
-                t58 = _power(t55, t56, k74)
-                t59 = _power(t55, t56, k76)
-                t60 = 1.0 - k70*(c1*t57 + c2*t58 + c3*t59)
-                t61 = _power(t60, _log(abs(t60)), k77)
-                t62 = _raised(t60, t61*t60, beta)
-                m = _select(t2, -k3*u, _select(t54, delta_rho*t62, delta_rho))
-                t63 = abs(m)
-                t64 = _power(t63, _log(t63), k13)
-                tau_s = _raised(t63, t64*t63, k12)
-                t65 = x0*tau_s
-                t66 = tau + t65
+                t59 = work[9*BLOCK + i]
+                u = work[10*BLOCK + i]
+                work[20*BLOCK + i] = k73*t59
+                work[21*BLOCK + i] = k74*t59
+                work[22*BLOCK + i] = k76*t59
+                work[23*BLOCK + i] = u
+            _sweep_exp(work, _WHOLE(20), _WHOLE(3), count)  # t60, t62, t64
+            _sweep_log(work, _WHOLE(23), _WHOLE(1), count)  # t77
+            for i in range(count):
+                t58 = work[41*BLOCK + i]
+                t60 = work[20*BLOCK + i]
+                t62 = work[21*BLOCK + i]
+                t64 = work[22*BLOCK + i]
+                t77 = work[23*BLOCK + i]
+                t61 = _power(t58, t60, k73)
+                t63 = _power(t58, t62, k74)
+                t65 = _power(t58, t64, k76)
+                t66 = 1.0 - k70*(c1*t61 + c2*t63 + c3*t65)
+                work[24*BLOCK + i] = k7*t77
+                work[25*BLOCK + i] = k10*t77
+                work[26*BLOCK + i] = k13*t77
+                work[27*BLOCK + i] = abs(t66)
+                work[42*BLOCK + i] = t66
+                work[54*BLOCK + i] = t61
+                work[55*BLOCK + i] = t65
+                work[56*BLOCK + i] = t63
+            _sweep_exp(work, _WHOLE(24), _WHOLE(3), count)  # t78, t80, t83
+            _sweep_log(work, _WHOLE(27), _WHOLE(1), count)  # t67
+            for i in range(count):
+                u = work[10*BLOCK + i]
+                t83 = work[26*BLOCK + i]
+                t67 = work[27*BLOCK + i]
+                t84 = _power(u, t83, k13)
+                t85 = t84*t84*u
+                t86 = _raised(u, t85*u, k14)
+                t92 = _raised(u, t84*u, k12)
+                t93 = t92 - 1.0
+                t94 = 1.0/t93
+                work[28*BLOCK + i] = k77*t67
+                work[29*BLOCK + i] = a0*(t86*t94)
+                work[46*BLOCK + i] = t85
+                work[47*BLOCK + i] = t84
+                work[48*BLOCK + i] = t86
+                work[49*BLOCK + i] = t92
+                work[50*BLOCK + i] = t94
+                work[51*BLOCK + i] = t93
+            _sweep_exp(work, _WHOLE(28), _WHOLE(2), count)  # t68, t95
+            for i in range(count):
+                delta_rho = work[33*BLOCK + i]
+                t66 = work[42*BLOCK + i]
+                t68 = work[28*BLOCK + i]
+                u = work[10*BLOCK + i]
+                t2 = delta_rho < -1e-14
+                t57 = delta_rho > 1e-14
+                t69 = _power(t66, t68, k77)
+                t70 = _raised(t66, t69*t66, beta)
+                m = _select(t2, -k3*u, _select(t57, delta_rho*t70, delta_rho))
+                t71 = abs(m)
+                work[30*BLOCK + i] = t71
+                work[43*BLOCK + i] = t71
+                work[52*BLOCK + i] = t70
+                work[53*BLOCK + i] = t69
+                work[57*BLOCK + i] = t2
+                work[58*BLOCK + i] = t57
+                work[59*BLOCK + i] = m
+            _sweep_log(work, _WHOLE(30), _WHOLE(1), count)  # t72
+            for i in range(count):
+                t72 = work[30*BLOCK + i]
+                work[31*BLOCK + i] = k13*t72
+            _sweep_exp(work, _WHOLE(31), _WHOLE(1), count)  # t73
+            for i in range(count):
+                t71 = work[43*BLOCK + i]
+                t73 = work[31*BLOCK + i]
+                tau = work[44*BLOCK + i]
+                t4 = work[45*BLOCK + i] != 0.0
+                u = work[10*BLOCK + i]
+                t78 = work[24*BLOCK + i]
+                t80 = work[25*BLOCK + i]
+                t85 = work[46*BLOCK + i]
+                t84 = work[47*BLOCK + i]
+                t86 = work[48*BLOCK + i]
+                t92 = work[49*BLOCK + i]
+                t94 = work[50*BLOCK + i]
+                t93 = work[51*BLOCK + i]
+                t95 = work[29*BLOCK + i]
+                t6 = work[37*BLOCK + i]
+                t70 = work[52*BLOCK + i]
+                t69 = work[53*BLOCK + i]
+                t61 = work[54*BLOCK + i]
+                t65 = work[55*BLOCK + i]
+                t63 = work[56*BLOCK + i]
+                t2 = work[57*BLOCK + i] != 0.0
+                t57 = work[58*BLOCK + i] != 0.0
+                m = work[59*BLOCK + i]
+                t1 = work[60*BLOCK + i]
+                t74 = _power(t71, t73, k13)
+                tau_s = _raised(t71, t74*t71, k12)
+                t75 = x0*tau_s
+                t76 = tau + t75
                 depth_rho = _select(t4, k79, 0.0)
-                t67 = _log(u)
-                t68 = _power(u, t67, k7)
-                t69 = _power(u, t67, k10)
-                t70 = _raised(u, t69*u, k11)
-                t71 = _power(u, t67, k13)
-                t72 = t71*t71*u
-                t73 = _raised(u, t72*u, k14)
-                t74 = t72*t71*u
-                t75 = t74*t71*u
-                t76 = _raised(u, t75*u, k15)
-                t77 = a1 + d3*_raised(u, t68*u, k6) + d4*t70 + d5*t73 + d7*t76
-                t78 = _raised(u, t74*u, k17)
-                t79 = _raised(u, t71*u, k12)
-                t80 = t79 - 1.0
-                t81 = 1.0/t80
-                t82 = _exp(a0*(t73*t81))
-                t83 = t69*t68
-                t84 = a1 + k19*t70 + k22*_raised(u, t83*u, k25) + k26*t73 + k27*t76
-                t85 = t74*t74*u
-                t86 = t69*t71*u
-                t87 = t68*t86
-                t88 = a2*_raised(u, t86*u, k32) + a3*_raised(u, t87*u, k34) + a4*t73
-                t89 = t74*t72*u
-                t90 = t74*t75*u
-                t91 = a7*_raised(u, t90*u, k36)
-                t92 = t88 + 1.0 - a1*t79 - a5*t78 - a6*_raised(u, t89*u, k35) - t91
-                t93 = t81*t81
-                t94 = k37*(t79*t81) - a0*(t73*t93)
-                t95 = t84 + k28*_raised(u, t85*u, k29) - k30*t79 - t92*t94
-                t96 = _raised(u, t72, k40)
-                t97 = _raised(u, t74, k45)
-                t98 = k48*_raised(u, t86, k49) + k50*_raised(u, t87, k51) + k52*t71
-                t99 = k59*_raised(u, t90, k60)
-                t100 = t94*(t98 + k54*t97 + k56*_raised(u, t89, k57) + t99 - k61*t96)
-                t101 = _raised(u, t75, k42)
-                t102 = k66*t101
-                t103 = k62*t69 + k63*_raised(u, t83, k64) + k61*t71 - k65*t96 - t102
-                t104 = t103 - k67*_raised(u, t85, k68)
-                t105 = t92*(k47*(t71*t81) + k47*(t97*(t81*t93)) - k69*(t96*t93))
-                t106 = t80*(t82*((k47*(t96*t81) - k46*(t97*t93))*t95 + t100 - t104 - t105))
-                t107 = t6*(k16 + k38*t68 + k39*t96 + k41*t101 - k43*t69 - k44*t97)
-                t108 = 1.0/(k12*(t71*(t82*t95)) + t106 - t107)
-                u_rho = depth_rho*(t77 + k16*u - d6*t78)*t108
-                t109 = k2*t62 + k80*(t61*(k81*t57 + k82*t59 - k83*t58))
-                m_rho = _select(t2, -k3*u_rho, _select(t54, t109, k2))
-                t110 = k78*(t64*_sign(m)*m_rho)
-                t111 = t1 + abs(t65)
+                t79 = _power(u, t78, k7)
+                t81 = _power(u, t80, k10)
+                t82 = _raised(u, t81*u, k11)
+                t87 = t85*t84*u
+                t88 = t87*t84*u
+                t89 = _raised(u, t88*u, k15)
+                t90 = a1 + d3*_raised(u, t79*u, k6) + d4*t82 + d5*t86 + d7*t89
+                t91 = _raised(u, t87*u, k17)
+                t96 = t81*t79
+                t97 = a1 + k19*t82 + k22*_raised(u, t96*u, k25) + k26*t86 + k27*t89
+                t98 = t87*t87*u
+                t99 = t81*t84*u
+                t100 = t79*t99
+                t101 = a2*_raised(u, t99*u, k32) + a3*_raised(u, t100*u, k34) + a4*t86
+                t102 = t87*t85*u
+                t103 = t87*t88*u
+                t104 = a7*_raised(u, t103*u, k36)
+                t105 = t101 + 1.0 - a1*t92 - a5*t91 - a6*_raised(u, t102*u, k35) - t104
+                t106 = t94*t94
+                t107 = k37*(t92*t94) - a0*(t86*t106)
+                t108 = t97 + k28*_raised(u, t98*u, k29) - k30*t92 - t105*t107
+                t109 = _raised(u, t85, k40)
+                t110 = _raised(u, t87, k45)
+                t111 = k48*_raised(u, t99, k49) + k50*_raised(u, t100, k51) + k52*t84
+                t112 = k59*_raised(u, t103, k60)
+                t113 = t107*(t111 + k54*t110 + k56*_raised(u, t102, k57) + t112 - k61*t109)
+                t114 = _raised(u, t88, k42)
+                t115 = k66*t114
+                t116 = k62*t81 + k63*_raised(u, t96, k64) + k61*t84 - k65*t109 - t115
+                t117 = t116 - k67*_raised(u, t98, k68)
+                t118 = t105*(k47*(t84*t94) + k47*(t110*(t94*t106)) - k69*(t109*t106))
+                t119 = t93*(t95*((k47*(t109*t94) - k46*(t110*t106))*t108 + t113 - t117 - t118))
+                t120 = t6*(k16 + k38*t79 + k39*t109 + k41*t114 - k43*t81 - k44*t110)
+                t121 = 1.0/(k12*(t84*(t95*t108)) + t119 - t120)
+                u_rho = depth_rho*(t90 + k16*u - d6*t91)*t121
+                t122 = k2*t70 + k80*(t69*(k81*t61 + k82*t65 - k83*t63))
+                m_rho = _select(t2, -k3*u_rho, _select(t57, t122, k2))
+                t123 = k78*(t74*_sign(m)*m_rho)
+                t124 = t1 + abs(t75)
                 work[4*BLOCK + i], work[5*BLOCK + i], work[6*BLOCK + i], done = _advance(
                     work[4*BLOCK + i], work[5*BLOCK + i], work[6*BLOCK + i],
                     work[7*BLOCK + i], work[8*BLOCK + i] != 0.0, _step4,
-                    t66, t110, t111,
+                    t76, t123, t124,
                 )
                 work[8*BLOCK + i] = _select(done, 1.0, 0.0)
                 _pending4 += not done
@@ -10179,12 +12213,12 @@ def _saturation_density_kernel(
                 break
         for i in range(count):
             rho = work[4*BLOCK + i]
-            work[14*BLOCK + i] = rho
-        _store(work, 14*BLOCK, out, start, count)
+            work[32*BLOCK + i] = rho
+        _store(work, 32*BLOCK, out, start, count)
 
 
 @_entry
-def _saturation_density_point(T, guess_2, low_2, high_2, constants):
+def _saturation_density_point(constants, T, guess_2, low_2, high_2):
     out = np.empty((1, 1))
     work = np.array((T, guess_2, low_2, high_2))
     _saturation_density_kernel(
@@ -10294,7 +12328,7 @@ def _pseudocritical_density_constants(
 def _pseudocritical_density_kernel(
     _T_values, _guess_2_values, _low_2_values, _high_2_values, constants, out, first, last,
 ):
-    # 403 operations per point
+    # 425 operations per point
     Tc = constants[0]
     rhoc = constants[1]
     x1 = constants[2]
@@ -10382,7 +12416,7 @@ def _pseudocritical_density_kernel(
     k81 = constants[84]
     k82 = constants[85]
     k83 = constants[86]
-    work = np.empty(21*BLOCK)
+    work = _aligned(61*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
@@ -10396,8 +12430,8 @@ def _pseudocritical_density_kernel(
             high_2 = work[3*BLOCK + i]
             tau = k1*(T - Tc)
             t1 = abs(tau)
-            work[18*BLOCK + i] = tau
-            work[20*BLOCK + i] = t1
+            work[44*BLOCK + i] = tau
+            work[60*BLOCK + i] = t1
             work[4*BLOCK + i] = work[7*BLOCK + i] = _clip(guess_2, low_2, high_2)
             work[5*BLOCK + i] = low_2
             work[6*BLOCK + i] = high_2
@@ -10407,156 +12441,257 @@ def _pseudocritical_density_kernel(
             for i in range(count):
                 rho_trial = work[4*BLOCK + i]
                 delta_rho = k2*(rho_trial - rhoc)
-                t2 = delta_rho < -1e-14
+                t58 = abs(delta_rho)
+                work[9*BLOCK + i] = t58
+                work[33*BLOCK + i] = delta_rho
+                work[41*BLOCK + i] = t58
+            _sweep_log(work, _WHOLE(9), _WHOLE(1), count)  # t59
+            for i in range(count):
+                delta_rho = work[33*BLOCK + i]
                 t3 = -delta_rho
                 t4 = t3 > 0.0
                 depth = _select(t4, t3, 0.0)
                 t5 = k4*depth
                 t6 = depth - 1.0
-                work[15*BLOCK + i] = t6
-                work[16*BLOCK + i] = delta_rho
-                work[17*BLOCK + i] = t2
-                work[19*BLOCK + i] = t4
-                work[9*BLOCK + i] = work[12*BLOCK + i] = _clip(t5, 0.0, 1.0)
-                work[10*BLOCK + i] = 0.0
-                work[11*BLOCK + i] = 1.0
-                work[13*BLOCK + i] = 0.0
-            for _step9 in range(MAX_STEPS):  # solve for u
-                _pending9 = 0
+                work[37*BLOCK + i] = t6
+                work[45*BLOCK + i] = t4
+                work[10*BLOCK + i] = work[13*BLOCK + i] = _clip(t5, 0.0, 1.0)
+                work[11*BLOCK + i] = 0.0
+                work[12*BLOCK + i] = 1.0
+                work[14*BLOCK + i] = 0.0
+            for _step10 in range(MAX_STEPS):  # solve for u
+                _pending10 = 0
                 for i in range(count):
-                    u_trial = work[9*BLOCK + i]
-                    t6 = work[15*BLOCK + i]
-                    t7 = _log(u_trial)
-                    t8 = _power(u_trial, t7, k7)
-                    t9 = _power(u_trial, t7, k10)
-                    t10 = _raised(u_trial, t9*u_trial, k11)
-                    t11 = _power(u_trial, t7, k13)
-                    t12 = t11*t11*u_trial
-                    t13 = _raised(u_trial, t12*u_trial, k14)
-                    t14 = t12*t11*u_trial
-                    t15 = t14*t11*u_trial
-                    t16 = _raised(u_trial, t15*u_trial, k15)
-                    t17 = a1 + d3*_raised(u_trial, t8*u_trial, k6) + d4*t10 + d5*t13 + d7*t16
-                    t18 = _raised(u_trial, t14*u_trial, k17)
-                    t19 = (t17 + k16*u_trial - d6*t18)*t6
-                    t20 = _raised(u_trial, t11*u_trial, k12)
-                    t21 = t20 - 1.0
-                    t22 = 1.0/t21
-                    t23 = _exp(a0*(t13*t22))
-                    t24 = t9*t8
-                    t25 = a1 + k19*t10 + k22*_raised(u_trial, t24*u_trial, k25) + k26*t13 + k27*t16
-                    t26 = t14*t14*u_trial
-                    t27 = t9*t11*u_trial
-                    t28 = t8*t27
-                    t29 = a2*_raised(u_trial, t27*u_trial, k32) + a3*_raised(u_trial, t28*u_trial, k34) + a4*t13
-                    t30 = t14*t12*u_trial
-                    t31 = t14*t15*u_trial
-                    t32 = a7*_raised(u_trial, t31*u_trial, k36)
-                    t33 = t29 + 1.0 - a1*t20 - a5*t18 - a6*_raised(u_trial, t30*u_trial, k35) - t32
-                    t34 = t22*t22
-                    t35 = k37*(t20*t22) - a0*(t13*t34)
-                    t36 = t25 + k28*_raised(u_trial, t26*u_trial, k29) - k30*t20 - t33*t35
-                    t37 = t23*t36
-                    t38 = t21*t37
-                    t39 = t19 - t38
-                    t40 = _raised(u_trial, t12, k40)
-                    t41 = _raised(u_trial, t15, k42)
-                    t42 = _raised(u_trial, t14, k45)
-                    t43 = (k38*t8 + k39*t40 + k41*t41 + k16 - k43*t9 - k44*t42)*t6
-                    t44 = k48*_raised(u_trial, t27, k49) + k50*_raised(u_trial, t28, k51) + k52*t11
-                    t45 = k59*_raised(u_trial, t31, k60)
-                    t46 = t35*(t44 + k54*t42 + k56*_raised(u_trial, t30, k57) + t45 - k61*t40)
-                    t47 = k66*t41
-                    t48 = k62*t9 + k63*_raised(u_trial, t24, k64) + k61*t11 - k65*t40 - t47
-                    t49 = t48 - k67*_raised(u_trial, t26, k68)
-                    t50 = t33*(k47*(t11*t22) + k47*(t42*(t22*t34)) - k69*(t40*t34))
-                    t51 = t21*(t23*((k47*(t40*t22) - k46*(t42*t34))*t36 + t46 - t49 - t50))
-                    t52 = t43 - k12*(t11*t37) - t51
-                    t53 = abs(t38) + abs(t19)
-                    work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i], done = _advance(
-                        work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i],
-                        work[12*BLOCK + i], work[13*BLOCK + i] != 0.0, _step9,
-                        t39, t52, t53,
+                    u_trial = work[10*BLOCK + i]
+                    work[15*BLOCK + i] = u_trial
+                _sweep_log(work, _WHOLE(15), _WHOLE(1), count)  # t7
+                for i in range(count):
+                    t7 = work[15*BLOCK + i]
+                    work[16*BLOCK + i] = k7*t7
+                    work[17*BLOCK + i] = k10*t7
+                    work[18*BLOCK + i] = k13*t7
+                _sweep_exp(work, _WHOLE(16), _WHOLE(3), count)  # t8, t10, t13
+                for i in range(count):
+                    u_trial = work[10*BLOCK + i]
+                    t13 = work[18*BLOCK + i]
+                    t14 = _power(u_trial, t13, k13)
+                    t15 = t14*t14*u_trial
+                    t16 = _raised(u_trial, t15*u_trial, k14)
+                    t23 = _raised(u_trial, t14*u_trial, k12)
+                    t24 = t23 - 1.0
+                    t25 = 1.0/t24
+                    work[19*BLOCK + i] = a0*(t16*t25)
+                    work[34*BLOCK + i] = t15
+                    work[35*BLOCK + i] = t14
+                    work[36*BLOCK + i] = t16
+                    work[38*BLOCK + i] = t23
+                    work[39*BLOCK + i] = t25
+                    work[40*BLOCK + i] = t24
+                _sweep_exp(work, _WHOLE(19), _WHOLE(1), count)  # t26
+                for i in range(count):
+                    u_trial = work[10*BLOCK + i]
+                    t8 = work[16*BLOCK + i]
+                    t10 = work[17*BLOCK + i]
+                    t15 = work[34*BLOCK + i]
+                    t14 = work[35*BLOCK + i]
+                    t16 = work[36*BLOCK + i]
+                    t6 = work[37*BLOCK + i]
+                    t23 = work[38*BLOCK + i]
+                    t25 = work[39*BLOCK + i]
+                    t26 = work[19*BLOCK + i]
+                    t24 = work[40*BLOCK + i]
+                    t9 = _power(u_trial, t8, k7)
+                    t11 = _power(u_trial, t10, k10)
+                    t12 = _raised(u_trial, t11*u_trial, k11)
+                    t17 = t15*t14*u_trial
+                    t18 = t17*t14*u_trial
+                    t19 = _raised(u_trial, t18*u_trial, k15)
+                    t20 = a1 + d3*_raised(u_trial, t9*u_trial, k6) + d4*t12 + d5*t16 + d7*t19
+                    t21 = _raised(u_trial, t17*u_trial, k17)
+                    t22 = (t20 + k16*u_trial - d6*t21)*t6
+                    t27 = t11*t9
+                    t28 = a1 + k19*t12 + k22*_raised(u_trial, t27*u_trial, k25) + k26*t16 + k27*t19
+                    t29 = t17*t17*u_trial
+                    t30 = t11*t14*u_trial
+                    t31 = t9*t30
+                    t32 = a2*_raised(u_trial, t30*u_trial, k32) + a3*_raised(u_trial, t31*u_trial, k34) + a4*t16
+                    t33 = t17*t15*u_trial
+                    t34 = t17*t18*u_trial
+                    t35 = a7*_raised(u_trial, t34*u_trial, k36)
+                    t36 = t32 + 1.0 - a1*t23 - a5*t21 - a6*_raised(u_trial, t33*u_trial, k35) - t35
+                    t37 = t25*t25
+                    t38 = k37*(t23*t25) - a0*(t16*t37)
+                    t39 = t28 + k28*_raised(u_trial, t29*u_trial, k29) - k30*t23 - t36*t38
+                    t40 = t26*t39
+                    t41 = t24*t40
+                    t42 = t22 - t41
+                    t43 = _raised(u_trial, t15, k40)
+                    t44 = _raised(u_trial, t18, k42)
+                    t45 = _raised(u_trial, t17, k45)
+                    t46 = (k38*t9 + k39*t43 + k41*t44 + k16 - k43*t11 - k44*t45)*t6
+                    t47 = k48*_raised(u_trial, t30, k49) + k50*_raised(u_trial, t31, k51) + k52*t14
+                    t48 = k59*_raised(u_trial, t34, k60)
+                    t49 = t38*(t47 + k54*t45 + k56*_raised(u_trial, t33, k57) + t48 - k61*t43)
+                    t50 = k66*t44
+                    t51 = k62*t11 + k63*_raised(u_trial, t27, k64) + k61*t14 - k65*t43 - t50
+                    t52 = t51 - k67*_raised(u_trial, t29, k68)
+                    t53 = t36*(k47*(t14*t25) + k47*(t45*(t25*t37)) - k69*(t43*t37))
+                    t54 = t24*(t26*((k47*(t43*t25) - k46*(t45*t37))*t39 + t49 - t52 - t53))
+                    t55 = t46 - k12*(t14*t40) - t54
+                    t56 = abs(t41) + abs(t22)
+                    work[10*BLOCK + i], work[11*BLOCK + i], work[12*BLOCK + i], done = _advance(
+                        work[10*BLOCK + i], work[11*BLOCK + i], work[12*BLOCK + i],
+                        work[13*BLOCK + i], work[14*BLOCK + i] != 0.0, _step10,
+                        t42, t55, t56,
                     )
-                    work[13*BLOCK + i] = _select(done, 1.0, 0.0)
-                    _pending9 += not done
-                if not _pending9:
+                    work[14*BLOCK + i] = _select(done, 1.0, 0.0)
+                    _pending10 += not done
+                if not _pending10:
                     break
             for i in range(count):
-                delta_rho = work[16*BLOCK + i]
-                t2 = work[17*BLOCK + i] != 0.0
-                u = work[9*BLOCK + i]
-                tau = work[18*BLOCK + i]
-                t4 = work[19*BLOCK + i] != 0.0
-                t6 = work[15*BLOCK + i]
-                t1 = work[20*BLOCK + i]
-                t54 = delta_rho > 1e-14
-                t55 = abs(delta_rho)
-                t56 = _log(t55)
-                t57 = _power(t55, t56, k73)
-                t58 = _power(t55, t56, k74)
-                t59 = _power(t55, t56, k76)
-                t60 = 1.0 - k70*(c1*t57 + c2*t58 + c3*t59)
-                t61 = _power(t60, _log(abs(t60)), k77)
-                t62 = _raised(t60, t61*t60, beta)
-                m = _select(t2, -k3*u, _select(t54, delta_rho*t62, delta_rho))
-                t63 = abs(m)
-                t64 = _power(t63, _log(t63), k13)
-                tau_s = _raised(t63, t64*t63, k12)
-                t65 = x1*tau_s
-                t66 = tau + t65
+                t59 = work[9*BLOCK + i]
+                u = work[10*BLOCK + i]
+                work[20*BLOCK + i] = k73*t59
+                work[21*BLOCK + i] = k74*t59
+                work[22*BLOCK + i] = k76*t59
+                work[23*BLOCK + i] = u
+            _sweep_exp(work, _WHOLE(20), _WHOLE(3), count)  # t60, t62, t64
+            _sweep_log(work, _WHOLE(23), _WHOLE(1), count)  # t77
+            for i in range(count):
+                t58 = work[41*BLOCK + i]
+                t60 = work[20*BLOCK + i]
+                t62 = work[21*BLOCK + i]
+                t64 = work[22*BLOCK + i]
+                t77 = work[23*BLOCK + i]
+                t61 = _power(t58, t60, k73)
+                t63 = _power(t58, t62, k74)
+                t65 = _power(t58, t64, k76)
+                t66 = 1.0 - k70*(c1*t61 + c2*t63 + c3*t65)
+                work[24*BLOCK + i] = k7*t77
+                work[25*BLOCK + i] = k10*t77
+                work[26*BLOCK + i] = k13*t77
+                work[27*BLOCK + i] = abs(t66)
+                work[42*BLOCK + i] = t66
+                work[54*BLOCK + i] = t61
+                work[55*BLOCK + i] = t65
+                work[56*BLOCK + i] = t63
+            _sweep_exp(work, _WHOLE(24), _WHOLE(3), count)  # t78, t80, t83
+            _sweep_log(work, _WHOLE(27), _WHOLE(1), count)  # t67
+            for i in range(count):
+                u = work[10*BLOCK + i]
+                t83 = work[26*BLOCK + i]
+                t67 = work[27*BLOCK + i]
+                t84 = _power(u, t83, k13)
+                t85 = t84*t84*u
+                t86 = _raised(u, t85*u, k14)
+                t92 = _raised(u, t84*u, k12)
+                t93 = t92 - 1.0
+                t94 = 1.0/t93
+                work[28*BLOCK + i] = k77*t67
+                work[29*BLOCK + i] = a0*(t86*t94)
+                work[46*BLOCK + i] = t85
+                work[47*BLOCK + i] = t84
+                work[48*BLOCK + i] = t86
+                work[49*BLOCK + i] = t92
+                work[50*BLOCK + i] = t94
+                work[51*BLOCK + i] = t93
+            _sweep_exp(work, _WHOLE(28), _WHOLE(2), count)  # t68, t95
+            for i in range(count):
+                delta_rho = work[33*BLOCK + i]
+                t66 = work[42*BLOCK + i]
+                t68 = work[28*BLOCK + i]
+                u = work[10*BLOCK + i]
+                t2 = delta_rho < -1e-14
+                t57 = delta_rho > 1e-14
+                t69 = _power(t66, t68, k77)
+                t70 = _raised(t66, t69*t66, beta)
+                m = _select(t2, -k3*u, _select(t57, delta_rho*t70, delta_rho))
+                t71 = abs(m)
+                work[30*BLOCK + i] = t71
+                work[43*BLOCK + i] = t71
+                work[52*BLOCK + i] = t70
+                work[53*BLOCK + i] = t69
+                work[57*BLOCK + i] = t2
+                work[58*BLOCK + i] = t57
+                work[59*BLOCK + i] = m
+            _sweep_log(work, _WHOLE(30), _WHOLE(1), count)  # t72
+            for i in range(count):
+                t72 = work[30*BLOCK + i]
+                work[31*BLOCK + i] = k13*t72
+            _sweep_exp(work, _WHOLE(31), _WHOLE(1), count)  # t73
+            for i in range(count):
+                t71 = work[43*BLOCK + i]
+                t73 = work[31*BLOCK + i]
+                tau = work[44*BLOCK + i]
+                t4 = work[45*BLOCK + i] != 0.0
+                u = work[10*BLOCK + i]
+                t78 = work[24*BLOCK + i]
+                t80 = work[25*BLOCK + i]
+                t85 = work[46*BLOCK + i]
+                t84 = work[47*BLOCK + i]
+                t86 = work[48*BLOCK + i]
+                t92 = work[49*BLOCK + i]
+                t94 = work[50*BLOCK + i]
+                t93 = work[51*BLOCK + i]
+                t95 = work[29*BLOCK + i]
+                t6 = work[37*BLOCK + i]
+                t70 = work[52*BLOCK + i]
+                t69 = work[53*BLOCK + i]
+                t61 = work[54*BLOCK + i]
+                t65 = work[55*BLOCK + i]
+                t63 = work[56*BLOCK + i]
+                t2 = work[57*BLOCK + i] != 0.0
+                t57 = work[58*BLOCK + i] != 0.0
+                m = work[59*BLOCK + i]
+                t1 = work[60*BLOCK + i]
+                t74 = _power(t71, t73, k13)
+                tau_s = _raised(t71, t74*t71, k12)
+                t75 = x1*tau_s
+                t76 = tau + t75
                 depth_rho = _select(t4, k79, 0.0)
-                t67 = _log(u)
-                t68 = _power(u, t67, k7)
-                t69 = _power(u, t67, k10)
-                t70 = _raised(u, t69*u, k11)
-                t71 = _power(u, t67, k13)
-                t72 = t71*t71*u
-                t73 = _raised(u, t72*u, k14)
-                t74 = t72*t71*u
-                t75 = t74*t71*u
-                t76 = _raised(u, t75*u, k15)
-                t77 = a1 + d3*_raised(u, t68*u, k6) + d4*t70 + d5*t73 + d7*t76
-                t78 = _raised(u, t74*u, k17)
-                t79 = _raised(u, t71*u, k12)
-                t80 = t79 - 1.0
-                t81 = 1.0/t80
-                t82 = _exp(a0*(t73*t81))
-                t83 = t69*t68
-                t84 = a1 + k19*t70 + k22*_raised(u, t83*u, k25) + k26*t73 + k27*t76
-                t85 = t74*t74*u
-                t86 = t69*t71*u
-                t87 = t68*t86
-                t88 = a2*_raised(u, t86*u, k32) + a3*_raised(u, t87*u, k34) + a4*t73
-                t89 = t74*t72*u
-                t90 = t74*t75*u
-                t91 = a7*_raised(u, t90*u, k36)
-                t92 = t88 + 1.0 - a1*t79 - a5*t78 - a6*_raised(u, t89*u, k35) - t91
-                t93 = t81*t81
-                t94 = k37*(t79*t81) - a0*(t73*t93)
-                t95 = t84 + k28*_raised(u, t85*u, k29) - k30*t79 - t92*t94
-                t96 = _raised(u, t72, k40)
-                t97 = _raised(u, t74, k45)
-                t98 = k48*_raised(u, t86, k49) + k50*_raised(u, t87, k51) + k52*t71
-                t99 = k59*_raised(u, t90, k60)
-                t100 = t94*(t98 + k54*t97 + k56*_raised(u, t89, k57) + t99 - k61*t96)
-                t101 = _raised(u, t75, k42)
-                t102 = k66*t101
-                t103 = k62*t69 + k63*_raised(u, t83, k64) + k61*t71 - k65*t96 - t102
-                t104 = t103 - k67*_raised(u, t85, k68)
-                t105 = t92*(k47*(t71*t81) + k47*(t97*(t81*t93)) - k69*(t96*t93))
-                t106 = t80*(t82*((k47*(t96*t81) - k46*(t97*t93))*t95 + t100 - t104 - t105))
-                t107 = t6*(k16 + k38*t68 + k39*t96 + k41*t101 - k43*t69 - k44*t97)
-                t108 = 1.0/(k12*(t71*(t82*t95)) + t106 - t107)
-                u_rho = depth_rho*(t77 + k16*u - d6*t78)*t108
-                t109 = k2*t62 + k80*(t61*(k81*t57 + k82*t59 - k83*t58))
-                m_rho = _select(t2, -k3*u_rho, _select(t54, t109, k2))
-                t110 = k78*(t64*_sign(m)*m_rho)
-                t111 = t1 + abs(t65)
+                t79 = _power(u, t78, k7)
+                t81 = _power(u, t80, k10)
+                t82 = _raised(u, t81*u, k11)
+                t87 = t85*t84*u
+                t88 = t87*t84*u
+                t89 = _raised(u, t88*u, k15)
+                t90 = a1 + d3*_raised(u, t79*u, k6) + d4*t82 + d5*t86 + d7*t89
+                t91 = _raised(u, t87*u, k17)
+                t96 = t81*t79
+                t97 = a1 + k19*t82 + k22*_raised(u, t96*u, k25) + k26*t86 + k27*t89
+                t98 = t87*t87*u
+                t99 = t81*t84*u
+                t100 = t79*t99
+                t101 = a2*_raised(u, t99*u, k32) + a3*_raised(u, t100*u, k34) + a4*t86
+                t102 = t87*t85*u
+                t103 = t87*t88*u
+                t104 = a7*_raised(u, t103*u, k36)
+                t105 = t101 + 1.0 - a1*t92 - a5*t91 - a6*_raised(u, t102*u, k35) - t104
+                t106 = t94*t94
+                t107 = k37*(t92*t94) - a0*(t86*t106)
+                t108 = t97 + k28*_raised(u, t98*u, k29) - k30*t92 - t105*t107
+                t109 = _raised(u, t85, k40)
+                t110 = _raised(u, t87, k45)
+                t111 = k48*_raised(u, t99, k49) + k50*_raised(u, t100, k51) + k52*t84
+                t112 = k59*_raised(u, t103, k60)
+                t113 = t107*(t111 + k54*t110 + k56*_raised(u, t102, k57) + t112 - k61*t109)
+                t114 = _raised(u, t88, k42)
+                t115 = k66*t114
+                t116 = k62*t81 + k63*_raised(u, t96, k64) + k61*t84 - k65*t109 - t115
+                t117 = t116 - k67*_raised(u, t98, k68)
+                t118 = t105*(k47*(t84*t94) + k47*(t110*(t94*t106)) - k69*(t109*t106))
+                t119 = t93*(t95*((k47*(t109*t94) - k46*(t110*t106))*t108 + t113 - t117 - t118))
+                t120 = t6*(k16 + k38*t79 + k39*t109 + k41*t114 - k43*t81 - k44*t110)
+                t121 = 1.0/(k12*(t84*(t95*t108)) + t119 - t120)
+                u_rho = depth_rho*(t90 + k16*u - d6*t91)*t121
+                t122 = k2*t70 + k80*(t69*(k81*t61 + k82*t65 - k83*t63))
+                m_rho = _select(t2, -k3*u_rho, _select(t57, t122, k2))
+                t123 = k78*(t74*_sign(m)*m_rho)
+                t124 = t1 + abs(t75)
                 work[4*BLOCK + i], work[5*BLOCK + i], work[6*BLOCK + i], done = _advance(
                     work[4*BLOCK + i], work[5*BLOCK + i], work[6*BLOCK + i],
                     work[7*BLOCK + i], work[8*BLOCK + i] != 0.0, _step4,
-                    t66, t110, t111,
+                    t76, t123, t124,
                 )
                 work[8*BLOCK + i] = _select(done, 1.0, 0.0)
                 _pending4 += not done
@@ -10564,12 +12699,12 @@ def _pseudocritical_density_kernel(
                 break
         for i in range(count):
             rho = work[4*BLOCK + i]
-            work[14*BLOCK + i] = rho
-        _store(work, 14*BLOCK, out, start, count)
+            work[32*BLOCK + i] = rho
+        _store(work, 32*BLOCK, out, start, count)
 
 
 @_entry
-def _pseudocritical_density_point(T, guess_2, low_2, high_2, constants):
+def _pseudocritical_density_point(constants, T, guess_2, low_2, high_2):
     out = np.empty((1, 1))
     work = np.array((T, guess_2, low_2, high_2))
     _pseudocritical_density_kernel(
@@ -10588,7 +12723,7 @@ def _critical_point_kernel(constants, out, first, last):
     # 0 operations per point
     Tc = constants[0]
     rhoc = constants[1]
-    work = np.empty(2*BLOCK)
+    work = _aligned(2*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         for i in range(count):
@@ -10893,7 +13028,7 @@ def _helmholtz_energy_jacobian_constants(
 
 @_entry
 def _helmholtz_energy_jacobian_kernel(_T_values, _rho_values, constants, out, first, last):
-    # 1109 operations per point
+    # 1141 operations per point
     Tc = constants[0]
     pc = constants[1]
     rhoc = constants[2]
@@ -11081,7 +13216,7 @@ def _helmholtz_energy_jacobian_kernel(_T_values, _rho_values, constants, out, fi
     k253 = constants[184]
     k254 = constants[185]
     k255 = constants[186]
-    work = np.empty(63*BLOCK)
+    work = _aligned(108*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
@@ -11090,387 +13225,509 @@ def _helmholtz_energy_jacobian_kernel(_T_values, _rho_values, constants, out, fi
             T = work[0*BLOCK + i]
             rho = work[1*BLOCK + i]
             tau = k2*(T - Tc)
+            delta_rho = k3*(rho - rhoc)
+            t10 = abs(delta_rho)
+            work[2*BLOCK + i] = t10
+            work[3*BLOCK + i] = abs(tau)
+            work[4*BLOCK + i] = tau
+            work[72*BLOCK + i] = delta_rho
+            work[80*BLOCK + i] = t10
+            work[83*BLOCK + i] = tau
+        _sweep_log(work, _WHOLE(2), _WHOLE(3), count)  # t11, t81, t194
+        for i in range(count):
+            delta_rho = work[72*BLOCK + i]
+            t24 = -delta_rho
+            t25 = t24 > 0.0
+            depth = _select(t25, t24, 0.0)
+            t26 = k17*depth
+            t27 = depth - 1.0
+            work[76*BLOCK + i] = t27
+            work[98*BLOCK + i] = t25
+            work[5*BLOCK + i] = work[8*BLOCK + i] = _clip(t26, 0.0, 1.0)
+            work[6*BLOCK + i] = 0.0
+            work[7*BLOCK + i] = 1.0
+            work[9*BLOCK + i] = 0.0
+        for _step5 in range(MAX_STEPS):  # solve for u
+            _pending5 = 0
+            for i in range(count):
+                u_trial = work[5*BLOCK + i]
+                work[10*BLOCK + i] = u_trial
+            _sweep_log(work, _WHOLE(10), _WHOLE(1), count)  # t28
+            for i in range(count):
+                t28 = work[10*BLOCK + i]
+                work[11*BLOCK + i] = k20*t28
+                work[12*BLOCK + i] = k23*t28
+                work[13*BLOCK + i] = k25*t28
+            _sweep_exp(work, _WHOLE(11), _WHOLE(3), count)  # t29, t31, t34
+            for i in range(count):
+                u_trial = work[5*BLOCK + i]
+                t34 = work[13*BLOCK + i]
+                t35 = _power(u_trial, t34, k25)
+                t36 = t35*t35*u_trial
+                t37 = _raised(u_trial, t36*u_trial, k26)
+                t44 = _raised(u_trial, t35*u_trial, k5)
+                t45 = t44 - 1.0
+                t46 = 1.0/t45
+                work[14*BLOCK + i] = a0*(t37*t46)
+                work[73*BLOCK + i] = t36
+                work[74*BLOCK + i] = t35
+                work[75*BLOCK + i] = t37
+                work[77*BLOCK + i] = t44
+                work[78*BLOCK + i] = t46
+                work[79*BLOCK + i] = t45
+            _sweep_exp(work, _WHOLE(14), _WHOLE(1), count)  # t47
+            for i in range(count):
+                u_trial = work[5*BLOCK + i]
+                t29 = work[11*BLOCK + i]
+                t31 = work[12*BLOCK + i]
+                t36 = work[73*BLOCK + i]
+                t35 = work[74*BLOCK + i]
+                t37 = work[75*BLOCK + i]
+                t27 = work[76*BLOCK + i]
+                t44 = work[77*BLOCK + i]
+                t46 = work[78*BLOCK + i]
+                t47 = work[14*BLOCK + i]
+                t45 = work[79*BLOCK + i]
+                t30 = _power(u_trial, t29, k20)
+                t32 = _power(u_trial, t31, k23)
+                t33 = _raised(u_trial, t32*u_trial, k24)
+                t38 = t36*t35*u_trial
+                t39 = t38*t35*u_trial
+                t40 = _raised(u_trial, t39*u_trial, k27)
+                t41 = a1 + d3*_raised(u_trial, t30*u_trial, k19) + d4*t33 + d5*t37 + d7*t40
+                t42 = _raised(u_trial, t38*u_trial, k29)
+                t43 = t27*(t41 + k28*u_trial - d6*t42)
+                t48 = t32*t30
+                t49 = a1 + k30*t33 + k33*_raised(u_trial, t48*u_trial, k36) + k37*t37 + k38*t40
+                t50 = t38*t38*u_trial
+                t51 = t32*t35*u_trial
+                t52 = t30*t51
+                t53 = a2*_raised(u_trial, t51*u_trial, k42) + a3*_raised(u_trial, t52*u_trial, k44) + a4*t37
+                t54 = t38*t36*u_trial
+                t55 = t38*t39*u_trial
+                t56 = a7*_raised(u_trial, t55*u_trial, k46)
+                t57 = t53 + 1.0 - a1*t44 - a5*t42 - a6*_raised(u_trial, t54*u_trial, k45) - t56
+                t58 = t46*t46
+                t59 = k47*(t44*t46) - a0*(t37*t58)
+                t60 = t49 + k39*_raised(u_trial, t50*u_trial, k40) - k41*t44 - t57*t59
+                t61 = t47*t60
+                t62 = t45*t61
+                t63 = t43 - t62
+                t64 = _raised(u_trial, t36, k50)
+                t65 = _raised(u_trial, t39, k52)
+                t66 = _raised(u_trial, t38, k56)
+                t67 = t27*(k48*t30 + k49*t64 + k51*t65 + k28 - k54*t32 - k55*t66)
+                t68 = k59*_raised(u_trial, t51, k60) + k61*_raised(u_trial, t52, k62) + k63*t35
+                t69 = k70*_raised(u_trial, t55, k71)
+                t70 = t59*(t68 + k65*t66 + k67*_raised(u_trial, t54, k68) + t69 - k72*t64)
+                t71 = k79*t65
+                t72 = k74*t32 + k76*_raised(u_trial, t48, k77) + k72*t35 - k78*t64 - t71
+                t73 = t72 - k80*_raised(u_trial, t50, k81)
+                t74 = t57*(k58*(t35*t46) + k58*(t66*(t46*t58)) - k82*(t64*t58))
+                t75 = t45*(t47*((k58*(t64*t46) - k57*(t66*t58))*t60 + t70 - t73 - t74))
+                t76 = t67 - k5*(t35*t61) - t75
+                t77 = abs(t62) + abs(t43)
+                work[5*BLOCK + i], work[6*BLOCK + i], work[7*BLOCK + i], done = _advance(
+                    work[5*BLOCK + i], work[6*BLOCK + i], work[7*BLOCK + i],
+                    work[8*BLOCK + i], work[9*BLOCK + i] != 0.0, _step5,
+                    t63, t76, t77,
+                )
+                work[9*BLOCK + i] = _select(done, 1.0, 0.0)
+                _pending5 += not done
+            if not _pending5:
+                break
+        for i in range(count):
+            t11 = work[2*BLOCK + i]
+            t81 = work[3*BLOCK + i]
+            u = work[5*BLOCK + i]
+            work[15*BLOCK + i] = k10*t11
+            work[16*BLOCK + i] = k11*t11
+            work[17*BLOCK + i] = k14*t11
+            work[18*BLOCK + i] = k99*t81
+            work[19*BLOCK + i] = u
+        _sweep_exp(work, _WHOLE(15), _WHOLE(4), count)  # t12, t14, t16, t82
+        _sweep_log(work, _WHOLE(19), _WHOLE(1), count)  # t115
+        for i in range(count):
+            t10 = work[80*BLOCK + i]
+            t12 = work[15*BLOCK + i]
+            t14 = work[16*BLOCK + i]
+            t16 = work[17*BLOCK + i]
+            t115 = work[19*BLOCK + i]
+            t13 = _power(t10, t12, k10)
+            t15 = _power(t10, t14, k11)
+            t17 = _power(t10, t16, k14)
+            t18 = 1.0 - k4*(c1*t13 + c2*t15 + c3*t17)
+            work[20*BLOCK + i] = k20*t115
+            work[21*BLOCK + i] = k23*t115
+            work[22*BLOCK + i] = k25*t115
+            work[23*BLOCK + i] = abs(t18)
+            work[24*BLOCK + i] = t18
+            work[81*BLOCK + i] = t18
+            work[101*BLOCK + i] = t13
+            work[102*BLOCK + i] = t17
+            work[103*BLOCK + i] = t15
+        _sweep_exp(work, _WHOLE(20), _WHOLE(3), count)  # t116, t119, t122
+        _sweep_log(work, _WHOLE(23), _WHOLE(2), count)  # t19, t215
+        for i in range(count):
+            u = work[5*BLOCK + i]
+            t122 = work[22*BLOCK + i]
+            t19 = work[23*BLOCK + i]
+            t123 = _power(u, t122, k25)
+            t124 = t123*t123*u
+            t125 = _raised(u, t124*u, k26)
+            t130 = _raised(u, t123*u, k5)
+            t131 = t130 - 1.0
+            t132 = 1.0/t131
+            t133 = t125*t132
+            work[25*BLOCK + i] = k15*t19
+            work[26*BLOCK + i] = a0*t133
+            work[92*BLOCK + i] = t124
+            work[93*BLOCK + i] = t123
+            work[94*BLOCK + i] = t130
+            work[95*BLOCK + i] = t125
+            work[96*BLOCK + i] = t132
+            work[97*BLOCK + i] = t131
+            work[107*BLOCK + i] = t133
+        _sweep_exp(work, _WHOLE(25), _WHOLE(2), count)  # t20, t134
+        for i in range(count):
+            delta_rho = work[72*BLOCK + i]
+            t18 = work[81*BLOCK + i]
+            t20 = work[25*BLOCK + i]
+            u = work[5*BLOCK + i]
+            t7 = delta_rho < -1e-14
+            t8 = delta_rho > 1e-14
+            t21 = _power(t18, t20, k15)
+            t22 = _raised(t18, t21*t18, beta)
+            m = delta_rho*t22
+            t78 = k16*u
+            m_2 = -t78
+            m_3 = _select(t7, m_2, _select(t8, m, delta_rho))
+            t86 = abs(m_3)
+            work[27*BLOCK + i] = t86
+            work[82*BLOCK + i] = t86
+            work[84*BLOCK + i] = m
+            work[85*BLOCK + i] = m_2
+            work[86*BLOCK + i] = t7
+            work[87*BLOCK + i] = t8
+            work[90*BLOCK + i] = m_3
+            work[99*BLOCK + i] = t22
+            work[100*BLOCK + i] = t21
+            work[106*BLOCK + i] = t78
+        _sweep_log(work, _WHOLE(27), _WHOLE(1), count)  # t87
+        for i in range(count):
+            t87 = work[27*BLOCK + i]
+            work[28*BLOCK + i] = k60*t87
+            work[29*BLOCK + i] = k25*t87
+        _sweep_exp(work, _WHOLE(28), _WHOLE(2), count)  # t88, t91
+        for i in range(count):
+            t86 = work[82*BLOCK + i]
+            t91 = work[29*BLOCK + i]
+            tau = work[83*BLOCK + i]
+            t92 = _power(t86, t91, k25)
+            tau_s = _raised(t86, t92*t86, k5)
+            t93 = tau + x1*tau_s
+            t98 = tau + x2*tau_s
+            t105 = tau + x3*tau_s
+            work[30*BLOCK + i] = abs(t93)
+            work[31*BLOCK + i] = abs(t98)
+            work[32*BLOCK + i] = abs(t105)
+            work[33*BLOCK + i] = t105
+            work[34*BLOCK + i] = t93
+            work[35*BLOCK + i] = t98
+            work[88*BLOCK + i] = t93
+            work[89*BLOCK + i] = t98
+            work[91*BLOCK + i] = t105
+            work[104*BLOCK + i] = t92
+            work[105*BLOCK + i] = tau_s
+        _sweep_log(work, _WHOLE(30), _WHOLE(6), count)  # t94, t99, t106, t202, t206, t207
+        for i in range(count):
+            t94 = work[30*BLOCK + i]
+            t99 = work[31*BLOCK + i]
+            t106 = work[32*BLOCK + i]
+            work[36*BLOCK + i] = k99*t94
+            work[37*BLOCK + i] = k99*t99
+            work[38*BLOCK + i] = k113*t106
+        _sweep_exp(work, _WHOLE(36), _WHOLE(3), count)  # t95, t100, t107
+        for i in range(count):
+            tau = work[83*BLOCK + i]
+            rho = work[1*BLOCK + i]
+            delta_rho = work[72*BLOCK + i]
+            m = work[84*BLOCK + i]
+            m_2 = work[85*BLOCK + i]
+            t7 = work[86*BLOCK + i] != 0.0
+            t8 = work[87*BLOCK + i] != 0.0
+            t82 = work[18*BLOCK + i]
+            t86 = work[82*BLOCK + i]
+            t88 = work[28*BLOCK + i]
+            t93 = work[88*BLOCK + i]
+            t95 = work[36*BLOCK + i]
+            t98 = work[89*BLOCK + i]
+            t100 = work[37*BLOCK + i]
+            m_3 = work[90*BLOCK + i]
+            t105 = work[91*BLOCK + i]
+            t107 = work[38*BLOCK + i]
+            T = work[0*BLOCK + i]
+            u = work[5*BLOCK + i]
+            t116 = work[20*BLOCK + i]
+            t119 = work[21*BLOCK + i]
+            t124 = work[92*BLOCK + i]
+            t123 = work[93*BLOCK + i]
+            t130 = work[94*BLOCK + i]
+            t125 = work[95*BLOCK + i]
+            t132 = work[96*BLOCK + i]
+            t134 = work[26*BLOCK + i]
+            t131 = work[97*BLOCK + i]
+            t27 = work[76*BLOCK + i]
+            t25 = work[98*BLOCK + i] != 0.0
+            t22 = work[99*BLOCK + i]
+            t21 = work[100*BLOCK + i]
+            t13 = work[101*BLOCK + i]
+            t17 = work[102*BLOCK + i]
+            t15 = work[103*BLOCK + i]
+            t92 = work[104*BLOCK + i]
+            tau_s = work[105*BLOCK + i]
+            t10 = work[80*BLOCK + i]
+            t78 = work[106*BLOCK + i]
+            t194 = work[4*BLOCK + i]
+            t115 = work[19*BLOCK + i]
+            t11 = work[2*BLOCK + i]
+            t87 = work[27*BLOCK + i]
+            t202 = work[33*BLOCK + i]
+            t207 = work[35*BLOCK + i]
+            t206 = work[34*BLOCK + i]
+            t133 = work[107*BLOCK + i]
+            t18 = work[81*BLOCK + i]
+            t215 = work[24*BLOCK + i]
             t1 = tau*tau
             t2 = tau*t1
             t3 = tau*t2
             t4 = tau*t3
             t5 = B2*t1 + B3*t2 + B4*t3 + B5*t4
             t6 = 1.0/rho
-            delta_rho = k3*(rho - rhoc)
-            t7 = delta_rho < -1e-14
-            t8 = delta_rho > 1e-14
             t9 = tau == 0.0
-            t10 = abs(delta_rho)
-            t11 = _log(t10)
-            t12 = _power(t10, t11, k10)
-            t13 = _power(t10, t11, k11)
-            t14 = _power(t10, t11, k14)
-            t15 = 1.0 - k4*(c1*t12 + c2*t13 + c3*t14)
-            t16 = _power(t15, _log(abs(t15)), k15)
-            t17 = _raised(t15, t16*t15, beta)
-            m = delta_rho*t17
-            t18 = (delta_rho <= 1e-14) | (t9 & (m == 0.0))
-            t19 = -delta_rho
-            t20 = t19 > 0.0
-            depth = _select(t20, t19, 0.0)
-            t21 = k17*depth
-            t22 = depth - 1.0
-            work[40*BLOCK + i] = t22
-            work[41*BLOCK + i] = delta_rho
-            work[42*BLOCK + i] = t9
-            work[43*BLOCK + i] = t7
-            work[44*BLOCK + i] = t8
-            work[45*BLOCK + i] = t18
-            work[46*BLOCK + i] = tau
-            work[47*BLOCK + i] = m
-            work[48*BLOCK + i] = t6
-            work[49*BLOCK + i] = t1
-            work[50*BLOCK + i] = t5
-            work[51*BLOCK + i] = t2
-            work[52*BLOCK + i] = t3
-            work[53*BLOCK + i] = t20
-            work[54*BLOCK + i] = t17
-            work[55*BLOCK + i] = t16
-            work[56*BLOCK + i] = t12
-            work[57*BLOCK + i] = t14
-            work[58*BLOCK + i] = t13
-            work[59*BLOCK + i] = t4
-            work[60*BLOCK + i] = t10
-            work[61*BLOCK + i] = t11
-            work[62*BLOCK + i] = t15
-            work[2*BLOCK + i] = work[5*BLOCK + i] = _clip(t21, 0.0, 1.0)
-            work[3*BLOCK + i] = 0.0
-            work[4*BLOCK + i] = 1.0
-            work[6*BLOCK + i] = 0.0
-        for _step2 in range(MAX_STEPS):  # solve for u
-            _pending2 = 0
-            for i in range(count):
-                u_trial = work[2*BLOCK + i]
-                t22 = work[40*BLOCK + i]
-                t23 = _log(u_trial)
-                t24 = _power(u_trial, t23, k20)
-                t25 = _power(u_trial, t23, k23)
-                t26 = _raised(u_trial, t25*u_trial, k24)
-                t27 = _power(u_trial, t23, k25)
-                t28 = t27*t27*u_trial
-                t29 = _raised(u_trial, t28*u_trial, k26)
-                t30 = t28*t27*u_trial
-                t31 = t30*t27*u_trial
-                t32 = _raised(u_trial, t31*u_trial, k27)
-                t33 = a1 + d3*_raised(u_trial, t24*u_trial, k19) + d4*t26 + d5*t29 + d7*t32
-                t34 = _raised(u_trial, t30*u_trial, k29)
-                t35 = t22*(t33 + k28*u_trial - d6*t34)
-                t36 = _raised(u_trial, t27*u_trial, k5)
-                t37 = t36 - 1.0
-                t38 = 1.0/t37
-                t39 = _exp(a0*(t29*t38))
-                t40 = t25*t24
-                t41 = a1 + k30*t26 + k33*_raised(u_trial, t40*u_trial, k36) + k37*t29 + k38*t32
-                t42 = t30*t30*u_trial
-                t43 = t25*t27*u_trial
-                t44 = t24*t43
-                t45 = a2*_raised(u_trial, t43*u_trial, k42) + a3*_raised(u_trial, t44*u_trial, k44) + a4*t29
-                t46 = t30*t28*u_trial
-                t47 = t30*t31*u_trial
-                t48 = a7*_raised(u_trial, t47*u_trial, k46)
-                t49 = t45 + 1.0 - a1*t36 - a5*t34 - a6*_raised(u_trial, t46*u_trial, k45) - t48
-                t50 = t38*t38
-                t51 = k47*(t36*t38) - a0*(t29*t50)
-                t52 = t41 + k39*_raised(u_trial, t42*u_trial, k40) - k41*t36 - t49*t51
-                t53 = t39*t52
-                t54 = t37*t53
-                t55 = t35 - t54
-                t56 = _raised(u_trial, t28, k50)
-                t57 = _raised(u_trial, t31, k52)
-                t58 = _raised(u_trial, t30, k56)
-                t59 = t22*(k48*t24 + k49*t56 + k51*t57 + k28 - k54*t25 - k55*t58)
-                t60 = k59*_raised(u_trial, t43, k60) + k61*_raised(u_trial, t44, k62) + k63*t27
-                t61 = k70*_raised(u_trial, t47, k71)
-                t62 = t51*(t60 + k65*t58 + k67*_raised(u_trial, t46, k68) + t61 - k72*t56)
-                t63 = k79*t57
-                t64 = k74*t25 + k76*_raised(u_trial, t40, k77) + k72*t27 - k78*t56 - t63
-                t65 = t64 - k80*_raised(u_trial, t42, k81)
-                t66 = t49*(k58*(t27*t38) + k58*(t58*(t38*t50)) - k82*(t56*t50))
-                t67 = t37*(t39*((k58*(t56*t38) - k57*(t58*t50))*t52 + t62 - t65 - t66))
-                t68 = t59 - k5*(t27*t53) - t67
-                t69 = abs(t54) + abs(t35)
-                work[2*BLOCK + i], work[3*BLOCK + i], work[4*BLOCK + i], done = _advance(
-                    work[2*BLOCK + i], work[3*BLOCK + i], work[4*BLOCK + i],
-                    work[5*BLOCK + i], work[6*BLOCK + i] != 0.0, _step2,
-                    t55, t68, t69,
-                )
-                work[6*BLOCK + i] = _select(done, 1.0, 0.0)
-                _pending2 += not done
-            if not _pending2:
-                break
-        for i in range(count):
-            u = work[2*BLOCK + i]
-            delta_rho = work[41*BLOCK + i]
-            t9 = work[42*BLOCK + i] != 0.0
-            t7 = work[43*BLOCK + i] != 0.0
-            t8 = work[44*BLOCK + i] != 0.0
-            t18 = work[45*BLOCK + i] != 0.0
-            tau = work[46*BLOCK + i]
-            m = work[47*BLOCK + i]
-            t6 = work[48*BLOCK + i]
-            t1 = work[49*BLOCK + i]
-            t5 = work[50*BLOCK + i]
-            T = work[0*BLOCK + i]
-            t2 = work[51*BLOCK + i]
-            t3 = work[52*BLOCK + i]
-            t22 = work[40*BLOCK + i]
-            rho = work[1*BLOCK + i]
-            t20 = work[53*BLOCK + i] != 0.0
-            t17 = work[54*BLOCK + i]
-            t16 = work[55*BLOCK + i]
-            t12 = work[56*BLOCK + i]
-            t14 = work[57*BLOCK + i]
-            t13 = work[58*BLOCK + i]
-            t4 = work[59*BLOCK + i]
-            t10 = work[60*BLOCK + i]
-            t11 = work[61*BLOCK + i]
-            t15 = work[62*BLOCK + i]
-            t70 = k16*u
-            m_2 = -t70
-            t71 = (delta_rho >= -1e-14) | (t9 & (m_2 == 0.0))
-            t72 = (t7 | ((t8 | (t9 & (delta_rho == 0.0))) & t18)) & t71
-            t73 = _power(tau, _log(abs(tau)), k99)
-            t74 = _raised(tau, t73*tau, k100)
-            t75 = -k96*t74
-            m_3 = _select(t7, m_2, _select(t8, m, delta_rho))
-            t76 = abs(m_3)
-            t77 = _log(t76)
-            t78 = _power(t76, t77, k60)
-            t79 = _raised(t76, t78*t76, k42)
-            t80 = _power(t76, t77, k25)
-            tau_s = _raised(t76, t80*t76, k5)
-            t81 = tau + x1*tau_s
-            t82 = _power(t81, _log(abs(t81)), k99)
-            t83 = _raised(t81, t82*t81, k100)
-            t84 = tau + x2*tau_s
-            t85 = _power(t84, _log(abs(t84)), k99)
-            t86 = _raised(t84, t85*t84, k100)
-            t87 = t83 - epsilon*t86
-            t88 = m_3*m_3
-            t89 = tau + x3*tau_s
-            t90 = _power(t89, _log(abs(t89)), k113)
-            t91 = _raised(t89, t90*t89, k116)
-            t92 = t88*t91
-            t93 = _select(t72, a_star*t75, c*t79 + a_star*t87 + b_star*t92)
-            t94 = t6*(A*t93 + A2*t1 - a1*tau - 1.0)
-            value = k1*t5 + pc*t94
-            t95 = a_star*(T*(k123*t82 - k125*t85)) + k128*(T*t88*t90)
-            t96 = pc*(t6*(T*(k121 - k122*tau) + A*_select(t72, a_star*(k126*(T*t73)), t95)))
-            d_Tc = t96 - k1*(T*(k129*tau + k130*t1 + k131*t2 + k132*t3))
-            d_pc = k3*t5 + t94
-            t97 = _log(u)
-            t98 = _power(u, t97, k20)
-            t99 = _raised(u, t98*u, k19)
-            t100 = _power(u, t97, k23)
-            t101 = _raised(u, t100*u, k24)
-            t102 = _power(u, t97, k25)
-            t103 = t102*t102*u
-            t104 = _raised(u, t103*u, k26)
-            t105 = t103*t103*u
-            t106 = _raised(u, t105*u, k27)
-            t107 = t103*t102*u
-            t108 = _raised(u, t107*u, k29)
-            t109 = _raised(u, t102*u, k5)
-            t110 = t109 - 1.0
-            t111 = 1.0/t110
-            t112 = t104*t111
-            t113 = _exp(a0*t112)
-            t114 = t98*t100
-            t115 = _raised(u, t114*u, k36)
-            t116 = t103*t105*u
-            t117 = _raised(u, t116*u, k40)
-            t118 = k41*t109
-            t119 = a1 + k30*t101 + k33*t115 + k37*t104 + k38*t106 + k39*t117 - t118
-            t120 = t102*t100*u
-            t121 = _raised(u, t120*u, k42)
-            t122 = t98*t120
-            t123 = _raised(u, t122*u, k44)
-            t124 = t103*t107*u
-            t125 = _raised(u, t124*u, k45)
-            t126 = a2*t121 + a3*t123 + a4*t104 + 1.0 - a1*t109 - a5*t108 - a6*t125
-            t127 = t103*t124*u
-            t128 = _raised(u, t127*u, k46)
-            t129 = t126 - a7*t128
-            t130 = t109*t111
-            t131 = t111*t111
-            t132 = t104*t131
-            t133 = k47*t130 - a0*t132
-            t134 = t119 - t129*t133
-            t135 = t113*t134
-            t136 = _raised(u, t103, k50)
-            t137 = _raised(u, t107, k56)
-            t138 = k59*_raised(u, t120, k60) + k61*_raised(u, t122, k62) + k63*t102
-            t139 = k70*_raised(u, t127, k71)
-            t140 = t133*(t138 + k65*t137 + k67*_raised(u, t124, k68) + t139 - k72*t136)
-            t141 = _raised(u, t105, k52)
-            t142 = k79*t141
-            t143 = k74*t100 + k76*_raised(u, t114, k77) + k72*t102 - k78*t136 - t142
-            t144 = t143 - k80*_raised(u, t116, k81)
-            t145 = t111*t131
-            t146 = t129*(k58*(t102*t111) + k58*(t137*t145) - k82*(t136*t131))
-            t147 = t110*(t113*((k58*(t136*t111) - k57*(t137*t131))*t134 + t140 - t144 - t146))
-            t148 = t22*(k28 + k48*t98 + k49*t136 + k51*t141 - k54*t100 - k55*t137)
-            t149 = 1.0/(k5*(t102*t135) + t147 - t148)
-            t150 = (a1 + d3*t99 + d4*t101 + d5*t104 + d7*t106 + k28*u - d6*t108)*t149
-            t151 = k135*rho
-            depth_rhoc = _select(t20, t151, 0.0)
-            u_rhoc = t150*depth_rhoc
-            t152 = -(k135*(rho*t17) + k136*(t16*(rho*(k137*t12 + k138*t14 - k139*t13))))
-            m_rhoc = _select(t7, -k16*u_rhoc, _select(t8, t152, -t151))
-            t153 = k140*(m_3*t91)
-            t154 = _sign(m_3)
-            t155 = t153 - t154*(k142*t78 + k143*(_raised(t76, t80*(t76*t76), k144)*t90))
-            t156 = k145*t82 - k146*t85
-            t157 = t6*_select(t72, 0.0, m_rhoc*t155 - a_star*(t80*(t154*(m_rhoc*t156))))
-            d_rhoc = k133*t157 - k147*t5
-            d_A = pc*(t6*t93)
-            t158 = k155*t79 - k150*t87 - a_star*(k6*(tau_s*t82) + k156*t86)
-            d_x1 = k133*(t6*_select(t72, -(k150*t75 + k151*t74), t158))
-            t159 = k160*t87 + a_star*(k162*t86 + k124*(tau_s*t85)) - k164*t79
-            d_x2 = k133*(t6*_select(t72, k160*t75 + k161*t74, t159))
-            d_x3 = k133*(t6*_select(t72, 0.0, -(k169*t79 + k127*(t88*tau_s*t90))))
+            t23 = (delta_rho <= 1e-14) | (t9 & (m == 0.0))
+            t79 = (delta_rho >= -1e-14) | (t9 & (m_2 == 0.0))
+            t80 = (t7 | ((t8 | (t9 & (delta_rho == 0.0))) & t23)) & t79
+            t83 = _power(tau, t82, k99)
+            t84 = _raised(tau, t83*tau, k100)
+            t85 = -k96*t84
+            t89 = _power(t86, t88, k60)
+            t90 = _raised(t86, t89*t86, k42)
+            t96 = _power(t93, t95, k99)
+            t97 = _raised(t93, t96*t93, k100)
+            t101 = _power(t98, t100, k99)
+            t102 = _raised(t98, t101*t98, k100)
+            t103 = t97 - epsilon*t102
+            t104 = m_3*m_3
+            t108 = _power(t105, t107, k113)
+            t109 = _raised(t105, t108*t105, k116)
+            t110 = t104*t109
+            t111 = _select(t80, a_star*t85, c*t90 + a_star*t103 + b_star*t110)
+            t112 = t6*(A*t111 + A2*t1 - a1*tau - 1.0)
+            value = k1*t5 + pc*t112
+            t113 = a_star*(T*(k123*t96 - k125*t101)) + k128*(T*t104*t108)
+            t114 = pc*(t6*(T*(k121 - k122*tau) + A*_select(t80, a_star*(k126*(T*t83)), t113)))
+            d_Tc = t114 - k1*(T*(k129*tau + k130*t1 + k131*t2 + k132*t3))
+            d_pc = k3*t5 + t112
+            t117 = _power(u, t116, k20)
+            t118 = _raised(u, t117*u, k19)
+            t120 = _power(u, t119, k23)
+            t121 = _raised(u, t120*u, k24)
+            t126 = t124*t124*u
+            t127 = _raised(u, t126*u, k27)
+            t128 = t124*t123*u
+            t129 = _raised(u, t128*u, k29)
+            t135 = t117*t120
+            t136 = _raised(u, t135*u, k36)
+            t137 = t124*t126*u
+            t138 = _raised(u, t137*u, k40)
+            t139 = k41*t130
+            t140 = a1 + k30*t121 + k33*t136 + k37*t125 + k38*t127 + k39*t138 - t139
+            t141 = t123*t120*u
+            t142 = _raised(u, t141*u, k42)
+            t143 = t117*t141
+            t144 = _raised(u, t143*u, k44)
+            t145 = t124*t128*u
+            t146 = _raised(u, t145*u, k45)
+            t147 = a2*t142 + a3*t144 + a4*t125 + 1.0 - a1*t130 - a5*t129 - a6*t146
+            t148 = t124*t145*u
+            t149 = _raised(u, t148*u, k46)
+            t150 = t147 - a7*t149
+            t151 = t130*t132
+            t152 = t132*t132
+            t153 = t125*t152
+            t154 = k47*t151 - a0*t153
+            t155 = t140 - t150*t154
+            t156 = t134*t155
+            t157 = _raised(u, t124, k50)
+            t158 = _raised(u, t128, k56)
+            t159 = k59*_raised(u, t141, k60) + k61*_raised(u, t143, k62) + k63*t123
+            t160 = k70*_raised(u, t148, k71)
+            t161 = t154*(t159 + k65*t158 + k67*_raised(u, t145, k68) + t160 - k72*t157)
+            t162 = _raised(u, t126, k52)
+            t163 = k79*t162
+            t164 = k74*t120 + k76*_raised(u, t135, k77) + k72*t123 - k78*t157 - t163
+            t165 = t164 - k80*_raised(u, t137, k81)
+            t166 = t132*t152
+            t167 = t150*(k58*(t123*t132) + k58*(t158*t166) - k82*(t157*t152))
+            t168 = t131*(t134*((k58*(t157*t132) - k57*(t158*t152))*t155 + t161 - t165 - t167))
+            t169 = t27*(k28 + k48*t117 + k49*t157 + k51*t162 - k54*t120 - k55*t158)
+            t170 = 1.0/(k5*(t123*t156) + t168 - t169)
+            t171 = (a1 + d3*t118 + d4*t121 + d5*t125 + d7*t127 + k28*u - d6*t129)*t170
+            t172 = k135*rho
+            depth_rhoc = _select(t25, t172, 0.0)
+            u_rhoc = t171*depth_rhoc
+            t173 = -(k135*(rho*t22) + k136*(t21*(rho*(k137*t13 + k138*t17 - k139*t15))))
+            m_rhoc = _select(t7, -k16*u_rhoc, _select(t8, t173, -t172))
+            t174 = k140*(m_3*t109)
+            t175 = _sign(m_3)
+            t176 = t174 - t175*(k142*t89 + k143*(_raised(t86, t92*(t86*t86), k144)*t108))
+            t177 = k145*t96 - k146*t101
+            t178 = t6*_select(t80, 0.0, m_rhoc*t176 - a_star*(t92*(t175*(m_rhoc*t177))))
+            d_rhoc = k133*t178 - k147*t5
+            d_A = pc*(t6*t111)
+            t179 = k155*t90 - k150*t103 - a_star*(k6*(tau_s*t96) + k156*t102)
+            d_x1 = k133*(t6*_select(t80, -(k150*t85 + k151*t84), t179))
+            t180 = k160*t103 + a_star*(k162*t102 + k124*(tau_s*t101)) - k164*t90
+            d_x2 = k133*(t6*_select(t80, k160*t85 + k161*t84, t180))
+            d_x3 = k133*(t6*_select(t80, 0.0, -(k169*t90 + k127*(t104*tau_s*t108))))
             d_A2 = pc*(t1*t6)
             d_B2 = k1*t1
             d_B3 = k1*t2
             d_B4 = k1*t3
             d_B5 = k1*t4
-            u_x0 = -k177*(t22*u*t149)
-            t160 = _sign(delta_rho)
-            t161 = _raised(t10, t12*t10, k179)
-            t162 = c1*t161
-            t163 = _raised(t10, t13*t10, k180)
-            t164 = _raised(t10, t14*t10, k181)
-            t165 = _select(t8, k178*(t16*(t160*(t162 + c2*t163 + c3*t164))), 0.0)
-            m_x0 = _select(t7, k176*u - k16*u_x0, t165)
-            t166 = a_star*(t80*(t154*(m_x0*t156)))
-            t167 = m_x0*t155 + k188*t79 + k189*t92 - k175*t87 - t166
-            d_x0 = k133*(t6*_select(t72, -k175*t75, t167))
-            m_c1 = _select(t7, 0.0, _select(t8, -k136*(t161*t160*t16), 0.0))
-            d_c1 = k133*(t6*_select(t72, 0.0, m_c1*t155 - a_star*(t80*(t154*(m_c1*t156)))))
-            m_c2 = _select(t7, 0.0, _select(t8, -k136*(t163*t160*t16), 0.0))
-            d_c2 = k133*(t6*_select(t72, 0.0, m_c2*t155 - a_star*(t80*(t154*(m_c2*t156)))))
-            m_c3 = _select(t7, 0.0, _select(t8, -k136*(t164*t160*t16), 0.0))
-            d_c3 = k133*(t6*_select(t72, 0.0, m_c3*t155 - a_star*(t80*(t154*(m_c3*t156)))))
-            t168 = t110*t149
-            u_a0 = -t168*(t113*(t104*(t111*t134) - t129*(2.0*t130 - t132)))
+            u_x0 = -k177*(t27*u*t170)
+            t181 = _sign(delta_rho)
+            t182 = _raised(t10, t13*t10, k179)
+            t183 = c1*t182
+            t184 = _raised(t10, t15*t10, k180)
+            t185 = _raised(t10, t17*t10, k181)
+            t186 = _select(t8, k178*(t21*(t181*(t183 + c2*t184 + c3*t185))), 0.0)
+            m_x0 = _select(t7, k176*u - k16*u_x0, t186)
+            t187 = a_star*(t92*(t175*(m_x0*t177)))
+            t188 = m_x0*t176 + k188*t90 + k189*t110 - k175*t103 - t187
+            d_x0 = k133*(t6*_select(t80, -k175*t85, t188))
+            m_c1 = _select(t7, 0.0, _select(t8, -k136*(t182*t181*t21), 0.0))
+            d_c1 = k133*(t6*_select(t80, 0.0, m_c1*t176 - a_star*(t92*(t175*(m_c1*t177)))))
+            m_c2 = _select(t7, 0.0, _select(t8, -k136*(t184*t181*t21), 0.0))
+            d_c2 = k133*(t6*_select(t80, 0.0, m_c2*t176 - a_star*(t92*(t175*(m_c2*t177)))))
+            m_c3 = _select(t7, 0.0, _select(t8, -k136*(t185*t181*t21), 0.0))
+            d_c3 = k133*(t6*_select(t80, 0.0, m_c3*t176 - a_star*(t92*(t175*(m_c3*t177)))))
+            t189 = t131*t170
+            u_a0 = -t189*(t134*(t125*(t132*t155) - t150*(2.0*t151 - t153)))
             m_a0 = _select(t7, -k16*u_a0, 0.0)
-            d_a0 = k133*(t6*_select(t72, 0.0, m_a0*t155 - a_star*(t80*(t154*(m_a0*t156)))))
-            u_a1 = -t149*(t110*(t113*(1.0 + t109*t133)) - t22*(t70 + 1.0))
+            d_a0 = k133*(t6*_select(t80, 0.0, m_a0*t176 - a_star*(t92*(t175*(m_a0*t177)))))
+            u_a1 = -t170*(t131*(t134*(1.0 + t130*t154)) - t27*(t78 + 1.0))
             m_a1 = _select(t7, -k16*u_a1, 0.0)
-            t169 = tau - A*_select(t72, 0.0, m_a1*t155 - a_star*(t80*(t154*(m_a1*t156))))
-            d_a1 = -pc*(t6*t169)
-            u_a2 = -t168*(t113*(k6*t101 - t121*t133))
+            t190 = tau - A*_select(t80, 0.0, m_a1*t176 - a_star*(t92*(t175*(m_a1*t177))))
+            d_a1 = -pc*(t6*t190)
+            u_a2 = -t189*(t134*(k6*t121 - t142*t154))
             m_a2 = _select(t7, -k16*u_a2, 0.0)
-            d_a2 = k133*(t6*_select(t72, 0.0, m_a2*t155 - a_star*(t80*(t154*(m_a2*t156)))))
-            t170 = t123*t133
-            u_a3 = -t168*(t113*(k32*t115 - t170))
+            d_a2 = k133*(t6*_select(t80, 0.0, m_a2*t176 - a_star*(t92*(t175*(m_a2*t177)))))
+            t191 = t144*t154
+            u_a3 = -t189*(t134*(k32*t136 - t191))
             m_a3 = _select(t7, -k16*u_a3, 0.0)
-            d_a3 = k133*(t6*_select(t72, 0.0, m_a3*t155 - a_star*(t80*(t154*(m_a3*t156)))))
-            u_a4 = t168*(t113*(2.0*t109 + t104*t133))
+            d_a3 = k133*(t6*_select(t80, 0.0, m_a3*t176 - a_star*(t92*(t175*(m_a3*t177)))))
+            u_a4 = t189*(t134*(2.0*t130 + t125*t154))
             m_a4 = _select(t7, -k16*u_a4, 0.0)
-            d_a4 = k133*(t6*_select(t72, 0.0, m_a4*t155 - a_star*(t80*(t154*(m_a4*t156)))))
-            u_a5 = -t168*(t113*(3.0*t104 + t108*t133))
+            d_a4 = k133*(t6*_select(t80, 0.0, m_a4*t176 - a_star*(t92*(t175*(m_a4*t177)))))
+            u_a5 = -t189*(t134*(3.0*t125 + t129*t154))
             m_a5 = _select(t7, -k16*u_a5, 0.0)
-            d_a5 = k133*(t6*_select(t72, 0.0, m_a5*t155 - a_star*(t80*(t154*(m_a5*t156)))))
-            u_a6 = -t168*(t113*(5.0*t106 + t125*t133))
+            d_a5 = k133*(t6*_select(t80, 0.0, m_a5*t176 - a_star*(t92*(t175*(m_a5*t177)))))
+            u_a6 = -t189*(t134*(5.0*t127 + t146*t154))
             m_a6 = _select(t7, -k16*u_a6, 0.0)
-            d_a6 = k133*(t6*_select(t72, 0.0, m_a6*t155 - a_star*(t80*(t154*(m_a6*t156)))))
-            u_a7 = -t168*(t113*(7.0*t117 + t128*t133))
+            d_a6 = k133*(t6*_select(t80, 0.0, m_a6*t176 - a_star*(t92*(t175*(m_a6*t177)))))
+            u_a7 = -t189*(t134*(7.0*t138 + t149*t154))
             m_a7 = _select(t7, -k16*u_a7, 0.0)
-            d_a7 = k133*(t6*_select(t72, 0.0, m_a7*t155 - a_star*(t80*(t154*(m_a7*t156)))))
-            t171 = t22*t99
-            u_d3 = t171*t149
+            d_a7 = k133*(t6*_select(t80, 0.0, m_a7*t176 - a_star*(t92*(t175*(m_a7*t177)))))
+            t192 = t27*t118
+            u_d3 = t192*t170
             m_d3 = _select(t7, -k16*u_d3, 0.0)
-            d_d3 = k133*(t6*_select(t72, 0.0, m_d3*t155 - a_star*(t80*(t154*(m_d3*t156)))))
-            t172 = t22*t101
-            u_d4 = t172*t149
+            d_d3 = k133*(t6*_select(t80, 0.0, m_d3*t176 - a_star*(t92*(t175*(m_d3*t177)))))
+            t193 = t27*t121
+            u_d4 = t193*t170
             m_d4 = _select(t7, -k16*u_d4, 0.0)
-            d_d4 = k133*(t6*_select(t72, 0.0, m_d4*t155 - a_star*(t80*(t154*(m_d4*t156)))))
-            u_d5 = t22*t104*t149
+            d_d4 = k133*(t6*_select(t80, 0.0, m_d4*t176 - a_star*(t92*(t175*(m_d4*t177)))))
+            u_d5 = t27*t125*t170
             m_d5 = _select(t7, -k16*u_d5, 0.0)
-            d_d5 = k133*(t6*_select(t72, 0.0, m_d5*t155 - a_star*(t80*(t154*(m_d5*t156)))))
-            u_d6 = -t22*t108*t149
+            d_d5 = k133*(t6*_select(t80, 0.0, m_d5*t176 - a_star*(t92*(t175*(m_d5*t177)))))
+            u_d6 = -t27*t129*t170
             m_d6 = _select(t7, -k16*u_d6, 0.0)
-            d_d6 = k133*(t6*_select(t72, 0.0, m_d6*t155 - a_star*(t80*(t154*(m_d6*t156)))))
-            u_d7 = t22*t106*t149
+            d_d6 = k133*(t6*_select(t80, 0.0, m_d6*t176 - a_star*(t92*(t175*(m_d6*t177)))))
+            u_d7 = t27*t127*t170
             m_d7 = _select(t7, -k16*u_d7, 0.0)
-            d_d7 = k133*(t6*_select(t72, 0.0, m_d7*t155 - a_star*(t80*(t154*(m_d7*t156)))))
-            t173 = a_star_alpha*t75 - a_star*(-k96*(t74*_select(t9, 0.0, _log(tau))))
-            t174 = _select(u == 0.0, 0.0, t97)
-            t175 = k61*t174
-            t176 = t101*(a2 - k59*t174) + t115*(a3 - t175) + t133*(t174*(k202*t121 + k203*t123))
-            u_alpha = -t149*(t110*(t113*t176) + k204*(t172*t174))
-            t177 = _select(t10 == 0.0, 0.0, t11)
-            t178 = _select(t8, k4*(t16*(t160*(t177*(t162 + k205*t164)))), 0.0)
-            m_alpha = _select(t7, -k16*u_alpha, t178)
-            t179 = _select(t76 == 0.0, 0.0, t77)
-            t180 = _select(t89 == 0.0, 0.0, _log(t89))
-            t181 = t88*(t91*(k218 + b_star*t180))
-            t182 = m_alpha*t155 + t79*(c_alpha - k216*t179) + a_star_alpha*t87 - t181
-            t183 = t80*(t154*(m_alpha*t156)) + t83*_select(t81 == 0.0, 0.0, _log(t81))
-            t184 = a_star*(t183 - epsilon*(t86*_select(t84 == 0.0, 0.0, _log(t84))))
-            d_alpha = k133*(t6*_select(t72, t173, t182 - t184))
-            t185 = k224*t121 + k225*t123 + k226*t109 + k228*t108 + k230*t125 + k232*t128
-            t186 = t174*(k234*t101 + k235*t115 + k233*t109 - k236*t104 - k237*t106 - k238*t117)
-            t187 = t174*(k223*t112 - k222*(t108*t131))*t134 + t133*(t174*(t185 - k233*t104)) - t186
-            t188 = t110*(t113*(t187 - t129*(t174*(k223*t130 + k223*(t108*t145) - k239*t132))))
-            t189 = t174*(k240*t99 + k241*t101 + k242*t108 - k243*t104 - k244*t106) - k245*u
-            u_beta = t149*(k221*(t109*t135*t174) + t188 + t22*t189)
-            t190 = k136*(t16*(t160*(t177*(k247*t161 + k248*t164 - k249*t163))))
-            t191 = _select(t8, m*_select(t15 == 0.0, 0.0, _log(t15)) - t190, 0.0)
-            m_beta = _select(t7, k220*u - k16*u_beta, t191)
-            t192 = m_beta*(t153 - k142*(t78*t154)) + t79*(k250*t179 - k253) + a_star_beta*t87
-            tau_s_beta = k5*(t80*t154*m_beta) - k221*(tau_s*t179)
-            t193 = a_star*(tau_s_beta*(k101*t82 - k105*t85))
-            t194 = t192 - t88*(t91*(k140*t180 + k254) + k111*(t90*tau_s_beta)) - t193
-            d_beta = k133*(t6*_select(t72, a_star_beta*t75, t194))
-            u_Delta = -t149*(t110*(t113*(t115*(t175 - a3) - k203*(t170*t174))) - k255*(t171*t174))
+            d_d7 = k133*(t6*_select(t80, 0.0, m_d7*t176 - a_star*(t92*(t175*(m_d7*t177)))))
+            t195 = a_star_alpha*t85 - a_star*(-k96*(t84*_select(t9, 0.0, t194)))
+            t196 = _select(u == 0.0, 0.0, t115)
+            t197 = k61*t196
+            t198 = t121*(a2 - k59*t196) + t136*(a3 - t197) + t154*(t196*(k202*t142 + k203*t144))
+            u_alpha = -t170*(t131*(t134*t198) + k204*(t193*t196))
+            t199 = _select(t10 == 0.0, 0.0, t11)
+            t200 = _select(t8, k4*(t21*(t181*(t199*(t183 + k205*t185)))), 0.0)
+            m_alpha = _select(t7, -k16*u_alpha, t200)
+            t201 = _select(t86 == 0.0, 0.0, t87)
+            t203 = _select(t105 == 0.0, 0.0, t202)
+            t204 = t104*(t109*(k218 + b_star*t203))
+            t205 = m_alpha*t176 + t90*(c_alpha - k216*t201) + a_star_alpha*t103 - t204
+            t208 = epsilon*(t102*_select(t98 == 0.0, 0.0, t207))
+            t209 = t92*(t175*(m_alpha*t177)) + t97*_select(t93 == 0.0, 0.0, t206) - t208
+            d_alpha = k133*(t6*_select(t80, t195, t205 - a_star*t209))
+            t210 = k224*t142 + k225*t144 + k226*t130 + k228*t129 + k230*t146 + k232*t149
+            t211 = t196*(k234*t121 + k235*t136 + k233*t130 - k236*t125 - k237*t127 - k238*t138)
+            t212 = t196*(k223*t133 - k222*(t129*t152))*t155 + t154*(t196*(t210 - k233*t125)) - t211
+            t213 = t131*(t134*(t212 - t150*(t196*(k223*t151 + k223*(t129*t166) - k239*t153))))
+            t214 = t196*(k240*t118 + k241*t121 + k242*t129 - k243*t125 - k244*t127) - k245*u
+            u_beta = t170*(k221*(t130*t156*t196) + t213 + t27*t214)
+            t216 = k136*(t21*(t181*(t199*(k247*t182 + k248*t185 - k249*t184))))
+            t217 = _select(t8, m*_select(t18 == 0.0, 0.0, t215) - t216, 0.0)
+            m_beta = _select(t7, k220*u - k16*u_beta, t217)
+            t218 = m_beta*(t174 - k142*(t89*t175)) + t90*(k250*t201 - k253) + a_star_beta*t103
+            tau_s_beta = k5*(t92*t175*m_beta) - k221*(tau_s*t201)
+            t219 = a_star*(tau_s_beta*(k101*t96 - k105*t101))
+            t220 = t218 - t104*(t109*(k140*t203 + k254) + k111*(t108*tau_s_beta)) - t219
+            d_beta = k133*(t6*_select(t80, a_star_beta*t85, t220))
+            u_Delta = -t170*(t131*(t134*(t136*(t197 - a3) - k203*(t191*t196))) - k255*(t192*t196))
             m_Delta = _select(t7, -k16*u_Delta, 0.0)
-            t195 = t6*_select(t72, 0.0, m_Delta*t155 - a_star*(t80*(t154*(m_Delta*t156))))
-            d_Delta = k133*t195
-            work[7*BLOCK + i] = value
-            work[8*BLOCK + i] = d_Tc
-            work[9*BLOCK + i] = d_pc
-            work[10*BLOCK + i] = d_rhoc
-            work[11*BLOCK + i] = d_A
-            work[12*BLOCK + i] = d_x1
-            work[13*BLOCK + i] = d_x2
-            work[14*BLOCK + i] = d_x3
-            work[15*BLOCK + i] = d_A2
-            work[16*BLOCK + i] = d_B2
-            work[17*BLOCK + i] = d_B3
-            work[18*BLOCK + i] = d_B4
-            work[19*BLOCK + i] = d_B5
-            work[20*BLOCK + i] = d_x0
-            work[21*BLOCK + i] = d_c1
-            work[22*BLOCK + i] = d_c2
-            work[23*BLOCK + i] = d_c3
-            work[24*BLOCK + i] = d_a0
-            work[25*BLOCK + i] = d_a1
-            work[26*BLOCK + i] = d_a2
-            work[27*BLOCK + i] = d_a3
-            work[28*BLOCK + i] = d_a4
-            work[29*BLOCK + i] = d_a5
-            work[30*BLOCK + i] = d_a6
-            work[31*BLOCK + i] = d_a7
-            work[32*BLOCK + i] = d_d3
-            work[33*BLOCK + i] = d_d4
-            work[34*BLOCK + i] = d_d5
-            work[35*BLOCK + i] = d_d6
-            work[36*BLOCK + i] = d_d7
-            work[37*BLOCK + i] = d_alpha
-            work[38*BLOCK + i] = d_beta
-            work[39*BLOCK + i] = d_Delta
-        _store(work, 7*BLOCK, out, start, count)
+            t221 = t6*_select(t80, 0.0, m_Delta*t176 - a_star*(t92*(t175*(m_Delta*t177))))
+            d_Delta = k133*t221
+            work[39*BLOCK + i] = value
+            work[40*BLOCK + i] = d_Tc
+            work[41*BLOCK + i] = d_pc
+            work[42*BLOCK + i] = d_rhoc
+            work[43*BLOCK + i] = d_A
+            work[44*BLOCK + i] = d_x1
+            work[45*BLOCK + i] = d_x2
+            work[46*BLOCK + i] = d_x3
+            work[47*BLOCK + i] = d_A2
+            work[48*BLOCK + i] = d_B2
+            work[49*BLOCK + i] = d_B3
+            work[50*BLOCK + i] = d_B4
+            work[51*BLOCK + i] = d_B5
+            work[52*BLOCK + i] = d_x0
+            work[53*BLOCK + i] = d_c1
+            work[54*BLOCK + i] = d_c2
+            work[55*BLOCK + i] = d_c3
+            work[56*BLOCK + i] = d_a0
+            work[57*BLOCK + i] = d_a1
+            work[58*BLOCK + i] = d_a2
+            work[59*BLOCK + i] = d_a3
+            work[60*BLOCK + i] = d_a4
+            work[61*BLOCK + i] = d_a5
+            work[62*BLOCK + i] = d_a6
+            work[63*BLOCK + i] = d_a7
+            work[64*BLOCK + i] = d_d3
+            work[65*BLOCK + i] = d_d4
+            work[66*BLOCK + i] = d_d5
+            work[67*BLOCK + i] = d_d6
+            work[68*BLOCK + i] = d_d7
+            work[69*BLOCK + i] = d_alpha
+            work[70*BLOCK + i] = d_beta
+            work[71*BLOCK + i] = d_Delta
+        _store(work, 39*BLOCK, out, start, count)
 
 
 @_entry
-def _helmholtz_energy_jacobian_point(T, rho, constants):
+def _helmholtz_energy_jacobian_point(constants, T, rho):
     out = np.empty((33, 1))
     work = np.array((T, rho))
     _helmholtz_energy_jacobian_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
@@ -11969,7 +14226,7 @@ def _pressure_jacobian_constants(
 
 @_entry
 def _pressure_jacobian_kernel(_T_values, _rho_values, constants, out, first, last):
-    # 3024 operations per point
+    # 3056 operations per point
     Tc = constants[0]
     pc = constants[1]
     rhoc = constants[2]
@@ -12306,7 +14563,7 @@ def _pressure_jacobian_kernel(_T_values, _rho_values, constants, out, first, las
     k440 = constants[333]
     k441 = constants[334]
     k442 = constants[335]
-    work = np.empty(62*BLOCK)
+    work = _aligned(115*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
@@ -12315,798 +14572,936 @@ def _pressure_jacobian_kernel(_T_values, _rho_values, constants, out, first, las
             rho = work[1*BLOCK + i]
             T = work[0*BLOCK + i]
             delta_rho = k2*(rho - rhoc)
-            t1 = delta_rho < -1e-14
-            t2 = delta_rho > 1e-14
             tau = k3*(T - Tc)
-            t3 = tau == 0.0
             t4 = abs(delta_rho)
-            t5 = _log(t4)
-            t6 = _power(t4, t5, k9)
-            t7 = _raised(t4, t6*t4, k11)
-            t8 = c1*t7
-            t9 = _power(t4, t5, k13)
-            t10 = _raised(t4, t9*t4, k12)
-            t11 = _power(t4, t5, k16)
-            t12 = _raised(t4, t11*t4, k18)
-            t13 = t8 + c2*t10 + c3*t12
-            t14 = 1.0 - k4*t13
-            t15 = _power(t14, _log(abs(t14)), k19)
-            t16 = _raised(t14, t15*(t14*t14), beta)
-            m = delta_rho*t16
-            t17 = (delta_rho <= 1e-14) | (t3 & (m == 0.0))
-            t18 = -delta_rho
-            t19 = t18 > 0.0
-            depth = _select(t19, t18, 0.0)
-            t20 = k21*depth
-            t21 = depth - 1.0
-            work[40*BLOCK + i] = t21
-            work[41*BLOCK + i] = delta_rho
-            work[42*BLOCK + i] = t3
-            work[43*BLOCK + i] = t1
-            work[44*BLOCK + i] = t2
-            work[45*BLOCK + i] = t17
-            work[46*BLOCK + i] = t19
-            work[47*BLOCK + i] = t14
-            work[48*BLOCK + i] = t15
-            work[49*BLOCK + i] = t7
-            work[50*BLOCK + i] = t12
-            work[51*BLOCK + i] = t10
-            work[52*BLOCK + i] = t16
-            work[53*BLOCK + i] = m
-            work[54*BLOCK + i] = tau
-            work[55*BLOCK + i] = t6
-            work[56*BLOCK + i] = t11
-            work[57*BLOCK + i] = t9
-            work[58*BLOCK + i] = t4
-            work[59*BLOCK + i] = t13
-            work[60*BLOCK + i] = t5
-            work[61*BLOCK + i] = t8
-            work[2*BLOCK + i] = work[5*BLOCK + i] = _clip(t20, 0.0, 1.0)
-            work[3*BLOCK + i] = 0.0
-            work[4*BLOCK + i] = 1.0
+            work[2*BLOCK + i] = t4
+            work[3*BLOCK + i] = abs(tau)
+            work[4*BLOCK + i] = tau
+            work[72*BLOCK + i] = delta_rho
+            work[80*BLOCK + i] = t4
+            work[83*BLOCK + i] = tau
+        _sweep_log(work, _WHOLE(2), _WHOLE(3), count)  # t5, t208, t523
+        for i in range(count):
+            delta_rho = work[72*BLOCK + i]
+            t23 = -delta_rho
+            t24 = t23 > 0.0
+            depth = _select(t24, t23, 0.0)
+            t25 = k21*depth
+            t26 = depth - 1.0
+            work[76*BLOCK + i] = t26
+            work[88*BLOCK + i] = t24
+            work[5*BLOCK + i] = work[8*BLOCK + i] = _clip(t25, 0.0, 1.0)
             work[6*BLOCK + i] = 0.0
-        for _step2 in range(MAX_STEPS):  # solve for u
-            _pending2 = 0
+            work[7*BLOCK + i] = 1.0
+            work[9*BLOCK + i] = 0.0
+        for _step5 in range(MAX_STEPS):  # solve for u
+            _pending5 = 0
             for i in range(count):
-                u_trial = work[2*BLOCK + i]
-                t21 = work[40*BLOCK + i]
-                t22 = _log(u_trial)
-                t23 = _power(u_trial, t22, k24)
-                t24 = _power(u_trial, t22, k28)
-                t25 = _raised(u_trial, t24*u_trial, k29)
-                t26 = _power(u_trial, t22, k30)
-                t27 = t26*t26*u_trial
-                t28 = _raised(u_trial, t27*u_trial, k31)
-                t29 = t27*t26*u_trial
-                t30 = t29*t26*u_trial
-                t31 = _raised(u_trial, t30*u_trial, k32)
-                t32 = a1 + d3*_raised(u_trial, t23*u_trial, k23) + d4*t25 + d5*t28 + d7*t31
-                t33 = _raised(u_trial, t29*u_trial, k34)
-                t34 = t21*(t32 + k33*u_trial - d6*t33)
-                t35 = _raised(u_trial, t26*u_trial, k5)
-                t36 = t35 - 1.0
-                t37 = 1.0/t36
-                t38 = _exp(a0*(t28*t37))
-                t39 = t24*t23
-                t40 = a1 + k35*t25 + k38*_raised(u_trial, t39*u_trial, k41) + k42*t28 + k43*t31
-                t41 = t29*t29*u_trial
-                t42 = t24*t26*u_trial
-                t43 = t23*t42
-                t44 = a2*_raised(u_trial, t42*u_trial, k47) + a3*_raised(u_trial, t43*u_trial, k49) + a4*t28
-                t45 = t29*t27*u_trial
-                t46 = t29*t30*u_trial
-                t47 = a7*_raised(u_trial, t46*u_trial, k51)
-                t48 = t44 + 1.0 - a1*t35 - a5*t33 - a6*_raised(u_trial, t45*u_trial, k50) - t47
-                t49 = t37*t37
-                t50 = k52*(t35*t37) - a0*(t28*t49)
-                t51 = t40 + k44*_raised(u_trial, t41*u_trial, k45) - k46*t35 - t48*t50
-                t52 = t38*t51
-                t53 = t36*t52
-                t54 = t34 - t53
-                t55 = _raised(u_trial, t27, k56)
-                t56 = _raised(u_trial, t30, k58)
-                t57 = _raised(u_trial, t29, k62)
-                t58 = t21*(k54*t23 + k55*t55 + k57*t56 + k33 - k60*t24 - k61*t57)
-                t59 = k65*_raised(u_trial, t42, k67) + k68*_raised(u_trial, t43, k70) + k71*t26
-                t60 = k78*_raised(u_trial, t46, k79)
-                t61 = t50*(t59 + k73*t57 + k75*_raised(u_trial, t45, k76) + t60 - k80*t55)
-                t62 = k88*t56
-                t63 = k82*t24 + k84*_raised(u_trial, t39, k86) + k80*t26 - k87*t55 - t62
-                t64 = t63 - k89*_raised(u_trial, t41, k90)
-                t65 = t48*(k64*(t26*t37) + k64*(t57*(t37*t49)) - k91*(t55*t49))
-                t66 = t36*(t38*((k64*(t55*t37) - k63*(t57*t49))*t51 + t61 - t64 - t65))
-                t67 = t58 - k5*(t26*t52) - t66
-                t68 = abs(t53) + abs(t34)
-                work[2*BLOCK + i], work[3*BLOCK + i], work[4*BLOCK + i], done = _advance(
-                    work[2*BLOCK + i], work[3*BLOCK + i], work[4*BLOCK + i],
-                    work[5*BLOCK + i], work[6*BLOCK + i] != 0.0, _step2,
-                    t54, t67, t68,
+                u_trial = work[5*BLOCK + i]
+                work[10*BLOCK + i] = u_trial
+            _sweep_log(work, _WHOLE(10), _WHOLE(1), count)  # t27
+            for i in range(count):
+                t27 = work[10*BLOCK + i]
+                work[11*BLOCK + i] = k24*t27
+                work[12*BLOCK + i] = k28*t27
+                work[13*BLOCK + i] = k30*t27
+            _sweep_exp(work, _WHOLE(11), _WHOLE(3), count)  # t28, t30, t33
+            for i in range(count):
+                u_trial = work[5*BLOCK + i]
+                t33 = work[13*BLOCK + i]
+                t34 = _power(u_trial, t33, k30)
+                t35 = t34*t34*u_trial
+                t36 = _raised(u_trial, t35*u_trial, k31)
+                t43 = _raised(u_trial, t34*u_trial, k5)
+                t44 = t43 - 1.0
+                t45 = 1.0/t44
+                work[14*BLOCK + i] = a0*(t36*t45)
+                work[73*BLOCK + i] = t35
+                work[74*BLOCK + i] = t34
+                work[75*BLOCK + i] = t36
+                work[77*BLOCK + i] = t43
+                work[78*BLOCK + i] = t45
+                work[79*BLOCK + i] = t44
+            _sweep_exp(work, _WHOLE(14), _WHOLE(1), count)  # t46
+            for i in range(count):
+                u_trial = work[5*BLOCK + i]
+                t28 = work[11*BLOCK + i]
+                t30 = work[12*BLOCK + i]
+                t35 = work[73*BLOCK + i]
+                t34 = work[74*BLOCK + i]
+                t36 = work[75*BLOCK + i]
+                t26 = work[76*BLOCK + i]
+                t43 = work[77*BLOCK + i]
+                t45 = work[78*BLOCK + i]
+                t46 = work[14*BLOCK + i]
+                t44 = work[79*BLOCK + i]
+                t29 = _power(u_trial, t28, k24)
+                t31 = _power(u_trial, t30, k28)
+                t32 = _raised(u_trial, t31*u_trial, k29)
+                t37 = t35*t34*u_trial
+                t38 = t37*t34*u_trial
+                t39 = _raised(u_trial, t38*u_trial, k32)
+                t40 = a1 + d3*_raised(u_trial, t29*u_trial, k23) + d4*t32 + d5*t36 + d7*t39
+                t41 = _raised(u_trial, t37*u_trial, k34)
+                t42 = t26*(t40 + k33*u_trial - d6*t41)
+                t47 = t31*t29
+                t48 = a1 + k35*t32 + k38*_raised(u_trial, t47*u_trial, k41) + k42*t36 + k43*t39
+                t49 = t37*t37*u_trial
+                t50 = t31*t34*u_trial
+                t51 = t29*t50
+                t52 = a2*_raised(u_trial, t50*u_trial, k47) + a3*_raised(u_trial, t51*u_trial, k49) + a4*t36
+                t53 = t37*t35*u_trial
+                t54 = t37*t38*u_trial
+                t55 = a7*_raised(u_trial, t54*u_trial, k51)
+                t56 = t52 + 1.0 - a1*t43 - a5*t41 - a6*_raised(u_trial, t53*u_trial, k50) - t55
+                t57 = t45*t45
+                t58 = k52*(t43*t45) - a0*(t36*t57)
+                t59 = t48 + k44*_raised(u_trial, t49*u_trial, k45) - k46*t43 - t56*t58
+                t60 = t46*t59
+                t61 = t44*t60
+                t62 = t42 - t61
+                t63 = _raised(u_trial, t35, k56)
+                t64 = _raised(u_trial, t38, k58)
+                t65 = _raised(u_trial, t37, k62)
+                t66 = t26*(k54*t29 + k55*t63 + k57*t64 + k33 - k60*t31 - k61*t65)
+                t67 = k65*_raised(u_trial, t50, k67) + k68*_raised(u_trial, t51, k70) + k71*t34
+                t68 = k78*_raised(u_trial, t54, k79)
+                t69 = t58*(t67 + k73*t65 + k75*_raised(u_trial, t53, k76) + t68 - k80*t63)
+                t70 = k88*t64
+                t71 = k82*t31 + k84*_raised(u_trial, t47, k86) + k80*t34 - k87*t63 - t70
+                t72 = t71 - k89*_raised(u_trial, t49, k90)
+                t73 = t56*(k64*(t34*t45) + k64*(t65*(t45*t57)) - k91*(t63*t57))
+                t74 = t44*(t46*((k64*(t63*t45) - k63*(t65*t57))*t59 + t69 - t72 - t73))
+                t75 = t66 - k5*(t34*t60) - t74
+                t76 = abs(t61) + abs(t42)
+                work[5*BLOCK + i], work[6*BLOCK + i], work[7*BLOCK + i], done = _advance(
+                    work[5*BLOCK + i], work[6*BLOCK + i], work[7*BLOCK + i],
+                    work[8*BLOCK + i], work[9*BLOCK + i] != 0.0, _step5,
+                    t62, t75, t76,
                 )
-                work[6*BLOCK + i] = _select(done, 1.0, 0.0)
-                _pending2 += not done
-            if not _pending2:
+                work[9*BLOCK + i] = _select(done, 1.0, 0.0)
+                _pending5 += not done
+            if not _pending5:
                 break
         for i in range(count):
-            u = work[2*BLOCK + i]
-            delta_rho = work[41*BLOCK + i]
-            t3 = work[42*BLOCK + i] != 0.0
-            t1 = work[43*BLOCK + i] != 0.0
-            t2 = work[44*BLOCK + i] != 0.0
-            t17 = work[45*BLOCK + i] != 0.0
-            t19 = work[46*BLOCK + i] != 0.0
-            t21 = work[40*BLOCK + i]
-            t14 = work[47*BLOCK + i]
-            t15 = work[48*BLOCK + i]
-            t7 = work[49*BLOCK + i]
-            t12 = work[50*BLOCK + i]
-            t10 = work[51*BLOCK + i]
-            t16 = work[52*BLOCK + i]
-            m = work[53*BLOCK + i]
-            tau = work[54*BLOCK + i]
-            rho = work[1*BLOCK + i]
-            T = work[0*BLOCK + i]
-            t6 = work[55*BLOCK + i]
-            t11 = work[56*BLOCK + i]
-            t9 = work[57*BLOCK + i]
-            t4 = work[58*BLOCK + i]
-            t13 = work[59*BLOCK + i]
-            t5 = work[60*BLOCK + i]
-            t8 = work[61*BLOCK + i]
-            t69 = k20*u
-            m_2 = -t69
-            t70 = (delta_rho >= -1e-14) | (t3 & (m_2 == 0.0))
-            t71 = (t1 | ((t2 | (t3 & (delta_rho == 0.0))) & t17)) & t70
-            depth_rho = _select(t19, k92, 0.0)
-            t72 = _log(u)
-            t73 = _power(u, t72, k93)
-            t74 = u*u
-            t75 = _raised(u, t73*t74, k23)
-            t76 = _power(u, t72, k94)
-            t77 = _raised(u, t76*t74, k29)
-            t78 = _power(u, t72, k95)
-            t79 = t78*t78*t74
-            t80 = _raised(u, t79*t74, k31)
-            t81 = t79*t78*t74
-            t82 = t81*t78*t74
-            t83 = _raised(u, t82*t74, k32)
-            t84 = _raised(u, t81*t74, k34)
-            t85 = a1 + d3*t75 + d4*t77 + d5*t80 + d7*t83 + k33*u - d6*t84
-            t86 = _raised(u, t78*u, k30)
-            t87 = _raised(u, t78*t74, k5)
-            t88 = t87 - 1.0
-            t89 = 1.0/t88
-            t90 = t80*t89
-            t91 = _exp(a0*t90)
-            t92 = t73*t76*u
-            t93 = _raised(u, t92*t74, k41)
-            t94 = t81*t81*t74
-            t95 = _raised(u, t94*t74, k45)
-            t96 = k46*t87
-            t97 = a1 + k35*t77 + k38*t93 + k42*t80 + k43*t83 + k44*t95 - t96
-            t98 = t78*t76*t74
-            t99 = _raised(u, t98*t74, k47)
-            t100 = t73*t98*u
-            t101 = _raised(u, t100*t74, k49)
-            t102 = t81*t79*t74
-            t103 = _raised(u, t102*t74, k50)
-            t104 = a2*t99 + a3*t101 + a4*t80 + 1.0 - a1*t87 - a5*t84 - a6*t103
-            t105 = t81*t82*t74
-            t106 = _raised(u, t105*t74, k51)
-            t107 = t104 - a7*t106
-            t108 = t87*t89
-            t109 = t89*t89
-            t110 = t80*t109
-            t111 = k52*t108 - a0*t110
-            t112 = t97 - t107*t111
-            t113 = t91*t112
-            t114 = _raised(u, t79*u, k56)
-            t115 = t114*t89
-            t116 = _raised(u, t81*u, k62)
-            t117 = t116*t109
-            t118 = k64*t115 - k63*t117
-            t119 = _raised(u, t98*u, k67)
-            t120 = k65*t119
-            t121 = _raised(u, t100*u, k70)
-            t122 = k68*t121
-            t123 = k71*t86
-            t124 = k73*t116
-            t125 = _raised(u, t102*u, k76)
-            t126 = k75*t125
-            t127 = _raised(u, t105*u, k79)
-            t128 = k78*t127
-            t129 = k80*t114
-            t130 = t120 + t122 + t123 + t124 + t126 + t128 - t129
-            t131 = t111*t130
-            t132 = _raised(u, t76*u, k28)
-            t133 = k82*t132
-            t134 = _raised(u, t92*u, k86)
-            t135 = k84*t134
-            t136 = k80*t86
-            t137 = k87*t114
-            t138 = _raised(u, t82*u, k58)
-            t139 = k88*t138
-            t140 = _raised(u, t94*u, k90)
-            t141 = k89*t140
-            t142 = t133 + t135 + t136 - t137 - t139 - t141
-            t143 = t86*t89
-            t144 = t89*t109
-            t145 = t116*t144
-            t146 = t114*t109
-            t147 = k64*t143 + k64*t145 - k91*t146
-            t148 = t107*t147
-            t149 = t91*(t118*t112 + t131 - t142 - t148)
-            t150 = _raised(u, t73*u, k24)
-            t151 = k54*t150
-            t152 = k55*t114
-            t153 = k57*t138
-            t154 = k60*t132
-            t155 = k61*t116
-            t156 = k33 + t151 + t152 + t153 - t154 - t155
-            t157 = 1.0/(k5*(t86*t113) + t88*t149 - t21*t156)
-            u_rho = depth_rho*t85*t157
-            t158 = _raised(t14, t15*t14, k97)
-            t159 = k99*t7 + k101*t12 - k102*t10
-            t160 = t158*t159
-            m_rho = _select(t1, -k20*u_rho, _select(t2, k2*t16 + k96*t160, k2))
+            t5 = work[2*BLOCK + i]
+            u = work[5*BLOCK + i]
+            t208 = work[3*BLOCK + i]
+            work[15*BLOCK + i] = k9*t5
+            work[16*BLOCK + i] = k13*t5
+            work[17*BLOCK + i] = k16*t5
+            work[18*BLOCK + i] = k124*t208
+            work[19*BLOCK + i] = u
+        _sweep_exp(work, _WHOLE(15), _WHOLE(4), count)  # t6, t10, t13, t209
+        _sweep_log(work, _WHOLE(19), _WHOLE(1), count)  # t80
+        for i in range(count):
+            t4 = work[80*BLOCK + i]
+            t6 = work[15*BLOCK + i]
+            t10 = work[16*BLOCK + i]
+            t13 = work[17*BLOCK + i]
+            t80 = work[19*BLOCK + i]
+            t7 = _power(t4, t6, k9)
+            t8 = _raised(t4, t7*t4, k11)
+            t9 = c1*t8
+            t11 = _power(t4, t10, k13)
+            t12 = _raised(t4, t11*t4, k12)
+            t14 = _power(t4, t13, k16)
+            t15 = _raised(t4, t14*t4, k18)
+            t16 = t9 + c2*t12 + c3*t15
+            t17 = 1.0 - k4*t16
+            work[20*BLOCK + i] = k93*t80
+            work[21*BLOCK + i] = k94*t80
+            work[22*BLOCK + i] = k95*t80
+            work[23*BLOCK + i] = abs(t17)
+            work[24*BLOCK + i] = t17
+            work[81*BLOCK + i] = t17
+            work[97*BLOCK + i] = t8
+            work[98*BLOCK + i] = t15
+            work[99*BLOCK + i] = t12
+            work[108*BLOCK + i] = t7
+            work[109*BLOCK + i] = t14
+            work[110*BLOCK + i] = t11
+            work[111*BLOCK + i] = t16
+            work[113*BLOCK + i] = t9
+        _sweep_exp(work, _WHOLE(20), _WHOLE(3), count)  # t81, t85, t88
+        _sweep_log(work, _WHOLE(23), _WHOLE(2), count)  # t18, t535
+        for i in range(count):
+            u = work[5*BLOCK + i]
+            t88 = work[22*BLOCK + i]
+            t18 = work[23*BLOCK + i]
+            t83 = u*u
+            t89 = _power(u, t88, k95)
+            t90 = t89*t89*t83
+            t91 = _raised(u, t90*t83, k31)
+            t98 = _raised(u, t89*t83, k5)
+            t99 = t98 - 1.0
+            t100 = 1.0/t99
+            t101 = t91*t100
+            work[25*BLOCK + i] = k19*t18
+            work[26*BLOCK + i] = a0*t101
+            work[89*BLOCK + i] = t83
+            work[90*BLOCK + i] = t90
+            work[91*BLOCK + i] = t89
+            work[92*BLOCK + i] = t91
+            work[93*BLOCK + i] = t98
+            work[94*BLOCK + i] = t100
+            work[95*BLOCK + i] = t99
+            work[114*BLOCK + i] = t101
+        _sweep_exp(work, _WHOLE(25), _WHOLE(2), count)  # t19, t102
+        for i in range(count):
+            delta_rho = work[72*BLOCK + i]
+            t17 = work[81*BLOCK + i]
+            t19 = work[25*BLOCK + i]
+            u = work[5*BLOCK + i]
+            t1 = delta_rho < -1e-14
+            t2 = delta_rho > 1e-14
+            t20 = _power(t17, t19, k19)
+            t21 = _raised(t17, t20*(t17*t17), beta)
+            m = delta_rho*t21
+            t77 = k20*u
+            m_2 = -t77
             m_3 = _select(t1, m_2, _select(t2, m, delta_rho))
-            t161 = abs(m_3)
-            t162 = _log(t161)
-            t163 = _power(t161, t162, k95)
-            t164 = t161*t161
-            tau_s = _raised(t161, t163*t164, k5)
-            t165 = tau + x3*tau_s
-            t166 = _power(t165, _log(abs(t165)), k112)
-            t167 = _raised(t165, t166*(t165*t165), k113)
-            t168 = m_3*t167
-            t169 = k111*t168
-            t170 = _sign(m_3)
-            t171 = _power(t161, t162, k143)
-            t172 = _raised(t161, t171*t161, k67)
-            t173 = _raised(t161, t163*(t161*t164), k145)
-            t174 = _raised(t165, t166*t165, k135)
-            t175 = t173*t174
-            t176 = t169 - t170*(k142*t172 + k144*t175)
-            t177 = _raised(t161, t163*t161, k30)
-            t178 = tau + x1*tau_s
-            t179 = _power(t178, _log(abs(t178)), k147)
-            t180 = _raised(t178, t179*t178, k124)
-            t181 = k146*t180
-            t182 = tau + x2*tau_s
-            t183 = _power(t182, _log(abs(t182)), k147)
-            t184 = _raised(t182, t183*t182, k124)
-            t185 = k148*t184
-            t186 = t181 - t185
-            t187 = t177*(t170*(m_rho*t186))
-            t188 = rho*_select(t71, 0.0, m_rho*t176 - a_star*t187)
-            t189 = _power(tau, _log(abs(tau)), k124)
-            t190 = _raised(tau, t189*tau, k149)
-            t191 = -k119*t190
-            t192 = _raised(t161, t171*t164, k47)
-            t193 = _raised(t178, t179*(t178*t178), k149)
-            t194 = _raised(t182, t183*(t182*t182), k149)
-            t195 = t193 - epsilon*t194
-            t196 = m_3*m_3
-            t197 = t196*t167
-            t198 = _select(t71, a_star*t191, c*t192 + a_star*t195 + b_star*t197)
-            t199 = A*t198
-            t200 = tau*tau
-            t201 = A2*t200
-            t202 = a1*tau
-            value = k1*t188 - pc*(t199 + t201 - t202 - 1.0)
-            t203 = a_star*(T*(t177*(t170*(m_rho*(k160*t179 - k162*t183)))))
-            t204 = _select(t71, 0.0, T*(m_rho*(k153*(m_3*t174) - k157*(t173*t170*t166))) - t203)
-            t205 = a_star*(T*(k165*t180 - k167*t184)) + k152*(T*t196*t174)
-            t206 = pc*(T*(k163 - k164*tau) + A*_select(t71, a_star*(k168*(T*t189)), t205))
-            d_Tc = k1*(rho*t204) - t206
-            d_pc = t202 + A*t188 + 1.0 - t199 - t201
-            t207 = k170*rho
-            depth_rhoc = _select(t19, t207, 0.0)
-            u_rhoc = t85*t157*depth_rhoc
-            t208 = k171*t7 + k172*t12
-            t209 = k173*t10
-            t210 = _select(t2, -(k170*(rho*t16) + k96*(t158*(rho*(t208 - t209)))), -t207)
-            m_rhoc = _select(t1, -k20*u_rhoc, t210)
-            t211 = k174*t171 + k111*t167
-            t212 = t163*t163*t164
-            t213 = tau_s*t174
-            t214 = t211 + k177*(_raised(t161, t212*t164, k31)*t166) - k180*t213
-            depth_rho_rhoc = _select(t19, k170, 0.0)
-            t215 = t157*t157
-            t216 = t78*t113
-            t217 = k181*t216 + k5*(t86*t149)
-            t218 = u_rhoc*t118
-            t219 = u_rhoc*t130
-            t220 = u_rhoc*t147
-            t221 = t218*t112 + t111*t219 - u_rhoc*t142 - t107*t220
-            t222 = t131 - t142 - t148
-            t223 = _raised(u, t79, k184)
-            t224 = _raised(u, t82, k187)
-            t225 = _raised(u, t81, k190)
-            t226 = k183*(t223*t89) + k186*(t224*t144) - k189*(t225*t109)
-            t227 = k191*t76
-            t228 = k192*_raised(u, t92, k193)
-            t229 = k194*t223
-            t230 = k195*t224
-            t231 = k196*_raised(u, t94, k197)
-            t232 = k198*t78
-            t233 = t227 + t228 + t229 + t230 + t231 - t232
-            t234 = t118*t221 + t218*t222 + u_rhoc*t226*t112 + u_rhoc*t233 + t130*t220
-            t235 = k199*_raised(u, t98, k143)
-            t236 = k200*_raised(u, t100, k201)
-            t237 = k202*t223
-            t238 = k203*t78
-            t239 = k204*t225
-            t240 = k205*_raised(u, t102, k206)
-            t241 = k207*_raised(u, t105, k208)
-            t242 = t235 + t236 + t237 - t238 - t239 - t240 - t241
-            t243 = t89*t144
-            t244 = k209*(t78*t89) + k211*(t225*t144) - k213*(t223*t109) - k214*(t224*t243)
-            t245 = t88*(t91*(t234 + t147*t219 - t111*(u_rhoc*t242) - t107*(u_rhoc*t244)))
-            t246 = k215*t73
-            t247 = k216*t76
-            t248 = k217*t223
-            t249 = k218*t224
-            t250 = k219*t225
-            t251 = t246 + t247 + t248 + t249 - t250
-            t252 = t21*(u_rhoc*t251)
-            t253 = u_rhoc*t217 + k5*(t86*(t91*t221)) + t245 - t156*depth_rhoc - t252
-            t254 = t151 + t152 + t153 + k33 - t154 - t155
-            t255 = depth_rho*t157*(u_rhoc*t254)
-            u_rho_rhoc = t85*(t157*depth_rho_rhoc - depth_rho*t215*t253) + t255
-            t256 = _sign(delta_rho)
-            t257 = rho*(t256*(k171*t6 + k172*t11 - k173*t9))
-            t258 = k221*t257 + k96*(t208 - rho*(t256*(k223*t6 + k224*t9 + k225*t11)) - t209)
-            t259 = t15*t159
-            t260 = _select(t2, -(t158*t258 + k170*t16 + k228*(t259*t257)), k229)
-            m_rho_rhoc = _select(t1, -k20*u_rho_rhoc, t260)
-            t261 = k230*t180
-            t262 = k231*t184
-            t263 = t163*(t261 - t262) + _raised(t161, t212, k184)*(k234*t183 - k236*t179)
-            t264 = a_star*(m_rho*(m_rhoc*t263) + t177*(t170*(m_rho_rhoc*t186)))
-            t265 = rho*_select(t71, 0.0, m_rho*(m_rhoc*t214) + m_rho_rhoc*t176 - t264)
-            t266 = k1*_select(t71, 0.0, m_rhoc*t176 - a_star*(t177*(t170*(m_rhoc*t186))))
-            d_rhoc = k1*t265 - t266
-            d_A = pc*t188 - pc*t198
-            t267 = t172*t170
-            t268 = t267*m_rho
-            t269 = a_star*(t177*(t170*(m_rho*(k7*t180 - k243*(tau_s*t179) - k7*t184))))
-            t270 = k245*t192 - k239*t195 - a_star*(k6*(tau_s*t180) + k246*t194)
-            t271 = k1*_select(t71, -(k239*t191 + k244*t190), t270)
-            d_x1 = k1*(rho*_select(t71, 0.0, k239*t187 - k242*t268 - t269)) - t271
-            t272 = k254*t187
-            t273 = k251*t268 + a_star*(t177*(t170*(m_rho*(k252*t184 - k253*(tau_s*t183))))) - t272
-            t274 = k254*t195 + a_star*(k256*t194 + k166*(tau_s*t184)) - k257*t192
-            t275 = k1*_select(t71, k254*t191 + k255*t190, t274)
-            d_x2 = k1*(rho*_select(t71, 0.0, t273)) - t275
-            t276 = t170*(t173*(k258*(tau_s*t166) - k259*t174) + k264*t172) - k265*(m_3*tau_s*t174)
-            t277 = k1*_select(t71, 0.0, -(k266*t192 + k150*(t196*tau_s*t174)))
-            d_x3 = k1*(rho*_select(t71, 0.0, m_rho*t276)) - t277
-            d_A2 = -pc*t200
-            u_x0 = -k268*(t21*u*t157)
-            t278 = t4*t4
-            t279 = _raised(t4, t6*t278, k270)
-            t280 = c1*t279
-            t281 = _raised(t4, t9*t278, k271)
-            t282 = _raised(t4, t11*t278, k272)
-            t283 = _select(t2, k269*(t158*(t256*(t280 + c2*t281 + c3*t282))), 0.0)
-            m_x0 = _select(t1, k267*u - k20*u_x0, t283)
-            t284 = t85*t215
-            t285 = u_x0*t118
-            t286 = u_x0*t130
-            t287 = u_x0*t147
-            t288 = t285*t112 + t111*t286 - u_x0*t142 - t107*t287
-            t289 = t147*t286
-            t290 = t118*t288 + t285*t222 + u_x0*t226*t112 + u_x0*t233 + t130*t287 + t289
-            t291 = t88*(t91*(t290 - t111*(u_x0*t242) - t107*(u_x0*t244)))
-            t292 = t250 - t246 - t247 - t248 - t249
-            t293 = t284*(u_x0*t217 + k5*(t86*(t91*t288)) + t291 + t21*(u_x0*t292 + k268))
-            u_rho_x0 = depth_rho*(t157*(u_x0*t254 - k268*u) - t293)
-            t294 = _select(t2, t13*(k286*t158 + k287*t259) - k269*t160, 0.0)
-            m_rho_x0 = _select(t1, k267*u_rho - k20*u_rho_x0, t294)
-            t295 = m_rho_x0*t176
-            t296 = k122*t180 - k127*t184
-            t297 = k288*(t177*(t170*(m_rho*t296)))
-            t298 = m_rho*(m_x0*t214 + k276*t168 - t170*(k283*t172 + k285*t175)) + t295 + t297
-            t299 = t298 - a_star*(m_rho*(m_x0*t263) + t177*(t170*(m_rho_x0*t186)))
-            t300 = a_star*(t177*(t170*(m_x0*t186)))
-            t301 = m_x0*t176 + k290*t192 + k291*t197 - k289*t195 - t300
-            d_x0 = k1*(rho*_select(t71, 0.0, t299)) - k1*_select(t71, -k289*t191, t301)
-            m_c1 = _select(t1, 0.0, _select(t2, -k96*(t279*t256*t158), 0.0))
-            t302 = t9*t9*t278
-            t303 = _raised(t4, t11*t6*t278, k295)
-            t304 = _raised(t4, t9*t6*t278, k297)
-            t305 = k228*(t15*(k99*_raised(t4, t11*t302, k294) + k101*t303 - k102*t304))
-            m_rho_c1 = _select(t1, 0.0, _select(t2, -(k292*(t7*t158) + t305), 0.0))
-            t306 = a_star*(m_rho*(m_c1*t263) + t177*(t170*(m_rho_c1*t186)))
-            t307 = k1*(rho*_select(t71, 0.0, m_rho*(m_c1*t214) + m_rho_c1*t176 - t306))
-            d_c1 = t307 - k1*_select(t71, 0.0, m_c1*t176 - a_star*(t177*(t170*(m_c1*t186))))
-            m_c2 = _select(t1, 0.0, _select(t2, -k96*(t281*t256*t158), 0.0))
-            t308 = _raised(t4, t11*t9*t278, k300)
-            t309 = k228*(t15*(k99*t304 + k101*t308 - k102*_raised(t4, t302, k5)))
-            m_rho_c2 = _select(t1, 0.0, _select(t2, -(k299*(t10*t158) + t309), 0.0))
-            t310 = a_star*(m_rho*(m_c2*t263) + t177*(t170*(m_rho_c2*t186)))
-            t311 = k1*(rho*_select(t71, 0.0, m_rho*(m_c2*t214) + m_rho_c2*t176 - t310))
-            d_c2 = t311 - k1*_select(t71, 0.0, m_c2*t176 - a_star*(t177*(t170*(m_c2*t186))))
-            m_c3 = _select(t1, 0.0, _select(t2, -k96*(t282*t256*t158), 0.0))
-            t312 = k228*(t15*(k99*t303 + k101*_raised(t4, t11*t11*t278, k302) - k102*t308))
-            m_rho_c3 = _select(t1, 0.0, _select(t2, -(k301*(t12*t158) + t312), 0.0))
-            t313 = a_star*(m_rho*(m_c3*t263) + t177*(t170*(m_rho_c3*t186)))
-            t314 = k1*(rho*_select(t71, 0.0, m_rho*(m_c3*t214) + m_rho_c3*t176 - t313))
-            d_c3 = t314 - k1*_select(t71, 0.0, m_c3*t176 - a_star*(t177*(t170*(m_c3*t186))))
-            t315 = t88*t157
-            t316 = 2.0*t108
-            u_a0 = -t315*(t91*(t80*(t89*t112) - t107*(t316 - t110)))
+            t172 = abs(m_3)
+            work[27*BLOCK + i] = t172
+            work[82*BLOCK + i] = t172
+            work[84*BLOCK + i] = m
+            work[85*BLOCK + i] = m_2
+            work[86*BLOCK + i] = t1
+            work[87*BLOCK + i] = t2
+            work[96*BLOCK + i] = t20
+            work[100*BLOCK + i] = t21
+            work[102*BLOCK + i] = m_3
+            work[112*BLOCK + i] = t77
+        _sweep_log(work, _WHOLE(27), _WHOLE(1), count)  # t173
+        for i in range(count):
+            t173 = work[27*BLOCK + i]
+            work[28*BLOCK + i] = k95*t173
+            work[29*BLOCK + i] = k143*t173
+        _sweep_exp(work, _WHOLE(28), _WHOLE(2), count)  # t174, t185
+        for i in range(count):
+            t172 = work[82*BLOCK + i]
+            t174 = work[28*BLOCK + i]
+            tau = work[83*BLOCK + i]
+            t175 = _power(t172, t174, k95)
+            t176 = t172*t172
+            tau_s = _raised(t172, t175*t176, k5)
+            t177 = tau + x3*tau_s
+            t193 = tau + x1*tau_s
+            t199 = tau + x2*tau_s
+            work[30*BLOCK + i] = abs(t177)
+            work[31*BLOCK + i] = abs(t193)
+            work[32*BLOCK + i] = abs(t199)
+            work[33*BLOCK + i] = t177
+            work[34*BLOCK + i] = t193
+            work[35*BLOCK + i] = t199
+            work[101*BLOCK + i] = t177
+            work[103*BLOCK + i] = t175
+            work[104*BLOCK + i] = t176
+            work[105*BLOCK + i] = t193
+            work[106*BLOCK + i] = t199
+            work[107*BLOCK + i] = tau_s
+        _sweep_log(work, _WHOLE(30), _WHOLE(6), count)  # t178, t194, t200, t490, t516, t518
+        for i in range(count):
+            t178 = work[30*BLOCK + i]
+            t194 = work[31*BLOCK + i]
+            t200 = work[32*BLOCK + i]
+            work[36*BLOCK + i] = k112*t178
+            work[37*BLOCK + i] = k147*t194
+            work[38*BLOCK + i] = k147*t200
+        _sweep_exp(work, _WHOLE(36), _WHOLE(3), count)  # t179, t195, t201
+        for i in range(count):
+            tau = work[83*BLOCK + i]
+            delta_rho = work[72*BLOCK + i]
+            m = work[84*BLOCK + i]
+            m_2 = work[85*BLOCK + i]
+            t1 = work[86*BLOCK + i] != 0.0
+            t2 = work[87*BLOCK + i] != 0.0
+            t24 = work[88*BLOCK + i] != 0.0
+            u = work[5*BLOCK + i]
+            t81 = work[20*BLOCK + i]
+            t83 = work[89*BLOCK + i]
+            t85 = work[21*BLOCK + i]
+            t90 = work[90*BLOCK + i]
+            t89 = work[91*BLOCK + i]
+            t91 = work[92*BLOCK + i]
+            t98 = work[93*BLOCK + i]
+            t100 = work[94*BLOCK + i]
+            t102 = work[26*BLOCK + i]
+            t99 = work[95*BLOCK + i]
+            t26 = work[76*BLOCK + i]
+            t17 = work[81*BLOCK + i]
+            t20 = work[96*BLOCK + i]
+            t8 = work[97*BLOCK + i]
+            t15 = work[98*BLOCK + i]
+            t12 = work[99*BLOCK + i]
+            t21 = work[100*BLOCK + i]
+            t177 = work[101*BLOCK + i]
+            t179 = work[36*BLOCK + i]
+            m_3 = work[102*BLOCK + i]
+            t172 = work[82*BLOCK + i]
+            t185 = work[29*BLOCK + i]
+            t175 = work[103*BLOCK + i]
+            t176 = work[104*BLOCK + i]
+            t193 = work[105*BLOCK + i]
+            t195 = work[37*BLOCK + i]
+            t199 = work[106*BLOCK + i]
+            t201 = work[38*BLOCK + i]
+            rho = work[1*BLOCK + i]
+            t209 = work[18*BLOCK + i]
+            T = work[0*BLOCK + i]
+            tau_s = work[107*BLOCK + i]
+            t7 = work[108*BLOCK + i]
+            t14 = work[109*BLOCK + i]
+            t11 = work[110*BLOCK + i]
+            t4 = work[80*BLOCK + i]
+            t16 = work[111*BLOCK + i]
+            t77 = work[112*BLOCK + i]
+            t173 = work[27*BLOCK + i]
+            t490 = work[33*BLOCK + i]
+            t80 = work[19*BLOCK + i]
+            t5 = work[2*BLOCK + i]
+            t9 = work[113*BLOCK + i]
+            t516 = work[34*BLOCK + i]
+            t518 = work[35*BLOCK + i]
+            t523 = work[4*BLOCK + i]
+            t101 = work[114*BLOCK + i]
+            t535 = work[24*BLOCK + i]
+            t3 = tau == 0.0
+            t22 = (delta_rho <= 1e-14) | (t3 & (m == 0.0))
+            t78 = (delta_rho >= -1e-14) | (t3 & (m_2 == 0.0))
+            t79 = (t1 | ((t2 | (t3 & (delta_rho == 0.0))) & t22)) & t78
+            depth_rho = _select(t24, k92, 0.0)
+            t82 = _power(u, t81, k93)
+            t84 = _raised(u, t82*t83, k23)
+            t86 = _power(u, t85, k94)
+            t87 = _raised(u, t86*t83, k29)
+            t92 = t90*t89*t83
+            t93 = t92*t89*t83
+            t94 = _raised(u, t93*t83, k32)
+            t95 = _raised(u, t92*t83, k34)
+            t96 = a1 + d3*t84 + d4*t87 + d5*t91 + d7*t94 + k33*u - d6*t95
+            t97 = _raised(u, t89*u, k30)
+            t103 = t82*t86*u
+            t104 = _raised(u, t103*t83, k41)
+            t105 = t92*t92*t83
+            t106 = _raised(u, t105*t83, k45)
+            t107 = k46*t98
+            t108 = a1 + k35*t87 + k38*t104 + k42*t91 + k43*t94 + k44*t106 - t107
+            t109 = t89*t86*t83
+            t110 = _raised(u, t109*t83, k47)
+            t111 = t82*t109*u
+            t112 = _raised(u, t111*t83, k49)
+            t113 = t92*t90*t83
+            t114 = _raised(u, t113*t83, k50)
+            t115 = a2*t110 + a3*t112 + a4*t91 + 1.0 - a1*t98 - a5*t95 - a6*t114
+            t116 = t92*t93*t83
+            t117 = _raised(u, t116*t83, k51)
+            t118 = t115 - a7*t117
+            t119 = t98*t100
+            t120 = t100*t100
+            t121 = t91*t120
+            t122 = k52*t119 - a0*t121
+            t123 = t108 - t118*t122
+            t124 = t102*t123
+            t125 = _raised(u, t90*u, k56)
+            t126 = t125*t100
+            t127 = _raised(u, t92*u, k62)
+            t128 = t127*t120
+            t129 = k64*t126 - k63*t128
+            t130 = _raised(u, t109*u, k67)
+            t131 = k65*t130
+            t132 = _raised(u, t111*u, k70)
+            t133 = k68*t132
+            t134 = k71*t97
+            t135 = k73*t127
+            t136 = _raised(u, t113*u, k76)
+            t137 = k75*t136
+            t138 = _raised(u, t116*u, k79)
+            t139 = k78*t138
+            t140 = k80*t125
+            t141 = t131 + t133 + t134 + t135 + t137 + t139 - t140
+            t142 = t122*t141
+            t143 = _raised(u, t86*u, k28)
+            t144 = k82*t143
+            t145 = _raised(u, t103*u, k86)
+            t146 = k84*t145
+            t147 = k80*t97
+            t148 = k87*t125
+            t149 = _raised(u, t93*u, k58)
+            t150 = k88*t149
+            t151 = _raised(u, t105*u, k90)
+            t152 = k89*t151
+            t153 = t144 + t146 + t147 - t148 - t150 - t152
+            t154 = t97*t100
+            t155 = t100*t120
+            t156 = t127*t155
+            t157 = t125*t120
+            t158 = k64*t154 + k64*t156 - k91*t157
+            t159 = t118*t158
+            t160 = t102*(t129*t123 + t142 - t153 - t159)
+            t161 = _raised(u, t82*u, k24)
+            t162 = k54*t161
+            t163 = k55*t125
+            t164 = k57*t149
+            t165 = k60*t143
+            t166 = k61*t127
+            t167 = k33 + t162 + t163 + t164 - t165 - t166
+            t168 = 1.0/(k5*(t97*t124) + t99*t160 - t26*t167)
+            u_rho = depth_rho*t96*t168
+            t169 = _raised(t17, t20*t17, k97)
+            t170 = k99*t8 + k101*t15 - k102*t12
+            t171 = t169*t170
+            m_rho = _select(t1, -k20*u_rho, _select(t2, k2*t21 + k96*t171, k2))
+            t180 = _power(t177, t179, k112)
+            t181 = _raised(t177, t180*(t177*t177), k113)
+            t182 = m_3*t181
+            t183 = k111*t182
+            t184 = _sign(m_3)
+            t186 = _power(t172, t185, k143)
+            t187 = _raised(t172, t186*t172, k67)
+            t188 = _raised(t172, t175*(t172*t176), k145)
+            t189 = _raised(t177, t180*t177, k135)
+            t190 = t188*t189
+            t191 = t183 - t184*(k142*t187 + k144*t190)
+            t192 = _raised(t172, t175*t172, k30)
+            t196 = _power(t193, t195, k147)
+            t197 = _raised(t193, t196*t193, k124)
+            t198 = k146*t197
+            t202 = _power(t199, t201, k147)
+            t203 = _raised(t199, t202*t199, k124)
+            t204 = k148*t203
+            t205 = t198 - t204
+            t206 = t192*(t184*(m_rho*t205))
+            t207 = rho*_select(t79, 0.0, m_rho*t191 - a_star*t206)
+            t210 = _power(tau, t209, k124)
+            t211 = _raised(tau, t210*tau, k149)
+            t212 = -k119*t211
+            t213 = _raised(t172, t186*t176, k47)
+            t214 = _raised(t193, t196*(t193*t193), k149)
+            t215 = _raised(t199, t202*(t199*t199), k149)
+            t216 = t214 - epsilon*t215
+            t217 = m_3*m_3
+            t218 = t217*t181
+            t219 = _select(t79, a_star*t212, c*t213 + a_star*t216 + b_star*t218)
+            t220 = A*t219
+            t221 = tau*tau
+            t222 = A2*t221
+            t223 = a1*tau
+            value = k1*t207 - pc*(t220 + t222 - t223 - 1.0)
+            t224 = a_star*(T*(t192*(t184*(m_rho*(k160*t196 - k162*t202)))))
+            t225 = _select(t79, 0.0, T*(m_rho*(k153*(m_3*t189) - k157*(t188*t184*t180))) - t224)
+            t226 = a_star*(T*(k165*t197 - k167*t203)) + k152*(T*t217*t189)
+            t227 = pc*(T*(k163 - k164*tau) + A*_select(t79, a_star*(k168*(T*t210)), t226))
+            d_Tc = k1*(rho*t225) - t227
+            d_pc = t223 + A*t207 + 1.0 - t220 - t222
+            t228 = k170*rho
+            depth_rhoc = _select(t24, t228, 0.0)
+            u_rhoc = t96*t168*depth_rhoc
+            t229 = k171*t8 + k172*t15
+            t230 = k173*t12
+            t231 = _select(t2, -(k170*(rho*t21) + k96*(t169*(rho*(t229 - t230)))), -t228)
+            m_rhoc = _select(t1, -k20*u_rhoc, t231)
+            t232 = k174*t186 + k111*t181
+            t233 = t175*t175*t176
+            t234 = tau_s*t189
+            t235 = t232 + k177*(_raised(t172, t233*t176, k31)*t180) - k180*t234
+            depth_rho_rhoc = _select(t24, k170, 0.0)
+            t236 = t168*t168
+            t237 = t89*t124
+            t238 = k181*t237 + k5*(t97*t160)
+            t239 = u_rhoc*t129
+            t240 = u_rhoc*t141
+            t241 = u_rhoc*t158
+            t242 = t239*t123 + t122*t240 - u_rhoc*t153 - t118*t241
+            t243 = t142 - t153 - t159
+            t244 = _raised(u, t90, k184)
+            t245 = _raised(u, t93, k187)
+            t246 = _raised(u, t92, k190)
+            t247 = k183*(t244*t100) + k186*(t245*t155) - k189*(t246*t120)
+            t248 = k191*t86
+            t249 = k192*_raised(u, t103, k193)
+            t250 = k194*t244
+            t251 = k195*t245
+            t252 = k196*_raised(u, t105, k197)
+            t253 = k198*t89
+            t254 = t248 + t249 + t250 + t251 + t252 - t253
+            t255 = t129*t242 + t239*t243 + u_rhoc*t247*t123 + u_rhoc*t254 + t141*t241
+            t256 = k199*_raised(u, t109, k143)
+            t257 = k200*_raised(u, t111, k201)
+            t258 = k202*t244
+            t259 = k203*t89
+            t260 = k204*t246
+            t261 = k205*_raised(u, t113, k206)
+            t262 = k207*_raised(u, t116, k208)
+            t263 = t256 + t257 + t258 - t259 - t260 - t261 - t262
+            t264 = t100*t155
+            t265 = k209*(t89*t100) + k211*(t246*t155) - k213*(t244*t120) - k214*(t245*t264)
+            t266 = t99*(t102*(t255 + t158*t240 - t122*(u_rhoc*t263) - t118*(u_rhoc*t265)))
+            t267 = k215*t82
+            t268 = k216*t86
+            t269 = k217*t244
+            t270 = k218*t245
+            t271 = k219*t246
+            t272 = t267 + t268 + t269 + t270 - t271
+            t273 = t26*(u_rhoc*t272)
+            t274 = u_rhoc*t238 + k5*(t97*(t102*t242)) + t266 - t167*depth_rhoc - t273
+            t275 = t162 + t163 + t164 + k33 - t165 - t166
+            t276 = depth_rho*t168*(u_rhoc*t275)
+            u_rho_rhoc = t96*(t168*depth_rho_rhoc - depth_rho*t236*t274) + t276
+            t277 = _sign(delta_rho)
+            t278 = rho*(t277*(k171*t7 + k172*t14 - k173*t11))
+            t279 = k221*t278 + k96*(t229 - rho*(t277*(k223*t7 + k224*t11 + k225*t14)) - t230)
+            t280 = t20*t170
+            t281 = _select(t2, -(t169*t279 + k170*t21 + k228*(t280*t278)), k229)
+            m_rho_rhoc = _select(t1, -k20*u_rho_rhoc, t281)
+            t282 = k230*t197
+            t283 = k231*t203
+            t284 = t175*(t282 - t283) + _raised(t172, t233, k184)*(k234*t202 - k236*t196)
+            t285 = a_star*(m_rho*(m_rhoc*t284) + t192*(t184*(m_rho_rhoc*t205)))
+            t286 = rho*_select(t79, 0.0, m_rho*(m_rhoc*t235) + m_rho_rhoc*t191 - t285)
+            t287 = k1*_select(t79, 0.0, m_rhoc*t191 - a_star*(t192*(t184*(m_rhoc*t205))))
+            d_rhoc = k1*t286 - t287
+            d_A = pc*t207 - pc*t219
+            t288 = t187*t184
+            t289 = t288*m_rho
+            t290 = a_star*(t192*(t184*(m_rho*(k7*t197 - k243*(tau_s*t196) - k7*t203))))
+            t291 = k245*t213 - k239*t216 - a_star*(k6*(tau_s*t197) + k246*t215)
+            t292 = k1*_select(t79, -(k239*t212 + k244*t211), t291)
+            d_x1 = k1*(rho*_select(t79, 0.0, k239*t206 - k242*t289 - t290)) - t292
+            t293 = k254*t206
+            t294 = k251*t289 + a_star*(t192*(t184*(m_rho*(k252*t203 - k253*(tau_s*t202))))) - t293
+            t295 = k254*t216 + a_star*(k256*t215 + k166*(tau_s*t203)) - k257*t213
+            t296 = k1*_select(t79, k254*t212 + k255*t211, t295)
+            d_x2 = k1*(rho*_select(t79, 0.0, t294)) - t296
+            t297 = t184*(t188*(k258*(tau_s*t180) - k259*t189) + k264*t187) - k265*(m_3*tau_s*t189)
+            t298 = k1*_select(t79, 0.0, -(k266*t213 + k150*(t217*tau_s*t189)))
+            d_x3 = k1*(rho*_select(t79, 0.0, m_rho*t297)) - t298
+            d_A2 = -pc*t221
+            u_x0 = -k268*(t26*u*t168)
+            t299 = t4*t4
+            t300 = _raised(t4, t7*t299, k270)
+            t301 = c1*t300
+            t302 = _raised(t4, t11*t299, k271)
+            t303 = _raised(t4, t14*t299, k272)
+            t304 = _select(t2, k269*(t169*(t277*(t301 + c2*t302 + c3*t303))), 0.0)
+            m_x0 = _select(t1, k267*u - k20*u_x0, t304)
+            t305 = t96*t236
+            t306 = u_x0*t129
+            t307 = u_x0*t141
+            t308 = u_x0*t158
+            t309 = t306*t123 + t122*t307 - u_x0*t153 - t118*t308
+            t310 = t158*t307
+            t311 = t129*t309 + t306*t243 + u_x0*t247*t123 + u_x0*t254 + t141*t308 + t310
+            t312 = t99*(t102*(t311 - t122*(u_x0*t263) - t118*(u_x0*t265)))
+            t313 = t271 - t267 - t268 - t269 - t270
+            t314 = t305*(u_x0*t238 + k5*(t97*(t102*t309)) + t312 + t26*(u_x0*t313 + k268))
+            u_rho_x0 = depth_rho*(t168*(u_x0*t275 - k268*u) - t314)
+            t315 = _select(t2, t16*(k286*t169 + k287*t280) - k269*t171, 0.0)
+            m_rho_x0 = _select(t1, k267*u_rho - k20*u_rho_x0, t315)
+            t316 = m_rho_x0*t191
+            t317 = k122*t197 - k127*t203
+            t318 = k288*(t192*(t184*(m_rho*t317)))
+            t319 = m_rho*(m_x0*t235 + k276*t182 - t184*(k283*t187 + k285*t190)) + t316 + t318
+            t320 = t319 - a_star*(m_rho*(m_x0*t284) + t192*(t184*(m_rho_x0*t205)))
+            t321 = a_star*(t192*(t184*(m_x0*t205)))
+            t322 = m_x0*t191 + k290*t213 + k291*t218 - k289*t216 - t321
+            d_x0 = k1*(rho*_select(t79, 0.0, t320)) - k1*_select(t79, -k289*t212, t322)
+            m_c1 = _select(t1, 0.0, _select(t2, -k96*(t300*t277*t169), 0.0))
+            t323 = t11*t11*t299
+            t324 = _raised(t4, t14*t7*t299, k295)
+            t325 = _raised(t4, t11*t7*t299, k297)
+            t326 = k228*(t20*(k99*_raised(t4, t14*t323, k294) + k101*t324 - k102*t325))
+            m_rho_c1 = _select(t1, 0.0, _select(t2, -(k292*(t8*t169) + t326), 0.0))
+            t327 = a_star*(m_rho*(m_c1*t284) + t192*(t184*(m_rho_c1*t205)))
+            t328 = k1*(rho*_select(t79, 0.0, m_rho*(m_c1*t235) + m_rho_c1*t191 - t327))
+            d_c1 = t328 - k1*_select(t79, 0.0, m_c1*t191 - a_star*(t192*(t184*(m_c1*t205))))
+            m_c2 = _select(t1, 0.0, _select(t2, -k96*(t302*t277*t169), 0.0))
+            t329 = _raised(t4, t14*t11*t299, k300)
+            t330 = k228*(t20*(k99*t325 + k101*t329 - k102*_raised(t4, t323, k5)))
+            m_rho_c2 = _select(t1, 0.0, _select(t2, -(k299*(t12*t169) + t330), 0.0))
+            t331 = a_star*(m_rho*(m_c2*t284) + t192*(t184*(m_rho_c2*t205)))
+            t332 = k1*(rho*_select(t79, 0.0, m_rho*(m_c2*t235) + m_rho_c2*t191 - t331))
+            d_c2 = t332 - k1*_select(t79, 0.0, m_c2*t191 - a_star*(t192*(t184*(m_c2*t205))))
+            m_c3 = _select(t1, 0.0, _select(t2, -k96*(t303*t277*t169), 0.0))
+            t333 = k228*(t20*(k99*t324 + k101*_raised(t4, t14*t14*t299, k302) - k102*t329))
+            m_rho_c3 = _select(t1, 0.0, _select(t2, -(k301*(t15*t169) + t333), 0.0))
+            t334 = a_star*(m_rho*(m_c3*t284) + t192*(t184*(m_rho_c3*t205)))
+            t335 = k1*(rho*_select(t79, 0.0, m_rho*(m_c3*t235) + m_rho_c3*t191 - t334))
+            d_c3 = t335 - k1*_select(t79, 0.0, m_c3*t191 - a_star*(t192*(t184*(m_c3*t205))))
+            t336 = t99*t168
+            t337 = 2.0*t119
+            u_a0 = -t336*(t102*(t91*(t100*t123) - t118*(t337 - t121)))
             m_a0 = _select(t1, -k20*u_a0, 0.0)
-            t317 = t89*(t80 + k64*(t114*u_a0)) - k63*(t117*u_a0)
-            t318 = u_a0*t130
-            t319 = u_a0*t147 + t316 - t110
-            t320 = t317*t112 + t111*t318 - u_a0*t142 - t107*t319
-            t321 = u_a0*t233
-            t322 = t118*t320 + t317*t222 + (u_a0*t226 + k31*t115 - k5*t117)*t112 + t321
-            t323 = t107*(u_a0*t244 + k31*t143 + k31*t145 - k32*t146)
-            t324 = t88*(t91*(t322 + t130*t319 + t147*t318 - t111*(u_a0*t242) - t323))
-            t325 = t284*(u_a0*t217 + k5*(t86*(t91*t320)) + t324 - t21*(u_a0*t251))
-            u_rho_a0 = depth_rho*(t157*(u_a0*t254) - t325)
+            t338 = t100*(t91 + k64*(t125*u_a0)) - k63*(t128*u_a0)
+            t339 = u_a0*t141
+            t340 = u_a0*t158 + t337 - t121
+            t341 = t338*t123 + t122*t339 - u_a0*t153 - t118*t340
+            t342 = u_a0*t254
+            t343 = t129*t341 + t338*t243 + (u_a0*t247 + k31*t126 - k5*t128)*t123 + t342
+            t344 = t118*(u_a0*t265 + k31*t154 + k31*t156 - k32*t157)
+            t345 = t99*(t102*(t343 + t141*t340 + t158*t339 - t122*(u_a0*t263) - t344))
+            t346 = t305*(u_a0*t238 + k5*(t97*(t102*t341)) + t345 - t26*(u_a0*t272))
+            u_rho_a0 = depth_rho*(t168*(u_a0*t275) - t346)
             m_rho_a0 = _select(t1, -k20*u_rho_a0, 0.0)
-            t326 = a_star*(m_rho*(m_a0*t263) + t177*(t170*(m_rho_a0*t186)))
-            t327 = k1*(rho*_select(t71, 0.0, m_rho*(m_a0*t214) + m_rho_a0*t176 - t326))
-            d_a0 = t327 - k1*_select(t71, 0.0, m_a0*t176 - a_star*(t177*(t170*(m_a0*t186))))
-            u_a1 = -t157*(t88*(t91*(1.0 + t87*t111)) - t21*(t69 + 1.0))
+            t347 = a_star*(m_rho*(m_a0*t284) + t192*(t184*(m_rho_a0*t205)))
+            t348 = k1*(rho*_select(t79, 0.0, m_rho*(m_a0*t235) + m_rho_a0*t191 - t347))
+            d_a0 = t348 - k1*_select(t79, 0.0, m_a0*t191 - a_star*(t192*(t184*(m_a0*t205))))
+            u_a1 = -t168*(t99*(t102*(1.0 + t98*t122)) - t26*(t77 + 1.0))
             m_a1 = _select(t1, -k20*u_a1, 0.0)
-            t328 = tau - A*_select(t71, 0.0, m_a1*t176 - a_star*(t177*(t170*(m_a1*t186))))
-            t329 = u_a1*t118
-            t330 = u_a1*t130 + t87
-            t331 = u_a1*t147
-            t332 = t329*t112 + t111*t330 - (u_a1*t142 - 1.0) - t107*t331
-            t333 = t147*t330
-            t334 = t118*t332 + t329*t222 + u_a1*t226*t112 + u_a1*t233 + t130*t331 + t333
-            t335 = t88*(t91*(t334 - t111*(u_a1*t242 - k5*t86) - t107*(u_a1*t244)))
-            t336 = t284*(u_a1*t217 + k5*(t86*(t91*t332)) + t335 - t21*(u_a1*t251 + k20))
-            u_rho_a1 = depth_rho*(t157*(u_a1*t254 + t69 + 1.0) - t336)
+            t349 = tau - A*_select(t79, 0.0, m_a1*t191 - a_star*(t192*(t184*(m_a1*t205))))
+            t350 = u_a1*t129
+            t351 = u_a1*t141 + t98
+            t352 = u_a1*t158
+            t353 = t350*t123 + t122*t351 - (u_a1*t153 - 1.0) - t118*t352
+            t354 = t158*t351
+            t355 = t129*t353 + t350*t243 + u_a1*t247*t123 + u_a1*t254 + t141*t352 + t354
+            t356 = t99*(t102*(t355 - t122*(u_a1*t263 - k5*t97) - t118*(u_a1*t265)))
+            t357 = t305*(u_a1*t238 + k5*(t97*(t102*t353)) + t356 - t26*(u_a1*t272 + k20))
+            u_rho_a1 = depth_rho*(t168*(u_a1*t275 + t77 + 1.0) - t357)
             m_rho_a1 = _select(t1, -k20*u_rho_a1, 0.0)
-            t337 = a_star*(m_rho*(m_a1*t263) + t177*(t170*(m_rho_a1*t186)))
-            t338 = k1*(rho*_select(t71, 0.0, m_rho*(m_a1*t214) + m_rho_a1*t176 - t337))
-            d_a1 = pc*t328 + t338
-            t339 = k6*t77
-            u_a2 = -t315*(t91*(t339 - t99*t111))
+            t358 = a_star*(m_rho*(m_a1*t284) + t192*(t184*(m_rho_a1*t205)))
+            t359 = k1*(rho*_select(t79, 0.0, m_rho*(m_a1*t235) + m_rho_a1*t191 - t358))
+            d_a1 = pc*t349 + t359
+            t360 = k6*t87
+            u_a2 = -t336*(t102*(t360 - t110*t122))
             m_a2 = _select(t1, -k20*u_a2, 0.0)
-            t340 = u_a2*t118
-            t341 = t137 + t139 + t141 - t133 - t135 - t136
-            t342 = t129 - t120 - t122 - t123 - t124 - t126 - t128
-            t343 = u_a2*t342 + t99
-            t344 = u_a2*t147
-            t345 = t340*t112 + (u_a2*t341 + t339) - t111*t343 - t107*t344
-            t346 = t238 + t239 + t240 + t241 - t235 - t236 - t237
-            t347 = t111*(u_a2*t346 + k7*t119)
-            t348 = t232 - t227 - t228 - t229 - t230 - t231
-            t349 = u_a2*t348 + k303*t132
-            t350 = t147*t343
-            t351 = t118*t345 + t340*t222 + u_a2*t226*t112 + t130*t344 + t347 - t349 - t350
-            t352 = t21*(u_a2*t251)
-            t353 = u_a2*t217 + k5*(t86*(t91*t345)) + t88*(t91*(t351 - t107*(u_a2*t244))) - t352
-            u_rho_a2 = depth_rho*(t157*(u_a2*t254) - t284*t353)
+            t361 = u_a2*t129
+            t362 = t148 + t150 + t152 - t144 - t146 - t147
+            t363 = t140 - t131 - t133 - t134 - t135 - t137 - t139
+            t364 = u_a2*t363 + t110
+            t365 = u_a2*t158
+            t366 = t361*t123 + (u_a2*t362 + t360) - t122*t364 - t118*t365
+            t367 = t259 + t260 + t261 + t262 - t256 - t257 - t258
+            t368 = t122*(u_a2*t367 + k7*t130)
+            t369 = t253 - t248 - t249 - t250 - t251 - t252
+            t370 = u_a2*t369 + k303*t143
+            t371 = t158*t364
+            t372 = t129*t366 + t361*t243 + u_a2*t247*t123 + t141*t365 + t368 - t370 - t371
+            t373 = t26*(u_a2*t272)
+            t374 = u_a2*t238 + k5*(t97*(t102*t366)) + t99*(t102*(t372 - t118*(u_a2*t265))) - t373
+            u_rho_a2 = depth_rho*(t168*(u_a2*t275) - t305*t374)
             m_rho_a2 = _select(t1, -k20*u_rho_a2, 0.0)
-            t354 = a_star*(m_rho*(m_a2*t263) + t177*(t170*(m_rho_a2*t186)))
-            t355 = k1*(rho*_select(t71, 0.0, m_rho*(m_a2*t214) + m_rho_a2*t176 - t354))
-            d_a2 = t355 - k1*_select(t71, 0.0, m_a2*t176 - a_star*(t177*(t170*(m_a2*t186))))
-            t356 = k37*t93
-            t357 = t101*t111
-            u_a3 = -t315*(t91*(t356 - t357))
+            t375 = a_star*(m_rho*(m_a2*t284) + t192*(t184*(m_rho_a2*t205)))
+            t376 = k1*(rho*_select(t79, 0.0, m_rho*(m_a2*t235) + m_rho_a2*t191 - t375))
+            d_a2 = t376 - k1*_select(t79, 0.0, m_a2*t191 - a_star*(t192*(t184*(m_a2*t205))))
+            t377 = k37*t104
+            t378 = t112*t122
+            u_a3 = -t336*(t102*(t377 - t378))
             m_a3 = _select(t1, -k20*u_a3, 0.0)
-            t358 = u_a3*t118
-            t359 = u_a3*t130 - t101
-            t360 = u_a3*t147
-            t361 = t358*t112 + t111*t359 - (u_a3*t142 - t356) - t107*t360
-            t362 = t130*t360
-            t363 = t118*t361 + t358*t222 + u_a3*t226*t112 + (u_a3*t233 - k304*t134) + t362
-            t364 = t88*(t91*(t363 + t147*t359 - t111*(u_a3*t242 - k48*t121) - t107*(u_a3*t244)))
-            t365 = t284*(u_a3*t217 + k5*(t86*(t91*t361)) + t364 - t21*(u_a3*t251))
-            u_rho_a3 = depth_rho*(t157*(u_a3*t254) - t365)
+            t379 = u_a3*t129
+            t380 = u_a3*t141 - t112
+            t381 = u_a3*t158
+            t382 = t379*t123 + t122*t380 - (u_a3*t153 - t377) - t118*t381
+            t383 = t141*t381
+            t384 = t129*t382 + t379*t243 + u_a3*t247*t123 + (u_a3*t254 - k304*t145) + t383
+            t385 = t99*(t102*(t384 + t158*t380 - t122*(u_a3*t263 - k48*t132) - t118*(u_a3*t265)))
+            t386 = t305*(u_a3*t238 + k5*(t97*(t102*t382)) + t385 - t26*(u_a3*t272))
+            u_rho_a3 = depth_rho*(t168*(u_a3*t275) - t386)
             m_rho_a3 = _select(t1, -k20*u_rho_a3, 0.0)
-            t366 = a_star*(m_rho*(m_a3*t263) + t177*(t170*(m_rho_a3*t186)))
-            t367 = k1*(rho*_select(t71, 0.0, m_rho*(m_a3*t214) + m_rho_a3*t176 - t366))
-            d_a3 = t367 - k1*_select(t71, 0.0, m_a3*t176 - a_star*(t177*(t170*(m_a3*t186))))
-            t368 = 2.0*t87
-            u_a4 = t315*(t91*(t368 + t80*t111))
+            t387 = a_star*(m_rho*(m_a3*t284) + t192*(t184*(m_rho_a3*t205)))
+            t388 = k1*(rho*_select(t79, 0.0, m_rho*(m_a3*t235) + m_rho_a3*t191 - t387))
+            d_a3 = t388 - k1*_select(t79, 0.0, m_a3*t191 - a_star*(t192*(t184*(m_a3*t205))))
+            t389 = 2.0*t98
+            u_a4 = t336*(t102*(t389 + t91*t122))
             m_a4 = _select(t1, -k20*u_a4, 0.0)
-            t369 = u_a4*t118
-            t370 = u_a4*t130 - t80
-            t371 = u_a4*t147
-            t372 = t369*t112 + t111*t370 - (u_a4*t142 + t368) - t107*t371
-            t373 = u_a4*t348 + k31*t86
-            t374 = t118*t372 + t369*t222 + u_a4*t226*t112 + t130*t371 + t147*t370 - t373
-            t375 = k31*t114
-            t376 = t88*(t91*(t374 - t111*(u_a4*t242 + t375) - t107*(u_a4*t244)))
-            t377 = t284*(u_a4*t217 + k5*(t86*(t91*t372)) + t376 - t21*(u_a4*t251))
-            u_rho_a4 = depth_rho*(t157*(u_a4*t254) - t377)
+            t390 = u_a4*t129
+            t391 = u_a4*t141 - t91
+            t392 = u_a4*t158
+            t393 = t390*t123 + t122*t391 - (u_a4*t153 + t389) - t118*t392
+            t394 = u_a4*t369 + k31*t97
+            t395 = t129*t393 + t390*t243 + u_a4*t247*t123 + t141*t392 + t158*t391 - t394
+            t396 = k31*t125
+            t397 = t99*(t102*(t395 - t122*(u_a4*t263 + t396) - t118*(u_a4*t265)))
+            t398 = t305*(u_a4*t238 + k5*(t97*(t102*t393)) + t397 - t26*(u_a4*t272))
+            u_rho_a4 = depth_rho*(t168*(u_a4*t275) - t398)
             m_rho_a4 = _select(t1, -k20*u_rho_a4, 0.0)
-            t378 = a_star*(m_rho*(m_a4*t263) + t177*(t170*(m_rho_a4*t186)))
-            t379 = k1*(rho*_select(t71, 0.0, m_rho*(m_a4*t214) + m_rho_a4*t176 - t378))
-            d_a4 = t379 - k1*_select(t71, 0.0, m_a4*t176 - a_star*(t177*(t170*(m_a4*t186))))
-            t380 = 3.0*t80
-            u_a5 = -t315*(t91*(t380 + t84*t111))
+            t399 = a_star*(m_rho*(m_a4*t284) + t192*(t184*(m_rho_a4*t205)))
+            t400 = k1*(rho*_select(t79, 0.0, m_rho*(m_a4*t235) + m_rho_a4*t191 - t399))
+            d_a4 = t400 - k1*_select(t79, 0.0, m_a4*t191 - a_star*(t192*(t184*(m_a4*t205))))
+            t401 = 3.0*t91
+            u_a5 = -t336*(t102*(t401 + t95*t122))
             m_a5 = _select(t1, -k20*u_a5, 0.0)
-            t381 = u_a5*t118
-            t382 = u_a5*t130 + t84
-            t383 = u_a5*t147
-            t384 = t381*t112 + (u_a5*t341 + t380) + t111*t382 - t107*t383
-            t385 = t130*t383
-            t386 = t118*t384 + t381*t222 + u_a5*t226*t112 + (u_a5*t233 + k45*t114) + t385
-            t387 = k34*t116
-            t388 = t88*(t91*(t386 + t147*t382 - t111*(u_a5*t242 - t387) - t107*(u_a5*t244)))
-            t389 = t284*(u_a5*t217 + k5*(t86*(t91*t384)) + t388 - t21*(u_a5*t251))
-            u_rho_a5 = depth_rho*(t157*(u_a5*t254) - t389)
+            t402 = u_a5*t129
+            t403 = u_a5*t141 + t95
+            t404 = u_a5*t158
+            t405 = t402*t123 + (u_a5*t362 + t401) + t122*t403 - t118*t404
+            t406 = t141*t404
+            t407 = t129*t405 + t402*t243 + u_a5*t247*t123 + (u_a5*t254 + k45*t125) + t406
+            t408 = k34*t127
+            t409 = t99*(t102*(t407 + t158*t403 - t122*(u_a5*t263 - t408) - t118*(u_a5*t265)))
+            t410 = t305*(u_a5*t238 + k5*(t97*(t102*t405)) + t409 - t26*(u_a5*t272))
+            u_rho_a5 = depth_rho*(t168*(u_a5*t275) - t410)
             m_rho_a5 = _select(t1, -k20*u_rho_a5, 0.0)
-            t390 = a_star*(m_rho*(m_a5*t263) + t177*(t170*(m_rho_a5*t186)))
-            t391 = k1*(rho*_select(t71, 0.0, m_rho*(m_a5*t214) + m_rho_a5*t176 - t390))
-            d_a5 = t391 - k1*_select(t71, 0.0, m_a5*t176 - a_star*(t177*(t170*(m_a5*t186))))
-            t392 = 5.0*t83
-            u_a6 = -t315*(t91*(t392 + t103*t111))
+            t411 = a_star*(m_rho*(m_a5*t284) + t192*(t184*(m_rho_a5*t205)))
+            t412 = k1*(rho*_select(t79, 0.0, m_rho*(m_a5*t235) + m_rho_a5*t191 - t411))
+            d_a5 = t412 - k1*_select(t79, 0.0, m_a5*t191 - a_star*(t192*(t184*(m_a5*t205))))
+            t413 = 5.0*t94
+            u_a6 = -t336*(t102*(t413 + t114*t122))
             m_a6 = _select(t1, -k20*u_a6, 0.0)
-            t393 = u_a6*t118
-            t394 = u_a6*t130 + t103
-            t395 = u_a6*t147
-            t396 = t393*t112 + t111*t394 - (u_a6*t142 - t392) - t107*t395
-            t397 = t130*t395
-            t398 = t118*t396 + t393*t222 + u_a6*t226*t112 + (u_a6*t233 + k305*t138) + t397
-            t399 = t88*(t91*(t398 + t147*t394 - t111*(u_a6*t242 - k50*t125) - t107*(u_a6*t244)))
-            t400 = t284*(u_a6*t217 + k5*(t86*(t91*t396)) + t399 - t21*(u_a6*t251))
-            u_rho_a6 = depth_rho*(t157*(u_a6*t254) - t400)
+            t414 = u_a6*t129
+            t415 = u_a6*t141 + t114
+            t416 = u_a6*t158
+            t417 = t414*t123 + t122*t415 - (u_a6*t153 - t413) - t118*t416
+            t418 = t141*t416
+            t419 = t129*t417 + t414*t243 + u_a6*t247*t123 + (u_a6*t254 + k305*t149) + t418
+            t420 = t99*(t102*(t419 + t158*t415 - t122*(u_a6*t263 - k50*t136) - t118*(u_a6*t265)))
+            t421 = t305*(u_a6*t238 + k5*(t97*(t102*t417)) + t420 - t26*(u_a6*t272))
+            u_rho_a6 = depth_rho*(t168*(u_a6*t275) - t421)
             m_rho_a6 = _select(t1, -k20*u_rho_a6, 0.0)
-            t401 = a_star*(m_rho*(m_a6*t263) + t177*(t170*(m_rho_a6*t186)))
-            t402 = k1*(rho*_select(t71, 0.0, m_rho*(m_a6*t214) + m_rho_a6*t176 - t401))
-            d_a6 = t402 - k1*_select(t71, 0.0, m_a6*t176 - a_star*(t177*(t170*(m_a6*t186))))
-            t403 = 7.0*t95
-            u_a7 = -t315*(t91*(t403 + t106*t111))
+            t422 = a_star*(m_rho*(m_a6*t284) + t192*(t184*(m_rho_a6*t205)))
+            t423 = k1*(rho*_select(t79, 0.0, m_rho*(m_a6*t235) + m_rho_a6*t191 - t422))
+            d_a6 = t423 - k1*_select(t79, 0.0, m_a6*t191 - a_star*(t192*(t184*(m_a6*t205))))
+            t424 = 7.0*t106
+            u_a7 = -t336*(t102*(t424 + t117*t122))
             m_a7 = _select(t1, -k20*u_a7, 0.0)
-            t404 = u_a7*t118
-            t405 = u_a7*t130 + t106
-            t406 = u_a7*t147
-            t407 = t404*t112 + t111*t405 - (u_a7*t142 - t403) - t107*t406
-            t408 = t130*t406
-            t409 = t118*t407 + t404*t222 + u_a7*t226*t112 + (u_a7*t233 + k306*t140) + t408
-            t410 = t88*(t91*(t409 + t147*t405 - t111*(u_a7*t242 - k51*t127) - t107*(u_a7*t244)))
-            t411 = t284*(u_a7*t217 + k5*(t86*(t91*t407)) + t410 - t21*(u_a7*t251))
-            u_rho_a7 = depth_rho*(t157*(u_a7*t254) - t411)
+            t425 = u_a7*t129
+            t426 = u_a7*t141 + t117
+            t427 = u_a7*t158
+            t428 = t425*t123 + t122*t426 - (u_a7*t153 - t424) - t118*t427
+            t429 = t141*t427
+            t430 = t129*t428 + t425*t243 + u_a7*t247*t123 + (u_a7*t254 + k306*t151) + t429
+            t431 = t99*(t102*(t430 + t158*t426 - t122*(u_a7*t263 - k51*t138) - t118*(u_a7*t265)))
+            t432 = t305*(u_a7*t238 + k5*(t97*(t102*t428)) + t431 - t26*(u_a7*t272))
+            u_rho_a7 = depth_rho*(t168*(u_a7*t275) - t432)
             m_rho_a7 = _select(t1, -k20*u_rho_a7, 0.0)
-            t412 = a_star*(m_rho*(m_a7*t263) + t177*(t170*(m_rho_a7*t186)))
-            t413 = k1*(rho*_select(t71, 0.0, m_rho*(m_a7*t214) + m_rho_a7*t176 - t412))
-            d_a7 = t413 - k1*_select(t71, 0.0, m_a7*t176 - a_star*(t177*(t170*(m_a7*t186))))
-            t414 = t21*t75
-            u_d3 = t414*t157
+            t433 = a_star*(m_rho*(m_a7*t284) + t192*(t184*(m_rho_a7*t205)))
+            t434 = k1*(rho*_select(t79, 0.0, m_rho*(m_a7*t235) + m_rho_a7*t191 - t433))
+            d_a7 = t434 - k1*_select(t79, 0.0, m_a7*t191 - a_star*(t192*(t184*(m_a7*t205))))
+            t435 = t26*t84
+            u_d3 = t435*t168
             m_d3 = _select(t1, -k20*u_d3, 0.0)
-            t415 = u_d3*t118
-            t416 = u_d3*t130
-            t417 = u_d3*t147
-            t418 = t415*t112 + t111*t416 - u_d3*t142 - t107*t417
-            t419 = t147*t416
-            t420 = t118*t418 + t415*t222 + u_d3*t226*t112 + u_d3*t233 + t130*t417 + t419
-            t421 = t88*(t91*(t420 - t111*(u_d3*t242) - t107*(u_d3*t244)))
-            t422 = t284*(u_d3*t217 + k5*(t86*(t91*t418)) + t421 - t21*(u_d3*t251 + k23*t150))
-            u_rho_d3 = depth_rho*(t157*(u_d3*t254 + t75) - t422)
+            t436 = u_d3*t129
+            t437 = u_d3*t141
+            t438 = u_d3*t158
+            t439 = t436*t123 + t122*t437 - u_d3*t153 - t118*t438
+            t440 = t158*t437
+            t441 = t129*t439 + t436*t243 + u_d3*t247*t123 + u_d3*t254 + t141*t438 + t440
+            t442 = t99*(t102*(t441 - t122*(u_d3*t263) - t118*(u_d3*t265)))
+            t443 = t305*(u_d3*t238 + k5*(t97*(t102*t439)) + t442 - t26*(u_d3*t272 + k23*t161))
+            u_rho_d3 = depth_rho*(t168*(u_d3*t275 + t84) - t443)
             m_rho_d3 = _select(t1, -k20*u_rho_d3, 0.0)
-            t423 = a_star*(m_rho*(m_d3*t263) + t177*(t170*(m_rho_d3*t186)))
-            t424 = k1*(rho*_select(t71, 0.0, m_rho*(m_d3*t214) + m_rho_d3*t176 - t423))
-            d_d3 = t424 - k1*_select(t71, 0.0, m_d3*t176 - a_star*(t177*(t170*(m_d3*t186))))
-            t425 = t21*t77
-            u_d4 = t425*t157
+            t444 = a_star*(m_rho*(m_d3*t284) + t192*(t184*(m_rho_d3*t205)))
+            t445 = k1*(rho*_select(t79, 0.0, m_rho*(m_d3*t235) + m_rho_d3*t191 - t444))
+            d_d3 = t445 - k1*_select(t79, 0.0, m_d3*t191 - a_star*(t192*(t184*(m_d3*t205))))
+            t446 = t26*t87
+            u_d4 = t446*t168
             m_d4 = _select(t1, -k20*u_d4, 0.0)
-            t426 = u_d4*t118
-            t427 = u_d4*t130
-            t428 = u_d4*t147
-            t429 = t426*t112 + t111*t427 - u_d4*t142 - t107*t428
-            t430 = t147*t427
-            t431 = t118*t429 + t426*t222 + u_d4*t226*t112 + u_d4*t233 + t130*t428 + t430
-            t432 = t88*(t91*(t431 - t111*(u_d4*t242) - t107*(u_d4*t244)))
-            t433 = t284*(u_d4*t217 + k5*(t86*(t91*t429)) + t432 - t21*(u_d4*t251 - k26*t132))
-            u_rho_d4 = depth_rho*(t157*(u_d4*t254 + t77) - t433)
+            t447 = u_d4*t129
+            t448 = u_d4*t141
+            t449 = u_d4*t158
+            t450 = t447*t123 + t122*t448 - u_d4*t153 - t118*t449
+            t451 = t158*t448
+            t452 = t129*t450 + t447*t243 + u_d4*t247*t123 + u_d4*t254 + t141*t449 + t451
+            t453 = t99*(t102*(t452 - t122*(u_d4*t263) - t118*(u_d4*t265)))
+            t454 = t305*(u_d4*t238 + k5*(t97*(t102*t450)) + t453 - t26*(u_d4*t272 - k26*t143))
+            u_rho_d4 = depth_rho*(t168*(u_d4*t275 + t87) - t454)
             m_rho_d4 = _select(t1, -k20*u_rho_d4, 0.0)
-            t434 = a_star*(m_rho*(m_d4*t263) + t177*(t170*(m_rho_d4*t186)))
-            t435 = k1*(rho*_select(t71, 0.0, m_rho*(m_d4*t214) + m_rho_d4*t176 - t434))
-            d_d4 = t435 - k1*_select(t71, 0.0, m_d4*t176 - a_star*(t177*(t170*(m_d4*t186))))
-            u_d5 = t21*t80*t157
+            t455 = a_star*(m_rho*(m_d4*t284) + t192*(t184*(m_rho_d4*t205)))
+            t456 = k1*(rho*_select(t79, 0.0, m_rho*(m_d4*t235) + m_rho_d4*t191 - t455))
+            d_d4 = t456 - k1*_select(t79, 0.0, m_d4*t191 - a_star*(t192*(t184*(m_d4*t205))))
+            u_d5 = t26*t91*t168
             m_d5 = _select(t1, -k20*u_d5, 0.0)
-            t436 = u_d5*t118
-            t437 = u_d5*t130
-            t438 = u_d5*t147
-            t439 = t436*t112 + t111*t437 - u_d5*t142 - t107*t438
-            t440 = t147*t437
-            t441 = t118*t439 + t436*t222 + u_d5*t226*t112 + u_d5*t233 + t130*t438 + t440
-            t442 = t88*(t91*(t441 - t111*(u_d5*t242) - t107*(u_d5*t244)))
-            t443 = t284*(u_d5*t217 + k5*(t86*(t91*t439)) + t442 - t21*(u_d5*t251 + t375))
-            u_rho_d5 = depth_rho*(t157*(u_d5*t254 + t80) - t443)
+            t457 = u_d5*t129
+            t458 = u_d5*t141
+            t459 = u_d5*t158
+            t460 = t457*t123 + t122*t458 - u_d5*t153 - t118*t459
+            t461 = t158*t458
+            t462 = t129*t460 + t457*t243 + u_d5*t247*t123 + u_d5*t254 + t141*t459 + t461
+            t463 = t99*(t102*(t462 - t122*(u_d5*t263) - t118*(u_d5*t265)))
+            t464 = t305*(u_d5*t238 + k5*(t97*(t102*t460)) + t463 - t26*(u_d5*t272 + t396))
+            u_rho_d5 = depth_rho*(t168*(u_d5*t275 + t91) - t464)
             m_rho_d5 = _select(t1, -k20*u_rho_d5, 0.0)
-            t444 = a_star*(m_rho*(m_d5*t263) + t177*(t170*(m_rho_d5*t186)))
-            t445 = k1*(rho*_select(t71, 0.0, m_rho*(m_d5*t214) + m_rho_d5*t176 - t444))
-            d_d5 = t445 - k1*_select(t71, 0.0, m_d5*t176 - a_star*(t177*(t170*(m_d5*t186))))
-            u_d6 = -t21*t84*t157
+            t465 = a_star*(m_rho*(m_d5*t284) + t192*(t184*(m_rho_d5*t205)))
+            t466 = k1*(rho*_select(t79, 0.0, m_rho*(m_d5*t235) + m_rho_d5*t191 - t465))
+            d_d5 = t466 - k1*_select(t79, 0.0, m_d5*t191 - a_star*(t192*(t184*(m_d5*t205))))
+            u_d6 = -t26*t95*t168
             m_d6 = _select(t1, -k20*u_d6, 0.0)
-            t446 = u_d6*t118
-            t447 = u_d6*t130
-            t448 = u_d6*t147
-            t449 = t446*t112 + t111*t447 - u_d6*t142 - t107*t448
-            t450 = t147*t447
-            t451 = t118*t449 + t446*t222 + u_d6*t226*t112 + u_d6*t233 + t130*t448 + t450
-            t452 = t88*(t91*(t451 - t111*(u_d6*t242) - t107*(u_d6*t244)))
-            t453 = t284*(u_d6*t217 + k5*(t86*(t91*t449)) + t452 + t21*(u_d6*t292 + t387))
-            t454 = t157*(u_d6*(t154 + t155 - t151 - t152 - t153 - k33) + t84) + t453
-            u_rho_d6 = -depth_rho*t454
+            t467 = u_d6*t129
+            t468 = u_d6*t141
+            t469 = u_d6*t158
+            t470 = t467*t123 + t122*t468 - u_d6*t153 - t118*t469
+            t471 = t158*t468
+            t472 = t129*t470 + t467*t243 + u_d6*t247*t123 + u_d6*t254 + t141*t469 + t471
+            t473 = t99*(t102*(t472 - t122*(u_d6*t263) - t118*(u_d6*t265)))
+            t474 = t305*(u_d6*t238 + k5*(t97*(t102*t470)) + t473 + t26*(u_d6*t313 + t408))
+            t475 = t168*(u_d6*(t165 + t166 - t162 - t163 - t164 - k33) + t95) + t474
+            u_rho_d6 = -depth_rho*t475
             m_rho_d6 = _select(t1, -k20*u_rho_d6, 0.0)
-            t455 = a_star*(m_rho*(m_d6*t263) + t177*(t170*(m_rho_d6*t186)))
-            t456 = k1*(rho*_select(t71, 0.0, m_rho*(m_d6*t214) + m_rho_d6*t176 - t455))
-            d_d6 = t456 - k1*_select(t71, 0.0, m_d6*t176 - a_star*(t177*(t170*(m_d6*t186))))
-            u_d7 = t21*t83*t157
+            t476 = a_star*(m_rho*(m_d6*t284) + t192*(t184*(m_rho_d6*t205)))
+            t477 = k1*(rho*_select(t79, 0.0, m_rho*(m_d6*t235) + m_rho_d6*t191 - t476))
+            d_d6 = t477 - k1*_select(t79, 0.0, m_d6*t191 - a_star*(t192*(t184*(m_d6*t205))))
+            u_d7 = t26*t94*t168
             m_d7 = _select(t1, -k20*u_d7, 0.0)
-            t457 = u_d7*t118
-            t458 = u_d7*t130
-            t459 = u_d7*t147
-            t460 = t457*t112 + t111*t458 - u_d7*t142 - t107*t459
-            t461 = t147*t458
-            t462 = t118*t460 + t457*t222 + u_d7*t226*t112 + u_d7*t233 + t130*t459 + t461
-            t463 = t88*(t91*(t462 - t111*(u_d7*t242) - t107*(u_d7*t244)))
-            t464 = t284*(u_d7*t217 + k5*(t86*(t91*t460)) + t463 - t21*(u_d7*t251 + k32*t138))
-            u_rho_d7 = depth_rho*(t157*(u_d7*t254 + t83) - t464)
+            t478 = u_d7*t129
+            t479 = u_d7*t141
+            t480 = u_d7*t158
+            t481 = t478*t123 + t122*t479 - u_d7*t153 - t118*t480
+            t482 = t158*t479
+            t483 = t129*t481 + t478*t243 + u_d7*t247*t123 + u_d7*t254 + t141*t480 + t482
+            t484 = t99*(t102*(t483 - t122*(u_d7*t263) - t118*(u_d7*t265)))
+            t485 = t305*(u_d7*t238 + k5*(t97*(t102*t481)) + t484 - t26*(u_d7*t272 + k32*t149))
+            u_rho_d7 = depth_rho*(t168*(u_d7*t275 + t94) - t485)
             m_rho_d7 = _select(t1, -k20*u_rho_d7, 0.0)
-            t465 = a_star*(m_rho*(m_d7*t263) + t177*(t170*(m_rho_d7*t186)))
-            t466 = k1*(rho*_select(t71, 0.0, m_rho*(m_d7*t214) + m_rho_d7*t176 - t465))
-            d_d7 = t466 - k1*_select(t71, 0.0, m_d7*t176 - a_star*(t177*(t170*(m_d7*t186))))
-            t467 = _select(t161 == 0.0, 0.0, t162)
-            t468 = k307*t467
-            t469 = _select(t165 == 0.0, 0.0, _log(t165))
-            t470 = _select(u == 0.0, 0.0, t72)
-            t471 = t77*(a2 - k65*t470)
-            t472 = k68*t470
-            t473 = t93*(a3 - t472)
-            t474 = t470*(k337*t99 + k338*t101)
-            u_alpha = -t157*(t88*(t91*(t471 + t473 + t111*t474)) + k339*(t425*t470))
-            t475 = _select(t4 == 0.0, 0.0, t5)
-            t476 = _select(t2, k4*(t158*(t256*(t475*(t280 + k340*t282)))), 0.0)
-            m_alpha = _select(t1, -k20*u_alpha, t476)
-            t477 = k111*t469
-            t478 = m_3*(t167*(k342 + t477))
-            t479 = t170*(t172*(t468 - k334) + t173*(t174*(k144*t469 - k336))) + m_alpha*t214 - t478
-            t480 = u_alpha*t118
-            t481 = u_alpha*t130 + t474
-            t482 = u_alpha*t147
-            t483 = t480*t112 + (u_alpha*t341 + t471 + t473) + t111*t481 - t107*t482
-            t484 = t121*(k338 - k344*t470)
-            t485 = t111*(u_alpha*t346 + t119*(k337 - k343*t470) + t484)
-            t486 = t118*t483 + t480*t222 + u_alpha*t226*t112 + t130*t482 + t485 + t147*t481
-            t487 = t134*(k347 - k348*t470)
-            t488 = t486 - (u_alpha*t348 + t132*(k345 - k346*t470) + t487) - t107*(u_alpha*t244)
-            t489 = t21*(u_alpha*t251 + t132*(k349*t470 - k339))
-            t490 = t284*(u_alpha*t217 + k5*(t86*(t91*t483)) + t88*(t91*t488) - t489)
-            u_rho_alpha = depth_rho*(t157*(u_alpha*t254 - k339*(t77*t470)) - t490)
-            t491 = t475*(t8 + k340*t12)
-            t492 = k353*(t259*t491)
-            t493 = t158*(k298*t491 - k4*(t7*(k99*t475 - k350) + t12*(k351*t475 - k352))) + t492
-            m_rho_alpha = _select(t1, -k20*u_rho_alpha, _select(t2, t493, 0.0))
-            t494 = _select(t178 == 0.0, 0.0, _log(t178))
-            t495 = _select(t182 == 0.0, 0.0, _log(t182))
-            t496 = t177*(t170*(t180*(k354 - k146*t494) + t184*(k148*t495 - k355))) + m_alpha*t263
-            t497 = a_star*(m_rho*t496 + t177*(t170*(m_rho_alpha*t186)))
-            t498 = m_rho*t479 + m_rho_alpha*t176 - a_star_alpha*t187 - t497
-            t499 = a_star_alpha*t191 - a_star*(-k119*(t190*_select(t3, 0.0, _log(tau))))
-            t500 = t196*(t167*(k356 + b_star*t469))
-            t501 = m_alpha*t176 + t192*(c_alpha - k308*t467) + a_star_alpha*t195 - t500
-            t502 = t501 - a_star*(t177*(t170*(m_alpha*t186)) + t193*t494 - epsilon*(t194*t495))
-            d_alpha = k1*(rho*_select(t71, 0.0, t498)) - k1*_select(t71, t499, t502)
-            t503 = k343*t99 + k344*t101 + k364*t87 + k366*t84 + k368*t103 + k370*t106
-            t504 = t470*(t503 - k371*t80)
-            t505 = t470*(k346*t77 + k348*t93 + k371*t87 - k372*t80 - k373*t83 - k374*t95)
-            t506 = t107*(t470*(k186*t108 + k186*(t84*t144) - k375*t110))
-            t507 = t88*(t91*(t470*(k186*t90 - k185*(t84*t109))*t112 + t111*t504 - t505 - t506))
-            t508 = t470*(k377*t75 + k349*t77 + k378*t84 - k379*t80 - k380*t83)
-            t509 = k381*u
-            u_beta = t157*(k363*(t87*t113*t470) + t507 + t21*(t508 - t509))
-            t510 = _select(t14 == 0.0, 0.0, _log(t14))
-            t511 = m*t510 - k96*(t158*(t256*(t475*(k383*t279 + k385*t282 - k386*t281))))
-            m_beta = _select(t1, k362*u - k20*u_beta, _select(t2, t511, 0.0))
-            tau_s_beta = k5*(t177*t170*m_beta) - k363*(tau_s*t467)
-            t512 = t172*(k390 - k391*t467)
-            t513 = t170*(t173*(t174*(k357 + k178*t469 + k359*t467) + k360*(t166*tau_s_beta)) + t512)
-            t514 = t174*tau_s_beta
-            t515 = t513 + m_beta*(t211 - k179*t213) - m_3*(t167*(k392*t469 + k393) + k394*t514)
-            t516 = t86*u_beta
-            t517 = t87*t470
-            t518 = k5*t516 - k363*t517
-            t519 = t80*(k186*(t89*t470) + a0*(t109*t518)) - k64*(t115*u_beta)
-            t520 = t504 + u_beta*t342
-            t521 = t89*(k186*t517 - k64*t516)
-            t522 = k52*(t80*t144*t518)
-            t523 = t109*(k52*(t87*t518) + k64*(t114*u_beta) - k186*(t80*t470)) + t521 - t522
-            t524 = t519*t112 + t111*t520 - (t505 + u_beta*t341) - t107*t523
-            t525 = t114*t518
-            t526 = t225*u_beta
-            t527 = t223*u_beta
-            t528 = t89*(t114*(k186 + k398*t470) - k183*t527)
-            t529 = t109*(k64*t525 + k188*t526 - t116*(k185 + k397*t470)) + t528 - k64*(t145*t518)
-            t530 = k399*t86 + k401*t116 + k403*t125 + k405*t127 - k406*t119 - k407*t121
-            t531 = u_beta*t242 + t470*(t530 - k409*t114) + k343*t119 + k344*t121 + k364*t86
-            t532 = t111*(t531 + k366*t116 + k368*t125 + k370*t127 - k371*t114)
-            t533 = t470*(k410*t86 - k411*t132 - k412*t134 - k413*t114 - k414*t138 - k415*t140)
-            t534 = k373*t138
-            t535 = u_beta*t233 + t533 + k346*t132 + k348*t134 + k371*t86 - k372*t114 - t534
-            t536 = t535 - k374*t140
-            t537 = t118*t524 + t519*t222 + t529*t112 + t130*t523 + t532 + t147*t520 - t536
-            t538 = t144*(t116*(k186 + k417*t470) - k418*t525 - k210*t526)
-            t539 = t89*(t86*(k186 + k419*t470) - k209*(t78*u_beta))
-            t540 = t109*(k64*(t86*t518) + k212*t527 - t114*(k375 + k416*t470)) + t538 + t539
-            t541 = t88*(t91*(t537 - t107*(t540 + k420*(t116*t243*t518))))
-            t542 = t86*(t113*(k363 + k395*t470) + k5*(t91*t524)) + t541 - k181*(t216*u_beta)
-            t543 = t470*(k421*t132 + k422*t114 + k423*t138 - k424*t150 - k425*t116)
-            t544 = u_beta*t292 + t543 + k381 + k379*t114 + k380*t138 - k428*t150 - k349*t132
-            t545 = t284*(t542 - t149*t518 - t21*(t544 - k378*t116))
-            u_rho_beta = depth_rho*(t157*(u_beta*t254 + t508 - t509) + t545)
-            t546 = t475*(k429*t7 + k430*t10 + k431*t12) + k432*t10 - k433*t7 - k434*t12
-            t547 = t475*(k383*t7 + k385*t12 - k386*t10)
-            t548 = k228*(t259*t547)
-            t549 = t158*(t159*(k4 + k96*t510) + k96*t546 - k221*t547) + k2*(t16*t510) - t548
-            m_rho_beta = _select(t1, k362*u_rho - k20*u_rho_beta, _select(t2, t549, 0.0))
-            t550 = t184*(k439 + k440*t467)
-            t551 = m_rho*(t180*(k435 + k436*t467) + tau_s_beta*(k437*t179 - k438*t183) - t550)
-            t552 = t177*(t170*(t551 + m_rho_beta*(t185 - t181))) + t163*(m_rho*(m_beta*(t262 - t261)))
-            t553 = m_rho*t515 + m_rho_beta*t176 + a_star*t552 - a_star_beta*t187
-            t554 = t196*(t167*(t477 + k442) + k133*t514)
-            t555 = m_beta*(t169 - k142*t267) + t192*(t468 - k441) + a_star_beta*t195 - t554
-            t556 = k1*_select(t71, a_star_beta*t191, t555 - a_star*(tau_s_beta*t296))
-            d_beta = k1*(rho*_select(t71, 0.0, t553)) - t556
-            t557 = t93*(t472 - a3)
-            u_Delta = -t157*(t88*(t91*(t557 - k338*(t357*t470))) - k426*(t414*t470))
+            t486 = a_star*(m_rho*(m_d7*t284) + t192*(t184*(m_rho_d7*t205)))
+            t487 = k1*(rho*_select(t79, 0.0, m_rho*(m_d7*t235) + m_rho_d7*t191 - t486))
+            d_d7 = t487 - k1*_select(t79, 0.0, m_d7*t191 - a_star*(t192*(t184*(m_d7*t205))))
+            t488 = _select(t172 == 0.0, 0.0, t173)
+            t489 = k307*t488
+            t491 = _select(t177 == 0.0, 0.0, t490)
+            t492 = _select(u == 0.0, 0.0, t80)
+            t493 = t87*(a2 - k65*t492)
+            t494 = k68*t492
+            t495 = t104*(a3 - t494)
+            t496 = t492*(k337*t110 + k338*t112)
+            u_alpha = -t168*(t99*(t102*(t493 + t495 + t122*t496)) + k339*(t446*t492))
+            t497 = _select(t4 == 0.0, 0.0, t5)
+            t498 = _select(t2, k4*(t169*(t277*(t497*(t301 + k340*t303)))), 0.0)
+            m_alpha = _select(t1, -k20*u_alpha, t498)
+            t499 = k111*t491
+            t500 = m_3*(t181*(k342 + t499))
+            t501 = t184*(t187*(t489 - k334) + t188*(t189*(k144*t491 - k336))) + m_alpha*t235 - t500
+            t502 = u_alpha*t129
+            t503 = u_alpha*t141 + t496
+            t504 = u_alpha*t158
+            t505 = t502*t123 + (u_alpha*t362 + t493 + t495) + t122*t503 - t118*t504
+            t506 = t132*(k338 - k344*t492)
+            t507 = t122*(u_alpha*t367 + t130*(k337 - k343*t492) + t506)
+            t508 = t129*t505 + t502*t243 + u_alpha*t247*t123 + t141*t504 + t507 + t158*t503
+            t509 = t145*(k347 - k348*t492)
+            t510 = t508 - (u_alpha*t369 + t143*(k345 - k346*t492) + t509) - t118*(u_alpha*t265)
+            t511 = t26*(u_alpha*t272 + t143*(k349*t492 - k339))
+            t512 = t305*(u_alpha*t238 + k5*(t97*(t102*t505)) + t99*(t102*t510) - t511)
+            u_rho_alpha = depth_rho*(t168*(u_alpha*t275 - k339*(t87*t492)) - t512)
+            t513 = t497*(t9 + k340*t15)
+            t514 = k353*(t280*t513)
+            t515 = t169*(k298*t513 - k4*(t8*(k99*t497 - k350) + t15*(k351*t497 - k352))) + t514
+            m_rho_alpha = _select(t1, -k20*u_rho_alpha, _select(t2, t515, 0.0))
+            t517 = _select(t193 == 0.0, 0.0, t516)
+            t519 = _select(t199 == 0.0, 0.0, t518)
+            t520 = t192*(t184*(t197*(k354 - k146*t517) + t203*(k148*t519 - k355))) + m_alpha*t284
+            t521 = a_star*(m_rho*t520 + t192*(t184*(m_rho_alpha*t205)))
+            t522 = m_rho*t501 + m_rho_alpha*t191 - a_star_alpha*t206 - t521
+            t524 = a_star_alpha*t212 - a_star*(-k119*(t211*_select(t3, 0.0, t523)))
+            t525 = t217*(t181*(k356 + b_star*t491))
+            t526 = m_alpha*t191 + t213*(c_alpha - k308*t488) + a_star_alpha*t216 - t525
+            t527 = t526 - a_star*(t192*(t184*(m_alpha*t205)) + t214*t517 - epsilon*(t215*t519))
+            d_alpha = k1*(rho*_select(t79, 0.0, t522)) - k1*_select(t79, t524, t527)
+            t528 = k343*t110 + k344*t112 + k364*t98 + k366*t95 + k368*t114 + k370*t117
+            t529 = t492*(t528 - k371*t91)
+            t530 = t492*(k346*t87 + k348*t104 + k371*t98 - k372*t91 - k373*t94 - k374*t106)
+            t531 = t118*(t492*(k186*t119 + k186*(t95*t155) - k375*t121))
+            t532 = t99*(t102*(t492*(k186*t101 - k185*(t95*t120))*t123 + t122*t529 - t530 - t531))
+            t533 = t492*(k377*t84 + k349*t87 + k378*t95 - k379*t91 - k380*t94)
+            t534 = k381*u
+            u_beta = t168*(k363*(t98*t124*t492) + t532 + t26*(t533 - t534))
+            t536 = _select(t17 == 0.0, 0.0, t535)
+            t537 = m*t536 - k96*(t169*(t277*(t497*(k383*t300 + k385*t303 - k386*t302))))
+            m_beta = _select(t1, k362*u - k20*u_beta, _select(t2, t537, 0.0))
+            tau_s_beta = k5*(t192*t184*m_beta) - k363*(tau_s*t488)
+            t538 = t187*(k390 - k391*t488)
+            t539 = t184*(t188*(t189*(k357 + k178*t491 + k359*t488) + k360*(t180*tau_s_beta)) + t538)
+            t540 = t189*tau_s_beta
+            t541 = t539 + m_beta*(t232 - k179*t234) - m_3*(t181*(k392*t491 + k393) + k394*t540)
+            t542 = t97*u_beta
+            t543 = t98*t492
+            t544 = k5*t542 - k363*t543
+            t545 = t91*(k186*(t100*t492) + a0*(t120*t544)) - k64*(t126*u_beta)
+            t546 = t529 + u_beta*t363
+            t547 = t100*(k186*t543 - k64*t542)
+            t548 = k52*(t91*t155*t544)
+            t549 = t120*(k52*(t98*t544) + k64*(t125*u_beta) - k186*(t91*t492)) + t547 - t548
+            t550 = t545*t123 + t122*t546 - (t530 + u_beta*t362) - t118*t549
+            t551 = t125*t544
+            t552 = t246*u_beta
+            t553 = t244*u_beta
+            t554 = t100*(t125*(k186 + k398*t492) - k183*t553)
+            t555 = t120*(k64*t551 + k188*t552 - t127*(k185 + k397*t492)) + t554 - k64*(t156*t544)
+            t556 = k399*t97 + k401*t127 + k403*t136 + k405*t138 - k406*t130 - k407*t132
+            t557 = u_beta*t263 + t492*(t556 - k409*t125) + k343*t130 + k344*t132 + k364*t97
+            t558 = t122*(t557 + k366*t127 + k368*t136 + k370*t138 - k371*t125)
+            t559 = t492*(k410*t97 - k411*t143 - k412*t145 - k413*t125 - k414*t149 - k415*t151)
+            t560 = k373*t149
+            t561 = u_beta*t254 + t559 + k346*t143 + k348*t145 + k371*t97 - k372*t125 - t560
+            t562 = t561 - k374*t151
+            t563 = t129*t550 + t545*t243 + t555*t123 + t141*t549 + t558 + t158*t546 - t562
+            t564 = t155*(t127*(k186 + k417*t492) - k418*t551 - k210*t552)
+            t565 = t100*(t97*(k186 + k419*t492) - k209*(t89*u_beta))
+            t566 = t120*(k64*(t97*t544) + k212*t553 - t125*(k375 + k416*t492)) + t564 + t565
+            t567 = t99*(t102*(t563 - t118*(t566 + k420*(t127*t264*t544))))
+            t568 = t97*(t124*(k363 + k395*t492) + k5*(t102*t550)) + t567 - k181*(t237*u_beta)
+            t569 = t492*(k421*t143 + k422*t125 + k423*t149 - k424*t161 - k425*t127)
+            t570 = u_beta*t313 + t569 + k381 + k379*t125 + k380*t149 - k428*t161 - k349*t143
+            t571 = t305*(t568 - t160*t544 - t26*(t570 - k378*t127))
+            u_rho_beta = depth_rho*(t168*(u_beta*t275 + t533 - t534) + t571)
+            t572 = t497*(k429*t8 + k430*t12 + k431*t15) + k432*t12 - k433*t8 - k434*t15
+            t573 = t497*(k383*t8 + k385*t15 - k386*t12)
+            t574 = k228*(t280*t573)
+            t575 = t169*(t170*(k4 + k96*t536) + k96*t572 - k221*t573) + k2*(t21*t536) - t574
+            m_rho_beta = _select(t1, k362*u_rho - k20*u_rho_beta, _select(t2, t575, 0.0))
+            t576 = t203*(k439 + k440*t488)
+            t577 = m_rho*(t197*(k435 + k436*t488) + tau_s_beta*(k437*t196 - k438*t202) - t576)
+            t578 = t192*(t184*(t577 + m_rho_beta*(t204 - t198))) + t175*(m_rho*(m_beta*(t283 - t282)))
+            t579 = m_rho*t541 + m_rho_beta*t191 + a_star*t578 - a_star_beta*t206
+            t580 = t217*(t181*(t499 + k442) + k133*t540)
+            t581 = m_beta*(t183 - k142*t288) + t213*(t489 - k441) + a_star_beta*t216 - t580
+            t582 = k1*_select(t79, a_star_beta*t212, t581 - a_star*(tau_s_beta*t317))
+            d_beta = k1*(rho*_select(t79, 0.0, t579)) - t582
+            t583 = t104*(t494 - a3)
+            u_Delta = -t168*(t99*(t102*(t583 - k338*(t378*t492))) - k426*(t435*t492))
             m_Delta = _select(t1, -k20*u_Delta, 0.0)
-            t558 = u_Delta*t118
-            t559 = u_Delta*t342 + k338*(t101*t470)
-            t560 = u_Delta*t147
-            t561 = t558*t112 + (u_Delta*t341 + t557) - t111*t559 - t107*t560
-            t562 = t130*t560
-            t563 = t118*t561 + t558*t222 + u_Delta*t226*t112 + (u_Delta*t233 + t487) + t562
-            t564 = t91*(t563 - t111*(u_Delta*t242 + t484) - t147*t559 - t107*(u_Delta*t244))
-            t565 = t21*(u_Delta*t251 + t150*(k426 + k427*t470))
-            t566 = t284*(u_Delta*t217 + k5*(t86*(t91*t561)) + t88*t564 - t565)
-            u_rho_Delta = depth_rho*(t157*(u_Delta*t254 + k426*(t75*t470)) - t566)
+            t584 = u_Delta*t129
+            t585 = u_Delta*t363 + k338*(t112*t492)
+            t586 = u_Delta*t158
+            t587 = t584*t123 + (u_Delta*t362 + t583) - t122*t585 - t118*t586
+            t588 = t141*t586
+            t589 = t129*t587 + t584*t243 + u_Delta*t247*t123 + (u_Delta*t254 + t509) + t588
+            t590 = t102*(t589 - t122*(u_Delta*t263 + t506) - t158*t585 - t118*(u_Delta*t265))
+            t591 = t26*(u_Delta*t272 + t161*(k426 + k427*t492))
+            t592 = t305*(u_Delta*t238 + k5*(t97*(t102*t587)) + t99*t590 - t591)
+            u_rho_Delta = depth_rho*(t168*(u_Delta*t275 + k426*(t84*t492)) - t592)
             m_rho_Delta = _select(t1, -k20*u_rho_Delta, 0.0)
-            t567 = a_star*(m_rho*(m_Delta*t263) + t177*(t170*(m_rho_Delta*t186)))
-            t568 = rho*_select(t71, 0.0, m_rho*(m_Delta*t214) + m_rho_Delta*t176 - t567)
-            t569 = k1*_select(t71, 0.0, m_Delta*t176 - a_star*(t177*(t170*(m_Delta*t186))))
-            d_Delta = k1*t568 - t569
-            work[7*BLOCK + i] = value
-            work[8*BLOCK + i] = d_Tc
-            work[9*BLOCK + i] = d_pc
-            work[10*BLOCK + i] = d_rhoc
-            work[11*BLOCK + i] = d_A
-            work[12*BLOCK + i] = d_x1
-            work[13*BLOCK + i] = d_x2
-            work[14*BLOCK + i] = d_x3
-            work[15*BLOCK + i] = d_A2
-            work[16*BLOCK + i] = 0.0
-            work[17*BLOCK + i] = 0.0
-            work[18*BLOCK + i] = 0.0
-            work[19*BLOCK + i] = 0.0
-            work[20*BLOCK + i] = d_x0
-            work[21*BLOCK + i] = d_c1
-            work[22*BLOCK + i] = d_c2
-            work[23*BLOCK + i] = d_c3
-            work[24*BLOCK + i] = d_a0
-            work[25*BLOCK + i] = d_a1
-            work[26*BLOCK + i] = d_a2
-            work[27*BLOCK + i] = d_a3
-            work[28*BLOCK + i] = d_a4
-            work[29*BLOCK + i] = d_a5
-            work[30*BLOCK + i] = d_a6
-            work[31*BLOCK + i] = d_a7
-            work[32*BLOCK + i] = d_d3
-            work[33*BLOCK + i] = d_d4
-            work[34*BLOCK + i] = d_d5
-            work[35*BLOCK + i] = d_d6
-            work[36*BLOCK + i] = d_d7
-            work[37*BLOCK + i] = d_alpha
-            work[38*BLOCK + i] = d_beta
-            work[39*BLOCK + i] = d_Delta
-        _store(work, 7*BLOCK, out, start, count)
+            t593 = a_star*(m_rho*(m_Delta*t284) + t192*(t184*(m_rho_Delta*t205)))
+            t594 = rho*_select(t79, 0.0, m_rho*(m_Delta*t235) + m_rho_Delta*t191 - t593)
+            t595 = k1*_select(t79, 0.0, m_Delta*t191 - a_star*(t192*(t184*(m_Delta*t205))))
+            d_Delta = k1*t594 - t595
+            work[39*BLOCK + i] = value
+            work[40*BLOCK + i] = d_Tc
+            work[41*BLOCK + i] = d_pc
+            work[42*BLOCK + i] = d_rhoc
+            work[43*BLOCK + i] = d_A
+            work[44*BLOCK + i] = d_x1
+            work[45*BLOCK + i] = d_x2
+            work[46*BLOCK + i] = d_x3
+            work[47*BLOCK + i] = d_A2
+            work[48*BLOCK + i] = 0.0
+            work[49*BLOCK + i] = 0.0
+            work[50*BLOCK + i] = 0.0
+            work[51*BLOCK + i] = 0.0
+            work[52*BLOCK + i] = d_x0
+            work[53*BLOCK + i] = d_c1
+            work[54*BLOCK + i] = d_c2
+            work[55*BLOCK + i] = d_c3
+            work[56*BLOCK + i] = d_a0
+            work[57*BLOCK + i] = d_a1
+            work[58*BLOCK + i] = d_a2
+            work[59*BLOCK + i] = d_a3
+            work[60*BLOCK + i] = d_a4
+            work[61*BLOCK + i] = d_a5
+            work[62*BLOCK + i] = d_a6
+            work[63*BLOCK + i] = d_a7
+            work[64*BLOCK + i] = d_d3
+            work[65*BLOCK + i] = d_d4
+            work[66*BLOCK + i] = d_d5
+            work[67*BLOCK + i] = d_d6
+            work[68*BLOCK + i] = d_d7
+            work[69*BLOCK + i] = d_alpha
+            work[70*BLOCK + i] = d_beta
+            work[71*BLOCK + i] = d_Delta
+        _store(work, 39*BLOCK, out, start, count)
 
 
 @_entry
-def _pressure_jacobian_point(T, rho, constants):
+def _pressure_jacobian_point(constants, T, rho):
     out = np.empty((33, 1))
     work = np.array((T, rho))
     _pressure_jacobian_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
@@ -13399,7 +15794,7 @@ def _cv_jacobian_constants(
 
 @_entry
 def _cv_jacobian_kernel(_T_values, _rho_values, constants, out, first, last):
-    # 1136 operations per point
+    # 1166 operations per point
     Tc = constants[0]
     pc = constants[1]
     rhoc = constants[2]
@@ -13593,7 +15988,7 @@ def _cv_jacobian_kernel(_T_values, _rho_values, constants, out, first, last):
     k246 = constants[190]
     k247 = constants[191]
     k248 = constants[192]
-    work = np.empty(61*BLOCK)
+    work = _aligned(107*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
@@ -13602,382 +15997,504 @@ def _cv_jacobian_kernel(_T_values, _rho_values, constants, out, first, last):
             T = work[0*BLOCK + i]
             rho = work[1*BLOCK + i]
             tau = k5*(T - Tc)
+            delta_rho = k8*(rho - rhoc)
+            t8 = abs(delta_rho)
+            work[2*BLOCK + i] = t8
+            work[3*BLOCK + i] = abs(tau)
+            work[4*BLOCK + i] = tau
+            work[71*BLOCK + i] = delta_rho
+            work[79*BLOCK + i] = t8
+            work[82*BLOCK + i] = tau
+        _sweep_log(work, _WHOLE(2), _WHOLE(3), count)  # t9, t79, t192
+        for i in range(count):
+            delta_rho = work[71*BLOCK + i]
+            t22 = -delta_rho
+            t23 = t22 > 0.0
+            depth = _select(t23, t22, 0.0)
+            t24 = k22*depth
+            t25 = depth - 1.0
+            work[75*BLOCK + i] = t25
+            work[97*BLOCK + i] = t23
+            work[5*BLOCK + i] = work[8*BLOCK + i] = _clip(t24, 0.0, 1.0)
+            work[6*BLOCK + i] = 0.0
+            work[7*BLOCK + i] = 1.0
+            work[9*BLOCK + i] = 0.0
+        for _step5 in range(MAX_STEPS):  # solve for u
+            _pending5 = 0
+            for i in range(count):
+                u_trial = work[5*BLOCK + i]
+                work[10*BLOCK + i] = u_trial
+            _sweep_log(work, _WHOLE(10), _WHOLE(1), count)  # t26
+            for i in range(count):
+                t26 = work[10*BLOCK + i]
+                work[11*BLOCK + i] = k25*t26
+                work[12*BLOCK + i] = k28*t26
+                work[13*BLOCK + i] = k30*t26
+            _sweep_exp(work, _WHOLE(11), _WHOLE(3), count)  # t27, t29, t32
+            for i in range(count):
+                u_trial = work[5*BLOCK + i]
+                t32 = work[13*BLOCK + i]
+                t33 = _power(u_trial, t32, k30)
+                t34 = t33*t33*u_trial
+                t35 = _raised(u_trial, t34*u_trial, k31)
+                t42 = _raised(u_trial, t33*u_trial, k10)
+                t43 = t42 - 1.0
+                t44 = 1.0/t43
+                work[14*BLOCK + i] = a0*(t35*t44)
+                work[72*BLOCK + i] = t34
+                work[73*BLOCK + i] = t33
+                work[74*BLOCK + i] = t35
+                work[76*BLOCK + i] = t42
+                work[77*BLOCK + i] = t44
+                work[78*BLOCK + i] = t43
+            _sweep_exp(work, _WHOLE(14), _WHOLE(1), count)  # t45
+            for i in range(count):
+                u_trial = work[5*BLOCK + i]
+                t27 = work[11*BLOCK + i]
+                t29 = work[12*BLOCK + i]
+                t34 = work[72*BLOCK + i]
+                t33 = work[73*BLOCK + i]
+                t35 = work[74*BLOCK + i]
+                t25 = work[75*BLOCK + i]
+                t42 = work[76*BLOCK + i]
+                t44 = work[77*BLOCK + i]
+                t45 = work[14*BLOCK + i]
+                t43 = work[78*BLOCK + i]
+                t28 = _power(u_trial, t27, k25)
+                t30 = _power(u_trial, t29, k28)
+                t31 = _raised(u_trial, t30*u_trial, k29)
+                t36 = t34*t33*u_trial
+                t37 = t36*t33*u_trial
+                t38 = _raised(u_trial, t37*u_trial, k32)
+                t39 = a1 + d3*_raised(u_trial, t28*u_trial, k24) + d4*t31 + d5*t35 + d7*t38
+                t40 = _raised(u_trial, t36*u_trial, k34)
+                t41 = t25*(t39 + k33*u_trial - d6*t40)
+                t46 = t30*t28
+                t47 = a1 + k35*t31 + k38*_raised(u_trial, t46*u_trial, k41) + k42*t35 + k43*t38
+                t48 = t36*t36*u_trial
+                t49 = t30*t33*u_trial
+                t50 = t28*t49
+                t51 = a2*_raised(u_trial, t49*u_trial, k47) + a3*_raised(u_trial, t50*u_trial, k49) + a4*t35
+                t52 = t36*t34*u_trial
+                t53 = t36*t37*u_trial
+                t54 = a7*_raised(u_trial, t53*u_trial, k51)
+                t55 = t51 + 1.0 - a1*t42 - a5*t40 - a6*_raised(u_trial, t52*u_trial, k50) - t54
+                t56 = t44*t44
+                t57 = k52*(t42*t44) - a0*(t35*t56)
+                t58 = t47 + k44*_raised(u_trial, t48*u_trial, k45) - k46*t42 - t55*t57
+                t59 = t45*t58
+                t60 = t43*t59
+                t61 = t41 - t60
+                t62 = _raised(u_trial, t34, k55)
+                t63 = _raised(u_trial, t37, k57)
+                t64 = _raised(u_trial, t36, k61)
+                t65 = t25*(k53*t28 + k54*t62 + k56*t63 + k33 - k59*t30 - k60*t64)
+                t66 = k64*_raised(u_trial, t49, k65) + k66*_raised(u_trial, t50, k67) + k68*t33
+                t67 = k75*_raised(u_trial, t53, k76)
+                t68 = t57*(t66 + k70*t64 + k72*_raised(u_trial, t52, k73) + t67 - k77*t62)
+                t69 = k84*t63
+                t70 = k79*t30 + k81*_raised(u_trial, t46, k82) + k77*t33 - k83*t62 - t69
+                t71 = t70 - k85*_raised(u_trial, t48, k86)
+                t72 = t55*(k63*(t33*t44) + k63*(t64*(t44*t56)) - k87*(t62*t56))
+                t73 = t43*(t45*((k63*(t62*t44) - k62*(t64*t56))*t58 + t68 - t71 - t72))
+                t74 = t65 - k10*(t33*t59) - t73
+                t75 = abs(t60) + abs(t41)
+                work[5*BLOCK + i], work[6*BLOCK + i], work[7*BLOCK + i], done = _advance(
+                    work[5*BLOCK + i], work[6*BLOCK + i], work[7*BLOCK + i],
+                    work[8*BLOCK + i], work[9*BLOCK + i] != 0.0, _step5,
+                    t61, t74, t75,
+                )
+                work[9*BLOCK + i] = _select(done, 1.0, 0.0)
+                _pending5 += not done
+            if not _pending5:
+                break
+        for i in range(count):
+            t9 = work[2*BLOCK + i]
+            t79 = work[3*BLOCK + i]
+            u = work[5*BLOCK + i]
+            work[15*BLOCK + i] = k15*t9
+            work[16*BLOCK + i] = k16*t9
+            work[17*BLOCK + i] = k19*t9
+            work[18*BLOCK + i] = k109*t79
+            work[19*BLOCK + i] = u
+        _sweep_exp(work, _WHOLE(15), _WHOLE(4), count)  # t10, t12, t14, t80
+        _sweep_log(work, _WHOLE(19), _WHOLE(1), count)  # t111
+        for i in range(count):
+            t8 = work[79*BLOCK + i]
+            t10 = work[15*BLOCK + i]
+            t12 = work[16*BLOCK + i]
+            t14 = work[17*BLOCK + i]
+            t111 = work[19*BLOCK + i]
+            t11 = _power(t8, t10, k15)
+            t13 = _power(t8, t12, k16)
+            t15 = _power(t8, t14, k19)
+            t16 = 1.0 - k9*(c1*t11 + c2*t13 + c3*t15)
+            work[20*BLOCK + i] = k25*t111
+            work[21*BLOCK + i] = k28*t111
+            work[22*BLOCK + i] = k30*t111
+            work[23*BLOCK + i] = abs(t16)
+            work[24*BLOCK + i] = t16
+            work[80*BLOCK + i] = t16
+            work[100*BLOCK + i] = t11
+            work[101*BLOCK + i] = t15
+            work[102*BLOCK + i] = t13
+        _sweep_exp(work, _WHOLE(20), _WHOLE(3), count)  # t112, t115, t118
+        _sweep_log(work, _WHOLE(23), _WHOLE(2), count)  # t17, t212
+        for i in range(count):
+            u = work[5*BLOCK + i]
+            t118 = work[22*BLOCK + i]
+            t17 = work[23*BLOCK + i]
+            t119 = _power(u, t118, k30)
+            t120 = t119*t119*u
+            t121 = _raised(u, t120*u, k31)
+            t126 = _raised(u, t119*u, k10)
+            t127 = t126 - 1.0
+            t128 = 1.0/t127
+            t129 = t121*t128
+            work[25*BLOCK + i] = k20*t17
+            work[26*BLOCK + i] = a0*t129
+            work[91*BLOCK + i] = t120
+            work[92*BLOCK + i] = t119
+            work[93*BLOCK + i] = t126
+            work[94*BLOCK + i] = t121
+            work[95*BLOCK + i] = t128
+            work[96*BLOCK + i] = t127
+            work[106*BLOCK + i] = t129
+        _sweep_exp(work, _WHOLE(25), _WHOLE(2), count)  # t18, t130
+        for i in range(count):
+            delta_rho = work[71*BLOCK + i]
+            t16 = work[80*BLOCK + i]
+            t18 = work[25*BLOCK + i]
+            u = work[5*BLOCK + i]
+            t5 = delta_rho < -1e-14
+            t6 = delta_rho > 1e-14
+            t19 = _power(t16, t18, k20)
+            t20 = _raised(t16, t19*t16, beta)
+            m = delta_rho*t20
+            t76 = k21*u
+            m_2 = -t76
+            m_3 = _select(t5, m_2, _select(t6, m, delta_rho))
+            t84 = abs(m_3)
+            work[27*BLOCK + i] = t84
+            work[81*BLOCK + i] = t84
+            work[83*BLOCK + i] = m
+            work[84*BLOCK + i] = m_2
+            work[85*BLOCK + i] = t5
+            work[86*BLOCK + i] = t6
+            work[89*BLOCK + i] = m_3
+            work[98*BLOCK + i] = t20
+            work[99*BLOCK + i] = t19
+            work[105*BLOCK + i] = t76
+        _sweep_log(work, _WHOLE(27), _WHOLE(1), count)  # t85
+        for i in range(count):
+            t85 = work[27*BLOCK + i]
+            work[28*BLOCK + i] = k30*t85
+        _sweep_exp(work, _WHOLE(28), _WHOLE(1), count)  # t86
+        for i in range(count):
+            t84 = work[81*BLOCK + i]
+            t86 = work[28*BLOCK + i]
+            tau = work[82*BLOCK + i]
+            t87 = _power(t84, t86, k30)
+            tau_s = _raised(t84, t87*t84, k10)
+            t88 = tau + x1*tau_s
+            t93 = tau + x2*tau_s
+            t100 = tau + x3*tau_s
+            work[29*BLOCK + i] = abs(t88)
+            work[30*BLOCK + i] = abs(t93)
+            work[31*BLOCK + i] = abs(t100)
+            work[32*BLOCK + i] = t100
+            work[33*BLOCK + i] = t88
+            work[34*BLOCK + i] = t93
+            work[87*BLOCK + i] = t88
+            work[88*BLOCK + i] = t93
+            work[90*BLOCK + i] = t100
+            work[103*BLOCK + i] = t87
+            work[104*BLOCK + i] = tau_s
+        _sweep_log(work, _WHOLE(29), _WHOLE(6), count)  # t89, t94, t101, t194, t201, t203
+        for i in range(count):
+            t89 = work[29*BLOCK + i]
+            t94 = work[30*BLOCK + i]
+            t101 = work[31*BLOCK + i]
+            work[35*BLOCK + i] = k109*t89
+            work[36*BLOCK + i] = k109*t94
+            work[37*BLOCK + i] = k114*t101
+        _sweep_exp(work, _WHOLE(35), _WHOLE(3), count)  # t90, t95, t102
+        for i in range(count):
+            tau = work[82*BLOCK + i]
+            rho = work[1*BLOCK + i]
+            delta_rho = work[71*BLOCK + i]
+            m = work[83*BLOCK + i]
+            m_2 = work[84*BLOCK + i]
+            t5 = work[85*BLOCK + i] != 0.0
+            t6 = work[86*BLOCK + i] != 0.0
+            t80 = work[18*BLOCK + i]
+            t88 = work[87*BLOCK + i]
+            t90 = work[35*BLOCK + i]
+            t93 = work[88*BLOCK + i]
+            t95 = work[36*BLOCK + i]
+            m_3 = work[89*BLOCK + i]
+            t100 = work[90*BLOCK + i]
+            t102 = work[37*BLOCK + i]
+            T = work[0*BLOCK + i]
+            u = work[5*BLOCK + i]
+            t112 = work[20*BLOCK + i]
+            t115 = work[21*BLOCK + i]
+            t120 = work[91*BLOCK + i]
+            t119 = work[92*BLOCK + i]
+            t126 = work[93*BLOCK + i]
+            t121 = work[94*BLOCK + i]
+            t128 = work[95*BLOCK + i]
+            t130 = work[26*BLOCK + i]
+            t127 = work[96*BLOCK + i]
+            t25 = work[75*BLOCK + i]
+            t23 = work[97*BLOCK + i] != 0.0
+            t20 = work[98*BLOCK + i]
+            t19 = work[99*BLOCK + i]
+            t11 = work[100*BLOCK + i]
+            t15 = work[101*BLOCK + i]
+            t13 = work[102*BLOCK + i]
+            t84 = work[81*BLOCK + i]
+            t87 = work[103*BLOCK + i]
+            tau_s = work[104*BLOCK + i]
+            t8 = work[79*BLOCK + i]
+            t76 = work[105*BLOCK + i]
+            t192 = work[4*BLOCK + i]
+            t194 = work[32*BLOCK + i]
+            t111 = work[19*BLOCK + i]
+            t9 = work[2*BLOCK + i]
+            t203 = work[34*BLOCK + i]
+            t201 = work[33*BLOCK + i]
+            t129 = work[106*BLOCK + i]
+            t16 = work[80*BLOCK + i]
+            t212 = work[24*BLOCK + i]
+            t85 = work[27*BLOCK + i]
             t1 = tau*tau
             t2 = tau*t1
             t3 = k3 + k4*tau + k6*t1 + k7*t2
             t4 = 1.0/rho
-            delta_rho = k8*(rho - rhoc)
-            t5 = delta_rho < -1e-14
-            t6 = delta_rho > 1e-14
             t7 = tau == 0.0
-            t8 = abs(delta_rho)
-            t9 = _log(t8)
-            t10 = _power(t8, t9, k15)
-            t11 = _power(t8, t9, k16)
-            t12 = _power(t8, t9, k19)
-            t13 = 1.0 - k9*(c1*t10 + c2*t11 + c3*t12)
-            t14 = _power(t13, _log(abs(t13)), k20)
-            t15 = _raised(t13, t14*t13, beta)
-            m = delta_rho*t15
-            t16 = (delta_rho <= 1e-14) | (t7 & (m == 0.0))
-            t17 = -delta_rho
-            t18 = t17 > 0.0
-            depth = _select(t18, t17, 0.0)
-            t19 = k22*depth
-            t20 = depth - 1.0
-            work[40*BLOCK + i] = t20
-            work[41*BLOCK + i] = delta_rho
-            work[42*BLOCK + i] = t7
-            work[43*BLOCK + i] = t5
-            work[44*BLOCK + i] = t6
-            work[45*BLOCK + i] = t16
-            work[46*BLOCK + i] = tau
-            work[47*BLOCK + i] = m
-            work[48*BLOCK + i] = t4
-            work[49*BLOCK + i] = t3
-            work[50*BLOCK + i] = t1
-            work[51*BLOCK + i] = t2
-            work[52*BLOCK + i] = t18
-            work[53*BLOCK + i] = t15
-            work[54*BLOCK + i] = t14
-            work[55*BLOCK + i] = t10
-            work[56*BLOCK + i] = t12
-            work[57*BLOCK + i] = t11
-            work[58*BLOCK + i] = t8
-            work[59*BLOCK + i] = t9
-            work[60*BLOCK + i] = t13
-            work[2*BLOCK + i] = work[5*BLOCK + i] = _clip(t19, 0.0, 1.0)
-            work[3*BLOCK + i] = 0.0
-            work[4*BLOCK + i] = 1.0
-            work[6*BLOCK + i] = 0.0
-        for _step2 in range(MAX_STEPS):  # solve for u
-            _pending2 = 0
-            for i in range(count):
-                u_trial = work[2*BLOCK + i]
-                t20 = work[40*BLOCK + i]
-                t21 = _log(u_trial)
-                t22 = _power(u_trial, t21, k25)
-                t23 = _power(u_trial, t21, k28)
-                t24 = _raised(u_trial, t23*u_trial, k29)
-                t25 = _power(u_trial, t21, k30)
-                t26 = t25*t25*u_trial
-                t27 = _raised(u_trial, t26*u_trial, k31)
-                t28 = t26*t25*u_trial
-                t29 = t28*t25*u_trial
-                t30 = _raised(u_trial, t29*u_trial, k32)
-                t31 = a1 + d3*_raised(u_trial, t22*u_trial, k24) + d4*t24 + d5*t27 + d7*t30
-                t32 = _raised(u_trial, t28*u_trial, k34)
-                t33 = t20*(t31 + k33*u_trial - d6*t32)
-                t34 = _raised(u_trial, t25*u_trial, k10)
-                t35 = t34 - 1.0
-                t36 = 1.0/t35
-                t37 = _exp(a0*(t27*t36))
-                t38 = t23*t22
-                t39 = a1 + k35*t24 + k38*_raised(u_trial, t38*u_trial, k41) + k42*t27 + k43*t30
-                t40 = t28*t28*u_trial
-                t41 = t23*t25*u_trial
-                t42 = t22*t41
-                t43 = a2*_raised(u_trial, t41*u_trial, k47) + a3*_raised(u_trial, t42*u_trial, k49) + a4*t27
-                t44 = t28*t26*u_trial
-                t45 = t28*t29*u_trial
-                t46 = a7*_raised(u_trial, t45*u_trial, k51)
-                t47 = t43 + 1.0 - a1*t34 - a5*t32 - a6*_raised(u_trial, t44*u_trial, k50) - t46
-                t48 = t36*t36
-                t49 = k52*(t34*t36) - a0*(t27*t48)
-                t50 = t39 + k44*_raised(u_trial, t40*u_trial, k45) - k46*t34 - t47*t49
-                t51 = t37*t50
-                t52 = t35*t51
-                t53 = t33 - t52
-                t54 = _raised(u_trial, t26, k55)
-                t55 = _raised(u_trial, t29, k57)
-                t56 = _raised(u_trial, t28, k61)
-                t57 = t20*(k53*t22 + k54*t54 + k56*t55 + k33 - k59*t23 - k60*t56)
-                t58 = k64*_raised(u_trial, t41, k65) + k66*_raised(u_trial, t42, k67) + k68*t25
-                t59 = k75*_raised(u_trial, t45, k76)
-                t60 = t49*(t58 + k70*t56 + k72*_raised(u_trial, t44, k73) + t59 - k77*t54)
-                t61 = k84*t55
-                t62 = k79*t23 + k81*_raised(u_trial, t38, k82) + k77*t25 - k83*t54 - t61
-                t63 = t62 - k85*_raised(u_trial, t40, k86)
-                t64 = t47*(k63*(t25*t36) + k63*(t56*(t36*t48)) - k87*(t54*t48))
-                t65 = t35*(t37*((k63*(t54*t36) - k62*(t56*t48))*t50 + t60 - t63 - t64))
-                t66 = t57 - k10*(t25*t51) - t65
-                t67 = abs(t52) + abs(t33)
-                work[2*BLOCK + i], work[3*BLOCK + i], work[4*BLOCK + i], done = _advance(
-                    work[2*BLOCK + i], work[3*BLOCK + i], work[4*BLOCK + i],
-                    work[5*BLOCK + i], work[6*BLOCK + i] != 0.0, _step2,
-                    t53, t66, t67,
-                )
-                work[6*BLOCK + i] = _select(done, 1.0, 0.0)
-                _pending2 += not done
-            if not _pending2:
-                break
-        for i in range(count):
-            u = work[2*BLOCK + i]
-            delta_rho = work[41*BLOCK + i]
-            t7 = work[42*BLOCK + i] != 0.0
-            t5 = work[43*BLOCK + i] != 0.0
-            t6 = work[44*BLOCK + i] != 0.0
-            t16 = work[45*BLOCK + i] != 0.0
-            tau = work[46*BLOCK + i]
-            m = work[47*BLOCK + i]
-            t4 = work[48*BLOCK + i]
-            T = work[0*BLOCK + i]
-            t3 = work[49*BLOCK + i]
-            t1 = work[50*BLOCK + i]
-            t2 = work[51*BLOCK + i]
-            t20 = work[40*BLOCK + i]
-            rho = work[1*BLOCK + i]
-            t18 = work[52*BLOCK + i] != 0.0
-            t15 = work[53*BLOCK + i]
-            t14 = work[54*BLOCK + i]
-            t10 = work[55*BLOCK + i]
-            t12 = work[56*BLOCK + i]
-            t11 = work[57*BLOCK + i]
-            t8 = work[58*BLOCK + i]
-            t9 = work[59*BLOCK + i]
-            t13 = work[60*BLOCK + i]
-            t68 = k21*u
-            m_2 = -t68
-            t69 = (delta_rho >= -1e-14) | (t7 & (m_2 == 0.0))
-            t70 = (t5 | ((t6 | (t7 & (delta_rho == 0.0))) & t16)) & t69
-            t71 = _power(tau, _log(abs(tau)), k109)
-            t72 = _raised(tau, t71*tau, k110)
-            t73 = k108*t72
-            m_3 = _select(t5, m_2, _select(t6, m, delta_rho))
-            t74 = abs(m_3)
-            t75 = _log(t74)
-            t76 = _power(t74, t75, k30)
-            tau_s = _raised(t74, t76*t74, k10)
-            t77 = tau + x1*tau_s
-            t78 = _power(t77, _log(abs(t77)), k109)
-            t79 = _raised(t77, t78*t77, k110)
-            t80 = tau + x2*tau_s
-            t81 = _power(t80, _log(abs(t80)), k109)
-            t82 = _raised(t80, t81*t80, k110)
-            t83 = k105*t79 - k107*t82
-            t84 = m_3*m_3
-            t85 = tau + x3*tau_s
-            t86 = _power(t85, _log(abs(t85)), k114)
-            t87 = _raised(t85, t86*t85, k115)
-            t88 = _select(t70, a_star*t73, a_star*t83 + k113*(t84*t87))
-            t89 = t4*(A*t88 + k116)
-            cv = -T*(k1*t3 + pc*t89)
-            t90 = T*(k118 + k119*tau + k120*t1) + k122 + k123*tau + k124*t1 + k125*t2
-            t91 = a_star*(T*(k131*t81 - k129*t78) + k126*t79 - k127*t82)
-            t92 = t84*(k134*(T*t86) - k135*t87) - t91
-            t93 = pc*(t4*(A*_select(t70, -a_star*(k128*t72 - k132*(T*t71)), t92) - k136))
-            d_Tc = T*(k1*t90 - t93)
-            d_pc = -T*(k8*t3 + t89)
-            t94 = _log(u)
-            t95 = _power(u, t94, k25)
-            t96 = _raised(u, t95*u, k24)
-            t97 = _power(u, t94, k28)
-            t98 = _raised(u, t97*u, k29)
-            t99 = _power(u, t94, k30)
-            t100 = t99*t99*u
-            t101 = _raised(u, t100*u, k31)
-            t102 = t100*t100*u
-            t103 = _raised(u, t102*u, k32)
-            t104 = t100*t99*u
-            t105 = _raised(u, t104*u, k34)
-            t106 = _raised(u, t99*u, k10)
-            t107 = t106 - 1.0
-            t108 = 1.0/t107
-            t109 = t101*t108
-            t110 = _exp(a0*t109)
-            t111 = t95*t97
-            t112 = _raised(u, t111*u, k41)
-            t113 = t100*t102*u
-            t114 = _raised(u, t113*u, k45)
-            t115 = k46*t106
-            t116 = a1 + k35*t98 + k38*t112 + k42*t101 + k43*t103 + k44*t114 - t115
-            t117 = t99*t97*u
-            t118 = _raised(u, t117*u, k47)
-            t119 = t95*t117
-            t120 = _raised(u, t119*u, k49)
-            t121 = t100*t104*u
-            t122 = _raised(u, t121*u, k50)
-            t123 = a2*t118 + a3*t120 + a4*t101 + 1.0 - a1*t106 - a5*t105 - a6*t122
-            t124 = t100*t121*u
-            t125 = _raised(u, t124*u, k51)
-            t126 = t123 - a7*t125
-            t127 = t106*t108
-            t128 = t108*t108
-            t129 = t101*t128
-            t130 = k52*t127 - a0*t129
-            t131 = t116 - t126*t130
-            t132 = t110*t131
-            t133 = _raised(u, t100, k55)
-            t134 = _raised(u, t104, k61)
-            t135 = k64*_raised(u, t117, k65) + k66*_raised(u, t119, k67) + k68*t99
-            t136 = k75*_raised(u, t124, k76)
-            t137 = t130*(t135 + k70*t134 + k72*_raised(u, t121, k73) + t136 - k77*t133)
-            t138 = _raised(u, t102, k57)
-            t139 = k84*t138
-            t140 = k79*t97 + k81*_raised(u, t111, k82) + k77*t99 - k83*t133 - t139
-            t141 = t140 - k85*_raised(u, t113, k86)
-            t142 = t108*t128
-            t143 = t126*(k63*(t99*t108) + k63*(t134*t142) - k87*(t133*t128))
-            t144 = t107*(t110*((k63*(t133*t108) - k62*(t134*t128))*t131 + t137 - t141 - t143))
-            t145 = t20*(k33 + k53*t95 + k54*t133 + k56*t138 - k59*t97 - k60*t134)
-            t146 = 1.0/(k10*(t99*t132) + t144 - t145)
-            t147 = (a1 + d3*t96 + d4*t98 + d5*t101 + d7*t103 + k33*u - d6*t105)*t146
-            t148 = k140*rho
-            depth_rhoc = _select(t18, t148, 0.0)
-            u_rhoc = t147*depth_rhoc
-            t149 = -(k140*(rho*t15) + k141*(t14*(rho*(k142*t10 + k143*t12 - k144*t11))))
-            m_rhoc = _select(t5, -k21*u_rhoc, _select(t6, t149, -t148))
-            t150 = m_3*t87
-            t151 = _sign(m_3)
-            t152 = _raised(t74, t76*(t74*t74), k149)*t151*t86
-            t153 = k145*t150 - k148*t152
-            t154 = k151*t78
-            t155 = k154*t81
-            t156 = t154 - t155
-            t157 = t4*_select(t70, 0.0, m_rhoc*t153 - a_star*(t76*(t151*(m_rhoc*t156))))
-            d_rhoc = T*(k138*t3 - k139*t157)
-            t158 = T*t4
-            d_A = -pc*(t158*t88)
-            t159 = -(k156*t83 + a_star*(k159*(tau_s*t78) + k160*t82))
-            d_x1 = -k139*(t158*_select(t70, -(k156*t73 + k158*t72), t159))
-            t160 = k162*t83 + a_star*(k166*t82 + k167*(tau_s*t81))
-            d_x2 = -k139*(t158*_select(t70, k162*t73 + k165*t72, t160))
-            d_x3 = -k139*(t158*_select(t70, 0.0, -k168*(t84*tau_s*t86)))
-            d_A2 = -k169*t158
+            t21 = (delta_rho <= 1e-14) | (t7 & (m == 0.0))
+            t77 = (delta_rho >= -1e-14) | (t7 & (m_2 == 0.0))
+            t78 = (t5 | ((t6 | (t7 & (delta_rho == 0.0))) & t21)) & t77
+            t81 = _power(tau, t80, k109)
+            t82 = _raised(tau, t81*tau, k110)
+            t83 = k108*t82
+            t91 = _power(t88, t90, k109)
+            t92 = _raised(t88, t91*t88, k110)
+            t96 = _power(t93, t95, k109)
+            t97 = _raised(t93, t96*t93, k110)
+            t98 = k105*t92 - k107*t97
+            t99 = m_3*m_3
+            t103 = _power(t100, t102, k114)
+            t104 = _raised(t100, t103*t100, k115)
+            t105 = _select(t78, a_star*t83, a_star*t98 + k113*(t99*t104))
+            t106 = t4*(A*t105 + k116)
+            cv = -T*(k1*t3 + pc*t106)
+            t107 = T*(k118 + k119*tau + k120*t1) + k122 + k123*tau + k124*t1 + k125*t2
+            t108 = a_star*(T*(k131*t96 - k129*t91) + k126*t92 - k127*t97)
+            t109 = t99*(k134*(T*t103) - k135*t104) - t108
+            t110 = pc*(t4*(A*_select(t78, -a_star*(k128*t82 - k132*(T*t81)), t109) - k136))
+            d_Tc = T*(k1*t107 - t110)
+            d_pc = -T*(k8*t3 + t106)
+            t113 = _power(u, t112, k25)
+            t114 = _raised(u, t113*u, k24)
+            t116 = _power(u, t115, k28)
+            t117 = _raised(u, t116*u, k29)
+            t122 = t120*t120*u
+            t123 = _raised(u, t122*u, k32)
+            t124 = t120*t119*u
+            t125 = _raised(u, t124*u, k34)
+            t131 = t113*t116
+            t132 = _raised(u, t131*u, k41)
+            t133 = t120*t122*u
+            t134 = _raised(u, t133*u, k45)
+            t135 = k46*t126
+            t136 = a1 + k35*t117 + k38*t132 + k42*t121 + k43*t123 + k44*t134 - t135
+            t137 = t119*t116*u
+            t138 = _raised(u, t137*u, k47)
+            t139 = t113*t137
+            t140 = _raised(u, t139*u, k49)
+            t141 = t120*t124*u
+            t142 = _raised(u, t141*u, k50)
+            t143 = a2*t138 + a3*t140 + a4*t121 + 1.0 - a1*t126 - a5*t125 - a6*t142
+            t144 = t120*t141*u
+            t145 = _raised(u, t144*u, k51)
+            t146 = t143 - a7*t145
+            t147 = t126*t128
+            t148 = t128*t128
+            t149 = t121*t148
+            t150 = k52*t147 - a0*t149
+            t151 = t136 - t146*t150
+            t152 = t130*t151
+            t153 = _raised(u, t120, k55)
+            t154 = _raised(u, t124, k61)
+            t155 = k64*_raised(u, t137, k65) + k66*_raised(u, t139, k67) + k68*t119
+            t156 = k75*_raised(u, t144, k76)
+            t157 = t150*(t155 + k70*t154 + k72*_raised(u, t141, k73) + t156 - k77*t153)
+            t158 = _raised(u, t122, k57)
+            t159 = k84*t158
+            t160 = k79*t116 + k81*_raised(u, t131, k82) + k77*t119 - k83*t153 - t159
+            t161 = t160 - k85*_raised(u, t133, k86)
+            t162 = t128*t148
+            t163 = t146*(k63*(t119*t128) + k63*(t154*t162) - k87*(t153*t148))
+            t164 = t127*(t130*((k63*(t153*t128) - k62*(t154*t148))*t151 + t157 - t161 - t163))
+            t165 = t25*(k33 + k53*t113 + k54*t153 + k56*t158 - k59*t116 - k60*t154)
+            t166 = 1.0/(k10*(t119*t152) + t164 - t165)
+            t167 = (a1 + d3*t114 + d4*t117 + d5*t121 + d7*t123 + k33*u - d6*t125)*t166
+            t168 = k140*rho
+            depth_rhoc = _select(t23, t168, 0.0)
+            u_rhoc = t167*depth_rhoc
+            t169 = -(k140*(rho*t20) + k141*(t19*(rho*(k142*t11 + k143*t15 - k144*t13))))
+            m_rhoc = _select(t5, -k21*u_rhoc, _select(t6, t169, -t168))
+            t170 = m_3*t104
+            t171 = _sign(m_3)
+            t172 = _raised(t84, t87*(t84*t84), k149)*t171*t103
+            t173 = k145*t170 - k148*t172
+            t174 = k151*t91
+            t175 = k154*t96
+            t176 = t174 - t175
+            t177 = t4*_select(t78, 0.0, m_rhoc*t173 - a_star*(t87*(t171*(m_rhoc*t176))))
+            d_rhoc = T*(k138*t3 - k139*t177)
+            t178 = T*t4
+            d_A = -pc*(t178*t105)
+            t179 = -(k156*t98 + a_star*(k159*(tau_s*t91) + k160*t97))
+            d_x1 = -k139*(t178*_select(t78, -(k156*t83 + k158*t82), t179))
+            t180 = k162*t98 + a_star*(k166*t97 + k167*(tau_s*t96))
+            d_x2 = -k139*(t178*_select(t78, k162*t83 + k165*t82, t180))
+            d_x3 = -k139*(t178*_select(t78, 0.0, -k168*(t99*tau_s*t103)))
+            d_A2 = -k169*t178
             d_B2 = -k171*T
             d_B3 = -k172*(T*tau)
             d_B4 = -k173*(T*t1)
             d_B5 = -k174*(T*t2)
-            u_x0 = -k181*(t20*u*t146)
-            t161 = _sign(delta_rho)
-            t162 = _raised(t8, t10*t8, k183)
-            t163 = c1*t162
-            t164 = _raised(t8, t11*t8, k184)
-            t165 = _raised(t8, t12*t8, k185)
-            t166 = _select(t6, k182*(t14*(t161*(t163 + c2*t164 + c3*t165))), 0.0)
-            m_x0 = _select(t5, k180*u - k21*u_x0, t166)
-            t167 = t87*(k145*(m_3*m_x0) + k187*t84) - k179*t83 - a_star*(t76*(t151*(m_x0*t156)))
-            d_x0 = -k139*(t158*_select(t70, -k179*t73, t167 - k148*(t152*m_x0)))
-            m_c1 = _select(t5, 0.0, _select(t6, -k141*(t162*t161*t14), 0.0))
-            d_c1 = -k139*(t158*_select(t70, 0.0, m_c1*t153 - a_star*(t76*(t151*(m_c1*t156)))))
-            m_c2 = _select(t5, 0.0, _select(t6, -k141*(t164*t161*t14), 0.0))
-            d_c2 = -k139*(t158*_select(t70, 0.0, m_c2*t153 - a_star*(t76*(t151*(m_c2*t156)))))
-            m_c3 = _select(t5, 0.0, _select(t6, -k141*(t165*t161*t14), 0.0))
-            d_c3 = -k139*(t158*_select(t70, 0.0, m_c3*t153 - a_star*(t76*(t151*(m_c3*t156)))))
-            t168 = t107*t146
-            u_a0 = -t168*(t110*(t101*(t108*t131) - t126*(2.0*t127 - t129)))
+            u_x0 = -k181*(t25*u*t166)
+            t181 = _sign(delta_rho)
+            t182 = _raised(t8, t11*t8, k183)
+            t183 = c1*t182
+            t184 = _raised(t8, t13*t8, k184)
+            t185 = _raised(t8, t15*t8, k185)
+            t186 = _select(t6, k182*(t19*(t181*(t183 + c2*t184 + c3*t185))), 0.0)
+            m_x0 = _select(t5, k180*u - k21*u_x0, t186)
+            t187 = t104*(k145*(m_3*m_x0) + k187*t99) - k179*t98 - a_star*(t87*(t171*(m_x0*t176)))
+            d_x0 = -k139*(t178*_select(t78, -k179*t83, t187 - k148*(t172*m_x0)))
+            m_c1 = _select(t5, 0.0, _select(t6, -k141*(t182*t181*t19), 0.0))
+            d_c1 = -k139*(t178*_select(t78, 0.0, m_c1*t173 - a_star*(t87*(t171*(m_c1*t176)))))
+            m_c2 = _select(t5, 0.0, _select(t6, -k141*(t184*t181*t19), 0.0))
+            d_c2 = -k139*(t178*_select(t78, 0.0, m_c2*t173 - a_star*(t87*(t171*(m_c2*t176)))))
+            m_c3 = _select(t5, 0.0, _select(t6, -k141*(t185*t181*t19), 0.0))
+            d_c3 = -k139*(t178*_select(t78, 0.0, m_c3*t173 - a_star*(t87*(t171*(m_c3*t176)))))
+            t188 = t127*t166
+            u_a0 = -t188*(t130*(t121*(t128*t151) - t146*(2.0*t147 - t149)))
             m_a0 = _select(t5, -k21*u_a0, 0.0)
-            d_a0 = -k139*(t158*_select(t70, 0.0, m_a0*t153 - a_star*(t76*(t151*(m_a0*t156)))))
-            u_a1 = -t146*(t107*(t110*(1.0 + t106*t130)) - t20*(t68 + 1.0))
+            d_a0 = -k139*(t178*_select(t78, 0.0, m_a0*t173 - a_star*(t87*(t171*(m_a0*t176)))))
+            u_a1 = -t166*(t127*(t130*(1.0 + t126*t150)) - t25*(t76 + 1.0))
             m_a1 = _select(t5, -k21*u_a1, 0.0)
-            d_a1 = -k139*(t158*_select(t70, 0.0, m_a1*t153 - a_star*(t76*(t151*(m_a1*t156)))))
-            u_a2 = -t168*(t110*(k11*t98 - t118*t130))
+            d_a1 = -k139*(t178*_select(t78, 0.0, m_a1*t173 - a_star*(t87*(t171*(m_a1*t176)))))
+            u_a2 = -t188*(t130*(k11*t117 - t138*t150))
             m_a2 = _select(t5, -k21*u_a2, 0.0)
-            d_a2 = -k139*(t158*_select(t70, 0.0, m_a2*t153 - a_star*(t76*(t151*(m_a2*t156)))))
-            t169 = t120*t130
-            u_a3 = -t168*(t110*(k37*t112 - t169))
+            d_a2 = -k139*(t178*_select(t78, 0.0, m_a2*t173 - a_star*(t87*(t171*(m_a2*t176)))))
+            t189 = t140*t150
+            u_a3 = -t188*(t130*(k37*t132 - t189))
             m_a3 = _select(t5, -k21*u_a3, 0.0)
-            d_a3 = -k139*(t158*_select(t70, 0.0, m_a3*t153 - a_star*(t76*(t151*(m_a3*t156)))))
-            u_a4 = t168*(t110*(2.0*t106 + t101*t130))
+            d_a3 = -k139*(t178*_select(t78, 0.0, m_a3*t173 - a_star*(t87*(t171*(m_a3*t176)))))
+            u_a4 = t188*(t130*(2.0*t126 + t121*t150))
             m_a4 = _select(t5, -k21*u_a4, 0.0)
-            d_a4 = -k139*(t158*_select(t70, 0.0, m_a4*t153 - a_star*(t76*(t151*(m_a4*t156)))))
-            u_a5 = -t168*(t110*(3.0*t101 + t105*t130))
+            d_a4 = -k139*(t178*_select(t78, 0.0, m_a4*t173 - a_star*(t87*(t171*(m_a4*t176)))))
+            u_a5 = -t188*(t130*(3.0*t121 + t125*t150))
             m_a5 = _select(t5, -k21*u_a5, 0.0)
-            d_a5 = -k139*(t158*_select(t70, 0.0, m_a5*t153 - a_star*(t76*(t151*(m_a5*t156)))))
-            u_a6 = -t168*(t110*(5.0*t103 + t122*t130))
+            d_a5 = -k139*(t178*_select(t78, 0.0, m_a5*t173 - a_star*(t87*(t171*(m_a5*t176)))))
+            u_a6 = -t188*(t130*(5.0*t123 + t142*t150))
             m_a6 = _select(t5, -k21*u_a6, 0.0)
-            d_a6 = -k139*(t158*_select(t70, 0.0, m_a6*t153 - a_star*(t76*(t151*(m_a6*t156)))))
-            u_a7 = -t168*(t110*(7.0*t114 + t125*t130))
+            d_a6 = -k139*(t178*_select(t78, 0.0, m_a6*t173 - a_star*(t87*(t171*(m_a6*t176)))))
+            u_a7 = -t188*(t130*(7.0*t134 + t145*t150))
             m_a7 = _select(t5, -k21*u_a7, 0.0)
-            d_a7 = -k139*(t158*_select(t70, 0.0, m_a7*t153 - a_star*(t76*(t151*(m_a7*t156)))))
-            t170 = t20*t96
-            u_d3 = t170*t146
+            d_a7 = -k139*(t178*_select(t78, 0.0, m_a7*t173 - a_star*(t87*(t171*(m_a7*t176)))))
+            t190 = t25*t114
+            u_d3 = t190*t166
             m_d3 = _select(t5, -k21*u_d3, 0.0)
-            d_d3 = -k139*(t158*_select(t70, 0.0, m_d3*t153 - a_star*(t76*(t151*(m_d3*t156)))))
-            t171 = t20*t98
-            u_d4 = t171*t146
+            d_d3 = -k139*(t178*_select(t78, 0.0, m_d3*t173 - a_star*(t87*(t171*(m_d3*t176)))))
+            t191 = t25*t117
+            u_d4 = t191*t166
             m_d4 = _select(t5, -k21*u_d4, 0.0)
-            d_d4 = -k139*(t158*_select(t70, 0.0, m_d4*t153 - a_star*(t76*(t151*(m_d4*t156)))))
-            u_d5 = t20*t101*t146
+            d_d4 = -k139*(t178*_select(t78, 0.0, m_d4*t173 - a_star*(t87*(t171*(m_d4*t176)))))
+            u_d5 = t25*t121*t166
             m_d5 = _select(t5, -k21*u_d5, 0.0)
-            d_d5 = -k139*(t158*_select(t70, 0.0, m_d5*t153 - a_star*(t76*(t151*(m_d5*t156)))))
-            u_d6 = -t20*t105*t146
+            d_d5 = -k139*(t178*_select(t78, 0.0, m_d5*t173 - a_star*(t87*(t171*(m_d5*t176)))))
+            u_d6 = -t25*t125*t166
             m_d6 = _select(t5, -k21*u_d6, 0.0)
-            d_d6 = -k139*(t158*_select(t70, 0.0, m_d6*t153 - a_star*(t76*(t151*(m_d6*t156)))))
-            u_d7 = t20*t103*t146
+            d_d6 = -k139*(t178*_select(t78, 0.0, m_d6*t173 - a_star*(t87*(t171*(m_d6*t176)))))
+            u_d7 = t25*t123*t166
             m_d7 = _select(t5, -k21*u_d7, 0.0)
-            d_d7 = -k139*(t158*_select(t70, 0.0, m_d7*t153 - a_star*(t76*(t151*(m_d7*t156)))))
-            t172 = a_star*(t72*(k108*_select(t7, 0.0, _log(tau)) - k201))
-            t173 = _select(t85 == 0.0, 0.0, _log(t85))
-            t174 = _select(u == 0.0, 0.0, t94)
-            t175 = k66*t174
-            t176 = t98*(a2 - k64*t174) + t112*(a3 - t175) + t130*(t174*(k205*t118 + k206*t120))
-            u_alpha = -t146*(t107*(t110*t176) + k207*(t171*t174))
-            t177 = _select(t8 == 0.0, 0.0, t9)
-            t178 = _select(t6, k9*(t14*(t161*(t177*(t163 + k208*t165)))), 0.0)
-            m_alpha = _select(t5, -k21*u_alpha, t178)
-            t179 = t76*(t151*(m_alpha*(t155 - t154)))
-            t180 = t82*(k107*_select(t80 == 0.0, 0.0, _log(t80)) - k209)
-            t181 = t79*(k198 - k105*_select(t77 == 0.0, 0.0, _log(t77))) + t179 + t180
-            t182 = a_star*t181
-            t183 = t87*(t84*(k204 - k113*t173) + k145*(m_3*m_alpha)) + a_star_alpha*t83 + t182
-            t184 = t158*_select(t70, a_star_alpha*t73 - t172, t183 - k148*(t152*m_alpha))
-            d_alpha = -k139*t184
-            t185 = k220*t118 + k221*t120 + k222*t106 + k224*t105 + k226*t122 + k228*t125
-            t186 = t174*(k230*t98 + k231*t112 + k229*t106 - k232*t101 - k233*t103 - k234*t114)
-            t187 = t174*(k219*t109 - k218*(t105*t128))*t131 + t130*(t174*(t185 - k229*t101)) - t186
-            t188 = t107*(t110*(t187 - t126*(t174*(k219*t127 + k219*(t105*t142) - k235*t129))))
-            t189 = t174*(k236*t96 + k237*t98 + k238*t105 - k239*t101 - k240*t103) - k241*u
-            u_beta = t146*(k217*(t106*t132*t174) + t188 + t20*t189)
-            t190 = k141*(t14*(t161*(t177*(k243*t162 + k244*t165 - k245*t164))))
-            t191 = _select(t6, m*_select(t13 == 0.0, 0.0, _log(t13)) - t190, 0.0)
-            m_beta = _select(t5, k215*u - k21*u_beta, t191)
-            tau_s_beta = k10*(t76*t151*m_beta) - k217*(tau_s*_select(t74 == 0.0, 0.0, t75))
-            t192 = t84*(t87*(k212 - k145*t173) - k213*(t86*tau_s_beta)) + a_star_beta*t83
-            t193 = t192 + k145*(t150*m_beta) - a_star*(tau_s_beta*(k246*t78 - k247*t81))
-            d_beta = -k139*(t158*_select(t70, a_star_beta*t73, t193))
-            u_Delta = -t146*(t107*(t110*(t112*(t175 - a3) - k206*(t169*t174))) - k248*(t170*t174))
+            d_d7 = -k139*(t178*_select(t78, 0.0, m_d7*t173 - a_star*(t87*(t171*(m_d7*t176)))))
+            t193 = a_star_alpha*t83 - a_star*(t82*(k108*_select(t7, 0.0, t192) - k201))
+            t195 = _select(t100 == 0.0, 0.0, t194)
+            t196 = _select(u == 0.0, 0.0, t111)
+            t197 = k66*t196
+            t198 = t117*(a2 - k64*t196) + t132*(a3 - t197) + t150*(t196*(k205*t138 + k206*t140))
+            u_alpha = -t166*(t127*(t130*t198) + k207*(t191*t196))
+            t199 = _select(t8 == 0.0, 0.0, t9)
+            t200 = _select(t6, k9*(t19*(t181*(t199*(t183 + k208*t185)))), 0.0)
+            m_alpha = _select(t5, -k21*u_alpha, t200)
+            t202 = t87*(t171*(m_alpha*(t175 - t174)))
+            t204 = t97*(k107*_select(t93 == 0.0, 0.0, t203) - k209)
+            t205 = a_star*(t92*(k198 - k105*_select(t88 == 0.0, 0.0, t201)) + t202 + t204)
+            t206 = t104*(t99*(k204 - k113*t195) + k145*(m_3*m_alpha)) + a_star_alpha*t98 + t205
+            d_alpha = -k139*(t178*_select(t78, t193, t206 - k148*(t172*m_alpha)))
+            t207 = k220*t138 + k221*t140 + k222*t126 + k224*t125 + k226*t142 + k228*t145
+            t208 = t196*(k230*t117 + k231*t132 + k229*t126 - k232*t121 - k233*t123 - k234*t134)
+            t209 = t196*(k219*t129 - k218*(t125*t148))*t151 + t150*(t196*(t207 - k229*t121)) - t208
+            t210 = t127*(t130*(t209 - t146*(t196*(k219*t147 + k219*(t125*t162) - k235*t149))))
+            t211 = t196*(k236*t114 + k237*t117 + k238*t125 - k239*t121 - k240*t123) - k241*u
+            u_beta = t166*(k217*(t126*t152*t196) + t210 + t25*t211)
+            t213 = k141*(t19*(t181*(t199*(k243*t182 + k244*t185 - k245*t184))))
+            t214 = _select(t6, m*_select(t16 == 0.0, 0.0, t212) - t213, 0.0)
+            m_beta = _select(t5, k215*u - k21*u_beta, t214)
+            tau_s_beta = k10*(t87*t171*m_beta) - k217*(tau_s*_select(t84 == 0.0, 0.0, t85))
+            t215 = t99*(t104*(k212 - k145*t195) - k213*(t103*tau_s_beta)) + a_star_beta*t98
+            t216 = t215 + k145*(t170*m_beta) - a_star*(tau_s_beta*(k246*t91 - k247*t96))
+            d_beta = -k139*(t178*_select(t78, a_star_beta*t83, t216))
+            u_Delta = -t166*(t127*(t130*(t132*(t197 - a3) - k206*(t189*t196))) - k248*(t190*t196))
             m_Delta = _select(t5, -k21*u_Delta, 0.0)
-            t194 = t158*_select(t70, 0.0, m_Delta*t153 - a_star*(t76*(t151*(m_Delta*t156))))
-            d_Delta = -k139*t194
-            work[7*BLOCK + i] = cv
-            work[8*BLOCK + i] = d_Tc
-            work[9*BLOCK + i] = d_pc
-            work[10*BLOCK + i] = d_rhoc
-            work[11*BLOCK + i] = d_A
-            work[12*BLOCK + i] = d_x1
-            work[13*BLOCK + i] = d_x2
-            work[14*BLOCK + i] = d_x3
-            work[15*BLOCK + i] = d_A2
-            work[16*BLOCK + i] = d_B2
-            work[17*BLOCK + i] = d_B3
-            work[18*BLOCK + i] = d_B4
-            work[19*BLOCK + i] = d_B5
-            work[20*BLOCK + i] = d_x0
-            work[21*BLOCK + i] = d_c1
-            work[22*BLOCK + i] = d_c2
-            work[23*BLOCK + i] = d_c3
-            work[24*BLOCK + i] = d_a0
-            work[25*BLOCK + i] = d_a1
-            work[26*BLOCK + i] = d_a2
-            work[27*BLOCK + i] = d_a3
-            work[28*BLOCK + i] = d_a4
-            work[29*BLOCK + i] = d_a5
-            work[30*BLOCK + i] = d_a6
-            work[31*BLOCK + i] = d_a7
-            work[32*BLOCK + i] = d_d3
-            work[33*BLOCK + i] = d_d4
-            work[34*BLOCK + i] = d_d5
-            work[35*BLOCK + i] = d_d6
-            work[36*BLOCK + i] = d_d7
-            work[37*BLOCK + i] = d_alpha
-            work[38*BLOCK + i] = d_beta
-            work[39*BLOCK + i] = d_Delta
-        _store(work, 7*BLOCK, out, start, count)
+            t217 = t178*_select(t78, 0.0, m_Delta*t173 - a_star*(t87*(t171*(m_Delta*t176))))
+            d_Delta = -k139*t217
+            work[38*BLOCK + i] = cv
+            work[39*BLOCK + i] = d_Tc
+            work[40*BLOCK + i] = d_pc
+            work[41*BLOCK + i] = d_rhoc
+            work[42*BLOCK + i] = d_A
+            work[43*BLOCK + i] = d_x1
+            work[44*BLOCK + i] = d_x2
+            work[45*BLOCK + i] = d_x3
+            work[46*BLOCK + i] = d_A2
+            work[47*BLOCK + i] = d_B2
+            work[48*BLOCK + i] = d_B3
+            work[49*BLOCK + i] = d_B4
+            work[50*BLOCK + i] = d_B5
+            work[51*BLOCK + i] = d_x0
+            work[52*BLOCK + i] = d_c1
+            work[53*BLOCK + i] = d_c2
+            work[54*BLOCK + i] = d_c3
+            work[55*BLOCK + i] = d_a0
+            work[56*BLOCK + i] = d_a1
+            work[57*BLOCK + i] = d_a2
+            work[58*BLOCK + i] = d_a3
+            work[59*BLOCK + i] = d_a4
+            work[60*BLOCK + i] = d_a5
+            work[61*BLOCK + i] = d_a6
+            work[62*BLOCK + i] = d_a7
+            work[63*BLOCK + i] = d_d3
+            work[64*BLOCK + i] = d_d4
+            work[65*BLOCK + i] = d_d5
+            work[66*BLOCK + i] = d_d6
+            work[67*BLOCK + i] = d_d7
+            work[68*BLOCK + i] = d_alpha
+            work[69*BLOCK + i] = d_beta
+            work[70*BLOCK + i] = d_Delta
+        _store(work, 38*BLOCK, out, start, count)
 
 
 @_entry
-def _cv_jacobian_point(T, rho, constants):
+def _cv_jacobian_point(constants, T, rho):
     out = np.empty((33, 1))
     work = np.array((T, rho))
     _cv_jacobian_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
@@ -14088,7 +16605,7 @@ def _distance_constants(
 
 @_entry
 def _distance_kernel(_T_values, _rho_values, constants, out, first, last):
-    # 399 operations per point
+    # 421 operations per point
     Tc = constants[0]
     rhoc = constants[1]
     x0 = constants[2]
@@ -14176,167 +16693,266 @@ def _distance_kernel(_T_values, _rho_values, constants, out, first, last):
     k81 = constants[84]
     k82 = constants[85]
     k83 = constants[86]
-    work = np.empty(14*BLOCK)
+    work = _aligned(53*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
         for i in range(count):
-            T = work[0*BLOCK + i]
             rho = work[1*BLOCK + i]
-            tau = k1*(T - Tc)
             delta_rho = k2*(rho - rhoc)
-            t1 = delta_rho < -1e-14
+            t57 = abs(delta_rho)
+            work[2*BLOCK + i] = t57
+            work[27*BLOCK + i] = delta_rho
+            work[35*BLOCK + i] = t57
+        _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t58
+        for i in range(count):
+            delta_rho = work[27*BLOCK + i]
             t2 = -delta_rho
             t3 = t2 > 0.0
             depth = _select(t3, t2, 0.0)
             t4 = k4*depth
             t5 = depth - 1.0
-            work[9*BLOCK + i] = t5
-            work[10*BLOCK + i] = delta_rho
-            work[11*BLOCK + i] = t1
-            work[12*BLOCK + i] = tau
-            work[13*BLOCK + i] = t3
-            work[2*BLOCK + i] = work[5*BLOCK + i] = _clip(t4, 0.0, 1.0)
-            work[3*BLOCK + i] = 0.0
-            work[4*BLOCK + i] = 1.0
-            work[6*BLOCK + i] = 0.0
-        for _step2 in range(MAX_STEPS):  # solve for u
-            _pending2 = 0
+            work[31*BLOCK + i] = t5
+            work[38*BLOCK + i] = t3
+            work[3*BLOCK + i] = work[6*BLOCK + i] = _clip(t4, 0.0, 1.0)
+            work[4*BLOCK + i] = 0.0
+            work[5*BLOCK + i] = 1.0
+            work[7*BLOCK + i] = 0.0
+        for _step3 in range(MAX_STEPS):  # solve for u
+            _pending3 = 0
             for i in range(count):
-                u_trial = work[2*BLOCK + i]
-                t5 = work[9*BLOCK + i]
-                t6 = _log(u_trial)
-                t7 = _power(u_trial, t6, k7)
-                t8 = _power(u_trial, t6, k10)
-                t9 = _raised(u_trial, t8*u_trial, k11)
-                t10 = _power(u_trial, t6, k13)
-                t11 = t10*t10*u_trial
-                t12 = _raised(u_trial, t11*u_trial, k14)
-                t13 = t11*t10*u_trial
-                t14 = t13*t10*u_trial
-                t15 = _raised(u_trial, t14*u_trial, k15)
-                t16 = a1 + d3*_raised(u_trial, t7*u_trial, k6) + d4*t9 + d5*t12 + d7*t15
-                t17 = _raised(u_trial, t13*u_trial, k17)
-                t18 = t5*(t16 + k16*u_trial - d6*t17)
-                t19 = _raised(u_trial, t10*u_trial, k12)
-                t20 = t19 - 1.0
-                t21 = 1.0/t20
-                t22 = _exp(a0*(t12*t21))
-                t23 = t8*t7
-                t24 = a1 + k19*t9 + k22*_raised(u_trial, t23*u_trial, k25) + k26*t12 + k27*t15
-                t25 = t13*t13*u_trial
-                t26 = t8*t10*u_trial
-                t27 = t7*t26
-                t28 = a2*_raised(u_trial, t26*u_trial, k32) + a3*_raised(u_trial, t27*u_trial, k34) + a4*t12
-                t29 = t13*t11*u_trial
-                t30 = t13*t14*u_trial
-                t31 = a7*_raised(u_trial, t30*u_trial, k36)
-                t32 = t28 + 1.0 - a1*t19 - a5*t17 - a6*_raised(u_trial, t29*u_trial, k35) - t31
-                t33 = t21*t21
-                t34 = k37*(t19*t21) - a0*(t12*t33)
-                t35 = t24 + k28*_raised(u_trial, t25*u_trial, k29) - k30*t19 - t32*t34
-                t36 = t22*t35
-                t37 = t20*t36
-                t38 = t18 - t37
-                t39 = _raised(u_trial, t11, k40)
-                t40 = _raised(u_trial, t14, k42)
-                t41 = _raised(u_trial, t13, k45)
-                t42 = t5*(k38*t7 + k39*t39 + k41*t40 + k16 - k43*t8 - k44*t41)
-                t43 = k48*_raised(u_trial, t26, k49) + k50*_raised(u_trial, t27, k51) + k52*t10
-                t44 = k59*_raised(u_trial, t30, k60)
-                t45 = t34*(t43 + k54*t41 + k56*_raised(u_trial, t29, k57) + t44 - k61*t39)
-                t46 = k66*t40
-                t47 = k62*t8 + k63*_raised(u_trial, t23, k64) + k61*t10 - k65*t39 - t46
-                t48 = t47 - k67*_raised(u_trial, t25, k68)
-                t49 = t32*(k47*(t10*t21) + k47*(t41*(t21*t33)) - k69*(t39*t33))
-                t50 = t20*(t22*((k47*(t39*t21) - k46*(t41*t33))*t35 + t45 - t48 - t49))
-                t51 = t42 - k12*(t10*t36) - t50
-                t52 = abs(t37) + abs(t18)
-                work[2*BLOCK + i], work[3*BLOCK + i], work[4*BLOCK + i], done = _advance(
-                    work[2*BLOCK + i], work[3*BLOCK + i], work[4*BLOCK + i],
-                    work[5*BLOCK + i], work[6*BLOCK + i] != 0.0, _step2,
-                    t38, t51, t52,
+                u_trial = work[3*BLOCK + i]
+                work[8*BLOCK + i] = u_trial
+            _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t6
+            for i in range(count):
+                t6 = work[8*BLOCK + i]
+                work[9*BLOCK + i] = k7*t6
+                work[10*BLOCK + i] = k10*t6
+                work[11*BLOCK + i] = k13*t6
+            _sweep_exp(work, _WHOLE(9), _WHOLE(3), count)  # t7, t9, t12
+            for i in range(count):
+                u_trial = work[3*BLOCK + i]
+                t12 = work[11*BLOCK + i]
+                t13 = _power(u_trial, t12, k13)
+                t14 = t13*t13*u_trial
+                t15 = _raised(u_trial, t14*u_trial, k14)
+                t22 = _raised(u_trial, t13*u_trial, k12)
+                t23 = t22 - 1.0
+                t24 = 1.0/t23
+                work[12*BLOCK + i] = a0*(t15*t24)
+                work[28*BLOCK + i] = t14
+                work[29*BLOCK + i] = t13
+                work[30*BLOCK + i] = t15
+                work[32*BLOCK + i] = t22
+                work[33*BLOCK + i] = t24
+                work[34*BLOCK + i] = t23
+            _sweep_exp(work, _WHOLE(12), _WHOLE(1), count)  # t25
+            for i in range(count):
+                u_trial = work[3*BLOCK + i]
+                t7 = work[9*BLOCK + i]
+                t9 = work[10*BLOCK + i]
+                t14 = work[28*BLOCK + i]
+                t13 = work[29*BLOCK + i]
+                t15 = work[30*BLOCK + i]
+                t5 = work[31*BLOCK + i]
+                t22 = work[32*BLOCK + i]
+                t24 = work[33*BLOCK + i]
+                t25 = work[12*BLOCK + i]
+                t23 = work[34*BLOCK + i]
+                t8 = _power(u_trial, t7, k7)
+                t10 = _power(u_trial, t9, k10)
+                t11 = _raised(u_trial, t10*u_trial, k11)
+                t16 = t14*t13*u_trial
+                t17 = t16*t13*u_trial
+                t18 = _raised(u_trial, t17*u_trial, k15)
+                t19 = a1 + d3*_raised(u_trial, t8*u_trial, k6) + d4*t11 + d5*t15 + d7*t18
+                t20 = _raised(u_trial, t16*u_trial, k17)
+                t21 = t5*(t19 + k16*u_trial - d6*t20)
+                t26 = t10*t8
+                t27 = a1 + k19*t11 + k22*_raised(u_trial, t26*u_trial, k25) + k26*t15 + k27*t18
+                t28 = t16*t16*u_trial
+                t29 = t10*t13*u_trial
+                t30 = t8*t29
+                t31 = a2*_raised(u_trial, t29*u_trial, k32) + a3*_raised(u_trial, t30*u_trial, k34) + a4*t15
+                t32 = t16*t14*u_trial
+                t33 = t16*t17*u_trial
+                t34 = a7*_raised(u_trial, t33*u_trial, k36)
+                t35 = t31 + 1.0 - a1*t22 - a5*t20 - a6*_raised(u_trial, t32*u_trial, k35) - t34
+                t36 = t24*t24
+                t37 = k37*(t22*t24) - a0*(t15*t36)
+                t38 = t27 + k28*_raised(u_trial, t28*u_trial, k29) - k30*t22 - t35*t37
+                t39 = t25*t38
+                t40 = t23*t39
+                t41 = t21 - t40
+                t42 = _raised(u_trial, t14, k40)
+                t43 = _raised(u_trial, t17, k42)
+                t44 = _raised(u_trial, t16, k45)
+                t45 = t5*(k38*t8 + k39*t42 + k41*t43 + k16 - k43*t10 - k44*t44)
+                t46 = k48*_raised(u_trial, t29, k49) + k50*_raised(u_trial, t30, k51) + k52*t13
+                t47 = k59*_raised(u_trial, t33, k60)
+                t48 = t37*(t46 + k54*t44 + k56*_raised(u_trial, t32, k57) + t47 - k61*t42)
+                t49 = k66*t43
+                t50 = k62*t10 + k63*_raised(u_trial, t26, k64) + k61*t13 - k65*t42 - t49
+                t51 = t50 - k67*_raised(u_trial, t28, k68)
+                t52 = t35*(k47*(t13*t24) + k47*(t44*(t24*t36)) - k69*(t42*t36))
+                t53 = t23*(t25*((k47*(t42*t24) - k46*(t44*t36))*t38 + t48 - t51 - t52))
+                t54 = t45 - k12*(t13*t39) - t53
+                t55 = abs(t40) + abs(t21)
+                work[3*BLOCK + i], work[4*BLOCK + i], work[5*BLOCK + i], done = _advance(
+                    work[3*BLOCK + i], work[4*BLOCK + i], work[5*BLOCK + i],
+                    work[6*BLOCK + i], work[7*BLOCK + i] != 0.0, _step3,
+                    t41, t54, t55,
                 )
-                work[6*BLOCK + i] = _select(done, 1.0, 0.0)
-                _pending2 += not done
-            if not _pending2:
+                work[7*BLOCK + i] = _select(done, 1.0, 0.0)
+                _pending3 += not done
+            if not _pending3:
                 break
         for i in range(count):
-            delta_rho = work[10*BLOCK + i]
-            t1 = work[11*BLOCK + i] != 0.0
-            u = work[2*BLOCK + i]
-            tau = work[12*BLOCK + i]
-            t3 = work[13*BLOCK + i] != 0.0
-            t5 = work[9*BLOCK + i]
-            t53 = delta_rho > 1e-14
-            t54 = abs(delta_rho)
-            t55 = _log(t54)
-            t56 = _power(t54, t55, k73)
-            t57 = _power(t54, t55, k74)
-            t58 = _power(t54, t55, k76)
-            t59 = 1.0 - k70*(c1*t56 + c2*t57 + c3*t58)
-            t60 = _power(t59, _log(abs(t59)), k77)
-            t61 = _raised(t59, t60*t59, beta)
-            m = _select(t1, -k3*u, _select(t53, delta_rho*t61, delta_rho))
-            t62 = abs(m)
-            t63 = _power(t62, _log(t62), k13)
-            tau_s = _raised(t62, t63*t62, k12)
+            t58 = work[2*BLOCK + i]
+            u = work[3*BLOCK + i]
+            work[13*BLOCK + i] = k73*t58
+            work[14*BLOCK + i] = k74*t58
+            work[15*BLOCK + i] = k76*t58
+            work[16*BLOCK + i] = u
+        _sweep_exp(work, _WHOLE(13), _WHOLE(3), count)  # t59, t61, t63
+        _sweep_log(work, _WHOLE(16), _WHOLE(1), count)  # t74
+        for i in range(count):
+            t57 = work[35*BLOCK + i]
+            t59 = work[13*BLOCK + i]
+            t61 = work[14*BLOCK + i]
+            t63 = work[15*BLOCK + i]
+            t74 = work[16*BLOCK + i]
+            t60 = _power(t57, t59, k73)
+            t62 = _power(t57, t61, k74)
+            t64 = _power(t57, t63, k76)
+            t65 = 1.0 - k70*(c1*t60 + c2*t62 + c3*t64)
+            work[17*BLOCK + i] = k7*t74
+            work[18*BLOCK + i] = k10*t74
+            work[19*BLOCK + i] = k13*t74
+            work[20*BLOCK + i] = abs(t65)
+            work[36*BLOCK + i] = t65
+            work[47*BLOCK + i] = t60
+            work[48*BLOCK + i] = t64
+            work[49*BLOCK + i] = t62
+        _sweep_exp(work, _WHOLE(17), _WHOLE(3), count)  # t75, t77, t80
+        _sweep_log(work, _WHOLE(20), _WHOLE(1), count)  # t66
+        for i in range(count):
+            u = work[3*BLOCK + i]
+            t80 = work[19*BLOCK + i]
+            t66 = work[20*BLOCK + i]
+            t81 = _power(u, t80, k13)
+            t82 = t81*t81*u
+            t83 = _raised(u, t82*u, k14)
+            t89 = _raised(u, t81*u, k12)
+            t90 = t89 - 1.0
+            t91 = 1.0/t90
+            work[21*BLOCK + i] = k77*t66
+            work[22*BLOCK + i] = a0*(t83*t91)
+            work[39*BLOCK + i] = t82
+            work[40*BLOCK + i] = t81
+            work[41*BLOCK + i] = t83
+            work[42*BLOCK + i] = t89
+            work[43*BLOCK + i] = t91
+            work[44*BLOCK + i] = t90
+        _sweep_exp(work, _WHOLE(21), _WHOLE(2), count)  # t67, t92
+        for i in range(count):
+            delta_rho = work[27*BLOCK + i]
+            t65 = work[36*BLOCK + i]
+            t67 = work[21*BLOCK + i]
+            u = work[3*BLOCK + i]
+            t1 = delta_rho < -1e-14
+            t56 = delta_rho > 1e-14
+            t68 = _power(t65, t67, k77)
+            t69 = _raised(t65, t68*t65, beta)
+            m = _select(t1, -k3*u, _select(t56, delta_rho*t69, delta_rho))
+            t70 = abs(m)
+            work[23*BLOCK + i] = t70
+            work[37*BLOCK + i] = t70
+            work[45*BLOCK + i] = t69
+            work[46*BLOCK + i] = t68
+            work[50*BLOCK + i] = t1
+            work[51*BLOCK + i] = t56
+            work[52*BLOCK + i] = m
+        _sweep_log(work, _WHOLE(23), _WHOLE(1), count)  # t71
+        for i in range(count):
+            t71 = work[23*BLOCK + i]
+            work[24*BLOCK + i] = k13*t71
+        _sweep_exp(work, _WHOLE(24), _WHOLE(1), count)  # t72
+        for i in range(count):
+            T = work[0*BLOCK + i]
+            t70 = work[37*BLOCK + i]
+            t72 = work[24*BLOCK + i]
+            t3 = work[38*BLOCK + i] != 0.0
+            u = work[3*BLOCK + i]
+            t75 = work[17*BLOCK + i]
+            t77 = work[18*BLOCK + i]
+            t82 = work[39*BLOCK + i]
+            t81 = work[40*BLOCK + i]
+            t83 = work[41*BLOCK + i]
+            t89 = work[42*BLOCK + i]
+            t91 = work[43*BLOCK + i]
+            t90 = work[44*BLOCK + i]
+            t92 = work[22*BLOCK + i]
+            t5 = work[31*BLOCK + i]
+            t69 = work[45*BLOCK + i]
+            t68 = work[46*BLOCK + i]
+            t60 = work[47*BLOCK + i]
+            t64 = work[48*BLOCK + i]
+            t62 = work[49*BLOCK + i]
+            t1 = work[50*BLOCK + i] != 0.0
+            t56 = work[51*BLOCK + i] != 0.0
+            m = work[52*BLOCK + i]
+            tau = k1*(T - Tc)
+            t73 = _power(t70, t72, k13)
+            tau_s = _raised(t70, t73*t70, k12)
             distance = tau + x0*tau_s
             depth_rho = _select(t3, k79, 0.0)
-            t64 = _log(u)
-            t65 = _power(u, t64, k7)
-            t66 = _power(u, t64, k10)
-            t67 = _raised(u, t66*u, k11)
-            t68 = _power(u, t64, k13)
-            t69 = t68*t68*u
-            t70 = _raised(u, t69*u, k14)
-            t71 = t69*t68*u
-            t72 = t71*t68*u
-            t73 = _raised(u, t72*u, k15)
-            t74 = a1 + d3*_raised(u, t65*u, k6) + d4*t67 + d5*t70 + d7*t73
-            t75 = _raised(u, t71*u, k17)
-            t76 = _raised(u, t68*u, k12)
-            t77 = t76 - 1.0
-            t78 = 1.0/t77
-            t79 = _exp(a0*(t70*t78))
-            t80 = t66*t65
-            t81 = a1 + k19*t67 + k22*_raised(u, t80*u, k25) + k26*t70 + k27*t73
-            t82 = t71*t71*u
-            t83 = t66*t68*u
-            t84 = t65*t83
-            t85 = a2*_raised(u, t83*u, k32) + a3*_raised(u, t84*u, k34) + a4*t70
-            t86 = t71*t69*u
-            t87 = t71*t72*u
-            t88 = a7*_raised(u, t87*u, k36)
-            t89 = t85 + 1.0 - a1*t76 - a5*t75 - a6*_raised(u, t86*u, k35) - t88
-            t90 = t78*t78
-            t91 = k37*(t76*t78) - a0*(t70*t90)
-            t92 = t81 + k28*_raised(u, t82*u, k29) - k30*t76 - t89*t91
-            t93 = _raised(u, t69, k40)
-            t94 = _raised(u, t71, k45)
-            t95 = k48*_raised(u, t83, k49) + k50*_raised(u, t84, k51) + k52*t68
-            t96 = k59*_raised(u, t87, k60)
-            t97 = t91*(t95 + k54*t94 + k56*_raised(u, t86, k57) + t96 - k61*t93)
-            t98 = _raised(u, t72, k42)
-            t99 = k66*t98
-            t100 = k62*t66 + k63*_raised(u, t80, k64) + k61*t68 - k65*t93 - t99
-            t101 = t100 - k67*_raised(u, t82, k68)
-            t102 = t89*(k47*(t68*t78) + k47*(t94*(t78*t90)) - k69*(t93*t90))
-            t103 = t77*(t79*((k47*(t93*t78) - k46*(t94*t90))*t92 + t97 - t101 - t102))
-            t104 = t5*(k16 + k38*t65 + k39*t93 + k41*t98 - k43*t66 - k44*t94)
-            t105 = 1.0/(k12*(t68*(t79*t92)) + t103 - t104)
-            u_rho = depth_rho*(t74 + k16*u - d6*t75)*t105
-            t106 = k2*t61 + k80*(t60*(k81*t56 + k82*t58 - k83*t57))
-            m_rho = _select(t1, -k3*u_rho, _select(t53, t106, k2))
-            slope = k78*(t63*_sign(m)*m_rho)
-            work[7*BLOCK + i] = distance
-            work[8*BLOCK + i] = slope
-        _store(work, 7*BLOCK, out, start, count)
+            t76 = _power(u, t75, k7)
+            t78 = _power(u, t77, k10)
+            t79 = _raised(u, t78*u, k11)
+            t84 = t82*t81*u
+            t85 = t84*t81*u
+            t86 = _raised(u, t85*u, k15)
+            t87 = a1 + d3*_raised(u, t76*u, k6) + d4*t79 + d5*t83 + d7*t86
+            t88 = _raised(u, t84*u, k17)
+            t93 = t78*t76
+            t94 = a1 + k19*t79 + k22*_raised(u, t93*u, k25) + k26*t83 + k27*t86
+            t95 = t84*t84*u
+            t96 = t78*t81*u
+            t97 = t76*t96
+            t98 = a2*_raised(u, t96*u, k32) + a3*_raised(u, t97*u, k34) + a4*t83
+            t99 = t84*t82*u
+            t100 = t84*t85*u
+            t101 = a7*_raised(u, t100*u, k36)
+            t102 = t98 + 1.0 - a1*t89 - a5*t88 - a6*_raised(u, t99*u, k35) - t101
+            t103 = t91*t91
+            t104 = k37*(t89*t91) - a0*(t83*t103)
+            t105 = t94 + k28*_raised(u, t95*u, k29) - k30*t89 - t102*t104
+            t106 = _raised(u, t82, k40)
+            t107 = _raised(u, t84, k45)
+            t108 = k48*_raised(u, t96, k49) + k50*_raised(u, t97, k51) + k52*t81
+            t109 = k59*_raised(u, t100, k60)
+            t110 = t104*(t108 + k54*t107 + k56*_raised(u, t99, k57) + t109 - k61*t106)
+            t111 = _raised(u, t85, k42)
+            t112 = k66*t111
+            t113 = k62*t78 + k63*_raised(u, t93, k64) + k61*t81 - k65*t106 - t112
+            t114 = t113 - k67*_raised(u, t95, k68)
+            t115 = t102*(k47*(t81*t91) + k47*(t107*(t91*t103)) - k69*(t106*t103))
+            t116 = t90*(t92*((k47*(t106*t91) - k46*(t107*t103))*t105 + t110 - t114 - t115))
+            t117 = t5*(k16 + k38*t76 + k39*t106 + k41*t111 - k43*t78 - k44*t107)
+            t118 = 1.0/(k12*(t81*(t92*t105)) + t116 - t117)
+            u_rho = depth_rho*(t87 + k16*u - d6*t88)*t118
+            t119 = k2*t69 + k80*(t68*(k81*t60 + k82*t64 - k83*t62))
+            m_rho = _select(t1, -k3*u_rho, _select(t56, t119, k2))
+            slope = k78*(t73*_sign(m)*m_rho)
+            work[25*BLOCK + i] = distance
+            work[26*BLOCK + i] = slope
+        _store(work, 25*BLOCK, out, start, count)
 
 
 @_entry
-def _distance_point(T, rho, constants):
+def _distance_point(constants, T, rho):
     out = np.empty((2, 1))
     work = np.array((T, rho))
     _distance_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
@@ -14493,7 +17109,7 @@ def _distance_jacobian_constants(
 
 @_entry
 def _distance_jacobian_kernel(_T_values, _rho_values, constants, out, first, last):
-    # 732 operations per point
+    # 754 operations per point
     Tc = constants[0]
     rhoc = constants[1]
     x0 = constants[2]
@@ -14621,298 +17237,409 @@ def _distance_jacobian_kernel(_T_values, _rho_values, constants, out, first, las
     k130 = constants[124]
     k131 = constants[125]
     k132 = constants[126]
-    work = np.empty(45*BLOCK)
+    work = _aligned(88*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
         for i in range(count):
-            T = work[0*BLOCK + i]
             rho = work[1*BLOCK + i]
-            tau = k1*(T - Tc)
             delta_rho = k2*(rho - rhoc)
-            t1 = delta_rho < -1e-14
+            t58 = abs(delta_rho)
+            work[2*BLOCK + i] = t58
+            work[59*BLOCK + i] = delta_rho
+            work[67*BLOCK + i] = t58
+        _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t59
+        for i in range(count):
+            delta_rho = work[59*BLOCK + i]
             t2 = -delta_rho
             t3 = t2 > 0.0
             depth = _select(t3, t2, 0.0)
             t4 = k4*depth
             t5 = depth - 1.0
-            work[40*BLOCK + i] = t5
-            work[41*BLOCK + i] = delta_rho
-            work[42*BLOCK + i] = t1
-            work[43*BLOCK + i] = tau
-            work[44*BLOCK + i] = t3
-            work[2*BLOCK + i] = work[5*BLOCK + i] = _clip(t4, 0.0, 1.0)
-            work[3*BLOCK + i] = 0.0
-            work[4*BLOCK + i] = 1.0
-            work[6*BLOCK + i] = 0.0
-        for _step2 in range(MAX_STEPS):  # solve for u
-            _pending2 = 0
+            work[63*BLOCK + i] = t5
+            work[77*BLOCK + i] = t3
+            work[3*BLOCK + i] = work[6*BLOCK + i] = _clip(t4, 0.0, 1.0)
+            work[4*BLOCK + i] = 0.0
+            work[5*BLOCK + i] = 1.0
+            work[7*BLOCK + i] = 0.0
+        for _step3 in range(MAX_STEPS):  # solve for u
+            _pending3 = 0
             for i in range(count):
-                u_trial = work[2*BLOCK + i]
-                t5 = work[40*BLOCK + i]
-                t6 = _log(u_trial)
-                t7 = _power(u_trial, t6, k7)
-                t8 = _power(u_trial, t6, k10)
-                t9 = _raised(u_trial, t8*u_trial, k11)
-                t10 = _power(u_trial, t6, k13)
-                t11 = t10*t10*u_trial
-                t12 = _raised(u_trial, t11*u_trial, k14)
-                t13 = t11*t10*u_trial
-                t14 = t13*t10*u_trial
-                t15 = _raised(u_trial, t14*u_trial, k15)
-                t16 = a1 + d3*_raised(u_trial, t7*u_trial, k6) + d4*t9 + d5*t12 + d7*t15
-                t17 = _raised(u_trial, t13*u_trial, k17)
-                t18 = t5*(t16 + k16*u_trial - d6*t17)
-                t19 = _raised(u_trial, t10*u_trial, k12)
-                t20 = t19 - 1.0
-                t21 = 1.0/t20
-                t22 = _exp(a0*(t12*t21))
-                t23 = t8*t7
-                t24 = a1 + k19*t9 + k22*_raised(u_trial, t23*u_trial, k25) + k26*t12 + k27*t15
-                t25 = t13*t13*u_trial
-                t26 = t8*t10*u_trial
-                t27 = t7*t26
-                t28 = a2*_raised(u_trial, t26*u_trial, k32) + a3*_raised(u_trial, t27*u_trial, k34) + a4*t12
-                t29 = t13*t11*u_trial
-                t30 = t13*t14*u_trial
-                t31 = a7*_raised(u_trial, t30*u_trial, k36)
-                t32 = t28 + 1.0 - a1*t19 - a5*t17 - a6*_raised(u_trial, t29*u_trial, k35) - t31
-                t33 = t21*t21
-                t34 = k37*(t19*t21) - a0*(t12*t33)
-                t35 = t24 + k28*_raised(u_trial, t25*u_trial, k29) - k30*t19 - t32*t34
-                t36 = t22*t35
-                t37 = t20*t36
-                t38 = t18 - t37
-                t39 = _raised(u_trial, t11, k40)
-                t40 = _raised(u_trial, t14, k42)
-                t41 = _raised(u_trial, t13, k46)
-                t42 = t5*(k38*t7 + k39*t39 + k41*t40 + k16 - k44*t8 - k45*t41)
-                t43 = k49*_raised(u_trial, t26, k50) + k51*_raised(u_trial, t27, k52) + k53*t10
-                t44 = k60*_raised(u_trial, t30, k61)
-                t45 = t34*(t43 + k55*t41 + k57*_raised(u_trial, t29, k58) + t44 - k62*t39)
-                t46 = k69*t40
-                t47 = k64*t8 + k66*_raised(u_trial, t23, k67) + k62*t10 - k68*t39 - t46
-                t48 = t47 - k70*_raised(u_trial, t25, k71)
-                t49 = t32*(k48*(t10*t21) + k48*(t41*(t21*t33)) - k72*(t39*t33))
-                t50 = t20*(t22*((k48*(t39*t21) - k47*(t41*t33))*t35 + t45 - t48 - t49))
-                t51 = t42 - k12*(t10*t36) - t50
-                t52 = abs(t37) + abs(t18)
-                work[2*BLOCK + i], work[3*BLOCK + i], work[4*BLOCK + i], done = _advance(
-                    work[2*BLOCK + i], work[3*BLOCK + i], work[4*BLOCK + i],
-                    work[5*BLOCK + i], work[6*BLOCK + i] != 0.0, _step2,
-                    t38, t51, t52,
+                u_trial = work[3*BLOCK + i]
+                work[8*BLOCK + i] = u_trial
+            _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t6
+            for i in range(count):
+                t6 = work[8*BLOCK + i]
+                work[9*BLOCK + i] = k7*t6
+                work[10*BLOCK + i] = k10*t6
+                work[11*BLOCK + i] = k13*t6
+            _sweep_exp(work, _WHOLE(9), _WHOLE(3), count)  # t7, t9, t12
+            for i in range(count):
+                u_trial = work[3*BLOCK + i]
+                t12 = work[11*BLOCK + i]
+                t13 = _power(u_trial, t12, k13)
+                t14 = t13*t13*u_trial
+                t15 = _raised(u_trial, t14*u_trial, k14)
+                t22 = _raised(u_trial, t13*u_trial, k12)
+                t23 = t22 - 1.0
+                t24 = 1.0/t23
+                work[12*BLOCK + i] = a0*(t15*t24)
+                work[60*BLOCK + i] = t14
+                work[61*BLOCK + i] = t13
+                work[62*BLOCK + i] = t15
+                work[64*BLOCK + i] = t22
+                work[65*BLOCK + i] = t24
+                work[66*BLOCK + i] = t23
+            _sweep_exp(work, _WHOLE(12), _WHOLE(1), count)  # t25
+            for i in range(count):
+                u_trial = work[3*BLOCK + i]
+                t7 = work[9*BLOCK + i]
+                t9 = work[10*BLOCK + i]
+                t14 = work[60*BLOCK + i]
+                t13 = work[61*BLOCK + i]
+                t15 = work[62*BLOCK + i]
+                t5 = work[63*BLOCK + i]
+                t22 = work[64*BLOCK + i]
+                t24 = work[65*BLOCK + i]
+                t25 = work[12*BLOCK + i]
+                t23 = work[66*BLOCK + i]
+                t8 = _power(u_trial, t7, k7)
+                t10 = _power(u_trial, t9, k10)
+                t11 = _raised(u_trial, t10*u_trial, k11)
+                t16 = t14*t13*u_trial
+                t17 = t16*t13*u_trial
+                t18 = _raised(u_trial, t17*u_trial, k15)
+                t19 = a1 + d3*_raised(u_trial, t8*u_trial, k6) + d4*t11 + d5*t15 + d7*t18
+                t20 = _raised(u_trial, t16*u_trial, k17)
+                t21 = t5*(t19 + k16*u_trial - d6*t20)
+                t26 = t10*t8
+                t27 = a1 + k19*t11 + k22*_raised(u_trial, t26*u_trial, k25) + k26*t15 + k27*t18
+                t28 = t16*t16*u_trial
+                t29 = t10*t13*u_trial
+                t30 = t8*t29
+                t31 = a2*_raised(u_trial, t29*u_trial, k32) + a3*_raised(u_trial, t30*u_trial, k34) + a4*t15
+                t32 = t16*t14*u_trial
+                t33 = t16*t17*u_trial
+                t34 = a7*_raised(u_trial, t33*u_trial, k36)
+                t35 = t31 + 1.0 - a1*t22 - a5*t20 - a6*_raised(u_trial, t32*u_trial, k35) - t34
+                t36 = t24*t24
+                t37 = k37*(t22*t24) - a0*(t15*t36)
+                t38 = t27 + k28*_raised(u_trial, t28*u_trial, k29) - k30*t22 - t35*t37
+                t39 = t25*t38
+                t40 = t23*t39
+                t41 = t21 - t40
+                t42 = _raised(u_trial, t14, k40)
+                t43 = _raised(u_trial, t17, k42)
+                t44 = _raised(u_trial, t16, k46)
+                t45 = t5*(k38*t8 + k39*t42 + k41*t43 + k16 - k44*t10 - k45*t44)
+                t46 = k49*_raised(u_trial, t29, k50) + k51*_raised(u_trial, t30, k52) + k53*t13
+                t47 = k60*_raised(u_trial, t33, k61)
+                t48 = t37*(t46 + k55*t44 + k57*_raised(u_trial, t32, k58) + t47 - k62*t42)
+                t49 = k69*t43
+                t50 = k64*t10 + k66*_raised(u_trial, t26, k67) + k62*t13 - k68*t42 - t49
+                t51 = t50 - k70*_raised(u_trial, t28, k71)
+                t52 = t35*(k48*(t13*t24) + k48*(t44*(t24*t36)) - k72*(t42*t36))
+                t53 = t23*(t25*((k48*(t42*t24) - k47*(t44*t36))*t38 + t48 - t51 - t52))
+                t54 = t45 - k12*(t13*t39) - t53
+                t55 = abs(t40) + abs(t21)
+                work[3*BLOCK + i], work[4*BLOCK + i], work[5*BLOCK + i], done = _advance(
+                    work[3*BLOCK + i], work[4*BLOCK + i], work[5*BLOCK + i],
+                    work[6*BLOCK + i], work[7*BLOCK + i] != 0.0, _step3,
+                    t41, t54, t55,
                 )
-                work[6*BLOCK + i] = _select(done, 1.0, 0.0)
-                _pending2 += not done
-            if not _pending2:
+                work[7*BLOCK + i] = _select(done, 1.0, 0.0)
+                _pending3 += not done
+            if not _pending3:
                 break
         for i in range(count):
-            u = work[2*BLOCK + i]
-            delta_rho = work[41*BLOCK + i]
-            t1 = work[42*BLOCK + i] != 0.0
-            tau = work[43*BLOCK + i]
+            t59 = work[2*BLOCK + i]
+            u = work[3*BLOCK + i]
+            work[13*BLOCK + i] = k76*t59
+            work[14*BLOCK + i] = k77*t59
+            work[15*BLOCK + i] = k80*t59
+            work[16*BLOCK + i] = u
+        _sweep_exp(work, _WHOLE(13), _WHOLE(3), count)  # t60, t62, t64
+        _sweep_log(work, _WHOLE(16), _WHOLE(1), count)  # t77
+        for i in range(count):
+            t58 = work[67*BLOCK + i]
+            t60 = work[13*BLOCK + i]
+            t62 = work[14*BLOCK + i]
+            t64 = work[15*BLOCK + i]
+            t77 = work[16*BLOCK + i]
+            t61 = _power(t58, t60, k76)
+            t63 = _power(t58, t62, k77)
+            t65 = _power(t58, t64, k80)
+            t66 = 1.0 - k73*(c1*t61 + c2*t63 + c3*t65)
+            work[17*BLOCK + i] = k7*t77
+            work[18*BLOCK + i] = k10*t77
+            work[19*BLOCK + i] = k13*t77
+            work[20*BLOCK + i] = abs(t66)
+            work[21*BLOCK + i] = t66
+            work[68*BLOCK + i] = t66
+            work[80*BLOCK + i] = t61
+            work[81*BLOCK + i] = t65
+            work[82*BLOCK + i] = t63
+        _sweep_exp(work, _WHOLE(17), _WHOLE(3), count)  # t78, t81, t84
+        _sweep_log(work, _WHOLE(20), _WHOLE(2), count)  # t67, t156
+        for i in range(count):
+            u = work[3*BLOCK + i]
+            t84 = work[19*BLOCK + i]
+            t67 = work[20*BLOCK + i]
+            t85 = _power(u, t84, k13)
+            t86 = t85*t85*u
+            t87 = _raised(u, t86*u, k14)
+            t92 = _raised(u, t85*u, k12)
+            t93 = t92 - 1.0
+            t94 = 1.0/t93
+            t95 = t87*t94
+            work[22*BLOCK + i] = k81*t67
+            work[23*BLOCK + i] = a0*t95
+            work[71*BLOCK + i] = t86
+            work[72*BLOCK + i] = t85
+            work[73*BLOCK + i] = t92
+            work[74*BLOCK + i] = t87
+            work[75*BLOCK + i] = t94
+            work[76*BLOCK + i] = t93
+            work[86*BLOCK + i] = t95
+        _sweep_exp(work, _WHOLE(22), _WHOLE(2), count)  # t68, t96
+        for i in range(count):
+            delta_rho = work[59*BLOCK + i]
+            u = work[3*BLOCK + i]
+            t66 = work[68*BLOCK + i]
+            t68 = work[22*BLOCK + i]
+            t1 = delta_rho < -1e-14
+            t56 = k3*u
+            t57 = delta_rho > 1e-14
+            t69 = _power(t66, t68, k81)
+            t70 = _raised(t66, t69*t66, beta)
+            t71 = delta_rho*t70
+            m = _select(t1, -t56, _select(t57, t71, delta_rho))
+            t72 = abs(m)
+            work[24*BLOCK + i] = t72
+            work[69*BLOCK + i] = t72
+            work[70*BLOCK + i] = m
+            work[78*BLOCK + i] = t70
+            work[79*BLOCK + i] = t69
+            work[83*BLOCK + i] = t1
+            work[84*BLOCK + i] = t57
+            work[85*BLOCK + i] = t56
+            work[87*BLOCK + i] = t71
+        _sweep_log(work, _WHOLE(24), _WHOLE(1), count)  # t73
+        for i in range(count):
+            t73 = work[24*BLOCK + i]
+            work[25*BLOCK + i] = k13*t73
+        _sweep_exp(work, _WHOLE(25), _WHOLE(1), count)  # t74
+        for i in range(count):
             T = work[0*BLOCK + i]
-            t5 = work[40*BLOCK + i]
+            t72 = work[69*BLOCK + i]
+            t74 = work[25*BLOCK + i]
+            m = work[70*BLOCK + i]
+            u = work[3*BLOCK + i]
+            t78 = work[17*BLOCK + i]
+            t81 = work[18*BLOCK + i]
+            t86 = work[71*BLOCK + i]
+            t85 = work[72*BLOCK + i]
+            t92 = work[73*BLOCK + i]
+            t87 = work[74*BLOCK + i]
+            t94 = work[75*BLOCK + i]
+            t96 = work[23*BLOCK + i]
+            t93 = work[76*BLOCK + i]
+            t5 = work[63*BLOCK + i]
             rho = work[1*BLOCK + i]
-            t3 = work[44*BLOCK + i] != 0.0
-            t53 = k3*u
-            t54 = delta_rho > 1e-14
-            t55 = abs(delta_rho)
-            t56 = _log(t55)
-            t57 = _power(t55, t56, k76)
-            t58 = _power(t55, t56, k77)
-            t59 = _power(t55, t56, k80)
-            t60 = 1.0 - k73*(c1*t57 + c2*t58 + c3*t59)
-            t61 = _power(t60, _log(abs(t60)), k81)
-            t62 = _raised(t60, t61*t60, beta)
-            t63 = delta_rho*t62
-            m = _select(t1, -t53, _select(t54, t63, delta_rho))
-            t64 = abs(m)
-            t65 = _log(t64)
-            t66 = _power(t64, t65, k13)
-            tau_s = _raised(t64, t66*t64, k12)
+            t3 = work[77*BLOCK + i] != 0.0
+            t70 = work[78*BLOCK + i]
+            t69 = work[79*BLOCK + i]
+            t61 = work[80*BLOCK + i]
+            t65 = work[81*BLOCK + i]
+            t63 = work[82*BLOCK + i]
+            t1 = work[83*BLOCK + i] != 0.0
+            t57 = work[84*BLOCK + i] != 0.0
+            delta_rho = work[59*BLOCK + i]
+            t58 = work[67*BLOCK + i]
+            t56 = work[85*BLOCK + i]
+            t77 = work[16*BLOCK + i]
+            t59 = work[2*BLOCK + i]
+            t95 = work[86*BLOCK + i]
+            t71 = work[87*BLOCK + i]
+            t66 = work[68*BLOCK + i]
+            t156 = work[21*BLOCK + i]
+            t73 = work[24*BLOCK + i]
+            tau = k1*(T - Tc)
+            t75 = _power(t72, t74, k13)
+            tau_s = _raised(t72, t75*t72, k12)
             value = tau + x0*tau_s
             d_Tc = -k82*T
-            t67 = t66*_sign(m)
-            t68 = _log(u)
-            t69 = _power(u, t68, k7)
-            t70 = _raised(u, t69*u, k6)
-            t71 = _power(u, t68, k10)
-            t72 = _raised(u, t71*u, k11)
-            t73 = _power(u, t68, k13)
-            t74 = t73*t73*u
-            t75 = _raised(u, t74*u, k14)
-            t76 = t74*t74*u
-            t77 = _raised(u, t76*u, k15)
-            t78 = t74*t73*u
-            t79 = _raised(u, t78*u, k17)
-            t80 = _raised(u, t73*u, k12)
-            t81 = t80 - 1.0
-            t82 = 1.0/t81
-            t83 = t75*t82
-            t84 = _exp(a0*t83)
-            t85 = t69*t71
-            t86 = _raised(u, t85*u, k25)
-            t87 = t74*t76*u
-            t88 = _raised(u, t87*u, k29)
-            t89 = k30*t80
-            t90 = a1 + k19*t72 + k22*t86 + k26*t75 + k27*t77 + k28*t88 - t89
-            t91 = t73*t71*u
-            t92 = _raised(u, t91*u, k32)
-            t93 = t69*t91
-            t94 = _raised(u, t93*u, k34)
-            t95 = t74*t78*u
-            t96 = _raised(u, t95*u, k35)
-            t97 = a2*t92 + a3*t94 + a4*t75 + 1.0 - a1*t80 - a5*t79 - a6*t96
-            t98 = t74*t95*u
-            t99 = _raised(u, t98*u, k36)
-            t100 = t97 - a7*t99
-            t101 = t80*t82
-            t102 = t82*t82
-            t103 = t75*t102
-            t104 = k37*t101 - a0*t103
-            t105 = t90 - t100*t104
-            t106 = t84*t105
-            t107 = _raised(u, t74, k40)
-            t108 = _raised(u, t78, k46)
-            t109 = k49*_raised(u, t91, k50) + k51*_raised(u, t93, k52) + k53*t73
-            t110 = k60*_raised(u, t98, k61)
-            t111 = t104*(t109 + k55*t108 + k57*_raised(u, t95, k58) + t110 - k62*t107)
-            t112 = _raised(u, t76, k42)
-            t113 = k69*t112
-            t114 = k64*t71 + k66*_raised(u, t85, k67) + k62*t73 - k68*t107 - t113
-            t115 = t114 - k70*_raised(u, t87, k71)
-            t116 = t82*t102
-            t117 = t100*(k48*(t73*t82) + k48*(t108*t116) - k72*(t107*t102))
-            t118 = t81*(t84*((k48*(t107*t82) - k47*(t108*t102))*t105 + t111 - t115 - t117))
-            t119 = t5*(k16 + k38*t69 + k39*t107 + k41*t112 - k44*t71 - k45*t108)
-            t120 = 1.0/(k12*(t73*t106) + t118 - t119)
-            t121 = (a1 + d3*t70 + d4*t72 + d5*t75 + d7*t77 + k16*u - d6*t79)*t120
-            t122 = k85*rho
-            depth_rhoc = _select(t3, t122, 0.0)
-            u_rhoc = t121*depth_rhoc
-            t123 = -(k85*(rho*t62) + k86*(t61*(rho*(k87*t57 + k88*t59 - k89*t58))))
-            m_rhoc = _select(t1, -k3*u_rhoc, _select(t54, t123, -t122))
-            d_rhoc = k83*(t67*m_rhoc)
-            u_x0 = -k91*(t5*u*t120)
-            t124 = _sign(delta_rho)
-            t125 = _raised(t55, t57*t55, k93)
-            t126 = c1*t125
-            t127 = _raised(t55, t58*t55, k94)
-            t128 = _raised(t55, t59*t55, k95)
-            t129 = _select(t54, k92*(t61*(t124*(t126 + c2*t127 + c3*t128))), 0.0)
-            m_x0 = _select(t1, k90*u - k3*u_x0, t129)
-            d_x0 = tau_s + k83*(t67*m_x0)
-            m_c1 = _select(t1, 0.0, _select(t54, -k86*(t125*t124*t61), 0.0))
-            d_c1 = k83*(t67*m_c1)
-            m_c2 = _select(t1, 0.0, _select(t54, -k86*(t127*t124*t61), 0.0))
-            d_c2 = k83*(t67*m_c2)
-            m_c3 = _select(t1, 0.0, _select(t54, -k86*(t128*t124*t61), 0.0))
-            d_c3 = k83*(t67*m_c3)
-            t130 = t81*t120
-            u_a0 = -t130*(t84*(t75*(t82*t105) - t100*(2.0*t101 - t103)))
+            t76 = t75*_sign(m)
+            t79 = _power(u, t78, k7)
+            t80 = _raised(u, t79*u, k6)
+            t82 = _power(u, t81, k10)
+            t83 = _raised(u, t82*u, k11)
+            t88 = t86*t86*u
+            t89 = _raised(u, t88*u, k15)
+            t90 = t86*t85*u
+            t91 = _raised(u, t90*u, k17)
+            t97 = t79*t82
+            t98 = _raised(u, t97*u, k25)
+            t99 = t86*t88*u
+            t100 = _raised(u, t99*u, k29)
+            t101 = k30*t92
+            t102 = a1 + k19*t83 + k22*t98 + k26*t87 + k27*t89 + k28*t100 - t101
+            t103 = t85*t82*u
+            t104 = _raised(u, t103*u, k32)
+            t105 = t79*t103
+            t106 = _raised(u, t105*u, k34)
+            t107 = t86*t90*u
+            t108 = _raised(u, t107*u, k35)
+            t109 = a2*t104 + a3*t106 + a4*t87 + 1.0 - a1*t92 - a5*t91 - a6*t108
+            t110 = t86*t107*u
+            t111 = _raised(u, t110*u, k36)
+            t112 = t109 - a7*t111
+            t113 = t92*t94
+            t114 = t94*t94
+            t115 = t87*t114
+            t116 = k37*t113 - a0*t115
+            t117 = t102 - t112*t116
+            t118 = t96*t117
+            t119 = _raised(u, t86, k40)
+            t120 = _raised(u, t90, k46)
+            t121 = k49*_raised(u, t103, k50) + k51*_raised(u, t105, k52) + k53*t85
+            t122 = k60*_raised(u, t110, k61)
+            t123 = t116*(t121 + k55*t120 + k57*_raised(u, t107, k58) + t122 - k62*t119)
+            t124 = _raised(u, t88, k42)
+            t125 = k69*t124
+            t126 = k64*t82 + k66*_raised(u, t97, k67) + k62*t85 - k68*t119 - t125
+            t127 = t126 - k70*_raised(u, t99, k71)
+            t128 = t94*t114
+            t129 = t112*(k48*(t85*t94) + k48*(t120*t128) - k72*(t119*t114))
+            t130 = t93*(t96*((k48*(t119*t94) - k47*(t120*t114))*t117 + t123 - t127 - t129))
+            t131 = t5*(k16 + k38*t79 + k39*t119 + k41*t124 - k44*t82 - k45*t120)
+            t132 = 1.0/(k12*(t85*t118) + t130 - t131)
+            t133 = (a1 + d3*t80 + d4*t83 + d5*t87 + d7*t89 + k16*u - d6*t91)*t132
+            t134 = k85*rho
+            depth_rhoc = _select(t3, t134, 0.0)
+            u_rhoc = t133*depth_rhoc
+            t135 = -(k85*(rho*t70) + k86*(t69*(rho*(k87*t61 + k88*t65 - k89*t63))))
+            m_rhoc = _select(t1, -k3*u_rhoc, _select(t57, t135, -t134))
+            d_rhoc = k83*(t76*m_rhoc)
+            u_x0 = -k91*(t5*u*t132)
+            t136 = _sign(delta_rho)
+            t137 = _raised(t58, t61*t58, k93)
+            t138 = c1*t137
+            t139 = _raised(t58, t63*t58, k94)
+            t140 = _raised(t58, t65*t58, k95)
+            t141 = _select(t57, k92*(t69*(t136*(t138 + c2*t139 + c3*t140))), 0.0)
+            m_x0 = _select(t1, k90*u - k3*u_x0, t141)
+            d_x0 = tau_s + k83*(t76*m_x0)
+            m_c1 = _select(t1, 0.0, _select(t57, -k86*(t137*t136*t69), 0.0))
+            d_c1 = k83*(t76*m_c1)
+            m_c2 = _select(t1, 0.0, _select(t57, -k86*(t139*t136*t69), 0.0))
+            d_c2 = k83*(t76*m_c2)
+            m_c3 = _select(t1, 0.0, _select(t57, -k86*(t140*t136*t69), 0.0))
+            d_c3 = k83*(t76*m_c3)
+            t142 = t93*t132
+            u_a0 = -t142*(t96*(t87*(t94*t117) - t112*(2.0*t113 - t115)))
             m_a0 = _select(t1, -k3*u_a0, 0.0)
-            d_a0 = k83*(t67*m_a0)
-            u_a1 = -t120*(t81*(t84*(1.0 + t80*t104)) - t5*(t53 + 1.0))
+            d_a0 = k83*(t76*m_a0)
+            u_a1 = -t132*(t93*(t96*(1.0 + t92*t116)) - t5*(t56 + 1.0))
             m_a1 = _select(t1, -k3*u_a1, 0.0)
-            d_a1 = k83*(t67*m_a1)
-            u_a2 = -t130*(t84*(k18*t72 - t92*t104))
+            d_a1 = k83*(t76*m_a1)
+            u_a2 = -t142*(t96*(k18*t83 - t104*t116))
             m_a2 = _select(t1, -k3*u_a2, 0.0)
-            d_a2 = k83*(t67*m_a2)
-            t131 = t94*t104
-            u_a3 = -t130*(t84*(k21*t86 - t131))
+            d_a2 = k83*(t76*m_a2)
+            t143 = t106*t116
+            u_a3 = -t142*(t96*(k21*t98 - t143))
             m_a3 = _select(t1, -k3*u_a3, 0.0)
-            d_a3 = k83*(t67*m_a3)
-            u_a4 = t130*(t84*(2.0*t80 + t75*t104))
+            d_a3 = k83*(t76*m_a3)
+            u_a4 = t142*(t96*(2.0*t92 + t87*t116))
             m_a4 = _select(t1, -k3*u_a4, 0.0)
-            d_a4 = k83*(t67*m_a4)
-            u_a5 = -t130*(t84*(3.0*t75 + t79*t104))
+            d_a4 = k83*(t76*m_a4)
+            u_a5 = -t142*(t96*(3.0*t87 + t91*t116))
             m_a5 = _select(t1, -k3*u_a5, 0.0)
-            d_a5 = k83*(t67*m_a5)
-            u_a6 = -t130*(t84*(5.0*t77 + t96*t104))
+            d_a5 = k83*(t76*m_a5)
+            u_a6 = -t142*(t96*(5.0*t89 + t108*t116))
             m_a6 = _select(t1, -k3*u_a6, 0.0)
-            d_a6 = k83*(t67*m_a6)
-            u_a7 = -t130*(t84*(7.0*t88 + t99*t104))
+            d_a6 = k83*(t76*m_a6)
+            u_a7 = -t142*(t96*(7.0*t100 + t111*t116))
             m_a7 = _select(t1, -k3*u_a7, 0.0)
-            d_a7 = k83*(t67*m_a7)
-            t132 = t5*t70
-            u_d3 = t132*t120
+            d_a7 = k83*(t76*m_a7)
+            t144 = t5*t80
+            u_d3 = t144*t132
             m_d3 = _select(t1, -k3*u_d3, 0.0)
-            d_d3 = k83*(t67*m_d3)
-            t133 = t5*t72
-            u_d4 = t133*t120
+            d_d3 = k83*(t76*m_d3)
+            t145 = t5*t83
+            u_d4 = t145*t132
             m_d4 = _select(t1, -k3*u_d4, 0.0)
-            d_d4 = k83*(t67*m_d4)
-            u_d5 = t5*t75*t120
+            d_d4 = k83*(t76*m_d4)
+            u_d5 = t5*t87*t132
             m_d5 = _select(t1, -k3*u_d5, 0.0)
-            d_d5 = k83*(t67*m_d5)
-            u_d6 = -t5*t79*t120
+            d_d5 = k83*(t76*m_d5)
+            u_d6 = -t5*t91*t132
             m_d6 = _select(t1, -k3*u_d6, 0.0)
-            d_d6 = k83*(t67*m_d6)
-            u_d7 = t5*t77*t120
+            d_d6 = k83*(t76*m_d6)
+            u_d7 = t5*t89*t132
             m_d7 = _select(t1, -k3*u_d7, 0.0)
-            d_d7 = k83*(t67*m_d7)
-            t134 = _select(u == 0.0, 0.0, t68)
-            t135 = k51*t134
-            t136 = t72*(a2 - k49*t134) + t86*(a3 - t135) + t104*(t134*(k96*t92 + k97*t94))
-            u_alpha = -t120*(t81*(t84*t136) + k98*(t133*t134))
-            t137 = _select(t55 == 0.0, 0.0, t56)
-            t138 = _select(t54, k73*(t61*(t124*(t137*(t126 + k99*t128)))), 0.0)
-            m_alpha = _select(t1, -k3*u_alpha, t138)
-            d_alpha = k83*(t67*m_alpha)
-            t139 = k106*t92 + k107*t94 + k108*t80 + k110*t79 + k112*t96 + k114*t99
-            t140 = t134*(k116*t72 + k117*t86 + k115*t80 - k118*t75 - k119*t77 - k120*t88)
-            t141 = t134*(k105*t83 - k104*(t79*t102))*t105 + t104*(t134*(t139 - k115*t75)) - t140
-            t142 = t81*(t84*(t141 - t100*(t134*(k105*t101 + k105*(t79*t116) - k121*t103))))
-            t143 = t134*(k122*t70 + k123*t72 + k124*t79 - k125*t75 - k126*t77) - k127*u
-            u_beta = t120*(k103*(t80*t106*t134) + t142 + t5*t143)
-            t144 = k86*(t61*(t124*(t137*(k129*t125 + k130*t128 - k131*t127))))
-            t145 = _select(t54, t63*_select(t60 == 0.0, 0.0, _log(t60)) - t144, 0.0)
-            m_beta = _select(t1, k101*u - k3*u_beta, t145)
-            tau_s_beta = k12*(t67*m_beta) - k103*(tau_s*_select(t64 == 0.0, 0.0, t65))
+            d_d7 = k83*(t76*m_d7)
+            t146 = _select(u == 0.0, 0.0, t77)
+            t147 = k51*t146
+            t148 = t83*(a2 - k49*t146) + t98*(a3 - t147) + t116*(t146*(k96*t104 + k97*t106))
+            u_alpha = -t132*(t93*(t96*t148) + k98*(t145*t146))
+            t149 = _select(t58 == 0.0, 0.0, t59)
+            t150 = _select(t57, k73*(t69*(t136*(t149*(t138 + k99*t140)))), 0.0)
+            m_alpha = _select(t1, -k3*u_alpha, t150)
+            d_alpha = k83*(t76*m_alpha)
+            t151 = k106*t104 + k107*t106 + k108*t92 + k110*t91 + k112*t108 + k114*t111
+            t152 = t146*(k116*t83 + k117*t98 + k115*t92 - k118*t87 - k119*t89 - k120*t100)
+            t153 = t146*(k105*t95 - k104*(t91*t114))*t117 + t116*(t146*(t151 - k115*t87)) - t152
+            t154 = t93*(t96*(t153 - t112*(t146*(k105*t113 + k105*(t91*t128) - k121*t115))))
+            t155 = t146*(k122*t80 + k123*t83 + k124*t91 - k125*t87 - k126*t89) - k127*u
+            u_beta = t132*(k103*(t92*t118*t146) + t154 + t5*t155)
+            t157 = k86*(t69*(t136*(t149*(k129*t137 + k130*t140 - k131*t139))))
+            t158 = _select(t57, t71*_select(t66 == 0.0, 0.0, t156) - t157, 0.0)
+            m_beta = _select(t1, k101*u - k3*u_beta, t158)
+            tau_s_beta = k12*(t76*m_beta) - k103*(tau_s*_select(t72 == 0.0, 0.0, t73))
             d_beta = x0*tau_s_beta
-            u_Delta = -t120*(t81*(t84*(t86*(t135 - a3) - k97*(t131*t134))) - k132*(t132*t134))
+            u_Delta = -t132*(t93*(t96*(t98*(t147 - a3) - k97*(t143*t146))) - k132*(t144*t146))
             m_Delta = _select(t1, -k3*u_Delta, 0.0)
-            d_Delta = k83*(t67*m_Delta)
-            work[7*BLOCK + i] = value
-            work[8*BLOCK + i] = d_Tc
-            work[9*BLOCK + i] = 0.0
-            work[10*BLOCK + i] = d_rhoc
-            work[11*BLOCK + i] = 0.0
-            work[12*BLOCK + i] = 0.0
-            work[13*BLOCK + i] = 0.0
-            work[14*BLOCK + i] = 0.0
-            work[15*BLOCK + i] = 0.0
-            work[16*BLOCK + i] = 0.0
-            work[17*BLOCK + i] = 0.0
-            work[18*BLOCK + i] = 0.0
-            work[19*BLOCK + i] = 0.0
-            work[20*BLOCK + i] = d_x0
-            work[21*BLOCK + i] = d_c1
-            work[22*BLOCK + i] = d_c2
-            work[23*BLOCK + i] = d_c3
-            work[24*BLOCK + i] = d_a0
-            work[25*BLOCK + i] = d_a1
-            work[26*BLOCK + i] = d_a2
-            work[27*BLOCK + i] = d_a3
-            work[28*BLOCK + i] = d_a4
-            work[29*BLOCK + i] = d_a5
-            work[30*BLOCK + i] = d_a6
-            work[31*BLOCK + i] = d_a7
-            work[32*BLOCK + i] = d_d3
-            work[33*BLOCK + i] = d_d4
-            work[34*BLOCK + i] = d_d5
-            work[35*BLOCK + i] = d_d6
-            work[36*BLOCK + i] = d_d7
-            work[37*BLOCK + i] = d_alpha
-            work[38*BLOCK + i] = d_beta
-            work[39*BLOCK + i] = d_Delta
-        _store(work, 7*BLOCK, out, start, count)
+            d_Delta = k83*(t76*m_Delta)
+            work[26*BLOCK + i] = value
+            work[27*BLOCK + i] = d_Tc
+            work[28*BLOCK + i] = 0.0
+            work[29*BLOCK + i] = d_rhoc
+            work[30*BLOCK + i] = 0.0
+            work[31*BLOCK + i] = 0.0
+            work[32*BLOCK + i] = 0.0
+            work[33*BLOCK + i] = 0.0
+            work[34*BLOCK + i] = 0.0
+            work[35*BLOCK + i] = 0.0
+            work[36*BLOCK + i] = 0.0
+            work[37*BLOCK + i] = 0.0
+            work[38*BLOCK + i] = 0.0
+            work[39*BLOCK + i] = d_x0
+            work[40*BLOCK + i] = d_c1
+            work[41*BLOCK + i] = d_c2
+            work[42*BLOCK + i] = d_c3
+            work[43*BLOCK + i] = d_a0
+            work[44*BLOCK + i] = d_a1
+            work[45*BLOCK + i] = d_a2
+            work[46*BLOCK + i] = d_a3
+            work[47*BLOCK + i] = d_a4
+            work[48*BLOCK + i] = d_a5
+            work[49*BLOCK + i] = d_a6
+            work[50*BLOCK + i] = d_a7
+            work[51*BLOCK + i] = d_d3
+            work[52*BLOCK + i] = d_d4
+            work[53*BLOCK + i] = d_d5
+            work[54*BLOCK + i] = d_d6
+            work[55*BLOCK + i] = d_d7
+            work[56*BLOCK + i] = d_alpha
+            work[57*BLOCK + i] = d_beta
+            work[58*BLOCK + i] = d_Delta
+        _store(work, 26*BLOCK, out, start, count)
 
 
 @_entry
-def _distance_jacobian_point(T, rho, constants):
+def _distance_jacobian_point(constants, T, rho):
     out = np.empty((33, 1))
     work = np.array((T, rho))
     _distance_jacobian_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
@@ -15096,7 +17823,7 @@ def _two_phase_pressure_jacobian_constants(Tc, pc, A, x1, x2, x3, A2, x0, a1, al
 
 @_entry
 def _two_phase_pressure_jacobian_kernel(_T_values, constants, out, first, last):
-    # 239 operations per point
+    # 251 operations per point
     Tc = constants[0]
     pc = constants[1]
     A = constants[2]
@@ -15170,116 +17897,184 @@ def _two_phase_pressure_jacobian_kernel(_T_values, constants, out, first, last):
     k145 = constants[70]
     k146 = constants[71]
     k147 = constants[72]
-    work = np.empty(34*BLOCK)
+    work = _aligned(60*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         for i in range(count):
             T = work[0*BLOCK + i]
             tau = k1*(T - Tc)
-            t1 = tau*tau
-            t2 = A2*t1
             t3 = abs(tau)
             t4 = k2*t3
-            t5 = _power(t4, _log(abs(t4)), k3)
-            m = _raised(t4, t5*t4, beta)
-            t6 = (tau == 0.0) & (m == 0.0)
-            t7 = abs(m)
-            t8 = _log(t7)
-            t9 = _power(t7, t8, k49)
-            t10 = _raised(t7, t9*t7, k50)
-            t11 = _power(t7, t8, k52)
-            tau_s = _raised(t7, t11*t7, k51)
-            t12 = tau + x1*tau_s
-            t13 = _power(t12, _log(abs(t12)), k29)
-            t14 = _raised(t12, t13*t12, k22)
-            t15 = tau + x2*tau_s
-            t16 = _power(t15, _log(abs(t15)), k29)
-            t17 = _raised(t15, t16*t15, k22)
-            t18 = t14 - epsilon*t17
-            t19 = m*m
-            t20 = tau + x3*tau_s
-            t21 = _power(t20, _log(abs(t20)), k40)
-            t22 = _raised(t20, t21*t20, k44)
-            t23 = t19*t22
-            t24 = _select(t6, k26, c*t10 + a_star*t18 + b_star*t23)
-            t25 = A*t24
-            t26 = a1*tau
-            value = -pc*(t2 + t25 - t26 - 1.0)
-            t27 = _sign(tau)
-            t28 = _sign(m)
-            t29 = t9*t28
-            t30 = m*t22
-            t31 = t27*t5
-            t32 = t31*t11*t28
-            t33 = a_star*(k15*(t13*(T*(k62 + k63*t32))) - k64*(t16*(T*(k62 + k65*t32))))
-            t34 = _raised(t7, t11*(t7*t7), k68)
-            t35 = k66*(t21*(T*(k62*t19 + k67*(t31*t34*t28))))
-            t36 = T*(t27*(t5*(k60*t29 - k61*t30))) + t33 + t35
-            d_Tc = pc*(T*(k54*tau - k55) - A*_select(t6, a_star*(k57*T), t36))
-            d_pc = t26 + 1.0 - t2 - t25
-            d_A = -pc*t24
-            t37 = k76*t10 - k77*t18 - a_star*(k15*(tau_s*t13) + k78*t17)
-            d_x1 = -k69*_select(t6, k72, t37)
-            t38 = k83*t18 + a_star*(k84*t17 + k64*(tau_s*t16)) - k86*t10
-            d_x2 = -k69*_select(t6, k82, t38)
-            d_x3 = -k69*_select(t6, 0.0, -(k91*t10 + k66*(t19*tau_s*t21)))
+            work[1*BLOCK + i] = abs(t4)
+            work[2*BLOCK + i] = t4
+            work[49*BLOCK + i] = t4
+            work[51*BLOCK + i] = tau
+            work[59*BLOCK + i] = t3
+        _sweep_log(work, _WHOLE(1), _WHOLE(2), count)  # t5, t60
+        for i in range(count):
+            t5 = work[1*BLOCK + i]
+            work[3*BLOCK + i] = k3*t5
+        _sweep_exp(work, _WHOLE(3), _WHOLE(1), count)  # t6
+        for i in range(count):
+            t4 = work[49*BLOCK + i]
+            t6 = work[3*BLOCK + i]
+            t7 = _power(t4, t6, k3)
+            m = _raised(t4, t7*t4, beta)
+            t9 = abs(m)
+            work[4*BLOCK + i] = t9
+            work[50*BLOCK + i] = t9
+            work[52*BLOCK + i] = m
+            work[56*BLOCK + i] = t7
+        _sweep_log(work, _WHOLE(4), _WHOLE(1), count)  # t10
+        for i in range(count):
+            t10 = work[4*BLOCK + i]
+            work[5*BLOCK + i] = k49*t10
+            work[6*BLOCK + i] = k52*t10
+        _sweep_exp(work, _WHOLE(5), _WHOLE(2), count)  # t11, t14
+        for i in range(count):
+            t9 = work[50*BLOCK + i]
+            t14 = work[6*BLOCK + i]
+            tau = work[51*BLOCK + i]
+            t15 = _power(t9, t14, k52)
+            tau_s = _raised(t9, t15*t9, k51)
+            t16 = tau + x1*tau_s
+            t21 = tau + x2*tau_s
+            t28 = tau + x3*tau_s
+            work[7*BLOCK + i] = abs(t16)
+            work[8*BLOCK + i] = abs(t21)
+            work[9*BLOCK + i] = abs(t28)
+            work[10*BLOCK + i] = t28
+            work[11*BLOCK + i] = t16
+            work[12*BLOCK + i] = t21
+            work[53*BLOCK + i] = t16
+            work[54*BLOCK + i] = t21
+            work[55*BLOCK + i] = t28
+            work[57*BLOCK + i] = t15
+            work[58*BLOCK + i] = tau_s
+        _sweep_log(work, _WHOLE(7), _WHOLE(6), count)  # t17, t22, t29, t52, t55, t56
+        for i in range(count):
+            t17 = work[7*BLOCK + i]
+            t22 = work[8*BLOCK + i]
+            t29 = work[9*BLOCK + i]
+            work[13*BLOCK + i] = k29*t17
+            work[14*BLOCK + i] = k29*t22
+            work[15*BLOCK + i] = k40*t29
+        _sweep_exp(work, _WHOLE(13), _WHOLE(3), count)  # t18, t23, t30
+        for i in range(count):
+            tau = work[51*BLOCK + i]
+            m = work[52*BLOCK + i]
+            t9 = work[50*BLOCK + i]
+            t11 = work[5*BLOCK + i]
+            t16 = work[53*BLOCK + i]
+            t18 = work[13*BLOCK + i]
+            t21 = work[54*BLOCK + i]
+            t23 = work[14*BLOCK + i]
+            t28 = work[55*BLOCK + i]
+            t30 = work[15*BLOCK + i]
+            t7 = work[56*BLOCK + i]
+            t15 = work[57*BLOCK + i]
+            T = work[0*BLOCK + i]
+            tau_s = work[58*BLOCK + i]
+            t3 = work[59*BLOCK + i]
+            t10 = work[4*BLOCK + i]
+            t52 = work[10*BLOCK + i]
+            t56 = work[12*BLOCK + i]
+            t55 = work[11*BLOCK + i]
+            t4 = work[49*BLOCK + i]
+            t60 = work[2*BLOCK + i]
+            t1 = tau*tau
+            t2 = A2*t1
+            t8 = (tau == 0.0) & (m == 0.0)
+            t12 = _power(t9, t11, k49)
+            t13 = _raised(t9, t12*t9, k50)
+            t19 = _power(t16, t18, k29)
+            t20 = _raised(t16, t19*t16, k22)
+            t24 = _power(t21, t23, k29)
+            t25 = _raised(t21, t24*t21, k22)
+            t26 = t20 - epsilon*t25
+            t27 = m*m
+            t31 = _power(t28, t30, k40)
+            t32 = _raised(t28, t31*t28, k44)
+            t33 = t27*t32
+            t34 = _select(t8, k26, c*t13 + a_star*t26 + b_star*t33)
+            t35 = A*t34
+            t36 = a1*tau
+            value = -pc*(t2 + t35 - t36 - 1.0)
+            t37 = _sign(tau)
+            t38 = _sign(m)
+            t39 = t12*t38
+            t40 = m*t32
+            t41 = t37*t7
+            t42 = t41*t15*t38
+            t43 = a_star*(k15*(t19*(T*(k62 + k63*t42))) - k64*(t24*(T*(k62 + k65*t42))))
+            t44 = _raised(t9, t15*(t9*t9), k68)
+            t45 = k66*(t31*(T*(k62*t27 + k67*(t41*t44*t38))))
+            t46 = T*(t37*(t7*(k60*t39 - k61*t40))) + t43 + t45
+            d_Tc = pc*(T*(k54*tau - k55) - A*_select(t8, a_star*(k57*T), t46))
+            d_pc = t36 + 1.0 - t2 - t35
+            d_A = -pc*t34
+            t47 = k76*t13 - k77*t26 - a_star*(k15*(tau_s*t19) + k78*t25)
+            d_x1 = -k69*_select(t8, k72, t47)
+            t48 = k83*t26 + a_star*(k84*t25 + k64*(tau_s*t24)) - k86*t13
+            d_x2 = -k69*_select(t8, k82, t48)
+            d_x3 = -k69*_select(t8, 0.0, -(k91*t13 + k66*(t27*tau_s*t31)))
             d_A2 = -pc*t1
-            t39 = a_star*(t3*(t5*(t11*(t28*(k108*t13 - k109*t16)))))
-            t40 = t3*(t5*(t28*(k98*t9 + k99*(t34*t21)) - k100*t30)) + k107*t10 + t39
-            d_x0 = -k69*_select(t6, k97, t40 + k110*t23 - k111*t18)
+            t49 = a_star*(t3*(t7*(t15*(t38*(k108*t19 - k109*t24)))))
+            t50 = t3*(t7*(t38*(k98*t12 + k99*(t44*t31)) - k100*t40)) + k107*t13 + t49
+            d_x0 = -k69*_select(t8, k97, t50 + k110*t33 - k111*t26)
             d_a1 = pc*tau
-            t41 = _select(t7 == 0.0, 0.0, t8)
-            t42 = _select(t20 == 0.0, 0.0, _log(t20))
-            t43 = t19*(t22*(k138 + b_star*t42))
-            t44 = epsilon*(t17*_select(t15 == 0.0, 0.0, _log(t15)))
-            t45 = a_star*(t14*_select(t12 == 0.0, 0.0, _log(t12)) - t44)
-            t46 = t10*(c_alpha - k136*t41) + a_star_alpha*t18 - t43 - t45
-            d_alpha = -k69*_select(t6, k125, t46)
-            t47 = _select(t4 == 0.0, 0.0, _log(t4))
-            t48 = t10*(k140*t41 - k143) + m*(t47*(k144*t30 - k145*t29)) + a_star_beta*t18
-            tau_s_beta = k51*(m*t11*t28*t47) - k147*(tau_s*t41)
-            t49 = a_star*(tau_s_beta*(k27*t13 - k32*t16))
-            t50 = t48 - t19*(t22*(k144*t42 + k146) + k38*(t21*tau_s_beta)) - t49
-            d_beta = -k69*_select(t6, k139, t50)
-            work[1*BLOCK + i] = value
-            work[2*BLOCK + i] = d_Tc
-            work[3*BLOCK + i] = d_pc
-            work[4*BLOCK + i] = 0.0
-            work[5*BLOCK + i] = d_A
-            work[6*BLOCK + i] = d_x1
-            work[7*BLOCK + i] = d_x2
-            work[8*BLOCK + i] = d_x3
-            work[9*BLOCK + i] = d_A2
-            work[10*BLOCK + i] = 0.0
-            work[11*BLOCK + i] = 0.0
-            work[12*BLOCK + i] = 0.0
-            work[13*BLOCK + i] = 0.0
-            work[14*BLOCK + i] = d_x0
-            work[15*BLOCK + i] = 0.0
-            work[16*BLOCK + i] = 0.0
-            work[17*BLOCK + i] = 0.0
-            work[18*BLOCK + i] = 0.0
-            work[19*BLOCK + i] = d_a1
-            work[20*BLOCK + i] = 0.0
-            work[21*BLOCK + i] = 0.0
-            work[22*BLOCK + i] = 0.0
-            work[23*BLOCK + i] = 0.0
-            work[24*BLOCK + i] = 0.0
+            t51 = _select(t9 == 0.0, 0.0, t10)
+            t53 = _select(t28 == 0.0, 0.0, t52)
+            t54 = t27*(t32*(k138 + b_star*t53))
+            t57 = epsilon*(t25*_select(t21 == 0.0, 0.0, t56))
+            t58 = a_star*(t20*_select(t16 == 0.0, 0.0, t55) - t57)
+            t59 = t13*(c_alpha - k136*t51) + a_star_alpha*t26 - t54 - t58
+            d_alpha = -k69*_select(t8, k125, t59)
+            t61 = _select(t4 == 0.0, 0.0, t60)
+            t62 = t13*(k140*t51 - k143) + m*(t61*(k144*t40 - k145*t39)) + a_star_beta*t26
+            tau_s_beta = k51*(m*t15*t38*t61) - k147*(tau_s*t51)
+            t63 = a_star*(tau_s_beta*(k27*t19 - k32*t24))
+            t64 = t62 - t27*(t32*(k144*t53 + k146) + k38*(t31*tau_s_beta)) - t63
+            d_beta = -k69*_select(t8, k139, t64)
+            work[16*BLOCK + i] = value
+            work[17*BLOCK + i] = d_Tc
+            work[18*BLOCK + i] = d_pc
+            work[19*BLOCK + i] = 0.0
+            work[20*BLOCK + i] = d_A
+            work[21*BLOCK + i] = d_x1
+            work[22*BLOCK + i] = d_x2
+            work[23*BLOCK + i] = d_x3
+            work[24*BLOCK + i] = d_A2
             work[25*BLOCK + i] = 0.0
             work[26*BLOCK + i] = 0.0
             work[27*BLOCK + i] = 0.0
             work[28*BLOCK + i] = 0.0
-            work[29*BLOCK + i] = 0.0
+            work[29*BLOCK + i] = d_x0
             work[30*BLOCK + i] = 0.0
-            work[31*BLOCK + i] = d_alpha
-            work[32*BLOCK + i] = d_beta
+            work[31*BLOCK + i] = 0.0
+            work[32*BLOCK + i] = 0.0
             work[33*BLOCK + i] = 0.0
-        _store(work, 1*BLOCK, out, start, count)
+            work[34*BLOCK + i] = d_a1
+            work[35*BLOCK + i] = 0.0
+            work[36*BLOCK + i] = 0.0
+            work[37*BLOCK + i] = 0.0
+            work[38*BLOCK + i] = 0.0
+            work[39*BLOCK + i] = 0.0
+            work[40*BLOCK + i] = 0.0
+            work[41*BLOCK + i] = 0.0
+            work[42*BLOCK + i] = 0.0
+            work[43*BLOCK + i] = 0.0
+            work[44*BLOCK + i] = 0.0
+            work[45*BLOCK + i] = 0.0
+            work[46*BLOCK + i] = d_alpha
+            work[47*BLOCK + i] = d_beta
+            work[48*BLOCK + i] = 0.0
+        _store(work, 16*BLOCK, out, start, count)
 
 
 @_entry
-def _two_phase_pressure_jacobian_point(T, constants):
+def _two_phase_pressure_jacobian_point(constants, T):
     out = np.empty((33, 1))
     work = np.array((T,))
     _two_phase_pressure_jacobian_kernel(_column(work, 0), constants, out, 0, 1)
@@ -15776,7 +18571,7 @@ def _two_phase_cv_jacobian_constants(
 
 @_entry
 def _two_phase_cv_jacobian_kernel(_T_values, _rho_values, constants, out, first, last):
-    # 1050 operations per point
+    # 1062 operations per point
     Tc = constants[0]
     pc = constants[1]
     A = constants[2]
@@ -16058,287 +18853,363 @@ def _two_phase_cv_jacobian_kernel(_T_values, _rho_values, constants, out, first,
     k442 = constants[278]
     k443 = constants[279]
     k444 = constants[280]
-    work = np.empty(35*BLOCK)
+    work = _aligned(65*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
         for i in range(count):
             T = work[0*BLOCK + i]
-            rho = work[1*BLOCK + i]
             tau = k5*(T - Tc)
+            t5 = abs(tau)
+            t6 = k9*t5
+            work[2*BLOCK + i] = abs(t6)
+            work[3*BLOCK + i] = t6
+            work[50*BLOCK + i] = t6
+            work[52*BLOCK + i] = tau
+            work[64*BLOCK + i] = t5
+        _sweep_log(work, _WHOLE(2), _WHOLE(2), count)  # t7, t199
+        for i in range(count):
+            t7 = work[2*BLOCK + i]
+            work[4*BLOCK + i] = k10*t7
+        _sweep_exp(work, _WHOLE(4), _WHOLE(1), count)  # t8
+        for i in range(count):
+            t6 = work[50*BLOCK + i]
+            t8 = work[4*BLOCK + i]
+            t9 = _power(t6, t8, k10)
+            t10 = t6*t6
+            t11 = t6*t10
+            m = _raised(t6, t9*t11, beta)
+            t14 = abs(m)
+            work[5*BLOCK + i] = t14
+            work[51*BLOCK + i] = t14
+            work[53*BLOCK + i] = m
+            work[54*BLOCK + i] = t9
+            work[57*BLOCK + i] = t11
+            work[59*BLOCK + i] = t10
+        _sweep_log(work, _WHOLE(5), _WHOLE(1), count)  # t15
+        for i in range(count):
+            t15 = work[5*BLOCK + i]
+            work[6*BLOCK + i] = k45*t15
+            work[7*BLOCK + i] = k69*t15
+        _sweep_exp(work, _WHOLE(6), _WHOLE(2), count)  # t16, t27
+        for i in range(count):
+            t14 = work[51*BLOCK + i]
+            t16 = work[6*BLOCK + i]
+            tau = work[52*BLOCK + i]
+            t17 = _power(t14, t16, k45)
+            t18 = t14*t14
+            t19 = t14*t18
+            tau_s = _raised(t14, t17*t19, k44)
+            t20 = tau + x3*tau_s
+            t35 = tau + x1*tau_s
+            t47 = tau + x2*tau_s
+            work[8*BLOCK + i] = abs(t20)
+            work[9*BLOCK + i] = abs(t35)
+            work[10*BLOCK + i] = abs(t47)
+            work[11*BLOCK + i] = t20
+            work[12*BLOCK + i] = t35
+            work[13*BLOCK + i] = t47
+            work[55*BLOCK + i] = t20
+            work[56*BLOCK + i] = t18
+            work[58*BLOCK + i] = t35
+            work[60*BLOCK + i] = t17
+            work[61*BLOCK + i] = t47
+            work[62*BLOCK + i] = t19
+            work[63*BLOCK + i] = tau_s
+        _sweep_log(work, _WHOLE(8), _WHOLE(6), count)  # t21, t36, t48, t183, t189, t191
+        for i in range(count):
+            t21 = work[8*BLOCK + i]
+            t36 = work[9*BLOCK + i]
+            t48 = work[10*BLOCK + i]
+            work[14*BLOCK + i] = k46*t21
+            work[15*BLOCK + i] = k84*t36
+            work[16*BLOCK + i] = k84*t48
+        _sweep_exp(work, _WHOLE(14), _WHOLE(3), count)  # t22, t37, t49
+        for i in range(count):
+            tau = work[52*BLOCK + i]
+            rho = work[1*BLOCK + i]
+            m = work[53*BLOCK + i]
+            t6 = work[50*BLOCK + i]
+            t9 = work[54*BLOCK + i]
+            t20 = work[55*BLOCK + i]
+            t22 = work[14*BLOCK + i]
+            t14 = work[51*BLOCK + i]
+            t27 = work[7*BLOCK + i]
+            t18 = work[56*BLOCK + i]
+            t11 = work[57*BLOCK + i]
+            t35 = work[58*BLOCK + i]
+            t37 = work[15*BLOCK + i]
+            t10 = work[59*BLOCK + i]
+            t17 = work[60*BLOCK + i]
+            t47 = work[61*BLOCK + i]
+            t49 = work[16*BLOCK + i]
+            t19 = work[62*BLOCK + i]
+            tau_s = work[63*BLOCK + i]
+            T = work[0*BLOCK + i]
+            t5 = work[64*BLOCK + i]
+            t183 = work[11*BLOCK + i]
+            t15 = work[5*BLOCK + i]
+            t189 = work[12*BLOCK + i]
+            t191 = work[13*BLOCK + i]
+            t199 = work[3*BLOCK + i]
             t1 = tau*tau
             t2 = tau*t1
             t3 = k3 + k4*tau + k6*t1 + k7*t2
             t4 = 1.0/rho
-            t5 = abs(tau)
-            t6 = k9*t5
-            t7 = _power(t6, _log(abs(t6)), k10)
-            t8 = t6*t6
-            t9 = t6*t8
-            m = _raised(t6, t7*t9, beta)
-            t10 = (tau == 0.0) & (m == 0.0)
-            t11 = _raised(t6, t7*t6, k36)
-            t12 = abs(m)
-            t13 = _log(t12)
-            t14 = _power(t12, t13, k45)
-            t15 = t12*t12
-            t16 = t12*t15
-            tau_s = _raised(t12, t14*t16, k44)
-            t17 = tau + x3*tau_s
-            t18 = _power(t17, _log(abs(t17)), k46)
-            t19 = t17*t17
-            t20 = _raised(t17, t18*(t17*t19), k47)
-            t21 = m*t20
-            t22 = _power(t12, t13, k69)
-            t23 = _raised(t12, t22*t15, k71)
-            t24 = _sign(m)
-            t25 = t23*t24
-            t26 = t7*t7*t9
-            t27 = _raised(t6, t26*t6, k72)
-            t28 = _raised(t12, t22*t12, k78)
-            t29 = tau + x1*tau_s
-            t30 = _power(t29, _log(abs(t29)), k84)
-            t31 = _raised(t29, t30*t29, k29)
-            t32 = _sign(tau)
-            t33 = _raised(t6, t7*t8, k38)
-            t34 = t32*t33
-            t35 = _raised(t12, t14*t15, k87)
-            t36 = t34*t35*t24
-            t37 = k5 + k86*t36
-            t38 = t37*t37
-            t39 = tau + x2*tau_s
-            t40 = _power(t39, _log(abs(t39)), k84)
-            t41 = _raised(t39, t40*(t39*t39), k50)
-            t42 = t11*t35*t24
-            t43 = _raised(t12, t14*t12, k93)
-            t44 = t27*t43
-            t45 = k90*t42 + k92*t44
-            t46 = t41*t45
-            t47 = _raised(t29, t30*(t29*t29), k50)
-            t48 = k95*t42 + k97*t44
-            t49 = _raised(t39, t40*t39, k29)
-            t50 = k5 + k99*t36
-            t51 = t50*t50
-            t52 = t49*t51
-            t53 = k83*(t31*t38) + k88*t46 - k22*(t47*t48) - k98*t52
-            t54 = t11*(k43*t21 - k67*t25) + t27*(k76*t28 + k82*t20) + a_star*t53
-            t55 = _raised(t17, t18*t17, k102)
-            t56 = k5 + k103*t36
-            t57 = m*m
-            t58 = _raised(t12, t14*(t12*t16), k104)
-            t59 = t34*t58*t24
-            t60 = k5*t57 + k103*t59
-            t61 = t55*t56*t60
-            t62 = k101*t61
-            t63 = _raised(t17, t18*t19, k59)
-            t64 = k5*m
-            t65 = t34*tau_s
-            t66 = t64 + k103*t65
-            t67 = t34*t66
-            t68 = t34*m
-            t69 = t11*t58
-            t70 = t69*t24
-            t71 = t27*tau_s
-            t72 = k111*t68 + k113*t70 + k116*t71
-            t73 = t63*(k108*t67 + k109*t72)
-            t74 = _select(t10, k35, t54 + t62 - t73)
-            t75 = t4*(k8 + A*t74)
-            cv = -T*(k1*t3 + pc*t75)
-            t76 = T*(k118 + k119*tau + k120*t1) + k122 + k123*tau + k124*t1 + k125*t2
-            t77 = t26*t7*t9
-            t78 = _raised(t6, t77, k139)
-            t79 = _raised(t6, t26, k140)
-            t80 = t79*(k143*t28 + k146*t20)
-            t81 = t11*tau_s
-            t82 = t27*t35*t24
-            t83 = k152*m
-            t84 = k153*t65
-            t85 = t63*(k147*t66 + k108*(T*(k148*t34 + k150*t81 + k151*t82) + t83 + t84))
-            t86 = T*(k152 + k153*t36)
-            t87 = t33*(t85 - k155*(t55*t86*t66))
-            t88 = t32*(T*(t7*(k133*t25 - k135*t21) + k137*(t78*t22*t24) - t80) + t87)
-            t89 = t11*(t63*(k157*(T*(t83 + t84)) + k158*(T*t66)) + k159*t25 - k160*t21)
-            t90 = t30*t38
-            t91 = t31*t48
-            t92 = k25*t90 - k83*t91
-            t93 = t49*t45
-            t94 = t40*t51
-            t95 = T*(k152 + k165*t36)*t92 + T*(k152 + k166*t36)*(k98*t93 - k167*t94)
-            t96 = T*t32
-            t97 = t96*t7
-            t98 = t96*t78*t14
-            t99 = t96*t79
-            t100 = t24*(t35*(k169*t11 + k171*t97) + k173*t98) + t43*(k176*t99 + k178*t27)
-            t101 = t49*t50
-            t102 = T*t11
-            t103 = T*t27*t43
-            t104 = k179*(t101*(t35*(t24*(k166*t34 + k180*t102)) + k152 + k181*t103))
-            t105 = t31*t37
-            t106 = k182*(t105*(t35*(t24*(k165*t34 + k168*t102)) + k152 + k177*t103))
-            t107 = t24*(t35*(k183*t11 + k185*t97) + k187*t98) + t43*(k190*t99 + k191*t27)
-            t108 = a_star*(t95 + k22*(t47*t100) + t104 - t106 - k88*(t41*t107))
-            t109 = k192*(t18*t86*t56*t60)
-            t110 = t88 + t89 + t27*(k162*(t63*t86) - k163*t28 - k164*t20) + t108 + t109
-            t111 = t11*m
-            t112 = t32*(t24*(k194*(t7*t58) + k195*(t78*t35)) + k198*(t79*tau_s)) + k201*t111
-            t113 = t110 + k109*(t63*(T*(t112 + k202*t27) + k203*t68 + k204*t70 + k206*t71))
-            t114 = k101*(t56*(T*(k209*t68 + k150*t70 + k205*t71) + k152*t57 + k153*t59))
-            t115 = k101*(t86*t72)
-            t116 = k101*(t60*(t35*(t24*(k153*t34 + k150*t102)) + k152 + k208*t103)) + t114 + t115
-            t117 = t4*(k126 - A*_select(t10, -a_star*(k127 - k129*T), t113 - t55*t116))
-            d_Tc = T*(k1*t76 + pc*t117)
-            d_pc = -T*(k210*t3 + t75)
+            t12 = (tau == 0.0) & (m == 0.0)
+            t13 = _raised(t6, t9*t6, k36)
+            t23 = _power(t20, t22, k46)
+            t24 = t20*t20
+            t25 = _raised(t20, t23*(t20*t24), k47)
+            t26 = m*t25
+            t28 = _power(t14, t27, k69)
+            t29 = _raised(t14, t28*t18, k71)
+            t30 = _sign(m)
+            t31 = t29*t30
+            t32 = t9*t9*t11
+            t33 = _raised(t6, t32*t6, k72)
+            t34 = _raised(t14, t28*t14, k78)
+            t38 = _power(t35, t37, k84)
+            t39 = _raised(t35, t38*t35, k29)
+            t40 = _sign(tau)
+            t41 = _raised(t6, t9*t10, k38)
+            t42 = t40*t41
+            t43 = _raised(t14, t17*t18, k87)
+            t44 = t42*t43*t30
+            t45 = k5 + k86*t44
+            t46 = t45*t45
+            t50 = _power(t47, t49, k84)
+            t51 = _raised(t47, t50*(t47*t47), k50)
+            t52 = t13*t43*t30
+            t53 = _raised(t14, t17*t14, k93)
+            t54 = t33*t53
+            t55 = k90*t52 + k92*t54
+            t56 = t51*t55
+            t57 = _raised(t35, t38*(t35*t35), k50)
+            t58 = k95*t52 + k97*t54
+            t59 = _raised(t47, t50*t47, k29)
+            t60 = k5 + k99*t44
+            t61 = t60*t60
+            t62 = t59*t61
+            t63 = k83*(t39*t46) + k88*t56 - k22*(t57*t58) - k98*t62
+            t64 = t13*(k43*t26 - k67*t31) + t33*(k76*t34 + k82*t25) + a_star*t63
+            t65 = _raised(t20, t23*t20, k102)
+            t66 = k5 + k103*t44
+            t67 = m*m
+            t68 = _raised(t14, t17*(t14*t19), k104)
+            t69 = t42*t68*t30
+            t70 = k5*t67 + k103*t69
+            t71 = t65*t66*t70
+            t72 = k101*t71
+            t73 = _raised(t20, t23*t24, k59)
+            t74 = k5*m
+            t75 = t42*tau_s
+            t76 = t74 + k103*t75
+            t77 = t42*t76
+            t78 = t42*m
+            t79 = t13*t68
+            t80 = t79*t30
+            t81 = t33*tau_s
+            t82 = k111*t78 + k113*t80 + k116*t81
+            t83 = t73*(k108*t77 + k109*t82)
+            t84 = _select(t12, k35, t64 + t72 - t83)
+            t85 = t4*(k8 + A*t84)
+            cv = -T*(k1*t3 + pc*t85)
+            t86 = T*(k118 + k119*tau + k120*t1) + k122 + k123*tau + k124*t1 + k125*t2
+            t87 = t32*t9*t11
+            t88 = _raised(t6, t87, k139)
+            t89 = _raised(t6, t32, k140)
+            t90 = t89*(k143*t34 + k146*t25)
+            t91 = t13*tau_s
+            t92 = t33*t43*t30
+            t93 = k152*m
+            t94 = k153*t75
+            t95 = t73*(k147*t76 + k108*(T*(k148*t42 + k150*t91 + k151*t92) + t93 + t94))
+            t96 = T*(k152 + k153*t44)
+            t97 = t41*(t95 - k155*(t65*t96*t76))
+            t98 = t40*(T*(t9*(k133*t31 - k135*t26) + k137*(t88*t28*t30) - t90) + t97)
+            t99 = t13*(t73*(k157*(T*(t93 + t94)) + k158*(T*t76)) + k159*t31 - k160*t26)
+            t100 = t38*t46
+            t101 = t39*t58
+            t102 = k25*t100 - k83*t101
+            t103 = t59*t55
+            t104 = t50*t61
+            t105 = T*(k152 + k165*t44)*t102 + T*(k152 + k166*t44)*(k98*t103 - k167*t104)
+            t106 = T*t40
+            t107 = t106*t9
+            t108 = t106*t88*t17
+            t109 = t106*t89
+            t110 = t30*(t43*(k169*t13 + k171*t107) + k173*t108) + t53*(k176*t109 + k178*t33)
+            t111 = t59*t60
+            t112 = T*t13
+            t113 = T*t33*t53
+            t114 = k179*(t111*(t43*(t30*(k166*t42 + k180*t112)) + k152 + k181*t113))
+            t115 = t39*t45
+            t116 = k182*(t115*(t43*(t30*(k165*t42 + k168*t112)) + k152 + k177*t113))
+            t117 = t30*(t43*(k183*t13 + k185*t107) + k187*t108) + t53*(k190*t109 + k191*t33)
+            t118 = a_star*(t105 + k22*(t57*t110) + t114 - t116 - k88*(t51*t117))
+            t119 = k192*(t23*t96*t66*t70)
+            t120 = t98 + t99 + t33*(k162*(t73*t96) - k163*t34 - k164*t25) + t118 + t119
+            t121 = t13*m
+            t122 = t40*(t30*(k194*(t9*t68) + k195*(t88*t43)) + k198*(t89*tau_s)) + k201*t121
+            t123 = t120 + k109*(t73*(T*(t122 + k202*t33) + k203*t78 + k204*t80 + k206*t81))
+            t124 = k101*(t66*(T*(k209*t78 + k150*t80 + k205*t81) + k152*t67 + k153*t69))
+            t125 = k101*(t96*t82)
+            t126 = k101*(t70*(t43*(t30*(k153*t42 + k150*t112)) + k152 + k208*t113)) + t124 + t125
+            t127 = t4*(k126 - A*_select(t12, -a_star*(k127 - k129*T), t123 - t65*t126))
+            d_Tc = T*(k1*t86 + pc*t127)
+            d_pc = -T*(k210*t3 + t85)
             d_rhoc = k211*(T*t3)
-            t118 = T*t4
-            d_A = -pc*(t118*t74)
-            t119 = t27*t28
-            t120 = t11*t23
-            t121 = t120*t24
-            t122 = k224*t42 + k225*t44
-            t123 = t34*t24
-            t124 = k5*t35
-            t125 = t14*t14*t16
-            t126 = _raised(t12, t125*t12, k229)
-            t127 = t34*t126*t24
-            t128 = tau_s*t92 + k22*(t47*t122) + k226*t52 - k227*(t123*t31*(t124 + k86*t127))
-            t129 = k221*t119 - k222*t121 - k223*t53 - a_star*(t128 - k230*t46)
-            d_x1 = -k212*(t118*_select(t10, k216, t129))
-            t130 = t41*(k88*t122 - k242*t45)
-            t131 = t49*(k240*t51 - k241*(t123*(t124 + k99*t127)) - k98*(tau_s*t45)) + t130
-            t132 = k238*t121 + k239*t53 + a_star*(t131 + k167*(tau_s*t40*t51)) - k243*t119
-            d_x2 = -k212*(t118*_select(t10, k234, t132))
-            t133 = k192*(t18*t56*t60)
-            t134 = tau_s*(t55*(k155*t67 + k101*t72) - t63*(k157*t111 + k162*t27) - t133)
-            t135 = _raised(t12, t125*t16, k228)
-            t136 = t134 + t24*(k248*t120 + k249*(t34*t55*(k5*t58 + k103*(t34*t135*t24))))
-            t137 = tau_s*t63
-            t138 = t136 - t27*(k250*t28 + k251*t137) - k109*(t63*(k224*t70 + k252*t71))
-            d_x3 = -k212*(t118*_select(t10, 0.0, t138))
-            d_A2 = -k253*t118
+            t128 = T*t4
+            d_A = -pc*(t128*t84)
+            t129 = t33*t34
+            t130 = t13*t29
+            t131 = t130*t30
+            t132 = k224*t52 + k225*t54
+            t133 = t42*t30
+            t134 = k5*t43
+            t135 = t17*t17*t19
+            t136 = _raised(t14, t135*t14, k229)
+            t137 = t42*t136*t30
+            t138 = tau_s*t102 + k22*(t57*t132) + k226*t62 - k227*(t133*t39*(t134 + k86*t137))
+            t139 = k221*t129 - k222*t131 - k223*t63 - a_star*(t138 - k230*t56)
+            d_x1 = -k212*(t128*_select(t12, k216, t139))
+            t140 = t51*(k88*t132 - k242*t55)
+            t141 = t59*(k240*t61 - k241*(t133*(t134 + k99*t137)) - k98*(tau_s*t55)) + t140
+            t142 = k238*t131 + k239*t63 + a_star*(t141 + k167*(tau_s*t50*t61)) - k243*t129
+            d_x2 = -k212*(t128*_select(t12, k234, t142))
+            t143 = k192*(t23*t66*t70)
+            t144 = tau_s*(t65*(k155*t77 + k101*t82) - t73*(k157*t121 + k162*t33) - t143)
+            t145 = _raised(t14, t135*t19, k228)
+            t146 = t144 + t30*(k248*t130 + k249*(t42*t65*(k5*t68 + k103*(t42*t145*t30))))
+            t147 = tau_s*t73
+            t148 = t146 - t33*(k250*t34 + k251*t147) - k109*(t73*(k224*t80 + k252*t81))
+            d_x3 = -k212*(t128*_select(t12, 0.0, t148))
+            d_A2 = -k253*t128
             d_B2 = -k255*T
             d_B3 = -k256*(T*tau)
             d_B4 = -k257*(T*t1)
             d_B5 = -k258*(T*t2)
-            t139 = _raised(t12, t125*t15, k271)
-            t140 = k270*(t55*(t24*(k111*t65 + k113*(t11*t135)) + k116*(t27*t139)))
-            t141 = t33*(k269*(t18*t60*(t124 + k103*t127)) - t140)
-            t142 = t79*(k274*t137 - k275*t28 - k276*t20)
-            t143 = k277*(t7*m*t20)
-            t144 = t24*(t78*(k265*t22 + k267*(t35*t63)) + t141 + k272*(t7*t23)) + t142 - t143
-            t145 = k108*(t33*(k282*t5 + k283*(t32*tau_s)) + tau*(k284*t81 + k285*t82))
-            t146 = tau*t11
-            t147 = t5*t7
-            t148 = t5*t78
-            t149 = m*(k291*t34 + k292*t146)
-            t150 = t27*(k293*tau + k294*tau_s)
-            t151 = t5*t79
-            t152 = k295*(t151*tau_s)
-            t153 = k109*(t24*(t58*(k288*t11 + k289*t147) + k290*(t148*t35)) + t149 + t150 + t152)
-            t154 = t63*(t32*(t33*(k281*t66 + t145)) + k286*(t146*t66) + t153 - k297*t72)
-            t155 = k101*(t33*(k299*(t5*m) + k283*(t32*t58*t24)) + tau*(k284*t70 + k300*t71))
-            t156 = tau*t27
-            t157 = t56*(k298*t60 - t155) - k302*(t156*t24*(k5*(tau_s*t24) + k103*(t34*t139)))
-            t158 = t156*t43
-            t159 = t55*(t157 - k101*(t60*(t35*(t24*(k283*t34 + k284*t146)) + k303*t158)))
-            t160 = t11*t126*t24
-            t161 = t27*_raised(t12, t125, k315)
-            t162 = k316*(t31*(k95*t160 + k97*t161))
-            t163 = t24*(t35*(k311*t90 - k313*t94) + k314*(t49*(k90*t160 + k92*t161)) - t162)
-            t164 = t148*t14
-            t165 = t24*(t35*(k317*t11 + k318*t147) + k319*t164) + t43*(k320*t151 + k321*t27)
-            t166 = k179*(t101*(t35*(t24*(k322*t34 + k323*t146)) + k324*t158))
-            t167 = k182*(t105*(t35*(t24*(k325*t34 + k326*t146)) + k327*t158))
-            t168 = t24*(t35*(k328*t11 + k329*t147) + k330*t164) + t43*(k331*t151 + k332*t27)
-            t169 = a_star*(t5*(t33*t163) + k22*(t47*t165) + t166 - t167 - k88*(t41*t168))
-            t170 = t27*(k333*t28 + k335*t20)
-            t171 = k336*t53
-            t172 = t5*t144 + t154 + t159 + t11*(k307*t25 - k309*t21) + t169 - t170 - t171
-            d_x0 = -k212*(t118*_select(t10, k263, t172))
-            t173 = _select(t17 == 0.0, 0.0, _log(t17))
-            t174 = _select(t12 == 0.0, 0.0, t13)
-            t175 = t11*(t23*(t24*(k354*t174 - k367)) - k369*t21)
-            t176 = t27*(t28*(k371 - k372*t174) - k373*t20)
-            t177 = a_star_alpha*t53
-            t178 = _select(t29 == 0.0, 0.0, _log(t29))
-            t179 = _select(t39 == 0.0, 0.0, _log(t39))
-            t180 = t49*(t51*(k98*t179 - k375))
-            t181 = t41*(t45*(epsilon - k88*t179))
-            t182 = t31*(t38*(k374 - k83*t178)) + t47*(t48*(k22*t178 - 1.0)) + t180 + t181
-            t183 = a_star*t182
-            t184 = t173*(t73 - t20*(k43*t111 + k82*t27) - t62) + t175 + t176 + t177 + t183
-            t185 = t118*_select(t10, k352, t184 + k377*t61 - t63*(k379*t67 + k380*t72))
-            d_alpha = -k212*t185
-            t186 = _select(t6 == 0.0, 0.0, _log(t6))
-            t187 = _raised(t6, t26*t8, k15)
-            t188 = t186*(t32*(k103*(t33*tau_s) + k386*(t187*t35*t24)) + t64) - k388*(t65*t174)
-            t189 = t72*(k389*t173 - k390)
-            tau_s_beta = k44*(m*t35*t24*t186) - k391*(tau_s*t174)
-            t190 = tau_s_beta*(k392*t111 + k393*t27)
-            t191 = t32*(t33*(t66*(k384*t173 - k385 - k108*t186) - k108*t188)) + t189 - t190
-            t192 = _raised(t6, t77*t6, k396)
-            t193 = k397*t71
-            t194 = t32*(k111*(t33*m) + k111*t187) + t24*(k113*t69 + k395*(t192*t35)) + t193
-            t195 = t186*t194 + t11*(t58*(t24*(k398 - k400*t174))) + t27*(tau_s*(k401 - k402*t174))
-            t196 = t23*(t24*(k411 + k67*t186 + k413*t174))
-            t197 = t11*(m*(t20*(k406 + k43*t186 - k407*t173)) - t196)
-            t198 = t27*(t20*(k415*t186 + k416 - k414*t173) + t28*(k417*t186 + k418 + k419*t174))
-            t199 = k388*(t59*t174)
-            t200 = k101*(t186*(t32*(k103*(t33*t58*t24) + k422*(t187*tau_s)) + k423*t57) - t199)
-            t201 = t56*(t60*(k420 - k421*t173) + t200) + tau_s_beta*(k424*t67 + k245*t72)
-            t202 = t187*t43*t186
-            t203 = t201 + k101*(t60*(t32*(t33*(t35*(t24*(k103*t186 - k388*t174))) + k425*t202)))
-            t204 = a_star_beta*t53
-            t205 = k426*(t192*t22*t24*t186)
-            t206 = t63*(t191 - k109*(t195 + k403*t68)) + t197 + t198 + t55*t203 + t204 - t205
-            t207 = t192*t14*t186
-            t208 = t27*(t43*(k431*t186 + k432 - k433*t174))
-            t209 = k22*(t47*(t24*(t11*(t35*(k427 + k95*t186 - k428*t174)) + k429*t207) + t208))
-            t210 = k179*(t101*(t32*(t33*(t35*(t24*(k99*t186 - k434*t174))) + k436*t202)))
-            t211 = tau_s_beta*(k310*t90 + k235*t93 - k218*t91 - k312*t94) + t209 + t210
-            t212 = t211 - k182*(t105*(t32*(t33*(t35*(t24*(k86*t186 - k437*t174))) + k438*t202)))
-            t213 = t27*(t43*(k442*t186 + k443 - k444*t174))
-            t214 = k88*(t41*(t24*(t11*(t35*(k439 + k90*t186 - k440*t174)) + k441*t207) + t213))
-            t215 = t206 - a_star*(t212 - t214) - k268*(t18*tau_s_beta*t56*t60)
-            d_beta = -k212*(t118*_select(t10, k383, t215))
-            work[2*BLOCK + i] = cv
-            work[3*BLOCK + i] = d_Tc
-            work[4*BLOCK + i] = d_pc
-            work[5*BLOCK + i] = d_rhoc
-            work[6*BLOCK + i] = d_A
-            work[7*BLOCK + i] = d_x1
-            work[8*BLOCK + i] = d_x2
-            work[9*BLOCK + i] = d_x3
-            work[10*BLOCK + i] = d_A2
-            work[11*BLOCK + i] = d_B2
-            work[12*BLOCK + i] = d_B3
-            work[13*BLOCK + i] = d_B4
-            work[14*BLOCK + i] = d_B5
-            work[15*BLOCK + i] = d_x0
-            work[16*BLOCK + i] = 0.0
-            work[17*BLOCK + i] = 0.0
-            work[18*BLOCK + i] = 0.0
-            work[19*BLOCK + i] = 0.0
-            work[20*BLOCK + i] = 0.0
-            work[21*BLOCK + i] = 0.0
-            work[22*BLOCK + i] = 0.0
-            work[23*BLOCK + i] = 0.0
-            work[24*BLOCK + i] = 0.0
-            work[25*BLOCK + i] = 0.0
-            work[26*BLOCK + i] = 0.0
-            work[27*BLOCK + i] = 0.0
-            work[28*BLOCK + i] = 0.0
-            work[29*BLOCK + i] = 0.0
-            work[30*BLOCK + i] = 0.0
+            t149 = _raised(t14, t135*t18, k271)
+            t150 = k270*(t65*(t30*(k111*t75 + k113*(t13*t145)) + k116*(t33*t149)))
+            t151 = t41*(k269*(t23*t70*(t134 + k103*t137)) - t150)
+            t152 = t89*(k274*t147 - k275*t34 - k276*t25)
+            t153 = k277*(t9*m*t25)
+            t154 = t30*(t88*(k265*t28 + k267*(t43*t73)) + t151 + k272*(t9*t29)) + t152 - t153
+            t155 = k108*(t41*(k282*t5 + k283*(t40*tau_s)) + tau*(k284*t91 + k285*t92))
+            t156 = tau*t13
+            t157 = t5*t9
+            t158 = t5*t88
+            t159 = m*(k291*t42 + k292*t156)
+            t160 = t33*(k293*tau + k294*tau_s)
+            t161 = t5*t89
+            t162 = k295*(t161*tau_s)
+            t163 = k109*(t30*(t68*(k288*t13 + k289*t157) + k290*(t158*t43)) + t159 + t160 + t162)
+            t164 = t73*(t40*(t41*(k281*t76 + t155)) + k286*(t156*t76) + t163 - k297*t82)
+            t165 = k101*(t41*(k299*(t5*m) + k283*(t40*t68*t30)) + tau*(k284*t80 + k300*t81))
+            t166 = tau*t33
+            t167 = t66*(k298*t70 - t165) - k302*(t166*t30*(k5*(tau_s*t30) + k103*(t42*t149)))
+            t168 = t166*t53
+            t169 = t65*(t167 - k101*(t70*(t43*(t30*(k283*t42 + k284*t156)) + k303*t168)))
+            t170 = t13*t136*t30
+            t171 = t33*_raised(t14, t135, k315)
+            t172 = k316*(t39*(k95*t170 + k97*t171))
+            t173 = t30*(t43*(k311*t100 - k313*t104) + k314*(t59*(k90*t170 + k92*t171)) - t172)
+            t174 = t158*t17
+            t175 = t30*(t43*(k317*t13 + k318*t157) + k319*t174) + t53*(k320*t161 + k321*t33)
+            t176 = k179*(t111*(t43*(t30*(k322*t42 + k323*t156)) + k324*t168))
+            t177 = k182*(t115*(t43*(t30*(k325*t42 + k326*t156)) + k327*t168))
+            t178 = t30*(t43*(k328*t13 + k329*t157) + k330*t174) + t53*(k331*t161 + k332*t33)
+            t179 = a_star*(t5*(t41*t173) + k22*(t57*t175) + t176 - t177 - k88*(t51*t178))
+            t180 = t33*(k333*t34 + k335*t25)
+            t181 = k336*t63
+            t182 = t5*t154 + t164 + t169 + t13*(k307*t31 - k309*t26) + t179 - t180 - t181
+            d_x0 = -k212*(t128*_select(t12, k263, t182))
+            t184 = _select(t20 == 0.0, 0.0, t183)
+            t185 = _select(t14 == 0.0, 0.0, t15)
+            t186 = t13*(t29*(t30*(k354*t185 - k367)) - k369*t26)
+            t187 = t33*(t34*(k371 - k372*t185) - k373*t25)
+            t188 = a_star_alpha*t63
+            t190 = _select(t35 == 0.0, 0.0, t189)
+            t192 = _select(t47 == 0.0, 0.0, t191)
+            t193 = t59*(t61*(k98*t192 - k375))
+            t194 = t51*(t55*(epsilon - k88*t192))
+            t195 = t39*(t46*(k374 - k83*t190)) + t57*(t58*(k22*t190 - 1.0)) + t193 + t194
+            t196 = a_star*t195
+            t197 = t184*(t83 - t25*(k43*t121 + k82*t33) - t72) + t186 + t187 + t188 + t196
+            t198 = t128*_select(t12, k352, t197 + k377*t71 - t73*(k379*t77 + k380*t82))
+            d_alpha = -k212*t198
+            t200 = _select(t6 == 0.0, 0.0, t199)
+            t201 = _raised(t6, t32*t10, k15)
+            t202 = t200*(t40*(k103*(t41*tau_s) + k386*(t201*t43*t30)) + t74) - k388*(t75*t185)
+            t203 = t82*(k389*t184 - k390)
+            tau_s_beta = k44*(m*t43*t30*t200) - k391*(tau_s*t185)
+            t204 = tau_s_beta*(k392*t121 + k393*t33)
+            t205 = t40*(t41*(t76*(k384*t184 - k385 - k108*t200) - k108*t202)) + t203 - t204
+            t206 = _raised(t6, t87*t6, k396)
+            t207 = k397*t81
+            t208 = t40*(k111*(t41*m) + k111*t201) + t30*(k113*t79 + k395*(t206*t43)) + t207
+            t209 = t200*t208 + t13*(t68*(t30*(k398 - k400*t185))) + t33*(tau_s*(k401 - k402*t185))
+            t210 = t29*(t30*(k411 + k67*t200 + k413*t185))
+            t211 = t13*(m*(t25*(k406 + k43*t200 - k407*t184)) - t210)
+            t212 = t33*(t25*(k415*t200 + k416 - k414*t184) + t34*(k417*t200 + k418 + k419*t185))
+            t213 = k388*(t69*t185)
+            t214 = k101*(t200*(t40*(k103*(t41*t68*t30) + k422*(t201*tau_s)) + k423*t67) - t213)
+            t215 = t66*(t70*(k420 - k421*t184) + t214) + tau_s_beta*(k424*t77 + k245*t82)
+            t216 = t201*t53*t200
+            t217 = t215 + k101*(t70*(t40*(t41*(t43*(t30*(k103*t200 - k388*t185))) + k425*t216)))
+            t218 = a_star_beta*t63
+            t219 = k426*(t206*t28*t30*t200)
+            t220 = t73*(t205 - k109*(t209 + k403*t78)) + t211 + t212 + t65*t217 + t218 - t219
+            t221 = t206*t17*t200
+            t222 = t33*(t53*(k431*t200 + k432 - k433*t185))
+            t223 = k22*(t57*(t30*(t13*(t43*(k427 + k95*t200 - k428*t185)) + k429*t221) + t222))
+            t224 = k179*(t111*(t40*(t41*(t43*(t30*(k99*t200 - k434*t185))) + k436*t216)))
+            t225 = tau_s_beta*(k310*t100 + k235*t103 - k218*t101 - k312*t104) + t223 + t224
+            t226 = t225 - k182*(t115*(t40*(t41*(t43*(t30*(k86*t200 - k437*t185))) + k438*t216)))
+            t227 = t33*(t53*(k442*t200 + k443 - k444*t185))
+            t228 = k88*(t51*(t30*(t13*(t43*(k439 + k90*t200 - k440*t185)) + k441*t221) + t227))
+            t229 = t220 - a_star*(t226 - t228) - k268*(t23*tau_s_beta*t66*t70)
+            d_beta = -k212*(t128*_select(t12, k383, t229))
+            work[17*BLOCK + i] = cv
+            work[18*BLOCK + i] = d_Tc
+            work[19*BLOCK + i] = d_pc
+            work[20*BLOCK + i] = d_rhoc
+            work[21*BLOCK + i] = d_A
+            work[22*BLOCK + i] = d_x1
+            work[23*BLOCK + i] = d_x2
+            work[24*BLOCK + i] = d_x3
+            work[25*BLOCK + i] = d_A2
+            work[26*BLOCK + i] = d_B2
+            work[27*BLOCK + i] = d_B3
+            work[28*BLOCK + i] = d_B4
+            work[29*BLOCK + i] = d_B5
+            work[30*BLOCK + i] = d_x0
             work[31*BLOCK + i] = 0.0
-            work[32*BLOCK + i] = d_alpha
-            work[33*BLOCK + i] = d_beta
+            work[32*BLOCK + i] = 0.0
+            work[33*BLOCK + i] = 0.0
             work[34*BLOCK + i] = 0.0
-        _store(work, 2*BLOCK, out, start, count)
+            work[35*BLOCK + i] = 0.0
+            work[36*BLOCK + i] = 0.0
+            work[37*BLOCK + i] = 0.0
+            work[38*BLOCK + i] = 0.0
+            work[39*BLOCK + i] = 0.0
+            work[40*BLOCK + i] = 0.0
+            work[41*BLOCK + i] = 0.0
+            work[42*BLOCK + i] = 0.0
+            work[43*BLOCK + i] = 0.0
+            work[44*BLOCK + i] = 0.0
+            work[45*BLOCK + i] = 0.0
+            work[46*BLOCK + i] = 0.0
+            work[47*BLOCK + i] = d_alpha
+            work[48*BLOCK + i] = d_beta
+            work[49*BLOCK + i] = 0.0
+        _store(work, 17*BLOCK, out, start, count)
 
 
 @_entry
-def _two_phase_cv_jacobian_point(T, rho, constants):
+def _two_phase_cv_jacobian_point(constants, T, rho):
     out = np.empty((33, 1))
     work = np.array((T, rho))
     _two_phase_cv_jacobian_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
@@ -16378,7 +19249,7 @@ def _ancillary_pressure_jacobian_constants(Tc, pc, a0, a1, a2, a3, a4, a5, a6, a
 
 @_entry
 def _ancillary_pressure_jacobian_kernel(_T_values, constants, out, first, last):
-    # 115 operations per point
+    # 119 operations per point
     Tc = constants[0]
     pc = constants[1]
     a0 = constants[2]
@@ -16406,7 +19277,7 @@ def _ancillary_pressure_jacobian_kernel(_T_values, constants, out, first, last):
     k16 = constants[24]
     k17 = constants[25]
     k18 = constants[26]
-    work = np.empty(34*BLOCK)
+    work = _aligned(42*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
@@ -16414,47 +19285,64 @@ def _ancillary_pressure_jacobian_kernel(_T_values, constants, out, first, last):
             T = work[0*BLOCK + i]
             t1 = k1*(T - Tc)
             t2 = abs(t1)
-            t3 = _log(t2)
-            t4 = _power(t2, t3, k2)
-            t5 = _raised(t2, t4*t2, k3)
-            t6 = _power(t2, t3, k4)
-            t7 = _raised(t2, t6*t2, k5)
-            t8 = a2*t5 + a3*t7
-            t9 = t1*t1
-            t10 = t2*t2
-            t11 = t2*t10
-            t12 = t10*t11
-            t13 = t10*t12
-            t14 = t8 + a4*t9 + 1.0 - a1*t2 - a5*t11 - a6*t12 - a7*t13
-            t15 = 1.0/(t2 - 1.0)
-            t16 = _exp(a0*(t9*t15))
-            d_pc = t14*t16
+            t11 = t1*t1
+            t17 = 1.0/(t2 - 1.0)
+            work[1*BLOCK + i] = a0*(t11*t17)
+            work[2*BLOCK + i] = t2
+            work[38*BLOCK + i] = t2
+            work[39*BLOCK + i] = t11
+            work[40*BLOCK + i] = t1
+            work[41*BLOCK + i] = t17
+        _sweep_exp(work, _WHOLE(1), _WHOLE(1), count)  # t18
+        _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t3
+        for i in range(count):
+            t3 = work[2*BLOCK + i]
+            work[3*BLOCK + i] = k2*t3
+            work[4*BLOCK + i] = k4*t3
+        _sweep_exp(work, _WHOLE(3), _WHOLE(2), count)  # t4, t7
+        for i in range(count):
+            t2 = work[38*BLOCK + i]
+            t4 = work[3*BLOCK + i]
+            t7 = work[4*BLOCK + i]
+            t11 = work[39*BLOCK + i]
+            t18 = work[1*BLOCK + i]
+            t1 = work[40*BLOCK + i]
+            T = work[0*BLOCK + i]
+            t17 = work[41*BLOCK + i]
+            t3 = work[2*BLOCK + i]
+            t5 = _power(t2, t4, k2)
+            t6 = _raised(t2, t5*t2, k3)
+            t8 = _power(t2, t7, k4)
+            t9 = _raised(t2, t8*t2, k5)
+            t10 = a2*t6 + a3*t9
+            t12 = t2*t2
+            t13 = t2*t12
+            t14 = t12*t13
+            t15 = t12*t14
+            t16 = t10 + a4*t11 + 1.0 - a1*t2 - a5*t13 - a6*t14 - a7*t15
+            d_pc = t16*t18
             value = pc*d_pc
-            t17 = _sign(t1)
-            t18 = k7*t4 + k8*t6 + k9 + k10*t10 + k11*(t2*t11) + k12*(t2*t12)
-            t19 = pc*(t14*(T*(k15*(t1*t15) - k14*(t10*t17*(t15*t15)))))
-            d_Tc = t16*(pc*(T*(t17*t18 - k13*t1)) - t19)
-            t20 = a3*_raised(t2, t6*t11, k17)
-            t21 = t9 + a2*_raised(t2, t4*t11, k16) + t20 + a4*(t9*t9) - a1*t11
-            d_a0 = pc*(t15*t16*(t21 - a5*t12 - a6*t13 - a7*(t10*t13)))
-            d_a1 = -pc*(t2*t16)
-            d_a2 = pc*(t5*t16)
-            t22 = t7*t16
-            d_a3 = pc*t22
-            d_a4 = pc*(t9*t16)
-            d_a5 = -pc*(t11*t16)
-            d_a6 = -pc*(t12*t16)
-            d_a7 = -pc*(t13*t16)
-            t23 = _select(t2 == 0.0, 0.0, t3)
-            d_alpha = -pc*(t16*(t23*t8))
-            d_Delta = k18*(t22*t23)
-            work[1*BLOCK + i] = value
-            work[2*BLOCK + i] = d_Tc
-            work[3*BLOCK + i] = d_pc
-            work[4*BLOCK + i] = 0.0
-            work[5*BLOCK + i] = 0.0
-            work[6*BLOCK + i] = 0.0
-            work[7*BLOCK + i] = 0.0
+            t19 = _sign(t1)
+            t20 = k7*t5 + k8*t8 + k9 + k10*t12 + k11*(t2*t13) + k12*(t2*t14)
+            t21 = pc*(t16*(T*(k15*(t1*t17) - k14*(t12*t19*(t17*t17)))))
+            d_Tc = t18*(pc*(T*(t19*t20 - k13*t1)) - t21)
+            t22 = a3*_raised(t2, t8*t13, k17)
+            t23 = t11 + a2*_raised(t2, t5*t13, k16) + t22 + a4*(t11*t11) - a1*t13
+            d_a0 = pc*(t17*t18*(t23 - a5*t14 - a6*t15 - a7*(t12*t15)))
+            d_a1 = -pc*(t2*t18)
+            d_a2 = pc*(t6*t18)
+            t24 = t9*t18
+            d_a3 = pc*t24
+            d_a4 = pc*(t11*t18)
+            d_a5 = -pc*(t13*t18)
+            d_a6 = -pc*(t14*t18)
+            d_a7 = -pc*(t15*t18)
+            t25 = _select(t2 == 0.0, 0.0, t3)
+            d_alpha = -pc*(t18*(t25*t10))
+            d_Delta = k18*(t24*t25)
+            work[5*BLOCK + i] = value
+            work[6*BLOCK + i] = d_Tc
+            work[7*BLOCK + i] = d_pc
             work[8*BLOCK + i] = 0.0
             work[9*BLOCK + i] = 0.0
             work[10*BLOCK + i] = 0.0
@@ -16465,27 +19353,31 @@ def _ancillary_pressure_jacobian_kernel(_T_values, constants, out, first, last):
             work[15*BLOCK + i] = 0.0
             work[16*BLOCK + i] = 0.0
             work[17*BLOCK + i] = 0.0
-            work[18*BLOCK + i] = d_a0
-            work[19*BLOCK + i] = d_a1
-            work[20*BLOCK + i] = d_a2
-            work[21*BLOCK + i] = d_a3
-            work[22*BLOCK + i] = d_a4
-            work[23*BLOCK + i] = d_a5
-            work[24*BLOCK + i] = d_a6
-            work[25*BLOCK + i] = d_a7
-            work[26*BLOCK + i] = 0.0
-            work[27*BLOCK + i] = 0.0
-            work[28*BLOCK + i] = 0.0
-            work[29*BLOCK + i] = 0.0
+            work[18*BLOCK + i] = 0.0
+            work[19*BLOCK + i] = 0.0
+            work[20*BLOCK + i] = 0.0
+            work[21*BLOCK + i] = 0.0
+            work[22*BLOCK + i] = d_a0
+            work[23*BLOCK + i] = d_a1
+            work[24*BLOCK + i] = d_a2
+            work[25*BLOCK + i] = d_a3
+            work[26*BLOCK + i] = d_a4
+            work[27*BLOCK + i] = d_a5
+            work[28*BLOCK + i] = d_a6
+            work[29*BLOCK + i] = d_a7
             work[30*BLOCK + i] = 0.0
-            work[31*BLOCK + i] = d_alpha
+            work[31*BLOCK + i] = 0.0
             work[32*BLOCK + i] = 0.0
-            work[33*BLOCK + i] = d_Delta
-        _store(work, 1*BLOCK, out, start, count)
+            work[33*BLOCK + i] = 0.0
+            work[34*BLOCK + i] = 0.0
+            work[35*BLOCK + i] = d_alpha
+            work[36*BLOCK + i] = 0.0
+            work[37*BLOCK + i] = d_Delta
+        _store(work, 5*BLOCK, out, start, count)
 
 
 @_entry
-def _ancillary_pressure_jacobian_point(T, constants):
+def _ancillary_pressure_jacobian_point(constants, T):
     out = np.empty((33, 1))
     work = np.array((T,))
     _ancillary_pressure_jacobian_kernel(_column(work, 0), constants, out, 0, 1)

@@ -20,6 +20,7 @@ MAX_STEPS = 200
 # Only fused multiply-add is allowed: other fast-math rules break infinities and NaN.
 _OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
 _inline = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
+_apart = numba.njit(no_cpython_wrapper=True, **_OPTIONS)
 _REAL, _WHOLE = numba.float64, numba.int64
 _STATE = numba.types.Array(_REAL, 1, "A", readonly=True)
 
@@ -50,10 +51,11 @@ def array_kernel(name):
 
 @functools.cache
 def point_kernel(name):
-    """``kernel(*states, constants)`` takes floats and returns a tuple of floats."""
+    """``kernel(constants, *states)`` takes floats and returns a tuple of floats."""
     states, _, _, (_, _, point) = _FUNCTIONS[name]
     array_kernel(name)
-    return _compile(point, (*[_REAL]*states, _REAL[::1]))
+    signature = (_REAL[::1], *[_REAL]*states)
+    return _compile(point, signature).get_overload(signature)  # with no dispatch on each call
 
 
 def _entry(function):
@@ -103,6 +105,13 @@ def _store(work, row, out, start, count):
 
 
 @_inline
+def _aligned(size):
+    """An array that starts on a cache line, so that no vector straddles two."""
+    spare = np.empty(size + 8)
+    return spare[-_WHOLE(spare.ctypes.data) % 64 // 8:]
+
+
+@_inline
 def _column(values, index):
     return values[index:index + 1]
 
@@ -125,7 +134,7 @@ def _mixture_kernel(
     first, last,
 ):
     # 61 operations per point
-    work = np.empty(26*BLOCK)
+    work = _aligned(26*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
@@ -198,8 +207,8 @@ def _mixture_kernel(
 
 @_entry
 def _mixture_point(
-    T, rho, p, mu, rho_liquid, s_liquid, cv_liquid, dp_dT_liquid, dp_drho_liquid, rho_vapor,
-    s_vapor, cv_vapor, dp_dT_vapor, dp_drho_vapor, constants,
+    constants, T, rho, p, mu, rho_liquid, s_liquid, cv_liquid, dp_dT_liquid, dp_drho_liquid,
+    rho_vapor, s_vapor, cv_vapor, dp_dT_vapor, dp_drho_vapor,
 ):
     out = np.empty((12, 1))
     work = np.array((

@@ -20,6 +20,7 @@ MAX_STEPS = 200
 # Only fused multiply-add is allowed: other fast-math rules break infinities and NaN.
 _OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
 _inline = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
+_apart = numba.njit(no_cpython_wrapper=True, **_OPTIONS)
 _REAL, _WHOLE = numba.float64, numba.int64
 _STATE = numba.types.Array(_REAL, 1, "A", readonly=True)
 
@@ -50,10 +51,11 @@ def array_kernel(name):
 
 @functools.cache
 def point_kernel(name):
-    """``kernel(*states, constants)`` takes floats and returns a tuple of floats."""
+    """``kernel(constants, *states)`` takes floats and returns a tuple of floats."""
     states, _, _, (_, _, point) = _FUNCTIONS[name]
     array_kernel(name)
-    return _compile(point, (*[_REAL]*states, _REAL[::1]))
+    signature = (_REAL[::1], *[_REAL]*states)
+    return _compile(point, signature).get_overload(signature)  # with no dispatch on each call
 
 
 def _entry(function):
@@ -100,6 +102,13 @@ def _load(work, row, values, start, count):
 def _store(work, row, out, start, count):
     for result in range(out.shape[0]):
         _copy(out, result*out.shape[1] + start, work, row + result*BLOCK, count)
+
+
+@_inline
+def _aligned(size):
+    """An array that starts on a cache line, so that no vector straddles two."""
+    spare = np.empty(size + 8)
+    return spare[-_WHOLE(spare.ctypes.data) % 64 // 8:]
 
 
 @_inline
@@ -174,6 +183,20 @@ def _log(x):
     return _select(x > 0.0, value, _select(x == 0.0, -np.inf, np.nan))
 
 
+@_apart
+def _sweep_exp(work, first_row, rows, count):
+    for row in range(first_row, first_row + rows):
+        for i in range(count):
+            work[np.uint64(row*BLOCK + i)] = _exp(work[np.uint64(row*BLOCK + i)])
+
+
+@_apart
+def _sweep_log(work, first_row, rows, count):
+    for row in range(first_row, first_row + rows):
+        for i in range(count):
+            work[np.uint64(row*BLOCK + i)] = _log(work[np.uint64(row*BLOCK + i)])
+
+
 @_inline
 def _clip(x, low, high):
     x = _select(x < low, low, _select(x > high, high, x))
@@ -241,7 +264,7 @@ def _ln_gamma_kernel(_x1_values, _x2_values, _T_values, constants, out, first, l
     k9 = constants[14]
     k10 = constants[15]
     k11 = constants[16]
-    work = np.empty(5*BLOCK)
+    work = _aligned(5*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -272,7 +295,7 @@ def _ln_gamma_kernel(_x1_values, _x2_values, _T_values, constants, out, first, l
 
 
 @_entry
-def _ln_gamma_point(x1, x2, T, constants):
+def _ln_gamma_point(constants, x1, x2, T):
     out = np.empty((2, 1))
     work = np.array((x1, x2, T))
     _ln_gamma_kernel(_column(work, 0), _column(work, 1), _column(work, 2), constants, out, 0, 1)
@@ -319,7 +342,7 @@ def _activity_coefficients_kernel(_x1_values, _x2_values, _T_values, constants, 
     k9 = constants[14]
     k10 = constants[15]
     k11 = constants[16]
-    work = np.empty(5*BLOCK)
+    work = _aligned(7*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -339,20 +362,22 @@ def _activity_coefficients_kernel(_x1_values, _x2_values, _T_values, constants, 
             t9 = t8 + t7
             t10 = x1*(k8*t4 + t7 - t9)
             t11 = t4*(lambda_2_2*t1 + lambda_1_2)
-            t12 = x2*(k2*x1 + k4*t1 + t3 + lambda_1_1 - t6) + t10 + t11 + t7
-            gamma1 = _exp(t12)
-            t13 = t1*(k11*x2 + lambda_2_2*t4 + lambda_2_1)
-            t14 = t2*(lambda_3_1*x2 + lambda_3_1)
-            t15 = x2*t6
-            t16 = x1*(k9*x2 + k10*t4 + t7 + lambda_1_1 - t9) + t13 + t14 - t15
-            gamma2 = _exp(t16)
-            work[3*BLOCK + i] = gamma1
-            work[4*BLOCK + i] = gamma2
-        _store(work, 3*BLOCK, out, start, count)
+            t12 = t1*(k11*x2 + lambda_2_2*t4 + lambda_2_1)
+            t13 = t2*(lambda_3_1*x2 + lambda_3_1)
+            t14 = x2*t6
+            work[3*BLOCK + i] = x2*(k2*x1 + k4*t1 + t3 + lambda_1_1 - t6) + t10 + t11 + t7
+            work[4*BLOCK + i] = x1*(k9*x2 + k10*t4 + t7 + lambda_1_1 - t9) + t12 + t13 - t14
+        _sweep_exp(work, _WHOLE(3), _WHOLE(2), count)  # gamma1, gamma2
+        for i in range(count):
+            gamma1 = work[3*BLOCK + i]
+            gamma2 = work[4*BLOCK + i]
+            work[5*BLOCK + i] = gamma1
+            work[6*BLOCK + i] = gamma2
+        _store(work, 5*BLOCK, out, start, count)
 
 
 @_entry
-def _activity_coefficients_point(x1, x2, T, constants):
+def _activity_coefficients_point(constants, x1, x2, T):
     out = np.empty((2, 1))
     work = np.array((x1, x2, T))
     _activity_coefficients_kernel(
@@ -376,7 +401,7 @@ def _excess_gibbs_energy_kernel(_x1_values, _x2_values, _T_values, constants, ou
     lambda_1_3 = constants[3]
     lambda_2_2 = constants[4]
     lambda_3_1 = constants[5]
-    work = np.empty(4*BLOCK)
+    work = _aligned(4*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -396,7 +421,7 @@ def _excess_gibbs_energy_kernel(_x1_values, _x2_values, _T_values, constants, ou
 
 
 @_entry
-def _excess_gibbs_energy_point(x1, x2, T, constants):
+def _excess_gibbs_energy_point(constants, x1, x2, T):
     out = np.empty((1, 1))
     work = np.array((x1, x2, T))
     _excess_gibbs_energy_kernel(
@@ -412,7 +437,7 @@ def _excess_enthalpy_constants():
 @_entry
 def _excess_enthalpy_kernel(_x1_values, _x2_values, _T_values, constants, out, first, last):
     # 0 operations per point
-    work = np.empty(4*BLOCK)
+    work = _aligned(4*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -424,7 +449,7 @@ def _excess_enthalpy_kernel(_x1_values, _x2_values, _T_values, constants, out, f
 
 
 @_entry
-def _excess_enthalpy_point(x1, x2, T, constants):
+def _excess_enthalpy_point(constants, x1, x2, T):
     out = np.empty((1, 1))
     work = np.array((x1, x2, T))
     _excess_enthalpy_kernel(
@@ -454,7 +479,7 @@ def _excess_entropy_kernel(_x1_values, _x2_values, _T_values, constants, out, fi
     k4 = constants[3]
     k5 = constants[4]
     k6 = constants[5]
-    work = np.empty(4*BLOCK)
+    work = _aligned(4*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -472,7 +497,7 @@ def _excess_entropy_kernel(_x1_values, _x2_values, _T_values, constants, out, fi
 
 
 @_entry
-def _excess_entropy_point(x1, x2, T, constants):
+def _excess_entropy_point(constants, x1, x2, T):
     out = np.empty((1, 1))
     work = np.array((x1, x2, T))
     _excess_entropy_kernel(
@@ -511,7 +536,7 @@ def _stability_kernel(_x1_values, _x2_values, _T_values, constants, out, first, 
     k9 = constants[9]
     k10 = constants[10]
     k11 = constants[11]
-    work = np.empty(4*BLOCK)
+    work = _aligned(4*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -532,7 +557,7 @@ def _stability_kernel(_x1_values, _x2_values, _T_values, constants, out, first, 
 
 
 @_entry
-def _stability_point(x1, x2, T, constants):
+def _stability_point(constants, x1, x2, T):
     out = np.empty((1, 1))
     work = np.array((x1, x2, T))
     _stability_kernel(_column(work, 0), _column(work, 1), _column(work, 2), constants, out, 0, 1)
@@ -565,7 +590,7 @@ def _ln_activity_slopes_kernel(_x1_values, _x2_values, _T_values, constants, out
     k6 = constants[6]
     k7 = constants[7]
     k8 = constants[8]
-    work = np.empty(9*BLOCK)
+    work = _aligned(9*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -609,7 +634,7 @@ def _ln_activity_slopes_kernel(_x1_values, _x2_values, _T_values, constants, out
 
 
 @_entry
-def _ln_activity_slopes_point(x1, x2, T, constants):
+def _ln_activity_slopes_point(constants, x1, x2, T):
     out = np.empty((6, 1))
     work = np.array((x1, x2, T))
     _ln_activity_slopes_kernel(
@@ -625,7 +650,7 @@ def _ln_gamma_jacobian_constants():
 @_entry
 def _ln_gamma_jacobian_kernel(_x1_values, _x2_values, _T_values, constants, out, first, last):
     # 38 operations per point
-    work = np.empty(15*BLOCK)
+    work = _aligned(15*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -670,7 +695,7 @@ def _ln_gamma_jacobian_kernel(_x1_values, _x2_values, _T_values, constants, out,
 
 
 @_entry
-def _ln_gamma_jacobian_point(x1, x2, T, constants):
+def _ln_gamma_jacobian_point(constants, x1, x2, T):
     out = np.empty((12, 1))
     work = np.array((x1, x2, T))
     _ln_gamma_jacobian_kernel(
@@ -719,7 +744,7 @@ def _liquidus_branch1_kernel(
     k6 = constants[11]
     k7 = constants[12]
     k8 = constants[13]
-    work = np.empty(19*BLOCK)
+    work = _aligned(22*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -731,10 +756,15 @@ def _liquidus_branch1_kernel(
         _load(work, 6*BLOCK, _T_low_values, start, count)
         _load(work, 7*BLOCK, _T_high_values, start, count)
         for i in range(count):
+            x1 = work[0*BLOCK + i]
+            work[8*BLOCK + i] = x1
+        _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t17
+        for i in range(count):
             T_high = work[7*BLOCK + i]
             T_low = work[6*BLOCK + i]
             x1 = work[0*BLOCK + i]
             x2 = work[1*BLOCK + i]
+            t17 = work[8*BLOCK + i]
             T0 = work[2*BLOCK + i]
             H0 = work[3*BLOCK + i]
             G0 = work[5*BLOCK + i]
@@ -754,7 +784,6 @@ def _liquidus_branch1_kernel(
             t14 = x1*(k8*t7 + t11 - t13)
             t15 = t7*(lambda_2_2*t4 + lambda_1_2)
             t16 = x2*(k2*x1 + k4*t4 + t6 + lambda_1_1 - t9) + t14 + t15 + t11
-            t17 = _log(x1)
             t18 = t16 + t17
             t19 = 1.0/T0
             t20 = t19*(H0 - G0)
@@ -772,51 +801,58 @@ def _liquidus_branch1_kernel(
             t32 = 3.0*abs(lambda_3_1*t25)
             t33 = t31 + 2.0*abs(lambda_2_1*t22) + 2.0*abs(lambda_2_2*t23) + t32
             t34 = t33 + abs(x1*t13) + abs(x2*t9) + abs(t17)
-            work[14*BLOCK + i] = t20
-            work[15*BLOCK + i] = t19
-            work[16*BLOCK + i] = t18
-            work[17*BLOCK + i] = t21
-            work[18*BLOCK + i] = t34
-            work[8*BLOCK + i] = work[11*BLOCK + i] = _clip(t1, t2, t3)
-            work[9*BLOCK + i] = t2
-            work[10*BLOCK + i] = t3
-            work[12*BLOCK + i] = 0.0
-        for _step8 in range(MAX_STEPS):  # solve for inverse_T
-            _pending8 = 0
+            work[16*BLOCK + i] = t19
+            work[18*BLOCK + i] = t20
+            work[19*BLOCK + i] = t18
+            work[20*BLOCK + i] = t21
+            work[21*BLOCK + i] = t34
+            work[9*BLOCK + i] = work[12*BLOCK + i] = _clip(t1, t2, t3)
+            work[10*BLOCK + i] = t2
+            work[11*BLOCK + i] = t3
+            work[13*BLOCK + i] = 0.0
+        for _step9 in range(MAX_STEPS):  # solve for inverse_T
+            _pending9 = 0
             for i in range(count):
-                inverse_T_trial = work[8*BLOCK + i]
+                inverse_T_trial = work[9*BLOCK + i]
+                t19 = work[16*BLOCK + i]
+                t35 = 1.0/inverse_T_trial
+                work[14*BLOCK + i] = t35*t19
+                work[17*BLOCK + i] = t35
+            _sweep_log(work, _WHOLE(14), _WHOLE(1), count)  # t36
+            for i in range(count):
                 dCp = work[4*BLOCK + i]
                 T0 = work[2*BLOCK + i]
+                t35 = work[17*BLOCK + i]
+                inverse_T_trial = work[9*BLOCK + i]
                 H0 = work[3*BLOCK + i]
-                t20 = work[14*BLOCK + i]
-                t19 = work[15*BLOCK + i]
-                t18 = work[16*BLOCK + i]
-                t21 = work[17*BLOCK + i]
-                t34 = work[18*BLOCK + i]
-                t35 = 1.0/inverse_T_trial
-                t36 = dCp*(T0 - t35)
-                t37 = inverse_T_trial*(H0 - t35*(t20 + dCp*_log(t35*t19)) - t36)
-                t38 = t18 + 0.12027235504272604*t37
-                t39 = t21 - 0.12027235504272604*t36
-                t40 = t34 + 0.12027235504272604*abs(t37)
-                work[8*BLOCK + i], work[9*BLOCK + i], work[10*BLOCK + i], done = _advance(
-                    work[8*BLOCK + i], work[9*BLOCK + i], work[10*BLOCK + i],
-                    work[11*BLOCK + i], work[12*BLOCK + i] != 0.0, _step8,
-                    t38, t39, t40,
+                t20 = work[18*BLOCK + i]
+                t36 = work[14*BLOCK + i]
+                t18 = work[19*BLOCK + i]
+                t21 = work[20*BLOCK + i]
+                t34 = work[21*BLOCK + i]
+                t37 = dCp*(T0 - t35)
+                t38 = inverse_T_trial*(H0 - t35*(t20 + dCp*t36) - t37)
+                t39 = t18 + 0.12027235504272604*t38
+                t40 = t21 - 0.12027235504272604*t37
+                t41 = t34 + 0.12027235504272604*abs(t38)
+                work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i], done = _advance(
+                    work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i],
+                    work[12*BLOCK + i], work[13*BLOCK + i] != 0.0, _step9,
+                    t39, t40, t41,
                 )
-                work[12*BLOCK + i] = _select(done, 1.0, 0.0)
-                _pending8 += not done
-            if not _pending8:
+                work[13*BLOCK + i] = _select(done, 1.0, 0.0)
+                _pending9 += not done
+            if not _pending9:
                 break
         for i in range(count):
-            inverse_T = work[8*BLOCK + i]
+            inverse_T = work[9*BLOCK + i]
             liquidus_temperature = 1.0/inverse_T
-            work[13*BLOCK + i] = liquidus_temperature
-        _store(work, 13*BLOCK, out, start, count)
+            work[15*BLOCK + i] = liquidus_temperature
+        _store(work, 15*BLOCK, out, start, count)
 
 
 @_entry
-def _liquidus_branch1_point(x1, x2, T0, H0, dCp, G0, T_low, T_high, constants):
+def _liquidus_branch1_point(constants, x1, x2, T0, H0, dCp, G0, T_low, T_high):
     out = np.empty((1, 1))
     work = np.array((x1, x2, T0, H0, dCp, G0, T_low, T_high))
     _liquidus_branch1_kernel(
@@ -863,7 +899,7 @@ def _liquidus_branch2_kernel(
     k6 = constants[11]
     k7 = constants[12]
     k8 = constants[13]
-    work = np.empty(20*BLOCK)
+    work = _aligned(23*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -875,10 +911,15 @@ def _liquidus_branch2_kernel(
         _load(work, 6*BLOCK, _T_low_values, start, count)
         _load(work, 7*BLOCK, _T_high_values, start, count)
         for i in range(count):
+            x2 = work[1*BLOCK + i]
+            work[8*BLOCK + i] = x2
+        _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t13
+        for i in range(count):
             T_high = work[7*BLOCK + i]
             T_low = work[6*BLOCK + i]
             x2 = work[1*BLOCK + i]
             x1 = work[0*BLOCK + i]
+            t13 = work[8*BLOCK + i]
             T0 = work[2*BLOCK + i]
             H0 = work[3*BLOCK + i]
             G0 = work[5*BLOCK + i]
@@ -894,7 +935,6 @@ def _liquidus_branch2_kernel(
             t10 = t7*(k8*x2 + lambda_2_2*t4 + lambda_2_1)
             t11 = x1*t7
             t12 = t11*(lambda_3_1*x2 + lambda_3_1)
-            t13 = _log(x2)
             t14 = x1*(k2*x2 + k4*t4 + t6 + lambda_1_1 - t9) + t10 + t12 + t13
             t15 = 1.0/T0
             t16 = t15*(H0 - G0)
@@ -913,53 +953,60 @@ def _liquidus_branch2_kernel(
             t29 = abs(lambda_2_1*t7)
             t30 = t28 + 2.0*abs(lambda_1_2*t21) + 3.0*abs(lambda_1_3*t22) + t29
             t31 = t30 + 2.0*abs(lambda_2_2*t24) + abs(t18) + abs(t19) + abs(t13)
-            work[14*BLOCK + i] = t16
-            work[15*BLOCK + i] = t15
-            work[16*BLOCK + i] = t14
-            work[17*BLOCK + i] = t19
-            work[18*BLOCK + i] = t20
-            work[19*BLOCK + i] = t31
-            work[8*BLOCK + i] = work[11*BLOCK + i] = _clip(t1, t2, t3)
-            work[9*BLOCK + i] = t2
-            work[10*BLOCK + i] = t3
-            work[12*BLOCK + i] = 0.0
-        for _step8 in range(MAX_STEPS):  # solve for inverse_T
-            _pending8 = 0
+            work[16*BLOCK + i] = t15
+            work[18*BLOCK + i] = t16
+            work[19*BLOCK + i] = t14
+            work[20*BLOCK + i] = t19
+            work[21*BLOCK + i] = t20
+            work[22*BLOCK + i] = t31
+            work[9*BLOCK + i] = work[12*BLOCK + i] = _clip(t1, t2, t3)
+            work[10*BLOCK + i] = t2
+            work[11*BLOCK + i] = t3
+            work[13*BLOCK + i] = 0.0
+        for _step9 in range(MAX_STEPS):  # solve for inverse_T
+            _pending9 = 0
             for i in range(count):
-                inverse_T_trial = work[8*BLOCK + i]
+                inverse_T_trial = work[9*BLOCK + i]
+                t15 = work[16*BLOCK + i]
+                t32 = 1.0/inverse_T_trial
+                work[14*BLOCK + i] = t15*t32
+                work[17*BLOCK + i] = t32
+            _sweep_log(work, _WHOLE(14), _WHOLE(1), count)  # t33
+            for i in range(count):
                 dCp = work[4*BLOCK + i]
                 T0 = work[2*BLOCK + i]
+                t32 = work[17*BLOCK + i]
+                inverse_T_trial = work[9*BLOCK + i]
                 H0 = work[3*BLOCK + i]
-                t16 = work[14*BLOCK + i]
-                t15 = work[15*BLOCK + i]
-                t14 = work[16*BLOCK + i]
-                t19 = work[17*BLOCK + i]
-                t20 = work[18*BLOCK + i]
-                t31 = work[19*BLOCK + i]
-                t32 = 1.0/inverse_T_trial
-                t33 = dCp*(T0 - t32)
-                t34 = inverse_T_trial*(H0 - t32*(t16 + dCp*_log(t15*t32)) - t33)
-                t35 = t14 + 0.12027235504272604*t34 - t19
-                t36 = t20 - 0.12027235504272604*t33
-                t37 = t31 + 0.12027235504272604*abs(t34)
-                work[8*BLOCK + i], work[9*BLOCK + i], work[10*BLOCK + i], done = _advance(
-                    work[8*BLOCK + i], work[9*BLOCK + i], work[10*BLOCK + i],
-                    work[11*BLOCK + i], work[12*BLOCK + i] != 0.0, _step8,
-                    t35, t36, t37,
+                t16 = work[18*BLOCK + i]
+                t33 = work[14*BLOCK + i]
+                t14 = work[19*BLOCK + i]
+                t19 = work[20*BLOCK + i]
+                t20 = work[21*BLOCK + i]
+                t31 = work[22*BLOCK + i]
+                t34 = dCp*(T0 - t32)
+                t35 = inverse_T_trial*(H0 - t32*(t16 + dCp*t33) - t34)
+                t36 = t14 + 0.12027235504272604*t35 - t19
+                t37 = t20 - 0.12027235504272604*t34
+                t38 = t31 + 0.12027235504272604*abs(t35)
+                work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i], done = _advance(
+                    work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i],
+                    work[12*BLOCK + i], work[13*BLOCK + i] != 0.0, _step9,
+                    t36, t37, t38,
                 )
-                work[12*BLOCK + i] = _select(done, 1.0, 0.0)
-                _pending8 += not done
-            if not _pending8:
+                work[13*BLOCK + i] = _select(done, 1.0, 0.0)
+                _pending9 += not done
+            if not _pending9:
                 break
         for i in range(count):
-            inverse_T = work[8*BLOCK + i]
+            inverse_T = work[9*BLOCK + i]
             liquidus_temperature = 1.0/inverse_T
-            work[13*BLOCK + i] = liquidus_temperature
-        _store(work, 13*BLOCK, out, start, count)
+            work[15*BLOCK + i] = liquidus_temperature
+        _store(work, 15*BLOCK, out, start, count)
 
 
 @_entry
-def _liquidus_branch2_point(x1, x2, T0, H0, dCp, G0, T_low, T_high, constants):
+def _liquidus_branch2_point(constants, x1, x2, T0, H0, dCp, G0, T_low, T_high):
     out = np.empty((1, 1))
     work = np.array((x1, x2, T0, H0, dCp, G0, T_low, T_high))
     _liquidus_branch2_kernel(

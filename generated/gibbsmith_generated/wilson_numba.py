@@ -20,6 +20,7 @@ MAX_STEPS = 200
 # Only fused multiply-add is allowed: other fast-math rules break infinities and NaN.
 _OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
 _inline = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
+_apart = numba.njit(no_cpython_wrapper=True, **_OPTIONS)
 _REAL, _WHOLE = numba.float64, numba.int64
 _STATE = numba.types.Array(_REAL, 1, "A", readonly=True)
 
@@ -50,10 +51,11 @@ def array_kernel(name):
 
 @functools.cache
 def point_kernel(name):
-    """``kernel(*states, constants)`` takes floats and returns a tuple of floats."""
+    """``kernel(constants, *states)`` takes floats and returns a tuple of floats."""
     states, _, _, (_, _, point) = _FUNCTIONS[name]
     array_kernel(name)
-    return _compile(point, (*[_REAL]*states, _REAL[::1]))
+    signature = (_REAL[::1], *[_REAL]*states)
+    return _compile(point, signature).get_overload(signature)  # with no dispatch on each call
 
 
 def _entry(function):
@@ -100,6 +102,13 @@ def _load(work, row, values, start, count):
 def _store(work, row, out, start, count):
     for result in range(out.shape[0]):
         _copy(out, result*out.shape[1] + start, work, row + result*BLOCK, count)
+
+
+@_inline
+def _aligned(size):
+    """An array that starts on a cache line, so that no vector straddles two."""
+    spare = np.empty(size + 8)
+    return spare[-_WHOLE(spare.ctypes.data) % 64 // 8:]
 
 
 @_inline
@@ -174,6 +183,20 @@ def _log(x):
     return _select(x > 0.0, value, _select(x == 0.0, -np.inf, np.nan))
 
 
+@_apart
+def _sweep_exp(work, first_row, rows, count):
+    for row in range(first_row, first_row + rows):
+        for i in range(count):
+            work[np.uint64(row*BLOCK + i)] = _exp(work[np.uint64(row*BLOCK + i)])
+
+
+@_apart
+def _sweep_log(work, first_row, rows, count):
+    for row in range(first_row, first_row + rows):
+        for i in range(count):
+            work[np.uint64(row*BLOCK + i)] = _log(work[np.uint64(row*BLOCK + i)])
+
+
 @_inline
 def _clip(x, low, high):
     x = _select(x < low, low, _select(x > high, high, x))
@@ -214,7 +237,7 @@ def _ln_gamma_kernel(_x1_values, _x2_values, _T_values, constants, out, first, l
     b21 = constants[1]
     a12 = constants[2]
     a21 = constants[3]
-    work = np.empty(5*BLOCK)
+    work = _aligned(11*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -222,28 +245,44 @@ def _ln_gamma_kernel(_x1_values, _x2_values, _T_values, constants, out, first, l
         _load(work, 2*BLOCK, _T_values, start, count)
         for i in range(count):
             T = work[2*BLOCK + i]
+            t1 = 1.0/T
+            work[3*BLOCK + i] = a12 + b12*t1
+            work[4*BLOCK + i] = a21 + b21*t1
+        _sweep_exp(work, _WHOLE(3), _WHOLE(2), count)  # Lambda12, Lambda21
+        for i in range(count):
             x1 = work[0*BLOCK + i]
             x2 = work[1*BLOCK + i]
-            t1 = 1.0/T
-            Lambda12 = _exp(a12 + b12*t1)
+            Lambda12 = work[3*BLOCK + i]
+            Lambda21 = work[4*BLOCK + i]
             t2 = x1 + x2*Lambda12
-            t3 = _log(t2)
-            t4 = 1.0/t2
-            Lambda21 = _exp(a21 + b21*t1)
             t5 = x2 + x1*Lambda21
+            work[5*BLOCK + i] = t2
+            work[6*BLOCK + i] = t5
+            work[9*BLOCK + i] = t2
+            work[10*BLOCK + i] = t5
+        _sweep_log(work, _WHOLE(5), _WHOLE(2), count)  # t3, t8
+        for i in range(count):
+            t2 = work[9*BLOCK + i]
+            t5 = work[10*BLOCK + i]
+            t3 = work[5*BLOCK + i]
+            x1 = work[0*BLOCK + i]
+            x2 = work[1*BLOCK + i]
+            Lambda21 = work[4*BLOCK + i]
+            t8 = work[6*BLOCK + i]
+            Lambda12 = work[3*BLOCK + i]
+            t4 = 1.0/t2
             t6 = 1.0/t5
             t7 = t3 + x1*t4 + x2*Lambda21*t6 - t3
-            t8 = _log(t5)
             t9 = t8 + x1*Lambda12*t4 + x2*t6 - t8
             ln_gamma1 = x1*(t7 - t4) + x2*(t9 - Lambda21*t6) - t3
             ln_gamma2 = x1*(t7 - Lambda12*t4) + x2*(t9 - t6) - t8
-            work[3*BLOCK + i] = ln_gamma1
-            work[4*BLOCK + i] = ln_gamma2
-        _store(work, 3*BLOCK, out, start, count)
+            work[7*BLOCK + i] = ln_gamma1
+            work[8*BLOCK + i] = ln_gamma2
+        _store(work, 7*BLOCK, out, start, count)
 
 
 @_entry
-def _ln_gamma_point(x1, x2, T, constants):
+def _ln_gamma_point(constants, x1, x2, T):
     out = np.empty((2, 1))
     work = np.array((x1, x2, T))
     _ln_gamma_kernel(_column(work, 0), _column(work, 1), _column(work, 2), constants, out, 0, 1)
@@ -261,7 +300,7 @@ def _activity_coefficients_kernel(_x1_values, _x2_values, _T_values, constants, 
     b21 = constants[1]
     a12 = constants[2]
     a21 = constants[3]
-    work = np.empty(5*BLOCK)
+    work = _aligned(13*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -269,28 +308,48 @@ def _activity_coefficients_kernel(_x1_values, _x2_values, _T_values, constants, 
         _load(work, 2*BLOCK, _T_values, start, count)
         for i in range(count):
             T = work[2*BLOCK + i]
+            t1 = 1.0/T
+            work[3*BLOCK + i] = a12 + b12*t1
+            work[4*BLOCK + i] = a21 + b21*t1
+        _sweep_exp(work, _WHOLE(3), _WHOLE(2), count)  # Lambda12, Lambda21
+        for i in range(count):
             x1 = work[0*BLOCK + i]
             x2 = work[1*BLOCK + i]
-            t1 = 1.0/T
-            Lambda12 = _exp(a12 + b12*t1)
+            Lambda12 = work[3*BLOCK + i]
+            Lambda21 = work[4*BLOCK + i]
             t2 = x1 + x2*Lambda12
-            t3 = _log(t2)
-            t4 = 1.0/t2
-            Lambda21 = _exp(a21 + b21*t1)
             t5 = x2 + x1*Lambda21
+            work[5*BLOCK + i] = t2
+            work[6*BLOCK + i] = t5
+            work[11*BLOCK + i] = t2
+            work[12*BLOCK + i] = t5
+        _sweep_log(work, _WHOLE(5), _WHOLE(2), count)  # t3, t8
+        for i in range(count):
+            t2 = work[11*BLOCK + i]
+            t5 = work[12*BLOCK + i]
+            t3 = work[5*BLOCK + i]
+            x1 = work[0*BLOCK + i]
+            x2 = work[1*BLOCK + i]
+            Lambda21 = work[4*BLOCK + i]
+            t8 = work[6*BLOCK + i]
+            Lambda12 = work[3*BLOCK + i]
+            t4 = 1.0/t2
             t6 = 1.0/t5
             t7 = t3 + x1*t4 + x2*Lambda21*t6 - t3
-            t8 = _log(t5)
             t9 = t8 + x1*Lambda12*t4 + x2*t6 - t8
-            gamma1 = _exp(x1*(t7 - t4) + x2*(t9 - Lambda21*t6) - t3)
-            gamma2 = _exp(x1*(t7 - Lambda12*t4) + x2*(t9 - t6) - t8)
-            work[3*BLOCK + i] = gamma1
-            work[4*BLOCK + i] = gamma2
-        _store(work, 3*BLOCK, out, start, count)
+            work[7*BLOCK + i] = x1*(t7 - t4) + x2*(t9 - Lambda21*t6) - t3
+            work[8*BLOCK + i] = x1*(t7 - Lambda12*t4) + x2*(t9 - t6) - t8
+        _sweep_exp(work, _WHOLE(7), _WHOLE(2), count)  # gamma1, gamma2
+        for i in range(count):
+            gamma1 = work[7*BLOCK + i]
+            gamma2 = work[8*BLOCK + i]
+            work[9*BLOCK + i] = gamma1
+            work[10*BLOCK + i] = gamma2
+        _store(work, 9*BLOCK, out, start, count)
 
 
 @_entry
-def _activity_coefficients_point(x1, x2, T, constants):
+def _activity_coefficients_point(constants, x1, x2, T):
     out = np.empty((2, 1))
     work = np.array((x1, x2, T))
     _activity_coefficients_kernel(
@@ -310,7 +369,7 @@ def _excess_gibbs_energy_kernel(_x1_values, _x2_values, _T_values, constants, ou
     b21 = constants[1]
     a12 = constants[2]
     a21 = constants[3]
-    work = np.empty(4*BLOCK)
+    work = _aligned(8*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -318,19 +377,31 @@ def _excess_gibbs_energy_kernel(_x1_values, _x2_values, _T_values, constants, ou
         _load(work, 2*BLOCK, _T_values, start, count)
         for i in range(count):
             T = work[2*BLOCK + i]
+            t1 = 1.0/T
+            work[3*BLOCK + i] = a12 + b12*t1
+            work[4*BLOCK + i] = a21 + b21*t1
+        _sweep_exp(work, _WHOLE(3), _WHOLE(2), count)  # Lambda12, Lambda21
+        for i in range(count):
             x1 = work[0*BLOCK + i]
             x2 = work[1*BLOCK + i]
-            t1 = 1.0/T
-            Lambda12 = _exp(a12 + b12*t1)
-            Lambda21 = _exp(a21 + b21*t1)
-            t2 = T*(x1*_log(x1 + x2*Lambda12) + x2*_log(x2 + x1*Lambda21))
-            excess_gibbs_energy = -8.31446261815324*t2
-            work[3*BLOCK + i] = excess_gibbs_energy
-        _store(work, 3*BLOCK, out, start, count)
+            Lambda12 = work[3*BLOCK + i]
+            Lambda21 = work[4*BLOCK + i]
+            work[5*BLOCK + i] = x1 + x2*Lambda12
+            work[6*BLOCK + i] = x2 + x1*Lambda21
+        _sweep_log(work, _WHOLE(5), _WHOLE(2), count)  # t2, t3
+        for i in range(count):
+            T = work[2*BLOCK + i]
+            x1 = work[0*BLOCK + i]
+            t2 = work[5*BLOCK + i]
+            x2 = work[1*BLOCK + i]
+            t3 = work[6*BLOCK + i]
+            excess_gibbs_energy = -8.31446261815324*(T*(x1*t2 + x2*t3))
+            work[7*BLOCK + i] = excess_gibbs_energy
+        _store(work, 7*BLOCK, out, start, count)
 
 
 @_entry
-def _excess_gibbs_energy_point(x1, x2, T, constants):
+def _excess_gibbs_energy_point(constants, x1, x2, T):
     out = np.empty((1, 1))
     work = np.array((x1, x2, T))
     _excess_gibbs_energy_kernel(
@@ -354,7 +425,7 @@ def _excess_enthalpy_kernel(_x1_values, _x2_values, _T_values, constants, out, f
     a21 = constants[3]
     k1 = constants[4]
     k2 = constants[5]
-    work = np.empty(4*BLOCK)
+    work = _aligned(6*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -362,19 +433,23 @@ def _excess_enthalpy_kernel(_x1_values, _x2_values, _T_values, constants, out, f
         _load(work, 2*BLOCK, _T_values, start, count)
         for i in range(count):
             T = work[2*BLOCK + i]
+            t1 = 1.0/T
+            work[3*BLOCK + i] = a12 + b12*t1
+            work[4*BLOCK + i] = a21 + b21*t1
+        _sweep_exp(work, _WHOLE(3), _WHOLE(2), count)  # Lambda12, Lambda21
+        for i in range(count):
+            Lambda21 = work[4*BLOCK + i]
             x2 = work[1*BLOCK + i]
             x1 = work[0*BLOCK + i]
-            t1 = 1.0/T
-            Lambda12 = _exp(a12 + b12*t1)
-            Lambda21 = _exp(a21 + b21*t1)
+            Lambda12 = work[3*BLOCK + i]
             t2 = k2*(Lambda21*(1.0/(x2 + x1*Lambda21)))
             excess_enthalpy = -x1*(x2*(k1*(Lambda12*(1.0/(x1 + x2*Lambda12))) + t2))
-            work[3*BLOCK + i] = excess_enthalpy
-        _store(work, 3*BLOCK, out, start, count)
+            work[5*BLOCK + i] = excess_enthalpy
+        _store(work, 5*BLOCK, out, start, count)
 
 
 @_entry
-def _excess_enthalpy_point(x1, x2, T, constants):
+def _excess_enthalpy_point(constants, x1, x2, T):
     out = np.empty((1, 1))
     work = np.array((x1, x2, T))
     _excess_enthalpy_kernel(
@@ -398,7 +473,7 @@ def _excess_entropy_kernel(_x1_values, _x2_values, _T_values, constants, out, fi
     a21 = constants[3]
     k1 = constants[4]
     k2 = constants[5]
-    work = np.empty(4*BLOCK)
+    work = _aligned(11*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -406,22 +481,41 @@ def _excess_entropy_kernel(_x1_values, _x2_values, _T_values, constants, out, fi
         _load(work, 2*BLOCK, _T_values, start, count)
         for i in range(count):
             T = work[2*BLOCK + i]
+            t1 = 1.0/T
+            work[3*BLOCK + i] = a12 + b12*t1
+            work[4*BLOCK + i] = a21 + b21*t1
+            work[8*BLOCK + i] = t1
+        _sweep_exp(work, _WHOLE(3), _WHOLE(2), count)  # Lambda12, Lambda21
+        for i in range(count):
             x1 = work[0*BLOCK + i]
             x2 = work[1*BLOCK + i]
-            t1 = 1.0/T
-            Lambda12 = _exp(a12 + b12*t1)
+            Lambda12 = work[3*BLOCK + i]
+            Lambda21 = work[4*BLOCK + i]
             t2 = x1 + x2*Lambda12
-            Lambda21 = _exp(a21 + b21*t1)
-            t3 = x2 + x1*Lambda21
-            t4 = x2*(t1*(k1*(Lambda12*(1.0/t2)) + k2*(Lambda21*(1.0/t3))))
-            t5 = 8.31446261815324*(x2*_log(t3))
-            excess_entropy = x1*(8.31446261815324*_log(t2) - t4) + t5
-            work[3*BLOCK + i] = excess_entropy
-        _store(work, 3*BLOCK, out, start, count)
+            t4 = x2 + x1*Lambda21
+            work[5*BLOCK + i] = t2
+            work[6*BLOCK + i] = t4
+            work[9*BLOCK + i] = t2
+            work[10*BLOCK + i] = t4
+        _sweep_log(work, _WHOLE(5), _WHOLE(2), count)  # t3, t6
+        for i in range(count):
+            x2 = work[1*BLOCK + i]
+            t1 = work[8*BLOCK + i]
+            Lambda12 = work[3*BLOCK + i]
+            t2 = work[9*BLOCK + i]
+            Lambda21 = work[4*BLOCK + i]
+            t4 = work[10*BLOCK + i]
+            x1 = work[0*BLOCK + i]
+            t3 = work[5*BLOCK + i]
+            t6 = work[6*BLOCK + i]
+            t5 = x2*(t1*(k1*(Lambda12*(1.0/t2)) + k2*(Lambda21*(1.0/t4))))
+            excess_entropy = x1*(8.31446261815324*t3 - t5) + 8.31446261815324*(x2*t6)
+            work[7*BLOCK + i] = excess_entropy
+        _store(work, 7*BLOCK, out, start, count)
 
 
 @_entry
-def _excess_entropy_point(x1, x2, T, constants):
+def _excess_entropy_point(constants, x1, x2, T):
     out = np.empty((1, 1))
     work = np.array((x1, x2, T))
     _excess_entropy_kernel(
@@ -441,7 +535,7 @@ def _stability_kernel(_x1_values, _x2_values, _T_values, constants, out, first, 
     b21 = constants[1]
     a12 = constants[2]
     a21 = constants[3]
-    work = np.empty(4*BLOCK)
+    work = _aligned(6*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -449,13 +543,17 @@ def _stability_kernel(_x1_values, _x2_values, _T_values, constants, out, first, 
         _load(work, 2*BLOCK, _T_values, start, count)
         for i in range(count):
             T = work[2*BLOCK + i]
+            t1 = 1.0/T
+            work[3*BLOCK + i] = a12 + b12*t1
+            work[4*BLOCK + i] = a21 + b21*t1
+        _sweep_exp(work, _WHOLE(3), _WHOLE(2), count)  # Lambda12, Lambda21
+        for i in range(count):
             x1 = work[0*BLOCK + i]
             x2 = work[1*BLOCK + i]
-            t1 = 1.0/T
-            Lambda12 = _exp(a12 + b12*t1)
+            Lambda12 = work[3*BLOCK + i]
+            Lambda21 = work[4*BLOCK + i]
             t2 = 1.0/(x1 + x2*Lambda12)
             t3 = t2*t2
-            Lambda21 = _exp(a21 + b21*t1)
             t4 = 1.0/(x2 + x1*Lambda21)
             t5 = t4*t4
             t6 = x2*t5
@@ -466,12 +564,12 @@ def _stability_kernel(_x1_values, _x2_values, _T_values, constants, out, first, 
             t11 = x2*(t10 - t8)
             t12 = x1*(t3*(Lambda12 - 1.0) + t8 - (2.0*t2 - t7 - x2*t9*t5)) + t11
             stability = 1.0 - x1*(t12 + t2*(2.0 - Lambda12) - Lambda21*t4)
-            work[3*BLOCK + i] = stability
-        _store(work, 3*BLOCK, out, start, count)
+            work[5*BLOCK + i] = stability
+        _store(work, 5*BLOCK, out, start, count)
 
 
 @_entry
-def _stability_point(x1, x2, T, constants):
+def _stability_point(constants, x1, x2, T):
     out = np.empty((1, 1))
     work = np.array((x1, x2, T))
     _stability_kernel(_column(work, 0), _column(work, 1), _column(work, 2), constants, out, 0, 1)
@@ -489,7 +587,7 @@ def _ln_activity_slopes_kernel(_x1_values, _x2_values, _T_values, constants, out
     b21 = constants[1]
     a12 = constants[2]
     a21 = constants[3]
-    work = np.empty(9*BLOCK)
+    work = _aligned(12*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -497,16 +595,22 @@ def _ln_activity_slopes_kernel(_x1_values, _x2_values, _T_values, constants, out
         _load(work, 2*BLOCK, _T_values, start, count)
         for i in range(count):
             T = work[2*BLOCK + i]
-            x2 = work[1*BLOCK + i]
-            x1 = work[0*BLOCK + i]
             t1 = 1.0/T
-            Lambda12 = _exp(a12 + b12*t1)
+            work[3*BLOCK + i] = a12 + b12*t1
+            work[4*BLOCK + i] = a21 + b21*t1
+            work[11*BLOCK + i] = t1
+        _sweep_exp(work, _WHOLE(3), _WHOLE(2), count)  # Lambda12, Lambda21
+        for i in range(count):
+            x2 = work[1*BLOCK + i]
+            Lambda12 = work[3*BLOCK + i]
+            x1 = work[0*BLOCK + i]
+            Lambda21 = work[4*BLOCK + i]
+            t1 = work[11*BLOCK + i]
             t2 = x2*Lambda12
             t3 = 1.0/(x1 + t2)
             t4 = 2.0*t3
             t5 = t3*t3
             t6 = x1*t5
-            Lambda21 = _exp(a21 + b21*t1)
             t7 = Lambda21*Lambda21
             t8 = x1*Lambda21
             t9 = 1.0/(x2 + t8)
@@ -545,17 +649,17 @@ def _ln_activity_slopes_kernel(_x1_values, _x2_values, _T_values, constants, out
             dln_a2_dln_n2 = 1.0 - x2*(1.0 + (t17 - x1*(t35 + t34) - x2*(t36 + t37)))
             t38 = x2*(Lambda12*(t27 - b12*t24) + Lambda21*(t28 - b21*t10)) + t30 + t29
             dln_a2_dT = x1*(t26*t38 - t33) - x2*t32
-            work[3*BLOCK + i] = dln_a1_dln_n1
-            work[4*BLOCK + i] = dln_a1_dln_n2
-            work[5*BLOCK + i] = dln_a1_dT
-            work[6*BLOCK + i] = dln_a2_dln_n1
-            work[7*BLOCK + i] = dln_a2_dln_n2
-            work[8*BLOCK + i] = dln_a2_dT
-        _store(work, 3*BLOCK, out, start, count)
+            work[5*BLOCK + i] = dln_a1_dln_n1
+            work[6*BLOCK + i] = dln_a1_dln_n2
+            work[7*BLOCK + i] = dln_a1_dT
+            work[8*BLOCK + i] = dln_a2_dln_n1
+            work[9*BLOCK + i] = dln_a2_dln_n2
+            work[10*BLOCK + i] = dln_a2_dT
+        _store(work, 5*BLOCK, out, start, count)
 
 
 @_entry
-def _ln_activity_slopes_point(x1, x2, T, constants):
+def _ln_activity_slopes_point(constants, x1, x2, T):
     out = np.empty((6, 1))
     work = np.array((x1, x2, T))
     _ln_activity_slopes_kernel(
@@ -575,7 +679,7 @@ def _ln_gamma_jacobian_kernel(_x1_values, _x2_values, _T_values, constants, out,
     b21 = constants[1]
     a12 = constants[2]
     a21 = constants[3]
-    work = np.empty(11*BLOCK)
+    work = _aligned(14*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -583,10 +687,17 @@ def _ln_gamma_jacobian_kernel(_x1_values, _x2_values, _T_values, constants, out,
         _load(work, 2*BLOCK, _T_values, start, count)
         for i in range(count):
             T = work[2*BLOCK + i]
-            x2 = work[1*BLOCK + i]
-            x1 = work[0*BLOCK + i]
             t1 = 1.0/T
-            Lambda12 = _exp(a12 + b12*t1)
+            work[3*BLOCK + i] = a12 + b12*t1
+            work[4*BLOCK + i] = a21 + b21*t1
+            work[13*BLOCK + i] = t1
+        _sweep_exp(work, _WHOLE(3), _WHOLE(2), count)  # Lambda12, Lambda21
+        for i in range(count):
+            x2 = work[1*BLOCK + i]
+            Lambda12 = work[3*BLOCK + i]
+            x1 = work[0*BLOCK + i]
+            t1 = work[13*BLOCK + i]
+            Lambda21 = work[4*BLOCK + i]
             t2 = x2*Lambda12
             t3 = 1.0/(x1 + t2)
             t4 = t3*t3
@@ -597,7 +708,6 @@ def _ln_gamma_jacobian_kernel(_x1_values, _x2_values, _T_values, constants, out,
             t9 = Lambda12*(t3 - t5)
             t10 = x2*(t1*t9)
             dln_gamma1_d_b12 = x2*(t1*t6 + t8) + x1*t10
-            Lambda21 = _exp(a21 + b21*t1)
             t11 = x1*Lambda21
             t12 = 1.0/(x2 + t11)
             t13 = t12*t12
@@ -620,19 +730,19 @@ def _ln_gamma_jacobian_kernel(_x1_values, _x2_values, _T_values, constants, out,
             dln_gamma2_d_b21 = x1*(t1*t25 + t19) + x2*t17
             dln_gamma2_d_a12 = x1*(t24 + t21) + x2*t20
             dln_gamma2_d_a21 = x1*(t25 + t23) + x2*t22
-            work[3*BLOCK + i] = dln_gamma1_d_b12
-            work[4*BLOCK + i] = dln_gamma1_d_b21
-            work[5*BLOCK + i] = dln_gamma1_d_a12
-            work[6*BLOCK + i] = dln_gamma1_d_a21
-            work[7*BLOCK + i] = dln_gamma2_d_b12
-            work[8*BLOCK + i] = dln_gamma2_d_b21
-            work[9*BLOCK + i] = dln_gamma2_d_a12
-            work[10*BLOCK + i] = dln_gamma2_d_a21
-        _store(work, 3*BLOCK, out, start, count)
+            work[5*BLOCK + i] = dln_gamma1_d_b12
+            work[6*BLOCK + i] = dln_gamma1_d_b21
+            work[7*BLOCK + i] = dln_gamma1_d_a12
+            work[8*BLOCK + i] = dln_gamma1_d_a21
+            work[9*BLOCK + i] = dln_gamma2_d_b12
+            work[10*BLOCK + i] = dln_gamma2_d_b21
+            work[11*BLOCK + i] = dln_gamma2_d_a12
+            work[12*BLOCK + i] = dln_gamma2_d_a21
+        _store(work, 5*BLOCK, out, start, count)
 
 
 @_entry
-def _ln_gamma_jacobian_point(x1, x2, T, constants):
+def _ln_gamma_jacobian_point(constants, x1, x2, T):
     out = np.empty((8, 1))
     work = np.array((x1, x2, T))
     _ln_gamma_jacobian_kernel(
@@ -655,7 +765,7 @@ def _liquidus_branch1_kernel(
     b21 = constants[1]
     a12 = constants[2]
     a21 = constants[3]
-    work = np.empty(19*BLOCK)
+    work = _aligned(29*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -667,93 +777,121 @@ def _liquidus_branch1_kernel(
         _load(work, 6*BLOCK, _T_low_values, start, count)
         _load(work, 7*BLOCK, _T_high_values, start, count)
         for i in range(count):
+            x1 = work[0*BLOCK + i]
+            work[8*BLOCK + i] = x1
+        _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t4
+        for i in range(count):
             T_high = work[7*BLOCK + i]
             T_low = work[6*BLOCK + i]
-            x1 = work[0*BLOCK + i]
             T0 = work[2*BLOCK + i]
             H0 = work[3*BLOCK + i]
             G0 = work[5*BLOCK + i]
+            t4 = work[8*BLOCK + i]
             t1 = 2.0*(1.0/(T_high + T_low))
             t2 = 1.0/T_high
             t3 = 1.0/T_low
-            t4 = _log(x1)
             t5 = 1.0/T0
             t6 = t5*(H0 - G0)
             t7 = 0.12027235504272604*H0
             t8 = abs(t4)
-            work[14*BLOCK + i] = t6
-            work[15*BLOCK + i] = t5
-            work[16*BLOCK + i] = t4
-            work[17*BLOCK + i] = t7
-            work[18*BLOCK + i] = t8
-            work[8*BLOCK + i] = work[11*BLOCK + i] = _clip(t1, t2, t3)
-            work[9*BLOCK + i] = t2
-            work[10*BLOCK + i] = t3
-            work[12*BLOCK + i] = 0.0
-        for _step8 in range(MAX_STEPS):  # solve for inverse_T
-            _pending8 = 0
+            work[20*BLOCK + i] = t5
+            work[24*BLOCK + i] = t6
+            work[27*BLOCK + i] = t7
+            work[28*BLOCK + i] = t8
+            work[9*BLOCK + i] = work[12*BLOCK + i] = _clip(t1, t2, t3)
+            work[10*BLOCK + i] = t2
+            work[11*BLOCK + i] = t3
+            work[13*BLOCK + i] = 0.0
+        for _step9 in range(MAX_STEPS):  # solve for inverse_T
+            _pending9 = 0
             for i in range(count):
-                inverse_T_trial = work[8*BLOCK + i]
+                inverse_T_trial = work[9*BLOCK + i]
+                t5 = work[20*BLOCK + i]
+                t22 = 1.0/inverse_T_trial
+                work[14*BLOCK + i] = a12 + b12*inverse_T_trial
+                work[15*BLOCK + i] = a21 + b21*inverse_T_trial
+                work[16*BLOCK + i] = t22*t5
+                work[23*BLOCK + i] = t22
+            _sweep_exp(work, _WHOLE(14), _WHOLE(2), count)  # Lambda12, Lambda21
+            _sweep_log(work, _WHOLE(16), _WHOLE(1), count)  # t23
+            for i in range(count):
                 x2 = work[1*BLOCK + i]
+                Lambda12 = work[14*BLOCK + i]
                 x1 = work[0*BLOCK + i]
-                dCp = work[4*BLOCK + i]
-                T0 = work[2*BLOCK + i]
-                H0 = work[3*BLOCK + i]
-                t6 = work[14*BLOCK + i]
-                t5 = work[15*BLOCK + i]
-                t4 = work[16*BLOCK + i]
-                t7 = work[17*BLOCK + i]
-                t8 = work[18*BLOCK + i]
-                Lambda12 = _exp(a12 + b12*inverse_T_trial)
+                Lambda21 = work[15*BLOCK + i]
                 t9 = x2*Lambda12
                 t10 = x1 + t9
-                t11 = _log(t10)
-                t12 = 1.0/t10
-                t13 = x1*t12
-                Lambda21 = _exp(a21 + b21*inverse_T_trial)
                 t14 = x1*Lambda21
                 t15 = x2 + t14
+                work[17*BLOCK + i] = t10
+                work[18*BLOCK + i] = t15
+                work[21*BLOCK + i] = t10
+                work[22*BLOCK + i] = t15
+                work[25*BLOCK + i] = t9
+                work[26*BLOCK + i] = t14
+            _sweep_log(work, _WHOLE(17), _WHOLE(2), count)  # t11, t19
+            for i in range(count):
+                t10 = work[21*BLOCK + i]
+                x1 = work[0*BLOCK + i]
+                t15 = work[22*BLOCK + i]
+                x2 = work[1*BLOCK + i]
+                Lambda21 = work[15*BLOCK + i]
+                t11 = work[17*BLOCK + i]
+                t19 = work[18*BLOCK + i]
+                Lambda12 = work[14*BLOCK + i]
+                dCp = work[4*BLOCK + i]
+                T0 = work[2*BLOCK + i]
+                t22 = work[23*BLOCK + i]
+                inverse_T_trial = work[9*BLOCK + i]
+                H0 = work[3*BLOCK + i]
+                t6 = work[24*BLOCK + i]
+                t23 = work[16*BLOCK + i]
+                t4 = work[8*BLOCK + i]
+                t9 = work[25*BLOCK + i]
+                t14 = work[26*BLOCK + i]
+                t7 = work[27*BLOCK + i]
+                t8 = work[28*BLOCK + i]
+                t12 = 1.0/t10
+                t13 = x1*t12
                 t16 = 1.0/t15
                 t17 = x2*Lambda21*t16
                 t18 = t11 + t13 + t17
-                t19 = _log(t15)
                 t20 = t19 + x1*Lambda12*t12 + x2*t16
                 t21 = Lambda21*t16
-                t22 = 1.0/inverse_T_trial
-                t23 = dCp*(T0 - t22)
-                t24 = inverse_T_trial*(H0 - t22*(t6 + dCp*_log(t22*t5)) - t23)
-                t25 = 0.12027235504272604*t24
-                t26 = x1*(t18 - t11 - t12) + x2*(t20 - t19 - t21) + t4 + t25 - t11
-                t27 = t12*t12
-                t28 = b12*t12
-                t29 = t16*t16
-                t30 = b21*t16
-                t31 = x1*(Lambda12*(b12*t27 - t28) + Lambda21*(b21*(Lambda21*t29) - t30))
-                t32 = x1*(Lambda21*(t30 - b21*(x2*t29)) + Lambda12*(t28 - b12*(t9*t27)))
-                t33 = x1*(x2*(Lambda12*(t28 - b12*(x1*t27)) + Lambda21*(t30 - b21*(t14*t29))))
-                t34 = 0.12027235504272604*t23
-                t35 = x2*(t31 + t32 - b12*(Lambda12*t12) - b21*t21) + t7 + t33 - t34
-                t36 = abs(t17)
-                t37 = t8 + abs(t11) + abs(x1*t11) + abs(x2*t19) + abs(t13) + t36
-                t38 = t37 + abs(x1*t18) + abs(x2*t20) + 0.12027235504272604*abs(t24)
-                work[8*BLOCK + i], work[9*BLOCK + i], work[10*BLOCK + i], done = _advance(
-                    work[8*BLOCK + i], work[9*BLOCK + i], work[10*BLOCK + i],
-                    work[11*BLOCK + i], work[12*BLOCK + i] != 0.0, _step8,
-                    t26, t35, t38,
+                t24 = dCp*(T0 - t22)
+                t25 = inverse_T_trial*(H0 - t22*(t6 + dCp*t23) - t24)
+                t26 = 0.12027235504272604*t25
+                t27 = x1*(t18 - t11 - t12) + x2*(t20 - t19 - t21) + t4 + t26 - t11
+                t28 = t12*t12
+                t29 = b12*t12
+                t30 = t16*t16
+                t31 = b21*t16
+                t32 = x1*(Lambda12*(b12*t28 - t29) + Lambda21*(b21*(Lambda21*t30) - t31))
+                t33 = x1*(Lambda21*(t31 - b21*(x2*t30)) + Lambda12*(t29 - b12*(t9*t28)))
+                t34 = x1*(x2*(Lambda12*(t29 - b12*(x1*t28)) + Lambda21*(t31 - b21*(t14*t30))))
+                t35 = 0.12027235504272604*t24
+                t36 = x2*(t32 + t33 - b12*(Lambda12*t12) - b21*t21) + t7 + t34 - t35
+                t37 = abs(t17)
+                t38 = t8 + abs(t11) + abs(x1*t11) + abs(x2*t19) + abs(t13) + t37
+                t39 = t38 + abs(x1*t18) + abs(x2*t20) + 0.12027235504272604*abs(t25)
+                work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i], done = _advance(
+                    work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i],
+                    work[12*BLOCK + i], work[13*BLOCK + i] != 0.0, _step9,
+                    t27, t36, t39,
                 )
-                work[12*BLOCK + i] = _select(done, 1.0, 0.0)
-                _pending8 += not done
-            if not _pending8:
+                work[13*BLOCK + i] = _select(done, 1.0, 0.0)
+                _pending9 += not done
+            if not _pending9:
                 break
         for i in range(count):
-            inverse_T = work[8*BLOCK + i]
+            inverse_T = work[9*BLOCK + i]
             liquidus_temperature = 1.0/inverse_T
-            work[13*BLOCK + i] = liquidus_temperature
-        _store(work, 13*BLOCK, out, start, count)
+            work[19*BLOCK + i] = liquidus_temperature
+        _store(work, 19*BLOCK, out, start, count)
 
 
 @_entry
-def _liquidus_branch1_point(x1, x2, T0, H0, dCp, G0, T_low, T_high, constants):
+def _liquidus_branch1_point(constants, x1, x2, T0, H0, dCp, G0, T_low, T_high):
     out = np.empty((1, 1))
     work = np.array((x1, x2, T0, H0, dCp, G0, T_low, T_high))
     _liquidus_branch1_kernel(
@@ -777,7 +915,7 @@ def _liquidus_branch2_kernel(
     b21 = constants[1]
     a12 = constants[2]
     a21 = constants[3]
-    work = np.empty(19*BLOCK)
+    work = _aligned(29*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -789,93 +927,121 @@ def _liquidus_branch2_kernel(
         _load(work, 6*BLOCK, _T_low_values, start, count)
         _load(work, 7*BLOCK, _T_high_values, start, count)
         for i in range(count):
+            x2 = work[1*BLOCK + i]
+            work[8*BLOCK + i] = x2
+        _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t4
+        for i in range(count):
             T_high = work[7*BLOCK + i]
             T_low = work[6*BLOCK + i]
-            x2 = work[1*BLOCK + i]
             T0 = work[2*BLOCK + i]
             H0 = work[3*BLOCK + i]
             G0 = work[5*BLOCK + i]
+            t4 = work[8*BLOCK + i]
             t1 = 2.0*(1.0/(T_high + T_low))
             t2 = 1.0/T_high
             t3 = 1.0/T_low
-            t4 = _log(x2)
             t5 = 1.0/T0
             t6 = t5*(H0 - G0)
             t7 = 0.12027235504272604*H0
             t8 = abs(t4)
-            work[14*BLOCK + i] = t6
-            work[15*BLOCK + i] = t5
-            work[16*BLOCK + i] = t4
-            work[17*BLOCK + i] = t7
-            work[18*BLOCK + i] = t8
-            work[8*BLOCK + i] = work[11*BLOCK + i] = _clip(t1, t2, t3)
-            work[9*BLOCK + i] = t2
-            work[10*BLOCK + i] = t3
-            work[12*BLOCK + i] = 0.0
-        for _step8 in range(MAX_STEPS):  # solve for inverse_T
-            _pending8 = 0
+            work[20*BLOCK + i] = t5
+            work[24*BLOCK + i] = t6
+            work[27*BLOCK + i] = t7
+            work[28*BLOCK + i] = t8
+            work[9*BLOCK + i] = work[12*BLOCK + i] = _clip(t1, t2, t3)
+            work[10*BLOCK + i] = t2
+            work[11*BLOCK + i] = t3
+            work[13*BLOCK + i] = 0.0
+        for _step9 in range(MAX_STEPS):  # solve for inverse_T
+            _pending9 = 0
             for i in range(count):
-                inverse_T_trial = work[8*BLOCK + i]
+                inverse_T_trial = work[9*BLOCK + i]
+                t5 = work[20*BLOCK + i]
+                t22 = 1.0/inverse_T_trial
+                work[14*BLOCK + i] = a12 + b12*inverse_T_trial
+                work[15*BLOCK + i] = a21 + b21*inverse_T_trial
+                work[16*BLOCK + i] = t5*t22
+                work[23*BLOCK + i] = t22
+            _sweep_exp(work, _WHOLE(14), _WHOLE(2), count)  # Lambda12, Lambda21
+            _sweep_log(work, _WHOLE(16), _WHOLE(1), count)  # t23
+            for i in range(count):
                 x2 = work[1*BLOCK + i]
+                Lambda12 = work[14*BLOCK + i]
                 x1 = work[0*BLOCK + i]
-                dCp = work[4*BLOCK + i]
-                T0 = work[2*BLOCK + i]
-                H0 = work[3*BLOCK + i]
-                t6 = work[14*BLOCK + i]
-                t5 = work[15*BLOCK + i]
-                t4 = work[16*BLOCK + i]
-                t7 = work[17*BLOCK + i]
-                t8 = work[18*BLOCK + i]
-                Lambda12 = _exp(a12 + b12*inverse_T_trial)
+                Lambda21 = work[15*BLOCK + i]
                 t9 = x2*Lambda12
                 t10 = x1 + t9
-                t11 = _log(t10)
-                t12 = 1.0/t10
-                Lambda21 = _exp(a21 + b21*inverse_T_trial)
                 t13 = x1*Lambda21
                 t14 = x2 + t13
+                work[17*BLOCK + i] = t10
+                work[18*BLOCK + i] = t14
+                work[21*BLOCK + i] = t10
+                work[22*BLOCK + i] = t14
+                work[25*BLOCK + i] = t13
+                work[26*BLOCK + i] = t9
+            _sweep_log(work, _WHOLE(17), _WHOLE(2), count)  # t11, t18
+            for i in range(count):
+                t10 = work[21*BLOCK + i]
+                t14 = work[22*BLOCK + i]
+                t11 = work[17*BLOCK + i]
+                x1 = work[0*BLOCK + i]
+                x2 = work[1*BLOCK + i]
+                Lambda21 = work[15*BLOCK + i]
+                Lambda12 = work[14*BLOCK + i]
+                t18 = work[18*BLOCK + i]
+                dCp = work[4*BLOCK + i]
+                T0 = work[2*BLOCK + i]
+                t22 = work[23*BLOCK + i]
+                inverse_T_trial = work[9*BLOCK + i]
+                H0 = work[3*BLOCK + i]
+                t6 = work[24*BLOCK + i]
+                t23 = work[16*BLOCK + i]
+                t4 = work[8*BLOCK + i]
+                t13 = work[25*BLOCK + i]
+                t9 = work[26*BLOCK + i]
+                t7 = work[27*BLOCK + i]
+                t8 = work[28*BLOCK + i]
+                t12 = 1.0/t10
                 t15 = 1.0/t14
                 t16 = t11 + x1*t12 + x2*Lambda21*t15
                 t17 = Lambda12*t12
-                t18 = _log(t14)
                 t19 = x1*Lambda12*t12
                 t20 = x2*t15
                 t21 = t18 + t19 + t20
-                t22 = 1.0/inverse_T_trial
-                t23 = dCp*(T0 - t22)
-                t24 = inverse_T_trial*(H0 - t22*(t6 + dCp*_log(t5*t22)) - t23)
-                t25 = 0.12027235504272604*t24
-                t26 = x1*(t16 - t11 - t17) + x2*(t21 - t18 - t15) + t4 + t25 - t18
-                t27 = t12*t12
-                t28 = b12*t12
-                t29 = t15*t15
-                t30 = b21*t15
-                t31 = x2*(Lambda12*(b12*(Lambda12*t27) - t28) + Lambda21*(b21*t29 - t30))
-                t32 = x2*(Lambda12*(t28 - b12*(x1*t27)) + Lambda21*(t30 - b21*(t13*t29)))
-                t33 = x2*(x1*(Lambda21*(t30 - b21*(x2*t29)) + Lambda12*(t28 - b12*(t9*t27))))
-                t34 = 0.12027235504272604*t23
-                t35 = x1*(t31 + t32 - b21*(Lambda21*t15) - b12*t17) + t7 + t33 - t34
-                t36 = t8 + abs(x1*t11) + abs(t18) + abs(x2*t18) + abs(x1*t16)
-                t37 = 0.12027235504272604*abs(t24)
-                t38 = t36 + abs(t19) + abs(t20) + abs(x2*t21) + t37
-                work[8*BLOCK + i], work[9*BLOCK + i], work[10*BLOCK + i], done = _advance(
-                    work[8*BLOCK + i], work[9*BLOCK + i], work[10*BLOCK + i],
-                    work[11*BLOCK + i], work[12*BLOCK + i] != 0.0, _step8,
-                    t26, t35, t38,
+                t24 = dCp*(T0 - t22)
+                t25 = inverse_T_trial*(H0 - t22*(t6 + dCp*t23) - t24)
+                t26 = 0.12027235504272604*t25
+                t27 = x1*(t16 - t11 - t17) + x2*(t21 - t18 - t15) + t4 + t26 - t18
+                t28 = t12*t12
+                t29 = b12*t12
+                t30 = t15*t15
+                t31 = b21*t15
+                t32 = x2*(Lambda12*(b12*(Lambda12*t28) - t29) + Lambda21*(b21*t30 - t31))
+                t33 = x2*(Lambda12*(t29 - b12*(x1*t28)) + Lambda21*(t31 - b21*(t13*t30)))
+                t34 = x2*(x1*(Lambda21*(t31 - b21*(x2*t30)) + Lambda12*(t29 - b12*(t9*t28))))
+                t35 = 0.12027235504272604*t24
+                t36 = x1*(t32 + t33 - b21*(Lambda21*t15) - b12*t17) + t7 + t34 - t35
+                t37 = t8 + abs(x1*t11) + abs(t18) + abs(x2*t18) + abs(x1*t16)
+                t38 = 0.12027235504272604*abs(t25)
+                t39 = t37 + abs(t19) + abs(t20) + abs(x2*t21) + t38
+                work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i], done = _advance(
+                    work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i],
+                    work[12*BLOCK + i], work[13*BLOCK + i] != 0.0, _step9,
+                    t27, t36, t39,
                 )
-                work[12*BLOCK + i] = _select(done, 1.0, 0.0)
-                _pending8 += not done
-            if not _pending8:
+                work[13*BLOCK + i] = _select(done, 1.0, 0.0)
+                _pending9 += not done
+            if not _pending9:
                 break
         for i in range(count):
-            inverse_T = work[8*BLOCK + i]
+            inverse_T = work[9*BLOCK + i]
             liquidus_temperature = 1.0/inverse_T
-            work[13*BLOCK + i] = liquidus_temperature
-        _store(work, 13*BLOCK, out, start, count)
+            work[19*BLOCK + i] = liquidus_temperature
+        _store(work, 19*BLOCK, out, start, count)
 
 
 @_entry
-def _liquidus_branch2_point(x1, x2, T0, H0, dCp, G0, T_low, T_high, constants):
+def _liquidus_branch2_point(constants, x1, x2, T0, H0, dCp, G0, T_low, T_high):
     out = np.empty((1, 1))
     work = np.array((x1, x2, T0, H0, dCp, G0, T_low, T_high))
     _liquidus_branch2_kernel(

@@ -79,7 +79,7 @@ _FORTRAN = Syntax(
         "eq": "equal({0}, {1})",
         "ne": ".not. equal({0}, {1})",
         "select": "merge({1}, {2}, {0})",
-        "pow": "power({0}, log(abs({0})), {1})",
+        "pow": "power({0}, abs({0})**({1}), {1})",
         "log_base": "log(abs({0}))",
     },
     call="{name}({0})",

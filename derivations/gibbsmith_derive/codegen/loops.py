@@ -1,12 +1,17 @@
 """Split a listing into loops over a block of points, which the compiler can vectorise.
 
-A loop that holds a solver's iteration does not vectorise. So the iteration goes outside, each of
-its steps is one loop over the block, and values pass between loops in the rows of one small work
-array. As its rows lie a fixed distance apart, the compiler needs no checks for aliasing.
+Values pass between loops in the rows of one small work array. As its rows lie a fixed distance
+apart, the compiler needs no checks for aliasing. There are two reasons to split:
+
+A loop that holds a solver's iteration does not vectorise, so the iteration goes outside.
+
+In one long loop, each exp waits for the log before it, and the processor stands half idle. So
+every exp and log is a sweep of its own along a row, in which no point waits for another.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import groupby
 
 from gibbsmith_derive.codegen.statements import Listing, Statement
 
@@ -23,13 +28,25 @@ class Loop:
     stores: list[tuple[str, int]] = field(default_factory=list)
 
 
+@dataclass(frozen=True)
+class Sweep:
+    """``function`` in place, on one row for each of ``names`` from ``row`` on."""
+
+    function: str
+    row: int
+    names: list[str]
+
+
 @dataclass(eq=False)
 class Solve:
     """An iteration over ``stages``. From ``row`` on lie its trial, bounds, guess and done flag."""
 
     statement: Statement
     row: int
-    stages: list["Loop | Solve"] = field(default_factory=list)
+    stages: list["Stage"] = field(default_factory=list)
+
+
+Stage = Loop | Sweep | Solve
 
 
 class Workspace:
@@ -62,23 +79,67 @@ class Workspace:
         self.constants = [name for name in fixed if name in read]
 
     def _split(
-        self, statements: Iterable[Statement], final: Sequence[str], inside: Solve | None
-    ) -> list[Loop | Solve]:
-        stages: list[Loop | Solve] = []
-        straight: list[Statement] = []
-        for statement in statements:
-            if not statement.unknown:
-                straight.append(statement)
-                continue
-            solve = Solve(statement, self._reserve(self._ROWS_PER_SOLVE))
-            self._rows[statement.unknown] = self._rows[statement.name] = solve.row
-            self._loops.append(Loop(straight, statement.start, starts=solve))
-            stages += [self._loops[-1], solve]
-            solve.stages = self._split(statement.body, statement.equation, solve)
-            straight = []
-        self._loops.append(Loop(straight, final, advances=inside))
+        self, statements: Sequence[Statement], final: Sequence[str], inside: Solve | None
+    ) -> list[Stage]:
+        stages: list[Stage] = []
+        *rounds, (rest, _) = _rounds(statements)
+        for plain, apart in rounds:
+            if apart[0].unknown:
+                stages += self._solve(plain, apart[0])
+            else:
+                stages += self._sweeps(plain, apart)
+        self._loops.append(Loop(rest, final, advances=inside))
         return [*stages, self._loops[-1]]
+
+    def _solve(self, before: list[Statement], statement: Statement) -> list[Stage]:
+        solve = Solve(statement, self._reserve(self._ROWS_PER_SOLVE))
+        self._rows[statement.unknown] = self._rows[statement.name] = solve.row
+        self._loops.append(loop := Loop(before, statement.start, starts=solve))
+        solve.stages = self._split(statement.body, statement.equation, solve)
+        return [loop, solve]
+
+    def _sweeps(self, before: list[Statement], swept: list[Statement]) -> Iterator[Stage]:
+        self._loops.append(loop := Loop(before, [name for each in swept for name in each.reads]))
+        yield loop
+        for function, group in groupby(sorted(swept, key=_sweep), _sweep):
+            sweep = Sweep(function, self.row_count, [])
+            for statement in group:
+                self._rows[statement.name] = self._reserve(1)
+                loop.stores.append((statement.text, self._rows[statement.name]))
+                sweep.names.append(statement.name)
+            yield sweep
 
     def _reserve(self, rows: int) -> int:
         self.row_count += rows
         return self.row_count - rows
+
+
+def _sweep(statement: Statement) -> str:
+    return statement.sweep
+
+
+def _rounds(statements: Sequence[Statement]) -> Iterator[tuple[list[Statement], list[Statement]]]:
+    """In turn, plain statements and then the solve or the independent sweeps that need them.
+
+    Sweeps come as early as they can, and plain statements as late, so that few values need a
+    row. The last round holds what is left.
+    """
+    depth: dict[str, int] = {}
+    for statement in statements:
+        deepest = max((depth.get(name, 0) for name in statement.reads), default=0)
+        depth[statement.name] = deepest + bool(statement.sweep or statement.unknown)
+    waiting = {each.name: each for each in statements if not (each.sweep or each.unknown)}
+    for level in range(1, max(depth.values(), default=0) + 1):
+        ready = [each for each in statements if depth[each.name] == level]
+        swept = [each for each in ready if each.sweep]
+        for apart in ([swept] if swept else []) + [[each] for each in ready if each.unknown]:
+            yield _take_needs(waiting, apart), apart
+    yield list(waiting.values()), []
+
+
+def _take_needs(waiting: dict[str, Statement], readers: Iterable[Statement]) -> list[Statement]:
+    needed = {name for reader in readers for name in reader.reads}
+    for name, statement in reversed(waiting.items()):
+        if name in needed:
+            needed.update(statement.reads)
+    return [waiting.pop(name) for name in list(waiting) if name in needed]

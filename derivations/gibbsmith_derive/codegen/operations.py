@@ -15,7 +15,7 @@ class Operation:
 
     fixed(literal): a parameter whose value is written into the code.
     log_base(x): the logarithm from which powers of x are taken.
-    power(x, log_base, e): x**e.
+    power(x, value, e): x**e, found as ``value`` by exp; this mends it where e is whole.
     raised(x, value, e): x**e, found as ``value`` from a lower power; this mends it at x = 0.
     solve(unknown, residual, slope, scale, guess, low, high): a root; ``body`` is its loop.
     """

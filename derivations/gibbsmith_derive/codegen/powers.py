@@ -107,7 +107,8 @@ class Powers:
         # A number here is never whole, so a negative base has no power, and 0**0 cannot occur.
         if graph.is_positive(base) or exponent.code == "literal":
             return build("exp", build("mul", exponent, build("log", x)))
-        return build("power", x, build("log" if graph.is_nonnegative(base) else "log_base", x), exponent)
+        logarithm = build("log" if graph.is_nonnegative(base) else "log_base", x)
+        return build("power", x, build("exp", build("mul", exponent, logarithm)), exponent)
 
     def _simple(self, base: Node, exponent: Fraction) -> Operation:
         """x^(n + k/q), with both parts of one sign so that x = 0 gives 0 or ∞ and not 0·∞."""

@@ -38,6 +38,8 @@ class Syntax:
     reserved: Collection[str]  # names that the language, or the template, uses itself
     spell: Callable[[str], str] = str  # a name as the language allows it
     fold_case: bool = False
+    # Operations that run along a whole row of points, by that function. Their form is its input.
+    sweeps: Mapping[str, str] = field(default_factory=dict)
 
 
 class Names:
@@ -72,7 +74,7 @@ class Names:
 
 @dataclass(eq=False)
 class Statement:
-    """``name = text``, or a solve: a loop of ``body`` over ``unknown``."""
+    """``name = text``, or ``name = sweep(text)``, or a solve: a loop of ``body`` over ``unknown``."""
 
     name: str
     text: str
@@ -82,6 +84,7 @@ class Statement:
     body: list["Statement"] = field(default_factory=list)
     equation: tuple[str, ...] = ()  # the residual, its slope and its scale
     start: tuple[str, ...] = ()  # the guess and the two bounds
+    sweep: str = ""
 
 
 class Listing:
@@ -139,7 +142,8 @@ class Listing:
             width[step] = len(self._form(step).format(*[""] * len(step.args)))
             width[step] += sum(map(name_width, step.args))
             for arg in step.args:
-                if arg in width and uses[arg] == 1 and not arg.name and home[arg] == home[step]:
+                apart = arg.name or self._sweep(arg)
+                if arg in width and uses[arg] == 1 and not apart and home[arg] == home[step]:
                     wider = width[step] + width[arg] - name_width(arg) + 1
                     if wider <= _INLINE_WIDTH:
                         width[step] = wider
@@ -160,6 +164,7 @@ class Listing:
                 statement = self._solve(step, reuse)
             else:
                 statement = Statement("", self._operation(step), [], step.code in CONDITIONS)
+            statement.sweep = self._sweep(step)
             reads = self._reads(step)
             statement.reads = [self._name_of[read] for read in reads]
             if reuse:
@@ -194,6 +199,9 @@ class Listing:
             own = {step.args[0], *step.body}
             reads = [read for read in reads if read not in own]
         return list(dict.fromkeys(reads))
+
+    def _sweep(self, step: Operation) -> str:
+        return self._syntax.sweeps.get(step.code, "") if step.varies else ""
 
     def _form(self, step: Operation) -> str:
         syntax = self._syntax if step.varies else self._constant_syntax

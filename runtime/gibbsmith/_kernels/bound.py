@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -56,8 +57,7 @@ class Bound:
                 self._points[name] = lambda *x: tuple(map(float, self._call_numpy(name, x)))
             else:
                 kernel = self.kernels.module("numba").point_kernel(name)
-                constants = self._constants_of(name)
-                self._points[name] = lambda *states: kernel(*states, constants)
+                self._points[name] = partial(kernel, self._constants_of(name))
         return self._points[name]
 
     def _constants_of(self, name: str) -> Array:

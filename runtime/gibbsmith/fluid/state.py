@@ -92,6 +92,8 @@ class State(Result):
         """``many`` is None for one plain state in one phase."""
         self._equation, self._caveats, self._many = equation, caveats, many
         self.T, self.rho, self._values = T, rho, values
+        if not (many or caveats.keys):  # with nothing to check, plain attributes are faster
+            self.p, self.cv, self.cp, self.speed_of_sound = values
 
     @property
     def valid(self) -> Any:
