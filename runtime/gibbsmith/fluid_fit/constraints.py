@@ -77,7 +77,9 @@ def stable_within(equation: Equation, extent: Extent, pc: float, cv: Points) -> 
 
 def _spring(name: str, points: Points, sigma: Array | float, stretch: Calculate) -> Term:
     zeros = np.zeros(len(points))
-    return Term(name, replace(points, source=zeros), zeros, sigma + zeros, stretch, firm=True)
+    return Term(
+        name, replace(points, source=0 * points.source), zeros, sigma + zeros, stretch, firm=True
+    )
 
 
 def _difference(first: Prediction, second: Prediction, sign: Array | float) -> Prediction:

@@ -77,11 +77,11 @@ class Equation:
         low, high = np.where(liquid, 1, 1e-3) * self.rhoc, np.where(liquid, 3.5, 1) * self.rhoc
         guess = np.where(liquid, 1.3, 0.7) * self.rhoc
         found = self.call("saturation_density", T, guess, low, high)[0]
-        return np.where(T < self.Tc, found, self.rhoc)
+        return np.where(self.Tc > T, found, self.rhoc)
 
     def density(self, T: Array, p: Array, near: Array) -> Array:
         """The density at this pressure on the side of ``near``, up to the edge of the dome."""
-        liquid, cold = near > self.rhoc, T < self.Tc
+        liquid, cold = near > self.rhoc, self.Tc > T
         edge = self.saturation_density(T, liquid)
         low = np.where(cold & liquid, edge, np.minimum(0.5 * near, edge))
         high = np.where(cold & ~liquid, edge, np.maximum(1.5 * near, edge))

@@ -71,7 +71,7 @@ def _top_of_dome(points: Points, *, both_branches: bool) -> tuple[float, float] 
     if len(points) < 3:
         return None
     hottest = float(points.T.max())
-    top = points[points.T > 0.85 * hottest]
+    top = points[0.85 * hottest < points.T]
     middle = top.rho[top.T.argmax()]
     liquid, vapor = (top.phase == side for side in (LIQUID, VAPOR))
     if not (liquid.any() or vapor.any()):
@@ -98,7 +98,7 @@ def _fitted_dome(
     points: Points, guess: Mapping[str, float], known: Mapping[str, float]
 ) -> dict[str, float]:
     """The guess improved by the saturation densities alone, which take no amplitudes."""
-    near = points[(points.T > 0.85 * min(guess["Tc"], points.T.max(initial=0)))].thinned(200)
+    near = points[(0.85 * min(guess["Tc"], points.T.max(initial=0)) < points.T)].thinned(200)
     near = near[abs(near.T / guess["Tc"] - 1) < 0.2]
     if len(near) < 3:
         return {}

@@ -71,7 +71,9 @@ def fit_eos(
     with progress("Fitting") as report:
         form = Form(kernels_of(model), held, _mapping("bounds", bounds))
         outcome = search(found, form, request, report)
-        fit = EosFit._of(found, form, outcome, name or found.substance or substance or "fitted fluid")
+        fit = EosFit._of(
+            found, form, outcome, name or found.substance or substance or "fitted fluid"
+        )
     for message in fit.warnings:
         warn(message)
     return fit

@@ -30,7 +30,7 @@ def flattest_isotherm(points: Points) -> tuple[float, float] | None:
     if estimate is None:
         return None
     # A polynomial wriggles where there are no points, so the dip must have some on either side.
-    beside = points.rho[points.T > 0.95 * estimate[0]] / estimate[1]
+    beside = points.rho[0.95 * estimate[0] < points.T] / estimate[1]
     return estimate if (beside < 0.96).any() and (beside > 1.04).any() else None
 
 

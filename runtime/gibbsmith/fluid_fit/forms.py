@@ -33,9 +33,9 @@ _TYPICAL = {
     "e5": _Typical(0.2, 0.15, 0.0),
     "A": _Typical(22.0, 8.0, 0.5),
     "q": _Typical(1.0, 0.4, 0.1),
-    "r1": _Typical(2.5, 0.7, 1.15, 8.0),
+    "r1": _Typical(2.5, 1.0, 1.15, 6.5),
     "r2": _Typical(6.0, 2.0, 1.15, 20.0),
-    "r3": _Typical(3.8, 1.4, 1.15, 20.0),
+    "r3": _Typical(4.0, 2.0, 1.15, 20.0),
     "W1": _Typical(-5.0, 15.0),
     "W2": _Typical(-3.0, 12.0),
     "a1": _Typical(6.9, 1.3, 1.0, scale=0.5),
@@ -66,8 +66,9 @@ _TYPICAL = {
     "d5": _Typical(7.0, 50.0),
     "d6": _Typical(50.0, 100.0),
 }
-# Terms of (19) that matter only far from Tc keep the paper's values unless they are freed.
-_HELD = {"a0": 6.6, "a6": -3.740174488012, "a7": 4.537955958279, "d7": 65.7919625047}
+# Held unless they are given bounds. Terms of (19) that matter only far from Tc keep the paper's
+# values. No data tell r2 from q and the other ratios, and left free it spoils their errors.
+_HELD = {"a0": 6.6, "a6": -3.740174488012, "a7": 4.537955958279, "d7": 65.7919625047, "r2": 7.0}
 _EXPONENTS = ("alpha", "beta", "Delta")
 # The paper's x1, x2 and x3 scale with x0. The bounds keep their singular lines inside the dome.
 _MULTIPLES_OF_X0 = {"x1": "r1", "x2": "r2", "x3": "r3"}
@@ -117,11 +118,10 @@ class Form:
 
     def ordered(self, values: Mapping[str, float]) -> dict[str, float]:
         """x1 and x2 can change places, and the smaller one is that of the pseudocritical line."""
-        for pair in (("x1", "x2"), ("r1", "r2")):
-            free = all(n in values and n not in (*self.fixed, *self._bounds) for n in pair)
-            if free and self.kernels.name in FORMS.values():
-                return {**values, **dict(zip(pair, sorted(values[n] for n in pair), strict=True))}
-        return dict(values)
+        if self.kernels.name != FORMS["paper"] or {"x1", "x2"} & {*self.fixed, *self._bounds}:
+            return dict(values)
+        x1, x2 = sorted((values["x1"], values["x2"]))
+        return {**values, "x1": x1, "x2": x2}
 
     def _parameter(self, name: str, guess: Mapping[str, float]) -> Parameter:
         default = self.kernels.defaults.get(name, _HELD.get(name))

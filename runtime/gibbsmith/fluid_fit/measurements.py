@@ -42,7 +42,9 @@ class Measurements:
     def molar_mass(self) -> float | None:
         """In kg/mol, if any source states it."""
         named = (each for data in self.sources for each in data.components)
-        masses = (each.molar_mass for each in named if each.name in ("", self.substance))
+        masses = (
+            each.molar_mass for each in named if each.name == self.substance or not _is_named(each)
+        )
         return next(filter(None, masses), None)
 
     def citations(self, used: Collection[int]) -> list[str]:
@@ -131,9 +133,14 @@ def gather(data_sets: list[DataSet]) -> Measurements:
     return found
 
 
+def _is_named(component: Component) -> bool:
+    """The reader numbers a substance of which it knows only the molar mass."""
+    return component.name not in ("", "component 1")
+
+
 def _substance(data_sets: list[DataSet]) -> str:
     named = [data.components[0] for data in data_sets if data.components]
-    named = [component for component in named if component.name]
+    named = [component for component in named if _is_named(component)]
     first = named[0] if named else None
     for other in named[1:]:
         if (
@@ -151,14 +158,16 @@ def _substance(data_sets: list[DataSet]) -> str:
 
 def of_substance(data_sets: list[DataSet], name: str) -> list[DataSet]:
     """The data sets that are of this substance, or that name none."""
-    known = [component for data in data_sets for component in data.components if component.name]
+    known = [
+        component for data in data_sets for component in data.components if _is_named(component)
+    ]
     if known and not any(component._is_called(name) for component in known):
         names = ", ".join(dict.fromkeys(component.name for component in known))
         raise DataError(f"the data hold no substance called {name!r}, only {names}")
     return [
         data
         for data in data_sets
-        if all(not each.name or each._is_called(name) for each in data.components)
+        if all(not _is_named(each) or each._is_called(name) for each in data.components)
     ]
 
 

@@ -15,6 +15,7 @@ from gibbsmith.fluid_fit.points import LIQUID, TWO_PHASE, UNSTATED, VAPOR, Point
 _DOUBT_AT_TOP, _DOUBT_BELOW = 5e-4, 0.3
 # A first guess of Tc may be off by this much.
 _DOUBT_OF_TC = 5e-3
+_CLEAR_OF_PEAK = 5e-5
 # The scatter of transition temperatures, in T/Tc. A point deeper inside cannot move the dome.
 _TRANSITION_SCATTER = 2e-4
 # On an isochore, cv that falls by this share within this share of T has left the dome.
@@ -30,9 +31,11 @@ def split_by_phase(equation: Equation, points: Points) -> tuple[Points, Points]:
     """
     distance = equation.distance(points.T, points.rho)
     depth = distance - (points.T / equation.Tc - 1)
-    mirrored = equation.Tc - abs(points.T - equation.Tc)
-    one = equation.cv(points.T, points.rho)[0]
-    two = equation.two_phase_cv(mirrored, points.rho)[0]
+    # Each value is taken as far on its own side as the point may be, and clear of the peak.
+    outside = points.T + equation.Tc * (np.maximum(abs(distance), _CLEAR_OF_PEAK) - distance)
+    below = equation.Tc - np.maximum(abs(points.T - equation.Tc), _CLEAR_OF_PEAK * equation.Tc)
+    one = equation.cv(outside, points.rho)[0]
+    two = equation.two_phase_cv(below, points.rho)[0]
     doubtful = abs(distance) < _DOUBT_AT_TOP + _DOUBT_BELOW * depth
     high = points.value > np.maximum((one + two) / 2, (1 + _JUMP) * one)
     inferred = np.where(doubtful, high, distance < 0)

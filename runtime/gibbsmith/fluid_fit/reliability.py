@@ -38,7 +38,7 @@ _MIXED = ("cp", "speed_of_sound", *_ENERGIES)  # these take both pressures and h
 _BRANCHES = ("saturation.rho_liquid", "saturation.rho_vapor")
 _CRITICAL_KEYS = {"Tc": "critical_point.T", "pc": "critical_point.p", "rhoc": "critical_point.rho"}
 # Properties without limits of their own are as good as the worst of these.
-_FOLLOWS = {name: ("cv", "p") for name in _ENERGIES} | {
+_FOLLOWS = dict.fromkeys(_ENERGIES, ("cv", "p")) | {
     "dp_drho": ("isothermal_compressibility",),
     "vapor_fraction": _BRANCHES,
 }
