@@ -57,7 +57,7 @@ def mixed_fields(components: int = 2) -> MixedFields:
     fractions = sp.symbols(f"x2:{components + 1}", positive=True)
     field_by_label = dict(zip(labels, fields, strict=True))
     first, second = (
-        sum(sp.Symbol(f"a{row}{label}", real=True) * f for label, f in field_by_label.items())
+        sp.Add(*(sp.Symbol(f"a{row}{name}", real=True) * f for name, f in field_by_label.items()))
         for row in (1, 2)
     )
     regular = _regular_pressure(field_by_label, fractions)
@@ -196,7 +196,7 @@ def _functions() -> Iterator[Function]:
     # The paper's fit leaves out the cubic term, which is nearly collinear with the others.
     kept = [term for term in explicit_curve().terms if term != delta_rho**3]
     amplitudes = sp.symbols(f"C1:{len(kept) + 1}", real=True)
-    shape = sum(C * term for C, term in zip(amplitudes, kept, strict=True))
+    shape = sp.Add(*(C * term for C, term in zip(amplitudes, kept, strict=True)))
     curve = critical_value + shape.xreplace({delta_rho: distance})
     fitted = (rhoc, critical_value, *amplitudes)
     doc = "T or p on the dew-bubble curve by equation (9), then its derivative by each constant."

@@ -59,7 +59,7 @@ class Boundary:
         variance = mean((self.rho - rho[group]) ** 2)
         # The mean of points on an arc lies inside it, by enough to matter for precise data.
         T, p = (values - _half_curvature(rho, values) * variance for values in (T, p))
-        return Boundary(rho, T, p, count).select(np.argsort(rho))
+        return Boundary(rho, T, p, count.astype(float)).select(np.argsort(rho))
 
     def select(self, chosen: Any) -> "Boundary":
         return Boundary(self.rho[chosen], self.T[chosen], self.p[chosen], self.count[chosen])

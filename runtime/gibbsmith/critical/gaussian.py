@@ -16,6 +16,6 @@ def whiten(covariance: Array, columns: Array) -> tuple[Array, Array]:
     bordered = np.zeros((*covariance.shape[:-2], total, total))
     bordered[..., :size, :size], bordered[..., size:, :size] = covariance, columns.T
     bordered[..., size:, size:] = 1e30 * np.eye(total - size)
-    root = np.linalg.cholesky(bordered)
+    root = np.linalg.cholesky(bordered).astype(float, copy=False)
     pivots = np.diagonal(root, axis1=-2, axis2=-1)[..., :size]
     return root[..., size:, :size].swapaxes(-1, -2), np.log(pivots).sum(axis=-1)

@@ -13,12 +13,15 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gibbsmith._inputs import Array
 from gibbsmith.critical.boundary import Boundary
 from gibbsmith.critical.gaussian import whiten
 from gibbsmith.critical.library import KNOTS, Library, interpolation
 from gibbsmith.critical.scatter import scatter_covariance
+
+Indices = NDArray[np.int_]
 
 
 class Departure(NamedTuple):
@@ -50,7 +53,9 @@ DEPARTURES = (
 _DEPARTURE_COUPLING = np.array([[1.0, 6.0], [6.0, 6.0**2 + 4.0**2]])
 
 
-def _departure_covariances(reduced: Array, series: Array, departures: Sequence[Departure]) -> Array:
+def _departure_covariances(
+    reduced: Array, series: Indices, departures: Sequence[Departure]
+) -> Array:
     """Matérn 5/2, and beyond the knots, where the library is silent, a fast-growing part."""
     apart, smooth = np.sqrt(5) * np.abs(reduced[:, None] - reduced), {}
     for length in {each.length for each in departures}:
@@ -63,15 +68,15 @@ def _departure_covariances(reduced: Array, series: Array, departures: Sequence[D
         growth = 0.1 * beyond**2 + each.at_ends * towards_ends
         kernel = smooth[each.length]
         found.append(each.size**2 * kernel + np.outer(growth, growth) * (kernel + rough))
-    return np.array(found) * _DEPARTURE_COUPLING[np.ix_(series, series)]
+    return np.array(found) * _DEPARTURE_COUPLING[series[:, None], series]
 
 
-def _offsets(series: Array) -> Array:
+def _offsets(series: Indices) -> Array:
     """ln Tc and ln pc have a standard deviation of 1 about the means: as good as unknown."""
     return (series[:, None] == series) * 1.0
 
 
-def _design(reduced: Array, series: Array) -> Array:
+def _design(reduced: Array, series: Indices) -> Array:
     """The matrix that takes a shape to its values at the points."""
     weights = interpolation(reduced)
     return np.hstack([weights * (series == each)[:, None] for each in (0, 1)])
@@ -82,7 +87,7 @@ class Observations:
     """ln T and ln p in one vector, less their means. ``series`` is 0 for T and 1 for p."""
 
     rho: Array
-    series: Array
+    series: Indices
     values: Array
     means: Array
     scatter: Array
@@ -131,7 +136,7 @@ class FittedCurve:
     mean: Array
     modes: Array
 
-    def _prior(self, rho: Array, series: Array) -> tuple[Array, Array]:
+    def _prior(self, rho: Array, series: Indices) -> tuple[Array, Array]:
         """The mean and covariance of the true curve, before the data."""
         design = _design(rho / self.rhoc, series)
         spread = design @ self.modes

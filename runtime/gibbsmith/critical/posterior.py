@@ -109,7 +109,7 @@ def _between_trials(grid: Array, trials: Array, weights: Array) -> Array:
 def _spread(probability: Array, form_error: tuple[float, float], steepness: float) -> Array:
     reach = probability.size // 2 - 1
     width = form_error[0] + form_error[1] * min(steepness, 1)
-    kernel = _long_tailed(_FINE * np.arange(-reach, reach + 1), width)
+    kernel = _long_tailed(np.linspace(-reach * _FINE, reach * _FINE, 2 * reach + 1), width)
     return np.convolve(probability, kernel, mode="same")
 
 

@@ -56,7 +56,7 @@ def _measured() -> list[Block]:
     found = critical_points(_MEASURED)
     published = [_PUBLISHED[round(point.x or 0, 1)] for point in found]
     results = Table(
-        "Estimates beside the authors' values. They state ±3.7 % in density and ±0.5 K.",
+        "Estimates beside the authors' values, which ThermoML rates at ±3.7 % and ±0.5 K.",
         (
             "x(pentane)",
             "ρc, kg/m³",
