@@ -75,7 +75,8 @@ class Equation:
     def saturation_density(self, T: Array, liquid: Any) -> Array:
         """The density on either branch: rhoc above Tc, and NaN where the branch has ended."""
         low, high = np.where(liquid, 1, 1e-3) * self.rhoc, np.where(liquid, 3.5, 1) * self.rhoc
-        guess = np.where(liquid, 1.3, 0.7) * self.rhoc
+        # From near the top, so that a branch that turns back further out is not followed there.
+        guess = (1 + np.where(liquid, 1, -1) * np.cbrt(abs(1 - T / self.Tc))) * self.rhoc
         found = self.call("saturation_density", T, guess, low, high)[0]
         return np.where(self.Tc > T, found, self.rhoc)
 
