@@ -8,26 +8,31 @@ from typing import TYPE_CHECKING, Any
 
 from gibbsmith_derive.excess_gibbs import excess_gibbs
 from gibbsmith_derive.helmholtz import helmholtz, with_coexistence
-from gibbsmith_derive.notation import derivative, implicit, named
+from gibbsmith_derive.notation import at, derivative, implicit, named
 from gibbsmith_derive.scaling import scaling_equation
 
 if TYPE_CHECKING:
     from gibbsmith_derive.models.boytsova import vdas_series
+    from gibbsmith_derive.models.rykov import scaling_field, singular_energy
     from gibbsmith_derive.verify import Claim
 
 __all__ = [
     "Claim",
+    "at",
     "derivative",
     "excess_gibbs",
     "helmholtz",
     "implicit",
     "named",
     "scaling_equation",
+    "scaling_field",
+    "singular_energy",
     "vdas_series",
     "with_coexistence",
 ]
 # These load on first use, since a model needs none of them.
 _HOMES = {"Claim": "verify", "vdas_series": "models.boytsova"}
+_HOMES |= dict.fromkeys(("scaling_field", "singular_energy"), "models.rykov")
 
 
 def __getattr__(name: str) -> Any:

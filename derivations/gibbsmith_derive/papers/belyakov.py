@@ -18,7 +18,8 @@ from gibbsmith_derive.verify.paper import Paper
 epsilon = sp.Symbol("epsilon", positive=True)
 delta_rho = sp.Symbol("Δρ", real=True)
 # ε is the size of φ1, which is the largest of the small quantities.
-SIZES = {phi1: epsilon, phi2: epsilon**2, h2: -(epsilon**2), h1: epsilon ** Rational(5, 2)}
+_ORDERS = {phi1: epsilon, phi2: epsilon**2, h2: -(epsilon**2), h1: epsilon ** Rational(5, 2)}
+SIZES = {symbol: called(symbol.name, size) for symbol, size in _ORDERS.items()}
 
 
 def paper() -> Paper:
@@ -44,7 +45,9 @@ def _generic(*expressions: sp.Expr) -> dict[sp.Symbol, Rational]:
 def _potential() -> Iterator[Claim]:
     mixture = model.mixed_fields(2)
     reason = "The hypothesis that the scaling fields mix the physical ones linearly."
-    printed = [sp.Eq(*pair) for pair in zip((h1, h2), mixture.scaling_fields, strict=True)]
+    tau, mu1, mu2 = sp.symbols("tau Δμ1 Δμ2")
+    mixing = {h1: sp.symbols("a_1τ a11 a12"), h2: sp.symbols("a_2τ a21 a22")}
+    printed = [sp.Eq(h, a[0] * tau + a[1] * mu1 + a[2] * mu2) for h, a in mixing.items()]
     yield Claim.definition("1", reason, printed, about="the scaling fields")
 
     # Any P(T, μ1, μ2, μ3) will do, since dP = s dT + Σ ρi dμi.
@@ -57,11 +60,11 @@ def _potential() -> Iterator[Claim]:
     s, *partial = (P.diff(each).subs(place, simultaneous=True) for each in physical)
     rho = called("rho", sum(partial))
     fractions = [called(f"x{k}", partial[k - 1] / rho) for k in (2, 3)]
-    P_bar = called("P", P.subs(place, simultaneous=True)) / (rhoc * R * Tc)
+    P = P.subs(place, simultaneous=True)
     yield Claim(
         "2",
         [called("s", s) / (rhoc * R), rho / rhoc, *(rho / rhoc * x for x in fractions)],
-        [P_bar.diff(each) for each in reduced],
+        [called(f"(∂P/∂{each})", P.diff(each)) / (rhoc * R * Tc) for each in reduced],
         dict.fromkeys((*reduced, Tc, R, rhoc), (0, 2)),
         about="the coefficients of dτ and each dΔμ in dP, for three components",
     )
@@ -72,7 +75,9 @@ def _potential() -> Iterator[Claim]:
     printed = sp.Eq(dPs, phi1 * dh1 + phi2 * dh2)
     yield Claim.definition("4", "It introduces φ1 and φ2.", printed, about="the scaling densities")
 
-    small = {field: epsilon * field for field in mixture.fields}
+    small = {
+        field: called(field.name.replace("mu", "Δμ"), epsilon * field) for field in mixture.fields
+    }
     derived = [
         (density - critical).xreplace(small)
         for density, critical in zip(mixture.densities, (1, *mixture.fractions), strict=True)
@@ -123,7 +128,7 @@ def _parametric() -> Iterator[Claim]:
     mixture = model.mixed_fields(2)
     tau, *mus = mixture.fields
     domain = _generic(mixture.regular_pressure, *mixture.scaling_fields)
-    near = {"limit": {epsilon: 0}}
+    near = {epsilon: 0}
 
     excess = sp.Dummy("excess", real=True)
     first, second = _printed_densities()
@@ -144,13 +149,13 @@ def _parametric() -> Iterator[Claim]:
         ],
         [_summed(_series(mixture.solution[mu], f"m_{k}")) for k, mu in enumerate(mus, 1)],
         domain,
-        **near,
+        limit=near,
         order=epsilon**2,
         about="Δμ1 and Δμ2, where φ1 = ε, φ2 = -h2 = ε² and h1 = ε^(5/2)",
     )
 
-    refined = {field: substituted(value, SIZES) for field, value in _refined(mixture).items()}
-    refined |= SIZES
+    refined = {field: substituted(value, _ORDERS) for field, value in _refined(mixture).items()}
+    refined |= _ORDERS
     c_rho, c_tau = _series(mixture.delta_rho, "c_ρ"), _series(mixture.tau, "c_τ")
     c_p = _series(mixture.delta_p, "c̃_p")
     lines = {
@@ -165,7 +170,7 @@ def _parametric() -> Iterator[Claim]:
             _summed(printed),
             _summed(meant) + rest,
             domain,
-            **near,
+            limit=near,
             order=epsilon**3,
             about=f"{quantity}, with φ1 = ε as in (6)",
             note="The third coefficient has lost its tilde, which makes it that of (7a)."
@@ -199,19 +204,19 @@ def _explicit() -> Iterator[Claim]:
     domain = _generic(*terms.values()) | model.EXPONENTS | {delta_rho: (-1, 1)}
     size, cusp = Abs(delta_rho), sp.expand((1 - alpha) / beta)
     kept = (delta_rho, delta_rho**2, size**cusp, size ** (1 / beta))
-    near = {"limit": {delta_rho: 0}}
+    near = {delta_rho: 0}
     for label, quantity, letter in (("9a", "τ", "τ"), ("9b", "ΔP", "p")):
         names = {term: called(f"C_{letter}{k}", terms[term]) for k, term in enumerate(kept, 1)}
         printed = sp.Add(*(C * term for term, C in names.items()))
         derived = sp.Add(*(names.get(term, value) * term for term, value in terms.items()))
         about = f"{quantity} on the dew-bubble curve, by reverting (7a)"
-        yield Claim(label, printed, derived, domain, **near, order=size**3, about=about)
+        yield Claim(label, printed, derived, domain, limit=near, order=size**3, about=about)
     yield Claim(
         "last term of 9",
         printed,
         derived,
         domain,
-        **near,
+        limit=near,
         about="what (9) drops is smaller than all that it keeps",
         note="It drops a term in Δρ³ and keeps one in |Δρ|^(1/β), although 1/β = 3.08.",
     )
@@ -223,17 +228,19 @@ def _explicit() -> Iterator[Claim]:
         size**cusp,
         called("y", curve) - called("y_reg", regular),
         domain,
-        **near,
+        limit=near,
         about="the leading term that is not analytic, where y is T or P",
     )
     curvature = called("y″", reverted.curvature.xreplace(ours))
     at_critical = 2 * called("C2", terms[delta_rho**2])
     about = "the second derivative has a cusp"
     rise = curvature - at_critical
-    yield Claim.scales_as("text on Fig. 3", size ** (cusp - 2), rise, domain, **near, about=about)
+    yield Claim.scales_as(
+        "text on Fig. 3", size ** (cusp - 2), rise, domain, limit=near, about=about
+    )
     about = "the third derivative diverges"
     third = magnitude(curvature.diff(delta_rho))
-    yield Claim.tends_to("text after Fig. 3", sp.oo, third, domain, **near, about=about)
+    yield Claim.tends_to("text after Fig. 3", sp.oo, third, domain, limit=near, about=about)
 
 
 def _maxima() -> Iterator[Claim]:

@@ -139,7 +139,7 @@ class Descent:
         last = [None if side.is_infinite else self.values(side)[-1] for side in sides]
         gap = None if None in last else self.values(*sides)[-1]
         point = self.point | {DISTANCE: Fraction(1, 10 ** _DECADES[-1])}
-        witness = Witness(point, *last, gap or None, self.digits)
+        witness = Witness(point, last[0], last[1], gap or None, self.digits)
         approach = str(self.approach).replace("a", "A", 1)
         return Finding("differs", f"{approach}, {text}{self.where}.", witness=witness)
 

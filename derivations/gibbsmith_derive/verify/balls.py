@@ -105,7 +105,7 @@ class Evaluation:
             return self(concrete(node))
         if not isinstance(node, sp.Expr):
             return self._truth(node)
-        if not node.args:
+        if not node.args or isinstance(node, sp.CRootOf):
             return self._constant(node)
         rule = _RULES.get(node.func, Evaluation._function)
         result = rule(self, node)
@@ -155,7 +155,11 @@ class Evaluation:
     def _multiply(self, factors: Sequence[Ball]) -> Ball:
         value, error = factors[0]
         for factor, spread in factors[1:]:
-            error = error * (abs(factor) + spread) + abs(value) * spread
+            error = (
+                error * (abs(factor) + spread) + abs(value) * spread
+                if spread
+                else error * abs(factor)
+            )
             value = value * factor
         return self._rounded(value, error)
 
@@ -362,6 +366,7 @@ _RULES: dict[Any, Callable[[Evaluation, Any], Ball]] = {
     sp.exp: Evaluation._exp,
     sp.log: Evaluation._log,
     sp.Abs: Evaluation._abs,
+    sp.UnevaluatedExpr: lambda evaluation, node: evaluation(node.args[0]),
     sp.Piecewise: Evaluation._piecewise,
     sp.Integral: Evaluation._integral,
     Root: Evaluation._root,

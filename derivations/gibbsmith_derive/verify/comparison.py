@@ -35,6 +35,8 @@ def compare(printed: sp.Basic, derived: sp.Basic, region: Region, to_show: bool)
     """
     given = printed, derived
     printed, derived = map(concrete, given)
+    if derived in (sp.nan, sp.zoo):
+        raise ModelError("its derived side has no value: it divides by zero")
     if printed == derived and not is_undefined(printed):
         return PROVED
     if {printed, derived} & {sp.oo, -sp.oo}:
@@ -86,6 +88,7 @@ def _agreement(outcomes: Counter[str], comparison: "_Comparison") -> Finding:
 class _Comparison:
     def __init__(self, printed: sp.Basic, derived: sp.Basic, region: Region) -> None:
         self.sides, self.region = (printed, derived), region
+        self._constants: dict[int, dict[sp.Basic, Any]] = {}
         self.rests = self.sides
         if not is_condition(printed):
             self.rests = without_shared_terms(printed, derived)
@@ -157,14 +160,29 @@ class _Comparison:
         outcome, tied = None, False
         for digits in ladder or self.ladder:
             evaluation = Evaluation(point, digits)
+            evaluation.known.update(self._constants.get(digits, {}))
             try:
                 outcome = self._settle(evaluation)
+                self._remember_constants(evaluation)
             except NoValue:
                 outcome = self._one_sided(evaluation) if digits == self.ladder[-1] else None
             tied = evaluation.tied
             if outcome is not None and not (tied and digits == self.ladder[0]):
                 break
         return outcome or SILENT, tied
+
+    def _remember_constants(self, evaluation: Evaluation) -> None:
+        """What depends on fixed symbols alone need not be evaluated at the next point."""
+        if evaluation.digits in self._constants or evaluation.tied:
+            return
+        constants = self._constants[evaluation.digits] = {}
+        for node, value in evaluation.known.items():  # a node comes after its parts
+            if node.is_Symbol:
+                is_constant = node in self.region.fixed
+            else:
+                is_constant = all(part in constants for part in node.args)
+            if is_constant:
+                constants[node] = value
 
     def _settle(self, evaluation: Evaluation) -> Witness | str | None:
         point = dict(evaluation.point)
@@ -176,7 +194,7 @@ class _Comparison:
             if _is_sharp(left, right, self.trusted_digits):
                 return AGREES
             both_vanish = not (left.is_nonzero or right.is_nonzero)
-            return AGREES if both_vanish and evaluation.digits in self.ladder[1:] + (30,) else None
+            return AGREES if both_vanish and evaluation.digits in (*self.ladder[1:], 30) else None
         if self.has_floats:
             rounded = Evaluation(point, evaluation.digits, rounded_floats=True)
             rough_left, rough_right = map(rounded, self.rests)
@@ -189,8 +207,7 @@ class _Comparison:
         blurred = any(ball.error > 1e-8 * abs(ball.value) > 0 for ball in (printed, derived, gap))
         if blurred and evaluation.digits != self.ladder[-1]:
             return None
-        values = (_tidy(ball) for ball in (printed, derived, gap))
-        return Witness(point, *values, digits=evaluation.digits)
+        return Witness(point, _tidy(printed), _tidy(derived), _tidy(gap), evaluation.digits)
 
     def _condition_witness(self, point: Any, printed: bool, derived: bool) -> Witness | str:
         if self.has_floats:

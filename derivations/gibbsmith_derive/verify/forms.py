@@ -75,6 +75,10 @@ def _rebuilt(node: sp.Basic, parts: tuple[sp.Basic, ...]) -> sp.Basic:
         return node
     if isinstance(node, sp.Abs | sp.sign) and tree_size(parts[0]) > 40:
         return node.func(*parts, evaluate=False)  # SymPy would spend seconds on its sign
+    if node.is_Pow and parts[1].is_Rational and max(abs(parts[1].p), parts[1].q) > 1000:
+        number, rest = parts[0].as_coeff_Mul(rational=True)
+        if abs(number) not in (0, 1):  # SymPy would work out a root of millions of digits
+            return (sp.UnevaluatedExpr(abs(number)) * sp.sign(number) * rest) ** parts[1]
     return node.func(*parts)
 
 
@@ -125,7 +129,13 @@ def is_condition(expression: sp.Basic) -> bool:
 @lru_cache(maxsize=_CACHED)
 def plain(node: sp.Basic) -> sp.Basic:
     """With names opened and derivatives taken."""
+    if str(type(node).__module__).startswith("sympy.physics.units"):  # one more positive factor
+        return sp.Symbol(f"[{node.name}]", positive=True)
+    if isinstance(node, sp.CRootOf):
+        return node
     parts = tuple(map(plain, node.args))
+    if isinstance(node, sp.UnevaluatedExpr):
+        return parts[0]
     if isinstance(node, Implicit):
         return Root(*parts[1:])
     if isinstance(node, LazyDerivative):
@@ -139,7 +149,8 @@ def plain(node: sp.Basic) -> sp.Basic:
     node = _rebuilt(node, parts)
     if isinstance(node, sp.Derivative):
         return node.expr.diff(*node.variable_count)
-    return node.doit(deep=False) if isinstance(node, sp.Limit) else node
+    is_indefinite = isinstance(node, sp.Integral) and len(node.limits[-1]) == 1
+    return node.doit(deep=False) if is_indefinite or isinstance(node, sp.Limit) else node
 
 
 @lru_cache(maxsize=_CACHED)
@@ -156,7 +167,9 @@ def differentiated(node: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
     if symbol not in symbols_of(node):
         return sp.S.Zero
     if node.is_Pow and symbol not in symbols_of(node.exp):
-        return node.exp * node.base ** (node.exp - 1) * differentiated(node.base, symbol)
+        return (
+            node.exp * _rebuilt(node, (node.base, node.exp - 1)) * differentiated(node.base, symbol)
+        )
     if isinstance(node, sp.Abs | sp.sign) and sp.I not in nodes(node):
         if isinstance(node, sp.sign):
             return sp.S.Zero

@@ -11,7 +11,7 @@ import sympy as sp
 
 from gibbsmith_derive.verify.forms import nodes, rewritten
 
-_MOST_PRODUCTS, _LARGEST_POWER = 150_000, 200
+_MOST_PRODUCTS, _LARGEST_POWER = 60_000, 200
 
 # A polynomial, and the factors of its denominator with their powers.
 _Ratio = tuple[Any, Counter[Any]]

@@ -10,6 +10,7 @@ from typing import Any
 import sympy as sp
 
 from gibbsmith.errors import ModelError
+from gibbsmith_derive.notation import Named
 from gibbsmith_derive.verify import asymptotics
 from gibbsmith_derive.verify.asymptotics import DISTANCE, Descent
 from gibbsmith_derive.verify.balls import NoValue
@@ -21,7 +22,7 @@ from gibbsmith_derive.verify.forms import concrete, holds_any, is_condition, nod
 from gibbsmith_derive.verify.leading_term import dropped_term
 from gibbsmith_derive.verify.plain_text import as_plain_text, shown
 from gibbsmith_derive.verify.printed_numbers import compare_number
-from gibbsmith_derive.verify.proof import is_proved
+from gibbsmith_derive.verify.proof import BEYOND_SYMPY, is_proved
 from gibbsmith_derive.verify.region import Region
 from gibbsmith_derive.verify.repair import Probe, Repair, find_repair
 from gibbsmith_derive.verify.statement import Statement
@@ -41,6 +42,10 @@ def judge(statement: Statement, time_limit: float) -> dict[str, Any]:
         fields = within(_GIVE_UP_SECONDS + time_limit, lambda: _weigh(statement, time_limit))
     except RecursionError:
         raise ModelError("its expressions are nested too deeply to evaluate") from None
+    except ModelError:
+        raise
+    except (*BEYOND_SYMPY, LookupError) as error:
+        raise ModelError(f"it cannot be evaluated: {type(error).__name__}: {error}") from error
     if fields is None:
         raise ModelError(f"evaluating it took over {_GIVE_UP_SECONDS} s: split or simplify it")
     return fields
@@ -159,8 +164,8 @@ class _Line:
                 dropped = finding.dropped | {"term": text}
                 self.finding = replace(finding, evidence=evidence, dropped=dropped)
         elif finding.verdict == "holds" and finding.method != "proof":
-            if within(seconds, lambda: is_proved(self.printed, self.derived, self.region)):
-                self.finding = PROVED
+            proved = within(seconds, lambda: is_proved(self.printed, self.derived, self.region))
+            self.finding = PROVED if proved else finding
 
     def counterexample(self) -> dict[str, Any] | None:
         witness = self.finding.witness
@@ -200,15 +205,28 @@ class _Line:
             # A hint or a named quantity may hold a symbol that neither side is left with.
             wider = Region(self.statement.domain, symbols_of(*hints, self.printed))
             point = next(wider.points(1), {}) | point
-            probe = Probe(point, witness.digits, self.derived, witness.difference)
+            probe = Probe(point, witness.digits, self.derived, witness.difference, self._allowed())
         except NoValue:
             return None
         return find_repair(self.printed, self._names(set(point)), hints, probe, self.accepts)
+
+    def _allowed(self) -> Any:
+        """The stated order at the counterexample: how near a repaired approximation must come."""
+        order, descent = self.statement.order, self.descent
+        if (
+            order is None
+            or descent is None
+            or holds_any(descent.printed - descent.derived, sp.Float)
+        ):
+            return None
+        return abs(descent.values(descent.approach.along(order))[-1])
 
     def _names(self, known: set[sp.Symbol]) -> list[sp.Expr]:
         """What a wrong symbol may stand for: any symbol or named quantity of the claim."""
         lines = (*self.statement.printed, *self.statement.derived)
         visible = [node for line in lines for _, node in islice(sites(line), 1000)]
         found = [node for node in (*visible, *nodes(*lines)) if is_name(node)]
+        if type(self.derived) is Named:  # to read the answer for the whole would be no repair
+            found = [node for node in found if node != self.derived]
         found = [*(hint for hint in self.statement.hints if not is_condition(hint)), *found]
         return [name for name in dict.fromkeys(found) if known.issuperset(symbols_of(name))][:40]

@@ -162,7 +162,7 @@ class _Walk:
 @lru_cache(maxsize=256)
 def _grid(low: float, high: float) -> Any:
     decades = np.logspace(-40, 40, 481)
-    parts = [decades, -decades, [0.0], np.linspace(max(low, -20), min(high, 20), 200)]
+    parts: list[Any] = [decades, -decades, [0.0], np.linspace(max(low, -20), min(high, 20), 200)]
     if math.isfinite(high - low):
         ends = (high - low) * np.logspace(-15, 0, 91)
         parts = [decades, -decades, [0.0], np.linspace(low, high, 1000), low + ends, high - ends]

@@ -22,13 +22,17 @@ _SIGNS = {"==": "=", "!=": "≠", "<=": "≤", ">=": "≥", "<": "<", ">": ">"}
 _CONNECTIVES = {sp.And: "and", sp.Or: "or", sp.Implies: "implies", sp.Equivalent: "just when"}
 _CONSTANTS = {sp.oo: "∞", -sp.oo: "−∞", sp.zoo: "∞", sp.pi: "π", sp.E: "e", sp.I: "i"}
 _RATIO = re.compile(r"\((?P<d>[d∂])(?P<top>[^/]+)/(?P=d)(?P<bottom>[^/]+)\)(?:_(?P<held>.+))?")
+_PLUS, _MINUS = (f'<mo form="infix">{sign}</mo>' for sign in "+−")
 _GAP = '<mspace width="0.17em"></mspace>'
 
 
 def as_mathml(line: sp.Basic) -> str:
-    """A ``math`` element, in which all of a user's text is escaped."""
-    body = _token("mtext", TOO_LONG) if is_too_long(line) else _Printer().doprint(line)
-    return f'<math displaystyle="true">{body}</math>'
+    """``math`` elements, one for each term so that a long sum can wrap. All text is escaped."""
+    if is_too_long(line):
+        parts = [_token("mtext", TOO_LONG)]
+    else:
+        parts = _Printer().terms(line) if line.is_Add else [_Printer().doprint(line)]
+    return "<wbr>".join(f'<math displaystyle="true">{part}</math>' for part in parts)
 
 
 def _token(tag: str, text: str) -> str:
@@ -59,6 +63,8 @@ def _name(text: str) -> str:
         return (
             _element("msub", _fenced(fraction), _name(ratio["held"])) if ratio["held"] else fraction
         )
+    if call := re.fullmatch(r"([^()^]+)\(([^()]+)\)", text):
+        return _row(_name(call[1]), _fenced(_name(call[2])))
     stem, above, below = split_super_sub(text)
     if below[-1:] == ["star"]:
         above, below = [*above, "∗"], below[:-1]
@@ -116,15 +122,22 @@ class _Printer(Printer):
         return _token("mi", _CONSTANTS.get(node, str(node)))
 
     def _print_Add(self, node: sp.Add) -> str:
-        terms = node.as_ordered_terms()
+        return _row(*self.terms(node))
+
+    def terms(self, node: sp.Add) -> list[str]:
+        """Each with the sign before it."""
+        terms = sorted(node.as_ordered_terms(), key=lambda term: not (term.is_Number and term > 0))
         # 1 - x reads better than -x + 1.
         terms.insert(0, terms.pop(next((i for i, term in enumerate(terms) if _is_plus(term)), 0)))
         parts = []
         for index, term in enumerate(terms):
-            if index or not _is_plus(term):
-                parts.append(_token("mo", "+" if _is_plus(term) else "−"))
-            parts.append(self._factor(term if _is_plus(term) else _negated(term)))
-        return _row(*parts)
+            if _is_plus(term):
+                parts.append((_PLUS if index else "") + self._factor(term))
+            else:
+                parts.append(
+                    (_MINUS if index else _token("mo", "−")) + self._factor(_negated(term))
+                )
+        return parts
 
     def _print_Mul(self, node: sp.Expr) -> str:
         if not _is_plus(node):

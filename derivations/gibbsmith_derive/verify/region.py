@@ -5,7 +5,7 @@ import random
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
@@ -18,7 +18,7 @@ from gibbsmith_derive.verify.balls import Evaluation, NoValue, decimal_text
 from gibbsmith_derive.verify.forms import concrete, symbols_of
 
 Sample = dict[sp.Symbol, Fraction]
-Bound = Fraction | float  # a float only for an infinity
+Bound = Any  # a Fraction, or a float for an infinity
 ORDINARY_POINTS = 24  # these come first, and have short decimals
 _MOST_CORNERS = 16
 
@@ -47,7 +47,7 @@ def read_range(name: str, given: Any) -> Range:
     what = f"the domain of {name}"
     if isinstance(given, sp.Interval):
         given = (given.start, given.end)
-    if isinstance(given, tuple | list):
+    if isinstance(given, tuple | list | sp.Tuple) or getattr(given, "ndim", 0) == 1:
         if len(given) != 2:
             raise ModelError(f"{what} must be (low, high), a set of values, or one value")
         low, high = (as_quantity(end, what) for end in given)
@@ -136,7 +136,7 @@ class Region:
     def corners(self) -> Iterator[Sample]:
         """Points at which every symbol is near one of its ends: all, or else a seeded choice."""
         free = [symbol for symbol in self.symbols if not self.ranges[symbol].choices]
-        count = min(2 ** len(free), _MOST_CORNERS)
+        count = min(2 ** len(free), _MOST_CORNERS) if free else 0
 
         def near_end(symbol: sp.Symbol, point: Sample, index: int) -> Fraction:
             if not self.is_continuous(symbol):
@@ -159,7 +159,7 @@ class Region:
         self, draw: Callable[[sp.Symbol, Sample, int], Fraction], count: int
     ) -> Iterator[Sample]:
         seen = set()
-        for index in range(1 if self.fixed.issuperset(self.symbols) else count):
+        for index in range(min(1, count) if self.fixed.issuperset(self.symbols) else count):
             point: Sample = {}
             try:
                 for symbol in self.symbols:
@@ -174,17 +174,21 @@ class Region:
         choices = self.ranges[symbol].choices
         if len(choices) == 1:
             return Fraction(_bound(choices[0], point))
-        draw = random.Random(f"{symbol} {index}")
         if choices:
-            return Fraction(_bound(draw.choice(choices), point))
-        low, high = self.ends(symbol, point)
-        if not low < high:
-            raise NoValue
-        if symbol.is_integer:
-            return _whole(symbol, low, high, draw)
-        if index < ORDINARY_POINTS:
-            return _ordinary(low, high, draw, 3 if index < 4 else 7)
-        return draw.choice((_ordinary, _any_decade, _near_an_end))(low, high, draw, 9)
+            return Fraction(_bound(random.Random(f"{symbol} {index}").choice(choices), point))
+        return _between(symbol, *self.ends(symbol, point), index)
+
+
+@lru_cache(maxsize=20_000)  # the claims of one paper share their ranges
+def _between(symbol: sp.Symbol, low: Bound, high: Bound, index: int) -> Fraction:
+    if not low < high:
+        raise NoValue
+    draw = random.Random(f"{symbol} {index}")
+    if symbol.is_integer:
+        return _whole(symbol, low, high, draw)
+    if index < ORDINARY_POINTS:
+        return _ordinary(low, high, draw, 3 if index < 4 else 7)
+    return draw.choice((_ordinary, _any_decade, _near_an_end))(low, high, draw, 9)
 
 
 def _assumed(symbol: sp.Symbol) -> Range:
@@ -227,9 +231,9 @@ def _whole(symbol: sp.Symbol, low: Bound, high: Bound, draw: random.Random) -> F
 def _beyond_the_end(low: Bound, high: Bound, distance: Fraction, draw: random.Random) -> Fraction:
     """For an interval without end: ``distance`` from the end that it has, or from zero."""
     if math.isfinite(low):
-        return Fraction(low) + distance * max(1, abs(Fraction(low)))
+        return Fraction(low) + distance * max(1, abs(low))
     if math.isfinite(high):
-        return Fraction(high) - distance * max(1, abs(Fraction(high)))
+        return Fraction(high) - distance * max(1, abs(high))
     return distance * draw.choice((1, 1, -1))
 
 

@@ -5,6 +5,7 @@ from fractions import Fraction
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
+import mpmath
 import sympy as sp
 
 from gibbsmith_derive.verify import edits
@@ -25,11 +26,15 @@ class Repair(NamedTuple):
 class Probe:
     """A quick test of a candidate: does it close the gap at the counterexample?"""
 
-    def __init__(self, point: Sample, digits: int, derived: sp.Expr, gap: Any) -> None:
+    def __init__(self, point: Sample, digits: int, derived: sp.Expr, gap: Any, order: Any) -> None:
+        if order:
+            digits = min(max(digits, 60 - int(mpmath.log10(order))), 2000)
         self._evaluation = Evaluation(point, digits)
         self._target = self._evaluation(concrete(derived)).value
         # Tight, but not so tight that the rounding of floats fails a right candidate.
         self._tolerance = max(abs(gap) * 1e-9, min(abs(gap) / 1000, abs(self._target) * 1e-12))
+        if order:
+            self._tolerance = min(self._tolerance, order * 1e30)
 
     def _miss(self, expression: sp.Expr, hole: Any = None) -> Any:
         evaluation = self._evaluation
@@ -123,9 +128,9 @@ def _candidates(
 
     yield from single(edits.simple_edits)
     for path, node in places:
-        if node.is_Number and node.is_finite and path and node != -1:
-            if (number := probe.solve(templates[path], float(node) or 1.0)) is not None:
-                yield _described(printed, path, number)
+        is_figure = node.is_Number and node.is_finite and path and node != -1
+        if is_figure and (number := probe.solve(templates[path], float(node) or 1.0)) is not None:
+            yield _described(printed, path, number)
     yield from single(edits.wider_edits)
     for text, candidate in islice(edits.rearrangements(printed, names), _MOST_REARRANGEMENTS):
         if probe.accepts(concrete(candidate)):

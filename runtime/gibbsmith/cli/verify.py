@@ -1,7 +1,9 @@
 """``gibbsmith verify``."""
 
+import gc
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -38,7 +40,7 @@ def command(
         float,
         typer.Option(
             metavar="SECONDS",
-            help="Processor time for each claim's algebra. It changes the evidence, never a verdict.",
+            help="Processor time for each claim's algebra. No verdict depends on it.",
         ),
     ] = _TIME_LIMIT,
     as_json: Annotated[bool, typer.Option("--json", help="Print the verdicts as JSON.")] = False,
@@ -71,7 +73,8 @@ def command(
 
 def papers_section() -> Section:
     """The report's section on the equations of all four papers."""
-    return report.section([paper.check(_TIME_LIMIT) for paper in _load(())])
+    with _collecting_rarely():
+        return report.section([paper.check(_TIME_LIMIT) for paper in _load(())])
 
 
 def _load(names: Sequence[str]) -> list["Paper"]:
@@ -89,10 +92,21 @@ def _load(names: Sequence[str]) -> list["Paper"]:
 
 
 def _check(names: Sequence[str], time_limit: float) -> list[dict[str, Any]]:
-    with progress("Checking") as step:
+    with progress("Checking") as step, _collecting_rarely():
         return [
             paper.check(time_limit, lambda claim: step(printable(claim))) for paper in _load(names)
         ]
+
+
+@contextmanager
+def _collecting_rarely() -> Iterator[None]:
+    """SymPy makes millions of small objects that are never garbage, and each scan costs time."""
+    usual = gc.get_threshold()
+    gc.set_threshold(100_000, *usual[1:])
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
 
 
 def _print_paper(paper: dict[str, Any]) -> None:

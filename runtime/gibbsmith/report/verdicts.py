@@ -35,7 +35,7 @@ def section(papers: Sequence[Data]) -> Section:
     for paper in papers:
         blocks.append(Heading(paper["name"]))
         blocks += [Paragraph(paper[key]) for key in ("citation", "reading") if paper[key]]
-        header = ["Entry", "As printed", "Derived", "Verdict"]
+        header = ["Entry and verdict", "As printed", "Derived"]
         caption = "A long formula scrolls sideways."
         blocks.append(Table(caption, header, [_row(verdict) for verdict in paper["verdicts"]]))
     return Section("The printed equations, checked", blocks)
@@ -60,22 +60,15 @@ def _row(verdict: Data) -> list[str]:
         printed += Markup("<em>Corrected:</em>") + _formulas(forms["corrected"])
     colour = _COLOURS.get(verdict["verdict"], "#555")
     word = Markup('<strong style="color:{}">{}</strong>').format(colour, verdict["verdict"])
-    label = Markup("<strong>{}</strong>").format(verdict["equation"])
-    return [
-        _text(9, label, verdict["about"]),
-        printed,
-        _formulas(forms["derived"]),
-        _text(15, word, *remarks(verdict)),
-    ]
-
-
-def _text(width: int, *lines: str) -> Markup:
-    box = Markup('<div style="width:{}rem;overflow-wrap:anywhere">{}</div>')
-    return box.format(width, Markup("<br>").join(line for line in lines if line))
+    heading = Markup("<strong>{}</strong>: {}").format(verdict["equation"], word)
+    about = verdict["about"] and Markup("<em>{}</em>").format(verdict["about"])
+    lines = Markup("<br>").join(line for line in (heading, about, *remarks(verdict)) if line)
+    text = Markup('<div style="width:21rem;overflow-wrap:anywhere">{}</div>').format(lines)
+    return [text, printed, _formulas(forms["derived"])]
 
 
 def _formulas(lines: Sequence[str]) -> Markup:
     """``lines`` are MathML, in which the checker has already escaped all text."""
-    box = Markup('<div style="width:21rem;overflow:auto hidden;padding:0.35rem 0">{}</div>')
-    styled = f'<math style="font-size:0.9rem;font-family:{_MATH_FONTS}" '
-    return Markup().join(box.format(Markup(line.replace("<math ", styled, 1))) for line in lines)
+    box = Markup('<div style="width:23rem;overflow:auto hidden;padding:0.35rem 0">{}</div>')
+    styled = f'<math style="font-size:1rem;margin:0.15rem 0;font-family:{_MATH_FONTS}" '
+    return Markup().join(box.format(Markup(line.replace("<math ", styled))) for line in lines)

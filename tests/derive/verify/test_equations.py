@@ -8,6 +8,7 @@ import sympy as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from sympy import Abs, Max, Piecewise, Rational, cos, exp, log, sin, sqrt
+from sympy.physics import units
 
 from gibbsmith_derive.notation import at, derivative, implicit, named
 from gibbsmith_derive.verify import Claim
@@ -71,6 +72,10 @@ TRUE = {
     "equations": (sp.Eq(y, 2 * x), sp.Eq(y, x * (1 + ONE)), UNIT),
     "matrix": (sp.Matrix([y, x]), sp.Matrix([x * y]).jacobian([x, y]), {}),
     "other numbers": (Fraction(1, 4), np.float64(0.25), {}),
+    "units": (units.meter * (x + 1), units.meter * x + units.meter, UNIT),
+    "indefinite": (x**2 / 2, sp.Integral(x, x), UNIT),
+    "root of a polynomial": (sp.CRootOf(x**5 - x - 1, 0) ** 5, sp.CRootOf(x**5 - x - 1, 0) + 1, {}),
+    "huge power": (x ** (10**9) * ONE, x ** (10**9), UNIT),
     "indexed": (sp.IndexedBase("A")[n] * ONE, sp.IndexedBase("A")[n], {}),
 }
 FALSE = {
@@ -118,6 +123,7 @@ FALSE = {
     "integral": (x**2 / 2 + 1e-6, sp.Integral(y, (y, 0, x)), UNIT),
     "implicit": (x ** Rational(-2, 3) / 2, derivative(CUBE_ROOT, x), {x: (0.1, 9)}),
     "equations": (sp.Eq(y, 2 * x), sp.Eq(y, 3 * x), UNIT),
+    "long exponent": (named("c", Rational(189, 100)) ** Rational(10**6 + 1, 10**6), 1.89, {}),
     "second line": ([x, y], [x, 2 * y], {}),
 }
 

@@ -22,6 +22,7 @@ from gibbsmith_derive.models.kulikov_potential import (
     t,
     x,
 )
+from gibbsmith_derive.papers.kulikov import derived as d
 from gibbsmith_derive.papers.kulikov import symbols as s
 from gibbsmith_derive.papers.kulikov.symbols import (
     ANY_MIXTURE,
@@ -122,7 +123,7 @@ def _singular_part() -> Iterator[Claim]:
     yield Claim(
         "text before 8",
         s.phi2.xreplace({k.A1: 0}),
-        leading.diff(k.h2).xreplace(in_tau),
+        called("(∂P_s/∂h2)", leading.diff(k.h2).xreplace(in_tau)),
         GENERIC,
         hints=factor,
         about="φ2 of (8) is the derivative of Ps by h2",
@@ -132,16 +133,15 @@ def _singular_part() -> Iterator[Claim]:
 
 def _isoplere() -> Iterator[Claim]:
     steps = k.derivation()
-    tau_x = called("τ(x)", renamed(steps.tau_x))
+    tau_x = called("τ(x)", d.along("T"))
     printed = Tc * s.dPc_dTc * tau_x + Tc * (s.dPc_dTc - S) * t
-    yield Claim("6", printed, renamed(steps.p - k.pc), ANY_MIXTURE, about="P - Pc on an isoplere")
+    yield Claim("6", printed, Tc * d.along("P"), ANY_MIXTURE, about="P - Pc on an isoplere")
 
-    line = ((steps.linear_T - k.Tc) / k.Tc).xreplace({k.shift: steps.shift})
     sizes = {k.phi1: (0, 0.5), k.phi2: (-0.5, 0)}
     yield Claim(
         "7",
         -omega * s.K1 * K2 * k.phi1 + K2 * R * s.dTc_dmu * k.phi2 - (1 - D * K2) * t,
-        renamed(line, asymmetry=1),
+        d.line("T", asymmetry=1),
         GENERIC | sizes | {a21: (-0.1, 0.1)},
         limit={a21: 0},
         about="τ(x) on an isoplere",

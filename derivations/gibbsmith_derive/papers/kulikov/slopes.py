@@ -19,6 +19,8 @@ from gibbsmith_derive.models.kulikov_potential import (
     t,
     x,
 )
+from gibbsmith_derive.notation import derivative
+from gibbsmith_derive.papers.kulikov import derived as d
 from gibbsmith_derive.papers.kulikov import symbols as s
 from gibbsmith_derive.papers.kulikov.symbols import (
     ANY_MIXTURE,
@@ -38,6 +40,7 @@ from gibbsmith_derive.papers.kulikov.symbols import (
 )
 from gibbsmith_derive.papers.shorthand import IN_A_FIGURE, called, magnitude
 from gibbsmith_derive.verify import Claim
+from gibbsmith_derive.verify.forms import plain
 
 # Our copy uses these, and defines none of them.
 X_A, K_F, X_R, X_E = sp.symbols("X_A K_F X_R X_E", positive=True)
@@ -54,16 +57,16 @@ def claims() -> Iterator[Claim]:
 
 
 def _dt_dT() -> sp.Expr:
-    return called("(dt/dT)", renamed(k.derivation().dt_dT))
+    return called("(dt/dT)", 1 / (Tc * d.rate("T")))
 
 
 def _pressure_slope() -> Iterator[Claim]:
     steps = k.derivation()
-    dp_dT = renamed(steps.dp_dT)
+    dp_dT = d.dP_dT()
     printed = dPc_dTc - Tc * magnitude(S - dPc_dTc) * _dt_dT()
     note = "The bars matter only where dPc/dTc exceeds (∂P/∂T)_cxc."
     yield Claim("14", printed, dp_dT, ANY_MIXTURE, about="dP/dT along an isoplere", note=note)
-    yield Claim("15", -1 / (Tc * DENOMINATOR), renamed(steps.dt_dT), ANY_MIXTURE, about="dt/dT")
+    yield Claim("15", -1 / (Tc * DENOMINATOR), 1 / (Tc * d.rate("T")), ANY_MIXTURE, about="dt/dT")
     yield Claim("16", s.PRINTED_16, steps.phi1.diff(t), ANY_MIXTURE, about="χ12 = ∂|φ1|/∂t")
     yield Claim("17", s.PRINTED_17, -steps.phi2.diff(t), ANY_MIXTURE, about="χ2 = ∂φ2/∂τ(μ)")
     line = renamed(steps.linear_T.xreplace({k.shift: steps.shift}) / k.Tc)
@@ -80,7 +83,7 @@ def _pressure_slope() -> Iterator[Claim]:
 
 def _pressure_slope_in_limits() -> Iterator[Claim]:
     steps = k.derivation()
-    dp_dT, middle = renamed(steps.dp_dT), GENERIC | {omega: 0}
+    dp_dT, middle = d.dP_dT(), GENERIC | {omega: 0}
     singular = steps.singular.xreplace({k.h1: 0, k.h2: -k.h2_per_tau * t})
     about = "keeping Ps would add a term in φ2 to the numerator"
     yield Claim("text after 18", s.phi2, -singular.diff(t), GENERIC, about=about)
@@ -110,29 +113,28 @@ def _pressure_slope_in_limits() -> Iterator[Claim]:
         about="dP/dT where ω = 0, close to the critical point",
         note="X_A is never defined.",
     )
-    rate = renamed(steps.cricondentherm).xreplace({omega: 0, k.A1: 0})
-    regular = rate.xreplace({A0: 0})
+    rate = d.rate("T").xreplace({omega: 0, k.A1: 0})
+    regular = d.line("T").diff(t)
     about = "the ratio of the two parts of dT/dt, which is 1 at the bound between the cases"
     printed = A0 * X_F / (1 - K2 * D) / t**alpha
     yield Claim("bound in 20", printed, (rate - regular) / regular, middle, about=about)
     about = "where ω = 0, the leading term of τ(x) is the one in φ2"
-    derived = renamed(steps.tau_x).xreplace({omega: 0})
+    derived = d.along("T").xreplace({omega: 0})
     yield Claim.scales_as("text on ω = 0", s.phi2, derived, middle, limit=NEAR, about=about)
 
 
 def _isoplere_where(rate: sp.Expr, label: str) -> sp.Expr:
     """The ω at which ``rate``, which is linear in it, vanishes."""
-    return called(label, renamed(-rate.xreplace({omega: 0}) / rate.diff(omega)))
+    return called(label, -rate.xreplace({omega: 0}) / plain(derivative(rate, omega)))
 
 
 def _special_points() -> Iterator[Claim]:
-    steps = k.derivation()
     printed = omega * X_B * chi12 + X_F * chi2 + S / dPc_dTc - K2 * D
-    derived = -renamed(steps.cricondenbar) / (Tc * dPc_dTc)
+    derived = -d.rate("P") / dPc_dTc
     about = "the cricondenbar: its left side is -(dP/dt)/(Tc dPc/dTc)"
     yield Claim("21", printed, derived, ANY_MIXTURE, about=about)
-    at_bar = _isoplere_where(steps.cricondenbar, "omega_bar")
-    at_therm = _isoplere_where(steps.cricondentherm, "omega_therm")
+    at_bar = _isoplere_where(d.rate("P"), "omega_bar")
+    at_therm = _isoplere_where(d.rate("T"), "omega_therm")
     yield Claim(
         "text after 21",
         dPc_dTc > 0,
@@ -142,7 +144,7 @@ def _special_points() -> Iterator[Claim]:
     )
     printed = omega * X_B * chi12 + X_F * chi2 + 1 - K2 * D
     about = "the cricondentherm: its left side is -(dT/dt)/Tc"
-    yield Claim("22", printed, -renamed(steps.cricondentherm) / Tc, ANY_MIXTURE, about=about)
+    yield Claim("22", printed, -d.rate("T"), ANY_MIXTURE, about=about)
     steep = s.LIKE_METHANE_ETHANE | {s.dPc_dx: (-3e7, 3e7)}
     yield Claim(
         "text before 22",
@@ -151,7 +153,7 @@ def _special_points() -> Iterator[Claim]:
         about="the cricondentherm is always on the gas branch",
         note="It is on the liquid branch where K0 < 0, that is where dPc/dTc > (∂P/∂T)_cxc.",
     )
-    about = "the cricondentherm is on the gas branch just where K0 > 0"
+    about = "the same statement, with the condition that it lacks: just where K0 > 0"
     yield Claim("text before 22, for K0 > 0", s.K0 > 0, at_therm < 0, steep, about=about)
     yield Claim(
         "text on Fig. 1",
@@ -162,23 +164,20 @@ def _special_points() -> Iterator[Claim]:
         "x = 0.5, which puts the cricondenbar of the dew-bubble curve on its liquid branch.",
     )
     held = sp.Dummy("held", real=True)
-    lines = {"T": (steps.T, at_therm), "P": (steps.p, at_bar)}
     derived = []
-    for name, (line, special) in lines.items():
-        along = (held - line.xreplace({omega: 0})) / line.diff(omega)
-        slope = renamed(along.diff(t).xreplace({held: line})).xreplace({omega: special})
+    for name, special in (("T", at_therm), ("P", at_bar)):
+        line = plain(d.along(name))
+        along = (held - line.xreplace({omega: 0})) / plain(derivative(line, omega))
+        slope = plain(derivative(along, t)).xreplace({held: line}).xreplace({omega: special})
         derived.append(called(f"(∂omega/∂t)_{name}", slope))
     about = "the liquid's volume is stationary along an isotherm or an isobar at these points"
     yield Claim("text after Fig. 1", [0, 0], derived, GENERIC, about=about)
 
 
 def _density_slope() -> Iterator[Claim]:
-    steps = k.derivation()
-    slope = renamed(steps.drho_molar_dT)
-    tau_x = called("τ(x)", renamed(steps.tau_x))
+    slope, tau_x = d.drho_dT(), called("τ(x)", d.along("T"))
     printed = omega * s.phi1 + a21 * R * Tc * s.phi2 + K3 / K2 * (tau_x + t) - d1 * t
-    line = steps.linear_rho.xreplace({k.shift: steps.shift}) / k.rhoc_molar - 1
-    derived = renamed(line).xreplace({k.phi1: s.phi1, k.phi2: s.phi2})
+    derived = d.along("rho")
     yield Claim("23", printed, derived, GENERIC, about="ρ/ρc - 1 on an isoplere")
     units = {R: "J/(mol K)", Tc: "K", **dict.fromkeys(("τ(x)", "K2", "K3"), "1")}
     yield Claim.dimensions("dimensions of 23", printed, "1", units, about="ρ/ρc - 1 is a number")

@@ -177,9 +177,11 @@ def heat_and_fit() -> Iterator[Claim]:
         for name, of in (("p", "p_"), ("pn", "p_n"), ("v", "C_v"))
     )
     printed = sp.Eq(sp.Symbol("Phi"), sp.Add(*squares))
-    yield Claim.definition("21", "It is the authors' choice of what to minimise.", printed)
+    yield Claim.definition(
+        "21", "It is the authors' choice of what to minimise.", printed, about="the fit"
+    )
     reason = "Four values are all labelled B2, and A1 and B1 are missing. The model reads B2 to B5."
-    yield Claim.unreadable("parameters of 12", reason, about="the fitted amplitudes")
+    yield Claim.unreadable("parameters after 21", reason, about="the fitted amplitudes")
     reason = "Our copy has dots in place of both ends."
     yield Claim.unreadable("working range", reason, about="the range of τ")
     yield Claim.unreadable("Figs. 1-3", IN_A_FIGURE, about="the deviations from measurements")

@@ -162,7 +162,7 @@ def _rival() -> Iterator[Claim]:
     domain |= {M: (1, 9), a_p: (0, 1), C_s: (1, 9), pc: (1e6, 9e6)}
     size = Abs(delta_rho)
     line = -q_p * size ** (1 / b)
-    yield Claim.definition("8", "It names a line, the s-spinodal.", sp.Eq(tau, line))
+    yield Claim.definition("8", "It names a line.", sp.Eq(tau, line), about="the s-spinodal")
 
     def binomial(at_density: sp.Expr, power: sp.Expr = gam) -> sp.Expr:
         return (tau + q_p * Abs(at_density) ** (1 / b)) ** power
@@ -207,10 +207,21 @@ def _rival() -> Iterator[Claim]:
     middle = delt * power * (1 + delta_rho / (delt + 1)) + delta_rho * power / (delt + 1)
     restored = front * delt * size ** (delt - 1) * (1 + delta_rho)
     yield Claim(
-        "10, middle form", front * middle, on_line, domain, hints=restored, about="the same"
+        "10, middle form",
+        front * middle,
+        on_line,
+        domain,
+        hints=restored,
+        about="the form before it",
     )
     about = "its right side is a ∂ρ/∂p, as its left side says"
-    yield Claim.dimensions("dimensions of 10", restored, "kg/m^3/Pa", {pc: "Pa"}, about=about)
+    yield Claim.dimensions(
+        "dimensions of 10",
+        front * size ** (delt - 1) * (1 + delta_rho),
+        "kg/m^3/Pa",
+        {pc: "Pa"},
+        about=about,
+    )
     about = "on the s-spinodal ∂p/∂ρ vanishes only at the critical point, so it is no spinodal"
     yield Claim(
         "text after 11",
@@ -221,7 +232,7 @@ def _rival() -> Iterator[Claim]:
 
     # The integral as a series in q_p, one term further than (13) goes.
     u, integrand = sp.Dummy(positive=True), plain(y * binomial(y))
-    series = sum(
+    series: sp.Expr = sum(
         sp.integrate(integrand.diff(q_p, n).xreplace({q_p: 0, y: u}), u) * q_p**n / sp.factorial(n)
         for n in range(3)
     )

@@ -80,7 +80,9 @@ def claims() -> Iterator[Claim]:
     about = "T/Tc on the liquid branch"
     yield Claim("19, fourth line", printed, derived, ARGON | {delta_rho: (0, 0.6)}, about=about)
     reduced = called("p", _pressure(-tau)) / pc
-    yield Claim("text after 19", reduced, called("T", Tc * (1 + tau)) / Tc, below, about="t")
+    yield Claim(
+        "text after 19", reduced, called("T", Tc * (1 + tau)) / Tc, below, about="t is p/pc"
+    )
 
     yield Claim.number(
         "coefficients of 19",
@@ -103,4 +105,4 @@ def claims() -> Iterator[Claim]:
         about="both branches have one amplitude, so d2 = a1/x0^β",
     )
     reason = "It is missing from the list. The vapour branch ends at ρc only if d1 = a1."
-    yield Claim.unreadable("coefficient d1", reason)
+    yield Claim.unreadable("coefficient d1", reason, about="the first coefficient of r*")
