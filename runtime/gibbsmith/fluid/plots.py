@@ -22,7 +22,8 @@ def isotherms(fluid: "Fluid", temperatures: Any, ax: Any) -> Any:
     if temperatures is None:
         temperatures = [(cold + 2 * top.T) / 3, top.T, (2 * top.T + hot) / 3, hot]
     rho = np.linspace(thin, dense, 600)
-    for T in np.ravel(as_array("T", temperatures, "K")):
+    temperatures = np.ravel(as_array("T", temperatures, "K"))
+    for T in temperatures:
         ax.plot(rho, fluid.state(T, rho, on_error="nan").p / 1e6, label=f"{T:.5g} K")
     if cold < top.T and not any(key.startswith("saturation.") for key in fluid.undetermined):
         T = top.T - (top.T - cold) * np.linspace(1, 0, 100) ** 3
@@ -35,9 +36,10 @@ def isotherms(fluid: "Fluid", temperatures: Any, ax: Any) -> Any:
         ):
             across = np.concatenate([line.rho_vapor, line.rho_liquid[::-1]])
             ax.plot(across, np.concatenate([p[0], p[1][::-1]]) / 1e6, "k" + style, label=label)
-        ax.set_ylim(max(2 * np.nanmin(dome.p) - 1.3 * top.p, 0) / 1e6, None)
-    ceiling = 2 * fluid.state(hot, top.rho).p - top.p
-    ax.set_ylim(None, min(ax.get_ylim()[1], max(ceiling, 1.05 * top.p) / 1e6))
+    # The scale suits the middle of the isotherms, and cuts off their steep ends.
+    middle = [top.p, *fluid.state([*temperatures, cold], top.rho, on_error="nan").p]
+    low, high = np.nanmin(middle) / 1e6, np.nanmax(middle) / 1e6
+    ax.set_ylim(max(low - 0.1 * (high - low), 0), high + 0.45 * (high - low))
     ax.plot(top.rho, top.p / 1e6, "ko", label="critical point")
     ax.set(xlabel=_DENSITY, ylabel="Pressure, MPa", xlim=(thin, dense), title=literal(fluid.name))
     ax.legend(fontsize="small", ncols=2, loc="upper left")

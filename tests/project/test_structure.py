@@ -1,0 +1,62 @@
+"""Imports go one way, and the public names are the listed ones."""
+
+import ast
+import importlib
+import subprocess
+import sys
+
+import gibbsmith
+
+# A part may import itself and those of a lower rank. The shared modules have rank 0.
+RANKS = {"cli": 5, "report": 4, "fluid_fit": 3, "critical": 3, "data": 1, "fitting": 1}
+RANKS |= {"fluid": 2, "mixture": 2, "solid_liquid": 2, "__main__.py": 6, "__init__.py": 6}
+
+
+def imports(folder):
+    """(the file, its first path component, a module that it imports), for every import."""
+    for path in folder.rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import):
+                names = [alias.name for alias in node.names]
+            elif isinstance(node, ast.ImportFrom):
+                assert not node.level, f"{path} has a relative import"
+                names = [f"{node.module}.{alias.name}" for alias in node.names]
+            else:
+                continue
+            yield from ((path, path.relative_to(folder).parts[0], n.split(".")) for n in names)
+
+
+def test_the_runtime_imports_only_downwards(project_root):
+    found = list(imports(project_root / "runtime" / "gibbsmith"))
+    assert len(found) > 500
+    for path, part, (package, *inside) in found:
+        assert package not in ("sympy", "mpmath"), path
+        assert package != "gibbsmith_derive" or part == "cli", path
+        if package == "gibbsmith" and inside[0] in RANKS and inside[0] != part:
+            assert RANKS[inside[0]] < RANKS.get(part, 0), f"{path} imports {inside[0]}"
+
+
+def test_derivations_use_nothing_that_they_generate(project_root):
+    for path, _, (package, *inside) in imports(project_root / "derivations"):
+        assert package != "gibbsmith_generated", path
+        assert package != "gibbsmith" or inside[0] in ("errors", "_files", "_progress", "_saved"), (
+            path
+        )
+
+
+def test_generated_modules_stand_alone(project_root):
+    for path, _, (package, *_) in imports(project_root / "generated"):
+        extra = {"numba", "math", "functools"} if path.stem.endswith("_numba") else set()
+        assert package in {"numpy", *extra}, path
+
+
+def test_the_runtime_loads_neither_sympy_nor_matplotlib():
+    program = "from gibbsmith import *; import sys; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
+    assert "gibbsmith.solid_liquid" in loaded
+    assert not {"sympy", "matplotlib", "gibbsmith_derive", "numba", "pint", "pandas"} & set(loaded)
+
+
+def test_each_subject_exports_what_the_package_lists():
+    for subject, names in gibbsmith._SUBJECTS.items():
+        assert sorted(importlib.import_module(f"gibbsmith.{subject}").__all__) == sorted(names)
