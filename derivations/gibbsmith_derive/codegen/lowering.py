@@ -132,8 +132,16 @@ class _Lowering:
 
     def _exact_near_zero(self, node: Node) -> Node:
         """Write T/Tc - 1 as (T - Tc)/Tc, which is exactly 0 at Tc and keeps its digits nearby."""
-        if node.kind != "sum" or len(node.args) != 1 or not node.constant:
-            return node
+        graph, constant = self._graph, node.constant
+        for coefficient, term in node.terms if constant else ():
+            # Among other terms, only a pair that may have been typed as one: SymPy drops brackets.
+            if len(node.args) == 1 or abs(constant) == 1 or coefficient == -constant:
+                pair = graph.sum([(coefficient, term), (constant, graph.one)])
+                if (quotient := self._as_quotient(pair)) is not pair:
+                    return graph.sum([(1, node), (-1, pair), (1, quotient)])
+        return node
+
+    def _as_quotient(self, node: Node) -> Node:
         graph, (coefficient, term) = self._graph, node.terms[0]
         ratio = graph.sum([(-coefficient / node.constant, term)])
         if term.kind == "named":
@@ -154,7 +162,8 @@ class _Lowering:
         difference = graph.sum([(1, numerator), (-1, denominator)])
         factors = [(difference, graph.one), (denominator, graph.number(-1))]
         quotient = graph.make("product", tuple(part for factor in factors for part in factor))
-        return graph.sum([(-node.constant, quotient)])
+        # As one named value, it is not taken apart again among the other terms.
+        return graph.sum([(-node.constant, graph.named("", quotient))])
 
     def _constant(self, node: Node) -> Operation:
         """A sum or product of parameters, computed once and so written plainly."""

@@ -87,4 +87,6 @@ def main() -> None:
     # Numba takes seconds to compile what NumPy evaluates for one command in milliseconds.
     if sys.argv[1:2] != ["reproduce"]:
         os.environ.setdefault("GIBBSMITH_BACKEND", "numpy")
+    # The matrices here are small, and on a busy machine BLAS's threads slow a fit severalfold.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     sys.exit(run(sys.argv[1:]))

@@ -122,7 +122,8 @@ class State(Result):
     @property
     def vapor_fraction(self) -> Any:
         """The vapour's share of the mass where there are two phases, and NaN where there is one."""
-        self._require("vapor_fraction")
+        if np.any(self._equation.Tc > self.T):
+            self._require("vapor_fraction")
         fraction = np.full(np.size(self.T), np.nan)
         for points, (vapor, liquid) in self._many.two_phase if self._many else ():
             rho = np.ravel(self.rho)[points]

@@ -27,6 +27,16 @@ def test_a_power_of_abs_is_finite_at_its_kink(module_of, symbolic):
     assert state == pytest.approx((200 * 300 * 500, 300, 500, math.sqrt(200 * 300 * 5 / 3)))
 
 
+@pytest.mark.parametrize("symbolic", [False, True])
+def test_a_reduced_temperature_is_exactly_zero_at_tc(module_of, symbolic):
+    @helmholtz
+    def unnamed(T, rho, *, Tc):
+        return (T / (Tc if symbolic else 190.564) - 1 + abs(rho / 162.66 - 1) ** 3.1) ** 0.01
+
+    Tc = np.linspace(100, 600, 77) if symbolic else 190.564
+    assert not module_of(unnamed).helmholtz_energy(Tc, 162.66, Tc=Tc).any()
+
+
 def test_a_falling_base_is_finite_where_it_vanishes(module_of):
     @helmholtz
     def falling(T, rho, *, n):
