@@ -32,10 +32,8 @@ stdout. A mistake gives one message on stderr and exit code 2.
 
 
 def page() -> str:
-    rows = [
-        f"| `{name}` | {_summary(import_module('gibbsmith.cli.' + name.replace('-', '_')).command)} |"
-        for name in COMMANDS
-    ]
+    modules = {name: import_module(f"gibbsmith.cli.{name.replace('-', '_')}") for name in COMMANDS}
+    rows = [f"| `{name}` | {_summary(module.command)} |" for name, module in modules.items()]
     parts = ["\n".join([_OPENING, *rows])]
     for package in (gibbsmith, gibbsmith_derive):
         parts.append(f"## `{package.__name__}`")

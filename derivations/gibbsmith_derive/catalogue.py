@@ -59,9 +59,8 @@ def find_models(
         try:
             name, values = saved(source)
         except DataError as error:
-            raise DataError(
-                f"{error}. Give a .py file, a fluid, or one of the models {', '.join(sorted(known))}"
-            ) from None
+            names = ", ".join(sorted(known))
+            raise DataError(f"{error}. Give a .py file, a fluid, or a model: {names}") from None
         stem = re.sub(r"\W|^(?=\d)", "_", Path(source).stem).lstrip("_")
         found.append(known[name].with_values(stem if stem.isidentifier() else f"v{stem}", values))
     return models_among(found)

@@ -43,8 +43,8 @@ def differences(sources: Mapping[str, str], folder: Path, *, whole: bool) -> dic
         path = folder / name
         old = path.read_text(encoding="utf-8", errors="replace") if path.exists() else None
         if old != sources.get(name):
-            lines = (text.splitlines(keepends=True) for text in (old or "", sources.get(name, "")))
-            diffs[name] = "".join(difflib.unified_diff(*lines, name, f"{name} (regenerated)"))
+            before, after = (text.splitlines(True) for text in (old or "", sources.get(name, "")))
+            diffs[name] = "".join(difflib.unified_diff(before, after, name, f"{name} (new)"))
     return diffs
 
 

@@ -19,7 +19,7 @@ def as_array(name: str, value: Any, unit: str = "") -> Array:
             wanted = unit or "a pure number"
             raise InputError(f"{name} is in {value.units}, which is not {wanted}") from None
     if np.ma.isMaskedArray(value):
-        value = value.astype(float).filled(np.nan)
+        value = np.ma.filled(value.astype(float), np.nan)
     try:
         array = np.asarray(value)
         if value is None or array.dtype.kind not in "fiuO":

@@ -14,7 +14,7 @@ import gibbsmith as gs
 from benchmarks.argon import EXAMPLE, one_phase_states
 from benchmarks.timing import Comparison, seconds_per_item
 
-# From the model to a state below Tc, which needs the dome too. Imports count, except CoolProp's own.
+# From the model to a state below Tc, which needs the dome. Imports count, except CoolProp's.
 FIRST_RESULT = """
 import sys, time, runpy, CoolProp
 start = time.perf_counter()

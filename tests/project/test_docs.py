@@ -1,6 +1,6 @@
 """Every example in the docs and in ``--help`` runs, in a folder with a copy of examples/.
 
-A Python block that starts with ``# file: NAME`` is written to that file. In a shell block, the
+A block that starts with ``# file: NAME`` is written to that file. In a shell block, the
 lines that call gibbsmith are run.
 """
 
@@ -19,7 +19,7 @@ from gibbsmith.cli.main import COMMANDS
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"^```(python|sh)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 pytestmark = pytest.mark.filterwarnings("ignore::gibbsmith.GibbsmithWarning")
 
 
@@ -56,7 +56,7 @@ def test_the_examples_of_a_page_run(page, run_commands):
         elif language == "python":
             importlib.invalidate_caches()
             exec(compile(text, page.name, "exec"), namespace)
-        else:
+        elif language == "sh":
             run_commands(text)
 
 

@@ -74,7 +74,7 @@ class Names:
 
 @dataclass(eq=False)
 class Statement:
-    """``name = text``, or ``name = sweep(text)``, or a solve: a loop of ``body`` over ``unknown``."""
+    """``name = text``, ``name = sweep(text)``, or a solve: ``body`` looped over ``unknown``."""
 
     name: str
     text: str

@@ -30,7 +30,7 @@ def test_an_edited_potential_is_stale_and_then_changes_the_results(project_root,
     source.write_text(source.read_text().replace("+ A2 * tau**2", "+ 2 * A2 * tau**2"))
     check = gibbsmith("regenerate", "rykov", "--check")
     assert check.returncode == 1
-    assert "+++ rykov.py (regenerated)" in check.stdout
+    assert "+++ rykov.py (new)" in check.stdout
     assert gibbsmith("regenerate", "rykov").returncode == 0
     state = gibbsmith("props", "argon-published", "--T", "152", "--rho", "600", "--json")
     added = -4863400 * 9.5150545208853 * (152 / 150.66 - 1) ** 2

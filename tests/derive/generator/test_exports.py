@@ -30,7 +30,7 @@ def awkward(T, rho, *, t, R, r, gamma, double, y1, out, dp, α, M_PI, unused, n=
     return ideal + signs / 1000 + 1e3 * kinks + 100 * u + small + rho ** sp.Rational(1, 2) / 2
 
 
-AWKWARD = dict(zip(awkward.parameters, np.linspace(1e-3, 0.03, 11).tolist() + [1.5], strict=True))
+AWKWARD = dict(zip(awkward.parameters, [*np.linspace(1e-3, 0.03, 11).tolist(), 1.5], strict=True))
 ARGON = gs.Fluid.load("argon-published").parameters
 PLAIN = {"state": [(300.0, 500.0), (350.0, 20.0), (280.0, 640.0)], "pressure": [(300.0, 0.1)]}
 SCALING = {
