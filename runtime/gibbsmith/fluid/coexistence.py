@@ -54,7 +54,10 @@ def _newton(bound: Bound, rhoc: float, T: Array, guess: Array, active: Index) ->
         gaps = np.array([p[1] - p[0], mu[1] - mu[0]])
         width = np.log(now[1] / now[0])
         if (narrow := guess[1, active] < (1 + _NARROW) * guess[0, active]).any():
-            gaps[:, narrow] = _integrated_gaps(bound, rhoc, T[active][narrow], now[:, narrow])
+            exact = _integrated_gaps(bound, rhoc, T[active][narrow], now[:, narrow])
+            # With a hole in the middle there is no integral. The differences serve while they can.
+            coarse = (1e-16 * p[0] < 1e-4 * dp[0] * now[0] * width**2)[narrow]
+            gaps[:, narrow] = np.where(np.isnan(exact) & coarse, gaps[:, narrow], exact)
         determinant = dp[0] * dmu[1] - dp[1] * dmu[0]
         step = (gaps[0] * dmu[::-1] - gaps[1] * dp[::-1]) / (determinant * now)
         # A quarter of the gap at most, so that the phases can never merge or cross.

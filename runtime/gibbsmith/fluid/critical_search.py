@@ -11,6 +11,7 @@ from gibbsmith._kernels import Bound
 _TEMPERATURES = np.geomspace(1e-2, 1e5, 7 * 16 + 1)
 _DENSITIES = np.geomspace(1e-4, 1e5, 9 * 48 + 1)
 _ROWS, _COLUMNS = 24, 48
+_MAX_GRIDS = 120
 
 
 @dataclass(frozen=True)
@@ -23,22 +24,26 @@ class Critical:
 def search(bound: Bound) -> tuple[Critical | None, bool]:
     """The liquid-vapour critical point or None, and whether any isotherm has a loop."""
     p, slope, _ = bound.call("stability", _TEMPERATURES[:, None], _DENSITIES)
-    defined = np.isfinite(p) & np.isfinite(slope)
+    stable = (slope > 0) & np.isfinite(p)
+    # A loop lies between stable states. A truncated virial series, which falls for ever, has none.
+    inside = ~stable & _so_far(np.logical_or, stable)
+    inside &= _so_far(np.logical_or, stable[:, ::-1])[:, ::-1]
     # A fitted equation has false loops where it was never fitted, in the compressed liquid. The
     # true one comes before the fluid is any stiffer than its ideal gas. A model with no ideal
     # gas, such as an expansion about the critical point, gets a second chance.
-    soft = defined & (slope < 2 * slope[:, :1])
-    has_loop = False
-    for usable in (soft, defined):
-        unstable = np.logical_and.accumulate(usable, axis=1) & (slope < 0)
+    soft = _so_far(np.logical_and, slope < 2 * slope[:, :1]) & np.isfinite(p)
+    for unstable in (soft & (slope < 0), inside):
         loops = unstable.any(axis=1)
-        has_loop |= bool(loops.any())
         for row in np.flatnonzero(loops[:-2] & ~loops[1:-1])[::-1]:
             columns = np.flatnonzero(unstable[row])
             window = _DENSITIES[np.clip([columns[0] - 4, columns[-1] + 4], 0, len(_DENSITIES) - 1)]
             if found := _close_in(bound, _TEMPERATURES[[row, row + 2]], window):
                 return _outermost(bound, found), True
-    return None, has_loop
+    return None, bool(inside.any())
+
+
+def _so_far(operation: np.ufunc, flags: Array) -> Array:
+    return operation.accumulate(flags, axis=1)
 
 
 def _outermost(bound: Bound, found: Critical) -> Critical:
@@ -57,20 +62,24 @@ def _outermost(bound: Bound, found: Critical) -> Critical:
 def _close_in(bound: Bound, span: Array, window: Array) -> Critical | None:
     """Shrink a grid onto the top. Unlike Newton's method, it cannot settle on a lesser peak."""
     cold, hot = span
-    top = None
-    while top is None or hot - cold > 4 * np.spacing(hot):
+    for _ in range(_MAX_GRIDS):
         T, rho = np.linspace(cold, hot, _ROWS), np.linspace(window[0], window[1], _COLUMNS)
         p, slope, _ = bound.call("stability", T[:, None], rho)
-        unstable = (slope < 0) & np.isfinite(p)
+        # A scaling equation is undefined in the middle of its dome. That is a hole in a row,
+        # unlike the end of a model's densities.
+        defined = np.isfinite(p) & ~np.isnan(slope)
+        unstable = np.where(defined, slope < 0, _so_far(np.logical_or, defined[:, ::-1])[:, ::-1])
         rows = np.flatnonzero(unstable.any(axis=1))
-        if not rows.size:
-            break
+        if not rows.size or hot - cold <= 4 * np.spacing(hot):
+            return _checked(
+                bound, float(hot if defined.size > defined.sum() else cold), window.mean()
+            )
         columns, cell = np.flatnonzero(unstable[rows[-1]]), rho[1] - rho[0]
         window = np.array([rho[columns[0]] - cell, rho[columns[-1]] + cell])
-        # Two rows, as a narrow tip may have slipped between the columns.
-        cold, hot = T[rows[-1]], T[rows[-1]] + 2 * (hot - cold) / (_ROWS - 1)
-        top = float(cold), float(window.mean())
-    return _checked(bound, *top) if top else None
+        # A narrow tip may have slipped between the columns: allow two rows, or more if it did.
+        reach = 2 / (_ROWS - 1) if rows[-1] < _ROWS - 1 else 3
+        cold, hot = T[rows[-1]], min(T[rows[-1]] + reach * (hot - cold), 2 * span[1])
+    return None
 
 
 def _checked(bound: Bound, T: float, rough: float) -> Critical | None:
@@ -80,9 +89,12 @@ def _checked(bound: Bound, T: float, rough: float) -> Critical | None:
     if not (slope[0] > 0 and slope[-1] > 0):
         return None
     crosses = curvature[1] < 0 < curvature[2]
-    density = float(np.interp(0, curvature[1:3], rho[1:3])) if crosses else rough
-    p, flat, _ = bound.call("stability", T, density)
-    return Critical(T, density, p) if p > 0 and abs(flat) < 1e-4 * slope[0] else None
+    # At a cusp it is the other way round.
+    for density in (np.interp(0, curvature[1:3], rho[1:3]) if crosses else rough, rough):
+        p, flat, _ = bound.call("stability", T, float(density))
+        if p > 0 and abs(flat) < 1e-4 * slope[0]:
+            return Critical(T, float(density), p)
+    return None
 
 
 def rising_span(bound: Bound, T: float, rho: float) -> tuple[float, float]:

@@ -94,7 +94,7 @@ def _supercritical_guess(equation: Equation, T: Any, p: Any) -> Any:
 
 def _with_care(equation: Equation, T: Array, p: Array, points: Index, failures: Failures) -> Array:
     top = equation.critical
-    start = np.full(T.size, top.rho if top else 1e-6)
+    start = np.full(T.size, top.rho) if top else _thinnest_stable(equation, T)
     if (cold := equation.Tc > T).any():
         dome, where = equation.dome, points[cold]
         failures.add(where[T[cold] < dome.coldest], equation.below_dome(), SolveError)
@@ -112,6 +112,18 @@ def _with_care(equation: Equation, T: Array, p: Array, points: Index, failures: 
     reason = "no stable state of the model has this pressure"
     failures.add(failures.remaining(points[~(rho > 0)]), reason, SolveError)
     return rho
+
+
+def _thinnest_stable(equation: Equation, T: Array) -> Array:
+    """A model of a liquid alone has no gas to start from."""
+    found = np.full(T.size, np.nan)
+    for rho in np.geomspace(1e-6, 1e5, 11 * 12 + 1):
+        missing = np.flatnonzero(np.isnan(found))
+        if not missing.size:
+            break
+        p, _, slope, _ = equation.bound.call("isotherm", T[missing], rho)
+        found[missing[(slope > 0) & np.isfinite(p)]] = rho
+    return found
 
 
 def _bracket(equation: Equation, T: Array, p: Array, start: Array) -> tuple[Array, Array]:

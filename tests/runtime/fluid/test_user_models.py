@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import gibbsmith as gs
 from gibbsmith_derive import excess_gibbs, helmholtz
+from gibbsmith_derive.models.rykov_extended import rykov_extended
 
 
 @given(st.floats(1.5, 3.5), st.floats(-1, 3), st.floats(-4, -1.5))
@@ -78,6 +79,40 @@ def test_an_ideal_gas_has_one_phase():
     assert fluid.state(300, p=1e5).phase == "one-phase"
     with pytest.raises(gs.ModelError, match="no liquid-vapour critical point"):
         fluid.saturation(30.0)
+
+
+def test_a_liquid_alone_has_no_gas_to_start_from():
+    @helmholtz
+    def liquid(T, rho):
+        return 1e6 * sp.log(rho / 1000) ** 2 - 4000 * T * sp.log(T)
+
+    fluid = gs.Fluid.from_model(liquid)
+    assert fluid.state(300, p=fluid.state(300, 1010).p).rho == pytest.approx(1010, rel=1e-12)
+
+
+def test_a_critical_point_at_a_cusp(vdw_model):
+    @helmholtz
+    def cusped(T, rho):
+        return vdw_model(T, rho, R=8 / 3, a=3, b=1 / 3, cv0=4) + abs(rho - 0.98) ** 2.5 / 10
+
+    found = gs.Fluid.from_model(cusped).critical_point()
+    assert (found.T, found.rho) == pytest.approx((0.98 * 2.02**2 / 4, 0.98), rel=1e-7)
+
+
+def test_a_scaling_equation_that_does_not_declare_its_dome():
+    declared = gs.Fluid.load("argon")
+
+    @helmholtz
+    def undeclared(T, rho):
+        values = {name: sp.Float(value) for name, value in declared.parameters.items()}
+        return rykov_extended(T, rho, **values).energy
+
+    fluid, top = gs.Fluid.from_model(undeclared), declared.critical_point()
+    assert fluid.critical_point().to_dict() == pytest.approx(top.to_dict(), rel=1e-6)
+    T = top.T * (1 - np.geomspace(1e-6, 1e-2, 9))
+    np.testing.assert_allclose(
+        fluid.saturation(T).rho_vapor, declared.saturation(T).rho_vapor, 1e-8
+    )
 
 
 def test_pressure_needs_no_heat_capacity(vdw_model):
