@@ -78,5 +78,5 @@ def _table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
 
 
 if __name__ == "__main__":
-    write_atomically(PAGE, page([papers.load(name).check(time_limit=0) for name in papers.NAMES]))
+    write_atomically(PAGE, page(papers.check(papers.NAMES, time_limit=0)))
     print(f"Wrote {PAGE}")

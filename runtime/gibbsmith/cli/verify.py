@@ -1,11 +1,9 @@
 """``gibbsmith verify``."""
 
-import gc
 import math
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
@@ -15,9 +13,6 @@ from gibbsmith.cli.output import print_json, print_table, printable
 from gibbsmith.errors import InputError
 from gibbsmith.report import verdicts as report
 from gibbsmith.report.blocks import Section
-
-if TYPE_CHECKING:
-    from gibbsmith_derive.verify.paper import Paper
 
 _TIME_LIMIT = 2.0
 
@@ -50,13 +45,14 @@ def command(
     \b
     Example:
       gibbsmith verify boytsova
-      gibbsmith verify my_paper.py --html my_paper.html
+      gibbsmith verify examples/my_paper.py --html my_paper.html
     """
     if not 0 <= time_limit < math.inf:
         raise InputError(f"--time-limit must be zero or more seconds, not {time_limit}")
     if html and html.suffix.lower() not in (".html", ".htm"):
         raise InputError(f"--html takes the name of the page to write, ending in .html, not {html}")
-    checked = _check(papers or (), time_limit)
+    with progress("Checking") as step:
+        checked = _check(papers or (), time_limit, lambda claim: step(printable(claim)))
     if html:
         from gibbsmith.report.page import render
 
@@ -73,40 +69,25 @@ def command(
 
 def papers_section() -> Section:
     """The report's section on the equations of all four papers."""
-    with _collecting_rarely():
-        return report.section([paper.check(_TIME_LIMIT) for paper in _load(())])
+    return report.section(_check((), _TIME_LIMIT, lambda _: None))
 
 
-def _load(names: Sequence[str]) -> list["Paper"]:
+def _check(
+    names: Sequence[str], time_limit: float, step: Callable[[str], None]
+) -> list[dict[str, Any]]:
     from gibbsmith_derive import papers
     from gibbsmith_derive.verify.paper import Paper
 
+    names = list(dict.fromkeys(names or papers.NAMES))
     for name in names:
         if name not in papers.NAMES and not Path(name).suffix:
             known = ", ".join(papers.NAMES)
             raise InputError(f"{name!r} is neither a .py file of claims nor one of {known}")
-    return [
-        papers.load(name) if name in papers.NAMES else Paper.from_file(name)
-        for name in dict.fromkeys(names or papers.NAMES)
-    ]
-
-
-def _check(names: Sequence[str], time_limit: float) -> list[dict[str, Any]]:
-    with progress("Checking") as step, _collecting_rarely():
-        return [
-            paper.check(time_limit, lambda claim: step(printable(claim))) for paper in _load(names)
-        ]
-
-
-@contextmanager
-def _collecting_rarely() -> Iterator[None]:
-    """SymPy makes millions of small objects that are never garbage, and each scan costs time."""
-    usual = gc.get_threshold()
-    gc.set_threshold(100_000, *usual[1:])
-    try:
-        yield
-    finally:
-        gc.set_threshold(*usual)
+    files = [name for name in names if name not in papers.NAMES]
+    checked = {file: Paper.from_file(file).check(time_limit, step) for file in files}
+    built_in = [name for name in names if name in papers.NAMES]
+    checked |= zip(built_in, papers.check(built_in, time_limit, step), strict=True)
+    return [checked[name] for name in names]
 
 
 def _print_paper(paper: dict[str, Any]) -> None:

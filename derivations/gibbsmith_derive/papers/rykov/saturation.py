@@ -47,6 +47,7 @@ def claims() -> Iterator[Claim]:
     below, size = ARGON | {tau: (-0.3, 0)}, Abs(tau)
     series = 1 + a[1] * tau + a[2] * size ** (2 - alpha) + a[3] * size ** (2 - alpha + Delta)
     series += a[4] * tau**2 + a[5] * tau**3 + a[6] * tau**5 + a[7] * tau**7
+    series = called("(1 + a1 τ + …)", series)  # by name, so that the exponent stays in view
     yield Claim(
         "19",
         pc * sp.exp(-a[0] / (called("T", Tc * (1 + tau)) * tau**2)) * series,
