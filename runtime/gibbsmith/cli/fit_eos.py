@@ -1,18 +1,18 @@
 """``gibbsmith fit-eos``: fit an equation of state to a pure fluid's measurements."""
 
 import math
-import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from gibbsmith._plotting import new_figure, save_figure
+from gibbsmith.cli.arguments import assignments, keep_data_files, model_in
 from gibbsmith.cli.output import JsonFlag, PlotFile, print_json, print_table, printable
 from gibbsmith.cli.quantities import parse_quantity
 from gibbsmith.cli.reading import ReadOptions, read_files, with_reading_options
-from gibbsmith.errors import DataError, InputError, ModelError, warn
+from gibbsmith.errors import DataError, InputError, warn
 from gibbsmith.fluid_fit import EosFit, fit_eos, plots
 from gibbsmith.fluid_fit.deviations import TITLES, summary
 from gibbsmith.fluid_fit.forms import UNITS
@@ -77,16 +77,15 @@ def command(
     Example:
       gibbsmith fit-eos examples/propane_pvt.csv examples/propane_vapor_pressure.csv --out propane.json
     """  # noqa: E501
-    for target in filter(None, (out, plot)):
-        if any(os.path.realpath(target) == os.path.realpath(file) for file in files):
-            raise InputError(f"{target} is one of the data files, and would be overwritten")
+    keep_data_files(files, out, plot)
     held = [f"{key}={text}" for key, text in zip(UNITS, (Tc, pc, rhoc), strict=True) if text]
-    fixed = _by_name("--fix", [*held, *(fix or ())])
+    fixed = assignments("--fix", [*held, *(fix or ())], "beta=0.326")
+    bounds = assignments("--bound", bound, "alpha=0.08:0.14")
     fit = fit_eos(
         read_files(files, reading),
-        _parse_model(model),
+        model_in(model),
         fixed={key: parse_quantity(key, text, UNITS.get(key, "")) for key, text in fixed.items()},
-        bounds={key: _ends(key, text) for key, text in _by_name("--bound", bound or ()).items()},
+        bounds={key: _ends(key, text) for key, text in bounds.items()},
         max_tau=max_tau,
         max_delta_rho=max_delta_rho,
         T_range=T_range and [parse_quantity("--T-range", end, "K") for end in T_range],
@@ -108,18 +107,6 @@ def command(
         print(printable(f"Saved to {out}" if out else "Not saved: --out MODEL.json would save it."))
 
 
-def _by_name(option: str, texts: Sequence[str]) -> dict[str, str]:
-    values: dict[str, str] = {}
-    for text in texts:
-        name, _, value = (part.strip() for part in text.partition("="))
-        if not (name and value):
-            raise InputError(f"{option} {text!r}: expected a name, = and a value")
-        if name in values:
-            raise InputError(f"{name} is given twice")
-        values[name] = value
-    return values
-
-
 def _ends(name: str, text: str) -> list[float | None]:
     if text.count(":") != 1:
         raise InputError(f"--bound {name}={text}: expected LOW:HIGH, of which one may be left out")
@@ -127,20 +114,6 @@ def _ends(name: str, text: str) -> list[float | None]:
         parse_quantity(f"--bound {name}", end, UNITS.get(name, "")) if end.strip() else None
         for end in text.split(":")
     ]
-
-
-def _parse_model(text: str) -> Any:
-    file, _, name = (text, "", "") if text.endswith(".py") else text.rpartition(":")
-    if not file.endswith(".py"):
-        return text
-    from gibbsmith_derive.catalogue import models_among
-    from gibbsmith_derive.user_files import run_file
-
-    models = {each.name: each for each in models_among(run_file(file).values())}
-    if name in models or (not name and len(models) == 1):
-        return models[name or next(iter(models))]
-    listed = ", ".join(models) or "none"
-    raise ModelError(f"name one of the models in {file} as {file}:NAME; it has {listed}")
 
 
 def _left_out(fit: EosFit) -> dict[str, dict[str, "Deviations"]]:

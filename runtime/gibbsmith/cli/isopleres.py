@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import numpy as np
 import typer
 
+from gibbsmith.cli.arguments import keep_data_files
 from gibbsmith.cli.mixture_options import system_from_locus, with_parameters
 from gibbsmith.cli.output import JsonFlag, PlotFile, print_json, print_table, printable, write_csv
 from gibbsmith.cli.quantities import parse_quantity
@@ -92,6 +93,7 @@ def command(
     ):
         if clash:
             raise InputError(message)
+    keep_data_files([locus, fit], csv, out, plot)
     if model is None and not (locus or parameter or fit):
         model = _DEFAULT_MODEL
     start = None if model is None else BinaryMixture.load(model, x)

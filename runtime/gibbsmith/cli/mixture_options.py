@@ -4,6 +4,7 @@ import dataclasses
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from gibbsmith.cli.arguments import assignments
 from gibbsmith.cli.quantities import parse_quantity
 from gibbsmith.cli.reading import ReadOptions, read_files
 from gibbsmith.errors import InputError
@@ -53,16 +54,11 @@ def with_parameters(
 
 
 def _assignments(option: str, texts: list[str], names: Any) -> dict[str, str]:
-    found: dict[str, str] = {}
-    for text in texts:
-        name, equals, value = (part.strip() for part in text.partition("="))
-        if not equals or name not in names:
-            raise InputError(
-                f"{option} {text!r}: expected NAME=..., with one of {', '.join(names)}"
-            )
-        if name in found:
-            raise InputError(f"{option} gives {name} twice")
-        found[name] = value
+    found = assignments(option, texts, "B0=1.52,1.61" if option == "--pure" else "B0=1.5")
+    if unknown := [name for name in found if name not in names]:
+        raise InputError(
+            f"{option} {unknown[0]!r}: expected NAME=..., with one of {', '.join(names)}"
+        )
     return found
 
 

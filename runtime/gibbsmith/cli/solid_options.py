@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from gibbsmith.cli.arguments import assignments, model_in
 from gibbsmith.cli.output import print_table
 from gibbsmith.cli.quantities import parse_quantity
-from gibbsmith.errors import InputError, ModelError
+from gibbsmith.errors import InputError
 
 if TYPE_CHECKING:
     from gibbsmith.solid_liquid.measured import Wanted
@@ -64,14 +65,11 @@ def parse_solid(text: str) -> "Wanted":
 
 def parse_values(option: str, texts: Sequence[str] | None) -> dict[str, float]:
     values: dict[str, float] = {}
-    for text in texts or ():
-        name, _, value = (part.strip() for part in text.partition("="))
-        if name in values:
-            raise InputError(f"{option} gives {name} twice")
+    for name, value in assignments(option, texts, "alpha=1.2", "NUMBER").items():
         try:
             values[name] = float(value)
         except ValueError:
-            raise InputError(f"{option} {text!r}: expected NAME=NUMBER, as in alpha=1.2") from None
+            raise InputError(f"{option} {name}={value}: expected NAME=NUMBER") from None
     return values
 
 
@@ -81,18 +79,7 @@ def parse_model(text: str) -> Any:
         from gibbsmith_derive.models.boytsova import vdas_series
 
         return vdas_series(int(order[1]))
-    file, _, name = (text, "", "") if text.endswith(".py") else text.rpartition(":")
-    if not file.endswith(".py"):
-        return text
-    from gibbsmith_derive.excess_gibbs import ExcessGibbs
-    from gibbsmith_derive.user_files import run_file
-
-    models = {key: item for key, item in run_file(file).items() if isinstance(item, ExcessGibbs)}
-    if name in models or (not name and len(models) == 1):
-        return models[name or next(iter(models))]
-    if not models:
-        raise ModelError(f"{file} defines no @excess_gibbs model")
-    raise ModelError(f"give one of the models in {file} as {file}:NAME; it has {', '.join(models)}")
+    return model_in(text, "excess_gibbs")
 
 
 def print_solids(solids: Sequence["Substance"]) -> None:

@@ -1,0 +1,48 @@
+"""What several commands do with their options: NAME=VALUE pairs, models, and output paths."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from gibbsmith.errors import InputError, ModelError
+
+
+def assignments(
+    option: str, texts: Iterable[str] | None, example: str, kind: str = "VALUE"
+) -> dict[str, str]:
+    """The values of a repeated NAME=VALUE option, by name."""
+    values: dict[str, str] = {}
+    for text in texts or ():
+        name, _, value = (part.strip() for part in text.partition("="))
+        if not (name and value):
+            raise InputError(f"{option} {text!r}: expected NAME={kind}, as in {example}")
+        if name in values:
+            raise InputError(f"{option} gives {name} twice")
+        values[name] = value
+    return values
+
+
+def model_in(text: str, kind: str | None = None) -> Any:
+    """A built-in name as it is, or the model that FILE.py or FILE.py:NAME defines."""
+    file, _, name = (text, "", "") if text.endswith(".py") else text.rpartition(":")
+    if not file.endswith(".py"):
+        return text
+    from gibbsmith_derive.catalogue import models_among
+    from gibbsmith_derive.user_files import run_file
+
+    found = models_among(run_file(file).values())
+    models = {each.name: each for each in found if kind in (None, each.facts.get("kind"))}
+    if name in models or (not name and len(models) == 1):
+        return models[name or next(iter(models))]
+    if not models:
+        raise ModelError(f"{file} defines no {f'@{kind} ' if kind else ''}model")
+    raise ModelError(f"give one of the models in {file} as {file}:NAME; it has {', '.join(models)}")
+
+
+def keep_data_files(files: Iterable[Path | None], *outputs: Path | None) -> None:
+    """Refuse to write a result over the measurements that it comes from."""
+    read = {os.path.realpath(file) for file in files if file}
+    for target in outputs:
+        if target and os.path.realpath(target) in read:
+            raise InputError(f"{target} is one of the data files, and would be overwritten")
