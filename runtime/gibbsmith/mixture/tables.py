@@ -119,6 +119,16 @@ def _names(data: "DataSet") -> list[str]:
     return [component.name for component in data.components]
 
 
+def _title(data: "DataSet") -> str:
+    """Unnamed sets, such as sheets, are different systems unless only a phase tells them apart."""
+    from gibbsmith.data.tables.lexicon import phases_named
+
+    table, _, last = data.label.rpartition(", ")
+    if phases_named(last):
+        return table
+    return data.label if "+" in data.label or not data.phases else ""
+
+
 def _one_system(
     sets: Sequence["DataSet"], system: str | None, holds: Callable[["DataSet"], bool], what: str
 ) -> list["DataSet"]:
@@ -126,9 +136,7 @@ def _one_system(
     by_name: dict[str, list[DataSet]] = {}
     for data in sets:
         if holds(data) and len(data.components) != 1 and "x3" not in data:
-            # Unnamed sets, such as sheets, are different systems unless a phase tells them apart.
-            name = " + ".join(_names(data)) or ("" if data.phases else data.label)
-            by_name.setdefault(name, []).append(data)
+            by_name.setdefault(" + ".join(_names(data)) or _title(data), []).append(data)
     if not by_name:
         raise DataError(f"found no {what}: `gibbsmith inspect` shows what the file holds")
     matching = [

@@ -25,6 +25,10 @@ COMPARED = ("ideal", "rsm", "qrsm", "eflcp", "nrtl", "wilson")
 # Liquidus measurements scatter by less than this, in K.
 POOR_FIT = 3.0
 _STEPS = 80
+# A step that gains less than this share of the squares is a small part of a standard error.
+_TOLERANCE = 1e-6
+# With fewer points, a pattern in the residuals cannot be told from noise.
+_ENOUGH_TO_SEE_NOISE = 20
 # A correlation at which a fitted enthalpy mostly makes up for the model's errors.
 _ENTANGLED = 0.98
 # In J/mol. Heats of mixing outside this range are very rare among molecular liquids.
@@ -190,7 +194,9 @@ def fit_points(
     ]
     measured = points.T if points.residual == "T" else 1 / points.T
     observed = Observations(points.residual, measured, points.sigma)
-    solution = least_squares(predict, parameters, [observed], starts=starts[1:], max_steps=_STEPS)
+    solution = least_squares(
+        predict, parameters, [observed], starts=starts[1:], tolerance=_TOLERANCE, max_steps=_STEPS
+    )
     solids = [_as_fitted(solid, solution.values) for solid in solids]
     system = SolidLiquid(solids, kernels, {p: solution.values[p] for p in kernels.parameters})
     doubts = _doubts(system, points, solution)
@@ -202,6 +208,10 @@ def _follows_unstable_curve(
 ) -> list[str]:
     """Points that were computed from the liquidus condition alone have a hump in the gap."""
     if not (fit._points.stable and fit.parameters and fit.model._monotectics):
+        return []
+    # Neighbours that differ as much as this are mostly noise, which no curve can halve.
+    steps = np.diff(fit.residuals[fit.x2.argsort()])
+    if fit.T.size >= _ENOUGH_TO_SEE_NOISE and _rms(steps) / np.sqrt(2) > 0.7 * fit.rms:
         return []
     try:
         unsplit = fit_points(replace(fit._points, stable=False), solids, model, choices)

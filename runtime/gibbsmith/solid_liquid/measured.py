@@ -11,6 +11,7 @@ from gibbsmith._results import Result
 from gibbsmith.errors import DataError, InputError, warn
 from gibbsmith.solid_liquid.compositions import Compositions
 from gibbsmith.solid_liquid.lookup import look_up, look_up_molar_mass
+from gibbsmith.solid_liquid.pooling import of_one_binary, temperature_column
 from gibbsmith.solid_liquid.solids import Solid, Solvent, Substance
 
 if TYPE_CHECKING:
@@ -121,10 +122,6 @@ def _is_named(data: "DataSet") -> bool:
     return len(data.components) == 2 and data.components[0].name != "component 1"
 
 
-def _temperature_column(data: "DataSet") -> str:
-    return "Tm" if "Tm" in data else "T"
-
-
 def _has_compound(data: "DataSet") -> bool:
     return any("intercomponent" in phase for phase in data.phases)
 
@@ -138,7 +135,7 @@ def _is_liquidus(data: "DataSet") -> bool:
     # Only ThermoML lists what was measured, and it always says in which phases.
     if data.measured and not (crystals == 1 and "liquid" in data.phases):
         return False
-    return _temperature_column(data) in data and ("x2" in data or "w2" in data)
+    return temperature_column(data) in data and ("x2" in data or "w2" in data)
 
 
 def _binaries(data_sets: Sequence["DataSet"]) -> list[list["DataSet"]]:
@@ -167,7 +164,7 @@ def _chosen(groups: list[list["DataSet"]], wanted: Sequence[Wanted]) -> list[lis
         if not chosen and len(groups) > 1:
             listed = ", ".join(str(sets[0].fraction_of) for sets in groups)
             raise InputError(f"the file has fractions of several substances: name one of {listed}")
-        return chosen or groups
+        return [of_one_binary(sets, [each.name for each in wanted]) for sets in chosen or groups]
     holds = np.array([[_number_in(sets[0], w.name) > 0 for w in wanted] for sets in named], bool)
     for each, held in zip(wanted, holds.T, strict=True):
         if not held.any():
@@ -236,7 +233,7 @@ def _binary(
 
 def _points(data: "DataSet", number: int) -> Array:
     """Rows: the fraction of one component, whether it is by mass, T, and its uncertainty."""
-    by_mass, temperature = f"x{number}" not in data, _temperature_column(data)
+    by_mass, temperature = f"x{number}" not in data, temperature_column(data)
     fraction = f"{'w' if by_mass else 'x'}{number}"
     data = data.complete(fraction, temperature)
     if "p" in data and (compressed := data["p"] > _HIGHEST_PRESSURE).any():

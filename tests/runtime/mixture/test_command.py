@@ -111,3 +111,20 @@ def test_the_report_redraws_the_figures_and_finds_the_papers_range_of_psi():
     captions = " ".join(block.caption for block in section().blocks if isinstance(block, Plot))
     assert all(name in captions for name in ("Fig. 1", "Figs. 2 and 3", "Fig. 4"))
     assert _methane_pentane().positive_psi_ranges()[0][0] == approx(8e-4, rel=0.2)
+
+
+def test_titled_tables_with_a_phase_column_are_not_pooled(cli, tmp_path):
+    curve = gs.BinaryMixture.load("methane-ethane", x=0.5).envelope(points=12)
+    lines = []
+    for title, shift in (("A + B", 0), ("A + C", 9)):
+        lines += [title, "T (K),p (Pa),phase"]
+        for T, p, omega in list(zip(curve.T, curve.p, curve.omega, strict=True))[4:-4]:
+            lines.append(f"{T + shift},{p},{'dew' if omega < 0 else 'bubble'}")
+    (path := tmp_path / "two.csv").write_text("\n".join(lines))
+    command = ["isopleres", "methane-ethane", "--x", "0.5", "--fit", path, "--json"]
+    code, _, err = cli(*command)
+    assert code == 2
+    assert "--system" in err
+    fit = json.loads(cli(*command, "--system", "A + B")[1])["fit"]
+    assert fit["points"] == 15
+    assert fit["rms"]["T"] < 0.01

@@ -170,3 +170,58 @@ def test_the_report_redraws_the_paper_and_fits_measurements():
     cells = {cell for b in blocks if isinstance(b, Table) for row in b.rows for cell in row}
     assert {"253.6122", "0.0016085", "0.190 to 0.388", "0.737"} <= cells
     assert sum(isinstance(block, Plot) for block in blocks) == 3
+
+
+def tables(path, **by_title):
+    """One table for each title, with the ideal liquidus of A and a solid that melts at Tm."""
+    lines = []
+    for title, (Tm, x2) in by_title.items():
+        T = gs.SolidLiquid([gs.Solid("A", 300, 2e4), gs.Solid("B", Tm, 2e4)]).liquidus(x2)
+        lines += [title, "x2,T (K)", *(f"{x},{each:.3f}" for x, each in zip(x2, T, strict=True))]
+    path.write_text("\n".join(lines))
+    return path
+
+
+WHOLE = [0.1, 0.2, 0.5, 0.7, 0.9]
+A_AND_B = ["--solid", "A:Tm=300,Hfus=2e4", "--solid", "B:Tm=335,Hfus=2e4", "--model", "ideal"]
+
+
+@pytest.mark.parametrize(
+    ("by_title", "points", "warning"),
+    [
+        ({"A + C": (355, WHOLE), "A + B": (335, WHOLE)}, 5, "not from 'A + C'"),
+        ({"With C": (355, WHOLE), "With B": (335, WHOLE)}, 5, "not from 'With C'"),
+        ({"First run": (335, WHOLE), "Second run": (335, WHOLE)}, 10, "'First run'; 'Second run'"),
+        ({"Left": (335, WHOLE[:2]), "Right": (335, WHOLE[2:])}, 5, "'Left'; 'Right'"),
+    ],
+)
+def test_only_the_tables_of_one_system_are_pooled(fitted, tmp_path, by_title, points, warning):
+    systems, err = fitted(tables(tmp_path / "several.csv", **by_title), *A_AND_B)
+    assert len(systems["A + B"]["points"]["T"]) == points
+    assert rms_by_model(systems["A + B"])["ideal"] < 1e-3
+    assert warning in " ".join(err.split())
+
+
+@pytest.mark.parametrize(
+    "by_title",
+    [
+        {"First wax": (335, WHOLE), "Second wax": (355, WHOLE)},
+        {"A + C": (335, WHOLE[:2]), "A + D": (355, WHOLE[2:])},
+    ],
+)
+def test_tables_of_different_systems_are_refused(cli, tmp_path, by_title):
+    code, _, err = cli("fit-liquidus", tables(tmp_path / "several.csv", **by_title), *A_AND_B)
+    assert code == 2
+    assert "--sheet" in err
+
+
+def test_the_measurements_are_never_overwritten(cli, tmp_path):
+    path = tables(tmp_path / "one.csv", Liquidus=(335, WHOLE))
+    before = path.read_text()
+    for command in (
+        ["fit-liquidus", path, *A_AND_B, "--out", path],
+        ["isopleres", "methane-ethane", "--x", "0.5", "--fit", path, "--csv", path],
+    ):
+        code, _, err = cli(*command)
+        assert (code, path.read_text()) == (2, before)
+        assert "overwritten" in err
