@@ -184,3 +184,37 @@ def test_dataframe_has_uncertainties_and_units(read_text):
     frame = read_text("T (K),p (bar)\n300,5 ± 0.1\n")[0].to_dataframe()
     assert frame.to_dict("records") == [{"T": 300, "p": 5e5, "u_p": 1e4}]
     assert frame.attrs["units"]["u_p"] == "Pa"
+
+
+@pytest.mark.parametrize(
+    ("text", "layout"),
+    [
+        ("p (MPa),300 K,310 K,320 K\n1,10,9,8\n2,20,19,18\n", "matrix"),
+        ("p (MPa),300,310,320\n1,10,9,8\n2,20,19,18\n", "matrix"),
+        ("rho (kg/m3),T=300 K,T=310 K\n1,10,9\n2,20,19\n", "matrix"),
+        ("property,value,unit\nT,300,K\np,1,MPa\nT,310,K\np,2,MPa\n", "long table"),
+        ("T (K),property,value,unit\n300,pressure,1,MPa\n300,density,5,kg/m3\n", "long table"),
+    ],
+)
+def test_a_layout_that_is_not_read_is_named(read_text, text, layout):
+    with pytest.raises(gs.GibbsmithError, match=f"row 1 heads a {layout}"):
+        read_text(text)
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        ["inspect"],
+        ["fit-eos"],
+        ["fit-liquidus"],
+        ["critical-point"],
+        ["isopleres", "methane-ethane", "--x", "0.5", "--fit"],
+    ],
+)
+def test_every_command_spells_out_the_units_that_are_missing(cli, write, command):
+    path = write("T,rho,p\n300,1,2\n310,2,3\n")
+    code, _, err = cli(*command, path)
+    options = ["--unit T=K", "--unit rho=kg/m3", "--unit p=Pa"]
+    assert code == 2
+    assert all(option in " ".join(err.split()) for option in options)
+    assert "no unit" not in cli(*command, path, *" ".join(options).split())[2]

@@ -1,5 +1,6 @@
 """Decide what each column of a table holds, from its header and the user's options."""
 
+import shlex
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -238,7 +239,9 @@ def _doubt(column: Column, table: Table) -> str:
     if "gauge" in cause:  # no unit can settle that
         return cause
     option = f"{key}=UNIT" if key.isidentifier() else f'"{key}=UNIT"'
-    return f"{cause}; give --unit {option} (in Python, units={{{key!r}: {example!r}}})"
+    typed = shlex.quote(f"{key}={example}")
+    python = f"units={{{key!r}: {example!r}}}"
+    return f"{cause}; give --unit {option}, such as --unit {typed} (in Python, {python})"
 
 
 def _misfit(unit: str, name: str) -> str:

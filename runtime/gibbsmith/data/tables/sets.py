@@ -18,6 +18,7 @@ from gibbsmith.data.tables.layout import find_tables
 from gibbsmith.data.tables.lexicon import EITHER_BRANCH, phases_in_title, phases_named
 from gibbsmith.data.tables.naming import Part, joined_phases, name_columns
 from gibbsmith.data.tables.table import Table
+from gibbsmith.data.tables.unread_layouts import unread_layout
 from gibbsmith.data.tables.values import attach_uncertainties, fill_values
 from gibbsmith.data.vocabulary import LABELS
 from gibbsmith.errors import DataError
@@ -39,6 +40,7 @@ def read_tables(
     failures: list[tuple[bool, int, str]] = []
     for sheet, rows, delimiter in sheets:
         tables = find_tables(rows, delimiter, named)
+        before = len(contents.sets), len(failures)
         if sheet and not tables:
             contents.skipped.append(Skipped(f"sheet {sheet!r} has no rows of numbers"))
         for number, table in enumerate(tables, 1):
@@ -51,6 +53,13 @@ def read_tables(
                 size = len(table.rows) + len(table.misfits)
                 failures.append((known, size, f"{label}{': ' * bool(label)}{error}"))
             limits.require_at_most(limits.DATA_SETS, len(contents.sets), "data sets")
+        # A single column is all that is made of these layouts, unless the user names the others.
+        useless = all(len(data.columns) < 2 for data in contents.sets[before[0] :])
+        if useless and not named and (layout := unread_layout(rows)):
+            causes = [message for known, _, message in failures[before[1] :] if known]
+            del contents.sets[before[0] :], failures[before[1] :]
+            layout = "; ".join([f"{sheet and f'sheet {sheet}: '}{layout}", *causes[:1]])
+            failures.append((bool(causes), len(rows), layout))
     unused = _unused_options(choice)
     if failures:
         # A side table may be passed over with a warning, but not the bulk of the data.
