@@ -54,28 +54,19 @@ class Solution:
     free          the names of the adjusted ones, in the order of ``covariance``
     stderr        by free name; infinite where the data set no limit
     undetermined  free name -> why its value cannot be trusted
-    measured, calculated, sigma, rms, relative_rms   by group name; ``sigma`` as finally used
+    measured, calculated, sigma, rms   by group name; ``sigma`` as finally used
     noise         by group name: the factor by which the stated uncertainties were scaled
-    chi_square    against the stated uncertainties; ``cost`` also counts the priors
     dof           points minus the effective number of parameters
-    minima        (cost, values) for each start that gave a result, best first
     """
 
     def __init__(
-        self,
-        problem: Problem,
-        x: Array,
-        sigma: Array,
-        *,
-        noise_known: bool,
-        converged: bool,
-        minima: list[tuple[float, dict[str, float]]],
+        self, problem: Problem, x: Array, sigma: Array, *, noise_known: bool, converged: bool
     ) -> None:
         self.values, self.free = problem.values(x), tuple(problem.names)
-        self.converged, self.minima, self._noise_known = converged, minima, noise_known
+        self.converged, self._noise_known = converged, noise_known
         self.size = problem.size
         stated = problem.residuals(x, problem.sigma)
-        self.chi_square, self.cost = float(np.sum(stated[: self.size] ** 2)), float(stated @ stated)
+        self._chi_square = float(np.sum(stated[: self.size] ** 2))
         self._linear = Linearisation(problem.jacobian(x, sigma))
         self.dof = round(self.size - float(self._linear.leverage[: self.size].sum()), 9)
         self._describe_groups(problem, x, sigma)
@@ -93,13 +84,10 @@ class Solution:
         rows = {name: each for name, each in rows.items() if each.stop > each.start}
         calculated = problem.evaluate(x)[0]
         deviation = calculated - problem.measured
-        with np.errstate(all="ignore"):
-            relative = deviation / problem.measured
         self.measured = {name: problem.measured[each] for name, each in rows.items()}
         self.calculated = {name: calculated[each] for name, each in rows.items()}
         self.sigma = {name: sigma[each] for name, each in rows.items()}
         self.rms = {name: _rms(deviation[each]) for name, each in rows.items()}
-        self.relative_rms = {name: _rms(relative[each]) for name, each in rows.items()}
         scaled = sigma / problem.sigma
         self.noise = {name: float(np.median(scaled[each])) for name, each in rows.items()}
 
@@ -145,7 +133,7 @@ class Solution:
         count = len(self.free) + (not self._noise_known)  # an unknown noise level is estimated too
         if self.size <= count + 1:
             return math.inf
-        misfit = self.chi_square
+        misfit = self._chi_square
         if not self._noise_known:
             misfit = self.size * math.log(max(misfit / self.size, np.finfo(float).tiny))
         return misfit + 2 * count * self.size / (self.size - count - 1)

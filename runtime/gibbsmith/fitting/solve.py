@@ -59,8 +59,7 @@ def least_squares(
             found.append(minimum)
     if not found:
         raise SolveError("the model has no finite value for these data at any starting point")
-    found.sort(key=lambda minimum: minimum.cost)
-    best, sigma = found[0], problem.sigma
+    best, sigma = min(found, key=lambda minimum: minimum.cost), problem.sigma
     # One factor on all the data moves the minimum only if priors weigh against them.
     moves = robust or noise == "by-group" or any(each.prior for each in problem.free)
     for _ in range(reweightings):
@@ -70,14 +69,7 @@ def least_squares(
         best = _descend(problem, best.x, sigma, tolerance, max_steps) or best
         if np.sqrt(np.mean(np.log(sigma / previous) ** 2)) < _SETTLED:
             break
-    return Solution(
-        problem,
-        best.x,
-        sigma,
-        noise_known=noise == "stated",
-        converged=best.converged,
-        minima=[(minimum.cost, problem.values(minimum.x)) for minimum in found],
-    )
+    return Solution(problem, best.x, sigma, noise_known=noise == "stated", converged=best.converged)
 
 
 def spread_starts(ranges: Mapping[str, tuple[float, float]], count: int) -> list[dict[str, float]]:

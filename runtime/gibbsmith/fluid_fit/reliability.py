@@ -52,6 +52,8 @@ _POOR = {
     "rho_sat": (0.06, math.inf, _BRANCHES),
 }
 _FEW = 5
+# (Tc/pc) dp/dT at the critical point, from neon to decane. Helium and alcohols lie outside.
+_ORDINARY_SLOPES = (5.0, 8.6)
 # Nearer to Tc than this, in T/Tc, relative errors grow without limit however good the fit.
 _CORE = 2e-3
 
@@ -115,6 +117,8 @@ def assess(
         elif not worst < _LIMITS[name][0]:
             reason = f"the data leave {name} uncertain by {_percent(worst)} or more in places"
             verdict.caution((name,), reason)
+    if points["p"] and not points["rho_sat"]:
+        _by_inferred_dome(verdict, solution)
     for name, leaders in _FOLLOWS.items():
         for leader in leaders:
             if leader in verdict.undetermined:
@@ -134,6 +138,17 @@ def _by_kinds_of_data(verdict: Reliability, points: Mapping[str, Points]) -> Non
     if not points["p"]:
         reason = "no p-ρ-T data were fitted, so it rests on Cv and the vapour pressure alone"
         verdict.caution((*_MECHANICAL, "cp", "speed_of_sound"), reason)
+
+
+def _by_inferred_dome(verdict: Reliability, solution: Solution) -> None:
+    """Pressures alone leave the dome to the form and its priors, which suit ordinary fluids."""
+    slope, (low, high) = solution.values.get("a1"), _ORDINARY_SLOPES
+    if slope is not None and not low < slope < high:
+        verdict.caution(
+            _BRANCHES + (_CRITICAL_KEYS["rhoc"],) * ("rhoc" in solution.free),
+            f"no saturation densities were fitted, and with (Tc/pc) dp/dT = {slope:.2g} this is no "
+            "ordinary fluid, so rhoc and the coexistence curve may be several per cent off",
+        )
 
 
 def _by_misfit(

@@ -143,3 +143,11 @@ def test_intervals_cover_the_true_parameters_about_95_times_in_100(fit):
         covered.append([low <= argon.parameters[n] <= high for n, (low, high) in ends.items()])
     print(np.mean(covered), dict(zip(ends, np.mean(covered, axis=0).tolist(), strict=True)))
     assert 0.9 < np.mean(covered) < 0.995
+
+
+@pytest.mark.parametrize(("name", "doubted"), [("Methanol", True), ("Argon", False)])
+def test_an_unusual_fluids_dome_is_doubted_if_only_pressures_show_it(fit, reference, name, doubted):
+    true = reference(name)
+    fitted = fit(true.grid("p"))
+    assert (abs(fitted.parameters["rhoc"] / true.rhoc - 1) > 0.02) == doubted
+    assert any("no ordinary fluid" in warning for warning in fitted.warnings) == doubted
