@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from functools import cache
 
 import sympy as sp
+from sympy.core.random import rng
 
 # Where on which isoplere: ω = 2 f − 1 for a liquid volume fraction f.
 omega = sp.Symbol("omega", real=True)
@@ -127,11 +128,21 @@ def _on_coexistence(expression: sp.Expr) -> sp.Expr:
     return _first_order(expression.xreplace(slopes | values | entropy | {xc_mu: x + shift}))
 
 
+def _factor(expression: sp.Expr) -> sp.Expr:
+    """SymPy factors by a random method, which a few draws stall for good. This one does not."""
+    state = rng.getstate()
+    rng.seed(0)
+    try:
+        return sp.factor(expression)
+    finally:
+        rng.setstate(state)
+
+
 def _first_order(expression: sp.Expr) -> sp.Expr:
     small = (phi1, phi2, shift, t)
     origin = dict.fromkeys(small, sp.S.Zero)
-    terms = (sp.factor(expression.diff(each).xreplace(origin)) * each for each in small)
-    return sp.factor(expression.xreplace(origin)) + sp.Add(*terms)
+    terms = (_factor(expression.diff(each).xreplace(origin)) * each for each in small)
+    return _factor(expression.xreplace(origin)) + sp.Add(*terms)
 
 
 def _densities() -> tuple[sp.Expr, sp.Expr, sp.Expr]:
@@ -182,5 +193,5 @@ def derivation() -> Derivation:
         drho_molar_dT=rho_line.diff(t) / T_line.diff(t),
         cricondenbar=p_line.diff(t),
         cricondentherm=T_line.diff(t),
-        psi=sp.factor(Tc / rhoc_molar * critical_slope),
+        psi=_factor(Tc / rhoc_molar * critical_slope),
     )
