@@ -80,7 +80,10 @@ def _weigh(statement: Statement, time_limit: float) -> dict[str, Any]:
         "method": next((method for method in methods if method != "proof"), "proof"),
         "dropped": telling[0].finding.dropped,
     }
-    edit, corrected = _repair(lines) if verdict == "differs" else ("", [])
+    try:
+        edit, corrected = _repair(lines) if verdict == "differs" else ("", [])
+    except BEYOND_SYMPY:  # an edit made something that SymPy refuses; the verdict stands
+        edit, corrected = "", []
     if edit:
         fields["repair"] = {"edit": edit, "corrected": as_plain_text(corrected)}
     fields["counterexample"] = telling[0].counterexample()

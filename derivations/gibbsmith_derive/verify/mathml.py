@@ -207,6 +207,11 @@ class _Printer(Printer):
         where = _row(self._print(node.args[1]), _token("mo", "="), self._print(node.args[2]))
         return _element("msub", _fenced(self._print(node.args[0]), "[]"), where)
 
+    def _print_Subs(self, node: sp.Subs) -> str:
+        equals = _token("mo", "=")
+        where = _row(self._list(node.variables), equals, self._list(node.point))
+        return _element("msub", _fenced(self._print(node.expr), "[]"), where)
+
     def _print_ExprWithLimits(self, node: sp.Expr) -> str:
         result = self._factor(node.function)
         for variable, *ends in node.limits:

@@ -61,7 +61,7 @@ class Probe:
                 maxsteps=12,
                 tol=1e-30,
             )
-        except (NoValue, ZeroDivisionError):
+        except (NoValue, ZeroDivisionError, ValueError):  # the gap does not depend on it
             return None
         if root.imag or not 1e-300 < abs(root) < 1e300:
             return None

@@ -124,6 +124,7 @@ FALSE = {
     "implicit": (x ** Rational(-2, 3) / 2, derivative(CUBE_ROOT, x), {x: (0.1, 9)}),
     "equations": (sp.Eq(y, 2 * x), sp.Eq(y, 3 * x), UNIT),
     "long exponent": (named("c", Rational(189, 100)) ** Rational(10**6 + 1, 10**6), 1.89, {}),
+    "number in an unused branch": (Piecewise((sqrt(x), x > 0.5), (x**-2.5, True)), exp(-x), UNIT),
     "second line": ([x, y], [x, 2 * y], {}),
 }
 
