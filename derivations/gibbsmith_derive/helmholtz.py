@@ -25,6 +25,9 @@ DESCRIPTIONS = {
     "thermal_pressure_coefficient": "(dp/dT) at constant density, Pa/K.",
     "dp_drho": "(dp/drho) at constant temperature, Pa m3/kg.",
 }
+# Names that give away arguments in the wrong order, or of the wrong kind.
+_DENSITY_NAMES = ("rho", "ρ", "d", "density", "delta", "v")
+_NOT_DENSITY_NAMES = ("t", "temp", "temperature", "v", "volume", "p")
 # Properties that are wanted together, and share their work.
 _GROUPS = {
     "state": ("The four main properties.", ("pressure", "cv", "cp", "speed_of_sound")),
@@ -99,10 +102,11 @@ class HelmholtzModel(Model):
 
     def __init__(self, function: Callable[..., Any]) -> None:
         traced = trace(function, positive=(True, True))
-        if len(traced.states) != 2:
+        names = [symbol.name.lower() for symbol in traced.states]
+        if len(names) != 2 or names[0] in _DENSITY_NAMES or names[1] in _NOT_DENSITY_NAMES:
             raise ModelError(
-                f"model {traced.name} must take T and rho, and then its parameters after a *, "
-                f"as in def {traced.name}(T, rho, *, R, a)"
+                f"model {traced.name} must take the temperature, then the density, and then its "
+                f"parameters after a *, as in def {traced.name}(T, rho, *, R, a)"
             )
         super().__init__(traced.name, traced.doc, traced.parameters, self._derive, traced.defaults)
         self._function = self.__wrapped__ = function

@@ -198,8 +198,8 @@ def _parametric_curve_block(
     return (value, d_rhoc, d_B1, d_c_rho2, d_c_rho3, d_c_rho4, 1.0, d_c1, d_c2, d_c3, d_c4)
 
 
-# Points per block: few enough that the temporaries stay in the processor's cache.
-_BLOCK = 8192
+# Points per block. The temporaries stay in cache, and below 128 KiB malloc reuses their memory.
+_BLOCK = 15000
 
 
 def _evaluate(block, *arguments):

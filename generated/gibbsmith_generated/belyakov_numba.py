@@ -10,6 +10,7 @@ import math
 
 import numba
 import numpy as np
+from llvmlite import ir
 from numba.extending import intrinsic
 
 # Points per block: a multiple of every vector width, and no power of two, whose rows would
@@ -87,6 +88,28 @@ def _copy(context, target, target_start, source, source_start, count):
         numba.core.cgutils.raw_memcpy(builder, address(0, 1), address(2, 3), args[4], 8)
 
     return numba.void(target, _WHOLE, source, _WHOLE, _WHOLE), copy
+
+
+@intrinsic
+def _prefetch(context, array, position):
+    """A hint only, so a position beyond the array does no harm."""
+
+    def hint(context, builder, signature, args):
+        data = context.make_array(signature.args[0])(context, builder, args[0]).data
+        address = builder.bitcast(builder.gep(data, [args[1]]), numba.core.cgutils.voidptr_t)
+        options = [numba.core.cgutils.int32_t(n) for n in (0, 2, 1)]  # read, into level 2, data
+        form = ir.FunctionType(ir.VoidType(), [value.type for value in (address, *options)])
+        prefetch = builder.module.declare_intrinsic("llvm.prefetch", [address.type], form)
+        builder.call(prefetch, [address, *options])
+
+    return numba.void(array, _WHOLE), hint
+
+
+@_inline
+def _fetch(array, start, count):
+    """Bring the next block's memory in while this one is computed."""
+    for offset in range(BLOCK, BLOCK + count - 7, 8):
+        _prefetch(array, start + offset)
 
 
 @_inline
@@ -274,6 +297,9 @@ def _scaling_curve_kernel(
         _load(work, 4*BLOCK, _C2_values, start, count)
         _load(work, 5*BLOCK, _C3_values, start, count)
         _load(work, 6*BLOCK, _C4_values, start, count)
+        _fetch(_rho_values, start, count)
+        _fetch(_rhoc_values, start, count)
+        _fetch(_yc_values, start, count)
         for i in range(count):
             rhoc = work[1*BLOCK + i]
             rho = work[0*BLOCK + i]
@@ -284,12 +310,23 @@ def _scaling_curve_kernel(
             work[17*BLOCK + i] = delta_rho
             work[18*BLOCK + i] = t2
             work[19*BLOCK + i] = t1
+        _fetch(_C1_values, start, count)
+        _fetch(_C2_values, start, count)
+        _fetch(_C3_values, start, count)
         _sweep_log(work, _WHOLE(7), _WHOLE(1), count)  # t3
+        _fetch(_C4_values, start, count)
+        _fetch(out, 0*out.shape[1] + start, count)
+        _fetch(out, 1*out.shape[1] + start, count)
         for i in range(count):
             t3 = work[7*BLOCK + i]
             work[8*BLOCK + i] = k3*t3
             work[9*BLOCK + i] = k4*t3
+        _fetch(out, 2*out.shape[1] + start, count)
+        _fetch(out, 3*out.shape[1] + start, count)
+        _fetch(out, 4*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(8), _WHOLE(2), count)  # t4, t6
+        _fetch(out, 5*out.shape[1] + start, count)
+        _fetch(out, 6*out.shape[1] + start, count)
         for i in range(count):
             delta_rho = work[17*BLOCK + i]
             t2 = work[18*BLOCK + i]
@@ -363,6 +400,8 @@ def _scaling_curvature_kernel(
         _load(work, 4*BLOCK, _C2_values, start, count)
         _load(work, 5*BLOCK, _C3_values, start, count)
         _load(work, 6*BLOCK, _C4_values, start, count)
+        _fetch(_rho_values, start, count)
+        _fetch(_rhoc_values, start, count)
         for i in range(count):
             rhoc = work[1*BLOCK + i]
             rho = work[0*BLOCK + i]
@@ -372,12 +411,18 @@ def _scaling_curvature_kernel(
             work[7*BLOCK + i] = t2
             work[11*BLOCK + i] = t2
             work[12*BLOCK + i] = t1
+        _fetch(_yc_values, start, count)
+        _fetch(_C1_values, start, count)
         _sweep_log(work, _WHOLE(7), _WHOLE(1), count)  # t3
+        _fetch(_C2_values, start, count)
+        _fetch(_C3_values, start, count)
         for i in range(count):
             t3 = work[7*BLOCK + i]
             work[8*BLOCK + i] = k3*t3
             work[9*BLOCK + i] = k7*t3
+        _fetch(_C4_values, start, count)
         _sweep_exp(work, _WHOLE(8), _WHOLE(2), count)  # t4, t5
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             C3 = work[5*BLOCK + i]
             t2 = work[11*BLOCK + i]
@@ -450,6 +495,10 @@ def _parametric_curve_kernel(
         _load(work, 8*BLOCK, _c2_values, start, count)
         _load(work, 9*BLOCK, _c3_values, start, count)
         _load(work, 10*BLOCK, _c4_values, start, count)
+        _fetch(_rho_values, start, count)
+        _fetch(_rhoc_values, start, count)
+        _fetch(_B1_values, start, count)
+        _fetch(_c_rho2_values, start, count)
         for i in range(count):
             rhoc = work[1*BLOCK + i]
             rho = work[0*BLOCK + i]
@@ -468,6 +517,9 @@ def _parametric_curve_kernel(
             work[12*BLOCK + i] = t4
             work[13*BLOCK + i] = t3
             work[15*BLOCK + i] = 0.0
+        _fetch(_c_rho3_values, start, count)
+        _fetch(_c_rho4_values, start, count)
+        _fetch(_yc_values, start, count)
         for _step11 in range(MAX_STEPS):  # solve for s
             _pending11 = 0
             for i in range(count):
@@ -524,18 +576,33 @@ def _parametric_curve_kernel(
                 _pending11 += not done
             if not _pending11:
                 break
+        _fetch(_c1_values, start, count)
+        _fetch(_c2_values, start, count)
+        _fetch(_c3_values, start, count)
         for i in range(count):
             s = work[11*BLOCK + i]
             t31 = abs(s)
             work[20*BLOCK + i] = t31
             work[39*BLOCK + i] = t31
+        _fetch(_c4_values, start, count)
+        _fetch(out, 0*out.shape[1] + start, count)
+        _fetch(out, 1*out.shape[1] + start, count)
         _sweep_log(work, _WHOLE(20), _WHOLE(1), count)  # t32
+        _fetch(out, 2*out.shape[1] + start, count)
+        _fetch(out, 3*out.shape[1] + start, count)
+        _fetch(out, 4*out.shape[1] + start, count)
         for i in range(count):
             t32 = work[20*BLOCK + i]
             work[21*BLOCK + i] = k1*t32
             work[22*BLOCK + i] = k6*t32
             work[23*BLOCK + i] = k10*t32
+        _fetch(out, 5*out.shape[1] + start, count)
+        _fetch(out, 6*out.shape[1] + start, count)
+        _fetch(out, 7*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(21), _WHOLE(3), count)  # t33, t41, t43
+        _fetch(out, 8*out.shape[1] + start, count)
+        _fetch(out, 9*out.shape[1] + start, count)
+        _fetch(out, 10*out.shape[1] + start, count)
         for i in range(count):
             t31 = work[39*BLOCK + i]
             t33 = work[21*BLOCK + i]

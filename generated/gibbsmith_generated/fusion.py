@@ -77,8 +77,8 @@ def _melting_block(T, T0, H0, dCp, G0):
     return (enthalpy, gibbs_energy)
 
 
-# Points per block: few enough that the temporaries stay in the processor's cache.
-_BLOCK = 8192
+# Points per block. The temporaries stay in cache, and below 128 KiB malloc reuses their memory.
+_BLOCK = 15000
 
 
 def _evaluate(block, *arguments):

@@ -10,6 +10,7 @@ import math
 
 import numba
 import numpy as np
+from llvmlite import ir
 from numba.extending import intrinsic
 
 # Points per block: a multiple of every vector width, and no power of two, whose rows would
@@ -87,6 +88,28 @@ def _copy(context, target, target_start, source, source_start, count):
         numba.core.cgutils.raw_memcpy(builder, address(0, 1), address(2, 3), args[4], 8)
 
     return numba.void(target, _WHOLE, source, _WHOLE, _WHOLE), copy
+
+
+@intrinsic
+def _prefetch(context, array, position):
+    """A hint only, so a position beyond the array does no harm."""
+
+    def hint(context, builder, signature, args):
+        data = context.make_array(signature.args[0])(context, builder, args[0]).data
+        address = builder.bitcast(builder.gep(data, [args[1]]), numba.core.cgutils.voidptr_t)
+        options = [numba.core.cgutils.int32_t(n) for n in (0, 2, 1)]  # read, into level 2, data
+        form = ir.FunctionType(ir.VoidType(), [value.type for value in (address, *options)])
+        prefetch = builder.module.declare_intrinsic("llvm.prefetch", [address.type], form)
+        builder.call(prefetch, [address, *options])
+
+    return numba.void(array, _WHOLE), hint
+
+
+@_inline
+def _fetch(array, start, count):
+    """Bring the next block's memory in while this one is computed."""
+    for offset in range(BLOCK, BLOCK + count - 7, 8):
+        _prefetch(array, start + offset)
 
 
 @_inline
@@ -214,13 +237,20 @@ def _saturation_kernel(
         _load(work, 2*BLOCK, _H0_values, start, count)
         _load(work, 3*BLOCK, _dCp_values, start, count)
         _load(work, 4*BLOCK, _G0_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(_T0_values, start, count)
+        _fetch(_H0_values, start, count)
         for i in range(count):
             T0 = work[1*BLOCK + i]
             T = work[0*BLOCK + i]
             t2 = 1.0/T0
             work[5*BLOCK + i] = T*t2
             work[8*BLOCK + i] = t2
+        _fetch(_dCp_values, start, count)
+        _fetch(_G0_values, start, count)
         _sweep_log(work, _WHOLE(5), _WHOLE(1), count)  # t3
+        _fetch(out, 0*out.shape[1] + start, count)
+        _fetch(out, 1*out.shape[1] + start, count)
         for i in range(count):
             T = work[0*BLOCK + i]
             dCp = work[3*BLOCK + i]
@@ -267,6 +297,12 @@ def _saturation_by_enthalpy_kernel(
         _load(work, 2*BLOCK, _H0_values, start, count)
         _load(work, 3*BLOCK, _dCp_values, start, count)
         _load(work, 4*BLOCK, _G0_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(_T0_values, start, count)
+        _fetch(_H0_values, start, count)
+        _fetch(_dCp_values, start, count)
+        _fetch(_G0_values, start, count)
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             T = work[0*BLOCK + i]
             T0 = work[1*BLOCK + i]
@@ -303,13 +339,20 @@ def _melting_kernel(
         _load(work, 2*BLOCK, _H0_values, start, count)
         _load(work, 3*BLOCK, _dCp_values, start, count)
         _load(work, 4*BLOCK, _G0_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(_T0_values, start, count)
+        _fetch(_H0_values, start, count)
         for i in range(count):
             T0 = work[1*BLOCK + i]
             T = work[0*BLOCK + i]
             t1 = 1.0/T0
             work[5*BLOCK + i] = T*t1
             work[8*BLOCK + i] = t1
+        _fetch(_dCp_values, start, count)
+        _fetch(_G0_values, start, count)
         _sweep_log(work, _WHOLE(5), _WHOLE(1), count)  # t2
+        _fetch(out, 0*out.shape[1] + start, count)
+        _fetch(out, 1*out.shape[1] + start, count)
         for i in range(count):
             H0 = work[2*BLOCK + i]
             dCp = work[3*BLOCK + i]

@@ -10,6 +10,7 @@ import math
 
 import numba
 import numpy as np
+from llvmlite import ir
 from numba.extending import intrinsic
 
 # Points per block: a multiple of every vector width, and no power of two, whose rows would
@@ -87,6 +88,28 @@ def _copy(context, target, target_start, source, source_start, count):
         numba.core.cgutils.raw_memcpy(builder, address(0, 1), address(2, 3), args[4], 8)
 
     return numba.void(target, _WHOLE, source, _WHOLE, _WHOLE), copy
+
+
+@intrinsic
+def _prefetch(context, array, position):
+    """A hint only, so a position beyond the array does no harm."""
+
+    def hint(context, builder, signature, args):
+        data = context.make_array(signature.args[0])(context, builder, args[0]).data
+        address = builder.bitcast(builder.gep(data, [args[1]]), numba.core.cgutils.voidptr_t)
+        options = [numba.core.cgutils.int32_t(n) for n in (0, 2, 1)]  # read, into level 2, data
+        form = ir.FunctionType(ir.VoidType(), [value.type for value in (address, *options)])
+        prefetch = builder.module.declare_intrinsic("llvm.prefetch", [address.type], form)
+        builder.call(prefetch, [address, *options])
+
+    return numba.void(array, _WHOLE), hint
+
+
+@_inline
+def _fetch(array, start, count):
+    """Bring the next block's memory in while this one is computed."""
+    for offset in range(BLOCK, BLOCK + count - 7, 8):
+        _prefetch(array, start + offset)
 
 
 @_inline
@@ -239,6 +262,11 @@ def _ln_gamma_kernel(_x1_values, _x2_values, _T_values, constants, out, first, l
         _load(work, 0*BLOCK, _x1_values, start, count)
         _load(work, 1*BLOCK, _x2_values, start, count)
         _load(work, 2*BLOCK, _T_values, start, count)
+        _fetch(_x1_values, start, count)
+        _fetch(_x2_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(out, 0*out.shape[1] + start, count)
+        _fetch(out, 1*out.shape[1] + start, count)
         for i in range(count):
             work[3*BLOCK + i] = 0.0
             work[4*BLOCK + i] = 0.0
@@ -266,6 +294,11 @@ def _activity_coefficients_kernel(_x1_values, _x2_values, _T_values, constants, 
         _load(work, 0*BLOCK, _x1_values, start, count)
         _load(work, 1*BLOCK, _x2_values, start, count)
         _load(work, 2*BLOCK, _T_values, start, count)
+        _fetch(_x1_values, start, count)
+        _fetch(_x2_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(out, 0*out.shape[1] + start, count)
+        _fetch(out, 1*out.shape[1] + start, count)
         for i in range(count):
             work[3*BLOCK + i] = 1.0
             work[4*BLOCK + i] = 1.0
@@ -295,6 +328,10 @@ def _excess_gibbs_energy_kernel(_x1_values, _x2_values, _T_values, constants, ou
         _load(work, 0*BLOCK, _x1_values, start, count)
         _load(work, 1*BLOCK, _x2_values, start, count)
         _load(work, 2*BLOCK, _T_values, start, count)
+        _fetch(_x1_values, start, count)
+        _fetch(_x2_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             work[3*BLOCK + i] = 0.0
         _store(work, 3*BLOCK, out, start, count)
@@ -323,6 +360,10 @@ def _excess_enthalpy_kernel(_x1_values, _x2_values, _T_values, constants, out, f
         _load(work, 0*BLOCK, _x1_values, start, count)
         _load(work, 1*BLOCK, _x2_values, start, count)
         _load(work, 2*BLOCK, _T_values, start, count)
+        _fetch(_x1_values, start, count)
+        _fetch(_x2_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             work[3*BLOCK + i] = 0.0
         _store(work, 3*BLOCK, out, start, count)
@@ -351,6 +392,10 @@ def _excess_entropy_kernel(_x1_values, _x2_values, _T_values, constants, out, fi
         _load(work, 0*BLOCK, _x1_values, start, count)
         _load(work, 1*BLOCK, _x2_values, start, count)
         _load(work, 2*BLOCK, _T_values, start, count)
+        _fetch(_x1_values, start, count)
+        _fetch(_x2_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             work[3*BLOCK + i] = 0.0
         _store(work, 3*BLOCK, out, start, count)
@@ -379,6 +424,10 @@ def _stability_kernel(_x1_values, _x2_values, _T_values, constants, out, first, 
         _load(work, 0*BLOCK, _x1_values, start, count)
         _load(work, 1*BLOCK, _x2_values, start, count)
         _load(work, 2*BLOCK, _T_values, start, count)
+        _fetch(_x1_values, start, count)
+        _fetch(_x2_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             work[3*BLOCK + i] = 1.0
         _store(work, 3*BLOCK, out, start, count)
@@ -405,6 +454,15 @@ def _ln_activity_slopes_kernel(_x1_values, _x2_values, _T_values, constants, out
         _load(work, 0*BLOCK, _x1_values, start, count)
         _load(work, 1*BLOCK, _x2_values, start, count)
         _load(work, 2*BLOCK, _T_values, start, count)
+        _fetch(_x1_values, start, count)
+        _fetch(_x2_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(out, 0*out.shape[1] + start, count)
+        _fetch(out, 1*out.shape[1] + start, count)
+        _fetch(out, 2*out.shape[1] + start, count)
+        _fetch(out, 3*out.shape[1] + start, count)
+        _fetch(out, 4*out.shape[1] + start, count)
+        _fetch(out, 5*out.shape[1] + start, count)
         for i in range(count):
             x1 = work[0*BLOCK + i]
             x2 = work[1*BLOCK + i]
@@ -452,10 +510,16 @@ def _liquidus_branch1_kernel(
         _load(work, 5*BLOCK, _G0_values, start, count)
         _load(work, 6*BLOCK, _T_low_values, start, count)
         _load(work, 7*BLOCK, _T_high_values, start, count)
+        _fetch(_x1_values, start, count)
+        _fetch(_x2_values, start, count)
         for i in range(count):
             x1 = work[0*BLOCK + i]
             work[8*BLOCK + i] = x1
+        _fetch(_T0_values, start, count)
+        _fetch(_H0_values, start, count)
         _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t4
+        _fetch(_dCp_values, start, count)
+        _fetch(_G0_values, start, count)
         for i in range(count):
             T_high = work[7*BLOCK + i]
             T_low = work[6*BLOCK + i]
@@ -478,6 +542,8 @@ def _liquidus_branch1_kernel(
             work[10*BLOCK + i] = t2
             work[11*BLOCK + i] = t3
             work[13*BLOCK + i] = 0.0
+        _fetch(_T_low_values, start, count)
+        _fetch(_T_high_values, start, count)
         for _step9 in range(MAX_STEPS):  # solve for inverse_T
             _pending9 = 0
             for i in range(count):
@@ -512,6 +578,7 @@ def _liquidus_branch1_kernel(
                 _pending9 += not done
             if not _pending9:
                 break
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             inverse_T = work[9*BLOCK + i]
             liquidus_temperature = 1.0/inverse_T
@@ -551,10 +618,16 @@ def _liquidus_branch2_kernel(
         _load(work, 5*BLOCK, _G0_values, start, count)
         _load(work, 6*BLOCK, _T_low_values, start, count)
         _load(work, 7*BLOCK, _T_high_values, start, count)
+        _fetch(_x1_values, start, count)
+        _fetch(_x2_values, start, count)
         for i in range(count):
             x2 = work[1*BLOCK + i]
             work[8*BLOCK + i] = x2
+        _fetch(_T0_values, start, count)
+        _fetch(_H0_values, start, count)
         _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t4
+        _fetch(_dCp_values, start, count)
+        _fetch(_G0_values, start, count)
         for i in range(count):
             T_high = work[7*BLOCK + i]
             T_low = work[6*BLOCK + i]
@@ -577,6 +650,8 @@ def _liquidus_branch2_kernel(
             work[10*BLOCK + i] = t2
             work[11*BLOCK + i] = t3
             work[13*BLOCK + i] = 0.0
+        _fetch(_T_low_values, start, count)
+        _fetch(_T_high_values, start, count)
         for _step9 in range(MAX_STEPS):  # solve for inverse_T
             _pending9 = 0
             for i in range(count):
@@ -611,6 +686,7 @@ def _liquidus_branch2_kernel(
                 _pending9 += not done
             if not _pending9:
                 break
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             inverse_T = work[9*BLOCK + i]
             liquidus_temperature = 1.0/inverse_T

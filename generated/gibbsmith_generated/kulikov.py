@@ -509,8 +509,8 @@ def _jacobian_block(
     )
 
 
-# Points per block: few enough that the temporaries stay in the processor's cache.
-_BLOCK = 8192
+# Points per block. The temporaries stay in cache, and below 128 KiB malloc reuses their memory.
+_BLOCK = 15000
 
 
 def _evaluate(block, *arguments):

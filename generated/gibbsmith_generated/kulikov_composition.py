@@ -70,8 +70,8 @@ def _psi_block(x, Tc, rhoc_molar, dTc_dx, drhoc_molar_dx, a21):
     return (psi, psi_X_F)
 
 
-# Points per block: few enough that the temporaries stay in the processor's cache.
-_BLOCK = 8192
+# Points per block. The temporaries stay in cache, and below 128 KiB malloc reuses their memory.
+_BLOCK = 15000
 
 
 def _evaluate(block, *arguments):

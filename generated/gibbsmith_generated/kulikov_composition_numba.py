@@ -10,6 +10,7 @@ import math
 
 import numba
 import numpy as np
+from llvmlite import ir
 from numba.extending import intrinsic
 
 # Points per block: a multiple of every vector width, and no power of two, whose rows would
@@ -89,6 +90,28 @@ def _copy(context, target, target_start, source, source_start, count):
     return numba.void(target, _WHOLE, source, _WHOLE, _WHOLE), copy
 
 
+@intrinsic
+def _prefetch(context, array, position):
+    """A hint only, so a position beyond the array does no harm."""
+
+    def hint(context, builder, signature, args):
+        data = context.make_array(signature.args[0])(context, builder, args[0]).data
+        address = builder.bitcast(builder.gep(data, [args[1]]), numba.core.cgutils.voidptr_t)
+        options = [numba.core.cgutils.int32_t(n) for n in (0, 2, 1)]  # read, into level 2, data
+        form = ir.FunctionType(ir.VoidType(), [value.type for value in (address, *options)])
+        prefetch = builder.module.declare_intrinsic("llvm.prefetch", [address.type], form)
+        builder.call(prefetch, [address, *options])
+
+    return numba.void(array, _WHOLE), hint
+
+
+@_inline
+def _fetch(array, start, count):
+    """Bring the next block's memory in while this one is computed."""
+    for offset in range(BLOCK, BLOCK + count - 7, 8):
+        _prefetch(array, start + offset)
+
+
 @_inline
 def _load(work, row, values, start, count):
     if values.strides[0] == 8:
@@ -135,6 +158,10 @@ def _mixed_kernel(_x_values, _first_2_values, _second_values, constants, out, fi
         _load(work, 0*BLOCK, _x_values, start, count)
         _load(work, 1*BLOCK, _first_2_values, start, count)
         _load(work, 2*BLOCK, _second_values, start, count)
+        _fetch(_x_values, start, count)
+        _fetch(_first_2_values, start, count)
+        _fetch(_second_values, start, count)
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             x = work[0*BLOCK + i]
             second = work[2*BLOCK + i]
@@ -165,6 +192,10 @@ def _diameter_gap_kernel(_x_values, _first_2_values, _second_values, constants, 
         _load(work, 0*BLOCK, _x_values, start, count)
         _load(work, 1*BLOCK, _first_2_values, start, count)
         _load(work, 2*BLOCK, _second_values, start, count)
+        _fetch(_x_values, start, count)
+        _fetch(_first_2_values, start, count)
+        _fetch(_second_values, start, count)
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             x = work[0*BLOCK + i]
             first_2 = work[1*BLOCK + i]
@@ -201,6 +232,14 @@ def _psi_kernel(
         _load(work, 3*BLOCK, _dTc_dx_values, start, count)
         _load(work, 4*BLOCK, _drhoc_molar_dx_values, start, count)
         _load(work, 5*BLOCK, _a21_values, start, count)
+        _fetch(_x_values, start, count)
+        _fetch(_Tc_values, start, count)
+        _fetch(_rhoc_molar_values, start, count)
+        _fetch(_dTc_dx_values, start, count)
+        _fetch(_drhoc_molar_dx_values, start, count)
+        _fetch(_a21_values, start, count)
+        _fetch(out, 0*out.shape[1] + start, count)
+        _fetch(out, 1*out.shape[1] + start, count)
         for i in range(count):
             dTc_dx = work[3*BLOCK + i]
             rhoc_molar = work[2*BLOCK + i]

@@ -10,6 +10,7 @@ import math
 
 import numba
 import numpy as np
+from llvmlite import ir
 from numba.extending import intrinsic
 
 # Points per block: a multiple of every vector width, and no power of two, whose rows would
@@ -87,6 +88,28 @@ def _copy(context, target, target_start, source, source_start, count):
         numba.core.cgutils.raw_memcpy(builder, address(0, 1), address(2, 3), args[4], 8)
 
     return numba.void(target, _WHOLE, source, _WHOLE, _WHOLE), copy
+
+
+@intrinsic
+def _prefetch(context, array, position):
+    """A hint only, so a position beyond the array does no harm."""
+
+    def hint(context, builder, signature, args):
+        data = context.make_array(signature.args[0])(context, builder, args[0]).data
+        address = builder.bitcast(builder.gep(data, [args[1]]), numba.core.cgutils.voidptr_t)
+        options = [numba.core.cgutils.int32_t(n) for n in (0, 2, 1)]  # read, into level 2, data
+        form = ir.FunctionType(ir.VoidType(), [value.type for value in (address, *options)])
+        prefetch = builder.module.declare_intrinsic("llvm.prefetch", [address.type], form)
+        builder.call(prefetch, [address, *options])
+
+    return numba.void(array, _WHOLE), hint
+
+
+@_inline
+def _fetch(array, start, count):
+    """Bring the next block's memory in while this one is computed."""
+    for offset in range(BLOCK, BLOCK + count - 7, 8):
+        _prefetch(array, start + offset)
 
 
 @_inline
@@ -305,16 +328,26 @@ def _isoplere_kernel(_omega_values, _t_values, constants, out, first, last):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _omega_values, start, count)
         _load(work, 1*BLOCK, _t_values, start, count)
+        _fetch(_omega_values, start, count)
+        _fetch(_t_values, start, count)
         for i in range(count):
             t = work[1*BLOCK + i]
             work[2*BLOCK + i] = t
+        _fetch(out, 0*out.shape[1] + start, count)
+        _fetch(out, 1*out.shape[1] + start, count)
         _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t1
+        _fetch(out, 2*out.shape[1] + start, count)
+        _fetch(out, 3*out.shape[1] + start, count)
         for i in range(count):
             t1 = work[2*BLOCK + i]
             work[3*BLOCK + i] = k10*t1
             work[4*BLOCK + i] = k12*t1
             work[5*BLOCK + i] = k15*t1
+        _fetch(out, 4*out.shape[1] + start, count)
+        _fetch(out, 5*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(3), _WHOLE(3), count)  # t2, t4, t7
+        _fetch(out, 6*out.shape[1] + start, count)
+        _fetch(out, 7*out.shape[1] + start, count)
         for i in range(count):
             t = work[1*BLOCK + i]
             t2 = work[3*BLOCK + i]
@@ -427,6 +460,16 @@ def _leading_terms_kernel(_omega_values, constants, out, first, last):
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _omega_values, start, count)
+        _fetch(_omega_values, start, count)
+        _fetch(out, 0*out.shape[1] + start, count)
+        _fetch(out, 1*out.shape[1] + start, count)
+        _fetch(out, 2*out.shape[1] + start, count)
+        _fetch(out, 3*out.shape[1] + start, count)
+        _fetch(out, 4*out.shape[1] + start, count)
+        _fetch(out, 5*out.shape[1] + start, count)
+        _fetch(out, 6*out.shape[1] + start, count)
+        _fetch(out, 7*out.shape[1] + start, count)
+        _fetch(out, 8*out.shape[1] + start, count)
         for i in range(count):
             omega = work[0*BLOCK + i]
             T_by_phi1 = -k5*omega
@@ -569,6 +612,8 @@ def _tie_line_kernel(_T_values, _p_values, constants, out, first, last):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _p_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(_p_values, start, count)
         for i in range(count):
             T = work[0*BLOCK + i]
             p = work[1*BLOCK + i]
@@ -579,13 +624,20 @@ def _tie_line_kernel(_T_values, _p_values, constants, out, first, last):
             work[13*BLOCK + i] = t
             work[14*BLOCK + i] = t2
             work[15*BLOCK + i] = t1
+        _fetch(out, 0*out.shape[1] + start, count)
+        _fetch(out, 1*out.shape[1] + start, count)
         _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t3
+        _fetch(out, 2*out.shape[1] + start, count)
+        _fetch(out, 3*out.shape[1] + start, count)
         for i in range(count):
             t3 = work[2*BLOCK + i]
             work[3*BLOCK + i] = k9*t3
             work[4*BLOCK + i] = k10*t3
             work[5*BLOCK + i] = k16*t3
+        _fetch(out, 4*out.shape[1] + start, count)
+        _fetch(out, 5*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(3), _WHOLE(3), count)  # t4, t7, t14
+        _fetch(out, 6*out.shape[1] + start, count)
         for i in range(count):
             t = work[13*BLOCK + i]
             t4 = work[3*BLOCK + i]
@@ -788,16 +840,69 @@ def _jacobian_kernel(_omega_values, _t_values, constants, out, first, last):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _omega_values, start, count)
         _load(work, 1*BLOCK, _t_values, start, count)
+        _fetch(_omega_values, start, count)
+        _fetch(_t_values, start, count)
+        _fetch(out, 0*out.shape[1] + start, count)
+        _fetch(out, 1*out.shape[1] + start, count)
+        _fetch(out, 2*out.shape[1] + start, count)
+        _fetch(out, 3*out.shape[1] + start, count)
+        _fetch(out, 4*out.shape[1] + start, count)
+        _fetch(out, 5*out.shape[1] + start, count)
+        _fetch(out, 6*out.shape[1] + start, count)
+        _fetch(out, 7*out.shape[1] + start, count)
+        _fetch(out, 8*out.shape[1] + start, count)
         for i in range(count):
             t = work[1*BLOCK + i]
             work[2*BLOCK + i] = t
+        _fetch(out, 9*out.shape[1] + start, count)
+        _fetch(out, 10*out.shape[1] + start, count)
+        _fetch(out, 11*out.shape[1] + start, count)
+        _fetch(out, 12*out.shape[1] + start, count)
+        _fetch(out, 13*out.shape[1] + start, count)
+        _fetch(out, 14*out.shape[1] + start, count)
+        _fetch(out, 15*out.shape[1] + start, count)
+        _fetch(out, 16*out.shape[1] + start, count)
+        _fetch(out, 17*out.shape[1] + start, count)
+        _fetch(out, 18*out.shape[1] + start, count)
+        _fetch(out, 19*out.shape[1] + start, count)
         _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t1
+        _fetch(out, 20*out.shape[1] + start, count)
+        _fetch(out, 21*out.shape[1] + start, count)
+        _fetch(out, 22*out.shape[1] + start, count)
+        _fetch(out, 23*out.shape[1] + start, count)
+        _fetch(out, 24*out.shape[1] + start, count)
+        _fetch(out, 25*out.shape[1] + start, count)
+        _fetch(out, 26*out.shape[1] + start, count)
+        _fetch(out, 27*out.shape[1] + start, count)
+        _fetch(out, 28*out.shape[1] + start, count)
+        _fetch(out, 29*out.shape[1] + start, count)
+        _fetch(out, 30*out.shape[1] + start, count)
         for i in range(count):
             t1 = work[2*BLOCK + i]
             work[3*BLOCK + i] = k9*t1
             work[4*BLOCK + i] = k11*t1
             work[5*BLOCK + i] = k17*t1
+        _fetch(out, 31*out.shape[1] + start, count)
+        _fetch(out, 32*out.shape[1] + start, count)
+        _fetch(out, 33*out.shape[1] + start, count)
+        _fetch(out, 34*out.shape[1] + start, count)
+        _fetch(out, 35*out.shape[1] + start, count)
+        _fetch(out, 36*out.shape[1] + start, count)
+        _fetch(out, 37*out.shape[1] + start, count)
+        _fetch(out, 38*out.shape[1] + start, count)
+        _fetch(out, 39*out.shape[1] + start, count)
+        _fetch(out, 40*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(3), _WHOLE(3), count)  # t2, t3, t6
+        _fetch(out, 41*out.shape[1] + start, count)
+        _fetch(out, 42*out.shape[1] + start, count)
+        _fetch(out, 43*out.shape[1] + start, count)
+        _fetch(out, 44*out.shape[1] + start, count)
+        _fetch(out, 45*out.shape[1] + start, count)
+        _fetch(out, 46*out.shape[1] + start, count)
+        _fetch(out, 47*out.shape[1] + start, count)
+        _fetch(out, 48*out.shape[1] + start, count)
+        _fetch(out, 49*out.shape[1] + start, count)
+        _fetch(out, 50*out.shape[1] + start, count)
         for i in range(count):
             t2 = work[3*BLOCK + i]
             t3 = work[4*BLOCK + i]

@@ -568,8 +568,8 @@ def _liquidus_branch2_block(x1, x2, T0, H0, dCp, G0, T_low, T_high, b12, b21, a1
     return (liquidus_temperature,)
 
 
-# Points per block: few enough that the temporaries stay in the processor's cache.
-_BLOCK = 8192
+# Points per block. The temporaries stay in cache, and below 128 KiB malloc reuses their memory.
+_BLOCK = 15000
 
 
 def _evaluate(block, *arguments):

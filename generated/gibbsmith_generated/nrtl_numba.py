@@ -10,6 +10,7 @@ import math
 
 import numba
 import numpy as np
+from llvmlite import ir
 from numba.extending import intrinsic
 
 # Points per block: a multiple of every vector width, and no power of two, whose rows would
@@ -87,6 +88,28 @@ def _copy(context, target, target_start, source, source_start, count):
         numba.core.cgutils.raw_memcpy(builder, address(0, 1), address(2, 3), args[4], 8)
 
     return numba.void(target, _WHOLE, source, _WHOLE, _WHOLE), copy
+
+
+@intrinsic
+def _prefetch(context, array, position):
+    """A hint only, so a position beyond the array does no harm."""
+
+    def hint(context, builder, signature, args):
+        data = context.make_array(signature.args[0])(context, builder, args[0]).data
+        address = builder.bitcast(builder.gep(data, [args[1]]), numba.core.cgutils.voidptr_t)
+        options = [numba.core.cgutils.int32_t(n) for n in (0, 2, 1)]  # read, into level 2, data
+        form = ir.FunctionType(ir.VoidType(), [value.type for value in (address, *options)])
+        prefetch = builder.module.declare_intrinsic("llvm.prefetch", [address.type], form)
+        builder.call(prefetch, [address, *options])
+
+    return numba.void(array, _WHOLE), hint
+
+
+@_inline
+def _fetch(array, start, count):
+    """Bring the next block's memory in while this one is computed."""
+    for offset in range(BLOCK, BLOCK + count - 7, 8):
+        _prefetch(array, start + offset)
 
 
 @_inline
@@ -244,6 +267,8 @@ def _ln_gamma_kernel(_x1_values, _x2_values, _T_values, constants, out, first, l
         _load(work, 0*BLOCK, _x1_values, start, count)
         _load(work, 1*BLOCK, _x2_values, start, count)
         _load(work, 2*BLOCK, _T_values, start, count)
+        _fetch(_x1_values, start, count)
+        _fetch(_x2_values, start, count)
         for i in range(count):
             T = work[2*BLOCK + i]
             t1 = 1.0/T
@@ -253,7 +278,10 @@ def _ln_gamma_kernel(_x1_values, _x2_values, _T_values, constants, out, first, l
             work[4*BLOCK + i] = -alpha*tau12
             work[7*BLOCK + i] = tau21
             work[8*BLOCK + i] = tau12
+        _fetch(_T_values, start, count)
+        _fetch(out, 0*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(3), _WHOLE(2), count)  # G21, G12
+        _fetch(out, 1*out.shape[1] + start, count)
         for i in range(count):
             tau21 = work[7*BLOCK + i]
             G21 = work[3*BLOCK + i]
@@ -305,6 +333,7 @@ def _activity_coefficients_kernel(_x1_values, _x2_values, _T_values, constants, 
         _load(work, 0*BLOCK, _x1_values, start, count)
         _load(work, 1*BLOCK, _x2_values, start, count)
         _load(work, 2*BLOCK, _T_values, start, count)
+        _fetch(_x1_values, start, count)
         for i in range(count):
             T = work[2*BLOCK + i]
             t1 = 1.0/T
@@ -314,7 +343,9 @@ def _activity_coefficients_kernel(_x1_values, _x2_values, _T_values, constants, 
             work[4*BLOCK + i] = -alpha*tau12
             work[9*BLOCK + i] = tau21
             work[10*BLOCK + i] = tau12
+        _fetch(_x2_values, start, count)
         _sweep_exp(work, _WHOLE(3), _WHOLE(2), count)  # G21, G12
+        _fetch(_T_values, start, count)
         for i in range(count):
             tau21 = work[9*BLOCK + i]
             G21 = work[3*BLOCK + i]
@@ -335,7 +366,9 @@ def _activity_coefficients_kernel(_x1_values, _x2_values, _T_values, constants, 
             t12 = x2*(t6 - x1*t9)
             work[5*BLOCK + i] = x2*(x1*(t6 - t9) + t6 - t11) - x1*t12
             work[6*BLOCK + i] = x1*(x2*(t6 - t10) + t6 - t12) - x2*t11
+        _fetch(out, 0*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(5), _WHOLE(2), count)  # gamma1, gamma2
+        _fetch(out, 1*out.shape[1] + start, count)
         for i in range(count):
             gamma1 = work[5*BLOCK + i]
             gamma2 = work[6*BLOCK + i]
@@ -372,6 +405,8 @@ def _excess_gibbs_energy_kernel(_x1_values, _x2_values, _T_values, constants, ou
         _load(work, 0*BLOCK, _x1_values, start, count)
         _load(work, 1*BLOCK, _x2_values, start, count)
         _load(work, 2*BLOCK, _T_values, start, count)
+        _fetch(_x1_values, start, count)
+        _fetch(_x2_values, start, count)
         for i in range(count):
             T = work[2*BLOCK + i]
             t1 = 1.0/T
@@ -381,7 +416,9 @@ def _excess_gibbs_energy_kernel(_x1_values, _x2_values, _T_values, constants, ou
             work[4*BLOCK + i] = -alpha*tau12
             work[6*BLOCK + i] = tau21
             work[7*BLOCK + i] = tau12
+        _fetch(_T_values, start, count)
         _sweep_exp(work, _WHOLE(3), _WHOLE(2), count)  # G21, G12
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             tau21 = work[6*BLOCK + i]
             G21 = work[3*BLOCK + i]
@@ -428,6 +465,8 @@ def _excess_enthalpy_kernel(_x1_values, _x2_values, _T_values, constants, out, f
         _load(work, 0*BLOCK, _x1_values, start, count)
         _load(work, 1*BLOCK, _x2_values, start, count)
         _load(work, 2*BLOCK, _T_values, start, count)
+        _fetch(_x1_values, start, count)
+        _fetch(_x2_values, start, count)
         for i in range(count):
             T = work[2*BLOCK + i]
             t1 = 1.0/T
@@ -437,7 +476,9 @@ def _excess_enthalpy_kernel(_x1_values, _x2_values, _T_values, constants, out, f
             work[4*BLOCK + i] = -alpha*tau12
             work[6*BLOCK + i] = tau12
             work[7*BLOCK + i] = tau21
+        _fetch(_T_values, start, count)
         _sweep_exp(work, _WHOLE(3), _WHOLE(2), count)  # G21, G12
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             x1 = work[0*BLOCK + i]
             x2 = work[1*BLOCK + i]
@@ -488,6 +529,8 @@ def _excess_entropy_kernel(_x1_values, _x2_values, _T_values, constants, out, fi
         _load(work, 0*BLOCK, _x1_values, start, count)
         _load(work, 1*BLOCK, _x2_values, start, count)
         _load(work, 2*BLOCK, _T_values, start, count)
+        _fetch(_x1_values, start, count)
+        _fetch(_x2_values, start, count)
         for i in range(count):
             T = work[2*BLOCK + i]
             t1 = 1.0/T
@@ -498,7 +541,9 @@ def _excess_entropy_kernel(_x1_values, _x2_values, _T_values, constants, out, fi
             work[6*BLOCK + i] = tau12
             work[7*BLOCK + i] = tau21
             work[8*BLOCK + i] = t1
+        _fetch(_T_values, start, count)
         _sweep_exp(work, _WHOLE(3), _WHOLE(2), count)  # G21, G12
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             x1 = work[0*BLOCK + i]
             x2 = work[1*BLOCK + i]
@@ -547,6 +592,8 @@ def _stability_kernel(_x1_values, _x2_values, _T_values, constants, out, first, 
         _load(work, 0*BLOCK, _x1_values, start, count)
         _load(work, 1*BLOCK, _x2_values, start, count)
         _load(work, 2*BLOCK, _T_values, start, count)
+        _fetch(_x1_values, start, count)
+        _fetch(_x2_values, start, count)
         for i in range(count):
             T = work[2*BLOCK + i]
             t1 = 1.0/T
@@ -556,7 +603,9 @@ def _stability_kernel(_x1_values, _x2_values, _T_values, constants, out, first, 
             work[4*BLOCK + i] = -alpha*tau12
             work[6*BLOCK + i] = tau21
             work[7*BLOCK + i] = tau12
+        _fetch(_T_values, start, count)
         _sweep_exp(work, _WHOLE(3), _WHOLE(2), count)  # G21, G12
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             G21 = work[3*BLOCK + i]
             tau21 = work[6*BLOCK + i]
@@ -626,6 +675,9 @@ def _ln_activity_slopes_kernel(_x1_values, _x2_values, _T_values, constants, out
         _load(work, 0*BLOCK, _x1_values, start, count)
         _load(work, 1*BLOCK, _x2_values, start, count)
         _load(work, 2*BLOCK, _T_values, start, count)
+        _fetch(_x1_values, start, count)
+        _fetch(_x2_values, start, count)
+        _fetch(_T_values, start, count)
         for i in range(count):
             T = work[2*BLOCK + i]
             t1 = 1.0/T
@@ -636,7 +688,13 @@ def _ln_activity_slopes_kernel(_x1_values, _x2_values, _T_values, constants, out
             work[11*BLOCK + i] = tau21
             work[12*BLOCK + i] = tau12
             work[13*BLOCK + i] = t1
+        _fetch(out, 0*out.shape[1] + start, count)
+        _fetch(out, 1*out.shape[1] + start, count)
+        _fetch(out, 2*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(3), _WHOLE(2), count)  # G21, G12
+        _fetch(out, 3*out.shape[1] + start, count)
+        _fetch(out, 4*out.shape[1] + start, count)
+        _fetch(out, 5*out.shape[1] + start, count)
         for i in range(count):
             tau21 = work[11*BLOCK + i]
             G21 = work[3*BLOCK + i]
@@ -737,6 +795,11 @@ def _ln_gamma_jacobian_kernel(_x1_values, _x2_values, _T_values, constants, out,
         _load(work, 0*BLOCK, _x1_values, start, count)
         _load(work, 1*BLOCK, _x2_values, start, count)
         _load(work, 2*BLOCK, _T_values, start, count)
+        _fetch(_x1_values, start, count)
+        _fetch(_x2_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(out, 0*out.shape[1] + start, count)
+        _fetch(out, 1*out.shape[1] + start, count)
         for i in range(count):
             T = work[2*BLOCK + i]
             t1 = 1.0/T
@@ -747,7 +810,15 @@ def _ln_gamma_jacobian_kernel(_x1_values, _x2_values, _T_values, constants, out,
             work[15*BLOCK + i] = tau12
             work[16*BLOCK + i] = t1
             work[17*BLOCK + i] = tau21
+        _fetch(out, 2*out.shape[1] + start, count)
+        _fetch(out, 3*out.shape[1] + start, count)
+        _fetch(out, 4*out.shape[1] + start, count)
+        _fetch(out, 5*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(3), _WHOLE(2), count)  # G12, G21
+        _fetch(out, 6*out.shape[1] + start, count)
+        _fetch(out, 7*out.shape[1] + start, count)
+        _fetch(out, 8*out.shape[1] + start, count)
+        _fetch(out, 9*out.shape[1] + start, count)
         for i in range(count):
             x1 = work[0*BLOCK + i]
             G12 = work[3*BLOCK + i]
@@ -871,10 +942,16 @@ def _liquidus_branch1_kernel(
         _load(work, 5*BLOCK, _G0_values, start, count)
         _load(work, 6*BLOCK, _T_low_values, start, count)
         _load(work, 7*BLOCK, _T_high_values, start, count)
+        _fetch(_x1_values, start, count)
+        _fetch(_x2_values, start, count)
         for i in range(count):
             x1 = work[0*BLOCK + i]
             work[8*BLOCK + i] = x1
+        _fetch(_T0_values, start, count)
+        _fetch(_H0_values, start, count)
         _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t4
+        _fetch(_dCp_values, start, count)
+        _fetch(_G0_values, start, count)
         for i in range(count):
             T_high = work[7*BLOCK + i]
             T_low = work[6*BLOCK + i]
@@ -901,6 +978,8 @@ def _liquidus_branch1_kernel(
             work[10*BLOCK + i] = t2
             work[11*BLOCK + i] = t3
             work[13*BLOCK + i] = 0.0
+        _fetch(_T_low_values, start, count)
+        _fetch(_T_high_values, start, count)
         for _step9 in range(MAX_STEPS):  # solve for inverse_T
             _pending9 = 0
             for i in range(count):
@@ -977,6 +1056,7 @@ def _liquidus_branch1_kernel(
                 _pending9 += not done
             if not _pending9:
                 break
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             inverse_T = work[9*BLOCK + i]
             liquidus_temperature = 1.0/inverse_T
@@ -1029,10 +1109,16 @@ def _liquidus_branch2_kernel(
         _load(work, 5*BLOCK, _G0_values, start, count)
         _load(work, 6*BLOCK, _T_low_values, start, count)
         _load(work, 7*BLOCK, _T_high_values, start, count)
+        _fetch(_x1_values, start, count)
+        _fetch(_x2_values, start, count)
         for i in range(count):
             x2 = work[1*BLOCK + i]
             work[8*BLOCK + i] = x2
+        _fetch(_T0_values, start, count)
+        _fetch(_H0_values, start, count)
         _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t4
+        _fetch(_dCp_values, start, count)
+        _fetch(_G0_values, start, count)
         for i in range(count):
             T_high = work[7*BLOCK + i]
             T_low = work[6*BLOCK + i]
@@ -1059,6 +1145,8 @@ def _liquidus_branch2_kernel(
             work[10*BLOCK + i] = t2
             work[11*BLOCK + i] = t3
             work[13*BLOCK + i] = 0.0
+        _fetch(_T_low_values, start, count)
+        _fetch(_T_high_values, start, count)
         for _step9 in range(MAX_STEPS):  # solve for inverse_T
             _pending9 = 0
             for i in range(count):
@@ -1135,6 +1223,7 @@ def _liquidus_branch2_kernel(
                 _pending9 += not done
             if not _pending9:
                 break
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             inverse_T = work[9*BLOCK + i]
             liquidus_temperature = 1.0/inverse_T

@@ -10,6 +10,7 @@ import math
 
 import numba
 import numpy as np
+from llvmlite import ir
 from numba.extending import intrinsic
 
 # Points per block: a multiple of every vector width, and no power of two, whose rows would
@@ -87,6 +88,28 @@ def _copy(context, target, target_start, source, source_start, count):
         numba.core.cgutils.raw_memcpy(builder, address(0, 1), address(2, 3), args[4], 8)
 
     return numba.void(target, _WHOLE, source, _WHOLE, _WHOLE), copy
+
+
+@intrinsic
+def _prefetch(context, array, position):
+    """A hint only, so a position beyond the array does no harm."""
+
+    def hint(context, builder, signature, args):
+        data = context.make_array(signature.args[0])(context, builder, args[0]).data
+        address = builder.bitcast(builder.gep(data, [args[1]]), numba.core.cgutils.voidptr_t)
+        options = [numba.core.cgutils.int32_t(n) for n in (0, 2, 1)]  # read, into level 2, data
+        form = ir.FunctionType(ir.VoidType(), [value.type for value in (address, *options)])
+        prefetch = builder.module.declare_intrinsic("llvm.prefetch", [address.type], form)
+        builder.call(prefetch, [address, *options])
+
+    return numba.void(array, _WHOLE), hint
+
+
+@_inline
+def _fetch(array, start, count):
+    """Bring the next block's memory in while this one is computed."""
+    for offset in range(BLOCK, BLOCK + count - 7, 8):
+        _prefetch(array, start + offset)
 
 
 @_inline
@@ -241,6 +264,11 @@ def _ln_gamma_kernel(_x1_values, _x2_values, _T_values, constants, out, first, l
         _load(work, 0*BLOCK, _x1_values, start, count)
         _load(work, 1*BLOCK, _x2_values, start, count)
         _load(work, 2*BLOCK, _T_values, start, count)
+        _fetch(_x1_values, start, count)
+        _fetch(_x2_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(out, 0*out.shape[1] + start, count)
+        _fetch(out, 1*out.shape[1] + start, count)
         for i in range(count):
             T = work[2*BLOCK + i]
             x2 = work[1*BLOCK + i]
@@ -276,6 +304,8 @@ def _activity_coefficients_kernel(_x1_values, _x2_values, _T_values, constants, 
         _load(work, 0*BLOCK, _x1_values, start, count)
         _load(work, 1*BLOCK, _x2_values, start, count)
         _load(work, 2*BLOCK, _T_values, start, count)
+        _fetch(_x1_values, start, count)
+        _fetch(_x2_values, start, count)
         for i in range(count):
             T = work[2*BLOCK + i]
             x2 = work[1*BLOCK + i]
@@ -283,7 +313,10 @@ def _activity_coefficients_kernel(_x1_values, _x2_values, _T_values, constants, 
             t1 = a + b*(1.0/T)
             work[3*BLOCK + i] = x2*(t1*(1.0 - x1))
             work[4*BLOCK + i] = x1*(t1*(1.0 - x2))
+        _fetch(_T_values, start, count)
+        _fetch(out, 0*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(3), _WHOLE(2), count)  # gamma1, gamma2
+        _fetch(out, 1*out.shape[1] + start, count)
         for i in range(count):
             gamma1 = work[3*BLOCK + i]
             gamma2 = work[4*BLOCK + i]
@@ -317,6 +350,10 @@ def _excess_gibbs_energy_kernel(_x1_values, _x2_values, _T_values, constants, ou
         _load(work, 0*BLOCK, _x1_values, start, count)
         _load(work, 1*BLOCK, _x2_values, start, count)
         _load(work, 2*BLOCK, _T_values, start, count)
+        _fetch(_x1_values, start, count)
+        _fetch(_x2_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             x1 = work[0*BLOCK + i]
             x2 = work[1*BLOCK + i]
@@ -351,6 +388,10 @@ def _excess_enthalpy_kernel(_x1_values, _x2_values, _T_values, constants, out, f
         _load(work, 0*BLOCK, _x1_values, start, count)
         _load(work, 1*BLOCK, _x2_values, start, count)
         _load(work, 2*BLOCK, _T_values, start, count)
+        _fetch(_x1_values, start, count)
+        _fetch(_x2_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             x1 = work[0*BLOCK + i]
             x2 = work[1*BLOCK + i]
@@ -386,6 +427,10 @@ def _excess_entropy_kernel(_x1_values, _x2_values, _T_values, constants, out, fi
         _load(work, 0*BLOCK, _x1_values, start, count)
         _load(work, 1*BLOCK, _x2_values, start, count)
         _load(work, 2*BLOCK, _T_values, start, count)
+        _fetch(_x1_values, start, count)
+        _fetch(_x2_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             T = work[2*BLOCK + i]
             x1 = work[0*BLOCK + i]
@@ -421,6 +466,10 @@ def _stability_kernel(_x1_values, _x2_values, _T_values, constants, out, first, 
         _load(work, 0*BLOCK, _x1_values, start, count)
         _load(work, 1*BLOCK, _x2_values, start, count)
         _load(work, 2*BLOCK, _T_values, start, count)
+        _fetch(_x1_values, start, count)
+        _fetch(_x2_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             T = work[2*BLOCK + i]
             x1 = work[0*BLOCK + i]
@@ -454,6 +503,15 @@ def _ln_activity_slopes_kernel(_x1_values, _x2_values, _T_values, constants, out
         _load(work, 0*BLOCK, _x1_values, start, count)
         _load(work, 1*BLOCK, _x2_values, start, count)
         _load(work, 2*BLOCK, _T_values, start, count)
+        _fetch(_x1_values, start, count)
+        _fetch(_x2_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(out, 0*out.shape[1] + start, count)
+        _fetch(out, 1*out.shape[1] + start, count)
+        _fetch(out, 2*out.shape[1] + start, count)
+        _fetch(out, 3*out.shape[1] + start, count)
+        _fetch(out, 4*out.shape[1] + start, count)
+        _fetch(out, 5*out.shape[1] + start, count)
         for i in range(count):
             T = work[2*BLOCK + i]
             x1 = work[0*BLOCK + i]
@@ -504,6 +562,13 @@ def _ln_gamma_jacobian_kernel(_x1_values, _x2_values, _T_values, constants, out,
         _load(work, 0*BLOCK, _x1_values, start, count)
         _load(work, 1*BLOCK, _x2_values, start, count)
         _load(work, 2*BLOCK, _T_values, start, count)
+        _fetch(_x1_values, start, count)
+        _fetch(_x2_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(out, 0*out.shape[1] + start, count)
+        _fetch(out, 1*out.shape[1] + start, count)
+        _fetch(out, 2*out.shape[1] + start, count)
+        _fetch(out, 3*out.shape[1] + start, count)
         for i in range(count):
             x1 = work[0*BLOCK + i]
             x2 = work[1*BLOCK + i]
@@ -555,10 +620,16 @@ def _liquidus_branch1_kernel(
         _load(work, 5*BLOCK, _G0_values, start, count)
         _load(work, 6*BLOCK, _T_low_values, start, count)
         _load(work, 7*BLOCK, _T_high_values, start, count)
+        _fetch(_x1_values, start, count)
+        _fetch(_x2_values, start, count)
         for i in range(count):
             x1 = work[0*BLOCK + i]
             work[8*BLOCK + i] = x1
+        _fetch(_T0_values, start, count)
+        _fetch(_H0_values, start, count)
         _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t5
+        _fetch(_dCp_values, start, count)
+        _fetch(_G0_values, start, count)
         for i in range(count):
             T_high = work[7*BLOCK + i]
             T_low = work[6*BLOCK + i]
@@ -587,6 +658,8 @@ def _liquidus_branch1_kernel(
             work[10*BLOCK + i] = t2
             work[11*BLOCK + i] = t3
             work[13*BLOCK + i] = 0.0
+        _fetch(_T_low_values, start, count)
+        _fetch(_T_high_values, start, count)
         for _step9 in range(MAX_STEPS):  # solve for inverse_T
             _pending9 = 0
             for i in range(count):
@@ -625,6 +698,7 @@ def _liquidus_branch1_kernel(
                 _pending9 += not done
             if not _pending9:
                 break
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             inverse_T = work[9*BLOCK + i]
             liquidus_temperature = 1.0/inverse_T
@@ -666,10 +740,16 @@ def _liquidus_branch2_kernel(
         _load(work, 5*BLOCK, _G0_values, start, count)
         _load(work, 6*BLOCK, _T_low_values, start, count)
         _load(work, 7*BLOCK, _T_high_values, start, count)
+        _fetch(_x1_values, start, count)
+        _fetch(_x2_values, start, count)
         for i in range(count):
             x2 = work[1*BLOCK + i]
             work[8*BLOCK + i] = x2
+        _fetch(_T0_values, start, count)
+        _fetch(_H0_values, start, count)
         _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t5
+        _fetch(_dCp_values, start, count)
+        _fetch(_G0_values, start, count)
         for i in range(count):
             T_high = work[7*BLOCK + i]
             T_low = work[6*BLOCK + i]
@@ -698,6 +778,8 @@ def _liquidus_branch2_kernel(
             work[10*BLOCK + i] = t2
             work[11*BLOCK + i] = t3
             work[13*BLOCK + i] = 0.0
+        _fetch(_T_low_values, start, count)
+        _fetch(_T_high_values, start, count)
         for _step9 in range(MAX_STEPS):  # solve for inverse_T
             _pending9 = 0
             for i in range(count):
@@ -736,6 +818,7 @@ def _liquidus_branch2_kernel(
                 _pending9 += not done
             if not _pending9:
                 break
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             inverse_T = work[9*BLOCK + i]
             liquidus_temperature = 1.0/inverse_T

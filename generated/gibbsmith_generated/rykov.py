@@ -10678,8 +10678,8 @@ def _ancillary_pressure_jacobian_block(T, Tc, pc, a0, a1, a2, a3, a4, a5, a6, a7
     )
 
 
-# Points per block: few enough that the temporaries stay in the processor's cache.
-_BLOCK = 8192
+# Points per block. The temporaries stay in cache, and below 128 KiB malloc reuses their memory.
+_BLOCK = 15000
 
 
 def _evaluate(block, *arguments):

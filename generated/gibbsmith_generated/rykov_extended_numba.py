@@ -10,6 +10,7 @@ import math
 
 import numba
 import numpy as np
+from llvmlite import ir
 from numba.extending import intrinsic
 
 # Points per block: a multiple of every vector width, and no power of two, whose rows would
@@ -87,6 +88,28 @@ def _copy(context, target, target_start, source, source_start, count):
         numba.core.cgutils.raw_memcpy(builder, address(0, 1), address(2, 3), args[4], 8)
 
     return numba.void(target, _WHOLE, source, _WHOLE, _WHOLE), copy
+
+
+@intrinsic
+def _prefetch(context, array, position):
+    """A hint only, so a position beyond the array does no harm."""
+
+    def hint(context, builder, signature, args):
+        data = context.make_array(signature.args[0])(context, builder, args[0]).data
+        address = builder.bitcast(builder.gep(data, [args[1]]), numba.core.cgutils.voidptr_t)
+        options = [numba.core.cgutils.int32_t(n) for n in (0, 2, 1)]  # read, into level 2, data
+        form = ir.FunctionType(ir.VoidType(), [value.type for value in (address, *options)])
+        prefetch = builder.module.declare_intrinsic("llvm.prefetch", [address.type], form)
+        builder.call(prefetch, [address, *options])
+
+    return numba.void(array, _WHOLE), hint
+
+
+@_inline
+def _fetch(array, start, count):
+    """Bring the next block's memory in while this one is computed."""
+    for offset in range(BLOCK, BLOCK + count - 7, 8):
+        _prefetch(array, start + offset)
 
 
 @_inline
@@ -353,6 +376,7 @@ def _helmholtz_energy_kernel(_T_values, _rho_values, constants, out, first, last
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
         for i in range(count):
             rho = work[1*BLOCK + i]
             delta_rho = k3*(rho - rhoc)
@@ -363,7 +387,9 @@ def _helmholtz_energy_kernel(_T_values, _rho_values, constants, out, first, last
             work[15*BLOCK + i] = t2
             work[18*BLOCK + i] = delta_rho
             work[19*BLOCK + i] = m
+        _fetch(_rho_values, start, count)
         _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t3
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             t3 = work[2*BLOCK + i]
             work[3*BLOCK + i] = k4*t3
@@ -592,6 +618,7 @@ def _pressure_kernel(_T_values, _rho_values, constants, out, first, last):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
         for i in range(count):
             rho = work[1*BLOCK + i]
             delta_rho = k2*(rho - rhoc)
@@ -609,7 +636,9 @@ def _pressure_kernel(_T_values, _rho_values, constants, out, first, last):
             work[21*BLOCK + i] = t2
             work[22*BLOCK + i] = t1
             work[23*BLOCK + i] = t4
+        _fetch(_rho_values, start, count)
         _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t6
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             t6 = work[2*BLOCK + i]
             work[3*BLOCK + i] = k4*t6
@@ -844,6 +873,7 @@ def _chemical_potential_kernel(_T_values, _rho_values, constants, out, first, la
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
         for i in range(count):
             rho = work[1*BLOCK + i]
             delta_rho = k3*(rho - rhoc)
@@ -861,7 +891,9 @@ def _chemical_potential_kernel(_T_values, _rho_values, constants, out, first, la
             work[21*BLOCK + i] = t2
             work[22*BLOCK + i] = t1
             work[23*BLOCK + i] = t4
+        _fetch(_rho_values, start, count)
         _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t6
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             t6 = work[2*BLOCK + i]
             work[3*BLOCK + i] = k5*t6
@@ -1060,6 +1092,7 @@ def _entropy_kernel(_T_values, _rho_values, constants, out, first, last):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
         for i in range(count):
             rho = work[1*BLOCK + i]
             delta_rho = k2*(rho - rhoc)
@@ -1070,7 +1103,9 @@ def _entropy_kernel(_T_values, _rho_values, constants, out, first, last):
             work[13*BLOCK + i] = t3
             work[16*BLOCK + i] = delta_rho
             work[17*BLOCK + i] = m
+        _fetch(_rho_values, start, count)
         _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t4
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             t4 = work[2*BLOCK + i]
             work[3*BLOCK + i] = k4*t4
@@ -1286,6 +1321,7 @@ def _internal_energy_kernel(_T_values, _rho_values, constants, out, first, last)
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
         for i in range(count):
             rho = work[1*BLOCK + i]
             delta_rho = k3*(rho - rhoc)
@@ -1296,7 +1332,9 @@ def _internal_energy_kernel(_T_values, _rho_values, constants, out, first, last)
             work[15*BLOCK + i] = t8
             work[18*BLOCK + i] = delta_rho
             work[19*BLOCK + i] = m
+        _fetch(_rho_values, start, count)
         _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t9
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             t9 = work[2*BLOCK + i]
             work[3*BLOCK + i] = k4*t9
@@ -1550,6 +1588,7 @@ def _enthalpy_kernel(_T_values, _rho_values, constants, out, first, last):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
         for i in range(count):
             rho = work[1*BLOCK + i]
             delta_rho = k3*(rho - rhoc)
@@ -1567,7 +1606,9 @@ def _enthalpy_kernel(_T_values, _rho_values, constants, out, first, last):
             work[21*BLOCK + i] = t5
             work[22*BLOCK + i] = t4
             work[23*BLOCK + i] = t7
+        _fetch(_rho_values, start, count)
         _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t9
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             t9 = work[2*BLOCK + i]
             work[3*BLOCK + i] = k5*t9
@@ -1794,6 +1835,7 @@ def _cv_kernel(_T_values, _rho_values, constants, out, first, last):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
         for i in range(count):
             rho = work[1*BLOCK + i]
             delta_rho = k8*(rho - rhoc)
@@ -1804,7 +1846,9 @@ def _cv_kernel(_T_values, _rho_values, constants, out, first, last):
             work[13*BLOCK + i] = t6
             work[15*BLOCK + i] = delta_rho
             work[17*BLOCK + i] = m
+        _fetch(_rho_values, start, count)
         _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t7
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             t7 = work[2*BLOCK + i]
             work[3*BLOCK + i] = k12*t7
@@ -2166,6 +2210,7 @@ def _cp_kernel(_T_values, _rho_values, constants, out, first, last):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
         for i in range(count):
             rho = work[1*BLOCK + i]
             delta_rho = k9*(rho - rhoc)
@@ -2183,7 +2228,9 @@ def _cp_kernel(_T_values, _rho_values, constants, out, first, last):
             work[24*BLOCK + i] = t11
             work[25*BLOCK + i] = t12
             work[26*BLOCK + i] = t13
+        _fetch(_rho_values, start, count)
         _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t15
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             t15 = work[2*BLOCK + i]
             work[3*BLOCK + i] = k14*t15
@@ -2628,6 +2675,7 @@ def _speed_of_sound_kernel(_T_values, _rho_values, constants, out, first, last):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
         for i in range(count):
             rho = work[1*BLOCK + i]
             delta_rho = k1*(rho - rhoc)
@@ -2645,7 +2693,9 @@ def _speed_of_sound_kernel(_T_values, _rho_values, constants, out, first, last):
             work[21*BLOCK + i] = t3
             work[22*BLOCK + i] = t4
             work[24*BLOCK + i] = m
+        _fetch(_rho_values, start, count)
         _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t6
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             t6 = work[2*BLOCK + i]
             work[3*BLOCK + i] = k4*t6
@@ -2999,6 +3049,7 @@ def _isothermal_compressibility_kernel(_T_values, _rho_values, constants, out, f
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
         for i in range(count):
             rho = work[1*BLOCK + i]
             delta_rho = k1*(rho - rhoc)
@@ -3016,7 +3067,9 @@ def _isothermal_compressibility_kernel(_T_values, _rho_values, constants, out, f
             work[21*BLOCK + i] = t3
             work[22*BLOCK + i] = t4
             work[24*BLOCK + i] = m
+        _fetch(_rho_values, start, count)
         _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t6
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             t6 = work[2*BLOCK + i]
             work[3*BLOCK + i] = k4*t6
@@ -3287,6 +3340,7 @@ def _thermal_pressure_coefficient_kernel(_T_values, _rho_values, constants, out,
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
         for i in range(count):
             rho = work[1*BLOCK + i]
             delta_rho = k1*(rho - rhoc)
@@ -3304,7 +3358,9 @@ def _thermal_pressure_coefficient_kernel(_T_values, _rho_values, constants, out,
             work[17*BLOCK + i] = t2
             work[18*BLOCK + i] = t1
             work[19*BLOCK + i] = t4
+        _fetch(_rho_values, start, count)
         _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t6
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             t6 = work[2*BLOCK + i]
             work[3*BLOCK + i] = k3*t6
@@ -3606,6 +3662,7 @@ def _dp_drho_kernel(_T_values, _rho_values, constants, out, first, last):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
         for i in range(count):
             rho = work[1*BLOCK + i]
             delta_rho = k1*(rho - rhoc)
@@ -3623,7 +3680,9 @@ def _dp_drho_kernel(_T_values, _rho_values, constants, out, first, last):
             work[21*BLOCK + i] = t3
             work[22*BLOCK + i] = t4
             work[24*BLOCK + i] = m
+        _fetch(_rho_values, start, count)
         _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t6
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             t6 = work[2*BLOCK + i]
             work[3*BLOCK + i] = k4*t6
@@ -4059,6 +4118,7 @@ def _state_kernel(_T_values, _rho_values, constants, out, first, last):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
         for i in range(count):
             rho = work[1*BLOCK + i]
             delta_rho = k2*(rho - rhoc)
@@ -4076,13 +4136,17 @@ def _state_kernel(_T_values, _rho_values, constants, out, first, last):
             work[24*BLOCK + i] = t2
             work[25*BLOCK + i] = t3
             work[26*BLOCK + i] = t4
+        _fetch(_rho_values, start, count)
         _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t6
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             t6 = work[2*BLOCK + i]
             work[3*BLOCK + i] = k4*t6
             work[4*BLOCK + i] = k29*t6
             work[5*BLOCK + i] = k61*t6
+        _fetch(out, 1*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(3), _WHOLE(3), count)  # t7, t32, t58
+        _fetch(out, 2*out.shape[1] + start, count)
         for i in range(count):
             T = work[0*BLOCK + i]
             t5 = work[18*BLOCK + i]
@@ -4104,6 +4168,7 @@ def _state_kernel(_T_values, _rho_values, constants, out, first, last):
             work[29*BLOCK + i] = t9
             work[30*BLOCK + i] = t38
             work[31*BLOCK + i] = t43
+        _fetch(out, 3*out.shape[1] + start, count)
         _sweep_log(work, _WHOLE(6), _WHOLE(3), count)  # t26, t39, t44
         for i in range(count):
             t26 = work[6*BLOCK + i]
@@ -4481,6 +4546,7 @@ def _isotherm_kernel(_T_values, _rho_values, constants, out, first, last):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
         for i in range(count):
             rho = work[1*BLOCK + i]
             delta_rho = k2*(rho - rhoc)
@@ -4498,13 +4564,17 @@ def _isotherm_kernel(_T_values, _rho_values, constants, out, first, last):
             work[24*BLOCK + i] = t2
             work[25*BLOCK + i] = t3
             work[26*BLOCK + i] = t4
+        _fetch(_rho_values, start, count)
         _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t6
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             t6 = work[2*BLOCK + i]
             work[3*BLOCK + i] = k4*t6
             work[4*BLOCK + i] = k29*t6
             work[5*BLOCK + i] = k61*t6
+        _fetch(out, 1*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(3), _WHOLE(3), count)  # t7, t30, t55
+        _fetch(out, 2*out.shape[1] + start, count)
         for i in range(count):
             T = work[0*BLOCK + i]
             t5 = work[18*BLOCK + i]
@@ -4526,6 +4596,7 @@ def _isotherm_kernel(_T_values, _rho_values, constants, out, first, last):
             work[29*BLOCK + i] = t9
             work[30*BLOCK + i] = t36
             work[31*BLOCK + i] = t41
+        _fetch(out, 3*out.shape[1] + start, count)
         _sweep_log(work, _WHOLE(6), _WHOLE(3), count)  # t24, t37, t42
         for i in range(count):
             t24 = work[6*BLOCK + i]
@@ -5026,6 +5097,7 @@ def _stability_kernel(_T_values, _rho_values, constants, out, first, last):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
         for i in range(count):
             rho = work[1*BLOCK + i]
             delta_rho = k2*(rho - rhoc)
@@ -5043,13 +5115,17 @@ def _stability_kernel(_T_values, _rho_values, constants, out, first, last):
             work[23*BLOCK + i] = t2
             work[24*BLOCK + i] = t3
             work[25*BLOCK + i] = t4
+        _fetch(_rho_values, start, count)
         _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t6
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             t6 = work[2*BLOCK + i]
             work[3*BLOCK + i] = k4*t6
             work[4*BLOCK + i] = k30*t6
             work[5*BLOCK + i] = k64*t6
+        _fetch(out, 1*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(3), _WHOLE(3), count)  # t7, t33, t62
+        _fetch(out, 2*out.shape[1] + start, count)
         for i in range(count):
             T = work[0*BLOCK + i]
             t5 = work[17*BLOCK + i]
@@ -5563,6 +5639,7 @@ def _phase_kernel(_T_values, _rho_values, constants, out, first, last):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
         for i in range(count):
             rho = work[1*BLOCK + i]
             delta_rho = k2*(rho - rhoc)
@@ -5580,13 +5657,17 @@ def _phase_kernel(_T_values, _rho_values, constants, out, first, last):
             work[26*BLOCK + i] = t2
             work[27*BLOCK + i] = t3
             work[28*BLOCK + i] = t4
+        _fetch(_rho_values, start, count)
         _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t6
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             t6 = work[2*BLOCK + i]
             work[3*BLOCK + i] = k4*t6
             work[4*BLOCK + i] = k29*t6
             work[5*BLOCK + i] = k61*t6
+        _fetch(out, 1*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(3), _WHOLE(3), count)  # t7, t32, t58
+        _fetch(out, 2*out.shape[1] + start, count)
         for i in range(count):
             T = work[0*BLOCK + i]
             t5 = work[20*BLOCK + i]
@@ -5608,7 +5689,9 @@ def _phase_kernel(_T_values, _rho_values, constants, out, first, last):
             work[31*BLOCK + i] = t9
             work[32*BLOCK + i] = t38
             work[33*BLOCK + i] = t43
+        _fetch(out, 3*out.shape[1] + start, count)
         _sweep_log(work, _WHOLE(6), _WHOLE(3), count)  # t26, t39, t44
+        _fetch(out, 4*out.shape[1] + start, count)
         for i in range(count):
             t26 = work[6*BLOCK + i]
             t39 = work[7*BLOCK + i]
@@ -5618,6 +5701,7 @@ def _phase_kernel(_T_values, _rho_values, constants, out, first, last):
             work[11*BLOCK + i] = k36*t44
             work[12*BLOCK + i] = k41*t26
             work[13*BLOCK + i] = k51*t26
+        _fetch(out, 5*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(9), _WHOLE(5), count)  # t27, t40, t45, t51, t55
         for i in range(count):
             tau = work[21*BLOCK + i]
@@ -5989,6 +6073,8 @@ def _density_kernel(
         _load(work, 2*BLOCK, _guess_2_values, start, count)
         _load(work, 3*BLOCK, _low_2_values, start, count)
         _load(work, 4*BLOCK, _high_2_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(_p_values, start, count)
         for i in range(count):
             T = work[0*BLOCK + i]
             p = work[1*BLOCK + i]
@@ -6009,6 +6095,8 @@ def _density_kernel(
             work[6*BLOCK + i] = low_2
             work[7*BLOCK + i] = high_2
             work[9*BLOCK + i] = 0.0
+        _fetch(_guess_2_values, start, count)
+        _fetch(_low_2_values, start, count)
         for _step5 in range(MAX_STEPS):  # solve for rho
             _pending5 = 0
             for i in range(count):
@@ -6174,6 +6262,8 @@ def _density_kernel(
                 _pending5 += not done
             if not _pending5:
                 break
+        _fetch(_high_2_values, start, count)
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             rho = work[5*BLOCK + i]
             work[22*BLOCK + i] = rho
@@ -6226,6 +6316,8 @@ def _saturation_density_kernel(
         _load(work, 1*BLOCK, _guess_2_values, start, count)
         _load(work, 2*BLOCK, _low_2_values, start, count)
         _load(work, 3*BLOCK, _high_2_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(_guess_2_values, start, count)
         for i in range(count):
             T = work[0*BLOCK + i]
             guess_2 = work[1*BLOCK + i]
@@ -6239,6 +6331,8 @@ def _saturation_density_kernel(
             work[5*BLOCK + i] = low_2
             work[6*BLOCK + i] = high_2
             work[8*BLOCK + i] = 0.0
+        _fetch(_low_2_values, start, count)
+        _fetch(_high_2_values, start, count)
         for _step4 in range(MAX_STEPS):  # solve for rho
             _pending4 = 0
             for i in range(count):
@@ -6291,6 +6385,7 @@ def _saturation_density_kernel(
                 _pending4 += not done
             if not _pending4:
                 break
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             rho = work[4*BLOCK + i]
             work[11*BLOCK + i] = rho
@@ -6344,6 +6439,8 @@ def _pseudocritical_density_kernel(
         _load(work, 1*BLOCK, _guess_2_values, start, count)
         _load(work, 2*BLOCK, _low_2_values, start, count)
         _load(work, 3*BLOCK, _high_2_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(_guess_2_values, start, count)
         for i in range(count):
             T = work[0*BLOCK + i]
             guess_2 = work[1*BLOCK + i]
@@ -6357,6 +6454,8 @@ def _pseudocritical_density_kernel(
             work[5*BLOCK + i] = low_2
             work[6*BLOCK + i] = high_2
             work[8*BLOCK + i] = 0.0
+        _fetch(_low_2_values, start, count)
+        _fetch(_high_2_values, start, count)
         for _step4 in range(MAX_STEPS):  # solve for rho
             _pending4 = 0
             for i in range(count):
@@ -6409,6 +6508,7 @@ def _pseudocritical_density_kernel(
                 _pending4 += not done
             if not _pending4:
                 break
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             rho = work[4*BLOCK + i]
             work[11*BLOCK + i] = rho
@@ -6438,6 +6538,8 @@ def _critical_point_kernel(constants, out, first, last):
     work = _aligned(2*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
+        _fetch(out, 0*out.shape[1] + start, count)
+        _fetch(out, 1*out.shape[1] + start, count)
         for i in range(count):
             work[0*BLOCK + i] = Tc
             work[1*BLOCK + i] = rhoc
@@ -6869,6 +6971,10 @@ def _helmholtz_energy_jacobian_kernel(_T_values, _rho_values, constants, out, fi
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(_rho_values, start, count)
+        _fetch(out, 0*out.shape[1] + start, count)
+        _fetch(out, 1*out.shape[1] + start, count)
         for i in range(count):
             rho = work[1*BLOCK + i]
             delta_rho = k3*(rho - rhoc)
@@ -6886,13 +6992,29 @@ def _helmholtz_energy_jacobian_kernel(_T_values, _rho_values, constants, out, fi
             work[59*BLOCK + i] = t8
             work[60*BLOCK + i] = t11
             work[61*BLOCK + i] = t10
+        _fetch(out, 2*out.shape[1] + start, count)
+        _fetch(out, 3*out.shape[1] + start, count)
+        _fetch(out, 4*out.shape[1] + start, count)
+        _fetch(out, 5*out.shape[1] + start, count)
         _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t13
+        _fetch(out, 6*out.shape[1] + start, count)
+        _fetch(out, 7*out.shape[1] + start, count)
+        _fetch(out, 8*out.shape[1] + start, count)
+        _fetch(out, 9*out.shape[1] + start, count)
         for i in range(count):
             t13 = work[2*BLOCK + i]
             work[3*BLOCK + i] = k5*t13
             work[4*BLOCK + i] = k37*t13
             work[5*BLOCK + i] = k82*t13
+        _fetch(out, 10*out.shape[1] + start, count)
+        _fetch(out, 11*out.shape[1] + start, count)
+        _fetch(out, 12*out.shape[1] + start, count)
+        _fetch(out, 13*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(3), _WHOLE(3), count)  # t14, t31, t40
+        _fetch(out, 14*out.shape[1] + start, count)
+        _fetch(out, 15*out.shape[1] + start, count)
+        _fetch(out, 16*out.shape[1] + start, count)
+        _fetch(out, 17*out.shape[1] + start, count)
         for i in range(count):
             T = work[0*BLOCK + i]
             t12 = work[50*BLOCK + i]
@@ -6915,7 +7037,15 @@ def _helmholtz_energy_jacobian_kernel(_T_values, _rho_values, constants, out, fi
             work[56*BLOCK + i] = t43
             work[57*BLOCK + i] = t48
             work[62*BLOCK + i] = t15
+        _fetch(out, 18*out.shape[1] + start, count)
+        _fetch(out, 19*out.shape[1] + start, count)
+        _fetch(out, 20*out.shape[1] + start, count)
+        _fetch(out, 21*out.shape[1] + start, count)
         _sweep_log(work, _WHOLE(6), _WHOLE(6), count)  # t25, t44, t49, t107, t113, t114
+        _fetch(out, 22*out.shape[1] + start, count)
+        _fetch(out, 23*out.shape[1] + start, count)
+        _fetch(out, 24*out.shape[1] + start, count)
+        _fetch(out, 25*out.shape[1] + start, count)
         for i in range(count):
             t25 = work[6*BLOCK + i]
             t44 = work[7*BLOCK + i]
@@ -6925,7 +7055,14 @@ def _helmholtz_energy_jacobian_kernel(_T_values, _rho_values, constants, out, fi
             work[14*BLOCK + i] = k63*t44
             work[15*BLOCK + i] = k63*t49
             work[16*BLOCK + i] = k74*t25
+        _fetch(out, 26*out.shape[1] + start, count)
+        _fetch(out, 27*out.shape[1] + start, count)
+        _fetch(out, 28*out.shape[1] + start, count)
+        _fetch(out, 29*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(12), _WHOLE(5), count)  # t26, t35, t45, t50, t54
+        _fetch(out, 30*out.shape[1] + start, count)
+        _fetch(out, 31*out.shape[1] + start, count)
+        _fetch(out, 32*out.shape[1] + start, count)
         for i in range(count):
             tau = work[51*BLOCK + i]
             rho = work[1*BLOCK + i]
@@ -7906,6 +8043,10 @@ def _pressure_jacobian_kernel(_T_values, _rho_values, constants, out, first, las
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(_rho_values, start, count)
+        _fetch(out, 0*out.shape[1] + start, count)
+        _fetch(out, 1*out.shape[1] + start, count)
         for i in range(count):
             rho = work[1*BLOCK + i]
             delta_rho = k2*(rho - rhoc)
@@ -7923,13 +8064,29 @@ def _pressure_jacobian_kernel(_T_values, _rho_values, constants, out, first, las
             work[56*BLOCK + i] = t2
             work[57*BLOCK + i] = t3
             work[58*BLOCK + i] = t4
+        _fetch(out, 2*out.shape[1] + start, count)
+        _fetch(out, 3*out.shape[1] + start, count)
+        _fetch(out, 4*out.shape[1] + start, count)
+        _fetch(out, 5*out.shape[1] + start, count)
         _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t6
+        _fetch(out, 6*out.shape[1] + start, count)
+        _fetch(out, 7*out.shape[1] + start, count)
+        _fetch(out, 8*out.shape[1] + start, count)
+        _fetch(out, 9*out.shape[1] + start, count)
         for i in range(count):
             t6 = work[2*BLOCK + i]
             work[3*BLOCK + i] = k4*t6
             work[4*BLOCK + i] = k53*t6
             work[5*BLOCK + i] = k97*t6
+        _fetch(out, 10*out.shape[1] + start, count)
+        _fetch(out, 11*out.shape[1] + start, count)
+        _fetch(out, 12*out.shape[1] + start, count)
+        _fetch(out, 13*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(3), _WHOLE(3), count)  # t7, t34, t69
+        _fetch(out, 14*out.shape[1] + start, count)
+        _fetch(out, 15*out.shape[1] + start, count)
+        _fetch(out, 16*out.shape[1] + start, count)
+        _fetch(out, 17*out.shape[1] + start, count)
         for i in range(count):
             T = work[0*BLOCK + i]
             t5 = work[50*BLOCK + i]
@@ -7954,7 +8111,15 @@ def _pressure_jacobian_kernel(_T_values, _rho_values, constants, out, first, las
             work[61*BLOCK + i] = t8
             work[62*BLOCK + i] = t43
             work[63*BLOCK + i] = t48
+        _fetch(out, 18*out.shape[1] + start, count)
+        _fetch(out, 19*out.shape[1] + start, count)
+        _fetch(out, 20*out.shape[1] + start, count)
+        _fetch(out, 21*out.shape[1] + start, count)
         _sweep_log(work, _WHOLE(6), _WHOLE(6), count)  # t27, t44, t49, t228, t232, t234
+        _fetch(out, 22*out.shape[1] + start, count)
+        _fetch(out, 23*out.shape[1] + start, count)
+        _fetch(out, 24*out.shape[1] + start, count)
+        _fetch(out, 25*out.shape[1] + start, count)
         for i in range(count):
             t27 = work[6*BLOCK + i]
             t44 = work[7*BLOCK + i]
@@ -7964,7 +8129,14 @@ def _pressure_jacobian_kernel(_T_values, _rho_values, constants, out, first, las
             work[14*BLOCK + i] = k60*t49
             work[15*BLOCK + i] = k64*t27
             work[16*BLOCK + i] = k76*t27
+        _fetch(out, 26*out.shape[1] + start, count)
+        _fetch(out, 27*out.shape[1] + start, count)
+        _fetch(out, 28*out.shape[1] + start, count)
+        _fetch(out, 29*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(12), _WHOLE(5), count)  # t28, t45, t50, t60, t65
+        _fetch(out, 30*out.shape[1] + start, count)
+        _fetch(out, 31*out.shape[1] + start, count)
+        _fetch(out, 32*out.shape[1] + start, count)
         for i in range(count):
             tau = work[51*BLOCK + i]
             tau_s = work[52*BLOCK + i]
@@ -8749,6 +8921,10 @@ def _cv_jacobian_kernel(_T_values, _rho_values, constants, out, first, last):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(_rho_values, start, count)
+        _fetch(out, 0*out.shape[1] + start, count)
+        _fetch(out, 1*out.shape[1] + start, count)
         for i in range(count):
             rho = work[1*BLOCK + i]
             delta_rho = k11*(rho - rhoc)
@@ -8766,11 +8942,27 @@ def _cv_jacobian_kernel(_T_values, _rho_values, constants, out, first, last):
             work[57*BLOCK + i] = t13
             work[58*BLOCK + i] = t16
             work[59*BLOCK + i] = t15
+        _fetch(out, 2*out.shape[1] + start, count)
+        _fetch(out, 3*out.shape[1] + start, count)
+        _fetch(out, 4*out.shape[1] + start, count)
+        _fetch(out, 5*out.shape[1] + start, count)
         _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t18
+        _fetch(out, 6*out.shape[1] + start, count)
+        _fetch(out, 7*out.shape[1] + start, count)
+        _fetch(out, 8*out.shape[1] + start, count)
+        _fetch(out, 9*out.shape[1] + start, count)
         for i in range(count):
             t18 = work[2*BLOCK + i]
             work[3*BLOCK + i] = k16*t18
+        _fetch(out, 10*out.shape[1] + start, count)
+        _fetch(out, 11*out.shape[1] + start, count)
+        _fetch(out, 12*out.shape[1] + start, count)
+        _fetch(out, 13*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(3), _WHOLE(1), count)  # t19
+        _fetch(out, 14*out.shape[1] + start, count)
+        _fetch(out, 15*out.shape[1] + start, count)
+        _fetch(out, 16*out.shape[1] + start, count)
+        _fetch(out, 17*out.shape[1] + start, count)
         for i in range(count):
             T = work[0*BLOCK + i]
             t17 = work[48*BLOCK + i]
@@ -8793,7 +8985,15 @@ def _cv_jacobian_kernel(_T_values, _rho_values, constants, out, first, last):
             work[54*BLOCK + i] = t39
             work[55*BLOCK + i] = t44
             work[60*BLOCK + i] = t20
+        _fetch(out, 18*out.shape[1] + start, count)
+        _fetch(out, 19*out.shape[1] + start, count)
+        _fetch(out, 20*out.shape[1] + start, count)
+        _fetch(out, 21*out.shape[1] + start, count)
         _sweep_log(work, _WHOLE(4), _WHOLE(6), count)  # t26, t40, t45, t107, t111, t112
+        _fetch(out, 22*out.shape[1] + start, count)
+        _fetch(out, 23*out.shape[1] + start, count)
+        _fetch(out, 24*out.shape[1] + start, count)
+        _fetch(out, 25*out.shape[1] + start, count)
         for i in range(count):
             t26 = work[4*BLOCK + i]
             t40 = work[5*BLOCK + i]
@@ -8803,7 +9003,14 @@ def _cv_jacobian_kernel(_T_values, _rho_values, constants, out, first, last):
             work[12*BLOCK + i] = k71*t40
             work[13*BLOCK + i] = k71*t45
             work[14*BLOCK + i] = k78*t26
+        _fetch(out, 26*out.shape[1] + start, count)
+        _fetch(out, 27*out.shape[1] + start, count)
+        _fetch(out, 28*out.shape[1] + start, count)
+        _fetch(out, 29*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(10), _WHOLE(5), count)  # t27, t34, t41, t46, t50
+        _fetch(out, 30*out.shape[1] + start, count)
+        _fetch(out, 31*out.shape[1] + start, count)
+        _fetch(out, 32*out.shape[1] + start, count)
         for i in range(count):
             tau = work[49*BLOCK + i]
             rho = work[1*BLOCK + i]
@@ -9043,6 +9250,7 @@ def _distance_kernel(_T_values, _rho_values, constants, out, first, last):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
         for i in range(count):
             rho = work[1*BLOCK + i]
             delta_rho = k2*(rho - rhoc)
@@ -9060,10 +9268,13 @@ def _distance_kernel(_T_values, _rho_values, constants, out, first, last):
             work[10*BLOCK + i] = t1
             work[11*BLOCK + i] = t4
             work[12*BLOCK + i] = m
+        _fetch(_rho_values, start, count)
         _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t6
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             t6 = work[2*BLOCK + i]
             work[3*BLOCK + i] = k4*t6
+        _fetch(out, 1*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(3), _WHOLE(1), count)  # t7
         for i in range(count):
             T = work[0*BLOCK + i]
@@ -9133,6 +9344,13 @@ def _distance_jacobian_kernel(_T_values, _rho_values, constants, out, first, las
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(_rho_values, start, count)
+        _fetch(out, 0*out.shape[1] + start, count)
+        _fetch(out, 1*out.shape[1] + start, count)
+        _fetch(out, 2*out.shape[1] + start, count)
+        _fetch(out, 3*out.shape[1] + start, count)
+        _fetch(out, 4*out.shape[1] + start, count)
         for i in range(count):
             rho = work[1*BLOCK + i]
             delta_rho = k2*(rho - rhoc)
@@ -9150,11 +9368,39 @@ def _distance_jacobian_kernel(_T_values, _rho_values, constants, out, first, las
             work[41*BLOCK + i] = t1
             work[42*BLOCK + i] = t4
             work[43*BLOCK + i] = t3
+        _fetch(out, 5*out.shape[1] + start, count)
+        _fetch(out, 6*out.shape[1] + start, count)
+        _fetch(out, 7*out.shape[1] + start, count)
+        _fetch(out, 8*out.shape[1] + start, count)
+        _fetch(out, 9*out.shape[1] + start, count)
+        _fetch(out, 10*out.shape[1] + start, count)
+        _fetch(out, 11*out.shape[1] + start, count)
         _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t6
+        _fetch(out, 12*out.shape[1] + start, count)
+        _fetch(out, 13*out.shape[1] + start, count)
+        _fetch(out, 14*out.shape[1] + start, count)
+        _fetch(out, 15*out.shape[1] + start, count)
+        _fetch(out, 16*out.shape[1] + start, count)
+        _fetch(out, 17*out.shape[1] + start, count)
+        _fetch(out, 18*out.shape[1] + start, count)
         for i in range(count):
             t6 = work[2*BLOCK + i]
             work[3*BLOCK + i] = k4*t6
+        _fetch(out, 19*out.shape[1] + start, count)
+        _fetch(out, 20*out.shape[1] + start, count)
+        _fetch(out, 21*out.shape[1] + start, count)
+        _fetch(out, 22*out.shape[1] + start, count)
+        _fetch(out, 23*out.shape[1] + start, count)
+        _fetch(out, 24*out.shape[1] + start, count)
+        _fetch(out, 25*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(3), _WHOLE(1), count)  # t7
+        _fetch(out, 26*out.shape[1] + start, count)
+        _fetch(out, 27*out.shape[1] + start, count)
+        _fetch(out, 28*out.shape[1] + start, count)
+        _fetch(out, 29*out.shape[1] + start, count)
+        _fetch(out, 30*out.shape[1] + start, count)
+        _fetch(out, 31*out.shape[1] + start, count)
+        _fetch(out, 32*out.shape[1] + start, count)
         for i in range(count):
             T = work[0*BLOCK + i]
             t5 = work[37*BLOCK + i]
@@ -9634,6 +9880,9 @@ def _two_phase_pressure_jacobian_kernel(_T_values, constants, out, first, last):
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(out, 0*out.shape[1] + start, count)
+        _fetch(out, 1*out.shape[1] + start, count)
         for i in range(count):
             T = work[0*BLOCK + i]
             tau = k1*(T - Tc)
@@ -9644,11 +9893,23 @@ def _two_phase_pressure_jacobian_kernel(_T_values, constants, out, first, last):
             work[52*BLOCK + i] = t2
             work[54*BLOCK + i] = tau
             work[62*BLOCK + i] = t1
+        _fetch(out, 2*out.shape[1] + start, count)
+        _fetch(out, 3*out.shape[1] + start, count)
+        _fetch(out, 4*out.shape[1] + start, count)
         _sweep_log(work, _WHOLE(1), _WHOLE(2), count)  # t3, t100
+        _fetch(out, 5*out.shape[1] + start, count)
+        _fetch(out, 6*out.shape[1] + start, count)
+        _fetch(out, 7*out.shape[1] + start, count)
         for i in range(count):
             t3 = work[1*BLOCK + i]
             work[3*BLOCK + i] = k3*t3
+        _fetch(out, 8*out.shape[1] + start, count)
+        _fetch(out, 9*out.shape[1] + start, count)
+        _fetch(out, 10*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(3), _WHOLE(1), count)  # t4
+        _fetch(out, 11*out.shape[1] + start, count)
+        _fetch(out, 12*out.shape[1] + start, count)
+        _fetch(out, 13*out.shape[1] + start, count)
         for i in range(count):
             t2 = work[52*BLOCK + i]
             t4 = work[3*BLOCK + i]
@@ -9659,13 +9920,24 @@ def _two_phase_pressure_jacobian_kernel(_T_values, constants, out, first, last):
             work[53*BLOCK + i] = t6
             work[56*BLOCK + i] = m
             work[60*BLOCK + i] = t5
+        _fetch(out, 14*out.shape[1] + start, count)
+        _fetch(out, 15*out.shape[1] + start, count)
+        _fetch(out, 16*out.shape[1] + start, count)
         _sweep_log(work, _WHOLE(4), _WHOLE(1), count)  # t7
+        _fetch(out, 17*out.shape[1] + start, count)
+        _fetch(out, 18*out.shape[1] + start, count)
+        _fetch(out, 19*out.shape[1] + start, count)
         for i in range(count):
             t7 = work[4*BLOCK + i]
             work[5*BLOCK + i] = k5*t7
             work[6*BLOCK + i] = k37*t7
             work[7*BLOCK + i] = k83*t7
+        _fetch(out, 20*out.shape[1] + start, count)
+        _fetch(out, 21*out.shape[1] + start, count)
+        _fetch(out, 22*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(5), _WHOLE(3), count)  # t8, t24, t33
+        _fetch(out, 23*out.shape[1] + start, count)
+        _fetch(out, 24*out.shape[1] + start, count)
         for i in range(count):
             t6 = work[53*BLOCK + i]
             t8 = work[5*BLOCK + i]
@@ -9686,7 +9958,11 @@ def _two_phase_pressure_jacobian_kernel(_T_values, constants, out, first, last):
             work[58*BLOCK + i] = t36
             work[59*BLOCK + i] = t41
             work[61*BLOCK + i] = t9
+        _fetch(out, 25*out.shape[1] + start, count)
+        _fetch(out, 26*out.shape[1] + start, count)
         _sweep_log(work, _WHOLE(8), _WHOLE(6), count)  # t18, t37, t42, t90, t95, t96
+        _fetch(out, 27*out.shape[1] + start, count)
+        _fetch(out, 28*out.shape[1] + start, count)
         for i in range(count):
             t18 = work[8*BLOCK + i]
             t37 = work[9*BLOCK + i]
@@ -9696,7 +9972,11 @@ def _two_phase_pressure_jacobian_kernel(_T_values, constants, out, first, last):
             work[16*BLOCK + i] = k63*t37
             work[17*BLOCK + i] = k63*t42
             work[18*BLOCK + i] = k74*t18
+        _fetch(out, 29*out.shape[1] + start, count)
+        _fetch(out, 30*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(14), _WHOLE(5), count)  # t19, t28, t38, t43, t47
+        _fetch(out, 31*out.shape[1] + start, count)
+        _fetch(out, 32*out.shape[1] + start, count)
         for i in range(count):
             tau = work[54*BLOCK + i]
             tau_s = work[55*BLOCK + i]
@@ -11245,6 +11525,9 @@ def _two_phase_cv_jacobian_kernel(_T_values, _rho_values, constants, out, first,
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(_rho_values, start, count)
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             T = work[0*BLOCK + i]
             tau = k5*(T - Tc)
@@ -11255,11 +11538,23 @@ def _two_phase_cv_jacobian_kernel(_T_values, _rho_values, constants, out, first,
             work[53*BLOCK + i] = t8
             work[55*BLOCK + i] = tau
             work[67*BLOCK + i] = t7
+        _fetch(out, 1*out.shape[1] + start, count)
+        _fetch(out, 2*out.shape[1] + start, count)
+        _fetch(out, 3*out.shape[1] + start, count)
         _sweep_log(work, _WHOLE(2), _WHOLE(2), count)  # t9, t347
+        _fetch(out, 4*out.shape[1] + start, count)
+        _fetch(out, 5*out.shape[1] + start, count)
+        _fetch(out, 6*out.shape[1] + start, count)
         for i in range(count):
             t9 = work[2*BLOCK + i]
             work[4*BLOCK + i] = k13*t9
+        _fetch(out, 7*out.shape[1] + start, count)
+        _fetch(out, 8*out.shape[1] + start, count)
+        _fetch(out, 9*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(4), _WHOLE(1), count)  # t10
+        _fetch(out, 10*out.shape[1] + start, count)
+        _fetch(out, 11*out.shape[1] + start, count)
+        _fetch(out, 12*out.shape[1] + start, count)
         for i in range(count):
             t8 = work[53*BLOCK + i]
             t10 = work[4*BLOCK + i]
@@ -11274,13 +11569,25 @@ def _two_phase_cv_jacobian_kernel(_T_values, _rho_values, constants, out, first,
             work[58*BLOCK + i] = t12
             work[61*BLOCK + i] = m
             work[62*BLOCK + i] = t13
+        _fetch(out, 13*out.shape[1] + start, count)
+        _fetch(out, 14*out.shape[1] + start, count)
+        _fetch(out, 15*out.shape[1] + start, count)
         _sweep_log(work, _WHOLE(5), _WHOLE(1), count)  # t15
+        _fetch(out, 16*out.shape[1] + start, count)
+        _fetch(out, 17*out.shape[1] + start, count)
+        _fetch(out, 18*out.shape[1] + start, count)
         for i in range(count):
             t15 = work[5*BLOCK + i]
             work[6*BLOCK + i] = k15*t15
             work[7*BLOCK + i] = k68*t15
             work[8*BLOCK + i] = k165*t15
+        _fetch(out, 19*out.shape[1] + start, count)
+        _fetch(out, 20*out.shape[1] + start, count)
+        _fetch(out, 21*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(6), _WHOLE(3), count)  # t16, t54, t109
+        _fetch(out, 22*out.shape[1] + start, count)
+        _fetch(out, 23*out.shape[1] + start, count)
+        _fetch(out, 24*out.shape[1] + start, count)
         for i in range(count):
             t14 = work[54*BLOCK + i]
             t16 = work[6*BLOCK + i]
@@ -11305,7 +11612,11 @@ def _two_phase_cv_jacobian_kernel(_T_values, _rho_values, constants, out, first,
             work[64*BLOCK + i] = t19
             work[65*BLOCK + i] = t114
             work[66*BLOCK + i] = t121
+        _fetch(out, 25*out.shape[1] + start, count)
+        _fetch(out, 26*out.shape[1] + start, count)
         _sweep_log(work, _WHOLE(9), _WHOLE(6), count)  # t47, t115, t122, t323, t339, t341
+        _fetch(out, 27*out.shape[1] + start, count)
+        _fetch(out, 28*out.shape[1] + start, count)
         for i in range(count):
             t47 = work[9*BLOCK + i]
             t115 = work[10*BLOCK + i]
@@ -11315,7 +11626,11 @@ def _two_phase_cv_jacobian_kernel(_T_values, _rho_values, constants, out, first,
             work[17*BLOCK + i] = k141*t47
             work[18*BLOCK + i] = k178*t115
             work[19*BLOCK + i] = k178*t122
+        _fetch(out, 29*out.shape[1] + start, count)
+        _fetch(out, 30*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(15), _WHOLE(5), count)  # t48, t59, t105, t116, t123
+        _fetch(out, 31*out.shape[1] + start, count)
+        _fetch(out, 32*out.shape[1] + start, count)
         for i in range(count):
             tau = work[55*BLOCK + i]
             rho = work[1*BLOCK + i]

@@ -10,6 +10,7 @@ import math
 
 import numba
 import numpy as np
+from llvmlite import ir
 from numba.extending import intrinsic
 
 # Points per block: a multiple of every vector width, and no power of two, whose rows would
@@ -87,6 +88,28 @@ def _copy(context, target, target_start, source, source_start, count):
         numba.core.cgutils.raw_memcpy(builder, address(0, 1), address(2, 3), args[4], 8)
 
     return numba.void(target, _WHOLE, source, _WHOLE, _WHOLE), copy
+
+
+@intrinsic
+def _prefetch(context, array, position):
+    """A hint only, so a position beyond the array does no harm."""
+
+    def hint(context, builder, signature, args):
+        data = context.make_array(signature.args[0])(context, builder, args[0]).data
+        address = builder.bitcast(builder.gep(data, [args[1]]), numba.core.cgutils.voidptr_t)
+        options = [numba.core.cgutils.int32_t(n) for n in (0, 2, 1)]  # read, into level 2, data
+        form = ir.FunctionType(ir.VoidType(), [value.type for value in (address, *options)])
+        prefetch = builder.module.declare_intrinsic("llvm.prefetch", [address.type], form)
+        builder.call(prefetch, [address, *options])
+
+    return numba.void(array, _WHOLE), hint
+
+
+@_inline
+def _fetch(array, start, count):
+    """Bring the next block's memory in while this one is computed."""
+    for offset in range(BLOCK, BLOCK + count - 7, 8):
+        _prefetch(array, start + offset)
 
 
 @_inline
@@ -457,6 +480,7 @@ def _helmholtz_energy_kernel(_T_values, _rho_values, constants, out, first, last
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
         for i in range(count):
             T = work[0*BLOCK + i]
             rho = work[1*BLOCK + i]
@@ -468,7 +492,9 @@ def _helmholtz_energy_kernel(_T_values, _rho_values, constants, out, first, last
             work[30*BLOCK + i] = delta_rho
             work[38*BLOCK + i] = t7
             work[41*BLOCK + i] = tau
+        _fetch(_rho_values, start, count)
         _sweep_log(work, _WHOLE(2), _WHOLE(2), count)  # t8, t72
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             delta_rho = work[30*BLOCK + i]
             t18 = -delta_rho
@@ -919,6 +945,7 @@ def _pressure_kernel(_T_values, _rho_values, constants, out, first, last):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
         for i in range(count):
             rho = work[1*BLOCK + i]
             T = work[0*BLOCK + i]
@@ -930,7 +957,9 @@ def _pressure_kernel(_T_values, _rho_values, constants, out, first, last):
             work[35*BLOCK + i] = delta_rho
             work[43*BLOCK + i] = t4
             work[46*BLOCK + i] = tau
+        _fetch(_rho_values, start, count)
         _sweep_log(work, _WHOLE(2), _WHOLE(2), count)  # t5, t142
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             delta_rho = work[35*BLOCK + i]
             t18 = -delta_rho
@@ -1474,6 +1503,7 @@ def _chemical_potential_kernel(_T_values, _rho_values, constants, out, first, la
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
         for i in range(count):
             rho = work[1*BLOCK + i]
             delta_rho = k4*(rho - rhoc)
@@ -1481,7 +1511,9 @@ def _chemical_potential_kernel(_T_values, _rho_values, constants, out, first, la
             work[2*BLOCK + i] = t7
             work[33*BLOCK + i] = delta_rho
             work[41*BLOCK + i] = t7
+        _fetch(_rho_values, start, count)
         _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t8
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             delta_rho = work[33*BLOCK + i]
             t21 = -delta_rho
@@ -2000,6 +2032,7 @@ def _entropy_kernel(_T_values, _rho_values, constants, out, first, last):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
         for i in range(count):
             T = work[0*BLOCK + i]
             rho = work[1*BLOCK + i]
@@ -2011,7 +2044,9 @@ def _entropy_kernel(_T_values, _rho_values, constants, out, first, last):
             work[29*BLOCK + i] = delta_rho
             work[37*BLOCK + i] = t6
             work[40*BLOCK + i] = tau
+        _fetch(_rho_values, start, count)
         _sweep_log(work, _WHOLE(2), _WHOLE(2), count)  # t7, t71
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             delta_rho = work[29*BLOCK + i]
             t17 = -delta_rho
@@ -2455,6 +2490,7 @@ def _internal_energy_kernel(_T_values, _rho_values, constants, out, first, last)
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
         for i in range(count):
             T = work[0*BLOCK + i]
             rho = work[1*BLOCK + i]
@@ -2466,7 +2502,9 @@ def _internal_energy_kernel(_T_values, _rho_values, constants, out, first, last)
             work[30*BLOCK + i] = delta_rho
             work[38*BLOCK + i] = t8
             work[41*BLOCK + i] = tau
+        _fetch(_rho_values, start, count)
         _sweep_log(work, _WHOLE(2), _WHOLE(2), count)  # t9, t74
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             delta_rho = work[30*BLOCK + i]
             t19 = -delta_rho
@@ -2948,6 +2986,7 @@ def _enthalpy_kernel(_T_values, _rho_values, constants, out, first, last):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
         for i in range(count):
             T = work[0*BLOCK + i]
             rho = work[1*BLOCK + i]
@@ -2959,7 +2998,9 @@ def _enthalpy_kernel(_T_values, _rho_values, constants, out, first, last):
             work[35*BLOCK + i] = delta_rho
             work[43*BLOCK + i] = t7
             work[46*BLOCK + i] = tau
+        _fetch(_rho_values, start, count)
         _sweep_log(work, _WHOLE(2), _WHOLE(2), count)  # t8, t146
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             delta_rho = work[35*BLOCK + i]
             t21 = -delta_rho
@@ -3488,6 +3529,7 @@ def _cv_kernel(_T_values, _rho_values, constants, out, first, last):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
         for i in range(count):
             T = work[0*BLOCK + i]
             rho = work[1*BLOCK + i]
@@ -3499,7 +3541,9 @@ def _cv_kernel(_T_values, _rho_values, constants, out, first, last):
             work[29*BLOCK + i] = delta_rho
             work[37*BLOCK + i] = t5
             work[40*BLOCK + i] = tau
+        _fetch(_rho_values, start, count)
         _sweep_log(work, _WHOLE(2), _WHOLE(2), count)  # t6, t70
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             delta_rho = work[29*BLOCK + i]
             t16 = -delta_rho
@@ -4115,6 +4159,7 @@ def _cp_kernel(_T_values, _rho_values, constants, out, first, last):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
         for i in range(count):
             T = work[0*BLOCK + i]
             rho = work[1*BLOCK + i]
@@ -4126,7 +4171,9 @@ def _cp_kernel(_T_values, _rho_values, constants, out, first, last):
             work[35*BLOCK + i] = delta_rho
             work[43*BLOCK + i] = t6
             work[46*BLOCK + i] = tau
+        _fetch(_rho_values, start, count)
         _sweep_log(work, _WHOLE(2), _WHOLE(2), count)  # t7, t79
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             delta_rho = work[35*BLOCK + i]
             t23 = -delta_rho
@@ -4926,6 +4973,7 @@ def _speed_of_sound_kernel(_T_values, _rho_values, constants, out, first, last):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
         for i in range(count):
             rho = work[1*BLOCK + i]
             T = work[0*BLOCK + i]
@@ -4937,7 +4985,9 @@ def _speed_of_sound_kernel(_T_values, _rho_values, constants, out, first, last):
             work[35*BLOCK + i] = delta_rho
             work[43*BLOCK + i] = t4
             work[46*BLOCK + i] = tau
+        _fetch(_rho_values, start, count)
         _sweep_log(work, _WHOLE(2), _WHOLE(2), count)  # t5, t201
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             delta_rho = work[35*BLOCK + i]
             t21 = -delta_rho
@@ -5690,6 +5740,7 @@ def _isothermal_compressibility_kernel(_T_values, _rho_values, constants, out, f
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
         for i in range(count):
             rho = work[1*BLOCK + i]
             delta_rho = k2*(rho - rhoc)
@@ -5697,7 +5748,9 @@ def _isothermal_compressibility_kernel(_T_values, _rho_values, constants, out, f
             work[2*BLOCK + i] = t4
             work[33*BLOCK + i] = delta_rho
             work[41*BLOCK + i] = t4
+        _fetch(_rho_values, start, count)
         _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t5
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             delta_rho = work[33*BLOCK + i]
             t21 = -delta_rho
@@ -6311,6 +6364,7 @@ def _thermal_pressure_coefficient_kernel(_T_values, _rho_values, constants, out,
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
         for i in range(count):
             rho = work[1*BLOCK + i]
             T = work[0*BLOCK + i]
@@ -6322,7 +6376,9 @@ def _thermal_pressure_coefficient_kernel(_T_values, _rho_values, constants, out,
             work[34*BLOCK + i] = delta_rho
             work[42*BLOCK + i] = t4
             work[45*BLOCK + i] = tau
+        _fetch(_rho_values, start, count)
         _sweep_log(work, _WHOLE(2), _WHOLE(2), count)  # t5, t140
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             delta_rho = work[34*BLOCK + i]
             t18 = -delta_rho
@@ -6987,6 +7043,7 @@ def _dp_drho_kernel(_T_values, _rho_values, constants, out, first, last):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
         for i in range(count):
             rho = work[1*BLOCK + i]
             delta_rho = k2*(rho - rhoc)
@@ -6994,7 +7051,9 @@ def _dp_drho_kernel(_T_values, _rho_values, constants, out, first, last):
             work[2*BLOCK + i] = t4
             work[33*BLOCK + i] = delta_rho
             work[41*BLOCK + i] = t4
+        _fetch(_rho_values, start, count)
         _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t5
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             delta_rho = work[33*BLOCK + i]
             t21 = -delta_rho
@@ -7784,6 +7843,7 @@ def _state_kernel(_T_values, _rho_values, constants, out, first, last):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
         for i in range(count):
             rho = work[1*BLOCK + i]
             T = work[0*BLOCK + i]
@@ -7795,7 +7855,9 @@ def _state_kernel(_T_values, _rho_values, constants, out, first, last):
             work[38*BLOCK + i] = delta_rho
             work[46*BLOCK + i] = t4
             work[49*BLOCK + i] = tau
+        _fetch(_rho_values, start, count)
         _sweep_log(work, _WHOLE(2), _WHOLE(2), count)  # t5, t170
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             delta_rho = work[38*BLOCK + i]
             t21 = -delta_rho
@@ -7809,6 +7871,7 @@ def _state_kernel(_T_values, _rho_values, constants, out, first, last):
             work[5*BLOCK + i] = 0.0
             work[6*BLOCK + i] = 1.0
             work[8*BLOCK + i] = 0.0
+        _fetch(out, 1*out.shape[1] + start, count)
         for _step4 in range(MAX_STEPS):  # solve for u
             _pending4 = 0
             for i in range(count):
@@ -7898,6 +7961,7 @@ def _state_kernel(_T_values, _rho_values, constants, out, first, last):
                 _pending4 += not done
             if not _pending4:
                 break
+        _fetch(out, 2*out.shape[1] + start, count)
         for i in range(count):
             t5 = work[2*BLOCK + i]
             u = work[4*BLOCK + i]
@@ -7907,6 +7971,7 @@ def _state_kernel(_T_values, _rho_values, constants, out, first, last):
             work[16*BLOCK + i] = k15*t5
             work[17*BLOCK + i] = k122*t170
             work[18*BLOCK + i] = u
+        _fetch(out, 3*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(14), _WHOLE(4), count)  # t6, t9, t12, t171
         _sweep_log(work, _WHOLE(18), _WHOLE(1), count)  # t77
         for i in range(count):
@@ -8576,6 +8641,7 @@ def _isotherm_kernel(_T_values, _rho_values, constants, out, first, last):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
         for i in range(count):
             rho = work[1*BLOCK + i]
             T = work[0*BLOCK + i]
@@ -8587,7 +8653,9 @@ def _isotherm_kernel(_T_values, _rho_values, constants, out, first, last):
             work[38*BLOCK + i] = delta_rho
             work[46*BLOCK + i] = t4
             work[49*BLOCK + i] = tau
+        _fetch(_rho_values, start, count)
         _sweep_log(work, _WHOLE(2), _WHOLE(2), count)  # t5, t170
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             delta_rho = work[38*BLOCK + i]
             t21 = -delta_rho
@@ -8601,6 +8669,7 @@ def _isotherm_kernel(_T_values, _rho_values, constants, out, first, last):
             work[5*BLOCK + i] = 0.0
             work[6*BLOCK + i] = 1.0
             work[8*BLOCK + i] = 0.0
+        _fetch(out, 1*out.shape[1] + start, count)
         for _step4 in range(MAX_STEPS):  # solve for u
             _pending4 = 0
             for i in range(count):
@@ -8690,6 +8759,7 @@ def _isotherm_kernel(_T_values, _rho_values, constants, out, first, last):
                 _pending4 += not done
             if not _pending4:
                 break
+        _fetch(out, 2*out.shape[1] + start, count)
         for i in range(count):
             t5 = work[2*BLOCK + i]
             u = work[4*BLOCK + i]
@@ -8699,6 +8769,7 @@ def _isotherm_kernel(_T_values, _rho_values, constants, out, first, last):
             work[16*BLOCK + i] = k15*t5
             work[17*BLOCK + i] = k124*t170
             work[18*BLOCK + i] = u
+        _fetch(out, 3*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(14), _WHOLE(4), count)  # t6, t9, t12, t171
         _sweep_log(work, _WHOLE(18), _WHOLE(1), count)  # t77
         for i in range(count):
@@ -9561,6 +9632,7 @@ def _stability_kernel(_T_values, _rho_values, constants, out, first, last):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
         for i in range(count):
             rho = work[1*BLOCK + i]
             T = work[0*BLOCK + i]
@@ -9572,7 +9644,9 @@ def _stability_kernel(_T_values, _rho_values, constants, out, first, last):
             work[37*BLOCK + i] = delta_rho
             work[45*BLOCK + i] = t4
             work[48*BLOCK + i] = tau
+        _fetch(_rho_values, start, count)
         _sweep_log(work, _WHOLE(2), _WHOLE(2), count)  # t5, t189
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             delta_rho = work[37*BLOCK + i]
             t23 = -delta_rho
@@ -9586,6 +9660,7 @@ def _stability_kernel(_T_values, _rho_values, constants, out, first, last):
             work[5*BLOCK + i] = 0.0
             work[6*BLOCK + i] = 1.0
             work[8*BLOCK + i] = 0.0
+        _fetch(out, 1*out.shape[1] + start, count)
         for _step4 in range(MAX_STEPS):  # solve for u
             _pending4 = 0
             for i in range(count):
@@ -9675,6 +9750,7 @@ def _stability_kernel(_T_values, _rho_values, constants, out, first, last):
                 _pending4 += not done
             if not _pending4:
                 break
+        _fetch(out, 2*out.shape[1] + start, count)
         for i in range(count):
             t5 = work[2*BLOCK + i]
             u = work[4*BLOCK + i]
@@ -10507,6 +10583,7 @@ def _phase_kernel(_T_values, _rho_values, constants, out, first, last):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
         for i in range(count):
             rho = work[1*BLOCK + i]
             T = work[0*BLOCK + i]
@@ -10518,7 +10595,9 @@ def _phase_kernel(_T_values, _rho_values, constants, out, first, last):
             work[40*BLOCK + i] = delta_rho
             work[48*BLOCK + i] = t4
             work[51*BLOCK + i] = tau
+        _fetch(_rho_values, start, count)
         _sweep_log(work, _WHOLE(2), _WHOLE(2), count)  # t5, t170
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             delta_rho = work[40*BLOCK + i]
             t21 = -delta_rho
@@ -10532,6 +10611,7 @@ def _phase_kernel(_T_values, _rho_values, constants, out, first, last):
             work[5*BLOCK + i] = 0.0
             work[6*BLOCK + i] = 1.0
             work[8*BLOCK + i] = 0.0
+        _fetch(out, 1*out.shape[1] + start, count)
         for _step4 in range(MAX_STEPS):  # solve for u
             _pending4 = 0
             for i in range(count):
@@ -10621,6 +10701,7 @@ def _phase_kernel(_T_values, _rho_values, constants, out, first, last):
                 _pending4 += not done
             if not _pending4:
                 break
+        _fetch(out, 2*out.shape[1] + start, count)
         for i in range(count):
             t5 = work[2*BLOCK + i]
             u = work[4*BLOCK + i]
@@ -10630,8 +10711,11 @@ def _phase_kernel(_T_values, _rho_values, constants, out, first, last):
             work[16*BLOCK + i] = k15*t5
             work[17*BLOCK + i] = k122*t170
             work[18*BLOCK + i] = u
+        _fetch(out, 3*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(14), _WHOLE(4), count)  # t6, t9, t12, t171
+        _fetch(out, 4*out.shape[1] + start, count)
         _sweep_log(work, _WHOLE(18), _WHOLE(1), count)  # t77
+        _fetch(out, 5*out.shape[1] + start, count)
         for i in range(count):
             t4 = work[48*BLOCK + i]
             t6 = work[14*BLOCK + i]
@@ -11303,16 +11387,21 @@ def _density_kernel(
         _load(work, 2*BLOCK, _guess_2_values, start, count)
         _load(work, 3*BLOCK, _low_2_values, start, count)
         _load(work, 4*BLOCK, _high_2_values, start, count)
+        _fetch(_T_values, start, count)
         for i in range(count):
             T = work[0*BLOCK + i]
             tau = k3*(T - Tc)
             work[5*BLOCK + i] = abs(tau)
             work[43*BLOCK + i] = tau
+        _fetch(_p_values, start, count)
         _sweep_log(work, _WHOLE(5), _WHOLE(1), count)  # t3
+        _fetch(_guess_2_values, start, count)
         for i in range(count):
             t3 = work[5*BLOCK + i]
             work[6*BLOCK + i] = k124*t3
+        _fetch(_low_2_values, start, count)
         _sweep_exp(work, _WHOLE(6), _WHOLE(1), count)  # t4
+        _fetch(_high_2_values, start, count)
         for i in range(count):
             tau = work[43*BLOCK + i]
             t4 = work[6*BLOCK + i]
@@ -11334,6 +11423,7 @@ def _density_kernel(
             work[8*BLOCK + i] = low_2
             work[9*BLOCK + i] = high_2
             work[11*BLOCK + i] = 0.0
+        _fetch(out, 0*out.shape[1] + start, count)
         for _step7 in range(MAX_STEPS):  # solve for rho
             _pending7 = 0
             for i in range(count):
@@ -11937,6 +12027,8 @@ def _saturation_density_kernel(
         _load(work, 1*BLOCK, _guess_2_values, start, count)
         _load(work, 2*BLOCK, _low_2_values, start, count)
         _load(work, 3*BLOCK, _high_2_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(_guess_2_values, start, count)
         for i in range(count):
             T = work[0*BLOCK + i]
             guess_2 = work[1*BLOCK + i]
@@ -11950,6 +12042,8 @@ def _saturation_density_kernel(
             work[5*BLOCK + i] = low_2
             work[6*BLOCK + i] = high_2
             work[8*BLOCK + i] = 0.0
+        _fetch(_low_2_values, start, count)
+        _fetch(_high_2_values, start, count)
         for _step4 in range(MAX_STEPS):  # solve for rho
             _pending4 = 0
             for i in range(count):
@@ -12211,6 +12305,7 @@ def _saturation_density_kernel(
                 _pending4 += not done
             if not _pending4:
                 break
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             rho = work[4*BLOCK + i]
             work[32*BLOCK + i] = rho
@@ -12423,6 +12518,8 @@ def _pseudocritical_density_kernel(
         _load(work, 1*BLOCK, _guess_2_values, start, count)
         _load(work, 2*BLOCK, _low_2_values, start, count)
         _load(work, 3*BLOCK, _high_2_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(_guess_2_values, start, count)
         for i in range(count):
             T = work[0*BLOCK + i]
             guess_2 = work[1*BLOCK + i]
@@ -12436,6 +12533,8 @@ def _pseudocritical_density_kernel(
             work[5*BLOCK + i] = low_2
             work[6*BLOCK + i] = high_2
             work[8*BLOCK + i] = 0.0
+        _fetch(_low_2_values, start, count)
+        _fetch(_high_2_values, start, count)
         for _step4 in range(MAX_STEPS):  # solve for rho
             _pending4 = 0
             for i in range(count):
@@ -12697,6 +12796,7 @@ def _pseudocritical_density_kernel(
                 _pending4 += not done
             if not _pending4:
                 break
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             rho = work[4*BLOCK + i]
             work[32*BLOCK + i] = rho
@@ -12726,6 +12826,8 @@ def _critical_point_kernel(constants, out, first, last):
     work = _aligned(2*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
+        _fetch(out, 0*out.shape[1] + start, count)
+        _fetch(out, 1*out.shape[1] + start, count)
         for i in range(count):
             work[0*BLOCK + i] = Tc
             work[1*BLOCK + i] = rhoc
@@ -13221,6 +13323,8 @@ def _helmholtz_energy_jacobian_kernel(_T_values, _rho_values, constants, out, fi
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(_rho_values, start, count)
         for i in range(count):
             T = work[0*BLOCK + i]
             rho = work[1*BLOCK + i]
@@ -13233,7 +13337,11 @@ def _helmholtz_energy_jacobian_kernel(_T_values, _rho_values, constants, out, fi
             work[72*BLOCK + i] = delta_rho
             work[80*BLOCK + i] = t10
             work[83*BLOCK + i] = tau
+        _fetch(out, 0*out.shape[1] + start, count)
+        _fetch(out, 1*out.shape[1] + start, count)
         _sweep_log(work, _WHOLE(2), _WHOLE(3), count)  # t11, t81, t194
+        _fetch(out, 2*out.shape[1] + start, count)
+        _fetch(out, 3*out.shape[1] + start, count)
         for i in range(count):
             delta_rho = work[72*BLOCK + i]
             t24 = -delta_rho
@@ -13247,6 +13355,8 @@ def _helmholtz_energy_jacobian_kernel(_T_values, _rho_values, constants, out, fi
             work[6*BLOCK + i] = 0.0
             work[7*BLOCK + i] = 1.0
             work[9*BLOCK + i] = 0.0
+        _fetch(out, 4*out.shape[1] + start, count)
+        _fetch(out, 5*out.shape[1] + start, count)
         for _step5 in range(MAX_STEPS):  # solve for u
             _pending5 = 0
             for i in range(count):
@@ -13336,6 +13446,8 @@ def _helmholtz_energy_jacobian_kernel(_T_values, _rho_values, constants, out, fi
                 _pending5 += not done
             if not _pending5:
                 break
+        _fetch(out, 6*out.shape[1] + start, count)
+        _fetch(out, 7*out.shape[1] + start, count)
         for i in range(count):
             t11 = work[2*BLOCK + i]
             t81 = work[3*BLOCK + i]
@@ -13345,8 +13457,14 @@ def _helmholtz_energy_jacobian_kernel(_T_values, _rho_values, constants, out, fi
             work[17*BLOCK + i] = k14*t11
             work[18*BLOCK + i] = k99*t81
             work[19*BLOCK + i] = u
+        _fetch(out, 8*out.shape[1] + start, count)
+        _fetch(out, 9*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(15), _WHOLE(4), count)  # t12, t14, t16, t82
+        _fetch(out, 10*out.shape[1] + start, count)
+        _fetch(out, 11*out.shape[1] + start, count)
         _sweep_log(work, _WHOLE(19), _WHOLE(1), count)  # t115
+        _fetch(out, 12*out.shape[1] + start, count)
+        _fetch(out, 13*out.shape[1] + start, count)
         for i in range(count):
             t10 = work[80*BLOCK + i]
             t12 = work[15*BLOCK + i]
@@ -13366,8 +13484,14 @@ def _helmholtz_energy_jacobian_kernel(_T_values, _rho_values, constants, out, fi
             work[101*BLOCK + i] = t13
             work[102*BLOCK + i] = t17
             work[103*BLOCK + i] = t15
+        _fetch(out, 14*out.shape[1] + start, count)
+        _fetch(out, 15*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(20), _WHOLE(3), count)  # t116, t119, t122
+        _fetch(out, 16*out.shape[1] + start, count)
+        _fetch(out, 17*out.shape[1] + start, count)
         _sweep_log(work, _WHOLE(23), _WHOLE(2), count)  # t19, t215
+        _fetch(out, 18*out.shape[1] + start, count)
+        _fetch(out, 19*out.shape[1] + start, count)
         for i in range(count):
             u = work[5*BLOCK + i]
             t122 = work[22*BLOCK + i]
@@ -13388,7 +13512,11 @@ def _helmholtz_energy_jacobian_kernel(_T_values, _rho_values, constants, out, fi
             work[96*BLOCK + i] = t132
             work[97*BLOCK + i] = t131
             work[107*BLOCK + i] = t133
+        _fetch(out, 20*out.shape[1] + start, count)
+        _fetch(out, 21*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(25), _WHOLE(2), count)  # t20, t134
+        _fetch(out, 22*out.shape[1] + start, count)
+        _fetch(out, 23*out.shape[1] + start, count)
         for i in range(count):
             delta_rho = work[72*BLOCK + i]
             t18 = work[81*BLOCK + i]
@@ -13413,12 +13541,17 @@ def _helmholtz_energy_jacobian_kernel(_T_values, _rho_values, constants, out, fi
             work[99*BLOCK + i] = t22
             work[100*BLOCK + i] = t21
             work[106*BLOCK + i] = t78
+        _fetch(out, 24*out.shape[1] + start, count)
+        _fetch(out, 25*out.shape[1] + start, count)
         _sweep_log(work, _WHOLE(27), _WHOLE(1), count)  # t87
+        _fetch(out, 26*out.shape[1] + start, count)
         for i in range(count):
             t87 = work[27*BLOCK + i]
             work[28*BLOCK + i] = k60*t87
             work[29*BLOCK + i] = k25*t87
+        _fetch(out, 27*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(28), _WHOLE(2), count)  # t88, t91
+        _fetch(out, 28*out.shape[1] + start, count)
         for i in range(count):
             t86 = work[82*BLOCK + i]
             t91 = work[29*BLOCK + i]
@@ -13439,7 +13572,9 @@ def _helmholtz_energy_jacobian_kernel(_T_values, _rho_values, constants, out, fi
             work[91*BLOCK + i] = t105
             work[104*BLOCK + i] = t92
             work[105*BLOCK + i] = tau_s
+        _fetch(out, 29*out.shape[1] + start, count)
         _sweep_log(work, _WHOLE(30), _WHOLE(6), count)  # t94, t99, t106, t202, t206, t207
+        _fetch(out, 30*out.shape[1] + start, count)
         for i in range(count):
             t94 = work[30*BLOCK + i]
             t99 = work[31*BLOCK + i]
@@ -13447,7 +13582,9 @@ def _helmholtz_energy_jacobian_kernel(_T_values, _rho_values, constants, out, fi
             work[36*BLOCK + i] = k99*t94
             work[37*BLOCK + i] = k99*t99
             work[38*BLOCK + i] = k113*t106
+        _fetch(out, 31*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(36), _WHOLE(3), count)  # t95, t100, t107
+        _fetch(out, 32*out.shape[1] + start, count)
         for i in range(count):
             tau = work[83*BLOCK + i]
             rho = work[1*BLOCK + i]
@@ -14568,6 +14705,8 @@ def _pressure_jacobian_kernel(_T_values, _rho_values, constants, out, first, las
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(_rho_values, start, count)
         for i in range(count):
             rho = work[1*BLOCK + i]
             T = work[0*BLOCK + i]
@@ -14580,7 +14719,11 @@ def _pressure_jacobian_kernel(_T_values, _rho_values, constants, out, first, las
             work[72*BLOCK + i] = delta_rho
             work[80*BLOCK + i] = t4
             work[83*BLOCK + i] = tau
+        _fetch(out, 0*out.shape[1] + start, count)
+        _fetch(out, 1*out.shape[1] + start, count)
         _sweep_log(work, _WHOLE(2), _WHOLE(3), count)  # t5, t208, t523
+        _fetch(out, 2*out.shape[1] + start, count)
+        _fetch(out, 3*out.shape[1] + start, count)
         for i in range(count):
             delta_rho = work[72*BLOCK + i]
             t23 = -delta_rho
@@ -14594,6 +14737,8 @@ def _pressure_jacobian_kernel(_T_values, _rho_values, constants, out, first, las
             work[6*BLOCK + i] = 0.0
             work[7*BLOCK + i] = 1.0
             work[9*BLOCK + i] = 0.0
+        _fetch(out, 4*out.shape[1] + start, count)
+        _fetch(out, 5*out.shape[1] + start, count)
         for _step5 in range(MAX_STEPS):  # solve for u
             _pending5 = 0
             for i in range(count):
@@ -14683,6 +14828,8 @@ def _pressure_jacobian_kernel(_T_values, _rho_values, constants, out, first, las
                 _pending5 += not done
             if not _pending5:
                 break
+        _fetch(out, 6*out.shape[1] + start, count)
+        _fetch(out, 7*out.shape[1] + start, count)
         for i in range(count):
             t5 = work[2*BLOCK + i]
             u = work[5*BLOCK + i]
@@ -14692,8 +14839,14 @@ def _pressure_jacobian_kernel(_T_values, _rho_values, constants, out, first, las
             work[17*BLOCK + i] = k16*t5
             work[18*BLOCK + i] = k124*t208
             work[19*BLOCK + i] = u
+        _fetch(out, 8*out.shape[1] + start, count)
+        _fetch(out, 9*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(15), _WHOLE(4), count)  # t6, t10, t13, t209
+        _fetch(out, 10*out.shape[1] + start, count)
+        _fetch(out, 11*out.shape[1] + start, count)
         _sweep_log(work, _WHOLE(19), _WHOLE(1), count)  # t80
+        _fetch(out, 12*out.shape[1] + start, count)
+        _fetch(out, 13*out.shape[1] + start, count)
         for i in range(count):
             t4 = work[80*BLOCK + i]
             t6 = work[15*BLOCK + i]
@@ -14723,8 +14876,14 @@ def _pressure_jacobian_kernel(_T_values, _rho_values, constants, out, first, las
             work[110*BLOCK + i] = t11
             work[111*BLOCK + i] = t16
             work[113*BLOCK + i] = t9
+        _fetch(out, 14*out.shape[1] + start, count)
+        _fetch(out, 15*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(20), _WHOLE(3), count)  # t81, t85, t88
+        _fetch(out, 16*out.shape[1] + start, count)
+        _fetch(out, 17*out.shape[1] + start, count)
         _sweep_log(work, _WHOLE(23), _WHOLE(2), count)  # t18, t535
+        _fetch(out, 18*out.shape[1] + start, count)
+        _fetch(out, 19*out.shape[1] + start, count)
         for i in range(count):
             u = work[5*BLOCK + i]
             t88 = work[22*BLOCK + i]
@@ -14747,7 +14906,11 @@ def _pressure_jacobian_kernel(_T_values, _rho_values, constants, out, first, las
             work[94*BLOCK + i] = t100
             work[95*BLOCK + i] = t99
             work[114*BLOCK + i] = t101
+        _fetch(out, 20*out.shape[1] + start, count)
+        _fetch(out, 21*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(25), _WHOLE(2), count)  # t19, t102
+        _fetch(out, 22*out.shape[1] + start, count)
+        _fetch(out, 23*out.shape[1] + start, count)
         for i in range(count):
             delta_rho = work[72*BLOCK + i]
             t17 = work[81*BLOCK + i]
@@ -14772,12 +14935,17 @@ def _pressure_jacobian_kernel(_T_values, _rho_values, constants, out, first, las
             work[100*BLOCK + i] = t21
             work[102*BLOCK + i] = m_3
             work[112*BLOCK + i] = t77
+        _fetch(out, 24*out.shape[1] + start, count)
+        _fetch(out, 25*out.shape[1] + start, count)
         _sweep_log(work, _WHOLE(27), _WHOLE(1), count)  # t173
+        _fetch(out, 26*out.shape[1] + start, count)
         for i in range(count):
             t173 = work[27*BLOCK + i]
             work[28*BLOCK + i] = k95*t173
             work[29*BLOCK + i] = k143*t173
+        _fetch(out, 27*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(28), _WHOLE(2), count)  # t174, t185
+        _fetch(out, 28*out.shape[1] + start, count)
         for i in range(count):
             t172 = work[82*BLOCK + i]
             t174 = work[28*BLOCK + i]
@@ -14800,7 +14968,9 @@ def _pressure_jacobian_kernel(_T_values, _rho_values, constants, out, first, las
             work[105*BLOCK + i] = t193
             work[106*BLOCK + i] = t199
             work[107*BLOCK + i] = tau_s
+        _fetch(out, 29*out.shape[1] + start, count)
         _sweep_log(work, _WHOLE(30), _WHOLE(6), count)  # t178, t194, t200, t490, t516, t518
+        _fetch(out, 30*out.shape[1] + start, count)
         for i in range(count):
             t178 = work[30*BLOCK + i]
             t194 = work[31*BLOCK + i]
@@ -14808,7 +14978,9 @@ def _pressure_jacobian_kernel(_T_values, _rho_values, constants, out, first, las
             work[36*BLOCK + i] = k112*t178
             work[37*BLOCK + i] = k147*t194
             work[38*BLOCK + i] = k147*t200
+        _fetch(out, 31*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(36), _WHOLE(3), count)  # t179, t195, t201
+        _fetch(out, 32*out.shape[1] + start, count)
         for i in range(count):
             tau = work[83*BLOCK + i]
             delta_rho = work[72*BLOCK + i]
@@ -15993,6 +16165,8 @@ def _cv_jacobian_kernel(_T_values, _rho_values, constants, out, first, last):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(_rho_values, start, count)
         for i in range(count):
             T = work[0*BLOCK + i]
             rho = work[1*BLOCK + i]
@@ -16005,7 +16179,11 @@ def _cv_jacobian_kernel(_T_values, _rho_values, constants, out, first, last):
             work[71*BLOCK + i] = delta_rho
             work[79*BLOCK + i] = t8
             work[82*BLOCK + i] = tau
+        _fetch(out, 0*out.shape[1] + start, count)
+        _fetch(out, 1*out.shape[1] + start, count)
         _sweep_log(work, _WHOLE(2), _WHOLE(3), count)  # t9, t79, t192
+        _fetch(out, 2*out.shape[1] + start, count)
+        _fetch(out, 3*out.shape[1] + start, count)
         for i in range(count):
             delta_rho = work[71*BLOCK + i]
             t22 = -delta_rho
@@ -16019,6 +16197,8 @@ def _cv_jacobian_kernel(_T_values, _rho_values, constants, out, first, last):
             work[6*BLOCK + i] = 0.0
             work[7*BLOCK + i] = 1.0
             work[9*BLOCK + i] = 0.0
+        _fetch(out, 4*out.shape[1] + start, count)
+        _fetch(out, 5*out.shape[1] + start, count)
         for _step5 in range(MAX_STEPS):  # solve for u
             _pending5 = 0
             for i in range(count):
@@ -16108,6 +16288,8 @@ def _cv_jacobian_kernel(_T_values, _rho_values, constants, out, first, last):
                 _pending5 += not done
             if not _pending5:
                 break
+        _fetch(out, 6*out.shape[1] + start, count)
+        _fetch(out, 7*out.shape[1] + start, count)
         for i in range(count):
             t9 = work[2*BLOCK + i]
             t79 = work[3*BLOCK + i]
@@ -16117,8 +16299,14 @@ def _cv_jacobian_kernel(_T_values, _rho_values, constants, out, first, last):
             work[17*BLOCK + i] = k19*t9
             work[18*BLOCK + i] = k109*t79
             work[19*BLOCK + i] = u
+        _fetch(out, 8*out.shape[1] + start, count)
+        _fetch(out, 9*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(15), _WHOLE(4), count)  # t10, t12, t14, t80
+        _fetch(out, 10*out.shape[1] + start, count)
+        _fetch(out, 11*out.shape[1] + start, count)
         _sweep_log(work, _WHOLE(19), _WHOLE(1), count)  # t111
+        _fetch(out, 12*out.shape[1] + start, count)
+        _fetch(out, 13*out.shape[1] + start, count)
         for i in range(count):
             t8 = work[79*BLOCK + i]
             t10 = work[15*BLOCK + i]
@@ -16138,8 +16326,14 @@ def _cv_jacobian_kernel(_T_values, _rho_values, constants, out, first, last):
             work[100*BLOCK + i] = t11
             work[101*BLOCK + i] = t15
             work[102*BLOCK + i] = t13
+        _fetch(out, 14*out.shape[1] + start, count)
+        _fetch(out, 15*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(20), _WHOLE(3), count)  # t112, t115, t118
+        _fetch(out, 16*out.shape[1] + start, count)
+        _fetch(out, 17*out.shape[1] + start, count)
         _sweep_log(work, _WHOLE(23), _WHOLE(2), count)  # t17, t212
+        _fetch(out, 18*out.shape[1] + start, count)
+        _fetch(out, 19*out.shape[1] + start, count)
         for i in range(count):
             u = work[5*BLOCK + i]
             t118 = work[22*BLOCK + i]
@@ -16160,7 +16354,11 @@ def _cv_jacobian_kernel(_T_values, _rho_values, constants, out, first, last):
             work[95*BLOCK + i] = t128
             work[96*BLOCK + i] = t127
             work[106*BLOCK + i] = t129
+        _fetch(out, 20*out.shape[1] + start, count)
+        _fetch(out, 21*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(25), _WHOLE(2), count)  # t18, t130
+        _fetch(out, 22*out.shape[1] + start, count)
+        _fetch(out, 23*out.shape[1] + start, count)
         for i in range(count):
             delta_rho = work[71*BLOCK + i]
             t16 = work[80*BLOCK + i]
@@ -16185,11 +16383,16 @@ def _cv_jacobian_kernel(_T_values, _rho_values, constants, out, first, last):
             work[98*BLOCK + i] = t20
             work[99*BLOCK + i] = t19
             work[105*BLOCK + i] = t76
+        _fetch(out, 24*out.shape[1] + start, count)
+        _fetch(out, 25*out.shape[1] + start, count)
         _sweep_log(work, _WHOLE(27), _WHOLE(1), count)  # t85
+        _fetch(out, 26*out.shape[1] + start, count)
         for i in range(count):
             t85 = work[27*BLOCK + i]
             work[28*BLOCK + i] = k30*t85
+        _fetch(out, 27*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(28), _WHOLE(1), count)  # t86
+        _fetch(out, 28*out.shape[1] + start, count)
         for i in range(count):
             t84 = work[81*BLOCK + i]
             t86 = work[28*BLOCK + i]
@@ -16210,7 +16413,9 @@ def _cv_jacobian_kernel(_T_values, _rho_values, constants, out, first, last):
             work[90*BLOCK + i] = t100
             work[103*BLOCK + i] = t87
             work[104*BLOCK + i] = tau_s
+        _fetch(out, 29*out.shape[1] + start, count)
         _sweep_log(work, _WHOLE(29), _WHOLE(6), count)  # t89, t94, t101, t194, t201, t203
+        _fetch(out, 30*out.shape[1] + start, count)
         for i in range(count):
             t89 = work[29*BLOCK + i]
             t94 = work[30*BLOCK + i]
@@ -16218,7 +16423,9 @@ def _cv_jacobian_kernel(_T_values, _rho_values, constants, out, first, last):
             work[35*BLOCK + i] = k109*t89
             work[36*BLOCK + i] = k109*t94
             work[37*BLOCK + i] = k114*t101
+        _fetch(out, 31*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(35), _WHOLE(3), count)  # t90, t95, t102
+        _fetch(out, 32*out.shape[1] + start, count)
         for i in range(count):
             tau = work[82*BLOCK + i]
             rho = work[1*BLOCK + i]
@@ -16698,6 +16905,7 @@ def _distance_kernel(_T_values, _rho_values, constants, out, first, last):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
         for i in range(count):
             rho = work[1*BLOCK + i]
             delta_rho = k2*(rho - rhoc)
@@ -16705,7 +16913,9 @@ def _distance_kernel(_T_values, _rho_values, constants, out, first, last):
             work[2*BLOCK + i] = t57
             work[27*BLOCK + i] = delta_rho
             work[35*BLOCK + i] = t57
+        _fetch(_rho_values, start, count)
         _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t58
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             delta_rho = work[27*BLOCK + i]
             t2 = -delta_rho
@@ -16719,6 +16929,7 @@ def _distance_kernel(_T_values, _rho_values, constants, out, first, last):
             work[4*BLOCK + i] = 0.0
             work[5*BLOCK + i] = 1.0
             work[7*BLOCK + i] = 0.0
+        _fetch(out, 1*out.shape[1] + start, count)
         for _step3 in range(MAX_STEPS):  # solve for u
             _pending3 = 0
             for i in range(count):
@@ -17242,6 +17453,9 @@ def _distance_jacobian_kernel(_T_values, _rho_values, constants, out, first, las
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(_rho_values, start, count)
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             rho = work[1*BLOCK + i]
             delta_rho = k2*(rho - rhoc)
@@ -17249,7 +17463,11 @@ def _distance_jacobian_kernel(_T_values, _rho_values, constants, out, first, las
             work[2*BLOCK + i] = t58
             work[59*BLOCK + i] = delta_rho
             work[67*BLOCK + i] = t58
+        _fetch(out, 1*out.shape[1] + start, count)
+        _fetch(out, 2*out.shape[1] + start, count)
         _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t59
+        _fetch(out, 3*out.shape[1] + start, count)
+        _fetch(out, 4*out.shape[1] + start, count)
         for i in range(count):
             delta_rho = work[59*BLOCK + i]
             t2 = -delta_rho
@@ -17263,6 +17481,8 @@ def _distance_jacobian_kernel(_T_values, _rho_values, constants, out, first, las
             work[4*BLOCK + i] = 0.0
             work[5*BLOCK + i] = 1.0
             work[7*BLOCK + i] = 0.0
+        _fetch(out, 5*out.shape[1] + start, count)
+        _fetch(out, 6*out.shape[1] + start, count)
         for _step3 in range(MAX_STEPS):  # solve for u
             _pending3 = 0
             for i in range(count):
@@ -17352,6 +17572,8 @@ def _distance_jacobian_kernel(_T_values, _rho_values, constants, out, first, las
                 _pending3 += not done
             if not _pending3:
                 break
+        _fetch(out, 7*out.shape[1] + start, count)
+        _fetch(out, 8*out.shape[1] + start, count)
         for i in range(count):
             t59 = work[2*BLOCK + i]
             u = work[3*BLOCK + i]
@@ -17359,8 +17581,14 @@ def _distance_jacobian_kernel(_T_values, _rho_values, constants, out, first, las
             work[14*BLOCK + i] = k77*t59
             work[15*BLOCK + i] = k80*t59
             work[16*BLOCK + i] = u
+        _fetch(out, 9*out.shape[1] + start, count)
+        _fetch(out, 10*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(13), _WHOLE(3), count)  # t60, t62, t64
+        _fetch(out, 11*out.shape[1] + start, count)
+        _fetch(out, 12*out.shape[1] + start, count)
         _sweep_log(work, _WHOLE(16), _WHOLE(1), count)  # t77
+        _fetch(out, 13*out.shape[1] + start, count)
+        _fetch(out, 14*out.shape[1] + start, count)
         for i in range(count):
             t58 = work[67*BLOCK + i]
             t60 = work[13*BLOCK + i]
@@ -17380,8 +17608,14 @@ def _distance_jacobian_kernel(_T_values, _rho_values, constants, out, first, las
             work[80*BLOCK + i] = t61
             work[81*BLOCK + i] = t65
             work[82*BLOCK + i] = t63
+        _fetch(out, 15*out.shape[1] + start, count)
+        _fetch(out, 16*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(17), _WHOLE(3), count)  # t78, t81, t84
+        _fetch(out, 17*out.shape[1] + start, count)
+        _fetch(out, 18*out.shape[1] + start, count)
         _sweep_log(work, _WHOLE(20), _WHOLE(2), count)  # t67, t156
+        _fetch(out, 19*out.shape[1] + start, count)
+        _fetch(out, 20*out.shape[1] + start, count)
         for i in range(count):
             u = work[3*BLOCK + i]
             t84 = work[19*BLOCK + i]
@@ -17402,7 +17636,11 @@ def _distance_jacobian_kernel(_T_values, _rho_values, constants, out, first, las
             work[75*BLOCK + i] = t94
             work[76*BLOCK + i] = t93
             work[86*BLOCK + i] = t95
+        _fetch(out, 21*out.shape[1] + start, count)
+        _fetch(out, 22*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(22), _WHOLE(2), count)  # t68, t96
+        _fetch(out, 23*out.shape[1] + start, count)
+        _fetch(out, 24*out.shape[1] + start, count)
         for i in range(count):
             delta_rho = work[59*BLOCK + i]
             u = work[3*BLOCK + i]
@@ -17425,11 +17663,19 @@ def _distance_jacobian_kernel(_T_values, _rho_values, constants, out, first, las
             work[84*BLOCK + i] = t57
             work[85*BLOCK + i] = t56
             work[87*BLOCK + i] = t71
+        _fetch(out, 25*out.shape[1] + start, count)
+        _fetch(out, 26*out.shape[1] + start, count)
         _sweep_log(work, _WHOLE(24), _WHOLE(1), count)  # t73
+        _fetch(out, 27*out.shape[1] + start, count)
+        _fetch(out, 28*out.shape[1] + start, count)
         for i in range(count):
             t73 = work[24*BLOCK + i]
             work[25*BLOCK + i] = k13*t73
+        _fetch(out, 29*out.shape[1] + start, count)
+        _fetch(out, 30*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(25), _WHOLE(1), count)  # t74
+        _fetch(out, 31*out.shape[1] + start, count)
+        _fetch(out, 32*out.shape[1] + start, count)
         for i in range(count):
             T = work[0*BLOCK + i]
             t72 = work[69*BLOCK + i]
@@ -17901,6 +18147,9 @@ def _two_phase_pressure_jacobian_kernel(_T_values, constants, out, first, last):
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(out, 0*out.shape[1] + start, count)
+        _fetch(out, 1*out.shape[1] + start, count)
         for i in range(count):
             T = work[0*BLOCK + i]
             tau = k1*(T - Tc)
@@ -17911,11 +18160,23 @@ def _two_phase_pressure_jacobian_kernel(_T_values, constants, out, first, last):
             work[49*BLOCK + i] = t4
             work[51*BLOCK + i] = tau
             work[59*BLOCK + i] = t3
+        _fetch(out, 2*out.shape[1] + start, count)
+        _fetch(out, 3*out.shape[1] + start, count)
+        _fetch(out, 4*out.shape[1] + start, count)
         _sweep_log(work, _WHOLE(1), _WHOLE(2), count)  # t5, t60
+        _fetch(out, 5*out.shape[1] + start, count)
+        _fetch(out, 6*out.shape[1] + start, count)
+        _fetch(out, 7*out.shape[1] + start, count)
         for i in range(count):
             t5 = work[1*BLOCK + i]
             work[3*BLOCK + i] = k3*t5
+        _fetch(out, 8*out.shape[1] + start, count)
+        _fetch(out, 9*out.shape[1] + start, count)
+        _fetch(out, 10*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(3), _WHOLE(1), count)  # t6
+        _fetch(out, 11*out.shape[1] + start, count)
+        _fetch(out, 12*out.shape[1] + start, count)
+        _fetch(out, 13*out.shape[1] + start, count)
         for i in range(count):
             t4 = work[49*BLOCK + i]
             t6 = work[3*BLOCK + i]
@@ -17926,12 +18187,23 @@ def _two_phase_pressure_jacobian_kernel(_T_values, constants, out, first, last):
             work[50*BLOCK + i] = t9
             work[52*BLOCK + i] = m
             work[56*BLOCK + i] = t7
+        _fetch(out, 14*out.shape[1] + start, count)
+        _fetch(out, 15*out.shape[1] + start, count)
+        _fetch(out, 16*out.shape[1] + start, count)
         _sweep_log(work, _WHOLE(4), _WHOLE(1), count)  # t10
+        _fetch(out, 17*out.shape[1] + start, count)
+        _fetch(out, 18*out.shape[1] + start, count)
+        _fetch(out, 19*out.shape[1] + start, count)
         for i in range(count):
             t10 = work[4*BLOCK + i]
             work[5*BLOCK + i] = k49*t10
             work[6*BLOCK + i] = k52*t10
+        _fetch(out, 20*out.shape[1] + start, count)
+        _fetch(out, 21*out.shape[1] + start, count)
+        _fetch(out, 22*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(5), _WHOLE(2), count)  # t11, t14
+        _fetch(out, 23*out.shape[1] + start, count)
+        _fetch(out, 24*out.shape[1] + start, count)
         for i in range(count):
             t9 = work[50*BLOCK + i]
             t14 = work[6*BLOCK + i]
@@ -17952,7 +18224,11 @@ def _two_phase_pressure_jacobian_kernel(_T_values, constants, out, first, last):
             work[55*BLOCK + i] = t28
             work[57*BLOCK + i] = t15
             work[58*BLOCK + i] = tau_s
+        _fetch(out, 25*out.shape[1] + start, count)
+        _fetch(out, 26*out.shape[1] + start, count)
         _sweep_log(work, _WHOLE(7), _WHOLE(6), count)  # t17, t22, t29, t52, t55, t56
+        _fetch(out, 27*out.shape[1] + start, count)
+        _fetch(out, 28*out.shape[1] + start, count)
         for i in range(count):
             t17 = work[7*BLOCK + i]
             t22 = work[8*BLOCK + i]
@@ -17960,7 +18236,11 @@ def _two_phase_pressure_jacobian_kernel(_T_values, constants, out, first, last):
             work[13*BLOCK + i] = k29*t17
             work[14*BLOCK + i] = k29*t22
             work[15*BLOCK + i] = k40*t29
+        _fetch(out, 29*out.shape[1] + start, count)
+        _fetch(out, 30*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(13), _WHOLE(3), count)  # t18, t23, t30
+        _fetch(out, 31*out.shape[1] + start, count)
+        _fetch(out, 32*out.shape[1] + start, count)
         for i in range(count):
             tau = work[51*BLOCK + i]
             m = work[52*BLOCK + i]
@@ -18858,6 +19138,9 @@ def _two_phase_cv_jacobian_kernel(_T_values, _rho_values, constants, out, first,
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
         _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(_rho_values, start, count)
+        _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             T = work[0*BLOCK + i]
             tau = k5*(T - Tc)
@@ -18868,11 +19151,23 @@ def _two_phase_cv_jacobian_kernel(_T_values, _rho_values, constants, out, first,
             work[50*BLOCK + i] = t6
             work[52*BLOCK + i] = tau
             work[64*BLOCK + i] = t5
+        _fetch(out, 1*out.shape[1] + start, count)
+        _fetch(out, 2*out.shape[1] + start, count)
+        _fetch(out, 3*out.shape[1] + start, count)
         _sweep_log(work, _WHOLE(2), _WHOLE(2), count)  # t7, t199
+        _fetch(out, 4*out.shape[1] + start, count)
+        _fetch(out, 5*out.shape[1] + start, count)
+        _fetch(out, 6*out.shape[1] + start, count)
         for i in range(count):
             t7 = work[2*BLOCK + i]
             work[4*BLOCK + i] = k10*t7
+        _fetch(out, 7*out.shape[1] + start, count)
+        _fetch(out, 8*out.shape[1] + start, count)
+        _fetch(out, 9*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(4), _WHOLE(1), count)  # t8
+        _fetch(out, 10*out.shape[1] + start, count)
+        _fetch(out, 11*out.shape[1] + start, count)
+        _fetch(out, 12*out.shape[1] + start, count)
         for i in range(count):
             t6 = work[50*BLOCK + i]
             t8 = work[4*BLOCK + i]
@@ -18887,12 +19182,24 @@ def _two_phase_cv_jacobian_kernel(_T_values, _rho_values, constants, out, first,
             work[54*BLOCK + i] = t9
             work[57*BLOCK + i] = t11
             work[59*BLOCK + i] = t10
+        _fetch(out, 13*out.shape[1] + start, count)
+        _fetch(out, 14*out.shape[1] + start, count)
+        _fetch(out, 15*out.shape[1] + start, count)
         _sweep_log(work, _WHOLE(5), _WHOLE(1), count)  # t15
+        _fetch(out, 16*out.shape[1] + start, count)
+        _fetch(out, 17*out.shape[1] + start, count)
+        _fetch(out, 18*out.shape[1] + start, count)
         for i in range(count):
             t15 = work[5*BLOCK + i]
             work[6*BLOCK + i] = k45*t15
             work[7*BLOCK + i] = k69*t15
+        _fetch(out, 19*out.shape[1] + start, count)
+        _fetch(out, 20*out.shape[1] + start, count)
+        _fetch(out, 21*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(6), _WHOLE(2), count)  # t16, t27
+        _fetch(out, 22*out.shape[1] + start, count)
+        _fetch(out, 23*out.shape[1] + start, count)
+        _fetch(out, 24*out.shape[1] + start, count)
         for i in range(count):
             t14 = work[51*BLOCK + i]
             t16 = work[6*BLOCK + i]
@@ -18917,7 +19224,11 @@ def _two_phase_cv_jacobian_kernel(_T_values, _rho_values, constants, out, first,
             work[61*BLOCK + i] = t47
             work[62*BLOCK + i] = t19
             work[63*BLOCK + i] = tau_s
+        _fetch(out, 25*out.shape[1] + start, count)
+        _fetch(out, 26*out.shape[1] + start, count)
         _sweep_log(work, _WHOLE(8), _WHOLE(6), count)  # t21, t36, t48, t183, t189, t191
+        _fetch(out, 27*out.shape[1] + start, count)
+        _fetch(out, 28*out.shape[1] + start, count)
         for i in range(count):
             t21 = work[8*BLOCK + i]
             t36 = work[9*BLOCK + i]
@@ -18925,7 +19236,11 @@ def _two_phase_cv_jacobian_kernel(_T_values, _rho_values, constants, out, first,
             work[14*BLOCK + i] = k46*t21
             work[15*BLOCK + i] = k84*t36
             work[16*BLOCK + i] = k84*t48
+        _fetch(out, 29*out.shape[1] + start, count)
+        _fetch(out, 30*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(14), _WHOLE(3), count)  # t22, t37, t49
+        _fetch(out, 31*out.shape[1] + start, count)
+        _fetch(out, 32*out.shape[1] + start, count)
         for i in range(count):
             tau = work[52*BLOCK + i]
             rho = work[1*BLOCK + i]
@@ -19281,6 +19596,12 @@ def _ancillary_pressure_jacobian_kernel(_T_values, constants, out, first, last):
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _T_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(out, 0*out.shape[1] + start, count)
+        _fetch(out, 1*out.shape[1] + start, count)
+        _fetch(out, 2*out.shape[1] + start, count)
+        _fetch(out, 3*out.shape[1] + start, count)
+        _fetch(out, 4*out.shape[1] + start, count)
         for i in range(count):
             T = work[0*BLOCK + i]
             t1 = k1*(T - Tc)
@@ -19293,13 +19614,41 @@ def _ancillary_pressure_jacobian_kernel(_T_values, constants, out, first, last):
             work[39*BLOCK + i] = t11
             work[40*BLOCK + i] = t1
             work[41*BLOCK + i] = t17
+        _fetch(out, 5*out.shape[1] + start, count)
+        _fetch(out, 6*out.shape[1] + start, count)
+        _fetch(out, 7*out.shape[1] + start, count)
+        _fetch(out, 8*out.shape[1] + start, count)
+        _fetch(out, 9*out.shape[1] + start, count)
+        _fetch(out, 10*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(1), _WHOLE(1), count)  # t18
+        _fetch(out, 11*out.shape[1] + start, count)
+        _fetch(out, 12*out.shape[1] + start, count)
+        _fetch(out, 13*out.shape[1] + start, count)
+        _fetch(out, 14*out.shape[1] + start, count)
+        _fetch(out, 15*out.shape[1] + start, count)
+        _fetch(out, 16*out.shape[1] + start, count)
         _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t3
+        _fetch(out, 17*out.shape[1] + start, count)
+        _fetch(out, 18*out.shape[1] + start, count)
+        _fetch(out, 19*out.shape[1] + start, count)
+        _fetch(out, 20*out.shape[1] + start, count)
+        _fetch(out, 21*out.shape[1] + start, count)
+        _fetch(out, 22*out.shape[1] + start, count)
         for i in range(count):
             t3 = work[2*BLOCK + i]
             work[3*BLOCK + i] = k2*t3
             work[4*BLOCK + i] = k4*t3
+        _fetch(out, 23*out.shape[1] + start, count)
+        _fetch(out, 24*out.shape[1] + start, count)
+        _fetch(out, 25*out.shape[1] + start, count)
+        _fetch(out, 26*out.shape[1] + start, count)
+        _fetch(out, 27*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(3), _WHOLE(2), count)  # t4, t7
+        _fetch(out, 28*out.shape[1] + start, count)
+        _fetch(out, 29*out.shape[1] + start, count)
+        _fetch(out, 30*out.shape[1] + start, count)
+        _fetch(out, 31*out.shape[1] + start, count)
+        _fetch(out, 32*out.shape[1] + start, count)
         for i in range(count):
             t2 = work[38*BLOCK + i]
             t4 = work[3*BLOCK + i]

@@ -10,6 +10,7 @@ import math
 
 import numba
 import numpy as np
+from llvmlite import ir
 from numba.extending import intrinsic
 
 # Points per block: a multiple of every vector width, and no power of two, whose rows would
@@ -89,6 +90,28 @@ def _copy(context, target, target_start, source, source_start, count):
     return numba.void(target, _WHOLE, source, _WHOLE, _WHOLE), copy
 
 
+@intrinsic
+def _prefetch(context, array, position):
+    """A hint only, so a position beyond the array does no harm."""
+
+    def hint(context, builder, signature, args):
+        data = context.make_array(signature.args[0])(context, builder, args[0]).data
+        address = builder.bitcast(builder.gep(data, [args[1]]), numba.core.cgutils.voidptr_t)
+        options = [numba.core.cgutils.int32_t(n) for n in (0, 2, 1)]  # read, into level 2, data
+        form = ir.FunctionType(ir.VoidType(), [value.type for value in (address, *options)])
+        prefetch = builder.module.declare_intrinsic("llvm.prefetch", [address.type], form)
+        builder.call(prefetch, [address, *options])
+
+    return numba.void(array, _WHOLE), hint
+
+
+@_inline
+def _fetch(array, start, count):
+    """Bring the next block's memory in while this one is computed."""
+    for offset in range(BLOCK, BLOCK + count - 7, 8):
+        _prefetch(array, start + offset)
+
+
 @_inline
 def _load(work, row, values, start, count):
     if values.strides[0] == 8:
@@ -151,6 +174,32 @@ def _mixture_kernel(
         _load(work, 11*BLOCK, _cv_vapor_values, start, count)
         _load(work, 12*BLOCK, _dp_dT_vapor_values, start, count)
         _load(work, 13*BLOCK, _dp_drho_vapor_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(_rho_values, start, count)
+        _fetch(_p_values, start, count)
+        _fetch(_mu_values, start, count)
+        _fetch(_rho_liquid_values, start, count)
+        _fetch(_s_liquid_values, start, count)
+        _fetch(_cv_liquid_values, start, count)
+        _fetch(_dp_dT_liquid_values, start, count)
+        _fetch(_dp_drho_liquid_values, start, count)
+        _fetch(_rho_vapor_values, start, count)
+        _fetch(_s_vapor_values, start, count)
+        _fetch(_cv_vapor_values, start, count)
+        _fetch(_dp_dT_vapor_values, start, count)
+        _fetch(_dp_drho_vapor_values, start, count)
+        _fetch(out, 0*out.shape[1] + start, count)
+        _fetch(out, 1*out.shape[1] + start, count)
+        _fetch(out, 2*out.shape[1] + start, count)
+        _fetch(out, 3*out.shape[1] + start, count)
+        _fetch(out, 4*out.shape[1] + start, count)
+        _fetch(out, 5*out.shape[1] + start, count)
+        _fetch(out, 6*out.shape[1] + start, count)
+        _fetch(out, 7*out.shape[1] + start, count)
+        _fetch(out, 8*out.shape[1] + start, count)
+        _fetch(out, 9*out.shape[1] + start, count)
+        _fetch(out, 10*out.shape[1] + start, count)
+        _fetch(out, 11*out.shape[1] + start, count)
         for i in range(count):
             rho = work[1*BLOCK + i]
             mu = work[3*BLOCK + i]

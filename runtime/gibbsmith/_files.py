@@ -36,6 +36,17 @@ def write_atomically(path: PathLike, content: str | bytes) -> Path:
     return Path(path)
 
 
+def first_bytes(path: PathLike) -> bytes:
+    """Enough of a file to tell whose it is. Nothing, if there is no such file."""
+    try:
+        if not os.path.isfile(path):
+            return b""
+        with open(path, "rb") as stream:
+            return stream.read(1000)
+    except OSError as error:
+        raise DataError(f"cannot check {path} before replacing it: {error.strerror}") from None
+
+
 def make_folder(path: PathLike) -> Path:
     """Create a folder and its parents, or say why not."""
     try:

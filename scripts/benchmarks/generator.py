@@ -20,10 +20,21 @@ PEER = "`lambdify(cse=True)`"
 
 def near_critical(T, rho, *, R, A, B, C, x1, x2, x3, alpha, beta):
     """An ideal gas with the binomials of a scaling equation."""
-    tau, field = T / 150 - 1, (rho / 500) ** (1 / beta)
+    tau, square = T / 150 - 1, (rho / 500 - 1) ** 2
+    field = square ** (1 / (2 * beta))
     binomials = A * (tau + x1 * field) ** (2 - alpha) + B * (tau + x2 * field) ** (2 - alpha)
-    binomials += C * field ** (2 * beta) * (tau + x3 * field) ** (2 - alpha - 2 * beta)
-    return R * T * (sp.log(rho) - 1.5 * sp.log(T)) + R * binomials
+    binomials += C * square * (tau + x3 * field) ** (2 - alpha - 2 * beta)
+    return R * T * (sp.log(rho) - 1.5 * sp.log(T)) + R * binomials * 500 / rho
+
+
+def power_series(T, rho, *, R):
+    """The form of a short reference equation. Its coefficients describe no fluid."""
+    tau, delta = 150 / T, rho / 500
+    plain = ((0.85, 1, 0.25), (-2.4, 1, 1.125), (0.54, 1, 1.5), (0.07, 2, 1.375), (0.09, 3, 0.25))
+    damped = ((0.22, 2, 0.62, 1), (-0.03, 5, 1.73, 1), (-0.29, 1, 3.61, 2), (-0.09, 4, 3.68, 2))
+    residual = sum(n * delta**d * tau**t for n, d, t in plain)
+    residual += sum(n * delta**d * tau**t * sp.exp(-(delta**c)) for n, d, t, c in damped)
+    return R * T * (sp.log(rho) - 1.5 * sp.log(T) + residual)
 
 
 def two_powers(T, rho, *, R, a, b, c):
@@ -34,20 +45,16 @@ def two_powers(T, rho, *, R, a, b, c):
 
 SCALING = {"x1": 0.5, "x2": 1.1, "x3": 0.7, "alpha": 0.11, "beta": 0.325}
 MODELS = (
-    (
-        near_critical,
-        "scaling binomials",
-        {"R": 208.0, "A": -3.0, "B": 1.5, "C": 2.0, **SCALING},
-        15,
-    ),
-    (two_powers, "two power terms", {"R": 208.0, "a": 200.0, "b": 8e-4, "c": 1.0}, None),
+    (near_critical, "a scaling equation", {"R": 208.0, "A": -3.0, "B": 1.5, "C": 2.0, **SCALING}),
+    (power_series, "nine power terms", {"R": 208.0}),
+    (two_powers, "two power terms", {"R": 208.0, "a": 200.0, "b": 8e-4, "c": 1.0}),
 )
 
 
 def cases() -> Iterator[Comparison]:
     random = np.random.default_rng(0)
-    T, rho = random.uniform(200, 400, POINTS), random.uniform(10, 700, POINTS)
-    for function, label, parameters, aim in MODELS:
+    T, rho = random.uniform(200, 400, POINTS), random.uniform(100, 700, POINTS)
+    for function, label, parameters in MODELS:
         fluid = gs.Fluid.from_model(helmholtz(function), **parameters)
         plain: dict[str, Any] = {}
         exec(helmholtz(function).sources(["numpy"])[f"{function.__name__}.py"], plain)
@@ -57,15 +64,15 @@ def cases() -> Iterator[Comparison]:
         np.testing.assert_allclose(found, by_sympy(), rtol=1e-9)
         peer = seconds_per_item(by_sympy, POINTS)
         ours = seconds_per_item(partial(fluid.state, T, rho), POINTS, repeats=15)
-        yield Comparison(f"The four properties, a user's model: {label}", ours, PEER, peer, aim)
+        yield Comparison(f"The four properties, a user's model: {label}", ours, PEER, peer, 15)
         ours = seconds_per_item(partial(plain["state"], T, rho, **parameters), POINTS)
-        yield Comparison("The same with its NumPy module", ours, PEER, peer, aim and 3)
+        yield Comparison("The same with its NumPy module", ours, PEER, peer, 3)
     yield _floor()
 
 
 def _lambdified(function: Callable[..., Any], parameters: dict[str, float]) -> Callable[..., Any]:
     """With the parameters' values put in first, which is the faster way for lambdify."""
-    T, rho = sp.symbols("T rho", positive=True)
+    T, rho = sp.symbols("T rho")  # as real symbols, they would leave it a DiracDelta
     F = function(T, rho, **parameters)
     p, cv = rho**2 * F.diff(rho), -T * F.diff(T, 2)
     thermal, slope = T * p.diff(T) ** 2 / rho**2, p.diff(rho)
@@ -78,7 +85,7 @@ def _floor() -> Comparison:
     argon = gs.Fluid.load("argon")
     module = Kernels.builtin(argon.model).module("numpy")
     text = re.search(r"def _state_block.*?# For each point(.*?)\ndef ", _read(module), re.DOTALL)[1]
-    logs, exps = text.count("np.log("), text.count("np.exp(") + text.count("_power(")
+    logs, exps = text.count("np.log("), text.count("np.exp(")
     values, out = np.random.default_rng(0).uniform(0.1, 2, 2000), np.empty(2000)
 
     def per_call(function: Callable[..., Any]) -> float:

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 import jinja2
@@ -57,15 +56,6 @@ def generate(model: Model, languages: Sequence[str]) -> dict[str, str]:
             return files
     except ModelError as error:
         raise ModelError(f"model {model.name}: {error}") from None
-
-
-def is_generated(path: Path) -> bool:
-    """Whether a file begins with the banner, and so may be replaced."""
-    try:
-        with path.open("rb") as stream:
-            return BANNER.encode() in stream.read(2 * len(BANNER))
-    except OSError:
-        return False
 
 
 def _codes_used(routines: Sequence[Routine]) -> set[str]:

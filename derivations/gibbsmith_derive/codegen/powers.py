@@ -120,10 +120,11 @@ class Powers:
             return value
         if part.denominator in (2, 4, 8):
             root = x
+            if exponent < 0:  # adding 0.0 turns -0.0 into 0.0, whose inverse has a root
+                positive = self._graph.is_positive(base)
+                root = build("div", one, x if positive else build("add", x, build.literal(0.0)))
             for _ in range(part.denominator.bit_length() - 1):
                 root = build("sqrt", root)
-            if exponent < 0:
-                root = build("div", one, build("abs", root))  # the root of -0.0 is -0.0
         else:
             order = build.literal((1 if exponent > 0 else -1) / part.denominator)
             root = self._exponential(base, order)

@@ -8,7 +8,7 @@ from typing import TypeVar
 from gibbsmith.errors import InputError
 
 # Points per piece: its inputs and outputs stay in cache for the checks that follow the kernel.
-PIECE = 16_000
+PIECE = 15_000
 # Below this, starting a thread costs more than it saves.
 _POINTS_PER_THREAD = 8 * PIECE
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from gibbsmith._files import make_folder, write_atomically
+from gibbsmith._files import first_bytes, make_folder, write_atomically
 from gibbsmith._progress import progress
 from gibbsmith.cli.output import JsonFlag, print_json
 from gibbsmith.errors import DataError
@@ -38,7 +38,7 @@ def command(
       gibbsmith generate examples/my_models.py nrtl --out build --lang c,fortran,latex
     """
     from gibbsmith_derive.catalogue import find_models
-    from gibbsmith_derive.codegen.generate import is_generated
+    from gibbsmith_derive.codegen.generate import BANNER
 
     languages = [
         name.strip().lower() for names in lang or ["numpy,numba"] for name in names.split(",")
@@ -49,7 +49,7 @@ def command(
             step(model.name)
             files |= model.sources(languages)
     for name in files:
-        if (out / name).exists() and not is_generated(out / name):
+        if (old := first_bytes(out / name)) and BANNER.encode() not in old:
             raise DataError(
                 f"{out / name} exists and was not written by gibbsmith: choose another --out"
             )

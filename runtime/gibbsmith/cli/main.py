@@ -3,6 +3,7 @@
 import os
 import sys
 import warnings
+from contextlib import suppress
 from importlib import import_module
 from typing import Annotated, Any
 
@@ -62,15 +63,30 @@ def _show_warning(message: Warning | str, *where: Any, **details: Any) -> None:
     print(f"warning: {message}", file=sys.stderr)
 
 
+def _give_up_stdout(code: int) -> int:
+    """Otherwise Python tries once more to write it on the way out, and complains."""
+    with suppress(OSError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return code
+
+
 def run(arguments: list[str]) -> int:
     """Run one command line and return its exit code."""
     with warnings.catch_warnings():
         warnings.showwarning = _show_warning
         try:
-            _build_app(arguments)(arguments, prog_name="gibbsmith")
+            try:
+                _build_app(arguments)(arguments, prog_name="gibbsmith")
+            finally:
+                sys.stdout.flush()
         except GibbsmithError as error:
             print(f"error: {error}", file=sys.stderr)
             return 2
+        except BrokenPipeError:  # the reader has had enough, as head does
+            return _give_up_stdout(1)
+        except OSError as error:
+            print(f"error: {error}", file=sys.stderr)
+            return 2 if error.filename else _give_up_stdout(2)
         except KeyboardInterrupt:
             return 130
         except SystemExit as stop:

@@ -11,8 +11,9 @@ from typing import Annotated, Any
 import numpy as np
 import typer
 
-from gibbsmith._files import write_atomically
+from gibbsmith._files import first_bytes, write_atomically
 from gibbsmith._results import Result
+from gibbsmith.errors import DataError
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print the result as JSON, in SI units.")]
 PlotFile = Annotated[
@@ -76,7 +77,11 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) 
     csv.writer(stream, lineterminator="\n").writerows(
         [_inert(value) for value in row] for row in (header, *rows)
     )
-    write_atomically(path, stream.getvalue())
+    text, old = stream.getvalue(), first_bytes(path)
+    # Under the same header it is an earlier result. Under another it may be measurements.
+    if old and old.splitlines()[0] != text.encode().splitlines()[0]:
+        raise DataError(f"{path} exists and holds another table: choose another name, or delete it")
+    write_atomically(path, text)
 
 
 def _inert(value: Any) -> Any:

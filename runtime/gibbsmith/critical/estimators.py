@@ -98,6 +98,9 @@ def combine(
     }
     estimates = {"shape": _shape_estimate(shape), **_attempt(fits, notes), **estimates}
     reasons = list(trust.doubts(posterior, interval, estimates, unit))
+    for doubt in trust.unlikely_units(shape, unit):
+        notes.append(doubt)
+        warn(doubt)
     Tc, T_interval = _along_curve(shape.curve, 0, rhoc, interval)
     has_p = "p" in shape.used.series()
     pc, p_interval = _along_curve(shape.curve, 1, rhoc, interval) if has_p else (None, None)

@@ -18,6 +18,8 @@ _CUSP_SEEN = 0.9
 _WIDEST_GAP = 0.5
 _WORST_MISFIT = 5.0
 _MOST_SCATTER_IN_T = 0.004
+# Well below hydrogen's 31 kg/m3 and helium-3's 115 kPa.
+_LEAST_DENSITY, _LEAST_PRESSURE = 25.0, 5e4
 
 
 def require_span(posterior: Posterior, unit: str, *, located: bool = False) -> None:
@@ -85,6 +87,15 @@ def doubts(
     checks = [estimates[name].rho for name in ("polynomial", "parametric") if name in estimates]
     if posterior.cusp > 0.5 and len(checks) == 2 and (max(checks) < low or min(checks) > high):
         yield "the polynomial and the parametric fit both lie outside the interval"
+
+
+def unlikely_units(posterior: Posterior, unit: str) -> Iterator[str]:
+    """The method is blind to the scale of density and pressure, but their labels would be wrong."""
+    used = posterior.used
+    if (highest := used.rho.max()) < _LEAST_DENSITY:
+        yield f"no fluid is critical below {highest:.3g} {unit}: are the densities in other units?"
+    if "p" in used.series() and (highest := np.nanmax(used.p)) < _LEAST_PRESSURE:
+        yield f"no fluid is critical below {highest:.3g} Pa: are the pressures in other units?"
 
 
 def agree(one: Interval, other: Interval) -> bool:

@@ -292,7 +292,7 @@ class DataSet:
             each = " of each component, in order," if self.is_mixture else ""
             return (
                 f"{self._place} has {other}, and {name} needs the molar mass{each} "
-                'from --molar-mass "39.948 g/mol" (in Python, molar_mass=)'
+                'from --molar-mass "VALUE g/mol" (in Python, molar_mass= in kg/mol)'
             )
         unread = ", ".join(repr(item.column) for item in self.skipped if not item.row)
         return (

@@ -23,15 +23,16 @@ class Caveats:
         if key in self.undetermined:
             raise DataError(f"{key} is not known for this fluid: {self.undetermined[key]}")
         if key in self.cautions:
-            self.warn_once(self.cautions[key], f"{key}: {self.cautions[key]}")
+            self.warn_once(f"{key}: {self.cautions[key]}", GibbsmithWarning, self.cautions[key])
 
-    def warn_once(
-        self, topic: str, message: str, category: type[GibbsmithWarning] = GibbsmithWarning
-    ) -> None:
-        """Once for a fluid and, like Python's own warnings, again under other filters."""
-        if self._said.get(topic) is not warnings.filters:
+    def warn_once(self, message: str, category: type[GibbsmithWarning], *topics: str) -> None:
+        """Warn unless the first topic has come up; the warning then covers all of them.
+
+        Like Python's own warnings, it comes again under other filters.
+        """
+        if self._said.get(topics[0]) is not warnings.filters:
             warn(message, category)
-            self._said[topic] = warnings.filters
+            self._said |= dict.fromkeys(topics, warnings.filters)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Caveats, (self.undetermined, self.cautions)

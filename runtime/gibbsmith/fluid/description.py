@@ -26,7 +26,7 @@ def describe(document: Mapping[str, Any]) -> Description:
     molar_mass = document.get("molar_mass")
     if molar_mass is not None:
         molar_mass = as_number("molar_mass", molar_mass, "kg/mol", positive=True)
-    limits = document.get("range") or {}
+    limits = dict(document.get("range") or {})
     return Description(
         str(document.get("name") or document["model"]),
         molar_mass,

@@ -78,6 +78,13 @@ class Equation:
         values = mixture.bind({}, "numpy").call("mixture", T, rho, p[0], mu[0], *liquid, *vapor)
         return dict(zip(mixture.functions["mixture"][1], values, strict=True))
 
+    def samples(self) -> list[list[float]]:
+        """A few triples of T, rho and Helmholtz energy, by which to know the potential again."""
+        top = self.critical or Critical(300.0, 300.0, np.nan)
+        T, rho = top.T * np.array([0.98, 1.01, 1.3]), top.rho * np.array([1.7, 1.2, 0.5])
+        table = np.column_stack([T, rho, *self.survey.call("helmholtz_energy", T, rho)])
+        return table[np.isfinite(table[:, 2])].tolist()
+
     def below_dome(self) -> str:
         """Why the coldest states have no answer."""
         return (

@@ -44,12 +44,13 @@ def evaluate(
 
     def fast_pass(first: int, last: int) -> Index:
         equation.bound.fill("state", [T, rho], result.values, first, last)
-        doubtful = _unphysical(result.values[:, first:last])
+        values = result.values[:, first:last]
+        doubtful = np.False_ if _all_physical(values) else _unphysical(values)
         if dome:
             bins, density = dome.bins(T[first:last]), rho[first:last]
             near = density >= dome.rho_low.take(bins, mode="wrap")
             near &= density <= dome.rho_high.take(bins, mode="wrap")
-            doubtful |= near
+            doubtful = doubtful | near
         return first + np.flatnonzero(doubtful)
 
     doubtful = failures.remaining(np.concatenate(in_pieces(T.size, fast_pass)))
@@ -67,6 +68,12 @@ def evaluate(
         if failures.raises:
             result.caloric_error = failures.error(points, reason, SolveError)
     return result
+
+
+def _all_physical(values: Array) -> bool:
+    """The usual case, in fewer passes. NaN fails each of these."""
+    least, most = values.min(initial=np.inf), values[::2].max(initial=0)
+    return least > 0 and most < np.inf and (values[2] >= values[1]).all()
 
 
 def _unphysical(values: Array) -> Mask:
@@ -114,6 +121,8 @@ def _diagnose(equation: Equation, result: Evaluation, points: Index) -> None:
     with np.errstate(all="ignore"):
         stable = defined & (slope >= -_FLAT * np.abs(p) / rho)
     reason = "the model is unstable there: its pressure falls as density rises"
+    if equation.critical is None:
+        reason += ". Does its potential include the ideal gas, R T log(rho)?"
     result.failures.add(points[defined & ~stable], reason, SolveError)
     result.values[2, points[stable & (slope <= 0)]] = np.inf
     if (cold := stable & ~((cv > 0) & (result.values[3, points] >= 0))).any():

@@ -65,7 +65,9 @@ class Fluid:
 
         def build(document: dict[str, Any]) -> "Fluid":
             if model is not None:
-                return cls._from_document(document, Kernels.from_model(model))
+                fluid = cls._from_document(document, Kernels.from_model(model))
+                fluid._require_same_potential(source)
+                return fluid
             if document.get("user_model"):
                 raise ModelError(
                     f"{source} was made from your own model {document['model']}: open it in "
@@ -105,7 +107,9 @@ class Fluid:
 
     def save(self, path: PathLike) -> Path:
         """Write the fluid as JSON, which ``load`` opens exactly."""
-        return _saved.save(path, _KIND, self._document)
+        if not self._document.get("user_model"):
+            return _saved.save(path, _KIND, self._document)
+        return _saved.save(path, _KIND, self._document | {"checks": self._equation.samples()})
 
     def state(self, T: Any, rho: Any = None, *, p: Any = None, on_error: str = "raise") -> State:
         """The equilibrium state at T (K) and either rho (kg/m3) or p (Pa)."""
@@ -193,6 +197,16 @@ class Fluid:
     def _one_state(self) -> Callable[..., tuple[float, ...]]:
         return self._equation.bound.point("state")
 
+    def _require_same_potential(self, source: PathLike) -> None:
+        """By its values, as the same potential may be written, or generated, another way."""
+        for T, rho, saved in self._document.get("checks", ()):
+            (found,) = self._equation.survey.call("helmholtz_energy", T, rho)
+            if not abs(found - saved) <= 1e-9 * abs(saved):
+                raise ModelError(
+                    f"{source} was saved from another potential than this {self.model}, which "
+                    f"gives {found:.10g} J/kg at {T:.6g} K and {rho:.6g} kg/m3, not {saved:.10g}"
+                )
+
     def _states(self, T: Any, rho: Any, p: Any, on_error: str) -> State:
         if (rho is None) == (p is None):
             raise InputError("a state needs T, and either rho or p")
@@ -250,14 +264,21 @@ class Fluid:
         for key, (least, most) in extremes.items():
             (low, high), name = limits[key], key.removeprefix("saturation_")
             if least < low or most > high:
-                unit = State.units[name]
+                unit, value = State.units[name], least if low - least > most - high else most
                 where = (
                     f"the range of {self.name}, {low:.6g} to {high:.6g} {unit}"
                     if key in self.range
                     else f"the densities at which the critical isotherm of {self.name} rises"
                 )
-                message = f"{name} = {least if least < low else most:.7g} {unit} is outside {where}"
-                self._caveats.warn_once("range", message, RangeWarning)
+                # A harmless step outside must not use up the warning for a hopeless one.
+                if max(low - least, most - high) > high - low:
+                    message = f"far outside {where}: expect meaningless results"
+                    self._caveats.warn_once(
+                        f"{name} = {value:.7g} {unit} is {message}", RangeWarning, "far", "range"
+                    )
+                else:
+                    message = f"{name} = {value:.7g} {unit} is outside {where}"
+                    self._caveats.warn_once(message, RangeWarning, "range")
 
 
 def _extremes(values: Array) -> tuple[float, float]:

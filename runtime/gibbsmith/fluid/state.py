@@ -104,6 +104,15 @@ class State(Result):
         return unwrap(~np.isnan(needed))
 
     @property
+    def in_range(self) -> Any:
+        """False outside the fluid's range, of which it warns only once."""
+        inside = np.ones(np.shape(self.T), dtype=bool)
+        for name, values in (("T", self.T), ("rho", self.rho)):
+            low, high = self._equation.limits.get(name, (0, np.inf))
+            inside &= (low <= values) & (values <= high)
+        return unwrap(inside)
+
+    @property
     def phase(self) -> Any:
         """One of "liquid", "vapor", "two-phase", "critical" and, from Tc up, "supercritical".
 
@@ -129,6 +138,10 @@ class State(Result):
             rho = np.ravel(self.rho)[points]
             fraction[points] = vapor * (liquid - rho) / (rho * (liquid - vapor))
         return unwrap(fraction.reshape(np.shape(self.T)))
+
+    def __repr__(self) -> str:
+        outside = not np.all(self.in_range | np.logical_not(self.valid))
+        return super().__repr__() + " outside the fluid's range" * outside
 
     def _field_names(self) -> list[str]:
         many = self._many

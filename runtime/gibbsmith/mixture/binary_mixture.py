@@ -93,7 +93,8 @@ class BinaryMixture(Result):
         if isinstance(saved, BinarySystem):
             if x is None:
                 raise InputError(
-                    f"{source} covers many compositions: give x, the mole fraction of component 2"
+                    f"{source} covers many compositions: give x (--x), the mole fraction of "
+                    "component 2"
                 )
             return saved.mixture(x)
         if x is not None and abs(as_number("x", x) - saved.x) > 1e-12:

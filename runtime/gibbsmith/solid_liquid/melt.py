@@ -6,15 +6,16 @@ from typing import Any
 import numpy as np
 
 from gibbsmith._inputs import Array, require, unwrap
-from gibbsmith.errors import InputError, ModelError, SolveError
+from gibbsmith.errors import InputError, ModelError, SolveError, warn
 from gibbsmith.solid_liquid import gaps
 from gibbsmith.solid_liquid.compositions import Compositions, checked_temperature
-from gibbsmith.solid_liquid.liquid import binary_fractions, kernels_of, liquid_of
+from gibbsmith.solid_liquid.liquid import binary_fractions, is_builtin, kernels_of, liquid_of
 from gibbsmith.solid_liquid.phases import Phases
 from gibbsmith.solid_liquid.points import Gap
 from gibbsmith.solid_liquid.solids import Solid, Substance, checked_substances
 from gibbsmith.solid_liquid.tangent_plane import is_stable
 
+_LARGEST_LN_GAMMA = 100
 _PURE_TOLERANCE = 1e-9
 
 
@@ -128,8 +129,18 @@ class Melt:
         """Otherwise a pure solid would not melt at its own Tm."""
         count = len(self.solids)
         T = max(solid.Tm for solid in self.solids if isinstance(solid, Solid))
-        pure: Array = self._liquid.ln_gamma(np.eye(count) + 1e-100, T).diagonal()
-        for solid, value in zip(self.solids, pure, strict=True):
+        ln_gamma: Array = self._liquid.ln_gamma(np.eye(count) + 1e-100, T)
+        if (np.abs(ln_gamma) > _LARGEST_LN_GAMMA).any() and not is_builtin(self._liquid.kernels):
+            warn(
+                f"model {self.model} gives ln γ = {np.nanmax(np.abs(ln_gamma)):.3g} at infinite "
+                "dilution: does it return G^ex in J/mol, and not G^ex/(RT)?"
+            )
+        for solid, value in zip(self.solids, ln_gamma.diagonal(), strict=True):
+            if np.isnan(value):
+                raise ModelError(
+                    f"model {self.model} is undefined next to pure {solid.name}. If it is 0/0 "
+                    "there, write each small fraction directly: 1 - phi1 loses all its digits"
+                )
             if not abs(value) < _PURE_TOLERANCE:
                 raise ModelError(
                     f"model {self.model} gives ln γ = {value:.3g} for pure {solid.name} at "

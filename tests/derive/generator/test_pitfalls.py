@@ -121,6 +121,7 @@ def test_a_mistake_is_named(body, message):
         helmholtz(model).sources(["numpy"])
 
 
-def test_parameters_must_be_keyword_only():
-    with pytest.raises(ModelError, match=r"after a \*"):
-        helmholtz(lambda T, rho, R: R * T * rho)
+@pytest.mark.parametrize("function", [lambda T, rho, R: R, lambda rho, T: T, lambda T, v: v])
+def test_the_arguments_are_temperature_and_density(function):
+    with pytest.raises(ModelError, match=r"temperature, then the density.*after a \*"):
+        helmholtz(function)

@@ -86,3 +86,12 @@ def test_the_report_shows_the_measured_curves():
         (x, "yes") for x in ("0.2", "0.5", "0.8", "0.9")
     ]
     assert sum(isinstance(block, Plot) for block in blocks) == 3
+
+
+@pytest.mark.parametrize(("scales", "what"), [((1e-3, 1), "densities"), ((1, 1e-6), "pressures")])
+def test_numbers_in_other_units_are_doubted(project_root, scales, what):
+    (data,) = gs.read(project_root / "examples" / "propanol_pentane_dew_bubble.csv")
+    curve = data.select(data["x2"] == 0.8)
+    with pytest.warns(gs.GibbsmithWarning, match=f"are the {what} in other units"):
+        point = gs.critical_point(curve["rho"] * scales[0], curve["T"], curve["p"] * scales[1])
+    assert any(what in text for text in point.warnings)

@@ -10,6 +10,7 @@ import pint
 import pytest
 
 import gibbsmith as gs
+from gibbsmith_derive import helmholtz
 
 
 @pytest.fixture
@@ -115,6 +116,23 @@ def test_leaving_the_range_warns_once(fluid):
         fluid.state(152.0, p=2e7)
 
 
+def test_a_small_excursion_does_not_silence_a_large_one(fluid):
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        states = [fluid.state(T, 500.0) for T in (159.0, 300.0, 160.0, 400.0, 150.0)]
+    assert ["far outside" in str(warning.message) for warning in caught] == [False, True]
+    assert [state.in_range for state in states] == [False] * 4 + [True]
+    assert ["outside" in repr(state) for state in states] == [True] * 4 + [False]
+
+
+def test_a_saved_fluid_needs_the_same_potential(reduced, vdw_model, tmp_path):
+    @helmholtz
+    def vdw(T, rho, *, R, a, b, cv0):
+        return vdw_model(T, rho, R=R, a=1.001 * a, b=b, cv0=cv0)
+
+    with pytest.raises(gs.ModelError, match="another potential than this vdw"):
+        gs.Fluid.load(reduced.save(tmp_path / "saved.json"), vdw)
+
+
 def test_results_show_units_and_convert(fluid):
     state = fluid.state([152, 153], 600)
     assert "] J/(kg K)" in repr(state)
@@ -165,6 +183,7 @@ def test_a_file_of_format_version_1_opens(project_root):
         ({"parameters": {"Tc": 1.0}}, "needs a value"),
         ({"parameters": 3}, "damaged"),
         ({"range": {"T": [2, 1]}}, "runs backwards"),
+        ({"range": "wide"}, "damaged"),
         ({"range": {"T": "wide"}}, "range of T"),
     ],
 )

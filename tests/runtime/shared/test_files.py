@@ -2,6 +2,8 @@
 
 import csv
 import os
+import subprocess
+import sys
 
 import pytest
 
@@ -16,11 +18,12 @@ def test_ctrl_c_during_a_write_leaves_the_old_file(tmp_path, monkeypatch, cli):
     def interrupt(descriptor):
         raise KeyboardInterrupt
 
-    path = write_atomically(tmp_path / "table.csv", "old")
+    old = '"T, K","rho, kg/m3","p, Pa"\nold'
+    path = write_atomically(tmp_path / "table.csv", old)
     monkeypatch.setattr(os, "fsync", interrupt)
     code, _, error = cli("props", "argon-published", "--csv", path)
     assert (code, "Traceback" in error) == (130, False)
-    assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
+    assert [file.read_text() for file in tmp_path.iterdir()] == [old]
 
 
 @pytest.mark.parametrize(("name", "message"), [("missing/a.json", "is missing"), ("", "a folder")])
@@ -36,6 +39,23 @@ def test_a_file_that_is_no_model(tmp_path, content):
     (tmp_path / "model.json").write_bytes(content)
     with pytest.raises(gs.DataError, match=r"not a (gibbsmith )?model file"):
         gs.Fluid.load(tmp_path / "model.json")
+
+
+def test_a_result_replaces_only_an_earlier_result(tmp_path, cli):
+    measured, result = tmp_path / "measured.csv", tmp_path / "result.csv"
+    measured.write_text("T/K,p/MPa\n150,4.7\n")
+    with pytest.raises(gs.DataError, match="not a saved model"):
+        gs.Fluid.load("argon").save(measured)
+    codes = [cli("props", "argon", "--T", 149, "--csv", to)[0] for to in (measured, result, result)]
+    assert (codes, measured.read_text()) == ([2, 0, 0], "T/K,p/MPa\n150,4.7\n")
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+def test_a_full_disk_on_stdout():
+    command = [sys.executable, "-m", "gibbsmith", "props", "argon", "--json"]
+    with open("/dev/full", "w") as full:
+        done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert (done.returncode, done.stderr) == (2, "error: [Errno 28] No space left on device\n")
 
 
 def test_csv_cells_are_not_formulas(tmp_path):

@@ -114,3 +114,18 @@ def test_an_excess_energy_must_vanish_for_a_pure_component():
 
     with pytest.raises(gs.ModelError, match="pure A"):
         gs.SolidLiquid(SOLIDS[:2], offset)
+
+
+def test_an_energy_in_joules_is_doubted():
+    with pytest.warns(gs.GibbsmithWarning, match=r"ln γ = 900 .* in J/mol"):
+        gs.SolidLiquid(SOLIDS, regular3, a12=900, a13=0, a23=0)
+
+
+def test_a_limit_that_rounding_destroys_is_named():
+    @excess_gibbs
+    def by_difference(x1, x2, T):
+        phi1 = x1 / (x1 + 3 * x2)
+        return x1 * sp.log(phi1 / x1) + x2 * sp.log((1 - phi1) / x2)
+
+    with pytest.raises(gs.ModelError, match="undefined next to pure A"):
+        gs.SolidLiquid(SOLIDS[:2], by_difference)
