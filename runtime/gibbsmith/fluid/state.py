@@ -140,7 +140,7 @@ class State(Result):
         return unwrap(fraction.reshape(np.shape(self.T)))
 
     def __repr__(self) -> str:
-        outside = not np.all(self.in_range | np.logical_not(self.valid))
+        outside = not np.all(self.in_range | np.isnan(self._values[0]))
         return super().__repr__() + " outside the fluid's range" * outside
 
     def _field_names(self) -> list[str]:

@@ -26,6 +26,7 @@ def test_order_and_copies_change_nothing(curve, point):
     assert gs.critical_point(*(each[rows] for each in curve)).to_dict() == point.to_dict()
 
 
+@pytest.mark.filterwarnings("ignore:.*in other units")
 @settings(max_examples=3)
 @given(st.floats(1e-4, 1e3))
 def test_the_scale_of_density_does_not_matter(curve, point, factor):
