@@ -149,6 +149,7 @@ def _select(context, condition, then, otherwise):
 _LN2_HIGH = 0.6931471803691238  # its low bits are zero, so whole multiples are exact
 _LN2_LOW = 1.9082149292705877e-10
 _ROUNDER = 1.5*2.0**52  # adding it leaves the nearest whole number in the low bits
+_ROOT_TWO_CARRY = 0x95F619980C433  # added to a mantissa from sqrt(2) up, it carries
 
 
 @intrinsic
@@ -168,40 +169,59 @@ def _from_bits(context, bits):
 
 
 @_inline
-def _exp(x):
-    """2**k exp(r), with |r| <= ln(2)/2 and a Chebyshev fit of (exp(r) - 1 - r)/r**2."""
-    x = _select(x > 710.0, 710.0, x)
-    x = _select(x < -746.0, -746.0, x)
-    rounded = x*1.4426950408889634 + (_ROUNDER + 2046.0)
-    k = rounded - (_ROUNDER + 2046.0)
+def _exp_parts(x):
+    """exp(r) and k in the low bits, for 2**k exp(r). A Chebyshev fit of (exp(r) - 1 - r)/r**2."""
+    rounded = x*1.4426950408889634 + _ROUNDER
+    k = rounded - _ROUNDER
     r = (x - k*_LN2_HIGH) - k*_LN2_LOW
     z = r*r
     even = 0.0013888888917213717 + z*(2.4801521295954376e-05 + z*2.7620088445409746e-07)
     even = 0.5000000000000001 + z*(0.04166666666662413 + z*even)
     odd = 0.00019841269863053618 + z*(2.7557268459997064e-06 + z*2.510038549551032e-08)
     odd = 0.16666666666666669 + z*(0.008333333333330062 + z*odd)
-    series = 1.0 + (r + z*(even + r*odd))
-    # In two halves, since 2**k itself may overflow or be subnormal. The low bits hold k and
-    # both halves' exponent bias of 1023.
-    half = _bits(rounded) >> 1
-    return series*_from_bits(half << 52)*_from_bits((_bits(rounded) - half) << 52)
+    return 1.0 + (r + z*(even + r*odd)), _bits(rounded)
 
 
 @_inline
-def _log(x):
+def _ordinary_exp(x):
+    series, k = _exp_parts(x)
+    return _from_bits(_bits(series) + (k << 52))
+
+
+@_inline
+def _exp(x):
+    series, k = _exp_parts(_select(x > 710.0, 710.0, _select(x < -746.0, -746.0, x)))
+    # In two halves, since 2**k itself may overflow or be subnormal. Each needs the exponent bias.
+    biased = k + 2*1023
+    half = biased >> 1
+    return series*_from_bits(half << 52)*_from_bits((biased - half) << 52)
+
+
+@_inline
+def _biased_log(x, bias):
     """k ln(2) + ln(1 + f), with 1 + f within a factor sqrt(2) of 1 and a Chebyshev fit of atanh."""
-    subnormal = x < 2.2250738585072014e-308
-    bits = _bits(_select(subnormal, x*2.0**54, x))
-    power = (bits - 0x3FE6A09E667F3BCD) >> 52
-    f = _from_bits(bits - (power << 52)) - 1.0
-    k = _from_bits(_bits(_ROUNDER) + power) - _select(subnormal, _ROUNDER + 54.0, _ROUNDER)
+    # Unsigned, as AVX2 cannot shift signed numbers of this size.
+    biased = _WHOLE(np.uint64(_bits(x) + _ROOT_TWO_CARRY) >> np.uint64(52))
+    f = _from_bits(_bits(x) - ((biased - 1023) << 52)) - 1.0
+    k = _from_bits(_bits(_ROUNDER) + biased) - (_ROUNDER + bias)
     s = f/(2.0 + f)
     z = s*s
     z2 = z*z
     even = 0.2857142862600327 + z2*(0.18182889455674947 + z2*0.14616585424888623)
     odd = 0.39999999999899444 + z2*(0.22222211130259878 + z2*0.15331710618210773)
     series = z*(0.666666666666667 + z2*even + z*odd)
-    value = k*_LN2_HIGH + (f - (s*(f - series) - k*_LN2_LOW))
+    return k*_LN2_HIGH + (f - (s*(f - series) - k*_LN2_LOW))
+
+
+@_inline
+def _ordinary_log(x):
+    return _biased_log(x, 1023.0)
+
+
+@_inline
+def _log(x):
+    subnormal = x < 2.2250738585072014e-308
+    value = _biased_log(_select(subnormal, x*2.0**54, x), _select(subnormal, 1077.0, 1023.0))
     value = _select(x < np.inf, value, x)
     return _select(x > 0.0, value, _select(x == 0.0, -np.inf, np.nan))
 
@@ -209,15 +229,35 @@ def _log(x):
 @_apart
 def _sweep_exp(work, first_row, rows, count):
     for row in range(first_row, first_row + rows):
+        # Most rows have no zero, infinity or NaN, and asking costs less than allowing for them.
+        ordinary = 0
         for i in range(count):
-            work[np.uint64(row*BLOCK + i)] = _exp(work[np.uint64(row*BLOCK + i)])
+            x = work[np.uint64(row*BLOCK + i)]
+            ordinary += (x > -700.0) & (x < 700.0)
+        if ordinary == BLOCK:
+            for i in range(BLOCK//2):  # two at once, so that one goes on while the other waits
+                a, b = np.uint64(row*BLOCK + i), np.uint64(row*BLOCK + BLOCK//2 + i)
+                work[a], work[b] = _ordinary_exp(work[a]), _ordinary_exp(work[b])
+        else:
+            for i in range(count):
+                work[np.uint64(row*BLOCK + i)] = _exp(work[np.uint64(row*BLOCK + i)])
 
 
 @_apart
 def _sweep_log(work, first_row, rows, count):
     for row in range(first_row, first_row + rows):
+        # Most rows have no zero, infinity or NaN, and asking costs less than allowing for them.
+        ordinary = 0
         for i in range(count):
-            work[np.uint64(row*BLOCK + i)] = _log(work[np.uint64(row*BLOCK + i)])
+            x = work[np.uint64(row*BLOCK + i)]
+            ordinary += (x > 1e-300) & (x < 1e300)
+        if ordinary == BLOCK:
+            for i in range(BLOCK//2):  # two at once, so that one goes on while the other waits
+                a, b = np.uint64(row*BLOCK + i), np.uint64(row*BLOCK + BLOCK//2 + i)
+                work[a], work[b] = _ordinary_log(work[a]), _ordinary_log(work[b])
+        else:
+            for i in range(count):
+                work[np.uint64(row*BLOCK + i)] = _log(work[np.uint64(row*BLOCK + i)])
 
 
 def _saturation_constants():

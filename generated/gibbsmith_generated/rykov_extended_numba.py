@@ -154,6 +154,7 @@ def _sign(x):
 _LN2_HIGH = 0.6931471803691238  # its low bits are zero, so whole multiples are exact
 _LN2_LOW = 1.9082149292705877e-10
 _ROUNDER = 1.5*2.0**52  # adding it leaves the nearest whole number in the low bits
+_ROOT_TWO_CARRY = 0x95F619980C433  # added to a mantissa from sqrt(2) up, it carries
 
 
 @intrinsic
@@ -173,40 +174,59 @@ def _from_bits(context, bits):
 
 
 @_inline
-def _exp(x):
-    """2**k exp(r), with |r| <= ln(2)/2 and a Chebyshev fit of (exp(r) - 1 - r)/r**2."""
-    x = _select(x > 710.0, 710.0, x)
-    x = _select(x < -746.0, -746.0, x)
-    rounded = x*1.4426950408889634 + (_ROUNDER + 2046.0)
-    k = rounded - (_ROUNDER + 2046.0)
+def _exp_parts(x):
+    """exp(r) and k in the low bits, for 2**k exp(r). A Chebyshev fit of (exp(r) - 1 - r)/r**2."""
+    rounded = x*1.4426950408889634 + _ROUNDER
+    k = rounded - _ROUNDER
     r = (x - k*_LN2_HIGH) - k*_LN2_LOW
     z = r*r
     even = 0.0013888888917213717 + z*(2.4801521295954376e-05 + z*2.7620088445409746e-07)
     even = 0.5000000000000001 + z*(0.04166666666662413 + z*even)
     odd = 0.00019841269863053618 + z*(2.7557268459997064e-06 + z*2.510038549551032e-08)
     odd = 0.16666666666666669 + z*(0.008333333333330062 + z*odd)
-    series = 1.0 + (r + z*(even + r*odd))
-    # In two halves, since 2**k itself may overflow or be subnormal. The low bits hold k and
-    # both halves' exponent bias of 1023.
-    half = _bits(rounded) >> 1
-    return series*_from_bits(half << 52)*_from_bits((_bits(rounded) - half) << 52)
+    return 1.0 + (r + z*(even + r*odd)), _bits(rounded)
 
 
 @_inline
-def _log(x):
+def _ordinary_exp(x):
+    series, k = _exp_parts(x)
+    return _from_bits(_bits(series) + (k << 52))
+
+
+@_inline
+def _exp(x):
+    series, k = _exp_parts(_select(x > 710.0, 710.0, _select(x < -746.0, -746.0, x)))
+    # In two halves, since 2**k itself may overflow or be subnormal. Each needs the exponent bias.
+    biased = k + 2*1023
+    half = biased >> 1
+    return series*_from_bits(half << 52)*_from_bits((biased - half) << 52)
+
+
+@_inline
+def _biased_log(x, bias):
     """k ln(2) + ln(1 + f), with 1 + f within a factor sqrt(2) of 1 and a Chebyshev fit of atanh."""
-    subnormal = x < 2.2250738585072014e-308
-    bits = _bits(_select(subnormal, x*2.0**54, x))
-    power = (bits - 0x3FE6A09E667F3BCD) >> 52
-    f = _from_bits(bits - (power << 52)) - 1.0
-    k = _from_bits(_bits(_ROUNDER) + power) - _select(subnormal, _ROUNDER + 54.0, _ROUNDER)
+    # Unsigned, as AVX2 cannot shift signed numbers of this size.
+    biased = _WHOLE(np.uint64(_bits(x) + _ROOT_TWO_CARRY) >> np.uint64(52))
+    f = _from_bits(_bits(x) - ((biased - 1023) << 52)) - 1.0
+    k = _from_bits(_bits(_ROUNDER) + biased) - (_ROUNDER + bias)
     s = f/(2.0 + f)
     z = s*s
     z2 = z*z
     even = 0.2857142862600327 + z2*(0.18182889455674947 + z2*0.14616585424888623)
     odd = 0.39999999999899444 + z2*(0.22222211130259878 + z2*0.15331710618210773)
     series = z*(0.666666666666667 + z2*even + z*odd)
-    value = k*_LN2_HIGH + (f - (s*(f - series) - k*_LN2_LOW))
+    return k*_LN2_HIGH + (f - (s*(f - series) - k*_LN2_LOW))
+
+
+@_inline
+def _ordinary_log(x):
+    return _biased_log(x, 1023.0)
+
+
+@_inline
+def _log(x):
+    subnormal = x < 2.2250738585072014e-308
+    value = _biased_log(_select(subnormal, x*2.0**54, x), _select(subnormal, 1077.0, 1023.0))
     value = _select(x < np.inf, value, x)
     return _select(x > 0.0, value, _select(x == 0.0, -np.inf, np.nan))
 
@@ -214,15 +234,35 @@ def _log(x):
 @_apart
 def _sweep_exp(work, first_row, rows, count):
     for row in range(first_row, first_row + rows):
+        # Most rows have no zero, infinity or NaN, and asking costs less than allowing for them.
+        ordinary = 0
         for i in range(count):
-            work[np.uint64(row*BLOCK + i)] = _exp(work[np.uint64(row*BLOCK + i)])
+            x = work[np.uint64(row*BLOCK + i)]
+            ordinary += (x > -700.0) & (x < 700.0)
+        if ordinary == BLOCK:
+            for i in range(BLOCK//2):  # two at once, so that one goes on while the other waits
+                a, b = np.uint64(row*BLOCK + i), np.uint64(row*BLOCK + BLOCK//2 + i)
+                work[a], work[b] = _ordinary_exp(work[a]), _ordinary_exp(work[b])
+        else:
+            for i in range(count):
+                work[np.uint64(row*BLOCK + i)] = _exp(work[np.uint64(row*BLOCK + i)])
 
 
 @_apart
 def _sweep_log(work, first_row, rows, count):
     for row in range(first_row, first_row + rows):
+        # Most rows have no zero, infinity or NaN, and asking costs less than allowing for them.
+        ordinary = 0
         for i in range(count):
-            work[np.uint64(row*BLOCK + i)] = _log(work[np.uint64(row*BLOCK + i)])
+            x = work[np.uint64(row*BLOCK + i)]
+            ordinary += (x > 1e-300) & (x < 1e300)
+        if ordinary == BLOCK:
+            for i in range(BLOCK//2):  # two at once, so that one goes on while the other waits
+                a, b = np.uint64(row*BLOCK + i), np.uint64(row*BLOCK + BLOCK//2 + i)
+                work[a], work[b] = _ordinary_log(work[a]), _ordinary_log(work[b])
+        else:
+            for i in range(count):
+                work[np.uint64(row*BLOCK + i)] = _log(work[np.uint64(row*BLOCK + i)])
 
 
 @_inline
@@ -267,6 +307,43 @@ def _advance(x, low, high, start, was_done, count, residual, slope, scale):
     moved = _select(tiny, _clip(trial, low, high), _select(small, x, moved))
     done = was_done | tiny | small | (not abs(moved) < np.inf)
     return _select(was_done, x, moved), low, high, done
+
+
+@_apart
+def _set_aside(work, rows, flags, active, pending):
+    """Swap the pending points to the front, and return how many points the loops still need.
+
+    The flag of each point left behind then holds the position that it came from.
+    """
+    kept = (pending + 7)//8*8  # whole vectors
+    if kept >= active:
+        return active
+    free = 0
+    for i in range(kept, active):
+        origin = i
+        if work[np.uint64(flags*BLOCK + i)] == 0.0:
+            while work[np.uint64(flags*BLOCK + free)] == 0.0:
+                free += 1
+            _swap(work, rows, i, free)
+            origin = free
+        work[np.uint64(flags*BLOCK + i)] = origin
+    return kept
+
+
+@_apart
+def _put_back(work, rows, flags, active, count):
+    """Undo the swaps of ``_set_aside``, the last ones first."""
+    for i in range(active, count):
+        origin = _WHOLE(work[np.uint64(flags*BLOCK + i)])
+        if origin != i:
+            _swap(work, rows, i, origin)
+
+
+@_inline
+def _swap(work, rows, i, j):
+    for index in range(len(rows)):
+        one, other = np.uint64(rows[index]*BLOCK + i), np.uint64(rows[index]*BLOCK + j)
+        work[one], work[other] = work[other], work[one]
 
 
 def _helmholtz_energy_constants(
@@ -5845,6 +5922,9 @@ def _phase_point(constants, T, rho):
     return (out[0, 0], out[1, 0], out[2, 0], out[3, 0], out[4, 0], out[5, 0])
 
 
+_density_rows5 = np.array([1, 5, 6, 7, 8, 9, 24, 27, 38, 39, 40])
+
+
 def _density_constants(
     Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, C10, C20, C30, C40, C50,
     C11, C21, C31, alpha, beta, Delta,
@@ -6097,9 +6177,10 @@ def _density_kernel(
             work[9*BLOCK + i] = 0.0
         _fetch(_guess_2_values, start, count)
         _fetch(_low_2_values, start, count)
+        _active5 = count
         for _step5 in range(MAX_STEPS):  # solve for rho
             _pending5 = 0
-            for i in range(count):
+            for i in range(_active5):
                 rho_trial = work[5*BLOCK + i]
                 delta_rho = k2*(rho_trial - rhoc)
                 t5 = e4 + e5*delta_rho
@@ -6116,14 +6197,14 @@ def _density_kernel(
                 work[30*BLOCK + i] = t6
                 work[31*BLOCK + i] = t7
                 work[32*BLOCK + i] = t8
-            _sweep_log(work, _WHOLE(10), _WHOLE(1), count)  # t10
-            for i in range(count):
+            _sweep_log(work, _WHOLE(10), _WHOLE(1), _active5)  # t10
+            for i in range(_active5):
                 t10 = work[10*BLOCK + i]
                 work[11*BLOCK + i] = k4*t10
                 work[12*BLOCK + i] = k29*t10
                 work[13*BLOCK + i] = k61*t10
-            _sweep_exp(work, _WHOLE(11), _WHOLE(3), count)  # t11, t34, t59
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(11), _WHOLE(3), _active5)  # t11, t34, t59
+            for i in range(_active5):
                 t9 = work[23*BLOCK + i]
                 t11 = work[11*BLOCK + i]
                 tau = work[24*BLOCK + i]
@@ -6142,8 +6223,8 @@ def _density_kernel(
                 work[35*BLOCK + i] = t13
                 work[36*BLOCK + i] = t40
                 work[37*BLOCK + i] = t45
-            _sweep_log(work, _WHOLE(14), _WHOLE(3), count)  # t28, t41, t46
-            for i in range(count):
+            _sweep_log(work, _WHOLE(14), _WHOLE(3), _active5)  # t28, t41, t46
+            for i in range(_active5):
                 t28 = work[14*BLOCK + i]
                 t41 = work[15*BLOCK + i]
                 t46 = work[16*BLOCK + i]
@@ -6152,8 +6233,8 @@ def _density_kernel(
                 work[19*BLOCK + i] = k36*t46
                 work[20*BLOCK + i] = k41*t28
                 work[21*BLOCK + i] = k51*t28
-            _sweep_exp(work, _WHOLE(17), _WHOLE(5), count)  # t29, t42, t47, t53, t56
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(17), _WHOLE(5), _active5)  # t29, t42, t47, t53, t56
+            for i in range(_active5):
                 tau = work[24*BLOCK + i]
                 tau_s = work[25*BLOCK + i]
                 delta_rho = work[26*BLOCK + i]
@@ -6262,6 +6343,8 @@ def _density_kernel(
                 _pending5 += not done
             if not _pending5:
                 break
+            _active5 = _set_aside(work, _density_rows5, _WHOLE(9), _active5, _pending5)
+        _put_back(work, _density_rows5, _WHOLE(9), _active5, count)
         _fetch(_high_2_values, start, count)
         _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
@@ -6279,6 +6362,9 @@ def _density_point(constants, T, p, guess_2, low_2, high_2):
         constants, out, 0, 1,
     )
     return (out[0, 0],)
+
+
+_saturation_density_rows4 = np.array([4, 5, 6, 7, 8, 13, 20])
 
 
 def _saturation_density_constants(Tc, rhoc, x0, e2, e3, e4, e5, beta):
@@ -6333,9 +6419,10 @@ def _saturation_density_kernel(
             work[8*BLOCK + i] = 0.0
         _fetch(_low_2_values, start, count)
         _fetch(_high_2_values, start, count)
+        _active4 = count
         for _step4 in range(MAX_STEPS):  # solve for rho
             _pending4 = 0
-            for i in range(count):
+            for i in range(_active4):
                 rho_trial = work[4*BLOCK + i]
                 delta_rho = k2*(rho_trial - rhoc)
                 t2 = e4 + e5*delta_rho
@@ -6352,12 +6439,12 @@ def _saturation_density_kernel(
                 work[17*BLOCK + i] = t2
                 work[18*BLOCK + i] = t5
                 work[19*BLOCK + i] = m
-            _sweep_log(work, _WHOLE(9), _WHOLE(1), count)  # t7
-            for i in range(count):
+            _sweep_log(work, _WHOLE(9), _WHOLE(1), _active4)  # t7
+            for i in range(_active4):
                 t7 = work[9*BLOCK + i]
                 work[10*BLOCK + i] = k4*t7
-            _sweep_exp(work, _WHOLE(10), _WHOLE(1), count)  # t8
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(10), _WHOLE(1), _active4)  # t8
+            for i in range(_active4):
                 t6 = work[12*BLOCK + i]
                 t8 = work[10*BLOCK + i]
                 tau = work[13*BLOCK + i]
@@ -6385,6 +6472,8 @@ def _saturation_density_kernel(
                 _pending4 += not done
             if not _pending4:
                 break
+            _active4 = _set_aside(work, _saturation_density_rows4, _WHOLE(8), _active4, _pending4)
+        _put_back(work, _saturation_density_rows4, _WHOLE(8), _active4, count)
         _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             rho = work[4*BLOCK + i]
@@ -6401,6 +6490,9 @@ def _saturation_density_point(constants, T, guess_2, low_2, high_2):
         1,
     )
     return (out[0, 0],)
+
+
+_pseudocritical_density_rows4 = np.array([4, 5, 6, 7, 8, 13, 20])
 
 
 def _pseudocritical_density_constants(Tc, rhoc, x0, e2, e3, e4, e5, r1, beta):
@@ -6456,9 +6548,10 @@ def _pseudocritical_density_kernel(
             work[8*BLOCK + i] = 0.0
         _fetch(_low_2_values, start, count)
         _fetch(_high_2_values, start, count)
+        _active4 = count
         for _step4 in range(MAX_STEPS):  # solve for rho
             _pending4 = 0
-            for i in range(count):
+            for i in range(_active4):
                 rho_trial = work[4*BLOCK + i]
                 delta_rho = k2*(rho_trial - rhoc)
                 t2 = e4 + e5*delta_rho
@@ -6475,12 +6568,12 @@ def _pseudocritical_density_kernel(
                 work[17*BLOCK + i] = t2
                 work[18*BLOCK + i] = t5
                 work[19*BLOCK + i] = m
-            _sweep_log(work, _WHOLE(9), _WHOLE(1), count)  # t7
-            for i in range(count):
+            _sweep_log(work, _WHOLE(9), _WHOLE(1), _active4)  # t7
+            for i in range(_active4):
                 t7 = work[9*BLOCK + i]
                 work[10*BLOCK + i] = k4*t7
-            _sweep_exp(work, _WHOLE(10), _WHOLE(1), count)  # t8
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(10), _WHOLE(1), _active4)  # t8
+            for i in range(_active4):
                 t6 = work[12*BLOCK + i]
                 t8 = work[10*BLOCK + i]
                 tau = work[13*BLOCK + i]
@@ -6508,6 +6601,8 @@ def _pseudocritical_density_kernel(
                 _pending4 += not done
             if not _pending4:
                 break
+            _active4 = _set_aside(work, _pseudocritical_density_rows4, _WHOLE(8), _active4, _pending4)
+        _put_back(work, _pseudocritical_density_rows4, _WHOLE(8), _active4, count)
         _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             rho = work[4*BLOCK + i]

@@ -154,6 +154,7 @@ def _sign(x):
 _LN2_HIGH = 0.6931471803691238  # its low bits are zero, so whole multiples are exact
 _LN2_LOW = 1.9082149292705877e-10
 _ROUNDER = 1.5*2.0**52  # adding it leaves the nearest whole number in the low bits
+_ROOT_TWO_CARRY = 0x95F619980C433  # added to a mantissa from sqrt(2) up, it carries
 
 
 @intrinsic
@@ -173,40 +174,59 @@ def _from_bits(context, bits):
 
 
 @_inline
-def _exp(x):
-    """2**k exp(r), with |r| <= ln(2)/2 and a Chebyshev fit of (exp(r) - 1 - r)/r**2."""
-    x = _select(x > 710.0, 710.0, x)
-    x = _select(x < -746.0, -746.0, x)
-    rounded = x*1.4426950408889634 + (_ROUNDER + 2046.0)
-    k = rounded - (_ROUNDER + 2046.0)
+def _exp_parts(x):
+    """exp(r) and k in the low bits, for 2**k exp(r). A Chebyshev fit of (exp(r) - 1 - r)/r**2."""
+    rounded = x*1.4426950408889634 + _ROUNDER
+    k = rounded - _ROUNDER
     r = (x - k*_LN2_HIGH) - k*_LN2_LOW
     z = r*r
     even = 0.0013888888917213717 + z*(2.4801521295954376e-05 + z*2.7620088445409746e-07)
     even = 0.5000000000000001 + z*(0.04166666666662413 + z*even)
     odd = 0.00019841269863053618 + z*(2.7557268459997064e-06 + z*2.510038549551032e-08)
     odd = 0.16666666666666669 + z*(0.008333333333330062 + z*odd)
-    series = 1.0 + (r + z*(even + r*odd))
-    # In two halves, since 2**k itself may overflow or be subnormal. The low bits hold k and
-    # both halves' exponent bias of 1023.
-    half = _bits(rounded) >> 1
-    return series*_from_bits(half << 52)*_from_bits((_bits(rounded) - half) << 52)
+    return 1.0 + (r + z*(even + r*odd)), _bits(rounded)
 
 
 @_inline
-def _log(x):
+def _ordinary_exp(x):
+    series, k = _exp_parts(x)
+    return _from_bits(_bits(series) + (k << 52))
+
+
+@_inline
+def _exp(x):
+    series, k = _exp_parts(_select(x > 710.0, 710.0, _select(x < -746.0, -746.0, x)))
+    # In two halves, since 2**k itself may overflow or be subnormal. Each needs the exponent bias.
+    biased = k + 2*1023
+    half = biased >> 1
+    return series*_from_bits(half << 52)*_from_bits((biased - half) << 52)
+
+
+@_inline
+def _biased_log(x, bias):
     """k ln(2) + ln(1 + f), with 1 + f within a factor sqrt(2) of 1 and a Chebyshev fit of atanh."""
-    subnormal = x < 2.2250738585072014e-308
-    bits = _bits(_select(subnormal, x*2.0**54, x))
-    power = (bits - 0x3FE6A09E667F3BCD) >> 52
-    f = _from_bits(bits - (power << 52)) - 1.0
-    k = _from_bits(_bits(_ROUNDER) + power) - _select(subnormal, _ROUNDER + 54.0, _ROUNDER)
+    # Unsigned, as AVX2 cannot shift signed numbers of this size.
+    biased = _WHOLE(np.uint64(_bits(x) + _ROOT_TWO_CARRY) >> np.uint64(52))
+    f = _from_bits(_bits(x) - ((biased - 1023) << 52)) - 1.0
+    k = _from_bits(_bits(_ROUNDER) + biased) - (_ROUNDER + bias)
     s = f/(2.0 + f)
     z = s*s
     z2 = z*z
     even = 0.2857142862600327 + z2*(0.18182889455674947 + z2*0.14616585424888623)
     odd = 0.39999999999899444 + z2*(0.22222211130259878 + z2*0.15331710618210773)
     series = z*(0.666666666666667 + z2*even + z*odd)
-    value = k*_LN2_HIGH + (f - (s*(f - series) - k*_LN2_LOW))
+    return k*_LN2_HIGH + (f - (s*(f - series) - k*_LN2_LOW))
+
+
+@_inline
+def _ordinary_log(x):
+    return _biased_log(x, 1023.0)
+
+
+@_inline
+def _log(x):
+    subnormal = x < 2.2250738585072014e-308
+    value = _biased_log(_select(subnormal, x*2.0**54, x), _select(subnormal, 1077.0, 1023.0))
     value = _select(x < np.inf, value, x)
     return _select(x > 0.0, value, _select(x == 0.0, -np.inf, np.nan))
 
@@ -214,15 +234,35 @@ def _log(x):
 @_apart
 def _sweep_exp(work, first_row, rows, count):
     for row in range(first_row, first_row + rows):
+        # Most rows have no zero, infinity or NaN, and asking costs less than allowing for them.
+        ordinary = 0
         for i in range(count):
-            work[np.uint64(row*BLOCK + i)] = _exp(work[np.uint64(row*BLOCK + i)])
+            x = work[np.uint64(row*BLOCK + i)]
+            ordinary += (x > -700.0) & (x < 700.0)
+        if ordinary == BLOCK:
+            for i in range(BLOCK//2):  # two at once, so that one goes on while the other waits
+                a, b = np.uint64(row*BLOCK + i), np.uint64(row*BLOCK + BLOCK//2 + i)
+                work[a], work[b] = _ordinary_exp(work[a]), _ordinary_exp(work[b])
+        else:
+            for i in range(count):
+                work[np.uint64(row*BLOCK + i)] = _exp(work[np.uint64(row*BLOCK + i)])
 
 
 @_apart
 def _sweep_log(work, first_row, rows, count):
     for row in range(first_row, first_row + rows):
+        # Most rows have no zero, infinity or NaN, and asking costs less than allowing for them.
+        ordinary = 0
         for i in range(count):
-            work[np.uint64(row*BLOCK + i)] = _log(work[np.uint64(row*BLOCK + i)])
+            x = work[np.uint64(row*BLOCK + i)]
+            ordinary += (x > 1e-300) & (x < 1e300)
+        if ordinary == BLOCK:
+            for i in range(BLOCK//2):  # two at once, so that one goes on while the other waits
+                a, b = np.uint64(row*BLOCK + i), np.uint64(row*BLOCK + BLOCK//2 + i)
+                work[a], work[b] = _ordinary_log(work[a]), _ordinary_log(work[b])
+        else:
+            for i in range(count):
+                work[np.uint64(row*BLOCK + i)] = _log(work[np.uint64(row*BLOCK + i)])
 
 
 @_inline
@@ -267,6 +307,46 @@ def _advance(x, low, high, start, was_done, count, residual, slope, scale):
     moved = _select(tiny, _clip(trial, low, high), _select(small, x, moved))
     done = was_done | tiny | small | (not abs(moved) < np.inf)
     return _select(was_done, x, moved), low, high, done
+
+
+@_apart
+def _set_aside(work, rows, flags, active, pending):
+    """Swap the pending points to the front, and return how many points the loops still need.
+
+    The flag of each point left behind then holds the position that it came from.
+    """
+    kept = (pending + 7)//8*8  # whole vectors
+    if kept >= active:
+        return active
+    free = 0
+    for i in range(kept, active):
+        origin = i
+        if work[np.uint64(flags*BLOCK + i)] == 0.0:
+            while work[np.uint64(flags*BLOCK + free)] == 0.0:
+                free += 1
+            _swap(work, rows, i, free)
+            origin = free
+        work[np.uint64(flags*BLOCK + i)] = origin
+    return kept
+
+
+@_apart
+def _put_back(work, rows, flags, active, count):
+    """Undo the swaps of ``_set_aside``, the last ones first."""
+    for i in range(active, count):
+        origin = _WHOLE(work[np.uint64(flags*BLOCK + i)])
+        if origin != i:
+            _swap(work, rows, i, origin)
+
+
+@_inline
+def _swap(work, rows, i, j):
+    for index in range(len(rows)):
+        one, other = np.uint64(rows[index]*BLOCK + i), np.uint64(rows[index]*BLOCK + j)
+        work[one], work[other] = work[other], work[one]
+
+
+_helmholtz_energy_rows4 = np.array([4, 5, 6, 7, 8, 34])
 
 
 def _helmholtz_energy_constants(
@@ -506,19 +586,20 @@ def _helmholtz_energy_kernel(_T_values, _rho_values, constants, out, first, last
             work[5*BLOCK + i] = 0.0
             work[6*BLOCK + i] = 1.0
             work[8*BLOCK + i] = 0.0
+        _active4 = count
         for _step4 in range(MAX_STEPS):  # solve for u
             _pending4 = 0
-            for i in range(count):
+            for i in range(_active4):
                 u_trial = work[4*BLOCK + i]
                 work[9*BLOCK + i] = u_trial
-            _sweep_log(work, _WHOLE(9), _WHOLE(1), count)  # t21
-            for i in range(count):
+            _sweep_log(work, _WHOLE(9), _WHOLE(1), _active4)  # t21
+            for i in range(_active4):
                 t21 = work[9*BLOCK + i]
                 work[10*BLOCK + i] = k16*t21
                 work[11*BLOCK + i] = k19*t21
                 work[12*BLOCK + i] = k21*t21
-            _sweep_exp(work, _WHOLE(10), _WHOLE(3), count)  # t22, t24, t27
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(10), _WHOLE(3), _active4)  # t22, t24, t27
+            for i in range(_active4):
                 u_trial = work[4*BLOCK + i]
                 t27 = work[12*BLOCK + i]
                 t28 = _power(u_trial, t27, k21)
@@ -534,8 +615,8 @@ def _helmholtz_energy_kernel(_T_values, _rho_values, constants, out, first, last
                 work[35*BLOCK + i] = t37
                 work[36*BLOCK + i] = t39
                 work[37*BLOCK + i] = t38
-            _sweep_exp(work, _WHOLE(13), _WHOLE(1), count)  # t40
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(13), _WHOLE(1), _active4)  # t40
+            for i in range(_active4):
                 u_trial = work[4*BLOCK + i]
                 t22 = work[10*BLOCK + i]
                 t24 = work[11*BLOCK + i]
@@ -595,6 +676,8 @@ def _helmholtz_energy_kernel(_T_values, _rho_values, constants, out, first, last
                 _pending4 += not done
             if not _pending4:
                 break
+            _active4 = _set_aside(work, _helmholtz_energy_rows4, _WHOLE(8), _active4, _pending4)
+        _put_back(work, _helmholtz_energy_rows4, _WHOLE(8), _active4, count)
         for i in range(count):
             t8 = work[2*BLOCK + i]
             t72 = work[3*BLOCK + i]
@@ -705,6 +788,9 @@ def _helmholtz_energy_point(constants, T, rho):
     work = np.array((T, rho))
     _helmholtz_energy_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
     return (out[0, 0],)
+
+
+_pressure_rows4 = np.array([4, 5, 6, 7, 8, 39])
 
 
 def _pressure_constants(
@@ -973,19 +1059,20 @@ def _pressure_kernel(_T_values, _rho_values, constants, out, first, last):
             work[5*BLOCK + i] = 0.0
             work[6*BLOCK + i] = 1.0
             work[8*BLOCK + i] = 0.0
+        _active4 = count
         for _step4 in range(MAX_STEPS):  # solve for u
             _pending4 = 0
-            for i in range(count):
+            for i in range(_active4):
                 u_trial = work[4*BLOCK + i]
                 work[9*BLOCK + i] = u_trial
-            _sweep_log(work, _WHOLE(9), _WHOLE(1), count)  # t22
-            for i in range(count):
+            _sweep_log(work, _WHOLE(9), _WHOLE(1), _active4)  # t22
+            for i in range(_active4):
                 t22 = work[9*BLOCK + i]
                 work[10*BLOCK + i] = k19*t22
                 work[11*BLOCK + i] = k22*t22
                 work[12*BLOCK + i] = k24*t22
-            _sweep_exp(work, _WHOLE(10), _WHOLE(3), count)  # t23, t25, t28
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(10), _WHOLE(3), _active4)  # t23, t25, t28
+            for i in range(_active4):
                 u_trial = work[4*BLOCK + i]
                 t28 = work[12*BLOCK + i]
                 t29 = _power(u_trial, t28, k24)
@@ -1001,8 +1088,8 @@ def _pressure_kernel(_T_values, _rho_values, constants, out, first, last):
                 work[40*BLOCK + i] = t38
                 work[41*BLOCK + i] = t40
                 work[42*BLOCK + i] = t39
-            _sweep_exp(work, _WHOLE(13), _WHOLE(1), count)  # t41
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(13), _WHOLE(1), _active4)  # t41
+            for i in range(_active4):
                 u_trial = work[4*BLOCK + i]
                 t23 = work[10*BLOCK + i]
                 t25 = work[11*BLOCK + i]
@@ -1062,6 +1149,8 @@ def _pressure_kernel(_T_values, _rho_values, constants, out, first, last):
                 _pending4 += not done
             if not _pending4:
                 break
+            _active4 = _set_aside(work, _pressure_rows4, _WHOLE(8), _active4, _pending4)
+        _put_back(work, _pressure_rows4, _WHOLE(8), _active4, count)
         for i in range(count):
             t5 = work[2*BLOCK + i]
             u = work[4*BLOCK + i]
@@ -1267,6 +1356,9 @@ def _pressure_point(constants, T, rho):
     work = np.array((T, rho))
     _pressure_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
     return (out[0, 0],)
+
+
+_chemical_potential_rows3 = np.array([3, 4, 5, 6, 7, 37])
 
 
 def _chemical_potential_constants(
@@ -1527,19 +1619,20 @@ def _chemical_potential_kernel(_T_values, _rho_values, constants, out, first, la
             work[4*BLOCK + i] = 0.0
             work[5*BLOCK + i] = 1.0
             work[7*BLOCK + i] = 0.0
+        _active3 = count
         for _step3 in range(MAX_STEPS):  # solve for u
             _pending3 = 0
-            for i in range(count):
+            for i in range(_active3):
                 u_trial = work[3*BLOCK + i]
                 work[8*BLOCK + i] = u_trial
-            _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t25
-            for i in range(count):
+            _sweep_log(work, _WHOLE(8), _WHOLE(1), _active3)  # t25
+            for i in range(_active3):
                 t25 = work[8*BLOCK + i]
                 work[9*BLOCK + i] = k20*t25
                 work[10*BLOCK + i] = k23*t25
                 work[11*BLOCK + i] = k25*t25
-            _sweep_exp(work, _WHOLE(9), _WHOLE(3), count)  # t26, t28, t31
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(9), _WHOLE(3), _active3)  # t26, t28, t31
+            for i in range(_active3):
                 u_trial = work[3*BLOCK + i]
                 t31 = work[11*BLOCK + i]
                 t32 = _power(u_trial, t31, k25)
@@ -1555,8 +1648,8 @@ def _chemical_potential_kernel(_T_values, _rho_values, constants, out, first, la
                 work[38*BLOCK + i] = t41
                 work[39*BLOCK + i] = t43
                 work[40*BLOCK + i] = t42
-            _sweep_exp(work, _WHOLE(12), _WHOLE(1), count)  # t44
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(12), _WHOLE(1), _active3)  # t44
+            for i in range(_active3):
                 u_trial = work[3*BLOCK + i]
                 t26 = work[9*BLOCK + i]
                 t28 = work[10*BLOCK + i]
@@ -1616,6 +1709,8 @@ def _chemical_potential_kernel(_T_values, _rho_values, constants, out, first, la
                 _pending3 += not done
             if not _pending3:
                 break
+            _active3 = _set_aside(work, _chemical_potential_rows3, _WHOLE(7), _active3, _pending3)
+        _put_back(work, _chemical_potential_rows3, _WHOLE(7), _active3, count)
         for i in range(count):
             t8 = work[2*BLOCK + i]
             u = work[3*BLOCK + i]
@@ -1815,6 +1910,9 @@ def _chemical_potential_point(constants, T, rho):
     work = np.array((T, rho))
     _chemical_potential_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
     return (out[0, 0],)
+
+
+_entropy_rows4 = np.array([4, 5, 6, 7, 8, 33])
 
 
 def _entropy_constants(
@@ -2058,19 +2156,20 @@ def _entropy_kernel(_T_values, _rho_values, constants, out, first, last):
             work[5*BLOCK + i] = 0.0
             work[6*BLOCK + i] = 1.0
             work[8*BLOCK + i] = 0.0
+        _active4 = count
         for _step4 in range(MAX_STEPS):  # solve for u
             _pending4 = 0
-            for i in range(count):
+            for i in range(_active4):
                 u_trial = work[4*BLOCK + i]
                 work[9*BLOCK + i] = u_trial
-            _sweep_log(work, _WHOLE(9), _WHOLE(1), count)  # t20
-            for i in range(count):
+            _sweep_log(work, _WHOLE(9), _WHOLE(1), _active4)  # t20
+            for i in range(_active4):
                 t20 = work[9*BLOCK + i]
                 work[10*BLOCK + i] = k20*t20
                 work[11*BLOCK + i] = k23*t20
                 work[12*BLOCK + i] = k25*t20
-            _sweep_exp(work, _WHOLE(10), _WHOLE(3), count)  # t21, t23, t26
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(10), _WHOLE(3), _active4)  # t21, t23, t26
+            for i in range(_active4):
                 u_trial = work[4*BLOCK + i]
                 t26 = work[12*BLOCK + i]
                 t27 = _power(u_trial, t26, k25)
@@ -2086,8 +2185,8 @@ def _entropy_kernel(_T_values, _rho_values, constants, out, first, last):
                 work[34*BLOCK + i] = t36
                 work[35*BLOCK + i] = t38
                 work[36*BLOCK + i] = t37
-            _sweep_exp(work, _WHOLE(13), _WHOLE(1), count)  # t39
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(13), _WHOLE(1), _active4)  # t39
+            for i in range(_active4):
                 u_trial = work[4*BLOCK + i]
                 t21 = work[10*BLOCK + i]
                 t23 = work[11*BLOCK + i]
@@ -2147,6 +2246,8 @@ def _entropy_kernel(_T_values, _rho_values, constants, out, first, last):
                 _pending4 += not done
             if not _pending4:
                 break
+            _active4 = _set_aside(work, _entropy_rows4, _WHOLE(8), _active4, _pending4)
+        _put_back(work, _entropy_rows4, _WHOLE(8), _active4, count)
         for i in range(count):
             t7 = work[2*BLOCK + i]
             t71 = work[3*BLOCK + i]
@@ -2254,6 +2355,9 @@ def _entropy_point(constants, T, rho):
     work = np.array((T, rho))
     _entropy_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
     return (out[0, 0],)
+
+
+_internal_energy_rows4 = np.array([4, 5, 6, 7, 8, 34])
 
 
 def _internal_energy_constants(
@@ -2516,19 +2620,20 @@ def _internal_energy_kernel(_T_values, _rho_values, constants, out, first, last)
             work[5*BLOCK + i] = 0.0
             work[6*BLOCK + i] = 1.0
             work[8*BLOCK + i] = 0.0
+        _active4 = count
         for _step4 in range(MAX_STEPS):  # solve for u
             _pending4 = 0
-            for i in range(count):
+            for i in range(_active4):
                 u_trial = work[4*BLOCK + i]
                 work[9*BLOCK + i] = u_trial
-            _sweep_log(work, _WHOLE(9), _WHOLE(1), count)  # t22
-            for i in range(count):
+            _sweep_log(work, _WHOLE(9), _WHOLE(1), _active4)  # t22
+            for i in range(_active4):
                 t22 = work[9*BLOCK + i]
                 work[10*BLOCK + i] = k16*t22
                 work[11*BLOCK + i] = k19*t22
                 work[12*BLOCK + i] = k21*t22
-            _sweep_exp(work, _WHOLE(10), _WHOLE(3), count)  # t23, t25, t28
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(10), _WHOLE(3), _active4)  # t23, t25, t28
+            for i in range(_active4):
                 u_trial = work[4*BLOCK + i]
                 t28 = work[12*BLOCK + i]
                 t29 = _power(u_trial, t28, k21)
@@ -2544,8 +2649,8 @@ def _internal_energy_kernel(_T_values, _rho_values, constants, out, first, last)
                 work[35*BLOCK + i] = t38
                 work[36*BLOCK + i] = t40
                 work[37*BLOCK + i] = t39
-            _sweep_exp(work, _WHOLE(13), _WHOLE(1), count)  # t41
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(13), _WHOLE(1), _active4)  # t41
+            for i in range(_active4):
                 u_trial = work[4*BLOCK + i]
                 t23 = work[10*BLOCK + i]
                 t25 = work[11*BLOCK + i]
@@ -2605,6 +2710,8 @@ def _internal_energy_kernel(_T_values, _rho_values, constants, out, first, last)
                 _pending4 += not done
             if not _pending4:
                 break
+            _active4 = _set_aside(work, _internal_energy_rows4, _WHOLE(8), _active4, _pending4)
+        _put_back(work, _internal_energy_rows4, _WHOLE(8), _active4, count)
         for i in range(count):
             t9 = work[2*BLOCK + i]
             t74 = work[3*BLOCK + i]
@@ -2727,6 +2834,9 @@ def _internal_energy_point(constants, T, rho):
     work = np.array((T, rho))
     _internal_energy_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
     return (out[0, 0],)
+
+
+_enthalpy_rows4 = np.array([4, 5, 6, 7, 8, 39])
 
 
 def _enthalpy_constants(
@@ -3014,19 +3124,20 @@ def _enthalpy_kernel(_T_values, _rho_values, constants, out, first, last):
             work[5*BLOCK + i] = 0.0
             work[6*BLOCK + i] = 1.0
             work[8*BLOCK + i] = 0.0
+        _active4 = count
         for _step4 in range(MAX_STEPS):  # solve for u
             _pending4 = 0
-            for i in range(count):
+            for i in range(_active4):
                 u_trial = work[4*BLOCK + i]
                 work[9*BLOCK + i] = u_trial
-            _sweep_log(work, _WHOLE(9), _WHOLE(1), count)  # t25
-            for i in range(count):
+            _sweep_log(work, _WHOLE(9), _WHOLE(1), _active4)  # t25
+            for i in range(_active4):
                 t25 = work[9*BLOCK + i]
                 work[10*BLOCK + i] = k20*t25
                 work[11*BLOCK + i] = k23*t25
                 work[12*BLOCK + i] = k25*t25
-            _sweep_exp(work, _WHOLE(10), _WHOLE(3), count)  # t26, t28, t31
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(10), _WHOLE(3), _active4)  # t26, t28, t31
+            for i in range(_active4):
                 u_trial = work[4*BLOCK + i]
                 t31 = work[12*BLOCK + i]
                 t32 = _power(u_trial, t31, k25)
@@ -3042,8 +3153,8 @@ def _enthalpy_kernel(_T_values, _rho_values, constants, out, first, last):
                 work[40*BLOCK + i] = t41
                 work[41*BLOCK + i] = t43
                 work[42*BLOCK + i] = t42
-            _sweep_exp(work, _WHOLE(13), _WHOLE(1), count)  # t44
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(13), _WHOLE(1), _active4)  # t44
+            for i in range(_active4):
                 u_trial = work[4*BLOCK + i]
                 t26 = work[10*BLOCK + i]
                 t28 = work[11*BLOCK + i]
@@ -3103,6 +3214,8 @@ def _enthalpy_kernel(_T_values, _rho_values, constants, out, first, last):
                 _pending4 += not done
             if not _pending4:
                 break
+            _active4 = _set_aside(work, _enthalpy_rows4, _WHOLE(8), _active4, _pending4)
+        _put_back(work, _enthalpy_rows4, _WHOLE(8), _active4, count)
         for i in range(count):
             t8 = work[2*BLOCK + i]
             u = work[4*BLOCK + i]
@@ -3312,6 +3425,9 @@ def _enthalpy_point(constants, T, rho):
     work = np.array((T, rho))
     _enthalpy_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
     return (out[0, 0],)
+
+
+_cv_rows4 = np.array([4, 5, 6, 7, 8, 33])
 
 
 def _cv_constants(
@@ -3555,19 +3671,20 @@ def _cv_kernel(_T_values, _rho_values, constants, out, first, last):
             work[5*BLOCK + i] = 0.0
             work[6*BLOCK + i] = 1.0
             work[8*BLOCK + i] = 0.0
+        _active4 = count
         for _step4 in range(MAX_STEPS):  # solve for u
             _pending4 = 0
-            for i in range(count):
+            for i in range(_active4):
                 u_trial = work[4*BLOCK + i]
                 work[9*BLOCK + i] = u_trial
-            _sweep_log(work, _WHOLE(9), _WHOLE(1), count)  # t19
-            for i in range(count):
+            _sweep_log(work, _WHOLE(9), _WHOLE(1), _active4)  # t19
+            for i in range(_active4):
                 t19 = work[9*BLOCK + i]
                 work[10*BLOCK + i] = k21*t19
                 work[11*BLOCK + i] = k24*t19
                 work[12*BLOCK + i] = k26*t19
-            _sweep_exp(work, _WHOLE(10), _WHOLE(3), count)  # t20, t22, t25
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(10), _WHOLE(3), _active4)  # t20, t22, t25
+            for i in range(_active4):
                 u_trial = work[4*BLOCK + i]
                 t25 = work[12*BLOCK + i]
                 t26 = _power(u_trial, t25, k26)
@@ -3583,8 +3700,8 @@ def _cv_kernel(_T_values, _rho_values, constants, out, first, last):
                 work[34*BLOCK + i] = t35
                 work[35*BLOCK + i] = t37
                 work[36*BLOCK + i] = t36
-            _sweep_exp(work, _WHOLE(13), _WHOLE(1), count)  # t38
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(13), _WHOLE(1), _active4)  # t38
+            for i in range(_active4):
                 u_trial = work[4*BLOCK + i]
                 t20 = work[10*BLOCK + i]
                 t22 = work[11*BLOCK + i]
@@ -3644,6 +3761,8 @@ def _cv_kernel(_T_values, _rho_values, constants, out, first, last):
                 _pending4 += not done
             if not _pending4:
                 break
+            _active4 = _set_aside(work, _cv_rows4, _WHOLE(8), _active4, _pending4)
+        _put_back(work, _cv_rows4, _WHOLE(8), _active4, count)
         for i in range(count):
             t6 = work[2*BLOCK + i]
             t70 = work[3*BLOCK + i]
@@ -3750,6 +3869,9 @@ def _cv_point(constants, T, rho):
     work = np.array((T, rho))
     _cv_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
     return (out[0, 0],)
+
+
+_cp_rows4 = np.array([4, 5, 6, 7, 8, 39])
 
 
 def _cp_constants(
@@ -4187,19 +4309,20 @@ def _cp_kernel(_T_values, _rho_values, constants, out, first, last):
             work[5*BLOCK + i] = 0.0
             work[6*BLOCK + i] = 1.0
             work[8*BLOCK + i] = 0.0
+        _active4 = count
         for _step4 in range(MAX_STEPS):  # solve for u
             _pending4 = 0
-            for i in range(count):
+            for i in range(_active4):
                 u_trial = work[4*BLOCK + i]
                 work[9*BLOCK + i] = u_trial
-            _sweep_log(work, _WHOLE(9), _WHOLE(1), count)  # t27
-            for i in range(count):
+            _sweep_log(work, _WHOLE(9), _WHOLE(1), _active4)  # t27
+            for i in range(_active4):
                 t27 = work[9*BLOCK + i]
                 work[10*BLOCK + i] = k28*t27
                 work[11*BLOCK + i] = k32*t27
                 work[12*BLOCK + i] = k34*t27
-            _sweep_exp(work, _WHOLE(10), _WHOLE(3), count)  # t28, t30, t33
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(10), _WHOLE(3), _active4)  # t28, t30, t33
+            for i in range(_active4):
                 u_trial = work[4*BLOCK + i]
                 t33 = work[12*BLOCK + i]
                 t34 = _power(u_trial, t33, k34)
@@ -4215,8 +4338,8 @@ def _cp_kernel(_T_values, _rho_values, constants, out, first, last):
                 work[40*BLOCK + i] = t43
                 work[41*BLOCK + i] = t45
                 work[42*BLOCK + i] = t44
-            _sweep_exp(work, _WHOLE(13), _WHOLE(1), count)  # t46
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(13), _WHOLE(1), _active4)  # t46
+            for i in range(_active4):
                 u_trial = work[4*BLOCK + i]
                 t28 = work[10*BLOCK + i]
                 t30 = work[11*BLOCK + i]
@@ -4276,6 +4399,8 @@ def _cp_kernel(_T_values, _rho_values, constants, out, first, last):
                 _pending4 += not done
             if not _pending4:
                 break
+            _active4 = _set_aside(work, _cp_rows4, _WHOLE(8), _active4, _pending4)
+        _put_back(work, _cp_rows4, _WHOLE(8), _active4, count)
         for i in range(count):
             t7 = work[2*BLOCK + i]
             t79 = work[3*BLOCK + i]
@@ -4564,6 +4689,9 @@ def _cp_point(constants, T, rho):
     work = np.array((T, rho))
     _cp_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
     return (out[0, 0],)
+
+
+_speed_of_sound_rows4 = np.array([4, 5, 6, 7, 8, 39])
 
 
 def _speed_of_sound_constants(
@@ -5001,19 +5129,20 @@ def _speed_of_sound_kernel(_T_values, _rho_values, constants, out, first, last):
             work[5*BLOCK + i] = 0.0
             work[6*BLOCK + i] = 1.0
             work[8*BLOCK + i] = 0.0
+        _active4 = count
         for _step4 in range(MAX_STEPS):  # solve for u
             _pending4 = 0
-            for i in range(count):
+            for i in range(_active4):
                 u_trial = work[4*BLOCK + i]
                 work[9*BLOCK + i] = u_trial
-            _sweep_log(work, _WHOLE(9), _WHOLE(1), count)  # t25
-            for i in range(count):
+            _sweep_log(work, _WHOLE(9), _WHOLE(1), _active4)  # t25
+            for i in range(_active4):
                 t25 = work[9*BLOCK + i]
                 work[10*BLOCK + i] = k23*t25
                 work[11*BLOCK + i] = k27*t25
                 work[12*BLOCK + i] = k29*t25
-            _sweep_exp(work, _WHOLE(10), _WHOLE(3), count)  # t26, t28, t31
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(10), _WHOLE(3), _active4)  # t26, t28, t31
+            for i in range(_active4):
                 u_trial = work[4*BLOCK + i]
                 t31 = work[12*BLOCK + i]
                 t32 = _power(u_trial, t31, k29)
@@ -5029,8 +5158,8 @@ def _speed_of_sound_kernel(_T_values, _rho_values, constants, out, first, last):
                 work[40*BLOCK + i] = t41
                 work[41*BLOCK + i] = t43
                 work[42*BLOCK + i] = t42
-            _sweep_exp(work, _WHOLE(13), _WHOLE(1), count)  # t44
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(13), _WHOLE(1), _active4)  # t44
+            for i in range(_active4):
                 u_trial = work[4*BLOCK + i]
                 t26 = work[10*BLOCK + i]
                 t28 = work[11*BLOCK + i]
@@ -5090,6 +5219,8 @@ def _speed_of_sound_kernel(_T_values, _rho_values, constants, out, first, last):
                 _pending4 += not done
             if not _pending4:
                 break
+            _active4 = _set_aside(work, _speed_of_sound_rows4, _WHOLE(8), _active4, _pending4)
+        _put_back(work, _speed_of_sound_rows4, _WHOLE(8), _active4, count)
         for i in range(count):
             t5 = work[2*BLOCK + i]
             u = work[4*BLOCK + i]
@@ -5378,6 +5509,9 @@ def _speed_of_sound_point(constants, T, rho):
     work = np.array((T, rho))
     _speed_of_sound_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
     return (out[0, 0],)
+
+
+_isothermal_compressibility_rows3 = np.array([3, 4, 5, 6, 7, 37])
 
 
 def _isothermal_compressibility_constants(
@@ -5764,19 +5898,20 @@ def _isothermal_compressibility_kernel(_T_values, _rho_values, constants, out, f
             work[4*BLOCK + i] = 0.0
             work[5*BLOCK + i] = 1.0
             work[7*BLOCK + i] = 0.0
+        _active3 = count
         for _step3 in range(MAX_STEPS):  # solve for u
             _pending3 = 0
-            for i in range(count):
+            for i in range(_active3):
                 u_trial = work[3*BLOCK + i]
                 work[8*BLOCK + i] = u_trial
-            _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t25
-            for i in range(count):
+            _sweep_log(work, _WHOLE(8), _WHOLE(1), _active3)  # t25
+            for i in range(_active3):
                 t25 = work[8*BLOCK + i]
                 work[9*BLOCK + i] = k23*t25
                 work[10*BLOCK + i] = k27*t25
                 work[11*BLOCK + i] = k29*t25
-            _sweep_exp(work, _WHOLE(9), _WHOLE(3), count)  # t26, t28, t31
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(9), _WHOLE(3), _active3)  # t26, t28, t31
+            for i in range(_active3):
                 u_trial = work[3*BLOCK + i]
                 t31 = work[11*BLOCK + i]
                 t32 = _power(u_trial, t31, k29)
@@ -5792,8 +5927,8 @@ def _isothermal_compressibility_kernel(_T_values, _rho_values, constants, out, f
                 work[38*BLOCK + i] = t41
                 work[39*BLOCK + i] = t43
                 work[40*BLOCK + i] = t42
-            _sweep_exp(work, _WHOLE(12), _WHOLE(1), count)  # t44
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(12), _WHOLE(1), _active3)  # t44
+            for i in range(_active3):
                 u_trial = work[3*BLOCK + i]
                 t26 = work[9*BLOCK + i]
                 t28 = work[10*BLOCK + i]
@@ -5853,6 +5988,8 @@ def _isothermal_compressibility_kernel(_T_values, _rho_values, constants, out, f
                 _pending3 += not done
             if not _pending3:
                 break
+            _active3 = _set_aside(work, _isothermal_compressibility_rows3, _WHOLE(7), _active3, _pending3)
+        _put_back(work, _isothermal_compressibility_rows3, _WHOLE(7), _active3, count)
         for i in range(count):
             t5 = work[2*BLOCK + i]
             u = work[3*BLOCK + i]
@@ -6126,6 +6263,9 @@ def _isothermal_compressibility_point(constants, T, rho):
     return (out[0, 0],)
 
 
+_thermal_pressure_coefficient_rows4 = np.array([4, 5, 6, 7, 8, 38])
+
+
 def _thermal_pressure_coefficient_constants(
     Tc, pc, rhoc, A, x1, x2, x3, A2, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5, a6, a7, d3, d4, d5, d6,
     d7, alpha, beta, Delta,
@@ -6392,19 +6532,20 @@ def _thermal_pressure_coefficient_kernel(_T_values, _rho_values, constants, out,
             work[5*BLOCK + i] = 0.0
             work[6*BLOCK + i] = 1.0
             work[8*BLOCK + i] = 0.0
+        _active4 = count
         for _step4 in range(MAX_STEPS):  # solve for u
             _pending4 = 0
-            for i in range(count):
+            for i in range(_active4):
                 u_trial = work[4*BLOCK + i]
                 work[9*BLOCK + i] = u_trial
-            _sweep_log(work, _WHOLE(9), _WHOLE(1), count)  # t22
-            for i in range(count):
+            _sweep_log(work, _WHOLE(9), _WHOLE(1), _active4)  # t22
+            for i in range(_active4):
                 t22 = work[9*BLOCK + i]
                 work[10*BLOCK + i] = k19*t22
                 work[11*BLOCK + i] = k22*t22
                 work[12*BLOCK + i] = k24*t22
-            _sweep_exp(work, _WHOLE(10), _WHOLE(3), count)  # t23, t25, t28
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(10), _WHOLE(3), _active4)  # t23, t25, t28
+            for i in range(_active4):
                 u_trial = work[4*BLOCK + i]
                 t28 = work[12*BLOCK + i]
                 t29 = _power(u_trial, t28, k24)
@@ -6420,8 +6561,8 @@ def _thermal_pressure_coefficient_kernel(_T_values, _rho_values, constants, out,
                 work[39*BLOCK + i] = t38
                 work[40*BLOCK + i] = t40
                 work[41*BLOCK + i] = t39
-            _sweep_exp(work, _WHOLE(13), _WHOLE(1), count)  # t41
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(13), _WHOLE(1), _active4)  # t41
+            for i in range(_active4):
                 u_trial = work[4*BLOCK + i]
                 t23 = work[10*BLOCK + i]
                 t25 = work[11*BLOCK + i]
@@ -6481,6 +6622,8 @@ def _thermal_pressure_coefficient_kernel(_T_values, _rho_values, constants, out,
                 _pending4 += not done
             if not _pending4:
                 break
+            _active4 = _set_aside(work, _thermal_pressure_coefficient_rows4, _WHOLE(8), _active4, _pending4)
+        _put_back(work, _thermal_pressure_coefficient_rows4, _WHOLE(8), _active4, count)
         for i in range(count):
             t5 = work[2*BLOCK + i]
             u = work[4*BLOCK + i]
@@ -6681,6 +6824,9 @@ def _thermal_pressure_coefficient_point(constants, T, rho):
     work = np.array((T, rho))
     _thermal_pressure_coefficient_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
     return (out[0, 0],)
+
+
+_dp_drho_rows3 = np.array([3, 4, 5, 6, 7, 37])
 
 
 def _dp_drho_constants(
@@ -7067,19 +7213,20 @@ def _dp_drho_kernel(_T_values, _rho_values, constants, out, first, last):
             work[4*BLOCK + i] = 0.0
             work[5*BLOCK + i] = 1.0
             work[7*BLOCK + i] = 0.0
+        _active3 = count
         for _step3 in range(MAX_STEPS):  # solve for u
             _pending3 = 0
-            for i in range(count):
+            for i in range(_active3):
                 u_trial = work[3*BLOCK + i]
                 work[8*BLOCK + i] = u_trial
-            _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t25
-            for i in range(count):
+            _sweep_log(work, _WHOLE(8), _WHOLE(1), _active3)  # t25
+            for i in range(_active3):
                 t25 = work[8*BLOCK + i]
                 work[9*BLOCK + i] = k23*t25
                 work[10*BLOCK + i] = k27*t25
                 work[11*BLOCK + i] = k29*t25
-            _sweep_exp(work, _WHOLE(9), _WHOLE(3), count)  # t26, t28, t31
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(9), _WHOLE(3), _active3)  # t26, t28, t31
+            for i in range(_active3):
                 u_trial = work[3*BLOCK + i]
                 t31 = work[11*BLOCK + i]
                 t32 = _power(u_trial, t31, k29)
@@ -7095,8 +7242,8 @@ def _dp_drho_kernel(_T_values, _rho_values, constants, out, first, last):
                 work[38*BLOCK + i] = t41
                 work[39*BLOCK + i] = t43
                 work[40*BLOCK + i] = t42
-            _sweep_exp(work, _WHOLE(12), _WHOLE(1), count)  # t44
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(12), _WHOLE(1), _active3)  # t44
+            for i in range(_active3):
                 u_trial = work[3*BLOCK + i]
                 t26 = work[9*BLOCK + i]
                 t28 = work[10*BLOCK + i]
@@ -7156,6 +7303,8 @@ def _dp_drho_kernel(_T_values, _rho_values, constants, out, first, last):
                 _pending3 += not done
             if not _pending3:
                 break
+            _active3 = _set_aside(work, _dp_drho_rows3, _WHOLE(7), _active3, _pending3)
+        _put_back(work, _dp_drho_rows3, _WHOLE(7), _active3, count)
         for i in range(count):
             t5 = work[2*BLOCK + i]
             u = work[3*BLOCK + i]
@@ -7426,6 +7575,9 @@ def _dp_drho_point(constants, T, rho):
     work = np.array((T, rho))
     _dp_drho_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
     return (out[0, 0],)
+
+
+_state_rows4 = np.array([4, 5, 6, 7, 8, 42])
 
 
 def _state_constants(
@@ -7872,19 +8024,20 @@ def _state_kernel(_T_values, _rho_values, constants, out, first, last):
             work[6*BLOCK + i] = 1.0
             work[8*BLOCK + i] = 0.0
         _fetch(out, 1*out.shape[1] + start, count)
+        _active4 = count
         for _step4 in range(MAX_STEPS):  # solve for u
             _pending4 = 0
-            for i in range(count):
+            for i in range(_active4):
                 u_trial = work[4*BLOCK + i]
                 work[9*BLOCK + i] = u_trial
-            _sweep_log(work, _WHOLE(9), _WHOLE(1), count)  # t25
-            for i in range(count):
+            _sweep_log(work, _WHOLE(9), _WHOLE(1), _active4)  # t25
+            for i in range(_active4):
                 t25 = work[9*BLOCK + i]
                 work[10*BLOCK + i] = k23*t25
                 work[11*BLOCK + i] = k27*t25
                 work[12*BLOCK + i] = k29*t25
-            _sweep_exp(work, _WHOLE(10), _WHOLE(3), count)  # t26, t28, t31
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(10), _WHOLE(3), _active4)  # t26, t28, t31
+            for i in range(_active4):
                 u_trial = work[4*BLOCK + i]
                 t31 = work[12*BLOCK + i]
                 t32 = _power(u_trial, t31, k29)
@@ -7900,8 +8053,8 @@ def _state_kernel(_T_values, _rho_values, constants, out, first, last):
                 work[43*BLOCK + i] = t41
                 work[44*BLOCK + i] = t43
                 work[45*BLOCK + i] = t42
-            _sweep_exp(work, _WHOLE(13), _WHOLE(1), count)  # t44
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(13), _WHOLE(1), _active4)  # t44
+            for i in range(_active4):
                 u_trial = work[4*BLOCK + i]
                 t26 = work[10*BLOCK + i]
                 t28 = work[11*BLOCK + i]
@@ -7961,6 +8114,8 @@ def _state_kernel(_T_values, _rho_values, constants, out, first, last):
                 _pending4 += not done
             if not _pending4:
                 break
+            _active4 = _set_aside(work, _state_rows4, _WHOLE(8), _active4, _pending4)
+        _put_back(work, _state_rows4, _WHOLE(8), _active4, count)
         _fetch(out, 2*out.shape[1] + start, count)
         for i in range(count):
             t5 = work[2*BLOCK + i]
@@ -8262,6 +8417,9 @@ def _state_point(constants, T, rho):
     work = np.array((T, rho))
     _state_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
     return (out[0, 0], out[1, 0], out[2, 0], out[3, 0])
+
+
+_isotherm_rows4 = np.array([4, 5, 6, 7, 8, 42])
 
 
 def _isotherm_constants(
@@ -8670,19 +8828,20 @@ def _isotherm_kernel(_T_values, _rho_values, constants, out, first, last):
             work[6*BLOCK + i] = 1.0
             work[8*BLOCK + i] = 0.0
         _fetch(out, 1*out.shape[1] + start, count)
+        _active4 = count
         for _step4 in range(MAX_STEPS):  # solve for u
             _pending4 = 0
-            for i in range(count):
+            for i in range(_active4):
                 u_trial = work[4*BLOCK + i]
                 work[9*BLOCK + i] = u_trial
-            _sweep_log(work, _WHOLE(9), _WHOLE(1), count)  # t25
-            for i in range(count):
+            _sweep_log(work, _WHOLE(9), _WHOLE(1), _active4)  # t25
+            for i in range(_active4):
                 t25 = work[9*BLOCK + i]
                 work[10*BLOCK + i] = k23*t25
                 work[11*BLOCK + i] = k27*t25
                 work[12*BLOCK + i] = k29*t25
-            _sweep_exp(work, _WHOLE(10), _WHOLE(3), count)  # t26, t28, t31
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(10), _WHOLE(3), _active4)  # t26, t28, t31
+            for i in range(_active4):
                 u_trial = work[4*BLOCK + i]
                 t31 = work[12*BLOCK + i]
                 t32 = _power(u_trial, t31, k29)
@@ -8698,8 +8857,8 @@ def _isotherm_kernel(_T_values, _rho_values, constants, out, first, last):
                 work[43*BLOCK + i] = t41
                 work[44*BLOCK + i] = t43
                 work[45*BLOCK + i] = t42
-            _sweep_exp(work, _WHOLE(13), _WHOLE(1), count)  # t44
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(13), _WHOLE(1), _active4)  # t44
+            for i in range(_active4):
                 u_trial = work[4*BLOCK + i]
                 t26 = work[10*BLOCK + i]
                 t28 = work[11*BLOCK + i]
@@ -8759,6 +8918,8 @@ def _isotherm_kernel(_T_values, _rho_values, constants, out, first, last):
                 _pending4 += not done
             if not _pending4:
                 break
+            _active4 = _set_aside(work, _isotherm_rows4, _WHOLE(8), _active4, _pending4)
+        _put_back(work, _isotherm_rows4, _WHOLE(8), _active4, count)
         _fetch(out, 2*out.shape[1] + start, count)
         for i in range(count):
             t5 = work[2*BLOCK + i]
@@ -9048,6 +9209,9 @@ def _isotherm_point(constants, T, rho):
     work = np.array((T, rho))
     _isotherm_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
     return (out[0, 0], out[1, 0], out[2, 0], out[3, 0])
+
+
+_stability_rows4 = np.array([4, 5, 6, 7, 8, 41])
 
 
 def _stability_constants(
@@ -9661,19 +9825,20 @@ def _stability_kernel(_T_values, _rho_values, constants, out, first, last):
             work[6*BLOCK + i] = 1.0
             work[8*BLOCK + i] = 0.0
         _fetch(out, 1*out.shape[1] + start, count)
+        _active4 = count
         for _step4 in range(MAX_STEPS):  # solve for u
             _pending4 = 0
-            for i in range(count):
+            for i in range(_active4):
                 u_trial = work[4*BLOCK + i]
                 work[9*BLOCK + i] = u_trial
-            _sweep_log(work, _WHOLE(9), _WHOLE(1), count)  # t27
-            for i in range(count):
+            _sweep_log(work, _WHOLE(9), _WHOLE(1), _active4)  # t27
+            for i in range(_active4):
                 t27 = work[9*BLOCK + i]
                 work[10*BLOCK + i] = k23*t27
                 work[11*BLOCK + i] = k27*t27
                 work[12*BLOCK + i] = k29*t27
-            _sweep_exp(work, _WHOLE(10), _WHOLE(3), count)  # t28, t30, t33
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(10), _WHOLE(3), _active4)  # t28, t30, t33
+            for i in range(_active4):
                 u_trial = work[4*BLOCK + i]
                 t33 = work[12*BLOCK + i]
                 t34 = _power(u_trial, t33, k29)
@@ -9689,8 +9854,8 @@ def _stability_kernel(_T_values, _rho_values, constants, out, first, last):
                 work[42*BLOCK + i] = t43
                 work[43*BLOCK + i] = t45
                 work[44*BLOCK + i] = t44
-            _sweep_exp(work, _WHOLE(13), _WHOLE(1), count)  # t46
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(13), _WHOLE(1), _active4)  # t46
+            for i in range(_active4):
                 u_trial = work[4*BLOCK + i]
                 t28 = work[10*BLOCK + i]
                 t30 = work[11*BLOCK + i]
@@ -9750,6 +9915,8 @@ def _stability_kernel(_T_values, _rho_values, constants, out, first, last):
                 _pending4 += not done
             if not _pending4:
                 break
+            _active4 = _set_aside(work, _stability_rows4, _WHOLE(8), _active4, _pending4)
+        _put_back(work, _stability_rows4, _WHOLE(8), _active4, count)
         _fetch(out, 2*out.shape[1] + start, count)
         for i in range(count):
             t5 = work[2*BLOCK + i]
@@ -10153,6 +10320,9 @@ def _stability_point(constants, T, rho):
     work = np.array((T, rho))
     _stability_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
     return (out[0, 0], out[1, 0], out[2, 0])
+
+
+_phase_rows4 = np.array([4, 5, 6, 7, 8, 44])
 
 
 def _phase_constants(
@@ -10612,19 +10782,20 @@ def _phase_kernel(_T_values, _rho_values, constants, out, first, last):
             work[6*BLOCK + i] = 1.0
             work[8*BLOCK + i] = 0.0
         _fetch(out, 1*out.shape[1] + start, count)
+        _active4 = count
         for _step4 in range(MAX_STEPS):  # solve for u
             _pending4 = 0
-            for i in range(count):
+            for i in range(_active4):
                 u_trial = work[4*BLOCK + i]
                 work[9*BLOCK + i] = u_trial
-            _sweep_log(work, _WHOLE(9), _WHOLE(1), count)  # t25
-            for i in range(count):
+            _sweep_log(work, _WHOLE(9), _WHOLE(1), _active4)  # t25
+            for i in range(_active4):
                 t25 = work[9*BLOCK + i]
                 work[10*BLOCK + i] = k23*t25
                 work[11*BLOCK + i] = k27*t25
                 work[12*BLOCK + i] = k29*t25
-            _sweep_exp(work, _WHOLE(10), _WHOLE(3), count)  # t26, t28, t31
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(10), _WHOLE(3), _active4)  # t26, t28, t31
+            for i in range(_active4):
                 u_trial = work[4*BLOCK + i]
                 t31 = work[12*BLOCK + i]
                 t32 = _power(u_trial, t31, k29)
@@ -10640,8 +10811,8 @@ def _phase_kernel(_T_values, _rho_values, constants, out, first, last):
                 work[45*BLOCK + i] = t41
                 work[46*BLOCK + i] = t43
                 work[47*BLOCK + i] = t42
-            _sweep_exp(work, _WHOLE(13), _WHOLE(1), count)  # t44
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(13), _WHOLE(1), _active4)  # t44
+            for i in range(_active4):
                 u_trial = work[4*BLOCK + i]
                 t26 = work[10*BLOCK + i]
                 t28 = work[11*BLOCK + i]
@@ -10701,6 +10872,8 @@ def _phase_kernel(_T_values, _rho_values, constants, out, first, last):
                 _pending4 += not done
             if not _pending4:
                 break
+            _active4 = _set_aside(work, _phase_rows4, _WHOLE(8), _active4, _pending4)
+        _put_back(work, _phase_rows4, _WHOLE(8), _active4, count)
         _fetch(out, 2*out.shape[1] + start, count)
         for i in range(count):
             t5 = work[2*BLOCK + i]
@@ -11008,6 +11181,12 @@ def _phase_point(constants, T, rho):
     work = np.array((T, rho))
     _phase_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
     return (out[0, 0], out[1, 0], out[2, 0], out[3, 0], out[4, 0], out[5, 0])
+
+
+_density_rows7 = np.array([1, 7, 8, 9, 10, 11, 43, 55, 79, 80, 81, 86])
+
+
+_density_rows13 = np.array([13, 14, 15, 16, 17, 48])
 
 
 def _density_constants(
@@ -11424,17 +11603,18 @@ def _density_kernel(
             work[9*BLOCK + i] = high_2
             work[11*BLOCK + i] = 0.0
         _fetch(out, 0*out.shape[1] + start, count)
+        _active7 = count
         for _step7 in range(MAX_STEPS):  # solve for rho
             _pending7 = 0
-            for i in range(count):
+            for i in range(_active7):
                 rho_trial = work[7*BLOCK + i]
                 delta_rho = k2*(rho_trial - rhoc)
                 t10 = abs(delta_rho)
                 work[12*BLOCK + i] = t10
                 work[44*BLOCK + i] = delta_rho
                 work[52*BLOCK + i] = t10
-            _sweep_log(work, _WHOLE(12), _WHOLE(1), count)  # t11
-            for i in range(count):
+            _sweep_log(work, _WHOLE(12), _WHOLE(1), _active7)  # t11
+            for i in range(_active7):
                 delta_rho = work[44*BLOCK + i]
                 t27 = -delta_rho
                 t28 = t27 > 0.0
@@ -11447,19 +11627,20 @@ def _density_kernel(
                 work[14*BLOCK + i] = 0.0
                 work[15*BLOCK + i] = 1.0
                 work[17*BLOCK + i] = 0.0
+            _active13 = _active7
             for _step13 in range(MAX_STEPS):  # solve for u
                 _pending13 = 0
-                for i in range(count):
+                for i in range(_active13):
                     u_trial = work[13*BLOCK + i]
                     work[18*BLOCK + i] = u_trial
-                _sweep_log(work, _WHOLE(18), _WHOLE(1), count)  # t31
-                for i in range(count):
+                _sweep_log(work, _WHOLE(18), _WHOLE(1), _active13)  # t31
+                for i in range(_active13):
                     t31 = work[18*BLOCK + i]
                     work[19*BLOCK + i] = k23*t31
                     work[20*BLOCK + i] = k27*t31
                     work[21*BLOCK + i] = k29*t31
-                _sweep_exp(work, _WHOLE(19), _WHOLE(3), count)  # t32, t34, t37
-                for i in range(count):
+                _sweep_exp(work, _WHOLE(19), _WHOLE(3), _active13)  # t32, t34, t37
+                for i in range(_active13):
                     u_trial = work[13*BLOCK + i]
                     t37 = work[21*BLOCK + i]
                     t38 = _power(u_trial, t37, k29)
@@ -11475,8 +11656,8 @@ def _density_kernel(
                     work[49*BLOCK + i] = t47
                     work[50*BLOCK + i] = t49
                     work[51*BLOCK + i] = t48
-                _sweep_exp(work, _WHOLE(22), _WHOLE(1), count)  # t50
-                for i in range(count):
+                _sweep_exp(work, _WHOLE(22), _WHOLE(1), _active13)  # t50
+                for i in range(_active13):
                     u_trial = work[13*BLOCK + i]
                     t32 = work[19*BLOCK + i]
                     t34 = work[20*BLOCK + i]
@@ -11536,16 +11717,18 @@ def _density_kernel(
                     _pending13 += not done
                 if not _pending13:
                     break
-            for i in range(count):
+                _active13 = _set_aside(work, _density_rows13, _WHOLE(17), _active13, _pending13)
+            _put_back(work, _density_rows13, _WHOLE(17), _active13, _active7)
+            for i in range(_active7):
                 t11 = work[12*BLOCK + i]
                 u = work[13*BLOCK + i]
                 work[23*BLOCK + i] = k9*t11
                 work[24*BLOCK + i] = k13*t11
                 work[25*BLOCK + i] = k15*t11
                 work[26*BLOCK + i] = u
-            _sweep_exp(work, _WHOLE(23), _WHOLE(3), count)  # t12, t15, t18
-            _sweep_log(work, _WHOLE(26), _WHOLE(1), count)  # t83
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(23), _WHOLE(3), _active7)  # t12, t15, t18
+            _sweep_log(work, _WHOLE(26), _WHOLE(1), _active7)  # t83
+            for i in range(_active7):
                 t10 = work[52*BLOCK + i]
                 t12 = work[23*BLOCK + i]
                 t15 = work[24*BLOCK + i]
@@ -11569,9 +11752,9 @@ def _density_kernel(
                 work[83*BLOCK + i] = t13
                 work[84*BLOCK + i] = t19
                 work[85*BLOCK + i] = t16
-            _sweep_exp(work, _WHOLE(27), _WHOLE(3), count)  # t84, t87, t90
-            _sweep_log(work, _WHOLE(30), _WHOLE(1), count)  # t22
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(27), _WHOLE(3), _active7)  # t84, t87, t90
+            _sweep_log(work, _WHOLE(30), _WHOLE(1), _active7)  # t22
+            for i in range(_active7):
                 u = work[13*BLOCK + i]
                 t90 = work[29*BLOCK + i]
                 t22 = work[30*BLOCK + i]
@@ -11591,8 +11774,8 @@ def _density_kernel(
                 work[65*BLOCK + i] = t101
                 work[66*BLOCK + i] = t103
                 work[67*BLOCK + i] = t102
-            _sweep_exp(work, _WHOLE(31), _WHOLE(2), count)  # t23, t104
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(31), _WHOLE(2), _active7)  # t23, t104
+            for i in range(_active7):
                 delta_rho = work[44*BLOCK + i]
                 t21 = work[53*BLOCK + i]
                 t23 = work[31*BLOCK + i]
@@ -11614,13 +11797,13 @@ def _density_kernel(
                 work[68*BLOCK + i] = t24
                 work[72*BLOCK + i] = t25
                 work[74*BLOCK + i] = m_3
-            _sweep_log(work, _WHOLE(33), _WHOLE(1), count)  # t148
-            for i in range(count):
+            _sweep_log(work, _WHOLE(33), _WHOLE(1), _active7)  # t148
+            for i in range(_active7):
                 t148 = work[33*BLOCK + i]
                 work[34*BLOCK + i] = k94*t148
                 work[35*BLOCK + i] = k118*t148
-            _sweep_exp(work, _WHOLE(34), _WHOLE(2), count)  # t149, t158
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(34), _WHOLE(2), _active7)  # t149, t158
+            for i in range(_active7):
                 t147 = work[54*BLOCK + i]
                 t149 = work[34*BLOCK + i]
                 tau = work[43*BLOCK + i]
@@ -11639,16 +11822,16 @@ def _density_kernel(
                 work[77*BLOCK + i] = t164
                 work[78*BLOCK + i] = t169
                 work[82*BLOCK + i] = tau_s
-            _sweep_log(work, _WHOLE(36), _WHOLE(3), count)  # t153, t165, t170
-            for i in range(count):
+            _sweep_log(work, _WHOLE(36), _WHOLE(3), _active7)  # t153, t165, t170
+            for i in range(_active7):
                 t153 = work[36*BLOCK + i]
                 t165 = work[37*BLOCK + i]
                 t170 = work[38*BLOCK + i]
                 work[39*BLOCK + i] = k104*t153
                 work[40*BLOCK + i] = k122*t165
                 work[41*BLOCK + i] = k122*t170
-            _sweep_exp(work, _WHOLE(39), _WHOLE(3), count)  # t154, t166, t171
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(39), _WHOLE(3), _active7)  # t154, t166, t171
+            for i in range(_active7):
                 delta_rho = work[44*BLOCK + i]
                 t1 = work[55*BLOCK + i] != 0.0
                 m = work[56*BLOCK + i]
@@ -11815,6 +11998,8 @@ def _density_kernel(
                 _pending7 += not done
             if not _pending7:
                 break
+            _active7 = _set_aside(work, _density_rows7, _WHOLE(11), _active7, _pending7)
+        _put_back(work, _density_rows7, _WHOLE(11), _active7, count)
         for i in range(count):
             rho = work[7*BLOCK + i]
             work[42*BLOCK + i] = rho
@@ -11830,6 +12015,12 @@ def _density_point(constants, T, p, guess_2, low_2, high_2):
         constants, out, 0, 1,
     )
     return (out[0, 0],)
+
+
+_saturation_density_rows4 = np.array([4, 5, 6, 7, 8, 44, 60])
+
+
+_saturation_density_rows10 = np.array([10, 11, 12, 13, 14, 37])
 
 
 def _saturation_density_constants(
@@ -12044,17 +12235,18 @@ def _saturation_density_kernel(
             work[8*BLOCK + i] = 0.0
         _fetch(_low_2_values, start, count)
         _fetch(_high_2_values, start, count)
+        _active4 = count
         for _step4 in range(MAX_STEPS):  # solve for rho
             _pending4 = 0
-            for i in range(count):
+            for i in range(_active4):
                 rho_trial = work[4*BLOCK + i]
                 delta_rho = k2*(rho_trial - rhoc)
                 t58 = abs(delta_rho)
                 work[9*BLOCK + i] = t58
                 work[33*BLOCK + i] = delta_rho
                 work[41*BLOCK + i] = t58
-            _sweep_log(work, _WHOLE(9), _WHOLE(1), count)  # t59
-            for i in range(count):
+            _sweep_log(work, _WHOLE(9), _WHOLE(1), _active4)  # t59
+            for i in range(_active4):
                 delta_rho = work[33*BLOCK + i]
                 t3 = -delta_rho
                 t4 = t3 > 0.0
@@ -12067,19 +12259,20 @@ def _saturation_density_kernel(
                 work[11*BLOCK + i] = 0.0
                 work[12*BLOCK + i] = 1.0
                 work[14*BLOCK + i] = 0.0
+            _active10 = _active4
             for _step10 in range(MAX_STEPS):  # solve for u
                 _pending10 = 0
-                for i in range(count):
+                for i in range(_active10):
                     u_trial = work[10*BLOCK + i]
                     work[15*BLOCK + i] = u_trial
-                _sweep_log(work, _WHOLE(15), _WHOLE(1), count)  # t7
-                for i in range(count):
+                _sweep_log(work, _WHOLE(15), _WHOLE(1), _active10)  # t7
+                for i in range(_active10):
                     t7 = work[15*BLOCK + i]
                     work[16*BLOCK + i] = k7*t7
                     work[17*BLOCK + i] = k10*t7
                     work[18*BLOCK + i] = k13*t7
-                _sweep_exp(work, _WHOLE(16), _WHOLE(3), count)  # t8, t10, t13
-                for i in range(count):
+                _sweep_exp(work, _WHOLE(16), _WHOLE(3), _active10)  # t8, t10, t13
+                for i in range(_active10):
                     u_trial = work[10*BLOCK + i]
                     t13 = work[18*BLOCK + i]
                     t14 = _power(u_trial, t13, k13)
@@ -12095,8 +12288,8 @@ def _saturation_density_kernel(
                     work[38*BLOCK + i] = t23
                     work[39*BLOCK + i] = t25
                     work[40*BLOCK + i] = t24
-                _sweep_exp(work, _WHOLE(19), _WHOLE(1), count)  # t26
-                for i in range(count):
+                _sweep_exp(work, _WHOLE(19), _WHOLE(1), _active10)  # t26
+                for i in range(_active10):
                     u_trial = work[10*BLOCK + i]
                     t8 = work[16*BLOCK + i]
                     t10 = work[17*BLOCK + i]
@@ -12156,16 +12349,18 @@ def _saturation_density_kernel(
                     _pending10 += not done
                 if not _pending10:
                     break
-            for i in range(count):
+                _active10 = _set_aside(work, _saturation_density_rows10, _WHOLE(14), _active10, _pending10)
+            _put_back(work, _saturation_density_rows10, _WHOLE(14), _active10, _active4)
+            for i in range(_active4):
                 t59 = work[9*BLOCK + i]
                 u = work[10*BLOCK + i]
                 work[20*BLOCK + i] = k73*t59
                 work[21*BLOCK + i] = k74*t59
                 work[22*BLOCK + i] = k76*t59
                 work[23*BLOCK + i] = u
-            _sweep_exp(work, _WHOLE(20), _WHOLE(3), count)  # t60, t62, t64
-            _sweep_log(work, _WHOLE(23), _WHOLE(1), count)  # t77
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(20), _WHOLE(3), _active4)  # t60, t62, t64
+            _sweep_log(work, _WHOLE(23), _WHOLE(1), _active4)  # t77
+            for i in range(_active4):
                 t58 = work[41*BLOCK + i]
                 t60 = work[20*BLOCK + i]
                 t62 = work[21*BLOCK + i]
@@ -12183,9 +12378,9 @@ def _saturation_density_kernel(
                 work[54*BLOCK + i] = t61
                 work[55*BLOCK + i] = t65
                 work[56*BLOCK + i] = t63
-            _sweep_exp(work, _WHOLE(24), _WHOLE(3), count)  # t78, t80, t83
-            _sweep_log(work, _WHOLE(27), _WHOLE(1), count)  # t67
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(24), _WHOLE(3), _active4)  # t78, t80, t83
+            _sweep_log(work, _WHOLE(27), _WHOLE(1), _active4)  # t67
+            for i in range(_active4):
                 u = work[10*BLOCK + i]
                 t83 = work[26*BLOCK + i]
                 t67 = work[27*BLOCK + i]
@@ -12203,8 +12398,8 @@ def _saturation_density_kernel(
                 work[49*BLOCK + i] = t92
                 work[50*BLOCK + i] = t94
                 work[51*BLOCK + i] = t93
-            _sweep_exp(work, _WHOLE(28), _WHOLE(2), count)  # t68, t95
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(28), _WHOLE(2), _active4)  # t68, t95
+            for i in range(_active4):
                 delta_rho = work[33*BLOCK + i]
                 t66 = work[42*BLOCK + i]
                 t68 = work[28*BLOCK + i]
@@ -12222,12 +12417,12 @@ def _saturation_density_kernel(
                 work[57*BLOCK + i] = t2
                 work[58*BLOCK + i] = t57
                 work[59*BLOCK + i] = m
-            _sweep_log(work, _WHOLE(30), _WHOLE(1), count)  # t72
-            for i in range(count):
+            _sweep_log(work, _WHOLE(30), _WHOLE(1), _active4)  # t72
+            for i in range(_active4):
                 t72 = work[30*BLOCK + i]
                 work[31*BLOCK + i] = k13*t72
-            _sweep_exp(work, _WHOLE(31), _WHOLE(1), count)  # t73
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(31), _WHOLE(1), _active4)  # t73
+            for i in range(_active4):
                 t71 = work[43*BLOCK + i]
                 t73 = work[31*BLOCK + i]
                 tau = work[44*BLOCK + i]
@@ -12305,6 +12500,8 @@ def _saturation_density_kernel(
                 _pending4 += not done
             if not _pending4:
                 break
+            _active4 = _set_aside(work, _saturation_density_rows4, _WHOLE(8), _active4, _pending4)
+        _put_back(work, _saturation_density_rows4, _WHOLE(8), _active4, count)
         _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             rho = work[4*BLOCK + i]
@@ -12321,6 +12518,12 @@ def _saturation_density_point(constants, T, guess_2, low_2, high_2):
         1,
     )
     return (out[0, 0],)
+
+
+_pseudocritical_density_rows4 = np.array([4, 5, 6, 7, 8, 44, 60])
+
+
+_pseudocritical_density_rows10 = np.array([10, 11, 12, 13, 14, 37])
 
 
 def _pseudocritical_density_constants(
@@ -12535,17 +12738,18 @@ def _pseudocritical_density_kernel(
             work[8*BLOCK + i] = 0.0
         _fetch(_low_2_values, start, count)
         _fetch(_high_2_values, start, count)
+        _active4 = count
         for _step4 in range(MAX_STEPS):  # solve for rho
             _pending4 = 0
-            for i in range(count):
+            for i in range(_active4):
                 rho_trial = work[4*BLOCK + i]
                 delta_rho = k2*(rho_trial - rhoc)
                 t58 = abs(delta_rho)
                 work[9*BLOCK + i] = t58
                 work[33*BLOCK + i] = delta_rho
                 work[41*BLOCK + i] = t58
-            _sweep_log(work, _WHOLE(9), _WHOLE(1), count)  # t59
-            for i in range(count):
+            _sweep_log(work, _WHOLE(9), _WHOLE(1), _active4)  # t59
+            for i in range(_active4):
                 delta_rho = work[33*BLOCK + i]
                 t3 = -delta_rho
                 t4 = t3 > 0.0
@@ -12558,19 +12762,20 @@ def _pseudocritical_density_kernel(
                 work[11*BLOCK + i] = 0.0
                 work[12*BLOCK + i] = 1.0
                 work[14*BLOCK + i] = 0.0
+            _active10 = _active4
             for _step10 in range(MAX_STEPS):  # solve for u
                 _pending10 = 0
-                for i in range(count):
+                for i in range(_active10):
                     u_trial = work[10*BLOCK + i]
                     work[15*BLOCK + i] = u_trial
-                _sweep_log(work, _WHOLE(15), _WHOLE(1), count)  # t7
-                for i in range(count):
+                _sweep_log(work, _WHOLE(15), _WHOLE(1), _active10)  # t7
+                for i in range(_active10):
                     t7 = work[15*BLOCK + i]
                     work[16*BLOCK + i] = k7*t7
                     work[17*BLOCK + i] = k10*t7
                     work[18*BLOCK + i] = k13*t7
-                _sweep_exp(work, _WHOLE(16), _WHOLE(3), count)  # t8, t10, t13
-                for i in range(count):
+                _sweep_exp(work, _WHOLE(16), _WHOLE(3), _active10)  # t8, t10, t13
+                for i in range(_active10):
                     u_trial = work[10*BLOCK + i]
                     t13 = work[18*BLOCK + i]
                     t14 = _power(u_trial, t13, k13)
@@ -12586,8 +12791,8 @@ def _pseudocritical_density_kernel(
                     work[38*BLOCK + i] = t23
                     work[39*BLOCK + i] = t25
                     work[40*BLOCK + i] = t24
-                _sweep_exp(work, _WHOLE(19), _WHOLE(1), count)  # t26
-                for i in range(count):
+                _sweep_exp(work, _WHOLE(19), _WHOLE(1), _active10)  # t26
+                for i in range(_active10):
                     u_trial = work[10*BLOCK + i]
                     t8 = work[16*BLOCK + i]
                     t10 = work[17*BLOCK + i]
@@ -12647,16 +12852,18 @@ def _pseudocritical_density_kernel(
                     _pending10 += not done
                 if not _pending10:
                     break
-            for i in range(count):
+                _active10 = _set_aside(work, _pseudocritical_density_rows10, _WHOLE(14), _active10, _pending10)
+            _put_back(work, _pseudocritical_density_rows10, _WHOLE(14), _active10, _active4)
+            for i in range(_active4):
                 t59 = work[9*BLOCK + i]
                 u = work[10*BLOCK + i]
                 work[20*BLOCK + i] = k73*t59
                 work[21*BLOCK + i] = k74*t59
                 work[22*BLOCK + i] = k76*t59
                 work[23*BLOCK + i] = u
-            _sweep_exp(work, _WHOLE(20), _WHOLE(3), count)  # t60, t62, t64
-            _sweep_log(work, _WHOLE(23), _WHOLE(1), count)  # t77
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(20), _WHOLE(3), _active4)  # t60, t62, t64
+            _sweep_log(work, _WHOLE(23), _WHOLE(1), _active4)  # t77
+            for i in range(_active4):
                 t58 = work[41*BLOCK + i]
                 t60 = work[20*BLOCK + i]
                 t62 = work[21*BLOCK + i]
@@ -12674,9 +12881,9 @@ def _pseudocritical_density_kernel(
                 work[54*BLOCK + i] = t61
                 work[55*BLOCK + i] = t65
                 work[56*BLOCK + i] = t63
-            _sweep_exp(work, _WHOLE(24), _WHOLE(3), count)  # t78, t80, t83
-            _sweep_log(work, _WHOLE(27), _WHOLE(1), count)  # t67
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(24), _WHOLE(3), _active4)  # t78, t80, t83
+            _sweep_log(work, _WHOLE(27), _WHOLE(1), _active4)  # t67
+            for i in range(_active4):
                 u = work[10*BLOCK + i]
                 t83 = work[26*BLOCK + i]
                 t67 = work[27*BLOCK + i]
@@ -12694,8 +12901,8 @@ def _pseudocritical_density_kernel(
                 work[49*BLOCK + i] = t92
                 work[50*BLOCK + i] = t94
                 work[51*BLOCK + i] = t93
-            _sweep_exp(work, _WHOLE(28), _WHOLE(2), count)  # t68, t95
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(28), _WHOLE(2), _active4)  # t68, t95
+            for i in range(_active4):
                 delta_rho = work[33*BLOCK + i]
                 t66 = work[42*BLOCK + i]
                 t68 = work[28*BLOCK + i]
@@ -12713,12 +12920,12 @@ def _pseudocritical_density_kernel(
                 work[57*BLOCK + i] = t2
                 work[58*BLOCK + i] = t57
                 work[59*BLOCK + i] = m
-            _sweep_log(work, _WHOLE(30), _WHOLE(1), count)  # t72
-            for i in range(count):
+            _sweep_log(work, _WHOLE(30), _WHOLE(1), _active4)  # t72
+            for i in range(_active4):
                 t72 = work[30*BLOCK + i]
                 work[31*BLOCK + i] = k13*t72
-            _sweep_exp(work, _WHOLE(31), _WHOLE(1), count)  # t73
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(31), _WHOLE(1), _active4)  # t73
+            for i in range(_active4):
                 t71 = work[43*BLOCK + i]
                 t73 = work[31*BLOCK + i]
                 tau = work[44*BLOCK + i]
@@ -12796,6 +13003,8 @@ def _pseudocritical_density_kernel(
                 _pending4 += not done
             if not _pending4:
                 break
+            _active4 = _set_aside(work, _pseudocritical_density_rows4, _WHOLE(8), _active4, _pending4)
+        _put_back(work, _pseudocritical_density_rows4, _WHOLE(8), _active4, count)
         _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
             rho = work[4*BLOCK + i]
@@ -12839,6 +13048,9 @@ def _critical_point_point(constants):
     out = np.empty((2, 1))
     _critical_point_kernel(constants, out, 0, 1)
     return (out[0, 0], out[1, 0])
+
+
+_helmholtz_energy_jacobian_rows5 = np.array([5, 6, 7, 8, 9, 76])
 
 
 def _helmholtz_energy_jacobian_constants(
@@ -13357,19 +13569,20 @@ def _helmholtz_energy_jacobian_kernel(_T_values, _rho_values, constants, out, fi
             work[9*BLOCK + i] = 0.0
         _fetch(out, 4*out.shape[1] + start, count)
         _fetch(out, 5*out.shape[1] + start, count)
+        _active5 = count
         for _step5 in range(MAX_STEPS):  # solve for u
             _pending5 = 0
-            for i in range(count):
+            for i in range(_active5):
                 u_trial = work[5*BLOCK + i]
                 work[10*BLOCK + i] = u_trial
-            _sweep_log(work, _WHOLE(10), _WHOLE(1), count)  # t28
-            for i in range(count):
+            _sweep_log(work, _WHOLE(10), _WHOLE(1), _active5)  # t28
+            for i in range(_active5):
                 t28 = work[10*BLOCK + i]
                 work[11*BLOCK + i] = k20*t28
                 work[12*BLOCK + i] = k23*t28
                 work[13*BLOCK + i] = k25*t28
-            _sweep_exp(work, _WHOLE(11), _WHOLE(3), count)  # t29, t31, t34
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(11), _WHOLE(3), _active5)  # t29, t31, t34
+            for i in range(_active5):
                 u_trial = work[5*BLOCK + i]
                 t34 = work[13*BLOCK + i]
                 t35 = _power(u_trial, t34, k25)
@@ -13385,8 +13598,8 @@ def _helmholtz_energy_jacobian_kernel(_T_values, _rho_values, constants, out, fi
                 work[77*BLOCK + i] = t44
                 work[78*BLOCK + i] = t46
                 work[79*BLOCK + i] = t45
-            _sweep_exp(work, _WHOLE(14), _WHOLE(1), count)  # t47
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(14), _WHOLE(1), _active5)  # t47
+            for i in range(_active5):
                 u_trial = work[5*BLOCK + i]
                 t29 = work[11*BLOCK + i]
                 t31 = work[12*BLOCK + i]
@@ -13446,6 +13659,8 @@ def _helmholtz_energy_jacobian_kernel(_T_values, _rho_values, constants, out, fi
                 _pending5 += not done
             if not _pending5:
                 break
+            _active5 = _set_aside(work, _helmholtz_energy_jacobian_rows5, _WHOLE(9), _active5, _pending5)
+        _put_back(work, _helmholtz_energy_jacobian_rows5, _WHOLE(9), _active5, count)
         _fetch(out, 6*out.shape[1] + start, count)
         _fetch(out, 7*out.shape[1] + start, count)
         for i in range(count):
@@ -13875,6 +14090,9 @@ def _helmholtz_energy_jacobian_point(constants, T, rho):
         out[22, 0], out[23, 0], out[24, 0], out[25, 0], out[26, 0], out[27, 0], out[28, 0],
         out[29, 0], out[30, 0], out[31, 0], out[32, 0],
     )
+
+
+_pressure_jacobian_rows5 = np.array([5, 6, 7, 8, 9, 76])
 
 
 def _pressure_jacobian_constants(
@@ -14739,19 +14957,20 @@ def _pressure_jacobian_kernel(_T_values, _rho_values, constants, out, first, las
             work[9*BLOCK + i] = 0.0
         _fetch(out, 4*out.shape[1] + start, count)
         _fetch(out, 5*out.shape[1] + start, count)
+        _active5 = count
         for _step5 in range(MAX_STEPS):  # solve for u
             _pending5 = 0
-            for i in range(count):
+            for i in range(_active5):
                 u_trial = work[5*BLOCK + i]
                 work[10*BLOCK + i] = u_trial
-            _sweep_log(work, _WHOLE(10), _WHOLE(1), count)  # t27
-            for i in range(count):
+            _sweep_log(work, _WHOLE(10), _WHOLE(1), _active5)  # t27
+            for i in range(_active5):
                 t27 = work[10*BLOCK + i]
                 work[11*BLOCK + i] = k24*t27
                 work[12*BLOCK + i] = k28*t27
                 work[13*BLOCK + i] = k30*t27
-            _sweep_exp(work, _WHOLE(11), _WHOLE(3), count)  # t28, t30, t33
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(11), _WHOLE(3), _active5)  # t28, t30, t33
+            for i in range(_active5):
                 u_trial = work[5*BLOCK + i]
                 t33 = work[13*BLOCK + i]
                 t34 = _power(u_trial, t33, k30)
@@ -14767,8 +14986,8 @@ def _pressure_jacobian_kernel(_T_values, _rho_values, constants, out, first, las
                 work[77*BLOCK + i] = t43
                 work[78*BLOCK + i] = t45
                 work[79*BLOCK + i] = t44
-            _sweep_exp(work, _WHOLE(14), _WHOLE(1), count)  # t46
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(14), _WHOLE(1), _active5)  # t46
+            for i in range(_active5):
                 u_trial = work[5*BLOCK + i]
                 t28 = work[11*BLOCK + i]
                 t30 = work[12*BLOCK + i]
@@ -14828,6 +15047,8 @@ def _pressure_jacobian_kernel(_T_values, _rho_values, constants, out, first, las
                 _pending5 += not done
             if not _pending5:
                 break
+            _active5 = _set_aside(work, _pressure_jacobian_rows5, _WHOLE(9), _active5, _pending5)
+        _put_back(work, _pressure_jacobian_rows5, _WHOLE(9), _active5, count)
         _fetch(out, 6*out.shape[1] + start, count)
         _fetch(out, 7*out.shape[1] + start, count)
         for i in range(count):
@@ -15686,6 +15907,9 @@ def _pressure_jacobian_point(constants, T, rho):
     )
 
 
+_cv_jacobian_rows5 = np.array([5, 6, 7, 8, 9, 75])
+
+
 def _cv_jacobian_constants(
     Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5, a6, a7,
     d3, d4, d5, d6, d7, alpha, beta, Delta,
@@ -16199,19 +16423,20 @@ def _cv_jacobian_kernel(_T_values, _rho_values, constants, out, first, last):
             work[9*BLOCK + i] = 0.0
         _fetch(out, 4*out.shape[1] + start, count)
         _fetch(out, 5*out.shape[1] + start, count)
+        _active5 = count
         for _step5 in range(MAX_STEPS):  # solve for u
             _pending5 = 0
-            for i in range(count):
+            for i in range(_active5):
                 u_trial = work[5*BLOCK + i]
                 work[10*BLOCK + i] = u_trial
-            _sweep_log(work, _WHOLE(10), _WHOLE(1), count)  # t26
-            for i in range(count):
+            _sweep_log(work, _WHOLE(10), _WHOLE(1), _active5)  # t26
+            for i in range(_active5):
                 t26 = work[10*BLOCK + i]
                 work[11*BLOCK + i] = k25*t26
                 work[12*BLOCK + i] = k28*t26
                 work[13*BLOCK + i] = k30*t26
-            _sweep_exp(work, _WHOLE(11), _WHOLE(3), count)  # t27, t29, t32
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(11), _WHOLE(3), _active5)  # t27, t29, t32
+            for i in range(_active5):
                 u_trial = work[5*BLOCK + i]
                 t32 = work[13*BLOCK + i]
                 t33 = _power(u_trial, t32, k30)
@@ -16227,8 +16452,8 @@ def _cv_jacobian_kernel(_T_values, _rho_values, constants, out, first, last):
                 work[76*BLOCK + i] = t42
                 work[77*BLOCK + i] = t44
                 work[78*BLOCK + i] = t43
-            _sweep_exp(work, _WHOLE(14), _WHOLE(1), count)  # t45
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(14), _WHOLE(1), _active5)  # t45
+            for i in range(_active5):
                 u_trial = work[5*BLOCK + i]
                 t27 = work[11*BLOCK + i]
                 t29 = work[12*BLOCK + i]
@@ -16288,6 +16513,8 @@ def _cv_jacobian_kernel(_T_values, _rho_values, constants, out, first, last):
                 _pending5 += not done
             if not _pending5:
                 break
+            _active5 = _set_aside(work, _cv_jacobian_rows5, _WHOLE(9), _active5, _pending5)
+        _put_back(work, _cv_jacobian_rows5, _WHOLE(9), _active5, count)
         _fetch(out, 6*out.shape[1] + start, count)
         _fetch(out, 7*out.shape[1] + start, count)
         for i in range(count):
@@ -16714,6 +16941,9 @@ def _cv_jacobian_point(constants, T, rho):
     )
 
 
+_distance_rows3 = np.array([3, 4, 5, 6, 7, 31])
+
+
 def _distance_constants(
     Tc, rhoc, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5, a6, a7, d3, d4, d5, d6, d7, alpha, beta,
     Delta,
@@ -16930,19 +17160,20 @@ def _distance_kernel(_T_values, _rho_values, constants, out, first, last):
             work[5*BLOCK + i] = 1.0
             work[7*BLOCK + i] = 0.0
         _fetch(out, 1*out.shape[1] + start, count)
+        _active3 = count
         for _step3 in range(MAX_STEPS):  # solve for u
             _pending3 = 0
-            for i in range(count):
+            for i in range(_active3):
                 u_trial = work[3*BLOCK + i]
                 work[8*BLOCK + i] = u_trial
-            _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t6
-            for i in range(count):
+            _sweep_log(work, _WHOLE(8), _WHOLE(1), _active3)  # t6
+            for i in range(_active3):
                 t6 = work[8*BLOCK + i]
                 work[9*BLOCK + i] = k7*t6
                 work[10*BLOCK + i] = k10*t6
                 work[11*BLOCK + i] = k13*t6
-            _sweep_exp(work, _WHOLE(9), _WHOLE(3), count)  # t7, t9, t12
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(9), _WHOLE(3), _active3)  # t7, t9, t12
+            for i in range(_active3):
                 u_trial = work[3*BLOCK + i]
                 t12 = work[11*BLOCK + i]
                 t13 = _power(u_trial, t12, k13)
@@ -16958,8 +17189,8 @@ def _distance_kernel(_T_values, _rho_values, constants, out, first, last):
                 work[32*BLOCK + i] = t22
                 work[33*BLOCK + i] = t24
                 work[34*BLOCK + i] = t23
-            _sweep_exp(work, _WHOLE(12), _WHOLE(1), count)  # t25
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(12), _WHOLE(1), _active3)  # t25
+            for i in range(_active3):
                 u_trial = work[3*BLOCK + i]
                 t7 = work[9*BLOCK + i]
                 t9 = work[10*BLOCK + i]
@@ -17019,6 +17250,8 @@ def _distance_kernel(_T_values, _rho_values, constants, out, first, last):
                 _pending3 += not done
             if not _pending3:
                 break
+            _active3 = _set_aside(work, _distance_rows3, _WHOLE(7), _active3, _pending3)
+        _put_back(work, _distance_rows3, _WHOLE(7), _active3, count)
         for i in range(count):
             t58 = work[2*BLOCK + i]
             u = work[3*BLOCK + i]
@@ -17168,6 +17401,9 @@ def _distance_point(constants, T, rho):
     work = np.array((T, rho))
     _distance_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
     return (out[0, 0], out[1, 0])
+
+
+_distance_jacobian_rows3 = np.array([3, 4, 5, 6, 7, 63])
 
 
 def _distance_jacobian_constants(
@@ -17483,19 +17719,20 @@ def _distance_jacobian_kernel(_T_values, _rho_values, constants, out, first, las
             work[7*BLOCK + i] = 0.0
         _fetch(out, 5*out.shape[1] + start, count)
         _fetch(out, 6*out.shape[1] + start, count)
+        _active3 = count
         for _step3 in range(MAX_STEPS):  # solve for u
             _pending3 = 0
-            for i in range(count):
+            for i in range(_active3):
                 u_trial = work[3*BLOCK + i]
                 work[8*BLOCK + i] = u_trial
-            _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t6
-            for i in range(count):
+            _sweep_log(work, _WHOLE(8), _WHOLE(1), _active3)  # t6
+            for i in range(_active3):
                 t6 = work[8*BLOCK + i]
                 work[9*BLOCK + i] = k7*t6
                 work[10*BLOCK + i] = k10*t6
                 work[11*BLOCK + i] = k13*t6
-            _sweep_exp(work, _WHOLE(9), _WHOLE(3), count)  # t7, t9, t12
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(9), _WHOLE(3), _active3)  # t7, t9, t12
+            for i in range(_active3):
                 u_trial = work[3*BLOCK + i]
                 t12 = work[11*BLOCK + i]
                 t13 = _power(u_trial, t12, k13)
@@ -17511,8 +17748,8 @@ def _distance_jacobian_kernel(_T_values, _rho_values, constants, out, first, las
                 work[64*BLOCK + i] = t22
                 work[65*BLOCK + i] = t24
                 work[66*BLOCK + i] = t23
-            _sweep_exp(work, _WHOLE(12), _WHOLE(1), count)  # t25
-            for i in range(count):
+            _sweep_exp(work, _WHOLE(12), _WHOLE(1), _active3)  # t25
+            for i in range(_active3):
                 u_trial = work[3*BLOCK + i]
                 t7 = work[9*BLOCK + i]
                 t9 = work[10*BLOCK + i]
@@ -17572,6 +17809,8 @@ def _distance_jacobian_kernel(_T_values, _rho_values, constants, out, first, las
                 _pending3 += not done
             if not _pending3:
                 break
+            _active3 = _set_aside(work, _distance_jacobian_rows3, _WHOLE(7), _active3, _pending3)
+        _put_back(work, _distance_jacobian_rows3, _WHOLE(7), _active3, count)
         _fetch(out, 7*out.shape[1] + start, count)
         _fetch(out, 8*out.shape[1] + start, count)
         for i in range(count):

@@ -12,7 +12,7 @@ from CoolProp.CoolProp import PropsSI, get_fluid_param_string
 
 import gibbsmith as gs
 from benchmarks.argon import one_phase_states, reference_example
-from benchmarks.timing import Comparison, seconds_per_item
+from benchmarks.timing import Comparison, in_turns
 
 POINTS = 1_000_000
 # The peers work point by point, so a part of the points gives their time per point.
@@ -28,35 +28,29 @@ def cases() -> Iterator[Comparison]:
     ours = np.transpose(_four(reference.state(T, rho)))[:PEER_POINTS]
     for peer in (_by_coolprop(states, impose=True), _by_teqp(states)):
         np.testing.assert_allclose(peer, ours, rtol=1e-9)
-    coolprop = min(
-        seconds_per_item(partial(_by_coolprop, states, impose), PEER_POINTS)
-        for impose in (False, True)
-    )
-    peer_name, work = "CoolProp `AbstractState`", "p, cv, cp and sound speed"
-    seconds = _per_state(reference, T, rho)
-    yield Comparison(f"{work}, argon's reference equation", seconds, peer_name, coolprop, 25)
-    yield Comparison(
-        "The same", seconds, "teqp", seconds_per_item(partial(_by_teqp, states), PEER_POINTS)
-    )
-
     published = gs.Fluid.load("argon-published")
-    seconds = _per_state(published, *one_phase_states(published, POINTS))
-    yield Comparison(f"{work}, `argon-published`", seconds, peer_name, coolprop, 15)
-    T, rho = one_phase_states(argon, POINTS)
-    yield Comparison(f"{work}, `argon`", _per_state(argon, T, rho), peer_name, coolprop, 40)
-    os.environ["GIBBSMITH_THREADS"] = "2"
-    seconds = _per_state(argon, T, rho)
-    os.environ["GIBBSMITH_THREADS"] = "1"
-    yield Comparison("The same on two threads", seconds, peer_name, coolprop)
-    yield _density(argon, T, argon.state(T, rho).p)
+    argon_T, argon_rho = one_phase_states(argon, POINTS)
+    *loops, by_teqp, like_for_like, as_published, one_thread, two_threads = in_turns(
+        *((partial(_by_coolprop, states, impose), PEER_POINTS) for impose in (False, True)),
+        (partial(_by_teqp, states), PEER_POINTS),
+        (partial(_on_threads, 1, reference, T, rho), POINTS),
+        (partial(_on_threads, 1, published, *one_phase_states(published, POINTS)), POINTS),
+        (partial(_on_threads, 1, argon, argon_T, argon_rho), POINTS),
+        (partial(_on_threads, 2, argon, argon_T, argon_rho), POINTS),
+    )
+    peer, work = ("CoolProp `AbstractState`", min(loops)), "p, cv, cp and sound speed"
+    yield Comparison(f"{work}, argon's reference equation", like_for_like, *peer, 25)
+    yield Comparison("The same", like_for_like, "teqp", by_teqp)
+    yield Comparison(f"{work}, `argon-published`", as_published, *peer, 15)
+    yield Comparison(f"{work}, `argon`", one_thread, *peer, 40)
+    yield Comparison("The same on two threads", two_threads, *peer)
+    yield _density(argon, argon_T, argon.state(argon_T, argon_rho).p)
+    scalar, props_si = in_turns(
+        (lambda: [_four(argon.state(T=t, rho=r)) for t, r in states], PEER_POINTS),
+        (lambda: [PropsSI("P", "T", t, "D", r, "Argon") for t, r in states[:CALLS]], CALLS),
+    )
     yield Comparison(
-        f"{work}, `argon`, one scalar state",
-        seconds_per_item(lambda: [_four(argon.state(T=t, rho=r)) for t, r in states], PEER_POINTS),
-        "one `PropsSI` call",
-        seconds_per_item(
-            lambda: [PropsSI("P", "T", t, "D", r, "Argon") for t, r in states[:CALLS]], CALLS
-        ),
-        20,
+        f"{work}, `argon`, one scalar state", scalar, "one `PropsSI` call", props_si, 20
     )
 
 
@@ -64,8 +58,10 @@ def _four(state):
     return state.p, state.cv, state.cp, state.speed_of_sound
 
 
-def _per_state(fluid: gs.Fluid, T: np.ndarray, rho: np.ndarray) -> float:
-    return seconds_per_item(lambda: _four(fluid.state(T=T, rho=rho)), POINTS, repeats=15)
+def _on_threads(count: int, fluid: gs.Fluid, T: np.ndarray, rho: np.ndarray) -> None:
+    os.environ["GIBBSMITH_THREADS"] = str(count)
+    _four(fluid.state(T=T, rho=rho))
+    os.environ["GIBBSMITH_THREADS"] = "1"
 
 
 def _by_coolprop(states: list[tuple[float, float]], impose: bool) -> list[tuple[float, ...]]:
@@ -102,10 +98,5 @@ def _density(argon: gs.Fluid, T: np.ndarray, p: np.ndarray) -> Comparison:
             state.update(CoolProp.PT_INPUTS, each_p, each_T)
             state.rhomass()
 
-    return Comparison(
-        "ρ(T, p), `argon`",
-        seconds_per_item(lambda: argon.state(T=T, p=p).rho, POINTS),
-        "CoolProp `AbstractState`",
-        seconds_per_item(flashes, PEER_POINTS),
-        10,
-    )
+    ours, peer = in_turns((lambda: argon.state(T=T, p=p).rho, POINTS), (flashes, PEER_POINTS))
+    return Comparison("ρ(T, p), `argon`", ours, "CoolProp `AbstractState`", peer, 10)

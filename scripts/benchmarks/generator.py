@@ -10,7 +10,7 @@ import sympy as sp
 
 import gibbsmith as gs
 from benchmarks.argon import one_phase_states
-from benchmarks.timing import Comparison, seconds_per_item
+from benchmarks.timing import Comparison, in_turns
 from gibbsmith._kernels import Kernels
 from gibbsmith_derive import helmholtz
 
@@ -62,11 +62,14 @@ def cases() -> Iterator[Comparison]:
         state = fluid.state(T, rho)
         found = (state.p, state.cv, state.cp, state.speed_of_sound)
         np.testing.assert_allclose(found, by_sympy(), rtol=1e-9)
-        peer = seconds_per_item(by_sympy, POINTS)
-        ours = seconds_per_item(partial(fluid.state, T, rho), POINTS, repeats=15)
+        sides = (
+            by_sympy,
+            partial(fluid.state, T, rho),
+            partial(plain["state"], T, rho, **parameters),
+        )
+        peer, ours, by_numpy = in_turns(*((side, POINTS) for side in sides))
         yield Comparison(f"The four properties, a user's model: {label}", ours, PEER, peer, 15)
-        ours = seconds_per_item(partial(plain["state"], T, rho, **parameters), POINTS)
-        yield Comparison("The same with its NumPy module", ours, PEER, peer, 3)
+        yield Comparison("The same with its NumPy module", by_numpy, PEER, peer, 3)
     yield _floor()
 
 
@@ -88,16 +91,13 @@ def _floor() -> Comparison:
     logs, exps = text.count("np.log("), text.count("np.exp(")
     values, out = np.random.default_rng(0).uniform(0.1, 2, 2000), np.empty(2000)
 
-    def per_call(function: Callable[..., Any]) -> float:
-        return seconds_per_item(lambda: [function(values, out) for _ in range(500)], POINTS)
-
-    T, rho = one_phase_states(argon, POINTS)
-    return Comparison(
-        "The four properties, `argon`",
-        seconds_per_item(partial(argon.state, T, rho), POINTS, repeats=15),
-        f"its {logs} log and {exps} exp alone, by NumPy in cache",
-        logs * per_call(np.log) + exps * per_call(np.exp),
+    ours, log, exp = in_turns(
+        (partial(argon.state, *one_phase_states(argon, POINTS)), POINTS),
+        (lambda: [np.log(values, out) for _ in range(500)], POINTS),
+        (lambda: [np.exp(values, out) for _ in range(500)], POINTS),
     )
+    floor = f"its {logs} log and {exps} exp alone, by NumPy in cache"
+    return Comparison("The four properties, `argon`", ours, floor, logs * log + exps * exp)
 
 
 def _read(module: Any) -> str:

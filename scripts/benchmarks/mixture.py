@@ -10,7 +10,7 @@ from functools import partial
 import CoolProp
 import numpy as np
 
-from benchmarks.timing import Comparison, seconds_per_item
+from benchmarks.timing import Comparison, in_turns
 from gibbsmith.mixture import BinaryMixture
 
 _STATES = 100_000
@@ -40,13 +40,11 @@ def _envelope(mixture: BinaryMixture) -> Comparison:
 
     # CoolProp gets new states too, made outside the timing.
     states = [_coolprop() for _ in range(11)]
-    return Comparison(
-        "Phase envelope with its special points (different models)",
-        seconds_per_item(ours, _ENVELOPES, repeats=10),
-        "CoolProp build_phase_envelope",
-        seconds_per_item(lambda: states.pop().build_phase_envelope(""), repeats=10),
-        at_least=20,
+    seconds, peer = in_turns(
+        (ours, _ENVELOPES), (lambda: states.pop().build_phase_envelope(""), 1), repeats=10
     )
+    work = "Phase envelope with its special points (different models)"
+    return Comparison(work, seconds, "CoolProp `build_phase_envelope`", peer, 20)
 
 
 def _liquid_fractions(mixture: BinaryMixture) -> Comparison:
@@ -62,10 +60,8 @@ def _liquid_fractions(mixture: BinaryMixture) -> Comparison:
             if not 0 < state.Q() < 1:
                 raise RuntimeError(f"CoolProp found one phase at {T} K and {p} Pa")
 
-    return Comparison(
-        "Liquid fraction at (T, p), 10⁵ states (different models)",
-        seconds_per_item(partial(mixture.liquid_volume_fraction, inside.T, inside.p), _STATES),
-        "CoolProp two-phase flash",
-        seconds_per_item(flashes, _FLASHES, repeats=3),
-        at_least=1000,
+    ours, peer = in_turns(
+        (partial(mixture.liquid_volume_fraction, inside.T, inside.p), _STATES), (flashes, _FLASHES)
     )
+    work = "Liquid fraction at (T, p), 10⁵ states (different models)"
+    return Comparison(work, ours, "CoolProp two-phase flash", peer, 1000)

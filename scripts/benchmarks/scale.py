@@ -12,7 +12,7 @@ import numpy as np
 
 import gibbsmith as gs
 from benchmarks.argon import EXAMPLE, one_phase_states
-from benchmarks.timing import Comparison, seconds_per_item
+from benchmarks.timing import Comparison, in_turns
 
 # From the model to a state below Tc, which needs the dome. Imports count, except CoolProp's.
 FIRST_RESULT = """
@@ -27,24 +27,19 @@ print(time.perf_counter() - start)
 
 def cases() -> Iterator[Comparison]:
     yield from _large_arrays()
-    commands = {
-        "ours": ["-m", "gibbsmith", "props", "argon", "--T", "149", "--rho", "800"],
-        "peer": ["-c", "import CoolProp"],
-    }
-    seconds = {
-        side: seconds_per_item(partial(_python, arguments), repeats=3)
-        for side, arguments in commands.items()
-    }
-    yield Comparison(
-        "`gibbsmith props`, warm", seconds["ours"], "`import CoolProp`", seconds["peer"], 1
+    ours, peer = in_turns(
+        (partial(_python, ["-m", "gibbsmith", "props", "argon", "--T", "149", "--rho", "800"]), 1),
+        (partial(_python, ["-c", "import CoolProp"]), 1),
+        repeats=3,
     )
+    yield Comparison("`gibbsmith props`, warm", ours, "`import CoolProp`", peer, 1)
     for name in ("argon", "co2", "water"):
         with tempfile.TemporaryDirectory() as cache:
             arguments = ["-c", FIRST_RESULT, str(EXAMPLE), f"reference_{name}"]
-            for label, limit in (("first time", 30), ("from the cache", 2)):
-                taken = float(_python(arguments, GIBBSMITH_CACHE=cache))
-                work = f"`reference_{name}` to its first result, {label}"
-                yield Comparison(work, taken, "the limit", limit, 1)
+            first, *later = (float(_python(arguments, GIBBSMITH_CACHE=cache)) for _ in range(4))
+        work = f"`reference_{name}` to its first result"
+        yield Comparison(f"{work}, first time", first, "the limit", 30, 1)
+        yield Comparison(f"{work}, from the cache", min(later), "the limit", 2, 1)
 
 
 def _python(arguments: list[str], **variables: str) -> str:
@@ -56,13 +51,8 @@ def _large_arrays() -> Iterator[Comparison]:
     argon = gs.Fluid.load("argon")
     few = one_phase_states(argon, 10**6)
     many = [np.tile(values, 10) for values in few]
-    yield Comparison(
-        "10⁷ states of `argon`",
-        seconds_per_item(partial(argon.state, *many)),
-        "12 times 10⁶ states",
-        12 * seconds_per_item(partial(argon.state, *few), repeats=15),
-        1,
-    )
+    large, small = in_turns((partial(argon.state, *many), 1), (partial(argon.state, *few), 1))
+    yield Comparison("10⁷ states of `argon`", large, "12 times 10⁶ states", 12 * small, 1)
     tracemalloc.start()
     argon.state(*many)
     peak = tracemalloc.get_traced_memory()[1]

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 import gibbsmith as gs
-from benchmarks.timing import Comparison, seconds_per_item
+from benchmarks.timing import Comparison, in_turns, seconds_per_item
 
 POINTS = 1_000_000
 # thermo makes one object per state, so a part of the points gives its time per point.
@@ -37,7 +37,6 @@ def _activity_coefficients() -> Iterator[Comparison]:
     random = np.random.default_rng(0)
     x2, T = random.uniform(0, 1, POINTS), random.uniform(300, 400, POINTS)
     system = gs.SolidLiquid(SOLIDS, "nrtl", b12=B12, b21=B21, alpha=ALPHA)
-    ours = seconds_per_item(lambda: system.activity_coefficients(x2, T), POINTS)
 
     peer = NRTL(
         T=300.0, xs=[0.5, 0.5], tau_bs=[[0, B12], [B21, 0]], alpha_cs=[[0, ALPHA], [ALPHA, 0]]
@@ -49,18 +48,18 @@ def _activity_coefficients() -> Iterator[Comparison]:
 
     found = np.transpose(system.activity_coefficients(x2, T))[:PEER_POINTS]
     np.testing.assert_allclose(found, by_objects(), rtol=1e-12)
-    work = "Binary NRTL activity coefficients, T varying"
-    yield Comparison(
-        work, ours, "thermo, NRTL objects", seconds_per_item(by_objects, PEER_POINTS), at_least=100
-    )
 
     # Its fastest route takes one pair of taus for all points, so it does less work.
     pairs = np.column_stack([1 - x2, x2]).ravel()
     vector = partial(thermo.numba.NRTL_gammas_binaries, pairs, B12 / 350, B21 / 350, ALPHA, ALPHA)
-    name = "thermo.numba.NRTL_gammas_binaries, at one T"
-    yield Comparison(
-        work, ours, name, seconds_per_item(partial(vector, np.empty(2 * POINTS)), POINTS)
+    ours, objects, at_one_T = in_turns(
+        (partial(system.activity_coefficients, x2, T), POINTS),
+        (by_objects, PEER_POINTS),
+        (partial(vector, np.empty(2 * POINTS)), POINTS),
     )
+    work = "Binary NRTL activity coefficients, T varying"
+    yield Comparison(work, ours, "thermo, NRTL objects", objects, 100)
+    yield Comparison("The same", ours, "thermo's `NRTL_gammas_binaries`, at one T", at_one_T)
 
 
 def _fits() -> Iterator[Comparison]:

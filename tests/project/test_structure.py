@@ -46,7 +46,9 @@ def test_derivations_use_nothing_that_they_generate(project_root):
 
 def test_generated_modules_stand_alone(project_root):
     for path, _, (package, *_) in imports(project_root / "generated"):
-        extra = {"numba", "llvmlite", "math", "functools"} if path.stem.endswith("_numba") else set()
+        extra = (
+            {"numba", "llvmlite", "math", "functools"} if path.stem.endswith("_numba") else set()
+        )
         assert package in {"numpy", *extra}, path
 
 

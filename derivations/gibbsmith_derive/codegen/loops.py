@@ -3,7 +3,8 @@
 Values pass between loops in the rows of one small work array. As its rows lie a fixed distance
 apart, the compiler needs no checks for aliasing. There are two reasons to split:
 
-A loop that holds a solver's iteration does not vectorise, so the iteration goes outside.
+A loop that holds a solver's iteration does not vectorise, so the iteration goes outside. Points
+that have converged move to the back of the block, out of the loops' reach, until all are done.
 
 In one long loop, each exp waits for the log before it, and the processor stands half idle. So
 every exp and log is a sweep of its own along a row, in which no point waits for another.
@@ -14,6 +15,8 @@ from dataclasses import dataclass, field
 from itertools import groupby
 
 from gibbsmith_derive.codegen.statements import Listing, Statement
+
+_ROWS_PER_SOLVE = 5
 
 
 @dataclass(eq=False)
@@ -45,6 +48,14 @@ class Solve:
     row: int
     stages: list["Stage"] = field(default_factory=list)
 
+    @property
+    def carried_rows(self) -> list[int]:
+        """What a point takes along when it moves: its solver's state and what the loops read."""
+        rows = set(range(self.row, self.row + _ROWS_PER_SOLVE))
+        for loop in _loops_in(self.stages):
+            rows.update(row for _, row in loop.loads)
+        return sorted(rows - set(_rows_written(self.stages)))
+
 
 Stage = Loop | Sweep | Solve
 
@@ -52,13 +63,12 @@ Stage = Loop | Sweep | Solve
 class Workspace:
     """The stages of one kernel, and the row of the work array in which each value lies."""
 
-    _ROWS_PER_SOLVE = 5
-
     def __init__(self, listing: Listing) -> None:
         self.listing = listing
         self._rows = {name: row for row, name in enumerate(listing.states)}
         self.row_count = len(self._rows)
         self._loops: list[Loop] = []
+        self.solves: list[Solve] = []
         self.stages = self._split(listing.steps, listing.results, None)
         self.first_result = self._reserve(len(listing.results))
         defined_in = {step.name: loop for loop in self._loops for step in loop.statements}
@@ -92,7 +102,8 @@ class Workspace:
         return [*stages, self._loops[-1]]
 
     def _solve(self, before: list[Statement], statement: Statement) -> list[Stage]:
-        solve = Solve(statement, self._reserve(self._ROWS_PER_SOLVE))
+        solve = Solve(statement, self._reserve(_ROWS_PER_SOLVE))
+        self.solves.append(solve)
         self._rows[statement.unknown] = self._rows[statement.name] = solve.row
         self._loops.append(loop := Loop(before, statement.start, starts=solve))
         solve.stages = self._split(statement.body, statement.equation, solve)
@@ -112,6 +123,21 @@ class Workspace:
     def _reserve(self, rows: int) -> int:
         self.row_count += rows
         return self.row_count - rows
+
+
+def _loops_in(stages: Iterable[Stage]) -> Iterator[Loop]:
+    for stage in stages:
+        if isinstance(stage, Solve):
+            yield from _loops_in(stage.stages)
+        elif isinstance(stage, Loop):
+            yield stage
+
+
+def _rows_written(stages: Iterable[Stage]) -> Iterator[int]:
+    for loop in _loops_in(stages):
+        yield from (row for _, row in loop.stores)
+        if loop.starts:
+            yield from range(loop.starts.row, loop.starts.row + _ROWS_PER_SOLVE)
 
 
 def _sweep(statement: Statement) -> str:

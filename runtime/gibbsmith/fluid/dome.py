@@ -67,6 +67,20 @@ class Dome:
         low, high = self._edges[self.bin(T)]
         return not low <= rho <= high
 
+    def may_hold(self, T: Array, rho: Array) -> Index:
+        """The positions of the states that the table cannot rule out of the dome."""
+        coldest = T.min(initial=np.inf)
+        if coldest >= self.critical.T:
+            return np.empty(0, dtype=np.intp)
+        # Three comparisons with a box around the dome spare most states the search for a bin.
+        reached = slice(self.bin(coldest) + 2 if coldest > 0 else None)
+        boxed = self.critical.T > T
+        boxed &= rho >= self.rho_low[reached].min()
+        boxed &= rho <= self.rho_high[reached].max()
+        points = np.flatnonzero(boxed)
+        bins, rho = self.bins(T.take(points)), rho.take(points)
+        return points[(rho >= self.rho_low.take(bins)) & (rho <= self.rho_high.take(bins))]
+
     def saturation(self, bound: Bound, T: Array) -> Array:
         """Rows of vapour density, liquid density and pressure, solved exactly; or NaN."""
         depth = np.sqrt(np.fmax(self.critical.T - T, 0) / self.critical.T)

@@ -19,6 +19,7 @@ MAIN = ("pressure", "cv", "cp", "speed_of_sound")
 _ON_SATURATION = 1e-13
 # Rounding error in dp/drho, as a fraction of p/rho.
 _FLAT = 1e-12
+_NOWHERE = np.empty(0, dtype=np.intp)
 
 
 @dataclass
@@ -45,12 +46,11 @@ def evaluate(
     def fast_pass(first: int, last: int) -> Index:
         equation.bound.fill("state", [T, rho], result.values, first, last)
         values = result.values[:, first:last]
-        doubtful = np.False_ if _all_physical(values) else _unphysical(values)
-        if dome:
-            bins, density = dome.bins(T[first:last]), rho[first:last]
-            near = density >= dome.rho_low.take(bins, mode="wrap")
-            near &= density <= dome.rho_high.take(bins, mode="wrap")
-            doubtful = doubtful | near
+        near = dome.may_hold(T[first:last], rho[first:last]) if dome else _NOWHERE
+        if _all_physical(values):
+            return first + near
+        doubtful = _unphysical(values)
+        doubtful[near] = True
         return first + np.flatnonzero(doubtful)
 
     doubtful = failures.remaining(np.concatenate(in_pieces(T.size, fast_pass)))

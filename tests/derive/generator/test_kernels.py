@@ -24,6 +24,12 @@ def functions():
     cube_root = implicit("u", lambda u: u**3 - x, guess=1, bounds=(0, 100))
     yield Function("cube_root", (x,), {"u": cube_root})
 
+    def ninth_power(v):  # as a solve inside a solve
+        return implicit("w", lambda w: sp.log(w) - 3 * sp.log(v), guess=1, bounds=(1e-9, 1e9)) ** 3
+
+    nested = implicit("v", lambda v: ninth_power(v) - x * sp.exp(e), guess=1, bounds=(0.1, 10))
+    yield Function("nested", (x, e), {"v": nested + e})
+
 
 @pytest.fixture(scope="module")
 def bound():
@@ -55,6 +61,27 @@ def test_zero_subnormals_infinity_and_nan(bound, exponent):
         np.testing.assert_allclose(log, np.log(values), rtol=3e-16)
         real = np.isfinite(values) & ~((values == 0) & np.signbit(values))
         np.testing.assert_allclose(power[real], values[real] ** exponent, rtol=2e-13)
+
+
+def test_a_zero_in_the_block_changes_no_other_result(bound):
+    random = np.random.default_rng(1)
+    values = np.concatenate([random.uniform(1e-3, 700, 800), np.geomspace(1e-299, 2, 800)])
+    spoilt = np.where(np.arange(values.size) % 50, values, np.nan)
+    spoilt[::100] = 0.0
+    same = spoilt == values
+    clean, mixed = (np.array(bound.call("elementary", each, -0.37)) for each in (values, spoilt))
+    np.testing.assert_array_equal(clean[:, same], mixed[:, same])
+
+
+@pytest.mark.parametrize("size", [7, 9, 160, 1003])
+def test_points_that_converge_early_return_to_their_places(bound, size):
+    random = np.random.default_rng(size)
+    values, shift = np.exp(random.uniform(-6, 6, size)), random.uniform(-1, 1, size)
+    values[::3], shift[::3] = 1.0, 0.0  # done at once
+    values[1::7] = -1.0  # never done
+    with np.errstate(invalid="ignore"):
+        expected = (values * np.exp(shift)) ** (1 / 9) + shift
+    np.testing.assert_allclose(bound.call("nested", values, shift)[0], expected, atol=1e-14)
 
 
 def test_any_layout_and_length(bound):
