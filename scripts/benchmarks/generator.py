@@ -1,10 +1,12 @@
 """Users' models with non-integer powers, beside ``sympy.lambdify``, and the exp and log floor."""
 
 import re
+import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
+import numba
 import numpy as np
 import sympy as sp
 
@@ -59,7 +61,8 @@ def cases() -> Iterator[Comparison]:
         plain: dict[str, Any] = {}
         exec(helmholtz(function).sources(["numpy"])[f"{function.__name__}.py"], plain)
         by_sympy = partial(_lambdified(function, parameters), T, rho)
-        state = fluid.state(T, rho)
+        with warnings.catch_warnings(action="ignore", category=gs.GibbsmithWarning):
+            state = fluid.state(T, rho)  # a made-up model may have no critical point
         found = (state.p, state.cv, state.cp, state.speed_of_sound)
         np.testing.assert_allclose(found, by_sympy(), rtol=1e-9)
         sides = (
@@ -89,15 +92,28 @@ def _floor() -> Comparison:
     module = Kernels.builtin(argon.model).module("numpy")
     text = re.search(r"def _state_block.*?# For each point(.*?)\ndef ", _read(module), re.DOTALL)[1]
     logs, exps = text.count("np.log("), text.count("np.exp(")
-    values, out = np.random.default_rng(0).uniform(0.1, 2, 2000), np.empty(2000)
-
+    fast = Kernels.builtin(argon.model).module("numba")
     ours, log, exp = in_turns(
         (partial(argon.state, *one_phase_states(argon, POINTS)), POINTS),
-        (lambda: [np.log(values, out) for _ in range(500)], POINTS),
-        (lambda: [np.exp(values, out) for _ in range(500)], POINTS),
+        (_sweeps_alone(fast, fast._sweep_log), POINTS),
+        (_sweeps_alone(fast, fast._sweep_exp), POINTS),
     )
-    floor = f"its {logs} log and {exps} exp alone, by NumPy in cache"
+    floor = f"its {logs} log and {exps} exp alone, in cache"
     return Comparison("The four properties, `argon`", ours, floor, logs * log + exps * exp)
+
+
+def _sweeps_alone(module: Any, sweep: Callable[..., None]) -> Callable[[], None]:
+    """The kernels' own exp or log on ``POINTS`` numbers. NumPy's may be slower."""
+    copy, aligned = module._copy, module._aligned
+
+    @numba.njit
+    def run(values, row, rows):
+        work = aligned(values.size)
+        for _ in range(POINTS // values.size):
+            copy(work, 0, values, 0, values.size)
+            sweep(work, row, rows, values.size)
+
+    return partial(run, np.random.default_rng(0).uniform(0.1, 2, module.BLOCK), 0, 1)
 
 
 def _read(module: Any) -> str:
