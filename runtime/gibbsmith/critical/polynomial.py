@@ -87,7 +87,8 @@ def _peak(name: str, fit: Polynomial) -> float:
     margin = _MARGIN * (high - low)
     second = fit.deriv(2)
     third = second.deriv()
-    roots = third.roots()
+    # A leading coefficient that is only rounding error would spoil the other roots.
+    roots = third.trim(1e-8 * np.abs(third.coef).max()).roots()
     turns = roots[np.isreal(roots)].real
     peaks = turns[(turns > low + margin) & (turns < high - margin) & (third.deriv()(turns) < 0)]
     if not peaks.size:

@@ -29,7 +29,7 @@ def test_the_polynomial_method_finds_both_maxima_and_their_gap(degree):
     T = 260 * (1 - 0.05 * DISTANCE - 0.03 * DISTANCE**2 - 0.25 * (RHO / 250 - 1) ** 4)
     p = 6e6 * (1 - 0.3 * DISTANCE**2 - (RHO / 256 - 1) ** 4)
     found = gs.critical_point_by_polynomial(RHO, T, p, degree=degree)
-    assert found.nominal_interval == pytest.approx((250, 256), abs=0.02)
+    assert found.nominal_interval == pytest.approx((250, 256), abs=1e-4)
     assert (found.rho, found.epsilon) == pytest.approx((253, 6 / 253), rel=5e-3)
 
 
