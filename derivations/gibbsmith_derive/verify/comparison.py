@@ -21,7 +21,7 @@ from gibbsmith_derive.verify.proof import is_identity
 from gibbsmith_derive.verify.region import ORDINARY_POINTS, Region, Sample
 from gibbsmith_derive.verify.verdict import Finding, Witness, as_text, place
 
-_POINTS, _POINTS_FOR_CONDITIONS, _POINTS_FOR_QUADRATURE = 72, 160, 10
+_POINTS, _POINTS_FOR_CONDITIONS, _POINTS_FOR_QUADRATURE = 72, 240, 10
 _POINTS_WHEN_FEW_HAVE_VALUES = 1500
 _ENOUGH = 8
 AGREES, AGREES_AS_FLOATS, SILENT = "agrees", "agrees as floats", "silent"

@@ -37,10 +37,10 @@ def test_an_edited_potential_is_stale_and_then_changes_the_results(project_root,
     assert json.loads(state.stdout)["p"] == pytest.approx(5153442.153 + added, rel=1e-9)
 
 
-def test_the_output_does_not_depend_on_hashing():
-    """The committed files were written with another seed."""
+@pytest.mark.parametrize("seed", ["1", "12345"])
+def test_the_output_does_not_depend_on_hashing(seed):
     command = [sys.executable, "-m", "gibbsmith", "regenerate", "--check"]
-    done = subprocess.run(command, env=os.environ | {"PYTHONHASHSEED": "1"}, capture_output=True)
+    done = subprocess.run(command, env=os.environ | {"PYTHONHASHSEED": seed}, capture_output=True)
     assert done.returncode == 0, done.stdout[-2000:]
 
 
