@@ -62,7 +62,6 @@ class Derivation:
     T: sp.Expr
     p: sp.Expr  # (6)
     rho_molar: sp.Expr  # (23)
-    dt_dT: sp.Expr  # (15)
     dp_dT: sp.Expr  # (18)
     drho_molar_dT: sp.Expr  # (25)
     cricondenbar: sp.Expr  # dp/dt, which vanishes there: (21)
@@ -188,7 +187,6 @@ def derivation() -> Derivation:
         T=T_line,
         p=p_line,
         rho_molar=rho_line,
-        dt_dT=1 / T_line.diff(t),
         dp_dT=p_line.diff(t) / T_line.diff(t),
         drho_molar_dT=rho_line.diff(t) / T_line.diff(t),
         cricondenbar=p_line.diff(t),

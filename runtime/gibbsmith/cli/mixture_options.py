@@ -24,7 +24,7 @@ def system_from_locus(
 
     pairs: dict[str, Any] = {
         key: [_value("--pure", key, each) for each in text.split(",")]
-        for key, text in _assignments("--pure", pure, _PURE).items()
+        for key, text in _assignments("--pure", pure, _PURE, "B0=1.52,1.61").items()
     }
     if missing := [key for key in _NEEDED_PURE if key not in pairs]:
         raise InputError(
@@ -42,7 +42,7 @@ def with_parameters(
     from gibbsmith.mixture import BinaryMixture
 
     fields = [field for field in dataclasses.fields(BinaryMixture) if field.name != "x"]
-    given = _assignments("--parameter", texts, [field.name for field in fields])
+    given = _assignments("--parameter", texts, [field.name for field in fields], "B0=1.5")
     values: dict[str, Any] = {key: _value("--parameter", key, text) for key, text in given.items()}
     if mixture:
         return mixture.replace(**values) if values else mixture
@@ -53,8 +53,8 @@ def with_parameters(
     return BinaryMixture(x=x, **values)
 
 
-def _assignments(option: str, texts: list[str], names: Any) -> dict[str, str]:
-    found = assignments(option, texts, "B0=1.52,1.61" if option == "--pure" else "B0=1.5")
+def _assignments(option: str, texts: list[str], names: Any, example: str) -> dict[str, str]:
+    found = assignments(option, texts, example)
     if unknown := [name for name in found if name not in names]:
         raise InputError(
             f"{option} {unknown[0]!r}: expected NAME=..., with one of {', '.join(names)}"

@@ -271,14 +271,11 @@ class Fluid:
                     else f"the densities at which the critical isotherm of {self.name} rises"
                 )
                 # A harmless step outside must not use up the warning for a hopeless one.
+                place, topics = f"outside {where}", ["range"]
                 if max(low - least, most - high) > high - low:
-                    message = f"far outside {where}: expect meaningless results"
-                    self._caveats.warn_once(
-                        f"{name} = {value:.7g} {unit} is {message}", RangeWarning, "far", "range"
-                    )
-                else:
-                    message = f"{name} = {value:.7g} {unit} is outside {where}"
-                    self._caveats.warn_once(message, RangeWarning, "range")
+                    place, topics = f"far {place}: expect meaningless results", ["far", "range"]
+                message = f"{name} = {value:.7g} {unit} is {place}"
+                self._caveats.warn_once(message, RangeWarning, *topics)
 
 
 def _extremes(values: Array) -> tuple[float, float]:

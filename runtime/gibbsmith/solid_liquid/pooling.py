@@ -79,4 +79,5 @@ def _agree(tables: Tables) -> bool:
 
 def _curve(data: "DataSet") -> Array:
     names = ("x2" if "x2" in data else "w2", temperature_column(data))
-    return np.array([data.complete(*names)[name] for name in names])
+    complete = data.complete(*names)
+    return np.array([complete[name] for name in names])
