@@ -1,7 +1,7 @@
 """Measure gibbsmith beside its peers, as ratios within one run, and print a Markdown table.
 
     pip install -e '.[benchmark]'
-    python scripts/benchmark.py [fluid] [generator] [scale] [mixture] [critical] [solid_liquid]
+    python scripts/benchmark.py [fluid] [generator] [scale] [isopleres] [critical] [solid_liquid]
 
 It exits with 1 if a ratio misses its aim. Everything runs on one thread unless a row says not.
 """
@@ -16,7 +16,7 @@ from pathlib import Path
 
 from benchmarks.timing import Comparison
 
-SUBJECTS = ("fluid", "generator", "scale", "mixture", "critical", "solid_liquid")
+SUBJECTS = ("fluid", "generator", "scale", "isopleres", "critical", "solid_liquid")
 
 
 def main(subjects: list[str]) -> int:

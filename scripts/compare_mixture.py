@@ -16,7 +16,7 @@ from scipy.interpolate import CubicSpline
 
 from gibbsmith._files import write_atomically
 from gibbsmith.errors import GibbsmithWarning, InputError
-from gibbsmith.mixture import BinaryMixture
+from gibbsmith.isopleres import BinaryMixture
 
 ROOT = Path(__file__).resolve().parents[1]
 SHIPPED = ("examples", "runtime/gibbsmith/report/data")

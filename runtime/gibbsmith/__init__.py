@@ -22,14 +22,14 @@ if TYPE_CHECKING:
     from gibbsmith.data import *
     from gibbsmith.fluid import *
     from gibbsmith.fluid_fit import *
-    from gibbsmith.mixture import *
+    from gibbsmith.isopleres import *
     from gibbsmith.solid_liquid import *
 
 # Each subject loads on first use, so that a short program pays only for what it calls.
 _SUBJECTS = {
     "fluid": ("Fluid",),
     "fluid_fit": ("fit_eos", "EosFit"),
-    "mixture": ("BinaryMixture", "BinarySystem", "CriticalLocus", "critical_point_from_isoplere"),
+    "isopleres": ("BinaryMixture", "BinarySystem", "CriticalLocus", "critical_point_from_isoplere"),
     "critical": (
         *("critical_point", "critical_points", "critical_point_by_scaling"),
         *("critical_point_by_polynomial", "critical_point_by_parametric"),

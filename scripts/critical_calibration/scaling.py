@@ -7,7 +7,7 @@ import numpy as np
 from critical_calibration.curve import Curve, R, around_critical_point
 from gibbsmith._inputs import Array
 from gibbsmith.errors import RangeWarning
-from gibbsmith.mixture import BinaryMixture
+from gibbsmith.isopleres import BinaryMixture
 
 ALPHA, BETA = 0.11, 0.325
 

@@ -14,8 +14,8 @@ from gibbsmith.cli.reading import ReadOptions, read_files, with_reading_options
 from gibbsmith.errors import InputError, warn
 
 if TYPE_CHECKING:
-    from gibbsmith.mixture import BinaryMixture
-    from gibbsmith.mixture.fit import MixtureFit
+    from gibbsmith.isopleres import BinaryMixture
+    from gibbsmith.isopleres.fit import MixtureFit
 
 _DEFAULT_MODEL = "methane-ethane"
 _MAXIMA = ("cricondentherm", "cricondenbar")
@@ -79,9 +79,9 @@ def command(
     gibbsmith isopleres methane-ethane --x 0.5 --T 264 --csv curves.csv --plot curves.png
     gibbsmith isopleres methane-ethane --x 0.5 --fit examples/methane_ethane_dew_bubble.csv
     """
-    from gibbsmith.mixture import BinaryMixture
-    from gibbsmith.mixture.plots import OMEGAS
-    from gibbsmith.mixture.tables import points_to_fit
+    from gibbsmith.isopleres import BinaryMixture
+    from gibbsmith.isopleres.plots import OMEGAS
+    from gibbsmith.isopleres.tables import points_to_fit
 
     for clash, message in (
         (model and locus, "give either MODEL or --locus"),
@@ -147,7 +147,7 @@ def _special_points(mixture: "BinaryMixture", omegas: list[float]) -> dict[str, 
 
 def _asked(mixture: "BinaryMixture", T_text: str | None, p_text: str | None) -> dict[str, Any]:
     """The answers to ``--T`` and ``--p``."""
-    from gibbsmith.mixture.inverse import collapse
+    from gibbsmith.isopleres.inverse import collapse
 
     T = None if T_text is None else parse_quantity("--T", T_text, "K")
     p = None if p_text is None else parse_quantity("--p", p_text, "Pa")
@@ -172,7 +172,7 @@ def _draw(
     mixture: "BinaryMixture", omegas: Any, fitted: "MixtureFit | None", dropout: Any, path: Path
 ) -> None:
     from gibbsmith._plotting import new_figure, save_figure
-    from gibbsmith.mixture import plots
+    from gibbsmith.isopleres import plots
 
     figure, axes = new_figure(2, 2)
     for ax, plane in zip(axes[0], ("p-T", "T-rho"), strict=True):
@@ -215,7 +215,7 @@ def _print(result: dict[str, Any], fitted: "MixtureFit | None") -> None:
 
 
 def _print_fit(fitted: "MixtureFit") -> None:
-    from gibbsmith.mixture.results import UNITS
+    from gibbsmith.isopleres.results import UNITS
 
     print()
     rows = [

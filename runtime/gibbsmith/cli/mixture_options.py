@@ -10,7 +10,7 @@ from gibbsmith.cli.reading import ReadOptions, read_files
 from gibbsmith.errors import InputError
 
 if TYPE_CHECKING:
-    from gibbsmith.mixture import BinaryMixture, BinarySystem
+    from gibbsmith.isopleres import BinaryMixture, BinarySystem
 
 _NEEDED_PURE = ("dpdT_cxc", "A0", "B0", "d1", "a21")
 _PURE = (*_NEEDED_PURE, "A1", "B1", "B2", "rhoc_molar")
@@ -20,7 +20,7 @@ def system_from_locus(
     path: Path, name: str | None, pure: list[str], reading: ReadOptions
 ) -> "BinarySystem":
     """The system of ``--locus`` and ``--pure``."""
-    from gibbsmith.mixture import BinarySystem, CriticalLocus
+    from gibbsmith.isopleres import BinarySystem, CriticalLocus
 
     pairs: dict[str, Any] = {
         key: [_value("--pure", key, each) for each in text.split(",")]
@@ -39,7 +39,7 @@ def with_parameters(
     mixture: "BinaryMixture | None", x: float | None, texts: list[str]
 ) -> "BinaryMixture":
     """``mixture`` changed by ``--parameter``, or without one, a mixture of those alone."""
-    from gibbsmith.mixture import BinaryMixture
+    from gibbsmith.isopleres import BinaryMixture
 
     fields = [field for field in dataclasses.fields(BinaryMixture) if field.name != "x"]
     given = _assignments("--parameter", texts, [field.name for field in fields], "B0=1.5")
@@ -63,7 +63,7 @@ def _assignments(option: str, texts: list[str], names: Any, example: str) -> dic
 
 
 def _value(option: str, name: str, text: str) -> float:
-    from gibbsmith.mixture.parameters import UNITS
+    from gibbsmith.isopleres.parameters import UNITS
 
     if name == "asymmetry_term" and text.lower() in ("true", "false"):
         return text.lower() == "true"

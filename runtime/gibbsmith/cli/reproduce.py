@@ -19,7 +19,7 @@ _REPORT = "gibbsmith-report.html"
 _SECTIONS = {
     "fluid": "the scaling equation of state",
     "fluid_fit": "fits of the equation of state",
-    "mixture": "isopleres",
+    "isopleres": "isopleres",
     "critical": "critical points from dew-bubble curves",
     "solid_liquid": "solid-liquid equilibria",
 }

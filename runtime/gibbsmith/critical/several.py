@@ -18,7 +18,7 @@ from gibbsmith.errors import DataError, InputError, warn
 if TYPE_CHECKING:
     from gibbsmith.critical.curves import MeasuredCurve
     from gibbsmith.data import DataSet
-    from gibbsmith.mixture import CriticalLocus
+    from gibbsmith.isopleres import CriticalLocus
 
 _SAME_COMPOSITION = 5e-4
 _REFUSALS_SHOWN = 3
@@ -65,7 +65,7 @@ class CriticalPoints:
 
     def locus(self) -> "CriticalLocus":
         """The critical locus through the reliable points, for ``BinarySystem``."""
-        from gibbsmith.mixture import CriticalLocus
+        from gibbsmith.isopleres import CriticalLocus
 
         return CriticalLocus(*np.transpose(self._locus_rows()))
 

@@ -8,7 +8,7 @@ import numpy as np
 from gibbsmith._plotting import new_figure
 from gibbsmith.critical import CriticalPoint, critical_point, critical_points
 from gibbsmith.errors import RangeWarning
-from gibbsmith.mixture import BinaryMixture
+from gibbsmith.isopleres import BinaryMixture
 from gibbsmith.report.blocks import Block, Heading, Paragraph, Plot, Section, Table
 
 _MEASURED = Path(__file__).parent / "data" / "propanol_pentane_dew_bubble.csv"

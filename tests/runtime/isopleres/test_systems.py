@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 import gibbsmith as gs
-from gibbsmith.mixture import BinaryMixture, BinarySystem, CriticalLocus
+from gibbsmith.isopleres import BinaryMixture, BinarySystem, CriticalLocus
 
 AMPLITUDES = {
     **{"dpdT_cxc": (0.144e6, 0.102e6), "A0": (8.97, 11.83), "B0": (1.52, 1.61)},

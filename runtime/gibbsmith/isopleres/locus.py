@@ -9,8 +9,8 @@ import numpy as np
 from gibbsmith._inputs import Array, as_array, require, unwrap
 from gibbsmith._results import Result
 from gibbsmith.errors import DataError, InputError, warn
-from gibbsmith.mixture import smoothing, tables
-from gibbsmith.mixture.parameters import UNITS, pair
+from gibbsmith.isopleres import smoothing, tables
+from gibbsmith.isopleres.parameters import UNITS, pair
 
 if TYPE_CHECKING:
     from gibbsmith.data import DataSet

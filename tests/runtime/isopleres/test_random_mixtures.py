@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from gibbsmith import GibbsmithWarning, InputError, RangeWarning
-from gibbsmith.mixture import BinaryMixture
+from gibbsmith.isopleres import BinaryMixture
 
 R = 8.31446261815324
 pytestmark = pytest.mark.filterwarnings("error::gibbsmith.GibbsmithWarning")

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 import gibbsmith as gs
-from gibbsmith.mixture import BinaryMixture, critical_point_from_isoplere
+from gibbsmith.isopleres import BinaryMixture, critical_point_from_isoplere
 
 pytestmark = pytest.mark.filterwarnings("ignore::gibbsmith.GibbsmithWarning")
 

@@ -11,10 +11,10 @@ from gibbsmith._files import PathLike
 from gibbsmith._inputs import as_number, unwrap
 from gibbsmith._roots import find_root
 from gibbsmith.errors import DataError, InputError
-from gibbsmith.mixture import composition, plots
-from gibbsmith.mixture.binary_mixture import KIND, BinaryMixture
-from gibbsmith.mixture.locus import CriticalLocus
-from gibbsmith.mixture.parameters import pair
+from gibbsmith.isopleres import composition, plots
+from gibbsmith.isopleres.binary_mixture import KIND, BinaryMixture
+from gibbsmith.isopleres.locus import CriticalLocus
+from gibbsmith.isopleres.parameters import pair
 
 
 class BinarySystem:

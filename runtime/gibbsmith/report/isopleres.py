@@ -8,9 +8,9 @@ import numpy as np
 from gibbsmith._plotting import COLOURS, new_figure
 from gibbsmith.data import read
 from gibbsmith.errors import GibbsmithWarning
-from gibbsmith.mixture import BinaryMixture, BinarySystem, CriticalLocus, plots
-from gibbsmith.mixture.fit import MixtureFit
-from gibbsmith.mixture.tables import points_to_fit
+from gibbsmith.isopleres import BinaryMixture, BinarySystem, CriticalLocus, plots
+from gibbsmith.isopleres.fit import MixtureFit
+from gibbsmith.isopleres.tables import points_to_fit
 from gibbsmith.report.blocks import Block, Heading, Paragraph, Plot, Section, Table
 
 _DATA = Path(__file__).parent / "data"

@@ -6,11 +6,11 @@ import numpy as np
 
 from gibbsmith._inputs import Array, as_array, as_number, broadcast, require_positive, unwrap
 from gibbsmith.errors import InputError, RangeWarning, warn
-from gibbsmith.mixture.results import Dropout, MixtureState
-from gibbsmith.mixture.tracing import ROUNDING, leading
+from gibbsmith.isopleres.results import Dropout, MixtureState
+from gibbsmith.isopleres.tracing import ROUNDING, leading
 
 if TYPE_CHECKING:
-    from gibbsmith.mixture.binary_mixture import BinaryMixture
+    from gibbsmith.isopleres.binary_mixture import BinaryMixture
 
 # A dew or bubble point copied with ten digits still counts as on the boundary. Beside the critical
 # point that much spans many isopleres, so the allowance in ω is capped.

@@ -12,10 +12,10 @@ from gibbsmith._plotting import COLOURS, axes_or_new
 from gibbsmith._results import Result
 from gibbsmith.errors import DataError, InputError, warn
 from gibbsmith.fitting import Observations, Parameter, Prediction, Solution, least_squares
-from gibbsmith.mixture import inverse, parameters, plots
-from gibbsmith.mixture.binary_mixture import BinaryMixture
-from gibbsmith.mixture.measurements import NAMES, Measurements
-from gibbsmith.mixture.tracing import Point
+from gibbsmith.isopleres import inverse, parameters, plots
+from gibbsmith.isopleres.binary_mixture import BinaryMixture
+from gibbsmith.isopleres.measurements import NAMES, Measurements
+from gibbsmith.isopleres.tracing import Point
 
 _SHAPE = ("A0", "B0", "D", "B1", "B2", "A1")
 # In T and p alone, a change of dpdT_cxc is exactly undone by changes of the amplitudes.

@@ -1,7 +1,7 @@
 import mpmath
 import pytest
 
-from gibbsmith.mixture import BinaryMixture
+from gibbsmith.isopleres import BinaryMixture
 
 CHECK = {
     **{"x": 0.5, "Tc": 262.5, "pc": 6.76e6, "rhoc_molar": 9000, "dpdT_cxc": 0.123e6},

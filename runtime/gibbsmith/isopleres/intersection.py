@@ -11,8 +11,8 @@ from gibbsmith._inputs import Array, as_array, require_positive
 from gibbsmith._results import Result
 from gibbsmith.errors import DataError, InputError, warn
 from gibbsmith.fitting import Observations, Parameter, Solution, least_squares
-from gibbsmith.mixture.parameters import DEFAULTS
-from gibbsmith.mixture.results import UNITS
+from gibbsmith.isopleres.parameters import DEFAULTS
+from gibbsmith.isopleres.results import UNITS
 
 _NEIGHBOURS = 3
 _PASSES = 8

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 import gibbsmith as gs
-from gibbsmith.mixture.tables import points_to_fit
+from gibbsmith.isopleres.tables import points_to_fit
 from gibbsmith.report.blocks import Plot
 
 BUILT_IN = ("isopleres", "methane-ethane", "--x", 0.5)

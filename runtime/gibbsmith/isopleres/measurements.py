@@ -13,11 +13,11 @@ import numpy as np
 from gibbsmith._inputs import Array, as_array, broadcast, require, require_positive
 from gibbsmith._kernels import Bound
 from gibbsmith.errors import DataError, InputError, RangeWarning, warn
-from gibbsmith.mixture.parameters import T_MAX
-from gibbsmith.mixture.results import UNITS
+from gibbsmith.isopleres.parameters import T_MAX
+from gibbsmith.isopleres.results import UNITS
 
 if TYPE_CHECKING:
-    from gibbsmith.mixture.binary_mixture import BinaryMixture
+    from gibbsmith.isopleres.binary_mixture import BinaryMixture
 
 # The rows of every four-row array here. The last is ω.
 NAMES = ("T", "p", "rho_molar", "liquid_volume_fraction")

@@ -10,8 +10,8 @@ from gibbsmith._plotting import COLOURS, axes_or_new, literal
 from gibbsmith.errors import InputError
 
 if TYPE_CHECKING:
-    from gibbsmith.mixture.binary_mixture import BinaryMixture
-    from gibbsmith.mixture.system import BinarySystem
+    from gibbsmith.isopleres.binary_mixture import BinaryMixture
+    from gibbsmith.isopleres.system import BinarySystem
 
 OMEGAS = (-0.85, -0.5, 0.0, 0.5, 0.85)
 _ENVELOPE: dict[str, Any] = {"color": COLOURS[0], "linewidth": 2, "label": "dew-bubble curve"}

@@ -11,7 +11,7 @@ import CoolProp
 import numpy as np
 
 from benchmarks.timing import Comparison, in_turns
-from gibbsmith.mixture import BinaryMixture
+from gibbsmith.isopleres import BinaryMixture
 
 _STATES = 100_000
 _FLASHES = 10

@@ -15,12 +15,12 @@ from gibbsmith._inputs import Array, as_array, as_number, broadcast, require, un
 from gibbsmith._kernels import Bound
 from gibbsmith._results import Result
 from gibbsmith.errors import InputError, RangeWarning, warn
-from gibbsmith.mixture import composition, inverse, parameters, plots
-from gibbsmith.mixture.results import Dropout, IsoplerePoints, MixturePoints, MixtureState
-from gibbsmith.mixture.tracing import Point, Quantity, Trace, critical_slopes
+from gibbsmith.isopleres import composition, inverse, parameters, plots
+from gibbsmith.isopleres.results import Dropout, IsoplerePoints, MixturePoints, MixtureState
+from gibbsmith.isopleres.tracing import Point, Quantity, Trace, critical_slopes
 
 if TYPE_CHECKING:
-    from gibbsmith.mixture.fit import MixtureFit
+    from gibbsmith.isopleres.fit import MixtureFit
 
 KIND = "binary-mixture"
 _MAXIMUM_OF = {"T": "cricondentherm", "p": "cricondenbar"}
@@ -82,7 +82,7 @@ class BinaryMixture(Result):
     @classmethod
     def load(cls, source: PathLike, x: float | None = None) -> "BinaryMixture":
         """A saved mixture, or composition ``x`` of a built-in or saved ``BinarySystem``."""
-        from gibbsmith.mixture.system import BinarySystem
+        from gibbsmith.isopleres.system import BinarySystem
 
         def build(document: dict[str, Any]) -> "BinaryMixture | BinarySystem":
             if "locus" in document:
@@ -232,8 +232,8 @@ class BinaryMixture(Result):
             sigma: Standard uncertainties by argument name. By default 0.02 % of Tc, 0.1 % of pc,
                 1 % of the critical density, and 0.01 in the fraction.
         """
-        from gibbsmith.mixture.fit import fit_mixture
-        from gibbsmith.mixture.measurements import Measurements
+        from gibbsmith.isopleres.fit import fit_mixture
+        from gibbsmith.isopleres.measurements import Measurements
 
         measured = Measurements(self, T, p, rho_molar, liquid_volume_fraction, on_boundary, sigma)
         return fit_mixture(self, measured, free)

@@ -1,0 +1,8 @@
+"""Isopleres and dew-bubble curves of a binary mixture near its critical point."""
+
+from gibbsmith.isopleres.binary_mixture import BinaryMixture
+from gibbsmith.isopleres.intersection import critical_point_from_isoplere
+from gibbsmith.isopleres.locus import CriticalLocus
+from gibbsmith.isopleres.system import BinarySystem
+
+__all__ = ["BinaryMixture", "BinarySystem", "CriticalLocus", "critical_point_from_isoplere"]
