@@ -70,3 +70,11 @@ def test_bad_value_is_reported(read_text):
 def test_faulty_report_is_refused(read_text, old, new, message):
     with pytest.raises(gs.DataError, match=message):
         read_text(REPORT.replace(old, new))
+
+
+def test_an_enthalpy_between_two_crystals_is_no_fusion_even_beside_a_liquid(shared_data):
+    sets = gs.read(shared_data / "troubles" / "thermoml" / "je700662a.xml")
+    assert [(data["H_transition"][0], "Hfus" in data) for data in sets[13:15]] == [
+        (1200, False),
+        (1900, False),
+    ]

@@ -211,9 +211,8 @@ def _quantities(
                 continue
             phase = phase_for(_text(element, phase_path))
             component = members.number_of(element.find(owner_path))
-            quantities.append(
-                _Quantity(element, title, phase, component, *column_for(title, phases))
-            )
+            column = column_for(title, phases, pure=len(members.components) == 1)
+            quantities.append(_Quantity(element, title, phase, component, *column))
     if not any(quantity.element.tag == "Property" for quantity in quantities):
         raise DataError("; ".join(map(str, skipped)) or "it has no property")
     return quantities, skipped

@@ -47,20 +47,21 @@ _PHASES = {
 SHARED_BY_PHASES = re.compile(r"T|p|Tc|pc|(rho|v)c(_molar)?|Tm|Hfus|[TH]_\w+")
 
 
-def column_for(title: str, phases: tuple[str, ...]) -> tuple[str, str, str]:
+def column_for(title: str, phases: tuple[str, ...], pure: bool) -> tuple[str, str, str]:
     """The column's name, the file's unit and the SI unit, for a title like "Pressure, kPa"."""
     quantity, _, unit = title.partition(", ")
-    name = _COLUMNS.get(quantity) or _transition(quantity, phases)
+    name = _COLUMNS.get(quantity) or _transition(quantity, phases, pure)
     if name:
         return name, unit, si_unit(name) or ""
     return snake_case(quantity), unit, re.sub(r"\w+", lambda m: _TO_SI.get(m[0], m[0]), unit)
 
 
-def _transition(quantity: str, phases: tuple[str, ...]) -> str | None:
+def _transition(quantity: str, phases: tuple[str, ...], pure: bool) -> str | None:
     """ThermoML has one name for melting and for a change of crystal; the phases tell which."""
     solids = sum(map(is_solid, phases))
-    melts = solids > 0 and "liquid" in phases
-    recrystallises = solids > 1 and "liquid" not in phases
+    # A liquid listed beside two crystals of one substance only fills up a "triple point".
+    recrystallises = solids > 1 and (pure or "liquid" not in phases)
+    melts = solids > 0 and "liquid" in phases and not recrystallises
     if quantity == "Molar enthalpy of transition or fusion":
         return "Hfus" if melts else "H_transition" if recrystallises else None
     if quantity in ("Normal melting temperature", "Triple point temperature"):
