@@ -48,9 +48,17 @@ def _entry(name: str, value: Any) -> Iterator[str]:
     if not inspect.isclass(value) or _has_public_constructor(value):
         yield f"`{name}{_signature(value)}`"
     yield _markdown(inspect.getdoc(value) or "")
-    members = vars(value).items() if inspect.isclass(value) else ()
+    members = _members(value).items() if inspect.isclass(value) else ()
     if listed := [_member(value, key) for key, member in members if _is_public(key, member)]:
         yield "\n".join(listed)
+
+
+def _members(cls: type) -> dict[str, Any]:
+    """Its own, and those of its bases in the same subject."""
+    subject = cls.__module__.rpartition(".")[0]
+    bases = [base for base in cls.__mro__ if base.__module__.rpartition(".")[0] == subject]
+    bases = [base for base in bases if not base.__name__.startswith("_")]
+    return {name: member for base in reversed(bases) for name, member in vars(base).items()}
 
 
 def _has_public_constructor(cls: type) -> bool:

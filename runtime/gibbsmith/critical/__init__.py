@@ -7,7 +7,8 @@ from gibbsmith.critical.estimators import (
     critical_point_by_polynomial,
     critical_point_by_scaling,
 )
-from gibbsmith.critical.results import CriticalEstimate, CriticalPoint
+from gibbsmith.critical.point import CriticalPoint
+from gibbsmith.critical.results import CriticalEstimate
 from gibbsmith.critical.several import CriticalPoints, critical_points
 
 __all__ = [

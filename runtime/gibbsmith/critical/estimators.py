@@ -12,12 +12,12 @@ from gibbsmith.critical import polynomial, scaling, trust
 from gibbsmith.critical.boundary import Boundary, column
 from gibbsmith.critical.jumps import Jumps
 from gibbsmith.critical.matching import FittedCurve
+from gibbsmith.critical.point import CriticalPoint
 from gibbsmith.critical.posterior import Posterior, locate
 from gibbsmith.critical.results import (
     MASS_DENSITY,
     MOLAR_DENSITY,
     CriticalEstimate,
-    CriticalPoint,
     Interval,
 )
 from gibbsmith.errors import DataError, InputError, SolveError, warn

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from gibbsmith._plotting import COLOURS, MARKERS, axes_or_new, literal, new_figure
-from gibbsmith.critical.results import CriticalPoint
+from gibbsmith.critical.results import CriticalRecord
 from gibbsmith.errors import InputError
 
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ _STYLES = {
 }
 
 
-def figure_of(points: Sequence[CriticalPoint]) -> "Figure":
+def figure_of(points: Sequence[CriticalRecord]) -> "Figure":
     """The panels of one curve, or a row of them for each of a few, or else an overview."""
     if len(points) > _MOST_ROWS:
         figure, axes = new_figure()
@@ -43,11 +43,11 @@ def figure_of(points: Sequence[CriticalPoint]) -> "Figure":
     return figure
 
 
-def _series_shown(point: CriticalPoint) -> tuple[str, ...]:
+def _series_shown(point: CriticalRecord) -> tuple[str, ...]:
     return ("T",) if point.p is None else ("T", "p")
 
 
-def plot_critical_point(point: CriticalPoint, ax: Any) -> Any:
+def plot_critical_point(point: CriticalRecord, ax: Any) -> Any:
     names = _series_shown(point)
     axes = axes_or_new(ax, 2, len(names))
     if np.size(axes) != 2 * len(names):
@@ -63,11 +63,11 @@ def plot_critical_point(point: CriticalPoint, ax: Any) -> Any:
     return axes
 
 
-def _density_unit(point: CriticalPoint) -> str:
+def _density_unit(point: CriticalRecord) -> str:
     return point.rho_unit.replace("^3", "³")
 
 
-def _draw_curves(point: CriticalPoint, name: str, ax: Any) -> None:
+def _draw_curves(point: CriticalRecord, name: str, ax: Any) -> None:
     (unit, size), (low, high) = _UNITS[name], point.window
     shown = point._boundary.within(low - 0.05 * (high - low), high + 0.05 * (high - low))
     ax.axvspan(*point.rho_interval, color=COLOURS[0], alpha=0.15, lw=0, label="95 % interval")
@@ -83,7 +83,7 @@ def _draw_curves(point: CriticalPoint, name: str, ax: Any) -> None:
     ax.set(xlabel=f"ρ, {_density_unit(point)}", ylabel=f"{name}, {unit}")
 
 
-def _draw_curvatures(point: CriticalPoint, name: str, ax: Any) -> None:
+def _draw_curvatures(point: CriticalRecord, name: str, ax: Any) -> None:
     unit, size = _UNITS[name]
     ax.axvspan(*point.rho_interval, color=COLOURS[0], alpha=0.15, lw=0)
     for method, estimate in point.estimates.items():
@@ -99,7 +99,7 @@ def _draw_curvatures(point: CriticalPoint, name: str, ax: Any) -> None:
         ax.legend(fontsize="small", loc="best")
 
 
-def plot_curves(points: Sequence[CriticalPoint], ax: Any) -> Any:
+def plot_curves(points: Sequence[CriticalRecord], ax: Any) -> Any:
     ax = axes_or_new(ax)
     for point, colour, marker in zip(points, cycle(COLOURS), cycle(MARKERS)):
         shown = point._boundary.within(*point.window)

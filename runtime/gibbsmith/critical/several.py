@@ -12,7 +12,8 @@ from gibbsmith._inputs import as_number
 from gibbsmith._progress import progress
 from gibbsmith.critical.boundary import column
 from gibbsmith.critical.estimators import combine
-from gibbsmith.critical.results import MASS_DENSITY, CriticalPoint
+from gibbsmith.critical.point import CriticalPoint
+from gibbsmith.critical.results import MASS_DENSITY
 from gibbsmith.errors import DataError, InputError, warn
 
 if TYPE_CHECKING:

@@ -13,7 +13,7 @@ from gibbsmith._results import Result
 from gibbsmith.errors import DataError, InputError, warn
 from gibbsmith.fitting import Observations, Parameter, Prediction, Solution, least_squares
 from gibbsmith.isopleres import inverse, parameters, plots
-from gibbsmith.isopleres.binary_mixture import BinaryMixture
+from gibbsmith.isopleres.curves import MixtureCurves
 from gibbsmith.isopleres.measurements import NAMES, Measurements
 from gibbsmith.isopleres.tracing import Point
 
@@ -37,7 +37,7 @@ class MixtureFit(Result):
         rms: The root mean square of those deviations.
     """
 
-    model: BinaryMixture = field(repr=False)
+    model: Any = field(repr=False)
     parameters: dict[str, float]
     stderr: dict[str, float]
     rms: dict[str, float]
@@ -45,7 +45,7 @@ class MixtureFit(Result):
     warnings: list[str]
     covariance: Array = field(repr=False)
     deviations: dict[str, Array] = field(repr=False)
-    _start: BinaryMixture
+    _start: MixtureCurves
     _measured: Measurements
 
     def plot(self, plane: str = "p-T", *, ax: Any = None) -> Any:
@@ -67,7 +67,7 @@ class MixtureFit(Result):
 
 
 def fit_mixture(
-    start: BinaryMixture, measured: Measurements, free: Sequence[str] | None
+    start: MixtureCurves, measured: Measurements, free: Sequence[str] | None
 ) -> MixtureFit:
     """Adjust the ``free`` parameters of ``start``."""
     names = _free_names(free, measured)
@@ -128,7 +128,7 @@ def _free_names(free: Sequence[str] | None, measured: Measurements) -> list[str]
     return names
 
 
-def _parameter(start: BinaryMixture, name: str) -> Parameter:
+def _parameter(start: MixtureCurves, name: str) -> Parameter:
     """A parameter with a wide prior, which holds it only where the points say nothing."""
     widths = {
         "Tc": 0.05 * start.Tc,
@@ -149,7 +149,7 @@ def _parameter(start: BinaryMixture, name: str) -> Parameter:
 
 
 def _first_guesses(
-    start: BinaryMixture, measured: Measurements, names: list[str]
+    start: MixtureCurves, measured: Measurements, names: list[str]
 ) -> list[dict[str, float]]:
     """The shape that fits best at each point's own t, which the critical locus alone fixes.
 

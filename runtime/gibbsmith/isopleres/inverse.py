@@ -1,20 +1,22 @@
 """From temperature and pressure to the isoplere through them, which needs no iteration."""
 
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from gibbsmith._inputs import Array, as_array, as_number, broadcast, require_positive, unwrap
 from gibbsmith.errors import InputError, RangeWarning, warn
+from gibbsmith.isopleres.curves import (
+    INPUT_PRECISION,
+    MixtureCurves,
+    in_range,
+    some,
+    warn_out_of_range,
+)
 from gibbsmith.isopleres.results import Dropout, MixtureState
 from gibbsmith.isopleres.tracing import ROUNDING, leading
 
-if TYPE_CHECKING:
-    from gibbsmith.isopleres.binary_mixture import BinaryMixture
-
-# A dew or bubble point copied with ten digits still counts as on the boundary. Beside the critical
-# point that much spans many isopleres, so the allowance in ω is capped.
-_INPUT_PRECISION = 1e-9
+# Beside the critical point an input's precision spans many isopleres, so its allowance is capped.
 _MOST_SLACK = 1e-3
 _AZEOTROPIC = 1e-10
 
@@ -32,7 +34,7 @@ class TieLine(NamedTuple):
 
     @property
     def two_phase(self) -> Any:
-        slack = np.minimum(_INPUT_PRECISION * self.sensitivity, _MOST_SLACK)
+        slack = np.minimum(INPUT_PRECISION * self.sensitivity, _MOST_SLACK)
         return (self.t > 0) & (np.abs(self.omega) <= 1 + slack)
 
     @property
@@ -51,18 +53,18 @@ class TieLine(NamedTuple):
         return np.clip((self.omega + 1) / 2, 0.0, 1.0)
 
 
-def state(mixture: "BinaryMixture", T: Any, p: Any) -> MixtureState:
+def state(mixture: MixtureCurves, T: Any, p: Any) -> MixtureState:
     """The state, with flags in place of warnings."""
     T, p = _checked(T, p)
     line = _tie_line(mixture, T, p)
     two_phase = line.two_phase
-    in_range = _within(mixture, line.t, line.known_margin) & ~line.blurred
+    trusted = in_range(mixture, line.t, line.known_margin) & ~line.blurred
     values = (line.fraction, line.rho_molar, line.rho_molar_liquid, line.rho_molar_vapor)
     masked = (np.where(two_phase, value, np.nan) for value in values)
-    return MixtureState(*map(unwrap, (T.copy(), p.copy(), in_range, two_phase, *masked)))
+    return MixtureState(*map(unwrap, (T.copy(), p.copy(), trusted, two_phase, *masked)))
 
 
-def liquid_volume_fraction(mixture: "BinaryMixture", T: Any, p: Any) -> Any:
+def liquid_volume_fraction(mixture: MixtureCurves, T: Any, p: Any) -> Any:
     """The fraction alone, with a warning for each kind of doubtful element."""
     T, p = _checked(T, p)
     line = _tie_line(mixture, T, p)
@@ -70,19 +72,19 @@ def liquid_volume_fraction(mixture: "BinaryMixture", T: Any, p: Any) -> Any:
     warn_out_of_range(mixture, line.t, line.known_margin)
     if (blurred := line.blurred).any():
         warn(
-            f"{_some(blurred)} where the isopleres crowd so closely that the rounding of T and p "
+            f"{some(blurred)} where the isopleres crowd so closely that the rounding of T and p "
             "changes the liquid volume fraction",
             RangeWarning,
         )
     if not two_phase.all():
         warn(
-            f"{_some(~two_phase)} outside the two-phase region, where the liquid volume fraction "
+            f"{some(~two_phase)} outside the two-phase region, where the liquid volume fraction "
             "is NaN; state(T, p).two_phase flags such points"
         )
     return unwrap(np.where(two_phase, line.fraction, np.nan))
 
 
-def dropout(mixture: "BinaryMixture", T: Any, points: int) -> Dropout:
+def dropout(mixture: MixtureCurves, T: Any, points: int) -> Dropout:
     """The isotherm between its boundary pressures, or from one of them to the end of the range."""
     _require_area(mixture)
     T = as_number("T", T, "K", positive=True)
@@ -99,7 +101,7 @@ def dropout(mixture: "BinaryMixture", T: Any, points: int) -> Dropout:
     return Dropout(T, p, np.concatenate([[known[min(known)]], fraction, [known[max(known)]]]))
 
 
-def _last_in_range(mixture: "BinaryMixture", T: float, boundary: Array) -> dict[float, float]:
+def _last_in_range(mixture: MixtureCurves, T: float, boundary: Array) -> dict[float, float]:
     """The pressure and fraction where an isotherm that has one boundary leaves the range."""
     steps = np.geomspace(1e-6, 3, 1000)
     for direction in (-1, 1) if boundary.size else ():
@@ -111,26 +113,6 @@ def _last_in_range(mixture: "BinaryMixture", T: float, boundary: Array) -> dict[
     )
 
 
-def warn_out_of_range(mixture: "BinaryMixture", t: Any, margin: Any) -> None:
-    """Warn of points beyond ``t_max``, or where the model is no longer physical."""
-    within = _within(mixture, t, margin)
-    if within.all():
-        return
-    if np.all(margin >= 0):
-        why = f"t reaches {np.max(t):.3g}, and the range ends at t_max = {mixture.t_max:.3g}"
-    else:
-        why = "its phases have an impossible temperature, pressure, density or composition there"
-    warn(f"{_some(~within)} too far from the critical point for the model: {why}", RangeWarning)
-
-
-def _within(mixture: "BinaryMixture", t: Any, margin: Any) -> Any:
-    return np.logical_and(t <= mixture.t_max * (1 + _INPUT_PRECISION), margin >= 0)
-
-
-def _some(chosen: Any) -> str:
-    return f"{chosen.sum()} of {chosen.size} points lie" if chosen.size > 1 else "the point lies"
-
-
 def _checked(T: Any, p: Any) -> tuple[Array, ...]:
     T, p = as_array("T", T, "K"), as_array("p", p, "Pa")
     require_positive("T", T, "K")
@@ -138,12 +120,12 @@ def _checked(T: Any, p: Any) -> tuple[Array, ...]:
     return broadcast(T=T, p=p)
 
 
-def _tie_line(mixture: "BinaryMixture", T: Array, p: Array) -> TieLine:
+def _tie_line(mixture: MixtureCurves, T: Array, p: Array) -> TieLine:
     _require_area(mixture)
     return TieLine(*map(np.asarray, mixture._bound.call("tie_line", T, p)))
 
 
-def collapse(mixture: "BinaryMixture") -> str:
+def collapse(mixture: MixtureCurves) -> str:
     """Why all the isopleres fall on one line in the p-T plane; empty if they do not."""
     along_coexistence = mixture.dpdT_cxc * mixture.dTc_dx
     if mixture.x in (0, 1):
@@ -153,7 +135,7 @@ def collapse(mixture: "BinaryMixture") -> str:
     return ""
 
 
-def _require_area(mixture: "BinaryMixture") -> None:
+def _require_area(mixture: MixtureCurves) -> None:
     if why := collapse(mixture):
         raise InputError(
             f"{why}: its dew and bubble lines coincide, so T and p do not fix its liquid fraction"

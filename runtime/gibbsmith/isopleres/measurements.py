@@ -6,18 +6,16 @@ being counted in standard uncertainties.
 """
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from gibbsmith._inputs import Array, as_array, broadcast, require, require_positive
 from gibbsmith._kernels import Bound
 from gibbsmith.errors import DataError, InputError, RangeWarning, warn
+from gibbsmith.isopleres.curves import MixtureCurves
 from gibbsmith.isopleres.parameters import T_MAX
 from gibbsmith.isopleres.results import UNITS
-
-if TYPE_CHECKING:
-    from gibbsmith.isopleres.binary_mixture import BinaryMixture
 
 # The rows of every four-row array here. The last is ω.
 NAMES = ("T", "p", "rho_molar", "liquid_volume_fraction")
@@ -26,7 +24,7 @@ _FIRST_GRID = np.linspace(1e-6, 0.75, 76)
 _NARROWINGS, _NARROW_GRID = 8, np.linspace(-1, 1, 9)
 
 
-def _near_enough(mixture: "BinaryMixture", T: Array, p: Array) -> Any:
+def _near_enough(mixture: MixtureCurves, T: Array, p: Array) -> Any:
     """Which points a near-critical model can hope to describe. A few far ones would ruin a fit."""
     reach = max(mixture.t_max, T_MAX)
     T_span = 2 * reach * mixture.Tc
@@ -52,7 +50,7 @@ class Measurements:
 
     def __init__(
         self,
-        mixture: "BinaryMixture",
+        mixture: MixtureCurves,
         T: Any,
         p: Any,
         rho_molar: Any,
@@ -100,7 +98,7 @@ class Measurements:
         )
 
     def _uncertainties(
-        self, mixture: "BinaryMixture", sigma: Mapping[str, Any], shape: tuple[int, ...]
+        self, mixture: MixtureCurves, sigma: Mapping[str, Any], shape: tuple[int, ...]
     ) -> Array:
         if not isinstance(sigma, Mapping) or not set(sigma) <= set(NAMES):
             raise InputError(f"sigma must be a dict whose keys are among {', '.join(NAMES)}")

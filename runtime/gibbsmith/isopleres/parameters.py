@@ -53,6 +53,11 @@ def pair(name: str, value: Any) -> tuple[float, float]:
     return _number(name, value[0]), _number(name, value[1])
 
 
+def pairs(given: Mapping[str, Any]) -> dict[str, tuple[float, float]]:
+    """Several parameters of components 1 and 2, by name."""
+    return {name: pair(name, value) for name, value in given.items()}
+
+
 def _number(name: str, value: Any) -> float:
     positive = name in POSITIVE
     if type(value) is float and (0 if positive else -math.inf) < value < math.inf:

@@ -1,17 +1,15 @@
 """Drawings of a mixture's isopleres, of their slopes, and of ψ."""
 
+from collections.abc import Callable
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from gibbsmith._inputs import as_array
 from gibbsmith._plotting import COLOURS, axes_or_new, literal
 from gibbsmith.errors import InputError
-
-if TYPE_CHECKING:
-    from gibbsmith.isopleres.binary_mixture import BinaryMixture
-    from gibbsmith.isopleres.system import BinarySystem
+from gibbsmith.isopleres.curves import MixtureCurves
 
 OMEGAS = (-0.85, -0.5, 0.0, 0.5, 0.85)
 _ENVELOPE: dict[str, Any] = {"color": COLOURS[0], "linewidth": 2, "label": "dew-bubble curve"}
@@ -55,7 +53,7 @@ def _styles(omegas: Any) -> list[tuple[float, dict[str, Any]]]:
     ]
 
 
-def plot_isopleres(mixture: "BinaryMixture", plane: str, omegas: Any, ax: Any) -> Any:
+def plot_isopleres(mixture: MixtureCurves, plane: str, omegas: Any, ax: Any) -> Any:
     """The dew-bubble curve, some isopleres and the special points."""
     envelope = coordinates(mixture.envelope(), plane)
     lines = [(mixture.isoplere(omega), style) for omega, style in _styles(omegas)]
@@ -69,7 +67,7 @@ def plot_isopleres(mixture: "BinaryMixture", plane: str, omegas: Any, ax: Any) -
     return ax
 
 
-def plot_retrograde(mixture: "BinaryMixture", omegas: Any, ax: Any) -> Any:
+def plot_retrograde(mixture: MixtureCurves, omegas: Any, ax: Any) -> Any:
     """The top of the p-T plane, with the lines that join the isopleres' maxima."""
     ax = plot_isopleres(mixture, "p-T", omegas, ax)
     corners, joins = [[mixture.Tc, mixture.pc / 1e6]], []
@@ -87,13 +85,13 @@ def plot_retrograde(mixture: "BinaryMixture", omegas: Any, ax: Any) -> Any:
     return ax
 
 
-def slope_curves(mixture: "BinaryMixture", omegas: Any) -> list[tuple[Any, dict[str, Any]]]:
+def slope_curves(mixture: MixtureCurves, omegas: Any) -> list[tuple[Any, dict[str, Any]]]:
     """The dew-bubble curve and the isopleres, finely sampled, each with its line's look."""
     lines = [(mixture.isoplere(w, points=801), style) for w, style in _styles(omegas)]
     return [(mixture.envelope(points=801), _ENVELOPE), *lines]
 
 
-def plot_pressure_slopes(mixture: "BinaryMixture", omegas: Any, ax: Any) -> Any:
+def plot_pressure_slopes(mixture: MixtureCurves, omegas: Any, ax: Any) -> Any:
     """dp/dT against τ = T/Tc − 1. Each curve is cut where it passes through infinity."""
     ax, limit = axes_or_new(ax), 4 * mixture.dpdT_cxc
     if mixture.dTc_dx:
@@ -108,7 +106,7 @@ def plot_pressure_slopes(mixture: "BinaryMixture", omegas: Any, ax: Any) -> Any:
     return ax
 
 
-def _mark_special_points(mixture: "BinaryMixture", plane: str, ax: Any) -> None:
+def _mark_special_points(mixture: MixtureCurves, plane: str, ax: Any) -> None:
     """The critical point, and the cricondentherm and cricondenbar where they exist."""
     look = {"color": "black", "linestyle": "none", "markersize": 5.5, "zorder": 3}
     critical = coordinates(mixture.isoplere(0.0, 0.0), plane)
@@ -119,12 +117,14 @@ def _mark_special_points(mixture: "BinaryMixture", plane: str, ax: Any) -> None:
             ax.plot(*point, marker=marker, markerfacecolor="white", label=name, **look)
 
 
-def plot_psi(system: "BinarySystem", label: str | None, ax: Any) -> Any:
+def plot_psi(
+    psi: Callable[[Any], Any], x_range: tuple[float, float], label: str | None, ax: Any
+) -> Any:
     """ψ(x), on a scale that is linear about zero and logarithmic towards the poles."""
-    x = np.interp((1 - np.cos(np.linspace(0, np.pi, 402)[1:-1])) / 2, (0, 1), system.locus.x_range)
+    x = np.interp((1 - np.cos(np.linspace(0, np.pi, 402)[1:-1])) / 2, (0, 1), x_range)
     ax = axes_or_new(ax)
     ax.axhline(0.0, color="0.3", linewidth=0.8)
-    ax.plot(x, system.psi(x), label=label and literal(label))
+    ax.plot(x, psi(x), label=label and literal(label))
     ax.set_yscale("symlog", linthresh=1.0)
     ax.set(xlabel="Mole fraction of component 2, x", ylabel="ψ")
     if label:

@@ -8,13 +8,13 @@ import numpy as np
 
 from gibbsmith import _saved
 from gibbsmith._files import PathLike
-from gibbsmith._inputs import as_number, unwrap
+from gibbsmith._inputs import unwrap
 from gibbsmith._roots import find_root
 from gibbsmith.errors import DataError, InputError
 from gibbsmith.isopleres import composition, plots
 from gibbsmith.isopleres.binary_mixture import KIND, BinaryMixture
 from gibbsmith.isopleres.locus import CriticalLocus
-from gibbsmith.isopleres.parameters import pair
+from gibbsmith.isopleres.parameters import pairs
 
 
 class BinarySystem:
@@ -46,7 +46,7 @@ class BinarySystem:
         leading = {"dpdT_cxc": dpdT_cxc, "A0": A0, "B0": B0, "d1": d1, "a21": a21}
         given = leading | {"A1": A1, "B1": B1, "B2": B2}
         self.locus, self.description = locus, str(description)
-        self.amplitudes: dict[str, Any] = {name: pair(name, value) for name, value in given.items()}
+        self.amplitudes: dict[str, Any] = pairs(given)
 
     @classmethod
     def load(cls, source: PathLike) -> "BinarySystem":
@@ -66,11 +66,7 @@ class BinarySystem:
 
     def mixture(self, x: float) -> BinaryMixture:
         """The mixture with mole fraction ``x`` of component 2."""
-        x = as_number("x", x)
-        critical = self.locus.at(x).to_dict()
-        mixed = {name: composition.mixed(x, pure) for name, pure in self.amplitudes.items()}
-        D = composition.diameter_gap(x, self.amplitudes["d1"])
-        return BinaryMixture(**critical, **mixed, D=D)
+        return BinaryMixture._on_locus(self.locus, self.amplitudes, x)
 
     def psi(self, x: Any) -> Any:
         """ψ(x): where it is positive, the isoplere ω = 0 leaves ρc towards lower density."""
@@ -95,11 +91,11 @@ class BinarySystem:
 
     def plot_psi(self, *, label: str | None = None, ax: Any = None) -> Any:
         """Draw ψ against x, and return the axes."""
-        return plots.plot_psi(self, label, ax)
+        return plots.plot_psi(self.psi, self.locus.x_range, label, ax)
 
     def __repr__(self) -> str:
-        pairs = ", ".join(f"{name}={values}" for name, values in self.amplitudes.items())
-        return f"BinarySystem({self.locus!r}, {pairs})"
+        listed = ", ".join(f"{name}={values}" for name, values in self.amplitudes.items())
+        return f"BinarySystem({self.locus!r}, {listed})"
 
     def _psi_arguments(self, x: Any) -> tuple[Any, dict[str, Any], Any]:
         point = self.locus.at(x)

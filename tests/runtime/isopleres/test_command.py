@@ -106,7 +106,7 @@ def test_a_mistake_gives_one_message(cli, monkeypatch, project_root, arguments, 
 
 
 def test_the_report_redraws_the_figures_and_finds_the_papers_range_of_psi():
-    from gibbsmith.report.mixture import _methane_pentane, section
+    from gibbsmith.report.isopleres import _methane_pentane, section
 
     captions = " ".join(block.caption for block in section().blocks if isinstance(block, Plot))
     assert all(name in captions for name in ("Fig. 1", "Figs. 2 and 3", "Fig. 4"))
