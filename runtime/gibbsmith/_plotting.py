@@ -4,7 +4,7 @@ import io
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from gibbsmith._files import PathLike, write_atomically
+from gibbsmith._files import PathLike, is_stream, write_atomically
 from gibbsmith.errors import InputError
 
 if TYPE_CHECKING:
@@ -52,12 +52,17 @@ def render(figure: "Figure", file_format: str) -> bytes:
     return stream.getvalue()
 
 
-def save_figure(figure: "Figure", path: PathLike) -> Path:
-    """Write a figure atomically, in the format that the file's ending names."""
-    ending = Path(path).suffix.lstrip(".").lower()
+def image_format(path: PathLike) -> str:
+    """The format that the file's ending names."""
+    ending = Path(path).suffix.lstrip(".").lower() or ("png" if is_stream(path) else "")
     if ending not in ("png", "svg", "pdf", "jpg", "jpeg", "eps"):
         raise InputError(f"cannot draw to {path}: end the name in .png, .svg, .pdf, .jpg or .eps")
-    return write_atomically(path, render(figure, ending))
+    return ending
+
+
+def save_figure(figure: "Figure", path: PathLike) -> Path:
+    """Write a figure atomically."""
+    return write_atomically(path, render(figure, image_format(path)))
 
 
 def _style(axes: "Axes") -> None:

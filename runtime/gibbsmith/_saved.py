@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
-from gibbsmith._files import PathLike, first_bytes, write_atomically
+from gibbsmith._files import PathLike, first_bytes, is_claimed, write_atomically
 from gibbsmith.errors import DataError, GibbsmithError
 
 FORMAT = "gibbsmith-model"
@@ -20,7 +20,7 @@ Loaded = TypeVar("Loaded")
 def save(path: PathLike, kind: str, content: Mapping[str, Any]) -> Path:
     """Write a model. Floats keep every digit; an unknown number must be given as None."""
     # With its name forgotten, "--out *.csv" would take the first data file for the output.
-    old = first_bytes(path)
+    old = b"" if is_claimed(path) else first_bytes(path)
     if old and FORMAT.encode() not in old and Path(path).suffix.lower() != ".json":
         raise DataError(f"{path} exists and is not a saved model: choose another name")
     document = {"format": FORMAT, "format_version": FORMAT_VERSION, "kind": kind, **content}

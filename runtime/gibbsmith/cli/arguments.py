@@ -1,8 +1,6 @@
-"""What several commands do with their options: NAME=VALUE pairs, models, and output paths."""
+"""What several commands do with their options: NAME=VALUE pairs and models."""
 
-import os
 from collections.abc import Iterable
-from pathlib import Path
 from typing import Any
 
 from gibbsmith.errors import InputError, ModelError
@@ -38,11 +36,3 @@ def model_in(text: str, kind: str | None = None) -> Any:
     if not models:
         raise ModelError(f"{file} defines no {f'@{kind} ' if kind else ''}model")
     raise ModelError(f"give one of the models in {file} as {file}:NAME; it has {', '.join(models)}")
-
-
-def keep_data_files(files: Iterable[Path | None], *outputs: Path | None) -> None:
-    """Refuse to write a result over the measurements that it comes from."""
-    read = {os.path.realpath(file) for file in files if file}
-    for target in outputs:
-        if target and os.path.realpath(target) in read:
-            raise InputError(f"{target} is one of the data files, and would be overwritten")

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from gibbsmith._plotting import new_figure, save_figure
-from gibbsmith.cli.arguments import assignments, keep_data_files, model_in
+from gibbsmith.cli.arguments import assignments, model_in
 from gibbsmith.cli.output import JsonFlag, PlotFile, print_json, print_table, printable
 from gibbsmith.cli.quantities import parse_quantity
 from gibbsmith.cli.reading import ReadOptions, read_files, with_reading_options
@@ -77,7 +77,6 @@ def command(
     Example:
       gibbsmith fit-eos examples/propane_pvt.csv examples/propane_vapor_pressure.csv --out propane.json
     """  # noqa: E501
-    keep_data_files(files, out, plot)
     held = [f"{key}={text}" for key, text in zip(UNITS, (Tc, pc, rhoc), strict=True) if text]
     fixed = assignments("--fix", [*held, *(fix or ())], "beta=0.326")
     bounds = assignments("--bound", bound, "alpha=0.08:0.14")

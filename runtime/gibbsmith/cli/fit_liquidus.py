@@ -8,7 +8,6 @@ import typer
 
 from gibbsmith._plotting import new_figure, save_figure
 from gibbsmith._progress import progress
-from gibbsmith.cli.arguments import keep_data_files
 from gibbsmith.cli.output import JsonFlag, PlotFile, print_json, print_table, printable
 from gibbsmith.cli.reading import ReadOptions, read_files, with_reading_options
 from gibbsmith.cli.solid_options import (
@@ -69,7 +68,6 @@ def command(
     from gibbsmith.solid_liquid import fit, measured
     from gibbsmith.solid_liquid.study import study
 
-    keep_data_files([file], out, plot)
     wanted = [parse_solid(text) for text in solid or ()]
     fixed, started = parse_values("--fix", fix), parse_values("--start", start)
     if (fixed or started) and not model:

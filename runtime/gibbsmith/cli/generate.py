@@ -5,10 +5,10 @@ from typing import Annotated
 
 import typer
 
-from gibbsmith._files import first_bytes, make_folder, write_atomically
+from gibbsmith._files import write_atomically
 from gibbsmith._progress import progress
 from gibbsmith.cli.output import JsonFlag, print_json
-from gibbsmith.errors import DataError
+from gibbsmith.cli.overwriting import FOLDER, claim
 
 
 def command(
@@ -20,7 +20,9 @@ def command(
             "whose parameter values are written out too.",
         ),
     ],
-    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")] = Path("."),
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", help="The folder to write to."), FOLDER
+    ] = Path("."),
     lang: Annotated[
         list[str] | None,
         typer.Option(
@@ -38,7 +40,6 @@ def command(
       gibbsmith generate examples/my_models.py nrtl --out build --lang c,fortran,latex
     """
     from gibbsmith_derive.catalogue import find_models
-    from gibbsmith_derive.codegen.generate import BANNER
 
     languages = [
         name.strip().lower() for names in lang or ["numpy,numba"] for name in names.split(",")
@@ -48,13 +49,8 @@ def command(
         for model in find_models(sources, _saved_parameters):
             step(model.name)
             files |= model.sources(languages)
-    for name in files:
-        if (old := first_bytes(out / name)) and BANNER.encode() not in old:
-            raise DataError(
-                f"{out / name} exists and was not written by gibbsmith: choose another --out"
-            )
-    folder = make_folder(out)
-    written = [write_atomically(folder / name, text) for name, text in files.items()]
+            claim(*(out / name for name in files))
+    written = [write_atomically(out / name, text) for name, text in files.items()]
     if as_json:
         print_json({"written": written})
     else:

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import numpy as np
 import typer
 
-from gibbsmith.cli.arguments import keep_data_files
 from gibbsmith.cli.mixture_options import system_from_locus, with_parameters
 from gibbsmith.cli.output import JsonFlag, PlotFile, print_json, print_table, printable, write_csv
+from gibbsmith.cli.overwriting import INPUT
 from gibbsmith.cli.quantities import parse_quantity
 from gibbsmith.cli.reading import ReadOptions, read_files, with_reading_options
 from gibbsmith.errors import InputError, warn
@@ -57,10 +57,10 @@ def command(
     T: Annotated[str | None, _T] = None,
     p: Annotated[str | None, _P] = None,
     parameter: Annotated[list[str] | None, _PARAMETER] = None,
-    locus: Annotated[Path | None, _LOCUS] = None,
+    locus: Annotated[Path | None, _LOCUS, INPUT] = None,
     pure: Annotated[list[str] | None, _PURE] = None,
     system: Annotated[str | None, _SYSTEM] = None,
-    fit: Annotated[Path | None, _FIT] = None,
+    fit: Annotated[Path | None, _FIT, INPUT] = None,
     free: Annotated[list[str] | None, _FREE] = None,
     points: Annotated[int, typer.Option(metavar="N", help="Points on each curve.")] = 201,
     csv: Annotated[Path | None, _CSV] = None,
@@ -93,7 +93,6 @@ def command(
     ):
         if clash:
             raise InputError(message)
-    keep_data_files([locus, fit], csv, out, plot)
     if model is None and not (locus or parameter or fit):
         model = _DEFAULT_MODEL
     start = None if model is None else BinaryMixture.load(model, x)

@@ -10,6 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from gibbsmith._version import __version__
+from gibbsmith.cli.overwriting import guarded
 from gibbsmith.errors import GibbsmithError
 
 # Each is the function ``command`` in the module of that name.
@@ -55,7 +56,7 @@ def _build_app(arguments: list[str]) -> typer.Typer:
     # Loading only the command that was asked for keeps the start short.
     for name in [name for name in COMMANDS if [name] == arguments[:1]] or COMMANDS:
         module = f"gibbsmith.cli.{name.replace('-', '_')}"
-        app.command(name)(import_module(module).command)
+        app.command(name)(guarded(import_module(module).command))
     return app
 
 

@@ -11,13 +11,23 @@ from typing import Annotated, Any
 import numpy as np
 import typer
 
-from gibbsmith._files import first_bytes, write_atomically
+from gibbsmith._files import write_atomically
+from gibbsmith._plotting import image_format
 from gibbsmith._results import Result
-from gibbsmith.errors import DataError
+
+
+def _drawable(path: Path | None) -> Path | None:
+    if path:
+        image_format(path)  # refuses a wrong ending before the work starts
+    return path
+
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print the result as JSON, in SI units.")]
 PlotFile = Annotated[
-    Path | None, typer.Option("--plot", metavar="FILE", help="Draw to FILE (.png, .svg or .pdf).")
+    Path | None,
+    typer.Option(
+        "--plot", metavar="FILE", callback=_drawable, help="Draw to FILE (.png, .svg or .pdf)."
+    ),
 ]
 
 
@@ -77,11 +87,7 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) 
     csv.writer(stream, lineterminator="\n").writerows(
         [_inert(value) for value in row] for row in (header, *rows)
     )
-    text, old = stream.getvalue(), first_bytes(path)
-    # Under the same header it is an earlier result. Under another it may be measurements.
-    if old and old.splitlines()[0] != text.encode().splitlines()[0]:
-        raise DataError(f"{path} exists and holds another table: choose another name, or delete it")
-    write_atomically(path, text)
+    write_atomically(path, stream.getvalue())
 
 
 def _inert(value: Any) -> Any:

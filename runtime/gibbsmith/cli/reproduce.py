@@ -1,6 +1,5 @@
 """``gibbsmith reproduce``."""
 
-import os
 import time
 from collections.abc import Callable
 from importlib import import_module
@@ -9,10 +8,11 @@ from typing import Annotated
 
 import typer
 
-from gibbsmith._files import make_folder, write_atomically
+from gibbsmith._files import write_atomically
 from gibbsmith._progress import progress
 from gibbsmith.cli.output import JsonFlag, print_json
-from gibbsmith.errors import DataError, ModelError
+from gibbsmith.cli.overwriting import FOLDER, claim
+from gibbsmith.errors import ModelError
 
 _REPORT = "gibbsmith-report.html"
 # The module in gibbsmith.report that writes each section, and what it is busy with.
@@ -27,7 +27,9 @@ _SECTIONS = {
 
 def command(
     out: Annotated[
-        Path, typer.Option(metavar="FILE", help="The report's name, or a folder to put it in.")
+        Path,
+        typer.Option(metavar="FILE", help="The report's name, or a folder to put it in."),
+        FOLDER,
     ] = Path(_REPORT),
     as_json: JsonFlag = False,
 ) -> None:
@@ -41,10 +43,9 @@ def command(
     from gibbsmith.report.page import render
 
     start = time.perf_counter()
-    if out.is_dir() or not out.suffix:
+    if out.is_dir() or not (out.suffix or out.exists()):
         out /= _REPORT
-    if not os.access(make_folder(out.parent), os.W_OK):  # now, and not after all the work
-        raise DataError(f"cannot write {out}: its folder is read-only")
+    claim(out)
     with progress("Reproducing") as step:
         _derive(step)
         sections = []

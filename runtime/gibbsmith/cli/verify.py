@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from gibbsmith._files import write_atomically
+from gibbsmith._files import is_stream, write_atomically
 from gibbsmith._progress import progress
 from gibbsmith.cli.output import print_json, print_table, printable
 from gibbsmith.errors import InputError
@@ -49,7 +49,7 @@ def command(
     """
     if not 0 <= time_limit < math.inf:
         raise InputError(f"--time-limit must be zero or more seconds, not {time_limit}")
-    if html and html.suffix.lower() not in (".html", ".htm"):
+    if html and html.suffix.lower() not in (".html", ".htm") and not is_stream(html):
         raise InputError(f"--html takes the name of the page to write, ending in .html, not {html}")
     with progress("Checking") as step:
         checked = _check(papers or (), time_limit, lambda claim: step(printable(claim)))

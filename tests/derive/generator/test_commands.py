@@ -61,7 +61,7 @@ def test_generate_never_overwrites_a_users_file(cli, tmp_path):
     (tmp_path / "gas.py").write_text(MODEL)
     code, _, error = cli("generate", tmp_path / "gas.py", "--out", tmp_path)
     assert (code, (tmp_path / "gas.py").read_text()) == (2, MODEL)
-    assert "was not written by gibbsmith" in error
+    assert "is one of the inputs" in error
 
 
 @pytest.mark.parametrize(
