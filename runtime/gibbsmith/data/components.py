@@ -28,9 +28,10 @@ class Component:
     molar_mass: float | None = None
     synonyms: tuple[str, ...] = ()
     inchi_key: str | None = None
+    cas: str | None = None
 
     def _is_called(self, name: str) -> bool:
-        known = (self.name, self.formula, self.inchi_key, *self.synonyms)
+        known = (self.name, self.formula, self.inchi_key, self.cas, *self.synonyms)
         return name.strip().casefold() in (text.casefold() for text in known if text)
 
 

@@ -10,7 +10,14 @@ from numpy.typing import NDArray
 from gibbsmith._inputs import Array
 from gibbsmith._results import Result
 from gibbsmith.data.components import Component
-from gibbsmith.data.vocabulary import FRACTION, PER_MOLE, VOLUME_OF, si_unit, split_phase
+from gibbsmith.data.vocabulary import (
+    FORMER_NAMES,
+    FRACTION,
+    PER_MOLE,
+    VOLUME_OF,
+    si_unit,
+    split_phase,
+)
 from gibbsmith.errors import DataError, InputError
 
 _OTHER_BASIS = {
@@ -227,6 +234,8 @@ class DataSet:
             raise InputError(f'expected the name of a column, such as "T", not {name!r:.60}')
         if name in self.columns:
             return self._given(name)
+        if name in FORMER_NAMES:
+            return self._find(FORMER_NAMES[name])
         if fraction := FRACTION.fullmatch(name):
             return self._find_fraction(fraction[1], int(fraction[2] or 2))
         base, suffix = split_phase(name)

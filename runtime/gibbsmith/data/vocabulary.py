@@ -14,7 +14,8 @@ Columns
 Phases
     "liquid", "vapor", "fluid" (unspecified, or supercritical), "two-phase" (the bulk value of
     liquid and vapour together) and "solid". Polymorphs are "solid 1" (stable at the melting
-    point), "solid 2" and so on. Rarer ThermoML phases keep their own name, in lower case.
+    point), "solid 2" and so on, or "metastable crystal". Rarer ThermoML phases keep their own
+    name, in lower case.
     Vapour pressure, or a saturated phase, is a set whose ``phases`` hold "liquid" and "vapor".
     They start with "fluid" if it has a density and does not say of which branch.
 """
@@ -34,6 +35,8 @@ QUANTITIES = {
     "cp": ("J/(kg K)", "isobaric heat capacity"),
     "cp_molar": ("J/(mol K)", "molar isobaric heat capacity"),
     "speed_of_sound": ("m/s", "speed of sound"),
+    "h_vap": ("J/kg", "specific enthalpy of vaporisation"),
+    "h_vap_molar": ("J/mol", "molar enthalpy of vaporisation"),
     "dp_dT": ("Pa/K", "slope of pressure along an isochore"),
     "cv_jump": ("J/(kg K)", "jump of cv at the phase boundary"),
     "cv_jump_molar": ("J/(mol K)", "jump of molar cv at the phase boundary"),
@@ -66,14 +69,27 @@ PER_MOLE = {
     "cv": ("cv_molar", 1),
     "cp": ("cp_molar", 1),
     "cv_jump": ("cv_jump_molar", 1),
+    "h_vap": ("h_vap_molar", 1),
     "Hfus_mass": ("Hfus", 1),
 }
 VOLUME_OF = {"rho": "v", "rho_molar": "v_molar", "rhoc": "vc", "rhoc_molar": "vc_molar"}
+# Names that earlier releases gave to a column, which still find it.
+FORMER_NAMES = {"molar_enthalpy_of_vaporization_or_sublimation": "h_vap_molar"}
 
 # Columns of text that sort a table's rows into sets.
 LABELS = ("phase", "system", "solid", "component1", "component2", "component3")
 
 FRACTION = re.compile(r"([xyw])([1-9]\d?)?")
+
+
+def is_solid(phase: str) -> bool:
+    """Whether the phase is a crystal, stable or not."""
+    return phase.startswith("solid") or phase == "metastable crystal"
+
+
+def is_fluid(phase: str) -> bool:
+    """Whether the phase is a real, isotropic fluid: no solid, glass, mesophase or ideal gas."""
+    return not (is_solid(phase) or "crystal" in phase or phase in ("glass", "ideal gas"))
 
 
 def split_phase(name: str) -> tuple[str, str]:

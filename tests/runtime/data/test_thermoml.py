@@ -78,3 +78,55 @@ def test_an_enthalpy_between_two_crystals_is_no_fusion_even_beside_a_liquid(shar
         (1200, False),
         (1900, False),
     ]
+
+
+LEVEL = "<nCombUncertLevOfConfid>95</nCombUncertLevOfConfid>"
+EXPANDED = "<nCombExpandUncertValue>10</nCombExpandUncertValue>"
+DIRECT = "<ePresentation>Direct value, X</ePresentation>"
+
+
+def test_each_uncertainty_of_a_constraint_takes_its_own_factor(read_text):
+    stated = (
+        "<ConstrUncertainty><nCoverageFactor>2</nCoverageFactor></ConstrUncertainty>"
+        "<ConstrUncertainty><nCoverageFactor>3</nCoverageFactor>"
+        "<nExpandUncertValue>0.3</nExpandUncertValue></ConstrUncertainty></Constraint>"
+    )
+    (data,) = read_text(REPORT.replace("</Constraint>", stated))
+    assert data.uncertainty("T") == pytest.approx([0.1])
+
+
+@pytest.mark.parametrize(("form", "expected"), [("Std", 8e3), ("Expand", 4e3)])
+def test_an_asymmetric_uncertainty_gives_its_larger_side(read_text, form, expected):
+    sides = "<nPositiveValue>2</nPositiveValue><nNegativeValue>-8</nNegativeValue>"
+    tag = f"AsymComb{form}Uncert"
+    (data,) = read_text(REPORT.replace(EXPANDED, f"<{tag}>{sides}</{tag}>"))
+    assert data.uncertainty("p")[0] == expected
+    assert "asymmetric" in data.notes[0]
+
+
+def test_an_expanded_uncertainty_without_a_factor_is_listed(read_text):
+    (data,) = read_text(REPORT.replace(LEVEL, ""), warns="no coverage factor")
+    assert np.isnan(data.uncertainty("p")[0]) and len(data.skipped) == 1
+
+
+def test_the_value_of_a_standard_state_is_not_the_mixtures(read_text):
+    state = f"{DIRECT}<eStandardState>Infinite dilution solute</eStandardState>"
+    with pytest.raises(gs.DataError, match=r"standard state.*Infinite dilution"):
+        read_text(REPORT.replace(DIRECT, state))
+    activity = REPORT.replace("Vapor or sublimation pressure, kPa", "Activity coefficient")
+    (data,) = read_text(activity.replace(DIRECT, state))
+    assert "Infinite dilution solute" in data.notes[0]
+
+
+def test_a_heat_of_vaporisation_is_no_heat_of_sublimation(read_text):
+    title = "Molar enthalpy of vaporization or sublimation"
+    report = REPORT.replace("Vapor or sublimation pressure, kPa", f"{title}, kJ/mol")
+    (data,) = read_text(report)
+    assert data["h_vap_molar"][0] == data[title.lower().replace(" ", "_")][0] == 6e6
+    assert "h_vap_molar" not in read_text(report.replace(">Liquid<", ">Metastable crystal<"))[0]
+
+
+def test_a_component_is_known_by_its_registry_number(read_text):
+    numbered = "<Compound><RegNum><nCASRNum>74840</nCASRNum>"
+    (data,) = read_text(REPORT.replace("<Compound><RegNum>", numbered, 1))
+    assert data.mole_fraction("74-84-0") == data.mole_fraction("ethane")

@@ -1,8 +1,7 @@
 """NIST ThermoML: one data set for each ``PureOrMixtureData`` block."""
 
-import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from statistics import NormalDist
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -14,15 +13,16 @@ from gibbsmith.data.bounds import blank_impossible
 from gibbsmith.data.components import Component, molar_mass_of
 from gibbsmith.data.contents import Contents
 from gibbsmith.data.dataset import Citation, DataSet, Skipped
+from gibbsmith.data.thermoml.elements import key_at, number_at, text_at, texts_at
 from gibbsmith.data.thermoml.names import (
     SHARED_BY_PHASES,
     column_for,
-    is_solid,
     phase_for,
     snake_case,
 )
+from gibbsmith.data.thermoml.uncertainty import ASYMMETRIC, NO_FACTOR, standard_uncertainty
 from gibbsmith.data.units import UnitError, convert
-from gibbsmith.data.vocabulary import si_unit
+from gibbsmith.data.vocabulary import is_solid, si_unit
 from gibbsmith.errors import DataError
 
 # For each kind of quantity: the paths of its title, its phase and the component it refers to.
@@ -39,13 +39,6 @@ _KINDS = {
         "Property-MethodID",
     ),
 }
-# The tags of an assessment of uncertainty, best first, and the stem of the names inside each.
-_ASSESSMENTS = {
-    "CombinedUncertainty": "nComb",
-    "PropUncertainty": "n",
-    "VarUncertainty": "n",
-    "ConstrUncertainty": "n",
-}
 
 
 @dataclass
@@ -60,6 +53,7 @@ class _Quantity:
     unit: str
     si_unit: str
     entries: list[Element | None] = field(default_factory=list)
+    remarks: set[str] = field(default_factory=set)
 
 
 def read_thermoml(root: Element, contents: Contents) -> None:
@@ -89,38 +83,17 @@ def _count_quantities(block: Element) -> int:
     return sum(child.tag in _KINDS for child in block)
 
 
-def _text(element: Element | None, path: str) -> str:
-    return "" if element is None else " ".join((element.findtext(path) or "").split())
-
-
-def _texts(element: Element, path: str) -> list[str]:
-    return [text for child in element.findall(path) if (text := _text(child, "."))]
-
-
-def _number(element: Element | None, path: str) -> float:
-    text = _text(element, path)
-    try:
-        return math.nan if "_" in text else float(text)
-    except ValueError:
-        return math.nan
-
-
-def _key(element: Element | None, path: str) -> str:
-    """What links one element to another. The schema wants a number; some programs write "c1"."""
-    number = _number(element, path)
-    return repr(number) if math.isfinite(number) else _text(element, path)
-
-
 def _ids(element: Element | None) -> list[tuple[str, str]]:
     """A compound may be referred to by any of three numbers."""
     paths = ("RegNum/nOrgNum", "RegNum/nCASRNum", "nCompIndex")
-    return [(path, key) for path in paths if (key := _key(element, path))]
+    return [(path, key) for path in paths if (key := key_at(element, path))]
 
 
 def _component(compound: Element) -> Component:
     tags = ("sCommonName", "sIUPACName", "sCASName")
-    names = [name for tag in tags for name in _texts(compound, tag)]
-    formula = _text(compound, "sFormulaMolec")
+    names = [name for tag in tags for name in texts_at(compound, tag)]
+    formula = text_at(compound, "sFormulaMolec")
+    cas = text_at(compound, "RegNum/nCASRNum").replace("-", "")
     # The formula of a polymer is that of its repeating unit.
     plain = compound.find("polymer") is None and "poly" not in "".join(names[:1]).casefold()
     return Component(
@@ -128,7 +101,8 @@ def _component(compound: Element) -> Component:
         formula=formula or None,
         molar_mass=molar_mass_of(formula.replace(" ", "")) if plain else None,
         synonyms=tuple(names[1:]),
-        inchi_key=_text(compound, "sStandardInChIKey") or None,
+        inchi_key=text_at(compound, "sStandardInChIKey") or None,
+        cas=f"{cas[:-3]}-{cas[-3:-1]}-{cas[-1]}" if cas.isdecimal() and len(cas) > 4 else None,
     )
 
 
@@ -137,8 +111,8 @@ def _citation(element: Element | None) -> Citation | None:
         return None
     tags = ("sTitle", "sPubName", "yrPubYr", "sVol", "sPage", "sDOI")
     # NIST repeats the given names in brackets: "Tsuji, T.[Tomoya]".
-    authors = (name.partition("[")[0].strip() for name in _texts(element, "sAuthor"))
-    return Citation(tuple(authors), *(_text(element, tag) for tag in tags))
+    authors = (name.partition("[")[0].strip() for name in texts_at(element, "sAuthor"))
+    return Citation(tuple(authors), *(text_at(element, tag) for tag in tags))
 
 
 class _Members:
@@ -167,7 +141,7 @@ def _data_set(
     contents: Contents,
 ) -> DataSet:
     members = _Members(block, compounds)
-    phases = tuple(map(phase_for, _texts(block, "PhaseID/ePhase")))
+    phases = tuple(map(phase_for, texts_at(block, "PhaseID/ePhase")))
     quantities, skipped = _quantities(block, members, phases)
     main_phase = _name_by_phase(quantities, phases)
     points = _collect_entries(block, quantities)
@@ -191,7 +165,7 @@ def _data_set(
         label=label,
         rows=np.arange(1, points + 1),
         headers={quantity.name: quantity.title for quantity in quantities},
-        notes=_notes(quantities),
+        notes=tuple(note for quantity in quantities for note in _notes(quantity)),
         skipped=tuple(skipped),
         _other_units={q.name: q.si_unit for q in quantities if si_unit(q.name) is None},
     )
@@ -203,19 +177,35 @@ def _quantities(
     quantities, skipped = [], []
     for kind, (title_path, phase_path, owner_path) in _KINDS.items():
         for element in block.findall(kind):
-            title, form = _text(element, title_path), _text(element, "ePresentation")
+            title, form = text_at(element, title_path), text_at(element, "ePresentation")
             if not title:
                 raise DataError(f"a {kind.lower()} in it has no name")
             if form and not form.casefold().startswith("direct value"):
                 skipped.append(Skipped("not a direct value", column=title, text=form))
                 continue
-            phase = phase_for(_text(element, phase_path))
+            phase = phase_for(text_at(element, phase_path))
             component = members.number_of(element.find(owner_path))
             column = column_for(title, phases, pure=len(members.components) == 1)
-            quantities.append(_Quantity(element, title, phase, component, *column))
+            quantity = _Quantity(element, title, phase, component, *column)
+            if _is_of_another_state(quantity, pure=len(members.components) == 1):
+                state = text_at(element, "eStandardState")
+                skipped.append(Skipped("the value of a standard state", column=title, text=state))
+                continue
+            quantities.append(quantity)
     if not any(quantity.element.tag == "Property" for quantity in quantities):
         raise DataError("; ".join(map(str, skipped)) or "it has no property")
     return quantities, skipped
+
+
+def _is_of_another_state(quantity: _Quantity, pure: bool) -> bool:
+    """Whether a fit would take the value of a standard state for that of the set's own state."""
+    state = text_at(quantity.element, "eStandardState").casefold()
+    # The standard state of a pure liquid or solid is the substance itself; a gas's is ideal.
+    condensed = quantity.phase == "liquid" or is_solid(quantity.phase)
+    itself = condensed or SHARED_BY_PHASES.fullmatch(quantity.name)
+    if pure and state == "pure compound" and itself and not quantity.name.startswith("h_vap"):
+        return False
+    return bool(state) and si_unit(quantity.name) is not None
 
 
 def _name_by_phase(quantities: list[_Quantity], phases: tuple[str, ...]) -> str:
@@ -251,13 +241,13 @@ def _collect_entries(block: Element, quantities: list[_Quantity]) -> int:
     if not points:
         raise DataError("it has no values")
     for kind, key in (("Variable", "nVarNumber"), ("Property", "nPropNumber")):
-        numbers = [_key(element, key) for element in block.findall(kind)]
+        numbers = [key_at(element, key) for element in block.findall(kind)]
         if len(set(numbers)) < len(numbers) or not all(numbers):
             raise DataError(f"each {kind.lower()} in it needs an {key} of its own")
         entries = [_by_number(point.findall(f"{kind}Value"), key) for point in points]
         for quantity in quantities:
             if quantity.element.tag == kind:
-                number = _key(quantity.element, key)
+                number = key_at(quantity.element, key)
                 quantity.entries = [entry.get(number) for entry in entries]
     for quantity in quantities:
         if quantity.element.tag == "Constraint":
@@ -266,7 +256,7 @@ def _collect_entries(block: Element, quantities: list[_Quantity]) -> int:
 
 
 def _by_number(entries: list[Element], key: str) -> dict[str, Element]:
-    numbered = {_key(entry, key): entry for entry in entries}
+    numbered = {key_at(entry, key): entry for entry in entries}
     if len(numbered) < len(entries):
         raise DataError(f"one of its points has two values with the same {key}")
     return numbered
@@ -276,15 +266,19 @@ def _values(quantity: _Quantity, skipped: list[Skipped]) -> tuple[Array, Array]:
     tag = {"Variable": "nVarValue", "Property": "nPropValue"}.get(
         quantity.element.tag, "nConstraintValue"
     )
-    given = np.array([_number(entry, tag) for entry in quantity.entries])
-    spread = np.array([_uncertainty(entry, quantity.element) for entry in quantity.entries])
+    given = np.array([number_at(entry, tag) for entry in quantity.entries])
+    spread = np.array(
+        [standard_uncertainty(e, quantity.element, quantity.remarks) for e in quantity.entries]
+    )
+    if NO_FACTOR in quantity.remarks:
+        skipped.append(Skipped(NO_FACTOR, column=quantity.title))
     with np.errstate(over="ignore"):
         values = convert(given, quantity.unit, quantity.si_unit)
         spread = convert(spread, quantity.unit, quantity.si_unit, difference=True)
     problems = [(int(index), "") for index in np.flatnonzero(np.isnan(values))]
     for index, reason in problems + blank_impossible(quantity.name, values):
         entry = quantity.entries[index]
-        text = _text(entry, tag)
+        text = text_at(entry, tag)
         if entry is not None and entry.find("PropLimit") is not None:
             reason = "only a limit is given"
         reason = reason or ("not a number" if text else "empty")
@@ -292,45 +286,23 @@ def _values(quantity: _Quantity, skipped: list[Skipped]) -> tuple[Array, Array]:
     return values, spread
 
 
-def _uncertainty(entry: Element | None, declared: Element) -> float:
-    """The standard uncertainty of one value: the combined one, if the file has it."""
-    for tag, stem in _ASSESSMENTS.items():
-        for stated in () if entry is None else entry.findall(tag):
-            spread = _number(stated, f"{stem}StdUncertValue")
-            if math.isnan(spread):
-                key = f"{stem}UncertAssessNum"
-                same = (e for e in declared.findall(tag) if _text(e, key) == _text(stated, key))
-                factor = _coverage_factor(next(same, None), stem)
-                spread = _number(stated, f"{stem}ExpandUncertValue") / factor
-            if 0 < spread < math.inf:
-                return spread
-    return math.nan
-
-
-def _coverage_factor(assessment: Element | None, stem: str) -> float:
-    factor = _number(assessment, f"{stem}CoverageFactor")
-    level = _number(assessment, f"{stem}UncertLevOfConfid")
-    if factor > 0:
-        return factor
-    if level == 95:  # NIST's convention, rather than 1.96
-        return 2.0
-    return NormalDist().inv_cdf(0.5 + level / 200) if 1 < level < 99.9999 else math.nan
-
-
 def _solid(block: Element, members: _Members) -> Component | None:
-    crystals = [e for e in block.findall("PhaseID") if is_solid(phase_for(_text(e, "ePhase")))]
+    crystals = [e for e in block.findall("PhaseID") if is_solid(phase_for(text_at(e, "ePhase")))]
     if crystals and len(members.components) == 1:
         return members.components[0]
+    if any("intercomponent" in text_at(crystal, "ePhase") for crystal in crystals):
+        return None  # a hydrate is no component, whichever the file attaches it to
     numbers = {members.number_of(crystal) for crystal in crystals}
     number = numbers.pop() if len(numbers) == 1 else None
     return members.components[number - 1] if number else None
 
 
-def _notes(quantities: list[_Quantity]) -> tuple[str, ...]:
+def _notes(quantity: _Quantity) -> Iterator[str]:
     origins = {"Prediction": "predicted", "CriticalEvaluation": "evaluated from other data"}
-    return tuple(
-        f"{quantity.name} is {origin}, not measured"
-        for quantity in quantities
-        for tag, origin in origins.items()
-        if quantity.element.find(f"Property-MethodID/PropertyGroup/*/{tag}") is not None
-    )
+    for tag, origin in origins.items():
+        if quantity.element.find(f"Property-MethodID/PropertyGroup/*/{tag}") is not None:
+            yield f"{quantity.name} is {origin}, not measured"
+    if state := text_at(quantity.element, "eStandardState"):
+        yield f"{quantity.name} refers to the standard state {state!r}"
+    if ASYMMETRIC in quantity.remarks:
+        yield f"{quantity.name}: {ASYMMETRIC}"

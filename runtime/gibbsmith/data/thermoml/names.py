@@ -2,7 +2,7 @@
 
 import re
 
-from gibbsmith.data.vocabulary import si_unit
+from gibbsmith.data.vocabulary import is_solid, si_unit
 
 _COLUMNS = {
     "Temperature": "T",
@@ -44,7 +44,7 @@ _PHASES = {
     "fluid (supercritical or subcritical phases)": "fluid",
 }
 # These have one value for all the phases in equilibrium.
-SHARED_BY_PHASES = re.compile(r"T|p|Tc|pc|(rho|v)c(_molar)?|Tm|Hfus|[TH]_\w+")
+SHARED_BY_PHASES = re.compile(r"T|p|Tc|pc|(rho|v)c(_molar)?|Tm|Hfus|h_vap_molar|[TH]_\w+")
 
 
 def column_for(title: str, phases: tuple[str, ...], pure: bool) -> tuple[str, str, str]:
@@ -62,6 +62,8 @@ def _transition(quantity: str, phases: tuple[str, ...], pure: bool) -> str | Non
     # A liquid listed beside two crystals of one substance only fills up a "triple point".
     recrystallises = solids > 1 and (pure or "liquid" not in phases)
     melts = solids > 0 and "liquid" in phases and not recrystallises
+    if quantity == "Molar enthalpy of vaporization or sublimation":
+        return "h_vap_molar" if "liquid" in phases and not solids else None
     if quantity == "Molar enthalpy of transition or fusion":
         return "Hfus" if melts else "H_transition" if recrystallises else None
     if quantity in ("Normal melting temperature", "Triple point temperature"):
@@ -76,11 +78,6 @@ def phase_for(title: str) -> str:
     """A phase's name in a data set: "Gas" is "vapor", and "Crystal 2" is "solid 2"."""
     name = title.casefold()
     return _PHASES.get(name) or re.sub("^crystal", "solid", name)
-
-
-def is_solid(phase: str) -> bool:
-    """Whether the phase is a crystal, stable or not."""
-    return phase.startswith("solid") or phase == "metastable crystal"
 
 
 def snake_case(text: str) -> str:
