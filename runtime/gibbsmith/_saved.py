@@ -33,12 +33,29 @@ def builtin_names(kind: str) -> list[str]:
     return sorted(path.stem for path in (BUILTIN_FOLDER / kind).glob("*.json"))
 
 
-def load(source: PathLike, kind: str, build: Callable[[dict[str, Any]], Loaded]) -> Loaded:
+def load(
+    source: PathLike,
+    kind: str,
+    build: Callable[[dict[str, Any]], Loaded],
+    convert: Callable[[Any], dict[str, Any] | None] = lambda content: None,
+) -> Loaded:
     """Open a built-in name or a path, and hand its content to ``build``.
 
-    A missing or mistyped entry that ``build`` trips over is reported as a damaged file.
+    ``convert`` may make that content of another program's JSON. A missing or mistyped entry that
+    either trips over is reported as a damaged file.
     """
     document = _read_document(source, kind)
+    try:
+        return build(convert(document) or _checked(source, document, kind))
+    except GibbsmithError:
+        raise
+    except KeyError as error:
+        raise DataError(f"{source} is damaged: the entry {error} is missing") from None
+    except (TypeError, ValueError, AttributeError, IndexError, OverflowError) as error:
+        raise DataError(f"{source} is damaged: {error}") from None
+
+
+def _checked(source: PathLike, document: object, kind: str) -> dict[str, Any]:
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise DataError(f"{source} is JSON, but not a gibbsmith model file")
     version = document.get("format_version")
@@ -51,14 +68,7 @@ def load(source: PathLike, kind: str, build: Callable[[dict[str, Any]], Loaded])
         )
     if document.get("kind") != kind:
         raise DataError(f"{source} holds a {document.get('kind')!r} model, not a {kind!r} one")
-    try:
-        return build(document)
-    except GibbsmithError:
-        raise
-    except KeyError as error:
-        raise DataError(f"{source} is damaged: the entry {error} is missing") from None
-    except (TypeError, ValueError, AttributeError, IndexError, OverflowError) as error:
-        raise DataError(f"{source} is damaged: {error}") from None
+    return document
 
 
 def _read_document(source: PathLike, kind: str) -> object:

@@ -8,7 +8,7 @@ from gibbsmith._inputs import as_number
 from gibbsmith.errors import DataError
 from gibbsmith.fluid.caveats import Caveats
 
-_RANGE_UNITS = {"T": "K", "rho": "kg/m^3", "saturation_T": "K"}
+_RANGE_UNITS = {"T": "K", "rho": "kg/m^3", "p": "Pa", "saturation_T": "K"}
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from gibbsmith._files import PathLike
 from gibbsmith._inputs import Array, as_array, broadcast, unwrap
 from gibbsmith._kernels import Kernels
 from gibbsmith.errors import InputError, ModelError, RangeWarning, SolveError
-from gibbsmith.fluid import density, lines
+from gibbsmith.fluid import density, lines, published
 from gibbsmith.fluid.caveats import Caveats
 from gibbsmith.fluid.description import describe
 from gibbsmith.fluid.equation import Equation
@@ -58,9 +58,10 @@ class Fluid:
 
     @classmethod
     def load(cls, source: PathLike, model: Any = None) -> "Fluid":
-        """Open a built-in fluid by name, or a saved one by its path.
+        """Open a built-in fluid by name, a reference equation as "coolprop:Nitrogen", or a path.
 
-        A saved file holds no code, so one made from your own model needs that ``model`` again.
+        The path is of a saved fluid, or of a fluid file in CoolProp's JSON format. A saved file
+        holds no code, so one made from your own model needs that ``model`` again.
         """
 
         def build(document: dict[str, Any]) -> "Fluid":
@@ -75,7 +76,9 @@ class Fluid:
                 )
             return cls._from_document(document)
 
-        return _saved.load(source, _KIND, build)
+        if isinstance(source, str) and source.lower().startswith(published.PREFIX):
+            return build(published.by_name(source[len(published.PREFIX) :].strip()))
+        return _saved.load(source, _KIND, build, published.from_file)
 
     @classmethod
     def from_model(cls, model: Any, /, **parameters: Any) -> "Fluid":
@@ -85,6 +88,8 @@ class Fluid:
 
     @classmethod
     def _from_document(cls, document: Mapping[str, Any], kernels: Kernels | None = None) -> "Fluid":
+        if kernels is None and "equation" in document:
+            kernels = Kernels.from_model(published.model_of(document))
         kernels = kernels or Kernels.builtin(document["model"])
         if kernels.facts.get("kind") != "helmholtz":
             raise ModelError(f"{kernels.name} is not a Helmholtz energy: a fluid needs @helmholtz")
@@ -92,9 +97,9 @@ class Fluid:
         fluid = cls.__new__(cls)
         kept = {key: value for key, value in document.items() if key not in _saved.HEADER}
         kept |= {"model": kernels.name, "parameters": bound.parameters}
-        fluid._document = copy.deepcopy(
-            kept | ({"user_model": True} if kernels.fingerprint else {})
-        )
+        if kernels.fingerprint and "equation" not in kept:
+            kept["user_model"] = True
+        fluid._document = copy.deepcopy(kept)
         about = describe(fluid._document)
         fluid._equation = Equation(bound, about.limits)
         fluid.name, fluid.model, fluid.molar_mass = about.name, kernels.name, about.molar_mass
