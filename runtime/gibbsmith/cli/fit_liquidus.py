@@ -19,11 +19,10 @@ from gibbsmith.cli.solid_options import (
     parse_values,
     print_solids,
 )
-from gibbsmith.errors import InputError, SolveError, warn
+from gibbsmith.errors import GibbsmithError, InputError, SolveError, warn
 
 if TYPE_CHECKING:
     from gibbsmith.solid_liquid import LiquidusFit
-    from gibbsmith.solid_liquid.measured import LiquidusData
     from gibbsmith.solid_liquid.study import Study
 
 
@@ -73,36 +72,42 @@ def command(
     if (fixed or started) and not model:
         raise InputError("--fix and --start need a --model")
     models = [parse_model(text) for text in model or fit.COMPARED]
-    binaries = measured.gather(read_files([file], reading), wanted)
-    if out and len(binaries) > 1:
-        listed = "; ".join(map(_title, binaries))
-        raise InputError(f"--out saves one binary: pick it with --solid from {listed}")
-    results = []
+    systems, left_out = measured.gather(read_files([file], reading), wanted, False, fitting=True)
+    if out and len(stable := [data for data in systems if not data._metastable]) > 1:
+        listed = "; ".join(data.title for data in stable)
+        raise InputError(f"--out saves one system: pick it with --solid from {listed}")
+    results, failures = [], {}
     with progress("Fitting") as step:
-        for data in binaries:
-            step(_title(data))
-            names = {each.name for each in data.solids}
-            enthalpies = [each.name for each in wanted if each.fit_enthalpy and each.name in names]
-            points = fit.checked_points(
-                data.x2, data.T, data.solids, "mole", data.sigma, residual, not unstable
-            )
-            results.append(study(data, points, models, fit.Choices(fixed, started, enthalpies)))
+        for data in systems:
+            step(data.title)
+            try:
+                points = fit.checked_points(
+                    data.x2, data.T, data.solids, "mole", data.sigma, residual, not unstable
+                )
+                results.append(
+                    study(data, points, models, fit.Choices(fixed, started, data._to_fit))
+                )
+            except GibbsmithError as error:
+                failures[data.title] = error
+    if not results:
+        raise next(iter(failures.values()))
+    left_out |= {title: str(error) for title, error in failures.items()}
+    for title, reason in left_out.items():
+        warn(f"{title} is left out: {reason}")
+    for message in dict.fromkeys(m for result in results for m in result.data._warnings):
+        warn(message)
     for result in results:
         for message in result.warnings:
-            warn(f"{_title(result.data)}: {message}" if len(results) > 1 else message)
+            warn(f"{result.data.title}: {message}" if len(results) > 1 else message)
     if plot:
         _draw([result.best for result in results], plot, "mass" if mass else "mole")
     if out:
         results[0].best.save(out)
     if as_json:
-        print_json({"systems": [_described(result) for result in results]})
+        print_json({"systems": [_described(result) for result in results], "left_out": left_out})
     else:
         for result in results:
             _print(result)
-
-
-def _title(data: "LiquidusData") -> str:
-    return " + ".join(solid.name for solid in data.solids)
 
 
 def _eutectic_temperature(fit: "LiquidusFit") -> str | None:
@@ -130,7 +135,7 @@ def _described(result: "Study") -> dict[str, Any]:
         "fits": [fit.to_dict() | {"covariance": fit.covariance} for fit in fits],
         "eutectic": result.eutectic,
         "measured_eutectic_T": data.T_eutectic,
-        "warnings": result.warnings,
+        "warnings": [*data._warnings, *result.warnings],
         "points": {"x2": best.x2, "T": best.T, "residual": best.residuals, "solid": best.solid},
     }
 
@@ -138,7 +143,7 @@ def _described(result: "Study") -> dict[str, Any]:
 def _print(result: "Study") -> None:
     data, fits, best, eutectic = result.data, result.fits, result.best, result.eutectic
     counts = (f"{(best.solid == s.name).sum()} on the branch of {s.name}" for s in data.solids)
-    print(printable(f"{_title(data)}: {data.T.size} points, {' and '.join(counts)}"))
+    print(printable(f"{data.title}: {data.T.size} points, {' and '.join(counts)}"))
     print(printable(f"from {'; '.join(data.sets)}\n"))
     print_solids(best.model.solids)
     rows: list[list[Any]] = [

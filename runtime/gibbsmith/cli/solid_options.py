@@ -12,7 +12,7 @@ from gibbsmith.cli.quantities import parse_quantity
 from gibbsmith.errors import InputError
 
 if TYPE_CHECKING:
-    from gibbsmith.solid_liquid.measured import Wanted
+    from gibbsmith.solid_liquid.melting_data import Wanted
     from gibbsmith.solid_liquid.solids import Substance
 
 SolidOption = Annotated[
@@ -20,9 +20,9 @@ SolidOption = Annotated[
     typer.Option(
         "--solid",
         metavar="NAME[:KEY=VALUE,...]",
-        help="A component; repeat it for each, in order. The keys are Tm, Hfus, dCp, molar_mass "
-        "and transition=ENTHALPY@T, in SI or with units. A missing Tm or Hfus is looked up by "
-        "name. NAME:solvent never freezes.",
+        help="A component; repeat it for each, in order. The keys are Tm, Hfus, dCp, molar_mass, "
+        "Tm_stderr, Hfus_stderr and transition=ENTHALPY@T, in SI or with units. A missing Tm or "
+        "Hfus is looked up by name. NAME:solvent never freezes.",
     ),
 ]
 MassFlag = Annotated[
@@ -34,10 +34,11 @@ MODEL_HELP = (
 )
 
 _UNITS = {"Tm": "K", "Hfus": "J/mol", "dCp": "J/(mol K)", "molar_mass": "kg/mol"}
+_UNITS |= {"Tm_stderr": "delta_degC", "Hfus_stderr": "J/mol"}
 
 
 def parse_solid(text: str) -> "Wanted":
-    from gibbsmith.solid_liquid.measured import Wanted
+    from gibbsmith.solid_liquid.melting_data import Wanted
 
     name, colon, listed = text.rpartition(":")
     if not colon:

@@ -62,6 +62,10 @@ class Compositions:
         padded = x.reshape(len(x), *[1] * (T.ndim - x.ndim + 1), *x.shape[1:])
         return np.broadcast_to(padded, (len(x), *T.shape)), T
 
+    def in_moles(self, fractions: Array, by_mass: bool) -> Array:
+        """``fractions[component, ...]`` as mole fractions."""
+        return self._scaled(fractions, "mass", -1) if by_mass else fractions
+
     def on_basis(self, x: Array, basis: str) -> Array:
         """Mole fractions as they are, or as mass fractions."""
         return x if basis == "mole" else self._scaled(x, basis, 1)

@@ -16,14 +16,13 @@ from gibbsmith.solid_liquid.fit_search import Search
 from gibbsmith.solid_liquid.liquid import kernels_of
 from gibbsmith.solid_liquid.phases import crystals_of, enthalpy_name
 from gibbsmith.solid_liquid.points import LiquidusPoints
+from gibbsmith.solid_liquid.ranking import POOR_FIT, by_merit
 from gibbsmith.solid_liquid.solids import Solid, Substance, checked_substances, find_solid
 from gibbsmith.solid_liquid.system import SolidLiquid, split_notice
 from gibbsmith.solid_liquid.uncertainty import Covariance
 
 # The subregular model is left out: it is EFLCP with other parameters.
 COMPARED = ("ideal", "rsm", "qrsm", "eflcp", "nrtl", "wilson")
-# Liquidus measurements scatter by less than this, in K.
-POOR_FIT = 3.0
 _STEPS = 80
 # A step that gains less than this share of the squares is a small part of a standard error.
 _TOLERANCE = 1e-6
@@ -131,7 +130,7 @@ def rank_models(
     if not fits:
         raise failures[0][1] if failures else InputError("give at least one model to fit")
     warnings = [f"model {name} is left out: {failure}" for name, failure in failures]
-    fits.sort(key=lambda fit: (fit.aicc, len(fit.parameters)))
+    fits = by_merit(fits)
     fits[0].warnings.extend(
         _follows_unstable_curve(fits[0], solids, fits[0].model._liquid.kernels, choices)
     )
@@ -200,7 +199,24 @@ def fit_points(
     solids = [_as_fitted(solid, solution.values) for solid in solids]
     system = SolidLiquid(solids, kernels, {p: solution.values[p] for p in kernels.parameters})
     doubts = _doubts(system, points, solution)
-    return LiquidusFit._of(system, points, Covariance.of(solution), solution.aicc, doubts)
+    runaway = _runaway(system, points, solution)
+    fit = LiquidusFit._of(system, points, Covariance.of(solution), solution.aicc, runaway + doubts)
+    return replace(fit, _runs_away=bool(runaway))
+
+
+def _runaway(system: SolidLiquid, points: LiquidusPoints, solution: Solution) -> list[str]:
+    """A warning if the fit has left what any substance does."""
+    x2 = np.linspace(0.05, 0.95, 7)
+    state = np.array([1 - x2, x2]), points.T.mean()
+    size = np.abs(
+        [system._liquid.ln_gamma(*state), state[1] * system._liquid.slopes(*state)[:, -1]]
+    )
+    faults = ["activity coefficients"] * bool(solution.free and not size.max() < 100)
+    for crystal in system._phases.crystals.values():
+        solid = crystal.solid
+        if enthalpy_name(solid) in solution.free and not 1.1 < solid.Hfus / solid.Tm < 2000:
+            faults.append(f"Hfus of {solid.name}")
+    return [f"model {system.model} has run away, to absurd {' and '.join(faults)}"] * bool(faults)
 
 
 def _follows_unstable_curve(

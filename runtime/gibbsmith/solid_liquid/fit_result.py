@@ -82,6 +82,7 @@ class LiquidusFit(Result):
     solid: Any = field(repr=False)
     _points: LiquidusPoints
     _errors: Covariance
+    _runs_away: bool = False
     units: ClassVar = {"rms": "K"}
 
     @classmethod

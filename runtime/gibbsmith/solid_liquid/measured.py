@@ -1,63 +1,30 @@
-"""Gather each binary's liquidus points and melting data from the data sets of a file."""
+"""Gather each system's liquidus points and melting data from the data sets of a file."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass, field
-from typing import TYPE_CHECKING, Any, ClassVar
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any, ClassVar
 
 import numpy as np
 
 from gibbsmith._inputs import Array
 from gibbsmith._results import Result
-from gibbsmith.errors import DataError, InputError, warn
+from gibbsmith.data import Component, DataSet
+from gibbsmith.errors import DataError, GibbsmithError, InputError, warn
 from gibbsmith.solid_liquid.compositions import Compositions
-from gibbsmith.solid_liquid.lookup import look_up, look_up_molar_mass
-from gibbsmith.solid_liquid.pooling import of_one_binary, temperature_column
-from gibbsmith.solid_liquid.solids import Solid, Solvent, Substance
+from gibbsmith.solid_liquid.grouping import Group, groups_in
+from gibbsmith.solid_liquid.melting_data import Known, Wanted, measured_value, melting_forms
+from gibbsmith.solid_liquid.series import Series, has_compound, is_solidus, screened
+from gibbsmith.solid_liquid.solids import Solvent, Substance
 
-if TYPE_CHECKING:
-    from gibbsmith.data.components import Component
-    from gibbsmith.data.dataset import DataSet
-
-# In Pa. It raises a melting point by about 0.25 K, and the models ignore pressure.
-_HIGHEST_PRESSURE = 1e6
-# Walden's rule, in J/(mol K). It only starts the search for an enthalpy that is to be fitted.
-_TYPICAL_ENTROPY_OF_FUSION = 56.5
-
-
-@dataclass(frozen=True)
-class Wanted:
-    """A component that a user named, with whichever of a Solid's arguments they gave."""
-
-    name: str
-    values: Mapping[str, Any] = field(default_factory=dict)
-    solvent: bool = False
-    fit_enthalpy: bool = False
-
-    def completed(
-        self, known: Mapping[str, Any] | None = None, needs_mass: bool = False
-    ) -> Substance:
-        """The user's values, then those ``known`` from a file, then tabulated ones."""
-        stated = {key: value for key, value in self.values.items() if value is not None}
-        values = {**(known or {}), **stated}
-        needed = [key for key in ("Tm", "Hfus")[: 2 - self.fit_enthalpy] if key not in values]
-        if needs_mass and "molar_mass" not in values and (self.solvent or not needed):
-            values["molar_mass"] = look_up_molar_mass(self.name)
-        if self.solvent:
-            return Solvent(self.name, molar_mass=values.get("molar_mass"))
-        from_file = [key for key in ("Tm", "Hfus", "transitions") if key in values.keys() - stated]
-        sources = [values.pop("source", ""), from_file and f"{', '.join(from_file)} from the file"]
-        if needed:
-            found = look_up(self.name, needed)
-            sources.append(found.pop("source"))
-            values = found | values
-        values.setdefault("Hfus", _TYPICAL_ENTROPY_OF_FUSION * values["Tm"])
-        return Solid(self.name, **values, source="; ".join(map(str, filter(None, sources))))
+# In K: a melting point and the end of a liquidus differ by this much between methods.
+_AGREEMENT = 2.0
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class LiquidusData(Result):
-    """One binary's points, ready for ``fit_liquidus(data.x2, data.T, data.solids)``.
+    """One system's points, ready for ``fit_liquidus(data.x2, data.T, data.solids)``.
 
+    ``x`` has every mole fraction along its last axis; pass it for three components or more.
     ``sigma`` is None unless every point has an uncertainty. ``T_eutectic`` is the measured
     one, if the file has it. ``sets`` names the data sets used.
     """
@@ -68,43 +35,58 @@ class LiquidusData(Result):
     sigma: Array | None
     T_eutectic: float | None
     sets: tuple[str, ...]
+    x: Array = field(repr=False, default_factory=lambda: np.empty((0, 2)))
+    _warnings: tuple[str, ...] = ()
     _tabulated: tuple[str, ...] = ()  # the solids whose Hfus was looked up
+    _to_fit: tuple[str, ...] = ()  # those whose Hfus is only a start
+    _metastable: bool = False
     units: ClassVar = {"T": "K", "sigma": "K", "T_eutectic": "K"}
+
+    @property
+    def title(self) -> str:
+        """The components' names."""
+        return " + ".join(solid.name for solid in self.solids)
 
 
 def liquidus_data(
-    data_sets: Iterable["DataSet"], solids: Sequence[str | Substance] = ()
+    data_sets: Iterable[DataSet], solids: Sequence[str | Substance] = (), *, larger: bool = False
 ) -> list[LiquidusData]:
     """The binaries in what ``read`` returned, each with all its branches and its melting data.
 
     ``solids`` picks the binaries that hold the most of them. A table that does not name its
-    components needs both, in order. Melting data come from a ``Solid`` if one is given, then from
-    the file, then from the ``chemicals`` package.
+    components needs all, in order. Melting data come from a ``Solid`` if one is given, then from
+    the file, then from the ``chemicals`` package. With ``larger``, the systems of three or more
+    components follow, each with the points of its binaries too.
     """
     if not isinstance(data_sets, list | tuple) or not all(hasattr(d, "columns") for d in data_sets):
         raise InputError(f"expected the list that gibbsmith.read returns, not {data_sets!r:.60}")
-    return gather(list(data_sets), [_as_wanted(solid) for solid in solids])
-
-
-def gather(data_sets: Sequence["DataSet"], wanted: Sequence[Wanted]) -> list[LiquidusData]:
-    """A binary that lacks melting data is left out with a warning, unless all do."""
-    found, failures = [], []
-    for sets in _chosen(_binaries(data_sets), wanted):
-        try:
-            found.append(_binary(sets, data_sets, wanted))
-        except DataError as error:
-            failures.append((_title(sets[0]), error))
-    if not found:
-        raise failures[0][1]
-    larger = [d for d in data_sets if len(d.components) > 2 and d.solid and "liquid" in d.phases]
-    if larger and not wanted:
-        warn(f"{len(larger)} set(s) with three or more components are left out: fits are binary")
-    for title, failure in failures:
-        warn(f"{title} is left out: {failure}")
+    found, left_out = gather(list(data_sets), [as_wanted(solid) for solid in solids], larger)
+    for title, reason in left_out.items():
+        warn(f"{title} is left out: {reason}")
+    for message in dict.fromkeys(message for data in found for message in data._warnings):
+        warn(message)
     return found
 
 
-def _as_wanted(solid: Any) -> Wanted:
+def gather(
+    data_sets: Sequence[DataSet], wanted: Sequence[Wanted], larger: bool, *, fitting: bool = False
+) -> tuple[list[LiquidusData], dict[str, str]]:
+    """The systems, and why others are left out. If all are, the first reason is raised.
+
+    For a caller that is ``fitting``, an enthalpy that is nowhere to be found is left to the fit.
+    """
+    found, failures = [], {}
+    for group in groups_in(data_sets, wanted, larger):
+        try:
+            found += _Assembly(group, data_sets, fitting).systems()
+        except GibbsmithError as error:
+            failures[group.title] = error
+    if not found:
+        raise next(iter(failures.values()))
+    return found, {title: str(error) for title, error in failures.items()}
+
+
+def as_wanted(solid: Any) -> Wanted:
     if isinstance(solid, str):
         return Wanted(solid)
     if not isinstance(solid, Substance):
@@ -113,157 +95,161 @@ def _as_wanted(solid: Any) -> Wanted:
     return Wanted(values.pop("name"), values, isinstance(solid, Solvent))
 
 
-def _title(data: "DataSet") -> str:
-    return " + ".join(each.name for each in data.components) if _is_named(data) else data.source
+class _Assembly:
+    """Makes systems of one group of components: one, and another for each metastable crystal."""
 
+    def __init__(self, group: Group, everything: Sequence[DataSet], fitting: bool) -> None:
+        self._group, self._everything, self._fitting = group, everything, fitting
+        self._forms = [melting_forms(c, everything) if c else {"": {}} for c in group.components]
+        members = set(group.components)
+        self._related = [d for d in everything if set(d.components) == members]
 
-def _is_named(data: "DataSet") -> bool:
-    """The reader makes up names to hang molar masses on."""
-    return len(data.components) == 2 and data.components[0].name != "component 1"
+    def systems(self) -> list[LiquidusData]:
+        wanted, stable = self._group.wanted, [next(iter(f.values())) for f in self._forms]
+        series = self._group.series()
+        apart = self._other_forms(series)
+        usual = [each for each in series if (each.solid, each.form) not in apart]
+        for k, forms in enumerate(self._forms):
+            if len(forms) > 1 or any(solid == k for solid, _ in apart):
+                stable[k] = stable[k] | {"remark": ", for the stable crystal"}
+        mixed = any(each.T.size for each in usual) or not apart
+        found = [self._system(usual, wanted, stable, metastable=False)] if mixed else []
+        for k, form in apart if len(wanted) == 2 else ():
+            own = [each for each in series if (each.solid, each.form) == (k, form)]
+            others = [each for each in usual if each.solid not in (k, None)]
+            name = f"{wanted[k].name} ({form})"
+            # What a user gave for the substance describes the stable crystal, if that has points.
+            renamed = Wanted(name) if mixed else replace(wanted[k], name=name)
+            known = self._forms[k].get(form, {})
+            try:
+                variant = _put(wanted, k, renamed), _put(stable, k, known)
+                found.append(self._system(own + others, *variant, metastable=mixed))
+            except GibbsmithError as error:
+                if not found:
+                    raise
+                warn(f"the points of {name} are left out: {error}")
+        return found
 
+    def _other_forms(self, series: Sequence[Series]) -> list[tuple[int, str]]:
+        """The crystals that are not the stable one, nor what that turns into on cooling."""
+        apart = (each for each in series if each.T.size and self._is_apart(each, series))
+        return list(dict.fromkeys((each.solid or 0, each.form) for each in apart))
 
-def _has_compound(data: "DataSet") -> bool:
-    return any("intercomponent" in phase for phase in data.phases)
+    def _is_apart(self, each: Series, series: Sequence[Series]) -> bool:
+        k = each.solid
+        if k is None or each.form == (first := next(iter(forms := self._forms[k]))):
+            return False
+        if "metastable" in each.form or each.end(k).size:
+            return True
+        if transitions := forms[first].get("transitions"):
+            return "Tm" in forms.get(each.form, ()) and each.T.max() > max(transitions)[0]
+        # Without a word on either, two curves at the same compositions are of two crystals.
+        stable = [x for s in series if (s.solid, s.form) == (k, first) for x in s.fractions[k]]
+        overlaps = np.median(each.fractions[k]) > min(stable, default=1.0)
+        return "Tm" in forms.get(each.form, ()) or bool(overlaps)
 
-
-def _is_liquidus(data: "DataSet") -> bool:
-    if len(data.components) > 2 or "x3" in data or "w3" in data or data.saturated:
-        return False
-    if _has_compound(data):
-        return False
-    crystals = sum(phase.startswith("solid") for phase in data.phases)
-    # Only ThermoML lists what was measured, and it always says in which phases.
-    if data.measured and not (crystals == 1 and "liquid" in data.phases):
-        return False
-    return temperature_column(data) in data and ("x2" in data or "w2" in data)
-
-
-def _binaries(data_sets: Sequence["DataSet"]) -> list[list["DataSet"]]:
-    groups: dict[Any, list[DataSet]] = {}
-    for data in filter(_is_liquidus, data_sets):
-        key = frozenset(c.name for c in data.components) if _is_named(data) else data.fraction_of
-        groups.setdefault(key, []).append(data)
-    if not groups:
-        held = "; ".join(", ".join(data.columns) for data in data_sets[:4]) or "nothing"
-        raise DataError(
-            "found no liquidus of a binary, which needs a temperature T and a fraction x2 or w2 "
-            f"(--column x2=HEADER names one). The file has: {held}"
+    def _system(
+        self,
+        series: Sequence[Series],
+        wanted: Sequence[Wanted],
+        known: Sequence[Known],
+        metastable: bool,
+    ) -> LiquidusData:
+        melting_points = [(own | w.stated).get("Tm") for w, own in zip(wanted, known, strict=True)]
+        series, notes = screened(series, [each.name for each in wanted], melting_points)
+        if not any(each.T.size for each in series):
+            empty = "no row has both a temperature and a fraction at ordinary pressure"
+            raise DataError(". ".join(notes) or empty)
+        solids, tabulated, to_fit = [], [], []
+        for k, each in enumerate(wanted):
+            own = self._with_end(k, each, known[k], series, notes)
+            each, solid = self._substance(k, each, own, series, notes)
+            solids.append(solid)
+            if each.fit_enthalpy:
+                to_fit.append(each.name)
+            elif not (each.solvent or "Hfus" in own | each.stated):
+                tabulated.append(each.name)
+        basis = Compositions(solids)
+        x = np.hstack([basis.in_moles(each.fractions, each.by_mass) for each in series])
+        T, sigma = np.hstack([[each.T, each.sigma] for each in series])
+        compound = any(map(has_compound, self._related))
+        return LiquidusData(
+            solids=tuple(solids),
+            x2=x[1],
+            T=T,
+            sigma=sigma if (sigma > 0).all() else None,
+            T_eutectic=None if compound else self._measured_eutectic(series),
+            sets=tuple(each.data._place for each in series),
+            x=x.T,
+            _warnings=(*notes, *self._other_solids()),
+            _tabulated=tuple(tabulated),
+            _to_fit=tuple(to_fit),
+            _metastable=metastable,
         )
-    return list(groups.values())
 
+    def _with_end(
+        self, k: int, wanted: Wanted, known: Known, series: Sequence[Series], notes: list[str]
+    ) -> Known:
+        """The file's melting data, checked against where the liquidus itself ends."""
+        component = self._group.components[k]
+        known = known | {"molar_mass": component and component.molar_mass}
+        known = {key: value for key, value in known.items() if value}
+        ends = np.concatenate([each.end(k) for each in series])
+        if not ends.size or wanted.solvent:
+            return known
+        end, Tm = float(np.median(ends)), (known | wanted.stated).get("Tm")
+        if Tm is None:
+            return known | {"Tm": end}
+        if abs(end - Tm) <= max(_AGREEMENT, 2 * known.get("Tm_stderr", 0.0)):
+            return known
+        conflict = f"has {wanted.name} melting at {Tm:g} K, but its liquidus ends at {end:g} K"
+        if "Tm" in wanted.stated:
+            notes.append(f"the given Tm {conflict}")
+            return known
+        notes.append(f"the file {conflict}, which is used instead. Give Tm to choose")
+        known.pop("Tm_stderr", None)
+        return known | {"Tm": end, "remark": ", Tm as the end of the liquidus"}
 
-def _chosen(groups: list[list["DataSet"]], wanted: Sequence[Wanted]) -> list[list["DataSet"]]:
-    named = [sets for sets in groups if _is_named(sets[0])]
-    if not named:
-        if len(wanted) != 2:
-            raise InputError(
-                "the file does not name both components: give the two, in order (--solid twice)"
+    def _substance(
+        self, k: int, wanted: Wanted, known: Known, series: Sequence[Series], notes: list[str]
+    ) -> tuple[Wanted, Substance]:
+        """The component, and what was in the end wanted of it."""
+        component: Component | None = self._group.components[k]
+        never_solid = all(each.solid not in (None, k) for each in series)
+        if never_solid and k not in self._group.named and not {"Tm", "Hfus"} <= known.keys():
+            wanted = Wanted(wanted.name, solvent=True)
+        by_mass = any(each.by_mass for each in series)
+        try:
+            return wanted, wanted.completed(known, by_mass, component)
+        except DataError:
+            mixed = (s.solid == k and (s.fractions[k] < 1).any() for s in series)
+            if not (self._fitting and "Tm" in known | wanted.stated and any(mixed)):
+                raise
+        notes.append(f"no Hfus of {wanted.name} is given or tabulated, so it is fitted too")
+        wanted = replace(wanted, fit_enthalpy=True)
+        return wanted, wanted.completed(known, by_mass, component)
+
+    def _measured_eutectic(self, series: Sequence[Series]) -> float | None:
+        """With polymorphs, only that between these very crystals."""
+        forms = {each.form for each in series}
+        unusual = {"metastable crystal"} if len(self._forms[0] | self._forms[1]) > 1 else set()
+        same = [d for d in self._related if unusual & set(d.phases) == unusual & forms]
+        return measured_value(same, "T_eutectic")
+
+    def _other_solids(self) -> Iterator[str]:
+        """What the file knows of solids that are not pure."""
+        title = self._group.title
+        if any(map(has_compound, self._related)):
+            yield (
+                f"{title} forms a solid compound, which no model here describes: its points "
+                "are left out, and a eutectic of the two pure solids is not the real one"
             )
-        names = {each.name.casefold() for each in wanted}
-        chosen = [sets for sets in groups if (sets[0].fraction_of or "").casefold() in names]
-        if not chosen and len(groups) > 1:
-            listed = ", ".join(str(sets[0].fraction_of) for sets in groups)
-            raise InputError(f"the file has fractions of several substances: name one of {listed}")
-        return [of_one_binary(sets, [each.name for each in wanted]) for sets in chosen or groups]
-    holds = np.array([[_number_in(sets[0], w.name) > 0 for w in wanted] for sets in named], bool)
-    for each, held in zip(wanted, holds.T, strict=True):
-        if not held.any():
-            listed = "; ".join(_title(sets[0]) for sets in named)
-            raise InputError(f"{each.name!r} is in none of the file's binaries: {listed}")
-    counts = holds.sum(axis=1)
-    return [sets for sets, count in zip(named, counts, strict=True) if count == counts.max()]
+        if solidus := [data.label for data in self._related if is_solidus(data)]:
+            yield (
+                f"{', '.join(solidus)} is a solidus, and is left out. So the solids of {title} "
+                "mix, while every model here takes them as pure"
+            )
 
 
-def _number_in(data: "DataSet", name: str) -> int:
-    """The number from 1 of the component with this name, or 0."""
-    return next((i for i, c in enumerate(data.components, 1) if c._is_called(name)), 0)
-
-
-def _in_order(data: "DataSet", wanted: Sequence[Wanted]) -> list[tuple[Wanted, int]]:
-    """The two components as the user ordered them, each with its number in the set."""
-    if not _is_named(data):
-        refers_to = [(data.fraction_of or "").casefold() == w.name.casefold() for w in wanted]
-        if data.fraction_of and not any(refers_to):
-            warn(f"the fraction of {data.fraction_of} is taken as that of {wanted[1].name}")
-        return list(zip(wanted, (2, 1) if refers_to[0] else (1, 2), strict=True))
-    matched = {_number_in(data, each.name): each for each in wanted}
-    matched.pop(0, None)
-    numbers = list(matched) if len(matched) == 2 else [1, 2]
-    return [(matched.get(i, Wanted(data.components[i - 1].name)), i) for i in numbers]
-
-
-def _binary(
-    sets: Sequence["DataSet"], everything: Sequence["DataSet"], wanted: Sequence[Wanted]
-) -> LiquidusData:
-    order, first = _in_order(sets[0], wanted), sets[0]
-    second = order[1][1]
-    if _is_named(first):
-        numbers = [_number_in(data, first.components[second - 1].name) for data in sets]
-    else:
-        numbers = [second] * len(sets)
-    fraction, by_mass, T, sigma = np.hstack(list(map(_points, sets, numbers)))
-    if not T.size:
-        raise DataError("no row has both a temperature and a fraction at ordinary pressure")
-    solids, tabulated = [], []
-    for pure, (each, number) in enumerate(order):
-        component = first.components[number - 1] if first.components else None
-        known = _melting_data(component, everything) if component else {}
-        if "Tm" not in known and (fraction == pure).any():
-            known["Tm"] = float(np.median(T[fraction == pure]))
-        never_solid = all(data.solid not in (None, component) for data in sets)
-        if never_solid and each not in wanted and not {"Tm", "Hfus"} <= known.keys():
-            each = Wanted(each.name, solvent=True)
-        solids.append(each.completed(known, needs_mass=by_mass.any()))
-        if not (each.solvent or each.fit_enthalpy or "Hfus" in {*known, *each.values}):
-            tabulated.append(each.name)
-    if by_mass.any():
-        fraction = np.where(by_mass, Compositions(solids).read(fraction, "mass")[1], fraction)
-    labels = tuple(", ".join(filter(None, (data.source, data.label))) for data in sets)
-    same = [data for data in everything if set(data.components) == set(first.components)]
-    stated = sigma if (sigma > 0).all() else None
-    if any(map(_has_compound, same)):
-        warn(
-            f"{_title(first)} forms a solid compound, which no model here describes: its points "
-            "are left out, and a eutectic of the two pure solids is not the real one"
-        )
-        same = []
-    eutectic = _median(same, "T_eutectic")
-    return LiquidusData(tuple(solids), fraction, T, stated, eutectic, labels, tuple(tabulated))
-
-
-def _points(data: "DataSet", number: int) -> Array:
-    """Rows: the fraction of one component, whether it is by mass, T, and its uncertainty."""
-    by_mass, temperature = f"x{number}" not in data, temperature_column(data)
-    fraction = f"{'w' if by_mass else 'x'}{number}"
-    data = data.complete(fraction, temperature)
-    if "p" in data and (compressed := data["p"] > _HIGHEST_PRESSURE).any():
-        warn(f"{data.label or data.source}: {compressed.sum()} points above 1 MPa are left out")
-        data = data.select(~compressed)
-    flags = np.full(len(data), by_mass)
-    return np.array([data[fraction], flags, data[temperature], data.uncertainty(temperature)])
-
-
-def _melting_data(component: "Component", data_sets: Sequence["DataSet"]) -> dict[str, Any]:
-    """What the file's sets for the pure component say, as arguments of a Solid."""
-    pure = [data for data in data_sets if data.components == (component,)]
-    melts = [data for data in pure if "liquid" in data.phases or not data.phases]
-    known: dict[str, Any] = {
-        "Tm": _median(melts, "Tm") or _median(melts, "T_triple"),
-        "Hfus": _median(melts, "Hfus"),
-        "molar_mass": component.molar_mass,
-    }
-    by_forms: dict[frozenset[str], list[DataSet]] = {}
-    for data in pure:
-        if "T_transition" in data or "H_transition" in data:
-            forms = frozenset(phase for phase in data.phases if phase.startswith("solid"))
-            by_forms.setdefault(forms, []).append(data)
-    pairs = [(_median(s, "T_transition"), _median(s, "H_transition")) for s in by_forms.values()]
-    known["transitions"] = [pair for pair in pairs if all(pair)]
-    if len(known["transitions"]) < len(pairs):
-        warn(f"a transition of {component.name} lacks its temperature or enthalpy: it is left out")
-    return {key: value for key, value in known.items() if value}
-
-
-def _median(sets: Sequence["DataSet"], name: str) -> float | None:
-    values = [value for data in sets if name in data for value in data.complete(name)[name]]
-    return float(np.median(values)) if values else None
+def _put(items: Sequence[Any], k: int, item: Any) -> list[Any]:
+    return [item if i == k else each for i, each in enumerate(items)]

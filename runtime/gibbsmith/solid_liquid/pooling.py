@@ -1,4 +1,4 @@
-"""Which of a file's tables are of one binary, when none of them names its components."""
+"""Which of a file's tables are of one system, when none of them names its components."""
 
 import re
 from collections.abc import Sequence
@@ -19,7 +19,7 @@ Tables = dict[str, list["DataSet"]]
 _REPEATABLE = 2.0
 
 
-def of_one_binary(sets: Sequence["DataSet"], names: Sequence[str]) -> list["DataSet"]:
+def of_one_system(sets: Sequence["DataSet"], names: Sequence[str]) -> list["DataSet"]:
     """The tables whose titles name the components, or else all, if they trace one curve."""
     tables: Tables = {}
     for data in sets:

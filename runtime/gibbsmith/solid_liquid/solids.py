@@ -1,10 +1,10 @@
 """The components of a mixture, and what is known about how each one melts."""
 
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
-from gibbsmith._inputs import as_number
+from gibbsmith._inputs import as_number, require
 from gibbsmith.errors import InputError, warn
 
 # No crystal gains less entropy on melting, in J/(mol K); an enthalpy in kJ/mol makes it seem to.
@@ -26,6 +26,8 @@ class Solid:
             solid-solid transition below ``Tm``.
         molar_mass: In kg/mol. Only mass fractions need it.
         source: Where the numbers come from.
+        Tm_stderr, Hfus_stderr: Standard uncertainties, which widen the intervals of a fit.
+            Without them, those of ordinary calorimetry are assumed.
     """
 
     name: str
@@ -36,17 +38,26 @@ class Solid:
     transitions: Sequence[tuple[float, float]] = ()
     molar_mass: float | None = None
     source: str = ""
+    Tm_stderr: float | None = field(default=None, compare=False)
+    Hfus_stderr: float | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         _check_identity(self)
-        for field, unit in (("Tm", "K"), ("Hfus", "J/mol")):
-            if getattr(self, field) is None:
+        for key, unit in (("Tm", "K"), ("Hfus", "J/mol")):
+            if getattr(self, key) is None:
                 raise InputError(
-                    f"{self.name} needs {field} in {unit}. Solid.from_name looks it up, and a "
+                    f"{self.name} needs {key} in {unit}. Solid.from_name looks it up, and a "
                     "component that never freezes is a Solvent"
                 )
-            value = as_number(f"{field} of {self.name}", getattr(self, field), unit, positive=True)
-            object.__setattr__(self, field, value)
+            value = as_number(f"{key} of {self.name}", getattr(self, key), unit, positive=True)
+            object.__setattr__(self, key, value)
+            if (error := getattr(self, f"{key}_stderr")) is not None:
+                what = f"{key}_stderr of {self.name}"
+                error = as_number(what, error, unit.replace("K", "delta_degC"))
+                require(
+                    0 <= error < value, f"it must lie between 0 and {key}", **{what: (error, unit)}
+                )
+                object.__setattr__(self, f"{key}_stderr", error)
         object.__setattr__(self, "dCp", as_number(f"dCp of {self.name}", self.dCp, "J/(mol*K)"))
         object.__setattr__(self, "transitions", self._checked_transitions())
         if self.Hfus / self.Tm < LEAST_ENTROPY_OF_FUSION:
@@ -60,7 +71,7 @@ class Solid:
         """
         from gibbsmith.solid_liquid.lookup import look_up
 
-        needed = [field for field in ("Tm", "Hfus") if field not in given]
+        needed = [key for key in ("Tm", "Hfus") if key not in given]
         return cls(name, **look_up(name, needed) | given)
 
     def _checked_transitions(self) -> tuple[tuple[float, float], ...]:

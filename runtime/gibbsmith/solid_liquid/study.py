@@ -1,20 +1,18 @@
 """All that is done for one binary of a file: rank the models, and check the best one's eutectic."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 from gibbsmith.errors import DataError, SolveError
-from gibbsmith.solid_liquid.fit import POOR_FIT, Choices, rank_models
+from gibbsmith.solid_liquid.fit import Choices, rank_models
 from gibbsmith.solid_liquid.fit_result import EutecticEstimate, LiquidusFit
 from gibbsmith.solid_liquid.measured import LiquidusData
 from gibbsmith.solid_liquid.points import LiquidusPoints
+from gibbsmith.solid_liquid.ranking import preferred
 
 # In K: a measured eutectic is rarely known better.
 _EUTECTIC_TOLERANCE = 0.5
-# The data do not tell apart models whose AICc differ by less.
-_AS_GOOD = 2.0
 
 
 @dataclass(frozen=True)
@@ -60,7 +58,7 @@ def study(
             second = _ranked(data, points, models, freed)
         except (DataError, SolveError):
             continue
-        if second.eutectic and not second.misses_eutectic:
+        if second.eutectic and not (second.misses_eutectic or second.best._runs_away):
             note = (
                 f"with the tabulated Hfus of {suspect.name}, {miss}; so that Hfus was fitted to "
                 "the liquidus too. Give a value to hold it"
@@ -74,7 +72,7 @@ def _ranked(
     data: LiquidusData, points: LiquidusPoints, models: Sequence[Any], choices: Choices
 ) -> Study:
     fits, warnings = rank_models(points, data.solids, models, choices)
-    best, eutectic = _preferred(fits), None
+    best, eutectic = preferred(fits), None
     if best is not fits[0]:
         warnings.append(
             f"model {best.model.model} is preferred to {fits[0].model.model}, which the points do "
@@ -87,13 +85,5 @@ def _ranked(
             warnings += doubts
     except SolveError as error:
         warnings.append(str(error))
+    fits.sort(key=lambda fit: (fit.aicc, len(fit.parameters)))
     return Study(data, fits, best, eutectic, warnings)
-
-
-def _preferred(fits: list[LiquidusFit]) -> LiquidusFit:
-    """Of the first by AICc and those that may be as good, the one with the fewest warnings."""
-    if fits[0].rms > POOR_FIT:  # with very few points, only the simplest models have an AICc
-        unranked = (fit for fit in fits if math.isinf(fit.aicc) and fit.rms <= POOR_FIT)
-        return next(unranked, fits[0])
-    equals = (fit for fit in fits if fit.aicc - fits[0].aicc < _AS_GOOD)
-    return min(equals, key=lambda fit: len(fit.warnings), default=fits[0])

@@ -1,5 +1,7 @@
 """An independent calculation of binary diagrams: no activities, only the least G on a grid."""
 
+import json
+
 import numpy as np
 import pytest
 from scipy.optimize import brentq
@@ -75,3 +77,16 @@ def pair():
 def measured(project_root):
     (data,) = gs.read(project_root / "examples" / "naphthalene_eicosane.csv")
     return data["x2"], data["T"]
+
+
+@pytest.fixture
+def fitted(cli):
+    """The JSON of each binary by its components' names, and what went to stderr."""
+
+    def run(*arguments):
+        code, out, err = cli("fit-liquidus", *arguments, "--json")
+        assert code == 0, err
+        systems = json.loads(out)["systems"]
+        return {" + ".join(c["name"] for c in s["components"]): s for s in systems}, err
+
+    return run

@@ -14,19 +14,6 @@ PAPER = ["--solid", "decalin:Tm=262,Hfus=2209", "--solid", "nonadecane:Tm=305,Hf
 PAIR = ["--solid", "eicosane:Tm=311.6,Hfus=69030", "--solid", "naphthalene:Tm=354.69,Hfus=19550"]
 
 
-@pytest.fixture
-def fitted(cli):
-    """The JSON of each binary by its components' names, and what went to stderr."""
-
-    def run(*arguments):
-        code, out, err = cli("fit-liquidus", *arguments, "--json")
-        assert code == 0, err
-        systems = json.loads(out)["systems"]
-        return {" + ".join(c["name"] for c in s["components"]): s for s in systems}, err
-
-    return run
-
-
 def rms_by_model(system):
     return {fit["model"]: fit["rms"] for fit in system["fits"]}
 
