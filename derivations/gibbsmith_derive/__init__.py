@@ -6,6 +6,7 @@ The names in ``__all__`` are the public interface. The submodules are internal.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from gibbsmith_derive.declarations import Parameter
 from gibbsmith_derive.excess_gibbs import excess_gibbs
 from gibbsmith_derive.helmholtz import helmholtz, with_coexistence
 from gibbsmith_derive.notation import at, derivative, implicit, named
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Claim",
+    "Parameter",
     "at",
     "derivative",
     "excess_gibbs",

@@ -20,6 +20,7 @@ from gibbsmith.errors import (
 if TYPE_CHECKING:
     from gibbsmith.critical import *
     from gibbsmith.data import *
+    from gibbsmith.fits import *
     from gibbsmith.fluid import *
     from gibbsmith.fluid_fit import *
     from gibbsmith.isopleres import *
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
 # Each subject loads on first use, so that a short program pays only for what it calls.
 _SUBJECTS = {
     "fluid": ("Fluid",),
+    "fits": ("fit", "Fit"),
     "fluid_fit": ("fit_eos", "EosFit"),
     "isopleres": ("BinaryMixture", "BinarySystem", "CriticalLocus", "critical_point_from_isoplere"),
     "critical": (

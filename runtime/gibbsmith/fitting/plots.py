@@ -4,7 +4,15 @@ from typing import Any
 
 import numpy as np
 
+from gibbsmith._inputs import Array
 from gibbsmith._plotting import COLOURS, MARKERS, axes_or_new, literal
+from gibbsmith.fitting.deviations import Deviations
+from gibbsmith.fitting.points import lines_through
+from gibbsmith.fitting.quantities import quantity
+from gibbsmith.fitting.readings import OF_A_STATE
+
+_MOST_SERIES = 7
+_T_LABEL, _RHO_LABEL = "$T$ / K", r"$\rho$ / (kg/m³)"
 
 
 def plot_deviations(
@@ -49,3 +57,51 @@ def plot_deviations(
             handletextpad=0.3,
         )
     return ax
+
+
+def draw(name: str, points: Deviations, ax: Any = None) -> Any:
+    """One quantity's deviations, against whatever varies most along its series."""
+    about, series = quantity(name), None
+    x, xlabel, along = points.T, _T_LABEL, points.T
+    if np.ptp(points.x[:, 0]) > 0:
+        x, xlabel = points.x[:, 0], "$x_1$"
+        series = None if np.isnan(points.T).any() else _bands(points.T, 1e-3, ".5g", "K")
+    elif np.isnan(points.T).any():
+        x, xlabel = np.arange(1, points.T.size + 1), "value"
+    elif name in ("p", "rho"):
+        x, xlabel, series = points.rho, _RHO_LABEL, _bands(points.T, 1e-4, ".5g", "K")
+    elif name in OF_A_STATE or name == "cv_two_phase":
+        for along, unit in ((points.rho, "kg/m³"), (points.p / 1e6, "MPa")):
+            if not np.isnan(along).any():
+                series = _bands(along, 3e-3, ".4g", unit)
+                break
+    order = np.argsort(along, kind="stable")
+    measure = "(fit − data)/data / %" if about.relative else f"fit − data{about.unit and ' / '}"
+    ax = plot_deviations(
+        x[order],
+        points.deviation[order] * (100 if about.relative else 1),
+        xlabel=xlabel,
+        ylabel=f"deviation of ${about.symbol}$, {measure}{about.unit * (not about.relative)}",
+        series=None if series is None else series[order],
+        ax=ax,
+    )
+    ax.set_title(about.title)
+    return ax
+
+
+def grid_for(count: int) -> tuple[int, int]:
+    """The rows and columns for so many panels."""
+    return (count + 1) // 2, min(count, 2)
+
+
+def _bands(values: Array, resolution: float, digits: str, unit: str) -> Any:
+    """A label for each point: its isotherm or isochore, or a band of them if there are many."""
+    lines = lines_through(values, resolution)
+    bands = lines * _MOST_SERIES // max(lines.max() + 1, _MOST_SERIES)
+    labels = np.empty(len(values), object)
+    for band in np.unique(bands):
+        chosen = bands == band
+        low, high = values[chosen].min(), values[chosen].max()
+        text = f"{low:{digits}}–{high:{digits}}"
+        labels[chosen] = f"{text if np.ptp(lines[chosen]) else format(low, digits)} {unit}"
+    return labels

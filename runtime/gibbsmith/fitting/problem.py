@@ -38,6 +38,7 @@ class Parameter:
     fixed: bool = False
     prior: tuple[float, float] | None = None
     scale: float | None = None
+    unit: str = ""
 
     def __post_init__(self) -> None:
         if not math.isfinite(self.value):

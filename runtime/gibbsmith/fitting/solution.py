@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from gibbsmith._inputs import Array, unwrap
+from gibbsmith.fitting.covariance import Covariance
 from gibbsmith.fitting.problem import Parameter, Problem
 
 # Singular values this far below the largest are rounding error: nothing fixes those directions.
@@ -15,6 +16,8 @@ _RANK_TOLERANCE = 1e-11
 _NULL_COMPONENT = 1e-6
 # Data that leave this much of a prior's width have said next to nothing.
 _PRIOR_DOMINATES = 0.7
+# Degrees of freedom: enough to estimate a scatter from, and as good as infinite.
+_SHOWS_SCATTER, _MANY = 4.0, 1e15
 
 
 class Linearisation:
@@ -25,9 +28,14 @@ class Linearisation:
         self._norms = np.where(norms > 0, norms, 1.0)
         left, singular, right = np.linalg.svd(jacobian / self._norms, full_matrices=False)
         kept = singular > _RANK_TOLERANCE * singular.max(initial=0.0)
-        self.leverage: Array = (left[:, kept] ** 2).sum(axis=1)
+        self.left: Array = left[:, kept]
+        self.leverage: Array = (self.left**2).sum(axis=1)
         self.root: Array = right[kept].T / singular[kept] / self._norms[:, None]
         self._null = right[~kept].T
+
+    def scatter(self, factors: Array) -> None:
+        """Count with rows that scatter by these multiples of the uncertainties that weight them."""
+        self.root = self.root @ np.linalg.qr(self.left * factors[:, None], mode="r").T
 
     def stderr(self, gradients: Array) -> Array:
         """The standard error for each gradient (the last axis); infinite if nothing limits it."""
@@ -70,19 +78,23 @@ class Solution:
         self._linear = Linearisation(problem.jacobian(x, sigma))
         self.dof = round(self.size - float(self._linear.leverage[: self.size].sum()), 9)
         self._describe_groups(problem, x, sigma)
+        self._adjusted, self._residuals = problem.free, problem.residuals(x, sigma)
+        self._describe_errors()
+
+    def _describe_errors(self) -> None:
         errors = self._stderr(np.eye(len(self.free)))
         self.stderr: dict[str, float] = dict(zip(self.free, errors.tolist(), strict=True))
         self.covariance: Array = self._linear.root @ self._linear.root.T
         unlimited = np.flatnonzero(np.isinf(errors))
         self.covariance[unlimited, :] = self.covariance[:, unlimited] = np.nan
         self.covariance[unlimited, unlimited] = np.inf
-        doubts = {parameter.name: self._doubt(parameter) for parameter in problem.free}
+        doubts = {parameter.name: self._doubt(parameter) for parameter in self._adjusted}
         self.undetermined = {name: doubt for name, doubt in doubts.items() if doubt}
 
     def _describe_groups(self, problem: Problem, x: Array, sigma: Array) -> None:
         rows = {group.name: each for group, each in zip(problem.groups, problem.rows, strict=True)}
         rows = {name: each for name, each in rows.items() if each.stop > each.start}
-        calculated = problem.evaluate(x)[0]
+        self._rows, calculated = rows, problem.evaluate(x)[0]
         deviation = calculated - problem.measured
         self.measured = {name: problem.measured[each] for name, each in rows.items()}
         self.calculated = {name: calculated[each] for name, each in rows.items()}
@@ -90,6 +102,30 @@ class Solution:
         self.rms = {name: _rms(deviation[each]) for name, each in rows.items()}
         scaled = sigma / problem.sigma
         self.noise = {name: float(np.median(scaled[each])) for name, each in rows.items()}
+
+    def follow_scatter(self, widened: Mapping[str, float]) -> None:
+        """Take each group's errors from its own scatter, times ``widened``, and keep the weights.
+
+        The weights then only say what matters, and the errors are right even if they are wrong.
+        """
+        factors = np.ones(self._residuals.size)
+        for name, rows in self._rows.items():
+            freedom = float(np.sum(1 - self._linear.leverage[rows]))
+            if freedom >= _SHOWS_SCATTER:
+                own = np.linalg.norm(self._residuals[rows]) / math.sqrt(freedom)
+                factors[rows] = own * widened.get(name, 1.0)
+        self._linear.scatter(factors)
+        self._describe_errors()
+
+    @property
+    def remaining(self) -> float:
+        """How far, in standard errors, the minimum still seems to be. A bound may bar the way."""
+        return float(np.linalg.norm(self._linear.left.T @ self._residuals))
+
+    @property
+    def errors(self) -> Covariance:
+        """The covariance, with what its intervals need."""
+        return Covariance(self.free, self.covariance, _MANY if self._noise_known else self.dof)
 
     def _stderr(self, gradients: Array) -> Array:
         errors = self._linear.stderr(gradients)

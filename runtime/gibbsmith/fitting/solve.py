@@ -11,7 +11,7 @@ from gibbsmith.errors import SolveError
 from gibbsmith.fitting.problem import Observations, Parameter, Predict, Problem
 from gibbsmith.fitting.solution import Linearisation, Solution
 
-Noise = Literal["stated", "common", "by-group"]
+Noise = Literal["stated", "common", "by-group", "padded"]
 
 _SETTLED = 0.02
 # A group's stated uncertainty counts as this many points when its scatter is estimated, so that a
@@ -19,6 +19,7 @@ _SETTLED = 0.02
 _STATED_POINTS = 1.0
 # Beyond this many standard deviations, a robust fit lets a point's pull fall with its distance.
 _OUTLYING = 3.0
+_FIRST_PADDING = 100.0
 
 
 @dataclass(frozen=True)
@@ -46,22 +47,25 @@ def least_squares(
     ``noise`` says what the groups' uncertainties mean: true standard deviations ("stated"), or
     weights to be scaled to the scatter, by one factor ("common") or by one for each group
     ("by-group"). No factor falls below ``noise_floor``: with 1, scatter can only widen the errors.
+    "padded" adds to them all one error of the model, as large as the scatter calls for.
     A ``robust`` fit widens the uncertainty of outlying points, as ``Solution.sigma`` then shows.
     The weights are renewed until they settle, at most ``reweightings`` times.
     The same input always gives the same result.
     """
     problem = Problem(predict, parameters, groups)
-    found = []
+    found, sigma = [], problem.sigma
+    if noise == "padded":  # far from the minimum, the model's error outweighs any other
+        sigma = np.hypot(sigma, _FIRST_PADDING * np.median(sigma))
     for start in ({}, *starts):
         x = np.array([start.get(each.name, each.value) for each in problem.free], float)
         x = np.clip(x, problem.lower, problem.upper)
-        if minimum := _descend(problem, x, problem.sigma, tolerance, max_steps):
+        if minimum := _descend(problem, x, sigma, tolerance, max_steps):
             found.append(minimum)
     if not found:
         raise SolveError("the model has no finite value for these data at any starting point")
-    best, sigma = min(found, key=lambda minimum: minimum.cost), problem.sigma
+    best = min(found, key=lambda minimum: minimum.cost)
     # One factor on all the data moves the minimum only if priors weigh against them.
-    moves = robust or noise == "by-group" or any(each.prior for each in problem.free)
+    moves = robust or noise in ("by-group", "padded") or any(each.prior for each in problem.free)
     for _ in range(reweightings):
         previous, sigma = sigma, _rescaled(problem, best.x, sigma, noise, noise_floor, robust)
         if not moves or np.array_equal(sigma, previous):
@@ -123,6 +127,10 @@ def _rescaled(
     """The uncertainties that the scatter about the present fit implies."""
     deviation = problem.residuals(x, problem.sigma)[: problem.size]
     freedom = 1 - Linearisation(problem.jacobian(x, sigma)).leverage[: problem.size]
+    if noise == "padded":
+        if freedom.sum() > 1e-6 and deviation @ deviation > freedom.sum():
+            return _padded(problem.sigma, deviation * problem.sigma, freedom.sum())
+        noise = "common"
     factors = np.ones(problem.size)
     stated_points = _STATED_POINTS if noise == "by-group" else 0.0
     pools: dict[str, Sequence[Any]] = {
@@ -140,6 +148,17 @@ def _rescaled(
     if robust:
         factors = np.maximum(factors, np.abs(deviation) / _OUTLYING)
     return problem.sigma * np.where(problem.firm, 1.0, factors)
+
+
+def _padded(stated: Array, deviation: Array, freedom: float) -> Array:
+    """With the added error at which the squares are as expected, after Mandel and Paule."""
+    from scipy.optimize import brentq
+
+    def excess(added: float) -> float:
+        return float(np.sum((deviation / np.hypot(stated, added)) ** 2) - freedom)
+
+    most = 2 * np.linalg.norm(deviation) / np.sqrt(freedom)
+    return np.hypot(stated, brentq(excess, 0, most, xtol=1e-9 * most) if excess(0) > 0 else 0.0)
 
 
 def _winsorised(deviation: Array, freedom: Array) -> Array:

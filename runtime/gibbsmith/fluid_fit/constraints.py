@@ -6,9 +6,9 @@ import numpy as np
 
 from gibbsmith._inputs import Array
 from gibbsmith.fitting import Prediction
+from gibbsmith.fitting.points import Points
 from gibbsmith.fluid_fit.equation import Equation
 from gibbsmith.fluid_fit.objective import Calculate, Term
-from gibbsmith.fluid_fit.points import Points
 from gibbsmith.fluid_fit.stability import states_in
 from gibbsmith.fluid_fit.window import Extent
 
@@ -36,11 +36,11 @@ def stable_within(equation: Equation, extent: Extent, pc: float, cv: Points) -> 
     """Pressure rises with density, the dome falls away on both sides, and cv is positive."""
     T, rho = states_in(equation, extent, 20)
     away = abs(rho / equation.rhoc - 1)
-    states = Points.at(T, rho)[away > 10 * _STEP]
+    states = Points.of(T=T, rho=rho)[away > 10 * _STEP]
     height = equation.distance(states.T, states.rho)
     reach = np.maximum(height, 1 - equation.T_saturated(states.rho) / equation.Tc)
     rise = _LEAST_STIFFNESS * reach**1.25 * pc * _STEP * states.rho / equation.rhoc
-    edge = Points.at(equation.Tc, np.unique(states.rho))
+    edge = Points.of(T=equation.Tc, rho=np.unique(states.rho))
     fall = _LEAST_FALL * (edge.rho / equation.rhoc - 1) ** 2 * _STEP
 
     def outwards(rho: Array) -> Array:

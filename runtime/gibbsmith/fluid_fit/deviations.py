@@ -8,9 +8,9 @@ import numpy as np
 
 from gibbsmith._inputs import Array
 from gibbsmith._results import Result
+from gibbsmith.fitting.points import Points
 from gibbsmith.fluid_fit.equation import Equation
 from gibbsmith.fluid_fit.phases import split_by_phase
-from gibbsmith.fluid_fit.points import Points
 
 TITLES = {
     "p": "p-ρ-T",

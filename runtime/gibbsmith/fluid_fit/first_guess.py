@@ -7,11 +7,11 @@ import numpy as np
 
 from gibbsmith.errors import DataError
 from gibbsmith.fitting import least_squares
+from gibbsmith.fitting.points import LIQUID, TWO_PHASE, VAPOR, Points
 from gibbsmith.fluid_fit.flattest_isotherm import flattest_isotherm
 from gibbsmith.fluid_fit.forms import Form, kernels_of
 from gibbsmith.fluid_fit.measurements import Measurements
 from gibbsmith.fluid_fit.objective import Objective
-from gibbsmith.fluid_fit.points import LIQUID, TWO_PHASE, VAPOR, Points
 
 # Without any pressure, pc only sets the unit of the amplitudes. It is reported as undetermined.
 _NOMINAL_PC = 4e6

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from gibbsmith._inputs import Array
-from gibbsmith.fluid_fit.points import Points
+from gibbsmith.fitting.points import Points
 
 # Each pass looks only this far, in T/Tc and rho/rhoc, from the estimate of the pass before.
 _NEIGHBOURHOODS = ((0.3, 1.2), (0.12, 0.8))

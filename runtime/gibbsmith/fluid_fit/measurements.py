@@ -12,17 +12,17 @@ from gibbsmith.data import DataSet, read
 from gibbsmith.data.components import Component
 from gibbsmith.data.vocabulary import si_unit
 from gibbsmith.errors import DataError, InputError
-from gibbsmith.fluid_fit.phases import transitions
-from gibbsmith.fluid_fit.points import (
+from gibbsmith.fitting.points import (
     LIQUID,
-    PROPERTIES,
     TWO_PHASE,
     UNSTATED,
     VAPOR,
     Points,
 )
+from gibbsmith.fluid_fit.phases import transitions
 
 CRITICAL_CONSTANTS = ("Tc", "pc", "rhoc")
+PROPERTIES = ("p", "cv", "p_sat", "rho_sat")
 _SIDES = {"_liquid": LIQUID, "_vapor": VAPOR}
 
 
@@ -220,16 +220,16 @@ def _points(
 ) -> Points:
     data = found.sources[source]
     missing = np.full(len(data), np.nan)
-    points = Points(
-        data["T"],
-        data[density] if density else missing,
-        data[value],
-        data.uncertainty("T"),
-        data.uncertainty(density) if density else missing,
-        data.uncertainty(value),
-        np.full(len(data), phase),
-        np.full(len(data), source),
-        np.arange(1, len(data) + 1) if data.rows is None else data.rows,
+    points = Points.of(
+        T=data["T"],
+        rho=data[density] if density else missing,
+        value=data[value],
+        u_T=data.uncertainty("T"),
+        u_rho=data.uncertainty(density) if density else missing,
+        u_value=data.uncertainty(value),
+        phase=phase,
+        source=source,
+        row=np.arange(1, len(data) + 1) if data.rows is None else data.rows,
     )
     needed = np.array([data[name] for name in ("T", value, density or value)])
     usable = ((needed > 0) & (needed < np.inf)).all(axis=0)

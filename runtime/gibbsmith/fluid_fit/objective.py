@@ -10,10 +10,10 @@ import numpy as np
 from gibbsmith._inputs import Array
 from gibbsmith._kernels import Kernels
 from gibbsmith.fitting import Observations, Prediction
+from gibbsmith.fitting.points import Points
 from gibbsmith.fluid_fit import weights
 from gibbsmith.fluid_fit.equation import Equation
 from gibbsmith.fluid_fit.phases import split_by_phase
-from gibbsmith.fluid_fit.points import Points
 
 # Relative uncertainties of critical constants whose source states none.
 _CRITICAL_UNCERTAINTY = {"Tc": 2e-4, "pc": 3e-3, "rhoc": 1e-2}

@@ -8,8 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from gibbsmith.fitting.points import LIQUID, TWO_PHASE, UNSTATED, VAPOR, Points
 from gibbsmith.fluid_fit.equation import Equation
-from gibbsmith.fluid_fit.points import LIQUID, TWO_PHASE, UNSTATED, VAPOR, Points
 
 # The dome may be misplaced by this much in T/Tc, plus this share of (Tc - T_sat)/Tc.
 _DOUBT_AT_TOP, _DOUBT_BELOW = 5e-4, 0.3

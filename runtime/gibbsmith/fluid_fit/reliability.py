@@ -10,10 +10,10 @@ from gibbsmith._inputs import Array
 from gibbsmith._kernels import Kernels
 from gibbsmith.errors import SolveError
 from gibbsmith.fitting import Solution
+from gibbsmith.fitting.points import Points
 from gibbsmith.fluid_fit.deviations import TITLES, Deviations
 from gibbsmith.fluid_fit.equation import Equation
 from gibbsmith.fluid_fit.phases import shows_dome
-from gibbsmith.fluid_fit.points import Points
 from gibbsmith.fluid_fit.stability import instability, one_phase_grid
 from gibbsmith.fluid_fit.window import Extent, extent_of
 

@@ -11,6 +11,8 @@ import numpy as np
 from gibbsmith._inputs import Array
 from gibbsmith.errors import DataError, SolveError
 from gibbsmith.fitting import Observations, Parameter, Solution, least_squares
+from gibbsmith.fitting.points import Points
+from gibbsmith.fitting.scatter import widening
 from gibbsmith.fluid_fit.constraints import outside_dome, stable_within
 from gibbsmith.fluid_fit.equation import Equation
 from gibbsmith.fluid_fit.first_guess import first_guess
@@ -18,8 +20,6 @@ from gibbsmith.fluid_fit.forms import SHAPE, Form
 from gibbsmith.fluid_fit.measurements import Measurements
 from gibbsmith.fluid_fit.objective import Objective
 from gibbsmith.fluid_fit.phases import bounding_points, shows_dome
-from gibbsmith.fluid_fit.points import Points
-from gibbsmith.fluid_fit.scatter import widening
 from gibbsmith.fluid_fit.stability import instability
 from gibbsmith.fluid_fit.window import Window, WindowRequest, extent_of, select
 

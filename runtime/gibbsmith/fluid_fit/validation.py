@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from gibbsmith.errors import DataError, InputError
+from gibbsmith.fitting.points import Points
 from gibbsmith.fluid_fit.deviations import Deviations, deviations_of, joined, lines_through
 from gibbsmith.fluid_fit.equation import Equation
 from gibbsmith.fluid_fit.forms import Form
 from gibbsmith.fluid_fit.measurements import Measurements
-from gibbsmith.fluid_fit.points import Points
 from gibbsmith.fluid_fit.search import search
 from gibbsmith.fluid_fit.window import Window, WindowRequest, select
 

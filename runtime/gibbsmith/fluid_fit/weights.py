@@ -3,8 +3,8 @@
 import numpy as np
 
 from gibbsmith._inputs import Array
+from gibbsmith.fitting.points import Points
 from gibbsmith.fluid_fit.equation import Equation
-from gibbsmith.fluid_fit.points import Points
 
 # Relative uncertainties: (taken where a source states none, always added for the equation's own
 # error). The fit then scales each source's to its scatter, so mostly their pattern counts.

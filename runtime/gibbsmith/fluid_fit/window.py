@@ -10,8 +10,8 @@ import numpy as np
 from gibbsmith._inputs import Array, as_array, as_number
 from gibbsmith._results import Result
 from gibbsmith.errors import InputError
+from gibbsmith.fitting.points import Points
 from gibbsmith.fluid_fit.equation import Equation
-from gibbsmith.fluid_fit.points import Points
 
 # Limits on |T/Tc - 1| and |rho/rhoc - 1|. The wider ones are for data too sparse for the first.
 _AUTOMATIC = ((0.06, 0.55), (0.10, 0.70), (0.15, 0.80))

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 
 import gibbsmith as gs
 from gibbsmith._plotting import new_figure
+from gibbsmith.fitting.points import Points
+from gibbsmith.fitting.scatter import widening
 from gibbsmith.fluid_fit.deviations import lines_through
-from gibbsmith.fluid_fit.points import Points
-from gibbsmith.fluid_fit.scatter import widening
 from gibbsmith.report.fluid_fit import section
 
 
@@ -139,7 +139,7 @@ def test_the_points_of_a_line_lie_within_its_resolution(values):
 
 
 def test_errors_are_widened_for_a_pattern_and_not_for_noise():
-    points = Points.at(300.0, np.linspace(100, 300, 200))
+    points = Points.of(T=300.0, rho=np.linspace(100, 300, 200))
     assert widening(points, np.random.default_rng(0).standard_normal(200)) == 1
     assert widening(points, np.sin(points.rho / 20)) > 4
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gibbsmith._inputs import Array
-from gibbsmith.fluid_fit.points import Points
+from gibbsmith.fitting.points import Points
 
 _FEWEST_POINTS = 8
 _HIGHEST_CORRELATION = 0.95
@@ -20,7 +20,7 @@ def widening(points: Points, residuals: Array) -> float:
 
     if len(points) < _FEWEST_POINTS or not residuals.any():
         return 1.0
-    places = np.column_stack([_TEMPERATURE_WEIGHT * np.log(points.T), np.log(points.rho)])
+    places = np.column_stack([_TEMPERATURE_WEIGHT * np.log(points.T), np.log(points.rho), points.x])
     nearest = KDTree(np.nan_to_num(places)).query(np.nan_to_num(places), k=2)[1]
     # Of two points at one place, either may come first.
     neighbour = np.where(nearest[:, 0] == np.arange(len(points)), nearest[:, 1], nearest[:, 0])
