@@ -18,6 +18,10 @@ FUNCTIONS = {
         ('T', 'T0', 'H0', 'dCp', 'G0'),
         ('dln_activity_dH0',),
     ),
+    'saturation_by_melting_data': (
+        ('T', 'T0', 'H0', 'dCp', 'G0'),
+        ('dln_activity_dT0', 'dln_activity_dH0', 'dln_activity_ddCp'),
+    ),
     'melting': (
         ('T', 'T0', 'H0', 'dCp', 'G0'),
         ('enthalpy', 'gibbs_energy'),
@@ -57,6 +61,26 @@ def _saturation_by_enthalpy_block(T, T0, H0, dCp, G0):
     # For each point
     dln_activity_dH0 = 0.12027235504272604*(1.0/T*((T - T0)*(1.0/T0)))
     return (dln_activity_dH0,)
+
+
+def saturation_by_melting_data(T, T0, H0, dCp, G0):
+    """The derivatives of that ln(x gamma) by T0, H0 and dCp.
+
+    Returns dln_activity_dT0, dln_activity_dH0, dln_activity_ddCp.
+    """
+    return _evaluate(_saturation_by_melting_data_block, T, T0, H0, dCp, G0)
+
+
+def _saturation_by_melting_data_block(T, T0, H0, dCp, G0):
+    # 23 operations per point
+
+    # For each point
+    t1 = 1.0/T
+    t2 = 1.0/T0
+    dln_activity_dT0 = 0.12027235504272604*(t1*(dCp - T*(dCp*t2 + t2*t2*(H0 - G0))))
+    dln_activity_dH0 = 0.12027235504272604*(t1*((T - T0)*t2))
+    dln_activity_ddCp = -0.12027235504272604*(t1*(T*(1.0 - np.log(T*t2)) - T0))
+    return (dln_activity_dT0, dln_activity_dH0, dln_activity_ddCp)
 
 
 def melting(T, T0, H0, dCp, G0):

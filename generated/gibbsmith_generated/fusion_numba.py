@@ -362,6 +362,67 @@ def _saturation_by_enthalpy_point(constants, T, T0, H0, dCp, G0):
     return (out[0, 0],)
 
 
+def _saturation_by_melting_data_constants():
+    return []
+
+
+@_entry
+def _saturation_by_melting_data_kernel(
+    _T_values, _T0_values, _H0_values, _dCp_values, _G0_values, constants, out, first, last,
+):
+    # 23 operations per point
+    work = _aligned(10*BLOCK)
+    for start in range(first, last, BLOCK):
+        count = min(BLOCK, last - start)
+        _load(work, 0*BLOCK, _T_values, start, count)
+        _load(work, 1*BLOCK, _T0_values, start, count)
+        _load(work, 2*BLOCK, _H0_values, start, count)
+        _load(work, 3*BLOCK, _dCp_values, start, count)
+        _load(work, 4*BLOCK, _G0_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(_T0_values, start, count)
+        _fetch(_H0_values, start, count)
+        for i in range(count):
+            T0 = work[1*BLOCK + i]
+            T = work[0*BLOCK + i]
+            t2 = 1.0/T0
+            work[5*BLOCK + i] = T*t2
+            work[9*BLOCK + i] = t2
+        _fetch(_dCp_values, start, count)
+        _fetch(_G0_values, start, count)
+        _fetch(out, 0*out.shape[1] + start, count)
+        _sweep_log(work, _WHOLE(5), _WHOLE(1), count)  # t3
+        _fetch(out, 1*out.shape[1] + start, count)
+        _fetch(out, 2*out.shape[1] + start, count)
+        for i in range(count):
+            T = work[0*BLOCK + i]
+            dCp = work[3*BLOCK + i]
+            t2 = work[9*BLOCK + i]
+            H0 = work[2*BLOCK + i]
+            G0 = work[4*BLOCK + i]
+            T0 = work[1*BLOCK + i]
+            t3 = work[5*BLOCK + i]
+            t1 = 1.0/T
+            dln_activity_dT0 = 0.12027235504272604*(t1*(dCp - T*(dCp*t2 + t2*t2*(H0 - G0))))
+            dln_activity_dH0 = 0.12027235504272604*(t1*((T - T0)*t2))
+            dln_activity_ddCp = -0.12027235504272604*(t1*(T*(1.0 - t3) - T0))
+            work[6*BLOCK + i] = dln_activity_dT0
+            work[7*BLOCK + i] = dln_activity_dH0
+            work[8*BLOCK + i] = dln_activity_ddCp
+        _store(work, 6*BLOCK, out, start, count)
+
+
+@_entry
+def _saturation_by_melting_data_point(constants, T, T0, H0, dCp, G0):
+    out = np.empty((3, 1))
+    work = np.array((T, T0, H0, dCp, G0))
+    _saturation_by_melting_data_kernel(
+        _column(work, 0), _column(work, 1), _column(work, 2), _column(work, 3), _column(work, 4),
+        constants, out, 0, 1,
+    )
+    return (out[0, 0], out[1, 0], out[2, 0])
+
+
 def _melting_constants():
     return []
 
@@ -432,6 +493,14 @@ _FUNCTIONS = {
         (
             _saturation_by_enthalpy_constants, _saturation_by_enthalpy_kernel,
             _saturation_by_enthalpy_point,
+        ),
+    ),
+    'saturation_by_melting_data': (
+        5, 3,
+        (),
+        (
+            _saturation_by_melting_data_constants, _saturation_by_melting_data_kernel,
+            _saturation_by_melting_data_point,
         ),
     ),
     'melting': (

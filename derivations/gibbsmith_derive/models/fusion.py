@@ -27,6 +27,12 @@ def _derive() -> Iterator[Function]:
         "The derivative of that ln(x gamma) by H0.",
     )
     yield Function(
+        "saturation_by_melting_data",
+        states,
+        {f"dln_activity_d{datum.name}": -derivative(reduced, datum) for datum in (T0, H0, dCp)},
+        "The derivatives of that ln(x gamma) by T0, H0 and dCp.",
+    )
+    yield Function(
         "melting",
         states,
         {"enthalpy": enthalpy_of(reduced, T), "gibbs_energy": gibbs},

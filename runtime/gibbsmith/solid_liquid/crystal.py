@@ -59,6 +59,10 @@ class Crystal:
         """The derivative of that ln(x γ) by Hfus, which shifts every form alike."""
         return _fusion().call("saturation_by_enthalpy", T, *self._forms[:, 0])[0]
 
+    def saturation_by_melting_data(self, T: Any) -> tuple[Any, ...]:
+        """The same by Tm, Hfus and dCp."""
+        return _fusion().call("saturation_by_melting_data", T, *self._forms[:, 0])
+
     def branch(self, liquid: Liquid, k: int, x: Array) -> Array:
         """Where the liquids ``x[:, i]``, kept in one phase, become saturated with component k.
 
