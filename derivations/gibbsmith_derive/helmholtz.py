@@ -10,6 +10,7 @@ from gibbsmith.errors import ModelError
 from gibbsmith_derive.domain import where_defined
 from gibbsmith_derive.model import Function, Model, checked_potential, jacobian, trace
 from gibbsmith_derive.notation import at, derivative, implicit, named
+from gibbsmith_derive.table import Table
 
 DESCRIPTIONS = {
     "helmholtz_energy": "Helmholtz energy, J/kg.",
@@ -46,29 +47,32 @@ _GROUPS = {
 }
 
 
-def properties(F: sp.Expr, T: sp.Symbol, rho: sp.Symbol) -> dict[str, sp.Expr]:
-    """The properties of one phase whose Helmholtz energy per kg is ``F``."""
-    p = rho**2 * derivative(F, rho)
-    s = -derivative(F, T)
-    mu = derivative(rho * F, rho)
-    cv = named("cv", T * derivative(s, T))
-    dp_dT = named("dp_dT", derivative(p, T))
-    # By way of mu, terms linear in density drop out exactly, and not by cancelling digits.
-    dp_drho = named("dp_drho", rho * derivative(mu, rho))
-    thermal = named("thermal", T * dp_dT**2 / rho**2)
+def properties(potential: sp.Expr, T: sp.Symbol, rho: sp.Symbol) -> dict[str, sp.Expr]:
+    """The properties of one phase whose Helmholtz energy per kg is ``potential``."""
+    table = Table(potential, (T, rho))
+    entry, potential = table.entry, table.potential
+    # Besides F, the table holds combinations in which something cancels exactly, and not digit by
+    # digit: the ideal gas's infinities at zero density, and in p_rho all that is linear in density.
+    work = rho * derivative(potential, rho)
+    F = entry("F", potential)
+    pv = entry("pv", work)
+    u = entry("u", potential - T * derivative(potential, T))
+    p_rho = entry("p_rho", rho * derivative(potential + work, rho))
+    cv = named("cv", -T * derivative(F, T, T))
+    thermal = named("thermal", T * derivative(pv, T) ** 2)
     return {
         "helmholtz_energy": F,
-        "pressure": p,
-        "chemical_potential": mu,
-        "entropy": s,
-        "internal_energy": F + T * s,
-        "enthalpy": mu + T * s,
+        "pressure": rho * pv,
+        "chemical_potential": F + pv,
+        "entropy": -derivative(F, T),
+        "internal_energy": u,
+        "enthalpy": u + pv,
         "cv": cv,
-        "cp": cv + thermal / dp_drho,
-        "speed_of_sound": sp.sqrt(dp_drho + thermal / cv),
-        "isothermal_compressibility": 1 / (rho * dp_drho),
-        "thermal_pressure_coefficient": dp_dT,
-        "dp_drho": dp_drho,
+        "cp": cv + thermal / p_rho,
+        "speed_of_sound": sp.sqrt(p_rho + thermal / cv),
+        "isothermal_compressibility": 1 / (rho * p_rho),
+        "thermal_pressure_coefficient": rho * derivative(pv, T),
+        "dp_drho": p_rho,
     }
 
 
@@ -114,6 +118,7 @@ class HelmholtzModel(Model):
         self.facts = {"kind": "helmholtz"}
         self.extra: list[Callable[[HelmholtzModel], Iterable[Function]]] = []
         self.T, self.rho = traced.states
+        self.may_vanish = (self.rho,)
         result = traced.result
         self.lines: dict[str, sp.Expr] = {}
         self._critical_point: list[sp.Expr] = []
@@ -138,9 +143,11 @@ class HelmholtzModel(Model):
         for name, description in DESCRIPTIONS.items():
             yield Function(name, states, {name: known[name]}, description)
         # The runtime's functions mark by their pressure where the potential does not exist.
+        table = Table(self.potential, states)
+        nan_outside = table.entry("nan_outside", where_defined(sp.S.Zero, self.potential))
         known = known | {
-            "pressure": where_defined(known["pressure"], self.potential),
-            "dmu_drho": derivative(known["chemical_potential"], self.rho),
+            "pressure": known["pressure"] + nan_outside,
+            "dmu_drho": known["dp_drho"] / self.rho,  # Gibbs-Duhem
             "d2p_drho2": derivative(known["dp_drho"], self.rho),
         }
         for name, (description, outputs) in _GROUPS.items():
@@ -154,7 +161,8 @@ class HelmholtzModel(Model):
             point = dict(zip(("T", "rho"), self._critical_point, strict=True))
             yield Function("critical_point", (), point, "Critical temperature and density.")
         for name in ("helmholtz_energy", "pressure", "cv"):
-            yield jacobian(f"{name}_jacobian", states, self.properties[name], self.parameters)
+            value = self.properties[name]
+            yield jacobian(f"{name}_jacobian", states, value, self.parameters, exported=True)
         for more in self.extra:
             yield from more(self)
 

@@ -1,56 +1,39 @@
-"""A model as the generator sees it: parameters, and functions whose results are expressions."""
+"""A model, and how one is made from a user's function."""
 
 import inspect
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any, SupportsIndex
 
 import sympy as sp
 
 from gibbsmith.errors import ModelError
 from gibbsmith_derive.notation import as_expression, derivative
-
-
-@dataclass(frozen=True)
-class Function:
-    """One generated function: ``name(*states, **parameters)`` returns the outputs in order.
-
-    An ``internal`` one serves a solver or a fit, and is left off formula sheets.
-    """
-
-    name: str
-    states: Sequence[sp.Symbol]
-    outputs: Mapping[str, sp.Expr]
-    doc: str = ""
-    internal: bool = False
+from gibbsmith_derive.specification import Function, Specification
 
 
 def jacobian(
-    name: str, states: Sequence[sp.Symbol], value: sp.Expr, by: Sequence[sp.Symbol], doc: str = ""
+    name: str,
+    states: Sequence[sp.Symbol],
+    value: sp.Expr,
+    by: Sequence[sp.Symbol],
+    doc: str = "",
+    *,
+    exported: bool = False,
 ) -> Function:
     """A function that returns ``value``, and then its derivative by each symbol of ``by``."""
     outputs = {"value": value} | {f"d_{symbol.name}": derivative(value, symbol) for symbol in by}
     doc = doc or "The value, then its derivatives by parameters."
-    return Function(name, states, outputs, doc, internal=True)
+    return Function(name, states, outputs, doc, internal=True, by=tuple(by), exported=exported)
 
 
-@dataclass(eq=False)
-class Model:
-    """Everything that one generated module holds.
+class Model(Specification):
+    """A specification that can print itself."""
 
-    ``derive`` is called once, when the functions are first needed, so that importing a model
-    costs nothing. ``facts`` is JSON-like data that the module carries for the runtime.
-    ``fixed`` holds former parameters, whose values are written into the code.
-    """
-
-    name: str
-    doc: str
-    parameters: Sequence[sp.Symbol]
-    derive: Callable[[], Iterable[Function]]
-    defaults: Mapping[str, float] = field(default_factory=dict)
-    facts: Mapping[str, Any] = field(default_factory=dict)
-    fixed: Mapping[sp.Symbol, float] = field(default_factory=dict)
+    # What the runtime loads. It builds the fused kernels from the NumPy module.
+    runtime_languages: Sequence[str] = ("numpy",)
 
     def with_values(self, name: str, values: Mapping[str, float]) -> "Model":
         """The same model under another name, with nothing left to pass but the states."""
@@ -59,12 +42,7 @@ class Model:
             return [f for f in self.functions.values() if not f.name.endswith("_jacobian")]
 
         fixed = {symbol: values[symbol.name] for symbol in self.parameters}
-        return Model(name, self.doc, (), derive, facts=self.facts, fixed=fixed)
-
-    @cached_property
-    def functions(self) -> dict[str, Function]:
-        """The derived functions by name."""
-        return {function.name: function for function in self.derive()}
+        return Model(name, self.doc, (), derive, {}, self.facts, fixed, self.may_vanish)
 
     def fingerprint(self) -> str:
         """A digest that changes whenever the generated code would."""
@@ -77,6 +55,24 @@ class Model:
         from gibbsmith_derive.codegen.generate import generate
 
         return generate(self, languages)
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
+        """By its name in a module, as a function is: the decorator has taken the function's."""
+        own = getattr(getattr(self, "_function", None), "__module__", None)
+        for module in sorted(sys.modules, key=lambda name: name != own):
+            for name, value in list(getattr(sys.modules.get(module), "__dict__", {}).items()):
+                if value is self:
+                    return _by_name, (module, name)
+        return super().__reduce_ex__(protocol)
+
+    def __copy__(self) -> "Model":
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self))
+        return twin
+
+
+def _by_name(module: str, name: str) -> Any:
+    return getattr(import_module(module), name)
 
 
 @dataclass(frozen=True)

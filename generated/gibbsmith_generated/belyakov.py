@@ -39,13 +39,15 @@ def scaling_curve(rho, rhoc, yc, C1, C2, C3, C4, *, alpha=0.11, beta=0.325, Delt
 
 
 def _scaling_curve_block(rho, rhoc, yc, C1, C2, C3, C4, alpha, beta):
-    # 39 operations per point
+    # 38 operations per point
 
     # From the parameters alone
     k1 = 1.0/beta
-    k2 = k1 - alpha/beta
-    k3 = k2 - 1.0
-    k4 = k1 - 1.0
+    k2 = alpha/beta
+    k3 = k1 - k2
+    k4 = k3 - 1.0
+    k5 = k1 - 1.0
+    k6 = k2 - k1
 
     # For each point
     t1 = 1.0/rhoc
@@ -53,14 +55,14 @@ def _scaling_curve_block(rho, rhoc, yc, C1, C2, C3, C4, alpha, beta):
     d_C2 = delta_rho*delta_rho
     t2 = np.abs(delta_rho)
     t3 = np.log(t2)
-    t4 = _power(t2, np.exp(k3*t3), k3)
-    d_C3 = _raised(t2, t4*t2, k2)
-    t3 = _power(t2, np.exp(k4*t3), k4)
+    t4 = _power(t2, np.exp(k4*t3), k4)
+    d_C3 = _raised(t2, t4*t2, k3)
+    t3 = _power(t2, np.exp(k5*t3), k5)
     d_C4 = _raised(t2, t3*t2, k1)
-    value = yc + C1*delta_rho + d_C2*C2 + C3*d_C3 + d_C4*C4
-    t2 = 2.0*(delta_rho*C2)
-    t2 = t1*t1*(np.sign(delta_rho)*(k2*(C3*t4) + k1*(t3*C4)) + C1 + t2)
-    d_rhoc = -rho*t2
+    value = yc + C1*delta_rho + C2*d_C2 + C3*d_C3 + C4*d_C4
+    t2 = 2.0*(C2*delta_rho)
+    t2 = t1*t1*(np.sign(delta_rho)*(k6*(C3*t4) - k1*(C4*t3)) - C1 - t2)
+    d_rhoc = rho*t2
     return (value, d_rhoc, 1.0, delta_rho, d_C2, d_C3, d_C4)
 
 
@@ -73,21 +75,21 @@ def _scaling_curvature_block(rho, rhoc, yc, C1, C2, C3, C4, alpha, beta):
     # 20 operations per point
 
     # From the parameters alone
-    k1 = 1.0/beta
-    k2 = (k1 - 1.0)/beta
-    k3 = k1 - 2.0
-    k4 = alpha - 1.0
-    k5 = k4/beta
-    k6 = k4*(k5 + 1.0)/beta
-    k7 = -(k5 + 2.0)
+    k1 = alpha - 1.0
+    k2 = k1/beta
+    k3 = k1*(k2 + 1.0)/beta
+    k4 = -(k2 + 2.0)
+    k5 = 1.0/beta
+    k6 = (k5 - 1.0)/beta
+    k7 = k5 - 2.0
 
     # For each point
     t1 = 1.0/rhoc
     delta_rho = (rho - rhoc)*t1
     t2 = np.abs(delta_rho)
     t3 = np.log(t2)
-    t4 = k6*(C3*_power(t2, np.exp(k7*t3), k7))
-    curvature = t1*t1*(2.0*C2 + k2*(_power(t2, np.exp(k3*t3), k3)*C4) + t4)
+    t4 = k6*(C4*_power(t2, np.exp(k7*t3), k7))
+    curvature = t1*t1*(2.0*C2 + k3*(C3*_power(t2, np.exp(k4*t3), k4)) + t4)
     return (curvature,)
 
 
@@ -112,17 +114,17 @@ def _parametric_curve_block(
 
     # From the parameters alone
     k1 = Delta/beta
-    k2 = 2.0*k1
-    k3 = k2 + 2.0
-    k4 = k1 + 2.0
-    k5 = (alpha - 1.0)/beta
-    k6 = -(k5 + 1.0)
-    k7 = -k5
-    k8 = k1 + 1.0
+    k2 = k1 + 2.0
+    k3 = 2.0*k1
+    k4 = k3 + 2.0
+    k5 = k1 + 1.0
+    k6 = (alpha - 1.0)/beta
+    k7 = -(k6 + 1.0)
+    k8 = -k6
     k9 = 1.0/beta
     k10 = k9 - 1.0
-    k11 = k2 + 1.0
-    k12 = k2 + 4.0
+    k11 = k3 + 4.0
+    k12 = k3 + 1.0
 
     # For each point
     t1 = 1.0/rhoc
@@ -131,68 +133,66 @@ def _parametric_curve_block(
     t3 = 2.0*t2 + 0.01
     t4 = -t3
     t5 = B1*B1
+    t6 = B1*c_rho3
+    t7 = t5*c_rho3
 
     def equation(s_trial):
-        t6 = s_trial*s_trial
-        t7 = np.abs(s_trial)
-        t8 = np.log(t7)
-        t9 = _power(t7, np.exp(k1*t8), k1)
-        t10 = t9*t9*t7
-        t11 = _raised(t7, t10*t7, k3)
-        t12 = _raised(t7, t9*(t7*t7), k4)
-        t13 = _power(t7, np.exp(k6*t8), k6)
-        t14 = c_rho2*_raised(t7, t13*t7, k7)
-        t15 = _raised(t7, t9*t7, k8)
+        t8 = np.abs(s_trial)
+        t9 = np.log(t8)
+        t10 = _power(t8, np.exp(k1*t9), k1)
+        t11 = _raised(t8, t10*(t8*t8), k2)
+        t12 = t10*t10*t8
+        t13 = _raised(t8, t12*t8, k4)
+        t14 = s_trial*s_trial
+        t15 = B1*_raised(t8, t10*t8, k5)
         t16 = np.sign(s_trial)
-        t17 = t15*t16*B1
-        t18 = c_rho3*(t6 + t11*t5 + 2.0*(t12*B1)) + s_trial + t14 + t17 - delta_rho
-        t8 = _power(t7, np.exp(k10*t8), k10)
-        t19 = _raised(t7, t8*t7, k9)*c_rho4
-        t18 = t18 - t19
-        t13 = k5*(c_rho2*t13)
-        t8 = k9*(t8*c_rho4)
-        t8 = c_rho3*(k3*(_raised(t7, t10, k11)*t5) + k12*(t15*B1)) - t13 - t8
-        t9 = t16*t8 + 2.0*(s_trial*c_rho3) + k8*(t9*B1) + 1.0
-        t19 = np.abs(t19)
-        t19 = t2 + t7 + np.abs(t14) + np.abs(t6*c_rho3) + np.abs(t17) + t19
-        t12 = t19 + np.abs(t11*c_rho3*t5) + 2.0*np.abs(t12*c_rho3*B1)
-        return t18, t9, t12
+        t17 = t15*t16
+        t18 = _power(t8, np.exp(k7*t9), k7)
+        t19 = c_rho2*_raised(t8, t18*t8, k8)
+        t20 = c_rho3*(2.0*(B1*t11) + t5*t13 + t14) + s_trial + t17 + t19 - delta_rho
+        t9 = _power(t8, np.exp(k10*t9), k10)
+        t21 = c_rho4*_raised(t8, t9*t8, k9)
+        t20 = t20 - t21
+        t18 = c_rho3*(k11*t15 + k4*(t5*_raised(t8, t12, k12))) - k6*(c_rho2*t18)
+        t10 = t16*(t18 - k9*(c_rho4*t9)) + k5*(B1*t10) + 2.0*(c_rho3*s_trial) + 1.0
+        t13 = t8 + t2 + 2.0*np.abs(t6*t11) + np.abs(t17) + np.abs(t7*t13)
+        t21 = t13 + np.abs(t19) + np.abs(c_rho3*t14) + np.abs(t21)
+        return t20, t10, t21
 
     s = _solve(equation, delta_rho, t4, t3)
-    t2 = np.abs(s)
-    t3 = np.log(t2)
-    t4 = _power(t2, np.exp(k1*t3), k1)
-    t20 = t4*t4*t2
-    t21 = _raised(t2, t20*t2, k3)
-    t22 = _raised(t2, t4*(t2*t2), k4)
-    d_c3 = s*s + t5*t21 + 2.0*(B1*t22)
-    t23 = _raised(t2, t4*t2, k8)
+    t7 = np.abs(s)
+    t6 = np.log(t7)
+    t2 = _power(t7, np.exp(k1*t6), k1)
+    t3 = _raised(t7, t2*(t7*t7), k2)
+    t4 = t2*t2*t7
+    t22 = _raised(t7, t4*t7, k4)
+    d_c3 = 2.0*(B1*t3) + t5*t22 + s*s
+    t23 = _raised(t7, t2*t7, k5)
     t24 = B1*t23
     t25 = np.sign(s)
-    d_c1 = s + t24*t25
-    t26 = _power(t2, np.exp(k6*t3), k6)
-    d_c2 = _raised(t2, t26*t2, k7)
-    t3 = _power(t2, np.exp(k10*t3), k10)
-    t27 = _raised(t2, t3*t2, k9)
-    value = c3*d_c3 + c1*d_c1 + yc + c2*d_c2 - t27*c4
-    t24 = k3*(t5*_raised(t2, t20, k11)) + k12*t24
-    t20 = 2.0*(c_rho3*s)
-    t4 = k8*(B1*t4)
-    t20 = t25*(k5*(c_rho2*t26) + k9*(c_rho4*t3) - c_rho3*t24) - t20 - t4
-    t20 = 1.0/(t20 - 1.0)
-    s_rhoc = rho*(t1*t1)*t20
-    t1 = 2.0*(s*c3)
-    t1 = t25*(c3*t24 - k5*(c2*t26) - k9*(t3*c4)) + c1*(1.0 + t4) + t1
+    d_c1 = t24*t25 + s
+    t26 = _power(t7, np.exp(k7*t6), k7)
+    d_c2 = _raised(t7, t26*t7, k8)
+    t6 = _power(t7, np.exp(k10*t6), k10)
+    t27 = _raised(t7, t6*t7, k9)
+    value = c3*d_c3 + c1*d_c1 + yc + c2*d_c2 - c4*t27
+    t4 = k11*t24 + k4*(t5*_raised(t7, t4, k12))
+    t2 = k5*(B1*t2)
+    t7 = 2.0*(c_rho3*s)
+    t7 = t25*(k6*(c_rho2*t26) + k9*(c_rho4*t6) - c_rho3*t4) - t2 - t7
+    t7 = 1.0/(t7 - 1.0)
+    s_rhoc = rho*(t1*t1)*t7
+    t1 = 2.0*(c3*s)
+    t1 = t25*(c3*t4 - k6*(c2*t26) - k9*(c4*t6)) + c1*(t2 + 1.0) + t1
     d_rhoc = s_rhoc*t1
-    t22 = 2.0*(B1*t21) + 2.0*t22
-    t25 = t23*t25
-    s_B1 = t20*(c_rho3*t22 + t25)
-    d_B1 = s_B1*t1 + c3*t22 + t25*c1
-    s_c_rho2 = d_c2*t20
+    t3 = 2.0*(B1*t22) + 2.0*t3
+    s_B1 = t7*(c_rho3*t3 + t23*t25)
+    d_B1 = s_B1*t1 + c3*t3 + c1*t23*t25
+    s_c_rho2 = t7*d_c2
     d_c_rho2 = s_c_rho2*t1
-    s_c_rho3 = t20*d_c3
+    s_c_rho3 = t7*d_c3
     d_c_rho3 = s_c_rho3*t1
-    s_c_rho4 = -t27*t20
+    s_c_rho4 = -t7*t27
     d_c_rho4 = s_c_rho4*t1
     d_c4 = -t27
     return (value, d_rhoc, d_B1, d_c_rho2, d_c_rho3, d_c_rho4, 1.0, d_c1, d_c2, d_c3, d_c4)

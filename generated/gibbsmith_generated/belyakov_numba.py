@@ -348,10 +348,12 @@ def _swap(work, rows, i, j):
 
 def _scaling_curve_constants(alpha, beta):
     k1 = 1.0/beta
-    k2 = k1 - alpha/beta
-    k3 = k2 - 1.0
-    k4 = k1 - 1.0
-    return [k1, k2, k3, k4]
+    k2 = alpha/beta
+    k3 = k1 - k2
+    k4 = k3 - 1.0
+    k5 = k1 - 1.0
+    k6 = k2 - k1
+    return [k1, k3, k4, k5, k6]
 
 
 @_entry
@@ -359,11 +361,12 @@ def _scaling_curve_kernel(
     _rho_values, _rhoc_values, _yc_values, _C1_values, _C2_values, _C3_values, _C4_values,
     constants, out, first, last,
 ):
-    # 39 operations per point
+    # 38 operations per point
     k1 = constants[0]
-    k2 = constants[1]
-    k3 = constants[2]
-    k4 = constants[3]
+    k3 = constants[1]
+    k4 = constants[2]
+    k5 = constants[3]
+    k6 = constants[4]
     work = _aligned(20*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
@@ -396,8 +399,8 @@ def _scaling_curve_kernel(
         _fetch(out, 1*out.shape[1] + start, count)
         for i in range(count):
             t3 = work[7*BLOCK + i]
-            work[8*BLOCK + i] = k3*t3
-            work[9*BLOCK + i] = k4*t3
+            work[8*BLOCK + i] = k4*t3
+            work[9*BLOCK + i] = k5*t3
         _fetch(out, 2*out.shape[1] + start, count)
         _fetch(out, 3*out.shape[1] + start, count)
         _fetch(out, 4*out.shape[1] + start, count)
@@ -417,14 +420,14 @@ def _scaling_curve_kernel(
             t1 = work[19*BLOCK + i]
             rho = work[0*BLOCK + i]
             d_C2 = delta_rho*delta_rho
-            t5 = _power(t2, t4, k3)
-            d_C3 = _raised(t2, t5*t2, k2)
-            t7 = _power(t2, t6, k4)
+            t5 = _power(t2, t4, k4)
+            d_C3 = _raised(t2, t5*t2, k3)
+            t7 = _power(t2, t6, k5)
             d_C4 = _raised(t2, t7*t2, k1)
-            value = yc + C1*delta_rho + d_C2*C2 + C3*d_C3 + d_C4*C4
-            t8 = 2.0*(delta_rho*C2)
-            t9 = t1*t1*(_sign(delta_rho)*(k2*(C3*t5) + k1*(t7*C4)) + C1 + t8)
-            d_rhoc = -rho*t9
+            value = yc + C1*delta_rho + C2*d_C2 + C3*d_C3 + C4*d_C4
+            t8 = 2.0*(C2*delta_rho)
+            t9 = t1*t1*(_sign(delta_rho)*(k6*(C3*t5) - k1*(C4*t7)) - C1 - t8)
+            d_rhoc = rho*t9
             work[10*BLOCK + i] = value
             work[11*BLOCK + i] = d_rhoc
             work[12*BLOCK + i] = 1.0
@@ -447,14 +450,14 @@ def _scaling_curve_point(constants, rho, rhoc, yc, C1, C2, C3, C4):
 
 
 def _scaling_curvature_constants(alpha, beta):
-    k1 = 1.0/beta
-    k2 = (k1 - 1.0)/beta
-    k3 = k1 - 2.0
-    k4 = alpha - 1.0
-    k5 = k4/beta
-    k6 = k4*(k5 + 1.0)/beta
-    k7 = -(k5 + 2.0)
-    return [k2, k3, k6, k7]
+    k1 = alpha - 1.0
+    k2 = k1/beta
+    k3 = k1*(k2 + 1.0)/beta
+    k4 = -(k2 + 2.0)
+    k5 = 1.0/beta
+    k6 = (k5 - 1.0)/beta
+    k7 = k5 - 2.0
+    return [k3, k4, k6, k7]
 
 
 @_entry
@@ -463,8 +466,8 @@ def _scaling_curvature_kernel(
     constants, out, first, last,
 ):
     # 20 operations per point
-    k2 = constants[0]
-    k3 = constants[1]
+    k3 = constants[0]
+    k4 = constants[1]
     k6 = constants[2]
     k7 = constants[3]
     work = _aligned(13*BLOCK)
@@ -495,21 +498,21 @@ def _scaling_curvature_kernel(
         _fetch(_C3_values, start, count)
         for i in range(count):
             t3 = work[7*BLOCK + i]
-            work[8*BLOCK + i] = k3*t3
+            work[8*BLOCK + i] = k4*t3
             work[9*BLOCK + i] = k7*t3
         _fetch(_C4_values, start, count)
         _sweep_exp(work, _WHOLE(8), _WHOLE(2), count)  # t4, t5
         _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
-            C3 = work[5*BLOCK + i]
+            C4 = work[6*BLOCK + i]
             t2 = work[11*BLOCK + i]
             t5 = work[9*BLOCK + i]
             t1 = work[12*BLOCK + i]
             C2 = work[4*BLOCK + i]
+            C3 = work[5*BLOCK + i]
             t4 = work[8*BLOCK + i]
-            C4 = work[6*BLOCK + i]
-            t6 = k6*(C3*_power(t2, t5, k7))
-            curvature = t1*t1*(2.0*C2 + k2*(_power(t2, t4, k3)*C4) + t6)
+            t6 = k6*(C4*_power(t2, t5, k7))
+            curvature = t1*t1*(2.0*C2 + k3*(C3*_power(t2, t4, k4)) + t6)
             work[10*BLOCK + i] = curvature
         _store(work, 10*BLOCK, out, start, count)
 
@@ -525,23 +528,23 @@ def _scaling_curvature_point(constants, rho, rhoc, yc, C1, C2, C3, C4):
     return (out[0, 0],)
 
 
-_parametric_curve_rows11 = np.array([2, 3, 4, 5, 11, 12, 13, 14, 15, 36, 37, 38])
+_parametric_curve_rows11 = np.array([2, 3, 4, 5, 11, 12, 13, 14, 15, 36, 37, 38, 39, 40])
 
 
 def _parametric_curve_constants(alpha, beta, Delta):
     k1 = Delta/beta
-    k2 = 2.0*k1
-    k3 = k2 + 2.0
-    k4 = k1 + 2.0
-    k5 = (alpha - 1.0)/beta
-    k6 = -(k5 + 1.0)
-    k7 = -k5
-    k8 = k1 + 1.0
+    k2 = k1 + 2.0
+    k3 = 2.0*k1
+    k4 = k3 + 2.0
+    k5 = k1 + 1.0
+    k6 = (alpha - 1.0)/beta
+    k7 = -(k6 + 1.0)
+    k8 = -k6
     k9 = 1.0/beta
     k10 = k9 - 1.0
-    k11 = k2 + 1.0
-    k12 = k2 + 4.0
-    return [k1, k3, k4, k5, k6, k7, k8, k9, k10, k11, k12]
+    k11 = k3 + 4.0
+    k12 = k3 + 1.0
+    return [k1, k2, k4, k5, k6, k7, k8, k9, k10, k11, k12]
 
 
 @_entry
@@ -551,7 +554,7 @@ def _parametric_curve_kernel(
 ):
     # 192 operations per point
     k1 = constants[0]
-    k3 = constants[1]
+    k2 = constants[1]
     k4 = constants[2]
     k5 = constants[3]
     k6 = constants[4]
@@ -561,7 +564,7 @@ def _parametric_curve_kernel(
     k10 = constants[8]
     k11 = constants[9]
     k12 = constants[10]
-    work = _aligned(41*BLOCK)
+    work = _aligned(43*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _rho_values, start, count)
@@ -583,16 +586,21 @@ def _parametric_curve_kernel(
             rhoc = work[1*BLOCK + i]
             rho = work[0*BLOCK + i]
             B1 = work[2*BLOCK + i]
+            c_rho3 = work[4*BLOCK + i]
             t1 = 1.0/rhoc
             delta_rho = (rho - rhoc)*t1
             t2 = abs(delta_rho)
             t3 = 2.0*t2 + 0.01
             t4 = -t3
             t5 = B1*B1
+            t6 = B1*c_rho3
+            t7 = t5*c_rho3
             work[36*BLOCK + i] = t5
             work[37*BLOCK + i] = delta_rho
             work[38*BLOCK + i] = t2
-            work[40*BLOCK + i] = t1
+            work[39*BLOCK + i] = t6
+            work[40*BLOCK + i] = t7
+            work[42*BLOCK + i] = t1
             work[11*BLOCK + i] = work[14*BLOCK + i] = _clip(delta_rho, t4, t3)
             work[12*BLOCK + i] = t4
             work[13*BLOCK + i] = t3
@@ -605,53 +613,54 @@ def _parametric_curve_kernel(
             _pending11 = 0
             for i in range(_active11):
                 s_trial = work[11*BLOCK + i]
-                t7 = abs(s_trial)
-                work[16*BLOCK + i] = t7
-                work[35*BLOCK + i] = t7
-            _sweep_log(work, _WHOLE(16), _WHOLE(1), _active11)  # t8
+                t8 = abs(s_trial)
+                work[16*BLOCK + i] = t8
+                work[35*BLOCK + i] = t8
+            _sweep_log(work, _WHOLE(16), _WHOLE(1), _active11)  # t9
             for i in range(_active11):
-                t8 = work[16*BLOCK + i]
-                work[17*BLOCK + i] = k1*t8
-                work[18*BLOCK + i] = k6*t8
-                work[19*BLOCK + i] = k10*t8
-            _sweep_exp(work, _WHOLE(17), _WHOLE(3), _active11)  # t9, t14, t21
+                t9 = work[16*BLOCK + i]
+                work[17*BLOCK + i] = k1*t9
+                work[18*BLOCK + i] = k7*t9
+                work[19*BLOCK + i] = k10*t9
+            _sweep_exp(work, _WHOLE(17), _WHOLE(3), _active11)  # t10, t19, t23
             for i in range(_active11):
+                t8 = work[35*BLOCK + i]
+                t10 = work[17*BLOCK + i]
                 s_trial = work[11*BLOCK + i]
-                t7 = work[35*BLOCK + i]
-                t9 = work[17*BLOCK + i]
-                t14 = work[18*BLOCK + i]
-                c_rho2 = work[3*BLOCK + i]
                 B1 = work[2*BLOCK + i]
+                t19 = work[18*BLOCK + i]
+                c_rho2 = work[3*BLOCK + i]
                 c_rho3 = work[4*BLOCK + i]
                 t5 = work[36*BLOCK + i]
                 delta_rho = work[37*BLOCK + i]
-                t21 = work[19*BLOCK + i]
+                t23 = work[19*BLOCK + i]
                 c_rho4 = work[5*BLOCK + i]
                 t2 = work[38*BLOCK + i]
-                t6 = s_trial*s_trial
-                t10 = _power(t7, t9, k1)
-                t11 = t10*t10*t7
-                t12 = _raised(t7, t11*t7, k3)
-                t13 = _raised(t7, t10*(t7*t7), k4)
-                t15 = _power(t7, t14, k6)
-                t16 = c_rho2*_raised(t7, t15*t7, k7)
-                t17 = _raised(t7, t10*t7, k8)
-                t18 = _sign(s_trial)
-                t19 = t17*t18*B1
-                t20 = c_rho3*(t6 + t12*t5 + 2.0*(t13*B1)) + s_trial + t16 + t19 - delta_rho
-                t22 = _power(t7, t21, k10)
-                t23 = _raised(t7, t22*t7, k9)*c_rho4
-                t24 = t20 - t23
-                t25 = k5*(c_rho2*t15)
-                t26 = k9*(t22*c_rho4)
-                t27 = c_rho3*(k3*(_raised(t7, t11, k11)*t5) + k12*(t17*B1)) - t25 - t26
-                t28 = t18*t27 + 2.0*(s_trial*c_rho3) + k8*(t10*B1) + 1.0
-                t29 = t2 + t7 + abs(t16) + abs(t6*c_rho3) + abs(t19) + abs(t23)
-                t30 = t29 + abs(t12*c_rho3*t5) + 2.0*abs(t13*c_rho3*B1)
+                t6 = work[39*BLOCK + i]
+                t7 = work[40*BLOCK + i]
+                t11 = _power(t8, t10, k1)
+                t12 = _raised(t8, t11*(t8*t8), k2)
+                t13 = t11*t11*t8
+                t14 = _raised(t8, t13*t8, k4)
+                t15 = s_trial*s_trial
+                t16 = B1*_raised(t8, t11*t8, k5)
+                t17 = _sign(s_trial)
+                t18 = t16*t17
+                t20 = _power(t8, t19, k7)
+                t21 = c_rho2*_raised(t8, t20*t8, k8)
+                t22 = c_rho3*(2.0*(B1*t12) + t5*t14 + t15) + s_trial + t18 + t21 - delta_rho
+                t24 = _power(t8, t23, k10)
+                t25 = c_rho4*_raised(t8, t24*t8, k9)
+                t26 = t22 - t25
+                t27 = c_rho3*(k11*t16 + k4*(t5*_raised(t8, t13, k12))) - k6*(c_rho2*t20)
+                t28 = t17*(t27 - k9*(c_rho4*t24)) + k5*(B1*t11) + 2.0*(c_rho3*s_trial) + 1.0
+                t29 = abs(t21)
+                t30 = t8 + t2 + 2.0*abs(t6*t12) + abs(t18) + abs(t7*t14) + t29
+                t31 = t30 + abs(c_rho3*t15) + abs(t25)
                 work[11*BLOCK + i], work[12*BLOCK + i], work[13*BLOCK + i], done = _advance(
                     work[11*BLOCK + i], work[12*BLOCK + i], work[13*BLOCK + i],
                     work[14*BLOCK + i], work[15*BLOCK + i] != 0.0, _step11,
-                    t24, t28, t30,
+                    t26, t28, t31,
                 )
                 work[15*BLOCK + i] = _select(done, 1.0, 0.0)
                 _pending11 += not done
@@ -664,36 +673,36 @@ def _parametric_curve_kernel(
         _fetch(_c3_values, start, count)
         for i in range(count):
             s = work[11*BLOCK + i]
-            t31 = abs(s)
-            work[20*BLOCK + i] = t31
-            work[39*BLOCK + i] = t31
+            t32 = abs(s)
+            work[20*BLOCK + i] = t32
+            work[41*BLOCK + i] = t32
         _fetch(_c4_values, start, count)
         _fetch(out, 0*out.shape[1] + start, count)
         _fetch(out, 1*out.shape[1] + start, count)
-        _sweep_log(work, _WHOLE(20), _WHOLE(1), count)  # t32
+        _sweep_log(work, _WHOLE(20), _WHOLE(1), count)  # t33
         _fetch(out, 2*out.shape[1] + start, count)
         _fetch(out, 3*out.shape[1] + start, count)
         _fetch(out, 4*out.shape[1] + start, count)
         for i in range(count):
-            t32 = work[20*BLOCK + i]
-            work[21*BLOCK + i] = k1*t32
-            work[22*BLOCK + i] = k6*t32
-            work[23*BLOCK + i] = k10*t32
+            t33 = work[20*BLOCK + i]
+            work[21*BLOCK + i] = k1*t33
+            work[22*BLOCK + i] = k7*t33
+            work[23*BLOCK + i] = k10*t33
         _fetch(out, 5*out.shape[1] + start, count)
         _fetch(out, 6*out.shape[1] + start, count)
         _fetch(out, 7*out.shape[1] + start, count)
-        _sweep_exp(work, _WHOLE(21), _WHOLE(3), count)  # t33, t41, t43
+        _sweep_exp(work, _WHOLE(21), _WHOLE(3), count)  # t34, t42, t44
         _fetch(out, 8*out.shape[1] + start, count)
         _fetch(out, 9*out.shape[1] + start, count)
         _fetch(out, 10*out.shape[1] + start, count)
         for i in range(count):
-            t31 = work[39*BLOCK + i]
-            t33 = work[21*BLOCK + i]
-            s = work[11*BLOCK + i]
-            t5 = work[36*BLOCK + i]
+            t32 = work[41*BLOCK + i]
+            t34 = work[21*BLOCK + i]
             B1 = work[2*BLOCK + i]
-            t41 = work[22*BLOCK + i]
-            t43 = work[23*BLOCK + i]
+            t5 = work[36*BLOCK + i]
+            s = work[11*BLOCK + i]
+            t42 = work[22*BLOCK + i]
+            t44 = work[23*BLOCK + i]
             c3 = work[9*BLOCK + i]
             c1 = work[7*BLOCK + i]
             yc = work[6*BLOCK + i]
@@ -703,41 +712,40 @@ def _parametric_curve_kernel(
             c_rho2 = work[3*BLOCK + i]
             c_rho4 = work[5*BLOCK + i]
             rho = work[0*BLOCK + i]
-            t1 = work[40*BLOCK + i]
-            t34 = _power(t31, t33, k1)
-            t35 = t34*t34*t31
-            t36 = _raised(t31, t35*t31, k3)
-            t37 = _raised(t31, t34*(t31*t31), k4)
-            d_c3 = s*s + t5*t36 + 2.0*(B1*t37)
-            t38 = _raised(t31, t34*t31, k8)
-            t39 = B1*t38
-            t40 = _sign(s)
-            d_c1 = s + t39*t40
-            t42 = _power(t31, t41, k6)
-            d_c2 = _raised(t31, t42*t31, k7)
-            t44 = _power(t31, t43, k10)
-            t45 = _raised(t31, t44*t31, k9)
-            value = c3*d_c3 + c1*d_c1 + yc + c2*d_c2 - t45*c4
-            t46 = k3*(t5*_raised(t31, t35, k11)) + k12*t39
-            t47 = 2.0*(c_rho3*s)
-            t48 = k8*(B1*t34)
-            t49 = t40*(k5*(c_rho2*t42) + k9*(c_rho4*t44) - c_rho3*t46) - t47 - t48
-            t50 = 1.0/(t49 - 1.0)
-            s_rhoc = rho*(t1*t1)*t50
-            t51 = 2.0*(s*c3)
-            t52 = t40*(c3*t46 - k5*(c2*t42) - k9*(t44*c4)) + c1*(1.0 + t48) + t51
-            d_rhoc = s_rhoc*t52
-            t53 = 2.0*(B1*t36) + 2.0*t37
-            t54 = t38*t40
-            s_B1 = t50*(c_rho3*t53 + t54)
-            d_B1 = s_B1*t52 + c3*t53 + t54*c1
-            s_c_rho2 = d_c2*t50
-            d_c_rho2 = s_c_rho2*t52
-            s_c_rho3 = t50*d_c3
-            d_c_rho3 = s_c_rho3*t52
-            s_c_rho4 = -t45*t50
-            d_c_rho4 = s_c_rho4*t52
-            d_c4 = -t45
+            t1 = work[42*BLOCK + i]
+            t35 = _power(t32, t34, k1)
+            t36 = _raised(t32, t35*(t32*t32), k2)
+            t37 = t35*t35*t32
+            t38 = _raised(t32, t37*t32, k4)
+            d_c3 = 2.0*(B1*t36) + t5*t38 + s*s
+            t39 = _raised(t32, t35*t32, k5)
+            t40 = B1*t39
+            t41 = _sign(s)
+            d_c1 = t40*t41 + s
+            t43 = _power(t32, t42, k7)
+            d_c2 = _raised(t32, t43*t32, k8)
+            t45 = _power(t32, t44, k10)
+            t46 = _raised(t32, t45*t32, k9)
+            value = c3*d_c3 + c1*d_c1 + yc + c2*d_c2 - c4*t46
+            t47 = k11*t40 + k4*(t5*_raised(t32, t37, k12))
+            t48 = k5*(B1*t35)
+            t49 = 2.0*(c_rho3*s)
+            t50 = t41*(k6*(c_rho2*t43) + k9*(c_rho4*t45) - c_rho3*t47) - t48 - t49
+            t51 = 1.0/(t50 - 1.0)
+            s_rhoc = rho*(t1*t1)*t51
+            t52 = 2.0*(c3*s)
+            t53 = t41*(c3*t47 - k6*(c2*t43) - k9*(c4*t45)) + c1*(t48 + 1.0) + t52
+            d_rhoc = s_rhoc*t53
+            t54 = 2.0*(B1*t38) + 2.0*t36
+            s_B1 = t51*(c_rho3*t54 + t39*t41)
+            d_B1 = s_B1*t53 + c3*t54 + c1*t39*t41
+            s_c_rho2 = t51*d_c2
+            d_c_rho2 = s_c_rho2*t53
+            s_c_rho3 = t51*d_c3
+            d_c_rho3 = s_c_rho3*t53
+            s_c_rho4 = -t51*t46
+            d_c_rho4 = s_c_rho4*t53
+            d_c4 = -t46
             work[24*BLOCK + i] = value
             work[25*BLOCK + i] = d_rhoc
             work[26*BLOCK + i] = d_B1

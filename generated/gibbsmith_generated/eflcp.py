@@ -79,7 +79,7 @@ def _ln_gamma_block(x1, x2, T, alpha, beta):
     t2 = alpha*x2 + t1
     t3 = x1*(alpha + k1*x2)
     ln_gamma1 = x1*(t2 - t2) + x2*(alpha - t3) + t1
-    ln_gamma2 = x1*(k2*x2 + t1 + alpha - t2) - x2*t3
+    ln_gamma2 = x1*(alpha + k2*x2 + t1 - t2) - x2*t3
     return (ln_gamma1, ln_gamma2)
 
 
@@ -103,7 +103,7 @@ def _activity_coefficients_block(x1, x2, T, alpha, beta):
     t2 = alpha*x2 + t1
     t3 = x1*(alpha + k1*x2)
     gamma1 = np.exp(x1*(t2 - t2) + x2*(alpha - t3) + t1)
-    gamma2 = np.exp(x1*(k2*x2 + t1 + alpha - t2) - x2*t3)
+    gamma2 = np.exp(x1*(alpha + k2*x2 + t1 - t2) - x2*t3)
     return (gamma1, gamma2)
 
 
@@ -116,7 +116,7 @@ def _excess_gibbs_energy_block(x1, x2, T, alpha, beta):
     # 7 operations per point
 
     # For each point
-    excess_gibbs_energy = 8.31446261815324*(x1*(alpha*x2 + beta*(x2*x2))*T)
+    excess_gibbs_energy = 8.31446261815324*(T*(x1*(alpha*x2 + beta*(x2*x2))))
     return (excess_gibbs_energy,)
 
 
@@ -173,7 +173,7 @@ def ln_activity_slopes(x1, x2, T, *, alpha, beta):
 
 
 def _ln_activity_slopes_block(x1, x2, T, alpha, beta):
-    # 43 operations per point
+    # 42 operations per point
 
     # From the parameters alone
     k1 = 2.0*beta
@@ -181,14 +181,15 @@ def _ln_activity_slopes_block(x1, x2, T, alpha, beta):
     # For each point
     t1 = k1*x2
     t2 = alpha + t1
-    t1 = t1 + t2
-    t3 = t2 - x1*t1
-    dln_a1_dln_n1 = 1.0 - x1*(1.0 + x2*(t2*(1.0 - x1) + t3))
+    t3 = t2 - x1*(t1 + t2)
+    dln_a1_dln_n1 = x1*(x2*(t2*(x1 - 1.0) - t3) - 1.0) + 1.0
     dln_a1_dln_n2 = x2*(x2*(x1*(t2 - k1) + k1 - t3) + alpha - x1*t2 - 1.0)
-    t3 = x1*(t1 - k1)
-    t4 = x2*(k1 - t2) + alpha
-    dln_a2_dln_n1 = x1*(x2*(k1 + t3 - t2) + alpha - x1*t4 - 1.0)
-    dln_a2_dln_n2 = 1.0 - x2*(1.0 + (x1*(t1 + t4 - k1) - x2*t3))
+    t3 = k1 - t2
+    t2 = k1 - t1 - t2
+    t1 = x1*t2
+    t4 = x2*t3 + alpha
+    dln_a2_dln_n1 = x1*(x2*(t3 - t1) + alpha - x1*t4 - 1.0)
+    dln_a2_dln_n2 = x2*(x1*(t2 - t4) - x2*t1 - 1.0) + 1.0
     return (dln_a1_dln_n1, dln_a1_dln_n2, 0.0, dln_a2_dln_n1, dln_a2_dln_n2, 0.0)
 
 
@@ -228,7 +229,7 @@ def _liquidus_branch1_block(x1, x2, T0, H0, dCp, G0, T_low, T_high, alpha, beta)
     k1 = 2.0*beta
 
     # For each point
-    t1 = 2.0*(1.0/(T_high + T_low))
+    t1 = 2.0*(1.0/(T_low + T_high))
     t2 = 1.0/T_high
     t3 = 1.0/T_low
     t4 = alpha*x2
@@ -236,22 +237,23 @@ def _liquidus_branch1_block(x1, x2, T0, H0, dCp, G0, T_low, T_high, alpha, beta)
     t6 = beta*t5
     t7 = t4 + t6
     t8 = x1*(alpha + k1*x2)
-    t9 = np.log(x1)
-    t10 = x1*(t7 - t7) + x2*(alpha - t8) + t6 + t9
-    t11 = 1.0/T0
-    t12 = t11*(H0 - G0)
+    t9 = x1*(t7 - t7) + x2*(alpha - t8) + t6
+    t10 = 1.0/T0
+    t11 = t10*(H0 - G0)
+    t12 = np.log(x1)
     t13 = 0.12027235504272604*H0
     t6 = np.abs(t6)
-    t6 = np.abs(alpha*(x1*x2)) + np.abs(beta*(x1*t5)) + np.abs(t4) + t6
-    t9 = t6 + np.abs(x1*t7) + np.abs(x2*t8) + np.abs(t9)
+    t6 = np.abs(alpha*(x1*x2)) + np.abs(t4) + np.abs(beta*(x1*t5)) + t6
+    t8 = t6 + np.abs(x1*t7) + np.abs(x2*t8)
+    t7 = np.abs(t12)
 
     def equation(inverse_T_trial):
         t14 = 1.0/inverse_T_trial
         t15 = dCp*(T0 - t14)
-        t14 = inverse_T_trial*(H0 - t14*(t12 + dCp*np.log(t14*t11)) - t15)
-        t16 = t10 + 0.12027235504272604*t14
+        t14 = inverse_T_trial*(H0 - t15 - t14*(t11 + dCp*np.log(t10*t14)))
+        t16 = t9 + 0.12027235504272604*t14 + t12
         t15 = t13 - 0.12027235504272604*t15
-        t14 = t9 + 0.12027235504272604*np.abs(t14)
+        t14 = t8 + 0.12027235504272604*np.abs(t14) + t7
         return t16, t15, t14
 
     inverse_T = _solve(equation, t1, t2, t3)
@@ -276,31 +278,31 @@ def _liquidus_branch2_block(x1, x2, T0, H0, dCp, G0, T_low, T_high, alpha, beta)
     k2 = alpha + k1
 
     # For each point
-    t1 = 2.0*(1.0/(T_high + T_low))
+    t1 = 2.0*(1.0/(T_low + T_high))
     t2 = 1.0/T_high
     t3 = 1.0/T_low
     t4 = x2*x2
     t5 = beta*t4
     t6 = alpha*x2 + t5
-    t7 = np.log(x2)
-    t5 = x1*(k2*x2 + t5 + alpha - t6) + t7
-    t8 = 1.0/T0
-    t9 = t8*(H0 - G0)
+    t5 = x1*(alpha + k2*x2 + t5 - t6)
+    t7 = 1.0/T0
+    t8 = t7*(H0 - G0)
+    t9 = np.log(x2)
     t10 = x2*(x1*(alpha + k1*x2))
     t11 = 0.12027235504272604*H0
     t12 = x1*x2
-    t13 = np.abs(alpha*x1)
-    t13 = np.abs(alpha*t12) + np.abs(beta*(x1*t4)) + np.abs(x1*t6) + t13
-    t7 = t13 + 2.0*np.abs(beta*t12) + np.abs(t10) + np.abs(t7)
+    t12 = np.abs(alpha*x1) + np.abs(alpha*t12) + 2.0*np.abs(beta*t12)
+    t6 = t12 + np.abs(beta*(x1*t4)) + np.abs(x1*t6) + np.abs(t10)
+    t4 = np.abs(t9)
 
     def equation(inverse_T_trial):
-        t14 = 1.0/inverse_T_trial
-        t15 = dCp*(T0 - t14)
-        t14 = inverse_T_trial*(H0 - t14*(t9 + dCp*np.log(t8*t14)) - t15)
-        t16 = t5 + 0.12027235504272604*t14 - t10
-        t15 = t11 - 0.12027235504272604*t15
-        t14 = t7 + 0.12027235504272604*np.abs(t14)
-        return t16, t15, t14
+        t13 = 1.0/inverse_T_trial
+        t14 = dCp*(T0 - t13)
+        t13 = inverse_T_trial*(H0 - t14 - t13*(t8 + dCp*np.log(t7*t13)))
+        t15 = t5 + 0.12027235504272604*t13 + t9 - t10
+        t14 = t11 - 0.12027235504272604*t14
+        t13 = t6 + 0.12027235504272604*np.abs(t13) + t4
+        return t15, t14, t13
 
     inverse_T = _solve(equation, t1, t2, t3)
     liquidus_temperature = 1.0/inverse_T

@@ -357,7 +357,7 @@ def _ln_gamma_kernel(_x1_values, _x2_values, _T_values, constants, out, first, l
             t2 = alpha*x2 + t1
             t3 = x1*(alpha + k1*x2)
             ln_gamma1 = x1*(t2 - t2) + x2*(alpha - t3) + t1
-            ln_gamma2 = x1*(k2*x2 + t1 + alpha - t2) - x2*t3
+            ln_gamma2 = x1*(alpha + k2*x2 + t1 - t2) - x2*t3
             work[3*BLOCK + i] = ln_gamma1
             work[4*BLOCK + i] = ln_gamma2
         _store(work, 3*BLOCK, out, start, count)
@@ -399,7 +399,7 @@ def _activity_coefficients_kernel(_x1_values, _x2_values, _T_values, constants, 
             t2 = alpha*x2 + t1
             t3 = x1*(alpha + k1*x2)
             work[3*BLOCK + i] = x1*(t2 - t2) + x2*(alpha - t3) + t1
-            work[4*BLOCK + i] = x1*(k2*x2 + t1 + alpha - t2) - x2*t3
+            work[4*BLOCK + i] = x1*(alpha + k2*x2 + t1 - t2) - x2*t3
         _fetch(_T_values, start, count)
         _fetch(out, 0*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(3), _WHOLE(2), count)  # gamma1, gamma2
@@ -442,10 +442,10 @@ def _excess_gibbs_energy_kernel(_x1_values, _x2_values, _T_values, constants, ou
         _fetch(_T_values, start, count)
         _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
+            T = work[2*BLOCK + i]
             x1 = work[0*BLOCK + i]
             x2 = work[1*BLOCK + i]
-            T = work[2*BLOCK + i]
-            excess_gibbs_energy = 8.31446261815324*(x1*(alpha*x2 + beta*(x2*x2))*T)
+            excess_gibbs_energy = 8.31446261815324*(T*(x1*(alpha*x2 + beta*(x2*x2))))
             work[3*BLOCK + i] = excess_gibbs_energy
         _store(work, 3*BLOCK, out, start, count)
 
@@ -575,7 +575,7 @@ def _ln_activity_slopes_constants(alpha, beta):
 
 @_entry
 def _ln_activity_slopes_kernel(_x1_values, _x2_values, _T_values, constants, out, first, last):
-    # 43 operations per point
+    # 42 operations per point
     alpha = constants[0]
     k1 = constants[1]
     work = _aligned(9*BLOCK)
@@ -598,14 +598,15 @@ def _ln_activity_slopes_kernel(_x1_values, _x2_values, _T_values, constants, out
             x1 = work[0*BLOCK + i]
             t1 = k1*x2
             t2 = alpha + t1
-            t3 = t1 + t2
-            t4 = t2 - x1*t3
-            dln_a1_dln_n1 = 1.0 - x1*(1.0 + x2*(t2*(1.0 - x1) + t4))
-            dln_a1_dln_n2 = x2*(x2*(x1*(t2 - k1) + k1 - t4) + alpha - x1*t2 - 1.0)
-            t5 = x1*(t3 - k1)
-            t6 = x2*(k1 - t2) + alpha
-            dln_a2_dln_n1 = x1*(x2*(k1 + t5 - t2) + alpha - x1*t6 - 1.0)
-            dln_a2_dln_n2 = 1.0 - x2*(1.0 + (x1*(t3 + t6 - k1) - x2*t5))
+            t3 = t2 - x1*(t1 + t2)
+            dln_a1_dln_n1 = x1*(x2*(t2*(x1 - 1.0) - t3) - 1.0) + 1.0
+            dln_a1_dln_n2 = x2*(x2*(x1*(t2 - k1) + k1 - t3) + alpha - x1*t2 - 1.0)
+            t4 = k1 - t2
+            t5 = k1 - t1 - t2
+            t6 = x1*t5
+            t7 = x2*t4 + alpha
+            dln_a2_dln_n1 = x1*(x2*(t4 - t6) + alpha - x1*t7 - 1.0)
+            dln_a2_dln_n2 = x2*(x1*(t5 - t7) - x2*t6 - 1.0) + 1.0
             work[3*BLOCK + i] = dln_a1_dln_n1
             work[4*BLOCK + i] = dln_a1_dln_n2
             work[5*BLOCK + i] = 0.0
@@ -670,7 +671,7 @@ def _ln_gamma_jacobian_point(constants, x1, x2, T):
     return (out[0, 0], out[1, 0], out[2, 0], out[3, 0])
 
 
-_liquidus_branch1_rows9 = np.array([2, 3, 4, 9, 10, 11, 12, 13, 16, 18, 19, 20, 21])
+_liquidus_branch1_rows9 = np.array([2, 3, 4, 8, 9, 10, 11, 12, 13, 16, 18, 19, 20, 21, 22])
 
 
 def _liquidus_branch1_constants(alpha, beta):
@@ -687,7 +688,7 @@ def _liquidus_branch1_kernel(
     alpha = constants[0]
     beta = constants[1]
     k1 = constants[2]
-    work = _aligned(22*BLOCK)
+    work = _aligned(23*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -705,19 +706,19 @@ def _liquidus_branch1_kernel(
             work[8*BLOCK + i] = x1
         _fetch(_T0_values, start, count)
         _fetch(_H0_values, start, count)
-        _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t9
+        _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t12
         _fetch(_dCp_values, start, count)
         _fetch(_G0_values, start, count)
         for i in range(count):
-            T_high = work[7*BLOCK + i]
             T_low = work[6*BLOCK + i]
+            T_high = work[7*BLOCK + i]
             x2 = work[1*BLOCK + i]
             x1 = work[0*BLOCK + i]
-            t9 = work[8*BLOCK + i]
             T0 = work[2*BLOCK + i]
             H0 = work[3*BLOCK + i]
             G0 = work[5*BLOCK + i]
-            t1 = 2.0*(1.0/(T_high + T_low))
+            t12 = work[8*BLOCK + i]
+            t1 = 2.0*(1.0/(T_low + T_high))
             t2 = 1.0/T_high
             t3 = 1.0/T_low
             t4 = alpha*x2
@@ -725,17 +726,19 @@ def _liquidus_branch1_kernel(
             t6 = beta*t5
             t7 = t4 + t6
             t8 = x1*(alpha + k1*x2)
-            t10 = x1*(t7 - t7) + x2*(alpha - t8) + t6 + t9
-            t11 = 1.0/T0
-            t12 = t11*(H0 - G0)
+            t9 = x1*(t7 - t7) + x2*(alpha - t8) + t6
+            t10 = 1.0/T0
+            t11 = t10*(H0 - G0)
             t13 = 0.12027235504272604*H0
-            t14 = abs(alpha*(x1*x2)) + abs(beta*(x1*t5)) + abs(t4) + abs(t6)
-            t15 = t14 + abs(x1*t7) + abs(x2*t8) + abs(t9)
-            work[16*BLOCK + i] = t11
-            work[18*BLOCK + i] = t12
-            work[19*BLOCK + i] = t10
+            t14 = abs(alpha*(x1*x2)) + abs(t4) + abs(beta*(x1*t5)) + abs(t6)
+            t15 = t14 + abs(x1*t7) + abs(x2*t8)
+            t16 = abs(t12)
+            work[16*BLOCK + i] = t10
+            work[18*BLOCK + i] = t11
+            work[19*BLOCK + i] = t9
             work[20*BLOCK + i] = t13
             work[21*BLOCK + i] = t15
+            work[22*BLOCK + i] = t16
             work[9*BLOCK + i] = work[12*BLOCK + i] = _clip(t1, t2, t3)
             work[10*BLOCK + i] = t2
             work[11*BLOCK + i] = t3
@@ -747,31 +750,33 @@ def _liquidus_branch1_kernel(
             _pending9 = 0
             for i in range(_active9):
                 inverse_T_trial = work[9*BLOCK + i]
-                t11 = work[16*BLOCK + i]
-                t16 = 1.0/inverse_T_trial
-                work[14*BLOCK + i] = t16*t11
-                work[17*BLOCK + i] = t16
-            _sweep_log(work, _WHOLE(14), _WHOLE(1), _active9)  # t17
+                t10 = work[16*BLOCK + i]
+                t17 = 1.0/inverse_T_trial
+                work[14*BLOCK + i] = t10*t17
+                work[17*BLOCK + i] = t17
+            _sweep_log(work, _WHOLE(14), _WHOLE(1), _active9)  # t19
             for i in range(_active9):
                 dCp = work[4*BLOCK + i]
                 T0 = work[2*BLOCK + i]
-                t16 = work[17*BLOCK + i]
+                t17 = work[17*BLOCK + i]
                 inverse_T_trial = work[9*BLOCK + i]
                 H0 = work[3*BLOCK + i]
-                t12 = work[18*BLOCK + i]
-                t17 = work[14*BLOCK + i]
-                t10 = work[19*BLOCK + i]
+                t11 = work[18*BLOCK + i]
+                t19 = work[14*BLOCK + i]
+                t9 = work[19*BLOCK + i]
+                t12 = work[8*BLOCK + i]
                 t13 = work[20*BLOCK + i]
                 t15 = work[21*BLOCK + i]
-                t18 = dCp*(T0 - t16)
-                t19 = inverse_T_trial*(H0 - t16*(t12 + dCp*t17) - t18)
-                t20 = t10 + 0.12027235504272604*t19
-                t21 = t13 - 0.12027235504272604*t18
-                t22 = t15 + 0.12027235504272604*abs(t19)
+                t16 = work[22*BLOCK + i]
+                t18 = dCp*(T0 - t17)
+                t20 = inverse_T_trial*(H0 - t18 - t17*(t11 + dCp*t19))
+                t21 = t9 + 0.12027235504272604*t20 + t12
+                t22 = t13 - 0.12027235504272604*t18
+                t23 = t15 + 0.12027235504272604*abs(t20) + t16
                 work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i], done = _advance(
                     work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i],
                     work[12*BLOCK + i], work[13*BLOCK + i] != 0.0, _step9,
-                    t20, t21, t22,
+                    t21, t22, t23,
                 )
                 work[13*BLOCK + i] = _select(done, 1.0, 0.0)
                 _pending9 += not done
@@ -798,7 +803,7 @@ def _liquidus_branch1_point(constants, x1, x2, T0, H0, dCp, G0, T_low, T_high):
     return (out[0, 0],)
 
 
-_liquidus_branch2_rows9 = np.array([2, 3, 4, 9, 10, 11, 12, 13, 16, 18, 19, 20, 21, 22])
+_liquidus_branch2_rows9 = np.array([2, 3, 4, 8, 9, 10, 11, 12, 13, 16, 18, 19, 20, 21, 22, 23])
 
 
 def _liquidus_branch2_constants(alpha, beta):
@@ -817,7 +822,7 @@ def _liquidus_branch2_kernel(
     beta = constants[1]
     k1 = constants[2]
     k2 = constants[3]
-    work = _aligned(23*BLOCK)
+    work = _aligned(24*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -835,40 +840,42 @@ def _liquidus_branch2_kernel(
             work[8*BLOCK + i] = x2
         _fetch(_T0_values, start, count)
         _fetch(_H0_values, start, count)
-        _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t7
+        _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t10
         _fetch(_dCp_values, start, count)
         _fetch(_G0_values, start, count)
         for i in range(count):
-            T_high = work[7*BLOCK + i]
             T_low = work[6*BLOCK + i]
+            T_high = work[7*BLOCK + i]
             x2 = work[1*BLOCK + i]
             x1 = work[0*BLOCK + i]
-            t7 = work[8*BLOCK + i]
             T0 = work[2*BLOCK + i]
             H0 = work[3*BLOCK + i]
             G0 = work[5*BLOCK + i]
-            t1 = 2.0*(1.0/(T_high + T_low))
+            t10 = work[8*BLOCK + i]
+            t1 = 2.0*(1.0/(T_low + T_high))
             t2 = 1.0/T_high
             t3 = 1.0/T_low
             t4 = x2*x2
             t5 = beta*t4
             t6 = alpha*x2 + t5
-            t8 = x1*(k2*x2 + t5 + alpha - t6) + t7
-            t9 = 1.0/T0
-            t10 = t9*(H0 - G0)
+            t7 = x1*(alpha + k2*x2 + t5 - t6)
+            t8 = 1.0/T0
+            t9 = t8*(H0 - G0)
             t11 = x2*(x1*(alpha + k1*x2))
             t12 = 0.12027235504272604*H0
             t13 = x1*x2
-            t14 = abs(alpha*x1)
-            t15 = 2.0*abs(beta*t13)
-            t16 = abs(alpha*t13) + abs(beta*(x1*t4)) + abs(x1*t6) + t14 + t15
-            t17 = t16 + abs(t11) + abs(t7)
-            work[16*BLOCK + i] = t9
-            work[18*BLOCK + i] = t10
-            work[19*BLOCK + i] = t8
+            t14 = abs(beta*(x1*t4))
+            t15 = abs(x1*t6)
+            t16 = abs(alpha*x1) + abs(alpha*t13) + 2.0*abs(beta*t13) + t14 + t15
+            t17 = t16 + abs(t11)
+            t18 = abs(t10)
+            work[16*BLOCK + i] = t8
+            work[18*BLOCK + i] = t9
+            work[19*BLOCK + i] = t7
             work[20*BLOCK + i] = t11
             work[21*BLOCK + i] = t12
             work[22*BLOCK + i] = t17
+            work[23*BLOCK + i] = t18
             work[9*BLOCK + i] = work[12*BLOCK + i] = _clip(t1, t2, t3)
             work[10*BLOCK + i] = t2
             work[11*BLOCK + i] = t3
@@ -880,32 +887,34 @@ def _liquidus_branch2_kernel(
             _pending9 = 0
             for i in range(_active9):
                 inverse_T_trial = work[9*BLOCK + i]
-                t9 = work[16*BLOCK + i]
-                t18 = 1.0/inverse_T_trial
-                work[14*BLOCK + i] = t9*t18
-                work[17*BLOCK + i] = t18
-            _sweep_log(work, _WHOLE(14), _WHOLE(1), _active9)  # t19
+                t8 = work[16*BLOCK + i]
+                t19 = 1.0/inverse_T_trial
+                work[14*BLOCK + i] = t8*t19
+                work[17*BLOCK + i] = t19
+            _sweep_log(work, _WHOLE(14), _WHOLE(1), _active9)  # t21
             for i in range(_active9):
                 dCp = work[4*BLOCK + i]
                 T0 = work[2*BLOCK + i]
-                t18 = work[17*BLOCK + i]
+                t19 = work[17*BLOCK + i]
                 inverse_T_trial = work[9*BLOCK + i]
                 H0 = work[3*BLOCK + i]
-                t10 = work[18*BLOCK + i]
-                t19 = work[14*BLOCK + i]
-                t8 = work[19*BLOCK + i]
+                t9 = work[18*BLOCK + i]
+                t21 = work[14*BLOCK + i]
+                t7 = work[19*BLOCK + i]
+                t10 = work[8*BLOCK + i]
                 t11 = work[20*BLOCK + i]
                 t12 = work[21*BLOCK + i]
                 t17 = work[22*BLOCK + i]
-                t20 = dCp*(T0 - t18)
-                t21 = inverse_T_trial*(H0 - t18*(t10 + dCp*t19) - t20)
-                t22 = t8 + 0.12027235504272604*t21 - t11
-                t23 = t12 - 0.12027235504272604*t20
-                t24 = t17 + 0.12027235504272604*abs(t21)
+                t18 = work[23*BLOCK + i]
+                t20 = dCp*(T0 - t19)
+                t22 = inverse_T_trial*(H0 - t20 - t19*(t9 + dCp*t21))
+                t23 = t7 + 0.12027235504272604*t22 + t10 - t11
+                t24 = t12 - 0.12027235504272604*t20
+                t25 = t17 + 0.12027235504272604*abs(t22) + t18
                 work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i], done = _advance(
                     work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i],
                     work[12*BLOCK + i], work[13*BLOCK + i] != 0.0, _step9,
-                    t22, t23, t24,
+                    t23, t24, t25,
                 )
                 work[13*BLOCK + i] = _select(done, 1.0, 0.0)
                 _pending9 += not done

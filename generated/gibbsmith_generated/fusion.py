@@ -43,7 +43,7 @@ def _saturation_block(T, T0, H0, dCp, G0):
     # For each point
     t1 = 1.0/T
     t2 = 1.0/T0
-    t2 = dCp*np.log(T*t2) + t2*(H0 - G0)
+    t2 = t2*(H0 - G0) + dCp*np.log(T*t2)
     t3 = H0 + dCp*(T - T0) - T*t2
     ln_activity = -0.12027235504272604*(t1*t3)
     dln_activity_dT = 0.12027235504272604*(t1*t1*t3) + 0.12027235504272604*(t1*t2)
@@ -97,7 +97,7 @@ def _melting_block(T, T0, H0, dCp, G0):
     # For each point
     enthalpy = H0 + dCp*(T - T0)
     t1 = 1.0/T0
-    gibbs_energy = enthalpy - T*(dCp*np.log(T*t1) + t1*(H0 - G0))
+    gibbs_energy = enthalpy - T*(t1*(H0 - G0) + dCp*np.log(T*t1))
     return (enthalpy, gibbs_energy)
 
 

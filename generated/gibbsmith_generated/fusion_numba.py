@@ -293,14 +293,14 @@ def _saturation_kernel(
         _fetch(out, 1*out.shape[1] + start, count)
         for i in range(count):
             T = work[0*BLOCK + i]
-            dCp = work[3*BLOCK + i]
-            t3 = work[5*BLOCK + i]
             t2 = work[8*BLOCK + i]
             H0 = work[2*BLOCK + i]
             G0 = work[4*BLOCK + i]
+            dCp = work[3*BLOCK + i]
+            t3 = work[5*BLOCK + i]
             T0 = work[1*BLOCK + i]
             t1 = 1.0/T
-            t4 = dCp*t3 + t2*(H0 - G0)
+            t4 = t2*(H0 - G0) + dCp*t3
             t5 = H0 + dCp*(T - T0) - T*t4
             ln_activity = -0.12027235504272604*(t1*t5)
             dln_activity_dT = 0.12027235504272604*(t1*t1*t5) + 0.12027235504272604*(t1*t4)
@@ -459,11 +459,11 @@ def _melting_kernel(
             dCp = work[3*BLOCK + i]
             T = work[0*BLOCK + i]
             T0 = work[1*BLOCK + i]
-            t2 = work[5*BLOCK + i]
             t1 = work[8*BLOCK + i]
             G0 = work[4*BLOCK + i]
+            t2 = work[5*BLOCK + i]
             enthalpy = H0 + dCp*(T - T0)
-            gibbs_energy = enthalpy - T*(dCp*t2 + t1*(H0 - G0))
+            gibbs_energy = enthalpy - T*(t1*(H0 - G0) + dCp*t2)
             work[6*BLOCK + i] = enthalpy
             work[7*BLOCK + i] = gibbs_energy
         _store(work, 6*BLOCK, out, start, count)

@@ -151,22 +151,22 @@ def _liquidus_branch1_block(x1, x2, T0, H0, dCp, G0, T_low, T_high):
     # 31 operations per point
 
     # For each point
-    t1 = 2.0*(1.0/(T_high + T_low))
+    t1 = 2.0*(1.0/(T_low + T_high))
     t2 = 1.0/T_high
     t3 = 1.0/T_low
-    t4 = np.log(x1)
-    t5 = 1.0/T0
-    t6 = t5*(H0 - G0)
+    t4 = 1.0/T0
+    t5 = t4*(H0 - G0)
+    t6 = np.log(x1)
     t7 = 0.12027235504272604*H0
-    t8 = np.abs(t4)
+    t8 = np.abs(t6)
 
     def equation(inverse_T_trial):
         t9 = 1.0/inverse_T_trial
         t10 = dCp*(T0 - t9)
-        t9 = inverse_T_trial*(H0 - t9*(t6 + dCp*np.log(t9*t5)) - t10)
-        t11 = t4 + 0.12027235504272604*t9
+        t9 = inverse_T_trial*(H0 - t10 - t9*(t5 + dCp*np.log(t4*t9)))
+        t11 = 0.12027235504272604*t9 + t6
         t10 = t7 - 0.12027235504272604*t10
-        t9 = t8 + 0.12027235504272604*np.abs(t9)
+        t9 = 0.12027235504272604*np.abs(t9) + t8
         return t11, t10, t9
 
     inverse_T = _solve(equation, t1, t2, t3)
@@ -185,22 +185,22 @@ def _liquidus_branch2_block(x1, x2, T0, H0, dCp, G0, T_low, T_high):
     # 31 operations per point
 
     # For each point
-    t1 = 2.0*(1.0/(T_high + T_low))
+    t1 = 2.0*(1.0/(T_low + T_high))
     t2 = 1.0/T_high
     t3 = 1.0/T_low
-    t4 = np.log(x2)
-    t5 = 1.0/T0
-    t6 = t5*(H0 - G0)
+    t4 = 1.0/T0
+    t5 = t4*(H0 - G0)
+    t6 = np.log(x2)
     t7 = 0.12027235504272604*H0
-    t8 = np.abs(t4)
+    t8 = np.abs(t6)
 
     def equation(inverse_T_trial):
         t9 = 1.0/inverse_T_trial
         t10 = dCp*(T0 - t9)
-        t9 = inverse_T_trial*(H0 - t9*(t6 + dCp*np.log(t5*t9)) - t10)
-        t11 = t4 + 0.12027235504272604*t9
+        t9 = inverse_T_trial*(H0 - t10 - t9*(t5 + dCp*np.log(t4*t9)))
+        t11 = 0.12027235504272604*t9 + t6
         t10 = t7 - 0.12027235504272604*t10
-        t9 = t8 + 0.12027235504272604*np.abs(t9)
+        t9 = 0.12027235504272604*np.abs(t9) + t8
         return t11, t10, t9
 
     inverse_T = _solve(equation, t1, t2, t3)

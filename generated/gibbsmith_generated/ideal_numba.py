@@ -597,25 +597,25 @@ def _liquidus_branch1_kernel(
             work[8*BLOCK + i] = x1
         _fetch(_T0_values, start, count)
         _fetch(_H0_values, start, count)
-        _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t4
+        _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t6
         _fetch(_dCp_values, start, count)
         _fetch(_G0_values, start, count)
         for i in range(count):
-            T_high = work[7*BLOCK + i]
             T_low = work[6*BLOCK + i]
+            T_high = work[7*BLOCK + i]
             T0 = work[2*BLOCK + i]
             H0 = work[3*BLOCK + i]
             G0 = work[5*BLOCK + i]
-            t4 = work[8*BLOCK + i]
-            t1 = 2.0*(1.0/(T_high + T_low))
+            t6 = work[8*BLOCK + i]
+            t1 = 2.0*(1.0/(T_low + T_high))
             t2 = 1.0/T_high
             t3 = 1.0/T_low
-            t5 = 1.0/T0
-            t6 = t5*(H0 - G0)
+            t4 = 1.0/T0
+            t5 = t4*(H0 - G0)
             t7 = 0.12027235504272604*H0
-            t8 = abs(t4)
-            work[16*BLOCK + i] = t5
-            work[18*BLOCK + i] = t6
+            t8 = abs(t6)
+            work[16*BLOCK + i] = t4
+            work[18*BLOCK + i] = t5
             work[19*BLOCK + i] = t7
             work[20*BLOCK + i] = t8
             work[9*BLOCK + i] = work[12*BLOCK + i] = _clip(t1, t2, t3)
@@ -629,27 +629,27 @@ def _liquidus_branch1_kernel(
             _pending9 = 0
             for i in range(_active9):
                 inverse_T_trial = work[9*BLOCK + i]
-                t5 = work[16*BLOCK + i]
+                t4 = work[16*BLOCK + i]
                 t9 = 1.0/inverse_T_trial
-                work[14*BLOCK + i] = t9*t5
+                work[14*BLOCK + i] = t4*t9
                 work[17*BLOCK + i] = t9
-            _sweep_log(work, _WHOLE(14), _WHOLE(1), _active9)  # t10
+            _sweep_log(work, _WHOLE(14), _WHOLE(1), _active9)  # t11
             for i in range(_active9):
                 dCp = work[4*BLOCK + i]
                 T0 = work[2*BLOCK + i]
                 t9 = work[17*BLOCK + i]
                 inverse_T_trial = work[9*BLOCK + i]
                 H0 = work[3*BLOCK + i]
-                t6 = work[18*BLOCK + i]
-                t10 = work[14*BLOCK + i]
-                t4 = work[8*BLOCK + i]
+                t5 = work[18*BLOCK + i]
+                t11 = work[14*BLOCK + i]
+                t6 = work[8*BLOCK + i]
                 t7 = work[19*BLOCK + i]
                 t8 = work[20*BLOCK + i]
-                t11 = dCp*(T0 - t9)
-                t12 = inverse_T_trial*(H0 - t9*(t6 + dCp*t10) - t11)
-                t13 = t4 + 0.12027235504272604*t12
-                t14 = t7 - 0.12027235504272604*t11
-                t15 = t8 + 0.12027235504272604*abs(t12)
+                t10 = dCp*(T0 - t9)
+                t12 = inverse_T_trial*(H0 - t10 - t9*(t5 + dCp*t11))
+                t13 = 0.12027235504272604*t12 + t6
+                t14 = t7 - 0.12027235504272604*t10
+                t15 = 0.12027235504272604*abs(t12) + t8
                 work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i], done = _advance(
                     work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i],
                     work[12*BLOCK + i], work[13*BLOCK + i] != 0.0, _step9,
@@ -711,25 +711,25 @@ def _liquidus_branch2_kernel(
             work[8*BLOCK + i] = x2
         _fetch(_T0_values, start, count)
         _fetch(_H0_values, start, count)
-        _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t4
+        _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t6
         _fetch(_dCp_values, start, count)
         _fetch(_G0_values, start, count)
         for i in range(count):
-            T_high = work[7*BLOCK + i]
             T_low = work[6*BLOCK + i]
+            T_high = work[7*BLOCK + i]
             T0 = work[2*BLOCK + i]
             H0 = work[3*BLOCK + i]
             G0 = work[5*BLOCK + i]
-            t4 = work[8*BLOCK + i]
-            t1 = 2.0*(1.0/(T_high + T_low))
+            t6 = work[8*BLOCK + i]
+            t1 = 2.0*(1.0/(T_low + T_high))
             t2 = 1.0/T_high
             t3 = 1.0/T_low
-            t5 = 1.0/T0
-            t6 = t5*(H0 - G0)
+            t4 = 1.0/T0
+            t5 = t4*(H0 - G0)
             t7 = 0.12027235504272604*H0
-            t8 = abs(t4)
-            work[16*BLOCK + i] = t5
-            work[18*BLOCK + i] = t6
+            t8 = abs(t6)
+            work[16*BLOCK + i] = t4
+            work[18*BLOCK + i] = t5
             work[19*BLOCK + i] = t7
             work[20*BLOCK + i] = t8
             work[9*BLOCK + i] = work[12*BLOCK + i] = _clip(t1, t2, t3)
@@ -743,27 +743,27 @@ def _liquidus_branch2_kernel(
             _pending9 = 0
             for i in range(_active9):
                 inverse_T_trial = work[9*BLOCK + i]
-                t5 = work[16*BLOCK + i]
+                t4 = work[16*BLOCK + i]
                 t9 = 1.0/inverse_T_trial
-                work[14*BLOCK + i] = t5*t9
+                work[14*BLOCK + i] = t4*t9
                 work[17*BLOCK + i] = t9
-            _sweep_log(work, _WHOLE(14), _WHOLE(1), _active9)  # t10
+            _sweep_log(work, _WHOLE(14), _WHOLE(1), _active9)  # t11
             for i in range(_active9):
                 dCp = work[4*BLOCK + i]
                 T0 = work[2*BLOCK + i]
                 t9 = work[17*BLOCK + i]
                 inverse_T_trial = work[9*BLOCK + i]
                 H0 = work[3*BLOCK + i]
-                t6 = work[18*BLOCK + i]
-                t10 = work[14*BLOCK + i]
-                t4 = work[8*BLOCK + i]
+                t5 = work[18*BLOCK + i]
+                t11 = work[14*BLOCK + i]
+                t6 = work[8*BLOCK + i]
                 t7 = work[19*BLOCK + i]
                 t8 = work[20*BLOCK + i]
-                t11 = dCp*(T0 - t9)
-                t12 = inverse_T_trial*(H0 - t9*(t6 + dCp*t10) - t11)
-                t13 = t4 + 0.12027235504272604*t12
-                t14 = t7 - 0.12027235504272604*t11
-                t15 = t8 + 0.12027235504272604*abs(t12)
+                t10 = dCp*(T0 - t9)
+                t12 = inverse_T_trial*(H0 - t10 - t9*(t5 + dCp*t11))
+                t13 = 0.12027235504272604*t12 + t6
+                t14 = t7 - 0.12027235504272604*t10
+                t15 = 0.12027235504272604*abs(t12) + t8
                 work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i], done = _advance(
                     work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i],
                     work[12*BLOCK + i], work[13*BLOCK + i] != 0.0, _step9,

@@ -58,15 +58,14 @@ def psi(x, Tc, rhoc_molar, dTc_dx, drhoc_molar_dx, a21):
 
 
 def _psi_block(x, Tc, rhoc_molar, dTc_dx, drhoc_molar_dx, a21):
-    # 25 operations per point
+    # 23 operations per point
 
     # For each point
-    t1 = 1.0/dTc_dx
-    t2 = 1.0/rhoc_molar
-    t3 = x*x
-    t4 = dTc_dx*(drhoc_molar_dx*(t3 - x)) - Tc*rhoc_molar*a21
-    psi = 1.0/x*(1.0/(x - 1.0))*Tc*(t1*t1)*t2*t4
-    psi_X_F = 1.0/Tc*(dTc_dx*(t2*(drhoc_molar_dx*(x - t3)))) + a21
+    t1 = 1.0/rhoc_molar
+    t2 = 1.0/dTc_dx
+    t3 = dTc_dx*(drhoc_molar_dx*(x - x*x))
+    psi = -1.0/x*Tc*t1*(t2*t2)*(1.0/(x - 1.0))*(t3 + Tc*rhoc_molar*a21)
+    psi_X_F = 1.0/Tc*(t1*t3) + a21
     return (psi, psi_X_F)
 
 

@@ -222,7 +222,7 @@ def _psi_kernel(
     _x_values, _Tc_values, _rhoc_molar_values, _dTc_dx_values, _drhoc_molar_dx_values, _a21_values,
     constants, out, first, last,
 ):
-    # 25 operations per point
+    # 23 operations per point
     work = _aligned(8*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
@@ -241,18 +241,17 @@ def _psi_kernel(
         _fetch(out, 0*out.shape[1] + start, count)
         _fetch(out, 1*out.shape[1] + start, count)
         for i in range(count):
-            dTc_dx = work[3*BLOCK + i]
             rhoc_molar = work[2*BLOCK + i]
-            x = work[0*BLOCK + i]
+            dTc_dx = work[3*BLOCK + i]
             drhoc_molar_dx = work[4*BLOCK + i]
+            x = work[0*BLOCK + i]
             Tc = work[1*BLOCK + i]
             a21 = work[5*BLOCK + i]
-            t1 = 1.0/dTc_dx
-            t2 = 1.0/rhoc_molar
-            t3 = x*x
-            t4 = dTc_dx*(drhoc_molar_dx*(t3 - x)) - Tc*rhoc_molar*a21
-            psi = 1.0/x*(1.0/(x - 1.0))*Tc*(t1*t1)*t2*t4
-            psi_X_F = 1.0/Tc*(dTc_dx*(t2*(drhoc_molar_dx*(x - t3)))) + a21
+            t1 = 1.0/rhoc_molar
+            t2 = 1.0/dTc_dx
+            t3 = dTc_dx*(drhoc_molar_dx*(x - x*x))
+            psi = -1.0/x*Tc*t1*(t2*t2)*(1.0/(x - 1.0))*(t3 + Tc*rhoc_molar*a21)
+            psi_X_F = 1.0/Tc*(t1*t3) + a21
             work[6*BLOCK + i] = psi
             work[7*BLOCK + i] = psi_X_F
         _store(work, 6*BLOCK, out, start, count)

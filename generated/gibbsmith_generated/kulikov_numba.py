@@ -280,42 +280,39 @@ def _isoplere_constants(
     asymmetry_term, alpha, beta, Delta, R,
 ):
     k1 = x - 1.0
-    k2 = dTc_dx*x*k1
-    k3 = x*k1
-    k4 = dpc_dx - dTc_dx*dpdT_cxc
-    k5 = k3*k4
-    k6 = Tc*R*rhoc_molar
-    k7 = k2/Tc + k5*a21*asymmetry_term/k6
-    k8 = alpha - 1.0
-    k9 = A0/k8
-    k10 = -alpha
+    k2 = dpc_dx - dTc_dx*dpdT_cxc
+    k3 = Tc*rhoc_molar*R
+    k4 = x*dTc_dx
+    k5 = x*a21*asymmetry_term*k1*k2/k3 + k4*k1/Tc
+    k6 = alpha - 1.0
+    k7 = A0/k6
+    k8 = Delta - 1.0
+    k9 = -alpha
+    k10 = Delta + 1.0 - alpha
     k11 = 1.0 - alpha
-    k12 = Delta - 1.0
-    k13 = Delta + 1.0 - alpha
-    k14 = k5/k6
-    k15 = beta - 1.0
-    k16 = 2.0*Delta
-    k17 = Tc*dpdT_cxc
-    k18 = rhoc_molar*a21
-    k19 = rhoc_molar*d1
-    k20 = Tc*k8
-    k21 = k2*A0/k20 + k3*A0*k4*a21*asymmetry_term/(k20*R*rhoc_molar)
-    k22 = A1*(alpha - Delta - 1.0)
-    k23 = Delta - alpha
-    k24 = B0*beta
-    k25 = Delta*B1
-    k26 = 2.0*(Delta*B2)
-    k27 = k16 - 1.0
-    k28 = A0*rhoc_molar*a21/k8
-    k29 = 1.0/rhoc_molar
-    k30 = 1.0/pc
-    k31 = 1.0/Tc
-    k32 = k25 + beta*B1
-    k33 = k26 + beta*B2
+    k12 = x*k1*k2/k3
+    k13 = beta - 1.0
+    k14 = 2.0*Delta
+    k15 = Tc*dpdT_cxc
+    k16 = rhoc_molar*a21
+    k17 = rhoc_molar*d1
+    k18 = x*A0*a21*asymmetry_term*k1*k2/(k3*k6) + k4*A0*k1/(Tc*k6)
+    k19 = A1*(alpha - Delta - 1.0)
+    k20 = Delta - alpha
+    k21 = B0*beta
+    k22 = B1*Delta
+    k23 = 2.0*(B2*Delta)
+    k24 = k14 - 1.0
+    k25 = rhoc_molar*A0*a21/k6
+    k26 = 1.0/rhoc_molar
+    k27 = 1.0/pc
+    k28 = 1.0/Tc
+    k29 = B1*beta + k22
+    k30 = B2*beta + k23
     return [
         x, Tc, pc, rhoc_molar, dTc_dx, dpc_dx, drhoc_molar_dx, B0, D, A1, B1, B2, beta, Delta, k1,
-        k7, k8, k9, k10, k11, k12, k13, k14, k15, k16, k17, k18, k19, k21, k22, k23, k24, k25, k26,
-        k27, k28, k29, k30, k31, k32, k33,
+        k5, k6, k7, k8, k9, k10, k11, k12, k13, k14, k15, k16, k17, k18, k19, k20, k21, k22, k23,
+        k24, k25, k26, k27, k28, k29, k30,
     ]
 
 
@@ -337,32 +334,32 @@ def _isoplere_kernel(_omega_values, _t_values, constants, out, first, last):
     beta = constants[12]
     Delta = constants[13]
     k1 = constants[14]
-    k7 = constants[15]
-    k8 = constants[16]
-    k9 = constants[17]
-    k10 = constants[18]
-    k11 = constants[19]
-    k12 = constants[20]
-    k13 = constants[21]
-    k14 = constants[22]
-    k15 = constants[23]
-    k16 = constants[24]
-    k17 = constants[25]
-    k18 = constants[26]
-    k19 = constants[27]
-    k21 = constants[28]
-    k22 = constants[29]
-    k23 = constants[30]
-    k24 = constants[31]
-    k25 = constants[32]
-    k26 = constants[33]
-    k27 = constants[34]
-    k28 = constants[35]
-    k29 = constants[36]
-    k30 = constants[37]
-    k31 = constants[38]
-    k32 = constants[39]
-    k33 = constants[40]
+    k5 = constants[15]
+    k6 = constants[16]
+    k7 = constants[17]
+    k8 = constants[18]
+    k9 = constants[19]
+    k10 = constants[20]
+    k11 = constants[21]
+    k12 = constants[22]
+    k13 = constants[23]
+    k14 = constants[24]
+    k15 = constants[25]
+    k16 = constants[26]
+    k17 = constants[27]
+    k18 = constants[28]
+    k19 = constants[29]
+    k20 = constants[30]
+    k21 = constants[31]
+    k22 = constants[32]
+    k23 = constants[33]
+    k24 = constants[34]
+    k25 = constants[35]
+    k26 = constants[36]
+    k27 = constants[37]
+    k28 = constants[38]
+    k29 = constants[39]
+    k30 = constants[40]
     work = _aligned(14*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
@@ -380,9 +377,9 @@ def _isoplere_kernel(_omega_values, _t_values, constants, out, first, last):
         _fetch(out, 3*out.shape[1] + start, count)
         for i in range(count):
             t1 = work[2*BLOCK + i]
-            work[3*BLOCK + i] = k10*t1
-            work[4*BLOCK + i] = k12*t1
-            work[5*BLOCK + i] = k15*t1
+            work[3*BLOCK + i] = k8*t1
+            work[4*BLOCK + i] = k9*t1
+            work[5*BLOCK + i] = k13*t1
         _fetch(out, 4*out.shape[1] + start, count)
         _fetch(out, 5*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(3), _WHOLE(3), count)  # t2, t4, t7
@@ -394,51 +391,53 @@ def _isoplere_kernel(_omega_values, _t_values, constants, out, first, last):
             t4 = work[4*BLOCK + i]
             t7 = work[5*BLOCK + i]
             omega = work[0*BLOCK + i]
-            t3 = _power(t, t2, k10)
-            t5 = _power(t, t4, k12)
-            t6 = t5*t3*t
-            phi2 = k9*(_raised(t, t3*t, k11) + A1*_raised(t, t6*t, k13))
-            t8 = _power(t, t7, k15)
+            t3 = _power(t, t2, k8)
+            t5 = _power(t, t4, k9)
+            t6 = t3*t5*t
+            phi2 = k7*(A1*_raised(t, t6*t, k10) + _raised(t, t5*t, k11))
+            t8 = _power(t, t7, k13)
             t9 = _raised(t, t8*t, beta)
-            t10 = _raised(t, t5*t, Delta)
-            t11 = t5*t5*t
-            t12 = _raised(t, t11*t, k16)
+            t10 = _raised(t, t3*t, Delta)
+            t11 = t3*t3*t
+            t12 = _raised(t, t11*t, k14)
             t13 = B1*t10 + B2*t12 + 1.0
             phi1 = B0*(t9*t13)
             t14 = omega*phi1
-            shift = D*t - k7*phi2 - k14*t14
+            shift = D*t - k5*phi2 - k12*t14
             T = Tc + dTc_dx*shift - Tc*t
-            p = pc + dpc_dx*shift - k17*t
-            t15 = rhoc_molar + drhoc_molar_dx*shift + k18*phi2
-            t16 = k19*t
-            rho_molar = t15 + rhoc_molar*t14 - t16
-            t17 = k8*t3 + k22*_raised(t, t6, k23)
-            phi1_t = k24*(t8*t13) + B0*(t9*(k25*t5 + k26*_raised(t, t11, k27)))
-            t18 = omega*phi1_t
-            shift_t = D + k21*t17 - k14*t18
-            t19 = dTc_dx*shift_t
-            t20 = 1.0/(Tc - t19)
-            dp_dt = dpc_dx*shift_t - k17
-            dp_dT = -t20*dp_dt
-            drho_molar_dT = -t20*(drhoc_molar_dx*shift_t + rhoc_molar*t18 - k28*t17 - k19)
-            dT_dt = t19 - Tc
-            t21 = k29*(t15 - t16 - rhoc_molar*phi1)
-            t22 = k30*p
-            t23 = k31*T
-            t24 = k14*(phi1*(omega + 1.0))
-            t25 = t24 - k1
-            t26 = k14*(phi1*(omega - 1.0))
+            p = pc + dpc_dx*shift - k15*t
+            t15 = rhoc_molar + k16*phi2
+            t16 = drhoc_molar_dx*shift
+            t17 = k17*t
+            rho_molar = t15 + rhoc_molar*t14 + t16 - t17
+            t18 = k19*_raised(t, t6, k20) + k6*t5
+            phi1_t = k21*(t8*t13) + B0*(t9*(k22*t3 + k23*_raised(t, t11, k24)))
+            t19 = omega*phi1_t
+            shift_t = D + k18*t18 - k12*t19
+            t20 = dTc_dx*shift_t
+            t21 = 1.0/(Tc - t20)
+            t22 = dpc_dx*shift_t
+            dp_dT = t21*(k15 - t22)
+            drho_molar_dT = t21*(k25*t18 + k17 - rhoc_molar*t19 - drhoc_molar_dx*shift_t)
+            dT_dt = t20 - Tc
+            dp_dt = t22 - k15
+            t23 = k26*(t15 + t16 - t17 - rhoc_molar*phi1)
+            t24 = k27*p
+            t25 = k28*T
+            t26 = k12*(phi1*(omega + 1.0))
             t27 = t26 - k1
-            t28 = x - t24
-            t29 = x - t26
-            t30 = beta + k32*t10 + k33*t12
-            t31 = _select(t29 < t30, t29, t30)
-            t32 = _select(t28 < t31, t28, t31)
-            t33 = _select(t27 < t32, t27, t32)
-            t34 = _select(t25 < t33, t25, t33)
-            t35 = _select(t23 < t34, t23, t34)
-            t36 = _select(t22 < t35, t22, t35)
-            margin = _select(t21 < t36, t21, t36)
+            t28 = k12*(phi1*(omega - 1.0))
+            t29 = t28 - k1
+            t30 = x - t26
+            t31 = x - t28
+            t32 = beta + k29*t10 + k30*t12
+            t33 = _select(t31 < t32, t31, t32)
+            t34 = _select(t30 < t33, t30, t33)
+            t35 = _select(t29 < t34, t29, t34)
+            t36 = _select(t27 < t35, t27, t35)
+            t37 = _select(t25 < t36, t25, t36)
+            t38 = _select(t24 < t37, t24, t37)
+            margin = _select(t23 < t38, t23, t38)
             work[6*BLOCK + i] = T
             work[7*BLOCK + i] = p
             work[8*BLOCK + i] = rho_molar
@@ -462,38 +461,34 @@ def _leading_terms_constants(
     x, Tc, rhoc_molar, dTc_dx, dpc_dx, drhoc_molar_dx, dpdT_cxc, A0, B0, d1, D, a21, asymmetry_term,
     R,
 ):
-    k1 = x - 1.0
-    k2 = dTc_dx*x*k1
+    k1 = x*dTc_dx
+    k2 = x - 1.0
     k3 = dpc_dx - dTc_dx*dpdT_cxc
-    k4 = Tc*R*rhoc_molar
-    k5 = k2*B0*k3/k4
-    k6 = x*k1
-    k7 = k6*k3
-    k8 = k2/Tc + k7*a21*asymmetry_term/k4
-    T_by_phi2 = dTc_dx*A0*k8
+    k4 = Tc*rhoc_molar*R
+    k5 = k1*B0*k2*k3/k4
+    k6 = x*a21*asymmetry_term*k2*k3/k4 + k1*k2/Tc
+    T_by_phi2 = dTc_dx*A0*k6
     T_by_t = dTc_dx*D - Tc
-    k9 = k6*dpc_dx*B0*k3/k4
-    p_by_phi2 = A0*dpc_dx*k8
-    p_by_t = D*dpc_dx - Tc*dpdT_cxc
-    k10 = rhoc_molar - k7*drhoc_molar_dx/k4
-    rho_molar_by_phi2 = -A0*(rhoc_molar*a21 - drhoc_molar_dx*k8)
-    rho_molar_by_t = D*drhoc_molar_dx - rhoc_molar*d1
-    return [
-        B0, k5, T_by_phi2, T_by_t, k9, p_by_phi2, p_by_t, k10, rho_molar_by_phi2, rho_molar_by_t,
-    ]
+    k7 = x*dpc_dx*B0*k2*k3/k4
+    p_by_phi2 = dpc_dx*A0*k6
+    p_by_t = dpc_dx*D - Tc*dpdT_cxc
+    k8 = rhoc_molar - x*drhoc_molar_dx*k2*k3/k4
+    rho_molar_by_phi2 = -A0*(rhoc_molar*a21 - drhoc_molar_dx*k6)
+    rho_molar_by_t = drhoc_molar_dx*D - rhoc_molar*d1
+    return [B0, k5, T_by_phi2, T_by_t, k7, p_by_phi2, p_by_t, k8, rho_molar_by_phi2, rho_molar_by_t]
 
 
 @_entry
 def _leading_terms_kernel(_omega_values, constants, out, first, last):
-    # 6 operations per point
+    # 8 operations per point
     B0 = constants[0]
     k5 = constants[1]
     T_by_phi2 = constants[2]
     T_by_t = constants[3]
-    k9 = constants[4]
+    k7 = constants[4]
     p_by_phi2 = constants[5]
     p_by_t = constants[6]
-    k10 = constants[7]
+    k8 = constants[7]
     rho_molar_by_phi2 = constants[8]
     rho_molar_by_t = constants[9]
     work = _aligned(10*BLOCK)
@@ -513,8 +508,8 @@ def _leading_terms_kernel(_omega_values, constants, out, first, last):
         for i in range(count):
             omega = work[0*BLOCK + i]
             T_by_phi1 = -k5*omega
-            p_by_phi1 = -k9*omega
-            rho_molar_by_phi1 = B0*(k10*omega)
+            p_by_phi1 = -k7*omega
+            rho_molar_by_phi1 = -B0*(-k8*omega)
             work[1*BLOCK + i] = T_by_phi1
             work[2*BLOCK + i] = T_by_phi2
             work[3*BLOCK + i] = T_by_t
@@ -542,62 +537,58 @@ def _tie_line_constants(
     x, Tc, pc, rhoc_molar, dTc_dx, dpc_dx, drhoc_molar_dx, dpdT_cxc, A0, B0, d1, D, a21, A1, B1, B2,
     asymmetry_term, alpha, beta, Delta, R,
 ):
-    k1 = Tc*R*rhoc_molar
+    k1 = Tc*rhoc_molar*R
     k2 = x - 1.0
-    k3 = x*k2
-    k4 = dpc_dx - dTc_dx*dpdT_cxc
-    k5 = k3*k4
-    k6 = k1/k5
-    k7 = Tc*dpc_dx - Tc*dTc_dx*dpdT_cxc
-    k8 = 1.0/k7
-    k9 = beta - 1.0
-    k10 = Delta - 1.0
-    k11 = 2.0*Delta
-    k12 = dTc_dx*x*k2
-    k13 = k12/Tc + k5*a21*asymmetry_term/k1
+    k3 = dpc_dx - dTc_dx*dpdT_cxc
+    k4 = x*k2*k3
+    k5 = k1/k4
+    k6 = Tc*dTc_dx*dpdT_cxc - Tc*dpc_dx
+    k7 = 1.0/k6
+    k8 = beta - 1.0
+    k9 = Delta - 1.0
+    k10 = 2.0*Delta
+    k11 = Tc*dpdT_cxc
+    k12 = x*dTc_dx
+    k13 = x*a21*asymmetry_term*k2*k3/k1 + k12*k2/Tc
     k14 = alpha - 1.0
     k15 = A0/k14
     k16 = -alpha
-    k17 = 1.0 - alpha
-    k18 = Delta + 1.0 - alpha
-    k19 = Tc*dpdT_cxc
-    k20 = dpc_dx*B0*beta/k7
-    k21 = Delta*dpc_dx
-    k22 = k21*B1/k7
-    k23 = 2.0*(k21*B2/k7)
-    k24 = k11 - 1.0
-    k25 = D*dpc_dx/k7 - k19/k7
-    k26 = Tc*k14
-    k27 = k12*A0/k26 + k3*A0*k4*a21*asymmetry_term/(k26*R*rhoc_molar)
-    k28 = k14*dpc_dx/k7
-    k29 = alpha - Delta - 1.0
-    k30 = A1*dpc_dx*k29/k7
-    k31 = Delta - alpha
-    k32 = dTc_dx*D/k7 - Tc/k7
-    k33 = dTc_dx*k14/k7
-    k34 = dTc_dx*A1*k29/k7
-    k35 = dTc_dx*B0*beta/k7
-    k36 = dTc_dx*Delta
-    k37 = k36*B1/k7
-    k38 = 2.0*(k36*B2/k7)
-    k39 = k5/k1
-    k40 = rhoc_molar*a21
-    k41 = rhoc_molar*d1
-    k42 = 1.0/rhoc_molar
-    k43 = 1.0/pc
-    k44 = 1.0/Tc
-    k45 = Delta*B1 + beta*B1
-    k46 = 2.0*(Delta*B2) + beta*B2
+    k17 = Delta + 1.0 - alpha
+    k18 = 1.0 - alpha
+    k19 = dpc_dx*B0*beta/k6
+    k20 = dpc_dx*B1*Delta/k6
+    k21 = 2.0*(dpc_dx*B2*Delta/k6)
+    k22 = k10 - 1.0
+    k23 = x*A0*a21*asymmetry_term*k2*k3/(k1*k14) + k12*A0*k2/(Tc*k14)
+    k24 = alpha - Delta - 1.0
+    k25 = dpc_dx*A1*k24/k6
+    k26 = Delta - alpha
+    k27 = dpc_dx*k14/k6
+    k28 = k11/k6 - dpc_dx*D/k6
+    k29 = dTc_dx*B0*beta/k6
+    k30 = dTc_dx*B1*Delta/k6
+    k31 = 2.0*(dTc_dx*B2*Delta/k6)
+    k32 = dTc_dx*A1*k24/k6
+    k33 = dTc_dx*k14/k6
+    k34 = Tc/k6 - dTc_dx*D/k6
+    k35 = rhoc_molar*a21
+    k36 = k4/k1
+    k37 = rhoc_molar*d1
+    k38 = 1.0/rhoc_molar
+    k39 = 1.0/pc
+    k40 = 1.0/Tc
+    k41 = B1*beta + B1*Delta
+    k42 = B2*beta + 2.0*(B2*Delta)
     return [
         x, Tc, pc, rhoc_molar, dTc_dx, dpc_dx, drhoc_molar_dx, B0, D, A1, B1, B2, beta, Delta, k2,
-        k6, k8, k9, k10, k11, k13, k15, k16, k17, k18, k19, k20, k22, k23, k24, k25, k27, k28, k30,
-        k31, k32, k33, k34, k35, k37, k38, k39, k40, k41, k42, k43, k44, k45, k46,
+        k5, k7, k8, k9, k10, k11, k13, k15, k16, k17, k18, k19, k20, k21, k22, k23, k25, k26, k27,
+        k28, k29, k30, k31, k32, k33, k34, k35, k36, k37, k38, k39, k40, k41, k42,
     ]
 
 
 @_entry
 def _tie_line_kernel(_T_values, _p_values, constants, out, first, last):
-    # 164 operations per point
+    # 167 operations per point
     x = constants[0]
     Tc = constants[1]
     pc = constants[2]
@@ -613,40 +604,40 @@ def _tie_line_kernel(_T_values, _p_values, constants, out, first, last):
     beta = constants[12]
     Delta = constants[13]
     k2 = constants[14]
-    k6 = constants[15]
-    k8 = constants[16]
-    k9 = constants[17]
-    k10 = constants[18]
-    k11 = constants[19]
-    k13 = constants[20]
-    k15 = constants[21]
-    k16 = constants[22]
-    k17 = constants[23]
-    k18 = constants[24]
-    k19 = constants[25]
-    k20 = constants[26]
-    k22 = constants[27]
-    k23 = constants[28]
-    k24 = constants[29]
-    k25 = constants[30]
-    k27 = constants[31]
-    k28 = constants[32]
-    k30 = constants[33]
-    k31 = constants[34]
-    k32 = constants[35]
-    k33 = constants[36]
-    k34 = constants[37]
-    k35 = constants[38]
-    k37 = constants[39]
-    k38 = constants[40]
-    k39 = constants[41]
-    k40 = constants[42]
-    k41 = constants[43]
-    k42 = constants[44]
-    k43 = constants[45]
-    k44 = constants[46]
-    k45 = constants[47]
-    k46 = constants[48]
+    k5 = constants[15]
+    k7 = constants[16]
+    k8 = constants[17]
+    k9 = constants[18]
+    k10 = constants[19]
+    k11 = constants[20]
+    k13 = constants[21]
+    k15 = constants[22]
+    k16 = constants[23]
+    k17 = constants[24]
+    k18 = constants[25]
+    k19 = constants[26]
+    k20 = constants[27]
+    k21 = constants[28]
+    k22 = constants[29]
+    k23 = constants[30]
+    k25 = constants[31]
+    k26 = constants[32]
+    k27 = constants[33]
+    k28 = constants[34]
+    k29 = constants[35]
+    k30 = constants[36]
+    k31 = constants[37]
+    k32 = constants[38]
+    k33 = constants[39]
+    k34 = constants[40]
+    k35 = constants[41]
+    k36 = constants[42]
+    k37 = constants[43]
+    k38 = constants[44]
+    k39 = constants[45]
+    k40 = constants[46]
+    k41 = constants[47]
+    k42 = constants[48]
     work = _aligned(16*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
@@ -655,11 +646,11 @@ def _tie_line_kernel(_T_values, _p_values, constants, out, first, last):
         _fetch(_T_values, start, count)
         _fetch(_p_values, start, count)
         for i in range(count):
-            T = work[0*BLOCK + i]
             p = work[1*BLOCK + i]
-            t1 = Tc - T
-            t2 = pc - p
-            t = k8*(dpc_dx*t1 - dTc_dx*t2)
+            T = work[0*BLOCK + i]
+            t1 = pc - p
+            t2 = Tc - T
+            t = k7*(dTc_dx*t1 - dpc_dx*t2)
             work[2*BLOCK + i] = abs(t)
             work[13*BLOCK + i] = t
             work[14*BLOCK + i] = t2
@@ -671,8 +662,8 @@ def _tie_line_kernel(_T_values, _p_values, constants, out, first, last):
         _fetch(out, 3*out.shape[1] + start, count)
         for i in range(count):
             t3 = work[2*BLOCK + i]
-            work[3*BLOCK + i] = k9*t3
-            work[4*BLOCK + i] = k10*t3
+            work[3*BLOCK + i] = k8*t3
+            work[4*BLOCK + i] = k9*t3
             work[5*BLOCK + i] = k16*t3
         _fetch(out, 4*out.shape[1] + start, count)
         _fetch(out, 5*out.shape[1] + start, count)
@@ -682,65 +673,67 @@ def _tie_line_kernel(_T_values, _p_values, constants, out, first, last):
             t = work[13*BLOCK + i]
             t4 = work[3*BLOCK + i]
             t7 = work[4*BLOCK + i]
-            t14 = work[5*BLOCK + i]
             t2 = work[14*BLOCK + i]
             t1 = work[15*BLOCK + i]
+            t14 = work[5*BLOCK + i]
             T = work[0*BLOCK + i]
             p = work[1*BLOCK + i]
-            t5 = _power(t, t4, k9)
+            t5 = _power(t, t4, k8)
             t6 = _raised(t, t5*t, beta)
-            t8 = _power(t, t7, k10)
+            t8 = _power(t, t7, k9)
             t9 = _raised(t, t8*t, Delta)
             t10 = t8*t8*t
-            t11 = _raised(t, t10*t, k11)
+            t11 = _raised(t, t10*t, k10)
             t12 = B1*t9 + B2*t11 + 1.0
             phi1 = B0*(t6*t12)
             t13 = 1.0/phi1
+            shift_from_T_p = -k7*(k11*t2 - Tc*t1)
             t15 = _power(t, t14, k16)
             t16 = t8*t15*t
-            phi2 = k15*(_raised(t, t15*t, k17) + A1*_raised(t, t16*t, k18))
-            t17 = D*t - k13*phi2
-            shift_from_T_p = -k8*(Tc*t2 - k19*t1)
-            t18 = t17 - shift_from_T_p
-            omega = k6*(t13*t18)
-            t19 = t13*t13*t18
-            t20 = t5*t12
-            t21 = _raised(t, t10, k24)
-            phi1_T = -(k20*t20 + B0*(t6*(k22*t8 + k23*t21)))
-            t22 = _raised(t, t16, k31)
-            omega_T = -(k6*(t19*phi1_T) + k6*(t13*(k25 + k27*(k28*t15 + k30*t22))))
-            phi1_p = k35*t20 + B0*(t6*(k37*t8 + k38*t21))
-            omega_p = k6*(t13*(k32 + k27*(k33*t15 + k34*t22))) - k6*(t19*phi1_p)
+            phi2 = k15*(A1*_raised(t, t16*t, k17) + _raised(t, t15*t, k18))
+            t17 = k13*phi2
+            t18 = D*t
+            t19 = shift_from_T_p + t17 - t18
+            omega = -k5*(t13*t19)
+            t20 = t13*t13
+            t21 = t5*t12
+            t22 = _raised(t, t10, k22)
+            phi1_T = k19*t21 + B0*(t6*(k20*t8 + k21*t22))
+            t23 = _raised(t, t16, k26)
+            omega_T = k5*(t20*phi1_T*t19) + k5*(t13*(k23*(k25*t23 + k27*t15) - k28))
+            phi1_p = -(k29*t21 + B0*(t6*(k30*t8 + k31*t22)))
+            omega_p = k5*(t20*phi1_p*t19) - k5*(t13*(k23*(k32*t23 + k33*t15) - k34))
             sensitivity = abs(T*omega_T) + abs(p*omega_p)
-            t23 = phi1*omega
-            shift = t17 - k39*t23
-            t24 = k40*phi2
-            t25 = rhoc_molar + drhoc_molar_dx*shift + t24
-            t26 = k41*t
-            rho_molar = t25 + rhoc_molar*t23 - t26
-            t27 = rhoc_molar*phi1
-            rho_molar_liquid = t25 + t27 - t26
-            rho_molar_vapor = t25 - t26 - t27
-            t28 = _select(omega < 1.0, omega, 1.0)
-            nearest_omega = _select(t28 > -1.0, t28, -1.0)
-            shift_2 = t17 - k39*(phi1*nearest_omega)
-            t29 = k42*(rhoc_molar + t24 + drhoc_molar_dx*shift_2 - t26 - t27)
-            t30 = k43*(pc + dpc_dx*shift_2 - k19*t)
-            t31 = k44*(Tc + dTc_dx*shift_2 - Tc*t)
-            t32 = k39*(phi1*(nearest_omega + 1.0))
-            t33 = t32 - k2
-            t34 = k39*(phi1*(nearest_omega - 1.0))
+            t24 = rhoc_molar + k35*phi2
+            t25 = omega*phi1
+            t26 = t18 - t17
+            shift = t26 - k36*t25
+            t27 = drhoc_molar_dx*shift
+            t28 = k37*t
+            rho_molar = t24 + rhoc_molar*t25 + t27 - t28
+            t29 = rhoc_molar*phi1
+            rho_molar_liquid = t24 + t29 + t27 - t28
+            rho_molar_vapor = t24 + t27 - t28 - t29
+            t30 = _select(omega < 1.0, omega, 1.0)
+            nearest_omega = _select(t30 > -1.0, t30, -1.0)
+            shift_2 = t26 - k36*(nearest_omega*phi1)
+            t31 = k38*(t24 + drhoc_molar_dx*shift_2 - t28 - t29)
+            t32 = k39*(pc + dpc_dx*shift_2 - k11*t)
+            t33 = k40*(Tc + dTc_dx*shift_2 - Tc*t)
+            t34 = k36*(phi1*(nearest_omega + 1.0))
             t35 = t34 - k2
-            t36 = x - t32
-            t37 = x - t34
-            t38 = beta + k45*t9 + k46*t11
-            t39 = _select(t37 < t38, t37, t38)
-            t40 = _select(t36 < t39, t36, t39)
-            t41 = _select(t35 < t40, t35, t40)
-            t42 = _select(t33 < t41, t33, t41)
-            t43 = _select(t31 < t42, t31, t42)
-            t44 = _select(t30 < t43, t30, t43)
-            margin = _select(t29 < t44, t29, t44)
+            t36 = k36*(phi1*(nearest_omega - 1.0))
+            t37 = t36 - k2
+            t38 = x - t34
+            t39 = x - t36
+            t40 = beta + k41*t9 + k42*t11
+            t41 = _select(t39 < t40, t39, t40)
+            t42 = _select(t38 < t41, t38, t41)
+            t43 = _select(t37 < t42, t37, t42)
+            t44 = _select(t35 < t43, t35, t43)
+            t45 = _select(t33 < t44, t33, t44)
+            t46 = _select(t32 < t45, t32, t45)
+            margin = _select(t31 < t46, t31, t46)
             work[6*BLOCK + i] = omega
             work[7*BLOCK + i] = t
             work[8*BLOCK + i] = sensitivity
@@ -764,62 +757,62 @@ def _jacobian_constants(
     asymmetry_term, alpha, beta, Delta, R,
 ):
     k1 = x - 1.0
-    k2 = dTc_dx*x*k1
-    k3 = alpha - 1.0
-    k4 = Tc*k3
-    k5 = x*k1
-    k6 = dpc_dx - dTc_dx*dpdT_cxc
-    k7 = k4*R*rhoc_molar
-    k8 = k2*A0/k4 + k5*A0*k6*a21*asymmetry_term/k7
-    k9 = -alpha
-    k10 = A1*(alpha - Delta - 1.0)
+    k2 = dpc_dx - dTc_dx*dpdT_cxc
+    k3 = Tc*rhoc_molar*R
+    k4 = alpha - 1.0
+    k5 = k3*k4
+    k6 = x*dTc_dx
+    k7 = Tc*k4
+    k8 = x*A0*a21*asymmetry_term*k1*k2/k5 + k6*A0*k1/k7
+    k9 = A1*(alpha - Delta - 1.0)
+    k10 = -alpha
     k11 = Delta - 1.0
-    k12 = k5*k6
-    k13 = Tc*R
-    k14 = k13*rhoc_molar
-    k15 = k12/k14
-    k16 = B0*beta
-    k17 = beta - 1.0
-    k18 = Delta*B1
-    k19 = 2.0*(Delta*B2)
-    k20 = k2*k6
-    k21 = k20/k14
-    k22 = Tc*Tc
-    k23 = k12*a21*asymmetry_term
-    k24 = k22*R*rhoc_molar
-    k25 = k2/k22 + k23/k24
-    k26 = A0/k3
-    k27 = k12/k24
-    k28 = k13*(rhoc_molar*rhoc_molar)
-    k29 = k12/k28
-    k30 = k23/k28
-    k31 = k2/Tc + k23/k14
-    k32 = k5*dpdT_cxc
-    k33 = k32/k14
-    k34 = k5/Tc - k32*a21*asymmetry_term/k14
-    k35 = k5/k14
-    k36 = k5*a21*asymmetry_term/k14
-    k37 = k2/k14
-    k38 = k2*a21*asymmetry_term/k14
-    k39 = k2/k4 + k23/k7
-    k40 = k20*asymmetry_term/k14
-    k41 = k2*B0*k6/k14
+    k12 = x*k1
+    k13 = k12*k2
+    k14 = k13/k3
+    k15 = B0*beta
+    k16 = beta - 1.0
+    k17 = B1*Delta
+    k18 = 2.0*(B2*Delta)
+    k19 = k6*k1
+    k20 = k19*k2/k3
+    k21 = x*a21*asymmetry_term*k1
+    k22 = k21*k2
+    k23 = Tc*Tc
+    k24 = k23*rhoc_molar*R
+    k25 = k22/k24 + k19/k23
+    k26 = A0/k4
+    k27 = k13/k24
+    k28 = Tc*(rhoc_molar*rhoc_molar)*R
+    k29 = k22/k28
+    k30 = k13/k28
+    k31 = k22/k3 + k19/Tc
+    k32 = x*dpdT_cxc
+    k33 = k32*a21*asymmetry_term*k1/k3 - k12/Tc
+    k34 = k32*k1/k3
+    k35 = k21/k3
+    k36 = k12/k3
+    k37 = k6*a21*asymmetry_term*k1/k3
+    k38 = k19/k3
+    k39 = k22/k5 + k19/k7
+    k40 = k6*asymmetry_term*k1*k2/k3
+    k41 = k6*B0*k1*k2/k3
     k42 = Tc*dpdT_cxc
-    k43 = k5*dpc_dx
-    k44 = k43*k6
-    k45 = k44/k14
-    k46 = k44*asymmetry_term/k14
-    k47 = k43*B0*k6/k14
+    k43 = x*dpc_dx
+    k44 = k43*k1*k2/k3
+    k45 = k43*asymmetry_term*k1*k2/k3
+    k46 = k43*B0*k1*k2/k3
+    k47 = rhoc_molar*A0*a21/k4
     k48 = rhoc_molar*d1
-    k49 = A0*rhoc_molar*a21/k3
-    k50 = rhoc_molar - k12*drhoc_molar_dx/k14
-    k51 = rhoc_molar*a21/k3
-    k52 = rhoc_molar - k12*asymmetry_term*drhoc_molar_dx/k14
-    k53 = k5*B0*k6*drhoc_molar_dx/k14 - rhoc_molar*B0
+    k49 = x*drhoc_molar_dx
+    k50 = rhoc_molar - k49*k1*k2/k3
+    k51 = rhoc_molar*a21/k4
+    k52 = rhoc_molar - k49*asymmetry_term*k1*k2/k3
+    k53 = k49*B0*k1*k2/k3 - rhoc_molar*B0
     return [
-        Tc, rhoc_molar, dTc_dx, dpc_dx, drhoc_molar_dx, dpdT_cxc, B0, d1, D, a21, A1, B1, B2, k3,
-        k8, k9, k10, k11, k15, k16, k17, k18, k19, k21, k25, k26, k27, k29, k30, k31, k33, k34, k35,
-        k36, k37, k38, k39, k40, k41, k42, k45, k46, k47, k48, k49, k50, k51, k52, k53,
+        Tc, rhoc_molar, dTc_dx, dpc_dx, drhoc_molar_dx, dpdT_cxc, B0, d1, D, a21, A1, B1, B2, k4,
+        k8, k9, k10, k11, k14, k15, k16, k17, k18, k20, k25, k26, k27, k29, k30, k31, k33, k34, k35,
+        k36, k37, k38, k39, k40, k41, k42, k44, k45, k46, k47, k48, k50, k51, k52, k53,
     ]
 
 
@@ -839,17 +832,17 @@ def _jacobian_kernel(_omega_values, _t_values, constants, out, first, last):
     A1 = constants[10]
     B1 = constants[11]
     B2 = constants[12]
-    k3 = constants[13]
+    k4 = constants[13]
     k8 = constants[14]
     k9 = constants[15]
     k10 = constants[16]
     k11 = constants[17]
-    k15 = constants[18]
-    k16 = constants[19]
-    k17 = constants[20]
-    k18 = constants[21]
-    k19 = constants[22]
-    k21 = constants[23]
+    k14 = constants[18]
+    k15 = constants[19]
+    k16 = constants[20]
+    k17 = constants[21]
+    k18 = constants[22]
+    k20 = constants[23]
     k25 = constants[24]
     k26 = constants[25]
     k27 = constants[26]
@@ -866,11 +859,11 @@ def _jacobian_kernel(_omega_values, _t_values, constants, out, first, last):
     k40 = constants[37]
     k41 = constants[38]
     k42 = constants[39]
-    k45 = constants[40]
-    k46 = constants[41]
-    k47 = constants[42]
-    k48 = constants[43]
-    k49 = constants[44]
+    k44 = constants[40]
+    k45 = constants[41]
+    k46 = constants[42]
+    k47 = constants[43]
+    k48 = constants[44]
     k50 = constants[45]
     k51 = constants[46]
     k52 = constants[47]
@@ -919,9 +912,9 @@ def _jacobian_kernel(_omega_values, _t_values, constants, out, first, last):
         _fetch(out, 30*out.shape[1] + start, count)
         for i in range(count):
             t1 = work[2*BLOCK + i]
-            work[3*BLOCK + i] = k9*t1
+            work[3*BLOCK + i] = k10*t1
             work[4*BLOCK + i] = k11*t1
-            work[5*BLOCK + i] = k17*t1
+            work[5*BLOCK + i] = k16*t1
         _fetch(out, 31*out.shape[1] + start, count)
         _fetch(out, 32*out.shape[1] + start, count)
         _fetch(out, 33*out.shape[1] + start, count)
@@ -950,35 +943,35 @@ def _jacobian_kernel(_omega_values, _t_values, constants, out, first, last):
             t6 = work[5*BLOCK + i]
             omega = work[0*BLOCK + i]
             t4 = t2*t3*t
-            t5 = k3*t2 + k10*t4
+            t5 = k9*t4 + k4*t2
             t7 = t3*t3*t
             t8 = B1*(t3*t) + B2*(t7*t) + 1.0
             t9 = t6*t
-            phi1_t = k16*(t6*t8) + B0*(t9*(k18*t3 + k19*t7))
+            phi1_t = k15*(t6*t8) + B0*(t9*(k17*t3 + k18*t7))
             t10 = omega*phi1_t
-            shift_t = D + k8*t5 - k15*t10
+            shift_t = D + k8*t5 - k14*t10
             dT_dt = dTc_dx*shift_t - Tc
             phi1 = B0*(t9*t8)
-            dT_domega = -k21*phi1
+            dT_domega = -k20*phi1
             t11 = t4*t
-            t12 = t2*t + A1*t11
+            t12 = A1*t11 + t2*t
             phi2 = k26*t12
             t13 = omega*phi1
             shift_Tc = k25*phi2 + k27*t13
             dT_dTc = dTc_dx*shift_Tc + 1.0 - t
-            shift_rhoc_molar = k29*t13 + k30*phi2
+            shift_rhoc_molar = k29*phi2 + k30*t13
             dT_drhoc_molar = dTc_dx*shift_rhoc_molar
-            shift = D*t - k31*phi2 - k15*t13
-            shift_dTc_dx = k33*t13 - k34*phi2
+            shift = D*t - k31*phi2 - k14*t13
+            shift_dTc_dx = k33*phi2 + k34*t13
             dT_ddTc_dx = shift + dTc_dx*shift_dTc_dx
-            shift_dpc_dx = -(k35*t13 + k36*phi2)
+            shift_dpc_dx = -(k35*phi2 + k36*t13)
             dT_ddpc_dx = dTc_dx*shift_dpc_dx
-            shift_dpdT_cxc = k37*t13 + k38*phi2
+            shift_dpdT_cxc = k37*phi2 + k38*t13
             dT_ddpdT_cxc = dTc_dx*shift_dpdT_cxc
             shift_A0 = -k39*t12
             dT_dA0 = dTc_dx*shift_A0
             t14 = omega*t9*t8
-            dT_dB0 = -k21*t14
+            dT_dB0 = -k20*t14
             dT_dD = dTc_dx*t
             dT_da21 = -k40*phi2
             shift_A1 = -k8*t11
@@ -989,32 +982,32 @@ def _jacobian_kernel(_omega_values, _t_values, constants, out, first, last):
             t17 = omega*(t15*t3*t)
             dT_dB2 = -k41*t17
             dp_dt = dpc_dx*shift_t - k42
-            dp_domega = -k45*phi1
+            dp_domega = -k44*phi1
             dp_dTc = dpc_dx*shift_Tc - dpdT_cxc*t
             dp_drhoc_molar = dpc_dx*shift_rhoc_molar
             dp_ddTc_dx = dpc_dx*shift_dTc_dx
             dp_ddpc_dx = shift + dpc_dx*shift_dpc_dx
             dp_ddpdT_cxc = dpc_dx*shift_dpdT_cxc - Tc*t
             dp_dA0 = dpc_dx*shift_A0
-            dp_dB0 = -k45*t14
+            dp_dB0 = -k44*t14
             dp_dD = dpc_dx*t
-            dp_da21 = -k46*phi2
+            dp_da21 = -k45*phi2
             dp_dA1 = dpc_dx*shift_A1
-            dp_dB1 = -k47*t16
-            dp_dB2 = -k47*t17
-            drho_molar_dt = drhoc_molar_dx*shift_t + rhoc_molar*t10 - k48 - k49*t5
+            dp_dB1 = -k46*t16
+            dp_dB2 = -k46*t17
+            drho_molar_dt = rhoc_molar*t10 + drhoc_molar_dx*shift_t - k47*t5 - k48
             drho_molar_domega = k50*phi1
             drho_molar_dTc = drhoc_molar_dx*shift_Tc
             drho_molar_drhoc_molar = drhoc_molar_dx*shift_rhoc_molar + a21*phi2 + t13 + 1.0 - d1*t
             drho_molar_ddTc_dx = drhoc_molar_dx*shift_dTc_dx
             drho_molar_ddpc_dx = drhoc_molar_dx*shift_dpc_dx
             drho_molar_ddpdT_cxc = drhoc_molar_dx*shift_dpdT_cxc
-            drho_molar_dA0 = drhoc_molar_dx*shift_A0 + k51*t12
+            drho_molar_dA0 = k51*t12 + drhoc_molar_dx*shift_A0
             drho_molar_dB0 = k50*t14
             drho_molar_dd1 = -rhoc_molar*t
             drho_molar_dD = drhoc_molar_dx*t
             drho_molar_da21 = k52*phi2
-            drho_molar_dA1 = drhoc_molar_dx*shift_A1 + k49*t11
+            drho_molar_dA1 = k47*t11 + drhoc_molar_dx*shift_A1
             drho_molar_dB1 = -k53*t16
             drho_molar_dB2 = -k53*t17
             work[6*BLOCK + i] = dT_dt

@@ -80,23 +80,23 @@ def _ln_gamma_block(x1, x2, T, b12, b21, a12, a21, alpha):
 
     # For each point
     t1 = 1.0/T
-    tau21 = a21 + b21*t1
-    G21 = np.exp(-alpha*tau21)
-    t2 = tau21*G21
-    t3 = 1.0/(x1 + x2*G21)
     tau12 = a12 + b12*t1
     G12 = np.exp(-alpha*tau12)
-    t1 = tau12*G12
-    t4 = 1.0/(x2 + x1*G12)
+    t2 = G12*tau12
+    t3 = 1.0/(x2 + x1*G12)
+    tau21 = a21 + b21*t1
+    G21 = np.exp(-alpha*tau21)
+    t1 = G21*tau21
+    t4 = 1.0/(x1 + x2*G21)
     t5 = t2*t3 + t1*t4
     t3 = t3*t3
     t4 = t4*t4
-    t2 = t2*t3 + tau12*(G12*G12)*t4
-    t4 = tau21*(G21*G21)*t3 + t1*t4
-    t1 = x1*(t5 - x2*t4)
-    t3 = x2*(t5 - x1*t2)
-    ln_gamma1 = x2*(x1*(t5 - t2) + t5 - t1) - x1*t3
-    ln_gamma2 = x1*(x2*(t5 - t4) + t5 - t3) - x2*t1
+    t1 = G12*G12*tau12*t3 + t1*t4
+    t4 = t2*t3 + G21*G21*tau21*t4
+    t3 = x1*(x2*t4 - t5)
+    t2 = x2*(x1*t1 - t5)
+    ln_gamma1 = x2*(x1*(t5 - t1) + t3 + t5) + x1*t2
+    ln_gamma2 = x1*(x2*(t5 - t4) + t2 + t5) + x2*t3
     return (ln_gamma1, ln_gamma2)
 
 
@@ -113,23 +113,23 @@ def _activity_coefficients_block(x1, x2, T, b12, b21, a12, a21, alpha):
 
     # For each point
     t1 = 1.0/T
-    tau21 = a21 + b21*t1
-    G21 = np.exp(-alpha*tau21)
-    t2 = tau21*G21
-    t3 = 1.0/(x1 + x2*G21)
     tau12 = a12 + b12*t1
     G12 = np.exp(-alpha*tau12)
-    t1 = tau12*G12
-    t4 = 1.0/(x2 + x1*G12)
+    t2 = G12*tau12
+    t3 = 1.0/(x2 + x1*G12)
+    tau21 = a21 + b21*t1
+    G21 = np.exp(-alpha*tau21)
+    t1 = G21*tau21
+    t4 = 1.0/(x1 + x2*G21)
     t5 = t2*t3 + t1*t4
     t3 = t3*t3
     t4 = t4*t4
-    t2 = t2*t3 + tau12*(G12*G12)*t4
-    t4 = tau21*(G21*G21)*t3 + t1*t4
-    t1 = x1*(t5 - x2*t4)
-    t3 = x2*(t5 - x1*t2)
-    gamma1 = np.exp(x2*(x1*(t5 - t2) + t5 - t1) - x1*t3)
-    gamma2 = np.exp(x1*(x2*(t5 - t4) + t5 - t3) - x2*t1)
+    t1 = G12*G12*tau12*t3 + t1*t4
+    t4 = t2*t3 + G21*G21*tau21*t4
+    t3 = x1*(x2*t4 - t5)
+    t2 = x2*(x1*t1 - t5)
+    gamma1 = np.exp(x2*(x1*(t5 - t1) + t3 + t5) + x1*t2)
+    gamma2 = np.exp(x1*(x2*(t5 - t4) + t2 + t5) + x2*t3)
     return (gamma1, gamma2)
 
 
@@ -143,11 +143,11 @@ def _excess_gibbs_energy_block(x1, x2, T, b12, b21, a12, a21, alpha):
 
     # For each point
     t1 = 1.0/T
-    tau21 = a21 + b21*t1
-    G21 = np.exp(-alpha*tau21)
     tau12 = a12 + b12*t1
     G12 = np.exp(-alpha*tau12)
-    t1 = tau21*G21*(1.0/(x1 + x2*G21)) + tau12*G12*(1.0/(x2 + x1*G12))
+    tau21 = a21 + b21*t1
+    G21 = np.exp(-alpha*tau21)
+    t1 = G12*tau12*(1.0/(x2 + x1*G12)) + G21*tau21*(1.0/(x1 + x2*G21))
     excess_gibbs_energy = 8.31446261815324*(x1*x2*T*t1)
     return (excess_gibbs_energy,)
 
@@ -161,21 +161,21 @@ def _excess_enthalpy_block(x1, x2, T, b12, b21, a12, a21, alpha):
     # 45 operations per point
 
     # From the parameters alone
-    k1 = alpha*b21
-    k2 = alpha*b12
+    k1 = b12*alpha
+    k2 = b21*alpha
 
     # For each point
     t1 = 1.0/T
-    tau21 = a21 + b21*t1
-    G21 = np.exp(-alpha*tau21)
-    t2 = 1.0/(x1 + x2*G21)
     tau12 = a12 + b12*t1
     G12 = np.exp(-alpha*tau12)
-    t1 = 1.0/(x2 + x1*G12)
-    t3 = G12*(b12*t1 + k2*(x1*tau12*G12*(t1*t1)))
-    t4 = k1*(tau21*G21*t2)
-    t1 = k2*(tau12*G12*t1)
-    t1 = G21*(b21*t2 + k1*(x2*tau21*G21*(t2*t2))) + t3 - t4 - t1
+    t2 = 1.0/(x2 + x1*G12)
+    tau21 = a21 + b21*t1
+    G21 = np.exp(-alpha*tau21)
+    t1 = 1.0/(x1 + x2*G21)
+    t3 = G21*(k2*(x2*tau21*(t1*t1)*G21) + b21*t1)
+    t4 = k1*(tau12*t2*G12)
+    t1 = k2*(tau21*t1*G21)
+    t1 = G12*(k1*(x1*tau12*(t2*t2)*G12) + b12*t2) + t3 - t4 - t1
     excess_enthalpy = 8.31446261815324*(x1*x2*t1)
     return (excess_enthalpy,)
 
@@ -186,26 +186,26 @@ def excess_entropy(x1, x2, T, *, b12, b21, a12=0.0, a21=0.0, alpha=0.3):
 
 
 def _excess_entropy_block(x1, x2, T, b12, b21, a12, a21, alpha):
-    # 49 operations per point
+    # 53 operations per point
 
     # From the parameters alone
-    k1 = alpha*b21
-    k2 = alpha*b12
+    k1 = b12*alpha
+    k2 = b21*alpha
 
     # For each point
     t1 = 1.0/T
-    tau21 = a21 + b21*t1
-    G21 = np.exp(-alpha*tau21)
-    t2 = 1.0/(x1 + x2*G21)
     tau12 = a12 + b12*t1
     G12 = np.exp(-alpha*tau12)
-    t3 = 1.0/(x2 + x1*G12)
-    t4 = G12*(b12*t3 + k2*(x1*tau12*G12*(t3*t3)))
-    t5 = tau21*G21*t2
-    t3 = tau12*G12*t3
-    t6 = k2*t3
-    t6 = G21*(b21*t2 + k1*(x2*tau21*G21*(t2*t2))) + t4 - k1*t5 - t6
-    excess_entropy = x1*(x2*(8.31446261815324*(t1*t6) - 8.31446261815324*(t5 + t3)))
+    t2 = 1.0/(x2 + x1*G12)
+    tau21 = a21 + b21*t1
+    G21 = np.exp(-alpha*tau21)
+    t3 = 1.0/(x1 + x2*G21)
+    t4 = G21*(k2*(x2*tau21*(t3*t3)*G21) + b21*t3)
+    t5 = k1*(tau12*t2*G12)
+    t6 = k2*(tau21*t3*G21)
+    t6 = t1*(G12*(k1*(x1*tau12*(t2*t2)*G12) + b12*t2) + t4 - t5 - t6)
+    t3 = 8.31446261815324*(G12*tau12*t2 + G21*tau21*t3)
+    excess_entropy = x1*(x2*(8.31446261815324*t6 - t3))
     return (excess_entropy,)
 
 
@@ -219,34 +219,34 @@ def _stability_block(x1, x2, T, b12, b21, a12, a21, alpha):
 
     # For each point
     t1 = 1.0/T
-    tau21 = a21 + b21*t1
-    G21 = np.exp(-alpha*tau21)
-    t2 = G21*G21
-    t3 = tau21*t2
-    t4 = 1.0/(x1 + x2*G21)
-    t5 = t4*t4
-    t6 = t4*t5
     tau12 = a12 + b12*t1
     G12 = np.exp(-alpha*tau12)
-    t1 = G12*G12
-    t7 = tau12*t1
-    t8 = 1.0/(x2 + x1*G12)
+    t2 = G12*G12
+    t3 = t2*tau12
+    t4 = 1.0/(x2 + x1*G12)
+    t5 = t4*t4
+    t6 = t4*t5
+    tau21 = a21 + b21*t1
+    G21 = np.exp(-alpha*tau21)
+    t1 = G21*G21
+    t7 = t1*tau21
+    t8 = 1.0/(x1 + x2*G21)
     t9 = t8*t8
     t10 = t8*t9
     t11 = 2.0*(t3*t6) + 2.0*(t7*t10)
-    t12 = tau21*G21
-    t1 = 2.0*(t12*t6) + 2.0*(tau12*(G12*t1)*t10)
-    t13 = tau12*G12
-    t3 = t3*t5 + t13*t9
-    t10 = x1*(2.0*t3 - x2*(2.0*(tau21*(G21*t2)*t6) + 2.0*(t13*t10)))
-    t9 = t12*t5 + t7*t9
-    t7 = 2.0*t9
-    t4 = t12*t4
-    t8 = t13*t8
-    t13 = x2*(x1*t11 - t3) + t4 + t8 - x1*t9
-    t9 = x1*(t9 + t13 + x2*(t7 - x1*t1))
-    t9 = x1*(x2*(x1*(t11 - t1) + t10 + t7 + t13 - t3) + t4 + t8 - t9)
-    stability = 1.0 - t9
+    t12 = G21*tau21
+    t2 = 2.0*(G12*t2*tau12*t6) + 2.0*(t12*t10)
+    t3 = t3*t5 + t12*t9
+    t13 = G12*tau12
+    t4 = t13*t4
+    t8 = t12*t8
+    t9 = t13*t5 + t7*t9
+    t7 = x1*(x2*t11 - t3) + t4 + t8 - x2*t9
+    t5 = 2.0*t3
+    t10 = x1*(x2*(2.0*(t13*t6) + 2.0*(G21*t1*tau21*t10)) - 2.0*t9)
+    t3 = x1*(x2*(x1*t2 - t5) - t7 - t3)
+    t8 = x1*(x2*(x1*(t11 - t2) + t7 + t5 - t10 - t9) + t3 + t4 + t8)
+    stability = 1.0 - t8
     return (stability,)
 
 
@@ -259,73 +259,71 @@ def ln_activity_slopes(x1, x2, T, *, b12, b21, a12=0.0, a21=0.0, alpha=0.3):
 
 
 def _ln_activity_slopes_block(x1, x2, T, b12, b21, a12, a21, alpha):
-    # 202 operations per point
+    # 215 operations per point
 
     # From the parameters alone
-    k1 = alpha*b21
+    k1 = b12*alpha
     k2 = 2.0*k1
-    k3 = alpha*b12
+    k3 = b21*alpha
     k4 = 2.0*k3
 
     # For each point
     t1 = 1.0/T
-    tau21 = a21 + b21*t1
-    G21 = np.exp(-alpha*tau21)
-    t2 = tau21*G21
-    t3 = 1.0/(x1 + x2*G21)
-    t4 = t3*t3
-    t5 = t2*t4
     tau12 = a12 + b12*t1
     G12 = np.exp(-alpha*tau12)
-    t6 = G12*G12
-    t7 = tau12*t6
-    t8 = 1.0/(x2 + x1*G12)
-    t9 = t8*t8
-    t10 = t5 + t7*t9
-    t11 = 2.0*t10
+    t2 = G12*G12
+    t3 = 1.0/(x2 + x1*G12)
+    t4 = t3*t3
+    t5 = t3*t4
+    tau21 = a21 + b21*t1
+    G21 = np.exp(-alpha*tau21)
+    t6 = G21*tau21
+    t7 = 1.0/(x1 + x2*G21)
+    t8 = t7*t7
+    t9 = t7*t8
+    t10 = x1*(2.0*(G12*t2*tau12*t5) + 2.0*(t6*t9))
+    t11 = t2*tau12
     t12 = G21*G21
-    t13 = tau21*t12
-    t14 = t3*t4
-    t15 = t8*t9
-    t7 = x1*(2.0*(t13*t14) + 2.0*(t7*t15))
-    t16 = tau12*G12
-    t17 = t16*t9
-    t13 = t13*t4 + t17
-    t18 = t7 - t13
-    t19 = t2*t3
-    t20 = t16*t8
-    t21 = x2*t18 + t19 + t20 - x1*t10
-    t22 = t11 + t21
-    t23 = 2.0*t13
-    t24 = x2*(2.0*(tau21*(G21*t12)*t14) + 2.0*(t16*t15))
-    t25 = x1*(t23 - t24)
-    t26 = t7 + t25 - t13
-    t27 = x2*t26 + t19 + t20 - x1*(t10 + t21)
-    t28 = x1*(2.0*(t2*t14) + 2.0*(tau12*(G12*t6)*t15))
-    t11 = x2*(t11 - t28)
-    t29 = x2*(t22 - t28) - x1*t11
-    dln_a1_dln_n1 = 1.0 - x1*(1.0 + (x2*(t22 + t27 - t28) - x1*(t11 + t29)))
-    dln_a1_dln_n2 = x2*(x2*(t26 - t27) + x1*(t29 - t10 - t21) + t19 + t20 - 1.0)
+    t13 = t12*tau21
+    t14 = x2*(2.0*(t11*t5) + 2.0*(t13*t9))
+    t15 = t6*t8
+    t11 = t11*t4 + t15
+    t16 = G12*tau12
+    t17 = t16*t3
+    t6 = t6*t7
+    t18 = t16*t4
+    t13 = t18 + t13*t8
+    t19 = x1*(t14 - t11) + t17 + t6 - x2*t13
+    t20 = t14 - t19
+    t16 = x2*(2.0*(t16*t5) + 2.0*(G21*t12*tau21*t9))
+    t21 = 2.0*t13
+    t22 = x1*(t16 - t21)
+    t23 = x1*(t20 - t11) + t17 + t6 - x2*(t22 + t13)
+    t24 = 2.0*t11
+    t25 = x2*(t10 - t24)
+    t26 = x2*(t10 - t19 - t24) - x1*t25
+    dln_a1_dln_n1 = x1*(x2*(t10 - t23 - t19 - t24) - x1*(t26 + t25) - 1.0) + 1.0
+    dln_a1_dln_n2 = x2*(x1*(t20 - t26 - t11) + t17 + t6 - x2*(t22 + t23 + t13) - 1.0)
     t1 = t1*t1
-    t29 = x2*tau21*G21
-    t14 = b21*t4 + k2*(t29*t14)
-    t27 = x1*tau12*G12
-    t15 = b12*t9 + k4*(t27*t15)
-    t16 = t1*(G21*t14 + t6*t15 - k1*t5 - k4*(t16*G12*t9))
-    t5 = k1*t19
-    t5 = G21*(b21*t3 + k1*(t29*t4)) + G12*(b12*t8 + k3*(t27*t9)) - t5
-    t5 = t1*(t5 - k3*t20)
-    t17 = t1*(t12*t14 + G12*t15 - k2*(t2*G21*t4) - k3*t17)
-    t4 = x1*(t5 - x2*t17)
-    t2 = x2*(t5 - x1*t16)
-    dln_a1_dT = x2*(x1*(t16 - t5) + t4 - t5) + x1*t2
-    t23 = t21 + t23
-    t16 = x1*(t23 - t24) - x2*t25
-    t10 = t11 - t10
-    t18 = x2*(t18 - t21) + x1*t10 + t19 + t20
-    dln_a2_dln_n1 = x1*(x2*(t7 + t16 - t13 - t21) + x1*(t10 - t18) + t19 + t20 - 1.0)
-    dln_a2_dln_n2 = 1.0 - x2*(1.0 + (x1*(t23 + t18 - t24) - x2*(t25 + t16)))
-    dln_a2_dT = x1*(x2*(t17 - t5) + t2 - t5) + x2*t4
+    t23 = x1*tau12
+    t5 = k2*(t23*t5*G12) + b12*t4
+    t26 = x2*tau21
+    t9 = k4*(t26*t9*G21) + b21*t8
+    t18 = t1*(t2*t5 + G21*t9 - k2*(t18*G12) - k3*(tau21*t8*G21))
+    t8 = G21*(k3*(t26*t8*G21) + b21*t7)
+    t7 = k3*(tau21*t7*G21)
+    t7 = G12*(k1*(t23*t4*G12) + b12*t3) + t8 - k1*(tau12*t3*G12) - t7
+    t7 = t1*t7
+    t15 = t1*(G12*t5 + t12*t9 - k1*(tau12*t4*G12) - k4*(t15*G21))
+    t4 = x1*(x2*t15 - t7)
+    t9 = x2*(x1*t18 - t7)
+    dln_a1_dT = x2*(x1*(t18 - t7) - t7 - t4) - x1*t9
+    t18 = x1*(t14 - t25 - t11) + t17 + t6 - x2*(t19 + t13)
+    t12 = x1*(t16 - t19 - t21) - x2*t22
+    t13 = x1*(t14 - t18 - t25 - t11) + t17 + t6 - x2*(t12 + t19 + t13)
+    dln_a2_dln_n1 = x1*(t13 - 1.0)
+    dln_a2_dln_n2 = x2*(x1*(t16 - t18 - t19 - t21) - x2*(t12 + t22) - 1.0) + 1.0
+    dln_a2_dT = x1*(x2*(t15 - t7) - t7 - t9) - x2*t4
     return (dln_a1_dln_n1, dln_a1_dln_n2, dln_a1_dT, dln_a2_dln_n1, dln_a2_dln_n2, dln_a2_dT)
 
 
@@ -340,7 +338,7 @@ def ln_gamma_jacobian(x1, x2, T, *, b12, b21, a12=0.0, a21=0.0, alpha=0.3):
 
 
 def _ln_gamma_jacobian_block(x1, x2, T, b12, b21, a12, a21, alpha):
-    # 212 operations per point
+    # 218 operations per point
 
     # From the parameters alone
     k1 = 2.0*alpha
@@ -349,63 +347,61 @@ def _ln_gamma_jacobian_block(x1, x2, T, b12, b21, a12, a21, alpha):
     t1 = 1.0/T
     tau12 = a12 + b12*t1
     G12 = np.exp(-alpha*tau12)
-    t2 = x1*G12
-    t3 = 1.0/(x2 + t2)
-    t4 = x1*tau12*G12
-    t5 = t3*t3
-    t6 = tau12*G12
-    t7 = G12*(t3 + alpha*(t4*t5)) - alpha*(t6*t3)
-    t8 = t1*t7
-    t9 = G12*G12
-    t10 = t3*t5
-    t4 = t5 + k1*(t4*t10)
-    t11 = t9*t4 - k1*(t6*G12*t5)
-    t12 = t1*t11
-    t6 = G12*t4 - alpha*(t6*t5)
-    t4 = t1*t6
-    t13 = x1*(t8 - x2*t4)
-    t14 = x2*(t8 - x1*t12)
-    dln_gamma1_d_b12 = x2*(x1*(t8 - t12) + t8 - t13) - x1*t14
+    t2 = x1*tau12
+    t3 = x1*G12
+    t4 = 1.0/(x2 + t3)
+    t5 = t4*t4
+    t6 = G12*(alpha*(t2*t5*G12) + t4) - alpha*(tau12*t4*G12)
+    t7 = t1*t6
+    t8 = G12*G12
+    t9 = t4*t5
+    t2 = k1*(t2*t9*G12) + t5
+    t10 = t8*t2 - k1*(G12*tau12*t5*G12)
+    t11 = t1*t10
+    t2 = G12*t2 - alpha*(tau12*t5*G12)
+    t12 = t1*t2
+    t13 = x1*(x2*t12 - t7)
+    t14 = x2*(x1*t11 - t7)
+    dln_gamma1_d_b12 = x2*(x1*(t7 - t11) + t7 + t13) + x1*t14
     tau21 = a21 + b21*t1
     G21 = np.exp(-alpha*tau21)
-    t12 = x2*G21
-    t15 = 1.0/(x1 + t12)
-    t16 = x2*tau21*G21
-    t17 = t15*t15
-    t18 = tau21*G21
-    t19 = G21*(t15 + alpha*(t16*t17)) - alpha*(t18*t15)
-    t20 = t1*t19
-    t21 = t15*t17
-    t16 = t17 + k1*(t16*t21)
-    t22 = G21*t16 - alpha*(t18*t17)
-    t23 = t1*t22
-    t24 = G21*G21
-    t18 = t24*t16 - k1*(t18*G21*t17)
-    t1 = t1*t18
-    t16 = x1*(t20 - x2*t1)
-    t25 = x2*(t20 - x1*t23)
-    dln_gamma1_d_b21 = x2*(x1*(t20 - t23) + t20 - t16) - x1*t25
-    t23 = x1*(t7 - x2*t6)
-    t26 = x2*(t7 - x1*t11)
-    dln_gamma1_d_a12 = x2*(x1*(t7 - t11) + t7 - t23) - x1*t26
-    t11 = x1*(t19 - x2*t18)
-    t27 = x2*(t19 - x1*t22)
-    dln_gamma1_d_a21 = x2*(x1*(t19 - t22) + t19 - t11) - x1*t27
-    t22 = tau21*tau21
-    t28 = tau12*tau12
-    t9 = t28*(G12*(2.0*(G12*t5) - 2.0*(x1*t9*t10)))
-    t9 = t22*(G21*(t17 - 2.0*(t12*t21))) + t9
-    t3 = t22*(G21*(t15 - t12*t17)) + t28*(G12*(t3 - t2*t5))
-    t10 = t28*(G12*(t5 - 2.0*(t2*t10)))
-    t10 = t22*(G21*(2.0*(G21*t17) - 2.0*(x2*t24*t21))) + t10
-    t21 = x1*(t3 - x2*t10)
-    t24 = x2*(t3 - x1*t9)
-    dln_gamma1_d_alpha = x2*(x1*(t9 - t3) + t21 - t3) + x1*t24
-    dln_gamma2_d_b12 = x1*(x2*(t8 - t4) + t8 - t14) - x2*t13
-    dln_gamma2_d_b21 = x1*(x2*(t20 - t1) + t20 - t25) - x2*t16
-    dln_gamma2_d_a12 = x1*(x2*(t7 - t6) + t7 - t26) - x2*t23
-    dln_gamma2_d_a21 = x1*(x2*(t19 - t18) + t19 - t27) - x2*t11
-    dln_gamma2_d_alpha = x1*(x2*(t10 - t3) + t24 - t3) + x2*t21
+    t11 = x2*tau21
+    t15 = x2*G21
+    t16 = 1.0/(x1 + t15)
+    t17 = t16*t16
+    t18 = G21*(alpha*(t11*t17*G21) + t16) - alpha*(tau21*t16*G21)
+    t19 = t1*t18
+    t20 = t16*t17
+    t11 = k1*(t11*t20*G21) + t17
+    t21 = G21*t11 - alpha*(tau21*t17*G21)
+    t22 = t1*t21
+    t23 = G21*G21
+    t11 = t23*t11 - k1*(G21*tau21*t17*G21)
+    t1 = t1*t11
+    t24 = x1*(x2*t1 - t19)
+    t25 = x2*(x1*t22 - t19)
+    dln_gamma1_d_b21 = x2*(x1*(t19 - t22) + t19 + t24) + x1*t25
+    t22 = x1*(x2*t2 - t6)
+    t26 = x2*(x1*t10 - t6)
+    dln_gamma1_d_a12 = x2*(x1*(t6 - t10) + t6 + t22) + x1*t26
+    t10 = x1*(x2*t11 - t18)
+    t27 = x2*(x1*t21 - t18)
+    dln_gamma1_d_a21 = x2*(x1*(t18 - t21) + t18 + t10) + x1*t27
+    t21 = tau12*tau12
+    t28 = tau21*tau21
+    t16 = t21*(G12*(t3*t5 - t4)) + t28*(G21*(t15*t17 - t16))
+    t15 = t28*(G21*(2.0*(t15*t20) - t17))
+    t15 = t21*(G12*(2.0*(x1*t8*t9) - 2.0*(G12*t5))) + t15
+    t17 = t28*(G21*(2.0*(x2*t23*t20) - 2.0*(G21*t17)))
+    t17 = t21*(G12*(2.0*(t3*t9) - t5)) + t17
+    t5 = x1*(x2*t17 - t16)
+    t9 = x2*(x1*t15 - t16)
+    dln_gamma1_d_alpha = x2*(x1*(t16 - t15) + t5 + t16) + x1*t9
+    dln_gamma2_d_b12 = x1*(x2*(t7 - t12) + t7 + t14) + x2*t13
+    dln_gamma2_d_b21 = x1*(x2*(t19 - t1) + t19 + t25) + x2*t24
+    dln_gamma2_d_a12 = x1*(x2*(t6 - t2) + t6 + t26) + x2*t22
+    dln_gamma2_d_a21 = x1*(x2*(t18 - t11) + t18 + t27) + x2*t10
+    dln_gamma2_d_alpha = x1*(x2*(t16 - t17) + t9 + t16) + x2*t5
     return (
         dln_gamma1_d_b12, dln_gamma1_d_b21, dln_gamma1_d_a12, dln_gamma1_d_a21, dln_gamma1_d_alpha,
         dln_gamma2_d_b12, dln_gamma2_d_b21, dln_gamma2_d_a12, dln_gamma2_d_a21, dln_gamma2_d_alpha,
@@ -424,66 +420,65 @@ def liquidus_branch1(
 
 
 def _liquidus_branch1_block(x1, x2, T0, H0, dCp, G0, T_low, T_high, b12, b21, a12, a21, alpha):
-    # 154 operations per point
+    # 162 operations per point
 
     # From the parameters alone
-    k1 = alpha*b21
-    k2 = alpha*b12
+    k1 = b12*alpha
+    k2 = b21*alpha
     k3 = 2.0*k1
     k4 = 2.0*k2
 
     # For each point
-    t1 = 2.0*(1.0/(T_high + T_low))
+    t1 = 2.0*(1.0/(T_low + T_high))
     t2 = 1.0/T_high
     t3 = 1.0/T_low
-    t4 = np.log(x1)
-    t5 = 1.0/T0
-    t6 = t5*(H0 - G0)
+    t4 = 1.0/T0
+    t5 = t4*(H0 - G0)
+    t6 = np.log(x1)
     t7 = 0.12027235504272604*H0
-    t8 = np.abs(t4)
-    t9 = x1*x2
+    t8 = x1*x2
+    t9 = np.abs(t6)
 
     def equation(inverse_T_trial):
-        tau21 = a21 + b21*inverse_T_trial
-        G21 = np.exp(-alpha*tau21)
-        t10 = tau21*G21
-        t11 = 1.0/(x1 + x2*G21)
-        t12 = t10*t11
         tau12 = a12 + b12*inverse_T_trial
         G12 = np.exp(-alpha*tau12)
-        t13 = tau12*G12
-        t14 = 1.0/(x2 + x1*G12)
-        t15 = t13*t14
-        t16 = t12 + t15
-        t17 = t11*t11
-        t18 = t10*t17
-        t19 = G12*G12
-        t20 = t14*t14
-        t21 = t18 + tau12*t19*t20
-        t22 = G21*G21
-        t23 = t13*t20
-        t24 = x1*(t16 - x2*(tau21*t22*t17 + t23))
-        t25 = 1.0/inverse_T_trial
-        t26 = dCp*(T0 - t25)
-        t25 = inverse_T_trial*(H0 - t25*(t6 + dCp*np.log(t25*t5)) - t26)
-        t27 = x2*(x1*(t16 - t21) + t16 - t24) + t4 + 0.12027235504272604*t25
-        t28 = x1*(x2*(t16 - x1*t21))
-        t27 = t27 - t28
-        t29 = x2*tau21*G21
-        t30 = x1*tau12*G12
-        t12 = k1*t12
-        t12 = G21*(b21*t11 + k1*(t29*t17)) + G12*(b12*t14 + k2*(t30*t20)) - t12
-        t15 = t12 - k2*t15
-        t11 = b21*t17 + k3*(t29*(t11*t17))
-        t14 = b12*t20 + k4*(t30*(t14*t20))
-        t20 = G21*t11 + t19*t14 - k1*t18 - k4*(t13*G12*t20)
-        t23 = x1*(t15 - x2*(t22*t11 + G12*t14 - k3*(t10*G21*t17) - k2*t23))
-        t26 = x2*(x1*(t15 - t20) + t15 - t23) + t7 - 0.12027235504272604*t26
-        t20 = t26 - x1*(x2*(t15 - x1*t20))
-        t28 = np.abs(t28)
-        t28 = t8 + np.abs(t9*t16) + np.abs(x2*t16) + np.abs(t9*t21) + t28
-        t25 = t28 + np.abs(x2*t24) + 0.12027235504272604*np.abs(t25)
-        return t27, t20, t25
+        t10 = G12*tau12
+        t11 = 1.0/(x2 + x1*G12)
+        tau21 = a21 + b21*inverse_T_trial
+        G21 = np.exp(-alpha*tau21)
+        t12 = G21*tau21
+        t13 = 1.0/(x1 + x2*G21)
+        t14 = t10*t11 + t12*t13
+        t15 = G12*G12
+        t16 = t11*t11
+        t17 = t13*t13
+        t12 = t12*t17
+        t18 = t15*tau12*t16 + t12
+        t10 = t10*t16
+        t19 = G21*G21
+        t20 = x1*(x2*(t10 + t19*tau21*t17) - t14)
+        t21 = x1*(x2*(x1*t18 - t14))
+        t22 = 1.0/inverse_T_trial
+        t23 = dCp*(T0 - t22)
+        t22 = inverse_T_trial*(H0 - t23 - t22*(t5 + dCp*np.log(t4*t22)))
+        t24 = x2*(x1*(t14 - t18) + t20 + t14) + t21 + 0.12027235504272604*t22
+        t24 = t24 + t6
+        t25 = x1*tau12
+        t26 = x2*tau21
+        t27 = G21*(k2*(t26*t17*G21) + b21*t13)
+        t28 = k2*(tau21*t13*G21)
+        t28 = G12*(k1*(t25*t16*G12) + b12*t11) + t27 - k1*(tau12*t11*G12) - t28
+        t11 = k3*(t25*(t11*t16)*G12) + b12*t16
+        t13 = k4*(t26*(t13*t17)*G21) + b21*t17
+        t17 = t15*t11 + G21*t13 - k3*(t10*G12) - k2*(tau21*t17*G21)
+        t12 = x2*(G12*t11 + t19*t13 - k1*(tau12*t16*G12) - k4*(t12*G21)) - t28
+        t12 = x2*(x1*(t28 - t17) + t28 + x1*t12) + t7 + x1*(x2*(x1*t17 - t28))
+        t23 = t12 - 0.12027235504272604*t23
+        t20 = np.abs(x2*t20)
+        t12 = np.abs(x2*t14)
+        t12 = np.abs(t8*t14) + np.abs(t8*t18) + np.abs(t21) + t20 + t12
+        t22 = t12 + 0.12027235504272604*np.abs(t22) + t9
+        return t24, t23, t22
 
     inverse_T = _solve(equation, t1, t2, t3)
     liquidus_temperature = 1.0/inverse_T
@@ -502,66 +497,65 @@ def liquidus_branch2(
 
 
 def _liquidus_branch2_block(x1, x2, T0, H0, dCp, G0, T_low, T_high, b12, b21, a12, a21, alpha):
-    # 154 operations per point
+    # 162 operations per point
 
     # From the parameters alone
-    k1 = alpha*b21
-    k2 = alpha*b12
+    k1 = b12*alpha
+    k2 = b21*alpha
     k3 = 2.0*k1
     k4 = 2.0*k2
 
     # For each point
-    t1 = 2.0*(1.0/(T_high + T_low))
+    t1 = 2.0*(1.0/(T_low + T_high))
     t2 = 1.0/T_high
     t3 = 1.0/T_low
-    t4 = np.log(x2)
-    t5 = 1.0/T0
-    t6 = t5*(H0 - G0)
+    t4 = 1.0/T0
+    t5 = t4*(H0 - G0)
+    t6 = np.log(x2)
     t7 = 0.12027235504272604*H0
-    t8 = np.abs(t4)
-    t9 = x1*x2
+    t8 = x1*x2
+    t9 = np.abs(t6)
 
     def equation(inverse_T_trial):
-        tau21 = a21 + b21*inverse_T_trial
-        G21 = np.exp(-alpha*tau21)
-        t10 = tau21*G21
-        t11 = 1.0/(x1 + x2*G21)
-        t12 = t10*t11
         tau12 = a12 + b12*inverse_T_trial
         G12 = np.exp(-alpha*tau12)
-        t13 = tau12*G12
-        t14 = 1.0/(x2 + x1*G12)
-        t15 = t13*t14
-        t16 = t12 + t15
-        t17 = G21*G21
-        t18 = t11*t11
-        t19 = t14*t14
-        t20 = t13*t19
-        t21 = tau21*t17*t18 + t20
-        t22 = t10*t18
-        t23 = G12*G12
-        t24 = x2*(t16 - x1*(t22 + tau12*t23*t19))
-        t25 = 1.0/inverse_T_trial
-        t26 = dCp*(T0 - t25)
-        t25 = inverse_T_trial*(H0 - t25*(t6 + dCp*np.log(t5*t25)) - t26)
-        t27 = x1*(x2*(t16 - t21) + t16 - t24) + t4 + 0.12027235504272604*t25
-        t28 = x2*(x1*(t16 - x2*t21))
-        t27 = t27 - t28
-        t29 = x2*tau21*G21
-        t30 = x1*tau12*G12
-        t12 = k1*t12
-        t12 = G21*(b21*t11 + k1*(t29*t18)) + G12*(b12*t14 + k2*(t30*t19)) - t12
-        t15 = t12 - k2*t15
-        t11 = b21*t18 + k3*(t29*(t11*t18))
-        t14 = b12*t19 + k4*(t30*(t14*t19))
-        t20 = t17*t11 + G12*t14 - k3*(t10*G21*t18) - k2*t20
-        t19 = x2*(t15 - x1*(G21*t11 + t23*t14 - k1*t22 - k4*(t13*G12*t19)))
-        t26 = x1*(x2*(t15 - t20) + t15 - t19) + t7 - 0.12027235504272604*t26
-        t20 = t26 - x2*(x1*(t15 - x2*t20))
-        t21 = np.abs(t9*t21)
-        t21 = t8 + np.abs(t9*t16) + np.abs(x1*t24) + np.abs(x1*t16) + t21
-        t25 = t21 + np.abs(t28) + 0.12027235504272604*np.abs(t25)
-        return t27, t20, t25
+        t10 = G12*tau12
+        t11 = 1.0/(x2 + x1*G12)
+        tau21 = a21 + b21*inverse_T_trial
+        G21 = np.exp(-alpha*tau21)
+        t12 = G21*tau21
+        t13 = 1.0/(x1 + x2*G21)
+        t14 = t10*t11 + t12*t13
+        t15 = t11*t11
+        t10 = t10*t15
+        t16 = G21*G21
+        t17 = t13*t13
+        t18 = t10 + t16*tau21*t17
+        t19 = G12*G12
+        t12 = t12*t17
+        t20 = x2*(x1*(t19*tau12*t15 + t12) - t14)
+        t21 = x2*(x1*(x2*t18 - t14))
+        t22 = 1.0/inverse_T_trial
+        t23 = dCp*(T0 - t22)
+        t22 = inverse_T_trial*(H0 - t23 - t22*(t5 + dCp*np.log(t4*t22)))
+        t24 = x1*(x2*(t14 - t18) + t20 + t14) + t21 + 0.12027235504272604*t22
+        t24 = t24 + t6
+        t25 = x1*tau12
+        t26 = x2*tau21
+        t27 = G21*(k2*(t26*t17*G21) + b21*t13)
+        t28 = k2*(tau21*t13*G21)
+        t28 = G12*(k1*(t25*t15*G12) + b12*t11) + t27 - k1*(tau12*t11*G12) - t28
+        t11 = k3*(t25*(t11*t15)*G12) + b12*t15
+        t13 = k4*(t26*(t13*t17)*G21) + b21*t17
+        t12 = G12*t11 + t16*t13 - k1*(tau12*t15*G12) - k4*(t12*G21)
+        t17 = x1*(t19*t11 + G21*t13 - k3*(t10*G12) - k2*(tau21*t17*G21)) - t28
+        t17 = x1*(x2*(t28 - t12) + t28 + x2*t17) + t7 + x2*(x1*(x2*t12 - t28))
+        t23 = t17 - 0.12027235504272604*t23
+        t17 = np.abs(x1*t14)
+        t21 = np.abs(t21)
+        t21 = np.abs(t8*t18) + np.abs(t8*t14) + np.abs(x1*t20) + t17 + t21
+        t22 = t21 + 0.12027235504272604*np.abs(t22) + t9
+        return t24, t23, t22
 
     inverse_T = _solve(equation, t1, t2, t3)
     liquidus_temperature = 1.0/inverse_T

@@ -349,36 +349,36 @@ def _ln_gamma_kernel(_x1_values, _x2_values, _T_values, constants, out, first, l
         for i in range(count):
             T = work[2*BLOCK + i]
             t1 = 1.0/T
-            tau21 = a21 + b21*t1
             tau12 = a12 + b12*t1
-            work[3*BLOCK + i] = -alpha*tau21
-            work[4*BLOCK + i] = -alpha*tau12
-            work[7*BLOCK + i] = tau21
-            work[8*BLOCK + i] = tau12
+            tau21 = a21 + b21*t1
+            work[3*BLOCK + i] = -alpha*tau12
+            work[4*BLOCK + i] = -alpha*tau21
+            work[7*BLOCK + i] = tau12
+            work[8*BLOCK + i] = tau21
         _fetch(_T_values, start, count)
         _fetch(out, 0*out.shape[1] + start, count)
-        _sweep_exp(work, _WHOLE(3), _WHOLE(2), count)  # G21, G12
+        _sweep_exp(work, _WHOLE(3), _WHOLE(2), count)  # G12, G21
         _fetch(out, 1*out.shape[1] + start, count)
         for i in range(count):
-            tau21 = work[7*BLOCK + i]
-            G21 = work[3*BLOCK + i]
-            x1 = work[0*BLOCK + i]
+            G12 = work[3*BLOCK + i]
+            tau12 = work[7*BLOCK + i]
             x2 = work[1*BLOCK + i]
-            tau12 = work[8*BLOCK + i]
-            G12 = work[4*BLOCK + i]
-            t2 = tau21*G21
-            t3 = 1.0/(x1 + x2*G21)
-            t4 = tau12*G12
-            t5 = 1.0/(x2 + x1*G12)
+            x1 = work[0*BLOCK + i]
+            G21 = work[4*BLOCK + i]
+            tau21 = work[8*BLOCK + i]
+            t2 = G12*tau12
+            t3 = 1.0/(x2 + x1*G12)
+            t4 = G21*tau21
+            t5 = 1.0/(x1 + x2*G21)
             t6 = t2*t3 + t4*t5
             t7 = t3*t3
             t8 = t5*t5
-            t9 = t2*t7 + tau12*(G12*G12)*t8
-            t10 = tau21*(G21*G21)*t7 + t4*t8
-            t11 = x1*(t6 - x2*t10)
-            t12 = x2*(t6 - x1*t9)
-            ln_gamma1 = x2*(x1*(t6 - t9) + t6 - t11) - x1*t12
-            ln_gamma2 = x1*(x2*(t6 - t10) + t6 - t12) - x2*t11
+            t9 = G12*G12*tau12*t7 + t4*t8
+            t10 = t2*t7 + G21*G21*tau21*t8
+            t11 = x1*(x2*t10 - t6)
+            t12 = x2*(x1*t9 - t6)
+            ln_gamma1 = x2*(x1*(t6 - t9) + t11 + t6) + x1*t12
+            ln_gamma2 = x1*(x2*(t6 - t10) + t12 + t6) + x2*t11
             work[5*BLOCK + i] = ln_gamma1
             work[6*BLOCK + i] = ln_gamma2
         _store(work, 5*BLOCK, out, start, count)
@@ -414,35 +414,35 @@ def _activity_coefficients_kernel(_x1_values, _x2_values, _T_values, constants, 
         for i in range(count):
             T = work[2*BLOCK + i]
             t1 = 1.0/T
-            tau21 = a21 + b21*t1
             tau12 = a12 + b12*t1
-            work[3*BLOCK + i] = -alpha*tau21
-            work[4*BLOCK + i] = -alpha*tau12
-            work[9*BLOCK + i] = tau21
-            work[10*BLOCK + i] = tau12
+            tau21 = a21 + b21*t1
+            work[3*BLOCK + i] = -alpha*tau12
+            work[4*BLOCK + i] = -alpha*tau21
+            work[9*BLOCK + i] = tau12
+            work[10*BLOCK + i] = tau21
         _fetch(_x2_values, start, count)
-        _sweep_exp(work, _WHOLE(3), _WHOLE(2), count)  # G21, G12
+        _sweep_exp(work, _WHOLE(3), _WHOLE(2), count)  # G12, G21
         _fetch(_T_values, start, count)
         for i in range(count):
-            tau21 = work[9*BLOCK + i]
-            G21 = work[3*BLOCK + i]
-            x1 = work[0*BLOCK + i]
+            G12 = work[3*BLOCK + i]
+            tau12 = work[9*BLOCK + i]
             x2 = work[1*BLOCK + i]
-            tau12 = work[10*BLOCK + i]
-            G12 = work[4*BLOCK + i]
-            t2 = tau21*G21
-            t3 = 1.0/(x1 + x2*G21)
-            t4 = tau12*G12
-            t5 = 1.0/(x2 + x1*G12)
+            x1 = work[0*BLOCK + i]
+            G21 = work[4*BLOCK + i]
+            tau21 = work[10*BLOCK + i]
+            t2 = G12*tau12
+            t3 = 1.0/(x2 + x1*G12)
+            t4 = G21*tau21
+            t5 = 1.0/(x1 + x2*G21)
             t6 = t2*t3 + t4*t5
             t7 = t3*t3
             t8 = t5*t5
-            t9 = t2*t7 + tau12*(G12*G12)*t8
-            t10 = tau21*(G21*G21)*t7 + t4*t8
-            t11 = x1*(t6 - x2*t10)
-            t12 = x2*(t6 - x1*t9)
-            work[5*BLOCK + i] = x2*(x1*(t6 - t9) + t6 - t11) - x1*t12
-            work[6*BLOCK + i] = x1*(x2*(t6 - t10) + t6 - t12) - x2*t11
+            t9 = G12*G12*tau12*t7 + t4*t8
+            t10 = t2*t7 + G21*G21*tau21*t8
+            t11 = x1*(x2*t10 - t6)
+            t12 = x2*(x1*t9 - t6)
+            work[5*BLOCK + i] = x2*(x1*(t6 - t9) + t11 + t6) + x1*t12
+            work[6*BLOCK + i] = x1*(x2*(t6 - t10) + t12 + t6) + x2*t11
         _fetch(out, 0*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(5), _WHOLE(2), count)  # gamma1, gamma2
         _fetch(out, 1*out.shape[1] + start, count)
@@ -487,24 +487,24 @@ def _excess_gibbs_energy_kernel(_x1_values, _x2_values, _T_values, constants, ou
         for i in range(count):
             T = work[2*BLOCK + i]
             t1 = 1.0/T
-            tau21 = a21 + b21*t1
             tau12 = a12 + b12*t1
-            work[3*BLOCK + i] = -alpha*tau21
-            work[4*BLOCK + i] = -alpha*tau12
-            work[6*BLOCK + i] = tau21
-            work[7*BLOCK + i] = tau12
+            tau21 = a21 + b21*t1
+            work[3*BLOCK + i] = -alpha*tau12
+            work[4*BLOCK + i] = -alpha*tau21
+            work[6*BLOCK + i] = tau12
+            work[7*BLOCK + i] = tau21
         _fetch(_T_values, start, count)
-        _sweep_exp(work, _WHOLE(3), _WHOLE(2), count)  # G21, G12
+        _sweep_exp(work, _WHOLE(3), _WHOLE(2), count)  # G12, G21
         _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
-            tau21 = work[6*BLOCK + i]
-            G21 = work[3*BLOCK + i]
-            x1 = work[0*BLOCK + i]
+            G12 = work[3*BLOCK + i]
+            tau12 = work[6*BLOCK + i]
             x2 = work[1*BLOCK + i]
-            tau12 = work[7*BLOCK + i]
-            G12 = work[4*BLOCK + i]
+            x1 = work[0*BLOCK + i]
+            G21 = work[4*BLOCK + i]
+            tau21 = work[7*BLOCK + i]
             T = work[2*BLOCK + i]
-            t2 = tau21*G21*(1.0/(x1 + x2*G21)) + tau12*G12*(1.0/(x2 + x1*G12))
+            t2 = G12*tau12*(1.0/(x2 + x1*G12)) + G21*tau21*(1.0/(x1 + x2*G21))
             excess_gibbs_energy = 8.31446261815324*(x1*x2*T*t2)
             work[5*BLOCK + i] = excess_gibbs_energy
         _store(work, 5*BLOCK, out, start, count)
@@ -521,8 +521,8 @@ def _excess_gibbs_energy_point(constants, x1, x2, T):
 
 
 def _excess_enthalpy_constants(b12, b21, a12, a21, alpha):
-    k1 = alpha*b21
-    k2 = alpha*b12
+    k1 = b12*alpha
+    k2 = b21*alpha
     return [b12, b21, a12, a21, alpha, k1, k2]
 
 
@@ -547,28 +547,28 @@ def _excess_enthalpy_kernel(_x1_values, _x2_values, _T_values, constants, out, f
         for i in range(count):
             T = work[2*BLOCK + i]
             t1 = 1.0/T
-            tau21 = a21 + b21*t1
             tau12 = a12 + b12*t1
-            work[3*BLOCK + i] = -alpha*tau21
-            work[4*BLOCK + i] = -alpha*tau12
-            work[6*BLOCK + i] = tau12
-            work[7*BLOCK + i] = tau21
+            tau21 = a21 + b21*t1
+            work[3*BLOCK + i] = -alpha*tau12
+            work[4*BLOCK + i] = -alpha*tau21
+            work[6*BLOCK + i] = tau21
+            work[7*BLOCK + i] = tau12
         _fetch(_T_values, start, count)
-        _sweep_exp(work, _WHOLE(3), _WHOLE(2), count)  # G21, G12
+        _sweep_exp(work, _WHOLE(3), _WHOLE(2), count)  # G12, G21
         _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
-            x1 = work[0*BLOCK + i]
             x2 = work[1*BLOCK + i]
-            G21 = work[3*BLOCK + i]
-            G12 = work[4*BLOCK + i]
-            tau12 = work[6*BLOCK + i]
-            tau21 = work[7*BLOCK + i]
-            t2 = 1.0/(x1 + x2*G21)
-            t3 = 1.0/(x2 + x1*G12)
-            t4 = G12*(b12*t3 + k2*(x1*tau12*G12*(t3*t3)))
-            t5 = k1*(tau21*G21*t2)
-            t6 = k2*(tau12*G12*t3)
-            t7 = G21*(b21*t2 + k1*(x2*tau21*G21*(t2*t2))) + t4 - t5 - t6
+            x1 = work[0*BLOCK + i]
+            G12 = work[3*BLOCK + i]
+            G21 = work[4*BLOCK + i]
+            tau21 = work[6*BLOCK + i]
+            tau12 = work[7*BLOCK + i]
+            t2 = 1.0/(x2 + x1*G12)
+            t3 = 1.0/(x1 + x2*G21)
+            t4 = G21*(k2*(x2*tau21*(t3*t3)*G21) + b21*t3)
+            t5 = k1*(tau12*t2*G12)
+            t6 = k2*(tau21*t3*G21)
+            t7 = G12*(k1*(x1*tau12*(t2*t2)*G12) + b12*t2) + t4 - t5 - t6
             excess_enthalpy = 8.31446261815324*(x1*x2*t7)
             work[5*BLOCK + i] = excess_enthalpy
         _store(work, 5*BLOCK, out, start, count)
@@ -585,14 +585,14 @@ def _excess_enthalpy_point(constants, x1, x2, T):
 
 
 def _excess_entropy_constants(b12, b21, a12, a21, alpha):
-    k1 = alpha*b21
-    k2 = alpha*b12
+    k1 = b12*alpha
+    k2 = b21*alpha
     return [b12, b21, a12, a21, alpha, k1, k2]
 
 
 @_entry
 def _excess_entropy_kernel(_x1_values, _x2_values, _T_values, constants, out, first, last):
-    # 49 operations per point
+    # 53 operations per point
     b12 = constants[0]
     b21 = constants[1]
     a12 = constants[2]
@@ -611,32 +611,32 @@ def _excess_entropy_kernel(_x1_values, _x2_values, _T_values, constants, out, fi
         for i in range(count):
             T = work[2*BLOCK + i]
             t1 = 1.0/T
-            tau21 = a21 + b21*t1
             tau12 = a12 + b12*t1
-            work[3*BLOCK + i] = -alpha*tau21
-            work[4*BLOCK + i] = -alpha*tau12
-            work[6*BLOCK + i] = tau12
-            work[7*BLOCK + i] = tau21
+            tau21 = a21 + b21*t1
+            work[3*BLOCK + i] = -alpha*tau12
+            work[4*BLOCK + i] = -alpha*tau21
+            work[6*BLOCK + i] = tau21
+            work[7*BLOCK + i] = tau12
             work[8*BLOCK + i] = t1
         _fetch(_T_values, start, count)
-        _sweep_exp(work, _WHOLE(3), _WHOLE(2), count)  # G21, G12
+        _sweep_exp(work, _WHOLE(3), _WHOLE(2), count)  # G12, G21
         _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
-            x1 = work[0*BLOCK + i]
             x2 = work[1*BLOCK + i]
-            G21 = work[3*BLOCK + i]
-            G12 = work[4*BLOCK + i]
-            tau12 = work[6*BLOCK + i]
-            tau21 = work[7*BLOCK + i]
+            x1 = work[0*BLOCK + i]
+            G12 = work[3*BLOCK + i]
+            G21 = work[4*BLOCK + i]
+            tau21 = work[6*BLOCK + i]
+            tau12 = work[7*BLOCK + i]
             t1 = work[8*BLOCK + i]
-            t2 = 1.0/(x1 + x2*G21)
-            t3 = 1.0/(x2 + x1*G12)
-            t4 = G12*(b12*t3 + k2*(x1*tau12*G12*(t3*t3)))
-            t5 = tau21*G21*t2
-            t6 = tau12*G12*t3
-            t7 = k2*t6
-            t8 = G21*(b21*t2 + k1*(x2*tau21*G21*(t2*t2))) + t4 - k1*t5 - t7
-            excess_entropy = x1*(x2*(8.31446261815324*(t1*t8) - 8.31446261815324*(t5 + t6)))
+            t2 = 1.0/(x2 + x1*G12)
+            t3 = 1.0/(x1 + x2*G21)
+            t4 = G21*(k2*(x2*tau21*(t3*t3)*G21) + b21*t3)
+            t5 = k1*(tau12*t2*G12)
+            t6 = k2*(tau21*t3*G21)
+            t7 = t1*(G12*(k1*(x1*tau12*(t2*t2)*G12) + b12*t2) + t4 - t5 - t6)
+            t8 = 8.31446261815324*(G12*tau12*t2 + G21*tau21*t3)
+            excess_entropy = x1*(x2*(8.31446261815324*t7 - t8))
             work[5*BLOCK + i] = excess_entropy
         _store(work, 5*BLOCK, out, start, count)
 
@@ -674,45 +674,45 @@ def _stability_kernel(_x1_values, _x2_values, _T_values, constants, out, first, 
         for i in range(count):
             T = work[2*BLOCK + i]
             t1 = 1.0/T
-            tau21 = a21 + b21*t1
             tau12 = a12 + b12*t1
-            work[3*BLOCK + i] = -alpha*tau21
-            work[4*BLOCK + i] = -alpha*tau12
-            work[6*BLOCK + i] = tau21
-            work[7*BLOCK + i] = tau12
+            tau21 = a21 + b21*t1
+            work[3*BLOCK + i] = -alpha*tau12
+            work[4*BLOCK + i] = -alpha*tau21
+            work[6*BLOCK + i] = tau12
+            work[7*BLOCK + i] = tau21
         _fetch(_T_values, start, count)
-        _sweep_exp(work, _WHOLE(3), _WHOLE(2), count)  # G21, G12
+        _sweep_exp(work, _WHOLE(3), _WHOLE(2), count)  # G12, G21
         _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
-            G21 = work[3*BLOCK + i]
-            tau21 = work[6*BLOCK + i]
-            x1 = work[0*BLOCK + i]
+            G12 = work[3*BLOCK + i]
+            tau12 = work[6*BLOCK + i]
             x2 = work[1*BLOCK + i]
-            G12 = work[4*BLOCK + i]
-            tau12 = work[7*BLOCK + i]
-            t2 = G21*G21
-            t3 = tau21*t2
-            t4 = 1.0/(x1 + x2*G21)
+            x1 = work[0*BLOCK + i]
+            G21 = work[4*BLOCK + i]
+            tau21 = work[7*BLOCK + i]
+            t2 = G12*G12
+            t3 = t2*tau12
+            t4 = 1.0/(x2 + x1*G12)
             t5 = t4*t4
             t6 = t4*t5
-            t7 = G12*G12
-            t8 = tau12*t7
-            t9 = 1.0/(x2 + x1*G12)
+            t7 = G21*G21
+            t8 = t7*tau21
+            t9 = 1.0/(x1 + x2*G21)
             t10 = t9*t9
             t11 = t9*t10
             t12 = 2.0*(t3*t6) + 2.0*(t8*t11)
-            t13 = tau21*G21
-            t14 = 2.0*(t13*t6) + 2.0*(tau12*(G12*t7)*t11)
-            t15 = tau12*G12
-            t16 = t3*t5 + t15*t10
-            t17 = x1*(2.0*t16 - x2*(2.0*(tau21*(G21*t2)*t6) + 2.0*(t15*t11)))
-            t18 = t13*t5 + t8*t10
-            t19 = 2.0*t18
-            t20 = t13*t4
-            t21 = t15*t9
-            t22 = x2*(x1*t12 - t16) + t20 + t21 - x1*t18
-            t23 = x1*(t18 + t22 + x2*(t19 - x1*t14))
-            t24 = x1*(x2*(x1*(t12 - t14) + t17 + t19 + t22 - t16) + t20 + t21 - t23)
+            t13 = G21*tau21
+            t14 = 2.0*(G12*t2*tau12*t6) + 2.0*(t13*t11)
+            t15 = t3*t5 + t13*t10
+            t16 = G12*tau12
+            t17 = t16*t4
+            t18 = t13*t9
+            t19 = t16*t5 + t8*t10
+            t20 = x1*(x2*t12 - t15) + t17 + t18 - x2*t19
+            t21 = 2.0*t15
+            t22 = x1*(x2*(2.0*(t16*t6) + 2.0*(G21*t7*tau21*t11)) - 2.0*t19)
+            t23 = x1*(x2*(x1*t14 - t21) - t20 - t15)
+            t24 = x1*(x2*(x1*(t12 - t14) + t20 + t21 - t22 - t19) + t23 + t17 + t18)
             stability = 1.0 - t24
             work[5*BLOCK + i] = stability
         _store(work, 5*BLOCK, out, start, count)
@@ -727,16 +727,16 @@ def _stability_point(constants, x1, x2, T):
 
 
 def _ln_activity_slopes_constants(b12, b21, a12, a21, alpha):
-    k1 = alpha*b21
+    k1 = b12*alpha
     k2 = 2.0*k1
-    k3 = alpha*b12
+    k3 = b21*alpha
     k4 = 2.0*k3
     return [b12, b21, a12, a21, alpha, k1, k2, k3, k4]
 
 
 @_entry
 def _ln_activity_slopes_kernel(_x1_values, _x2_values, _T_values, constants, out, first, last):
-    # 202 operations per point
+    # 215 operations per point
     b12 = constants[0]
     b21 = constants[1]
     a12 = constants[2]
@@ -758,81 +758,79 @@ def _ln_activity_slopes_kernel(_x1_values, _x2_values, _T_values, constants, out
         for i in range(count):
             T = work[2*BLOCK + i]
             t1 = 1.0/T
-            tau21 = a21 + b21*t1
             tau12 = a12 + b12*t1
-            work[3*BLOCK + i] = -alpha*tau21
-            work[4*BLOCK + i] = -alpha*tau12
+            tau21 = a21 + b21*t1
+            work[3*BLOCK + i] = -alpha*tau12
+            work[4*BLOCK + i] = -alpha*tau21
             work[11*BLOCK + i] = tau21
             work[12*BLOCK + i] = tau12
             work[13*BLOCK + i] = t1
         _fetch(out, 0*out.shape[1] + start, count)
         _fetch(out, 1*out.shape[1] + start, count)
         _fetch(out, 2*out.shape[1] + start, count)
-        _sweep_exp(work, _WHOLE(3), _WHOLE(2), count)  # G21, G12
+        _sweep_exp(work, _WHOLE(3), _WHOLE(2), count)  # G12, G21
         _fetch(out, 3*out.shape[1] + start, count)
         _fetch(out, 4*out.shape[1] + start, count)
         _fetch(out, 5*out.shape[1] + start, count)
         for i in range(count):
-            tau21 = work[11*BLOCK + i]
-            G21 = work[3*BLOCK + i]
-            x1 = work[0*BLOCK + i]
+            G12 = work[3*BLOCK + i]
             x2 = work[1*BLOCK + i]
-            G12 = work[4*BLOCK + i]
+            x1 = work[0*BLOCK + i]
+            G21 = work[4*BLOCK + i]
+            tau21 = work[11*BLOCK + i]
             tau12 = work[12*BLOCK + i]
             t1 = work[13*BLOCK + i]
-            t2 = tau21*G21
-            t3 = 1.0/(x1 + x2*G21)
+            t2 = G12*G12
+            t3 = 1.0/(x2 + x1*G12)
             t4 = t3*t3
-            t5 = t2*t4
-            t6 = G12*G12
-            t7 = tau12*t6
-            t8 = 1.0/(x2 + x1*G12)
-            t9 = t8*t8
-            t10 = t5 + t7*t9
-            t11 = 2.0*t10
+            t5 = t3*t4
+            t6 = G21*tau21
+            t7 = 1.0/(x1 + x2*G21)
+            t8 = t7*t7
+            t9 = t7*t8
+            t10 = x1*(2.0*(G12*t2*tau12*t5) + 2.0*(t6*t9))
+            t11 = t2*tau12
             t12 = G21*G21
-            t13 = tau21*t12
-            t14 = t3*t4
-            t15 = t8*t9
-            t16 = x1*(2.0*(t13*t14) + 2.0*(t7*t15))
-            t17 = tau12*G12
-            t18 = t17*t9
-            t19 = t13*t4 + t18
-            t20 = t16 - t19
-            t21 = t2*t3
-            t22 = t17*t8
-            t23 = x2*t20 + t21 + t22 - x1*t10
-            t24 = t11 + t23
-            t25 = 2.0*t19
-            t26 = x2*(2.0*(tau21*(G21*t12)*t14) + 2.0*(t17*t15))
-            t27 = x1*(t25 - t26)
-            t28 = t16 + t27 - t19
-            t29 = x2*t28 + t21 + t22 - x1*(t10 + t23)
-            t30 = x1*(2.0*(t2*t14) + 2.0*(tau12*(G12*t6)*t15))
-            t31 = x2*(t11 - t30)
-            t32 = x2*(t24 - t30) - x1*t31
-            dln_a1_dln_n1 = 1.0 - x1*(1.0 + (x2*(t24 + t29 - t30) - x1*(t31 + t32)))
-            dln_a1_dln_n2 = x2*(x2*(t28 - t29) + x1*(t32 - t10 - t23) + t21 + t22 - 1.0)
-            t33 = t1*t1
-            t34 = x2*tau21*G21
-            t35 = b21*t4 + k2*(t34*t14)
-            t36 = x1*tau12*G12
-            t37 = b12*t9 + k4*(t36*t15)
-            t38 = t33*(G21*t35 + t6*t37 - k1*t5 - k4*(t17*G12*t9))
-            t39 = k1*t21
-            t40 = G21*(b21*t3 + k1*(t34*t4)) + G12*(b12*t8 + k3*(t36*t9)) - t39
-            t41 = t33*(t40 - k3*t22)
-            t42 = t33*(t12*t35 + G12*t37 - k2*(t2*G21*t4) - k3*t18)
-            t43 = x1*(t41 - x2*t42)
-            t44 = x2*(t41 - x1*t38)
-            dln_a1_dT = x2*(x1*(t38 - t41) + t43 - t41) + x1*t44
-            t45 = t23 + t25
-            t46 = x1*(t45 - t26) - x2*t27
-            t47 = t31 - t10
-            t48 = x2*(t20 - t23) + x1*t47 + t21 + t22
-            dln_a2_dln_n1 = x1*(x2*(t16 + t46 - t19 - t23) + x1*(t47 - t48) + t21 + t22 - 1.0)
-            dln_a2_dln_n2 = 1.0 - x2*(1.0 + (x1*(t45 + t48 - t26) - x2*(t27 + t46)))
-            dln_a2_dT = x1*(x2*(t42 - t41) + t44 - t41) + x2*t43
+            t13 = t12*tau21
+            t14 = x2*(2.0*(t11*t5) + 2.0*(t13*t9))
+            t15 = t6*t8
+            t16 = t11*t4 + t15
+            t17 = G12*tau12
+            t18 = t17*t3
+            t19 = t6*t7
+            t20 = t17*t4
+            t21 = t20 + t13*t8
+            t22 = x1*(t14 - t16) + t18 + t19 - x2*t21
+            t23 = t14 - t22
+            t24 = x2*(2.0*(t17*t5) + 2.0*(G21*t12*tau21*t9))
+            t25 = 2.0*t21
+            t26 = x1*(t24 - t25)
+            t27 = x1*(t23 - t16) + t18 + t19 - x2*(t26 + t21)
+            t28 = 2.0*t16
+            t29 = x2*(t10 - t28)
+            t30 = x2*(t10 - t22 - t28) - x1*t29
+            dln_a1_dln_n1 = x1*(x2*(t10 - t27 - t22 - t28) - x1*(t30 + t29) - 1.0) + 1.0
+            dln_a1_dln_n2 = x2*(x1*(t23 - t30 - t16) + t18 + t19 - x2*(t26 + t27 + t21) - 1.0)
+            t31 = t1*t1
+            t32 = x1*tau12
+            t33 = k2*(t32*t5*G12) + b12*t4
+            t34 = x2*tau21
+            t35 = k4*(t34*t9*G21) + b21*t8
+            t36 = t31*(t2*t33 + G21*t35 - k2*(t20*G12) - k3*(tau21*t8*G21))
+            t37 = G21*(k3*(t34*t8*G21) + b21*t7)
+            t38 = k3*(tau21*t7*G21)
+            t39 = G12*(k1*(t32*t4*G12) + b12*t3) + t37 - k1*(tau12*t3*G12) - t38
+            t40 = t31*t39
+            t41 = t31*(G12*t33 + t12*t35 - k1*(tau12*t4*G12) - k4*(t15*G21))
+            t42 = x1*(x2*t41 - t40)
+            t43 = x2*(x1*t36 - t40)
+            dln_a1_dT = x2*(x1*(t36 - t40) - t40 - t42) - x1*t43
+            t44 = x1*(t14 - t29 - t16) + t18 + t19 - x2*(t22 + t21)
+            t45 = x1*(t24 - t22 - t25) - x2*t26
+            t46 = x1*(t14 - t44 - t29 - t16) + t18 + t19 - x2*(t45 + t22 + t21)
+            dln_a2_dln_n1 = x1*(t46 - 1.0)
+            dln_a2_dln_n2 = x2*(x1*(t24 - t44 - t22 - t25) - x2*(t45 + t26) - 1.0) + 1.0
+            dln_a2_dT = x1*(x2*(t41 - t40) - t40 - t43) - x2*t42
             work[5*BLOCK + i] = dln_a1_dln_n1
             work[6*BLOCK + i] = dln_a1_dln_n2
             work[7*BLOCK + i] = dln_a1_dT
@@ -859,7 +857,7 @@ def _ln_gamma_jacobian_constants(b12, b21, a12, a21, alpha):
 
 @_entry
 def _ln_gamma_jacobian_kernel(_x1_values, _x2_values, _T_values, constants, out, first, last):
-    # 212 operations per point
+    # 218 operations per point
     b12 = constants[0]
     b21 = constants[1]
     a12 = constants[2]
@@ -898,67 +896,65 @@ def _ln_gamma_jacobian_kernel(_x1_values, _x2_values, _T_values, constants, out,
         _fetch(out, 9*out.shape[1] + start, count)
         for i in range(count):
             x1 = work[0*BLOCK + i]
+            tau12 = work[15*BLOCK + i]
             G12 = work[3*BLOCK + i]
             x2 = work[1*BLOCK + i]
-            tau12 = work[15*BLOCK + i]
             t1 = work[16*BLOCK + i]
-            G21 = work[4*BLOCK + i]
             tau21 = work[17*BLOCK + i]
-            t2 = x1*G12
-            t3 = 1.0/(x2 + t2)
-            t4 = x1*tau12*G12
-            t5 = t3*t3
-            t6 = tau12*G12
-            t7 = G12*(t3 + alpha*(t4*t5)) - alpha*(t6*t3)
-            t8 = t1*t7
-            t9 = G12*G12
-            t10 = t3*t5
-            t11 = t5 + k1*(t4*t10)
-            t12 = t9*t11 - k1*(t6*G12*t5)
-            t13 = t1*t12
-            t14 = G12*t11 - alpha*(t6*t5)
-            t15 = t1*t14
-            t16 = x1*(t8 - x2*t15)
-            t17 = x2*(t8 - x1*t13)
-            dln_gamma1_d_b12 = x2*(x1*(t8 - t13) + t8 - t16) - x1*t17
+            G21 = work[4*BLOCK + i]
+            t2 = x1*tau12
+            t3 = x1*G12
+            t4 = 1.0/(x2 + t3)
+            t5 = t4*t4
+            t6 = G12*(alpha*(t2*t5*G12) + t4) - alpha*(tau12*t4*G12)
+            t7 = t1*t6
+            t8 = G12*G12
+            t9 = t4*t5
+            t10 = k1*(t2*t9*G12) + t5
+            t11 = t8*t10 - k1*(G12*tau12*t5*G12)
+            t12 = t1*t11
+            t13 = G12*t10 - alpha*(tau12*t5*G12)
+            t14 = t1*t13
+            t15 = x1*(x2*t14 - t7)
+            t16 = x2*(x1*t12 - t7)
+            dln_gamma1_d_b12 = x2*(x1*(t7 - t12) + t7 + t15) + x1*t16
+            t17 = x2*tau21
             t18 = x2*G21
             t19 = 1.0/(x1 + t18)
-            t20 = x2*tau21*G21
-            t21 = t19*t19
-            t22 = tau21*G21
-            t23 = G21*(t19 + alpha*(t20*t21)) - alpha*(t22*t19)
-            t24 = t1*t23
-            t25 = t19*t21
-            t26 = t21 + k1*(t20*t25)
-            t27 = G21*t26 - alpha*(t22*t21)
-            t28 = t1*t27
-            t29 = G21*G21
-            t30 = t29*t26 - k1*(t22*G21*t21)
-            t31 = t1*t30
-            t32 = x1*(t24 - x2*t31)
-            t33 = x2*(t24 - x1*t28)
-            dln_gamma1_d_b21 = x2*(x1*(t24 - t28) + t24 - t32) - x1*t33
-            t34 = x1*(t7 - x2*t14)
-            t35 = x2*(t7 - x1*t12)
-            dln_gamma1_d_a12 = x2*(x1*(t7 - t12) + t7 - t34) - x1*t35
-            t36 = x1*(t23 - x2*t30)
-            t37 = x2*(t23 - x1*t27)
-            dln_gamma1_d_a21 = x2*(x1*(t23 - t27) + t23 - t36) - x1*t37
-            t38 = tau21*tau21
-            t39 = tau12*tau12
-            t40 = t39*(G12*(2.0*(G12*t5) - 2.0*(x1*t9*t10)))
-            t41 = t38*(G21*(t21 - 2.0*(t18*t25))) + t40
-            t42 = t38*(G21*(t19 - t18*t21)) + t39*(G12*(t3 - t2*t5))
-            t43 = t39*(G12*(t5 - 2.0*(t2*t10)))
-            t44 = t38*(G21*(2.0*(G21*t21) - 2.0*(x2*t29*t25))) + t43
-            t45 = x1*(t42 - x2*t44)
-            t46 = x2*(t42 - x1*t41)
-            dln_gamma1_d_alpha = x2*(x1*(t41 - t42) + t45 - t42) + x1*t46
-            dln_gamma2_d_b12 = x1*(x2*(t8 - t15) + t8 - t17) - x2*t16
-            dln_gamma2_d_b21 = x1*(x2*(t24 - t31) + t24 - t33) - x2*t32
-            dln_gamma2_d_a12 = x1*(x2*(t7 - t14) + t7 - t35) - x2*t34
-            dln_gamma2_d_a21 = x1*(x2*(t23 - t30) + t23 - t37) - x2*t36
-            dln_gamma2_d_alpha = x1*(x2*(t44 - t42) + t46 - t42) + x2*t45
+            t20 = t19*t19
+            t21 = G21*(alpha*(t17*t20*G21) + t19) - alpha*(tau21*t19*G21)
+            t22 = t1*t21
+            t23 = t19*t20
+            t24 = k1*(t17*t23*G21) + t20
+            t25 = G21*t24 - alpha*(tau21*t20*G21)
+            t26 = t1*t25
+            t27 = G21*G21
+            t28 = t27*t24 - k1*(G21*tau21*t20*G21)
+            t29 = t1*t28
+            t30 = x1*(x2*t29 - t22)
+            t31 = x2*(x1*t26 - t22)
+            dln_gamma1_d_b21 = x2*(x1*(t22 - t26) + t22 + t30) + x1*t31
+            t32 = x1*(x2*t13 - t6)
+            t33 = x2*(x1*t11 - t6)
+            dln_gamma1_d_a12 = x2*(x1*(t6 - t11) + t6 + t32) + x1*t33
+            t34 = x1*(x2*t28 - t21)
+            t35 = x2*(x1*t25 - t21)
+            dln_gamma1_d_a21 = x2*(x1*(t21 - t25) + t21 + t34) + x1*t35
+            t36 = tau12*tau12
+            t37 = tau21*tau21
+            t38 = t36*(G12*(t3*t5 - t4)) + t37*(G21*(t18*t20 - t19))
+            t39 = t37*(G21*(2.0*(t18*t23) - t20))
+            t40 = t36*(G12*(2.0*(x1*t8*t9) - 2.0*(G12*t5))) + t39
+            t41 = t37*(G21*(2.0*(x2*t27*t23) - 2.0*(G21*t20)))
+            t42 = t36*(G12*(2.0*(t3*t9) - t5)) + t41
+            t43 = x1*(x2*t42 - t38)
+            t44 = x2*(x1*t40 - t38)
+            dln_gamma1_d_alpha = x2*(x1*(t38 - t40) + t43 + t38) + x1*t44
+            dln_gamma2_d_b12 = x1*(x2*(t7 - t14) + t7 + t16) + x2*t15
+            dln_gamma2_d_b21 = x1*(x2*(t22 - t29) + t22 + t31) + x2*t30
+            dln_gamma2_d_a12 = x1*(x2*(t6 - t13) + t6 + t33) + x2*t32
+            dln_gamma2_d_a21 = x1*(x2*(t21 - t28) + t21 + t35) + x2*t34
+            dln_gamma2_d_alpha = x1*(x2*(t38 - t42) + t44 + t38) + x2*t43
             work[5*BLOCK + i] = dln_gamma1_d_b12
             work[6*BLOCK + i] = dln_gamma1_d_b21
             work[7*BLOCK + i] = dln_gamma1_d_a12
@@ -989,8 +985,8 @@ _liquidus_branch1_rows9 = np.array([0, 1, 2, 3, 4, 8, 9, 10, 11, 12, 13, 18, 22,
 
 
 def _liquidus_branch1_constants(b12, b21, a12, a21, alpha):
-    k1 = alpha*b21
-    k2 = alpha*b12
+    k1 = b12*alpha
+    k2 = b21*alpha
     k3 = 2.0*k1
     k4 = 2.0*k2
     return [b12, b21, a12, a21, alpha, k1, k2, k3, k4]
@@ -1001,7 +997,7 @@ def _liquidus_branch1_kernel(
     _x1_values, _x2_values, _T0_values, _H0_values, _dCp_values, _G0_values, _T_low_values,
     _T_high_values, constants, out, first, last,
 ):
-    # 154 operations per point
+    # 162 operations per point
     b12 = constants[0]
     b21 = constants[1]
     a12 = constants[2]
@@ -1029,28 +1025,28 @@ def _liquidus_branch1_kernel(
             work[8*BLOCK + i] = x1
         _fetch(_T0_values, start, count)
         _fetch(_H0_values, start, count)
-        _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t4
+        _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t6
         _fetch(_dCp_values, start, count)
         _fetch(_G0_values, start, count)
         for i in range(count):
-            T_high = work[7*BLOCK + i]
             T_low = work[6*BLOCK + i]
+            T_high = work[7*BLOCK + i]
             T0 = work[2*BLOCK + i]
             H0 = work[3*BLOCK + i]
             G0 = work[5*BLOCK + i]
-            t4 = work[8*BLOCK + i]
             x1 = work[0*BLOCK + i]
             x2 = work[1*BLOCK + i]
-            t1 = 2.0*(1.0/(T_high + T_low))
+            t6 = work[8*BLOCK + i]
+            t1 = 2.0*(1.0/(T_low + T_high))
             t2 = 1.0/T_high
             t3 = 1.0/T_low
-            t5 = 1.0/T0
-            t6 = t5*(H0 - G0)
+            t4 = 1.0/T0
+            t5 = t4*(H0 - G0)
             t7 = 0.12027235504272604*H0
-            t8 = abs(t4)
-            t9 = x1*x2
-            work[18*BLOCK + i] = t5
-            work[22*BLOCK + i] = t6
+            t8 = x1*x2
+            t9 = abs(t6)
+            work[18*BLOCK + i] = t4
+            work[22*BLOCK + i] = t5
             work[23*BLOCK + i] = t7
             work[24*BLOCK + i] = t8
             work[25*BLOCK + i] = t9
@@ -1065,73 +1061,72 @@ def _liquidus_branch1_kernel(
             _pending9 = 0
             for i in range(_active9):
                 inverse_T_trial = work[9*BLOCK + i]
-                t5 = work[18*BLOCK + i]
-                tau21 = a21 + b21*inverse_T_trial
+                t4 = work[18*BLOCK + i]
                 tau12 = a12 + b12*inverse_T_trial
-                t25 = 1.0/inverse_T_trial
-                work[14*BLOCK + i] = -alpha*tau21
-                work[15*BLOCK + i] = -alpha*tau12
-                work[16*BLOCK + i] = t25*t5
-                work[19*BLOCK + i] = tau21
-                work[20*BLOCK + i] = tau12
-                work[21*BLOCK + i] = t25
-            _sweep_exp(work, _WHOLE(14), _WHOLE(2), _active9)  # G21, G12
+                tau21 = a21 + b21*inverse_T_trial
+                t24 = 1.0/inverse_T_trial
+                work[14*BLOCK + i] = -alpha*tau12
+                work[15*BLOCK + i] = -alpha*tau21
+                work[16*BLOCK + i] = t4*t24
+                work[19*BLOCK + i] = tau12
+                work[20*BLOCK + i] = tau21
+                work[21*BLOCK + i] = t24
+            _sweep_exp(work, _WHOLE(14), _WHOLE(2), _active9)  # G12, G21
             _sweep_log(work, _WHOLE(16), _WHOLE(1), _active9)  # t26
             for i in range(_active9):
-                tau21 = work[19*BLOCK + i]
-                G21 = work[14*BLOCK + i]
-                x1 = work[0*BLOCK + i]
+                G12 = work[14*BLOCK + i]
+                tau12 = work[19*BLOCK + i]
                 x2 = work[1*BLOCK + i]
-                tau12 = work[20*BLOCK + i]
-                G12 = work[15*BLOCK + i]
+                x1 = work[0*BLOCK + i]
+                G21 = work[15*BLOCK + i]
+                tau21 = work[20*BLOCK + i]
                 dCp = work[4*BLOCK + i]
                 T0 = work[2*BLOCK + i]
-                t25 = work[21*BLOCK + i]
+                t24 = work[21*BLOCK + i]
                 inverse_T_trial = work[9*BLOCK + i]
                 H0 = work[3*BLOCK + i]
-                t6 = work[22*BLOCK + i]
+                t5 = work[22*BLOCK + i]
                 t26 = work[16*BLOCK + i]
-                t4 = work[8*BLOCK + i]
+                t6 = work[8*BLOCK + i]
                 t7 = work[23*BLOCK + i]
                 t8 = work[24*BLOCK + i]
                 t9 = work[25*BLOCK + i]
-                t10 = tau21*G21
-                t11 = 1.0/(x1 + x2*G21)
-                t12 = t10*t11
-                t13 = tau12*G12
-                t14 = 1.0/(x2 + x1*G12)
-                t15 = t13*t14
-                t16 = t12 + t15
-                t17 = t11*t11
-                t18 = t10*t17
-                t19 = G12*G12
-                t20 = t14*t14
-                t21 = t18 + tau12*t19*t20
-                t22 = G21*G21
-                t23 = t13*t20
-                t24 = x1*(t16 - x2*(tau21*t22*t17 + t23))
-                t27 = dCp*(T0 - t25)
-                t28 = inverse_T_trial*(H0 - t25*(t6 + dCp*t26) - t27)
-                t29 = x2*(x1*(t16 - t21) + t16 - t24) + t4 + 0.12027235504272604*t28
-                t30 = x1*(x2*(t16 - x1*t21))
-                t31 = t29 - t30
-                t32 = x2*tau21*G21
-                t33 = x1*tau12*G12
-                t34 = k1*t12
-                t35 = G21*(b21*t11 + k1*(t32*t17)) + G12*(b12*t14 + k2*(t33*t20)) - t34
-                t36 = t35 - k2*t15
-                t37 = b21*t17 + k3*(t32*(t11*t17))
-                t38 = b12*t20 + k4*(t33*(t14*t20))
-                t39 = G21*t37 + t19*t38 - k1*t18 - k4*(t13*G12*t20)
-                t40 = x1*(t36 - x2*(t22*t37 + G12*t38 - k3*(t10*G21*t17) - k2*t23))
-                t41 = x2*(x1*(t36 - t39) + t36 - t40) + t7 - 0.12027235504272604*t27
-                t42 = t41 - x1*(x2*(t36 - x1*t39))
-                t43 = t8 + abs(t9*t16) + abs(x2*t16) + abs(t9*t21) + abs(t30)
-                t44 = t43 + abs(x2*t24) + 0.12027235504272604*abs(t28)
+                t10 = G12*tau12
+                t11 = 1.0/(x2 + x1*G12)
+                t12 = G21*tau21
+                t13 = 1.0/(x1 + x2*G21)
+                t14 = t10*t11 + t12*t13
+                t15 = G12*G12
+                t16 = t11*t11
+                t17 = t13*t13
+                t18 = t12*t17
+                t19 = t15*tau12*t16 + t18
+                t20 = t10*t16
+                t21 = G21*G21
+                t22 = x1*(x2*(t20 + t21*tau21*t17) - t14)
+                t23 = x1*(x2*(x1*t19 - t14))
+                t25 = dCp*(T0 - t24)
+                t27 = inverse_T_trial*(H0 - t25 - t24*(t5 + dCp*t26))
+                t28 = x2*(x1*(t14 - t19) + t22 + t14) + t23 + 0.12027235504272604*t27
+                t29 = t28 + t6
+                t30 = x1*tau12
+                t31 = x2*tau21
+                t32 = G21*(k2*(t31*t17*G21) + b21*t13)
+                t33 = k2*(tau21*t13*G21)
+                t34 = G12*(k1*(t30*t16*G12) + b12*t11) + t32 - k1*(tau12*t11*G12) - t33
+                t35 = k3*(t30*(t11*t16)*G12) + b12*t16
+                t36 = k4*(t31*(t13*t17)*G21) + b21*t17
+                t37 = t15*t35 + G21*t36 - k3*(t20*G12) - k2*(tau21*t17*G21)
+                t38 = x2*(G12*t35 + t21*t36 - k1*(tau12*t16*G12) - k4*(t18*G21)) - t34
+                t39 = x2*(x1*(t34 - t37) + t34 + x1*t38) + t7 + x1*(x2*(x1*t37 - t34))
+                t40 = t39 - 0.12027235504272604*t25
+                t41 = abs(x2*t14)
+                t42 = abs(t8*t14) + abs(t8*t19) + abs(t23) + abs(x2*t22) + t41
+                t43 = t42 + 0.12027235504272604*abs(t27) + t9
                 work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i], done = _advance(
                     work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i],
                     work[12*BLOCK + i], work[13*BLOCK + i] != 0.0, _step9,
-                    t31, t42, t44,
+                    t29, t40, t43,
                 )
                 work[13*BLOCK + i] = _select(done, 1.0, 0.0)
                 _pending9 += not done
@@ -1162,8 +1157,8 @@ _liquidus_branch2_rows9 = np.array([0, 1, 2, 3, 4, 8, 9, 10, 11, 12, 13, 18, 22,
 
 
 def _liquidus_branch2_constants(b12, b21, a12, a21, alpha):
-    k1 = alpha*b21
-    k2 = alpha*b12
+    k1 = b12*alpha
+    k2 = b21*alpha
     k3 = 2.0*k1
     k4 = 2.0*k2
     return [b12, b21, a12, a21, alpha, k1, k2, k3, k4]
@@ -1174,7 +1169,7 @@ def _liquidus_branch2_kernel(
     _x1_values, _x2_values, _T0_values, _H0_values, _dCp_values, _G0_values, _T_low_values,
     _T_high_values, constants, out, first, last,
 ):
-    # 154 operations per point
+    # 162 operations per point
     b12 = constants[0]
     b21 = constants[1]
     a12 = constants[2]
@@ -1202,28 +1197,28 @@ def _liquidus_branch2_kernel(
             work[8*BLOCK + i] = x2
         _fetch(_T0_values, start, count)
         _fetch(_H0_values, start, count)
-        _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t4
+        _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t6
         _fetch(_dCp_values, start, count)
         _fetch(_G0_values, start, count)
         for i in range(count):
-            T_high = work[7*BLOCK + i]
             T_low = work[6*BLOCK + i]
+            T_high = work[7*BLOCK + i]
             T0 = work[2*BLOCK + i]
             H0 = work[3*BLOCK + i]
             G0 = work[5*BLOCK + i]
-            t4 = work[8*BLOCK + i]
             x1 = work[0*BLOCK + i]
             x2 = work[1*BLOCK + i]
-            t1 = 2.0*(1.0/(T_high + T_low))
+            t6 = work[8*BLOCK + i]
+            t1 = 2.0*(1.0/(T_low + T_high))
             t2 = 1.0/T_high
             t3 = 1.0/T_low
-            t5 = 1.0/T0
-            t6 = t5*(H0 - G0)
+            t4 = 1.0/T0
+            t5 = t4*(H0 - G0)
             t7 = 0.12027235504272604*H0
-            t8 = abs(t4)
-            t9 = x1*x2
-            work[18*BLOCK + i] = t5
-            work[22*BLOCK + i] = t6
+            t8 = x1*x2
+            t9 = abs(t6)
+            work[18*BLOCK + i] = t4
+            work[22*BLOCK + i] = t5
             work[23*BLOCK + i] = t7
             work[24*BLOCK + i] = t8
             work[25*BLOCK + i] = t9
@@ -1238,73 +1233,72 @@ def _liquidus_branch2_kernel(
             _pending9 = 0
             for i in range(_active9):
                 inverse_T_trial = work[9*BLOCK + i]
-                t5 = work[18*BLOCK + i]
-                tau21 = a21 + b21*inverse_T_trial
+                t4 = work[18*BLOCK + i]
                 tau12 = a12 + b12*inverse_T_trial
-                t25 = 1.0/inverse_T_trial
-                work[14*BLOCK + i] = -alpha*tau21
-                work[15*BLOCK + i] = -alpha*tau12
-                work[16*BLOCK + i] = t5*t25
-                work[19*BLOCK + i] = tau21
-                work[20*BLOCK + i] = tau12
-                work[21*BLOCK + i] = t25
-            _sweep_exp(work, _WHOLE(14), _WHOLE(2), _active9)  # G21, G12
+                tau21 = a21 + b21*inverse_T_trial
+                t24 = 1.0/inverse_T_trial
+                work[14*BLOCK + i] = -alpha*tau12
+                work[15*BLOCK + i] = -alpha*tau21
+                work[16*BLOCK + i] = t4*t24
+                work[19*BLOCK + i] = tau12
+                work[20*BLOCK + i] = tau21
+                work[21*BLOCK + i] = t24
+            _sweep_exp(work, _WHOLE(14), _WHOLE(2), _active9)  # G12, G21
             _sweep_log(work, _WHOLE(16), _WHOLE(1), _active9)  # t26
             for i in range(_active9):
-                tau21 = work[19*BLOCK + i]
-                G21 = work[14*BLOCK + i]
-                x1 = work[0*BLOCK + i]
+                G12 = work[14*BLOCK + i]
+                tau12 = work[19*BLOCK + i]
                 x2 = work[1*BLOCK + i]
-                tau12 = work[20*BLOCK + i]
-                G12 = work[15*BLOCK + i]
+                x1 = work[0*BLOCK + i]
+                G21 = work[15*BLOCK + i]
+                tau21 = work[20*BLOCK + i]
                 dCp = work[4*BLOCK + i]
                 T0 = work[2*BLOCK + i]
-                t25 = work[21*BLOCK + i]
+                t24 = work[21*BLOCK + i]
                 inverse_T_trial = work[9*BLOCK + i]
                 H0 = work[3*BLOCK + i]
-                t6 = work[22*BLOCK + i]
+                t5 = work[22*BLOCK + i]
                 t26 = work[16*BLOCK + i]
-                t4 = work[8*BLOCK + i]
+                t6 = work[8*BLOCK + i]
                 t7 = work[23*BLOCK + i]
                 t8 = work[24*BLOCK + i]
                 t9 = work[25*BLOCK + i]
-                t10 = tau21*G21
-                t11 = 1.0/(x1 + x2*G21)
-                t12 = t10*t11
-                t13 = tau12*G12
-                t14 = 1.0/(x2 + x1*G12)
-                t15 = t13*t14
-                t16 = t12 + t15
+                t10 = G12*tau12
+                t11 = 1.0/(x2 + x1*G12)
+                t12 = G21*tau21
+                t13 = 1.0/(x1 + x2*G21)
+                t14 = t10*t11 + t12*t13
+                t15 = t11*t11
+                t16 = t10*t15
                 t17 = G21*G21
-                t18 = t11*t11
-                t19 = t14*t14
-                t20 = t13*t19
-                t21 = tau21*t17*t18 + t20
-                t22 = t10*t18
-                t23 = G12*G12
-                t24 = x2*(t16 - x1*(t22 + tau12*t23*t19))
-                t27 = dCp*(T0 - t25)
-                t28 = inverse_T_trial*(H0 - t25*(t6 + dCp*t26) - t27)
-                t29 = x1*(x2*(t16 - t21) + t16 - t24) + t4 + 0.12027235504272604*t28
-                t30 = x2*(x1*(t16 - x2*t21))
-                t31 = t29 - t30
-                t32 = x2*tau21*G21
-                t33 = x1*tau12*G12
-                t34 = k1*t12
-                t35 = G21*(b21*t11 + k1*(t32*t18)) + G12*(b12*t14 + k2*(t33*t19)) - t34
-                t36 = t35 - k2*t15
-                t37 = b21*t18 + k3*(t32*(t11*t18))
-                t38 = b12*t19 + k4*(t33*(t14*t19))
-                t39 = t17*t37 + G12*t38 - k3*(t10*G21*t18) - k2*t20
-                t40 = x2*(t36 - x1*(G21*t37 + t23*t38 - k1*t22 - k4*(t13*G12*t19)))
-                t41 = x1*(x2*(t36 - t39) + t36 - t40) + t7 - 0.12027235504272604*t27
-                t42 = t41 - x2*(x1*(t36 - x2*t39))
-                t43 = t8 + abs(t9*t16) + abs(x1*t24) + abs(x1*t16) + abs(t9*t21)
-                t44 = t43 + abs(t30) + 0.12027235504272604*abs(t28)
+                t18 = t13*t13
+                t19 = t16 + t17*tau21*t18
+                t20 = G12*G12
+                t21 = t12*t18
+                t22 = x2*(x1*(t20*tau12*t15 + t21) - t14)
+                t23 = x2*(x1*(x2*t19 - t14))
+                t25 = dCp*(T0 - t24)
+                t27 = inverse_T_trial*(H0 - t25 - t24*(t5 + dCp*t26))
+                t28 = x1*(x2*(t14 - t19) + t22 + t14) + t23 + 0.12027235504272604*t27
+                t29 = t28 + t6
+                t30 = x1*tau12
+                t31 = x2*tau21
+                t32 = G21*(k2*(t31*t18*G21) + b21*t13)
+                t33 = k2*(tau21*t13*G21)
+                t34 = G12*(k1*(t30*t15*G12) + b12*t11) + t32 - k1*(tau12*t11*G12) - t33
+                t35 = k3*(t30*(t11*t15)*G12) + b12*t15
+                t36 = k4*(t31*(t13*t18)*G21) + b21*t18
+                t37 = G12*t35 + t17*t36 - k1*(tau12*t15*G12) - k4*(t21*G21)
+                t38 = x1*(t20*t35 + G21*t36 - k3*(t16*G12) - k2*(tau21*t18*G21)) - t34
+                t39 = x1*(x2*(t34 - t37) + t34 + x2*t38) + t7 + x2*(x1*(x2*t37 - t34))
+                t40 = t39 - 0.12027235504272604*t25
+                t41 = abs(t23)
+                t42 = abs(t8*t19) + abs(t8*t14) + abs(x1*t22) + abs(x1*t14) + t41
+                t43 = t42 + 0.12027235504272604*abs(t27) + t9
                 work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i], done = _advance(
                     work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i],
                     work[12*BLOCK + i], work[13*BLOCK + i] != 0.0, _step9,
-                    t31, t42, t44,
+                    t29, t40, t43,
                 )
                 work[13*BLOCK + i] = _select(done, 1.0, 0.0)
                 _pending9 += not done

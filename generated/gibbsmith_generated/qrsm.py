@@ -217,26 +217,26 @@ def _liquidus_branch1_block(x1, x2, T0, H0, dCp, G0, T_low, T_high, a, b):
     # 48 operations per point
 
     # For each point
-    t1 = 2.0*(1.0/(T_high + T_low))
+    t1 = 2.0*(1.0/(T_low + T_high))
     t2 = 1.0/T_high
     t3 = 1.0/T_low
     t4 = 1.0 - x1
-    t5 = np.log(x1)
-    t6 = 1.0/T0
-    t7 = t6*(H0 - G0)
+    t5 = 1.0/T0
+    t6 = t5*(H0 - G0)
+    t7 = np.log(x1)
     t8 = x2*(b - b*x1) + 0.12027235504272604*H0
-    t9 = np.abs(t5)
-    t10 = x1*x2
+    t9 = x1*x2
+    t10 = np.abs(t7)
 
     def equation(inverse_T_trial):
         t11 = a + b*inverse_T_trial
         t12 = 1.0/inverse_T_trial
         t13 = dCp*(T0 - t12)
-        t12 = inverse_T_trial*(H0 - t12*(t7 + dCp*np.log(t12*t6)) - t13)
-        t14 = x2*(t11*t4) + t5 + 0.12027235504272604*t12
+        t12 = inverse_T_trial*(H0 - t13 - t12*(t6 + dCp*np.log(t5*t12)))
+        t14 = x2*(t11*t4) + 0.12027235504272604*t12 + t7
         t13 = t8 - 0.12027235504272604*t13
         t12 = 0.12027235504272604*np.abs(t12)
-        t12 = t9 + np.abs(t10*t11) + np.abs(x2*t11) + t12
+        t12 = np.abs(t9*t11) + np.abs(x2*t11) + t12 + t10
         return t14, t13, t12
 
     inverse_T = _solve(equation, t1, t2, t3)
@@ -255,26 +255,26 @@ def _liquidus_branch2_block(x1, x2, T0, H0, dCp, G0, T_low, T_high, a, b):
     # 48 operations per point
 
     # For each point
-    t1 = 2.0*(1.0/(T_high + T_low))
+    t1 = 2.0*(1.0/(T_low + T_high))
     t2 = 1.0/T_high
     t3 = 1.0/T_low
     t4 = 1.0 - x2
-    t5 = np.log(x2)
-    t6 = 1.0/T0
-    t7 = t6*(H0 - G0)
+    t5 = 1.0/T0
+    t6 = t5*(H0 - G0)
+    t7 = np.log(x2)
     t8 = x1*(b - b*x2) + 0.12027235504272604*H0
-    t9 = np.abs(t5)
-    t10 = x1*x2
+    t9 = x1*x2
+    t10 = np.abs(t7)
 
     def equation(inverse_T_trial):
         t11 = a + b*inverse_T_trial
         t12 = 1.0/inverse_T_trial
         t13 = dCp*(T0 - t12)
-        t12 = inverse_T_trial*(H0 - t12*(t7 + dCp*np.log(t6*t12)) - t13)
-        t14 = x1*(t11*t4) + t5 + 0.12027235504272604*t12
+        t12 = inverse_T_trial*(H0 - t13 - t12*(t6 + dCp*np.log(t5*t12)))
+        t14 = x1*(t11*t4) + 0.12027235504272604*t12 + t7
         t13 = t8 - 0.12027235504272604*t13
         t12 = 0.12027235504272604*np.abs(t12)
-        t12 = t9 + np.abs(t10*t11) + np.abs(x1*t11) + t12
+        t12 = np.abs(t9*t11) + np.abs(x1*t11) + t12 + t10
         return t14, t13, t12
 
     inverse_T = _solve(equation, t1, t2, t3)

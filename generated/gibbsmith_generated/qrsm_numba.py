@@ -707,29 +707,29 @@ def _liquidus_branch1_kernel(
             work[8*BLOCK + i] = x1
         _fetch(_T0_values, start, count)
         _fetch(_H0_values, start, count)
-        _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t5
+        _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t7
         _fetch(_dCp_values, start, count)
         _fetch(_G0_values, start, count)
         for i in range(count):
-            T_high = work[7*BLOCK + i]
             T_low = work[6*BLOCK + i]
+            T_high = work[7*BLOCK + i]
             x1 = work[0*BLOCK + i]
             T0 = work[2*BLOCK + i]
             H0 = work[3*BLOCK + i]
             G0 = work[5*BLOCK + i]
             x2 = work[1*BLOCK + i]
-            t5 = work[8*BLOCK + i]
-            t1 = 2.0*(1.0/(T_high + T_low))
+            t7 = work[8*BLOCK + i]
+            t1 = 2.0*(1.0/(T_low + T_high))
             t2 = 1.0/T_high
             t3 = 1.0/T_low
             t4 = 1.0 - x1
-            t6 = 1.0/T0
-            t7 = t6*(H0 - G0)
+            t5 = 1.0/T0
+            t6 = t5*(H0 - G0)
             t8 = x2*(b - b*x1) + 0.12027235504272604*H0
-            t9 = abs(t5)
-            t10 = x1*x2
-            work[16*BLOCK + i] = t6
-            work[18*BLOCK + i] = t7
+            t9 = x1*x2
+            t10 = abs(t7)
+            work[16*BLOCK + i] = t5
+            work[18*BLOCK + i] = t6
             work[19*BLOCK + i] = t4
             work[20*BLOCK + i] = t8
             work[21*BLOCK + i] = t9
@@ -745,31 +745,31 @@ def _liquidus_branch1_kernel(
             _pending9 = 0
             for i in range(_active9):
                 inverse_T_trial = work[9*BLOCK + i]
-                t6 = work[16*BLOCK + i]
+                t5 = work[16*BLOCK + i]
                 t12 = 1.0/inverse_T_trial
-                work[14*BLOCK + i] = t12*t6
+                work[14*BLOCK + i] = t5*t12
                 work[17*BLOCK + i] = t12
-            _sweep_log(work, _WHOLE(14), _WHOLE(1), _active9)  # t13
+            _sweep_log(work, _WHOLE(14), _WHOLE(1), _active9)  # t14
             for i in range(_active9):
                 inverse_T_trial = work[9*BLOCK + i]
                 dCp = work[4*BLOCK + i]
                 T0 = work[2*BLOCK + i]
                 t12 = work[17*BLOCK + i]
                 H0 = work[3*BLOCK + i]
-                t7 = work[18*BLOCK + i]
-                t13 = work[14*BLOCK + i]
+                t6 = work[18*BLOCK + i]
+                t14 = work[14*BLOCK + i]
                 x2 = work[1*BLOCK + i]
                 t4 = work[19*BLOCK + i]
-                t5 = work[8*BLOCK + i]
+                t7 = work[8*BLOCK + i]
                 t8 = work[20*BLOCK + i]
                 t9 = work[21*BLOCK + i]
                 t10 = work[22*BLOCK + i]
                 t11 = a + b*inverse_T_trial
-                t14 = dCp*(T0 - t12)
-                t15 = inverse_T_trial*(H0 - t12*(t7 + dCp*t13) - t14)
-                t16 = x2*(t11*t4) + t5 + 0.12027235504272604*t15
-                t17 = t8 - 0.12027235504272604*t14
-                t18 = t9 + abs(t10*t11) + abs(x2*t11) + 0.12027235504272604*abs(t15)
+                t13 = dCp*(T0 - t12)
+                t15 = inverse_T_trial*(H0 - t13 - t12*(t6 + dCp*t14))
+                t16 = x2*(t11*t4) + 0.12027235504272604*t15 + t7
+                t17 = t8 - 0.12027235504272604*t13
+                t18 = abs(t9*t11) + abs(x2*t11) + 0.12027235504272604*abs(t15) + t10
                 work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i], done = _advance(
                     work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i],
                     work[12*BLOCK + i], work[13*BLOCK + i] != 0.0, _step9,
@@ -833,29 +833,29 @@ def _liquidus_branch2_kernel(
             work[8*BLOCK + i] = x2
         _fetch(_T0_values, start, count)
         _fetch(_H0_values, start, count)
-        _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t5
+        _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t7
         _fetch(_dCp_values, start, count)
         _fetch(_G0_values, start, count)
         for i in range(count):
-            T_high = work[7*BLOCK + i]
             T_low = work[6*BLOCK + i]
+            T_high = work[7*BLOCK + i]
             x2 = work[1*BLOCK + i]
             T0 = work[2*BLOCK + i]
             H0 = work[3*BLOCK + i]
             G0 = work[5*BLOCK + i]
             x1 = work[0*BLOCK + i]
-            t5 = work[8*BLOCK + i]
-            t1 = 2.0*(1.0/(T_high + T_low))
+            t7 = work[8*BLOCK + i]
+            t1 = 2.0*(1.0/(T_low + T_high))
             t2 = 1.0/T_high
             t3 = 1.0/T_low
             t4 = 1.0 - x2
-            t6 = 1.0/T0
-            t7 = t6*(H0 - G0)
+            t5 = 1.0/T0
+            t6 = t5*(H0 - G0)
             t8 = x1*(b - b*x2) + 0.12027235504272604*H0
-            t9 = abs(t5)
-            t10 = x1*x2
-            work[16*BLOCK + i] = t6
-            work[18*BLOCK + i] = t7
+            t9 = x1*x2
+            t10 = abs(t7)
+            work[16*BLOCK + i] = t5
+            work[18*BLOCK + i] = t6
             work[19*BLOCK + i] = t4
             work[20*BLOCK + i] = t8
             work[21*BLOCK + i] = t9
@@ -871,31 +871,31 @@ def _liquidus_branch2_kernel(
             _pending9 = 0
             for i in range(_active9):
                 inverse_T_trial = work[9*BLOCK + i]
-                t6 = work[16*BLOCK + i]
+                t5 = work[16*BLOCK + i]
                 t12 = 1.0/inverse_T_trial
-                work[14*BLOCK + i] = t6*t12
+                work[14*BLOCK + i] = t5*t12
                 work[17*BLOCK + i] = t12
-            _sweep_log(work, _WHOLE(14), _WHOLE(1), _active9)  # t13
+            _sweep_log(work, _WHOLE(14), _WHOLE(1), _active9)  # t14
             for i in range(_active9):
                 inverse_T_trial = work[9*BLOCK + i]
                 dCp = work[4*BLOCK + i]
                 T0 = work[2*BLOCK + i]
                 t12 = work[17*BLOCK + i]
                 H0 = work[3*BLOCK + i]
-                t7 = work[18*BLOCK + i]
-                t13 = work[14*BLOCK + i]
+                t6 = work[18*BLOCK + i]
+                t14 = work[14*BLOCK + i]
                 x1 = work[0*BLOCK + i]
                 t4 = work[19*BLOCK + i]
-                t5 = work[8*BLOCK + i]
+                t7 = work[8*BLOCK + i]
                 t8 = work[20*BLOCK + i]
                 t9 = work[21*BLOCK + i]
                 t10 = work[22*BLOCK + i]
                 t11 = a + b*inverse_T_trial
-                t14 = dCp*(T0 - t12)
-                t15 = inverse_T_trial*(H0 - t12*(t7 + dCp*t13) - t14)
-                t16 = x1*(t11*t4) + t5 + 0.12027235504272604*t15
-                t17 = t8 - 0.12027235504272604*t14
-                t18 = t9 + abs(t10*t11) + abs(x1*t11) + 0.12027235504272604*abs(t15)
+                t13 = dCp*(T0 - t12)
+                t15 = inverse_T_trial*(H0 - t13 - t12*(t6 + dCp*t14))
+                t16 = x1*(t11*t4) + 0.12027235504272604*t15 + t7
+                t17 = t8 - 0.12027235504272604*t13
+                t18 = abs(t9*t11) + abs(x1*t11) + 0.12027235504272604*abs(t15) + t10
                 work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i], done = _advance(
                     work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i],
                     work[12*BLOCK + i], work[13*BLOCK + i] != 0.0, _step9,

@@ -157,18 +157,17 @@ def ln_activity_slopes(x1, x2, T, *, alpha):
 
 
 def _ln_activity_slopes_block(x1, x2, T, alpha):
-    # 28 operations per point
+    # 29 operations per point
 
     # For each point
     t1 = alpha*x1
     t2 = alpha - t1
     dln_a1_dln_n1 = x1*(x2*(t1 - alpha - t2) - 1.0) + 1.0
     t1 = alpha*x2
-    t3 = t1 - alpha
-    dln_a1_dln_n2 = x2*(x1*t3 + alpha - x2*t2 - 1.0)
+    dln_a1_dln_n2 = x2*(x1*(t1 - alpha) + alpha - x2*t2 - 1.0)
     t2 = alpha - t1
     dln_a2_dln_n1 = x1*(x1*(t1 - t2) + alpha - t1 - 1.0)
-    dln_a2_dln_n2 = x2*(x1*(t3 - t2) - 1.0) + 1.0
+    dln_a2_dln_n2 = 1.0 - x2*(1.0 + x1*(alpha + t2 - t1))
     return (dln_a1_dln_n1, dln_a1_dln_n2, 0.0, dln_a2_dln_n1, dln_a2_dln_n2, 0.0)
 
 
@@ -200,24 +199,25 @@ def _liquidus_branch1_block(x1, x2, T0, H0, dCp, G0, T_low, T_high, alpha):
     # 42 operations per point
 
     # For each point
-    t1 = 2.0*(1.0/(T_high + T_low))
+    t1 = 2.0*(1.0/(T_low + T_high))
     t2 = 1.0/T_high
     t3 = 1.0/T_low
-    t4 = np.log(x1)
-    t5 = x2*(alpha - alpha*x1) + t4
-    t6 = 1.0/T0
-    t7 = t6*(H0 - G0)
+    t4 = x2*(alpha - alpha*x1)
+    t5 = 1.0/T0
+    t6 = t5*(H0 - G0)
+    t7 = np.log(x1)
     t8 = 0.12027235504272604*H0
-    t4 = np.abs(alpha*(x1*x2)) + np.abs(alpha*x2) + np.abs(t4)
+    t9 = np.abs(alpha*(x1*x2)) + np.abs(alpha*x2)
+    t10 = np.abs(t7)
 
     def equation(inverse_T_trial):
-        t9 = 1.0/inverse_T_trial
-        t10 = dCp*(T0 - t9)
-        t9 = inverse_T_trial*(H0 - t9*(t7 + dCp*np.log(t9*t6)) - t10)
-        t11 = t5 + 0.12027235504272604*t9
-        t10 = t8 - 0.12027235504272604*t10
-        t9 = t4 + 0.12027235504272604*np.abs(t9)
-        return t11, t10, t9
+        t11 = 1.0/inverse_T_trial
+        t12 = dCp*(T0 - t11)
+        t11 = inverse_T_trial*(H0 - t12 - t11*(t6 + dCp*np.log(t5*t11)))
+        t13 = t4 + 0.12027235504272604*t11 + t7
+        t12 = t8 - 0.12027235504272604*t12
+        t11 = t9 + 0.12027235504272604*np.abs(t11) + t10
+        return t13, t12, t11
 
     inverse_T = _solve(equation, t1, t2, t3)
     liquidus_temperature = 1.0/inverse_T
@@ -235,24 +235,25 @@ def _liquidus_branch2_block(x1, x2, T0, H0, dCp, G0, T_low, T_high, alpha):
     # 42 operations per point
 
     # For each point
-    t1 = 2.0*(1.0/(T_high + T_low))
+    t1 = 2.0*(1.0/(T_low + T_high))
     t2 = 1.0/T_high
     t3 = 1.0/T_low
-    t4 = np.log(x2)
-    t5 = x1*(alpha - alpha*x2) + t4
-    t6 = 1.0/T0
-    t7 = t6*(H0 - G0)
+    t4 = x1*(alpha - alpha*x2)
+    t5 = 1.0/T0
+    t6 = t5*(H0 - G0)
+    t7 = np.log(x2)
     t8 = 0.12027235504272604*H0
-    t4 = np.abs(alpha*(x1*x2)) + np.abs(alpha*x1) + np.abs(t4)
+    t9 = np.abs(alpha*x1) + np.abs(alpha*(x1*x2))
+    t10 = np.abs(t7)
 
     def equation(inverse_T_trial):
-        t9 = 1.0/inverse_T_trial
-        t10 = dCp*(T0 - t9)
-        t9 = inverse_T_trial*(H0 - t9*(t7 + dCp*np.log(t6*t9)) - t10)
-        t11 = t5 + 0.12027235504272604*t9
-        t10 = t8 - 0.12027235504272604*t10
-        t9 = t4 + 0.12027235504272604*np.abs(t9)
-        return t11, t10, t9
+        t11 = 1.0/inverse_T_trial
+        t12 = dCp*(T0 - t11)
+        t11 = inverse_T_trial*(H0 - t12 - t11*(t6 + dCp*np.log(t5*t11)))
+        t13 = t4 + 0.12027235504272604*t11 + t7
+        t12 = t8 - 0.12027235504272604*t12
+        t11 = t9 + 0.12027235504272604*np.abs(t11) + t10
+        return t13, t12, t11
 
     inverse_T = _solve(equation, t1, t2, t3)
     liquidus_temperature = 1.0/inverse_T

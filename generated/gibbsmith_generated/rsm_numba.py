@@ -553,7 +553,7 @@ def _ln_activity_slopes_constants(alpha):
 
 @_entry
 def _ln_activity_slopes_kernel(_x1_values, _x2_values, _T_values, constants, out, first, last):
-    # 28 operations per point
+    # 29 operations per point
     alpha = constants[0]
     work = _aligned(9*BLOCK)
     for start in range(first, last, BLOCK):
@@ -577,11 +577,10 @@ def _ln_activity_slopes_kernel(_x1_values, _x2_values, _T_values, constants, out
             t2 = alpha - t1
             dln_a1_dln_n1 = x1*(x2*(t1 - alpha - t2) - 1.0) + 1.0
             t3 = alpha*x2
-            t4 = t3 - alpha
-            dln_a1_dln_n2 = x2*(x1*t4 + alpha - x2*t2 - 1.0)
-            t5 = alpha - t3
-            dln_a2_dln_n1 = x1*(x1*(t3 - t5) + alpha - t3 - 1.0)
-            dln_a2_dln_n2 = x2*(x1*(t4 - t5) - 1.0) + 1.0
+            dln_a1_dln_n2 = x2*(x1*(t3 - alpha) + alpha - x2*t2 - 1.0)
+            t4 = alpha - t3
+            dln_a2_dln_n1 = x1*(x1*(t3 - t4) + alpha - t3 - 1.0)
+            dln_a2_dln_n2 = 1.0 - x2*(1.0 + x1*(alpha + t4 - t3))
             work[3*BLOCK + i] = dln_a1_dln_n1
             work[4*BLOCK + i] = dln_a1_dln_n2
             work[5*BLOCK + i] = 0.0
@@ -639,7 +638,7 @@ def _ln_gamma_jacobian_point(constants, x1, x2, T):
     return (out[0, 0], out[1, 0])
 
 
-_liquidus_branch1_rows9 = np.array([2, 3, 4, 9, 10, 11, 12, 13, 16, 18, 19, 20, 21])
+_liquidus_branch1_rows9 = np.array([2, 3, 4, 8, 9, 10, 11, 12, 13, 16, 18, 19, 20, 21, 22])
 
 
 def _liquidus_branch1_constants(alpha):
@@ -653,7 +652,7 @@ def _liquidus_branch1_kernel(
 ):
     # 42 operations per point
     alpha = constants[0]
-    work = _aligned(22*BLOCK)
+    work = _aligned(23*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -671,31 +670,33 @@ def _liquidus_branch1_kernel(
             work[8*BLOCK + i] = x1
         _fetch(_T0_values, start, count)
         _fetch(_H0_values, start, count)
-        _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t4
+        _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t7
         _fetch(_dCp_values, start, count)
         _fetch(_G0_values, start, count)
         for i in range(count):
-            T_high = work[7*BLOCK + i]
             T_low = work[6*BLOCK + i]
+            T_high = work[7*BLOCK + i]
             x2 = work[1*BLOCK + i]
             x1 = work[0*BLOCK + i]
-            t4 = work[8*BLOCK + i]
             T0 = work[2*BLOCK + i]
             H0 = work[3*BLOCK + i]
             G0 = work[5*BLOCK + i]
-            t1 = 2.0*(1.0/(T_high + T_low))
+            t7 = work[8*BLOCK + i]
+            t1 = 2.0*(1.0/(T_low + T_high))
             t2 = 1.0/T_high
             t3 = 1.0/T_low
-            t5 = x2*(alpha - alpha*x1) + t4
-            t6 = 1.0/T0
-            t7 = t6*(H0 - G0)
+            t4 = x2*(alpha - alpha*x1)
+            t5 = 1.0/T0
+            t6 = t5*(H0 - G0)
             t8 = 0.12027235504272604*H0
-            t9 = abs(alpha*(x1*x2)) + abs(alpha*x2) + abs(t4)
-            work[16*BLOCK + i] = t6
-            work[18*BLOCK + i] = t7
-            work[19*BLOCK + i] = t5
+            t9 = abs(alpha*(x1*x2)) + abs(alpha*x2)
+            t10 = abs(t7)
+            work[16*BLOCK + i] = t5
+            work[18*BLOCK + i] = t6
+            work[19*BLOCK + i] = t4
             work[20*BLOCK + i] = t8
             work[21*BLOCK + i] = t9
+            work[22*BLOCK + i] = t10
             work[9*BLOCK + i] = work[12*BLOCK + i] = _clip(t1, t2, t3)
             work[10*BLOCK + i] = t2
             work[11*BLOCK + i] = t3
@@ -707,31 +708,33 @@ def _liquidus_branch1_kernel(
             _pending9 = 0
             for i in range(_active9):
                 inverse_T_trial = work[9*BLOCK + i]
-                t6 = work[16*BLOCK + i]
-                t10 = 1.0/inverse_T_trial
-                work[14*BLOCK + i] = t10*t6
-                work[17*BLOCK + i] = t10
-            _sweep_log(work, _WHOLE(14), _WHOLE(1), _active9)  # t11
+                t5 = work[16*BLOCK + i]
+                t11 = 1.0/inverse_T_trial
+                work[14*BLOCK + i] = t5*t11
+                work[17*BLOCK + i] = t11
+            _sweep_log(work, _WHOLE(14), _WHOLE(1), _active9)  # t13
             for i in range(_active9):
                 dCp = work[4*BLOCK + i]
                 T0 = work[2*BLOCK + i]
-                t10 = work[17*BLOCK + i]
+                t11 = work[17*BLOCK + i]
                 inverse_T_trial = work[9*BLOCK + i]
                 H0 = work[3*BLOCK + i]
-                t7 = work[18*BLOCK + i]
-                t11 = work[14*BLOCK + i]
-                t5 = work[19*BLOCK + i]
+                t6 = work[18*BLOCK + i]
+                t13 = work[14*BLOCK + i]
+                t4 = work[19*BLOCK + i]
+                t7 = work[8*BLOCK + i]
                 t8 = work[20*BLOCK + i]
                 t9 = work[21*BLOCK + i]
-                t12 = dCp*(T0 - t10)
-                t13 = inverse_T_trial*(H0 - t10*(t7 + dCp*t11) - t12)
-                t14 = t5 + 0.12027235504272604*t13
-                t15 = t8 - 0.12027235504272604*t12
-                t16 = t9 + 0.12027235504272604*abs(t13)
+                t10 = work[22*BLOCK + i]
+                t12 = dCp*(T0 - t11)
+                t14 = inverse_T_trial*(H0 - t12 - t11*(t6 + dCp*t13))
+                t15 = t4 + 0.12027235504272604*t14 + t7
+                t16 = t8 - 0.12027235504272604*t12
+                t17 = t9 + 0.12027235504272604*abs(t14) + t10
                 work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i], done = _advance(
                     work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i],
                     work[12*BLOCK + i], work[13*BLOCK + i] != 0.0, _step9,
-                    t14, t15, t16,
+                    t15, t16, t17,
                 )
                 work[13*BLOCK + i] = _select(done, 1.0, 0.0)
                 _pending9 += not done
@@ -758,7 +761,7 @@ def _liquidus_branch1_point(constants, x1, x2, T0, H0, dCp, G0, T_low, T_high):
     return (out[0, 0],)
 
 
-_liquidus_branch2_rows9 = np.array([2, 3, 4, 9, 10, 11, 12, 13, 16, 18, 19, 20, 21])
+_liquidus_branch2_rows9 = np.array([2, 3, 4, 8, 9, 10, 11, 12, 13, 16, 18, 19, 20, 21, 22])
 
 
 def _liquidus_branch2_constants(alpha):
@@ -772,7 +775,7 @@ def _liquidus_branch2_kernel(
 ):
     # 42 operations per point
     alpha = constants[0]
-    work = _aligned(22*BLOCK)
+    work = _aligned(23*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -790,31 +793,33 @@ def _liquidus_branch2_kernel(
             work[8*BLOCK + i] = x2
         _fetch(_T0_values, start, count)
         _fetch(_H0_values, start, count)
-        _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t4
+        _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t7
         _fetch(_dCp_values, start, count)
         _fetch(_G0_values, start, count)
         for i in range(count):
-            T_high = work[7*BLOCK + i]
             T_low = work[6*BLOCK + i]
+            T_high = work[7*BLOCK + i]
             x1 = work[0*BLOCK + i]
             x2 = work[1*BLOCK + i]
-            t4 = work[8*BLOCK + i]
             T0 = work[2*BLOCK + i]
             H0 = work[3*BLOCK + i]
             G0 = work[5*BLOCK + i]
-            t1 = 2.0*(1.0/(T_high + T_low))
+            t7 = work[8*BLOCK + i]
+            t1 = 2.0*(1.0/(T_low + T_high))
             t2 = 1.0/T_high
             t3 = 1.0/T_low
-            t5 = x1*(alpha - alpha*x2) + t4
-            t6 = 1.0/T0
-            t7 = t6*(H0 - G0)
+            t4 = x1*(alpha - alpha*x2)
+            t5 = 1.0/T0
+            t6 = t5*(H0 - G0)
             t8 = 0.12027235504272604*H0
-            t9 = abs(alpha*(x1*x2)) + abs(alpha*x1) + abs(t4)
-            work[16*BLOCK + i] = t6
-            work[18*BLOCK + i] = t7
-            work[19*BLOCK + i] = t5
+            t9 = abs(alpha*x1) + abs(alpha*(x1*x2))
+            t10 = abs(t7)
+            work[16*BLOCK + i] = t5
+            work[18*BLOCK + i] = t6
+            work[19*BLOCK + i] = t4
             work[20*BLOCK + i] = t8
             work[21*BLOCK + i] = t9
+            work[22*BLOCK + i] = t10
             work[9*BLOCK + i] = work[12*BLOCK + i] = _clip(t1, t2, t3)
             work[10*BLOCK + i] = t2
             work[11*BLOCK + i] = t3
@@ -826,31 +831,33 @@ def _liquidus_branch2_kernel(
             _pending9 = 0
             for i in range(_active9):
                 inverse_T_trial = work[9*BLOCK + i]
-                t6 = work[16*BLOCK + i]
-                t10 = 1.0/inverse_T_trial
-                work[14*BLOCK + i] = t6*t10
-                work[17*BLOCK + i] = t10
-            _sweep_log(work, _WHOLE(14), _WHOLE(1), _active9)  # t11
+                t5 = work[16*BLOCK + i]
+                t11 = 1.0/inverse_T_trial
+                work[14*BLOCK + i] = t5*t11
+                work[17*BLOCK + i] = t11
+            _sweep_log(work, _WHOLE(14), _WHOLE(1), _active9)  # t13
             for i in range(_active9):
                 dCp = work[4*BLOCK + i]
                 T0 = work[2*BLOCK + i]
-                t10 = work[17*BLOCK + i]
+                t11 = work[17*BLOCK + i]
                 inverse_T_trial = work[9*BLOCK + i]
                 H0 = work[3*BLOCK + i]
-                t7 = work[18*BLOCK + i]
-                t11 = work[14*BLOCK + i]
-                t5 = work[19*BLOCK + i]
+                t6 = work[18*BLOCK + i]
+                t13 = work[14*BLOCK + i]
+                t4 = work[19*BLOCK + i]
+                t7 = work[8*BLOCK + i]
                 t8 = work[20*BLOCK + i]
                 t9 = work[21*BLOCK + i]
-                t12 = dCp*(T0 - t10)
-                t13 = inverse_T_trial*(H0 - t10*(t7 + dCp*t11) - t12)
-                t14 = t5 + 0.12027235504272604*t13
-                t15 = t8 - 0.12027235504272604*t12
-                t16 = t9 + 0.12027235504272604*abs(t13)
+                t10 = work[22*BLOCK + i]
+                t12 = dCp*(T0 - t11)
+                t14 = inverse_T_trial*(H0 - t12 - t11*(t6 + dCp*t13))
+                t15 = t4 + 0.12027235504272604*t14 + t7
+                t16 = t8 - 0.12027235504272604*t12
+                t17 = t9 + 0.12027235504272604*abs(t14) + t10
                 work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i], done = _advance(
                     work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i],
                     work[12*BLOCK + i], work[13*BLOCK + i] != 0.0, _step9,
-                    t14, t15, t16,
+                    t15, t16, t17,
                 )
                 work[13*BLOCK + i] = _select(done, 1.0, 0.0)
                 _pending9 += not done

@@ -82,7 +82,7 @@ def _ln_gamma_block(x1, x2, T, A12, A21):
     t5 = A21*t4
     t2 = k2*t2 + t5
     ln_gamma1 = x1*(t1 + k1*x2 - t3) + x2*(t5 - t2) + t1
-    ln_gamma2 = x1*(t1 + k2*x2 - t3) + t4*(A21*x2 + A21) - x2*t2
+    ln_gamma2 = x1*(k2*x2 + t1 - t3) + t4*(A21 + A21*x2) - x2*t2
     return (ln_gamma1, ln_gamma2)
 
 
@@ -109,7 +109,7 @@ def _activity_coefficients_block(x1, x2, T, A12, A21):
     t5 = A21*t4
     t2 = k2*t2 + t5
     gamma1 = np.exp(x1*(t1 + k1*x2 - t3) + x2*(t5 - t2) + t1)
-    gamma2 = np.exp(x1*(t1 + k2*x2 - t3) + t4*(A21*x2 + A21) - x2*t2)
+    gamma2 = np.exp(x1*(k2*x2 + t1 - t3) + t4*(A21 + A21*x2) - x2*t2)
     return (gamma1, gamma2)
 
 
@@ -122,7 +122,7 @@ def _excess_gibbs_energy_block(x1, x2, T, A12, A21):
     # 9 operations per point
 
     # For each point
-    excess_gibbs_energy = 8.31446261815324*((A12*(x1*(x2*x2)) + A21*(x1*x1*x2))*T)
+    excess_gibbs_energy = 8.31446261815324*(T*(A12*(x1*(x2*x2)) + A21*(x1*x1*x2)))
     return (excess_gibbs_energy,)
 
 
@@ -162,13 +162,13 @@ def _stability_block(x1, x2, T, A12, A21):
     # 12 operations per point
 
     # From the parameters alone
-    k1 = 2.0*A21
-    k2 = 2.0*A12
-    k3 = k2 - k1
+    k1 = 2.0*A12
+    k2 = 2.0*A21
+    k3 = k1 - k2
 
     # For each point
-    t1 = k2*x2 + k1*x1
-    stability = 1.0 - x1*(x1*(k1 - k3*x2 - t1) + x2*(k3 + t1))
+    t1 = k1*x2 + k2*x1
+    stability = x1*(x1*(k3*x2 + t1 - k2) - x2*(k3 + t1)) + 1.0
     return (stability,)
 
 
@@ -181,7 +181,7 @@ def ln_activity_slopes(x1, x2, T, *, A12, A21):
 
 
 def _ln_activity_slopes_block(x1, x2, T, A12, A21):
-    # 45 operations per point
+    # 47 operations per point
 
     # From the parameters alone
     k1 = 2.0*A21
@@ -191,20 +191,18 @@ def _ln_activity_slopes_block(x1, x2, T, A12, A21):
     t1 = k1*x1
     t2 = k2*x2
     t3 = t2 + t1
-    t4 = t1 + t3
-    t5 = t4 - k1
-    t3 = t2 + t3
-    t6 = t3 - k1
-    t2 = x1*t6 - t2
-    t7 = x2*t5
-    dln_a1_dln_n1 = 1.0 - x1*(1.0 + (x2*(t5 - t2) - x1*t7))
-    dln_a1_dln_n2 = -x2*(1.0 + (x1*(t6 - t7) - x2*(k2 + t2)))
-    t4 = t4 - k2
-    t3 = t3 - k2
-    t2 = x1*t3
-    t1 = x2*t4 - t1
-    dln_a2_dln_n1 = -x1*(1.0 + (x2*(t4 - t2) - x1*(k1 + t1)))
-    dln_a2_dln_n2 = 1.0 - x2*(1.0 + (x1*(t3 - t1) - x2*t2))
+    t4 = t1 + t3 - k1
+    t5 = t2 + t3 - k1
+    t6 = x1*t5 - t2
+    t7 = x2*t4
+    dln_a1_dln_n1 = 1.0 - x1*(1.0 + (x2*(t4 - t6) - x1*t7))
+    dln_a1_dln_n2 = -x2*(1.0 + (x1*(t5 - t7) - x2*(k2 + t6)))
+    t6 = k2 - t1
+    t2 = k2 - t2 - t3
+    t7 = x1*t2
+    t1 = x2*(t6 - t3) + t1
+    dln_a2_dln_n1 = x1*(x2*(t6 - t7 - t3) + x1*(k1 - t1) - 1.0)
+    dln_a2_dln_n2 = x2*(x1*(t2 - t1) - x2*t7 - 1.0) + 1.0
     return (dln_a1_dln_n1, dln_a1_dln_n2, 0.0, dln_a2_dln_n1, dln_a2_dln_n2, 0.0)
 
 
@@ -246,7 +244,7 @@ def _liquidus_branch1_block(x1, x2, T0, H0, dCp, G0, T_low, T_high, A12, A21):
     k2 = 2.0*A12
 
     # For each point
-    t1 = 2.0*(1.0/(T_high + T_low))
+    t1 = 2.0*(1.0/(T_low + T_high))
     t2 = 1.0/T_high
     t3 = 1.0/T_low
     t4 = x2*x2
@@ -256,22 +254,23 @@ def _liquidus_branch1_block(x1, x2, T0, H0, dCp, G0, T_low, T_high, A12, A21):
     t8 = x1*x1
     t9 = A21*t8
     t10 = k2*t6 + t9
-    t11 = np.log(x1)
-    t9 = x1*(t5 + k1*x2 - t7) + x2*(t9 - t10) + t5 + t11
-    t12 = 1.0/T0
-    t13 = t12*(H0 - G0)
+    t9 = x1*(t5 + k1*x2 - t7) + x2*(t9 - t10) + t5
+    t11 = 1.0/T0
+    t12 = t11*(H0 - G0)
+    t13 = np.log(x1)
     t14 = 0.12027235504272604*H0
-    t6 = 2.0*np.abs(A21*t6)
-    t6 = np.abs(A12*(x1*t4)) + np.abs(A21*(t8*x2)) + np.abs(t5) + t6
-    t11 = t6 + np.abs(x1*t7) + np.abs(x2*t10) + np.abs(t11)
+    t8 = np.abs(A21*(t8*x2))
+    t8 = np.abs(A12*(x1*t4)) + np.abs(t5) + 2.0*np.abs(A21*t6) + t8
+    t10 = t8 + np.abs(x1*t7) + np.abs(x2*t10)
+    t7 = np.abs(t13)
 
     def equation(inverse_T_trial):
         t15 = 1.0/inverse_T_trial
         t16 = dCp*(T0 - t15)
-        t15 = inverse_T_trial*(H0 - t15*(t13 + dCp*np.log(t15*t12)) - t16)
-        t17 = t9 + 0.12027235504272604*t15
+        t15 = inverse_T_trial*(H0 - t16 - t15*(t12 + dCp*np.log(t11*t15)))
+        t17 = t9 + 0.12027235504272604*t15 + t13
         t16 = t14 - 0.12027235504272604*t16
-        t15 = t11 + 0.12027235504272604*np.abs(t15)
+        t15 = t10 + 0.12027235504272604*np.abs(t15) + t7
         return t17, t16, t15
 
     inverse_T = _solve(equation, t1, t2, t3)
@@ -294,7 +293,7 @@ def _liquidus_branch2_block(x1, x2, T0, H0, dCp, G0, T_low, T_high, A12, A21):
     k2 = 2.0*A21
 
     # For each point
-    t1 = 2.0*(1.0/(T_high + T_low))
+    t1 = 2.0*(1.0/(T_low + T_high))
     t2 = 1.0/T_high
     t3 = 1.0/T_low
     t4 = x2*x2
@@ -302,24 +301,25 @@ def _liquidus_branch2_block(x1, x2, T0, H0, dCp, G0, T_low, T_high, A12, A21):
     t6 = x1*x2
     t7 = t5 + k2*t6
     t8 = x1*x1
-    t9 = np.log(x2)
-    t5 = x1*(t5 + k1*x2 - t7) + t8*(A21*x2 + A21) + t9
-    t10 = 1.0/T0
-    t11 = t10*(H0 - G0)
+    t5 = x1*(k1*x2 + t5 - t7) + t8*(A21 + A21*x2)
+    t9 = 1.0/T0
+    t10 = t9*(H0 - G0)
+    t11 = np.log(x2)
     t12 = A21*t8
     t13 = x2*(k1*t6 + t12)
     t14 = 0.12027235504272604*H0
-    t6 = 2.0*np.abs(A12*t6)
-    t6 = np.abs(A12*(x1*t4)) + np.abs(A21*(t8*x2)) + np.abs(x1*t7) + t6
-    t9 = t6 + np.abs(t12) + np.abs(t13) + np.abs(t9)
+    t8 = np.abs(A21*(t8*x2))
+    t8 = 2.0*np.abs(A12*t6) + np.abs(A12*(x1*t4)) + np.abs(t12) + t8
+    t7 = t8 + np.abs(x1*t7) + np.abs(t13)
+    t8 = np.abs(t11)
 
     def equation(inverse_T_trial):
         t15 = 1.0/inverse_T_trial
         t16 = dCp*(T0 - t15)
-        t15 = inverse_T_trial*(H0 - t15*(t11 + dCp*np.log(t10*t15)) - t16)
-        t17 = t5 + 0.12027235504272604*t15 - t13
+        t15 = inverse_T_trial*(H0 - t16 - t15*(t10 + dCp*np.log(t9*t15)))
+        t17 = t5 + 0.12027235504272604*t15 + t11 - t13
         t16 = t14 - 0.12027235504272604*t16
-        t15 = t9 + 0.12027235504272604*np.abs(t15)
+        t15 = t7 + 0.12027235504272604*np.abs(t15) + t8
         return t17, t16, t15
 
     inverse_T = _solve(equation, t1, t2, t3)

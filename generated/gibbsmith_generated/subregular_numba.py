@@ -360,7 +360,7 @@ def _ln_gamma_kernel(_x1_values, _x2_values, _T_values, constants, out, first, l
             t5 = A21*t4
             t6 = k2*t2 + t5
             ln_gamma1 = x1*(t1 + k1*x2 - t3) + x2*(t5 - t6) + t1
-            ln_gamma2 = x1*(t1 + k2*x2 - t3) + t4*(A21*x2 + A21) - x2*t6
+            ln_gamma2 = x1*(k2*x2 + t1 - t3) + t4*(A21 + A21*x2) - x2*t6
             work[3*BLOCK + i] = ln_gamma1
             work[4*BLOCK + i] = ln_gamma2
         _store(work, 3*BLOCK, out, start, count)
@@ -405,7 +405,7 @@ def _activity_coefficients_kernel(_x1_values, _x2_values, _T_values, constants, 
             t5 = A21*t4
             t6 = k2*t2 + t5
             work[3*BLOCK + i] = x1*(t1 + k1*x2 - t3) + x2*(t5 - t6) + t1
-            work[4*BLOCK + i] = x1*(t1 + k2*x2 - t3) + t4*(A21*x2 + A21) - x2*t6
+            work[4*BLOCK + i] = x1*(k2*x2 + t1 - t3) + t4*(A21 + A21*x2) - x2*t6
         _fetch(_T_values, start, count)
         _fetch(out, 0*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(3), _WHOLE(2), count)  # gamma1, gamma2
@@ -448,10 +448,10 @@ def _excess_gibbs_energy_kernel(_x1_values, _x2_values, _T_values, constants, ou
         _fetch(_T_values, start, count)
         _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
+            T = work[2*BLOCK + i]
             x1 = work[0*BLOCK + i]
             x2 = work[1*BLOCK + i]
-            T = work[2*BLOCK + i]
-            excess_gibbs_energy = 8.31446261815324*((A12*(x1*(x2*x2)) + A21*(x1*x1*x2))*T)
+            excess_gibbs_energy = 8.31446261815324*(T*(A12*(x1*(x2*x2)) + A21*(x1*x1*x2)))
             work[3*BLOCK + i] = excess_gibbs_energy
         _store(work, 3*BLOCK, out, start, count)
 
@@ -538,9 +538,9 @@ def _excess_entropy_point(constants, x1, x2, T):
 
 
 def _stability_constants(A12, A21):
-    k1 = 2.0*A21
-    k2 = 2.0*A12
-    k3 = k2 - k1
+    k1 = 2.0*A12
+    k2 = 2.0*A21
+    k3 = k1 - k2
     return [k1, k2, k3]
 
 
@@ -563,8 +563,8 @@ def _stability_kernel(_x1_values, _x2_values, _T_values, constants, out, first, 
         for i in range(count):
             x2 = work[1*BLOCK + i]
             x1 = work[0*BLOCK + i]
-            t1 = k2*x2 + k1*x1
-            stability = 1.0 - x1*(x1*(k1 - k3*x2 - t1) + x2*(k3 + t1))
+            t1 = k1*x2 + k2*x1
+            stability = x1*(x1*(k3*x2 + t1 - k2) - x2*(k3 + t1)) + 1.0
             work[3*BLOCK + i] = stability
         _store(work, 3*BLOCK, out, start, count)
 
@@ -585,7 +585,7 @@ def _ln_activity_slopes_constants(A12, A21):
 
 @_entry
 def _ln_activity_slopes_kernel(_x1_values, _x2_values, _T_values, constants, out, first, last):
-    # 45 operations per point
+    # 47 operations per point
     k1 = constants[0]
     k2 = constants[1]
     work = _aligned(9*BLOCK)
@@ -609,20 +609,18 @@ def _ln_activity_slopes_kernel(_x1_values, _x2_values, _T_values, constants, out
             t1 = k1*x1
             t2 = k2*x2
             t3 = t2 + t1
-            t4 = t1 + t3
-            t5 = t4 - k1
-            t6 = t2 + t3
-            t7 = t6 - k1
-            t8 = x1*t7 - t2
-            t9 = x2*t5
-            dln_a1_dln_n1 = 1.0 - x1*(1.0 + (x2*(t5 - t8) - x1*t9))
-            dln_a1_dln_n2 = -x2*(1.0 + (x1*(t7 - t9) - x2*(k2 + t8)))
-            t10 = t4 - k2
-            t11 = t6 - k2
-            t12 = x1*t11
-            t13 = x2*t10 - t1
-            dln_a2_dln_n1 = -x1*(1.0 + (x2*(t10 - t12) - x1*(k1 + t13)))
-            dln_a2_dln_n2 = 1.0 - x2*(1.0 + (x1*(t11 - t13) - x2*t12))
+            t4 = t1 + t3 - k1
+            t5 = t2 + t3 - k1
+            t6 = x1*t5 - t2
+            t7 = x2*t4
+            dln_a1_dln_n1 = 1.0 - x1*(1.0 + (x2*(t4 - t6) - x1*t7))
+            dln_a1_dln_n2 = -x2*(1.0 + (x1*(t5 - t7) - x2*(k2 + t6)))
+            t8 = k2 - t1
+            t9 = k2 - t2 - t3
+            t10 = x1*t9
+            t11 = x2*(t8 - t3) + t1
+            dln_a2_dln_n1 = x1*(x2*(t8 - t10 - t3) + x1*(k1 - t11) - 1.0)
+            dln_a2_dln_n2 = x2*(x1*(t9 - t11) - x2*t10 - 1.0) + 1.0
             work[3*BLOCK + i] = dln_a1_dln_n1
             work[4*BLOCK + i] = dln_a1_dln_n2
             work[5*BLOCK + i] = 0.0
@@ -690,7 +688,7 @@ def _ln_gamma_jacobian_point(constants, x1, x2, T):
     return (out[0, 0], out[1, 0], out[2, 0], out[3, 0])
 
 
-_liquidus_branch1_rows9 = np.array([2, 3, 4, 9, 10, 11, 12, 13, 16, 18, 19, 20, 21])
+_liquidus_branch1_rows9 = np.array([2, 3, 4, 8, 9, 10, 11, 12, 13, 16, 18, 19, 20, 21, 22])
 
 
 def _liquidus_branch1_constants(A12, A21):
@@ -709,7 +707,7 @@ def _liquidus_branch1_kernel(
     A21 = constants[1]
     k1 = constants[2]
     k2 = constants[3]
-    work = _aligned(22*BLOCK)
+    work = _aligned(23*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -727,19 +725,19 @@ def _liquidus_branch1_kernel(
             work[8*BLOCK + i] = x1
         _fetch(_T0_values, start, count)
         _fetch(_H0_values, start, count)
-        _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t11
+        _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t14
         _fetch(_dCp_values, start, count)
         _fetch(_G0_values, start, count)
         for i in range(count):
-            T_high = work[7*BLOCK + i]
             T_low = work[6*BLOCK + i]
+            T_high = work[7*BLOCK + i]
             x2 = work[1*BLOCK + i]
             x1 = work[0*BLOCK + i]
-            t11 = work[8*BLOCK + i]
             T0 = work[2*BLOCK + i]
             H0 = work[3*BLOCK + i]
             G0 = work[5*BLOCK + i]
-            t1 = 2.0*(1.0/(T_high + T_low))
+            t14 = work[8*BLOCK + i]
+            t1 = 2.0*(1.0/(T_low + T_high))
             t2 = 1.0/T_high
             t3 = 1.0/T_low
             t4 = x2*x2
@@ -749,19 +747,21 @@ def _liquidus_branch1_kernel(
             t8 = x1*x1
             t9 = A21*t8
             t10 = k2*t6 + t9
-            t12 = x1*(t5 + k1*x2 - t7) + x2*(t9 - t10) + t5 + t11
-            t13 = 1.0/T0
-            t14 = t13*(H0 - G0)
+            t11 = x1*(t5 + k1*x2 - t7) + x2*(t9 - t10) + t5
+            t12 = 1.0/T0
+            t13 = t12*(H0 - G0)
             t15 = 0.12027235504272604*H0
-            t16 = 2.0*abs(A21*t6)
+            t16 = abs(A21*(t8*x2))
             t17 = abs(x1*t7)
-            t18 = abs(A12*(x1*t4)) + abs(A21*(t8*x2)) + abs(t5) + t16 + t17
-            t19 = t18 + abs(x2*t10) + abs(t11)
-            work[16*BLOCK + i] = t13
-            work[18*BLOCK + i] = t14
-            work[19*BLOCK + i] = t12
+            t18 = abs(A12*(x1*t4)) + abs(t5) + 2.0*abs(A21*t6) + t16 + t17
+            t19 = t18 + abs(x2*t10)
+            t20 = abs(t14)
+            work[16*BLOCK + i] = t12
+            work[18*BLOCK + i] = t13
+            work[19*BLOCK + i] = t11
             work[20*BLOCK + i] = t15
             work[21*BLOCK + i] = t19
+            work[22*BLOCK + i] = t20
             work[9*BLOCK + i] = work[12*BLOCK + i] = _clip(t1, t2, t3)
             work[10*BLOCK + i] = t2
             work[11*BLOCK + i] = t3
@@ -773,31 +773,33 @@ def _liquidus_branch1_kernel(
             _pending9 = 0
             for i in range(_active9):
                 inverse_T_trial = work[9*BLOCK + i]
-                t13 = work[16*BLOCK + i]
-                t20 = 1.0/inverse_T_trial
-                work[14*BLOCK + i] = t20*t13
-                work[17*BLOCK + i] = t20
-            _sweep_log(work, _WHOLE(14), _WHOLE(1), _active9)  # t21
+                t12 = work[16*BLOCK + i]
+                t21 = 1.0/inverse_T_trial
+                work[14*BLOCK + i] = t12*t21
+                work[17*BLOCK + i] = t21
+            _sweep_log(work, _WHOLE(14), _WHOLE(1), _active9)  # t23
             for i in range(_active9):
                 dCp = work[4*BLOCK + i]
                 T0 = work[2*BLOCK + i]
-                t20 = work[17*BLOCK + i]
+                t21 = work[17*BLOCK + i]
                 inverse_T_trial = work[9*BLOCK + i]
                 H0 = work[3*BLOCK + i]
-                t14 = work[18*BLOCK + i]
-                t21 = work[14*BLOCK + i]
-                t12 = work[19*BLOCK + i]
+                t13 = work[18*BLOCK + i]
+                t23 = work[14*BLOCK + i]
+                t11 = work[19*BLOCK + i]
+                t14 = work[8*BLOCK + i]
                 t15 = work[20*BLOCK + i]
                 t19 = work[21*BLOCK + i]
-                t22 = dCp*(T0 - t20)
-                t23 = inverse_T_trial*(H0 - t20*(t14 + dCp*t21) - t22)
-                t24 = t12 + 0.12027235504272604*t23
-                t25 = t15 - 0.12027235504272604*t22
-                t26 = t19 + 0.12027235504272604*abs(t23)
+                t20 = work[22*BLOCK + i]
+                t22 = dCp*(T0 - t21)
+                t24 = inverse_T_trial*(H0 - t22 - t21*(t13 + dCp*t23))
+                t25 = t11 + 0.12027235504272604*t24 + t14
+                t26 = t15 - 0.12027235504272604*t22
+                t27 = t19 + 0.12027235504272604*abs(t24) + t20
                 work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i], done = _advance(
                     work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i],
                     work[12*BLOCK + i], work[13*BLOCK + i] != 0.0, _step9,
-                    t24, t25, t26,
+                    t25, t26, t27,
                 )
                 work[13*BLOCK + i] = _select(done, 1.0, 0.0)
                 _pending9 += not done
@@ -824,7 +826,7 @@ def _liquidus_branch1_point(constants, x1, x2, T0, H0, dCp, G0, T_low, T_high):
     return (out[0, 0],)
 
 
-_liquidus_branch2_rows9 = np.array([2, 3, 4, 9, 10, 11, 12, 13, 16, 18, 19, 20, 21, 22])
+_liquidus_branch2_rows9 = np.array([2, 3, 4, 8, 9, 10, 11, 12, 13, 16, 18, 19, 20, 21, 22, 23])
 
 
 def _liquidus_branch2_constants(A12, A21):
@@ -843,7 +845,7 @@ def _liquidus_branch2_kernel(
     A21 = constants[1]
     k1 = constants[2]
     k2 = constants[3]
-    work = _aligned(23*BLOCK)
+    work = _aligned(24*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -861,19 +863,19 @@ def _liquidus_branch2_kernel(
             work[8*BLOCK + i] = x2
         _fetch(_T0_values, start, count)
         _fetch(_H0_values, start, count)
-        _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t9
+        _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t12
         _fetch(_dCp_values, start, count)
         _fetch(_G0_values, start, count)
         for i in range(count):
-            T_high = work[7*BLOCK + i]
             T_low = work[6*BLOCK + i]
+            T_high = work[7*BLOCK + i]
             x2 = work[1*BLOCK + i]
             x1 = work[0*BLOCK + i]
-            t9 = work[8*BLOCK + i]
             T0 = work[2*BLOCK + i]
             H0 = work[3*BLOCK + i]
             G0 = work[5*BLOCK + i]
-            t1 = 2.0*(1.0/(T_high + T_low))
+            t12 = work[8*BLOCK + i]
+            t1 = 2.0*(1.0/(T_low + T_high))
             t2 = 1.0/T_high
             t3 = 1.0/T_low
             t4 = x2*x2
@@ -881,22 +883,24 @@ def _liquidus_branch2_kernel(
             t6 = x1*x2
             t7 = t5 + k2*t6
             t8 = x1*x1
-            t10 = x1*(t5 + k1*x2 - t7) + t8*(A21*x2 + A21) + t9
-            t11 = 1.0/T0
-            t12 = t11*(H0 - G0)
+            t9 = x1*(k1*x2 + t5 - t7) + t8*(A21 + A21*x2)
+            t10 = 1.0/T0
+            t11 = t10*(H0 - G0)
             t13 = A21*t8
             t14 = x2*(k1*t6 + t13)
             t15 = 0.12027235504272604*H0
-            t16 = 2.0*abs(A12*t6)
-            t17 = abs(t13)
-            t18 = abs(A12*(x1*t4)) + abs(A21*(t8*x2)) + abs(x1*t7) + t16 + t17
-            t19 = t18 + abs(t14) + abs(t9)
-            work[16*BLOCK + i] = t11
-            work[18*BLOCK + i] = t12
-            work[19*BLOCK + i] = t10
+            t16 = abs(A21*(t8*x2))
+            t17 = abs(x1*t7)
+            t18 = 2.0*abs(A12*t6) + abs(A12*(x1*t4)) + abs(t13) + t16 + t17
+            t19 = t18 + abs(t14)
+            t20 = abs(t12)
+            work[16*BLOCK + i] = t10
+            work[18*BLOCK + i] = t11
+            work[19*BLOCK + i] = t9
             work[20*BLOCK + i] = t14
             work[21*BLOCK + i] = t15
             work[22*BLOCK + i] = t19
+            work[23*BLOCK + i] = t20
             work[9*BLOCK + i] = work[12*BLOCK + i] = _clip(t1, t2, t3)
             work[10*BLOCK + i] = t2
             work[11*BLOCK + i] = t3
@@ -908,32 +912,34 @@ def _liquidus_branch2_kernel(
             _pending9 = 0
             for i in range(_active9):
                 inverse_T_trial = work[9*BLOCK + i]
-                t11 = work[16*BLOCK + i]
-                t20 = 1.0/inverse_T_trial
-                work[14*BLOCK + i] = t11*t20
-                work[17*BLOCK + i] = t20
-            _sweep_log(work, _WHOLE(14), _WHOLE(1), _active9)  # t21
+                t10 = work[16*BLOCK + i]
+                t21 = 1.0/inverse_T_trial
+                work[14*BLOCK + i] = t10*t21
+                work[17*BLOCK + i] = t21
+            _sweep_log(work, _WHOLE(14), _WHOLE(1), _active9)  # t23
             for i in range(_active9):
                 dCp = work[4*BLOCK + i]
                 T0 = work[2*BLOCK + i]
-                t20 = work[17*BLOCK + i]
+                t21 = work[17*BLOCK + i]
                 inverse_T_trial = work[9*BLOCK + i]
                 H0 = work[3*BLOCK + i]
-                t12 = work[18*BLOCK + i]
-                t21 = work[14*BLOCK + i]
-                t10 = work[19*BLOCK + i]
+                t11 = work[18*BLOCK + i]
+                t23 = work[14*BLOCK + i]
+                t9 = work[19*BLOCK + i]
+                t12 = work[8*BLOCK + i]
                 t14 = work[20*BLOCK + i]
                 t15 = work[21*BLOCK + i]
                 t19 = work[22*BLOCK + i]
-                t22 = dCp*(T0 - t20)
-                t23 = inverse_T_trial*(H0 - t20*(t12 + dCp*t21) - t22)
-                t24 = t10 + 0.12027235504272604*t23 - t14
-                t25 = t15 - 0.12027235504272604*t22
-                t26 = t19 + 0.12027235504272604*abs(t23)
+                t20 = work[23*BLOCK + i]
+                t22 = dCp*(T0 - t21)
+                t24 = inverse_T_trial*(H0 - t22 - t21*(t11 + dCp*t23))
+                t25 = t9 + 0.12027235504272604*t24 + t12 - t14
+                t26 = t15 - 0.12027235504272604*t22
+                t27 = t19 + 0.12027235504272604*abs(t24) + t20
                 work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i], done = _advance(
                     work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i],
                     work[12*BLOCK + i], work[13*BLOCK + i] != 0.0, _step9,
-                    t24, t25, t26,
+                    t25, t26, t27,
                 )
                 work[13*BLOCK + i] = _select(done, 1.0, 0.0)
                 _pending9 += not done

@@ -41,29 +41,29 @@ def _mixture_block(
     T, rho, p, mu, rho_liquid, s_liquid, cv_liquid, dp_dT_liquid, dp_drho_liquid, rho_vapor,
     s_vapor, cv_vapor, dp_dT_vapor, dp_drho_vapor,
 ):
-    # 61 operations per point
+    # 63 operations per point
 
     # For each point
     t1 = 1.0/rho
-    helmholtz_energy = mu - t1*p
-    t2 = 1.0/rho_liquid
-    t3 = 1.0/rho_vapor
-    t4 = 1.0/(t2 - t3)
-    dp_sat_dT = t4*(s_liquid - s_vapor)
-    t5 = dp_sat_dT*t1
-    t6 = t2*(dp_sat_dT - rho_liquid*s_liquid)
-    entropy = t5 - t6
-    t5 = T*(t6 - t5)
-    internal_energy = helmholtz_energy - t5
-    enthalpy = mu - t5
-    t5 = dp_dT_liquid - dp_sat_dT
-    t5 = t2*t2*(1.0/dp_drho_liquid)*(t5*t5)
-    t6 = 1.0/T
-    t7 = dp_sat_dT - dp_dT_vapor
-    t7 = 0.5*(t3*t3*(1.0/dp_drho_vapor)*(t7*t7))
-    bend = t4*(t6*(0.5*cv_liquid - 0.5*cv_vapor) + 0.5*t5 - t7)
-    t2 = t5 + t6*t2*(rho_liquid*cv_liquid - 2.0*(T*bend)) + 2.0*(bend*t1)
-    cv = T*t2
+    t2 = t1*p
+    helmholtz_energy = mu - t2
+    t3 = 1.0/rho_liquid
+    t4 = 1.0/rho_vapor
+    t5 = 1.0/(t3 - t4)
+    dp_sat_dT = (s_liquid - s_vapor)*t5
+    entropy = t1*dp_sat_dT - t3*(dp_sat_dT - rho_liquid*s_liquid)
+    enthalpy = mu + T*entropy
+    internal_energy = enthalpy - t2
+    t2 = 1.0/T
+    term_Tm1_cv_liquid = 0.5*(t2*cv_liquid)
+    term_Tm1_cv_vapor = -0.5*(t2*cv_vapor)
+    t6 = dp_dT_liquid - dp_sat_dT
+    t6 = t3*t3*(1.0/dp_drho_liquid)*(t6*t6)
+    t7 = dp_dT_vapor - dp_sat_dT
+    t7 = 0.5*(t4*t4*(1.0/dp_drho_vapor)*(t7*t7))
+    bend = (term_Tm1_cv_liquid + term_Tm1_cv_vapor + 0.5*t6 - t7)*t5
+    t6 = t2*t3*(2.0*(T*bend) - rho_liquid*cv_liquid) - 2.0*(t1*bend) - t6
+    cv = -T*t6
     thermal = T*(t1*t1)*(dp_sat_dT*dp_sat_dT)
     cp = cv + np.inf*thermal
     speed_of_sound = np.sqrt(1.0/cv*thermal)

@@ -156,7 +156,7 @@ def _mixture_kernel(
     _s_vapor_values, _cv_vapor_values, _dp_dT_vapor_values, _dp_drho_vapor_values, constants, out,
     first, last,
 ):
-    # 61 operations per point
+    # 63 operations per point
     work = _aligned(26*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
@@ -202,39 +202,39 @@ def _mixture_kernel(
         _fetch(out, 11*out.shape[1] + start, count)
         for i in range(count):
             rho = work[1*BLOCK + i]
-            mu = work[3*BLOCK + i]
             p = work[2*BLOCK + i]
+            mu = work[3*BLOCK + i]
             rho_liquid = work[4*BLOCK + i]
             rho_vapor = work[9*BLOCK + i]
             s_liquid = work[5*BLOCK + i]
             s_vapor = work[10*BLOCK + i]
             T = work[0*BLOCK + i]
+            cv_liquid = work[6*BLOCK + i]
+            cv_vapor = work[11*BLOCK + i]
             dp_dT_liquid = work[7*BLOCK + i]
             dp_drho_liquid = work[8*BLOCK + i]
             dp_dT_vapor = work[12*BLOCK + i]
             dp_drho_vapor = work[13*BLOCK + i]
-            cv_liquid = work[6*BLOCK + i]
-            cv_vapor = work[11*BLOCK + i]
             t1 = 1.0/rho
-            helmholtz_energy = mu - t1*p
-            t2 = 1.0/rho_liquid
-            t3 = 1.0/rho_vapor
-            t4 = 1.0/(t2 - t3)
-            dp_sat_dT = t4*(s_liquid - s_vapor)
-            t5 = dp_sat_dT*t1
-            t6 = t2*(dp_sat_dT - rho_liquid*s_liquid)
-            entropy = t5 - t6
-            t7 = T*(t6 - t5)
-            internal_energy = helmholtz_energy - t7
-            enthalpy = mu - t7
-            t8 = dp_dT_liquid - dp_sat_dT
-            t9 = t2*t2*(1.0/dp_drho_liquid)*(t8*t8)
-            t10 = 1.0/T
-            t11 = dp_sat_dT - dp_dT_vapor
-            t12 = 0.5*(t3*t3*(1.0/dp_drho_vapor)*(t11*t11))
-            bend = t4*(t10*(0.5*cv_liquid - 0.5*cv_vapor) + 0.5*t9 - t12)
-            t13 = t9 + t10*t2*(rho_liquid*cv_liquid - 2.0*(T*bend)) + 2.0*(bend*t1)
-            cv = T*t13
+            t2 = t1*p
+            helmholtz_energy = mu - t2
+            t3 = 1.0/rho_liquid
+            t4 = 1.0/rho_vapor
+            t5 = 1.0/(t3 - t4)
+            dp_sat_dT = (s_liquid - s_vapor)*t5
+            entropy = t1*dp_sat_dT - t3*(dp_sat_dT - rho_liquid*s_liquid)
+            enthalpy = mu + T*entropy
+            internal_energy = enthalpy - t2
+            t6 = 1.0/T
+            term_Tm1_cv_liquid = 0.5*(t6*cv_liquid)
+            term_Tm1_cv_vapor = -0.5*(t6*cv_vapor)
+            t7 = dp_dT_liquid - dp_sat_dT
+            t8 = t3*t3*(1.0/dp_drho_liquid)*(t7*t7)
+            t9 = dp_dT_vapor - dp_sat_dT
+            t10 = 0.5*(t4*t4*(1.0/dp_drho_vapor)*(t9*t9))
+            bend = (term_Tm1_cv_liquid + term_Tm1_cv_vapor + 0.5*t8 - t10)*t5
+            t11 = t6*t3*(2.0*(T*bend) - rho_liquid*cv_liquid) - 2.0*(t1*bend) - t8
+            cv = -T*t11
             thermal = T*(t1*t1)*(dp_sat_dT*dp_sat_dT)
             cp = cv + np.inf*thermal
             speed_of_sound = math.sqrt(1.0/cv*thermal)

@@ -114,12 +114,12 @@ def _ln_gamma_block(
     t7 = x2*(lambda_1_1 + k1*x1 + k3*t1) + t4*(lambda_1_2 + k7*x1)
     t7 = t7 + t6
     t8 = x1*(k8*t4 + t6 - t7)
-    t9 = t4*(lambda_2_2*t1 + lambda_1_2)
-    ln_gamma1 = x2*(k2*x1 + k4*t1 + t3 + lambda_1_1 - t5) + t8 + t9 + t6
-    t1 = t1*(k11*x2 + lambda_2_2*t4 + lambda_2_1)
-    t2 = t2*(lambda_3_1*x2 + lambda_3_1)
+    t9 = t4*(lambda_1_2 + lambda_2_2*t1)
+    ln_gamma1 = x2*(k2*x1 + lambda_1_1 + k4*t1 + t3 - t5) + t8 + t9 + t6
+    t1 = t1*(lambda_2_1 + k11*x2 + lambda_2_2*t4)
+    t2 = t2*(lambda_3_1 + lambda_3_1*x2)
     t5 = x2*t5
-    ln_gamma2 = x1*(k9*x2 + k10*t4 + t6 + lambda_1_1 - t7) + t1 + t2 - t5
+    ln_gamma2 = x1*(lambda_1_1 + k9*x2 + k10*t4 + t6 - t7) + t1 + t2 - t5
     return (ln_gamma1, ln_gamma2)
 
 
@@ -166,13 +166,13 @@ def _activity_coefficients_block(
     t7 = x2*(lambda_1_1 + k1*x1 + k3*t1) + t4*(lambda_1_2 + k7*x1)
     t7 = t7 + t6
     t8 = x1*(k8*t4 + t6 - t7)
-    t9 = t4*(lambda_2_2*t1 + lambda_1_2)
-    t9 = x2*(k2*x1 + k4*t1 + t3 + lambda_1_1 - t5) + t8 + t9 + t6
+    t9 = t4*(lambda_1_2 + lambda_2_2*t1)
+    t9 = x2*(k2*x1 + lambda_1_1 + k4*t1 + t3 - t5) + t8 + t9 + t6
     gamma1 = np.exp(t9)
-    t1 = t1*(k11*x2 + lambda_2_2*t4 + lambda_2_1)
-    t2 = t2*(lambda_3_1*x2 + lambda_3_1)
+    t1 = t1*(lambda_2_1 + k11*x2 + lambda_2_2*t4)
+    t2 = t2*(lambda_3_1 + lambda_3_1*x2)
     t5 = x2*t5
-    t5 = x1*(k9*x2 + k10*t4 + t6 + lambda_1_1 - t7) + t1 + t2 - t5
+    t5 = x1*(lambda_1_1 + k9*x2 + k10*t4 + t6 - t7) + t1 + t2 - t5
     gamma2 = np.exp(t5)
     return (gamma1, gamma2)
 
@@ -198,7 +198,7 @@ def _excess_gibbs_energy_block(
     t2 = x1*x1
     t3 = t2*(lambda_2_1*x2 + lambda_2_2*t1)
     t3 = x1*(lambda_1_1*x2 + lambda_1_2*t1 + lambda_1_3*(x2*t1)) + t3
-    excess_gibbs_energy = 8.31446261815324*((t3 + lambda_3_1*(x1*t2*x2))*T)
+    excess_gibbs_energy = 8.31446261815324*(T*(t3 + lambda_3_1*(x1*t2*x2)))
     return (excess_gibbs_energy,)
 
 
@@ -280,7 +280,7 @@ def _stability_block(
     t1 = x2*x2
     t2 = x1*x1
     t3 = k8*t2
-    t4 = x2*(k1 + k4*x1) + lambda_1_1 + k7*t1 + k2*x1 + t3
+    t4 = x2*(k1 + k4*x1) + lambda_1_1 + k2*x1 + k7*t1 + t3
     t5 = x1*(k2 + (x2*(k2 + k5*x1) + k10*t1) - t4)
     t5 = x2*(k3 + k6*x1 + t4 - (x1*(k1 + k9*x2) + k10*t2)) + t5
     stability = 1.0 - x1*(t5 + lambda_1_1 + k11*t1 + t3)
@@ -304,7 +304,7 @@ def ln_activity_slopes(
 def _ln_activity_slopes_block(
     x1, x2, T, lambda_1_1, lambda_1_2, lambda_2_1, lambda_1_3, lambda_2_2, lambda_3_1,
 ):
-    # 90 operations per point
+    # 88 operations per point
 
     # From the parameters alone
     k1 = 2.0*lambda_2_1
@@ -323,25 +323,26 @@ def _ln_activity_slopes_block(
     t4 = k5*t3
     t5 = x1*x1
     t6 = k6*t5
-    t7 = x2*t2 + lambda_1_1 + t4 + k1*x1 + t6
+    t7 = x2*t2 + lambda_1_1 + k1*x1 + t4 + t6
     t8 = t1 - t7
-    t9 = k7*x2
+    t9 = k3 + k7*x2
     t5 = k8*t5
-    t10 = x1*(k3 + t9) + t5
-    t11 = t2 - t10
-    t12 = k1 - t7
-    t13 = x2*t11 + x1*t12 + lambda_1_1 + t4 + t6
+    t10 = x1*t9 + t5
+    t11 = k1 - t7
+    t12 = x2*(t2 - t10) + x1*t11 + lambda_1_1 + t4 + t6
     t3 = k8*t3
     t1 = x2*t1 + t3
-    t14 = x2*t8 + t3 - x1*t1
-    dln_a1_dln_n1 = x1*(x2*(t8 - t13) + t3 - x1*(t1 + t14) - 1.0) + 1.0
-    dln_a1_dln_n2 = x2*(x2*(t11 - t13) + x1*(t12 - t14) + lambda_1_1 + t4 + t6 - 1.0)
-    t14 = x1*(t7 - k3 - t9) + x2*t10 - t5
-    t1 = k1 - t1
-    t12 = x2*(t2 - t7) + x1*t1 + lambda_1_1 + t4 + t6
-    t6 = x2*(t2 + t14 - t7) + x1*(t1 - t12) + lambda_1_1 + t4 + t6
+    t13 = x2*t8 + t3 - x1*t1
+    dln_a1_dln_n1 = x1*(x2*(t8 - t12) + t3 - x1*(t1 + t13) - 1.0) + 1.0
+    t13 = x2*(t2 - t12 - t10) + x1*(t11 - t13) + lambda_1_1 + t4 + t6
+    dln_a1_dln_n2 = x2*(t13 - 1.0)
+    t2 = t2 - t7
+    t7 = t9 - t7
+    t9 = x1*t7 + t5 - x2*t10
+    t13 = x2*t2 + x1*(k1 - t1) + lambda_1_1 + t4 + t6
+    t6 = x2*(t2 - t9) + x1*(k1 - t13 - t1) + lambda_1_1 + t4 + t6
     dln_a2_dln_n1 = x1*(t6 - 1.0)
-    dln_a2_dln_n2 = 1.0 - x2*(1.0 + (x1*(t7 + t12 - k3 - t9) + x2*(t10 - t14) - t5))
+    dln_a2_dln_n2 = x2*(x1*(t7 - t13) + t5 - x2*(t10 + t9) - 1.0) + 1.0
     return (dln_a1_dln_n1, dln_a1_dln_n2, 0.0, dln_a2_dln_n1, dln_a2_dln_n2, 0.0)
 
 
@@ -421,7 +422,7 @@ def _liquidus_branch1_block(
     k8 = lambda_1_2 + k7
 
     # For each point
-    t1 = 2.0*(1.0/(T_high + T_low))
+    t1 = 2.0*(1.0/(T_low + T_high))
     t2 = 1.0/T_high
     t3 = 1.0/T_low
     t4 = x1*x1
@@ -435,36 +436,34 @@ def _liquidus_branch1_block(
     t11 = x2*(lambda_1_1 + k1*x1 + k3*t4) + t7*(lambda_1_2 + k7*x1)
     t11 = t11 + t10
     t12 = x1*(k8*t7 + t10 - t11)
-    t13 = t7*(lambda_2_2*t4 + lambda_1_2)
-    t13 = x2*(k2*x1 + k4*t4 + t6 + lambda_1_1 - t8) + t12 + t13 + t10
-    t12 = np.log(x1)
-    t13 = t13 + t12
-    t6 = 1.0/T0
-    t14 = t6*(H0 - G0)
+    t13 = t7*(lambda_1_2 + lambda_2_2*t4)
+    t13 = x2*(k2*x1 + lambda_1_1 + k4*t4 + t6 - t8) + t12 + t13 + t10
+    t12 = 1.0/T0
+    t6 = t12*(H0 - G0)
+    t14 = np.log(x1)
     t15 = 0.12027235504272604*H0
     t16 = x1*x2
     t17 = x1*t7
-    t9 = np.abs(lambda_1_3*(x1*t9))
-    t18 = t4*x2
-    t19 = np.abs(lambda_2_1*t18)
-    t4 = np.abs(lambda_2_2*(t4*t7))
-    t4 = np.abs(lambda_1_1*t16) + np.abs(lambda_1_2*t17) + t9 + t19 + t4
-    t7 = np.abs(lambda_1_2*t7)
-    t7 = t4 + np.abs(lambda_3_1*(t5*x2)) + np.abs(lambda_1_1*x2) + t7
-    t17 = 2.0*np.abs(lambda_2_2*t17)
-    t18 = 3.0*np.abs(lambda_3_1*t18)
-    t11 = np.abs(x1*t11)
-    t11 = t7 + np.abs(t10) + 2.0*np.abs(lambda_2_1*t16) + t17 + t18 + t11
-    t12 = t11 + np.abs(x2*t8) + np.abs(t12)
+    t18 = np.abs(lambda_1_2*t17)
+    t19 = np.abs(lambda_1_2*t7)
+    t20 = 2.0*np.abs(lambda_2_1*t16)
+    t20 = np.abs(lambda_1_1*t16) + np.abs(lambda_1_1*x2) + t18 + t19 + t20
+    t19 = t4*x2
+    t10 = np.abs(t10)
+    t10 = t20 + np.abs(lambda_2_1*t19) + np.abs(lambda_1_3*(x1*t9)) + t10
+    t7 = t10 + 2.0*np.abs(lambda_2_2*t17) + np.abs(lambda_2_2*(t4*t7))
+    t5 = t7 + 3.0*np.abs(lambda_3_1*t19) + np.abs(lambda_3_1*(t5*x2))
+    t8 = t5 + np.abs(x1*t11) + np.abs(x2*t8)
+    t11 = np.abs(t14)
 
     def equation(inverse_T_trial):
-        t20 = 1.0/inverse_T_trial
-        t21 = dCp*(T0 - t20)
-        t20 = inverse_T_trial*(H0 - t20*(t14 + dCp*np.log(t20*t6)) - t21)
-        t22 = t13 + 0.12027235504272604*t20
-        t21 = t15 - 0.12027235504272604*t21
-        t20 = t12 + 0.12027235504272604*np.abs(t20)
-        return t22, t21, t20
+        t21 = 1.0/inverse_T_trial
+        t22 = dCp*(T0 - t21)
+        t21 = inverse_T_trial*(H0 - t22 - t21*(t6 + dCp*np.log(t12*t21)))
+        t23 = t13 + 0.12027235504272604*t21 + t14
+        t22 = t15 - 0.12027235504272604*t22
+        t21 = t8 + 0.12027235504272604*np.abs(t21) + t11
+        return t23, t22, t21
 
     inverse_T = _solve(equation, t1, t2, t3)
     liquidus_temperature = 1.0/inverse_T
@@ -501,7 +500,7 @@ def _liquidus_branch2_block(
     k8 = lambda_2_1 + k7
 
     # For each point
-    t1 = 2.0*(1.0/(T_high + T_low))
+    t1 = 2.0*(1.0/(T_low + T_high))
     t2 = 1.0/T_high
     t3 = 1.0/T_low
     t4 = x2*x2
@@ -510,39 +509,39 @@ def _liquidus_branch2_block(
     t7 = x1*x1
     t8 = x2*(lambda_1_1 + k5*x1 + k6*t7) + t4*(lambda_1_2 + k7*x1)
     t8 = t8 + t6
-    t9 = t7*(k8*x2 + lambda_2_2*t4 + lambda_2_1)
+    t9 = t7*(lambda_2_1 + k8*x2 + lambda_2_2*t4)
     t10 = x1*t7
-    t11 = t10*(lambda_3_1*x2 + lambda_3_1)
-    t12 = np.log(x2)
-    t11 = x1*(k2*x2 + k4*t4 + t6 + lambda_1_1 - t8) + t9 + t11 + t12
+    t11 = t10*(lambda_3_1 + lambda_3_1*x2)
+    t11 = x1*(lambda_1_1 + k2*x2 + k4*t4 + t6 - t8) + t9 + t11
     t9 = 1.0/T0
     t6 = t9*(H0 - G0)
+    t12 = np.log(x2)
     t13 = x1*(lambda_1_1 + k1*x2 + k3*t4) + t7*(lambda_2_1 + k7*x2)
     t14 = lambda_3_1*t10
     t13 = x2*(t13 + t14)
     t15 = 0.12027235504272604*H0
     t16 = x1*x2
-    t17 = x1*t4
+    t17 = 2.0*np.abs(lambda_1_2*t16)
+    t18 = x1*t4
+    t19 = np.abs(lambda_1_2*t18)
+    t20 = np.abs(lambda_2_1*t7)
+    t20 = np.abs(lambda_1_1*x1) + np.abs(lambda_1_1*t16) + t17 + t19 + t20
+    t19 = t7*x2
     t5 = np.abs(lambda_1_3*(x1*t5))
-    t18 = t7*x2
-    t19 = np.abs(lambda_2_1*t18)
-    t4 = np.abs(lambda_2_2*(t7*t4))
-    t4 = np.abs(lambda_1_1*t16) + np.abs(lambda_1_2*t17) + t5 + t19 + t4
-    t19 = np.abs(lambda_1_1*x1)
-    t16 = 2.0*np.abs(lambda_1_2*t16)
-    t16 = t4 + np.abs(lambda_3_1*(t10*x2)) + np.abs(x1*t8) + t19 + t16
-    t18 = 2.0*np.abs(lambda_2_2*t18)
-    t18 = t16 + 3.0*np.abs(lambda_1_3*t17) + np.abs(lambda_2_1*t7) + t18
-    t12 = t18 + np.abs(t14) + np.abs(t13) + np.abs(t12)
+    t5 = t20 + np.abs(lambda_2_1*t19) + 3.0*np.abs(lambda_1_3*t18) + t5
+    t4 = t5 + 2.0*np.abs(lambda_2_2*t19) + np.abs(lambda_2_2*(t7*t4))
+    t8 = t4 + np.abs(t14) + np.abs(lambda_3_1*(t10*x2)) + np.abs(x1*t8)
+    t8 = t8 + np.abs(t13)
+    t10 = np.abs(t12)
 
     def equation(inverse_T_trial):
-        t20 = 1.0/inverse_T_trial
-        t21 = dCp*(T0 - t20)
-        t20 = inverse_T_trial*(H0 - t20*(t6 + dCp*np.log(t9*t20)) - t21)
-        t22 = t11 + 0.12027235504272604*t20 - t13
-        t21 = t15 - 0.12027235504272604*t21
-        t20 = t12 + 0.12027235504272604*np.abs(t20)
-        return t22, t21, t20
+        t21 = 1.0/inverse_T_trial
+        t22 = dCp*(T0 - t21)
+        t21 = inverse_T_trial*(H0 - t22 - t21*(t6 + dCp*np.log(t9*t21)))
+        t23 = t11 + 0.12027235504272604*t21 + t12 - t13
+        t22 = t15 - 0.12027235504272604*t22
+        t21 = t8 + 0.12027235504272604*np.abs(t21) + t10
+        return t23, t22, t21
 
     inverse_T = _solve(equation, t1, t2, t3)
     liquidus_temperature = 1.0/inverse_T

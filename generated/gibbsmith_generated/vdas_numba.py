@@ -388,12 +388,12 @@ def _ln_gamma_kernel(_x1_values, _x2_values, _T_values, constants, out, first, l
             t8 = x2*(lambda_1_1 + k1*x1 + k3*t1) + t4*(lambda_1_2 + k7*x1)
             t9 = t8 + t7
             t10 = x1*(k8*t4 + t7 - t9)
-            t11 = t4*(lambda_2_2*t1 + lambda_1_2)
-            ln_gamma1 = x2*(k2*x1 + k4*t1 + t3 + lambda_1_1 - t6) + t10 + t11 + t7
-            t12 = t1*(k11*x2 + lambda_2_2*t4 + lambda_2_1)
-            t13 = t2*(lambda_3_1*x2 + lambda_3_1)
+            t11 = t4*(lambda_1_2 + lambda_2_2*t1)
+            ln_gamma1 = x2*(k2*x1 + lambda_1_1 + k4*t1 + t3 - t6) + t10 + t11 + t7
+            t12 = t1*(lambda_2_1 + k11*x2 + lambda_2_2*t4)
+            t13 = t2*(lambda_3_1 + lambda_3_1*x2)
             t14 = x2*t6
-            ln_gamma2 = x1*(k9*x2 + k10*t4 + t7 + lambda_1_1 - t9) + t12 + t13 - t14
+            ln_gamma2 = x1*(lambda_1_1 + k9*x2 + k10*t4 + t7 - t9) + t12 + t13 - t14
             work[3*BLOCK + i] = ln_gamma1
             work[4*BLOCK + i] = ln_gamma2
         _store(work, 3*BLOCK, out, start, count)
@@ -468,12 +468,12 @@ def _activity_coefficients_kernel(_x1_values, _x2_values, _T_values, constants, 
             t8 = x2*(lambda_1_1 + k1*x1 + k3*t1) + t4*(lambda_1_2 + k7*x1)
             t9 = t8 + t7
             t10 = x1*(k8*t4 + t7 - t9)
-            t11 = t4*(lambda_2_2*t1 + lambda_1_2)
-            t12 = t1*(k11*x2 + lambda_2_2*t4 + lambda_2_1)
-            t13 = t2*(lambda_3_1*x2 + lambda_3_1)
+            t11 = t4*(lambda_1_2 + lambda_2_2*t1)
+            t12 = t1*(lambda_2_1 + k11*x2 + lambda_2_2*t4)
+            t13 = t2*(lambda_3_1 + lambda_3_1*x2)
             t14 = x2*t6
-            work[3*BLOCK + i] = x2*(k2*x1 + k4*t1 + t3 + lambda_1_1 - t6) + t10 + t11 + t7
-            work[4*BLOCK + i] = x1*(k9*x2 + k10*t4 + t7 + lambda_1_1 - t9) + t12 + t13 - t14
+            work[3*BLOCK + i] = x2*(k2*x1 + lambda_1_1 + k4*t1 + t3 - t6) + t10 + t11 + t7
+            work[4*BLOCK + i] = x1*(lambda_1_1 + k9*x2 + k10*t4 + t7 - t9) + t12 + t13 - t14
         _fetch(_T_values, start, count)
         _fetch(out, 0*out.shape[1] + start, count)
         _sweep_exp(work, _WHOLE(3), _WHOLE(2), count)  # gamma1, gamma2
@@ -529,7 +529,7 @@ def _excess_gibbs_energy_kernel(_x1_values, _x2_values, _T_values, constants, ou
             t2 = x1*x1
             t3 = t2*(lambda_2_1*x2 + lambda_2_2*t1)
             t4 = x1*(lambda_1_1*x2 + lambda_1_2*t1 + lambda_1_3*(x2*t1)) + t3
-            excess_gibbs_energy = 8.31446261815324*((t4 + lambda_3_1*(x1*t2*x2))*T)
+            excess_gibbs_energy = 8.31446261815324*(T*(t4 + lambda_3_1*(x1*t2*x2)))
             work[3*BLOCK + i] = excess_gibbs_energy
         _store(work, 3*BLOCK, out, start, count)
 
@@ -674,7 +674,7 @@ def _stability_kernel(_x1_values, _x2_values, _T_values, constants, out, first, 
             t1 = x2*x2
             t2 = x1*x1
             t3 = k8*t2
-            t4 = x2*(k1 + k4*x1) + lambda_1_1 + k7*t1 + k2*x1 + t3
+            t4 = x2*(k1 + k4*x1) + lambda_1_1 + k2*x1 + k7*t1 + t3
             t5 = x1*(k2 + (x2*(k2 + k5*x1) + k10*t1) - t4)
             t6 = x2*(k3 + k6*x1 + t4 - (x1*(k1 + k9*x2) + k10*t2)) + t5
             stability = 1.0 - x1*(t6 + lambda_1_1 + k11*t1 + t3)
@@ -706,7 +706,7 @@ def _ln_activity_slopes_constants(
 
 @_entry
 def _ln_activity_slopes_kernel(_x1_values, _x2_values, _T_values, constants, out, first, last):
-    # 90 operations per point
+    # 88 operations per point
     lambda_1_1 = constants[0]
     k1 = constants[1]
     k2 = constants[2]
@@ -740,25 +740,26 @@ def _ln_activity_slopes_kernel(_x1_values, _x2_values, _T_values, constants, out
             t4 = k5*t3
             t5 = x1*x1
             t6 = k6*t5
-            t7 = x2*t2 + lambda_1_1 + t4 + k1*x1 + t6
+            t7 = x2*t2 + lambda_1_1 + k1*x1 + t4 + t6
             t8 = t1 - t7
-            t9 = k7*x2
+            t9 = k3 + k7*x2
             t10 = k8*t5
-            t11 = x1*(k3 + t9) + t10
-            t12 = t2 - t11
-            t13 = k1 - t7
-            t14 = x2*t12 + x1*t13 + lambda_1_1 + t4 + t6
-            t15 = k8*t3
-            t16 = x2*t1 + t15
-            t17 = x2*t8 + t15 - x1*t16
-            dln_a1_dln_n1 = x1*(x2*(t8 - t14) + t15 - x1*(t16 + t17) - 1.0) + 1.0
-            dln_a1_dln_n2 = x2*(x2*(t12 - t14) + x1*(t13 - t17) + lambda_1_1 + t4 + t6 - 1.0)
-            t18 = x1*(t7 - k3 - t9) + x2*t11 - t10
-            t19 = k1 - t16
-            t20 = x2*(t2 - t7) + x1*t19 + lambda_1_1 + t4 + t6
-            t21 = x2*(t2 + t18 - t7) + x1*(t19 - t20) + lambda_1_1 + t4 + t6
-            dln_a2_dln_n1 = x1*(t21 - 1.0)
-            dln_a2_dln_n2 = 1.0 - x2*(1.0 + (x1*(t7 + t20 - k3 - t9) + x2*(t11 - t18) - t10))
+            t11 = x1*t9 + t10
+            t12 = k1 - t7
+            t13 = x2*(t2 - t11) + x1*t12 + lambda_1_1 + t4 + t6
+            t14 = k8*t3
+            t15 = x2*t1 + t14
+            t16 = x2*t8 + t14 - x1*t15
+            dln_a1_dln_n1 = x1*(x2*(t8 - t13) + t14 - x1*(t15 + t16) - 1.0) + 1.0
+            t17 = x2*(t2 - t13 - t11) + x1*(t12 - t16) + lambda_1_1 + t4 + t6
+            dln_a1_dln_n2 = x2*(t17 - 1.0)
+            t18 = t2 - t7
+            t19 = t9 - t7
+            t20 = x1*t19 + t10 - x2*t11
+            t21 = x2*t18 + x1*(k1 - t15) + lambda_1_1 + t4 + t6
+            t22 = x2*(t18 - t20) + x1*(k1 - t21 - t15) + lambda_1_1 + t4 + t6
+            dln_a2_dln_n1 = x1*(t22 - 1.0)
+            dln_a2_dln_n2 = x2*(x1*(t19 - t21) + t10 - x2*(t11 + t20) - 1.0) + 1.0
             work[3*BLOCK + i] = dln_a1_dln_n1
             work[4*BLOCK + i] = dln_a1_dln_n2
             work[5*BLOCK + i] = 0.0
@@ -857,7 +858,7 @@ def _ln_gamma_jacobian_point(constants, x1, x2, T):
     )
 
 
-_liquidus_branch1_rows9 = np.array([2, 3, 4, 9, 10, 11, 12, 13, 16, 18, 19, 20, 21])
+_liquidus_branch1_rows9 = np.array([2, 3, 4, 8, 9, 10, 11, 12, 13, 16, 18, 19, 20, 21, 22])
 
 
 def _liquidus_branch1_constants(
@@ -897,7 +898,7 @@ def _liquidus_branch1_kernel(
     k6 = constants[11]
     k7 = constants[12]
     k8 = constants[13]
-    work = _aligned(22*BLOCK)
+    work = _aligned(23*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -915,19 +916,19 @@ def _liquidus_branch1_kernel(
             work[8*BLOCK + i] = x1
         _fetch(_T0_values, start, count)
         _fetch(_H0_values, start, count)
-        _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t17
+        _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t19
         _fetch(_dCp_values, start, count)
         _fetch(_G0_values, start, count)
         for i in range(count):
-            T_high = work[7*BLOCK + i]
             T_low = work[6*BLOCK + i]
+            T_high = work[7*BLOCK + i]
             x1 = work[0*BLOCK + i]
             x2 = work[1*BLOCK + i]
-            t17 = work[8*BLOCK + i]
             T0 = work[2*BLOCK + i]
             H0 = work[3*BLOCK + i]
             G0 = work[5*BLOCK + i]
-            t1 = 2.0*(1.0/(T_high + T_low))
+            t19 = work[8*BLOCK + i]
+            t1 = 2.0*(1.0/(T_low + T_high))
             t2 = 1.0/T_high
             t3 = 1.0/T_low
             t4 = x1*x1
@@ -941,30 +942,30 @@ def _liquidus_branch1_kernel(
             t12 = x2*(lambda_1_1 + k1*x1 + k3*t4) + t7*(lambda_1_2 + k7*x1)
             t13 = t12 + t11
             t14 = x1*(k8*t7 + t11 - t13)
-            t15 = t7*(lambda_2_2*t4 + lambda_1_2)
-            t16 = x2*(k2*x1 + k4*t4 + t6 + lambda_1_1 - t9) + t14 + t15 + t11
-            t18 = t16 + t17
-            t19 = 1.0/T0
-            t20 = t19*(H0 - G0)
-            t21 = 0.12027235504272604*H0
-            t22 = x1*x2
-            t23 = x1*t7
-            t24 = abs(lambda_1_3*(x1*t10))
-            t25 = t4*x2
-            t26 = abs(lambda_2_1*t25)
-            t27 = abs(lambda_2_2*(t4*t7))
-            t28 = abs(lambda_1_1*t22) + abs(lambda_1_2*t23) + t24 + t26 + t27
-            t29 = abs(lambda_1_2*t7)
-            t30 = abs(t11)
-            t31 = t28 + abs(lambda_3_1*(t5*x2)) + abs(lambda_1_1*x2) + t29 + t30
-            t32 = 3.0*abs(lambda_3_1*t25)
-            t33 = t31 + 2.0*abs(lambda_2_1*t22) + 2.0*abs(lambda_2_2*t23) + t32
-            t34 = t33 + abs(x1*t13) + abs(x2*t9) + abs(t17)
-            work[16*BLOCK + i] = t19
-            work[18*BLOCK + i] = t20
-            work[19*BLOCK + i] = t18
-            work[20*BLOCK + i] = t21
-            work[21*BLOCK + i] = t34
+            t15 = t7*(lambda_1_2 + lambda_2_2*t4)
+            t16 = x2*(k2*x1 + lambda_1_1 + k4*t4 + t6 - t9) + t14 + t15 + t11
+            t17 = 1.0/T0
+            t18 = t17*(H0 - G0)
+            t20 = 0.12027235504272604*H0
+            t21 = x1*x2
+            t22 = x1*t7
+            t23 = abs(lambda_1_1*t21) + abs(lambda_1_1*x2) + abs(lambda_1_2*t22)
+            t24 = t4*x2
+            t25 = abs(lambda_2_1*t24)
+            t26 = abs(lambda_1_3*(x1*t10))
+            t27 = t23 + abs(lambda_1_2*t7) + 2.0*abs(lambda_2_1*t21) + t25 + t26
+            t28 = abs(lambda_2_2*(t4*t7))
+            t29 = 3.0*abs(lambda_3_1*t24)
+            t30 = abs(lambda_3_1*(t5*x2))
+            t31 = t27 + abs(t11) + 2.0*abs(lambda_2_2*t22) + t28 + t29 + t30
+            t32 = t31 + abs(x1*t13) + abs(x2*t9)
+            t33 = abs(t19)
+            work[16*BLOCK + i] = t17
+            work[18*BLOCK + i] = t18
+            work[19*BLOCK + i] = t16
+            work[20*BLOCK + i] = t20
+            work[21*BLOCK + i] = t32
+            work[22*BLOCK + i] = t33
             work[9*BLOCK + i] = work[12*BLOCK + i] = _clip(t1, t2, t3)
             work[10*BLOCK + i] = t2
             work[11*BLOCK + i] = t3
@@ -976,31 +977,33 @@ def _liquidus_branch1_kernel(
             _pending9 = 0
             for i in range(_active9):
                 inverse_T_trial = work[9*BLOCK + i]
-                t19 = work[16*BLOCK + i]
-                t35 = 1.0/inverse_T_trial
-                work[14*BLOCK + i] = t35*t19
-                work[17*BLOCK + i] = t35
+                t17 = work[16*BLOCK + i]
+                t34 = 1.0/inverse_T_trial
+                work[14*BLOCK + i] = t17*t34
+                work[17*BLOCK + i] = t34
             _sweep_log(work, _WHOLE(14), _WHOLE(1), _active9)  # t36
             for i in range(_active9):
                 dCp = work[4*BLOCK + i]
                 T0 = work[2*BLOCK + i]
-                t35 = work[17*BLOCK + i]
+                t34 = work[17*BLOCK + i]
                 inverse_T_trial = work[9*BLOCK + i]
                 H0 = work[3*BLOCK + i]
-                t20 = work[18*BLOCK + i]
+                t18 = work[18*BLOCK + i]
                 t36 = work[14*BLOCK + i]
-                t18 = work[19*BLOCK + i]
-                t21 = work[20*BLOCK + i]
-                t34 = work[21*BLOCK + i]
-                t37 = dCp*(T0 - t35)
-                t38 = inverse_T_trial*(H0 - t35*(t20 + dCp*t36) - t37)
-                t39 = t18 + 0.12027235504272604*t38
-                t40 = t21 - 0.12027235504272604*t37
-                t41 = t34 + 0.12027235504272604*abs(t38)
+                t16 = work[19*BLOCK + i]
+                t19 = work[8*BLOCK + i]
+                t20 = work[20*BLOCK + i]
+                t32 = work[21*BLOCK + i]
+                t33 = work[22*BLOCK + i]
+                t35 = dCp*(T0 - t34)
+                t37 = inverse_T_trial*(H0 - t35 - t34*(t18 + dCp*t36))
+                t38 = t16 + 0.12027235504272604*t37 + t19
+                t39 = t20 - 0.12027235504272604*t35
+                t40 = t32 + 0.12027235504272604*abs(t37) + t33
                 work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i], done = _advance(
                     work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i],
                     work[12*BLOCK + i], work[13*BLOCK + i] != 0.0, _step9,
-                    t39, t40, t41,
+                    t38, t39, t40,
                 )
                 work[13*BLOCK + i] = _select(done, 1.0, 0.0)
                 _pending9 += not done
@@ -1027,7 +1030,7 @@ def _liquidus_branch1_point(constants, x1, x2, T0, H0, dCp, G0, T_low, T_high):
     return (out[0, 0],)
 
 
-_liquidus_branch2_rows9 = np.array([2, 3, 4, 9, 10, 11, 12, 13, 16, 18, 19, 20, 21, 22])
+_liquidus_branch2_rows9 = np.array([2, 3, 4, 8, 9, 10, 11, 12, 13, 16, 18, 19, 20, 21, 22, 23])
 
 
 def _liquidus_branch2_constants(
@@ -1067,7 +1070,7 @@ def _liquidus_branch2_kernel(
     k6 = constants[11]
     k7 = constants[12]
     k8 = constants[13]
-    work = _aligned(23*BLOCK)
+    work = _aligned(24*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -1085,19 +1088,19 @@ def _liquidus_branch2_kernel(
             work[8*BLOCK + i] = x2
         _fetch(_T0_values, start, count)
         _fetch(_H0_values, start, count)
-        _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t13
+        _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t16
         _fetch(_dCp_values, start, count)
         _fetch(_G0_values, start, count)
         for i in range(count):
-            T_high = work[7*BLOCK + i]
             T_low = work[6*BLOCK + i]
+            T_high = work[7*BLOCK + i]
             x2 = work[1*BLOCK + i]
             x1 = work[0*BLOCK + i]
-            t13 = work[8*BLOCK + i]
             T0 = work[2*BLOCK + i]
             H0 = work[3*BLOCK + i]
             G0 = work[5*BLOCK + i]
-            t1 = 2.0*(1.0/(T_high + T_low))
+            t16 = work[8*BLOCK + i]
+            t1 = 2.0*(1.0/(T_low + T_high))
             t2 = 1.0/T_high
             t3 = 1.0/T_low
             t4 = x2*x2
@@ -1106,33 +1109,37 @@ def _liquidus_branch2_kernel(
             t7 = x1*x1
             t8 = x2*(lambda_1_1 + k5*x1 + k6*t7) + t4*(lambda_1_2 + k7*x1)
             t9 = t8 + t6
-            t10 = t7*(k8*x2 + lambda_2_2*t4 + lambda_2_1)
+            t10 = t7*(lambda_2_1 + k8*x2 + lambda_2_2*t4)
             t11 = x1*t7
-            t12 = t11*(lambda_3_1*x2 + lambda_3_1)
-            t14 = x1*(k2*x2 + k4*t4 + t6 + lambda_1_1 - t9) + t10 + t12 + t13
-            t15 = 1.0/T0
-            t16 = t15*(H0 - G0)
+            t12 = t11*(lambda_3_1 + lambda_3_1*x2)
+            t13 = x1*(lambda_1_1 + k2*x2 + k4*t4 + t6 - t9) + t10 + t12
+            t14 = 1.0/T0
+            t15 = t14*(H0 - G0)
             t17 = x1*(lambda_1_1 + k1*x2 + k3*t4) + t7*(lambda_2_1 + k7*x2)
             t18 = lambda_3_1*t11
             t19 = x2*(t17 + t18)
             t20 = 0.12027235504272604*H0
             t21 = x1*x2
-            t22 = x1*t4
-            t23 = abs(lambda_1_3*(x1*t5))
-            t24 = t7*x2
-            t25 = abs(lambda_2_1*t24)
-            t26 = abs(lambda_2_2*(t7*t4))
-            t27 = abs(lambda_1_1*t21) + abs(lambda_1_2*t22) + t23 + t25 + t26
-            t28 = t27 + abs(lambda_3_1*(t11*x2)) + abs(x1*t9) + abs(lambda_1_1*x1)
-            t29 = abs(lambda_2_1*t7)
-            t30 = t28 + 2.0*abs(lambda_1_2*t21) + 3.0*abs(lambda_1_3*t22) + t29
-            t31 = t30 + 2.0*abs(lambda_2_2*t24) + abs(t18) + abs(t19) + abs(t13)
-            work[16*BLOCK + i] = t15
-            work[18*BLOCK + i] = t16
-            work[19*BLOCK + i] = t14
+            t22 = 2.0*abs(lambda_1_2*t21)
+            t23 = x1*t4
+            t24 = abs(lambda_1_2*t23)
+            t25 = abs(lambda_2_1*t7)
+            t26 = t7*x2
+            t27 = abs(lambda_2_1*t26)
+            t28 = abs(lambda_1_1*x1) + abs(lambda_1_1*t21) + t22 + t24 + t25 + t27
+            t29 = 2.0*abs(lambda_2_2*t26)
+            t30 = t28 + 3.0*abs(lambda_1_3*t23) + abs(lambda_1_3*(x1*t5)) + t29
+            t31 = abs(lambda_3_1*(t11*x2))
+            t32 = t30 + abs(lambda_2_2*(t7*t4)) + abs(t18) + t31 + abs(x1*t9)
+            t33 = t32 + abs(t19)
+            t34 = abs(t16)
+            work[16*BLOCK + i] = t14
+            work[18*BLOCK + i] = t15
+            work[19*BLOCK + i] = t13
             work[20*BLOCK + i] = t19
             work[21*BLOCK + i] = t20
-            work[22*BLOCK + i] = t31
+            work[22*BLOCK + i] = t33
+            work[23*BLOCK + i] = t34
             work[9*BLOCK + i] = work[12*BLOCK + i] = _clip(t1, t2, t3)
             work[10*BLOCK + i] = t2
             work[11*BLOCK + i] = t3
@@ -1144,32 +1151,34 @@ def _liquidus_branch2_kernel(
             _pending9 = 0
             for i in range(_active9):
                 inverse_T_trial = work[9*BLOCK + i]
-                t15 = work[16*BLOCK + i]
-                t32 = 1.0/inverse_T_trial
-                work[14*BLOCK + i] = t15*t32
-                work[17*BLOCK + i] = t32
-            _sweep_log(work, _WHOLE(14), _WHOLE(1), _active9)  # t33
+                t14 = work[16*BLOCK + i]
+                t35 = 1.0/inverse_T_trial
+                work[14*BLOCK + i] = t14*t35
+                work[17*BLOCK + i] = t35
+            _sweep_log(work, _WHOLE(14), _WHOLE(1), _active9)  # t37
             for i in range(_active9):
                 dCp = work[4*BLOCK + i]
                 T0 = work[2*BLOCK + i]
-                t32 = work[17*BLOCK + i]
+                t35 = work[17*BLOCK + i]
                 inverse_T_trial = work[9*BLOCK + i]
                 H0 = work[3*BLOCK + i]
-                t16 = work[18*BLOCK + i]
-                t33 = work[14*BLOCK + i]
-                t14 = work[19*BLOCK + i]
+                t15 = work[18*BLOCK + i]
+                t37 = work[14*BLOCK + i]
+                t13 = work[19*BLOCK + i]
+                t16 = work[8*BLOCK + i]
                 t19 = work[20*BLOCK + i]
                 t20 = work[21*BLOCK + i]
-                t31 = work[22*BLOCK + i]
-                t34 = dCp*(T0 - t32)
-                t35 = inverse_T_trial*(H0 - t32*(t16 + dCp*t33) - t34)
-                t36 = t14 + 0.12027235504272604*t35 - t19
-                t37 = t20 - 0.12027235504272604*t34
-                t38 = t31 + 0.12027235504272604*abs(t35)
+                t33 = work[22*BLOCK + i]
+                t34 = work[23*BLOCK + i]
+                t36 = dCp*(T0 - t35)
+                t38 = inverse_T_trial*(H0 - t36 - t35*(t15 + dCp*t37))
+                t39 = t13 + 0.12027235504272604*t38 + t16 - t19
+                t40 = t20 - 0.12027235504272604*t36
+                t41 = t33 + 0.12027235504272604*abs(t38) + t34
                 work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i], done = _advance(
                     work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i],
                     work[12*BLOCK + i], work[13*BLOCK + i] != 0.0, _step9,
-                    t36, t37, t38,
+                    t39, t40, t41,
                 )
                 work[13*BLOCK + i] = _select(done, 1.0, 0.0)
                 _pending9 += not done

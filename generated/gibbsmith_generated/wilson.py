@@ -74,22 +74,22 @@ def ln_gamma(x1, x2, T, *, b12, b21, a12=0.0, a21=0.0):
 
 
 def _ln_gamma_block(x1, x2, T, b12, b21, a12, a21):
-    # 41 operations per point
+    # 43 operations per point
 
     # For each point
     t1 = 1.0/T
     Lambda12 = np.exp(a12 + b12*t1)
     t2 = x1 + x2*Lambda12
-    t3 = np.log(t2)
-    t2 = 1.0/t2
+    t3 = 1.0/t2
     Lambda21 = np.exp(a21 + b21*t1)
     t1 = x2 + x1*Lambda21
     t4 = 1.0/t1
-    t5 = t3 + x1*t2 + x2*Lambda21*t4 - t3
+    t2 = np.log(t2)
+    t5 = x1*t3 + x2*Lambda21*t4 + t2
     t1 = np.log(t1)
-    t6 = t1 + x1*Lambda12*t2 + x2*t4 - t1
-    ln_gamma1 = x1*(t5 - t2) + x2*(t6 - Lambda21*t4) - t3
-    ln_gamma2 = x1*(t5 - Lambda12*t2) + x2*(t6 - t4) - t1
+    t6 = x1*Lambda12*t3 + x2*t4 + t1
+    ln_gamma1 = x1*(t5 - t3 - t2) + x2*(t6 - Lambda21*t4 - t1) - t2
+    ln_gamma2 = x1*(t5 - Lambda12*t3 - t2) + x2*(t6 - t4 - t1) - t1
     return (ln_gamma1, ln_gamma2)
 
 
@@ -102,22 +102,22 @@ def activity_coefficients(x1, x2, T, *, b12, b21, a12=0.0, a21=0.0):
 
 
 def _activity_coefficients_block(x1, x2, T, b12, b21, a12, a21):
-    # 43 operations per point
+    # 45 operations per point
 
     # For each point
     t1 = 1.0/T
     Lambda12 = np.exp(a12 + b12*t1)
     t2 = x1 + x2*Lambda12
-    t3 = np.log(t2)
-    t2 = 1.0/t2
+    t3 = 1.0/t2
     Lambda21 = np.exp(a21 + b21*t1)
     t1 = x2 + x1*Lambda21
     t4 = 1.0/t1
-    t5 = t3 + x1*t2 + x2*Lambda21*t4 - t3
+    t2 = np.log(t2)
+    t5 = x1*t3 + x2*Lambda21*t4 + t2
     t1 = np.log(t1)
-    t6 = t1 + x1*Lambda12*t2 + x2*t4 - t1
-    gamma1 = np.exp(x1*(t5 - t2) + x2*(t6 - Lambda21*t4) - t3)
-    gamma2 = np.exp(x1*(t5 - Lambda12*t2) + x2*(t6 - t4) - t1)
+    t6 = x1*Lambda12*t3 + x2*t4 + t1
+    gamma1 = np.exp(x1*(t5 - t3 - t2) + x2*(t6 - Lambda21*t4 - t1) - t2)
+    gamma2 = np.exp(x1*(t5 - Lambda12*t3 - t2) + x2*(t6 - t4 - t1) - t1)
     return (gamma1, gamma2)
 
 
@@ -154,8 +154,8 @@ def _excess_enthalpy_block(x1, x2, T, b12, b21, a12, a21):
     t1 = 1.0/T
     Lambda12 = np.exp(a12 + b12*t1)
     Lambda21 = np.exp(a21 + b21*t1)
-    t1 = k2*(Lambda21*(1.0/(x2 + x1*Lambda21)))
-    excess_enthalpy = -x1*(x2*(k1*(Lambda12*(1.0/(x1 + x2*Lambda12))) + t1))
+    t1 = k2*(1.0/(x2 + x1*Lambda21)*Lambda21)
+    excess_enthalpy = -x1*(x2*(k1*(1.0/(x1 + x2*Lambda12)*Lambda12) + t1))
     return (excess_enthalpy,)
 
 
@@ -177,7 +177,7 @@ def _excess_entropy_block(x1, x2, T, b12, b21, a12, a21):
     t2 = x1 + x2*Lambda12
     Lambda21 = np.exp(a21 + b21*t1)
     t3 = x2 + x1*Lambda21
-    t1 = x2*(t1*(k1*(Lambda12*(1.0/t2)) + k2*(Lambda21*(1.0/t3))))
+    t1 = x2*(t1*(k1*(1.0/t2*Lambda12) + k2*(1.0/t3*Lambda21)))
     t3 = 8.31446261815324*(x2*np.log(t3))
     excess_entropy = x1*(8.31446261815324*np.log(t2) - t1) + t3
     return (excess_entropy,)
@@ -196,17 +196,17 @@ def _stability_block(x1, x2, T, b12, b21, a12, a21):
     Lambda12 = np.exp(a12 + b12*t1)
     t2 = 1.0/(x1 + x2*Lambda12)
     t3 = t2*t2
+    t4 = x1*t3
     Lambda21 = np.exp(a21 + b21*t1)
-    t1 = 1.0/(x2 + x1*Lambda21)
-    t4 = t1*t1
-    t5 = x2*t4
-    t6 = x1*t3
-    t7 = Lambda21*(t1 - t5) + Lambda12*(t2 - t6)
-    t8 = Lambda21*Lambda21
-    t5 = t4*(Lambda21 - t8) + (2.0*t1 - x1*(Lambda12*Lambda12)*t3 - t5)
-    t5 = x2*(t5 - t7)
-    t5 = x1*(t3*(Lambda12 - 1.0) + t7 - (2.0*t2 - t6 - x2*t8*t4)) + t5
-    stability = 1.0 - x1*(t5 + t2*(2.0 - Lambda12) - Lambda21*t1)
+    t1 = Lambda21*Lambda21
+    t5 = 1.0/(x2 + x1*Lambda21)
+    t6 = t5*t5
+    t7 = x2*t6
+    t8 = Lambda12*(t4 - t2) + Lambda21*(t7 - t5)
+    t7 = x1*(Lambda12*Lambda12)*t3 + t7 - 2.0*t5
+    t7 = x2*(t6*(Lambda21 - t1) + t8 - t7)
+    t7 = x1*(t3*(Lambda12 - 1.0) + (t4 + x2*t1*t6 - 2.0*t2) - t8) + t7
+    stability = 1.0 - x1*(t7 + t2*(2.0 - Lambda12) - Lambda21*t5)
     return (stability,)
 
 
@@ -219,55 +219,54 @@ def ln_activity_slopes(x1, x2, T, *, b12, b21, a12=0.0, a21=0.0):
 
 
 def _ln_activity_slopes_block(x1, x2, T, b12, b21, a12, a21):
-    # 156 operations per point
+    # 159 operations per point
 
     # For each point
     t1 = 1.0/T
     Lambda12 = np.exp(a12 + b12*t1)
-    t2 = x2*Lambda12
-    t3 = 1.0/(x1 + t2)
-    t4 = 2.0*t3
-    t5 = t3*t3
-    t6 = x1*t5
+    t2 = 1.0/(x1 + x2*Lambda12)
+    t3 = t2*t2
+    t4 = x1*t3
     Lambda21 = np.exp(a21 + b21*t1)
-    t7 = Lambda21*Lambda21
-    t8 = x1*Lambda21
-    t9 = 1.0/(x2 + t8)
-    t10 = t9*t9
-    t11 = t4 - t6 - x2*t7*t10
-    t12 = t5 + t11
-    t13 = x2*t10
-    t14 = Lambda21*(t9 - t13) + Lambda12*(t3 - t6)
-    t7 = t7*t10 + t14
-    t15 = t4 - x1*t12 - x2*t7
-    t16 = 2.0*t9
-    t17 = Lambda12*Lambda12
-    t18 = t16 - x1*t17*t5 - t13
-    t19 = t14 - x1*t14 - x2*t18
-    dln_a1_dln_n1 = 1.0 - x1*(1.0 + (t4 - x1*(t12 + t15) - x2*(t7 + t19)))
-    t7 = Lambda21*t9
+    t5 = Lambda21*Lambda21
+    t6 = 1.0/(x2 + x1*Lambda21)
+    t7 = t6*t6
+    t8 = 2.0*t2
+    t9 = t4 + x2*t5*t7 - t8
+    t5 = t5*t7
+    t10 = x2*t7
+    t4 = Lambda12*(t4 - t2) + Lambda21*(t10 - t6)
+    t11 = x1*(t3 - t9) + x2*(t5 - t4) - t8
     t12 = Lambda12*t3
-    t4 = t7 + t12
-    t20 = Lambda12*t5
-    t21 = Lambda21*t10
-    dln_a1_dln_n2 = -x2*(1.0 + (t4 - x1*(t20 + t14 + t15) - x2*(t21 + t18 + t19)))
+    t13 = t12 - t4
+    t14 = Lambda21*t7
+    t15 = Lambda12*Lambda12
+    t16 = 2.0*t6
+    t10 = x1*t15*t3 + t10 - t16
+    t17 = Lambda12*t2
+    t18 = Lambda21*t6
+    t19 = x1*t13 + x2*(t14 - t10) - t17 - t18
+    dln_a1_dln_n1 = x1*(x1*(t3 - t11 - t9) + x2*(t5 - t19 - t4) - t8 - 1.0) + 1.0
+    dln_a1_dln_n2 = x2*(x1*(t13 - t11) + x2*(t14 - t19 - t10) - t17 - t18 - 1.0)
     t1 = t1*t1
-    t3 = b12*t3
-    t9 = b21*t9
-    t12 = b12*t12
-    t7 = b21*t7
-    t19 = x1*(Lambda12*(t3 - b12*t5) + Lambda21*(t9 - b21*t21)) + t12 + t7
-    t2 = x1*(t1*(Lambda21*(t9 - b21*t13) + Lambda12*(t3 - b12*(t2*t5))))
-    t8 = x2*(t1*(Lambda12*(t3 - b12*t6) + Lambda21*(t9 - b21*(t8*t10))))
-    dln_a1_dT = x2*(t1*t19 - t2) - x1*t8
-    t19 = t14 - x1*t11 - x2*t14
-    t5 = t14 + t17*t5
-    t18 = t10 + t18
-    t17 = t16 - x1*t5 - x2*t18
-    dln_a2_dln_n1 = -x1*(1.0 + (t4 - x1*(t20 + t11 + t19) - x2*(t21 + t14 + t17)))
-    dln_a2_dln_n2 = 1.0 - x2*(1.0 + (t16 - x1*(t5 + t19) - x2*(t18 + t17)))
-    t12 = x2*(Lambda12*(t3 - b12*t20) + Lambda21*(t9 - b21*t10)) + t7 + t12
-    dln_a2_dT = x1*(t1*t12 - t8) - x2*t2
+    t2 = b12*t2
+    t6 = b21*t6
+    t19 = b21*t14
+    t11 = b12*t17
+    t13 = b21*t18
+    t8 = t1*(x1*(Lambda12*(t2 - b12*t3) + Lambda21*(t6 - t19)) + t11 + t13)
+    t19 = x1*(t1*(x2*(b12*(t12*Lambda12) + t19) - t11 - t13))
+    t5 = b12*t12
+    t20 = x2*(t1*(x1*(t5 + b21*(t14*Lambda21)) - t11 - t13))
+    dln_a1_dT = x2*(t8 + t19) + x1*t20
+    t14 = t14 - t4
+    t8 = x1*(t12 - t9) + x2*t14 - t17 - t18
+    t3 = t15*t3
+    t15 = x1*(t3 - t4) + x2*(t7 - t10) - t16
+    dln_a2_dln_n1 = x1*(x1*(t12 - t8 - t9) + x2*(t14 - t15) - t17 - t18 - 1.0)
+    dln_a2_dln_n2 = x2*(x1*(t3 - t8 - t4) + x2*(t7 - t15 - t10) - t16 - 1.0) + 1.0
+    t13 = t1*(x2*(Lambda12*(t2 - t5) + Lambda21*(t6 - b21*t7)) + t11 + t13)
+    dln_a2_dT = x1*(t13 + t20) + x2*t19
     return (dln_a1_dln_n1, dln_a1_dln_n2, dln_a1_dT, dln_a2_dln_n1, dln_a2_dln_n2, dln_a2_dT)
 
 
@@ -289,36 +288,34 @@ def _ln_gamma_jacobian_block(x1, x2, T, b12, b21, a12, a21):
     t2 = x2*Lambda12
     t3 = 1.0/(x1 + t2)
     t4 = t3*t3
-    t5 = x1*t4
-    t6 = Lambda12*(t5 - t3*(1.0 + x1))
-    t2 = Lambda12*(t3 - t2*t4)
-    t7 = x1*(t1*t2)
-    t5 = Lambda12*(t3 - t5)
-    t8 = x2*(t1*t5)
-    dln_gamma1_d_b12 = x2*(t1*t6 + t7) + x1*t8
+    t5 = Lambda12*(x1*(t4 - t3) - t3)
+    t2 = Lambda12*(t2*t4 - t3)
+    t6 = x1*(t1*t2)
+    t7 = Lambda12*(x1*t4 - t3)
+    t8 = x2*(t1*t7)
+    dln_gamma1_d_b12 = x2*(t1*t5 - t6) - x1*t8
     Lambda21 = np.exp(a21 + b21*t1)
     t9 = x1*Lambda21
     t10 = 1.0/(x2 + t9)
     t11 = t10*t10
     t12 = Lambda21*(x1*(Lambda21*t11 - t10) - t10)
-    t13 = x2*t11
-    t14 = Lambda21*(t10 - t13)
-    t15 = x1*(t1*t14)
-    t11 = Lambda21*(t10 - t9*t11)
-    t9 = x2*(t1*t11)
-    dln_gamma1_d_b21 = x2*(t1*t12 + t15) + x1*t9
+    t13 = Lambda21*(x2*t11 - t10)
+    t14 = x1*(t1*t13)
+    t9 = Lambda21*(t9*t11 - t10)
+    t15 = x2*(t1*t9)
+    dln_gamma1_d_b21 = x2*(t1*t12 - t14) - x1*t15
     t2 = x1*t2
-    t5 = x2*t5
-    dln_gamma1_d_a12 = x2*(t6 + t2) + x1*t5
-    t14 = x1*t14
-    t11 = x2*t11
-    dln_gamma1_d_a21 = x2*(t12 + t14) + x1*t11
+    t7 = x2*t7
+    dln_gamma1_d_a12 = x2*(t5 - t2) - x1*t7
+    t13 = x1*t13
+    t9 = x2*t9
+    dln_gamma1_d_a21 = x2*(t12 - t13) - x1*t9
     t3 = Lambda12*(x2*(Lambda12*t4 - t3) - t3)
-    dln_gamma2_d_b12 = x1*(t1*t3 + t8) + x2*t7
-    t10 = Lambda21*(t13 - t10*(1.0 + x2))
-    dln_gamma2_d_b21 = x1*(t1*t10 + t9) + x2*t15
-    dln_gamma2_d_a12 = x1*(t3 + t5) + x2*t2
-    dln_gamma2_d_a21 = x1*(t10 + t11) + x2*t14
+    dln_gamma2_d_b12 = x1*(t1*t3 - t8) - x2*t6
+    t10 = Lambda21*(x2*(t11 - t10) - t10)
+    dln_gamma2_d_b21 = x1*(t1*t10 - t15) - x2*t14
+    dln_gamma2_d_a12 = x1*(t3 - t7) - x2*t2
+    dln_gamma2_d_a21 = x1*(t10 - t9) - x2*t13
     return (
         dln_gamma1_d_b12, dln_gamma1_d_b21, dln_gamma1_d_a12, dln_gamma1_d_a21, dln_gamma2_d_b12,
         dln_gamma2_d_b21, dln_gamma2_d_a12, dln_gamma2_d_a21,
@@ -335,54 +332,51 @@ def liquidus_branch1(x1, x2, T0, H0, dCp, G0, T_low, T_high, *, b12, b21, a12=0.
 
 
 def _liquidus_branch1_block(x1, x2, T0, H0, dCp, G0, T_low, T_high, b12, b21, a12, a21):
-    # 126 operations per point
+    # 122 operations per point
 
     # For each point
-    t1 = 2.0*(1.0/(T_high + T_low))
+    t1 = 2.0*(1.0/(T_low + T_high))
     t2 = 1.0/T_high
     t3 = 1.0/T_low
-    t4 = np.log(x1)
-    t5 = 1.0/T0
-    t6 = t5*(H0 - G0)
+    t4 = 1.0/T0
+    t5 = t4*(H0 - G0)
+    t6 = np.log(x1)
     t7 = 0.12027235504272604*H0
-    t8 = np.abs(t4)
+    t8 = np.abs(t6)
 
     def equation(inverse_T_trial):
         Lambda12 = np.exp(a12 + b12*inverse_T_trial)
-        t9 = x2*Lambda12
-        t10 = x1 + t9
-        t11 = np.log(t10)
-        t10 = 1.0/t10
-        t12 = x1*t10
+        t9 = x1 + x2*Lambda12
+        t10 = 1.0/t9
+        t11 = x1*t10
         Lambda21 = np.exp(a21 + b21*inverse_T_trial)
-        t13 = x1*Lambda21
-        t14 = x2 + t13
-        t15 = 1.0/t14
-        t16 = x2*Lambda21*t15
-        t17 = t11 + t12 + t16
-        t14 = np.log(t14)
-        t18 = t14 + x1*Lambda12*t10 + x2*t15
-        t19 = Lambda21*t15
-        t20 = 1.0/inverse_T_trial
-        t21 = dCp*(T0 - t20)
-        t20 = inverse_T_trial*(H0 - t20*(t6 + dCp*np.log(t20*t5)) - t21)
-        t22 = 0.12027235504272604*t20
-        t22 = x1*(t17 - t11 - t10) + x2*(t18 - t14 - t19) + t4 + t22 - t11
-        t23 = t10*t10
-        t24 = b12*t10
-        t25 = t15*t15
-        t15 = b21*t15
-        t26 = x1*(Lambda12*(b12*t23 - t24) + Lambda21*(b21*(Lambda21*t25) - t15))
-        t9 = x1*(Lambda21*(t15 - b21*(x2*t25)) + Lambda12*(t24 - b12*(t9*t23)))
-        t25 = x1*(x2*(Lambda12*(t24 - b12*(x1*t23)) + Lambda21*(t15 - b21*(t13*t25))))
-        t21 = 0.12027235504272604*t21
-        t21 = x2*(t26 + t9 - b12*(Lambda12*t10) - b21*t19) + t7 + t25 - t21
-        t12 = np.abs(t12)
-        t16 = np.abs(t16)
-        t16 = t8 + np.abs(t11) + np.abs(x1*t11) + np.abs(x2*t14) + t12 + t16
-        t20 = 0.12027235504272604*np.abs(t20)
-        t20 = t16 + np.abs(x1*t17) + np.abs(x2*t18) + t20
-        return t22, t21, t20
+        t12 = x2 + x1*Lambda21
+        t13 = 1.0/t12
+        t14 = x2*Lambda21*t13
+        t9 = np.log(t9)
+        t15 = t11 + t14 + t9
+        t12 = np.log(t12)
+        t16 = x1*Lambda12*t10 + x2*t13 + t12
+        t17 = Lambda21*t13
+        t18 = 1.0/inverse_T_trial
+        t19 = dCp*(T0 - t18)
+        t18 = inverse_T_trial*(H0 - t19 - t18*(t5 + dCp*np.log(t4*t18)))
+        t20 = 0.12027235504272604*t18
+        t20 = x1*(t15 - t10 - t9) + x2*(t16 - t17 - t12) + t20 + t6 - t9
+        t21 = t10*t10
+        t22 = Lambda21*(t13*t13)
+        t23 = b21*t22
+        t24 = b12*(t10*Lambda12)
+        t13 = x1*(Lambda12*(b12*t21 - b12*t10) + Lambda21*(t23 - b21*t13)) - t24
+        t17 = b21*t17
+        t21 = Lambda12*t21
+        t23 = x2*(t13 - t17 - x1*(x2*(b12*(t21*Lambda12) + t23) - t24 - t17)) + t7
+        t19 = 0.12027235504272604*t19
+        t19 = t23 - x1*(x2*(x1*(b12*t21 + b21*(t22*Lambda21)) - t24 - t17)) - t19
+        t14 = np.abs(t11) + np.abs(x1*t15) + np.abs(x1*t9) + np.abs(t14)
+        t18 = 0.12027235504272604*np.abs(t18)
+        t9 = t14 + np.abs(x2*t16) + np.abs(x2*t12) + t18 + t8 + np.abs(t9)
+        return t20, t19, t9
 
     inverse_T = _solve(equation, t1, t2, t3)
     liquidus_temperature = 1.0/inverse_T
@@ -399,54 +393,51 @@ def liquidus_branch2(x1, x2, T0, H0, dCp, G0, T_low, T_high, *, b12, b21, a12=0.
 
 
 def _liquidus_branch2_block(x1, x2, T0, H0, dCp, G0, T_low, T_high, b12, b21, a12, a21):
-    # 126 operations per point
+    # 122 operations per point
 
     # For each point
-    t1 = 2.0*(1.0/(T_high + T_low))
+    t1 = 2.0*(1.0/(T_low + T_high))
     t2 = 1.0/T_high
     t3 = 1.0/T_low
-    t4 = np.log(x2)
-    t5 = 1.0/T0
-    t6 = t5*(H0 - G0)
+    t4 = 1.0/T0
+    t5 = t4*(H0 - G0)
+    t6 = np.log(x2)
     t7 = 0.12027235504272604*H0
-    t8 = np.abs(t4)
+    t8 = np.abs(t6)
 
     def equation(inverse_T_trial):
         Lambda12 = np.exp(a12 + b12*inverse_T_trial)
-        t9 = x2*Lambda12
-        t10 = x1 + t9
-        t11 = np.log(t10)
-        t10 = 1.0/t10
+        t9 = x1 + x2*Lambda12
+        t10 = 1.0/t9
         Lambda21 = np.exp(a21 + b21*inverse_T_trial)
-        t12 = x1*Lambda21
-        t13 = x2 + t12
-        t14 = 1.0/t13
-        t15 = t11 + x1*t10 + x2*Lambda21*t14
-        t16 = Lambda12*t10
-        t13 = np.log(t13)
-        t17 = x1*Lambda12*t10
-        t18 = x2*t14
-        t19 = t13 + t17 + t18
-        t20 = 1.0/inverse_T_trial
-        t21 = dCp*(T0 - t20)
-        t20 = inverse_T_trial*(H0 - t20*(t6 + dCp*np.log(t5*t20)) - t21)
-        t22 = 0.12027235504272604*t20
-        t22 = x1*(t15 - t11 - t16) + x2*(t19 - t13 - t14) + t4 + t22 - t13
-        t23 = t10*t10
-        t10 = b12*t10
-        t24 = t14*t14
-        t25 = b21*t14
-        t26 = x2*(Lambda12*(b12*(Lambda12*t23) - t10) + Lambda21*(b21*t24 - t25))
-        t12 = x2*(Lambda12*(t10 - b12*(x1*t23)) + Lambda21*(t25 - b21*(t12*t24)))
-        t23 = x2*(x1*(Lambda21*(t25 - b21*(x2*t24)) + Lambda12*(t10 - b12*(t9*t23))))
-        t21 = 0.12027235504272604*t21
-        t21 = x1*(t26 + t12 - b21*(Lambda21*t14) - b12*t16) + t7 + t23 - t21
-        t15 = np.abs(x1*t15)
-        t17 = np.abs(t17)
-        t17 = t8 + np.abs(x1*t11) + np.abs(t13) + np.abs(x2*t13) + t15 + t17
-        t20 = 0.12027235504272604*np.abs(t20)
-        t20 = t17 + np.abs(t18) + np.abs(x2*t19) + t20
-        return t22, t21, t20
+        t11 = x2 + x1*Lambda21
+        t12 = 1.0/t11
+        t9 = np.log(t9)
+        t13 = x1*t10 + x2*Lambda21*t12 + t9
+        t14 = Lambda12*t10
+        t15 = x1*Lambda12*t10
+        t16 = x2*t12
+        t11 = np.log(t11)
+        t17 = t15 + t16 + t11
+        t18 = 1.0/inverse_T_trial
+        t19 = dCp*(T0 - t18)
+        t18 = inverse_T_trial*(H0 - t19 - t18*(t5 + dCp*np.log(t4*t18)))
+        t20 = 0.12027235504272604*t18
+        t20 = x1*(t13 - t14 - t9) + x2*(t17 - t12 - t11) + t20 + t6 - t11
+        t21 = Lambda12*(t10*t10)
+        t22 = b12*t21
+        t23 = t12*t12
+        t14 = b12*t14
+        t10 = x2*(Lambda12*(t22 - b12*t10) + Lambda21*(b21*t23 - b21*t12)) - t14
+        t12 = b21*(t12*Lambda21)
+        t23 = Lambda21*t23
+        t22 = x1*(t10 - t12 - x2*(x1*(t22 + b21*(t23*Lambda21)) - t14 - t12)) + t7
+        t19 = 0.12027235504272604*t19
+        t19 = t22 - x2*(x1*(x2*(b12*(t21*Lambda12) + b21*t23) - t14 - t12)) - t19
+        t16 = np.abs(t15) + np.abs(x1*t13) + np.abs(x1*t9) + np.abs(t16)
+        t18 = 0.12027235504272604*np.abs(t18)
+        t18 = t16 + np.abs(x2*t17) + np.abs(x2*t11) + t18 + t8 + np.abs(t11)
+        return t20, t19, t18
 
     inverse_T = _solve(equation, t1, t2, t3)
     liquidus_temperature = 1.0/inverse_T

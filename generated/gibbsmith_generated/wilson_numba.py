@@ -332,7 +332,7 @@ def _ln_gamma_constants(b12, b21, a12, a21):
 
 @_entry
 def _ln_gamma_kernel(_x1_values, _x2_values, _T_values, constants, out, first, last):
-    # 41 operations per point
+    # 43 operations per point
     b12 = constants[0]
     b21 = constants[1]
     a12 = constants[2]
@@ -358,29 +358,29 @@ def _ln_gamma_kernel(_x1_values, _x2_values, _T_values, constants, out, first, l
             Lambda12 = work[3*BLOCK + i]
             Lambda21 = work[4*BLOCK + i]
             t2 = x1 + x2*Lambda12
-            t5 = x2 + x1*Lambda21
+            t4 = x2 + x1*Lambda21
             work[5*BLOCK + i] = t2
-            work[6*BLOCK + i] = t5
+            work[6*BLOCK + i] = t4
             work[9*BLOCK + i] = t2
-            work[10*BLOCK + i] = t5
+            work[10*BLOCK + i] = t4
         _fetch(out, 0*out.shape[1] + start, count)
-        _sweep_log(work, _WHOLE(5), _WHOLE(2), count)  # t3, t8
+        _sweep_log(work, _WHOLE(5), _WHOLE(2), count)  # t6, t8
         _fetch(out, 1*out.shape[1] + start, count)
         for i in range(count):
             t2 = work[9*BLOCK + i]
-            t5 = work[10*BLOCK + i]
-            t3 = work[5*BLOCK + i]
+            t4 = work[10*BLOCK + i]
             x1 = work[0*BLOCK + i]
             x2 = work[1*BLOCK + i]
             Lambda21 = work[4*BLOCK + i]
-            t8 = work[6*BLOCK + i]
+            t6 = work[5*BLOCK + i]
             Lambda12 = work[3*BLOCK + i]
-            t4 = 1.0/t2
-            t6 = 1.0/t5
-            t7 = t3 + x1*t4 + x2*Lambda21*t6 - t3
-            t9 = t8 + x1*Lambda12*t4 + x2*t6 - t8
-            ln_gamma1 = x1*(t7 - t4) + x2*(t9 - Lambda21*t6) - t3
-            ln_gamma2 = x1*(t7 - Lambda12*t4) + x2*(t9 - t6) - t8
+            t8 = work[6*BLOCK + i]
+            t3 = 1.0/t2
+            t5 = 1.0/t4
+            t7 = x1*t3 + x2*Lambda21*t5 + t6
+            t9 = x1*Lambda12*t3 + x2*t5 + t8
+            ln_gamma1 = x1*(t7 - t3 - t6) + x2*(t9 - Lambda21*t5 - t8) - t6
+            ln_gamma2 = x1*(t7 - Lambda12*t3 - t6) + x2*(t9 - t5 - t8) - t8
             work[7*BLOCK + i] = ln_gamma1
             work[8*BLOCK + i] = ln_gamma2
         _store(work, 7*BLOCK, out, start, count)
@@ -400,7 +400,7 @@ def _activity_coefficients_constants(b12, b21, a12, a21):
 
 @_entry
 def _activity_coefficients_kernel(_x1_values, _x2_values, _T_values, constants, out, first, last):
-    # 43 operations per point
+    # 45 operations per point
     b12 = constants[0]
     b21 = constants[1]
     a12 = constants[2]
@@ -426,29 +426,29 @@ def _activity_coefficients_kernel(_x1_values, _x2_values, _T_values, constants, 
             Lambda12 = work[3*BLOCK + i]
             Lambda21 = work[4*BLOCK + i]
             t2 = x1 + x2*Lambda12
-            t5 = x2 + x1*Lambda21
+            t4 = x2 + x1*Lambda21
             work[5*BLOCK + i] = t2
-            work[6*BLOCK + i] = t5
+            work[6*BLOCK + i] = t4
             work[11*BLOCK + i] = t2
-            work[12*BLOCK + i] = t5
+            work[12*BLOCK + i] = t4
         _fetch(out, 0*out.shape[1] + start, count)
-        _sweep_log(work, _WHOLE(5), _WHOLE(2), count)  # t3, t8
+        _sweep_log(work, _WHOLE(5), _WHOLE(2), count)  # t6, t8
         _fetch(out, 1*out.shape[1] + start, count)
         for i in range(count):
             t2 = work[11*BLOCK + i]
-            t5 = work[12*BLOCK + i]
-            t3 = work[5*BLOCK + i]
+            t4 = work[12*BLOCK + i]
             x1 = work[0*BLOCK + i]
             x2 = work[1*BLOCK + i]
             Lambda21 = work[4*BLOCK + i]
-            t8 = work[6*BLOCK + i]
+            t6 = work[5*BLOCK + i]
             Lambda12 = work[3*BLOCK + i]
-            t4 = 1.0/t2
-            t6 = 1.0/t5
-            t7 = t3 + x1*t4 + x2*Lambda21*t6 - t3
-            t9 = t8 + x1*Lambda12*t4 + x2*t6 - t8
-            work[7*BLOCK + i] = x1*(t7 - t4) + x2*(t9 - Lambda21*t6) - t3
-            work[8*BLOCK + i] = x1*(t7 - Lambda12*t4) + x2*(t9 - t6) - t8
+            t8 = work[6*BLOCK + i]
+            t3 = 1.0/t2
+            t5 = 1.0/t4
+            t7 = x1*t3 + x2*Lambda21*t5 + t6
+            t9 = x1*Lambda12*t3 + x2*t5 + t8
+            work[7*BLOCK + i] = x1*(t7 - t3 - t6) + x2*(t9 - Lambda21*t5 - t8) - t6
+            work[8*BLOCK + i] = x1*(t7 - Lambda12*t3 - t6) + x2*(t9 - t5 - t8) - t8
         _sweep_exp(work, _WHOLE(7), _WHOLE(2), count)  # gamma1, gamma2
         for i in range(count):
             gamma1 = work[7*BLOCK + i]
@@ -556,12 +556,12 @@ def _excess_enthalpy_kernel(_x1_values, _x2_values, _T_values, constants, out, f
         _sweep_exp(work, _WHOLE(3), _WHOLE(2), count)  # Lambda12, Lambda21
         _fetch(out, 0*out.shape[1] + start, count)
         for i in range(count):
-            Lambda21 = work[4*BLOCK + i]
             x2 = work[1*BLOCK + i]
             x1 = work[0*BLOCK + i]
+            Lambda21 = work[4*BLOCK + i]
             Lambda12 = work[3*BLOCK + i]
-            t2 = k2*(Lambda21*(1.0/(x2 + x1*Lambda21)))
-            excess_enthalpy = -x1*(x2*(k1*(Lambda12*(1.0/(x1 + x2*Lambda12))) + t2))
+            t2 = k2*(1.0/(x2 + x1*Lambda21)*Lambda21)
+            excess_enthalpy = -x1*(x2*(k1*(1.0/(x1 + x2*Lambda12)*Lambda12) + t2))
             work[5*BLOCK + i] = excess_enthalpy
         _store(work, 5*BLOCK, out, start, count)
 
@@ -623,14 +623,14 @@ def _excess_entropy_kernel(_x1_values, _x2_values, _T_values, constants, out, fi
         for i in range(count):
             x2 = work[1*BLOCK + i]
             t1 = work[8*BLOCK + i]
-            Lambda12 = work[3*BLOCK + i]
             t2 = work[9*BLOCK + i]
-            Lambda21 = work[4*BLOCK + i]
+            Lambda12 = work[3*BLOCK + i]
             t4 = work[10*BLOCK + i]
+            Lambda21 = work[4*BLOCK + i]
             x1 = work[0*BLOCK + i]
             t3 = work[5*BLOCK + i]
             t6 = work[6*BLOCK + i]
-            t5 = x2*(t1*(k1*(Lambda12*(1.0/t2)) + k2*(Lambda21*(1.0/t4))))
+            t5 = x2*(t1*(k1*(1.0/t2*Lambda12) + k2*(1.0/t4*Lambda21)))
             excess_entropy = x1*(8.31446261815324*t3 - t5) + 8.31446261815324*(x2*t6)
             work[7*BLOCK + i] = excess_entropy
         _store(work, 7*BLOCK, out, start, count)
@@ -680,16 +680,16 @@ def _stability_kernel(_x1_values, _x2_values, _T_values, constants, out, first, 
             Lambda21 = work[4*BLOCK + i]
             t2 = 1.0/(x1 + x2*Lambda12)
             t3 = t2*t2
-            t4 = 1.0/(x2 + x1*Lambda21)
-            t5 = t4*t4
-            t6 = x2*t5
-            t7 = x1*t3
-            t8 = Lambda21*(t4 - t6) + Lambda12*(t2 - t7)
-            t9 = Lambda21*Lambda21
-            t10 = t5*(Lambda21 - t9) + (2.0*t4 - x1*(Lambda12*Lambda12)*t3 - t6)
-            t11 = x2*(t10 - t8)
-            t12 = x1*(t3*(Lambda12 - 1.0) + t8 - (2.0*t2 - t7 - x2*t9*t5)) + t11
-            stability = 1.0 - x1*(t12 + t2*(2.0 - Lambda12) - Lambda21*t4)
+            t4 = x1*t3
+            t5 = Lambda21*Lambda21
+            t6 = 1.0/(x2 + x1*Lambda21)
+            t7 = t6*t6
+            t8 = x2*t7
+            t9 = Lambda12*(t4 - t2) + Lambda21*(t8 - t6)
+            t10 = x1*(Lambda12*Lambda12)*t3 + t8 - 2.0*t6
+            t11 = x2*(t7*(Lambda21 - t5) + t9 - t10)
+            t12 = x1*(t3*(Lambda12 - 1.0) + (t4 + x2*t5*t7 - 2.0*t2) - t9) + t11
+            stability = 1.0 - x1*(t12 + t2*(2.0 - Lambda12) - Lambda21*t6)
             work[5*BLOCK + i] = stability
         _store(work, 5*BLOCK, out, start, count)
 
@@ -708,7 +708,7 @@ def _ln_activity_slopes_constants(b12, b21, a12, a21):
 
 @_entry
 def _ln_activity_slopes_kernel(_x1_values, _x2_values, _T_values, constants, out, first, last):
-    # 156 operations per point
+    # 159 operations per point
     b12 = constants[0]
     b21 = constants[1]
     a12 = constants[2]
@@ -736,54 +736,53 @@ def _ln_activity_slopes_kernel(_x1_values, _x2_values, _T_values, constants, out
         _fetch(out, 4*out.shape[1] + start, count)
         _fetch(out, 5*out.shape[1] + start, count)
         for i in range(count):
+            x1 = work[0*BLOCK + i]
             x2 = work[1*BLOCK + i]
             Lambda12 = work[3*BLOCK + i]
-            x1 = work[0*BLOCK + i]
             Lambda21 = work[4*BLOCK + i]
             t1 = work[11*BLOCK + i]
-            t2 = x2*Lambda12
-            t3 = 1.0/(x1 + t2)
-            t4 = 2.0*t3
-            t5 = t3*t3
-            t6 = x1*t5
-            t7 = Lambda21*Lambda21
-            t8 = x1*Lambda21
-            t9 = 1.0/(x2 + t8)
-            t10 = t9*t9
-            t11 = t4 - t6 - x2*t7*t10
-            t12 = t5 + t11
-            t13 = x2*t10
-            t14 = Lambda21*(t9 - t13) + Lambda12*(t3 - t6)
-            t15 = t7*t10 + t14
-            t16 = t4 - x1*t12 - x2*t15
-            t17 = 2.0*t9
-            t18 = Lambda12*Lambda12
-            t19 = t17 - x1*t18*t5 - t13
-            t20 = t14 - x1*t14 - x2*t19
-            dln_a1_dln_n1 = 1.0 - x1*(1.0 + (t4 - x1*(t12 + t16) - x2*(t15 + t20)))
-            t21 = Lambda21*t9
-            t22 = Lambda12*t3
-            t23 = t21 + t22
-            t24 = Lambda12*t5
-            t25 = Lambda21*t10
-            dln_a1_dln_n2 = -x2*(1.0 + (t23 - x1*(t24 + t14 + t16) - x2*(t25 + t19 + t20)))
-            t26 = t1*t1
-            t27 = b12*t3
-            t28 = b21*t9
-            t29 = b12*t22
-            t30 = b21*t21
-            t31 = x1*(Lambda12*(t27 - b12*t5) + Lambda21*(t28 - b21*t25)) + t29 + t30
-            t32 = x1*(t26*(Lambda21*(t28 - b21*t13) + Lambda12*(t27 - b12*(t2*t5))))
-            t33 = x2*(t26*(Lambda12*(t27 - b12*t6) + Lambda21*(t28 - b21*(t8*t10))))
-            dln_a1_dT = x2*(t26*t31 - t32) - x1*t33
-            t34 = t14 - x1*t11 - x2*t14
-            t35 = t14 + t18*t5
-            t36 = t10 + t19
-            t37 = t17 - x1*t35 - x2*t36
-            dln_a2_dln_n1 = -x1*(1.0 + (t23 - x1*(t24 + t11 + t34) - x2*(t25 + t14 + t37)))
-            dln_a2_dln_n2 = 1.0 - x2*(1.0 + (t17 - x1*(t35 + t34) - x2*(t36 + t37)))
-            t38 = x2*(Lambda12*(t27 - b12*t24) + Lambda21*(t28 - b21*t10)) + t30 + t29
-            dln_a2_dT = x1*(t26*t38 - t33) - x2*t32
+            t2 = 1.0/(x1 + x2*Lambda12)
+            t3 = t2*t2
+            t4 = x1*t3
+            t5 = Lambda21*Lambda21
+            t6 = 1.0/(x2 + x1*Lambda21)
+            t7 = t6*t6
+            t8 = 2.0*t2
+            t9 = t4 + x2*t5*t7 - t8
+            t10 = t5*t7
+            t11 = x2*t7
+            t12 = Lambda12*(t4 - t2) + Lambda21*(t11 - t6)
+            t13 = x1*(t3 - t9) + x2*(t10 - t12) - t8
+            t14 = Lambda12*t3
+            t15 = t14 - t12
+            t16 = Lambda21*t7
+            t17 = Lambda12*Lambda12
+            t18 = 2.0*t6
+            t19 = x1*t17*t3 + t11 - t18
+            t20 = Lambda12*t2
+            t21 = Lambda21*t6
+            t22 = x1*t15 + x2*(t16 - t19) - t20 - t21
+            dln_a1_dln_n1 = x1*(x1*(t3 - t13 - t9) + x2*(t10 - t22 - t12) - t8 - 1.0) + 1.0
+            dln_a1_dln_n2 = x2*(x1*(t15 - t13) + x2*(t16 - t22 - t19) - t20 - t21 - 1.0)
+            t23 = t1*t1
+            t24 = b12*t2
+            t25 = b21*t6
+            t26 = b21*t16
+            t27 = b12*t20
+            t28 = b21*t21
+            t29 = t23*(x1*(Lambda12*(t24 - b12*t3) + Lambda21*(t25 - t26)) + t27 + t28)
+            t30 = x1*(t23*(x2*(b12*(t14*Lambda12) + t26) - t27 - t28))
+            t31 = b12*t14
+            t32 = x2*(t23*(x1*(t31 + b21*(t16*Lambda21)) - t27 - t28))
+            dln_a1_dT = x2*(t29 + t30) + x1*t32
+            t33 = t16 - t12
+            t34 = x1*(t14 - t9) + x2*t33 - t20 - t21
+            t35 = t17*t3
+            t36 = x1*(t35 - t12) + x2*(t7 - t19) - t18
+            dln_a2_dln_n1 = x1*(x1*(t14 - t34 - t9) + x2*(t33 - t36) - t20 - t21 - 1.0)
+            dln_a2_dln_n2 = x2*(x1*(t35 - t34 - t12) + x2*(t7 - t36 - t19) - t18 - 1.0) + 1.0
+            t37 = t23*(x2*(Lambda12*(t24 - t31) + Lambda21*(t25 - b21*t7)) + t27 + t28)
+            dln_a2_dT = x1*(t37 + t32) + x2*t30
             work[5*BLOCK + i] = dln_a1_dln_n1
             work[6*BLOCK + i] = dln_a1_dln_n2
             work[7*BLOCK + i] = dln_a1_dT
@@ -847,35 +846,33 @@ def _ln_gamma_jacobian_kernel(_x1_values, _x2_values, _T_values, constants, out,
             t2 = x2*Lambda12
             t3 = 1.0/(x1 + t2)
             t4 = t3*t3
-            t5 = x1*t4
-            t6 = Lambda12*(t5 - t3*(1.0 + x1))
-            t7 = Lambda12*(t3 - t2*t4)
-            t8 = x1*(t1*t7)
-            t9 = Lambda12*(t3 - t5)
-            t10 = x2*(t1*t9)
-            dln_gamma1_d_b12 = x2*(t1*t6 + t8) + x1*t10
-            t11 = x1*Lambda21
-            t12 = 1.0/(x2 + t11)
-            t13 = t12*t12
-            t14 = Lambda21*(x1*(Lambda21*t13 - t12) - t12)
-            t15 = x2*t13
-            t16 = Lambda21*(t12 - t15)
-            t17 = x1*(t1*t16)
-            t18 = Lambda21*(t12 - t11*t13)
-            t19 = x2*(t1*t18)
-            dln_gamma1_d_b21 = x2*(t1*t14 + t17) + x1*t19
-            t20 = x1*t7
-            t21 = x2*t9
-            dln_gamma1_d_a12 = x2*(t6 + t20) + x1*t21
-            t22 = x1*t16
-            t23 = x2*t18
-            dln_gamma1_d_a21 = x2*(t14 + t22) + x1*t23
-            t24 = Lambda12*(x2*(Lambda12*t4 - t3) - t3)
-            dln_gamma2_d_b12 = x1*(t1*t24 + t10) + x2*t8
-            t25 = Lambda21*(t15 - t12*(1.0 + x2))
-            dln_gamma2_d_b21 = x1*(t1*t25 + t19) + x2*t17
-            dln_gamma2_d_a12 = x1*(t24 + t21) + x2*t20
-            dln_gamma2_d_a21 = x1*(t25 + t23) + x2*t22
+            t5 = Lambda12*(x1*(t4 - t3) - t3)
+            t6 = Lambda12*(t2*t4 - t3)
+            t7 = x1*(t1*t6)
+            t8 = Lambda12*(x1*t4 - t3)
+            t9 = x2*(t1*t8)
+            dln_gamma1_d_b12 = x2*(t1*t5 - t7) - x1*t9
+            t10 = x1*Lambda21
+            t11 = 1.0/(x2 + t10)
+            t12 = t11*t11
+            t13 = Lambda21*(x1*(Lambda21*t12 - t11) - t11)
+            t14 = Lambda21*(x2*t12 - t11)
+            t15 = x1*(t1*t14)
+            t16 = Lambda21*(t10*t12 - t11)
+            t17 = x2*(t1*t16)
+            dln_gamma1_d_b21 = x2*(t1*t13 - t15) - x1*t17
+            t18 = x1*t6
+            t19 = x2*t8
+            dln_gamma1_d_a12 = x2*(t5 - t18) - x1*t19
+            t20 = x1*t14
+            t21 = x2*t16
+            dln_gamma1_d_a21 = x2*(t13 - t20) - x1*t21
+            t22 = Lambda12*(x2*(Lambda12*t4 - t3) - t3)
+            dln_gamma2_d_b12 = x1*(t1*t22 - t9) - x2*t7
+            t23 = Lambda21*(x2*(t12 - t11) - t11)
+            dln_gamma2_d_b21 = x1*(t1*t23 - t17) - x2*t15
+            dln_gamma2_d_a12 = x1*(t22 - t19) - x2*t18
+            dln_gamma2_d_a21 = x1*(t23 - t21) - x2*t20
             work[5*BLOCK + i] = dln_gamma1_d_b12
             work[6*BLOCK + i] = dln_gamma1_d_b21
             work[7*BLOCK + i] = dln_gamma1_d_a12
@@ -897,7 +894,7 @@ def _ln_gamma_jacobian_point(constants, x1, x2, T):
     return (out[0, 0], out[1, 0], out[2, 0], out[3, 0], out[4, 0], out[5, 0], out[6, 0], out[7, 0])
 
 
-_liquidus_branch1_rows9 = np.array([0, 1, 2, 3, 4, 8, 9, 10, 11, 12, 13, 20, 24, 27, 28])
+_liquidus_branch1_rows9 = np.array([0, 1, 2, 3, 4, 8, 9, 10, 11, 12, 13, 20, 24, 25, 26])
 
 
 def _liquidus_branch1_constants(b12, b21, a12, a21):
@@ -909,12 +906,12 @@ def _liquidus_branch1_kernel(
     _x1_values, _x2_values, _T0_values, _H0_values, _dCp_values, _G0_values, _T_low_values,
     _T_high_values, constants, out, first, last,
 ):
-    # 126 operations per point
+    # 122 operations per point
     b12 = constants[0]
     b21 = constants[1]
     a12 = constants[2]
     a21 = constants[3]
-    work = _aligned(29*BLOCK)
+    work = _aligned(27*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -932,27 +929,27 @@ def _liquidus_branch1_kernel(
             work[8*BLOCK + i] = x1
         _fetch(_T0_values, start, count)
         _fetch(_H0_values, start, count)
-        _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t4
+        _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t6
         _fetch(_dCp_values, start, count)
         _fetch(_G0_values, start, count)
         for i in range(count):
-            T_high = work[7*BLOCK + i]
             T_low = work[6*BLOCK + i]
+            T_high = work[7*BLOCK + i]
             T0 = work[2*BLOCK + i]
             H0 = work[3*BLOCK + i]
             G0 = work[5*BLOCK + i]
-            t4 = work[8*BLOCK + i]
-            t1 = 2.0*(1.0/(T_high + T_low))
+            t6 = work[8*BLOCK + i]
+            t1 = 2.0*(1.0/(T_low + T_high))
             t2 = 1.0/T_high
             t3 = 1.0/T_low
-            t5 = 1.0/T0
-            t6 = t5*(H0 - G0)
+            t4 = 1.0/T0
+            t5 = t4*(H0 - G0)
             t7 = 0.12027235504272604*H0
-            t8 = abs(t4)
-            work[20*BLOCK + i] = t5
-            work[24*BLOCK + i] = t6
-            work[27*BLOCK + i] = t7
-            work[28*BLOCK + i] = t8
+            t8 = abs(t6)
+            work[20*BLOCK + i] = t4
+            work[24*BLOCK + i] = t5
+            work[25*BLOCK + i] = t7
+            work[26*BLOCK + i] = t8
             work[9*BLOCK + i] = work[12*BLOCK + i] = _clip(t1, t2, t3)
             work[10*BLOCK + i] = t2
             work[11*BLOCK + i] = t3
@@ -964,78 +961,73 @@ def _liquidus_branch1_kernel(
             _pending9 = 0
             for i in range(_active9):
                 inverse_T_trial = work[9*BLOCK + i]
-                t5 = work[20*BLOCK + i]
-                t22 = 1.0/inverse_T_trial
+                t4 = work[20*BLOCK + i]
+                t20 = 1.0/inverse_T_trial
                 work[14*BLOCK + i] = a12 + b12*inverse_T_trial
                 work[15*BLOCK + i] = a21 + b21*inverse_T_trial
-                work[16*BLOCK + i] = t22*t5
-                work[23*BLOCK + i] = t22
+                work[16*BLOCK + i] = t4*t20
+                work[23*BLOCK + i] = t20
             _sweep_exp(work, _WHOLE(14), _WHOLE(2), _active9)  # Lambda12, Lambda21
-            _sweep_log(work, _WHOLE(16), _WHOLE(1), _active9)  # t23
+            _sweep_log(work, _WHOLE(16), _WHOLE(1), _active9)  # t22
             for i in range(_active9):
+                x1 = work[0*BLOCK + i]
                 x2 = work[1*BLOCK + i]
                 Lambda12 = work[14*BLOCK + i]
-                x1 = work[0*BLOCK + i]
                 Lambda21 = work[15*BLOCK + i]
-                t9 = x2*Lambda12
-                t10 = x1 + t9
-                t14 = x1*Lambda21
-                t15 = x2 + t14
-                work[17*BLOCK + i] = t10
-                work[18*BLOCK + i] = t15
-                work[21*BLOCK + i] = t10
-                work[22*BLOCK + i] = t15
-                work[25*BLOCK + i] = t9
-                work[26*BLOCK + i] = t14
-            _sweep_log(work, _WHOLE(17), _WHOLE(2), _active9)  # t11, t19
+                t9 = x1 + x2*Lambda12
+                t12 = x2 + x1*Lambda21
+                work[17*BLOCK + i] = t9
+                work[18*BLOCK + i] = t12
+                work[21*BLOCK + i] = t9
+                work[22*BLOCK + i] = t12
+            _sweep_log(work, _WHOLE(17), _WHOLE(2), _active9)  # t15, t17
             for i in range(_active9):
-                t10 = work[21*BLOCK + i]
+                t9 = work[21*BLOCK + i]
                 x1 = work[0*BLOCK + i]
-                t15 = work[22*BLOCK + i]
+                t12 = work[22*BLOCK + i]
                 x2 = work[1*BLOCK + i]
                 Lambda21 = work[15*BLOCK + i]
-                t11 = work[17*BLOCK + i]
-                t19 = work[18*BLOCK + i]
+                t15 = work[17*BLOCK + i]
                 Lambda12 = work[14*BLOCK + i]
+                t17 = work[18*BLOCK + i]
                 dCp = work[4*BLOCK + i]
                 T0 = work[2*BLOCK + i]
-                t22 = work[23*BLOCK + i]
+                t20 = work[23*BLOCK + i]
                 inverse_T_trial = work[9*BLOCK + i]
                 H0 = work[3*BLOCK + i]
-                t6 = work[24*BLOCK + i]
-                t23 = work[16*BLOCK + i]
-                t4 = work[8*BLOCK + i]
-                t9 = work[25*BLOCK + i]
-                t14 = work[26*BLOCK + i]
-                t7 = work[27*BLOCK + i]
-                t8 = work[28*BLOCK + i]
-                t12 = 1.0/t10
-                t13 = x1*t12
-                t16 = 1.0/t15
-                t17 = x2*Lambda21*t16
-                t18 = t11 + t13 + t17
-                t20 = t19 + x1*Lambda12*t12 + x2*t16
-                t21 = Lambda21*t16
-                t24 = dCp*(T0 - t22)
-                t25 = inverse_T_trial*(H0 - t22*(t6 + dCp*t23) - t24)
-                t26 = 0.12027235504272604*t25
-                t27 = x1*(t18 - t11 - t12) + x2*(t20 - t19 - t21) + t4 + t26 - t11
-                t28 = t12*t12
-                t29 = b12*t12
-                t30 = t16*t16
-                t31 = b21*t16
-                t32 = x1*(Lambda12*(b12*t28 - t29) + Lambda21*(b21*(Lambda21*t30) - t31))
-                t33 = x1*(Lambda21*(t31 - b21*(x2*t30)) + Lambda12*(t29 - b12*(t9*t28)))
-                t34 = x1*(x2*(Lambda12*(t29 - b12*(x1*t28)) + Lambda21*(t31 - b21*(t14*t30))))
-                t35 = 0.12027235504272604*t24
-                t36 = x2*(t32 + t33 - b12*(Lambda12*t12) - b21*t21) + t7 + t34 - t35
-                t37 = abs(t17)
-                t38 = t8 + abs(t11) + abs(x1*t11) + abs(x2*t19) + abs(t13) + t37
-                t39 = t38 + abs(x1*t18) + abs(x2*t20) + 0.12027235504272604*abs(t25)
+                t5 = work[24*BLOCK + i]
+                t22 = work[16*BLOCK + i]
+                t6 = work[8*BLOCK + i]
+                t7 = work[25*BLOCK + i]
+                t8 = work[26*BLOCK + i]
+                t10 = 1.0/t9
+                t11 = x1*t10
+                t13 = 1.0/t12
+                t14 = x2*Lambda21*t13
+                t16 = t11 + t14 + t15
+                t18 = x1*Lambda12*t10 + x2*t13 + t17
+                t19 = Lambda21*t13
+                t21 = dCp*(T0 - t20)
+                t23 = inverse_T_trial*(H0 - t21 - t20*(t5 + dCp*t22))
+                t24 = 0.12027235504272604*t23
+                t25 = x1*(t16 - t10 - t15) + x2*(t18 - t19 - t17) + t24 + t6 - t15
+                t26 = t10*t10
+                t27 = Lambda21*(t13*t13)
+                t28 = b21*t27
+                t29 = b12*(t10*Lambda12)
+                t30 = x1*(Lambda12*(b12*t26 - b12*t10) + Lambda21*(t28 - b21*t13)) - t29
+                t31 = b21*t19
+                t32 = Lambda12*t26
+                t33 = x2*(t30 - t31 - x1*(x2*(b12*(t32*Lambda12) + t28) - t29 - t31)) + t7
+                t34 = 0.12027235504272604*t21
+                t35 = t33 - x1*(x2*(x1*(b12*t32 + b21*(t27*Lambda21)) - t29 - t31)) - t34
+                t36 = abs(t11) + abs(x1*t16) + abs(x1*t15) + abs(t14) + abs(x2*t18)
+                t37 = abs(t15)
+                t38 = t36 + abs(x2*t17) + 0.12027235504272604*abs(t23) + t8 + t37
                 work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i], done = _advance(
                     work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i],
                     work[12*BLOCK + i], work[13*BLOCK + i] != 0.0, _step9,
-                    t27, t36, t39,
+                    t25, t35, t38,
                 )
                 work[13*BLOCK + i] = _select(done, 1.0, 0.0)
                 _pending9 += not done
@@ -1062,7 +1054,7 @@ def _liquidus_branch1_point(constants, x1, x2, T0, H0, dCp, G0, T_low, T_high):
     return (out[0, 0],)
 
 
-_liquidus_branch2_rows9 = np.array([0, 1, 2, 3, 4, 8, 9, 10, 11, 12, 13, 20, 24, 27, 28])
+_liquidus_branch2_rows9 = np.array([0, 1, 2, 3, 4, 8, 9, 10, 11, 12, 13, 20, 24, 25, 26])
 
 
 def _liquidus_branch2_constants(b12, b21, a12, a21):
@@ -1074,12 +1066,12 @@ def _liquidus_branch2_kernel(
     _x1_values, _x2_values, _T0_values, _H0_values, _dCp_values, _G0_values, _T_low_values,
     _T_high_values, constants, out, first, last,
 ):
-    # 126 operations per point
+    # 122 operations per point
     b12 = constants[0]
     b21 = constants[1]
     a12 = constants[2]
     a21 = constants[3]
-    work = _aligned(29*BLOCK)
+    work = _aligned(27*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
         _load(work, 0*BLOCK, _x1_values, start, count)
@@ -1097,27 +1089,27 @@ def _liquidus_branch2_kernel(
             work[8*BLOCK + i] = x2
         _fetch(_T0_values, start, count)
         _fetch(_H0_values, start, count)
-        _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t4
+        _sweep_log(work, _WHOLE(8), _WHOLE(1), count)  # t6
         _fetch(_dCp_values, start, count)
         _fetch(_G0_values, start, count)
         for i in range(count):
-            T_high = work[7*BLOCK + i]
             T_low = work[6*BLOCK + i]
+            T_high = work[7*BLOCK + i]
             T0 = work[2*BLOCK + i]
             H0 = work[3*BLOCK + i]
             G0 = work[5*BLOCK + i]
-            t4 = work[8*BLOCK + i]
-            t1 = 2.0*(1.0/(T_high + T_low))
+            t6 = work[8*BLOCK + i]
+            t1 = 2.0*(1.0/(T_low + T_high))
             t2 = 1.0/T_high
             t3 = 1.0/T_low
-            t5 = 1.0/T0
-            t6 = t5*(H0 - G0)
+            t4 = 1.0/T0
+            t5 = t4*(H0 - G0)
             t7 = 0.12027235504272604*H0
-            t8 = abs(t4)
-            work[20*BLOCK + i] = t5
-            work[24*BLOCK + i] = t6
-            work[27*BLOCK + i] = t7
-            work[28*BLOCK + i] = t8
+            t8 = abs(t6)
+            work[20*BLOCK + i] = t4
+            work[24*BLOCK + i] = t5
+            work[25*BLOCK + i] = t7
+            work[26*BLOCK + i] = t8
             work[9*BLOCK + i] = work[12*BLOCK + i] = _clip(t1, t2, t3)
             work[10*BLOCK + i] = t2
             work[11*BLOCK + i] = t3
@@ -1129,78 +1121,73 @@ def _liquidus_branch2_kernel(
             _pending9 = 0
             for i in range(_active9):
                 inverse_T_trial = work[9*BLOCK + i]
-                t5 = work[20*BLOCK + i]
-                t22 = 1.0/inverse_T_trial
+                t4 = work[20*BLOCK + i]
+                t20 = 1.0/inverse_T_trial
                 work[14*BLOCK + i] = a12 + b12*inverse_T_trial
                 work[15*BLOCK + i] = a21 + b21*inverse_T_trial
-                work[16*BLOCK + i] = t5*t22
-                work[23*BLOCK + i] = t22
+                work[16*BLOCK + i] = t4*t20
+                work[23*BLOCK + i] = t20
             _sweep_exp(work, _WHOLE(14), _WHOLE(2), _active9)  # Lambda12, Lambda21
-            _sweep_log(work, _WHOLE(16), _WHOLE(1), _active9)  # t23
+            _sweep_log(work, _WHOLE(16), _WHOLE(1), _active9)  # t22
             for i in range(_active9):
+                x1 = work[0*BLOCK + i]
                 x2 = work[1*BLOCK + i]
                 Lambda12 = work[14*BLOCK + i]
-                x1 = work[0*BLOCK + i]
                 Lambda21 = work[15*BLOCK + i]
-                t9 = x2*Lambda12
-                t10 = x1 + t9
-                t13 = x1*Lambda21
-                t14 = x2 + t13
-                work[17*BLOCK + i] = t10
-                work[18*BLOCK + i] = t14
-                work[21*BLOCK + i] = t10
-                work[22*BLOCK + i] = t14
-                work[25*BLOCK + i] = t13
-                work[26*BLOCK + i] = t9
-            _sweep_log(work, _WHOLE(17), _WHOLE(2), _active9)  # t11, t18
+                t9 = x1 + x2*Lambda12
+                t11 = x2 + x1*Lambda21
+                work[17*BLOCK + i] = t9
+                work[18*BLOCK + i] = t11
+                work[21*BLOCK + i] = t9
+                work[22*BLOCK + i] = t11
+            _sweep_log(work, _WHOLE(17), _WHOLE(2), _active9)  # t13, t18
             for i in range(_active9):
-                t10 = work[21*BLOCK + i]
-                t14 = work[22*BLOCK + i]
-                t11 = work[17*BLOCK + i]
+                t9 = work[21*BLOCK + i]
+                t11 = work[22*BLOCK + i]
                 x1 = work[0*BLOCK + i]
                 x2 = work[1*BLOCK + i]
                 Lambda21 = work[15*BLOCK + i]
+                t13 = work[17*BLOCK + i]
                 Lambda12 = work[14*BLOCK + i]
                 t18 = work[18*BLOCK + i]
                 dCp = work[4*BLOCK + i]
                 T0 = work[2*BLOCK + i]
-                t22 = work[23*BLOCK + i]
+                t20 = work[23*BLOCK + i]
                 inverse_T_trial = work[9*BLOCK + i]
                 H0 = work[3*BLOCK + i]
-                t6 = work[24*BLOCK + i]
-                t23 = work[16*BLOCK + i]
-                t4 = work[8*BLOCK + i]
-                t13 = work[25*BLOCK + i]
-                t9 = work[26*BLOCK + i]
-                t7 = work[27*BLOCK + i]
-                t8 = work[28*BLOCK + i]
-                t12 = 1.0/t10
-                t15 = 1.0/t14
-                t16 = t11 + x1*t12 + x2*Lambda21*t15
-                t17 = Lambda12*t12
-                t19 = x1*Lambda12*t12
-                t20 = x2*t15
-                t21 = t18 + t19 + t20
-                t24 = dCp*(T0 - t22)
-                t25 = inverse_T_trial*(H0 - t22*(t6 + dCp*t23) - t24)
-                t26 = 0.12027235504272604*t25
-                t27 = x1*(t16 - t11 - t17) + x2*(t21 - t18 - t15) + t4 + t26 - t18
+                t5 = work[24*BLOCK + i]
+                t22 = work[16*BLOCK + i]
+                t6 = work[8*BLOCK + i]
+                t7 = work[25*BLOCK + i]
+                t8 = work[26*BLOCK + i]
+                t10 = 1.0/t9
+                t12 = 1.0/t11
+                t14 = x1*t10 + x2*Lambda21*t12 + t13
+                t15 = Lambda12*t10
+                t16 = x1*Lambda12*t10
+                t17 = x2*t12
+                t19 = t16 + t17 + t18
+                t21 = dCp*(T0 - t20)
+                t23 = inverse_T_trial*(H0 - t21 - t20*(t5 + dCp*t22))
+                t24 = 0.12027235504272604*t23
+                t25 = x1*(t14 - t15 - t13) + x2*(t19 - t12 - t18) + t24 + t6 - t18
+                t26 = Lambda12*(t10*t10)
+                t27 = b12*t26
                 t28 = t12*t12
-                t29 = b12*t12
-                t30 = t15*t15
-                t31 = b21*t15
-                t32 = x2*(Lambda12*(b12*(Lambda12*t28) - t29) + Lambda21*(b21*t30 - t31))
-                t33 = x2*(Lambda12*(t29 - b12*(x1*t28)) + Lambda21*(t31 - b21*(t13*t30)))
-                t34 = x2*(x1*(Lambda21*(t31 - b21*(x2*t30)) + Lambda12*(t29 - b12*(t9*t28))))
-                t35 = 0.12027235504272604*t24
-                t36 = x1*(t32 + t33 - b21*(Lambda21*t15) - b12*t17) + t7 + t34 - t35
-                t37 = t8 + abs(x1*t11) + abs(t18) + abs(x2*t18) + abs(x1*t16)
-                t38 = 0.12027235504272604*abs(t25)
-                t39 = t37 + abs(t19) + abs(t20) + abs(x2*t21) + t38
+                t29 = b12*t15
+                t30 = x2*(Lambda12*(t27 - b12*t10) + Lambda21*(b21*t28 - b21*t12)) - t29
+                t31 = b21*(t12*Lambda21)
+                t32 = Lambda21*t28
+                t33 = x1*(t30 - t31 - x2*(x1*(t27 + b21*(t32*Lambda21)) - t29 - t31)) + t7
+                t34 = 0.12027235504272604*t21
+                t35 = t33 - x2*(x1*(x2*(b12*(t26*Lambda12) + b21*t32) - t29 - t31)) - t34
+                t36 = abs(t16) + abs(x1*t14) + abs(x1*t13) + abs(t17) + abs(x2*t19)
+                t37 = abs(t18)
+                t38 = t36 + abs(x2*t18) + 0.12027235504272604*abs(t23) + t8 + t37
                 work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i], done = _advance(
                     work[9*BLOCK + i], work[10*BLOCK + i], work[11*BLOCK + i],
                     work[12*BLOCK + i], work[13*BLOCK + i] != 0.0, _step9,
-                    t27, t36, t39,
+                    t25, t35, t38,
                 )
                 work[13*BLOCK + i] = _select(done, 1.0, 0.0)
                 _pending9 += not done

@@ -13,7 +13,8 @@ from typing import Any
 Term = tuple[Fraction, "Node"]
 Factor = tuple["Node", "Node"]
 ONE = Fraction(1)
-# Implicit quantities are solved inside the loop over points, so they always count as varying.
+_RANKS = {"number": 0, "symbol": 1, "named": 2, "root": 2, "entry": 3, "product": 4, "sum": 5}
+# Implicit quantities and tables are computed inside the loop over points, so they always vary.
 SOLVED = 1
 
 
@@ -23,13 +24,16 @@ class Node:
 
     number: a Fraction. special: infinity or NaN. symbol: the SymPy symbol. named: the name.
     sum: terms, and (constant, coefficients). product: base, exponent, base, exponent, ...
-    root: unknown, residual, guess, low, high, and its name. Any other kind is a function.
+    root: unknown, residual, guess, low, high, and its name. entry: the point at which a table is
+    read, and which entry. Any other kind is a function.
     """
 
     kind: str
     args: tuple["Node", ...]
     value: Any
-    order: int  # of creation: sorting by it keeps the output independent of hashing
+    order: int  # of creation
+    # Arguments are sorted by their content, so that an edit elsewhere does not reorder them.
+    key: tuple[Any, ...]
     depends_on: int  # one bit per free symbol
 
     @property
@@ -58,6 +62,7 @@ class Graph:
     def __init__(self) -> None:
         self._nodes: dict[tuple[Any, ...], Node] = {}
         self._next_bit = SOLVED << 1
+        self.may_vanish = 0  # the bits of the positive symbols that are to be allowed a zero
         self.zero, self.one = self.number(0), self.number(1)
 
     def make(self, kind: str, args: tuple[Node, ...] = (), value: Any = None) -> Node:
@@ -72,7 +77,11 @@ class Graph:
                 depends_on, self._next_bit = self._next_bit, self._next_bit << 1
             elif kind == "root":
                 depends_on = depends_on & ~args[0].depends_on | SOLVED
-            node = self._nodes[key] = Node(kind, args, value, len(self._nodes), depends_on)
+            elif kind == "entry":
+                depends_on |= value.depends_on | SOLVED
+            order = len(self._nodes)
+            content = _content(kind, args, value, order)
+            node = self._nodes[key] = Node(kind, args, value, order, content, depends_on)
         return node
 
     def number(self, value: int | Fraction) -> Node:
@@ -141,6 +150,8 @@ class Graph:
             return self.one
         if (kind, args[0]) == ("log", self.one):
             return self.zero
+        if (kind, args[0]) == ("log", self.zero):  # which Fortran would not compile
+            return self.make("special", value="-inf")
         return self.make(kind, args)
 
     def rebuild(self, node: Node, args: list[Node]) -> Node:
@@ -151,8 +162,8 @@ class Graph:
             return self.product(zip(args[::2], args[1::2], strict=True))
         if node.kind == "named":
             return self.named(node.value, args[0])
-        if node.kind == "root":
-            return self.make("root", tuple(args), node.value)
+        if node.kind in ("root", "entry"):
+            return self.make(node.kind, tuple(args), node.value)
         return self.function(node.kind, *args)
 
     def is_nonnegative(self, node: Node) -> bool:
@@ -173,7 +184,7 @@ class Graph:
     def is_positive(self, node: Node) -> bool:
         """True only where the form of the node proves it."""
         if node.kind == "symbol":
-            return bool(node.value.is_positive)
+            return bool(node.value.is_positive) and not node.depends_on & self.may_vanish
         if node.kind in ("number", "sum"):
             some = node.constant > 0 or any(self.is_positive(term) for term in node.args)
             return some and self.is_nonnegative(node)
@@ -277,8 +288,19 @@ class Graph:
         )
 
 
-def _order(node: Node) -> int:
-    return node.order
+def _content(kind: str, args: tuple[Node, ...], value: Any, order: int) -> tuple[Any, ...]:
+    rank = _RANKS.get(kind, len(_RANKS))
+    if kind == "number":
+        return rank, value
+    if kind == "symbol":
+        return rank, order
+    if kind == "sum":
+        return rank, tuple(arg.key for arg in args), value
+    return rank, str(value), kind, tuple(arg.key for arg in args)
+
+
+def _order(node: Node) -> tuple[Any, ...]:
+    return node.key
 
 
 def _is_even(node: Node) -> bool:

@@ -11,7 +11,7 @@ from gibbsmith_derive.calculus.chain_rule import SMOOTH_FUNCTIONS
 from gibbsmith_derive.codegen.operations import Operation, Routine
 from gibbsmith_derive.codegen.plain_text import ascii_lines, ascii_name
 from gibbsmith_derive.codegen.statements import INFIX, Listing, Names, Statement, Syntax
-from gibbsmith_derive.model import Model
+from gibbsmith_derive.specification import Specification
 
 _SHARED_FORMS = INFIX | {
     "fixed": "{0}",
@@ -107,7 +107,7 @@ class _Procedure:
     comment: list[str]
 
 
-def c_context(model: Model, routines: Sequence[Routine]) -> dict[str, Any]:
+def c_context(model: Specification, routines: Sequence[Routine]) -> dict[str, Any]:
     def comment(text: str) -> list[str]:
         # Nothing may end the comment, open another, form a trigraph or join two lines.
         inert = re.sub(r"(?<=\*)(?=/)|(?<=/)(?=\*)|(?<=\?)(?=\?)", " ", text)
@@ -116,12 +116,12 @@ def c_context(model: Model, routines: Sequence[Routine]) -> dict[str, Any]:
     return _context(model, routines, _C, comment)
 
 
-def fortran_context(model: Model, routines: Sequence[Routine]) -> dict[str, Any]:
+def fortran_context(model: Specification, routines: Sequence[Routine]) -> dict[str, Any]:
     return _context(model, routines, _FORTRAN, ascii_lines) | {"fold": _fold}
 
 
 def _context(
-    model: Model, routines: Sequence[Routine], syntax: Syntax, comment: Any
+    model: Specification, routines: Sequence[Routine], syntax: Syntax, comment: Any
 ) -> dict[str, Any]:
     outer = Names(syntax)
     module = outer.claim(model.name)
@@ -140,7 +140,7 @@ def _context(
 
 
 def _procedure(
-    model: Model, routine: Routine, name: str, syntax: Syntax, comment: Any
+    model: Specification, routine: Routine, name: str, syntax: Syntax, comment: Any
 ) -> _Procedure:
     used = {leaf.value: leaf for leaf in routine.parameters}
     own_states = model.functions[routine.name].states

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import sympy as sp
 
-from gibbsmith_derive.model import Model
 from gibbsmith_derive.notation import as_expression
+from gibbsmith_derive.specification import Specification
 
 
-def fingerprint(model: Model) -> str:
+def fingerprint(model: Specification) -> str:
     """It covers the expressions, not the source text, so values captured by a closure count."""
     digest = hashlib.sha256(_generator_digest())
     numbers: dict[sp.Basic, int] = {}

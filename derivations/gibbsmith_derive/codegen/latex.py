@@ -14,8 +14,8 @@ from gibbsmith_derive.calculus.chain_rule import Calculus
 from gibbsmith_derive.calculus.graph import Graph, Node
 from gibbsmith_derive.codegen.operations import Routine
 from gibbsmith_derive.codegen.plain_text import ascii_lines, ascii_name
-from gibbsmith_derive.model import Model
 from gibbsmith_derive.notation import as_expression
+from gibbsmith_derive.specification import Specification
 
 _GREEK = re.compile(
     "alpha|beta|[gG]amma|[dD]elta|epsilon|zeta|eta|[tT]heta|iota|kappa|[lL]ambda|mu|nu|[xX]i|[pP]i"
@@ -35,8 +35,8 @@ _RELATIONS |= {"and": r"\land", "or": r"\lor"}
 _LINE, _PART = 66, 44
 
 
-def latex_context(model: Model, routines: Sequence[Routine]) -> dict[str, Any]:
-    calculus = Calculus()
+def latex_context(model: Specification, routines: Sequence[Routine]) -> dict[str, Any]:
+    calculus = Calculus.of(model)
     sheet, sections = _Sheet(calculus.graph), []
     parameters = [sheet.write(calculus.convert(symbol)).tex for symbol in model.parameters]
     values = [
@@ -46,7 +46,7 @@ def latex_context(model: Model, routines: Sequence[Routine]) -> dict[str, Any]:
     for function in model.functions.values():
         if not function.internal:
             for name, value in function.outputs.items():
-                sheet.define(name, calculus.convert(as_expression(value, name)))
+                sheet.define(name, calculus.opened(calculus.convert(as_expression(value, name))))
             if equations := sheet.take():
                 sections.append((function.name.replace("_", " "), function.doc, equations))
     return {"sections": sections, "parameters": parameters or values, "text": _text}

@@ -11,8 +11,8 @@ from gibbsmith_derive.calculus.chain_rule import Calculus
 from gibbsmith_derive.calculus.graph import Factor, Node
 from gibbsmith_derive.codegen.operations import Builder, Operation, Routine, Scheduler
 from gibbsmith_derive.codegen.powers import Powers
-from gibbsmith_derive.model import Function, Model
 from gibbsmith_derive.notation import as_expression
+from gibbsmith_derive.specification import Function, Specification
 
 # A coefficient that depends on the parameters alone, and the factors that vary.
 _Monomial = tuple[Node, tuple[Factor, ...]]
@@ -20,10 +20,10 @@ _Monomial = tuple[Node, tuple[Factor, ...]]
 _Signed = tuple[Operation, bool]
 
 
-def lower(calculus: Calculus, function: Function, model: Model) -> Routine:
+def lower(calculus: Calculus, function: Function, model: Specification) -> Routine:
     """The operations of one function, with all work on the parameters alone set apart."""
     outputs = {
-        name: calculus.settled(calculus.convert(as_expression(value, name)))
+        name: calculus.settled(calculus.opened(calculus.convert(as_expression(value, name))))
         for name, value in function.outputs.items()
     }
     states = {calculus.convert(symbol): _leaf("state", symbol) for symbol in function.states}

@@ -13,7 +13,7 @@ from gibbsmith.errors import ModelError
 from gibbsmith_derive.codegen.loops import Workspace
 from gibbsmith_derive.codegen.operations import Routine
 from gibbsmith_derive.codegen.statements import INFIX, Listing, Names, Syntax
-from gibbsmith_derive.model import Model
+from gibbsmith_derive.specification import Specification
 
 _WIDTH = 100
 
@@ -120,7 +120,7 @@ class _PublicFunction:
     keywords: list[str]
 
 
-def numpy_context(model: Model, routines: Sequence[Routine]) -> dict[str, Any]:
+def numpy_context(model: Specification, routines: Sequence[Routine]) -> dict[str, Any]:
     parameters = _parameter_names(model)
     functions = []
     for routine in routines:
@@ -140,13 +140,13 @@ def numpy_context(model: Model, routines: Sequence[Routine]) -> dict[str, Any]:
     return {"functions": functions, "parameters": parameters}
 
 
-def numba_context(model: Model, routines: Sequence[Routine]) -> dict[str, Any]:
+def numba_context(model: Specification, routines: Sequence[Routine]) -> dict[str, Any]:
     # The constants run in plain NumPy: compiling them would cost more than it ever saves.
     listings = (Listing(routine, _NUMBA, constant_syntax=_NUMPY) for routine in routines)
     return {"kernels": [Workspace(listing) for listing in listings]}
 
 
-def _parameter_names(model: Model) -> list[str]:
+def _parameter_names(model: Specification) -> list[str]:
     names = [symbol.name for symbol in model.parameters]
     for name in names:
         if not name.isidentifier() or keyword.iskeyword(name) or name.startswith("_"):

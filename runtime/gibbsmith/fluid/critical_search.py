@@ -32,7 +32,8 @@ def search(bound: Bound) -> tuple[Critical | None, bool]:
     # true one comes before the fluid is any stiffer than its ideal gas. A model with no ideal
     # gas, such as an expansion about the critical point, gets a second chance.
     soft = _so_far(np.logical_and, slope < 2 * slope[:, :1]) & np.isfinite(p)
-    for unstable in (soft & (slope < 0), inside):
+    # A node of the grid may be the critical point itself, where rounding decides the sign.
+    for unstable in (soft & (slope < -1e-12 * np.abs(slope[:, :1])), inside):
         loops = unstable.any(axis=1)
         for row in np.flatnonzero(loops[:-2] & ~loops[1:-1])[::-1]:
             columns = np.flatnonzero(unstable[row])

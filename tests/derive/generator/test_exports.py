@@ -116,7 +116,7 @@ def test_the_formula_sheet_shows_closed_forms():
         return R * T * sp.log(rho / (1 - b * rho)) - a * rho
 
     sheet = re.sub(r"\\(,|left|right)|\s", "", vdw.sources(["latex"])["vdw.tex"])
-    assert r"{\rho}^{2}(RT(\frac{1}{\rho}+\frac{b}{1-b\rho})-a)" in sheet
+    assert r"RT(\frac{b\rho}{1-b\rho}+1)-a\rho" in sheet
 
 
 def test_the_formula_sheet_keeps_text_as_text():
