@@ -4,12 +4,12 @@ The Helmholtz energy over RT is a sum of terms in tau = T_r/T and delta = rho/rh
 term is a function here, whose keyword arguments are the format's names for its coefficients.
 """
 
-import inspect
 import math
 from collections.abc import Callable, Iterator, Mapping
+from inspect import Parameter, Signature, signature
 from typing import Any
 
-from sympy import Expr, cosh, exp, log, sinh, sqrt
+from sympy import Add, Expr, cosh, exp, log, sinh, sqrt
 
 from gibbsmith.errors import DataError
 from gibbsmith_derive.helmholtz import HelmholtzModel, helmholtz
@@ -122,18 +122,35 @@ def _terms(reducing_T: float) -> dict[str, Callable[..., X]]:
 
 
 def multiparameter(name: str, doc: str, equation: Mapping[str, Any]) -> HelmholtzModel:
-    """The model of ``equation``, which holds ``terms`` and the four constants that reduce them."""
+    """The model of ``equation``, which holds ``terms`` and the four constants that reduce them.
+
+    Its parameters are the residual terms' coefficients, n1, n2 and so on, so that they can be fitted.
+    """
     R, M, reducing_T, reducing_rho = (
         _number(key, equation[key], positive=True)
         for key in ("gas_constant", "molar_mass", "reducing_T", "reducing_rho_molar")
     )
     kinds = _terms(reducing_T)
-    terms = [term for group in equation["terms"] for term in _read(group, kinds)]
+    fixed = []
+    adjustable: dict[str, tuple[Callable[..., X], dict[str, float]]] = {}
+    for group in equation["terms"]:
+        for term, values in _read(group, kinds):
+            if group["type"].startswith("Residual") and "n" in values:
+                adjustable[f"n{len(adjustable) + 1}"] = term, values
+            else:
+                fixed.append((term, values))
 
-    def energy(T: Expr, rho: Expr) -> Expr:
+    def energy(T: Expr, rho: Expr, **n: Expr) -> Expr:
         tau, delta = named("tau", reducing_T / T), named("delta", rho / (reducing_rho * M))
-        return R / M * T * sum(term(tau, delta, **values) for term, values in terms)
+        terms = [(term, values | {"n": n[key]}) for key, (term, values) in adjustable.items()]
+        return R / M * T * Add(*(term(tau, delta, **values) for term, values in fixed + terms))
 
+    states = [Parameter(state, Parameter.POSITIONAL_OR_KEYWORD) for state in ("T", "rho")]
+    keywords = [
+        Parameter(key, Parameter.KEYWORD_ONLY, default=values["n"])
+        for key, (_, values) in adjustable.items()
+    ]
+    energy.__signature__ = Signature(states + keywords)  # type: ignore[attr-defined]
     energy.__name__, energy.__doc__ = name, doc
     return helmholtz(energy)
 
@@ -148,7 +165,7 @@ def _read(
     term = kinds[kind]
     if term is _aly_lee:
         group = {**group, **{f"c{k}": value for k, value in enumerate(group["c"])}}
-    columns = {key: group[key] for key in list(inspect.signature(term).parameters)[2:]}
+    columns = {key: group[key] for key in list(signature(term).parameters)[2:]}
     lengths = {len(column) for column in columns.values() if isinstance(column, list)} or {1}
     if len(lengths) > 1:
         raise DataError(f"the lists of coefficients of {kind} differ in length")

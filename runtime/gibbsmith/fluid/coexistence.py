@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from gibbsmith._failures import Index
 from gibbsmith._inputs import Array
 from gibbsmith._kernels import Bound
 from gibbsmith.fluid.critical_search import Critical
-from gibbsmith.fluid.failures import Index
 
 _MAX_STEPS = 40
 _TOLERANCE = 1e-9

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from gibbsmith._failures import Failures, Index
 from gibbsmith._inputs import Array
 from gibbsmith._kernels.threads import in_pieces
 from gibbsmith.errors import SolveError
 from gibbsmith.fluid.equation import Equation
-from gibbsmith.fluid.failures import Failures, Index
 
 _MAX_STRIDES = 200
 

@@ -8,12 +8,12 @@ import math
 
 import numpy as np
 
+from gibbsmith._failures import Index
 from gibbsmith._inputs import Array
 from gibbsmith._kernels import Bound
 from gibbsmith._roots import find_roots
 from gibbsmith.fluid import coexistence
 from gibbsmith.fluid.critical_search import Critical
-from gibbsmith.fluid.failures import Index
 
 _BINS = 1024
 _FIRST_BINS = 16

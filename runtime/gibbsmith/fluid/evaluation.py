@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from gibbsmith._failures import Failures, Index, Mask
 from gibbsmith._inputs import Array
 from gibbsmith._kernels.threads import PIECE, in_pieces
 from gibbsmith.errors import GibbsmithError, SolveError
 from gibbsmith.fluid.equation import Equation
-from gibbsmith.fluid.failures import Failures, Index, Mask
 
 MAIN = ("pressure", "cv", "cp", "speed_of_sound")
 # A density within this fraction of a saturated one is that phase, whichever back end found it.

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from gibbsmith import _saved
+from gibbsmith._failures import Failures
 from gibbsmith._files import PathLike
 from gibbsmith._inputs import Array, as_array, broadcast, unwrap
 from gibbsmith._kernels import Kernels
@@ -20,7 +21,6 @@ from gibbsmith.fluid.caveats import Caveats
 from gibbsmith.fluid.description import describe
 from gibbsmith.fluid.equation import Equation
 from gibbsmith.fluid.evaluation import evaluate
-from gibbsmith.fluid.failures import Failures
 from gibbsmith.fluid.results import Branches, FluidCriticalPoint, Saturation
 from gibbsmith.fluid.state import State
 

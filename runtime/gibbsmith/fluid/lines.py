@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from gibbsmith._failures import Failures
 from gibbsmith._inputs import Array
 from gibbsmith._kernels.threads import PIECE
 from gibbsmith._roots import find_roots
 from gibbsmith.errors import ModelError, SolveError
 from gibbsmith.fluid.coexistence import RESOLUTION, declares_saturation
 from gibbsmith.fluid.equation import Equation
-from gibbsmith.fluid.failures import Failures
 
 _SPINODAL_STEPS = 128
 
