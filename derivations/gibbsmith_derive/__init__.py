@@ -6,9 +6,11 @@ The names in ``__all__`` are the public interface. The submodules are internal.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from gibbsmith_derive.components import PerComponent, PerPair, total
 from gibbsmith_derive.declarations import Parameter
 from gibbsmith_derive.excess_gibbs import excess_gibbs
 from gibbsmith_derive.helmholtz import helmholtz, with_coexistence
+from gibbsmith_derive.mixture_helmholtz import mixture_helmholtz
 from gibbsmith_derive.notation import at, derivative, implicit, named
 from gibbsmith_derive.scaling import scaling_equation
 
@@ -20,15 +22,19 @@ if TYPE_CHECKING:
 __all__ = [
     "Claim",
     "Parameter",
+    "PerComponent",
+    "PerPair",
     "at",
     "derivative",
     "excess_gibbs",
     "helmholtz",
     "implicit",
+    "mixture_helmholtz",
     "named",
     "scaling_equation",
     "scaling_field",
     "singular_energy",
+    "total",
     "vdas_series",
     "with_coexistence",
 ]

@@ -1,20 +1,23 @@
 """From the excess Gibbs energy of a liquid mixture to its activity coefficients and liquidus."""
 
+import inspect
 import re
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from functools import partial
+from typing import Any, overload
 
 import sympy as sp
 
 from gibbsmith.errors import ModelError
+from gibbsmith_derive.component_model import rank_of
+from gibbsmith_derive.declarations import declared
 from gibbsmith_derive.melting import (
-    GAS_CONSTANT,
-    enthalpy_of,
     fusion_gibbs_energy,
     liquidus_condition,
 )
 from gibbsmith_derive.model import Function, Model, Traced, checked_potential, trace
 from gibbsmith_derive.notation import at, derivative, implicit
+from gibbsmith_derive.vector_excess_gibbs import VectorExcessGibbs, excess_properties
 
 
 class ExcessGibbs(Model):
@@ -37,6 +40,7 @@ class ExcessGibbs(Model):
             "depends_on_temperature": self.temperature in self.potential.free_symbols,
             # A default marks a constant, unless that would leave nothing to fit.
             "fitted": [name for name in names if name not in traced.defaults] or names,
+            "declared": declared(function),
         }
         super().__init__(
             traced.name, traced.doc, traced.parameters, self._derive, traced.defaults, facts
@@ -49,6 +53,11 @@ class ExcessGibbs(Model):
     def ln_gamma(self) -> tuple[sp.Expr, ...]:
         """ln γ_k = ∂(n G^ex/nRT)/∂n_k for each component."""
         return tuple(self.potential + self._on_adding(self.potential, x) for x in self.fractions)
+
+    @property
+    def properties(self) -> dict[str, Any]:
+        """``ln_gamma``, and the excess properties in J/mol and J/(mol K), by name."""
+        return {"ln_gamma": self.ln_gamma, **excess_properties(self.potential, self.temperature)}
 
     def _on_adding(self, quantity: sp.Expr, added: sp.Symbol) -> sp.Expr:
         """n ∂(quantity)/∂n_k, by the chain rule with n ∂x_j/∂n_k = δ_jk − x_j."""
@@ -76,14 +85,14 @@ class ExcessGibbs(Model):
             {f"gamma{k}": sp.exp(value) for k, value in ln_gamma.items()},
             "Each component's activity coefficient.",
         )
-        gibbs = GAS_CONSTANT * T * self.potential
-        enthalpy = enthalpy_of(self.potential, T)
-        for name, value, doc in (
-            ("excess_gibbs_energy", gibbs, "The excess Gibbs energy, J/mol."),
-            ("excess_enthalpy", enthalpy, "The excess enthalpy (heat of mixing), J/mol."),
-            ("excess_entropy", -derivative(gibbs, T), "The excess entropy, J/(mol K)."),
+        excess = excess_properties(self.potential, T)
+        for name, doc in (
+            ("gibbs_energy", "The excess Gibbs energy, J/mol."),
+            ("enthalpy", "The excess enthalpy (heat of mixing), J/mol."),
+            ("entropy", "The excess entropy, J/(mol K)."),
+            ("heat_capacity", "The excess cp, J/(mol K)."),
         ):
-            yield self._function_of_state(name, {name: value}, doc)
+            yield self._function_of_state(f"excess_{name}", {f"excess_{name}": excess[name]}, doc)
         yield self._function_of_state(
             "stability",
             {"stability": self._stability()},
@@ -119,6 +128,17 @@ class ExcessGibbs(Model):
             "ln_activity_slopes",
             slopes,
             "For each component in turn, the derivatives of ln(x gamma) by each ln n and by T.",
+        )
+        slopes = {}
+        for k, value in numbered:
+            for j, x in enumerate(self.fractions, start=1):
+                slopes[f"dln_gamma{k}_dn{j}"] = self._on_adding(value, x)
+            slopes[f"dln_gamma{k}_dT"] = derivative(value, self.temperature)
+        yield self._function_of_state(
+            "ln_gamma_slopes",
+            slopes,
+            "For each component in turn, the derivatives of ln gamma by each amount (in one mole) "
+            "and by T.",
         )
         if self.parameters:
             yield self._function_of_state(
@@ -163,7 +183,11 @@ class ExcessGibbs(Model):
         return sp.Symbol(name, real=True)
 
 
-def excess_gibbs(function: Callable[..., Any]) -> ExcessGibbs:
+@overload
+def excess_gibbs(function: Callable[..., Any]) -> Any: ...
+@overload
+def excess_gibbs(**options: Sequence[str]) -> Callable[[Callable[..., Any]], Any]: ...
+def excess_gibbs(function: Any = None, **options: Any) -> Any:
     """Make a model of a liquid mixture from a function that returns G^ex/(nRT).
 
     Its positional arguments are one mole fraction per component and then the temperature in K.
@@ -172,8 +196,25 @@ def excess_gibbs(function: Callable[..., Any]) -> ExcessGibbs:
         @excess_gibbs
         def margules(x1, x2, T, *, A, B):
             return x1 * x2 * (A * x2 + B * x1)
+
+    With the vector ``x`` in place of the fractions, it serves any number of components. It then
+    takes the options ``symmetric``, ``zero_diagonal``, ``positive`` and ``fitted`` of
+    ``mixture_helmholtz``.
     """
+    if function is None and options:
+        return partial(excess_gibbs, **options)
+    if options or _takes_a_vector(function):
+        return VectorExcessGibbs(function, **options)
     return ExcessGibbs(function)
+
+
+def _takes_a_vector(function: Any) -> bool:
+    if not inspect.isfunction(function):
+        return False
+    arguments = inspect.signature(function).parameters.values()
+    names = [each.name for each in arguments if each.kind < each.KEYWORD_ONLY]
+    marked = any(rank_of(each.annotation) for each in arguments)
+    return marked or (len(names) == 2 and not any(re.search(r"\d$", name) for name in names))
 
 
 def _check_states(traced: Traced) -> None:

@@ -1,21 +1,28 @@
 """Say in a user's terms why their model function failed on symbols."""
 
+import inspect
 import re
 import traceback
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from gibbsmith.errors import ModelError
+
 
 def explain(error: Exception, function: Callable[..., Any]) -> str:
     """The cause and the line, with the remedy for the common slips."""
-    source = function.__code__.co_filename
+    source = inspect.unwrap(function).__code__.co_filename
     frames = [
         frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename == source
     ]
     line = (frames[-1].line or "") if frames else ""
     where = f" ({Path(source).name}, line {frames[-1].lineno}: {line})" if frames else ""
     message = str(error)
+    if isinstance(error, ModelError):
+        return f"{message}{where}"
+    if "'Symbol' object is not subscriptable" in message:
+        return f"only x and parameters marked PerComponent or PerPair take an index{where}"
     if isinstance(error, NameError):
         return f"{error.name} is undeclared: make it a keyword-only argument, or import it{where}"
     if "truth value" in message:

@@ -10,6 +10,7 @@ FACTS = {
     'components': 2,
     'depends_on_temperature': False,
     'fitted': ['alpha', 'beta'],
+    'declared': {},
 }
 # Each function's states, and its results.
 FUNCTIONS = {
@@ -33,6 +34,10 @@ FUNCTIONS = {
         ('x1', 'x2', 'T'),
         ('excess_entropy',),
     ),
+    'excess_heat_capacity': (
+        ('x1', 'x2', 'T'),
+        ('excess_heat_capacity',),
+    ),
     'stability': (
         ('x1', 'x2', 'T'),
         ('stability',),
@@ -42,6 +47,13 @@ FUNCTIONS = {
         (
             'dln_a1_dln_n1', 'dln_a1_dln_n2', 'dln_a1_dT', 'dln_a2_dln_n1', 'dln_a2_dln_n2',
             'dln_a2_dT',
+        ),
+    ),
+    'ln_gamma_slopes': (
+        ('x1', 'x2', 'T'),
+        (
+            'dln_gamma1_dn1', 'dln_gamma1_dn2', 'dln_gamma1_dT', 'dln_gamma2_dn1', 'dln_gamma2_dn2',
+            'dln_gamma2_dT',
         ),
     ),
     'ln_gamma_jacobian': (
@@ -147,6 +159,16 @@ def _excess_entropy_block(x1, x2, T, alpha, beta):
     return (excess_entropy,)
 
 
+def excess_heat_capacity(x1, x2, T, *, alpha=None, beta=None):
+    """The excess cp, J/(mol K)."""
+    return _evaluate(_excess_heat_capacity_block, x1, x2, T)[0]
+
+
+def _excess_heat_capacity_block(x1, x2, T):
+    # 0 operations per point
+    return (0.0,)
+
+
 def stability(x1, x2, T, *, alpha, beta):
     """The thermodynamic factor: 1 for an ideal liquid, 0 on the spinodal."""
     return _evaluate(_stability_block, x1, x2, T, alpha, beta)[0]
@@ -191,6 +213,37 @@ def _ln_activity_slopes_block(x1, x2, T, alpha, beta):
     dln_a2_dln_n1 = x1*(x2*(t3 - t1) + alpha - x1*t4 - 1.0)
     dln_a2_dln_n2 = x2*(x1*(t2 - t4) - x2*t1 - 1.0) + 1.0
     return (dln_a1_dln_n1, dln_a1_dln_n2, 0.0, dln_a2_dln_n1, dln_a2_dln_n2, 0.0)
+
+
+def ln_gamma_slopes(x1, x2, T, *, alpha, beta):
+    """For each component in turn, the derivatives of ln gamma by each amount (in one mole) and by
+    T.
+
+    Returns dln_gamma1_dn1, dln_gamma1_dn2, dln_gamma1_dT, dln_gamma2_dn1, dln_gamma2_dn2,
+    dln_gamma2_dT.
+    """
+    return _evaluate(_ln_gamma_slopes_block, x1, x2, T, alpha, beta)
+
+
+def _ln_gamma_slopes_block(x1, x2, T, alpha, beta):
+    # 32 operations per point
+
+    # From the parameters alone
+    k1 = 2.0*beta
+
+    # For each point
+    t1 = k1*x2
+    t2 = alpha + t1
+    t3 = t2 - x1*(t1 + t2)
+    dln_gamma1_dn1 = x2*(t2*(x1 - 1.0) - t3)
+    dln_gamma1_dn2 = x2*(x1*(t2 - k1) + k1 - t3) + alpha - x1*t2
+    t3 = k1 - t2
+    t2 = k1 - t1 - t2
+    t1 = x1*t2
+    t4 = x2*t3 + alpha
+    dln_gamma2_dn1 = x2*(t3 - t1) + alpha - x1*t4
+    dln_gamma2_dn2 = x1*(t2 - t4) - x2*t1
+    return (dln_gamma1_dn1, dln_gamma1_dn2, 0.0, dln_gamma2_dn1, dln_gamma2_dn2, 0.0)
 
 
 def ln_gamma_jacobian(x1, x2, T, *, alpha=None, beta=None):

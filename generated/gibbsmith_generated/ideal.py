@@ -10,6 +10,7 @@ FACTS = {
     'components': 2,
     'depends_on_temperature': False,
     'fitted': [],
+    'declared': {},
 }
 # Each function's states, and its results.
 FUNCTIONS = {
@@ -33,6 +34,10 @@ FUNCTIONS = {
         ('x1', 'x2', 'T'),
         ('excess_entropy',),
     ),
+    'excess_heat_capacity': (
+        ('x1', 'x2', 'T'),
+        ('excess_heat_capacity',),
+    ),
     'stability': (
         ('x1', 'x2', 'T'),
         ('stability',),
@@ -42,6 +47,13 @@ FUNCTIONS = {
         (
             'dln_a1_dln_n1', 'dln_a1_dln_n2', 'dln_a1_dT', 'dln_a2_dln_n1', 'dln_a2_dln_n2',
             'dln_a2_dT',
+        ),
+    ),
+    'ln_gamma_slopes': (
+        ('x1', 'x2', 'T'),
+        (
+            'dln_gamma1_dn1', 'dln_gamma1_dn2', 'dln_gamma1_dT', 'dln_gamma2_dn1', 'dln_gamma2_dn2',
+            'dln_gamma2_dT',
         ),
     ),
     'liquidus_branch1': (
@@ -111,6 +123,16 @@ def _excess_entropy_block(x1, x2, T):
     return (0.0,)
 
 
+def excess_heat_capacity(x1, x2, T):
+    """The excess cp, J/(mol K)."""
+    return _evaluate(_excess_heat_capacity_block, x1, x2, T)[0]
+
+
+def _excess_heat_capacity_block(x1, x2, T):
+    # 0 operations per point
+    return (0.0,)
+
+
 def stability(x1, x2, T):
     """The thermodynamic factor: 1 for an ideal liquid, 0 on the spinodal."""
     return _evaluate(_stability_block, x1, x2, T)[0]
@@ -138,6 +160,21 @@ def _ln_activity_slopes_block(x1, x2, T):
     dln_a2_dln_n1 = -x1
     dln_a2_dln_n2 = 1.0 - x2
     return (dln_a1_dln_n1, dln_a1_dln_n2, 0.0, dln_a2_dln_n1, dln_a2_dln_n2, 0.0)
+
+
+def ln_gamma_slopes(x1, x2, T):
+    """For each component in turn, the derivatives of ln gamma by each amount (in one mole) and by
+    T.
+
+    Returns dln_gamma1_dn1, dln_gamma1_dn2, dln_gamma1_dT, dln_gamma2_dn1, dln_gamma2_dn2,
+    dln_gamma2_dT.
+    """
+    return _evaluate(_ln_gamma_slopes_block, x1, x2, T)
+
+
+def _ln_gamma_slopes_block(x1, x2, T):
+    # 0 operations per point
+    return (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 
 
 def liquidus_branch1(x1, x2, T0, H0, dCp, G0, T_low, T_high):

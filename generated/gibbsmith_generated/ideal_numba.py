@@ -488,6 +488,38 @@ def _excess_entropy_point(constants, x1, x2, T):
     return (out[0, 0],)
 
 
+def _excess_heat_capacity_constants():
+    return []
+
+
+@_entry
+def _excess_heat_capacity_kernel(_x1_values, _x2_values, _T_values, constants, out, first, last):
+    # 0 operations per point
+    work = _aligned(4*BLOCK)
+    for start in range(first, last, BLOCK):
+        count = min(BLOCK, last - start)
+        _load(work, 0*BLOCK, _x1_values, start, count)
+        _load(work, 1*BLOCK, _x2_values, start, count)
+        _load(work, 2*BLOCK, _T_values, start, count)
+        _fetch(_x1_values, start, count)
+        _fetch(_x2_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(out, 0*out.shape[1] + start, count)
+        for i in range(count):
+            work[3*BLOCK + i] = 0.0
+        _store(work, 3*BLOCK, out, start, count)
+
+
+@_entry
+def _excess_heat_capacity_point(constants, x1, x2, T):
+    out = np.empty((1, 1))
+    work = np.array((x1, x2, T))
+    _excess_heat_capacity_kernel(
+        _column(work, 0), _column(work, 1), _column(work, 2), constants, out, 0, 1,
+    )
+    return (out[0, 0],)
+
+
 def _stability_constants():
     return []
 
@@ -561,6 +593,48 @@ def _ln_activity_slopes_point(constants, x1, x2, T):
     out = np.empty((6, 1))
     work = np.array((x1, x2, T))
     _ln_activity_slopes_kernel(
+        _column(work, 0), _column(work, 1), _column(work, 2), constants, out, 0, 1,
+    )
+    return (out[0, 0], out[1, 0], out[2, 0], out[3, 0], out[4, 0], out[5, 0])
+
+
+def _ln_gamma_slopes_constants():
+    return []
+
+
+@_entry
+def _ln_gamma_slopes_kernel(_x1_values, _x2_values, _T_values, constants, out, first, last):
+    # 0 operations per point
+    work = _aligned(9*BLOCK)
+    for start in range(first, last, BLOCK):
+        count = min(BLOCK, last - start)
+        _load(work, 0*BLOCK, _x1_values, start, count)
+        _load(work, 1*BLOCK, _x2_values, start, count)
+        _load(work, 2*BLOCK, _T_values, start, count)
+        _fetch(_x1_values, start, count)
+        _fetch(_x2_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(out, 0*out.shape[1] + start, count)
+        _fetch(out, 1*out.shape[1] + start, count)
+        _fetch(out, 2*out.shape[1] + start, count)
+        _fetch(out, 3*out.shape[1] + start, count)
+        _fetch(out, 4*out.shape[1] + start, count)
+        _fetch(out, 5*out.shape[1] + start, count)
+        for i in range(count):
+            work[3*BLOCK + i] = 0.0
+            work[4*BLOCK + i] = 0.0
+            work[5*BLOCK + i] = 0.0
+            work[6*BLOCK + i] = 0.0
+            work[7*BLOCK + i] = 0.0
+            work[8*BLOCK + i] = 0.0
+        _store(work, 3*BLOCK, out, start, count)
+
+
+@_entry
+def _ln_gamma_slopes_point(constants, x1, x2, T):
+    out = np.empty((6, 1))
+    work = np.array((x1, x2, T))
+    _ln_gamma_slopes_kernel(
         _column(work, 0), _column(work, 1), _column(work, 2), constants, out, 0, 1,
     )
     return (out[0, 0], out[1, 0], out[2, 0], out[3, 0], out[4, 0], out[5, 0])
@@ -824,6 +898,14 @@ _FUNCTIONS = {
         (),
         (_excess_entropy_constants, _excess_entropy_kernel, _excess_entropy_point),
     ),
+    'excess_heat_capacity': (
+        3, 1,
+        (),
+        (
+            _excess_heat_capacity_constants, _excess_heat_capacity_kernel,
+            _excess_heat_capacity_point,
+        ),
+    ),
     'stability': (
         3, 1,
         (),
@@ -833,6 +915,11 @@ _FUNCTIONS = {
         3, 6,
         (),
         (_ln_activity_slopes_constants, _ln_activity_slopes_kernel, _ln_activity_slopes_point),
+    ),
+    'ln_gamma_slopes': (
+        3, 6,
+        (),
+        (_ln_gamma_slopes_constants, _ln_gamma_slopes_kernel, _ln_gamma_slopes_point),
     ),
     'liquidus_branch1': (
         8, 1,

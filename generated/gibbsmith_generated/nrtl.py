@@ -14,6 +14,7 @@ FACTS = {
     'components': 2,
     'depends_on_temperature': True,
     'fitted': ['b12', 'b21'],
+    'declared': {},
 }
 # Each function's states, and its results.
 FUNCTIONS = {
@@ -37,6 +38,10 @@ FUNCTIONS = {
         ('x1', 'x2', 'T'),
         ('excess_entropy',),
     ),
+    'excess_heat_capacity': (
+        ('x1', 'x2', 'T'),
+        ('excess_heat_capacity',),
+    ),
     'stability': (
         ('x1', 'x2', 'T'),
         ('stability',),
@@ -46,6 +51,13 @@ FUNCTIONS = {
         (
             'dln_a1_dln_n1', 'dln_a1_dln_n2', 'dln_a1_dT', 'dln_a2_dln_n1', 'dln_a2_dln_n2',
             'dln_a2_dT',
+        ),
+    ),
+    'ln_gamma_slopes': (
+        ('x1', 'x2', 'T'),
+        (
+            'dln_gamma1_dn1', 'dln_gamma1_dn2', 'dln_gamma1_dT', 'dln_gamma2_dn1', 'dln_gamma2_dn2',
+            'dln_gamma2_dT',
         ),
     ),
     'ln_gamma_jacobian': (
@@ -209,6 +221,45 @@ def _excess_entropy_block(x1, x2, T, b12, b21, a12, a21, alpha):
     return (excess_entropy,)
 
 
+def excess_heat_capacity(x1, x2, T, *, b12, b21, a12=0.0, a21=0.0, alpha=0.3):
+    """The excess cp, J/(mol K)."""
+    return _evaluate(_excess_heat_capacity_block, x1, x2, T, b12, b21, a12, a21, alpha)[0]
+
+
+def _excess_heat_capacity_block(x1, x2, T, b12, b21, a12, a21, alpha):
+    # 68 operations per point
+
+    # From the parameters alone
+    k1 = b12*b12
+    k2 = 2.0*(k1*alpha)
+    k3 = alpha*alpha
+    k4 = k1*k3
+    k5 = b21*b21
+    k6 = 2.0*(k5*alpha)
+    k7 = k5*k3
+    k8 = 2.0*k4
+    k9 = 2.0*k7
+
+    # For each point
+    t1 = 1.0/T
+    tau12 = a12 + b12*t1
+    G12 = np.exp(-alpha*tau12)
+    t2 = 1.0/(x2 + x1*G12)
+    t3 = t2*t2
+    t4 = k4*tau12
+    tau21 = a21 + b21*t1
+    G21 = np.exp(-alpha*tau21)
+    t5 = 1.0/(x1 + x2*G21)
+    t6 = t5*t5
+    t7 = k7*tau21
+    t7 = G21*(x2*(G21*(t6*(k6 - t7))) + t5*(t7 - k6))
+    t8 = tau12*(G12*G12*(k8*(x1*x1*G12*(t2*t3)) - k8*(x1*t3)))
+    t6 = tau21*(G21*G21*(k9*(x2*x2*G21*(t5*t6)) - k9*(x2*t6)))
+    t6 = G12*(x1*(G12*(t3*(k2 - t4))) + t2*(t4 - k2)) + t7 + t8 + t6
+    excess_heat_capacity = -8.31446261815324*(x1*x2*(t1*t1*t6))
+    return (excess_heat_capacity,)
+
+
 def stability(x1, x2, T, *, b12, b21, a12=0.0, a21=0.0, alpha=0.3):
     """The thermodynamic factor: 1 for an ideal liquid, 0 on the spinodal."""
     return _evaluate(_stability_block, x1, x2, T, b12, b21, a12, a21, alpha)[0]
@@ -325,6 +376,87 @@ def _ln_activity_slopes_block(x1, x2, T, b12, b21, a12, a21, alpha):
     dln_a2_dln_n2 = x2*(x1*(t16 - t18 - t19 - t21) - x2*(t12 + t22) - 1.0) + 1.0
     dln_a2_dT = x1*(x2*(t15 - t7) - t7 - t9) - x2*t4
     return (dln_a1_dln_n1, dln_a1_dln_n2, dln_a1_dT, dln_a2_dln_n1, dln_a2_dln_n2, dln_a2_dT)
+
+
+def ln_gamma_slopes(x1, x2, T, *, b12, b21, a12=0.0, a21=0.0, alpha=0.3):
+    """For each component in turn, the derivatives of ln gamma by each amount (in one mole) and by
+    T.
+
+    Returns dln_gamma1_dn1, dln_gamma1_dn2, dln_gamma1_dT, dln_gamma2_dn1, dln_gamma2_dn2,
+    dln_gamma2_dT.
+    """
+    return _evaluate(_ln_gamma_slopes_block, x1, x2, T, b12, b21, a12, a21, alpha)
+
+
+def _ln_gamma_slopes_block(x1, x2, T, b12, b21, a12, a21, alpha):
+    # 205 operations per point
+
+    # From the parameters alone
+    k1 = b12*alpha
+    k2 = 2.0*k1
+    k3 = b21*alpha
+    k4 = 2.0*k3
+
+    # For each point
+    t1 = 1.0/T
+    tau12 = a12 + b12*t1
+    G12 = np.exp(-alpha*tau12)
+    t2 = G12*G12
+    t3 = 1.0/(x2 + x1*G12)
+    t4 = t3*t3
+    t5 = t3*t4
+    tau21 = a21 + b21*t1
+    G21 = np.exp(-alpha*tau21)
+    t6 = G21*tau21
+    t7 = 1.0/(x1 + x2*G21)
+    t8 = t7*t7
+    t9 = t7*t8
+    t10 = x1*(2.0*(G12*t2*tau12*t5) + 2.0*(t6*t9))
+    t11 = t2*tau12
+    t12 = G21*G21
+    t13 = t12*tau21
+    t14 = x2*(2.0*(t11*t5) + 2.0*(t13*t9))
+    t15 = t6*t8
+    t11 = t11*t4 + t15
+    t16 = G12*tau12
+    t17 = t16*t3
+    t6 = t6*t7
+    t18 = t16*t4
+    t13 = t18 + t13*t8
+    t19 = x1*(t14 - t11) + t17 + t6 - x2*t13
+    t20 = t14 - t19
+    t16 = x2*(2.0*(t16*t5) + 2.0*(G21*t12*tau21*t9))
+    t21 = 2.0*t13
+    t22 = x1*(t16 - t21)
+    t23 = x1*(t20 - t11) + t17 + t6 - x2*(t22 + t13)
+    t24 = 2.0*t11
+    t25 = x2*(t10 - t24)
+    t26 = x2*(t10 - t19 - t24) - x1*t25
+    dln_gamma1_dn1 = x2*(t10 - t23 - t19 - t24) - x1*(t26 + t25)
+    dln_gamma1_dn2 = x1*(t20 - t26 - t11) + t17 + t6 - x2*(t22 + t23 + t13)
+    t1 = t1*t1
+    t23 = x1*tau12
+    t5 = k2*(t23*t5*G12) + b12*t4
+    t26 = x2*tau21
+    t9 = k4*(t26*t9*G21) + b21*t8
+    t18 = t1*(t2*t5 + G21*t9 - k2*(t18*G12) - k3*(tau21*t8*G21))
+    t8 = G21*(k3*(t26*t8*G21) + b21*t7)
+    t7 = k3*(tau21*t7*G21)
+    t7 = G12*(k1*(t23*t4*G12) + b12*t3) + t8 - k1*(tau12*t3*G12) - t7
+    t7 = t1*t7
+    t15 = t1*(G12*t5 + t12*t9 - k1*(tau12*t4*G12) - k4*(t15*G21))
+    t4 = x1*(x2*t15 - t7)
+    t9 = x2*(x1*t18 - t7)
+    dln_gamma1_dT = x2*(x1*(t18 - t7) - t7 - t4) - x1*t9
+    t18 = x1*(t14 - t25 - t11) + t17 + t6 - x2*(t19 + t13)
+    t12 = x1*(t16 - t19 - t21) - x2*t22
+    dln_gamma2_dn1 = x1*(t14 - t18 - t25 - t11) + t17 + t6 - x2*(t12 + t19 + t13)
+    dln_gamma2_dn2 = x1*(t16 - t18 - t19 - t21) - x2*(t12 + t22)
+    dln_gamma2_dT = x1*(x2*(t15 - t7) - t7 - t9) - x2*t4
+    return (
+        dln_gamma1_dn1, dln_gamma1_dn2, dln_gamma1_dT, dln_gamma2_dn1, dln_gamma2_dn2,
+        dln_gamma2_dT,
+    )
 
 
 def ln_gamma_jacobian(x1, x2, T, *, b12, b21, a12=0.0, a21=0.0, alpha=0.3):

@@ -651,6 +651,87 @@ def _excess_entropy_point(constants, x1, x2, T):
     return (out[0, 0],)
 
 
+def _excess_heat_capacity_constants(b12, b21, a12, a21, alpha):
+    k1 = b12*b12
+    k2 = 2.0*(k1*alpha)
+    k3 = alpha*alpha
+    k4 = k1*k3
+    k5 = b21*b21
+    k6 = 2.0*(k5*alpha)
+    k7 = k5*k3
+    k8 = 2.0*k4
+    k9 = 2.0*k7
+    return [b12, b21, a12, a21, alpha, k2, k4, k6, k7, k8, k9]
+
+
+@_entry
+def _excess_heat_capacity_kernel(_x1_values, _x2_values, _T_values, constants, out, first, last):
+    # 68 operations per point
+    b12 = constants[0]
+    b21 = constants[1]
+    a12 = constants[2]
+    a21 = constants[3]
+    alpha = constants[4]
+    k2 = constants[5]
+    k4 = constants[6]
+    k6 = constants[7]
+    k7 = constants[8]
+    k8 = constants[9]
+    k9 = constants[10]
+    work = _aligned(9*BLOCK)
+    for start in range(first, last, BLOCK):
+        count = min(BLOCK, last - start)
+        _load(work, 0*BLOCK, _x1_values, start, count)
+        _load(work, 1*BLOCK, _x2_values, start, count)
+        _load(work, 2*BLOCK, _T_values, start, count)
+        _fetch(_x1_values, start, count)
+        _fetch(_x2_values, start, count)
+        for i in range(count):
+            T = work[2*BLOCK + i]
+            t1 = 1.0/T
+            tau12 = a12 + b12*t1
+            tau21 = a21 + b21*t1
+            work[3*BLOCK + i] = -alpha*tau12
+            work[4*BLOCK + i] = -alpha*tau21
+            work[6*BLOCK + i] = tau12
+            work[7*BLOCK + i] = tau21
+            work[8*BLOCK + i] = t1
+        _fetch(_T_values, start, count)
+        _sweep_exp(work, _WHOLE(3), _WHOLE(2), count)  # G12, G21
+        _fetch(out, 0*out.shape[1] + start, count)
+        for i in range(count):
+            x2 = work[1*BLOCK + i]
+            x1 = work[0*BLOCK + i]
+            G12 = work[3*BLOCK + i]
+            tau12 = work[6*BLOCK + i]
+            G21 = work[4*BLOCK + i]
+            tau21 = work[7*BLOCK + i]
+            t1 = work[8*BLOCK + i]
+            t2 = 1.0/(x2 + x1*G12)
+            t3 = t2*t2
+            t4 = k4*tau12
+            t5 = 1.0/(x1 + x2*G21)
+            t6 = t5*t5
+            t7 = k7*tau21
+            t8 = G21*(x2*(G21*(t6*(k6 - t7))) + t5*(t7 - k6))
+            t9 = tau12*(G12*G12*(k8*(x1*x1*G12*(t2*t3)) - k8*(x1*t3)))
+            t10 = tau21*(G21*G21*(k9*(x2*x2*G21*(t5*t6)) - k9*(x2*t6)))
+            t11 = G12*(x1*(G12*(t3*(k2 - t4))) + t2*(t4 - k2)) + t8 + t9 + t10
+            excess_heat_capacity = -8.31446261815324*(x1*x2*(t1*t1*t11))
+            work[5*BLOCK + i] = excess_heat_capacity
+        _store(work, 5*BLOCK, out, start, count)
+
+
+@_entry
+def _excess_heat_capacity_point(constants, x1, x2, T):
+    out = np.empty((1, 1))
+    work = np.array((x1, x2, T))
+    _excess_heat_capacity_kernel(
+        _column(work, 0), _column(work, 1), _column(work, 2), constants, out, 0, 1,
+    )
+    return (out[0, 0],)
+
+
 def _stability_constants(b12, b21, a12, a21, alpha):
     return [b12, b21, a12, a21, alpha]
 
@@ -845,6 +926,129 @@ def _ln_activity_slopes_point(constants, x1, x2, T):
     out = np.empty((6, 1))
     work = np.array((x1, x2, T))
     _ln_activity_slopes_kernel(
+        _column(work, 0), _column(work, 1), _column(work, 2), constants, out, 0, 1,
+    )
+    return (out[0, 0], out[1, 0], out[2, 0], out[3, 0], out[4, 0], out[5, 0])
+
+
+def _ln_gamma_slopes_constants(b12, b21, a12, a21, alpha):
+    k1 = b12*alpha
+    k2 = 2.0*k1
+    k3 = b21*alpha
+    k4 = 2.0*k3
+    return [b12, b21, a12, a21, alpha, k1, k2, k3, k4]
+
+
+@_entry
+def _ln_gamma_slopes_kernel(_x1_values, _x2_values, _T_values, constants, out, first, last):
+    # 205 operations per point
+    b12 = constants[0]
+    b21 = constants[1]
+    a12 = constants[2]
+    a21 = constants[3]
+    alpha = constants[4]
+    k1 = constants[5]
+    k2 = constants[6]
+    k3 = constants[7]
+    k4 = constants[8]
+    work = _aligned(14*BLOCK)
+    for start in range(first, last, BLOCK):
+        count = min(BLOCK, last - start)
+        _load(work, 0*BLOCK, _x1_values, start, count)
+        _load(work, 1*BLOCK, _x2_values, start, count)
+        _load(work, 2*BLOCK, _T_values, start, count)
+        _fetch(_x1_values, start, count)
+        _fetch(_x2_values, start, count)
+        _fetch(_T_values, start, count)
+        for i in range(count):
+            T = work[2*BLOCK + i]
+            t1 = 1.0/T
+            tau12 = a12 + b12*t1
+            tau21 = a21 + b21*t1
+            work[3*BLOCK + i] = -alpha*tau12
+            work[4*BLOCK + i] = -alpha*tau21
+            work[11*BLOCK + i] = tau21
+            work[12*BLOCK + i] = tau12
+            work[13*BLOCK + i] = t1
+        _fetch(out, 0*out.shape[1] + start, count)
+        _fetch(out, 1*out.shape[1] + start, count)
+        _fetch(out, 2*out.shape[1] + start, count)
+        _sweep_exp(work, _WHOLE(3), _WHOLE(2), count)  # G12, G21
+        _fetch(out, 3*out.shape[1] + start, count)
+        _fetch(out, 4*out.shape[1] + start, count)
+        _fetch(out, 5*out.shape[1] + start, count)
+        for i in range(count):
+            G12 = work[3*BLOCK + i]
+            x2 = work[1*BLOCK + i]
+            x1 = work[0*BLOCK + i]
+            G21 = work[4*BLOCK + i]
+            tau21 = work[11*BLOCK + i]
+            tau12 = work[12*BLOCK + i]
+            t1 = work[13*BLOCK + i]
+            t2 = G12*G12
+            t3 = 1.0/(x2 + x1*G12)
+            t4 = t3*t3
+            t5 = t3*t4
+            t6 = G21*tau21
+            t7 = 1.0/(x1 + x2*G21)
+            t8 = t7*t7
+            t9 = t7*t8
+            t10 = x1*(2.0*(G12*t2*tau12*t5) + 2.0*(t6*t9))
+            t11 = t2*tau12
+            t12 = G21*G21
+            t13 = t12*tau21
+            t14 = x2*(2.0*(t11*t5) + 2.0*(t13*t9))
+            t15 = t6*t8
+            t16 = t11*t4 + t15
+            t17 = G12*tau12
+            t18 = t17*t3
+            t19 = t6*t7
+            t20 = t17*t4
+            t21 = t20 + t13*t8
+            t22 = x1*(t14 - t16) + t18 + t19 - x2*t21
+            t23 = t14 - t22
+            t24 = x2*(2.0*(t17*t5) + 2.0*(G21*t12*tau21*t9))
+            t25 = 2.0*t21
+            t26 = x1*(t24 - t25)
+            t27 = x1*(t23 - t16) + t18 + t19 - x2*(t26 + t21)
+            t28 = 2.0*t16
+            t29 = x2*(t10 - t28)
+            t30 = x2*(t10 - t22 - t28) - x1*t29
+            dln_gamma1_dn1 = x2*(t10 - t27 - t22 - t28) - x1*(t30 + t29)
+            dln_gamma1_dn2 = x1*(t23 - t30 - t16) + t18 + t19 - x2*(t26 + t27 + t21)
+            t31 = t1*t1
+            t32 = x1*tau12
+            t33 = k2*(t32*t5*G12) + b12*t4
+            t34 = x2*tau21
+            t35 = k4*(t34*t9*G21) + b21*t8
+            t36 = t31*(t2*t33 + G21*t35 - k2*(t20*G12) - k3*(tau21*t8*G21))
+            t37 = G21*(k3*(t34*t8*G21) + b21*t7)
+            t38 = k3*(tau21*t7*G21)
+            t39 = G12*(k1*(t32*t4*G12) + b12*t3) + t37 - k1*(tau12*t3*G12) - t38
+            t40 = t31*t39
+            t41 = t31*(G12*t33 + t12*t35 - k1*(tau12*t4*G12) - k4*(t15*G21))
+            t42 = x1*(x2*t41 - t40)
+            t43 = x2*(x1*t36 - t40)
+            dln_gamma1_dT = x2*(x1*(t36 - t40) - t40 - t42) - x1*t43
+            t44 = x1*(t14 - t29 - t16) + t18 + t19 - x2*(t22 + t21)
+            t45 = x1*(t24 - t22 - t25) - x2*t26
+            dln_gamma2_dn1 = x1*(t14 - t44 - t29 - t16) + t18 + t19 - x2*(t45 + t22 + t21)
+            dln_gamma2_dn2 = x1*(t24 - t44 - t22 - t25) - x2*(t45 + t26)
+            dln_gamma2_dT = x1*(x2*(t41 - t40) - t40 - t43) - x2*t42
+            work[5*BLOCK + i] = dln_gamma1_dn1
+            work[6*BLOCK + i] = dln_gamma1_dn2
+            work[7*BLOCK + i] = dln_gamma1_dT
+            work[8*BLOCK + i] = dln_gamma2_dn1
+            work[9*BLOCK + i] = dln_gamma2_dn2
+            work[10*BLOCK + i] = dln_gamma2_dT
+        _store(work, 5*BLOCK, out, start, count)
+
+
+@_entry
+def _ln_gamma_slopes_point(constants, x1, x2, T):
+    out = np.empty((6, 1))
+    work = np.array((x1, x2, T))
+    _ln_gamma_slopes_kernel(
         _column(work, 0), _column(work, 1), _column(work, 2), constants, out, 0, 1,
     )
     return (out[0, 0], out[1, 0], out[2, 0], out[3, 0], out[4, 0], out[5, 0])
@@ -1355,6 +1559,14 @@ _FUNCTIONS = {
         ('b12', 'b21', 'a12', 'a21', 'alpha'),
         (_excess_entropy_constants, _excess_entropy_kernel, _excess_entropy_point),
     ),
+    'excess_heat_capacity': (
+        3, 1,
+        ('b12', 'b21', 'a12', 'a21', 'alpha'),
+        (
+            _excess_heat_capacity_constants, _excess_heat_capacity_kernel,
+            _excess_heat_capacity_point,
+        ),
+    ),
     'stability': (
         3, 1,
         ('b12', 'b21', 'a12', 'a21', 'alpha'),
@@ -1364,6 +1576,11 @@ _FUNCTIONS = {
         3, 6,
         ('b12', 'b21', 'a12', 'a21', 'alpha'),
         (_ln_activity_slopes_constants, _ln_activity_slopes_kernel, _ln_activity_slopes_point),
+    ),
+    'ln_gamma_slopes': (
+        3, 6,
+        ('b12', 'b21', 'a12', 'a21', 'alpha'),
+        (_ln_gamma_slopes_constants, _ln_gamma_slopes_kernel, _ln_gamma_slopes_point),
     ),
     'ln_gamma_jacobian': (
         3, 10,

@@ -10,6 +10,7 @@ FACTS = {
     'components': 2,
     'depends_on_temperature': True,
     'fitted': ['a', 'b'],
+    'declared': {},
 }
 # Each function's states, and its results.
 FUNCTIONS = {
@@ -33,6 +34,10 @@ FUNCTIONS = {
         ('x1', 'x2', 'T'),
         ('excess_entropy',),
     ),
+    'excess_heat_capacity': (
+        ('x1', 'x2', 'T'),
+        ('excess_heat_capacity',),
+    ),
     'stability': (
         ('x1', 'x2', 'T'),
         ('stability',),
@@ -42,6 +47,13 @@ FUNCTIONS = {
         (
             'dln_a1_dln_n1', 'dln_a1_dln_n2', 'dln_a1_dT', 'dln_a2_dln_n1', 'dln_a2_dln_n2',
             'dln_a2_dT',
+        ),
+    ),
+    'ln_gamma_slopes': (
+        ('x1', 'x2', 'T'),
+        (
+            'dln_gamma1_dn1', 'dln_gamma1_dn2', 'dln_gamma1_dT', 'dln_gamma2_dn1', 'dln_gamma2_dn2',
+            'dln_gamma2_dT',
         ),
     ),
     'ln_gamma_jacobian': (
@@ -141,6 +153,16 @@ def _excess_entropy_block(x1, x2, T, a, b):
     return (excess_entropy,)
 
 
+def excess_heat_capacity(x1, x2, T, *, a=None, b=None):
+    """The excess cp, J/(mol K)."""
+    return _evaluate(_excess_heat_capacity_block, x1, x2, T)[0]
+
+
+def _excess_heat_capacity_block(x1, x2, T):
+    # 0 operations per point
+    return (0.0,)
+
+
 def stability(x1, x2, T, *, a, b):
     """The thermodynamic factor: 1 for an ideal liquid, 0 on the spinodal."""
     return _evaluate(_stability_block, x1, x2, T, a, b)[0]
@@ -182,6 +204,40 @@ def _ln_activity_slopes_block(x1, x2, T, a, b):
     dln_a2_dln_n2 = x2*(x1*(t5 - t3) - 1.0) + 1.0
     dln_a2_dT = x1*(t1*(b*x2 - b))
     return (dln_a1_dln_n1, dln_a1_dln_n2, dln_a1_dT, dln_a2_dln_n1, dln_a2_dln_n2, dln_a2_dT)
+
+
+def ln_gamma_slopes(x1, x2, T, *, a, b):
+    """For each component in turn, the derivatives of ln gamma by each amount (in one mole) and by
+    T.
+
+    Returns dln_gamma1_dn1, dln_gamma1_dn2, dln_gamma1_dT, dln_gamma2_dn1, dln_gamma2_dn2,
+    dln_gamma2_dT.
+    """
+    return _evaluate(_ln_gamma_slopes_block, x1, x2, T, a, b)
+
+
+def _ln_gamma_slopes_block(x1, x2, T, a, b):
+    # 34 operations per point
+
+    # For each point
+    t1 = 1.0/T
+    t2 = b*t1
+    t3 = a + t2
+    t4 = t3 - x1*t3
+    dln_gamma1_dn1 = x2*(t3*(x1 - 1.0) - t4)
+    t5 = t3*(x2 - 1.0)
+    dln_gamma1_dn2 = x1*t5 + a + t2 - x2*t4
+    t1 = t1*t1
+    dln_gamma1_dT = x2*(t1*(b*x1 - b))
+    t4 = x2*t3
+    t3 = t3 - t4
+    dln_gamma2_dn1 = x1*(t4 - t3) + a + t2 - t4
+    dln_gamma2_dn2 = x1*(t5 - t3)
+    dln_gamma2_dT = x1*(t1*(b*x2 - b))
+    return (
+        dln_gamma1_dn1, dln_gamma1_dn2, dln_gamma1_dT, dln_gamma2_dn1, dln_gamma2_dn2,
+        dln_gamma2_dT,
+    )
 
 
 def ln_gamma_jacobian(x1, x2, T, *, a=None, b=None):

@@ -528,6 +528,38 @@ def _excess_entropy_point(constants, x1, x2, T):
     return (out[0, 0],)
 
 
+def _excess_heat_capacity_constants():
+    return []
+
+
+@_entry
+def _excess_heat_capacity_kernel(_x1_values, _x2_values, _T_values, constants, out, first, last):
+    # 0 operations per point
+    work = _aligned(4*BLOCK)
+    for start in range(first, last, BLOCK):
+        count = min(BLOCK, last - start)
+        _load(work, 0*BLOCK, _x1_values, start, count)
+        _load(work, 1*BLOCK, _x2_values, start, count)
+        _load(work, 2*BLOCK, _T_values, start, count)
+        _fetch(_x1_values, start, count)
+        _fetch(_x2_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(out, 0*out.shape[1] + start, count)
+        for i in range(count):
+            work[3*BLOCK + i] = 0.0
+        _store(work, 3*BLOCK, out, start, count)
+
+
+@_entry
+def _excess_heat_capacity_point(constants, x1, x2, T):
+    out = np.empty((1, 1))
+    work = np.array((x1, x2, T))
+    _excess_heat_capacity_kernel(
+        _column(work, 0), _column(work, 1), _column(work, 2), constants, out, 0, 1,
+    )
+    return (out[0, 0],)
+
+
 def _stability_constants(a, b):
     return [a, b]
 
@@ -621,6 +653,67 @@ def _ln_activity_slopes_point(constants, x1, x2, T):
     out = np.empty((6, 1))
     work = np.array((x1, x2, T))
     _ln_activity_slopes_kernel(
+        _column(work, 0), _column(work, 1), _column(work, 2), constants, out, 0, 1,
+    )
+    return (out[0, 0], out[1, 0], out[2, 0], out[3, 0], out[4, 0], out[5, 0])
+
+
+def _ln_gamma_slopes_constants(a, b):
+    return [a, b]
+
+
+@_entry
+def _ln_gamma_slopes_kernel(_x1_values, _x2_values, _T_values, constants, out, first, last):
+    # 34 operations per point
+    a = constants[0]
+    b = constants[1]
+    work = _aligned(9*BLOCK)
+    for start in range(first, last, BLOCK):
+        count = min(BLOCK, last - start)
+        _load(work, 0*BLOCK, _x1_values, start, count)
+        _load(work, 1*BLOCK, _x2_values, start, count)
+        _load(work, 2*BLOCK, _T_values, start, count)
+        _fetch(_x1_values, start, count)
+        _fetch(_x2_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(out, 0*out.shape[1] + start, count)
+        _fetch(out, 1*out.shape[1] + start, count)
+        _fetch(out, 2*out.shape[1] + start, count)
+        _fetch(out, 3*out.shape[1] + start, count)
+        _fetch(out, 4*out.shape[1] + start, count)
+        _fetch(out, 5*out.shape[1] + start, count)
+        for i in range(count):
+            T = work[2*BLOCK + i]
+            x1 = work[0*BLOCK + i]
+            x2 = work[1*BLOCK + i]
+            t1 = 1.0/T
+            t2 = b*t1
+            t3 = a + t2
+            t4 = t3 - x1*t3
+            dln_gamma1_dn1 = x2*(t3*(x1 - 1.0) - t4)
+            t5 = t3*(x2 - 1.0)
+            dln_gamma1_dn2 = x1*t5 + a + t2 - x2*t4
+            t6 = t1*t1
+            dln_gamma1_dT = x2*(t6*(b*x1 - b))
+            t7 = x2*t3
+            t8 = t3 - t7
+            dln_gamma2_dn1 = x1*(t7 - t8) + a + t2 - t7
+            dln_gamma2_dn2 = x1*(t5 - t8)
+            dln_gamma2_dT = x1*(t6*(b*x2 - b))
+            work[3*BLOCK + i] = dln_gamma1_dn1
+            work[4*BLOCK + i] = dln_gamma1_dn2
+            work[5*BLOCK + i] = dln_gamma1_dT
+            work[6*BLOCK + i] = dln_gamma2_dn1
+            work[7*BLOCK + i] = dln_gamma2_dn2
+            work[8*BLOCK + i] = dln_gamma2_dT
+        _store(work, 3*BLOCK, out, start, count)
+
+
+@_entry
+def _ln_gamma_slopes_point(constants, x1, x2, T):
+    out = np.empty((6, 1))
+    work = np.array((x1, x2, T))
+    _ln_gamma_slopes_kernel(
         _column(work, 0), _column(work, 1), _column(work, 2), constants, out, 0, 1,
     )
     return (out[0, 0], out[1, 0], out[2, 0], out[3, 0], out[4, 0], out[5, 0])
@@ -956,6 +1049,14 @@ _FUNCTIONS = {
         ('a', 'b'),
         (_excess_entropy_constants, _excess_entropy_kernel, _excess_entropy_point),
     ),
+    'excess_heat_capacity': (
+        3, 1,
+        (),
+        (
+            _excess_heat_capacity_constants, _excess_heat_capacity_kernel,
+            _excess_heat_capacity_point,
+        ),
+    ),
     'stability': (
         3, 1,
         ('a', 'b'),
@@ -965,6 +1066,11 @@ _FUNCTIONS = {
         3, 6,
         ('a', 'b'),
         (_ln_activity_slopes_constants, _ln_activity_slopes_kernel, _ln_activity_slopes_point),
+    ),
+    'ln_gamma_slopes': (
+        3, 6,
+        ('a', 'b'),
+        (_ln_gamma_slopes_constants, _ln_gamma_slopes_kernel, _ln_gamma_slopes_point),
     ),
     'ln_gamma_jacobian': (
         3, 4,

@@ -10,6 +10,7 @@ FACTS = {
     'components': 2,
     'depends_on_temperature': False,
     'fitted': ['A12', 'A21'],
+    'declared': {},
 }
 # Each function's states, and its results.
 FUNCTIONS = {
@@ -33,6 +34,10 @@ FUNCTIONS = {
         ('x1', 'x2', 'T'),
         ('excess_entropy',),
     ),
+    'excess_heat_capacity': (
+        ('x1', 'x2', 'T'),
+        ('excess_heat_capacity',),
+    ),
     'stability': (
         ('x1', 'x2', 'T'),
         ('stability',),
@@ -42,6 +47,13 @@ FUNCTIONS = {
         (
             'dln_a1_dln_n1', 'dln_a1_dln_n2', 'dln_a1_dT', 'dln_a2_dln_n1', 'dln_a2_dln_n2',
             'dln_a2_dT',
+        ),
+    ),
+    'ln_gamma_slopes': (
+        ('x1', 'x2', 'T'),
+        (
+            'dln_gamma1_dn1', 'dln_gamma1_dn2', 'dln_gamma1_dT', 'dln_gamma2_dn1', 'dln_gamma2_dn2',
+            'dln_gamma2_dT',
         ),
     ),
     'ln_gamma_jacobian': (
@@ -153,6 +165,16 @@ def _excess_entropy_block(x1, x2, T, A12, A21):
     return (excess_entropy,)
 
 
+def excess_heat_capacity(x1, x2, T, *, A12=None, A21=None):
+    """The excess cp, J/(mol K)."""
+    return _evaluate(_excess_heat_capacity_block, x1, x2, T)[0]
+
+
+def _excess_heat_capacity_block(x1, x2, T):
+    # 0 operations per point
+    return (0.0,)
+
+
 def stability(x1, x2, T, *, A12, A21):
     """The thermodynamic factor: 1 for an ideal liquid, 0 on the spinodal."""
     return _evaluate(_stability_block, x1, x2, T, A12, A21)[0]
@@ -204,6 +226,40 @@ def _ln_activity_slopes_block(x1, x2, T, A12, A21):
     dln_a2_dln_n1 = x1*(x2*(t6 - t7 - t3) + x1*(k1 - t1) - 1.0)
     dln_a2_dln_n2 = x2*(x1*(t2 - t1) - x2*t7 - 1.0) + 1.0
     return (dln_a1_dln_n1, dln_a1_dln_n2, 0.0, dln_a2_dln_n1, dln_a2_dln_n2, 0.0)
+
+
+def ln_gamma_slopes(x1, x2, T, *, A12, A21):
+    """For each component in turn, the derivatives of ln gamma by each amount (in one mole) and by
+    T.
+
+    Returns dln_gamma1_dn1, dln_gamma1_dn2, dln_gamma1_dT, dln_gamma2_dn1, dln_gamma2_dn2,
+    dln_gamma2_dT.
+    """
+    return _evaluate(_ln_gamma_slopes_block, x1, x2, T, A12, A21)
+
+
+def _ln_gamma_slopes_block(x1, x2, T, A12, A21):
+    # 40 operations per point
+
+    # From the parameters alone
+    k1 = 2.0*A21
+    k2 = 2.0*A12
+
+    # For each point
+    t1 = k2*x2
+    t2 = k1*x1
+    t3 = t1 + t2
+    t4 = x1*(t1 + t3 - k1) - t1
+    t5 = x2*(t2 + t3 - k1)
+    dln_gamma1_dn1 = x2*(k1 + t4 - t2 - t3) + x1*t5
+    dln_gamma1_dn2 = x1*(k1 + t5 - t1 - t3) + x2*(k2 + t4)
+    t4 = k2 - t2
+    t1 = k2 - t1 - t3
+    t5 = x1*t1
+    t2 = x2*(t4 - t3) + t2
+    dln_gamma2_dn1 = x2*(t4 - t5 - t3) + x1*(k1 - t2)
+    dln_gamma2_dn2 = x1*(t1 - t2) - x2*t5
+    return (dln_gamma1_dn1, dln_gamma1_dn2, 0.0, dln_gamma2_dn1, dln_gamma2_dn2, 0.0)
 
 
 def ln_gamma_jacobian(x1, x2, T, *, A12=None, A21=None):

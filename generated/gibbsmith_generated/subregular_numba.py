@@ -537,6 +537,38 @@ def _excess_entropy_point(constants, x1, x2, T):
     return (out[0, 0],)
 
 
+def _excess_heat_capacity_constants():
+    return []
+
+
+@_entry
+def _excess_heat_capacity_kernel(_x1_values, _x2_values, _T_values, constants, out, first, last):
+    # 0 operations per point
+    work = _aligned(4*BLOCK)
+    for start in range(first, last, BLOCK):
+        count = min(BLOCK, last - start)
+        _load(work, 0*BLOCK, _x1_values, start, count)
+        _load(work, 1*BLOCK, _x2_values, start, count)
+        _load(work, 2*BLOCK, _T_values, start, count)
+        _fetch(_x1_values, start, count)
+        _fetch(_x2_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(out, 0*out.shape[1] + start, count)
+        for i in range(count):
+            work[3*BLOCK + i] = 0.0
+        _store(work, 3*BLOCK, out, start, count)
+
+
+@_entry
+def _excess_heat_capacity_point(constants, x1, x2, T):
+    out = np.empty((1, 1))
+    work = np.array((x1, x2, T))
+    _excess_heat_capacity_kernel(
+        _column(work, 0), _column(work, 1), _column(work, 2), constants, out, 0, 1,
+    )
+    return (out[0, 0],)
+
+
 def _stability_constants(A12, A21):
     k1 = 2.0*A12
     k2 = 2.0*A21
@@ -635,6 +667,67 @@ def _ln_activity_slopes_point(constants, x1, x2, T):
     out = np.empty((6, 1))
     work = np.array((x1, x2, T))
     _ln_activity_slopes_kernel(
+        _column(work, 0), _column(work, 1), _column(work, 2), constants, out, 0, 1,
+    )
+    return (out[0, 0], out[1, 0], out[2, 0], out[3, 0], out[4, 0], out[5, 0])
+
+
+def _ln_gamma_slopes_constants(A12, A21):
+    k1 = 2.0*A21
+    k2 = 2.0*A12
+    return [k1, k2]
+
+
+@_entry
+def _ln_gamma_slopes_kernel(_x1_values, _x2_values, _T_values, constants, out, first, last):
+    # 40 operations per point
+    k1 = constants[0]
+    k2 = constants[1]
+    work = _aligned(9*BLOCK)
+    for start in range(first, last, BLOCK):
+        count = min(BLOCK, last - start)
+        _load(work, 0*BLOCK, _x1_values, start, count)
+        _load(work, 1*BLOCK, _x2_values, start, count)
+        _load(work, 2*BLOCK, _T_values, start, count)
+        _fetch(_x1_values, start, count)
+        _fetch(_x2_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(out, 0*out.shape[1] + start, count)
+        _fetch(out, 1*out.shape[1] + start, count)
+        _fetch(out, 2*out.shape[1] + start, count)
+        _fetch(out, 3*out.shape[1] + start, count)
+        _fetch(out, 4*out.shape[1] + start, count)
+        _fetch(out, 5*out.shape[1] + start, count)
+        for i in range(count):
+            x2 = work[1*BLOCK + i]
+            x1 = work[0*BLOCK + i]
+            t1 = k2*x2
+            t2 = k1*x1
+            t3 = t1 + t2
+            t4 = x1*(t1 + t3 - k1) - t1
+            t5 = x2*(t2 + t3 - k1)
+            dln_gamma1_dn1 = x2*(k1 + t4 - t2 - t3) + x1*t5
+            dln_gamma1_dn2 = x1*(k1 + t5 - t1 - t3) + x2*(k2 + t4)
+            t6 = k2 - t2
+            t7 = k2 - t1 - t3
+            t8 = x1*t7
+            t9 = x2*(t6 - t3) + t2
+            dln_gamma2_dn1 = x2*(t6 - t8 - t3) + x1*(k1 - t9)
+            dln_gamma2_dn2 = x1*(t7 - t9) - x2*t8
+            work[3*BLOCK + i] = dln_gamma1_dn1
+            work[4*BLOCK + i] = dln_gamma1_dn2
+            work[5*BLOCK + i] = 0.0
+            work[6*BLOCK + i] = dln_gamma2_dn1
+            work[7*BLOCK + i] = dln_gamma2_dn2
+            work[8*BLOCK + i] = 0.0
+        _store(work, 3*BLOCK, out, start, count)
+
+
+@_entry
+def _ln_gamma_slopes_point(constants, x1, x2, T):
+    out = np.empty((6, 1))
+    work = np.array((x1, x2, T))
+    _ln_gamma_slopes_kernel(
         _column(work, 0), _column(work, 1), _column(work, 2), constants, out, 0, 1,
     )
     return (out[0, 0], out[1, 0], out[2, 0], out[3, 0], out[4, 0], out[5, 0])
@@ -996,6 +1089,14 @@ _FUNCTIONS = {
         ('A12', 'A21'),
         (_excess_entropy_constants, _excess_entropy_kernel, _excess_entropy_point),
     ),
+    'excess_heat_capacity': (
+        3, 1,
+        (),
+        (
+            _excess_heat_capacity_constants, _excess_heat_capacity_kernel,
+            _excess_heat_capacity_point,
+        ),
+    ),
     'stability': (
         3, 1,
         ('A12', 'A21'),
@@ -1005,6 +1106,11 @@ _FUNCTIONS = {
         3, 6,
         ('A12', 'A21'),
         (_ln_activity_slopes_constants, _ln_activity_slopes_kernel, _ln_activity_slopes_point),
+    ),
+    'ln_gamma_slopes': (
+        3, 6,
+        ('A12', 'A21'),
+        (_ln_gamma_slopes_constants, _ln_gamma_slopes_kernel, _ln_gamma_slopes_point),
     ),
     'ln_gamma_jacobian': (
         3, 4,

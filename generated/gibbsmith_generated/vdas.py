@@ -17,6 +17,7 @@ FACTS = {
     'components': 2,
     'depends_on_temperature': False,
     'fitted': ['lambda_1_1', 'lambda_1_2', 'lambda_1_3'],
+    'declared': {},
 }
 # Each function's states, and its results.
 FUNCTIONS = {
@@ -40,6 +41,10 @@ FUNCTIONS = {
         ('x1', 'x2', 'T'),
         ('excess_entropy',),
     ),
+    'excess_heat_capacity': (
+        ('x1', 'x2', 'T'),
+        ('excess_heat_capacity',),
+    ),
     'stability': (
         ('x1', 'x2', 'T'),
         ('stability',),
@@ -49,6 +54,13 @@ FUNCTIONS = {
         (
             'dln_a1_dln_n1', 'dln_a1_dln_n2', 'dln_a1_dT', 'dln_a2_dln_n1', 'dln_a2_dln_n2',
             'dln_a2_dT',
+        ),
+    ),
+    'ln_gamma_slopes': (
+        ('x1', 'x2', 'T'),
+        (
+            'dln_gamma1_dn1', 'dln_gamma1_dn2', 'dln_gamma1_dT', 'dln_gamma2_dn1', 'dln_gamma2_dn2',
+            'dln_gamma2_dT',
         ),
     ),
     'ln_gamma_jacobian': (
@@ -247,6 +259,19 @@ def _excess_entropy_block(
     return (excess_entropy,)
 
 
+def excess_heat_capacity(
+    x1, x2, T, *, lambda_1_1=0.0, lambda_1_2=0.0, lambda_2_1=0.0, lambda_1_3=0.0, lambda_2_2=0.0,
+    lambda_3_1=0.0,
+):
+    """The excess cp, J/(mol K)."""
+    return _evaluate(_excess_heat_capacity_block, x1, x2, T)[0]
+
+
+def _excess_heat_capacity_block(x1, x2, T):
+    # 0 operations per point
+    return (0.0,)
+
+
 def stability(
     x1, x2, T, *, lambda_1_1=0.0, lambda_1_2=0.0, lambda_2_1=0.0, lambda_1_3=0.0, lambda_2_2=0.0,
     lambda_3_1=0.0,
@@ -344,6 +369,65 @@ def _ln_activity_slopes_block(
     dln_a2_dln_n1 = x1*(t6 - 1.0)
     dln_a2_dln_n2 = x2*(x1*(t7 - t13) + t5 - x2*(t10 + t9) - 1.0) + 1.0
     return (dln_a1_dln_n1, dln_a1_dln_n2, 0.0, dln_a2_dln_n1, dln_a2_dln_n2, 0.0)
+
+
+def ln_gamma_slopes(
+    x1, x2, T, *, lambda_1_1=0.0, lambda_1_2=0.0, lambda_2_1=0.0, lambda_1_3=0.0, lambda_2_2=0.0,
+    lambda_3_1=0.0,
+):
+    """For each component in turn, the derivatives of ln gamma by each amount (in one mole) and by
+    T.
+
+    Returns dln_gamma1_dn1, dln_gamma1_dn2, dln_gamma1_dT, dln_gamma2_dn1, dln_gamma2_dn2,
+    dln_gamma2_dT.
+    """
+    return _evaluate(
+        _ln_gamma_slopes_block, x1, x2, T, lambda_1_1, lambda_1_2, lambda_2_1, lambda_1_3,
+        lambda_2_2, lambda_3_1,
+    )
+
+
+def _ln_gamma_slopes_block(
+    x1, x2, T, lambda_1_1, lambda_1_2, lambda_2_1, lambda_1_3, lambda_2_2, lambda_3_1,
+):
+    # 78 operations per point
+
+    # From the parameters alone
+    k1 = 2.0*lambda_2_1
+    k2 = 6.0*lambda_3_1
+    k3 = 2.0*lambda_1_2
+    k4 = 4.0*lambda_2_2
+    k5 = 3.0*lambda_1_3
+    k6 = 3.0*lambda_3_1
+    k7 = 6.0*lambda_1_3
+    k8 = 2.0*lambda_2_2
+
+    # For each point
+    t1 = k1 + k2*x1
+    t2 = k3 + k4*x1
+    t3 = x2*x2
+    t4 = k5*t3
+    t5 = x1*x1
+    t6 = k6*t5
+    t7 = x2*t2 + lambda_1_1 + k1*x1 + t4 + t6
+    t8 = t1 - t7
+    t9 = k3 + k7*x2
+    t5 = k8*t5
+    t10 = x1*t9 + t5
+    t11 = k1 - t7
+    t12 = x2*(t2 - t10) + x1*t11 + lambda_1_1 + t4 + t6
+    t3 = k8*t3
+    t1 = x2*t1 + t3
+    t13 = x2*t8 + t3 - x1*t1
+    dln_gamma1_dn1 = x2*(t8 - t12) + t3 - x1*(t1 + t13)
+    dln_gamma1_dn2 = x2*(t2 - t12 - t10) + x1*(t11 - t13) + lambda_1_1 + t4 + t6
+    t2 = t2 - t7
+    t7 = t9 - t7
+    t9 = x1*t7 + t5 - x2*t10
+    t13 = x2*t2 + x1*(k1 - t1) + lambda_1_1 + t4 + t6
+    dln_gamma2_dn1 = x2*(t2 - t9) + x1*(k1 - t13 - t1) + lambda_1_1 + t4 + t6
+    dln_gamma2_dn2 = x1*(t7 - t13) + t5 - x2*(t10 + t9)
+    return (dln_gamma1_dn1, dln_gamma1_dn2, 0.0, dln_gamma2_dn1, dln_gamma2_dn2, 0.0)
 
 
 def ln_gamma_jacobian(

@@ -628,6 +628,38 @@ def _excess_entropy_point(constants, x1, x2, T):
     return (out[0, 0],)
 
 
+def _excess_heat_capacity_constants():
+    return []
+
+
+@_entry
+def _excess_heat_capacity_kernel(_x1_values, _x2_values, _T_values, constants, out, first, last):
+    # 0 operations per point
+    work = _aligned(4*BLOCK)
+    for start in range(first, last, BLOCK):
+        count = min(BLOCK, last - start)
+        _load(work, 0*BLOCK, _x1_values, start, count)
+        _load(work, 1*BLOCK, _x2_values, start, count)
+        _load(work, 2*BLOCK, _T_values, start, count)
+        _fetch(_x1_values, start, count)
+        _fetch(_x2_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(out, 0*out.shape[1] + start, count)
+        for i in range(count):
+            work[3*BLOCK + i] = 0.0
+        _store(work, 3*BLOCK, out, start, count)
+
+
+@_entry
+def _excess_heat_capacity_point(constants, x1, x2, T):
+    out = np.empty((1, 1))
+    work = np.array((x1, x2, T))
+    _excess_heat_capacity_kernel(
+        _column(work, 0), _column(work, 1), _column(work, 2), constants, out, 0, 1,
+    )
+    return (out[0, 0],)
+
+
 def _stability_constants(lambda_1_1, lambda_1_2, lambda_2_1, lambda_1_3, lambda_2_2, lambda_3_1):
     k1 = 2.0*lambda_1_2
     k2 = 2.0*lambda_2_1
@@ -774,6 +806,93 @@ def _ln_activity_slopes_point(constants, x1, x2, T):
     out = np.empty((6, 1))
     work = np.array((x1, x2, T))
     _ln_activity_slopes_kernel(
+        _column(work, 0), _column(work, 1), _column(work, 2), constants, out, 0, 1,
+    )
+    return (out[0, 0], out[1, 0], out[2, 0], out[3, 0], out[4, 0], out[5, 0])
+
+
+def _ln_gamma_slopes_constants(
+    lambda_1_1, lambda_1_2, lambda_2_1, lambda_1_3, lambda_2_2, lambda_3_1,
+):
+    k1 = 2.0*lambda_2_1
+    k2 = 6.0*lambda_3_1
+    k3 = 2.0*lambda_1_2
+    k4 = 4.0*lambda_2_2
+    k5 = 3.0*lambda_1_3
+    k6 = 3.0*lambda_3_1
+    k7 = 6.0*lambda_1_3
+    k8 = 2.0*lambda_2_2
+    return [lambda_1_1, k1, k2, k3, k4, k5, k6, k7, k8]
+
+
+@_entry
+def _ln_gamma_slopes_kernel(_x1_values, _x2_values, _T_values, constants, out, first, last):
+    # 78 operations per point
+    lambda_1_1 = constants[0]
+    k1 = constants[1]
+    k2 = constants[2]
+    k3 = constants[3]
+    k4 = constants[4]
+    k5 = constants[5]
+    k6 = constants[6]
+    k7 = constants[7]
+    k8 = constants[8]
+    work = _aligned(9*BLOCK)
+    for start in range(first, last, BLOCK):
+        count = min(BLOCK, last - start)
+        _load(work, 0*BLOCK, _x1_values, start, count)
+        _load(work, 1*BLOCK, _x2_values, start, count)
+        _load(work, 2*BLOCK, _T_values, start, count)
+        _fetch(_x1_values, start, count)
+        _fetch(_x2_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(out, 0*out.shape[1] + start, count)
+        _fetch(out, 1*out.shape[1] + start, count)
+        _fetch(out, 2*out.shape[1] + start, count)
+        _fetch(out, 3*out.shape[1] + start, count)
+        _fetch(out, 4*out.shape[1] + start, count)
+        _fetch(out, 5*out.shape[1] + start, count)
+        for i in range(count):
+            x1 = work[0*BLOCK + i]
+            x2 = work[1*BLOCK + i]
+            t1 = k1 + k2*x1
+            t2 = k3 + k4*x1
+            t3 = x2*x2
+            t4 = k5*t3
+            t5 = x1*x1
+            t6 = k6*t5
+            t7 = x2*t2 + lambda_1_1 + k1*x1 + t4 + t6
+            t8 = t1 - t7
+            t9 = k3 + k7*x2
+            t10 = k8*t5
+            t11 = x1*t9 + t10
+            t12 = k1 - t7
+            t13 = x2*(t2 - t11) + x1*t12 + lambda_1_1 + t4 + t6
+            t14 = k8*t3
+            t15 = x2*t1 + t14
+            t16 = x2*t8 + t14 - x1*t15
+            dln_gamma1_dn1 = x2*(t8 - t13) + t14 - x1*(t15 + t16)
+            dln_gamma1_dn2 = x2*(t2 - t13 - t11) + x1*(t12 - t16) + lambda_1_1 + t4 + t6
+            t17 = t2 - t7
+            t18 = t9 - t7
+            t19 = x1*t18 + t10 - x2*t11
+            t20 = x2*t17 + x1*(k1 - t15) + lambda_1_1 + t4 + t6
+            dln_gamma2_dn1 = x2*(t17 - t19) + x1*(k1 - t20 - t15) + lambda_1_1 + t4 + t6
+            dln_gamma2_dn2 = x1*(t18 - t20) + t10 - x2*(t11 + t19)
+            work[3*BLOCK + i] = dln_gamma1_dn1
+            work[4*BLOCK + i] = dln_gamma1_dn2
+            work[5*BLOCK + i] = 0.0
+            work[6*BLOCK + i] = dln_gamma2_dn1
+            work[7*BLOCK + i] = dln_gamma2_dn2
+            work[8*BLOCK + i] = 0.0
+        _store(work, 3*BLOCK, out, start, count)
+
+
+@_entry
+def _ln_gamma_slopes_point(constants, x1, x2, T):
+    out = np.empty((6, 1))
+    work = np.array((x1, x2, T))
+    _ln_gamma_slopes_kernel(
         _column(work, 0), _column(work, 1), _column(work, 2), constants, out, 0, 1,
     )
     return (out[0, 0], out[1, 0], out[2, 0], out[3, 0], out[4, 0], out[5, 0])
@@ -1235,6 +1354,14 @@ _FUNCTIONS = {
         ('lambda_1_1', 'lambda_1_2', 'lambda_2_1', 'lambda_1_3', 'lambda_2_2', 'lambda_3_1'),
         (_excess_entropy_constants, _excess_entropy_kernel, _excess_entropy_point),
     ),
+    'excess_heat_capacity': (
+        3, 1,
+        (),
+        (
+            _excess_heat_capacity_constants, _excess_heat_capacity_kernel,
+            _excess_heat_capacity_point,
+        ),
+    ),
     'stability': (
         3, 1,
         ('lambda_1_1', 'lambda_1_2', 'lambda_2_1', 'lambda_1_3', 'lambda_2_2', 'lambda_3_1'),
@@ -1244,6 +1371,11 @@ _FUNCTIONS = {
         3, 6,
         ('lambda_1_1', 'lambda_1_2', 'lambda_2_1', 'lambda_1_3', 'lambda_2_2', 'lambda_3_1'),
         (_ln_activity_slopes_constants, _ln_activity_slopes_kernel, _ln_activity_slopes_point),
+    ),
+    'ln_gamma_slopes': (
+        3, 6,
+        ('lambda_1_1', 'lambda_1_2', 'lambda_2_1', 'lambda_1_3', 'lambda_2_2', 'lambda_3_1'),
+        (_ln_gamma_slopes_constants, _ln_gamma_slopes_kernel, _ln_gamma_slopes_point),
     ),
     'ln_gamma_jacobian': (
         3, 12,

@@ -13,6 +13,7 @@ FACTS = {
     'components': 2,
     'depends_on_temperature': True,
     'fitted': ['b12', 'b21'],
+    'declared': {},
 }
 # Each function's states, and its results.
 FUNCTIONS = {
@@ -36,6 +37,10 @@ FUNCTIONS = {
         ('x1', 'x2', 'T'),
         ('excess_entropy',),
     ),
+    'excess_heat_capacity': (
+        ('x1', 'x2', 'T'),
+        ('excess_heat_capacity',),
+    ),
     'stability': (
         ('x1', 'x2', 'T'),
         ('stability',),
@@ -45,6 +50,13 @@ FUNCTIONS = {
         (
             'dln_a1_dln_n1', 'dln_a1_dln_n2', 'dln_a1_dT', 'dln_a2_dln_n1', 'dln_a2_dln_n2',
             'dln_a2_dT',
+        ),
+    ),
+    'ln_gamma_slopes': (
+        ('x1', 'x2', 'T'),
+        (
+            'dln_gamma1_dn1', 'dln_gamma1_dn2', 'dln_gamma1_dT', 'dln_gamma2_dn1', 'dln_gamma2_dn2',
+            'dln_gamma2_dT',
         ),
     ),
     'ln_gamma_jacobian': (
@@ -183,6 +195,30 @@ def _excess_entropy_block(x1, x2, T, b12, b21, a12, a21):
     return (excess_entropy,)
 
 
+def excess_heat_capacity(x1, x2, T, *, b12, b21, a12=0.0, a21=0.0):
+    """The excess cp, J/(mol K)."""
+    return _evaluate(_excess_heat_capacity_block, x1, x2, T, b12, b21, a12, a21)[0]
+
+
+def _excess_heat_capacity_block(x1, x2, T, b12, b21, a12, a21):
+    # 37 operations per point
+
+    # From the parameters alone
+    k1 = 8.31446261815324*(b12*b12)
+    k2 = 8.31446261815324*(b21*b21)
+
+    # For each point
+    t1 = 1.0/T
+    Lambda12 = np.exp(a12 + b12*t1)
+    t2 = 1.0/(x1 + x2*Lambda12)
+    Lambda21 = np.exp(a21 + b21*t1)
+    t3 = 1.0/(x2 + x1*Lambda21)
+    t4 = k1*(x2*x2*(t2*t2)*(Lambda12*Lambda12))
+    t5 = k2*(x1*x1*x2*(t3*t3)*(Lambda21*Lambda21))
+    excess_heat_capacity = t1*t1*(x1*(x2*(k1*(t2*Lambda12) + k2*(t3*Lambda21)) - t4) - t5)
+    return (excess_heat_capacity,)
+
+
 def stability(x1, x2, T, *, b12, b21, a12=0.0, a21=0.0):
     """The thermodynamic factor: 1 for an ideal liquid, 0 on the spinodal."""
     return _evaluate(_stability_block, x1, x2, T, b12, b21, a12, a21)[0]
@@ -268,6 +304,71 @@ def _ln_activity_slopes_block(x1, x2, T, b12, b21, a12, a21):
     t13 = t1*(x2*(Lambda12*(t2 - t5) + Lambda21*(t6 - b21*t7)) + t11 + t13)
     dln_a2_dT = x1*(t13 + t20) + x2*t19
     return (dln_a1_dln_n1, dln_a1_dln_n2, dln_a1_dT, dln_a2_dln_n1, dln_a2_dln_n2, dln_a2_dT)
+
+
+def ln_gamma_slopes(x1, x2, T, *, b12, b21, a12=0.0, a21=0.0):
+    """For each component in turn, the derivatives of ln gamma by each amount (in one mole) and by
+    T.
+
+    Returns dln_gamma1_dn1, dln_gamma1_dn2, dln_gamma1_dT, dln_gamma2_dn1, dln_gamma2_dn2,
+    dln_gamma2_dT.
+    """
+    return _evaluate(_ln_gamma_slopes_block, x1, x2, T, b12, b21, a12, a21)
+
+
+def _ln_gamma_slopes_block(x1, x2, T, b12, b21, a12, a21):
+    # 149 operations per point
+
+    # For each point
+    t1 = 1.0/T
+    Lambda12 = np.exp(a12 + b12*t1)
+    t2 = 1.0/(x1 + x2*Lambda12)
+    t3 = t2*t2
+    t4 = x1*t3
+    Lambda21 = np.exp(a21 + b21*t1)
+    t5 = Lambda21*Lambda21
+    t6 = 1.0/(x2 + x1*Lambda21)
+    t7 = t6*t6
+    t8 = 2.0*t2
+    t9 = t4 + x2*t5*t7 - t8
+    t5 = t5*t7
+    t10 = x2*t7
+    t4 = Lambda12*(t4 - t2) + Lambda21*(t10 - t6)
+    t11 = x1*(t3 - t9) + x2*(t5 - t4) - t8
+    t12 = Lambda12*t3
+    t13 = t12 - t4
+    t14 = Lambda21*t7
+    t15 = Lambda12*Lambda12
+    t16 = 2.0*t6
+    t10 = x1*t15*t3 + t10 - t16
+    t17 = Lambda12*t2
+    t18 = Lambda21*t6
+    t19 = x1*t13 + x2*(t14 - t10) - t17 - t18
+    dln_gamma1_dn1 = x1*(t3 - t11 - t9) + x2*(t5 - t19 - t4) - t8
+    dln_gamma1_dn2 = x1*(t13 - t11) + x2*(t14 - t19 - t10) - t17 - t18
+    t1 = t1*t1
+    t2 = b12*t2
+    t6 = b21*t6
+    t19 = b21*t14
+    t11 = b12*t17
+    t13 = b21*t18
+    t8 = t1*(x1*(Lambda12*(t2 - b12*t3) + Lambda21*(t6 - t19)) + t11 + t13)
+    t19 = x1*(t1*(x2*(b12*(t12*Lambda12) + t19) - t11 - t13))
+    t5 = b12*t12
+    t20 = x2*(t1*(x1*(t5 + b21*(t14*Lambda21)) - t11 - t13))
+    dln_gamma1_dT = x2*(t8 + t19) + x1*t20
+    t14 = t14 - t4
+    t8 = x1*(t12 - t9) + x2*t14 - t17 - t18
+    t3 = t15*t3
+    t15 = x1*(t3 - t4) + x2*(t7 - t10) - t16
+    dln_gamma2_dn1 = x1*(t12 - t8 - t9) + x2*(t14 - t15) - t17 - t18
+    dln_gamma2_dn2 = x1*(t3 - t8 - t4) + x2*(t7 - t15 - t10) - t16
+    t13 = t1*(x2*(Lambda12*(t2 - t5) + Lambda21*(t6 - b21*t7)) + t11 + t13)
+    dln_gamma2_dT = x1*(t13 + t20) + x2*t19
+    return (
+        dln_gamma1_dn1, dln_gamma1_dn2, dln_gamma1_dT, dln_gamma2_dn1, dln_gamma2_dn2,
+        dln_gamma2_dT,
+    )
 
 
 def ln_gamma_jacobian(x1, x2, T, *, b12, b21, a12=0.0, a21=0.0):

@@ -646,6 +646,63 @@ def _excess_entropy_point(constants, x1, x2, T):
     return (out[0, 0],)
 
 
+def _excess_heat_capacity_constants(b12, b21, a12, a21):
+    k1 = 8.31446261815324*(b12*b12)
+    k2 = 8.31446261815324*(b21*b21)
+    return [b12, b21, a12, a21, k1, k2]
+
+
+@_entry
+def _excess_heat_capacity_kernel(_x1_values, _x2_values, _T_values, constants, out, first, last):
+    # 37 operations per point
+    b12 = constants[0]
+    b21 = constants[1]
+    a12 = constants[2]
+    a21 = constants[3]
+    k1 = constants[4]
+    k2 = constants[5]
+    work = _aligned(7*BLOCK)
+    for start in range(first, last, BLOCK):
+        count = min(BLOCK, last - start)
+        _load(work, 0*BLOCK, _x1_values, start, count)
+        _load(work, 1*BLOCK, _x2_values, start, count)
+        _load(work, 2*BLOCK, _T_values, start, count)
+        _fetch(_x1_values, start, count)
+        _fetch(_x2_values, start, count)
+        for i in range(count):
+            T = work[2*BLOCK + i]
+            t1 = 1.0/T
+            work[3*BLOCK + i] = a12 + b12*t1
+            work[4*BLOCK + i] = a21 + b21*t1
+            work[6*BLOCK + i] = t1
+        _fetch(_T_values, start, count)
+        _sweep_exp(work, _WHOLE(3), _WHOLE(2), count)  # Lambda12, Lambda21
+        _fetch(out, 0*out.shape[1] + start, count)
+        for i in range(count):
+            x1 = work[0*BLOCK + i]
+            x2 = work[1*BLOCK + i]
+            Lambda12 = work[3*BLOCK + i]
+            Lambda21 = work[4*BLOCK + i]
+            t1 = work[6*BLOCK + i]
+            t2 = 1.0/(x1 + x2*Lambda12)
+            t3 = 1.0/(x2 + x1*Lambda21)
+            t4 = k1*(x2*x2*(t2*t2)*(Lambda12*Lambda12))
+            t5 = k2*(x1*x1*x2*(t3*t3)*(Lambda21*Lambda21))
+            excess_heat_capacity = t1*t1*(x1*(x2*(k1*(t2*Lambda12) + k2*(t3*Lambda21)) - t4) - t5)
+            work[5*BLOCK + i] = excess_heat_capacity
+        _store(work, 5*BLOCK, out, start, count)
+
+
+@_entry
+def _excess_heat_capacity_point(constants, x1, x2, T):
+    out = np.empty((1, 1))
+    work = np.array((x1, x2, T))
+    _excess_heat_capacity_kernel(
+        _column(work, 0), _column(work, 1), _column(work, 2), constants, out, 0, 1,
+    )
+    return (out[0, 0],)
+
+
 def _stability_constants(b12, b21, a12, a21):
     return [b12, b21, a12, a21]
 
@@ -797,6 +854,106 @@ def _ln_activity_slopes_point(constants, x1, x2, T):
     out = np.empty((6, 1))
     work = np.array((x1, x2, T))
     _ln_activity_slopes_kernel(
+        _column(work, 0), _column(work, 1), _column(work, 2), constants, out, 0, 1,
+    )
+    return (out[0, 0], out[1, 0], out[2, 0], out[3, 0], out[4, 0], out[5, 0])
+
+
+def _ln_gamma_slopes_constants(b12, b21, a12, a21):
+    return [b12, b21, a12, a21]
+
+
+@_entry
+def _ln_gamma_slopes_kernel(_x1_values, _x2_values, _T_values, constants, out, first, last):
+    # 149 operations per point
+    b12 = constants[0]
+    b21 = constants[1]
+    a12 = constants[2]
+    a21 = constants[3]
+    work = _aligned(12*BLOCK)
+    for start in range(first, last, BLOCK):
+        count = min(BLOCK, last - start)
+        _load(work, 0*BLOCK, _x1_values, start, count)
+        _load(work, 1*BLOCK, _x2_values, start, count)
+        _load(work, 2*BLOCK, _T_values, start, count)
+        _fetch(_x1_values, start, count)
+        _fetch(_x2_values, start, count)
+        _fetch(_T_values, start, count)
+        for i in range(count):
+            T = work[2*BLOCK + i]
+            t1 = 1.0/T
+            work[3*BLOCK + i] = a12 + b12*t1
+            work[4*BLOCK + i] = a21 + b21*t1
+            work[11*BLOCK + i] = t1
+        _fetch(out, 0*out.shape[1] + start, count)
+        _fetch(out, 1*out.shape[1] + start, count)
+        _fetch(out, 2*out.shape[1] + start, count)
+        _sweep_exp(work, _WHOLE(3), _WHOLE(2), count)  # Lambda12, Lambda21
+        _fetch(out, 3*out.shape[1] + start, count)
+        _fetch(out, 4*out.shape[1] + start, count)
+        _fetch(out, 5*out.shape[1] + start, count)
+        for i in range(count):
+            x1 = work[0*BLOCK + i]
+            x2 = work[1*BLOCK + i]
+            Lambda12 = work[3*BLOCK + i]
+            Lambda21 = work[4*BLOCK + i]
+            t1 = work[11*BLOCK + i]
+            t2 = 1.0/(x1 + x2*Lambda12)
+            t3 = t2*t2
+            t4 = x1*t3
+            t5 = Lambda21*Lambda21
+            t6 = 1.0/(x2 + x1*Lambda21)
+            t7 = t6*t6
+            t8 = 2.0*t2
+            t9 = t4 + x2*t5*t7 - t8
+            t10 = t5*t7
+            t11 = x2*t7
+            t12 = Lambda12*(t4 - t2) + Lambda21*(t11 - t6)
+            t13 = x1*(t3 - t9) + x2*(t10 - t12) - t8
+            t14 = Lambda12*t3
+            t15 = t14 - t12
+            t16 = Lambda21*t7
+            t17 = Lambda12*Lambda12
+            t18 = 2.0*t6
+            t19 = x1*t17*t3 + t11 - t18
+            t20 = Lambda12*t2
+            t21 = Lambda21*t6
+            t22 = x1*t15 + x2*(t16 - t19) - t20 - t21
+            dln_gamma1_dn1 = x1*(t3 - t13 - t9) + x2*(t10 - t22 - t12) - t8
+            dln_gamma1_dn2 = x1*(t15 - t13) + x2*(t16 - t22 - t19) - t20 - t21
+            t23 = t1*t1
+            t24 = b12*t2
+            t25 = b21*t6
+            t26 = b21*t16
+            t27 = b12*t20
+            t28 = b21*t21
+            t29 = t23*(x1*(Lambda12*(t24 - b12*t3) + Lambda21*(t25 - t26)) + t27 + t28)
+            t30 = x1*(t23*(x2*(b12*(t14*Lambda12) + t26) - t27 - t28))
+            t31 = b12*t14
+            t32 = x2*(t23*(x1*(t31 + b21*(t16*Lambda21)) - t27 - t28))
+            dln_gamma1_dT = x2*(t29 + t30) + x1*t32
+            t33 = t16 - t12
+            t34 = x1*(t14 - t9) + x2*t33 - t20 - t21
+            t35 = t17*t3
+            t36 = x1*(t35 - t12) + x2*(t7 - t19) - t18
+            dln_gamma2_dn1 = x1*(t14 - t34 - t9) + x2*(t33 - t36) - t20 - t21
+            dln_gamma2_dn2 = x1*(t35 - t34 - t12) + x2*(t7 - t36 - t19) - t18
+            t37 = t23*(x2*(Lambda12*(t24 - t31) + Lambda21*(t25 - b21*t7)) + t27 + t28)
+            dln_gamma2_dT = x1*(t37 + t32) + x2*t30
+            work[5*BLOCK + i] = dln_gamma1_dn1
+            work[6*BLOCK + i] = dln_gamma1_dn2
+            work[7*BLOCK + i] = dln_gamma1_dT
+            work[8*BLOCK + i] = dln_gamma2_dn1
+            work[9*BLOCK + i] = dln_gamma2_dn2
+            work[10*BLOCK + i] = dln_gamma2_dT
+        _store(work, 5*BLOCK, out, start, count)
+
+
+@_entry
+def _ln_gamma_slopes_point(constants, x1, x2, T):
+    out = np.empty((6, 1))
+    work = np.array((x1, x2, T))
+    _ln_gamma_slopes_kernel(
         _column(work, 0), _column(work, 1), _column(work, 2), constants, out, 0, 1,
     )
     return (out[0, 0], out[1, 0], out[2, 0], out[3, 0], out[4, 0], out[5, 0])
@@ -1244,6 +1401,14 @@ _FUNCTIONS = {
         ('b12', 'b21', 'a12', 'a21'),
         (_excess_entropy_constants, _excess_entropy_kernel, _excess_entropy_point),
     ),
+    'excess_heat_capacity': (
+        3, 1,
+        ('b12', 'b21', 'a12', 'a21'),
+        (
+            _excess_heat_capacity_constants, _excess_heat_capacity_kernel,
+            _excess_heat_capacity_point,
+        ),
+    ),
     'stability': (
         3, 1,
         ('b12', 'b21', 'a12', 'a21'),
@@ -1253,6 +1418,11 @@ _FUNCTIONS = {
         3, 6,
         ('b12', 'b21', 'a12', 'a21'),
         (_ln_activity_slopes_constants, _ln_activity_slopes_kernel, _ln_activity_slopes_point),
+    ),
+    'ln_gamma_slopes': (
+        3, 6,
+        ('b12', 'b21', 'a12', 'a21'),
+        (_ln_gamma_slopes_constants, _ln_gamma_slopes_kernel, _ln_gamma_slopes_point),
     ),
     'ln_gamma_jacobian': (
         3, 8,

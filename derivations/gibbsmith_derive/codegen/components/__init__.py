@@ -1,0 +1,1 @@
+"""Print models of any number of components, as arrays or as loops."""
