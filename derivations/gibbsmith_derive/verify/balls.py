@@ -1,8 +1,9 @@
-"""Evaluate an expression in mpmath, with a bound on the rounding error of every step.
+"""Evaluate an expression in Arb's ball arithmetic, which bounds the rounding error of every step.
 
 The bound is what tells a real difference from cancellation, whatever the scale.
 """
 
+import math
 import operator
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
@@ -11,28 +12,28 @@ from typing import Any, NamedTuple
 
 import mpmath
 import sympy as sp
+from flint import acb, arb, ctx, fmpq
 from mpmath.libmp import NoConvergence
 
 from gibbsmith.errors import ModelError
 from gibbsmith_derive.notation import Named
-from gibbsmith_derive.verify.forms import Root, concrete, differentiated
+from gibbsmith_derive.verify.entries import Entry
+from gibbsmith_derive.verify.forms import Root, concrete, differentiated, free_symbols
 
 # A Python float in a claim may have been through a few dozen operations already.
 FLOAT_ROUNDING = 2.0**-47
-_LARGEST_ARGUMENT_BITS = 2000
 _LONGEST_SUM = 20_000
-_ELEMENTARY = (
+_IN_ARB = (
     *("sin", "cos", "tan", "cot", "sec", "csc", "asin", "acos", "atan", "atan2"),
     *("sinh", "cosh", "tanh", "coth", "sech", "csch", "asinh", "acosh", "atanh", "erf", "erfc"),
 )
-_ORDERINGS = {
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-    "==": operator.eq,
-    "!=": operator.ne,
-}
+HOLE = sp.Dummy("hole", real=True)
+
+
+class Hole(sp.Function):
+    """``Hole(HOLE, *indices)``: a place, inside sums over ``indices``, to be filled in."""
+
+    is_real = True
 
 
 class Ball(NamedTuple):
@@ -43,7 +44,7 @@ class Ball(NamedTuple):
 
     @property
     def is_nonzero(self) -> bool:
-        """Whether it is clear of zero, with a margin because the bound is of first order."""
+        """Whether it is clear of zero, with a margin for the errors that are only estimated."""
         return bool(abs(self.value) > 4 * self.error)
 
     def minus(self, other: "Ball") -> "Ball":
@@ -55,6 +56,22 @@ Point = Mapping[sp.Symbol, Fraction | Ball]
 
 class NoValue(ArithmeticError):
     """A pole, an overflow, or too little precision to tell."""
+
+
+class _Step:
+    """A node with its rule looked up. Equal nodes share one, which hashes far faster."""
+
+    __slots__ = ("node", "parts", "rule", "symbols")
+
+    def __init__(self, node: sp.Basic) -> None:
+        self.node, self.symbols = node, free_symbols(node)
+        self.rule = _RULES.get(node.func) or next(
+            (rule for kind, rule in _RULES_BY_KIND if isinstance(node, kind)), Evaluation._truth
+        )
+        self.parts = tuple(map(_step, node.args)) if self.rule in _OF_THEIR_ARGUMENTS else ()
+
+
+_step = lru_cache(maxsize=100_000)(_Step)
 
 
 @lru_cache(maxsize=64)
@@ -73,71 +90,82 @@ class Evaluation:
     def __init__(self, point: Point, digits: int, rounded_floats: bool = False) -> None:
         self.point, self.digits, self.rounded_floats = point, digits, rounded_floats
         self.mp = _context(digits)
-        self.rounding = self.mp.ldexp(1, 2 - self.mp.prec)
-        self.known: dict[sp.Basic, Any] = {}
-        self.logarithms: dict[sp.Basic, Any] = {}
         self.left_the_reals: list[sp.Basic] = []
         self.tied = False  # a branch was chosen on a value that is zero within its error
+        self._known: dict[_Step, Any] = {}
+        self._outer, self._changed = self, frozenset[sp.Symbol]()
+
+    def changed(self, values: Mapping[sp.Symbol, Any]) -> "Evaluation":
+        """At another point. What does not depend on ``values`` is still computed only once."""
+        inner = Evaluation({**self.point, **values}, self.digits, self.rounded_floats)
+        inner._outer, inner._changed = self, frozenset(values)
+        return inner
 
     def __call__(self, node: sp.Basic) -> Any:
         """A Ball for a quantity, a bool for a condition."""
-        result = self.known.get(node)
+        usual, ctx.prec = ctx.prec, self.mp.prec
+        try:
+            result = self._of(node)
+            return result if isinstance(result, bool) else self._as_ball(result)
+        except (ZeroDivisionError, OverflowError, NoConvergence) as error:
+            raise NoValue from error
+        finally:
+            ctx.prec = usual
+
+    def _of(self, node: sp.Basic) -> Any:
+        return self._value(_step(node))
+
+    def _value(self, step: _Step) -> Any:
+        result = self._known.get(step)
         if result is None:
-            try:
-                result = self.known[node] = self._compute(node)
-            except (ZeroDivisionError, OverflowError, NoConvergence) as error:
-                raise NoValue from error
+            if self._changed and self._changed.isdisjoint(step.symbols):
+                result = self._outer._value(step)
+            else:
+                result = step.rule(self, step)
+            self._known[step] = result
         return result
 
-    def _compute(self, node: sp.Basic) -> Any:
-        if node.is_Symbol:
-            value = self.point[node]
-            return value if isinstance(value, Ball) else self._ratio(*value.as_integer_ratio())
-        if node.is_Rational:
-            return self._ratio(node.p, node.q)
-        if node.is_Add:
-            return self._add([self(term) for term in node.args])
-        if node.is_Mul:
-            return self._multiply([self(factor) for factor in node.args])
-        if node.is_Float:
-            return self._float(node)
-        if isinstance(node, Named):
-            return self(concrete(node))
-        if not isinstance(node, sp.Expr):
-            return self._truth(node)
-        if not node.args or isinstance(node, sp.CRootOf):
-            return self._constant(node)
-        rule = _RULES.get(node.func, Evaluation._function)
-        result = rule(self, node)
-        if not self.mp.isfinite(result.value) or not self.mp.isfinite(result.error):
+    def _as_ball(self, number: Any) -> Ball:
+        if isinstance(number, acb):
+            real, imaginary = self._as_ball(number.real), self._as_ball(number.imag)
+            return Ball(self.mp.mpc(real.value, imaginary.value), real.error + imaginary.error)
+        if number.is_finite():
+            value, error = (part.man_exp() for part in (number.mid(), number.rad()))
+            return Ball(*(self.mp.mpf((int(man), int(exp))) for man, exp in (value, error)))
+        if not abs(number) > 0:  # only an infinite limit of a range may pass
             raise NoValue
-        if self.mp.im(result.value):
-            self.left_the_reals.append(node)
+        return Ball(self.mp.mpf(float(number)), self.mp.zero)
+
+    def _as_number(self, value: Any, error: Any = 0) -> Any:
+        spread = arb(0, arb(self.mp.mpf(error)))
+        if value.imag:
+            return acb(arb(value.real) + spread, arb(value.imag) + spread)
+        return arb(value.real) + spread
+
+    def _checked(self, step: _Step, result: Any, is_sharp: bool = True) -> Any:
+        """A wide ball would agree with anything, and so it counts as no value."""
+        if not (is_sharp and result.is_finite()):
+            raise NoValue
+        if isinstance(result, acb):
+            if result.imag.is_zero():
+                return result.real
+            self.left_the_reals.append(step.node)
         return result
 
-    def _rounded(self, value: Any, error: Any = 0) -> Ball:
-        return Ball(value, abs(value) * self.rounding + error)
+    def _symbol(self, step: _Step) -> Any:
+        value: Any = self.point[step.node]
+        if isinstance(value, Fraction):
+            return arb(value.numerator) / value.denominator
+        return self._as_number(*value) if isinstance(value, Ball) else value
 
-    def _exact(self, value: Any) -> Ball:
-        return Ball(self.mp.mpf(value), self.mp.zero)
+    def _hole(self, _: _Step) -> Any:
+        filling = self.point[HOLE]
+        return self._as_number(*filling) if isinstance(filling, Ball) else self._of(filling)
 
-    def _ratio(self, numerator: int, denominator: int) -> Ball:
-        if denominator == 1 and numerator.bit_length() < self.mp.prec:
-            return self._exact(numerator)
-        return self._rounded(self.mp.mpf(numerator) / denominator)
-
-    def _float(self, node: sp.Float) -> Ball:
-        value = self.mp.mpf(decimal_text(node))
-        if self.mp.isint(value) and abs(value) < 1e9:
-            return self._exact(value)
-        return self._rounded(value, abs(value) * FLOAT_ROUNDING if self.rounded_floats else 0)
-
-    def _constant(self, node: sp.Expr) -> Ball:
-        if node in (sp.oo, -sp.oo):
-            return self._exact(float(node))
-        if not node.is_finite:
-            raise NoValue
-        return self._rounded(self._from_sympy(node))
+    def _float(self, step: _Step) -> Any:
+        value = arb(decimal_text(step.node))
+        is_exact = not self.rounded_floats or (value.is_integer() and abs(value) < 1e9)
+        return value if is_exact else value * arb(1, FLOAT_ROUNDING)
 
     def _from_sympy(self, number: sp.Expr) -> Any:
         real, imaginary = number.evalf(self.digits + 5).as_real_imag()
@@ -145,214 +173,201 @@ class Evaluation:
             raise ModelError(f"{number.func.__name__} has no numerical value")
         if not (real.is_finite and imaginary.is_finite):
             raise NoValue
-        return self.mp.mpc(real, imaginary) if imaginary else self.mp.convert(real)
+        return self.mp.mpc(real, imaginary) if imaginary else self.mp.mpf(real)
 
-    def _add(self, terms: Sequence[Ball]) -> Ball:
-        total = self.mp.fsum(term.value for term in terms)
-        size = self.mp.fsum((term.value for term in terms), absolute=True)
-        return Ball(total, self.mp.fsum(term.error for term in terms) + size * self.rounding)
+    def _add(self, step: _Step) -> Any:
+        return sum(map(self._value, step.parts))
 
-    def _multiply(self, factors: Sequence[Ball]) -> Ball:
-        value, error = factors[0]
-        for factor, spread in factors[1:]:
-            error = (
-                error * (abs(factor) + spread) + abs(value) * spread
-                if spread
-                else error * abs(factor)
-            )
-            value = value * factor
-        return self._rounded(value, error)
+    def _multiply(self, step: _Step) -> Any:
+        return math.prod(map(self._value, step.parts))
 
-    def _power(self, node: sp.Pow) -> Ball:
-        base, exponent = self(node.base), self._argument(node.exp)
-        if not base.is_nonzero:
-            if self.mp.re(exponent.value) <= 0:
+    def _power(self, step: _Step) -> Any:
+        base, exponent = map(self._value, step.parts)
+        if not base != 0:  # Arb's comparisons are true only where they are certain
+            if not exponent.real > 0:
                 raise NoValue
-            return Ball(self.mp.zero, (5 * base.error) ** self.mp.re(exponent.value))
-        spread = abs(exponent.value) * base.error / abs(base.value)
-        if node.exp.is_Integer:
-            return self._scaled(base.value ** int(node.exp), spread)
-        exponent_error = exponent.error + abs(exponent.value) * self.rounding
-        spread += exponent_error * (abs(self.mp.mag(base.value)) + 4)
-        if self.mp.im(base.value) or self.mp.re(base.value) < 0:
-            return self._scaled(base.value**exponent.value, spread)
-        if node.base not in self.logarithms:  # derivatives hold many powers of one base
-            self.logarithms[node.base] = self.mp.ln(base.value)
-        return self._scaled(self.mp.exp(exponent.value * self.logarithms[node.base]), spread)
+            return arb(0, (abs(base).upper() ** exponent.real).upper())
+        result = base**exponent
+        if not result.is_finite():
+            result = acb(base) ** exponent
+        return self._checked(step, result, result.rel_accuracy_bits() > 1)
 
-    def _scaled(self, value: Any, relative_error: Any) -> Ball:
-        if relative_error > 0.3:
-            raise NoValue
-        return self._rounded(value, 1.5 * abs(value) * relative_error)
+    def _exp(self, step: _Step) -> Any:
+        result = self._value(step.parts[0]).exp()
+        return self._checked(step, result, result.rel_accuracy_bits() > 1)
 
-    def _exp(self, node: sp.exp) -> Ball:
-        argument = self._argument(node.args[0])
-        return self._scaled(self.mp.exp(argument.value), argument.error)
+    def _log(self, step: _Step) -> Any:
+        argument = self._value(step.parts[0])
+        result = (argument if isinstance(argument, arb) and argument > 0 else acb(argument)).log()
+        return self._checked(step, result, result.rad() < 0.3)
 
-    def _log(self, node: sp.log) -> Ball:
-        argument = self(node.args[0])
-        if not argument.is_nonzero:
-            raise NoValue
-        return self._rounded(self.mp.ln(argument.value), 1.5 * argument.error / abs(argument.value))
-
-    def _argument(self, node: sp.Expr) -> Ball:
-        argument = self(node)
-        if self.mp.mag(argument.value) > _LARGEST_ARGUMENT_BITS:
-            raise NoValue
-        return argument
-
-    def _function(self, node: sp.Expr) -> Ball:
-        """Any other function: its error is how far it moves when its arguments do."""
-        name = node.func.__name__
+    def _function(self, step: _Step) -> Any:
+        """Arb's, or else SymPy's, whose error is how far it moves when its arguments do."""
+        node, name = step.node, step.node.func.__name__
+        if node in (sp.oo, -sp.oo):
+            return arb(float(node))
+        if not node.args or isinstance(node, sp.CRootOf):
+            value = self._from_sympy(node)
+            return self._as_number(value, abs(value) * self.mp.eps)
         if not all(isinstance(argument, sp.Expr) for argument in node.args):
             raise ModelError(f"{name} has no numerical value here: write it out")
+        numbers = list(map(self._of, node.args))
+        if name in _IN_ARB and all(isinstance(number, arb) for number in numbers):
+            result = getattr(arb, name)(*numbers)
+            if result.is_finite():
+                return self._checked(step, result, result.rad() < 0.01 * (1 + abs(result)))
 
         def call(values: Sequence[Any]) -> Any:
+            if any(abs(value) > 1e4 for value in values):  # their series would take for ever
+                raise NoValue
             try:
-                if name in _ELEMENTARY:
-                    return getattr(self.mp, name)(*values)
-                if any(abs(value) > 1e4 for value in values):  # their series would take for ever
-                    raise NoValue
                 return self._from_sympy(node.func(*map(self._to_sympy, values)))
             except ModelError:
                 raise
             except (ValueError, AttributeError) as error:  # a pole, or a complex argument
                 raise NoValue from error
 
-        arguments = [self._argument(argument) for argument in node.args]
+        arguments = list(map(self._as_ball, numbers))
         values = [argument.value for argument in arguments]
-        result, error = call(values), self.mp.zero
+        result = call(values)
+        error = abs(result) * self.mp.eps
         for index, (value, spread) in enumerate(arguments):
-            if spread > 0.01 * max(1, abs(value)) or (spread > 0.01 and name in _ELEMENTARY[:6]):
+            if spread > 0.01:
                 raise NoValue
             if spread:
-                error += 2 * abs(
-                    call([*values[:index], value + spread, *values[index + 1 :]]) - result
-                )
-        return self._rounded(result, error)
+                moved = value + max(spread, 4 * abs(value) * self.mp.eps)
+                error += 2 * abs(call([*values[:index], moved, *values[index + 1 :]]) - result)
+        return self._checked(step, self._as_number(result, error))
 
     def _to_sympy(self, value: Any) -> sp.Expr:
-        if self.mp.im(value):
+        if value.imag:
             return self._to_sympy(value.real) + sp.I * self._to_sympy(value.imag)
-        value = self.mp.re(value)
+        value = value.real
         return sp.Integer(int(value)) if self.mp.isint(value) else sp.Float(value, self.digits + 5)
 
-    def _real(self, ball: Ball) -> Any:
-        if abs(self.mp.im(ball.value)) > 4 * ball.error:
-            raise NoValue
-        return self.mp.re(ball.value)
+    def _sign_of(self, number: Any, note_tie: bool = True) -> int:
+        sign = (_real(number) > 0) - (_real(number) < 0)
+        self.tied |= note_tie and not sign
+        return sign
 
-    def _sign_of(self, ball: Ball, note_tie: bool = True) -> int:
-        if ball.is_nonzero:
-            return 1 if self._real(ball) > 0 else -1
-        self.tied |= note_tie
-        return 0
+    def _relation(self, step: _Step) -> bool:
+        gap = operator.sub(*map(self._value, step.parts))
+        sign = self._sign_of(gap, note_tie=step.node.rel_op not in ("==", "!="))
+        return step.node.rel_op in (("==", "<=", ">="), (">", ">=", "!="), ("<", "<=", "!="))[sign]
 
-    def _truth(self, node: sp.Basic) -> bool:
-        if node.is_Relational:
-            gap = self(node.lhs).minus(self(node.rhs))
-            sign = self._sign_of(gap, note_tie=node.rel_op not in ("==", "!="))
-            return _ORDERINGS[node.rel_op](sign, 0)
-        return bool(node.func(*map(self, node.args)) if node.args else node)
+    def _truth(self, step: _Step) -> bool:
+        truths = list(map(self._value, step.parts))
+        join = {sp.And: all, sp.Or: any}.get(step.node.func)
+        return join(truths) if join else bool(step.node.func(*truths) if truths else step.node)
 
-    def _piecewise(self, node: sp.Piecewise) -> Ball:
-        for value, condition in node.args:
-            if self(condition):
-                return self(value)
+    def _piecewise(self, step: _Step) -> Any:
+        for value, condition in step.node.args:
+            if self._of(condition):
+                return self._of(value)
         raise NoValue
 
-    def _extreme(self, node: sp.Expr) -> Ball:
-        balls = [self(argument) for argument in node.args]
-        choose = max if node.func is sp.Max else min
-        best = choose(balls, key=self._real)
-        rivals = [ball for ball in balls if not ball.minus(best).is_nonzero]
-        return Ball(best.value, 5 * max(ball.error for ball in rivals))
+    def _extreme(self, step: _Step) -> Any:
+        first, *others = (_real(self._value(part)) for part in step.parts)
+        for other in others:
+            first = first.max(other) if step.node.func is sp.Max else first.min(other)
+        return first
 
-    def _abs(self, node: sp.Abs) -> Ball:
-        value, error = self(node.args[0])
-        return Ball(abs(value), error)
+    def _jump(self, step: _Step) -> Any:
+        sign = self._sign_of(self._value(step.parts[0]))
+        return arb({sp.sign: sign, sp.Heaviside: (1 + sign) / 2}.get(step.node.func, 0))
 
-    def _step(self, node: sp.Expr) -> Ball:
-        sign = self._sign_of(self(node.args[0]))
-        if node.func is sp.DiracDelta:
-            return self._exact(0)
-        return self._exact(sign if node.func is sp.sign else (1 + sign) / 2)
+    def _whole_part(self, step: _Step) -> Any:
+        number = _real(self._value(step.parts[0]))
+        if not number.is_exact():
+            self._sign_of(number.sin_pi())
+        return number.mid().floor() if step.node.func is sp.floor else number.mid().ceil()
 
-    def _whole_part(self, node: sp.Expr) -> Ball:
-        ball = self._argument(node.args[0])
-        value = self._real(ball)
-        if ball.error:
-            self._sign_of(Ball(value - self.mp.nint(value), ball.error))
-        return self._exact(self.mp.floor(value) if node.func is sp.floor else self.mp.ceil(value))
+    def _entry(self, step: _Step) -> Any:
+        key = tuple(round(float(_real(self._of(index)))) for index in step.node.indices)
+        if key not in step.node.entries:
+            raise NoValue
+        return self._of(step.node.entries[key])
 
-    def _at(self, symbol: sp.Symbol, value: Any) -> "Evaluation":
-        point = {**self.point, symbol: Ball(value, self.mp.zero)}
-        return Evaluation(point, self.digits, self.rounded_floats)
-
-    def _outermost(self, node: sp.Expr) -> tuple[Callable[[Any], Ball], Ball, Ball]:
+    def _outermost(self, node: sp.Expr) -> tuple[Callable[[Any], Any], Any, Any]:
         """The body of a sum or an integral as a function of its last variable, and the limits."""
-        *inner, outer = node.limits
-        if len(outer) != 3:
+        if len(node.limits[-1]) != 3:
             raise ModelError(f"{node} needs limits: give them, or call .doit()")
-        body = node.func(node.function, *inner) if inner else node.function
-        return lambda value: self._at(outer[0], value)(body), self(outer[1]), self(outer[2])
+        (variable, *ends), body = node.limits[-1], _body(node)
 
-    def _series(self, node: sp.Expr) -> Ball:
-        term, first, last = self._outermost(node)
-        is_sum = node.func is sp.Sum
-        if last.value - first.value <= _LONGEST_SUM:
-            indices = range(int(self.mp.nint(first.value)), int(self.mp.nint(last.value)) + 1)
-            terms = [term(self.mp.mpf(index)) for index in indices]
-            return self._add(terms) if is_sum else self._multiply([self._exact(1), *terms])
+        def at(value: Any) -> Any:
+            inner = self.changed({variable: arb(value)})
+            inner.left_the_reals = self.left_the_reals if isinstance(value, int) else []
+            return inner._value(body)
+
+        return at, *(self._as_ball(self._of(end)).value for end in ends)  # type: ignore[return-value]
+
+    def _series(self, step: _Step) -> Any:
+        term, first, last = self._outermost(step.node)
+        is_sum = step.node.func is sp.Sum
+        if (count := float(last - first)) <= _LONGEST_SUM:
+            terms = (term(round(float(first)) + k) for k in range(round(count) + 1))
+            return sum(terms, arb(0)) if is_sum else math.prod(terms, start=arb(1))
         # Extrapolation reports no error, so compare two splits of the same series.
         run, join = (self.mp.nsum, operator.add) if is_sum else (self.mp.nprod, operator.mul)
-        if self.mp.isfinite(last.value) or not self.mp.isfinite(first.value):
+        if self.mp.isfinite(last) or not self.mp.isfinite(first):
             raise NoValue
-        whole = run(lambda index: term(index).value, [first.value, last.value])
-        rest = run(lambda index: term(index).value, [first.value + 1, last.value])
-        head = term(first.value)
+        whole, rest = (
+            run(lambda index: self._as_ball(term(index)).value, [start, last])
+            for start in (first, first + 1)
+        )
+        head = self._as_ball(term(first))
         error = 1e3 * (abs(join(head.value, rest) - whole) + head.error)
-        return self._rounded(whole, error + abs(whole) * self.mp.sqrt(self.rounding))
+        return self._as_number(whole, error + abs(whole) * self.mp.sqrt(4 * self.mp.eps))
 
-    def _integral(self, node: sp.Integral) -> Ball:
-        integrand, low, high = self._outermost(node)
-        relative_errors = [self.mp.sqrt(self.rounding)]
+    def _integral(self, step: _Step) -> Any:
+        integrand, low, high = self._outermost(step.node)
+        relative_error = self.mp.sqrt(4 * self.mp.eps)
 
         def value(at: Any) -> Any:
             try:
-                return integrand(at).value
+                return self._as_ball(integrand(at)).value
             except NoValue:  # the nodes crowd into the ends, where an integrand may be singular
-                if min(abs(at - low.value), abs(at - high.value)) > relative_errors[0]:
+                if min(abs(at - low), abs(at - high)) > relative_error:
                     raise
                 return self.mp.zero
 
-        if self.rounded_floats:
-            relative_errors.append(100 * FLOAT_ROUNDING)
         # Quadrature judges its error in absolute terms, so give it a function of order one.
-        ends = [end.value for end in (low, high) if self.mp.isfinite(end.value)]
-        span = abs(ends[1] - ends[0]) if len(ends) == 2 else 1
-        rough = self.mp.quad(lambda at: abs(value(at)), [low.value, high.value], maxdegree=2)
-        scale = abs(rough) or span or 1
-        total, error = self.mp.quad(
-            lambda at: value(at) / scale, [low.value, high.value], error=True
-        )
+        span = abs(high - low) if self.mp.isfinite(high - low) else 1
+        scale = abs(self.mp.quad(lambda at: abs(value(at)), [low, high], maxdegree=2)) or span or 1
+        total, error = self.mp.quad(lambda at: value(at) / scale, [low, high], error=True)
         if error > 1e-10:
             raise NoValue
-        return Ball(total * scale, scale * (1e3 * error + max(relative_errors)))
+        rounding = max(relative_error, 100 * FLOAT_ROUNDING * self.rounded_floats)
+        return self._checked(step, self._as_number(total * scale, scale * (1e3 * error + rounding)))
 
-    def _root(self, node: Root) -> Ball:
+    def _root(self, step: _Step) -> Any:
         """Newton's method, kept inside a shrinking bracket."""
-        unknown, residual = node.args[:2]
-        root, low, high = (self._real(self(limit)) for limit in node.args[2:])
+        unknown, residual, *limits = step.node.args
+        root, low, high = (_real(self._of(limit)).mid() for limit in limits)
         for _ in range(300):
-            there = self._at(unknown, root)
-            miss, slope = there(residual), self._real(there(differentiated(residual, unknown)))
-            step = self._real(miss) / slope
-            if not miss.is_nonzero or abs(step) <= abs(root) * self.rounding:
-                return self._rounded(root, abs(step) + miss.error / abs(slope))
-            low, high = (low, root) if step > 0 else (root, high)
-            root = root - step if low < root - step < high else (low + high) / 2
+            there = self.changed({unknown: root})
+            miss = _real(there._of(residual))
+            move = miss / _real(there._of(differentiated(residual, unknown))).mid()
+            if not move.is_finite():
+                break
+            if not miss != 0 or abs(move) <= abs(root) * arb((1, 2 - ctx.prec)):
+                return root + arb(0, abs(move).upper())
+            low, high = (low, root) if move > 0 else (root, high)
+            root = (root - move).mid()
+            root = root if low < root < high else ((low + high) / 2).mid()
         raise NoValue
+
+
+def _real(number: Any) -> Any:
+    if isinstance(number, acb) and number.imag != 0:
+        raise NoValue
+    return number.real
+
+
+@lru_cache(maxsize=4096)
+def _body(node: sp.Expr) -> _Step:
+    inner = node.limits[:-1]
+    return _step(node.func(node.function, *inner) if inner else node.function)
 
 
 def decimal_text(number: sp.Float) -> str:
@@ -361,17 +376,35 @@ def decimal_text(number: sp.Float) -> str:
     return repr(float(number)) if typed_in_python else str(number)
 
 
-_RULES: dict[Any, Callable[[Evaluation, Any], Ball]] = {
+def _absolute(evaluation: Evaluation, step: _Step) -> Any:
+    return abs(evaluation._value(step.parts[0]))
+
+
+_Rule = Callable[[Evaluation, _Step], Any]
+_RULES: dict[Any, _Rule] = {
+    sp.Add: Evaluation._add,
+    sp.Mul: Evaluation._multiply,
     sp.Pow: Evaluation._power,
     sp.exp: Evaluation._exp,
     sp.log: Evaluation._log,
-    sp.Abs: Evaluation._abs,
-    sp.UnevaluatedExpr: lambda evaluation, node: evaluation(node.args[0]),
-    sp.Piecewise: Evaluation._piecewise,
-    sp.Integral: Evaluation._integral,
-    Root: Evaluation._root,
+    sp.Abs: _absolute,
+    sp.UnevaluatedExpr: Evaluation._add,
     **dict.fromkeys((sp.Min, sp.Max), Evaluation._extreme),
-    **dict.fromkeys((sp.sign, sp.Heaviside, sp.DiracDelta), Evaluation._step),
+    **dict.fromkeys((sp.sign, sp.Heaviside, sp.DiracDelta), Evaluation._jump),
     **dict.fromkeys((sp.floor, sp.ceiling), Evaluation._whole_part),
-    **dict.fromkeys((sp.Sum, sp.Product), Evaluation._series),
 }
+_OF_THEIR_ARGUMENTS = {*_RULES.values(), Evaluation._relation, Evaluation._truth}
+_RULES_BY_KIND: tuple[tuple[Any, _Rule], ...] = (
+    (sp.Symbol, Evaluation._symbol),
+    (sp.Rational, lambda _, step: arb(fmpq(step.node.p, step.node.q))),
+    (sp.Float, Evaluation._float),
+    (Named, lambda evaluation, step: evaluation._of(concrete(step.node))),
+    (Hole, Evaluation._hole),
+    (Entry, Evaluation._entry),
+    (Root, Evaluation._root),
+    (sp.Piecewise, Evaluation._piecewise),
+    (sp.Integral, Evaluation._integral),
+    (sp.Sum | sp.Product, Evaluation._series),
+    (sp.Rel, Evaluation._relation),
+    (sp.Expr, Evaluation._function),
+)

@@ -11,6 +11,7 @@ from gibbsmith.errors import ModelError
 from gibbsmith_derive.verify.balls import Ball, Evaluation, NoValue
 from gibbsmith_derive.verify.forms import (
     concrete,
+    free_symbols,
     is_condition,
     is_undefined,
     nodes,
@@ -88,7 +89,6 @@ def _agreement(outcomes: Counter[str], comparison: "_Comparison") -> Finding:
 class _Comparison:
     def __init__(self, printed: sp.Basic, derived: sp.Basic, region: Region) -> None:
         self.sides, self.region = (printed, derived), region
-        self._constants: dict[int, dict[sp.Basic, Any]] = {}
         self.rests = self.sides
         if not is_condition(printed):
             self.rests = without_shared_terms(printed, derived)
@@ -160,29 +160,14 @@ class _Comparison:
         outcome, tied = None, False
         for digits in ladder or self.ladder:
             evaluation = Evaluation(point, digits)
-            evaluation.known.update(self._constants.get(digits, {}))
             try:
                 outcome = self._settle(evaluation)
-                self._remember_constants(evaluation)
             except NoValue:
                 outcome = self._one_sided(evaluation) if digits == self.ladder[-1] else None
             tied = evaluation.tied
             if outcome is not None and not (tied and digits == self.ladder[0]):
                 break
         return outcome or SILENT, tied
-
-    def _remember_constants(self, evaluation: Evaluation) -> None:
-        """What depends on fixed symbols alone need not be evaluated at the next point."""
-        if evaluation.digits in self._constants or evaluation.tied:
-            return
-        constants = self._constants[evaluation.digits] = {}
-        for node, value in evaluation.known.items():  # a node comes after its parts
-            if node.is_Symbol:
-                is_constant = node in self.region.fixed
-            else:
-                is_constant = all(part in constants for part in node.args)
-            if is_constant:
-                constants[node] = value
 
     def _settle(self, evaluation: Evaluation) -> Witness | str | None:
         point = dict(evaluation.point)
@@ -224,7 +209,7 @@ class _Comparison:
         unreal = [each.left_the_reals[0] for each in evaluations if each.left_the_reals]
         if self.is_complex or not unreal:
             return False
-        return len(unreal) == 2 or not unreal[0].free_symbols <= set(self.region.stated)
+        return len(unreal) == 2 or not free_symbols(unreal[0]) & set(point) <= set(self.region.stated)
 
     def _one_sided(self, evaluation: Evaluation) -> Witness | None:
         """A printed form that is undefined outright, or lacks a branch that the derived one has."""

@@ -1,14 +1,15 @@
 """Turn the sides of a claim into plain SymPy, and then into something that has a value."""
 
 import random
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import lru_cache
 
 import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
-from sympy.core.function import AppliedUndef
 
 from gibbsmith_derive.notation import At, Implicit, LazyDerivative, Named
+from gibbsmith_derive.unspecified import Partial, reopened
+from gibbsmith_derive.verify.entries import Entry
 
 _CACHED = 30_000
 
@@ -23,7 +24,7 @@ class Root(sp.Expr):
 
     @property
     def free_symbols(self) -> set[sp.Basic]:
-        return set(symbols_of(*self.args)) - {self.args[0]}
+        return set(free_symbols(self))
 
     def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr:
         unknown, residual = self.args[:2]
@@ -99,26 +100,23 @@ def rewritten(
     return visit(expression)
 
 
+@lru_cache(maxsize=10 * _CACHED)
+def free_symbols(node: sp.Basic) -> frozenset[sp.Symbol]:
+    """SymPy's own walk would repeat every shared part."""
+    if type(node).free_symbols is sp.Basic.free_symbols or isinstance(node, Entry):
+        return frozenset().union(*map(free_symbols, node.args))
+    if isinstance(node, Root):
+        return frozenset().union(*map(free_symbols, node.args)) - {node.args[0]}
+    return frozenset(symbol for symbol in node.free_symbols if isinstance(symbol, sp.Symbol))
+
+
 def symbols_of(*expressions: sp.Basic) -> list[sp.Symbol]:
     """The free symbols, sorted by name."""
-    found: set[sp.Basic] = set()
-    seen: set[sp.Basic] = set()
-    stack = list(expressions)
-    while stack:  # SymPy's own walk would repeat every shared part
-        node = stack.pop()
-        if node not in seen:
-            seen.add(node)
-            if (
-                node.is_Add
-                or node.is_Mul
-                or node.is_Pow
-                or isinstance(node, sp.Abs)
-                or type(node) is Named
-            ):
-                stack += node.args
-            else:
-                found |= node.free_symbols
-    return sorted((symbol for symbol in found if isinstance(symbol, sp.Symbol)), key=str)
+    return sorted(frozenset().union(*map(free_symbols, expressions)), key=_sorting_name)
+
+
+def _sorting_name(symbol: sp.Symbol) -> str:
+    return "_" * symbol.is_Dummy + symbol.name
 
 
 def is_condition(expression: sp.Basic) -> bool:
@@ -133,7 +131,11 @@ def plain(node: sp.Basic) -> sp.Basic:
         return sp.Symbol(f"[{node.name}]", positive=True)
     if isinstance(node, sp.CRootOf):
         return node
+    if isinstance(node, Partial):
+        return node.func(*node.args[:2], *map(plain, node.arguments))
     parts = tuple(map(plain, node.args))
+    if (opened := reopened(node, parts, differentiated)) is not None:
+        return opened
     if isinstance(node, sp.UnevaluatedExpr):
         return parts[0]
     if isinstance(node, Implicit):
@@ -141,7 +143,7 @@ def plain(node: sp.Basic) -> sp.Basic:
     if isinstance(node, LazyDerivative):
         return differentiated(*parts)
     if isinstance(node, At):
-        if holds_any(parts[0], sp.Derivative, sp.Subs, ExprWithLimits):  # they bind symbols
+        if holds_any(concrete(parts[0]), sp.Derivative, sp.Subs, ExprWithLimits):  # they bind
             return parts[0].subs(*parts[1:])
         return substituted(parts[0], {parts[1]: parts[2]})
     if isinstance(node, Named):
@@ -158,15 +160,19 @@ def differentiated(node: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
     """``diff`` that takes each shared part once, and tries no simplification on the way."""
     if not node.args:
         return sp.Integer(node == symbol)
+    if symbol not in free_symbols(node):
+        return sp.S.Zero
     if node.is_Add:
         return sp.Add(*(differentiated(term, symbol) for term in node.args))
     if node.is_Mul:
         slopes = enumerate(differentiated(factor, symbol) for factor in node.args)
         parts = node.args
         return sp.Add(*(sp.Mul(*parts[:k], d, *parts[k + 1 :]) for k, d in slopes if d != 0))
-    if symbol not in symbols_of(node):
-        return sp.S.Zero
-    if node.is_Pow and symbol not in symbols_of(node.exp):
+    if isinstance(node, Partial):
+        return node.chain_rule(lambda argument: differentiated(argument, symbol))
+    if isinstance(node, sp.log | sp.exp):
+        return node.fdiff() * differentiated(node.args[0], symbol)
+    if node.is_Pow and symbol not in free_symbols(node.exp):
         return (
             node.exp * _rebuilt(node, (node.base, node.exp - 1)) * differentiated(node.base, symbol)
         )
@@ -184,33 +190,36 @@ def concrete(expression: sp.Basic) -> sp.Basic:
 
 @lru_cache(maxsize=_CACHED)
 def _with_stand_ins(node: sp.Basic) -> sp.Basic:
-    call = node.expr if isinstance(node, sp.Derivative) else node
-    if isinstance(call, AppliedUndef):
-        slots, value = _stand_in(call.name, len(call.args), bool(call.is_positive))
-        for variable, count in node.variable_count if call is not node else ():
-            value = value.diff(slots[call.args.index(variable)], count)
-        return value.xreplace(dict(zip(slots, map(_with_stand_ins, call.args), strict=True)))
+    if isinstance(node, Partial):
+        is_positive = bool(node.with_orders([0] * len(node.orders)).is_positive)
+        return _stand_in(node.function.__name__, node.orders, node.arguments, is_positive)
     if isinstance(node, sp.Indexed):
-        return _with_stand_ins(sp.Function(str(node.base))(*node.indices))
+        orders = (0,) * len(node.indices)
+        return _stand_in(str(node.base), orders, node.indices, bool(node.is_positive))
     if isinstance(node, sp.Subs):
         values = dict(zip(node.variables, map(_with_stand_ins, node.point), strict=True))
         return _with_stand_ins(node.expr).subs(values, simultaneous=True)
     return _rebuilt(node, tuple(map(_with_stand_ins, node.args)))
 
 
-@lru_cache(maxsize=256)
-def _stand_in(name: str, arity: int, positive: bool) -> tuple[tuple[sp.Dummy, ...], sp.Expr]:
+def _stand_in(
+    name: str, orders: Sequence[int], arguments: Sequence[sp.Expr], is_positive: bool
+) -> sp.Expr:
     """Three waves of unrelated lengths obey no simple relation, and change sign."""
     draw = random.Random(name)
 
     def number() -> sp.Rational:
         return sp.Rational(draw.randrange(300, 2000), 1009)
 
-    slots = tuple(sp.Dummy(real=True) for _ in range(arity))
-    waves = sum(
-        number() * sp.sin(number() + sum(number() * slot for slot in slots)) for _ in range(3)
-    )
-    return slots, waves + 7 if positive else waves
+    total, order = sp.Integer(7 * (is_positive and not any(orders))), sum(orders)
+    for _ in range(3):
+        height, phase = number(), number()
+        for count, argument in zip(orders, arguments, strict=True):
+            rate = number()
+            height, phase = height * rate**count, phase + rate * _with_stand_ins(argument)
+        wave = (sp.cos if order % 2 else sp.sin)(phase, evaluate=False)
+        total += (-1) ** (order // 2) * height * wave
+    return total
 
 
 def without_shared_terms(left: sp.Expr, right: sp.Expr) -> tuple[sp.Expr, sp.Expr]:

@@ -9,13 +9,12 @@ import mpmath
 import sympy as sp
 
 from gibbsmith_derive.verify import edits
-from gibbsmith_derive.verify.balls import Ball, Evaluation, NoValue
+from gibbsmith_derive.verify.balls import HOLE, Ball, Evaluation, Hole, NoValue
 from gibbsmith_derive.verify.forms import concrete, is_condition
 from gibbsmith_derive.verify.region import Sample
 
 # The search is bounded by counts and not by time, so that it always finds the same edit.
 _MOST_SITES, _MOST_REARRANGEMENTS, _MOST_CONFIRMATIONS = 150, 400, 12
-_HOLE = sp.Dummy("hole", real=True)
 
 
 class Repair(NamedTuple):
@@ -37,15 +36,12 @@ class Probe:
             self._tolerance = min(self._tolerance, order * 1e30)
 
     def _miss(self, expression: sp.Expr, hole: Any = None) -> Any:
-        evaluation = self._evaluation
-        if hole is not None:
-            evaluation = Evaluation({**evaluation.point, _HOLE: hole}, evaluation.digits)
-            evaluation.known = dict(self._evaluation.known)
+        evaluation = self._evaluation if hole is None else self._evaluation.changed({HOLE: hole})
         return evaluation(expression).value - self._target
 
     def accepts(self, expression: sp.Expr, filling: sp.Expr | None = None) -> bool:
         try:
-            hole = None if filling is None else self._evaluation(concrete(filling))
+            hole = None if filling is None else concrete(filling)
             return bool(abs(self._miss(expression, hole)) < self._tolerance)
         except NoValue:
             return False
@@ -74,10 +70,6 @@ class Probe:
             return sp.Rational(fraction.numerator, fraction.denominator)
         return sp.Float(float(decimal)) if is_decimal else None
 
-    def remember(self, expression: sp.Expr) -> None:
-        """Evaluate the unedited form once, so that candidates reuse its parts."""
-        self.accepts(expression)
-
 
 def find_repair(
     printed: sp.Basic,
@@ -87,8 +79,6 @@ def find_repair(
     is_right: Callable[[sp.Basic], bool],
 ) -> Repair | None:
     """A hint for the whole, or else the simplest edit, that passes the probe and then the check."""
-    if probe:
-        probe.remember(concrete(printed))
     candidates = islice(_candidates(printed, names, probe), _MOST_CONFIRMATIONS)
     rewritten = (
         Repair("replace the whole by its corrected form", hint)
@@ -114,7 +104,7 @@ def _candidates(
     if probe is None or printed.is_Number:
         return  # any number can be edited into any other
     templates = {
-        path: concrete(edits.replaced_at(printed, path, _HOLE))
+        path: concrete(edits.replaced_at(printed, path, Hole(HOLE)))
         for path, node in places
         if isinstance(node, sp.Expr)
     }
