@@ -6,6 +6,7 @@ from typing import Any
 import sympy as sp
 
 from gibbsmith.errors import ModelError
+from gibbsmith_derive.unspecified import Partial, reopened, with_sympy_calls
 
 
 class Named(sp.Expr):
@@ -106,8 +107,12 @@ def expanded(expression: Any) -> sp.Expr:
         if node not in opened:
             if isinstance(node, Implicit):
                 raise ModelError(f"{node} is defined implicitly, and has no closed form")
+            if isinstance(node, Partial):
+                return node.func(*node.args[:2], *map(visit, node.arguments))
             parts = [visit(part) for part in node.args]
-            if isinstance(node, LazyDerivative):
+            if (partial := reopened(node, parts, sp.diff)) is not None:
+                opened[node] = partial
+            elif isinstance(node, LazyDerivative):
                 opened[node] = sp.diff(*parts)
             elif isinstance(node, At):
                 opened[node] = parts[0].subs(parts[1], parts[2])
@@ -115,7 +120,9 @@ def expanded(expression: Any) -> sp.Expr:
                 opened[node] = parts[1] if isinstance(node, Named) else node.func(*parts)
         return opened[node]
 
-    return visit(as_expression(expression, "the argument of expanded()"))
+    result = visit(as_expression(expression, "the argument of expanded()"))
+    is_unspecified = any(isinstance(value, Partial) for value in opened.values())
+    return with_sympy_calls(result) if is_unspecified else result
 
 
 def as_expression(value: Any, what: str) -> sp.Expr:

@@ -78,15 +78,6 @@ class Partial(sp.Expr):
         """Its derivative, given how to take that of an argument."""
         return sp.Add(*(self.by(k) * slope(each) for k, each in enumerate(self.arguments)))
 
-    def as_sympy(self) -> sp.Expr:
-        """SymPy's own form where that needs no ``Subs``, and else itself."""
-        arguments = self.arguments
-        is_simple = all(each.is_Symbol for each in arguments) and len({*arguments}) == len(arguments)
-        if any(self.orders) and not is_simple:
-            return self
-        steps = [step for step in zip(arguments, self.orders, strict=True) if step[1]]
-        return self.function(*arguments).diff(*steps) if steps else self.function(*arguments)
-
     @property
     def label(self) -> str:
         """``f_δτ``, or ``f′`` for one argument. An argument without a name goes by its place."""
@@ -150,6 +141,20 @@ def name_of(argument: sp.Expr) -> str:
         if re.fullmatch(f"(rho|ρ)/(rho|ρ){_REDUCING}|[vV]{_REDUCING}/[vV]", ratio):
             return "delta"
     return ""
+
+
+def with_sympy_calls(expression: sp.Expr) -> sp.Expr:
+    """With SymPy's own form of each call, and of each derivative that needs no ``Subs``."""
+
+    def own_form(node: Partial) -> sp.Expr:
+        arguments, call = node.arguments, node.function(*node.arguments)
+        steps = [step for step in zip(arguments, node.orders, strict=True) if step[1]]
+        if not steps:
+            return call
+        is_simple = len({each for each in arguments if each.is_Symbol}) == len(arguments)
+        return call.diff(*steps) if is_simple else node
+
+    return expression.replace(lambda node: isinstance(node, Partial), own_form)
 
 
 def reopened(node: sp.Basic, parts: Sequence[sp.Basic], slope: Callable[..., Any]) -> Any:

@@ -106,13 +106,33 @@ def _solve_for_fields(
 
 
 def coefficient(expression: sp.Expr, monomial: sp.Expr) -> sp.Expr:
-    """The Taylor coefficient of one of MONOMIALS at the critical point."""
+    """The coefficient of one of MONOMIALS in a polynomial of φ1, φ2, h1 and h2."""
     variable, order = monomial.as_base_exp()
     origin = dict.fromkeys((phi1, phi2, h1, h2), sp.S.Zero)
     along = expression.xreplace({key: zero for key, zero in origin.items() if key != variable})
-    for _ in range(order):
-        along = along.diff(variable)
-    return along.xreplace(origin) / sp.factorial(order)
+    return _taylor(along, variable, int(order))[order]
+
+
+def _taylor(polynomial: sp.Expr, variable: sp.Symbol, order: int) -> list[sp.Expr]:
+    """Its coefficients up to ``order``. SymPy's ``diff`` would spend seconds on the constants."""
+    zeros = [sp.S.Zero] * order
+    if polynomial == variable:
+        return [sp.S.Zero, sp.S.One, *zeros]
+    if not polynomial.has(variable):
+        return [polynomial, *zeros]
+    base, power = polynomial.as_base_exp()
+    if not (polynomial.is_Add or polynomial.is_Mul or (power.is_Integer and power > 1)):
+        raise ValueError(f"{polynomial} is no polynomial in {variable}")
+    factors = [base] * int(power) if polynomial.is_Pow else polynomial.args
+    result, *others = (_taylor(each, variable, order) for each in factors)
+    for other in others:
+        result = [
+            result[n] + other[n]
+            if polynomial.is_Add
+            else sp.Add(*(result[k] * other[n - k] for k in range(n + 1)))
+            for n in range(order + 1)
+        ]
+    return result
 
 
 def _truncated(expression: sp.Expr) -> sp.Expr:

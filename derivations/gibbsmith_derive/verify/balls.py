@@ -17,7 +17,7 @@ from mpmath.libmp import NoConvergence
 
 from gibbsmith.errors import ModelError
 from gibbsmith_derive.notation import Named
-from gibbsmith_derive.verify.entries import Entry
+from gibbsmith_derive.verify.elements import Element
 from gibbsmith_derive.verify.forms import Root, concrete, differentiated, free_symbols
 
 # A Python float in a claim may have been through a few dozen operations already.
@@ -183,7 +183,7 @@ class Evaluation:
 
     def _power(self, step: _Step) -> Any:
         base, exponent = map(self._value, step.parts)
-        if not base != 0:  # Arb's comparisons are true only where they are certain
+        if base.contains(0):
             if not exponent.real > 0:
                 raise NoValue
             return arb(0, (abs(base).upper() ** exponent.real).upper())
@@ -282,7 +282,7 @@ class Evaluation:
             self._sign_of(number.sin_pi())
         return number.mid().floor() if step.node.func is sp.floor else number.mid().ceil()
 
-    def _entry(self, step: _Step) -> Any:
+    def _element(self, step: _Step) -> Any:
         key = tuple(round(float(_real(self._of(index)))) for index in step.node.indices)
         if key not in step.node.entries:
             raise NoValue
@@ -350,7 +350,7 @@ class Evaluation:
             move = miss / _real(there._of(differentiated(residual, unknown))).mid()
             if not move.is_finite():
                 break
-            if not miss != 0 or abs(move) <= abs(root) * arb((1, 2 - ctx.prec)):
+            if miss.contains(0) or abs(move) <= abs(root) * arb((1, 2 - ctx.prec)):
                 return root + arb(0, abs(move).upper())
             low, high = (low, root) if move > 0 else (root, high)
             root = (root - move).mid()
@@ -400,7 +400,7 @@ _RULES_BY_KIND: tuple[tuple[Any, _Rule], ...] = (
     (sp.Float, Evaluation._float),
     (Named, lambda evaluation, step: evaluation._of(concrete(step.node))),
     (Hole, Evaluation._hole),
-    (Entry, Evaluation._entry),
+    (Element, Evaluation._element),
     (Root, Evaluation._root),
     (sp.Piecewise, Evaluation._piecewise),
     (sp.Integral, Evaluation._integral),

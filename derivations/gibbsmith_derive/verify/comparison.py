@@ -209,7 +209,9 @@ class _Comparison:
         unreal = [each.left_the_reals[0] for each in evaluations if each.left_the_reals]
         if self.is_complex or not unreal:
             return False
-        return len(unreal) == 2 or not free_symbols(unreal[0]) & set(point) <= set(self.region.stated)
+        return len(unreal) == 2 or not free_symbols(unreal[0]) & set(point) <= set(
+            self.region.stated
+        )
 
     def _one_sided(self, evaluation: Evaluation) -> Witness | None:
         """A printed form that is undefined outright, or lacks a branch that the derived one has."""

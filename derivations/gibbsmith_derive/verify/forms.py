@@ -9,7 +9,7 @@ from sympy.concrete.expr_with_limits import ExprWithLimits
 
 from gibbsmith_derive.notation import At, Implicit, LazyDerivative, Named
 from gibbsmith_derive.unspecified import Partial, reopened
-from gibbsmith_derive.verify.entries import Entry
+from gibbsmith_derive.verify.elements import Element
 
 _CACHED = 30_000
 
@@ -103,7 +103,7 @@ def rewritten(
 @lru_cache(maxsize=10 * _CACHED)
 def free_symbols(node: sp.Basic) -> frozenset[sp.Symbol]:
     """SymPy's own walk would repeat every shared part."""
-    if type(node).free_symbols is sp.Basic.free_symbols or isinstance(node, Entry):
+    if type(node).free_symbols is sp.Basic.free_symbols or isinstance(node, Element):
         return frozenset().union(*map(free_symbols, node.args))
     if isinstance(node, Root):
         return frozenset().union(*map(free_symbols, node.args)) - {node.args[0]}
@@ -112,10 +112,11 @@ def free_symbols(node: sp.Basic) -> frozenset[sp.Symbol]:
 
 def symbols_of(*expressions: sp.Basic) -> list[sp.Symbol]:
     """The free symbols, sorted by name."""
-    return sorted(frozenset().union(*map(free_symbols, expressions)), key=_sorting_name)
+    return sorted(frozenset().union(*map(free_symbols, expressions)), key=sorting_name)
 
 
-def _sorting_name(symbol: sp.Symbol) -> str:
+def sorting_name(symbol: sp.Symbol) -> str:
+    """``str(symbol)``, without the cost of a printer."""
     return "_" * symbol.is_Dummy + symbol.name
 
 

@@ -18,6 +18,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
+from gibbsmith_derive.verify.elements import Element
 from gibbsmith_derive.verify.forms import Root, holds_any, nodes, symbols_of
 from gibbsmith_derive.verify.region import Region, Sample
 
@@ -28,18 +29,19 @@ _ZOOM = np.linspace(0, 1, 65)
 _JUMPS = (sp.Abs, sp.sign, sp.Heaviside, sp.arg)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Switch:
     symbols: tuple[sp.Symbol, ...]
     function: Callable[..., Any]
     is_equality: bool  # its zero itself matters, not only the two sides
 
-    def along(self, point: Sample, axis: sp.Symbol | None, values: Any) -> Any:
-        arguments = [values if s == axis else np.float64(point[s]) for s in self.symbols]
+    def at(self, arguments: Sequence[Any], values: Any = 0.0) -> Any:
+        """``values`` take the place of an argument that is None."""
+        numbers = (values if each is None else np.float64(each) for each in arguments)
         try:
-            return np.asarray(self.function(*arguments), dtype=float) + np.zeros_like(values)
+            return np.asarray(self.function(*numbers), dtype=float) + 0 * values
         except (NameError, TypeError, ValueError, ArithmeticError):  # NumPy lacks that function
-            return np.full_like(values, np.nan)
+            return np.nan * values
 
 
 def landmarks(expressions: Sequence[sp.Basic], region: Region) -> list[Sample]:
@@ -85,13 +87,13 @@ def _switches(expressions: Sequence[sp.Basic]) -> Iterator[tuple[sp.Expr, bool]]
 def _compiled(expression: sp.Expr, is_equality: bool) -> _Switch | None:
     if len(list(islice(nodes(expression), 151))) > 150:
         return None
-    if holds_any(expression, Root, sp.Integral, sp.Sum, sp.Product):
+    if holds_any(expression, Root, Element, sp.Integral, sp.Sum, sp.Product):
         return None
     symbols = symbols_of(expression)
     slots = sp.symbols(f"slot:{len(symbols)}", real=True)  # no name of a user's becomes code
     body = expression.xreplace(dict(zip(symbols, slots, strict=True)))
     try:
-        function = sp.lambdify(slots, body, "numpy", docstring_limit=0)
+        function = sp.lambdify(slots, body, "numpy", docstring_limit=0, use_imps=False)
     except NotImplementedError:
         return None
     return _Switch(tuple(symbols), function, is_equality)
@@ -100,9 +102,9 @@ def _compiled(expression: sp.Expr, is_equality: bool) -> _Switch | None:
 class _Walk:
     def __init__(self, switches: Sequence[_Switch], region: Region) -> None:
         self.switches, self.region = switches, region
-        used = {symbol for switch in switches for symbol in switch.symbols}
+        self.used = used = {symbol for switch in switches for symbol in switch.symbols}
         self.axes = [s for s in region.symbols if s in used and not region.ranges[s].choices]
-        self.scans: dict[tuple[Any, ...], list[float]] = {}
+        self.scans: set[tuple[Any, ...]] = set()
 
     def points(self) -> list[Sample]:
         starts = list(self.region.points(3))
@@ -132,19 +134,17 @@ class _Walk:
         return new[:_MOST_NEW_CELLS] + rest
 
     def _cell(self, point: Sample) -> tuple[int, ...]:
-        values = (float(switch.along(point, None, 0.0)) for switch in self.switches)
-        return tuple((value > 0) - (value < 0) for value in values)
+        floats = {symbol: float(point[symbol]) for symbol in self.used}
+        return tuple(_side(each, *map(floats.get, each.symbols)) for each in self.switches)
 
     def _neighbours(self, start: Sample, axis: sp.Symbol) -> Iterator[tuple[Sample, bool]]:
         """Points along ``axis``, and whether each is the one that stands for a zero."""
         low, high = map(float, self.region.ends(axis, start))
         zeros: dict[Fraction, bool] = {}
         for switch in (switch for switch in self.switches if axis in switch.symbols):
-            key = (switch, axis, low, high, *(start[s] for s in switch.symbols if s != axis))
-            if key not in self.scans:
-                self.scans[key] = _zeros(switch, start, axis, low, high)
-            for found in self.scans[key]:
-                zero = Fraction(f"{found:.13e}")
+            scan = switch, low, high, *(None if s == axis else start[s] for s in switch.symbols)
+            self.scans.add(scan)
+            for zero in _zeros(*scan):
                 zeros[zero] = zeros.get(zero, False) or switch.is_equality
         values = [((first + second) / 2, False) for first, second in pairwise(sorted(zeros))]
         for zero, is_equality in zeros.items():
@@ -170,10 +170,17 @@ def _grid(low: float, high: float) -> Any:
     return grid[(grid > low) & (grid < high)]
 
 
-def _zeros(switch: _Switch, point: Sample, axis: sp.Symbol, low: float, high: float) -> list[float]:
+@lru_cache(maxsize=20_000)  # the claims of one paper share their switches and their points
+def _side(switch: _Switch, *arguments: float) -> int:
+    value = float(switch.at(arguments))
+    return (value > 0) - (value < 0)
+
+
+@lru_cache(maxsize=20_000)
+def _zeros(switch: _Switch, low: float, high: float, *arguments: Any) -> list[Fraction]:
     """Where the switch changes sign, and where it dips towards zero between two grid points."""
     grid = _grid(low, high)
-    values = switch.along(point, axis, grid)
+    values = switch.at(arguments, grid)
     size, signs = np.abs(values), np.sign(values)
     crossings = np.flatnonzero(signs[:-1] * signs[1:] < 0)
     before, middle, after = size[:-2], size[1:-1], size[2:]
@@ -186,7 +193,7 @@ def _zeros(switch: _Switch, point: Sample, axis: sp.Symbol, low: float, high: fl
         left, right = grid[first], grid[last]
         for _ in range(11):
             inside = left + (right - left) * _ZOOM
-            best = int(np.argmin(np.nan_to_num(abs(switch.along(point, axis, inside)), nan=np.inf)))
+            best = int(np.fmin(abs(switch.at(arguments, inside)), np.inf).argmin())
             left, right = inside[max(best - 1, 0)], inside[min(best + 1, len(inside) - 1)]
         zeros.append(0.0 if grid[first] <= 0 <= grid[last] else float(inside[best]))
-    return zeros
+    return [Fraction(f"{zero:.13e}") for zero in zeros]

@@ -15,7 +15,7 @@ import sympy as sp
 from gibbsmith.errors import ModelError
 from gibbsmith_derive.notation import as_expression
 from gibbsmith_derive.verify.balls import Evaluation, NoValue, decimal_text
-from gibbsmith_derive.verify.forms import concrete, symbols_of
+from gibbsmith_derive.verify.forms import concrete, sorting_name, symbols_of
 
 Sample = dict[sp.Symbol, Fraction]
 Bound = Any  # a Fraction, or a float for an infinity
@@ -171,19 +171,26 @@ class Region:
                 yield point
 
     def _draw(self, symbol: sp.Symbol, point: Sample, index: int) -> Fraction:
-        choices = self.ranges[symbol].choices
-        if len(choices) == 1:
-            return Fraction(_bound(choices[0], point))
-        if choices:
-            return Fraction(_bound(random.Random(f"{symbol} {index}").choice(choices), point))
-        return _between(symbol, *self.ends(symbol, point), index)
+        if not self._needs[symbol]:
+            return _independent(symbol, self.ranges[symbol], index)
+        return _drawn(symbol, self.ranges[symbol], point, index)
 
 
-@lru_cache(maxsize=20_000)  # the claims of one paper share their ranges
-def _between(symbol: sp.Symbol, low: Bound, high: Bound, index: int) -> Fraction:
+@lru_cache(maxsize=50_000)  # the claims of one paper share their ranges
+def _independent(symbol: sp.Symbol, span: Range, index: int) -> Fraction:
+    return _drawn(symbol, span, {}, index)
+
+
+def _drawn(symbol: sp.Symbol, span: Range, point: Sample, index: int) -> Fraction:
+    if span.choices:
+        choice = span.choices[0]
+        if len(span.choices) > 1:
+            choice = random.Random(f"{sorting_name(symbol)} {index}").choice(span.choices)
+        return Fraction(_bound(choice, point))
+    low, high = _bound(span.low, point), _bound(span.high, point)
     if not low < high:
         raise NoValue
-    draw = random.Random(f"{symbol} {index}")
+    draw = random.Random(f"{sorting_name(symbol)} {index}")
     if symbol.is_integer:
         return _whole(symbol, low, high, draw)
     if index < ORDINARY_POINTS:

@@ -12,8 +12,8 @@ from gibbsmith.errors import ModelError
 Key = tuple[int, ...]
 
 
-class Entry(sp.Expr):
-    """``Entry(label, table, *indices)``. With numbers for its indices it becomes that entry.
+class Element(sp.Expr):
+    """``Element(label, table, *indices)``. With numbers for its indices it becomes that entry.
 
     Sums over entries stay as they are printed, so that one edit mends every term.
     """
