@@ -46,7 +46,6 @@ class ComponentModel(Model):
     then evaluated for one mole.
     """
 
-    runtime_languages = ("numpy", "numba")
     kind: str
     usage: str  # the positional arguments, in the order in which they are passed
 

@@ -53,7 +53,7 @@ def ln_gamma(x, T, *, b, a=0.0, alpha=0.3):
     """The logarithm of each activity coefficient."""
     return _evaluate(
         'ln_gamma',
-        {'x': x, 'T': T, 'b': b, 'a': a, 'alpha': alpha},
+        [x, T, b, a, alpha],
         [_ln_gamma_at_T, _ln_gamma_at_x],
         lambda v: [v.ln_gamma],
     )[0]
@@ -66,9 +66,9 @@ def slopes(x, T, *, b, a=0.0, alpha=0.3):
     """
     return _evaluate(
         'slopes',
-        {'x': x, 'T': T, 'b': b, 'a': a, 'alpha': alpha},
+        [x, T, b, a, alpha],
         [_constants, _ln_gamma_at_T, _slopes_at_T, _ln_gamma_at_x, _slopes_at_x],
-        lambda v: [v.g, v.ln_gamma, v.ln_gamma_T, v.t42],
+        lambda v: [v.g, v.ln_gamma, v.ln_gamma_T, v.dln_gamma_dn],
     )
 
 
@@ -79,12 +79,12 @@ def excess_properties(x, T, *, b, a=0.0, alpha=0.3):
     """
     return _evaluate(
         'excess_properties',
-        {'x': x, 'T': T, 'b': b, 'a': a, 'alpha': alpha},
+        [x, T, b, a, alpha],
         [
             _constants, _ln_gamma_at_T, _slopes_at_T, _excess_properties_at_T, _ln_gamma_at_x,
             _slopes_at_x, _excess_properties_at_x,
         ],
-        lambda v: [v.t43, v.t45, v.t46, v.t52],
+        lambda v: [v.gibbs_energy, v.enthalpy, v.entropy, v.heat_capacity],
     )
 
 
@@ -95,15 +95,12 @@ def parameter_slopes(x, T, d_b=0.0, d_a=0.0, d_alpha=0.0, *, b, a=0.0, alpha=0.3
     """
     return _evaluate(
         'parameter_slopes',
-        {
-            'x': x, 'T': T, 'd_b': d_b, 'd_a': d_a, 'd_alpha': d_alpha, 'b': b, 'a': a,
-            'alpha': alpha,
-        },
+        [x, T, d_b, d_a, d_alpha, b, a, alpha],
         [
             _constants, _ln_gamma_at_T, _slopes_at_T, _parameter_slopes_at_T, _ln_gamma_at_x,
             _slopes_at_x, _parameter_slopes_at_x, _parameter_slopes_along,
         ],
-        lambda v: [v.g_d, v.ln_gamma_d, v.t83],
+        lambda v: [v.g_d, v.ln_gamma_d, v.d_enthalpy],
     )
 
 
@@ -126,124 +123,121 @@ def _ln_gamma_at_T(v):
 
 def _slopes_at_T(v):
     """For slopes, at each T."""
-    v.t3 = v.t1*v.t1
-    v.t4 = v.b.swapaxes(0, 1)*v.G
-    v.t5 = v.k1*v.t2 - v.t4
-    v.t6 = v.k1*v.G
-    v.t7 = 2.0*v.G.swapaxes(0, 1)
+    v.t3 = v.b.swapaxes(0, 1)*v.G
+    v.t4 = v.k1*v.t2 - v.t3
+    v.t5 = v.k1*v.G
+    v.t6 = 2.0*v.G.swapaxes(0, 1)
 
 
 def _excess_properties_at_T(v):
     """For excess_properties, at each T."""
-    v.t8 = 8.31446261815324*v.T
-    v.t9 = 8.31446261815324*v.t1
-    v.t10 = 16.62892523630648*v.t3
-    v.t11 = v.k3*v.G
-    v.t12 = v.G*(v.k4 - v.k5*v.tau)
+    v.t7 = v.k3*v.G
+    v.t8 = v.G*(v.k4 - v.k5*v.tau)
 
 
 def _parameter_slopes_at_T(v):
     """For parameter_slopes, at each T."""
-    v.t13 = 0.5*v.t2.swapaxes(0, 1)
-    v.t14 = 0.5*v.G.swapaxes(0, 1)
-    v.t15 = v.G*(v.k1*v.tau - v.b.swapaxes(0, 1))
-    v.t16 = v.b.swapaxes(0, 1)*v.t2
-    v.t17 = v.G - v.alpha.swapaxes(0, 1)*v.t2
-    v.t18 = v.alpha.swapaxes(0, 1)*v.G
+    v.t9 = 0.5*v.t2.swapaxes(0, 1)
+    v.t10 = 0.5*v.G.swapaxes(0, 1)
+    v.t11 = v.G*(v.k1*v.tau - v.b.swapaxes(0, 1))
+    v.t12 = v.b.swapaxes(0, 1)*v.t2
+    v.t13 = v.G - v.alpha.swapaxes(0, 1)*v.t2
+    v.t14 = v.alpha.swapaxes(0, 1)*v.G
 
 
 def _ln_gamma_at_x(v):
     """For ln_gamma, at each x."""
-    v.t19 = v.x*v.G
-    weights = np.sum(v.t19, axis=-2)
-    v.t20 = 1.0/weights
-    v.t21 = v.x*v.t2
-    v.weighted = np.sum(v.t21, axis=-2)
-    v.t22 = v.t20*v.t20
-    v.t23 = v.t22*v.weighted
-    v.t24 = v.t23*v.G.swapaxes(0, 1)
-    v.t25 = v.t20*v.t2.swapaxes(0, 1)
-    t26 = np.sum(v.x*(v.t24 - v.t25), axis=-2)
-    v.ln_gamma = v.t20*v.weighted - t26
+    v.t15 = v.x*v.G
+    weights = np.sum(v.t15, axis=-2)
+    v.t16 = v.x*v.t2
+    v.weighted = np.sum(v.t16, axis=-2)
+    v.t17 = 1.0/weights
+    v.t18 = v.t17*v.t17
+    v.t19 = v.t18*v.weighted
+    v.t20 = v.t19*v.G.swapaxes(0, 1)
+    v.t21 = v.t17*v.t2.swapaxes(0, 1)
+    t22 = np.sum(v.x*(v.t20 - v.t21), axis=-2)
+    v.ln_gamma = v.t17*v.weighted - t22
 
 
 def _slopes_at_x(v):
     """For slopes, at each x."""
-    v.t27 = v.x*v.t20
-    v.g = np.sum(v.t27*v.weighted, axis=-2)
-    v.t28 = np.sum(v.x*v.t5, axis=-2)
-    v.t29 = v.t20*v.t28
-    v.t30 = v.x*v.t6
-    v.t31 = np.sum(v.t30, axis=-2)
-    v.t32 = v.t23*v.t31
-    t33 = v.weighted*v.t6.swapaxes(0, 1) + v.t31*v.t2.swapaxes(0, 1) + v.t28*v.G.swapaxes(0, 1)
-    v.t34 = v.t20*v.t22
-    v.t35 = v.t34*v.weighted
-    v.t36 = v.t35*v.t31
-    t37 = v.t22*t33 - v.t20*v.t5.swapaxes(0, 1) - v.t36*v.t7
-    t38 = np.sum(v.x*t37, axis=-2)
-    v.ln_gamma_T = v.t3*(v.t29 - v.t32 - t38)
-    v.t39 = v.x*v.t22
-    t40 = v.x*(v.t35*v.t7 - v.t22*v.t2.swapaxes(0, 1))
-    t41 = np.sum(v.t39*(v.G.swapaxes(0, 1)[:, None]*v.G.swapaxes(0, 1)*v.tau.swapaxes(0, 1)) - t40[:, None]*v.G.swapaxes(0, 1), axis=-2)
-    v.t42 = v.t25.swapaxes(0, 1) + v.t25 - t41 - v.t24.swapaxes(0, 1) - v.t24
+    v.t23 = v.t1*v.t1
+    v.t24 = v.x*v.t17
+    v.g = np.sum(v.t24*v.weighted, axis=-2)
+    v.t25 = v.t17*v.t18
+    v.t26 = v.t25*v.weighted
+    v.t27 = v.x*v.t18
+    v.t28 = np.sum(v.x*v.t4, axis=-2)
+    v.t29 = v.x*v.t5
+    v.t30 = np.sum(v.t29, axis=-2)
+    t31 = v.x*(v.t26*v.t6 - v.t18*v.t2.swapaxes(0, 1))
+    v.t32 = v.t17*v.t28
+    v.t33 = v.t19*v.t30
+    v.t34 = v.t26*v.t30
+    t35 = v.weighted*v.t5.swapaxes(0, 1) + v.t30*v.t2.swapaxes(0, 1) + v.t28*v.G.swapaxes(0, 1)
+    t36 = v.t18*t35 - v.t17*v.t4.swapaxes(0, 1) - v.t34*v.t6
+    t37 = np.sum(v.x*t36, axis=-2)
+    v.ln_gamma_T = v.t23*(v.t32 - v.t33 - t37)
+    t38 = np.sum(v.t27*(v.G.swapaxes(0, 1)[:, None]*v.G.swapaxes(0, 1)*v.tau.swapaxes(0, 1)) - t31[:, None]*v.G.swapaxes(0, 1), axis=-2)
+    v.dln_gamma_dn = v.t21.swapaxes(0, 1) + v.t21 - t38 - v.t20.swapaxes(0, 1) - v.t20
 
 
 def _excess_properties_at_x(v):
     """For excess_properties, at each x."""
-    v.t43 = v.t8*v.g
-    t44 = np.sum(v.x*(v.t32 - v.t29), axis=-2)
-    v.t45 = 8.31446261815324*t44
-    v.t46 = v.t9*t44 - 8.31446261815324*v.g
-    t47 = np.sum(v.x*v.t11, axis=-2)
-    t48 = v.weighted*(v.t34*(v.t31*v.t31) - 0.5*(v.t22*t47))
-    t49 = np.sum(v.x*v.t12, axis=-2)
-    t50 = v.x*(t48 - v.t22*v.t31*v.t28 - v.t20*t49)
-    t51 = np.sum(t50, axis=-2)
-    v.t52 = -v.t10*t51
+    v.gibbs_energy = 8.31446261815324*(v.T*v.g)
+    t39 = np.sum(v.x*(v.t33 - v.t32), axis=-2)
+    v.enthalpy = 8.31446261815324*t39
+    v.entropy = 8.31446261815324*(v.t1*t39) - 8.31446261815324*v.g
+    t40 = np.sum(v.x*v.t7, axis=-2)
+    t41 = np.sum(v.x*v.t8, axis=-2)
+    t42 = v.weighted*(v.t25*(v.t30*v.t30) - 0.5*(v.t18*t40))
+    t43 = v.x*(t42 - v.t18*v.t30*v.t28 - v.t17*t41)
+    t44 = np.sum(t43, axis=-2)
+    v.heat_capacity = -16.62892523630648*(v.t23*t44)
 
 
 def _parameter_slopes_at_x(v):
     """For parameter_slopes, at each x."""
-    v.t53 = v.t39*v.weighted
-    v.t54 = v.x*(v.t35*v.G.swapaxes(0, 1) - v.t22*v.t13)
-    v.t55 = v.t39*v.t14
-    v.t56 = v.x*(v.t23*v.t14 - v.t20*v.t13)
-    v.t57 = v.t27*v.t14
-    v.t58 = v.x*(v.t36 - 0.5*(v.t22*v.t28))
-    v.t59 = 0.5*(v.t39*v.t31)
-    v.t60 = 0.5*v.t27
-    v.t61 = v.x*v.t15
-    v.t62 = v.x*v.t16
-    v.t63 = -v.x*v.t17
-    v.t64 = 0.5*v.t53
-    v.t65 = v.x*v.t4
-    v.t66 = v.x*v.t18
+    v.t45 = v.t27*v.weighted
+    v.t46 = v.x*(v.t34 - 0.5*(v.t18*v.t28))
+    v.t47 = 0.5*(v.t27*v.t30)
+    v.t48 = 0.5*v.t24
+    v.t49 = 0.5*v.t45
+    v.t50 = v.x*(v.t26*v.G.swapaxes(0, 1) - v.t18*v.t9)
+    v.t51 = v.t27*v.t10
+    v.t52 = v.x*(v.t19*v.t10 - v.t17*v.t9)
+    v.t53 = v.t24*v.t10
+    v.t54 = v.x*v.t11
+    v.t55 = v.x*v.t12
+    v.t56 = -v.x*v.t13
+    v.t57 = v.x*v.t3
+    v.t58 = v.x*v.t14
 
 
 def _parameter_slopes_along(v):
     """For parameter_slopes, on each call."""
     tau_d = v.d_a.swapaxes(0, 1) + v.t1*v.d_b.swapaxes(0, 1)
-    t67 = v.alpha.swapaxes(0, 1)*tau_d + v.tau*v.d_alpha.swapaxes(0, 1)
-    t68 = np.sum(v.t19*t67, axis=-2)
-    weighted_d = np.sum(v.t19*tau_d - v.t21*t67, axis=-2)
-    v.g_d = np.sum(v.t53*t68 + v.t27*weighted_d, axis=-2)
-    t69 = v.t56*t67.swapaxes(0, 1)
-    t70 = v.t57*tau_d.swapaxes(0, 1)
-    t71 = t68*v.t54 + weighted_d*v.t55 - t69 - t70
-    t72 = np.sum(t71, axis=-2)
-    v.ln_gamma_d = v.t23*t68 + v.t20*weighted_d - 2.0*t72
-    t73 = v.t62*v.d_alpha.swapaxes(0, 1)
-    t74 = v.t63*v.d_b.swapaxes(0, 1)
-    t75 = v.t61*t67 - v.t30*tau_d - t73 - t74
-    t76 = np.sum(t75, axis=-2)
-    t77 = v.t66*v.d_b.swapaxes(0, 1)
-    t78 = v.t30*t67 - v.t65*v.d_alpha.swapaxes(0, 1) - t77
-    t79 = np.sum(t78, axis=-2)
-    t80 = v.t64*t79
-    t81 = v.t58*t68 + v.t59*weighted_d + v.t60*t76 - t80
-    t82 = np.sum(t81, axis=-2)
-    v.t83 = 16.62892523630648*t82
+    t59 = v.alpha.swapaxes(0, 1)*tau_d + v.tau*v.d_alpha.swapaxes(0, 1)
+    t60 = np.sum(v.t15*t59, axis=-2)
+    weighted_d = np.sum(v.t15*tau_d - v.t16*t59, axis=-2)
+    t61 = v.t55*v.d_alpha.swapaxes(0, 1)
+    t62 = v.t56*v.d_b.swapaxes(0, 1)
+    t63 = v.t54*t59 - v.t29*tau_d - t61 - t62
+    t64 = np.sum(t63, axis=-2)
+    t65 = v.t58*v.d_b.swapaxes(0, 1)
+    t66 = v.t29*t59 - v.t57*v.d_alpha.swapaxes(0, 1) - t65
+    t67 = np.sum(t66, axis=-2)
+    v.g_d = np.sum(v.t45*t60 + v.t24*weighted_d, axis=-2)
+    t68 = v.t49*t67
+    t69 = v.t46*t60 + v.t47*weighted_d + v.t48*t64 - t68
+    t70 = np.sum(t69, axis=-2)
+    v.d_enthalpy = 16.62892523630648*t70
+    t71 = v.t52*t59.swapaxes(0, 1)
+    t72 = v.t53*tau_d.swapaxes(0, 1)
+    t73 = t60*v.t50 + weighted_d*v.t51 - t71 - t72
+    t74 = np.sum(t73, axis=-2)
+    v.ln_gamma_d = v.t19*t60 + v.t17*weighted_d - 2.0*t74
 
 
 class _Values:
@@ -254,8 +248,8 @@ class _Values:
 def _evaluate(name, given, sections, results):
     """Run the sections on blocks of points, which lie along the last axis of each value."""
     state_ranks, result_ranks = RANKS[name]
-    ranks = dict(zip(given, (*state_ranks, *PARAMETER_RANKS), strict=True))
-    given = {key: np.asarray(value, dtype=np.float64) for key, value in given.items()}
+    ranks = dict(zip(FUNCTIONS[name][0] + PARAMETERS, (*state_ranks, *PARAMETER_RANKS), strict=True))
+    given = {key: np.asarray(a, dtype=np.float64) for key, a in zip(ranks, given, strict=True)}
     if not given['x'].ndim:
         raise ValueError("the fractions need an axis of components")
     n = given['x'].shape[-1]
@@ -275,7 +269,7 @@ def _evaluate(name, given, sections, results):
         for start in range(0, size, step):
             piece = (..., slice(start, start + step))
             block = {key: a[piece].copy() if points[key] else a for key, a in given.items()}
-            values = _Values(n=n, **block)
+            values = _Values(**block)
             for section in sections:
                 section(values)
             for array, result in zip(out, results(values), strict=True):

@@ -52,7 +52,7 @@ def ln_gamma(x, T, *, b, a=0.0):
     """The logarithm of each activity coefficient."""
     return _evaluate(
         'ln_gamma',
-        {'x': x, 'T': T, 'b': b, 'a': a},
+        [x, T, b, a],
         [_ln_gamma_at_T, _ln_gamma_at_x],
         lambda v: [v.ln_gamma],
     )[0]
@@ -65,9 +65,9 @@ def slopes(x, T, *, b, a=0.0):
     """
     return _evaluate(
         'slopes',
-        {'x': x, 'T': T, 'b': b, 'a': a},
+        [x, T, b, a],
         [_ln_gamma_at_T, _slopes_at_T, _ln_gamma_at_x, _slopes_at_x],
-        lambda v: [v.g, v.ln_gamma, v.ln_gamma_T, v.t23],
+        lambda v: [v.g, v.ln_gamma, v.ln_gamma_T, v.dln_gamma_dn],
     )
 
 
@@ -78,12 +78,12 @@ def excess_properties(x, T, *, b, a=0.0):
     """
     return _evaluate(
         'excess_properties',
-        {'x': x, 'T': T, 'b': b, 'a': a},
+        [x, T, b, a],
         [
             _constants, _ln_gamma_at_T, _slopes_at_T, _excess_properties_at_T, _ln_gamma_at_x,
             _slopes_at_x, _excess_properties_at_x,
         ],
-        lambda v: [v.t24, v.t26, v.t27, v.t30],
+        lambda v: [v.gibbs_energy, v.enthalpy, v.entropy, v.heat_capacity],
     )
 
 
@@ -94,12 +94,12 @@ def parameter_slopes(x, T, d_b=0.0, d_a=0.0, *, b, a=0.0):
     """
     return _evaluate(
         'parameter_slopes',
-        {'x': x, 'T': T, 'd_b': d_b, 'd_a': d_a, 'b': b, 'a': a},
+        [x, T, d_b, d_a, b, a],
         [
             _ln_gamma_at_T, _slopes_at_T, _ln_gamma_at_x, _slopes_at_x, _parameter_slopes_at_x,
             _parameter_slopes_along,
         ],
-        lambda v: [v.t34, v.ln_gamma_d, v.t37],
+        lambda v: [v.d_g, v.ln_gamma_d, v.d_enthalpy],
     )
 
 
@@ -116,74 +116,71 @@ def _ln_gamma_at_T(v):
 
 def _slopes_at_T(v):
     """For slopes, at each T."""
-    v.t2 = v.t1*v.t1
-    v.t3 = v.b*v.Lambda
+    v.t2 = v.b*v.Lambda
 
 
 def _excess_properties_at_T(v):
     """For excess_properties, at each T."""
-    v.t4 = 8.31446261815324*v.T
-    v.t5 = 8.31446261815324*v.t1
-    v.t6 = 8.31446261815324*v.t2
-    v.t7 = v.k1*v.Lambda
+    v.t3 = v.k1*v.Lambda
 
 
 def _ln_gamma_at_x(v):
     """For ln_gamma, at each x."""
-    v.t8 = v.x*v.Lambda
-    around = np.sum(v.t8, axis=-2)
-    v.t9 = 1.0/around
-    v.t10 = v.x*v.t9
-    v.t11 = v.t10*v.Lambda.swapaxes(0, 1)
-    t12 = np.sum(v.t11, axis=-2)
-    v.t13 = np.log(around)
-    v.ln_gamma = 1.0 - t12 - v.t13
+    v.t4 = v.x*v.Lambda
+    around = np.sum(v.t4, axis=-2)
+    v.t5 = 1.0/around
+    v.t6 = v.x*v.t5
+    v.t7 = np.log(around)
+    v.t8 = v.t6*v.Lambda.swapaxes(0, 1)
+    t9 = np.sum(v.t8, axis=-2)
+    v.ln_gamma = 1.0 - t9 - v.t7
 
 
 def _slopes_at_x(v):
     """For slopes, at each x."""
-    t14 = np.sum(v.x*v.t13, axis=-2)
-    v.g = -t14
-    v.t15 = v.x*v.t3
-    v.t16 = np.sum(v.t15, axis=-2)
-    v.t17 = v.t9*v.t9
-    t18 = v.t17*v.t16
-    t19 = np.sum(v.x*(v.t9*v.t3.swapaxes(0, 1) - t18*v.Lambda.swapaxes(0, 1)), axis=-2)
-    v.ln_gamma_T = v.t2*(v.t9*v.t16 + t19)
-    v.t20 = v.x*v.t17
-    t21 = np.sum(v.t20*(v.Lambda.swapaxes(0, 1)[:, None]*v.Lambda.swapaxes(0, 1)), axis=-2)
-    t22 = v.t9[:, None]*v.Lambda
-    v.t23 = t21 + 1.0 - t22 - t22.swapaxes(0, 1)
+    v.t10 = v.t1*v.t1
+    t11 = np.sum(v.x*v.t7, axis=-2)
+    v.t12 = v.t5*v.t5
+    v.t13 = v.x*v.t12
+    v.g = -t11
+    v.t14 = v.x*v.t2
+    v.t15 = np.sum(v.t14, axis=-2)
+    t16 = v.t5[:, None]*v.Lambda
+    t17 = v.t12*v.t15
+    t18 = np.sum(v.x*(v.t5*v.t2.swapaxes(0, 1) - t17*v.Lambda.swapaxes(0, 1)), axis=-2)
+    v.ln_gamma_T = v.t10*(v.t5*v.t15 + t18)
+    t19 = np.sum(v.t13*(v.Lambda.swapaxes(0, 1)[:, None]*v.Lambda.swapaxes(0, 1)), axis=-2)
+    v.dln_gamma_dn = t19 + 1.0 - t16 - t16.swapaxes(0, 1)
 
 
 def _excess_properties_at_x(v):
     """For excess_properties, at each x."""
-    v.t24 = v.t4*v.g
-    t25 = np.sum(v.t10*v.t16, axis=-2)
-    v.t26 = -8.31446261815324*t25
-    v.t27 = -(8.31446261815324*v.g + v.t5*t25)
-    t28 = np.sum(v.x*v.t7, axis=-2)
-    t29 = np.sum(v.x*(v.t17*(v.t16*v.t16) - v.t9*t28), axis=-2)
-    v.t30 = -v.t6*t29
+    v.gibbs_energy = 8.31446261815324*(v.T*v.g)
+    t20 = np.sum(v.t6*v.t15, axis=-2)
+    v.enthalpy = -8.31446261815324*t20
+    v.entropy = -(8.31446261815324*v.g + 8.31446261815324*(v.t1*t20))
+    t21 = np.sum(v.x*v.t3, axis=-2)
+    t22 = np.sum(v.x*(v.t12*(v.t15*v.t15) - v.t5*t21), axis=-2)
+    v.heat_capacity = -8.31446261815324*(v.t10*t22)
 
 
 def _parameter_slopes_at_x(v):
     """For parameter_slopes, at each x."""
-    v.t31 = v.t20*v.Lambda.swapaxes(0, 1)
-    v.t32 = v.t20*v.t16
+    v.t23 = v.t13*v.t15
+    v.t24 = v.t13*v.Lambda.swapaxes(0, 1)
 
 
 def _parameter_slopes_along(v):
     """For parameter_slopes, on each call."""
-    t33 = v.d_a + v.t1*v.d_b
-    around_d = np.sum(v.t8*t33, axis=-2)
-    sum2_d = np.sum(v.t10*around_d, axis=-2)
-    v.t34 = -sum2_d
-    t35 = np.sum(around_d*v.t31 - v.t11*t33.swapaxes(0, 1), axis=-2)
-    v.ln_gamma_d = t35 - v.t9*around_d
-    sum5_d = np.sum(v.t15*t33 + v.t8*v.d_b, axis=-2)
-    t36 = np.sum(v.t32*around_d - v.t10*sum5_d, axis=-2)
-    v.t37 = 8.31446261815324*t36
+    t25 = v.d_a + v.t1*v.d_b
+    around_d = np.sum(v.t4*t25, axis=-2)
+    sum5_d = np.sum(v.t14*t25 + v.t4*v.d_b, axis=-2)
+    sum2_d = np.sum(v.t6*around_d, axis=-2)
+    t26 = np.sum(v.t23*around_d - v.t6*sum5_d, axis=-2)
+    v.d_g = -sum2_d
+    v.d_enthalpy = 8.31446261815324*t26
+    t27 = np.sum(around_d*v.t24 - v.t8*t25.swapaxes(0, 1), axis=-2)
+    v.ln_gamma_d = t27 - v.t5*around_d
 
 
 class _Values:
@@ -194,8 +191,8 @@ class _Values:
 def _evaluate(name, given, sections, results):
     """Run the sections on blocks of points, which lie along the last axis of each value."""
     state_ranks, result_ranks = RANKS[name]
-    ranks = dict(zip(given, (*state_ranks, *PARAMETER_RANKS), strict=True))
-    given = {key: np.asarray(value, dtype=np.float64) for key, value in given.items()}
+    ranks = dict(zip(FUNCTIONS[name][0] + PARAMETERS, (*state_ranks, *PARAMETER_RANKS), strict=True))
+    given = {key: np.asarray(a, dtype=np.float64) for key, a in zip(ranks, given, strict=True)}
     if not given['x'].ndim:
         raise ValueError("the fractions need an axis of components")
     n = given['x'].shape[-1]
@@ -215,7 +212,7 @@ def _evaluate(name, given, sections, results):
         for start in range(0, size, step):
             piece = (..., slice(start, start + step))
             block = {key: a[piece].copy() if points[key] else a for key, a in given.items()}
-            values = _Values(n=n, **block)
+            values = _Values(**block)
             for section in sections:
                 section(values)
             for array, result in zip(out, results(values), strict=True):

@@ -85,12 +85,9 @@ def density_limit(T, rho_molar, x, *, Tc, pc, acentric, kij=0.0, volume_shift=0.
     """
     return _evaluate(
         'density_limit',
-        {
-            'T': T, 'rho_molar': rho_molar, 'x': x, 'Tc': Tc, 'pc': pc, 'acentric': acentric,
-            'kij': kij, 'volume_shift': volume_shift,
-        },
+        [T, rho_molar, x, Tc, pc, acentric, kij, volume_shift],
         [_constants, _density_limit_at_x],
-        lambda v: [v.t56],
+        lambda v: [v.rho_max],
     )[0]
 
 
@@ -101,12 +98,9 @@ def pressure(T, rho_molar, x, *, Tc, pc, acentric, kij=0.0, volume_shift=0.0):
     """
     return _evaluate(
         'pressure',
-        {
-            'T': T, 'rho_molar': rho_molar, 'x': x, 'Tc': Tc, 'pc': pc, 'acentric': acentric,
-            'kij': kij, 'volume_shift': volume_shift,
-        },
+        [T, rho_molar, x, Tc, pc, acentric, kij, volume_shift],
         [_constants, _pressure_at_T, _density_limit_at_x, _pressure_at_x, _pressure_at_density],
-        lambda v: [v.t124, v.p_rho_molar, v.p_rho_molar_rho_molar],
+        lambda v: [v.p_2, v.p_rho, v.p_rho_rho],
     )
 
 
@@ -117,15 +111,12 @@ def potentials(T, rho_molar, x, *, Tc, pc, acentric, kij=0.0, volume_shift=0.0):
     """
     return _evaluate(
         'potentials',
-        {
-            'T': T, 'rho_molar': rho_molar, 'x': x, 'Tc': Tc, 'pc': pc, 'acentric': acentric,
-            'kij': kij, 'volume_shift': volume_shift,
-        },
+        [T, rho_molar, x, Tc, pc, acentric, kij, volume_shift],
         [
-            _constants, _pressure_at_T, _potentials_at_T, _density_limit_at_x, _pressure_at_x,
-            _potentials_at_x, _pressure_at_density, _potentials_at_density,
+            _constants, _pressure_at_T, _density_limit_at_x, _pressure_at_x, _potentials_at_x,
+            _pressure_at_density, _potentials_at_density,
         ],
-        lambda v: [v.F, v.t124, v.mu],
+        lambda v: [v.F, v.p_2, v.mu],
     )
 
 
@@ -136,16 +127,13 @@ def hessian(T, rho_molar, x, *, Tc, pc, acentric, kij=0.0, volume_shift=0.0):
     """
     return _evaluate(
         'hessian',
-        {
-            'T': T, 'rho_molar': rho_molar, 'x': x, 'Tc': Tc, 'pc': pc, 'acentric': acentric,
-            'kij': kij, 'volume_shift': volume_shift,
-        },
+        [T, rho_molar, x, Tc, pc, acentric, kij, volume_shift],
         [
-            _constants, _pressure_at_T, _potentials_at_T, _hessian_at_T, _density_limit_at_x,
-            _pressure_at_x, _potentials_at_x, _hessian_at_x, _pressure_at_density,
-            _potentials_at_density, _hessian_at_density,
+            _constants, _pressure_at_T, _hessian_at_T, _density_limit_at_x, _pressure_at_x,
+            _potentials_at_x, _hessian_at_x, _pressure_at_density, _potentials_at_density,
+            _hessian_at_density,
         ],
-        lambda v: [v.F, v.t124, v.mu, v.p_rho_molar, v.t149, v.t159],
+        lambda v: [v.F, v.p_2, v.mu, v.p_rho, v.dp_dn, v.dmu_dn],
     )
 
 
@@ -156,16 +144,13 @@ def slopes(T, rho_molar, x, *, Tc, pc, acentric, kij=0.0, volume_shift=0.0):
     """
     return _evaluate(
         'slopes',
-        {
-            'T': T, 'rho_molar': rho_molar, 'x': x, 'Tc': Tc, 'pc': pc, 'acentric': acentric,
-            'kij': kij, 'volume_shift': volume_shift,
-        },
+        [T, rho_molar, x, Tc, pc, acentric, kij, volume_shift],
         [
-            _constants, _pressure_at_T, _potentials_at_T, _hessian_at_T, _slopes_at_T,
-            _density_limit_at_x, _pressure_at_x, _potentials_at_x, _hessian_at_x, _slopes_at_x,
-            _pressure_at_density, _potentials_at_density, _hessian_at_density, _slopes_at_density,
+            _constants, _pressure_at_T, _hessian_at_T, _slopes_at_T, _density_limit_at_x,
+            _pressure_at_x, _potentials_at_x, _hessian_at_x, _slopes_at_x, _pressure_at_density,
+            _potentials_at_density, _hessian_at_density, _slopes_at_density,
         ],
-        lambda v: [v.F, v.t124, v.mu, v.p_rho_molar, v.t149, v.t159, v.p_T, v.mu_T, v.mu_rho_molar],
+        lambda v: [v.F, v.p_2, v.mu, v.p_rho, v.dp_dn, v.dmu_dn, v.p_T, v.mu_T, v.mu_rho],
     )
 
 
@@ -173,16 +158,12 @@ def ln_fugacity_coefficients(T, rho_molar, x, *, Tc, pc, acentric, kij=0.0, volu
     """The logarithm of each fugacity coefficient. NaN unless the pressure is positive."""
     return _evaluate(
         'ln_fugacity_coefficients',
-        {
-            'T': T, 'rho_molar': rho_molar, 'x': x, 'Tc': Tc, 'pc': pc, 'acentric': acentric,
-            'kij': kij, 'volume_shift': volume_shift,
-        },
+        [T, rho_molar, x, Tc, pc, acentric, kij, volume_shift],
         [
-            _constants, _pressure_at_T, _potentials_at_T, _density_limit_at_x, _pressure_at_x,
-            _potentials_at_x, _pressure_at_density, _potentials_at_density,
-            _ln_fugacity_coefficients_at_density,
+            _constants, _pressure_at_T, _density_limit_at_x, _pressure_at_x, _potentials_at_x,
+            _pressure_at_density, _potentials_at_density, _ln_fugacity_coefficients_at_density,
         ],
-        lambda v: [v.t164],
+        lambda v: [v.ln_phi],
     )[0]
 
 
@@ -193,18 +174,16 @@ def residual_properties(T, rho_molar, x, *, Tc, pc, acentric, kij=0.0, volume_sh
     """
     return _evaluate(
         'residual_properties',
-        {
-            'T': T, 'rho_molar': rho_molar, 'x': x, 'Tc': Tc, 'pc': pc, 'acentric': acentric,
-            'kij': kij, 'volume_shift': volume_shift,
-        },
+        [T, rho_molar, x, Tc, pc, acentric, kij, volume_shift],
         [
-            _constants, _pressure_at_T, _potentials_at_T, _hessian_at_T, _slopes_at_T,
-            _residual_properties_at_T, _density_limit_at_x, _pressure_at_x, _potentials_at_x,
-            _hessian_at_x, _slopes_at_x, _residual_properties_at_x, _pressure_at_density,
-            _potentials_at_density, _hessian_at_density, _slopes_at_density,
-            _residual_properties_at_density,
+            _constants, _pressure_at_T, _hessian_at_T, _slopes_at_T, _residual_properties_at_T,
+            _density_limit_at_x, _pressure_at_x, _potentials_at_x, _hessian_at_x, _slopes_at_x,
+            _residual_properties_at_x, _pressure_at_density, _potentials_at_density,
+            _hessian_at_density, _slopes_at_density, _residual_properties_at_density,
         ],
-        lambda v: [v.Z, v.t165, v.u, v.t166, v.t167, v.t168, v.u_T, v.t170],
+        lambda v: [
+            v.Z, v.helmholtz_energy, v.u, v.enthalpy, v.entropy, v.gibbs_energy, v.u_T, v.cp,
+        ],
     )
 
 
@@ -216,17 +195,13 @@ def criticality(T, rho_molar, x, dn, *, Tc, pc, acentric, kij=0.0, volume_shift=
     """
     return _evaluate(
         'criticality',
-        {
-            'T': T, 'rho_molar': rho_molar, 'x': x, 'dn': dn, 'Tc': Tc, 'pc': pc,
-            'acentric': acentric, 'kij': kij, 'volume_shift': volume_shift,
-        },
+        [T, rho_molar, x, dn, Tc, pc, acentric, kij, volume_shift],
         [
-            _constants, _pressure_at_T, _potentials_at_T, _hessian_at_T, _criticality_at_T,
-            _density_limit_at_x, _pressure_at_x, _potentials_at_x, _hessian_at_x, _criticality_at_x,
-            _pressure_at_density, _potentials_at_density, _hessian_at_density,
-            _criticality_at_density, _criticality_along,
+            _constants, _pressure_at_T, _hessian_at_T, _density_limit_at_x, _pressure_at_x,
+            _potentials_at_x, _hessian_at_x, _criticality_at_x, _pressure_at_density,
+            _potentials_at_density, _hessian_at_density, _criticality_along,
         ],
-        lambda v: [v.t217, v.t227],
+        lambda v: [v.quadratic, v.cubic],
     )
 
 
@@ -240,484 +215,449 @@ def parameter_slopes(
     """
     return _evaluate(
         'parameter_slopes',
-        {
-            'T': T, 'rho_molar': rho_molar, 'x': x, 'd_Tc': d_Tc, 'd_pc': d_pc,
-            'd_acentric': d_acentric, 'd_kij': d_kij, 'd_volume_shift': d_volume_shift, 'Tc': Tc,
-            'pc': pc, 'acentric': acentric, 'kij': kij, 'volume_shift': volume_shift,
-        },
         [
-            _constants, _pressure_at_T, _potentials_at_T, _hessian_at_T, _slopes_at_T,
-            _residual_properties_at_T, _criticality_at_T, _parameter_slopes_at_T,
-            _density_limit_at_x, _pressure_at_x, _potentials_at_x, _hessian_at_x, _slopes_at_x,
-            _criticality_at_x, _parameter_slopes_at_x, _pressure_at_density, _potentials_at_density,
-            _hessian_at_density, _slopes_at_density, _criticality_at_density,
-            _parameter_slopes_at_density, _parameter_slopes_along,
+            T, rho_molar, x, d_Tc, d_pc, d_acentric, d_kij, d_volume_shift, Tc, pc, acentric, kij,
+            volume_shift,
         ],
-        lambda v: [v.F_d, v.t237, v.mu_d, v.t248],
+        [
+            _constants, _pressure_at_T, _hessian_at_T, _slopes_at_T, _residual_properties_at_T,
+            _parameter_slopes_at_T, _density_limit_at_x, _pressure_at_x, _potentials_at_x,
+            _hessian_at_x, _slopes_at_x, _residual_properties_at_x, _pressure_at_density,
+            _potentials_at_density, _hessian_at_density, _slopes_at_density,
+            _residual_properties_at_density, _parameter_slopes_along,
+        ],
+        lambda v: [v.F_d, v.d_p, v.mu_d, v.d_enthalpy],
     )
 
 
 def _constants(v):
     """Once, from the parameters alone."""
     v.b_pure = 0.6468325483129673*(v.Tc/v.pc)
-    v.k1 = v.kij - 1.0
-    k2 = np.power(v.pc, -0.5)
-    v.k3 = 5.62217254143064*(v.Tc*k2)
-    k4 = 0.26992*(v.acentric*v.acentric)
-    v.kappa = 1.54226*v.acentric + 0.37464 - k4
-    v.k5 = np.power(v.Tc, -0.5)
-    v.k6 = 8.31446261815324*v.volume_shift
-    v.k7 = 8.31446261815324*v.b_pure
-    v.k8 = 0.04252269891999382*v.volume_shift
-    k9 = np.power(v.Tc, 0.5)
-    k10 = k9*k2
-    k11 = k10*v.kappa
-    k12 = k11[:, None]*v.k1
-    v.k13 = 2.81108627071532*k12
-    k14 = k11*v.k1
-    v.k15 = 2.81108627071532*k14
-    v.k16 = 1.40554313535766*k12
-    v.k17 = 1.40554313535766*k14
-    k18 = k11[:, None]*k9*k2*v.kappa*v.k1
-    v.k19 = 15.80441204280833*k18
-    v.k20 = 0.6468325483129673*(1.0/v.pc)
-    v.k21 = 0.6468325483129673*(v.Tc/(v.pc*v.pc))
-    v.k22 = 5.62217254143064*k2
-    k23 = np.power(v.pc, -1.5)
-    v.k24 = 2.81108627071532*(v.Tc*k23)
-    v.k25 = 0.5*(np.power(v.Tc, -1.5)*v.kappa)
-    v.k26 = 0.53984*v.acentric - 1.54226
-    k27 = k9*k23*v.kappa
-    v.k28 = 1.40554313535766*(k27[:, None]*v.k1)
-    v.k29 = 1.40554313535766*(k27*v.k1)
-    k30 = v.k5*k2*v.kappa
-    v.k31 = 1.40554313535766*(k30[:, None]*v.k1)
-    v.k32 = 2.81108627071532*k11
-    v.k33 = 2.81108627071532*(k10[:, None]*v.k1)
-    v.k34 = 1.40554313535766*(k30*v.k1)
-    v.k35 = 2.81108627071532*(k10*v.k1)
+    k1 = np.power(v.pc, -0.5)
+    v.k2 = 5.62217254143064*(v.Tc*k1)
+    k3 = 0.26992*(v.acentric*v.acentric)
+    v.kappa = 1.54226*v.acentric + 0.37464 - k3
+    v.k4 = np.power(v.Tc, -0.5)
+    v.k5 = 8.31446261815324*v.volume_shift
+    v.k6 = 8.31446261815324*v.b_pure
+    v.k7 = 0.04252269891999382*v.volume_shift
+    k8 = np.power(v.Tc, 0.5)
+    k9 = k8*k1
+    k10 = k9*v.kappa
+    v.k11 = 0.6468325483129673*(1.0/v.pc)
+    v.k12 = 0.6468325483129673*(v.Tc/(v.pc*v.pc))
+    v.k13 = 5.62217254143064*k1
+    k14 = np.power(v.pc, -1.5)
+    v.k15 = 2.81108627071532*(v.Tc*k14)
+    v.k16 = 0.5*(np.power(v.Tc, -1.5)*v.kappa)
+    v.k17 = 0.53984*v.acentric - 1.54226
+    k18 = k8*k14*v.kappa
+    k19 = v.k4*k1*v.kappa
+    v.k20 = 2.81108627071532*k10
+    v.k21 = v.kij - 1.0
+    k22 = k10[:, None]*v.k21
+    v.k23 = 2.81108627071532*k22
+    k24 = k10*v.k21
+    v.k25 = 2.81108627071532*k24
+    v.k26 = 1.40554313535766*k22
+    v.k27 = 1.40554313535766*k24
+    k28 = k10[:, None]*k8*k1*v.kappa*v.k21
+    v.k29 = 15.80441204280833*k28
+    v.k30 = 1.40554313535766*(k18[:, None]*v.k21)
+    v.k31 = 1.40554313535766*(k18*v.k21)
+    v.k32 = 1.40554313535766*(k19[:, None]*v.k21)
+    v.k33 = 2.81108627071532*(k9[:, None]*v.k21)
+    v.k34 = 1.40554313535766*(k19*v.k21)
+    v.k35 = 2.81108627071532*(k9*v.k21)
 
 
 def _pressure_at_T(v):
     """For pressure, at each T."""
-    v.t1 = 8.31446261815324*v.T
-    v.t2 = 1.0/v.T
-    v.t3 = 0.04252269891999382*v.t2
-    v.t4 = np.sqrt(v.T)
-    v.t5 = v.k5*v.t4 - 1.0
-    v.t6 = v.kappa*v.t5 - 1.0
-    v.t7 = np.abs(v.t6)
-    v.root_a = v.k3*v.t7
-    v.t8 = v.root_a[:, None]*v.root_a
-    v.a_pair = -v.k1*v.t8
-    v.t9 = 16.62892523630648*v.T
-
-
-def _potentials_at_T(v):
-    """For potentials, at each T."""
-    v.t10 = 0.08504539783998764*v.t2
+    v.t1 = 1.0/v.T
+    v.t2 = np.sqrt(v.T)
+    v.t3 = v.k4*v.t2 - 1.0
+    v.t4 = v.kappa*v.t3 - 1.0
+    v.t5 = np.abs(v.t4)
+    v.root_a = v.k2*v.t5
+    v.t6 = v.root_a[:, None]*v.root_a
+    v.a_pair = -v.k21*v.t6
 
 
 def _hessian_at_T(v):
     """For hessian, at each T."""
-    v.t11 = v.k6*v.T
-    v.t12 = v.k7*v.T
-    v.t13 = v.k8*v.t2
-    v.t14 = 0.08504539783998764*(v.t2*v.a_pair)
+    v.t7 = v.k5*v.T
+    v.t8 = v.k6*v.T
+    v.t9 = v.k7*v.t1
+    v.t10 = 0.08504539783998764*(v.t1*v.a_pair)
 
 
 def _slopes_at_T(v):
     """For slopes, at each T."""
-    v.t15 = v.t2*v.t2
-    v.t16 = 0.04252269891999382*v.t15
-    v.t17 = np.sqrt(v.t2)
-    v.t18 = np.sign(v.t6)
-    v.t19 = v.t18[:, None]*v.root_a
-    v.a_pair_T = -v.t17*(v.k13*v.t19 + v.k15*v.t19.swapaxes(0, 1))
-    v.t20 = 0.08504539783998764*v.t15
+    v.t11 = np.sqrt(v.t1)
+    v.t12 = np.sign(v.t4)
+    v.t13 = v.t12[:, None]*v.root_a
+    v.a_pair_T = -v.t11*(v.k23*v.t13 + v.k25*v.t13.swapaxes(0, 1))
 
 
 def _residual_properties_at_T(v):
     """For residual_properties, at each T."""
-    v.t21 = 8.31446261815324*(v.T*v.T)
-    v.t22 = 0.08504539783998764*(v.t2*v.t15)
-    t23 = v.t2*v.t17
-    t24 = v.t2*v.t18
-    t25 = v.k19*(t24[:, None]*v.t18)
-    v.a_pair_T_T = t23*(v.k16*v.t19 + v.k17*v.t19.swapaxes(0, 1)) - t25
-    v.t26 = 69.13028862866763*v.T
-
-
-def _criticality_at_T(v):
-    """For criticality, at each T."""
-    v.t27 = 0.2551361935199629*v.t2
-    v.t28 = 0.12756809675998146*v.t2
+    t14 = v.t1*v.t11
+    t15 = v.t1*v.t12
+    t16 = v.k29*(t15[:, None]*v.t12)
+    v.a_pair_T_T = t14*(v.k26*v.t13 + v.k27*v.t13.swapaxes(0, 1)) - t16
 
 
 def _parameter_slopes_at_T(v):
     """For parameter_slopes, at each T."""
-    v.t29 = v.k22*v.t7
-    v.t30 = v.k24*v.t7
-    v.t31 = v.k3*v.t18
-    v.t32 = v.k25*v.t4
-    v.t33 = v.k1*v.root_a[:, None]
-    v.t34 = v.k1*v.root_a
-    t35 = v.t17*v.t18
-    t36 = t35[:, None]*v.root_a
-    v.t37 = v.k28*t36
-    t38 = v.t17*v.root_a
-    t39 = t38[:, None]*v.t18
-    v.t40 = v.k29*t39
-    v.t41 = v.k31*t36
-    t42 = v.k32[:, None]*v.t19
-    v.t43 = v.t17*(t42 + t42.swapaxes(0, 1))
-    v.t44 = v.k13*t35[:, None]
-    v.t45 = v.k33*t36
-    v.t46 = v.k34*t39
-    v.t47 = v.k15*t35
-    v.t48 = v.k35*t39
+    v.t17 = v.k13*v.t5
+    v.t18 = v.k15*v.t5
+    v.t19 = v.k2*v.t12
+    v.t20 = v.k16*v.t2
+    t21 = v.t11*v.t12
+    t22 = v.t11*v.root_a
+    v.t23 = v.k21*v.root_a[:, None]
+    v.t24 = v.k21*v.root_a
+    t25 = t21[:, None]*v.root_a
+    v.t26 = v.k30*t25
+    t27 = t22[:, None]*v.t12
+    v.t28 = v.k31*t27
+    v.t29 = v.k32*t25
+    t30 = v.k20[:, None]*v.t13
+    v.t31 = v.k23*t21[:, None]
+    v.t32 = v.k33*t25
+    v.t33 = v.k34*t27
+    v.t34 = v.k25*t21
+    v.t35 = v.k35*t27
+    v.t36 = v.t11*(t30 + t30.swapaxes(0, 1))
 
 
 def _density_limit_at_x(v):
     """For density_limit, at each x."""
     v.b = np.sum(v.b_pure*v.x, axis=-2)
     v.c = np.sum(v.volume_shift*v.x, axis=-2)
-    t49 = v.b - v.c
-    v.t50 = v.c + 2.414213562373095*v.b
-    t51 = -v.t50
-    v.t52 = 0.41421356237309515*v.b
-    t53 = v.t52 - v.c
-    t54 = np.where(t53 > 0.0, t53, 0.0)
-    t55 = np.where(t51 > t54, t51, t54)
-    v.inverse_limit = np.where(t49 > t55, t49, t55)
-    v.t56 = 1.0/v.inverse_limit
+    t37 = v.b - v.c
+    v.t38 = v.c + 2.414213562373095*v.b
+    t39 = -v.t38
+    v.t40 = 0.41421356237309515*v.b
+    t41 = v.t40 - v.c
+    t42 = np.where(t41 > 0.0, t41, 0.0)
+    t43 = np.where(t39 > t42, t39, t42)
+    v.inverse_limit = np.where(t37 > t43, t37, t43)
+    v.rho_max = 1.0/v.inverse_limit
 
 
 def _pressure_at_x(v):
     """For pressure, at each x."""
-    v.t57 = v.c - v.t52
-    v.t58 = v.c - v.b
-    v.t59 = 1.0/v.b
-    v.t60 = v.t3*v.t59
-    v.t61 = np.sum(v.x*v.a_pair, axis=-2)
-    v.a = np.sum(v.x*v.t61, axis=-2)
-    v.t62 = v.t60*v.a
-    v.t63 = v.t58*v.t58
-    v.t64 = v.t57*v.t57
-    v.t65 = v.t50*v.t50
-    v.t66 = 2.0*(v.t57*v.t64)
-    v.t67 = 2.0*(v.t50*v.t65)
-    v.t68 = 2.0*(v.t58*v.t63)
+    v.t44 = 1.0/v.b
+    v.t45 = np.sum(v.x*v.a_pair, axis=-2)
+    v.a = np.sum(v.x*v.t45, axis=-2)
 
 
 def _potentials_at_x(v):
     """For potentials, at each x."""
-    v.t69 = v.t59*v.t59
-    v.t70 = v.t3*v.t69
-    v.t71 = v.t70*v.a
-    t72 = v.t3*v.a
-    v.t73 = v.t10*v.t61 - t72
-    v.t74 = v.t59*v.t73
+    v.t46 = v.t44*v.t44
+    v.t47 = 0.08504539783998764*v.t1
+    v.t48 = 0.04252269891999382*v.t1
+    t49 = v.t48*v.a
+    v.t50 = v.t47*v.t45 - t49
+    v.t51 = v.t44*v.t50
 
 
 def _hessian_at_x(v):
     """For hessian, at each x."""
-    v.t75 = 0.41421356237309515*v.c - 0.17157287525381*v.b
-    v.t76 = 2.414213562373095*v.c + 5.82842712474619*v.b
-    v.t77 = 0.7071067811865476*(v.t59*v.t61)
-    t78 = v.t59*v.a
-    v.t79 = t78*v.t13
-    v.t80 = v.t59*v.t13
-    v.t81 = 2.0*v.t61
-    v.t82 = v.t69*v.t73
-    v.t83 = v.t10*v.t69
-    v.t84 = v.t83*v.a
-    v.t85 = v.t59*v.t69
-    v.t86 = v.t10*v.t85*v.a
-    v.t87 = v.t59*v.t14
+    t52 = v.t44*v.a
+    v.t53 = 0.7071067811865476*(v.t44*v.t45)
+    v.t54 = t52*v.t9
+    v.t55 = v.t44*v.t9
+    v.t56 = 2.0*v.t45
+    v.t57 = v.t46*v.t50
+    v.t58 = v.t44*v.t10
 
 
 def _slopes_at_x(v):
     """For slopes, at each x."""
-    t88 = v.t16*v.a
+    v.t59 = v.t1*v.t1
+    t60 = 0.08504539783998764*v.t59
+    t61 = 0.04252269891999382*v.t59*v.a
     sum2_T = np.sum(v.x*v.a_pair_T, axis=-2)
     v.a_T = np.sum(v.x*sum2_T, axis=-2)
-    t89 = v.t3*v.a_T
-    t90 = t88 - t89
-    v.t91 = v.t59*t90
-    v.t92 = v.t59*(t89 + v.t20*v.t61 - t88 - v.t10*sum2_T)
-    v.t93 = v.t69*t90
+    t62 = v.t48*v.a_T
+    v.t63 = v.t44*(t62 + t60*v.t45 - t61 - v.t47*sum2_T)
 
 
 def _residual_properties_at_x(v):
     """For residual_properties, at each x."""
     sum2_T_T = np.sum(v.x*v.a_pair_T_T, axis=-2)
-    a_T_T = np.sum(v.x*sum2_T_T, axis=-2)
-    v.t94 = v.t59*(v.t22*v.a + v.t3*a_T_T - v.t20*v.a_T)
+    v.a_T_T = np.sum(v.x*sum2_T_T, axis=-2)
 
 
 def _criticality_at_x(v):
     """For criticality, at each x."""
-    v.t95 = 1.0/v.x
-    v.t96 = v.t10*v.t59
-    v.t97 = v.t96*v.a
-    v.t98 = v.t95*v.t95
-    v.t99 = v.t27*v.t85
-    v.t100 = v.t99*v.a
-    v.t101 = v.t28*v.t59
-    v.t102 = v.t101*v.a
-    v.t103 = v.t27*v.t59
-    v.t104 = v.t27*v.t69
-    v.t105 = v.t104*v.a
-    v.t106 = v.t103*v.a
-    v.t107 = v.t28*v.t69*v.a
-    v.t108 = v.t27*(v.t59*v.t85)*v.a
-
-
-def _parameter_slopes_at_x(v):
-    """For parameter_slopes, at each x."""
-    v.t109 = v.t16*v.t59
+    v.t64 = 1.0/v.x
+    v.t65 = v.t64*v.t64
 
 
 def _pressure_at_density(v):
     """For pressure, at each density."""
-    v.t110 = v.t57*v.rho_molar
-    v.t111 = 1.0/(v.t110 + 1.0)
-    v.t112 = v.t50*v.rho_molar
-    t113 = v.t112 + 1.0
-    v.t114 = v.t111*t113
-    v.t115 = v.t58*v.rho_molar
-    v.t116 = v.t115 + 1.0
-    v.t117 = v.t1*v.rho_molar
-    v.t118 = 1.0/t113
-    v.t119 = v.t57*v.t111 - v.t50*v.t118
-    v.t120 = v.t62*v.t119
-    v.t121 = 1.0/v.t116
-    v.F_rho_molar = v.t120 - v.t58*v.t121
-    v.t122 = v.rho_molar*v.F_rho_molar
-    v.Z = v.t122 + 1.0
-    p = v.t117*v.Z
-    t123 = np.where(v.inverse_limit*v.rho_molar >= 1.0, np.nan, p)
-    v.t124 = np.where(v.t114 < 0.0, np.nan, np.where(v.t116 < 0.0, np.nan, t123))
-    v.t125 = v.t121*v.t121
-    v.t126 = v.t111*v.t111
-    v.t127 = v.t118*v.t118
-    F_rho_molar_rho_molar = v.t63*v.t125 - v.t62*(v.t64*v.t126 - v.t65*v.t127)
-    Z_rho_molar = v.F_rho_molar + v.rho_molar*F_rho_molar_rho_molar
-    v.p_rho_molar = v.t1*(v.rho_molar*Z_rho_molar + v.Z)
-    v.t128 = v.t111*v.t126
-    v.t129 = v.t118*v.t127
-    v.t130 = v.t121*v.t125
-    F_rho_molar_rho_molar_rho_molar = v.t62*(v.t66*v.t128 - v.t67*v.t129) - v.t68*v.t130
-    t131 = v.rho_molar*F_rho_molar_rho_molar_rho_molar
-    Z_rho_molar_rho_molar = 2.0*F_rho_molar_rho_molar + t131
-    v.p_rho_molar_rho_molar = v.t117*Z_rho_molar_rho_molar + v.t9*Z_rho_molar
+    v.t66 = v.c - v.t40
+    v.t67 = 1.0/(v.rho_molar*v.t66 + 1.0)
+    t68 = v.rho_molar*v.t38 + 1.0
+    v.t69 = v.t67*t68
+    t70 = v.c - v.b
+    v.t71 = v.rho_molar*t70
+    v.t72 = v.t71 + 1.0
+    v.t73 = v.T*v.rho_molar
+    v.t74 = v.t1*v.t44
+    v.t75 = v.t74*v.a
+    v.t76 = 1.0/t68
+    v.t77 = v.t66*v.t67 - v.t38*v.t76
+    v.t78 = 0.04252269891999382*(v.t75*v.t77)
+    v.t79 = 1.0/v.t72
+    v.F_rho = v.t78 - t70*v.t79
+    v.t80 = v.rho_molar*v.F_rho
+    v.Z = v.t80 + 1.0
+    p = 8.31446261815324*(v.t73*v.Z)
+    t81 = np.where(v.rho_molar*v.inverse_limit >= 1.0, np.nan, p)
+    v.p_2 = np.where(v.t69 < 0.0, np.nan, np.where(v.t72 < 0.0, np.nan, t81))
+    t82 = t70*t70
+    v.t83 = v.t79*v.t79
+    t84 = v.t66*v.t66
+    v.t85 = v.t67*v.t67
+    t86 = v.t38*v.t38
+    v.t87 = v.t76*v.t76
+    F_rho_rho = t82*v.t83 - 0.04252269891999382*(v.t75*(t84*v.t85 - t86*v.t87))
+    Z_rho = v.F_rho + v.rho_molar*F_rho_rho
+    v.p_rho = v.T*(8.31446261815324*(v.rho_molar*Z_rho) + 8.31446261815324*v.Z)
+    v.t88 = v.t67*v.t85
+    v.t89 = v.t76*v.t87
+    t90 = v.t75*(2.0*(v.t66*t84*v.t88) - 2.0*(v.t38*t86*v.t89))
+    v.t91 = v.t79*v.t83
+    F_rho_rho_rho = 0.04252269891999382*t90 - 2.0*(t70*t82*v.t91)
+    Z_rho_rho = 2.0*F_rho_rho + v.rho_molar*F_rho_rho_rho
+    t92 = 8.31446261815324*(v.rho_molar*Z_rho_rho) + 16.62892523630648*Z_rho
+    v.p_rho_rho = v.T*t92
 
 
 def _potentials_at_density(v):
     """For potentials, at each density."""
-    v.t132 = np.log(v.t114)
-    v.t133 = v.t62*v.t132
-    v.F = -(v.t133 + np.log(v.t116))
-    v.t134 = v.rho_molar*(v.t111 - v.t118)
-    v.t135 = v.rho_molar*v.t121
-    v.F_c = v.t62*v.t134 - v.t135
-    v.t136 = v.volume_shift*v.F_c
-    v.t137 = v.t71*v.t132
-    v.t138 = 0.41421356237309515*v.t111
-    v.t139 = 2.414213562373095*v.t118
-    v.t140 = v.rho_molar*(v.t138 + v.t139)
-    v.t141 = v.t62*v.t140
-    v.F_b = v.t137 + v.t135 - v.t141
-    v.t142 = v.b_pure*v.F_b
-    v.mu = v.F + v.t136 + v.t142 - v.t132*v.t74
+    v.t93 = np.log(v.t69)
+    v.F = -(0.04252269891999382*(v.t75*v.t93) + np.log(v.t72))
+    v.t94 = v.rho_molar*(v.t67 - v.t76)
+    t95 = v.rho_molar*v.t79
+    v.F_c = 0.04252269891999382*(v.t75*v.t94) - t95
+    v.t96 = 0.04252269891999382*(v.t46*v.t93)
+    v.t97 = 0.41421356237309515*v.t67
+    v.t98 = 2.414213562373095*v.t76
+    v.t99 = v.rho_molar*(v.t97 + v.t98)
+    v.t100 = 0.04252269891999382*(v.t44*v.t99)
+    v.t101 = v.t96 - v.t100
+    v.F_b = v.t1*(v.a*v.t101) + t95
+    v.t102 = v.volume_shift*v.F_c
+    v.t103 = v.b_pure*v.F_b
+    v.mu = v.F + v.t102 + v.t103 - v.t93*v.t51
 
 
 def _hessian_at_density(v):
     """For hessian, at each density."""
-    v.t143 = v.rho_molar*v.rho_molar
-    v.t144 = v.t115*v.t125
-    v.F_rho_molar_c = v.t144 - v.t62*(v.rho_molar*(v.t57*v.t126 - v.t50*v.t127) + v.t118 - v.t111) - v.t121
-    v.t145 = v.t71*v.t119
-    t146 = v.t62*(v.rho_molar*(v.t75*v.t126 + v.t76*v.t127) - v.t138 - v.t139) + v.t121 - v.t145
-    v.F_rho_molar_b = t146 - v.t144
-    t147 = v.F_rho_molar_c*v.t11 + v.F_rho_molar_b*v.t12 + v.t119*v.t77
-    Z_amount = v.rho_molar*(v.F_rho_molar - v.t120) + 1.0
-    t148 = v.t117*Z_amount
-    v.t149 = v.t143*t147 + t148
-    F_b_amount = v.t141 - v.t137
-    mu_amount = v.t136 + v.t142 + v.b_pure*F_b_amount - v.t134*v.t79
-    v.t150 = v.t143*v.t125
-    F_c_c = v.t150 - v.t62*(v.t143*(v.t126 - v.t127))
-    t151 = v.t62*(v.t143*(0.41421356237309515*v.t126 + 2.414213562373095*v.t127))
-    v.t152 = v.t71*v.t134
-    F_c_b = t151 - v.t152 - v.t150
-    mu_c = v.F_c + v.t134*v.t74 + v.volume_shift*F_c_c + v.b_pure*F_c_b
-    v.F_b_a = v.t70*v.t132 - v.t60*v.t140
-    mu_a = v.t134*v.t80 + v.b_pure*v.F_b_a
-    v.t153 = v.t132*v.t82
-    v.t154 = v.t86*v.t132
-    t155 = v.t62*(v.t143*(0.17157287525381*v.t126 - 5.82842712474619*v.t127))
-    F_b_b = v.t84*v.t140 + v.t150 - v.t154 - t155
-    t156 = v.t140*v.t74
-    mu_b = v.F_b + v.t153 + v.volume_shift*F_c_b + v.b_pure*F_b_b - t156
-    t157 = v.b_pure*mu_b[:, None]
-    t158 = mu_amount[:, None] + v.volume_shift*mu_c[:, None] + mu_a[:, None]*v.t81 + t157
-    v.t159 = t158 - v.t132*v.t87
+    v.t104 = v.rho_molar*v.rho_molar
+    v.t105 = v.t71*v.t83
+    t106 = v.t66*v.t85
+    t107 = v.t38*v.t87
+    t108 = 0.04252269891999382*(v.t75*(v.rho_molar*(t106 - t107) + v.t76 - v.t67))
+    v.F_rho_c = v.t105 - t108 - v.t79
+    t109 = v.rho_molar*(0.41421356237309515*t106 + 2.414213562373095*t107) - v.t97
+    t110 = 0.04252269891999382*(v.t46*v.t77)
+    v.F_rho_b = v.t1*(v.a*(0.04252269891999382*(v.t44*(t109 - v.t98)) - t110)) + v.t79 - v.t105
+    Z_amount = v.rho_molar*(v.F_rho - v.t78) + 1.0
+    t111 = 8.31446261815324*v.T*v.rho_molar*Z_amount
+    v.t112 = v.a*(v.t100 - v.t96)
+    F_b_amount = v.t1*v.t112
+    t113 = v.t104*v.t83
+    F_c_c = t113 - 0.04252269891999382*(v.t75*(v.t104*(v.t85 - v.t87)))
+    t114 = v.t44*(v.t104*(0.41421356237309515*v.t85 + 2.414213562373095*v.t87))
+    t115 = v.a*(0.04252269891999382*t114 - 0.04252269891999382*(v.t46*v.t94))
+    F_c_b = v.t1*t115 - t113
+    F_b_a = v.t1*v.t101
+    v.t116 = v.t46*v.t99
+    v.t117 = v.t44*v.t46
+    v.t118 = 0.08504539783998764*(v.t117*v.t93)
+    t119 = v.t44*(v.t104*(0.17157287525381*v.t85 - 5.82842712474619*v.t87))
+    t120 = v.a*(0.08504539783998764*v.t116 - v.t118 - 0.04252269891999382*t119)
+    F_b_b = v.t1*t120 + t113
+    v.dp_dn = v.t104*(v.F_rho_c*v.t7 + v.F_rho_b*v.t8 + v.t77*v.t53) + t111
+    mu_amount = v.t102 + v.t103 + v.b_pure*F_b_amount - v.t94*v.t54
+    mu_c = v.F_c + v.t94*v.t51 + v.volume_shift*F_c_c + v.b_pure*F_c_b
+    mu_a = v.t94*v.t55 + v.b_pure*F_b_a
+    v.t121 = v.t93*v.t57
+    t122 = v.t99*v.t51
+    mu_b = v.F_b + v.t121 + v.volume_shift*F_c_b + v.b_pure*F_b_b - t122
+    t123 = v.b_pure*mu_b[:, None]
+    t124 = mu_amount[:, None] + v.volume_shift*mu_c[:, None] + mu_a[:, None]*v.t56 + t123
+    v.dmu_dn = t124 - v.t93*v.t58
 
 
 def _slopes_at_density(v):
     """For slopes, at each density."""
-    v.t160 = v.t1*v.t143
-    v.F_rho_molar_T = -v.t91*v.t119
-    v.p_T = v.t160*v.F_rho_molar_T + 8.31446261815324*(v.rho_molar*v.Z)
-    v.F_T = v.t91*v.t132
-    F_c_T = -v.t91*v.t134
-    v.t161 = v.t93*v.t132
-    F_b_T = v.t91*v.t140 - v.t161
-    v.mu_T = v.F_T + v.t132*v.t92 + v.volume_shift*F_c_T + v.b_pure*F_b_T
-    t162 = v.b_pure*v.F_rho_molar_b
-    v.mu_rho_molar = v.F_rho_molar + v.t119*v.t74 + v.volume_shift*v.F_rho_molar_c + t162
+    v.t125 = v.T*v.t104
+    t126 = 0.04252269891999382*(v.t1*v.a_T)
+    t127 = 0.04252269891999382*(v.t59*v.a)
+    t128 = t126 - t127
+    v.F_rho_T = v.t44*(v.t77*t128)
+    v.p_T = 8.31446261815324*(v.t125*v.F_rho_T) + 8.31446261815324*(v.rho_molar*v.Z)
+    v.t129 = t127 - t126
+    v.F_T = v.t44*(v.t93*v.t129)
+    F_c_T = v.t44*(v.t94*t128)
+    F_b_T = v.t59*v.t112 + v.t1*(v.a_T*v.t101)
+    v.mu_T = v.F_T + v.t93*v.t63 + v.volume_shift*F_c_T + v.b_pure*F_b_T
+    t130 = v.b_pure*v.F_rho_b
+    v.mu_rho = v.F_rho + v.t77*v.t51 + v.volume_shift*v.F_rho_c + t130
 
 
 def _ln_fugacity_coefficients_at_density(v):
     """For ln_fugacity_coefficients, at each density."""
-    t163 = np.log(v.Z)
-    v.t164 = v.mu - t163
+    t131 = np.log(v.Z)
+    v.ln_phi = v.mu - t131
 
 
 def _residual_properties_at_density(v):
     """For residual_properties, at each density."""
-    v.t165 = v.t1*v.F
-    v.u = -v.t21*v.F_T
-    v.t166 = v.u + v.t117*v.F_rho_molar
-    v.t167 = -(8.31446261815324*v.F + v.t1*v.F_T)
-    v.t168 = v.t1*(v.t122 + v.F)
-    F_T_T = -v.t94*v.t132
-    v.u_T = -(v.t9*v.F_T + v.t21*F_T_T)
-    t169 = v.Z + v.T*v.rho_molar*v.F_rho_molar_T
-    v.t170 = v.u_T + v.t26*(1.0/v.p_rho_molar)*(t169*t169) - 8.31446261815324
-
-
-def _criticality_at_density(v):
-    """For criticality, at each density."""
-    v.t171 = v.rho_molar*v.t111
-    v.t172 = v.rho_molar*v.t118
-    v.t173 = v.t96*v.t132
-    v.t174 = v.t84*v.t132
-    v.t175 = v.t83*v.t132
-    v.t176 = v.t97*v.t132
-    v.t177 = v.t143*v.t126
-    v.t178 = v.t143*v.t127
-    v.t179 = v.t60*v.t132
-    v.t180 = v.t100*v.t132
-    v.t181 = v.t103*v.t132
-    v.t182 = v.t104*v.t132
-    v.t183 = v.t105*v.t132
-    v.t184 = v.t108*v.t132
-    v.t185 = v.t106*v.t132
-    t186 = v.rho_molar*v.t143
-    v.t187 = 2.0*(t186*v.t130)
-    v.t188 = v.t99*v.t132
-    v.t189 = 2.0*(t186*v.t128)
-    v.t190 = 2.0*(t186*v.t129)
-
-
-def _parameter_slopes_at_density(v):
-    """For parameter_slopes, at each density."""
-    v.t191 = v.t110*v.t126 - v.t111
-    v.t192 = v.t112*v.t127 - v.t118
-    v.t193 = v.t60*v.t119
-    v.t194 = v.t144 - v.t121
-    v.t195 = v.t60*v.t134
-    v.t196 = v.t154 - v.t71*v.t140
-    v.t197 = 0.41421356237309515*v.t177
-    v.t198 = 2.414213562373095*v.t178
-    v.t199 = v.t109*v.t132
+    v.helmholtz_energy = 8.31446261815324*(v.T*v.F)
+    v.t132 = v.T*v.T
+    v.u = -8.31446261815324*(v.t132*v.F_T)
+    v.enthalpy = v.u + 8.31446261815324*(v.t73*v.F_rho)
+    t133 = 8.31446261815324*v.F
+    t134 = v.T*v.F_T
+    v.entropy = -(t133 + 8.31446261815324*t134)
+    v.gibbs_energy = v.T*(8.31446261815324*v.t80 + t133)
+    t135 = 0.08504539783998764*(v.t1*v.t59*v.a)
+    t136 = 0.04252269891999382*(v.t1*v.a_T_T)
+    F_T_T = v.t44*(v.t93*(0.08504539783998764*(v.t59*v.a_T) - t135 - t136))
+    v.u_T = -(16.62892523630648*t134 + 8.31446261815324*(v.t132*F_T_T))
+    t137 = v.Z + v.t73*v.F_rho_T
+    v.cp = v.u_T + 69.13028862866763*(v.T*(1.0/v.p_rho)*(t137*t137)) - 8.31446261815324
 
 
 def _criticality_along(v):
     """For criticality, on each call."""
-    t200 = v.dn*v.dn
-    sum9_s_s = np.sum(np.where(v.x > 0.0, v.t95*t200, 0.0), axis=-2)
-    amount_s = np.sum(v.dn, axis=-2)
+    t138 = v.rho_molar*v.t104
+    t139 = v.dn*v.dn
+    sum9_s_s = np.sum(np.where(v.x > 0.0, v.t64*t139, 0.0), axis=-2)
     b_s = np.sum(v.b_pure*v.dn, axis=-2)
     c_s = np.sum(v.volume_shift*v.dn, axis=-2)
-    t201 = 0.41421356237309515*b_s - c_s
-    t202 = 2.414213562373095*b_s + c_s
-    t203 = v.t171*t201 + v.t172*t202
+    amount_s = np.sum(v.dn, axis=-2)
+    t140 = np.where(v.x > 0.0, -v.t65*(v.dn*t139), 0.0)
+    sum9_s_s_s = np.sum(t140, axis=-2)
+    t141 = 0.41421356237309515*b_s - c_s
+    t142 = 2.414213562373095*b_s + c_s
+    t143 = v.rho_molar*(t141*v.t67 + t142*v.t76)
+    t144 = v.t46*b_s
+    t145 = v.t44*amount_s
+    t146 = 0.08504539783998764*t144 + 0.08504539783998764*t145
+    t147 = b_s*b_s
+    t148 = v.t117*t147
+    t149 = v.t46*amount_s*b_s
+    t150 = amount_s*amount_s
+    t151 = v.t44*t150
+    t152 = 0.08504539783998764*t151
+    t153 = 0.08504539783998764*t148 + 0.08504539783998764*t149 + t152
+    t154 = t141*t141
+    t155 = t142*t142
+    t156 = v.t104*(t154*v.t85 - t155*v.t87)
+    t157 = v.t44*t156
+    t158 = v.t44*t143
+    t159 = b_s - c_s
+    t160 = t159*t159
+    t161 = 0.04252269891999382*t158
+    t162 = v.t93*(0.04252269891999382*t144 + 0.04252269891999382*t145) - t161
+    t163 = v.rho_molar*t159*v.t79
+    t164 = 0.2551361935199629*(v.t117*amount_s*t147)
+    t165 = 0.2551361935199629*(v.t46*t150*b_s)
+    t166 = 0.2551361935199629*(v.t44*(amount_s*t150))
+    t167 = 0.2551361935199629*(v.t44*v.t117*(b_s*t147)) + t164 + t165 + t166
+    t168 = t156*(0.12756809675998146*t144 + 0.12756809675998146*t145)
+    t169 = 0.2551361935199629*t151
+    t170 = 0.2551361935199629*t148 + 0.2551361935199629*t149 + t169
+    t171 = v.t44*(t138*(2.0*(t141*t154*v.t88) + 2.0*(t142*t155*v.t89)))
+    t172 = 0.2551361935199629*t144 + 0.2551361935199629*t145
+    t173 = 2.0*(t138*(t159*t160)*v.t91)
     sum2_s = np.sum(v.dn*v.a_pair, axis=-2)
-    a_s = np.sum(v.x*sum2_s + v.t61*v.dn, axis=-2)
-    t204 = b_s*(v.t84*t203 + v.t175*a_s)
-    t205 = b_s - c_s
-    t206 = t205*t205
-    t207 = v.t150*t206
-    t208 = b_s*b_s
-    t209 = v.t154*t208
-    t210 = amount_s*(v.t97*t203 + v.t173*a_s - v.t174*b_s) + t204 + t207 - t209
-    t211 = amount_s*amount_s
-    t212 = t201*t201
-    t213 = t202*t202
-    t214 = v.t177*t212 - v.t178*t213
-    t215 = np.sum(v.dn*sum2_s, axis=-2)
-    F_s_s = t210 - v.t176*t211 - v.t62*t214 - v.t96*a_s*t203 - v.t173*t215
-    t216 = v.t179*a_s
-    F_s = v.t137*b_s + v.t133*amount_s + v.t135*t205 - v.t62*t203 - t216
-    v.t217 = sum9_s_s + F_s_s + 2.0*(amount_s*F_s)
-    t218 = np.where(v.x > 0.0, -v.t98*(v.dn*t200), 0.0)
-    sum9_s_s_s = np.sum(t218, axis=-2)
-    t219 = b_s*(v.t105*t203 + v.t182*a_s)
-    t220 = v.t180*t208 + v.t102*t214 + v.t103*a_s*t203 + v.t181*t215 - t219
-    t221 = t203*(v.t104*b_s*a_s - v.t100*t208 - v.t106*t211 - v.t103*t215)
-    t222 = b_s*(v.t183*t211 + v.t107*t214 + v.t182*t215)
-    t223 = v.t185*(amount_s*t211)
-    t224 = v.t187*(t205*t206)
-    t225 = a_s*(v.t188*t208 + v.t181*t211 + v.t101*t214)
-    t226 = amount_s*t220 + t221 + t222 + v.t184*(b_s*t208) + t223 + t224 - t225
-    F_s_s_s = t226 - v.t62*(v.t189*(t201*t212) + v.t190*(t202*t213))
-    v.t227 = sum9_s_s_s + F_s_s_s + 3.0*(amount_s*F_s_s)
+    a_s = np.sum(v.x*sum2_s + v.t45*v.dn, axis=-2)
+    t174 = np.sum(v.dn*sum2_s, axis=-2)
+    t175 = a_s*(v.t93*t146 - 0.08504539783998764*t158)
+    t176 = 0.08504539783998764*(v.t44*t174*v.t93)
+    t177 = v.a*(t143*t146 - v.t93*t153 - 0.04252269891999382*t157) + t175 - t176
+    F_s_s = v.t1*t177 + v.t104*t160*v.t83
+    F_s = v.t1*(v.a*t162 - 0.04252269891999382*(v.t44*a_s*v.t93)) + t163
+    v.quadratic = sum9_s_s + F_s_s + 2.0*(amount_s*F_s)
+    t178 = a_s*(t143*t172 - v.t93*t170 - 0.12756809675998146*t157)
+    t179 = v.a*(v.t93*t167 + t168 - t143*t170 - 0.04252269891999382*t171) + t178
+    F_s_s_s = v.t1*(t179 + t174*(v.t93*t172 - 0.2551361935199629*t158)) + t173
+    v.cubic = sum9_s_s_s + F_s_s_s + 3.0*(amount_s*F_s_s)
 
 
 def _parameter_slopes_along(v):
     """For parameter_slopes, on each call."""
-    b_pure_d = v.k20*v.d_Tc - v.k21*v.d_pc
+    t180 = v.t74*v.t93
+    t181 = 0.08504539783998764*t180
+    b_pure_d = v.k11*v.d_Tc - v.k12*v.d_pc
     b_d = np.sum(v.x*b_pure_d, axis=-2)
     c_d = np.sum(v.x*v.d_volume_shift, axis=-2)
-    t228 = b_d - c_d
-    t229 = 0.41421356237309515*b_d - c_d
-    t230 = 2.414213562373095*b_d + c_d
-    t231 = v.t171*t229 + v.t172*t230
-    kappa_d = -v.k26*v.d_acentric
-    t232 = v.t31*(v.t32*v.d_Tc - v.t5*kappa_d)
-    root_a_d = v.t29*v.d_Tc - v.t30*v.d_pc - t232
-    t233 = root_a_d[:, None]*v.t34
-    t234 = v.t8*v.d_kij + root_a_d*v.t33 + t233
-    a_pair_d = -t234
+    kappa_d = -v.k17*v.d_acentric
+    t182 = v.t19*(v.t20*v.d_Tc - v.t3*kappa_d)
+    root_a_d = v.t17*v.d_Tc - v.t18*v.d_pc - t182
+    t183 = v.F_c*v.d_volume_shift
+    t184 = v.F_b*b_pure_d
+    t185 = v.t46*b_d
+    t186 = 0.41421356237309515*b_d - c_d
+    t187 = t186*v.t67
+    t188 = 2.414213562373095*b_d + c_d
+    t189 = t188*v.t76
+    t190 = v.rho_molar*(t187 + t189)
+    t191 = 0.04252269891999382*(v.t44*t190)
+    t192 = b_d - c_d
+    t193 = v.rho_molar*t192*v.t79
+    t194 = v.rho_molar*(v.t66*t186*v.t85 + v.t38*t188*v.t87) - t187 - t189
+    t195 = 0.04252269891999382*(t185*v.t77)
+    t196 = t192*(v.t79 - v.t105)
+    t197 = t186*v.t85
+    t198 = t188*v.t87
+    t199 = 0.04252269891999382*(t185*v.t94)
+    t200 = v.t104*t192*v.t83
+    t201 = 0.04252269891999382*(v.t46*t190)
+    t202 = v.t44*(v.t104*(0.41421356237309515*t197 - 2.414213562373095*t198))
+    t203 = 0.04252269891999382*t202
+    t204 = root_a_d[:, None]*v.t24
+    t205 = v.t6*v.d_kij + root_a_d*v.t23 + t204
+    a_pair_d = -t205
     sum2_d = np.sum(v.x*a_pair_d, axis=-2)
-    a_d = np.sum(v.x*sum2_d, axis=-2)
-    t235 = v.t179*a_d
-    v.F_d = v.t137*b_d + v.t135*t228 - v.t62*t231 - t235
-    t236 = v.t194*t228
-    F_rho_molar_d = v.t62*(v.t191*t229 + v.t192*t230) + v.t193*a_d - v.t145*b_d - t236
-    v.t237 = v.t160*F_rho_molar_d
-    t238 = v.F_d + t235
-    t239 = v.t150*t228
-    F_c_d = v.t62*(v.t177*t229 + v.t178*t230) + v.t195*a_d - v.t152*b_d - t239
-    t240 = v.F_c*v.d_volume_shift
-    t241 = v.F_b*b_pure_d
-    t242 = t238 + b_d*v.t153 + v.volume_shift*F_c_d + t240 + t241
-    t243 = v.t62*(v.t197*t229 - v.t198*t230)
-    F_b_d = v.t71*t231 + v.F_b_a*a_d + t239 - v.t196*b_d - t243
-    v.mu_d = t242 + v.b_pure*F_b_d - t231*v.t74 - v.t173*sum2_d
-    t244 = v.d_pc[:, None]*v.t37 + v.d_pc*v.t40 - v.d_Tc[:, None]*v.t41
-    t245 = kappa_d[:, None]*v.t45
-    t246 = t244 - v.t43*v.d_kij - root_a_d*v.t44 - t245
-    t247 = kappa_d*v.t48
-    a_pair_T_d = t246 - v.d_Tc*v.t46 - root_a_d[:, None]*v.t47 - t247
+    t206 = v.d_pc[:, None]*v.t26 + v.d_pc*v.t28 - v.d_Tc[:, None]*v.t29
+    t207 = kappa_d[:, None]*v.t32
+    t208 = t206 - v.t36*v.d_kij - root_a_d*v.t31 - t207
+    t209 = kappa_d*v.t35
+    a_pair_T_d = t208 - v.d_Tc*v.t33 - root_a_d[:, None]*v.t34 - t209
     sum2_T_d = np.sum(v.x*a_pair_T_d, axis=-2)
+    a_d = np.sum(v.x*sum2_d, axis=-2)
     a_T_d = np.sum(v.x*sum2_T_d, axis=-2)
-    F_T_d = v.t91*t231 + v.t199*a_d - v.t161*b_d - v.t179*a_T_d
-    v.t248 = v.t117*F_rho_molar_d - v.t21*F_T_d
+    t210 = v.t44*a_d
+    t211 = 0.04252269891999382*(t210*v.t93)
+    v.F_d = v.t1*(v.a*(0.04252269891999382*(t185*v.t93) - t191) - t211) + t193
+    t212 = 0.04252269891999382*(t210*v.t77)
+    F_rho_d = v.t1*(v.a*(0.04252269891999382*(v.t44*t194) - t195) + t212) + t196
+    v.d_p = 8.31446261815324*(v.t125*F_rho_d)
+    t213 = v.F_d + 0.04252269891999382*t180*a_d
+    t214 = 0.04252269891999382*(t210*v.t94)
+    t215 = v.a*(0.04252269891999382*(v.t44*(v.t104*(t197 + t198))) - t199) + t214
+    F_c_d = v.t1*t215 - t200
+    t216 = a_d*v.t101
+    t217 = v.a*(b_d*(0.04252269891999382*v.t116 - v.t118) + t201 - t203) + t216
+    F_b_d = v.t1*t217 + t200
+    t218 = 0.04252269891999382*t210 - 0.04252269891999382*(v.t46*v.a*b_d)
+    t219 = 0.04252269891999382*(v.t44*a_T_d)
+    t220 = v.t59*t218 + v.t1*(0.04252269891999382*(v.t46*v.a_T*b_d) - t219)
+    F_T_d = v.t93*t220 + v.t44*(t190*v.t129)
+    v.d_enthalpy = 8.31446261815324*(v.t73*F_rho_d) - 8.31446261815324*(v.t132*F_T_d)
+    t221 = t213 + b_d*v.t121 + v.volume_shift*F_c_d + t183 + t184
+    v.mu_d = t221 + v.b_pure*F_b_d - t190*v.t51 - t181*sum2_d
 
 
 class _Values:
@@ -728,8 +668,8 @@ class _Values:
 def _evaluate(name, given, sections, results):
     """Run the sections on blocks of points, which lie along the last axis of each value."""
     state_ranks, result_ranks = RANKS[name]
-    ranks = dict(zip(given, (*state_ranks, *PARAMETER_RANKS), strict=True))
-    given = {key: np.asarray(value, dtype=np.float64) for key, value in given.items()}
+    ranks = dict(zip(FUNCTIONS[name][0] + PARAMETERS, (*state_ranks, *PARAMETER_RANKS), strict=True))
+    given = {key: np.asarray(a, dtype=np.float64) for key, a in zip(ranks, given, strict=True)}
     if not given['x'].ndim:
         raise ValueError("the fractions need an axis of components")
     n = given['x'].shape[-1]
@@ -749,7 +689,7 @@ def _evaluate(name, given, sections, results):
         for start in range(0, size, step):
             piece = (..., slice(start, start + step))
             block = {key: a[piece].copy() if points[key] else a for key, a in given.items()}
-            values = _Values(n=n, **block)
+            values = _Values(**block)
             for section in sections:
                 section(values)
             for array, result in zip(out, results(values), strict=True):

@@ -52,7 +52,7 @@ def ln_gamma(x, T, *, a=0.0, b=0.0):
     """The logarithm of each activity coefficient."""
     return _evaluate(
         'ln_gamma',
-        {'x': x, 'T': T, 'a': a, 'b': b},
+        [x, T, a, b],
         [_ln_gamma_at_T, _ln_gamma_at_x],
         lambda v: [v.ln_gamma],
     )[0]
@@ -65,9 +65,9 @@ def slopes(x, T, *, a=0.0, b=0.0):
     """
     return _evaluate(
         'slopes',
-        {'x': x, 'T': T, 'a': a, 'b': b},
-        [_ln_gamma_at_T, _slopes_at_T, _ln_gamma_at_x, _slopes_at_x],
-        lambda v: [v.g, v.ln_gamma, v.ln_gamma_T, v.t12],
+        [x, T, a, b],
+        [_ln_gamma_at_T, _ln_gamma_at_x, _slopes_at_x],
+        lambda v: [v.g, v.ln_gamma, v.ln_gamma_T, v.dln_gamma_dn],
     )
 
 
@@ -78,12 +78,9 @@ def excess_properties(x, T, *, a=0.0, b=0.0):
     """
     return _evaluate(
         'excess_properties',
-        {'x': x, 'T': T, 'a': a, 'b': b},
-        [
-            _ln_gamma_at_T, _slopes_at_T, _excess_properties_at_T, _ln_gamma_at_x, _slopes_at_x,
-            _excess_properties_at_x,
-        ],
-        lambda v: [v.t13, v.t14, v.t15, 0.0],
+        [x, T, a, b],
+        [_ln_gamma_at_T, _ln_gamma_at_x, _slopes_at_x, _excess_properties_at_x],
+        lambda v: [v.gibbs_energy, v.enthalpy, v.entropy, 0.0],
     )
 
 
@@ -94,9 +91,9 @@ def parameter_slopes(x, T, d_a=0.0, d_b=0.0, *, a=0.0, b=0.0):
     """
     return _evaluate(
         'parameter_slopes',
-        {'x': x, 'T': T, 'd_a': d_a, 'd_b': d_b, 'a': a, 'b': b},
+        [x, T, d_a, d_b, a, b],
         [_ln_gamma_at_T, _parameter_slopes_along],
-        lambda v: [v.t16, v.ln_gamma_d, v.t17],
+        lambda v: [v.d_g, v.ln_gamma_d, v.d_enthalpy],
     )
 
 
@@ -106,54 +103,43 @@ def _ln_gamma_at_T(v):
     v.alpha = v.a + v.b*v.t1
 
 
-def _slopes_at_T(v):
-    """For slopes, at each T."""
-    v.t2 = v.t1*v.t1
-    v.t3 = 0.5*v.t2
-
-
-def _excess_properties_at_T(v):
-    """For excess_properties, at each T."""
-    v.t4 = 8.31446261815324*v.T
-    v.t5 = 4.15723130907662*v.t1
-
-
 def _ln_gamma_at_x(v):
     """For ln_gamma, at each x."""
-    v.t6 = np.sum(v.x*v.alpha, axis=-2)
-    t7 = np.sum(v.x*v.t6, axis=-2)
-    v.g = 0.5*t7
-    v.ln_gamma = v.t6 - v.g
+    v.t2 = np.sum(v.x*v.alpha, axis=-2)
+    t3 = np.sum(v.x*v.t2, axis=-2)
+    v.g = 0.5*t3
+    v.ln_gamma = v.t2 - v.g
 
 
 def _slopes_at_x(v):
     """For slopes, at each x."""
-    t8 = np.sum(v.b*v.x, axis=-2)
-    v.t9 = np.sum(v.x*t8, axis=-2)
-    t10 = v.t3*v.t9
-    v.ln_gamma_T = t10 - v.t2*t8
-    t11 = 2.0*v.g
-    ln_gamma_amount = t11 - v.t6
-    v.t12 = ln_gamma_amount[:, None] + v.alpha - v.t6
+    t4 = v.t1*v.t1
+    t5 = 2.0*v.g
+    ln_gamma_amount = t5 - v.t2
+    t6 = np.sum(v.b*v.x, axis=-2)
+    v.dln_gamma_dn = ln_gamma_amount[:, None] + v.alpha - v.t2
+    v.t7 = np.sum(v.x*t6, axis=-2)
+    t8 = 0.5*t4*v.t7
+    v.ln_gamma_T = t8 - t4*t6
 
 
 def _excess_properties_at_x(v):
     """For excess_properties, at each x."""
-    v.t13 = v.t4*v.g
-    v.t14 = 4.15723130907662*v.t9
-    v.t15 = v.t5*v.t9 - 8.31446261815324*v.g
+    v.gibbs_energy = 8.31446261815324*(v.T*v.g)
+    v.enthalpy = 4.15723130907662*v.t7
+    v.entropy = 4.15723130907662*(v.t1*v.t7) - 8.31446261815324*v.g
 
 
 def _parameter_slopes_along(v):
     """For parameter_slopes, on each call."""
     alpha_d = v.d_a + v.t1*v.d_b
     sum1_d = np.sum(v.x*alpha_d, axis=-2)
-    sum2_d = np.sum(v.x*sum1_d, axis=-2)
-    v.t16 = 0.5*sum2_d
-    v.ln_gamma_d = sum1_d - v.t16
     sum3_d = np.sum(v.x*v.d_b, axis=-2)
+    sum2_d = np.sum(v.x*sum1_d, axis=-2)
     sum4_d = np.sum(v.x*sum3_d, axis=-2)
-    v.t17 = 4.15723130907662*sum4_d
+    v.d_g = 0.5*sum2_d
+    v.d_enthalpy = 4.15723130907662*sum4_d
+    v.ln_gamma_d = sum1_d - v.d_g
 
 
 class _Values:
@@ -164,8 +150,8 @@ class _Values:
 def _evaluate(name, given, sections, results):
     """Run the sections on blocks of points, which lie along the last axis of each value."""
     state_ranks, result_ranks = RANKS[name]
-    ranks = dict(zip(given, (*state_ranks, *PARAMETER_RANKS), strict=True))
-    given = {key: np.asarray(value, dtype=np.float64) for key, value in given.items()}
+    ranks = dict(zip(FUNCTIONS[name][0] + PARAMETERS, (*state_ranks, *PARAMETER_RANKS), strict=True))
+    given = {key: np.asarray(a, dtype=np.float64) for key, a in zip(ranks, given, strict=True)}
     if not given['x'].ndim:
         raise ValueError("the fractions need an axis of components")
     n = given['x'].shape[-1]
@@ -185,7 +171,7 @@ def _evaluate(name, given, sections, results):
         for start in range(0, size, step):
             piece = (..., slice(start, start + step))
             block = {key: a[piece].copy() if points[key] else a for key, a in given.items()}
-            values = _Values(n=n, **block)
+            values = _Values(**block)
             for section in sections:
                 section(values)
             for array, result in zip(out, results(values), strict=True):

@@ -85,12 +85,9 @@ def density_limit(T, rho_molar, x, *, Tc, pc, acentric, kij=0.0, volume_shift=0.
     """
     return _evaluate(
         'density_limit',
-        {
-            'T': T, 'rho_molar': rho_molar, 'x': x, 'Tc': Tc, 'pc': pc, 'acentric': acentric,
-            'kij': kij, 'volume_shift': volume_shift,
-        },
+        [T, rho_molar, x, Tc, pc, acentric, kij, volume_shift],
         [_constants, _density_limit_at_x],
-        lambda v: [v.t55],
+        lambda v: [v.rho_max],
     )[0]
 
 
@@ -101,12 +98,9 @@ def pressure(T, rho_molar, x, *, Tc, pc, acentric, kij=0.0, volume_shift=0.0):
     """
     return _evaluate(
         'pressure',
-        {
-            'T': T, 'rho_molar': rho_molar, 'x': x, 'Tc': Tc, 'pc': pc, 'acentric': acentric,
-            'kij': kij, 'volume_shift': volume_shift,
-        },
+        [T, rho_molar, x, Tc, pc, acentric, kij, volume_shift],
         [_constants, _pressure_at_T, _density_limit_at_x, _pressure_at_x, _pressure_at_density],
-        lambda v: [v.t121, v.p_rho_molar, v.p_rho_molar_rho_molar],
+        lambda v: [v.p_2, v.p_rho, v.p_rho_rho],
     )
 
 
@@ -117,15 +111,12 @@ def potentials(T, rho_molar, x, *, Tc, pc, acentric, kij=0.0, volume_shift=0.0):
     """
     return _evaluate(
         'potentials',
-        {
-            'T': T, 'rho_molar': rho_molar, 'x': x, 'Tc': Tc, 'pc': pc, 'acentric': acentric,
-            'kij': kij, 'volume_shift': volume_shift,
-        },
+        [T, rho_molar, x, Tc, pc, acentric, kij, volume_shift],
         [
-            _constants, _pressure_at_T, _potentials_at_T, _density_limit_at_x, _pressure_at_x,
-            _potentials_at_x, _pressure_at_density, _potentials_at_density,
+            _constants, _pressure_at_T, _density_limit_at_x, _pressure_at_x, _potentials_at_x,
+            _pressure_at_density, _potentials_at_density,
         ],
-        lambda v: [v.F, v.t121, v.mu],
+        lambda v: [v.F, v.p_2, v.mu],
     )
 
 
@@ -136,16 +127,13 @@ def hessian(T, rho_molar, x, *, Tc, pc, acentric, kij=0.0, volume_shift=0.0):
     """
     return _evaluate(
         'hessian',
-        {
-            'T': T, 'rho_molar': rho_molar, 'x': x, 'Tc': Tc, 'pc': pc, 'acentric': acentric,
-            'kij': kij, 'volume_shift': volume_shift,
-        },
+        [T, rho_molar, x, Tc, pc, acentric, kij, volume_shift],
         [
-            _constants, _pressure_at_T, _potentials_at_T, _hessian_at_T, _density_limit_at_x,
-            _pressure_at_x, _potentials_at_x, _hessian_at_x, _pressure_at_density,
-            _potentials_at_density, _hessian_at_density,
+            _constants, _pressure_at_T, _hessian_at_T, _density_limit_at_x, _pressure_at_x,
+            _potentials_at_x, _hessian_at_x, _pressure_at_density, _potentials_at_density,
+            _hessian_at_density,
         ],
-        lambda v: [v.F, v.t121, v.mu, v.p_rho_molar, v.t143, v.t155],
+        lambda v: [v.F, v.p_2, v.mu, v.p_rho, v.dp_dn, v.dmu_dn],
     )
 
 
@@ -156,16 +144,13 @@ def slopes(T, rho_molar, x, *, Tc, pc, acentric, kij=0.0, volume_shift=0.0):
     """
     return _evaluate(
         'slopes',
-        {
-            'T': T, 'rho_molar': rho_molar, 'x': x, 'Tc': Tc, 'pc': pc, 'acentric': acentric,
-            'kij': kij, 'volume_shift': volume_shift,
-        },
+        [T, rho_molar, x, Tc, pc, acentric, kij, volume_shift],
         [
-            _constants, _pressure_at_T, _potentials_at_T, _hessian_at_T, _slopes_at_T,
-            _density_limit_at_x, _pressure_at_x, _potentials_at_x, _hessian_at_x, _slopes_at_x,
-            _pressure_at_density, _potentials_at_density, _hessian_at_density, _slopes_at_density,
+            _constants, _pressure_at_T, _hessian_at_T, _slopes_at_T, _density_limit_at_x,
+            _pressure_at_x, _potentials_at_x, _hessian_at_x, _slopes_at_x, _pressure_at_density,
+            _potentials_at_density, _hessian_at_density, _slopes_at_density,
         ],
-        lambda v: [v.F, v.t121, v.mu, v.p_rho_molar, v.t143, v.t155, v.p_T, v.mu_T, v.mu_rho_molar],
+        lambda v: [v.F, v.p_2, v.mu, v.p_rho, v.dp_dn, v.dmu_dn, v.p_T, v.mu_T, v.mu_rho],
     )
 
 
@@ -173,16 +158,12 @@ def ln_fugacity_coefficients(T, rho_molar, x, *, Tc, pc, acentric, kij=0.0, volu
     """The logarithm of each fugacity coefficient. NaN unless the pressure is positive."""
     return _evaluate(
         'ln_fugacity_coefficients',
-        {
-            'T': T, 'rho_molar': rho_molar, 'x': x, 'Tc': Tc, 'pc': pc, 'acentric': acentric,
-            'kij': kij, 'volume_shift': volume_shift,
-        },
+        [T, rho_molar, x, Tc, pc, acentric, kij, volume_shift],
         [
-            _constants, _pressure_at_T, _potentials_at_T, _density_limit_at_x, _pressure_at_x,
-            _potentials_at_x, _pressure_at_density, _potentials_at_density,
-            _ln_fugacity_coefficients_at_density,
+            _constants, _pressure_at_T, _density_limit_at_x, _pressure_at_x, _potentials_at_x,
+            _pressure_at_density, _potentials_at_density, _ln_fugacity_coefficients_at_density,
         ],
-        lambda v: [v.t160],
+        lambda v: [v.ln_phi],
     )[0]
 
 
@@ -193,18 +174,16 @@ def residual_properties(T, rho_molar, x, *, Tc, pc, acentric, kij=0.0, volume_sh
     """
     return _evaluate(
         'residual_properties',
-        {
-            'T': T, 'rho_molar': rho_molar, 'x': x, 'Tc': Tc, 'pc': pc, 'acentric': acentric,
-            'kij': kij, 'volume_shift': volume_shift,
-        },
+        [T, rho_molar, x, Tc, pc, acentric, kij, volume_shift],
         [
-            _constants, _pressure_at_T, _potentials_at_T, _hessian_at_T, _slopes_at_T,
-            _residual_properties_at_T, _density_limit_at_x, _pressure_at_x, _potentials_at_x,
-            _hessian_at_x, _slopes_at_x, _residual_properties_at_x, _pressure_at_density,
-            _potentials_at_density, _hessian_at_density, _slopes_at_density,
-            _residual_properties_at_density,
+            _constants, _pressure_at_T, _hessian_at_T, _slopes_at_T, _residual_properties_at_T,
+            _density_limit_at_x, _pressure_at_x, _potentials_at_x, _hessian_at_x, _slopes_at_x,
+            _residual_properties_at_x, _pressure_at_density, _potentials_at_density,
+            _hessian_at_density, _slopes_at_density, _residual_properties_at_density,
         ],
-        lambda v: [v.Z, v.t161, v.u, v.t162, v.t163, v.t164, v.u_T, v.t166],
+        lambda v: [
+            v.Z, v.helmholtz_energy, v.u, v.enthalpy, v.entropy, v.gibbs_energy, v.u_T, v.cp,
+        ],
     )
 
 
@@ -216,17 +195,13 @@ def criticality(T, rho_molar, x, dn, *, Tc, pc, acentric, kij=0.0, volume_shift=
     """
     return _evaluate(
         'criticality',
-        {
-            'T': T, 'rho_molar': rho_molar, 'x': x, 'dn': dn, 'Tc': Tc, 'pc': pc,
-            'acentric': acentric, 'kij': kij, 'volume_shift': volume_shift,
-        },
+        [T, rho_molar, x, dn, Tc, pc, acentric, kij, volume_shift],
         [
-            _constants, _pressure_at_T, _potentials_at_T, _hessian_at_T, _criticality_at_T,
-            _density_limit_at_x, _pressure_at_x, _potentials_at_x, _hessian_at_x, _criticality_at_x,
-            _pressure_at_density, _potentials_at_density, _hessian_at_density,
-            _criticality_at_density, _criticality_along,
+            _constants, _pressure_at_T, _hessian_at_T, _density_limit_at_x, _pressure_at_x,
+            _potentials_at_x, _hessian_at_x, _criticality_at_x, _pressure_at_density,
+            _potentials_at_density, _hessian_at_density, _criticality_along,
         ],
-        lambda v: [v.t210, v.t221],
+        lambda v: [v.quadratic, v.cubic],
     )
 
 
@@ -240,475 +215,433 @@ def parameter_slopes(
     """
     return _evaluate(
         'parameter_slopes',
-        {
-            'T': T, 'rho_molar': rho_molar, 'x': x, 'd_Tc': d_Tc, 'd_pc': d_pc,
-            'd_acentric': d_acentric, 'd_kij': d_kij, 'd_volume_shift': d_volume_shift, 'Tc': Tc,
-            'pc': pc, 'acentric': acentric, 'kij': kij, 'volume_shift': volume_shift,
-        },
         [
-            _constants, _pressure_at_T, _potentials_at_T, _hessian_at_T, _slopes_at_T,
-            _residual_properties_at_T, _criticality_at_T, _parameter_slopes_at_T,
-            _density_limit_at_x, _pressure_at_x, _potentials_at_x, _hessian_at_x, _slopes_at_x,
-            _criticality_at_x, _parameter_slopes_at_x, _pressure_at_density, _potentials_at_density,
-            _hessian_at_density, _slopes_at_density, _criticality_at_density,
-            _parameter_slopes_at_density, _parameter_slopes_along,
+            T, rho_molar, x, d_Tc, d_pc, d_acentric, d_kij, d_volume_shift, Tc, pc, acentric, kij,
+            volume_shift,
         ],
-        lambda v: [v.F_d, v.t230, v.mu_d, v.t239],
+        [
+            _constants, _pressure_at_T, _hessian_at_T, _slopes_at_T, _residual_properties_at_T,
+            _parameter_slopes_at_T, _density_limit_at_x, _pressure_at_x, _potentials_at_x,
+            _hessian_at_x, _slopes_at_x, _residual_properties_at_x, _pressure_at_density,
+            _potentials_at_density, _hessian_at_density, _slopes_at_density,
+            _residual_properties_at_density, _parameter_slopes_along,
+        ],
+        lambda v: [v.F_d, v.d_p, v.mu_d, v.d_enthalpy],
     )
 
 
 def _constants(v):
     """Once, from the parameters alone."""
     v.b_pure = 0.7203679510073553*(v.Tc/v.pc)
-    v.k1 = v.kij - 1.0
-    k2 = np.power(v.pc, -0.5)
-    v.k3 = 5.436159667236978*(v.Tc*k2)
+    k1 = np.power(v.pc, -0.5)
+    v.k2 = 5.436159667236978*(v.Tc*k1)
     v.kappa = 1.574*v.acentric + 0.48 - 0.176*(v.acentric*v.acentric)
-    v.k4 = np.power(v.Tc, -0.5)
-    v.k5 = 8.31446261815324*v.volume_shift
-    v.k6 = 8.31446261815324*v.b_pure
-    v.k7 = 0.12027235504272604*v.volume_shift
-    k8 = np.power(v.Tc, 0.5)
-    k9 = k8*k2
-    k10 = k9*v.kappa
-    k11 = k10[:, None]*v.k1
-    v.k12 = 2.718079833618489*k11
-    k13 = k10*v.k1
-    v.k14 = 2.718079833618489*k13
-    v.k15 = 1.3590399168092444*k11
-    v.k16 = 1.3590399168092444*k13
-    k17 = k10[:, None]*k8*k2*v.kappa*v.k1
-    v.k18 = 14.775915963847027*k17
-    v.k19 = 0.7203679510073553*(1.0/v.pc)
-    v.k20 = 0.7203679510073553*(v.Tc/(v.pc*v.pc))
-    v.k21 = 5.436159667236978*k2
-    k22 = np.power(v.pc, -1.5)
-    v.k23 = 2.718079833618489*(v.Tc*k22)
-    v.k24 = 0.5*(np.power(v.Tc, -1.5)*v.kappa)
-    v.k25 = 0.352*v.acentric - 1.574
-    k26 = k8*k22*v.kappa
-    v.k27 = 1.3590399168092444*(k26[:, None]*v.k1)
-    v.k28 = 1.3590399168092444*(k26*v.k1)
-    k29 = v.k4*k2*v.kappa
-    v.k30 = 1.3590399168092444*(k29[:, None]*v.k1)
-    v.k31 = 2.718079833618489*k10
-    v.k32 = 2.718079833618489*(k9[:, None]*v.k1)
-    v.k33 = 1.3590399168092444*(k29*v.k1)
-    v.k34 = 2.718079833618489*(k9*v.k1)
+    v.k3 = np.power(v.Tc, -0.5)
+    v.k4 = 8.31446261815324*v.volume_shift
+    v.k5 = 8.31446261815324*v.b_pure
+    v.k6 = 0.12027235504272604*v.volume_shift
+    k7 = np.power(v.Tc, 0.5)
+    k8 = k7*k1
+    k9 = k8*v.kappa
+    v.k10 = 0.7203679510073553*(1.0/v.pc)
+    v.k11 = 0.7203679510073553*(v.Tc/(v.pc*v.pc))
+    v.k12 = 5.436159667236978*k1
+    k13 = np.power(v.pc, -1.5)
+    v.k14 = 2.718079833618489*(v.Tc*k13)
+    v.k15 = 0.5*(np.power(v.Tc, -1.5)*v.kappa)
+    v.k16 = 0.352*v.acentric - 1.574
+    k17 = k7*k13*v.kappa
+    k18 = v.k3*k1*v.kappa
+    v.k19 = 2.718079833618489*k9
+    v.k20 = v.kij - 1.0
+    k21 = k9[:, None]*v.k20
+    v.k22 = 2.718079833618489*k21
+    k23 = k9*v.k20
+    v.k24 = 2.718079833618489*k23
+    v.k25 = 1.3590399168092444*k21
+    v.k26 = 1.3590399168092444*k23
+    k27 = k9[:, None]*k7*k1*v.kappa*v.k20
+    v.k28 = 14.775915963847027*k27
+    v.k29 = 1.3590399168092444*(k17[:, None]*v.k20)
+    v.k30 = 1.3590399168092444*(k17*v.k20)
+    v.k31 = 1.3590399168092444*(k18[:, None]*v.k20)
+    v.k32 = 2.718079833618489*(k8[:, None]*v.k20)
+    v.k33 = 1.3590399168092444*(k18*v.k20)
+    v.k34 = 2.718079833618489*(k8*v.k20)
 
 
 def _pressure_at_T(v):
     """For pressure, at each T."""
-    v.t1 = 8.31446261815324*v.T
-    v.t2 = 1.0/v.T
-    v.t3 = 0.12027235504272604*v.t2
-    v.t4 = np.sqrt(v.T)
-    v.t5 = v.k4*v.t4 - 1.0
-    v.t6 = v.kappa*v.t5 - 1.0
-    v.t7 = np.abs(v.t6)
-    v.root_a = v.k3*v.t7
-    v.t8 = v.root_a[:, None]*v.root_a
-    v.a_pair = -v.k1*v.t8
-    v.t9 = 16.62892523630648*v.T
-
-
-def _potentials_at_T(v):
-    """For potentials, at each T."""
-    v.t10 = 0.24054471008545208*v.t2
+    v.t1 = 1.0/v.T
+    v.t2 = np.sqrt(v.T)
+    v.t3 = v.k3*v.t2 - 1.0
+    v.t4 = v.kappa*v.t3 - 1.0
+    v.t5 = np.abs(v.t4)
+    v.root_a = v.k2*v.t5
+    v.t6 = v.root_a[:, None]*v.root_a
+    v.a_pair = -v.k20*v.t6
 
 
 def _hessian_at_T(v):
     """For hessian, at each T."""
-    v.t11 = v.k5*v.T
-    v.t12 = v.k6*v.T
-    v.t13 = v.k7*v.t2
-    v.t14 = 0.24054471008545208*(v.t2*v.a_pair)
+    v.t7 = v.k4*v.T
+    v.t8 = v.k5*v.T
+    v.t9 = v.k6*v.t1
+    v.t10 = 0.24054471008545208*(v.t1*v.a_pair)
 
 
 def _slopes_at_T(v):
     """For slopes, at each T."""
-    v.t15 = v.t2*v.t2
-    v.t16 = 0.12027235504272604*v.t15
-    v.t17 = np.sqrt(v.t2)
-    v.t18 = np.sign(v.t6)
-    v.t19 = v.t18[:, None]*v.root_a
-    v.a_pair_T = -v.t17*(v.k12*v.t19 + v.k14*v.t19.swapaxes(0, 1))
-    v.t20 = 0.24054471008545208*v.t15
+    v.t11 = np.sqrt(v.t1)
+    v.t12 = np.sign(v.t4)
+    v.t13 = v.t12[:, None]*v.root_a
+    v.a_pair_T = -v.t11*(v.k22*v.t13 + v.k24*v.t13.swapaxes(0, 1))
 
 
 def _residual_properties_at_T(v):
     """For residual_properties, at each T."""
-    v.t21 = 8.31446261815324*(v.T*v.T)
-    v.t22 = 0.24054471008545208*(v.t2*v.t15)
-    t23 = v.t2*v.t17
-    t24 = v.t2*v.t18
-    t25 = v.k18*(t24[:, None]*v.t18)
-    v.a_pair_T_T = t23*(v.k15*v.t19 + v.k16*v.t19.swapaxes(0, 1)) - t25
-    v.t26 = 69.13028862866763*v.T
-
-
-def _criticality_at_T(v):
-    """For criticality, at each T."""
-    v.t27 = 0.7216341302563563*v.t2
-    v.t28 = 0.3608170651281781*v.t2
+    t14 = v.t1*v.t11
+    t15 = v.t1*v.t12
+    t16 = v.k28*(t15[:, None]*v.t12)
+    v.a_pair_T_T = t14*(v.k25*v.t13 + v.k26*v.t13.swapaxes(0, 1)) - t16
 
 
 def _parameter_slopes_at_T(v):
     """For parameter_slopes, at each T."""
-    v.t29 = v.k21*v.t7
-    v.t30 = v.k23*v.t7
-    v.t31 = v.k3*v.t18
-    v.t32 = v.k24*v.t4
-    v.t33 = v.k1*v.root_a[:, None]
-    v.t34 = v.k1*v.root_a
-    t35 = v.t17*v.t18
-    t36 = t35[:, None]*v.root_a
-    v.t37 = v.k27*t36
-    t38 = v.t17*v.root_a
-    t39 = t38[:, None]*v.t18
-    v.t40 = v.k28*t39
-    v.t41 = v.k30*t36
-    t42 = v.k31[:, None]*v.t19
-    v.t43 = v.t17*(t42 + t42.swapaxes(0, 1))
-    v.t44 = v.k12*t35[:, None]
-    v.t45 = v.k32*t36
-    v.t46 = v.k33*t39
-    v.t47 = v.k14*t35
-    v.t48 = v.k34*t39
+    v.t17 = v.k12*v.t5
+    v.t18 = v.k14*v.t5
+    v.t19 = v.k2*v.t12
+    v.t20 = v.k15*v.t2
+    t21 = v.t11*v.t12
+    t22 = v.t11*v.root_a
+    v.t23 = v.k20*v.root_a[:, None]
+    v.t24 = v.k20*v.root_a
+    t25 = t21[:, None]*v.root_a
+    v.t26 = v.k29*t25
+    t27 = t22[:, None]*v.t12
+    v.t28 = v.k30*t27
+    v.t29 = v.k31*t25
+    t30 = v.k19[:, None]*v.t13
+    v.t31 = v.k22*t21[:, None]
+    v.t32 = v.k32*t25
+    v.t33 = v.k33*t27
+    v.t34 = v.k24*t21
+    v.t35 = v.k34*t27
+    v.t36 = v.t11*(t30 + t30.swapaxes(0, 1))
 
 
 def _density_limit_at_x(v):
     """For density_limit, at each x."""
     v.b = np.sum(v.b_pure*v.x, axis=-2)
     v.c = np.sum(v.volume_shift*v.x, axis=-2)
-    t49 = v.b - v.c
-    v.t50 = v.c + v.b
-    t51 = -v.t50
-    t52 = -v.c
-    t53 = np.where(t52 > 0.0, t52, 0.0)
-    t54 = np.where(t51 > t53, t51, t53)
-    v.inverse_limit = np.where(t49 > t54, t49, t54)
-    v.t55 = 1.0/v.inverse_limit
+    t37 = v.b - v.c
+    v.t38 = v.c + v.b
+    t39 = -v.t38
+    t40 = -v.c
+    t41 = np.where(t40 > 0.0, t40, 0.0)
+    t42 = np.where(t39 > t41, t39, t41)
+    v.inverse_limit = np.where(t37 > t42, t37, t42)
+    v.rho_max = 1.0/v.inverse_limit
 
 
 def _pressure_at_x(v):
     """For pressure, at each x."""
-    v.t56 = v.c - v.b
-    v.t57 = 1.0/v.b
-    v.t58 = v.t3*v.t57
-    v.t59 = np.sum(v.x*v.a_pair, axis=-2)
-    v.a = np.sum(v.x*v.t59, axis=-2)
-    v.t60 = v.t58*v.a
-    v.t61 = v.t56*v.t56
-    v.t62 = v.c*v.c
-    v.t63 = v.t50*v.t50
-    v.t64 = 2.0*(v.c*v.t62)
-    v.t65 = 2.0*(v.t50*v.t63)
-    v.t66 = 2.0*(v.t56*v.t61)
+    v.t43 = 1.0/v.b
+    v.t44 = np.sum(v.x*v.a_pair, axis=-2)
+    v.a = np.sum(v.x*v.t44, axis=-2)
 
 
 def _potentials_at_x(v):
     """For potentials, at each x."""
-    v.t67 = v.t57*v.t57
-    v.t68 = v.t3*v.t67
-    v.t69 = v.t68*v.a
-    t70 = v.t3*v.a
-    v.t71 = v.t10*v.t59 - t70
-    v.t72 = v.t57*v.t71
+    v.t45 = v.t43*v.t43
+    v.t46 = 0.24054471008545208*v.t1
+    v.t47 = 0.12027235504272604*v.t1
+    t48 = v.t47*v.a
+    v.t49 = v.t46*v.t44 - t48
+    v.t50 = v.t43*v.t49
 
 
 def _hessian_at_x(v):
     """For hessian, at each x."""
-    v.t73 = 2.0*(v.t57*v.t59)
-    t74 = v.t57*v.a
-    v.t75 = t74*v.t13
-    v.t76 = v.t57*v.t13
-    v.t77 = 2.0*v.t59
-    v.t78 = v.t67*v.t71
-    v.t79 = v.t10*v.t67
-    v.t80 = v.t79*v.a
-    v.t81 = v.t57*v.t67
-    v.t82 = v.t10*v.t81*v.a
-    v.t83 = v.t57*v.t14
+    t51 = v.t43*v.a
+    v.t52 = 2.0*(v.t43*v.t44)
+    v.t53 = t51*v.t9
+    v.t54 = v.t43*v.t9
+    v.t55 = 2.0*v.t44
+    v.t56 = v.t45*v.t49
+    v.t57 = v.t43*v.t10
 
 
 def _slopes_at_x(v):
     """For slopes, at each x."""
-    t84 = v.t16*v.a
+    v.t58 = v.t1*v.t1
+    t59 = 0.24054471008545208*v.t58
+    t60 = 0.12027235504272604*v.t58*v.a
     sum2_T = np.sum(v.x*v.a_pair_T, axis=-2)
     v.a_T = np.sum(v.x*sum2_T, axis=-2)
-    t85 = v.t3*v.a_T
-    t86 = t84 - t85
-    v.t87 = v.t57*t86
-    v.t88 = v.t57*(t85 + v.t20*v.t59 - t84 - v.t10*sum2_T)
-    v.t89 = v.t67*t86
-    v.t90 = v.t60*v.t50
+    t61 = v.t47*v.a_T
+    v.t62 = v.t43*(t61 + t59*v.t44 - t60 - v.t46*sum2_T)
 
 
 def _residual_properties_at_x(v):
     """For residual_properties, at each x."""
     sum2_T_T = np.sum(v.x*v.a_pair_T_T, axis=-2)
-    a_T_T = np.sum(v.x*sum2_T_T, axis=-2)
-    v.t91 = v.t57*(v.t22*v.a + v.t3*a_T_T - v.t20*v.a_T)
+    v.a_T_T = np.sum(v.x*sum2_T_T, axis=-2)
 
 
 def _criticality_at_x(v):
     """For criticality, at each x."""
-    v.t92 = 1.0/v.x
-    v.t93 = v.t10*v.t57
-    v.t94 = v.t93*v.a
-    v.t95 = v.t92*v.t92
-    v.t96 = v.t27*v.t67
-    v.t97 = v.t96*v.a
-    v.t98 = v.t27*v.t81
-    v.t99 = v.t98*v.a
-    v.t100 = v.t28*v.t57
-    v.t101 = v.t100*v.a
-    v.t102 = v.t27*v.t57
-    v.t103 = v.t102*v.a
-    v.t104 = v.t28*v.t67*v.a
-    v.t105 = v.t27*(v.t57*v.t81)*v.a
-
-
-def _parameter_slopes_at_x(v):
-    """For parameter_slopes, at each x."""
-    v.t106 = v.t16*v.t57
+    v.t63 = 1.0/v.x
+    v.t64 = v.t63*v.t63
 
 
 def _pressure_at_density(v):
     """For pressure, at each density."""
-    v.t107 = v.c*v.rho_molar
-    v.t108 = 1.0/(v.t107 + 1.0)
-    v.t109 = v.t50*v.rho_molar
-    t110 = v.t109 + 1.0
-    v.t111 = v.t108*t110
-    v.t112 = v.t56*v.rho_molar
-    v.t113 = v.t112 + 1.0
-    v.t114 = v.t1*v.rho_molar
-    v.t115 = 1.0/t110
-    v.t116 = v.c*v.t108 - v.t50*v.t115
-    v.t117 = v.t60*v.t116
-    v.t118 = 1.0/v.t113
-    v.F_rho_molar = v.t117 - v.t56*v.t118
-    v.t119 = v.rho_molar*v.F_rho_molar
-    v.Z = v.t119 + 1.0
-    p = v.t114*v.Z
-    t120 = np.where(v.inverse_limit*v.rho_molar >= 1.0, np.nan, p)
-    v.t121 = np.where(v.t111 < 0.0, np.nan, np.where(v.t113 < 0.0, np.nan, t120))
-    v.t122 = v.t118*v.t118
-    v.t123 = v.t108*v.t108
-    v.t124 = v.t115*v.t115
-    F_rho_molar_rho_molar = v.t61*v.t122 - v.t60*(v.t62*v.t123 - v.t63*v.t124)
-    Z_rho_molar = v.F_rho_molar + v.rho_molar*F_rho_molar_rho_molar
-    v.p_rho_molar = v.t1*(v.rho_molar*Z_rho_molar + v.Z)
-    v.t125 = v.t108*v.t123
-    v.t126 = v.t115*v.t124
-    v.t127 = v.t118*v.t122
-    F_rho_molar_rho_molar_rho_molar = v.t60*(v.t64*v.t125 - v.t65*v.t126) - v.t66*v.t127
-    t128 = v.rho_molar*F_rho_molar_rho_molar_rho_molar
-    Z_rho_molar_rho_molar = 2.0*F_rho_molar_rho_molar + t128
-    v.p_rho_molar_rho_molar = v.t114*Z_rho_molar_rho_molar + v.t9*Z_rho_molar
+    v.t65 = 1.0/(v.rho_molar*v.c + 1.0)
+    v.t66 = v.rho_molar*v.t38
+    t67 = v.t66 + 1.0
+    v.t68 = v.t65*t67
+    t69 = v.c - v.b
+    v.t70 = v.rho_molar*t69
+    v.t71 = v.t70 + 1.0
+    v.t72 = v.T*v.rho_molar
+    v.t73 = v.t1*v.t43
+    v.t74 = v.t73*v.a
+    v.t75 = 1.0/t67
+    v.t76 = v.c*v.t65 - v.t38*v.t75
+    v.t77 = 0.12027235504272604*(v.t74*v.t76)
+    v.t78 = 1.0/v.t71
+    v.F_rho = v.t77 - t69*v.t78
+    v.t79 = v.rho_molar*v.F_rho
+    v.Z = v.t79 + 1.0
+    p = 8.31446261815324*(v.t72*v.Z)
+    t80 = np.where(v.rho_molar*v.inverse_limit >= 1.0, np.nan, p)
+    v.p_2 = np.where(v.t68 < 0.0, np.nan, np.where(v.t71 < 0.0, np.nan, t80))
+    t81 = t69*t69
+    v.t82 = v.t78*v.t78
+    t83 = v.c*v.c
+    v.t84 = v.t65*v.t65
+    t85 = v.t38*v.t38
+    v.t86 = v.t75*v.t75
+    F_rho_rho = t81*v.t82 - 0.12027235504272604*(v.t74*(t83*v.t84 - t85*v.t86))
+    Z_rho = v.F_rho + v.rho_molar*F_rho_rho
+    v.p_rho = v.T*(8.31446261815324*(v.rho_molar*Z_rho) + 8.31446261815324*v.Z)
+    v.t87 = v.t65*v.t84
+    v.t88 = v.t75*v.t86
+    t89 = v.t74*(2.0*(v.c*t83*v.t87) - 2.0*(v.t38*t85*v.t88))
+    v.t90 = v.t78*v.t82
+    F_rho_rho_rho = 0.12027235504272604*t89 - 2.0*(t69*t81*v.t90)
+    Z_rho_rho = 2.0*F_rho_rho + v.rho_molar*F_rho_rho_rho
+    t91 = 8.31446261815324*(v.rho_molar*Z_rho_rho) + 16.62892523630648*Z_rho
+    v.p_rho_rho = v.T*t91
 
 
 def _potentials_at_density(v):
     """For potentials, at each density."""
-    v.t129 = np.log(v.t111)
-    v.t130 = v.t60*v.t129
-    v.F = -(v.t130 + np.log(v.t113))
-    v.t131 = v.rho_molar*(v.t108 - v.t115)
-    v.t132 = v.rho_molar*v.t118
-    v.F_c = v.t60*v.t131 - v.t132
-    v.t133 = v.volume_shift*v.F_c
-    v.t134 = v.t60*v.t115
-    v.t135 = v.t69*v.t129
-    v.F_b = v.rho_molar*(v.t118 - v.t134) + v.t135
-    v.t136 = v.b_pure*v.F_b
-    v.mu = v.F + v.t133 + v.t136 - v.t129*v.t72
+    v.t92 = np.log(v.t68)
+    v.F = -(0.12027235504272604*(v.t74*v.t92) + np.log(v.t71))
+    v.t93 = v.rho_molar*(v.t65 - v.t75)
+    t94 = v.rho_molar*v.t78
+    v.F_c = 0.12027235504272604*(v.t74*v.t93) - t94
+    v.t95 = 0.12027235504272604*(v.t45*v.t92)
+    v.t96 = 0.12027235504272604*(v.rho_molar*v.t43*v.t75)
+    v.t97 = v.t95 - v.t96
+    v.F_b = v.t1*(v.a*v.t97) + t94
+    v.t98 = v.volume_shift*v.F_c
+    v.t99 = v.b_pure*v.F_b
+    v.mu = v.F + v.t98 + v.t99 - v.t92*v.t50
 
 
 def _hessian_at_density(v):
     """For hessian, at each density."""
-    v.t137 = v.rho_molar*v.rho_molar
-    v.t138 = v.t112*v.t122
-    v.F_rho_molar_c = v.t138 - v.t60*(v.rho_molar*(v.c*v.t123 - v.t50*v.t124) + v.t115 - v.t108) - v.t118
-    v.t139 = v.t109*v.t124 - v.t115
-    v.t140 = v.t69*v.t116
-    F_rho_molar_b = v.t60*v.t139 + v.t118 - v.t140 - v.t138
-    t141 = v.F_rho_molar_c*v.t11 + F_rho_molar_b*v.t12 + v.t116*v.t73
-    Z_amount = v.rho_molar*(v.F_rho_molar - v.t117) + 1.0
-    t142 = v.t114*Z_amount
-    v.t143 = v.t137*t141 + t142
-    F_b_amount = v.t60*v.rho_molar*v.t115 - v.t135
-    mu_amount = v.t133 + v.t136 + v.b_pure*F_b_amount - v.t131*v.t75
-    v.t144 = v.t137*v.t122
-    F_c_c = v.t144 - v.t60*(v.t137*(v.t123 - v.t124))
-    t145 = v.t60*v.t124
-    v.t146 = v.t69*v.t131
-    F_c_b = v.t137*(t145 - v.t122) - v.t146
-    mu_c = v.F_c + v.t131*v.t72 + v.volume_shift*F_c_c + v.b_pure*F_c_b
-    v.t147 = v.t68*v.t129
-    v.t148 = v.t58*v.rho_molar*v.t115
-    F_b_a = v.t147 - v.t148
-    mu_a = v.t131*v.t76 + v.b_pure*F_b_a
-    v.t149 = v.t129*v.t78
-    v.t150 = v.t82*v.t129
-    F_b_b = v.t137*(t145 + v.t122) + v.t80*v.rho_molar*v.t115 - v.t150
-    v.t151 = v.rho_molar*v.t115
-    t152 = v.t151*v.t72
-    mu_b = v.F_b + v.t149 + v.volume_shift*F_c_b + v.b_pure*F_b_b - t152
-    t153 = v.b_pure*mu_b[:, None]
-    t154 = mu_amount[:, None] + v.volume_shift*mu_c[:, None] + mu_a[:, None]*v.t77 + t153
-    v.t155 = t154 - v.t129*v.t83
+    v.t100 = v.rho_molar*v.rho_molar
+    v.t101 = v.t70*v.t82
+    t102 = v.t74*(v.rho_molar*(v.c*v.t84 - v.t38*v.t86) + v.t75 - v.t65)
+    v.F_rho_c = v.t101 - 0.12027235504272604*t102 - v.t78
+    v.t103 = v.t66*v.t86
+    v.t104 = 0.12027235504272604*(v.t45*v.t76)
+    F_rho_b = v.t1*(v.a*(0.12027235504272604*(v.t43*(v.t103 - v.t75)) - v.t104)) + v.t78 - v.t101
+    Z_amount = v.rho_molar*(v.F_rho - v.t77) + 1.0
+    t105 = 8.31446261815324*v.T*v.rho_molar*Z_amount
+    v.t106 = v.a*(v.t96 - v.t95)
+    F_b_amount = v.t1*v.t106
+    t107 = v.t100*v.t82
+    F_c_c = t107 - 0.12027235504272604*(v.t74*(v.t100*(v.t84 - v.t86)))
+    v.t108 = v.t100*v.t43
+    t109 = 0.12027235504272604*(v.t108*v.t86)
+    F_c_b = v.t1*(v.a*(t109 - 0.12027235504272604*(v.t45*v.t93))) - t107
+    F_b_a = v.t1*v.t97
+    v.t110 = v.t43*v.t45
+    t111 = 0.24054471008545208*(v.t110*v.t92)
+    t112 = v.a*(0.24054471008545208*(v.rho_molar*v.t45*v.t75) + t109 - t111)
+    F_b_b = v.t1*t112 + t107
+    t113 = v.rho_molar*v.t75
+    v.dp_dn = v.t100*(v.F_rho_c*v.t7 + F_rho_b*v.t8 + v.t76*v.t52) + t105
+    mu_amount = v.t98 + v.t99 + v.b_pure*F_b_amount - v.t93*v.t53
+    mu_c = v.F_c + v.t93*v.t50 + v.volume_shift*F_c_c + v.b_pure*F_c_b
+    mu_a = v.t93*v.t54 + v.b_pure*F_b_a
+    v.t114 = v.t92*v.t56
+    t115 = t113*v.t50
+    mu_b = v.F_b + v.t114 + v.volume_shift*F_c_b + v.b_pure*F_b_b - t115
+    t116 = v.b_pure*mu_b[:, None]
+    t117 = mu_amount[:, None] + v.volume_shift*mu_c[:, None] + mu_a[:, None]*v.t55 + t116
+    v.dmu_dn = t117 - v.t92*v.t57
 
 
 def _slopes_at_density(v):
     """For slopes, at each density."""
-    v.t156 = v.t1*v.t137
-    v.F_rho_molar_T = -v.t87*v.t116
-    v.p_T = v.t156*v.F_rho_molar_T + 8.31446261815324*(v.rho_molar*v.Z)
-    v.F_T = v.t87*v.t129
-    F_c_T = -v.t87*v.t131
-    v.t157 = v.t89*v.t129
-    F_b_T = v.t87*v.rho_molar*v.t115 - v.t157
-    v.mu_T = v.F_T + v.t129*v.t88 + v.volume_shift*F_c_T + v.b_pure*F_b_T
-    F_b_rho_molar = v.rho_molar*(v.t90*v.t124 - v.t56*v.t122) + v.t118 - v.t140 - v.t134
-    t158 = v.b_pure*F_b_rho_molar
-    v.mu_rho_molar = v.F_rho_molar + v.t116*v.t72 + v.volume_shift*v.F_rho_molar_c + t158
+    v.t118 = v.T*v.t100
+    t119 = 0.12027235504272604*(v.t1*v.a_T)
+    t120 = 0.12027235504272604*(v.t58*v.a)
+    v.t121 = t119 - t120
+    v.F_rho_T = v.t43*(v.t76*v.t121)
+    v.p_T = 8.31446261815324*(v.t118*v.F_rho_T) + 8.31446261815324*(v.rho_molar*v.Z)
+    v.F_T = v.t43*(v.t92*(t120 - t119))
+    F_c_T = v.t43*(v.t93*v.t121)
+    F_b_T = v.t58*v.t106 + v.t1*(v.a_T*v.t97)
+    t122 = v.t43*(0.12027235504272604*v.t103 - 0.12027235504272604*v.t75) - v.t104
+    F_b_rho = v.t1*(v.a*t122) + v.t78 - v.t101
+    v.mu_T = v.F_T + v.t92*v.t62 + v.volume_shift*F_c_T + v.b_pure*F_b_T
+    t123 = v.b_pure*F_b_rho
+    v.mu_rho = v.F_rho + v.t76*v.t50 + v.volume_shift*v.F_rho_c + t123
 
 
 def _ln_fugacity_coefficients_at_density(v):
     """For ln_fugacity_coefficients, at each density."""
-    t159 = np.log(v.Z)
-    v.t160 = v.mu - t159
+    t124 = np.log(v.Z)
+    v.ln_phi = v.mu - t124
 
 
 def _residual_properties_at_density(v):
     """For residual_properties, at each density."""
-    v.t161 = v.t1*v.F
-    v.u = -v.t21*v.F_T
-    v.t162 = v.u + v.t114*v.F_rho_molar
-    v.t163 = -(8.31446261815324*v.F + v.t1*v.F_T)
-    v.t164 = v.t1*(v.t119 + v.F)
-    F_T_T = -v.t91*v.t129
-    v.u_T = -(v.t9*v.F_T + v.t21*F_T_T)
-    t165 = v.Z + v.T*v.rho_molar*v.F_rho_molar_T
-    v.t166 = v.u_T + v.t26*(1.0/v.p_rho_molar)*(t165*t165) - 8.31446261815324
-
-
-def _criticality_at_density(v):
-    """For criticality, at each density."""
-    v.t167 = v.t93*v.t129
-    v.t168 = v.t80*v.t129
-    v.t169 = v.rho_molar*v.t108
-    v.t170 = v.t79*v.t129
-    v.t171 = v.t94*v.t129
-    v.t172 = v.t137*v.t123
-    v.t173 = v.t137*v.t124
-    v.t174 = v.t58*v.t129
-    v.t175 = v.t96*v.t129
-    v.t176 = v.t99*v.t129
-    v.t177 = v.t102*v.t129
-    v.t178 = v.t97*v.t129
-    v.t179 = v.t105*v.t129
-    v.t180 = v.t103*v.t129
-    t181 = v.rho_molar*v.t137
-    v.t182 = 2.0*(t181*v.t125)
-    v.t183 = 2.0*(t181*v.t126)
-    v.t184 = 2.0*(t181*v.t127)
-    v.t185 = v.t98*v.t129
-
-
-def _parameter_slopes_at_density(v):
-    """For parameter_slopes, at each density."""
-    v.t186 = v.t58*v.t116
-    v.t187 = v.t107*v.t123 - v.t108
-    v.t188 = v.t138 - v.t118
-    v.t189 = v.t58*v.t131
-    v.t190 = v.t69*v.rho_molar*v.t115 - v.t150
-    v.t191 = v.t60*v.t137*v.t124
-    v.t192 = v.t148 - v.t147
-    v.t193 = v.t106*v.t129
+    v.helmholtz_energy = 8.31446261815324*(v.T*v.F)
+    v.t125 = v.T*v.T
+    v.u = -8.31446261815324*(v.t125*v.F_T)
+    v.enthalpy = v.u + 8.31446261815324*(v.t72*v.F_rho)
+    t126 = 8.31446261815324*v.F
+    t127 = v.T*v.F_T
+    v.entropy = -(t126 + 8.31446261815324*t127)
+    v.gibbs_energy = v.T*(8.31446261815324*v.t79 + t126)
+    t128 = 0.24054471008545208*(v.t1*v.t58*v.a)
+    t129 = 0.12027235504272604*(v.t1*v.a_T_T)
+    F_T_T = v.t43*(v.t92*(0.24054471008545208*(v.t58*v.a_T) - t128 - t129))
+    v.u_T = -(16.62892523630648*t127 + 8.31446261815324*(v.t125*F_T_T))
+    t130 = v.Z + v.t72*v.F_rho_T
+    v.cp = v.u_T + 69.13028862866763*(v.T*(1.0/v.p_rho)*(t130*t130)) - 8.31446261815324
 
 
 def _criticality_along(v):
     """For criticality, on each call."""
-    t194 = v.dn*v.dn
-    sum9_s_s = np.sum(np.where(v.x > 0.0, v.t92*t194, 0.0), axis=-2)
-    amount_s = np.sum(v.dn, axis=-2)
-    sum2_s = np.sum(v.dn*v.a_pair, axis=-2)
-    a_s = np.sum(v.x*sum2_s + v.t59*v.dn, axis=-2)
+    t131 = v.rho_molar*v.t100
+    t132 = v.dn*v.dn
+    sum9_s_s = np.sum(np.where(v.x > 0.0, v.t63*t132, 0.0), axis=-2)
     b_s = np.sum(v.b_pure*v.dn, axis=-2)
+    amount_s = np.sum(v.dn, axis=-2)
     c_s = np.sum(v.volume_shift*v.dn, axis=-2)
-    t195 = b_s + c_s
-    t196 = v.t169*c_s - v.t151*t195
-    t197 = b_s*(v.t170*a_s - v.t80*t196)
-    t198 = v.t93*a_s*t196
-    t199 = b_s - c_s
-    t200 = t199*t199
-    t201 = v.t144*t200
-    t202 = amount_s*(v.t167*a_s - v.t168*b_s - v.t94*t196) + t197 + t198 + t201
-    t203 = b_s*b_s
-    t204 = amount_s*amount_s
-    t205 = c_s*c_s
-    t206 = t195*t195
-    t207 = v.t172*t205 - v.t173*t206
-    t208 = np.sum(v.dn*sum2_s, axis=-2)
-    F_s_s = t202 - v.t150*t203 - v.t171*t204 - v.t60*t207 - v.t167*t208
-    t209 = v.t174*a_s
-    F_s = v.t135*b_s + v.t130*amount_s + v.t60*t196 + v.t132*t199 - t209
-    v.t210 = sum9_s_s + F_s_s + 2.0*(amount_s*F_s)
-    t211 = np.where(v.x > 0.0, -v.t95*(v.dn*t194), 0.0)
-    sum9_s_s_s = np.sum(t211, axis=-2)
-    t212 = v.t177*t208
-    t213 = v.t102*a_s*t196
-    t214 = b_s*(v.t97*t196 - v.t175*a_s) + v.t176*t203 + v.t101*t207 + t212 - t213
-    t215 = t196*(v.t99*t203 + v.t103*t204 + v.t102*t208 - v.t96*b_s*a_s)
-    t216 = b_s*(v.t178*t204 + v.t104*t207 + v.t175*t208)
-    t217 = v.t180*(amount_s*t204)
-    t218 = v.t60*(v.t182*(c_s*t205) - v.t183*(t195*t206))
-    t219 = v.t184*(t199*t200)
-    t220 = amount_s*t214 + t215 + t216 + v.t179*(b_s*t203) + t217 + t218 + t219
-    F_s_s_s = t220 - a_s*(v.t185*t203 + v.t177*t204 + v.t100*t207)
-    v.t221 = sum9_s_s_s + F_s_s_s + 3.0*(amount_s*F_s_s)
+    t133 = np.where(v.x > 0.0, -v.t64*(v.dn*t132), 0.0)
+    sum9_s_s_s = np.sum(t133, axis=-2)
+    t134 = v.t45*b_s
+    t135 = v.t43*amount_s
+    t136 = 0.24054471008545208*t134 + 0.24054471008545208*t135
+    t137 = b_s + c_s
+    t138 = v.rho_molar*(c_s*v.t65 - t137*v.t75)
+    t139 = v.t43*t138
+    t140 = b_s*b_s
+    t141 = v.t110*t140
+    t142 = v.t45*amount_s*b_s
+    t143 = amount_s*amount_s
+    t144 = v.t43*t143
+    t145 = 0.24054471008545208*t144
+    t146 = 0.24054471008545208*t141 + 0.24054471008545208*t142 + t145
+    t147 = c_s*c_s
+    t148 = t137*t137
+    t149 = v.t100*(t147*v.t84 - t148*v.t86)
+    t150 = v.t43*t149
+    t151 = v.a*(v.t92*t146 + t138*t136 + 0.12027235504272604*t150)
+    t152 = b_s - c_s
+    t153 = t152*t152
+    t154 = 0.12027235504272604*t139
+    t155 = v.t92*(0.12027235504272604*t134 + 0.12027235504272604*t135) + t154
+    t156 = v.rho_molar*t152*v.t78
+    t157 = 0.7216341302563563*(v.t110*amount_s*t140)
+    t158 = 0.7216341302563563*(v.t45*t143*b_s)
+    t159 = 0.7216341302563563*(v.t43*(amount_s*t143))
+    t160 = 0.7216341302563563*(v.t43*v.t110*(b_s*t140)) + t157 + t158 + t159
+    t161 = 0.7216341302563563*t144
+    t162 = 0.7216341302563563*t141 + 0.7216341302563563*t142 + t161
+    t163 = t149*(0.3608170651281781*t134 + 0.3608170651281781*t135)
+    t164 = v.t43*(t131*(2.0*(c_s*t147*v.t87) - 2.0*(t137*t148*v.t88)))
+    t165 = 0.7216341302563563*t134 + 0.7216341302563563*t135
+    sum2_s = np.sum(v.dn*v.a_pair, axis=-2)
+    a_s = np.sum(v.x*sum2_s + v.t44*v.dn, axis=-2)
+    t166 = np.sum(v.dn*sum2_s, axis=-2)
+    t167 = 0.24054471008545208*(v.t43*t166*v.t92)
+    t168 = v.t1*(a_s*(v.t92*t136 + 0.24054471008545208*t139) - t151 - t167)
+    F_s_s = t168 + v.t100*t153*v.t82
+    F_s = v.t1*(v.a*t155 - 0.12027235504272604*(v.t43*a_s*v.t92)) + t156
+    v.quadratic = sum9_s_s + F_s_s + 2.0*(amount_s*F_s)
+    t169 = t166*(v.t92*t165 + 0.7216341302563563*t139)
+    t170 = v.a*(v.t92*t160 + t138*t162 + t163 + 0.12027235504272604*t164) + t169
+    t171 = t170 - a_s*(v.t92*t162 + t138*t165 + 0.3608170651281781*t150)
+    F_s_s_s = v.t1*t171 + 2.0*(t131*(t152*t153)*v.t90)
+    v.cubic = sum9_s_s_s + F_s_s_s + 3.0*(amount_s*F_s_s)
 
 
 def _parameter_slopes_along(v):
     """For parameter_slopes, on each call."""
-    b_pure_d = v.k19*v.d_Tc - v.k20*v.d_pc
+    t172 = v.t73*v.t92
+    t173 = 0.24054471008545208*t172
+    b_pure_d = v.k10*v.d_Tc - v.k11*v.d_pc
     b_d = np.sum(v.x*b_pure_d, axis=-2)
     c_d = np.sum(v.x*v.d_volume_shift, axis=-2)
-    t222 = b_d + c_d
-    t223 = v.t169*c_d - v.t151*t222
-    t224 = b_d - c_d
-    kappa_d = -v.k25*v.d_acentric
-    t225 = v.t31*(v.t32*v.d_Tc - v.t5*kappa_d)
-    root_a_d = v.t29*v.d_Tc - v.t30*v.d_pc - t225
-    t226 = root_a_d[:, None]*v.t34
-    t227 = v.t8*v.d_kij + root_a_d*v.t33 + t226
-    a_pair_d = -t227
+    kappa_d = -v.k16*v.d_acentric
+    t174 = v.t19*(v.t20*v.d_Tc - v.t3*kappa_d)
+    root_a_d = v.t17*v.d_Tc - v.t18*v.d_pc - t174
+    t175 = v.F_c*v.d_volume_shift
+    t176 = v.t45*b_d
+    t177 = c_d*v.t65
+    t178 = b_d + c_d
+    t179 = t178*v.t75
+    t180 = v.rho_molar*(t177 - t179)
+    t181 = 0.12027235504272604*(v.t43*t180)
+    t182 = b_d - c_d
+    t183 = v.rho_molar*t182*v.t78
+    t184 = v.t43*(v.rho_molar*(v.c*c_d*v.t84 - v.t38*t178*v.t86) + t179 - t177)
+    t185 = v.a*(0.12027235504272604*(t176*v.t76) + 0.12027235504272604*t184)
+    t186 = 0.12027235504272604*(v.t43*(v.t100*(c_d*v.t84 - t178*v.t86)))
+    t187 = v.a*(0.12027235504272604*(t176*v.t93) + t186)
+    t188 = v.t100*t182*v.t82
+    t189 = 0.12027235504272604*t180
+    t190 = 0.12027235504272604*(v.t108*t178*v.t86)
+    t191 = 0.24054471008545208*(v.t110*b_d*v.t92)
+    t192 = v.t45*(0.12027235504272604*(v.rho_molar*b_d*v.t75) - t189) + t190 - t191
+    t193 = root_a_d[:, None]*v.t24
+    t194 = v.t6*v.d_kij + root_a_d*v.t23 + t193
+    a_pair_d = -t194
     sum2_d = np.sum(v.x*a_pair_d, axis=-2)
-    a_d = np.sum(v.x*sum2_d, axis=-2)
-    t228 = v.t174*a_d
-    v.F_d = v.t135*b_d + v.t60*t223 + v.t132*t224 - t228
-    t229 = v.t188*t224
-    F_rho_molar_d = v.t186*a_d - v.t140*b_d - v.t60*(v.t187*c_d - v.t139*t222) - t229
-    v.t230 = v.t156*F_rho_molar_d
-    t231 = v.F_d + t228
-    t232 = v.t144*t224
-    F_c_d = v.t189*a_d - v.t146*b_d - v.t60*(v.t172*c_d - v.t173*t222) - t232
-    t233 = v.F_c*v.d_volume_shift
-    t234 = t231 + b_d*v.t149 + t223*v.t72 + v.volume_shift*F_c_d + t233
-    F_b_d = v.t190*b_d + v.t191*t222 + t232 - v.t192*a_d - v.t69*t223
-    v.mu_d = t234 + v.F_b*b_pure_d + v.b_pure*F_b_d - v.t167*sum2_d
-    t235 = v.d_pc[:, None]*v.t37 + v.d_pc*v.t40 - v.d_Tc[:, None]*v.t41
-    t236 = kappa_d[:, None]*v.t45
-    t237 = t235 - v.t43*v.d_kij - root_a_d*v.t44 - t236
-    t238 = kappa_d*v.t48
-    a_pair_T_d = t237 - v.d_Tc*v.t46 - root_a_d[:, None]*v.t47 - t238
+    t195 = v.d_pc[:, None]*v.t26 + v.d_pc*v.t28 - v.d_Tc[:, None]*v.t29
+    t196 = kappa_d[:, None]*v.t32
+    t197 = t195 - v.t36*v.d_kij - root_a_d*v.t31 - t196
+    t198 = kappa_d*v.t35
+    a_pair_T_d = t197 - v.d_Tc*v.t33 - root_a_d[:, None]*v.t34 - t198
     sum2_T_d = np.sum(v.x*a_pair_T_d, axis=-2)
+    a_d = np.sum(v.x*sum2_d, axis=-2)
     a_T_d = np.sum(v.x*sum2_T_d, axis=-2)
-    F_T_d = v.t193*a_d - v.t157*b_d - v.t87*t223 - v.t174*a_T_d
-    v.t239 = v.t114*F_rho_molar_d - v.t21*F_T_d
+    t199 = v.t43*a_d
+    t200 = 0.12027235504272604*(t199*v.t92)
+    v.F_d = v.t1*(v.a*(0.12027235504272604*(t176*v.t92) + t181) - t200) + t183
+    F_rho_d = v.t1*(0.12027235504272604*(t199*v.t76) - t185) + t182*(v.t78 - v.t101)
+    v.d_p = 8.31446261815324*(v.t118*F_rho_d)
+    t201 = v.F_d + 0.12027235504272604*t172*a_d
+    F_c_d = v.t1*(0.12027235504272604*(t199*v.t93) - t187) - t188
+    F_b_d = v.t1*(v.a*t192 + a_d*v.t97) + t188
+    t202 = 0.12027235504272604*t199 - 0.12027235504272604*(v.t45*v.a*b_d)
+    t203 = 0.12027235504272604*(v.t43*a_T_d)
+    t204 = v.t58*t202 + v.t1*(0.12027235504272604*(v.t45*v.a_T*b_d) - t203)
+    F_T_d = v.t92*t204 + v.t43*(t180*v.t121)
+    v.d_enthalpy = 8.31446261815324*(v.t72*F_rho_d) - 8.31446261815324*(v.t125*F_T_d)
+    t205 = t201 + b_d*v.t114 + t180*v.t50 + v.volume_shift*F_c_d + t175
+    v.mu_d = t205 + v.F_b*b_pure_d + v.b_pure*F_b_d - t173*sum2_d
 
 
 class _Values:
@@ -719,8 +652,8 @@ class _Values:
 def _evaluate(name, given, sections, results):
     """Run the sections on blocks of points, which lie along the last axis of each value."""
     state_ranks, result_ranks = RANKS[name]
-    ranks = dict(zip(given, (*state_ranks, *PARAMETER_RANKS), strict=True))
-    given = {key: np.asarray(value, dtype=np.float64) for key, value in given.items()}
+    ranks = dict(zip(FUNCTIONS[name][0] + PARAMETERS, (*state_ranks, *PARAMETER_RANKS), strict=True))
+    given = {key: np.asarray(a, dtype=np.float64) for key, a in zip(ranks, given, strict=True)}
     if not given['x'].ndim:
         raise ValueError("the fractions need an axis of components")
     n = given['x'].shape[-1]
@@ -740,7 +673,7 @@ def _evaluate(name, given, sections, results):
         for start in range(0, size, step):
             piece = (..., slice(start, start + step))
             block = {key: a[piece].copy() if points[key] else a for key, a in given.items()}
-            values = _Values(n=n, **block)
+            values = _Values(**block)
             for section in sections:
                 section(values)
             for array, result in zip(out, results(values), strict=True):

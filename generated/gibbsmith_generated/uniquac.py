@@ -53,7 +53,7 @@ def ln_gamma(x, T, *, r, q, b, a=0.0):
     """The logarithm of each activity coefficient."""
     return _evaluate(
         'ln_gamma',
-        {'x': x, 'T': T, 'r': r, 'q': q, 'b': b, 'a': a},
+        [x, T, r, q, b, a],
         [_constants, _ln_gamma_at_T, _ln_gamma_at_x],
         lambda v: [v.ln_gamma],
     )[0]
@@ -66,9 +66,9 @@ def slopes(x, T, *, r, q, b, a=0.0):
     """
     return _evaluate(
         'slopes',
-        {'x': x, 'T': T, 'r': r, 'q': q, 'b': b, 'a': a},
+        [x, T, r, q, b, a],
         [_constants, _ln_gamma_at_T, _slopes_at_T, _ln_gamma_at_x, _slopes_at_x],
-        lambda v: [v.g, v.ln_gamma, v.ln_gamma_T, v.t48],
+        lambda v: [v.g, v.ln_gamma, v.ln_gamma_T, v.dln_gamma_dn],
     )
 
 
@@ -79,12 +79,12 @@ def excess_properties(x, T, *, r, q, b, a=0.0):
     """
     return _evaluate(
         'excess_properties',
-        {'x': x, 'T': T, 'r': r, 'q': q, 'b': b, 'a': a},
+        [x, T, r, q, b, a],
         [
             _constants, _ln_gamma_at_T, _slopes_at_T, _excess_properties_at_T, _ln_gamma_at_x,
             _slopes_at_x, _excess_properties_at_x,
         ],
-        lambda v: [v.t49, v.t52, v.t53, v.t57],
+        lambda v: [v.gibbs_energy, v.enthalpy, v.entropy, v.heat_capacity],
     )
 
 
@@ -95,16 +95,13 @@ def parameter_slopes(x, T, d_r=0.0, d_q=0.0, d_b=0.0, d_a=0.0, *, r, q, b, a=0.0
     """
     return _evaluate(
         'parameter_slopes',
-        {
-            'x': x, 'T': T, 'd_r': d_r, 'd_q': d_q, 'd_b': d_b, 'd_a': d_a, 'r': r, 'q': q, 'b': b,
-            'a': a,
-        },
+        [x, T, d_r, d_q, d_b, d_a, r, q, b, a],
         [
             _constants, _ln_gamma_at_T, _slopes_at_T, _excess_properties_at_T,
             _parameter_slopes_at_T, _ln_gamma_at_x, _slopes_at_x, _excess_properties_at_x,
             _parameter_slopes_at_x, _parameter_slopes_along,
         ],
-        lambda v: [v.g_d, v.ln_gamma_d, v.t85],
+        lambda v: [v.g_d, v.ln_gamma_d, v.d_enthalpy],
     )
 
 
@@ -112,16 +109,16 @@ def _constants(v):
     """Once, from the parameters alone."""
     k1 = np.log(v.q/v.r)
     v.pure = 5.0*(v.q*k1) + np.log(v.r)
-    v.k2 = v.q*v.b.swapaxes(0, 1)
-    v.k3 = v.q*v.b
-    v.k4 = 5.0*v.r
-    v.k5 = 5.0*v.q
-    v.k6 = 4.0*v.q
-    v.k7 = v.q[:, None]*v.q
-    v.k8 = v.q*(v.b.swapaxes(0, 1)*v.b.swapaxes(0, 1))
-    v.k9 = 1.0/v.r
-    v.k10 = 5.0*k1
-    v.k11 = 1.0/v.q
+    v.k2 = 5.0*v.r
+    v.k3 = 5.0*v.q
+    v.k4 = 4.0*v.q
+    v.k5 = 1.0/v.r
+    v.k6 = 5.0*k1
+    v.k7 = 1.0/v.q
+    v.k8 = v.q*v.b.swapaxes(0, 1)
+    v.k9 = v.q*v.b
+    v.k10 = v.q[:, None]*v.q
+    v.k11 = v.q*(v.b.swapaxes(0, 1)*v.b.swapaxes(0, 1))
 
 
 def _ln_gamma_at_T(v):
@@ -136,141 +133,138 @@ def _slopes_at_T(v):
     """For slopes, at each T."""
     v.t4 = v.t1*v.t1
     v.t5 = v.q*v.t4
-    v.t6 = v.k2*v.tau
-    v.t7 = v.k3*v.tau.swapaxes(0, 1)
-    v.t8 = v.k7*v.tau
+    v.t6 = v.k8*v.tau
+    v.t7 = v.k9*v.tau.swapaxes(0, 1)
+    v.t8 = v.k10*v.tau
 
 
 def _excess_properties_at_T(v):
     """For excess_properties, at each T."""
-    v.t9 = 8.31446261815324*v.T
-    v.t10 = 8.31446261815324*v.t1
-    v.t11 = 8.31446261815324*v.t4
-    v.t12 = v.k8*v.tau
+    v.t9 = v.k11*v.tau
 
 
 def _parameter_slopes_at_T(v):
     """For parameter_slopes, at each T."""
-    v.t13 = v.b.swapaxes(0, 1)*v.tau
+    v.t10 = v.b.swapaxes(0, 1)*v.tau
 
 
 def _ln_gamma_at_x(v):
     """For ln_gamma, at each x."""
     v.area = np.sum(v.q*v.x, axis=-2)
-    v.t14 = np.log(v.area)
     volume = np.sum(v.r*v.x, axis=-2)
-    v.t15 = 1.0/v.area
-    v.t16 = np.log(volume*v.t15)
-    v.t17 = 5.0*v.t16
-    v.t18 = v.t14 + v.t17
-    v.t19 = np.sum(v.pure*v.x, axis=-2)
-    v.t20 = v.x*v.t2
-    around = np.sum(v.t20, axis=-2)
-    v.t21 = np.log(around)
-    v.t22 = v.x*v.t21
-    v.t23 = np.sum(v.q*v.t22, axis=-2)
-    v.g = v.area*v.t18 + v.t19 - v.t23 - np.log(volume)
-    v.g_amount = v.t23 + 1.0 - v.area*(1.0 + v.t14 + v.t17) - v.t19
-    t24 = v.area + v.g + v.g_amount
-    v.t25 = 1.0/volume
-    v.t26 = 5.0*v.area
-    v.g_volume = v.t25*(v.t26 - 1.0)
-    v.t27 = v.r*v.g_volume
-    v.g_area = v.t18 - 4.0
-    v.t28 = v.q*v.g_area
-    v.t29 = 1.0/around
-    v.t30 = v.x*v.t29
-    v.t31 = v.t30*v.t3
-    v.t32 = np.sum(v.t31, axis=-2)
-    v.ln_gamma = t24 + v.pure + v.t27 + v.t28 - v.q*v.t32 - v.q*v.t21
+    v.t11 = np.sum(v.pure*v.x, axis=-2)
+    v.t12 = np.log(v.area)
+    v.t13 = 1.0/v.area
+    v.t14 = np.log(volume*v.t13)
+    v.t15 = 5.0*v.t14
+    t16 = v.t12 + v.t15
+    v.t17 = 1.0 + v.t12 + v.t15
+    v.t18 = 1.0/volume
+    v.t19 = 5.0*v.area
+    v.g_volume = v.t18*(v.t19 - 1.0)
+    v.g_area = t16 - 4.0
+    v.t20 = v.r*v.g_volume
+    v.t21 = v.q*v.g_area
+    v.t22 = v.x*v.t2
+    around = np.sum(v.t22, axis=-2)
+    v.t23 = np.log(around)
+    v.t24 = v.x*v.t23
+    v.t25 = np.sum(v.q*v.t24, axis=-2)
+    v.t26 = 1.0/around
+    v.t27 = v.x*v.t26
+    v.g = v.area*t16 + v.t11 - v.t25 - np.log(volume)
+    v.g_amount = v.t25 + 1.0 - v.area*v.t17 - v.t11
+    t28 = v.area + v.g + v.g_amount
+    v.t29 = v.t27*v.t3
+    v.t30 = np.sum(v.t29, axis=-2)
+    v.ln_gamma = t28 + v.pure + v.t20 + v.t21 - v.q*v.t30 - v.q*v.t23
 
 
 def _slopes_at_x(v):
     """For slopes, at each x."""
-    v.t33 = v.x*v.t6
-    v.t34 = np.sum(v.t33, axis=-2)
-    v.t35 = v.t29*v.t29
-    t36 = v.t35*v.t34
-    t37 = np.sum(v.x*(v.t29*v.t7 - t36*v.t3), axis=-2)
-    v.ln_gamma_T = v.t5*(v.t29*v.t34 + t37)
-    t38 = 3.0*(v.area - 0.3333333333333333)
-    g_amount_amount = v.area*(2.0*v.t14 + 10.0*v.t16) + 2.0*v.t19 + t38 - 2.0*v.t23
-    t39 = 2.0*v.g_amount + g_amount_amount
-    g_amount_area = 3.0 - v.t14 - v.t17
-    t40 = v.k4*v.t25
-    t41 = v.area*(1.0 + t40)
-    ln_gamma_amount = t39 + v.q + v.t27 + v.q*g_amount_area + v.t28 - t41
-    v.g_volume_volume = v.t25*v.t25*(1.0 - v.t26)
-    ln_gamma_volume = v.t25*(v.k5 - v.t26) + v.g_volume + v.r*v.g_volume_volume
-    t42 = g_amount_area + v.g_area
-    ln_gamma_area = t42 + t40 + 1.0 - v.k6*v.t15
-    t43 = v.q*ln_gamma_area[:, None]
-    t44 = v.t29[:, None]*v.t8
-    t45 = ln_gamma_amount[:, None] + v.r*ln_gamma_volume[:, None] + t43 - t44
-    v.t46 = v.x*v.t35
-    t47 = np.sum(v.t46*(v.q*(v.tau.swapaxes(0, 1)[:, None]*v.tau.swapaxes(0, 1))), axis=-2)
-    v.t48 = t45 - v.q[:, None]*(v.t29*v.t3 - v.q*t47)
+    t31 = 3.0*(v.area - 0.3333333333333333)
+    g_amount_amount = v.area*(2.0*v.t12 + 10.0*v.t14) + 2.0*v.t11 + t31 - 2.0*v.t25
+    t32 = 2.0*v.g_amount + g_amount_amount
+    g_amount_area = 3.0 - v.t12 - v.t15
+    v.t33 = v.t18*v.t18
+    v.t34 = 1.0 - v.t19
+    g_volume_volume = v.t33*v.t34
+    t35 = g_amount_area + v.g_area
+    v.t36 = v.t26*v.t26
+    t37 = v.k2*v.t18
+    t38 = v.area*(1.0 + t37)
+    ln_gamma_amount = t32 + v.q + v.t20 + v.q*g_amount_area + v.t21 - t38
+    ln_gamma_volume = v.t18*(v.k3 - v.t19) + v.g_volume + v.r*g_volume_volume
+    ln_gamma_area = t35 + t37 + 1.0 - v.k4*v.t13
+    v.t39 = v.x*v.t36
+    v.t40 = v.x*v.t6
+    v.t41 = np.sum(v.t40, axis=-2)
+    t42 = v.q*ln_gamma_area[:, None]
+    t43 = v.t26[:, None]*v.t8
+    t44 = ln_gamma_amount[:, None] + v.r*ln_gamma_volume[:, None] + t42 - t43
+    t45 = v.t36*v.t41
+    t46 = np.sum(v.x*(v.t26*v.t7 - t45*v.t3), axis=-2)
+    v.ln_gamma_T = v.t5*(v.t26*v.t41 + t46)
+    t47 = np.sum(v.t39*(v.q*(v.tau.swapaxes(0, 1)[:, None]*v.tau.swapaxes(0, 1))), axis=-2)
+    v.dln_gamma_dn = t44 - v.q[:, None]*(v.t26*v.t3 - v.q*t47)
 
 
 def _excess_properties_at_x(v):
     """For excess_properties, at each x."""
-    v.t49 = v.t9*v.g
-    v.t50 = v.t30*v.t34
-    t51 = np.sum(v.q*v.t50, axis=-2)
-    v.t52 = -8.31446261815324*t51
-    v.t53 = -(8.31446261815324*v.g + v.t10*t51)
-    t54 = np.sum(v.x*v.t12, axis=-2)
-    t55 = v.x*(v.q*(v.t35*(v.t34*v.t34)) - v.q*(v.t29*t54))
-    t56 = np.sum(t55, axis=-2)
-    v.t57 = -v.t11*t56
+    v.gibbs_energy = 8.31446261815324*(v.T*v.g)
+    v.t48 = v.t27*v.t41
+    t49 = np.sum(v.q*v.t48, axis=-2)
+    v.enthalpy = -8.31446261815324*t49
+    v.entropy = -(8.31446261815324*v.g + 8.31446261815324*(v.t1*t49))
+    t50 = np.sum(v.x*v.t9, axis=-2)
+    t51 = v.x*(v.q*(v.t36*(v.t41*v.t41)) - v.q*(v.t26*t50))
+    t52 = np.sum(t51, axis=-2)
+    v.heat_capacity = -8.31446261815324*(v.t4*t52)
 
 
 def _parameter_slopes_at_x(v):
     """For parameter_slopes, at each x."""
-    v.t58 = v.t18 + 1.0
-    v.t59 = v.q*v.t30
-    v.t60 = v.x*v.tau
-    v.t61 = v.t18 + 2.0
-    v.t62 = 5.0*v.t25
-    v.t63 = v.t46*v.t3
-    v.t64 = v.t30*v.tau.swapaxes(0, 1)
-    v.t65 = 4.0*v.t15
-    v.t66 = v.q*v.t29
-    v.t67 = v.t32 + v.t21 - v.g_area
-    v.t68 = v.q*(v.t46*v.t34)
-    v.t69 = v.x*v.t13
+    v.t53 = v.q*v.t27
+    v.t54 = v.q*v.t26
+    v.t55 = v.t30 + v.t23 - v.g_area
+    v.t56 = v.q*(v.t39*v.t41)
+    v.t57 = v.x*v.tau
+    v.t58 = v.t39*v.t3
+    v.t59 = v.t27*v.tau.swapaxes(0, 1)
+    v.t60 = v.x*v.t10
 
 
 def _parameter_slopes_along(v):
     """For parameter_slopes, on each call."""
     area_d = np.sum(v.x*v.d_q, axis=-2)
-    t70 = v.k9*v.d_r
-    pure_d = t70 + v.k10*v.d_q - v.k5*(t70 - v.k11*v.d_q)
+    t61 = v.k5*v.d_r
+    pure_d = t61 + v.k6*v.d_q - v.k3*(t61 - v.k7*v.d_q)
     sum5_d = np.sum(v.x*pure_d, axis=-2)
     volume_d = np.sum(v.x*v.d_r, axis=-2)
-    t71 = v.t25*volume_d
-    t72 = v.t26*(t71 - v.t15*area_d)
-    t73 = v.d_a.swapaxes(0, 1) + v.t1*v.d_b.swapaxes(0, 1)
-    around_d = np.sum(v.t20*t73 + v.d_q*v.t60, axis=-2)
-    sum2_d = np.sum(v.t59*around_d + v.t22*v.d_q, axis=-2)
-    v.g_d = v.t58*area_d + sum5_d + t72 - sum2_d - t71
-    g_amount_d = sum2_d - v.t61*area_d - sum5_d - t72
-    t74 = area_d + g_amount_d + v.g_d
-    g_volume_d = v.g_volume_volume*volume_d + v.t62*area_d
-    t75 = v.d_q*v.t64
-    t76 = around_d*v.t63 - v.t31*t73.swapaxes(0, 1) - t75
-    t77 = np.sum(t76, axis=-2)
-    g_area_d = v.t62*volume_d - v.t65*area_d
-    t78 = v.q*g_area_d
-    t79 = v.g_volume*v.d_r
-    t80 = t74 + pure_d + v.r*g_volume_d + v.q*t77 + t78 + t79
-    v.ln_gamma_d = t80 - v.t66*around_d - v.t67*v.d_q
-    t81 = v.d_q*v.t69
-    t82 = v.t33*t73 + v.t20*v.d_b.swapaxes(0, 1) + t81
-    sum8_d = np.sum(t82, axis=-2)
-    t83 = v.t68*around_d - v.t59*sum8_d - v.t50*v.d_q
-    t84 = np.sum(t83, axis=-2)
-    v.t85 = 8.31446261815324*t84
+    t62 = v.g_volume*v.d_r
+    t63 = v.t18*volume_d
+    t64 = v.t13*area_d
+    t65 = 5.0*(v.area*(t63 - t64))
+    g_volume_d = v.t33*(volume_d*v.t34) + 5.0*(v.t18*area_d)
+    g_area_d = 5.0*t63 - 4.0*t64
+    t66 = v.q*g_area_d
+    t67 = v.d_a.swapaxes(0, 1) + v.t1*v.d_b.swapaxes(0, 1)
+    around_d = np.sum(v.t22*t67 + v.d_q*v.t57, axis=-2)
+    t68 = v.d_q*v.t59
+    t69 = v.d_q*v.t60
+    t70 = v.t40*t67 + v.t22*v.d_b.swapaxes(0, 1) + t69
+    sum8_d = np.sum(t70, axis=-2)
+    sum2_d = np.sum(v.t53*around_d + v.t24*v.d_q, axis=-2)
+    t71 = v.t56*around_d - v.t53*sum8_d - v.t48*v.d_q
+    t72 = np.sum(t71, axis=-2)
+    v.g_d = area_d*v.t17 + sum5_d + t65 - sum2_d - t63
+    g_amount_d = sum2_d - area_d*(2.0 + v.t12 + v.t15) - sum5_d - t65
+    t73 = area_d + g_amount_d + v.g_d
+    v.d_enthalpy = 8.31446261815324*t72
+    t74 = around_d*v.t58 - v.t29*t67.swapaxes(0, 1) - t68
+    t75 = np.sum(t74, axis=-2)
+    t76 = t73 + pure_d + v.r*g_volume_d + v.q*t75 + t66 + t62
+    v.ln_gamma_d = t76 - v.t54*around_d - v.t55*v.d_q
 
 
 class _Values:
@@ -281,8 +275,8 @@ class _Values:
 def _evaluate(name, given, sections, results):
     """Run the sections on blocks of points, which lie along the last axis of each value."""
     state_ranks, result_ranks = RANKS[name]
-    ranks = dict(zip(given, (*state_ranks, *PARAMETER_RANKS), strict=True))
-    given = {key: np.asarray(value, dtype=np.float64) for key, value in given.items()}
+    ranks = dict(zip(FUNCTIONS[name][0] + PARAMETERS, (*state_ranks, *PARAMETER_RANKS), strict=True))
+    given = {key: np.asarray(a, dtype=np.float64) for key, a in zip(ranks, given, strict=True)}
     if not given['x'].ndim:
         raise ValueError("the fractions need an axis of components")
     n = given['x'].shape[-1]
@@ -302,7 +296,7 @@ def _evaluate(name, given, sections, results):
         for start in range(0, size, step):
             piece = (..., slice(start, start + step))
             block = {key: a[piece].copy() if points[key] else a for key, a in given.items()}
-            values = _Values(n=n, **block)
+            values = _Values(**block)
             for section in sections:
                 section(values)
             for array, result in zip(out, results(values), strict=True):

@@ -163,10 +163,15 @@ class SumCalculus(Calculus):
                     done[node] = leaf(node)
                 else:
                     same = tuple(args) == node.args
-                    done[node] = node if same else self.graph.rebuild(node, args)
+                    done[node] = node if same else self._rebuilt(node, args)
             return done[node]
 
         return visit(node)
+
+    def _rebuilt(self, node: Node, args: list[Node]) -> Node:
+        if node.kind == "named":
+            return self._named(node.value, args[0])
+        return self.graph.rebuild(node, args)
 
     def _replaced(self, node: Node, old: Node, new: Node) -> Node:
         """A substitution that reaches into the sums."""
@@ -251,14 +256,14 @@ class SumCalculus(Calculus):
         """The derivative as each symbol or array in ``moves`` changes at the rate given there."""
         variable = next((v for v, known in self._directions.items() if known == moves), None)
         if variable is None:
-            variable = self.graph.make("symbol", value=sp.Dummy(name))
+            variable = self.graph.make("symbol", value=sp.Dummy(name.removesuffix("_molar")))
             variable.depends_on = -1  # anything may move with it, as sums hide what they hold
             self._directions[variable] = moves
         return self.derivative(node, variable)
 
     def _derivative(self, node: Node, symbol: Node) -> Node:
         if node.kind == "symbol" and symbol in self._directions:
-            return self._rate(node, symbol)
+            return self._leaf_rate(node, symbol)
         if symbol not in self._atoms or node.kind != "named":
             return super()._derivative(node, symbol)
         # Mixed partial derivatives are always taken in one order, and so computed once.
@@ -270,7 +275,7 @@ class SumCalculus(Calculus):
             self._partial_of.setdefault(slope, (node, symbol))
         return slope
 
-    def _rate(self, leaf: Node, variable: Node) -> Node:
+    def _leaf_rate(self, leaf: Node, variable: Node) -> Node:
         moves, atom = self._directions[variable], self._atoms.get(leaf)
         if atom is None:
             return self.convert(moves.get(leaf.value, sp.S.Zero))

@@ -34,7 +34,10 @@ _SECOND_ORDER = (
 def _integral(name: str, table: Sequence[Sequence[float]], m: Any, eta: Any) -> sp.Expr:
     first = named("chain1", 1 - 1 / m)
     second = named("chain2", first * (1 - 2 / m))
-    terms = ((a + b * first + c * second) * eta**k for k, (a, b, c) in enumerate(table))
+    terms = (
+        named(f"{name}_{k}", a + b * first + c * second) * eta**k
+        for k, (a, b, c) in enumerate(table)
+    )
     return named(name, sp.Add(*terms))
 
 
@@ -79,11 +82,11 @@ def pc_saft(
 
     def contact(i: Any) -> sp.Expr:
         reach = d(i) * named("crowding", M2 * rho_molar / (1 - eta))
-        return (1 + reach) * (1 + reach / 2)
+        return named("contact", 1 + 3 * reach / 2 + reach**2 / 2)
 
     segments, M1, M2, M3 = map(moment, range(4))
-    eta = M3 * rho_molar
-    cubed = M2**3 / M3**2
+    eta = named("eta", M3 * rho_molar)
+    cubed = named("cubed", M2**3 / M3**2)
     # With the density divided out of each moment, this stays finite in the ideal gas.
     spheres = (
         3 * M1 * M2 * rho_molar / (1 - eta)
@@ -100,5 +103,6 @@ def pc_saft(
     )
     C1 = 1 / named("inverse_C1", 1 + segments * of_spheres + (1 - segments) * of_chains)
     first = -12 * _integral("I1", _FIRST_ORDER, segments, eta) * dispersion(1)
-    second = -6 * segments * C1 * _integral("I2", _SECOND_ORDER, segments, eta) * dispersion(2)
+    second = named("C1_I2", C1 * _integral("I2", _SECOND_ORDER, segments, eta))
+    second *= -6 * segments * dispersion(2)
     return named("spheres", spheres) + named("chains", chains) + first + second

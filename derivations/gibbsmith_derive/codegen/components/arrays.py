@@ -15,14 +15,18 @@ from gibbsmith_derive.codegen.statements import Names
 
 _SYNTAX = replace(
     NUMPY,
-    forms={**NUMPY.forms, "index": "np.arange(float(v.n))[:, None]"},
-    reserved=(*NUMPY.reserved, "v", "n", "float"),
+    forms={**NUMPY.forms, "index": "_index(v)"},
+    reserved=(*NUMPY.reserved, "v"),
 )
 
 
 def numpy_context(model: Any, program: Program) -> dict[str, Any]:
     parameters = parameter_names(model)
-    spelling = Spelling(program, _SYNTAX)
+    # Inputs are only ever attributes, and so keep the names of the arguments.
+    arguments = Names(NUMPY, taken=parameters)
+    given = dict(zip(program.parameters, parameters, strict=True))
+    given |= {value: arguments.claim(value.name) for value in program.inputs if value not in given}
+    spelling = Spelling(program, _SYNTAX, given)
 
     def element(depth: int, value: Value, at: Sequence[int]) -> str:
         text = ("v." if value in program.shared else "") + spelling.name[value]
@@ -43,8 +47,7 @@ def numpy_context(model: Any, program: Program) -> dict[str, Any]:
         return f"{element(0, value, ())} = {text}"
 
     def described(entry: Entry) -> dict[str, Any]:
-        names = Names(NUMPY, taken=parameters)
-        states = [names.claim(state.name) for state in entry.states]
+        states = [given[state] for state in entry.states]
         optional = entry.internal and len(states) > len(program.states)
         return {
             "entry": entry,
@@ -52,12 +55,6 @@ def numpy_context(model: Any, program: Program) -> dict[str, Any]:
             "signature": [
                 name + "=0.0" * (optional and state.stage is Stage.DIRECTION)
                 for name, state in zip(states, entry.states, strict=True)
-            ],
-            "given": [
-                f"{spelling.name[value]!r}: {name}"
-                for value, name in zip(
-                    (*entry.states, *program.parameters), (*states, *parameters), strict=True
-                )
             ],
             "sections": [f"_{section.name}" for section in entry.sections],
             "results": [

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 from gibbsmith_derive.codegen.components.sections import Entry, Program, Section
 from gibbsmith_derive.codegen.components.spelling import Spelling
-from gibbsmith_derive.codegen.components.values import Stage, Use, Value
+from gibbsmith_derive.codegen.components.values import Stage, Value
 from gibbsmith_derive.codegen.statements import Syntax
 
 _COUNTERS = ("i", "j", "k", "l", "i5", "i6", "i7", "i8")
@@ -49,10 +49,9 @@ class Loops:
     def __init__(self, program: Program, dialect: Dialect, taken: Sequence[str] = ()) -> None:
         self.program, self._dialect = program, dialect
         counters = _COUNTERS[: max((2, *(value.depth for value in program.values)))]
-        reserved = (*dialect.syntax.reserved, *counters, "n", "w", "out")
-        self.spelling = Spelling(program, replace(dialect.syntax, reserved=reserved), taken)
+        reserved = (*dialect.syntax.reserved, *taken, *counters, "n", "w", "out")
+        self.spelling = Spelling(program, replace(dialect.syntax, reserved=reserved))
         self.name = self.spelling.name
-        self._nests = {section: self._nested(section) for section in program.sections}
         self._kept = self._choose_kept()
         self._counts = Counter(value.rank for value in self._kept)
         self._counts[0] += 1 + len(program.sections)
@@ -114,30 +113,9 @@ class Loops:
             Counter({lower: self._counts[lower] for lower in range(rank)} | {rank: before})
         )
 
-    def _nested(self, section: Section) -> list[list[Value]]:
-        """The values in as few nests of loops as is easy, with the shallowest first."""
-        waiting, nests = dict.fromkeys(section.values), []
-        while waiting:
-            depth = min(
-                value.depth
-                for value in waiting
-                if not any(use.value in waiting for use in self.program.reads(value))
-            )
-            nest: list[Value] = []
-            ready: set[Use] = set()  # within the same turn of the innermost loop
-            for value in waiting:
-                reads = (use for use in self.program.reads(value) if use.value in waiting)
-                if value.depth == depth and ready.issuperset(reads):
-                    nest.append(value)
-                    if value.code != "total":
-                        ready.add(Use(value, tuple(range(depth))))
-            waiting = dict.fromkeys(value for value in waiting if value not in nest)
-            nests.append(nest)
-        return nests
-
     def _choose_kept(self) -> list[Value]:
         kept = set(self.program.shared)
-        for nest in (nest for nests in self._nests.values() for nest in nests):
+        for nest in (nest for section in self.program.sections for nest in section.nests):
             reads = (use.value for value in nest for use in self.program.reads(value))
             kept.update(read for read in reads if read.rank and read not in nest)
         return [value for value in (*self.program.inputs, *self.program.values) if value in kept]
@@ -154,7 +132,7 @@ class Loops:
         names = [
             self.name[value] for value in section.values if not (value.rank and value in touched)
         ]
-        lines = [line for nest in self._nests[section] for line in self._nest(nest, names)]
+        lines = [line for nest in section.nests for line in self._nest(nest, names)]
         return Body(
             section,
             self.flag[section],

@@ -28,6 +28,7 @@ class Section:
     doc: str
     stage: Stage
     values: list[Value] = field(default_factory=list)
+    nests: list[list[Value]] = field(default_factory=list)  # the values that can share their loops
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,10 @@ class Program:
             for function in functions
         }
         self._results = {result.use.value for some in results.values() for result in some}
+        for result in (result for some in results.values() for result in some):
+            result.use.value.name = result.use.value.name or result.name
         self.values = [value for value in values.made if value.code != "literal"]
+        self._postpone_cheap_scalars()
         self._home = self._homes(results)
         self.inlined = self._choose_inlined()
         for value in self.values:
@@ -86,6 +90,9 @@ class Program:
                 self._home[value].values.append(value)
         used = [section for section in dict.fromkeys(self._home.values()) if section.values]
         self.sections = sorted(used, key=lambda section: section.stage)
+        for section in self.sections:
+            section.nests = self._nested(section)
+            section.values = [value for nest in section.nests for value in nest]
         # What outlives its section.
         self.shared = self._results | set(self.inputs)
         for section in self.sections:
@@ -112,6 +119,16 @@ class Program:
             elif arg.value.code != "literal":
                 yield Use(arg.value, indices)
 
+    def _postpone_cheap_scalars(self) -> None:
+        """Keeping a product of two numbers for later costs as much as computing it again."""
+        needed: dict[Value, Stage] = {}
+        for value in reversed(self.values):
+            cheap = value.code in ("add", "sub", "mul", "neg") and not (value.rank or value.name)
+            if cheap and value not in self._results:
+                value.stage = needed.get(value, value.stage)
+            for arg, _ in value.args:
+                needed[arg] = min(value.stage, needed.get(arg, value.stage))
+
     def _homes(self, results: dict[str, list[Result]]) -> dict[Value, Section]:
         """Each value goes with the first function that needs it, so cheap ones come first."""
         homes: dict[Value, Section] = {}
@@ -129,6 +146,27 @@ class Program:
                     waiting += (arg.value for arg in value.args)
         self.values = [value for value in self.values if value in homes]
         return homes
+
+    def _nested(self, section: Section) -> list[list[Value]]:
+        """The values in as few nests of loops as is easy, with the shallowest first."""
+        waiting, nests = dict.fromkeys(section.values), []
+        while waiting:
+            depth = min(
+                value.depth
+                for value in waiting
+                if not any(use.value in waiting for use in self.reads(value))
+            )
+            nest: list[Value] = []
+            ready: set[Use] = set()  # within the same turn of the innermost loop
+            for value in waiting:
+                reads = (use for use in self.reads(value) if use.value in waiting)
+                if value.depth == depth and ready.issuperset(reads):
+                    nest.append(value)
+                    if value.code != "total":
+                        ready.add(Use(value, tuple(range(depth))))
+            waiting = dict.fromkeys(value for value in waiting if value not in nest)
+            nests.append(nest)
+        return nests
 
     def _needed(self, results: Sequence[Value]) -> list[Section]:
         needed: set[Section] = set()

@@ -1,6 +1,6 @@
 """Names and formulas of a program's values, in the syntax of a target language."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 from gibbsmith_derive.codegen.components.sections import Program
@@ -15,10 +15,14 @@ Element = Callable[[Value, Sequence[int]], str]
 class Spelling:
     """Gives each value one name for the whole module."""
 
-    def __init__(self, program: Program, syntax: Syntax, taken: Sequence[str] = ()) -> None:
+    def __init__(
+        self, program: Program, syntax: Syntax, inputs: Mapping[Value, str] | None = None
+    ) -> None:
         self.program, self.syntax = program, syntax
-        self.names = Names(syntax, taken)
-        self.name = {value: self.names.claim(value.name) for value in program.inputs}
+        self.names = Names(syntax, (inputs or {}).values())
+        self.name = dict(
+            inputs or {value: self.names.claim(value.name) for value in program.inputs}
+        )
         for value in program.values:
             if value.name and value not in program.inlined:
                 self.name[value] = self.names.claim(value.name)

@@ -96,7 +96,7 @@ class Values:
             graph = self._graph
             if node.kind == "symbol":
                 self._arranged[node] = self._leaf(node)
-            elif node.kind in ("sum", "product"):
+            elif node.kind in ("sum", "product") and self._calculus.indices(node):
                 self._arranged[node] = self._gathered(node)
             elif node.kind == "root":  # its slope is still to be taken, so it keeps its form
                 self._find_leaves(node)

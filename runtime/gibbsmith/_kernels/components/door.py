@@ -1,6 +1,7 @@
 """The door to models of any number of components, whose arrays have them on the last axes."""
 
 import difflib
+import inspect
 import math
 import pkgutil
 from collections.abc import Mapping, Sequence
@@ -168,10 +169,9 @@ class ComponentBound:
         """What ``pointwise.evaluate`` takes, with a slot for each of these functions in turn."""
         if self.backend == "numpy":
             return pointwise.Interpreted(self.call, names, self.kernels.function_ranks)
-        module = self.kernels.module("numba")
-        addresses = [module.kernel(name).address for name in names]
-        values = module.workspace(self.components, self.parameters.values())
-        return pointwise.with_addresses(addresses, values)
+        compiled = _compiled(self.kernels._kernels)
+        values = compiled.workspace(self.components, self.parameters.values())
+        return pointwise.with_addresses(list(map(compiled.address, names)), values)
 
     def call(self, name: str, *states: Any, direction: Mapping[str, Any] | None = None) -> Any:
         """Floats for one point's scalars, and otherwise arrays with the components last.
@@ -249,8 +249,20 @@ def _known_as(name: str) -> str:
 
 @cache
 def _builtin_modules() -> dict[str, str]:
-    """Only these models have a Numba module of their own."""
     files = pkgutil.iter_modules(import_module("gibbsmith_generated").__path__)
-    stems = [file.name.removesuffix("_numba") for file in files if file.name.endswith("_numba")]
+    stems = [
+        file.name
+        for file in files
+        if not file.name.endswith("_numba") and file.name[0] != "_" and "rykov" not in file.name
+    ]
     own = [s for s in stems if hasattr(Kernels.builtin(s).module("numpy"), "RANKS")]
     return {_known_as(stem): stem for stem in own}
+
+
+@cache
+def _compiled(kernels: Kernels) -> Any:
+    from gibbsmith._kernels.components.machine_code import Compiled
+
+    module = kernels.module("numpy")
+    source = (kernels._sources or {}).get(f"{kernels.name}.py") or inspect.getsource(module)
+    return Compiled(module, source)

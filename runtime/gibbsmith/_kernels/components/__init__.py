@@ -1,0 +1,1 @@
+"""Models of any number of components, whose arrays have the components on their last axes."""
