@@ -1,12 +1,13 @@
 """Every property of a pure fluid, from its Helmholtz energy."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import sympy as sp
 
 from gibbsmith.errors import ModelError
+from gibbsmith_derive import dilute
 from gibbsmith_derive.domain import where_defined
 from gibbsmith_derive.model import Function, Model, checked_potential, jacobian, trace
 from gibbsmith_derive.notation import at, derivative, implicit, named
@@ -25,7 +26,14 @@ DESCRIPTIONS = {
     "isothermal_compressibility": "Isothermal compressibility, 1/Pa.",
     "thermal_pressure_coefficient": "(dp/dT) at constant density, Pa/K.",
     "dp_drho": "(dp/drho) at constant temperature, Pa m3/kg.",
+    "expansivity": "Isobaric expansivity, 1/K.",
+    "joule_thomson": "Joule-Thomson coefficient, (dT/dp) at constant enthalpy, K/Pa.",
 }
+# The properties that hold no second derivative of the potential.
+FIRST_ORDER = (
+    *("helmholtz_energy", "pressure", "chemical_potential"),
+    *("entropy", "internal_energy", "enthalpy"),
+)
 # Names that give away arguments in the wrong order, or of the wrong kind.
 _DENSITY_NAMES = ("rho", "ρ", "d", "density", "delta", "v")
 _NOT_DENSITY_NAMES = ("t", "temp", "temperature", "v", "volume", "p")
@@ -60,6 +68,8 @@ def properties(potential: sp.Expr, T: sp.Symbol, rho: sp.Symbol) -> dict[str, sp
     p_rho = entry("p_rho", rho * derivative(potential + work, rho))
     cv = named("cv", -T * derivative(F, T, T))
     thermal = named("thermal", T * derivative(pv, T) ** 2)
+    p_T = rho * derivative(pv, T)
+    h_T, h_rho = named("h_T", cv + derivative(pv, T)), named("h_rho", derivative(u + pv, rho))
     return {
         "helmholtz_energy": F,
         "pressure": rho * pv,
@@ -71,9 +81,25 @@ def properties(potential: sp.Expr, T: sp.Symbol, rho: sp.Symbol) -> dict[str, sp
         "cp": cv + thermal / p_rho,
         "speed_of_sound": sp.sqrt(p_rho + thermal / cv),
         "isothermal_compressibility": 1 / (rho * p_rho),
-        "thermal_pressure_coefficient": rho * derivative(pv, T),
+        "thermal_pressure_coefficient": p_T,
         "dp_drho": p_rho,
+        "expansivity": derivative(pv, T) / p_rho,
+        # In this form it stays finite where cp is not, as in two phases.
+        "joule_thomson": h_rho / (p_T * h_rho - p_rho * h_T),
     }
+
+
+def gradients(
+    known: Mapping[str, sp.Expr], names: Iterable[str], T: sp.Symbol, rho: sp.Symbol
+) -> dict[str, sp.Expr]:
+    """Each named property's derivatives by T and by rho, of which all others are ratios."""
+    slopes = {}
+    for name in names:
+        slopes[f"d_{name}_dT"] = derivative(known[name], T)
+        slopes[f"d_{name}_drho"] = derivative(known[name], rho)
+    # These two have forms in which no digits cancel.
+    exact = {"pressure": known["dp_drho"], "chemical_potential": known["dp_drho"] / rho}
+    return slopes | {f"d_{name}_drho": exact[name] for name in exact if f"d_{name}_dT" in slopes}
 
 
 @dataclass(frozen=True)
@@ -140,8 +166,14 @@ class HelmholtzModel(Model):
 
     def _derive(self) -> Iterator[Function]:
         states, known = (self.T, self.rho), self.properties
-        for name, description in DESCRIPTIONS.items():
+        described = DESCRIPTIONS
+        if dilute.may_have_ideal_gas(self.potential, self.rho, set()):
+            pv = known["pressure"] / self.rho
+            known = known | dilute.properties(known["helmholtz_energy"], pv, *states)
+            described = DESCRIPTIONS | dilute.DESCRIPTIONS
+        for name, description in described.items():
             yield Function(name, states, {name: known[name]}, description)
+        yield from self._for_the_runtime(known, [n for n in described if n not in FIRST_ORDER])
         # The runtime's functions mark by their pressure where the potential does not exist.
         table = Table(self.potential, states)
         nan_outside = table.entry("nan_outside", where_defined(sp.S.Zero, self.potential))
@@ -165,6 +197,16 @@ class HelmholtzModel(Model):
             yield jacobian(f"{name}_jacobian", states, value, self.parameters, exported=True)
         for more in self.extra:
             yield from more(self)
+
+    def _for_the_runtime(self, known: dict[str, sp.Expr], others: list[str]) -> Iterator[Function]:
+        states, held = (self.T, self.rho), ("pressure", "enthalpy", "entropy")
+        flash = {name: known[name] for name in held} | gradients(known, held, *states)
+        for name, outputs, description in (
+            ("flash", flash, "What finding a state from p and h or s needs."),
+            ("gradients", gradients(known, FIRST_ORDER, *states), "Slopes of p and the energies."),
+            ("further_gradients", gradients(known, others, *states), "Slopes of the rest."),
+        ):
+            yield Function(name, states, outputs, description, internal=True)
 
     def _density_at(self, name: str, residual: sp.Expr, where: str, *given: sp.Symbol) -> Function:
         guess, low, high = (sp.Dummy(label, real=True) for label in ("guess", "low", "high"))

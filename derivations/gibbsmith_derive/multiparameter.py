@@ -124,7 +124,7 @@ def _terms(reducing_T: float) -> dict[str, Callable[..., X]]:
 def multiparameter(name: str, doc: str, equation: Mapping[str, Any]) -> HelmholtzModel:
     """The model of ``equation``, which holds ``terms`` and the four constants that reduce them.
 
-    Its parameters are the residual terms' coefficients, n1, n2 and so on, so that they can be fitted.
+    Its parameters are the residual terms' coefficients, n1, n2 and so on, for fits.
     """
     R, M, reducing_T, reducing_rho = (
         _number(key, equation[key], positive=True)

@@ -77,7 +77,7 @@ def _saturation_by_melting_data_block(T, T0, H0, dCp, G0):
     # For each point
     t1 = 1.0/T
     t2 = 1.0/T0
-    dln_activity_dT0 = 0.12027235504272604*(t1*(dCp - T*(dCp*t2 + t2*t2*(H0 - G0))))
+    dln_activity_dT0 = 0.12027235504272604*(t1*(dCp - T*(t2*t2*(H0 - G0) + t2*dCp)))
     dln_activity_dH0 = 0.12027235504272604*(t1*((T - T0)*t2))
     dln_activity_ddCp = -0.12027235504272604*(t1*(T*(1.0 - np.log(T*t2)) - T0))
     return (dln_activity_dT0, dln_activity_dH0, dln_activity_ddCp)

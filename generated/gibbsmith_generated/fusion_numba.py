@@ -403,7 +403,7 @@ def _saturation_by_melting_data_kernel(
             T0 = work[1*BLOCK + i]
             t3 = work[5*BLOCK + i]
             t1 = 1.0/T
-            dln_activity_dT0 = 0.12027235504272604*(t1*(dCp - T*(dCp*t2 + t2*t2*(H0 - G0))))
+            dln_activity_dT0 = 0.12027235504272604*(t1*(dCp - T*(t2*t2*(H0 - G0) + t2*dCp)))
             dln_activity_dH0 = 0.12027235504272604*(t1*((T - T0)*t2))
             dln_activity_ddCp = -0.12027235504272604*(t1*(T*(1.0 - t3) - T0))
             work[6*BLOCK + i] = dln_activity_dT0

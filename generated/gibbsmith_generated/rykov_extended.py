@@ -72,6 +72,40 @@ FUNCTIONS = {
         ('T', 'rho'),
         ('dp_drho',),
     ),
+    'expansivity': (
+        ('T', 'rho'),
+        ('expansivity',),
+    ),
+    'joule_thomson': (
+        ('T', 'rho'),
+        ('joule_thomson',),
+    ),
+    'flash': (
+        ('T', 'rho'),
+        (
+            'pressure', 'enthalpy', 'entropy', 'd_pressure_dT', 'd_pressure_drho', 'd_enthalpy_dT',
+            'd_enthalpy_drho', 'd_entropy_dT', 'd_entropy_drho',
+        ),
+    ),
+    'gradients': (
+        ('T', 'rho'),
+        (
+            'd_helmholtz_energy_dT', 'd_helmholtz_energy_drho', 'd_pressure_dT', 'd_pressure_drho',
+            'd_chemical_potential_dT', 'd_chemical_potential_drho', 'd_entropy_dT',
+            'd_entropy_drho', 'd_internal_energy_dT', 'd_internal_energy_drho', 'd_enthalpy_dT',
+            'd_enthalpy_drho',
+        ),
+    ),
+    'further_gradients': (
+        ('T', 'rho'),
+        (
+            'd_cv_dT', 'd_cv_drho', 'd_cp_dT', 'd_cp_drho', 'd_speed_of_sound_dT',
+            'd_speed_of_sound_drho', 'd_isothermal_compressibility_dT',
+            'd_isothermal_compressibility_drho', 'd_thermal_pressure_coefficient_dT',
+            'd_thermal_pressure_coefficient_drho', 'd_dp_drho_dT', 'd_dp_drho_drho',
+            'd_expansivity_dT', 'd_expansivity_drho', 'd_joule_thomson_dT', 'd_joule_thomson_drho',
+        ),
+    ),
     'state': (
         ('T', 'rho'),
         ('pressure', 'cv', 'cp', 'speed_of_sound'),
@@ -2042,6 +2076,1706 @@ def _dp_drho_block(
     t6 = t14 + A*np.where(t17, 0.0, t19 - t20) + np.where(t17, 0.0, t6)
     dp_drho = pc*(rho*t6)
     return (dp_drho,)
+
+
+def expansivity(
+    T, rho, *, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2=None,
+    B3=None, B4=None, C10, C20, C30, C40, C50, C11, C21, C31, alpha=0.11, beta=0.325, Delta=0.5,
+):
+    """Isobaric expansivity, 1/K."""
+    return _evaluate(
+        _expansivity_block, T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1,
+        A2, A3, C10, C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
+    )[0]
+
+
+def _expansivity_block(
+    T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, C10, C20, C30,
+    C40, C50, C11, C21, C31, alpha, beta, Delta,
+):
+    # 351 operations per point
+
+    # From the parameters alone
+    k1 = 1.0/pc
+    k2 = 1.0/rhoc
+    k3 = 1.0/Tc
+    k4 = 2.0*k3
+    k5 = 1.0/beta
+    k6 = k5 - 2.0
+    k7 = 2.0*beta
+    k8 = alpha + k7
+    k9 = k8 - 2.0
+    b_squared = -(alpha + 4.0*beta - 2.0)/(k9*(k7 - 1.0))
+    k = np.power((b_squared - 1.0)/x0, beta)
+    k10 = k8 - 1.0
+    k11 = alpha - 2.0
+    k12 = alpha - 1.0
+    x1 = x0*r1
+    x2 = x0*r2
+    epsilon = x1/x2
+    a_star = 0.5*(k*k9*k10/(alpha*b_squared*k11*k12*(epsilon - 1.0)))
+    k13 = q*a_star
+    k14 = 1.0 - alpha
+    k15 = np.power(0.0, k14)
+    k16 = k13*(k15*epsilon*k11/Tc - k15*k11/Tc)
+    k17 = epsilon*k11/Tc
+    k18 = -alpha
+    k19 = k11/Tc
+    b_star = 0.5*(1.0/k)
+    k20 = b_star*k9/Tc
+    x3 = x0*r3
+    k21 = -k8
+    k22 = k14 - k7
+    k23 = A3/Tc
+    k24 = k8 - Delta
+    k25 = k24 - 2.0
+    k26 = W2*k25/Tc
+    k27 = Delta - alpha
+    k28 = k27 - k7
+    k29 = Delta + 1.0 - alpha
+    k30 = k29 - k7
+    k31 = alpha - Delta
+    k32 = k31 - 2.0
+    k33 = k31 - 1.0
+    k34 = x3*k32*k33/Tc
+    k35 = k27 - 1.0
+    k36 = k32/Tc
+    k37 = Tc*beta
+    k38 = 2.0*(x0/k37)
+    k39 = e5/rhoc
+    k40 = k5 - 1.0
+    k41 = C50/rhoc
+    k42 = C31/rhoc
+    k43 = 1.0/(Tc*rhoc)
+    k44 = 2.0*k43
+    k45 = b_star*x3
+    k46 = k45*k9
+    k47 = k46*k10/k37
+    k48 = k5 + 1.0
+    k49 = 2.0*k20
+    k50 = epsilon*x2
+    k51 = k50*k11
+    k52 = k51*k12/k37
+    k53 = x1*k11
+    k54 = k53*k12/k37
+    k55 = x3*x3
+    k56 = W1*k55
+    k57 = k56*k32*k33
+    k58 = k57*k31/k37
+    k59 = W2*x3
+    k60 = k59*k25
+    k61 = k24 - 1.0
+    k62 = k60*k61/k37
+    k63 = 2.0*k26
+    k64 = x0/beta
+    k65 = 4.0*k64
+    k66 = 2.0*k64
+    k67 = 2.0*k2
+    k68 = rhoc*rhoc
+    k69 = 2.0*(e5/k68)
+    k70 = 2.0*(x0*k40/beta)
+    k71 = beta*beta
+    k72 = 2.0*(x0*x0/k71)
+    k73 = 2.0*k5
+    k74 = k73 - 2.0
+    k75 = 2.0*(C31/k68)
+    k76 = 2.0*(C50/k68)
+    k77 = 4.0*(x0/(rhoc*beta))
+    k78 = b_star*k55*k9*k10/k71
+    k79 = k50*np.power(x2 - x0, k14)*k11 - x1*np.power(x1 - x0, k14)*k11
+    k80 = x3 - x0
+    k81 = 2.0 - alpha - k7
+    k82 = k45*np.power(k80, k22)*k9
+    c = (k13*k79 + 2.0*(beta*b_star*np.power(k80, k81)) - k82)/k11
+    k83 = c*k11
+    k84 = k11/beta
+    k85 = k84 + 1.0
+    k86 = k83*k85/beta
+    k87 = -(k84 + 2.0)
+    k88 = 2.0*b_star
+    k89 = k46/beta
+    k90 = 2.0*k89 + k46*k48/beta
+    k91 = k83/beta
+    k92 = -k85
+    k93 = epsilon*(x2*x2)*k11*k12/k71
+    k94 = x1*x1*k11*k12/k71
+    k95 = k53*k40/beta
+    k96 = k51*k40/beta
+    k97 = k53/beta
+    k98 = k51/beta
+    k99 = W1*(x3*k55)*k32*k33*k31/k71
+    k100 = k57*k40/beta
+    k101 = W2*k55*k25*k61/k71
+    k102 = 2.0*W2
+    k103 = Delta + 2.0 - alpha - k7
+    k104 = k56*np.power(k80, k27)*k32*k33 + k59*np.power(k80, k30)*k25
+    c_2 = -(k104 - 2.0*(W2*beta*np.power(k80, k103)))/k32
+    k105 = c_2*k32
+    k106 = k32/beta
+    k107 = k106 + 1.0
+    k108 = k105*k107/beta
+    k109 = -(k106 + 2.0)
+    k110 = k57/k71
+    k111 = k60/beta
+    k112 = 2.0*k111 + k60*k48/beta
+    k113 = k57/beta
+    k114 = k105/beta
+    k115 = -k107
+
+    # For each point
+    t1 = 1.0/rho
+    delta_rho = k2*(rho - rhoc)
+    tau = k3*(T - Tc)
+    t2 = e4 + e5*delta_rho
+    t3 = e3 + delta_rho*t2
+    t4 = e2 + delta_rho*t3
+    t5 = delta_rho*t4 + 1.0
+    m = delta_rho*t5
+    t6 = np.abs(m)
+    t7 = np.log(t6)
+    t8 = _power(t6, np.exp(k6*t7), k6)
+    t9 = t6*t6
+    tau_s = _raised(t6, t8*t9, k5)
+    distance = tau + x0*tau_s
+    t10 = C40 + C50*delta_rho
+    t11 = C30 + delta_rho*t10
+    t12 = C20 + delta_rho*t11
+    t13 = C21 + C31*delta_rho
+    t14 = C11 + delta_rho*t13
+    t15 = C10 + delta_rho*t12 + tau*t14
+    t16 = distance*t15
+    t17 = distance*distance
+    t18 = t17*t14
+    t19 = (tau == 0.0) & (m == 0.0)
+    t20 = tau + x2*tau_s
+    t21 = _power(t20, np.exp(k18*np.log(t20)), k18)
+    t20 = _raised(t20, t21*t20, k14)
+    t22 = tau + x1*tau_s
+    t23 = _power(t22, np.exp(k18*np.log(t22)), k18)
+    t22 = _raised(t22, t23*t22, k14)
+    t24 = m*m
+    t25 = tau + x3*tau_s
+    t26 = np.log(t25)
+    t27 = _power(t25, np.exp(k21*t26), k21)
+    t28 = _raised(t25, t27*t25, k22)
+    t29 = A*np.where(t19, k16, k13*(k17*t20 - k19*t22) - k20*(t24*t28))
+    t30 = A2 + A3*tau
+    t29 = delta_rho*(k4*t16 + k3*t18) + t29 + tau*(k23*tau + k3*t30)
+    t31 = _power(t25, np.exp(k28*t26), k28)
+    t32 = _raised(t25, t31*t25, k30)
+    t26 = _power(t25, np.exp(k35*t26), k35)
+    t33 = _raised(t25, t26*t25, k27)
+    t34 = tau_s*t33
+    t35 = t25*t25
+    t24 = -(k26*(t24*t32) + W1*(k34*t34 + k36*_raised(t25, t26*t35, k29)))
+    t2 = k39*delta_rho + k2*t2
+    t3 = k2*t3 + delta_rho*t2
+    t4 = k2*t4 + delta_rho*t3
+    m_rho = k2*t5 + delta_rho*t4
+    t5 = _raised(t6, t8*t6, k40)
+    t36 = np.sign(m)
+    t10 = k41*delta_rho + k2*t10
+    t11 = k2*t11 + delta_rho*t10
+    t13 = k42*delta_rho + k2*t13
+    t12 = k2*t12 + delta_rho*t11 + tau*t13
+    t37 = k38*(m_rho*t15*t5*t36)
+    t13 = distance*(k38*(m_rho*t14*t5*t36) + k4*t12) + t37 + k3*(t17*t13)
+    t37 = _raised(t6, t8*(t6*t9), k48)
+    t14 = k13*(m_rho*(t5*(t36*(k52*t21 - k54*t23))))
+    t14 = A*np.where(t19, 0.0, m_rho*(k47*(t27*t37*t36) - k49*(m*t28)) - t14)
+    t38 = m_rho*(t36*(k58*(tau_s*t26*t5) + k62*(t31*t37)) - k63*(m*t32))
+    t38 = delta_rho*t13 + k44*t16 + k43*t18 + t14 + np.where(t19, 0.0, t38)
+    t38 = pc*t38
+    t38 = pc*(t1*(t29 + np.where(t19, 0.0, t24) - k3*(a1 - tau*t30))) - t38
+    m_rho_rho = k67*t4 + delta_rho*(k67*t3 + delta_rho*(k69*delta_rho + k67*t2))
+    t2 = m_rho*m_rho
+    t3 = t2*t15
+    t4 = t5*(t36*(k65*(m_rho*t12) + k66*(m_rho_rho*t15))) + k70*(t3*t8)
+    t30 = t8*t8*t9
+    t24 = _raised(t6, t30, k74)
+    t10 = t17*(k75*tau + k67*t11 + delta_rho*(k76*delta_rho + k67*t10))
+    t15 = k77*(distance*m_rho*t15*t5*t36)
+    t12 = delta_rho*(distance*t4 + k72*(t3*t24) + t10) + t15 + k67*(t17*t12)
+    t9 = _raised(t6, t30*t9, k73)
+    t30 = _power(t6, np.exp(k87*t7), k87)
+    t17 = _raised(t25, t27*t35, k81)
+    t15 = k88*(m*t17) - t36*(k89*(t28*t37) + k91*_raised(t6, t30*t6, k92))
+    t15 = m_rho_rho*t15
+    t15 = t2*(k78*(t27*t9) + k86*t30 + k88*t17 - k90*(t28*tau_s)) + t15
+    t28 = m_rho_rho*(t5*(t36*(k97*t22 - k98*t20)))
+    t28 = k13*(t2*(t24*(k93*t21 - k94*t23) + t8*(k95*t22 - k96*t20)) + t28)
+    t35 = _raised(t25, t31*t35, k103)
+    t7 = _power(t6, np.exp(k109*t7), k109)
+    t25 = k108*t7
+    t25 = tau_s*(k99*(t26*t24) - k100*(t33*t8)) + k101*(t31*t9) + k102*t35 + t25
+    t7 = t36*(k113*(t34*t5) + k111*(t32*t37) + k114*_raised(t6, t7*t6, k115))
+    t7 = m_rho_rho*(k102*(m*t35) - t7)
+    t7 = np.where(t19, 0.0, t2*(t25 - k110*(t33*t24) - k112*(t32*tau_s)) + t7)
+    expansivity = -k1*(t1*t38*(1.0/(t12 + A*np.where(t19, 0.0, t15 - t28) + t7)))
+    return (expansivity,)
+
+
+def joule_thomson(
+    T, rho, *, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4,
+    C10, C20, C30, C40, C50, C11, C21, C31, alpha=0.11, beta=0.325, Delta=0.5,
+):
+    """Joule-Thomson coefficient, (dT/dp) at constant enthalpy, K/Pa."""
+    return _evaluate(
+        _joule_thomson_block, T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2,
+        a1, A2, A3, B2, B3, B4, C10, C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
+    )[0]
+
+
+def _joule_thomson_block(
+    T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4, C10,
+    C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
+):
+    # 412 operations per point
+
+    # From the parameters alone
+    k1 = 1.0/rhoc
+    k2 = 1.0/Tc
+    k3 = 1.0/beta
+    k4 = k3 - 2.0
+    k5 = k3 - 1.0
+    k6 = x0/beta
+    k7 = 4.0*k6
+    k8 = e5/rhoc
+    k9 = C50/rhoc
+    k10 = C31/rhoc
+    k11 = 2.0*k6
+    k12 = 2.0*k1
+    k13 = rhoc*rhoc
+    k14 = 2.0*(e5/k13)
+    k15 = 2.0*(x0*k5/beta)
+    k16 = beta*beta
+    k17 = 2.0*(x0*x0/k16)
+    k18 = 2.0*k3
+    k19 = k18 - 2.0
+    k20 = 2.0*(C31/k13)
+    k21 = 2.0*(C50/k13)
+    k22 = 4.0*(x0/(rhoc*beta))
+    k23 = 2.0*beta
+    k24 = alpha + k23
+    k25 = k24 - 2.0
+    b_squared = -(alpha + 4.0*beta - 2.0)/(k25*(k23 - 1.0))
+    k = np.power((b_squared - 1.0)/x0, beta)
+    b_star = 0.5*(1.0/k)
+    x3 = x0*r3
+    k26 = x3*x3
+    k27 = k24 - 1.0
+    k28 = b_star*k26*k25*k27/k16
+    k29 = -k24
+    k30 = alpha - 2.0
+    k31 = alpha - 1.0
+    x1 = x0*r1
+    x2 = x0*r2
+    epsilon = x1/x2
+    a_star = 0.5*(k*k25*k27/(alpha*b_squared*k30*k31*(epsilon - 1.0)))
+    k32 = q*a_star
+    k33 = epsilon*x2
+    k34 = 1.0 - alpha
+    k35 = k33*np.power(x2 - x0, k34)*k30 - x1*np.power(x1 - x0, k34)*k30
+    k36 = x3 - x0
+    k37 = 2.0 - alpha - k23
+    k38 = b_star*x3
+    k39 = k34 - k23
+    k40 = k38*np.power(k36, k39)*k25
+    c = (k32*k35 + 2.0*(beta*b_star*np.power(k36, k37)) - k40)/k30
+    k41 = c*k30
+    k42 = k30/beta
+    k43 = k42 + 1.0
+    k44 = k41*k43/beta
+    k45 = -(k42 + 2.0)
+    k46 = 2.0*b_star
+    k47 = k38*k25
+    k48 = k47/beta
+    k49 = k3 + 1.0
+    k50 = 2.0*k48 + k47*k49/beta
+    k51 = k41/beta
+    k52 = -k43
+    k53 = epsilon*(x2*x2)*k30*k31/k16
+    k54 = -alpha
+    k55 = x1*x1*k30*k31/k16
+    k56 = x1*k30
+    k57 = k56*k5/beta
+    k58 = k33*k30
+    k59 = k58*k5/beta
+    k60 = k56/beta
+    k61 = k58/beta
+    k62 = alpha - Delta
+    k63 = k62 - 2.0
+    k64 = k62 - 1.0
+    k65 = W1*(x3*k26)*k63*k64*k62/k16
+    k66 = Delta - alpha
+    k67 = k66 - 1.0
+    k68 = W1*k26
+    k69 = k68*k63*k64
+    k70 = k69*k5/beta
+    k71 = k24 - Delta
+    k72 = k71 - 2.0
+    k73 = k71 - 1.0
+    k74 = W2*k26*k72*k73/k16
+    k75 = k66 - k23
+    k76 = 2.0*W2
+    k77 = Delta + 2.0 - alpha - k23
+    k78 = W2*x3
+    k79 = Delta + 1.0 - alpha
+    k80 = k79 - k23
+    k81 = k68*np.power(k36, k66)*k63*k64 + k78*np.power(k36, k80)*k72
+    c_2 = -(k81 - 2.0*(W2*beta*np.power(k36, k77)))/k63
+    k82 = c_2*k63
+    k83 = k63/beta
+    k84 = k83 + 1.0
+    k85 = k82*k84/beta
+    k86 = -(k83 + 2.0)
+    k87 = k69/k16
+    k88 = k78*k72
+    k89 = k88/beta
+    k90 = 2.0*k89 + k88*k49/beta
+    k91 = k69/beta
+    k92 = k82/beta
+    k93 = -k84
+    k94 = 2.0*k2
+    k95 = np.power(0.0, k34)
+    k96 = k32*(k95*epsilon*k30/Tc - k95*k30/Tc)
+    k97 = epsilon*k30
+    k98 = k97/Tc
+    k99 = k30/Tc
+    k100 = b_star*k25
+    k101 = k100/Tc
+    k102 = A3/Tc
+    k103 = W2*k72
+    k104 = k103/Tc
+    k105 = x3*k63*k64
+    k106 = k105/Tc
+    k107 = k63/Tc
+    k108 = Tc*beta
+    k109 = 2.0*(x0/k108)
+    k110 = Tc*rhoc
+    k111 = 1.0/k110
+    k112 = 2.0*k111
+    k113 = k47*k27/k108
+    k114 = 2.0*k101
+    k115 = k58*k31/k108
+    k116 = k56*k31/k108
+    k117 = k69*k62/k108
+    k118 = k88*k73/k108
+    k119 = 2.0*k104
+    k120 = Tc*Tc
+    k121 = k120*rhoc
+    k122 = 2.0*(pc*B4/k121)
+    k123 = 2.0*(pc/k121)
+    k124 = 4.0*(pc/k110)
+    k125 = B4/Tc
+    k126 = 1.0/k120
+    k127 = 4.0*k126
+    k128 = 2.0*k126
+    k129 = 2.0*(A3/k120)
+    k130 = np.power(0.0, k54)
+    k131 = -k32*(k130*epsilon*k30*k31/k120 - k130*k30*k31/k120)
+    k132 = k100*k27/k120
+    k133 = k97*k31/k120
+    k134 = k30*k31/k120
+    k135 = k103*k73/k120
+    k136 = k105*k62/k120
+    k137 = k63*k64/k120
+
+    # For each point
+    delta_rho = k1*(rho - rhoc)
+    tau = k2*(T - Tc)
+    t1 = e4 + e5*delta_rho
+    t2 = e3 + delta_rho*t1
+    t3 = e2 + delta_rho*t2
+    t4 = delta_rho*t3 + 1.0
+    m = delta_rho*t4
+    t5 = np.abs(m)
+    t6 = np.log(t5)
+    t7 = _power(t5, np.exp(k4*t6), k4)
+    t8 = t5*t5
+    tau_s = _raised(t5, t7*t8, k3)
+    distance = tau + x0*tau_s
+    t9 = _raised(t5, t7*t5, k5)
+    t10 = np.sign(m)
+    t1 = k8*delta_rho + k1*t1
+    t2 = k1*t2 + delta_rho*t1
+    t3 = k1*t3 + delta_rho*t2
+    m_rho = k1*t4 + delta_rho*t3
+    t4 = C40 + C50*delta_rho
+    t11 = C30 + delta_rho*t4
+    t12 = C20 + delta_rho*t11
+    t4 = k9*delta_rho + k1*t4
+    t11 = k1*t11 + delta_rho*t4
+    t13 = C21 + C31*delta_rho
+    t14 = k10*delta_rho + k1*t13
+    t15 = k1*t12 + delta_rho*t11 + tau*t14
+    m_rho_rho = k12*t3 + delta_rho*(k12*t2 + delta_rho*(k14*delta_rho + k12*t1))
+    t13 = C11 + delta_rho*t13
+    t12 = C10 + delta_rho*t12 + tau*t13
+    t1 = m_rho*m_rho
+    t2 = t1*t12
+    t3 = t9*(t10*(k7*(m_rho*t15) + k11*(m_rho_rho*t12))) + k15*(t2*t7)
+    t16 = t7*t7*t8
+    t17 = _raised(t5, t16, k19)
+    t18 = distance*distance
+    t4 = t18*(k20*tau + k12*t11 + delta_rho*(k21*delta_rho + k12*t4))
+    t11 = k22*(distance*m_rho*t12*t9*t10)
+    t11 = delta_rho*(distance*t3 + k17*(t2*t17) + t4) + t11 + k12*(t18*t15)
+    t19 = (tau == 0.0) & (m == 0.0)
+    t4 = tau + x3*tau_s
+    t2 = np.log(t4)
+    t3 = _power(t4, np.exp(k29*t2), k29)
+    t16 = _raised(t5, t16*t8, k18)
+    t20 = _power(t5, np.exp(k45*t6), k45)
+    t21 = t4*t4
+    t22 = _raised(t4, t3*t21, k37)
+    t23 = _raised(t4, t3*t4, k39)
+    t8 = _raised(t5, t7*(t5*t8), k49)
+    t24 = k46*(m*t22) - t10*(k48*(t23*t8) + k51*_raised(t5, t20*t5, k52))
+    t24 = m_rho_rho*t24
+    t24 = t1*(k28*(t3*t16) + k44*t20 + k46*t22 - k50*(t23*tau_s)) + t24
+    t22 = tau + x2*tau_s
+    t20 = _power(t22, np.exp(k54*np.log(t22)), k54)
+    t25 = tau + x1*tau_s
+    t26 = _power(t25, np.exp(k54*np.log(t25)), k54)
+    t25 = _raised(t25, t26*t25, k34)
+    t22 = _raised(t22, t20*t22, k34)
+    t27 = m_rho_rho*(t9*(t10*(k60*t25 - k61*t22)))
+    t27 = k32*(t1*(t17*(k53*t20 - k55*t26) + t7*(k57*t25 - k59*t22)) + t27)
+    t28 = _power(t4, np.exp(k67*t2), k67)
+    t29 = _raised(t4, t28*t4, k66)
+    t2 = _power(t4, np.exp(k75*t2), k75)
+    t30 = _raised(t4, t2*t21, k77)
+    t6 = _power(t5, np.exp(k86*t6), k86)
+    t31 = k85*t6
+    t31 = tau_s*(k65*(t28*t17) - k70*(t29*t7)) + k74*(t2*t16) + k76*t30 + t31
+    t16 = _raised(t4, t2*t4, k80)
+    t7 = tau_s*t29
+    t6 = t10*(k91*(t7*t9) + k89*(t16*t8) + k92*_raised(t5, t6*t5, k93))
+    t6 = m_rho_rho*(k76*(m*t30) - t6)
+    t6 = np.where(t19, 0.0, t1*(t31 - k87*(t29*t17) - k90*(t16*tau_s)) + t6)
+    t6 = t11 + A*np.where(t19, 0.0, t24 - t27) + t6
+    t27 = 1.0/rho
+    t24 = distance*t12
+    t11 = t18*t13
+    t17 = m*m
+    t25 = A*np.where(t19, k96, k32*(k98*t22 - k99*t25) - k101*(t17*t23))
+    t22 = A2 + A3*tau
+    t31 = k102*tau + k2*t22
+    t21 = -(k104*(t17*t16) + W1*(k106*t7 + k107*_raised(t4, t28*t21, k79)))
+    t21 = np.where(t19, 0.0, t21)
+    t22 = k2*(a1 - tau*t22)
+    t22 = delta_rho*(k94*t24 + k2*t11) + t25 + tau*t31 + t21 - t22
+    t21 = k109*(m_rho*t12*t9*t10)
+    t14 = distance*(k109*(m_rho*t13*t9*t10) + k94*t15) + t21 + k2*(t18*t14)
+    t18 = k32*(m_rho*(t9*(t10*(k115*t20 - k116*t26))))
+    t18 = A*np.where(t19, 0.0, m_rho*(k113*(t3*t8*t10) - k114*(m*t23)) - t18)
+    t28 = tau_s*t28
+    t16 = m_rho*(t10*(k117*(t28*t9) + k118*(t2*t8)) - k119*(m*t16))
+    t16 = delta_rho*t14 + k112*t24 + k111*t11 + t18 + np.where(t19, 0.0, t16)
+    h_rho = pc*t6 + T*(pc*(t27*t27*t22) - pc*(t27*t16))
+    t18 = B3 + B4*tau
+    t18 = k122*(tau*tau) + k123*(B2 + tau*t18) + k124*(tau*(k125*tau + k2*t18))
+    t26 = A*np.where(t19, k131, k132*(t17*t3) - k32*(k133*t20 - k134*t26))
+    t26 = delta_rho*(k127*(distance*t13) + k128*t12) + k129*tau + k94*t31 + t26
+    t29 = t26 + np.where(t19, 0.0, k135*(t17*t2) + W1*(k136*t28 + k137*t29))
+    cv = -T*(t18 + pc*(t27*t29))
+    t16 = pc*t16
+    t22 = pc*(t27*t22)
+    h_T = cv + t16 - t22
+    joule_thomson = -h_rho*(1.0/(rho*(pc*(h_T*t6) + h_rho*(t22 - t16))))
+    return (joule_thomson,)
+
+
+def flash(
+    T, rho, *, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4,
+    C10, C20, C30, C40, C50, C11, C21, C31, alpha=0.11, beta=0.325, Delta=0.5,
+):
+    """What finding a state from p and h or s needs.
+
+    Returns pressure, enthalpy, entropy, d_pressure_dT, d_pressure_drho, d_enthalpy_dT,
+    d_enthalpy_drho, d_entropy_dT, d_entropy_drho.
+    """
+    return _evaluate(
+        _flash_block, T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2,
+        A3, B2, B3, B4, C10, C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
+    )
+
+
+def _flash_block(
+    T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4, C10,
+    C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
+):
+    # 490 operations per point
+
+    # From the parameters alone
+    k1 = 1.0/Tc
+    k2 = 1.0/rhoc
+    k3 = 2.0*beta
+    k4 = alpha + k3
+    k5 = k4 - 2.0
+    b_squared = -(alpha + 4.0*beta - 2.0)/(k5*(k3 - 1.0))
+    k = np.power((b_squared - 1.0)/x0, beta)
+    k6 = k4 - 1.0
+    k7 = alpha - 2.0
+    k8 = alpha - 1.0
+    x1 = x0*r1
+    x2 = x0*r2
+    epsilon = x1/x2
+    a_star = 0.5*(k*k5*k6/(alpha*b_squared*k7*k8*(epsilon - 1.0)))
+    k9 = q*a_star
+    k10 = 2.0 - alpha
+    k11 = np.power(0.0, k10)
+    k12 = k9*(k11 - k11*epsilon)
+    b_star = 0.5*(1.0/k)
+    x3 = x0*r3
+    k13 = 1.0/beta
+    k14 = k13 - 2.0
+    k15 = -k4
+    k16 = k10 - k3
+    k17 = epsilon*x2
+    k18 = 1.0 - alpha
+    k19 = k17*np.power(x2 - x0, k18)*k7 - x1*np.power(x1 - x0, k18)*k7
+    k20 = x3 - x0
+    k21 = b_star*x3
+    k22 = k18 - k3
+    k23 = k21*np.power(k20, k22)*k5
+    c = (k9*k19 + 2.0*(beta*b_star*np.power(k20, k16)) - k23)/k7
+    k24 = k7/beta
+    k25 = -(k24 + 2.0)
+    k26 = -k24
+    k27 = -alpha
+    k28 = alpha - Delta
+    k29 = k28 - 2.0
+    k30 = x3*k29
+    k31 = Delta - alpha
+    k32 = k31 - 1.0
+    k33 = Delta + 1.0 - alpha
+    k34 = Delta + 2.0 - alpha
+    k35 = k31 - k3
+    k36 = k34 - k3
+    k37 = x3*x3
+    k38 = W1*k37
+    k39 = k28 - 1.0
+    k40 = W2*x3
+    k41 = k33 - k3
+    k42 = k4 - Delta
+    k43 = k42 - 2.0
+    k44 = k38*np.power(k20, k31)*k29*k39 + k40*np.power(k20, k41)*k43
+    c_2 = -(k44 - 2.0*(W2*beta*np.power(k20, k36)))/k29
+    k45 = k29/beta
+    k46 = -(k45 + 2.0)
+    k47 = -k45
+    k48 = C50/rhoc
+    k49 = C31/rhoc
+    k50 = x0/beta
+    k51 = 2.0*k50
+    k52 = e5/rhoc
+    k53 = k13 - 1.0
+    k54 = 2.0*b_star
+    k55 = k21*k5
+    k56 = k55/beta
+    k57 = k13 + 1.0
+    k58 = c*k7
+    k59 = k58/beta
+    k60 = k24 + 1.0
+    k61 = -k60
+    k62 = k17*k7
+    k63 = k62/beta
+    k64 = x1*k7
+    k65 = k64/beta
+    k66 = 2.0*W2
+    k67 = k38*k29*k39
+    k68 = k67/beta
+    k69 = k40*k43
+    k70 = k69/beta
+    k71 = c_2*k29
+    k72 = k71/beta
+    k73 = k45 + 1.0
+    k74 = -k73
+    k75 = pc/rhoc
+    k76 = Tc*rhoc
+    k77 = pc/k76
+    k78 = 2.0*k77
+    k79 = B4/Tc
+    k80 = 2.0*k1
+    k81 = np.power(0.0, k18)
+    k82 = k9*(k81*epsilon*k7/Tc - k81*k7/Tc)
+    k83 = epsilon*k7
+    k84 = k83/Tc
+    k85 = k7/Tc
+    k86 = b_star*k5
+    k87 = k86/Tc
+    k88 = A3/Tc
+    k89 = W2*k43
+    k90 = k89/Tc
+    k91 = k30*k39
+    k92 = k91/Tc
+    k93 = k29/Tc
+    k94 = Tc*beta
+    k95 = 2.0*(x0/k94)
+    k96 = 1.0/k76
+    k97 = 2.0*k96
+    k98 = k55*k6/k94
+    k99 = 2.0*k87
+    k100 = k62*k8/k94
+    k101 = k64*k8/k94
+    k102 = k67*k28/k94
+    k103 = k42 - 1.0
+    k104 = k69*k103/k94
+    k105 = 2.0*k90
+    k106 = 4.0*k50
+    k107 = 2.0*k2
+    k108 = rhoc*rhoc
+    k109 = 2.0*(e5/k108)
+    k110 = 2.0*(x0*k53/beta)
+    k111 = beta*beta
+    k112 = 2.0*(x0*x0/k111)
+    k113 = 2.0*k13
+    k114 = k113 - 2.0
+    k115 = 2.0*(C31/k108)
+    k116 = 2.0*(C50/k108)
+    k117 = 4.0*(x0/(rhoc*beta))
+    k118 = b_star*k37*k5*k6/k111
+    k119 = k58*k60/beta
+    k120 = 2.0*k56 + k55*k57/beta
+    k121 = epsilon*(x2*x2)*k7*k8/k111
+    k122 = x1*x1*k7*k8/k111
+    k123 = k64*k53/beta
+    k124 = k62*k53/beta
+    k125 = W1*(x3*k37)*k29*k39*k28/k111
+    k126 = k67*k53/beta
+    k127 = W2*k37*k43*k103/k111
+    k128 = k71*k73/beta
+    k129 = k67/k111
+    k130 = 2.0*k70 + k69*k57/beta
+    k131 = Tc*Tc
+    k132 = k131*rhoc
+    k133 = 2.0*(pc*B4/k132)
+    k134 = 2.0*(pc/k132)
+    k135 = 4.0*k77
+    k136 = 1.0/k131
+    k137 = 4.0*k136
+    k138 = 2.0*k136
+    k139 = 2.0*(A3/k131)
+    k140 = np.power(0.0, k27)
+    k141 = -k9*(k140*epsilon*k7*k8/k131 - k140*k7*k8/k131)
+    k142 = k86*k6/k131
+    k143 = k83*k8/k131
+    k144 = k7*k8/k131
+    k145 = k89*k103/k131
+    k146 = k91*k28/k131
+    k147 = k29*k39/k131
+
+    # For each point
+    t1 = 1.0/rho
+    tau = k1*(T - Tc)
+    delta_rho = k2*(rho - rhoc)
+    t2 = e4 + e5*delta_rho
+    t3 = e3 + delta_rho*t2
+    t4 = e2 + delta_rho*t3
+    t5 = delta_rho*t4 + 1.0
+    m = delta_rho*t5
+    t6 = (tau == 0.0) & (m == 0.0)
+    t7 = m*m
+    t8 = np.abs(m)
+    t9 = np.log(t8)
+    t10 = _power(t8, np.exp(k14*t9), k14)
+    t11 = t8*t8
+    tau_s = _raised(t8, t10*t11, k13)
+    t12 = tau + x3*tau_s
+    t13 = np.log(t12)
+    t14 = _power(t12, np.exp(k15*t13), k15)
+    t15 = t12*t12
+    t16 = _raised(t12, t14*t15, k16)
+    t17 = _power(t8, np.exp(k25*t9), k25)
+    t18 = tau + x2*tau_s
+    t19 = _power(t18, np.exp(k27*np.log(t18)), k27)
+    t20 = tau + x1*tau_s
+    t21 = _power(t20, np.exp(k27*np.log(t20)), k27)
+    t22 = _raised(t20, t21*(t20*t20), k10)
+    t22 = k9*(epsilon*_raised(t18, t19*(t18*t18), k10) - t22)
+    t22 = b_star*(t7*t16) + c*_raised(t8, t17*t11, k26) - t22
+    distance = tau + x0*tau_s
+    t23 = distance*distance
+    t24 = C40 + C50*delta_rho
+    t25 = C30 + delta_rho*t24
+    t26 = C20 + delta_rho*t25
+    t27 = C21 + C31*delta_rho
+    t28 = C11 + delta_rho*t27
+    t29 = C10 + delta_rho*t26 + tau*t28
+    t30 = _power(t12, np.exp(k32*t13), k32)
+    t31 = _raised(t12, t30*t15, k33)
+    t13 = _power(t12, np.exp(k35*t13), k35)
+    t32 = _raised(t12, t13*t15, k36)
+    t15 = W1*(k30*(tau_s*t31) + _raised(t12, t30*(t12*t15), k34)) + W2*(t7*t32)
+    t9 = _power(t8, np.exp(k46*t9), k46)
+    t15 = np.where(t6, 0.0, t15 + c_2*_raised(t8, t9*t11, k47))
+    t33 = A2 + A3*tau
+    t34 = a1 - tau*t33
+    t15 = A*np.where(t6, k12, t22) + delta_rho*t23*t29 + t15 - tau*t34
+    t24 = k48*delta_rho + k2*t24
+    t25 = k2*t25 + delta_rho*t24
+    t27 = k49*delta_rho + k2*t27
+    t26 = k2*t26 + delta_rho*t25 + tau*t27
+    t2 = k52*delta_rho + k2*t2
+    t3 = k2*t3 + delta_rho*t2
+    t4 = k2*t4 + delta_rho*t3
+    m_rho = k2*t5 + delta_rho*t4
+    t5 = _raised(t8, t10*t8, k53)
+    t22 = np.sign(m)
+    t35 = k51*(delta_rho*distance*m_rho*t29*t5*t22)
+    t36 = _raised(t12, t14*t12, k22)
+    t37 = _raised(t8, t10*(t8*t11), k57)
+    t38 = k54*(m*t16) - t22*(k56*(t36*t37) + k59*_raised(t8, t17*t8, k61))
+    t18 = _raised(t18, t19*t18, k18)
+    t39 = k63*t18
+    t20 = _raised(t20, t21*t20, k18)
+    t40 = k65*t20
+    t41 = A*np.where(t6, 0.0, m_rho*t38 + k9*(m_rho*(t5*(t22*(t39 - t40)))))
+    t42 = _raised(t12, t30*t12, k31)
+    t43 = tau_s*t42
+    t12 = _raised(t12, t13*t12, k41)
+    t44 = t22*(k68*(t43*t5) + k70*(t12*t37) + k72*_raised(t8, t9*t8, k74))
+    t44 = k66*(m*t32) - t44
+    t45 = np.where(t6, 0.0, m_rho*t44)
+    t45 = pc*(t23*(k2*t29 + delta_rho*t26) + t35 + t41 + t45)
+    pressure = -rho*(pc*(t1*(t15 - 1.0)) - t45)
+    t15 = tau*tau
+    t41 = B3 + B4*tau
+    t35 = B2 + tau*t41
+    t41 = k79*tau + k1*t41
+    t46 = distance*t29
+    t47 = t23*t28
+    t48 = A*np.where(t6, k82, k9*(k84*t18 - k85*t20) - k87*(t7*t36))
+    t33 = k88*tau + k1*t33
+    t31 = np.where(t6, 0.0, -(k90*(t7*t12) + W1*(k92*t43 + k93*t31)))
+    t34 = delta_rho*(k80*t46 + k1*t47) + t48 + tau*t33 + t31 - k1*t34
+    t31 = pc*(t1*t34)
+    t48 = k78*(tau*t35) + k75*(t15*t41) + t31
+    enthalpy = k75*(t15*t35) + t45 - T*t48
+    entropy = -t48
+    t48 = k95*(m_rho*t29*t5*t22)
+    t27 = distance*(k95*(m_rho*t28*t5*t22) + k80*t26) + t48 + k1*(t23*t27)
+    t48 = k9*(m_rho*(t5*(t22*(k100*t19 - k101*t21))))
+    t48 = A*np.where(t6, 0.0, m_rho*(k98*(t14*t37*t22) - k99*(m*t36)) - t48)
+    t45 = tau_s*t30
+    t37 = m_rho*(t22*(k102*(t45*t5) + k104*(t13*t37)) - k105*(m*t12))
+    t37 = delta_rho*t27 + k97*t46 + k96*t47 + t48 + np.where(t6, 0.0, t37)
+    t48 = pc*t37
+    d_pressure_dT = -rho*(t31 - t48)
+    m_rho_rho = k107*t4 + delta_rho*(k107*t3 + delta_rho*(k109*delta_rho + k107*t2))
+    t2 = m_rho*m_rho
+    t3 = t2*t29
+    t4 = t5*(t22*(k106*(m_rho*t26) + k51*(m_rho_rho*t29))) + k110*(t3*t10)
+    t47 = t10*t10*t11
+    t46 = _raised(t8, t47, k114)
+    t24 = t23*(k115*tau + k107*t25 + delta_rho*(k116*delta_rho + k107*t24))
+    t25 = k117*(distance*m_rho*t29*t5*t22)
+    t26 = delta_rho*(distance*t4 + k112*(t3*t46) + t24) + t25 + k107*(t23*t26)
+    t11 = _raised(t8, t47*t11, k113)
+    t38 = m_rho_rho*t38
+    t38 = t2*(k118*(t14*t11) + k119*t17 + k54*t16 - k120*(t36*tau_s)) + t38
+    t39 = m_rho_rho*(t5*(t22*(t40 - t39)))
+    t39 = k9*(t2*(t46*(k121*t19 - k122*t21) + t10*(k123*t20 - k124*t18)) + t39)
+    t9 = k128*t9
+    t9 = tau_s*(k125*(t30*t46) - k126*(t42*t10)) + k127*(t13*t11) + k66*t32 + t9
+    t44 = t2*(t9 - k129*(t42*t46) - k130*(t12*tau_s)) + m_rho_rho*t44
+    t44 = t26 + A*np.where(t6, 0.0, t38 - t39) + np.where(t6, 0.0, t44)
+    d_pressure_drho = pc*(rho*t44)
+    t21 = A*np.where(t6, k141, k142*(t7*t14) - k9*(k143*t19 - k144*t21))
+    t21 = delta_rho*(k137*(distance*t28) + k138*t29) + k139*tau + k80*t33 + t21
+    t42 = t21 + np.where(t6, 0.0, k145*(t7*t13) + W1*(k146*t45 + k147*t42))
+    t42 = k133*t15 + k134*t35 + k135*(tau*t41) + pc*(t1*t42)
+    d_enthalpy_dT = t48 - t31 - T*t42
+    d_entropy_drho = pc*(t1*t1*t34) - pc*(t1*t37)
+    d_enthalpy_drho = pc*t44 + T*d_entropy_drho
+    d_entropy_dT = -t42
+    return (
+        pressure, enthalpy, entropy, d_pressure_dT, d_pressure_drho, d_enthalpy_dT, d_enthalpy_drho,
+        d_entropy_dT, d_entropy_drho,
+    )
+
+
+def gradients(
+    T, rho, *, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4,
+    C10, C20, C30, C40, C50, C11, C21, C31, alpha=0.11, beta=0.325, Delta=0.5,
+):
+    """Slopes of p and the energies.
+
+    Returns d_helmholtz_energy_dT, d_helmholtz_energy_drho, d_pressure_dT, d_pressure_drho,
+    d_chemical_potential_dT, d_chemical_potential_drho, d_entropy_dT, d_entropy_drho,
+    d_internal_energy_dT, d_internal_energy_drho, d_enthalpy_dT, d_enthalpy_drho.
+    """
+    return _evaluate(
+        _gradients_block, T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1,
+        A2, A3, B2, B3, B4, C10, C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
+    )
+
+
+def _gradients_block(
+    T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4, C10,
+    C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
+):
+    # 487 operations per point
+
+    # From the parameters alone
+    k1 = Tc*rhoc
+    k2 = pc/k1
+    k3 = 2.0*k2
+    k4 = 1.0/Tc
+    k5 = pc/rhoc
+    k6 = B4/Tc
+    k7 = 1.0/rhoc
+    k8 = 2.0*k4
+    k9 = 1.0/beta
+    k10 = k9 - 2.0
+    k11 = 2.0*beta
+    k12 = alpha + k11
+    k13 = k12 - 2.0
+    b_squared = -(alpha + 4.0*beta - 2.0)/(k13*(k11 - 1.0))
+    k = np.power((b_squared - 1.0)/x0, beta)
+    k14 = k12 - 1.0
+    k15 = alpha - 2.0
+    k16 = alpha - 1.0
+    x1 = x0*r1
+    x2 = x0*r2
+    epsilon = x1/x2
+    a_star = 0.5*(k*k13*k14/(alpha*b_squared*k15*k16*(epsilon - 1.0)))
+    k17 = q*a_star
+    k18 = 1.0 - alpha
+    k19 = np.power(0.0, k18)
+    k20 = k17*(k19*epsilon*k15/Tc - k19*k15/Tc)
+    k21 = epsilon*k15
+    k22 = k21/Tc
+    k23 = -alpha
+    k24 = k15/Tc
+    b_star = 0.5*(1.0/k)
+    k25 = b_star*k13
+    k26 = k25/Tc
+    x3 = x0*r3
+    k27 = -k12
+    k28 = k18 - k11
+    k29 = A3/Tc
+    k30 = k12 - Delta
+    k31 = k30 - 2.0
+    k32 = W2*k31
+    k33 = k32/Tc
+    k34 = Delta - alpha
+    k35 = k34 - k11
+    k36 = Delta + 1.0 - alpha
+    k37 = k36 - k11
+    k38 = alpha - Delta
+    k39 = k38 - 2.0
+    k40 = x3*k39
+    k41 = k38 - 1.0
+    k42 = k40*k41
+    k43 = k42/Tc
+    k44 = k34 - 1.0
+    k45 = k39/Tc
+    k46 = C50/rhoc
+    k47 = C31/rhoc
+    k48 = x0/beta
+    k49 = 2.0*k48
+    k50 = e5/rhoc
+    k51 = k9 - 1.0
+    k52 = 2.0*b_star
+    k53 = 2.0 - alpha
+    k54 = k53 - k11
+    k55 = b_star*x3
+    k56 = k55*k13
+    k57 = k56/beta
+    k58 = k9 + 1.0
+    k59 = epsilon*x2
+    k60 = k59*np.power(x2 - x0, k18)*k15 - x1*np.power(x1 - x0, k18)*k15
+    k61 = x3 - x0
+    k62 = k55*np.power(k61, k28)*k13
+    c = (k17*k60 + 2.0*(beta*b_star*np.power(k61, k54)) - k62)/k15
+    k63 = c*k15
+    k64 = k63/beta
+    k65 = k15/beta
+    k66 = -(k65 + 2.0)
+    k67 = k65 + 1.0
+    k68 = -k67
+    k69 = k59*k15
+    k70 = k69/beta
+    k71 = x1*k15
+    k72 = k71/beta
+    k73 = 2.0*W2
+    k74 = Delta + 2.0 - alpha
+    k75 = k74 - k11
+    k76 = x3*x3
+    k77 = W1*k76
+    k78 = k77*k39*k41
+    k79 = k78/beta
+    k80 = W2*x3
+    k81 = k80*k31
+    k82 = k81/beta
+    k83 = k77*np.power(k61, k34)*k39*k41 + k80*np.power(k61, k37)*k31
+    c_2 = -(k83 - 2.0*(W2*beta*np.power(k61, k75)))/k39
+    k84 = c_2*k39
+    k85 = k84/beta
+    k86 = k39/beta
+    k87 = -(k86 + 2.0)
+    k88 = k86 + 1.0
+    k89 = -k88
+    k90 = np.power(0.0, k53)
+    k91 = k17*(k90 - k90*epsilon)
+    k92 = -k65
+    k93 = -k86
+    k94 = Tc*beta
+    k95 = 2.0*(x0/k94)
+    k96 = 1.0/k1
+    k97 = 2.0*k96
+    k98 = k56*k14/k94
+    k99 = 2.0*k26
+    k100 = k69*k16/k94
+    k101 = k71*k16/k94
+    k102 = k78*k38/k94
+    k103 = k30 - 1.0
+    k104 = k81*k103/k94
+    k105 = 2.0*k33
+    k106 = 4.0*k48
+    k107 = 2.0*k7
+    k108 = rhoc*rhoc
+    k109 = 2.0*(e5/k108)
+    k110 = 2.0*(x0*k51/beta)
+    k111 = beta*beta
+    k112 = 2.0*(x0*x0/k111)
+    k113 = 2.0*k9
+    k114 = k113 - 2.0
+    k115 = 2.0*(C31/k108)
+    k116 = 2.0*(C50/k108)
+    k117 = 4.0*(x0/(rhoc*beta))
+    k118 = b_star*k76*k13*k14/k111
+    k119 = k63*k67/beta
+    k120 = 2.0*k57 + k56*k58/beta
+    k121 = epsilon*(x2*x2)*k15*k16/k111
+    k122 = x1*x1*k15*k16/k111
+    k123 = k71*k51/beta
+    k124 = k69*k51/beta
+    k125 = W1*(x3*k76)*k39*k41*k38/k111
+    k126 = k78*k51/beta
+    k127 = W2*k76*k31*k103/k111
+    k128 = k84*k88/beta
+    k129 = k78/k111
+    k130 = 2.0*k82 + k81*k58/beta
+    k131 = Tc*Tc
+    k132 = k131*rhoc
+    k133 = 2.0*(pc*B4/k132)
+    k134 = 2.0*(pc/k132)
+    k135 = 4.0*k2
+    k136 = 1.0/k131
+    k137 = 4.0*k136
+    k138 = 2.0*k136
+    k139 = 2.0*(A3/k131)
+    k140 = np.power(0.0, k23)
+    k141 = -k17*(k140*epsilon*k15*k16/k131 - k140*k15*k16/k131)
+    k142 = k25*k14/k131
+    k143 = k21*k16/k131
+    k144 = k15*k16/k131
+    k145 = k32*k103/k131
+    k146 = k42*k38/k131
+    k147 = k39*k41/k131
+
+    # For each point
+    tau = k4*(T - Tc)
+    t1 = B3 + B4*tau
+    t2 = B2 + tau*t1
+    t3 = tau*tau
+    t1 = k6*tau + k4*t1
+    t4 = k3*(tau*t2) + k5*(t3*t1)
+    t5 = 1.0/rho
+    delta_rho = k7*(rho - rhoc)
+    t6 = e4 + e5*delta_rho
+    t7 = e3 + delta_rho*t6
+    t8 = e2 + delta_rho*t7
+    t9 = delta_rho*t8 + 1.0
+    m = delta_rho*t9
+    t10 = np.abs(m)
+    t11 = np.log(t10)
+    t12 = _power(t10, np.exp(k10*t11), k10)
+    t13 = t10*t10
+    tau_s = _raised(t10, t12*t13, k9)
+    distance = tau + x0*tau_s
+    t14 = C40 + C50*delta_rho
+    t15 = C30 + delta_rho*t14
+    t16 = C20 + delta_rho*t15
+    t17 = C21 + C31*delta_rho
+    t18 = C11 + delta_rho*t17
+    t19 = C10 + delta_rho*t16 + tau*t18
+    t20 = distance*t19
+    t21 = distance*distance
+    t22 = t21*t18
+    t23 = (tau == 0.0) & (m == 0.0)
+    t24 = tau + x2*tau_s
+    t25 = _power(t24, np.exp(k23*np.log(t24)), k23)
+    t26 = _raised(t24, t25*t24, k18)
+    t27 = tau + x1*tau_s
+    t28 = _power(t27, np.exp(k23*np.log(t27)), k23)
+    t29 = _raised(t27, t28*t27, k18)
+    t30 = m*m
+    t31 = tau + x3*tau_s
+    t32 = np.log(t31)
+    t33 = _power(t31, np.exp(k27*t32), k27)
+    t34 = _raised(t31, t33*t31, k28)
+    t35 = A*np.where(t23, k20, k17*(k22*t26 - k24*t29) - k26*(t30*t34))
+    t36 = A2 + A3*tau
+    t37 = k29*tau + k4*t36
+    t38 = _power(t31, np.exp(k35*t32), k35)
+    t39 = _raised(t31, t38*t31, k37)
+    t32 = _power(t31, np.exp(k44*t32), k44)
+    t40 = _raised(t31, t32*t31, k34)
+    t41 = tau_s*t40
+    t42 = t31*t31
+    t43 = _raised(t31, t32*t42, k36)
+    t44 = np.where(t23, 0.0, -(k33*(t30*t39) + W1*(k43*t41 + k45*t43)))
+    t36 = a1 - tau*t36
+    t44 = delta_rho*(k8*t20 + k4*t22) + t35 + tau*t37 + t44 - k4*t36
+    t35 = pc*(t5*t44)
+    d_helmholtz_energy_dT = t4 + t35
+    t14 = k46*delta_rho + k7*t14
+    t15 = k7*t15 + delta_rho*t14
+    t17 = k47*delta_rho + k7*t17
+    t16 = k7*t16 + delta_rho*t15 + tau*t17
+    t6 = k50*delta_rho + k7*t6
+    t7 = k7*t7 + delta_rho*t6
+    t8 = k7*t8 + delta_rho*t7
+    m_rho = k7*t9 + delta_rho*t8
+    t9 = _raised(t10, t12*t10, k51)
+    t45 = np.sign(m)
+    t46 = k49*(delta_rho*distance*m_rho*t19*t9*t45)
+    t47 = _raised(t31, t33*t42, k54)
+    t48 = _raised(t10, t12*(t10*t13), k58)
+    t49 = _power(t10, np.exp(k66*t11), k66)
+    t50 = k52*(m*t47) - t45*(k57*(t34*t48) + k64*_raised(t10, t49*t10, k68))
+    t51 = k70*t26
+    t52 = k72*t29
+    t53 = A*np.where(t23, 0.0, m_rho*t50 + k17*(m_rho*(t9*(t45*(t51 - t52)))))
+    t54 = _raised(t31, t38*t42, k75)
+    t11 = _power(t10, np.exp(k87*t11), k87)
+    t41 = t45*(k79*(t41*t9) + k82*(t39*t48) + k85*_raised(t10, t11*t10, k89))
+    t41 = k73*(m*t54) - t41
+    t55 = np.where(t23, 0.0, m_rho*t41)
+    t55 = pc*(t5*(t21*(k7*t19 + delta_rho*t16) + t46 + t53 + t55))
+    t53 = t5*t5
+    t27 = _raised(t27, t28*(t27*t27), k53)
+    t27 = k17*(epsilon*_raised(t24, t25*(t24*t24), k53) - t27)
+    t27 = b_star*(t30*t47) + c*_raised(t10, t49*t13, k92) - t27
+    t42 = W1*(k40*(tau_s*t43) + _raised(t31, t32*(t31*t42), k74)) + W2*(t30*t54)
+    t42 = np.where(t23, 0.0, t42 + c_2*_raised(t10, t11*t13, k93))
+    t36 = A*np.where(t23, k91, t27) + delta_rho*t21*t19 + t42 - tau*t36
+    t36 = pc*(t53*(t36 - 1.0))
+    d_helmholtz_energy_drho = t55 - t36
+    t42 = k95*(m_rho*t19*t9*t45)
+    t17 = distance*(k95*(m_rho*t18*t9*t45) + k8*t16) + t42 + k4*(t21*t17)
+    t42 = k17*(m_rho*(t9*(t45*(k100*t25 - k101*t28))))
+    t42 = A*np.where(t23, 0.0, m_rho*(k98*(t33*t48*t45) - k99*(m*t34)) - t42)
+    t27 = tau_s*t32
+    t48 = m_rho*(t45*(k102*(t27*t9) + k104*(t38*t48)) - k105*(m*t39))
+    t48 = delta_rho*t17 + k97*t20 + k96*t22 + t42 + np.where(t23, 0.0, t48)
+    t42 = pc*t48
+    d_pressure_dT = -rho*(t35 - t42)
+    m_rho_rho = k107*t8 + delta_rho*(k107*t7 + delta_rho*(k109*delta_rho + k107*t6))
+    t6 = m_rho*m_rho
+    t7 = t6*t19
+    t8 = t9*(t45*(k106*(m_rho*t16) + k49*(m_rho_rho*t19))) + k110*(t7*t12)
+    t22 = t12*t12*t13
+    t20 = _raised(t10, t22, k114)
+    t14 = t21*(k115*tau + k107*t15 + delta_rho*(k116*delta_rho + k107*t14))
+    t15 = k117*(distance*m_rho*t19*t9*t45)
+    t16 = delta_rho*(distance*t8 + k112*(t7*t20) + t14) + t15 + k107*(t21*t16)
+    t13 = _raised(t10, t22*t13, k113)
+    t50 = m_rho_rho*t50
+    t50 = t6*(k118*(t33*t13) + k119*t49 + k52*t47 - k120*(t34*tau_s)) + t50
+    t51 = m_rho_rho*(t9*(t45*(t52 - t51)))
+    t51 = k17*(t6*(t20*(k121*t25 - k122*t28) + t12*(k123*t29 - k124*t26)) + t51)
+    t11 = k128*t11
+    t11 = tau_s*(k125*(t32*t20) - k126*(t40*t12)) + k127*(t38*t13) + k73*t54 + t11
+    t41 = t6*(t11 - k129*(t40*t20) - k130*(t39*tau_s)) + m_rho_rho*t41
+    t41 = t16 + A*np.where(t23, 0.0, t50 - t51) + np.where(t23, 0.0, t41)
+    d_pressure_drho = pc*(rho*t41)
+    d_chemical_potential_dT = t4 + t42
+    d_chemical_potential_drho = pc*t41
+    t28 = A*np.where(t23, k141, k142*(t30*t33) - k17*(k143*t25 - k144*t28))
+    t28 = delta_rho*(k137*(distance*t18) + k138*t19) + k139*tau + k8*t37 + t28
+    t40 = t28 + np.where(t23, 0.0, k145*(t30*t38) + W1*(k146*t27 + k147*t40))
+    t40 = k133*t3 + k134*t2 + k135*(tau*t1) + pc*(t5*t40)
+    d_entropy_dT = -t40
+    d_entropy_drho = pc*(t53*t44) - pc*(t5*t48)
+    t40 = T*t40
+    d_internal_energy_dT = -t40
+    t48 = T*d_entropy_drho
+    d_internal_energy_drho = t55 + t48 - t36
+    d_enthalpy_dT = t42 - t35 - t40
+    d_enthalpy_drho = d_chemical_potential_drho + t48
+    return (
+        d_helmholtz_energy_dT, d_helmholtz_energy_drho, d_pressure_dT, d_pressure_drho,
+        d_chemical_potential_dT, d_chemical_potential_drho, d_entropy_dT, d_entropy_drho,
+        d_internal_energy_dT, d_internal_energy_drho, d_enthalpy_dT, d_enthalpy_drho,
+    )
+
+
+def further_gradients(
+    T, rho, *, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4,
+    C10, C20, C30, C40, C50, C11, C21, C31, alpha=0.11, beta=0.325, Delta=0.5,
+):
+    """Slopes of the rest.
+
+    Returns d_cv_dT, d_cv_drho, d_cp_dT, d_cp_drho, d_speed_of_sound_dT, d_speed_of_sound_drho,
+    d_isothermal_compressibility_dT, d_isothermal_compressibility_drho,
+    d_thermal_pressure_coefficient_dT, d_thermal_pressure_coefficient_drho, d_dp_drho_dT,
+    d_dp_drho_drho, d_expansivity_dT, d_expansivity_drho, d_joule_thomson_dT,
+    d_joule_thomson_drho.
+    """
+    return _evaluate(
+        _further_gradients_block, T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1,
+        W2, a1, A2, A3, B2, B3, B4, C10, C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
+    )
+
+
+def _further_gradients_block(
+    T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4, C10,
+    C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
+):
+    # 923 operations per point
+
+    # From the parameters alone
+    k1 = pc*B4
+    k2 = Tc*Tc
+    k3 = k2*rhoc
+    k4 = 2.0*(k1/k3)
+    k5 = 1.0/Tc
+    k6 = pc/k3
+    k7 = 2.0*k6
+    k8 = Tc*rhoc
+    k9 = 4.0*(pc/k8)
+    k10 = B4/Tc
+    k11 = 1.0/rhoc
+    k12 = 1.0/k2
+    k13 = 4.0*k12
+    k14 = 1.0/beta
+    k15 = k14 - 3.0
+    k16 = 2.0*k12
+    k17 = 2.0*(A3/k2)
+    k18 = 2.0*k5
+    k19 = A3/Tc
+    k20 = 2.0*beta
+    k21 = alpha + k20
+    k22 = k21 - 2.0
+    b_squared = -(alpha + 4.0*beta - 2.0)/(k22*(k20 - 1.0))
+    k = np.power((b_squared - 1.0)/x0, beta)
+    k23 = k21 - 1.0
+    k24 = alpha - 2.0
+    k25 = alpha - 1.0
+    x1 = x0*r1
+    x2 = x0*r2
+    epsilon = x1/x2
+    a_star = 0.5*(k*k22*k23/(alpha*b_squared*k24*k25*(epsilon - 1.0)))
+    k26 = q*a_star
+    k27 = -alpha
+    k28 = np.power(0.0, k27)
+    k29 = -k26*(k28*epsilon*k24*k25/k2 - k28*k24*k25/k2)
+    b_star = 0.5*(1.0/k)
+    k30 = b_star*k22
+    k31 = k30*k23
+    k32 = k31/k2
+    x3 = x0*r3
+    k33 = -(k21 + 1.0)
+    k34 = -k21
+    k35 = epsilon*k24
+    k36 = k35*k25/k2
+    k37 = alpha + 1.0
+    k38 = -k37
+    k39 = k24*k25/k2
+    k40 = k21 - Delta
+    k41 = k40 - 2.0
+    k42 = W2*k41
+    k43 = k40 - 1.0
+    k44 = k42*k43
+    k45 = k44/k2
+    k46 = Delta - alpha
+    k47 = k46 - k20
+    k48 = k47 - 1.0
+    k49 = alpha - Delta
+    k50 = k49 - 2.0
+    k51 = k49 - 1.0
+    k52 = x3*k50*k51
+    k53 = k52*k49
+    k54 = k53/k2
+    k55 = k46 - 2.0
+    k56 = k46 - 1.0
+    k57 = k50*k51
+    k58 = k57/k2
+    k59 = Tc*k2
+    k60 = 12.0*(k1/(k59*rhoc))
+    k61 = 6.0*k6
+    k62 = 6.0*(A3/k59)
+    k63 = 6.0*(1.0/k59)
+    k64 = np.power(0.0, k38)*alpha
+    k65 = k26*(k64*epsilon*k24*k25/k59 - k64*k24*k25/k59)
+    k66 = alpha*epsilon
+    k67 = k66*k24*k25/k59
+    k68 = alpha*k24*k25/k59
+    k69 = k31*k21/k59
+    k70 = k44*k40/k59
+    k71 = k37 - Delta
+    k72 = k53*k71/k59
+    k73 = k57*k49/k59
+    k74 = k2*beta
+    k75 = 4.0*(x0/k74)
+    k76 = e5/rhoc
+    k77 = k14 - 1.0
+    k78 = C31/rhoc
+    k79 = C50/rhoc
+    k80 = 1.0/k3
+    k81 = 4.0*k80
+    k82 = 2.0*k80
+    k83 = 2.0*k32
+    k84 = b_star*x3
+    k85 = k84*k22
+    k86 = k85*k23
+    k87 = k86*k21/k74
+    k88 = k14 + 1.0
+    k89 = k66*x2*k24*k25/k74
+    k90 = alpha*x1*k24*k25/k74
+    k91 = 2.0*k45
+    k92 = x3*x3
+    k93 = W1*k92
+    k94 = k93*k50*k51
+    k95 = k94*k49
+    k96 = k95*k71/k74
+    k97 = W2*x3
+    k98 = k97*k41
+    k99 = k98*k43
+    k100 = k99*k40/k74
+    k101 = 1.0/pc
+    k102 = 1.0 - alpha
+    k103 = np.power(0.0, k102)
+    k104 = k26*(k103*epsilon*k24/Tc - k103*k24/Tc)
+    k105 = k35/Tc
+    k106 = k24/Tc
+    k107 = k30/Tc
+    k108 = k102 - k20
+    k109 = k42/Tc
+    k110 = Delta + 1.0 - alpha
+    k111 = k110 - k20
+    k112 = k52/Tc
+    k113 = k50/Tc
+    k114 = Tc*beta
+    k115 = x0/k114
+    k116 = 2.0*k115
+    k117 = 1.0/k8
+    k118 = 2.0*k117
+    k119 = k86/k114
+    k120 = 2.0*k107
+    k121 = epsilon*x2
+    k122 = k121*k24
+    k123 = k122*k25
+    k124 = k123/k114
+    k125 = x1*k24
+    k126 = k125*k25
+    k127 = k126/k114
+    k128 = k95/k114
+    k129 = k99/k114
+    k130 = 2.0*k109
+    k131 = x0/beta
+    k132 = 4.0*k131
+    k133 = 2.0*k131
+    k134 = 2.0*k11
+    k135 = rhoc*rhoc
+    k136 = 2.0*(e5/k135)
+    k137 = x0*k77
+    k138 = k137/beta
+    k139 = 2.0*k138
+    k140 = k14 - 2.0
+    k141 = x0*x0
+    k142 = beta*beta
+    k143 = k141/k142
+    k144 = 2.0*k143
+    k145 = 2.0*k14
+    k146 = k145 - 2.0
+    k147 = 2.0*(C31/k135)
+    k148 = 2.0*(C50/k135)
+    k149 = rhoc*beta
+    k150 = x0/k149
+    k151 = 4.0*k150
+    k152 = b_star*k92*k22*k23
+    k153 = k152/k142
+    k154 = k121*np.power(x2 - x0, k102)*k24 - x1*np.power(x1 - x0, k102)*k24
+    k155 = x3 - x0
+    k156 = 2.0 - alpha - k20
+    k157 = k84*np.power(k155, k108)*k22
+    c = (k26*k154 + 2.0*(beta*b_star*np.power(k155, k156)) - k157)/k24
+    k158 = c*k24
+    k159 = k24/beta
+    k160 = k159 + 1.0
+    k161 = k158*k160
+    k162 = k161/beta
+    k163 = -(k159 + 3.0)
+    k164 = k159 + 2.0
+    k165 = -k164
+    k166 = 2.0*b_star
+    k167 = k85/beta
+    k168 = 2.0*k167
+    k169 = k85*k88
+    k170 = k169/beta
+    k171 = k168 + k170
+    k172 = k158/beta
+    k173 = -k160
+    k174 = x2*x2
+    k175 = epsilon*k174*k24*k25
+    k176 = k175/k142
+    k177 = x1*x1
+    k178 = k177*k24*k25
+    k179 = k178/k142
+    k180 = k125*k77/beta
+    k181 = k122*k77/beta
+    k182 = k125/beta
+    k183 = k122/beta
+    k184 = x3*k92
+    k185 = W1*k184*k50*k51*k49
+    k186 = k185/k142
+    k187 = k94*k77
+    k188 = k187/beta
+    k189 = W2*k92*k41*k43
+    k190 = k189/k142
+    k191 = 2.0*W2
+    k192 = Delta + 2.0 - alpha - k20
+    k193 = k93*np.power(k155, k46)*k50*k51 + k97*np.power(k155, k111)*k41
+    c_2 = -(k193 - 2.0*(W2*beta*np.power(k155, k192)))/k50
+    k194 = c_2*k50
+    k195 = k50/beta
+    k196 = k195 + 1.0
+    k197 = k194*k196
+    k198 = k197/beta
+    k199 = -(k195 + 3.0)
+    k200 = k195 + 2.0
+    k201 = -k200
+    k202 = k94/k142
+    k203 = k98/beta
+    k204 = 2.0*k203
+    k205 = k98*k88
+    k206 = k205/beta
+    k207 = k204 + k206
+    k208 = k94/beta
+    k209 = k194/beta
+    k210 = -k196
+    k211 = 4.0*k115
+    k212 = 2.0*(k137/k114)
+    k213 = Tc*k142
+    k214 = 2.0*(k141/k213)
+    k215 = 2.0*(C31/(Tc*k135))
+    k216 = 4.0*(x0/(k8*beta))
+    k217 = 4.0*k117
+    k218 = 2.0*k119 + k86*k88/k114
+    k219 = k152*k21/k213
+    k220 = k66*k174*k24*k25/k213
+    k221 = alpha*k177*k24*k25/k213
+    k222 = k126*k77/k114
+    k223 = k123*k77/k114
+    k224 = k95*k77/k114
+    k225 = k185*k71/k213
+    k226 = k95/k213
+    k227 = 2.0*k129 + k99*k88/k114
+    k228 = k189*k40/k213
+    k229 = 2.0*k101
+    k230 = 1.0/(pc*pc)
+    k231 = 6.0*k131
+    k232 = 3.0*k11
+    k233 = rhoc*k135
+    k234 = 6.0*(e5/k233)
+    k235 = 2.0*(x0*k140*k77/beta)
+    k236 = 6.0*k138
+    k237 = 6.0*k143
+    k238 = 2.0*(k141*k146/k142) + 2.0*(k141*k77/k142)
+    k239 = k145 - 3.0
+    k240 = 6.0*(C50/k233)
+    k241 = 12.0*k150
+    k242 = 6.0*k150
+    k243 = 6.0*(k137/k149)
+    k244 = 6.0*(k141/(rhoc*k142))
+    k245 = beta*k142
+    k246 = 2.0*(k152/k245) + 2.0*k153 + k152*k88/k142
+    k247 = k145 - 1.0
+    k248 = b_star*k184*k22*k23*k21/k245
+    k249 = 3.0*k14
+    k250 = k249 - 1.0
+    k251 = 2.0*(k85/k142) + k169/k142 + k168
+    k252 = k161*k164/beta
+    k253 = 3.0*k153
+    k254 = 3.0*k162
+    k255 = 6.0*b_star
+    k256 = 6.0*k167 + 3.0*k170
+    k257 = k249 - 3.0
+    k258 = k66*(x2*k174)*k24*k25/k245
+    k259 = alpha*(x1*k177)*k24*k25/k245
+    k260 = k178*k146/k142 + k178*k77/k142
+    k261 = k175*k146/k142 + k175*k77/k142
+    k262 = k122*k140*k77/beta
+    k263 = k125*k140*k77/beta
+    k264 = 3.0*k179
+    k265 = 3.0*k176
+    k266 = 3.0*k181
+    k267 = 3.0*k180
+    k268 = k185*k146/k142 + k185*k77/k142
+    k269 = W1*(x3*k184)*k50*k51*k49*k71/k245
+    k270 = k94*k140*k77/beta
+    k271 = 2.0*(k185/k245)
+    k272 = 2.0*(k189/k245) + 2.0*k190 + k189*k88/k142
+    k273 = k94*k146/k142 + k187/k142
+    k274 = W2*k184*k41*k43*k40/k245
+    k275 = 2.0*(k98/k142) + k205/k142 + k204
+    k276 = k197*k200/beta
+    k277 = 3.0*k186
+    k278 = 3.0*k188
+    k279 = 3.0*k190
+    k280 = 6.0*W2
+    k281 = 3.0*k198
+    k282 = 3.0*k202
+    k283 = 6.0*k203 + 3.0*k206
+    k284 = 2.0*pc
+
+    # For each point
+    tau = k5*(T - Tc)
+    t1 = B3 + B4*tau
+    t2 = k10*tau + k5*t1
+    t3 = 1.0/rho
+    delta_rho = k11*(rho - rhoc)
+    t4 = e4 + e5*delta_rho
+    t5 = e3 + delta_rho*t4
+    t6 = e2 + delta_rho*t5
+    t7 = delta_rho*t6 + 1.0
+    m = delta_rho*t7
+    t8 = np.abs(m)
+    t9 = np.log(t8)
+    t10 = _power(t8, np.exp(k15*t9), k15)
+    t11 = t8*t8
+    t12 = t8*t11
+    tau_s = _raised(t8, t10*t12, k14)
+    distance = tau + x0*tau_s
+    t13 = C21 + C31*delta_rho
+    t14 = C11 + delta_rho*t13
+    t15 = distance*t14
+    t16 = C40 + C50*delta_rho
+    t17 = C30 + delta_rho*t16
+    t18 = C20 + delta_rho*t17
+    t19 = C10 + delta_rho*t18 + tau*t14
+    t20 = A2 + A3*tau
+    t21 = k19*tau + k5*t20
+    t22 = (tau == 0.0) & (m == 0.0)
+    t23 = m*m
+    t24 = tau + x3*tau_s
+    t25 = np.log(t24)
+    t26 = _power(t24, np.exp(k33*t25), k33)
+    t27 = _raised(t24, t26*t24, k34)
+    t28 = tau + x2*tau_s
+    t29 = _power(t28, np.exp(k38*np.log(t28)), k38)
+    t30 = _raised(t28, t29*t28, k27)
+    t31 = tau + x1*tau_s
+    t32 = _power(t31, np.exp(k38*np.log(t31)), k38)
+    t33 = _raised(t31, t32*t31, k27)
+    t34 = A*np.where(t22, k29, k32*(t23*t27) - k26*(k36*t30 - k39*t33))
+    t35 = _power(t24, np.exp(k48*t25), k48)
+    t36 = _raised(t24, t35*t24, k47)
+    t25 = _power(t24, np.exp(k55*t25), k55)
+    t37 = _raised(t24, t25*t24, k56)
+    t38 = tau_s*t37
+    t39 = t24*t24
+    t40 = _raised(t24, t25*t39, k46)
+    t41 = np.where(t22, 0.0, k45*(t23*t36) + W1*(k54*t38 + k58*t40))
+    t41 = delta_rho*(k13*t15 + k16*t19) + k17*tau + k18*t21 + t34 + t41
+    t34 = pc*(t3*t41)
+    t1 = k4*(tau*tau) + k7*(B2 + tau*t1) + k9*(tau*t2) + t34
+    t42 = A*np.where(t22, k65, k26*(k67*t29 - k68*t32) - k69*(t23*t26))
+    t43 = tau_s*t25
+    t44 = np.where(t22, 0.0, -(k70*(t23*t35) + W1*(k72*t43 + k73*t37)))
+    t44 = k60*tau + k61*t2 + pc*(t3*(k62 + k63*(delta_rho*t14) + t42 + t44))
+    cv_T = -(t1 + T*t44)
+    t44 = t3*t3
+    t4 = k76*delta_rho + k11*t4
+    t5 = k11*t5 + delta_rho*t4
+    t6 = k11*t6 + delta_rho*t5
+    m_rho = k11*t7 + delta_rho*t6
+    t7 = _raised(t8, t10*t11, k77)
+    t42 = np.sign(m)
+    t2 = m_rho*t14*t7*t42
+    t13 = k78*delta_rho + k11*t13
+    t16 = k79*delta_rho + k11*t16
+    t17 = k11*t17 + delta_rho*t16
+    t18 = k11*t18 + delta_rho*t17 + tau*t13
+    t45 = k82*t19
+    t45 = delta_rho*(k75*t2 + k13*(distance*t13) + k16*t18) + k81*t15 + t45
+    t15 = _raised(t8, t10*(t8*t12), k88)
+    t46 = k26*(m_rho*(t7*(t42*(k89*t29 - k90*t32))))
+    t46 = A*np.where(t22, 0.0, m_rho*(k83*(m*t27) - k87*(t26*t15*t42)) + t46)
+    t43 = m_rho*(k91*(m*t36) - t42*(k96*(t43*t7) + k100*(t35*t15)))
+    t43 = t45 + t46 + np.where(t22, 0.0, t43)
+    t41 = pc*(t44*t41) - pc*(t3*t43)
+    d_cv_drho = T*t41
+    t43 = pc*t43
+    t46 = t34 - t43
+    t45 = distance*t19
+    t47 = distance*distance
+    t48 = t47*t14
+    t28 = _raised(t28, t29*(t28*t28), k102)
+    t31 = _raised(t31, t32*(t31*t31), k102)
+    t49 = _raised(t24, t26*t39, k108)
+    t50 = A*np.where(t22, k104, k26*(k105*t28 - k106*t31) - k107*(t23*t49))
+    t51 = _raised(t24, t35*t39, k111)
+    t52 = tau_s*t40
+    t39 = t24*t39
+    t23 = -(k109*(t23*t51) + W1*(k112*t52 + k113*_raised(t24, t25*t39, k110)))
+    t23 = np.where(t22, 0.0, t23)
+    t20 = k5*(a1 - tau*t20)
+    t20 = delta_rho*(k18*t45 + k5*t48) + t50 + tau*t21 + t23 - t20
+    t23 = pc*(t3*t20)
+    t21 = m_rho*t19*t7*t42
+    t50 = t47*t13
+    t45 = k118*t45
+    t45 = delta_rho*(distance*(k116*t2 + k18*t18) + k116*t21 + k5*t50) + t45
+    t53 = k119*(t27*t15*t42) - k120*(m*t49)
+    t54 = k124*t30
+    t55 = k127*t33
+    t56 = A*np.where(t22, 0.0, m_rho*t53 - k26*(m_rho*(t7*(t42*(t54 - t55)))))
+    t38 = t42*(k128*(t38*t7) + k129*(t36*t15)) - k130*(m*t51)
+    t56 = t45 + k117*t48 + t56 + np.where(t22, 0.0, m_rho*t38)
+    t48 = pc*t56
+    t45 = t23 - t48
+    t57 = t45*t45
+    thermal_T = 2.0*(T*t46*t45) + t57
+    t58 = m_rho*t18
+    t4 = k136*delta_rho + k134*t4
+    t5 = k134*t5 + delta_rho*t4
+    m_rho_rho = k134*t6 + delta_rho*t5
+    t6 = m_rho_rho*t19
+    t59 = m_rho*m_rho
+    t60 = t59*t19
+    t61 = _raised(t8, t10*t8, k140)
+    t62 = t60*t61
+    t63 = t10*t10*t12
+    t64 = _raised(t8, t63*t8, k146)
+    t60 = t60*t64
+    t16 = k148*delta_rho + k134*t16
+    t17 = k147*tau + k134*t17 + delta_rho*t16
+    t65 = t47*t17
+    t66 = distance*(t7*(t42*(k132*t58 + k133*t6)) + k139*t62) + k144*t60 + t65
+    t66 = delta_rho*t66 + k151*(distance*m_rho*t19*t7*t42) + k134*(t47*t18)
+    t67 = _raised(t8, t63*t12, k145)
+    t68 = t27*t67
+    t69 = _power(t8, np.exp(k163*t9), k163)
+    t70 = _raised(t8, t69*t8, k165)
+    t71 = _raised(t24, t26*t39, k156)
+    t72 = t49*tau_s
+    t73 = k167*(t49*t15) + k172*_raised(t8, t69*t11, k173)
+    t74 = m_rho_rho*(k166*(m*t71) - t42*t73)
+    t75 = k182*t31
+    t76 = k183*t28
+    t77 = m_rho_rho*(t7*(t42*(t75 - t76)))
+    t77 = k26*(t59*(t64*(k176*t30 - k179*t33) + t61*(k180*t31 - k181*t28)) + t77)
+    t77 = t59*(k153*t68 + k162*t70 + k166*t71 - k171*t72) + t74 - t77
+    t74 = t37*t64
+    t78 = t40*t61
+    t79 = t36*t67
+    t39 = _raised(t24, t35*t39, k192)
+    t9 = _power(t8, np.exp(k199*t9), k199)
+    t24 = _raised(t8, t9*t8, k201)
+    t80 = t40*t64
+    t81 = k202*t80
+    t81 = tau_s*(k186*t74 - k188*t78) + k190*t79 + k191*t39 + k198*t24 - t81
+    t82 = t51*tau_s
+    t15 = k208*(t52*t7) + k203*(t51*t15) + k209*_raised(t8, t9*t11, k210)
+    t81 = t59*(t81 - k207*t82) + m_rho_rho*(k191*(m*t39) - t42*t15)
+    t81 = t66 + A*np.where(t22, 0.0, t77) + np.where(t22, 0.0, t81)
+    t77 = 1.0/t81
+    thermal = T*t57
+    t13 = t7*(t42*(k211*(m_rho*t13) + k116*(m_rho_rho*t14))) + k212*(t59*t14*t61)
+    t14 = t59*(k212*(t19*t61) + k214*(t14*t64))
+    t57 = k215*t47
+    t57 = distance*(t13 + k18*t17) + t7*(t42*(k211*t58 + k116*t6)) + t14 + t57
+    t50 = delta_rho*t57 + distance*(k216*t2 + k217*t18) + k216*t21 + k118*t50
+    t53 = t59*(k218*(t27*tau_s) - k219*(t26*t67) - k120*t49) + m_rho_rho*t53
+    t54 = m_rho_rho*(t7*(t42*(t55 - t54)))
+    t54 = k26*(t59*(t64*(k220*t29 - k221*t32) + t61*(k222*t33 - k223*t30)) + t54)
+    t55 = tau_s*(k224*(t37*t61) - k225*(t25*t64)) + k226*t74 + k227*(t36*tau_s)
+    t38 = t59*(t55 - k228*(t35*t67) - k130*t51) + m_rho_rho*t38
+    t38 = t50 + A*np.where(t22, 0.0, t53 + t54) + np.where(t22, 0.0, t38)
+    t54 = t77*t77
+    d_cp_dT = t3*(k101*(thermal_T*t77) - k101*(thermal*t38*t54)) + cv_T
+    t53 = pc*(t44*t20)
+    t50 = t53 + pc*t38
+    t67 = pc*(t3*t56)
+    t55 = t50 - t67
+    t21 = t3*t55
+    m_rho_rho_rho = k232*t5 + delta_rho*(k234*delta_rho + k232*t4)
+    t17 = t7*(k231*(m_rho*t17) + k231*(m_rho_rho*t18) + k133*(m_rho_rho_rho*t19))
+    t4 = m_rho*t59
+    t5 = m_rho*m_rho_rho
+    t18 = t59*t18
+    t17 = t42*(t17 + k235*(t4*t19*t10)) + t61*(k236*(t5*t19) + k236*t18)
+    t59 = _raised(t8, t63, k239)
+    t18 = k237*(t18*t64)
+    t16 = t47*(k240*delta_rho + k232*t16)
+    t16 = distance*t17 + t19*(k237*(t5*t64) + k238*(t4*t59*t42)) + t18 + t16
+    t62 = delta_rho*t16 + distance*(t7*(t42*(k241*t58 + k242*t6)) + k243*t62)
+    t6 = _raised(t8, t63*t11, k247)
+    t12 = t10*t63*t12
+    t11 = _raised(t8, t12*t11, k250)
+    t73 = m_rho_rho_rho*t73
+    t73 = t4*(k246*(t27*t6) - k248*(t26*t11) - k251*(t49*t7) - k252*t69) - t73
+    t72 = m_rho*(m_rho_rho*(k253*t68 + k254*t70 + k255*t71 - k256*t72))
+    t12 = _raised(t8, t12, k257)
+    t8 = t10*(k262*t28 - k263*t31)
+    t75 = m_rho_rho_rho*(t7*(t76 - t75))
+    t75 = t4*(t12*(k258*t29 - k259*t32) + t59*(k260*t33 - k261*t30) + t8) + t75
+    t31 = m_rho*(m_rho_rho*(t64*(k264*t33 - k265*t30) + t61*(k266*t28 - k267*t31)))
+    t28 = m*m_rho_rho_rho
+    t71 = t42*t73 + t72 + k26*(t42*t75 + t31) + k166*(t28*t71)
+    t10 = tau_s*(k268*(t37*t59) - k269*(t25*t12) - k270*(t40*t10)) + k271*(t37*t12)
+    t7 = t10 + k272*(t36*t6) - k273*(t40*t59) - k274*(t35*t11) - k275*(t51*t7)
+    t80 = k282*t80
+    t80 = tau_s*(k277*t74 - k278*t78) + k279*t79 + k280*t39 + k281*t24 - t80
+    t82 = m_rho*(m_rho_rho*(t80 - k283*t82))
+    t39 = t42*(t4*(t7 - k276*t9) - m_rho_rho_rho*t15) + t82 + k191*(t28*t39)
+    t39 = np.where(t22, 0.0, t39)
+    t39 = t62 + k244*t60 + k232*t65 + A*np.where(t22, 0.0, t71) + t39
+    t71 = pc*t81
+    d_dp_drho_drho = pc*(rho*t39) + t71
+    d_cp_drho = T*(t41 - k229*(t21*t45*t77)) - k230*(t44*thermal*d_dp_drho_drho*t54)
+    d_dp_drho_dT = pc*(rho*t38)
+    cv = -T*t1
+    t1 = 1.0/cv
+    t65 = t1*t1
+    t60 = np.sqrt(1.0/(pc*(rho*t81) + t1*thermal + 0.0))
+    d_speed_of_sound_dT = 0.5*((d_dp_drho_dT + t1*thermal_T - t65*cv_T*thermal)*t60)
+    d_speed_of_sound_drho = 0.5*(t60*(d_dp_drho_drho - T*(t65*thermal*t41 + 2.0*(t1*t55*t45))))
+    d_isothermal_compressibility_dT = -k101*(t44*t38*t54)
+    t1 = t3*t44
+    d_isothermal_compressibility_drho = -t1*(k230*(d_dp_drho_drho*t54) + k101*t77)
+    d_thermal_pressure_coefficient_dT = -rho*t46
+    d_thermal_pressure_coefficient_drho = t48 + rho*t55 - t23
+    d_expansivity_dT = t3*(k101*(t38*t45*t54) - k101*(t46*t77))
+    d_expansivity_drho = k230*(t44*t45*d_dp_drho_drho*t54) + k101*(t21*t77)
+    h_rho = t71 + T*(t53 - t67)
+    h_T = cv + t48 - t23
+    h_T_T = cv_T + t43 - t34
+    h_rho_T = t50 + d_cv_drho - t67
+    t46 = h_rho*(rho*(pc*(h_T*t38) + pc*(h_T_T*t81) + h_rho*t46 + h_rho_T*t45))
+    t67 = h_rho*t45
+    t50 = 1.0/(rho*(pc*(h_T*t81) + t67))
+    t34 = t50*t50
+    d_joule_thomson_dT = t46*t34 - h_rho_T*t50
+    h_rho_rho = pc*t39 - T*(k284*(t1*t20) + pc*(t3*t38) - k284*(t44*t56))
+    t56 = h_T*d_dp_drho_drho
+    t67 = rho*(pc*(h_rho_T*t81) + h_rho_rho*t45 - h_rho*t55) + t56 + t67
+    d_joule_thomson_drho = h_rho*t34*t67 - h_rho_rho*t50
+    return (
+        cv_T, d_cv_drho, d_cp_dT, d_cp_drho, d_speed_of_sound_dT, d_speed_of_sound_drho,
+        d_isothermal_compressibility_dT, d_isothermal_compressibility_drho,
+        d_thermal_pressure_coefficient_dT, d_thermal_pressure_coefficient_drho, d_dp_drho_dT,
+        d_dp_drho_drho, d_expansivity_dT, d_expansivity_drho, d_joule_thomson_dT,
+        d_joule_thomson_drho,
+    )
 
 
 def state(

@@ -3889,6 +3889,2857 @@ def _dp_drho_point(constants, T, rho):
     return (out[0, 0],)
 
 
+def _expansivity_constants(
+    Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, C10, C20, C30, C40, C50,
+    C11, C21, C31, alpha, beta, Delta,
+):
+    k1 = 1.0/pc
+    k2 = 1.0/rhoc
+    k3 = 1.0/Tc
+    k4 = 2.0*k3
+    k5 = 1.0/beta
+    k6 = k5 - 2.0
+    k7 = 2.0*beta
+    k8 = alpha + k7
+    k9 = k8 - 2.0
+    b_squared = -(alpha + 4.0*beta - 2.0)/(k9*(k7 - 1.0))
+    k = np.power((b_squared - 1.0)/x0, beta)
+    k10 = k8 - 1.0
+    k11 = alpha - 2.0
+    k12 = alpha - 1.0
+    x1 = x0*r1
+    x2 = x0*r2
+    epsilon = x1/x2
+    a_star = 0.5*(k*k9*k10/(alpha*b_squared*k11*k12*(epsilon - 1.0)))
+    k13 = q*a_star
+    k14 = 1.0 - alpha
+    k15 = np.power(0.0, k14)
+    k16 = k13*(k15*epsilon*k11/Tc - k15*k11/Tc)
+    k17 = epsilon*k11/Tc
+    k18 = -alpha
+    k19 = k11/Tc
+    b_star = 0.5*(1.0/k)
+    k20 = b_star*k9/Tc
+    x3 = x0*r3
+    k21 = -k8
+    k22 = k14 - k7
+    k23 = A3/Tc
+    k24 = k8 - Delta
+    k25 = k24 - 2.0
+    k26 = W2*k25/Tc
+    k27 = Delta - alpha
+    k28 = k27 - k7
+    k29 = Delta + 1.0 - alpha
+    k30 = k29 - k7
+    k31 = alpha - Delta
+    k32 = k31 - 2.0
+    k33 = k31 - 1.0
+    k34 = x3*k32*k33/Tc
+    k35 = k27 - 1.0
+    k36 = k32/Tc
+    k37 = Tc*beta
+    k38 = 2.0*(x0/k37)
+    k39 = e5/rhoc
+    k40 = k5 - 1.0
+    k41 = C50/rhoc
+    k42 = C31/rhoc
+    k43 = 1.0/(Tc*rhoc)
+    k44 = 2.0*k43
+    k45 = b_star*x3
+    k46 = k45*k9
+    k47 = k46*k10/k37
+    k48 = k5 + 1.0
+    k49 = 2.0*k20
+    k50 = epsilon*x2
+    k51 = k50*k11
+    k52 = k51*k12/k37
+    k53 = x1*k11
+    k54 = k53*k12/k37
+    k55 = x3*x3
+    k56 = W1*k55
+    k57 = k56*k32*k33
+    k58 = k57*k31/k37
+    k59 = W2*x3
+    k60 = k59*k25
+    k61 = k24 - 1.0
+    k62 = k60*k61/k37
+    k63 = 2.0*k26
+    k64 = x0/beta
+    k65 = 4.0*k64
+    k66 = 2.0*k64
+    k67 = 2.0*k2
+    k68 = rhoc*rhoc
+    k69 = 2.0*(e5/k68)
+    k70 = 2.0*(x0*k40/beta)
+    k71 = beta*beta
+    k72 = 2.0*(x0*x0/k71)
+    k73 = 2.0*k5
+    k74 = k73 - 2.0
+    k75 = 2.0*(C31/k68)
+    k76 = 2.0*(C50/k68)
+    k77 = 4.0*(x0/(rhoc*beta))
+    k78 = b_star*k55*k9*k10/k71
+    k79 = k50*np.power(x2 - x0, k14)*k11 - x1*np.power(x1 - x0, k14)*k11
+    k80 = x3 - x0
+    k81 = 2.0 - alpha - k7
+    k82 = k45*np.power(k80, k22)*k9
+    c = (k13*k79 + 2.0*(beta*b_star*np.power(k80, k81)) - k82)/k11
+    k83 = c*k11
+    k84 = k11/beta
+    k85 = k84 + 1.0
+    k86 = k83*k85/beta
+    k87 = -(k84 + 2.0)
+    k88 = 2.0*b_star
+    k89 = k46/beta
+    k90 = 2.0*k89 + k46*k48/beta
+    k91 = k83/beta
+    k92 = -k85
+    k93 = epsilon*(x2*x2)*k11*k12/k71
+    k94 = x1*x1*k11*k12/k71
+    k95 = k53*k40/beta
+    k96 = k51*k40/beta
+    k97 = k53/beta
+    k98 = k51/beta
+    k99 = W1*(x3*k55)*k32*k33*k31/k71
+    k100 = k57*k40/beta
+    k101 = W2*k55*k25*k61/k71
+    k102 = 2.0*W2
+    k103 = Delta + 2.0 - alpha - k7
+    k104 = k56*np.power(k80, k27)*k32*k33 + k59*np.power(k80, k30)*k25
+    c_2 = -(k104 - 2.0*(W2*beta*np.power(k80, k103)))/k32
+    k105 = c_2*k32
+    k106 = k32/beta
+    k107 = k106 + 1.0
+    k108 = k105*k107/beta
+    k109 = -(k106 + 2.0)
+    k110 = k57/k71
+    k111 = k60/beta
+    k112 = 2.0*k111 + k60*k48/beta
+    k113 = k57/beta
+    k114 = k105/beta
+    k115 = -k107
+    return [
+        Tc, pc, rhoc, x0, e2, e3, e4, e5, A, W1, a1, A2, A3, C10, C20, C30, C40, C50, C11, C21, C31,
+        k1, k2, k3, k4, k5, k6, x1, x2, k13, k14, k16, k17, k18, k19, k20, x3, k21, k22, k23, k26,
+        k27, k28, k29, k30, k34, k35, k36, k38, k39, k40, k41, k42, k43, k44, k47, k48, k49, k52,
+        k54, k58, k62, k63, k65, k66, k67, k69, k70, k72, k73, k74, k75, k76, k77, k78, k81, k86,
+        k87, k88, k89, k90, k91, k92, k93, k94, k95, k96, k97, k98, k99, k100, k101, k102, k103,
+        k108, k109, k110, k111, k112, k113, k114, k115,
+    ]
+
+
+@_entry
+def _expansivity_kernel(_T_values, _rho_values, constants, out, first, last):
+    # 351 operations per point
+    Tc = constants[0]
+    pc = constants[1]
+    rhoc = constants[2]
+    x0 = constants[3]
+    e2 = constants[4]
+    e3 = constants[5]
+    e4 = constants[6]
+    e5 = constants[7]
+    A = constants[8]
+    W1 = constants[9]
+    a1 = constants[10]
+    A2 = constants[11]
+    A3 = constants[12]
+    C10 = constants[13]
+    C20 = constants[14]
+    C30 = constants[15]
+    C40 = constants[16]
+    C50 = constants[17]
+    C11 = constants[18]
+    C21 = constants[19]
+    C31 = constants[20]
+    k1 = constants[21]
+    k2 = constants[22]
+    k3 = constants[23]
+    k4 = constants[24]
+    k5 = constants[25]
+    k6 = constants[26]
+    x1 = constants[27]
+    x2 = constants[28]
+    k13 = constants[29]
+    k14 = constants[30]
+    k16 = constants[31]
+    k17 = constants[32]
+    k18 = constants[33]
+    k19 = constants[34]
+    k20 = constants[35]
+    x3 = constants[36]
+    k21 = constants[37]
+    k22 = constants[38]
+    k23 = constants[39]
+    k26 = constants[40]
+    k27 = constants[41]
+    k28 = constants[42]
+    k29 = constants[43]
+    k30 = constants[44]
+    k34 = constants[45]
+    k35 = constants[46]
+    k36 = constants[47]
+    k38 = constants[48]
+    k39 = constants[49]
+    k40 = constants[50]
+    k41 = constants[51]
+    k42 = constants[52]
+    k43 = constants[53]
+    k44 = constants[54]
+    k47 = constants[55]
+    k48 = constants[56]
+    k49 = constants[57]
+    k52 = constants[58]
+    k54 = constants[59]
+    k58 = constants[60]
+    k62 = constants[61]
+    k63 = constants[62]
+    k65 = constants[63]
+    k66 = constants[64]
+    k67 = constants[65]
+    k69 = constants[66]
+    k70 = constants[67]
+    k72 = constants[68]
+    k73 = constants[69]
+    k74 = constants[70]
+    k75 = constants[71]
+    k76 = constants[72]
+    k77 = constants[73]
+    k78 = constants[74]
+    k81 = constants[75]
+    k86 = constants[76]
+    k87 = constants[77]
+    k88 = constants[78]
+    k89 = constants[79]
+    k90 = constants[80]
+    k91 = constants[81]
+    k92 = constants[82]
+    k93 = constants[83]
+    k94 = constants[84]
+    k95 = constants[85]
+    k96 = constants[86]
+    k97 = constants[87]
+    k98 = constants[88]
+    k99 = constants[89]
+    k100 = constants[90]
+    k101 = constants[91]
+    k102 = constants[92]
+    k103 = constants[93]
+    k108 = constants[94]
+    k109 = constants[95]
+    k110 = constants[96]
+    k111 = constants[97]
+    k112 = constants[98]
+    k113 = constants[99]
+    k114 = constants[100]
+    k115 = constants[101]
+    work = _aligned(29*BLOCK)
+    for start in range(first, last, BLOCK):
+        count = min(BLOCK, last - start)
+        _load(work, 0*BLOCK, _T_values, start, count)
+        _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
+        for i in range(count):
+            rho = work[1*BLOCK + i]
+            delta_rho = k2*(rho - rhoc)
+            t2 = e4 + e5*delta_rho
+            t3 = e3 + delta_rho*t2
+            t4 = e2 + delta_rho*t3
+            t5 = delta_rho*t4 + 1.0
+            m = delta_rho*t5
+            t6 = abs(m)
+            work[2*BLOCK + i] = t6
+            work[15*BLOCK + i] = t6
+            work[18*BLOCK + i] = delta_rho
+            work[19*BLOCK + i] = m
+            work[23*BLOCK + i] = t2
+            work[24*BLOCK + i] = t3
+            work[25*BLOCK + i] = t4
+            work[26*BLOCK + i] = t5
+        _fetch(_rho_values, start, count)
+        _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t7
+        _fetch(out, 0*out.shape[1] + start, count)
+        for i in range(count):
+            t7 = work[2*BLOCK + i]
+            work[3*BLOCK + i] = k6*t7
+            work[4*BLOCK + i] = k87*t7
+            work[5*BLOCK + i] = k109*t7
+        _sweep_exp(work, _WHOLE(3), _WHOLE(3), count)  # t8, t75, t84
+        for i in range(count):
+            T = work[0*BLOCK + i]
+            t6 = work[15*BLOCK + i]
+            t8 = work[3*BLOCK + i]
+            tau = k3*(T - Tc)
+            t9 = _power(t6, t8, k6)
+            t10 = t6*t6
+            tau_s = _raised(t6, t9*t10, k5)
+            t21 = tau + x2*tau_s
+            t26 = tau + x1*tau_s
+            t32 = tau + x3*tau_s
+            work[6*BLOCK + i] = abs(t21)
+            work[7*BLOCK + i] = abs(t26)
+            work[8*BLOCK + i] = abs(t32)
+            work[16*BLOCK + i] = tau
+            work[17*BLOCK + i] = tau_s
+            work[20*BLOCK + i] = t21
+            work[21*BLOCK + i] = t26
+            work[22*BLOCK + i] = t32
+            work[27*BLOCK + i] = t9
+            work[28*BLOCK + i] = t10
+        _sweep_log(work, _WHOLE(6), _WHOLE(3), count)  # t22, t27, t33
+        for i in range(count):
+            t22 = work[6*BLOCK + i]
+            t27 = work[7*BLOCK + i]
+            t33 = work[8*BLOCK + i]
+            work[9*BLOCK + i] = k18*t22
+            work[10*BLOCK + i] = k18*t27
+            work[11*BLOCK + i] = k21*t33
+            work[12*BLOCK + i] = k28*t33
+            work[13*BLOCK + i] = k35*t33
+        _sweep_exp(work, _WHOLE(9), _WHOLE(5), count)  # t23, t28, t34, t40, t43
+        for i in range(count):
+            rho = work[1*BLOCK + i]
+            tau = work[16*BLOCK + i]
+            tau_s = work[17*BLOCK + i]
+            delta_rho = work[18*BLOCK + i]
+            m = work[19*BLOCK + i]
+            t21 = work[20*BLOCK + i]
+            t23 = work[9*BLOCK + i]
+            t26 = work[21*BLOCK + i]
+            t28 = work[10*BLOCK + i]
+            t32 = work[22*BLOCK + i]
+            t34 = work[11*BLOCK + i]
+            t40 = work[12*BLOCK + i]
+            t43 = work[13*BLOCK + i]
+            t2 = work[23*BLOCK + i]
+            t3 = work[24*BLOCK + i]
+            t4 = work[25*BLOCK + i]
+            t5 = work[26*BLOCK + i]
+            t6 = work[15*BLOCK + i]
+            t9 = work[27*BLOCK + i]
+            t10 = work[28*BLOCK + i]
+            t75 = work[4*BLOCK + i]
+            t84 = work[5*BLOCK + i]
+            t1 = 1.0/rho
+            distance = tau + x0*tau_s
+            t11 = C40 + C50*delta_rho
+            t12 = C30 + delta_rho*t11
+            t13 = C20 + delta_rho*t12
+            t14 = C21 + C31*delta_rho
+            t15 = C11 + delta_rho*t14
+            t16 = C10 + delta_rho*t13 + tau*t15
+            t17 = distance*t16
+            t18 = distance*distance
+            t19 = t18*t15
+            t20 = (tau == 0.0) & (m == 0.0)
+            t24 = _power(t21, t23, k18)
+            t25 = _raised(t21, t24*t21, k14)
+            t29 = _power(t26, t28, k18)
+            t30 = _raised(t26, t29*t26, k14)
+            t31 = m*m
+            t35 = _power(t32, t34, k21)
+            t36 = _raised(t32, t35*t32, k22)
+            t37 = A*_select(t20, k16, k13*(k17*t25 - k19*t30) - k20*(t31*t36))
+            t38 = A2 + A3*tau
+            t39 = delta_rho*(k4*t17 + k3*t19) + t37 + tau*(k23*tau + k3*t38)
+            t41 = _power(t32, t40, k28)
+            t42 = _raised(t32, t41*t32, k30)
+            t44 = _power(t32, t43, k35)
+            t45 = _raised(t32, t44*t32, k27)
+            t46 = tau_s*t45
+            t47 = t32*t32
+            t48 = -(k26*(t31*t42) + W1*(k34*t46 + k36*_raised(t32, t44*t47, k29)))
+            t49 = k39*delta_rho + k2*t2
+            t50 = k2*t3 + delta_rho*t49
+            t51 = k2*t4 + delta_rho*t50
+            m_rho = k2*t5 + delta_rho*t51
+            t52 = _raised(t6, t9*t6, k40)
+            t53 = _sign(m)
+            t54 = k41*delta_rho + k2*t11
+            t55 = k2*t12 + delta_rho*t54
+            t56 = k42*delta_rho + k2*t14
+            t57 = k2*t13 + delta_rho*t55 + tau*t56
+            t58 = k38*(m_rho*t16*t52*t53)
+            t59 = distance*(k38*(m_rho*t15*t52*t53) + k4*t57) + t58 + k3*(t18*t56)
+            t60 = _raised(t6, t9*(t6*t10), k48)
+            t61 = k13*(m_rho*(t52*(t53*(k52*t24 - k54*t29))))
+            t62 = A*_select(t20, 0.0, m_rho*(k47*(t35*t60*t53) - k49*(m*t36)) - t61)
+            t63 = m_rho*(t53*(k58*(tau_s*t44*t52) + k62*(t41*t60)) - k63*(m*t42))
+            t64 = delta_rho*t59 + k44*t17 + k43*t19 + t62 + _select(t20, 0.0, t63)
+            t65 = pc*(t1*(t39 + _select(t20, 0.0, t48) - k3*(a1 - tau*t38))) - pc*t64
+            m_rho_rho = k67*t51 + delta_rho*(k67*t50 + delta_rho*(k69*delta_rho + k67*t49))
+            t66 = m_rho*m_rho
+            t67 = t66*t16
+            t68 = t52*(t53*(k65*(m_rho*t57) + k66*(m_rho_rho*t16))) + k70*(t67*t9)
+            t69 = t9*t9*t10
+            t70 = _raised(t6, t69, k74)
+            t71 = t18*(k75*tau + k67*t55 + delta_rho*(k76*delta_rho + k67*t54))
+            t72 = k77*(distance*m_rho*t16*t52*t53)
+            t73 = delta_rho*(distance*t68 + k72*(t67*t70) + t71) + t72 + k67*(t18*t57)
+            t74 = _raised(t6, t69*t10, k73)
+            t76 = _power(t6, t75, k87)
+            t77 = _raised(t32, t35*t47, k81)
+            t78 = k88*(m*t77) - t53*(k89*(t36*t60) + k91*_raised(t6, t76*t6, k92))
+            t79 = m_rho_rho*t78
+            t80 = t66*(k78*(t35*t74) + k86*t76 + k88*t77 - k90*(t36*tau_s)) + t79
+            t81 = m_rho_rho*(t52*(t53*(k97*t30 - k98*t25)))
+            t82 = k13*(t66*(t70*(k93*t24 - k94*t29) + t9*(k95*t30 - k96*t25)) + t81)
+            t83 = _raised(t32, t41*t47, k103)
+            t85 = _power(t6, t84, k109)
+            t86 = k108*t85
+            t87 = tau_s*(k99*(t44*t70) - k100*(t45*t9)) + k101*(t41*t74) + k102*t83 + t86
+            t88 = t53*(k113*(t46*t52) + k111*(t42*t60) + k114*_raised(t6, t85*t6, k115))
+            t89 = m_rho_rho*(k102*(m*t83) - t88)
+            t90 = _select(t20, 0.0, t66*(t87 - k110*(t45*t70) - k112*(t42*tau_s)) + t89)
+            expansivity = -k1*(t1*t65*(1.0/(t73 + A*_select(t20, 0.0, t80 - t82) + t90)))
+            work[14*BLOCK + i] = expansivity
+        _store(work, 14*BLOCK, out, start, count)
+
+
+@_entry
+def _expansivity_point(constants, T, rho):
+    out = np.empty((1, 1))
+    work = np.array((T, rho))
+    _expansivity_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
+    return (out[0, 0],)
+
+
+def _joule_thomson_constants(
+    Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4, C10, C20,
+    C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
+):
+    k1 = 1.0/rhoc
+    k2 = 1.0/Tc
+    k3 = 1.0/beta
+    k4 = k3 - 2.0
+    k5 = k3 - 1.0
+    k6 = x0/beta
+    k7 = 4.0*k6
+    k8 = e5/rhoc
+    k9 = C50/rhoc
+    k10 = C31/rhoc
+    k11 = 2.0*k6
+    k12 = 2.0*k1
+    k13 = rhoc*rhoc
+    k14 = 2.0*(e5/k13)
+    k15 = 2.0*(x0*k5/beta)
+    k16 = beta*beta
+    k17 = 2.0*(x0*x0/k16)
+    k18 = 2.0*k3
+    k19 = k18 - 2.0
+    k20 = 2.0*(C31/k13)
+    k21 = 2.0*(C50/k13)
+    k22 = 4.0*(x0/(rhoc*beta))
+    k23 = 2.0*beta
+    k24 = alpha + k23
+    k25 = k24 - 2.0
+    b_squared = -(alpha + 4.0*beta - 2.0)/(k25*(k23 - 1.0))
+    k = np.power((b_squared - 1.0)/x0, beta)
+    b_star = 0.5*(1.0/k)
+    x3 = x0*r3
+    k26 = x3*x3
+    k27 = k24 - 1.0
+    k28 = b_star*k26*k25*k27/k16
+    k29 = -k24
+    k30 = alpha - 2.0
+    k31 = alpha - 1.0
+    x1 = x0*r1
+    x2 = x0*r2
+    epsilon = x1/x2
+    a_star = 0.5*(k*k25*k27/(alpha*b_squared*k30*k31*(epsilon - 1.0)))
+    k32 = q*a_star
+    k33 = epsilon*x2
+    k34 = 1.0 - alpha
+    k35 = k33*np.power(x2 - x0, k34)*k30 - x1*np.power(x1 - x0, k34)*k30
+    k36 = x3 - x0
+    k37 = 2.0 - alpha - k23
+    k38 = b_star*x3
+    k39 = k34 - k23
+    k40 = k38*np.power(k36, k39)*k25
+    c = (k32*k35 + 2.0*(beta*b_star*np.power(k36, k37)) - k40)/k30
+    k41 = c*k30
+    k42 = k30/beta
+    k43 = k42 + 1.0
+    k44 = k41*k43/beta
+    k45 = -(k42 + 2.0)
+    k46 = 2.0*b_star
+    k47 = k38*k25
+    k48 = k47/beta
+    k49 = k3 + 1.0
+    k50 = 2.0*k48 + k47*k49/beta
+    k51 = k41/beta
+    k52 = -k43
+    k53 = epsilon*(x2*x2)*k30*k31/k16
+    k54 = -alpha
+    k55 = x1*x1*k30*k31/k16
+    k56 = x1*k30
+    k57 = k56*k5/beta
+    k58 = k33*k30
+    k59 = k58*k5/beta
+    k60 = k56/beta
+    k61 = k58/beta
+    k62 = alpha - Delta
+    k63 = k62 - 2.0
+    k64 = k62 - 1.0
+    k65 = W1*(x3*k26)*k63*k64*k62/k16
+    k66 = Delta - alpha
+    k67 = k66 - 1.0
+    k68 = W1*k26
+    k69 = k68*k63*k64
+    k70 = k69*k5/beta
+    k71 = k24 - Delta
+    k72 = k71 - 2.0
+    k73 = k71 - 1.0
+    k74 = W2*k26*k72*k73/k16
+    k75 = k66 - k23
+    k76 = 2.0*W2
+    k77 = Delta + 2.0 - alpha - k23
+    k78 = W2*x3
+    k79 = Delta + 1.0 - alpha
+    k80 = k79 - k23
+    k81 = k68*np.power(k36, k66)*k63*k64 + k78*np.power(k36, k80)*k72
+    c_2 = -(k81 - 2.0*(W2*beta*np.power(k36, k77)))/k63
+    k82 = c_2*k63
+    k83 = k63/beta
+    k84 = k83 + 1.0
+    k85 = k82*k84/beta
+    k86 = -(k83 + 2.0)
+    k87 = k69/k16
+    k88 = k78*k72
+    k89 = k88/beta
+    k90 = 2.0*k89 + k88*k49/beta
+    k91 = k69/beta
+    k92 = k82/beta
+    k93 = -k84
+    k94 = 2.0*k2
+    k95 = np.power(0.0, k34)
+    k96 = k32*(k95*epsilon*k30/Tc - k95*k30/Tc)
+    k97 = epsilon*k30
+    k98 = k97/Tc
+    k99 = k30/Tc
+    k100 = b_star*k25
+    k101 = k100/Tc
+    k102 = A3/Tc
+    k103 = W2*k72
+    k104 = k103/Tc
+    k105 = x3*k63*k64
+    k106 = k105/Tc
+    k107 = k63/Tc
+    k108 = Tc*beta
+    k109 = 2.0*(x0/k108)
+    k110 = Tc*rhoc
+    k111 = 1.0/k110
+    k112 = 2.0*k111
+    k113 = k47*k27/k108
+    k114 = 2.0*k101
+    k115 = k58*k31/k108
+    k116 = k56*k31/k108
+    k117 = k69*k62/k108
+    k118 = k88*k73/k108
+    k119 = 2.0*k104
+    k120 = Tc*Tc
+    k121 = k120*rhoc
+    k122 = 2.0*(pc*B4/k121)
+    k123 = 2.0*(pc/k121)
+    k124 = 4.0*(pc/k110)
+    k125 = B4/Tc
+    k126 = 1.0/k120
+    k127 = 4.0*k126
+    k128 = 2.0*k126
+    k129 = 2.0*(A3/k120)
+    k130 = np.power(0.0, k54)
+    k131 = -k32*(k130*epsilon*k30*k31/k120 - k130*k30*k31/k120)
+    k132 = k100*k27/k120
+    k133 = k97*k31/k120
+    k134 = k30*k31/k120
+    k135 = k103*k73/k120
+    k136 = k105*k62/k120
+    k137 = k63*k64/k120
+    return [
+        Tc, pc, rhoc, x0, e2, e3, e4, e5, A, W1, a1, A2, A3, B2, B3, B4, C10, C20, C30, C40, C50,
+        C11, C21, C31, k1, k2, k3, k4, k5, k7, k8, k9, k10, k11, k12, k14, k15, k17, k18, k19, k20,
+        k21, k22, x3, k28, k29, x1, x2, k32, k34, k37, k39, k44, k45, k46, k48, k49, k50, k51, k52,
+        k53, k54, k55, k57, k59, k60, k61, k65, k66, k67, k70, k74, k75, k76, k77, k79, k80, k85,
+        k86, k87, k89, k90, k91, k92, k93, k94, k96, k98, k99, k101, k102, k104, k106, k107, k109,
+        k111, k112, k113, k114, k115, k116, k117, k118, k119, k122, k123, k124, k125, k127, k128,
+        k129, k131, k132, k133, k134, k135, k136, k137,
+    ]
+
+
+@_entry
+def _joule_thomson_kernel(_T_values, _rho_values, constants, out, first, last):
+    # 412 operations per point
+    Tc = constants[0]
+    pc = constants[1]
+    rhoc = constants[2]
+    x0 = constants[3]
+    e2 = constants[4]
+    e3 = constants[5]
+    e4 = constants[6]
+    e5 = constants[7]
+    A = constants[8]
+    W1 = constants[9]
+    a1 = constants[10]
+    A2 = constants[11]
+    A3 = constants[12]
+    B2 = constants[13]
+    B3 = constants[14]
+    B4 = constants[15]
+    C10 = constants[16]
+    C20 = constants[17]
+    C30 = constants[18]
+    C40 = constants[19]
+    C50 = constants[20]
+    C11 = constants[21]
+    C21 = constants[22]
+    C31 = constants[23]
+    k1 = constants[24]
+    k2 = constants[25]
+    k3 = constants[26]
+    k4 = constants[27]
+    k5 = constants[28]
+    k7 = constants[29]
+    k8 = constants[30]
+    k9 = constants[31]
+    k10 = constants[32]
+    k11 = constants[33]
+    k12 = constants[34]
+    k14 = constants[35]
+    k15 = constants[36]
+    k17 = constants[37]
+    k18 = constants[38]
+    k19 = constants[39]
+    k20 = constants[40]
+    k21 = constants[41]
+    k22 = constants[42]
+    x3 = constants[43]
+    k28 = constants[44]
+    k29 = constants[45]
+    x1 = constants[46]
+    x2 = constants[47]
+    k32 = constants[48]
+    k34 = constants[49]
+    k37 = constants[50]
+    k39 = constants[51]
+    k44 = constants[52]
+    k45 = constants[53]
+    k46 = constants[54]
+    k48 = constants[55]
+    k49 = constants[56]
+    k50 = constants[57]
+    k51 = constants[58]
+    k52 = constants[59]
+    k53 = constants[60]
+    k54 = constants[61]
+    k55 = constants[62]
+    k57 = constants[63]
+    k59 = constants[64]
+    k60 = constants[65]
+    k61 = constants[66]
+    k65 = constants[67]
+    k66 = constants[68]
+    k67 = constants[69]
+    k70 = constants[70]
+    k74 = constants[71]
+    k75 = constants[72]
+    k76 = constants[73]
+    k77 = constants[74]
+    k79 = constants[75]
+    k80 = constants[76]
+    k85 = constants[77]
+    k86 = constants[78]
+    k87 = constants[79]
+    k89 = constants[80]
+    k90 = constants[81]
+    k91 = constants[82]
+    k92 = constants[83]
+    k93 = constants[84]
+    k94 = constants[85]
+    k96 = constants[86]
+    k98 = constants[87]
+    k99 = constants[88]
+    k101 = constants[89]
+    k102 = constants[90]
+    k104 = constants[91]
+    k106 = constants[92]
+    k107 = constants[93]
+    k109 = constants[94]
+    k111 = constants[95]
+    k112 = constants[96]
+    k113 = constants[97]
+    k114 = constants[98]
+    k115 = constants[99]
+    k116 = constants[100]
+    k117 = constants[101]
+    k118 = constants[102]
+    k119 = constants[103]
+    k122 = constants[104]
+    k123 = constants[105]
+    k124 = constants[106]
+    k125 = constants[107]
+    k127 = constants[108]
+    k128 = constants[109]
+    k129 = constants[110]
+    k131 = constants[111]
+    k132 = constants[112]
+    k133 = constants[113]
+    k134 = constants[114]
+    k135 = constants[115]
+    k136 = constants[116]
+    k137 = constants[117]
+    work = _aligned(29*BLOCK)
+    for start in range(first, last, BLOCK):
+        count = min(BLOCK, last - start)
+        _load(work, 0*BLOCK, _T_values, start, count)
+        _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
+        for i in range(count):
+            rho = work[1*BLOCK + i]
+            delta_rho = k1*(rho - rhoc)
+            t1 = e4 + e5*delta_rho
+            t2 = e3 + delta_rho*t1
+            t3 = e2 + delta_rho*t2
+            t4 = delta_rho*t3 + 1.0
+            m = delta_rho*t4
+            t5 = abs(m)
+            work[2*BLOCK + i] = t5
+            work[15*BLOCK + i] = t5
+            work[19*BLOCK + i] = m
+            work[20*BLOCK + i] = delta_rho
+            work[21*BLOCK + i] = t1
+            work[22*BLOCK + i] = t2
+            work[23*BLOCK + i] = t3
+            work[24*BLOCK + i] = t4
+        _fetch(_rho_values, start, count)
+        _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t6
+        _fetch(out, 0*out.shape[1] + start, count)
+        for i in range(count):
+            t6 = work[2*BLOCK + i]
+            work[3*BLOCK + i] = k4*t6
+            work[4*BLOCK + i] = k45*t6
+            work[5*BLOCK + i] = k86*t6
+        _sweep_exp(work, _WHOLE(3), _WHOLE(3), count)  # t7, t40, t67
+        for i in range(count):
+            T = work[0*BLOCK + i]
+            t5 = work[15*BLOCK + i]
+            t7 = work[3*BLOCK + i]
+            tau = k2*(T - Tc)
+            t8 = _power(t5, t7, k4)
+            t9 = t5*t5
+            tau_s = _raised(t5, t8*t9, k3)
+            t35 = tau + x3*tau_s
+            t49 = tau + x2*tau_s
+            t53 = tau + x1*tau_s
+            work[6*BLOCK + i] = abs(t35)
+            work[7*BLOCK + i] = abs(t49)
+            work[8*BLOCK + i] = abs(t53)
+            work[16*BLOCK + i] = tau
+            work[17*BLOCK + i] = tau_s
+            work[18*BLOCK + i] = t8
+            work[25*BLOCK + i] = t9
+            work[26*BLOCK + i] = t35
+            work[27*BLOCK + i] = t49
+            work[28*BLOCK + i] = t53
+        _sweep_log(work, _WHOLE(6), _WHOLE(3), count)  # t36, t50, t54
+        for i in range(count):
+            t36 = work[6*BLOCK + i]
+            t50 = work[7*BLOCK + i]
+            t54 = work[8*BLOCK + i]
+            work[9*BLOCK + i] = k29*t36
+            work[10*BLOCK + i] = k54*t50
+            work[11*BLOCK + i] = k54*t54
+            work[12*BLOCK + i] = k67*t36
+            work[13*BLOCK + i] = k75*t36
+        _sweep_exp(work, _WHOLE(9), _WHOLE(5), count)  # t37, t51, t55, t61, t64
+        for i in range(count):
+            tau = work[16*BLOCK + i]
+            tau_s = work[17*BLOCK + i]
+            t5 = work[15*BLOCK + i]
+            t8 = work[18*BLOCK + i]
+            m = work[19*BLOCK + i]
+            delta_rho = work[20*BLOCK + i]
+            t1 = work[21*BLOCK + i]
+            t2 = work[22*BLOCK + i]
+            t3 = work[23*BLOCK + i]
+            t4 = work[24*BLOCK + i]
+            t9 = work[25*BLOCK + i]
+            t35 = work[26*BLOCK + i]
+            t37 = work[9*BLOCK + i]
+            t40 = work[4*BLOCK + i]
+            t49 = work[27*BLOCK + i]
+            t51 = work[10*BLOCK + i]
+            t53 = work[28*BLOCK + i]
+            t55 = work[11*BLOCK + i]
+            t61 = work[12*BLOCK + i]
+            t64 = work[13*BLOCK + i]
+            t67 = work[5*BLOCK + i]
+            rho = work[1*BLOCK + i]
+            T = work[0*BLOCK + i]
+            distance = tau + x0*tau_s
+            t10 = _raised(t5, t8*t5, k5)
+            t11 = _sign(m)
+            t12 = k8*delta_rho + k1*t1
+            t13 = k1*t2 + delta_rho*t12
+            t14 = k1*t3 + delta_rho*t13
+            m_rho = k1*t4 + delta_rho*t14
+            t15 = C40 + C50*delta_rho
+            t16 = C30 + delta_rho*t15
+            t17 = C20 + delta_rho*t16
+            t18 = k9*delta_rho + k1*t15
+            t19 = k1*t16 + delta_rho*t18
+            t20 = C21 + C31*delta_rho
+            t21 = k10*delta_rho + k1*t20
+            t22 = k1*t17 + delta_rho*t19 + tau*t21
+            m_rho_rho = k12*t14 + delta_rho*(k12*t13 + delta_rho*(k14*delta_rho + k12*t12))
+            t23 = C11 + delta_rho*t20
+            t24 = C10 + delta_rho*t17 + tau*t23
+            t25 = m_rho*m_rho
+            t26 = t25*t24
+            t27 = t10*(t11*(k7*(m_rho*t22) + k11*(m_rho_rho*t24))) + k15*(t26*t8)
+            t28 = t8*t8*t9
+            t29 = _raised(t5, t28, k19)
+            t30 = distance*distance
+            t31 = t30*(k20*tau + k12*t19 + delta_rho*(k21*delta_rho + k12*t18))
+            t32 = k22*(distance*m_rho*t24*t10*t11)
+            t33 = delta_rho*(distance*t27 + k17*(t26*t29) + t31) + t32 + k12*(t30*t22)
+            t34 = (tau == 0.0) & (m == 0.0)
+            t38 = _power(t35, t37, k29)
+            t39 = _raised(t5, t28*t9, k18)
+            t41 = _power(t5, t40, k45)
+            t42 = t35*t35
+            t43 = _raised(t35, t38*t42, k37)
+            t44 = _raised(t35, t38*t35, k39)
+            t45 = _raised(t5, t8*(t5*t9), k49)
+            t46 = k46*(m*t43) - t11*(k48*(t44*t45) + k51*_raised(t5, t41*t5, k52))
+            t47 = m_rho_rho*t46
+            t48 = t25*(k28*(t38*t39) + k44*t41 + k46*t43 - k50*(t44*tau_s)) + t47
+            t52 = _power(t49, t51, k54)
+            t56 = _power(t53, t55, k54)
+            t57 = _raised(t53, t56*t53, k34)
+            t58 = _raised(t49, t52*t49, k34)
+            t59 = m_rho_rho*(t10*(t11*(k60*t57 - k61*t58)))
+            t60 = k32*(t25*(t29*(k53*t52 - k55*t56) + t8*(k57*t57 - k59*t58)) + t59)
+            t62 = _power(t35, t61, k67)
+            t63 = _raised(t35, t62*t35, k66)
+            t65 = _power(t35, t64, k75)
+            t66 = _raised(t35, t65*t42, k77)
+            t68 = _power(t5, t67, k86)
+            t69 = k85*t68
+            t70 = tau_s*(k65*(t62*t29) - k70*(t63*t8)) + k74*(t65*t39) + k76*t66 + t69
+            t71 = _raised(t35, t65*t35, k80)
+            t72 = tau_s*t63
+            t73 = t11*(k91*(t72*t10) + k89*(t71*t45) + k92*_raised(t5, t68*t5, k93))
+            t74 = m_rho_rho*(k76*(m*t66) - t73)
+            t75 = _select(t34, 0.0, t25*(t70 - k87*(t63*t29) - k90*(t71*tau_s)) + t74)
+            t76 = t33 + A*_select(t34, 0.0, t48 - t60) + t75
+            t77 = 1.0/rho
+            t78 = distance*t24
+            t79 = t30*t23
+            t80 = m*m
+            t81 = A*_select(t34, k96, k32*(k98*t58 - k99*t57) - k101*(t80*t44))
+            t82 = A2 + A3*tau
+            t83 = k102*tau + k2*t82
+            t84 = -(k104*(t80*t71) + W1*(k106*t72 + k107*_raised(t35, t62*t42, k79)))
+            t85 = _select(t34, 0.0, t84)
+            t86 = k2*(a1 - tau*t82)
+            t87 = delta_rho*(k94*t78 + k2*t79) + t81 + tau*t83 + t85 - t86
+            t88 = k109*(m_rho*t24*t10*t11)
+            t89 = distance*(k109*(m_rho*t23*t10*t11) + k94*t22) + t88 + k2*(t30*t21)
+            t90 = k32*(m_rho*(t10*(t11*(k115*t52 - k116*t56))))
+            t91 = A*_select(t34, 0.0, m_rho*(k113*(t38*t45*t11) - k114*(m*t44)) - t90)
+            t92 = tau_s*t62
+            t93 = m_rho*(t11*(k117*(t92*t10) + k118*(t65*t45)) - k119*(m*t71))
+            t94 = delta_rho*t89 + k112*t78 + k111*t79 + t91 + _select(t34, 0.0, t93)
+            h_rho = pc*t76 + T*(pc*(t77*t77*t87) - pc*(t77*t94))
+            t95 = B3 + B4*tau
+            t96 = k122*(tau*tau) + k123*(B2 + tau*t95) + k124*(tau*(k125*tau + k2*t95))
+            t97 = A*_select(t34, k131, k132*(t80*t38) - k32*(k133*t52 - k134*t56))
+            t98 = delta_rho*(k127*(distance*t23) + k128*t24) + k129*tau + k94*t83 + t97
+            t99 = t77*(t98 + _select(t34, 0.0, k135*(t80*t65) + W1*(k136*t92 + k137*t63)))
+            cv = -T*(t96 + pc*t99)
+            t100 = pc*t94
+            t101 = pc*(t77*t87)
+            h_T = cv + t100 - t101
+            joule_thomson = -h_rho*(1.0/(rho*(pc*(h_T*t76) + h_rho*(t101 - t100))))
+            work[14*BLOCK + i] = joule_thomson
+        _store(work, 14*BLOCK, out, start, count)
+
+
+@_entry
+def _joule_thomson_point(constants, T, rho):
+    out = np.empty((1, 1))
+    work = np.array((T, rho))
+    _joule_thomson_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
+    return (out[0, 0],)
+
+
+def _flash_constants(
+    Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4, C10, C20,
+    C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
+):
+    k1 = 1.0/Tc
+    k2 = 1.0/rhoc
+    k3 = 2.0*beta
+    k4 = alpha + k3
+    k5 = k4 - 2.0
+    b_squared = -(alpha + 4.0*beta - 2.0)/(k5*(k3 - 1.0))
+    k = np.power((b_squared - 1.0)/x0, beta)
+    k6 = k4 - 1.0
+    k7 = alpha - 2.0
+    k8 = alpha - 1.0
+    x1 = x0*r1
+    x2 = x0*r2
+    epsilon = x1/x2
+    a_star = 0.5*(k*k5*k6/(alpha*b_squared*k7*k8*(epsilon - 1.0)))
+    k9 = q*a_star
+    k10 = 2.0 - alpha
+    k11 = np.power(0.0, k10)
+    k12 = k9*(k11 - k11*epsilon)
+    b_star = 0.5*(1.0/k)
+    x3 = x0*r3
+    k13 = 1.0/beta
+    k14 = k13 - 2.0
+    k15 = -k4
+    k16 = k10 - k3
+    k17 = epsilon*x2
+    k18 = 1.0 - alpha
+    k19 = k17*np.power(x2 - x0, k18)*k7 - x1*np.power(x1 - x0, k18)*k7
+    k20 = x3 - x0
+    k21 = b_star*x3
+    k22 = k18 - k3
+    k23 = k21*np.power(k20, k22)*k5
+    c = (k9*k19 + 2.0*(beta*b_star*np.power(k20, k16)) - k23)/k7
+    k24 = k7/beta
+    k25 = -(k24 + 2.0)
+    k26 = -k24
+    k27 = -alpha
+    k28 = alpha - Delta
+    k29 = k28 - 2.0
+    k30 = x3*k29
+    k31 = Delta - alpha
+    k32 = k31 - 1.0
+    k33 = Delta + 1.0 - alpha
+    k34 = Delta + 2.0 - alpha
+    k35 = k31 - k3
+    k36 = k34 - k3
+    k37 = x3*x3
+    k38 = W1*k37
+    k39 = k28 - 1.0
+    k40 = W2*x3
+    k41 = k33 - k3
+    k42 = k4 - Delta
+    k43 = k42 - 2.0
+    k44 = k38*np.power(k20, k31)*k29*k39 + k40*np.power(k20, k41)*k43
+    c_2 = -(k44 - 2.0*(W2*beta*np.power(k20, k36)))/k29
+    k45 = k29/beta
+    k46 = -(k45 + 2.0)
+    k47 = -k45
+    k48 = C50/rhoc
+    k49 = C31/rhoc
+    k50 = x0/beta
+    k51 = 2.0*k50
+    k52 = e5/rhoc
+    k53 = k13 - 1.0
+    k54 = 2.0*b_star
+    k55 = k21*k5
+    k56 = k55/beta
+    k57 = k13 + 1.0
+    k58 = c*k7
+    k59 = k58/beta
+    k60 = k24 + 1.0
+    k61 = -k60
+    k62 = k17*k7
+    k63 = k62/beta
+    k64 = x1*k7
+    k65 = k64/beta
+    k66 = 2.0*W2
+    k67 = k38*k29*k39
+    k68 = k67/beta
+    k69 = k40*k43
+    k70 = k69/beta
+    k71 = c_2*k29
+    k72 = k71/beta
+    k73 = k45 + 1.0
+    k74 = -k73
+    k75 = pc/rhoc
+    k76 = Tc*rhoc
+    k77 = pc/k76
+    k78 = 2.0*k77
+    k79 = B4/Tc
+    k80 = 2.0*k1
+    k81 = np.power(0.0, k18)
+    k82 = k9*(k81*epsilon*k7/Tc - k81*k7/Tc)
+    k83 = epsilon*k7
+    k84 = k83/Tc
+    k85 = k7/Tc
+    k86 = b_star*k5
+    k87 = k86/Tc
+    k88 = A3/Tc
+    k89 = W2*k43
+    k90 = k89/Tc
+    k91 = k30*k39
+    k92 = k91/Tc
+    k93 = k29/Tc
+    k94 = Tc*beta
+    k95 = 2.0*(x0/k94)
+    k96 = 1.0/k76
+    k97 = 2.0*k96
+    k98 = k55*k6/k94
+    k99 = 2.0*k87
+    k100 = k62*k8/k94
+    k101 = k64*k8/k94
+    k102 = k67*k28/k94
+    k103 = k42 - 1.0
+    k104 = k69*k103/k94
+    k105 = 2.0*k90
+    k106 = 4.0*k50
+    k107 = 2.0*k2
+    k108 = rhoc*rhoc
+    k109 = 2.0*(e5/k108)
+    k110 = 2.0*(x0*k53/beta)
+    k111 = beta*beta
+    k112 = 2.0*(x0*x0/k111)
+    k113 = 2.0*k13
+    k114 = k113 - 2.0
+    k115 = 2.0*(C31/k108)
+    k116 = 2.0*(C50/k108)
+    k117 = 4.0*(x0/(rhoc*beta))
+    k118 = b_star*k37*k5*k6/k111
+    k119 = k58*k60/beta
+    k120 = 2.0*k56 + k55*k57/beta
+    k121 = epsilon*(x2*x2)*k7*k8/k111
+    k122 = x1*x1*k7*k8/k111
+    k123 = k64*k53/beta
+    k124 = k62*k53/beta
+    k125 = W1*(x3*k37)*k29*k39*k28/k111
+    k126 = k67*k53/beta
+    k127 = W2*k37*k43*k103/k111
+    k128 = k71*k73/beta
+    k129 = k67/k111
+    k130 = 2.0*k70 + k69*k57/beta
+    k131 = Tc*Tc
+    k132 = k131*rhoc
+    k133 = 2.0*(pc*B4/k132)
+    k134 = 2.0*(pc/k132)
+    k135 = 4.0*k77
+    k136 = 1.0/k131
+    k137 = 4.0*k136
+    k138 = 2.0*k136
+    k139 = 2.0*(A3/k131)
+    k140 = np.power(0.0, k27)
+    k141 = -k9*(k140*epsilon*k7*k8/k131 - k140*k7*k8/k131)
+    k142 = k86*k6/k131
+    k143 = k83*k8/k131
+    k144 = k7*k8/k131
+    k145 = k89*k103/k131
+    k146 = k91*k28/k131
+    k147 = k29*k39/k131
+    return [
+        Tc, pc, rhoc, x0, e2, e3, e4, e5, A, W1, W2, a1, A2, A3, B2, B3, B4, C10, C20, C30, C40,
+        C50, C11, C21, C31, k1, k2, x1, x2, epsilon, k9, k10, k12, b_star, x3, k13, k14, k15, k16,
+        k18, k22, c, k25, k26, k27, k30, k31, k32, k33, k34, k35, k36, k41, c_2, k46, k47, k48, k49,
+        k51, k52, k53, k54, k56, k57, k59, k61, k63, k65, k66, k68, k70, k72, k74, k75, k78, k79,
+        k80, k82, k84, k85, k87, k88, k90, k92, k93, k95, k96, k97, k98, k99, k100, k101, k102,
+        k104, k105, k106, k107, k109, k110, k112, k113, k114, k115, k116, k117, k118, k119, k120,
+        k121, k122, k123, k124, k125, k126, k127, k128, k129, k130, k133, k134, k135, k137, k138,
+        k139, k141, k142, k143, k144, k145, k146, k147,
+    ]
+
+
+@_entry
+def _flash_kernel(_T_values, _rho_values, constants, out, first, last):
+    # 490 operations per point
+    Tc = constants[0]
+    pc = constants[1]
+    rhoc = constants[2]
+    x0 = constants[3]
+    e2 = constants[4]
+    e3 = constants[5]
+    e4 = constants[6]
+    e5 = constants[7]
+    A = constants[8]
+    W1 = constants[9]
+    W2 = constants[10]
+    a1 = constants[11]
+    A2 = constants[12]
+    A3 = constants[13]
+    B2 = constants[14]
+    B3 = constants[15]
+    B4 = constants[16]
+    C10 = constants[17]
+    C20 = constants[18]
+    C30 = constants[19]
+    C40 = constants[20]
+    C50 = constants[21]
+    C11 = constants[22]
+    C21 = constants[23]
+    C31 = constants[24]
+    k1 = constants[25]
+    k2 = constants[26]
+    x1 = constants[27]
+    x2 = constants[28]
+    epsilon = constants[29]
+    k9 = constants[30]
+    k10 = constants[31]
+    k12 = constants[32]
+    b_star = constants[33]
+    x3 = constants[34]
+    k13 = constants[35]
+    k14 = constants[36]
+    k15 = constants[37]
+    k16 = constants[38]
+    k18 = constants[39]
+    k22 = constants[40]
+    c = constants[41]
+    k25 = constants[42]
+    k26 = constants[43]
+    k27 = constants[44]
+    k30 = constants[45]
+    k31 = constants[46]
+    k32 = constants[47]
+    k33 = constants[48]
+    k34 = constants[49]
+    k35 = constants[50]
+    k36 = constants[51]
+    k41 = constants[52]
+    c_2 = constants[53]
+    k46 = constants[54]
+    k47 = constants[55]
+    k48 = constants[56]
+    k49 = constants[57]
+    k51 = constants[58]
+    k52 = constants[59]
+    k53 = constants[60]
+    k54 = constants[61]
+    k56 = constants[62]
+    k57 = constants[63]
+    k59 = constants[64]
+    k61 = constants[65]
+    k63 = constants[66]
+    k65 = constants[67]
+    k66 = constants[68]
+    k68 = constants[69]
+    k70 = constants[70]
+    k72 = constants[71]
+    k74 = constants[72]
+    k75 = constants[73]
+    k78 = constants[74]
+    k79 = constants[75]
+    k80 = constants[76]
+    k82 = constants[77]
+    k84 = constants[78]
+    k85 = constants[79]
+    k87 = constants[80]
+    k88 = constants[81]
+    k90 = constants[82]
+    k92 = constants[83]
+    k93 = constants[84]
+    k95 = constants[85]
+    k96 = constants[86]
+    k97 = constants[87]
+    k98 = constants[88]
+    k99 = constants[89]
+    k100 = constants[90]
+    k101 = constants[91]
+    k102 = constants[92]
+    k104 = constants[93]
+    k105 = constants[94]
+    k106 = constants[95]
+    k107 = constants[96]
+    k109 = constants[97]
+    k110 = constants[98]
+    k112 = constants[99]
+    k113 = constants[100]
+    k114 = constants[101]
+    k115 = constants[102]
+    k116 = constants[103]
+    k117 = constants[104]
+    k118 = constants[105]
+    k119 = constants[106]
+    k120 = constants[107]
+    k121 = constants[108]
+    k122 = constants[109]
+    k123 = constants[110]
+    k124 = constants[111]
+    k125 = constants[112]
+    k126 = constants[113]
+    k127 = constants[114]
+    k128 = constants[115]
+    k129 = constants[116]
+    k130 = constants[117]
+    k133 = constants[118]
+    k134 = constants[119]
+    k135 = constants[120]
+    k137 = constants[121]
+    k138 = constants[122]
+    k139 = constants[123]
+    k141 = constants[124]
+    k142 = constants[125]
+    k143 = constants[126]
+    k144 = constants[127]
+    k145 = constants[128]
+    k146 = constants[129]
+    k147 = constants[130]
+    work = _aligned(37*BLOCK)
+    for start in range(first, last, BLOCK):
+        count = min(BLOCK, last - start)
+        _load(work, 0*BLOCK, _T_values, start, count)
+        _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(_rho_values, start, count)
+        for i in range(count):
+            rho = work[1*BLOCK + i]
+            delta_rho = k2*(rho - rhoc)
+            t2 = e4 + e5*delta_rho
+            t3 = e3 + delta_rho*t2
+            t4 = e2 + delta_rho*t3
+            t5 = delta_rho*t4 + 1.0
+            m = delta_rho*t5
+            t8 = abs(m)
+            work[2*BLOCK + i] = t8
+            work[23*BLOCK + i] = t8
+            work[25*BLOCK + i] = m
+            work[31*BLOCK + i] = delta_rho
+            work[32*BLOCK + i] = t2
+            work[33*BLOCK + i] = t3
+            work[34*BLOCK + i] = t4
+            work[35*BLOCK + i] = t5
+        _fetch(out, 0*out.shape[1] + start, count)
+        _fetch(out, 1*out.shape[1] + start, count)
+        _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t9
+        _fetch(out, 2*out.shape[1] + start, count)
+        for i in range(count):
+            t9 = work[2*BLOCK + i]
+            work[3*BLOCK + i] = k14*t9
+            work[4*BLOCK + i] = k25*t9
+            work[5*BLOCK + i] = k46*t9
+        _fetch(out, 3*out.shape[1] + start, count)
+        _sweep_exp(work, _WHOLE(3), _WHOLE(3), count)  # t10, t19, t46
+        _fetch(out, 4*out.shape[1] + start, count)
+        for i in range(count):
+            T = work[0*BLOCK + i]
+            t8 = work[23*BLOCK + i]
+            t10 = work[3*BLOCK + i]
+            tau = k1*(T - Tc)
+            t11 = _power(t8, t10, k14)
+            t12 = t8*t8
+            tau_s = _raised(t8, t11*t12, k13)
+            t13 = tau + x3*tau_s
+            t21 = tau + x2*tau_s
+            t25 = tau + x1*tau_s
+            work[6*BLOCK + i] = abs(t13)
+            work[7*BLOCK + i] = abs(t21)
+            work[8*BLOCK + i] = abs(t25)
+            work[24*BLOCK + i] = tau
+            work[26*BLOCK + i] = t13
+            work[27*BLOCK + i] = t21
+            work[28*BLOCK + i] = t25
+            work[29*BLOCK + i] = t12
+            work[30*BLOCK + i] = tau_s
+            work[36*BLOCK + i] = t11
+        _fetch(out, 5*out.shape[1] + start, count)
+        _sweep_log(work, _WHOLE(6), _WHOLE(3), count)  # t14, t22, t26
+        _fetch(out, 6*out.shape[1] + start, count)
+        for i in range(count):
+            t14 = work[6*BLOCK + i]
+            t22 = work[7*BLOCK + i]
+            t26 = work[8*BLOCK + i]
+            work[9*BLOCK + i] = k15*t14
+            work[10*BLOCK + i] = k27*t22
+            work[11*BLOCK + i] = k27*t26
+            work[12*BLOCK + i] = k32*t14
+            work[13*BLOCK + i] = k35*t14
+        _fetch(out, 7*out.shape[1] + start, count)
+        _sweep_exp(work, _WHOLE(9), _WHOLE(5), count)  # t15, t23, t27, t39, t42
+        _fetch(out, 8*out.shape[1] + start, count)
+        for i in range(count):
+            rho = work[1*BLOCK + i]
+            tau = work[24*BLOCK + i]
+            m = work[25*BLOCK + i]
+            t13 = work[26*BLOCK + i]
+            t15 = work[9*BLOCK + i]
+            t8 = work[23*BLOCK + i]
+            t19 = work[4*BLOCK + i]
+            t21 = work[27*BLOCK + i]
+            t23 = work[10*BLOCK + i]
+            t25 = work[28*BLOCK + i]
+            t27 = work[11*BLOCK + i]
+            t12 = work[29*BLOCK + i]
+            tau_s = work[30*BLOCK + i]
+            delta_rho = work[31*BLOCK + i]
+            t39 = work[12*BLOCK + i]
+            t42 = work[13*BLOCK + i]
+            t46 = work[5*BLOCK + i]
+            t2 = work[32*BLOCK + i]
+            t3 = work[33*BLOCK + i]
+            t4 = work[34*BLOCK + i]
+            t5 = work[35*BLOCK + i]
+            t11 = work[36*BLOCK + i]
+            T = work[0*BLOCK + i]
+            t1 = 1.0/rho
+            t6 = (tau == 0.0) & (m == 0.0)
+            t7 = m*m
+            t16 = _power(t13, t15, k15)
+            t17 = t13*t13
+            t18 = _raised(t13, t16*t17, k16)
+            t20 = _power(t8, t19, k25)
+            t24 = _power(t21, t23, k27)
+            t28 = _power(t25, t27, k27)
+            t29 = _raised(t25, t28*(t25*t25), k10)
+            t30 = k9*(epsilon*_raised(t21, t24*(t21*t21), k10) - t29)
+            t31 = b_star*(t7*t18) + c*_raised(t8, t20*t12, k26) - t30
+            distance = tau + x0*tau_s
+            t32 = distance*distance
+            t33 = C40 + C50*delta_rho
+            t34 = C30 + delta_rho*t33
+            t35 = C20 + delta_rho*t34
+            t36 = C21 + C31*delta_rho
+            t37 = C11 + delta_rho*t36
+            t38 = C10 + delta_rho*t35 + tau*t37
+            t40 = _power(t13, t39, k32)
+            t41 = _raised(t13, t40*t17, k33)
+            t43 = _power(t13, t42, k35)
+            t44 = _raised(t13, t43*t17, k36)
+            t45 = W1*(k30*(tau_s*t41) + _raised(t13, t40*(t13*t17), k34)) + W2*(t7*t44)
+            t47 = _power(t8, t46, k46)
+            t48 = _select(t6, 0.0, t45 + c_2*_raised(t8, t47*t12, k47))
+            t49 = A2 + A3*tau
+            t50 = a1 - tau*t49
+            t51 = A*_select(t6, k12, t31) + delta_rho*t32*t38 + t48 - tau*t50
+            t52 = k48*delta_rho + k2*t33
+            t53 = k2*t34 + delta_rho*t52
+            t54 = k49*delta_rho + k2*t36
+            t55 = k2*t35 + delta_rho*t53 + tau*t54
+            t56 = k52*delta_rho + k2*t2
+            t57 = k2*t3 + delta_rho*t56
+            t58 = k2*t4 + delta_rho*t57
+            m_rho = k2*t5 + delta_rho*t58
+            t59 = _raised(t8, t11*t8, k53)
+            t60 = _sign(m)
+            t61 = k51*(delta_rho*distance*m_rho*t38*t59*t60)
+            t62 = _raised(t13, t16*t13, k22)
+            t63 = _raised(t8, t11*(t8*t12), k57)
+            t64 = k54*(m*t18) - t60*(k56*(t62*t63) + k59*_raised(t8, t20*t8, k61))
+            t65 = _raised(t21, t24*t21, k18)
+            t66 = k63*t65
+            t67 = _raised(t25, t28*t25, k18)
+            t68 = k65*t67
+            t69 = A*_select(t6, 0.0, m_rho*t64 + k9*(m_rho*(t59*(t60*(t66 - t68)))))
+            t70 = _raised(t13, t40*t13, k31)
+            t71 = tau_s*t70
+            t72 = _raised(t13, t43*t13, k41)
+            t73 = t60*(k68*(t71*t59) + k70*(t72*t63) + k72*_raised(t8, t47*t8, k74))
+            t74 = k66*(m*t44) - t73
+            t75 = _select(t6, 0.0, m_rho*t74)
+            t76 = pc*(t32*(k2*t38 + delta_rho*t55) + t61 + t69 + t75)
+            pressure = -rho*(pc*(t1*(t51 - 1.0)) - t76)
+            t77 = tau*tau
+            t78 = B3 + B4*tau
+            t79 = B2 + tau*t78
+            t80 = k79*tau + k1*t78
+            t81 = distance*t38
+            t82 = t32*t37
+            t83 = A*_select(t6, k82, k9*(k84*t65 - k85*t67) - k87*(t7*t62))
+            t84 = k88*tau + k1*t49
+            t85 = _select(t6, 0.0, -(k90*(t7*t72) + W1*(k92*t71 + k93*t41)))
+            t86 = delta_rho*(k80*t81 + k1*t82) + t83 + tau*t84 + t85 - k1*t50
+            t87 = pc*(t1*t86)
+            t88 = k78*(tau*t79) + k75*(t77*t80) + t87
+            enthalpy = k75*(t77*t79) + t76 - T*t88
+            entropy = -t88
+            t89 = k95*(m_rho*t38*t59*t60)
+            t90 = distance*(k95*(m_rho*t37*t59*t60) + k80*t55) + t89 + k1*(t32*t54)
+            t91 = k9*(m_rho*(t59*(t60*(k100*t24 - k101*t28))))
+            t92 = A*_select(t6, 0.0, m_rho*(k98*(t16*t63*t60) - k99*(m*t62)) - t91)
+            t93 = tau_s*t40
+            t94 = m_rho*(t60*(k102*(t93*t59) + k104*(t43*t63)) - k105*(m*t72))
+            t95 = delta_rho*t90 + k97*t81 + k96*t82 + t92 + _select(t6, 0.0, t94)
+            t96 = pc*t95
+            d_pressure_dT = -rho*(t87 - t96)
+            m_rho_rho = k107*t58 + delta_rho*(k107*t57 + delta_rho*(k109*delta_rho + k107*t56))
+            t97 = m_rho*m_rho
+            t98 = t97*t38
+            t99 = t59*(t60*(k106*(m_rho*t55) + k51*(m_rho_rho*t38))) + k110*(t98*t11)
+            t100 = t11*t11*t12
+            t101 = _raised(t8, t100, k114)
+            t102 = t32*(k115*tau + k107*t53 + delta_rho*(k116*delta_rho + k107*t52))
+            t103 = k117*(distance*m_rho*t38*t59*t60)
+            t104 = delta_rho*(distance*t99 + k112*(t98*t101) + t102) + t103 + k107*(t32*t55)
+            t105 = _raised(t8, t100*t12, k113)
+            t106 = m_rho_rho*t64
+            t107 = t97*(k118*(t16*t105) + k119*t20 + k54*t18 - k120*(t62*tau_s)) + t106
+            t108 = m_rho_rho*(t59*(t60*(t68 - t66)))
+            t109 = k9*(t97*(t101*(k121*t24 - k122*t28) + t11*(k123*t67 - k124*t65)) + t108)
+            t110 = k128*t47
+            t111 = tau_s*(k125*(t40*t101) - k126*(t70*t11)) + k127*(t43*t105) + k66*t44 + t110
+            t112 = t97*(t111 - k129*(t70*t101) - k130*(t72*tau_s)) + m_rho_rho*t74
+            t113 = t104 + A*_select(t6, 0.0, t107 - t109) + _select(t6, 0.0, t112)
+            d_pressure_drho = pc*(rho*t113)
+            t114 = A*_select(t6, k141, k142*(t7*t16) - k9*(k143*t24 - k144*t28))
+            t115 = delta_rho*(k137*(distance*t37) + k138*t38) + k139*tau + k80*t84 + t114
+            t116 = t1*(t115 + _select(t6, 0.0, k145*(t7*t43) + W1*(k146*t93 + k147*t70)))
+            t117 = k133*t77 + k134*t79 + k135*(tau*t80) + pc*t116
+            d_enthalpy_dT = t96 - t87 - T*t117
+            d_entropy_drho = pc*(t1*t1*t86) - pc*(t1*t95)
+            d_enthalpy_drho = pc*t113 + T*d_entropy_drho
+            d_entropy_dT = -t117
+            work[14*BLOCK + i] = pressure
+            work[15*BLOCK + i] = enthalpy
+            work[16*BLOCK + i] = entropy
+            work[17*BLOCK + i] = d_pressure_dT
+            work[18*BLOCK + i] = d_pressure_drho
+            work[19*BLOCK + i] = d_enthalpy_dT
+            work[20*BLOCK + i] = d_enthalpy_drho
+            work[21*BLOCK + i] = d_entropy_dT
+            work[22*BLOCK + i] = d_entropy_drho
+        _store(work, 14*BLOCK, out, start, count)
+
+
+@_entry
+def _flash_point(constants, T, rho):
+    out = np.empty((9, 1))
+    work = np.array((T, rho))
+    _flash_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
+    return (
+        out[0, 0], out[1, 0], out[2, 0], out[3, 0], out[4, 0], out[5, 0], out[6, 0], out[7, 0],
+        out[8, 0],
+    )
+
+
+def _gradients_constants(
+    Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4, C10, C20,
+    C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
+):
+    k1 = Tc*rhoc
+    k2 = pc/k1
+    k3 = 2.0*k2
+    k4 = 1.0/Tc
+    k5 = pc/rhoc
+    k6 = B4/Tc
+    k7 = 1.0/rhoc
+    k8 = 2.0*k4
+    k9 = 1.0/beta
+    k10 = k9 - 2.0
+    k11 = 2.0*beta
+    k12 = alpha + k11
+    k13 = k12 - 2.0
+    b_squared = -(alpha + 4.0*beta - 2.0)/(k13*(k11 - 1.0))
+    k = np.power((b_squared - 1.0)/x0, beta)
+    k14 = k12 - 1.0
+    k15 = alpha - 2.0
+    k16 = alpha - 1.0
+    x1 = x0*r1
+    x2 = x0*r2
+    epsilon = x1/x2
+    a_star = 0.5*(k*k13*k14/(alpha*b_squared*k15*k16*(epsilon - 1.0)))
+    k17 = q*a_star
+    k18 = 1.0 - alpha
+    k19 = np.power(0.0, k18)
+    k20 = k17*(k19*epsilon*k15/Tc - k19*k15/Tc)
+    k21 = epsilon*k15
+    k22 = k21/Tc
+    k23 = -alpha
+    k24 = k15/Tc
+    b_star = 0.5*(1.0/k)
+    k25 = b_star*k13
+    k26 = k25/Tc
+    x3 = x0*r3
+    k27 = -k12
+    k28 = k18 - k11
+    k29 = A3/Tc
+    k30 = k12 - Delta
+    k31 = k30 - 2.0
+    k32 = W2*k31
+    k33 = k32/Tc
+    k34 = Delta - alpha
+    k35 = k34 - k11
+    k36 = Delta + 1.0 - alpha
+    k37 = k36 - k11
+    k38 = alpha - Delta
+    k39 = k38 - 2.0
+    k40 = x3*k39
+    k41 = k38 - 1.0
+    k42 = k40*k41
+    k43 = k42/Tc
+    k44 = k34 - 1.0
+    k45 = k39/Tc
+    k46 = C50/rhoc
+    k47 = C31/rhoc
+    k48 = x0/beta
+    k49 = 2.0*k48
+    k50 = e5/rhoc
+    k51 = k9 - 1.0
+    k52 = 2.0*b_star
+    k53 = 2.0 - alpha
+    k54 = k53 - k11
+    k55 = b_star*x3
+    k56 = k55*k13
+    k57 = k56/beta
+    k58 = k9 + 1.0
+    k59 = epsilon*x2
+    k60 = k59*np.power(x2 - x0, k18)*k15 - x1*np.power(x1 - x0, k18)*k15
+    k61 = x3 - x0
+    k62 = k55*np.power(k61, k28)*k13
+    c = (k17*k60 + 2.0*(beta*b_star*np.power(k61, k54)) - k62)/k15
+    k63 = c*k15
+    k64 = k63/beta
+    k65 = k15/beta
+    k66 = -(k65 + 2.0)
+    k67 = k65 + 1.0
+    k68 = -k67
+    k69 = k59*k15
+    k70 = k69/beta
+    k71 = x1*k15
+    k72 = k71/beta
+    k73 = 2.0*W2
+    k74 = Delta + 2.0 - alpha
+    k75 = k74 - k11
+    k76 = x3*x3
+    k77 = W1*k76
+    k78 = k77*k39*k41
+    k79 = k78/beta
+    k80 = W2*x3
+    k81 = k80*k31
+    k82 = k81/beta
+    k83 = k77*np.power(k61, k34)*k39*k41 + k80*np.power(k61, k37)*k31
+    c_2 = -(k83 - 2.0*(W2*beta*np.power(k61, k75)))/k39
+    k84 = c_2*k39
+    k85 = k84/beta
+    k86 = k39/beta
+    k87 = -(k86 + 2.0)
+    k88 = k86 + 1.0
+    k89 = -k88
+    k90 = np.power(0.0, k53)
+    k91 = k17*(k90 - k90*epsilon)
+    k92 = -k65
+    k93 = -k86
+    k94 = Tc*beta
+    k95 = 2.0*(x0/k94)
+    k96 = 1.0/k1
+    k97 = 2.0*k96
+    k98 = k56*k14/k94
+    k99 = 2.0*k26
+    k100 = k69*k16/k94
+    k101 = k71*k16/k94
+    k102 = k78*k38/k94
+    k103 = k30 - 1.0
+    k104 = k81*k103/k94
+    k105 = 2.0*k33
+    k106 = 4.0*k48
+    k107 = 2.0*k7
+    k108 = rhoc*rhoc
+    k109 = 2.0*(e5/k108)
+    k110 = 2.0*(x0*k51/beta)
+    k111 = beta*beta
+    k112 = 2.0*(x0*x0/k111)
+    k113 = 2.0*k9
+    k114 = k113 - 2.0
+    k115 = 2.0*(C31/k108)
+    k116 = 2.0*(C50/k108)
+    k117 = 4.0*(x0/(rhoc*beta))
+    k118 = b_star*k76*k13*k14/k111
+    k119 = k63*k67/beta
+    k120 = 2.0*k57 + k56*k58/beta
+    k121 = epsilon*(x2*x2)*k15*k16/k111
+    k122 = x1*x1*k15*k16/k111
+    k123 = k71*k51/beta
+    k124 = k69*k51/beta
+    k125 = W1*(x3*k76)*k39*k41*k38/k111
+    k126 = k78*k51/beta
+    k127 = W2*k76*k31*k103/k111
+    k128 = k84*k88/beta
+    k129 = k78/k111
+    k130 = 2.0*k82 + k81*k58/beta
+    k131 = Tc*Tc
+    k132 = k131*rhoc
+    k133 = 2.0*(pc*B4/k132)
+    k134 = 2.0*(pc/k132)
+    k135 = 4.0*k2
+    k136 = 1.0/k131
+    k137 = 4.0*k136
+    k138 = 2.0*k136
+    k139 = 2.0*(A3/k131)
+    k140 = np.power(0.0, k23)
+    k141 = -k17*(k140*epsilon*k15*k16/k131 - k140*k15*k16/k131)
+    k142 = k25*k14/k131
+    k143 = k21*k16/k131
+    k144 = k15*k16/k131
+    k145 = k32*k103/k131
+    k146 = k42*k38/k131
+    k147 = k39*k41/k131
+    return [
+        Tc, pc, rhoc, x0, e2, e3, e4, e5, A, W1, W2, a1, A2, A3, B2, B3, B4, C10, C20, C30, C40,
+        C50, C11, C21, C31, k3, k4, k5, k6, k7, k8, k9, k10, x1, x2, epsilon, k17, k18, k20, k22,
+        k23, k24, b_star, k26, x3, k27, k28, k29, k33, k34, k35, k36, k37, k40, k43, k44, k45, k46,
+        k47, k49, k50, k51, k52, k53, k54, k57, k58, c, k64, k66, k68, k70, k72, k73, k74, k75, k79,
+        k82, c_2, k85, k87, k89, k91, k92, k93, k95, k96, k97, k98, k99, k100, k101, k102, k104,
+        k105, k106, k107, k109, k110, k112, k113, k114, k115, k116, k117, k118, k119, k120, k121,
+        k122, k123, k124, k125, k126, k127, k128, k129, k130, k133, k134, k135, k137, k138, k139,
+        k141, k142, k143, k144, k145, k146, k147,
+    ]
+
+
+@_entry
+def _gradients_kernel(_T_values, _rho_values, constants, out, first, last):
+    # 487 operations per point
+    Tc = constants[0]
+    pc = constants[1]
+    rhoc = constants[2]
+    x0 = constants[3]
+    e2 = constants[4]
+    e3 = constants[5]
+    e4 = constants[6]
+    e5 = constants[7]
+    A = constants[8]
+    W1 = constants[9]
+    W2 = constants[10]
+    a1 = constants[11]
+    A2 = constants[12]
+    A3 = constants[13]
+    B2 = constants[14]
+    B3 = constants[15]
+    B4 = constants[16]
+    C10 = constants[17]
+    C20 = constants[18]
+    C30 = constants[19]
+    C40 = constants[20]
+    C50 = constants[21]
+    C11 = constants[22]
+    C21 = constants[23]
+    C31 = constants[24]
+    k3 = constants[25]
+    k4 = constants[26]
+    k5 = constants[27]
+    k6 = constants[28]
+    k7 = constants[29]
+    k8 = constants[30]
+    k9 = constants[31]
+    k10 = constants[32]
+    x1 = constants[33]
+    x2 = constants[34]
+    epsilon = constants[35]
+    k17 = constants[36]
+    k18 = constants[37]
+    k20 = constants[38]
+    k22 = constants[39]
+    k23 = constants[40]
+    k24 = constants[41]
+    b_star = constants[42]
+    k26 = constants[43]
+    x3 = constants[44]
+    k27 = constants[45]
+    k28 = constants[46]
+    k29 = constants[47]
+    k33 = constants[48]
+    k34 = constants[49]
+    k35 = constants[50]
+    k36 = constants[51]
+    k37 = constants[52]
+    k40 = constants[53]
+    k43 = constants[54]
+    k44 = constants[55]
+    k45 = constants[56]
+    k46 = constants[57]
+    k47 = constants[58]
+    k49 = constants[59]
+    k50 = constants[60]
+    k51 = constants[61]
+    k52 = constants[62]
+    k53 = constants[63]
+    k54 = constants[64]
+    k57 = constants[65]
+    k58 = constants[66]
+    c = constants[67]
+    k64 = constants[68]
+    k66 = constants[69]
+    k68 = constants[70]
+    k70 = constants[71]
+    k72 = constants[72]
+    k73 = constants[73]
+    k74 = constants[74]
+    k75 = constants[75]
+    k79 = constants[76]
+    k82 = constants[77]
+    c_2 = constants[78]
+    k85 = constants[79]
+    k87 = constants[80]
+    k89 = constants[81]
+    k91 = constants[82]
+    k92 = constants[83]
+    k93 = constants[84]
+    k95 = constants[85]
+    k96 = constants[86]
+    k97 = constants[87]
+    k98 = constants[88]
+    k99 = constants[89]
+    k100 = constants[90]
+    k101 = constants[91]
+    k102 = constants[92]
+    k104 = constants[93]
+    k105 = constants[94]
+    k106 = constants[95]
+    k107 = constants[96]
+    k109 = constants[97]
+    k110 = constants[98]
+    k112 = constants[99]
+    k113 = constants[100]
+    k114 = constants[101]
+    k115 = constants[102]
+    k116 = constants[103]
+    k117 = constants[104]
+    k118 = constants[105]
+    k119 = constants[106]
+    k120 = constants[107]
+    k121 = constants[108]
+    k122 = constants[109]
+    k123 = constants[110]
+    k124 = constants[111]
+    k125 = constants[112]
+    k126 = constants[113]
+    k127 = constants[114]
+    k128 = constants[115]
+    k129 = constants[116]
+    k130 = constants[117]
+    k133 = constants[118]
+    k134 = constants[119]
+    k135 = constants[120]
+    k137 = constants[121]
+    k138 = constants[122]
+    k139 = constants[123]
+    k141 = constants[124]
+    k142 = constants[125]
+    k143 = constants[126]
+    k144 = constants[127]
+    k145 = constants[128]
+    k146 = constants[129]
+    k147 = constants[130]
+    work = _aligned(40*BLOCK)
+    for start in range(first, last, BLOCK):
+        count = min(BLOCK, last - start)
+        _load(work, 0*BLOCK, _T_values, start, count)
+        _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(_rho_values, start, count)
+        for i in range(count):
+            rho = work[1*BLOCK + i]
+            delta_rho = k7*(rho - rhoc)
+            t7 = e4 + e5*delta_rho
+            t8 = e3 + delta_rho*t7
+            t9 = e2 + delta_rho*t8
+            t10 = delta_rho*t9 + 1.0
+            m = delta_rho*t10
+            t11 = abs(m)
+            work[2*BLOCK + i] = t11
+            work[26*BLOCK + i] = t11
+            work[29*BLOCK + i] = delta_rho
+            work[30*BLOCK + i] = m
+            work[34*BLOCK + i] = t7
+            work[35*BLOCK + i] = t8
+            work[36*BLOCK + i] = t9
+            work[37*BLOCK + i] = t10
+        _fetch(out, 0*out.shape[1] + start, count)
+        _fetch(out, 1*out.shape[1] + start, count)
+        _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t12
+        _fetch(out, 2*out.shape[1] + start, count)
+        _fetch(out, 3*out.shape[1] + start, count)
+        for i in range(count):
+            t12 = work[2*BLOCK + i]
+            work[3*BLOCK + i] = k10*t12
+            work[4*BLOCK + i] = k66*t12
+            work[5*BLOCK + i] = k87*t12
+        _fetch(out, 4*out.shape[1] + start, count)
+        _fetch(out, 5*out.shape[1] + start, count)
+        _sweep_exp(work, _WHOLE(3), _WHOLE(3), count)  # t13, t70, t77
+        _fetch(out, 6*out.shape[1] + start, count)
+        _fetch(out, 7*out.shape[1] + start, count)
+        for i in range(count):
+            T = work[0*BLOCK + i]
+            t11 = work[26*BLOCK + i]
+            t13 = work[3*BLOCK + i]
+            tau = k4*(T - Tc)
+            t14 = _power(t11, t13, k10)
+            t15 = t11*t11
+            tau_s = _raised(t11, t14*t15, k9)
+            t26 = tau + x2*tau_s
+            t31 = tau + x1*tau_s
+            t37 = tau + x3*tau_s
+            work[6*BLOCK + i] = abs(t26)
+            work[7*BLOCK + i] = abs(t31)
+            work[8*BLOCK + i] = abs(t37)
+            work[27*BLOCK + i] = tau
+            work[28*BLOCK + i] = tau_s
+            work[31*BLOCK + i] = t26
+            work[32*BLOCK + i] = t31
+            work[33*BLOCK + i] = t37
+            work[38*BLOCK + i] = t14
+            work[39*BLOCK + i] = t15
+        _fetch(out, 8*out.shape[1] + start, count)
+        _sweep_log(work, _WHOLE(6), _WHOLE(3), count)  # t27, t32, t38
+        _fetch(out, 9*out.shape[1] + start, count)
+        for i in range(count):
+            t27 = work[6*BLOCK + i]
+            t32 = work[7*BLOCK + i]
+            t38 = work[8*BLOCK + i]
+            work[9*BLOCK + i] = k23*t27
+            work[10*BLOCK + i] = k23*t32
+            work[11*BLOCK + i] = k27*t38
+            work[12*BLOCK + i] = k35*t38
+            work[13*BLOCK + i] = k44*t38
+        _fetch(out, 10*out.shape[1] + start, count)
+        _sweep_exp(work, _WHOLE(9), _WHOLE(5), count)  # t28, t33, t39, t45, t48
+        _fetch(out, 11*out.shape[1] + start, count)
+        for i in range(count):
+            tau = work[27*BLOCK + i]
+            rho = work[1*BLOCK + i]
+            tau_s = work[28*BLOCK + i]
+            delta_rho = work[29*BLOCK + i]
+            m = work[30*BLOCK + i]
+            t26 = work[31*BLOCK + i]
+            t28 = work[9*BLOCK + i]
+            t31 = work[32*BLOCK + i]
+            t33 = work[10*BLOCK + i]
+            t37 = work[33*BLOCK + i]
+            t39 = work[11*BLOCK + i]
+            t45 = work[12*BLOCK + i]
+            t48 = work[13*BLOCK + i]
+            t7 = work[34*BLOCK + i]
+            t8 = work[35*BLOCK + i]
+            t9 = work[36*BLOCK + i]
+            t10 = work[37*BLOCK + i]
+            t11 = work[26*BLOCK + i]
+            t14 = work[38*BLOCK + i]
+            t15 = work[39*BLOCK + i]
+            t70 = work[4*BLOCK + i]
+            t77 = work[5*BLOCK + i]
+            T = work[0*BLOCK + i]
+            t1 = B3 + B4*tau
+            t2 = B2 + tau*t1
+            t3 = tau*tau
+            t4 = k6*tau + k4*t1
+            t5 = k3*(tau*t2) + k5*(t3*t4)
+            t6 = 1.0/rho
+            distance = tau + x0*tau_s
+            t16 = C40 + C50*delta_rho
+            t17 = C30 + delta_rho*t16
+            t18 = C20 + delta_rho*t17
+            t19 = C21 + C31*delta_rho
+            t20 = C11 + delta_rho*t19
+            t21 = C10 + delta_rho*t18 + tau*t20
+            t22 = distance*t21
+            t23 = distance*distance
+            t24 = t23*t20
+            t25 = (tau == 0.0) & (m == 0.0)
+            t29 = _power(t26, t28, k23)
+            t30 = _raised(t26, t29*t26, k18)
+            t34 = _power(t31, t33, k23)
+            t35 = _raised(t31, t34*t31, k18)
+            t36 = m*m
+            t40 = _power(t37, t39, k27)
+            t41 = _raised(t37, t40*t37, k28)
+            t42 = A*_select(t25, k20, k17*(k22*t30 - k24*t35) - k26*(t36*t41))
+            t43 = A2 + A3*tau
+            t44 = k29*tau + k4*t43
+            t46 = _power(t37, t45, k35)
+            t47 = _raised(t37, t46*t37, k37)
+            t49 = _power(t37, t48, k44)
+            t50 = _raised(t37, t49*t37, k34)
+            t51 = tau_s*t50
+            t52 = t37*t37
+            t53 = _raised(t37, t49*t52, k36)
+            t54 = _select(t25, 0.0, -(k33*(t36*t47) + W1*(k43*t51 + k45*t53)))
+            t55 = a1 - tau*t43
+            t56 = delta_rho*(k8*t22 + k4*t24) + t42 + tau*t44 + t54 - k4*t55
+            t57 = pc*(t6*t56)
+            d_helmholtz_energy_dT = t5 + t57
+            t58 = k46*delta_rho + k7*t16
+            t59 = k7*t17 + delta_rho*t58
+            t60 = k47*delta_rho + k7*t19
+            t61 = k7*t18 + delta_rho*t59 + tau*t60
+            t62 = k50*delta_rho + k7*t7
+            t63 = k7*t8 + delta_rho*t62
+            t64 = k7*t9 + delta_rho*t63
+            m_rho = k7*t10 + delta_rho*t64
+            t65 = _raised(t11, t14*t11, k51)
+            t66 = _sign(m)
+            t67 = k49*(delta_rho*distance*m_rho*t21*t65*t66)
+            t68 = _raised(t37, t40*t52, k54)
+            t69 = _raised(t11, t14*(t11*t15), k58)
+            t71 = _power(t11, t70, k66)
+            t72 = k52*(m*t68) - t66*(k57*(t41*t69) + k64*_raised(t11, t71*t11, k68))
+            t73 = k70*t30
+            t74 = k72*t35
+            t75 = A*_select(t25, 0.0, m_rho*t72 + k17*(m_rho*(t65*(t66*(t73 - t74)))))
+            t76 = _raised(t37, t46*t52, k75)
+            t78 = _power(t11, t77, k87)
+            t79 = t66*(k79*(t51*t65) + k82*(t47*t69) + k85*_raised(t11, t78*t11, k89))
+            t80 = k73*(m*t76) - t79
+            t81 = _select(t25, 0.0, m_rho*t80)
+            t82 = pc*(t6*(t23*(k7*t21 + delta_rho*t61) + t67 + t75 + t81))
+            t83 = t6*t6
+            t84 = _raised(t31, t34*(t31*t31), k53)
+            t85 = k17*(epsilon*_raised(t26, t29*(t26*t26), k53) - t84)
+            t86 = b_star*(t36*t68) + c*_raised(t11, t71*t15, k92) - t85
+            t87 = W1*(k40*(tau_s*t53) + _raised(t37, t49*(t37*t52), k74)) + W2*(t36*t76)
+            t88 = _select(t25, 0.0, t87 + c_2*_raised(t11, t78*t15, k93))
+            t89 = A*_select(t25, k91, t86) + delta_rho*t23*t21 + t88 - tau*t55
+            t90 = pc*(t83*(t89 - 1.0))
+            d_helmholtz_energy_drho = t82 - t90
+            t91 = k95*(m_rho*t21*t65*t66)
+            t92 = distance*(k95*(m_rho*t20*t65*t66) + k8*t61) + t91 + k4*(t23*t60)
+            t93 = k17*(m_rho*(t65*(t66*(k100*t29 - k101*t34))))
+            t94 = A*_select(t25, 0.0, m_rho*(k98*(t40*t69*t66) - k99*(m*t41)) - t93)
+            t95 = tau_s*t49
+            t96 = m_rho*(t66*(k102*(t95*t65) + k104*(t46*t69)) - k105*(m*t47))
+            t97 = delta_rho*t92 + k97*t22 + k96*t24 + t94 + _select(t25, 0.0, t96)
+            t98 = pc*t97
+            d_pressure_dT = -rho*(t57 - t98)
+            m_rho_rho = k107*t64 + delta_rho*(k107*t63 + delta_rho*(k109*delta_rho + k107*t62))
+            t99 = m_rho*m_rho
+            t100 = t99*t21
+            t101 = t65*(t66*(k106*(m_rho*t61) + k49*(m_rho_rho*t21))) + k110*(t100*t14)
+            t102 = t14*t14*t15
+            t103 = _raised(t11, t102, k114)
+            t104 = t23*(k115*tau + k107*t59 + delta_rho*(k116*delta_rho + k107*t58))
+            t105 = k117*(distance*m_rho*t21*t65*t66)
+            t106 = delta_rho*(distance*t101 + k112*(t100*t103) + t104) + t105 + k107*(t23*t61)
+            t107 = _raised(t11, t102*t15, k113)
+            t108 = m_rho_rho*t72
+            t109 = t99*(k118*(t40*t107) + k119*t71 + k52*t68 - k120*(t41*tau_s)) + t108
+            t110 = m_rho_rho*(t65*(t66*(t74 - t73)))
+            t111 = k17*(t99*(t103*(k121*t29 - k122*t34) + t14*(k123*t35 - k124*t30)) + t110)
+            t112 = k128*t78
+            t113 = tau_s*(k125*(t49*t103) - k126*(t50*t14)) + k127*(t46*t107) + k73*t76 + t112
+            t114 = t99*(t113 - k129*(t50*t103) - k130*(t47*tau_s)) + m_rho_rho*t80
+            t115 = t106 + A*_select(t25, 0.0, t109 - t111) + _select(t25, 0.0, t114)
+            d_pressure_drho = pc*(rho*t115)
+            d_chemical_potential_dT = t5 + t98
+            d_chemical_potential_drho = pc*t115
+            t116 = A*_select(t25, k141, k142*(t36*t40) - k17*(k143*t29 - k144*t34))
+            t117 = delta_rho*(k137*(distance*t20) + k138*t21) + k139*tau + k8*t44 + t116
+            t118 = t6*(t117 + _select(t25, 0.0, k145*(t36*t46) + W1*(k146*t95 + k147*t50)))
+            t119 = k133*t3 + k134*t2 + k135*(tau*t4) + pc*t118
+            d_entropy_dT = -t119
+            d_entropy_drho = pc*(t83*t56) - pc*(t6*t97)
+            t120 = T*t119
+            d_internal_energy_dT = -t120
+            t121 = T*d_entropy_drho
+            d_internal_energy_drho = t82 + t121 - t90
+            d_enthalpy_dT = t98 - t57 - t120
+            d_enthalpy_drho = d_chemical_potential_drho + t121
+            work[14*BLOCK + i] = d_helmholtz_energy_dT
+            work[15*BLOCK + i] = d_helmholtz_energy_drho
+            work[16*BLOCK + i] = d_pressure_dT
+            work[17*BLOCK + i] = d_pressure_drho
+            work[18*BLOCK + i] = d_chemical_potential_dT
+            work[19*BLOCK + i] = d_chemical_potential_drho
+            work[20*BLOCK + i] = d_entropy_dT
+            work[21*BLOCK + i] = d_entropy_drho
+            work[22*BLOCK + i] = d_internal_energy_dT
+            work[23*BLOCK + i] = d_internal_energy_drho
+            work[24*BLOCK + i] = d_enthalpy_dT
+            work[25*BLOCK + i] = d_enthalpy_drho
+        _store(work, 14*BLOCK, out, start, count)
+
+
+@_entry
+def _gradients_point(constants, T, rho):
+    out = np.empty((12, 1))
+    work = np.array((T, rho))
+    _gradients_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
+    return (
+        out[0, 0], out[1, 0], out[2, 0], out[3, 0], out[4, 0], out[5, 0], out[6, 0], out[7, 0],
+        out[8, 0], out[9, 0], out[10, 0], out[11, 0],
+    )
+
+
+def _further_gradients_constants(
+    Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4, C10, C20,
+    C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
+):
+    k1 = pc*B4
+    k2 = Tc*Tc
+    k3 = k2*rhoc
+    k4 = 2.0*(k1/k3)
+    k5 = 1.0/Tc
+    k6 = pc/k3
+    k7 = 2.0*k6
+    k8 = Tc*rhoc
+    k9 = 4.0*(pc/k8)
+    k10 = B4/Tc
+    k11 = 1.0/rhoc
+    k12 = 1.0/k2
+    k13 = 4.0*k12
+    k14 = 1.0/beta
+    k15 = k14 - 3.0
+    k16 = 2.0*k12
+    k17 = 2.0*(A3/k2)
+    k18 = 2.0*k5
+    k19 = A3/Tc
+    k20 = 2.0*beta
+    k21 = alpha + k20
+    k22 = k21 - 2.0
+    b_squared = -(alpha + 4.0*beta - 2.0)/(k22*(k20 - 1.0))
+    k = np.power((b_squared - 1.0)/x0, beta)
+    k23 = k21 - 1.0
+    k24 = alpha - 2.0
+    k25 = alpha - 1.0
+    x1 = x0*r1
+    x2 = x0*r2
+    epsilon = x1/x2
+    a_star = 0.5*(k*k22*k23/(alpha*b_squared*k24*k25*(epsilon - 1.0)))
+    k26 = q*a_star
+    k27 = -alpha
+    k28 = np.power(0.0, k27)
+    k29 = -k26*(k28*epsilon*k24*k25/k2 - k28*k24*k25/k2)
+    b_star = 0.5*(1.0/k)
+    k30 = b_star*k22
+    k31 = k30*k23
+    k32 = k31/k2
+    x3 = x0*r3
+    k33 = -(k21 + 1.0)
+    k34 = -k21
+    k35 = epsilon*k24
+    k36 = k35*k25/k2
+    k37 = alpha + 1.0
+    k38 = -k37
+    k39 = k24*k25/k2
+    k40 = k21 - Delta
+    k41 = k40 - 2.0
+    k42 = W2*k41
+    k43 = k40 - 1.0
+    k44 = k42*k43
+    k45 = k44/k2
+    k46 = Delta - alpha
+    k47 = k46 - k20
+    k48 = k47 - 1.0
+    k49 = alpha - Delta
+    k50 = k49 - 2.0
+    k51 = k49 - 1.0
+    k52 = x3*k50*k51
+    k53 = k52*k49
+    k54 = k53/k2
+    k55 = k46 - 2.0
+    k56 = k46 - 1.0
+    k57 = k50*k51
+    k58 = k57/k2
+    k59 = Tc*k2
+    k60 = 12.0*(k1/(k59*rhoc))
+    k61 = 6.0*k6
+    k62 = 6.0*(A3/k59)
+    k63 = 6.0*(1.0/k59)
+    k64 = np.power(0.0, k38)*alpha
+    k65 = k26*(k64*epsilon*k24*k25/k59 - k64*k24*k25/k59)
+    k66 = alpha*epsilon
+    k67 = k66*k24*k25/k59
+    k68 = alpha*k24*k25/k59
+    k69 = k31*k21/k59
+    k70 = k44*k40/k59
+    k71 = k37 - Delta
+    k72 = k53*k71/k59
+    k73 = k57*k49/k59
+    k74 = k2*beta
+    k75 = 4.0*(x0/k74)
+    k76 = e5/rhoc
+    k77 = k14 - 1.0
+    k78 = C31/rhoc
+    k79 = C50/rhoc
+    k80 = 1.0/k3
+    k81 = 4.0*k80
+    k82 = 2.0*k80
+    k83 = 2.0*k32
+    k84 = b_star*x3
+    k85 = k84*k22
+    k86 = k85*k23
+    k87 = k86*k21/k74
+    k88 = k14 + 1.0
+    k89 = k66*x2*k24*k25/k74
+    k90 = alpha*x1*k24*k25/k74
+    k91 = 2.0*k45
+    k92 = x3*x3
+    k93 = W1*k92
+    k94 = k93*k50*k51
+    k95 = k94*k49
+    k96 = k95*k71/k74
+    k97 = W2*x3
+    k98 = k97*k41
+    k99 = k98*k43
+    k100 = k99*k40/k74
+    k101 = 1.0/pc
+    k102 = 1.0 - alpha
+    k103 = np.power(0.0, k102)
+    k104 = k26*(k103*epsilon*k24/Tc - k103*k24/Tc)
+    k105 = k35/Tc
+    k106 = k24/Tc
+    k107 = k30/Tc
+    k108 = k102 - k20
+    k109 = k42/Tc
+    k110 = Delta + 1.0 - alpha
+    k111 = k110 - k20
+    k112 = k52/Tc
+    k113 = k50/Tc
+    k114 = Tc*beta
+    k115 = x0/k114
+    k116 = 2.0*k115
+    k117 = 1.0/k8
+    k118 = 2.0*k117
+    k119 = k86/k114
+    k120 = 2.0*k107
+    k121 = epsilon*x2
+    k122 = k121*k24
+    k123 = k122*k25
+    k124 = k123/k114
+    k125 = x1*k24
+    k126 = k125*k25
+    k127 = k126/k114
+    k128 = k95/k114
+    k129 = k99/k114
+    k130 = 2.0*k109
+    k131 = x0/beta
+    k132 = 4.0*k131
+    k133 = 2.0*k131
+    k134 = 2.0*k11
+    k135 = rhoc*rhoc
+    k136 = 2.0*(e5/k135)
+    k137 = x0*k77
+    k138 = k137/beta
+    k139 = 2.0*k138
+    k140 = k14 - 2.0
+    k141 = x0*x0
+    k142 = beta*beta
+    k143 = k141/k142
+    k144 = 2.0*k143
+    k145 = 2.0*k14
+    k146 = k145 - 2.0
+    k147 = 2.0*(C31/k135)
+    k148 = 2.0*(C50/k135)
+    k149 = rhoc*beta
+    k150 = x0/k149
+    k151 = 4.0*k150
+    k152 = b_star*k92*k22*k23
+    k153 = k152/k142
+    k154 = k121*np.power(x2 - x0, k102)*k24 - x1*np.power(x1 - x0, k102)*k24
+    k155 = x3 - x0
+    k156 = 2.0 - alpha - k20
+    k157 = k84*np.power(k155, k108)*k22
+    c = (k26*k154 + 2.0*(beta*b_star*np.power(k155, k156)) - k157)/k24
+    k158 = c*k24
+    k159 = k24/beta
+    k160 = k159 + 1.0
+    k161 = k158*k160
+    k162 = k161/beta
+    k163 = -(k159 + 3.0)
+    k164 = k159 + 2.0
+    k165 = -k164
+    k166 = 2.0*b_star
+    k167 = k85/beta
+    k168 = 2.0*k167
+    k169 = k85*k88
+    k170 = k169/beta
+    k171 = k168 + k170
+    k172 = k158/beta
+    k173 = -k160
+    k174 = x2*x2
+    k175 = epsilon*k174*k24*k25
+    k176 = k175/k142
+    k177 = x1*x1
+    k178 = k177*k24*k25
+    k179 = k178/k142
+    k180 = k125*k77/beta
+    k181 = k122*k77/beta
+    k182 = k125/beta
+    k183 = k122/beta
+    k184 = x3*k92
+    k185 = W1*k184*k50*k51*k49
+    k186 = k185/k142
+    k187 = k94*k77
+    k188 = k187/beta
+    k189 = W2*k92*k41*k43
+    k190 = k189/k142
+    k191 = 2.0*W2
+    k192 = Delta + 2.0 - alpha - k20
+    k193 = k93*np.power(k155, k46)*k50*k51 + k97*np.power(k155, k111)*k41
+    c_2 = -(k193 - 2.0*(W2*beta*np.power(k155, k192)))/k50
+    k194 = c_2*k50
+    k195 = k50/beta
+    k196 = k195 + 1.0
+    k197 = k194*k196
+    k198 = k197/beta
+    k199 = -(k195 + 3.0)
+    k200 = k195 + 2.0
+    k201 = -k200
+    k202 = k94/k142
+    k203 = k98/beta
+    k204 = 2.0*k203
+    k205 = k98*k88
+    k206 = k205/beta
+    k207 = k204 + k206
+    k208 = k94/beta
+    k209 = k194/beta
+    k210 = -k196
+    k211 = 4.0*k115
+    k212 = 2.0*(k137/k114)
+    k213 = Tc*k142
+    k214 = 2.0*(k141/k213)
+    k215 = 2.0*(C31/(Tc*k135))
+    k216 = 4.0*(x0/(k8*beta))
+    k217 = 4.0*k117
+    k218 = 2.0*k119 + k86*k88/k114
+    k219 = k152*k21/k213
+    k220 = k66*k174*k24*k25/k213
+    k221 = alpha*k177*k24*k25/k213
+    k222 = k126*k77/k114
+    k223 = k123*k77/k114
+    k224 = k95*k77/k114
+    k225 = k185*k71/k213
+    k226 = k95/k213
+    k227 = 2.0*k129 + k99*k88/k114
+    k228 = k189*k40/k213
+    k229 = 2.0*k101
+    k230 = 1.0/(pc*pc)
+    k231 = 6.0*k131
+    k232 = 3.0*k11
+    k233 = rhoc*k135
+    k234 = 6.0*(e5/k233)
+    k235 = 2.0*(x0*k140*k77/beta)
+    k236 = 6.0*k138
+    k237 = 6.0*k143
+    k238 = 2.0*(k141*k146/k142) + 2.0*(k141*k77/k142)
+    k239 = k145 - 3.0
+    k240 = 6.0*(C50/k233)
+    k241 = 12.0*k150
+    k242 = 6.0*k150
+    k243 = 6.0*(k137/k149)
+    k244 = 6.0*(k141/(rhoc*k142))
+    k245 = beta*k142
+    k246 = 2.0*(k152/k245) + 2.0*k153 + k152*k88/k142
+    k247 = k145 - 1.0
+    k248 = b_star*k184*k22*k23*k21/k245
+    k249 = 3.0*k14
+    k250 = k249 - 1.0
+    k251 = 2.0*(k85/k142) + k169/k142 + k168
+    k252 = k161*k164/beta
+    k253 = 3.0*k153
+    k254 = 3.0*k162
+    k255 = 6.0*b_star
+    k256 = 6.0*k167 + 3.0*k170
+    k257 = k249 - 3.0
+    k258 = k66*(x2*k174)*k24*k25/k245
+    k259 = alpha*(x1*k177)*k24*k25/k245
+    k260 = k178*k146/k142 + k178*k77/k142
+    k261 = k175*k146/k142 + k175*k77/k142
+    k262 = k122*k140*k77/beta
+    k263 = k125*k140*k77/beta
+    k264 = 3.0*k179
+    k265 = 3.0*k176
+    k266 = 3.0*k181
+    k267 = 3.0*k180
+    k268 = k185*k146/k142 + k185*k77/k142
+    k269 = W1*(x3*k184)*k50*k51*k49*k71/k245
+    k270 = k94*k140*k77/beta
+    k271 = 2.0*(k185/k245)
+    k272 = 2.0*(k189/k245) + 2.0*k190 + k189*k88/k142
+    k273 = k94*k146/k142 + k187/k142
+    k274 = W2*k184*k41*k43*k40/k245
+    k275 = 2.0*(k98/k142) + k205/k142 + k204
+    k276 = k197*k200/beta
+    k277 = 3.0*k186
+    k278 = 3.0*k188
+    k279 = 3.0*k190
+    k280 = 6.0*W2
+    k281 = 3.0*k198
+    k282 = 3.0*k202
+    k283 = 6.0*k203 + 3.0*k206
+    k284 = 2.0*pc
+    return [
+        Tc, pc, rhoc, x0, e2, e3, e4, e5, A, W1, a1, A2, A3, B2, B3, B4, C10, C20, C30, C40, C50,
+        C11, C21, C31, k4, k5, k7, k9, k10, k11, k13, k14, k15, k16, k17, k18, k19, x1, x2, k26,
+        k27, k29, k32, x3, k33, k34, k36, k38, k39, k45, k46, k47, k48, k54, k55, k56, k58, k60,
+        k61, k62, k63, k65, k67, k68, k69, k70, k72, k73, k75, k76, k77, k78, k79, k81, k82, k83,
+        k87, k88, k89, k90, k91, k96, k100, k101, k102, k104, k105, k106, k107, k108, k109, k110,
+        k111, k112, k113, k116, k117, k118, k119, k120, k124, k127, k128, k129, k130, k132, k133,
+        k134, k136, k139, k140, k144, k145, k146, k147, k148, k151, k153, k156, k162, k163, k165,
+        k166, k167, k171, k172, k173, k176, k179, k180, k181, k182, k183, k186, k188, k190, k191,
+        k192, k198, k199, k201, k202, k203, k207, k208, k209, k210, k211, k212, k214, k215, k216,
+        k217, k218, k219, k220, k221, k222, k223, k224, k225, k226, k227, k228, k229, k230, k231,
+        k232, k234, k235, k236, k237, k238, k239, k240, k241, k242, k243, k244, k246, k247, k248,
+        k250, k251, k252, k253, k254, k255, k256, k257, k258, k259, k260, k261, k262, k263, k264,
+        k265, k266, k267, k268, k269, k270, k271, k272, k273, k274, k275, k276, k277, k278, k279,
+        k280, k281, k282, k283, k284,
+    ]
+
+
+@_entry
+def _further_gradients_kernel(_T_values, _rho_values, constants, out, first, last):
+    # 923 operations per point
+    Tc = constants[0]
+    pc = constants[1]
+    rhoc = constants[2]
+    x0 = constants[3]
+    e2 = constants[4]
+    e3 = constants[5]
+    e4 = constants[6]
+    e5 = constants[7]
+    A = constants[8]
+    W1 = constants[9]
+    a1 = constants[10]
+    A2 = constants[11]
+    A3 = constants[12]
+    B2 = constants[13]
+    B3 = constants[14]
+    B4 = constants[15]
+    C10 = constants[16]
+    C20 = constants[17]
+    C30 = constants[18]
+    C40 = constants[19]
+    C50 = constants[20]
+    C11 = constants[21]
+    C21 = constants[22]
+    C31 = constants[23]
+    k4 = constants[24]
+    k5 = constants[25]
+    k7 = constants[26]
+    k9 = constants[27]
+    k10 = constants[28]
+    k11 = constants[29]
+    k13 = constants[30]
+    k14 = constants[31]
+    k15 = constants[32]
+    k16 = constants[33]
+    k17 = constants[34]
+    k18 = constants[35]
+    k19 = constants[36]
+    x1 = constants[37]
+    x2 = constants[38]
+    k26 = constants[39]
+    k27 = constants[40]
+    k29 = constants[41]
+    k32 = constants[42]
+    x3 = constants[43]
+    k33 = constants[44]
+    k34 = constants[45]
+    k36 = constants[46]
+    k38 = constants[47]
+    k39 = constants[48]
+    k45 = constants[49]
+    k46 = constants[50]
+    k47 = constants[51]
+    k48 = constants[52]
+    k54 = constants[53]
+    k55 = constants[54]
+    k56 = constants[55]
+    k58 = constants[56]
+    k60 = constants[57]
+    k61 = constants[58]
+    k62 = constants[59]
+    k63 = constants[60]
+    k65 = constants[61]
+    k67 = constants[62]
+    k68 = constants[63]
+    k69 = constants[64]
+    k70 = constants[65]
+    k72 = constants[66]
+    k73 = constants[67]
+    k75 = constants[68]
+    k76 = constants[69]
+    k77 = constants[70]
+    k78 = constants[71]
+    k79 = constants[72]
+    k81 = constants[73]
+    k82 = constants[74]
+    k83 = constants[75]
+    k87 = constants[76]
+    k88 = constants[77]
+    k89 = constants[78]
+    k90 = constants[79]
+    k91 = constants[80]
+    k96 = constants[81]
+    k100 = constants[82]
+    k101 = constants[83]
+    k102 = constants[84]
+    k104 = constants[85]
+    k105 = constants[86]
+    k106 = constants[87]
+    k107 = constants[88]
+    k108 = constants[89]
+    k109 = constants[90]
+    k110 = constants[91]
+    k111 = constants[92]
+    k112 = constants[93]
+    k113 = constants[94]
+    k116 = constants[95]
+    k117 = constants[96]
+    k118 = constants[97]
+    k119 = constants[98]
+    k120 = constants[99]
+    k124 = constants[100]
+    k127 = constants[101]
+    k128 = constants[102]
+    k129 = constants[103]
+    k130 = constants[104]
+    k132 = constants[105]
+    k133 = constants[106]
+    k134 = constants[107]
+    k136 = constants[108]
+    k139 = constants[109]
+    k140 = constants[110]
+    k144 = constants[111]
+    k145 = constants[112]
+    k146 = constants[113]
+    k147 = constants[114]
+    k148 = constants[115]
+    k151 = constants[116]
+    k153 = constants[117]
+    k156 = constants[118]
+    k162 = constants[119]
+    k163 = constants[120]
+    k165 = constants[121]
+    k166 = constants[122]
+    k167 = constants[123]
+    k171 = constants[124]
+    k172 = constants[125]
+    k173 = constants[126]
+    k176 = constants[127]
+    k179 = constants[128]
+    k180 = constants[129]
+    k181 = constants[130]
+    k182 = constants[131]
+    k183 = constants[132]
+    k186 = constants[133]
+    k188 = constants[134]
+    k190 = constants[135]
+    k191 = constants[136]
+    k192 = constants[137]
+    k198 = constants[138]
+    k199 = constants[139]
+    k201 = constants[140]
+    k202 = constants[141]
+    k203 = constants[142]
+    k207 = constants[143]
+    k208 = constants[144]
+    k209 = constants[145]
+    k210 = constants[146]
+    k211 = constants[147]
+    k212 = constants[148]
+    k214 = constants[149]
+    k215 = constants[150]
+    k216 = constants[151]
+    k217 = constants[152]
+    k218 = constants[153]
+    k219 = constants[154]
+    k220 = constants[155]
+    k221 = constants[156]
+    k222 = constants[157]
+    k223 = constants[158]
+    k224 = constants[159]
+    k225 = constants[160]
+    k226 = constants[161]
+    k227 = constants[162]
+    k228 = constants[163]
+    k229 = constants[164]
+    k230 = constants[165]
+    k231 = constants[166]
+    k232 = constants[167]
+    k234 = constants[168]
+    k235 = constants[169]
+    k236 = constants[170]
+    k237 = constants[171]
+    k238 = constants[172]
+    k239 = constants[173]
+    k240 = constants[174]
+    k241 = constants[175]
+    k242 = constants[176]
+    k243 = constants[177]
+    k244 = constants[178]
+    k246 = constants[179]
+    k247 = constants[180]
+    k248 = constants[181]
+    k250 = constants[182]
+    k251 = constants[183]
+    k252 = constants[184]
+    k253 = constants[185]
+    k254 = constants[186]
+    k255 = constants[187]
+    k256 = constants[188]
+    k257 = constants[189]
+    k258 = constants[190]
+    k259 = constants[191]
+    k260 = constants[192]
+    k261 = constants[193]
+    k262 = constants[194]
+    k263 = constants[195]
+    k264 = constants[196]
+    k265 = constants[197]
+    k266 = constants[198]
+    k267 = constants[199]
+    k268 = constants[200]
+    k269 = constants[201]
+    k270 = constants[202]
+    k271 = constants[203]
+    k272 = constants[204]
+    k273 = constants[205]
+    k274 = constants[206]
+    k275 = constants[207]
+    k276 = constants[208]
+    k277 = constants[209]
+    k278 = constants[210]
+    k279 = constants[211]
+    k280 = constants[212]
+    k281 = constants[213]
+    k282 = constants[214]
+    k283 = constants[215]
+    k284 = constants[216]
+    work = _aligned(45*BLOCK)
+    for start in range(first, last, BLOCK):
+        count = min(BLOCK, last - start)
+        _load(work, 0*BLOCK, _T_values, start, count)
+        _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(_rho_values, start, count)
+        for i in range(count):
+            rho = work[1*BLOCK + i]
+            delta_rho = k11*(rho - rhoc)
+            t4 = e4 + e5*delta_rho
+            t5 = e3 + delta_rho*t4
+            t6 = e2 + delta_rho*t5
+            t7 = delta_rho*t6 + 1.0
+            m = delta_rho*t7
+            t8 = abs(m)
+            work[2*BLOCK + i] = t8
+            work[30*BLOCK + i] = t8
+            work[33*BLOCK + i] = delta_rho
+            work[34*BLOCK + i] = m
+            work[38*BLOCK + i] = t4
+            work[39*BLOCK + i] = t5
+            work[40*BLOCK + i] = t6
+            work[41*BLOCK + i] = t7
+        _fetch(out, 0*out.shape[1] + start, count)
+        _fetch(out, 1*out.shape[1] + start, count)
+        _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t9
+        _fetch(out, 2*out.shape[1] + start, count)
+        _fetch(out, 3*out.shape[1] + start, count)
+        for i in range(count):
+            t9 = work[2*BLOCK + i]
+            work[3*BLOCK + i] = k15*t9
+            work[4*BLOCK + i] = k163*t9
+            work[5*BLOCK + i] = k199*t9
+        _fetch(out, 4*out.shape[1] + start, count)
+        _fetch(out, 5*out.shape[1] + start, count)
+        _sweep_exp(work, _WHOLE(3), _WHOLE(3), count)  # t10, t125, t141
+        _fetch(out, 6*out.shape[1] + start, count)
+        _fetch(out, 7*out.shape[1] + start, count)
+        for i in range(count):
+            T = work[0*BLOCK + i]
+            t8 = work[30*BLOCK + i]
+            t10 = work[3*BLOCK + i]
+            tau = k5*(T - Tc)
+            t11 = _power(t8, t10, k15)
+            t12 = t8*t8
+            t13 = t8*t12
+            tau_s = _raised(t8, t11*t13, k14)
+            t25 = tau + x3*tau_s
+            t30 = tau + x2*tau_s
+            t35 = tau + x1*tau_s
+            work[6*BLOCK + i] = abs(t25)
+            work[7*BLOCK + i] = abs(t30)
+            work[8*BLOCK + i] = abs(t35)
+            work[31*BLOCK + i] = tau
+            work[32*BLOCK + i] = tau_s
+            work[35*BLOCK + i] = t25
+            work[36*BLOCK + i] = t30
+            work[37*BLOCK + i] = t35
+            work[42*BLOCK + i] = t11
+            work[43*BLOCK + i] = t12
+            work[44*BLOCK + i] = t13
+        _fetch(out, 8*out.shape[1] + start, count)
+        _fetch(out, 9*out.shape[1] + start, count)
+        _sweep_log(work, _WHOLE(6), _WHOLE(3), count)  # t26, t31, t36
+        _fetch(out, 10*out.shape[1] + start, count)
+        _fetch(out, 11*out.shape[1] + start, count)
+        for i in range(count):
+            t26 = work[6*BLOCK + i]
+            t31 = work[7*BLOCK + i]
+            t36 = work[8*BLOCK + i]
+            work[9*BLOCK + i] = k33*t26
+            work[10*BLOCK + i] = k38*t31
+            work[11*BLOCK + i] = k38*t36
+            work[12*BLOCK + i] = k48*t26
+            work[13*BLOCK + i] = k55*t26
+        _fetch(out, 12*out.shape[1] + start, count)
+        _fetch(out, 13*out.shape[1] + start, count)
+        _sweep_exp(work, _WHOLE(9), _WHOLE(5), count)  # t27, t32, t37, t41, t44
+        _fetch(out, 14*out.shape[1] + start, count)
+        _fetch(out, 15*out.shape[1] + start, count)
+        for i in range(count):
+            tau = work[31*BLOCK + i]
+            rho = work[1*BLOCK + i]
+            tau_s = work[32*BLOCK + i]
+            delta_rho = work[33*BLOCK + i]
+            m = work[34*BLOCK + i]
+            t25 = work[35*BLOCK + i]
+            t27 = work[9*BLOCK + i]
+            t30 = work[36*BLOCK + i]
+            t32 = work[10*BLOCK + i]
+            t35 = work[37*BLOCK + i]
+            t37 = work[11*BLOCK + i]
+            t41 = work[12*BLOCK + i]
+            t44 = work[13*BLOCK + i]
+            T = work[0*BLOCK + i]
+            t4 = work[38*BLOCK + i]
+            t5 = work[39*BLOCK + i]
+            t6 = work[40*BLOCK + i]
+            t7 = work[41*BLOCK + i]
+            t8 = work[30*BLOCK + i]
+            t11 = work[42*BLOCK + i]
+            t12 = work[43*BLOCK + i]
+            t13 = work[44*BLOCK + i]
+            t125 = work[4*BLOCK + i]
+            t141 = work[5*BLOCK + i]
+            t1 = B3 + B4*tau
+            t2 = k10*tau + k5*t1
+            t3 = 1.0/rho
+            distance = tau + x0*tau_s
+            t14 = C21 + C31*delta_rho
+            t15 = C11 + delta_rho*t14
+            t16 = distance*t15
+            t17 = C40 + C50*delta_rho
+            t18 = C30 + delta_rho*t17
+            t19 = C20 + delta_rho*t18
+            t20 = C10 + delta_rho*t19 + tau*t15
+            t21 = A2 + A3*tau
+            t22 = k19*tau + k5*t21
+            t23 = (tau == 0.0) & (m == 0.0)
+            t24 = m*m
+            t28 = _power(t25, t27, k33)
+            t29 = _raised(t25, t28*t25, k34)
+            t33 = _power(t30, t32, k38)
+            t34 = _raised(t30, t33*t30, k27)
+            t38 = _power(t35, t37, k38)
+            t39 = _raised(t35, t38*t35, k27)
+            t40 = A*_select(t23, k29, k32*(t24*t29) - k26*(k36*t34 - k39*t39))
+            t42 = _power(t25, t41, k48)
+            t43 = _raised(t25, t42*t25, k47)
+            t45 = _power(t25, t44, k55)
+            t46 = _raised(t25, t45*t25, k56)
+            t47 = tau_s*t46
+            t48 = t25*t25
+            t49 = _raised(t25, t45*t48, k46)
+            t50 = _select(t23, 0.0, k45*(t24*t43) + W1*(k54*t47 + k58*t49))
+            t51 = delta_rho*(k13*t16 + k16*t20) + k17*tau + k18*t22 + t40 + t50
+            t52 = pc*(t3*t51)
+            t53 = k4*(tau*tau) + k7*(B2 + tau*t1) + k9*(tau*t2) + t52
+            t54 = A*_select(t23, k65, k26*(k67*t33 - k68*t38) - k69*(t24*t28))
+            t55 = tau_s*t45
+            t56 = _select(t23, 0.0, -(k70*(t24*t42) + W1*(k72*t55 + k73*t46)))
+            t57 = k60*tau + k61*t2 + pc*(t3*(k62 + k63*(delta_rho*t15) + t54 + t56))
+            cv_T = -(t53 + T*t57)
+            t58 = t3*t3
+            t59 = k76*delta_rho + k11*t4
+            t60 = k11*t5 + delta_rho*t59
+            t61 = k11*t6 + delta_rho*t60
+            m_rho = k11*t7 + delta_rho*t61
+            t62 = _raised(t8, t11*t12, k77)
+            t63 = _sign(m)
+            t64 = m_rho*t15*t62*t63
+            t65 = k78*delta_rho + k11*t14
+            t66 = k79*delta_rho + k11*t17
+            t67 = k11*t18 + delta_rho*t66
+            t68 = k11*t19 + delta_rho*t67 + tau*t65
+            t69 = k82*t20
+            t70 = delta_rho*(k75*t64 + k13*(distance*t65) + k16*t68) + k81*t16 + t69
+            t71 = _raised(t8, t11*(t8*t13), k88)
+            t72 = k26*(m_rho*(t62*(t63*(k89*t33 - k90*t38))))
+            t73 = A*_select(t23, 0.0, m_rho*(k83*(m*t29) - k87*(t28*t71*t63)) + t72)
+            t74 = m_rho*(k91*(m*t43) - t63*(k96*(t55*t62) + k100*(t42*t71)))
+            t75 = t70 + t73 + _select(t23, 0.0, t74)
+            t76 = pc*(t58*t51) - pc*(t3*t75)
+            d_cv_drho = T*t76
+            t77 = pc*t75
+            t78 = t52 - t77
+            t79 = distance*t20
+            t80 = distance*distance
+            t81 = t80*t15
+            t82 = _raised(t30, t33*(t30*t30), k102)
+            t83 = _raised(t35, t38*(t35*t35), k102)
+            t84 = _raised(t25, t28*t48, k108)
+            t85 = A*_select(t23, k104, k26*(k105*t82 - k106*t83) - k107*(t24*t84))
+            t86 = _raised(t25, t42*t48, k111)
+            t87 = tau_s*t49
+            t88 = t25*t48
+            t89 = -(k109*(t24*t86) + W1*(k112*t87 + k113*_raised(t25, t45*t88, k110)))
+            t90 = _select(t23, 0.0, t89)
+            t91 = k5*(a1 - tau*t21)
+            t92 = delta_rho*(k18*t79 + k5*t81) + t85 + tau*t22 + t90 - t91
+            t93 = pc*(t3*t92)
+            t94 = m_rho*t20*t62*t63
+            t95 = t80*t65
+            t96 = k118*t79
+            t97 = delta_rho*(distance*(k116*t64 + k18*t68) + k116*t94 + k5*t95) + t96
+            t98 = k119*(t29*t71*t63) - k120*(m*t84)
+            t99 = k124*t34
+            t100 = k127*t39
+            t101 = A*_select(t23, 0.0, m_rho*t98 - k26*(m_rho*(t62*(t63*(t99 - t100)))))
+            t102 = t63*(k128*(t47*t62) + k129*(t43*t71)) - k130*(m*t86)
+            t103 = t97 + k117*t81 + t101 + _select(t23, 0.0, m_rho*t102)
+            t104 = pc*t103
+            t105 = t93 - t104
+            t106 = t105*t105
+            thermal_T = 2.0*(T*t78*t105) + t106
+            t107 = m_rho*t68
+            t108 = k136*delta_rho + k134*t59
+            t109 = k134*t60 + delta_rho*t108
+            m_rho_rho = k134*t61 + delta_rho*t109
+            t110 = m_rho_rho*t20
+            t111 = m_rho*m_rho
+            t112 = t111*t20
+            t113 = _raised(t8, t11*t8, k140)
+            t114 = t112*t113
+            t115 = t11*t11*t13
+            t116 = _raised(t8, t115*t8, k146)
+            t117 = t112*t116
+            t118 = k148*delta_rho + k134*t66
+            t119 = k147*tau + k134*t67 + delta_rho*t118
+            t120 = t80*t119
+            t121 = distance*(t62*(t63*(k132*t107 + k133*t110)) + k139*t114) + k144*t117 + t120
+            t122 = delta_rho*t121 + k151*(distance*m_rho*t20*t62*t63) + k134*(t80*t68)
+            t123 = _raised(t8, t115*t13, k145)
+            t124 = t29*t123
+            t126 = _power(t8, t125, k163)
+            t127 = _raised(t8, t126*t8, k165)
+            t128 = _raised(t25, t28*t88, k156)
+            t129 = t84*tau_s
+            t130 = k167*(t84*t71) + k172*_raised(t8, t126*t12, k173)
+            t131 = m_rho_rho*(k166*(m*t128) - t63*t130)
+            t132 = k182*t83
+            t133 = k183*t82
+            t134 = m_rho_rho*(t62*(t63*(t132 - t133)))
+            t135 = k26*(t111*(t116*(k176*t34 - k179*t39) + t113*(k180*t83 - k181*t82)) + t134)
+            t136 = t111*(k153*t124 + k162*t127 + k166*t128 - k171*t129) + t131 - t135
+            t137 = t46*t116
+            t138 = t49*t113
+            t139 = t43*t123
+            t140 = _raised(t25, t42*t88, k192)
+            t142 = _power(t8, t141, k199)
+            t143 = _raised(t8, t142*t8, k201)
+            t144 = t49*t116
+            t145 = k202*t144
+            t146 = tau_s*(k186*t137 - k188*t138) + k190*t139 + k191*t140 + k198*t143 - t145
+            t147 = t86*tau_s
+            t148 = k208*(t87*t62) + k203*(t86*t71) + k209*_raised(t8, t142*t12, k210)
+            t149 = t111*(t146 - k207*t147) + m_rho_rho*(k191*(m*t140) - t63*t148)
+            t150 = t122 + A*_select(t23, 0.0, t136) + _select(t23, 0.0, t149)
+            t151 = 1.0/t150
+            thermal = T*t106
+            t152 = t62*(t63*(k211*(m_rho*t65) + k116*(m_rho_rho*t15))) + k212*(t111*t15*t113)
+            t153 = t111*(k212*(t20*t113) + k214*(t15*t116))
+            t154 = k215*t80
+            t155 = distance*(t152 + k18*t119) + t62*(t63*(k211*t107 + k116*t110)) + t153 + t154
+            t156 = delta_rho*t155 + distance*(k216*t64 + k217*t68) + k216*t94 + k118*t95
+            t157 = t111*(k218*(t29*tau_s) - k219*(t28*t123) - k120*t84) + m_rho_rho*t98
+            t158 = m_rho_rho*(t62*(t63*(t100 - t99)))
+            t159 = k26*(t111*(t116*(k220*t33 - k221*t38) + t113*(k222*t39 - k223*t34)) + t158)
+            t160 = tau_s*(k224*(t46*t113) - k225*(t45*t116)) + k226*t137 + k227*(t43*tau_s)
+            t161 = t111*(t160 - k228*(t42*t123) - k130*t86) + m_rho_rho*t102
+            t162 = t156 + A*_select(t23, 0.0, t157 + t159) + _select(t23, 0.0, t161)
+            t163 = t151*t151
+            d_cp_dT = t3*(k101*(thermal_T*t151) - k101*(thermal*t162*t163)) + cv_T
+            t164 = pc*(t58*t92)
+            t165 = t164 + pc*t162
+            t166 = pc*(t3*t103)
+            t167 = t165 - t166
+            t168 = t3*t167
+            m_rho_rho_rho = k232*t109 + delta_rho*(k234*delta_rho + k232*t108)
+            t169 = t62*(k231*(m_rho*t119) + k231*(m_rho_rho*t68) + k133*(m_rho_rho_rho*t20))
+            t170 = m_rho*t111
+            t171 = m_rho*m_rho_rho
+            t172 = t111*t68
+            t173 = t63*(t169 + k235*(t170*t20*t11)) + t113*(k236*(t171*t20) + k236*t172)
+            t174 = _raised(t8, t115, k239)
+            t175 = k237*(t172*t116)
+            t176 = t80*(k240*delta_rho + k232*t118)
+            t177 = distance*t173 + t20*(k237*(t171*t116) + k238*(t170*t174*t63)) + t175 + t176
+            t178 = delta_rho*t177 + distance*(t62*(t63*(k241*t107 + k242*t110)) + k243*t114)
+            t179 = _raised(t8, t115*t12, k247)
+            t180 = t11*t115*t13
+            t181 = _raised(t8, t180*t12, k250)
+            t182 = m_rho_rho_rho*t130
+            t183 = t170*(k246*(t29*t179) - k248*(t28*t181) - k251*(t84*t62) - k252*t126) - t182
+            t184 = m_rho*(m_rho_rho*(k253*t124 + k254*t127 + k255*t128 - k256*t129))
+            t185 = _raised(t8, t180, k257)
+            t186 = t11*(k262*t82 - k263*t83)
+            t187 = m_rho_rho_rho*(t62*(t133 - t132))
+            t188 = t170*(t185*(k258*t33 - k259*t38) + t174*(k260*t39 - k261*t34) + t186) + t187
+            t189 = m_rho*(m_rho_rho*(t116*(k264*t39 - k265*t34) + t113*(k266*t82 - k267*t83)))
+            t190 = m*m_rho_rho_rho
+            t191 = t63*t183 + t184 + k26*(t63*t188 + t189) + k166*(t190*t128)
+            t192 = tau_s*(k268*(t46*t174) - k269*(t45*t185) - k270*(t49*t11)) + k271*(t46*t185)
+            t193 = t192 + k272*(t43*t179) - k273*(t49*t174) - k274*(t42*t181) - k275*(t86*t62)
+            t194 = k282*t144
+            t195 = tau_s*(k277*t137 - k278*t138) + k279*t139 + k280*t140 + k281*t143 - t194
+            t196 = m_rho*(m_rho_rho*(t195 - k283*t147))
+            t197 = t63*(t170*(t193 - k276*t142) - m_rho_rho_rho*t148) + t196 + k191*(t190*t140)
+            t198 = _select(t23, 0.0, t197)
+            t199 = t178 + k244*t117 + k232*t120 + A*_select(t23, 0.0, t191) + t198
+            t200 = pc*t150
+            d_dp_drho_drho = pc*(rho*t199) + t200
+            d_cp_drho = T*(t76 - k229*(t168*t105*t151)) - k230*(t58*thermal*d_dp_drho_drho*t163)
+            d_dp_drho_dT = pc*(rho*t162)
+            cv = -T*t53
+            t201 = 1.0/cv
+            t202 = t201*t201
+            t203 = math.sqrt(1.0/(pc*(rho*t150) + t201*thermal + 0.0))
+            d_speed_of_sound_dT = 0.5*((d_dp_drho_dT + t201*thermal_T - t202*cv_T*thermal)*t203)
+            d_speed_of_sound_drho = 0.5*(t203*(d_dp_drho_drho - T*(t202*thermal*t76 + 2.0*(t201*t167*t105))))
+            d_isothermal_compressibility_dT = -k101*(t58*t162*t163)
+            t204 = t3*t58
+            d_isothermal_compressibility_drho = -t204*(k230*(d_dp_drho_drho*t163) + k101*t151)
+            d_thermal_pressure_coefficient_dT = -rho*t78
+            d_thermal_pressure_coefficient_drho = t104 + rho*t167 - t93
+            d_expansivity_dT = t3*(k101*(t162*t105*t163) - k101*(t78*t151))
+            d_expansivity_drho = k230*(t58*t105*d_dp_drho_drho*t163) + k101*(t168*t151)
+            h_rho = t200 + T*(t164 - t166)
+            h_T = cv + t104 - t93
+            h_T_T = cv_T + t77 - t52
+            h_rho_T = t165 + d_cv_drho - t166
+            t205 = h_rho*(rho*(pc*(h_T*t162) + pc*(h_T_T*t150) + h_rho*t78 + h_rho_T*t105))
+            t206 = h_rho*t105
+            t207 = 1.0/(rho*(pc*(h_T*t150) + t206))
+            t208 = t207*t207
+            d_joule_thomson_dT = t205*t208 - h_rho_T*t207
+            h_rho_rho = pc*t199 - T*(k284*(t204*t92) + pc*(t3*t162) - k284*(t58*t103))
+            t209 = h_T*d_dp_drho_drho
+            t210 = rho*(pc*(h_rho_T*t150) + h_rho_rho*t105 - h_rho*t167) + t209 + t206
+            d_joule_thomson_drho = h_rho*t208*t210 - h_rho_rho*t207
+            work[14*BLOCK + i] = cv_T
+            work[15*BLOCK + i] = d_cv_drho
+            work[16*BLOCK + i] = d_cp_dT
+            work[17*BLOCK + i] = d_cp_drho
+            work[18*BLOCK + i] = d_speed_of_sound_dT
+            work[19*BLOCK + i] = d_speed_of_sound_drho
+            work[20*BLOCK + i] = d_isothermal_compressibility_dT
+            work[21*BLOCK + i] = d_isothermal_compressibility_drho
+            work[22*BLOCK + i] = d_thermal_pressure_coefficient_dT
+            work[23*BLOCK + i] = d_thermal_pressure_coefficient_drho
+            work[24*BLOCK + i] = d_dp_drho_dT
+            work[25*BLOCK + i] = d_dp_drho_drho
+            work[26*BLOCK + i] = d_expansivity_dT
+            work[27*BLOCK + i] = d_expansivity_drho
+            work[28*BLOCK + i] = d_joule_thomson_dT
+            work[29*BLOCK + i] = d_joule_thomson_drho
+        _store(work, 14*BLOCK, out, start, count)
+
+
+@_entry
+def _further_gradients_point(constants, T, rho):
+    out = np.empty((16, 1))
+    work = np.array((T, rho))
+    _further_gradients_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
+    return (
+        out[0, 0], out[1, 0], out[2, 0], out[3, 0], out[4, 0], out[5, 0], out[6, 0], out[7, 0],
+        out[8, 0], out[9, 0], out[10, 0], out[11, 0], out[12, 0], out[13, 0], out[14, 0],
+        out[15, 0],
+    )
+
+
 def _state_constants(
     Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4, C10, C20,
     C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
@@ -12358,6 +15209,51 @@ _FUNCTIONS = {
             'W2', 'C10', 'C20', 'C30', 'C40', 'C50', 'C11', 'C21', 'C31', 'alpha', 'beta', 'Delta',
         ),
         (_dp_drho_constants, _dp_drho_kernel, _dp_drho_point),
+    ),
+    'expansivity': (
+        2, 1,
+        (
+            'Tc', 'pc', 'rhoc', 'x0', 'e2', 'e3', 'e4', 'e5', 'A', 'q', 'r1', 'r2', 'r3', 'W1',
+            'W2', 'a1', 'A2', 'A3', 'C10', 'C20', 'C30', 'C40', 'C50', 'C11', 'C21', 'C31', 'alpha',
+            'beta', 'Delta',
+        ),
+        (_expansivity_constants, _expansivity_kernel, _expansivity_point),
+    ),
+    'joule_thomson': (
+        2, 1,
+        (
+            'Tc', 'pc', 'rhoc', 'x0', 'e2', 'e3', 'e4', 'e5', 'A', 'q', 'r1', 'r2', 'r3', 'W1',
+            'W2', 'a1', 'A2', 'A3', 'B2', 'B3', 'B4', 'C10', 'C20', 'C30', 'C40', 'C50', 'C11',
+            'C21', 'C31', 'alpha', 'beta', 'Delta',
+        ),
+        (_joule_thomson_constants, _joule_thomson_kernel, _joule_thomson_point),
+    ),
+    'flash': (
+        2, 9,
+        (
+            'Tc', 'pc', 'rhoc', 'x0', 'e2', 'e3', 'e4', 'e5', 'A', 'q', 'r1', 'r2', 'r3', 'W1',
+            'W2', 'a1', 'A2', 'A3', 'B2', 'B3', 'B4', 'C10', 'C20', 'C30', 'C40', 'C50', 'C11',
+            'C21', 'C31', 'alpha', 'beta', 'Delta',
+        ),
+        (_flash_constants, _flash_kernel, _flash_point),
+    ),
+    'gradients': (
+        2, 12,
+        (
+            'Tc', 'pc', 'rhoc', 'x0', 'e2', 'e3', 'e4', 'e5', 'A', 'q', 'r1', 'r2', 'r3', 'W1',
+            'W2', 'a1', 'A2', 'A3', 'B2', 'B3', 'B4', 'C10', 'C20', 'C30', 'C40', 'C50', 'C11',
+            'C21', 'C31', 'alpha', 'beta', 'Delta',
+        ),
+        (_gradients_constants, _gradients_kernel, _gradients_point),
+    ),
+    'further_gradients': (
+        2, 16,
+        (
+            'Tc', 'pc', 'rhoc', 'x0', 'e2', 'e3', 'e4', 'e5', 'A', 'q', 'r1', 'r2', 'r3', 'W1',
+            'W2', 'a1', 'A2', 'A3', 'B2', 'B3', 'B4', 'C10', 'C20', 'C30', 'C40', 'C50', 'C11',
+            'C21', 'C31', 'alpha', 'beta', 'Delta',
+        ),
+        (_further_gradients_constants, _further_gradients_kernel, _further_gradients_point),
     ),
     'state': (
         2, 4,

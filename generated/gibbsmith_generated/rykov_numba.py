@@ -7616,6 +7616,4689 @@ def _dp_drho_point(constants, T, rho):
     return (out[0, 0],)
 
 
+_expansivity_rows4 = np.array([4, 5, 6, 7, 8, 39])
+
+
+def _expansivity_constants(
+    Tc, pc, rhoc, A, x1, x2, x3, A2, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5, a6, a7, d3, d4, d5, d6,
+    d7, alpha, beta, Delta,
+):
+    k1 = pc*A
+    k2 = 1.0/k1
+    k3 = 1.0/rhoc
+    k4 = 1.0/Tc
+    k5 = 1.0/x0
+    k6 = 1.0/beta
+    k7 = alpha - 2.0
+    k8 = k7/beta
+    k9 = k6 + k8
+    k10 = -(k9 + 2.0)
+    k11 = k9 + 1.0
+    k12 = -k11
+    k13 = 0.5*k6
+    k14 = k13 - 1.0
+    k15 = alpha/beta + k6 + k8
+    k16 = -(k15 + 2.0)
+    k17 = k15 + 1.0
+    k18 = -k17
+    k19 = beta - 2.0
+    k20 = np.power(x0, -beta)
+    k21 = np.power(x0, beta)
+    k22 = k20*a1
+    k23 = beta + Delta
+    k24 = k23/beta
+    k25 = k24 - 1.0
+    k26 = alpha - 1.0
+    k27 = k26/beta
+    k28 = k27 + 1.0
+    k29 = -k28
+    k30 = -k27
+    k31 = k6 - 1.0
+    k32 = 2.0*k6
+    k33 = 4.0*k6
+    k34 = 3.0*k6
+    k35 = a2*k7
+    k36 = alpha - Delta
+    k37 = k36 - 2.0
+    k38 = a3*k37
+    k39 = k36 - 1.0
+    k40 = k39/beta
+    k41 = -k40
+    k42 = 3.0*a5
+    k43 = 5.0*a6
+    k44 = 7.0*a7
+    k45 = 6.0*k6
+    k46 = 2.0*a4
+    k47 = 2.0*a0
+    k48 = 5.0*k6
+    k49 = 7.0*k6
+    k50 = -k8
+    k51 = k37/beta
+    k52 = -k51
+    k53 = d3*k23
+    k54 = k53/beta
+    k55 = 2.0*(d5/beta)
+    k56 = k32 - 1.0
+    k57 = 4.0*(d7/beta)
+    k58 = k33 - 1.0
+    k59 = d4*k26
+    k60 = k59/beta
+    k61 = 3.0*(d6/beta)
+    k62 = k34 - 1.0
+    k63 = a0/beta
+    k64 = 2.0*k63
+    k65 = 4.0*k63
+    k66 = a1/beta
+    k67 = k35/beta
+    k68 = k8 + 1.0
+    k69 = -k68
+    k70 = k38/beta
+    k71 = k51 + 1.0
+    k72 = -k71
+    k73 = a5/beta
+    k74 = 3.0*k73
+    k75 = a6/beta
+    k76 = 5.0*k75
+    k77 = k48 - 1.0
+    k78 = a7/beta
+    k79 = 7.0*k78
+    k80 = k49 - 1.0
+    k81 = 2.0*(a4/beta)
+    k82 = k35*k26
+    k83 = k82/beta
+    k84 = k38*k39
+    k85 = k84/beta
+    k86 = k40 + 1.0
+    k87 = -k86
+    k88 = 6.0*k73
+    k89 = 20.0*k75
+    k90 = 42.0*k78
+    k91 = k45 - 1.0
+    k92 = -k3
+    k93 = k24 - 2.0
+    k94 = -(k27 + 2.0)
+    k95 = k6 - 2.0
+    k96 = beta/x0
+    k97 = c1*k11/rhoc
+    k98 = c3*k17/rhoc
+    k99 = 0.5*(c2/(rhoc*beta))
+    k100 = beta - 1.0
+    k101 = 2.0*beta
+    k102 = alpha + k101
+    k103 = k102 - 2.0
+    b_squared = -(alpha + 4.0*beta - 2.0)/(k103*(k101 - 1.0))
+    k = np.power((b_squared - 1.0)/x0, beta)
+    b_star = 0.5*(1.0/k)
+    k104 = x3*b_star
+    k105 = k104*k103
+    k106 = k102 - 1.0
+    k107 = Tc*beta
+    k108 = k105*k106/k107
+    k109 = -k102
+    k110 = k6 + 1.0
+    k111 = b_star*k103/Tc
+    k112 = 2.0*k111
+    k113 = 1.0 - alpha
+    k114 = k113 - k101
+    epsilon = x1/x2
+    a_star = 0.5*(k*k103*k106/(alpha*b_squared*k7*k26*(epsilon - 1.0)))
+    k115 = x1*k7
+    k116 = k115*k26/k107
+    k117 = -alpha
+    k118 = x2*epsilon
+    k119 = k118*k7
+    k120 = k119*k26/k107
+    k121 = 2.0*(A2/Tc)
+    k122 = epsilon*k7/Tc
+    k123 = k7/Tc
+    k124 = k122 - k123
+    k125 = a1/Tc
+    k126 = beta*beta
+    k127 = x3*x3*b_star*k103*k106/k126
+    k128 = x3 - x0
+    k129 = x1*np.power(x1 - x0, k113)*k7 - k118*np.power(x2 - x0, k113)*k7
+    k130 = 2.0 - alpha - k101
+    k131 = 2.0*(beta*b_star*np.power(k128, k130))
+    c = -(k104*np.power(k128, k114)*k103 + a_star*k129 - k131)/k7
+    k132 = c*k7
+    k133 = k132*k68/beta
+    k134 = -(k8 + 2.0)
+    k135 = 2.0*b_star
+    k136 = k105/beta
+    k137 = 2.0*k136 + k105*k110/beta
+    k138 = k31/beta
+    k139 = k53*k25/beta
+    k140 = k59*k28/beta
+    k141 = 2.0*(d5*k56/beta)
+    k142 = k32 - 2.0
+    k143 = 4.0*(d7*k58/beta)
+    k144 = k33 - 2.0
+    k145 = 3.0*(d6*k62/beta)
+    k146 = k34 - 2.0
+    k147 = a0/k126
+    k148 = 2.0*k147
+    k149 = a0*k56/beta
+    k150 = k148 + 4.0*k149
+    k151 = 6.0*k147
+    k152 = a0*k62/beta
+    k153 = 8.0*k147 + 2.0*k152
+    k154 = 2.0*(a0*k31/beta)
+    k155 = k148 + k152
+    k156 = 2.0*k149
+    k157 = a1*k31/beta
+    k158 = 3.0*(a5*k62/beta)
+    k159 = 5.0*(a6*k77/beta)
+    k160 = k48 - 2.0
+    k161 = 7.0*(a7*k80/beta)
+    k162 = k49 - 2.0
+    k163 = k35*k68/beta
+    k164 = k38*k71/beta
+    k165 = -(k51 + 2.0)
+    k166 = 2.0*(a4*k56/beta)
+    k167 = k82*k28/beta
+    k168 = k84*k86/beta
+    k169 = -(k40 + 2.0)
+    k170 = 6.0*(a5*k56/beta)
+    k171 = 20.0*(a6*k58/beta)
+    k172 = 42.0*(a7*k91/beta)
+    k173 = k45 - 2.0
+    k174 = 2.0*(a4*k31/beta)
+    k175 = beta/(rhoc*x0)
+    k176 = beta*k100/(x0*x0)
+    k177 = rhoc*rhoc
+    k178 = c1*(k11*k11)/k177
+    k179 = 0.25*(c2/(k177*k126))
+    k180 = c3*(k17*k17)/k177
+    k181 = k132/beta
+    k182 = k115*k31/beta
+    k183 = k119*k31/beta
+    k184 = x2*x2*epsilon*k7*k26/k126
+    k185 = x1*x1*k7*k26/k126
+    k186 = k115/beta
+    k187 = k119/beta
+    return [
+        Tc, pc, rhoc, A, x1, x2, x3, c1, c2, c3, a0, a1, a2, a3, a4, a5, a6, a7, d3, d4, d5, d6, d7,
+        beta, k1, k2, k3, k4, k5, k6, k10, k12, k13, k14, k16, k18, k19, k20, k21, k22, k24, k25,
+        k29, k30, k31, k32, k33, k34, k35, k38, k41, k42, k43, k44, k45, k46, k47, k48, k49, k50,
+        k52, k54, k55, k56, k57, k58, k60, k61, k62, k63, k64, k65, k66, k67, k69, k70, k72, k74,
+        k76, k77, k79, k80, k81, k83, k85, k87, k88, k89, k90, k91, k92, k93, k94, k95, k96, k97,
+        k98, k99, k100, k108, k109, k110, k111, k112, k113, k114, a_star, k116, k117, k120, k121,
+        k122, k123, k124, k125, k127, k130, k133, k134, k135, k136, k137, k138, k139, k140, k141,
+        k142, k143, k144, k145, k146, k148, k150, k151, k153, k154, k155, k156, k157, k158, k159,
+        k160, k161, k162, k163, k164, k165, k166, k167, k168, k169, k170, k171, k172, k173, k174,
+        k175, k176, k178, k179, k180, k181, k182, k183, k184, k185, k186, k187,
+    ]
+
+
+@_entry
+def _expansivity_kernel(_T_values, _rho_values, constants, out, first, last):
+    # 736 operations per point
+    Tc = constants[0]
+    pc = constants[1]
+    rhoc = constants[2]
+    A = constants[3]
+    x1 = constants[4]
+    x2 = constants[5]
+    x3 = constants[6]
+    c1 = constants[7]
+    c2 = constants[8]
+    c3 = constants[9]
+    a0 = constants[10]
+    a1 = constants[11]
+    a2 = constants[12]
+    a3 = constants[13]
+    a4 = constants[14]
+    a5 = constants[15]
+    a6 = constants[16]
+    a7 = constants[17]
+    d3 = constants[18]
+    d4 = constants[19]
+    d5 = constants[20]
+    d6 = constants[21]
+    d7 = constants[22]
+    beta = constants[23]
+    k1 = constants[24]
+    k2 = constants[25]
+    k3 = constants[26]
+    k4 = constants[27]
+    k5 = constants[28]
+    k6 = constants[29]
+    k10 = constants[30]
+    k12 = constants[31]
+    k13 = constants[32]
+    k14 = constants[33]
+    k16 = constants[34]
+    k18 = constants[35]
+    k19 = constants[36]
+    k20 = constants[37]
+    k21 = constants[38]
+    k22 = constants[39]
+    k24 = constants[40]
+    k25 = constants[41]
+    k29 = constants[42]
+    k30 = constants[43]
+    k31 = constants[44]
+    k32 = constants[45]
+    k33 = constants[46]
+    k34 = constants[47]
+    k35 = constants[48]
+    k38 = constants[49]
+    k41 = constants[50]
+    k42 = constants[51]
+    k43 = constants[52]
+    k44 = constants[53]
+    k45 = constants[54]
+    k46 = constants[55]
+    k47 = constants[56]
+    k48 = constants[57]
+    k49 = constants[58]
+    k50 = constants[59]
+    k52 = constants[60]
+    k54 = constants[61]
+    k55 = constants[62]
+    k56 = constants[63]
+    k57 = constants[64]
+    k58 = constants[65]
+    k60 = constants[66]
+    k61 = constants[67]
+    k62 = constants[68]
+    k63 = constants[69]
+    k64 = constants[70]
+    k65 = constants[71]
+    k66 = constants[72]
+    k67 = constants[73]
+    k69 = constants[74]
+    k70 = constants[75]
+    k72 = constants[76]
+    k74 = constants[77]
+    k76 = constants[78]
+    k77 = constants[79]
+    k79 = constants[80]
+    k80 = constants[81]
+    k81 = constants[82]
+    k83 = constants[83]
+    k85 = constants[84]
+    k87 = constants[85]
+    k88 = constants[86]
+    k89 = constants[87]
+    k90 = constants[88]
+    k91 = constants[89]
+    k92 = constants[90]
+    k93 = constants[91]
+    k94 = constants[92]
+    k95 = constants[93]
+    k96 = constants[94]
+    k97 = constants[95]
+    k98 = constants[96]
+    k99 = constants[97]
+    k100 = constants[98]
+    k108 = constants[99]
+    k109 = constants[100]
+    k110 = constants[101]
+    k111 = constants[102]
+    k112 = constants[103]
+    k113 = constants[104]
+    k114 = constants[105]
+    a_star = constants[106]
+    k116 = constants[107]
+    k117 = constants[108]
+    k120 = constants[109]
+    k121 = constants[110]
+    k122 = constants[111]
+    k123 = constants[112]
+    k124 = constants[113]
+    k125 = constants[114]
+    k127 = constants[115]
+    k130 = constants[116]
+    k133 = constants[117]
+    k134 = constants[118]
+    k135 = constants[119]
+    k136 = constants[120]
+    k137 = constants[121]
+    k138 = constants[122]
+    k139 = constants[123]
+    k140 = constants[124]
+    k141 = constants[125]
+    k142 = constants[126]
+    k143 = constants[127]
+    k144 = constants[128]
+    k145 = constants[129]
+    k146 = constants[130]
+    k148 = constants[131]
+    k150 = constants[132]
+    k151 = constants[133]
+    k153 = constants[134]
+    k154 = constants[135]
+    k155 = constants[136]
+    k156 = constants[137]
+    k157 = constants[138]
+    k158 = constants[139]
+    k159 = constants[140]
+    k160 = constants[141]
+    k161 = constants[142]
+    k162 = constants[143]
+    k163 = constants[144]
+    k164 = constants[145]
+    k165 = constants[146]
+    k166 = constants[147]
+    k167 = constants[148]
+    k168 = constants[149]
+    k169 = constants[150]
+    k170 = constants[151]
+    k171 = constants[152]
+    k172 = constants[153]
+    k173 = constants[154]
+    k174 = constants[155]
+    k175 = constants[156]
+    k176 = constants[157]
+    k178 = constants[158]
+    k179 = constants[159]
+    k180 = constants[160]
+    k181 = constants[161]
+    k182 = constants[162]
+    k183 = constants[163]
+    k184 = constants[164]
+    k185 = constants[165]
+    k186 = constants[166]
+    k187 = constants[167]
+    work = _aligned(74*BLOCK)
+    for start in range(first, last, BLOCK):
+        count = min(BLOCK, last - start)
+        _load(work, 0*BLOCK, _T_values, start, count)
+        _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
+        for i in range(count):
+            rho = work[1*BLOCK + i]
+            T = work[0*BLOCK + i]
+            delta_rho = k3*(rho - rhoc)
+            tau = k4*(T - Tc)
+            t5 = abs(delta_rho)
+            work[2*BLOCK + i] = t5
+            work[3*BLOCK + i] = abs(tau)
+            work[35*BLOCK + i] = delta_rho
+            work[43*BLOCK + i] = t5
+            work[46*BLOCK + i] = tau
+        _fetch(_rho_values, start, count)
+        _sweep_log(work, _WHOLE(2), _WHOLE(2), count)  # t6, t167
+        _fetch(out, 0*out.shape[1] + start, count)
+        for i in range(count):
+            delta_rho = work[35*BLOCK + i]
+            t22 = -delta_rho
+            t23 = t22 > 0.0
+            depth = _select(t23, t22, 0.0)
+            t24 = k21*depth
+            t25 = depth - 1.0
+            work[39*BLOCK + i] = t25
+            work[51*BLOCK + i] = t23
+            work[4*BLOCK + i] = work[7*BLOCK + i] = _clip(t24, 0.0, 1.0)
+            work[5*BLOCK + i] = 0.0
+            work[6*BLOCK + i] = 1.0
+            work[8*BLOCK + i] = 0.0
+        _active4 = count
+        for _step4 in range(MAX_STEPS):  # solve for u
+            _pending4 = 0
+            for i in range(_active4):
+                u_trial = work[4*BLOCK + i]
+                work[9*BLOCK + i] = u_trial
+            _sweep_log(work, _WHOLE(9), _WHOLE(1), _active4)  # t26
+            for i in range(_active4):
+                t26 = work[9*BLOCK + i]
+                work[10*BLOCK + i] = k25*t26
+                work[11*BLOCK + i] = k29*t26
+                work[12*BLOCK + i] = k31*t26
+            _sweep_exp(work, _WHOLE(10), _WHOLE(3), _active4)  # t27, t29, t32
+            for i in range(_active4):
+                u_trial = work[4*BLOCK + i]
+                t32 = work[12*BLOCK + i]
+                t33 = _power(u_trial, t32, k31)
+                t34 = t33*t33*u_trial
+                t35 = _raised(u_trial, t34*u_trial, k32)
+                t43 = _raised(u_trial, t33*u_trial, k6)
+                t44 = t43 - 1.0
+                t45 = 1.0/t44
+                work[13*BLOCK + i] = a0*(t35*t45)
+                work[36*BLOCK + i] = t34
+                work[37*BLOCK + i] = t35
+                work[38*BLOCK + i] = t33
+                work[40*BLOCK + i] = t45
+                work[41*BLOCK + i] = t43
+                work[42*BLOCK + i] = t44
+            _sweep_exp(work, _WHOLE(13), _WHOLE(1), _active4)  # t46
+            for i in range(_active4):
+                u_trial = work[4*BLOCK + i]
+                t27 = work[10*BLOCK + i]
+                t29 = work[11*BLOCK + i]
+                t34 = work[36*BLOCK + i]
+                t35 = work[37*BLOCK + i]
+                t33 = work[38*BLOCK + i]
+                t25 = work[39*BLOCK + i]
+                t45 = work[40*BLOCK + i]
+                t43 = work[41*BLOCK + i]
+                t46 = work[13*BLOCK + i]
+                t44 = work[42*BLOCK + i]
+                t28 = _power(u_trial, t27, k25)
+                t30 = _power(u_trial, t29, k29)
+                t31 = _raised(u_trial, t30*u_trial, k30)
+                t36 = t34*t34*u_trial
+                t37 = _raised(u_trial, t36*u_trial, k33)
+                t38 = d7*t37
+                t39 = a1 + k22*u_trial + d3*_raised(u_trial, t28*u_trial, k24) + d4*t31 + d5*t35 + t38
+                t40 = t34*t33*u_trial
+                t41 = _raised(u_trial, t40*u_trial, k34)
+                t42 = (t39 - d6*t41)*t25
+                t47 = t30*t28
+                t48 = a1 + k35*t31 + k38*_raised(u_trial, t47*u_trial, k41) + k42*t35 + k43*t37
+                t49 = t34*t36*u_trial
+                t50 = t45*t45
+                t51 = k47*(t43*t45) - a0*(t35*t50)
+                t52 = t34*t40*u_trial
+                t53 = t34*t52*u_trial
+                t54 = a7*_raised(u_trial, t53*u_trial, k49)
+                t55 = t33*t30*u_trial
+                t56 = a2*_raised(u_trial, t55*u_trial, k50)
+                t57 = t33*t47*u_trial
+                t58 = a3*_raised(u_trial, t57*u_trial, k52)
+                t59 = a1*t43 + a5*t41 + a6*_raised(u_trial, t52*u_trial, k48) + t54 - t56 - t58
+                t60 = t59 - a4*t35 - 1.0
+                t61 = t48 + k44*_raised(u_trial, t49*u_trial, k45) - k46*t43 + t51*t60
+                t62 = t46*t61
+                t63 = t44*t62
+                t64 = t42 - t63
+                t65 = _raised(u_trial, t34, k56)
+                t66 = _raised(u_trial, t36, k58)
+                t67 = _raised(u_trial, t40, k62)
+                t68 = t25*(k22 + k54*t28 + k55*t65 + k57*t66 - k60*t30 - k61*t67)
+                t69 = (k64*(t33*t45) + k64*(t67*(t45*t50)) - k65*(t65*t50))*t60
+                t70 = k66*t33 + k67*_raised(u_trial, t55, k69) + k70*_raised(u_trial, t57, k72)
+                t71 = k79*_raised(u_trial, t53, k80)
+                t72 = t51*(t70 + k74*t67 + k76*_raised(u_trial, t52, k77) + t71 - k81*t65)
+                t73 = k89*t66
+                t74 = k83*t30 + k85*_raised(u_trial, t47, k87) + k81*t33 - k88*t65 - t73
+                t75 = t74 - k90*_raised(u_trial, t49, k91)
+                t76 = t44*(t46*((k64*(t65*t45) - k63*(t67*t50))*t61 + t69 + t72 - t75))
+                t77 = t68 - k6*(t33*t62) - t76
+                t78 = abs(t42) + abs(t63)
+                work[4*BLOCK + i], work[5*BLOCK + i], work[6*BLOCK + i], done = _advance(
+                    work[4*BLOCK + i], work[5*BLOCK + i], work[6*BLOCK + i],
+                    work[7*BLOCK + i], work[8*BLOCK + i] != 0.0, _step4,
+                    t64, t77, t78,
+                )
+                work[8*BLOCK + i] = _select(done, 1.0, 0.0)
+                _pending4 += not done
+            if not _pending4:
+                break
+            _active4 = _set_aside(work, _expansivity_rows4, _WHOLE(8), _active4, _pending4)
+        _put_back(work, _expansivity_rows4, _WHOLE(8), _active4, count)
+        for i in range(count):
+            t6 = work[2*BLOCK + i]
+            u = work[4*BLOCK + i]
+            t167 = work[3*BLOCK + i]
+            work[14*BLOCK + i] = k10*t6
+            work[15*BLOCK + i] = k14*t6
+            work[16*BLOCK + i] = k16*t6
+            work[17*BLOCK + i] = k113*t167
+            work[18*BLOCK + i] = u
+        _sweep_exp(work, _WHOLE(14), _WHOLE(4), count)  # t7, t10, t13, t168
+        _sweep_log(work, _WHOLE(18), _WHOLE(1), count)  # t81
+        for i in range(count):
+            t5 = work[43*BLOCK + i]
+            t7 = work[14*BLOCK + i]
+            t10 = work[15*BLOCK + i]
+            t13 = work[16*BLOCK + i]
+            t81 = work[18*BLOCK + i]
+            t8 = _power(t5, t7, k10)
+            t9 = _raised(t5, t8*t5, k12)
+            t11 = _power(t5, t10, k14)
+            t12 = _raised(t5, t11*t5, k13)
+            t14 = _power(t5, t13, k16)
+            t15 = _raised(t5, t14*t5, k18)
+            t16 = 1.0 - k5*(c1*t9 + c2*t12 + c3*t15)
+            work[19*BLOCK + i] = k93*t81
+            work[20*BLOCK + i] = k94*t81
+            work[21*BLOCK + i] = k95*t81
+            work[22*BLOCK + i] = abs(t16)
+            work[44*BLOCK + i] = t16
+            work[59*BLOCK + i] = t9
+            work[60*BLOCK + i] = t15
+            work[61*BLOCK + i] = t12
+            work[71*BLOCK + i] = t8
+            work[72*BLOCK + i] = t11
+            work[73*BLOCK + i] = t14
+        _sweep_exp(work, _WHOLE(19), _WHOLE(3), count)  # t82, t85, t88
+        _sweep_log(work, _WHOLE(22), _WHOLE(1), count)  # t17
+        for i in range(count):
+            u = work[4*BLOCK + i]
+            t88 = work[21*BLOCK + i]
+            t17 = work[22*BLOCK + i]
+            t84 = u*u
+            t89 = _power(u, t88, k95)
+            t90 = t89*t89*t84
+            t91 = _raised(u, t90*t84, k32)
+            t99 = _raised(u, t89*t84, k6)
+            t100 = t99 - 1.0
+            t101 = 1.0/t100
+            work[23*BLOCK + i] = k19*t17
+            work[24*BLOCK + i] = a0*(t91*t101)
+            work[52*BLOCK + i] = t84
+            work[53*BLOCK + i] = t91
+            work[54*BLOCK + i] = t90
+            work[55*BLOCK + i] = t89
+            work[56*BLOCK + i] = t99
+            work[57*BLOCK + i] = t101
+            work[58*BLOCK + i] = t100
+        _sweep_exp(work, _WHOLE(23), _WHOLE(2), count)  # t18, t102
+        for i in range(count):
+            delta_rho = work[35*BLOCK + i]
+            t16 = work[44*BLOCK + i]
+            t18 = work[23*BLOCK + i]
+            u = work[4*BLOCK + i]
+            t2 = delta_rho < -1e-14
+            t3 = delta_rho > 1e-14
+            t19 = _power(t16, t18, k19)
+            t20 = _raised(t16, t19*(t16*t16), beta)
+            m = delta_rho*t20
+            m_2 = -k20*u
+            m_3 = _select(t2, m_2, _select(t3, m, delta_rho))
+            t144 = abs(m_3)
+            work[25*BLOCK + i] = t144
+            work[45*BLOCK + i] = t144
+            work[47*BLOCK + i] = m
+            work[48*BLOCK + i] = m_2
+            work[49*BLOCK + i] = t2
+            work[50*BLOCK + i] = t3
+            work[62*BLOCK + i] = t19
+            work[63*BLOCK + i] = t20
+            work[67*BLOCK + i] = m_3
+        _sweep_log(work, _WHOLE(25), _WHOLE(1), count)  # t145
+        for i in range(count):
+            t145 = work[25*BLOCK + i]
+            work[26*BLOCK + i] = k95*t145
+            work[27*BLOCK + i] = k134*t145
+        _sweep_exp(work, _WHOLE(26), _WHOLE(2), count)  # t146, t175
+        for i in range(count):
+            t144 = work[45*BLOCK + i]
+            t146 = work[26*BLOCK + i]
+            tau = work[46*BLOCK + i]
+            t147 = _power(t144, t146, k95)
+            t148 = t144*t144
+            tau_s = _raised(t144, t147*t148, k6)
+            t149 = tau + x3*tau_s
+            t157 = tau + x1*tau_s
+            t161 = tau + x2*tau_s
+            work[28*BLOCK + i] = abs(t149)
+            work[29*BLOCK + i] = abs(t157)
+            work[30*BLOCK + i] = abs(t161)
+            work[64*BLOCK + i] = t149
+            work[65*BLOCK + i] = t147
+            work[66*BLOCK + i] = t148
+            work[68*BLOCK + i] = t157
+            work[69*BLOCK + i] = t161
+            work[70*BLOCK + i] = tau_s
+        _sweep_log(work, _WHOLE(28), _WHOLE(3), count)  # t150, t158, t162
+        for i in range(count):
+            t150 = work[28*BLOCK + i]
+            t158 = work[29*BLOCK + i]
+            t162 = work[30*BLOCK + i]
+            work[31*BLOCK + i] = k109*t150
+            work[32*BLOCK + i] = k117*t158
+            work[33*BLOCK + i] = k117*t162
+        _sweep_exp(work, _WHOLE(31), _WHOLE(3), count)  # t151, t159, t163
+        for i in range(count):
+            rho = work[1*BLOCK + i]
+            tau = work[46*BLOCK + i]
+            delta_rho = work[35*BLOCK + i]
+            m = work[47*BLOCK + i]
+            m_2 = work[48*BLOCK + i]
+            t2 = work[49*BLOCK + i] != 0.0
+            t3 = work[50*BLOCK + i] != 0.0
+            t23 = work[51*BLOCK + i] != 0.0
+            u = work[4*BLOCK + i]
+            t82 = work[19*BLOCK + i]
+            t85 = work[20*BLOCK + i]
+            t84 = work[52*BLOCK + i]
+            t91 = work[53*BLOCK + i]
+            t90 = work[54*BLOCK + i]
+            t89 = work[55*BLOCK + i]
+            t99 = work[56*BLOCK + i]
+            t101 = work[57*BLOCK + i]
+            t102 = work[24*BLOCK + i]
+            t100 = work[58*BLOCK + i]
+            t25 = work[39*BLOCK + i]
+            t9 = work[59*BLOCK + i]
+            t15 = work[60*BLOCK + i]
+            t12 = work[61*BLOCK + i]
+            t16 = work[44*BLOCK + i]
+            t19 = work[62*BLOCK + i]
+            t20 = work[63*BLOCK + i]
+            t149 = work[64*BLOCK + i]
+            t151 = work[31*BLOCK + i]
+            t144 = work[45*BLOCK + i]
+            t147 = work[65*BLOCK + i]
+            t148 = work[66*BLOCK + i]
+            m_3 = work[67*BLOCK + i]
+            t157 = work[68*BLOCK + i]
+            t159 = work[32*BLOCK + i]
+            t161 = work[69*BLOCK + i]
+            t163 = work[33*BLOCK + i]
+            t168 = work[17*BLOCK + i]
+            t175 = work[27*BLOCK + i]
+            tau_s = work[70*BLOCK + i]
+            t8 = work[71*BLOCK + i]
+            t11 = work[72*BLOCK + i]
+            t14 = work[73*BLOCK + i]
+            t1 = 1.0/rho
+            t4 = tau == 0.0
+            t21 = (delta_rho <= 1e-14) | (t4 & (m == 0.0))
+            t79 = (delta_rho >= -1e-14) | (t4 & (m_2 == 0.0))
+            t80 = (t2 | ((t3 | (t4 & (delta_rho == 0.0))) & t21)) & t79
+            depth_rho = _select(t23, k92, 0.0)
+            t83 = _power(u, t82, k93)
+            t86 = _power(u, t85, k94)
+            t87 = _raised(u, t86*t84, k30)
+            t92 = a1 + k22*u + d3*_raised(u, t83*t84, k24) + d4*t87 + d5*t91
+            t93 = t90*t90*t84
+            t94 = _raised(u, t93*t84, k33)
+            t95 = t90*t89*t84
+            t96 = _raised(u, t95*t84, k34)
+            t97 = t92 + d7*t94 - d6*t96
+            t98 = _raised(u, t89*u, k31)
+            t103 = t86*t83*u
+            t104 = a1 + k35*t87 + k38*_raised(u, t103*t84, k41) + k42*t91 + k43*t94
+            t105 = t90*t93*t84
+            t106 = t104 + k44*_raised(u, t105*t84, k45) - k46*t99
+            t107 = t101*t101
+            t108 = k47*(t99*t101) - a0*(t91*t107)
+            t109 = t90*t95*t84
+            t110 = t90*t109*t84
+            t111 = a7*_raised(u, t110*t84, k49)
+            t112 = t89*t86*t84
+            t113 = a2*_raised(u, t112*t84, k50)
+            t114 = t89*t103*t84
+            t115 = a3*_raised(u, t114*t84, k52)
+            t116 = a1*t99 + a5*t96 + a6*_raised(u, t109*t84, k48) + t111 - t113 - t115
+            t117 = t116 - a4*t91 - 1.0
+            t118 = t106 + t108*t117
+            t119 = t102*t118
+            t120 = _raised(u, t90*u, k56)
+            t121 = _raised(u, t95*u, k62)
+            t122 = k64*(t120*t101) - k63*(t121*t107)
+            t123 = t122*t118
+            t124 = t101*t107
+            t125 = k64*(t98*t101) + k64*(t121*t124) - k65*(t120*t107)
+            t126 = t125*t117
+            t127 = k70*_raised(u, t114*u, k72)
+            t128 = k76*_raised(u, t109*u, k77)
+            t129 = k66*t98 + k67*_raised(u, t112*u, k69) + t127 + k74*t121 + t128
+            t130 = t129 + k79*_raised(u, t110*u, k80) - k81*t120
+            t131 = t108*t130
+            t132 = _raised(u, t86*u, k29)
+            t133 = _raised(u, t93*u, k58)
+            t134 = k89*t133
+            t135 = k83*t132 + k85*_raised(u, t103*u, k87) + k81*t98 - k88*t120 - t134
+            t136 = t135 - k90*_raised(u, t105*u, k91)
+            t137 = t102*(t123 + t126 + t131 - t136)
+            t138 = k22 + k54*_raised(u, t83*u, k25) + k55*t120 + k57*t133 - k60*t132
+            t139 = t138 - k61*t121
+            t140 = 1.0/(k6*(t98*t119) + t100*t137 - t25*t139)
+            u_rho = depth_rho*t97*t140
+            t141 = k97*t9 + k98*t15 - k99*t12
+            t142 = _raised(t16, t19*t16, k100)
+            t143 = _select(t3, k3*t20 + k96*(t141*t142), k3)
+            m_rho = _select(t2, -k20*u_rho, t143)
+            t152 = _power(t149, t151, k109)
+            t153 = _raised(t144, t147*(t144*t148), k110)
+            t154 = _sign(m_3)
+            t155 = _raised(t149, t152*t149, k114)
+            t156 = _raised(t144, t147*t144, k31)
+            t160 = _power(t157, t159, k117)
+            t164 = _power(t161, t163, k117)
+            t165 = a_star*(m_rho*(t156*(t154*(k116*t160 - k120*t164))))
+            t166 = k1*_select(t80, 0.0, m_rho*(k108*(t152*t153*t154) - k112*(m_3*t155)) + t165)
+            t169 = _raised(t161, t164*t161, k113)
+            t170 = _raised(t157, t160*t157, k113)
+            t171 = a_star*(k122*t169 - k123*t170) - k111*(m_3*m_3*t155)
+            t172 = k121*tau + A*_select(t80, a_star*(k124*_power(tau, t168, k113)), t171)
+            t173 = m_rho*m_rho
+            t174 = t147*t147*t148
+            t176 = _power(t144, t175, k134)
+            t177 = _raised(t149, t152*(t149*t149), k130)
+            t178 = k137*(t155*tau_s)
+            t179 = k127*(t152*_raised(t144, t174*t148, k32)) + k133*t176 + k135*t177 - t178
+            t180 = u_rho*t122
+            t181 = u_rho*t125
+            t182 = u_rho*t130
+            t183 = u_rho*t136
+            t184 = k6*(t98*(t102*(t180*t118 + t181*t117 + t108*t182 - t183)))
+            t185 = _raised(u, t90, k142)
+            t186 = _raised(u, t93, k144)
+            t187 = _raised(u, t95, k146)
+            t188 = t25*(u_rho*(k139*t83 + k140*t86 + k141*t185 + k143*t186 - k145*t187))
+            t189 = u_rho*(k138*(t89*t119) + k6*(t98*t137)) + t184 - depth_rho*t139 - t188
+            t190 = k150*(t185*t107) + k151*(t186*(t101*t124)) - k153*(t187*t124) - k154*(t89*t101)
+            t191 = u_rho*(k155*(t187*t107) - k148*(t186*t124) - k156*(t185*t101))
+            t192 = t180*(t136 - t123 - t126 - t131) + t117*(u_rho*t190 + t191*t108 - t181*t122)
+            t193 = k161*_raised(u, t110, k162)
+            t194 = k163*_raised(u, t112, k134)
+            t195 = k164*_raised(u, t114, k165)
+            t196 = k157*t89 + k158*t187 + k159*_raised(u, t109, k160) + t193 - t194 - t195
+            t197 = t108*(u_rho*(t196 - k166*t185))
+            t198 = t192 + t106*t191 + t122*t183 - t182*(t125 + t122*t108) - t181*t130 - t197
+            t199 = k172*_raised(u, t105, k173)
+            t200 = k167*t86 + k168*_raised(u, t103, k169) + k170*t185 + k171*t186 + t199
+            t201 = t97*(t189 - t100*(t102*(t198 - u_rho*(t200 - k174*t89))))*(t140*t140)
+            u_rho_rho = depth_rho*(u_rho*t139*t140 - t201)
+            t202 = _sign(delta_rho)
+            t203 = k96*(t202*(k178*t8 + k179*t11 + k180*t14)*t142)
+            t204 = t202*(k97*t8 + k98*t14 - k99*t11)*(k175*t142 + k176*(t141*t19)) - t203
+            m_rho_rho = _select(t2, -k20*u_rho_rho, _select(t3, t204, 0.0))
+            t205 = k135*(m_3*t177) - t154*(k136*(t155*t153) + k181*_raised(t144, t176*t144, k69))
+            t206 = _raised(t144, t174, k142)*(k184*t164 - k185*t160)
+            t207 = m_rho_rho*(t156*(t154*(k186*t170 - k187*t169)))
+            t208 = a_star*(t173*(t147*(k182*t170 - k183*t169) + t206) + t207)
+            t209 = 1.0/_select(t80, 0.0, t173*t179 + m_rho_rho*t205 - t208)
+            expansivity = k2*(t1*(t166 - pc*(t1*(t172 - k125)))*t209)
+            work[34*BLOCK + i] = expansivity
+        _store(work, 34*BLOCK, out, start, count)
+
+
+@_entry
+def _expansivity_point(constants, T, rho):
+    out = np.empty((1, 1))
+    work = np.array((T, rho))
+    _expansivity_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
+    return (out[0, 0],)
+
+
+_joule_thomson_rows4 = np.array([4, 5, 6, 7, 8, 39])
+
+
+def _joule_thomson_constants(
+    Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5, a6, a7,
+    d3, d4, d5, d6, d7, alpha, beta, Delta,
+):
+    k1 = pc*A
+    k2 = 1.0/rhoc
+    k3 = 1.0/Tc
+    k4 = 1.0/x0
+    k5 = 1.0/beta
+    k6 = alpha - 2.0
+    k7 = k6/beta
+    k8 = k5 + k7
+    k9 = -(k8 + 2.0)
+    k10 = k8 + 1.0
+    k11 = -k10
+    k12 = 0.5*k5
+    k13 = k12 - 1.0
+    k14 = alpha/beta + k5 + k7
+    k15 = -(k14 + 2.0)
+    k16 = k14 + 1.0
+    k17 = -k16
+    k18 = beta - 2.0
+    k19 = np.power(x0, -beta)
+    k20 = np.power(x0, beta)
+    k21 = k19*a1
+    k22 = beta + Delta
+    k23 = k22/beta
+    k24 = k23 - 1.0
+    k25 = alpha - 1.0
+    k26 = k25/beta
+    k27 = k26 + 1.0
+    k28 = -k27
+    k29 = -k26
+    k30 = k5 - 1.0
+    k31 = 2.0*k5
+    k32 = 4.0*k5
+    k33 = 3.0*k5
+    k34 = a2*k6
+    k35 = alpha - Delta
+    k36 = k35 - 2.0
+    k37 = a3*k36
+    k38 = k35 - 1.0
+    k39 = k38/beta
+    k40 = -k39
+    k41 = 3.0*a5
+    k42 = 5.0*a6
+    k43 = 7.0*a7
+    k44 = 6.0*k5
+    k45 = 2.0*a4
+    k46 = 2.0*a0
+    k47 = 5.0*k5
+    k48 = 7.0*k5
+    k49 = -k7
+    k50 = k36/beta
+    k51 = -k50
+    k52 = d3*k22
+    k53 = k52/beta
+    k54 = 2.0*(d5/beta)
+    k55 = k31 - 1.0
+    k56 = 4.0*(d7/beta)
+    k57 = k32 - 1.0
+    k58 = d4*k25
+    k59 = k58/beta
+    k60 = 3.0*(d6/beta)
+    k61 = k33 - 1.0
+    k62 = a0/beta
+    k63 = 2.0*k62
+    k64 = 4.0*k62
+    k65 = a1/beta
+    k66 = k34/beta
+    k67 = k7 + 1.0
+    k68 = -k67
+    k69 = k37/beta
+    k70 = k50 + 1.0
+    k71 = -k70
+    k72 = a5/beta
+    k73 = 3.0*k72
+    k74 = a6/beta
+    k75 = 5.0*k74
+    k76 = k47 - 1.0
+    k77 = a7/beta
+    k78 = 7.0*k77
+    k79 = k48 - 1.0
+    k80 = 2.0*(a4/beta)
+    k81 = k34*k25
+    k82 = k81/beta
+    k83 = k37*k38
+    k84 = k83/beta
+    k85 = k39 + 1.0
+    k86 = -k85
+    k87 = 6.0*k72
+    k88 = 20.0*k74
+    k89 = 42.0*k77
+    k90 = k44 - 1.0
+    k91 = -k2
+    k92 = k23 - 2.0
+    k93 = -(k26 + 2.0)
+    k94 = k5 - 2.0
+    k95 = beta/x0
+    k96 = c1*k10/rhoc
+    k97 = c3*k16/rhoc
+    k98 = 0.5*(c2/(rhoc*beta))
+    k99 = beta - 1.0
+    k100 = 2.0*beta
+    k101 = alpha + k100
+    k102 = k101 - 2.0
+    b_squared = -(alpha + 4.0*beta - 2.0)/(k102*(k100 - 1.0))
+    k = np.power((b_squared - 1.0)/x0, beta)
+    b_star = 0.5*(1.0/k)
+    k103 = k101 - 1.0
+    k104 = beta*beta
+    k105 = x3*x3*b_star*k102*k103/k104
+    k106 = -k101
+    k107 = x3*b_star
+    k108 = x3 - x0
+    k109 = 1.0 - alpha
+    k110 = k109 - k100
+    epsilon = x1/x2
+    a_star = 0.5*(k*k102*k103/(alpha*b_squared*k6*k25*(epsilon - 1.0)))
+    k111 = x2*epsilon
+    k112 = x1*np.power(x1 - x0, k109)*k6 - k111*np.power(x2 - x0, k109)*k6
+    k113 = 2.0 - alpha - k100
+    k114 = 2.0*(beta*b_star*np.power(k108, k113))
+    c = -(k107*np.power(k108, k110)*k102 + a_star*k112 - k114)/k6
+    k115 = c*k6
+    k116 = k115*k67/beta
+    k117 = -(k7 + 2.0)
+    k118 = 2.0*b_star
+    k119 = k107*k102
+    k120 = k119/beta
+    k121 = k5 + 1.0
+    k122 = 2.0*k120 + k119*k121/beta
+    k123 = k30/beta
+    k124 = k52*k24/beta
+    k125 = k58*k27/beta
+    k126 = 2.0*(d5*k55/beta)
+    k127 = k31 - 2.0
+    k128 = 4.0*(d7*k57/beta)
+    k129 = k32 - 2.0
+    k130 = 3.0*(d6*k61/beta)
+    k131 = k33 - 2.0
+    k132 = a0/k104
+    k133 = 2.0*k132
+    k134 = a0*k55/beta
+    k135 = k133 + 4.0*k134
+    k136 = 6.0*k132
+    k137 = a0*k61/beta
+    k138 = 8.0*k132 + 2.0*k137
+    k139 = 2.0*(a0*k30/beta)
+    k140 = k133 + k137
+    k141 = 2.0*k134
+    k142 = a1*k30/beta
+    k143 = 3.0*(a5*k61/beta)
+    k144 = 5.0*(a6*k76/beta)
+    k145 = k47 - 2.0
+    k146 = 7.0*(a7*k79/beta)
+    k147 = k48 - 2.0
+    k148 = k34*k67/beta
+    k149 = k37*k70/beta
+    k150 = -(k50 + 2.0)
+    k151 = 2.0*(a4*k55/beta)
+    k152 = k81*k27/beta
+    k153 = k83*k85/beta
+    k154 = -(k39 + 2.0)
+    k155 = 6.0*(a5*k55/beta)
+    k156 = 20.0*(a6*k57/beta)
+    k157 = 42.0*(a7*k90/beta)
+    k158 = k44 - 2.0
+    k159 = 2.0*(a4*k30/beta)
+    k160 = beta/(rhoc*x0)
+    k161 = beta*k99/(x0*x0)
+    k162 = rhoc*rhoc
+    k163 = c1*(k10*k10)/k162
+    k164 = 0.25*(c2/(k162*k104))
+    k165 = c3*(k16*k16)/k162
+    k166 = k115/beta
+    k167 = x1*k6
+    k168 = k167*k30/beta
+    k169 = -alpha
+    k170 = k111*k6
+    k171 = k170*k30/beta
+    k172 = x2*x2*epsilon*k6*k25/k104
+    k173 = x1*x1*k6*k25/k104
+    k174 = k167/beta
+    k175 = k170/beta
+    k176 = Tc*beta
+    k177 = k119*k103/k176
+    k178 = b_star*k102
+    k179 = k178/Tc
+    k180 = 2.0*k179
+    k181 = k167*k25/k176
+    k182 = k170*k25/k176
+    k183 = 2.0*(A2/Tc)
+    k184 = epsilon*k6
+    k185 = k184/Tc
+    k186 = k6/Tc
+    k187 = k185 - k186
+    k188 = a1/Tc
+    k189 = pc/rhoc
+    k190 = Tc*Tc
+    k191 = 2.0*(B2/k190)
+    k192 = 6.0*(B3/k190)
+    k193 = 12.0*(B4/k190)
+    k194 = 20.0*(B5/k190)
+    k195 = 2.0*(A2/k190)
+    k196 = k184*k25/k190
+    k197 = k6*k25/k190
+    k198 = k196 - k197
+    k199 = k178*k103/k190
+    return [
+        Tc, pc, rhoc, A, x1, x2, x3, c1, c2, c3, a0, a1, a2, a3, a4, a5, a6, a7, d3, d4, d5, d6, d7,
+        beta, k1, k2, k3, k4, k5, k9, k11, k12, k13, k15, k17, k18, k19, k20, k21, k23, k24, k28,
+        k29, k30, k31, k32, k33, k34, k37, k40, k41, k42, k43, k44, k45, k46, k47, k48, k49, k51,
+        k53, k54, k55, k56, k57, k59, k60, k61, k62, k63, k64, k65, k66, k68, k69, k71, k73, k75,
+        k76, k78, k79, k80, k82, k84, k86, k87, k88, k89, k90, k91, k92, k93, k94, k95, k96, k97,
+        k98, k99, k105, k106, k109, k110, a_star, k113, k116, k117, k118, k120, k121, k122, k123,
+        k124, k125, k126, k127, k128, k129, k130, k131, k133, k135, k136, k138, k139, k140, k141,
+        k142, k143, k144, k145, k146, k147, k148, k149, k150, k151, k152, k153, k154, k155, k156,
+        k157, k158, k159, k160, k161, k163, k164, k165, k166, k168, k169, k171, k172, k173, k174,
+        k175, k177, k179, k180, k181, k182, k183, k185, k186, k187, k188, k189, k191, k192, k193,
+        k194, k195, k196, k197, k198, k199,
+    ]
+
+
+@_entry
+def _joule_thomson_kernel(_T_values, _rho_values, constants, out, first, last):
+    # 780 operations per point
+    Tc = constants[0]
+    pc = constants[1]
+    rhoc = constants[2]
+    A = constants[3]
+    x1 = constants[4]
+    x2 = constants[5]
+    x3 = constants[6]
+    c1 = constants[7]
+    c2 = constants[8]
+    c3 = constants[9]
+    a0 = constants[10]
+    a1 = constants[11]
+    a2 = constants[12]
+    a3 = constants[13]
+    a4 = constants[14]
+    a5 = constants[15]
+    a6 = constants[16]
+    a7 = constants[17]
+    d3 = constants[18]
+    d4 = constants[19]
+    d5 = constants[20]
+    d6 = constants[21]
+    d7 = constants[22]
+    beta = constants[23]
+    k1 = constants[24]
+    k2 = constants[25]
+    k3 = constants[26]
+    k4 = constants[27]
+    k5 = constants[28]
+    k9 = constants[29]
+    k11 = constants[30]
+    k12 = constants[31]
+    k13 = constants[32]
+    k15 = constants[33]
+    k17 = constants[34]
+    k18 = constants[35]
+    k19 = constants[36]
+    k20 = constants[37]
+    k21 = constants[38]
+    k23 = constants[39]
+    k24 = constants[40]
+    k28 = constants[41]
+    k29 = constants[42]
+    k30 = constants[43]
+    k31 = constants[44]
+    k32 = constants[45]
+    k33 = constants[46]
+    k34 = constants[47]
+    k37 = constants[48]
+    k40 = constants[49]
+    k41 = constants[50]
+    k42 = constants[51]
+    k43 = constants[52]
+    k44 = constants[53]
+    k45 = constants[54]
+    k46 = constants[55]
+    k47 = constants[56]
+    k48 = constants[57]
+    k49 = constants[58]
+    k51 = constants[59]
+    k53 = constants[60]
+    k54 = constants[61]
+    k55 = constants[62]
+    k56 = constants[63]
+    k57 = constants[64]
+    k59 = constants[65]
+    k60 = constants[66]
+    k61 = constants[67]
+    k62 = constants[68]
+    k63 = constants[69]
+    k64 = constants[70]
+    k65 = constants[71]
+    k66 = constants[72]
+    k68 = constants[73]
+    k69 = constants[74]
+    k71 = constants[75]
+    k73 = constants[76]
+    k75 = constants[77]
+    k76 = constants[78]
+    k78 = constants[79]
+    k79 = constants[80]
+    k80 = constants[81]
+    k82 = constants[82]
+    k84 = constants[83]
+    k86 = constants[84]
+    k87 = constants[85]
+    k88 = constants[86]
+    k89 = constants[87]
+    k90 = constants[88]
+    k91 = constants[89]
+    k92 = constants[90]
+    k93 = constants[91]
+    k94 = constants[92]
+    k95 = constants[93]
+    k96 = constants[94]
+    k97 = constants[95]
+    k98 = constants[96]
+    k99 = constants[97]
+    k105 = constants[98]
+    k106 = constants[99]
+    k109 = constants[100]
+    k110 = constants[101]
+    a_star = constants[102]
+    k113 = constants[103]
+    k116 = constants[104]
+    k117 = constants[105]
+    k118 = constants[106]
+    k120 = constants[107]
+    k121 = constants[108]
+    k122 = constants[109]
+    k123 = constants[110]
+    k124 = constants[111]
+    k125 = constants[112]
+    k126 = constants[113]
+    k127 = constants[114]
+    k128 = constants[115]
+    k129 = constants[116]
+    k130 = constants[117]
+    k131 = constants[118]
+    k133 = constants[119]
+    k135 = constants[120]
+    k136 = constants[121]
+    k138 = constants[122]
+    k139 = constants[123]
+    k140 = constants[124]
+    k141 = constants[125]
+    k142 = constants[126]
+    k143 = constants[127]
+    k144 = constants[128]
+    k145 = constants[129]
+    k146 = constants[130]
+    k147 = constants[131]
+    k148 = constants[132]
+    k149 = constants[133]
+    k150 = constants[134]
+    k151 = constants[135]
+    k152 = constants[136]
+    k153 = constants[137]
+    k154 = constants[138]
+    k155 = constants[139]
+    k156 = constants[140]
+    k157 = constants[141]
+    k158 = constants[142]
+    k159 = constants[143]
+    k160 = constants[144]
+    k161 = constants[145]
+    k163 = constants[146]
+    k164 = constants[147]
+    k165 = constants[148]
+    k166 = constants[149]
+    k168 = constants[150]
+    k169 = constants[151]
+    k171 = constants[152]
+    k172 = constants[153]
+    k173 = constants[154]
+    k174 = constants[155]
+    k175 = constants[156]
+    k177 = constants[157]
+    k179 = constants[158]
+    k180 = constants[159]
+    k181 = constants[160]
+    k182 = constants[161]
+    k183 = constants[162]
+    k185 = constants[163]
+    k186 = constants[164]
+    k187 = constants[165]
+    k188 = constants[166]
+    k189 = constants[167]
+    k191 = constants[168]
+    k192 = constants[169]
+    k193 = constants[170]
+    k194 = constants[171]
+    k195 = constants[172]
+    k196 = constants[173]
+    k197 = constants[174]
+    k198 = constants[175]
+    k199 = constants[176]
+    work = _aligned(74*BLOCK)
+    for start in range(first, last, BLOCK):
+        count = min(BLOCK, last - start)
+        _load(work, 0*BLOCK, _T_values, start, count)
+        _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
+        for i in range(count):
+            rho = work[1*BLOCK + i]
+            T = work[0*BLOCK + i]
+            delta_rho = k2*(rho - rhoc)
+            tau = k3*(T - Tc)
+            t4 = abs(delta_rho)
+            work[2*BLOCK + i] = t4
+            work[3*BLOCK + i] = abs(tau)
+            work[35*BLOCK + i] = delta_rho
+            work[43*BLOCK + i] = t4
+            work[46*BLOCK + i] = tau
+        _fetch(_rho_values, start, count)
+        _sweep_log(work, _WHOLE(2), _WHOLE(2), count)  # t5, t206
+        _fetch(out, 0*out.shape[1] + start, count)
+        for i in range(count):
+            delta_rho = work[35*BLOCK + i]
+            t21 = -delta_rho
+            t22 = t21 > 0.0
+            depth = _select(t22, t21, 0.0)
+            t23 = k20*depth
+            t24 = depth - 1.0
+            work[39*BLOCK + i] = t24
+            work[51*BLOCK + i] = t22
+            work[4*BLOCK + i] = work[7*BLOCK + i] = _clip(t23, 0.0, 1.0)
+            work[5*BLOCK + i] = 0.0
+            work[6*BLOCK + i] = 1.0
+            work[8*BLOCK + i] = 0.0
+        _active4 = count
+        for _step4 in range(MAX_STEPS):  # solve for u
+            _pending4 = 0
+            for i in range(_active4):
+                u_trial = work[4*BLOCK + i]
+                work[9*BLOCK + i] = u_trial
+            _sweep_log(work, _WHOLE(9), _WHOLE(1), _active4)  # t25
+            for i in range(_active4):
+                t25 = work[9*BLOCK + i]
+                work[10*BLOCK + i] = k24*t25
+                work[11*BLOCK + i] = k28*t25
+                work[12*BLOCK + i] = k30*t25
+            _sweep_exp(work, _WHOLE(10), _WHOLE(3), _active4)  # t26, t28, t31
+            for i in range(_active4):
+                u_trial = work[4*BLOCK + i]
+                t31 = work[12*BLOCK + i]
+                t32 = _power(u_trial, t31, k30)
+                t33 = t32*t32*u_trial
+                t34 = _raised(u_trial, t33*u_trial, k31)
+                t42 = _raised(u_trial, t32*u_trial, k5)
+                t43 = t42 - 1.0
+                t44 = 1.0/t43
+                work[13*BLOCK + i] = a0*(t34*t44)
+                work[36*BLOCK + i] = t33
+                work[37*BLOCK + i] = t34
+                work[38*BLOCK + i] = t32
+                work[40*BLOCK + i] = t44
+                work[41*BLOCK + i] = t42
+                work[42*BLOCK + i] = t43
+            _sweep_exp(work, _WHOLE(13), _WHOLE(1), _active4)  # t45
+            for i in range(_active4):
+                u_trial = work[4*BLOCK + i]
+                t26 = work[10*BLOCK + i]
+                t28 = work[11*BLOCK + i]
+                t33 = work[36*BLOCK + i]
+                t34 = work[37*BLOCK + i]
+                t32 = work[38*BLOCK + i]
+                t24 = work[39*BLOCK + i]
+                t44 = work[40*BLOCK + i]
+                t42 = work[41*BLOCK + i]
+                t45 = work[13*BLOCK + i]
+                t43 = work[42*BLOCK + i]
+                t27 = _power(u_trial, t26, k24)
+                t29 = _power(u_trial, t28, k28)
+                t30 = _raised(u_trial, t29*u_trial, k29)
+                t35 = t33*t33*u_trial
+                t36 = _raised(u_trial, t35*u_trial, k32)
+                t37 = d7*t36
+                t38 = a1 + k21*u_trial + d3*_raised(u_trial, t27*u_trial, k23) + d4*t30 + d5*t34 + t37
+                t39 = t33*t32*u_trial
+                t40 = _raised(u_trial, t39*u_trial, k33)
+                t41 = (t38 - d6*t40)*t24
+                t46 = t29*t27
+                t47 = a1 + k34*t30 + k37*_raised(u_trial, t46*u_trial, k40) + k41*t34 + k42*t36
+                t48 = t33*t35*u_trial
+                t49 = t44*t44
+                t50 = k46*(t42*t44) - a0*(t34*t49)
+                t51 = t33*t39*u_trial
+                t52 = t33*t51*u_trial
+                t53 = a7*_raised(u_trial, t52*u_trial, k48)
+                t54 = t32*t29*u_trial
+                t55 = a2*_raised(u_trial, t54*u_trial, k49)
+                t56 = t32*t46*u_trial
+                t57 = a3*_raised(u_trial, t56*u_trial, k51)
+                t58 = a1*t42 + a5*t40 + a6*_raised(u_trial, t51*u_trial, k47) + t53 - t55 - t57
+                t59 = t58 - a4*t34 - 1.0
+                t60 = t47 + k43*_raised(u_trial, t48*u_trial, k44) - k45*t42 + t50*t59
+                t61 = t45*t60
+                t62 = t43*t61
+                t63 = t41 - t62
+                t64 = _raised(u_trial, t33, k55)
+                t65 = _raised(u_trial, t35, k57)
+                t66 = _raised(u_trial, t39, k61)
+                t67 = t24*(k21 + k53*t27 + k54*t64 + k56*t65 - k59*t29 - k60*t66)
+                t68 = (k63*(t32*t44) + k63*(t66*(t44*t49)) - k64*(t64*t49))*t59
+                t69 = k65*t32 + k66*_raised(u_trial, t54, k68) + k69*_raised(u_trial, t56, k71)
+                t70 = k78*_raised(u_trial, t52, k79)
+                t71 = t50*(t69 + k73*t66 + k75*_raised(u_trial, t51, k76) + t70 - k80*t64)
+                t72 = k88*t65
+                t73 = k82*t29 + k84*_raised(u_trial, t46, k86) + k80*t32 - k87*t64 - t72
+                t74 = t73 - k89*_raised(u_trial, t48, k90)
+                t75 = t43*(t45*((k63*(t64*t44) - k62*(t66*t49))*t60 + t68 + t71 - t74))
+                t76 = t67 - k5*(t32*t61) - t75
+                t77 = abs(t41) + abs(t62)
+                work[4*BLOCK + i], work[5*BLOCK + i], work[6*BLOCK + i], done = _advance(
+                    work[4*BLOCK + i], work[5*BLOCK + i], work[6*BLOCK + i],
+                    work[7*BLOCK + i], work[8*BLOCK + i] != 0.0, _step4,
+                    t63, t76, t77,
+                )
+                work[8*BLOCK + i] = _select(done, 1.0, 0.0)
+                _pending4 += not done
+            if not _pending4:
+                break
+            _active4 = _set_aside(work, _joule_thomson_rows4, _WHOLE(8), _active4, _pending4)
+        _put_back(work, _joule_thomson_rows4, _WHOLE(8), _active4, count)
+        for i in range(count):
+            t5 = work[2*BLOCK + i]
+            u = work[4*BLOCK + i]
+            t206 = work[3*BLOCK + i]
+            work[14*BLOCK + i] = k9*t5
+            work[15*BLOCK + i] = k13*t5
+            work[16*BLOCK + i] = k15*t5
+            work[17*BLOCK + i] = k169*t206
+            work[18*BLOCK + i] = u
+        _sweep_exp(work, _WHOLE(14), _WHOLE(4), count)  # t6, t9, t12, t207
+        _sweep_log(work, _WHOLE(18), _WHOLE(1), count)  # t80
+        for i in range(count):
+            t4 = work[43*BLOCK + i]
+            t6 = work[14*BLOCK + i]
+            t9 = work[15*BLOCK + i]
+            t12 = work[16*BLOCK + i]
+            t80 = work[18*BLOCK + i]
+            t7 = _power(t4, t6, k9)
+            t8 = _raised(t4, t7*t4, k11)
+            t10 = _power(t4, t9, k13)
+            t11 = _raised(t4, t10*t4, k12)
+            t13 = _power(t4, t12, k15)
+            t14 = _raised(t4, t13*t4, k17)
+            t15 = 1.0 - k4*(c1*t8 + c2*t11 + c3*t14)
+            work[19*BLOCK + i] = k92*t80
+            work[20*BLOCK + i] = k93*t80
+            work[21*BLOCK + i] = k94*t80
+            work[22*BLOCK + i] = abs(t15)
+            work[44*BLOCK + i] = t15
+            work[59*BLOCK + i] = t8
+            work[60*BLOCK + i] = t14
+            work[61*BLOCK + i] = t11
+            work[68*BLOCK + i] = t7
+            work[69*BLOCK + i] = t10
+            work[70*BLOCK + i] = t13
+        _sweep_exp(work, _WHOLE(19), _WHOLE(3), count)  # t81, t84, t87
+        _sweep_log(work, _WHOLE(22), _WHOLE(1), count)  # t16
+        for i in range(count):
+            u = work[4*BLOCK + i]
+            t87 = work[21*BLOCK + i]
+            t16 = work[22*BLOCK + i]
+            t83 = u*u
+            t88 = _power(u, t87, k94)
+            t89 = t88*t88*t83
+            t90 = _raised(u, t89*t83, k31)
+            t98 = _raised(u, t88*t83, k5)
+            t99 = t98 - 1.0
+            t100 = 1.0/t99
+            work[23*BLOCK + i] = k18*t16
+            work[24*BLOCK + i] = a0*(t90*t100)
+            work[52*BLOCK + i] = t83
+            work[53*BLOCK + i] = t90
+            work[54*BLOCK + i] = t89
+            work[55*BLOCK + i] = t88
+            work[56*BLOCK + i] = t98
+            work[57*BLOCK + i] = t100
+            work[58*BLOCK + i] = t99
+        _sweep_exp(work, _WHOLE(23), _WHOLE(2), count)  # t17, t101
+        for i in range(count):
+            delta_rho = work[35*BLOCK + i]
+            t15 = work[44*BLOCK + i]
+            t17 = work[23*BLOCK + i]
+            u = work[4*BLOCK + i]
+            t1 = delta_rho < -1e-14
+            t2 = delta_rho > 1e-14
+            t18 = _power(t15, t17, k18)
+            t19 = _raised(t15, t18*(t15*t15), beta)
+            m = delta_rho*t19
+            m_2 = -k19*u
+            m_3 = _select(t1, m_2, _select(t2, m, delta_rho))
+            t144 = abs(m_3)
+            work[25*BLOCK + i] = t144
+            work[45*BLOCK + i] = t144
+            work[47*BLOCK + i] = m
+            work[48*BLOCK + i] = m_2
+            work[49*BLOCK + i] = t1
+            work[50*BLOCK + i] = t2
+            work[62*BLOCK + i] = t18
+            work[63*BLOCK + i] = t19
+            work[71*BLOCK + i] = m_3
+        _sweep_log(work, _WHOLE(25), _WHOLE(1), count)  # t145
+        for i in range(count):
+            t145 = work[25*BLOCK + i]
+            work[26*BLOCK + i] = k94*t145
+            work[27*BLOCK + i] = k117*t145
+        _sweep_exp(work, _WHOLE(26), _WHOLE(2), count)  # t146, t154
+        for i in range(count):
+            t144 = work[45*BLOCK + i]
+            t146 = work[26*BLOCK + i]
+            tau = work[46*BLOCK + i]
+            t147 = _power(t144, t146, k94)
+            t148 = t144*t144
+            tau_s = _raised(t144, t147*t148, k5)
+            t149 = tau + x3*tau_s
+            t188 = tau + x1*tau_s
+            t193 = tau + x2*tau_s
+            work[28*BLOCK + i] = abs(t149)
+            work[29*BLOCK + i] = abs(t188)
+            work[30*BLOCK + i] = abs(t193)
+            work[64*BLOCK + i] = t149
+            work[65*BLOCK + i] = t147
+            work[66*BLOCK + i] = t148
+            work[67*BLOCK + i] = tau_s
+            work[72*BLOCK + i] = t188
+            work[73*BLOCK + i] = t193
+        _sweep_log(work, _WHOLE(28), _WHOLE(3), count)  # t150, t189, t194
+        for i in range(count):
+            t150 = work[28*BLOCK + i]
+            t189 = work[29*BLOCK + i]
+            t194 = work[30*BLOCK + i]
+            work[31*BLOCK + i] = k106*t150
+            work[32*BLOCK + i] = k169*t189
+            work[33*BLOCK + i] = k169*t194
+        _sweep_exp(work, _WHOLE(31), _WHOLE(3), count)  # t151, t190, t195
+        for i in range(count):
+            tau = work[46*BLOCK + i]
+            delta_rho = work[35*BLOCK + i]
+            m = work[47*BLOCK + i]
+            m_2 = work[48*BLOCK + i]
+            t1 = work[49*BLOCK + i] != 0.0
+            t2 = work[50*BLOCK + i] != 0.0
+            t22 = work[51*BLOCK + i] != 0.0
+            u = work[4*BLOCK + i]
+            t81 = work[19*BLOCK + i]
+            t84 = work[20*BLOCK + i]
+            t83 = work[52*BLOCK + i]
+            t90 = work[53*BLOCK + i]
+            t89 = work[54*BLOCK + i]
+            t88 = work[55*BLOCK + i]
+            t98 = work[56*BLOCK + i]
+            t100 = work[57*BLOCK + i]
+            t101 = work[24*BLOCK + i]
+            t99 = work[58*BLOCK + i]
+            t24 = work[39*BLOCK + i]
+            t8 = work[59*BLOCK + i]
+            t14 = work[60*BLOCK + i]
+            t11 = work[61*BLOCK + i]
+            t15 = work[44*BLOCK + i]
+            t18 = work[62*BLOCK + i]
+            t19 = work[63*BLOCK + i]
+            t149 = work[64*BLOCK + i]
+            t151 = work[31*BLOCK + i]
+            t147 = work[65*BLOCK + i]
+            t148 = work[66*BLOCK + i]
+            t144 = work[45*BLOCK + i]
+            t154 = work[27*BLOCK + i]
+            tau_s = work[67*BLOCK + i]
+            t7 = work[68*BLOCK + i]
+            t10 = work[69*BLOCK + i]
+            t13 = work[70*BLOCK + i]
+            m_3 = work[71*BLOCK + i]
+            t188 = work[72*BLOCK + i]
+            t190 = work[32*BLOCK + i]
+            t193 = work[73*BLOCK + i]
+            t195 = work[33*BLOCK + i]
+            rho = work[1*BLOCK + i]
+            t207 = work[17*BLOCK + i]
+            T = work[0*BLOCK + i]
+            t3 = tau == 0.0
+            t20 = (delta_rho <= 1e-14) | (t3 & (m == 0.0))
+            t78 = (delta_rho >= -1e-14) | (t3 & (m_2 == 0.0))
+            t79 = (t1 | ((t2 | (t3 & (delta_rho == 0.0))) & t20)) & t78
+            depth_rho = _select(t22, k91, 0.0)
+            t82 = _power(u, t81, k92)
+            t85 = _power(u, t84, k93)
+            t86 = _raised(u, t85*t83, k29)
+            t91 = a1 + k21*u + d3*_raised(u, t82*t83, k23) + d4*t86 + d5*t90
+            t92 = t89*t89*t83
+            t93 = _raised(u, t92*t83, k32)
+            t94 = t89*t88*t83
+            t95 = _raised(u, t94*t83, k33)
+            t96 = t91 + d7*t93 - d6*t95
+            t97 = _raised(u, t88*u, k30)
+            t102 = t85*t82*u
+            t103 = a1 + k34*t86 + k37*_raised(u, t102*t83, k40) + k41*t90 + k42*t93
+            t104 = t89*t92*t83
+            t105 = t103 + k43*_raised(u, t104*t83, k44) - k45*t98
+            t106 = t100*t100
+            t107 = k46*(t98*t100) - a0*(t90*t106)
+            t108 = t89*t94*t83
+            t109 = t89*t108*t83
+            t110 = a7*_raised(u, t109*t83, k48)
+            t111 = t88*t85*t83
+            t112 = a2*_raised(u, t111*t83, k49)
+            t113 = t88*t102*t83
+            t114 = a3*_raised(u, t113*t83, k51)
+            t115 = a1*t98 + a5*t95 + a6*_raised(u, t108*t83, k47) + t110 - t112 - t114
+            t116 = t115 - a4*t90 - 1.0
+            t117 = t105 + t107*t116
+            t118 = t101*t117
+            t119 = _raised(u, t89*u, k55)
+            t120 = _raised(u, t94*u, k61)
+            t121 = k63*(t119*t100) - k62*(t120*t106)
+            t122 = t121*t117
+            t123 = t100*t106
+            t124 = k63*(t97*t100) + k63*(t120*t123) - k64*(t119*t106)
+            t125 = t124*t116
+            t126 = k69*_raised(u, t113*u, k71)
+            t127 = k75*_raised(u, t108*u, k76)
+            t128 = k65*t97 + k66*_raised(u, t111*u, k68) + t126 + k73*t120 + t127
+            t129 = t128 + k78*_raised(u, t109*u, k79) - k80*t119
+            t130 = t107*t129
+            t131 = _raised(u, t85*u, k28)
+            t132 = _raised(u, t92*u, k57)
+            t133 = k88*t132
+            t134 = k82*t131 + k84*_raised(u, t102*u, k86) + k80*t97 - k87*t119 - t133
+            t135 = t134 - k89*_raised(u, t104*u, k90)
+            t136 = t101*(t122 + t125 + t130 - t135)
+            t137 = k21 + k53*_raised(u, t82*u, k24) + k54*t119 + k56*t132 - k59*t131
+            t138 = t137 - k60*t120
+            t139 = 1.0/(k5*(t97*t118) + t99*t136 - t24*t138)
+            u_rho = depth_rho*t96*t139
+            t140 = k96*t8 + k97*t14 - k98*t11
+            t141 = _raised(t15, t18*t15, k99)
+            t142 = _select(t2, k2*t19 + k95*(t140*t141), k2)
+            m_rho = _select(t1, -k19*u_rho, t142)
+            t143 = m_rho*m_rho
+            t152 = _power(t149, t151, k106)
+            t153 = t147*t147*t148
+            t155 = _power(t144, t154, k117)
+            t156 = _raised(t149, t152*(t149*t149), k113)
+            t157 = _raised(t149, t152*t149, k110)
+            t158 = k122*(t157*tau_s)
+            t159 = k105*(t152*_raised(t144, t153*t148, k31)) + k116*t155 + k118*t156 - t158
+            t160 = u_rho*t121
+            t161 = u_rho*t124
+            t162 = u_rho*t129
+            t163 = u_rho*t135
+            t164 = k5*(t97*(t101*(t160*t117 + t161*t116 + t107*t162 - t163)))
+            t165 = _raised(u, t89, k127)
+            t166 = _raised(u, t92, k129)
+            t167 = _raised(u, t94, k131)
+            t168 = t24*(u_rho*(k124*t82 + k125*t85 + k126*t165 + k128*t166 - k130*t167))
+            t169 = u_rho*(k123*(t88*t118) + k5*(t97*t136)) + t164 - depth_rho*t138 - t168
+            t170 = k135*(t165*t106) + k136*(t166*(t100*t123)) - k138*(t167*t123) - k139*(t88*t100)
+            t171 = u_rho*(k140*(t167*t106) - k133*(t166*t123) - k141*(t165*t100))
+            t172 = t160*(t135 - t122 - t125 - t130) + t116*(u_rho*t170 + t171*t107 - t161*t121)
+            t173 = k146*_raised(u, t109, k147)
+            t174 = k148*_raised(u, t111, k117)
+            t175 = k149*_raised(u, t113, k150)
+            t176 = k142*t88 + k143*t167 + k144*_raised(u, t108, k145) + t173 - t174 - t175
+            t177 = t107*(u_rho*(t176 - k151*t165))
+            t178 = t172 + t105*t171 + t121*t163 - t162*(t124 + t121*t107) - t161*t129 - t177
+            t179 = k157*_raised(u, t104, k158)
+            t180 = k152*t85 + k153*_raised(u, t102, k154) + k155*t165 + k156*t166 + t179
+            t181 = t96*(t169 - t99*(t101*(t178 - u_rho*(t180 - k159*t88))))*(t139*t139)
+            u_rho_rho = depth_rho*(u_rho*t138*t139 - t181)
+            t182 = _sign(delta_rho)
+            t183 = k95*(t182*(k163*t7 + k164*t10 + k165*t13)*t141)
+            t184 = t182*(k96*t7 + k97*t13 - k98*t10)*(k160*t141 + k161*(t140*t18)) - t183
+            m_rho_rho = _select(t1, -k19*u_rho_rho, _select(t2, t184, 0.0))
+            t185 = _sign(m_3)
+            t186 = _raised(t144, t147*(t144*t148), k121)
+            t187 = k118*(m_3*t156) - t185*(k120*(t157*t186) + k166*_raised(t144, t155*t144, k68))
+            t191 = _power(t188, t190, k169)
+            t192 = _raised(t188, t191*t188, k109)
+            t196 = _power(t193, t195, k169)
+            t197 = _raised(t193, t196*t193, k109)
+            t198 = _raised(t144, t153, k127)*(k172*t196 - k173*t191)
+            t199 = _raised(t144, t147*t144, k30)
+            t200 = m_rho_rho*(t199*(t185*(k174*t192 - k175*t197)))
+            t201 = a_star*(t143*(t147*(k168*t192 - k171*t197) + t198) + t200)
+            t202 = _select(t79, 0.0, t143*t159 + m_rho_rho*t187 - t201)
+            t203 = 1.0/rho
+            t204 = a_star*(m_rho*(t199*(t185*(k181*t191 - k182*t196))))
+            t205 = _select(t79, 0.0, m_rho*(k177*(t152*t186*t185) - k180*(m_3*t157)) + t204)
+            t208 = _power(tau, t207, k169)
+            t209 = m_3*m_3
+            t210 = a_star*(k185*t197 - k186*t192) - k179*(t209*t157)
+            t211 = A*_select(t79, a_star*(k187*_raised(tau, t208*tau, k109)), t210)
+            t212 = k183*tau + t211 - k188
+            h_rho = k1*t202 - T*(k1*(t203*t205) - pc*(t203*t203*t212))
+            t213 = tau*tau
+            t214 = k199*(t209*t152) - a_star*(k196*t196 - k197*t191)
+            t215 = pc*(t203*(k195 + A*_select(t79, -a_star*(k198*t208), t214)))
+            cv = -T*(k189*(k191 + k192*tau + k193*t213 + k194*(tau*t213)) + t215)
+            t216 = k1*t205
+            t217 = pc*(t203*t212)
+            h_T = cv + t216 - t217
+            joule_thomson = -h_rho*(1.0/(rho*(k1*(h_T*t202) - h_rho*(t216 - t217))))
+            work[34*BLOCK + i] = joule_thomson
+        _store(work, 34*BLOCK, out, start, count)
+
+
+@_entry
+def _joule_thomson_point(constants, T, rho):
+    out = np.empty((1, 1))
+    work = np.array((T, rho))
+    _joule_thomson_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
+    return (out[0, 0],)
+
+
+_flash_rows4 = np.array([4, 5, 6, 7, 8, 47])
+
+
+def _flash_constants(
+    Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5, a6, a7,
+    d3, d4, d5, d6, d7, alpha, beta, Delta,
+):
+    k1 = pc*A
+    k2 = 1.0/rhoc
+    k3 = 1.0/Tc
+    k4 = 1.0/x0
+    k5 = 1.0/beta
+    k6 = alpha - 2.0
+    k7 = k6/beta
+    k8 = k5 + k7
+    k9 = -(k8 + 2.0)
+    k10 = k8 + 1.0
+    k11 = -k10
+    k12 = 0.5*k5
+    k13 = k12 - 1.0
+    k14 = alpha/beta + k5 + k7
+    k15 = -(k14 + 2.0)
+    k16 = k14 + 1.0
+    k17 = -k16
+    k18 = beta - 2.0
+    k19 = np.power(x0, -beta)
+    k20 = np.power(x0, beta)
+    k21 = k19*a1
+    k22 = beta + Delta
+    k23 = k22/beta
+    k24 = k23 - 1.0
+    k25 = alpha - 1.0
+    k26 = k25/beta
+    k27 = k26 + 1.0
+    k28 = -k27
+    k29 = -k26
+    k30 = k5 - 1.0
+    k31 = 2.0*k5
+    k32 = 4.0*k5
+    k33 = 3.0*k5
+    k34 = a2*k6
+    k35 = alpha - Delta
+    k36 = k35 - 2.0
+    k37 = a3*k36
+    k38 = k35 - 1.0
+    k39 = k38/beta
+    k40 = -k39
+    k41 = 3.0*a5
+    k42 = 5.0*a6
+    k43 = 7.0*a7
+    k44 = 6.0*k5
+    k45 = 2.0*a4
+    k46 = 2.0*a0
+    k47 = 5.0*k5
+    k48 = 7.0*k5
+    k49 = -k7
+    k50 = k36/beta
+    k51 = -k50
+    k52 = d3*k22
+    k53 = k52/beta
+    k54 = 2.0*(d5/beta)
+    k55 = k31 - 1.0
+    k56 = 4.0*(d7/beta)
+    k57 = k32 - 1.0
+    k58 = d4*k25
+    k59 = k58/beta
+    k60 = 3.0*(d6/beta)
+    k61 = k33 - 1.0
+    k62 = a0/beta
+    k63 = 2.0*k62
+    k64 = 4.0*k62
+    k65 = a1/beta
+    k66 = k34/beta
+    k67 = k7 + 1.0
+    k68 = -k67
+    k69 = k37/beta
+    k70 = k50 + 1.0
+    k71 = -k70
+    k72 = a5/beta
+    k73 = 3.0*k72
+    k74 = a6/beta
+    k75 = 5.0*k74
+    k76 = k47 - 1.0
+    k77 = a7/beta
+    k78 = 7.0*k77
+    k79 = k48 - 1.0
+    k80 = 2.0*(a4/beta)
+    k81 = k34*k25
+    k82 = k81/beta
+    k83 = k37*k38
+    k84 = k83/beta
+    k85 = k39 + 1.0
+    k86 = -k85
+    k87 = 6.0*k72
+    k88 = 20.0*k74
+    k89 = 42.0*k77
+    k90 = k44 - 1.0
+    k91 = -k2
+    k92 = k23 - 2.0
+    k93 = -(k26 + 2.0)
+    k94 = k5 - 2.0
+    k95 = beta/x0
+    k96 = c1*k10/rhoc
+    k97 = c3*k16/rhoc
+    k98 = 0.5*(c2/(rhoc*beta))
+    k99 = beta - 1.0
+    k100 = 2.0*beta
+    k101 = alpha + k100
+    k102 = k101 - 2.0
+    b_squared = -(alpha + 4.0*beta - 2.0)/(k102*(k100 - 1.0))
+    k = np.power((b_squared - 1.0)/x0, beta)
+    b_star = 0.5*(1.0/k)
+    k103 = 2.0*b_star
+    k104 = -k101
+    k105 = 2.0 - alpha
+    k106 = k105 - k100
+    k107 = x3*b_star
+    k108 = k107*k102
+    k109 = k108/beta
+    k110 = 1.0 - alpha
+    k111 = k110 - k100
+    k112 = k5 + 1.0
+    k113 = x3 - x0
+    k114 = k101 - 1.0
+    epsilon = x1/x2
+    k115 = epsilon - 1.0
+    a_star = 0.5*(k*k102*k114/(alpha*b_squared*k6*k25*k115))
+    k116 = x2*epsilon
+    k117 = x1*np.power(x1 - x0, k110)*k6 - k116*np.power(x2 - x0, k110)*k6
+    k118 = 2.0*(beta*b_star*np.power(k113, k106))
+    c = -(k107*np.power(k113, k111)*k102 + a_star*k117 - k118)/k6
+    k119 = c*k6
+    k120 = k119/beta
+    k121 = -(k7 + 2.0)
+    k122 = x1*k6
+    k123 = k122/beta
+    k124 = -alpha
+    k125 = k116*k6
+    k126 = k125/beta
+    k127 = pc/rhoc
+    k128 = 2.0*(B2/Tc)
+    k129 = 3.0*(B3/Tc)
+    k130 = 4.0*(B4/Tc)
+    k131 = 5.0*(B5/Tc)
+    k132 = 2.0*(A2/Tc)
+    k133 = epsilon*k6
+    k134 = k133/Tc
+    k135 = k6/Tc
+    k136 = k134 - k135
+    k137 = b_star*k102
+    k138 = k137/Tc
+    k139 = a1/Tc
+    k140 = Tc*beta
+    k141 = k108*k114/k140
+    k142 = 2.0*k138
+    k143 = k122*k25/k140
+    k144 = k125*k25/k140
+    k145 = beta*beta
+    k146 = x3*x3*b_star*k102*k114/k145
+    k147 = k119*k67/beta
+    k148 = 2.0*k109 + k108*k112/beta
+    k149 = k30/beta
+    k150 = k52*k24/beta
+    k151 = k58*k27/beta
+    k152 = 2.0*(d5*k55/beta)
+    k153 = k31 - 2.0
+    k154 = 4.0*(d7*k57/beta)
+    k155 = k32 - 2.0
+    k156 = 3.0*(d6*k61/beta)
+    k157 = k33 - 2.0
+    k158 = a0/k145
+    k159 = 2.0*k158
+    k160 = a0*k55/beta
+    k161 = k159 + 4.0*k160
+    k162 = 6.0*k158
+    k163 = a0*k61/beta
+    k164 = 8.0*k158 + 2.0*k163
+    k165 = 2.0*(a0*k30/beta)
+    k166 = k159 + k163
+    k167 = 2.0*k160
+    k168 = a1*k30/beta
+    k169 = 3.0*(a5*k61/beta)
+    k170 = 5.0*(a6*k76/beta)
+    k171 = k47 - 2.0
+    k172 = 7.0*(a7*k79/beta)
+    k173 = k48 - 2.0
+    k174 = k34*k67/beta
+    k175 = k37*k70/beta
+    k176 = -(k50 + 2.0)
+    k177 = 2.0*(a4*k55/beta)
+    k178 = k81*k27/beta
+    k179 = k83*k85/beta
+    k180 = -(k39 + 2.0)
+    k181 = 6.0*(a5*k55/beta)
+    k182 = 20.0*(a6*k57/beta)
+    k183 = 42.0*(a7*k90/beta)
+    k184 = k44 - 2.0
+    k185 = 2.0*(a4*k30/beta)
+    k186 = beta/(rhoc*x0)
+    k187 = beta*k99/(x0*x0)
+    k188 = rhoc*rhoc
+    k189 = c1*(k10*k10)/k188
+    k190 = 0.25*(c2/(k188*k145))
+    k191 = c3*(k16*k16)/k188
+    k192 = k122*k30/beta
+    k193 = k125*k30/beta
+    k194 = x2*x2*epsilon*k6*k25/k145
+    k195 = x1*x1*k6*k25/k145
+    k196 = Tc*Tc
+    k197 = 2.0*(B2/k196)
+    k198 = 6.0*(B3/k196)
+    k199 = 12.0*(B4/k196)
+    k200 = 20.0*(B5/k196)
+    k201 = 2.0*(A2/k196)
+    k202 = k133*k25/k196
+    k203 = k6*k25/k196
+    k204 = k202 - k203
+    k205 = k137*k114/k196
+    return [
+        Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, c1, c2, c3, a0, a1, a2, a3, a4, a5, a6, a7,
+        d3, d4, d5, d6, d7, beta, k1, k2, k3, k4, k5, k9, k11, k12, k13, k15, k17, k18, k19, k20,
+        k21, k23, k24, k28, k29, k30, k31, k32, k33, k34, k37, k40, k41, k42, k43, k44, k45, k46,
+        k47, k48, k49, k51, k53, k54, k55, k56, k57, k59, k60, k61, k62, k63, k64, k65, k66, k68,
+        k69, k71, k73, k75, k76, k78, k79, k80, k82, k84, k86, k87, k88, k89, k90, k91, k92, k93,
+        k94, k95, k96, k97, k98, k99, b_star, k103, k104, k105, k106, k109, k110, k111, k112,
+        epsilon, k115, a_star, c, k120, k121, k123, k124, k126, k127, k128, k129, k130, k131, k132,
+        k134, k135, k136, k138, k139, k141, k142, k143, k144, k146, k147, k148, k149, k150, k151,
+        k152, k153, k154, k155, k156, k157, k159, k161, k162, k164, k165, k166, k167, k168, k169,
+        k170, k171, k172, k173, k174, k175, k176, k177, k178, k179, k180, k181, k182, k183, k184,
+        k185, k186, k187, k189, k190, k191, k192, k193, k194, k195, k197, k198, k199, k200, k201,
+        k202, k203, k204, k205,
+    ]
+
+
+@_entry
+def _flash_kernel(_T_values, _rho_values, constants, out, first, last):
+    # 836 operations per point
+    Tc = constants[0]
+    pc = constants[1]
+    rhoc = constants[2]
+    A = constants[3]
+    x1 = constants[4]
+    x2 = constants[5]
+    x3 = constants[6]
+    A2 = constants[7]
+    B2 = constants[8]
+    B3 = constants[9]
+    B4 = constants[10]
+    B5 = constants[11]
+    c1 = constants[12]
+    c2 = constants[13]
+    c3 = constants[14]
+    a0 = constants[15]
+    a1 = constants[16]
+    a2 = constants[17]
+    a3 = constants[18]
+    a4 = constants[19]
+    a5 = constants[20]
+    a6 = constants[21]
+    a7 = constants[22]
+    d3 = constants[23]
+    d4 = constants[24]
+    d5 = constants[25]
+    d6 = constants[26]
+    d7 = constants[27]
+    beta = constants[28]
+    k1 = constants[29]
+    k2 = constants[30]
+    k3 = constants[31]
+    k4 = constants[32]
+    k5 = constants[33]
+    k9 = constants[34]
+    k11 = constants[35]
+    k12 = constants[36]
+    k13 = constants[37]
+    k15 = constants[38]
+    k17 = constants[39]
+    k18 = constants[40]
+    k19 = constants[41]
+    k20 = constants[42]
+    k21 = constants[43]
+    k23 = constants[44]
+    k24 = constants[45]
+    k28 = constants[46]
+    k29 = constants[47]
+    k30 = constants[48]
+    k31 = constants[49]
+    k32 = constants[50]
+    k33 = constants[51]
+    k34 = constants[52]
+    k37 = constants[53]
+    k40 = constants[54]
+    k41 = constants[55]
+    k42 = constants[56]
+    k43 = constants[57]
+    k44 = constants[58]
+    k45 = constants[59]
+    k46 = constants[60]
+    k47 = constants[61]
+    k48 = constants[62]
+    k49 = constants[63]
+    k51 = constants[64]
+    k53 = constants[65]
+    k54 = constants[66]
+    k55 = constants[67]
+    k56 = constants[68]
+    k57 = constants[69]
+    k59 = constants[70]
+    k60 = constants[71]
+    k61 = constants[72]
+    k62 = constants[73]
+    k63 = constants[74]
+    k64 = constants[75]
+    k65 = constants[76]
+    k66 = constants[77]
+    k68 = constants[78]
+    k69 = constants[79]
+    k71 = constants[80]
+    k73 = constants[81]
+    k75 = constants[82]
+    k76 = constants[83]
+    k78 = constants[84]
+    k79 = constants[85]
+    k80 = constants[86]
+    k82 = constants[87]
+    k84 = constants[88]
+    k86 = constants[89]
+    k87 = constants[90]
+    k88 = constants[91]
+    k89 = constants[92]
+    k90 = constants[93]
+    k91 = constants[94]
+    k92 = constants[95]
+    k93 = constants[96]
+    k94 = constants[97]
+    k95 = constants[98]
+    k96 = constants[99]
+    k97 = constants[100]
+    k98 = constants[101]
+    k99 = constants[102]
+    b_star = constants[103]
+    k103 = constants[104]
+    k104 = constants[105]
+    k105 = constants[106]
+    k106 = constants[107]
+    k109 = constants[108]
+    k110 = constants[109]
+    k111 = constants[110]
+    k112 = constants[111]
+    epsilon = constants[112]
+    k115 = constants[113]
+    a_star = constants[114]
+    c = constants[115]
+    k120 = constants[116]
+    k121 = constants[117]
+    k123 = constants[118]
+    k124 = constants[119]
+    k126 = constants[120]
+    k127 = constants[121]
+    k128 = constants[122]
+    k129 = constants[123]
+    k130 = constants[124]
+    k131 = constants[125]
+    k132 = constants[126]
+    k134 = constants[127]
+    k135 = constants[128]
+    k136 = constants[129]
+    k138 = constants[130]
+    k139 = constants[131]
+    k141 = constants[132]
+    k142 = constants[133]
+    k143 = constants[134]
+    k144 = constants[135]
+    k146 = constants[136]
+    k147 = constants[137]
+    k148 = constants[138]
+    k149 = constants[139]
+    k150 = constants[140]
+    k151 = constants[141]
+    k152 = constants[142]
+    k153 = constants[143]
+    k154 = constants[144]
+    k155 = constants[145]
+    k156 = constants[146]
+    k157 = constants[147]
+    k159 = constants[148]
+    k161 = constants[149]
+    k162 = constants[150]
+    k164 = constants[151]
+    k165 = constants[152]
+    k166 = constants[153]
+    k167 = constants[154]
+    k168 = constants[155]
+    k169 = constants[156]
+    k170 = constants[157]
+    k171 = constants[158]
+    k172 = constants[159]
+    k173 = constants[160]
+    k174 = constants[161]
+    k175 = constants[162]
+    k176 = constants[163]
+    k177 = constants[164]
+    k178 = constants[165]
+    k179 = constants[166]
+    k180 = constants[167]
+    k181 = constants[168]
+    k182 = constants[169]
+    k183 = constants[170]
+    k184 = constants[171]
+    k185 = constants[172]
+    k186 = constants[173]
+    k187 = constants[174]
+    k189 = constants[175]
+    k190 = constants[176]
+    k191 = constants[177]
+    k192 = constants[178]
+    k193 = constants[179]
+    k194 = constants[180]
+    k195 = constants[181]
+    k197 = constants[182]
+    k198 = constants[183]
+    k199 = constants[184]
+    k200 = constants[185]
+    k201 = constants[186]
+    k202 = constants[187]
+    k203 = constants[188]
+    k204 = constants[189]
+    k205 = constants[190]
+    work = _aligned(82*BLOCK)
+    for start in range(first, last, BLOCK):
+        count = min(BLOCK, last - start)
+        _load(work, 0*BLOCK, _T_values, start, count)
+        _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
+        for i in range(count):
+            rho = work[1*BLOCK + i]
+            T = work[0*BLOCK + i]
+            delta_rho = k2*(rho - rhoc)
+            tau = k3*(T - Tc)
+            t4 = abs(delta_rho)
+            work[2*BLOCK + i] = t4
+            work[3*BLOCK + i] = abs(tau)
+            work[43*BLOCK + i] = delta_rho
+            work[51*BLOCK + i] = t4
+            work[54*BLOCK + i] = tau
+        _fetch(_rho_values, start, count)
+        _sweep_log(work, _WHOLE(2), _WHOLE(2), count)  # t5, t173
+        _fetch(out, 0*out.shape[1] + start, count)
+        for i in range(count):
+            delta_rho = work[43*BLOCK + i]
+            t21 = -delta_rho
+            t22 = t21 > 0.0
+            depth = _select(t22, t21, 0.0)
+            t23 = k20*depth
+            t24 = depth - 1.0
+            work[47*BLOCK + i] = t24
+            work[59*BLOCK + i] = t22
+            work[4*BLOCK + i] = work[7*BLOCK + i] = _clip(t23, 0.0, 1.0)
+            work[5*BLOCK + i] = 0.0
+            work[6*BLOCK + i] = 1.0
+            work[8*BLOCK + i] = 0.0
+        _fetch(out, 1*out.shape[1] + start, count)
+        _active4 = count
+        for _step4 in range(MAX_STEPS):  # solve for u
+            _pending4 = 0
+            for i in range(_active4):
+                u_trial = work[4*BLOCK + i]
+                work[9*BLOCK + i] = u_trial
+            _sweep_log(work, _WHOLE(9), _WHOLE(1), _active4)  # t25
+            for i in range(_active4):
+                t25 = work[9*BLOCK + i]
+                work[10*BLOCK + i] = k24*t25
+                work[11*BLOCK + i] = k28*t25
+                work[12*BLOCK + i] = k30*t25
+            _sweep_exp(work, _WHOLE(10), _WHOLE(3), _active4)  # t26, t28, t31
+            for i in range(_active4):
+                u_trial = work[4*BLOCK + i]
+                t31 = work[12*BLOCK + i]
+                t32 = _power(u_trial, t31, k30)
+                t33 = t32*t32*u_trial
+                t34 = _raised(u_trial, t33*u_trial, k31)
+                t42 = _raised(u_trial, t32*u_trial, k5)
+                t43 = t42 - 1.0
+                t44 = 1.0/t43
+                work[13*BLOCK + i] = a0*(t34*t44)
+                work[44*BLOCK + i] = t33
+                work[45*BLOCK + i] = t34
+                work[46*BLOCK + i] = t32
+                work[48*BLOCK + i] = t44
+                work[49*BLOCK + i] = t42
+                work[50*BLOCK + i] = t43
+            _sweep_exp(work, _WHOLE(13), _WHOLE(1), _active4)  # t45
+            for i in range(_active4):
+                u_trial = work[4*BLOCK + i]
+                t26 = work[10*BLOCK + i]
+                t28 = work[11*BLOCK + i]
+                t33 = work[44*BLOCK + i]
+                t34 = work[45*BLOCK + i]
+                t32 = work[46*BLOCK + i]
+                t24 = work[47*BLOCK + i]
+                t44 = work[48*BLOCK + i]
+                t42 = work[49*BLOCK + i]
+                t45 = work[13*BLOCK + i]
+                t43 = work[50*BLOCK + i]
+                t27 = _power(u_trial, t26, k24)
+                t29 = _power(u_trial, t28, k28)
+                t30 = _raised(u_trial, t29*u_trial, k29)
+                t35 = t33*t33*u_trial
+                t36 = _raised(u_trial, t35*u_trial, k32)
+                t37 = d7*t36
+                t38 = a1 + k21*u_trial + d3*_raised(u_trial, t27*u_trial, k23) + d4*t30 + d5*t34 + t37
+                t39 = t33*t32*u_trial
+                t40 = _raised(u_trial, t39*u_trial, k33)
+                t41 = (t38 - d6*t40)*t24
+                t46 = t29*t27
+                t47 = a1 + k34*t30 + k37*_raised(u_trial, t46*u_trial, k40) + k41*t34 + k42*t36
+                t48 = t33*t35*u_trial
+                t49 = t44*t44
+                t50 = k46*(t42*t44) - a0*(t34*t49)
+                t51 = t33*t39*u_trial
+                t52 = t33*t51*u_trial
+                t53 = a7*_raised(u_trial, t52*u_trial, k48)
+                t54 = t32*t29*u_trial
+                t55 = a2*_raised(u_trial, t54*u_trial, k49)
+                t56 = t32*t46*u_trial
+                t57 = a3*_raised(u_trial, t56*u_trial, k51)
+                t58 = a1*t42 + a5*t40 + a6*_raised(u_trial, t51*u_trial, k47) + t53 - t55 - t57
+                t59 = t58 - a4*t34 - 1.0
+                t60 = t47 + k43*_raised(u_trial, t48*u_trial, k44) - k45*t42 + t50*t59
+                t61 = t45*t60
+                t62 = t43*t61
+                t63 = t41 - t62
+                t64 = _raised(u_trial, t33, k55)
+                t65 = _raised(u_trial, t35, k57)
+                t66 = _raised(u_trial, t39, k61)
+                t67 = t24*(k21 + k53*t27 + k54*t64 + k56*t65 - k59*t29 - k60*t66)
+                t68 = (k63*(t32*t44) + k63*(t66*(t44*t49)) - k64*(t64*t49))*t59
+                t69 = k65*t32 + k66*_raised(u_trial, t54, k68) + k69*_raised(u_trial, t56, k71)
+                t70 = k78*_raised(u_trial, t52, k79)
+                t71 = t50*(t69 + k73*t66 + k75*_raised(u_trial, t51, k76) + t70 - k80*t64)
+                t72 = k88*t65
+                t73 = k82*t29 + k84*_raised(u_trial, t46, k86) + k80*t32 - k87*t64 - t72
+                t74 = t73 - k89*_raised(u_trial, t48, k90)
+                t75 = t43*(t45*((k63*(t64*t44) - k62*(t66*t49))*t60 + t68 + t71 - t74))
+                t76 = t67 - k5*(t32*t61) - t75
+                t77 = abs(t41) + abs(t62)
+                work[4*BLOCK + i], work[5*BLOCK + i], work[6*BLOCK + i], done = _advance(
+                    work[4*BLOCK + i], work[5*BLOCK + i], work[6*BLOCK + i],
+                    work[7*BLOCK + i], work[8*BLOCK + i] != 0.0, _step4,
+                    t63, t76, t77,
+                )
+                work[8*BLOCK + i] = _select(done, 1.0, 0.0)
+                _pending4 += not done
+            if not _pending4:
+                break
+            _active4 = _set_aside(work, _flash_rows4, _WHOLE(8), _active4, _pending4)
+        _put_back(work, _flash_rows4, _WHOLE(8), _active4, count)
+        _fetch(out, 2*out.shape[1] + start, count)
+        for i in range(count):
+            t5 = work[2*BLOCK + i]
+            u = work[4*BLOCK + i]
+            t173 = work[3*BLOCK + i]
+            work[14*BLOCK + i] = k9*t5
+            work[15*BLOCK + i] = k13*t5
+            work[16*BLOCK + i] = k15*t5
+            work[17*BLOCK + i] = k124*t173
+            work[18*BLOCK + i] = u
+        _fetch(out, 3*out.shape[1] + start, count)
+        _sweep_exp(work, _WHOLE(14), _WHOLE(4), count)  # t6, t9, t12, t174
+        _fetch(out, 4*out.shape[1] + start, count)
+        _sweep_log(work, _WHOLE(18), _WHOLE(1), count)  # t80
+        _fetch(out, 5*out.shape[1] + start, count)
+        for i in range(count):
+            t4 = work[51*BLOCK + i]
+            t6 = work[14*BLOCK + i]
+            t9 = work[15*BLOCK + i]
+            t12 = work[16*BLOCK + i]
+            t80 = work[18*BLOCK + i]
+            t7 = _power(t4, t6, k9)
+            t8 = _raised(t4, t7*t4, k11)
+            t10 = _power(t4, t9, k13)
+            t11 = _raised(t4, t10*t4, k12)
+            t13 = _power(t4, t12, k15)
+            t14 = _raised(t4, t13*t4, k17)
+            t15 = 1.0 - k4*(c1*t8 + c2*t11 + c3*t14)
+            work[19*BLOCK + i] = k92*t80
+            work[20*BLOCK + i] = k93*t80
+            work[21*BLOCK + i] = k94*t80
+            work[22*BLOCK + i] = abs(t15)
+            work[52*BLOCK + i] = t15
+            work[67*BLOCK + i] = t8
+            work[68*BLOCK + i] = t14
+            work[69*BLOCK + i] = t11
+            work[79*BLOCK + i] = t7
+            work[80*BLOCK + i] = t10
+            work[81*BLOCK + i] = t13
+        _fetch(out, 6*out.shape[1] + start, count)
+        _sweep_exp(work, _WHOLE(19), _WHOLE(3), count)  # t81, t84, t87
+        _fetch(out, 7*out.shape[1] + start, count)
+        _sweep_log(work, _WHOLE(22), _WHOLE(1), count)  # t16
+        _fetch(out, 8*out.shape[1] + start, count)
+        for i in range(count):
+            u = work[4*BLOCK + i]
+            t87 = work[21*BLOCK + i]
+            t16 = work[22*BLOCK + i]
+            t83 = u*u
+            t88 = _power(u, t87, k94)
+            t89 = t88*t88*t83
+            t90 = _raised(u, t89*t83, k31)
+            t98 = _raised(u, t88*t83, k5)
+            t99 = t98 - 1.0
+            t100 = 1.0/t99
+            work[23*BLOCK + i] = k18*t16
+            work[24*BLOCK + i] = a0*(t90*t100)
+            work[60*BLOCK + i] = t83
+            work[61*BLOCK + i] = t90
+            work[62*BLOCK + i] = t89
+            work[63*BLOCK + i] = t88
+            work[64*BLOCK + i] = t98
+            work[65*BLOCK + i] = t100
+            work[66*BLOCK + i] = t99
+        _sweep_exp(work, _WHOLE(23), _WHOLE(2), count)  # t17, t101
+        for i in range(count):
+            delta_rho = work[43*BLOCK + i]
+            t15 = work[52*BLOCK + i]
+            t17 = work[23*BLOCK + i]
+            u = work[4*BLOCK + i]
+            t1 = delta_rho < -1e-14
+            t2 = delta_rho > 1e-14
+            t18 = _power(t15, t17, k18)
+            t19 = _raised(t15, t18*(t15*t15), beta)
+            m = delta_rho*t19
+            m_2 = -k19*u
+            m_3 = _select(t1, m_2, _select(t2, m, delta_rho))
+            t143 = abs(m_3)
+            work[25*BLOCK + i] = t143
+            work[53*BLOCK + i] = t143
+            work[55*BLOCK + i] = m
+            work[56*BLOCK + i] = m_2
+            work[57*BLOCK + i] = t1
+            work[58*BLOCK + i] = t2
+            work[70*BLOCK + i] = t18
+            work[71*BLOCK + i] = t19
+            work[73*BLOCK + i] = m_3
+        _sweep_log(work, _WHOLE(25), _WHOLE(1), count)  # t144
+        for i in range(count):
+            t144 = work[25*BLOCK + i]
+            work[26*BLOCK + i] = k94*t144
+            work[27*BLOCK + i] = k121*t144
+        _sweep_exp(work, _WHOLE(26), _WHOLE(2), count)  # t145, t156
+        for i in range(count):
+            t143 = work[53*BLOCK + i]
+            t145 = work[26*BLOCK + i]
+            tau = work[54*BLOCK + i]
+            t146 = _power(t143, t145, k94)
+            t147 = t143*t143
+            tau_s = _raised(t143, t146*t147, k5)
+            t148 = tau + x3*tau_s
+            t160 = tau + x1*tau_s
+            t165 = tau + x2*tau_s
+            work[28*BLOCK + i] = abs(t148)
+            work[29*BLOCK + i] = abs(t160)
+            work[30*BLOCK + i] = abs(t165)
+            work[72*BLOCK + i] = t148
+            work[74*BLOCK + i] = t146
+            work[75*BLOCK + i] = t147
+            work[76*BLOCK + i] = t160
+            work[77*BLOCK + i] = t165
+            work[78*BLOCK + i] = tau_s
+        _sweep_log(work, _WHOLE(28), _WHOLE(3), count)  # t149, t161, t166
+        for i in range(count):
+            t149 = work[28*BLOCK + i]
+            t161 = work[29*BLOCK + i]
+            t166 = work[30*BLOCK + i]
+            work[31*BLOCK + i] = k104*t149
+            work[32*BLOCK + i] = k124*t161
+            work[33*BLOCK + i] = k124*t166
+        _sweep_exp(work, _WHOLE(31), _WHOLE(3), count)  # t150, t162, t167
+        for i in range(count):
+            tau = work[54*BLOCK + i]
+            delta_rho = work[43*BLOCK + i]
+            m = work[55*BLOCK + i]
+            m_2 = work[56*BLOCK + i]
+            t1 = work[57*BLOCK + i] != 0.0
+            t2 = work[58*BLOCK + i] != 0.0
+            t22 = work[59*BLOCK + i] != 0.0
+            u = work[4*BLOCK + i]
+            t81 = work[19*BLOCK + i]
+            t84 = work[20*BLOCK + i]
+            t83 = work[60*BLOCK + i]
+            t90 = work[61*BLOCK + i]
+            t89 = work[62*BLOCK + i]
+            t88 = work[63*BLOCK + i]
+            t98 = work[64*BLOCK + i]
+            t100 = work[65*BLOCK + i]
+            t101 = work[24*BLOCK + i]
+            t99 = work[66*BLOCK + i]
+            t24 = work[47*BLOCK + i]
+            t8 = work[67*BLOCK + i]
+            t14 = work[68*BLOCK + i]
+            t11 = work[69*BLOCK + i]
+            t15 = work[52*BLOCK + i]
+            t18 = work[70*BLOCK + i]
+            t19 = work[71*BLOCK + i]
+            t148 = work[72*BLOCK + i]
+            t150 = work[31*BLOCK + i]
+            m_3 = work[73*BLOCK + i]
+            t143 = work[53*BLOCK + i]
+            t146 = work[74*BLOCK + i]
+            t147 = work[75*BLOCK + i]
+            t156 = work[27*BLOCK + i]
+            t160 = work[76*BLOCK + i]
+            t162 = work[32*BLOCK + i]
+            t165 = work[77*BLOCK + i]
+            t167 = work[33*BLOCK + i]
+            rho = work[1*BLOCK + i]
+            t174 = work[17*BLOCK + i]
+            T = work[0*BLOCK + i]
+            tau_s = work[78*BLOCK + i]
+            t7 = work[79*BLOCK + i]
+            t10 = work[80*BLOCK + i]
+            t13 = work[81*BLOCK + i]
+            t3 = tau == 0.0
+            t20 = (delta_rho <= 1e-14) | (t3 & (m == 0.0))
+            t78 = (delta_rho >= -1e-14) | (t3 & (m_2 == 0.0))
+            t79 = (t1 | ((t2 | (t3 & (delta_rho == 0.0))) & t20)) & t78
+            depth_rho = _select(t22, k91, 0.0)
+            t82 = _power(u, t81, k92)
+            t85 = _power(u, t84, k93)
+            t86 = _raised(u, t85*t83, k29)
+            t91 = a1 + k21*u + d3*_raised(u, t82*t83, k23) + d4*t86 + d5*t90
+            t92 = t89*t89*t83
+            t93 = _raised(u, t92*t83, k32)
+            t94 = t89*t88*t83
+            t95 = _raised(u, t94*t83, k33)
+            t96 = t91 + d7*t93 - d6*t95
+            t97 = _raised(u, t88*u, k30)
+            t102 = t85*t82*u
+            t103 = a1 + k34*t86 + k37*_raised(u, t102*t83, k40) + k41*t90 + k42*t93
+            t104 = t89*t92*t83
+            t105 = t103 + k43*_raised(u, t104*t83, k44) - k45*t98
+            t106 = t100*t100
+            t107 = k46*(t98*t100) - a0*(t90*t106)
+            t108 = t89*t94*t83
+            t109 = t89*t108*t83
+            t110 = a7*_raised(u, t109*t83, k48)
+            t111 = t88*t85*t83
+            t112 = a2*_raised(u, t111*t83, k49)
+            t113 = t88*t102*t83
+            t114 = a3*_raised(u, t113*t83, k51)
+            t115 = a1*t98 + a5*t95 + a6*_raised(u, t108*t83, k47) + t110 - t112 - t114
+            t116 = t115 - a4*t90 - 1.0
+            t117 = t105 + t107*t116
+            t118 = t101*t117
+            t119 = _raised(u, t89*u, k55)
+            t120 = _raised(u, t94*u, k61)
+            t121 = k63*(t119*t100) - k62*(t120*t106)
+            t122 = t121*t117
+            t123 = t100*t106
+            t124 = k63*(t97*t100) + k63*(t120*t123) - k64*(t119*t106)
+            t125 = t124*t116
+            t126 = k69*_raised(u, t113*u, k71)
+            t127 = k75*_raised(u, t108*u, k76)
+            t128 = k65*t97 + k66*_raised(u, t111*u, k68) + t126 + k73*t120 + t127
+            t129 = t128 + k78*_raised(u, t109*u, k79) - k80*t119
+            t130 = t107*t129
+            t131 = _raised(u, t85*u, k28)
+            t132 = _raised(u, t92*u, k57)
+            t133 = k88*t132
+            t134 = k82*t131 + k84*_raised(u, t102*u, k86) + k80*t97 - k87*t119 - t133
+            t135 = t134 - k89*_raised(u, t104*u, k90)
+            t136 = t101*(t122 + t125 + t130 - t135)
+            t137 = k21 + k53*_raised(u, t82*u, k24) + k54*t119 + k56*t132 - k59*t131
+            t138 = t137 - k60*t120
+            t139 = 1.0/(k5*(t97*t118) + t99*t136 - t24*t138)
+            u_rho = depth_rho*t96*t139
+            t140 = k96*t8 + k97*t14 - k98*t11
+            t141 = _raised(t15, t18*t15, k99)
+            t142 = _select(t2, k2*t19 + k95*(t140*t141), k2)
+            m_rho = _select(t1, -k19*u_rho, t142)
+            t151 = _power(t148, t150, k104)
+            t152 = _raised(t148, t151*(t148*t148), k106)
+            t153 = _sign(m_3)
+            t154 = _raised(t148, t151*t148, k111)
+            t155 = _raised(t143, t146*(t143*t147), k112)
+            t157 = _power(t143, t156, k121)
+            t158 = k103*(m_3*t152) - t153*(k109*(t154*t155) + k120*_raised(t143, t157*t143, k68))
+            t159 = _raised(t143, t146*t143, k30)
+            t163 = _power(t160, t162, k124)
+            t164 = _raised(t160, t163*t160, k110)
+            t168 = _power(t165, t167, k124)
+            t169 = _raised(t165, t168*t165, k110)
+            t170 = t159*(t153*(k123*t164 - k126*t169))
+            t171 = k1*_select(t79, 0.0, m_rho*t158 - a_star*(m_rho*t170))
+            t172 = 1.0/rho
+            t175 = _power(tau, t174, k124)
+            t176 = tau*tau
+            t177 = m_3*m_3
+            t178 = _raised(t160, t163*(t160*t160), k105)
+            t179 = a_star*(epsilon*_raised(t165, t168*(t165*t165), k105) - t178)
+            t180 = b_star*(t177*t152) + c*_raised(t143, t157*t147, k49) - t179
+            t181 = A2*t176
+            t182 = A*_select(t79, -a_star*(k115*_raised(tau, t175*t176, k105)), t180) + t181
+            pressure = rho*(t171 - pc*(t172*(t182 - a1*tau - 1.0)))
+            t183 = tau*t176
+            t184 = tau*t183
+            t185 = a_star*(k134*t169 - k135*t164) - k138*(t177*t154)
+            t186 = A*_select(t79, a_star*(k136*_raised(tau, t175*tau, k110)), t185)
+            t187 = k132*tau + t186 - k139
+            t188 = pc*(t172*t187)
+            t189 = k127*(k128*tau + k129*t176 + k130*t183 + k131*t184) + t188
+            enthalpy = k127*(B2*t176 + B3*t183 + B4*t184 + B5*(tau*t184)) + t171 - T*t189
+            entropy = -t189
+            t190 = a_star*(m_rho*(t159*(t153*(k143*t163 - k144*t168))))
+            t191 = _select(t79, 0.0, m_rho*(k141*(t151*t155*t153) - k142*(m_3*t154)) + t190)
+            t192 = k1*t191 - t188
+            d_pressure_dT = rho*t192
+            t193 = m_rho*m_rho
+            t194 = t146*t146*t147
+            t195 = k148*(t154*tau_s)
+            t196 = k146*(t151*_raised(t143, t194*t147, k31)) + k147*t157 + k103*t152 - t195
+            t197 = u_rho*t121
+            t198 = u_rho*t124
+            t199 = u_rho*t129
+            t200 = u_rho*t135
+            t201 = k5*(t97*(t101*(t197*t117 + t198*t116 + t107*t199 - t200)))
+            t202 = _raised(u, t89, k153)
+            t203 = _raised(u, t92, k155)
+            t204 = _raised(u, t94, k157)
+            t205 = t24*(u_rho*(k150*t82 + k151*t85 + k152*t202 + k154*t203 - k156*t204))
+            t206 = u_rho*(k149*(t88*t118) + k5*(t97*t136)) + t201 - depth_rho*t138 - t205
+            t207 = k161*(t202*t106) + k162*(t203*(t100*t123)) - k164*(t204*t123) - k165*(t88*t100)
+            t208 = u_rho*(k166*(t204*t106) - k159*(t203*t123) - k167*(t202*t100))
+            t209 = t197*(t135 - t122 - t125 - t130) + t116*(u_rho*t207 + t208*t107 - t198*t121)
+            t210 = k172*_raised(u, t109, k173)
+            t211 = k174*_raised(u, t111, k121)
+            t212 = k175*_raised(u, t113, k176)
+            t213 = k168*t88 + k169*t204 + k170*_raised(u, t108, k171) + t210 - t211 - t212
+            t214 = t107*(u_rho*(t213 - k177*t202))
+            t215 = t209 + t105*t208 + t121*t200 - t199*(t124 + t121*t107) - t198*t129 - t214
+            t216 = k183*_raised(u, t104, k184)
+            t217 = k178*t85 + k179*_raised(u, t102, k180) + k181*t202 + k182*t203 + t216
+            t218 = t96*(t206 - t99*(t101*(t215 - u_rho*(t217 - k185*t88))))*(t139*t139)
+            u_rho_rho = depth_rho*(u_rho*t138*t139 - t218)
+            t219 = _sign(delta_rho)
+            t220 = k95*(t219*(k189*t7 + k190*t10 + k191*t13)*t141)
+            t221 = t219*(k96*t7 + k97*t13 - k98*t10)*(k186*t141 + k187*(t140*t18)) - t220
+            m_rho_rho = _select(t1, -k19*u_rho_rho, _select(t2, t221, 0.0))
+            t222 = _raised(t143, t194, k153)*(k194*t168 - k195*t163)
+            t223 = a_star*(t193*(t146*(k192*t164 - k193*t169) + t222) + m_rho_rho*t170)
+            t224 = _select(t79, 0.0, t193*t196 + m_rho_rho*t158 - t223)
+            d_pressure_drho = k1*(rho*t224)
+            t225 = k205*(t177*t151) - a_star*(k202*t168 - k203*t163)
+            t226 = pc*(t172*(k201 + A*_select(t79, -a_star*(k204*t175), t225)))
+            t227 = k127*(k197 + k198*tau + k199*t176 + k200*t183) + t226
+            d_enthalpy_dT = t192 - T*t227
+            t228 = k1*(t172*t191)
+            t229 = pc*(t172*t172*t187)
+            d_enthalpy_drho = k1*t224 - T*(t228 - t229)
+            d_entropy_dT = -t227
+            d_entropy_drho = t229 - t228
+            work[34*BLOCK + i] = pressure
+            work[35*BLOCK + i] = enthalpy
+            work[36*BLOCK + i] = entropy
+            work[37*BLOCK + i] = d_pressure_dT
+            work[38*BLOCK + i] = d_pressure_drho
+            work[39*BLOCK + i] = d_enthalpy_dT
+            work[40*BLOCK + i] = d_enthalpy_drho
+            work[41*BLOCK + i] = d_entropy_dT
+            work[42*BLOCK + i] = d_entropy_drho
+        _store(work, 34*BLOCK, out, start, count)
+
+
+@_entry
+def _flash_point(constants, T, rho):
+    out = np.empty((9, 1))
+    work = np.array((T, rho))
+    _flash_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
+    return (
+        out[0, 0], out[1, 0], out[2, 0], out[3, 0], out[4, 0], out[5, 0], out[6, 0], out[7, 0],
+        out[8, 0],
+    )
+
+
+_gradients_rows4 = np.array([4, 5, 6, 7, 8, 50])
+
+
+def _gradients_constants(
+    Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5, a6, a7,
+    d3, d4, d5, d6, d7, alpha, beta, Delta,
+):
+    k1 = pc/rhoc
+    k2 = 2.0*(B2/Tc)
+    k3 = 1.0/Tc
+    k4 = 3.0*(B3/Tc)
+    k5 = 4.0*(B4/Tc)
+    k6 = 5.0*(B5/Tc)
+    k7 = 2.0*(A2/Tc)
+    k8 = 1.0/rhoc
+    k9 = 1.0/x0
+    k10 = 1.0/beta
+    k11 = alpha - 2.0
+    k12 = k11/beta
+    k13 = k10 + k12
+    k14 = -(k13 + 2.0)
+    k15 = k13 + 1.0
+    k16 = -k15
+    k17 = 0.5*k10
+    k18 = k17 - 1.0
+    k19 = alpha/beta + k10 + k12
+    k20 = -(k19 + 2.0)
+    k21 = k19 + 1.0
+    k22 = -k21
+    k23 = beta - 2.0
+    k24 = np.power(x0, -beta)
+    k25 = np.power(x0, beta)
+    k26 = k24*a1
+    k27 = beta + Delta
+    k28 = k27/beta
+    k29 = k28 - 1.0
+    k30 = alpha - 1.0
+    k31 = k30/beta
+    k32 = k31 + 1.0
+    k33 = -k32
+    k34 = -k31
+    k35 = k10 - 1.0
+    k36 = 2.0*k10
+    k37 = 4.0*k10
+    k38 = 3.0*k10
+    k39 = a2*k11
+    k40 = alpha - Delta
+    k41 = k40 - 2.0
+    k42 = a3*k41
+    k43 = k40 - 1.0
+    k44 = k43/beta
+    k45 = -k44
+    k46 = 3.0*a5
+    k47 = 5.0*a6
+    k48 = 7.0*a7
+    k49 = 6.0*k10
+    k50 = 2.0*a4
+    k51 = 2.0*a0
+    k52 = 5.0*k10
+    k53 = 7.0*k10
+    k54 = -k12
+    k55 = k41/beta
+    k56 = -k55
+    k57 = d3*k27
+    k58 = k57/beta
+    k59 = 2.0*(d5/beta)
+    k60 = k36 - 1.0
+    k61 = 4.0*(d7/beta)
+    k62 = k37 - 1.0
+    k63 = d4*k30
+    k64 = k63/beta
+    k65 = 3.0*(d6/beta)
+    k66 = k38 - 1.0
+    k67 = a0/beta
+    k68 = 2.0*k67
+    k69 = 4.0*k67
+    k70 = a1/beta
+    k71 = k39/beta
+    k72 = k12 + 1.0
+    k73 = -k72
+    k74 = k42/beta
+    k75 = k55 + 1.0
+    k76 = -k75
+    k77 = a5/beta
+    k78 = 3.0*k77
+    k79 = a6/beta
+    k80 = 5.0*k79
+    k81 = k52 - 1.0
+    k82 = a7/beta
+    k83 = 7.0*k82
+    k84 = k53 - 1.0
+    k85 = 2.0*(a4/beta)
+    k86 = k39*k30
+    k87 = k86/beta
+    k88 = k42*k43
+    k89 = k88/beta
+    k90 = k44 + 1.0
+    k91 = -k90
+    k92 = 6.0*k77
+    k93 = 20.0*k79
+    k94 = 42.0*k82
+    k95 = k49 - 1.0
+    k96 = 2.0*beta
+    k97 = alpha + k96
+    k98 = k97 - 2.0
+    b_squared = -(alpha + 4.0*beta - 2.0)/(k98*(k96 - 1.0))
+    k = np.power((b_squared - 1.0)/x0, beta)
+    k99 = k97 - 1.0
+    epsilon = x1/x2
+    k100 = epsilon - 1.0
+    a_star = 0.5*(k*k98*k99/(alpha*b_squared*k11*k30*k100))
+    k101 = epsilon*k11
+    k102 = k101/Tc
+    k103 = k11/Tc
+    k104 = k102 - k103
+    k105 = -alpha
+    k106 = 1.0 - alpha
+    k107 = k10 - 2.0
+    b_star = 0.5*(1.0/k)
+    k108 = b_star*k98
+    k109 = k108/Tc
+    k110 = -k97
+    k111 = k106 - k96
+    k112 = a1/Tc
+    k113 = pc*A
+    k114 = -k8
+    k115 = k28 - 2.0
+    k116 = -(k31 + 2.0)
+    k117 = beta/x0
+    k118 = c1*k15/rhoc
+    k119 = c3*k21/rhoc
+    k120 = 0.5*(c2/(rhoc*beta))
+    k121 = beta - 1.0
+    k122 = 2.0*b_star
+    k123 = 2.0 - alpha
+    k124 = k123 - k96
+    k125 = x3*b_star
+    k126 = k125*k98
+    k127 = k126/beta
+    k128 = k10 + 1.0
+    k129 = x3 - x0
+    k130 = x2*epsilon
+    k131 = x1*np.power(x1 - x0, k106)*k11 - k130*np.power(x2 - x0, k106)*k11
+    k132 = 2.0*(beta*b_star*np.power(k129, k124))
+    c = -(k125*np.power(k129, k111)*k98 + a_star*k131 - k132)/k11
+    k133 = c*k11
+    k134 = k133/beta
+    k135 = -(k12 + 2.0)
+    k136 = x1*k11
+    k137 = k136/beta
+    k138 = k130*k11
+    k139 = k138/beta
+    k140 = Tc*beta
+    k141 = k126*k99/k140
+    k142 = 2.0*k109
+    k143 = k136*k30/k140
+    k144 = k138*k30/k140
+    k145 = beta*beta
+    k146 = x3*x3*b_star*k98*k99/k145
+    k147 = k133*k72/beta
+    k148 = 2.0*k127 + k126*k128/beta
+    k149 = k35/beta
+    k150 = k57*k29/beta
+    k151 = k63*k32/beta
+    k152 = 2.0*(d5*k60/beta)
+    k153 = k36 - 2.0
+    k154 = 4.0*(d7*k62/beta)
+    k155 = k37 - 2.0
+    k156 = 3.0*(d6*k66/beta)
+    k157 = k38 - 2.0
+    k158 = a0/k145
+    k159 = 2.0*k158
+    k160 = a0*k60/beta
+    k161 = k159 + 4.0*k160
+    k162 = 6.0*k158
+    k163 = a0*k66/beta
+    k164 = 8.0*k158 + 2.0*k163
+    k165 = 2.0*(a0*k35/beta)
+    k166 = k159 + k163
+    k167 = 2.0*k160
+    k168 = a1*k35/beta
+    k169 = 3.0*(a5*k66/beta)
+    k170 = 5.0*(a6*k81/beta)
+    k171 = k52 - 2.0
+    k172 = 7.0*(a7*k84/beta)
+    k173 = k53 - 2.0
+    k174 = k39*k72/beta
+    k175 = k42*k75/beta
+    k176 = -(k55 + 2.0)
+    k177 = 2.0*(a4*k60/beta)
+    k178 = k86*k32/beta
+    k179 = k88*k90/beta
+    k180 = -(k44 + 2.0)
+    k181 = 6.0*(a5*k60/beta)
+    k182 = 20.0*(a6*k62/beta)
+    k183 = 42.0*(a7*k95/beta)
+    k184 = k49 - 2.0
+    k185 = 2.0*(a4*k35/beta)
+    k186 = beta/(rhoc*x0)
+    k187 = beta*k121/(x0*x0)
+    k188 = rhoc*rhoc
+    k189 = c1*(k15*k15)/k188
+    k190 = 0.25*(c2/(k188*k145))
+    k191 = c3*(k21*k21)/k188
+    k192 = k136*k35/beta
+    k193 = k138*k35/beta
+    k194 = x2*x2*epsilon*k11*k30/k145
+    k195 = x1*x1*k11*k30/k145
+    k196 = Tc*Tc
+    k197 = 2.0*(B2/k196)
+    k198 = 6.0*(B3/k196)
+    k199 = 12.0*(B4/k196)
+    k200 = 20.0*(B5/k196)
+    k201 = 2.0*(A2/k196)
+    k202 = k101*k30/k196
+    k203 = k11*k30/k196
+    k204 = k202 - k203
+    k205 = k108*k99/k196
+    return [
+        Tc, pc, rhoc, A, x1, x2, x3, A2, c1, c2, c3, a0, a1, a2, a3, a4, a5, a6, a7, d3, d4, d5, d6,
+        d7, beta, k1, k2, k3, k4, k5, k6, k7, k8, k9, k10, k14, k16, k17, k18, k20, k22, k23, k24,
+        k25, k26, k28, k29, k33, k34, k35, k36, k37, k38, k39, k42, k45, k46, k47, k48, k49, k50,
+        k51, k52, k53, k54, k56, k58, k59, k60, k61, k62, k64, k65, k66, k67, k68, k69, k70, k71,
+        k73, k74, k76, k78, k80, k81, k83, k84, k85, k87, k89, k91, k92, k93, k94, k95, epsilon,
+        k100, a_star, k102, k103, k104, k105, k106, k107, b_star, k109, k110, k111, k112, k113,
+        k114, k115, k116, k117, k118, k119, k120, k121, k122, k123, k124, k127, k128, c, k134, k135,
+        k137, k139, k141, k142, k143, k144, k146, k147, k148, k149, k150, k151, k152, k153, k154,
+        k155, k156, k157, k159, k161, k162, k164, k165, k166, k167, k168, k169, k170, k171, k172,
+        k173, k174, k175, k176, k177, k178, k179, k180, k181, k182, k183, k184, k185, k186, k187,
+        k189, k190, k191, k192, k193, k194, k195, k197, k198, k199, k200, k201, k202, k203, k204,
+        k205,
+    ]
+
+
+@_entry
+def _gradients_kernel(_T_values, _rho_values, constants, out, first, last):
+    # 826 operations per point
+    Tc = constants[0]
+    pc = constants[1]
+    rhoc = constants[2]
+    A = constants[3]
+    x1 = constants[4]
+    x2 = constants[5]
+    x3 = constants[6]
+    A2 = constants[7]
+    c1 = constants[8]
+    c2 = constants[9]
+    c3 = constants[10]
+    a0 = constants[11]
+    a1 = constants[12]
+    a2 = constants[13]
+    a3 = constants[14]
+    a4 = constants[15]
+    a5 = constants[16]
+    a6 = constants[17]
+    a7 = constants[18]
+    d3 = constants[19]
+    d4 = constants[20]
+    d5 = constants[21]
+    d6 = constants[22]
+    d7 = constants[23]
+    beta = constants[24]
+    k1 = constants[25]
+    k2 = constants[26]
+    k3 = constants[27]
+    k4 = constants[28]
+    k5 = constants[29]
+    k6 = constants[30]
+    k7 = constants[31]
+    k8 = constants[32]
+    k9 = constants[33]
+    k10 = constants[34]
+    k14 = constants[35]
+    k16 = constants[36]
+    k17 = constants[37]
+    k18 = constants[38]
+    k20 = constants[39]
+    k22 = constants[40]
+    k23 = constants[41]
+    k24 = constants[42]
+    k25 = constants[43]
+    k26 = constants[44]
+    k28 = constants[45]
+    k29 = constants[46]
+    k33 = constants[47]
+    k34 = constants[48]
+    k35 = constants[49]
+    k36 = constants[50]
+    k37 = constants[51]
+    k38 = constants[52]
+    k39 = constants[53]
+    k42 = constants[54]
+    k45 = constants[55]
+    k46 = constants[56]
+    k47 = constants[57]
+    k48 = constants[58]
+    k49 = constants[59]
+    k50 = constants[60]
+    k51 = constants[61]
+    k52 = constants[62]
+    k53 = constants[63]
+    k54 = constants[64]
+    k56 = constants[65]
+    k58 = constants[66]
+    k59 = constants[67]
+    k60 = constants[68]
+    k61 = constants[69]
+    k62 = constants[70]
+    k64 = constants[71]
+    k65 = constants[72]
+    k66 = constants[73]
+    k67 = constants[74]
+    k68 = constants[75]
+    k69 = constants[76]
+    k70 = constants[77]
+    k71 = constants[78]
+    k73 = constants[79]
+    k74 = constants[80]
+    k76 = constants[81]
+    k78 = constants[82]
+    k80 = constants[83]
+    k81 = constants[84]
+    k83 = constants[85]
+    k84 = constants[86]
+    k85 = constants[87]
+    k87 = constants[88]
+    k89 = constants[89]
+    k91 = constants[90]
+    k92 = constants[91]
+    k93 = constants[92]
+    k94 = constants[93]
+    k95 = constants[94]
+    epsilon = constants[95]
+    k100 = constants[96]
+    a_star = constants[97]
+    k102 = constants[98]
+    k103 = constants[99]
+    k104 = constants[100]
+    k105 = constants[101]
+    k106 = constants[102]
+    k107 = constants[103]
+    b_star = constants[104]
+    k109 = constants[105]
+    k110 = constants[106]
+    k111 = constants[107]
+    k112 = constants[108]
+    k113 = constants[109]
+    k114 = constants[110]
+    k115 = constants[111]
+    k116 = constants[112]
+    k117 = constants[113]
+    k118 = constants[114]
+    k119 = constants[115]
+    k120 = constants[116]
+    k121 = constants[117]
+    k122 = constants[118]
+    k123 = constants[119]
+    k124 = constants[120]
+    k127 = constants[121]
+    k128 = constants[122]
+    c = constants[123]
+    k134 = constants[124]
+    k135 = constants[125]
+    k137 = constants[126]
+    k139 = constants[127]
+    k141 = constants[128]
+    k142 = constants[129]
+    k143 = constants[130]
+    k144 = constants[131]
+    k146 = constants[132]
+    k147 = constants[133]
+    k148 = constants[134]
+    k149 = constants[135]
+    k150 = constants[136]
+    k151 = constants[137]
+    k152 = constants[138]
+    k153 = constants[139]
+    k154 = constants[140]
+    k155 = constants[141]
+    k156 = constants[142]
+    k157 = constants[143]
+    k159 = constants[144]
+    k161 = constants[145]
+    k162 = constants[146]
+    k164 = constants[147]
+    k165 = constants[148]
+    k166 = constants[149]
+    k167 = constants[150]
+    k168 = constants[151]
+    k169 = constants[152]
+    k170 = constants[153]
+    k171 = constants[154]
+    k172 = constants[155]
+    k173 = constants[156]
+    k174 = constants[157]
+    k175 = constants[158]
+    k176 = constants[159]
+    k177 = constants[160]
+    k178 = constants[161]
+    k179 = constants[162]
+    k180 = constants[163]
+    k181 = constants[164]
+    k182 = constants[165]
+    k183 = constants[166]
+    k184 = constants[167]
+    k185 = constants[168]
+    k186 = constants[169]
+    k187 = constants[170]
+    k189 = constants[171]
+    k190 = constants[172]
+    k191 = constants[173]
+    k192 = constants[174]
+    k193 = constants[175]
+    k194 = constants[176]
+    k195 = constants[177]
+    k197 = constants[178]
+    k198 = constants[179]
+    k199 = constants[180]
+    k200 = constants[181]
+    k201 = constants[182]
+    k202 = constants[183]
+    k203 = constants[184]
+    k204 = constants[185]
+    k205 = constants[186]
+    work = _aligned(85*BLOCK)
+    for start in range(first, last, BLOCK):
+        count = min(BLOCK, last - start)
+        _load(work, 0*BLOCK, _T_values, start, count)
+        _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
+        for i in range(count):
+            T = work[0*BLOCK + i]
+            rho = work[1*BLOCK + i]
+            tau = k3*(T - Tc)
+            delta_rho = k8*(rho - rhoc)
+            t8 = abs(delta_rho)
+            work[2*BLOCK + i] = t8
+            work[3*BLOCK + i] = abs(tau)
+            work[46*BLOCK + i] = delta_rho
+            work[54*BLOCK + i] = t8
+            work[57*BLOCK + i] = tau
+        _fetch(_rho_values, start, count)
+        _sweep_log(work, _WHOLE(2), _WHOLE(2), count)  # t9, t84
+        _fetch(out, 0*out.shape[1] + start, count)
+        for i in range(count):
+            delta_rho = work[46*BLOCK + i]
+            t25 = -delta_rho
+            t26 = t25 > 0.0
+            depth = _select(t26, t25, 0.0)
+            t27 = k25*depth
+            t28 = depth - 1.0
+            work[50*BLOCK + i] = t28
+            work[66*BLOCK + i] = t26
+            work[4*BLOCK + i] = work[7*BLOCK + i] = _clip(t27, 0.0, 1.0)
+            work[5*BLOCK + i] = 0.0
+            work[6*BLOCK + i] = 1.0
+            work[8*BLOCK + i] = 0.0
+        _fetch(out, 1*out.shape[1] + start, count)
+        _active4 = count
+        for _step4 in range(MAX_STEPS):  # solve for u
+            _pending4 = 0
+            for i in range(_active4):
+                u_trial = work[4*BLOCK + i]
+                work[9*BLOCK + i] = u_trial
+            _sweep_log(work, _WHOLE(9), _WHOLE(1), _active4)  # t29
+            for i in range(_active4):
+                t29 = work[9*BLOCK + i]
+                work[10*BLOCK + i] = k29*t29
+                work[11*BLOCK + i] = k33*t29
+                work[12*BLOCK + i] = k35*t29
+            _sweep_exp(work, _WHOLE(10), _WHOLE(3), _active4)  # t30, t32, t35
+            for i in range(_active4):
+                u_trial = work[4*BLOCK + i]
+                t35 = work[12*BLOCK + i]
+                t36 = _power(u_trial, t35, k35)
+                t37 = t36*t36*u_trial
+                t38 = _raised(u_trial, t37*u_trial, k36)
+                t46 = _raised(u_trial, t36*u_trial, k10)
+                t47 = t46 - 1.0
+                t48 = 1.0/t47
+                work[13*BLOCK + i] = a0*(t38*t48)
+                work[47*BLOCK + i] = t37
+                work[48*BLOCK + i] = t38
+                work[49*BLOCK + i] = t36
+                work[51*BLOCK + i] = t48
+                work[52*BLOCK + i] = t46
+                work[53*BLOCK + i] = t47
+            _sweep_exp(work, _WHOLE(13), _WHOLE(1), _active4)  # t49
+            for i in range(_active4):
+                u_trial = work[4*BLOCK + i]
+                t30 = work[10*BLOCK + i]
+                t32 = work[11*BLOCK + i]
+                t37 = work[47*BLOCK + i]
+                t38 = work[48*BLOCK + i]
+                t36 = work[49*BLOCK + i]
+                t28 = work[50*BLOCK + i]
+                t48 = work[51*BLOCK + i]
+                t46 = work[52*BLOCK + i]
+                t49 = work[13*BLOCK + i]
+                t47 = work[53*BLOCK + i]
+                t31 = _power(u_trial, t30, k29)
+                t33 = _power(u_trial, t32, k33)
+                t34 = _raised(u_trial, t33*u_trial, k34)
+                t39 = t37*t37*u_trial
+                t40 = _raised(u_trial, t39*u_trial, k37)
+                t41 = d7*t40
+                t42 = a1 + k26*u_trial + d3*_raised(u_trial, t31*u_trial, k28) + d4*t34 + d5*t38 + t41
+                t43 = t37*t36*u_trial
+                t44 = _raised(u_trial, t43*u_trial, k38)
+                t45 = (t42 - d6*t44)*t28
+                t50 = t33*t31
+                t51 = a1 + k39*t34 + k42*_raised(u_trial, t50*u_trial, k45) + k46*t38 + k47*t40
+                t52 = t37*t39*u_trial
+                t53 = t48*t48
+                t54 = k51*(t46*t48) - a0*(t38*t53)
+                t55 = t37*t43*u_trial
+                t56 = t37*t55*u_trial
+                t57 = a7*_raised(u_trial, t56*u_trial, k53)
+                t58 = t36*t33*u_trial
+                t59 = a2*_raised(u_trial, t58*u_trial, k54)
+                t60 = t36*t50*u_trial
+                t61 = a3*_raised(u_trial, t60*u_trial, k56)
+                t62 = a1*t46 + a5*t44 + a6*_raised(u_trial, t55*u_trial, k52) + t57 - t59 - t61
+                t63 = t62 - a4*t38 - 1.0
+                t64 = t51 + k48*_raised(u_trial, t52*u_trial, k49) - k50*t46 + t54*t63
+                t65 = t49*t64
+                t66 = t47*t65
+                t67 = t45 - t66
+                t68 = _raised(u_trial, t37, k60)
+                t69 = _raised(u_trial, t39, k62)
+                t70 = _raised(u_trial, t43, k66)
+                t71 = t28*(k26 + k58*t31 + k59*t68 + k61*t69 - k64*t33 - k65*t70)
+                t72 = (k68*(t36*t48) + k68*(t70*(t48*t53)) - k69*(t68*t53))*t63
+                t73 = k70*t36 + k71*_raised(u_trial, t58, k73) + k74*_raised(u_trial, t60, k76)
+                t74 = k83*_raised(u_trial, t56, k84)
+                t75 = t54*(t73 + k78*t70 + k80*_raised(u_trial, t55, k81) + t74 - k85*t68)
+                t76 = k93*t69
+                t77 = k87*t33 + k89*_raised(u_trial, t50, k91) + k85*t36 - k92*t68 - t76
+                t78 = t77 - k94*_raised(u_trial, t52, k95)
+                t79 = t47*(t49*((k68*(t68*t48) - k67*(t70*t53))*t64 + t72 + t75 - t78))
+                t80 = t71 - k10*(t36*t65) - t79
+                t81 = abs(t45) + abs(t66)
+                work[4*BLOCK + i], work[5*BLOCK + i], work[6*BLOCK + i], done = _advance(
+                    work[4*BLOCK + i], work[5*BLOCK + i], work[6*BLOCK + i],
+                    work[7*BLOCK + i], work[8*BLOCK + i] != 0.0, _step4,
+                    t67, t80, t81,
+                )
+                work[8*BLOCK + i] = _select(done, 1.0, 0.0)
+                _pending4 += not done
+            if not _pending4:
+                break
+            _active4 = _set_aside(work, _gradients_rows4, _WHOLE(8), _active4, _pending4)
+        _put_back(work, _gradients_rows4, _WHOLE(8), _active4, count)
+        _fetch(out, 2*out.shape[1] + start, count)
+        for i in range(count):
+            t9 = work[2*BLOCK + i]
+            t84 = work[3*BLOCK + i]
+            u = work[4*BLOCK + i]
+            work[14*BLOCK + i] = k14*t9
+            work[15*BLOCK + i] = k18*t9
+            work[16*BLOCK + i] = k20*t9
+            work[17*BLOCK + i] = k105*t84
+            work[18*BLOCK + i] = u
+        _fetch(out, 3*out.shape[1] + start, count)
+        _sweep_exp(work, _WHOLE(14), _WHOLE(4), count)  # t10, t13, t16, t85
+        _fetch(out, 4*out.shape[1] + start, count)
+        _sweep_log(work, _WHOLE(18), _WHOLE(1), count)  # t112
+        _fetch(out, 5*out.shape[1] + start, count)
+        for i in range(count):
+            t8 = work[54*BLOCK + i]
+            t10 = work[14*BLOCK + i]
+            t13 = work[15*BLOCK + i]
+            t16 = work[16*BLOCK + i]
+            t112 = work[18*BLOCK + i]
+            t11 = _power(t8, t10, k14)
+            t12 = _raised(t8, t11*t8, k16)
+            t14 = _power(t8, t13, k18)
+            t15 = _raised(t8, t14*t8, k17)
+            t17 = _power(t8, t16, k20)
+            t18 = _raised(t8, t17*t8, k22)
+            t19 = 1.0 - k9*(c1*t12 + c2*t15 + c3*t18)
+            work[19*BLOCK + i] = k115*t112
+            work[20*BLOCK + i] = k116*t112
+            work[21*BLOCK + i] = k107*t112
+            work[22*BLOCK + i] = abs(t19)
+            work[55*BLOCK + i] = t19
+            work[74*BLOCK + i] = t12
+            work[75*BLOCK + i] = t18
+            work[76*BLOCK + i] = t15
+            work[82*BLOCK + i] = t11
+            work[83*BLOCK + i] = t14
+            work[84*BLOCK + i] = t17
+        _fetch(out, 6*out.shape[1] + start, count)
+        _sweep_exp(work, _WHOLE(19), _WHOLE(3), count)  # t113, t116, t119
+        _fetch(out, 7*out.shape[1] + start, count)
+        _sweep_log(work, _WHOLE(22), _WHOLE(1), count)  # t20
+        _fetch(out, 8*out.shape[1] + start, count)
+        for i in range(count):
+            u = work[4*BLOCK + i]
+            t119 = work[21*BLOCK + i]
+            t20 = work[22*BLOCK + i]
+            t115 = u*u
+            t120 = _power(u, t119, k107)
+            t121 = t120*t120*t115
+            t122 = _raised(u, t121*t115, k36)
+            t130 = _raised(u, t120*t115, k10)
+            t131 = t130 - 1.0
+            t132 = 1.0/t131
+            work[23*BLOCK + i] = k23*t20
+            work[24*BLOCK + i] = a0*(t122*t132)
+            work[67*BLOCK + i] = t115
+            work[68*BLOCK + i] = t122
+            work[69*BLOCK + i] = t121
+            work[70*BLOCK + i] = t120
+            work[71*BLOCK + i] = t130
+            work[72*BLOCK + i] = t132
+            work[73*BLOCK + i] = t131
+        _fetch(out, 9*out.shape[1] + start, count)
+        _sweep_exp(work, _WHOLE(23), _WHOLE(2), count)  # t21, t133
+        _fetch(out, 10*out.shape[1] + start, count)
+        for i in range(count):
+            delta_rho = work[46*BLOCK + i]
+            t19 = work[55*BLOCK + i]
+            t21 = work[23*BLOCK + i]
+            u = work[4*BLOCK + i]
+            t5 = delta_rho < -1e-14
+            t6 = delta_rho > 1e-14
+            t22 = _power(t19, t21, k23)
+            t23 = _raised(t19, t22*(t19*t19), beta)
+            m = delta_rho*t23
+            m_2 = -k24*u
+            m_3 = _select(t5, m_2, _select(t6, m, delta_rho))
+            t87 = abs(m_3)
+            work[25*BLOCK + i] = t87
+            work[56*BLOCK + i] = t87
+            work[58*BLOCK + i] = m
+            work[59*BLOCK + i] = m_2
+            work[60*BLOCK + i] = t5
+            work[61*BLOCK + i] = t6
+            work[64*BLOCK + i] = m_3
+            work[77*BLOCK + i] = t22
+            work[78*BLOCK + i] = t23
+        _fetch(out, 11*out.shape[1] + start, count)
+        _sweep_log(work, _WHOLE(25), _WHOLE(1), count)  # t88
+        for i in range(count):
+            t88 = work[25*BLOCK + i]
+            work[26*BLOCK + i] = k107*t88
+            work[27*BLOCK + i] = k135*t88
+        _sweep_exp(work, _WHOLE(26), _WHOLE(2), count)  # t89, t178
+        for i in range(count):
+            t87 = work[56*BLOCK + i]
+            t89 = work[26*BLOCK + i]
+            tau = work[57*BLOCK + i]
+            t90 = _power(t87, t89, k107)
+            t91 = t87*t87
+            tau_s = _raised(t87, t90*t91, k10)
+            t92 = tau + x2*tau_s
+            t97 = tau + x1*tau_s
+            t103 = tau + x3*tau_s
+            work[28*BLOCK + i] = abs(t92)
+            work[29*BLOCK + i] = abs(t97)
+            work[30*BLOCK + i] = abs(t103)
+            work[62*BLOCK + i] = t92
+            work[63*BLOCK + i] = t97
+            work[65*BLOCK + i] = t103
+            work[79*BLOCK + i] = t90
+            work[80*BLOCK + i] = t91
+            work[81*BLOCK + i] = tau_s
+        _sweep_log(work, _WHOLE(28), _WHOLE(3), count)  # t93, t98, t104
+        for i in range(count):
+            t93 = work[28*BLOCK + i]
+            t98 = work[29*BLOCK + i]
+            t104 = work[30*BLOCK + i]
+            work[31*BLOCK + i] = k105*t93
+            work[32*BLOCK + i] = k105*t98
+            work[33*BLOCK + i] = k110*t104
+        _sweep_exp(work, _WHOLE(31), _WHOLE(3), count)  # t94, t99, t105
+        for i in range(count):
+            tau = work[57*BLOCK + i]
+            rho = work[1*BLOCK + i]
+            delta_rho = work[46*BLOCK + i]
+            m = work[58*BLOCK + i]
+            m_2 = work[59*BLOCK + i]
+            t5 = work[60*BLOCK + i] != 0.0
+            t6 = work[61*BLOCK + i] != 0.0
+            t85 = work[17*BLOCK + i]
+            t92 = work[62*BLOCK + i]
+            t94 = work[31*BLOCK + i]
+            t97 = work[63*BLOCK + i]
+            t99 = work[32*BLOCK + i]
+            m_3 = work[64*BLOCK + i]
+            t103 = work[65*BLOCK + i]
+            t105 = work[33*BLOCK + i]
+            t26 = work[66*BLOCK + i] != 0.0
+            u = work[4*BLOCK + i]
+            t113 = work[19*BLOCK + i]
+            t116 = work[20*BLOCK + i]
+            t115 = work[67*BLOCK + i]
+            t122 = work[68*BLOCK + i]
+            t121 = work[69*BLOCK + i]
+            t120 = work[70*BLOCK + i]
+            t130 = work[71*BLOCK + i]
+            t132 = work[72*BLOCK + i]
+            t133 = work[24*BLOCK + i]
+            t131 = work[73*BLOCK + i]
+            t28 = work[50*BLOCK + i]
+            t12 = work[74*BLOCK + i]
+            t18 = work[75*BLOCK + i]
+            t15 = work[76*BLOCK + i]
+            t19 = work[55*BLOCK + i]
+            t22 = work[77*BLOCK + i]
+            t23 = work[78*BLOCK + i]
+            t87 = work[56*BLOCK + i]
+            t90 = work[79*BLOCK + i]
+            t91 = work[80*BLOCK + i]
+            t178 = work[27*BLOCK + i]
+            tau_s = work[81*BLOCK + i]
+            t11 = work[82*BLOCK + i]
+            t14 = work[83*BLOCK + i]
+            t17 = work[84*BLOCK + i]
+            T = work[0*BLOCK + i]
+            t1 = tau*tau
+            t2 = tau*t1
+            t3 = k1*(k2*tau + k4*t1 + k5*t2 + k6*(tau*t2))
+            t4 = 1.0/rho
+            t7 = tau == 0.0
+            t24 = (delta_rho <= 1e-14) | (t7 & (m == 0.0))
+            t82 = (delta_rho >= -1e-14) | (t7 & (m_2 == 0.0))
+            t83 = (t5 | ((t6 | (t7 & (delta_rho == 0.0))) & t24)) & t82
+            t86 = _power(tau, t85, k105)
+            t95 = _power(t92, t94, k105)
+            t96 = _raised(t92, t95*t92, k106)
+            t100 = _power(t97, t99, k105)
+            t101 = _raised(t97, t100*t97, k106)
+            t102 = m_3*m_3
+            t106 = _power(t103, t105, k110)
+            t107 = _raised(t103, t106*t103, k111)
+            t108 = a_star*(k102*t96 - k103*t101) - k109*(t102*t107)
+            t109 = A*_select(t83, a_star*(k104*_raised(tau, t86*tau, k106)), t108)
+            t110 = k7*tau + t109 - k112
+            t111 = pc*(t4*t110)
+            d_helmholtz_energy_dT = t3 + t111
+            depth_rho = _select(t26, k114, 0.0)
+            t114 = _power(u, t113, k115)
+            t117 = _power(u, t116, k116)
+            t118 = _raised(u, t117*t115, k34)
+            t123 = a1 + k26*u + d3*_raised(u, t114*t115, k28) + d4*t118 + d5*t122
+            t124 = t121*t121*t115
+            t125 = _raised(u, t124*t115, k37)
+            t126 = t121*t120*t115
+            t127 = _raised(u, t126*t115, k38)
+            t128 = t123 + d7*t125 - d6*t127
+            t129 = _raised(u, t120*u, k35)
+            t134 = t117*t114*u
+            t135 = a1 + k39*t118 + k42*_raised(u, t134*t115, k45) + k46*t122 + k47*t125
+            t136 = t121*t124*t115
+            t137 = t135 + k48*_raised(u, t136*t115, k49) - k50*t130
+            t138 = t132*t132
+            t139 = k51*(t130*t132) - a0*(t122*t138)
+            t140 = t121*t126*t115
+            t141 = t121*t140*t115
+            t142 = a7*_raised(u, t141*t115, k53)
+            t143 = t120*t117*t115
+            t144 = a2*_raised(u, t143*t115, k54)
+            t145 = t120*t134*t115
+            t146 = a3*_raised(u, t145*t115, k56)
+            t147 = a1*t130 + a5*t127 + a6*_raised(u, t140*t115, k52) + t142 - t144 - t146
+            t148 = t147 - a4*t122 - 1.0
+            t149 = t137 + t139*t148
+            t150 = t133*t149
+            t151 = _raised(u, t121*u, k60)
+            t152 = _raised(u, t126*u, k66)
+            t153 = k68*(t151*t132) - k67*(t152*t138)
+            t154 = t153*t149
+            t155 = t132*t138
+            t156 = k68*(t129*t132) + k68*(t152*t155) - k69*(t151*t138)
+            t157 = t156*t148
+            t158 = k74*_raised(u, t145*u, k76)
+            t159 = k80*_raised(u, t140*u, k81)
+            t160 = k70*t129 + k71*_raised(u, t143*u, k73) + t158 + k78*t152 + t159
+            t161 = t160 + k83*_raised(u, t141*u, k84) - k85*t151
+            t162 = t139*t161
+            t163 = _raised(u, t117*u, k33)
+            t164 = _raised(u, t124*u, k62)
+            t165 = k93*t164
+            t166 = k87*t163 + k89*_raised(u, t134*u, k91) + k85*t129 - k92*t151 - t165
+            t167 = t166 - k94*_raised(u, t136*u, k95)
+            t168 = t133*(t154 + t157 + t162 - t167)
+            t169 = k26 + k58*_raised(u, t114*u, k29) + k59*t151 + k61*t164 - k64*t163
+            t170 = t169 - k65*t152
+            t171 = 1.0/(k10*(t129*t150) + t131*t168 - t28*t170)
+            u_rho = depth_rho*t128*t171
+            t172 = k118*t12 + k119*t18 - k120*t15
+            t173 = _raised(t19, t22*t19, k121)
+            t174 = _select(t6, k8*t23 + k117*(t172*t173), k8)
+            m_rho = _select(t5, -k24*u_rho, t174)
+            t175 = _raised(t103, t106*(t103*t103), k124)
+            t176 = _sign(m_3)
+            t177 = _raised(t87, t90*(t87*t91), k128)
+            t179 = _power(t87, t178, k135)
+            t180 = k122*(m_3*t175) - t176*(k127*(t107*t177) + k134*_raised(t87, t179*t87, k73))
+            t181 = _raised(t87, t90*t87, k35)
+            t182 = t181*(t176*(k137*t101 - k139*t96))
+            t183 = t4*t4
+            t184 = _raised(t97, t100*(t97*t97), k123)
+            t185 = a_star*(epsilon*_raised(t92, t95*(t92*t92), k123) - t184)
+            t186 = b_star*(t102*t175) + c*_raised(t87, t179*t91, k54) - t185
+            t187 = A2*t1
+            t188 = A*_select(t83, -a_star*(k100*_raised(tau, t86*t1, k123)), t186) + t187
+            t189 = pc*(t183*(t188 - a1*tau - 1.0))
+            d_helmholtz_energy_drho = k113*(t4*_select(t83, 0.0, m_rho*t180 - a_star*(m_rho*t182))) - t189
+            t190 = a_star*(m_rho*(t181*(t176*(k143*t100 - k144*t95))))
+            t191 = _select(t83, 0.0, m_rho*(k141*(t106*t177*t176) - k142*(m_3*t107)) + t190)
+            t192 = k113*t191
+            t193 = t192 - t111
+            d_pressure_dT = rho*t193
+            t194 = m_rho*m_rho
+            t195 = t90*t90*t91
+            t196 = k148*(t107*tau_s)
+            t197 = k146*(t106*_raised(t87, t195*t91, k36)) + k147*t179 + k122*t175 - t196
+            t198 = u_rho*t153
+            t199 = u_rho*t156
+            t200 = u_rho*t161
+            t201 = u_rho*t167
+            t202 = k10*(t129*(t133*(t198*t149 + t199*t148 + t139*t200 - t201)))
+            t203 = _raised(u, t121, k153)
+            t204 = _raised(u, t124, k155)
+            t205 = _raised(u, t126, k157)
+            t206 = t28*(u_rho*(k150*t114 + k151*t117 + k152*t203 + k154*t204 - k156*t205))
+            t207 = u_rho*(k149*(t120*t150) + k10*(t129*t168)) + t202 - depth_rho*t170 - t206
+            t208 = k161*(t203*t138) + k162*(t204*(t132*t155)) - k164*(t205*t155) - k165*(t120*t132)
+            t209 = u_rho*(k166*(t205*t138) - k159*(t204*t155) - k167*(t203*t132))
+            t210 = t198*(t167 - t154 - t157 - t162) + t148*(u_rho*t208 + t209*t139 - t199*t153)
+            t211 = k172*_raised(u, t141, k173)
+            t212 = k174*_raised(u, t143, k135)
+            t213 = k175*_raised(u, t145, k176)
+            t214 = k168*t120 + k169*t205 + k170*_raised(u, t140, k171) + t211 - t212 - t213
+            t215 = t139*(u_rho*(t214 - k177*t203))
+            t216 = t210 + t137*t209 + t153*t201 - t200*(t156 + t153*t139) - t199*t161 - t215
+            t217 = k183*_raised(u, t136, k184)
+            t218 = k178*t117 + k179*_raised(u, t134, k180) + k181*t203 + k182*t204 + t217
+            t219 = t128*(t207 - t131*(t133*(t216 - u_rho*(t218 - k185*t120))))*(t171*t171)
+            u_rho_rho = depth_rho*(u_rho*t170*t171 - t219)
+            t220 = _sign(delta_rho)
+            t221 = k117*(t220*(k189*t11 + k190*t14 + k191*t17)*t173)
+            t222 = t220*(k118*t11 + k119*t17 - k120*t14)*(k186*t173 + k187*(t172*t22)) - t221
+            m_rho_rho = _select(t5, -k24*u_rho_rho, _select(t6, t222, 0.0))
+            t223 = _raised(t87, t195, k153)*(k194*t95 - k195*t100)
+            t224 = a_star*(t194*(t90*(k192*t101 - k193*t96) + t223) + m_rho_rho*t182)
+            t225 = _select(t83, 0.0, t194*t197 + m_rho_rho*t180 - t224)
+            d_pressure_drho = k113*(rho*t225)
+            d_chemical_potential_dT = t3 + t192
+            d_chemical_potential_drho = k113*t225
+            t226 = k205*(t102*t106) - a_star*(k202*t95 - k203*t100)
+            t227 = pc*(t4*(k201 + A*_select(t83, -a_star*(k204*t86), t226)))
+            t228 = k1*(k197 + k198*tau + k199*t1 + k200*t2) + t227
+            d_entropy_dT = -t228
+            t229 = pc*(t183*t110)
+            t230 = k113*(t4*t191)
+            d_entropy_drho = t229 - t230
+            t231 = T*t228
+            d_internal_energy_dT = -t231
+            t232 = T*(t230 - t229)
+            d_internal_energy_drho = d_helmholtz_energy_drho - t232
+            d_enthalpy_dT = t193 - t231
+            d_enthalpy_drho = d_chemical_potential_drho - t232
+            work[34*BLOCK + i] = d_helmholtz_energy_dT
+            work[35*BLOCK + i] = d_helmholtz_energy_drho
+            work[36*BLOCK + i] = d_pressure_dT
+            work[37*BLOCK + i] = d_pressure_drho
+            work[38*BLOCK + i] = d_chemical_potential_dT
+            work[39*BLOCK + i] = d_chemical_potential_drho
+            work[40*BLOCK + i] = d_entropy_dT
+            work[41*BLOCK + i] = d_entropy_drho
+            work[42*BLOCK + i] = d_internal_energy_dT
+            work[43*BLOCK + i] = d_internal_energy_drho
+            work[44*BLOCK + i] = d_enthalpy_dT
+            work[45*BLOCK + i] = d_enthalpy_drho
+        _store(work, 34*BLOCK, out, start, count)
+
+
+@_entry
+def _gradients_point(constants, T, rho):
+    out = np.empty((12, 1))
+    work = np.array((T, rho))
+    _gradients_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
+    return (
+        out[0, 0], out[1, 0], out[2, 0], out[3, 0], out[4, 0], out[5, 0], out[6, 0], out[7, 0],
+        out[8, 0], out[9, 0], out[10, 0], out[11, 0],
+    )
+
+
+_further_gradients_rows4 = np.array([4, 5, 6, 7, 8, 54])
+
+
+def _further_gradients_constants(
+    Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5, a6, a7,
+    d3, d4, d5, d6, d7, alpha, beta, Delta,
+):
+    k1 = pc/rhoc
+    k2 = Tc*Tc
+    k3 = 2.0*(B2/k2)
+    k4 = 6.0*(B3/k2)
+    k5 = 1.0/Tc
+    k6 = 12.0*(B4/k2)
+    k7 = 20.0*(B5/k2)
+    k8 = 2.0*(A2/k2)
+    k9 = 1.0/rhoc
+    k10 = 1.0/x0
+    k11 = 1.0/beta
+    k12 = alpha - 2.0
+    k13 = k12/beta
+    k14 = k11 + k13
+    k15 = -(k14 + 3.0)
+    k16 = k14 + 1.0
+    k17 = -k16
+    k18 = 0.5*k11
+    k19 = k18 - 2.0
+    k20 = alpha/beta + k11 + k13
+    k21 = -(k20 + 3.0)
+    k22 = k20 + 1.0
+    k23 = -k22
+    k24 = beta - 3.0
+    k25 = np.power(x0, -beta)
+    k26 = np.power(x0, beta)
+    k27 = k25*a1
+    k28 = beta + Delta
+    k29 = k28/beta
+    k30 = k29 - 1.0
+    k31 = alpha - 1.0
+    k32 = k31/beta
+    k33 = k32 + 1.0
+    k34 = -k33
+    k35 = -k32
+    k36 = k11 - 1.0
+    k37 = 2.0*k11
+    k38 = 4.0*k11
+    k39 = 3.0*k11
+    k40 = a2*k12
+    k41 = alpha - Delta
+    k42 = k41 - 2.0
+    k43 = a3*k42
+    k44 = k41 - 1.0
+    k45 = k44/beta
+    k46 = -k45
+    k47 = 3.0*a5
+    k48 = 5.0*a6
+    k49 = 7.0*a7
+    k50 = 6.0*k11
+    k51 = 2.0*a4
+    k52 = 2.0*a0
+    k53 = 5.0*k11
+    k54 = 7.0*k11
+    k55 = -k13
+    k56 = k42/beta
+    k57 = -k56
+    k58 = d3*k28
+    k59 = k58/beta
+    k60 = 2.0*(d5/beta)
+    k61 = k37 - 1.0
+    k62 = 4.0*(d7/beta)
+    k63 = k38 - 1.0
+    k64 = d4*k31
+    k65 = k64/beta
+    k66 = 3.0*(d6/beta)
+    k67 = k39 - 1.0
+    k68 = a0/beta
+    k69 = 2.0*k68
+    k70 = 4.0*k68
+    k71 = a1/beta
+    k72 = k40/beta
+    k73 = k13 + 1.0
+    k74 = -k73
+    k75 = k43/beta
+    k76 = k56 + 1.0
+    k77 = -k76
+    k78 = a5/beta
+    k79 = 3.0*k78
+    k80 = a6/beta
+    k81 = 5.0*k80
+    k82 = k53 - 1.0
+    k83 = a7/beta
+    k84 = 7.0*k83
+    k85 = k54 - 1.0
+    k86 = 2.0*(a4/beta)
+    k87 = k40*k31
+    k88 = k87/beta
+    k89 = k43*k44
+    k90 = k89/beta
+    k91 = k45 + 1.0
+    k92 = -k91
+    k93 = 6.0*k78
+    k94 = 20.0*k80
+    k95 = 42.0*k83
+    k96 = k50 - 1.0
+    k97 = 2.0*beta
+    k98 = alpha + k97
+    k99 = k98 - 2.0
+    b_squared = -(alpha + 4.0*beta - 2.0)/(k99*(k97 - 1.0))
+    k = np.power((b_squared - 1.0)/x0, beta)
+    k100 = k98 - 1.0
+    epsilon = x1/x2
+    a_star = 0.5*(k*k99*k100/(alpha*b_squared*k12*k31*(epsilon - 1.0)))
+    k101 = epsilon*k12
+    k102 = k101*k31/k2
+    k103 = k12*k31/k2
+    k104 = k102 - k103
+    k105 = -(alpha + 1.0)
+    k106 = -alpha
+    b_star = 0.5*(1.0/k)
+    k107 = b_star*k99
+    k108 = k107*k100
+    k109 = k108/k2
+    k110 = k11 - 3.0
+    k111 = -(k98 + 1.0)
+    k112 = -k98
+    k113 = Tc*k2
+    k114 = 6.0*(B3/k113)
+    k115 = 24.0*(B4/k113)
+    k116 = 60.0*(B5/k113)
+    k117 = pc*A
+    k118 = alpha*epsilon*k12*k31/k113
+    k119 = alpha*k12*k31/k113
+    k120 = k118 - k119
+    k121 = k108*k98/k113
+    k122 = -k9
+    k123 = k29 - 3.0
+    k124 = -(k32 + 3.0)
+    k125 = beta/x0
+    k126 = c1*k16
+    k127 = k126/rhoc
+    k128 = c3*k22
+    k129 = k128/rhoc
+    k130 = 0.5*(c2/(rhoc*beta))
+    k131 = beta - 1.0
+    k132 = 2.0*k109
+    k133 = x3*b_star
+    k134 = k133*k99
+    k135 = k134*k100
+    k136 = k2*beta
+    k137 = k135*k98/k136
+    k138 = k11 + 1.0
+    k139 = x1*alpha*k12*k31/k136
+    k140 = x2*alpha*epsilon*k12*k31/k136
+    k141 = 1.0/k117
+    k142 = Tc*beta
+    k143 = k135/k142
+    k144 = k107/Tc
+    k145 = 2.0*k144
+    k146 = 1.0 - alpha
+    k147 = k146 - k97
+    k148 = x1*k12
+    k149 = k148*k31
+    k150 = k149/k142
+    k151 = x2*epsilon
+    k152 = k151*k12
+    k153 = k152*k31
+    k154 = k153/k142
+    k155 = 2.0*(A2/Tc)
+    k156 = k101/Tc
+    k157 = k12/Tc
+    k158 = k156 - k157
+    k159 = a1/Tc
+    k160 = x3*x3
+    k161 = k160*b_star*k99*k100
+    k162 = beta*beta
+    k163 = k161/k162
+    k164 = x3 - x0
+    k165 = x1*np.power(x1 - x0, k146)*k12 - k151*np.power(x2 - x0, k146)*k12
+    k166 = 2.0 - alpha - k97
+    k167 = 2.0*(beta*b_star*np.power(k164, k166))
+    c = -(k133*np.power(k164, k147)*k99 + a_star*k165 - k167)/k12
+    k168 = c*k12
+    k169 = k168*k73
+    k170 = k169/beta
+    k171 = -(k13 + 3.0)
+    k172 = k13 + 2.0
+    k173 = -k172
+    k174 = 2.0*b_star
+    k175 = k134/beta
+    k176 = 2.0*k175
+    k177 = k134*k138
+    k178 = k177/beta
+    k179 = k176 + k178
+    k180 = k36/beta
+    k181 = k11 - 2.0
+    k182 = k58*k30/beta
+    k183 = k29 - 2.0
+    k184 = k64*k33
+    k185 = k184/beta
+    k186 = k32 + 2.0
+    k187 = -k186
+    k188 = 2.0*(d5*k61/beta)
+    k189 = k37 - 2.0
+    k190 = 4.0*(d7*k63/beta)
+    k191 = k38 - 2.0
+    k192 = 3.0*(d6*k67/beta)
+    k193 = k39 - 2.0
+    k194 = a0/k162
+    k195 = 2.0*k194
+    k196 = a0*k61
+    k197 = k196/beta
+    k198 = k195 + 4.0*k197
+    k199 = 6.0*k194
+    k200 = a0*k67
+    k201 = k200/beta
+    k202 = 8.0*k194 + 2.0*k201
+    k203 = a0*k36
+    k204 = 2.0*(k203/beta)
+    k205 = k195 + k201
+    k206 = 2.0*k197
+    k207 = a1*k36/beta
+    k208 = 3.0*(a5*k67/beta)
+    k209 = 5.0*(a6*k82/beta)
+    k210 = k53 - 2.0
+    k211 = 7.0*(a7*k85/beta)
+    k212 = k54 - 2.0
+    k213 = k40*k73
+    k214 = k213/beta
+    k215 = k43*k76
+    k216 = k215/beta
+    k217 = k56 + 2.0
+    k218 = -k217
+    k219 = 2.0*(a4*k61/beta)
+    k220 = k87*k33
+    k221 = k220/beta
+    k222 = k89*k91
+    k223 = k222/beta
+    k224 = k45 + 2.0
+    k225 = -k224
+    k226 = 6.0*(a5*k61/beta)
+    k227 = 20.0*(a6*k63/beta)
+    k228 = 42.0*(a7*k96/beta)
+    k229 = k50 - 2.0
+    k230 = 2.0*(a4*k36/beta)
+    k231 = k14 + 2.0
+    k232 = -k231
+    k233 = k20 + 2.0
+    k234 = -k233
+    k235 = k18 - 1.0
+    k236 = beta/(rhoc*x0)
+    k237 = beta*k131
+    k238 = x0*x0
+    k239 = k237/k238
+    k240 = beta - 2.0
+    k241 = c1*(k16*k16)
+    k242 = rhoc*rhoc
+    k243 = k241/k242
+    k244 = 0.25*(c2/(k242*k162))
+    k245 = c3*(k22*k22)
+    k246 = k245/k242
+    k247 = k168/beta
+    k248 = k148*k36/beta
+    k249 = k152*k36/beta
+    k250 = x2*x2
+    k251 = k250*epsilon*k12*k31
+    k252 = k251/k162
+    k253 = x1*x1
+    k254 = k253*k12*k31
+    k255 = k254/k162
+    k256 = k148/beta
+    k257 = k152/beta
+    k258 = 2.0*k143 + k135*k138/k142
+    k259 = Tc*k162
+    k260 = k161*k98/k259
+    k261 = k149*k36/k142
+    k262 = k153*k36/k142
+    k263 = k250*alpha*epsilon*k12*k31/k259
+    k264 = k253*alpha*k12*k31/k259
+    k265 = 2.0*k141
+    k266 = 1.0/(pc*pc*(A*A))
+    k267 = beta*k162
+    k268 = 2.0*(k161/k267) + 2.0*k163 + k161*k138/k162
+    k269 = 2.0*(k134/k162) + k177/k162 + k176
+    k270 = x3*k160*b_star*k99*k100*k98/k267
+    k271 = k169*k172/beta
+    k272 = 2.0*k180
+    k273 = k181*k36/beta
+    k274 = a0/k267
+    k275 = 4.0*k274
+    k276 = a0*k193
+    k277 = k276/k162
+    k278 = k196/k162
+    k279 = k276*k67/beta
+    k280 = k275 + 8.0*k277 + 8.0*k278 + 2.0*k279
+    k281 = k39 - 3.0
+    k282 = 24.0*k274
+    k283 = k53 - 3.0
+    k284 = 2.0*(a0*k181*k36/beta)
+    k285 = a0*k191/k162
+    k286 = k200/k162
+    k287 = k282 + 6.0*k285 + 6.0*k286
+    k288 = k38 - 3.0
+    k289 = a0*k189
+    k290 = k289*k61/beta
+    k291 = 2.0*(k289/k162) + 2.0*(k203/k162) + 4.0*k290
+    k292 = k37 - 3.0
+    k293 = k275 + 2.0*k285 + 2.0*k286
+    k294 = 2.0*k290
+    k295 = 6.0*k274
+    k296 = 2.0*k277 + 2.0*k278 + k279
+    k297 = a1*k181*k36/beta
+    k298 = k213*k172/beta
+    k299 = k215*k217/beta
+    k300 = -(k56 + 3.0)
+    k301 = 3.0*(a5*k193*k67/beta)
+    k302 = 5.0*(a6*k210*k82/beta)
+    k303 = 7.0*(a7*k212*k85/beta)
+    k304 = k54 - 3.0
+    k305 = 2.0*(a4*k189*k61/beta)
+    k306 = k220*k186/beta
+    k307 = k222*k224/beta
+    k308 = -(k45 + 3.0)
+    k309 = 2.0*(a4*k181*k36/beta)
+    k310 = 6.0*(a5*k189*k61/beta)
+    k311 = 20.0*(a6*k191*k63/beta)
+    k312 = 42.0*(a7*k229*k96/beta)
+    k313 = k50 - 3.0
+    k314 = k58*k183*k30/beta
+    k315 = 2.0*(d5*k189*k61/beta)
+    k316 = 4.0*(d7*k191*k63/beta)
+    k317 = k184*k186/beta
+    k318 = 3.0*(d6*k193*k67/beta)
+    k319 = k237/(rhoc*k238)
+    k320 = k126*k231/k242
+    k321 = c2*k235
+    k322 = 0.5*(k321/(k242*beta))
+    k323 = k128*k233/k242
+    k324 = 2.0*k239
+    k325 = rhoc*k242
+    k326 = k241*k231/k325
+    k327 = k245*k233/k325
+    k328 = 0.25*(k321/(k325*k162))
+    k329 = beta*k240*k131/(x0*k238)
+    k330 = 3.0*k163
+    k331 = 3.0*k170
+    k332 = 6.0*b_star
+    k333 = 6.0*k175 + 3.0*k178
+    k334 = k148*k181*k36/beta
+    k335 = k152*k181*k36/beta
+    k336 = k251*k189/k162 + k251*k36/k162
+    k337 = k254*k189/k162 + k254*k36/k162
+    k338 = x1*k253*alpha*k12*k31/k267
+    k339 = x2*k250*alpha*epsilon*k12*k31/k267
+    k340 = 3.0*k248
+    k341 = 3.0*k249
+    k342 = 3.0*k252
+    k343 = 3.0*k255
+    k344 = 2.0*k117
+    k345 = 2.0*pc
+    return [
+        Tc, pc, rhoc, A, x1, x2, x3, c1, c2, c3, a0, a1, a2, a3, a4, a5, a6, a7, d3, d4, d5, d6, d7,
+        beta, k1, k3, k4, k5, k6, k7, k8, k9, k10, k11, k15, k17, k18, k19, k21, k23, k24, k25, k26,
+        k27, k29, k30, k34, k35, k36, k37, k38, k39, k40, k43, k46, k47, k48, k49, k50, k51, k52,
+        k53, k54, k55, k57, k59, k60, k61, k62, k63, k65, k66, k67, k68, k69, k70, k71, k72, k74,
+        k75, k77, k79, k81, k82, k84, k85, k86, k88, k90, k92, k93, k94, k95, k96, a_star, k102,
+        k103, k104, k105, k106, k109, k110, k111, k112, k114, k115, k116, k117, k118, k119, k120,
+        k121, k122, k123, k124, k125, k127, k129, k130, k131, k132, k137, k138, k139, k140, k141,
+        k143, k144, k145, k146, k147, k150, k154, k155, k156, k157, k158, k159, k163, k166, k170,
+        k171, k173, k174, k175, k179, k180, k181, k182, k183, k185, k187, k188, k189, k190, k191,
+        k192, k193, k195, k198, k199, k202, k204, k205, k206, k207, k208, k209, k210, k211, k212,
+        k214, k216, k218, k219, k221, k223, k225, k226, k227, k228, k229, k230, k232, k234, k235,
+        k236, k239, k240, k243, k244, k246, k247, k248, k249, k252, k255, k256, k257, k258, k260,
+        k261, k262, k263, k264, k265, k266, k268, k269, k270, k271, k272, k273, k280, k281, k282,
+        k283, k284, k287, k288, k291, k292, k293, k294, k295, k296, k297, k298, k299, k300, k301,
+        k302, k303, k304, k305, k306, k307, k308, k309, k310, k311, k312, k313, k314, k315, k316,
+        k317, k318, k319, k320, k322, k323, k324, k326, k327, k328, k329, k330, k331, k332, k333,
+        k334, k335, k336, k337, k338, k339, k340, k341, k342, k343, k344, k345,
+    ]
+
+
+@_entry
+def _further_gradients_kernel(_T_values, _rho_values, constants, out, first, last):
+    # 1380 operations per point
+    Tc = constants[0]
+    pc = constants[1]
+    rhoc = constants[2]
+    A = constants[3]
+    x1 = constants[4]
+    x2 = constants[5]
+    x3 = constants[6]
+    c1 = constants[7]
+    c2 = constants[8]
+    c3 = constants[9]
+    a0 = constants[10]
+    a1 = constants[11]
+    a2 = constants[12]
+    a3 = constants[13]
+    a4 = constants[14]
+    a5 = constants[15]
+    a6 = constants[16]
+    a7 = constants[17]
+    d3 = constants[18]
+    d4 = constants[19]
+    d5 = constants[20]
+    d6 = constants[21]
+    d7 = constants[22]
+    beta = constants[23]
+    k1 = constants[24]
+    k3 = constants[25]
+    k4 = constants[26]
+    k5 = constants[27]
+    k6 = constants[28]
+    k7 = constants[29]
+    k8 = constants[30]
+    k9 = constants[31]
+    k10 = constants[32]
+    k11 = constants[33]
+    k15 = constants[34]
+    k17 = constants[35]
+    k18 = constants[36]
+    k19 = constants[37]
+    k21 = constants[38]
+    k23 = constants[39]
+    k24 = constants[40]
+    k25 = constants[41]
+    k26 = constants[42]
+    k27 = constants[43]
+    k29 = constants[44]
+    k30 = constants[45]
+    k34 = constants[46]
+    k35 = constants[47]
+    k36 = constants[48]
+    k37 = constants[49]
+    k38 = constants[50]
+    k39 = constants[51]
+    k40 = constants[52]
+    k43 = constants[53]
+    k46 = constants[54]
+    k47 = constants[55]
+    k48 = constants[56]
+    k49 = constants[57]
+    k50 = constants[58]
+    k51 = constants[59]
+    k52 = constants[60]
+    k53 = constants[61]
+    k54 = constants[62]
+    k55 = constants[63]
+    k57 = constants[64]
+    k59 = constants[65]
+    k60 = constants[66]
+    k61 = constants[67]
+    k62 = constants[68]
+    k63 = constants[69]
+    k65 = constants[70]
+    k66 = constants[71]
+    k67 = constants[72]
+    k68 = constants[73]
+    k69 = constants[74]
+    k70 = constants[75]
+    k71 = constants[76]
+    k72 = constants[77]
+    k74 = constants[78]
+    k75 = constants[79]
+    k77 = constants[80]
+    k79 = constants[81]
+    k81 = constants[82]
+    k82 = constants[83]
+    k84 = constants[84]
+    k85 = constants[85]
+    k86 = constants[86]
+    k88 = constants[87]
+    k90 = constants[88]
+    k92 = constants[89]
+    k93 = constants[90]
+    k94 = constants[91]
+    k95 = constants[92]
+    k96 = constants[93]
+    a_star = constants[94]
+    k102 = constants[95]
+    k103 = constants[96]
+    k104 = constants[97]
+    k105 = constants[98]
+    k106 = constants[99]
+    k109 = constants[100]
+    k110 = constants[101]
+    k111 = constants[102]
+    k112 = constants[103]
+    k114 = constants[104]
+    k115 = constants[105]
+    k116 = constants[106]
+    k117 = constants[107]
+    k118 = constants[108]
+    k119 = constants[109]
+    k120 = constants[110]
+    k121 = constants[111]
+    k122 = constants[112]
+    k123 = constants[113]
+    k124 = constants[114]
+    k125 = constants[115]
+    k127 = constants[116]
+    k129 = constants[117]
+    k130 = constants[118]
+    k131 = constants[119]
+    k132 = constants[120]
+    k137 = constants[121]
+    k138 = constants[122]
+    k139 = constants[123]
+    k140 = constants[124]
+    k141 = constants[125]
+    k143 = constants[126]
+    k144 = constants[127]
+    k145 = constants[128]
+    k146 = constants[129]
+    k147 = constants[130]
+    k150 = constants[131]
+    k154 = constants[132]
+    k155 = constants[133]
+    k156 = constants[134]
+    k157 = constants[135]
+    k158 = constants[136]
+    k159 = constants[137]
+    k163 = constants[138]
+    k166 = constants[139]
+    k170 = constants[140]
+    k171 = constants[141]
+    k173 = constants[142]
+    k174 = constants[143]
+    k175 = constants[144]
+    k179 = constants[145]
+    k180 = constants[146]
+    k181 = constants[147]
+    k182 = constants[148]
+    k183 = constants[149]
+    k185 = constants[150]
+    k187 = constants[151]
+    k188 = constants[152]
+    k189 = constants[153]
+    k190 = constants[154]
+    k191 = constants[155]
+    k192 = constants[156]
+    k193 = constants[157]
+    k195 = constants[158]
+    k198 = constants[159]
+    k199 = constants[160]
+    k202 = constants[161]
+    k204 = constants[162]
+    k205 = constants[163]
+    k206 = constants[164]
+    k207 = constants[165]
+    k208 = constants[166]
+    k209 = constants[167]
+    k210 = constants[168]
+    k211 = constants[169]
+    k212 = constants[170]
+    k214 = constants[171]
+    k216 = constants[172]
+    k218 = constants[173]
+    k219 = constants[174]
+    k221 = constants[175]
+    k223 = constants[176]
+    k225 = constants[177]
+    k226 = constants[178]
+    k227 = constants[179]
+    k228 = constants[180]
+    k229 = constants[181]
+    k230 = constants[182]
+    k232 = constants[183]
+    k234 = constants[184]
+    k235 = constants[185]
+    k236 = constants[186]
+    k239 = constants[187]
+    k240 = constants[188]
+    k243 = constants[189]
+    k244 = constants[190]
+    k246 = constants[191]
+    k247 = constants[192]
+    k248 = constants[193]
+    k249 = constants[194]
+    k252 = constants[195]
+    k255 = constants[196]
+    k256 = constants[197]
+    k257 = constants[198]
+    k258 = constants[199]
+    k260 = constants[200]
+    k261 = constants[201]
+    k262 = constants[202]
+    k263 = constants[203]
+    k264 = constants[204]
+    k265 = constants[205]
+    k266 = constants[206]
+    k268 = constants[207]
+    k269 = constants[208]
+    k270 = constants[209]
+    k271 = constants[210]
+    k272 = constants[211]
+    k273 = constants[212]
+    k280 = constants[213]
+    k281 = constants[214]
+    k282 = constants[215]
+    k283 = constants[216]
+    k284 = constants[217]
+    k287 = constants[218]
+    k288 = constants[219]
+    k291 = constants[220]
+    k292 = constants[221]
+    k293 = constants[222]
+    k294 = constants[223]
+    k295 = constants[224]
+    k296 = constants[225]
+    k297 = constants[226]
+    k298 = constants[227]
+    k299 = constants[228]
+    k300 = constants[229]
+    k301 = constants[230]
+    k302 = constants[231]
+    k303 = constants[232]
+    k304 = constants[233]
+    k305 = constants[234]
+    k306 = constants[235]
+    k307 = constants[236]
+    k308 = constants[237]
+    k309 = constants[238]
+    k310 = constants[239]
+    k311 = constants[240]
+    k312 = constants[241]
+    k313 = constants[242]
+    k314 = constants[243]
+    k315 = constants[244]
+    k316 = constants[245]
+    k317 = constants[246]
+    k318 = constants[247]
+    k319 = constants[248]
+    k320 = constants[249]
+    k322 = constants[250]
+    k323 = constants[251]
+    k324 = constants[252]
+    k326 = constants[253]
+    k327 = constants[254]
+    k328 = constants[255]
+    k329 = constants[256]
+    k330 = constants[257]
+    k331 = constants[258]
+    k332 = constants[259]
+    k333 = constants[260]
+    k334 = constants[261]
+    k335 = constants[262]
+    k336 = constants[263]
+    k337 = constants[264]
+    k338 = constants[265]
+    k339 = constants[266]
+    k340 = constants[267]
+    k341 = constants[268]
+    k342 = constants[269]
+    k343 = constants[270]
+    k344 = constants[271]
+    k345 = constants[272]
+    work = _aligned(92*BLOCK)
+    for start in range(first, last, BLOCK):
+        count = min(BLOCK, last - start)
+        _load(work, 0*BLOCK, _T_values, start, count)
+        _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
+        for i in range(count):
+            T = work[0*BLOCK + i]
+            rho = work[1*BLOCK + i]
+            tau = k5*(T - Tc)
+            delta_rho = k9*(rho - rhoc)
+            t6 = abs(delta_rho)
+            work[2*BLOCK + i] = t6
+            work[3*BLOCK + i] = abs(tau)
+            work[50*BLOCK + i] = delta_rho
+            work[58*BLOCK + i] = t6
+            work[61*BLOCK + i] = tau
+        _fetch(_rho_values, start, count)
+        _sweep_log(work, _WHOLE(2), _WHOLE(2), count)  # t7, t84
+        _fetch(out, 0*out.shape[1] + start, count)
+        for i in range(count):
+            delta_rho = work[50*BLOCK + i]
+            t25 = -delta_rho
+            t26 = t25 > 0.0
+            depth = _select(t26, t25, 0.0)
+            t27 = k26*depth
+            t28 = depth - 1.0
+            work[54*BLOCK + i] = t28
+            work[70*BLOCK + i] = t26
+            work[4*BLOCK + i] = work[7*BLOCK + i] = _clip(t27, 0.0, 1.0)
+            work[5*BLOCK + i] = 0.0
+            work[6*BLOCK + i] = 1.0
+            work[8*BLOCK + i] = 0.0
+        _fetch(out, 1*out.shape[1] + start, count)
+        _active4 = count
+        for _step4 in range(MAX_STEPS):  # solve for u
+            _pending4 = 0
+            for i in range(_active4):
+                u_trial = work[4*BLOCK + i]
+                work[9*BLOCK + i] = u_trial
+            _sweep_log(work, _WHOLE(9), _WHOLE(1), _active4)  # t29
+            for i in range(_active4):
+                t29 = work[9*BLOCK + i]
+                work[10*BLOCK + i] = k30*t29
+                work[11*BLOCK + i] = k34*t29
+                work[12*BLOCK + i] = k36*t29
+            _sweep_exp(work, _WHOLE(10), _WHOLE(3), _active4)  # t30, t32, t35
+            for i in range(_active4):
+                u_trial = work[4*BLOCK + i]
+                t35 = work[12*BLOCK + i]
+                t36 = _power(u_trial, t35, k36)
+                t37 = t36*t36*u_trial
+                t38 = _raised(u_trial, t37*u_trial, k37)
+                t46 = _raised(u_trial, t36*u_trial, k11)
+                t47 = t46 - 1.0
+                t48 = 1.0/t47
+                work[13*BLOCK + i] = a0*(t38*t48)
+                work[51*BLOCK + i] = t37
+                work[52*BLOCK + i] = t38
+                work[53*BLOCK + i] = t36
+                work[55*BLOCK + i] = t48
+                work[56*BLOCK + i] = t46
+                work[57*BLOCK + i] = t47
+            _sweep_exp(work, _WHOLE(13), _WHOLE(1), _active4)  # t49
+            for i in range(_active4):
+                u_trial = work[4*BLOCK + i]
+                t30 = work[10*BLOCK + i]
+                t32 = work[11*BLOCK + i]
+                t37 = work[51*BLOCK + i]
+                t38 = work[52*BLOCK + i]
+                t36 = work[53*BLOCK + i]
+                t28 = work[54*BLOCK + i]
+                t48 = work[55*BLOCK + i]
+                t46 = work[56*BLOCK + i]
+                t49 = work[13*BLOCK + i]
+                t47 = work[57*BLOCK + i]
+                t31 = _power(u_trial, t30, k30)
+                t33 = _power(u_trial, t32, k34)
+                t34 = _raised(u_trial, t33*u_trial, k35)
+                t39 = t37*t37*u_trial
+                t40 = _raised(u_trial, t39*u_trial, k38)
+                t41 = d7*t40
+                t42 = a1 + k27*u_trial + d3*_raised(u_trial, t31*u_trial, k29) + d4*t34 + d5*t38 + t41
+                t43 = t37*t36*u_trial
+                t44 = _raised(u_trial, t43*u_trial, k39)
+                t45 = (t42 - d6*t44)*t28
+                t50 = t33*t31
+                t51 = a1 + k40*t34 + k43*_raised(u_trial, t50*u_trial, k46) + k47*t38 + k48*t40
+                t52 = t37*t39*u_trial
+                t53 = t48*t48
+                t54 = k52*(t46*t48) - a0*(t38*t53)
+                t55 = t37*t43*u_trial
+                t56 = t37*t55*u_trial
+                t57 = a7*_raised(u_trial, t56*u_trial, k54)
+                t58 = t36*t33*u_trial
+                t59 = a2*_raised(u_trial, t58*u_trial, k55)
+                t60 = t36*t50*u_trial
+                t61 = a3*_raised(u_trial, t60*u_trial, k57)
+                t62 = a1*t46 + a5*t44 + a6*_raised(u_trial, t55*u_trial, k53) + t57 - t59 - t61
+                t63 = t62 - a4*t38 - 1.0
+                t64 = t51 + k49*_raised(u_trial, t52*u_trial, k50) - k51*t46 + t54*t63
+                t65 = t49*t64
+                t66 = t47*t65
+                t67 = t45 - t66
+                t68 = _raised(u_trial, t37, k61)
+                t69 = _raised(u_trial, t39, k63)
+                t70 = _raised(u_trial, t43, k67)
+                t71 = t28*(k27 + k59*t31 + k60*t68 + k62*t69 - k65*t33 - k66*t70)
+                t72 = (k69*(t36*t48) + k69*(t70*(t48*t53)) - k70*(t68*t53))*t63
+                t73 = k71*t36 + k72*_raised(u_trial, t58, k74) + k75*_raised(u_trial, t60, k77)
+                t74 = k84*_raised(u_trial, t56, k85)
+                t75 = t54*(t73 + k79*t70 + k81*_raised(u_trial, t55, k82) + t74 - k86*t68)
+                t76 = k94*t69
+                t77 = k88*t33 + k90*_raised(u_trial, t50, k92) + k86*t36 - k93*t68 - t76
+                t78 = t77 - k95*_raised(u_trial, t52, k96)
+                t79 = t47*(t49*((k69*(t68*t48) - k68*(t70*t53))*t64 + t72 + t75 - t78))
+                t80 = t71 - k11*(t36*t65) - t79
+                t81 = abs(t45) + abs(t66)
+                work[4*BLOCK + i], work[5*BLOCK + i], work[6*BLOCK + i], done = _advance(
+                    work[4*BLOCK + i], work[5*BLOCK + i], work[6*BLOCK + i],
+                    work[7*BLOCK + i], work[8*BLOCK + i] != 0.0, _step4,
+                    t67, t80, t81,
+                )
+                work[8*BLOCK + i] = _select(done, 1.0, 0.0)
+                _pending4 += not done
+            if not _pending4:
+                break
+            _active4 = _set_aside(work, _further_gradients_rows4, _WHOLE(8), _active4, _pending4)
+        _put_back(work, _further_gradients_rows4, _WHOLE(8), _active4, count)
+        _fetch(out, 2*out.shape[1] + start, count)
+        for i in range(count):
+            t7 = work[2*BLOCK + i]
+            t84 = work[3*BLOCK + i]
+            u = work[4*BLOCK + i]
+            work[14*BLOCK + i] = k15*t7
+            work[15*BLOCK + i] = k19*t7
+            work[16*BLOCK + i] = k21*t7
+            work[17*BLOCK + i] = k105*t84
+            work[18*BLOCK + i] = u
+        _fetch(out, 3*out.shape[1] + start, count)
+        _sweep_exp(work, _WHOLE(14), _WHOLE(4), count)  # t8, t12, t15, t85
+        _fetch(out, 4*out.shape[1] + start, count)
+        _sweep_log(work, _WHOLE(18), _WHOLE(1), count)  # t115
+        _fetch(out, 5*out.shape[1] + start, count)
+        for i in range(count):
+            t6 = work[58*BLOCK + i]
+            t8 = work[14*BLOCK + i]
+            t12 = work[15*BLOCK + i]
+            t15 = work[16*BLOCK + i]
+            t115 = work[18*BLOCK + i]
+            t9 = _power(t6, t8, k15)
+            t10 = t6*t6
+            t11 = _raised(t6, t9*t10, k17)
+            t13 = _power(t6, t12, k19)
+            t14 = _raised(t6, t13*t10, k18)
+            t16 = _power(t6, t15, k21)
+            t17 = _raised(t6, t16*t10, k23)
+            t18 = 1.0 - k10*(c1*t11 + c2*t14 + c3*t17)
+            work[19*BLOCK + i] = k123*t115
+            work[20*BLOCK + i] = k124*t115
+            work[21*BLOCK + i] = k110*t115
+            work[22*BLOCK + i] = abs(t18)
+            work[59*BLOCK + i] = t18
+            work[79*BLOCK + i] = t11
+            work[80*BLOCK + i] = t17
+            work[81*BLOCK + i] = t14
+            work[89*BLOCK + i] = t9
+            work[90*BLOCK + i] = t16
+            work[91*BLOCK + i] = t13
+        _fetch(out, 6*out.shape[1] + start, count)
+        _sweep_exp(work, _WHOLE(19), _WHOLE(3), count)  # t116, t120, t123
+        _fetch(out, 7*out.shape[1] + start, count)
+        _sweep_log(work, _WHOLE(22), _WHOLE(1), count)  # t19
+        _fetch(out, 8*out.shape[1] + start, count)
+        for i in range(count):
+            u = work[4*BLOCK + i]
+            t123 = work[21*BLOCK + i]
+            t19 = work[22*BLOCK + i]
+            t118 = u*u
+            t119 = u*t118
+            t124 = _power(u, t123, k110)
+            t125 = t124*t124*t119
+            t126 = _raised(u, t125*t119, k37)
+            t134 = _raised(u, t124*t119, k11)
+            t135 = t134 - 1.0
+            t136 = 1.0/t135
+            work[23*BLOCK + i] = k24*t19
+            work[24*BLOCK + i] = a0*(t126*t136)
+            work[71*BLOCK + i] = t119
+            work[72*BLOCK + i] = t126
+            work[73*BLOCK + i] = t125
+            work[74*BLOCK + i] = t124
+            work[75*BLOCK + i] = t118
+            work[76*BLOCK + i] = t134
+            work[77*BLOCK + i] = t136
+            work[78*BLOCK + i] = t135
+        _fetch(out, 9*out.shape[1] + start, count)
+        _sweep_exp(work, _WHOLE(23), _WHOLE(2), count)  # t20, t137
+        _fetch(out, 10*out.shape[1] + start, count)
+        for i in range(count):
+            delta_rho = work[50*BLOCK + i]
+            t18 = work[59*BLOCK + i]
+            t20 = work[23*BLOCK + i]
+            u = work[4*BLOCK + i]
+            t3 = delta_rho < -1e-14
+            t4 = delta_rho > 1e-14
+            t21 = _power(t18, t20, k24)
+            t22 = t18*t18
+            t23 = _raised(t18, t21*(t18*t22), beta)
+            m = delta_rho*t23
+            m_2 = -k25*u
+            m_3 = _select(t3, m_2, _select(t4, m, delta_rho))
+            t88 = abs(m_3)
+            work[25*BLOCK + i] = t88
+            work[60*BLOCK + i] = t88
+            work[62*BLOCK + i] = m
+            work[63*BLOCK + i] = m_2
+            work[64*BLOCK + i] = t3
+            work[65*BLOCK + i] = t4
+            work[66*BLOCK + i] = m_3
+            work[82*BLOCK + i] = t21
+            work[83*BLOCK + i] = t22
+            work[84*BLOCK + i] = t23
+        _fetch(out, 11*out.shape[1] + start, count)
+        _sweep_log(work, _WHOLE(25), _WHOLE(1), count)  # t89
+        _fetch(out, 12*out.shape[1] + start, count)
+        for i in range(count):
+            t89 = work[25*BLOCK + i]
+            work[26*BLOCK + i] = k110*t89
+            work[27*BLOCK + i] = k171*t89
+        _fetch(out, 13*out.shape[1] + start, count)
+        _sweep_exp(work, _WHOLE(26), _WHOLE(2), count)  # t90, t218
+        _fetch(out, 14*out.shape[1] + start, count)
+        for i in range(count):
+            t88 = work[60*BLOCK + i]
+            t90 = work[26*BLOCK + i]
+            tau = work[61*BLOCK + i]
+            t91 = _power(t88, t90, k110)
+            t92 = t88*t88
+            t93 = t88*t92
+            tau_s = _raised(t88, t91*t93, k11)
+            t94 = tau + x3*tau_s
+            t99 = tau + x2*tau_s
+            t104 = tau + x1*tau_s
+            work[28*BLOCK + i] = abs(t94)
+            work[29*BLOCK + i] = abs(t99)
+            work[30*BLOCK + i] = abs(t104)
+            work[67*BLOCK + i] = t94
+            work[68*BLOCK + i] = t99
+            work[69*BLOCK + i] = t104
+            work[85*BLOCK + i] = t91
+            work[86*BLOCK + i] = t93
+            work[87*BLOCK + i] = t92
+            work[88*BLOCK + i] = tau_s
+        _fetch(out, 15*out.shape[1] + start, count)
+        _sweep_log(work, _WHOLE(28), _WHOLE(3), count)  # t95, t100, t105
+        for i in range(count):
+            t95 = work[28*BLOCK + i]
+            t100 = work[29*BLOCK + i]
+            t105 = work[30*BLOCK + i]
+            work[31*BLOCK + i] = k111*t95
+            work[32*BLOCK + i] = k105*t100
+            work[33*BLOCK + i] = k105*t105
+        _sweep_exp(work, _WHOLE(31), _WHOLE(3), count)  # t96, t101, t106
+        for i in range(count):
+            tau = work[61*BLOCK + i]
+            rho = work[1*BLOCK + i]
+            delta_rho = work[50*BLOCK + i]
+            m = work[62*BLOCK + i]
+            m_2 = work[63*BLOCK + i]
+            t3 = work[64*BLOCK + i] != 0.0
+            t4 = work[65*BLOCK + i] != 0.0
+            t85 = work[17*BLOCK + i]
+            m_3 = work[66*BLOCK + i]
+            t94 = work[67*BLOCK + i]
+            t96 = work[31*BLOCK + i]
+            t99 = work[68*BLOCK + i]
+            t101 = work[32*BLOCK + i]
+            t104 = work[69*BLOCK + i]
+            t106 = work[33*BLOCK + i]
+            T = work[0*BLOCK + i]
+            t26 = work[70*BLOCK + i] != 0.0
+            u = work[4*BLOCK + i]
+            t116 = work[19*BLOCK + i]
+            t120 = work[20*BLOCK + i]
+            t119 = work[71*BLOCK + i]
+            t126 = work[72*BLOCK + i]
+            t125 = work[73*BLOCK + i]
+            t124 = work[74*BLOCK + i]
+            t118 = work[75*BLOCK + i]
+            t134 = work[76*BLOCK + i]
+            t136 = work[77*BLOCK + i]
+            t137 = work[24*BLOCK + i]
+            t135 = work[78*BLOCK + i]
+            t28 = work[54*BLOCK + i]
+            t11 = work[79*BLOCK + i]
+            t17 = work[80*BLOCK + i]
+            t14 = work[81*BLOCK + i]
+            t18 = work[59*BLOCK + i]
+            t21 = work[82*BLOCK + i]
+            t22 = work[83*BLOCK + i]
+            t23 = work[84*BLOCK + i]
+            t88 = work[60*BLOCK + i]
+            t91 = work[85*BLOCK + i]
+            t93 = work[86*BLOCK + i]
+            t92 = work[87*BLOCK + i]
+            t218 = work[27*BLOCK + i]
+            tau_s = work[88*BLOCK + i]
+            t6 = work[58*BLOCK + i]
+            t9 = work[89*BLOCK + i]
+            t16 = work[90*BLOCK + i]
+            t13 = work[91*BLOCK + i]
+            t1 = tau*tau
+            t2 = 1.0/rho
+            t5 = tau == 0.0
+            t24 = (delta_rho <= 1e-14) | (t5 & (m == 0.0))
+            t82 = (delta_rho >= -1e-14) | (t5 & (m_2 == 0.0))
+            t83 = (t3 | ((t4 | (t5 & (delta_rho == 0.0))) & t24)) & t82
+            t86 = _power(tau, t85, k105)
+            t87 = m_3*m_3
+            t97 = _power(t94, t96, k111)
+            t98 = _raised(t94, t97*t94, k112)
+            t102 = _power(t99, t101, k105)
+            t103 = _raised(t99, t102*t99, k106)
+            t107 = _power(t104, t106, k105)
+            t108 = _raised(t104, t107*t104, k106)
+            t109 = k109*(t87*t98) - a_star*(k102*t103 - k103*t108)
+            t110 = k8 + A*_select(t83, -a_star*(k104*_raised(tau, t86*tau, k106)), t109)
+            t111 = pc*(t2*t110)
+            t112 = k1*(k3 + k4*tau + k6*t1 + k7*(tau*t1)) + t111
+            t113 = a_star*(k118*t102 - k119*t107) - k121*(t87*t97)
+            t114 = k117*(t2*_select(t83, a_star*(k120*t86), t113))
+            cv_T = -(t112 + T*(k1*(k114 + k115*tau + k116*t1) + t114))
+            depth_rho = _select(t26, k122, 0.0)
+            t117 = _power(u, t116, k123)
+            t121 = _power(u, t120, k124)
+            t122 = _raised(u, t121*t119, k35)
+            t127 = a1 + k27*u + d3*_raised(u, t117*t119, k29) + d4*t122 + d5*t126
+            t128 = t125*t125*t119
+            t129 = _raised(u, t128*t119, k38)
+            t130 = t125*t124*t119
+            t131 = _raised(u, t130*t119, k39)
+            t132 = t127 + d7*t129 - d6*t131
+            t133 = _raised(u, t124*t118, k36)
+            t138 = t121*t117*t118
+            t139 = a1 + k40*t122 + k43*_raised(u, t138*t119, k46) + k47*t126 + k48*t129
+            t140 = t125*t128*t119
+            t141 = t139 + k49*_raised(u, t140*t119, k50) - k51*t134
+            t142 = t136*t136
+            t143 = k52*(t134*t136) - a0*(t126*t142)
+            t144 = t125*t130*t119
+            t145 = t125*t144*t119
+            t146 = a7*_raised(u, t145*t119, k54)
+            t147 = t124*t121*t119
+            t148 = a2*_raised(u, t147*t119, k55)
+            t149 = t124*t138*t119
+            t150 = a3*_raised(u, t149*t119, k57)
+            t151 = a1*t134 + a5*t131 + a6*_raised(u, t144*t119, k53) + t146 - t148 - t150
+            t152 = t151 - a4*t126 - 1.0
+            t153 = t143*t152
+            t154 = t141 + t153
+            t155 = t137*t154
+            t156 = _raised(u, t125*t118, k61)
+            t157 = k69*(t156*t136)
+            t158 = _raised(u, t130*t118, k67)
+            t159 = k68*(t158*t142)
+            t160 = t157 - t159
+            t161 = t160*t154
+            t162 = k69*(t133*t136)
+            t163 = t136*t142
+            t164 = k69*(t158*t163)
+            t165 = k70*(t156*t142)
+            t166 = t162 + t164 - t165
+            t167 = t166*t152
+            t168 = k75*_raised(u, t149*t118, k77)
+            t169 = k81*_raised(u, t144*t118, k82)
+            t170 = k71*t133 + k72*_raised(u, t147*t118, k74) + t168 + k79*t158 + t169
+            t171 = t170 + k84*_raised(u, t145*t118, k85) - k86*t156
+            t172 = t143*t171
+            t173 = _raised(u, t121*t118, k34)
+            t174 = k88*t173
+            t175 = k90*_raised(u, t138*t118, k92)
+            t176 = k86*t133
+            t177 = k93*t156
+            t178 = _raised(u, t128*t118, k63)
+            t179 = k94*t178
+            t180 = k95*_raised(u, t140*t118, k96)
+            t181 = t174 + t175 + t176 - t177 - t179 - t180
+            t182 = t137*(t161 + t167 + t172 - t181)
+            t183 = k65*t173
+            t184 = k27 + k59*_raised(u, t117*t118, k30) + k60*t156 + k62*t178 - t183
+            t185 = t184 - k66*t158
+            t186 = 1.0/(k11*(t133*t155) + t135*t182 - t28*t185)
+            u_rho = depth_rho*t132*t186
+            t187 = k127*t11 + k129*t17 - k130*t14
+            t188 = _raised(t18, t21*t22, k131)
+            t189 = _select(t4, k9*t23 + k125*(t187*t188), k9)
+            m_rho = _select(t3, -k25*u_rho, t189)
+            t190 = _raised(t88, t91*(t88*t93), k138)
+            t191 = _sign(m_3)
+            t192 = _raised(t88, t91*t92, k36)
+            t193 = a_star*(m_rho*(t192*(t191*(k139*t107 - k140*t102))))
+            t194 = _select(t83, 0.0, m_rho*(k132*(m_3*t98) - k137*(t97*t190*t191)) - t193)
+            t195 = t2*t2
+            t196 = k117*(t2*t194) - pc*(t195*t110)
+            t197 = T*t196
+            d_cv_drho = -t197
+            t198 = k117*t194
+            t199 = t198 - t111
+            t200 = t94*t94
+            t201 = _raised(t94, t97*t200, k147)
+            t202 = k143*(t98*t190*t191) - k145*(m_3*t201)
+            t203 = t192*(t191*(k150*t108 - k154*t103))
+            t204 = _select(t83, 0.0, m_rho*t202 + a_star*(m_rho*t203))
+            t205 = k117*t204
+            t206 = _raised(t99, t102*(t99*t99), k146)
+            t207 = _raised(t104, t107*(t104*t104), k146)
+            t208 = a_star*(k156*t206 - k157*t207) - k144*(t87*t201)
+            t209 = A*_select(t83, a_star*(k158*_raised(tau, t86*t1, k146)), t208)
+            t210 = k155*tau + t209 - k159
+            t211 = pc*(t2*t210)
+            t212 = t205 - t211
+            t213 = t212*t212
+            thermal_T = 2.0*(T*t199*t212) + t213
+            t214 = m_rho*m_rho
+            t215 = t91*t91*t93
+            t216 = _raised(t88, t215*t93, k37)
+            t217 = t98*t216
+            t219 = _power(t88, t218, k171)
+            t220 = _raised(t88, t219*t88, k173)
+            t221 = _raised(t94, t97*(t94*t200), k166)
+            t222 = t201*tau_s
+            t223 = u_rho*t185
+            t224 = _raised(u, t124*u, k181)
+            t225 = u_rho*t160
+            t226 = u_rho*t166
+            t227 = u_rho*t171
+            t228 = u_rho*t181
+            t229 = t137*(t225*t154 + t226*t152 + t143*t227 - t228)
+            t230 = u_rho*(k180*(t224*t155) + k11*(t133*t182)) + k11*(t133*t229) - depth_rho*t185
+            t231 = _raised(u, t121*u, k187)
+            t232 = _raised(u, t125*u, k189)
+            t233 = _raised(u, t128*u, k191)
+            t234 = _raised(u, t130*u, k193)
+            t235 = k192*t234
+            t236 = k182*_raised(u, t117*u, k183) + k185*t231 + k188*t232 + k190*t233 - t235
+            t237 = u_rho*t236
+            t238 = k198*(t232*t142)
+            t239 = t136*t163
+            t240 = k199*(t233*t239)
+            t241 = k202*(t234*t163)
+            t242 = k204*(t224*t136)
+            t243 = t238 + t240 - t241 - t242
+            t244 = u_rho*t243
+            t245 = k205*(t234*t142)
+            t246 = k195*(t233*t163)
+            t247 = k206*(t232*t136)
+            t248 = t245 - t246 - t247
+            t249 = u_rho*t248
+            t250 = t141*t249
+            t251 = t225*(t181 - t161 - t167 - t172) + t152*(t244 + t249*t143 - t226*t160) + t250
+            t252 = t226*t171
+            t253 = k211*_raised(u, t145*u, k212)
+            t254 = k214*_raised(u, t147*u, k173)
+            t255 = k207*t224 + k208*t234 + k209*_raised(u, t144*u, k210) + t253 - t254
+            t256 = t255 - k216*_raised(u, t149*u, k218) - k219*t232
+            t257 = u_rho*t256
+            t258 = t143*t257
+            t259 = k221*t231
+            t260 = k223*_raised(u, t138*u, k225)
+            t261 = k226*t232
+            t262 = k227*t233
+            t263 = k228*_raised(u, t140*u, k229)
+            t264 = k230*t224
+            t265 = t259 + t260 + t261 + t262 + t263 - t264
+            t266 = u_rho*t265
+            t267 = t137*(t251 + t160*t228 - t227*(t166 + t160*t143) - t252 - t258 - t266)
+            t268 = t230 - t28*t237 - t135*t267
+            t269 = t186*t186
+            u_rho_rho = depth_rho*(t223*t186 - t132*t268*t269)
+            t270 = _sign(delta_rho)
+            t271 = _raised(t6, t9*t6, k232)
+            t272 = _raised(t6, t16*t6, k234)
+            t273 = _raised(t6, t13*t6, k235)
+            t274 = t270*(k127*t271 + k129*t272 - k130*t273)
+            t275 = _raised(t18, t21*t18, k240)
+            t276 = t270*(k243*t271 + k244*t273 + k246*t272)
+            t277 = _select(t4, t274*(k236*t188 + k239*(t187*t275)) - k125*(t276*t188), 0.0)
+            m_rho_rho = _select(t3, -k25*u_rho_rho, t277)
+            t278 = k175*(t201*t190) + k247*_raised(t88, t219*t92, k74)
+            t279 = m_rho_rho*(k174*(m_3*t221) - t191*t278)
+            t280 = _raised(t88, t91*t88, k181)
+            t281 = _raised(t88, t215*t88, k189)
+            t282 = k256*t207 - k257*t206
+            t283 = m_rho_rho*(t192*(t191*t282))
+            t284 = t214*(t280*(k248*t207 - k249*t206) + t281*(k252*t103 - k255*t108)) + t283
+            t285 = t214*(k163*t217 + k170*t220 + k174*t221 - k179*t222) + t279 - a_star*t284
+            t286 = _select(t83, 0.0, t285)
+            t287 = 1.0/t286
+            thermal = T*t213
+            t288 = t214*(k258*(t98*tau_s) - k260*(t97*t216) - k145*t201) + m_rho_rho*t202
+            t289 = m_rho_rho*t203
+            t290 = t214*(t280*(k261*t108 - k262*t103) + t281*(k263*t102 - k264*t107)) + t289
+            t291 = _select(t83, 0.0, t288 + a_star*t290)
+            t292 = t287*t287
+            d_cp_dT = t2*(k141*(thermal_T*t287) - k141*(thermal*t291*t292)) + cv_T
+            t293 = k117*(t2*t204)
+            t294 = k117*t291
+            t295 = pc*(t195*t210)
+            t296 = t293 - t294 - t295
+            t297 = t2*t296
+            t298 = m_rho*t214
+            t299 = t91*t215*t93
+            t300 = k270*(t97*_raised(t88, t299*t92, k67))
+            t301 = k271*t219
+            t302 = k268*(t98*_raised(t88, t215*t92, k61)) - k269*(t201*t192) - t300 - t301
+            t303 = u_rho*u_rho
+            t304 = t303*t248 + u_rho_rho*(t159 - t157)
+            t305 = t225*t225
+            t306 = t304 - t305
+            t307 = t303*t243 + u_rho_rho*(t165 - t162 - t164)
+            t308 = 2.0*(t226*t225)
+            t309 = 2.0*(t225*t228)
+            t310 = t227*(2.0*t226 + 2.0*(t225*t143))
+            t311 = t303*t256 + u_rho_rho*t171
+            t312 = t143*t311
+            t313 = t303*t265 + u_rho_rho*(t177 + t179 + t180 - t174 - t175 - t176)
+            t314 = t137*(t152*(t143*t306 + t307 - t308) + t141*t306 + t309 - t310 - t312 - t313)
+            t315 = t133*(k11*(u_rho_rho*t182) - k37*(u_rho*t267) - k11*t314)
+            t316 = t224*(k272*(u_rho*t229) + k180*(t303*t182) + k180*(u_rho_rho*t155)) + t315
+            t317 = t305 - t304
+            t318 = t160*(t152*(t143*t317 + t308 - t307) + t141*t317 + t310 + t312 + t313 - t309)
+            t319 = t249*(2.0*t141 + 2.0*t153)
+            t320 = 2.0*t252 + 2.0*(t166*t227) + 2.0*t258 + 2.0*t266 - t319 - 2.0*(t244*t152)
+            t321 = _raised(u, t130, k281)
+            t322 = _raised(u, t144, k283)
+            t323 = _raised(u, t128, k288)
+            t324 = k280*(t321*t163) + k282*(t322*(t136*t239)) + k284*(t124*t136) - k287*(t323*t239)
+            t325 = _raised(u, t125, k292)
+            t326 = t303*(t324 - k291*(t325*t142)) + u_rho_rho*(t241 + t242 - t238 - t240)
+            t327 = t303*(k293*(t323*t163) + k294*(t325*t136) - k295*(t322*t239) - k296*(t321*t142))
+            t328 = t327 + u_rho_rho*(t246 + t247 - t245)
+            t329 = t318 + t225*t320 + t152*(t166*t317 + t326 + t328*t143 - 2.0*(t249*t226))
+            t330 = k297*t124 + k298*_raised(u, t147, k171) + k299*_raised(u, t149, k300)
+            t331 = t330 + k301*t321 + k302*t322 + k303*_raised(u, t145, k304) - k305*t325
+            t332 = t329 + t143*(t171*t317 + (t303*t331 + u_rho_rho*t256) - 2.0*(t249*t227))
+            t333 = t332 + t181*t306 + t141*t328 + 2.0*(t249*t228) + 2.0*(t226*t257) + t166*t311
+            t334 = k311*t323
+            t335 = k306*t121 + k307*_raised(u, t138, k308) + k309*t124 - k310*t325 - t334
+            t336 = u_rho_rho*(t264 - t259 - t260 - t261 - t262 - t263)
+            t337 = t303*(t335 - k312*_raised(u, t140, k313)) + t336
+            t338 = t135*(t137*(t333 - 2.0*(t244*t227) - t307*t171 - t337))
+            t339 = u_rho_rho*t236
+            t340 = t28*(t303*(k314*t117 + k315*t325 + k316*t323 - k317*t121 - k318*t321) + t339)
+            t341 = (t316 + k273*(t124*t303*t155) + t338 - 2.0*(depth_rho*t237) - t340)*t269
+            t342 = t132*(2.0*(t268*t268*(t186*t269)) - t341) + (u_rho_rho*t185 + t303*t236)*t186
+            u_rho_rho_rho = depth_rho*(t342 - 2.0*(t223*t268*t269))
+            t343 = t274*t274
+            t344 = k320*t9 + k322*t13 + k323*t16
+            t345 = t188*(k125*(k326*t9 + k327*t16 - k328*t13) - k236*t344)
+            t346 = k329*(t343*t187*t21)
+            t347 = t275*(k319*t343 - k239*(t344*t187) - k324*(t276*t274)) + t345 + t346
+            m_rho_rho_rho = _select(t3, -k25*u_rho_rho_rho, _select(t4, t347, 0.0))
+            t348 = m_rho*(m_rho_rho*(k330*t217 + k331*t220 + k332*t221 - k333*t222))
+            t349 = t191*(t298*t302 - m_rho_rho_rho*t278) + t348 + k174*(m_3*m_rho_rho_rho*t221)
+            t350 = _raised(t88, t215, k292)*(k336*t103 - k337*t108)
+            t351 = _raised(t88, t299, k281)*(k338*t107 - k339*t102)
+            t352 = t298*(t91*(k334*t207 - k335*t206) + t350 + t351) + m_rho_rho_rho*(t192*t282)
+            t353 = m_rho*(m_rho_rho*(t280*(k340*t207 - k341*t206) + t281*(k342*t103 - k343*t108)))
+            t354 = _select(t83, 0.0, t349 - a_star*(t191*t352 + t353))
+            t355 = k117*(rho*t354)
+            t356 = k117*t286
+            d_dp_drho_drho = t355 + t356
+            d_cp_drho = -(T*(k265*(t297*t212*t287) + t196) + k266*(t195*thermal*d_dp_drho_drho*t292))
+            d_dp_drho_dT = k117*(rho*t291)
+            cv = -T*t112
+            t357 = 1.0/cv
+            t358 = t357*t357
+            t359 = math.sqrt(1.0/(k117*(rho*t286) + t357*thermal + 0.0))
+            d_speed_of_sound_dT = 0.5*((d_dp_drho_dT + t357*thermal_T - t358*cv_T*thermal)*t359)
+            d_speed_of_sound_drho = 0.5*((T*(t358*thermal*t196 - 2.0*(t357*t296*t212)) + t355 + t356)*t359)
+            d_isothermal_compressibility_dT = -k141*(t195*t291*t292)
+            t360 = t2*t195
+            d_isothermal_compressibility_drho = -t360*(k266*(d_dp_drho_drho*t292) + k141*t287)
+            d_thermal_pressure_coefficient_dT = rho*t199
+            d_thermal_pressure_coefficient_drho = t212 - rho*t296
+            d_expansivity_dT = t2*(k141*(t199*t287) - k141*(t212*t291*t292))
+            d_expansivity_drho = -(k266*(t195*d_dp_drho_drho*t212*t292) + k141*(t297*t287))
+            h_rho = t356 - T*(t293 - t295)
+            h_T = cv + t205 - t211
+            h_T_T = cv_T + t198 - t111
+            h_rho_T = t294 + t295 - t293 - t197
+            t361 = rho*(k117*(h_T*t291) + k117*(h_T_T*t286) - h_rho*t199 - h_rho_T*t212)
+            t362 = h_rho*t212
+            t363 = 1.0/(rho*(k117*(h_T*t286) - t362))
+            t364 = t363*t363
+            d_joule_thomson_dT = h_rho*t361*t364 - h_rho_T*t363
+            h_rho_rho = k117*t354 + T*(k344*(t195*t204) - k117*(t2*t291) - k345*(t360*t210))
+            t365 = h_T*d_dp_drho_drho
+            t366 = rho*(k117*(h_rho_T*t286) + h_rho*t296 - h_rho_rho*t212) + t365 - t362
+            d_joule_thomson_drho = h_rho*t364*t366 - h_rho_rho*t363
+            work[34*BLOCK + i] = cv_T
+            work[35*BLOCK + i] = d_cv_drho
+            work[36*BLOCK + i] = d_cp_dT
+            work[37*BLOCK + i] = d_cp_drho
+            work[38*BLOCK + i] = d_speed_of_sound_dT
+            work[39*BLOCK + i] = d_speed_of_sound_drho
+            work[40*BLOCK + i] = d_isothermal_compressibility_dT
+            work[41*BLOCK + i] = d_isothermal_compressibility_drho
+            work[42*BLOCK + i] = d_thermal_pressure_coefficient_dT
+            work[43*BLOCK + i] = d_thermal_pressure_coefficient_drho
+            work[44*BLOCK + i] = d_dp_drho_dT
+            work[45*BLOCK + i] = d_dp_drho_drho
+            work[46*BLOCK + i] = d_expansivity_dT
+            work[47*BLOCK + i] = d_expansivity_drho
+            work[48*BLOCK + i] = d_joule_thomson_dT
+            work[49*BLOCK + i] = d_joule_thomson_drho
+        _store(work, 34*BLOCK, out, start, count)
+
+
+@_entry
+def _further_gradients_point(constants, T, rho):
+    out = np.empty((16, 1))
+    work = np.array((T, rho))
+    _further_gradients_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
+    return (
+        out[0, 0], out[1, 0], out[2, 0], out[3, 0], out[4, 0], out[5, 0], out[6, 0], out[7, 0],
+        out[8, 0], out[9, 0], out[10, 0], out[11, 0], out[12, 0], out[13, 0], out[14, 0],
+        out[15, 0],
+    )
+
+
 _state_rows4 = np.array([4, 5, 6, 7, 8, 42])
 
 
@@ -20206,6 +24889,51 @@ _FUNCTIONS = {
             'a3', 'a4', 'a5', 'a6', 'a7', 'd3', 'd4', 'd5', 'd6', 'd7', 'alpha', 'beta', 'Delta',
         ),
         (_dp_drho_constants, _dp_drho_kernel, _dp_drho_point),
+    ),
+    'expansivity': (
+        2, 1,
+        (
+            'Tc', 'pc', 'rhoc', 'A', 'x1', 'x2', 'x3', 'A2', 'x0', 'c1', 'c2', 'c3', 'a0', 'a1',
+            'a2', 'a3', 'a4', 'a5', 'a6', 'a7', 'd3', 'd4', 'd5', 'd6', 'd7', 'alpha', 'beta',
+            'Delta',
+        ),
+        (_expansivity_constants, _expansivity_kernel, _expansivity_point),
+    ),
+    'joule_thomson': (
+        2, 1,
+        (
+            'Tc', 'pc', 'rhoc', 'A', 'x1', 'x2', 'x3', 'A2', 'B2', 'B3', 'B4', 'B5', 'x0', 'c1',
+            'c2', 'c3', 'a0', 'a1', 'a2', 'a3', 'a4', 'a5', 'a6', 'a7', 'd3', 'd4', 'd5', 'd6',
+            'd7', 'alpha', 'beta', 'Delta',
+        ),
+        (_joule_thomson_constants, _joule_thomson_kernel, _joule_thomson_point),
+    ),
+    'flash': (
+        2, 9,
+        (
+            'Tc', 'pc', 'rhoc', 'A', 'x1', 'x2', 'x3', 'A2', 'B2', 'B3', 'B4', 'B5', 'x0', 'c1',
+            'c2', 'c3', 'a0', 'a1', 'a2', 'a3', 'a4', 'a5', 'a6', 'a7', 'd3', 'd4', 'd5', 'd6',
+            'd7', 'alpha', 'beta', 'Delta',
+        ),
+        (_flash_constants, _flash_kernel, _flash_point),
+    ),
+    'gradients': (
+        2, 12,
+        (
+            'Tc', 'pc', 'rhoc', 'A', 'x1', 'x2', 'x3', 'A2', 'B2', 'B3', 'B4', 'B5', 'x0', 'c1',
+            'c2', 'c3', 'a0', 'a1', 'a2', 'a3', 'a4', 'a5', 'a6', 'a7', 'd3', 'd4', 'd5', 'd6',
+            'd7', 'alpha', 'beta', 'Delta',
+        ),
+        (_gradients_constants, _gradients_kernel, _gradients_point),
+    ),
+    'further_gradients': (
+        2, 16,
+        (
+            'Tc', 'pc', 'rhoc', 'A', 'x1', 'x2', 'x3', 'A2', 'B2', 'B3', 'B4', 'B5', 'x0', 'c1',
+            'c2', 'c3', 'a0', 'a1', 'a2', 'a3', 'a4', 'a5', 'a6', 'a7', 'd3', 'd4', 'd5', 'd6',
+            'd7', 'alpha', 'beta', 'Delta',
+        ),
+        (_further_gradients_constants, _further_gradients_kernel, _further_gradients_point),
     ),
     'state': (
         2, 4,

@@ -16,7 +16,26 @@ FUNCTIONS = {
         (
             'helmholtz_energy', 'pressure', 'chemical_potential', 'entropy', 'internal_energy',
             'enthalpy', 'cv', 'cp', 'speed_of_sound', 'isothermal_compressibility',
-            'thermal_pressure_coefficient', 'dp_drho',
+            'thermal_pressure_coefficient', 'dp_drho', 'expansivity', 'joule_thomson',
+        ),
+    ),
+    'state': (
+        (
+            'T', 'rho', 'p', 'mu', 'rho_liquid', 's_liquid', 'cv_liquid', 'dp_dT_liquid',
+            'dp_drho_liquid', 'rho_vapor', 's_vapor', 'cv_vapor', 'dp_dT_vapor', 'dp_drho_vapor',
+        ),
+        ('pressure', 'cv', 'cp', 'speed_of_sound'),
+    ),
+    'gradients': (
+        (
+            'T', 'rho', 'p', 'mu', 'rho_liquid', 's_liquid', 'cv_liquid', 'dp_dT_liquid',
+            'dp_drho_liquid', 'rho_vapor', 's_vapor', 'cv_vapor', 'dp_dT_vapor', 'dp_drho_vapor',
+        ),
+        (
+            'd_helmholtz_energy_dT', 'd_helmholtz_energy_drho', 'd_pressure_dT', 'd_pressure_drho',
+            'd_chemical_potential_dT', 'd_chemical_potential_drho', 'd_entropy_dT',
+            'd_entropy_drho', 'd_internal_energy_dT', 'd_internal_energy_drho', 'd_enthalpy_dT',
+            'd_enthalpy_drho',
         ),
     ),
 }
@@ -29,7 +48,8 @@ def mixture(
     """Every property at the overall density rho, from those of the saturated phases.
 
     Returns helmholtz_energy, pressure, chemical_potential, entropy, internal_energy, enthalpy,
-    cv, cp, speed_of_sound, isothermal_compressibility, thermal_pressure_coefficient, dp_drho.
+    cv, cp, speed_of_sound, isothermal_compressibility, thermal_pressure_coefficient, dp_drho,
+    expansivity, joule_thomson.
     """
     return _evaluate(
         _mixture_block, T, rho, p, mu, rho_liquid, s_liquid, cv_liquid, dp_dT_liquid,
@@ -41,7 +61,7 @@ def _mixture_block(
     T, rho, p, mu, rho_liquid, s_liquid, cv_liquid, dp_dT_liquid, dp_drho_liquid, rho_vapor,
     s_vapor, cv_vapor, dp_dT_vapor, dp_drho_vapor,
 ):
-    # 63 operations per point
+    # 65 operations per point
 
     # For each point
     t1 = 1.0/rho
@@ -51,26 +71,128 @@ def _mixture_block(
     t4 = 1.0/rho_vapor
     t5 = 1.0/(t3 - t4)
     dp_sat_dT = (s_liquid - s_vapor)*t5
-    entropy = t1*dp_sat_dT - t3*(dp_sat_dT - rho_liquid*s_liquid)
+    t6 = t1*dp_sat_dT
+    entropy = t6 - t3*(dp_sat_dT - rho_liquid*s_liquid)
     enthalpy = mu + T*entropy
     internal_energy = enthalpy - t2
     t2 = 1.0/T
     term_Tm1_cv_liquid = 0.5*(t2*cv_liquid)
     term_Tm1_cv_vapor = -0.5*(t2*cv_vapor)
-    t6 = dp_dT_liquid - dp_sat_dT
-    t6 = t3*t3*(1.0/dp_drho_liquid)*(t6*t6)
-    t7 = dp_dT_vapor - dp_sat_dT
-    t7 = 0.5*(t4*t4*(1.0/dp_drho_vapor)*(t7*t7))
-    bend = (term_Tm1_cv_liquid + term_Tm1_cv_vapor + 0.5*t6 - t7)*t5
-    t6 = t2*t3*(2.0*(T*bend) - rho_liquid*cv_liquid) - 2.0*(t1*bend) - t6
-    cv = -T*t6
+    t7 = dp_dT_liquid - dp_sat_dT
+    t7 = t3*t3*(1.0/dp_drho_liquid)*(t7*t7)
+    t8 = dp_dT_vapor - dp_sat_dT
+    t8 = 0.5*(t4*t4*(1.0/dp_drho_vapor)*(t8*t8))
+    bend = (term_Tm1_cv_liquid + term_Tm1_cv_vapor + 0.5*t7 - t8)*t5
+    t7 = t2*t3*(2.0*(T*bend) - rho_liquid*cv_liquid) - 2.0*(t1*bend) - t7
+    cv = -T*t7
     thermal = T*(t1*t1)*(dp_sat_dT*dp_sat_dT)
     cp = cv + np.inf*thermal
     speed_of_sound = np.sqrt(1.0/cv*thermal)
     isothermal_compressibility = np.inf*t1
+    expansivity = np.inf*t6
+    joule_thomson = 1.0/dp_sat_dT
     return (
         helmholtz_energy, p, mu, entropy, internal_energy, enthalpy, cv, cp, speed_of_sound,
-        isothermal_compressibility, dp_sat_dT, 0.0,
+        isothermal_compressibility, dp_sat_dT, 0.0, expansivity, joule_thomson,
+    )
+
+
+def state(
+    T, rho, p, mu, rho_liquid, s_liquid, cv_liquid, dp_dT_liquid, dp_drho_liquid, rho_vapor,
+    s_vapor, cv_vapor, dp_dT_vapor, dp_drho_vapor,
+):
+    """The four main properties at the overall density rho, from those of the saturated phases.
+
+    Returns pressure, cv, cp, speed_of_sound.
+    """
+    return _evaluate(
+        _state_block, T, rho, p, mu, rho_liquid, s_liquid, cv_liquid, dp_dT_liquid, dp_drho_liquid,
+        rho_vapor, s_vapor, cv_vapor, dp_dT_vapor, dp_drho_vapor,
+    )
+
+
+def _state_block(
+    T, rho, p, mu, rho_liquid, s_liquid, cv_liquid, dp_dT_liquid, dp_drho_liquid, rho_vapor,
+    s_vapor, cv_vapor, dp_dT_vapor, dp_drho_vapor,
+):
+    # 52 operations per point
+
+    # For each point
+    t1 = 1.0/T
+    t2 = 1.0/rho_liquid
+    term_Tm1_cv_liquid = 0.5*(t1*cv_liquid)
+    term_Tm1_cv_vapor = -0.5*(t1*cv_vapor)
+    t3 = 1.0/rho_vapor
+    t4 = 1.0/(t2 - t3)
+    dp_sat_dT = (s_liquid - s_vapor)*t4
+    t5 = dp_dT_liquid - dp_sat_dT
+    t5 = t2*t2*(1.0/dp_drho_liquid)*(t5*t5)
+    t6 = dp_dT_vapor - dp_sat_dT
+    t6 = 0.5*(t3*t3*(1.0/dp_drho_vapor)*(t6*t6))
+    bend = (term_Tm1_cv_liquid + term_Tm1_cv_vapor + 0.5*t5 - t6)*t4
+    t4 = 1.0/rho
+    t5 = t1*t2*(2.0*(T*bend) - rho_liquid*cv_liquid) - 2.0*(t4*bend) - t5
+    cv = -T*t5
+    thermal = T*(t4*t4)*(dp_sat_dT*dp_sat_dT)
+    cp = cv + np.inf*thermal
+    speed_of_sound = np.sqrt(1.0/cv*thermal)
+    return (p, cv, cp, speed_of_sound)
+
+
+def gradients(
+    T, rho, p, mu, rho_liquid, s_liquid, cv_liquid, dp_dT_liquid, dp_drho_liquid, rho_vapor,
+    s_vapor, cv_vapor, dp_dT_vapor, dp_drho_vapor,
+):
+    """Slopes of p and the energies at the overall density rho, from those of the saturated phases.
+
+    Returns d_helmholtz_energy_dT, d_helmholtz_energy_drho, d_pressure_dT, d_pressure_drho,
+    d_chemical_potential_dT, d_chemical_potential_drho, d_entropy_dT, d_entropy_drho,
+    d_internal_energy_dT, d_internal_energy_drho, d_enthalpy_dT, d_enthalpy_drho.
+    """
+    return _evaluate(
+        _gradients_block, T, rho, p, mu, rho_liquid, s_liquid, cv_liquid, dp_dT_liquid,
+        dp_drho_liquid, rho_vapor, s_vapor, cv_vapor, dp_dT_vapor, dp_drho_vapor,
+    )
+
+
+def _gradients_block(
+    T, rho, p, mu, rho_liquid, s_liquid, cv_liquid, dp_dT_liquid, dp_drho_liquid, rho_vapor,
+    s_vapor, cv_vapor, dp_dT_vapor, dp_drho_vapor,
+):
+    # 61 operations per point
+
+    # For each point
+    t1 = 1.0/rho_liquid
+    t2 = 1.0/rho_vapor
+    t3 = 1.0/(t1 - t2)
+    dp_sat_dT = (s_liquid - s_vapor)*t3
+    d_chemical_potential_dT = t1*(dp_sat_dT - rho_liquid*s_liquid)
+    t4 = 1.0/rho
+    t5 = t4*dp_sat_dT
+    d_helmholtz_energy_dT = d_chemical_potential_dT - t5
+    t6 = t4*t4
+    d_helmholtz_energy_drho = t6*p
+    t7 = 1.0/T
+    term_Tm1_cv_liquid = 0.5*(t7*cv_liquid)
+    term_Tm1_cv_vapor = -0.5*(t7*cv_vapor)
+    t8 = dp_dT_liquid - dp_sat_dT
+    t8 = t1*t1*(1.0/dp_drho_liquid)*(t8*t8)
+    t9 = dp_dT_vapor - dp_sat_dT
+    t9 = 0.5*(t2*t2*(1.0/dp_drho_vapor)*(t9*t9))
+    bend = (term_Tm1_cv_liquid + term_Tm1_cv_vapor + 0.5*t8 - t9)*t3
+    t4 = 2.0*(t4*bend)
+    t1 = t7*t1*(2.0*(T*bend) - rho_liquid*cv_liquid)
+    d_entropy_dT = t4 + t8 - t1
+    d_entropy_drho = -t6*dp_sat_dT
+    t8 = T*(t1 - t4 - t8)
+    d_internal_energy_dT = -t8
+    d_internal_energy_drho = t6*(p - T*dp_sat_dT)
+    d_enthalpy_dT = t5 - t8
+    d_enthalpy_drho = -T*t6*dp_sat_dT
+    return (
+        d_helmholtz_energy_dT, d_helmholtz_energy_drho, dp_sat_dT, 0.0, d_chemical_potential_dT,
+        0.0, d_entropy_dT, d_entropy_drho, d_internal_energy_dT, d_internal_energy_drho,
+        d_enthalpy_dT, d_enthalpy_drho,
     )
 
 

@@ -156,7 +156,250 @@ def _mixture_kernel(
     _s_vapor_values, _cv_vapor_values, _dp_dT_vapor_values, _dp_drho_vapor_values, constants, out,
     first, last,
 ):
-    # 63 operations per point
+    # 65 operations per point
+    work = _aligned(28*BLOCK)
+    for start in range(first, last, BLOCK):
+        count = min(BLOCK, last - start)
+        _load(work, 0*BLOCK, _T_values, start, count)
+        _load(work, 1*BLOCK, _rho_values, start, count)
+        _load(work, 2*BLOCK, _p_values, start, count)
+        _load(work, 3*BLOCK, _mu_values, start, count)
+        _load(work, 4*BLOCK, _rho_liquid_values, start, count)
+        _load(work, 5*BLOCK, _s_liquid_values, start, count)
+        _load(work, 6*BLOCK, _cv_liquid_values, start, count)
+        _load(work, 7*BLOCK, _dp_dT_liquid_values, start, count)
+        _load(work, 8*BLOCK, _dp_drho_liquid_values, start, count)
+        _load(work, 9*BLOCK, _rho_vapor_values, start, count)
+        _load(work, 10*BLOCK, _s_vapor_values, start, count)
+        _load(work, 11*BLOCK, _cv_vapor_values, start, count)
+        _load(work, 12*BLOCK, _dp_dT_vapor_values, start, count)
+        _load(work, 13*BLOCK, _dp_drho_vapor_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(_rho_values, start, count)
+        _fetch(_p_values, start, count)
+        _fetch(_mu_values, start, count)
+        _fetch(_rho_liquid_values, start, count)
+        _fetch(_s_liquid_values, start, count)
+        _fetch(_cv_liquid_values, start, count)
+        _fetch(_dp_dT_liquid_values, start, count)
+        _fetch(_dp_drho_liquid_values, start, count)
+        _fetch(_rho_vapor_values, start, count)
+        _fetch(_s_vapor_values, start, count)
+        _fetch(_cv_vapor_values, start, count)
+        _fetch(_dp_dT_vapor_values, start, count)
+        _fetch(_dp_drho_vapor_values, start, count)
+        _fetch(out, 0*out.shape[1] + start, count)
+        _fetch(out, 1*out.shape[1] + start, count)
+        _fetch(out, 2*out.shape[1] + start, count)
+        _fetch(out, 3*out.shape[1] + start, count)
+        _fetch(out, 4*out.shape[1] + start, count)
+        _fetch(out, 5*out.shape[1] + start, count)
+        _fetch(out, 6*out.shape[1] + start, count)
+        _fetch(out, 7*out.shape[1] + start, count)
+        _fetch(out, 8*out.shape[1] + start, count)
+        _fetch(out, 9*out.shape[1] + start, count)
+        _fetch(out, 10*out.shape[1] + start, count)
+        _fetch(out, 11*out.shape[1] + start, count)
+        _fetch(out, 12*out.shape[1] + start, count)
+        _fetch(out, 13*out.shape[1] + start, count)
+        for i in range(count):
+            rho = work[1*BLOCK + i]
+            p = work[2*BLOCK + i]
+            mu = work[3*BLOCK + i]
+            rho_liquid = work[4*BLOCK + i]
+            rho_vapor = work[9*BLOCK + i]
+            s_liquid = work[5*BLOCK + i]
+            s_vapor = work[10*BLOCK + i]
+            T = work[0*BLOCK + i]
+            cv_liquid = work[6*BLOCK + i]
+            cv_vapor = work[11*BLOCK + i]
+            dp_dT_liquid = work[7*BLOCK + i]
+            dp_drho_liquid = work[8*BLOCK + i]
+            dp_dT_vapor = work[12*BLOCK + i]
+            dp_drho_vapor = work[13*BLOCK + i]
+            t1 = 1.0/rho
+            t2 = t1*p
+            helmholtz_energy = mu - t2
+            t3 = 1.0/rho_liquid
+            t4 = 1.0/rho_vapor
+            t5 = 1.0/(t3 - t4)
+            dp_sat_dT = (s_liquid - s_vapor)*t5
+            t6 = t1*dp_sat_dT
+            entropy = t6 - t3*(dp_sat_dT - rho_liquid*s_liquid)
+            enthalpy = mu + T*entropy
+            internal_energy = enthalpy - t2
+            t7 = 1.0/T
+            term_Tm1_cv_liquid = 0.5*(t7*cv_liquid)
+            term_Tm1_cv_vapor = -0.5*(t7*cv_vapor)
+            t8 = dp_dT_liquid - dp_sat_dT
+            t9 = t3*t3*(1.0/dp_drho_liquid)*(t8*t8)
+            t10 = dp_dT_vapor - dp_sat_dT
+            t11 = 0.5*(t4*t4*(1.0/dp_drho_vapor)*(t10*t10))
+            bend = (term_Tm1_cv_liquid + term_Tm1_cv_vapor + 0.5*t9 - t11)*t5
+            t12 = t7*t3*(2.0*(T*bend) - rho_liquid*cv_liquid) - 2.0*(t1*bend) - t9
+            cv = -T*t12
+            thermal = T*(t1*t1)*(dp_sat_dT*dp_sat_dT)
+            cp = cv + np.inf*thermal
+            speed_of_sound = math.sqrt(1.0/cv*thermal)
+            isothermal_compressibility = np.inf*t1
+            expansivity = np.inf*t6
+            joule_thomson = 1.0/dp_sat_dT
+            work[14*BLOCK + i] = helmholtz_energy
+            work[15*BLOCK + i] = p
+            work[16*BLOCK + i] = mu
+            work[17*BLOCK + i] = entropy
+            work[18*BLOCK + i] = internal_energy
+            work[19*BLOCK + i] = enthalpy
+            work[20*BLOCK + i] = cv
+            work[21*BLOCK + i] = cp
+            work[22*BLOCK + i] = speed_of_sound
+            work[23*BLOCK + i] = isothermal_compressibility
+            work[24*BLOCK + i] = dp_sat_dT
+            work[25*BLOCK + i] = 0.0
+            work[26*BLOCK + i] = expansivity
+            work[27*BLOCK + i] = joule_thomson
+        _store(work, 14*BLOCK, out, start, count)
+
+
+@_entry
+def _mixture_point(
+    constants, T, rho, p, mu, rho_liquid, s_liquid, cv_liquid, dp_dT_liquid, dp_drho_liquid,
+    rho_vapor, s_vapor, cv_vapor, dp_dT_vapor, dp_drho_vapor,
+):
+    out = np.empty((14, 1))
+    work = np.array((
+        T, rho, p, mu, rho_liquid, s_liquid, cv_liquid, dp_dT_liquid, dp_drho_liquid, rho_vapor,
+        s_vapor, cv_vapor, dp_dT_vapor, dp_drho_vapor,
+    ))
+    _mixture_kernel(
+        _column(work, 0), _column(work, 1), _column(work, 2), _column(work, 3), _column(work, 4),
+        _column(work, 5), _column(work, 6), _column(work, 7), _column(work, 8), _column(work, 9),
+        _column(work, 10), _column(work, 11), _column(work, 12), _column(work, 13), constants, out,
+        0, 1,
+    )
+    return (
+        out[0, 0], out[1, 0], out[2, 0], out[3, 0], out[4, 0], out[5, 0], out[6, 0], out[7, 0],
+        out[8, 0], out[9, 0], out[10, 0], out[11, 0], out[12, 0], out[13, 0],
+    )
+
+
+def _state_constants():
+    return []
+
+
+@_entry
+def _state_kernel(
+    _T_values, _rho_values, _p_values, _mu_values, _rho_liquid_values, _s_liquid_values,
+    _cv_liquid_values, _dp_dT_liquid_values, _dp_drho_liquid_values, _rho_vapor_values,
+    _s_vapor_values, _cv_vapor_values, _dp_dT_vapor_values, _dp_drho_vapor_values, constants, out,
+    first, last,
+):
+    # 52 operations per point
+    work = _aligned(18*BLOCK)
+    for start in range(first, last, BLOCK):
+        count = min(BLOCK, last - start)
+        _load(work, 0*BLOCK, _T_values, start, count)
+        _load(work, 1*BLOCK, _rho_values, start, count)
+        _load(work, 2*BLOCK, _p_values, start, count)
+        _load(work, 3*BLOCK, _mu_values, start, count)
+        _load(work, 4*BLOCK, _rho_liquid_values, start, count)
+        _load(work, 5*BLOCK, _s_liquid_values, start, count)
+        _load(work, 6*BLOCK, _cv_liquid_values, start, count)
+        _load(work, 7*BLOCK, _dp_dT_liquid_values, start, count)
+        _load(work, 8*BLOCK, _dp_drho_liquid_values, start, count)
+        _load(work, 9*BLOCK, _rho_vapor_values, start, count)
+        _load(work, 10*BLOCK, _s_vapor_values, start, count)
+        _load(work, 11*BLOCK, _cv_vapor_values, start, count)
+        _load(work, 12*BLOCK, _dp_dT_vapor_values, start, count)
+        _load(work, 13*BLOCK, _dp_drho_vapor_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(_rho_values, start, count)
+        _fetch(_p_values, start, count)
+        _fetch(_mu_values, start, count)
+        _fetch(_rho_liquid_values, start, count)
+        _fetch(_s_liquid_values, start, count)
+        _fetch(_cv_liquid_values, start, count)
+        _fetch(_dp_dT_liquid_values, start, count)
+        _fetch(_dp_drho_liquid_values, start, count)
+        _fetch(_rho_vapor_values, start, count)
+        _fetch(_s_vapor_values, start, count)
+        _fetch(_cv_vapor_values, start, count)
+        _fetch(_dp_dT_vapor_values, start, count)
+        _fetch(_dp_drho_vapor_values, start, count)
+        _fetch(out, 0*out.shape[1] + start, count)
+        _fetch(out, 1*out.shape[1] + start, count)
+        _fetch(out, 2*out.shape[1] + start, count)
+        _fetch(out, 3*out.shape[1] + start, count)
+        for i in range(count):
+            T = work[0*BLOCK + i]
+            rho_liquid = work[4*BLOCK + i]
+            cv_liquid = work[6*BLOCK + i]
+            cv_vapor = work[11*BLOCK + i]
+            rho_vapor = work[9*BLOCK + i]
+            s_liquid = work[5*BLOCK + i]
+            s_vapor = work[10*BLOCK + i]
+            dp_dT_liquid = work[7*BLOCK + i]
+            dp_drho_liquid = work[8*BLOCK + i]
+            dp_dT_vapor = work[12*BLOCK + i]
+            dp_drho_vapor = work[13*BLOCK + i]
+            rho = work[1*BLOCK + i]
+            p = work[2*BLOCK + i]
+            t1 = 1.0/T
+            t2 = 1.0/rho_liquid
+            term_Tm1_cv_liquid = 0.5*(t1*cv_liquid)
+            term_Tm1_cv_vapor = -0.5*(t1*cv_vapor)
+            t3 = 1.0/rho_vapor
+            t4 = 1.0/(t2 - t3)
+            dp_sat_dT = (s_liquid - s_vapor)*t4
+            t5 = dp_dT_liquid - dp_sat_dT
+            t6 = t2*t2*(1.0/dp_drho_liquid)*(t5*t5)
+            t7 = dp_dT_vapor - dp_sat_dT
+            t8 = 0.5*(t3*t3*(1.0/dp_drho_vapor)*(t7*t7))
+            bend = (term_Tm1_cv_liquid + term_Tm1_cv_vapor + 0.5*t6 - t8)*t4
+            t9 = 1.0/rho
+            t10 = t1*t2*(2.0*(T*bend) - rho_liquid*cv_liquid) - 2.0*(t9*bend) - t6
+            cv = -T*t10
+            thermal = T*(t9*t9)*(dp_sat_dT*dp_sat_dT)
+            cp = cv + np.inf*thermal
+            speed_of_sound = math.sqrt(1.0/cv*thermal)
+            work[14*BLOCK + i] = p
+            work[15*BLOCK + i] = cv
+            work[16*BLOCK + i] = cp
+            work[17*BLOCK + i] = speed_of_sound
+        _store(work, 14*BLOCK, out, start, count)
+
+
+@_entry
+def _state_point(
+    constants, T, rho, p, mu, rho_liquid, s_liquid, cv_liquid, dp_dT_liquid, dp_drho_liquid,
+    rho_vapor, s_vapor, cv_vapor, dp_dT_vapor, dp_drho_vapor,
+):
+    out = np.empty((4, 1))
+    work = np.array((
+        T, rho, p, mu, rho_liquid, s_liquid, cv_liquid, dp_dT_liquid, dp_drho_liquid, rho_vapor,
+        s_vapor, cv_vapor, dp_dT_vapor, dp_drho_vapor,
+    ))
+    _state_kernel(
+        _column(work, 0), _column(work, 1), _column(work, 2), _column(work, 3), _column(work, 4),
+        _column(work, 5), _column(work, 6), _column(work, 7), _column(work, 8), _column(work, 9),
+        _column(work, 10), _column(work, 11), _column(work, 12), _column(work, 13), constants, out,
+        0, 1,
+    )
+    return (out[0, 0], out[1, 0], out[2, 0], out[3, 0])
+
+
+def _gradients_constants():
+    return []
+
+
+@_entry
+def _gradients_kernel(
+    _T_values, _rho_values, _p_values, _mu_values, _rho_liquid_values, _s_liquid_values,
+    _cv_liquid_values, _dp_dT_liquid_values, _dp_drho_liquid_values, _rho_vapor_values,
+    _s_vapor_values, _cv_vapor_values, _dp_dT_vapor_values, _dp_drho_vapor_values, constants, out,
+    first, last,
+):
+    # 61 operations per point
     work = _aligned(26*BLOCK)
     for start in range(first, last, BLOCK):
         count = min(BLOCK, last - start)
@@ -201,13 +444,12 @@ def _mixture_kernel(
         _fetch(out, 10*out.shape[1] + start, count)
         _fetch(out, 11*out.shape[1] + start, count)
         for i in range(count):
-            rho = work[1*BLOCK + i]
-            p = work[2*BLOCK + i]
-            mu = work[3*BLOCK + i]
             rho_liquid = work[4*BLOCK + i]
             rho_vapor = work[9*BLOCK + i]
             s_liquid = work[5*BLOCK + i]
             s_vapor = work[10*BLOCK + i]
+            rho = work[1*BLOCK + i]
+            p = work[2*BLOCK + i]
             T = work[0*BLOCK + i]
             cv_liquid = work[6*BLOCK + i]
             cv_vapor = work[11*BLOCK + i]
@@ -215,47 +457,50 @@ def _mixture_kernel(
             dp_drho_liquid = work[8*BLOCK + i]
             dp_dT_vapor = work[12*BLOCK + i]
             dp_drho_vapor = work[13*BLOCK + i]
-            t1 = 1.0/rho
-            t2 = t1*p
-            helmholtz_energy = mu - t2
-            t3 = 1.0/rho_liquid
-            t4 = 1.0/rho_vapor
-            t5 = 1.0/(t3 - t4)
-            dp_sat_dT = (s_liquid - s_vapor)*t5
-            entropy = t1*dp_sat_dT - t3*(dp_sat_dT - rho_liquid*s_liquid)
-            enthalpy = mu + T*entropy
-            internal_energy = enthalpy - t2
-            t6 = 1.0/T
-            term_Tm1_cv_liquid = 0.5*(t6*cv_liquid)
-            term_Tm1_cv_vapor = -0.5*(t6*cv_vapor)
-            t7 = dp_dT_liquid - dp_sat_dT
-            t8 = t3*t3*(1.0/dp_drho_liquid)*(t7*t7)
-            t9 = dp_dT_vapor - dp_sat_dT
-            t10 = 0.5*(t4*t4*(1.0/dp_drho_vapor)*(t9*t9))
-            bend = (term_Tm1_cv_liquid + term_Tm1_cv_vapor + 0.5*t8 - t10)*t5
-            t11 = t6*t3*(2.0*(T*bend) - rho_liquid*cv_liquid) - 2.0*(t1*bend) - t8
-            cv = -T*t11
-            thermal = T*(t1*t1)*(dp_sat_dT*dp_sat_dT)
-            cp = cv + np.inf*thermal
-            speed_of_sound = math.sqrt(1.0/cv*thermal)
-            isothermal_compressibility = np.inf*t1
-            work[14*BLOCK + i] = helmholtz_energy
-            work[15*BLOCK + i] = p
-            work[16*BLOCK + i] = mu
-            work[17*BLOCK + i] = entropy
-            work[18*BLOCK + i] = internal_energy
-            work[19*BLOCK + i] = enthalpy
-            work[20*BLOCK + i] = cv
-            work[21*BLOCK + i] = cp
-            work[22*BLOCK + i] = speed_of_sound
-            work[23*BLOCK + i] = isothermal_compressibility
-            work[24*BLOCK + i] = dp_sat_dT
-            work[25*BLOCK + i] = 0.0
+            t1 = 1.0/rho_liquid
+            t2 = 1.0/rho_vapor
+            t3 = 1.0/(t1 - t2)
+            dp_sat_dT = (s_liquid - s_vapor)*t3
+            d_chemical_potential_dT = t1*(dp_sat_dT - rho_liquid*s_liquid)
+            t4 = 1.0/rho
+            t5 = t4*dp_sat_dT
+            d_helmholtz_energy_dT = d_chemical_potential_dT - t5
+            t6 = t4*t4
+            d_helmholtz_energy_drho = t6*p
+            t7 = 1.0/T
+            term_Tm1_cv_liquid = 0.5*(t7*cv_liquid)
+            term_Tm1_cv_vapor = -0.5*(t7*cv_vapor)
+            t8 = dp_dT_liquid - dp_sat_dT
+            t9 = t1*t1*(1.0/dp_drho_liquid)*(t8*t8)
+            t10 = dp_dT_vapor - dp_sat_dT
+            t11 = 0.5*(t2*t2*(1.0/dp_drho_vapor)*(t10*t10))
+            bend = (term_Tm1_cv_liquid + term_Tm1_cv_vapor + 0.5*t9 - t11)*t3
+            t12 = 2.0*(t4*bend)
+            t13 = t7*t1*(2.0*(T*bend) - rho_liquid*cv_liquid)
+            d_entropy_dT = t12 + t9 - t13
+            d_entropy_drho = -t6*dp_sat_dT
+            t14 = T*(t13 - t12 - t9)
+            d_internal_energy_dT = -t14
+            d_internal_energy_drho = t6*(p - T*dp_sat_dT)
+            d_enthalpy_dT = t5 - t14
+            d_enthalpy_drho = -T*t6*dp_sat_dT
+            work[14*BLOCK + i] = d_helmholtz_energy_dT
+            work[15*BLOCK + i] = d_helmholtz_energy_drho
+            work[16*BLOCK + i] = dp_sat_dT
+            work[17*BLOCK + i] = 0.0
+            work[18*BLOCK + i] = d_chemical_potential_dT
+            work[19*BLOCK + i] = 0.0
+            work[20*BLOCK + i] = d_entropy_dT
+            work[21*BLOCK + i] = d_entropy_drho
+            work[22*BLOCK + i] = d_internal_energy_dT
+            work[23*BLOCK + i] = d_internal_energy_drho
+            work[24*BLOCK + i] = d_enthalpy_dT
+            work[25*BLOCK + i] = d_enthalpy_drho
         _store(work, 14*BLOCK, out, start, count)
 
 
 @_entry
-def _mixture_point(
+def _gradients_point(
     constants, T, rho, p, mu, rho_liquid, s_liquid, cv_liquid, dp_dT_liquid, dp_drho_liquid,
     rho_vapor, s_vapor, cv_vapor, dp_dT_vapor, dp_drho_vapor,
 ):
@@ -264,7 +509,7 @@ def _mixture_point(
         T, rho, p, mu, rho_liquid, s_liquid, cv_liquid, dp_dT_liquid, dp_drho_liquid, rho_vapor,
         s_vapor, cv_vapor, dp_dT_vapor, dp_drho_vapor,
     ))
-    _mixture_kernel(
+    _gradients_kernel(
         _column(work, 0), _column(work, 1), _column(work, 2), _column(work, 3), _column(work, 4),
         _column(work, 5), _column(work, 6), _column(work, 7), _column(work, 8), _column(work, 9),
         _column(work, 10), _column(work, 11), _column(work, 12), _column(work, 13), constants, out,
@@ -279,9 +524,19 @@ def _mixture_point(
 # Each function's number of states and of results, the parameters that it uses, and its parts.
 _FUNCTIONS = {
     'mixture': (
-        14, 12,
+        14, 14,
         (),
         (_mixture_constants, _mixture_kernel, _mixture_point),
+    ),
+    'state': (
+        14, 4,
+        (),
+        (_state_constants, _state_kernel, _state_point),
+    ),
+    'gradients': (
+        14, 12,
+        (),
+        (_gradients_constants, _gradients_kernel, _gradients_point),
     ),
 }
 _DEFAULTS = {}

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-from gibbsmith_derive.helmholtz import DESCRIPTIONS, properties
+from gibbsmith_derive.helmholtz import DESCRIPTIONS, FIRST_ORDER, gradients, properties
 from gibbsmith_derive.model import Function, Model
 from gibbsmith_derive.notation import at, named
 
@@ -46,12 +46,18 @@ def _derive() -> Iterator[Function]:
     gibbs = mu + g_liquid[0] * dT + g_liquid[1] * dT**2
     energy = gibbs - (p + slope * dT + curvature * dT**2) / rho
     mixed = properties(energy.xreplace({slope: clapeyron, curvature: bend}), T, rho)
-    yield Function(
-        "mixture",
-        (T0, rho, p, mu, *liquid, *vapor),
-        {name: at(mixed[name], T, T0) for name in DESCRIPTIONS},
-        "Every property at the overall density rho, from those of the saturated phases.",
-    )
+    main = ("pressure", "cv", "cp", "speed_of_sound")
+    for name, outputs, what in (
+        ("mixture", {name: mixed[name] for name in DESCRIPTIONS}, "Every property"),
+        ("state", {name: mixed[name] for name in main}, "The four main properties"),
+        ("gradients", gradients(mixed, FIRST_ORDER, T, rho), "Slopes of p and the energies"),
+    ):
+        yield Function(
+            name,
+            (T0, rho, p, mu, *liquid, *vapor),
+            {label: at(value, T, T0) for label, value in outputs.items()},
+            f"{what} at the overall density rho, from those of the saturated phases.",
+        )
 
 
 two_phase = Model("two_phase", "Liquid and vapour of a pure fluid in equilibrium.", (), _derive)

@@ -25,6 +25,8 @@ def by_differences(F, T, rho):
         u = f - T * f_T
         values = (f, p, f + p / rho, -f_T, u, u + p / rho, cv, cp, mp.sqrt(cp / cv * p_r))
         values += (1 / (rho * p_r), p_T, p_r)
+        expansivity = p_T / (rho * p_r)
+        values += (expansivity, (T * expansivity - 1) / (rho * cp))
         return {name: float(value) for name, value in zip(DESCRIPTIONS, values, strict=True)}
 
 
