@@ -45,7 +45,7 @@ _STEPS = np.sinh(np.linspace(1.0, -1.0, 48) * 1.9) * 3.6 / np.sinh(1.9)
 
 
 @cache
-def _constants(name: str) -> tuple[float, ...]:
+def constants(name: str) -> tuple[float, ...]:
     return tuple(PropsSI(key, name) for key in ("Tcrit", "pcrit", "acentric", "rhomolar_critical"))
 
 
@@ -53,10 +53,10 @@ def classical_curve(equation: str, random: np.random.Generator) -> Curve | None:
     """A random mixture of two to five fluids; None where its curve cannot be followed."""
     pool = REFRIGERANTS if equation == "multi-fluid" and random.random() < 0.1 else tuple(FLUIDS)
     count = 2 if pool is REFRIGERANTS or random.random() < 0.75 else random.integers(3, 6)
-    names = sorted(random.choice(pool, count, replace=False).tolist(), key=_constants)
+    names = sorted(random.choice(pool, count, replace=False).tolist(), key=constants)
     if set(names) in HELD_OUT:
         return None
-    if _constants(names[-1])[0] > 3.3 * _constants(names[0])[0]:
+    if constants(names[-1])[0] > 3.3 * constants(names[0])[0]:
         return None
     # Mixtures rich in the lightest fluid, like natural gases, have the most lopsided curves.
     lightest = 8.0 if random.random() < 0.35 else 1.3
@@ -69,11 +69,11 @@ def classical_curve(equation: str, random: np.random.Generator) -> Curve | None:
 
 def _equation_of_state(equation: str, names: list[str], random: np.random.Generator) -> Any:
     if equation == "multi-fluid":
-        return _multi_fluid(tuple(names))
+        return multi_fluid(tuple(names))
     if equation == "GERG-2008":
         gerg_names = [FLUIDS[name] for name in names]
         return teqp.make_model({"kind": "GERG2008resid", "model": {"names": gerg_names}})
-    Tc, pc, acentric, _ = np.array([_constants(name) for name in names]).T
+    Tc, pc, acentric, _ = np.array([constants(name) for name in names]).T
     interaction = random.normal(0.03, 0.04) * (1 - np.eye(len(names)))
     if equation == "cubic":
         build = teqp.canonical_PR if random.random() < 0.6 else teqp.canonical_SRK
@@ -95,17 +95,17 @@ def _equation_of_state(equation: str, names: list[str], random: np.random.Genera
 
 
 @cache
-def _multi_fluid(names: tuple[str, ...]) -> Any:
+def multi_fluid(names: tuple[str, ...]) -> Any:
     return teqp.build_multifluid_model(list(names), teqp.get_datapath())
 
 
 def trace(equation: str, model: Any, names: Sequence[str], fractions: Array) -> Curve | None:
     """Follow the boundary from a dew point at low pressure to the dense bubble points."""
-    constants = np.array([_constants(name) for name in names]).T
-    sizes = 1 / constants[3]
+    pure = np.array([constants(name) for name in names]).T
+    sizes = 1 / pure[3]
     states, points = [], []
     with np.errstate(all="ignore"):
-        guess = _first_dew_point(model, constants, fractions)
+        guess = _first_dew_point(model, pure, fractions)
         for step in _STEPS:
             if len(states) > 2:
                 known = _STEPS[len(states) - 3 : len(states)]
@@ -126,9 +126,9 @@ def trace(equation: str, model: Any, names: Sequence[str], fractions: Array) -> 
     return around_critical_point(label, *np.array(points).T, (rhoc, Tc, pc))
 
 
-def _first_dew_point(model: Any, constants: Array, fractions: Array) -> Array:
+def _first_dew_point(model: Any, pure: Array, fractions: Array) -> Array:
     """ln T, ln rho and the liquid's ln rho_i, from Wilson's distribution coefficients."""
-    Tc, pc, acentric, rhoc = constants
+    Tc, pc, acentric, rhoc = pure
     T = np.linspace(0.5 * Tc.min(), Tc.max(), 200)[:, None]
     shares = fractions / (pc * np.exp(5.373 * (1 + acentric) * (1 - Tc / T)))
     vapour = 1 / (shares.sum(axis=1) * R * T[:, 0] * 0.88)

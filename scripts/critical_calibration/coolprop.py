@@ -10,15 +10,24 @@ from critical_calibration.classical import FLUIDS, HELD_OUT, REFRIGERANTS
 from critical_calibration.curve import Curve, around_critical_point
 
 
+def _fluids() -> list[str]:
+    return sorted(CoolProp.get_global_param_string("fluids_list").split(","))
+
+
+@cache
+def known_pairs() -> list[list[str]]:
+    """The pairs of fluids that have parameters."""
+    by_number = {CoolProp.get_fluid_param_string(name, "CAS"): name for name in _fluids()}
+    listed = CoolProp.get_global_param_string("mixture_binary_pairs_list").split(",")
+    pairs = [[by_number.get(number, "") for number in pair.split("&")] for pair in sorted(listed)]
+    return [pair for pair in pairs if all(pair)]
+
+
 @cache
 def _pairs(unseen: bool) -> list[list[str]]:
     """The pairs with one of the fluids that are kept for testing, or the pairs without."""
-    fluids = sorted(CoolProp.get_global_param_string("fluids_list").split(","))
-    for_testing = set([name for name in fluids if name not in (*FLUIDS, *REFRIGERANTS)][::4])
-    by_number = {CoolProp.get_fluid_param_string(name, "CAS"): name for name in fluids}
-    listed = CoolProp.get_global_param_string("mixture_binary_pairs_list").split(",")
-    pairs = [[by_number.get(number, "") for number in pair.split("&")] for pair in sorted(listed)]
-    known = [pair for pair in pairs if all(pair) and set(pair) not in HELD_OUT]
+    for_testing = set([name for name in _fluids() if name not in (*FLUIDS, *REFRIGERANTS)][::4])
+    known = [pair for pair in known_pairs() if set(pair) not in HELD_OUT]
     return [pair for pair in known if unseen != for_testing.isdisjoint(pair)]
 
 

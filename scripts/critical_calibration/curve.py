@@ -23,6 +23,8 @@ class Curve:
     rhoc: float
     Tc: float
     pc: float
+    components: tuple[str, ...] = ()
+    z: tuple[float, ...] = ()
 
     def measure(
         self,
