@@ -7,12 +7,17 @@ import numpy as np
 
 from gibbsmith._inputs import Array, as_array, require
 from gibbsmith.errors import DataError, InputError
+from gibbsmith.fitting.points import lines_through
 
 # Equation (9) has six constants for T alone, and the scatter must be estimated besides.
 FEWEST_DENSITIES = 8
 _MOST_POINTS = 90
 _HOTTEST = 2e4
 _EXTREME = 1e15
+# A grid has most of its points on lines that take this many steps of this share of the range.
+_GRID_STEPS, _GRID_STEP, _GRID_SHARE = 2, 0.03, 0.7
+# In order of density, a curve's T goes up and down its range once, and a grid's many times.
+_GRID_ZIGZAG = 4
 
 
 @dataclass(frozen=True)
@@ -34,6 +39,7 @@ class Boundary:
         p = np.full(rho.size, np.nan) if p is None else column("p", p, "Pa", gaps=True)
         require_same_length(rho=rho, T=T, p=p)
         require(T < _HOTTEST, "no fluid boils at this temperature: is it a pressure?", T=(T, "K"))
+        _refuse_grid(rho, T)
         # A row that is there twice is a copy, and says nothing about the scatter.
         rho, T, p = np.unique(np.column_stack([rho, T, np.nan_to_num(p)]), axis=0).T
         boundary = cls(rho, T, np.where(p > 0, p, np.nan), np.ones(rho.size)).merged(_MOST_POINTS)
@@ -90,6 +96,26 @@ class Boundary:
         if np.unique(self.rho[measured]).size >= fewest:
             found["p"] = (measured, self.p[measured])
         return found
+
+
+def _refuse_grid(rho: Array, T: Array) -> None:
+    """A boundary has one T at a density, and at most two densities at a T."""
+    if not rho.size or np.abs(np.diff(T[np.lexsort([T, rho])])).sum() <= _GRID_ZIGZAG * np.ptp(T):
+        return
+    for lines, fixed, varied, tolerance in (
+        ("isotherms", T, rho, 2e-4),
+        ("isochores", rho, T, 0.01),
+    ):
+        line = lines_through(fixed, tolerance)
+        members = [np.sort(varied[line == number]) for number in np.unique(line)]
+        # Repeated measurements of one point do not count, and nor does the flat top of a curve.
+        step = _GRID_STEP * np.ptp(varied)
+        long = [each.size for each in members if np.sum(np.diff(each) > step) >= _GRID_STEPS]
+        if len(long) > 1 and sum(long) > _GRID_SHARE * rho.size:
+            raise DataError(
+                f"these are p-ρ-T points on {len(long)} {lines}, not a dew-bubble curve: give only "
+                "the points at which a second phase appears. A pure fluid's go to fit-eos"
+            )
 
 
 def _half_curvature(rho: Array, values: Array) -> Array:

@@ -66,6 +66,11 @@ def _no_curve(sets: Sequence[DataSet]) -> DataError:
         for name in ("T", "rho"):
             if name not in sets[0]:
                 return DataError(sets[0]._why_missing(name))
+    if any("p" in data and "T" in data and "rho" in data for data in sets):
+        return DataError(
+            "the data are p-ρ-T points of one phase, not a dew-bubble curve: give the points at "
+            "which a second phase appears. A pure fluid's go to fit-eos"
+        )
     return DataError(
         "found no dew or bubble points with both a density and a temperature, at a fixed overall "
         "composition: `gibbsmith inspect` shows what the file holds"

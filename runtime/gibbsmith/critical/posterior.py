@@ -161,7 +161,8 @@ def _first_look(boundary: Boundary) -> tuple[float, Array]:
     if scatter > 0.5 * np.log(boundary.T).std():
         raise DataError(
             f"the points do not trace a curve: T scatters by {scatter * boundary.T.mean():.2g} K, "
-            "about as much as it varies. Give dew and bubble points of one composition, over a "
+            "about as much as it varies, as p-ρ-T points of one phase do. "
+            "Give dew and bubble points of one composition, over a "
             "wider range of density"
         )
     # The trials run from well below the data to well above, so that a miss is seen as one.
