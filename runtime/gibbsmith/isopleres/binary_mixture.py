@@ -17,11 +17,14 @@ from gibbsmith.isopleres.fit import MixtureFit, fit_mixture
 from gibbsmith.isopleres.locus import CriticalLocus
 from gibbsmith.isopleres.measurements import Measurements
 from gibbsmith.isopleres.near_critical import NearCriticalMixture
+from gibbsmith.isopleres.parameters import KIND
 
-KIND = "binary-mixture"
+
+class _ArgumentError(InputError, TypeError):
+    """A TypeError too, as Python raises for any other call with the wrong keywords."""
 
 
-@dataclass(frozen=True, repr=False, kw_only=True)
+@dataclass(frozen=True, repr=False, kw_only=True, init=False)
 class BinaryMixture(NearCriticalMixture):
     """The scaling model of Kulikov and Belyakov, doi:10.29222/ipng.2078-5712.2018-23.art21.
 
@@ -71,14 +74,24 @@ class BinaryMixture(NearCriticalMixture):
     Delta: float = parameters.DEFAULTS["Delta"]
     t_max: float = parameters.T_MAX
 
-    def __post_init__(self) -> None:
-        vars(self).update(parameters.checked(vars(self)))
+    def __init__(self, *arguments: Any, **given: Any) -> None:
+        fields = {field.name: field.default for field in dataclasses.fields(self)}
+        values = fields | given
+        missing = [name for name in fields if values[name] is dataclasses.MISSING]
+        if unknown := [name for name in given if name not in fields]:
+            raise _ArgumentError(f"a mixture has no parameter {', '.join(unknown)}")
+        if missing or arguments:
+            raise _ArgumentError(
+                f"BinaryMixture needs {', '.join(missing) or 'its parameters'}, each by keyword. "
+                "BinaryMixture.load and BinarySystem.mixture work them out"
+            )
+        vars(self).update(parameters.checked(values))
 
     @classmethod
-    def load(cls, source: PathLike, x: float | None = None) -> "BinaryMixture":
+    def load(cls, source: PathLike, x: float | None = None) -> Any:
         """A saved mixture, or composition ``x`` of a built-in or saved ``BinarySystem``."""
 
-        def build(document: dict[str, Any]) -> "BinaryMixture":
+        def build(document: dict[str, Any]) -> NearCriticalMixture:
             if "locus" not in document:
                 return cls(**document["parameters"])
             if x is None:

@@ -7,11 +7,10 @@ from typing import Any, Self
 import numpy as np
 
 from gibbsmith._inputs import Array, as_array, as_number, broadcast, require, unwrap
-from gibbsmith._kernels import Bound
 from gibbsmith._results import Result
 from gibbsmith.errors import InputError, RangeWarning, warn
 from gibbsmith.isopleres.results import IsoplerePoints, MixturePoints
-from gibbsmith.isopleres.tracing import Point, Quantity, Trace, critical_slopes
+from gibbsmith.isopleres.tracing import Functions, Point, Quantity, Trace, critical_slopes
 
 # A dew or bubble point copied with ten digits still counts as on the boundary, or in range.
 INPUT_PRECISION = 1e-9
@@ -34,7 +33,7 @@ class MixtureCurves(Result, ABC):
 
     @property
     @abstractmethod
-    def _bound(self) -> Bound:
+    def _bound(self) -> Functions:
         """The generated functions, at this mixture's parameters."""
 
     @abstractmethod
@@ -47,7 +46,7 @@ class MixtureCurves(Result, ABC):
         Without ``t``, they run from the critical point to the end of the model's range, along a
         new last axis.
         """
-        omega = _checked_omega(as_array("omega", omega))
+        omega = checked_omega(as_array("omega", omega))
         if t is None:
             ends = [self._trace(each).t_end for each in omega.ravel().tolist()]
             t = np.reshape(ends, (*omega.shape, 1)) * self._spacing(points)
@@ -154,7 +153,7 @@ class MixtureCurves(Result, ABC):
     def _maximum(self, quantity: Quantity, omega: Any) -> MixturePoints:
         if omega is None:
             return self._points(*self._highest(quantity))
-        omega = _checked_omega(as_array("omega", omega))
+        omega = checked_omega(as_array("omega", omega))
         t = [self._t_of_maximum(quantity, each) for each in omega.ravel().tolist()]
         return self._points(unwrap(omega.copy()), unwrap(np.reshape(t, omega.shape)))
 
@@ -187,7 +186,7 @@ def _rises_to_the_end(curve: str, quantity: Quantity) -> InputError:
     )
 
 
-def _checked_omega(omega: Array) -> Array:
+def checked_omega(omega: Array) -> Array:
     reason = "it must lie between -1 (the dew line) and 1 (the bubble line)"
     require(np.abs(omega) <= 1, reason, omega=(omega, ""))
     return omega
@@ -201,7 +200,7 @@ def checked_count(points: int) -> int:
 
 def warn_out_of_range(mixture: MixtureCurves, t: Any, margin: Any) -> None:
     """Warn of points beyond ``t_max``, or where the model is no longer physical."""
-    within = in_range(mixture, t, margin)
+    within = in_range(mixture.t_max, t, margin)
     if within.all():
         return
     if np.all(margin >= 0):
@@ -211,8 +210,8 @@ def warn_out_of_range(mixture: MixtureCurves, t: Any, margin: Any) -> None:
     warn(f"{some(~within)} too far from the critical point for the model: {why}", RangeWarning)
 
 
-def in_range(mixture: MixtureCurves, t: Any, margin: Any) -> Any:
-    return np.logical_and(t <= mixture.t_max * (1 + INPUT_PRECISION), margin >= 0)
+def in_range(t_max: float, t: Any, margin: Any) -> Any:
+    return np.logical_and(t <= t_max * (1 + INPUT_PRECISION), margin >= 0)
 
 
 def some(chosen: Any) -> str:

@@ -13,7 +13,7 @@ from gibbsmith.isopleres.curves import (
     some,
     warn_out_of_range,
 )
-from gibbsmith.isopleres.results import Dropout, MixtureState
+from gibbsmith.isopleres.results import Dropout, MixtureState, StateWithTieLine
 from gibbsmith.isopleres.tracing import ROUNDING, leading
 
 # Beside the critical point an input's precision spans many isopleres, so its allowance is capped.
@@ -31,6 +31,8 @@ class TieLine(NamedTuple):
     rho_molar_liquid: Any
     rho_molar_vapor: Any
     margin: Any
+    x_liquid: Any = None  # the paper's model does not give these
+    x_vapor: Any = None
 
     @property
     def two_phase(self) -> Any:
@@ -55,18 +57,20 @@ class TieLine(NamedTuple):
 
 def state(mixture: MixtureCurves, T: Any, p: Any) -> MixtureState:
     """The state, with flags in place of warnings."""
-    T, p = _checked(T, p)
+    T, p = checked(T, p)
     line = _tie_line(mixture, T, p)
     two_phase = line.two_phase
-    trusted = in_range(mixture, line.t, line.known_margin) & ~line.blurred
+    trusted = in_range(mixture.t_max, line.t, line.known_margin) & ~line.blurred
     values = (line.fraction, line.rho_molar, line.rho_molar_liquid, line.rho_molar_vapor)
-    masked = (np.where(two_phase, value, np.nan) for value in values)
-    return MixtureState(*map(unwrap, (T.copy(), p.copy(), trusted, two_phase, *masked)))
+    phases = () if line.x_liquid is None else (line.x_liquid, line.x_vapor)
+    masked = (np.where(two_phase, value, np.nan) for value in (*values, *phases))
+    kind = StateWithTieLine if phases else MixtureState
+    return kind(*map(unwrap, (T.copy(), p.copy(), trusted, two_phase, *masked)))
 
 
 def liquid_volume_fraction(mixture: MixtureCurves, T: Any, p: Any) -> Any:
     """The fraction alone, with a warning for each kind of doubtful element."""
-    T, p = _checked(T, p)
+    T, p = checked(T, p)
     line = _tie_line(mixture, T, p)
     two_phase = line.two_phase
     warn_out_of_range(mixture, line.t, line.known_margin)
@@ -113,7 +117,7 @@ def _last_in_range(mixture: MixtureCurves, T: float, boundary: Array) -> dict[fl
     )
 
 
-def _checked(T: Any, p: Any) -> tuple[Array, ...]:
+def checked(T: Any, p: Any) -> tuple[Array, ...]:
     T, p = as_array("T", T, "K"), as_array("p", p, "Pa")
     require_positive("T", T, "K")
     require_positive("p", p, "Pa")

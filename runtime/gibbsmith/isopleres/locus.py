@@ -160,6 +160,14 @@ class CriticalLocus:
             for i in left_out[name]
         )
 
+    @classmethod
+    def _through(cls, x: Array, *columns: Array) -> "CriticalLocus":
+        """The locus of a model's own values, which need no smoothing."""
+        locus = cls.__new__(cls)
+        locus._take_table(x, *columns)
+        locus._take_curves(dict(zip(COLUMNS, columns, strict=True)), {name: [] for name in COLUMNS})
+        return locus
+
     def _to_document(self) -> dict[str, Any]:
         """The smoothed values are saved too, so that a file means the same in every release."""
         columns = {

@@ -8,6 +8,7 @@ from gibbsmith._inputs import as_array, as_number
 from gibbsmith._kernels import Bound, Kernels
 from gibbsmith.errors import InputError, warn
 
+KIND = "binary-mixture"  # of saved files
 KERNELS = Kernels.builtin("kulikov")
 DEFAULTS: Mapping[str, float] = KERNELS.defaults
 ADJUSTABLE: tuple[str, ...] = tuple(KERNELS.facts["adjustable"])

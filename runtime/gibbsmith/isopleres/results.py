@@ -68,6 +68,34 @@ class MixtureState(Result):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
+class StateWithTieLine(MixtureState):
+    """A state that also has the mole fraction of component 2 in each phase."""
+
+    x_liquid: Any
+    x_vapor: Any
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class TieLines(Result):
+    """Coexisting phases, with the mole fraction of component 2 in each.
+
+    Where no composition has two phases, ``two_phase`` is false and the numbers after it are NaN.
+    ``in_range`` is false where the state is too far from the critical locus for the model.
+    """
+
+    units: ClassVar[Mapping[str, str]] = UNITS
+
+    T: Any
+    p: Any
+    in_range: Any
+    two_phase: Any
+    x_liquid: Any
+    x_vapor: Any
+    rho_molar_liquid: Any
+    rho_molar_vapor: Any
+
+
+@dataclass(frozen=True, repr=False, eq=False)
 class Dropout(Result):
     """The liquid volume fraction along an isotherm, at rising pressure.
 

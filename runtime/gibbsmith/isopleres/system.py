@@ -1,23 +1,19 @@
 """Every mixture of two components: a critical locus and the amplitudes of the pure fluids."""
 
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from gibbsmith import _saved
 from gibbsmith._files import PathLike
-from gibbsmith._inputs import unwrap
-from gibbsmith._roots import find_root
 from gibbsmith.errors import DataError, InputError
-from gibbsmith.isopleres import composition, plots
-from gibbsmith.isopleres.binary_mixture import KIND, BinaryMixture
+from gibbsmith.isopleres import composition
+from gibbsmith.isopleres.binary_mixture import BinaryMixture
 from gibbsmith.isopleres.locus import CriticalLocus
-from gibbsmith.isopleres.parameters import pairs
+from gibbsmith.isopleres.near_critical import NearCriticalSystem
+from gibbsmith.isopleres.parameters import KIND, pairs
 
 
-class BinarySystem:
+class BinarySystem(NearCriticalSystem):
     """Two components at any composition. Each amplitude is a pair, and is mixed linearly in x.
 
     Args:
@@ -49,10 +45,10 @@ class BinarySystem:
         self.amplitudes: dict[str, Any] = pairs(given)
 
     @classmethod
-    def load(cls, source: PathLike) -> "BinarySystem":
+    def load(cls, source: PathLike) -> Any:
         """The built-in "methane-ethane", or a saved system."""
 
-        def build(document: dict[str, Any]) -> "BinarySystem":
+        def build(document: dict[str, Any]) -> NearCriticalSystem:
             if "parameters" in document:
                 raise DataError(f"{source} holds one composition: open it with BinaryMixture.load")
             return cls._from_document(document)
@@ -67,31 +63,6 @@ class BinarySystem:
     def mixture(self, x: float) -> BinaryMixture:
         """The mixture with mole fraction ``x`` of component 2."""
         return BinaryMixture._on_locus(self.locus, self.amplitudes, x)
-
-    def psi(self, x: Any) -> Any:
-        """ψ(x): where it is positive, the isoplere ω = 0 leaves ρc towards lower density."""
-        return unwrap(composition.psi(*self._psi_arguments(x)))
-
-    def positive_psi_ranges(self) -> list[tuple[float, float]]:
-        """The ranges of x in which ψ > 0. One that reaches an end of the locus is cut there."""
-
-        def sign(x: Any) -> Any:
-            return composition.finite_psi(*self._psi_arguments(x))
-
-        low, high = self.locus.x_range
-        # ψ changes sign in very dilute mixtures, so the grid is finer towards both ends.
-        edge = np.geomspace(1e-9, 5e-4, 60)
-        x = np.interp(
-            np.unique([*edge, *np.linspace(0, 1, 1001), *(1 - edge)]), (0, 1), (low, high)
-        )
-        positive = sign(x) > 0
-        changes = np.flatnonzero(positive[:-1] != positive[1:])
-        roots = [find_root(sign, x[i], x[i + 1], "zero of psi", floor=1e-15) for i in changes]
-        return list(pairwise([low, *roots, high]))[0 if positive[0] else 1 :: 2]
-
-    def plot_psi(self, *, label: str | None = None, ax: Any = None) -> Any:
-        """Draw ψ against x, and return the axes."""
-        return plots.plot_psi(self.psi, self.locus.x_range, label, ax)
 
     def __repr__(self) -> str:
         listed = ", ".join(f"{name}={values}" for name, values in self.amplitudes.items())

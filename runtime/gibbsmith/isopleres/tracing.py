@@ -2,11 +2,10 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, Protocol
 
 import numpy as np
 
-from gibbsmith._kernels import Bound
 from gibbsmith._roots import find_root
 from gibbsmith.errors import InputError
 
@@ -16,6 +15,14 @@ Quantity = Literal["T", "p"]
 # decades. It goes on in equal steps of t^(1/3), which are nearly equal steps of density.
 _GRID = np.concatenate([np.geomspace(1e-90, 1e-8, 42), np.linspace(0.003, 0.999, 200) ** 3])
 ROUNDING = 8 * float(np.finfo(float).eps)
+
+
+class Functions(Protocol):
+    """The generated functions of one mixture, by name: for arrays, and fastest for one point."""
+
+    def call(self, name: str, *states: Any) -> tuple[Any, ...]: ...
+
+    def point(self, name: str) -> Any: ...
 
 
 class Point(NamedTuple):
@@ -34,7 +41,7 @@ class Point(NamedTuple):
 class Trace:
     """One isoplere on a grid, which brackets every root that is then solved for."""
 
-    def __init__(self, bound: Bound, omega: float, t_max: float) -> None:
+    def __init__(self, bound: Functions, omega: float, t_max: float) -> None:
         self._bound, self.omega, self._t_max = bound, omega, t_max
         self._grid = self._at(_GRID)
         self._in_range = leading((self._grid.margin >= 0) & (t_max >= _GRID))
@@ -119,7 +126,7 @@ class Trace:
         ]
 
 
-def critical_slopes(bound: Bound, omega: float) -> tuple[float, float]:
+def critical_slopes(bound: Functions, omega: float) -> tuple[float, float]:
     """The limits of dp/dT and dρ/dT at t = 0, where each is a ratio of two infinities."""
     terms = bound.call("leading_terms", omega)
     T, p, rho = terms[:3], terms[3:6], terms[6:]
