@@ -4,8 +4,7 @@ import functools
 import inspect
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
-from itertools import product
+from dataclasses import replace
 from typing import Any
 
 import sympy as sp
@@ -14,29 +13,18 @@ from gibbsmith.errors import ModelError
 from gibbsmith_derive import declarations
 from gibbsmith_derive.components import (
     AMOUNT,
-    COLUMN,
-    ROW,
     Along,
     Array,
     Element,
-    FirstEnd,
     Total,
 )
 from gibbsmith_derive.model import Function, Model, checked_potential, trace
-from gibbsmith_derive.notation import At, Implicit, at, derivative, named
+from gibbsmith_derive.notation import at, derivative, named
+from gibbsmith_derive.written_out import Writer, WrittenOut, unordered_pairs
 
 _RANKS = {"PerComponent": 1, "PerPair": 2}
 # The declarations that list parameters, and whether they must be pairs.
 _LISTS = {"symmetric": True, "zero_diagonal": True, "positive": False, "fitted": False}
-
-
-@dataclass(frozen=True)
-class WrittenOut:
-    """A model for one number of components, in plain symbols. Arrays are nested tuples."""
-
-    potential: sp.Expr
-    symbols: dict[str, Any]
-    properties: dict[str, Any]
 
 
 class ComponentModel(Model):
@@ -82,15 +70,20 @@ class ComponentModel(Model):
         self.potential = checked_potential(own, traced.result)
         self.x, self.T = (self.states[roles.index(role)] for role in ("x", "T"))
         names = [symbol.name for symbol in parameters]
-        facts = {
+        facts: dict[str, Any] = {
             "kind": self.kind,
             "fitted": [name for name in names if name not in traced.defaults] or names,
             "declared": declarations.declared(function),
             **lists,
         }
+        symmetric = lists.get("symmetric", [])
+        undeclared = {s: rank for s, rank in self.ranks.items() if s.name not in symmetric}
+        if 2 in undeclared.values():
+            facts["unordered"] = unordered_pairs(self.potential, undeclared)
         super().__init__(traced.name, traced.doc, parameters, self._derive, traced.defaults, facts)
-        self.symmetric = frozenset(symbols[name] for name in lists.get("symmetric", ()))
         self.direction = [self.further_state(f"d_{s.name}", self.ranks[s]) for s in parameters]
+        pairs = zip(names, parameters, self.direction, strict=True)
+        self.symmetric = frozenset(s for name, *both in pairs if name in symmetric for s in both)
         index = sp.Dummy("i", integer=True)
         self._amount = Total(Element(self.x, index), index)
         self.amount = named(AMOUNT, self._amount)
@@ -146,21 +139,12 @@ class ComponentModel(Model):
         """The potential and each property for so many components, in symbols such as x1, b12."""
         if type(components) is not int or components < 1:
             raise ModelError(f"the number of components cannot be {components!r}")
-        writer = _Writer(components, self.symmetric, self._amount)
+        writer = Writer(components, self.ranks, self.facts)
+        outputs = dict(each for f in self.functions.values() for each in f.outputs.items())
         return WrittenOut(
-            writer.write(self.potential, {}),
-            {
-                symbol.name: writer.array(
-                    Element(symbol, *(ROW, COLUMN)[:rank]) if rank else symbol
-                )
-                for symbol, rank in self.ranks.items()
-            },
-            {
-                name: writer.array(value)
-                for function in self.functions.values()
-                for name, value in function.outputs.items()
-                if not value.has(FirstEnd)
-            },
+            writer.write(self.potential),
+            {symbol.name: writer.symbols(symbol) for symbol in self.ranks},
+            {name: writer.write(v) for name, v in outputs.items() if name != "rho_max"},
         )
 
     def _derive(self) -> Iterator[Function]:
@@ -196,67 +180,3 @@ def rank_of(annotation: Any) -> int:
     """Read from its text, which is all that ``from __future__ import annotations`` leaves."""
     mark = re.search(r"\bPer(Component|Pair)\b", str(annotation))
     return _RANKS[mark[0]] if mark else 0
-
-
-class _Writer:
-    """Writes sums out term by term."""
-
-    def __init__(self, size: int, symmetric: frozenset[sp.Symbol], amount: sp.Expr) -> None:
-        self._size, self._symmetric, self._amount = size, symmetric, amount
-        self._written: dict[Any, sp.Basic] = {}
-        self._free: dict[sp.Basic, set[sp.Basic]] = {}
-
-    def array(self, expression: sp.Expr, *position: int) -> Any:
-        indices = [index for index in (ROW, COLUMN) if index in self._symbols(expression)]
-        if len(position) < len(indices):
-            return tuple(self.array(expression, *position, i) for i in range(self._size))
-        return self.write(expression, dict(zip(indices, position, strict=True)))
-
-    def write(self, node: sp.Basic, where: Mapping[sp.Basic, int]) -> sp.Basic:
-        where = {index: i for index, i in where.items() if index in self._symbols(node)}
-        key = node, frozenset(where.items())
-        if key not in self._written:
-            self._written[key] = self._write(node, where)
-        return self._written[key]
-
-    def _write(self, node: sp.Basic, where: Mapping[sp.Basic, int]) -> sp.Basic:
-        if not node.args:
-            return sp.Integer(where[node]) if node in where else node
-        if isinstance(node, Element):
-            return self._entry(node.args[0], [where[index] for index in node.args[1:]])
-        if isinstance(node, Total):
-            term, index = node.args
-            return sp.Add(*(self.write(term, {**where, index: i}) for i in range(self._size)))
-        if isinstance(node, At) and node.args[1] == self._amount:
-            return self.write(node.args[0], where)
-        if isinstance(node, Along):
-            moved = self.write(node.args[0], where)
-            steps = {
-                self._entry(array, at): self._entry(direction, at)
-                for array, direction in node.args[1]
-                for at in product(range(self._size), repeat=self._rank_in(node.args[0], array))
-            }
-            return sp.Add(*(step * derivative(moved, entry) for entry, step in steps.items()))
-        parts = [self.write(part, where) for part in node.args]
-        if isinstance(node, Implicit) or isinstance(parts[0], sp.core.symbol.Str):
-            parts[0] = type(parts[0])(parts[0].name + self._suffix(list(where.values())))
-        return node.func(*parts)
-
-    def _entry(self, array: sp.Symbol, position: Sequence[int]) -> sp.Symbol:
-        if not position:
-            return array
-        position = sorted(position) if array in self._symmetric else position
-        return sp.Symbol(array.name + self._suffix(position), **array.assumptions0)
-
-    def _suffix(self, position: Sequence[int]) -> str:
-        return ("_" if self._size > 9 else "").join(str(i + 1) for i in position)
-
-    def _rank_in(self, expression: sp.Basic, array: sp.Symbol) -> int:
-        entries = (e for e in expression.atoms(Element) if e.args[0] == array)
-        return next((len(entry.args) - 1 for entry in entries), 0)
-
-    def _symbols(self, node: sp.Basic) -> set[sp.Basic]:
-        if node not in self._free:
-            inside = set().union(*map(self._symbols, node.args)) if node.args else {node}
-            self._free[node] = inside - {node.args[1]} if isinstance(node, Total) else inside
-        return self._free[node]

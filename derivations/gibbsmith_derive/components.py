@@ -65,6 +65,10 @@ class Along(Named):
     """``Along(expression, ((array, direction), ...))``: the derivative along a direction."""
 
 
+class Checked(Named):
+    """``Checked(formula, guarded)``: code computes the second, and people are shown the first."""
+
+
 class FirstEnd(Named):
     """``FirstEnd(expression, symbol)``: 1 over the least positive value of the symbol at which
     a logarithm or a pole ends the expression, or 0 if its form shows none.
@@ -129,6 +133,9 @@ class Array:
                 "serves any number of components in any order"
             )
         return self._entry(*indices)
+
+    def __repr__(self) -> str:
+        return f"all of {self._name}: use {self._example} in a total"
 
     @property
     def _example(self) -> str:

@@ -8,7 +8,7 @@ import sympy as sp
 
 from gibbsmith.errors import ModelError
 from gibbsmith_derive.component_model import ComponentModel
-from gibbsmith_derive.components import COLUMN, ROW, Along, Array, FirstEnd, total
+from gibbsmith_derive.components import COLUMN, ROW, Along, Array, Checked, FirstEnd, total
 from gibbsmith_derive.domain import where_defined
 from gibbsmith_derive.melting import GAS_CONSTANT as R
 from gibbsmith_derive.model import Function
@@ -66,7 +66,7 @@ class MixtureModel(ComponentModel):
         inverse_limit = named("inverse_limit", FirstEnd(at(self.potential, self._amount, 1), rho))
         beyond = sp.Ge(rho * inverse_limit, 1, evaluate=False)
         defined = sp.Piecewise((sp.nan, beyond), (p, True), evaluate=False)
-        defined = where_defined(defined, self.potential)
+        defined = Checked(p, where_defined(defined, self.potential))
 
         yield self.function(
             "density_limit",

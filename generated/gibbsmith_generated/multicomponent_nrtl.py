@@ -18,6 +18,7 @@ FACTS = {
     'fitted': ['b'],
     'declared': {},
     'zero_diagonal': ['a', 'b'],
+    'unordered': [],
     'depends_on_temperature': True,
 }
 # Each function's states, and its results.

@@ -18,6 +18,7 @@ FACTS = {
     'declared': {},
     'zero_diagonal': ['a', 'b'],
     'positive': ['r', 'q'],
+    'unordered': [],
     'depends_on_temperature': True,
 }
 # Each function's states, and its results.

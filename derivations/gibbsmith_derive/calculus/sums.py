@@ -16,7 +16,16 @@ import sympy as sp
 from gibbsmith.errors import ModelError
 from gibbsmith_derive.calculus.chain_rule import Calculus
 from gibbsmith_derive.calculus.graph import Node
-from gibbsmith_derive.components import AMOUNT, COLUMN, ROW, Along, Element, FirstEnd, Total
+from gibbsmith_derive.components import (
+    AMOUNT,
+    COLUMN,
+    ROW,
+    Along,
+    Checked,
+    Element,
+    FirstEnd,
+    Total,
+)
 from gibbsmith_derive.notation import At, Implicit, LazyDerivative, Named
 
 
@@ -218,6 +227,8 @@ class SumCalculus(Calculus):
             return self._along(self.convert(args[0]), moves, "s" if len(moves) == 1 else "d")
         if isinstance(expression, At):
             return self._replaced(*map(self.convert, args))
+        if isinstance(expression, Checked):
+            return self.convert(args[1])
         if isinstance(expression, FirstEnd):
             return self._first_end(self.convert(args[0]), args[1])
         if isinstance(expression, Implicit):

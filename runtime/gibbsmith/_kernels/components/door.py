@@ -130,6 +130,11 @@ class ComponentKernels:
             if not given.ndim:
                 np.fill_diagonal(array, 0.0)
             refuse(np.diag(array.diagonal()), "a component with itself must have 0")
+        elif len(shape) == 2 and not given.ndim and given and self.defaults.get(name) == 0:
+            warn(
+                f"{name} = {given:g} fills the whole matrix, with each component against itself: "
+                f"give a matrix, or declare zero_diagonal=[{name!r}] on model {self.name}"
+            )
         symmetric = name in self.facts.get("symmetric", ())
         if (symmetric or name in self.facts.get("unordered", ())) and (array != array.T).any():
             excess = np.abs(array - array.T) - 1e-12 * np.abs(array)
@@ -142,7 +147,7 @@ class ComponentKernels:
             elif excess[i, j] > 0:
                 warn(
                     f"parameter {name} is not symmetric ({lopsided}), though model {self.name} "
-                    "treats both alike: each counts for half of the pair"
+                    "cannot tell the two apart: give both, if one value is meant for the pair"
                 )
         array.flags.writeable = False
         return array if shape else float(array)
@@ -181,12 +186,13 @@ class ComponentBound:
         if direction is not None:
             self.kernels.require_known(direction)
             states += tuple(direction.get(key, 0.0) for key in self.parameters)
+        arrays = self._arrays(states, self.kernels.function_ranks[name][0])
         if self.backend == "numpy":
-            results = getattr(self.kernels.module("numpy"), name)(*states, **self.parameters)
+            results = getattr(self.kernels.module("numpy"), name)(*arrays, **self.parameters)
             results = results if isinstance(results, tuple) else (results,)
             return tuple(result if result.ndim else float(result) for result in results)
         work, ranks, own, pieces, size = self._prepared.get(name) or self._prepare(name)
-        shape, flat = self._flattened(states, ranks)
+        shape, flat = self._flattened(arrays, ranks)
         scalars = [array for array, rank in zip(flat[:own], ranks, strict=False) if not rank]
         x, more = flat[ranks.index(1)], flat[own:] or scalars
         more = _side_by_side(more) if len(more) > 1 and flat[own:] else more[0]
@@ -211,18 +217,20 @@ class ComponentBound:
         self._prepared[name] = self.workspace([name]), ranks, own, pieces, start
         return self._prepared[name]
 
-    def _flattened(self, states: Any, ranks: Sequence[int]) -> tuple[tuple[int, ...], list[Array]]:
-        """The shape of the points, and each state with one row for each point or one for all."""
-        n, arrays, shapes = self.components, [], []
-        for state, rank in zip(states, ranks, strict=True):
-            array = np.asarray(state, dtype=np.float64)
-            if rank and not array.ndim and len(arrays) > ranks.index(1):
-                array = np.full((n,) * rank, array)
-            # Compiled code would read beyond the end of a short array.
-            if rank and array.shape[-rank:] != (n,) * rank:
+    def _arrays(self, states: Sequence[Any], ranks: Sequence[int]) -> list[Array]:
+        n, arrays = self.components, [np.asarray(state, dtype=np.float64) for state in states]
+        for place, (array, rank) in enumerate(zip(arrays, ranks, strict=True)):
+            if rank and not array.ndim and place > ranks.index(1):
+                arrays[place] = np.full((n,) * rank, array)
+            elif rank and array.shape[-rank:] != (n,) * rank:
+                # Compiled code would read beyond the end of a short array.
                 raise InputError(f"an array of shape {array.shape} does not fit {n} components")
-            arrays.append(array)
-            shapes.append(array.shape[: array.ndim - rank])
+        return arrays
+
+    def _flattened(self, arrays: list[Array], ranks: Sequence[int]) -> tuple[Any, list[Array]]:
+        """The shape of the points, and each state with one row for each point or one for all."""
+        n = self.components
+        shapes = [a.shape[: a.ndim - rank] for a, rank in zip(arrays, ranks, strict=True)]
         varied = set(shapes) - {()}
         shape = np.broadcast_shapes(*varied) if len(varied) > 1 else next(iter(varied), ())
         flat = []
