@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from gibbsmith.fluid import *
     from gibbsmith.fluid_fit import *
     from gibbsmith.isopleres import *
+    from gibbsmith.mixture import *
     from gibbsmith.solid_liquid import *
 
 # Each subject loads on first use, so that a short program pays only for what it calls.
@@ -32,6 +33,7 @@ _SUBJECTS = {
     "fits": ("fit", "Fit"),
     "fluid_fit": ("fit_eos", "EosFit"),
     "isopleres": ("BinaryMixture", "BinarySystem", "CriticalLocus", "critical_point_from_isoplere"),
+    "mixture": ("Mixture",),
     "critical": (
         *("critical_point", "critical_points", "critical_point_by_scaling"),
         *("critical_point_by_polynomial", "critical_point_by_parametric"),

@@ -27,13 +27,17 @@ class Result:
         """The fields by name, in SI units."""
         return {name: _plain(getattr(self, name)) for name in self._field_names()}
 
+    def _columns(self) -> dict[str, Any]:
+        """What a table shows."""
+        return self.to_dict()
+
     def to_dataframe(self) -> Any:
         """A pandas DataFrame with one row per point, and the units in ``attrs["units"]``."""
         try:
             import pandas as pd
         except ImportError:
             raise GibbsmithError("to_dataframe needs pandas: pip install pandas") from None
-        fields = self.to_dict()
+        fields = self._columns()
         shapes = {value.shape for value in fields.values() if isinstance(value, np.ndarray)}
         if len(shapes) == 1:
             size = int(np.prod(shapes.pop()))

@@ -34,7 +34,7 @@ def label_axes(ax: Any, plane: str) -> None:
     ax.set(xlabel=xlabel, ylabel=ylabel)
 
 
-def _styles(omegas: Any) -> list[tuple[float, dict[str, Any]]]:
+def styles(omegas: Any) -> list[tuple[float, dict[str, Any]]]:
     """Each ω with its line's look: ω and −ω share a colour, and the dew side is dashed."""
     values = as_array("omega", omegas).ravel().tolist()
     sizes = sorted({abs(omega) for omega in values})
@@ -56,7 +56,7 @@ def _styles(omegas: Any) -> list[tuple[float, dict[str, Any]]]:
 def plot_isopleres(mixture: MixtureCurves, plane: str, omegas: Any, ax: Any) -> Any:
     """The dew-bubble curve, some isopleres and the special points."""
     envelope = coordinates(mixture.envelope(), plane)
-    lines = [(mixture.isoplere(omega), style) for omega, style in _styles(omegas)]
+    lines = [(mixture.isoplere(omega), style) for omega, style in styles(omegas)]
     ax = axes_or_new(ax)
     ax.plot(*envelope, **_ENVELOPE)
     for line, style in lines:
@@ -87,7 +87,7 @@ def plot_retrograde(mixture: MixtureCurves, omegas: Any, ax: Any) -> Any:
 
 def slope_curves(mixture: MixtureCurves, omegas: Any) -> list[tuple[Any, dict[str, Any]]]:
     """The dew-bubble curve and the isopleres, finely sampled, each with its line's look."""
-    lines = [(mixture.isoplere(w, points=801), style) for w, style in _styles(omegas)]
+    lines = [(mixture.isoplere(w, points=801), style) for w, style in styles(omegas)]
     return [(mixture.envelope(points=801), _ENVELOPE), *lines]
 
 
