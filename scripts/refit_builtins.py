@@ -120,15 +120,15 @@ def main() -> None:
     measured = {name: data_sets_in(options.folder, dois) for name, dois in PUBLICATIONS.items()}
     fit = fit_argon()
     # Below the coldest one-phase point these densities are two-phase, so saturation covers them.
-    limits = fit._document["range"] | {"T": [145.0, 160.0], "rho": [270.0, 830.0]}
+    limits = fit.model._document["range"] | {"T": [145.0, 160.0], "rho": [270.0, 830.0]}
     labels = {"range": limits, "sources": [ARGON_SOURCE], "notes": [ARGON_NOTE]}
-    _saved.save(options.out / "argon.json", "fluid", fit._document | labels)
+    _saved.save(options.out / "argon.json", "fluid", fit.model._document | labels)
     print(fit)
     check_argon(fit.model)
     for name, data in measured.items():
         fit = gs.fit_eos(data, name=name)
         notes = [f"Fitted to measurements within {fit.window}."]
-        _saved.save(options.out / f"{name}.json", "fluid", fit._document | {"notes": notes})
+        _saved.save(options.out / f"{name}.json", "fluid", fit.model._document | {"notes": notes})
         print(fit)
         check_measured(fit, "cv" if "cv" in fit.rms else "p", options.cross_validate)
 

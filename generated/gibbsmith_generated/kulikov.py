@@ -19,6 +19,9 @@ DEFAULTS = {
 }
 FACTS = {
     'adjustable': ['Tc', 'pc', 'rhoc_molar', 'dTc_dx', 'dpc_dx', 'drhoc_molar_dx', 'dpdT_cxc', 'A0', 'B0', 'd1', 'D', 'a21', 'A1', 'B1', 'B2'],
+    'declared': {'Tc': {'spread': 0.05, 'unit': 'K', 'lower': 0.0, 'times': 'Tc'}, 'pc': {'spread': 0.2, 'unit': 'Pa', 'lower': 0.0, 'times': 'pc'}, 'rhoc_molar': {'spread': 0.3, 'unit': 'mol/m³', 'lower': 0.0, 'times': 'rhoc_molar'}, 'dTc_dx': {'spread': 0.3, 'unit': 'K', 'times': 'Tc'}, 'dpc_dx': {'spread': 1.0, 'unit': 'Pa', 'times': 'pc'}, 'drhoc_molar_dx': {'spread': 1.0, 'unit': 'mol/m³', 'times': 'rhoc_molar'}, 'dpdT_cxc': {'spread': 0.3, 'unit': 'Pa/K', 'lower': 0.0, 'times': 'dpdT_cxc'}, 'A0': {'spread': 10.0, 'lower': 0.0}, 'B0': {'spread': 0.5, 'lower': 0.0}, 'd1': {'spread': 3.0}, 'D': {'spread': 3.0}, 'a21': {'spread': 0.2}, 'A1': {'spread': 3.0}, 'B1': {'spread': 3.0}, 'B2': {'spread': 10.0}},
+    'shape': ['A0', 'B0', 'D', 'B1', 'B2', 'A1'],
+    'need_density': ['dpdT_cxc', 'd1', 'a21'],
 }
 # Each function's states, and its results.
 FUNCTIONS = {

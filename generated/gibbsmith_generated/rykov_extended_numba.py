@@ -12449,6 +12449,2204 @@ def _distance_jacobian_point(constants, T, rho):
     )
 
 
+def _stiffness_jacobian_constants(
+    Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, C10, C20, C30, C40, C50, C11, C21,
+    C31, alpha, beta, Delta,
+):
+    k1 = 1.0/rhoc
+    k2 = 1.0/Tc
+    k3 = 1.0/beta
+    k4 = k3 - 3.0
+    k5 = k3 - 1.0
+    k6 = x0/beta
+    k7 = 4.0*k6
+    k8 = e5/rhoc
+    k9 = C50/rhoc
+    k10 = C31/rhoc
+    k11 = 2.0*k6
+    k12 = 2.0*k1
+    k13 = rhoc*rhoc
+    k14 = e5/k13
+    k15 = 2.0*k14
+    k16 = x0*k5
+    k17 = k16/beta
+    k18 = 2.0*k17
+    k19 = k3 - 2.0
+    k20 = x0*x0
+    k21 = beta*beta
+    k22 = k20/k21
+    k23 = 2.0*k22
+    k24 = 2.0*k3
+    k25 = k24 - 2.0
+    k26 = C31/k13
+    k27 = 2.0*k26
+    k28 = C50/k13
+    k29 = 2.0*k28
+    k30 = rhoc*beta
+    k31 = x0/k30
+    k32 = 4.0*k31
+    k33 = alpha + 4.0*beta - 2.0
+    k34 = 2.0*beta
+    k35 = alpha + k34
+    k36 = k35 - 2.0
+    k37 = k34 - 1.0
+    k38 = k36*k37
+    b_squared = -k33/k38
+    k39 = b_squared - 1.0
+    k40 = k39/x0
+    k = np.power(k40, beta)
+    b_star = 0.5*(1.0/k)
+    x3 = x0*r3
+    k41 = x3*x3
+    k42 = b_star*k41
+    k43 = k42*k36
+    k44 = k35 - 1.0
+    k45 = k43*k44
+    k46 = k45/k21
+    k47 = -(k35 + 1.0)
+    k48 = -k35
+    k49 = k*k36
+    k50 = k49*k44
+    k51 = alpha*b_squared
+    k52 = alpha - 2.0
+    k53 = k51*k52
+    k54 = alpha - 1.0
+    k55 = k53*k54
+    x1 = x0*r1
+    x2 = x0*r2
+    epsilon = x1/x2
+    k56 = epsilon - 1.0
+    k57 = k55*k56
+    a_star = 0.5*(k50/k57)
+    k58 = q*a_star
+    k59 = epsilon*x2
+    k60 = x2 - x0
+    k61 = 1.0 - alpha
+    k62 = np.power(k60, k61)
+    k63 = k59*k62
+    k64 = k63*k52
+    k65 = x1 - x0
+    k66 = np.power(k65, k61)
+    k67 = x1*k66
+    k68 = k67*k52
+    k69 = k64 - k68
+    k70 = beta*b_star
+    k71 = x3 - x0
+    k72 = 2.0 - alpha - k34
+    k73 = np.power(k71, k72)
+    k74 = k70*k73
+    k75 = b_star*x3
+    k76 = k61 - k34
+    k77 = np.power(k71, k76)
+    k78 = k75*k77
+    k79 = k78*k36
+    k80 = k58*k69 + 2.0*k74 - k79
+    c = k80/k52
+    k81 = c*k52
+    k82 = k52/beta
+    k83 = k82 + 1.0
+    k84 = k81*k83
+    k85 = k84/beta
+    k86 = -(k82 + 3.0)
+    k87 = k82 + 2.0
+    k88 = -k87
+    k89 = 2.0*b_star
+    k90 = k75*k36
+    k91 = k90/beta
+    k92 = 2.0*k91
+    k93 = k3 + 1.0
+    k94 = k90*k93
+    k95 = k94/beta
+    k96 = k92 + k95
+    k97 = k81/beta
+    k98 = -k83
+    k99 = x2*x2
+    k100 = epsilon*k99
+    k101 = k100*k52
+    k102 = k101*k54
+    k103 = k102/k21
+    k104 = alpha + 1.0
+    k105 = -k104
+    k106 = -alpha
+    k107 = x1*x1
+    k108 = k107*k52
+    k109 = k108*k54
+    k110 = k109/k21
+    k111 = x1*k52
+    k112 = k111*k5
+    k113 = k112/beta
+    k114 = k59*k52
+    k115 = k114*k5
+    k116 = k115/beta
+    k117 = k111/beta
+    k118 = k114/beta
+    k119 = x3*k41
+    k120 = W1*k119
+    k121 = alpha - Delta
+    k122 = k121 - 2.0
+    k123 = k120*k122
+    k124 = k121 - 1.0
+    k125 = k123*k124
+    k126 = k125*k121
+    k127 = k126/k21
+    k128 = Delta - alpha
+    k129 = k128 - 2.0
+    k130 = k128 - 1.0
+    k131 = W1*k41
+    k132 = k131*k122
+    k133 = k132*k124
+    k134 = k133*k5
+    k135 = k134/beta
+    k136 = W2*k41
+    k137 = k35 - Delta
+    k138 = k137 - 2.0
+    k139 = k136*k138
+    k140 = k137 - 1.0
+    k141 = k139*k140
+    k142 = k141/k21
+    k143 = k128 - k34
+    k144 = k143 - 1.0
+    k145 = 2.0*W2
+    k146 = Delta + 2.0 - alpha - k34
+    k147 = np.power(k71, k128)
+    k148 = k131*k147
+    k149 = k148*k122
+    k150 = k149*k124
+    k151 = W2*x3
+    k152 = Delta + 1.0 - alpha - k34
+    k153 = np.power(k71, k152)
+    k154 = k151*k153
+    k155 = k154*k138
+    k156 = W2*beta
+    k157 = np.power(k71, k146)
+    k158 = k156*k157
+    k159 = k150 + k155 - 2.0*k158
+    c_2 = -k159/k122
+    k160 = c_2*k122
+    k161 = k122/beta
+    k162 = k161 + 1.0
+    k163 = k160*k162
+    k164 = k163/beta
+    k165 = -(k161 + 3.0)
+    k166 = k161 + 2.0
+    k167 = -k166
+    k168 = k133/k21
+    k169 = k151*k138
+    k170 = k169/beta
+    k171 = 2.0*k170
+    k172 = k169*k93
+    k173 = k172/beta
+    k174 = k171 + k173
+    k175 = k133/beta
+    k176 = k160/beta
+    k177 = -k162
+    k178 = Tc*Tc
+    k179 = k178*beta
+    k180 = x0/k179
+    k181 = 4.0*k180
+    k182 = 2.0*k180
+    k183 = 2.0*(k16/k179)
+    k184 = 2.0*(1.0/k178)
+    k185 = k178*k21
+    k186 = 2.0*(k20/k185)
+    k187 = 2.0*(C31/(k178*k13))
+    k188 = k178*rhoc
+    k189 = 4.0*(x0/(k188*beta))
+    k190 = 1.0/k188
+    k191 = 4.0*k190
+    k192 = 2.0*k190
+    k193 = k45*k35/k185
+    k194 = 2.0*(b_star*k36/k178)
+    k195 = k90*k44
+    k196 = k195/k179
+    k197 = 2.0*k196 + k195*k93/k179
+    k198 = alpha*epsilon
+    k199 = k198*k99*k52*k54/k185
+    k200 = alpha*k107*k52*k54/k185
+    k201 = k111*k54
+    k202 = k201*k5/k179
+    k203 = k114*k54
+    k204 = k203*k5/k179
+    k205 = k201/k179
+    k206 = k203/k179
+    k207 = k104 - Delta
+    k208 = k126*k207/k185
+    k209 = k133*k121
+    k210 = k209*k5/k179
+    k211 = k141*k137/k185
+    k212 = 2.0*(W2*k138/k178)
+    k213 = k209/k185
+    k214 = k169*k140
+    k215 = k214/k179
+    k216 = 2.0*k215 + k214*k93/k179
+    k217 = k209/k179
+    k218 = 1.0/k13
+    k219 = rhoc*k13
+    k220 = C50/k219
+    k221 = 2.0*k220
+    k222 = C31/k219
+    k223 = 2.0*k222
+    k224 = 2.0*k218
+    k225 = e5/k219
+    k226 = 2.0*k225
+    k227 = rhoc*k219
+    k228 = 2.0*(e5/k227)
+    k229 = 4.0*k225
+    k230 = k13*beta
+    k231 = x0/k230
+    k232 = 4.0*k231
+    k233 = 2.0*k231
+    k234 = 2.0*(x0*k19*k5/beta)
+    k235 = 2.0*(k16/k230)
+    k236 = k16/k30
+    k237 = 4.0*k236
+    k238 = 4.0*k17
+    k239 = 2.0*(k20/(k13*k21))
+    k240 = rhoc*k21
+    k241 = k20/k240
+    k242 = 4.0*k241
+    k243 = 4.0*k22
+    k244 = 4.0*k222
+    k245 = 2.0*(C50/k227)
+    k246 = 4.0*k220
+    k247 = k20*k5
+    k248 = 2.0*(k20*k25/k21) + 2.0*(k247/k21)
+    k249 = k24 - 3.0
+    k250 = beta*k21
+    k251 = k45/k250
+    k252 = 2.0*k251
+    k253 = 2.0*k46
+    k254 = k45*k93
+    k255 = k252 + k253 + k254/k21
+    k256 = k24 - 1.0
+    k257 = b_star*k119*k36*k44*k35
+    k258 = k257/k250
+    k259 = 3.0*k3
+    k260 = k259 - 1.0
+    k261 = k90/k21
+    k262 = 2.0*k261
+    k263 = k94/k21
+    k264 = k262 + k263 + k92
+    k265 = k84*k87/beta
+    k266 = 2.0*k85
+    k267 = 4.0*b_star
+    k268 = 4.0*k91 + 2.0*k95
+    k269 = k259 - 3.0
+    k270 = k198*(x2*k99)*k52*k54
+    k271 = k270/k250
+    k272 = alpha*(x1*k107)*k52*k54
+    k273 = k272/k250
+    k274 = k109*k5
+    k275 = k109*k25/k21 + k274/k21
+    k276 = k102*k5
+    k277 = k102*k25/k21 + k276/k21
+    k278 = k114*k19*k5/beta
+    k279 = k111*k19*k5/beta
+    k280 = 2.0*k110
+    k281 = 2.0*k103
+    k282 = 2.0*k116
+    k283 = 2.0*k113
+    k284 = k126*k5
+    k285 = k126*k25/k21 + k284/k21
+    k286 = W1*(x3*k119)*k122*k124*k121*k207
+    k287 = k286/k250
+    k288 = k133*k19*k5/beta
+    k289 = k126/k250
+    k290 = 2.0*k289
+    k291 = k141/k250
+    k292 = 2.0*k291
+    k293 = 2.0*k142
+    k294 = k141*k93
+    k295 = k292 + k293 + k294/k21
+    k296 = k134/k21
+    k297 = k133*k25/k21 + k296
+    k298 = W2*k119*k138*k140*k137
+    k299 = k298/k250
+    k300 = k169/k21
+    k301 = 2.0*k300
+    k302 = k172/k21
+    k303 = k301 + k302 + k171
+    k304 = k163*k166/beta
+    k305 = 2.0*k127
+    k306 = 2.0*k135
+    k307 = 4.0*W2
+    k308 = 2.0*k164
+    k309 = 2.0*k168
+    k310 = 4.0*k170 + 2.0*k173
+    k311 = 2.0*(k5/beta)
+    k312 = x0/k21
+    k313 = 4.0*k312
+    k314 = 4.0*k3
+    k315 = 4.0*(1.0/k30)
+    k316 = 4.0*k1
+    k317 = r3*b_star
+    k318 = k317*x3*k36*k44
+    k319 = k318/beta
+    k320 = 2.0*k319 + k318*k93/beta
+    k321 = k317*k41*k36*k44*k35/k21
+    k322 = k317*k36
+    k323 = 2.0*k322
+    k324 = np.power(k40, beta - 1.0)
+    k325 = k*k
+    k326 = 0.5*(k41*k324*k36*k44*k39/(k20*beta*k325)) + 2.0*(k318/k21)
+    k327 = beta*k324
+    k328 = k20*k325
+    k329 = k327*k39/k328
+    k330 = x3*k324*k36*k39
+    k331 = k330/k328
+    k332 = k322/beta
+    k333 = k331 + 0.5*(k330*k93/k328) + 2.0*k332 + k322*k93/beta
+    k334 = np.power(k60, k106)
+    k335 = r2*epsilon
+    epsilon_x0 = r1/x2 - r2*x1/k99
+    k336 = epsilon_x0*x2
+    k337 = k336*k62*k52
+    k338 = r1*k66*k52 + k59*k334*(r2 - 1.0)*k52*k54 - k335*k62*k52 - k337
+    k339 = np.power(k65, k106)
+    k340 = k58*(k338 - x1*k339*(r1 - 1.0)*k52*k54)
+    k341 = r3 - 1.0
+    k342 = 2.0*(k70*k77*k341*k36)
+    k343 = 0.5*(beta*x3*k324*k77*k36*k39/k328) + k340 + k317*k77*k36 + k342
+    k344 = k56*k56
+    k345 = 0.5*(epsilon_x0*k*k36*k44/(k55*k344))
+    a_star_x0 = -(0.5*(k327*k36*k44*k39/(k20*alpha*b_squared*k52*k54*k56)) + k345)
+    k346 = q*a_star_x0
+    k347 = np.power(k71, k48)
+    k348 = k343 - k21*k324*k73*k39/k328 - k346*k69 - k75*k347*k341*k36*k44
+    k349 = k348*k83/beta
+    k350 = 0.5*k331 + k332
+    k351 = k348/beta
+    k352 = r1*alpha*k107*k52*k54/k21
+    k353 = r2*alpha*epsilon*k99*k52*k54/k21
+    k354 = k335*x2*k52*k54
+    k355 = k354*k5/beta
+    k356 = r1*x1*k52*k54
+    k357 = k356*k5/beta
+    k358 = 2.0*(k354/k21) + epsilon_x0*k99*k52*k54/k21
+    k359 = 2.0*(k356/k21)
+    k360 = r1*k52
+    k361 = k360*k5/beta
+    k362 = k335*k52
+    k363 = k336*k52
+    k364 = k362*k5/beta + k363*k5/beta
+    k365 = k354/beta
+    k366 = k356/beta
+    k367 = k360/beta
+    k368 = k362/beta + k363/beta
+    k369 = r3*W1
+    k370 = k369*k41*k122*k124*k121
+    k371 = 4.0*(k370/k21)
+    k372 = r3*W2
+    k373 = k372*x3*k138*k140
+    k374 = k373/beta
+    k375 = 2.0*k374 + k373*k93/beta
+    k376 = k369*x3
+    k377 = k376*k122*k124
+    k378 = 2.0*(k377*k5/beta)
+    k379 = k372*k41*k138*k140*k137/k21
+    k380 = k372*k138
+    k381 = 2.0*k380
+    k382 = k370*k5/beta
+    k383 = k369*k119*k122*k124*k121*k207/k21
+    k384 = 2.0*(k373/k21)
+    k385 = 2.0*(k377/k21)
+    k386 = k380/beta
+    k387 = 2.0*k386 + k380*k93/beta
+    k388 = 2.0*(k376*k147*k122*k124) + k372*k153*k138 + 2.0*(k156*k153*k341*k138)
+    k389 = np.power(k71, k130)
+    k390 = np.power(k71, k143)
+    k391 = k388 - k131*k389*k341*k122*k124*k121 - k151*k390*k341*k138*k140
+    k392 = k391*k162/beta
+    k393 = 2.0*(k377/beta)
+    k394 = k370/beta
+    k395 = k391/beta
+    k396 = 12.0*k231
+    k397 = 12.0*k236
+    k398 = 12.0*k31
+    k399 = 12.0*k241
+    k400 = k45/k240
+    k401 = 4.0*k400
+    k402 = k84/k30
+    k403 = 4.0*k402
+    k404 = b_star/rhoc
+    k405 = 8.0*k404
+    k406 = k90/k30
+    k407 = k94/k30
+    k408 = 8.0*k406 + 4.0*k407
+    k409 = b_star/k13
+    k410 = 4.0*k409
+    k411 = k109/k240
+    k412 = 4.0*k411
+    k413 = k102/k240
+    k414 = 4.0*k413
+    k415 = k115/k30
+    k416 = 4.0*k415
+    k417 = k112/k30
+    k418 = 4.0*k417
+    k419 = k114/k230
+    k420 = 2.0*k419
+    k421 = k111/k230
+    k422 = 2.0*k421
+    k423 = k90/k230
+    k424 = 2.0*k423
+    k425 = k81/k230
+    k426 = 2.0*k425
+    k427 = k126/k240
+    k428 = 4.0*k427
+    k429 = k134/k30
+    k430 = 4.0*k429
+    k431 = k141/k240
+    k432 = 4.0*k431
+    k433 = W2/rhoc
+    k434 = 8.0*k433
+    k435 = k163/k30
+    k436 = 4.0*k435
+    k437 = k133/k240
+    k438 = 4.0*k437
+    k439 = k169/k30
+    k440 = k172/k30
+    k441 = 8.0*k439 + 4.0*k440
+    k442 = W2/k13
+    k443 = 4.0*k442
+    k444 = k133/k230
+    k445 = 2.0*k444
+    k446 = k169/k230
+    k447 = 2.0*k446
+    k448 = k160/k230
+    k449 = 2.0*k448
+    k450 = 24.0*k231
+    k451 = 16.0*k236
+    k452 = 16.0*k31
+    k453 = 16.0*k241
+    k454 = 6.0*k400
+    k455 = 6.0*k402
+    k456 = 12.0*k404
+    k457 = 12.0*k406 + 6.0*k407
+    k458 = 12.0*k409
+    k459 = 6.0*k423
+    k460 = 6.0*k425
+    k461 = 6.0*k411
+    k462 = 6.0*k413
+    k463 = 6.0*k415
+    k464 = 6.0*k417
+    k465 = 6.0*k419
+    k466 = 6.0*k421
+    k467 = 6.0*k427
+    k468 = 6.0*k429
+    k469 = 6.0*k431
+    k470 = 12.0*k433
+    k471 = 6.0*k435
+    k472 = 6.0*k437
+    k473 = 12.0*k439 + 6.0*k440
+    k474 = 12.0*k442
+    k475 = 6.0*k444
+    k476 = 6.0*k446
+    k477 = 6.0*k448
+    k478 = 40.0*k231
+    k479 = 20.0*k236
+    k480 = 20.0*k31
+    k481 = 20.0*k241
+    k482 = 8.0*k400
+    k483 = 8.0*k402
+    k484 = 16.0*k404
+    k485 = 16.0*k406 + 8.0*k407
+    k486 = 24.0*k409
+    k487 = 12.0*k423
+    k488 = 12.0*k425
+    k489 = 8.0*k411
+    k490 = 8.0*k413
+    k491 = 8.0*k415
+    k492 = 8.0*k417
+    k493 = 12.0*k419
+    k494 = 12.0*k421
+    k495 = 8.0*k427
+    k496 = 8.0*k429
+    k497 = 8.0*k431
+    k498 = 16.0*k433
+    k499 = 8.0*k435
+    k500 = 8.0*k437
+    k501 = 16.0*k439 + 8.0*k440
+    k502 = 24.0*k442
+    k503 = 12.0*k444
+    k504 = 12.0*k446
+    k505 = 12.0*k448
+    k506 = 60.0*k231
+    k507 = 24.0*k236
+    k508 = 24.0*k31
+    k509 = 24.0*k241
+    k510 = 10.0*k400
+    k511 = 10.0*k402
+    k512 = 20.0*k404
+    k513 = 20.0*k406 + 10.0*k407
+    k514 = 40.0*k409
+    k515 = 20.0*k423
+    k516 = 20.0*k425
+    k517 = 10.0*k411
+    k518 = 10.0*k413
+    k519 = 10.0*k415
+    k520 = 10.0*k417
+    k521 = 20.0*k419
+    k522 = 20.0*k421
+    k523 = 10.0*k427
+    k524 = 10.0*k429
+    k525 = 10.0*k431
+    k526 = 20.0*k433
+    k527 = 10.0*k435
+    k528 = 10.0*k437
+    k529 = 20.0*k439 + 10.0*k440
+    k530 = 40.0*k442
+    k531 = 20.0*k444
+    k532 = 20.0*k446
+    k533 = 20.0*k448
+    k534 = pc*A
+    k535 = a_star*k83*k69/beta
+    k536 = a_star*k69/beta
+    k537 = x0*q*k
+    k538 = k537*k36*k44
+    k539 = k51*x2*k52*k54*k344
+    k540 = 0.5*(k538/k539)
+    k541 = x0*x1
+    k542 = k58*(k541*k339*k52*k54 + x0*k62*k52 - x0*k66*k52)
+    k543 = 0.5*(k538*k69/k539) - k542
+    k544 = k543/beta
+    k545 = x0*alpha
+    k546 = k545*k107*k52*k54/k21
+    k547 = x0*x2*k52*k54/k21
+    k548 = k541*k52
+    k549 = k548*k54
+    k550 = k549/k21
+    k551 = 2.0*k550
+    k552 = x0*k52
+    k553 = k552*k5/beta
+    k554 = k549*k5/beta
+    k555 = k552/beta
+    k556 = k549/beta
+    k557 = k543*k83/beta
+    k558 = k545*epsilon*k99*k52*k54/k21
+    k559 = x0*epsilon
+    k560 = k559*x2
+    k561 = k560*k52*k54
+    k562 = k561*k5/beta
+    k563 = k559*k52
+    k564 = beta*x2
+    k565 = k563*k5/beta - k548*k5/k564
+    k566 = 2.0*(k561/k21) - k550
+    k567 = k563/beta - k548/k564
+    k568 = k561/beta
+    k569 = k537*x1*k36*k44
+    k570 = k51*k99*k52*k54*k344
+    k571 = k58*(k560*k334*k52*k54 + k541*k62*k52/x2 - k559*k62*k52)
+    k572 = 0.5*(k569*k69/k570) - k571
+    k573 = k572*k83/beta
+    k574 = 0.5*(k569/k570)
+    k575 = k572/beta
+    k576 = x0*b_star
+    k577 = k576*x3
+    k578 = k577*k36*k44
+    k579 = k578/beta
+    k580 = 2.0*k579 + k578*k93/beta
+    k581 = k576*k41*k36*k44*k35/k21
+    k582 = k576*k36
+    k583 = 2.0*k582
+    k584 = 2.0*(k578/k21)
+    k585 = k582/beta
+    k586 = 2.0*k585 + k582*k93/beta
+    k587 = x0*beta
+    k588 = 2.0*(k587*b_star*k77*k36) + k576*k77*k36 - k577*k347*k36*k44
+    k589 = k588*k83/beta
+    k590 = k588/beta
+    k591 = x0*W1
+    k592 = k591*k41
+    k593 = k592*k122*k124*k121
+    k594 = 4.0*(k593/k21)
+    k595 = x0*W2
+    k596 = k595*x3
+    k597 = k596*k138*k140
+    k598 = k597/beta
+    k599 = 2.0*k598 + k597*k93/beta
+    k600 = k591*x3
+    k601 = k600*k122*k124
+    k602 = 2.0*(k601*k5/beta)
+    k603 = k595*k41*k138*k140*k137/k21
+    k604 = k595*k138
+    k605 = 2.0*k604
+    k606 = k593*k5/beta
+    k607 = k591*k119*k122*k124*k121*k207/k21
+    k608 = 2.0*(k597/k21)
+    k609 = 2.0*(k601/k21)
+    k610 = k604/beta
+    k611 = 2.0*k610 + k604*k93/beta
+    k612 = 2.0*(k600*k147*k122*k124) + 2.0*(k595*beta*k153*k138) + k595*k153*k138
+    k613 = k612 - k592*k389*k122*k124*k121 - k596*k390*k138*k140
+    k614 = k613*k162/beta
+    k615 = 2.0*(k601/beta)
+    k616 = k593/beta
+    k617 = k613/beta
+    k618 = k119*k122*k124*k121/k21
+    k619 = k41*k122*k124
+    k620 = k619*k5/beta
+    k621 = k619/k21
+    k622 = k41*k147*k122*k124
+    k623 = k622*k162/beta
+    k624 = k622/beta
+    k625 = k619/beta
+    k626 = k41*k138*k140/k21
+    k627 = 2.0*(beta*k157) - x3*k153*k138
+    k628 = k162*k627/beta
+    k629 = x3*k138
+    k630 = k629/beta
+    k631 = 2.0*k630 + k629*k93/beta
+    k632 = k627/beta
+    k633 = 8.0*k31
+    k634 = 6.0*k218
+    k635 = 12.0*k218
+    k636 = 20.0*k218
+    k637 = k81/k21
+    k638 = k33/(k36*k36*k37)
+    k639 = 1.0/k38
+    b_squared_alpha = k638 - k639
+    k640 = beta*b_squared_alpha
+    k641 = x0*k325
+    k642 = k64*np.where(k60 == 0.0, 0.0, np.log(k60))
+    k643 = k58*(k63 + k68*np.where(k65 == 0.0, 0.0, np.log(k65)) - k642 - k67)
+    k644 = k640*k324
+    k645 = k49/k57
+    k646 = k*k44/k57
+    k647 = 0.5*(k644*k36*k44/(k545*b_squared*k52*k54*k56)) + 0.5*k645 + 0.5*k646
+    k648 = alpha*(b_squared*b_squared)*k52*k54*k56
+    k649 = 0.5*(b_squared_alpha*k*k36*k44/k648)
+    k650 = k52*k52
+    k651 = 0.5*(k50/(k51*k650*k54*k56))
+    k652 = k647 - 0.5*(k50/(alpha*alpha*b_squared*k52*k54*k56)) - k649 - k651
+    a_star_alpha = k652 - 0.5*(k50/(k53*(k54*k54)*k56))
+    k653 = q*a_star_alpha
+    k654 = np.where(k71 == 0.0, 0.0, np.log(k71))
+    k655 = k79*k654
+    k656 = k21*b_squared_alpha*k324*k73/k641
+    k657 = k74*k654
+    k658 = 2.0*k657
+    k659 = 0.5*(k640*x3*k324*k77*k36/k641) + k643 + k653*k69 + k655 - k656 - k658
+    c_alpha = (k659 - k78)/k52 - k80/k650
+    k660 = c_alpha*k52
+    k661 = k637 + c*k83/beta + k660*k83/beta
+    k662 = k84/k21
+    k663 = b_squared_alpha*x3*k324*k36
+    k664 = k663/k641
+    k665 = k75/beta
+    k666 = 2.0*k665
+    k667 = k75*k93/beta
+    k668 = k664 + 0.5*(k663*k93/k641) - k666 - k667
+    k669 = k43/k21
+    k670 = k42*k44/k21
+    k671 = 0.5*(b_squared_alpha*k41*k324*k36*k44/(k587*k325)) - k669 - k670
+    k672 = k644/k641
+    k673 = 0.5*k664 - k665
+    k674 = c/beta + k660/beta
+    k675 = k101/k21 + k100*k54/k21
+    k676 = k108/k21 + k107*k54/k21
+    k677 = k59*k5/beta
+    k678 = x1*k5/beta
+    k679 = k59/beta
+    k680 = x1/beta
+    k681 = k125/k21 + k123*k121/k21 + k120*k124*k121/k21
+    k682 = k131*k124
+    k683 = k132*k5/beta + k682*k5/beta
+    k684 = k160/k21
+    k685 = k684 + c_2*k162/beta
+    k686 = k122*k122
+    k687 = k159/k686
+    k688 = k158*k654
+    k689 = k155*k654
+    k690 = (k149 + k148*k124 + 2.0*k688 + k154 - k150*k654 - k689)/k122
+    c_alpha_2 = k687 - k690
+    k691 = c_alpha_2*k122
+    k692 = k685 + k691*k162/beta
+    k693 = k163/k21
+    k694 = k139/k21
+    k695 = k136*k140/k21
+    k696 = k694 + k695
+    k697 = k132/k21 + k682/k21
+    k698 = k151/beta
+    k699 = 2.0*k698
+    k700 = k151*k93/beta
+    k701 = k699 + k700
+    k702 = k132/beta + k682/beta
+    k703 = c_2/beta
+    k704 = k703 + k691/beta
+    k705 = x0/k250
+    k706 = 4.0*k705
+    k707 = 2.0*k705
+    k708 = 2.0*k312
+    k709 = 2.0*(k16/k250)
+    k710 = k707 + 2.0*(k16/k21)
+    k711 = beta*k250
+    k712 = 4.0*(k20/k711) + 2.0*(k247/k250)
+    k713 = k20/k250
+    k714 = 4.0*k713
+    k715 = 2.0*k713
+    k716 = rhoc*k250
+    k717 = 4.0*(x0/k716)
+    k718 = 4.0*(x0/k240)
+    k719 = 4.0*(k20/k716)
+    k720 = k257/k711
+    k721 = k90/k250
+    k722 = 2.0*k721 + k94/k250 + k262
+    k723 = c*k650
+    k724 = k723*k83/k250
+    k725 = 2.0*(k45/k711) + k252 + k254/k250
+    k726 = k721 + k262
+    b_squared_beta = 2.0*k638 + 2.0*(k33/(k36*(k37*k37))) - 4.0*k639
+    k727 = k*np.where(k40 == 0.0, 0.0, np.log(k40))
+    k_beta = beta*b_squared_beta*k324/x0 + k727
+    k728 = k_beta*x3
+    k729 = k728*k36
+    k730 = beta*k325
+    k731 = k729/k730
+    k732 = k726 + k263 + k731 + 0.5*(k729*k93/k730) - 4.0*k665 - 2.0*k667
+    k733 = k252 + 0.5*(k_beta*k41*k36*k44/(k21*k325)) - 2.0*k669 - 2.0*k670
+    k734 = k723/k250
+    k735 = 0.5*(b_squared_beta*k*k36*k44/k648)
+    a_star_beta = k645 + k646 + 0.5*(k_beta*k36*k44/k57) - k735
+    k736 = q*a_star_beta
+    k737 = k736*k69 + 2.0*k655 + 2.0*(b_star*k73) + 0.5*(k728*k77*k36/k325)
+    k738 = k737 - 4.0*k657 - beta*k_beta*k73/k325 - 2.0*k78
+    k739 = k734 + k662 - k738*k83/beta
+    k740 = k_beta/k325
+    k741 = k261 + 0.5*k731 - k666
+    k742 = k637 - k738/beta
+    k743 = k24 + 1.0
+    k744 = k259 - 2.0
+    k745 = k270/k711
+    k746 = k272/k711
+    k747 = 2.0*(k109/k711) + k274/k250
+    k748 = 2.0*(k102/k711) + k276/k250
+    k749 = k115/k250
+    k750 = k112/k250
+    k751 = k114/k250
+    k752 = k751 + k115/k21
+    k753 = k111/k250
+    k754 = k753 + k112/k21
+    k755 = k109/k250
+    k756 = 2.0*k755
+    k757 = k102/k250
+    k758 = 2.0*k757
+    k759 = k114/k21
+    k760 = k111/k21
+    k761 = k286/k711
+    k762 = k134/k250
+    k763 = 2.0*(k126/k711)
+    k764 = k763 + k284/k250
+    k765 = 2.0*(k133/k711) + k762
+    k766 = k298/k711
+    k767 = k169/k250
+    k768 = 2.0*k767 + k172/k250 + k301
+    k769 = c_2*k686
+    k770 = k769*k162/k250
+    k771 = 2.0*(k141/k711) + k292 + k294/k250
+    k772 = k133/k250
+    k773 = k772 + k296
+    k774 = 2.0*k772
+    k775 = k767 + k301
+    k776 = k775 + k302 - 4.0*k698 - 2.0*k700
+    k777 = k292 - 2.0*k694 - 2.0*k695
+    k778 = k769/k250
+    k779 = 4.0*k688 + 2.0*k154 - 2.0*k689 - 2.0*(W2*k157)
+    k780 = k778 + k693 + k779*k162/beta
+    k781 = k300 - k699
+    k782 = k684 + k779/beta
+    c_Delta = k690 - k687
+    k783 = c_Delta*k122
+    k784 = k685 - k783*k162/beta
+    k785 = k703 - k783/beta
+    return [
+        Tc, pc, rhoc, x0, e2, e3, e4, e5, A, C10, C20, C30, C40, C50, C11, C21, C31, k1, k2, k3, k4,
+        k5, k7, k8, k9, k10, k11, k12, k14, k15, k18, k19, k23, k24, k25, k26, k27, k28, k29, k32,
+        x3, k46, k47, k48, x1, x2, a_star, k58, k61, k72, k76, k85, k86, k88, k89, k91, k92, k93,
+        k96, k97, k98, k103, k105, k106, k110, k113, k116, k117, k118, k127, k128, k129, k130, k135,
+        k142, k143, k144, k145, k146, k152, k164, k165, k167, k168, k170, k171, k174, k175, k176,
+        k177, k181, k182, k183, k184, k186, k187, k189, k191, k192, k193, k194, k196, k197, k199,
+        k200, k202, k204, k205, k206, k208, k210, k211, k212, k213, k215, k216, k217, k218, k221,
+        k223, k224, k226, k228, k229, k232, k233, k234, k235, k237, k238, k239, k242, k243, k244,
+        k245, k246, k248, k249, k251, k253, k255, k256, k258, k259, k260, k264, k265, k266, k267,
+        k268, k269, k271, k273, k275, k277, k278, k279, k280, k281, k282, k283, k285, k287, k288,
+        k289, k290, k291, k293, k295, k297, k299, k303, k304, k305, k306, k307, k308, k309, k310,
+        k311, k313, k314, k315, k316, k319, k320, k321, k323, k326, k329, k333, k346, k349, k350,
+        k351, k352, k353, k355, k357, k358, k359, k361, k364, k365, k366, k367, k368, k371, k374,
+        k375, k378, k379, k381, k382, k383, k384, k385, k386, k387, k392, k393, k394, k395, k396,
+        k397, k398, k399, k401, k403, k405, k408, k410, k412, k414, k416, k418, k420, k422, k424,
+        k426, k428, k430, k432, k434, k436, k438, k441, k443, k445, k447, k449, k450, k451, k452,
+        k453, k454, k455, k456, k457, k458, k459, k460, k461, k462, k463, k464, k465, k466, k467,
+        k468, k469, k470, k471, k472, k473, k474, k475, k476, k477, k478, k479, k480, k481, k482,
+        k483, k484, k485, k486, k487, k488, k489, k490, k491, k492, k493, k494, k495, k496, k497,
+        k498, k499, k500, k501, k502, k503, k504, k505, k506, k507, k508, k509, k510, k511, k512,
+        k513, k514, k515, k516, k517, k518, k519, k520, k521, k522, k523, k524, k525, k526, k527,
+        k528, k529, k530, k531, k532, k533, k534, k535, k536, k540, k544, k546, k547, k551, k553,
+        k554, k555, k556, k557, k558, k562, k565, k566, k567, k568, k573, k574, k575, k579, k580,
+        k581, k583, k584, k585, k586, k589, k590, k594, k598, k599, k602, k603, k605, k606, k607,
+        k608, k609, k610, k611, k614, k615, k616, k617, k618, k620, k621, k623, k624, k625, k626,
+        k628, k630, k631, k632, k633, k634, k635, k636, k637, k653, k661, k662, k668, k671, k672,
+        k673, k674, k675, k676, k677, k678, k679, k680, k681, k683, k684, k692, k693, k696, k697,
+        k698, k701, k702, k704, k706, k707, k708, k709, k710, k712, k714, k715, k717, k718, k719,
+        k720, k722, k724, k725, k726, k732, k733, k734, k736, k739, k740, k741, k742, k743, k744,
+        k745, k746, k747, k748, k749, k750, k751, k752, k753, k754, k755, k756, k757, k758, k759,
+        k760, k761, k762, k763, k764, k765, k766, k768, k770, k771, k772, k773, k774, k775, k776,
+        k777, k778, k780, k781, k782, k784, k785,
+    ]
+
+
+@_entry
+def _stiffness_jacobian_kernel(_T_values, _rho_values, constants, out, first, last):
+    # 2049 operations per point
+    Tc = constants[0]
+    pc = constants[1]
+    rhoc = constants[2]
+    x0 = constants[3]
+    e2 = constants[4]
+    e3 = constants[5]
+    e4 = constants[6]
+    e5 = constants[7]
+    A = constants[8]
+    C10 = constants[9]
+    C20 = constants[10]
+    C30 = constants[11]
+    C40 = constants[12]
+    C50 = constants[13]
+    C11 = constants[14]
+    C21 = constants[15]
+    C31 = constants[16]
+    k1 = constants[17]
+    k2 = constants[18]
+    k3 = constants[19]
+    k4 = constants[20]
+    k5 = constants[21]
+    k7 = constants[22]
+    k8 = constants[23]
+    k9 = constants[24]
+    k10 = constants[25]
+    k11 = constants[26]
+    k12 = constants[27]
+    k14 = constants[28]
+    k15 = constants[29]
+    k18 = constants[30]
+    k19 = constants[31]
+    k23 = constants[32]
+    k24 = constants[33]
+    k25 = constants[34]
+    k26 = constants[35]
+    k27 = constants[36]
+    k28 = constants[37]
+    k29 = constants[38]
+    k32 = constants[39]
+    x3 = constants[40]
+    k46 = constants[41]
+    k47 = constants[42]
+    k48 = constants[43]
+    x1 = constants[44]
+    x2 = constants[45]
+    a_star = constants[46]
+    k58 = constants[47]
+    k61 = constants[48]
+    k72 = constants[49]
+    k76 = constants[50]
+    k85 = constants[51]
+    k86 = constants[52]
+    k88 = constants[53]
+    k89 = constants[54]
+    k91 = constants[55]
+    k92 = constants[56]
+    k93 = constants[57]
+    k96 = constants[58]
+    k97 = constants[59]
+    k98 = constants[60]
+    k103 = constants[61]
+    k105 = constants[62]
+    k106 = constants[63]
+    k110 = constants[64]
+    k113 = constants[65]
+    k116 = constants[66]
+    k117 = constants[67]
+    k118 = constants[68]
+    k127 = constants[69]
+    k128 = constants[70]
+    k129 = constants[71]
+    k130 = constants[72]
+    k135 = constants[73]
+    k142 = constants[74]
+    k143 = constants[75]
+    k144 = constants[76]
+    k145 = constants[77]
+    k146 = constants[78]
+    k152 = constants[79]
+    k164 = constants[80]
+    k165 = constants[81]
+    k167 = constants[82]
+    k168 = constants[83]
+    k170 = constants[84]
+    k171 = constants[85]
+    k174 = constants[86]
+    k175 = constants[87]
+    k176 = constants[88]
+    k177 = constants[89]
+    k181 = constants[90]
+    k182 = constants[91]
+    k183 = constants[92]
+    k184 = constants[93]
+    k186 = constants[94]
+    k187 = constants[95]
+    k189 = constants[96]
+    k191 = constants[97]
+    k192 = constants[98]
+    k193 = constants[99]
+    k194 = constants[100]
+    k196 = constants[101]
+    k197 = constants[102]
+    k199 = constants[103]
+    k200 = constants[104]
+    k202 = constants[105]
+    k204 = constants[106]
+    k205 = constants[107]
+    k206 = constants[108]
+    k208 = constants[109]
+    k210 = constants[110]
+    k211 = constants[111]
+    k212 = constants[112]
+    k213 = constants[113]
+    k215 = constants[114]
+    k216 = constants[115]
+    k217 = constants[116]
+    k218 = constants[117]
+    k221 = constants[118]
+    k223 = constants[119]
+    k224 = constants[120]
+    k226 = constants[121]
+    k228 = constants[122]
+    k229 = constants[123]
+    k232 = constants[124]
+    k233 = constants[125]
+    k234 = constants[126]
+    k235 = constants[127]
+    k237 = constants[128]
+    k238 = constants[129]
+    k239 = constants[130]
+    k242 = constants[131]
+    k243 = constants[132]
+    k244 = constants[133]
+    k245 = constants[134]
+    k246 = constants[135]
+    k248 = constants[136]
+    k249 = constants[137]
+    k251 = constants[138]
+    k253 = constants[139]
+    k255 = constants[140]
+    k256 = constants[141]
+    k258 = constants[142]
+    k259 = constants[143]
+    k260 = constants[144]
+    k264 = constants[145]
+    k265 = constants[146]
+    k266 = constants[147]
+    k267 = constants[148]
+    k268 = constants[149]
+    k269 = constants[150]
+    k271 = constants[151]
+    k273 = constants[152]
+    k275 = constants[153]
+    k277 = constants[154]
+    k278 = constants[155]
+    k279 = constants[156]
+    k280 = constants[157]
+    k281 = constants[158]
+    k282 = constants[159]
+    k283 = constants[160]
+    k285 = constants[161]
+    k287 = constants[162]
+    k288 = constants[163]
+    k289 = constants[164]
+    k290 = constants[165]
+    k291 = constants[166]
+    k293 = constants[167]
+    k295 = constants[168]
+    k297 = constants[169]
+    k299 = constants[170]
+    k303 = constants[171]
+    k304 = constants[172]
+    k305 = constants[173]
+    k306 = constants[174]
+    k307 = constants[175]
+    k308 = constants[176]
+    k309 = constants[177]
+    k310 = constants[178]
+    k311 = constants[179]
+    k313 = constants[180]
+    k314 = constants[181]
+    k315 = constants[182]
+    k316 = constants[183]
+    k319 = constants[184]
+    k320 = constants[185]
+    k321 = constants[186]
+    k323 = constants[187]
+    k326 = constants[188]
+    k329 = constants[189]
+    k333 = constants[190]
+    k346 = constants[191]
+    k349 = constants[192]
+    k350 = constants[193]
+    k351 = constants[194]
+    k352 = constants[195]
+    k353 = constants[196]
+    k355 = constants[197]
+    k357 = constants[198]
+    k358 = constants[199]
+    k359 = constants[200]
+    k361 = constants[201]
+    k364 = constants[202]
+    k365 = constants[203]
+    k366 = constants[204]
+    k367 = constants[205]
+    k368 = constants[206]
+    k371 = constants[207]
+    k374 = constants[208]
+    k375 = constants[209]
+    k378 = constants[210]
+    k379 = constants[211]
+    k381 = constants[212]
+    k382 = constants[213]
+    k383 = constants[214]
+    k384 = constants[215]
+    k385 = constants[216]
+    k386 = constants[217]
+    k387 = constants[218]
+    k392 = constants[219]
+    k393 = constants[220]
+    k394 = constants[221]
+    k395 = constants[222]
+    k396 = constants[223]
+    k397 = constants[224]
+    k398 = constants[225]
+    k399 = constants[226]
+    k401 = constants[227]
+    k403 = constants[228]
+    k405 = constants[229]
+    k408 = constants[230]
+    k410 = constants[231]
+    k412 = constants[232]
+    k414 = constants[233]
+    k416 = constants[234]
+    k418 = constants[235]
+    k420 = constants[236]
+    k422 = constants[237]
+    k424 = constants[238]
+    k426 = constants[239]
+    k428 = constants[240]
+    k430 = constants[241]
+    k432 = constants[242]
+    k434 = constants[243]
+    k436 = constants[244]
+    k438 = constants[245]
+    k441 = constants[246]
+    k443 = constants[247]
+    k445 = constants[248]
+    k447 = constants[249]
+    k449 = constants[250]
+    k450 = constants[251]
+    k451 = constants[252]
+    k452 = constants[253]
+    k453 = constants[254]
+    k454 = constants[255]
+    k455 = constants[256]
+    k456 = constants[257]
+    k457 = constants[258]
+    k458 = constants[259]
+    k459 = constants[260]
+    k460 = constants[261]
+    k461 = constants[262]
+    k462 = constants[263]
+    k463 = constants[264]
+    k464 = constants[265]
+    k465 = constants[266]
+    k466 = constants[267]
+    k467 = constants[268]
+    k468 = constants[269]
+    k469 = constants[270]
+    k470 = constants[271]
+    k471 = constants[272]
+    k472 = constants[273]
+    k473 = constants[274]
+    k474 = constants[275]
+    k475 = constants[276]
+    k476 = constants[277]
+    k477 = constants[278]
+    k478 = constants[279]
+    k479 = constants[280]
+    k480 = constants[281]
+    k481 = constants[282]
+    k482 = constants[283]
+    k483 = constants[284]
+    k484 = constants[285]
+    k485 = constants[286]
+    k486 = constants[287]
+    k487 = constants[288]
+    k488 = constants[289]
+    k489 = constants[290]
+    k490 = constants[291]
+    k491 = constants[292]
+    k492 = constants[293]
+    k493 = constants[294]
+    k494 = constants[295]
+    k495 = constants[296]
+    k496 = constants[297]
+    k497 = constants[298]
+    k498 = constants[299]
+    k499 = constants[300]
+    k500 = constants[301]
+    k501 = constants[302]
+    k502 = constants[303]
+    k503 = constants[304]
+    k504 = constants[305]
+    k505 = constants[306]
+    k506 = constants[307]
+    k507 = constants[308]
+    k508 = constants[309]
+    k509 = constants[310]
+    k510 = constants[311]
+    k511 = constants[312]
+    k512 = constants[313]
+    k513 = constants[314]
+    k514 = constants[315]
+    k515 = constants[316]
+    k516 = constants[317]
+    k517 = constants[318]
+    k518 = constants[319]
+    k519 = constants[320]
+    k520 = constants[321]
+    k521 = constants[322]
+    k522 = constants[323]
+    k523 = constants[324]
+    k524 = constants[325]
+    k525 = constants[326]
+    k526 = constants[327]
+    k527 = constants[328]
+    k528 = constants[329]
+    k529 = constants[330]
+    k530 = constants[331]
+    k531 = constants[332]
+    k532 = constants[333]
+    k533 = constants[334]
+    k534 = constants[335]
+    k535 = constants[336]
+    k536 = constants[337]
+    k540 = constants[338]
+    k544 = constants[339]
+    k546 = constants[340]
+    k547 = constants[341]
+    k551 = constants[342]
+    k553 = constants[343]
+    k554 = constants[344]
+    k555 = constants[345]
+    k556 = constants[346]
+    k557 = constants[347]
+    k558 = constants[348]
+    k562 = constants[349]
+    k565 = constants[350]
+    k566 = constants[351]
+    k567 = constants[352]
+    k568 = constants[353]
+    k573 = constants[354]
+    k574 = constants[355]
+    k575 = constants[356]
+    k579 = constants[357]
+    k580 = constants[358]
+    k581 = constants[359]
+    k583 = constants[360]
+    k584 = constants[361]
+    k585 = constants[362]
+    k586 = constants[363]
+    k589 = constants[364]
+    k590 = constants[365]
+    k594 = constants[366]
+    k598 = constants[367]
+    k599 = constants[368]
+    k602 = constants[369]
+    k603 = constants[370]
+    k605 = constants[371]
+    k606 = constants[372]
+    k607 = constants[373]
+    k608 = constants[374]
+    k609 = constants[375]
+    k610 = constants[376]
+    k611 = constants[377]
+    k614 = constants[378]
+    k615 = constants[379]
+    k616 = constants[380]
+    k617 = constants[381]
+    k618 = constants[382]
+    k620 = constants[383]
+    k621 = constants[384]
+    k623 = constants[385]
+    k624 = constants[386]
+    k625 = constants[387]
+    k626 = constants[388]
+    k628 = constants[389]
+    k630 = constants[390]
+    k631 = constants[391]
+    k632 = constants[392]
+    k633 = constants[393]
+    k634 = constants[394]
+    k635 = constants[395]
+    k636 = constants[396]
+    k637 = constants[397]
+    k653 = constants[398]
+    k661 = constants[399]
+    k662 = constants[400]
+    k668 = constants[401]
+    k671 = constants[402]
+    k672 = constants[403]
+    k673 = constants[404]
+    k674 = constants[405]
+    k675 = constants[406]
+    k676 = constants[407]
+    k677 = constants[408]
+    k678 = constants[409]
+    k679 = constants[410]
+    k680 = constants[411]
+    k681 = constants[412]
+    k683 = constants[413]
+    k684 = constants[414]
+    k692 = constants[415]
+    k693 = constants[416]
+    k696 = constants[417]
+    k697 = constants[418]
+    k698 = constants[419]
+    k701 = constants[420]
+    k702 = constants[421]
+    k704 = constants[422]
+    k706 = constants[423]
+    k707 = constants[424]
+    k708 = constants[425]
+    k709 = constants[426]
+    k710 = constants[427]
+    k712 = constants[428]
+    k714 = constants[429]
+    k715 = constants[430]
+    k717 = constants[431]
+    k718 = constants[432]
+    k719 = constants[433]
+    k720 = constants[434]
+    k722 = constants[435]
+    k724 = constants[436]
+    k725 = constants[437]
+    k726 = constants[438]
+    k732 = constants[439]
+    k733 = constants[440]
+    k734 = constants[441]
+    k736 = constants[442]
+    k739 = constants[443]
+    k740 = constants[444]
+    k741 = constants[445]
+    k742 = constants[446]
+    k743 = constants[447]
+    k744 = constants[448]
+    k745 = constants[449]
+    k746 = constants[450]
+    k747 = constants[451]
+    k748 = constants[452]
+    k749 = constants[453]
+    k750 = constants[454]
+    k751 = constants[455]
+    k752 = constants[456]
+    k753 = constants[457]
+    k754 = constants[458]
+    k755 = constants[459]
+    k756 = constants[460]
+    k757 = constants[461]
+    k758 = constants[462]
+    k759 = constants[463]
+    k760 = constants[464]
+    k761 = constants[465]
+    k762 = constants[466]
+    k763 = constants[467]
+    k764 = constants[468]
+    k765 = constants[469]
+    k766 = constants[470]
+    k768 = constants[471]
+    k770 = constants[472]
+    k771 = constants[473]
+    k772 = constants[474]
+    k773 = constants[475]
+    k774 = constants[476]
+    k775 = constants[477]
+    k776 = constants[478]
+    k777 = constants[479]
+    k778 = constants[480]
+    k780 = constants[481]
+    k781 = constants[482]
+    k782 = constants[483]
+    k784 = constants[484]
+    k785 = constants[485]
+    work = _aligned(65*BLOCK)
+    for start in range(first, last, BLOCK):
+        count = min(BLOCK, last - start)
+        _load(work, 0*BLOCK, _T_values, start, count)
+        _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(_rho_values, start, count)
+        _fetch(out, 0*out.shape[1] + start, count)
+        _fetch(out, 1*out.shape[1] + start, count)
+        for i in range(count):
+            rho = work[1*BLOCK + i]
+            delta_rho = k1*(rho - rhoc)
+            t1 = e4 + e5*delta_rho
+            t2 = e3 + delta_rho*t1
+            t3 = e2 + delta_rho*t2
+            t4 = delta_rho*t3 + 1.0
+            m = delta_rho*t4
+            t5 = abs(m)
+            work[2*BLOCK + i] = t5
+            work[50*BLOCK + i] = t5
+            work[55*BLOCK + i] = m
+            work[56*BLOCK + i] = delta_rho
+            work[57*BLOCK + i] = t1
+            work[58*BLOCK + i] = t2
+            work[59*BLOCK + i] = t3
+            work[60*BLOCK + i] = t4
+        _fetch(out, 2*out.shape[1] + start, count)
+        _fetch(out, 3*out.shape[1] + start, count)
+        _fetch(out, 4*out.shape[1] + start, count)
+        _fetch(out, 5*out.shape[1] + start, count)
+        _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t6
+        _fetch(out, 6*out.shape[1] + start, count)
+        _fetch(out, 7*out.shape[1] + start, count)
+        _fetch(out, 8*out.shape[1] + start, count)
+        _fetch(out, 9*out.shape[1] + start, count)
+        for i in range(count):
+            t6 = work[2*BLOCK + i]
+            work[3*BLOCK + i] = k4*t6
+            work[4*BLOCK + i] = k86*t6
+            work[5*BLOCK + i] = k165*t6
+        _fetch(out, 10*out.shape[1] + start, count)
+        _fetch(out, 11*out.shape[1] + start, count)
+        _fetch(out, 12*out.shape[1] + start, count)
+        _fetch(out, 13*out.shape[1] + start, count)
+        _sweep_exp(work, _WHOLE(3), _WHOLE(3), count)  # t7, t51, t105
+        _fetch(out, 14*out.shape[1] + start, count)
+        _fetch(out, 15*out.shape[1] + start, count)
+        _fetch(out, 16*out.shape[1] + start, count)
+        _fetch(out, 17*out.shape[1] + start, count)
+        for i in range(count):
+            T = work[0*BLOCK + i]
+            t5 = work[50*BLOCK + i]
+            t7 = work[3*BLOCK + i]
+            tau = k2*(T - Tc)
+            t8 = _power(t5, t7, k4)
+            t9 = t5*t5
+            t10 = t5*t9
+            tau_s = _raised(t5, t8*t10, k3)
+            t43 = tau + x3*tau_s
+            t68 = tau + x2*tau_s
+            t74 = tau + x1*tau_s
+            work[6*BLOCK + i] = abs(t43)
+            work[7*BLOCK + i] = abs(t68)
+            work[8*BLOCK + i] = abs(t74)
+            work[9*BLOCK + i] = t43
+            work[10*BLOCK + i] = t68
+            work[11*BLOCK + i] = t74
+            work[51*BLOCK + i] = tau
+            work[52*BLOCK + i] = tau_s
+            work[53*BLOCK + i] = t8
+            work[54*BLOCK + i] = t9
+            work[61*BLOCK + i] = t10
+            work[62*BLOCK + i] = t43
+            work[63*BLOCK + i] = t68
+            work[64*BLOCK + i] = t74
+        _fetch(out, 18*out.shape[1] + start, count)
+        _fetch(out, 19*out.shape[1] + start, count)
+        _fetch(out, 20*out.shape[1] + start, count)
+        _fetch(out, 21*out.shape[1] + start, count)
+        _sweep_log(work, _WHOLE(6), _WHOLE(6), count)  # t44, t69, t75, t342, t348, t350
+        _fetch(out, 22*out.shape[1] + start, count)
+        _fetch(out, 23*out.shape[1] + start, count)
+        _fetch(out, 24*out.shape[1] + start, count)
+        _fetch(out, 25*out.shape[1] + start, count)
+        for i in range(count):
+            t44 = work[6*BLOCK + i]
+            t69 = work[7*BLOCK + i]
+            t75 = work[8*BLOCK + i]
+            work[12*BLOCK + i] = k47*t44
+            work[13*BLOCK + i] = k105*t69
+            work[14*BLOCK + i] = k105*t75
+            work[15*BLOCK + i] = k129*t44
+            work[16*BLOCK + i] = k144*t44
+        _fetch(out, 26*out.shape[1] + start, count)
+        _fetch(out, 27*out.shape[1] + start, count)
+        _fetch(out, 28*out.shape[1] + start, count)
+        _fetch(out, 29*out.shape[1] + start, count)
+        _sweep_exp(work, _WHOLE(12), _WHOLE(5), count)  # t45, t70, t76, t89, t97
+        _fetch(out, 30*out.shape[1] + start, count)
+        _fetch(out, 31*out.shape[1] + start, count)
+        _fetch(out, 32*out.shape[1] + start, count)
+        for i in range(count):
+            tau = work[51*BLOCK + i]
+            tau_s = work[52*BLOCK + i]
+            t5 = work[50*BLOCK + i]
+            t8 = work[53*BLOCK + i]
+            t9 = work[54*BLOCK + i]
+            m = work[55*BLOCK + i]
+            delta_rho = work[56*BLOCK + i]
+            t1 = work[57*BLOCK + i]
+            t2 = work[58*BLOCK + i]
+            t3 = work[59*BLOCK + i]
+            t4 = work[60*BLOCK + i]
+            t10 = work[61*BLOCK + i]
+            t43 = work[62*BLOCK + i]
+            t45 = work[12*BLOCK + i]
+            t51 = work[4*BLOCK + i]
+            t68 = work[63*BLOCK + i]
+            t70 = work[13*BLOCK + i]
+            t74 = work[64*BLOCK + i]
+            t76 = work[14*BLOCK + i]
+            t89 = work[15*BLOCK + i]
+            t97 = work[16*BLOCK + i]
+            t105 = work[5*BLOCK + i]
+            rho = work[1*BLOCK + i]
+            T = work[0*BLOCK + i]
+            t342 = work[9*BLOCK + i]
+            t6 = work[2*BLOCK + i]
+            t348 = work[10*BLOCK + i]
+            t350 = work[11*BLOCK + i]
+            distance = tau + x0*tau_s
+            t11 = _raised(t5, t8*t9, k5)
+            t12 = _sign(m)
+            t13 = k8*delta_rho + k1*t1
+            t14 = k1*t2 + delta_rho*t13
+            t15 = k1*t3 + delta_rho*t14
+            m_rho = k1*t4 + delta_rho*t15
+            t16 = C40 + C50*delta_rho
+            t17 = C30 + delta_rho*t16
+            t18 = C20 + delta_rho*t17
+            t19 = k9*delta_rho + k1*t16
+            t20 = k1*t17 + delta_rho*t19
+            t21 = C21 + C31*delta_rho
+            t22 = k10*delta_rho + k1*t21
+            t23 = k1*t18 + delta_rho*t20 + tau*t22
+            t24 = m_rho*t23
+            t25 = k15*delta_rho + k12*t13
+            t26 = k12*t14 + delta_rho*t25
+            m_rho_rho = k12*t15 + delta_rho*t26
+            t27 = C11 + delta_rho*t21
+            t28 = C10 + delta_rho*t18 + tau*t27
+            t29 = m_rho_rho*t28
+            t30 = m_rho*m_rho
+            t31 = t30*t28
+            t32 = _raised(t5, t8*t5, k19)
+            t33 = t8*t8*t10
+            t34 = _raised(t5, t33*t5, k25)
+            t35 = k23*(t31*t34)
+            t36 = distance*distance
+            t37 = k29*delta_rho + k12*t19
+            t38 = k27*tau + k12*t20 + delta_rho*t37
+            t39 = t36*t38
+            t40 = distance*(t11*(t12*(k7*t24 + k11*t29)) + k18*(t31*t32)) + t35 + t39
+            t41 = delta_rho*t40 + k32*(distance*m_rho*t28*t11*t12) + k12*(t36*t23)
+            t42 = (tau == 0.0) & (m == 0.0)
+            t46 = _power(t43, t45, k47)
+            t47 = _raised(t43, t46*t43, k48)
+            t48 = _raised(t5, t33*t10, k24)
+            t49 = t47*t48
+            t50 = k46*t49
+            t52 = _power(t5, t51, k86)
+            t53 = _raised(t5, t52*t5, k88)
+            t54 = t43*t43
+            t55 = t43*t54
+            t56 = _raised(t43, t46*t55, k72)
+            t57 = k89*t56
+            t58 = _raised(t43, t46*t54, k76)
+            t59 = t58*tau_s
+            t60 = k96*t59
+            t61 = t50 + k85*t53 + t57 - t60
+            t62 = m*t56
+            t63 = t5*t10
+            t64 = _raised(t5, t8*t63, k93)
+            t65 = t58*t64
+            t66 = _raised(t5, t52*t9, k98)
+            t67 = k89*t62 - t12*(k91*t65 + k97*t66)
+            t71 = _power(t68, t70, k105)
+            t72 = _raised(t68, t71*t68, k106)
+            t73 = k103*t72
+            t77 = _power(t74, t76, k105)
+            t78 = _raised(t74, t77*t74, k106)
+            t79 = k110*t78
+            t80 = _raised(t74, t77*(t74*t74), k61)
+            t81 = k113*t80
+            t82 = _raised(t68, t71*(t68*t68), k61)
+            t83 = k116*t82
+            t84 = k117*t80
+            t85 = k118*t82
+            t86 = m_rho_rho*(t11*(t12*(t84 - t85)))
+            t87 = t30*(t34*(t73 - t79) + t32*(t81 - t83)) + t86
+            t88 = _select(t42, 0.0, t30*t61 + m_rho_rho*t67 - k58*t87)
+            t90 = _power(t43, t89, k129)
+            t91 = _raised(t43, t90*t43, k130)
+            t92 = t91*t34
+            t93 = k127*t92
+            t94 = _raised(t43, t90*t54, k128)
+            t95 = t94*t32
+            t96 = k135*t95
+            t98 = _power(t43, t97, k144)
+            t99 = _raised(t43, t98*t43, k143)
+            t100 = t99*t48
+            t101 = k142*t100
+            t102 = _raised(t43, t98*t55, k146)
+            t103 = k145*t102
+            t104 = tau_s*(t93 - t96) + t101 + t103
+            t106 = _power(t5, t105, k165)
+            t107 = _raised(t5, t106*t5, k167)
+            t108 = t94*t34
+            t109 = k168*t108
+            t110 = _raised(t43, t98*t54, k152)
+            t111 = t110*tau_s
+            t112 = k174*t111
+            t113 = t104 + k164*t107 - t109 - t112
+            t114 = m*t102
+            t115 = tau_s*t94*t11
+            t116 = t110*t64
+            t117 = _raised(t5, t106*t9, k177)
+            t118 = k145*t114 - t12*(k175*t115 + k170*t116 + k176*t117)
+            d_pc = rho*(t41 + A*t88 + _select(t42, 0.0, t30*t113 + m_rho_rho*t118))
+            value = pc*d_pc
+            t119 = t11*(t12*(k181*(m_rho*t22) + k182*(m_rho_rho*t27))) + k183*(t30*t27*t32)
+            t120 = t30*(k183*(t28*t32) + k186*(t27*t34))
+            t121 = k187*t36
+            t122 = distance*(t119 + k184*t38) + t11*(t12*(k181*t24 + k182*t29)) + t120 + t121
+            t123 = m_rho*t28
+            t124 = k189*(t123*t11*t12)
+            t125 = delta_rho*t122 + distance*(k189*(m_rho*t27*t11*t12) + k191*t23) + t124
+            t126 = t46*t48
+            t127 = t47*tau_s
+            t128 = m_rho_rho*(k194*(m*t58) - k196*(t47*t64*t12))
+            t129 = m_rho_rho*(t11*(t12*(k205*t78 - k206*t72)))
+            t130 = T*(t30*(t34*(k199*t71 - k200*t77) + t32*(k202*t78 - k204*t72)) + t129)
+            t131 = T*(t30*(k193*t126 + k194*t58 - k197*t127) + t128) - k58*t130
+            t132 = t90*t34
+            t133 = t91*t32
+            t134 = t98*t48
+            t135 = t99*tau_s
+            t136 = k216*t135
+            t137 = tau_s*(k208*t132 - k210*t133) + k211*t134 + k212*t110 - k213*t92 - t136
+            t138 = t99*t64
+            t139 = m_rho_rho*(k212*(m*t110) - t12*(k217*(tau_s*t91*t11) + k215*t138))
+            t140 = _select(t42, 0.0, T*(t30*t137 + t139))
+            d_Tc = -pc*(rho*(T*(t125 + k192*(t36*t22)) - A*_select(t42, 0.0, t131) - t140))
+            t141 = k28*delta_rho
+            t142 = k218*t16
+            t143 = rho*(t141 + t142)
+            t144 = k218*(rho*t17) + delta_rho*t143
+            t145 = k221*rho + t141 + t142
+            t146 = k218*(rho*t19) + k218*t17 + k1*t143 + delta_rho*t145
+            t147 = k26*delta_rho
+            t148 = k218*t21
+            t149 = tau*(k223*rho + t147 + t148)
+            t150 = k218*(rho*t20) + k218*t18 + k1*t144 + delta_rho*t146 + t149
+            t151 = k218*(rho*t18) + delta_rho*t144 + tau*(rho*(t147 + t148))
+            t152 = k14*delta_rho
+            t153 = k218*t1
+            t154 = rho*(t152 + t153)
+            t155 = k218*(rho*t2) + delta_rho*t154
+            t156 = k226*rho + t152 + t153
+            t157 = k218*(rho*t13) + k218*t2 + k1*t154 + delta_rho*t156
+            t158 = k218*(rho*t14) + k218*t3 + k1*t155 + delta_rho*t157
+            t159 = delta_rho*(k228*rho + k229*delta_rho + k224*t13 + k12*t156)
+            t160 = delta_rho*(k218*(rho*t25) + k224*t14 + k12*t157 + t159)
+            m_rho_rho_rhoc = -(k218*(rho*t26) + k224*t15 + k12*t158 + t160)
+            t161 = k218*(rho*t3) + delta_rho*t155
+            m_rho_rhoc = -(k218*(rho*t15) + k218*t4 + k1*t161 + delta_rho*t158)
+            t162 = k7*(m_rho_rhoc*t23)
+            t163 = k7*(m_rho*t150) + k11*(m_rho_rho*t151) - k11*(m_rho_rho_rhoc*t28) - t162
+            m_rhoc = -(k218*(rho*t4) + delta_rho*t161)
+            t164 = m_rho*(k232*(rho*t23) + k232*t28 + k32*t151)
+            t165 = t28*(k233*(rho*m_rho_rho) - k32*m_rho_rhoc)
+            t166 = t11*(delta_rho*(t163 - k11*(m_rhoc*t38)) + t164 + t165 - k32*(m_rhoc*t23))
+            t167 = delta_rho*t30
+            t168 = t167*m_rhoc*t28
+            t169 = rho*t30
+            t170 = delta_rho*m_rho_rhoc
+            t171 = delta_rho*m_rho_rho
+            t172 = t171*m_rhoc
+            t173 = t30*t151
+            t174 = m_rho*m_rhoc*t23
+            t175 = delta_rho*(k18*t173 - k238*t174)
+            t176 = t32*(t28*(k235*t169 - m_rho*(k237*m_rhoc + k238*t170) - k18*t172) + t175)
+            t177 = delta_rho*(k23*t173 - k243*t174)
+            t178 = t34*(t28*(k239*t169 - m_rho*(k242*m_rhoc + k243*t170) - k23*t172) + t177)
+            t179 = delta_rho*(k245*rho + k246*delta_rho + k224*t19 + k12*t145)
+            t180 = delta_rho*(k244*tau + k218*(rho*t37) + k224*t20 + k12*t146 + t179)
+            t181 = t36*(k218*(rho*t38) + k224*t23 + k12*t150 + t180)
+            t182 = _raised(t5, t33, k249)
+            t183 = k248*(t168*t182*t12)
+            t184 = _raised(t5, t33*t9, k256)
+            t185 = t8*t33*t10
+            t186 = _raised(t5, t185*t9, k260)
+            t187 = t30*(t12*(k255*(t47*t184) - k258*(t46*t186) - k264*(t58*t11) - k265*t52))
+            t188 = t187 + m_rho_rho*t61
+            t189 = k253*t49
+            t190 = k267*t56
+            t191 = k268*t59
+            t192 = m_rho_rho_rhoc*t67
+            t193 = m_rhoc*t188 + m_rho*(m_rho_rhoc*(t189 + k266*t53 + t190 - t191)) + t192
+            t194 = _raised(t5, t185, k269)
+            t195 = t8*(k278*t82 - k279*t80)
+            t196 = t30*(t12*(t194*(k271*t71 - k273*t77) + t182*(k275*t78 - k277*t72) + t195))
+            t197 = t196 + m_rho_rho*(t34*(t79 - t73) + t32*(t83 - t81))
+            t198 = m_rho*(m_rho_rhoc*(t34*(k280*t78 - k281*t72) + t32*(k282*t82 - k283*t80)))
+            t199 = t193 + k58*(m_rhoc*t197 + t198 + m_rho_rho_rhoc*(t11*(t12*(t85 - t84))))
+            t200 = A*_select(t42, 0.0, t199)
+            t201 = distance*(t12*(t166 - k234*(t168*t8)) + t176) + t178 + t181 - t183 - t200
+            t202 = tau_s*(k285*(t91*t182) - k287*(t90*t194) - k288*(t94*t8)) + k290*(t91*t194)
+            t203 = t202 + k295*(t99*t184) - k297*(t94*t182) - k299*(t98*t186) - k303*(t110*t11)
+            t204 = t30*(t12*(t203 - k304*t106)) + m_rho_rho*t113
+            t205 = k293*t100
+            t206 = k307*t102
+            t207 = k310*t111
+            t208 = tau_s*(k305*t92 - k306*t95) + t205 + t206 + k308*t107 - k309*t108 - t207
+            t209 = m_rhoc*t204 + m_rho*(m_rho_rhoc*t208) + m_rho_rho_rhoc*t118
+            d_rhoc = -pc*(rho*(t201 - _select(t42, 0.0, t209)))
+            t210 = m_rho_rho*(t11*(t12*(k11*tau_s + k24*distance)))
+            t211 = m_rho*(t23*(t11*(t12*(k7*tau_s + k314*distance))))
+            t212 = t28*(t30*(t32*(k18*tau_s + k311*distance) + k313*t34) + t210) + t211
+            t213 = distance*tau_s
+            t214 = m_rho*(t28*(t11*(t12*(k32*tau_s + k315*distance))))
+            t215 = k329*t56
+            t216 = tau_s*(k320*t127 - k321*t126 - k323*t58) + k326*t49 + t215 - k333*t59
+            t217 = t12*(t64*(k319*t127 - k350*t58) + k351*t66) + m*(t215 - k323*t59)
+            t218 = t34*(k358*t72 - k359*t78)
+            t219 = tau_s*(t34*(k352*t77 - k353*t71) + t32*(k355*t72 - k357*t78)) + t218
+            t220 = m_rho_rho*(t11*(t12*(tau_s*(k365*t72 - k366*t78) + k367*t80 - k368*t82)))
+            t221 = k58*(t30*(t219 + t32*(k361*t80 - k364*t82)) + t220)
+            t222 = t30*(t216 - k349*t53) + m_rho_rho*t217 - t221 - k346*t87
+            t223 = A*_select(t42, 0.0, t222)
+            t224 = tau_s*tau_s
+            t225 = t224*(k382*t133 - k383*t132)
+            t226 = tau_s*(k371*t92 + k375*t135 - k378*t95 - k379*t134 - k381*t110) + t225
+            t227 = t94*t11
+            t228 = t224*t91*t11
+            t229 = t12*(tau_s*(k374*t138 - k393*t227) + k394*t228 + k395*t117 - k386*t116)
+            t230 = m*tau_s
+            t231 = t230*t110
+            t232 = m_rho_rho*(t229 - k381*t231)
+            t233 = t30*(t226 + k384*t100 - k385*t108 - k387*t111 - k392*t107) + t232
+            t234 = _select(t42, 0.0, t233)
+            t235 = delta_rho*(t212 + 2.0*(t213*t38)) + t214 + k316*(t213*t23) + t223 + t234
+            d_x0 = pc*(rho*t235)
+            t236 = delta_rho*delta_rho
+            t237 = delta_rho*t236
+            t238 = t237*t30
+            t239 = t236*m_rho
+            t240 = t237*m_rho_rho
+            t241 = t12*(k396*(delta_rho*t11) + k234*(t238*t8)) + t32*(k397*t239 + k18*t240)
+            t242 = t236*t11
+            t243 = t237*m_rho
+            t244 = k11*(t237*t38*t11*t12)
+            t245 = t28*(t34*(k399*t239 + k23*t240) + k248*(t238*t182*t12))
+            t246 = distance*(t28*t241 + t23*(k398*(t242*t12) + k238*(t243*t32)) + t244) + t245
+            t247 = delta_rho*(m_rho*(k401*t49 + k403*t53 + k405*t56 - k408*t59))
+            t248 = delta_rho*(m_rho*(t34*(k412*t78 - k414*t72) + t32*(k416*t82 - k418*t80)))
+            t249 = k58*(t236*t197 + t248 + t11*(t12*(k420*t82 - k422*t80)))
+            t250 = t236*t188 + t247 + k410*t62 + t249 - t12*(k424*t65 + k426*t66)
+            t251 = k438*t108
+            t252 = tau_s*(k428*t92 - k430*t95) + k432*t100 + k434*t102 + k436*t107 - t251
+            t253 = t12*(k445*t115 + k447*t116 + k449*t117)
+            t254 = t236*t204 + delta_rho*(m_rho*(t252 - k441*t111)) + k443*t114 - t253
+            t255 = _select(t42, 0.0, t254)
+            d_e2 = pc*(rho*(t246 + k243*(t243*t23*t34) + A*_select(t42, 0.0, t250) + t255))
+            t256 = delta_rho*t237
+            t257 = t256*t30
+            t258 = t256*m_rho_rho
+            t259 = t237*t11
+            t260 = t256*m_rho
+            t261 = t23*(k452*(t259*t12) + k238*(t260*t32))
+            t262 = t28*(t12*(k450*t242 + k234*(t257*t8)) + t32*(k451*t243 + k18*t258)) + t261
+            t263 = t28*(t34*(k453*t243 + k23*t258) + k248*(t257*t182*t12))
+            t264 = distance*(t262 + k11*(t256*t38*t11*t12)) + t263 + k243*(t260*t23*t34)
+            t265 = t237*t188 + t236*(m_rho*(k454*t49 + k455*t53 + k456*t56 - k457*t59))
+            t266 = t236*(m_rho*(t34*(k461*t78 - k462*t72) + t32*(k463*t82 - k464*t80)))
+            t267 = k58*(t237*t197 + t266 + delta_rho*(t11*(t12*(k465*t82 - k466*t80))))
+            t268 = t265 + delta_rho*(k458*t62 - t12*(k459*t65 + k460*t66)) + t267
+            t269 = k472*t108
+            t270 = tau_s*(k467*t92 - k468*t95) + k469*t100 + k470*t102 + k471*t107 - t269
+            t271 = delta_rho*(k474*t114 - t12*(k475*t115 + k476*t116 + k477*t117))
+            t272 = _select(t42, 0.0, t237*t204 + t236*(m_rho*(t270 - k473*t111)) + t271)
+            d_e3 = pc*(rho*(t264 + A*_select(t42, 0.0, t268) + t272))
+            t273 = delta_rho*t256
+            t274 = t273*t30
+            t275 = t273*m_rho_rho
+            t276 = t256*t11
+            t277 = t273*m_rho
+            t278 = t23*(k480*(t276*t12) + k238*(t277*t32))
+            t279 = t28*(t12*(k478*t259 + k234*(t274*t8)) + t32*(k479*t260 + k18*t275)) + t278
+            t280 = t28*(t34*(k481*t260 + k23*t275) + k248*(t274*t182*t12))
+            t281 = distance*(t279 + k11*(t273*t38*t11*t12)) + t280 + k243*(t277*t23*t34)
+            t282 = t256*t188 + t237*(m_rho*(k482*t49 + k483*t53 + k484*t56 - k485*t59))
+            t283 = t237*(m_rho*(t34*(k489*t78 - k490*t72) + t32*(k491*t82 - k492*t80)))
+            t284 = k58*(t256*t197 + t283 + t236*(t11*(t12*(k493*t82 - k494*t80))))
+            t285 = t282 + t236*(k486*t62 - t12*(k487*t65 + k488*t66)) + t284
+            t286 = k500*t108
+            t287 = tau_s*(k495*t92 - k496*t95) + k497*t100 + k498*t102 + k499*t107 - t286
+            t288 = t236*(k502*t114 - t12*(k503*t115 + k504*t116 + k505*t117))
+            t289 = _select(t42, 0.0, t256*t204 + t237*(m_rho*(t287 - k501*t111)) + t288)
+            d_e4 = pc*(rho*(t281 + A*_select(t42, 0.0, t285) + t289))
+            t290 = delta_rho*t273
+            t291 = t290*t30
+            t292 = t290*m_rho_rho
+            t293 = t290*m_rho
+            t294 = t23*(k508*(t273*t11*t12) + k238*(t293*t32))
+            t295 = t28*(t12*(k506*t276 + k234*(t291*t8)) + t32*(k507*t277 + k18*t292)) + t294
+            t296 = t28*(t34*(k509*t277 + k23*t292) + k248*(t291*t182*t12))
+            t297 = distance*(t295 + k11*(t290*t38*t11*t12)) + t296 + k243*(t293*t23*t34)
+            t298 = t273*t188 + t256*(m_rho*(k510*t49 + k511*t53 + k512*t56 - k513*t59))
+            t299 = t256*(m_rho*(t34*(k517*t78 - k518*t72) + t32*(k519*t82 - k520*t80)))
+            t300 = k58*(t273*t197 + t299 + t237*(t11*(t12*(k521*t82 - k522*t80))))
+            t301 = t298 + t237*(k514*t62 - t12*(k515*t65 + k516*t66)) + t300
+            t302 = k528*t108
+            t303 = tau_s*(k523*t92 - k524*t95) + k525*t100 + k526*t102 + k527*t107 - t302
+            t304 = t237*(k530*t114 - t12*(k531*t115 + k532*t116 + k533*t117))
+            t305 = _select(t42, 0.0, t273*t204 + t256*(m_rho*(t303 - k529*t111)) + t304)
+            d_e5 = pc*(rho*(t297 + A*_select(t42, 0.0, t301) + t305))
+            d_A = pc*(rho*t88)
+            t306 = t30*t53
+            t307 = m_rho_rho*t66*t12
+            d_q = k534*(rho*_select(t42, 0.0, k535*t306 - k536*t307 - a_star*t87))
+            t308 = tau_s*t78
+            t309 = t32*(k553*t80 - k554*t308 - k553*t82)
+            t310 = m_rho_rho*(t11*(t12*(k555*t80 - k556*t308 - k555*t82)))
+            t311 = k58*(t30*(t34*(k546*(tau_s*t77) + k547*t72 - k551*t78) + t309) + t310)
+            d_r1 = k534*(rho*_select(t42, 0.0, k540*t87 + k544*t307 - t311 - k557*t306))
+            t312 = tau_s*(k558*(t71*t34) - k562*(t72*t32)) + k565*(t82*t32) - k566*(t72*t34)
+            t313 = k573*t306
+            t314 = k58*(t30*t312 + m_rho_rho*(t11*(t12*(k567*t82 - k568*(tau_s*t72))))) + t313
+            d_r2 = k534*(rho*_select(t42, 0.0, t314 - k574*t87 - k575*t307))
+            t315 = k589*t53
+            t316 = tau_s*(k580*t127 - k581*t126 - k583*t58) + k584*t49 - k586*t59 - t315
+            t317 = m_rho_rho*(t12*(t64*(k579*t127 - k585*t58) + k590*t66) - k583*(t230*t58))
+            t318 = t224*(k606*t133 - k607*t132)
+            t319 = tau_s*(k594*t92 + k599*t135 - k602*t95 - k603*t134 - k605*t110) + t318
+            t320 = t12*(tau_s*(k598*t138 - k615*t227) + k616*t228 + k617*t117 - k610*t116)
+            t321 = m_rho_rho*(t320 - k605*t231)
+            t322 = t30*(t319 + k608*t100 - k609*t108 - k611*t111 - k614*t107) + t321
+            t323 = rho*(A*_select(t42, 0.0, t30*t316 + t317) + _select(t42, 0.0, t322))
+            d_r3 = pc*t323
+            t324 = m_rho_rho*(t12*(k624*t117 - k625*t115))
+            t325 = t30*(tau_s*(k618*t92 - k620*t95) - k621*t108 - k623*t107) + t324
+            d_W1 = pc*(rho*_select(t42, 0.0, t325))
+            t326 = m_rho_rho*(2.0*t114 - t12*(k630*t116 + k632*t117))
+            t327 = t30*(k626*t100 + k628*t107 + 2.0*t102 - k631*t111) + t326
+            d_W2 = pc*(rho*_select(t42, 0.0, t327))
+            t328 = k23*(t167*t34)
+            t329 = distance*(t11*(t12*(k32*m_rho + k11*t171)) + k18*(t167*t32)) + t328
+            d_C10 = pc*(rho*t329)
+            t330 = t236*t30
+            t331 = t11*(t12*(k633*(delta_rho*m_rho) + k11*(t236*m_rho_rho))) + k18*(t330*t32)
+            t332 = distance*t331 + k224*t36 + k23*(t330*t34)
+            d_C20 = pc*(rho*t332)
+            t333 = k634*(delta_rho*t36)
+            t334 = k23*(t238*t34)
+            t335 = distance*(t11*(t12*(k398*t239 + k11*t240)) + k18*(t238*t32)) + t333 + t334
+            d_C30 = pc*(rho*t335)
+            t336 = k635*(t236*t36)
+            t337 = k23*(t257*t34)
+            t338 = distance*(t11*(t12*(k452*t243 + k11*t258)) + k18*(t257*t32)) + t336 + t337
+            d_C40 = pc*(rho*t338)
+            t339 = k636*(t237*t36)
+            t340 = k23*(t274*t34)
+            t341 = distance*(t11*(t12*(k480*t260 + k11*t275)) + k18*(t274*t32)) + t339 + t340
+            d_C50 = pc*(rho*t341)
+            d_C11 = pc*(rho*(tau*t329))
+            d_C21 = pc*(rho*(tau*t332))
+            d_C31 = pc*(rho*(tau*t335))
+            t343 = _select(t43 == 0.0, 0.0, t342)
+            t344 = _select(t5 == 0.0, 0.0, t6)
+            t345 = t343*(t60 - t50 - t57) + t53*(k661 - k662*t344) + k668*t59 - k671*t49
+            t346 = m*(t56*(k672 + k89*t343))
+            t347 = m_rho_rho*(t12*(t58*(t64*(k673 + k91*t343)) + t66*(k637*t344 - k674)) - t346)
+            t349 = _select(t68 == 0.0, 0.0, t348)
+            t351 = _select(t74 == 0.0, 0.0, t350)
+            t352 = t32*(t82*(k677 - k116*t349) + t80*(k113*t351 - k678))
+            t353 = m_rho_rho*(t11*(t12*(t82*(k679 - k118*t349) + t80*(k117*t351 - k680))))
+            t354 = k58*(t30*(t34*(t72*(k103*t349 - k675) + t78*(k676 - k110*t351)) + t352) + t353)
+            t355 = A*_select(t42, 0.0, t30*(t345 - k672*t56) + t347 + t354 - k653*t87)
+            t356 = k681*t92
+            t357 = k683*t95
+            t358 = t343*(tau_s*(t96 - t93) + t109 + t112 - t101 - t103) + tau_s*(t356 - t357)
+            t359 = k693*t344
+            t360 = k696*t100
+            t361 = k697*t108
+            t362 = k701*t111
+            t363 = k175*t343
+            t364 = k170*t343
+            t365 = k684*t344
+            t366 = tau_s*(t94*(t11*(t363 - k702))) + t110*(t64*(t364 - k698)) + t117*(t365 - k704)
+            t367 = t114*t343
+            t368 = k145*t367
+            t369 = m_rho_rho*(t12*t366 - t368)
+            t370 = t30*(t358 + t107*(k692 - t359) + t360 - t361 - t362) + t369
+            d_alpha = pc*(rho*(t355 + _select(t42, 0.0, t370)))
+            t371 = t11*(t12*(m_rho*(t23*(k706*t344 + k313)) + m_rho_rho*(t28*(k707*t344 + k708))))
+            t372 = distance*(t371 + t30*(t28*(t32*(k709*t344 + k710))) + k708*(t38*tau_s*t344))
+            t373 = t372 + t28*(t30*(t34*(k712*t344 + k714)) + k715*(m_rho_rho*t184*t344*t12))
+            t374 = distance*(m_rho*(t28*(t11*(t12*(k717*t344 + k718)))) + k718*(t23*tau_s*t344))
+            t375 = k719*(t123*t184*t344*t12)
+            t376 = _raised(t5, t185*t10, k259)
+            t377 = t343*(t191 - t189 - t190)
+            t378 = t344*(k720*(t46*t376) + k722*t59 + k724*t53 - k725*t49) + t377 + k732*t59
+            t379 = _raised(t5, t33*t63, k743)
+            t380 = t344*(k251*(t47*t379) + k734*t66)
+            t381 = m*(t56*(k267*t343 + k740))
+            t382 = t12*(t58*(t64*(k726*t344 + k741 + k92*t343)) + k742*t66 - t380) - t381
+            t383 = _raised(t5, t185*t5, k744)
+            t384 = t32*(k749*t82 - k750*t80)
+            t385 = t32*(k752*t82 - k754*t80)
+            t386 = t344*(t383*(k745*t71 - k746*t77) + t34*(k747*t78 - k748*t72) + t384) + t385
+            t387 = t184*(t344*(k755*t78 - k757*t72))
+            t388 = m_rho_rho*(t12*(t11*(t82*(k751*t344 + k759) - t80*(k753*t344 + k760)) + t387))
+            t389 = k58*(t30*(t386 + t34*(k756*t78 - k758*t72)) + t388)
+            t390 = t30*(t378 - k733*t49 - k739*t53 - k740*t56) + m_rho_rho*t382 - t389
+            t391 = A*_select(t42, 0.0, t390 - k736*t87)
+            t392 = tau_s*(k761*(t90*t383) + k762*t95 - k764*t92) + k765*t108 + k766*(t98*t376)
+            t393 = t343*(t207 - t205 - t206)
+            t394 = t344*(t392 + k768*t111 + k770*t107 - k763*(t91*t383) - k771*t100) + t393
+            t395 = t394 + tau_s*(k773*t95 - k290*t92) + k774*t108 + k776*t111 - k777*t100
+            t396 = k291*(t99*t379)
+            t397 = tau_s*(k772*t227 - k289*(t91*t184)) + k772*(t94*t184) + k775*t116 - t396
+            t398 = t344*(t397 - k778*t117) + t110*(t64*(k781 + k171*t343)) + k168*t115 + k782*t117
+            t399 = t30*(t395 - k780*t107) + m_rho_rho*(t12*t398 - k307*t367)
+            t400 = _select(t42, 0.0, t399)
+            t401 = delta_rho*(t373 + k714*(t24*t184*t344*t12)) + t374 + t375 - t391 - t400
+            d_beta = -pc*(rho*t401)
+            t402 = t343*(t104 - t109 - t112) + tau_s*(t357 - t356) + t107*(t359 - k784) + t361
+            t403 = tau_s*(t94*(t11*(k702 - t363))) + t110*(t64*(k698 - t364)) + t117*(k785 - t365)
+            t404 = _select(t42, 0.0, t30*(t402 + t362 - t360) + m_rho_rho*(t12*t403 + t368))
+            d_Delta = pc*(rho*t404)
+            work[17*BLOCK + i] = value
+            work[18*BLOCK + i] = d_Tc
+            work[19*BLOCK + i] = d_pc
+            work[20*BLOCK + i] = d_rhoc
+            work[21*BLOCK + i] = d_x0
+            work[22*BLOCK + i] = d_e2
+            work[23*BLOCK + i] = d_e3
+            work[24*BLOCK + i] = d_e4
+            work[25*BLOCK + i] = d_e5
+            work[26*BLOCK + i] = d_A
+            work[27*BLOCK + i] = d_q
+            work[28*BLOCK + i] = d_r1
+            work[29*BLOCK + i] = d_r2
+            work[30*BLOCK + i] = d_r3
+            work[31*BLOCK + i] = d_W1
+            work[32*BLOCK + i] = d_W2
+            work[33*BLOCK + i] = 0.0
+            work[34*BLOCK + i] = 0.0
+            work[35*BLOCK + i] = 0.0
+            work[36*BLOCK + i] = 0.0
+            work[37*BLOCK + i] = 0.0
+            work[38*BLOCK + i] = 0.0
+            work[39*BLOCK + i] = d_C10
+            work[40*BLOCK + i] = d_C20
+            work[41*BLOCK + i] = d_C30
+            work[42*BLOCK + i] = d_C40
+            work[43*BLOCK + i] = d_C50
+            work[44*BLOCK + i] = d_C11
+            work[45*BLOCK + i] = d_C21
+            work[46*BLOCK + i] = d_C31
+            work[47*BLOCK + i] = d_alpha
+            work[48*BLOCK + i] = d_beta
+            work[49*BLOCK + i] = d_Delta
+        _store(work, 17*BLOCK, out, start, count)
+
+
+@_entry
+def _stiffness_jacobian_point(constants, T, rho):
+    out = np.empty((33, 1))
+    work = np.array((T, rho))
+    _stiffness_jacobian_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
+    return (
+        out[0, 0], out[1, 0], out[2, 0], out[3, 0], out[4, 0], out[5, 0], out[6, 0], out[7, 0],
+        out[8, 0], out[9, 0], out[10, 0], out[11, 0], out[12, 0], out[13, 0], out[14, 0],
+        out[15, 0], out[16, 0], out[17, 0], out[18, 0], out[19, 0], out[20, 0], out[21, 0],
+        out[22, 0], out[23, 0], out[24, 0], out[25, 0], out[26, 0], out[27, 0], out[28, 0],
+        out[29, 0], out[30, 0], out[31, 0], out[32, 0],
+    )
+
+
+def _fall_jacobian_constants(rhoc, x0, e2, e3, e4, e5, beta):
+    k1 = x0/beta
+    k2 = 1.0/rhoc
+    k3 = e5/rhoc
+    k4 = 1.0/beta
+    k5 = k4 - 2.0
+    k6 = k4 - 1.0
+    k7 = x0*k6/beta
+    k8 = rhoc*rhoc
+    k9 = 1.0/k8
+    k10 = e5/k8
+    k11 = 2.0*(e5/(rhoc*k8))
+    k12 = x0/(rhoc*beta)
+    k13 = 2.0*k12
+    k14 = 3.0*k12
+    k15 = 4.0*k12
+    k16 = 5.0*k12
+    k17 = beta*beta
+    k18 = x0/(beta*k17)
+    k19 = x0/k17
+    return [
+        rhoc, e2, e3, e4, e5, k1, k2, k3, k4, k5, k6, k7, k9, k10, k11, k13, k14, k15, k16, k18,
+        k19,
+    ]
+
+
+@_entry
+def _fall_jacobian_kernel(_T_values, _rho_values, constants, out, first, last):
+    # 149 operations per point
+    rhoc = constants[0]
+    e2 = constants[1]
+    e3 = constants[2]
+    e4 = constants[3]
+    e5 = constants[4]
+    k1 = constants[5]
+    k2 = constants[6]
+    k3 = constants[7]
+    k4 = constants[8]
+    k5 = constants[9]
+    k6 = constants[10]
+    k7 = constants[11]
+    k9 = constants[12]
+    k10 = constants[13]
+    k11 = constants[14]
+    k13 = constants[15]
+    k14 = constants[16]
+    k15 = constants[17]
+    k16 = constants[18]
+    k18 = constants[19]
+    k19 = constants[20]
+    work = _aligned(44*BLOCK)
+    for start in range(first, last, BLOCK):
+        count = min(BLOCK, last - start)
+        _load(work, 0*BLOCK, _T_values, start, count)
+        _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
+        _fetch(_rho_values, start, count)
+        _fetch(out, 0*out.shape[1] + start, count)
+        _fetch(out, 1*out.shape[1] + start, count)
+        _fetch(out, 2*out.shape[1] + start, count)
+        _fetch(out, 3*out.shape[1] + start, count)
+        _fetch(out, 4*out.shape[1] + start, count)
+        for i in range(count):
+            rho = work[1*BLOCK + i]
+            delta_rho = k2*(rho - rhoc)
+            t1 = e4 + e5*delta_rho
+            t2 = e3 + delta_rho*t1
+            t3 = e2 + delta_rho*t2
+            t4 = delta_rho*t3 + 1.0
+            m = delta_rho*t4
+            t8 = abs(m)
+            work[2*BLOCK + i] = t8
+            work[37*BLOCK + i] = delta_rho
+            work[38*BLOCK + i] = t1
+            work[39*BLOCK + i] = t2
+            work[40*BLOCK + i] = t3
+            work[41*BLOCK + i] = t4
+            work[42*BLOCK + i] = t8
+            work[43*BLOCK + i] = m
+        _fetch(out, 5*out.shape[1] + start, count)
+        _fetch(out, 6*out.shape[1] + start, count)
+        _fetch(out, 7*out.shape[1] + start, count)
+        _fetch(out, 8*out.shape[1] + start, count)
+        _fetch(out, 9*out.shape[1] + start, count)
+        _fetch(out, 10*out.shape[1] + start, count)
+        _fetch(out, 11*out.shape[1] + start, count)
+        _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t9
+        _fetch(out, 12*out.shape[1] + start, count)
+        _fetch(out, 13*out.shape[1] + start, count)
+        _fetch(out, 14*out.shape[1] + start, count)
+        _fetch(out, 15*out.shape[1] + start, count)
+        _fetch(out, 16*out.shape[1] + start, count)
+        _fetch(out, 17*out.shape[1] + start, count)
+        _fetch(out, 18*out.shape[1] + start, count)
+        for i in range(count):
+            t9 = work[2*BLOCK + i]
+            work[3*BLOCK + i] = k5*t9
+        _fetch(out, 19*out.shape[1] + start, count)
+        _fetch(out, 20*out.shape[1] + start, count)
+        _fetch(out, 21*out.shape[1] + start, count)
+        _fetch(out, 22*out.shape[1] + start, count)
+        _fetch(out, 23*out.shape[1] + start, count)
+        _fetch(out, 24*out.shape[1] + start, count)
+        _fetch(out, 25*out.shape[1] + start, count)
+        _sweep_exp(work, _WHOLE(3), _WHOLE(1), count)  # t10
+        _fetch(out, 26*out.shape[1] + start, count)
+        _fetch(out, 27*out.shape[1] + start, count)
+        _fetch(out, 28*out.shape[1] + start, count)
+        _fetch(out, 29*out.shape[1] + start, count)
+        _fetch(out, 30*out.shape[1] + start, count)
+        _fetch(out, 31*out.shape[1] + start, count)
+        _fetch(out, 32*out.shape[1] + start, count)
+        for i in range(count):
+            delta_rho = work[37*BLOCK + i]
+            t1 = work[38*BLOCK + i]
+            t2 = work[39*BLOCK + i]
+            t3 = work[40*BLOCK + i]
+            t4 = work[41*BLOCK + i]
+            t8 = work[42*BLOCK + i]
+            t10 = work[3*BLOCK + i]
+            m = work[43*BLOCK + i]
+            rho = work[1*BLOCK + i]
+            t9 = work[2*BLOCK + i]
+            t5 = k3*delta_rho + k2*t1
+            t6 = k2*t2 + delta_rho*t5
+            t7 = k2*t3 + delta_rho*t6
+            m_rho = k2*t4 + delta_rho*t7
+            t11 = _power(t8, t10, k5)
+            t12 = _raised(t8, t11*t8, k6)
+            t13 = _sign(m)
+            t14 = _sign(rhoc - rho)
+            t15 = rho*m_rho*t12*t13*t14
+            value = -k1*t15
+            t16 = k10*delta_rho
+            t17 = k9*t1
+            t18 = rho*(t16 + t17)
+            t19 = k9*(rho*t2) + delta_rho*t18
+            t20 = k9*(rho*t3) + delta_rho*t19
+            m_rhoc = -(k9*(rho*t4) + delta_rho*t20)
+            t21 = delta_rho*(k11*rho + t16 + t17)
+            t22 = delta_rho*(k9*(rho*t5) + k9*t2 + k2*t18 + t21)
+            t23 = delta_rho*(k9*(rho*t6) + k9*t3 + k2*t19 + t22)
+            m_rho_rhoc = -(k9*(rho*t7) + k9*t4 + k2*t20 + t23)
+            d_rhoc = -rho*(t14*(k7*(m_rho*m_rhoc*t11) + k1*(m_rho_rhoc*t12*t13)))
+            d_x0 = -k4*t15
+            t24 = delta_rho*delta_rho
+            d_e2 = -rho*(t14*(k13*(delta_rho*t12*t13) + k7*(t24*m_rho*t11)))
+            t25 = delta_rho*t24
+            d_e3 = -rho*(t14*(k14*(t24*t12*t13) + k7*(t25*m_rho*t11)))
+            t26 = delta_rho*t25
+            d_e4 = -rho*(t14*(k15*(t25*t12*t13) + k7*(t26*m_rho*t11)))
+            d_e5 = -rho*(t14*(k16*(t26*t12*t13) + k7*(delta_rho*t26*m_rho*t11)))
+            d_beta = rho*(m_rho*(t12*(t13*(t14*(k18*_select(t8 == 0.0, 0.0, t9) + k19)))))
+            work[4*BLOCK + i] = value
+            work[5*BLOCK + i] = 0.0
+            work[6*BLOCK + i] = 0.0
+            work[7*BLOCK + i] = d_rhoc
+            work[8*BLOCK + i] = d_x0
+            work[9*BLOCK + i] = d_e2
+            work[10*BLOCK + i] = d_e3
+            work[11*BLOCK + i] = d_e4
+            work[12*BLOCK + i] = d_e5
+            work[13*BLOCK + i] = 0.0
+            work[14*BLOCK + i] = 0.0
+            work[15*BLOCK + i] = 0.0
+            work[16*BLOCK + i] = 0.0
+            work[17*BLOCK + i] = 0.0
+            work[18*BLOCK + i] = 0.0
+            work[19*BLOCK + i] = 0.0
+            work[20*BLOCK + i] = 0.0
+            work[21*BLOCK + i] = 0.0
+            work[22*BLOCK + i] = 0.0
+            work[23*BLOCK + i] = 0.0
+            work[24*BLOCK + i] = 0.0
+            work[25*BLOCK + i] = 0.0
+            work[26*BLOCK + i] = 0.0
+            work[27*BLOCK + i] = 0.0
+            work[28*BLOCK + i] = 0.0
+            work[29*BLOCK + i] = 0.0
+            work[30*BLOCK + i] = 0.0
+            work[31*BLOCK + i] = 0.0
+            work[32*BLOCK + i] = 0.0
+            work[33*BLOCK + i] = 0.0
+            work[34*BLOCK + i] = 0.0
+            work[35*BLOCK + i] = d_beta
+            work[36*BLOCK + i] = 0.0
+        _store(work, 4*BLOCK, out, start, count)
+
+
+@_entry
+def _fall_jacobian_point(constants, T, rho):
+    out = np.empty((33, 1))
+    work = np.array((T, rho))
+    _fall_jacobian_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
+    return (
+        out[0, 0], out[1, 0], out[2, 0], out[3, 0], out[4, 0], out[5, 0], out[6, 0], out[7, 0],
+        out[8, 0], out[9, 0], out[10, 0], out[11, 0], out[12, 0], out[13, 0], out[14, 0],
+        out[15, 0], out[16, 0], out[17, 0], out[18, 0], out[19, 0], out[20, 0], out[21, 0],
+        out[22, 0], out[23, 0], out[24, 0], out[25, 0], out[26, 0], out[27, 0], out[28, 0],
+        out[29, 0], out[30, 0], out[31, 0], out[32, 0],
+    )
+
+
+def _least_stability_constants(Tc, pc, rhoc, x0, e2, e3, e4, e5, beta):
+    k1 = pc/rhoc
+    k2 = 1.0/Tc
+    k3 = 1.0/rhoc
+    k4 = 1.0/beta
+    return [Tc, rhoc, x0, e2, e3, e4, e5, k1, k2, k3, k4]
+
+
+@_entry
+def _least_stability_kernel(_T_values, _rho_values, constants, out, first, last):
+    # 29 operations per point
+    Tc = constants[0]
+    rhoc = constants[1]
+    x0 = constants[2]
+    e2 = constants[3]
+    e3 = constants[4]
+    e4 = constants[5]
+    e5 = constants[6]
+    k1 = constants[7]
+    k2 = constants[8]
+    k3 = constants[9]
+    k4 = constants[10]
+    work = _aligned(8*BLOCK)
+    for start in range(first, last, BLOCK):
+        count = min(BLOCK, last - start)
+        _load(work, 0*BLOCK, _T_values, start, count)
+        _load(work, 1*BLOCK, _rho_values, start, count)
+        _fetch(_T_values, start, count)
+        for i in range(count):
+            rho = work[1*BLOCK + i]
+            delta_rho = k3*(rho - rhoc)
+            t1 = delta_rho*(e2 + delta_rho*(e3 + delta_rho*(e4 + e5*delta_rho))) + 1.0
+            m = delta_rho*t1
+            t2 = abs(m)
+            work[2*BLOCK + i] = t2
+            work[6*BLOCK + i] = t2
+            work[7*BLOCK + i] = delta_rho
+        _fetch(_rho_values, start, count)
+        _sweep_log(work, _WHOLE(2), _WHOLE(1), count)  # t3
+        _fetch(out, 0*out.shape[1] + start, count)
+        for i in range(count):
+            t3 = work[2*BLOCK + i]
+            work[3*BLOCK + i] = k4*t3
+        _fetch(out, 1*out.shape[1] + start, count)
+        _sweep_exp(work, _WHOLE(3), _WHOLE(1), count)  # t4
+        for i in range(count):
+            T = work[0*BLOCK + i]
+            t2 = work[6*BLOCK + i]
+            t4 = work[3*BLOCK + i]
+            delta_rho = work[7*BLOCK + i]
+            tau = k2*(T - Tc)
+            tau_s = _power(t2, t4, k4)
+            distance = tau + x0*tau_s
+            t5 = distance - tau
+            t6 = _select(t5 > distance, t5, distance)
+            stiffness = k1*(t6*math.sqrt(math.sqrt(t6)))
+            fall = 0.05*(delta_rho*delta_rho)
+            work[4*BLOCK + i] = stiffness
+            work[5*BLOCK + i] = fall
+        _store(work, 4*BLOCK, out, start, count)
+
+
+@_entry
+def _least_stability_point(constants, T, rho):
+    out = np.empty((2, 1))
+    work = np.array((T, rho))
+    _least_stability_kernel(_column(work, 0), _column(work, 1), constants, out, 0, 1)
+    return (out[0, 0], out[1, 0])
+
+
 def _two_phase_pressure_jacobian_constants(
     Tc, pc, x0, A, q, r1, r2, r3, W1, W2, a1, A2, A3, C10, C11, alpha, beta, Delta,
 ):
@@ -15357,6 +17555,24 @@ _FUNCTIONS = {
         2, 33,
         ('Tc', 'rhoc', 'x0', 'e2', 'e3', 'e4', 'e5', 'beta'),
         (_distance_jacobian_constants, _distance_jacobian_kernel, _distance_jacobian_point),
+    ),
+    'stiffness_jacobian': (
+        2, 33,
+        (
+            'Tc', 'pc', 'rhoc', 'x0', 'e2', 'e3', 'e4', 'e5', 'A', 'q', 'r1', 'r2', 'r3', 'W1',
+            'W2', 'C10', 'C20', 'C30', 'C40', 'C50', 'C11', 'C21', 'C31', 'alpha', 'beta', 'Delta',
+        ),
+        (_stiffness_jacobian_constants, _stiffness_jacobian_kernel, _stiffness_jacobian_point),
+    ),
+    'fall_jacobian': (
+        2, 33,
+        ('rhoc', 'x0', 'e2', 'e3', 'e4', 'e5', 'beta'),
+        (_fall_jacobian_constants, _fall_jacobian_kernel, _fall_jacobian_point),
+    ),
+    'least_stability': (
+        2, 2,
+        ('Tc', 'pc', 'rhoc', 'x0', 'e2', 'e3', 'e4', 'e5', 'beta'),
+        (_least_stability_constants, _least_stability_kernel, _least_stability_point),
     ),
     'two_phase_pressure_jacobian': (
         1, 33,

@@ -16,6 +16,20 @@ ADJUSTABLE = (
     *(k.A0, k.B0, k.d1, k.D, k.a21, k.A1, k.B1, k.B2),
 )
 _FIXED = {k.asymmetry_term: 0.0, k.alpha: 0.11, k.beta: 0.325, k.Delta: 0.51, k.R: 8.31446261815324}
+# How far a fit may well move each from its start: wide, to hold only what the points leave open.
+_DECLARED: dict[sp.Symbol, dict[str, float | str]] = {
+    k.Tc: {"unit": "K", "lower": 0.0, "spread": 0.05, "times": "Tc"},
+    k.pc: {"unit": "Pa", "lower": 0.0, "spread": 0.2, "times": "pc"},
+    k.rhoc_molar: {"unit": "mol/m³", "lower": 0.0, "spread": 0.3, "times": "rhoc_molar"},
+    k.dTc_dx: {"unit": "K", "spread": 0.3, "times": "Tc"},
+    k.dpc_dx: {"unit": "Pa", "spread": 1.0, "times": "pc"},
+    k.drhoc_molar_dx: {"unit": "mol/m³", "spread": 1.0, "times": "rhoc_molar"},
+    k.dpdT_cxc: {"unit": "Pa/K", "lower": 0.0, "spread": 0.3, "times": "dpdT_cxc"},
+    k.A0: {"lower": 0.0, "spread": 10.0},
+    k.B0: {"lower": 0.0, "spread": 0.5},
+    k.a21: {"spread": 0.2},
+    k.B2: {"spread": 10.0},
+}
 
 
 def _in_two_phases(expression: sp.Expr, omega: sp.Expr, t: sp.Expr) -> sp.Expr:
@@ -137,7 +151,13 @@ kulikov = Model(
     parameters=(k.x, *ADJUSTABLE, *_FIXED),
     derive=lambda: (_isoplere(), _leading_terms(), _tie_line(), _jacobian()),
     defaults={"A1": 0.0, "B1": 0.0, "B2": 0.0} | {key.name: value for key, value in _FIXED.items()},
-    facts={"adjustable": [symbol.name for symbol in ADJUSTABLE]},
+    facts={
+        "adjustable": [symbol.name for symbol in ADJUSTABLE],
+        "declared": {each.name: {"spread": 3.0} | _DECLARED.get(each, {}) for each in ADJUSTABLE},
+        "shape": [symbol.name for symbol in (k.A0, k.B0, k.D, k.B1, k.B2, k.A1)],
+        # In T and p alone, a change of dpdT_cxc is exactly undone by changes of the amplitudes.
+        "need_density": [symbol.name for symbol in (k.dpdT_cxc, k.d1, k.a21)],
+    },
 )
 
 kulikov_composition = Model(

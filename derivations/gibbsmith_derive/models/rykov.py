@@ -5,16 +5,26 @@ potentials to build on.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from typing import Annotated, Any
 
 import sympy as sp
 
-from gibbsmith_derive import derivative, implicit, named, scaling_equation, with_coexistence
-from gibbsmith_derive.helmholtz import HelmholtzModel
+from gibbsmith_derive.declarations import Parameter
+from gibbsmith_derive.helmholtz import HelmholtzModel, with_coexistence
 from gibbsmith_derive.model import Function, jacobian
-from gibbsmith_derive.notation import at
+from gibbsmith_derive.notation import at, derivative, implicit, named
+from gibbsmith_derive.scaling import scaling_equation
 
 Expr = Any  # a SymPy expression or a number
+
+
+def about(typical: float, spread: float, lower: float | None = None, **more: Any) -> Parameter:
+    """In reduced units fluids are much alike.
+
+    The spreads cover fits to reference equations from helium to decane with room to spare, and
+    only hold what the data leave loose.
+    """
+    return Parameter(typical=typical, spread=spread, lower=lower, **more)
 
 
 def gamma_and_delta(alpha: Expr, beta: Expr) -> tuple[Expr, Expr]:
@@ -144,11 +154,25 @@ def order_parameter(delta_rho: Expr, vapor: Expr, liquid: Expr) -> Expr:
 def rykov(
     T: Expr, rho: Expr, *,
     Tc: Expr, pc: Expr, rhoc: Expr,
-    A: Expr, x1: Expr, x2: Expr, x3: Expr,
-    A2: Expr, B2: Expr, B3: Expr, B4: Expr, B5: Expr,
-    x0: Expr, c1: Expr, c2: Expr, c3: Expr,
-    a0: Expr, a1: Expr, a2: Expr, a3: Expr, a4: Expr, a5: Expr, a6: Expr, a7: Expr,
-    d3: Expr, d4: Expr, d5: Expr, d6: Expr, d7: Expr,
+    A: Annotated[Expr, about(22, 8, 0.5)],
+    # The bounds keep the singular lines inside the dome. x1 and x2 can change places.
+    x1: Annotated[Expr, about(2.5, 1, 1.15, upper=6.5, times="x0")],
+    x2: Annotated[Expr, about(6, 2, 1.15, upper=20, times="x0")],
+    x3: Annotated[Expr, about(4, 2, 1.15, upper=20, times="x0")],
+    A2: Annotated[Expr, about(26, 15)],
+    B2: Annotated[Expr, about(-30, 300)], B3: Annotated[Expr, about(0, 100)],
+    B4: Annotated[Expr, about(0, 300)], B5: Annotated[Expr, about(0, 1000)],
+    x0: Expr, c1: Annotated[Expr, about(1, 3)],
+    c2: Annotated[Expr, about(-3.2, 5)], c3: Annotated[Expr, about(2.3, 3)],
+    # Terms of (19) that matter only far from Tc keep the paper's values for argon.
+    a0: Annotated[Expr, about(6.6, 50, held=True)], a1: Annotated[Expr, about(6.9, 1.3, 1)],
+    a2: Annotated[Expr, about(35, 20)], a3: Annotated[Expr, about(-15, 30)],
+    a4: Annotated[Expr, about(-15, 20)], a5: Annotated[Expr, about(-3, 30)],
+    a6: Annotated[Expr, about(-3.740174488012, 50, held=True)],
+    a7: Annotated[Expr, about(4.537955958279, 50, held=True)],
+    d3: Annotated[Expr, about(40, 30)], d4: Annotated[Expr, about(-28, 30)],
+    d5: Annotated[Expr, about(7, 50)], d6: Annotated[Expr, about(50, 100)],
+    d7: Annotated[Expr, about(65.7919625047, 66, held=True)],
     alpha: Expr = 0.11, beta: Expr = 0.325, Delta: Expr = 0.5,
 ) -> Expr:  # fmt: skip
     """The scaling equation of state of Rykov, Kudryavtseva and Rykov, their (12), (18) and (19).
@@ -174,7 +198,7 @@ def rykov(
         pc * (singular + mechanical) / rho + pc * caloric / rhoc,
         distance=tau + x0 * tau_s,
         critical_point=(Tc, rhoc),
-        pseudocritical=tau + x1 * tau_s,
+        pseudocritical=tau + sp.Min(x1, x2) * tau_s,
     )
 
 

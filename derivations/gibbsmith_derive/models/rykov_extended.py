@@ -1,17 +1,33 @@
 """The scaling equation of Rykov, Kudryavtseva and Rykov, with a few more terms."""
 
+from typing import Annotated
+
 from gibbsmith_derive import named, scaling_equation, with_coexistence
-from gibbsmith_derive.models.rykov import Expr, scaling_field, scaling_term, singular_energy
+from gibbsmith_derive.models.rykov import Expr, about, scaling_field, scaling_term, singular_energy
 
 
 @scaling_equation
 def rykov_extended(
     T: Expr, rho: Expr, *,
     Tc: Expr, pc: Expr, rhoc: Expr,
-    x0: Expr, e2: Expr, e3: Expr, e4: Expr, e5: Expr,
-    A: Expr, q: Expr, r1: Expr, r2: Expr, r3: Expr, W1: Expr, W2: Expr,
-    a1: Expr, A2: Expr, A3: Expr, B2: Expr, B3: Expr, B4: Expr,
-    C10: Expr, C20: Expr, C30: Expr, C40: Expr, C50: Expr, C11: Expr, C21: Expr, C31: Expr,
+    x0: Expr,
+    e2: Annotated[Expr, about(-0.05, 0.08)], e3: Annotated[Expr, about(-0.2, 0.2)],
+    e4: Annotated[Expr, about(-0.1, 0.1)], e5: Annotated[Expr, about(0.2, 0.15, 0)],
+    A: Annotated[Expr, about(22, 8, 0.5)], q: Annotated[Expr, about(1, 0.4, 0.1)],
+    # The bounds keep the singular lines inside the dome. No data tell r2 from q and the other
+    # ratios, and left free it spoils their errors.
+    r1: Annotated[Expr, about(2.5, 1, 1.15, upper=6.5)],
+    r2: Annotated[Expr, about(7, 2, 1.15, upper=20, held=True)],
+    r3: Annotated[Expr, about(4, 2, 1.15, upper=20)],
+    W1: Annotated[Expr, about(-5, 15)], W2: Annotated[Expr, about(-3, 12)],
+    a1: Annotated[Expr, about(6.9, 1.3, 1)],
+    A2: Annotated[Expr, about(26, 15)], A3: Annotated[Expr, about(-10, 40)],
+    B2: Annotated[Expr, about(-30, 300)], B3: Annotated[Expr, about(0, 100)],
+    B4: Annotated[Expr, about(0, 300)],
+    C10: Annotated[Expr, about(2, 6)], C20: Annotated[Expr, about(3, 15)],
+    C30: Annotated[Expr, about(4, 8)], C40: Annotated[Expr, about(5, 12)],
+    C50: Annotated[Expr, about(0, 12)], C11: Annotated[Expr, about(-5, 60)],
+    C21: Annotated[Expr, about(0, 60)], C31: Annotated[Expr, about(-10, 60)],
     alpha: Expr = 0.11, beta: Expr = 0.325, Delta: Expr = 0.5,
 ) -> Expr:  # fmt: skip
     """The paper's potential with an explicit coexistence curve and corrections to scaling.

@@ -14,8 +14,8 @@ from gibbsmith.cli.reading import ReadOptions, read_files, with_reading_options
 from gibbsmith.errors import InputError, warn
 
 if TYPE_CHECKING:
+    from gibbsmith.fitting import Fit
     from gibbsmith.isopleres import BinaryMixture
-    from gibbsmith.isopleres.fit import MixtureFit
 
 _DEFAULT_MODEL = "methane-ethane"
 _MAXIMA = ("cricondentherm", "cricondenbar")
@@ -79,9 +79,10 @@ def command(
     gibbsmith isopleres methane-ethane --x 0.5 --T 264 --csv curves.csv --plot curves.png
     gibbsmith isopleres methane-ethane --x 0.5 --fit examples/methane_ethane_dew_bubble.csv
     """
+    from gibbsmith import fits
     from gibbsmith.isopleres import BinaryMixture
     from gibbsmith.isopleres.plots import OMEGAS
-    from gibbsmith.isopleres.tables import points_to_fit
+    from gibbsmith.isopleres.tables import sets_to_fit
 
     for clash, message in (
         (model and locus, "give either MODEL or --locus"),
@@ -100,8 +101,7 @@ def command(
         start = system_from_locus(locus, system, pure or [], reading).mixture(x)
     mixture, fitted = with_parameters(start, x, parameter or []), None
     if fit:
-        measured = points_to_fit(read_files([fit], reading), mixture.x, system)
-        fitted = mixture.fit(**measured, free=free or None)
+        fitted = fits.fit(mixture, sets_to_fit(read_files([fit], reading), system), free or None)
         mixture = fitted.model
 
     omegas = list(dict.fromkeys(omega or OMEGAS))
@@ -168,7 +168,7 @@ def _asked(mixture: "BinaryMixture", T_text: str | None, p_text: str | None) -> 
 
 
 def _draw(
-    mixture: "BinaryMixture", omegas: Any, fitted: "MixtureFit | None", dropout: Any, path: Path
+    mixture: "BinaryMixture", omegas: Any, fitted: "Fit | None", dropout: Any, path: Path
 ) -> None:
     from gibbsmith._plotting import new_figure, save_figure
     from gibbsmith.isopleres import plots
@@ -191,7 +191,7 @@ def _row(omega: float | None, T: float, p: float, rho_molar: float) -> tuple[Any
     return omega, T, p / 1e6, rho_molar
 
 
-def _print(result: dict[str, Any], fitted: "MixtureFit | None") -> None:
+def _print(result: dict[str, Any], fitted: "Fit | None") -> None:
     mixture = result["parameters"]
     rows = [("critical point", *_row(None, **result["critical_point"]))]
     for prefix, curve in [("", result), *(("isoplere's ", each) for each in result["isopleres"])]:
@@ -213,7 +213,7 @@ def _print(result: dict[str, Any], fitted: "MixtureFit | None") -> None:
     _print_answers(result)
 
 
-def _print_fit(fitted: "MixtureFit") -> None:
+def _print_fit(fitted: "Fit") -> None:
     from gibbsmith.isopleres.results import UNITS
 
     print()

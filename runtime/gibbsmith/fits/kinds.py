@@ -15,6 +15,7 @@ from gibbsmith.fitting.quantities import quantity
 # By the class of the start. Each loads on first use.
 KINDS = {
     "Fluid": "gibbsmith.fits.fluid:FluidKind",
+    "BinaryMixture": "gibbsmith.isopleres.fit:BinaryKind",
 }
 
 

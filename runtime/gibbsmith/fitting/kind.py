@@ -27,12 +27,14 @@ class Predicted(NamedTuple):
     """One quantity at its points, with its derivatives by name; a name left out means zero.
 
     Where ``solved`` is false the model has no such state, and ``value`` continues the nearest one,
-    so that the point still pulls.
+    so that the point still pulls. A kind may give its own ``residual``, as a share of the measured
+    value, and ``derivatives`` are then those of the residual.
     """
 
     value: Any
     derivatives: Mapping[str, Any]
     solved: Any = True
+    residual: Any = None
 
 
 class Kind(ABC):
@@ -95,7 +97,7 @@ class Kind(ABC):
         }
 
     def solve(self, parameters: Sequence[Parameter], points: Mapping[str, Points]) -> Solution:
-        """Least squares in the logarithms of positive quantities, and in the others themselves."""
+        """Weighted least squares, with each quantity's errors from its own scatter."""
         sigma, stated = _uncertainties(points, self.weights)
 
         def predict(values: dict[str, float]) -> list[Prediction]:
@@ -123,11 +125,25 @@ class Kind(ABC):
         return fit
 
 
+def compared(name: str, value: Any, measured: Array) -> tuple[Array, Any]:
+    """A value's residual, and the derivative of that by the value.
+
+    Residuals grow slowly far from the measurement, so that a poor start's worst points do not
+    take over. Pressures and densities span decades, and the others may even be negative there.
+    """
+    about = quantity(name)
+    if not about.relative:
+        return value - measured, 1.0
+    if about.unit in ("Pa", "kg/m³") and name != "p":
+        return np.log(value / measured), 1 / value
+    return np.arcsinh(value / measured - 1), 1 / np.hypot(measured, value - measured)
+
+
 def _compared(name: str, found: Predicted, points: Points) -> Prediction:
-    if not quantity(name).relative:
-        return found.value - points.value, found.derivatives
-    slopes = {key: each / found.value for key, each in found.derivatives.items()}
-    return np.log(found.value / points.value), slopes
+    if found.residual is not None:
+        return found.residual, found.derivatives
+    residual, slope = compared(name, found.value, points.value)
+    return residual, {key: slope * each for key, each in found.derivatives.items()}
 
 
 def _uncertainties(points: Mapping[str, Points], weights: str) -> tuple[dict[str, Array], bool]:

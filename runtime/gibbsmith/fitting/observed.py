@@ -64,8 +64,15 @@ class Observed:
             reasons = "".join(f"\n  {reason}" for reason in (*self.warnings, *self.unused)[:8])
             raise DataError(f"found nothing to fit{needed and f': it takes {needed}'}{reasons}")
 
-    def citations(self, used: Collection[int]) -> list[str]:
+    @property
+    def molar_mass(self) -> float | None:
+        """That of a pure substance in kg/mol, if any source states it."""
+        masses = (each.molar_mass for data in self.sources for each in data.components)
+        return next(filter(None, masses), None)
+
+    def citations(self) -> list[str]:
         """One line for each publication or file with a point in use."""
+        used = {source for each in self.points.values() for source in each.source.tolist()}
         lines = (
             str(data.citation)
             if data.citation and data.citation.authors
@@ -174,6 +181,10 @@ def _points(
             columns[key], columns[f"u_{key}"] = _column(data, name, molar, x[:, order])
     if reading.column == "omega":
         columns["value"], columns["u_value"] = (columns["value"] + 1) / 2, columns["u_value"] / 2
+    if reading.quantity in CRITICAL_CONSTANTS:  # a table may repeat one in every row
+        points = Points.of(x, **columns | {"T": np.nan, "p": np.nan})
+        keys = np.nan_to_num(np.column_stack([points.value, x]))
+        return points[np.sort(np.unique(keys, axis=0, return_index=True)[1])]
     if reading.quantity != "y":
         return Points.of(x, **columns)
     # The last fraction follows from the others. Which is last must not depend on the file.

@@ -59,9 +59,9 @@ def plot_deviations(
     return ax
 
 
-def draw(name: str, points: Deviations, ax: Any = None) -> Any:
+def draw(name: str, points: Deviations, ax: Any = None, series: Any = None) -> Any:
     """One quantity's deviations, against whatever varies most along its series."""
-    about, series = quantity(name), None
+    about = quantity(name)
     x, xlabel, along = points.T, _T_LABEL, points.T
     if np.ptp(points.x[:, 0]) > 0:
         x, xlabel = points.x[:, 0], "$x_1$"

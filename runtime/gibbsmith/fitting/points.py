@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from gibbsmith._inputs import Array
 
 # What the source says of a point's phase. LIQUID and VAPOR are the saturated ones.
-UNSTATED, TWO_PHASE, LIQUID, VAPOR = range(4)
+UNSTATED, TWO_PHASE, LIQUID, VAPOR, ONE_PHASE = range(5)
 _WHOLE_NUMBERS = ("phase", "component", "source", "row")
 
 

@@ -15,7 +15,8 @@ class Quantity(NamedTuple):
 QUANTITIES = {
     "p": Quantity("p-ρ-T", "p", "Pa"),
     "rho": Quantity("density", r"\rho", "kg/m³"),
-    "cv": Quantity("one-phase Cv", "c_v", "J/(kg K)"),
+    "rho_molar": Quantity("density", r"\rho", "mol/m³"),
+    "cv": Quantity("Cv", "c_v", "J/(kg K)"),
     "cv_two_phase": Quantity("two-phase Cv", "c_v", "J/(kg K)"),
     "cp": Quantity("Cp", "c_p", "J/(kg K)"),
     "speed_of_sound": Quantity("speed of sound", "w", "m/s"),

@@ -161,12 +161,11 @@ class Fit(Result):
         return _saved.save(path, document["kind"], document | {"fit": self._record()})
 
     def _record(self) -> dict[str, Any]:
-        used = {int(source) for each in self._deviations.values() for source in each.source}
         return self._errors.describe() | {
             "stderr": _finite(self.stderr),
             "undetermined_parameters": list(self.undetermined),
             "deviations": {key: _finite(row) for key, row in summary(self._deviations).items()},
-            "sources": self._observed.citations(used),
+            "sources": self._observed.citations(),
             "warnings": self.warnings,
         }
 

@@ -66,6 +66,12 @@ def named_in(data: DataSet) -> tuple[Component, ...]:
     return () if any(unnamed) else data.components
 
 
+def own_name(sets: Sequence[DataSet], name: str) -> list[str]:
+    """A model's name, if it picks one of several substances. It may be no substance's at all."""
+    known = {each.name: each for data in sets if not data.is_mixture for each in named_in(data)}
+    return [name] if len(known) > 1 and find(name, list(known.values())) else []
+
+
 def find(name: str, among: Sequence[Component]) -> Component | None:
     """The substance that has this name, formula or CAS number."""
     if found := next((each for each in among if each._is_called(name)), None):

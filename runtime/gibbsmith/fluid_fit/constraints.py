@@ -14,49 +14,46 @@ from gibbsmith.fluid_fit.window import Extent
 
 # A one-phase point is kept this far outside the dome, in T/Tc, by a spring this stiff.
 _BOUNDARY_MARGIN, _BOUNDARY_SIGMA = 6e-6, 1.5e-6
-# The relative step in density over which pressure must rise, and the dome must fall.
-_STEP = 1e-3
-# Real fluids have (rhoc/pc) dp/drho near 10 t**1.25 at a reduced distance t from the critical
-# point, and a dome that falls with a slope near 0.5 |rho/rhoc - 1|**2. The springs ask a tenth.
-_LEAST_STIFFNESS, _LEAST_FALL = 1.0, 0.05
+# In rho/rhoc: nearer to the critical isochore, the least slopes are too small to weigh by.
+_CORE = 0.01
+# In rho/rhoc: the half-width of a dome over the cube root of 1 - T/Tc, and its least density.
+_WIDEST, _THINNEST = 2.4, 0.2
 _LEAST_CV = 0.2  # as a share of the lowest that was measured
 _SLACK = 0.1
 
 
-def outside_dome(points: Points) -> Term:
+def outside_dome(points: Points, softness: float = 1.0) -> Term:
     """A calorimeter that saw one phase has also measured that the dome does not reach there."""
 
     def intrusion(equation: Equation, points: Points) -> Prediction:
         return _shortfall(equation.boundary(points.T, points.rho), _BOUNDARY_MARGIN)
 
-    return _spring("outside", points, _BOUNDARY_SIGMA, intrusion)
+    return _spring("outside", points, softness * _BOUNDARY_SIGMA, intrusion)
 
 
-def stable_within(equation: Equation, extent: Extent, pc: float, cv: Points) -> list[Term]:
-    """Pressure rises with density, the dome falls away on both sides, and cv is positive."""
+def one_dome(equation: Equation, coldest: float) -> Term:
+    """The coexistence curve falls away from its top, as far out as any fluid's might reach."""
+    away = np.linspace(-1, 1, 48) * _WIDEST * np.cbrt(max(1 - coldest / equation.Tc, 0.0))
+    away = away[(abs(away) > _CORE) & (away > _THINNEST - 1)]
+    edge = Points.of(T=equation.Tc, rho=equation.rhoc * (1 + away))
+    fall = equation.call("least_stability", edge.T, edge.rho)[1]
+
+    def flatness(at: Equation, points: Points) -> Prediction:
+        return _shortfall(at.jacobian("fall", points.T, points.rho), fall)
+
+    return _spring("falling", edge, _SLACK * fall, flatness)
+
+
+def stable_within(equation: Equation, extent: Extent, cv: Points) -> list[Term]:
+    """Pressure rises with density, and cv is positive."""
     T, rho = states_in(equation, extent, 20)
-    away = abs(rho / equation.rhoc - 1)
-    states = Points.of(T=T, rho=rho)[away > 10 * _STEP]
-    height = equation.distance(states.T, states.rho)
-    reach = np.maximum(height, 1 - equation.T_saturated(states.rho) / equation.Tc)
-    rise = _LEAST_STIFFNESS * reach**1.25 * pc * _STEP * states.rho / equation.rhoc
-    edge = Points.of(T=equation.Tc, rho=np.unique(states.rho))
-    fall = _LEAST_FALL * (edge.rho / equation.rhoc - 1) ** 2 * _STEP
-
-    def outwards(rho: Array) -> Array:
-        return np.sign(rho - equation.rhoc)
+    states = Points.of(T=T, rho=rho)[abs(rho / equation.rhoc - 1) > _CORE]
+    rise = equation.call("least_stability", states.T, states.rho)[0]
 
     def softness(at: Equation, points: Points) -> Prediction:
         # The dome moves, and the states on its edge move with it.
         T = np.maximum(points.T, at.T_saturated(points.rho) + 1e-5 * at.Tc)
-        side = outwards(points.rho)
-        far, near = (at.pressure(T, points.rho * (1 + side * x)) for x in (_STEP, 0))
-        return _shortfall(_difference(far, near, side), rise)
-
-    def flatness(at: Equation, points: Points) -> Prediction:
-        side = outwards(points.rho)
-        far, near = (at.boundary(points.T, points.rho * (1 + side * x)) for x in (_STEP, 0))
-        return _shortfall(_difference(far, near, 1.0), fall)
+        return _shortfall(at.jacobian("stiffness", T, points.rho), rise)
 
     least_cv = _LEAST_CV * float(cv.value.min()) if cv else 0.0
 
@@ -71,7 +68,6 @@ def stable_within(equation: Equation, extent: Extent, pc: float, cv: Points) -> 
             chill,
         ),
         _spring("rising", states, _SLACK * rise, softness),
-        _spring("falling", edge, _SLACK * fall, flatness),
     ]
 
 
@@ -82,13 +78,8 @@ def _spring(name: str, points: Points, sigma: Array | float, stretch: Calculate)
     )
 
 
-def _difference(first: Prediction, second: Prediction, sign: Array | float) -> Prediction:
-    return sign * (first[0] - second[0]), {
-        name: sign * (each - second[1][name]) for name, each in first[1].items()
-    }
-
-
 def _shortfall(prediction: Prediction, least: Array | float) -> Prediction:
     value, derivatives = prediction
     short = value < least
-    return (value - least) * short, {name: each * short for name, each in derivatives.items()}
+    slopes = {name: np.where(short, each, 0.0) for name, each in derivatives.items()}
+    return np.where(short, value - least, 0.0), slopes

@@ -14,8 +14,8 @@ from gibbsmith.fitting import Prediction, prediction
 _METASTABLE_DEPTH = 0.1
 # At Tc itself the derivatives by the parameters are 0 times infinity.
 _CLEARANCE = 1e-10
-# A two-phase point nearer to Tc than this, or above it, is evaluated this far below.
-_NEAREST_TWO_PHASE = 1e-5
+# In T/Tc. Cv is evaluated no nearer to its peak, where one point would seem to fix Tc exactly.
+_CLEAR_OF_PEAK = 1e-5
 
 
 class Equation:
@@ -24,13 +24,15 @@ class Equation:
     def __init__(self, kernels: Kernels, values: Mapping[str, float]) -> None:
         # Compiling the Jacobians would take far longer than a whole fit in NumPy.
         self._bound = kernels.bind(values, backend="numpy")
-        self._names, self.Tc, self.rhoc = kernels.parameters, values["Tc"], values["rhoc"]
+        self._names, self.roles = kernels.parameters, kernels.facts["roles"]
+        self.Tc, self.pc, self.rhoc = (values[self.roles[role]] for role in ("Tc", "pc", "rhoc"))
 
     def call(self, function: str, *states: Any) -> Any:
         """The outputs of one generated function."""
         return self._bound.call(function, *states)
 
-    def _jacobian(self, function: str, T: Array, *rho: Array) -> Prediction:
+    def jacobian(self, function: str, T: Array, *rho: Array) -> Prediction:
+        """A generated value with its derivatives by the parameters."""
         if not T.size:
             return T, {}
         return prediction(self.call(f"{function}_jacobian", T, *rho), self._names)
@@ -48,29 +50,36 @@ class Equation:
 
     def boundary(self, T: Array, rho: Array) -> Prediction:
         """``distance`` as a prediction."""
-        return self._jacobian("distance", T, rho)
+        return self.jacobian("distance", T, rho)
 
     def pressure(self, T: Array, rho: Array) -> Prediction:
         """The equilibrium pressure, which is continuous across the dome."""
         inside = self.distance(T, rho) < 0
-        outside = self._jacobian("pressure", self._off_critical(T[~inside]), rho[~inside])
+        outside = self.jacobian("pressure", self._off_critical(T[~inside]), rho[~inside])
         return _merged(inside, self.vapor_pressure(T[inside]), outside)
 
     def vapor_pressure(self, T: Array, function: str = "two_phase_pressure") -> Prediction:
         """The saturation pressure, continued smoothly above Tc."""
-        return self._jacobian(function, self._off_critical(T))
+        return self.jacobian(function, self._off_critical(T))
 
     def cv(self, T: Array, rho: Array) -> Prediction:
         """The heat capacity of one phase."""
         edge = self.T_saturated(rho)
-        lowest = edge - _METASTABLE_DEPTH * (self.Tc - edge) + _CLEARANCE * self.Tc
-        return self._jacobian("cv", np.maximum(T, lowest), rho)
+        lowest = edge - _METASTABLE_DEPTH * (self.Tc - edge)
+        lowest = np.where(
+            self.Tc - edge < _CLEAR_OF_PEAK * self.Tc, self.Tc * (1 + _CLEAR_OF_PEAK), lowest
+        )
+        return self._moved(self.jacobian("cv", np.maximum(T, lowest), rho), lowest > T)
 
     def two_phase_cv(self, T: Array, rho: Array) -> Prediction:
         """The heat capacity of liquid and vapour together."""
-        return self._jacobian(
-            "two_phase_cv", np.minimum(T, self.Tc * (1 - _NEAREST_TWO_PHASE)), rho
-        )
+        highest = self.Tc * (1 - _CLEAR_OF_PEAK)
+        return self._moved(self.jacobian("two_phase_cv", np.minimum(T, highest), rho), highest < T)
+
+    def _moved(self, found: Prediction, moved: Any) -> Prediction:
+        """A state that was moved to a set place beside Tc follows Tc, and so says nothing of it."""
+        name = self.roles["Tc"]
+        return found[0], {**found[1], name: np.where(moved, 0.0, found[1].get(name, 0.0))}
 
     def saturation_density(self, T: Array, liquid: Any) -> Array:
         """The density on either branch: rhoc above Tc, and NaN where the branch has ended."""

@@ -1,33 +1,27 @@
 """Where the critical point roughly is, from whatever the data hold."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 
 from gibbsmith.errors import DataError
 from gibbsmith.fitting import least_squares
 from gibbsmith.fitting.points import LIQUID, TWO_PHASE, VAPOR, Points
+from gibbsmith.fitting.readings import CRITICAL_CONSTANTS
 from gibbsmith.fluid_fit.flattest_isotherm import flattest_isotherm
 from gibbsmith.fluid_fit.forms import Form, kernels_of
-from gibbsmith.fluid_fit.measurements import Measurements
 from gibbsmith.fluid_fit.objective import Objective
 
 # Without any pressure, pc only sets the unit of the amplitudes. It is reported as undetermined.
 _NOMINAL_PC = 4e6
 # Well below helium's pc, hydrogen's rhoc and radon's cv.
 _LEAST_PRESSURE, _LEAST_DENSITY, _LEAST_CV = 1e4, 5.0, 30.0
-_DOME_PARAMETERS = ("Tc", "rhoc", "x0", "e2", "e3", "e4", "e5")
 
 
-def first_guess(found: Measurements, given: Mapping[str, float]) -> dict[str, float]:
+def first_guess(points: Mapping[str, Points], given: Mapping[str, float]) -> dict[str, float]:
     """Tc, pc and rhoc, and x0 if the data show the dome."""
-    points = found.points
-    known = {
-        name: float(np.median([value for value, _ in stated]))
-        for name, stated in found.critical.items()
-        if stated
-    } | {name: value for name, value in given.items() if name in (*found.critical, "x0")}
+    stated = (name for name in CRITICAL_CONSTANTS if points[name])
+    known = {name: float(np.median(points[name].value)) for name in stated} | dict(given)
     guess = dict(known)
     if not {"Tc", "rhoc"} <= known.keys():
         top = (
@@ -104,12 +98,9 @@ def _fitted_dome(
         return {}
     form, values = Form(kernels_of("extended"), known, {}), {"pc": _NOMINAL_PC, **guess}
     for _ in range(3):
-        parameters = [
-            each if each.name in _DOME_PARAMETERS else replace(each, fixed=True)
-            for each in form.parameters(values)
-        ]
+        parameters = form.parameters(values)
         start = {each.name: each.value for each in parameters}
-        objective = Objective(form.kernels, start, {"rho_sat": near}, {})
+        objective = Objective(form.kernels, start, {"rho_sat": near})
         found = least_squares(
             objective.predict,
             parameters,
@@ -118,7 +109,7 @@ def _fitted_dome(
             robust=True,
             tolerance=1e-4,
         ).values
-        values |= {name: found[name] for name in ("Tc", "rhoc", "x0")}
+        values |= form.by_role(found)
     return {name: values[name] for name in ("Tc", "rhoc", "x0")}
 
 

@@ -6,9 +6,11 @@ from typing import Any
 from gibbsmith._inputs import as_number
 from gibbsmith._progress import progress
 from gibbsmith.errors import InputError, warn
+from gibbsmith.fitting import as_data_sets
 from gibbsmith.fluid_fit.forms import Form, kernels_of
-from gibbsmith.fluid_fit.measurements import as_data_sets, gather, of_substance
-from gibbsmith.fluid_fit.result import EosFit
+from gibbsmith.fluid_fit.kind import measurements
+from gibbsmith.fluid_fit.phases import transitions
+from gibbsmith.fluid_fit.result import EosFit, judged
 from gibbsmith.fluid_fit.search import search
 from gibbsmith.fluid_fit.window import WindowRequest
 
@@ -66,14 +68,14 @@ def fit_eos(
     if molar_mass is not None:
         molar_mass = as_number("molar_mass", molar_mass, "kg/mol", positive=True)
     request = WindowRequest(max_tau, max_delta_rho, T_range, rho_range)
-    data_sets = as_data_sets(data, molar_mass)
-    found = gather(of_substance(data_sets, substance) if substance else data_sets)
+    found = measurements(as_data_sets(data, molar_mass), [substance] if substance else [])
+    if from_jumps := not found.points["rho_sat"]:
+        found.points["rho_sat"] = transitions(found.points["cv"])
     with progress("Fitting") as report:
         form = Form(kernels_of(model), held, _mapping("bounds", bounds))
-        outcome = search(found, form, request, report)
-        fit = EosFit._of(
-            found, form, outcome, name or found.substance or substance or "fitted fluid"
-        )
+        outcome = search(found.points, form, request, report)
+        name = name or next((each.name for each in found.system), "fitted fluid")
+        fit = judged(found, form, outcome, name, from_jumps)
     for message in fit.warnings:
         warn(message)
     return fit

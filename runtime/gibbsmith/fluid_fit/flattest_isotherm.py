@@ -7,13 +7,14 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from gibbsmith._inputs import Array
-from gibbsmith.fitting.points import Points
+from gibbsmith.fitting.points import Points, lines_through
 
 # Each pass looks only this far, in T/Tc and rho/rhoc, from the estimate of the pass before.
 _NEIGHBOURHOODS = ((0.3, 1.2), (0.12, 0.8))
 _FEWEST_POINTS = 8
-# d ln p / d ln rho is 1 in an ideal gas, and about this on the isotherm 5 % above Tc.
-_NEARLY_FLAT = 0.45
+# d ln p / d ln rho is 1 in an ideal gas, and about this on the isotherm this far above Tc.
+_NEARLY_FLAT, _ABOVE = 0.45, 0.05
+_AGREE = 0.015, 0.2  # in T and in rho
 
 
 def flattest_isotherm(points: Points) -> tuple[float, float] | None:
@@ -27,11 +28,42 @@ def flattest_isotherm(points: Points) -> tuple[float, float] | None:
             abs(points.rho / estimate[1] - 1) < delta_rho
         )
         estimate = _on_smoothed_surface(points[near]) or estimate
+    # The surface is extrapolated in T, so it must agree with a measured, almost flat isotherm.
+    if (soft := _softest_measured(points)) and not (
+        estimate
+        and abs(estimate[0] / soft[0] - 1) < _AGREE[0]
+        and abs(estimate[1] / soft[1] - 1) < _AGREE[1]
+    ):
+        return soft
     if estimate is None:
         return None
     # A polynomial wriggles where there are no points, so the dip must have some on either side.
     beside = points.rho[0.95 * estimate[0] < points.T] / estimate[1]
     return estimate if (beside < 0.96).any() and (beside > 1.04).any() else None
+
+
+def _softest_measured(points: Points) -> tuple[float, float] | None:
+    """Tc and rhoc from the flattest stretch of any one isotherm, if that is just above Tc."""
+    lines, found = lines_through(points.T, 1e-3), []
+    for line in np.flatnonzero(np.bincount(lines) >= _FEWEST_POINTS):
+        own = points[lines == line]
+        # Means over bands of density, so that repeated points make no slope of their scatter.
+        bands = lines_through(own.rho, 0.1)
+        rho, p = (np.bincount(bands, np.log(x)) / np.bincount(bands) for x in (own.rho, own.value))
+        slopes = np.diff(p) / np.diff(rho)
+        # A wide step may lie across the two-phase region.
+        if (
+            slopes.size > 2
+            and 0 < (i := int(slopes.argmin())) < slopes.size - 1
+            and rho[i + 1] - rho[i] < 0.3
+        ):
+            found.append(
+                (float(slopes[i]), float(own.T.mean()), float(np.exp(rho[i : i + 2].mean())))
+            )
+    slope, T, middle = min(found, default=(np.inf, 0.0, 0.0))
+    if not 0 < slope < _NEARLY_FLAT / 3:
+        return None
+    return T / (1 + _ABOVE * slope / _NEARLY_FLAT), middle
 
 
 def _without_plateaus(points: Points) -> Points:

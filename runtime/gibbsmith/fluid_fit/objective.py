@@ -46,10 +46,9 @@ class Objective:
         kernels: Kernels,
         values: Mapping[str, float],
         points: Mapping[str, Points],
-        critical: Mapping[str, Sequence[tuple[float, float]]],
     ) -> None:
         self._kernels = kernels
-        self._critical = {name: np.array(stated) for name, stated in critical.items() if stated}
+        self._critical = {role: points[role] for role in _CRITICAL_UNCERTAINTY if points.get(role)}
         equation = Equation(kernels, values)
         terms = _terms(equation, points, "ancillary_pressure_jacobian" in kernels.functions)
         self.terms = [term for term in terms if term.points]
@@ -70,7 +69,7 @@ class Objective:
             for name, chosen in members.items()
         ]
         for name, stated in self._critical.items():
-            values, spreads = stated.T
+            values, spreads = stated.value, stated.u_value
             usual = _CRITICAL_UNCERTAINTY[name] * values
             groups.append((name, values, np.where(spreads > 0, spreads, usual), True))
         return [
@@ -90,7 +89,8 @@ class Objective:
                 (value[chosen], {name: each[chosen] for name, each in derivatives.items()})
                 for chosen in members.values()
             ]
-        return predictions + [(values[name], {name: 1.0}) for name in self._critical]
+        names = [equation.roles[role] for role in self._critical]
+        return predictions + [(values[name], {name: 1.0}) for name in names]
 
 
 def _terms(equation: Equation, points: Mapping[str, Points], ancillary: bool) -> list[Term]:

@@ -5,10 +5,11 @@ Files seldom say, or say it wrongly, and calorimeters take most points right at 
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from gibbsmith.fitting.points import LIQUID, TWO_PHASE, UNSTATED, VAPOR, Points
+from gibbsmith.fitting.points import LIQUID, ONE_PHASE, TWO_PHASE, UNSTATED, VAPOR, Points
 from gibbsmith.fluid_fit.equation import Equation
 
 # The dome may be misplaced by this much in T/Tc, plus this share of (Tc - T_sat)/Tc.
@@ -46,7 +47,7 @@ def split_by_phase(equation: Equation, points: Points) -> tuple[Points, Points]:
         if len(sides) == 1 and not transitions(points[members]):
             towering = (points.value > (1 + 3 * _JUMP) * one) & (distance < 0)
             inferred[members] = sides[0] | towering[members]
-    stated = np.isin(points.phase, (TWO_PHASE, LIQUID, VAPOR))
+    stated = points.phase != UNSTATED
     two_phase = np.where(stated, points.phase == TWO_PHASE, inferred)
     return points[~two_phase], points[two_phase]
 
@@ -60,14 +61,14 @@ def bounding_points(equation: Equation, points: Points, dome_measured: bool) -> 
     """The one-phase points that may limit the dome. Against other data, they move it little."""
     one_phase = split_by_phase(equation, points)[0]
     distance = equation.distance(one_phase.T, one_phase.rho)
-    near = (distance > -_TRANSITION_SCATTER) | (not dome_measured)
+    near = (distance > -_TRANSITION_SCATTER) | (not dome_measured) | (one_phase.phase == ONE_PHASE)
     return one_phase[near & ~np.isin(one_phase.phase, (LIQUID, VAPOR))]
 
 
-def transitions(points: Points) -> Points:
-    """Saturation densities, from the temperatures at which cv jumps on an isochore."""
-    ordered = points[np.lexsort((-points.value, points.T, points.rho))]
-    earlier, before, after = ordered[:-2], ordered[1:-1], ordered[2:]
+def _jumps(points: Points) -> tuple[Any, Any]:
+    """The order by isochore and temperature, and the places in it just before a jump."""
+    order = np.lexsort((-points.value, points.T, points.rho))
+    earlier, before, after = points[order[:-2]], points[order[1:-1]], points[order[2:]]
     jumps = (
         (earlier.rho == after.rho)
         & (after.value < (1 - _JUMP) * before.value)
@@ -75,7 +76,28 @@ def transitions(points: Points) -> Points:
         # Two-phase cv is level or rising up to the jump. The flank of the peak is falling.
         & (abs(earlier.value / before.value - 1 + _JUMP / 2) < _JUMP)
     )
-    before, after = before[jumps], after[jumps]
+    return order, 1 + np.flatnonzero(jumps)
+
+
+def labelled(points: Points) -> Points:
+    """With the phases that a jump shows on its isochore, which no trial dome can then overrule."""
+    (order, places), phase = _jumps(points), points.phase.copy()
+    for place in places[np.unique(points.rho[order[places]], return_index=True)[1]]:
+        isochore = points.rho[order] == points.rho[order[place]]
+        below, above = (
+            order[side][isochore[side]] for side in (np.s_[: place + 1], np.s_[place + 1 :])
+        )
+        # One slip of the pen is no jump: the values must stay high before it and low after it.
+        high, low = points.value[below[-3:]], points.value[above[:3]]
+        if high.size == low.size == 3 and low.max() < (1 - _JUMP) * high.min():
+            phase[below], phase[above] = TWO_PHASE, ONE_PHASE
+    return replace(points, phase=np.where(points.phase == UNSTATED, phase, points.phase))
+
+
+def transitions(points: Points) -> Points:
+    """Saturation densities, from the temperatures at which cv jumps on an isochore."""
+    order, places = _jumps(points)
+    before, after = points[order[places]], points[order[places + 1]]
     found = replace(
         before,
         T=(before.T + after.T) / 2,

@@ -9,9 +9,9 @@ import numpy as np
 from gibbsmith._inputs import Array
 from gibbsmith._kernels import Kernels
 from gibbsmith.errors import SolveError
-from gibbsmith.fitting import Solution
+from gibbsmith.fitting import Deviations, Solution
 from gibbsmith.fitting.points import Points
-from gibbsmith.fluid_fit.deviations import TITLES, Deviations
+from gibbsmith.fitting.quantities import quantity
 from gibbsmith.fluid_fit.equation import Equation
 from gibbsmith.fluid_fit.phases import shows_dome
 from gibbsmith.fluid_fit.stability import instability, one_phase_grid
@@ -94,7 +94,12 @@ def assess(
     equation = Equation(kernels, solution.values)
     verdict = Reliability(extent_of(points, equation))
     _by_kinds_of_data(verdict, points)
-    doubts = {name: why for name, why in solution.undetermined.items() if name in _CRITICAL_KEYS}
+    names = {role: equation.roles[role] for role in _CRITICAL_KEYS}
+    doubts = {
+        role: solution.undetermined[name]
+        for role, name in names.items()
+        if name in solution.undetermined
+    }
     if not shows_dome(points):
         # Tc and the dome then only shape a smooth surface, and land wherever that suits it.
         reason = "no data show where the coexistence curve is"
@@ -106,7 +111,7 @@ def assess(
         doubts["pc"] = "no pressures were fitted"
     for name in doubts:
         verdict.refuse((_CRITICAL_KEYS[name],), f"the data do not determine {name}")
-    verdict.parameters = solution.undetermined | doubts
+    verdict.parameters = solution.undetermined | {names[role]: doubts[role] for role in doubts}
     if reason := instability(equation, verdict.extent, bool(points["cv"])):
         verdict.caution((*_MECHANICAL, "cv", *_MIXED), reason)
     _by_misfit(verdict, deviations, place)
@@ -118,7 +123,7 @@ def assess(
             reason = f"the data leave {name} uncertain by {_percent(worst)} or more in places"
             verdict.caution((name,), reason)
     if points["p"] and not points["rho_sat"]:
-        _by_inferred_dome(verdict, solution)
+        _by_inferred_dome(verdict, equation, names["rhoc"] in solution.free)
     for name, leaders in _FOLLOWS.items():
         for leader in leaders:
             if leader in verdict.undetermined:
@@ -140,12 +145,13 @@ def _by_kinds_of_data(verdict: Reliability, points: Mapping[str, Points]) -> Non
         verdict.caution((*_MECHANICAL, "cp", "speed_of_sound"), reason)
 
 
-def _by_inferred_dome(verdict: Reliability, solution: Solution) -> None:
+def _by_inferred_dome(verdict: Reliability, equation: Equation, with_rhoc: bool) -> None:
     """Pressures alone leave the dome to the form and its priors, which suit ordinary fluids."""
-    slope, (low, high) = solution.values.get("a1"), _ORDINARY_SLOPES
-    if slope is not None and not low < slope < high:
+    (rise,) = equation.call("thermal_pressure_coefficient", (1 + 1e-9) * equation.Tc, equation.rhoc)
+    slope, (low, high) = rise * equation.Tc / equation.pc, _ORDINARY_SLOPES
+    if not low < slope < high:
         verdict.caution(
-            _BRANCHES + (_CRITICAL_KEYS["rhoc"],) * ("rhoc" in solution.free),
+            _BRANCHES + (_CRITICAL_KEYS["rhoc"],) * with_rhoc,
             f"no saturation densities were fitted, and with (Tc/pc) dp/dT = {slope:.2g} this is no "
             "ordinary fluid, so rhoc and the coexistence curve may be several per cent off",
         )
@@ -163,7 +169,7 @@ def _by_misfit(
             typical = float(np.quantile(own, 0.68, method="lower"))
             if typical < poor or (own.size < _FEW < misfit.size):
                 continue
-            reason = f"the fit misses the {TITLES[name]} data of {place(source)} by about "
+            reason = f"the fit misses the {quantity(name).title} data of {place(source)} by about "
             reason += _percent(typical)
             if typical > hopeless and own.size > max(_FEW, misfit.size / 4):
                 raise SolveError(

@@ -11,17 +11,17 @@ import numpy as np
 from gibbsmith._inputs import Array
 from gibbsmith.errors import DataError, SolveError
 from gibbsmith.fitting import Observations, Parameter, Solution, least_squares
-from gibbsmith.fitting.points import Points
+from gibbsmith.fitting.points import ONE_PHASE, Points
 from gibbsmith.fitting.scatter import widening
-from gibbsmith.fluid_fit.constraints import outside_dome, stable_within
+from gibbsmith.fluid_fit.constraints import one_dome, outside_dome, stable_within
 from gibbsmith.fluid_fit.equation import Equation
 from gibbsmith.fluid_fit.first_guess import first_guess
-from gibbsmith.fluid_fit.forms import SHAPE, Form
-from gibbsmith.fluid_fit.measurements import Measurements
-from gibbsmith.fluid_fit.objective import Objective
+from gibbsmith.fluid_fit.forms import Form
+from gibbsmith.fluid_fit.objective import Objective, Term
 from gibbsmith.fluid_fit.phases import bounding_points, shows_dome
+from gibbsmith.fluid_fit.resemblance import resembling
 from gibbsmith.fluid_fit.stability import instability
-from gibbsmith.fluid_fit.window import Window, WindowRequest, extent_of, select
+from gibbsmith.fluid_fit.window import Window, WindowRequest, extent_of, of_states, select
 
 FEWEST_POINTS = 6
 # Of one property. More would slow the fit, and add nothing that the equation could follow.
@@ -46,6 +46,7 @@ _ROUNDS = (
 # In a rough round, a point this many times further off than is typical is taken for a slip.
 _WILD = 10.0
 _REPAIRS = 2
+_SOFTER = 10.0  # the springs of the rounds, beside those of the repair
 # With only Cv to go by, Tc is held this near to its peak, in T/Tc.
 _PEAK_WIDTH = 1e-3
 
@@ -55,36 +56,48 @@ class Outcome:
     """The last round's solution, and what it was fitted to."""
 
     solution: Solution
-    converged: bool
+    parameters: Sequence[Parameter]
     widening: float  # of the errors, for deviations that are not random
     window: Window
     points: dict[str, Points]  # all that lie in the window
 
 
 def search(
-    found: Measurements, form: Form, request: WindowRequest, report: Callable[[str], None]
+    found: Mapping[str, Points], form: Form, request: WindowRequest, report: Callable[[str], None]
 ) -> Outcome:
     """Fit the form to the measurements near their critical point."""
-    guess = first_guess(found, form.fixed)
+    guess = first_guess(found, form.given)
+    form = form.knowing(resembling(form, guess))
     values = {each.name: each.value for each in form.parameters(guess)}
     for each in _ROUNDS:
         report(each.title)
-        window = request.around(values["Tc"], values["rhoc"], found.points)
-        points = select(found.points, window)
-        _require_enough(points, window, found, values)
+        top = form.by_role(values)
+        window = request.around(top["Tc"], top["rhoc"], found)
+        points = select(found, window)
+        _require_enough(points, window, found, top)
         parameters = _parameters(form, guess, values, each, shows_dome(points))
         values = {parameter.name: parameter.value for parameter in parameters}
         fitted = {name: chosen.thinned(each.points) for name, chosen in points.items()}
-        objective = Objective(form.kernels, values, fitted, found.critical)
-        widened = _softening(objective, values) if each.rough else ()
-        solution = _solve(objective, parameters, values, each.tolerance, each.steps, widened)
-        values = form.ordered(solution.values)
-        guess = guess | {"x0": values["x0"]}  # the paper's x1, x2 and x3 are bounded by it
+        objective = Objective(form.kernels, values, fitted)
+        guided = objective.adding(_guides(form, Equation(form.kernels, values), fitted))
+        widened = _softening(guided, values) if each.rough else ()
+        solution = _solve(guided, parameters, values, each.tolerance, each.steps, widened)
+        values = solution.values
+        guess = guess | {"x0": form.by_role(values)["x0"]}  # others may be bounded by it
     report("checking stability")
     values = _made_physical(form, objective, parameters, solution, points)
     # The errors come from the data alone: a bound on one side does not make Tc more certain.
     final, widest = _with_errors(objective, parameters, values)
-    return Outcome(final, solution.converged, widest, window, points)
+    final.converged = solution.converged
+    return Outcome(final, parameters, widest, window, points)
+
+
+def _guides(form: Form, equation: Equation, points: Mapping[str, Points]) -> list[Term]:
+    """What keeps every round from the false minima: one dome, and none over Cv beyond its jump."""
+    springs = [one_dome(equation, of_states(points).T.min())]
+    if "Tc" not in form.given:
+        springs.append(outside_dome(points["cv"][points["cv"].phase == ONE_PHASE], _SOFTER))
+    return springs
 
 
 def _made_physical(
@@ -95,22 +108,23 @@ def _made_physical(
     points: Mapping[str, Points],
 ) -> dict[str, float]:
     """The nearest fit whose dome leaves out the one-phase points, and that is stable."""
-    values = form.ordered(solution.values)
+    values = solution.values
     equation, cv = Equation(form.kernels, values), points["cv"].thinned(MOST_POINTS)
     # A given Tc is not argued with: the dome could only give way by losing its shape.
-    bounding = bounding_points(equation, cv[:0] if "Tc" in form.fixed else cv, shows_dome(points))
-    springs = [outside_dome(bounding)]
+    bounding = bounding_points(equation, cv[:0] if "Tc" in form.given else cv, shows_dome(points))
+    springs = [outside_dome(bounding), one_dome(equation, of_states(points).T.min())]
+    weights = {group.name: solution.sigma[group.name] for group in objective.observations()}
     for attempt in range(_REPAIRS):
         extent = extent_of(points, equation)
         if instability(equation, extent, bool(cv)):
-            springs = [springs[0], *stable_within(equation, extent, values["pc"], cv)]
+            springs = [*springs[:2], *stable_within(equation, extent, cv)]
         elif attempt or not (equation.distance(bounding.T, bounding.rho) < 0).any():
             break
         try:
-            found = _at_weights(objective.adding(springs), parameters, values, solution.sigma, 40)
+            found = _at_weights(objective.adding(springs), parameters, values, weights, 40)
         except SolveError:
             break  # the verdict on the fit says where it has no value
-        values = form.ordered(found.values)
+        values = found.values
         equation = Equation(form.kernels, values)
     return values
 
@@ -181,9 +195,9 @@ def _parameters(
 ) -> list[Parameter]:
     parameters = []
     for parameter in form.parameters(guess):
-        if parameter.name == "Tc" and not dome_seen:
+        if parameter.name == form.roles["Tc"] and not dome_seen:
             parameter = replace(parameter, prior=(guess["Tc"], _PEAK_WIDTH * guess["Tc"]))
-        if this_round.rough and parameter.name in SHAPE:
+        if this_round.rough and form.shapes_singularity(parameter):
             parameters.append(replace(parameter, fixed=True))
         else:
             start = min(max(values[parameter.name], parameter.lower), parameter.upper)
@@ -202,11 +216,14 @@ def _softening(objective: Objective, values: dict[str, float]) -> list[Array]:
 
 
 def _require_enough(
-    points: Mapping[str, Points], window: Window, found: Measurements, values: Mapping[str, float]
+    points: Mapping[str, Points],
+    window: Window,
+    found: Mapping[str, Points],
+    values: Mapping[str, float],
 ) -> None:
-    count = sum(map(len, points.values()))
+    count = len(of_states(points))
     if count < FEWEST_POINTS:
-        everything = Points.join(list(found.points.values()))
+        everything = of_states(found)
         raise DataError(
             f"only {count} of the {len(everything)} values lie in the window ({window}) about the "
             f"critical point ({values['Tc']:.5g} K, {values['rhoc']:.4g} kg/m³), and a fit needs "

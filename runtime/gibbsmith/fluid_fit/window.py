@@ -7,12 +7,14 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from gibbsmith._inputs import Array, as_array, as_number
+from gibbsmith._inputs import Array, as_number
 from gibbsmith._results import Result
 from gibbsmith.errors import InputError
+from gibbsmith.fitting.observed import as_range
 from gibbsmith.fitting.points import Points
 from gibbsmith.fluid_fit.equation import Equation
 
+PROPERTIES = ("p", "cv", "p_sat", "rho_sat")
 # Limits on |T/Tc - 1| and |rho/rhoc - 1|. The wider ones are for data too sparse for the first.
 _AUTOMATIC = ((0.06, 0.55), (0.10, 0.70), (0.15, 0.80))
 _ENOUGH_POINTS, _ENOUGH_FOR_SATURATION = 30, 12
@@ -32,6 +34,11 @@ class Window(Result):
         inside = (self.T_min <= T) & (self.T_max >= T)
         return inside if rho is None else inside & (self.rho_min <= rho) & (rho <= self.rho_max)
 
+    def _takes(self, name: str, points: Points) -> Any:
+        if name not in PROPERTIES:
+            return np.ones(len(points), bool)
+        return self._holds(points.T, points.rho if name in ("p", "cv") else None)
+
     def __str__(self) -> str:
         return (
             f"{self.T_min:.5g} to {self.T_max:.5g} K, "
@@ -41,10 +48,12 @@ class Window(Result):
 
 def select(points: Mapping[str, Points], window: Window) -> dict[str, Points]:
     """The points of each property that lie in the window."""
-    return {
-        name: each[window._holds(each.T, each.rho if name in ("p", "cv") else None)]
-        for name, each in points.items()
-    }
+    return {name: each[window._takes(name, each)] for name, each in points.items()}
+
+
+def of_states(points: Mapping[str, Points]) -> Points:
+    """All the points but the stated critical constants."""
+    return Points.join([points[name] for name in PROPERTIES])
 
 
 @dataclass(frozen=True)
@@ -63,7 +72,7 @@ def extent_of(points: Mapping[str, Points], equation: Equation) -> Extent:
         states = Points.join([points["p_sat"], points["rho_sat"]])
         T, rho = np.append(states.T, equation.Tc), np.append(points["rho_sat"].rho, equation.rhoc)
     box = Window(*_rounded_outwards(T, 5), *_rounded_outwards(rho, 4))
-    coldest = Points.join(list(points.values())).T.min()
+    coldest = of_states(points).T.min()
     return Extent(box, float(min(coldest, box.T_min, equation.Tc)))
 
 
@@ -92,7 +101,7 @@ class WindowRequest:
             )
             for tau, delta_rho in _AUTOMATIC
         ]
-        counts = [sum(map(len, select(points, window).values())) for window in windows]
+        counts = [len(of_states(select(points, window))) for window in windows]
         enough = min(
             _ENOUGH_POINTS if points["p"] or points["cv"] else _ENOUGH_FOR_SATURATION, counts[-1]
         )
@@ -110,10 +119,4 @@ def _limits(
         raise InputError(f"give {share_name} or {range_name}, not both")
     if ends is None:
         return None if share is None else as_number(share_name, share, positive=True), None
-    parts = ends if isinstance(ends, list | tuple) else as_array(range_name, ends, unit).ravel()
-    numbers = [as_number(range_name, part, unit) for part in parts]
-    if len(numbers) != 2 or not 0 <= numbers[0] < numbers[1] < math.inf:
-        raise InputError(
-            f"{range_name} must be a lower and a higher value in {unit}, not {numbers}"
-        )
-    return None, (numbers[0], numbers[1])
+    return None, as_range(range_name, ends, unit)

@@ -15,7 +15,7 @@ from gibbsmith.errors import InputError
 from gibbsmith.isopleres import composition, parameters
 from gibbsmith.isopleres.fit import MixtureFit, fit_mixture
 from gibbsmith.isopleres.locus import CriticalLocus
-from gibbsmith.isopleres.measurements import Measurements
+from gibbsmith.isopleres.measurements import given_points
 from gibbsmith.isopleres.near_critical import NearCriticalMixture
 from gibbsmith.isopleres.parameters import KIND
 
@@ -159,7 +159,7 @@ class BinaryMixture(NearCriticalMixture):
             sigma: Standard uncertainties by argument name. By default 0.02 % of Tc, 0.1 % of pc,
                 1 % of the critical density, and 0.01 in the fraction.
         """
-        measured = Measurements(self, T, p, rho_molar, liquid_volume_fraction, on_boundary, sigma)
+        measured = given_points(T, p, rho_molar, liquid_volume_fraction, on_boundary, sigma)
         return fit_mixture(self, measured, free)
 
     @cached_property

@@ -1,7 +1,7 @@
 """Fit a mixture's parameters to dew, bubble and liquid-fraction points."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,48 +9,58 @@ import numpy as np
 from gibbsmith._inputs import Array
 from gibbsmith._kernels import Bound
 from gibbsmith._plotting import COLOURS, axes_or_new
-from gibbsmith._results import Result
-from gibbsmith.errors import DataError, InputError, warn
-from gibbsmith.fitting import Observations, Parameter, Prediction, Solution, least_squares
+from gibbsmith.errors import DataError, warn
+from gibbsmith.fitting import (
+    Deviations,
+    Fit,
+    Kind,
+    Observations,
+    Observed,
+    Parameter,
+    Points,
+    Predicted,
+    Prediction,
+    Solution,
+    as_data_sets,
+    least_squares,
+    observe,
+    run,
+)
+from gibbsmith.fitting.declarations import declared_as
 from gibbsmith.isopleres import inverse, parameters, plots
 from gibbsmith.isopleres.curves import MixtureCurves
-from gibbsmith.isopleres.measurements import NAMES, Measurements
+from gibbsmith.isopleres.measurements import (
+    NAMES,
+    Measurements,
+    at_composition,
+    near_enough,
+    point_readings,
+)
 from gibbsmith.isopleres.tracing import Point
 
-_SHAPE = ("A0", "B0", "D", "B1", "B2", "A1")
-# In T and p alone, a change of dpdT_cxc is exactly undone by changes of the amplitudes.
-_NEED_DENSITY = ("dpdT_cxc", "d1", "a21")
+_FACTS = parameters.KERNELS.facts
 _COLUMN = {name: 2 + i for i, name in enumerate(parameters.ADJUSTABLE)}
 _POOR_FIT = 5.0
 
 
-@dataclass(frozen=True, repr=False, eq=False)
-class MixtureFit(Result):
-    """A fitted mixture, and how well the points determine it.
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class MixtureFit(Fit):
+    """A `Fit` of one binary mixture. The ``t_max`` of its ``model`` reaches just past the points.
 
     Attributes:
-        model: The fitted mixture. Its ``t_max`` reaches just past the farthest point.
-        parameters, stderr: The adjusted parameters and their standard errors, by name.
-        covariance: Their covariance, in the same order.
-        deviations: By quantity, the model's nearest point minus each measured one; NaN where that
-            was not measured or was left out.
+        deviations: By quantity, the model's nearest point minus each measured one, in SI units;
+            NaN where that was not measured or was left out.
         rms: The root mean square of those deviations.
     """
 
-    model: Any = field(repr=False)
-    parameters: dict[str, float]
-    stderr: dict[str, float]
-    rms: dict[str, float]
-    points: int
-    warnings: list[str]
-    covariance: Array = field(repr=False)
-    deviations: dict[str, Array] = field(repr=False)
-    _start: MixtureCurves
-    _measured: Measurements
+    def plot(self, plane: str = "p-T", ax: Any = None) -> Any:  # type: ignore[override]
+        """Draw the points with the dew-bubble curve before and after the fit, in "p-T" or "T-rho".
 
-    def plot(self, plane: str = "p-T", *, ax: Any = None) -> Any:
-        """Draw the points with the dew-bubble curve before and after the fit."""
-        before = plots.coordinates(self._start.envelope(), plane)
+        A key of ``rms`` in place of the plane draws that quantity's deviations.
+        """
+        if plane in tuple(self.rms):
+            return super().plot(plane, ax)
+        before = plots.coordinates(self._kind.start.envelope(), plane)
         ax = axes_or_new(ax)
         ax.plot(*plots.coordinates(self.model.envelope(), plane), color=COLOURS[0], label="fitted")
         self._plot_points(plane, ax)
@@ -61,102 +71,126 @@ class MixtureFit(Result):
         return ax
 
     def _plot_points(self, plane: str, ax: Any) -> None:
-        points = plots.coordinates(self._measured, plane)
+        points = plots.coordinates(self._kind.measured(self._observed.points), plane)
         if not np.isnan(points).any(axis=0).all():
             ax.plot(*points, "x", color="black", markersize=4, label="data")
 
 
-def fit_mixture(
-    start: MixtureCurves, measured: Measurements, free: Sequence[str] | None
-) -> MixtureFit:
-    """Adjust the ``free`` parameters of ``start``."""
-    names = _free_names(free, measured)
-    counts = {"position": measured.T.size, "density": int(measured.has_density.sum())}
-    if sum(counts.values()) <= len(names):
-        raise DataError(
-            f"{measured.T.size} point(s) cannot determine {len(names)} parameters "
-            f"({', '.join(names)}): add points, or free fewer parameters"
+def fit_mixture(start: MixtureCurves, observed: Observed, free: Sequence[str] | None) -> MixtureFit:
+    """Adjust the ``free`` parameters of ``start``, and raise the warnings."""
+    fit: MixtureFit = run(BinaryKind(start), observed, free)
+    for message in fit.warnings:
+        warn(message)
+    return fit
+
+
+class BinaryKind(Kind):
+    """``start`` is a `BinaryMixture`. Each point counts by its distance from the model."""
+
+    def parameters(self) -> list[Parameter]:
+        values = self.start.to_dict()
+        found = (
+            declared_as(parameters.KERNELS, name, name, values[name], values)
+            for name in parameters.ADJUSTABLE
         )
-    fixed = start.to_dict()
-    solution = least_squares(
-        lambda values: _distances(parameters.bind(fixed | values, "numpy"), measured, names),
-        [_parameter(start, name) for name in names],
-        [Observations(name, np.zeros(count)) for name, count in counts.items()],
-        starts=_first_guesses(start, measured, names),
-        noise="by-group",
-        tolerance=1e-8,
-    )
-    omega, t, excess = measured.nearest(parameters.bind(fixed | solution.values, "numpy"))
-    model = start.replace(**solution.values, t_max=1.2 * float(t.max()))
-    taken = (np.ones(t.size, bool),) * 2 + (measured.has_density, measured.inside)
-    deviations = {
-        name: np.where(given, row, np.nan)
-        for name, row, given in zip(NAMES, excess * [[1], [1], [1], [0.5]], taken, strict=True)
-        if given.any()
-    }
-    rms = {name: float(np.sqrt(np.nanmean(row**2))) for name, row in deviations.items()}
-    margin = Point(*parameters.bind(model.to_dict(), "numpy").call("isoplere", omega, t)).margin
-    notes = _doubts(solution, measured, excess, margin)
-    for name, row in deviations.items():
-        deviations[name] = np.full(measured.used.size, np.nan)
-        deviations[name][measured.used] = row
-    for note in notes:
-        warn(note)
-    return MixtureFit(
-        model=model,
-        parameters=solution.values,
-        stderr=solution.stderr,
-        rms=rms,
-        points=t.size,
-        warnings=notes,
-        covariance=solution.covariance,
-        deviations=deviations,
-        _start=start,
-        _measured=measured,
-    )
+        return [replace(each, prior=(each.value, each.scale or 1.0)) for each in found]
 
+    def usual(self, observed: Observed) -> list[str]:
+        dense = self.measured(observed.points).has_density.any()
+        return [*_FACTS["shape"], *(_FACTS["need_density"] if dense else ())]
 
-def _free_names(free: Sequence[str] | None, measured: Measurements) -> list[str]:
-    if free is None:
-        return [*_SHAPE, *(_NEED_DENSITY if measured.has_density.any() else ())]
-    names = list(dict.fromkeys([free] if isinstance(free, str) else free))
-    if not names or not set(names) <= set(parameters.ADJUSTABLE):
-        raise InputError(
-            f"cannot adjust {', '.join(map(str, names)) or 'nothing'}: "
-            f"choose from {', '.join(parameters.ADJUSTABLE)}"
+    def observe(self, data: Any) -> Observed:
+        sets = as_data_sets(data)
+        found = observe(sets, self.components, count=2, molar=True, readings=point_readings)
+        if any("rho" in each and "rho_molar" not in each for each in found.sources):
+            warn("the densities are not fitted: give each component's --molar-mass to use them")
+        found.require_points("dew, bubble or liquid-fraction points with both T and p")
+        return at_composition(found, self.start.x)
+
+    def relevant(self, observed: Observed, free: Sequence[str]) -> Observed:
+        self._given = Points.join(list(observed.points.values()))
+        return near_enough(observed, self.start)
+
+    def measured(self, points: Mapping[str, Points]) -> Measurements:
+        return Measurements(self.start, points, self.weights != "relative")
+
+    def _bound(self, values: Mapping[str, float]) -> Bound:
+        return parameters.bind(self.start.to_dict() | dict(values), "numpy")
+
+    def solve(self, parameters: Sequence[Parameter], points: Mapping[str, Points]) -> Solution:
+        measured, free = self.measured(points), [each for each in parameters if not each.fixed]
+        names = [each.name for each in free]
+        counts = {"position": measured.T.size, "density": int(measured.has_density.sum())}
+        if sum(counts.values()) <= len(names):
+            raise DataError(
+                f"{measured.T.size} point(s) cannot determine {len(names)} parameters "
+                f"({', '.join(names)}): add points, or free fewer parameters"
+            )
+        return least_squares(
+            lambda values: _distances(self._bound(values), measured, names),
+            parameters,
+            [Observations(name, np.zeros(count)) for name, count in counts.items()],
+            starts=_first_guesses(self.start, measured, free),
+            noise="by-group",
+            tolerance=1e-8,
         )
-    return names
+
+    def predict(
+        self, values: dict[str, float], points: Mapping[str, Points]
+    ) -> dict[str, Predicted]:
+        """The coordinates of the model's nearest points, by the names of ``NAMES``."""
+        measured = self.measured(points)
+        nearest = measured.values + measured.nearest(self._bound(values))[2]
+        nearest[3] = (nearest[3] + 1) / 2
+        return {name: Predicted(row, {}) for name, row in zip(NAMES, nearest, strict=True)}
+
+    def deviations(
+        self, values: dict[str, float], points: Mapping[str, Points]
+    ) -> dict[str, Deviations]:
+        measured, found = self.measured(points), self.predict(values, points)
+        columns = (*map(measured.points.measuring, ("T", "p", "rho")), measured.points)
+        taken = (measured.T > 0, measured.T > 0, measured.has_density, measured.inside)
+        return {
+            name: Deviations.of(name, each[given], found[name].value[given])
+            for name, each, given in zip(NAMES, columns, taken, strict=True)
+            if given.any()
+        }
+
+    def model(self, values: Mapping[str, float]) -> Any:
+        return self.start.replace(**values)
+
+    def finish(self, fit: Fit, solution: Solution) -> MixtureFit:
+        measured, bound = self.measured(fit._observed.points), self._bound(solution.values)
+        omega, t, excess = measured.nearest(bound)
+        margin = Point(*bound.call("isoplere", omega, t)).margin
+        deviations = {name: _by_row(self._given, each) for name, each in fit.deviations.items()}
+        return fit._as(
+            MixtureFit,
+            model=fit.model.replace(t_max=1.2 * float(t.max())),
+            deviations=deviations,
+            rms={name: float(np.sqrt(np.nanmean(row**2))) for name, row in deviations.items()},
+            warnings=[*fit._observed.warnings, *_doubts(solution, measured, excess, margin)],
+        )
 
 
-def _parameter(start: MixtureCurves, name: str) -> Parameter:
-    """A parameter with a wide prior, which holds it only where the points say nothing."""
-    widths = {
-        "Tc": 0.05 * start.Tc,
-        "pc": 0.2 * start.pc,
-        "rhoc_molar": 0.3 * start.rhoc_molar,
-        "dTc_dx": 0.3 * start.Tc,
-        "dpc_dx": start.pc,
-        "drhoc_molar_dx": start.rhoc_molar,
-        "dpdT_cxc": 0.3 * start.dpdT_cxc,
-        "A0": 10.0,
-        "B0": 0.5,
-        "a21": 0.2,
-        "B2": 10.0,
-    }
-    value, width = getattr(start, name), widths.get(name, 3.0)
-    lower = 0.0 if name in (*parameters.POSITIVE, "A0") else -np.inf
-    return Parameter(name, value, lower=lower, prior=(value, width), scale=width)
+def _by_row(given: Points, found: Deviations) -> Array:
+    """The differences in the order of all the given points, with NaN at the others."""
+    places = sorted(zip(given.source, given.row, given.T, given.p, strict=True))
+    own = zip(found.source, found.row, found.T, found.p, strict=True)
+    differences = dict(zip(own, found.calculated - found.measured, strict=True))
+    return np.array([differences.get(place, np.nan) for place in places])
 
 
 def _first_guesses(
-    start: MixtureCurves, measured: Measurements, names: list[str]
+    start: MixtureCurves, measured: Measurements, free: Sequence[Parameter]
 ) -> list[dict[str, float]]:
     """The shape that fits best at each point's own t, which the critical locus alone fixes.
 
     That problem is nearly linear, whereas a search by nearest points can lose its way when it
     starts from a curve of quite another size.
     """
-    shape, fixed = [name for name in names if name in _SHAPE], start.to_dict()
+    adjusted, fixed = [each for each in free if each.name in _FACTS["shape"]], start.to_dict()
+    shape = [each.name for each in adjusted]
     if not shape or inverse.collapse(start):
         return []
     line = inverse.TieLine(
@@ -175,7 +209,6 @@ def _first_guesses(
         by = np.sum(_jacobian(bound, omega, t)[:2] * along_locus[:, None], axis=0)
         return [(np.sum(excess * along_locus, axis=0), {name: by[_COLUMN[name]] for name in shape})]
 
-    adjusted = [_parameter(start, name) for name in shape]
     observed = [Observations("position", np.zeros(t.size))]
     return [least_squares(predict, adjusted, observed, noise_floor=1.0, tolerance=1e-4).values]
 

@@ -8,12 +8,20 @@ import numpy as np
 from numpy.polynomial import Polynomial
 
 from gibbsmith._inputs import Array, as_array, require_positive
+from gibbsmith._kernels import Kernels
 from gibbsmith._results import Result
 from gibbsmith.errors import DataError, InputError, warn
-from gibbsmith.fitting import Observations, Parameter, Solution, least_squares
-from gibbsmith.isopleres.parameters import DEFAULTS
+from gibbsmith.fitting import (
+    Observations,
+    Parameter,
+    Prediction,
+    Solution,
+    least_squares,
+    prediction,
+)
 from gibbsmith.isopleres.results import UNITS
 
+_LINE, _TERMS = Kernels.builtin("half_full_cell"), ("level", "slope", "bend")
 _NEIGHBOURS = 3
 _PASSES = 8
 # The bend is taken in T rather than in t, so even exact points leave this share of it unsure.
@@ -122,16 +130,17 @@ def _curved(T: Array, p: Array, edge: Array, crossing: _Crossing) -> _Crossing |
 
 
 def _fit_line(T: Array, p: Array, Tc: float | None) -> Solution:
-    """A straight line, and given Tc, a bend with the exponent of φ2 that vanishes there."""
-    basis = {"level": np.ones(T.size), "slope": T - T.mean()}
-    if Tc is not None:
-        basis["bend"] = np.maximum(Tc - T, 0) ** (1 - DEFAULTS["alpha"])
-    guess = np.linalg.lstsq(np.transpose(list(basis.values())), p)[0]
-    return least_squares(
-        lambda values: [(sum(values[name] * term for name, term in basis.items()), basis)],
-        [Parameter(name, value) for name, value in zip(basis, guess, strict=True)],
-        [Observations("p", p)],
-    )
+    """A straight line, and given Tc, a bend towards it."""
+    given = {"T0": float(T.mean()), "Tc": Tc or 0.0}
+
+    def predict(values: dict[str, float]) -> list[Prediction]:
+        found = _LINE.bind(given | values, "numpy").call("pressure_jacobian", T)
+        return [prediction(found, _TERMS)]
+
+    names = _TERMS if Tc else _TERMS[:2]
+    basis = predict(dict.fromkeys(names, 0.0))[0][1]
+    guess = np.linalg.lstsq(np.transpose([basis[name] for name in names]), p)[0]
+    return least_squares(predict, list(map(Parameter, names, guess)), [Observations("p", p)])
 
 
 def _columns(curve: str, fewest: int, **given: Any) -> list[Array]:

@@ -1,21 +1,19 @@
 """Gather a critical locus, or points to fit, from the data sets of a file."""
 
-from collections.abc import Callable, Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from gibbsmith._inputs import Array
-from gibbsmith.errors import DataError, InputError, warn
+from gibbsmith.errors import DataError, InputError
+from gibbsmith.isopleres.measurements import point_readings
 
 if TYPE_CHECKING:
     from gibbsmith.data import DataSet
 
 # A table that is said to be a critical locus may leave the "c" out of its headers.
 _PLAIN_NAMES = {"Tc": "T", "pc": "p", "rhoc_molar": "rho_molar"}
-_SAME_COMPOSITION = 5e-4
-_FRACTION_OF_PHASE = {"liquid": 1.0, "vapor": 0.0}
-_FITTED = ("T", "p", "rho_molar", "liquid_volume_fraction")
 
 
 def locus_rows(sets: Sequence["DataSet"], system: str | None) -> Array:
@@ -48,71 +46,10 @@ def _critical_rows(data: "DataSet", x: Array) -> Array:
     return np.column_stack([x, *columns])
 
 
-def points_to_fit(sets: Sequence["DataSet"], x: float, system: str | None) -> dict[str, Any]:
-    """The arguments of ``BinaryMixture.fit``, from the rows at mole fraction ``x``."""
+def sets_to_fit(sets: Sequence["DataSet"], system: str | None) -> list["DataSet"]:
+    """Those of one binary, or of the one named, that have dew, bubble or liquid-fraction points."""
     what = "dew, bubble or liquid-fraction points with both T and p"
-    chosen = _one_system(sets, system, lambda data: bool(list(_branches(data))), what)
-    if any("rho" in data and "rho_molar" not in data for data in chosen):
-        warn("the densities are not fitted: give each component's --molar-mass to use them")
-    parts = [
-        _points(rows, branch) for rows in _at_composition(chosen, x) for branch in _branches(rows)
-    ]
-    values, spreads, on_boundary = (np.concatenate(each, -1) for each in zip(*parts, strict=True))
-    usable = ~np.isnan(values[:2]).any(axis=0)
-    if unplaced := np.sum(usable & np.isnan(values[3]) & ~on_boundary):
-        warn(f"{unplaced} point(s) are not fitted, because their liquid fraction is missing")
-    usable &= on_boundary | ~np.isnan(values[3])
-    return {
-        **dict(zip(_FITTED, values[:, usable], strict=True)),
-        "on_boundary": on_boundary[usable],
-        "sigma": dict(zip(_FITTED, np.where(spreads > 0, spreads, np.nan)[:, usable], strict=True)),
-    }
-
-
-def _branches(data: "DataSet") -> Iterator[str]:
-    """The endings of the columns that hold two-phase points: one for each phase, or none."""
-    shares = "liquid_volume_fraction" in data or "omega" in data
-    # A table is taken at its user's word. ThermoML says which of its sets are saturated.
-    boundary = data.saturated or (not data.measured and set(data.phases) <= {*_FRACTION_OF_PHASE})
-    tie_lines = "y2" in data
-    if (shares or boundary) and not tie_lines:
-        sides = [
-            ending
-            for ending in ("_liquid", "_vapor")
-            if {"T" + ending, "p" + ending} & set(data.columns)
-        ]
-        for ending in sides or [""]:
-            if all(name in data or name + ending in data for name in ("T", "p")):
-                yield ending
-
-
-def _points(data: "DataSet", ending: str) -> tuple[Array, Array, Any]:
-    """The values and uncertainties in rows, and whether each point is a dew or bubble point."""
-    values, spreads = np.full((2, len(_FITTED), len(data)), np.nan)
-    for row, name in enumerate(_FITTED):
-        if column := next((each for each in (name + ending, name) if each in data), None):
-            values[row], spreads[row] = data[column], data.uncertainty(column)
-    if "omega" in data and _FITTED[3] not in data:
-        values[3], spreads[3] = (data["omega"] + 1) / 2, data.uncertainty("omega") / 2
-    side = _FRACTION_OF_PHASE.get(ending[1:] or data.phase or "", np.nan)
-    values[3, np.isnan(values[3])] = side
-    return values, spreads, np.full(len(data), "omega" not in data and _FITTED[3] not in data)
-
-
-def _at_composition(sets: Sequence["DataSet"], x: float) -> list["DataSet"]:
-    found = [
-        data.select(np.abs(data["x2"] - x) <= _SAME_COMPOSITION) if _has_x(data) else data
-        for data in sets
-    ]
-    if not any(map(len, found)):
-        held = np.unique(np.concatenate([data.complete("x2")["x2"] for data in sets]).round(4))
-        listed = ", ".join(f"{each:g}" for each in held[:12]) + ", ..." * (held.size > 12)
-        raise DataError(f"no point has x = {x:g}: the mole fractions of component 2 are {listed}")
-    return found
-
-
-def _has_x(data: "DataSet") -> bool:
-    return "x2" in data or "w2" in data
+    return _one_system(sets, system, lambda data: any(point_readings(data)), what)
 
 
 def _names(data: "DataSet") -> list[str]:

@@ -7,11 +7,12 @@ from pathlib import Path
 from gibbsmith._kernels import Kernels
 from gibbsmith._plotting import new_figure
 from gibbsmith.errors import GibbsmithWarning
+from gibbsmith.fitting import Deviations
+from gibbsmith.fitting.quantities import quantity
 from gibbsmith.fluid import Fluid
 from gibbsmith.fluid_fit import fit_eos, plots
-from gibbsmith.fluid_fit.deviations import TITLES, Deviations, deviations_of
 from gibbsmith.fluid_fit.equation import Equation
-from gibbsmith.fluid_fit.measurements import as_data_sets, gather
+from gibbsmith.fluid_fit.kind import deviations_of, measurements
 from gibbsmith.report.blocks import Block, Heading, Paragraph, Plot, Section, Table
 
 _DATA = Path(__file__).parent / "data"
@@ -41,7 +42,7 @@ def _argon() -> Iterator[Block]:
         "of that reference equation, which favours it."
     )
     names = ("saturation", "isotherms", "isochores")
-    points = gather(as_data_sets([_DATA / f"argon_{name}.csv" for name in names])).points
+    points = measurements([_DATA / f"argon_{name}.csv" for name in names]).points
     fluids = map(Fluid.load, _ARGON)
     equations = [Equation(Kernels.builtin(each.model), each.parameters) for each in fluids]
     deviations = [deviations_of(equation, points) for equation in equations]
@@ -90,6 +91,11 @@ def _measured() -> Iterator[Block]:
 
 def _rows(paper: Mapping[str, Deviations], extended: Mapping[str, Deviations]) -> list[list[str]]:
     return [
-        [TITLES[name], str(each.T.size), f"{100 * paper[name].rms:.2g}", f"{100 * each.rms:.2g}"]
+        [
+            quantity(name).title,
+            str(each.T.size),
+            f"{100 * paper[name].rms:.2g}",
+            f"{100 * each.rms:.2g}",
+        ]
         for name, each in extended.items()
     ]

@@ -5,12 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
+from gibbsmith import fits
 from gibbsmith._plotting import COLOURS, new_figure
 from gibbsmith.data import read
 from gibbsmith.errors import GibbsmithWarning
 from gibbsmith.isopleres import BinaryMixture, BinarySystem, CriticalLocus, plots
-from gibbsmith.isopleres.fit import MixtureFit
-from gibbsmith.isopleres.tables import points_to_fit
 from gibbsmith.report.blocks import Block, Heading, Paragraph, Plot, Section, Table
 
 _DATA = Path(__file__).parent / "data"
@@ -127,8 +126,8 @@ def _computed_fits(system: BinarySystem) -> list[Block]:
     figure, axes = new_figure(1, 3)
     rows = []
     for x, ax in zip((0.15, 0.5, 0.85), axes, strict=True):
-        start, points = system.mixture(x), points_to_fit(data, x, None)
-        fit = start.fit(**points)
+        start = system.mixture(x)
+        fit, points = fits.fit(start, data), data[0].select(data[0]["x2"] == x)
         fit.plot(ax=ax).set_title(f"x = {x}")
         T = (points["T"].max(), start.cricondentherm().T, fit.model.cricondentherm().T)
         p = (points["p"].max(), start.cricondenbar().p, fit.model.cricondenbar().p)
@@ -146,7 +145,7 @@ def _computed_fits(system: BinarySystem) -> list[Block]:
     ]
 
 
-def _propanol_pentane() -> MixtureFit:
+def _propanol_pentane() -> fits.Fit:
     """The authors' critical points, and rough amplitudes as a start."""
     x = np.array([0.2, 0.5, 0.8, 0.9])
     rho = np.array([262.99, 252, 240, 236]) / ((1 - x) * _PROPANOL + x * _PENTANE)
@@ -154,7 +153,7 @@ def _propanol_pentane() -> MixtureFit:
     amplitudes = dict(BinarySystem.load("methane-ethane").amplitudes)
     amplitudes["dpdT_cxc"] = (8e4, 5e4)
     data = read(_DATA / "propanol_pentane_dew_bubble.csv", molar_mass=(_PROPANOL, _PENTANE))
-    return BinarySystem(locus, **amplitudes).mixture(0.2).fit(**points_to_fit(data, 0.2, None))
+    return fits.fit(BinarySystem(locus, **amplitudes).mixture(0.2), data)
 
 
 def _measured_fit() -> list[Block]:

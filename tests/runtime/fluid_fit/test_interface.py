@@ -10,9 +10,8 @@ from hypothesis import strategies as st
 
 import gibbsmith as gs
 from gibbsmith._plotting import new_figure
-from gibbsmith.fitting.points import Points
+from gibbsmith.fitting.points import Points, lines_through
 from gibbsmith.fitting.scatter import widening
-from gibbsmith.fluid_fit.deviations import lines_through
 from gibbsmith.report.fluid_fit import section
 
 

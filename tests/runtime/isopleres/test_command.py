@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 import gibbsmith as gs
-from gibbsmith.isopleres.tables import points_to_fit
+from gibbsmith.isopleres.fit import BinaryKind
 from gibbsmith.report.blocks import Plot
 
 BUILT_IN = ("isopleres", "methane-ethane", "--x", 0.5)
@@ -75,9 +75,10 @@ def test_a_measured_locus_is_fitted_and_saved(cli, project_root, tmp_path):
 @pytest.mark.filterwarnings("ignore::gibbsmith.GibbsmithWarning")
 def test_the_layouts_of_points_to_fit(tmp_path, text, fractions):
     (tmp_path / "points.csv").write_text(text)
-    points = points_to_fit(gs.read(tmp_path / "points.csv"), 0.3, None)
-    assert sorted(points["liquid_volume_fraction"]) == approx(fractions, nan_ok=True)
-    assert (set(points["T"]), set(points["p"])) == ({260}, {6e6})
+    kind = BinaryKind(gs.BinaryMixture.load("methane-ethane", x=0.3))
+    points = kind.measured(kind.observe(tmp_path / "points.csv").points)
+    assert sorted(points.fraction) == approx(fractions, nan_ok=True)
+    assert (set(points.T), set(points.p)) == ({260}, {6e6})
 
 
 @pytest.mark.parametrize(
