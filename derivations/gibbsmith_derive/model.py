@@ -32,9 +32,6 @@ def jacobian(
 class Model(Specification):
     """A specification that can print itself."""
 
-    # What the runtime loads. It builds the fused kernels from the NumPy module.
-    runtime_languages: Sequence[str] = ("numpy",)
-
     def with_values(self, name: str, values: Mapping[str, float]) -> "Model":
         """The same model under another name, with nothing left to pass but the states."""
 

@@ -8,8 +8,10 @@ from pathlib import Path
 from gibbsmith._files import write_atomically
 from gibbsmith.errors import DataError
 from gibbsmith_derive.catalogue import builtin_models
-from gibbsmith_derive.codegen.generate import BANNER
+from gibbsmith_derive.codegen.generate import BANNER, generate, support_module
+from gibbsmith_derive.model import Model
 
+_PACKAGE = "gibbsmith_generated"
 _PACKAGE_FILES = {
     "__init__.py": f'# {BANNER}\n"""Numeric modules of the built-in models."""\n',
     "py.typed": "",
@@ -18,7 +20,7 @@ _PACKAGE_FILES = {
 
 def generated_folder() -> Path:
     """Where ``gibbsmith_generated`` is imported from."""
-    spec = find_spec("gibbsmith_generated")
+    spec = find_spec(_PACKAGE)
     if spec is None or not spec.submodule_search_locations:
         raise DataError("the package gibbsmith_generated is missing: reinstall gibbsmith")
     return Path(next(iter(spec.submodule_search_locations)))
@@ -28,10 +30,12 @@ def builtin_sources(
     files: Sequence[str] = (), report: Callable[[str], None] = lambda name: None
 ) -> dict[str, str]:
     """Derive and print the built-in models afresh."""
-    sources = dict(_PACKAGE_FILES)
+    sources = _PACKAGE_FILES | {"_support.py": support_module()}
     for model in builtin_models(files):
         report(model.name)
-        sources |= model.sources()
+        # Only NumPy modules: the runtime builds the kernels from them.
+        is_scalar = type(model).sources is Model.sources
+        sources |= generate(model, ["numpy"], _PACKAGE) if is_scalar else model.sources(["numpy"])
     return sources
 
 

@@ -3,6 +3,8 @@
 
 import numpy as np
 
+from gibbsmith_generated._support import _power, _raised, _solve, _Values, _vectorise, _with_derivatives
+
 PARAMETERS = ('alpha', 'beta', 'Delta')
 DEFAULTS = {
     'alpha': 0.11,
@@ -10,16 +12,14 @@ DEFAULTS = {
     'Delta': 0.5,
 }
 FACTS = {}
+_BY_PARAMETERS = [f"d_{name}" for name in PARAMETERS]
 # Each function's states, and its results.
 FUNCTIONS = {
     'scaling_curve': (
         ('rho', 'rhoc', 'yc', 'C1', 'C2', 'C3', 'C4'),
         ('value', 'd_rhoc', 'd_yc', 'd_C1', 'd_C2', 'd_C3', 'd_C4'),
     ),
-    'scaling_curvature': (
-        ('rho', 'rhoc', 'yc', 'C1', 'C2', 'C3', 'C4'),
-        ('curvature',),
-    ),
+    'scaling_curvature': (('rho', 'rhoc', 'yc', 'C1', 'C2', 'C3', 'C4'), ('curvature',)),
     'parametric_curve': (
         ('rho', 'rhoc', 'B1', 'c_rho2', 'c_rho3', 'c_rho4', 'yc', 'c1', 'c2', 'c3', 'c4'),
         (
@@ -30,237 +30,172 @@ FUNCTIONS = {
 }
 
 
-def scaling_curve(rho, rhoc, yc, C1, C2, C3, C4, *, alpha=0.11, beta=0.325, Delta=0.5):
-    """T or p on the dew-bubble curve by equation (9), then its derivative by each constant.
-
-    Returns value, d_rhoc, d_yc, d_C1, d_C2, d_C3, d_C4.
-    """
-    return _evaluate(_scaling_curve_block, rho, rhoc, yc, C1, C2, C3, C4, alpha, beta)
-
-
-def _scaling_curve_block(rho, rhoc, yc, C1, C2, C3, C4, alpha, beta):
-    # 38 operations per point
-
-    # From the parameters alone
-    k1 = 1.0/beta
-    k2 = alpha/beta
-    k3 = k1 - k2
-    k4 = k3 - 1.0
-    k5 = k1 - 1.0
-    k6 = k2 - k1
-
-    # For each point
-    t1 = 1.0/rhoc
-    delta_rho = (rho - rhoc)*t1
-    d_C2 = delta_rho*delta_rho
-    t2 = np.abs(delta_rho)
-    t3 = np.log(t2)
-    t4 = _power(t2, np.exp(k4*t3), k4)
-    d_C3 = _raised(t2, t4*t2, k3)
-    t3 = _power(t2, np.exp(k5*t3), k5)
-    d_C4 = _raised(t2, t3*t2, k1)
-    value = yc + C1*delta_rho + C2*d_C2 + C3*d_C3 + C4*d_C4
-    t2 = 2.0*(C2*delta_rho)
-    t2 = t1*t1*(np.sign(delta_rho)*(k6*(C3*t4) - k1*(C4*t3)) - C1 - t2)
-    d_rhoc = rho*t2
-    return (value, d_rhoc, 1.0, delta_rho, d_C2, d_C3, d_C4)
+def _constants(parameters):
+    """The parameters, and all work on them alone."""
+    k = _Values(**parameters)
+    k.inv_beta = 1.0/k.beta
+    k.inv_beta_minus_alpha_over_beta = k.inv_beta - k.alpha/k.beta
+    k.alpha_minus_1 = k.alpha - 1.0
+    k.ratio_997e = k.alpha_minus_1/k.beta
+    k.sum_25cc = k.ratio_997e + 1.0
+    k.ratio_57d1 = k.alpha_minus_1*k.sum_25cc/k.beta
+    k.sum_29db = -(k.ratio_997e + 2.0)
+    k.inv_beta_minus_1 = k.inv_beta - 1.0
+    k.ratio_38d7 = k.inv_beta_minus_1/k.beta
+    k.inv_beta_minus_2 = k.inv_beta - 2.0
+    k.Delta_over_beta = k.Delta/k.beta
+    k.Delta_over_beta_plus_2 = k.Delta_over_beta + 2.0
+    k.two_Delta_over_beta = 2.0*k.Delta_over_beta
+    k.two_Delta_over_beta_plus_2 = k.two_Delta_over_beta + 2.0
+    k.Delta_over_beta_plus_1 = k.Delta_over_beta + 1.0
+    k.sum_9122 = -k.sum_25cc
+    k.sum_5f95 = -k.ratio_997e
+    k.two_Delta_over_beta_plus_4 = k.two_Delta_over_beta + 4.0
+    k.two_Delta_over_beta_plus_1 = k.two_Delta_over_beta + 1.0
+    return k
 
 
-def scaling_curvature(rho, rhoc, yc, C1, C2, C3, C4, *, alpha=0.11, beta=0.325, Delta=0.5):
-    """The second derivative of scaling_curve by density. It has a cusp at rhoc."""
-    return _evaluate(_scaling_curvature_block, rho, rhoc, yc, C1, C2, C3, C4, alpha, beta)[0]
-
-
-def _scaling_curvature_block(rho, rhoc, yc, C1, C2, C3, C4, alpha, beta):
-    # 20 operations per point
-
-    # From the parameters alone
-    k1 = alpha - 1.0
-    k2 = k1/beta
-    k3 = k1*(k2 + 1.0)/beta
-    k4 = -(k2 + 2.0)
-    k5 = 1.0/beta
-    k6 = (k5 - 1.0)/beta
-    k7 = k5 - 2.0
-
-    # For each point
-    t1 = 1.0/rhoc
-    delta_rho = (rho - rhoc)*t1
-    t2 = np.abs(delta_rho)
-    t3 = np.log(t2)
-    t4 = k6*(C4*_power(t2, np.exp(k7*t3), k7))
-    curvature = t1*t1*(2.0*C2 + k3*(C3*_power(t2, np.exp(k4*t3), k4)) + t4)
-    return (curvature,)
-
-
-def parametric_curve(
-    rho, rhoc, B1, c_rho2, c_rho3, c_rho4, yc, c1, c2, c3, c4, *, alpha=0.11, beta=0.325, Delta=0.5,
-):
-    """T or p on the dew-bubble curve by equations (7) and (8), with no truncation, then its
-    derivative by each constant. s is ±|h2|^β, and h2 is scaled so that B0 = 1.
-
-    Returns value, d_rhoc, d_B1, d_c_rho2, d_c_rho3, d_c_rho4, d_yc, d_c1, d_c2, d_c3, d_c4.
-    """
-    return _evaluate(
-        _parametric_curve_block, rho, rhoc, B1, c_rho2, c_rho3, c_rho4, yc, c1, c2, c3, c4, alpha,
-        beta, Delta,
+def scaling_curve(rho, rhoc, yc, C1, C2, C3, C4, **parameters):
+    """T or p on the dew-bubble curve by equation (9), then its derivative by each constant."""
+    k = _constants(parameters)
+    delta_rho = (rho - rhoc)/rhoc
+    abs_delta_rho = np.abs(delta_rho)
+    log_abs_delta_rho = np.log(abs_delta_rho)
+    return _with_derivatives(
+        yc
+        + C1*delta_rho
+        + C2*delta_rho*delta_rho
+        + C3*_power(
+            abs_delta_rho,
+            np.exp(k.inv_beta_minus_alpha_over_beta*log_abs_delta_rho),
+            k.inv_beta_minus_alpha_over_beta
+        )
+        + C4*_power(abs_delta_rho, np.exp(k.inv_beta*log_abs_delta_rho), k.inv_beta),
+        rhoc,
+        yc,
+        C1,
+        C2,
+        C3,
+        C4
     )
 
 
-def _parametric_curve_block(
-    rho, rhoc, B1, c_rho2, c_rho3, c_rho4, yc, c1, c2, c3, c4, alpha, beta, Delta,
-):
-    # 192 operations per point
+def scaling_curvature(rho, rhoc, yc, C1, C2, C3, C4, **parameters):
+    """The second derivative of scaling_curve by density. It has a cusp at rhoc."""
+    k = _constants(parameters)
+    inv_rhoc = 1.0/rhoc
+    delta_rho = (rho - rhoc)*inv_rhoc
+    abs_delta_rho = np.abs(delta_rho)
+    log_abs_delta_rho = np.log(abs_delta_rho)
+    return inv_rhoc*inv_rhoc*(
+        2.0*C2
+        + k.ratio_57d1*C3*_power(
+            abs_delta_rho, np.exp(k.sum_29db*log_abs_delta_rho), k.sum_29db
+        )
+        + k.ratio_38d7*C4*_power(
+            abs_delta_rho, np.exp(k.inv_beta_minus_2*log_abs_delta_rho), k.inv_beta_minus_2
+        )
+    )
 
-    # From the parameters alone
-    k1 = Delta/beta
-    k2 = k1 + 2.0
-    k3 = 2.0*k1
-    k4 = k3 + 2.0
-    k5 = k1 + 1.0
-    k6 = (alpha - 1.0)/beta
-    k7 = -(k6 + 1.0)
-    k8 = -k6
-    k9 = 1.0/beta
-    k10 = k9 - 1.0
-    k11 = k3 + 4.0
-    k12 = k3 + 1.0
 
-    # For each point
-    t1 = 1.0/rhoc
-    delta_rho = (rho - rhoc)*t1
-    t2 = np.abs(delta_rho)
-    t3 = 2.0*t2 + 0.01
-    t4 = -t3
-    t5 = B1*B1
-    t6 = B1*c_rho3
-    t7 = t5*c_rho3
+def parametric_curve(rho, rhoc, B1, c_rho2, c_rho3, c_rho4, yc, c1, c2, c3, c4, **parameters):
+    """T or p on the dew-bubble curve by equations (7) and (8), with no truncation, then its
+    derivative by each constant. s is ±|h2|^β, and h2 is scaled so that B0 = 1.
+    """
+    k = _constants(parameters)
+    delta_rho = (rho - rhoc)/rhoc
+    abs_delta_rho = np.abs(delta_rho)
+    two_abs_delta_rho_plus_0_01 = 2.0*abs_delta_rho + 0.01
+    sum_4ac6 = -two_abs_delta_rho_plus_0_01
+    B1_pow_2 = B1*B1
+    B1_c_rho3 = B1*c_rho3
+    B1_pow_2_c_rho3 = B1_pow_2*c_rho3
 
     def equation(s_trial):
-        t8 = np.abs(s_trial)
-        t9 = np.log(t8)
-        t10 = _power(t8, np.exp(k1*t9), k1)
-        t11 = _raised(t8, t10*(t8*t8), k2)
-        t12 = t10*t10*t8
-        t13 = _raised(t8, t12*t8, k4)
-        t14 = s_trial*s_trial
-        t15 = B1*_raised(t8, t10*t8, k5)
-        t16 = np.sign(s_trial)
-        t17 = t15*t16
-        t18 = _power(t8, np.exp(k7*t9), k7)
-        t19 = c_rho2*_raised(t8, t18*t8, k8)
-        t20 = c_rho3*(2.0*(B1*t11) + t5*t13 + t14) + s_trial + t17 + t19 - delta_rho
-        t9 = _power(t8, np.exp(k10*t9), k10)
-        t21 = c_rho4*_raised(t8, t9*t8, k9)
-        t20 = t20 - t21
-        t18 = c_rho3*(k11*t15 + k4*(t5*_raised(t8, t12, k12))) - k6*(c_rho2*t18)
-        t10 = t16*(t18 - k9*(c_rho4*t9)) + k5*(B1*t10) + 2.0*(c_rho3*s_trial) + 1.0
-        t13 = t8 + t2 + 2.0*np.abs(t6*t11) + np.abs(t17) + np.abs(t7*t13)
-        t21 = t13 + np.abs(t19) + np.abs(c_rho3*t14) + np.abs(t21)
-        return t20, t10, t21
+        abs_s = np.abs(s_trial)
+        log_abs_s = np.log(abs_s)
+        abs_s_pow_Delta_over_beta = _power(
+            abs_s, np.exp(k.Delta_over_beta*log_abs_s), k.Delta_over_beta
+        )
+        abs_s_pow_2f76 = _raised(
+            abs_s, abs_s_pow_Delta_over_beta*abs_s*abs_s, k.Delta_over_beta_plus_2
+        )
+        product_bbb6 = abs_s_pow_Delta_over_beta*abs_s_pow_Delta_over_beta*abs_s
+        abs_s_pow_00ca = _raised(abs_s, product_bbb6*abs_s, k.two_Delta_over_beta_plus_2)
+        s_pow_2 = s_trial*s_trial
+        product_627f = B1*_raised(
+            abs_s, abs_s_pow_Delta_over_beta*abs_s, k.Delta_over_beta_plus_1
+        )
+        sign_s = np.sign(s_trial)
+        product_f0e2 = product_627f*sign_s
+        abs_s_pow_9122 = _power(abs_s, np.exp(k.sum_9122*log_abs_s), k.sum_9122)
+        product_35f2 = c_rho2*_raised(abs_s, abs_s_pow_9122*abs_s, k.sum_5f95)
+        abs_s_pow_55cd = _power(abs_s, np.exp(k.inv_beta_minus_1*log_abs_s), k.inv_beta_minus_1)
+        c_rho4_abs_s_pow_inv_beta = c_rho4*_raised(abs_s, abs_s_pow_55cd*abs_s, k.inv_beta)
+        sum_af3c = (
+            c_rho3*(2.0*B1*abs_s_pow_2f76 + B1_pow_2*abs_s_pow_00ca + s_pow_2)
+            + s_trial
+            + product_f0e2
+            + product_35f2
+            - delta_rho
+            - c_rho4_abs_s_pow_inv_beta
+        )
+        sum_55c4 = (
+            sign_s*(
+                c_rho3*(
+                    k.two_Delta_over_beta_plus_4*product_627f
+                    + k.two_Delta_over_beta_plus_2*B1_pow_2*_raised(
+                        abs_s, product_bbb6, k.two_Delta_over_beta_plus_1
+                    )
+                )
+                - k.ratio_997e*c_rho2*abs_s_pow_9122
+                - k.inv_beta*c_rho4*abs_s_pow_55cd
+            )
+            + k.Delta_over_beta_plus_1*B1*abs_s_pow_Delta_over_beta
+            + 2.0*c_rho3*s_trial
+            + 1.0
+        )
+        sum_fa92 = (
+            abs_s
+            + abs_delta_rho
+            + 2.0*np.abs(B1_c_rho3*abs_s_pow_2f76)
+            + np.abs(product_f0e2)
+            + np.abs(B1_pow_2_c_rho3*abs_s_pow_00ca)
+            + np.abs(product_35f2)
+            + np.abs(c_rho3*s_pow_2)
+            + np.abs(c_rho4_abs_s_pow_inv_beta)
+        )
+        return sum_af3c, sum_55c4, sum_fa92
 
-    s = _solve(equation, delta_rho, t4, t3)
-    t7 = np.abs(s)
-    t6 = np.log(t7)
-    t2 = _power(t7, np.exp(k1*t6), k1)
-    t3 = _raised(t7, t2*(t7*t7), k2)
-    t4 = t2*t2*t7
-    t22 = _raised(t7, t4*t7, k4)
-    d_c3 = 2.0*(B1*t3) + t5*t22 + s*s
-    t23 = _raised(t7, t2*t7, k5)
-    t24 = B1*t23
-    t25 = np.sign(s)
-    d_c1 = t24*t25 + s
-    t26 = _power(t7, np.exp(k7*t6), k7)
-    d_c2 = _raised(t7, t26*t7, k8)
-    t6 = _power(t7, np.exp(k10*t6), k10)
-    t27 = _raised(t7, t6*t7, k9)
-    value = c3*d_c3 + c1*d_c1 + yc + c2*d_c2 - c4*t27
-    t4 = k11*t24 + k4*(t5*_raised(t7, t4, k12))
-    t2 = k5*(B1*t2)
-    t7 = 2.0*(c_rho3*s)
-    t7 = t25*(k6*(c_rho2*t26) + k9*(c_rho4*t6) - c_rho3*t4) - t2 - t7
-    t7 = 1.0/(t7 - 1.0)
-    s_rhoc = rho*(t1*t1)*t7
-    t1 = 2.0*(c3*s)
-    t1 = t25*(c3*t4 - k6*(c2*t26) - k9*(c4*t6)) + c1*(t2 + 1.0) + t1
-    d_rhoc = s_rhoc*t1
-    t3 = 2.0*(B1*t22) + 2.0*t3
-    s_B1 = t7*(c_rho3*t3 + t23*t25)
-    d_B1 = s_B1*t1 + c3*t3 + c1*t23*t25
-    s_c_rho2 = t7*d_c2
-    d_c_rho2 = s_c_rho2*t1
-    s_c_rho3 = t7*d_c3
-    d_c_rho3 = s_c_rho3*t1
-    s_c_rho4 = -t7*t27
-    d_c_rho4 = s_c_rho4*t1
-    d_c4 = -t27
-    return (value, d_rhoc, d_B1, d_c_rho2, d_c_rho3, d_c_rho4, 1.0, d_c1, d_c2, d_c3, d_c4)
-
-
-# Points per block. The temporaries stay in cache, and below 128 KiB malloc reuses their memory.
-_BLOCK = 15000
-
-
-def _evaluate(block, *arguments):
-    """Broadcast the arguments, run ``block`` on them in pieces, and give results that shape."""
-    values = [np.asarray(argument, dtype=np.float64)[()] for argument in arguments]
-    shapes = {value.shape for value in values if value.ndim}
-    # Both branches of a Piecewise are computed, and the unused one may be undefined.
-    with np.errstate(all="ignore"):
-        if not shapes:
-            return tuple(np.float64(result) for result in block(*values))
-        shape = np.broadcast_shapes(*shapes) if len(shapes) > 1 else shapes.pop()
-        values = [
-            (v if v.shape == shape else np.broadcast_to(v, shape)).reshape(-1) if v.ndim else v
-            for v in values
-        ]
-        size = max(value.size for value in values if value.ndim)
-        out = None
-        for start in range(0, max(size, 1), _BLOCK):
-            piece = slice(start, start + _BLOCK)
-            results = block(*[value[piece] if value.ndim else value for value in values])
-            if out is None:
-                out = np.empty((len(results), size))
-            for row, result in zip(out, results, strict=True):
-                row[piece] = result
-    return tuple(out.reshape(len(out), *shape))
+    s = _solve(equation, delta_rho, sum_4ac6, two_abs_delta_rho_plus_0_01)
+    abs_s_7a65 = np.abs(s)
+    log_abs_s_e676 = np.log(abs_s_7a65)
+    abs_s_pow_7766 = _power(
+        abs_s_7a65, np.exp(k.Delta_over_beta_plus_1*log_abs_s_e676), k.Delta_over_beta_plus_1
+    )
+    return _with_derivatives(
+        c3*(
+            2.0*B1*_raised(abs_s_7a65, abs_s_pow_7766*abs_s_7a65, k.Delta_over_beta_plus_2)
+            + B1_pow_2*_raised(
+                abs_s_7a65, abs_s_pow_7766*abs_s_pow_7766, k.two_Delta_over_beta_plus_2
+            )
+            + s*s
+        )
+        + c1*(B1*abs_s_pow_7766*np.sign(s) + s)
+        + yc
+        + c2*_power(abs_s_7a65, np.exp(k.sum_5f95*log_abs_s_e676), k.sum_5f95)
+        - c4*_power(abs_s_7a65, np.exp(k.inv_beta*log_abs_s_e676), k.inv_beta),
+        rhoc,
+        B1,
+        c_rho2,
+        c_rho3,
+        c_rho4,
+        yc,
+        c1,
+        c2,
+        c3,
+        c4
+    )
 
 
-def _power(base, value, exponent):
-    """base**exponent, which is ``value`` unless a whole exponent allows a base with no log."""
-    return np.power(base, exponent) if np.count_nonzero(exponent % 1 == 0) else value
-
-
-def _raised(base, value, exponent):
-    """base**exponent, which is ``value`` unless that came from 0 times infinity."""
-    return value if base.all() else np.where(base == 0, np.power(0.0, exponent), value)
-
-
-def _solve(equation, guess, low, high):
-    """Newton's method within a shrinking bracket. NaN where no root passes the residual check."""
-    x = start = np.minimum(np.maximum(guess, low), high)
-    active = np.True_
-    for count in range(200):
-        residual, slope, scale = equation(x)
-        step = np.divide(-residual, slope)
-        size = np.abs(residual)
-        defined = size < np.inf
-        # An undefined residual means a step out of its domain: turn back towards the start.
-        upwards = np.where(defined, step > 0, x < start)
-        low, high = np.where(upwards, x, low), np.where(upwards, high, x)
-        trial = x + step
-        tiny = (np.abs(step) <= 1e-11*np.abs(x)) & (np.abs(slope) < np.inf)
-        closed = high - low <= 4.5e-16*np.abs(x)
-        small = defined & (size <= np.where(closed, 1e-09, 4.5e-16)*scale)
-        lost = closed | ~(defined | (np.abs(x - start) > 0))
-        halve = ~((low < trial) & (trial < high))
-        if count >= 20 and count % 2:
-            halve |= high - low < np.inf
-        moved = np.where(lost, np.nan, np.where(halve, 0.5*(low + high), trial))
-        moved = np.where(tiny, np.minimum(np.maximum(trial, low), high), np.where(small, x, moved))
-        x = np.where(active, moved, x)
-        active = active & ~(tiny | small) & (np.abs(x) < np.inf)
-        if not active.any():
-            break
-    return np.where(active | np.isinf(x), np.nan, x)[()]
+_vectorise(globals())

@@ -3,6 +3,8 @@
 
 import numpy as np
 
+from gibbsmith_generated._support import _solve, _Values, _vectorise
+
 PARAMETERS = ('alpha', 'beta')
 DEFAULTS = {}
 FACTS = {
@@ -14,34 +16,13 @@ FACTS = {
 }
 # Each function's states, and its results.
 FUNCTIONS = {
-    'ln_gamma': (
-        ('x1', 'x2', 'T'),
-        ('ln_gamma1', 'ln_gamma2'),
-    ),
-    'activity_coefficients': (
-        ('x1', 'x2', 'T'),
-        ('gamma1', 'gamma2'),
-    ),
-    'excess_gibbs_energy': (
-        ('x1', 'x2', 'T'),
-        ('excess_gibbs_energy',),
-    ),
-    'excess_enthalpy': (
-        ('x1', 'x2', 'T'),
-        ('excess_enthalpy',),
-    ),
-    'excess_entropy': (
-        ('x1', 'x2', 'T'),
-        ('excess_entropy',),
-    ),
-    'excess_heat_capacity': (
-        ('x1', 'x2', 'T'),
-        ('excess_heat_capacity',),
-    ),
-    'stability': (
-        ('x1', 'x2', 'T'),
-        ('stability',),
-    ),
+    'ln_gamma': (('x1', 'x2', 'T'), ('ln_gamma1', 'ln_gamma2')),
+    'activity_coefficients': (('x1', 'x2', 'T'), ('gamma1', 'gamma2')),
+    'excess_gibbs_energy': (('x1', 'x2', 'T'), ('excess_gibbs_energy',)),
+    'excess_enthalpy': (('x1', 'x2', 'T'), ('excess_enthalpy',)),
+    'excess_entropy': (('x1', 'x2', 'T'), ('excess_entropy',)),
+    'excess_heat_capacity': (('x1', 'x2', 'T'), ('excess_heat_capacity',)),
+    'stability': (('x1', 'x2', 'T'), ('stability',)),
     'ln_activity_slopes': (
         ('x1', 'x2', 'T'),
         (
@@ -61,360 +42,267 @@ FUNCTIONS = {
         ('dln_gamma1_d_alpha', 'dln_gamma1_d_beta', 'dln_gamma2_d_alpha', 'dln_gamma2_d_beta'),
     ),
     'liquidus_branch1': (
-        ('x1', 'x2', 'T0', 'H0', 'dCp', 'G0', 'T_low', 'T_high'),
-        ('liquidus_temperature',),
+        ('x1', 'x2', 'T0', 'H0', 'dCp', 'G0', 'T_low', 'T_high'), ('liquidus_temperature',),
     ),
     'liquidus_branch2': (
-        ('x1', 'x2', 'T0', 'H0', 'dCp', 'G0', 'T_low', 'T_high'),
-        ('liquidus_temperature',),
+        ('x1', 'x2', 'T0', 'H0', 'dCp', 'G0', 'T_low', 'T_high'), ('liquidus_temperature',),
     ),
 }
 
 
-def ln_gamma(x1, x2, T, *, alpha, beta):
+def _constants(parameters):
+    """The parameters, and all work on them alone."""
+    k = _Values(**parameters)
+    k.two_beta = 2.0*k.beta
+    k.alpha_plus_2_beta = k.alpha + k.two_beta
+    k.v8_31446261815324_alpha = 8.31446261815324*k.alpha
+    k.v8_31446261815324_beta = 8.31446261815324*k.beta
+    return k
+
+
+def ln_gamma(x1, x2, T, **parameters):
     """The logarithm of each component's activity coefficient.
 
     Returns ln_gamma1, ln_gamma2.
     """
-    return _evaluate(_ln_gamma_block, x1, x2, T, alpha, beta)
+    k = _constants(parameters)
+    beta_x2_pow_2 = k.beta*x2*x2
+    alpha_x2_plus_beta_x2_pow_2 = k.alpha*x2 + beta_x2_pow_2
+    product_a9d4 = x1*(k.alpha + k.two_beta*x2)
+    return (
+        (
+            x1*(alpha_x2_plus_beta_x2_pow_2 - alpha_x2_plus_beta_x2_pow_2)
+            + x2*(k.alpha - product_a9d4)
+            + beta_x2_pow_2
+        ),
+        (
+            x1*(k.alpha + k.alpha_plus_2_beta*x2 + beta_x2_pow_2 - alpha_x2_plus_beta_x2_pow_2)
+            - x2*product_a9d4
+        ),
+    )
 
 
-def _ln_gamma_block(x1, x2, T, alpha, beta):
-    # 20 operations per point
-
-    # From the parameters alone
-    k1 = 2.0*beta
-    k2 = alpha + k1
-
-    # For each point
-    t1 = beta*(x2*x2)
-    t2 = alpha*x2 + t1
-    t3 = x1*(alpha + k1*x2)
-    ln_gamma1 = x1*(t2 - t2) + x2*(alpha - t3) + t1
-    ln_gamma2 = x1*(alpha + k2*x2 + t1 - t2) - x2*t3
-    return (ln_gamma1, ln_gamma2)
-
-
-def activity_coefficients(x1, x2, T, *, alpha, beta):
+def activity_coefficients(x1, x2, T, **parameters):
     """Each component's activity coefficient.
 
     Returns gamma1, gamma2.
     """
-    return _evaluate(_activity_coefficients_block, x1, x2, T, alpha, beta)
+    k = _constants(parameters)
+    beta_x2_pow_2 = k.beta*x2*x2
+    alpha_x2_plus_beta_x2_pow_2 = k.alpha*x2 + beta_x2_pow_2
+    product_a9d4 = x1*(k.alpha + k.two_beta*x2)
+    return (
+        np.exp(
+            x1*(alpha_x2_plus_beta_x2_pow_2 - alpha_x2_plus_beta_x2_pow_2)
+            + x2*(k.alpha - product_a9d4)
+            + beta_x2_pow_2
+        ),
+        np.exp(
+            x1*(k.alpha + k.alpha_plus_2_beta*x2 + beta_x2_pow_2 - alpha_x2_plus_beta_x2_pow_2)
+            - x2*product_a9d4
+        ),
+    )
 
 
-def _activity_coefficients_block(x1, x2, T, alpha, beta):
-    # 22 operations per point
-
-    # From the parameters alone
-    k1 = 2.0*beta
-    k2 = alpha + k1
-
-    # For each point
-    t1 = beta*(x2*x2)
-    t2 = alpha*x2 + t1
-    t3 = x1*(alpha + k1*x2)
-    gamma1 = np.exp(x1*(t2 - t2) + x2*(alpha - t3) + t1)
-    gamma2 = np.exp(x1*(alpha + k2*x2 + t1 - t2) - x2*t3)
-    return (gamma1, gamma2)
-
-
-def excess_gibbs_energy(x1, x2, T, *, alpha, beta):
+def excess_gibbs_energy(x1, x2, T, **parameters):
     """The excess Gibbs energy, J/mol."""
-    return _evaluate(_excess_gibbs_energy_block, x1, x2, T, alpha, beta)[0]
+    k = _constants(parameters)
+    return 8.31446261815324*T*x1*(k.alpha*x2 + k.beta*x2*x2)
 
 
-def _excess_gibbs_energy_block(x1, x2, T, alpha, beta):
-    # 7 operations per point
-
-    # For each point
-    excess_gibbs_energy = 8.31446261815324*(T*(x1*(alpha*x2 + beta*(x2*x2))))
-    return (excess_gibbs_energy,)
-
-
-def excess_enthalpy(x1, x2, T, *, alpha=None, beta=None):
+def excess_enthalpy(x1, x2, T, **parameters):
     """The excess enthalpy (heat of mixing), J/mol."""
-    return _evaluate(_excess_enthalpy_block, x1, x2, T)[0]
+    return 0.0
 
 
-def _excess_enthalpy_block(x1, x2, T):
-    # 0 operations per point
-    return (0.0,)
-
-
-def excess_entropy(x1, x2, T, *, alpha, beta):
+def excess_entropy(x1, x2, T, **parameters):
     """The excess entropy, J/(mol K)."""
-    return _evaluate(_excess_entropy_block, x1, x2, T, alpha, beta)[0]
+    k = _constants(parameters)
+    return -x1*(k.v8_31446261815324_alpha*x2 + k.v8_31446261815324_beta*x2*x2)
 
 
-def _excess_entropy_block(x1, x2, T, alpha, beta):
-    # 6 operations per point
-
-    # From the parameters alone
-    k1 = 8.31446261815324*alpha
-    k2 = 8.31446261815324*beta
-
-    # For each point
-    excess_entropy = -x1*(k1*x2 + k2*(x2*x2))
-    return (excess_entropy,)
-
-
-def excess_heat_capacity(x1, x2, T, *, alpha=None, beta=None):
+def excess_heat_capacity(x1, x2, T, **parameters):
     """The excess cp, J/(mol K)."""
-    return _evaluate(_excess_heat_capacity_block, x1, x2, T)[0]
+    return 0.0
 
 
-def _excess_heat_capacity_block(x1, x2, T):
-    # 0 operations per point
-    return (0.0,)
-
-
-def stability(x1, x2, T, *, alpha, beta):
+def stability(x1, x2, T, **parameters):
     """The thermodynamic factor: 1 for an ideal liquid, 0 on the spinodal."""
-    return _evaluate(_stability_block, x1, x2, T, alpha, beta)[0]
+    k = _constants(parameters)
+    alpha_plus_2_beta_x2 = k.alpha + k.two_beta*x2
+    return (
+        1.0
+        - x1*(
+            x2*(k.two_beta + alpha_plus_2_beta_x2 - k.two_beta*x1)
+            + k.alpha
+            - x1*alpha_plus_2_beta_x2
+        )
+    )
 
 
-def _stability_block(x1, x2, T, alpha, beta):
-    # 11 operations per point
-
-    # From the parameters alone
-    k1 = 2.0*beta
-
-    # For each point
-    t1 = alpha + k1*x2
-    stability = 1.0 - x1*(x2*(k1 + t1 - k1*x1) + alpha - x1*t1)
-    return (stability,)
-
-
-def ln_activity_slopes(x1, x2, T, *, alpha, beta):
+def ln_activity_slopes(x1, x2, T, **parameters):
     """For each component in turn, the derivatives of ln(x gamma) by each ln n and by T.
 
     Returns dln_a1_dln_n1, dln_a1_dln_n2, dln_a1_dT, dln_a2_dln_n1, dln_a2_dln_n2, dln_a2_dT.
     """
-    return _evaluate(_ln_activity_slopes_block, x1, x2, T, alpha, beta)
+    k = _constants(parameters)
+    two_beta_x2 = k.two_beta*x2
+    alpha_plus_2_beta_x2 = k.alpha + two_beta_x2
+    sum_ed16 = alpha_plus_2_beta_x2 - x1*(two_beta_x2 + alpha_plus_2_beta_x2)
+    sum_a9f7 = k.two_beta - alpha_plus_2_beta_x2
+    sum_ff29 = k.two_beta - two_beta_x2 - alpha_plus_2_beta_x2
+    product_b09f = x1*sum_ff29
+    sum_3f63 = x2*sum_a9f7 + k.alpha
+    return (
+        x1*(x2*(alpha_plus_2_beta_x2*(x1 - 1.0) - sum_ed16) - 1.0) + 1.0,
+        x2*(
+            x2*(x1*(alpha_plus_2_beta_x2 - k.two_beta) + k.two_beta - sum_ed16)
+            + k.alpha
+            - x1*alpha_plus_2_beta_x2
+            - 1.0
+        ),
+        0.0,
+        x1*(x2*(sum_a9f7 - product_b09f) + k.alpha - x1*sum_3f63 - 1.0),
+        x2*(x1*(sum_ff29 - sum_3f63) - x2*product_b09f - 1.0) + 1.0,
+        0.0,
+    )
 
 
-def _ln_activity_slopes_block(x1, x2, T, alpha, beta):
-    # 42 operations per point
-
-    # From the parameters alone
-    k1 = 2.0*beta
-
-    # For each point
-    t1 = k1*x2
-    t2 = alpha + t1
-    t3 = t2 - x1*(t1 + t2)
-    dln_a1_dln_n1 = x1*(x2*(t2*(x1 - 1.0) - t3) - 1.0) + 1.0
-    dln_a1_dln_n2 = x2*(x2*(x1*(t2 - k1) + k1 - t3) + alpha - x1*t2 - 1.0)
-    t3 = k1 - t2
-    t2 = k1 - t1 - t2
-    t1 = x1*t2
-    t4 = x2*t3 + alpha
-    dln_a2_dln_n1 = x1*(x2*(t3 - t1) + alpha - x1*t4 - 1.0)
-    dln_a2_dln_n2 = x2*(x1*(t2 - t4) - x2*t1 - 1.0) + 1.0
-    return (dln_a1_dln_n1, dln_a1_dln_n2, 0.0, dln_a2_dln_n1, dln_a2_dln_n2, 0.0)
-
-
-def ln_gamma_slopes(x1, x2, T, *, alpha, beta):
+def ln_gamma_slopes(x1, x2, T, **parameters):
     """For each component in turn, the derivatives of ln gamma by each amount (in one mole) and by
     T.
 
     Returns dln_gamma1_dn1, dln_gamma1_dn2, dln_gamma1_dT, dln_gamma2_dn1, dln_gamma2_dn2,
     dln_gamma2_dT.
     """
-    return _evaluate(_ln_gamma_slopes_block, x1, x2, T, alpha, beta)
+    k = _constants(parameters)
+    two_beta_x2 = k.two_beta*x2
+    alpha_plus_2_beta_x2 = k.alpha + two_beta_x2
+    sum_ed16 = alpha_plus_2_beta_x2 - x1*(two_beta_x2 + alpha_plus_2_beta_x2)
+    sum_a9f7 = k.two_beta - alpha_plus_2_beta_x2
+    sum_ff29 = k.two_beta - two_beta_x2 - alpha_plus_2_beta_x2
+    product_b09f = x1*sum_ff29
+    sum_3f63 = x2*sum_a9f7 + k.alpha
+    return (
+        x2*(alpha_plus_2_beta_x2*(x1 - 1.0) - sum_ed16),
+        (
+            x2*(x1*(alpha_plus_2_beta_x2 - k.two_beta) + k.two_beta - sum_ed16)
+            + k.alpha
+            - x1*alpha_plus_2_beta_x2
+        ),
+        0.0,
+        x2*(sum_a9f7 - product_b09f) + k.alpha - x1*sum_3f63,
+        x1*(sum_ff29 - sum_3f63) - x2*product_b09f,
+        0.0,
+    )
 
 
-def _ln_gamma_slopes_block(x1, x2, T, alpha, beta):
-    # 32 operations per point
-
-    # From the parameters alone
-    k1 = 2.0*beta
-
-    # For each point
-    t1 = k1*x2
-    t2 = alpha + t1
-    t3 = t2 - x1*(t1 + t2)
-    dln_gamma1_dn1 = x2*(t2*(x1 - 1.0) - t3)
-    dln_gamma1_dn2 = x2*(x1*(t2 - k1) + k1 - t3) + alpha - x1*t2
-    t3 = k1 - t2
-    t2 = k1 - t1 - t2
-    t1 = x1*t2
-    t4 = x2*t3 + alpha
-    dln_gamma2_dn1 = x2*(t3 - t1) + alpha - x1*t4
-    dln_gamma2_dn2 = x1*(t2 - t4) - x2*t1
-    return (dln_gamma1_dn1, dln_gamma1_dn2, 0.0, dln_gamma2_dn1, dln_gamma2_dn2, 0.0)
-
-
-def ln_gamma_jacobian(x1, x2, T, *, alpha=None, beta=None):
+def ln_gamma_jacobian(x1, x2, T, **parameters):
     """For each component in turn, the derivatives of ln gamma by each parameter.
 
     Returns dln_gamma1_d_alpha, dln_gamma1_d_beta, dln_gamma2_d_alpha, dln_gamma2_d_beta.
     """
-    return _evaluate(_ln_gamma_jacobian_block, x1, x2, T)
+    x2_pow_2 = x2*x2
+    return x2*(1.0 - x1), x2_pow_2*(1.0 - 2.0*x1), x1*(1.0 - x2), x1*(2.0*x2 - 2.0*x2_pow_2)
 
 
-def _ln_gamma_jacobian_block(x1, x2, T):
-    # 12 operations per point
-
-    # For each point
-    dln_gamma1_d_alpha = x2*(1.0 - x1)
-    t1 = x2*x2
-    dln_gamma1_d_beta = t1*(1.0 - 2.0*x1)
-    dln_gamma2_d_alpha = x1*(1.0 - x2)
-    dln_gamma2_d_beta = x1*(2.0*x2 - 2.0*t1)
-    return (dln_gamma1_d_alpha, dln_gamma1_d_beta, dln_gamma2_d_alpha, dln_gamma2_d_beta)
-
-
-def liquidus_branch1(x1, x2, T0, H0, dCp, G0, T_low, T_high, *, alpha, beta):
+def liquidus_branch1(x1, x2, T0, H0, dCp, G0, T_low, T_high, **parameters):
     """The temperature between T_low and T_high at which solid 1 saturates the liquid. At T0 it
     melts with the enthalpy H0 and the Gibbs energy G0, in J/mol.
     """
-    return _evaluate(
-        _liquidus_branch1_block, x1, x2, T0, H0, dCp, G0, T_low, T_high, alpha, beta,
-    )[0]
-
-
-def _liquidus_branch1_block(x1, x2, T0, H0, dCp, G0, T_low, T_high, alpha, beta):
-    # 63 operations per point
-
-    # From the parameters alone
-    k1 = 2.0*beta
-
-    # For each point
-    t1 = 2.0*(1.0/(T_low + T_high))
-    t2 = 1.0/T_high
-    t3 = 1.0/T_low
-    t4 = alpha*x2
-    t5 = x2*x2
-    t6 = beta*t5
-    t7 = t4 + t6
-    t8 = x1*(alpha + k1*x2)
-    t9 = x1*(t7 - t7) + x2*(alpha - t8) + t6
-    t10 = 1.0/T0
-    t11 = t10*(H0 - G0)
-    t12 = np.log(x1)
-    t13 = 0.12027235504272604*H0
-    t6 = np.abs(t6)
-    t6 = np.abs(alpha*(x1*x2)) + np.abs(t4) + np.abs(beta*(x1*t5)) + t6
-    t8 = t6 + np.abs(x1*t7) + np.abs(x2*t8)
-    t7 = np.abs(t12)
+    k = _constants(parameters)
+    product_998b = 2.0/(T_low + T_high)
+    inv_T_high = 1.0/T_high
+    inv_T_low = 1.0/T_low
+    alpha_x2 = k.alpha*x2
+    x2_pow_2 = x2*x2
+    beta_x2_pow_2 = k.beta*x2_pow_2
+    alpha_x2_plus_beta_x2_pow_2 = alpha_x2 + beta_x2_pow_2
+    product_a9d4 = x1*(k.alpha + k.two_beta*x2)
+    sum_e4e6 = (
+        x1*(alpha_x2_plus_beta_x2_pow_2 - alpha_x2_plus_beta_x2_pow_2)
+        + x2*(k.alpha - product_a9d4)
+        + beta_x2_pow_2
+    )
+    inv_T0 = 1.0/T0
+    product_551d = inv_T0*(H0 - G0)
+    log_x1 = np.log(x1)
+    v0_12027235504272604_H0 = 0.12027235504272604*H0
+    sum_7c52 = (
+        np.abs(k.alpha*x1*x2)
+        + np.abs(alpha_x2)
+        + np.abs(k.beta*x1*x2_pow_2)
+        + np.abs(beta_x2_pow_2)
+        + np.abs(x1*alpha_x2_plus_beta_x2_pow_2)
+        + np.abs(x2*product_a9d4)
+    )
+    abs_log_x1 = np.abs(log_x1)
 
     def equation(inverse_T_trial):
-        t14 = 1.0/inverse_T_trial
-        t15 = dCp*(T0 - t14)
-        t14 = inverse_T_trial*(H0 - t15 - t14*(t11 + dCp*np.log(t10*t14)))
-        t16 = t9 + 0.12027235504272604*t14 + t12
-        t15 = t13 - 0.12027235504272604*t15
-        t14 = t8 + 0.12027235504272604*np.abs(t14) + t7
-        return t16, t15, t14
+        inv_inverse_T = 1.0/inverse_T_trial
+        product_2c56 = dCp*(T0 - inv_inverse_T)
+        product_903b = inverse_T_trial*(
+            H0
+            - product_2c56
+            - inv_inverse_T*(product_551d + dCp*np.log(inv_T0*inv_inverse_T))
+        )
+        sum_8707 = sum_e4e6 + 0.12027235504272604*product_903b + log_x1
+        sum_c079 = v0_12027235504272604_H0 - 0.12027235504272604*product_2c56
+        sum_d6fb = sum_7c52 + 0.12027235504272604*np.abs(product_903b) + abs_log_x1
+        return sum_8707, sum_c079, sum_d6fb
 
-    inverse_T = _solve(equation, t1, t2, t3)
-    liquidus_temperature = 1.0/inverse_T
-    return (liquidus_temperature,)
+    inverse_T = _solve(equation, product_998b, inv_T_high, inv_T_low)
+    return 1.0/inverse_T
 
 
-def liquidus_branch2(x1, x2, T0, H0, dCp, G0, T_low, T_high, *, alpha, beta):
+def liquidus_branch2(x1, x2, T0, H0, dCp, G0, T_low, T_high, **parameters):
     """The temperature between T_low and T_high at which solid 2 saturates the liquid. At T0 it
     melts with the enthalpy H0 and the Gibbs energy G0, in J/mol.
     """
-    return _evaluate(
-        _liquidus_branch2_block, x1, x2, T0, H0, dCp, G0, T_low, T_high, alpha, beta,
-    )[0]
-
-
-def _liquidus_branch2_block(x1, x2, T0, H0, dCp, G0, T_low, T_high, alpha, beta):
-    # 66 operations per point
-
-    # From the parameters alone
-    k1 = 2.0*beta
-    k2 = alpha + k1
-
-    # For each point
-    t1 = 2.0*(1.0/(T_low + T_high))
-    t2 = 1.0/T_high
-    t3 = 1.0/T_low
-    t4 = x2*x2
-    t5 = beta*t4
-    t6 = alpha*x2 + t5
-    t5 = x1*(alpha + k2*x2 + t5 - t6)
-    t7 = 1.0/T0
-    t8 = t7*(H0 - G0)
-    t9 = np.log(x2)
-    t10 = x2*(x1*(alpha + k1*x2))
-    t11 = 0.12027235504272604*H0
-    t12 = x1*x2
-    t12 = np.abs(alpha*x1) + np.abs(alpha*t12) + 2.0*np.abs(beta*t12)
-    t6 = t12 + np.abs(beta*(x1*t4)) + np.abs(x1*t6) + np.abs(t10)
-    t4 = np.abs(t9)
+    k = _constants(parameters)
+    product_998b = 2.0/(T_low + T_high)
+    inv_T_high = 1.0/T_high
+    inv_T_low = 1.0/T_low
+    x2_pow_2 = x2*x2
+    beta_x2_pow_2 = k.beta*x2_pow_2
+    alpha_x2_plus_beta_x2_pow_2 = k.alpha*x2 + beta_x2_pow_2
+    product_862d = x1*(
+        k.alpha
+        + k.alpha_plus_2_beta*x2
+        + beta_x2_pow_2
+        - alpha_x2_plus_beta_x2_pow_2
+    )
+    inv_T0 = 1.0/T0
+    product_551d = inv_T0*(H0 - G0)
+    log_x2 = np.log(x2)
+    product_7344 = x2*x1*(k.alpha + k.two_beta*x2)
+    v0_12027235504272604_H0 = 0.12027235504272604*H0
+    x1_x2 = x1*x2
+    sum_156f = (
+        np.abs(k.alpha*x1)
+        + np.abs(k.alpha*x1_x2)
+        + 2.0*np.abs(k.beta*x1_x2)
+        + np.abs(k.beta*x1*x2_pow_2)
+        + np.abs(x1*alpha_x2_plus_beta_x2_pow_2)
+        + np.abs(product_7344)
+    )
+    abs_log_x2 = np.abs(log_x2)
 
     def equation(inverse_T_trial):
-        t13 = 1.0/inverse_T_trial
-        t14 = dCp*(T0 - t13)
-        t13 = inverse_T_trial*(H0 - t14 - t13*(t8 + dCp*np.log(t7*t13)))
-        t15 = t5 + 0.12027235504272604*t13 + t9 - t10
-        t14 = t11 - 0.12027235504272604*t14
-        t13 = t6 + 0.12027235504272604*np.abs(t13) + t4
-        return t15, t14, t13
+        inv_inverse_T = 1.0/inverse_T_trial
+        product_2c56 = dCp*(T0 - inv_inverse_T)
+        product_903b = inverse_T_trial*(
+            H0
+            - product_2c56
+            - inv_inverse_T*(product_551d + dCp*np.log(inv_T0*inv_inverse_T))
+        )
+        sum_33f8 = product_862d + 0.12027235504272604*product_903b + log_x2 - product_7344
+        sum_c079 = v0_12027235504272604_H0 - 0.12027235504272604*product_2c56
+        sum_cd0f = sum_156f + 0.12027235504272604*np.abs(product_903b) + abs_log_x2
+        return sum_33f8, sum_c079, sum_cd0f
 
-    inverse_T = _solve(equation, t1, t2, t3)
-    liquidus_temperature = 1.0/inverse_T
-    return (liquidus_temperature,)
-
-
-# Points per block. The temporaries stay in cache, and below 128 KiB malloc reuses their memory.
-_BLOCK = 15000
-
-
-def _evaluate(block, *arguments):
-    """Broadcast the arguments, run ``block`` on them in pieces, and give results that shape."""
-    values = [np.asarray(argument, dtype=np.float64)[()] for argument in arguments]
-    shapes = {value.shape for value in values if value.ndim}
-    # Both branches of a Piecewise are computed, and the unused one may be undefined.
-    with np.errstate(all="ignore"):
-        if not shapes:
-            return tuple(np.float64(result) for result in block(*values))
-        shape = np.broadcast_shapes(*shapes) if len(shapes) > 1 else shapes.pop()
-        values = [
-            (v if v.shape == shape else np.broadcast_to(v, shape)).reshape(-1) if v.ndim else v
-            for v in values
-        ]
-        size = max(value.size for value in values if value.ndim)
-        out = None
-        for start in range(0, max(size, 1), _BLOCK):
-            piece = slice(start, start + _BLOCK)
-            results = block(*[value[piece] if value.ndim else value for value in values])
-            if out is None:
-                out = np.empty((len(results), size))
-            for row, result in zip(out, results, strict=True):
-                row[piece] = result
-    return tuple(out.reshape(len(out), *shape))
+    inverse_T = _solve(equation, product_998b, inv_T_high, inv_T_low)
+    return 1.0/inverse_T
 
 
-def _solve(equation, guess, low, high):
-    """Newton's method within a shrinking bracket. NaN where no root passes the residual check."""
-    x = start = np.minimum(np.maximum(guess, low), high)
-    active = np.True_
-    for count in range(200):
-        residual, slope, scale = equation(x)
-        step = np.divide(-residual, slope)
-        size = np.abs(residual)
-        defined = size < np.inf
-        # An undefined residual means a step out of its domain: turn back towards the start.
-        upwards = np.where(defined, step > 0, x < start)
-        low, high = np.where(upwards, x, low), np.where(upwards, high, x)
-        trial = x + step
-        tiny = (np.abs(step) <= 1e-11*np.abs(x)) & (np.abs(slope) < np.inf)
-        closed = high - low <= 4.5e-16*np.abs(x)
-        small = defined & (size <= np.where(closed, 1e-09, 4.5e-16)*scale)
-        lost = closed | ~(defined | (np.abs(x - start) > 0))
-        halve = ~((low < trial) & (trial < high))
-        if count >= 20 and count % 2:
-            halve |= high - low < np.inf
-        moved = np.where(lost, np.nan, np.where(halve, 0.5*(low + high), trial))
-        moved = np.where(tiny, np.minimum(np.maximum(trial, low), high), np.where(small, x, moved))
-        x = np.where(active, moved, x)
-        active = active & ~(tiny | small) & (np.abs(x) < np.inf)
-        if not active.any():
-            break
-    return np.where(active | np.isinf(x), np.nan, x)[()]
+_vectorise(globals())

@@ -5,126 +5,71 @@ energy G0.
 
 import numpy as np
 
+from gibbsmith_generated._support import _Values, _vectorise
+
 PARAMETERS = ()
 DEFAULTS = {}
 FACTS = {}
 # Each function's states, and its results.
 FUNCTIONS = {
-    'saturation': (
-        ('T', 'T0', 'H0', 'dCp', 'G0'),
-        ('ln_activity', 'dln_activity_dT'),
-    ),
-    'saturation_by_enthalpy': (
-        ('T', 'T0', 'H0', 'dCp', 'G0'),
-        ('dln_activity_dH0',),
-    ),
+    'saturation': (('T', 'T0', 'H0', 'dCp', 'G0'), ('ln_activity', 'dln_activity_dT')),
+    'saturation_by_enthalpy': (('T', 'T0', 'H0', 'dCp', 'G0'), ('dln_activity_dH0',)),
     'saturation_by_melting_data': (
         ('T', 'T0', 'H0', 'dCp', 'G0'),
         ('dln_activity_dT0', 'dln_activity_dH0', 'dln_activity_ddCp'),
     ),
-    'melting': (
-        ('T', 'T0', 'H0', 'dCp', 'G0'),
-        ('enthalpy', 'gibbs_energy'),
-    ),
+    'melting': (('T', 'T0', 'H0', 'dCp', 'G0'), ('enthalpy', 'gibbs_energy')),
 }
 
 
-def saturation(T, T0, H0, dCp, G0):
+def _constants(parameters):
+    """The parameters, and all work on them alone."""
+    k = _Values(**parameters)
+    return k
+
+
+def saturation(T, T0, H0, dCp, G0, **parameters):
     """ln(x gamma) in a liquid that the solid saturates, and its derivative by T.
 
     Returns ln_activity, dln_activity_dT.
     """
-    return _evaluate(_saturation_block, T, T0, H0, dCp, G0)
+    inv_T = 1.0/T
+    inv_T0 = 1.0/T0
+    sum_6b0b = inv_T0*(H0 - G0) + dCp*np.log(T*inv_T0)
+    sum_a411 = H0 + dCp*(T - T0) - T*sum_6b0b
+    return (
+        -0.12027235504272604*inv_T*sum_a411,
+        0.12027235504272604*inv_T*inv_T*sum_a411 + 0.12027235504272604*inv_T*sum_6b0b,
+    )
 
 
-def _saturation_block(T, T0, H0, dCp, G0):
-    # 22 operations per point
-
-    # For each point
-    t1 = 1.0/T
-    t2 = 1.0/T0
-    t2 = t2*(H0 - G0) + dCp*np.log(T*t2)
-    t3 = H0 + dCp*(T - T0) - T*t2
-    ln_activity = -0.12027235504272604*(t1*t3)
-    dln_activity_dT = 0.12027235504272604*(t1*t1*t3) + 0.12027235504272604*(t1*t2)
-    return (ln_activity, dln_activity_dT)
-
-
-def saturation_by_enthalpy(T, T0, H0, dCp, G0):
+def saturation_by_enthalpy(T, T0, H0, dCp, G0, **parameters):
     """The derivative of that ln(x gamma) by H0."""
-    return _evaluate(_saturation_by_enthalpy_block, T, T0, H0, dCp, G0)[0]
+    return 0.12027235504272604*((T - T0)/T0/T)
 
 
-def _saturation_by_enthalpy_block(T, T0, H0, dCp, G0):
-    # 6 operations per point
-
-    # For each point
-    dln_activity_dH0 = 0.12027235504272604*(1.0/T*((T - T0)*(1.0/T0)))
-    return (dln_activity_dH0,)
-
-
-def saturation_by_melting_data(T, T0, H0, dCp, G0):
+def saturation_by_melting_data(T, T0, H0, dCp, G0, **parameters):
     """The derivatives of that ln(x gamma) by T0, H0 and dCp.
 
     Returns dln_activity_dT0, dln_activity_dH0, dln_activity_ddCp.
     """
-    return _evaluate(_saturation_by_melting_data_block, T, T0, H0, dCp, G0)
+    inv_T = 1.0/T
+    inv_T0 = 1.0/T0
+    return (
+        0.12027235504272604*inv_T*(dCp - T*(inv_T0*inv_T0*(H0 - G0) + inv_T0*dCp)),
+        0.12027235504272604*inv_T*(T - T0)*inv_T0,
+        -0.12027235504272604*inv_T*(T*(1.0 - np.log(T*inv_T0)) - T0),
+    )
 
 
-def _saturation_by_melting_data_block(T, T0, H0, dCp, G0):
-    # 23 operations per point
-
-    # For each point
-    t1 = 1.0/T
-    t2 = 1.0/T0
-    dln_activity_dT0 = 0.12027235504272604*(t1*(dCp - T*(t2*t2*(H0 - G0) + t2*dCp)))
-    dln_activity_dH0 = 0.12027235504272604*(t1*((T - T0)*t2))
-    dln_activity_ddCp = -0.12027235504272604*(t1*(T*(1.0 - np.log(T*t2)) - T0))
-    return (dln_activity_dT0, dln_activity_dH0, dln_activity_ddCp)
-
-
-def melting(T, T0, H0, dCp, G0):
+def melting(T, T0, H0, dCp, G0, **parameters):
     """The enthalpy and the Gibbs energy of melting at T, in J/mol.
 
     Returns enthalpy, gibbs_energy.
     """
-    return _evaluate(_melting_block, T, T0, H0, dCp, G0)
-
-
-def _melting_block(T, T0, H0, dCp, G0):
-    # 12 operations per point
-
-    # For each point
     enthalpy = H0 + dCp*(T - T0)
-    t1 = 1.0/T0
-    gibbs_energy = enthalpy - T*(t1*(H0 - G0) + dCp*np.log(T*t1))
-    return (enthalpy, gibbs_energy)
+    inv_T0 = 1.0/T0
+    return enthalpy, enthalpy - T*(inv_T0*(H0 - G0) + dCp*np.log(T*inv_T0))
 
 
-# Points per block. The temporaries stay in cache, and below 128 KiB malloc reuses their memory.
-_BLOCK = 15000
-
-
-def _evaluate(block, *arguments):
-    """Broadcast the arguments, run ``block`` on them in pieces, and give results that shape."""
-    values = [np.asarray(argument, dtype=np.float64)[()] for argument in arguments]
-    shapes = {value.shape for value in values if value.ndim}
-    # Both branches of a Piecewise are computed, and the unused one may be undefined.
-    with np.errstate(all="ignore"):
-        if not shapes:
-            return tuple(np.float64(result) for result in block(*values))
-        shape = np.broadcast_shapes(*shapes) if len(shapes) > 1 else shapes.pop()
-        values = [
-            (v if v.shape == shape else np.broadcast_to(v, shape)).reshape(-1) if v.ndim else v
-            for v in values
-        ]
-        size = max(value.size for value in values if value.ndim)
-        out = None
-        for start in range(0, max(size, 1), _BLOCK):
-            piece = slice(start, start + _BLOCK)
-            results = block(*[value[piece] if value.ndim else value for value in values])
-            if out is None:
-                out = np.empty((len(results), size))
-            for row, result in zip(out, results, strict=True):
-                row[piece] = result
-    return tuple(out.reshape(len(out), *shape))
+_vectorise(globals())

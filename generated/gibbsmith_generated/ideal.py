@@ -3,6 +3,8 @@
 
 import numpy as np
 
+from gibbsmith_generated._support import _solve, _Values, _vectorise
+
 PARAMETERS = ()
 DEFAULTS = {}
 FACTS = {
@@ -14,34 +16,13 @@ FACTS = {
 }
 # Each function's states, and its results.
 FUNCTIONS = {
-    'ln_gamma': (
-        ('x1', 'x2', 'T'),
-        ('ln_gamma1', 'ln_gamma2'),
-    ),
-    'activity_coefficients': (
-        ('x1', 'x2', 'T'),
-        ('gamma1', 'gamma2'),
-    ),
-    'excess_gibbs_energy': (
-        ('x1', 'x2', 'T'),
-        ('excess_gibbs_energy',),
-    ),
-    'excess_enthalpy': (
-        ('x1', 'x2', 'T'),
-        ('excess_enthalpy',),
-    ),
-    'excess_entropy': (
-        ('x1', 'x2', 'T'),
-        ('excess_entropy',),
-    ),
-    'excess_heat_capacity': (
-        ('x1', 'x2', 'T'),
-        ('excess_heat_capacity',),
-    ),
-    'stability': (
-        ('x1', 'x2', 'T'),
-        ('stability',),
-    ),
+    'ln_gamma': (('x1', 'x2', 'T'), ('ln_gamma1', 'ln_gamma2')),
+    'activity_coefficients': (('x1', 'x2', 'T'), ('gamma1', 'gamma2')),
+    'excess_gibbs_energy': (('x1', 'x2', 'T'), ('excess_gibbs_energy',)),
+    'excess_enthalpy': (('x1', 'x2', 'T'), ('excess_enthalpy',)),
+    'excess_entropy': (('x1', 'x2', 'T'), ('excess_entropy',)),
+    'excess_heat_capacity': (('x1', 'x2', 'T'), ('excess_heat_capacity',)),
+    'stability': (('x1', 'x2', 'T'), ('stability',)),
     'ln_activity_slopes': (
         ('x1', 'x2', 'T'),
         (
@@ -57,247 +38,137 @@ FUNCTIONS = {
         ),
     ),
     'liquidus_branch1': (
-        ('x1', 'x2', 'T0', 'H0', 'dCp', 'G0', 'T_low', 'T_high'),
-        ('liquidus_temperature',),
+        ('x1', 'x2', 'T0', 'H0', 'dCp', 'G0', 'T_low', 'T_high'), ('liquidus_temperature',),
     ),
     'liquidus_branch2': (
-        ('x1', 'x2', 'T0', 'H0', 'dCp', 'G0', 'T_low', 'T_high'),
-        ('liquidus_temperature',),
+        ('x1', 'x2', 'T0', 'H0', 'dCp', 'G0', 'T_low', 'T_high'), ('liquidus_temperature',),
     ),
 }
 
 
-def ln_gamma(x1, x2, T):
+def _constants(parameters):
+    """The parameters, and all work on them alone."""
+    k = _Values(**parameters)
+    return k
+
+
+def ln_gamma(x1, x2, T, **parameters):
     """The logarithm of each component's activity coefficient.
 
     Returns ln_gamma1, ln_gamma2.
     """
-    return _evaluate(_ln_gamma_block, x1, x2, T)
+    return 0.0, 0.0
 
 
-def _ln_gamma_block(x1, x2, T):
-    # 0 operations per point
-    return (0.0, 0.0)
-
-
-def activity_coefficients(x1, x2, T):
+def activity_coefficients(x1, x2, T, **parameters):
     """Each component's activity coefficient.
 
     Returns gamma1, gamma2.
     """
-    return _evaluate(_activity_coefficients_block, x1, x2, T)
+    return 1.0, 1.0
 
 
-def _activity_coefficients_block(x1, x2, T):
-    # 0 operations per point
-    return (1.0, 1.0)
-
-
-def excess_gibbs_energy(x1, x2, T):
+def excess_gibbs_energy(x1, x2, T, **parameters):
     """The excess Gibbs energy, J/mol."""
-    return _evaluate(_excess_gibbs_energy_block, x1, x2, T)[0]
+    return 0.0
 
 
-def _excess_gibbs_energy_block(x1, x2, T):
-    # 0 operations per point
-    return (0.0,)
-
-
-def excess_enthalpy(x1, x2, T):
+def excess_enthalpy(x1, x2, T, **parameters):
     """The excess enthalpy (heat of mixing), J/mol."""
-    return _evaluate(_excess_enthalpy_block, x1, x2, T)[0]
+    return 0.0
 
 
-def _excess_enthalpy_block(x1, x2, T):
-    # 0 operations per point
-    return (0.0,)
-
-
-def excess_entropy(x1, x2, T):
+def excess_entropy(x1, x2, T, **parameters):
     """The excess entropy, J/(mol K)."""
-    return _evaluate(_excess_entropy_block, x1, x2, T)[0]
+    return 0.0
 
 
-def _excess_entropy_block(x1, x2, T):
-    # 0 operations per point
-    return (0.0,)
-
-
-def excess_heat_capacity(x1, x2, T):
+def excess_heat_capacity(x1, x2, T, **parameters):
     """The excess cp, J/(mol K)."""
-    return _evaluate(_excess_heat_capacity_block, x1, x2, T)[0]
+    return 0.0
 
 
-def _excess_heat_capacity_block(x1, x2, T):
-    # 0 operations per point
-    return (0.0,)
-
-
-def stability(x1, x2, T):
+def stability(x1, x2, T, **parameters):
     """The thermodynamic factor: 1 for an ideal liquid, 0 on the spinodal."""
-    return _evaluate(_stability_block, x1, x2, T)[0]
+    return 1.0
 
 
-def _stability_block(x1, x2, T):
-    # 0 operations per point
-    return (1.0,)
-
-
-def ln_activity_slopes(x1, x2, T):
+def ln_activity_slopes(x1, x2, T, **parameters):
     """For each component in turn, the derivatives of ln(x gamma) by each ln n and by T.
 
     Returns dln_a1_dln_n1, dln_a1_dln_n2, dln_a1_dT, dln_a2_dln_n1, dln_a2_dln_n2, dln_a2_dT.
     """
-    return _evaluate(_ln_activity_slopes_block, x1, x2, T)
+    return 1.0 - x1, -x2, 0.0, -x1, 1.0 - x2, 0.0
 
 
-def _ln_activity_slopes_block(x1, x2, T):
-    # 4 operations per point
-
-    # For each point
-    dln_a1_dln_n1 = 1.0 - x1
-    dln_a1_dln_n2 = -x2
-    dln_a2_dln_n1 = -x1
-    dln_a2_dln_n2 = 1.0 - x2
-    return (dln_a1_dln_n1, dln_a1_dln_n2, 0.0, dln_a2_dln_n1, dln_a2_dln_n2, 0.0)
-
-
-def ln_gamma_slopes(x1, x2, T):
+def ln_gamma_slopes(x1, x2, T, **parameters):
     """For each component in turn, the derivatives of ln gamma by each amount (in one mole) and by
     T.
 
     Returns dln_gamma1_dn1, dln_gamma1_dn2, dln_gamma1_dT, dln_gamma2_dn1, dln_gamma2_dn2,
     dln_gamma2_dT.
     """
-    return _evaluate(_ln_gamma_slopes_block, x1, x2, T)
+    return 0.0, 0.0, 0.0, 0.0, 0.0, 0.0
 
 
-def _ln_gamma_slopes_block(x1, x2, T):
-    # 0 operations per point
-    return (0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
-
-
-def liquidus_branch1(x1, x2, T0, H0, dCp, G0, T_low, T_high):
+def liquidus_branch1(x1, x2, T0, H0, dCp, G0, T_low, T_high, **parameters):
     """The temperature between T_low and T_high at which solid 1 saturates the liquid. At T0 it
     melts with the enthalpy H0 and the Gibbs energy G0, in J/mol.
     """
-    return _evaluate(_liquidus_branch1_block, x1, x2, T0, H0, dCp, G0, T_low, T_high)[0]
-
-
-def _liquidus_branch1_block(x1, x2, T0, H0, dCp, G0, T_low, T_high):
-    # 31 operations per point
-
-    # For each point
-    t1 = 2.0*(1.0/(T_low + T_high))
-    t2 = 1.0/T_high
-    t3 = 1.0/T_low
-    t4 = 1.0/T0
-    t5 = t4*(H0 - G0)
-    t6 = np.log(x1)
-    t7 = 0.12027235504272604*H0
-    t8 = np.abs(t6)
+    product_998b = 2.0/(T_low + T_high)
+    inv_T_high = 1.0/T_high
+    inv_T_low = 1.0/T_low
+    inv_T0 = 1.0/T0
+    product_551d = inv_T0*(H0 - G0)
+    log_x1 = np.log(x1)
+    v0_12027235504272604_H0 = 0.12027235504272604*H0
+    abs_log_x1 = np.abs(log_x1)
 
     def equation(inverse_T_trial):
-        t9 = 1.0/inverse_T_trial
-        t10 = dCp*(T0 - t9)
-        t9 = inverse_T_trial*(H0 - t10 - t9*(t5 + dCp*np.log(t4*t9)))
-        t11 = 0.12027235504272604*t9 + t6
-        t10 = t7 - 0.12027235504272604*t10
-        t9 = 0.12027235504272604*np.abs(t9) + t8
-        return t11, t10, t9
+        inv_inverse_T = 1.0/inverse_T_trial
+        product_2c56 = dCp*(T0 - inv_inverse_T)
+        product_903b = inverse_T_trial*(
+            H0
+            - product_2c56
+            - inv_inverse_T*(product_551d + dCp*np.log(inv_T0*inv_inverse_T))
+        )
+        sum_3c79 = 0.12027235504272604*product_903b + log_x1
+        sum_c079 = v0_12027235504272604_H0 - 0.12027235504272604*product_2c56
+        sum_cf6c = 0.12027235504272604*np.abs(product_903b) + abs_log_x1
+        return sum_3c79, sum_c079, sum_cf6c
 
-    inverse_T = _solve(equation, t1, t2, t3)
-    liquidus_temperature = 1.0/inverse_T
-    return (liquidus_temperature,)
+    inverse_T = _solve(equation, product_998b, inv_T_high, inv_T_low)
+    return 1.0/inverse_T
 
 
-def liquidus_branch2(x1, x2, T0, H0, dCp, G0, T_low, T_high):
+def liquidus_branch2(x1, x2, T0, H0, dCp, G0, T_low, T_high, **parameters):
     """The temperature between T_low and T_high at which solid 2 saturates the liquid. At T0 it
     melts with the enthalpy H0 and the Gibbs energy G0, in J/mol.
     """
-    return _evaluate(_liquidus_branch2_block, x1, x2, T0, H0, dCp, G0, T_low, T_high)[0]
-
-
-def _liquidus_branch2_block(x1, x2, T0, H0, dCp, G0, T_low, T_high):
-    # 31 operations per point
-
-    # For each point
-    t1 = 2.0*(1.0/(T_low + T_high))
-    t2 = 1.0/T_high
-    t3 = 1.0/T_low
-    t4 = 1.0/T0
-    t5 = t4*(H0 - G0)
-    t6 = np.log(x2)
-    t7 = 0.12027235504272604*H0
-    t8 = np.abs(t6)
+    product_998b = 2.0/(T_low + T_high)
+    inv_T_high = 1.0/T_high
+    inv_T_low = 1.0/T_low
+    inv_T0 = 1.0/T0
+    product_551d = inv_T0*(H0 - G0)
+    log_x2 = np.log(x2)
+    v0_12027235504272604_H0 = 0.12027235504272604*H0
+    abs_log_x2 = np.abs(log_x2)
 
     def equation(inverse_T_trial):
-        t9 = 1.0/inverse_T_trial
-        t10 = dCp*(T0 - t9)
-        t9 = inverse_T_trial*(H0 - t10 - t9*(t5 + dCp*np.log(t4*t9)))
-        t11 = 0.12027235504272604*t9 + t6
-        t10 = t7 - 0.12027235504272604*t10
-        t9 = 0.12027235504272604*np.abs(t9) + t8
-        return t11, t10, t9
+        inv_inverse_T = 1.0/inverse_T_trial
+        product_2c56 = dCp*(T0 - inv_inverse_T)
+        product_903b = inverse_T_trial*(
+            H0
+            - product_2c56
+            - inv_inverse_T*(product_551d + dCp*np.log(inv_T0*inv_inverse_T))
+        )
+        sum_a7a1 = 0.12027235504272604*product_903b + log_x2
+        sum_c079 = v0_12027235504272604_H0 - 0.12027235504272604*product_2c56
+        sum_b4a0 = 0.12027235504272604*np.abs(product_903b) + abs_log_x2
+        return sum_a7a1, sum_c079, sum_b4a0
 
-    inverse_T = _solve(equation, t1, t2, t3)
-    liquidus_temperature = 1.0/inverse_T
-    return (liquidus_temperature,)
-
-
-# Points per block. The temporaries stay in cache, and below 128 KiB malloc reuses their memory.
-_BLOCK = 15000
-
-
-def _evaluate(block, *arguments):
-    """Broadcast the arguments, run ``block`` on them in pieces, and give results that shape."""
-    values = [np.asarray(argument, dtype=np.float64)[()] for argument in arguments]
-    shapes = {value.shape for value in values if value.ndim}
-    # Both branches of a Piecewise are computed, and the unused one may be undefined.
-    with np.errstate(all="ignore"):
-        if not shapes:
-            return tuple(np.float64(result) for result in block(*values))
-        shape = np.broadcast_shapes(*shapes) if len(shapes) > 1 else shapes.pop()
-        values = [
-            (v if v.shape == shape else np.broadcast_to(v, shape)).reshape(-1) if v.ndim else v
-            for v in values
-        ]
-        size = max(value.size for value in values if value.ndim)
-        out = None
-        for start in range(0, max(size, 1), _BLOCK):
-            piece = slice(start, start + _BLOCK)
-            results = block(*[value[piece] if value.ndim else value for value in values])
-            if out is None:
-                out = np.empty((len(results), size))
-            for row, result in zip(out, results, strict=True):
-                row[piece] = result
-    return tuple(out.reshape(len(out), *shape))
+    inverse_T = _solve(equation, product_998b, inv_T_high, inv_T_low)
+    return 1.0/inverse_T
 
 
-def _solve(equation, guess, low, high):
-    """Newton's method within a shrinking bracket. NaN where no root passes the residual check."""
-    x = start = np.minimum(np.maximum(guess, low), high)
-    active = np.True_
-    for count in range(200):
-        residual, slope, scale = equation(x)
-        step = np.divide(-residual, slope)
-        size = np.abs(residual)
-        defined = size < np.inf
-        # An undefined residual means a step out of its domain: turn back towards the start.
-        upwards = np.where(defined, step > 0, x < start)
-        low, high = np.where(upwards, x, low), np.where(upwards, high, x)
-        trial = x + step
-        tiny = (np.abs(step) <= 1e-11*np.abs(x)) & (np.abs(slope) < np.inf)
-        closed = high - low <= 4.5e-16*np.abs(x)
-        small = defined & (size <= np.where(closed, 1e-09, 4.5e-16)*scale)
-        lost = closed | ~(defined | (np.abs(x - start) > 0))
-        halve = ~((low < trial) & (trial < high))
-        if count >= 20 and count % 2:
-            halve |= high - low < np.inf
-        moved = np.where(lost, np.nan, np.where(halve, 0.5*(low + high), trial))
-        moved = np.where(tiny, np.minimum(np.maximum(trial, low), high), np.where(small, x, moved))
-        x = np.where(active, moved, x)
-        active = active & ~(tiny | small) & (np.abs(x) < np.inf)
-        if not active.any():
-            break
-    return np.where(active | np.isinf(x), np.nan, x)[()]
+_vectorise(globals())

@@ -3,6 +3,8 @@
 
 import numpy as np
 
+from gibbsmith_generated._support import _power, _raised, _Values, _vectorise
+
 PARAMETERS = (
     'x', 'Tc', 'pc', 'rhoc_molar', 'dTc_dx', 'dpc_dx', 'drhoc_molar_dx', 'dpdT_cxc', 'A0', 'B0',
     'd1', 'D', 'a21', 'A1', 'B1', 'B2', 'asymmetry_term', 'alpha', 'beta', 'Delta', 'R',
@@ -58,293 +60,330 @@ FUNCTIONS = {
 }
 
 
-def isoplere(
-    omega, t, *, x, Tc, pc, rhoc_molar, dTc_dx, dpc_dx, drhoc_molar_dx, dpdT_cxc, A0, B0, d1, D,
-    a21, A1=0.0, B1=0.0, B2=0.0, asymmetry_term=0.0, alpha=0.11, beta=0.325, Delta=0.51,
-    R=8.31446261815324,
-):
+def _constants(parameters):
+    """The parameters, and all work on them alone."""
+    k = _Values(**parameters)
+    k.x_minus_1 = k.x - 1.0
+    k.product_4a54 = k.x*k.a21*k.asymmetry_term*k.x_minus_1
+    k.dpc_dx_minus_dTc_dx_dpdT_cxc = k.dpc_dx - k.dTc_dx*k.dpdT_cxc
+    k.product_123a = k.product_4a54*k.dpc_dx_minus_dTc_dx_dpdT_cxc
+    k.Tc_rhoc_molar_R = k.Tc*k.rhoc_molar*k.R
+    k.x_dTc_dx = k.x*k.dTc_dx
+    k.product_00d7 = k.x_dTc_dx*k.x_minus_1
+    k.sum_6277 = k.product_123a/k.Tc_rhoc_molar_R + k.product_00d7/k.Tc
+    k.alpha_minus_1 = k.alpha - 1.0
+    k.ratio_8b94 = k.A0/k.alpha_minus_1
+    k.Delta_minus_1 = k.Delta - 1.0
+    k.minus_alpha = -k.alpha
+    k.Delta_plus_1_minus_alpha = k.Delta + 1.0 - k.alpha
+    k.one_minus_alpha = 1.0 - k.alpha
+    k.product_1109 = k.x*k.x_minus_1
+    k.product_bafd = k.product_1109*k.dpc_dx_minus_dTc_dx_dpdT_cxc
+    k.ratio_5e22 = k.product_bafd/k.Tc_rhoc_molar_R
+    k.beta_minus_1 = k.beta - 1.0
+    k.two_Delta = 2.0*k.Delta
+    k.Tc_dpdT_cxc = k.Tc*k.dpdT_cxc
+    k.rhoc_molar_a21 = k.rhoc_molar*k.a21
+    k.rhoc_molar_d1 = k.rhoc_molar*k.d1
+    k.product_d720 = k.Tc_rhoc_molar_R*k.alpha_minus_1
+    k.product_e67f = k.Tc*k.alpha_minus_1
+    k.sum_086f = (
+        k.x*k.A0*k.a21*k.asymmetry_term*k.x_minus_1*k.dpc_dx_minus_dTc_dx_dpdT_cxc/k.product_d720
+        + k.x_dTc_dx*k.A0*k.x_minus_1/k.product_e67f
+    )
+    k.alpha_minus_Delta_minus_1 = k.alpha - k.Delta - 1.0
+    k.product_30fa = k.A1*k.alpha_minus_Delta_minus_1
+    k.Delta_minus_alpha = k.Delta - k.alpha
+    k.B0_beta = k.B0*k.beta
+    k.B1_Delta = k.B1*k.Delta
+    k.two_B2_Delta = 2.0*k.B2*k.Delta
+    k.two_Delta_minus_1 = k.two_Delta - 1.0
+    k.ratio_f740 = k.rhoc_molar*k.A0*k.a21/k.alpha_minus_1
+    k.inv_rhoc_molar = 1.0/k.rhoc_molar
+    k.inv_pc = 1.0/k.pc
+    k.inv_Tc = 1.0/k.Tc
+    k.B1_beta_plus_B1_Delta = k.B1*k.beta + k.B1_Delta
+    k.B2_beta_plus_2_B2_Delta = k.B2*k.beta + k.two_B2_Delta
+    k.ratio_c24f = k.x_dTc_dx*k.B0*k.x_minus_1*k.dpc_dx_minus_dTc_dx_dpdT_cxc/k.Tc_rhoc_molar_R
+    k.product_c774 = k.dTc_dx*k.A0*k.sum_6277
+    k.dTc_dx_D = k.dTc_dx*k.D
+    k.dTc_dx_D_minus_Tc = k.dTc_dx_D - k.Tc
+    k.x_dpc_dx = k.x*k.dpc_dx
+    k.ratio_1856 = k.x_dpc_dx*k.B0*k.x_minus_1*k.dpc_dx_minus_dTc_dx_dpdT_cxc/k.Tc_rhoc_molar_R
+    k.product_b111 = k.dpc_dx*k.A0*k.sum_6277
+    k.dpc_dx_D = k.dpc_dx*k.D
+    k.dpc_dx_D_minus_Tc_dpdT_cxc = k.dpc_dx_D - k.Tc_dpdT_cxc
+    k.x_drhoc_molar_dx = k.x*k.drhoc_molar_dx
+    k.sum_5480 = (
+        k.rhoc_molar
+        - k.x_drhoc_molar_dx*k.x_minus_1*k.dpc_dx_minus_dTc_dx_dpdT_cxc/k.Tc_rhoc_molar_R
+    )
+    k.sum_89c9 = -k.A0*(k.rhoc_molar_a21 - k.drhoc_molar_dx*k.sum_6277)
+    k.sum_fb18 = k.drhoc_molar_dx*k.D - k.rhoc_molar_d1
+    k.ratio_b8cc = k.Tc_rhoc_molar_R/k.product_bafd
+    k.sum_ef3a = k.Tc*k.dTc_dx*k.dpdT_cxc - k.Tc*k.dpc_dx
+    k.ratio_10f5 = 1.0/k.sum_ef3a
+    k.ratio_df63 = k.dpc_dx*k.B0*k.beta/k.sum_ef3a
+    k.ratio_bd0e = k.dpc_dx*k.B1*k.Delta/k.sum_ef3a
+    k.product_cf8e = 2.0*(k.dpc_dx*k.B2*k.Delta/k.sum_ef3a)
+    k.ratio_504d = k.dpc_dx*k.A1*k.alpha_minus_Delta_minus_1/k.sum_ef3a
+    k.ratio_a7a2 = k.dpc_dx*k.alpha_minus_1/k.sum_ef3a
+    k.sum_5117 = k.Tc_dpdT_cxc/k.sum_ef3a - k.dpc_dx_D/k.sum_ef3a
+    k.ratio_a0ca = k.dTc_dx*k.B0*k.beta/k.sum_ef3a
+    k.ratio_71e5 = k.dTc_dx*k.B1*k.Delta/k.sum_ef3a
+    k.product_15da = 2.0*(k.dTc_dx*k.B2*k.Delta/k.sum_ef3a)
+    k.ratio_0536 = k.dTc_dx*k.A1*k.alpha_minus_Delta_minus_1/k.sum_ef3a
+    k.ratio_67ac = k.dTc_dx*k.alpha_minus_1/k.sum_ef3a
+    k.sum_403b = k.Tc/k.sum_ef3a - k.dTc_dx_D/k.sum_ef3a
+    k.ratio_fd3f = k.product_00d7*k.dpc_dx_minus_dTc_dx_dpdT_cxc/k.Tc_rhoc_molar_R
+    k.Tc_pow_2 = k.Tc*k.Tc
+    k.Tc_pow_2_rhoc_molar_R = k.Tc_pow_2*k.rhoc_molar*k.R
+    k.sum_1bb6 = k.product_123a/k.Tc_pow_2_rhoc_molar_R + k.product_00d7/k.Tc_pow_2
+    k.ratio_7529 = k.product_bafd/k.Tc_pow_2_rhoc_molar_R
+    k.Tc_rhoc_molar_pow_2_R = k.Tc*k.rhoc_molar*k.rhoc_molar*k.R
+    k.ratio_4cf5 = k.product_123a/k.Tc_rhoc_molar_pow_2_R
+    k.ratio_5d50 = k.product_bafd/k.Tc_rhoc_molar_pow_2_R
+    k.x_dpdT_cxc = k.x*k.dpdT_cxc
+    k.sum_a1d1 = (
+        k.x_dpdT_cxc*k.a21*k.asymmetry_term*k.x_minus_1/k.Tc_rhoc_molar_R
+        - k.product_1109/k.Tc
+    )
+    k.ratio_0a56 = k.x_dpdT_cxc*k.x_minus_1/k.Tc_rhoc_molar_R
+    k.ratio_8b41 = k.product_4a54/k.Tc_rhoc_molar_R
+    k.ratio_e202 = k.product_1109/k.Tc_rhoc_molar_R
+    k.ratio_8743 = k.x_dTc_dx*k.a21*k.asymmetry_term*k.x_minus_1/k.Tc_rhoc_molar_R
+    k.ratio_0804 = k.product_00d7/k.Tc_rhoc_molar_R
+    k.sum_6cb5 = k.product_123a/k.product_d720 + k.product_00d7/k.product_e67f
+    k.ratio_5ddf = k.x_dTc_dx*k.asymmetry_term*k.x_minus_1*k.dpc_dx_minus_dTc_dx_dpdT_cxc/k.Tc_rhoc_molar_R
+    k.ratio_cd7b = k.x_dpc_dx*k.x_minus_1*k.dpc_dx_minus_dTc_dx_dpdT_cxc/k.Tc_rhoc_molar_R
+    k.ratio_e1b7 = k.x_dpc_dx*k.asymmetry_term*k.x_minus_1*k.dpc_dx_minus_dTc_dx_dpdT_cxc/k.Tc_rhoc_molar_R
+    k.ratio_ea37 = k.rhoc_molar_a21/k.alpha_minus_1
+    k.sum_6a7c = (
+        k.rhoc_molar
+        - k.x_drhoc_molar_dx*k.asymmetry_term*k.x_minus_1*k.dpc_dx_minus_dTc_dx_dpdT_cxc/k.Tc_rhoc_molar_R
+    )
+    k.sum_1a37 = (
+        k.x_drhoc_molar_dx*k.B0*k.x_minus_1*k.dpc_dx_minus_dTc_dx_dpdT_cxc/k.Tc_rhoc_molar_R
+        - k.rhoc_molar*k.B0
+    )
+    return k
+
+
+def isoplere(omega, t, **parameters):
     """A point of an isoplere, its slopes, and a margin that is negative where it is unphysical.
 
     Returns T, p, rho_molar, dp_dT, drho_molar_dT, dT_dt, dp_dt, margin.
     """
-    return _evaluate(
-        _isoplere_block, omega, t, x, Tc, pc, rhoc_molar, dTc_dx, dpc_dx, drhoc_molar_dx, dpdT_cxc,
-        A0, B0, d1, D, a21, A1, B1, B2, asymmetry_term, alpha, beta, Delta, R,
+    k = _constants(parameters)
+    log_t = np.log(t)
+    t_pow_Delta_minus_1 = _power(t, np.exp(k.Delta_minus_1*log_t), k.Delta_minus_1)
+    t_pow_minus_alpha = _power(t, np.exp(k.minus_alpha*log_t), k.minus_alpha)
+    product_1d71 = t_pow_Delta_minus_1*t_pow_minus_alpha*t
+    phi2 = k.ratio_8b94*(
+        k.A1*_raised(t, product_1d71*t, k.Delta_plus_1_minus_alpha)
+        + _raised(t, t_pow_minus_alpha*t, k.one_minus_alpha)
+    )
+    t_pow_beta_minus_1 = _power(t, np.exp(k.beta_minus_1*log_t), k.beta_minus_1)
+    t_pow_beta = _raised(t, t_pow_beta_minus_1*t, k.beta)
+    t_pow_Delta = _raised(t, t_pow_Delta_minus_1*t, k.Delta)
+    product_cc77 = t_pow_Delta_minus_1*t_pow_Delta_minus_1*t
+    t_pow_2_Delta = _raised(t, product_cc77*t, k.two_Delta)
+    sum_1f87 = k.B1*t_pow_Delta + k.B2*t_pow_2_Delta + 1.0
+    phi1 = k.B0*t_pow_beta*sum_1f87
+    omega_phi1 = omega*phi1
+    shift = k.D*t - k.sum_6277*phi2 - k.ratio_5e22*omega_phi1
+    T = k.Tc + k.dTc_dx*shift - k.Tc*t
+    p = k.pc + k.dpc_dx*shift - k.Tc_dpdT_cxc*t
+    sum_4a18 = k.rhoc_molar + k.rhoc_molar_a21*phi2
+    drhoc_molar_dx_shift = k.drhoc_molar_dx*shift
+    rhoc_molar_d1_t = k.rhoc_molar_d1*t
+    sum_2fc9 = (
+        k.product_30fa*_raised(t, product_1d71, k.Delta_minus_alpha)
+        + k.alpha_minus_1*t_pow_minus_alpha
+    )
+    phi1_t = (
+        k.B0_beta*t_pow_beta_minus_1*sum_1f87
+        + k.B0*t_pow_beta*(
+            k.B1_Delta*t_pow_Delta_minus_1
+            + k.two_B2_Delta*_raised(t, product_cc77, k.two_Delta_minus_1)
+        )
+    )
+    omega_phi1_t = omega*phi1_t
+    shift_t = k.D + k.sum_086f*sum_2fc9 - k.ratio_5e22*omega_phi1_t
+    dTc_dx_shift_t = k.dTc_dx*shift_t
+    ratio_a398 = 1.0/(k.Tc - dTc_dx_shift_t)
+    dpc_dx_shift_t = k.dpc_dx*shift_t
+    product_3cc2 = k.inv_rhoc_molar*(
+        sum_4a18
+        + drhoc_molar_dx_shift
+        - rhoc_molar_d1_t
+        - k.rhoc_molar*phi1
+    )
+    inv_pc_p = k.inv_pc*p
+    inv_Tc_T = k.inv_Tc*T
+    product_deff = k.ratio_5e22*phi1*(omega + 1.0)
+    sum_3f5b = product_deff - k.x_minus_1
+    product_a4ee = k.ratio_5e22*phi1*(omega - 1.0)
+    sum_ab95 = product_a4ee - k.x_minus_1
+    sum_921b = k.x - product_deff
+    sum_34f6 = k.x - product_a4ee
+    sum_4036 = (
+        k.beta
+        + k.B1_beta_plus_B1_Delta*t_pow_Delta
+        + k.B2_beta_plus_2_B2_Delta*t_pow_2_Delta
+    )
+    choice_096c = np.where(sum_34f6 < sum_4036, sum_34f6, sum_4036)
+    choice_be04 = np.where(sum_921b < choice_096c, sum_921b, choice_096c)
+    choice_3e45 = np.where(sum_ab95 < choice_be04, sum_ab95, choice_be04)
+    choice_3dcd = np.where(sum_3f5b < choice_3e45, sum_3f5b, choice_3e45)
+    choice_f327 = np.where(inv_Tc_T < choice_3dcd, inv_Tc_T, choice_3dcd)
+    choice_036e = np.where(inv_pc_p < choice_f327, inv_pc_p, choice_f327)
+    return (
+        T,
+        p,
+        sum_4a18 + k.rhoc_molar*omega_phi1 + drhoc_molar_dx_shift - rhoc_molar_d1_t,
+        ratio_a398*(k.Tc_dpdT_cxc - dpc_dx_shift_t),
+        ratio_a398*(
+            k.ratio_f740*sum_2fc9
+            + k.rhoc_molar_d1
+            - k.rhoc_molar*omega_phi1_t
+            - k.drhoc_molar_dx*shift_t
+        ),
+        dTc_dx_shift_t - k.Tc,
+        dpc_dx_shift_t - k.Tc_dpdT_cxc,
+        np.where(product_3cc2 < choice_036e, product_3cc2, choice_036e),
     )
 
 
-def _isoplere_block(
-    omega, t, x, Tc, pc, rhoc_molar, dTc_dx, dpc_dx, drhoc_molar_dx, dpdT_cxc, A0, B0, d1, D, a21,
-    A1, B1, B2, asymmetry_term, alpha, beta, Delta, R,
-):
-    # 123 operations per point
-
-    # From the parameters alone
-    k1 = x - 1.0
-    k2 = dpc_dx - dTc_dx*dpdT_cxc
-    k3 = Tc*rhoc_molar*R
-    k4 = x*dTc_dx
-    k5 = x*a21*asymmetry_term*k1*k2/k3 + k4*k1/Tc
-    k6 = alpha - 1.0
-    k7 = A0/k6
-    k8 = Delta - 1.0
-    k9 = -alpha
-    k10 = Delta + 1.0 - alpha
-    k11 = 1.0 - alpha
-    k12 = x*k1*k2/k3
-    k13 = beta - 1.0
-    k14 = 2.0*Delta
-    k15 = Tc*dpdT_cxc
-    k16 = rhoc_molar*a21
-    k17 = rhoc_molar*d1
-    k18 = x*A0*a21*asymmetry_term*k1*k2/(k3*k6) + k4*A0*k1/(Tc*k6)
-    k19 = A1*(alpha - Delta - 1.0)
-    k20 = Delta - alpha
-    k21 = B0*beta
-    k22 = B1*Delta
-    k23 = 2.0*(B2*Delta)
-    k24 = k14 - 1.0
-    k25 = rhoc_molar*A0*a21/k6
-    k26 = 1.0/rhoc_molar
-    k27 = 1.0/pc
-    k28 = 1.0/Tc
-    k29 = B1*beta + k22
-    k30 = B2*beta + k23
-
-    # For each point
-    t1 = np.log(t)
-    t2 = _power(t, np.exp(k8*t1), k8)
-    t3 = _power(t, np.exp(k9*t1), k9)
-    t4 = t2*t3*t
-    phi2 = k7*(A1*_raised(t, t4*t, k10) + _raised(t, t3*t, k11))
-    t1 = _power(t, np.exp(k13*t1), k13)
-    t5 = _raised(t, t1*t, beta)
-    t6 = _raised(t, t2*t, Delta)
-    t7 = t2*t2*t
-    t8 = _raised(t, t7*t, k14)
-    t9 = B1*t6 + B2*t8 + 1.0
-    phi1 = B0*(t5*t9)
-    t10 = omega*phi1
-    shift = D*t - k5*phi2 - k12*t10
-    T = Tc + dTc_dx*shift - Tc*t
-    p = pc + dpc_dx*shift - k15*t
-    t11 = rhoc_molar + k16*phi2
-    t12 = drhoc_molar_dx*shift
-    t13 = k17*t
-    rho_molar = t11 + rhoc_molar*t10 + t12 - t13
-    t3 = k19*_raised(t, t4, k20) + k6*t3
-    phi1_t = k21*(t1*t9) + B0*(t5*(k22*t2 + k23*_raised(t, t7, k24)))
-    t7 = omega*phi1_t
-    shift_t = D + k18*t3 - k12*t7
-    t2 = dTc_dx*shift_t
-    t5 = 1.0/(Tc - t2)
-    t9 = dpc_dx*shift_t
-    dp_dT = t5*(k15 - t9)
-    drho_molar_dT = t5*(k25*t3 + k17 - rhoc_molar*t7 - drhoc_molar_dx*shift_t)
-    dT_dt = t2 - Tc
-    dp_dt = t9 - k15
-    t13 = k26*(t11 + t12 - t13 - rhoc_molar*phi1)
-    t12 = k27*p
-    t11 = k28*T
-    t9 = k12*(phi1*(omega + 1.0))
-    t2 = t9 - k1
-    t7 = k12*(phi1*(omega - 1.0))
-    t3 = t7 - k1
-    t9 = x - t9
-    t7 = x - t7
-    t8 = beta + k29*t6 + k30*t8
-    t8 = np.where(t7 < t8, t7, t8)
-    t8 = np.where(t9 < t8, t9, t8)
-    t8 = np.where(t3 < t8, t3, t8)
-    t8 = np.where(t2 < t8, t2, t8)
-    t8 = np.where(t11 < t8, t11, t8)
-    t8 = np.where(t12 < t8, t12, t8)
-    margin = np.where(t13 < t8, t13, t8)
-    return (T, p, rho_molar, dp_dT, drho_molar_dT, dT_dt, dp_dt, margin)
-
-
-def leading_terms(
-    omega, *, x, Tc, pc=None, rhoc_molar, dTc_dx, dpc_dx, drhoc_molar_dx, dpdT_cxc, A0, B0, d1, D,
-    a21, A1=0.0, B1=0.0, B2=0.0, asymmetry_term=0.0, alpha=0.11, beta=0.325, Delta=0.51,
-    R=8.31446261815324,
-):
+def leading_terms(omega, **parameters):
     """The terms of T, p and ρ that grow as t^β, t^(1−α) and t, each up to a positive factor.
 
     Returns T_by_phi1, T_by_phi2, T_by_t, p_by_phi1, p_by_phi2, p_by_t, rho_molar_by_phi1,
     rho_molar_by_phi2, rho_molar_by_t.
     """
-    return _evaluate(
-        _leading_terms_block, omega, x, Tc, rhoc_molar, dTc_dx, dpc_dx, drhoc_molar_dx, dpdT_cxc,
-        A0, B0, d1, D, a21, asymmetry_term, R,
-    )
-
-
-def _leading_terms_block(
-    omega, x, Tc, rhoc_molar, dTc_dx, dpc_dx, drhoc_molar_dx, dpdT_cxc, A0, B0, d1, D, a21,
-    asymmetry_term, R,
-):
-    # 8 operations per point
-
-    # From the parameters alone
-    k1 = x*dTc_dx
-    k2 = x - 1.0
-    k3 = dpc_dx - dTc_dx*dpdT_cxc
-    k4 = Tc*rhoc_molar*R
-    k5 = k1*B0*k2*k3/k4
-    k6 = x*a21*asymmetry_term*k2*k3/k4 + k1*k2/Tc
-    T_by_phi2 = dTc_dx*A0*k6
-    T_by_t = dTc_dx*D - Tc
-    k7 = x*dpc_dx*B0*k2*k3/k4
-    p_by_phi2 = dpc_dx*A0*k6
-    p_by_t = dpc_dx*D - Tc*dpdT_cxc
-    k8 = rhoc_molar - x*drhoc_molar_dx*k2*k3/k4
-    rho_molar_by_phi2 = -A0*(rhoc_molar*a21 - drhoc_molar_dx*k6)
-    rho_molar_by_t = drhoc_molar_dx*D - rhoc_molar*d1
-
-    # For each point
-    T_by_phi1 = -k5*omega
-    p_by_phi1 = -k7*omega
-    rho_molar_by_phi1 = -B0*(-k8*omega)
+    k = _constants(parameters)
     return (
-        T_by_phi1, T_by_phi2, T_by_t, p_by_phi1, p_by_phi2, p_by_t, rho_molar_by_phi1,
-        rho_molar_by_phi2, rho_molar_by_t,
+        -k.ratio_c24f*omega,
+        k.product_c774,
+        k.dTc_dx_D_minus_Tc,
+        -k.ratio_1856*omega,
+        k.product_b111,
+        k.dpc_dx_D_minus_Tc_dpdT_cxc,
+        -k.B0*(-k.sum_5480*omega),
+        k.sum_89c9,
+        k.sum_fb18,
     )
 
 
-def tie_line(
-    T, p, *, x, Tc, pc, rhoc_molar, dTc_dx, dpc_dx, drhoc_molar_dx, dpdT_cxc, A0, B0, d1, D, a21,
-    A1=0.0, B1=0.0, B2=0.0, asymmetry_term=0.0, alpha=0.11, beta=0.325, Delta=0.51,
-    R=8.31446261815324,
-):
+def tie_line(T, p, **parameters):
     """The isoplere through (T, p), and the change of ω per relative change of T and p.
 
     Returns omega, t, sensitivity, rho_molar, rho_molar_liquid, rho_molar_vapor, margin.
     """
-    return _evaluate(
-        _tie_line_block, T, p, x, Tc, pc, rhoc_molar, dTc_dx, dpc_dx, drhoc_molar_dx, dpdT_cxc, A0,
-        B0, d1, D, a21, A1, B1, B2, asymmetry_term, alpha, beta, Delta, R,
+    k = _constants(parameters)
+    pc_minus_p = k.pc - p
+    Tc_minus_T = k.Tc - T
+    t = k.ratio_10f5*(k.dTc_dx*pc_minus_p - k.dpc_dx*Tc_minus_T)
+    log_t = np.log(t)
+    t_pow_beta_minus_1 = _power(t, np.exp(k.beta_minus_1*log_t), k.beta_minus_1)
+    t_pow_beta = _raised(t, t_pow_beta_minus_1*t, k.beta)
+    t_pow_Delta_minus_1 = _power(t, np.exp(k.Delta_minus_1*log_t), k.Delta_minus_1)
+    t_pow_Delta = _raised(t, t_pow_Delta_minus_1*t, k.Delta)
+    product_cc77 = t_pow_Delta_minus_1*t_pow_Delta_minus_1*t
+    t_pow_2_Delta = _raised(t, product_cc77*t, k.two_Delta)
+    sum_1f87 = k.B1*t_pow_Delta + k.B2*t_pow_2_Delta + 1.0
+    phi1 = k.B0*t_pow_beta*sum_1f87
+    inv_phi1 = 1.0/phi1
+    shift_from_T_p = -k.ratio_10f5*(k.Tc_dpdT_cxc*Tc_minus_T - k.Tc*pc_minus_p)
+    t_pow_minus_alpha = _power(t, np.exp(k.minus_alpha*log_t), k.minus_alpha)
+    product_1d71 = t_pow_Delta_minus_1*t_pow_minus_alpha*t
+    phi2 = k.ratio_8b94*(
+        k.A1*_raised(t, product_1d71*t, k.Delta_plus_1_minus_alpha)
+        + _raised(t, t_pow_minus_alpha*t, k.one_minus_alpha)
+    )
+    product_cee3 = k.sum_6277*phi2
+    D_t = k.D*t
+    sum_61ca = shift_from_T_p + product_cee3 - D_t
+    omega = -k.ratio_b8cc*inv_phi1*sum_61ca
+    base_2c9c_pow_2 = inv_phi1*inv_phi1
+    product_2bd5 = t_pow_beta_minus_1*sum_1f87
+    t_pow_2_Delta_minus_1 = _raised(t, product_cc77, k.two_Delta_minus_1)
+    phi1_T = (
+        k.ratio_df63*product_2bd5
+        + k.B0*t_pow_beta*(
+            k.ratio_bd0e*t_pow_Delta_minus_1
+            + k.product_cf8e*t_pow_2_Delta_minus_1
+        )
+    )
+    t_pow_a7ed = _raised(t, product_1d71, k.Delta_minus_alpha)
+    omega_T = (
+        k.ratio_b8cc*base_2c9c_pow_2*phi1_T*sum_61ca
+        + k.ratio_b8cc*inv_phi1*(
+            k.sum_086f*(k.ratio_504d*t_pow_a7ed + k.ratio_a7a2*t_pow_minus_alpha)
+            - k.sum_5117
+        )
+    )
+    phi1_p = -(
+        k.ratio_a0ca*product_2bd5
+        + k.B0*t_pow_beta*(
+            k.ratio_71e5*t_pow_Delta_minus_1
+            + k.product_15da*t_pow_2_Delta_minus_1
+        )
+    )
+    omega_p = (
+        k.ratio_b8cc*base_2c9c_pow_2*phi1_p*sum_61ca
+        - k.ratio_b8cc*inv_phi1*(
+            k.sum_086f*(k.ratio_0536*t_pow_a7ed + k.ratio_67ac*t_pow_minus_alpha)
+            - k.sum_403b
+        )
+    )
+    sum_4a18 = k.rhoc_molar + k.rhoc_molar_a21*phi2
+    omega_phi1 = omega*phi1
+    sum_3406 = D_t - product_cee3
+    shift = sum_3406 - k.ratio_5e22*omega_phi1
+    drhoc_molar_dx_shift = k.drhoc_molar_dx*shift
+    rhoc_molar_d1_t = k.rhoc_molar_d1*t
+    rhoc_molar_phi1 = k.rhoc_molar*phi1
+    choice_7150 = np.where(omega < 1.0, omega, 1.0)
+    nearest_omega = np.where(choice_7150 > -1.0, choice_7150, -1.0)
+    shift_000e = sum_3406 - k.ratio_5e22*nearest_omega*phi1
+    product_3cc2 = k.inv_rhoc_molar*(
+        sum_4a18
+        + k.drhoc_molar_dx*shift_000e
+        - rhoc_molar_d1_t
+        - rhoc_molar_phi1
+    )
+    product_ee40 = k.inv_pc*(k.pc + k.dpc_dx*shift_000e - k.Tc_dpdT_cxc*t)
+    product_c338 = k.inv_Tc*(k.Tc + k.dTc_dx*shift_000e - k.Tc*t)
+    product_d5bf = k.ratio_5e22*phi1*(nearest_omega + 1.0)
+    sum_186b = product_d5bf - k.x_minus_1
+    product_5033 = k.ratio_5e22*phi1*(nearest_omega - 1.0)
+    sum_3fb3 = product_5033 - k.x_minus_1
+    sum_1d86 = k.x - product_d5bf
+    sum_d272 = k.x - product_5033
+    sum_4036 = (
+        k.beta
+        + k.B1_beta_plus_B1_Delta*t_pow_Delta
+        + k.B2_beta_plus_2_B2_Delta*t_pow_2_Delta
+    )
+    choice_4e4c = np.where(sum_d272 < sum_4036, sum_d272, sum_4036)
+    choice_0f23 = np.where(sum_1d86 < choice_4e4c, sum_1d86, choice_4e4c)
+    choice_4556 = np.where(sum_3fb3 < choice_0f23, sum_3fb3, choice_0f23)
+    choice_e7ad = np.where(sum_186b < choice_4556, sum_186b, choice_4556)
+    choice_8510 = np.where(product_c338 < choice_e7ad, product_c338, choice_e7ad)
+    choice_200c = np.where(product_ee40 < choice_8510, product_ee40, choice_8510)
+    return (
+        omega,
+        t,
+        np.abs(T*omega_T) + np.abs(p*omega_p),
+        sum_4a18 + k.rhoc_molar*omega_phi1 + drhoc_molar_dx_shift - rhoc_molar_d1_t,
+        sum_4a18 + rhoc_molar_phi1 + drhoc_molar_dx_shift - rhoc_molar_d1_t,
+        sum_4a18 + drhoc_molar_dx_shift - rhoc_molar_d1_t - rhoc_molar_phi1,
+        np.where(product_3cc2 < choice_200c, product_3cc2, choice_200c),
     )
 
 
-def _tie_line_block(
-    T, p, x, Tc, pc, rhoc_molar, dTc_dx, dpc_dx, drhoc_molar_dx, dpdT_cxc, A0, B0, d1, D, a21, A1,
-    B1, B2, asymmetry_term, alpha, beta, Delta, R,
-):
-    # 167 operations per point
-
-    # From the parameters alone
-    k1 = Tc*rhoc_molar*R
-    k2 = x - 1.0
-    k3 = dpc_dx - dTc_dx*dpdT_cxc
-    k4 = x*k2*k3
-    k5 = k1/k4
-    k6 = Tc*dTc_dx*dpdT_cxc - Tc*dpc_dx
-    k7 = 1.0/k6
-    k8 = beta - 1.0
-    k9 = Delta - 1.0
-    k10 = 2.0*Delta
-    k11 = Tc*dpdT_cxc
-    k12 = x*dTc_dx
-    k13 = x*a21*asymmetry_term*k2*k3/k1 + k12*k2/Tc
-    k14 = alpha - 1.0
-    k15 = A0/k14
-    k16 = -alpha
-    k17 = Delta + 1.0 - alpha
-    k18 = 1.0 - alpha
-    k19 = dpc_dx*B0*beta/k6
-    k20 = dpc_dx*B1*Delta/k6
-    k21 = 2.0*(dpc_dx*B2*Delta/k6)
-    k22 = k10 - 1.0
-    k23 = x*A0*a21*asymmetry_term*k2*k3/(k1*k14) + k12*A0*k2/(Tc*k14)
-    k24 = alpha - Delta - 1.0
-    k25 = dpc_dx*A1*k24/k6
-    k26 = Delta - alpha
-    k27 = dpc_dx*k14/k6
-    k28 = k11/k6 - dpc_dx*D/k6
-    k29 = dTc_dx*B0*beta/k6
-    k30 = dTc_dx*B1*Delta/k6
-    k31 = 2.0*(dTc_dx*B2*Delta/k6)
-    k32 = dTc_dx*A1*k24/k6
-    k33 = dTc_dx*k14/k6
-    k34 = Tc/k6 - dTc_dx*D/k6
-    k35 = rhoc_molar*a21
-    k36 = k4/k1
-    k37 = rhoc_molar*d1
-    k38 = 1.0/rhoc_molar
-    k39 = 1.0/pc
-    k40 = 1.0/Tc
-    k41 = B1*beta + B1*Delta
-    k42 = B2*beta + 2.0*(B2*Delta)
-
-    # For each point
-    t1 = pc - p
-    t2 = Tc - T
-    t = k7*(dTc_dx*t1 - dpc_dx*t2)
-    t3 = np.log(t)
-    t4 = _power(t, np.exp(k8*t3), k8)
-    t5 = _raised(t, t4*t, beta)
-    t6 = _power(t, np.exp(k9*t3), k9)
-    t7 = _raised(t, t6*t, Delta)
-    t8 = t6*t6*t
-    t9 = _raised(t, t8*t, k10)
-    t10 = B1*t7 + B2*t9 + 1.0
-    phi1 = B0*(t5*t10)
-    t11 = 1.0/phi1
-    shift_from_T_p = -k7*(k11*t2 - Tc*t1)
-    t3 = _power(t, np.exp(k16*t3), k16)
-    t1 = t6*t3*t
-    phi2 = k15*(A1*_raised(t, t1*t, k17) + _raised(t, t3*t, k18))
-    t2 = k13*phi2
-    t12 = D*t
-    t13 = shift_from_T_p + t2 - t12
-    omega = -k5*(t11*t13)
-    t14 = t11*t11
-    t10 = t4*t10
-    t8 = _raised(t, t8, k22)
-    phi1_T = k19*t10 + B0*(t5*(k20*t6 + k21*t8))
-    t1 = _raised(t, t1, k26)
-    omega_T = k5*(t14*phi1_T*t13) + k5*(t11*(k23*(k25*t1 + k27*t3) - k28))
-    phi1_p = -(k29*t10 + B0*(t5*(k30*t6 + k31*t8)))
-    omega_p = k5*(t14*phi1_p*t13) - k5*(t11*(k23*(k32*t1 + k33*t3) - k34))
-    sensitivity = np.abs(T*omega_T) + np.abs(p*omega_p)
-    t3 = rhoc_molar + k35*phi2
-    t1 = omega*phi1
-    t2 = t12 - t2
-    shift = t2 - k36*t1
-    t12 = drhoc_molar_dx*shift
-    t11 = k37*t
-    rho_molar = t3 + rhoc_molar*t1 + t12 - t11
-    t1 = rhoc_molar*phi1
-    rho_molar_liquid = t3 + t1 + t12 - t11
-    rho_molar_vapor = t3 + t12 - t11 - t1
-    t12 = np.where(omega < 1.0, omega, 1.0)
-    nearest_omega = np.where(t12 > -1.0, t12, -1.0)
-    shift_2 = t2 - k36*(nearest_omega*phi1)
-    t1 = k38*(t3 + drhoc_molar_dx*shift_2 - t11 - t1)
-    t11 = k39*(pc + dpc_dx*shift_2 - k11*t)
-    t3 = k40*(Tc + dTc_dx*shift_2 - Tc*t)
-    t2 = k36*(phi1*(nearest_omega + 1.0))
-    t12 = t2 - k2
-    t13 = k36*(phi1*(nearest_omega - 1.0))
-    t14 = t13 - k2
-    t2 = x - t2
-    t13 = x - t13
-    t9 = beta + k41*t7 + k42*t9
-    t9 = np.where(t13 < t9, t13, t9)
-    t9 = np.where(t2 < t9, t2, t9)
-    t9 = np.where(t14 < t9, t14, t9)
-    t9 = np.where(t12 < t9, t12, t9)
-    t9 = np.where(t3 < t9, t3, t9)
-    t9 = np.where(t11 < t9, t11, t9)
-    margin = np.where(t1 < t9, t1, t9)
-    return (omega, t, sensitivity, rho_molar, rho_molar_liquid, rho_molar_vapor, margin)
-
-
-def jacobian(
-    omega, t, *, x, Tc, pc=None, rhoc_molar, dTc_dx, dpc_dx, drhoc_molar_dx, dpdT_cxc, A0, B0, d1,
-    D, a21, A1=0.0, B1=0.0, B2=0.0, asymmetry_term=0.0, alpha=0.11, beta=0.325, Delta=0.51,
-    R=8.31446261815324,
-):
+def jacobian(omega, t, **parameters):
     """The derivatives of T, p and ρ by t, ω and each adjustable parameter.
 
     Returns dT_dt, dT_domega, dT_dTc, dT_dpc, dT_drhoc_molar, dT_ddTc_dx, dT_ddpc_dx,
@@ -356,191 +395,100 @@ def jacobian(
     drho_molar_ddpdT_cxc, drho_molar_dA0, drho_molar_dB0, drho_molar_dd1, drho_molar_dD,
     drho_molar_da21, drho_molar_dA1, drho_molar_dB1, drho_molar_dB2.
     """
-    return _evaluate(
-        _jacobian_block, omega, t, x, Tc, rhoc_molar, dTc_dx, dpc_dx, drhoc_molar_dx, dpdT_cxc, A0,
-        B0, d1, D, a21, A1, B1, B2, asymmetry_term, alpha, beta, Delta, R,
+    k = _constants(parameters)
+    log_t = np.log(t)
+    t_pow_minus_alpha = np.exp(k.minus_alpha*log_t)
+    t_pow_Delta_minus_1 = np.exp(k.Delta_minus_1*log_t)
+    t_pow_a7ed = t_pow_minus_alpha*t_pow_Delta_minus_1*t
+    sum_2fc9 = k.product_30fa*t_pow_a7ed + k.alpha_minus_1*t_pow_minus_alpha
+    t_pow_beta_minus_1 = np.exp(k.beta_minus_1*log_t)
+    t_pow_2_Delta_minus_1 = t_pow_Delta_minus_1*t_pow_Delta_minus_1*t
+    sum_1f87 = k.B1*t_pow_Delta_minus_1*t + k.B2*t_pow_2_Delta_minus_1*t + 1.0
+    t_pow_beta = t_pow_beta_minus_1*t
+    phi1_t = (
+        k.B0_beta*t_pow_beta_minus_1*sum_1f87
+        + k.B0*t_pow_beta*(
+            k.B1_Delta*t_pow_Delta_minus_1
+            + k.two_B2_Delta*t_pow_2_Delta_minus_1
+        )
     )
-
-
-def _jacobian_block(
-    omega, t, x, Tc, rhoc_molar, dTc_dx, dpc_dx, drhoc_molar_dx, dpdT_cxc, A0, B0, d1, D, a21, A1,
-    B1, B2, asymmetry_term, alpha, beta, Delta, R,
-):
-    # 157 operations per point
-
-    # From the parameters alone
-    k1 = x - 1.0
-    k2 = dpc_dx - dTc_dx*dpdT_cxc
-    k3 = Tc*rhoc_molar*R
-    k4 = alpha - 1.0
-    k5 = k3*k4
-    k6 = x*dTc_dx
-    k7 = Tc*k4
-    k8 = x*A0*a21*asymmetry_term*k1*k2/k5 + k6*A0*k1/k7
-    k9 = A1*(alpha - Delta - 1.0)
-    k10 = -alpha
-    k11 = Delta - 1.0
-    k12 = x*k1
-    k13 = k12*k2
-    k14 = k13/k3
-    k15 = B0*beta
-    k16 = beta - 1.0
-    k17 = B1*Delta
-    k18 = 2.0*(B2*Delta)
-    k19 = k6*k1
-    k20 = k19*k2/k3
-    k21 = x*a21*asymmetry_term*k1
-    k22 = k21*k2
-    k23 = Tc*Tc
-    k24 = k23*rhoc_molar*R
-    k25 = k22/k24 + k19/k23
-    k26 = A0/k4
-    k27 = k13/k24
-    k28 = Tc*(rhoc_molar*rhoc_molar)*R
-    k29 = k22/k28
-    k30 = k13/k28
-    k31 = k22/k3 + k19/Tc
-    k32 = x*dpdT_cxc
-    k33 = k32*a21*asymmetry_term*k1/k3 - k12/Tc
-    k34 = k32*k1/k3
-    k35 = k21/k3
-    k36 = k12/k3
-    k37 = k6*a21*asymmetry_term*k1/k3
-    k38 = k19/k3
-    k39 = k22/k5 + k19/k7
-    k40 = k6*asymmetry_term*k1*k2/k3
-    k41 = k6*B0*k1*k2/k3
-    k42 = Tc*dpdT_cxc
-    k43 = x*dpc_dx
-    k44 = k43*k1*k2/k3
-    k45 = k43*asymmetry_term*k1*k2/k3
-    k46 = k43*B0*k1*k2/k3
-    k47 = rhoc_molar*A0*a21/k4
-    k48 = rhoc_molar*d1
-    k49 = x*drhoc_molar_dx
-    k50 = rhoc_molar - k49*k1*k2/k3
-    k51 = rhoc_molar*a21/k4
-    k52 = rhoc_molar - k49*asymmetry_term*k1*k2/k3
-    k53 = k49*B0*k1*k2/k3 - rhoc_molar*B0
-
-    # For each point
-    t1 = np.log(t)
-    t2 = np.exp(k10*t1)
-    t3 = np.exp(k11*t1)
-    t4 = t2*t3*t
-    t5 = k9*t4 + k4*t2
-    t1 = np.exp(k16*t1)
-    t6 = t3*t3*t
-    t7 = B1*(t3*t) + B2*(t6*t) + 1.0
-    t8 = t1*t
-    phi1_t = k15*(t1*t7) + B0*(t8*(k17*t3 + k18*t6))
-    t6 = omega*phi1_t
-    shift_t = D + k8*t5 - k14*t6
-    dT_dt = dTc_dx*shift_t - Tc
-    phi1 = B0*(t8*t7)
-    dT_domega = -k20*phi1
-    t4 = t4*t
-    t2 = A1*t4 + t2*t
-    phi2 = k26*t2
-    t9 = omega*phi1
-    shift_Tc = k25*phi2 + k27*t9
-    dT_dTc = dTc_dx*shift_Tc + 1.0 - t
-    shift_rhoc_molar = k29*phi2 + k30*t9
-    dT_drhoc_molar = dTc_dx*shift_rhoc_molar
-    shift = D*t - k31*phi2 - k14*t9
-    shift_dTc_dx = k33*phi2 + k34*t9
-    dT_ddTc_dx = shift + dTc_dx*shift_dTc_dx
-    shift_dpc_dx = -(k35*phi2 + k36*t9)
-    dT_ddpc_dx = dTc_dx*shift_dpc_dx
-    shift_dpdT_cxc = k37*phi2 + k38*t9
-    dT_ddpdT_cxc = dTc_dx*shift_dpdT_cxc
-    shift_A0 = -k39*t2
-    dT_dA0 = dTc_dx*shift_A0
-    t7 = omega*t8*t7
-    dT_dB0 = -k20*t7
-    dT_dD = dTc_dx*t
-    dT_da21 = -k40*phi2
-    shift_A1 = -k8*t4
-    dT_dA1 = dTc_dx*shift_A1
-    t1 = t1*t3*(t*t)
-    t8 = omega*t1
-    dT_dB1 = -k41*t8
-    t3 = omega*(t1*t3*t)
-    dT_dB2 = -k41*t3
-    dp_dt = dpc_dx*shift_t - k42
-    dp_domega = -k44*phi1
-    dp_dTc = dpc_dx*shift_Tc - dpdT_cxc*t
-    dp_drhoc_molar = dpc_dx*shift_rhoc_molar
-    dp_ddTc_dx = dpc_dx*shift_dTc_dx
-    dp_ddpc_dx = shift + dpc_dx*shift_dpc_dx
-    dp_ddpdT_cxc = dpc_dx*shift_dpdT_cxc - Tc*t
-    dp_dA0 = dpc_dx*shift_A0
-    dp_dB0 = -k44*t7
-    dp_dD = dpc_dx*t
-    dp_da21 = -k45*phi2
-    dp_dA1 = dpc_dx*shift_A1
-    dp_dB1 = -k46*t8
-    dp_dB2 = -k46*t3
-    drho_molar_dt = rhoc_molar*t6 + drhoc_molar_dx*shift_t - k47*t5 - k48
-    drho_molar_domega = k50*phi1
-    drho_molar_dTc = drhoc_molar_dx*shift_Tc
-    drho_molar_drhoc_molar = drhoc_molar_dx*shift_rhoc_molar + a21*phi2 + t9 + 1.0 - d1*t
-    drho_molar_ddTc_dx = drhoc_molar_dx*shift_dTc_dx
-    drho_molar_ddpc_dx = drhoc_molar_dx*shift_dpc_dx
-    drho_molar_ddpdT_cxc = drhoc_molar_dx*shift_dpdT_cxc
-    drho_molar_dA0 = k51*t2 + drhoc_molar_dx*shift_A0
-    drho_molar_dB0 = k50*t7
-    drho_molar_dd1 = -rhoc_molar*t
-    drho_molar_dD = drhoc_molar_dx*t
-    drho_molar_da21 = k52*phi2
-    drho_molar_dA1 = k47*t4 + drhoc_molar_dx*shift_A1
-    drho_molar_dB1 = -k53*t8
-    drho_molar_dB2 = -k53*t3
+    omega_phi1_t = omega*phi1_t
+    shift_t = k.D + k.sum_086f*sum_2fc9 - k.ratio_5e22*omega_phi1_t
+    phi1 = k.B0*t_pow_beta*sum_1f87
+    t_pow_9382 = t_pow_a7ed*t
+    sum_442c = k.A1*t_pow_9382 + t_pow_minus_alpha*t
+    phi2 = k.ratio_8b94*sum_442c
+    omega_phi1 = omega*phi1
+    shift_Tc = k.sum_1bb6*phi2 + k.ratio_7529*omega_phi1
+    shift_rhoc_molar = k.ratio_4cf5*phi2 + k.ratio_5d50*omega_phi1
+    shift = k.D*t - k.sum_6277*phi2 - k.ratio_5e22*omega_phi1
+    shift_dTc_dx = k.sum_a1d1*phi2 + k.ratio_0a56*omega_phi1
+    shift_dpc_dx = -(k.ratio_8b41*phi2 + k.ratio_e202*omega_phi1)
+    shift_dpdT_cxc = k.ratio_8743*phi2 + k.ratio_0804*omega_phi1
+    shift_A0 = -k.sum_6cb5*sum_442c
+    product_9214 = omega*t_pow_beta*sum_1f87
+    shift_A1 = -k.sum_086f*t_pow_9382
+    t_pow_beta_plus_Delta = t_pow_beta_minus_1*t_pow_Delta_minus_1*t*t
+    omega_t_pow_beta_plus_Delta = omega*t_pow_beta_plus_Delta
+    product_71b4 = omega*t_pow_beta_plus_Delta*t_pow_Delta_minus_1*t
     return (
-        dT_dt, dT_domega, dT_dTc, 0.0, dT_drhoc_molar, dT_ddTc_dx, dT_ddpc_dx, 0.0, dT_ddpdT_cxc,
-        dT_dA0, dT_dB0, 0.0, dT_dD, dT_da21, dT_dA1, dT_dB1, dT_dB2, dp_dt, dp_domega, dp_dTc, 1.0,
-        dp_drhoc_molar, dp_ddTc_dx, dp_ddpc_dx, 0.0, dp_ddpdT_cxc, dp_dA0, dp_dB0, 0.0, dp_dD,
-        dp_da21, dp_dA1, dp_dB1, dp_dB2, drho_molar_dt, drho_molar_domega, drho_molar_dTc, 0.0,
-        drho_molar_drhoc_molar, drho_molar_ddTc_dx, drho_molar_ddpc_dx, shift, drho_molar_ddpdT_cxc,
-        drho_molar_dA0, drho_molar_dB0, drho_molar_dd1, drho_molar_dD, drho_molar_da21,
-        drho_molar_dA1, drho_molar_dB1, drho_molar_dB2,
+        k.dTc_dx*shift_t - k.Tc,
+        -k.ratio_fd3f*phi1,
+        k.dTc_dx*shift_Tc + 1.0 - t,
+        0.0,
+        k.dTc_dx*shift_rhoc_molar,
+        shift + k.dTc_dx*shift_dTc_dx,
+        k.dTc_dx*shift_dpc_dx,
+        0.0,
+        k.dTc_dx*shift_dpdT_cxc,
+        k.dTc_dx*shift_A0,
+        -k.ratio_fd3f*product_9214,
+        0.0,
+        k.dTc_dx*t,
+        -k.ratio_5ddf*phi2,
+        k.dTc_dx*shift_A1,
+        -k.ratio_c24f*omega_t_pow_beta_plus_Delta,
+        -k.ratio_c24f*product_71b4,
+        k.dpc_dx*shift_t - k.Tc_dpdT_cxc,
+        -k.ratio_cd7b*phi1,
+        k.dpc_dx*shift_Tc - k.dpdT_cxc*t,
+        1.0,
+        k.dpc_dx*shift_rhoc_molar,
+        k.dpc_dx*shift_dTc_dx,
+        shift + k.dpc_dx*shift_dpc_dx,
+        0.0,
+        k.dpc_dx*shift_dpdT_cxc - k.Tc*t,
+        k.dpc_dx*shift_A0,
+        -k.ratio_cd7b*product_9214,
+        0.0,
+        k.dpc_dx*t,
+        -k.ratio_e1b7*phi2,
+        k.dpc_dx*shift_A1,
+        -k.ratio_1856*omega_t_pow_beta_plus_Delta,
+        -k.ratio_1856*product_71b4,
+        (
+            k.rhoc_molar*omega_phi1_t
+            + k.drhoc_molar_dx*shift_t
+            - k.ratio_f740*sum_2fc9
+            - k.rhoc_molar_d1
+        ),
+        k.sum_5480*phi1,
+        k.drhoc_molar_dx*shift_Tc,
+        0.0,
+        k.drhoc_molar_dx*shift_rhoc_molar + k.a21*phi2 + omega_phi1 + 1.0 - k.d1*t,
+        k.drhoc_molar_dx*shift_dTc_dx,
+        k.drhoc_molar_dx*shift_dpc_dx,
+        shift,
+        k.drhoc_molar_dx*shift_dpdT_cxc,
+        k.ratio_ea37*sum_442c + k.drhoc_molar_dx*shift_A0,
+        k.sum_5480*product_9214,
+        -k.rhoc_molar*t,
+        k.drhoc_molar_dx*t,
+        k.sum_6a7c*phi2,
+        k.ratio_f740*t_pow_9382 + k.drhoc_molar_dx*shift_A1,
+        -k.sum_1a37*omega_t_pow_beta_plus_Delta,
+        -k.sum_1a37*product_71b4,
     )
 
 
-# Points per block. The temporaries stay in cache, and below 128 KiB malloc reuses their memory.
-_BLOCK = 15000
-
-
-def _evaluate(block, *arguments):
-    """Broadcast the arguments, run ``block`` on them in pieces, and give results that shape."""
-    values = [np.asarray(argument, dtype=np.float64)[()] for argument in arguments]
-    shapes = {value.shape for value in values if value.ndim}
-    # Both branches of a Piecewise are computed, and the unused one may be undefined.
-    with np.errstate(all="ignore"):
-        if not shapes:
-            return tuple(np.float64(result) for result in block(*values))
-        shape = np.broadcast_shapes(*shapes) if len(shapes) > 1 else shapes.pop()
-        values = [
-            (v if v.shape == shape else np.broadcast_to(v, shape)).reshape(-1) if v.ndim else v
-            for v in values
-        ]
-        size = max(value.size for value in values if value.ndim)
-        out = None
-        for start in range(0, max(size, 1), _BLOCK):
-            piece = slice(start, start + _BLOCK)
-            results = block(*[value[piece] if value.ndim else value for value in values])
-            if out is None:
-                out = np.empty((len(results), size))
-            for row, result in zip(out, results, strict=True):
-                row[piece] = result
-    return tuple(out.reshape(len(out), *shape))
-
-
-def _power(base, value, exponent):
-    """base**exponent, which is ``value`` unless a whole exponent allows a base with no log."""
-    return np.power(base, exponent) if np.count_nonzero(exponent % 1 == 0) else value
-
-
-def _raised(base, value, exponent):
-    """base**exponent, which is ``value`` unless that came from 0 times infinity."""
-    return value if base.all() else np.where(base == 0, np.power(0.0, exponent), value)
+_vectorise(globals())

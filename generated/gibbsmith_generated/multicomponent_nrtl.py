@@ -109,7 +109,7 @@ def _constants(v):
     """Once, from the parameters alone."""
     v.k1 = v.b.swapaxes(0, 1)*v.alpha.swapaxes(0, 1)
     k2 = v.b.swapaxes(0, 1)*v.b.swapaxes(0, 1)
-    v.k3 = k2*(v.alpha.swapaxes(0, 1)*v.alpha.swapaxes(0, 1))
+    v.k3 = k2*v.alpha.swapaxes(0, 1)*v.alpha.swapaxes(0, 1)
     v.k4 = k2*v.alpha.swapaxes(0, 1)
     v.k5 = 0.5*v.k3
 
@@ -166,7 +166,7 @@ def _slopes_at_x(v):
     v.t23 = v.t1*v.t1
     v.t24 = v.x*v.t17
     v.g = np.sum(v.t24*v.weighted, axis=-2)
-    v.t25 = v.t17*v.t18
+    v.t25 = v.t18*v.t17
     v.t26 = v.t25*v.weighted
     v.t27 = v.x*v.t18
     v.t28 = np.sum(v.x*v.t4, axis=-2)
@@ -180,29 +180,29 @@ def _slopes_at_x(v):
     t36 = v.t18*t35 - v.t17*v.t4.swapaxes(0, 1) - v.t34*v.t6
     t37 = np.sum(v.x*t36, axis=-2)
     v.ln_gamma_T = v.t23*(v.t32 - v.t33 - t37)
-    t38 = np.sum(v.t27*(v.G.swapaxes(0, 1)[:, None]*v.G.swapaxes(0, 1)*v.tau.swapaxes(0, 1)) - t31[:, None]*v.G.swapaxes(0, 1), axis=-2)
+    t38 = np.sum(v.t27*v.G.swapaxes(0, 1)[:, None]*v.G.swapaxes(0, 1)*v.tau.swapaxes(0, 1) - t31[:, None]*v.G.swapaxes(0, 1), axis=-2)
     v.dln_gamma_dn = v.t21.swapaxes(0, 1) + v.t21 - t38 - v.t20.swapaxes(0, 1) - v.t20
 
 
 def _excess_properties_at_x(v):
     """For excess_properties, at each x."""
-    v.gibbs_energy = 8.31446261815324*(v.T*v.g)
+    v.gibbs_energy = 8.31446261815324*v.T*v.g
     t39 = np.sum(v.x*(v.t33 - v.t32), axis=-2)
     v.enthalpy = 8.31446261815324*t39
-    v.entropy = 8.31446261815324*(v.t1*t39) - 8.31446261815324*v.g
+    v.entropy = 8.31446261815324*v.t1*t39 - 8.31446261815324*v.g
     t40 = np.sum(v.x*v.t7, axis=-2)
     t41 = np.sum(v.x*v.t8, axis=-2)
-    t42 = v.weighted*(v.t25*(v.t30*v.t30) - 0.5*(v.t18*t40))
+    t42 = v.weighted*(v.t25*v.t30*v.t30 - 0.5*v.t18*t40)
     t43 = v.x*(t42 - v.t18*v.t30*v.t28 - v.t17*t41)
     t44 = np.sum(t43, axis=-2)
-    v.heat_capacity = -16.62892523630648*(v.t23*t44)
+    v.heat_capacity = -16.62892523630648*v.t23*t44
 
 
 def _parameter_slopes_at_x(v):
     """For parameter_slopes, at each x."""
     v.t45 = v.t27*v.weighted
-    v.t46 = v.x*(v.t34 - 0.5*(v.t18*v.t28))
-    v.t47 = 0.5*(v.t27*v.t30)
+    v.t46 = v.x*(v.t34 - 0.5*v.t18*v.t28)
+    v.t47 = 0.5*v.t27*v.t30
     v.t48 = 0.5*v.t24
     v.t49 = 0.5*v.t45
     v.t50 = v.x*(v.t26*v.G.swapaxes(0, 1) - v.t18*v.t9)

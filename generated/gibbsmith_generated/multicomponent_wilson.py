@@ -150,19 +150,19 @@ def _slopes_at_x(v):
     t17 = v.t12*v.t15
     t18 = np.sum(v.x*(v.t5*v.t2.swapaxes(0, 1) - t17*v.Lambda.swapaxes(0, 1)), axis=-2)
     v.ln_gamma_T = v.t10*(v.t5*v.t15 + t18)
-    t19 = np.sum(v.t13*(v.Lambda.swapaxes(0, 1)[:, None]*v.Lambda.swapaxes(0, 1)), axis=-2)
+    t19 = np.sum(v.t13*v.Lambda.swapaxes(0, 1)[:, None]*v.Lambda.swapaxes(0, 1), axis=-2)
     v.dln_gamma_dn = t19 + 1.0 - t16 - t16.swapaxes(0, 1)
 
 
 def _excess_properties_at_x(v):
     """For excess_properties, at each x."""
-    v.gibbs_energy = 8.31446261815324*(v.T*v.g)
+    v.gibbs_energy = 8.31446261815324*v.T*v.g
     t20 = np.sum(v.t6*v.t15, axis=-2)
     v.enthalpy = -8.31446261815324*t20
-    v.entropy = -(8.31446261815324*v.g + 8.31446261815324*(v.t1*t20))
+    v.entropy = -(8.31446261815324*v.g + 8.31446261815324*v.t1*t20)
     t21 = np.sum(v.x*v.t3, axis=-2)
-    t22 = np.sum(v.x*(v.t12*(v.t15*v.t15) - v.t5*t21), axis=-2)
-    v.heat_capacity = -8.31446261815324*(v.t10*t22)
+    t22 = np.sum(v.x*(v.t12*v.t15*v.t15 - v.t5*t21), axis=-2)
+    v.heat_capacity = -8.31446261815324*v.t10*t22
 
 
 def _parameter_slopes_at_x(v):

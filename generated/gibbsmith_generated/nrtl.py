@@ -3,6 +3,8 @@
 
 import numpy as np
 
+from gibbsmith_generated._support import _solve, _Values, _vectorise
+
 PARAMETERS = ('b12', 'b21', 'a12', 'a21', 'alpha')
 DEFAULTS = {
     'a12': 0.0,
@@ -18,34 +20,13 @@ FACTS = {
 }
 # Each function's states, and its results.
 FUNCTIONS = {
-    'ln_gamma': (
-        ('x1', 'x2', 'T'),
-        ('ln_gamma1', 'ln_gamma2'),
-    ),
-    'activity_coefficients': (
-        ('x1', 'x2', 'T'),
-        ('gamma1', 'gamma2'),
-    ),
-    'excess_gibbs_energy': (
-        ('x1', 'x2', 'T'),
-        ('excess_gibbs_energy',),
-    ),
-    'excess_enthalpy': (
-        ('x1', 'x2', 'T'),
-        ('excess_enthalpy',),
-    ),
-    'excess_entropy': (
-        ('x1', 'x2', 'T'),
-        ('excess_entropy',),
-    ),
-    'excess_heat_capacity': (
-        ('x1', 'x2', 'T'),
-        ('excess_heat_capacity',),
-    ),
-    'stability': (
-        ('x1', 'x2', 'T'),
-        ('stability',),
-    ),
+    'ln_gamma': (('x1', 'x2', 'T'), ('ln_gamma1', 'ln_gamma2')),
+    'activity_coefficients': (('x1', 'x2', 'T'), ('gamma1', 'gamma2')),
+    'excess_gibbs_energy': (('x1', 'x2', 'T'), ('excess_gibbs_energy',)),
+    'excess_enthalpy': (('x1', 'x2', 'T'), ('excess_enthalpy',)),
+    'excess_entropy': (('x1', 'x2', 'T'), ('excess_entropy',)),
+    'excess_heat_capacity': (('x1', 'x2', 'T'), ('excess_heat_capacity',)),
+    'stability': (('x1', 'x2', 'T'), ('stability',)),
     'ln_activity_slopes': (
         ('x1', 'x2', 'T'),
         (
@@ -69,684 +50,725 @@ FUNCTIONS = {
         ),
     ),
     'liquidus_branch1': (
-        ('x1', 'x2', 'T0', 'H0', 'dCp', 'G0', 'T_low', 'T_high'),
-        ('liquidus_temperature',),
+        ('x1', 'x2', 'T0', 'H0', 'dCp', 'G0', 'T_low', 'T_high'), ('liquidus_temperature',),
     ),
     'liquidus_branch2': (
-        ('x1', 'x2', 'T0', 'H0', 'dCp', 'G0', 'T_low', 'T_high'),
-        ('liquidus_temperature',),
+        ('x1', 'x2', 'T0', 'H0', 'dCp', 'G0', 'T_low', 'T_high'), ('liquidus_temperature',),
     ),
 }
 
 
-def ln_gamma(x1, x2, T, *, b12, b21, a12=0.0, a21=0.0, alpha=0.3):
+def _constants(parameters):
+    """The parameters, and all work on them alone."""
+    k = _Values(**parameters)
+    k.b12_alpha = k.b12*k.alpha
+    k.b21_alpha = k.b21*k.alpha
+    k.b12_pow_2 = k.b12*k.b12
+    k.two_b12_pow_2_alpha = 2.0*k.b12_pow_2*k.alpha
+    k.alpha_pow_2 = k.alpha*k.alpha
+    k.b12_pow_2_alpha_pow_2 = k.b12_pow_2*k.alpha_pow_2
+    k.b21_pow_2 = k.b21*k.b21
+    k.two_b21_pow_2_alpha = 2.0*k.b21_pow_2*k.alpha
+    k.b21_pow_2_alpha_pow_2 = k.b21_pow_2*k.alpha_pow_2
+    k.two_b12_pow_2_alpha_pow_2 = 2.0*k.b12_pow_2_alpha_pow_2
+    k.two_b21_pow_2_alpha_pow_2 = 2.0*k.b21_pow_2_alpha_pow_2
+    k.two_b12_alpha = 2.0*k.b12_alpha
+    k.two_b21_alpha = 2.0*k.b21_alpha
+    k.two_alpha = 2.0*k.alpha
+    return k
+
+
+def ln_gamma(x1, x2, T, **parameters):
     """The logarithm of each component's activity coefficient.
 
     Returns ln_gamma1, ln_gamma2.
     """
-    return _evaluate(_ln_gamma_block, x1, x2, T, b12, b21, a12, a21, alpha)
+    k = _constants(parameters)
+    inv_T = 1.0/T
+    tau12 = k.a12 + k.b12*inv_T
+    G12 = np.exp(-k.alpha*tau12)
+    G12_tau12 = G12*tau12
+    ratio_8f0b = 1.0/(x2 + x1*G12)
+    tau21 = k.a21 + k.b21*inv_T
+    G21 = np.exp(-k.alpha*tau21)
+    G21_tau21 = G21*tau21
+    ratio_5940 = 1.0/(x1 + x2*G21)
+    sum_909f = G12_tau12*ratio_8f0b + G21_tau21*ratio_5940
+    base_8f0b_pow_2 = ratio_8f0b*ratio_8f0b
+    base_5940_pow_2 = ratio_5940*ratio_5940
+    sum_818f = G12*G12*tau12*base_8f0b_pow_2 + G21_tau21*base_5940_pow_2
+    sum_484a = G12_tau12*base_8f0b_pow_2 + G21*G21*tau21*base_5940_pow_2
+    product_ed5c = x1*(x2*sum_484a - sum_909f)
+    product_a0cd = x2*(x1*sum_818f - sum_909f)
+    return (
+        x2*(x1*(sum_909f - sum_818f) + product_ed5c + sum_909f) + x1*product_a0cd,
+        x1*(x2*(sum_909f - sum_484a) + product_a0cd + sum_909f) + x2*product_ed5c,
+    )
 
 
-def _ln_gamma_block(x1, x2, T, b12, b21, a12, a21, alpha):
-    # 54 operations per point
-
-    # For each point
-    t1 = 1.0/T
-    tau12 = a12 + b12*t1
-    G12 = np.exp(-alpha*tau12)
-    t2 = G12*tau12
-    t3 = 1.0/(x2 + x1*G12)
-    tau21 = a21 + b21*t1
-    G21 = np.exp(-alpha*tau21)
-    t1 = G21*tau21
-    t4 = 1.0/(x1 + x2*G21)
-    t5 = t2*t3 + t1*t4
-    t3 = t3*t3
-    t4 = t4*t4
-    t1 = G12*G12*tau12*t3 + t1*t4
-    t4 = t2*t3 + G21*G21*tau21*t4
-    t3 = x1*(x2*t4 - t5)
-    t2 = x2*(x1*t1 - t5)
-    ln_gamma1 = x2*(x1*(t5 - t1) + t3 + t5) + x1*t2
-    ln_gamma2 = x1*(x2*(t5 - t4) + t2 + t5) + x2*t3
-    return (ln_gamma1, ln_gamma2)
-
-
-def activity_coefficients(x1, x2, T, *, b12, b21, a12=0.0, a21=0.0, alpha=0.3):
+def activity_coefficients(x1, x2, T, **parameters):
     """Each component's activity coefficient.
 
     Returns gamma1, gamma2.
     """
-    return _evaluate(_activity_coefficients_block, x1, x2, T, b12, b21, a12, a21, alpha)
+    k = _constants(parameters)
+    inv_T = 1.0/T
+    tau12 = k.a12 + k.b12*inv_T
+    G12 = np.exp(-k.alpha*tau12)
+    G12_tau12 = G12*tau12
+    ratio_8f0b = 1.0/(x2 + x1*G12)
+    tau21 = k.a21 + k.b21*inv_T
+    G21 = np.exp(-k.alpha*tau21)
+    G21_tau21 = G21*tau21
+    ratio_5940 = 1.0/(x1 + x2*G21)
+    sum_909f = G12_tau12*ratio_8f0b + G21_tau21*ratio_5940
+    base_8f0b_pow_2 = ratio_8f0b*ratio_8f0b
+    base_5940_pow_2 = ratio_5940*ratio_5940
+    sum_818f = G12*G12*tau12*base_8f0b_pow_2 + G21_tau21*base_5940_pow_2
+    sum_484a = G12_tau12*base_8f0b_pow_2 + G21*G21*tau21*base_5940_pow_2
+    product_ed5c = x1*(x2*sum_484a - sum_909f)
+    product_a0cd = x2*(x1*sum_818f - sum_909f)
+    return (
+        np.exp(x2*(x1*(sum_909f - sum_818f) + product_ed5c + sum_909f) + x1*product_a0cd),
+        np.exp(x1*(x2*(sum_909f - sum_484a) + product_a0cd + sum_909f) + x2*product_ed5c),
+    )
 
 
-def _activity_coefficients_block(x1, x2, T, b12, b21, a12, a21, alpha):
-    # 56 operations per point
-
-    # For each point
-    t1 = 1.0/T
-    tau12 = a12 + b12*t1
-    G12 = np.exp(-alpha*tau12)
-    t2 = G12*tau12
-    t3 = 1.0/(x2 + x1*G12)
-    tau21 = a21 + b21*t1
-    G21 = np.exp(-alpha*tau21)
-    t1 = G21*tau21
-    t4 = 1.0/(x1 + x2*G21)
-    t5 = t2*t3 + t1*t4
-    t3 = t3*t3
-    t4 = t4*t4
-    t1 = G12*G12*tau12*t3 + t1*t4
-    t4 = t2*t3 + G21*G21*tau21*t4
-    t3 = x1*(x2*t4 - t5)
-    t2 = x2*(x1*t1 - t5)
-    gamma1 = np.exp(x2*(x1*(t5 - t1) + t3 + t5) + x1*t2)
-    gamma2 = np.exp(x1*(x2*(t5 - t4) + t2 + t5) + x2*t3)
-    return (gamma1, gamma2)
-
-
-def excess_gibbs_energy(x1, x2, T, *, b12, b21, a12=0.0, a21=0.0, alpha=0.3):
+def excess_gibbs_energy(x1, x2, T, **parameters):
     """The excess Gibbs energy, J/mol."""
-    return _evaluate(_excess_gibbs_energy_block, x1, x2, T, b12, b21, a12, a21, alpha)[0]
+    k = _constants(parameters)
+    inv_T = 1.0/T
+    tau12 = k.a12 + k.b12*inv_T
+    G12 = np.exp(-k.alpha*tau12)
+    tau21 = k.a21 + k.b21*inv_T
+    G21 = np.exp(-k.alpha*tau21)
+    return 8.31446261815324*(x1*x2*T*(G12*tau12/(x2 + x1*G12) + G21*tau21/(x1 + x2*G21)))
 
 
-def _excess_gibbs_energy_block(x1, x2, T, b12, b21, a12, a21, alpha):
-    # 26 operations per point
-
-    # For each point
-    t1 = 1.0/T
-    tau12 = a12 + b12*t1
-    G12 = np.exp(-alpha*tau12)
-    tau21 = a21 + b21*t1
-    G21 = np.exp(-alpha*tau21)
-    t1 = G12*tau12*(1.0/(x2 + x1*G12)) + G21*tau21*(1.0/(x1 + x2*G21))
-    excess_gibbs_energy = 8.31446261815324*(x1*x2*T*t1)
-    return (excess_gibbs_energy,)
-
-
-def excess_enthalpy(x1, x2, T, *, b12, b21, a12=0.0, a21=0.0, alpha=0.3):
+def excess_enthalpy(x1, x2, T, **parameters):
     """The excess enthalpy (heat of mixing), J/mol."""
-    return _evaluate(_excess_enthalpy_block, x1, x2, T, b12, b21, a12, a21, alpha)[0]
+    k = _constants(parameters)
+    inv_T = 1.0/T
+    tau12 = k.a12 + k.b12*inv_T
+    G12 = np.exp(-k.alpha*tau12)
+    ratio_8f0b = 1.0/(x2 + x1*G12)
+    tau21 = k.a21 + k.b21*inv_T
+    G21 = np.exp(-k.alpha*tau21)
+    ratio_5940 = 1.0/(x1 + x2*G21)
+    return 8.31446261815324*x1*x2*(
+        G12*(k.b12_alpha*x1*tau12*ratio_8f0b*ratio_8f0b*G12 + k.b12*ratio_8f0b)
+        + G21*(k.b21_alpha*x2*tau21*ratio_5940*ratio_5940*G21 + k.b21*ratio_5940)
+        - k.b12_alpha*tau12*ratio_8f0b*G12
+        - k.b21_alpha*tau21*ratio_5940*G21
+    )
 
 
-def _excess_enthalpy_block(x1, x2, T, b12, b21, a12, a21, alpha):
-    # 45 operations per point
-
-    # From the parameters alone
-    k1 = b12*alpha
-    k2 = b21*alpha
-
-    # For each point
-    t1 = 1.0/T
-    tau12 = a12 + b12*t1
-    G12 = np.exp(-alpha*tau12)
-    t2 = 1.0/(x2 + x1*G12)
-    tau21 = a21 + b21*t1
-    G21 = np.exp(-alpha*tau21)
-    t1 = 1.0/(x1 + x2*G21)
-    t3 = G21*(k2*(x2*tau21*(t1*t1)*G21) + b21*t1)
-    t4 = k1*(tau12*t2*G12)
-    t1 = k2*(tau21*t1*G21)
-    t1 = G12*(k1*(x1*tau12*(t2*t2)*G12) + b12*t2) + t3 - t4 - t1
-    excess_enthalpy = 8.31446261815324*(x1*x2*t1)
-    return (excess_enthalpy,)
-
-
-def excess_entropy(x1, x2, T, *, b12, b21, a12=0.0, a21=0.0, alpha=0.3):
+def excess_entropy(x1, x2, T, **parameters):
     """The excess entropy, J/(mol K)."""
-    return _evaluate(_excess_entropy_block, x1, x2, T, b12, b21, a12, a21, alpha)[0]
+    k = _constants(parameters)
+    inv_T = 1.0/T
+    tau12 = k.a12 + k.b12*inv_T
+    G12 = np.exp(-k.alpha*tau12)
+    ratio_8f0b = 1.0/(x2 + x1*G12)
+    tau21 = k.a21 + k.b21*inv_T
+    G21 = np.exp(-k.alpha*tau21)
+    ratio_5940 = 1.0/(x1 + x2*G21)
+    return x1*x2*(
+        8.31446261815324*inv_T*(
+            G12*(k.b12_alpha*x1*tau12*ratio_8f0b*ratio_8f0b*G12 + k.b12*ratio_8f0b)
+            + G21*(k.b21_alpha*x2*tau21*ratio_5940*ratio_5940*G21 + k.b21*ratio_5940)
+            - k.b12_alpha*tau12*ratio_8f0b*G12
+            - k.b21_alpha*tau21*ratio_5940*G21
+        )
+        - 8.31446261815324*(G12*tau12*ratio_8f0b + G21*tau21*ratio_5940)
+    )
 
 
-def _excess_entropy_block(x1, x2, T, b12, b21, a12, a21, alpha):
-    # 53 operations per point
-
-    # From the parameters alone
-    k1 = b12*alpha
-    k2 = b21*alpha
-
-    # For each point
-    t1 = 1.0/T
-    tau12 = a12 + b12*t1
-    G12 = np.exp(-alpha*tau12)
-    t2 = 1.0/(x2 + x1*G12)
-    tau21 = a21 + b21*t1
-    G21 = np.exp(-alpha*tau21)
-    t3 = 1.0/(x1 + x2*G21)
-    t4 = G21*(k2*(x2*tau21*(t3*t3)*G21) + b21*t3)
-    t5 = k1*(tau12*t2*G12)
-    t6 = k2*(tau21*t3*G21)
-    t6 = t1*(G12*(k1*(x1*tau12*(t2*t2)*G12) + b12*t2) + t4 - t5 - t6)
-    t3 = 8.31446261815324*(G12*tau12*t2 + G21*tau21*t3)
-    excess_entropy = x1*(x2*(8.31446261815324*t6 - t3))
-    return (excess_entropy,)
-
-
-def excess_heat_capacity(x1, x2, T, *, b12, b21, a12=0.0, a21=0.0, alpha=0.3):
+def excess_heat_capacity(x1, x2, T, **parameters):
     """The excess cp, J/(mol K)."""
-    return _evaluate(_excess_heat_capacity_block, x1, x2, T, b12, b21, a12, a21, alpha)[0]
+    k = _constants(parameters)
+    inv_T = 1.0/T
+    tau12 = k.a12 + k.b12*inv_T
+    G12 = np.exp(-k.alpha*tau12)
+    ratio_8f0b = 1.0/(x2 + x1*G12)
+    base_8f0b_pow_2 = ratio_8f0b*ratio_8f0b
+    b12_pow_2_alpha_pow_2_tau12 = k.b12_pow_2_alpha_pow_2*tau12
+    tau21 = k.a21 + k.b21*inv_T
+    G21 = np.exp(-k.alpha*tau21)
+    ratio_5940 = 1.0/(x1 + x2*G21)
+    base_5940_pow_2 = ratio_5940*ratio_5940
+    b21_pow_2_alpha_pow_2_tau21 = k.b21_pow_2_alpha_pow_2*tau21
+    return -8.31446261815324*x1*x2*inv_T*inv_T*(
+        G12*(
+            x1*G12*base_8f0b_pow_2*(k.two_b12_pow_2_alpha - b12_pow_2_alpha_pow_2_tau12)
+            + ratio_8f0b*(b12_pow_2_alpha_pow_2_tau12 - k.two_b12_pow_2_alpha)
+        )
+        + G21*(
+            x2*G21*base_5940_pow_2*(k.two_b21_pow_2_alpha - b21_pow_2_alpha_pow_2_tau21)
+            + ratio_5940*(b21_pow_2_alpha_pow_2_tau21 - k.two_b21_pow_2_alpha)
+        )
+        + tau12*G12*G12*(
+            k.two_b12_pow_2_alpha_pow_2*x1*x1*G12*base_8f0b_pow_2*ratio_8f0b
+            - k.two_b12_pow_2_alpha_pow_2*x1*base_8f0b_pow_2
+        )
+        + tau21*G21*G21*(
+            k.two_b21_pow_2_alpha_pow_2*x2*x2*G21*base_5940_pow_2*ratio_5940
+            - k.two_b21_pow_2_alpha_pow_2*x2*base_5940_pow_2
+        )
+    )
 
 
-def _excess_heat_capacity_block(x1, x2, T, b12, b21, a12, a21, alpha):
-    # 68 operations per point
-
-    # From the parameters alone
-    k1 = b12*b12
-    k2 = 2.0*(k1*alpha)
-    k3 = alpha*alpha
-    k4 = k1*k3
-    k5 = b21*b21
-    k6 = 2.0*(k5*alpha)
-    k7 = k5*k3
-    k8 = 2.0*k4
-    k9 = 2.0*k7
-
-    # For each point
-    t1 = 1.0/T
-    tau12 = a12 + b12*t1
-    G12 = np.exp(-alpha*tau12)
-    t2 = 1.0/(x2 + x1*G12)
-    t3 = t2*t2
-    t4 = k4*tau12
-    tau21 = a21 + b21*t1
-    G21 = np.exp(-alpha*tau21)
-    t5 = 1.0/(x1 + x2*G21)
-    t6 = t5*t5
-    t7 = k7*tau21
-    t7 = G21*(x2*(G21*(t6*(k6 - t7))) + t5*(t7 - k6))
-    t8 = tau12*(G12*G12*(k8*(x1*x1*G12*(t2*t3)) - k8*(x1*t3)))
-    t6 = tau21*(G21*G21*(k9*(x2*x2*G21*(t5*t6)) - k9*(x2*t6)))
-    t6 = G12*(x1*(G12*(t3*(k2 - t4))) + t2*(t4 - k2)) + t7 + t8 + t6
-    excess_heat_capacity = -8.31446261815324*(x1*x2*(t1*t1*t6))
-    return (excess_heat_capacity,)
-
-
-def stability(x1, x2, T, *, b12, b21, a12=0.0, a21=0.0, alpha=0.3):
+def stability(x1, x2, T, **parameters):
     """The thermodynamic factor: 1 for an ideal liquid, 0 on the spinodal."""
-    return _evaluate(_stability_block, x1, x2, T, b12, b21, a12, a21, alpha)[0]
+    k = _constants(parameters)
+    inv_T = 1.0/T
+    tau12 = k.a12 + k.b12*inv_T
+    G12 = np.exp(-k.alpha*tau12)
+    G12_pow_2 = G12*G12
+    G12_pow_2_tau12 = G12_pow_2*tau12
+    ratio_8f0b = 1.0/(x2 + x1*G12)
+    base_8f0b_pow_2 = ratio_8f0b*ratio_8f0b
+    base_8f0b_pow_3 = base_8f0b_pow_2*ratio_8f0b
+    tau21 = k.a21 + k.b21*inv_T
+    G21 = np.exp(-k.alpha*tau21)
+    G21_pow_2 = G21*G21
+    G21_pow_2_tau21 = G21_pow_2*tau21
+    ratio_5940 = 1.0/(x1 + x2*G21)
+    base_5940_pow_2 = ratio_5940*ratio_5940
+    base_5940_pow_3 = base_5940_pow_2*ratio_5940
+    sum_9556 = 2.0*G12_pow_2_tau12*base_8f0b_pow_3 + 2.0*G21_pow_2_tau21*base_5940_pow_3
+    G21_tau21 = G21*tau21
+    sum_6a63 = 2.0*G12_pow_2*G12*tau12*base_8f0b_pow_3 + 2.0*G21_tau21*base_5940_pow_3
+    sum_818f = G12_pow_2_tau12*base_8f0b_pow_2 + G21_tau21*base_5940_pow_2
+    G12_tau12 = G12*tau12
+    product_6ce4 = G12_tau12*ratio_8f0b
+    product_c2df = G21_tau21*ratio_5940
+    sum_484a = G12_tau12*base_8f0b_pow_2 + G21_pow_2_tau21*base_5940_pow_2
+    sum_1317 = x1*(x2*sum_9556 - sum_818f) + product_6ce4 + product_c2df - x2*sum_484a
+    product_1923 = 2.0*sum_818f
+    return (
+        1.0
+        - x1*(
+            x2*(
+                x1*(sum_9556 - sum_6a63)
+                + sum_1317
+                + product_1923
+                - x1*(
+                    x2*(2.0*G12_tau12*base_8f0b_pow_3 + 2.0*G21_pow_2*G21*tau21*base_5940_pow_3)
+                    - 2.0*sum_484a
+                )
+                - sum_484a
+            )
+            + x1*(x2*(x1*sum_6a63 - product_1923) - sum_1317 - sum_818f)
+            + product_6ce4
+            + product_c2df
+        )
+    )
 
 
-def _stability_block(x1, x2, T, b12, b21, a12, a21, alpha):
-    # 84 operations per point
-
-    # For each point
-    t1 = 1.0/T
-    tau12 = a12 + b12*t1
-    G12 = np.exp(-alpha*tau12)
-    t2 = G12*G12
-    t3 = t2*tau12
-    t4 = 1.0/(x2 + x1*G12)
-    t5 = t4*t4
-    t6 = t4*t5
-    tau21 = a21 + b21*t1
-    G21 = np.exp(-alpha*tau21)
-    t1 = G21*G21
-    t7 = t1*tau21
-    t8 = 1.0/(x1 + x2*G21)
-    t9 = t8*t8
-    t10 = t8*t9
-    t11 = 2.0*(t3*t6) + 2.0*(t7*t10)
-    t12 = G21*tau21
-    t2 = 2.0*(G12*t2*tau12*t6) + 2.0*(t12*t10)
-    t3 = t3*t5 + t12*t9
-    t13 = G12*tau12
-    t4 = t13*t4
-    t8 = t12*t8
-    t9 = t13*t5 + t7*t9
-    t7 = x1*(x2*t11 - t3) + t4 + t8 - x2*t9
-    t5 = 2.0*t3
-    t10 = x1*(x2*(2.0*(t13*t6) + 2.0*(G21*t1*tau21*t10)) - 2.0*t9)
-    t3 = x1*(x2*(x1*t2 - t5) - t7 - t3)
-    t8 = x1*(x2*(x1*(t11 - t2) + t7 + t5 - t10 - t9) + t3 + t4 + t8)
-    stability = 1.0 - t8
-    return (stability,)
-
-
-def ln_activity_slopes(x1, x2, T, *, b12, b21, a12=0.0, a21=0.0, alpha=0.3):
+def ln_activity_slopes(x1, x2, T, **parameters):
     """For each component in turn, the derivatives of ln(x gamma) by each ln n and by T.
 
     Returns dln_a1_dln_n1, dln_a1_dln_n2, dln_a1_dT, dln_a2_dln_n1, dln_a2_dln_n2, dln_a2_dT.
     """
-    return _evaluate(_ln_activity_slopes_block, x1, x2, T, b12, b21, a12, a21, alpha)
+    k = _constants(parameters)
+    inv_T = 1.0/T
+    tau12 = k.a12 + k.b12*inv_T
+    G12 = np.exp(-k.alpha*tau12)
+    G12_pow_2 = G12*G12
+    ratio_8f0b = 1.0/(x2 + x1*G12)
+    base_8f0b_pow_2 = ratio_8f0b*ratio_8f0b
+    base_8f0b_pow_3 = base_8f0b_pow_2*ratio_8f0b
+    tau21 = k.a21 + k.b21*inv_T
+    G21 = np.exp(-k.alpha*tau21)
+    G21_tau21 = G21*tau21
+    ratio_5940 = 1.0/(x1 + x2*G21)
+    base_5940_pow_2 = ratio_5940*ratio_5940
+    base_5940_pow_3 = base_5940_pow_2*ratio_5940
+    product_cdaa = x1*(2.0*G12_pow_2*G12*tau12*base_8f0b_pow_3 + 2.0*G21_tau21*base_5940_pow_3)
+    G12_pow_2_tau12 = G12_pow_2*tau12
+    G21_pow_2 = G21*G21
+    G21_pow_2_tau21 = G21_pow_2*tau21
+    product_14eb = x2*(
+        2.0*G12_pow_2_tau12*base_8f0b_pow_3
+        + 2.0*G21_pow_2_tau21*base_5940_pow_3
+    )
+    product_9a69 = G21_tau21*base_5940_pow_2
+    sum_818f = G12_pow_2_tau12*base_8f0b_pow_2 + product_9a69
+    G12_tau12 = G12*tau12
+    product_6ce4 = G12_tau12*ratio_8f0b
+    product_c2df = G21_tau21*ratio_5940
+    product_0628 = G12_tau12*base_8f0b_pow_2
+    sum_484a = product_0628 + G21_pow_2_tau21*base_5940_pow_2
+    sum_1317 = x1*(product_14eb - sum_818f) + product_6ce4 + product_c2df - x2*sum_484a
+    sum_ba8a = product_14eb - sum_1317
+    product_40f0 = x2*(2.0*G12_tau12*base_8f0b_pow_3 + 2.0*G21_pow_2*G21*tau21*base_5940_pow_3)
+    product_bbbb = 2.0*sum_484a
+    product_ff27 = x1*(product_40f0 - product_bbbb)
+    sum_0009 = (
+        x1*(sum_ba8a - sum_818f)
+        + product_6ce4
+        + product_c2df
+        - x2*(product_ff27 + sum_484a)
+    )
+    product_1923 = 2.0*sum_818f
+    product_c0b6 = x2*(product_cdaa - product_1923)
+    sum_7ba2 = x2*(product_cdaa - sum_1317 - product_1923) - x1*product_c0b6
+    base_4f90_pow_2 = inv_T*inv_T
+    x1_tau12 = x1*tau12
+    sum_adee = k.two_b12_alpha*x1_tau12*base_8f0b_pow_3*G12 + k.b12*base_8f0b_pow_2
+    x2_tau21 = x2*tau21
+    sum_7413 = k.two_b21_alpha*x2_tau21*base_5940_pow_3*G21 + k.b21*base_5940_pow_2
+    product_a428 = base_4f90_pow_2*(
+        G12_pow_2*sum_adee
+        + G21*sum_7413
+        - k.two_b12_alpha*product_0628*G12
+        - k.b21_alpha*tau21*base_5940_pow_2*G21
+    )
+    product_2def = base_4f90_pow_2*(
+        G12*(k.b12_alpha*x1_tau12*base_8f0b_pow_2*G12 + k.b12*ratio_8f0b)
+        + G21*(k.b21_alpha*x2_tau21*base_5940_pow_2*G21 + k.b21*ratio_5940)
+        - k.b12_alpha*tau12*ratio_8f0b*G12
+        - k.b21_alpha*tau21*ratio_5940*G21
+    )
+    product_e2e3 = base_4f90_pow_2*(
+        G12*sum_adee
+        + G21_pow_2*sum_7413
+        - k.b12_alpha*tau12*base_8f0b_pow_2*G12
+        - k.two_b21_alpha*product_9a69*G21
+    )
+    product_11da = x1*(x2*product_e2e3 - product_2def)
+    product_d15e = x2*(x1*product_a428 - product_2def)
+    sum_f028 = (
+        x1*(product_14eb - product_c0b6 - sum_818f)
+        + product_6ce4
+        + product_c2df
+        - x2*(sum_1317 + sum_484a)
+    )
+    sum_c7c0 = x1*(product_40f0 - sum_1317 - product_bbbb) - x2*product_ff27
+    return (
+        (
+            x1*(
+                x2*(product_cdaa - sum_0009 - sum_1317 - product_1923)
+                - x1*(sum_7ba2 + product_c0b6)
+                - 1.0
+            )
+            + 1.0
+        ),
+        x2*(
+            x1*(sum_ba8a - sum_7ba2 - sum_818f)
+            + product_6ce4
+            + product_c2df
+            - x2*(product_ff27 + sum_0009 + sum_484a)
+            - 1.0
+        ),
+        x2*(x1*(product_a428 - product_2def) - product_2def - product_11da) - x1*product_d15e,
+        x1*(
+            x1*(product_14eb - sum_f028 - product_c0b6 - sum_818f)
+            + product_6ce4
+            + product_c2df
+            - x2*(sum_c7c0 + sum_1317 + sum_484a)
+            - 1.0
+        ),
+        (
+            x2*(
+                x1*(product_40f0 - sum_f028 - sum_1317 - product_bbbb)
+                - x2*(sum_c7c0 + product_ff27)
+                - 1.0
+            )
+            + 1.0
+        ),
+        x1*(x2*(product_e2e3 - product_2def) - product_2def - product_d15e) - x2*product_11da,
+    )
 
 
-def _ln_activity_slopes_block(x1, x2, T, b12, b21, a12, a21, alpha):
-    # 215 operations per point
-
-    # From the parameters alone
-    k1 = b12*alpha
-    k2 = 2.0*k1
-    k3 = b21*alpha
-    k4 = 2.0*k3
-
-    # For each point
-    t1 = 1.0/T
-    tau12 = a12 + b12*t1
-    G12 = np.exp(-alpha*tau12)
-    t2 = G12*G12
-    t3 = 1.0/(x2 + x1*G12)
-    t4 = t3*t3
-    t5 = t3*t4
-    tau21 = a21 + b21*t1
-    G21 = np.exp(-alpha*tau21)
-    t6 = G21*tau21
-    t7 = 1.0/(x1 + x2*G21)
-    t8 = t7*t7
-    t9 = t7*t8
-    t10 = x1*(2.0*(G12*t2*tau12*t5) + 2.0*(t6*t9))
-    t11 = t2*tau12
-    t12 = G21*G21
-    t13 = t12*tau21
-    t14 = x2*(2.0*(t11*t5) + 2.0*(t13*t9))
-    t15 = t6*t8
-    t11 = t11*t4 + t15
-    t16 = G12*tau12
-    t17 = t16*t3
-    t6 = t6*t7
-    t18 = t16*t4
-    t13 = t18 + t13*t8
-    t19 = x1*(t14 - t11) + t17 + t6 - x2*t13
-    t20 = t14 - t19
-    t16 = x2*(2.0*(t16*t5) + 2.0*(G21*t12*tau21*t9))
-    t21 = 2.0*t13
-    t22 = x1*(t16 - t21)
-    t23 = x1*(t20 - t11) + t17 + t6 - x2*(t22 + t13)
-    t24 = 2.0*t11
-    t25 = x2*(t10 - t24)
-    t26 = x2*(t10 - t19 - t24) - x1*t25
-    dln_a1_dln_n1 = x1*(x2*(t10 - t23 - t19 - t24) - x1*(t26 + t25) - 1.0) + 1.0
-    dln_a1_dln_n2 = x2*(x1*(t20 - t26 - t11) + t17 + t6 - x2*(t22 + t23 + t13) - 1.0)
-    t1 = t1*t1
-    t23 = x1*tau12
-    t5 = k2*(t23*t5*G12) + b12*t4
-    t26 = x2*tau21
-    t9 = k4*(t26*t9*G21) + b21*t8
-    t18 = t1*(t2*t5 + G21*t9 - k2*(t18*G12) - k3*(tau21*t8*G21))
-    t8 = G21*(k3*(t26*t8*G21) + b21*t7)
-    t7 = k3*(tau21*t7*G21)
-    t7 = G12*(k1*(t23*t4*G12) + b12*t3) + t8 - k1*(tau12*t3*G12) - t7
-    t7 = t1*t7
-    t15 = t1*(G12*t5 + t12*t9 - k1*(tau12*t4*G12) - k4*(t15*G21))
-    t4 = x1*(x2*t15 - t7)
-    t9 = x2*(x1*t18 - t7)
-    dln_a1_dT = x2*(x1*(t18 - t7) - t7 - t4) - x1*t9
-    t18 = x1*(t14 - t25 - t11) + t17 + t6 - x2*(t19 + t13)
-    t12 = x1*(t16 - t19 - t21) - x2*t22
-    t13 = x1*(t14 - t18 - t25 - t11) + t17 + t6 - x2*(t12 + t19 + t13)
-    dln_a2_dln_n1 = x1*(t13 - 1.0)
-    dln_a2_dln_n2 = x2*(x1*(t16 - t18 - t19 - t21) - x2*(t12 + t22) - 1.0) + 1.0
-    dln_a2_dT = x1*(x2*(t15 - t7) - t7 - t9) - x2*t4
-    return (dln_a1_dln_n1, dln_a1_dln_n2, dln_a1_dT, dln_a2_dln_n1, dln_a2_dln_n2, dln_a2_dT)
-
-
-def ln_gamma_slopes(x1, x2, T, *, b12, b21, a12=0.0, a21=0.0, alpha=0.3):
+def ln_gamma_slopes(x1, x2, T, **parameters):
     """For each component in turn, the derivatives of ln gamma by each amount (in one mole) and by
     T.
 
     Returns dln_gamma1_dn1, dln_gamma1_dn2, dln_gamma1_dT, dln_gamma2_dn1, dln_gamma2_dn2,
     dln_gamma2_dT.
     """
-    return _evaluate(_ln_gamma_slopes_block, x1, x2, T, b12, b21, a12, a21, alpha)
-
-
-def _ln_gamma_slopes_block(x1, x2, T, b12, b21, a12, a21, alpha):
-    # 205 operations per point
-
-    # From the parameters alone
-    k1 = b12*alpha
-    k2 = 2.0*k1
-    k3 = b21*alpha
-    k4 = 2.0*k3
-
-    # For each point
-    t1 = 1.0/T
-    tau12 = a12 + b12*t1
-    G12 = np.exp(-alpha*tau12)
-    t2 = G12*G12
-    t3 = 1.0/(x2 + x1*G12)
-    t4 = t3*t3
-    t5 = t3*t4
-    tau21 = a21 + b21*t1
-    G21 = np.exp(-alpha*tau21)
-    t6 = G21*tau21
-    t7 = 1.0/(x1 + x2*G21)
-    t8 = t7*t7
-    t9 = t7*t8
-    t10 = x1*(2.0*(G12*t2*tau12*t5) + 2.0*(t6*t9))
-    t11 = t2*tau12
-    t12 = G21*G21
-    t13 = t12*tau21
-    t14 = x2*(2.0*(t11*t5) + 2.0*(t13*t9))
-    t15 = t6*t8
-    t11 = t11*t4 + t15
-    t16 = G12*tau12
-    t17 = t16*t3
-    t6 = t6*t7
-    t18 = t16*t4
-    t13 = t18 + t13*t8
-    t19 = x1*(t14 - t11) + t17 + t6 - x2*t13
-    t20 = t14 - t19
-    t16 = x2*(2.0*(t16*t5) + 2.0*(G21*t12*tau21*t9))
-    t21 = 2.0*t13
-    t22 = x1*(t16 - t21)
-    t23 = x1*(t20 - t11) + t17 + t6 - x2*(t22 + t13)
-    t24 = 2.0*t11
-    t25 = x2*(t10 - t24)
-    t26 = x2*(t10 - t19 - t24) - x1*t25
-    dln_gamma1_dn1 = x2*(t10 - t23 - t19 - t24) - x1*(t26 + t25)
-    dln_gamma1_dn2 = x1*(t20 - t26 - t11) + t17 + t6 - x2*(t22 + t23 + t13)
-    t1 = t1*t1
-    t23 = x1*tau12
-    t5 = k2*(t23*t5*G12) + b12*t4
-    t26 = x2*tau21
-    t9 = k4*(t26*t9*G21) + b21*t8
-    t18 = t1*(t2*t5 + G21*t9 - k2*(t18*G12) - k3*(tau21*t8*G21))
-    t8 = G21*(k3*(t26*t8*G21) + b21*t7)
-    t7 = k3*(tau21*t7*G21)
-    t7 = G12*(k1*(t23*t4*G12) + b12*t3) + t8 - k1*(tau12*t3*G12) - t7
-    t7 = t1*t7
-    t15 = t1*(G12*t5 + t12*t9 - k1*(tau12*t4*G12) - k4*(t15*G21))
-    t4 = x1*(x2*t15 - t7)
-    t9 = x2*(x1*t18 - t7)
-    dln_gamma1_dT = x2*(x1*(t18 - t7) - t7 - t4) - x1*t9
-    t18 = x1*(t14 - t25 - t11) + t17 + t6 - x2*(t19 + t13)
-    t12 = x1*(t16 - t19 - t21) - x2*t22
-    dln_gamma2_dn1 = x1*(t14 - t18 - t25 - t11) + t17 + t6 - x2*(t12 + t19 + t13)
-    dln_gamma2_dn2 = x1*(t16 - t18 - t19 - t21) - x2*(t12 + t22)
-    dln_gamma2_dT = x1*(x2*(t15 - t7) - t7 - t9) - x2*t4
+    k = _constants(parameters)
+    inv_T = 1.0/T
+    tau12 = k.a12 + k.b12*inv_T
+    G12 = np.exp(-k.alpha*tau12)
+    G12_pow_2 = G12*G12
+    ratio_8f0b = 1.0/(x2 + x1*G12)
+    base_8f0b_pow_2 = ratio_8f0b*ratio_8f0b
+    base_8f0b_pow_3 = base_8f0b_pow_2*ratio_8f0b
+    tau21 = k.a21 + k.b21*inv_T
+    G21 = np.exp(-k.alpha*tau21)
+    G21_tau21 = G21*tau21
+    ratio_5940 = 1.0/(x1 + x2*G21)
+    base_5940_pow_2 = ratio_5940*ratio_5940
+    base_5940_pow_3 = base_5940_pow_2*ratio_5940
+    product_cdaa = x1*(2.0*G12_pow_2*G12*tau12*base_8f0b_pow_3 + 2.0*G21_tau21*base_5940_pow_3)
+    G12_pow_2_tau12 = G12_pow_2*tau12
+    G21_pow_2 = G21*G21
+    G21_pow_2_tau21 = G21_pow_2*tau21
+    product_14eb = x2*(
+        2.0*G12_pow_2_tau12*base_8f0b_pow_3
+        + 2.0*G21_pow_2_tau21*base_5940_pow_3
+    )
+    product_9a69 = G21_tau21*base_5940_pow_2
+    sum_818f = G12_pow_2_tau12*base_8f0b_pow_2 + product_9a69
+    G12_tau12 = G12*tau12
+    product_6ce4 = G12_tau12*ratio_8f0b
+    product_c2df = G21_tau21*ratio_5940
+    product_0628 = G12_tau12*base_8f0b_pow_2
+    sum_484a = product_0628 + G21_pow_2_tau21*base_5940_pow_2
+    sum_1317 = x1*(product_14eb - sum_818f) + product_6ce4 + product_c2df - x2*sum_484a
+    sum_ba8a = product_14eb - sum_1317
+    product_40f0 = x2*(2.0*G12_tau12*base_8f0b_pow_3 + 2.0*G21_pow_2*G21*tau21*base_5940_pow_3)
+    product_bbbb = 2.0*sum_484a
+    product_ff27 = x1*(product_40f0 - product_bbbb)
+    sum_0009 = (
+        x1*(sum_ba8a - sum_818f)
+        + product_6ce4
+        + product_c2df
+        - x2*(product_ff27 + sum_484a)
+    )
+    product_1923 = 2.0*sum_818f
+    product_c0b6 = x2*(product_cdaa - product_1923)
+    sum_7ba2 = x2*(product_cdaa - sum_1317 - product_1923) - x1*product_c0b6
+    base_4f90_pow_2 = inv_T*inv_T
+    x1_tau12 = x1*tau12
+    sum_adee = k.two_b12_alpha*x1_tau12*base_8f0b_pow_3*G12 + k.b12*base_8f0b_pow_2
+    x2_tau21 = x2*tau21
+    sum_7413 = k.two_b21_alpha*x2_tau21*base_5940_pow_3*G21 + k.b21*base_5940_pow_2
+    product_a428 = base_4f90_pow_2*(
+        G12_pow_2*sum_adee
+        + G21*sum_7413
+        - k.two_b12_alpha*product_0628*G12
+        - k.b21_alpha*tau21*base_5940_pow_2*G21
+    )
+    product_2def = base_4f90_pow_2*(
+        G12*(k.b12_alpha*x1_tau12*base_8f0b_pow_2*G12 + k.b12*ratio_8f0b)
+        + G21*(k.b21_alpha*x2_tau21*base_5940_pow_2*G21 + k.b21*ratio_5940)
+        - k.b12_alpha*tau12*ratio_8f0b*G12
+        - k.b21_alpha*tau21*ratio_5940*G21
+    )
+    product_e2e3 = base_4f90_pow_2*(
+        G12*sum_adee
+        + G21_pow_2*sum_7413
+        - k.b12_alpha*tau12*base_8f0b_pow_2*G12
+        - k.two_b21_alpha*product_9a69*G21
+    )
+    product_11da = x1*(x2*product_e2e3 - product_2def)
+    product_d15e = x2*(x1*product_a428 - product_2def)
+    sum_f028 = (
+        x1*(product_14eb - product_c0b6 - sum_818f)
+        + product_6ce4
+        + product_c2df
+        - x2*(sum_1317 + sum_484a)
+    )
+    sum_c7c0 = x1*(product_40f0 - sum_1317 - product_bbbb) - x2*product_ff27
     return (
-        dln_gamma1_dn1, dln_gamma1_dn2, dln_gamma1_dT, dln_gamma2_dn1, dln_gamma2_dn2,
-        dln_gamma2_dT,
+        x2*(product_cdaa - sum_0009 - sum_1317 - product_1923) - x1*(sum_7ba2 + product_c0b6),
+        (
+            x1*(sum_ba8a - sum_7ba2 - sum_818f)
+            + product_6ce4
+            + product_c2df
+            - x2*(product_ff27 + sum_0009 + sum_484a)
+        ),
+        x2*(x1*(product_a428 - product_2def) - product_2def - product_11da) - x1*product_d15e,
+        (
+            x1*(product_14eb - sum_f028 - product_c0b6 - sum_818f)
+            + product_6ce4
+            + product_c2df
+            - x2*(sum_c7c0 + sum_1317 + sum_484a)
+        ),
+        x1*(product_40f0 - sum_f028 - sum_1317 - product_bbbb) - x2*(sum_c7c0 + product_ff27),
+        x1*(x2*(product_e2e3 - product_2def) - product_2def - product_d15e) - x2*product_11da,
     )
 
 
-def ln_gamma_jacobian(x1, x2, T, *, b12, b21, a12=0.0, a21=0.0, alpha=0.3):
+def ln_gamma_jacobian(x1, x2, T, **parameters):
     """For each component in turn, the derivatives of ln gamma by each parameter.
 
     Returns dln_gamma1_d_b12, dln_gamma1_d_b21, dln_gamma1_d_a12, dln_gamma1_d_a21,
     dln_gamma1_d_alpha, dln_gamma2_d_b12, dln_gamma2_d_b21, dln_gamma2_d_a12, dln_gamma2_d_a21,
     dln_gamma2_d_alpha.
     """
-    return _evaluate(_ln_gamma_jacobian_block, x1, x2, T, b12, b21, a12, a21, alpha)
-
-
-def _ln_gamma_jacobian_block(x1, x2, T, b12, b21, a12, a21, alpha):
-    # 218 operations per point
-
-    # From the parameters alone
-    k1 = 2.0*alpha
-
-    # For each point
-    t1 = 1.0/T
-    tau12 = a12 + b12*t1
-    G12 = np.exp(-alpha*tau12)
-    t2 = x1*tau12
-    t3 = x1*G12
-    t4 = 1.0/(x2 + t3)
-    t5 = t4*t4
-    t6 = G12*(alpha*(t2*t5*G12) + t4) - alpha*(tau12*t4*G12)
-    t7 = t1*t6
-    t8 = G12*G12
-    t9 = t4*t5
-    t2 = k1*(t2*t9*G12) + t5
-    t10 = t8*t2 - k1*(G12*tau12*t5*G12)
-    t11 = t1*t10
-    t2 = G12*t2 - alpha*(tau12*t5*G12)
-    t12 = t1*t2
-    t13 = x1*(x2*t12 - t7)
-    t14 = x2*(x1*t11 - t7)
-    dln_gamma1_d_b12 = x2*(x1*(t7 - t11) + t7 + t13) + x1*t14
-    tau21 = a21 + b21*t1
-    G21 = np.exp(-alpha*tau21)
-    t11 = x2*tau21
-    t15 = x2*G21
-    t16 = 1.0/(x1 + t15)
-    t17 = t16*t16
-    t18 = G21*(alpha*(t11*t17*G21) + t16) - alpha*(tau21*t16*G21)
-    t19 = t1*t18
-    t20 = t16*t17
-    t11 = k1*(t11*t20*G21) + t17
-    t21 = G21*t11 - alpha*(tau21*t17*G21)
-    t22 = t1*t21
-    t23 = G21*G21
-    t11 = t23*t11 - k1*(G21*tau21*t17*G21)
-    t1 = t1*t11
-    t24 = x1*(x2*t1 - t19)
-    t25 = x2*(x1*t22 - t19)
-    dln_gamma1_d_b21 = x2*(x1*(t19 - t22) + t19 + t24) + x1*t25
-    t22 = x1*(x2*t2 - t6)
-    t26 = x2*(x1*t10 - t6)
-    dln_gamma1_d_a12 = x2*(x1*(t6 - t10) + t6 + t22) + x1*t26
-    t10 = x1*(x2*t11 - t18)
-    t27 = x2*(x1*t21 - t18)
-    dln_gamma1_d_a21 = x2*(x1*(t18 - t21) + t18 + t10) + x1*t27
-    t21 = tau12*tau12
-    t28 = tau21*tau21
-    t16 = t21*(G12*(t3*t5 - t4)) + t28*(G21*(t15*t17 - t16))
-    t15 = t28*(G21*(2.0*(t15*t20) - t17))
-    t15 = t21*(G12*(2.0*(x1*t8*t9) - 2.0*(G12*t5))) + t15
-    t17 = t28*(G21*(2.0*(x2*t23*t20) - 2.0*(G21*t17)))
-    t17 = t21*(G12*(2.0*(t3*t9) - t5)) + t17
-    t5 = x1*(x2*t17 - t16)
-    t9 = x2*(x1*t15 - t16)
-    dln_gamma1_d_alpha = x2*(x1*(t16 - t15) + t5 + t16) + x1*t9
-    dln_gamma2_d_b12 = x1*(x2*(t7 - t12) + t7 + t14) + x2*t13
-    dln_gamma2_d_b21 = x1*(x2*(t19 - t1) + t19 + t25) + x2*t24
-    dln_gamma2_d_a12 = x1*(x2*(t6 - t2) + t6 + t26) + x2*t22
-    dln_gamma2_d_a21 = x1*(x2*(t18 - t11) + t18 + t27) + x2*t10
-    dln_gamma2_d_alpha = x1*(x2*(t16 - t17) + t9 + t16) + x2*t5
+    k = _constants(parameters)
+    inv_T = 1.0/T
+    tau12 = k.a12 + k.b12*inv_T
+    G12 = np.exp(-k.alpha*tau12)
+    x1_tau12 = x1*tau12
+    x1_G12 = x1*G12
+    ratio_8f0b = 1.0/(x2 + x1_G12)
+    base_8f0b_pow_2 = ratio_8f0b*ratio_8f0b
+    sum_7a76 = (
+        G12*(k.alpha*x1_tau12*base_8f0b_pow_2*G12 + ratio_8f0b)
+        - k.alpha*tau12*ratio_8f0b*G12
+    )
+    product_b378 = inv_T*sum_7a76
+    G12_pow_2 = G12*G12
+    base_8f0b_pow_3 = base_8f0b_pow_2*ratio_8f0b
+    sum_5b97 = k.two_alpha*x1_tau12*base_8f0b_pow_3*G12 + base_8f0b_pow_2
+    sum_5a6f = G12_pow_2*sum_5b97 - k.two_alpha*G12*tau12*base_8f0b_pow_2*G12
+    product_92f6 = inv_T*sum_5a6f
+    sum_c689 = G12*sum_5b97 - k.alpha*tau12*base_8f0b_pow_2*G12
+    product_736a = inv_T*sum_c689
+    product_c707 = x1*(x2*product_736a - product_b378)
+    product_9c1e = x2*(x1*product_92f6 - product_b378)
+    tau21 = k.a21 + k.b21*inv_T
+    G21 = np.exp(-k.alpha*tau21)
+    x2_tau21 = x2*tau21
+    x2_G21 = x2*G21
+    ratio_5940 = 1.0/(x1 + x2_G21)
+    base_5940_pow_2 = ratio_5940*ratio_5940
+    sum_3724 = (
+        G21*(k.alpha*x2_tau21*base_5940_pow_2*G21 + ratio_5940)
+        - k.alpha*tau21*ratio_5940*G21
+    )
+    product_e9d5 = inv_T*sum_3724
+    base_5940_pow_3 = base_5940_pow_2*ratio_5940
+    sum_a954 = k.two_alpha*x2_tau21*base_5940_pow_3*G21 + base_5940_pow_2
+    sum_9c0d = G21*sum_a954 - k.alpha*tau21*base_5940_pow_2*G21
+    product_943f = inv_T*sum_9c0d
+    G21_pow_2 = G21*G21
+    sum_ec63 = G21_pow_2*sum_a954 - k.two_alpha*G21*tau21*base_5940_pow_2*G21
+    product_1690 = inv_T*sum_ec63
+    product_9342 = x1*(x2*product_1690 - product_e9d5)
+    product_3c4e = x2*(x1*product_943f - product_e9d5)
+    product_4d93 = x1*(x2*sum_c689 - sum_7a76)
+    product_2c87 = x2*(x1*sum_5a6f - sum_7a76)
+    product_d0b2 = x1*(x2*sum_ec63 - sum_3724)
+    product_a319 = x2*(x1*sum_9c0d - sum_3724)
+    tau12_pow_2 = tau12*tau12
+    tau21_pow_2 = tau21*tau21
+    sum_3207 = (
+        tau12_pow_2*G12*(x1_G12*base_8f0b_pow_2 - ratio_8f0b)
+        + tau21_pow_2*G21*(x2_G21*base_5940_pow_2 - ratio_5940)
+    )
+    sum_3822 = (
+        tau12_pow_2*G12*(2.0*x1*G12_pow_2*base_8f0b_pow_3 - 2.0*G12*base_8f0b_pow_2)
+        + tau21_pow_2*G21*(2.0*x2_G21*base_5940_pow_3 - base_5940_pow_2)
+    )
+    sum_58bb = (
+        tau12_pow_2*G12*(2.0*x1_G12*base_8f0b_pow_3 - base_8f0b_pow_2)
+        + tau21_pow_2*G21*(2.0*x2*G21_pow_2*base_5940_pow_3 - 2.0*G21*base_5940_pow_2)
+    )
+    product_c081 = x1*(x2*sum_58bb - sum_3207)
+    product_4fb0 = x2*(x1*sum_3822 - sum_3207)
     return (
-        dln_gamma1_d_b12, dln_gamma1_d_b21, dln_gamma1_d_a12, dln_gamma1_d_a21, dln_gamma1_d_alpha,
-        dln_gamma2_d_b12, dln_gamma2_d_b21, dln_gamma2_d_a12, dln_gamma2_d_a21, dln_gamma2_d_alpha,
+        x2*(x1*(product_b378 - product_92f6) + product_b378 + product_c707) + x1*product_9c1e,
+        x2*(x1*(product_e9d5 - product_943f) + product_e9d5 + product_9342) + x1*product_3c4e,
+        x2*(x1*(sum_7a76 - sum_5a6f) + sum_7a76 + product_4d93) + x1*product_2c87,
+        x2*(x1*(sum_3724 - sum_9c0d) + sum_3724 + product_d0b2) + x1*product_a319,
+        x2*(x1*(sum_3207 - sum_3822) + product_c081 + sum_3207) + x1*product_4fb0,
+        x1*(x2*(product_b378 - product_736a) + product_b378 + product_9c1e) + x2*product_c707,
+        x1*(x2*(product_e9d5 - product_1690) + product_e9d5 + product_3c4e) + x2*product_9342,
+        x1*(x2*(sum_7a76 - sum_c689) + sum_7a76 + product_2c87) + x2*product_4d93,
+        x1*(x2*(sum_3724 - sum_ec63) + sum_3724 + product_a319) + x2*product_d0b2,
+        x1*(x2*(sum_3207 - sum_58bb) + product_4fb0 + sum_3207) + x2*product_c081,
     )
 
 
-def liquidus_branch1(
-    x1, x2, T0, H0, dCp, G0, T_low, T_high, *, b12, b21, a12=0.0, a21=0.0, alpha=0.3,
-):
+def liquidus_branch1(x1, x2, T0, H0, dCp, G0, T_low, T_high, **parameters):
     """The temperature between T_low and T_high at which solid 1 saturates the liquid. At T0 it
     melts with the enthalpy H0 and the Gibbs energy G0, in J/mol.
     """
-    return _evaluate(
-        _liquidus_branch1_block, x1, x2, T0, H0, dCp, G0, T_low, T_high, b12, b21, a12, a21, alpha,
-    )[0]
-
-
-def _liquidus_branch1_block(x1, x2, T0, H0, dCp, G0, T_low, T_high, b12, b21, a12, a21, alpha):
-    # 162 operations per point
-
-    # From the parameters alone
-    k1 = b12*alpha
-    k2 = b21*alpha
-    k3 = 2.0*k1
-    k4 = 2.0*k2
-
-    # For each point
-    t1 = 2.0*(1.0/(T_low + T_high))
-    t2 = 1.0/T_high
-    t3 = 1.0/T_low
-    t4 = 1.0/T0
-    t5 = t4*(H0 - G0)
-    t6 = np.log(x1)
-    t7 = 0.12027235504272604*H0
-    t8 = x1*x2
-    t9 = np.abs(t6)
+    k = _constants(parameters)
+    product_998b = 2.0/(T_low + T_high)
+    inv_T_high = 1.0/T_high
+    inv_T_low = 1.0/T_low
+    inv_T0 = 1.0/T0
+    product_551d = inv_T0*(H0 - G0)
+    log_x1 = np.log(x1)
+    v0_12027235504272604_H0 = 0.12027235504272604*H0
+    x1_x2 = x1*x2
+    abs_log_x1 = np.abs(log_x1)
 
     def equation(inverse_T_trial):
-        tau12 = a12 + b12*inverse_T_trial
-        G12 = np.exp(-alpha*tau12)
-        t10 = G12*tau12
-        t11 = 1.0/(x2 + x1*G12)
-        tau21 = a21 + b21*inverse_T_trial
-        G21 = np.exp(-alpha*tau21)
-        t12 = G21*tau21
-        t13 = 1.0/(x1 + x2*G21)
-        t14 = t10*t11 + t12*t13
-        t15 = G12*G12
-        t16 = t11*t11
-        t17 = t13*t13
-        t12 = t12*t17
-        t18 = t15*tau12*t16 + t12
-        t10 = t10*t16
-        t19 = G21*G21
-        t20 = x1*(x2*(t10 + t19*tau21*t17) - t14)
-        t21 = x1*(x2*(x1*t18 - t14))
-        t22 = 1.0/inverse_T_trial
-        t23 = dCp*(T0 - t22)
-        t22 = inverse_T_trial*(H0 - t23 - t22*(t5 + dCp*np.log(t4*t22)))
-        t24 = x2*(x1*(t14 - t18) + t20 + t14) + t21 + 0.12027235504272604*t22
-        t24 = t24 + t6
-        t25 = x1*tau12
-        t26 = x2*tau21
-        t27 = G21*(k2*(t26*t17*G21) + b21*t13)
-        t28 = k2*(tau21*t13*G21)
-        t28 = G12*(k1*(t25*t16*G12) + b12*t11) + t27 - k1*(tau12*t11*G12) - t28
-        t11 = k3*(t25*(t11*t16)*G12) + b12*t16
-        t13 = k4*(t26*(t13*t17)*G21) + b21*t17
-        t17 = t15*t11 + G21*t13 - k3*(t10*G12) - k2*(tau21*t17*G21)
-        t12 = x2*(G12*t11 + t19*t13 - k1*(tau12*t16*G12) - k4*(t12*G21)) - t28
-        t12 = x2*(x1*(t28 - t17) + t28 + x1*t12) + t7 + x1*(x2*(x1*t17 - t28))
-        t23 = t12 - 0.12027235504272604*t23
-        t20 = np.abs(x2*t20)
-        t12 = np.abs(x2*t14)
-        t12 = np.abs(t8*t14) + np.abs(t8*t18) + np.abs(t21) + t20 + t12
-        t22 = t12 + 0.12027235504272604*np.abs(t22) + t9
-        return t24, t23, t22
+        tau12 = k.a12 + k.b12*inverse_T_trial
+        G12 = np.exp(-k.alpha*tau12)
+        G12_tau12 = G12*tau12
+        ratio_8f0b = 1.0/(x2 + x1*G12)
+        tau21 = k.a21 + k.b21*inverse_T_trial
+        G21 = np.exp(-k.alpha*tau21)
+        G21_tau21 = G21*tau21
+        ratio_5940 = 1.0/(x1 + x2*G21)
+        sum_909f = G12_tau12*ratio_8f0b + G21_tau21*ratio_5940
+        G12_pow_2 = G12*G12
+        base_8f0b_pow_2 = ratio_8f0b*ratio_8f0b
+        base_5940_pow_2 = ratio_5940*ratio_5940
+        product_9a69 = G21_tau21*base_5940_pow_2
+        sum_818f = G12_pow_2*tau12*base_8f0b_pow_2 + product_9a69
+        product_0628 = G12_tau12*base_8f0b_pow_2
+        G21_pow_2 = G21*G21
+        product_ed5c = x1*(x2*(product_0628 + G21_pow_2*tau21*base_5940_pow_2) - sum_909f)
+        product_168d = x1*x2*(x1*sum_818f - sum_909f)
+        inv_inverse_T = 1.0/inverse_T_trial
+        product_2c56 = dCp*(T0 - inv_inverse_T)
+        product_903b = inverse_T_trial*(
+            H0
+            - product_2c56
+            - inv_inverse_T*(product_551d + dCp*np.log(inv_T0*inv_inverse_T))
+        )
+        sum_4278 = (
+            x2*(x1*(sum_909f - sum_818f) + product_ed5c + sum_909f)
+            + product_168d
+            + 0.12027235504272604*product_903b
+            + log_x1
+        )
+        x1_tau12 = x1*tau12
+        x2_tau21 = x2*tau21
+        sum_62d6 = (
+            G12*(k.b12_alpha*x1_tau12*base_8f0b_pow_2*G12 + k.b12*ratio_8f0b)
+            + G21*(k.b21_alpha*x2_tau21*base_5940_pow_2*G21 + k.b21*ratio_5940)
+            - k.b12_alpha*tau12*ratio_8f0b*G12
+            - k.b21_alpha*tau21*ratio_5940*G21
+        )
+        sum_adee = (
+            k.two_b12_alpha*x1_tau12*base_8f0b_pow_2*ratio_8f0b*G12
+            + k.b12*base_8f0b_pow_2
+        )
+        sum_7413 = (
+            k.two_b21_alpha*x2_tau21*base_5940_pow_2*ratio_5940*G21
+            + k.b21*base_5940_pow_2
+        )
+        sum_d7a3 = (
+            G12_pow_2*sum_adee
+            + G21*sum_7413
+            - k.two_b12_alpha*product_0628*G12
+            - k.b21_alpha*tau21*base_5940_pow_2*G21
+        )
+        sum_901a = (
+            x2*(
+                x1*(sum_62d6 - sum_d7a3)
+                + sum_62d6
+                + x1*(
+                    x2*(
+                        G12*sum_adee
+                        + G21_pow_2*sum_7413
+                        - k.b12_alpha*tau12*base_8f0b_pow_2*G12
+                        - k.two_b21_alpha*product_9a69*G21
+                    )
+                    - sum_62d6
+                )
+            )
+            + v0_12027235504272604_H0
+            + x1*x2*(x1*sum_d7a3 - sum_62d6)
+            - 0.12027235504272604*product_2c56
+        )
+        sum_5cfd = (
+            np.abs(x1_x2*sum_909f)
+            + np.abs(x1_x2*sum_818f)
+            + np.abs(product_168d)
+            + np.abs(x2*product_ed5c)
+            + np.abs(x2*sum_909f)
+            + 0.12027235504272604*np.abs(product_903b)
+            + abs_log_x1
+        )
+        return sum_4278, sum_901a, sum_5cfd
 
-    inverse_T = _solve(equation, t1, t2, t3)
-    liquidus_temperature = 1.0/inverse_T
-    return (liquidus_temperature,)
+    inverse_T = _solve(equation, product_998b, inv_T_high, inv_T_low)
+    return 1.0/inverse_T
 
 
-def liquidus_branch2(
-    x1, x2, T0, H0, dCp, G0, T_low, T_high, *, b12, b21, a12=0.0, a21=0.0, alpha=0.3,
-):
+def liquidus_branch2(x1, x2, T0, H0, dCp, G0, T_low, T_high, **parameters):
     """The temperature between T_low and T_high at which solid 2 saturates the liquid. At T0 it
     melts with the enthalpy H0 and the Gibbs energy G0, in J/mol.
     """
-    return _evaluate(
-        _liquidus_branch2_block, x1, x2, T0, H0, dCp, G0, T_low, T_high, b12, b21, a12, a21, alpha,
-    )[0]
-
-
-def _liquidus_branch2_block(x1, x2, T0, H0, dCp, G0, T_low, T_high, b12, b21, a12, a21, alpha):
-    # 162 operations per point
-
-    # From the parameters alone
-    k1 = b12*alpha
-    k2 = b21*alpha
-    k3 = 2.0*k1
-    k4 = 2.0*k2
-
-    # For each point
-    t1 = 2.0*(1.0/(T_low + T_high))
-    t2 = 1.0/T_high
-    t3 = 1.0/T_low
-    t4 = 1.0/T0
-    t5 = t4*(H0 - G0)
-    t6 = np.log(x2)
-    t7 = 0.12027235504272604*H0
-    t8 = x1*x2
-    t9 = np.abs(t6)
+    k = _constants(parameters)
+    product_998b = 2.0/(T_low + T_high)
+    inv_T_high = 1.0/T_high
+    inv_T_low = 1.0/T_low
+    inv_T0 = 1.0/T0
+    product_551d = inv_T0*(H0 - G0)
+    log_x2 = np.log(x2)
+    v0_12027235504272604_H0 = 0.12027235504272604*H0
+    x1_x2 = x1*x2
+    abs_log_x2 = np.abs(log_x2)
 
     def equation(inverse_T_trial):
-        tau12 = a12 + b12*inverse_T_trial
-        G12 = np.exp(-alpha*tau12)
-        t10 = G12*tau12
-        t11 = 1.0/(x2 + x1*G12)
-        tau21 = a21 + b21*inverse_T_trial
-        G21 = np.exp(-alpha*tau21)
-        t12 = G21*tau21
-        t13 = 1.0/(x1 + x2*G21)
-        t14 = t10*t11 + t12*t13
-        t15 = t11*t11
-        t10 = t10*t15
-        t16 = G21*G21
-        t17 = t13*t13
-        t18 = t10 + t16*tau21*t17
-        t19 = G12*G12
-        t12 = t12*t17
-        t20 = x2*(x1*(t19*tau12*t15 + t12) - t14)
-        t21 = x2*(x1*(x2*t18 - t14))
-        t22 = 1.0/inverse_T_trial
-        t23 = dCp*(T0 - t22)
-        t22 = inverse_T_trial*(H0 - t23 - t22*(t5 + dCp*np.log(t4*t22)))
-        t24 = x1*(x2*(t14 - t18) + t20 + t14) + t21 + 0.12027235504272604*t22
-        t24 = t24 + t6
-        t25 = x1*tau12
-        t26 = x2*tau21
-        t27 = G21*(k2*(t26*t17*G21) + b21*t13)
-        t28 = k2*(tau21*t13*G21)
-        t28 = G12*(k1*(t25*t15*G12) + b12*t11) + t27 - k1*(tau12*t11*G12) - t28
-        t11 = k3*(t25*(t11*t15)*G12) + b12*t15
-        t13 = k4*(t26*(t13*t17)*G21) + b21*t17
-        t12 = G12*t11 + t16*t13 - k1*(tau12*t15*G12) - k4*(t12*G21)
-        t17 = x1*(t19*t11 + G21*t13 - k3*(t10*G12) - k2*(tau21*t17*G21)) - t28
-        t17 = x1*(x2*(t28 - t12) + t28 + x2*t17) + t7 + x2*(x1*(x2*t12 - t28))
-        t23 = t17 - 0.12027235504272604*t23
-        t17 = np.abs(x1*t14)
-        t21 = np.abs(t21)
-        t21 = np.abs(t8*t18) + np.abs(t8*t14) + np.abs(x1*t20) + t17 + t21
-        t22 = t21 + 0.12027235504272604*np.abs(t22) + t9
-        return t24, t23, t22
+        tau12 = k.a12 + k.b12*inverse_T_trial
+        G12 = np.exp(-k.alpha*tau12)
+        G12_tau12 = G12*tau12
+        ratio_8f0b = 1.0/(x2 + x1*G12)
+        tau21 = k.a21 + k.b21*inverse_T_trial
+        G21 = np.exp(-k.alpha*tau21)
+        G21_tau21 = G21*tau21
+        ratio_5940 = 1.0/(x1 + x2*G21)
+        sum_909f = G12_tau12*ratio_8f0b + G21_tau21*ratio_5940
+        base_8f0b_pow_2 = ratio_8f0b*ratio_8f0b
+        product_0628 = G12_tau12*base_8f0b_pow_2
+        G21_pow_2 = G21*G21
+        base_5940_pow_2 = ratio_5940*ratio_5940
+        sum_484a = product_0628 + G21_pow_2*tau21*base_5940_pow_2
+        G12_pow_2 = G12*G12
+        product_9a69 = G21_tau21*base_5940_pow_2
+        product_a0cd = x2*(x1*(G12_pow_2*tau12*base_8f0b_pow_2 + product_9a69) - sum_909f)
+        product_8280 = x2*x1*(x2*sum_484a - sum_909f)
+        inv_inverse_T = 1.0/inverse_T_trial
+        product_2c56 = dCp*(T0 - inv_inverse_T)
+        product_903b = inverse_T_trial*(
+            H0
+            - product_2c56
+            - inv_inverse_T*(product_551d + dCp*np.log(inv_T0*inv_inverse_T))
+        )
+        sum_174b = (
+            x1*(x2*(sum_909f - sum_484a) + product_a0cd + sum_909f)
+            + product_8280
+            + 0.12027235504272604*product_903b
+            + log_x2
+        )
+        x1_tau12 = x1*tau12
+        x2_tau21 = x2*tau21
+        sum_62d6 = (
+            G12*(k.b12_alpha*x1_tau12*base_8f0b_pow_2*G12 + k.b12*ratio_8f0b)
+            + G21*(k.b21_alpha*x2_tau21*base_5940_pow_2*G21 + k.b21*ratio_5940)
+            - k.b12_alpha*tau12*ratio_8f0b*G12
+            - k.b21_alpha*tau21*ratio_5940*G21
+        )
+        sum_adee = (
+            k.two_b12_alpha*x1_tau12*base_8f0b_pow_2*ratio_8f0b*G12
+            + k.b12*base_8f0b_pow_2
+        )
+        sum_7413 = (
+            k.two_b21_alpha*x2_tau21*base_5940_pow_2*ratio_5940*G21
+            + k.b21*base_5940_pow_2
+        )
+        sum_7f42 = (
+            G12*sum_adee
+            + G21_pow_2*sum_7413
+            - k.b12_alpha*tau12*base_8f0b_pow_2*G12
+            - k.two_b21_alpha*product_9a69*G21
+        )
+        sum_07bb = (
+            x1*(
+                x2*(sum_62d6 - sum_7f42)
+                + sum_62d6
+                + x2*(
+                    x1*(
+                        G12_pow_2*sum_adee
+                        + G21*sum_7413
+                        - k.two_b12_alpha*product_0628*G12
+                        - k.b21_alpha*tau21*base_5940_pow_2*G21
+                    )
+                    - sum_62d6
+                )
+            )
+            + v0_12027235504272604_H0
+            + x2*x1*(x2*sum_7f42 - sum_62d6)
+            - 0.12027235504272604*product_2c56
+        )
+        sum_092c = (
+            np.abs(x1_x2*sum_484a)
+            + np.abs(x1_x2*sum_909f)
+            + np.abs(x1*product_a0cd)
+            + np.abs(x1*sum_909f)
+            + np.abs(product_8280)
+            + 0.12027235504272604*np.abs(product_903b)
+            + abs_log_x2
+        )
+        return sum_174b, sum_07bb, sum_092c
 
-    inverse_T = _solve(equation, t1, t2, t3)
-    liquidus_temperature = 1.0/inverse_T
-    return (liquidus_temperature,)
+    inverse_T = _solve(equation, product_998b, inv_T_high, inv_T_low)
+    return 1.0/inverse_T
 
 
-# Points per block. The temporaries stay in cache, and below 128 KiB malloc reuses their memory.
-_BLOCK = 15000
-
-
-def _evaluate(block, *arguments):
-    """Broadcast the arguments, run ``block`` on them in pieces, and give results that shape."""
-    values = [np.asarray(argument, dtype=np.float64)[()] for argument in arguments]
-    shapes = {value.shape for value in values if value.ndim}
-    # Both branches of a Piecewise are computed, and the unused one may be undefined.
-    with np.errstate(all="ignore"):
-        if not shapes:
-            return tuple(np.float64(result) for result in block(*values))
-        shape = np.broadcast_shapes(*shapes) if len(shapes) > 1 else shapes.pop()
-        values = [
-            (v if v.shape == shape else np.broadcast_to(v, shape)).reshape(-1) if v.ndim else v
-            for v in values
-        ]
-        size = max(value.size for value in values if value.ndim)
-        out = None
-        for start in range(0, max(size, 1), _BLOCK):
-            piece = slice(start, start + _BLOCK)
-            results = block(*[value[piece] if value.ndim else value for value in values])
-            if out is None:
-                out = np.empty((len(results), size))
-            for row, result in zip(out, results, strict=True):
-                row[piece] = result
-    return tuple(out.reshape(len(out), *shape))
-
-
-def _solve(equation, guess, low, high):
-    """Newton's method within a shrinking bracket. NaN where no root passes the residual check."""
-    x = start = np.minimum(np.maximum(guess, low), high)
-    active = np.True_
-    for count in range(200):
-        residual, slope, scale = equation(x)
-        step = np.divide(-residual, slope)
-        size = np.abs(residual)
-        defined = size < np.inf
-        # An undefined residual means a step out of its domain: turn back towards the start.
-        upwards = np.where(defined, step > 0, x < start)
-        low, high = np.where(upwards, x, low), np.where(upwards, high, x)
-        trial = x + step
-        tiny = (np.abs(step) <= 1e-11*np.abs(x)) & (np.abs(slope) < np.inf)
-        closed = high - low <= 4.5e-16*np.abs(x)
-        small = defined & (size <= np.where(closed, 1e-09, 4.5e-16)*scale)
-        lost = closed | ~(defined | (np.abs(x - start) > 0))
-        halve = ~((low < trial) & (trial < high))
-        if count >= 20 and count % 2:
-            halve |= high - low < np.inf
-        moved = np.where(lost, np.nan, np.where(halve, 0.5*(low + high), trial))
-        moved = np.where(tiny, np.minimum(np.maximum(trial, low), high), np.where(small, x, moved))
-        x = np.where(active, moved, x)
-        active = active & ~(tiny | small) & (np.abs(x) < np.inf)
-        if not active.any():
-            break
-    return np.where(active | np.isinf(x), np.nan, x)[()]
+_vectorise(globals())

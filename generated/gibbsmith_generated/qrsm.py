@@ -3,6 +3,8 @@
 
 import numpy as np
 
+from gibbsmith_generated._support import _solve, _Values, _vectorise
+
 PARAMETERS = ('a', 'b')
 DEFAULTS = {}
 FACTS = {
@@ -14,34 +16,13 @@ FACTS = {
 }
 # Each function's states, and its results.
 FUNCTIONS = {
-    'ln_gamma': (
-        ('x1', 'x2', 'T'),
-        ('ln_gamma1', 'ln_gamma2'),
-    ),
-    'activity_coefficients': (
-        ('x1', 'x2', 'T'),
-        ('gamma1', 'gamma2'),
-    ),
-    'excess_gibbs_energy': (
-        ('x1', 'x2', 'T'),
-        ('excess_gibbs_energy',),
-    ),
-    'excess_enthalpy': (
-        ('x1', 'x2', 'T'),
-        ('excess_enthalpy',),
-    ),
-    'excess_entropy': (
-        ('x1', 'x2', 'T'),
-        ('excess_entropy',),
-    ),
-    'excess_heat_capacity': (
-        ('x1', 'x2', 'T'),
-        ('excess_heat_capacity',),
-    ),
-    'stability': (
-        ('x1', 'x2', 'T'),
-        ('stability',),
-    ),
+    'ln_gamma': (('x1', 'x2', 'T'), ('ln_gamma1', 'ln_gamma2')),
+    'activity_coefficients': (('x1', 'x2', 'T'), ('gamma1', 'gamma2')),
+    'excess_gibbs_energy': (('x1', 'x2', 'T'), ('excess_gibbs_energy',)),
+    'excess_enthalpy': (('x1', 'x2', 'T'), ('excess_enthalpy',)),
+    'excess_entropy': (('x1', 'x2', 'T'), ('excess_entropy',)),
+    'excess_heat_capacity': (('x1', 'x2', 'T'), ('excess_heat_capacity',)),
+    'stability': (('x1', 'x2', 'T'), ('stability',)),
     'ln_activity_slopes': (
         ('x1', 'x2', 'T'),
         (
@@ -57,340 +38,220 @@ FUNCTIONS = {
         ),
     ),
     'ln_gamma_jacobian': (
-        ('x1', 'x2', 'T'),
-        ('dln_gamma1_d_a', 'dln_gamma1_d_b', 'dln_gamma2_d_a', 'dln_gamma2_d_b'),
+        ('x1', 'x2', 'T'), ('dln_gamma1_d_a', 'dln_gamma1_d_b', 'dln_gamma2_d_a', 'dln_gamma2_d_b'),
     ),
     'liquidus_branch1': (
-        ('x1', 'x2', 'T0', 'H0', 'dCp', 'G0', 'T_low', 'T_high'),
-        ('liquidus_temperature',),
+        ('x1', 'x2', 'T0', 'H0', 'dCp', 'G0', 'T_low', 'T_high'), ('liquidus_temperature',),
     ),
     'liquidus_branch2': (
-        ('x1', 'x2', 'T0', 'H0', 'dCp', 'G0', 'T_low', 'T_high'),
-        ('liquidus_temperature',),
+        ('x1', 'x2', 'T0', 'H0', 'dCp', 'G0', 'T_low', 'T_high'), ('liquidus_temperature',),
     ),
 }
 
 
-def ln_gamma(x1, x2, T, *, a, b):
+def _constants(parameters):
+    """The parameters, and all work on them alone."""
+    k = _Values(**parameters)
+    k.v8_31446261815324_b = 8.31446261815324*k.b
+    return k
+
+
+def ln_gamma(x1, x2, T, **parameters):
     """The logarithm of each component's activity coefficient.
 
     Returns ln_gamma1, ln_gamma2.
     """
-    return _evaluate(_ln_gamma_block, x1, x2, T, a, b)
+    k = _constants(parameters)
+    a_plus_b_inv_T = k.a + k.b/T
+    return x2*a_plus_b_inv_T*(1.0 - x1), x1*a_plus_b_inv_T*(1.0 - x2)
 
 
-def _ln_gamma_block(x1, x2, T, a, b):
-    # 9 operations per point
-
-    # For each point
-    t1 = a + b*(1.0/T)
-    ln_gamma1 = x2*(t1*(1.0 - x1))
-    ln_gamma2 = x1*(t1*(1.0 - x2))
-    return (ln_gamma1, ln_gamma2)
-
-
-def activity_coefficients(x1, x2, T, *, a, b):
+def activity_coefficients(x1, x2, T, **parameters):
     """Each component's activity coefficient.
 
     Returns gamma1, gamma2.
     """
-    return _evaluate(_activity_coefficients_block, x1, x2, T, a, b)
+    k = _constants(parameters)
+    a_plus_b_inv_T = k.a + k.b/T
+    return np.exp(x2*a_plus_b_inv_T*(1.0 - x1)), np.exp(x1*a_plus_b_inv_T*(1.0 - x2))
 
 
-def _activity_coefficients_block(x1, x2, T, a, b):
-    # 11 operations per point
-
-    # For each point
-    t1 = a + b*(1.0/T)
-    gamma1 = np.exp(x2*(t1*(1.0 - x1)))
-    gamma2 = np.exp(x1*(t1*(1.0 - x2)))
-    return (gamma1, gamma2)
-
-
-def excess_gibbs_energy(x1, x2, T, *, a, b):
+def excess_gibbs_energy(x1, x2, T, **parameters):
     """The excess Gibbs energy, J/mol."""
-    return _evaluate(_excess_gibbs_energy_block, x1, x2, T, a, b)[0]
+    k = _constants(parameters)
+    return 8.31446261815324*(x1*x2*T*(k.a + k.b/T))
 
 
-def _excess_gibbs_energy_block(x1, x2, T, a, b):
-    # 7 operations per point
-
-    # For each point
-    excess_gibbs_energy = 8.31446261815324*(x1*x2*T*(a + b*(1.0/T)))
-    return (excess_gibbs_energy,)
-
-
-def excess_enthalpy(x1, x2, T, *, a=None, b):
+def excess_enthalpy(x1, x2, T, **parameters):
     """The excess enthalpy (heat of mixing), J/mol."""
-    return _evaluate(_excess_enthalpy_block, x1, x2, T, b)[0]
+    k = _constants(parameters)
+    return k.v8_31446261815324_b*x1*x2
 
 
-def _excess_enthalpy_block(x1, x2, T, b):
-    # 2 operations per point
-
-    # From the parameters alone
-    k1 = 8.31446261815324*b
-
-    # For each point
-    excess_enthalpy = k1*(x1*x2)
-    return (excess_enthalpy,)
-
-
-def excess_entropy(x1, x2, T, *, a, b):
+def excess_entropy(x1, x2, T, **parameters):
     """The excess entropy, J/(mol K)."""
-    return _evaluate(_excess_entropy_block, x1, x2, T, a, b)[0]
+    k = _constants(parameters)
+    inv_T = 1.0/T
+    return x1*x2*(k.v8_31446261815324_b*inv_T - 8.31446261815324*(k.a + k.b*inv_T))
 
 
-def _excess_entropy_block(x1, x2, T, a, b):
-    # 8 operations per point
-
-    # From the parameters alone
-    k1 = 8.31446261815324*b
-
-    # For each point
-    t1 = 1.0/T
-    excess_entropy = x1*(x2*(k1*t1 - 8.31446261815324*(a + b*t1)))
-    return (excess_entropy,)
-
-
-def excess_heat_capacity(x1, x2, T, *, a=None, b=None):
+def excess_heat_capacity(x1, x2, T, **parameters):
     """The excess cp, J/(mol K)."""
-    return _evaluate(_excess_heat_capacity_block, x1, x2, T)[0]
+    return 0.0
 
 
-def _excess_heat_capacity_block(x1, x2, T):
-    # 0 operations per point
-    return (0.0,)
-
-
-def stability(x1, x2, T, *, a, b):
+def stability(x1, x2, T, **parameters):
     """The thermodynamic factor: 1 for an ideal liquid, 0 on the spinodal."""
-    return _evaluate(_stability_block, x1, x2, T, a, b)[0]
+    k = _constants(parameters)
+    b_inv_T = k.b/T
+    return 1.0 - x1*((k.a + b_inv_T)*(x2 - x1) + k.a + b_inv_T)
 
 
-def _stability_block(x1, x2, T, a, b):
-    # 9 operations per point
-
-    # For each point
-    t1 = b*(1.0/T)
-    stability = 1.0 - x1*((a + t1)*(x2 - x1) + a + t1)
-    return (stability,)
-
-
-def ln_activity_slopes(x1, x2, T, *, a, b):
+def ln_activity_slopes(x1, x2, T, **parameters):
     """For each component in turn, the derivatives of ln(x gamma) by each ln n and by T.
 
     Returns dln_a1_dln_n1, dln_a1_dln_n2, dln_a1_dT, dln_a2_dln_n1, dln_a2_dln_n2, dln_a2_dT.
     """
-    return _evaluate(_ln_activity_slopes_block, x1, x2, T, a, b)
+    k = _constants(parameters)
+    inv_T = 1.0/T
+    b_inv_T = k.b*inv_T
+    a_plus_b_inv_T = k.a + b_inv_T
+    sum_2f1e = a_plus_b_inv_T - x1*a_plus_b_inv_T
+    product_6607 = a_plus_b_inv_T*(x2 - 1.0)
+    base_4f90_pow_2 = inv_T*inv_T
+    product_726c = x2*a_plus_b_inv_T
+    sum_dfd4 = a_plus_b_inv_T - product_726c
+    return (
+        x1*(x2*(a_plus_b_inv_T*(x1 - 1.0) - sum_2f1e) - 1.0) + 1.0,
+        x2*(x1*product_6607 + k.a + b_inv_T - x2*sum_2f1e - 1.0),
+        x2*base_4f90_pow_2*(k.b*x1 - k.b),
+        x1*(x1*(product_726c - sum_dfd4) + k.a + b_inv_T - product_726c - 1.0),
+        x2*(x1*(product_6607 - sum_dfd4) - 1.0) + 1.0,
+        x1*base_4f90_pow_2*(k.b*x2 - k.b),
+    )
 
 
-def _ln_activity_slopes_block(x1, x2, T, a, b):
-    # 44 operations per point
-
-    # For each point
-    t1 = 1.0/T
-    t2 = b*t1
-    t3 = a + t2
-    t4 = t3 - x1*t3
-    dln_a1_dln_n1 = x1*(x2*(t3*(x1 - 1.0) - t4) - 1.0) + 1.0
-    t5 = t3*(x2 - 1.0)
-    dln_a1_dln_n2 = x2*(x1*t5 + a + t2 - x2*t4 - 1.0)
-    t1 = t1*t1
-    dln_a1_dT = x2*(t1*(b*x1 - b))
-    t4 = x2*t3
-    t3 = t3 - t4
-    dln_a2_dln_n1 = x1*(x1*(t4 - t3) + a + t2 - t4 - 1.0)
-    dln_a2_dln_n2 = x2*(x1*(t5 - t3) - 1.0) + 1.0
-    dln_a2_dT = x1*(t1*(b*x2 - b))
-    return (dln_a1_dln_n1, dln_a1_dln_n2, dln_a1_dT, dln_a2_dln_n1, dln_a2_dln_n2, dln_a2_dT)
-
-
-def ln_gamma_slopes(x1, x2, T, *, a, b):
+def ln_gamma_slopes(x1, x2, T, **parameters):
     """For each component in turn, the derivatives of ln gamma by each amount (in one mole) and by
     T.
 
     Returns dln_gamma1_dn1, dln_gamma1_dn2, dln_gamma1_dT, dln_gamma2_dn1, dln_gamma2_dn2,
     dln_gamma2_dT.
     """
-    return _evaluate(_ln_gamma_slopes_block, x1, x2, T, a, b)
-
-
-def _ln_gamma_slopes_block(x1, x2, T, a, b):
-    # 34 operations per point
-
-    # For each point
-    t1 = 1.0/T
-    t2 = b*t1
-    t3 = a + t2
-    t4 = t3 - x1*t3
-    dln_gamma1_dn1 = x2*(t3*(x1 - 1.0) - t4)
-    t5 = t3*(x2 - 1.0)
-    dln_gamma1_dn2 = x1*t5 + a + t2 - x2*t4
-    t1 = t1*t1
-    dln_gamma1_dT = x2*(t1*(b*x1 - b))
-    t4 = x2*t3
-    t3 = t3 - t4
-    dln_gamma2_dn1 = x1*(t4 - t3) + a + t2 - t4
-    dln_gamma2_dn2 = x1*(t5 - t3)
-    dln_gamma2_dT = x1*(t1*(b*x2 - b))
+    k = _constants(parameters)
+    inv_T = 1.0/T
+    b_inv_T = k.b*inv_T
+    a_plus_b_inv_T = k.a + b_inv_T
+    sum_2f1e = a_plus_b_inv_T - x1*a_plus_b_inv_T
+    product_6607 = a_plus_b_inv_T*(x2 - 1.0)
+    base_4f90_pow_2 = inv_T*inv_T
+    product_726c = x2*a_plus_b_inv_T
+    sum_dfd4 = a_plus_b_inv_T - product_726c
     return (
-        dln_gamma1_dn1, dln_gamma1_dn2, dln_gamma1_dT, dln_gamma2_dn1, dln_gamma2_dn2,
-        dln_gamma2_dT,
+        x2*(a_plus_b_inv_T*(x1 - 1.0) - sum_2f1e),
+        x1*product_6607 + k.a + b_inv_T - x2*sum_2f1e,
+        x2*base_4f90_pow_2*(k.b*x1 - k.b),
+        x1*(product_726c - sum_dfd4) + k.a + b_inv_T - product_726c,
+        x1*(product_6607 - sum_dfd4),
+        x1*base_4f90_pow_2*(k.b*x2 - k.b),
     )
 
 
-def ln_gamma_jacobian(x1, x2, T, *, a=None, b=None):
+def ln_gamma_jacobian(x1, x2, T, **parameters):
     """For each component in turn, the derivatives of ln gamma by each parameter.
 
     Returns dln_gamma1_d_a, dln_gamma1_d_b, dln_gamma2_d_a, dln_gamma2_d_b.
     """
-    return _evaluate(_ln_gamma_jacobian_block, x1, x2, T)
+    one_minus_x1 = 1.0 - x1
+    inv_T = 1.0/T
+    one_minus_x2 = 1.0 - x2
+    return x2*one_minus_x1, x2*inv_T*one_minus_x1, x1*one_minus_x2, x1*inv_T*one_minus_x2
 
 
-def _ln_gamma_jacobian_block(x1, x2, T):
-    # 9 operations per point
-
-    # For each point
-    t1 = 1.0 - x1
-    dln_gamma1_d_a = x2*t1
-    t2 = 1.0/T
-    dln_gamma1_d_b = x2*(t2*t1)
-    t1 = 1.0 - x2
-    dln_gamma2_d_a = x1*t1
-    dln_gamma2_d_b = x1*(t2*t1)
-    return (dln_gamma1_d_a, dln_gamma1_d_b, dln_gamma2_d_a, dln_gamma2_d_b)
-
-
-def liquidus_branch1(x1, x2, T0, H0, dCp, G0, T_low, T_high, *, a, b):
+def liquidus_branch1(x1, x2, T0, H0, dCp, G0, T_low, T_high, **parameters):
     """The temperature between T_low and T_high at which solid 1 saturates the liquid. At T0 it
     melts with the enthalpy H0 and the Gibbs energy G0, in J/mol.
     """
-    return _evaluate(_liquidus_branch1_block, x1, x2, T0, H0, dCp, G0, T_low, T_high, a, b)[0]
-
-
-def _liquidus_branch1_block(x1, x2, T0, H0, dCp, G0, T_low, T_high, a, b):
-    # 48 operations per point
-
-    # For each point
-    t1 = 2.0*(1.0/(T_low + T_high))
-    t2 = 1.0/T_high
-    t3 = 1.0/T_low
-    t4 = 1.0 - x1
-    t5 = 1.0/T0
-    t6 = t5*(H0 - G0)
-    t7 = np.log(x1)
-    t8 = x2*(b - b*x1) + 0.12027235504272604*H0
-    t9 = x1*x2
-    t10 = np.abs(t7)
+    k = _constants(parameters)
+    product_998b = 2.0/(T_low + T_high)
+    inv_T_high = 1.0/T_high
+    inv_T_low = 1.0/T_low
+    one_minus_x1 = 1.0 - x1
+    inv_T0 = 1.0/T0
+    product_551d = inv_T0*(H0 - G0)
+    log_x1 = np.log(x1)
+    sum_76ac = x2*(k.b - k.b*x1) + 0.12027235504272604*H0
+    x1_x2 = x1*x2
+    abs_log_x1 = np.abs(log_x1)
 
     def equation(inverse_T_trial):
-        t11 = a + b*inverse_T_trial
-        t12 = 1.0/inverse_T_trial
-        t13 = dCp*(T0 - t12)
-        t12 = inverse_T_trial*(H0 - t13 - t12*(t6 + dCp*np.log(t5*t12)))
-        t14 = x2*(t11*t4) + 0.12027235504272604*t12 + t7
-        t13 = t8 - 0.12027235504272604*t13
-        t12 = 0.12027235504272604*np.abs(t12)
-        t12 = np.abs(t9*t11) + np.abs(x2*t11) + t12 + t10
-        return t14, t13, t12
+        a_plus_b_inverse_T = k.a + k.b*inverse_T_trial
+        inv_inverse_T = 1.0/inverse_T_trial
+        product_2c56 = dCp*(T0 - inv_inverse_T)
+        product_903b = inverse_T_trial*(
+            H0
+            - product_2c56
+            - inv_inverse_T*(product_551d + dCp*np.log(inv_T0*inv_inverse_T))
+        )
+        sum_ebea = (
+            x2*a_plus_b_inverse_T*one_minus_x1
+            + 0.12027235504272604*product_903b
+            + log_x1
+        )
+        sum_c618 = sum_76ac - 0.12027235504272604*product_2c56
+        sum_bc8a = (
+            np.abs(x1_x2*a_plus_b_inverse_T)
+            + np.abs(x2*a_plus_b_inverse_T)
+            + 0.12027235504272604*np.abs(product_903b)
+            + abs_log_x1
+        )
+        return sum_ebea, sum_c618, sum_bc8a
 
-    inverse_T = _solve(equation, t1, t2, t3)
-    liquidus_temperature = 1.0/inverse_T
-    return (liquidus_temperature,)
+    inverse_T = _solve(equation, product_998b, inv_T_high, inv_T_low)
+    return 1.0/inverse_T
 
 
-def liquidus_branch2(x1, x2, T0, H0, dCp, G0, T_low, T_high, *, a, b):
+def liquidus_branch2(x1, x2, T0, H0, dCp, G0, T_low, T_high, **parameters):
     """The temperature between T_low and T_high at which solid 2 saturates the liquid. At T0 it
     melts with the enthalpy H0 and the Gibbs energy G0, in J/mol.
     """
-    return _evaluate(_liquidus_branch2_block, x1, x2, T0, H0, dCp, G0, T_low, T_high, a, b)[0]
-
-
-def _liquidus_branch2_block(x1, x2, T0, H0, dCp, G0, T_low, T_high, a, b):
-    # 48 operations per point
-
-    # For each point
-    t1 = 2.0*(1.0/(T_low + T_high))
-    t2 = 1.0/T_high
-    t3 = 1.0/T_low
-    t4 = 1.0 - x2
-    t5 = 1.0/T0
-    t6 = t5*(H0 - G0)
-    t7 = np.log(x2)
-    t8 = x1*(b - b*x2) + 0.12027235504272604*H0
-    t9 = x1*x2
-    t10 = np.abs(t7)
+    k = _constants(parameters)
+    product_998b = 2.0/(T_low + T_high)
+    inv_T_high = 1.0/T_high
+    inv_T_low = 1.0/T_low
+    one_minus_x2 = 1.0 - x2
+    inv_T0 = 1.0/T0
+    product_551d = inv_T0*(H0 - G0)
+    log_x2 = np.log(x2)
+    sum_e47a = x1*(k.b - k.b*x2) + 0.12027235504272604*H0
+    x1_x2 = x1*x2
+    abs_log_x2 = np.abs(log_x2)
 
     def equation(inverse_T_trial):
-        t11 = a + b*inverse_T_trial
-        t12 = 1.0/inverse_T_trial
-        t13 = dCp*(T0 - t12)
-        t12 = inverse_T_trial*(H0 - t13 - t12*(t6 + dCp*np.log(t5*t12)))
-        t14 = x1*(t11*t4) + 0.12027235504272604*t12 + t7
-        t13 = t8 - 0.12027235504272604*t13
-        t12 = 0.12027235504272604*np.abs(t12)
-        t12 = np.abs(t9*t11) + np.abs(x1*t11) + t12 + t10
-        return t14, t13, t12
+        a_plus_b_inverse_T = k.a + k.b*inverse_T_trial
+        inv_inverse_T = 1.0/inverse_T_trial
+        product_2c56 = dCp*(T0 - inv_inverse_T)
+        product_903b = inverse_T_trial*(
+            H0
+            - product_2c56
+            - inv_inverse_T*(product_551d + dCp*np.log(inv_T0*inv_inverse_T))
+        )
+        sum_bb8a = (
+            x1*a_plus_b_inverse_T*one_minus_x2
+            + 0.12027235504272604*product_903b
+            + log_x2
+        )
+        sum_121c = sum_e47a - 0.12027235504272604*product_2c56
+        sum_0d4d = (
+            np.abs(x1_x2*a_plus_b_inverse_T)
+            + np.abs(x1*a_plus_b_inverse_T)
+            + 0.12027235504272604*np.abs(product_903b)
+            + abs_log_x2
+        )
+        return sum_bb8a, sum_121c, sum_0d4d
 
-    inverse_T = _solve(equation, t1, t2, t3)
-    liquidus_temperature = 1.0/inverse_T
-    return (liquidus_temperature,)
-
-
-# Points per block. The temporaries stay in cache, and below 128 KiB malloc reuses their memory.
-_BLOCK = 15000
-
-
-def _evaluate(block, *arguments):
-    """Broadcast the arguments, run ``block`` on them in pieces, and give results that shape."""
-    values = [np.asarray(argument, dtype=np.float64)[()] for argument in arguments]
-    shapes = {value.shape for value in values if value.ndim}
-    # Both branches of a Piecewise are computed, and the unused one may be undefined.
-    with np.errstate(all="ignore"):
-        if not shapes:
-            return tuple(np.float64(result) for result in block(*values))
-        shape = np.broadcast_shapes(*shapes) if len(shapes) > 1 else shapes.pop()
-        values = [
-            (v if v.shape == shape else np.broadcast_to(v, shape)).reshape(-1) if v.ndim else v
-            for v in values
-        ]
-        size = max(value.size for value in values if value.ndim)
-        out = None
-        for start in range(0, max(size, 1), _BLOCK):
-            piece = slice(start, start + _BLOCK)
-            results = block(*[value[piece] if value.ndim else value for value in values])
-            if out is None:
-                out = np.empty((len(results), size))
-            for row, result in zip(out, results, strict=True):
-                row[piece] = result
-    return tuple(out.reshape(len(out), *shape))
+    inverse_T = _solve(equation, product_998b, inv_T_high, inv_T_low)
+    return 1.0/inverse_T
 
 
-def _solve(equation, guess, low, high):
-    """Newton's method within a shrinking bracket. NaN where no root passes the residual check."""
-    x = start = np.minimum(np.maximum(guess, low), high)
-    active = np.True_
-    for count in range(200):
-        residual, slope, scale = equation(x)
-        step = np.divide(-residual, slope)
-        size = np.abs(residual)
-        defined = size < np.inf
-        # An undefined residual means a step out of its domain: turn back towards the start.
-        upwards = np.where(defined, step > 0, x < start)
-        low, high = np.where(upwards, x, low), np.where(upwards, high, x)
-        trial = x + step
-        tiny = (np.abs(step) <= 1e-11*np.abs(x)) & (np.abs(slope) < np.inf)
-        closed = high - low <= 4.5e-16*np.abs(x)
-        small = defined & (size <= np.where(closed, 1e-09, 4.5e-16)*scale)
-        lost = closed | ~(defined | (np.abs(x - start) > 0))
-        halve = ~((low < trial) & (trial < high))
-        if count >= 20 and count % 2:
-            halve |= high - low < np.inf
-        moved = np.where(lost, np.nan, np.where(halve, 0.5*(low + high), trial))
-        moved = np.where(tiny, np.minimum(np.maximum(trial, low), high), np.where(small, x, moved))
-        x = np.where(active, moved, x)
-        active = active & ~(tiny | small) & (np.abs(x) < np.inf)
-        if not active.any():
-            break
-    return np.where(active | np.isinf(x), np.nan, x)[()]
+_vectorise(globals())

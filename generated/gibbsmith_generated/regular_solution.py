@@ -125,9 +125,9 @@ def _slopes_at_x(v):
 
 def _excess_properties_at_x(v):
     """For excess_properties, at each x."""
-    v.gibbs_energy = 8.31446261815324*(v.T*v.g)
+    v.gibbs_energy = 8.31446261815324*v.T*v.g
     v.enthalpy = 4.15723130907662*v.t7
-    v.entropy = 4.15723130907662*(v.t1*v.t7) - 8.31446261815324*v.g
+    v.entropy = 4.15723130907662*v.t1*v.t7 - 8.31446261815324*v.g
 
 
 def _parameter_slopes_along(v):

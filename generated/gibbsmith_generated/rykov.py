@@ -7,6 +7,8 @@ where tau = T/Tc - 1, and saturation is at tau = -x0 tau_s(rho).
 
 import numpy as np
 
+from gibbsmith_generated._support import _power, _raised, _solve, _Values, _vectorise, _with_derivatives
+
 PARAMETERS = (
     'Tc', 'pc', 'rhoc', 'A', 'x1', 'x2', 'x3', 'A2', 'B2', 'B3', 'B4', 'B5', 'x0', 'c1', 'c2', 'c3',
     'a0', 'a1', 'a2', 'a3', 'a4', 'a5', 'a6', 'a7', 'd3', 'd4', 'd5', 'd6', 'd7', 'alpha', 'beta',
@@ -22,64 +24,23 @@ FACTS = {
     'declared': {'Tc': {'unit': 'K', 'lower': 0.0}, 'pc': {'unit': 'Pa', 'lower': 0.0}, 'rhoc': {'unit': 'kg/m^3', 'lower': 0.0}, 'A': {'lower': 0.5, 'typical': 22, 'spread': 8}, 'x1': {'lower': 1.15, 'upper': 6.5, 'typical': 2.5, 'spread': 1, 'times': 'x0'}, 'x2': {'lower': 1.15, 'upper': 20, 'typical': 6, 'spread': 2, 'times': 'x0'}, 'x3': {'lower': 1.15, 'upper': 20, 'typical': 4, 'spread': 2, 'times': 'x0'}, 'A2': {'typical': 26, 'spread': 15}, 'B2': {'typical': -30, 'spread': 300}, 'B3': {'typical': 0, 'spread': 100}, 'B4': {'typical': 0, 'spread': 300}, 'B5': {'typical': 0, 'spread': 1000}, 'x0': {'typical': 0.2, 'spread': 0.12, 'lower': 0.02, 'upper': 3.0}, 'c1': {'typical': 1, 'spread': 3}, 'c2': {'typical': -3.2, 'spread': 5}, 'c3': {'typical': 2.3, 'spread': 3}, 'a0': {'typical': 6.6, 'spread': 50, 'held': True}, 'a1': {'lower': 1, 'typical': 6.9, 'spread': 1.3}, 'a2': {'typical': 35, 'spread': 20}, 'a3': {'typical': -15, 'spread': 30}, 'a4': {'typical': -15, 'spread': 20}, 'a5': {'typical': -3, 'spread': 30}, 'a6': {'typical': -3.740174488012, 'spread': 50, 'held': True}, 'a7': {'typical': 4.537955958279, 'spread': 50, 'held': True}, 'd3': {'typical': 40, 'spread': 30}, 'd4': {'typical': -28, 'spread': 30}, 'd5': {'typical': 7, 'spread': 50}, 'd6': {'typical': 50, 'spread': 100}, 'd7': {'typical': 65.7919625047, 'spread': 66, 'held': True}, 'alpha': {'held': True}, 'beta': {'held': True}, 'Delta': {'held': True}},
     'roles': {'Tc': 'Tc', 'pc': 'pc', 'rhoc': 'rhoc', 'x0': 'x0'},
 }
+_BY_PARAMETERS = [f"d_{name}" for name in PARAMETERS]
 # Each function's states, and its results.
 FUNCTIONS = {
-    'helmholtz_energy': (
-        ('T', 'rho'),
-        ('helmholtz_energy',),
-    ),
-    'pressure': (
-        ('T', 'rho'),
-        ('pressure',),
-    ),
-    'chemical_potential': (
-        ('T', 'rho'),
-        ('chemical_potential',),
-    ),
-    'entropy': (
-        ('T', 'rho'),
-        ('entropy',),
-    ),
-    'internal_energy': (
-        ('T', 'rho'),
-        ('internal_energy',),
-    ),
-    'enthalpy': (
-        ('T', 'rho'),
-        ('enthalpy',),
-    ),
-    'cv': (
-        ('T', 'rho'),
-        ('cv',),
-    ),
-    'cp': (
-        ('T', 'rho'),
-        ('cp',),
-    ),
-    'speed_of_sound': (
-        ('T', 'rho'),
-        ('speed_of_sound',),
-    ),
-    'isothermal_compressibility': (
-        ('T', 'rho'),
-        ('isothermal_compressibility',),
-    ),
-    'thermal_pressure_coefficient': (
-        ('T', 'rho'),
-        ('thermal_pressure_coefficient',),
-    ),
-    'dp_drho': (
-        ('T', 'rho'),
-        ('dp_drho',),
-    ),
-    'expansivity': (
-        ('T', 'rho'),
-        ('expansivity',),
-    ),
-    'joule_thomson': (
-        ('T', 'rho'),
-        ('joule_thomson',),
-    ),
+    'helmholtz_energy': (('T', 'rho'), ('helmholtz_energy',)),
+    'pressure': (('T', 'rho'), ('pressure',)),
+    'chemical_potential': (('T', 'rho'), ('chemical_potential',)),
+    'entropy': (('T', 'rho'), ('entropy',)),
+    'internal_energy': (('T', 'rho'), ('internal_energy',)),
+    'enthalpy': (('T', 'rho'), ('enthalpy',)),
+    'cv': (('T', 'rho'), ('cv',)),
+    'cp': (('T', 'rho'), ('cp',)),
+    'speed_of_sound': (('T', 'rho'), ('speed_of_sound',)),
+    'isothermal_compressibility': (('T', 'rho'), ('isothermal_compressibility',)),
+    'thermal_pressure_coefficient': (('T', 'rho'), ('thermal_pressure_coefficient',)),
+    'dp_drho': (('T', 'rho'), ('dp_drho',)),
+    'expansivity': (('T', 'rho'), ('expansivity',)),
+    'joule_thomson': (('T', 'rho'), ('joule_thomson',)),
     'flash': (
         ('T', 'rho'),
         (
@@ -106,18 +67,9 @@ FUNCTIONS = {
             'd_expansivity_dT', 'd_expansivity_drho', 'd_joule_thomson_dT', 'd_joule_thomson_drho',
         ),
     ),
-    'state': (
-        ('T', 'rho'),
-        ('pressure', 'cv', 'cp', 'speed_of_sound'),
-    ),
-    'isotherm': (
-        ('T', 'rho'),
-        ('pressure', 'chemical_potential', 'dp_drho', 'dmu_drho'),
-    ),
-    'stability': (
-        ('T', 'rho'),
-        ('pressure', 'dp_drho', 'd2p_drho2'),
-    ),
+    'state': (('T', 'rho'), ('pressure', 'cv', 'cp', 'speed_of_sound')),
+    'isotherm': (('T', 'rho'), ('pressure', 'chemical_potential', 'dp_drho', 'dmu_drho')),
+    'stability': (('T', 'rho'), ('pressure', 'dp_drho', 'd2p_drho2')),
     'phase': (
         ('T', 'rho'),
         (
@@ -125,6 +77,7 @@ FUNCTIONS = {
             'dp_drho',
         ),
     ),
+<<<<<<< HEAD
     'density': (
         ('T', 'p', 'guess', 'low', 'high'),
         ('rho',),
@@ -230,5486 +183,1669 @@ FUNCTIONS = {
             'd_beta', 'd_Delta',
         ),
     ),
+=======
+    'density': (('T', 'p', 'guess', 'low', 'high'), ('rho',)),
+    'saturation_density': (('T', 'guess', 'low', 'high'), ('rho',)),
+    'pseudocritical_density': (('T', 'guess', 'low', 'high'), ('rho',)),
+    'critical_point': ((), ('T', 'rho')),
+    'helmholtz_energy_jacobian': (('T', 'rho'), ('value', *_BY_PARAMETERS)),
+    'pressure_jacobian': (('T', 'rho'), ('value', *_BY_PARAMETERS)),
+    'cv_jacobian': (('T', 'rho'), ('value', *_BY_PARAMETERS)),
+    'distance': (('T', 'rho'), ('distance', 'slope')),
+    'distance_jacobian': (('T', 'rho'), ('value', *_BY_PARAMETERS)),
+    'two_phase_pressure_jacobian': (('T',), ('value', *_BY_PARAMETERS)),
+    'two_phase_cv_jacobian': (('T', 'rho'), ('value', *_BY_PARAMETERS)),
+    'ancillary_pressure_jacobian': (('T',), ('value', *_BY_PARAMETERS)),
+>>>>>>> 690084e (Print each model as constants, one table and short formulas)
 }
 
 
-def helmholtz_energy(
-    T, rho, *, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1, a2, a3, a4,
-    a5, a6, a7, d3, d4, d5, d6, d7, alpha=0.11, beta=0.325, Delta=0.5,
-):
+def _constants(parameters):
+    """The parameters, and all work on them alone."""
+    k = _Values(**parameters)
+    k.pc_over_rhoc = k.pc/k.rhoc
+    k.inv_Tc = 1.0/k.Tc
+    k.inv_rhoc = 1.0/k.rhoc
+    k.inv_x0 = 1.0/k.x0
+    k.inv_beta = 1.0/k.beta
+    k.alpha_minus_2 = k.alpha - 2.0
+    k.ratio_6c11 = k.alpha_minus_2/k.beta
+    k.sum_ee4c = k.inv_beta + k.ratio_6c11
+    k.sum_a922 = -(k.sum_ee4c + 3.0)
+    k.sum_9ac4 = k.sum_ee4c + 1.0
+    k.sum_d904 = -k.sum_9ac4
+    k.v0_5_inv_beta = 0.5*k.inv_beta
+    k.v0_5_inv_beta_minus_2 = k.v0_5_inv_beta - 2.0
+    k.sum_9090 = k.alpha/k.beta + k.inv_beta + k.ratio_6c11
+    k.sum_a272 = -(k.sum_9090 + 3.0)
+    k.sum_b98a = k.sum_9090 + 1.0
+    k.sum_9257 = -k.sum_b98a
+    k.beta_minus_3 = k.beta - 3.0
+    k.x0_pow_minus_beta = np.power(k.x0, -k.beta)
+    k.x0_pow_beta = np.power(k.x0, k.beta)
+    k.x0_pow_minus_beta_a1 = k.x0_pow_minus_beta*k.a1
+    k.beta_plus_Delta = k.beta + k.Delta
+    k.ratio_c0fd = k.beta_plus_Delta/k.beta
+    k.sum_7f08 = k.ratio_c0fd - 1.0
+    k.alpha_minus_1 = k.alpha - 1.0
+    k.ratio_997e = k.alpha_minus_1/k.beta
+    k.sum_25cc = k.ratio_997e + 1.0
+    k.sum_9122 = -k.sum_25cc
+    k.sum_5f95 = -k.ratio_997e
+    k.inv_beta_minus_1 = k.inv_beta - 1.0
+    k.two_inv_beta = 2.0*k.inv_beta
+    k.four_inv_beta = 4.0*k.inv_beta
+    k.three_inv_beta = 3.0*k.inv_beta
+    k.product_d844 = k.a2*k.alpha_minus_2
+    k.alpha_minus_Delta = k.alpha - k.Delta
+    k.alpha_minus_Delta_minus_2 = k.alpha_minus_Delta - 2.0
+    k.product_81f1 = k.a3*k.alpha_minus_Delta_minus_2
+    k.alpha_minus_Delta_minus_1 = k.alpha_minus_Delta - 1.0
+    k.ratio_70fe = k.alpha_minus_Delta_minus_1/k.beta
+    k.sum_f35f = -k.ratio_70fe
+    k.three_a5 = 3.0*k.a5
+    k.v5_a6 = 5.0*k.a6
+    k.v7_a7 = 7.0*k.a7
+    k.v6_inv_beta = 6.0*k.inv_beta
+    k.two_a4 = 2.0*k.a4
+    k.two_a0 = 2.0*k.a0
+    k.v5_inv_beta = 5.0*k.inv_beta
+    k.v7_inv_beta = 7.0*k.inv_beta
+    k.sum_bac8 = -k.ratio_6c11
+    k.ratio_7e5d = k.alpha_minus_Delta_minus_2/k.beta
+    k.sum_f1b1 = -k.ratio_7e5d
+    k.product_5f9d = k.d3*k.beta_plus_Delta
+    k.ratio_6412 = k.product_5f9d/k.beta
+    k.two_d5_over_beta = 2.0*(k.d5/k.beta)
+    k.two_inv_beta_minus_1 = k.two_inv_beta - 1.0
+    k.four_d7_over_beta = 4.0*(k.d7/k.beta)
+    k.four_inv_beta_minus_1 = k.four_inv_beta - 1.0
+    k.product_6ba7 = k.d4*k.alpha_minus_1
+    k.ratio_8a3b = k.product_6ba7/k.beta
+    k.three_d6_over_beta = 3.0*(k.d6/k.beta)
+    k.three_inv_beta_minus_1 = k.three_inv_beta - 1.0
+    k.a0_over_beta = k.a0/k.beta
+    k.two_a0_over_beta = 2.0*k.a0_over_beta
+    k.four_a0_over_beta = 4.0*k.a0_over_beta
+    k.a1_over_beta = k.a1/k.beta
+    k.ratio_492b = k.product_d844/k.beta
+    k.sum_0797 = k.ratio_6c11 + 1.0
+    k.sum_2841 = -k.sum_0797
+    k.ratio_2f3b = k.product_81f1/k.beta
+    k.sum_8ec0 = k.ratio_7e5d + 1.0
+    k.sum_504d = -k.sum_8ec0
+    k.a5_over_beta = k.a5/k.beta
+    k.three_a5_over_beta = 3.0*k.a5_over_beta
+    k.a6_over_beta = k.a6/k.beta
+    k.v5_a6_over_beta = 5.0*k.a6_over_beta
+    k.v5_inv_beta_minus_1 = k.v5_inv_beta - 1.0
+    k.a7_over_beta = k.a7/k.beta
+    k.v7_a7_over_beta = 7.0*k.a7_over_beta
+    k.v7_inv_beta_minus_1 = k.v7_inv_beta - 1.0
+    k.two_a4_over_beta = 2.0*(k.a4/k.beta)
+    k.product_3d1a = k.product_d844*k.alpha_minus_1
+    k.ratio_bf64 = k.product_3d1a/k.beta
+    k.product_ded4 = k.product_81f1*k.alpha_minus_Delta_minus_1
+    k.ratio_fa6d = k.product_ded4/k.beta
+    k.sum_da43 = k.ratio_70fe + 1.0
+    k.sum_cfc8 = -k.sum_da43
+    k.v6_a5_over_beta = 6.0*k.a5_over_beta
+    k.v20_a6_over_beta = 20.0*k.a6_over_beta
+    k.v42_a7_over_beta = 42.0*k.a7_over_beta
+    k.v6_inv_beta_minus_1 = k.v6_inv_beta - 1.0
+    k.two_beta = 2.0*k.beta
+    k.alpha_plus_2_beta = k.alpha + k.two_beta
+    k.alpha_plus_2_beta_minus_2 = k.alpha_plus_2_beta - 2.0
+    k.b_squared = -(k.alpha + 4.0*k.beta - 2.0)/(k.alpha_plus_2_beta_minus_2*(k.two_beta - 1.0))
+    k.k = np.power((k.b_squared - 1.0)/k.x0, k.beta)
+    k.alpha_plus_2_beta_minus_1 = k.alpha_plus_2_beta - 1.0
+    k.epsilon = k.x1/k.x2
+    k.epsilon_minus_1 = k.epsilon - 1.0
+    k.a_star = 0.5*(
+        k.k*k.alpha_plus_2_beta_minus_2*k.alpha_plus_2_beta_minus_1/(
+            k.alpha*k.b_squared*k.alpha_minus_2*k.alpha_minus_1*k.epsilon_minus_1
+        )
+    )
+    k.sum_ae03 = -(k.alpha + 1.0)
+    k.two_minus_alpha = 2.0 - k.alpha
+    k.b_star = 0.5/k.k
+    k.inv_beta_minus_3 = k.inv_beta - 3.0
+    k.sum_8840 = -(k.alpha_plus_2_beta + 1.0)
+    k.two_minus_alpha_minus_2_beta = k.two_minus_alpha - k.two_beta
+    k.x3_b_star = k.x3*k.b_star
+    k.x3_minus_x0 = k.x3 - k.x0
+    k.one_minus_alpha = 1.0 - k.alpha
+    k.one_minus_alpha_minus_2_beta = k.one_minus_alpha - k.two_beta
+    k.x2_epsilon = k.x2*k.epsilon
+    k.beta_b_star = k.beta*k.b_star
+    k.c = -(
+        k.x3_b_star*np.power(
+            k.x3_minus_x0, k.one_minus_alpha_minus_2_beta
+        )*k.alpha_plus_2_beta_minus_2
+        + k.a_star*(
+            k.x1*np.power(k.x1 - k.x0, k.one_minus_alpha)*k.alpha_minus_2
+            - k.x2_epsilon*np.power(k.x2 - k.x0, k.one_minus_alpha)*k.alpha_minus_2
+        )
+        - 2.0*k.beta_b_star*np.power(k.x3_minus_x0, k.two_minus_alpha_minus_2_beta)
+    )/k.alpha_minus_2
+    k.sum_9891 = -(k.ratio_6c11 + 3.0)
+    k.two_B2_over_Tc = 2.0*(k.B2/k.Tc)
+    k.three_B3_over_Tc = 3.0*(k.B3/k.Tc)
+    k.four_B4_over_Tc = 4.0*(k.B4/k.Tc)
+    k.v5_B5_over_Tc = 5.0*(k.B5/k.Tc)
+    k.two_A2_over_Tc = 2.0*(k.A2/k.Tc)
+    k.product_5dc7 = k.epsilon*k.alpha_minus_2
+    k.ratio_b21a = k.product_5dc7/k.Tc
+    k.ratio_df7f = k.alpha_minus_2/k.Tc
+    k.sum_99ed = k.ratio_b21a - k.ratio_df7f
+    k.product_0d7f = k.b_star*k.alpha_plus_2_beta_minus_2
+    k.ratio_b3c9 = k.product_0d7f/k.Tc
+    k.a1_over_Tc = k.a1/k.Tc
+    k.pc_A = k.pc*k.A
+    k.minus_inv_rhoc = -k.inv_rhoc
+    k.sum_4658 = k.ratio_c0fd - 3.0
+    k.sum_c0ff = -(k.ratio_997e + 3.0)
+    k.beta_over_x0 = k.beta/k.x0
+    k.product_3d4f = k.c1*k.sum_9ac4
+    k.ratio_f2c5 = k.product_3d4f/k.rhoc
+    k.product_a883 = k.c3*k.sum_b98a
+    k.ratio_3864 = k.product_a883/k.rhoc
+    k.product_2284 = 0.5*(k.c2/(k.rhoc*k.beta))
+    k.beta_minus_1 = k.beta - 1.0
+    k.two_b_star = 2.0*k.b_star
+    k.product_bb31 = k.x3_b_star*k.alpha_plus_2_beta_minus_2
+    k.ratio_3c28 = k.product_bb31/k.beta
+    k.inv_beta_plus_1 = k.inv_beta + 1.0
+    k.product_7324 = k.c*k.alpha_minus_2
+    k.ratio_5793 = k.product_7324/k.beta
+    k.product_1a5e = k.x1*k.alpha_minus_2
+    k.ratio_c671 = k.product_1a5e/k.beta
+    k.product_6560 = k.x2_epsilon*k.alpha_minus_2
+    k.ratio_c5c1 = k.product_6560/k.beta
+    k.Tc_pow_2 = k.Tc*k.Tc
+    k.two_B2_over_Tc_pow_2 = 2.0*(k.B2/k.Tc_pow_2)
+    k.v6_B3_over_Tc_pow_2 = 6.0*(k.B3/k.Tc_pow_2)
+    k.v12_B4_over_Tc_pow_2 = 12.0*(k.B4/k.Tc_pow_2)
+    k.v20_B5_over_Tc_pow_2 = 20.0*(k.B5/k.Tc_pow_2)
+    k.two_A2_over_Tc_pow_2 = 2.0*(k.A2/k.Tc_pow_2)
+    k.product_108e = k.product_5dc7*k.alpha_minus_1
+    k.ratio_3faf = k.product_108e/k.Tc_pow_2
+    k.product_87ce = k.alpha_minus_2*k.alpha_minus_1
+    k.ratio_6e15 = k.product_87ce/k.Tc_pow_2
+    k.sum_601e = k.ratio_3faf - k.ratio_6e15
+    k.minus_alpha = -k.alpha
+    k.product_d954 = k.product_0d7f*k.alpha_plus_2_beta_minus_1
+    k.ratio_fc07 = k.product_d954/k.Tc_pow_2
+    k.sum_55f7 = -k.alpha_plus_2_beta
+    k.product_69e7 = k.product_bb31*k.alpha_plus_2_beta_minus_1
+    k.Tc_beta = k.Tc*k.beta
+    k.ratio_a87b = k.product_69e7/k.Tc_beta
+    k.product_0d62 = 2.0*k.ratio_b3c9
+    k.product_7884 = k.product_1a5e*k.alpha_minus_1
+    k.ratio_8992 = k.product_7884/k.Tc_beta
+    k.product_5cb7 = k.product_6560*k.alpha_minus_1
+    k.ratio_6a67 = k.product_5cb7/k.Tc_beta
+    k.x3_pow_2 = k.x3*k.x3
+    k.product_0860 = k.x3_pow_2*k.b_star*k.alpha_plus_2_beta_minus_2*k.alpha_plus_2_beta_minus_1
+    k.beta_pow_2 = k.beta*k.beta
+    k.ratio_f8ee = k.product_0860/k.beta_pow_2
+    k.product_3534 = k.product_7324*k.sum_0797
+    k.ratio_db8d = k.product_3534/k.beta
+    k.sum_a7f0 = k.ratio_6c11 + 2.0
+    k.sum_a6ce = -k.sum_a7f0
+    k.product_ef3e = 2.0*k.ratio_3c28
+    k.product_57ad = k.product_bb31*k.inv_beta_plus_1
+    k.ratio_373b = k.product_57ad/k.beta
+    k.sum_6b4c = k.product_ef3e + k.ratio_373b
+    k.ratio_38d7 = k.inv_beta_minus_1/k.beta
+    k.inv_beta_minus_2 = k.inv_beta - 2.0
+    k.ratio_b861 = k.product_5f9d*k.sum_7f08/k.beta
+    k.sum_983c = k.ratio_c0fd - 2.0
+    k.product_3834 = k.product_6ba7*k.sum_25cc
+    k.ratio_ee23 = k.product_3834/k.beta
+    k.sum_15ee = k.ratio_997e + 2.0
+    k.sum_29db = -k.sum_15ee
+    k.product_566e = 2.0*(k.d5*k.two_inv_beta_minus_1/k.beta)
+    k.two_inv_beta_minus_2 = k.two_inv_beta - 2.0
+    k.product_089f = 4.0*(k.d7*k.four_inv_beta_minus_1/k.beta)
+    k.four_inv_beta_minus_2 = k.four_inv_beta - 2.0
+    k.product_4a58 = 3.0*(k.d6*k.three_inv_beta_minus_1/k.beta)
+    k.three_inv_beta_minus_2 = k.three_inv_beta - 2.0
+    k.a0_over_beta_pow_2 = k.a0/k.beta_pow_2
+    k.two_a0_over_beta_pow_2 = 2.0*k.a0_over_beta_pow_2
+    k.product_18c4 = k.a0*k.two_inv_beta_minus_1
+    k.ratio_300c = k.product_18c4/k.beta
+    k.sum_caba = k.two_a0_over_beta_pow_2 + 4.0*k.ratio_300c
+    k.v6_a0_over_beta_pow_2 = 6.0*k.a0_over_beta_pow_2
+    k.product_b420 = k.a0*k.three_inv_beta_minus_1
+    k.ratio_d146 = k.product_b420/k.beta
+    k.sum_6e2c = 8.0*k.a0_over_beta_pow_2 + 2.0*k.ratio_d146
+    k.product_2594 = k.a0*k.inv_beta_minus_1
+    k.product_ccb8 = 2.0*(k.product_2594/k.beta)
+    k.sum_dc37 = k.two_a0_over_beta_pow_2 + k.ratio_d146
+    k.product_9680 = 2.0*k.ratio_300c
+    k.ratio_2296 = k.a1*k.inv_beta_minus_1/k.beta
+    k.product_6121 = 3.0*(k.a5*k.three_inv_beta_minus_1/k.beta)
+    k.product_6750 = 5.0*(k.a6*k.v5_inv_beta_minus_1/k.beta)
+    k.v5_inv_beta_minus_2 = k.v5_inv_beta - 2.0
+    k.product_154c = 7.0*(k.a7*k.v7_inv_beta_minus_1/k.beta)
+    k.v7_inv_beta_minus_2 = k.v7_inv_beta - 2.0
+    k.product_11c8 = k.product_d844*k.sum_0797
+    k.ratio_dc75 = k.product_11c8/k.beta
+    k.product_2c3b = k.product_81f1*k.sum_8ec0
+    k.ratio_56d6 = k.product_2c3b/k.beta
+    k.sum_08c8 = k.ratio_7e5d + 2.0
+    k.sum_8056 = -k.sum_08c8
+    k.product_ea7f = 2.0*(k.a4*k.two_inv_beta_minus_1/k.beta)
+    k.product_b1a8 = k.product_3d1a*k.sum_25cc
+    k.ratio_d338 = k.product_b1a8/k.beta
+    k.product_d617 = k.product_ded4*k.sum_da43
+    k.ratio_4bb7 = k.product_d617/k.beta
+    k.sum_680b = k.ratio_70fe + 2.0
+    k.sum_a648 = -k.sum_680b
+    k.product_d0a0 = 6.0*(k.a5*k.two_inv_beta_minus_1/k.beta)
+    k.product_0921 = 20.0*(k.a6*k.four_inv_beta_minus_1/k.beta)
+    k.product_f3ac = 42.0*(k.a7*k.v6_inv_beta_minus_1/k.beta)
+    k.v6_inv_beta_minus_2 = k.v6_inv_beta - 2.0
+    k.product_5730 = 2.0*(k.a4*k.inv_beta_minus_1/k.beta)
+    k.sum_6f0d = k.sum_ee4c + 2.0
+    k.sum_cd54 = -k.sum_6f0d
+    k.sum_cdc5 = k.sum_9090 + 2.0
+    k.sum_2a06 = -k.sum_cdc5
+    k.v0_5_inv_beta_minus_1 = k.v0_5_inv_beta - 1.0
+    k.ratio_a199 = k.beta/(k.rhoc*k.x0)
+    k.product_1ce0 = k.beta*k.beta_minus_1
+    k.x0_pow_2 = k.x0*k.x0
+    k.ratio_6c2e = k.product_1ce0/k.x0_pow_2
+    k.beta_minus_2 = k.beta - 2.0
+    k.product_1f91 = k.c1*k.sum_9ac4*k.sum_9ac4
+    k.rhoc_pow_2 = k.rhoc*k.rhoc
+    k.ratio_5d7e = k.product_1f91/k.rhoc_pow_2
+    k.product_b4d9 = 0.25*(k.c2/(k.rhoc_pow_2*k.beta_pow_2))
+    k.product_baa9 = k.c3*k.sum_b98a*k.sum_b98a
+    k.ratio_f897 = k.product_baa9/k.rhoc_pow_2
+    k.ratio_223e = k.product_1a5e*k.inv_beta_minus_1/k.beta
+    k.ratio_739b = k.product_6560*k.inv_beta_minus_1/k.beta
+    k.x2_pow_2 = k.x2*k.x2
+    k.product_9fee = k.x2_pow_2*k.epsilon*k.alpha_minus_2*k.alpha_minus_1
+    k.ratio_c495 = k.product_9fee/k.beta_pow_2
+    k.x1_pow_2 = k.x1*k.x1
+    k.product_28bf = k.x1_pow_2*k.alpha_minus_2*k.alpha_minus_1
+    k.ratio_c5d7 = k.product_28bf/k.beta_pow_2
+    k.Tc_pow_3 = k.Tc_pow_2*k.Tc
+    k.v6_B3_over_Tc_pow_3 = 6.0*(k.B3/k.Tc_pow_3)
+    k.v24_B4_over_Tc_pow_3 = 24.0*(k.B4/k.Tc_pow_3)
+    k.v60_B5_over_Tc_pow_3 = 60.0*(k.B5/k.Tc_pow_3)
+    k.ratio_1401 = k.alpha*k.epsilon*k.alpha_minus_2*k.alpha_minus_1/k.Tc_pow_3
+    k.ratio_0ab2 = k.alpha*k.alpha_minus_2*k.alpha_minus_1/k.Tc_pow_3
+    k.sum_43e7 = k.ratio_1401 - k.ratio_0ab2
+    k.ratio_2456 = k.product_d954*k.alpha_plus_2_beta/k.Tc_pow_3
+    k.product_b2a6 = 2.0*k.ratio_fc07
+    k.Tc_pow_2_beta = k.Tc_pow_2*k.beta
+    k.ratio_a4a9 = k.product_69e7*k.alpha_plus_2_beta/k.Tc_pow_2_beta
+    k.ratio_b982 = k.x1*k.alpha*k.alpha_minus_2*k.alpha_minus_1/k.Tc_pow_2_beta
+    k.ratio_fa46 = k.x2*k.alpha*k.epsilon*k.alpha_minus_2*k.alpha_minus_1/k.Tc_pow_2_beta
+    k.sum_f720 = 2.0*k.ratio_a87b + k.product_69e7*k.inv_beta_plus_1/k.Tc_beta
+    k.Tc_beta_pow_2 = k.Tc*k.beta_pow_2
+    k.ratio_9e4d = k.product_0860*k.alpha_plus_2_beta/k.Tc_beta_pow_2
+    k.ratio_edd3 = k.product_7884*k.inv_beta_minus_1/k.Tc_beta
+    k.ratio_a63b = k.product_5cb7*k.inv_beta_minus_1/k.Tc_beta
+    k.ratio_9230 = k.x2_pow_2*k.alpha*k.epsilon*k.alpha_minus_2*k.alpha_minus_1/k.Tc_beta_pow_2
+    k.ratio_3004 = k.x1_pow_2*k.alpha*k.alpha_minus_2*k.alpha_minus_1/k.Tc_beta_pow_2
+    k.beta_pow_3 = k.beta_pow_2*k.beta
+    k.sum_087d = (
+        2.0*(k.product_0860/k.beta_pow_3)
+        + 2.0*k.ratio_f8ee
+        + k.product_0860*k.inv_beta_plus_1/k.beta_pow_2
+    )
+    k.sum_aedb = (
+        2.0*(k.product_bb31/k.beta_pow_2)
+        + k.product_57ad/k.beta_pow_2
+        + k.product_ef3e
+    )
+    k.ratio_649d = k.x3_pow_2*k.x3*k.b_star*k.alpha_plus_2_beta_minus_2*k.alpha_plus_2_beta_minus_1*k.alpha_plus_2_beta/k.beta_pow_3
+    k.ratio_708e = k.product_3534*k.sum_a7f0/k.beta
+    k.product_3f13 = 2.0*k.ratio_38d7
+    k.ratio_7a3a = k.inv_beta_minus_2*k.inv_beta_minus_1/k.beta
+    k.a0_over_beta_pow_3 = k.a0/k.beta_pow_3
+    k.four_a0_over_beta_pow_3 = 4.0*k.a0_over_beta_pow_3
+    k.product_fb41 = k.a0*k.three_inv_beta_minus_2
+    k.ratio_32b1 = k.product_fb41/k.beta_pow_2
+    k.ratio_a436 = k.product_18c4/k.beta_pow_2
+    k.ratio_75e2 = k.product_fb41*k.three_inv_beta_minus_1/k.beta
+    k.sum_baac = (
+        k.four_a0_over_beta_pow_3
+        + 8.0*k.ratio_32b1
+        + 8.0*k.ratio_a436
+        + 2.0*k.ratio_75e2
+    )
+    k.three_inv_beta_minus_3 = k.three_inv_beta - 3.0
+    k.v24_a0_over_beta_pow_3 = 24.0*k.a0_over_beta_pow_3
+    k.v5_inv_beta_minus_3 = k.v5_inv_beta - 3.0
+    k.product_e3e3 = 2.0*(k.a0*k.inv_beta_minus_2*k.inv_beta_minus_1/k.beta)
+    k.ratio_fcfa = k.a0*k.four_inv_beta_minus_2/k.beta_pow_2
+    k.ratio_5985 = k.product_b420/k.beta_pow_2
+    k.sum_bb7c = k.v24_a0_over_beta_pow_3 + 6.0*k.ratio_fcfa + 6.0*k.ratio_5985
+    k.four_inv_beta_minus_3 = k.four_inv_beta - 3.0
+    k.product_e4e0 = k.a0*k.two_inv_beta_minus_2
+    k.ratio_f8b6 = k.product_e4e0*k.two_inv_beta_minus_1/k.beta
+    k.sum_1359 = (
+        2.0*(k.product_e4e0/k.beta_pow_2)
+        + 2.0*(k.product_2594/k.beta_pow_2)
+        + 4.0*k.ratio_f8b6
+    )
+    k.two_inv_beta_minus_3 = k.two_inv_beta - 3.0
+    k.sum_84dc = k.four_a0_over_beta_pow_3 + 2.0*k.ratio_fcfa + 2.0*k.ratio_5985
+    k.product_c720 = 2.0*k.ratio_f8b6
+    k.v6_a0_over_beta_pow_3 = 6.0*k.a0_over_beta_pow_3
+    k.sum_bb20 = 2.0*k.ratio_32b1 + 2.0*k.ratio_a436 + k.ratio_75e2
+    k.ratio_d9a6 = k.a1*k.inv_beta_minus_2*k.inv_beta_minus_1/k.beta
+    k.ratio_e535 = k.product_11c8*k.sum_a7f0/k.beta
+    k.ratio_212c = k.product_2c3b*k.sum_08c8/k.beta
+    k.sum_5621 = -(k.ratio_7e5d + 3.0)
+    k.product_4282 = 3.0*(k.a5*k.three_inv_beta_minus_2*k.three_inv_beta_minus_1/k.beta)
+    k.product_dc5b = 5.0*(k.a6*k.v5_inv_beta_minus_2*k.v5_inv_beta_minus_1/k.beta)
+    k.product_bd00 = 7.0*(k.a7*k.v7_inv_beta_minus_2*k.v7_inv_beta_minus_1/k.beta)
+    k.v7_inv_beta_minus_3 = k.v7_inv_beta - 3.0
+    k.product_7806 = 2.0*(k.a4*k.two_inv_beta_minus_2*k.two_inv_beta_minus_1/k.beta)
+    k.ratio_64a3 = k.product_b1a8*k.sum_15ee/k.beta
+    k.ratio_2662 = k.product_d617*k.sum_680b/k.beta
+    k.sum_6c97 = -(k.ratio_70fe + 3.0)
+    k.product_1607 = 2.0*(k.a4*k.inv_beta_minus_2*k.inv_beta_minus_1/k.beta)
+    k.product_9866 = 6.0*(k.a5*k.two_inv_beta_minus_2*k.two_inv_beta_minus_1/k.beta)
+    k.product_844f = 20.0*(k.a6*k.four_inv_beta_minus_2*k.four_inv_beta_minus_1/k.beta)
+    k.product_6cb4 = 42.0*(k.a7*k.v6_inv_beta_minus_2*k.v6_inv_beta_minus_1/k.beta)
+    k.v6_inv_beta_minus_3 = k.v6_inv_beta - 3.0
+    k.ratio_9209 = k.product_5f9d*k.sum_983c*k.sum_7f08/k.beta
+    k.product_a77a = 2.0*(k.d5*k.two_inv_beta_minus_2*k.two_inv_beta_minus_1/k.beta)
+    k.product_d88b = 4.0*(k.d7*k.four_inv_beta_minus_2*k.four_inv_beta_minus_1/k.beta)
+    k.ratio_ef89 = k.product_3834*k.sum_15ee/k.beta
+    k.product_3a3c = 3.0*(k.d6*k.three_inv_beta_minus_2*k.three_inv_beta_minus_1/k.beta)
+    k.ratio_ea2d = k.product_1ce0/(k.rhoc*k.x0_pow_2)
+    k.ratio_8330 = k.product_3d4f*k.sum_6f0d/k.rhoc_pow_2
+    k.product_21c4 = k.c2*k.v0_5_inv_beta_minus_1
+    k.product_cebc = 0.5*(k.product_21c4/(k.rhoc_pow_2*k.beta))
+    k.ratio_73a8 = k.product_a883*k.sum_cdc5/k.rhoc_pow_2
+    k.product_197b = 2.0*k.ratio_6c2e
+    k.rhoc_pow_3 = k.rhoc_pow_2*k.rhoc
+    k.ratio_1b82 = k.product_1f91*k.sum_6f0d/k.rhoc_pow_3
+    k.ratio_ac07 = k.product_baa9*k.sum_cdc5/k.rhoc_pow_3
+    k.product_08e4 = 0.25*(k.product_21c4/(k.rhoc_pow_3*k.beta_pow_2))
+    k.ratio_c3db = k.beta*k.beta_minus_2*k.beta_minus_1/(k.x0_pow_2*k.x0)
+    k.product_5954 = 3.0*k.ratio_f8ee
+    k.product_16ff = 3.0*k.ratio_db8d
+    k.v6_b_star = 6.0*k.b_star
+    k.sum_de5a = 6.0*k.ratio_3c28 + 3.0*k.ratio_373b
+    k.ratio_8991 = k.product_1a5e*k.inv_beta_minus_2*k.inv_beta_minus_1/k.beta
+    k.ratio_320c = k.product_6560*k.inv_beta_minus_2*k.inv_beta_minus_1/k.beta
+    k.sum_d511 = (
+        k.product_9fee*k.two_inv_beta_minus_2/k.beta_pow_2
+        + k.product_9fee*k.inv_beta_minus_1/k.beta_pow_2
+    )
+    k.sum_8194 = (
+        k.product_28bf*k.two_inv_beta_minus_2/k.beta_pow_2
+        + k.product_28bf*k.inv_beta_minus_1/k.beta_pow_2
+    )
+    k.ratio_212f = k.x1_pow_2*k.x1*k.alpha*k.alpha_minus_2*k.alpha_minus_1/k.beta_pow_3
+    k.ratio_e968 = k.x2_pow_2*k.x2*k.alpha*k.epsilon*k.alpha_minus_2*k.alpha_minus_1/k.beta_pow_3
+    k.product_e156 = 3.0*k.ratio_223e
+    k.product_5c66 = 3.0*k.ratio_739b
+    k.product_9d3c = 3.0*k.ratio_c495
+    k.product_f406 = 3.0*k.ratio_c5d7
+    k.two_pc_A = 2.0*k.pc_A
+    k.two_pc = 2.0*k.pc
+    k.v0_pow_2_minus_alpha = np.power(0.0, k.two_minus_alpha)
+    k.product_db1c = k.a_star*(k.v0_pow_2_minus_alpha - k.v0_pow_2_minus_alpha*k.epsilon)
+    k.v0_pow_minus_alpha = np.power(0.0, k.minus_alpha)
+    k.sum_d151 = -k.a_star*(
+        k.v0_pow_minus_alpha*k.epsilon*k.alpha_minus_2*k.alpha_minus_1/k.Tc_pow_2
+        - k.v0_pow_minus_alpha*k.alpha_minus_2*k.alpha_minus_1/k.Tc_pow_2
+    )
+    k.Tc_pow_2_x0_pow_2 = k.Tc_pow_2*k.x0_pow_2
+    k.product_5ec5 = 2.0*(k.beta_b_star*k.beta_minus_1/k.Tc_pow_2_x0_pow_2)
+    k.ratio_66c8 = k.product_7324*k.beta_minus_1/k.Tc_pow_2_x0_pow_2
+    k.two_beta_minus_2 = k.two_beta - 2.0
+    k.ratio_d61b = k.beta*k.c*k.alpha_minus_2*k.sum_0797/k.Tc_pow_2_x0_pow_2
+    k.product_986c = 2.0*(k.beta_pow_2*k.b_star/k.Tc_pow_2_x0_pow_2)
+    k.Tc_x0 = k.Tc*k.x0
+    k.ratio_ef18 = k.x3/k.Tc_x0
+    k.product_3464 = 2.0*(k.beta_b_star*k.alpha_plus_2_beta_minus_2/k.Tc_x0)
+    k.ratio_956b = k.x3*k.beta*k.inv_beta_plus_1/k.Tc_pow_2_x0_pow_2
+    k.ratio_3e6f = k.x3*k.beta_minus_1/k.Tc_pow_2_x0_pow_2
+    k.product_3c7d = 2.0*(k.beta/(k.Tc_pow_2*k.x0))
+    k.ratio_ecf0 = k.x2/k.Tc_x0
+    k.ratio_19cd = k.x1*k.beta*k.inv_beta_minus_1/k.Tc_pow_2_x0_pow_2
+    k.ratio_74e6 = k.x1*k.beta_minus_1/k.Tc_pow_2_x0_pow_2
+    k.ratio_f9e3 = k.x2*k.beta*k.inv_beta_minus_1/k.Tc_pow_2_x0_pow_2
+    k.ratio_fe2b = k.x2*k.beta_minus_1/k.Tc_pow_2_x0_pow_2
+    k.ratio_5a49 = k.x1/k.Tc_x0
+    k.x0_over_beta = k.x0/k.beta
+    k.x1_over_beta = k.x1/k.beta
+    k.Delta_plus_2_minus_alpha = k.Delta + 2.0 - k.alpha
+    return k
+
+
+def _derivatives(T, rho, k):
+    """The potential and its derivatives."""
+    d = _Values()
+
+    # Order 0
+    tau = k.inv_Tc*(T - k.Tc)
+    tau_pow_2 = tau*tau
+    tau_pow_3 = tau_pow_2*tau
+    tau_pow_4 = tau_pow_2*tau_pow_2
+    inv_rho = 1.0/rho
+    delta_rho = k.inv_rhoc*(rho - k.rhoc)
+    delta_rho_lt_m1em14 = delta_rho < -1e-14
+    delta_rho_gt_1em14 = delta_rho > 1e-14
+    tau_eq_0 = tau == 0.0
+    abs_delta_rho = np.abs(delta_rho)
+    log_abs_delta_rho = np.log(abs_delta_rho)
+    abs_delta_rho_pow_a922 = _power(
+        abs_delta_rho, np.exp(k.sum_a922*log_abs_delta_rho), k.sum_a922
+    )
+    abs_delta_rho_pow_2 = abs_delta_rho*abs_delta_rho
+    abs_delta_rho_pow_d904 = _raised(
+        abs_delta_rho, abs_delta_rho_pow_a922*abs_delta_rho_pow_2, k.sum_d904
+    )
+    abs_delta_rho_pow_8be0 = _power(
+        abs_delta_rho,
+        np.exp(k.v0_5_inv_beta_minus_2*log_abs_delta_rho),
+        k.v0_5_inv_beta_minus_2
+    )
+    abs_delta_rho_pow_0_5_inv_beta = _raised(
+        abs_delta_rho, abs_delta_rho_pow_8be0*abs_delta_rho_pow_2, k.v0_5_inv_beta
+    )
+    abs_delta_rho_pow_a272 = _power(
+        abs_delta_rho, np.exp(k.sum_a272*log_abs_delta_rho), k.sum_a272
+    )
+    abs_delta_rho_pow_9257 = _raised(
+        abs_delta_rho, abs_delta_rho_pow_a272*abs_delta_rho_pow_2, k.sum_9257
+    )
+    sum_0e02 = (
+        1.0
+        - k.inv_x0*(
+            k.c1*abs_delta_rho_pow_d904
+            + k.c2*abs_delta_rho_pow_0_5_inv_beta
+            + k.c3*abs_delta_rho_pow_9257
+        )
+    )
+    base_0e02_pow_beta_minus_3 = _power(
+        sum_0e02, np.exp(k.beta_minus_3*np.log(sum_0e02)), k.beta_minus_3
+    )
+    base_0e02_pow_2 = sum_0e02*sum_0e02
+    base_0e02_pow_beta = _raised(
+        sum_0e02, base_0e02_pow_beta_minus_3*base_0e02_pow_2*sum_0e02, k.beta
+    )
+    m = delta_rho*base_0e02_pow_beta
+    minus_delta_rho = -delta_rho
+    minus_delta_rho_gt_0 = minus_delta_rho > 0.0
+    depth = np.where(minus_delta_rho_gt_0, minus_delta_rho, 0.0)
+    x0_pow_beta_depth = k.x0_pow_beta*depth
+    depth_minus_1 = depth - 1.0
+
+    def equation(u_trial):
+        log_u = np.log(u_trial)
+        u_pow_7f08 = _power(u_trial, np.exp(k.sum_7f08*log_u), k.sum_7f08)
+        u_pow_9122 = _power(u_trial, np.exp(k.sum_9122*log_u), k.sum_9122)
+        u_pow_5f95 = _raised(u_trial, u_pow_9122*u_trial, k.sum_5f95)
+        u_pow_55cd = _power(u_trial, np.exp(k.inv_beta_minus_1*log_u), k.inv_beta_minus_1)
+        product_3974 = u_pow_55cd*u_pow_55cd*u_trial
+        u_pow_2_inv_beta = _raised(u_trial, product_3974*u_trial, k.two_inv_beta)
+        product_cb11 = product_3974*product_3974*u_trial
+        u_pow_4_inv_beta = _raised(u_trial, product_cb11*u_trial, k.four_inv_beta)
+        product_f465 = product_3974*u_pow_55cd*u_trial
+        u_pow_3_inv_beta = _raised(u_trial, product_f465*u_trial, k.three_inv_beta)
+        product_3050 = (
+            k.a1
+            + k.x0_pow_minus_beta_a1*u_trial
+            + k.d3*_raised(u_trial, u_pow_7f08*u_trial, k.ratio_c0fd)
+            + k.d4*u_pow_5f95
+            + k.d5*u_pow_2_inv_beta
+            + k.d7*u_pow_4_inv_beta
+            - k.d6*u_pow_3_inv_beta
+        )*depth_minus_1
+        u_pow_inv_beta = _raised(u_trial, u_pow_55cd*u_trial, k.inv_beta)
+        u_pow_inv_beta_minus_1 = u_pow_inv_beta - 1.0
+        ratio_c97a = 1.0/u_pow_inv_beta_minus_1
+        exp_e811 = np.exp(k.a0*u_pow_2_inv_beta*ratio_c97a)
+        product_5cfd = u_pow_9122*u_pow_7f08
+        product_7ce4 = product_3974*product_cb11*u_trial
+        base_c97a_pow_2 = ratio_c97a*ratio_c97a
+        sum_d041 = k.two_a0*u_pow_inv_beta*ratio_c97a - k.a0*u_pow_2_inv_beta*base_c97a_pow_2
+        product_8c61 = product_3974*product_f465*u_trial
+        product_bc35 = product_3974*product_8c61*u_trial
+        product_8b9a = u_pow_55cd*u_pow_9122*u_trial
+        product_16d4 = u_pow_55cd*product_5cfd*u_trial
+        sum_a1a0 = (
+            k.a1*u_pow_inv_beta
+            + k.a5*u_pow_3_inv_beta
+            + k.a6*_raised(u_trial, product_8c61*u_trial, k.v5_inv_beta)
+            + k.a7*_raised(u_trial, product_bc35*u_trial, k.v7_inv_beta)
+            - k.a2*_raised(u_trial, product_8b9a*u_trial, k.sum_bac8)
+            - k.a3*_raised(u_trial, product_16d4*u_trial, k.sum_f1b1)
+            - k.a4*u_pow_2_inv_beta
+            - 1.0
+        )
+        sum_e611 = (
+            k.a1
+            + k.product_d844*u_pow_5f95
+            + k.product_81f1*_raised(u_trial, product_5cfd*u_trial, k.sum_f35f)
+            + k.three_a5*u_pow_2_inv_beta
+            + k.v5_a6*u_pow_4_inv_beta
+            + k.v7_a7*_raised(u_trial, product_7ce4*u_trial, k.v6_inv_beta)
+            - k.two_a4*u_pow_inv_beta
+            + sum_d041*sum_a1a0
+        )
+        product_deb1 = exp_e811*sum_e611
+        product_8cdc = u_pow_inv_beta_minus_1*product_deb1
+        sum_d5a5 = product_3050 - product_8cdc
+        u_pow_b416 = _raised(u_trial, product_3974, k.two_inv_beta_minus_1)
+        u_pow_dd39 = _raised(u_trial, product_cb11, k.four_inv_beta_minus_1)
+        u_pow_f1d5 = _raised(u_trial, product_f465, k.three_inv_beta_minus_1)
+        sum_d2f6 = (
+            depth_minus_1*(
+                k.x0_pow_minus_beta_a1
+                + k.ratio_6412*u_pow_7f08
+                + k.two_d5_over_beta*u_pow_b416
+                + k.four_d7_over_beta*u_pow_dd39
+                - k.ratio_8a3b*u_pow_9122
+                - k.three_d6_over_beta*u_pow_f1d5
+            )
+            - k.inv_beta*u_pow_55cd*product_deb1
+            - u_pow_inv_beta_minus_1*exp_e811*(
+                (
+                    k.two_a0_over_beta*u_pow_b416*ratio_c97a
+                    - k.a0_over_beta*u_pow_f1d5*base_c97a_pow_2
+                )*sum_e611
+                + (
+                    k.two_a0_over_beta*u_pow_55cd*ratio_c97a
+                    + k.two_a0_over_beta*u_pow_f1d5*base_c97a_pow_2*ratio_c97a
+                    - k.four_a0_over_beta*u_pow_b416*base_c97a_pow_2
+                )*sum_a1a0
+                + sum_d041*(
+                    k.a1_over_beta*u_pow_55cd
+                    + k.ratio_492b*_raised(u_trial, product_8b9a, k.sum_2841)
+                    + k.ratio_2f3b*_raised(u_trial, product_16d4, k.sum_504d)
+                    + k.three_a5_over_beta*u_pow_f1d5
+                    + k.v5_a6_over_beta*_raised(u_trial, product_8c61, k.v5_inv_beta_minus_1)
+                    + k.v7_a7_over_beta*_raised(u_trial, product_bc35, k.v7_inv_beta_minus_1)
+                    - k.two_a4_over_beta*u_pow_b416
+                )
+                - (
+                    k.ratio_bf64*u_pow_9122
+                    + k.ratio_fa6d*_raised(u_trial, product_5cfd, k.sum_cfc8)
+                    + k.two_a4_over_beta*u_pow_55cd
+                    - k.v6_a5_over_beta*u_pow_b416
+                    - k.v20_a6_over_beta*u_pow_dd39
+                    - k.v42_a7_over_beta*_raised(u_trial, product_7ce4, k.v6_inv_beta_minus_1)
+                )
+            )
+        )
+        sum_fd15 = np.abs(product_3050) + np.abs(product_8cdc)
+        return sum_d5a5, sum_d2f6, sum_fd15
+
+    u = _solve(equation, x0_pow_beta_depth, 0.0, 1.0)
+    m_a800 = -k.x0_pow_minus_beta*u
+    test_64e3 = (
+        delta_rho_lt_m1em14 | (
+            (
+                delta_rho_gt_1em14 | (tau_eq_0 & (delta_rho == 0.0))
+            ) & ((delta_rho <= 1e-14) | (tau_eq_0 & (m == 0.0)))
+        )
+    ) & ((delta_rho >= -1e-14) | (tau_eq_0 & (m_a800 == 0.0)))
+    tau_pow_ae03 = _power(tau, np.exp(k.sum_ae03*np.log(tau)), k.sum_ae03)
+    m_a90a = np.where(delta_rho_lt_m1em14, m_a800, np.where(delta_rho_gt_1em14, m, delta_rho))
+    m_pow_2 = m_a90a*m_a90a
+    abs_m = np.abs(m_a90a)
+    log_abs_m = np.log(abs_m)
+    abs_m_pow_235f = _power(abs_m, np.exp(k.inv_beta_minus_3*log_abs_m), k.inv_beta_minus_3)
+    abs_m_pow_2 = abs_m*abs_m
+    abs_m_pow_3 = abs_m_pow_2*abs_m
+    tau_s = _raised(abs_m, abs_m_pow_235f*abs_m_pow_3, k.inv_beta)
+    tau_plus_x3_tau_s = tau + k.x3*tau_s
+    base_6595_pow_8840 = _power(
+        tau_plus_x3_tau_s, np.exp(k.sum_8840*np.log(tau_plus_x3_tau_s)), k.sum_8840
+    )
+    base_6595_pow_2 = tau_plus_x3_tau_s*tau_plus_x3_tau_s
+    base_6595_pow_fbd0 = _raised(
+        tau_plus_x3_tau_s,
+        base_6595_pow_8840*base_6595_pow_2*tau_plus_x3_tau_s,
+        k.two_minus_alpha_minus_2_beta
+    )
+    abs_m_pow_9891 = _power(abs_m, np.exp(k.sum_9891*log_abs_m), k.sum_9891)
+    tau_plus_x2_tau_s = tau + k.x2*tau_s
+    base_8a70_pow_ae03 = _power(
+        tau_plus_x2_tau_s, np.exp(k.sum_ae03*np.log(tau_plus_x2_tau_s)), k.sum_ae03
+    )
+    base_8a70_pow_2 = tau_plus_x2_tau_s*tau_plus_x2_tau_s
+    tau_plus_x1_tau_s = tau + k.x1*tau_s
+    base_f7f0_pow_ae03 = _power(
+        tau_plus_x1_tau_s, np.exp(k.sum_ae03*np.log(tau_plus_x1_tau_s)), k.sum_ae03
+    )
+    base_f7f0_pow_2 = tau_plus_x1_tau_s*tau_plus_x1_tau_s
+    sum_5592 = (
+        k.A*np.where(
+            test_64e3,
+            -k.a_star*k.epsilon_minus_1*_raised(tau, tau_pow_ae03*tau_pow_3, k.two_minus_alpha),
+            k.b_star*m_pow_2*base_6595_pow_fbd0
+            + k.c*_raised(abs_m, abs_m_pow_9891*abs_m_pow_3, k.sum_bac8)
+            - k.a_star*(
+                k.epsilon*_raised(
+                    tau_plus_x2_tau_s,
+                    base_8a70_pow_ae03*base_8a70_pow_2*tau_plus_x2_tau_s,
+                    k.two_minus_alpha
+                )
+                - _raised(
+                    tau_plus_x1_tau_s,
+                    base_f7f0_pow_ae03*base_f7f0_pow_2*tau_plus_x1_tau_s,
+                    k.two_minus_alpha
+                )
+            )
+        )
+        + k.A2*tau_pow_2
+        - k.a1*tau
+        - 1.0
+    )
+    product_313c = k.pc*inv_rho*sum_5592
+    F = (
+        k.pc_over_rhoc*(k.B2*tau_pow_2 + k.B3*tau_pow_3 + k.B4*tau_pow_4 + k.B5*tau_pow_4*tau)
+        + product_313c
+    )
+    d.F = F
+
+    # Order 1
+    base_8a70_pow_1_minus_alpha = _raised(
+        tau_plus_x2_tau_s, base_8a70_pow_ae03*base_8a70_pow_2, k.one_minus_alpha
+    )
+    base_f7f0_pow_1_minus_alpha = _raised(
+        tau_plus_x1_tau_s, base_f7f0_pow_ae03*base_f7f0_pow_2, k.one_minus_alpha
+    )
+    base_6595_pow_214b = _raised(
+        tau_plus_x3_tau_s, base_6595_pow_8840*base_6595_pow_2, k.one_minus_alpha_minus_2_beta
+    )
+    sum_4550 = (
+        k.two_A2_over_Tc*tau
+        + k.A*np.where(
+            test_64e3,
+            k.a_star*k.sum_99ed*_raised(tau, tau_pow_ae03*tau_pow_2, k.one_minus_alpha),
+            k.a_star*(
+                k.ratio_b21a*base_8a70_pow_1_minus_alpha
+                - k.ratio_df7f*base_f7f0_pow_1_minus_alpha
+            )
+            - k.ratio_b3c9*m_pow_2*base_6595_pow_214b
+        )
+        - k.a1_over_Tc
+    )
+    product_bfef = k.pc*inv_rho*sum_4550
+    F_T = (
+        k.pc_over_rhoc*(
+            k.two_B2_over_Tc*tau
+            + k.three_B3_over_Tc*tau_pow_2
+            + k.four_B4_over_Tc*tau_pow_3
+            + k.v5_B5_over_Tc*tau_pow_4
+        )
+        + product_bfef
+    )
+    d.F_T = F_T
+    depth_rho = np.where(minus_delta_rho_gt_0, k.minus_inv_rhoc, 0.0)
+    log_u_5c69 = np.log(u)
+    u_pow_4658 = _power(u, np.exp(k.sum_4658*log_u_5c69), k.sum_4658)
+    u_pow_2 = u*u
+    u_pow_3 = u_pow_2*u
+    u_pow_c0ff = _power(u, np.exp(k.sum_c0ff*log_u_5c69), k.sum_c0ff)
+    u_pow_5f95_82e5 = _raised(u, u_pow_c0ff*u_pow_3, k.sum_5f95)
+    u_pow_235f = _power(u, np.exp(k.inv_beta_minus_3*log_u_5c69), k.inv_beta_minus_3)
+    product_2b0a = u_pow_235f*u_pow_235f*u_pow_3
+    u_pow_2_inv_beta_5243 = _raised(u, product_2b0a*u_pow_3, k.two_inv_beta)
+    product_62b4 = product_2b0a*product_2b0a*u_pow_3
+    u_pow_4_inv_beta_fe3e = _raised(u, product_62b4*u_pow_3, k.four_inv_beta)
+    product_85bc = product_2b0a*u_pow_235f*u_pow_3
+    u_pow_3_inv_beta_b05c = _raised(u, product_85bc*u_pow_3, k.three_inv_beta)
+    sum_7351 = (
+        k.a1
+        + k.x0_pow_minus_beta_a1*u
+        + k.d3*_raised(u, u_pow_4658*u_pow_3, k.ratio_c0fd)
+        + k.d4*u_pow_5f95_82e5
+        + k.d5*u_pow_2_inv_beta_5243
+        + k.d7*u_pow_4_inv_beta_fe3e
+        - k.d6*u_pow_3_inv_beta_b05c
+    )
+    u_pow_55cd_ebf2 = _raised(u, u_pow_235f*u_pow_2, k.inv_beta_minus_1)
+    u_pow_inv_beta_2f5f = _raised(u, u_pow_235f*u_pow_3, k.inv_beta)
+    u_pow_inv_beta_minus_1_b659 = u_pow_inv_beta_2f5f - 1.0
+    ratio_c97a_c97a = 1.0/u_pow_inv_beta_minus_1_b659
+    exp_e811_e811 = np.exp(k.a0*u_pow_2_inv_beta_5243*ratio_c97a_c97a)
+    product_4eaf = u_pow_c0ff*u_pow_4658*u_pow_2
+    product_3f0e = product_2b0a*product_62b4*u_pow_3
+    sum_34ef = (
+        k.a1
+        + k.product_d844*u_pow_5f95_82e5
+        + k.product_81f1*_raised(u, product_4eaf*u_pow_3, k.sum_f35f)
+        + k.three_a5*u_pow_2_inv_beta_5243
+        + k.v5_a6*u_pow_4_inv_beta_fe3e
+        + k.v7_a7*_raised(u, product_3f0e*u_pow_3, k.v6_inv_beta)
+        - k.two_a4*u_pow_inv_beta_2f5f
+    )
+    base_c97a_pow_2_5828 = ratio_c97a_c97a*ratio_c97a_c97a
+    sum_d041_d041 = (
+        k.two_a0*u_pow_inv_beta_2f5f*ratio_c97a_c97a
+        - k.a0*u_pow_2_inv_beta_5243*base_c97a_pow_2_5828
+    )
+    product_d122 = product_2b0a*product_85bc*u_pow_3
+    product_30d7 = product_2b0a*product_d122*u_pow_3
+    product_fef9 = u_pow_235f*u_pow_c0ff*u_pow_3
+    product_c552 = u_pow_235f*product_4eaf*u_pow_3
+    sum_a1a0_a1a0 = (
+        k.a1*u_pow_inv_beta_2f5f
+        + k.a5*u_pow_3_inv_beta_b05c
+        + k.a6*_raised(u, product_d122*u_pow_3, k.v5_inv_beta)
+        + k.a7*_raised(u, product_30d7*u_pow_3, k.v7_inv_beta)
+        - k.a2*_raised(u, product_fef9*u_pow_3, k.sum_bac8)
+        - k.a3*_raised(u, product_c552*u_pow_3, k.sum_f1b1)
+        - k.a4*u_pow_2_inv_beta_5243
+        - 1.0
+    )
+    product_8788 = sum_d041_d041*sum_a1a0_a1a0
+    sum_e611_e611 = sum_34ef + product_8788
+    product_deb1_deb1 = exp_e811_e811*sum_e611_e611
+    u_pow_b416_cf22 = _raised(u, product_2b0a*u_pow_2, k.two_inv_beta_minus_1)
+    product_8565 = k.two_a0_over_beta*u_pow_b416_cf22*ratio_c97a_c97a
+    u_pow_f1d5_a18b = _raised(u, product_85bc*u_pow_2, k.three_inv_beta_minus_1)
+    product_4553 = k.a0_over_beta*u_pow_f1d5_a18b*base_c97a_pow_2_5828
+    sum_67d4 = product_8565 - product_4553
+    product_021b = sum_67d4*sum_e611_e611
+    product_e9cd = k.two_a0_over_beta*u_pow_55cd_ebf2*ratio_c97a_c97a
+    base_c97a_pow_3 = base_c97a_pow_2_5828*ratio_c97a_c97a
+    product_5bbb = k.two_a0_over_beta*u_pow_f1d5_a18b*base_c97a_pow_3
+    product_3edd = k.four_a0_over_beta*u_pow_b416_cf22*base_c97a_pow_2_5828
+    sum_7929 = product_e9cd + product_5bbb - product_3edd
+    product_e890 = sum_7929*sum_a1a0_a1a0
+    sum_7055 = (
+        k.a1_over_beta*u_pow_55cd_ebf2
+        + k.ratio_492b*_raised(u, product_fef9*u_pow_2, k.sum_2841)
+        + k.ratio_2f3b*_raised(u, product_c552*u_pow_2, k.sum_504d)
+        + k.three_a5_over_beta*u_pow_f1d5_a18b
+        + k.v5_a6_over_beta*_raised(u, product_d122*u_pow_2, k.v5_inv_beta_minus_1)
+        + k.v7_a7_over_beta*_raised(u, product_30d7*u_pow_2, k.v7_inv_beta_minus_1)
+        - k.two_a4_over_beta*u_pow_b416_cf22
+    )
+    product_1218 = sum_d041_d041*sum_7055
+    u_pow_9122_5e3e = _raised(u, u_pow_c0ff*u_pow_2, k.sum_9122)
+    product_a19f = k.ratio_bf64*u_pow_9122_5e3e
+    product_c240 = k.ratio_fa6d*_raised(u, product_4eaf*u_pow_2, k.sum_cfc8)
+    product_c622 = k.two_a4_over_beta*u_pow_55cd_ebf2
+    product_6224 = k.v6_a5_over_beta*u_pow_b416_cf22
+    u_pow_dd39_64f3 = _raised(u, product_62b4*u_pow_2, k.four_inv_beta_minus_1)
+    product_43a8 = k.v20_a6_over_beta*u_pow_dd39_64f3
+    product_2d77 = k.v42_a7_over_beta*_raised(u, product_3f0e*u_pow_2, k.v6_inv_beta_minus_1)
+    sum_7bb5 = (
+        product_a19f
+        + product_c240
+        + product_c622
+        - product_6224
+        - product_43a8
+        - product_2d77
+    )
+    product_41f7 = exp_e811_e811*(product_021b + product_e890 + product_1218 - sum_7bb5)
+    sum_d58f = (
+        k.x0_pow_minus_beta_a1
+        + k.ratio_6412*_raised(u, u_pow_4658*u_pow_2, k.sum_7f08)
+        + k.two_d5_over_beta*u_pow_b416_cf22
+        + k.four_d7_over_beta*u_pow_dd39_64f3
+        - k.ratio_8a3b*u_pow_9122_5e3e
+        - k.three_d6_over_beta*u_pow_f1d5_a18b
+    )
+    ratio_fb05 = 1.0/(
+        k.inv_beta*u_pow_55cd_ebf2*product_deb1_deb1
+        + u_pow_inv_beta_minus_1_b659*product_41f7
+        - depth_minus_1*sum_d58f
+    )
+    u_rho = depth_rho*sum_7351*ratio_fb05
+    sum_8722 = (
+        k.ratio_f2c5*abs_delta_rho_pow_d904
+        + k.ratio_3864*abs_delta_rho_pow_9257
+        - k.product_2284*abs_delta_rho_pow_0_5_inv_beta
+    )
+    base_0e02_pow_beta_minus_1 = _raised(
+        sum_0e02, base_0e02_pow_beta_minus_3*base_0e02_pow_2, k.beta_minus_1
+    )
+    m_rho = np.where(
+        delta_rho_lt_m1em14,
+        -k.x0_pow_minus_beta*u_rho,
+        np.where(
+            delta_rho_gt_1em14,
+            k.inv_rhoc*base_0e02_pow_beta + k.beta_over_x0*sum_8722*base_0e02_pow_beta_minus_1,
+            k.inv_rhoc
+        )
+    )
+    sign_m = np.sign(m_a90a)
+    abs_m_pow_inv_beta_plus_1 = _raised(
+        abs_m, abs_m_pow_235f*abs_m_pow_2*abs_m_pow_2, k.inv_beta_plus_1
+    )
+    sum_d231 = (
+        k.ratio_3c28*base_6595_pow_214b*abs_m_pow_inv_beta_plus_1
+        + k.ratio_5793*_raised(abs_m, abs_m_pow_9891*abs_m_pow_2, k.sum_2841)
+    )
+    sum_799a = k.two_b_star*m_a90a*base_6595_pow_fbd0 - sign_m*sum_d231
+    abs_m_pow_55cd = _raised(abs_m, abs_m_pow_235f*abs_m_pow_2, k.inv_beta_minus_1)
+    sum_6317 = (
+        k.ratio_c671*base_f7f0_pow_1_minus_alpha
+        - k.ratio_c5c1*base_8a70_pow_1_minus_alpha
+    )
+    product_1db9 = abs_m_pow_55cd*sign_m*sum_6317
+    choice_6755 = np.where(test_64e3, 0.0, m_rho*sum_799a - k.a_star*m_rho*product_1db9)
+    product_ebcb = k.pc_A*inv_rho*choice_6755
+    base_ac3f_pow_2 = inv_rho*inv_rho
+    product_c6bd = k.pc*base_ac3f_pow_2*sum_5592
+    F_rho = product_ebcb - product_c6bd
+    d.F_rho = F_rho
+    d.pv = k.pc_A*choice_6755 - product_313c
+    d.u = F - T*F_T
+
+    # Order 2
+    base_6595_pow_55f7 = _raised(
+        tau_plus_x3_tau_s, base_6595_pow_8840*tau_plus_x3_tau_s, k.sum_55f7
+    )
+    base_8a70_pow_minus_alpha = _raised(
+        tau_plus_x2_tau_s, base_8a70_pow_ae03*tau_plus_x2_tau_s, k.minus_alpha
+    )
+    base_f7f0_pow_minus_alpha = _raised(
+        tau_plus_x1_tau_s, base_f7f0_pow_ae03*tau_plus_x1_tau_s, k.minus_alpha
+    )
+    sum_4ebd = (
+        k.two_A2_over_Tc_pow_2
+        + k.A*np.where(
+            test_64e3,
+            -k.a_star*k.sum_601e*_raised(tau, tau_pow_ae03*tau, k.minus_alpha),
+            k.ratio_fc07*m_pow_2*base_6595_pow_55f7
+            - k.a_star*(
+                k.ratio_3faf*base_8a70_pow_minus_alpha
+                - k.ratio_6e15*base_f7f0_pow_minus_alpha
+            )
+        )
+    )
+    product_8819 = k.pc*inv_rho*sum_4ebd
+    F_TT = (
+        k.pc_over_rhoc*(
+            k.two_B2_over_Tc_pow_2
+            + k.v6_B3_over_Tc_pow_2*tau
+            + k.v12_B4_over_Tc_pow_2*tau_pow_2
+            + k.v20_B5_over_Tc_pow_2*tau_pow_3
+        )
+        + product_8819
+    )
+    d.F_TT = F_TT
+    sum_2205 = (
+        k.ratio_a87b*base_6595_pow_55f7*abs_m_pow_inv_beta_plus_1*sign_m
+        - k.product_0d62*m_a90a*base_6595_pow_214b
+    )
+    product_123f = abs_m_pow_55cd*sign_m*(
+        k.ratio_8992*base_f7f0_pow_minus_alpha
+        - k.ratio_6a67*base_8a70_pow_minus_alpha
+    )
+    choice_886c = np.where(test_64e3, 0.0, m_rho*sum_2205 + k.a_star*m_rho*product_123f)
+    product_0cbe = k.pc_A*inv_rho*choice_886c
+    product_5faf = k.pc*base_ac3f_pow_2*sum_4550
+    F_Trho = product_0cbe - product_5faf
+    d.F_Trho = F_Trho
+    m_rho_pow_2 = m_rho*m_rho
+    product_b57b = abs_m_pow_235f*abs_m_pow_235f*abs_m_pow_3
+    abs_m_pow_2_inv_beta = _raised(abs_m, product_b57b*abs_m_pow_3, k.two_inv_beta)
+    product_d9fb = base_6595_pow_55f7*abs_m_pow_2_inv_beta
+    abs_m_pow_a6ce = _raised(abs_m, abs_m_pow_9891*abs_m, k.sum_a6ce)
+    product_727a = base_6595_pow_214b*tau_s
+    product_205b = u_rho*sum_d58f
+    u_pow_89ca = _raised(u, u_pow_235f*u, k.inv_beta_minus_2)
+    product_aeee = u_rho*sum_67d4
+    product_2c3c = u_rho*sum_7929
+    product_6582 = u_rho*sum_7055
+    product_8947 = u_rho*sum_7bb5
+    product_6089 = exp_e811_e811*(
+        product_aeee*sum_e611_e611
+        + product_2c3c*sum_a1a0_a1a0
+        + sum_d041_d041*product_6582
+        - product_8947
+    )
+    u_pow_29db = _raised(u, u_pow_c0ff*u, k.sum_29db)
+    u_pow_27a2 = _raised(u, product_2b0a*u, k.two_inv_beta_minus_2)
+    u_pow_a382 = _raised(u, product_62b4*u, k.four_inv_beta_minus_2)
+    u_pow_e4f7 = _raised(u, product_85bc*u, k.three_inv_beta_minus_2)
+    sum_8805 = (
+        k.ratio_b861*_raised(u, u_pow_4658*u, k.sum_983c)
+        + k.ratio_ee23*u_pow_29db
+        + k.product_566e*u_pow_27a2
+        + k.product_089f*u_pow_a382
+        - k.product_4a58*u_pow_e4f7
+    )
+    product_e365 = u_rho*sum_8805
+    product_96d8 = k.sum_caba*u_pow_27a2*base_c97a_pow_2_5828
+    base_c97a_pow_4 = base_c97a_pow_2_5828*base_c97a_pow_2_5828
+    product_96fa = k.v6_a0_over_beta_pow_2*u_pow_a382*base_c97a_pow_4
+    product_39f1 = k.sum_6e2c*u_pow_e4f7*base_c97a_pow_3
+    product_1b77 = k.product_ccb8*u_pow_89ca*ratio_c97a_c97a
+    sum_b4f4 = product_96d8 + product_96fa - product_39f1 - product_1b77
+    product_2bf3 = u_rho*sum_b4f4
+    product_f5db = k.sum_dc37*u_pow_e4f7*base_c97a_pow_2_5828
+    product_9ad1 = k.two_a0_over_beta_pow_2*u_pow_a382*base_c97a_pow_3
+    product_b5f2 = k.product_9680*u_pow_27a2*ratio_c97a_c97a
+    sum_a29a = product_f5db - product_9ad1 - product_b5f2
+    product_334f = u_rho*sum_a29a
+    product_8405 = product_2c3c*sum_7055
+    sum_e515 = (
+        k.ratio_2296*u_pow_89ca
+        + k.product_6121*u_pow_e4f7
+        + k.product_6750*_raised(u, product_d122*u, k.v5_inv_beta_minus_2)
+        + k.product_154c*_raised(u, product_30d7*u, k.v7_inv_beta_minus_2)
+        - k.ratio_dc75*_raised(u, product_fef9*u, k.sum_a6ce)
+        - k.ratio_56d6*_raised(u, product_c552*u, k.sum_8056)
+        - k.product_ea7f*u_pow_27a2
+    )
+    product_cfae = u_rho*sum_e515
+    product_b15c = sum_d041_d041*product_cfae
+    product_216f = k.ratio_d338*u_pow_29db
+    product_15e6 = k.ratio_4bb7*_raised(u, product_4eaf*u, k.sum_a648)
+    product_3916 = k.product_d0a0*u_pow_27a2
+    product_8a3f = k.product_0921*u_pow_a382
+    product_058d = k.product_f3ac*_raised(u, product_3f0e*u, k.v6_inv_beta_minus_2)
+    product_7ea1 = k.product_5730*u_pow_89ca
+    sum_debe = (
+        product_216f
+        + product_15e6
+        + product_3916
+        + product_8a3f
+        + product_058d
+        - product_7ea1
+    )
+    product_fc5c = u_rho*sum_debe
+    product_d392 = exp_e811_e811*(
+        product_aeee*(sum_7bb5 - product_021b - product_e890 - product_1218)
+        + sum_a1a0_a1a0*(product_2bf3 + product_334f*sum_d041_d041 - product_2c3c*sum_67d4)
+        + sum_34ef*product_334f
+        + sum_67d4*product_8947
+        - product_6582*(sum_7929 + sum_67d4*sum_d041_d041)
+        - product_8405
+        - product_b15c
+        - product_fc5c
+    )
+    sum_170c = (
+        u_rho*(
+            k.ratio_38d7*u_pow_89ca*product_deb1_deb1
+            + k.inv_beta*u_pow_55cd_ebf2*product_41f7
+        )
+        + k.inv_beta*u_pow_55cd_ebf2*product_6089
+        - depth_rho*sum_d58f
+        - depth_minus_1*product_e365
+        - u_pow_inv_beta_minus_1_b659*product_d392
+    )
+    base_fb05_pow_2 = ratio_fb05*ratio_fb05
+    u_rho_rho = depth_rho*(product_205b*ratio_fb05 - sum_7351*sum_170c*base_fb05_pow_2)
+    sign_delta_rho = np.sign(delta_rho)
+    abs_delta_rho_pow_cd54 = _raised(
+        abs_delta_rho, abs_delta_rho_pow_a922*abs_delta_rho, k.sum_cd54
+    )
+    abs_delta_rho_pow_2a06 = _raised(
+        abs_delta_rho, abs_delta_rho_pow_a272*abs_delta_rho, k.sum_2a06
+    )
+    abs_delta_rho_pow_4ca1 = _raised(
+        abs_delta_rho, abs_delta_rho_pow_8be0*abs_delta_rho, k.v0_5_inv_beta_minus_1
+    )
+    product_9122 = sign_delta_rho*(
+        k.ratio_f2c5*abs_delta_rho_pow_cd54
+        + k.ratio_3864*abs_delta_rho_pow_2a06
+        - k.product_2284*abs_delta_rho_pow_4ca1
+    )
+    base_0e02_pow_beta_minus_2 = _raised(
+        sum_0e02, base_0e02_pow_beta_minus_3*sum_0e02, k.beta_minus_2
+    )
+    product_1970 = sign_delta_rho*(
+        k.ratio_5d7e*abs_delta_rho_pow_cd54
+        + k.product_b4d9*abs_delta_rho_pow_4ca1
+        + k.ratio_f897*abs_delta_rho_pow_2a06
+    )
+    m_rho_rho = np.where(
+        delta_rho_lt_m1em14,
+        -k.x0_pow_minus_beta*u_rho_rho,
+        np.where(
+            delta_rho_gt_1em14,
+            product_9122*(
+                k.ratio_a199*base_0e02_pow_beta_minus_1
+                + k.ratio_6c2e*sum_8722*base_0e02_pow_beta_minus_2
+            )
+            - k.beta_over_x0*product_1970*base_0e02_pow_beta_minus_1,
+            0.0
+        )
+    )
+    abs_m_pow_89ca = _raised(abs_m, abs_m_pow_235f*abs_m, k.inv_beta_minus_2)
+    abs_m_pow_27a2 = _raised(abs_m, product_b57b*abs_m, k.two_inv_beta_minus_2)
+    choice_ab69 = np.where(
+        test_64e3,
+        0.0,
+        m_rho_pow_2*(
+            k.ratio_f8ee*product_d9fb
+            + k.ratio_db8d*abs_m_pow_a6ce
+            + k.two_b_star*base_6595_pow_fbd0
+            - k.sum_6b4c*product_727a
+        )
+        + m_rho_rho*sum_799a
+        - k.a_star*(
+            m_rho_pow_2*(
+                abs_m_pow_89ca*(
+                    k.ratio_223e*base_f7f0_pow_1_minus_alpha
+                    - k.ratio_739b*base_8a70_pow_1_minus_alpha
+                )
+                + abs_m_pow_27a2*(
+                    k.ratio_c495*base_8a70_pow_minus_alpha
+                    - k.ratio_c5d7*base_f7f0_pow_minus_alpha
+                )
+            )
+            + m_rho_rho*product_1db9
+        )
+    )
+    d.p_rho = k.pc_A*rho*choice_ab69
+    d.pv_T = k.pc_A*choice_886c - product_bfef
+    product_137d = k.pc_A*choice_ab69
+    d.pv_rho = product_137d + product_c6bd - product_ebcb
+    d.u_T = -T*F_TT
+    d.u_rho = F_rho - T*F_Trho
+
+    # Order 3
+    d.F_TTT = (
+        k.pc_over_rhoc*(
+            k.v6_B3_over_Tc_pow_3
+            + k.v24_B4_over_Tc_pow_3*tau
+            + k.v60_B5_over_Tc_pow_3*tau_pow_2
+        )
+        + k.pc_A*inv_rho*np.where(
+            test_64e3,
+            k.a_star*k.sum_43e7*tau_pow_ae03,
+            k.a_star*(k.ratio_1401*base_8a70_pow_ae03 - k.ratio_0ab2*base_f7f0_pow_ae03)
+            - k.ratio_2456*m_pow_2*base_6595_pow_8840
+        )
+    )
+    choice_d9e5 = np.where(
+        test_64e3,
+        0.0,
+        m_rho*(
+            k.product_b2a6*m_a90a*base_6595_pow_55f7
+            - k.ratio_a4a9*base_6595_pow_8840*abs_m_pow_inv_beta_plus_1*sign_m
+        )
+        - k.a_star*m_rho*abs_m_pow_55cd*sign_m*(
+            k.ratio_b982*base_f7f0_pow_ae03
+            - k.ratio_fa46*base_8a70_pow_ae03
+        )
+    )
+    F_TTrho = k.pc_A*inv_rho*choice_d9e5 - k.pc*base_ac3f_pow_2*sum_4ebd
+    d.F_TTrho = F_TTrho
+    choice_f233 = np.where(
+        test_64e3,
+        0.0,
+        m_rho_pow_2*(
+            k.sum_f720*base_6595_pow_55f7*tau_s
+            - k.ratio_9e4d*base_6595_pow_8840*abs_m_pow_2_inv_beta
+            - k.product_0d62*base_6595_pow_214b
+        )
+        + m_rho_rho*sum_2205
+        + k.a_star*(
+            m_rho_pow_2*(
+                abs_m_pow_89ca*(
+                    k.ratio_edd3*base_f7f0_pow_minus_alpha
+                    - k.ratio_a63b*base_8a70_pow_minus_alpha
+                )
+                + abs_m_pow_27a2*(
+                    k.ratio_9230*base_8a70_pow_ae03
+                    - k.ratio_3004*base_f7f0_pow_ae03
+                )
+            )
+            + m_rho_rho*product_123f
+        )
+    )
+    d.p_rho_T = k.pc_A*rho*choice_f233
+    m_rho_pow_3 = m_rho_pow_2*m_rho
+    product_781b = abs_m_pow_235f*product_b57b*abs_m_pow_3
+    u_rho_pow_2 = u_rho*u_rho
+    sum_5eeb = u_rho_pow_2*sum_a29a + u_rho_rho*(product_4553 - product_8565)
+    base_aeee_pow_2 = product_aeee*product_aeee
+    sum_dc18 = sum_5eeb - base_aeee_pow_2
+    sum_a5f3 = u_rho_pow_2*sum_b4f4 + u_rho_rho*(product_3edd - product_e9cd - product_5bbb)
+    product_8e36 = 2.0*product_2c3c*product_aeee
+    product_1962 = 2.0*product_aeee*product_8947
+    product_af75 = product_6582*(2.0*product_2c3c + 2.0*product_aeee*sum_d041_d041)
+    sum_5464 = u_rho_pow_2*sum_e515 + u_rho_rho*sum_7055
+    product_1939 = sum_d041_d041*sum_5464
+    sum_cbc1 = (
+        u_rho_pow_2*sum_debe
+        + u_rho_rho*(
+            product_6224
+            + product_43a8
+            + product_2d77
+            - product_a19f
+            - product_c240
+            - product_c622
+        )
+    )
+    sum_07bf = base_aeee_pow_2 - sum_5eeb
+    u_pow_61e6 = _raised(u, product_85bc, k.three_inv_beta_minus_3)
+    u_pow_f4c1 = _raised(u, product_d122, k.v5_inv_beta_minus_3)
+    u_pow_f4cc = _raised(u, product_62b4, k.four_inv_beta_minus_3)
+    u_pow_65f7 = _raised(u, product_2b0a, k.two_inv_beta_minus_3)
+    sum_f5fd = (
+        u_rho_pow_2*(
+            k.sum_84dc*u_pow_f4cc*base_c97a_pow_3
+            + k.product_c720*u_pow_65f7*ratio_c97a_c97a
+            - k.v6_a0_over_beta_pow_3*u_pow_f4c1*base_c97a_pow_4
+            - k.sum_bb20*u_pow_61e6*base_c97a_pow_2_5828
+        )
+        + u_rho_rho*(product_9ad1 + product_b5f2 - product_f5db)
+    )
+    sum_8e38 = (
+        u_pow_89ca*(
+            k.product_3f13*u_rho*product_6089
+            + k.ratio_38d7*u_rho_pow_2*product_41f7
+            + k.ratio_38d7*u_rho_rho*product_deb1_deb1
+        )
+        + u_pow_55cd_ebf2*(
+            k.inv_beta*u_rho_rho*product_41f7
+            - k.two_inv_beta*u_rho*product_d392
+            - k.inv_beta*exp_e811_e811*(
+                sum_a1a0_a1a0*(sum_d041_d041*sum_dc18 + sum_a5f3 - product_8e36)
+                + sum_34ef*sum_dc18
+                + product_1962
+                - product_af75
+                - product_1939
+                - sum_cbc1
+            )
+        )
+        + k.ratio_7a3a*u_pow_235f*u_rho_pow_2*product_deb1_deb1
+        + u_pow_inv_beta_minus_1_b659*exp_e811_e811*(
+            sum_67d4*(
+                sum_a1a0_a1a0*(sum_d041_d041*sum_07bf + product_8e36 - sum_a5f3)
+                + sum_34ef*sum_07bf
+                + product_af75
+                + product_1939
+                + sum_cbc1
+                - product_1962
+            )
+            + product_aeee*(
+                2.0*product_8405
+                + 2.0*sum_7929*product_6582
+                + 2.0*product_b15c
+                + 2.0*product_fc5c
+                - product_334f*(2.0*sum_34ef + 2.0*product_8788)
+                - 2.0*product_2bf3*sum_a1a0_a1a0
+            )
+            + sum_a1a0_a1a0*(
+                sum_7929*sum_07bf
+                + (
+                    u_rho_pow_2*(
+                        k.sum_baac*u_pow_61e6*base_c97a_pow_3
+                        + k.v24_a0_over_beta_pow_3*u_pow_f4c1*base_c97a_pow_4*ratio_c97a_c97a
+                        + k.product_e3e3*u_pow_235f*ratio_c97a_c97a
+                        - k.sum_bb7c*u_pow_f4cc*base_c97a_pow_4
+                        - k.sum_1359*u_pow_65f7*base_c97a_pow_2_5828
+                    )
+                    + u_rho_rho*(product_39f1 + product_1b77 - product_96d8 - product_96fa)
+                )
+                + sum_f5fd*sum_d041_d041
+                - 2.0*product_334f*product_2c3c
+            )
+            + sum_d041_d041*(
+                sum_7055*sum_07bf
+                + (
+                    u_rho_pow_2*(
+                        k.ratio_d9a6*u_pow_235f
+                        + k.ratio_e535*_raised(u, product_fef9, k.sum_9891)
+                        + k.ratio_212c*_raised(u, product_c552, k.sum_5621)
+                        + k.product_4282*u_pow_61e6
+                        + k.product_dc5b*u_pow_f4c1
+                        + k.product_bd00*_raised(u, product_30d7, k.v7_inv_beta_minus_3)
+                        - k.product_7806*u_pow_65f7
+                    )
+                    + u_rho_rho*sum_e515
+                )
+                - 2.0*product_334f*product_6582
+            )
+            + sum_7bb5*sum_dc18
+            + sum_34ef*sum_f5fd
+            + 2.0*product_334f*product_8947
+            + 2.0*product_2c3c*product_cfae
+            + sum_7929*sum_5464
+            - 2.0*product_2bf3*product_6582
+            - sum_a5f3*sum_7055
+            - (
+                u_rho_pow_2*(
+                    k.ratio_64a3*u_pow_c0ff
+                    + k.ratio_2662*_raised(u, product_4eaf, k.sum_6c97)
+                    + k.product_1607*u_pow_235f
+                    - k.product_9866*u_pow_65f7
+                    - k.product_844f*u_pow_f4cc
+                    - k.product_6cb4*_raised(u, product_3f0e, k.v6_inv_beta_minus_3)
+                )
+                + u_rho_rho*(
+                    product_7ea1
+                    - product_216f
+                    - product_15e6
+                    - product_3916
+                    - product_8a3f
+                    - product_058d
+                )
+            )
+        )
+        - 2.0*depth_rho*product_e365
+        - depth_minus_1*(
+            u_rho_pow_2*(
+                k.ratio_9209*u_pow_4658
+                + k.product_a77a*u_pow_65f7
+                + k.product_d88b*u_pow_f4cc
+                - k.ratio_ef89*u_pow_c0ff
+                - k.product_3a3c*u_pow_61e6
+            )
+            + u_rho_rho*sum_8805
+        )
+    )
+    u_rho_rho_rho = depth_rho*(
+        sum_7351*(2.0*sum_170c*sum_170c*base_fb05_pow_2*ratio_fb05 - sum_8e38*base_fb05_pow_2)
+        + (u_rho_rho*sum_d58f + u_rho_pow_2*sum_8805)*ratio_fb05
+        - 2.0*product_205b*sum_170c*base_fb05_pow_2
+    )
+    base_9122_pow_2 = product_9122*product_9122
+    sum_c46d = (
+        k.ratio_8330*abs_delta_rho_pow_a922
+        + k.product_cebc*abs_delta_rho_pow_8be0
+        + k.ratio_73a8*abs_delta_rho_pow_a272
+    )
+    m_rho_rho_rho = np.where(
+        delta_rho_lt_m1em14,
+        -k.x0_pow_minus_beta*u_rho_rho_rho,
+        np.where(
+            delta_rho_gt_1em14,
+            base_0e02_pow_beta_minus_2*(
+                k.ratio_ea2d*base_9122_pow_2
+                - k.ratio_6c2e*sum_c46d*sum_8722
+                - k.product_197b*product_1970*product_9122
+            )
+            + base_0e02_pow_beta_minus_1*(
+                k.beta_over_x0*(
+                    k.ratio_1b82*abs_delta_rho_pow_a922
+                    + k.ratio_ac07*abs_delta_rho_pow_a272
+                    - k.product_08e4*abs_delta_rho_pow_8be0
+                )
+                - k.ratio_a199*sum_c46d
+            )
+            + k.ratio_c3db*base_9122_pow_2*sum_8722*base_0e02_pow_beta_minus_3,
+            0.0
+        )
+    )
+    sum_3fd8 = (
+        sign_m*(
+            m_rho_pow_3*(
+                k.sum_087d*base_6595_pow_55f7*_raised(
+                    abs_m, product_b57b*abs_m_pow_2, k.two_inv_beta_minus_1
+                )
+                - k.sum_aedb*base_6595_pow_214b*abs_m_pow_55cd
+                - k.ratio_649d*base_6595_pow_8840*_raised(
+                    abs_m, product_781b*abs_m_pow_2, k.three_inv_beta_minus_1
+                )
+                - k.ratio_708e*abs_m_pow_9891
+            )
+            - m_rho_rho_rho*sum_d231
+        )
+        + m_rho*m_rho_rho*(
+            k.product_5954*product_d9fb
+            + k.product_16ff*abs_m_pow_a6ce
+            + k.v6_b_star*base_6595_pow_fbd0
+            - k.sum_de5a*product_727a
+        )
+        + k.two_b_star*m_a90a*m_rho_rho_rho*base_6595_pow_fbd0
+        - k.a_star*(
+            sign_m*(
+                m_rho_pow_3*(
+                    abs_m_pow_235f*(
+                        k.ratio_8991*base_f7f0_pow_1_minus_alpha
+                        - k.ratio_320c*base_8a70_pow_1_minus_alpha
+                    )
+                    + _raised(abs_m, product_b57b, k.two_inv_beta_minus_3)*(
+                        k.sum_d511*base_8a70_pow_minus_alpha
+                        - k.sum_8194*base_f7f0_pow_minus_alpha
+                    )
+                    + _raised(abs_m, product_781b, k.three_inv_beta_minus_3)*(
+                        k.ratio_212f*base_f7f0_pow_ae03
+                        - k.ratio_e968*base_8a70_pow_ae03
+                    )
+                )
+                + m_rho_rho_rho*abs_m_pow_55cd*sum_6317
+            )
+            + m_rho*m_rho_rho*(
+                abs_m_pow_89ca*(
+                    k.product_e156*base_f7f0_pow_1_minus_alpha
+                    - k.product_5c66*base_8a70_pow_1_minus_alpha
+                )
+                + abs_m_pow_27a2*(
+                    k.product_9d3c*base_8a70_pow_minus_alpha
+                    - k.product_f406*base_f7f0_pow_minus_alpha
+                )
+            )
+        )
+    )
+    choice_4be7 = np.where(test_64e3, 0.0, sum_3fd8)
+    d.p_rho_rho = k.pc_A*rho*choice_4be7 + product_137d
+    d.pv_TT = k.pc_A*choice_d9e5 - product_8819
+    d.pv_Trho = k.pc_A*choice_f233 + product_5faf - product_0cbe
+    product_c830 = k.two_pc_A*base_ac3f_pow_2*choice_6755
+    product_513e = k.pc_A*inv_rho*choice_ab69
+    base_ac3f_pow_3 = base_ac3f_pow_2*inv_rho
+    product_15f8 = k.two_pc*base_ac3f_pow_3*sum_5592
+    d.pv_rhorho = product_c830 + k.pc_A*choice_4be7 - product_513e - product_15f8
+    d.u_Trho = -T*F_TTrho
+    d.u_rhorho = (
+        product_513e
+        + product_15f8
+        + T*(
+            k.two_pc_A*base_ac3f_pow_2*choice_886c
+            - k.pc_A*inv_rho*choice_f233
+            - k.two_pc*base_ac3f_pow_3*sum_4550
+        )
+        - product_c830
+    )
+    return d
+
+
+def _derivatives_2(T, rho, k):
+    """The potential and its derivatives."""
+    d = _Values()
+
+    # Order 1
+    inv_rho = 1.0/rho
+    tau = k.inv_Tc*(T - k.Tc)
+    inv_x0_abs_tau = k.inv_x0*np.abs(tau)
+    base_34d7_pow_beta_minus_2 = _power(
+        inv_x0_abs_tau, np.exp(k.beta_minus_2*np.log(inv_x0_abs_tau)), k.beta_minus_2
+    )
+    base_34d7_pow_2 = inv_x0_abs_tau*inv_x0_abs_tau
+    m = _raised(inv_x0_abs_tau, base_34d7_pow_beta_minus_2*base_34d7_pow_2, k.beta)
+    test_3064 = (tau == 0.0) & (m == 0.0)
+    m_pow_2 = m*m
+    abs_m = np.abs(m)
+    log_abs_m = np.log(abs_m)
+    abs_m_pow_89ca = _power(abs_m, np.exp(k.inv_beta_minus_2*log_abs_m), k.inv_beta_minus_2)
+    abs_m_pow_2 = abs_m*abs_m
+    tau_s = _raised(abs_m, abs_m_pow_89ca*abs_m_pow_2, k.inv_beta)
+    tau_plus_x3_tau_s = tau + k.x3*tau_s
+    base_6595_pow_55f7 = _power(
+        tau_plus_x3_tau_s, np.exp(k.sum_55f7*np.log(tau_plus_x3_tau_s)), k.sum_55f7
+    )
+    base_6595_pow_fbd0 = _raised(
+        tau_plus_x3_tau_s,
+        base_6595_pow_55f7*tau_plus_x3_tau_s*tau_plus_x3_tau_s,
+        k.two_minus_alpha_minus_2_beta
+    )
+    abs_m_pow_a6ce = _power(abs_m, np.exp(k.sum_a6ce*log_abs_m), k.sum_a6ce)
+    tau_plus_x2_tau_s = tau + k.x2*tau_s
+    base_8a70_pow_minus_alpha = _power(
+        tau_plus_x2_tau_s, np.exp(k.minus_alpha*np.log(tau_plus_x2_tau_s)), k.minus_alpha
+    )
+    tau_plus_x1_tau_s = tau + k.x1*tau_s
+    base_f7f0_pow_minus_alpha = _power(
+        tau_plus_x1_tau_s, np.exp(k.minus_alpha*np.log(tau_plus_x1_tau_s)), k.minus_alpha
+    )
+    tau_pow_2 = tau*tau
+    sum_a909 = (
+        k.A*np.where(
+            test_3064,
+            k.product_db1c,
+            k.b_star*m_pow_2*base_6595_pow_fbd0
+            + k.c*_raised(abs_m, abs_m_pow_a6ce*abs_m_pow_2, k.sum_bac8)
+            - k.a_star*(
+                k.epsilon*_raised(
+                    tau_plus_x2_tau_s,
+                    base_8a70_pow_minus_alpha*tau_plus_x2_tau_s*tau_plus_x2_tau_s,
+                    k.two_minus_alpha
+                )
+                - _raised(
+                    tau_plus_x1_tau_s,
+                    base_f7f0_pow_minus_alpha*tau_plus_x1_tau_s*tau_plus_x1_tau_s,
+                    k.two_minus_alpha
+                )
+            )
+        )
+        + k.A2*tau_pow_2
+        - k.a1*tau
+        - 1.0
+    )
+    d.pv = -k.pc*inv_rho*sum_a909
+
+    # Order 2
+    sign_m = np.sign(m)
+    base_34d7_pow_2_beta_minus_2 = _raised(
+        inv_x0_abs_tau,
+        base_34d7_pow_beta_minus_2*base_34d7_pow_beta_minus_2*base_34d7_pow_2,
+        k.two_beta_minus_2
+    )
+    base_34d7_pow_beta_minus_1 = _raised(
+        inv_x0_abs_tau, base_34d7_pow_beta_minus_2*inv_x0_abs_tau, k.beta_minus_1
+    )
+    abs_m_pow_55cd = _raised(abs_m, abs_m_pow_89ca*abs_m, k.inv_beta_minus_1)
+    sign_tau = np.sign(tau)
+    product_6ef5 = base_34d7_pow_beta_minus_1*abs_m_pow_55cd*sign_m*sign_tau
+    abs_m_pow_inv_beta_plus_1 = _raised(
+        abs_m, abs_m_pow_89ca*abs_m_pow_2*abs_m, k.inv_beta_plus_1
+    )
+    sum_48b6 = k.inv_Tc + k.ratio_ecf0*product_6ef5
+    product_3ac9 = base_34d7_pow_2_beta_minus_2*abs_m_pow_89ca
+    product_c400 = base_34d7_pow_beta_minus_2*abs_m_pow_55cd*sign_m
+    sum_f4b9 = k.inv_Tc + k.ratio_5a49*product_6ef5
+    sum_1843 = (
+        k.two_A2_over_Tc_pow_2
+        + k.A*np.where(
+            test_3064,
+            k.sum_d151,
+            base_34d7_pow_beta_minus_2*(
+                k.product_5ec5*m*base_6595_pow_fbd0
+                - k.ratio_66c8*_raised(abs_m, abs_m_pow_a6ce*abs_m, k.sum_2841)*sign_m
+            )
+            + base_34d7_pow_2_beta_minus_2*(
+                k.ratio_d61b*abs_m_pow_a6ce
+                + k.product_986c*base_6595_pow_fbd0
+            )
+            + k.product_d954*base_6595_pow_55f7*(k.inv_Tc + k.ratio_ef18*product_6ef5)*(
+                k.ratio_ef18*base_34d7_pow_beta_minus_1*abs_m_pow_inv_beta_plus_1*sign_m*sign_tau
+                + k.inv_Tc*m_pow_2
+            )
+            - _raised(
+                tau_plus_x3_tau_s,
+                base_6595_pow_55f7*tau_plus_x3_tau_s,
+                k.one_minus_alpha_minus_2_beta
+            )*(
+                k.product_3464*base_34d7_pow_beta_minus_1*(
+                    k.ratio_ef18*base_34d7_pow_beta_minus_1*tau_s*sign_tau
+                    + k.inv_Tc*m
+                )*sign_tau
+                + k.product_0d7f*(
+                    k.ratio_956b*base_34d7_pow_2_beta_minus_2*tau_s
+                    + k.ratio_3e6f*base_34d7_pow_beta_minus_2*abs_m_pow_inv_beta_plus_1*sign_m
+                    + k.product_3c7d*m*base_34d7_pow_beta_minus_1*sign_tau
+                )
+            )
+            - k.a_star*(
+                k.product_108e*base_8a70_pow_minus_alpha*sum_48b6*sum_48b6
+                + k.alpha_minus_2*_raised(
+                    tau_plus_x1_tau_s,
+                    base_f7f0_pow_minus_alpha*tau_plus_x1_tau_s,
+                    k.one_minus_alpha
+                )*(k.ratio_19cd*product_3ac9 + k.ratio_74e6*product_c400)
+                - k.product_5dc7*_raised(
+                    tau_plus_x2_tau_s,
+                    base_8a70_pow_minus_alpha*tau_plus_x2_tau_s,
+                    k.one_minus_alpha
+                )*(k.ratio_f9e3*product_3ac9 + k.ratio_fe2b*product_c400)
+                - k.product_87ce*base_f7f0_pow_minus_alpha*sum_f4b9*sum_f4b9
+            )
+        )
+    )
+    d.F_TT = (
+        k.pc_over_rhoc*(
+            k.two_B2_over_Tc_pow_2
+            + k.v6_B3_over_Tc_pow_2*tau
+            + k.v12_B4_over_Tc_pow_2*tau_pow_2
+            + k.v20_B5_over_Tc_pow_2*tau_pow_2*tau
+        )
+        + k.pc*inv_rho*sum_1843
+    )
+    return d
+
+
+def helmholtz_energy(T, rho, **parameters):
     """Helmholtz energy, J/kg."""
-    return _evaluate(
-        _helmholtz_energy_block, T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1,
-        c2, c3, a0, a1, a2, a3, a4, a5, a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
-    )[0]
+    k = _constants(parameters)
+    d = _derivatives(T, rho, k)
+    return d.F
 
 
-def _helmholtz_energy_block(
-    T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5,
-    a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
-):
-    # 298 operations per point
-
-    # From the parameters alone
-    k1 = pc/rhoc
-    k2 = 1.0/Tc
-    k3 = 1.0/rhoc
-    k4 = 1.0/x0
-    k5 = 1.0/beta
-    k6 = alpha - 2.0
-    k7 = k6/beta
-    k8 = -(k5 + k7 + 1.0)
-    k9 = 0.5*k5
-    k10 = -(alpha/beta + k5 + k7 + 1.0)
-    k11 = np.power(x0, -beta)
-    k12 = np.power(x0, beta)
-    k13 = k11*a1
-    k14 = beta + Delta
-    k15 = k14/beta
-    k16 = k15 - 1.0
-    k17 = alpha - 1.0
-    k18 = k17/beta
-    k19 = -(k18 + 1.0)
-    k20 = -k18
-    k21 = k5 - 1.0
-    k22 = 2.0*k5
-    k23 = 4.0*k5
-    k24 = 3.0*k5
-    k25 = a2*k6
-    k26 = alpha - Delta
-    k27 = k26 - 2.0
-    k28 = a3*k27
-    k29 = k26 - 1.0
-    k30 = k29/beta
-    k31 = -k30
-    k32 = 3.0*a5
-    k33 = 5.0*a6
-    k34 = 7.0*a7
-    k35 = 6.0*k5
-    k36 = 2.0*a4
-    k37 = 2.0*a0
-    k38 = 5.0*k5
-    k39 = 7.0*k5
-    k40 = -k7
-    k41 = k27/beta
-    k42 = -k41
-    k43 = d3*k14/beta
-    k44 = 2.0*(d5/beta)
-    k45 = k22 - 1.0
-    k46 = 4.0*(d7/beta)
-    k47 = k23 - 1.0
-    k48 = d4*k17/beta
-    k49 = 3.0*(d6/beta)
-    k50 = k24 - 1.0
-    k51 = a0/beta
-    k52 = 2.0*k51
-    k53 = 4.0*k51
-    k54 = a1/beta
-    k55 = k25/beta
-    k56 = -(k7 + 1.0)
-    k57 = k28/beta
-    k58 = -(k41 + 1.0)
-    k59 = a5/beta
-    k60 = 3.0*k59
-    k61 = a6/beta
-    k62 = 5.0*k61
-    k63 = k38 - 1.0
-    k64 = a7/beta
-    k65 = 7.0*k64
-    k66 = k39 - 1.0
-    k67 = 2.0*(a4/beta)
-    k68 = k25*k17/beta
-    k69 = k28*k29/beta
-    k70 = -(k30 + 1.0)
-    k71 = 6.0*k59
-    k72 = 20.0*k61
-    k73 = 42.0*k64
-    k74 = k35 - 1.0
-    k75 = 2.0*beta
-    k76 = alpha + k75
-    k77 = k76 - 2.0
-    b_squared = -(alpha + 4.0*beta - 2.0)/(k77*(k75 - 1.0))
-    k = np.power((b_squared - 1.0)/x0, beta)
-    epsilon = x1/x2
-    k78 = epsilon - 1.0
-    a_star = 0.5*(k*k77*(k76 - 1.0)/(alpha*b_squared*k6*k17*k78))
-    k79 = 2.0 - alpha
-    b_star = 0.5*(1.0/k)
-    k80 = k79 - k75
-    k81 = x3 - x0
-    k82 = 1.0 - alpha
-    k83 = x2*epsilon*np.power(x2 - x0, k82)*k6
-    k84 = a_star*(x1*np.power(x1 - x0, k82)*k6 - k83)
-    k85 = 2.0*(beta*b_star*np.power(k81, k80))
-    c = -(x3*b_star*np.power(k81, k82 - k75)*k77 + k84 - k85)/k6
-
-    # For each point
-    tau = k2*(T - Tc)
-    t1 = tau*tau
-    t2 = tau*t1
-    t3 = tau*t2
-    delta_rho = k3*(rho - rhoc)
-    t4 = delta_rho < -1e-14
-    t5 = delta_rho > 1e-14
-    t6 = tau == 0.0
-    t7 = np.abs(delta_rho)
-    t8 = np.log(t7)
-    t9 = c2*_power(t7, np.exp(k9*t8), k9)
-    t10 = c3*_power(t7, np.exp(k10*t8), k10)
-    t10 = 1.0 - k4*(c1*_power(t7, np.exp(k8*t8), k8) + t9 + t10)
-    m = delta_rho*_power(t10, np.exp(beta*np.log(t10)), beta)
-    t11 = (delta_rho <= 1e-14) | (t6 & (m == 0.0))
-    t10 = -delta_rho
-    depth = np.where(t10 > 0.0, t10, 0.0)
-    t10 = k12*depth
-    t9 = depth - 1.0
-
-    def equation(u_trial):
-        t12 = np.log(u_trial)
-        t13 = _power(u_trial, np.exp(k16*t12), k16)
-        t14 = _power(u_trial, np.exp(k19*t12), k19)
-        t15 = _raised(u_trial, t14*u_trial, k20)
-        t12 = _power(u_trial, np.exp(k21*t12), k21)
-        t16 = t12*t12*u_trial
-        t17 = _raised(u_trial, t16*u_trial, k22)
-        t18 = t16*t16*u_trial
-        t19 = _raised(u_trial, t18*u_trial, k23)
-        t20 = d7*t19
-        t20 = a1 + k13*u_trial + d3*_raised(u_trial, t13*u_trial, k15) + d4*t15 + d5*t17 + t20
-        t21 = t16*t12*u_trial
-        t22 = _raised(u_trial, t21*u_trial, k24)
-        t20 = (t20 - d6*t22)*t9
-        t23 = _raised(u_trial, t12*u_trial, k5)
-        t24 = t23 - 1.0
-        t25 = 1.0/t24
-        t26 = np.exp(a0*(t17*t25))
-        t27 = t14*t13
-        t19 = a1 + k25*t15 + k28*_raised(u_trial, t27*u_trial, k31) + k32*t17 + k33*t19
-        t15 = t16*t18*u_trial
-        t28 = t25*t25
-        t29 = k37*(t23*t25) - a0*(t17*t28)
-        t30 = t16*t21*u_trial
-        t31 = t16*t30*u_trial
-        t32 = a7*_raised(u_trial, t31*u_trial, k39)
-        t33 = t12*t14*u_trial
-        t34 = a2*_raised(u_trial, t33*u_trial, k40)
-        t35 = t12*t27*u_trial
-        t36 = a3*_raised(u_trial, t35*u_trial, k42)
-        t36 = a1*t23 + a5*t22 + a6*_raised(u_trial, t30*u_trial, k38) + t32 - t34 - t36
-        t17 = t36 - a4*t17 - 1.0
-        t23 = t19 + k34*_raised(u_trial, t15*u_trial, k35) - k36*t23 + t29*t17
-        t19 = t26*t23
-        t36 = t24*t19
-        t34 = t20 - t36
-        t16 = _raised(u_trial, t16, k45)
-        t18 = _raised(u_trial, t18, k47)
-        t21 = _raised(u_trial, t21, k50)
-        t13 = t9*(k13 + k43*t13 + k44*t16 + k46*t18 - k48*t14 - k49*t21)
-        t17 = (k52*(t12*t25) + k52*(t21*(t25*t28)) - k53*(t16*t28))*t17
-        t35 = k54*t12 + k55*_raised(u_trial, t33, k56) + k57*_raised(u_trial, t35, k58)
-        t31 = k65*_raised(u_trial, t31, k66)
-        t31 = t29*(t35 + k60*t21 + k62*_raised(u_trial, t30, k63) + t31 - k67*t16)
-        t18 = k72*t18
-        t18 = k68*t14 + k69*_raised(u_trial, t27, k70) + k67*t12 - k71*t16 - t18
-        t15 = t18 - k73*_raised(u_trial, t15, k74)
-        t15 = t24*(t26*((k52*(t16*t25) - k51*(t21*t28))*t23 + t17 + t31 - t15))
-        t15 = t13 - k5*(t12*t19) - t15
-        t36 = np.abs(t20) + np.abs(t36)
-        return t34, t15, t36
-
-    u = _solve(equation, t10, 0.0, 1.0)
-    m_2 = -k11*u
-    t37 = (delta_rho >= -1e-14) | (t6 & (m_2 == 0.0))
-    t9 = -a_star*(k78*_power(tau, np.exp(k79*np.log(tau)), k79))
-    m_3 = np.where(t4, m_2, np.where(t5, m, delta_rho))
-    t10 = np.abs(m_3)
-    t8 = np.log(t10)
-    tau_s = _power(t10, np.exp(k5*t8), k5)
-    t7 = tau + x3*tau_s
-    t8 = c*_power(t10, np.exp(k40*t8), k40)
-    t10 = tau + x2*tau_s
-    t38 = tau + x1*tau_s
-    t38 = _power(t38, np.exp(k79*np.log(t38)), k79)
-    t38 = a_star*(epsilon*_power(t10, np.exp(k79*np.log(t10)), k79) - t38)
-    t38 = b_star*(m_3*m_3*_power(t7, np.exp(k80*np.log(t7)), k80)) + t8 - t38
-    t38 = np.where((t4 | ((t5 | (t6 & (delta_rho == 0.0))) & t11)) & t37, t9, t38)
-    t38 = pc*(1.0/rho*(A*t38 + A2*t1 - a1*tau - 1.0))
-    helmholtz_energy = k1*(B2*t1 + B3*t2 + B4*t3 + B5*(tau*t3)) + t38
-    return (helmholtz_energy,)
-
-
-def pressure(
-    T, rho, *, Tc, pc, rhoc, A, x1, x2, x3, A2, B2=None, B3=None, B4=None, B5=None, x0, c1, c2, c3,
-    a0, a1, a2, a3, a4, a5, a6, a7, d3, d4, d5, d6, d7, alpha=0.11, beta=0.325, Delta=0.5,
-):
+def pressure(T, rho, **parameters):
     """Pressure, Pa."""
-    return _evaluate(
-        _pressure_block, T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, x0, c1, c2, c3, a0, a1, a2, a3,
-        a4, a5, a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
-    )[0]
+    k = _constants(parameters)
+    d = _derivatives(T, rho, k)
+    return rho*d.pv
 
 
-def _pressure_block(
-    T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5, a6, a7, d3, d4,
-    d5, d6, d7, alpha, beta, Delta,
-):
-    # 513 operations per point
-
-    # From the parameters alone
-    k1 = pc*A
-    k2 = 1.0/rhoc
-    k3 = 1.0/Tc
-    k4 = 1.0/x0
-    k5 = 1.0/beta
-    k6 = alpha - 2.0
-    k7 = k6/beta
-    k8 = k5 + k7 + 1.0
-    k9 = -k8
-    k10 = 0.5*k5
-    k11 = alpha/beta + k5 + k7 + 1.0
-    k12 = -k11
-    k13 = beta - 1.0
-    k14 = np.power(x0, -beta)
-    k15 = np.power(x0, beta)
-    k16 = k14*a1
-    k17 = beta + Delta
-    k18 = k17/beta
-    k19 = k18 - 1.0
-    k20 = alpha - 1.0
-    k21 = k20/beta
-    k22 = -(k21 + 1.0)
-    k23 = -k21
-    k24 = k5 - 1.0
-    k25 = 2.0*k5
-    k26 = 4.0*k5
-    k27 = 3.0*k5
-    k28 = a2*k6
-    k29 = alpha - Delta
-    k30 = k29 - 2.0
-    k31 = a3*k30
-    k32 = k29 - 1.0
-    k33 = k32/beta
-    k34 = -k33
-    k35 = 3.0*a5
-    k36 = 5.0*a6
-    k37 = 7.0*a7
-    k38 = 6.0*k5
-    k39 = 2.0*a4
-    k40 = 2.0*a0
-    k41 = 5.0*k5
-    k42 = 7.0*k5
-    k43 = -k7
-    k44 = k30/beta
-    k45 = -k44
-    k46 = d3*k17/beta
-    k47 = 2.0*(d5/beta)
-    k48 = k25 - 1.0
-    k49 = 4.0*(d7/beta)
-    k50 = k26 - 1.0
-    k51 = d4*k20/beta
-    k52 = 3.0*(d6/beta)
-    k53 = k27 - 1.0
-    k54 = a0/beta
-    k55 = 2.0*k54
-    k56 = 4.0*k54
-    k57 = a1/beta
-    k58 = k28/beta
-    k59 = -(k7 + 1.0)
-    k60 = k31/beta
-    k61 = -(k44 + 1.0)
-    k62 = a5/beta
-    k63 = 3.0*k62
-    k64 = a6/beta
-    k65 = 5.0*k64
-    k66 = k41 - 1.0
-    k67 = a7/beta
-    k68 = 7.0*k67
-    k69 = k42 - 1.0
-    k70 = 2.0*(a4/beta)
-    k71 = k28*k20/beta
-    k72 = k31*k32/beta
-    k73 = -(k33 + 1.0)
-    k74 = 6.0*k62
-    k75 = 20.0*k64
-    k76 = 42.0*k67
-    k77 = k38 - 1.0
-    k78 = -k2
-    k79 = beta/x0
-    k80 = c1*k8/rhoc
-    k81 = c3*k11/rhoc
-    k82 = 0.5*(c2/(rhoc*beta))
-    k83 = 2.0*beta
-    k84 = alpha + k83
-    k85 = k84 - 2.0
-    b_squared = -(alpha + 4.0*beta - 2.0)/(k85*(k83 - 1.0))
-    k = np.power((b_squared - 1.0)/x0, beta)
-    b_star = 0.5*(1.0/k)
-    k86 = 2.0*b_star
-    k87 = 1.0 - alpha
-    k88 = k87 - k83
-    k89 = 2.0 - alpha
-    k90 = k89 - k83
-    k91 = x3*b_star
-    k92 = k91*k85/beta
-    k93 = k5 + 1.0
-    k94 = x3 - x0
-    epsilon = x1/x2
-    k95 = epsilon - 1.0
-    a_star = 0.5*(k*k85*(k84 - 1.0)/(alpha*b_squared*k6*k20*k95))
-    k96 = x2*epsilon
-    k97 = x1*np.power(x1 - x0, k87)*k6 - k96*np.power(x2 - x0, k87)*k6
-    k98 = 2.0*(beta*b_star*np.power(k94, k90))
-    c = -(k91*np.power(k94, k88)*k85 + a_star*k97 - k98)/k6
-    k99 = c*k6/beta
-    k100 = x1*k6/beta
-    k101 = k96*k6/beta
-
-    # For each point
-    delta_rho = k2*(rho - rhoc)
-    t1 = delta_rho < -1e-14
-    t2 = delta_rho > 1e-14
-    tau = k3*(T - Tc)
-    t3 = tau == 0.0
-    t4 = np.abs(delta_rho)
-    t5 = np.log(t4)
-    t6 = _power(t4, np.exp(k9*t5), k9)
-    t7 = _power(t4, np.exp(k10*t5), k10)
-    t5 = _power(t4, np.exp(k12*t5), k12)
-    t4 = 1.0 - k4*(c1*t6 + c2*t7 + c3*t5)
-    t8 = _power(t4, np.exp(k13*np.log(t4)), k13)
-    t4 = _raised(t4, t8*t4, beta)
-    m = delta_rho*t4
-    t9 = (delta_rho <= 1e-14) | (t3 & (m == 0.0))
-    t10 = -delta_rho
-    t11 = t10 > 0.0
-    depth = np.where(t11, t10, 0.0)
-    t10 = k15*depth
-    t12 = depth - 1.0
-
-    def equation(u_trial):
-        t13 = np.log(u_trial)
-        t14 = _power(u_trial, np.exp(k19*t13), k19)
-        t15 = _power(u_trial, np.exp(k22*t13), k22)
-        t16 = _raised(u_trial, t15*u_trial, k23)
-        t13 = _power(u_trial, np.exp(k24*t13), k24)
-        t17 = t13*t13*u_trial
-        t18 = _raised(u_trial, t17*u_trial, k25)
-        t19 = t17*t17*u_trial
-        t20 = _raised(u_trial, t19*u_trial, k26)
-        t21 = d7*t20
-        t21 = a1 + k16*u_trial + d3*_raised(u_trial, t14*u_trial, k18) + d4*t16 + d5*t18 + t21
-        t22 = t17*t13*u_trial
-        t23 = _raised(u_trial, t22*u_trial, k27)
-        t21 = (t21 - d6*t23)*t12
-        t24 = _raised(u_trial, t13*u_trial, k5)
-        t25 = t24 - 1.0
-        t26 = 1.0/t25
-        t27 = np.exp(a0*(t18*t26))
-        t28 = t15*t14
-        t20 = a1 + k28*t16 + k31*_raised(u_trial, t28*u_trial, k34) + k35*t18 + k36*t20
-        t16 = t17*t19*u_trial
-        t29 = t26*t26
-        t30 = k40*(t24*t26) - a0*(t18*t29)
-        t31 = t17*t22*u_trial
-        t32 = t17*t31*u_trial
-        t33 = a7*_raised(u_trial, t32*u_trial, k42)
-        t34 = t13*t15*u_trial
-        t35 = a2*_raised(u_trial, t34*u_trial, k43)
-        t36 = t13*t28*u_trial
-        t37 = a3*_raised(u_trial, t36*u_trial, k45)
-        t37 = a1*t24 + a5*t23 + a6*_raised(u_trial, t31*u_trial, k41) + t33 - t35 - t37
-        t18 = t37 - a4*t18 - 1.0
-        t24 = t20 + k37*_raised(u_trial, t16*u_trial, k38) - k39*t24 + t30*t18
-        t20 = t27*t24
-        t37 = t25*t20
-        t35 = t21 - t37
-        t17 = _raised(u_trial, t17, k48)
-        t19 = _raised(u_trial, t19, k50)
-        t22 = _raised(u_trial, t22, k53)
-        t14 = t12*(k16 + k46*t14 + k47*t17 + k49*t19 - k51*t15 - k52*t22)
-        t18 = (k55*(t13*t26) + k55*(t22*(t26*t29)) - k56*(t17*t29))*t18
-        t36 = k57*t13 + k58*_raised(u_trial, t34, k59) + k60*_raised(u_trial, t36, k61)
-        t32 = k68*_raised(u_trial, t32, k69)
-        t32 = t30*(t36 + k63*t22 + k65*_raised(u_trial, t31, k66) + t32 - k70*t17)
-        t19 = k75*t19
-        t19 = k71*t15 + k72*_raised(u_trial, t28, k73) + k70*t13 - k74*t17 - t19
-        t16 = t19 - k76*_raised(u_trial, t16, k77)
-        t16 = t25*(t27*((k55*(t17*t26) - k54*(t22*t29))*t24 + t18 + t32 - t16))
-        t16 = t14 - k5*(t13*t20) - t16
-        t37 = np.abs(t21) + np.abs(t37)
-        return t35, t16, t37
-
-    u = _solve(equation, t10, 0.0, 1.0)
-    m_2 = -k14*u
-    t38 = (delta_rho >= -1e-14) | (t3 & (m_2 == 0.0))
-    t39 = (t1 | ((t2 | (t3 & (delta_rho == 0.0))) & t9)) & t38
-    depth_rho = np.where(t11, k78, 0.0)
-    t10 = np.log(u)
-    t40 = _power(u, np.exp(k19*t10), k19)
-    t41 = _power(u, np.exp(k22*t10), k22)
-    t42 = _raised(u, t41*u, k23)
-    t10 = _power(u, np.exp(k24*t10), k24)
-    t43 = t10*t10*u
-    t44 = _raised(u, t43*u, k25)
-    t45 = t43*t43*u
-    t46 = _raised(u, t45*u, k26)
-    t47 = d7*t46
-    t47 = a1 + k16*u + d3*_raised(u, t40*u, k18) + d4*t42 + d5*t44 + t47
-    t48 = t43*t10*u
-    t49 = _raised(u, t48*u, k27)
-    t50 = _raised(u, t10*u, k5)
-    t51 = t50 - 1.0
-    t52 = 1.0/t51
-    t53 = np.exp(a0*(t44*t52))
-    t54 = t41*t40
-    t46 = a1 + k28*t42 + k31*_raised(u, t54*u, k34) + k35*t44 + k36*t46
-    t42 = t43*t45*u
-    t55 = t52*t52
-    t56 = k40*(t50*t52) - a0*(t44*t55)
-    t57 = t43*t48*u
-    t58 = t43*t57*u
-    t59 = a7*_raised(u, t58*u, k42)
-    t60 = t10*t41*u
-    t61 = a2*_raised(u, t60*u, k43)
-    t62 = t10*t54*u
-    t63 = a3*_raised(u, t62*u, k45)
-    t63 = a1*t50 + a5*t49 + a6*_raised(u, t57*u, k41) + t59 - t61 - t63
-    t44 = t63 - a4*t44 - 1.0
-    t50 = t46 + k37*_raised(u, t42*u, k38) - k39*t50 + t56*t44
-    t43 = _raised(u, t43, k48)
-    t48 = _raised(u, t48, k53)
-    t44 = (k55*(t10*t52) + k55*(t48*(t52*t55)) - k56*(t43*t55))*t44
-    t62 = k57*t10 + k58*_raised(u, t60, k59) + k60*_raised(u, t62, k61)
-    t58 = k68*_raised(u, t58, k69)
-    t58 = t56*(t62 + k63*t48 + k65*_raised(u, t57, k66) + t58 - k70*t43)
-    t45 = _raised(u, t45, k50)
-    t57 = k75*t45
-    t57 = k71*t41 + k72*_raised(u, t54, k73) + k70*t10 - k74*t43 - t57
-    t42 = t57 - k76*_raised(u, t42, k77)
-    t42 = t51*(t53*((k55*(t43*t52) - k54*(t48*t55))*t50 + t44 + t58 - t42))
-    t48 = t12*(k16 + k46*t40 + k47*t43 + k49*t45 - k51*t41 - k52*t48)
-    u_rho = depth_rho*(t47 - d6*t49)*(1.0/(k5*(t10*(t53*t50)) + t42 - t48))
-    t8 = k2*t4 + k79*((k80*t6 + k81*t5 - k82*t7)*t8)
-    m_rho = np.where(t1, -k14*u_rho, np.where(t2, t8, k2))
-    m_3 = np.where(t1, m_2, np.where(t2, m, delta_rho))
-    t8 = np.abs(m_3)
-    t7 = np.log(t8)
-    t5 = _power(t8, np.exp(k24*t7), k24)
-    tau_s = _raised(t8, t5*t8, k5)
-    t6 = tau + x3*tau_s
-    t4 = _power(t6, np.exp(k88*np.log(t6)), k88)
-    t6 = _raised(t6, t4*t6, k90)
-    t48 = np.sign(m_3)
-    t7 = _power(t8, np.exp(k59*t7), k59)
-    t4 = t48*(k92*(t4*_raised(t8, t5*(t8*t8), k93)) + k99*t7)
-    t42 = tau + x1*tau_s
-    t50 = _power(t42, np.exp(k87*np.log(t42)), k87)
-    t53 = tau + x2*tau_s
-    t10 = _power(t53, np.exp(k87*np.log(t53)), k87)
-    t48 = a_star*(m_rho*(t5*(t48*(k100*t50 - k101*t10))))
-    t5 = -a_star*(k95*_power(tau, np.exp(k89*np.log(tau)), k89))
-    t50 = epsilon*_raised(t53, t10*t53, k89) - _raised(t42, t50*t42, k89)
-    t50 = b_star*(m_3*m_3*t6) + c*_raised(t8, t7*t8, k43) - a_star*t50
-    t50 = 1.0/rho*(A*np.where(t39, t5, t50) + A2*(tau*tau) - a1*tau - 1.0)
-    t50 = k1*np.where(t39, 0.0, m_rho*(k86*(m_3*t6) - t4) - t48) - pc*t50
-    pressure = rho*t50
-    return (pressure,)
-
-
-def chemical_potential(
-    T, rho, *, Tc, pc, rhoc, A, x1, x2, x3, A2=None, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1, a2, a3,
-    a4, a5, a6, a7, d3, d4, d5, d6, d7, alpha=0.11, beta=0.325, Delta=0.5,
-):
+def chemical_potential(T, rho, **parameters):
     """Chemical potential, which is the Gibbs energy, J/kg."""
-    return _evaluate(
-        _chemical_potential_block, T, rho, Tc, pc, rhoc, A, x1, x2, x3, B2, B3, B4, B5, x0, c1, c2,
-        c3, a0, a1, a2, a3, a4, a5, a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
-    )[0]
+    k = _constants(parameters)
+    d = _derivatives(T, rho, k)
+    return d.F + d.pv
 
 
-def _chemical_potential_block(
-    T, rho, Tc, pc, rhoc, A, x1, x2, x3, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5, a6,
-    a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
-):
-    # 491 operations per point
-
-    # From the parameters alone
-    k1 = pc/rhoc
-    k2 = 1.0/Tc
-    k3 = pc*A
-    k4 = 1.0/rhoc
-    k5 = 1.0/x0
-    k6 = 1.0/beta
-    k7 = alpha - 2.0
-    k8 = k7/beta
-    k9 = k6 + k8 + 1.0
-    k10 = -k9
-    k11 = 0.5*k6
-    k12 = alpha/beta + k6 + k8 + 1.0
-    k13 = -k12
-    k14 = beta - 1.0
-    k15 = np.power(x0, -beta)
-    k16 = np.power(x0, beta)
-    k17 = k15*a1
-    k18 = beta + Delta
-    k19 = k18/beta
-    k20 = k19 - 1.0
-    k21 = alpha - 1.0
-    k22 = k21/beta
-    k23 = -(k22 + 1.0)
-    k24 = -k22
-    k25 = k6 - 1.0
-    k26 = 2.0*k6
-    k27 = 4.0*k6
-    k28 = 3.0*k6
-    k29 = a2*k7
-    k30 = alpha - Delta
-    k31 = k30 - 2.0
-    k32 = a3*k31
-    k33 = k30 - 1.0
-    k34 = k33/beta
-    k35 = -k34
-    k36 = 3.0*a5
-    k37 = 5.0*a6
-    k38 = 7.0*a7
-    k39 = 6.0*k6
-    k40 = 2.0*a4
-    k41 = 2.0*a0
-    k42 = 5.0*k6
-    k43 = 7.0*k6
-    k44 = -k8
-    k45 = k31/beta
-    k46 = -k45
-    k47 = d3*k18/beta
-    k48 = 2.0*(d5/beta)
-    k49 = k26 - 1.0
-    k50 = 4.0*(d7/beta)
-    k51 = k27 - 1.0
-    k52 = d4*k21/beta
-    k53 = 3.0*(d6/beta)
-    k54 = k28 - 1.0
-    k55 = a0/beta
-    k56 = 2.0*k55
-    k57 = 4.0*k55
-    k58 = a1/beta
-    k59 = k29/beta
-    k60 = -(k8 + 1.0)
-    k61 = k32/beta
-    k62 = -(k45 + 1.0)
-    k63 = a5/beta
-    k64 = 3.0*k63
-    k65 = a6/beta
-    k66 = 5.0*k65
-    k67 = k42 - 1.0
-    k68 = a7/beta
-    k69 = 7.0*k68
-    k70 = k43 - 1.0
-    k71 = 2.0*(a4/beta)
-    k72 = k29*k21/beta
-    k73 = k32*k33/beta
-    k74 = -(k34 + 1.0)
-    k75 = 6.0*k63
-    k76 = 20.0*k65
-    k77 = 42.0*k68
-    k78 = k39 - 1.0
-    k79 = -k4
-    k80 = beta/x0
-    k81 = c1*k9/rhoc
-    k82 = c3*k12/rhoc
-    k83 = 0.5*(c2/(rhoc*beta))
-    k84 = 2.0*beta
-    k85 = alpha + k84
-    k86 = k85 - 2.0
-    b_squared = -(alpha + 4.0*beta - 2.0)/(k86*(k84 - 1.0))
-    k = np.power((b_squared - 1.0)/x0, beta)
-    b_star = 0.5*(1.0/k)
-    k87 = 2.0*b_star
-    k88 = 1.0 - alpha
-    k89 = k88 - k84
-    k90 = 2.0 - alpha - k84
-    k91 = x3*b_star
-    k92 = k91*k86/beta
-    k93 = k6 + 1.0
-    k94 = x3 - x0
-    epsilon = x1/x2
-    a_star = 0.5*(k*k86*(k85 - 1.0)/(alpha*b_squared*k7*k21*(epsilon - 1.0)))
-    k95 = x2*epsilon
-    k96 = x1*np.power(x1 - x0, k88)*k7 - k95*np.power(x2 - x0, k88)*k7
-    k97 = 2.0*(beta*b_star*np.power(k94, k90))
-    c = -(k91*np.power(k94, k89)*k86 + a_star*k96 - k97)/k7
-    k98 = c*k7/beta
-    k99 = x1*k7/beta
-    k100 = k95*k7/beta
-
-    # For each point
-    tau = k2*(T - Tc)
-    t1 = tau*tau
-    t2 = tau*t1
-    t3 = tau*t2
-    delta_rho = k4*(rho - rhoc)
-    t4 = delta_rho < -1e-14
-    t5 = delta_rho > 1e-14
-    t6 = tau == 0.0
-    t7 = np.abs(delta_rho)
-    t8 = np.log(t7)
-    t9 = _power(t7, np.exp(k10*t8), k10)
-    t10 = _power(t7, np.exp(k11*t8), k11)
-    t8 = _power(t7, np.exp(k13*t8), k13)
-    t7 = 1.0 - k5*(c1*t9 + c2*t10 + c3*t8)
-    t11 = _power(t7, np.exp(k14*np.log(t7)), k14)
-    t7 = _raised(t7, t11*t7, beta)
-    m = delta_rho*t7
-    t12 = (delta_rho <= 1e-14) | (t6 & (m == 0.0))
-    t13 = -delta_rho
-    t14 = t13 > 0.0
-    depth = np.where(t14, t13, 0.0)
-    t13 = k16*depth
-    t15 = depth - 1.0
-
-    def equation(u_trial):
-        t16 = np.log(u_trial)
-        t17 = _power(u_trial, np.exp(k20*t16), k20)
-        t18 = _power(u_trial, np.exp(k23*t16), k23)
-        t19 = _raised(u_trial, t18*u_trial, k24)
-        t16 = _power(u_trial, np.exp(k25*t16), k25)
-        t20 = t16*t16*u_trial
-        t21 = _raised(u_trial, t20*u_trial, k26)
-        t22 = t20*t20*u_trial
-        t23 = _raised(u_trial, t22*u_trial, k27)
-        t24 = d7*t23
-        t24 = a1 + k17*u_trial + d3*_raised(u_trial, t17*u_trial, k19) + d4*t19 + d5*t21 + t24
-        t25 = t20*t16*u_trial
-        t26 = _raised(u_trial, t25*u_trial, k28)
-        t24 = (t24 - d6*t26)*t15
-        t27 = _raised(u_trial, t16*u_trial, k6)
-        t28 = t27 - 1.0
-        t29 = 1.0/t28
-        t30 = np.exp(a0*(t21*t29))
-        t31 = t18*t17
-        t23 = a1 + k29*t19 + k32*_raised(u_trial, t31*u_trial, k35) + k36*t21 + k37*t23
-        t19 = t20*t22*u_trial
-        t32 = t29*t29
-        t33 = k41*(t27*t29) - a0*(t21*t32)
-        t34 = t20*t25*u_trial
-        t35 = t20*t34*u_trial
-        t36 = a7*_raised(u_trial, t35*u_trial, k43)
-        t37 = t16*t18*u_trial
-        t38 = a2*_raised(u_trial, t37*u_trial, k44)
-        t39 = t16*t31*u_trial
-        t40 = a3*_raised(u_trial, t39*u_trial, k46)
-        t40 = a1*t27 + a5*t26 + a6*_raised(u_trial, t34*u_trial, k42) + t36 - t38 - t40
-        t21 = t40 - a4*t21 - 1.0
-        t27 = t23 + k38*_raised(u_trial, t19*u_trial, k39) - k40*t27 + t33*t21
-        t23 = t30*t27
-        t40 = t28*t23
-        t38 = t24 - t40
-        t20 = _raised(u_trial, t20, k49)
-        t22 = _raised(u_trial, t22, k51)
-        t25 = _raised(u_trial, t25, k54)
-        t17 = t15*(k17 + k47*t17 + k48*t20 + k50*t22 - k52*t18 - k53*t25)
-        t21 = (k56*(t16*t29) + k56*(t25*(t29*t32)) - k57*(t20*t32))*t21
-        t39 = k58*t16 + k59*_raised(u_trial, t37, k60) + k61*_raised(u_trial, t39, k62)
-        t35 = k69*_raised(u_trial, t35, k70)
-        t35 = t33*(t39 + k64*t25 + k66*_raised(u_trial, t34, k67) + t35 - k71*t20)
-        t22 = k76*t22
-        t22 = k72*t18 + k73*_raised(u_trial, t31, k74) + k71*t16 - k75*t20 - t22
-        t19 = t22 - k77*_raised(u_trial, t19, k78)
-        t19 = t28*(t30*((k56*(t20*t29) - k55*(t25*t32))*t27 + t21 + t35 - t19))
-        t19 = t17 - k6*(t16*t23) - t19
-        t40 = np.abs(t24) + np.abs(t40)
-        return t38, t19, t40
-
-    u = _solve(equation, t13, 0.0, 1.0)
-    m_2 = -k15*u
-    t41 = (delta_rho >= -1e-14) | (t6 & (m_2 == 0.0))
-    depth_rho = np.where(t14, k79, 0.0)
-    t13 = np.log(u)
-    t42 = _power(u, np.exp(k20*t13), k20)
-    t43 = _power(u, np.exp(k23*t13), k23)
-    t44 = _raised(u, t43*u, k24)
-    t13 = _power(u, np.exp(k25*t13), k25)
-    t45 = t13*t13*u
-    t46 = _raised(u, t45*u, k26)
-    t47 = t45*t45*u
-    t48 = _raised(u, t47*u, k27)
-    t49 = d7*t48
-    t49 = a1 + k17*u + d3*_raised(u, t42*u, k19) + d4*t44 + d5*t46 + t49
-    t50 = t45*t13*u
-    t51 = _raised(u, t50*u, k28)
-    t52 = _raised(u, t13*u, k6)
-    t53 = t52 - 1.0
-    t54 = 1.0/t53
-    t55 = np.exp(a0*(t46*t54))
-    t56 = t43*t42
-    t48 = a1 + k29*t44 + k32*_raised(u, t56*u, k35) + k36*t46 + k37*t48
-    t44 = t45*t47*u
-    t57 = t54*t54
-    t58 = k41*(t52*t54) - a0*(t46*t57)
-    t59 = t45*t50*u
-    t60 = t45*t59*u
-    t61 = a7*_raised(u, t60*u, k43)
-    t62 = t13*t43*u
-    t63 = a2*_raised(u, t62*u, k44)
-    t64 = t13*t56*u
-    t65 = a3*_raised(u, t64*u, k46)
-    t65 = a1*t52 + a5*t51 + a6*_raised(u, t59*u, k42) + t61 - t63 - t65
-    t46 = t65 - a4*t46 - 1.0
-    t52 = t48 + k38*_raised(u, t44*u, k39) - k40*t52 + t58*t46
-    t45 = _raised(u, t45, k49)
-    t50 = _raised(u, t50, k54)
-    t46 = (k56*(t13*t54) + k56*(t50*(t54*t57)) - k57*(t45*t57))*t46
-    t64 = k58*t13 + k59*_raised(u, t62, k60) + k61*_raised(u, t64, k62)
-    t60 = k69*_raised(u, t60, k70)
-    t60 = t58*(t64 + k64*t50 + k66*_raised(u, t59, k67) + t60 - k71*t45)
-    t47 = _raised(u, t47, k51)
-    t59 = k76*t47
-    t59 = k72*t43 + k73*_raised(u, t56, k74) + k71*t13 - k75*t45 - t59
-    t44 = t59 - k77*_raised(u, t44, k78)
-    t44 = t53*(t55*((k56*(t45*t54) - k55*(t50*t57))*t52 + t46 + t60 - t44))
-    t50 = t15*(k17 + k47*t42 + k48*t45 + k50*t47 - k52*t43 - k53*t50)
-    u_rho = depth_rho*(t49 - d6*t51)*(1.0/(k6*(t13*(t55*t52)) + t44 - t50))
-    t11 = k4*t7 + k80*((k81*t9 + k82*t8 - k83*t10)*t11)
-    m_rho = np.where(t4, -k15*u_rho, np.where(t5, t11, k4))
-    m_3 = np.where(t4, m_2, np.where(t5, m, delta_rho))
-    t11 = np.abs(m_3)
-    t10 = np.log(t11)
-    t8 = _power(t11, np.exp(k25*t10), k25)
-    tau_s = _raised(t11, t8*t11, k6)
-    t9 = tau + x3*tau_s
-    t7 = _power(t9, np.exp(k89*np.log(t9)), k89)
-    t50 = np.sign(m_3)
-    t10 = k98*_power(t11, np.exp(k60*t10), k60)
-    t10 = t50*(k92*(t7*_raised(t11, t8*(t11*t11), k93)) + t10)
-    t11 = tau + x1*tau_s
-    t44 = tau + x2*tau_s
-    t44 = k100*_power(t44, np.exp(k88*np.log(t44)), k88)
-    t44 = t8*(t50*(k99*_power(t11, np.exp(k88*np.log(t11)), k88) - t44))
-    t44 = m_rho*(k87*(m_3*_raised(t9, t7*t9, k90)) - t10) - a_star*(m_rho*t44)
-    t44 = np.where((t4 | ((t5 | (t6 & (delta_rho == 0.0))) & t12)) & t41, 0.0, t44)
-    chemical_potential = k1*(B2*t1 + B3*t2 + B4*t3 + B5*(tau*t3)) + k3*t44
-    return (chemical_potential,)
-
-
-def entropy(
-    T, rho, *, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1, a2, a3, a4,
-    a5, a6, a7, d3, d4, d5, d6, d7, alpha=0.11, beta=0.325, Delta=0.5,
-):
+def entropy(T, rho, **parameters):
     """Entropy, J/(kg K)."""
-    return _evaluate(
-        _entropy_block, T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0,
-        a1, a2, a3, a4, a5, a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
-    )[0]
+    k = _constants(parameters)
+    d = _derivatives(T, rho, k)
+    return -d.F_T
 
 
-def _entropy_block(
-    T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5,
-    a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
-):
-    # 291 operations per point
-
-    # From the parameters alone
-    k1 = pc/rhoc
-    k2 = 2.0*(B2/Tc)
-    k3 = 1.0/Tc
-    k4 = 3.0*(B3/Tc)
-    k5 = 4.0*(B4/Tc)
-    k6 = 5.0*(B5/Tc)
-    k7 = 2.0*(A2/Tc)
-    k8 = 1.0/rhoc
-    k9 = 1.0/x0
-    k10 = 1.0/beta
-    k11 = alpha - 2.0
-    k12 = k11/beta
-    k13 = -(k10 + k12 + 1.0)
-    k14 = 0.5*k10
-    k15 = -(alpha/beta + k10 + k12 + 1.0)
-    k16 = np.power(x0, -beta)
-    k17 = np.power(x0, beta)
-    k18 = k16*a1
-    k19 = beta + Delta
-    k20 = k19/beta
-    k21 = k20 - 1.0
-    k22 = alpha - 1.0
-    k23 = k22/beta
-    k24 = -(k23 + 1.0)
-    k25 = -k23
-    k26 = k10 - 1.0
-    k27 = 2.0*k10
-    k28 = 4.0*k10
-    k29 = 3.0*k10
-    k30 = a2*k11
-    k31 = alpha - Delta
-    k32 = k31 - 2.0
-    k33 = a3*k32
-    k34 = k31 - 1.0
-    k35 = k34/beta
-    k36 = -k35
-    k37 = 3.0*a5
-    k38 = 5.0*a6
-    k39 = 7.0*a7
-    k40 = 6.0*k10
-    k41 = 2.0*a4
-    k42 = 2.0*a0
-    k43 = 5.0*k10
-    k44 = 7.0*k10
-    k45 = -k12
-    k46 = k32/beta
-    k47 = -k46
-    k48 = d3*k19/beta
-    k49 = 2.0*(d5/beta)
-    k50 = k27 - 1.0
-    k51 = 4.0*(d7/beta)
-    k52 = k28 - 1.0
-    k53 = d4*k22/beta
-    k54 = 3.0*(d6/beta)
-    k55 = k29 - 1.0
-    k56 = a0/beta
-    k57 = 2.0*k56
-    k58 = 4.0*k56
-    k59 = a1/beta
-    k60 = k30/beta
-    k61 = -(k12 + 1.0)
-    k62 = k33/beta
-    k63 = -(k46 + 1.0)
-    k64 = a5/beta
-    k65 = 3.0*k64
-    k66 = a6/beta
-    k67 = 5.0*k66
-    k68 = k43 - 1.0
-    k69 = a7/beta
-    k70 = 7.0*k69
-    k71 = k44 - 1.0
-    k72 = 2.0*(a4/beta)
-    k73 = k30*k22/beta
-    k74 = k33*k34/beta
-    k75 = -(k35 + 1.0)
-    k76 = 6.0*k64
-    k77 = 20.0*k66
-    k78 = 42.0*k69
-    k79 = k40 - 1.0
-    k80 = 2.0*beta
-    k81 = alpha + k80
-    k82 = k81 - 2.0
-    b_squared = -(alpha + 4.0*beta - 2.0)/(k82*(k80 - 1.0))
-    k = np.power((b_squared - 1.0)/x0, beta)
-    epsilon = x1/x2
-    a_star = 0.5*(k*k82*(k81 - 1.0)/(alpha*b_squared*k11*k22*(epsilon - 1.0)))
-    k83 = epsilon*k11/Tc
-    k84 = k11/Tc
-    k85 = k83 - k84
-    k86 = 1.0 - alpha
-    b_star = 0.5*(1.0/k)
-    k87 = b_star*k82/Tc
-    k88 = k86 - k80
-    k89 = a1/Tc
-
-    # For each point
-    tau = k3*(T - Tc)
-    t1 = tau*tau
-    t2 = tau*t1
-    delta_rho = k8*(rho - rhoc)
-    t3 = delta_rho < -1e-14
-    t4 = delta_rho > 1e-14
-    t5 = tau == 0.0
-    t6 = np.abs(delta_rho)
-    t7 = np.log(t6)
-    t8 = c2*_power(t6, np.exp(k14*t7), k14)
-    t9 = c3*_power(t6, np.exp(k15*t7), k15)
-    t9 = 1.0 - k9*(c1*_power(t6, np.exp(k13*t7), k13) + t8 + t9)
-    m = delta_rho*_power(t9, np.exp(beta*np.log(t9)), beta)
-    t10 = (delta_rho <= 1e-14) | (t5 & (m == 0.0))
-    t9 = -delta_rho
-    depth = np.where(t9 > 0.0, t9, 0.0)
-    t9 = k17*depth
-    t8 = depth - 1.0
-
-    def equation(u_trial):
-        t11 = np.log(u_trial)
-        t12 = _power(u_trial, np.exp(k21*t11), k21)
-        t13 = _power(u_trial, np.exp(k24*t11), k24)
-        t14 = _raised(u_trial, t13*u_trial, k25)
-        t11 = _power(u_trial, np.exp(k26*t11), k26)
-        t15 = t11*t11*u_trial
-        t16 = _raised(u_trial, t15*u_trial, k27)
-        t17 = t15*t15*u_trial
-        t18 = _raised(u_trial, t17*u_trial, k28)
-        t19 = d7*t18
-        t19 = a1 + k18*u_trial + d3*_raised(u_trial, t12*u_trial, k20) + d4*t14 + d5*t16 + t19
-        t20 = t15*t11*u_trial
-        t21 = _raised(u_trial, t20*u_trial, k29)
-        t19 = (t19 - d6*t21)*t8
-        t22 = _raised(u_trial, t11*u_trial, k10)
-        t23 = t22 - 1.0
-        t24 = 1.0/t23
-        t25 = np.exp(a0*(t16*t24))
-        t26 = t13*t12
-        t18 = a1 + k30*t14 + k33*_raised(u_trial, t26*u_trial, k36) + k37*t16 + k38*t18
-        t14 = t15*t17*u_trial
-        t27 = t24*t24
-        t28 = k42*(t22*t24) - a0*(t16*t27)
-        t29 = t15*t20*u_trial
-        t30 = t15*t29*u_trial
-        t31 = a7*_raised(u_trial, t30*u_trial, k44)
-        t32 = t11*t13*u_trial
-        t33 = a2*_raised(u_trial, t32*u_trial, k45)
-        t34 = t11*t26*u_trial
-        t35 = a3*_raised(u_trial, t34*u_trial, k47)
-        t35 = a1*t22 + a5*t21 + a6*_raised(u_trial, t29*u_trial, k43) + t31 - t33 - t35
-        t16 = t35 - a4*t16 - 1.0
-        t22 = t18 + k39*_raised(u_trial, t14*u_trial, k40) - k41*t22 + t28*t16
-        t18 = t25*t22
-        t35 = t23*t18
-        t33 = t19 - t35
-        t15 = _raised(u_trial, t15, k50)
-        t17 = _raised(u_trial, t17, k52)
-        t20 = _raised(u_trial, t20, k55)
-        t12 = t8*(k18 + k48*t12 + k49*t15 + k51*t17 - k53*t13 - k54*t20)
-        t16 = (k57*(t11*t24) + k57*(t20*(t24*t27)) - k58*(t15*t27))*t16
-        t34 = k59*t11 + k60*_raised(u_trial, t32, k61) + k62*_raised(u_trial, t34, k63)
-        t30 = k70*_raised(u_trial, t30, k71)
-        t30 = t28*(t34 + k65*t20 + k67*_raised(u_trial, t29, k68) + t30 - k72*t15)
-        t17 = k77*t17
-        t17 = k73*t13 + k74*_raised(u_trial, t26, k75) + k72*t11 - k76*t15 - t17
-        t14 = t17 - k78*_raised(u_trial, t14, k79)
-        t14 = t23*(t25*((k57*(t15*t24) - k56*(t20*t27))*t22 + t16 + t30 - t14))
-        t14 = t12 - k10*(t11*t18) - t14
-        t35 = np.abs(t19) + np.abs(t35)
-        return t33, t14, t35
-
-    u = _solve(equation, t9, 0.0, 1.0)
-    m_2 = -k16*u
-    t36 = (delta_rho >= -1e-14) | (t5 & (m_2 == 0.0))
-    t8 = a_star*(k85*_power(tau, np.exp(k86*np.log(tau)), k86))
-    m_3 = np.where(t3, m_2, np.where(t4, m, delta_rho))
-    t9 = np.abs(m_3)
-    tau_s = _power(t9, np.exp(k10*np.log(t9)), k10)
-    t9 = tau + x2*tau_s
-    t7 = tau + x1*tau_s
-    t7 = k84*_power(t7, np.exp(k86*np.log(t7)), k86)
-    t6 = tau + x3*tau_s
-    t6 = k87*(m_3*m_3*_power(t6, np.exp(k88*np.log(t6)), k88))
-    t6 = a_star*(k83*_power(t9, np.exp(k86*np.log(t9)), k86) - t7) - t6
-    t6 = np.where((t3 | ((t4 | (t5 & (delta_rho == 0.0))) & t10)) & t36, t8, t6)
-    t6 = pc*(1.0/rho*(k7*tau + A*t6 - k89))
-    entropy = -(k1*(k2*tau + k4*t1 + k5*t2 + k6*(tau*t2)) + t6)
-    return (entropy,)
-
-
-def internal_energy(
-    T, rho, *, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1, a2, a3, a4,
-    a5, a6, a7, d3, d4, d5, d6, d7, alpha=0.11, beta=0.325, Delta=0.5,
-):
+def internal_energy(T, rho, **parameters):
     """Internal energy, J/kg."""
-    return _evaluate(
-        _internal_energy_block, T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2,
-        c3, a0, a1, a2, a3, a4, a5, a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
-    )[0]
+    k = _constants(parameters)
+    d = _derivatives(T, rho, k)
+    return d.u
 
 
-def _internal_energy_block(
-    T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5,
-    a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
-):
-    # 333 operations per point
-
-    # From the parameters alone
-    k1 = pc/rhoc
-    k2 = 1.0/Tc
-    k3 = 1.0/rhoc
-    k4 = 1.0/x0
-    k5 = 1.0/beta
-    k6 = alpha - 2.0
-    k7 = k6/beta
-    k8 = -(k5 + k7 + 1.0)
-    k9 = 0.5*k5
-    k10 = -(alpha/beta + k5 + k7 + 1.0)
-    k11 = np.power(x0, -beta)
-    k12 = np.power(x0, beta)
-    k13 = k11*a1
-    k14 = beta + Delta
-    k15 = k14/beta
-    k16 = k15 - 1.0
-    k17 = alpha - 1.0
-    k18 = k17/beta
-    k19 = -(k18 + 1.0)
-    k20 = -k18
-    k21 = k5 - 1.0
-    k22 = 2.0*k5
-    k23 = 4.0*k5
-    k24 = 3.0*k5
-    k25 = a2*k6
-    k26 = alpha - Delta
-    k27 = k26 - 2.0
-    k28 = a3*k27
-    k29 = k26 - 1.0
-    k30 = k29/beta
-    k31 = -k30
-    k32 = 3.0*a5
-    k33 = 5.0*a6
-    k34 = 7.0*a7
-    k35 = 6.0*k5
-    k36 = 2.0*a4
-    k37 = 2.0*a0
-    k38 = 5.0*k5
-    k39 = 7.0*k5
-    k40 = -k7
-    k41 = k27/beta
-    k42 = -k41
-    k43 = d3*k14/beta
-    k44 = 2.0*(d5/beta)
-    k45 = k22 - 1.0
-    k46 = 4.0*(d7/beta)
-    k47 = k23 - 1.0
-    k48 = d4*k17/beta
-    k49 = 3.0*(d6/beta)
-    k50 = k24 - 1.0
-    k51 = a0/beta
-    k52 = 2.0*k51
-    k53 = 4.0*k51
-    k54 = a1/beta
-    k55 = k25/beta
-    k56 = -(k7 + 1.0)
-    k57 = k28/beta
-    k58 = -(k41 + 1.0)
-    k59 = a5/beta
-    k60 = 3.0*k59
-    k61 = a6/beta
-    k62 = 5.0*k61
-    k63 = k38 - 1.0
-    k64 = a7/beta
-    k65 = 7.0*k64
-    k66 = k39 - 1.0
-    k67 = 2.0*(a4/beta)
-    k68 = k25*k17/beta
-    k69 = k28*k29/beta
-    k70 = -(k30 + 1.0)
-    k71 = 6.0*k59
-    k72 = 20.0*k61
-    k73 = 42.0*k64
-    k74 = k35 - 1.0
-    k75 = 2.0*beta
-    k76 = alpha + k75
-    k77 = k76 - 2.0
-    b_squared = -(alpha + 4.0*beta - 2.0)/(k77*(k75 - 1.0))
-    k = np.power((b_squared - 1.0)/x0, beta)
-    epsilon = x1/x2
-    k78 = epsilon - 1.0
-    a_star = 0.5*(k*k77*(k76 - 1.0)/(alpha*b_squared*k6*k17*k78))
-    k79 = 1.0 - alpha
-    k80 = 2.0 - alpha
-    b_star = 0.5*(1.0/k)
-    k81 = k79 - k75
-    k82 = k80 - k75
-    k83 = x3 - x0
-    k84 = x2*epsilon*np.power(x2 - x0, k79)*k6
-    k85 = a_star*(x1*np.power(x1 - x0, k79)*k6 - k84)
-    k86 = 2.0*(beta*b_star*np.power(k83, k82))
-    c = -(x3*b_star*np.power(k83, k81)*k77 + k85 - k86)/k6
-    k87 = 2.0*(B2/Tc)
-    k88 = 3.0*(B3/Tc)
-    k89 = 4.0*(B4/Tc)
-    k90 = 5.0*(B5/Tc)
-    k91 = 2.0*(A2/Tc)
-    k92 = epsilon*k6/Tc
-    k93 = k6/Tc
-    k94 = k92 - k93
-    k95 = b_star*k77/Tc
-    k96 = a1/Tc
-
-    # For each point
-    tau = k2*(T - Tc)
-    t1 = tau*tau
-    t2 = tau*t1
-    t3 = tau*t2
-    t4 = 1.0/rho
-    delta_rho = k3*(rho - rhoc)
-    t5 = delta_rho < -1e-14
-    t6 = delta_rho > 1e-14
-    t7 = tau == 0.0
-    t8 = np.abs(delta_rho)
-    t9 = np.log(t8)
-    t10 = c2*_power(t8, np.exp(k9*t9), k9)
-    t11 = c3*_power(t8, np.exp(k10*t9), k10)
-    t11 = 1.0 - k4*(c1*_power(t8, np.exp(k8*t9), k8) + t10 + t11)
-    m = delta_rho*_power(t11, np.exp(beta*np.log(t11)), beta)
-    t12 = (delta_rho <= 1e-14) | (t7 & (m == 0.0))
-    t11 = -delta_rho
-    depth = np.where(t11 > 0.0, t11, 0.0)
-    t11 = k12*depth
-    t10 = depth - 1.0
-
-    def equation(u_trial):
-        t13 = np.log(u_trial)
-        t14 = _power(u_trial, np.exp(k16*t13), k16)
-        t15 = _power(u_trial, np.exp(k19*t13), k19)
-        t16 = _raised(u_trial, t15*u_trial, k20)
-        t13 = _power(u_trial, np.exp(k21*t13), k21)
-        t17 = t13*t13*u_trial
-        t18 = _raised(u_trial, t17*u_trial, k22)
-        t19 = t17*t17*u_trial
-        t20 = _raised(u_trial, t19*u_trial, k23)
-        t21 = d7*t20
-        t21 = a1 + k13*u_trial + d3*_raised(u_trial, t14*u_trial, k15) + d4*t16 + d5*t18 + t21
-        t22 = t17*t13*u_trial
-        t23 = _raised(u_trial, t22*u_trial, k24)
-        t21 = (t21 - d6*t23)*t10
-        t24 = _raised(u_trial, t13*u_trial, k5)
-        t25 = t24 - 1.0
-        t26 = 1.0/t25
-        t27 = np.exp(a0*(t18*t26))
-        t28 = t15*t14
-        t20 = a1 + k25*t16 + k28*_raised(u_trial, t28*u_trial, k31) + k32*t18 + k33*t20
-        t16 = t17*t19*u_trial
-        t29 = t26*t26
-        t30 = k37*(t24*t26) - a0*(t18*t29)
-        t31 = t17*t22*u_trial
-        t32 = t17*t31*u_trial
-        t33 = a7*_raised(u_trial, t32*u_trial, k39)
-        t34 = t13*t15*u_trial
-        t35 = a2*_raised(u_trial, t34*u_trial, k40)
-        t36 = t13*t28*u_trial
-        t37 = a3*_raised(u_trial, t36*u_trial, k42)
-        t37 = a1*t24 + a5*t23 + a6*_raised(u_trial, t31*u_trial, k38) + t33 - t35 - t37
-        t18 = t37 - a4*t18 - 1.0
-        t24 = t20 + k34*_raised(u_trial, t16*u_trial, k35) - k36*t24 + t30*t18
-        t20 = t27*t24
-        t37 = t25*t20
-        t35 = t21 - t37
-        t17 = _raised(u_trial, t17, k45)
-        t19 = _raised(u_trial, t19, k47)
-        t22 = _raised(u_trial, t22, k50)
-        t14 = t10*(k13 + k43*t14 + k44*t17 + k46*t19 - k48*t15 - k49*t22)
-        t18 = (k52*(t13*t26) + k52*(t22*(t26*t29)) - k53*(t17*t29))*t18
-        t36 = k54*t13 + k55*_raised(u_trial, t34, k56) + k57*_raised(u_trial, t36, k58)
-        t32 = k65*_raised(u_trial, t32, k66)
-        t32 = t30*(t36 + k60*t22 + k62*_raised(u_trial, t31, k63) + t32 - k67*t17)
-        t19 = k72*t19
-        t19 = k68*t15 + k69*_raised(u_trial, t28, k70) + k67*t13 - k71*t17 - t19
-        t16 = t19 - k73*_raised(u_trial, t16, k74)
-        t16 = t25*(t27*((k52*(t17*t26) - k51*(t22*t29))*t24 + t18 + t32 - t16))
-        t16 = t14 - k5*(t13*t20) - t16
-        t37 = np.abs(t21) + np.abs(t37)
-        return t35, t16, t37
-
-    u = _solve(equation, t11, 0.0, 1.0)
-    m_2 = -k11*u
-    t38 = (delta_rho >= -1e-14) | (t7 & (m_2 == 0.0))
-    t39 = (t5 | ((t6 | (t7 & (delta_rho == 0.0))) & t12)) & t38
-    t10 = _power(tau, np.exp(k79*np.log(tau)), k79)
-    m_3 = np.where(t5, m_2, np.where(t6, m, delta_rho))
-    t11 = m_3*m_3
-    t9 = np.abs(m_3)
-    t8 = np.log(t9)
-    tau_s = _power(t9, np.exp(k5*t8), k5)
-    t40 = tau + x3*tau_s
-    t41 = _power(t40, np.exp(k81*np.log(t40)), k81)
-    t8 = c*_power(t9, np.exp(k40*t8), k40)
-    t9 = tau + x2*tau_s
-    t42 = _power(t9, np.exp(k79*np.log(t9)), k79)
-    t43 = tau + x1*tau_s
-    t44 = _power(t43, np.exp(k79*np.log(t43)), k79)
-    t43 = epsilon*_raised(t9, t42*t9, k80) - _raised(t43, t44*t43, k80)
-    t43 = b_star*(t11*_raised(t40, t41*t40, k82)) + t8 - a_star*t43
-    t43 = A*np.where(t39, -a_star*(k78*_raised(tau, t10*tau, k80)), t43)
-    t43 = pc*(t4*(t43 + A2*t1 - a1*tau - 1.0))
-    t41 = a_star*(k92*t42 - k93*t44) - k95*(t11*t41)
-    t41 = pc*(t4*(k91*tau + A*np.where(t39, a_star*(k94*t10), t41) - k96))
-    t41 = T*(k1*(k87*tau + k88*t1 + k89*t2 + k90*t3) + t41)
-    internal_energy = k1*(B2*t1 + B3*t2 + B4*t3 + B5*(tau*t3)) + t43 - t41
-    return (internal_energy,)
-
-
-def enthalpy(
-    T, rho, *, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1, a2, a3, a4,
-    a5, a6, a7, d3, d4, d5, d6, d7, alpha=0.11, beta=0.325, Delta=0.5,
-):
+def enthalpy(T, rho, **parameters):
     """Enthalpy, J/kg."""
-    return _evaluate(
-        _enthalpy_block, T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3,
-        a0, a1, a2, a3, a4, a5, a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
-    )[0]
+    k = _constants(parameters)
+    d = _derivatives(T, rho, k)
+    return d.pv + d.u
 
 
-def _enthalpy_block(
-    T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5,
-    a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
-):
-    # 524 operations per point
-
-    # From the parameters alone
-    k1 = pc/rhoc
-    k2 = 1.0/Tc
-    k3 = pc*A
-    k4 = 1.0/rhoc
-    k5 = 1.0/x0
-    k6 = 1.0/beta
-    k7 = alpha - 2.0
-    k8 = k7/beta
-    k9 = k6 + k8 + 1.0
-    k10 = -k9
-    k11 = 0.5*k6
-    k12 = alpha/beta + k6 + k8 + 1.0
-    k13 = -k12
-    k14 = beta - 1.0
-    k15 = np.power(x0, -beta)
-    k16 = np.power(x0, beta)
-    k17 = k15*a1
-    k18 = beta + Delta
-    k19 = k18/beta
-    k20 = k19 - 1.0
-    k21 = alpha - 1.0
-    k22 = k21/beta
-    k23 = -(k22 + 1.0)
-    k24 = -k22
-    k25 = k6 - 1.0
-    k26 = 2.0*k6
-    k27 = 4.0*k6
-    k28 = 3.0*k6
-    k29 = a2*k7
-    k30 = alpha - Delta
-    k31 = k30 - 2.0
-    k32 = a3*k31
-    k33 = k30 - 1.0
-    k34 = k33/beta
-    k35 = -k34
-    k36 = 3.0*a5
-    k37 = 5.0*a6
-    k38 = 7.0*a7
-    k39 = 6.0*k6
-    k40 = 2.0*a4
-    k41 = 2.0*a0
-    k42 = 5.0*k6
-    k43 = 7.0*k6
-    k44 = -k8
-    k45 = k31/beta
-    k46 = -k45
-    k47 = d3*k18/beta
-    k48 = 2.0*(d5/beta)
-    k49 = k26 - 1.0
-    k50 = 4.0*(d7/beta)
-    k51 = k27 - 1.0
-    k52 = d4*k21/beta
-    k53 = 3.0*(d6/beta)
-    k54 = k28 - 1.0
-    k55 = a0/beta
-    k56 = 2.0*k55
-    k57 = 4.0*k55
-    k58 = a1/beta
-    k59 = k29/beta
-    k60 = -(k8 + 1.0)
-    k61 = k32/beta
-    k62 = -(k45 + 1.0)
-    k63 = a5/beta
-    k64 = 3.0*k63
-    k65 = a6/beta
-    k66 = 5.0*k65
-    k67 = k42 - 1.0
-    k68 = a7/beta
-    k69 = 7.0*k68
-    k70 = k43 - 1.0
-    k71 = 2.0*(a4/beta)
-    k72 = k29*k21/beta
-    k73 = k32*k33/beta
-    k74 = -(k34 + 1.0)
-    k75 = 6.0*k63
-    k76 = 20.0*k65
-    k77 = 42.0*k68
-    k78 = k39 - 1.0
-    k79 = -k4
-    k80 = beta/x0
-    k81 = c1*k9/rhoc
-    k82 = c3*k12/rhoc
-    k83 = 0.5*(c2/(rhoc*beta))
-    k84 = 2.0*beta
-    k85 = alpha + k84
-    k86 = k85 - 2.0
-    b_squared = -(alpha + 4.0*beta - 2.0)/(k86*(k84 - 1.0))
-    k = np.power((b_squared - 1.0)/x0, beta)
-    b_star = 0.5*(1.0/k)
-    k87 = 2.0*b_star
-    k88 = 1.0 - alpha
-    k89 = k88 - k84
-    k90 = 2.0 - alpha - k84
-    k91 = x3*b_star
-    k92 = k91*k86/beta
-    k93 = k6 + 1.0
-    k94 = x3 - x0
-    epsilon = x1/x2
-    a_star = 0.5*(k*k86*(k85 - 1.0)/(alpha*b_squared*k7*k21*(epsilon - 1.0)))
-    k95 = x2*epsilon
-    k96 = x1*np.power(x1 - x0, k88)*k7 - k95*np.power(x2 - x0, k88)*k7
-    k97 = 2.0*(beta*b_star*np.power(k94, k90))
-    c = -(k91*np.power(k94, k89)*k86 + a_star*k96 - k97)/k7
-    k98 = c*k7/beta
-    k99 = x1*k7/beta
-    k100 = k95*k7/beta
-    k101 = 2.0*(B2/Tc)
-    k102 = 3.0*(B3/Tc)
-    k103 = 4.0*(B4/Tc)
-    k104 = 5.0*(B5/Tc)
-    k105 = 2.0*(A2/Tc)
-    k106 = epsilon*k7/Tc
-    k107 = k7/Tc
-    k108 = k106 - k107
-    k109 = b_star*k86/Tc
-    k110 = a1/Tc
-
-    # For each point
-    tau = k2*(T - Tc)
-    t1 = tau*tau
-    t2 = tau*t1
-    t3 = tau*t2
-    delta_rho = k4*(rho - rhoc)
-    t4 = delta_rho < -1e-14
-    t5 = delta_rho > 1e-14
-    t6 = tau == 0.0
-    t7 = np.abs(delta_rho)
-    t8 = np.log(t7)
-    t9 = _power(t7, np.exp(k10*t8), k10)
-    t10 = _power(t7, np.exp(k11*t8), k11)
-    t8 = _power(t7, np.exp(k13*t8), k13)
-    t7 = 1.0 - k5*(c1*t9 + c2*t10 + c3*t8)
-    t11 = _power(t7, np.exp(k14*np.log(t7)), k14)
-    t7 = _raised(t7, t11*t7, beta)
-    m = delta_rho*t7
-    t12 = (delta_rho <= 1e-14) | (t6 & (m == 0.0))
-    t13 = -delta_rho
-    t14 = t13 > 0.0
-    depth = np.where(t14, t13, 0.0)
-    t13 = k16*depth
-    t15 = depth - 1.0
-
-    def equation(u_trial):
-        t16 = np.log(u_trial)
-        t17 = _power(u_trial, np.exp(k20*t16), k20)
-        t18 = _power(u_trial, np.exp(k23*t16), k23)
-        t19 = _raised(u_trial, t18*u_trial, k24)
-        t16 = _power(u_trial, np.exp(k25*t16), k25)
-        t20 = t16*t16*u_trial
-        t21 = _raised(u_trial, t20*u_trial, k26)
-        t22 = t20*t20*u_trial
-        t23 = _raised(u_trial, t22*u_trial, k27)
-        t24 = d7*t23
-        t24 = a1 + k17*u_trial + d3*_raised(u_trial, t17*u_trial, k19) + d4*t19 + d5*t21 + t24
-        t25 = t20*t16*u_trial
-        t26 = _raised(u_trial, t25*u_trial, k28)
-        t24 = (t24 - d6*t26)*t15
-        t27 = _raised(u_trial, t16*u_trial, k6)
-        t28 = t27 - 1.0
-        t29 = 1.0/t28
-        t30 = np.exp(a0*(t21*t29))
-        t31 = t18*t17
-        t23 = a1 + k29*t19 + k32*_raised(u_trial, t31*u_trial, k35) + k36*t21 + k37*t23
-        t19 = t20*t22*u_trial
-        t32 = t29*t29
-        t33 = k41*(t27*t29) - a0*(t21*t32)
-        t34 = t20*t25*u_trial
-        t35 = t20*t34*u_trial
-        t36 = a7*_raised(u_trial, t35*u_trial, k43)
-        t37 = t16*t18*u_trial
-        t38 = a2*_raised(u_trial, t37*u_trial, k44)
-        t39 = t16*t31*u_trial
-        t40 = a3*_raised(u_trial, t39*u_trial, k46)
-        t40 = a1*t27 + a5*t26 + a6*_raised(u_trial, t34*u_trial, k42) + t36 - t38 - t40
-        t21 = t40 - a4*t21 - 1.0
-        t27 = t23 + k38*_raised(u_trial, t19*u_trial, k39) - k40*t27 + t33*t21
-        t23 = t30*t27
-        t40 = t28*t23
-        t38 = t24 - t40
-        t20 = _raised(u_trial, t20, k49)
-        t22 = _raised(u_trial, t22, k51)
-        t25 = _raised(u_trial, t25, k54)
-        t17 = t15*(k17 + k47*t17 + k48*t20 + k50*t22 - k52*t18 - k53*t25)
-        t21 = (k56*(t16*t29) + k56*(t25*(t29*t32)) - k57*(t20*t32))*t21
-        t39 = k58*t16 + k59*_raised(u_trial, t37, k60) + k61*_raised(u_trial, t39, k62)
-        t35 = k69*_raised(u_trial, t35, k70)
-        t35 = t33*(t39 + k64*t25 + k66*_raised(u_trial, t34, k67) + t35 - k71*t20)
-        t22 = k76*t22
-        t22 = k72*t18 + k73*_raised(u_trial, t31, k74) + k71*t16 - k75*t20 - t22
-        t19 = t22 - k77*_raised(u_trial, t19, k78)
-        t19 = t28*(t30*((k56*(t20*t29) - k55*(t25*t32))*t27 + t21 + t35 - t19))
-        t19 = t17 - k6*(t16*t23) - t19
-        t40 = np.abs(t24) + np.abs(t40)
-        return t38, t19, t40
-
-    u = _solve(equation, t13, 0.0, 1.0)
-    m_2 = -k15*u
-    t41 = (delta_rho >= -1e-14) | (t6 & (m_2 == 0.0))
-    t42 = (t4 | ((t5 | (t6 & (delta_rho == 0.0))) & t12)) & t41
-    depth_rho = np.where(t14, k79, 0.0)
-    t13 = np.log(u)
-    t43 = _power(u, np.exp(k20*t13), k20)
-    t44 = _power(u, np.exp(k23*t13), k23)
-    t45 = _raised(u, t44*u, k24)
-    t13 = _power(u, np.exp(k25*t13), k25)
-    t46 = t13*t13*u
-    t47 = _raised(u, t46*u, k26)
-    t48 = t46*t46*u
-    t49 = _raised(u, t48*u, k27)
-    t50 = d7*t49
-    t50 = a1 + k17*u + d3*_raised(u, t43*u, k19) + d4*t45 + d5*t47 + t50
-    t51 = t46*t13*u
-    t52 = _raised(u, t51*u, k28)
-    t53 = _raised(u, t13*u, k6)
-    t54 = t53 - 1.0
-    t55 = 1.0/t54
-    t56 = np.exp(a0*(t47*t55))
-    t57 = t44*t43
-    t49 = a1 + k29*t45 + k32*_raised(u, t57*u, k35) + k36*t47 + k37*t49
-    t45 = t46*t48*u
-    t58 = t55*t55
-    t59 = k41*(t53*t55) - a0*(t47*t58)
-    t60 = t46*t51*u
-    t61 = t46*t60*u
-    t62 = a7*_raised(u, t61*u, k43)
-    t63 = t13*t44*u
-    t64 = a2*_raised(u, t63*u, k44)
-    t65 = t13*t57*u
-    t66 = a3*_raised(u, t65*u, k46)
-    t66 = a1*t53 + a5*t52 + a6*_raised(u, t60*u, k42) + t62 - t64 - t66
-    t47 = t66 - a4*t47 - 1.0
-    t53 = t49 + k38*_raised(u, t45*u, k39) - k40*t53 + t59*t47
-    t46 = _raised(u, t46, k49)
-    t51 = _raised(u, t51, k54)
-    t47 = (k56*(t13*t55) + k56*(t51*(t55*t58)) - k57*(t46*t58))*t47
-    t65 = k58*t13 + k59*_raised(u, t63, k60) + k61*_raised(u, t65, k62)
-    t61 = k69*_raised(u, t61, k70)
-    t61 = t59*(t65 + k64*t51 + k66*_raised(u, t60, k67) + t61 - k71*t46)
-    t48 = _raised(u, t48, k51)
-    t60 = k76*t48
-    t60 = k72*t44 + k73*_raised(u, t57, k74) + k71*t13 - k75*t46 - t60
-    t45 = t60 - k77*_raised(u, t45, k78)
-    t45 = t54*(t56*((k56*(t46*t55) - k55*(t51*t58))*t53 + t47 + t61 - t45))
-    t51 = t15*(k17 + k47*t43 + k48*t46 + k50*t48 - k52*t44 - k53*t51)
-    u_rho = depth_rho*(t50 - d6*t52)*(1.0/(k6*(t13*(t56*t53)) + t45 - t51))
-    t11 = k4*t7 + k80*((k81*t9 + k82*t8 - k83*t10)*t11)
-    m_rho = np.where(t4, -k15*u_rho, np.where(t5, t11, k4))
-    m_3 = np.where(t4, m_2, np.where(t5, m, delta_rho))
-    t11 = np.abs(m_3)
-    t10 = np.log(t11)
-    t8 = _power(t11, np.exp(k25*t10), k25)
-    tau_s = _raised(t11, t8*t11, k6)
-    t9 = tau + x3*tau_s
-    t7 = _power(t9, np.exp(k89*np.log(t9)), k89)
-    t51 = np.sign(m_3)
-    t10 = k98*_power(t11, np.exp(k60*t10), k60)
-    t10 = t51*(k92*(t7*_raised(t11, t8*(t11*t11), k93)) + t10)
-    t11 = tau + x1*tau_s
-    t11 = _power(t11, np.exp(k88*np.log(t11)), k88)
-    t45 = tau + x2*tau_s
-    t45 = _power(t45, np.exp(k88*np.log(t45)), k88)
-    t51 = a_star*(m_rho*(t8*(t51*(k99*t11 - k100*t45))))
-    t51 = m_rho*(k87*(m_3*_raised(t9, t7*t9, k90)) - t10) - t51
-    t51 = k3*np.where(t42, 0.0, t51)
-    t10 = a_star*(k108*_power(tau, np.exp(k88*np.log(tau)), k88))
-    t7 = A*np.where(t42, t10, a_star*(k106*t45 - k107*t11) - k109*(m_3*m_3*t7))
-    t7 = pc*(1.0/rho*(k105*tau + t7 - k110))
-    t7 = T*(k1*(k101*tau + k102*t1 + k103*t2 + k104*t3) + t7)
-    enthalpy = k1*(B2*t1 + B3*t2 + B4*t3 + B5*(tau*t3)) + t51 - t7
-    return (enthalpy,)
-
-
-def cv(
-    T, rho, *, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1, a2, a3, a4,
-    a5, a6, a7, d3, d4, d5, d6, d7, alpha=0.11, beta=0.325, Delta=0.5,
-):
+def cv(T, rho, **parameters):
     """Isochoric heat capacity, J/(kg K)."""
-    return _evaluate(
-        _cv_block, T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1,
-        a2, a3, a4, a5, a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
-    )[0]
+    k = _constants(parameters)
+    d = _derivatives(T, rho, k)
+    return -T*d.F_TT
 
 
-def _cv_block(
-    T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5,
-    a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
-):
-    # 289 operations per point
-
-    # From the parameters alone
-    k1 = pc/rhoc
-    k2 = Tc*Tc
-    k3 = 2.0*(B2/k2)
-    k4 = 6.0*(B3/k2)
-    k5 = 1.0/Tc
-    k6 = 12.0*(B4/k2)
-    k7 = 20.0*(B5/k2)
-    k8 = 2.0*(A2/k2)
-    k9 = 1.0/rhoc
-    k10 = 1.0/x0
-    k11 = 1.0/beta
-    k12 = alpha - 2.0
-    k13 = k12/beta
-    k14 = -(k11 + k13 + 1.0)
-    k15 = 0.5*k11
-    k16 = -(alpha/beta + k11 + k13 + 1.0)
-    k17 = np.power(x0, -beta)
-    k18 = np.power(x0, beta)
-    k19 = k17*a1
-    k20 = beta + Delta
-    k21 = k20/beta
-    k22 = k21 - 1.0
-    k23 = alpha - 1.0
-    k24 = k23/beta
-    k25 = -(k24 + 1.0)
-    k26 = -k24
-    k27 = k11 - 1.0
-    k28 = 2.0*k11
-    k29 = 4.0*k11
-    k30 = 3.0*k11
-    k31 = a2*k12
-    k32 = alpha - Delta
-    k33 = k32 - 2.0
-    k34 = a3*k33
-    k35 = k32 - 1.0
-    k36 = k35/beta
-    k37 = -k36
-    k38 = 3.0*a5
-    k39 = 5.0*a6
-    k40 = 7.0*a7
-    k41 = 6.0*k11
-    k42 = 2.0*a4
-    k43 = 2.0*a0
-    k44 = 5.0*k11
-    k45 = 7.0*k11
-    k46 = -k13
-    k47 = k33/beta
-    k48 = -k47
-    k49 = d3*k20/beta
-    k50 = 2.0*(d5/beta)
-    k51 = k28 - 1.0
-    k52 = 4.0*(d7/beta)
-    k53 = k29 - 1.0
-    k54 = d4*k23/beta
-    k55 = 3.0*(d6/beta)
-    k56 = k30 - 1.0
-    k57 = a0/beta
-    k58 = 2.0*k57
-    k59 = 4.0*k57
-    k60 = a1/beta
-    k61 = k31/beta
-    k62 = -(k13 + 1.0)
-    k63 = k34/beta
-    k64 = -(k47 + 1.0)
-    k65 = a5/beta
-    k66 = 3.0*k65
-    k67 = a6/beta
-    k68 = 5.0*k67
-    k69 = k44 - 1.0
-    k70 = a7/beta
-    k71 = 7.0*k70
-    k72 = k45 - 1.0
-    k73 = 2.0*(a4/beta)
-    k74 = k31*k23/beta
-    k75 = k34*k35/beta
-    k76 = -(k36 + 1.0)
-    k77 = 6.0*k65
-    k78 = 20.0*k67
-    k79 = 42.0*k70
-    k80 = k41 - 1.0
-    k81 = 2.0*beta
-    k82 = alpha + k81
-    k83 = k82 - 2.0
-    b_squared = -(alpha + 4.0*beta - 2.0)/(k83*(k81 - 1.0))
-    k = np.power((b_squared - 1.0)/x0, beta)
-    k84 = k82 - 1.0
-    epsilon = x1/x2
-    a_star = 0.5*(k*k83*k84/(alpha*b_squared*k12*k23*(epsilon - 1.0)))
-    k85 = epsilon*k12*k23/k2
-    k86 = k12*k23/k2
-    k87 = k85 - k86
-    k88 = -alpha
-    b_star = 0.5*(1.0/k)
-    k89 = b_star*k83*k84/k2
-    k90 = -k82
-
-    # For each point
-    tau = k5*(T - Tc)
-    t1 = tau*tau
-    delta_rho = k9*(rho - rhoc)
-    t2 = delta_rho < -1e-14
-    t3 = delta_rho > 1e-14
-    t4 = tau == 0.0
-    t5 = np.abs(delta_rho)
-    t6 = np.log(t5)
-    t7 = c2*_power(t5, np.exp(k15*t6), k15)
-    t8 = c3*_power(t5, np.exp(k16*t6), k16)
-    t8 = 1.0 - k10*(c1*_power(t5, np.exp(k14*t6), k14) + t7 + t8)
-    m = delta_rho*_power(t8, np.exp(beta*np.log(t8)), beta)
-    t9 = (delta_rho <= 1e-14) | (t4 & (m == 0.0))
-    t8 = -delta_rho
-    depth = np.where(t8 > 0.0, t8, 0.0)
-    t8 = k18*depth
-    t7 = depth - 1.0
-
-    def equation(u_trial):
-        t10 = np.log(u_trial)
-        t11 = _power(u_trial, np.exp(k22*t10), k22)
-        t12 = _power(u_trial, np.exp(k25*t10), k25)
-        t13 = _raised(u_trial, t12*u_trial, k26)
-        t10 = _power(u_trial, np.exp(k27*t10), k27)
-        t14 = t10*t10*u_trial
-        t15 = _raised(u_trial, t14*u_trial, k28)
-        t16 = t14*t14*u_trial
-        t17 = _raised(u_trial, t16*u_trial, k29)
-        t18 = d7*t17
-        t18 = a1 + k19*u_trial + d3*_raised(u_trial, t11*u_trial, k21) + d4*t13 + d5*t15 + t18
-        t19 = t14*t10*u_trial
-        t20 = _raised(u_trial, t19*u_trial, k30)
-        t18 = (t18 - d6*t20)*t7
-        t21 = _raised(u_trial, t10*u_trial, k11)
-        t22 = t21 - 1.0
-        t23 = 1.0/t22
-        t24 = np.exp(a0*(t15*t23))
-        t25 = t12*t11
-        t17 = a1 + k31*t13 + k34*_raised(u_trial, t25*u_trial, k37) + k38*t15 + k39*t17
-        t13 = t14*t16*u_trial
-        t26 = t23*t23
-        t27 = k43*(t21*t23) - a0*(t15*t26)
-        t28 = t14*t19*u_trial
-        t29 = t14*t28*u_trial
-        t30 = a7*_raised(u_trial, t29*u_trial, k45)
-        t31 = t10*t12*u_trial
-        t32 = a2*_raised(u_trial, t31*u_trial, k46)
-        t33 = t10*t25*u_trial
-        t34 = a3*_raised(u_trial, t33*u_trial, k48)
-        t34 = a1*t21 + a5*t20 + a6*_raised(u_trial, t28*u_trial, k44) + t30 - t32 - t34
-        t15 = t34 - a4*t15 - 1.0
-        t21 = t17 + k40*_raised(u_trial, t13*u_trial, k41) - k42*t21 + t27*t15
-        t17 = t24*t21
-        t34 = t22*t17
-        t32 = t18 - t34
-        t14 = _raised(u_trial, t14, k51)
-        t16 = _raised(u_trial, t16, k53)
-        t19 = _raised(u_trial, t19, k56)
-        t11 = t7*(k19 + k49*t11 + k50*t14 + k52*t16 - k54*t12 - k55*t19)
-        t15 = (k58*(t10*t23) + k58*(t19*(t23*t26)) - k59*(t14*t26))*t15
-        t33 = k60*t10 + k61*_raised(u_trial, t31, k62) + k63*_raised(u_trial, t33, k64)
-        t29 = k71*_raised(u_trial, t29, k72)
-        t29 = t27*(t33 + k66*t19 + k68*_raised(u_trial, t28, k69) + t29 - k73*t14)
-        t16 = k78*t16
-        t16 = k74*t12 + k75*_raised(u_trial, t25, k76) + k73*t10 - k77*t14 - t16
-        t13 = t16 - k79*_raised(u_trial, t13, k80)
-        t13 = t22*(t24*((k58*(t14*t23) - k57*(t19*t26))*t21 + t15 + t29 - t13))
-        t13 = t11 - k11*(t10*t17) - t13
-        t34 = np.abs(t18) + np.abs(t34)
-        return t32, t13, t34
-
-    u = _solve(equation, t8, 0.0, 1.0)
-    m_2 = -k17*u
-    t35 = (delta_rho >= -1e-14) | (t4 & (m_2 == 0.0))
-    t7 = -a_star*(k87*_power(tau, np.exp(k88*np.log(tau)), k88))
-    m_3 = np.where(t2, m_2, np.where(t3, m, delta_rho))
-    t8 = np.abs(m_3)
-    tau_s = _power(t8, np.exp(k11*np.log(t8)), k11)
-    t8 = tau + x3*tau_s
-    t6 = tau + x2*tau_s
-    t5 = tau + x1*tau_s
-    t5 = k86*_power(t5, np.exp(k88*np.log(t5)), k88)
-    t5 = a_star*(k85*_power(t6, np.exp(k88*np.log(t6)), k88) - t5)
-    t5 = k89*(m_3*m_3*_power(t8, np.exp(k90*np.log(t8)), k90)) - t5
-    t5 = np.where((t2 | ((t3 | (t4 & (delta_rho == 0.0))) & t9)) & t35, t7, t5)
-    t5 = pc*(1.0/rho*(k8 + A*t5))
-    cv = -T*(k1*(k3 + k4*tau + k6*t1 + k7*(tau*t1)) + t5)
-    return (cv,)
-
-
-def cp(
-    T, rho, *, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1, a2, a3, a4,
-    a5, a6, a7, d3, d4, d5, d6, d7, alpha=0.11, beta=0.325, Delta=0.5,
-):
+def cp(T, rho, **parameters):
     """Isobaric heat capacity, J/(kg K)."""
-    return _evaluate(
-        _cp_block, T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1,
-        a2, a3, a4, a5, a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
-    )[0]
+    k = _constants(parameters)
+    d = _derivatives(T, rho, k)
+    cv = -T*d.F_TT
+    thermal = T*d.pv_T*d.pv_T
+    return cv + thermal/d.p_rho
 
 
-def _cp_block(
-    T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5,
-    a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
-):
-    # 768 operations per point
-
-    # From the parameters alone
-    k1 = pc/rhoc
-    k2 = Tc*Tc
-    k3 = 2.0*(B2/k2)
-    k4 = 6.0*(B3/k2)
-    k5 = 1.0/Tc
-    k6 = 12.0*(B4/k2)
-    k7 = 20.0*(B5/k2)
-    k8 = 2.0*(A2/k2)
-    k9 = 1.0/rhoc
-    k10 = 1.0/x0
-    k11 = 1.0/beta
-    k12 = alpha - 2.0
-    k13 = k12/beta
-    k14 = k11 + k13
-    k15 = -(k14 + 2.0)
-    k16 = k14 + 1.0
-    k17 = -k16
-    k18 = 0.5*k11
-    k19 = k18 - 1.0
-    k20 = alpha/beta + k11 + k13
-    k21 = -(k20 + 2.0)
-    k22 = k20 + 1.0
-    k23 = -k22
-    k24 = beta - 2.0
-    k25 = np.power(x0, -beta)
-    k26 = np.power(x0, beta)
-    k27 = k25*a1
-    k28 = beta + Delta
-    k29 = k28/beta
-    k30 = k29 - 1.0
-    k31 = alpha - 1.0
-    k32 = k31/beta
-    k33 = k32 + 1.0
-    k34 = -k33
-    k35 = -k32
-    k36 = k11 - 1.0
-    k37 = 2.0*k11
-    k38 = 4.0*k11
-    k39 = 3.0*k11
-    k40 = a2*k12
-    k41 = alpha - Delta
-    k42 = k41 - 2.0
-    k43 = a3*k42
-    k44 = k41 - 1.0
-    k45 = k44/beta
-    k46 = -k45
-    k47 = 3.0*a5
-    k48 = 5.0*a6
-    k49 = 7.0*a7
-    k50 = 6.0*k11
-    k51 = 2.0*a4
-    k52 = 2.0*a0
-    k53 = 5.0*k11
-    k54 = 7.0*k11
-    k55 = -k13
-    k56 = k42/beta
-    k57 = -k56
-    k58 = d3*k28
-    k59 = k58/beta
-    k60 = 2.0*(d5/beta)
-    k61 = k37 - 1.0
-    k62 = 4.0*(d7/beta)
-    k63 = k38 - 1.0
-    k64 = d4*k31
-    k65 = k64/beta
-    k66 = 3.0*(d6/beta)
-    k67 = k39 - 1.0
-    k68 = a0/beta
-    k69 = 2.0*k68
-    k70 = 4.0*k68
-    k71 = a1/beta
-    k72 = k40/beta
-    k73 = k13 + 1.0
-    k74 = -k73
-    k75 = k43/beta
-    k76 = k56 + 1.0
-    k77 = -k76
-    k78 = a5/beta
-    k79 = 3.0*k78
-    k80 = a6/beta
-    k81 = 5.0*k80
-    k82 = k53 - 1.0
-    k83 = a7/beta
-    k84 = 7.0*k83
-    k85 = k54 - 1.0
-    k86 = 2.0*(a4/beta)
-    k87 = k40*k31
-    k88 = k87/beta
-    k89 = k43*k44
-    k90 = k89/beta
-    k91 = k45 + 1.0
-    k92 = -k91
-    k93 = 6.0*k78
-    k94 = 20.0*k80
-    k95 = 42.0*k83
-    k96 = k50 - 1.0
-    k97 = 2.0*beta
-    k98 = alpha + k97
-    k99 = k98 - 2.0
-    b_squared = -(alpha + 4.0*beta - 2.0)/(k99*(k97 - 1.0))
-    k = np.power((b_squared - 1.0)/x0, beta)
-    k100 = k98 - 1.0
-    epsilon = x1/x2
-    a_star = 0.5*(k*k99*k100/(alpha*b_squared*k12*k31*(epsilon - 1.0)))
-    k101 = epsilon*k12
-    k102 = k101*k31/k2
-    k103 = k12*k31/k2
-    k104 = k102 - k103
-    k105 = -alpha
-    b_star = 0.5*(1.0/k)
-    k106 = b_star*k99
-    k107 = k106*k100/k2
-    k108 = k11 - 2.0
-    k109 = -k98
-    k110 = pc*A
-    k111 = 1.0/k110
-    k112 = -k9
-    k113 = k29 - 2.0
-    k114 = -(k32 + 2.0)
-    k115 = beta/x0
-    k116 = c1*k16/rhoc
-    k117 = c3*k22/rhoc
-    k118 = 0.5*(c2/(rhoc*beta))
-    k119 = beta - 1.0
-    k120 = x3*b_star
-    k121 = k120*k99
-    k122 = Tc*beta
-    k123 = k121*k100/k122
-    k124 = k11 + 1.0
-    k125 = k106/Tc
-    k126 = 2.0*k125
-    k127 = 1.0 - alpha
-    k128 = k127 - k97
-    k129 = x1*k12
-    k130 = k129*k31/k122
-    k131 = x2*epsilon
-    k132 = k131*k12
-    k133 = k132*k31/k122
-    k134 = 2.0*(A2/Tc)
-    k135 = k101/Tc
-    k136 = k12/Tc
-    k137 = k135 - k136
-    k138 = a1/Tc
-    k139 = beta*beta
-    k140 = x3*x3*b_star*k99*k100/k139
-    k141 = x3 - x0
-    k142 = x1*np.power(x1 - x0, k127)*k12 - k131*np.power(x2 - x0, k127)*k12
-    k143 = 2.0 - alpha - k97
-    k144 = 2.0*(beta*b_star*np.power(k141, k143))
-    c = -(k120*np.power(k141, k128)*k99 + a_star*k142 - k144)/k12
-    k145 = c*k12
-    k146 = k145*k73/beta
-    k147 = -(k13 + 2.0)
-    k148 = 2.0*b_star
-    k149 = k121/beta
-    k150 = 2.0*k149 + k121*k124/beta
-    k151 = k36/beta
-    k152 = k58*k30/beta
-    k153 = k64*k33/beta
-    k154 = 2.0*(d5*k61/beta)
-    k155 = k37 - 2.0
-    k156 = 4.0*(d7*k63/beta)
-    k157 = k38 - 2.0
-    k158 = 3.0*(d6*k67/beta)
-    k159 = k39 - 2.0
-    k160 = a0/k139
-    k161 = 2.0*k160
-    k162 = a0*k61/beta
-    k163 = k161 + 4.0*k162
-    k164 = 6.0*k160
-    k165 = a0*k67/beta
-    k166 = 8.0*k160 + 2.0*k165
-    k167 = 2.0*(a0*k36/beta)
-    k168 = k161 + k165
-    k169 = 2.0*k162
-    k170 = a1*k36/beta
-    k171 = 3.0*(a5*k67/beta)
-    k172 = 5.0*(a6*k82/beta)
-    k173 = k53 - 2.0
-    k174 = 7.0*(a7*k85/beta)
-    k175 = k54 - 2.0
-    k176 = k40*k73/beta
-    k177 = k43*k76/beta
-    k178 = -(k56 + 2.0)
-    k179 = 2.0*(a4*k61/beta)
-    k180 = k87*k33/beta
-    k181 = k89*k91/beta
-    k182 = -(k45 + 2.0)
-    k183 = 6.0*(a5*k61/beta)
-    k184 = 20.0*(a6*k63/beta)
-    k185 = 42.0*(a7*k96/beta)
-    k186 = k50 - 2.0
-    k187 = 2.0*(a4*k36/beta)
-    k188 = beta/(rhoc*x0)
-    k189 = beta*k119/(x0*x0)
-    k190 = rhoc*rhoc
-    k191 = c1*(k16*k16)/k190
-    k192 = 0.25*(c2/(k190*k139))
-    k193 = c3*(k22*k22)/k190
-    k194 = k145/beta
-    k195 = k129*k36/beta
-    k196 = k132*k36/beta
-    k197 = x2*x2*epsilon*k12*k31/k139
-    k198 = x1*x1*k12*k31/k139
-    k199 = k129/beta
-    k200 = k132/beta
-
-    # For each point
-    tau = k5*(T - Tc)
-    t1 = tau*tau
-    t2 = 1.0/rho
-    delta_rho = k9*(rho - rhoc)
-    t3 = delta_rho < -1e-14
-    t4 = delta_rho > 1e-14
-    t5 = tau == 0.0
-    t6 = np.abs(delta_rho)
-    t7 = np.log(t6)
-    t8 = _power(t6, np.exp(k15*t7), k15)
-    t9 = _raised(t6, t8*t6, k17)
-    t10 = _power(t6, np.exp(k19*t7), k19)
-    t11 = _raised(t6, t10*t6, k18)
-    t7 = _power(t6, np.exp(k21*t7), k21)
-    t6 = _raised(t6, t7*t6, k23)
-    t12 = 1.0 - k10*(c1*t9 + c2*t11 + c3*t6)
-    t13 = _power(t12, np.exp(k24*np.log(t12)), k24)
-    t14 = _raised(t12, t13*(t12*t12), beta)
-    m = delta_rho*t14
-    t15 = (delta_rho <= 1e-14) | (t5 & (m == 0.0))
-    t16 = -delta_rho
-    t17 = t16 > 0.0
-    depth = np.where(t17, t16, 0.0)
-    t16 = k26*depth
-    t18 = depth - 1.0
-
-    def equation(u_trial):
-        t19 = np.log(u_trial)
-        t20 = _power(u_trial, np.exp(k30*t19), k30)
-        t21 = _power(u_trial, np.exp(k34*t19), k34)
-        t22 = _raised(u_trial, t21*u_trial, k35)
-        t19 = _power(u_trial, np.exp(k36*t19), k36)
-        t23 = t19*t19*u_trial
-        t24 = _raised(u_trial, t23*u_trial, k37)
-        t25 = t23*t23*u_trial
-        t26 = _raised(u_trial, t25*u_trial, k38)
-        t27 = d7*t26
-        t27 = a1 + k27*u_trial + d3*_raised(u_trial, t20*u_trial, k29) + d4*t22 + d5*t24 + t27
-        t28 = t23*t19*u_trial
-        t29 = _raised(u_trial, t28*u_trial, k39)
-        t27 = (t27 - d6*t29)*t18
-        t30 = _raised(u_trial, t19*u_trial, k11)
-        t31 = t30 - 1.0
-        t32 = 1.0/t31
-        t33 = np.exp(a0*(t24*t32))
-        t34 = t21*t20
-        t26 = a1 + k40*t22 + k43*_raised(u_trial, t34*u_trial, k46) + k47*t24 + k48*t26
-        t22 = t23*t25*u_trial
-        t35 = t32*t32
-        t36 = k52*(t30*t32) - a0*(t24*t35)
-        t37 = t23*t28*u_trial
-        t38 = t23*t37*u_trial
-        t39 = a7*_raised(u_trial, t38*u_trial, k54)
-        t40 = t19*t21*u_trial
-        t41 = a2*_raised(u_trial, t40*u_trial, k55)
-        t42 = t19*t34*u_trial
-        t43 = a3*_raised(u_trial, t42*u_trial, k57)
-        t43 = a1*t30 + a5*t29 + a6*_raised(u_trial, t37*u_trial, k53) + t39 - t41 - t43
-        t24 = t43 - a4*t24 - 1.0
-        t30 = t26 + k49*_raised(u_trial, t22*u_trial, k50) - k51*t30 + t36*t24
-        t26 = t33*t30
-        t43 = t31*t26
-        t41 = t27 - t43
-        t23 = _raised(u_trial, t23, k61)
-        t25 = _raised(u_trial, t25, k63)
-        t28 = _raised(u_trial, t28, k67)
-        t20 = t18*(k27 + k59*t20 + k60*t23 + k62*t25 - k65*t21 - k66*t28)
-        t24 = (k69*(t19*t32) + k69*(t28*(t32*t35)) - k70*(t23*t35))*t24
-        t42 = k71*t19 + k72*_raised(u_trial, t40, k74) + k75*_raised(u_trial, t42, k77)
-        t38 = k84*_raised(u_trial, t38, k85)
-        t38 = t36*(t42 + k79*t28 + k81*_raised(u_trial, t37, k82) + t38 - k86*t23)
-        t25 = k94*t25
-        t25 = k88*t21 + k90*_raised(u_trial, t34, k92) + k86*t19 - k93*t23 - t25
-        t22 = t25 - k95*_raised(u_trial, t22, k96)
-        t22 = t31*(t33*((k69*(t23*t32) - k68*(t28*t35))*t30 + t24 + t38 - t22))
-        t22 = t20 - k11*(t19*t26) - t22
-        t43 = np.abs(t27) + np.abs(t43)
-        return t41, t22, t43
-
-    u = _solve(equation, t16, 0.0, 1.0)
-    m_2 = -k25*u
-    t44 = (delta_rho >= -1e-14) | (t5 & (m_2 == 0.0))
-    t45 = (t3 | ((t4 | (t5 & (delta_rho == 0.0))) & t15)) & t44
-    t16 = _power(tau, np.exp(k105*np.log(tau)), k105)
-    m_3 = np.where(t3, m_2, np.where(t4, m, delta_rho))
-    t46 = m_3*m_3
-    t47 = np.abs(m_3)
-    t48 = np.log(t47)
-    t49 = _power(t47, np.exp(k108*t48), k108)
-    t50 = t47*t47
-    tau_s = _raised(t47, t49*t50, k11)
-    t51 = tau + x3*tau_s
-    t52 = _power(t51, np.exp(k109*np.log(t51)), k109)
-    t53 = tau + x2*tau_s
-    t54 = _power(t53, np.exp(k105*np.log(t53)), k105)
-    t55 = tau + x1*tau_s
-    t56 = _power(t55, np.exp(k105*np.log(t55)), k105)
-    t57 = k107*(t46*t52) - a_star*(k102*t54 - k103*t56)
-    t57 = pc*(t2*(k8 + A*np.where(t45, -a_star*(k104*t16), t57)))
-    cv = -T*(k1*(k3 + k4*tau + k6*t1 + k7*(tau*t1)) + t57)
-    depth_rho = np.where(t17, k112, 0.0)
-    t57 = np.log(u)
-    t1 = _power(u, np.exp(k113*t57), k113)
-    t58 = u*u
-    t59 = _power(u, np.exp(k114*t57), k114)
-    t60 = _raised(u, t59*t58, k35)
-    t57 = _power(u, np.exp(k108*t57), k108)
-    t61 = t57*t57*t58
-    t62 = _raised(u, t61*t58, k37)
-    t63 = a1 + k27*u + d3*_raised(u, t1*t58, k29) + d4*t60 + d5*t62
-    t64 = t61*t61*t58
-    t65 = _raised(u, t64*t58, k38)
-    t66 = t61*t57*t58
-    t67 = _raised(u, t66*t58, k39)
-    t63 = t63 + d7*t65 - d6*t67
-    t68 = _raised(u, t57*u, k36)
-    t69 = _raised(u, t57*t58, k11)
-    t70 = t69 - 1.0
-    t71 = 1.0/t70
-    t72 = np.exp(a0*(t62*t71))
-    t73 = t59*t1*u
-    t65 = a1 + k40*t60 + k43*_raised(u, t73*t58, k46) + k47*t62 + k48*t65
-    t60 = t61*t64*t58
-    t65 = t65 + k49*_raised(u, t60*t58, k50) - k51*t69
-    t74 = t71*t71
-    t75 = k52*(t69*t71) - a0*(t62*t74)
-    t76 = t61*t66*t58
-    t77 = t61*t76*t58
-    t78 = a7*_raised(u, t77*t58, k54)
-    t79 = t57*t59*t58
-    t80 = a2*_raised(u, t79*t58, k55)
-    t81 = t57*t73*t58
-    t82 = a3*_raised(u, t81*t58, k57)
-    t82 = a1*t69 + a5*t67 + a6*_raised(u, t76*t58, k53) + t78 - t80 - t82
-    t62 = t82 - a4*t62 - 1.0
-    t82 = t65 + t75*t62
-    t80 = t72*t82
-    t78 = _raised(u, t61*u, k61)
-    t58 = _raised(u, t66*u, k67)
-    t67 = k69*(t78*t71) - k68*(t58*t74)
-    t69 = t67*t82
-    t83 = t71*t74
-    t84 = k69*(t68*t71) + k69*(t58*t83) - k70*(t78*t74)
-    t85 = t84*t62
-    t86 = k75*_raised(u, t81*u, k77)
-    t87 = k81*_raised(u, t76*u, k82)
-    t87 = k71*t68 + k72*_raised(u, t79*u, k74) + t86 + k79*t58 + t87
-    t87 = t87 + k84*_raised(u, t77*u, k85) - k86*t78
-    t86 = t75*t87
-    t88 = _raised(u, t59*u, k34)
-    t89 = _raised(u, t64*u, k63)
-    t90 = k94*t89
-    t90 = k88*t88 + k90*_raised(u, t73*u, k92) + k86*t68 - k93*t78 - t90
-    t90 = t90 - k95*_raised(u, t60*u, k96)
-    t91 = t72*(t69 + t85 + t86 - t90)
-    t88 = k27 + k59*_raised(u, t1*u, k30) + k60*t78 + k62*t89 - k65*t88
-    t58 = t88 - k66*t58
-    t88 = 1.0/(k11*(t68*t80) + t70*t91 - t18*t58)
-    u_rho = depth_rho*t63*t88
-    t11 = k116*t9 + k117*t6 - k118*t11
-    t12 = _raised(t12, t13*t12, k119)
-    t14 = np.where(t4, k9*t14 + k115*(t11*t12), k9)
-    m_rho = np.where(t3, -k25*u_rho, t14)
-    t14 = _raised(t47, t49*(t47*t50), k124)
-    t6 = np.sign(m_3)
-    t9 = _raised(t51, t52*t51, k128)
-    t89 = _raised(t47, t49*t47, k36)
-    t78 = a_star*(m_rho*(t89*(t6*(k130*t56 - k133*t54))))
-    t78 = k110*np.where(t45, 0.0, m_rho*(k123*(t52*t14*t6) - k126*(m_3*t9)) + t78)
-    t53 = _raised(t53, t54*t53, k127)
-    t55 = _raised(t55, t56*t55, k127)
-    t46 = a_star*(k135*t53 - k136*t55) - k125*(t46*t9)
-    t46 = A*np.where(t45, a_star*(k137*_raised(tau, t16*tau, k127)), t46)
-    t46 = t78 - pc*(t2*(k134*tau + t46 - k138))
-    thermal = T*(t46*t46)
-    t46 = m_rho*m_rho
-    t78 = t49*t49*t50
-    t48 = _power(t47, np.exp(k147*t48), k147)
-    t51 = _raised(t51, t52*(t51*t51), k143)
-    t16 = k150*(t9*tau_s)
-    t16 = k140*(t52*_raised(t47, t78*t50, k37)) + k146*t48 + k148*t51 - t16
-    t50 = u_rho*t67
-    t52 = u_rho*t84
-    t92 = u_rho*t87
-    t93 = u_rho*t90
-    t82 = k11*(t68*(t72*(t50*t82 + t52*t62 + t75*t92 - t93)))
-    t61 = _raised(u, t61, k155)
-    t64 = _raised(u, t64, k157)
-    t66 = _raised(u, t66, k159)
-    t1 = t18*(u_rho*(k152*t1 + k153*t59 + k154*t61 + k156*t64 - k158*t66))
-    t1 = u_rho*(k151*(t57*t80) + k11*(t68*t91)) + t82 - depth_rho*t58 - t1
-    t82 = k163*(t61*t74) + k164*(t64*(t71*t83)) - k166*(t66*t83) - k167*(t57*t71)
-    t71 = u_rho*(k168*(t66*t74) - k161*(t64*t83) - k169*(t61*t71))
-    t82 = t50*(t90 - t69 - t85 - t86) + t62*(u_rho*t82 + t71*t75 - t52*t67)
-    t77 = k174*_raised(u, t77, k175)
-    t79 = k176*_raised(u, t79, k147)
-    t81 = k177*_raised(u, t81, k178)
-    t81 = k170*t57 + k171*t66 + k172*_raised(u, t76, k173) + t77 - t79 - t81
-    t81 = t75*(u_rho*(t81 - k179*t61))
-    t81 = t82 + t65*t71 + t67*t93 - t92*(t84 + t67*t75) - t52*t87 - t81
-    t60 = k185*_raised(u, t60, k186)
-    t60 = k180*t59 + k181*_raised(u, t73, k182) + k183*t61 + k184*t64 + t60
-    t57 = t63*(t1 - t70*(t72*(t81 - u_rho*(t60 - k187*t57))))*(t88*t88)
-    u_rho_rho = depth_rho*(u_rho*t58*t88 - t57)
-    t57 = np.sign(delta_rho)
-    t88 = k115*(t57*(k191*t8 + k192*t10 + k193*t7)*t12)
-    t88 = t57*(k116*t8 + k117*t7 - k118*t10)*(k188*t12 + k189*(t11*t13)) - t88
-    m_rho_rho = np.where(t3, -k25*u_rho_rho, np.where(t4, t88, 0.0))
-    t48 = k148*(m_3*t51) - t6*(k149*(t9*t14) + k194*_raised(t47, t48*t47, k74))
-    t56 = _raised(t47, t78, k155)*(k197*t54 - k198*t56)
-    t6 = m_rho_rho*(t89*(t6*(k199*t55 - k200*t53)))
-    t6 = a_star*(t46*(t49*(k195*t55 - k196*t53) + t56) + t6)
-    t6 = t2*thermal*(1.0/np.where(t45, 0.0, t46*t16 + m_rho_rho*t48 - t6))
-    cp = cv + k111*t6
-    return (cp,)
-
-
-def speed_of_sound(
-    T, rho, *, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1, a2, a3, a4,
-    a5, a6, a7, d3, d4, d5, d6, d7, alpha=0.11, beta=0.325, Delta=0.5,
-):
+def speed_of_sound(T, rho, **parameters):
     """Speed of sound, m/s."""
-    return _evaluate(
-        _speed_of_sound_block, T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2,
-        c3, a0, a1, a2, a3, a4, a5, a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
-    )[0]
+    k = _constants(parameters)
+    d = _derivatives(T, rho, k)
+    cv = -T*d.F_TT
+    thermal = T*d.pv_T*d.pv_T
+    return np.sqrt(d.p_rho + thermal/cv)
 
 
-def _speed_of_sound_block(
-    T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5,
-    a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
-):
-    # 769 operations per point
-
-    # From the parameters alone
-    k1 = pc*A
-    k2 = 1.0/rhoc
-    k3 = 1.0/Tc
-    k4 = 1.0/x0
-    k5 = 1.0/beta
-    k6 = alpha - 2.0
-    k7 = k6/beta
-    k8 = k5 + k7
-    k9 = -(k8 + 2.0)
-    k10 = k8 + 1.0
-    k11 = -k10
-    k12 = 0.5*k5
-    k13 = k12 - 1.0
-    k14 = alpha/beta + k5 + k7
-    k15 = -(k14 + 2.0)
-    k16 = k14 + 1.0
-    k17 = -k16
-    k18 = beta - 2.0
-    k19 = np.power(x0, -beta)
-    k20 = np.power(x0, beta)
-    k21 = k19*a1
-    k22 = beta + Delta
-    k23 = k22/beta
-    k24 = k23 - 1.0
-    k25 = alpha - 1.0
-    k26 = k25/beta
-    k27 = k26 + 1.0
-    k28 = -k27
-    k29 = -k26
-    k30 = k5 - 1.0
-    k31 = 2.0*k5
-    k32 = 4.0*k5
-    k33 = 3.0*k5
-    k34 = a2*k6
-    k35 = alpha - Delta
-    k36 = k35 - 2.0
-    k37 = a3*k36
-    k38 = k35 - 1.0
-    k39 = k38/beta
-    k40 = -k39
-    k41 = 3.0*a5
-    k42 = 5.0*a6
-    k43 = 7.0*a7
-    k44 = 6.0*k5
-    k45 = 2.0*a4
-    k46 = 2.0*a0
-    k47 = 5.0*k5
-    k48 = 7.0*k5
-    k49 = -k7
-    k50 = k36/beta
-    k51 = -k50
-    k52 = d3*k22
-    k53 = k52/beta
-    k54 = 2.0*(d5/beta)
-    k55 = k31 - 1.0
-    k56 = 4.0*(d7/beta)
-    k57 = k32 - 1.0
-    k58 = d4*k25
-    k59 = k58/beta
-    k60 = 3.0*(d6/beta)
-    k61 = k33 - 1.0
-    k62 = a0/beta
-    k63 = 2.0*k62
-    k64 = 4.0*k62
-    k65 = a1/beta
-    k66 = k34/beta
-    k67 = k7 + 1.0
-    k68 = -k67
-    k69 = k37/beta
-    k70 = k50 + 1.0
-    k71 = -k70
-    k72 = a5/beta
-    k73 = 3.0*k72
-    k74 = a6/beta
-    k75 = 5.0*k74
-    k76 = k47 - 1.0
-    k77 = a7/beta
-    k78 = 7.0*k77
-    k79 = k48 - 1.0
-    k80 = 2.0*(a4/beta)
-    k81 = k34*k25
-    k82 = k81/beta
-    k83 = k37*k38
-    k84 = k83/beta
-    k85 = k39 + 1.0
-    k86 = -k85
-    k87 = 6.0*k72
-    k88 = 20.0*k74
-    k89 = 42.0*k77
-    k90 = k44 - 1.0
-    k91 = -k2
-    k92 = k23 - 2.0
-    k93 = -(k26 + 2.0)
-    k94 = k5 - 2.0
-    k95 = beta/x0
-    k96 = c1*k10/rhoc
-    k97 = c3*k16/rhoc
-    k98 = 0.5*(c2/(rhoc*beta))
-    k99 = beta - 1.0
-    k100 = 2.0*beta
-    k101 = alpha + k100
-    k102 = k101 - 2.0
-    b_squared = -(alpha + 4.0*beta - 2.0)/(k102*(k100 - 1.0))
-    k = np.power((b_squared - 1.0)/x0, beta)
-    b_star = 0.5*(1.0/k)
-    k103 = k101 - 1.0
-    k104 = beta*beta
-    k105 = x3*x3*b_star*k102*k103/k104
-    k106 = -k101
-    k107 = x3*b_star
-    k108 = x3 - x0
-    k109 = 1.0 - alpha
-    k110 = k109 - k100
-    epsilon = x1/x2
-    a_star = 0.5*(k*k102*k103/(alpha*b_squared*k6*k25*(epsilon - 1.0)))
-    k111 = x2*epsilon
-    k112 = x1*np.power(x1 - x0, k109)*k6 - k111*np.power(x2 - x0, k109)*k6
-    k113 = 2.0 - alpha - k100
-    k114 = 2.0*(beta*b_star*np.power(k108, k113))
-    c = -(k107*np.power(k108, k110)*k102 + a_star*k112 - k114)/k6
-    k115 = c*k6
-    k116 = k115*k67/beta
-    k117 = -(k7 + 2.0)
-    k118 = 2.0*b_star
-    k119 = k107*k102
-    k120 = k119/beta
-    k121 = k5 + 1.0
-    k122 = 2.0*k120 + k119*k121/beta
-    k123 = k30/beta
-    k124 = k52*k24/beta
-    k125 = k58*k27/beta
-    k126 = 2.0*(d5*k55/beta)
-    k127 = k31 - 2.0
-    k128 = 4.0*(d7*k57/beta)
-    k129 = k32 - 2.0
-    k130 = 3.0*(d6*k61/beta)
-    k131 = k33 - 2.0
-    k132 = a0/k104
-    k133 = 2.0*k132
-    k134 = a0*k55/beta
-    k135 = k133 + 4.0*k134
-    k136 = 6.0*k132
-    k137 = a0*k61/beta
-    k138 = 8.0*k132 + 2.0*k137
-    k139 = 2.0*(a0*k30/beta)
-    k140 = k133 + k137
-    k141 = 2.0*k134
-    k142 = a1*k30/beta
-    k143 = 3.0*(a5*k61/beta)
-    k144 = 5.0*(a6*k76/beta)
-    k145 = k47 - 2.0
-    k146 = 7.0*(a7*k79/beta)
-    k147 = k48 - 2.0
-    k148 = k34*k67/beta
-    k149 = k37*k70/beta
-    k150 = -(k50 + 2.0)
-    k151 = 2.0*(a4*k55/beta)
-    k152 = k81*k27/beta
-    k153 = k83*k85/beta
-    k154 = -(k39 + 2.0)
-    k155 = 6.0*(a5*k55/beta)
-    k156 = 20.0*(a6*k57/beta)
-    k157 = 42.0*(a7*k90/beta)
-    k158 = k44 - 2.0
-    k159 = 2.0*(a4*k30/beta)
-    k160 = beta/(rhoc*x0)
-    k161 = beta*k99/(x0*x0)
-    k162 = rhoc*rhoc
-    k163 = c1*(k10*k10)/k162
-    k164 = 0.25*(c2/(k162*k104))
-    k165 = c3*(k16*k16)/k162
-    k166 = k115/beta
-    k167 = x1*k6
-    k168 = k167*k30/beta
-    k169 = -alpha
-    k170 = k111*k6
-    k171 = k170*k30/beta
-    k172 = x2*x2*epsilon*k6*k25/k104
-    k173 = x1*x1*k6*k25/k104
-    k174 = k167/beta
-    k175 = k170/beta
-    k176 = pc/rhoc
-    k177 = Tc*Tc
-    k178 = 2.0*(B2/k177)
-    k179 = 6.0*(B3/k177)
-    k180 = 12.0*(B4/k177)
-    k181 = 20.0*(B5/k177)
-    k182 = 2.0*(A2/k177)
-    k183 = epsilon*k6
-    k184 = k183*k25/k177
-    k185 = k6*k25/k177
-    k186 = k184 - k185
-    k187 = b_star*k102
-    k188 = k187*k103/k177
-    k189 = Tc*beta
-    k190 = k119*k103/k189
-    k191 = k187/Tc
-    k192 = 2.0*k191
-    k193 = k167*k25/k189
-    k194 = k170*k25/k189
-    k195 = 2.0*(A2/Tc)
-    k196 = k183/Tc
-    k197 = k6/Tc
-    k198 = k196 - k197
-    k199 = a1/Tc
-
-    # For each point
-    delta_rho = k2*(rho - rhoc)
-    t1 = delta_rho < -1e-14
-    t2 = delta_rho > 1e-14
-    tau = k3*(T - Tc)
-    t3 = tau == 0.0
-    t4 = np.abs(delta_rho)
-    t5 = np.log(t4)
-    t6 = _power(t4, np.exp(k9*t5), k9)
-    t7 = _raised(t4, t6*t4, k11)
-    t8 = _power(t4, np.exp(k13*t5), k13)
-    t9 = _raised(t4, t8*t4, k12)
-    t5 = _power(t4, np.exp(k15*t5), k15)
-    t4 = _raised(t4, t5*t4, k17)
-    t10 = 1.0 - k4*(c1*t7 + c2*t9 + c3*t4)
-    t11 = _power(t10, np.exp(k18*np.log(t10)), k18)
-    t12 = _raised(t10, t11*(t10*t10), beta)
-    m = delta_rho*t12
-    t13 = (delta_rho <= 1e-14) | (t3 & (m == 0.0))
-    t14 = -delta_rho
-    t15 = t14 > 0.0
-    depth = np.where(t15, t14, 0.0)
-    t14 = k20*depth
-    t16 = depth - 1.0
-
-    def equation(u_trial):
-        t17 = np.log(u_trial)
-        t18 = _power(u_trial, np.exp(k24*t17), k24)
-        t19 = _power(u_trial, np.exp(k28*t17), k28)
-        t20 = _raised(u_trial, t19*u_trial, k29)
-        t17 = _power(u_trial, np.exp(k30*t17), k30)
-        t21 = t17*t17*u_trial
-        t22 = _raised(u_trial, t21*u_trial, k31)
-        t23 = t21*t21*u_trial
-        t24 = _raised(u_trial, t23*u_trial, k32)
-        t25 = d7*t24
-        t25 = a1 + k21*u_trial + d3*_raised(u_trial, t18*u_trial, k23) + d4*t20 + d5*t22 + t25
-        t26 = t21*t17*u_trial
-        t27 = _raised(u_trial, t26*u_trial, k33)
-        t25 = (t25 - d6*t27)*t16
-        t28 = _raised(u_trial, t17*u_trial, k5)
-        t29 = t28 - 1.0
-        t30 = 1.0/t29
-        t31 = np.exp(a0*(t22*t30))
-        t32 = t19*t18
-        t24 = a1 + k34*t20 + k37*_raised(u_trial, t32*u_trial, k40) + k41*t22 + k42*t24
-        t20 = t21*t23*u_trial
-        t33 = t30*t30
-        t34 = k46*(t28*t30) - a0*(t22*t33)
-        t35 = t21*t26*u_trial
-        t36 = t21*t35*u_trial
-        t37 = a7*_raised(u_trial, t36*u_trial, k48)
-        t38 = t17*t19*u_trial
-        t39 = a2*_raised(u_trial, t38*u_trial, k49)
-        t40 = t17*t32*u_trial
-        t41 = a3*_raised(u_trial, t40*u_trial, k51)
-        t41 = a1*t28 + a5*t27 + a6*_raised(u_trial, t35*u_trial, k47) + t37 - t39 - t41
-        t22 = t41 - a4*t22 - 1.0
-        t28 = t24 + k43*_raised(u_trial, t20*u_trial, k44) - k45*t28 + t34*t22
-        t24 = t31*t28
-        t41 = t29*t24
-        t39 = t25 - t41
-        t21 = _raised(u_trial, t21, k55)
-        t23 = _raised(u_trial, t23, k57)
-        t26 = _raised(u_trial, t26, k61)
-        t18 = t16*(k21 + k53*t18 + k54*t21 + k56*t23 - k59*t19 - k60*t26)
-        t22 = (k63*(t17*t30) + k63*(t26*(t30*t33)) - k64*(t21*t33))*t22
-        t40 = k65*t17 + k66*_raised(u_trial, t38, k68) + k69*_raised(u_trial, t40, k71)
-        t36 = k78*_raised(u_trial, t36, k79)
-        t36 = t34*(t40 + k73*t26 + k75*_raised(u_trial, t35, k76) + t36 - k80*t21)
-        t23 = k88*t23
-        t23 = k82*t19 + k84*_raised(u_trial, t32, k86) + k80*t17 - k87*t21 - t23
-        t20 = t23 - k89*_raised(u_trial, t20, k90)
-        t20 = t29*(t31*((k63*(t21*t30) - k62*(t26*t33))*t28 + t22 + t36 - t20))
-        t20 = t18 - k5*(t17*t24) - t20
-        t41 = np.abs(t25) + np.abs(t41)
-        return t39, t20, t41
-
-    u = _solve(equation, t14, 0.0, 1.0)
-    m_2 = -k19*u
-    t42 = (delta_rho >= -1e-14) | (t3 & (m_2 == 0.0))
-    t43 = (t1 | ((t2 | (t3 & (delta_rho == 0.0))) & t13)) & t42
-    depth_rho = np.where(t15, k91, 0.0)
-    t14 = np.log(u)
-    t44 = _power(u, np.exp(k92*t14), k92)
-    t45 = u*u
-    t46 = _power(u, np.exp(k93*t14), k93)
-    t47 = _raised(u, t46*t45, k29)
-    t14 = _power(u, np.exp(k94*t14), k94)
-    t48 = t14*t14*t45
-    t49 = _raised(u, t48*t45, k31)
-    t50 = a1 + k21*u + d3*_raised(u, t44*t45, k23) + d4*t47 + d5*t49
-    t51 = t48*t48*t45
-    t52 = _raised(u, t51*t45, k32)
-    t53 = t48*t14*t45
-    t54 = _raised(u, t53*t45, k33)
-    t50 = t50 + d7*t52 - d6*t54
-    t55 = _raised(u, t14*u, k30)
-    t56 = _raised(u, t14*t45, k5)
-    t57 = t56 - 1.0
-    t58 = 1.0/t57
-    t59 = np.exp(a0*(t49*t58))
-    t60 = t46*t44*u
-    t52 = a1 + k34*t47 + k37*_raised(u, t60*t45, k40) + k41*t49 + k42*t52
-    t47 = t48*t51*t45
-    t52 = t52 + k43*_raised(u, t47*t45, k44) - k45*t56
-    t61 = t58*t58
-    t62 = k46*(t56*t58) - a0*(t49*t61)
-    t63 = t48*t53*t45
-    t64 = t48*t63*t45
-    t65 = a7*_raised(u, t64*t45, k48)
-    t66 = t14*t46*t45
-    t67 = a2*_raised(u, t66*t45, k49)
-    t68 = t14*t60*t45
-    t69 = a3*_raised(u, t68*t45, k51)
-    t69 = a1*t56 + a5*t54 + a6*_raised(u, t63*t45, k47) + t65 - t67 - t69
-    t49 = t69 - a4*t49 - 1.0
-    t69 = t52 + t62*t49
-    t67 = t59*t69
-    t65 = _raised(u, t48*u, k55)
-    t45 = _raised(u, t53*u, k61)
-    t54 = k63*(t65*t58) - k62*(t45*t61)
-    t56 = t54*t69
-    t70 = t58*t61
-    t71 = k63*(t55*t58) + k63*(t45*t70) - k64*(t65*t61)
-    t72 = t71*t49
-    t73 = k69*_raised(u, t68*u, k71)
-    t74 = k75*_raised(u, t63*u, k76)
-    t74 = k65*t55 + k66*_raised(u, t66*u, k68) + t73 + k73*t45 + t74
-    t74 = t74 + k78*_raised(u, t64*u, k79) - k80*t65
-    t73 = t62*t74
-    t75 = _raised(u, t46*u, k28)
-    t76 = _raised(u, t51*u, k57)
-    t77 = k88*t76
-    t77 = k82*t75 + k84*_raised(u, t60*u, k86) + k80*t55 - k87*t65 - t77
-    t77 = t77 - k89*_raised(u, t47*u, k90)
-    t78 = t59*(t56 + t72 + t73 - t77)
-    t75 = k21 + k53*_raised(u, t44*u, k24) + k54*t65 + k56*t76 - k59*t75
-    t45 = t75 - k60*t45
-    t75 = 1.0/(k5*(t55*t67) + t57*t78 - t16*t45)
-    u_rho = depth_rho*t50*t75
-    t9 = k96*t7 + k97*t4 - k98*t9
-    t10 = _raised(t10, t11*t10, k99)
-    t12 = np.where(t2, k2*t12 + k95*(t9*t10), k2)
-    m_rho = np.where(t1, -k19*u_rho, t12)
-    t12 = m_rho*m_rho
-    m_3 = np.where(t1, m_2, np.where(t2, m, delta_rho))
-    t4 = np.abs(m_3)
-    t7 = np.log(t4)
-    t76 = _power(t4, np.exp(k94*t7), k94)
-    t65 = t4*t4
-    tau_s = _raised(t4, t76*t65, k5)
-    t79 = tau + x3*tau_s
-    t80 = _power(t79, np.exp(k106*np.log(t79)), k106)
-    t81 = t76*t76*t65
-    t7 = _power(t4, np.exp(k117*t7), k117)
-    t82 = _raised(t79, t80*(t79*t79), k113)
-    t79 = _raised(t79, t80*t79, k110)
-    t83 = k122*(t79*tau_s)
-    t83 = k105*(t80*_raised(t4, t81*t65, k31)) + k116*t7 + k118*t82 - t83
-    t84 = u_rho*t54
-    t85 = u_rho*t71
-    t86 = u_rho*t74
-    t87 = u_rho*t77
-    t69 = k5*(t55*(t59*(t84*t69 + t85*t49 + t62*t86 - t87)))
-    t48 = _raised(u, t48, k127)
-    t51 = _raised(u, t51, k129)
-    t53 = _raised(u, t53, k131)
-    t44 = t16*(u_rho*(k124*t44 + k125*t46 + k126*t48 + k128*t51 - k130*t53))
-    t44 = u_rho*(k123*(t14*t67) + k5*(t55*t78)) + t69 - depth_rho*t45 - t44
-    t69 = k135*(t48*t61) + k136*(t51*(t58*t70)) - k138*(t53*t70) - k139*(t14*t58)
-    t58 = u_rho*(k140*(t53*t61) - k133*(t51*t70) - k141*(t48*t58))
-    t69 = t84*(t77 - t56 - t72 - t73) + t49*(u_rho*t69 + t58*t62 - t85*t54)
-    t64 = k146*_raised(u, t64, k147)
-    t66 = k148*_raised(u, t66, k117)
-    t68 = k149*_raised(u, t68, k150)
-    t68 = k142*t14 + k143*t53 + k144*_raised(u, t63, k145) + t64 - t66 - t68
-    t68 = t62*(u_rho*(t68 - k151*t48))
-    t68 = t69 + t52*t58 + t54*t87 - t86*(t71 + t54*t62) - t85*t74 - t68
-    t47 = k157*_raised(u, t47, k158)
-    t47 = k152*t46 + k153*_raised(u, t60, k154) + k155*t48 + k156*t51 + t47
-    t14 = t50*(t44 - t57*(t59*(t68 - u_rho*(t47 - k159*t14))))*(t75*t75)
-    u_rho_rho = depth_rho*(u_rho*t45*t75 - t14)
-    t14 = np.sign(delta_rho)
-    t75 = k95*(t14*(k163*t6 + k164*t8 + k165*t5)*t10)
-    t75 = t14*(k96*t6 + k97*t5 - k98*t8)*(k160*t10 + k161*(t9*t11)) - t75
-    m_rho_rho = np.where(t1, -k19*u_rho_rho, np.where(t2, t75, 0.0))
-    t75 = np.sign(m_3)
-    t65 = _raised(t4, t76*(t4*t65), k121)
-    t7 = k118*(m_3*t82) - t75*(k120*(t79*t65) + k166*_raised(t4, t7*t4, k68))
-    t82 = tau + x1*tau_s
-    t11 = _power(t82, np.exp(k169*np.log(t82)), k169)
-    t82 = _raised(t82, t11*t82, k109)
-    t9 = tau + x2*tau_s
-    t10 = _power(t9, np.exp(k169*np.log(t9)), k169)
-    t9 = _raised(t9, t10*t9, k109)
-    t81 = _raised(t4, t81, k127)*(k172*t10 - k173*t11)
-    t4 = _raised(t4, t76*t4, k30)
-    t8 = m_rho_rho*(t4*(t75*(k174*t82 - k175*t9)))
-    t8 = a_star*(t12*(t76*(k168*t82 - k171*t9) + t81) + t8)
-    t81 = tau*tau
-    t76 = 1.0/rho
-    t5 = _power(tau, np.exp(k169*np.log(tau)), k169)
-    t6 = m_3*m_3
-    t14 = k188*(t6*t80) - a_star*(k184*t10 - k185*t11)
-    t14 = pc*(t76*(k182 + A*np.where(t43, -a_star*(k186*t5), t14)))
-    cv = -T*(k176*(k178 + k179*tau + k180*t81 + k181*(tau*t81)) + t14)
-    t10 = a_star*(m_rho*(t4*(t75*(k193*t11 - k194*t10))))
-    t10 = k1*np.where(t43, 0.0, m_rho*(k190*(t80*t65*t75) - k192*(m_3*t79)) + t10)
-    t79 = a_star*(k196*t9 - k197*t82) - k191*(t6*t79)
-    t79 = A*np.where(t43, a_star*(k198*_raised(tau, t5*tau, k109)), t79)
-    t79 = t10 - pc*(t76*(k195*tau + t79 - k199))
-    thermal = T*(t79*t79)
-    t79 = 1.0/cv*thermal
-    t79 = k1*(rho*np.where(t43, 0.0, t12*t83 + m_rho_rho*t7 - t8)) + t79
-    speed_of_sound = np.sqrt(t79)
-    return (speed_of_sound,)
-
-
-def isothermal_compressibility(
-    T, rho, *, Tc, pc, rhoc, A, x1, x2, x3, A2=None, B2=None, B3=None, B4=None, B5=None, x0, c1, c2,
-    c3, a0, a1, a2, a3, a4, a5, a6, a7, d3, d4, d5, d6, d7, alpha=0.11, beta=0.325, Delta=0.5,
-):
+def isothermal_compressibility(T, rho, **parameters):
     """Isothermal compressibility, 1/Pa."""
-    return _evaluate(
-        _isothermal_compressibility_block, T, rho, Tc, pc, rhoc, A, x1, x2, x3, x0, c1, c2, c3, a0,
-        a1, a2, a3, a4, a5, a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
-    )[0]
+    k = _constants(parameters)
+    d = _derivatives(T, rho, k)
+    return 1.0/rho/d.p_rho
 
 
-def _isothermal_compressibility_block(
-    T, rho, Tc, pc, rhoc, A, x1, x2, x3, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5, a6, a7, d3, d4, d5,
-    d6, d7, alpha, beta, Delta,
-):
-    # 697 operations per point
-
-    # From the parameters alone
-    k1 = 1.0/(pc*A)
-    k2 = 1.0/rhoc
-    k3 = 1.0/Tc
-    k4 = 1.0/x0
-    k5 = 1.0/beta
-    k6 = alpha - 2.0
-    k7 = k6/beta
-    k8 = k5 + k7
-    k9 = -(k8 + 2.0)
-    k10 = k8 + 1.0
-    k11 = -k10
-    k12 = 0.5*k5
-    k13 = k12 - 1.0
-    k14 = alpha/beta + k5 + k7
-    k15 = -(k14 + 2.0)
-    k16 = k14 + 1.0
-    k17 = -k16
-    k18 = beta - 2.0
-    k19 = np.power(x0, -beta)
-    k20 = np.power(x0, beta)
-    k21 = k19*a1
-    k22 = beta + Delta
-    k23 = k22/beta
-    k24 = k23 - 1.0
-    k25 = alpha - 1.0
-    k26 = k25/beta
-    k27 = k26 + 1.0
-    k28 = -k27
-    k29 = -k26
-    k30 = k5 - 1.0
-    k31 = 2.0*k5
-    k32 = 4.0*k5
-    k33 = 3.0*k5
-    k34 = a2*k6
-    k35 = alpha - Delta
-    k36 = k35 - 2.0
-    k37 = a3*k36
-    k38 = k35 - 1.0
-    k39 = k38/beta
-    k40 = -k39
-    k41 = 3.0*a5
-    k42 = 5.0*a6
-    k43 = 7.0*a7
-    k44 = 6.0*k5
-    k45 = 2.0*a4
-    k46 = 2.0*a0
-    k47 = 5.0*k5
-    k48 = 7.0*k5
-    k49 = -k7
-    k50 = k36/beta
-    k51 = -k50
-    k52 = d3*k22
-    k53 = k52/beta
-    k54 = 2.0*(d5/beta)
-    k55 = k31 - 1.0
-    k56 = 4.0*(d7/beta)
-    k57 = k32 - 1.0
-    k58 = d4*k25
-    k59 = k58/beta
-    k60 = 3.0*(d6/beta)
-    k61 = k33 - 1.0
-    k62 = a0/beta
-    k63 = 2.0*k62
-    k64 = 4.0*k62
-    k65 = a1/beta
-    k66 = k34/beta
-    k67 = k7 + 1.0
-    k68 = -k67
-    k69 = k37/beta
-    k70 = k50 + 1.0
-    k71 = -k70
-    k72 = a5/beta
-    k73 = 3.0*k72
-    k74 = a6/beta
-    k75 = 5.0*k74
-    k76 = k47 - 1.0
-    k77 = a7/beta
-    k78 = 7.0*k77
-    k79 = k48 - 1.0
-    k80 = 2.0*(a4/beta)
-    k81 = k34*k25
-    k82 = k81/beta
-    k83 = k37*k38
-    k84 = k83/beta
-    k85 = k39 + 1.0
-    k86 = -k85
-    k87 = 6.0*k72
-    k88 = 20.0*k74
-    k89 = 42.0*k77
-    k90 = k44 - 1.0
-    k91 = -k2
-    k92 = k23 - 2.0
-    k93 = -(k26 + 2.0)
-    k94 = k5 - 2.0
-    k95 = beta/x0
-    k96 = c1*k10/rhoc
-    k97 = c3*k16/rhoc
-    k98 = 0.5*(c2/(rhoc*beta))
-    k99 = beta - 1.0
-    k100 = 2.0*beta
-    k101 = alpha + k100
-    k102 = k101 - 2.0
-    b_squared = -(alpha + 4.0*beta - 2.0)/(k102*(k100 - 1.0))
-    k = np.power((b_squared - 1.0)/x0, beta)
-    b_star = 0.5*(1.0/k)
-    k103 = k101 - 1.0
-    k104 = beta*beta
-    k105 = x3*x3*b_star*k102*k103/k104
-    k106 = -k101
-    k107 = x3*b_star
-    k108 = x3 - x0
-    k109 = 1.0 - alpha
-    k110 = k109 - k100
-    epsilon = x1/x2
-    a_star = 0.5*(k*k102*k103/(alpha*b_squared*k6*k25*(epsilon - 1.0)))
-    k111 = x2*epsilon
-    k112 = x1*np.power(x1 - x0, k109)*k6 - k111*np.power(x2 - x0, k109)*k6
-    k113 = 2.0 - alpha - k100
-    k114 = 2.0*(beta*b_star*np.power(k108, k113))
-    c = -(k107*np.power(k108, k110)*k102 + a_star*k112 - k114)/k6
-    k115 = c*k6
-    k116 = k115*k67/beta
-    k117 = -(k7 + 2.0)
-    k118 = 2.0*b_star
-    k119 = k107*k102
-    k120 = k119/beta
-    k121 = k5 + 1.0
-    k122 = 2.0*k120 + k119*k121/beta
-    k123 = k30/beta
-    k124 = k52*k24/beta
-    k125 = k58*k27/beta
-    k126 = 2.0*(d5*k55/beta)
-    k127 = k31 - 2.0
-    k128 = 4.0*(d7*k57/beta)
-    k129 = k32 - 2.0
-    k130 = 3.0*(d6*k61/beta)
-    k131 = k33 - 2.0
-    k132 = a0/k104
-    k133 = 2.0*k132
-    k134 = a0*k55/beta
-    k135 = k133 + 4.0*k134
-    k136 = 6.0*k132
-    k137 = a0*k61/beta
-    k138 = 8.0*k132 + 2.0*k137
-    k139 = 2.0*(a0*k30/beta)
-    k140 = k133 + k137
-    k141 = 2.0*k134
-    k142 = a1*k30/beta
-    k143 = 3.0*(a5*k61/beta)
-    k144 = 5.0*(a6*k76/beta)
-    k145 = k47 - 2.0
-    k146 = 7.0*(a7*k79/beta)
-    k147 = k48 - 2.0
-    k148 = k34*k67/beta
-    k149 = k37*k70/beta
-    k150 = -(k50 + 2.0)
-    k151 = 2.0*(a4*k55/beta)
-    k152 = k81*k27/beta
-    k153 = k83*k85/beta
-    k154 = -(k39 + 2.0)
-    k155 = 6.0*(a5*k55/beta)
-    k156 = 20.0*(a6*k57/beta)
-    k157 = 42.0*(a7*k90/beta)
-    k158 = k44 - 2.0
-    k159 = 2.0*(a4*k30/beta)
-    k160 = beta/(rhoc*x0)
-    k161 = beta*k99/(x0*x0)
-    k162 = rhoc*rhoc
-    k163 = c1*(k10*k10)/k162
-    k164 = 0.25*(c2/(k162*k104))
-    k165 = c3*(k16*k16)/k162
-    k166 = k115/beta
-    k167 = x1*k6
-    k168 = k167*k30/beta
-    k169 = -alpha
-    k170 = k111*k6
-    k171 = k170*k30/beta
-    k172 = x2*x2*epsilon*k6*k25/k104
-    k173 = x1*x1*k6*k25/k104
-    k174 = k167/beta
-    k175 = k170/beta
-
-    # For each point
-    t1 = 1.0/rho
-    delta_rho = k2*(rho - rhoc)
-    t2 = delta_rho < -1e-14
-    t3 = delta_rho > 1e-14
-    tau = k3*(T - Tc)
-    t4 = tau == 0.0
-    t5 = np.abs(delta_rho)
-    t6 = np.log(t5)
-    t7 = _power(t5, np.exp(k9*t6), k9)
-    t8 = _raised(t5, t7*t5, k11)
-    t9 = _power(t5, np.exp(k13*t6), k13)
-    t10 = _raised(t5, t9*t5, k12)
-    t6 = _power(t5, np.exp(k15*t6), k15)
-    t5 = _raised(t5, t6*t5, k17)
-    t11 = 1.0 - k4*(c1*t8 + c2*t10 + c3*t5)
-    t12 = _power(t11, np.exp(k18*np.log(t11)), k18)
-    t13 = _raised(t11, t12*(t11*t11), beta)
-    m = delta_rho*t13
-    t14 = (delta_rho <= 1e-14) | (t4 & (m == 0.0))
-    t15 = -delta_rho
-    t16 = t15 > 0.0
-    depth = np.where(t16, t15, 0.0)
-    t15 = k20*depth
-    t17 = depth - 1.0
-
-    def equation(u_trial):
-        t18 = np.log(u_trial)
-        t19 = _power(u_trial, np.exp(k24*t18), k24)
-        t20 = _power(u_trial, np.exp(k28*t18), k28)
-        t21 = _raised(u_trial, t20*u_trial, k29)
-        t18 = _power(u_trial, np.exp(k30*t18), k30)
-        t22 = t18*t18*u_trial
-        t23 = _raised(u_trial, t22*u_trial, k31)
-        t24 = t22*t22*u_trial
-        t25 = _raised(u_trial, t24*u_trial, k32)
-        t26 = d7*t25
-        t26 = a1 + k21*u_trial + d3*_raised(u_trial, t19*u_trial, k23) + d4*t21 + d5*t23 + t26
-        t27 = t22*t18*u_trial
-        t28 = _raised(u_trial, t27*u_trial, k33)
-        t26 = (t26 - d6*t28)*t17
-        t29 = _raised(u_trial, t18*u_trial, k5)
-        t30 = t29 - 1.0
-        t31 = 1.0/t30
-        t32 = np.exp(a0*(t23*t31))
-        t33 = t20*t19
-        t25 = a1 + k34*t21 + k37*_raised(u_trial, t33*u_trial, k40) + k41*t23 + k42*t25
-        t21 = t22*t24*u_trial
-        t34 = t31*t31
-        t35 = k46*(t29*t31) - a0*(t23*t34)
-        t36 = t22*t27*u_trial
-        t37 = t22*t36*u_trial
-        t38 = a7*_raised(u_trial, t37*u_trial, k48)
-        t39 = t18*t20*u_trial
-        t40 = a2*_raised(u_trial, t39*u_trial, k49)
-        t41 = t18*t33*u_trial
-        t42 = a3*_raised(u_trial, t41*u_trial, k51)
-        t42 = a1*t29 + a5*t28 + a6*_raised(u_trial, t36*u_trial, k47) + t38 - t40 - t42
-        t23 = t42 - a4*t23 - 1.0
-        t29 = t25 + k43*_raised(u_trial, t21*u_trial, k44) - k45*t29 + t35*t23
-        t25 = t32*t29
-        t42 = t30*t25
-        t40 = t26 - t42
-        t22 = _raised(u_trial, t22, k55)
-        t24 = _raised(u_trial, t24, k57)
-        t27 = _raised(u_trial, t27, k61)
-        t19 = t17*(k21 + k53*t19 + k54*t22 + k56*t24 - k59*t20 - k60*t27)
-        t23 = (k63*(t18*t31) + k63*(t27*(t31*t34)) - k64*(t22*t34))*t23
-        t41 = k65*t18 + k66*_raised(u_trial, t39, k68) + k69*_raised(u_trial, t41, k71)
-        t37 = k78*_raised(u_trial, t37, k79)
-        t37 = t35*(t41 + k73*t27 + k75*_raised(u_trial, t36, k76) + t37 - k80*t22)
-        t24 = k88*t24
-        t24 = k82*t20 + k84*_raised(u_trial, t33, k86) + k80*t18 - k87*t22 - t24
-        t21 = t24 - k89*_raised(u_trial, t21, k90)
-        t21 = t30*(t32*((k63*(t22*t31) - k62*(t27*t34))*t29 + t23 + t37 - t21))
-        t21 = t19 - k5*(t18*t25) - t21
-        t42 = np.abs(t26) + np.abs(t42)
-        return t40, t21, t42
-
-    u = _solve(equation, t15, 0.0, 1.0)
-    m_2 = -k19*u
-    t43 = (delta_rho >= -1e-14) | (t4 & (m_2 == 0.0))
-    depth_rho = np.where(t16, k91, 0.0)
-    t15 = np.log(u)
-    t44 = _power(u, np.exp(k92*t15), k92)
-    t45 = u*u
-    t46 = _power(u, np.exp(k93*t15), k93)
-    t47 = _raised(u, t46*t45, k29)
-    t15 = _power(u, np.exp(k94*t15), k94)
-    t48 = t15*t15*t45
-    t49 = _raised(u, t48*t45, k31)
-    t50 = a1 + k21*u + d3*_raised(u, t44*t45, k23) + d4*t47 + d5*t49
-    t51 = t48*t48*t45
-    t52 = _raised(u, t51*t45, k32)
-    t53 = t48*t15*t45
-    t54 = _raised(u, t53*t45, k33)
-    t50 = t50 + d7*t52 - d6*t54
-    t55 = _raised(u, t15*u, k30)
-    t56 = _raised(u, t15*t45, k5)
-    t57 = t56 - 1.0
-    t58 = 1.0/t57
-    t59 = np.exp(a0*(t49*t58))
-    t60 = t46*t44*u
-    t52 = a1 + k34*t47 + k37*_raised(u, t60*t45, k40) + k41*t49 + k42*t52
-    t47 = t48*t51*t45
-    t52 = t52 + k43*_raised(u, t47*t45, k44) - k45*t56
-    t61 = t58*t58
-    t62 = k46*(t56*t58) - a0*(t49*t61)
-    t63 = t48*t53*t45
-    t64 = t48*t63*t45
-    t65 = a7*_raised(u, t64*t45, k48)
-    t66 = t15*t46*t45
-    t67 = a2*_raised(u, t66*t45, k49)
-    t68 = t15*t60*t45
-    t69 = a3*_raised(u, t68*t45, k51)
-    t69 = a1*t56 + a5*t54 + a6*_raised(u, t63*t45, k47) + t65 - t67 - t69
-    t49 = t69 - a4*t49 - 1.0
-    t69 = t52 + t62*t49
-    t67 = t59*t69
-    t65 = _raised(u, t48*u, k55)
-    t45 = _raised(u, t53*u, k61)
-    t54 = k63*(t65*t58) - k62*(t45*t61)
-    t56 = t54*t69
-    t70 = t58*t61
-    t71 = k63*(t55*t58) + k63*(t45*t70) - k64*(t65*t61)
-    t72 = t71*t49
-    t73 = k69*_raised(u, t68*u, k71)
-    t74 = k75*_raised(u, t63*u, k76)
-    t74 = k65*t55 + k66*_raised(u, t66*u, k68) + t73 + k73*t45 + t74
-    t74 = t74 + k78*_raised(u, t64*u, k79) - k80*t65
-    t73 = t62*t74
-    t75 = _raised(u, t46*u, k28)
-    t76 = _raised(u, t51*u, k57)
-    t77 = k88*t76
-    t77 = k82*t75 + k84*_raised(u, t60*u, k86) + k80*t55 - k87*t65 - t77
-    t77 = t77 - k89*_raised(u, t47*u, k90)
-    t78 = t59*(t56 + t72 + t73 - t77)
-    t75 = k21 + k53*_raised(u, t44*u, k24) + k54*t65 + k56*t76 - k59*t75
-    t45 = t75 - k60*t45
-    t75 = 1.0/(k5*(t55*t67) + t57*t78 - t17*t45)
-    u_rho = depth_rho*t50*t75
-    t10 = k96*t8 + k97*t5 - k98*t10
-    t11 = _raised(t11, t12*t11, k99)
-    t13 = np.where(t3, k2*t13 + k95*(t10*t11), k2)
-    m_rho = np.where(t2, -k19*u_rho, t13)
-    t13 = m_rho*m_rho
-    m_3 = np.where(t2, m_2, np.where(t3, m, delta_rho))
-    t5 = np.abs(m_3)
-    t8 = np.log(t5)
-    t76 = _power(t5, np.exp(k94*t8), k94)
-    t65 = t5*t5
-    tau_s = _raised(t5, t76*t65, k5)
-    t79 = tau + x3*tau_s
-    t80 = _power(t79, np.exp(k106*np.log(t79)), k106)
-    t81 = t76*t76*t65
-    t8 = _power(t5, np.exp(k117*t8), k117)
-    t82 = _raised(t79, t80*(t79*t79), k113)
-    t79 = _raised(t79, t80*t79, k110)
-    t83 = k122*(t79*tau_s)
-    t83 = k105*(t80*_raised(t5, t81*t65, k31)) + k116*t8 + k118*t82 - t83
-    t80 = u_rho*t54
-    t84 = u_rho*t71
-    t85 = u_rho*t74
-    t86 = u_rho*t77
-    t69 = k5*(t55*(t59*(t80*t69 + t84*t49 + t62*t85 - t86)))
-    t48 = _raised(u, t48, k127)
-    t51 = _raised(u, t51, k129)
-    t53 = _raised(u, t53, k131)
-    t44 = t17*(u_rho*(k124*t44 + k125*t46 + k126*t48 + k128*t51 - k130*t53))
-    t44 = u_rho*(k123*(t15*t67) + k5*(t55*t78)) + t69 - depth_rho*t45 - t44
-    t69 = k135*(t48*t61) + k136*(t51*(t58*t70)) - k138*(t53*t70) - k139*(t15*t58)
-    t58 = u_rho*(k140*(t53*t61) - k133*(t51*t70) - k141*(t48*t58))
-    t69 = t80*(t77 - t56 - t72 - t73) + t49*(u_rho*t69 + t58*t62 - t84*t54)
-    t64 = k146*_raised(u, t64, k147)
-    t66 = k148*_raised(u, t66, k117)
-    t68 = k149*_raised(u, t68, k150)
-    t68 = k142*t15 + k143*t53 + k144*_raised(u, t63, k145) + t64 - t66 - t68
-    t68 = t62*(u_rho*(t68 - k151*t48))
-    t68 = t69 + t52*t58 + t54*t86 - t85*(t71 + t54*t62) - t84*t74 - t68
-    t47 = k157*_raised(u, t47, k158)
-    t47 = k152*t46 + k153*_raised(u, t60, k154) + k155*t48 + k156*t51 + t47
-    t15 = t50*(t44 - t57*(t59*(t68 - u_rho*(t47 - k159*t15))))*(t75*t75)
-    u_rho_rho = depth_rho*(u_rho*t45*t75 - t15)
-    t15 = np.sign(delta_rho)
-    t75 = k95*(t15*(k163*t7 + k164*t9 + k165*t6)*t11)
-    t75 = t15*(k96*t7 + k97*t6 - k98*t9)*(k160*t11 + k161*(t10*t12)) - t75
-    m_rho_rho = np.where(t2, -k19*u_rho_rho, np.where(t3, t75, 0.0))
-    t75 = np.sign(m_3)
-    t8 = k166*_raised(t5, t8*t5, k68)
-    t8 = k118*(m_3*t82) - t75*(k120*(t79*_raised(t5, t76*(t5*t65), k121)) + t8)
-    t65 = tau + x1*tau_s
-    t79 = _power(t65, np.exp(k169*np.log(t65)), k169)
-    t65 = _raised(t65, t79*t65, k109)
-    t82 = tau + x2*tau_s
-    t12 = _power(t82, np.exp(k169*np.log(t82)), k169)
-    t82 = _raised(t82, t12*t82, k109)
-    t79 = _raised(t5, t81, k127)*(k172*t12 - k173*t79)
-    t75 = m_rho_rho*(_raised(t5, t76*t5, k30)*(t75*(k174*t65 - k175*t82)))
-    t75 = a_star*(t13*(t76*(k168*t65 - k171*t82) + t79) + t75)
-    t75 = t13*t83 + m_rho_rho*t8 - t75
-    t75 = np.where((t2 | ((t3 | (t4 & (delta_rho == 0.0))) & t14)) & t43, 0.0, t75)
-    isothermal_compressibility = k1*(t1*t1*(1.0/t75))
-    return (isothermal_compressibility,)
-
-
-def thermal_pressure_coefficient(
-    T, rho, *, Tc, pc, rhoc, A, x1, x2, x3, A2, B2=None, B3=None, B4=None, B5=None, x0, c1, c2, c3,
-    a0, a1, a2, a3, a4, a5, a6, a7, d3, d4, d5, d6, d7, alpha=0.11, beta=0.325, Delta=0.5,
-):
+def thermal_pressure_coefficient(T, rho, **parameters):
     """(dp/dT) at constant density, Pa/K."""
-    return _evaluate(
-        _thermal_pressure_coefficient_block, T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, x0, c1, c2,
-        c3, a0, a1, a2, a3, a4, a5, a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
-    )[0]
+    k = _constants(parameters)
+    d = _derivatives(T, rho, k)
+    return rho*d.pv_T
 
 
-def _thermal_pressure_coefficient_block(
-    T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5, a6, a7, d3, d4,
-    d5, d6, d7, alpha, beta, Delta,
-):
-    # 501 operations per point
-
-    # From the parameters alone
-    k1 = pc*A
-    k2 = 1.0/rhoc
-    k3 = 1.0/Tc
-    k4 = 1.0/x0
-    k5 = 1.0/beta
-    k6 = alpha - 2.0
-    k7 = k6/beta
-    k8 = k5 + k7 + 1.0
-    k9 = -k8
-    k10 = 0.5*k5
-    k11 = alpha/beta + k5 + k7 + 1.0
-    k12 = -k11
-    k13 = beta - 1.0
-    k14 = np.power(x0, -beta)
-    k15 = np.power(x0, beta)
-    k16 = k14*a1
-    k17 = beta + Delta
-    k18 = k17/beta
-    k19 = k18 - 1.0
-    k20 = alpha - 1.0
-    k21 = k20/beta
-    k22 = -(k21 + 1.0)
-    k23 = -k21
-    k24 = k5 - 1.0
-    k25 = 2.0*k5
-    k26 = 4.0*k5
-    k27 = 3.0*k5
-    k28 = a2*k6
-    k29 = alpha - Delta
-    k30 = k29 - 2.0
-    k31 = a3*k30
-    k32 = k29 - 1.0
-    k33 = k32/beta
-    k34 = -k33
-    k35 = 3.0*a5
-    k36 = 5.0*a6
-    k37 = 7.0*a7
-    k38 = 6.0*k5
-    k39 = 2.0*a4
-    k40 = 2.0*a0
-    k41 = 5.0*k5
-    k42 = 7.0*k5
-    k43 = -k7
-    k44 = k30/beta
-    k45 = -k44
-    k46 = d3*k17/beta
-    k47 = 2.0*(d5/beta)
-    k48 = k25 - 1.0
-    k49 = 4.0*(d7/beta)
-    k50 = k26 - 1.0
-    k51 = d4*k20/beta
-    k52 = 3.0*(d6/beta)
-    k53 = k27 - 1.0
-    k54 = a0/beta
-    k55 = 2.0*k54
-    k56 = 4.0*k54
-    k57 = a1/beta
-    k58 = k28/beta
-    k59 = -(k7 + 1.0)
-    k60 = k31/beta
-    k61 = -(k44 + 1.0)
-    k62 = a5/beta
-    k63 = 3.0*k62
-    k64 = a6/beta
-    k65 = 5.0*k64
-    k66 = k41 - 1.0
-    k67 = a7/beta
-    k68 = 7.0*k67
-    k69 = k42 - 1.0
-    k70 = 2.0*(a4/beta)
-    k71 = k28*k20/beta
-    k72 = k31*k32/beta
-    k73 = -(k33 + 1.0)
-    k74 = 6.0*k62
-    k75 = 20.0*k64
-    k76 = 42.0*k67
-    k77 = k38 - 1.0
-    k78 = -k2
-    k79 = beta/x0
-    k80 = c1*k8/rhoc
-    k81 = c3*k11/rhoc
-    k82 = 0.5*(c2/(rhoc*beta))
-    k83 = 2.0*beta
-    k84 = alpha + k83
-    k85 = k84 - 2.0
-    b_squared = -(alpha + 4.0*beta - 2.0)/(k85*(k83 - 1.0))
-    k = np.power((b_squared - 1.0)/x0, beta)
-    b_star = 0.5*(1.0/k)
-    k86 = k84 - 1.0
-    k87 = Tc*beta
-    k88 = x3*b_star*k85*k86/k87
-    k89 = -k84
-    k90 = k5 + 1.0
-    k91 = b_star*k85/Tc
-    k92 = 2.0*k91
-    k93 = 1.0 - alpha
-    k94 = k93 - k83
-    epsilon = x1/x2
-    a_star = 0.5*(k*k85*k86/(alpha*b_squared*k6*k20*(epsilon - 1.0)))
-    k95 = x1*k6*k20/k87
-    k96 = -alpha
-    k97 = x2*epsilon*k6*k20/k87
-    k98 = 2.0*(A2/Tc)
-    k99 = epsilon*k6/Tc
-    k100 = k6/Tc
-    k101 = k99 - k100
-    k102 = a1/Tc
-
-    # For each point
-    delta_rho = k2*(rho - rhoc)
-    t1 = delta_rho < -1e-14
-    t2 = delta_rho > 1e-14
-    tau = k3*(T - Tc)
-    t3 = tau == 0.0
-    t4 = np.abs(delta_rho)
-    t5 = np.log(t4)
-    t6 = _power(t4, np.exp(k9*t5), k9)
-    t7 = _power(t4, np.exp(k10*t5), k10)
-    t5 = _power(t4, np.exp(k12*t5), k12)
-    t4 = 1.0 - k4*(c1*t6 + c2*t7 + c3*t5)
-    t8 = _power(t4, np.exp(k13*np.log(t4)), k13)
-    t4 = _raised(t4, t8*t4, beta)
-    m = delta_rho*t4
-    t9 = (delta_rho <= 1e-14) | (t3 & (m == 0.0))
-    t10 = -delta_rho
-    t11 = t10 > 0.0
-    depth = np.where(t11, t10, 0.0)
-    t10 = k15*depth
-    t12 = depth - 1.0
-
-    def equation(u_trial):
-        t13 = np.log(u_trial)
-        t14 = _power(u_trial, np.exp(k19*t13), k19)
-        t15 = _power(u_trial, np.exp(k22*t13), k22)
-        t16 = _raised(u_trial, t15*u_trial, k23)
-        t13 = _power(u_trial, np.exp(k24*t13), k24)
-        t17 = t13*t13*u_trial
-        t18 = _raised(u_trial, t17*u_trial, k25)
-        t19 = t17*t17*u_trial
-        t20 = _raised(u_trial, t19*u_trial, k26)
-        t21 = d7*t20
-        t21 = a1 + k16*u_trial + d3*_raised(u_trial, t14*u_trial, k18) + d4*t16 + d5*t18 + t21
-        t22 = t17*t13*u_trial
-        t23 = _raised(u_trial, t22*u_trial, k27)
-        t21 = (t21 - d6*t23)*t12
-        t24 = _raised(u_trial, t13*u_trial, k5)
-        t25 = t24 - 1.0
-        t26 = 1.0/t25
-        t27 = np.exp(a0*(t18*t26))
-        t28 = t15*t14
-        t20 = a1 + k28*t16 + k31*_raised(u_trial, t28*u_trial, k34) + k35*t18 + k36*t20
-        t16 = t17*t19*u_trial
-        t29 = t26*t26
-        t30 = k40*(t24*t26) - a0*(t18*t29)
-        t31 = t17*t22*u_trial
-        t32 = t17*t31*u_trial
-        t33 = a7*_raised(u_trial, t32*u_trial, k42)
-        t34 = t13*t15*u_trial
-        t35 = a2*_raised(u_trial, t34*u_trial, k43)
-        t36 = t13*t28*u_trial
-        t37 = a3*_raised(u_trial, t36*u_trial, k45)
-        t37 = a1*t24 + a5*t23 + a6*_raised(u_trial, t31*u_trial, k41) + t33 - t35 - t37
-        t18 = t37 - a4*t18 - 1.0
-        t24 = t20 + k37*_raised(u_trial, t16*u_trial, k38) - k39*t24 + t30*t18
-        t20 = t27*t24
-        t37 = t25*t20
-        t35 = t21 - t37
-        t17 = _raised(u_trial, t17, k48)
-        t19 = _raised(u_trial, t19, k50)
-        t22 = _raised(u_trial, t22, k53)
-        t14 = t12*(k16 + k46*t14 + k47*t17 + k49*t19 - k51*t15 - k52*t22)
-        t18 = (k55*(t13*t26) + k55*(t22*(t26*t29)) - k56*(t17*t29))*t18
-        t36 = k57*t13 + k58*_raised(u_trial, t34, k59) + k60*_raised(u_trial, t36, k61)
-        t32 = k68*_raised(u_trial, t32, k69)
-        t32 = t30*(t36 + k63*t22 + k65*_raised(u_trial, t31, k66) + t32 - k70*t17)
-        t19 = k75*t19
-        t19 = k71*t15 + k72*_raised(u_trial, t28, k73) + k70*t13 - k74*t17 - t19
-        t16 = t19 - k76*_raised(u_trial, t16, k77)
-        t16 = t25*(t27*((k55*(t17*t26) - k54*(t22*t29))*t24 + t18 + t32 - t16))
-        t16 = t14 - k5*(t13*t20) - t16
-        t37 = np.abs(t21) + np.abs(t37)
-        return t35, t16, t37
-
-    u = _solve(equation, t10, 0.0, 1.0)
-    m_2 = -k14*u
-    t38 = (delta_rho >= -1e-14) | (t3 & (m_2 == 0.0))
-    t39 = (t1 | ((t2 | (t3 & (delta_rho == 0.0))) & t9)) & t38
-    depth_rho = np.where(t11, k78, 0.0)
-    t10 = np.log(u)
-    t40 = _power(u, np.exp(k19*t10), k19)
-    t41 = _power(u, np.exp(k22*t10), k22)
-    t42 = _raised(u, t41*u, k23)
-    t10 = _power(u, np.exp(k24*t10), k24)
-    t43 = t10*t10*u
-    t44 = _raised(u, t43*u, k25)
-    t45 = t43*t43*u
-    t46 = _raised(u, t45*u, k26)
-    t47 = d7*t46
-    t47 = a1 + k16*u + d3*_raised(u, t40*u, k18) + d4*t42 + d5*t44 + t47
-    t48 = t43*t10*u
-    t49 = _raised(u, t48*u, k27)
-    t50 = _raised(u, t10*u, k5)
-    t51 = t50 - 1.0
-    t52 = 1.0/t51
-    t53 = np.exp(a0*(t44*t52))
-    t54 = t41*t40
-    t46 = a1 + k28*t42 + k31*_raised(u, t54*u, k34) + k35*t44 + k36*t46
-    t42 = t43*t45*u
-    t55 = t52*t52
-    t56 = k40*(t50*t52) - a0*(t44*t55)
-    t57 = t43*t48*u
-    t58 = t43*t57*u
-    t59 = a7*_raised(u, t58*u, k42)
-    t60 = t10*t41*u
-    t61 = a2*_raised(u, t60*u, k43)
-    t62 = t10*t54*u
-    t63 = a3*_raised(u, t62*u, k45)
-    t63 = a1*t50 + a5*t49 + a6*_raised(u, t57*u, k41) + t59 - t61 - t63
-    t44 = t63 - a4*t44 - 1.0
-    t50 = t46 + k37*_raised(u, t42*u, k38) - k39*t50 + t56*t44
-    t43 = _raised(u, t43, k48)
-    t48 = _raised(u, t48, k53)
-    t44 = (k55*(t10*t52) + k55*(t48*(t52*t55)) - k56*(t43*t55))*t44
-    t62 = k57*t10 + k58*_raised(u, t60, k59) + k60*_raised(u, t62, k61)
-    t58 = k68*_raised(u, t58, k69)
-    t58 = t56*(t62 + k63*t48 + k65*_raised(u, t57, k66) + t58 - k70*t43)
-    t45 = _raised(u, t45, k50)
-    t57 = k75*t45
-    t57 = k71*t41 + k72*_raised(u, t54, k73) + k70*t10 - k74*t43 - t57
-    t42 = t57 - k76*_raised(u, t42, k77)
-    t42 = t51*(t53*((k55*(t43*t52) - k54*(t48*t55))*t50 + t44 + t58 - t42))
-    t48 = t12*(k16 + k46*t40 + k47*t43 + k49*t45 - k51*t41 - k52*t48)
-    u_rho = depth_rho*(t47 - d6*t49)*(1.0/(k5*(t10*(t53*t50)) + t42 - t48))
-    t8 = k2*t4 + k79*((k80*t6 + k81*t5 - k82*t7)*t8)
-    m_rho = np.where(t1, -k14*u_rho, np.where(t2, t8, k2))
-    m_3 = np.where(t1, m_2, np.where(t2, m, delta_rho))
-    t8 = np.abs(m_3)
-    t7 = _power(t8, np.exp(k24*np.log(t8)), k24)
-    tau_s = _raised(t8, t7*t8, k5)
-    t5 = tau + x3*tau_s
-    t6 = _power(t5, np.exp(k89*np.log(t5)), k89)
-    t4 = np.sign(m_3)
-    t5 = _raised(t5, t6*t5, k94)
-    t8 = m_rho*(k88*(t6*_raised(t8, t7*(t8*t8), k90)*t4) - k92*(m_3*t5))
-    t6 = tau + x1*tau_s
-    t48 = _power(t6, np.exp(k96*np.log(t6)), k96)
-    t42 = tau + x2*tau_s
-    t50 = _power(t42, np.exp(k96*np.log(t42)), k96)
-    t4 = np.where(t39, 0.0, t8 + a_star*(m_rho*(t7*(t4*(k95*t48 - k97*t50)))))
-    t7 = a_star*(k101*_power(tau, np.exp(k93*np.log(tau)), k93))
-    t48 = k99*_raised(t42, t50*t42, k93) - k100*_raised(t6, t48*t6, k93)
-    t5 = k98*tau + A*np.where(t39, t7, a_star*t48 - k91*(m_3*m_3*t5)) - k102
-    thermal_pressure_coefficient = rho*(k1*t4 - pc*(1.0/rho*t5))
-    return (thermal_pressure_coefficient,)
-
-
-def dp_drho(
-    T, rho, *, Tc, pc, rhoc, A, x1, x2, x3, A2=None, B2=None, B3=None, B4=None, B5=None, x0, c1, c2,
-    c3, a0, a1, a2, a3, a4, a5, a6, a7, d3, d4, d5, d6, d7, alpha=0.11, beta=0.325, Delta=0.5,
-):
+def dp_drho(T, rho, **parameters):
     """(dp/drho) at constant temperature, Pa m3/kg."""
-    return _evaluate(
-        _dp_drho_block, T, rho, Tc, pc, rhoc, A, x1, x2, x3, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5,
-        a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
-    )[0]
+    k = _constants(parameters)
+    d = _derivatives(T, rho, k)
+    return d.p_rho
 
 
-def _dp_drho_block(
-    T, rho, Tc, pc, rhoc, A, x1, x2, x3, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5, a6, a7, d3, d4, d5,
-    d6, d7, alpha, beta, Delta,
-):
-    # 694 operations per point
-
-    # From the parameters alone
-    k1 = pc*A
-    k2 = 1.0/rhoc
-    k3 = 1.0/Tc
-    k4 = 1.0/x0
-    k5 = 1.0/beta
-    k6 = alpha - 2.0
-    k7 = k6/beta
-    k8 = k5 + k7
-    k9 = -(k8 + 2.0)
-    k10 = k8 + 1.0
-    k11 = -k10
-    k12 = 0.5*k5
-    k13 = k12 - 1.0
-    k14 = alpha/beta + k5 + k7
-    k15 = -(k14 + 2.0)
-    k16 = k14 + 1.0
-    k17 = -k16
-    k18 = beta - 2.0
-    k19 = np.power(x0, -beta)
-    k20 = np.power(x0, beta)
-    k21 = k19*a1
-    k22 = beta + Delta
-    k23 = k22/beta
-    k24 = k23 - 1.0
-    k25 = alpha - 1.0
-    k26 = k25/beta
-    k27 = k26 + 1.0
-    k28 = -k27
-    k29 = -k26
-    k30 = k5 - 1.0
-    k31 = 2.0*k5
-    k32 = 4.0*k5
-    k33 = 3.0*k5
-    k34 = a2*k6
-    k35 = alpha - Delta
-    k36 = k35 - 2.0
-    k37 = a3*k36
-    k38 = k35 - 1.0
-    k39 = k38/beta
-    k40 = -k39
-    k41 = 3.0*a5
-    k42 = 5.0*a6
-    k43 = 7.0*a7
-    k44 = 6.0*k5
-    k45 = 2.0*a4
-    k46 = 2.0*a0
-    k47 = 5.0*k5
-    k48 = 7.0*k5
-    k49 = -k7
-    k50 = k36/beta
-    k51 = -k50
-    k52 = d3*k22
-    k53 = k52/beta
-    k54 = 2.0*(d5/beta)
-    k55 = k31 - 1.0
-    k56 = 4.0*(d7/beta)
-    k57 = k32 - 1.0
-    k58 = d4*k25
-    k59 = k58/beta
-    k60 = 3.0*(d6/beta)
-    k61 = k33 - 1.0
-    k62 = a0/beta
-    k63 = 2.0*k62
-    k64 = 4.0*k62
-    k65 = a1/beta
-    k66 = k34/beta
-    k67 = k7 + 1.0
-    k68 = -k67
-    k69 = k37/beta
-    k70 = k50 + 1.0
-    k71 = -k70
-    k72 = a5/beta
-    k73 = 3.0*k72
-    k74 = a6/beta
-    k75 = 5.0*k74
-    k76 = k47 - 1.0
-    k77 = a7/beta
-    k78 = 7.0*k77
-    k79 = k48 - 1.0
-    k80 = 2.0*(a4/beta)
-    k81 = k34*k25
-    k82 = k81/beta
-    k83 = k37*k38
-    k84 = k83/beta
-    k85 = k39 + 1.0
-    k86 = -k85
-    k87 = 6.0*k72
-    k88 = 20.0*k74
-    k89 = 42.0*k77
-    k90 = k44 - 1.0
-    k91 = -k2
-    k92 = k23 - 2.0
-    k93 = -(k26 + 2.0)
-    k94 = k5 - 2.0
-    k95 = beta/x0
-    k96 = c1*k10/rhoc
-    k97 = c3*k16/rhoc
-    k98 = 0.5*(c2/(rhoc*beta))
-    k99 = beta - 1.0
-    k100 = 2.0*beta
-    k101 = alpha + k100
-    k102 = k101 - 2.0
-    b_squared = -(alpha + 4.0*beta - 2.0)/(k102*(k100 - 1.0))
-    k = np.power((b_squared - 1.0)/x0, beta)
-    b_star = 0.5*(1.0/k)
-    k103 = k101 - 1.0
-    k104 = beta*beta
-    k105 = x3*x3*b_star*k102*k103/k104
-    k106 = -k101
-    k107 = x3*b_star
-    k108 = x3 - x0
-    k109 = 1.0 - alpha
-    k110 = k109 - k100
-    epsilon = x1/x2
-    a_star = 0.5*(k*k102*k103/(alpha*b_squared*k6*k25*(epsilon - 1.0)))
-    k111 = x2*epsilon
-    k112 = x1*np.power(x1 - x0, k109)*k6 - k111*np.power(x2 - x0, k109)*k6
-    k113 = 2.0 - alpha - k100
-    k114 = 2.0*(beta*b_star*np.power(k108, k113))
-    c = -(k107*np.power(k108, k110)*k102 + a_star*k112 - k114)/k6
-    k115 = c*k6
-    k116 = k115*k67/beta
-    k117 = -(k7 + 2.0)
-    k118 = 2.0*b_star
-    k119 = k107*k102
-    k120 = k119/beta
-    k121 = k5 + 1.0
-    k122 = 2.0*k120 + k119*k121/beta
-    k123 = k30/beta
-    k124 = k52*k24/beta
-    k125 = k58*k27/beta
-    k126 = 2.0*(d5*k55/beta)
-    k127 = k31 - 2.0
-    k128 = 4.0*(d7*k57/beta)
-    k129 = k32 - 2.0
-    k130 = 3.0*(d6*k61/beta)
-    k131 = k33 - 2.0
-    k132 = a0/k104
-    k133 = 2.0*k132
-    k134 = a0*k55/beta
-    k135 = k133 + 4.0*k134
-    k136 = 6.0*k132
-    k137 = a0*k61/beta
-    k138 = 8.0*k132 + 2.0*k137
-    k139 = 2.0*(a0*k30/beta)
-    k140 = k133 + k137
-    k141 = 2.0*k134
-    k142 = a1*k30/beta
-    k143 = 3.0*(a5*k61/beta)
-    k144 = 5.0*(a6*k76/beta)
-    k145 = k47 - 2.0
-    k146 = 7.0*(a7*k79/beta)
-    k147 = k48 - 2.0
-    k148 = k34*k67/beta
-    k149 = k37*k70/beta
-    k150 = -(k50 + 2.0)
-    k151 = 2.0*(a4*k55/beta)
-    k152 = k81*k27/beta
-    k153 = k83*k85/beta
-    k154 = -(k39 + 2.0)
-    k155 = 6.0*(a5*k55/beta)
-    k156 = 20.0*(a6*k57/beta)
-    k157 = 42.0*(a7*k90/beta)
-    k158 = k44 - 2.0
-    k159 = 2.0*(a4*k30/beta)
-    k160 = beta/(rhoc*x0)
-    k161 = beta*k99/(x0*x0)
-    k162 = rhoc*rhoc
-    k163 = c1*(k10*k10)/k162
-    k164 = 0.25*(c2/(k162*k104))
-    k165 = c3*(k16*k16)/k162
-    k166 = k115/beta
-    k167 = x1*k6
-    k168 = k167*k30/beta
-    k169 = -alpha
-    k170 = k111*k6
-    k171 = k170*k30/beta
-    k172 = x2*x2*epsilon*k6*k25/k104
-    k173 = x1*x1*k6*k25/k104
-    k174 = k167/beta
-    k175 = k170/beta
-
-    # For each point
-    delta_rho = k2*(rho - rhoc)
-    t1 = delta_rho < -1e-14
-    t2 = delta_rho > 1e-14
-    tau = k3*(T - Tc)
-    t3 = tau == 0.0
-    t4 = np.abs(delta_rho)
-    t5 = np.log(t4)
-    t6 = _power(t4, np.exp(k9*t5), k9)
-    t7 = _raised(t4, t6*t4, k11)
-    t8 = _power(t4, np.exp(k13*t5), k13)
-    t9 = _raised(t4, t8*t4, k12)
-    t5 = _power(t4, np.exp(k15*t5), k15)
-    t4 = _raised(t4, t5*t4, k17)
-    t10 = 1.0 - k4*(c1*t7 + c2*t9 + c3*t4)
-    t11 = _power(t10, np.exp(k18*np.log(t10)), k18)
-    t12 = _raised(t10, t11*(t10*t10), beta)
-    m = delta_rho*t12
-    t13 = (delta_rho <= 1e-14) | (t3 & (m == 0.0))
-    t14 = -delta_rho
-    t15 = t14 > 0.0
-    depth = np.where(t15, t14, 0.0)
-    t14 = k20*depth
-    t16 = depth - 1.0
-
-    def equation(u_trial):
-        t17 = np.log(u_trial)
-        t18 = _power(u_trial, np.exp(k24*t17), k24)
-        t19 = _power(u_trial, np.exp(k28*t17), k28)
-        t20 = _raised(u_trial, t19*u_trial, k29)
-        t17 = _power(u_trial, np.exp(k30*t17), k30)
-        t21 = t17*t17*u_trial
-        t22 = _raised(u_trial, t21*u_trial, k31)
-        t23 = t21*t21*u_trial
-        t24 = _raised(u_trial, t23*u_trial, k32)
-        t25 = d7*t24
-        t25 = a1 + k21*u_trial + d3*_raised(u_trial, t18*u_trial, k23) + d4*t20 + d5*t22 + t25
-        t26 = t21*t17*u_trial
-        t27 = _raised(u_trial, t26*u_trial, k33)
-        t25 = (t25 - d6*t27)*t16
-        t28 = _raised(u_trial, t17*u_trial, k5)
-        t29 = t28 - 1.0
-        t30 = 1.0/t29
-        t31 = np.exp(a0*(t22*t30))
-        t32 = t19*t18
-        t24 = a1 + k34*t20 + k37*_raised(u_trial, t32*u_trial, k40) + k41*t22 + k42*t24
-        t20 = t21*t23*u_trial
-        t33 = t30*t30
-        t34 = k46*(t28*t30) - a0*(t22*t33)
-        t35 = t21*t26*u_trial
-        t36 = t21*t35*u_trial
-        t37 = a7*_raised(u_trial, t36*u_trial, k48)
-        t38 = t17*t19*u_trial
-        t39 = a2*_raised(u_trial, t38*u_trial, k49)
-        t40 = t17*t32*u_trial
-        t41 = a3*_raised(u_trial, t40*u_trial, k51)
-        t41 = a1*t28 + a5*t27 + a6*_raised(u_trial, t35*u_trial, k47) + t37 - t39 - t41
-        t22 = t41 - a4*t22 - 1.0
-        t28 = t24 + k43*_raised(u_trial, t20*u_trial, k44) - k45*t28 + t34*t22
-        t24 = t31*t28
-        t41 = t29*t24
-        t39 = t25 - t41
-        t21 = _raised(u_trial, t21, k55)
-        t23 = _raised(u_trial, t23, k57)
-        t26 = _raised(u_trial, t26, k61)
-        t18 = t16*(k21 + k53*t18 + k54*t21 + k56*t23 - k59*t19 - k60*t26)
-        t22 = (k63*(t17*t30) + k63*(t26*(t30*t33)) - k64*(t21*t33))*t22
-        t40 = k65*t17 + k66*_raised(u_trial, t38, k68) + k69*_raised(u_trial, t40, k71)
-        t36 = k78*_raised(u_trial, t36, k79)
-        t36 = t34*(t40 + k73*t26 + k75*_raised(u_trial, t35, k76) + t36 - k80*t21)
-        t23 = k88*t23
-        t23 = k82*t19 + k84*_raised(u_trial, t32, k86) + k80*t17 - k87*t21 - t23
-        t20 = t23 - k89*_raised(u_trial, t20, k90)
-        t20 = t29*(t31*((k63*(t21*t30) - k62*(t26*t33))*t28 + t22 + t36 - t20))
-        t20 = t18 - k5*(t17*t24) - t20
-        t41 = np.abs(t25) + np.abs(t41)
-        return t39, t20, t41
-
-    u = _solve(equation, t14, 0.0, 1.0)
-    m_2 = -k19*u
-    t42 = (delta_rho >= -1e-14) | (t3 & (m_2 == 0.0))
-    depth_rho = np.where(t15, k91, 0.0)
-    t14 = np.log(u)
-    t43 = _power(u, np.exp(k92*t14), k92)
-    t44 = u*u
-    t45 = _power(u, np.exp(k93*t14), k93)
-    t46 = _raised(u, t45*t44, k29)
-    t14 = _power(u, np.exp(k94*t14), k94)
-    t47 = t14*t14*t44
-    t48 = _raised(u, t47*t44, k31)
-    t49 = a1 + k21*u + d3*_raised(u, t43*t44, k23) + d4*t46 + d5*t48
-    t50 = t47*t47*t44
-    t51 = _raised(u, t50*t44, k32)
-    t52 = t47*t14*t44
-    t53 = _raised(u, t52*t44, k33)
-    t49 = t49 + d7*t51 - d6*t53
-    t54 = _raised(u, t14*u, k30)
-    t55 = _raised(u, t14*t44, k5)
-    t56 = t55 - 1.0
-    t57 = 1.0/t56
-    t58 = np.exp(a0*(t48*t57))
-    t59 = t45*t43*u
-    t51 = a1 + k34*t46 + k37*_raised(u, t59*t44, k40) + k41*t48 + k42*t51
-    t46 = t47*t50*t44
-    t51 = t51 + k43*_raised(u, t46*t44, k44) - k45*t55
-    t60 = t57*t57
-    t61 = k46*(t55*t57) - a0*(t48*t60)
-    t62 = t47*t52*t44
-    t63 = t47*t62*t44
-    t64 = a7*_raised(u, t63*t44, k48)
-    t65 = t14*t45*t44
-    t66 = a2*_raised(u, t65*t44, k49)
-    t67 = t14*t59*t44
-    t68 = a3*_raised(u, t67*t44, k51)
-    t68 = a1*t55 + a5*t53 + a6*_raised(u, t62*t44, k47) + t64 - t66 - t68
-    t48 = t68 - a4*t48 - 1.0
-    t68 = t51 + t61*t48
-    t66 = t58*t68
-    t64 = _raised(u, t47*u, k55)
-    t44 = _raised(u, t52*u, k61)
-    t53 = k63*(t64*t57) - k62*(t44*t60)
-    t55 = t53*t68
-    t69 = t57*t60
-    t70 = k63*(t54*t57) + k63*(t44*t69) - k64*(t64*t60)
-    t71 = t70*t48
-    t72 = k69*_raised(u, t67*u, k71)
-    t73 = k75*_raised(u, t62*u, k76)
-    t73 = k65*t54 + k66*_raised(u, t65*u, k68) + t72 + k73*t44 + t73
-    t73 = t73 + k78*_raised(u, t63*u, k79) - k80*t64
-    t72 = t61*t73
-    t74 = _raised(u, t45*u, k28)
-    t75 = _raised(u, t50*u, k57)
-    t76 = k88*t75
-    t76 = k82*t74 + k84*_raised(u, t59*u, k86) + k80*t54 - k87*t64 - t76
-    t76 = t76 - k89*_raised(u, t46*u, k90)
-    t77 = t58*(t55 + t71 + t72 - t76)
-    t74 = k21 + k53*_raised(u, t43*u, k24) + k54*t64 + k56*t75 - k59*t74
-    t44 = t74 - k60*t44
-    t74 = 1.0/(k5*(t54*t66) + t56*t77 - t16*t44)
-    u_rho = depth_rho*t49*t74
-    t9 = k96*t7 + k97*t4 - k98*t9
-    t10 = _raised(t10, t11*t10, k99)
-    t12 = np.where(t2, k2*t12 + k95*(t9*t10), k2)
-    m_rho = np.where(t1, -k19*u_rho, t12)
-    t12 = m_rho*m_rho
-    m_3 = np.where(t1, m_2, np.where(t2, m, delta_rho))
-    t4 = np.abs(m_3)
-    t7 = np.log(t4)
-    t75 = _power(t4, np.exp(k94*t7), k94)
-    t64 = t4*t4
-    tau_s = _raised(t4, t75*t64, k5)
-    t78 = tau + x3*tau_s
-    t79 = _power(t78, np.exp(k106*np.log(t78)), k106)
-    t80 = t75*t75*t64
-    t7 = _power(t4, np.exp(k117*t7), k117)
-    t81 = _raised(t78, t79*(t78*t78), k113)
-    t78 = _raised(t78, t79*t78, k110)
-    t82 = k122*(t78*tau_s)
-    t82 = k105*(t79*_raised(t4, t80*t64, k31)) + k116*t7 + k118*t81 - t82
-    t79 = u_rho*t53
-    t83 = u_rho*t70
-    t84 = u_rho*t73
-    t85 = u_rho*t76
-    t68 = k5*(t54*(t58*(t79*t68 + t83*t48 + t61*t84 - t85)))
-    t47 = _raised(u, t47, k127)
-    t50 = _raised(u, t50, k129)
-    t52 = _raised(u, t52, k131)
-    t43 = t16*(u_rho*(k124*t43 + k125*t45 + k126*t47 + k128*t50 - k130*t52))
-    t43 = u_rho*(k123*(t14*t66) + k5*(t54*t77)) + t68 - depth_rho*t44 - t43
-    t68 = k135*(t47*t60) + k136*(t50*(t57*t69)) - k138*(t52*t69) - k139*(t14*t57)
-    t57 = u_rho*(k140*(t52*t60) - k133*(t50*t69) - k141*(t47*t57))
-    t68 = t79*(t76 - t55 - t71 - t72) + t48*(u_rho*t68 + t57*t61 - t83*t53)
-    t63 = k146*_raised(u, t63, k147)
-    t65 = k148*_raised(u, t65, k117)
-    t67 = k149*_raised(u, t67, k150)
-    t67 = k142*t14 + k143*t52 + k144*_raised(u, t62, k145) + t63 - t65 - t67
-    t67 = t61*(u_rho*(t67 - k151*t47))
-    t67 = t68 + t51*t57 + t53*t85 - t84*(t70 + t53*t61) - t83*t73 - t67
-    t46 = k157*_raised(u, t46, k158)
-    t46 = k152*t45 + k153*_raised(u, t59, k154) + k155*t47 + k156*t50 + t46
-    t14 = t49*(t43 - t56*(t58*(t67 - u_rho*(t46 - k159*t14))))*(t74*t74)
-    u_rho_rho = depth_rho*(u_rho*t44*t74 - t14)
-    t14 = np.sign(delta_rho)
-    t74 = k95*(t14*(k163*t6 + k164*t8 + k165*t5)*t10)
-    t74 = t14*(k96*t6 + k97*t5 - k98*t8)*(k160*t10 + k161*(t9*t11)) - t74
-    m_rho_rho = np.where(t1, -k19*u_rho_rho, np.where(t2, t74, 0.0))
-    t74 = np.sign(m_3)
-    t7 = k166*_raised(t4, t7*t4, k68)
-    t7 = k118*(m_3*t81) - t74*(k120*(t78*_raised(t4, t75*(t4*t64), k121)) + t7)
-    t64 = tau + x1*tau_s
-    t78 = _power(t64, np.exp(k169*np.log(t64)), k169)
-    t64 = _raised(t64, t78*t64, k109)
-    t81 = tau + x2*tau_s
-    t11 = _power(t81, np.exp(k169*np.log(t81)), k169)
-    t81 = _raised(t81, t11*t81, k109)
-    t78 = _raised(t4, t80, k127)*(k172*t11 - k173*t78)
-    t74 = m_rho_rho*(_raised(t4, t75*t4, k30)*(t74*(k174*t64 - k175*t81)))
-    t74 = a_star*(t12*(t75*(k168*t64 - k171*t81) + t78) + t74)
-    t74 = t12*t82 + m_rho_rho*t7 - t74
-    t74 = np.where((t1 | ((t2 | (t3 & (delta_rho == 0.0))) & t13)) & t42, 0.0, t74)
-    dp_drho = k1*(rho*t74)
-    return (dp_drho,)
-
-
-def expansivity(
-    T, rho, *, Tc, pc, rhoc, A, x1, x2, x3, A2, B2=None, B3=None, B4=None, B5=None, x0, c1, c2, c3,
-    a0, a1, a2, a3, a4, a5, a6, a7, d3, d4, d5, d6, d7, alpha=0.11, beta=0.325, Delta=0.5,
-):
+def expansivity(T, rho, **parameters):
     """Isobaric expansivity, 1/K."""
-    return _evaluate(
-        _expansivity_block, T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, x0, c1, c2, c3, a0, a1, a2, a3,
-        a4, a5, a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
-    )[0]
+    k = _constants(parameters)
+    d = _derivatives(T, rho, k)
+    return d.pv_T/d.p_rho
 
 
-def _expansivity_block(
-    T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5, a6, a7, d3, d4,
-    d5, d6, d7, alpha, beta, Delta,
-):
-    # 736 operations per point
-
-    # From the parameters alone
-    k1 = pc*A
-    k2 = 1.0/k1
-    k3 = 1.0/rhoc
-    k4 = 1.0/Tc
-    k5 = 1.0/x0
-    k6 = 1.0/beta
-    k7 = alpha - 2.0
-    k8 = k7/beta
-    k9 = k6 + k8
-    k10 = -(k9 + 2.0)
-    k11 = k9 + 1.0
-    k12 = -k11
-    k13 = 0.5*k6
-    k14 = k13 - 1.0
-    k15 = alpha/beta + k6 + k8
-    k16 = -(k15 + 2.0)
-    k17 = k15 + 1.0
-    k18 = -k17
-    k19 = beta - 2.0
-    k20 = np.power(x0, -beta)
-    k21 = np.power(x0, beta)
-    k22 = k20*a1
-    k23 = beta + Delta
-    k24 = k23/beta
-    k25 = k24 - 1.0
-    k26 = alpha - 1.0
-    k27 = k26/beta
-    k28 = k27 + 1.0
-    k29 = -k28
-    k30 = -k27
-    k31 = k6 - 1.0
-    k32 = 2.0*k6
-    k33 = 4.0*k6
-    k34 = 3.0*k6
-    k35 = a2*k7
-    k36 = alpha - Delta
-    k37 = k36 - 2.0
-    k38 = a3*k37
-    k39 = k36 - 1.0
-    k40 = k39/beta
-    k41 = -k40
-    k42 = 3.0*a5
-    k43 = 5.0*a6
-    k44 = 7.0*a7
-    k45 = 6.0*k6
-    k46 = 2.0*a4
-    k47 = 2.0*a0
-    k48 = 5.0*k6
-    k49 = 7.0*k6
-    k50 = -k8
-    k51 = k37/beta
-    k52 = -k51
-    k53 = d3*k23
-    k54 = k53/beta
-    k55 = 2.0*(d5/beta)
-    k56 = k32 - 1.0
-    k57 = 4.0*(d7/beta)
-    k58 = k33 - 1.0
-    k59 = d4*k26
-    k60 = k59/beta
-    k61 = 3.0*(d6/beta)
-    k62 = k34 - 1.0
-    k63 = a0/beta
-    k64 = 2.0*k63
-    k65 = 4.0*k63
-    k66 = a1/beta
-    k67 = k35/beta
-    k68 = k8 + 1.0
-    k69 = -k68
-    k70 = k38/beta
-    k71 = k51 + 1.0
-    k72 = -k71
-    k73 = a5/beta
-    k74 = 3.0*k73
-    k75 = a6/beta
-    k76 = 5.0*k75
-    k77 = k48 - 1.0
-    k78 = a7/beta
-    k79 = 7.0*k78
-    k80 = k49 - 1.0
-    k81 = 2.0*(a4/beta)
-    k82 = k35*k26
-    k83 = k82/beta
-    k84 = k38*k39
-    k85 = k84/beta
-    k86 = k40 + 1.0
-    k87 = -k86
-    k88 = 6.0*k73
-    k89 = 20.0*k75
-    k90 = 42.0*k78
-    k91 = k45 - 1.0
-    k92 = -k3
-    k93 = k24 - 2.0
-    k94 = -(k27 + 2.0)
-    k95 = k6 - 2.0
-    k96 = beta/x0
-    k97 = c1*k11/rhoc
-    k98 = c3*k17/rhoc
-    k99 = 0.5*(c2/(rhoc*beta))
-    k100 = beta - 1.0
-    k101 = 2.0*beta
-    k102 = alpha + k101
-    k103 = k102 - 2.0
-    b_squared = -(alpha + 4.0*beta - 2.0)/(k103*(k101 - 1.0))
-    k = np.power((b_squared - 1.0)/x0, beta)
-    b_star = 0.5*(1.0/k)
-    k104 = x3*b_star
-    k105 = k104*k103
-    k106 = k102 - 1.0
-    k107 = Tc*beta
-    k108 = k105*k106/k107
-    k109 = -k102
-    k110 = k6 + 1.0
-    k111 = b_star*k103/Tc
-    k112 = 2.0*k111
-    k113 = 1.0 - alpha
-    k114 = k113 - k101
-    epsilon = x1/x2
-    a_star = 0.5*(k*k103*k106/(alpha*b_squared*k7*k26*(epsilon - 1.0)))
-    k115 = x1*k7
-    k116 = k115*k26/k107
-    k117 = -alpha
-    k118 = x2*epsilon
-    k119 = k118*k7
-    k120 = k119*k26/k107
-    k121 = 2.0*(A2/Tc)
-    k122 = epsilon*k7/Tc
-    k123 = k7/Tc
-    k124 = k122 - k123
-    k125 = a1/Tc
-    k126 = beta*beta
-    k127 = x3*x3*b_star*k103*k106/k126
-    k128 = x3 - x0
-    k129 = x1*np.power(x1 - x0, k113)*k7 - k118*np.power(x2 - x0, k113)*k7
-    k130 = 2.0 - alpha - k101
-    k131 = 2.0*(beta*b_star*np.power(k128, k130))
-    c = -(k104*np.power(k128, k114)*k103 + a_star*k129 - k131)/k7
-    k132 = c*k7
-    k133 = k132*k68/beta
-    k134 = -(k8 + 2.0)
-    k135 = 2.0*b_star
-    k136 = k105/beta
-    k137 = 2.0*k136 + k105*k110/beta
-    k138 = k31/beta
-    k139 = k53*k25/beta
-    k140 = k59*k28/beta
-    k141 = 2.0*(d5*k56/beta)
-    k142 = k32 - 2.0
-    k143 = 4.0*(d7*k58/beta)
-    k144 = k33 - 2.0
-    k145 = 3.0*(d6*k62/beta)
-    k146 = k34 - 2.0
-    k147 = a0/k126
-    k148 = 2.0*k147
-    k149 = a0*k56/beta
-    k150 = k148 + 4.0*k149
-    k151 = 6.0*k147
-    k152 = a0*k62/beta
-    k153 = 8.0*k147 + 2.0*k152
-    k154 = 2.0*(a0*k31/beta)
-    k155 = k148 + k152
-    k156 = 2.0*k149
-    k157 = a1*k31/beta
-    k158 = 3.0*(a5*k62/beta)
-    k159 = 5.0*(a6*k77/beta)
-    k160 = k48 - 2.0
-    k161 = 7.0*(a7*k80/beta)
-    k162 = k49 - 2.0
-    k163 = k35*k68/beta
-    k164 = k38*k71/beta
-    k165 = -(k51 + 2.0)
-    k166 = 2.0*(a4*k56/beta)
-    k167 = k82*k28/beta
-    k168 = k84*k86/beta
-    k169 = -(k40 + 2.0)
-    k170 = 6.0*(a5*k56/beta)
-    k171 = 20.0*(a6*k58/beta)
-    k172 = 42.0*(a7*k91/beta)
-    k173 = k45 - 2.0
-    k174 = 2.0*(a4*k31/beta)
-    k175 = beta/(rhoc*x0)
-    k176 = beta*k100/(x0*x0)
-    k177 = rhoc*rhoc
-    k178 = c1*(k11*k11)/k177
-    k179 = 0.25*(c2/(k177*k126))
-    k180 = c3*(k17*k17)/k177
-    k181 = k132/beta
-    k182 = k115*k31/beta
-    k183 = k119*k31/beta
-    k184 = x2*x2*epsilon*k7*k26/k126
-    k185 = x1*x1*k7*k26/k126
-    k186 = k115/beta
-    k187 = k119/beta
-
-    # For each point
-    t1 = 1.0/rho
-    delta_rho = k3*(rho - rhoc)
-    t2 = delta_rho < -1e-14
-    t3 = delta_rho > 1e-14
-    tau = k4*(T - Tc)
-    t4 = tau == 0.0
-    t5 = np.abs(delta_rho)
-    t6 = np.log(t5)
-    t7 = _power(t5, np.exp(k10*t6), k10)
-    t8 = _raised(t5, t7*t5, k12)
-    t9 = _power(t5, np.exp(k14*t6), k14)
-    t10 = _raised(t5, t9*t5, k13)
-    t6 = _power(t5, np.exp(k16*t6), k16)
-    t5 = _raised(t5, t6*t5, k18)
-    t11 = 1.0 - k5*(c1*t8 + c2*t10 + c3*t5)
-    t12 = _power(t11, np.exp(k19*np.log(t11)), k19)
-    t13 = _raised(t11, t12*(t11*t11), beta)
-    m = delta_rho*t13
-    t14 = (delta_rho <= 1e-14) | (t4 & (m == 0.0))
-    t15 = -delta_rho
-    t16 = t15 > 0.0
-    depth = np.where(t16, t15, 0.0)
-    t15 = k21*depth
-    t17 = depth - 1.0
-
-    def equation(u_trial):
-        t18 = np.log(u_trial)
-        t19 = _power(u_trial, np.exp(k25*t18), k25)
-        t20 = _power(u_trial, np.exp(k29*t18), k29)
-        t21 = _raised(u_trial, t20*u_trial, k30)
-        t18 = _power(u_trial, np.exp(k31*t18), k31)
-        t22 = t18*t18*u_trial
-        t23 = _raised(u_trial, t22*u_trial, k32)
-        t24 = t22*t22*u_trial
-        t25 = _raised(u_trial, t24*u_trial, k33)
-        t26 = d7*t25
-        t26 = a1 + k22*u_trial + d3*_raised(u_trial, t19*u_trial, k24) + d4*t21 + d5*t23 + t26
-        t27 = t22*t18*u_trial
-        t28 = _raised(u_trial, t27*u_trial, k34)
-        t26 = (t26 - d6*t28)*t17
-        t29 = _raised(u_trial, t18*u_trial, k6)
-        t30 = t29 - 1.0
-        t31 = 1.0/t30
-        t32 = np.exp(a0*(t23*t31))
-        t33 = t20*t19
-        t25 = a1 + k35*t21 + k38*_raised(u_trial, t33*u_trial, k41) + k42*t23 + k43*t25
-        t21 = t22*t24*u_trial
-        t34 = t31*t31
-        t35 = k47*(t29*t31) - a0*(t23*t34)
-        t36 = t22*t27*u_trial
-        t37 = t22*t36*u_trial
-        t38 = a7*_raised(u_trial, t37*u_trial, k49)
-        t39 = t18*t20*u_trial
-        t40 = a2*_raised(u_trial, t39*u_trial, k50)
-        t41 = t18*t33*u_trial
-        t42 = a3*_raised(u_trial, t41*u_trial, k52)
-        t42 = a1*t29 + a5*t28 + a6*_raised(u_trial, t36*u_trial, k48) + t38 - t40 - t42
-        t23 = t42 - a4*t23 - 1.0
-        t29 = t25 + k44*_raised(u_trial, t21*u_trial, k45) - k46*t29 + t35*t23
-        t25 = t32*t29
-        t42 = t30*t25
-        t40 = t26 - t42
-        t22 = _raised(u_trial, t22, k56)
-        t24 = _raised(u_trial, t24, k58)
-        t27 = _raised(u_trial, t27, k62)
-        t19 = t17*(k22 + k54*t19 + k55*t22 + k57*t24 - k60*t20 - k61*t27)
-        t23 = (k64*(t18*t31) + k64*(t27*(t31*t34)) - k65*(t22*t34))*t23
-        t41 = k66*t18 + k67*_raised(u_trial, t39, k69) + k70*_raised(u_trial, t41, k72)
-        t37 = k79*_raised(u_trial, t37, k80)
-        t37 = t35*(t41 + k74*t27 + k76*_raised(u_trial, t36, k77) + t37 - k81*t22)
-        t24 = k89*t24
-        t24 = k83*t20 + k85*_raised(u_trial, t33, k87) + k81*t18 - k88*t22 - t24
-        t21 = t24 - k90*_raised(u_trial, t21, k91)
-        t21 = t30*(t32*((k64*(t22*t31) - k63*(t27*t34))*t29 + t23 + t37 - t21))
-        t21 = t19 - k6*(t18*t25) - t21
-        t42 = np.abs(t26) + np.abs(t42)
-        return t40, t21, t42
-
-    u = _solve(equation, t15, 0.0, 1.0)
-    m_2 = -k20*u
-    t43 = (delta_rho >= -1e-14) | (t4 & (m_2 == 0.0))
-    t44 = (t2 | ((t3 | (t4 & (delta_rho == 0.0))) & t14)) & t43
-    depth_rho = np.where(t16, k92, 0.0)
-    t15 = np.log(u)
-    t45 = _power(u, np.exp(k93*t15), k93)
-    t46 = u*u
-    t47 = _power(u, np.exp(k94*t15), k94)
-    t48 = _raised(u, t47*t46, k30)
-    t15 = _power(u, np.exp(k95*t15), k95)
-    t49 = t15*t15*t46
-    t50 = _raised(u, t49*t46, k32)
-    t51 = a1 + k22*u + d3*_raised(u, t45*t46, k24) + d4*t48 + d5*t50
-    t52 = t49*t49*t46
-    t53 = _raised(u, t52*t46, k33)
-    t54 = t49*t15*t46
-    t55 = _raised(u, t54*t46, k34)
-    t51 = t51 + d7*t53 - d6*t55
-    t56 = _raised(u, t15*u, k31)
-    t57 = _raised(u, t15*t46, k6)
-    t58 = t57 - 1.0
-    t59 = 1.0/t58
-    t60 = np.exp(a0*(t50*t59))
-    t61 = t47*t45*u
-    t53 = a1 + k35*t48 + k38*_raised(u, t61*t46, k41) + k42*t50 + k43*t53
-    t48 = t49*t52*t46
-    t53 = t53 + k44*_raised(u, t48*t46, k45) - k46*t57
-    t62 = t59*t59
-    t63 = k47*(t57*t59) - a0*(t50*t62)
-    t64 = t49*t54*t46
-    t65 = t49*t64*t46
-    t66 = a7*_raised(u, t65*t46, k49)
-    t67 = t15*t47*t46
-    t68 = a2*_raised(u, t67*t46, k50)
-    t69 = t15*t61*t46
-    t70 = a3*_raised(u, t69*t46, k52)
-    t70 = a1*t57 + a5*t55 + a6*_raised(u, t64*t46, k48) + t66 - t68 - t70
-    t50 = t70 - a4*t50 - 1.0
-    t70 = t53 + t63*t50
-    t68 = t60*t70
-    t66 = _raised(u, t49*u, k56)
-    t46 = _raised(u, t54*u, k62)
-    t55 = k64*(t66*t59) - k63*(t46*t62)
-    t57 = t55*t70
-    t71 = t59*t62
-    t72 = k64*(t56*t59) + k64*(t46*t71) - k65*(t66*t62)
-    t73 = t72*t50
-    t74 = k70*_raised(u, t69*u, k72)
-    t75 = k76*_raised(u, t64*u, k77)
-    t75 = k66*t56 + k67*_raised(u, t67*u, k69) + t74 + k74*t46 + t75
-    t75 = t75 + k79*_raised(u, t65*u, k80) - k81*t66
-    t74 = t63*t75
-    t76 = _raised(u, t47*u, k29)
-    t77 = _raised(u, t52*u, k58)
-    t78 = k89*t77
-    t78 = k83*t76 + k85*_raised(u, t61*u, k87) + k81*t56 - k88*t66 - t78
-    t78 = t78 - k90*_raised(u, t48*u, k91)
-    t79 = t60*(t57 + t73 + t74 - t78)
-    t76 = k22 + k54*_raised(u, t45*u, k25) + k55*t66 + k57*t77 - k60*t76
-    t46 = t76 - k61*t46
-    t76 = 1.0/(k6*(t56*t68) + t58*t79 - t17*t46)
-    u_rho = depth_rho*t51*t76
-    t10 = k97*t8 + k98*t5 - k99*t10
-    t11 = _raised(t11, t12*t11, k100)
-    t13 = np.where(t3, k3*t13 + k96*(t10*t11), k3)
-    m_rho = np.where(t2, -k20*u_rho, t13)
-    m_3 = np.where(t2, m_2, np.where(t3, m, delta_rho))
-    t13 = np.abs(m_3)
-    t5 = np.log(t13)
-    t8 = _power(t13, np.exp(k95*t5), k95)
-    t77 = t13*t13
-    tau_s = _raised(t13, t8*t77, k6)
-    t66 = tau + x3*tau_s
-    t80 = _power(t66, np.exp(k109*np.log(t66)), k109)
-    t81 = _raised(t13, t8*(t13*t77), k110)
-    t82 = np.sign(m_3)
-    t83 = _raised(t66, t80*t66, k114)
-    t84 = _raised(t13, t8*t13, k31)
-    t85 = tau + x1*tau_s
-    t86 = _power(t85, np.exp(k117*np.log(t85)), k117)
-    t87 = tau + x2*tau_s
-    t88 = _power(t87, np.exp(k117*np.log(t87)), k117)
-    t89 = a_star*(m_rho*(t84*(t82*(k116*t86 - k120*t88))))
-    t89 = k1*np.where(t44, 0.0, m_rho*(k108*(t80*t81*t82) - k112*(m_3*t83)) + t89)
-    t90 = a_star*(k124*_power(tau, np.exp(k113*np.log(tau)), k113))
-    t87 = _raised(t87, t88*t87, k113)
-    t85 = _raised(t85, t86*t85, k113)
-    t90 = A*np.where(t44, t90, a_star*(k122*t87 - k123*t85) - k111*(m_3*m_3*t83))
-    t91 = m_rho*m_rho
-    t92 = t8*t8*t77
-    t5 = _power(t13, np.exp(k134*t5), k134)
-    t66 = _raised(t66, t80*(t66*t66), k130)
-    t93 = k137*(t83*tau_s)
-    t93 = k127*(t80*_raised(t13, t92*t77, k32)) + k133*t5 + k135*t66 - t93
-    t77 = u_rho*t55
-    t80 = u_rho*t72
-    t94 = u_rho*t75
-    t95 = u_rho*t78
-    t70 = k6*(t56*(t60*(t77*t70 + t80*t50 + t63*t94 - t95)))
-    t49 = _raised(u, t49, k142)
-    t52 = _raised(u, t52, k144)
-    t54 = _raised(u, t54, k146)
-    t45 = t17*(u_rho*(k139*t45 + k140*t47 + k141*t49 + k143*t52 - k145*t54))
-    t45 = u_rho*(k138*(t15*t68) + k6*(t56*t79)) + t70 - depth_rho*t46 - t45
-    t70 = k150*(t49*t62) + k151*(t52*(t59*t71)) - k153*(t54*t71) - k154*(t15*t59)
-    t59 = u_rho*(k155*(t54*t62) - k148*(t52*t71) - k156*(t49*t59))
-    t70 = t77*(t78 - t57 - t73 - t74) + t50*(u_rho*t70 + t59*t63 - t80*t55)
-    t65 = k161*_raised(u, t65, k162)
-    t67 = k163*_raised(u, t67, k134)
-    t69 = k164*_raised(u, t69, k165)
-    t69 = k157*t15 + k158*t54 + k159*_raised(u, t64, k160) + t65 - t67 - t69
-    t69 = t63*(u_rho*(t69 - k166*t49))
-    t69 = t70 + t53*t59 + t55*t95 - t94*(t72 + t55*t63) - t80*t75 - t69
-    t48 = k172*_raised(u, t48, k173)
-    t48 = k167*t47 + k168*_raised(u, t61, k169) + k170*t49 + k171*t52 + t48
-    t15 = t51*(t45 - t58*(t60*(t69 - u_rho*(t48 - k174*t15))))*(t76*t76)
-    u_rho_rho = depth_rho*(u_rho*t46*t76 - t15)
-    t15 = np.sign(delta_rho)
-    t76 = k96*(t15*(k178*t7 + k179*t9 + k180*t6)*t11)
-    t76 = t15*(k97*t7 + k98*t6 - k99*t9)*(k175*t11 + k176*(t10*t12)) - t76
-    m_rho_rho = np.where(t2, -k20*u_rho_rho, np.where(t3, t76, 0.0))
-    t5 = k135*(m_3*t66) - t82*(k136*(t83*t81) + k181*_raised(t13, t5*t13, k69))
-    t86 = _raised(t13, t92, k142)*(k184*t88 - k185*t86)
-    t82 = m_rho_rho*(t84*(t82*(k186*t85 - k187*t87)))
-    t82 = a_star*(t91*(t8*(k182*t85 - k183*t87) + t86) + t82)
-    t82 = 1.0/np.where(t44, 0.0, t91*t93 + m_rho_rho*t5 - t82)
-    expansivity = k2*(t1*(t89 - pc*(t1*(k121*tau + t90 - k125)))*t82)
-    return (expansivity,)
-
-
-def joule_thomson(
-    T, rho, *, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1, a2, a3, a4,
-    a5, a6, a7, d3, d4, d5, d6, d7, alpha=0.11, beta=0.325, Delta=0.5,
-):
+def joule_thomson(T, rho, **parameters):
     """Joule-Thomson coefficient, (dT/dp) at constant enthalpy, K/Pa."""
-    return _evaluate(
-        _joule_thomson_block, T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2,
-        c3, a0, a1, a2, a3, a4, a5, a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
-    )[0]
+    k = _constants(parameters)
+    d = _derivatives(T, rho, k)
+    h_rho = d.pv_rho + d.u_rho
+    cv = -T*d.F_TT
+    h_T = cv + d.pv_T
+    return h_rho/(rho*h_rho*d.pv_T - h_T*d.p_rho)
 
 
-def _joule_thomson_block(
-    T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5,
-    a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
-):
-    # 780 operations per point
-
-    # From the parameters alone
-    k1 = pc*A
-    k2 = 1.0/rhoc
-    k3 = 1.0/Tc
-    k4 = 1.0/x0
-    k5 = 1.0/beta
-    k6 = alpha - 2.0
-    k7 = k6/beta
-    k8 = k5 + k7
-    k9 = -(k8 + 2.0)
-    k10 = k8 + 1.0
-    k11 = -k10
-    k12 = 0.5*k5
-    k13 = k12 - 1.0
-    k14 = alpha/beta + k5 + k7
-    k15 = -(k14 + 2.0)
-    k16 = k14 + 1.0
-    k17 = -k16
-    k18 = beta - 2.0
-    k19 = np.power(x0, -beta)
-    k20 = np.power(x0, beta)
-    k21 = k19*a1
-    k22 = beta + Delta
-    k23 = k22/beta
-    k24 = k23 - 1.0
-    k25 = alpha - 1.0
-    k26 = k25/beta
-    k27 = k26 + 1.0
-    k28 = -k27
-    k29 = -k26
-    k30 = k5 - 1.0
-    k31 = 2.0*k5
-    k32 = 4.0*k5
-    k33 = 3.0*k5
-    k34 = a2*k6
-    k35 = alpha - Delta
-    k36 = k35 - 2.0
-    k37 = a3*k36
-    k38 = k35 - 1.0
-    k39 = k38/beta
-    k40 = -k39
-    k41 = 3.0*a5
-    k42 = 5.0*a6
-    k43 = 7.0*a7
-    k44 = 6.0*k5
-    k45 = 2.0*a4
-    k46 = 2.0*a0
-    k47 = 5.0*k5
-    k48 = 7.0*k5
-    k49 = -k7
-    k50 = k36/beta
-    k51 = -k50
-    k52 = d3*k22
-    k53 = k52/beta
-    k54 = 2.0*(d5/beta)
-    k55 = k31 - 1.0
-    k56 = 4.0*(d7/beta)
-    k57 = k32 - 1.0
-    k58 = d4*k25
-    k59 = k58/beta
-    k60 = 3.0*(d6/beta)
-    k61 = k33 - 1.0
-    k62 = a0/beta
-    k63 = 2.0*k62
-    k64 = 4.0*k62
-    k65 = a1/beta
-    k66 = k34/beta
-    k67 = k7 + 1.0
-    k68 = -k67
-    k69 = k37/beta
-    k70 = k50 + 1.0
-    k71 = -k70
-    k72 = a5/beta
-    k73 = 3.0*k72
-    k74 = a6/beta
-    k75 = 5.0*k74
-    k76 = k47 - 1.0
-    k77 = a7/beta
-    k78 = 7.0*k77
-    k79 = k48 - 1.0
-    k80 = 2.0*(a4/beta)
-    k81 = k34*k25
-    k82 = k81/beta
-    k83 = k37*k38
-    k84 = k83/beta
-    k85 = k39 + 1.0
-    k86 = -k85
-    k87 = 6.0*k72
-    k88 = 20.0*k74
-    k89 = 42.0*k77
-    k90 = k44 - 1.0
-    k91 = -k2
-    k92 = k23 - 2.0
-    k93 = -(k26 + 2.0)
-    k94 = k5 - 2.0
-    k95 = beta/x0
-    k96 = c1*k10/rhoc
-    k97 = c3*k16/rhoc
-    k98 = 0.5*(c2/(rhoc*beta))
-    k99 = beta - 1.0
-    k100 = 2.0*beta
-    k101 = alpha + k100
-    k102 = k101 - 2.0
-    b_squared = -(alpha + 4.0*beta - 2.0)/(k102*(k100 - 1.0))
-    k = np.power((b_squared - 1.0)/x0, beta)
-    b_star = 0.5*(1.0/k)
-    k103 = k101 - 1.0
-    k104 = beta*beta
-    k105 = x3*x3*b_star*k102*k103/k104
-    k106 = -k101
-    k107 = x3*b_star
-    k108 = x3 - x0
-    k109 = 1.0 - alpha
-    k110 = k109 - k100
-    epsilon = x1/x2
-    a_star = 0.5*(k*k102*k103/(alpha*b_squared*k6*k25*(epsilon - 1.0)))
-    k111 = x2*epsilon
-    k112 = x1*np.power(x1 - x0, k109)*k6 - k111*np.power(x2 - x0, k109)*k6
-    k113 = 2.0 - alpha - k100
-    k114 = 2.0*(beta*b_star*np.power(k108, k113))
-    c = -(k107*np.power(k108, k110)*k102 + a_star*k112 - k114)/k6
-    k115 = c*k6
-    k116 = k115*k67/beta
-    k117 = -(k7 + 2.0)
-    k118 = 2.0*b_star
-    k119 = k107*k102
-    k120 = k119/beta
-    k121 = k5 + 1.0
-    k122 = 2.0*k120 + k119*k121/beta
-    k123 = k30/beta
-    k124 = k52*k24/beta
-    k125 = k58*k27/beta
-    k126 = 2.0*(d5*k55/beta)
-    k127 = k31 - 2.0
-    k128 = 4.0*(d7*k57/beta)
-    k129 = k32 - 2.0
-    k130 = 3.0*(d6*k61/beta)
-    k131 = k33 - 2.0
-    k132 = a0/k104
-    k133 = 2.0*k132
-    k134 = a0*k55/beta
-    k135 = k133 + 4.0*k134
-    k136 = 6.0*k132
-    k137 = a0*k61/beta
-    k138 = 8.0*k132 + 2.0*k137
-    k139 = 2.0*(a0*k30/beta)
-    k140 = k133 + k137
-    k141 = 2.0*k134
-    k142 = a1*k30/beta
-    k143 = 3.0*(a5*k61/beta)
-    k144 = 5.0*(a6*k76/beta)
-    k145 = k47 - 2.0
-    k146 = 7.0*(a7*k79/beta)
-    k147 = k48 - 2.0
-    k148 = k34*k67/beta
-    k149 = k37*k70/beta
-    k150 = -(k50 + 2.0)
-    k151 = 2.0*(a4*k55/beta)
-    k152 = k81*k27/beta
-    k153 = k83*k85/beta
-    k154 = -(k39 + 2.0)
-    k155 = 6.0*(a5*k55/beta)
-    k156 = 20.0*(a6*k57/beta)
-    k157 = 42.0*(a7*k90/beta)
-    k158 = k44 - 2.0
-    k159 = 2.0*(a4*k30/beta)
-    k160 = beta/(rhoc*x0)
-    k161 = beta*k99/(x0*x0)
-    k162 = rhoc*rhoc
-    k163 = c1*(k10*k10)/k162
-    k164 = 0.25*(c2/(k162*k104))
-    k165 = c3*(k16*k16)/k162
-    k166 = k115/beta
-    k167 = x1*k6
-    k168 = k167*k30/beta
-    k169 = -alpha
-    k170 = k111*k6
-    k171 = k170*k30/beta
-    k172 = x2*x2*epsilon*k6*k25/k104
-    k173 = x1*x1*k6*k25/k104
-    k174 = k167/beta
-    k175 = k170/beta
-    k176 = Tc*beta
-    k177 = k119*k103/k176
-    k178 = b_star*k102
-    k179 = k178/Tc
-    k180 = 2.0*k179
-    k181 = k167*k25/k176
-    k182 = k170*k25/k176
-    k183 = 2.0*(A2/Tc)
-    k184 = epsilon*k6
-    k185 = k184/Tc
-    k186 = k6/Tc
-    k187 = k185 - k186
-    k188 = a1/Tc
-    k189 = pc/rhoc
-    k190 = Tc*Tc
-    k191 = 2.0*(B2/k190)
-    k192 = 6.0*(B3/k190)
-    k193 = 12.0*(B4/k190)
-    k194 = 20.0*(B5/k190)
-    k195 = 2.0*(A2/k190)
-    k196 = k184*k25/k190
-    k197 = k6*k25/k190
-    k198 = k196 - k197
-    k199 = k178*k103/k190
-
-    # For each point
-    delta_rho = k2*(rho - rhoc)
-    t1 = delta_rho < -1e-14
-    t2 = delta_rho > 1e-14
-    tau = k3*(T - Tc)
-    t3 = tau == 0.0
-    t4 = np.abs(delta_rho)
-    t5 = np.log(t4)
-    t6 = _power(t4, np.exp(k9*t5), k9)
-    t7 = _raised(t4, t6*t4, k11)
-    t8 = _power(t4, np.exp(k13*t5), k13)
-    t9 = _raised(t4, t8*t4, k12)
-    t5 = _power(t4, np.exp(k15*t5), k15)
-    t4 = _raised(t4, t5*t4, k17)
-    t10 = 1.0 - k4*(c1*t7 + c2*t9 + c3*t4)
-    t11 = _power(t10, np.exp(k18*np.log(t10)), k18)
-    t12 = _raised(t10, t11*(t10*t10), beta)
-    m = delta_rho*t12
-    t13 = (delta_rho <= 1e-14) | (t3 & (m == 0.0))
-    t14 = -delta_rho
-    t15 = t14 > 0.0
-    depth = np.where(t15, t14, 0.0)
-    t14 = k20*depth
-    t16 = depth - 1.0
-
-    def equation(u_trial):
-        t17 = np.log(u_trial)
-        t18 = _power(u_trial, np.exp(k24*t17), k24)
-        t19 = _power(u_trial, np.exp(k28*t17), k28)
-        t20 = _raised(u_trial, t19*u_trial, k29)
-        t17 = _power(u_trial, np.exp(k30*t17), k30)
-        t21 = t17*t17*u_trial
-        t22 = _raised(u_trial, t21*u_trial, k31)
-        t23 = t21*t21*u_trial
-        t24 = _raised(u_trial, t23*u_trial, k32)
-        t25 = d7*t24
-        t25 = a1 + k21*u_trial + d3*_raised(u_trial, t18*u_trial, k23) + d4*t20 + d5*t22 + t25
-        t26 = t21*t17*u_trial
-        t27 = _raised(u_trial, t26*u_trial, k33)
-        t25 = (t25 - d6*t27)*t16
-        t28 = _raised(u_trial, t17*u_trial, k5)
-        t29 = t28 - 1.0
-        t30 = 1.0/t29
-        t31 = np.exp(a0*(t22*t30))
-        t32 = t19*t18
-        t24 = a1 + k34*t20 + k37*_raised(u_trial, t32*u_trial, k40) + k41*t22 + k42*t24
-        t20 = t21*t23*u_trial
-        t33 = t30*t30
-        t34 = k46*(t28*t30) - a0*(t22*t33)
-        t35 = t21*t26*u_trial
-        t36 = t21*t35*u_trial
-        t37 = a7*_raised(u_trial, t36*u_trial, k48)
-        t38 = t17*t19*u_trial
-        t39 = a2*_raised(u_trial, t38*u_trial, k49)
-        t40 = t17*t32*u_trial
-        t41 = a3*_raised(u_trial, t40*u_trial, k51)
-        t41 = a1*t28 + a5*t27 + a6*_raised(u_trial, t35*u_trial, k47) + t37 - t39 - t41
-        t22 = t41 - a4*t22 - 1.0
-        t28 = t24 + k43*_raised(u_trial, t20*u_trial, k44) - k45*t28 + t34*t22
-        t24 = t31*t28
-        t41 = t29*t24
-        t39 = t25 - t41
-        t21 = _raised(u_trial, t21, k55)
-        t23 = _raised(u_trial, t23, k57)
-        t26 = _raised(u_trial, t26, k61)
-        t18 = t16*(k21 + k53*t18 + k54*t21 + k56*t23 - k59*t19 - k60*t26)
-        t22 = (k63*(t17*t30) + k63*(t26*(t30*t33)) - k64*(t21*t33))*t22
-        t40 = k65*t17 + k66*_raised(u_trial, t38, k68) + k69*_raised(u_trial, t40, k71)
-        t36 = k78*_raised(u_trial, t36, k79)
-        t36 = t34*(t40 + k73*t26 + k75*_raised(u_trial, t35, k76) + t36 - k80*t21)
-        t23 = k88*t23
-        t23 = k82*t19 + k84*_raised(u_trial, t32, k86) + k80*t17 - k87*t21 - t23
-        t20 = t23 - k89*_raised(u_trial, t20, k90)
-        t20 = t29*(t31*((k63*(t21*t30) - k62*(t26*t33))*t28 + t22 + t36 - t20))
-        t20 = t18 - k5*(t17*t24) - t20
-        t41 = np.abs(t25) + np.abs(t41)
-        return t39, t20, t41
-
-    u = _solve(equation, t14, 0.0, 1.0)
-    m_2 = -k19*u
-    t42 = (delta_rho >= -1e-14) | (t3 & (m_2 == 0.0))
-    t43 = (t1 | ((t2 | (t3 & (delta_rho == 0.0))) & t13)) & t42
-    depth_rho = np.where(t15, k91, 0.0)
-    t14 = np.log(u)
-    t44 = _power(u, np.exp(k92*t14), k92)
-    t45 = u*u
-    t46 = _power(u, np.exp(k93*t14), k93)
-    t47 = _raised(u, t46*t45, k29)
-    t14 = _power(u, np.exp(k94*t14), k94)
-    t48 = t14*t14*t45
-    t49 = _raised(u, t48*t45, k31)
-    t50 = a1 + k21*u + d3*_raised(u, t44*t45, k23) + d4*t47 + d5*t49
-    t51 = t48*t48*t45
-    t52 = _raised(u, t51*t45, k32)
-    t53 = t48*t14*t45
-    t54 = _raised(u, t53*t45, k33)
-    t50 = t50 + d7*t52 - d6*t54
-    t55 = _raised(u, t14*u, k30)
-    t56 = _raised(u, t14*t45, k5)
-    t57 = t56 - 1.0
-    t58 = 1.0/t57
-    t59 = np.exp(a0*(t49*t58))
-    t60 = t46*t44*u
-    t52 = a1 + k34*t47 + k37*_raised(u, t60*t45, k40) + k41*t49 + k42*t52
-    t47 = t48*t51*t45
-    t52 = t52 + k43*_raised(u, t47*t45, k44) - k45*t56
-    t61 = t58*t58
-    t62 = k46*(t56*t58) - a0*(t49*t61)
-    t63 = t48*t53*t45
-    t64 = t48*t63*t45
-    t65 = a7*_raised(u, t64*t45, k48)
-    t66 = t14*t46*t45
-    t67 = a2*_raised(u, t66*t45, k49)
-    t68 = t14*t60*t45
-    t69 = a3*_raised(u, t68*t45, k51)
-    t69 = a1*t56 + a5*t54 + a6*_raised(u, t63*t45, k47) + t65 - t67 - t69
-    t49 = t69 - a4*t49 - 1.0
-    t69 = t52 + t62*t49
-    t67 = t59*t69
-    t65 = _raised(u, t48*u, k55)
-    t45 = _raised(u, t53*u, k61)
-    t54 = k63*(t65*t58) - k62*(t45*t61)
-    t56 = t54*t69
-    t70 = t58*t61
-    t71 = k63*(t55*t58) + k63*(t45*t70) - k64*(t65*t61)
-    t72 = t71*t49
-    t73 = k69*_raised(u, t68*u, k71)
-    t74 = k75*_raised(u, t63*u, k76)
-    t74 = k65*t55 + k66*_raised(u, t66*u, k68) + t73 + k73*t45 + t74
-    t74 = t74 + k78*_raised(u, t64*u, k79) - k80*t65
-    t73 = t62*t74
-    t75 = _raised(u, t46*u, k28)
-    t76 = _raised(u, t51*u, k57)
-    t77 = k88*t76
-    t77 = k82*t75 + k84*_raised(u, t60*u, k86) + k80*t55 - k87*t65 - t77
-    t77 = t77 - k89*_raised(u, t47*u, k90)
-    t78 = t59*(t56 + t72 + t73 - t77)
-    t75 = k21 + k53*_raised(u, t44*u, k24) + k54*t65 + k56*t76 - k59*t75
-    t45 = t75 - k60*t45
-    t75 = 1.0/(k5*(t55*t67) + t57*t78 - t16*t45)
-    u_rho = depth_rho*t50*t75
-    t9 = k96*t7 + k97*t4 - k98*t9
-    t10 = _raised(t10, t11*t10, k99)
-    t12 = np.where(t2, k2*t12 + k95*(t9*t10), k2)
-    m_rho = np.where(t1, -k19*u_rho, t12)
-    t12 = m_rho*m_rho
-    m_3 = np.where(t1, m_2, np.where(t2, m, delta_rho))
-    t4 = np.abs(m_3)
-    t7 = np.log(t4)
-    t76 = _power(t4, np.exp(k94*t7), k94)
-    t65 = t4*t4
-    tau_s = _raised(t4, t76*t65, k5)
-    t79 = tau + x3*tau_s
-    t80 = _power(t79, np.exp(k106*np.log(t79)), k106)
-    t81 = t76*t76*t65
-    t7 = _power(t4, np.exp(k117*t7), k117)
-    t82 = _raised(t79, t80*(t79*t79), k113)
-    t79 = _raised(t79, t80*t79, k110)
-    t83 = k122*(t79*tau_s)
-    t83 = k105*(t80*_raised(t4, t81*t65, k31)) + k116*t7 + k118*t82 - t83
-    t84 = u_rho*t54
-    t85 = u_rho*t71
-    t86 = u_rho*t74
-    t87 = u_rho*t77
-    t69 = k5*(t55*(t59*(t84*t69 + t85*t49 + t62*t86 - t87)))
-    t48 = _raised(u, t48, k127)
-    t51 = _raised(u, t51, k129)
-    t53 = _raised(u, t53, k131)
-    t44 = t16*(u_rho*(k124*t44 + k125*t46 + k126*t48 + k128*t51 - k130*t53))
-    t44 = u_rho*(k123*(t14*t67) + k5*(t55*t78)) + t69 - depth_rho*t45 - t44
-    t69 = k135*(t48*t61) + k136*(t51*(t58*t70)) - k138*(t53*t70) - k139*(t14*t58)
-    t58 = u_rho*(k140*(t53*t61) - k133*(t51*t70) - k141*(t48*t58))
-    t69 = t84*(t77 - t56 - t72 - t73) + t49*(u_rho*t69 + t58*t62 - t85*t54)
-    t64 = k146*_raised(u, t64, k147)
-    t66 = k148*_raised(u, t66, k117)
-    t68 = k149*_raised(u, t68, k150)
-    t68 = k142*t14 + k143*t53 + k144*_raised(u, t63, k145) + t64 - t66 - t68
-    t68 = t62*(u_rho*(t68 - k151*t48))
-    t68 = t69 + t52*t58 + t54*t87 - t86*(t71 + t54*t62) - t85*t74 - t68
-    t47 = k157*_raised(u, t47, k158)
-    t47 = k152*t46 + k153*_raised(u, t60, k154) + k155*t48 + k156*t51 + t47
-    t14 = t50*(t44 - t57*(t59*(t68 - u_rho*(t47 - k159*t14))))*(t75*t75)
-    u_rho_rho = depth_rho*(u_rho*t45*t75 - t14)
-    t14 = np.sign(delta_rho)
-    t75 = k95*(t14*(k163*t6 + k164*t8 + k165*t5)*t10)
-    t75 = t14*(k96*t6 + k97*t5 - k98*t8)*(k160*t10 + k161*(t9*t11)) - t75
-    m_rho_rho = np.where(t1, -k19*u_rho_rho, np.where(t2, t75, 0.0))
-    t75 = np.sign(m_3)
-    t65 = _raised(t4, t76*(t4*t65), k121)
-    t7 = k118*(m_3*t82) - t75*(k120*(t79*t65) + k166*_raised(t4, t7*t4, k68))
-    t82 = tau + x1*tau_s
-    t11 = _power(t82, np.exp(k169*np.log(t82)), k169)
-    t82 = _raised(t82, t11*t82, k109)
-    t9 = tau + x2*tau_s
-    t10 = _power(t9, np.exp(k169*np.log(t9)), k169)
-    t9 = _raised(t9, t10*t9, k109)
-    t81 = _raised(t4, t81, k127)*(k172*t10 - k173*t11)
-    t4 = _raised(t4, t76*t4, k30)
-    t8 = m_rho_rho*(t4*(t75*(k174*t82 - k175*t9)))
-    t8 = a_star*(t12*(t76*(k168*t82 - k171*t9) + t81) + t8)
-    t8 = np.where(t43, 0.0, t12*t83 + m_rho_rho*t7 - t8)
-    t7 = 1.0/rho
-    t4 = a_star*(m_rho*(t4*(t75*(k181*t11 - k182*t10))))
-    t4 = np.where(t43, 0.0, m_rho*(k177*(t80*t65*t75) - k180*(m_3*t79)) + t4)
-    t75 = _power(tau, np.exp(k169*np.log(tau)), k169)
-    t65 = m_3*m_3
-    t79 = a_star*(k185*t9 - k186*t82) - k179*(t65*t79)
-    t79 = A*np.where(t43, a_star*(k187*_raised(tau, t75*tau, k109)), t79)
-    t79 = k183*tau + t79 - k188
-    h_rho = k1*t8 - T*(k1*(t7*t4) - pc*(t7*t7*t79))
-    t82 = tau*tau
-    t11 = k199*(t65*t80) - a_star*(k196*t10 - k197*t11)
-    t11 = pc*(t7*(k195 + A*np.where(t43, -a_star*(k198*t75), t11)))
-    cv = -T*(k189*(k191 + k192*tau + k193*t82 + k194*(tau*t82)) + t11)
-    t4 = k1*t4
-    t79 = pc*(t7*t79)
-    h_T = cv + t4 - t79
-    joule_thomson = -h_rho*(1.0/(rho*(k1*(h_T*t8) - h_rho*(t4 - t79))))
-    return (joule_thomson,)
-
-
-def flash(
-    T, rho, *, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1, a2, a3, a4,
-    a5, a6, a7, d3, d4, d5, d6, d7, alpha=0.11, beta=0.325, Delta=0.5,
-):
+def flash(T, rho, **parameters):
     """What finding a state from p and h or s needs.
 
     Returns pressure, enthalpy, entropy, d_pressure_dT, d_pressure_drho, d_enthalpy_dT,
     d_enthalpy_drho, d_entropy_dT, d_entropy_drho.
     """
-    return _evaluate(
-        _flash_block, T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0,
-        a1, a2, a3, a4, a5, a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
-    )
-
-
-def _flash_block(
-    T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5,
-    a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
-):
-    # 836 operations per point
-
-    # From the parameters alone
-    k1 = pc*A
-    k2 = 1.0/rhoc
-    k3 = 1.0/Tc
-    k4 = 1.0/x0
-    k5 = 1.0/beta
-    k6 = alpha - 2.0
-    k7 = k6/beta
-    k8 = k5 + k7
-    k9 = -(k8 + 2.0)
-    k10 = k8 + 1.0
-    k11 = -k10
-    k12 = 0.5*k5
-    k13 = k12 - 1.0
-    k14 = alpha/beta + k5 + k7
-    k15 = -(k14 + 2.0)
-    k16 = k14 + 1.0
-    k17 = -k16
-    k18 = beta - 2.0
-    k19 = np.power(x0, -beta)
-    k20 = np.power(x0, beta)
-    k21 = k19*a1
-    k22 = beta + Delta
-    k23 = k22/beta
-    k24 = k23 - 1.0
-    k25 = alpha - 1.0
-    k26 = k25/beta
-    k27 = k26 + 1.0
-    k28 = -k27
-    k29 = -k26
-    k30 = k5 - 1.0
-    k31 = 2.0*k5
-    k32 = 4.0*k5
-    k33 = 3.0*k5
-    k34 = a2*k6
-    k35 = alpha - Delta
-    k36 = k35 - 2.0
-    k37 = a3*k36
-    k38 = k35 - 1.0
-    k39 = k38/beta
-    k40 = -k39
-    k41 = 3.0*a5
-    k42 = 5.0*a6
-    k43 = 7.0*a7
-    k44 = 6.0*k5
-    k45 = 2.0*a4
-    k46 = 2.0*a0
-    k47 = 5.0*k5
-    k48 = 7.0*k5
-    k49 = -k7
-    k50 = k36/beta
-    k51 = -k50
-    k52 = d3*k22
-    k53 = k52/beta
-    k54 = 2.0*(d5/beta)
-    k55 = k31 - 1.0
-    k56 = 4.0*(d7/beta)
-    k57 = k32 - 1.0
-    k58 = d4*k25
-    k59 = k58/beta
-    k60 = 3.0*(d6/beta)
-    k61 = k33 - 1.0
-    k62 = a0/beta
-    k63 = 2.0*k62
-    k64 = 4.0*k62
-    k65 = a1/beta
-    k66 = k34/beta
-    k67 = k7 + 1.0
-    k68 = -k67
-    k69 = k37/beta
-    k70 = k50 + 1.0
-    k71 = -k70
-    k72 = a5/beta
-    k73 = 3.0*k72
-    k74 = a6/beta
-    k75 = 5.0*k74
-    k76 = k47 - 1.0
-    k77 = a7/beta
-    k78 = 7.0*k77
-    k79 = k48 - 1.0
-    k80 = 2.0*(a4/beta)
-    k81 = k34*k25
-    k82 = k81/beta
-    k83 = k37*k38
-    k84 = k83/beta
-    k85 = k39 + 1.0
-    k86 = -k85
-    k87 = 6.0*k72
-    k88 = 20.0*k74
-    k89 = 42.0*k77
-    k90 = k44 - 1.0
-    k91 = -k2
-    k92 = k23 - 2.0
-    k93 = -(k26 + 2.0)
-    k94 = k5 - 2.0
-    k95 = beta/x0
-    k96 = c1*k10/rhoc
-    k97 = c3*k16/rhoc
-    k98 = 0.5*(c2/(rhoc*beta))
-    k99 = beta - 1.0
-    k100 = 2.0*beta
-    k101 = alpha + k100
-    k102 = k101 - 2.0
-    b_squared = -(alpha + 4.0*beta - 2.0)/(k102*(k100 - 1.0))
-    k = np.power((b_squared - 1.0)/x0, beta)
-    b_star = 0.5*(1.0/k)
-    k103 = 2.0*b_star
-    k104 = -k101
-    k105 = 2.0 - alpha
-    k106 = k105 - k100
-    k107 = x3*b_star
-    k108 = k107*k102
-    k109 = k108/beta
-    k110 = 1.0 - alpha
-    k111 = k110 - k100
-    k112 = k5 + 1.0
-    k113 = x3 - x0
-    k114 = k101 - 1.0
-    epsilon = x1/x2
-    k115 = epsilon - 1.0
-    a_star = 0.5*(k*k102*k114/(alpha*b_squared*k6*k25*k115))
-    k116 = x2*epsilon
-    k117 = x1*np.power(x1 - x0, k110)*k6 - k116*np.power(x2 - x0, k110)*k6
-    k118 = 2.0*(beta*b_star*np.power(k113, k106))
-    c = -(k107*np.power(k113, k111)*k102 + a_star*k117 - k118)/k6
-    k119 = c*k6
-    k120 = k119/beta
-    k121 = -(k7 + 2.0)
-    k122 = x1*k6
-    k123 = k122/beta
-    k124 = -alpha
-    k125 = k116*k6
-    k126 = k125/beta
-    k127 = pc/rhoc
-    k128 = 2.0*(B2/Tc)
-    k129 = 3.0*(B3/Tc)
-    k130 = 4.0*(B4/Tc)
-    k131 = 5.0*(B5/Tc)
-    k132 = 2.0*(A2/Tc)
-    k133 = epsilon*k6
-    k134 = k133/Tc
-    k135 = k6/Tc
-    k136 = k134 - k135
-    k137 = b_star*k102
-    k138 = k137/Tc
-    k139 = a1/Tc
-    k140 = Tc*beta
-    k141 = k108*k114/k140
-    k142 = 2.0*k138
-    k143 = k122*k25/k140
-    k144 = k125*k25/k140
-    k145 = beta*beta
-    k146 = x3*x3*b_star*k102*k114/k145
-    k147 = k119*k67/beta
-    k148 = 2.0*k109 + k108*k112/beta
-    k149 = k30/beta
-    k150 = k52*k24/beta
-    k151 = k58*k27/beta
-    k152 = 2.0*(d5*k55/beta)
-    k153 = k31 - 2.0
-    k154 = 4.0*(d7*k57/beta)
-    k155 = k32 - 2.0
-    k156 = 3.0*(d6*k61/beta)
-    k157 = k33 - 2.0
-    k158 = a0/k145
-    k159 = 2.0*k158
-    k160 = a0*k55/beta
-    k161 = k159 + 4.0*k160
-    k162 = 6.0*k158
-    k163 = a0*k61/beta
-    k164 = 8.0*k158 + 2.0*k163
-    k165 = 2.0*(a0*k30/beta)
-    k166 = k159 + k163
-    k167 = 2.0*k160
-    k168 = a1*k30/beta
-    k169 = 3.0*(a5*k61/beta)
-    k170 = 5.0*(a6*k76/beta)
-    k171 = k47 - 2.0
-    k172 = 7.0*(a7*k79/beta)
-    k173 = k48 - 2.0
-    k174 = k34*k67/beta
-    k175 = k37*k70/beta
-    k176 = -(k50 + 2.0)
-    k177 = 2.0*(a4*k55/beta)
-    k178 = k81*k27/beta
-    k179 = k83*k85/beta
-    k180 = -(k39 + 2.0)
-    k181 = 6.0*(a5*k55/beta)
-    k182 = 20.0*(a6*k57/beta)
-    k183 = 42.0*(a7*k90/beta)
-    k184 = k44 - 2.0
-    k185 = 2.0*(a4*k30/beta)
-    k186 = beta/(rhoc*x0)
-    k187 = beta*k99/(x0*x0)
-    k188 = rhoc*rhoc
-    k189 = c1*(k10*k10)/k188
-    k190 = 0.25*(c2/(k188*k145))
-    k191 = c3*(k16*k16)/k188
-    k192 = k122*k30/beta
-    k193 = k125*k30/beta
-    k194 = x2*x2*epsilon*k6*k25/k145
-    k195 = x1*x1*k6*k25/k145
-    k196 = Tc*Tc
-    k197 = 2.0*(B2/k196)
-    k198 = 6.0*(B3/k196)
-    k199 = 12.0*(B4/k196)
-    k200 = 20.0*(B5/k196)
-    k201 = 2.0*(A2/k196)
-    k202 = k133*k25/k196
-    k203 = k6*k25/k196
-    k204 = k202 - k203
-    k205 = k137*k114/k196
-
-    # For each point
-    delta_rho = k2*(rho - rhoc)
-    t1 = delta_rho < -1e-14
-    t2 = delta_rho > 1e-14
-    tau = k3*(T - Tc)
-    t3 = tau == 0.0
-    t4 = np.abs(delta_rho)
-    t5 = np.log(t4)
-    t6 = _power(t4, np.exp(k9*t5), k9)
-    t7 = _raised(t4, t6*t4, k11)
-    t8 = _power(t4, np.exp(k13*t5), k13)
-    t9 = _raised(t4, t8*t4, k12)
-    t5 = _power(t4, np.exp(k15*t5), k15)
-    t4 = _raised(t4, t5*t4, k17)
-    t10 = 1.0 - k4*(c1*t7 + c2*t9 + c3*t4)
-    t11 = _power(t10, np.exp(k18*np.log(t10)), k18)
-    t12 = _raised(t10, t11*(t10*t10), beta)
-    m = delta_rho*t12
-    t13 = (delta_rho <= 1e-14) | (t3 & (m == 0.0))
-    t14 = -delta_rho
-    t15 = t14 > 0.0
-    depth = np.where(t15, t14, 0.0)
-    t14 = k20*depth
-    t16 = depth - 1.0
-
-    def equation(u_trial):
-        t17 = np.log(u_trial)
-        t18 = _power(u_trial, np.exp(k24*t17), k24)
-        t19 = _power(u_trial, np.exp(k28*t17), k28)
-        t20 = _raised(u_trial, t19*u_trial, k29)
-        t17 = _power(u_trial, np.exp(k30*t17), k30)
-        t21 = t17*t17*u_trial
-        t22 = _raised(u_trial, t21*u_trial, k31)
-        t23 = t21*t21*u_trial
-        t24 = _raised(u_trial, t23*u_trial, k32)
-        t25 = d7*t24
-        t25 = a1 + k21*u_trial + d3*_raised(u_trial, t18*u_trial, k23) + d4*t20 + d5*t22 + t25
-        t26 = t21*t17*u_trial
-        t27 = _raised(u_trial, t26*u_trial, k33)
-        t25 = (t25 - d6*t27)*t16
-        t28 = _raised(u_trial, t17*u_trial, k5)
-        t29 = t28 - 1.0
-        t30 = 1.0/t29
-        t31 = np.exp(a0*(t22*t30))
-        t32 = t19*t18
-        t24 = a1 + k34*t20 + k37*_raised(u_trial, t32*u_trial, k40) + k41*t22 + k42*t24
-        t20 = t21*t23*u_trial
-        t33 = t30*t30
-        t34 = k46*(t28*t30) - a0*(t22*t33)
-        t35 = t21*t26*u_trial
-        t36 = t21*t35*u_trial
-        t37 = a7*_raised(u_trial, t36*u_trial, k48)
-        t38 = t17*t19*u_trial
-        t39 = a2*_raised(u_trial, t38*u_trial, k49)
-        t40 = t17*t32*u_trial
-        t41 = a3*_raised(u_trial, t40*u_trial, k51)
-        t41 = a1*t28 + a5*t27 + a6*_raised(u_trial, t35*u_trial, k47) + t37 - t39 - t41
-        t22 = t41 - a4*t22 - 1.0
-        t28 = t24 + k43*_raised(u_trial, t20*u_trial, k44) - k45*t28 + t34*t22
-        t24 = t31*t28
-        t41 = t29*t24
-        t39 = t25 - t41
-        t21 = _raised(u_trial, t21, k55)
-        t23 = _raised(u_trial, t23, k57)
-        t26 = _raised(u_trial, t26, k61)
-        t18 = t16*(k21 + k53*t18 + k54*t21 + k56*t23 - k59*t19 - k60*t26)
-        t22 = (k63*(t17*t30) + k63*(t26*(t30*t33)) - k64*(t21*t33))*t22
-        t40 = k65*t17 + k66*_raised(u_trial, t38, k68) + k69*_raised(u_trial, t40, k71)
-        t36 = k78*_raised(u_trial, t36, k79)
-        t36 = t34*(t40 + k73*t26 + k75*_raised(u_trial, t35, k76) + t36 - k80*t21)
-        t23 = k88*t23
-        t23 = k82*t19 + k84*_raised(u_trial, t32, k86) + k80*t17 - k87*t21 - t23
-        t20 = t23 - k89*_raised(u_trial, t20, k90)
-        t20 = t29*(t31*((k63*(t21*t30) - k62*(t26*t33))*t28 + t22 + t36 - t20))
-        t20 = t18 - k5*(t17*t24) - t20
-        t41 = np.abs(t25) + np.abs(t41)
-        return t39, t20, t41
-
-    u = _solve(equation, t14, 0.0, 1.0)
-    m_2 = -k19*u
-    t42 = (delta_rho >= -1e-14) | (t3 & (m_2 == 0.0))
-    t43 = (t1 | ((t2 | (t3 & (delta_rho == 0.0))) & t13)) & t42
-    depth_rho = np.where(t15, k91, 0.0)
-    t14 = np.log(u)
-    t44 = _power(u, np.exp(k92*t14), k92)
-    t45 = u*u
-    t46 = _power(u, np.exp(k93*t14), k93)
-    t47 = _raised(u, t46*t45, k29)
-    t14 = _power(u, np.exp(k94*t14), k94)
-    t48 = t14*t14*t45
-    t49 = _raised(u, t48*t45, k31)
-    t50 = a1 + k21*u + d3*_raised(u, t44*t45, k23) + d4*t47 + d5*t49
-    t51 = t48*t48*t45
-    t52 = _raised(u, t51*t45, k32)
-    t53 = t48*t14*t45
-    t54 = _raised(u, t53*t45, k33)
-    t50 = t50 + d7*t52 - d6*t54
-    t55 = _raised(u, t14*u, k30)
-    t56 = _raised(u, t14*t45, k5)
-    t57 = t56 - 1.0
-    t58 = 1.0/t57
-    t59 = np.exp(a0*(t49*t58))
-    t60 = t46*t44*u
-    t52 = a1 + k34*t47 + k37*_raised(u, t60*t45, k40) + k41*t49 + k42*t52
-    t47 = t48*t51*t45
-    t52 = t52 + k43*_raised(u, t47*t45, k44) - k45*t56
-    t61 = t58*t58
-    t62 = k46*(t56*t58) - a0*(t49*t61)
-    t63 = t48*t53*t45
-    t64 = t48*t63*t45
-    t65 = a7*_raised(u, t64*t45, k48)
-    t66 = t14*t46*t45
-    t67 = a2*_raised(u, t66*t45, k49)
-    t68 = t14*t60*t45
-    t69 = a3*_raised(u, t68*t45, k51)
-    t69 = a1*t56 + a5*t54 + a6*_raised(u, t63*t45, k47) + t65 - t67 - t69
-    t49 = t69 - a4*t49 - 1.0
-    t69 = t52 + t62*t49
-    t67 = t59*t69
-    t65 = _raised(u, t48*u, k55)
-    t45 = _raised(u, t53*u, k61)
-    t54 = k63*(t65*t58) - k62*(t45*t61)
-    t56 = t54*t69
-    t70 = t58*t61
-    t71 = k63*(t55*t58) + k63*(t45*t70) - k64*(t65*t61)
-    t72 = t71*t49
-    t73 = k69*_raised(u, t68*u, k71)
-    t74 = k75*_raised(u, t63*u, k76)
-    t74 = k65*t55 + k66*_raised(u, t66*u, k68) + t73 + k73*t45 + t74
-    t74 = t74 + k78*_raised(u, t64*u, k79) - k80*t65
-    t73 = t62*t74
-    t75 = _raised(u, t46*u, k28)
-    t76 = _raised(u, t51*u, k57)
-    t77 = k88*t76
-    t77 = k82*t75 + k84*_raised(u, t60*u, k86) + k80*t55 - k87*t65 - t77
-    t77 = t77 - k89*_raised(u, t47*u, k90)
-    t78 = t59*(t56 + t72 + t73 - t77)
-    t75 = k21 + k53*_raised(u, t44*u, k24) + k54*t65 + k56*t76 - k59*t75
-    t45 = t75 - k60*t45
-    t75 = 1.0/(k5*(t55*t67) + t57*t78 - t16*t45)
-    u_rho = depth_rho*t50*t75
-    t9 = k96*t7 + k97*t4 - k98*t9
-    t10 = _raised(t10, t11*t10, k99)
-    t12 = np.where(t2, k2*t12 + k95*(t9*t10), k2)
-    m_rho = np.where(t1, -k19*u_rho, t12)
-    m_3 = np.where(t1, m_2, np.where(t2, m, delta_rho))
-    t12 = np.abs(m_3)
-    t4 = np.log(t12)
-    t7 = _power(t12, np.exp(k94*t4), k94)
-    t76 = t12*t12
-    tau_s = _raised(t12, t7*t76, k5)
-    t65 = tau + x3*tau_s
-    t79 = _power(t65, np.exp(k104*np.log(t65)), k104)
-    t80 = _raised(t65, t79*(t65*t65), k106)
-    t81 = np.sign(m_3)
-    t65 = _raised(t65, t79*t65, k111)
-    t82 = _raised(t12, t7*(t12*t76), k112)
-    t4 = _power(t12, np.exp(k121*t4), k121)
-    t83 = k103*(m_3*t80) - t81*(k109*(t65*t82) + k120*_raised(t12, t4*t12, k68))
-    t84 = _raised(t12, t7*t12, k30)
-    t85 = tau + x1*tau_s
-    t86 = _power(t85, np.exp(k124*np.log(t85)), k124)
-    t87 = _raised(t85, t86*t85, k110)
-    t88 = tau + x2*tau_s
-    t89 = _power(t88, np.exp(k124*np.log(t88)), k124)
-    t90 = _raised(t88, t89*t88, k110)
-    t91 = t84*(t81*(k123*t87 - k126*t90))
-    t92 = k1*np.where(t43, 0.0, m_rho*t83 - a_star*(m_rho*t91))
-    t93 = 1.0/rho
-    t94 = _power(tau, np.exp(k124*np.log(tau)), k124)
-    t95 = tau*tau
-    t96 = m_3*m_3
-    t85 = _raised(t85, t86*(t85*t85), k105)
-    t85 = a_star*(epsilon*_raised(t88, t89*(t88*t88), k105) - t85)
-    t85 = b_star*(t96*t80) + c*_raised(t12, t4*t76, k49) - t85
-    t85 = A*np.where(t43, -a_star*(k115*_raised(tau, t94*t95, k105)), t85)
-    pressure = rho*(t92 - pc*(t93*(t85 + A2*t95 - a1*tau - 1.0)))
-    t85 = tau*t95
-    t88 = tau*t85
-    t97 = a_star*(k134*t90 - k135*t87) - k138*(t96*t65)
-    t97 = A*np.where(t43, a_star*(k136*_raised(tau, t94*tau, k110)), t97)
-    t97 = k132*tau + t97 - k139
-    t98 = pc*(t93*t97)
-    t99 = k127*(k128*tau + k129*t95 + k130*t85 + k131*t88) + t98
-    enthalpy = k127*(B2*t95 + B3*t85 + B4*t88 + B5*(tau*t88)) + t92 - T*t99
-    entropy = -t99
-    t84 = a_star*(m_rho*(t84*(t81*(k143*t86 - k144*t89))))
-    t84 = np.where(t43, 0.0, m_rho*(k141*(t79*t82*t81) - k142*(m_3*t65)) + t84)
-    t98 = k1*t84 - t98
-    d_pressure_dT = rho*t98
-    t81 = m_rho*m_rho
-    t82 = t7*t7*t76
-    t65 = k148*(t65*tau_s)
-    t65 = k146*(t79*_raised(t12, t82*t76, k31)) + k147*t4 + k103*t80 - t65
-    t80 = u_rho*t54
-    t4 = u_rho*t71
-    t76 = u_rho*t74
-    t99 = u_rho*t77
-    t69 = k5*(t55*(t59*(t80*t69 + t4*t49 + t62*t76 - t99)))
-    t48 = _raised(u, t48, k153)
-    t51 = _raised(u, t51, k155)
-    t53 = _raised(u, t53, k157)
-    t44 = t16*(u_rho*(k150*t44 + k151*t46 + k152*t48 + k154*t51 - k156*t53))
-    t44 = u_rho*(k149*(t14*t67) + k5*(t55*t78)) + t69 - depth_rho*t45 - t44
-    t69 = k161*(t48*t61) + k162*(t51*(t58*t70)) - k164*(t53*t70) - k165*(t14*t58)
-    t58 = u_rho*(k166*(t53*t61) - k159*(t51*t70) - k167*(t48*t58))
-    t69 = t80*(t77 - t56 - t72 - t73) + t49*(u_rho*t69 + t58*t62 - t4*t54)
-    t64 = k172*_raised(u, t64, k173)
-    t66 = k174*_raised(u, t66, k121)
-    t68 = k175*_raised(u, t68, k176)
-    t68 = k168*t14 + k169*t53 + k170*_raised(u, t63, k171) + t64 - t66 - t68
-    t68 = t62*(u_rho*(t68 - k177*t48))
-    t68 = t69 + t52*t58 + t54*t99 - t76*(t71 + t54*t62) - t4*t74 - t68
-    t47 = k183*_raised(u, t47, k184)
-    t47 = k178*t46 + k179*_raised(u, t60, k180) + k181*t48 + k182*t51 + t47
-    t14 = t50*(t44 - t57*(t59*(t68 - u_rho*(t47 - k185*t14))))*(t75*t75)
-    u_rho_rho = depth_rho*(u_rho*t45*t75 - t14)
-    t14 = np.sign(delta_rho)
-    t75 = k95*(t14*(k189*t6 + k190*t8 + k191*t5)*t10)
-    t75 = t14*(k96*t6 + k97*t5 - k98*t8)*(k186*t10 + k187*(t9*t11)) - t75
-    m_rho_rho = np.where(t1, -k19*u_rho_rho, np.where(t2, t75, 0.0))
-    t82 = _raised(t12, t82, k153)*(k194*t89 - k195*t86)
-    t91 = a_star*(t81*(t7*(k192*t87 - k193*t90) + t82) + m_rho_rho*t91)
-    t91 = np.where(t43, 0.0, t81*t65 + m_rho_rho*t83 - t91)
-    d_pressure_drho = k1*(rho*t91)
-    t86 = k205*(t96*t79) - a_star*(k202*t89 - k203*t86)
-    t86 = pc*(t93*(k201 + A*np.where(t43, -a_star*(k204*t94), t86)))
-    t86 = k127*(k197 + k198*tau + k199*t95 + k200*t85) + t86
-    d_enthalpy_dT = t98 - T*t86
-    t84 = k1*(t93*t84)
-    t97 = pc*(t93*t93*t97)
-    d_enthalpy_drho = k1*t91 - T*(t84 - t97)
-    d_entropy_dT = -t86
-    d_entropy_drho = t97 - t84
+    k = _constants(parameters)
+    d = _derivatives(T, rho, k)
     return (
-        pressure, enthalpy, entropy, d_pressure_dT, d_pressure_drho, d_enthalpy_dT, d_enthalpy_drho,
-        d_entropy_dT, d_entropy_drho,
+        rho*d.pv,
+        d.pv + d.u,
+        -d.F_T,
+        rho*d.pv_T,
+        d.p_rho,
+        d.pv_T + d.u_T,
+        d.pv_rho + d.u_rho,
+        -d.F_TT,
+        -d.F_Trho,
     )
 
 
-def gradients(
-    T, rho, *, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1, a2, a3, a4,
-    a5, a6, a7, d3, d4, d5, d6, d7, alpha=0.11, beta=0.325, Delta=0.5,
-):
+def gradients(T, rho, **parameters):
     """Slopes of p and the energies.
 
     Returns d_helmholtz_energy_dT, d_helmholtz_energy_drho, d_pressure_dT, d_pressure_drho,
     d_chemical_potential_dT, d_chemical_potential_drho, d_entropy_dT, d_entropy_drho,
     d_internal_energy_dT, d_internal_energy_drho, d_enthalpy_dT, d_enthalpy_drho.
     """
-    return _evaluate(
-        _gradients_block, T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3,
-        a0, a1, a2, a3, a4, a5, a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
-    )
-
-
-def _gradients_block(
-    T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5,
-    a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
-):
-    # 826 operations per point
-
-    # From the parameters alone
-    k1 = pc/rhoc
-    k2 = 2.0*(B2/Tc)
-    k3 = 1.0/Tc
-    k4 = 3.0*(B3/Tc)
-    k5 = 4.0*(B4/Tc)
-    k6 = 5.0*(B5/Tc)
-    k7 = 2.0*(A2/Tc)
-    k8 = 1.0/rhoc
-    k9 = 1.0/x0
-    k10 = 1.0/beta
-    k11 = alpha - 2.0
-    k12 = k11/beta
-    k13 = k10 + k12
-    k14 = -(k13 + 2.0)
-    k15 = k13 + 1.0
-    k16 = -k15
-    k17 = 0.5*k10
-    k18 = k17 - 1.0
-    k19 = alpha/beta + k10 + k12
-    k20 = -(k19 + 2.0)
-    k21 = k19 + 1.0
-    k22 = -k21
-    k23 = beta - 2.0
-    k24 = np.power(x0, -beta)
-    k25 = np.power(x0, beta)
-    k26 = k24*a1
-    k27 = beta + Delta
-    k28 = k27/beta
-    k29 = k28 - 1.0
-    k30 = alpha - 1.0
-    k31 = k30/beta
-    k32 = k31 + 1.0
-    k33 = -k32
-    k34 = -k31
-    k35 = k10 - 1.0
-    k36 = 2.0*k10
-    k37 = 4.0*k10
-    k38 = 3.0*k10
-    k39 = a2*k11
-    k40 = alpha - Delta
-    k41 = k40 - 2.0
-    k42 = a3*k41
-    k43 = k40 - 1.0
-    k44 = k43/beta
-    k45 = -k44
-    k46 = 3.0*a5
-    k47 = 5.0*a6
-    k48 = 7.0*a7
-    k49 = 6.0*k10
-    k50 = 2.0*a4
-    k51 = 2.0*a0
-    k52 = 5.0*k10
-    k53 = 7.0*k10
-    k54 = -k12
-    k55 = k41/beta
-    k56 = -k55
-    k57 = d3*k27
-    k58 = k57/beta
-    k59 = 2.0*(d5/beta)
-    k60 = k36 - 1.0
-    k61 = 4.0*(d7/beta)
-    k62 = k37 - 1.0
-    k63 = d4*k30
-    k64 = k63/beta
-    k65 = 3.0*(d6/beta)
-    k66 = k38 - 1.0
-    k67 = a0/beta
-    k68 = 2.0*k67
-    k69 = 4.0*k67
-    k70 = a1/beta
-    k71 = k39/beta
-    k72 = k12 + 1.0
-    k73 = -k72
-    k74 = k42/beta
-    k75 = k55 + 1.0
-    k76 = -k75
-    k77 = a5/beta
-    k78 = 3.0*k77
-    k79 = a6/beta
-    k80 = 5.0*k79
-    k81 = k52 - 1.0
-    k82 = a7/beta
-    k83 = 7.0*k82
-    k84 = k53 - 1.0
-    k85 = 2.0*(a4/beta)
-    k86 = k39*k30
-    k87 = k86/beta
-    k88 = k42*k43
-    k89 = k88/beta
-    k90 = k44 + 1.0
-    k91 = -k90
-    k92 = 6.0*k77
-    k93 = 20.0*k79
-    k94 = 42.0*k82
-    k95 = k49 - 1.0
-    k96 = 2.0*beta
-    k97 = alpha + k96
-    k98 = k97 - 2.0
-    b_squared = -(alpha + 4.0*beta - 2.0)/(k98*(k96 - 1.0))
-    k = np.power((b_squared - 1.0)/x0, beta)
-    k99 = k97 - 1.0
-    epsilon = x1/x2
-    k100 = epsilon - 1.0
-    a_star = 0.5*(k*k98*k99/(alpha*b_squared*k11*k30*k100))
-    k101 = epsilon*k11
-    k102 = k101/Tc
-    k103 = k11/Tc
-    k104 = k102 - k103
-    k105 = -alpha
-    k106 = 1.0 - alpha
-    k107 = k10 - 2.0
-    b_star = 0.5*(1.0/k)
-    k108 = b_star*k98
-    k109 = k108/Tc
-    k110 = -k97
-    k111 = k106 - k96
-    k112 = a1/Tc
-    k113 = pc*A
-    k114 = -k8
-    k115 = k28 - 2.0
-    k116 = -(k31 + 2.0)
-    k117 = beta/x0
-    k118 = c1*k15/rhoc
-    k119 = c3*k21/rhoc
-    k120 = 0.5*(c2/(rhoc*beta))
-    k121 = beta - 1.0
-    k122 = 2.0*b_star
-    k123 = 2.0 - alpha
-    k124 = k123 - k96
-    k125 = x3*b_star
-    k126 = k125*k98
-    k127 = k126/beta
-    k128 = k10 + 1.0
-    k129 = x3 - x0
-    k130 = x2*epsilon
-    k131 = x1*np.power(x1 - x0, k106)*k11 - k130*np.power(x2 - x0, k106)*k11
-    k132 = 2.0*(beta*b_star*np.power(k129, k124))
-    c = -(k125*np.power(k129, k111)*k98 + a_star*k131 - k132)/k11
-    k133 = c*k11
-    k134 = k133/beta
-    k135 = -(k12 + 2.0)
-    k136 = x1*k11
-    k137 = k136/beta
-    k138 = k130*k11
-    k139 = k138/beta
-    k140 = Tc*beta
-    k141 = k126*k99/k140
-    k142 = 2.0*k109
-    k143 = k136*k30/k140
-    k144 = k138*k30/k140
-    k145 = beta*beta
-    k146 = x3*x3*b_star*k98*k99/k145
-    k147 = k133*k72/beta
-    k148 = 2.0*k127 + k126*k128/beta
-    k149 = k35/beta
-    k150 = k57*k29/beta
-    k151 = k63*k32/beta
-    k152 = 2.0*(d5*k60/beta)
-    k153 = k36 - 2.0
-    k154 = 4.0*(d7*k62/beta)
-    k155 = k37 - 2.0
-    k156 = 3.0*(d6*k66/beta)
-    k157 = k38 - 2.0
-    k158 = a0/k145
-    k159 = 2.0*k158
-    k160 = a0*k60/beta
-    k161 = k159 + 4.0*k160
-    k162 = 6.0*k158
-    k163 = a0*k66/beta
-    k164 = 8.0*k158 + 2.0*k163
-    k165 = 2.0*(a0*k35/beta)
-    k166 = k159 + k163
-    k167 = 2.0*k160
-    k168 = a1*k35/beta
-    k169 = 3.0*(a5*k66/beta)
-    k170 = 5.0*(a6*k81/beta)
-    k171 = k52 - 2.0
-    k172 = 7.0*(a7*k84/beta)
-    k173 = k53 - 2.0
-    k174 = k39*k72/beta
-    k175 = k42*k75/beta
-    k176 = -(k55 + 2.0)
-    k177 = 2.0*(a4*k60/beta)
-    k178 = k86*k32/beta
-    k179 = k88*k90/beta
-    k180 = -(k44 + 2.0)
-    k181 = 6.0*(a5*k60/beta)
-    k182 = 20.0*(a6*k62/beta)
-    k183 = 42.0*(a7*k95/beta)
-    k184 = k49 - 2.0
-    k185 = 2.0*(a4*k35/beta)
-    k186 = beta/(rhoc*x0)
-    k187 = beta*k121/(x0*x0)
-    k188 = rhoc*rhoc
-    k189 = c1*(k15*k15)/k188
-    k190 = 0.25*(c2/(k188*k145))
-    k191 = c3*(k21*k21)/k188
-    k192 = k136*k35/beta
-    k193 = k138*k35/beta
-    k194 = x2*x2*epsilon*k11*k30/k145
-    k195 = x1*x1*k11*k30/k145
-    k196 = Tc*Tc
-    k197 = 2.0*(B2/k196)
-    k198 = 6.0*(B3/k196)
-    k199 = 12.0*(B4/k196)
-    k200 = 20.0*(B5/k196)
-    k201 = 2.0*(A2/k196)
-    k202 = k101*k30/k196
-    k203 = k11*k30/k196
-    k204 = k202 - k203
-    k205 = k108*k99/k196
-
-    # For each point
-    tau = k3*(T - Tc)
-    t1 = tau*tau
-    t2 = tau*t1
-    t3 = k1*(k2*tau + k4*t1 + k5*t2 + k6*(tau*t2))
-    t4 = 1.0/rho
-    delta_rho = k8*(rho - rhoc)
-    t5 = delta_rho < -1e-14
-    t6 = delta_rho > 1e-14
-    t7 = tau == 0.0
-    t8 = np.abs(delta_rho)
-    t9 = np.log(t8)
-    t10 = _power(t8, np.exp(k14*t9), k14)
-    t11 = _raised(t8, t10*t8, k16)
-    t12 = _power(t8, np.exp(k18*t9), k18)
-    t13 = _raised(t8, t12*t8, k17)
-    t9 = _power(t8, np.exp(k20*t9), k20)
-    t8 = _raised(t8, t9*t8, k22)
-    t14 = 1.0 - k9*(c1*t11 + c2*t13 + c3*t8)
-    t15 = _power(t14, np.exp(k23*np.log(t14)), k23)
-    t16 = _raised(t14, t15*(t14*t14), beta)
-    m = delta_rho*t16
-    t17 = (delta_rho <= 1e-14) | (t7 & (m == 0.0))
-    t18 = -delta_rho
-    t19 = t18 > 0.0
-    depth = np.where(t19, t18, 0.0)
-    t18 = k25*depth
-    t20 = depth - 1.0
-
-    def equation(u_trial):
-        t21 = np.log(u_trial)
-        t22 = _power(u_trial, np.exp(k29*t21), k29)
-        t23 = _power(u_trial, np.exp(k33*t21), k33)
-        t24 = _raised(u_trial, t23*u_trial, k34)
-        t21 = _power(u_trial, np.exp(k35*t21), k35)
-        t25 = t21*t21*u_trial
-        t26 = _raised(u_trial, t25*u_trial, k36)
-        t27 = t25*t25*u_trial
-        t28 = _raised(u_trial, t27*u_trial, k37)
-        t29 = d7*t28
-        t29 = a1 + k26*u_trial + d3*_raised(u_trial, t22*u_trial, k28) + d4*t24 + d5*t26 + t29
-        t30 = t25*t21*u_trial
-        t31 = _raised(u_trial, t30*u_trial, k38)
-        t29 = (t29 - d6*t31)*t20
-        t32 = _raised(u_trial, t21*u_trial, k10)
-        t33 = t32 - 1.0
-        t34 = 1.0/t33
-        t35 = np.exp(a0*(t26*t34))
-        t36 = t23*t22
-        t28 = a1 + k39*t24 + k42*_raised(u_trial, t36*u_trial, k45) + k46*t26 + k47*t28
-        t24 = t25*t27*u_trial
-        t37 = t34*t34
-        t38 = k51*(t32*t34) - a0*(t26*t37)
-        t39 = t25*t30*u_trial
-        t40 = t25*t39*u_trial
-        t41 = a7*_raised(u_trial, t40*u_trial, k53)
-        t42 = t21*t23*u_trial
-        t43 = a2*_raised(u_trial, t42*u_trial, k54)
-        t44 = t21*t36*u_trial
-        t45 = a3*_raised(u_trial, t44*u_trial, k56)
-        t45 = a1*t32 + a5*t31 + a6*_raised(u_trial, t39*u_trial, k52) + t41 - t43 - t45
-        t26 = t45 - a4*t26 - 1.0
-        t32 = t28 + k48*_raised(u_trial, t24*u_trial, k49) - k50*t32 + t38*t26
-        t28 = t35*t32
-        t45 = t33*t28
-        t43 = t29 - t45
-        t25 = _raised(u_trial, t25, k60)
-        t27 = _raised(u_trial, t27, k62)
-        t30 = _raised(u_trial, t30, k66)
-        t22 = t20*(k26 + k58*t22 + k59*t25 + k61*t27 - k64*t23 - k65*t30)
-        t26 = (k68*(t21*t34) + k68*(t30*(t34*t37)) - k69*(t25*t37))*t26
-        t44 = k70*t21 + k71*_raised(u_trial, t42, k73) + k74*_raised(u_trial, t44, k76)
-        t40 = k83*_raised(u_trial, t40, k84)
-        t40 = t38*(t44 + k78*t30 + k80*_raised(u_trial, t39, k81) + t40 - k85*t25)
-        t27 = k93*t27
-        t27 = k87*t23 + k89*_raised(u_trial, t36, k91) + k85*t21 - k92*t25 - t27
-        t24 = t27 - k94*_raised(u_trial, t24, k95)
-        t24 = t33*(t35*((k68*(t25*t34) - k67*(t30*t37))*t32 + t26 + t40 - t24))
-        t24 = t22 - k10*(t21*t28) - t24
-        t45 = np.abs(t29) + np.abs(t45)
-        return t43, t24, t45
-
-    u = _solve(equation, t18, 0.0, 1.0)
-    m_2 = -k24*u
-    t46 = (delta_rho >= -1e-14) | (t7 & (m_2 == 0.0))
-    t47 = (t5 | ((t6 | (t7 & (delta_rho == 0.0))) & t17)) & t46
-    t18 = _power(tau, np.exp(k105*np.log(tau)), k105)
-    m_3 = np.where(t5, m_2, np.where(t6, m, delta_rho))
-    t48 = np.abs(m_3)
-    t49 = np.log(t48)
-    t50 = _power(t48, np.exp(k107*t49), k107)
-    t51 = t48*t48
-    tau_s = _raised(t48, t50*t51, k10)
-    t52 = tau + x2*tau_s
-    t53 = _power(t52, np.exp(k105*np.log(t52)), k105)
-    t54 = _raised(t52, t53*t52, k106)
-    t55 = tau + x1*tau_s
-    t56 = _power(t55, np.exp(k105*np.log(t55)), k105)
-    t57 = _raised(t55, t56*t55, k106)
-    t58 = m_3*m_3
-    t59 = tau + x3*tau_s
-    t60 = _power(t59, np.exp(k110*np.log(t59)), k110)
-    t61 = _raised(t59, t60*t59, k111)
-    t62 = a_star*(k102*t54 - k103*t57) - k109*(t58*t61)
-    t62 = A*np.where(t47, a_star*(k104*_raised(tau, t18*tau, k106)), t62)
-    t62 = k7*tau + t62 - k112
-    t63 = pc*(t4*t62)
-    d_helmholtz_energy_dT = t3 + t63
-    depth_rho = np.where(t19, k114, 0.0)
-    t64 = np.log(u)
-    t65 = _power(u, np.exp(k115*t64), k115)
-    t66 = u*u
-    t67 = _power(u, np.exp(k116*t64), k116)
-    t68 = _raised(u, t67*t66, k34)
-    t64 = _power(u, np.exp(k107*t64), k107)
-    t69 = t64*t64*t66
-    t70 = _raised(u, t69*t66, k36)
-    t71 = a1 + k26*u + d3*_raised(u, t65*t66, k28) + d4*t68 + d5*t70
-    t72 = t69*t69*t66
-    t73 = _raised(u, t72*t66, k37)
-    t74 = t69*t64*t66
-    t75 = _raised(u, t74*t66, k38)
-    t71 = t71 + d7*t73 - d6*t75
-    t76 = _raised(u, t64*u, k35)
-    t77 = _raised(u, t64*t66, k10)
-    t78 = t77 - 1.0
-    t79 = 1.0/t78
-    t80 = np.exp(a0*(t70*t79))
-    t81 = t67*t65*u
-    t73 = a1 + k39*t68 + k42*_raised(u, t81*t66, k45) + k46*t70 + k47*t73
-    t68 = t69*t72*t66
-    t73 = t73 + k48*_raised(u, t68*t66, k49) - k50*t77
-    t82 = t79*t79
-    t83 = k51*(t77*t79) - a0*(t70*t82)
-    t84 = t69*t74*t66
-    t85 = t69*t84*t66
-    t86 = a7*_raised(u, t85*t66, k53)
-    t87 = t64*t67*t66
-    t88 = a2*_raised(u, t87*t66, k54)
-    t89 = t64*t81*t66
-    t90 = a3*_raised(u, t89*t66, k56)
-    t90 = a1*t77 + a5*t75 + a6*_raised(u, t84*t66, k52) + t86 - t88 - t90
-    t70 = t90 - a4*t70 - 1.0
-    t90 = t73 + t83*t70
-    t88 = t80*t90
-    t86 = _raised(u, t69*u, k60)
-    t66 = _raised(u, t74*u, k66)
-    t75 = k68*(t86*t79) - k67*(t66*t82)
-    t77 = t75*t90
-    t91 = t79*t82
-    t92 = k68*(t76*t79) + k68*(t66*t91) - k69*(t86*t82)
-    t93 = t92*t70
-    t94 = k74*_raised(u, t89*u, k76)
-    t95 = k80*_raised(u, t84*u, k81)
-    t95 = k70*t76 + k71*_raised(u, t87*u, k73) + t94 + k78*t66 + t95
-    t95 = t95 + k83*_raised(u, t85*u, k84) - k85*t86
-    t94 = t83*t95
-    t96 = _raised(u, t67*u, k33)
-    t97 = _raised(u, t72*u, k62)
-    t98 = k93*t97
-    t98 = k87*t96 + k89*_raised(u, t81*u, k91) + k85*t76 - k92*t86 - t98
-    t98 = t98 - k94*_raised(u, t68*u, k95)
-    t99 = t80*(t77 + t93 + t94 - t98)
-    t96 = k26 + k58*_raised(u, t65*u, k29) + k59*t86 + k61*t97 - k64*t96
-    t66 = t96 - k65*t66
-    t96 = 1.0/(k10*(t76*t88) + t78*t99 - t20*t66)
-    u_rho = depth_rho*t71*t96
-    t13 = k118*t11 + k119*t8 - k120*t13
-    t14 = _raised(t14, t15*t14, k121)
-    t16 = np.where(t6, k8*t16 + k117*(t13*t14), k8)
-    m_rho = np.where(t5, -k24*u_rho, t16)
-    t59 = _raised(t59, t60*(t59*t59), k124)
-    t16 = np.sign(m_3)
-    t8 = _raised(t48, t50*(t48*t51), k128)
-    t49 = _power(t48, np.exp(k135*t49), k135)
-    t11 = k122*(m_3*t59) - t16*(k127*(t61*t8) + k134*_raised(t48, t49*t48, k73))
-    t97 = _raised(t48, t50*t48, k35)
-    t86 = t97*(t16*(k137*t57 - k139*t54))
-    t100 = t4*t4
-    t55 = _raised(t55, t56*(t55*t55), k123)
-    t55 = a_star*(epsilon*_raised(t52, t53*(t52*t52), k123) - t55)
-    t55 = b_star*(t58*t59) + c*_raised(t48, t49*t51, k54) - t55
-    t55 = A*np.where(t47, -a_star*(k100*_raised(tau, t18*t1, k123)), t55)
-    t55 = pc*(t100*(t55 + A2*t1 - a1*tau - 1.0))
-    d_helmholtz_energy_drho = k113*(t4*np.where(t47, 0.0, m_rho*t11 - a_star*(m_rho*t86))) - t55
-    t97 = a_star*(m_rho*(t97*(t16*(k143*t56 - k144*t53))))
-    t97 = np.where(t47, 0.0, m_rho*(k141*(t60*t8*t16) - k142*(m_3*t61)) + t97)
-    t16 = k113*t97
-    t63 = t16 - t63
-    d_pressure_dT = rho*t63
-    t8 = m_rho*m_rho
-    t55 = t50*t50*t51
-    t61 = k148*(t61*tau_s)
-    t61 = k146*(t60*_raised(t48, t55*t51, k36)) + k147*t49 + k122*t59 - t61
-    t59 = u_rho*t75
-    t49 = u_rho*t92
-    t51 = u_rho*t95
-    t52 = u_rho*t98
-    t90 = k10*(t76*(t80*(t59*t90 + t49*t70 + t83*t51 - t52)))
-    t69 = _raised(u, t69, k153)
-    t72 = _raised(u, t72, k155)
-    t74 = _raised(u, t74, k157)
-    t65 = t20*(u_rho*(k150*t65 + k151*t67 + k152*t69 + k154*t72 - k156*t74))
-    t65 = u_rho*(k149*(t64*t88) + k10*(t76*t99)) + t90 - depth_rho*t66 - t65
-    t90 = k161*(t69*t82) + k162*(t72*(t79*t91)) - k164*(t74*t91) - k165*(t64*t79)
-    t79 = u_rho*(k166*(t74*t82) - k159*(t72*t91) - k167*(t69*t79))
-    t90 = t59*(t98 - t77 - t93 - t94) + t70*(u_rho*t90 + t79*t83 - t49*t75)
-    t85 = k172*_raised(u, t85, k173)
-    t87 = k174*_raised(u, t87, k135)
-    t89 = k175*_raised(u, t89, k176)
-    t89 = k168*t64 + k169*t74 + k170*_raised(u, t84, k171) + t85 - t87 - t89
-    t89 = t83*(u_rho*(t89 - k177*t69))
-    t89 = t90 + t73*t79 + t75*t52 - t51*(t92 + t75*t83) - t49*t95 - t89
-    t68 = k183*_raised(u, t68, k184)
-    t68 = k178*t67 + k179*_raised(u, t81, k180) + k181*t69 + k182*t72 + t68
-    t64 = t71*(t65 - t78*(t80*(t89 - u_rho*(t68 - k185*t64))))*(t96*t96)
-    u_rho_rho = depth_rho*(u_rho*t66*t96 - t64)
-    t64 = np.sign(delta_rho)
-    t96 = k117*(t64*(k189*t10 + k190*t12 + k191*t9)*t14)
-    t96 = t64*(k118*t10 + k119*t9 - k120*t12)*(k186*t14 + k187*(t13*t15)) - t96
-    m_rho_rho = np.where(t5, -k24*u_rho_rho, np.where(t6, t96, 0.0))
-    t55 = _raised(t48, t55, k153)*(k194*t53 - k195*t56)
-    t86 = a_star*(t8*(t50*(k192*t57 - k193*t54) + t55) + m_rho_rho*t86)
-    t86 = np.where(t47, 0.0, t8*t61 + m_rho_rho*t11 - t86)
-    d_pressure_drho = k113*(rho*t86)
-    d_chemical_potential_dT = t3 + t16
-    d_chemical_potential_drho = k113*t86
-    t56 = k205*(t58*t60) - a_star*(k202*t53 - k203*t56)
-    t56 = pc*(t4*(k201 + A*np.where(t47, -a_star*(k204*t18), t56)))
-    t56 = k1*(k197 + k198*tau + k199*t1 + k200*t2) + t56
-    d_entropy_dT = -t56
-    t62 = pc*(t100*t62)
-    t97 = k113*(t4*t97)
-    d_entropy_drho = t62 - t97
-    t56 = T*t56
-    d_internal_energy_dT = -t56
-    t62 = T*(t97 - t62)
-    d_internal_energy_drho = d_helmholtz_energy_drho - t62
-    d_enthalpy_dT = t63 - t56
-    d_enthalpy_drho = d_chemical_potential_drho - t62
+    k = _constants(parameters)
+    d = _derivatives(T, rho, k)
     return (
-        d_helmholtz_energy_dT, d_helmholtz_energy_drho, d_pressure_dT, d_pressure_drho,
-        d_chemical_potential_dT, d_chemical_potential_drho, d_entropy_dT, d_entropy_drho,
-        d_internal_energy_dT, d_internal_energy_drho, d_enthalpy_dT, d_enthalpy_drho,
+        d.F_T,
+        d.F_rho,
+        rho*d.pv_T,
+        d.p_rho,
+        d.F_T + d.pv_T,
+        d.p_rho/rho,
+        -d.F_TT,
+        -d.F_Trho,
+        d.u_T,
+        d.u_rho,
+        d.pv_T + d.u_T,
+        d.pv_rho + d.u_rho,
     )
 
 
-def further_gradients(
-    T, rho, *, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1, a2, a3, a4,
-    a5, a6, a7, d3, d4, d5, d6, d7, alpha=0.11, beta=0.325, Delta=0.5,
-):
+def further_gradients(T, rho, **parameters):
     """Slopes of the rest.
 
     Returns d_cv_dT, d_cv_drho, d_cp_dT, d_cp_drho, d_speed_of_sound_dT, d_speed_of_sound_drho,
@@ -5718,3423 +1854,409 @@ def further_gradients(
     d_dp_drho_drho, d_expansivity_dT, d_expansivity_drho, d_joule_thomson_dT,
     d_joule_thomson_drho.
     """
-    return _evaluate(
-        _further_gradients_block, T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1,
-        c2, c3, a0, a1, a2, a3, a4, a5, a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
-    )
-
-
-def _further_gradients_block(
-    T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5,
-    a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
-):
-    # 1380 operations per point
-
-    # From the parameters alone
-    k1 = pc/rhoc
-    k2 = Tc*Tc
-    k3 = 2.0*(B2/k2)
-    k4 = 6.0*(B3/k2)
-    k5 = 1.0/Tc
-    k6 = 12.0*(B4/k2)
-    k7 = 20.0*(B5/k2)
-    k8 = 2.0*(A2/k2)
-    k9 = 1.0/rhoc
-    k10 = 1.0/x0
-    k11 = 1.0/beta
-    k12 = alpha - 2.0
-    k13 = k12/beta
-    k14 = k11 + k13
-    k15 = -(k14 + 3.0)
-    k16 = k14 + 1.0
-    k17 = -k16
-    k18 = 0.5*k11
-    k19 = k18 - 2.0
-    k20 = alpha/beta + k11 + k13
-    k21 = -(k20 + 3.0)
-    k22 = k20 + 1.0
-    k23 = -k22
-    k24 = beta - 3.0
-    k25 = np.power(x0, -beta)
-    k26 = np.power(x0, beta)
-    k27 = k25*a1
-    k28 = beta + Delta
-    k29 = k28/beta
-    k30 = k29 - 1.0
-    k31 = alpha - 1.0
-    k32 = k31/beta
-    k33 = k32 + 1.0
-    k34 = -k33
-    k35 = -k32
-    k36 = k11 - 1.0
-    k37 = 2.0*k11
-    k38 = 4.0*k11
-    k39 = 3.0*k11
-    k40 = a2*k12
-    k41 = alpha - Delta
-    k42 = k41 - 2.0
-    k43 = a3*k42
-    k44 = k41 - 1.0
-    k45 = k44/beta
-    k46 = -k45
-    k47 = 3.0*a5
-    k48 = 5.0*a6
-    k49 = 7.0*a7
-    k50 = 6.0*k11
-    k51 = 2.0*a4
-    k52 = 2.0*a0
-    k53 = 5.0*k11
-    k54 = 7.0*k11
-    k55 = -k13
-    k56 = k42/beta
-    k57 = -k56
-    k58 = d3*k28
-    k59 = k58/beta
-    k60 = 2.0*(d5/beta)
-    k61 = k37 - 1.0
-    k62 = 4.0*(d7/beta)
-    k63 = k38 - 1.0
-    k64 = d4*k31
-    k65 = k64/beta
-    k66 = 3.0*(d6/beta)
-    k67 = k39 - 1.0
-    k68 = a0/beta
-    k69 = 2.0*k68
-    k70 = 4.0*k68
-    k71 = a1/beta
-    k72 = k40/beta
-    k73 = k13 + 1.0
-    k74 = -k73
-    k75 = k43/beta
-    k76 = k56 + 1.0
-    k77 = -k76
-    k78 = a5/beta
-    k79 = 3.0*k78
-    k80 = a6/beta
-    k81 = 5.0*k80
-    k82 = k53 - 1.0
-    k83 = a7/beta
-    k84 = 7.0*k83
-    k85 = k54 - 1.0
-    k86 = 2.0*(a4/beta)
-    k87 = k40*k31
-    k88 = k87/beta
-    k89 = k43*k44
-    k90 = k89/beta
-    k91 = k45 + 1.0
-    k92 = -k91
-    k93 = 6.0*k78
-    k94 = 20.0*k80
-    k95 = 42.0*k83
-    k96 = k50 - 1.0
-    k97 = 2.0*beta
-    k98 = alpha + k97
-    k99 = k98 - 2.0
-    b_squared = -(alpha + 4.0*beta - 2.0)/(k99*(k97 - 1.0))
-    k = np.power((b_squared - 1.0)/x0, beta)
-    k100 = k98 - 1.0
-    epsilon = x1/x2
-    a_star = 0.5*(k*k99*k100/(alpha*b_squared*k12*k31*(epsilon - 1.0)))
-    k101 = epsilon*k12
-    k102 = k101*k31/k2
-    k103 = k12*k31/k2
-    k104 = k102 - k103
-    k105 = -(alpha + 1.0)
-    k106 = -alpha
-    b_star = 0.5*(1.0/k)
-    k107 = b_star*k99
-    k108 = k107*k100
-    k109 = k108/k2
-    k110 = k11 - 3.0
-    k111 = -(k98 + 1.0)
-    k112 = -k98
-    k113 = Tc*k2
-    k114 = 6.0*(B3/k113)
-    k115 = 24.0*(B4/k113)
-    k116 = 60.0*(B5/k113)
-    k117 = pc*A
-    k118 = alpha*epsilon*k12*k31/k113
-    k119 = alpha*k12*k31/k113
-    k120 = k118 - k119
-    k121 = k108*k98/k113
-    k122 = -k9
-    k123 = k29 - 3.0
-    k124 = -(k32 + 3.0)
-    k125 = beta/x0
-    k126 = c1*k16
-    k127 = k126/rhoc
-    k128 = c3*k22
-    k129 = k128/rhoc
-    k130 = 0.5*(c2/(rhoc*beta))
-    k131 = beta - 1.0
-    k132 = 2.0*k109
-    k133 = x3*b_star
-    k134 = k133*k99
-    k135 = k134*k100
-    k136 = k2*beta
-    k137 = k135*k98/k136
-    k138 = k11 + 1.0
-    k139 = x1*alpha*k12*k31/k136
-    k140 = x2*alpha*epsilon*k12*k31/k136
-    k141 = 1.0/k117
-    k142 = Tc*beta
-    k143 = k135/k142
-    k144 = k107/Tc
-    k145 = 2.0*k144
-    k146 = 1.0 - alpha
-    k147 = k146 - k97
-    k148 = x1*k12
-    k149 = k148*k31
-    k150 = k149/k142
-    k151 = x2*epsilon
-    k152 = k151*k12
-    k153 = k152*k31
-    k154 = k153/k142
-    k155 = 2.0*(A2/Tc)
-    k156 = k101/Tc
-    k157 = k12/Tc
-    k158 = k156 - k157
-    k159 = a1/Tc
-    k160 = x3*x3
-    k161 = k160*b_star*k99*k100
-    k162 = beta*beta
-    k163 = k161/k162
-    k164 = x3 - x0
-    k165 = x1*np.power(x1 - x0, k146)*k12 - k151*np.power(x2 - x0, k146)*k12
-    k166 = 2.0 - alpha - k97
-    k167 = 2.0*(beta*b_star*np.power(k164, k166))
-    c = -(k133*np.power(k164, k147)*k99 + a_star*k165 - k167)/k12
-    k168 = c*k12
-    k169 = k168*k73
-    k170 = k169/beta
-    k171 = -(k13 + 3.0)
-    k172 = k13 + 2.0
-    k173 = -k172
-    k174 = 2.0*b_star
-    k175 = k134/beta
-    k176 = 2.0*k175
-    k177 = k134*k138
-    k178 = k177/beta
-    k179 = k176 + k178
-    k180 = k36/beta
-    k181 = k11 - 2.0
-    k182 = k58*k30/beta
-    k183 = k29 - 2.0
-    k184 = k64*k33
-    k185 = k184/beta
-    k186 = k32 + 2.0
-    k187 = -k186
-    k188 = 2.0*(d5*k61/beta)
-    k189 = k37 - 2.0
-    k190 = 4.0*(d7*k63/beta)
-    k191 = k38 - 2.0
-    k192 = 3.0*(d6*k67/beta)
-    k193 = k39 - 2.0
-    k194 = a0/k162
-    k195 = 2.0*k194
-    k196 = a0*k61
-    k197 = k196/beta
-    k198 = k195 + 4.0*k197
-    k199 = 6.0*k194
-    k200 = a0*k67
-    k201 = k200/beta
-    k202 = 8.0*k194 + 2.0*k201
-    k203 = a0*k36
-    k204 = 2.0*(k203/beta)
-    k205 = k195 + k201
-    k206 = 2.0*k197
-    k207 = a1*k36/beta
-    k208 = 3.0*(a5*k67/beta)
-    k209 = 5.0*(a6*k82/beta)
-    k210 = k53 - 2.0
-    k211 = 7.0*(a7*k85/beta)
-    k212 = k54 - 2.0
-    k213 = k40*k73
-    k214 = k213/beta
-    k215 = k43*k76
-    k216 = k215/beta
-    k217 = k56 + 2.0
-    k218 = -k217
-    k219 = 2.0*(a4*k61/beta)
-    k220 = k87*k33
-    k221 = k220/beta
-    k222 = k89*k91
-    k223 = k222/beta
-    k224 = k45 + 2.0
-    k225 = -k224
-    k226 = 6.0*(a5*k61/beta)
-    k227 = 20.0*(a6*k63/beta)
-    k228 = 42.0*(a7*k96/beta)
-    k229 = k50 - 2.0
-    k230 = 2.0*(a4*k36/beta)
-    k231 = k14 + 2.0
-    k232 = -k231
-    k233 = k20 + 2.0
-    k234 = -k233
-    k235 = k18 - 1.0
-    k236 = beta/(rhoc*x0)
-    k237 = beta*k131
-    k238 = x0*x0
-    k239 = k237/k238
-    k240 = beta - 2.0
-    k241 = c1*(k16*k16)
-    k242 = rhoc*rhoc
-    k243 = k241/k242
-    k244 = 0.25*(c2/(k242*k162))
-    k245 = c3*(k22*k22)
-    k246 = k245/k242
-    k247 = k168/beta
-    k248 = k148*k36/beta
-    k249 = k152*k36/beta
-    k250 = x2*x2
-    k251 = k250*epsilon*k12*k31
-    k252 = k251/k162
-    k253 = x1*x1
-    k254 = k253*k12*k31
-    k255 = k254/k162
-    k256 = k148/beta
-    k257 = k152/beta
-    k258 = 2.0*k143 + k135*k138/k142
-    k259 = Tc*k162
-    k260 = k161*k98/k259
-    k261 = k149*k36/k142
-    k262 = k153*k36/k142
-    k263 = k250*alpha*epsilon*k12*k31/k259
-    k264 = k253*alpha*k12*k31/k259
-    k265 = 2.0*k141
-    k266 = 1.0/(pc*pc*(A*A))
-    k267 = beta*k162
-    k268 = 2.0*(k161/k267) + 2.0*k163 + k161*k138/k162
-    k269 = 2.0*(k134/k162) + k177/k162 + k176
-    k270 = x3*k160*b_star*k99*k100*k98/k267
-    k271 = k169*k172/beta
-    k272 = 2.0*k180
-    k273 = k181*k36/beta
-    k274 = a0/k267
-    k275 = 4.0*k274
-    k276 = a0*k193
-    k277 = k276/k162
-    k278 = k196/k162
-    k279 = k276*k67/beta
-    k280 = k275 + 8.0*k277 + 8.0*k278 + 2.0*k279
-    k281 = k39 - 3.0
-    k282 = 24.0*k274
-    k283 = k53 - 3.0
-    k284 = 2.0*(a0*k181*k36/beta)
-    k285 = a0*k191/k162
-    k286 = k200/k162
-    k287 = k282 + 6.0*k285 + 6.0*k286
-    k288 = k38 - 3.0
-    k289 = a0*k189
-    k290 = k289*k61/beta
-    k291 = 2.0*(k289/k162) + 2.0*(k203/k162) + 4.0*k290
-    k292 = k37 - 3.0
-    k293 = k275 + 2.0*k285 + 2.0*k286
-    k294 = 2.0*k290
-    k295 = 6.0*k274
-    k296 = 2.0*k277 + 2.0*k278 + k279
-    k297 = a1*k181*k36/beta
-    k298 = k213*k172/beta
-    k299 = k215*k217/beta
-    k300 = -(k56 + 3.0)
-    k301 = 3.0*(a5*k193*k67/beta)
-    k302 = 5.0*(a6*k210*k82/beta)
-    k303 = 7.0*(a7*k212*k85/beta)
-    k304 = k54 - 3.0
-    k305 = 2.0*(a4*k189*k61/beta)
-    k306 = k220*k186/beta
-    k307 = k222*k224/beta
-    k308 = -(k45 + 3.0)
-    k309 = 2.0*(a4*k181*k36/beta)
-    k310 = 6.0*(a5*k189*k61/beta)
-    k311 = 20.0*(a6*k191*k63/beta)
-    k312 = 42.0*(a7*k229*k96/beta)
-    k313 = k50 - 3.0
-    k314 = k58*k183*k30/beta
-    k315 = 2.0*(d5*k189*k61/beta)
-    k316 = 4.0*(d7*k191*k63/beta)
-    k317 = k184*k186/beta
-    k318 = 3.0*(d6*k193*k67/beta)
-    k319 = k237/(rhoc*k238)
-    k320 = k126*k231/k242
-    k321 = c2*k235
-    k322 = 0.5*(k321/(k242*beta))
-    k323 = k128*k233/k242
-    k324 = 2.0*k239
-    k325 = rhoc*k242
-    k326 = k241*k231/k325
-    k327 = k245*k233/k325
-    k328 = 0.25*(k321/(k325*k162))
-    k329 = beta*k240*k131/(x0*k238)
-    k330 = 3.0*k163
-    k331 = 3.0*k170
-    k332 = 6.0*b_star
-    k333 = 6.0*k175 + 3.0*k178
-    k334 = k148*k181*k36/beta
-    k335 = k152*k181*k36/beta
-    k336 = k251*k189/k162 + k251*k36/k162
-    k337 = k254*k189/k162 + k254*k36/k162
-    k338 = x1*k253*alpha*k12*k31/k267
-    k339 = x2*k250*alpha*epsilon*k12*k31/k267
-    k340 = 3.0*k248
-    k341 = 3.0*k249
-    k342 = 3.0*k252
-    k343 = 3.0*k255
-    k344 = 2.0*k117
-    k345 = 2.0*pc
-
-    # For each point
-    tau = k5*(T - Tc)
-    t1 = tau*tau
-    t2 = 1.0/rho
-    delta_rho = k9*(rho - rhoc)
-    t3 = delta_rho < -1e-14
-    t4 = delta_rho > 1e-14
-    t5 = tau == 0.0
-    t6 = np.abs(delta_rho)
-    t7 = np.log(t6)
-    t8 = _power(t6, np.exp(k15*t7), k15)
-    t9 = t6*t6
-    t10 = _raised(t6, t8*t9, k17)
-    t11 = _power(t6, np.exp(k19*t7), k19)
-    t12 = _raised(t6, t11*t9, k18)
-    t7 = _power(t6, np.exp(k21*t7), k21)
-    t9 = _raised(t6, t7*t9, k23)
-    t13 = 1.0 - k10*(c1*t10 + c2*t12 + c3*t9)
-    t14 = _power(t13, np.exp(k24*np.log(t13)), k24)
-    t15 = t13*t13
-    t16 = _raised(t13, t14*(t13*t15), beta)
-    m = delta_rho*t16
-    t17 = (delta_rho <= 1e-14) | (t5 & (m == 0.0))
-    t18 = -delta_rho
-    t19 = t18 > 0.0
-    depth = np.where(t19, t18, 0.0)
-    t18 = k26*depth
-    t20 = depth - 1.0
-
-    def equation(u_trial):
-        t21 = np.log(u_trial)
-        t22 = _power(u_trial, np.exp(k30*t21), k30)
-        t23 = _power(u_trial, np.exp(k34*t21), k34)
-        t24 = _raised(u_trial, t23*u_trial, k35)
-        t21 = _power(u_trial, np.exp(k36*t21), k36)
-        t25 = t21*t21*u_trial
-        t26 = _raised(u_trial, t25*u_trial, k37)
-        t27 = t25*t25*u_trial
-        t28 = _raised(u_trial, t27*u_trial, k38)
-        t29 = d7*t28
-        t29 = a1 + k27*u_trial + d3*_raised(u_trial, t22*u_trial, k29) + d4*t24 + d5*t26 + t29
-        t30 = t25*t21*u_trial
-        t31 = _raised(u_trial, t30*u_trial, k39)
-        t29 = (t29 - d6*t31)*t20
-        t32 = _raised(u_trial, t21*u_trial, k11)
-        t33 = t32 - 1.0
-        t34 = 1.0/t33
-        t35 = np.exp(a0*(t26*t34))
-        t36 = t23*t22
-        t28 = a1 + k40*t24 + k43*_raised(u_trial, t36*u_trial, k46) + k47*t26 + k48*t28
-        t24 = t25*t27*u_trial
-        t37 = t34*t34
-        t38 = k52*(t32*t34) - a0*(t26*t37)
-        t39 = t25*t30*u_trial
-        t40 = t25*t39*u_trial
-        t41 = a7*_raised(u_trial, t40*u_trial, k54)
-        t42 = t21*t23*u_trial
-        t43 = a2*_raised(u_trial, t42*u_trial, k55)
-        t44 = t21*t36*u_trial
-        t45 = a3*_raised(u_trial, t44*u_trial, k57)
-        t45 = a1*t32 + a5*t31 + a6*_raised(u_trial, t39*u_trial, k53) + t41 - t43 - t45
-        t26 = t45 - a4*t26 - 1.0
-        t32 = t28 + k49*_raised(u_trial, t24*u_trial, k50) - k51*t32 + t38*t26
-        t28 = t35*t32
-        t45 = t33*t28
-        t43 = t29 - t45
-        t25 = _raised(u_trial, t25, k61)
-        t27 = _raised(u_trial, t27, k63)
-        t30 = _raised(u_trial, t30, k67)
-        t22 = t20*(k27 + k59*t22 + k60*t25 + k62*t27 - k65*t23 - k66*t30)
-        t26 = (k69*(t21*t34) + k69*(t30*(t34*t37)) - k70*(t25*t37))*t26
-        t44 = k71*t21 + k72*_raised(u_trial, t42, k74) + k75*_raised(u_trial, t44, k77)
-        t40 = k84*_raised(u_trial, t40, k85)
-        t40 = t38*(t44 + k79*t30 + k81*_raised(u_trial, t39, k82) + t40 - k86*t25)
-        t27 = k94*t27
-        t27 = k88*t23 + k90*_raised(u_trial, t36, k92) + k86*t21 - k93*t25 - t27
-        t24 = t27 - k95*_raised(u_trial, t24, k96)
-        t24 = t33*(t35*((k69*(t25*t34) - k68*(t30*t37))*t32 + t26 + t40 - t24))
-        t24 = t22 - k11*(t21*t28) - t24
-        t45 = np.abs(t29) + np.abs(t45)
-        return t43, t24, t45
-
-    u = _solve(equation, t18, 0.0, 1.0)
-    m_2 = -k25*u
-    t46 = (delta_rho >= -1e-14) | (t5 & (m_2 == 0.0))
-    t47 = (t3 | ((t4 | (t5 & (delta_rho == 0.0))) & t17)) & t46
-    t18 = _power(tau, np.exp(k105*np.log(tau)), k105)
-    m_3 = np.where(t3, m_2, np.where(t4, m, delta_rho))
-    t48 = m_3*m_3
-    t49 = np.abs(m_3)
-    t50 = np.log(t49)
-    t51 = _power(t49, np.exp(k110*t50), k110)
-    t52 = t49*t49
-    t53 = t49*t52
-    tau_s = _raised(t49, t51*t53, k11)
-    t54 = tau + x3*tau_s
-    t55 = _power(t54, np.exp(k111*np.log(t54)), k111)
-    t56 = _raised(t54, t55*t54, k112)
-    t57 = tau + x2*tau_s
-    t58 = _power(t57, np.exp(k105*np.log(t57)), k105)
-    t59 = _raised(t57, t58*t57, k106)
-    t60 = tau + x1*tau_s
-    t61 = _power(t60, np.exp(k105*np.log(t60)), k105)
-    t62 = _raised(t60, t61*t60, k106)
-    t63 = k109*(t48*t56) - a_star*(k102*t59 - k103*t62)
-    t63 = A*np.where(t47, -a_star*(k104*_raised(tau, t18*tau, k106)), t63)
-    t63 = k8 + t63
-    t64 = pc*(t2*t63)
-    t65 = k1*(k3 + k4*tau + k6*t1 + k7*(tau*t1)) + t64
-    t66 = a_star*(k118*t58 - k119*t61) - k121*(t48*t55)
-    t66 = k117*(t2*np.where(t47, a_star*(k120*t18), t66))
-    cv_T = -(t65 + T*(k1*(k114 + k115*tau + k116*t1) + t66))
-    depth_rho = np.where(t19, k122, 0.0)
-    t66 = np.log(u)
-    t67 = _power(u, np.exp(k123*t66), k123)
-    t68 = u*u
-    t69 = u*t68
-    t70 = _power(u, np.exp(k124*t66), k124)
-    t71 = _raised(u, t70*t69, k35)
-    t66 = _power(u, np.exp(k110*t66), k110)
-    t72 = t66*t66*t69
-    t73 = _raised(u, t72*t69, k37)
-    t74 = a1 + k27*u + d3*_raised(u, t67*t69, k29) + d4*t71 + d5*t73
-    t75 = t72*t72*t69
-    t76 = _raised(u, t75*t69, k38)
-    t77 = t72*t66*t69
-    t78 = _raised(u, t77*t69, k39)
-    t74 = t74 + d7*t76 - d6*t78
-    t79 = _raised(u, t66*t68, k36)
-    t80 = _raised(u, t66*t69, k11)
-    t81 = t80 - 1.0
-    t82 = 1.0/t81
-    t83 = np.exp(a0*(t73*t82))
-    t84 = t70*t67*t68
-    t76 = a1 + k40*t71 + k43*_raised(u, t84*t69, k46) + k47*t73 + k48*t76
-    t71 = t72*t75*t69
-    t76 = t76 + k49*_raised(u, t71*t69, k50) - k51*t80
-    t85 = t82*t82
-    t86 = k52*(t80*t82) - a0*(t73*t85)
-    t87 = t72*t77*t69
-    t88 = t72*t87*t69
-    t89 = a7*_raised(u, t88*t69, k54)
-    t90 = t66*t70*t69
-    t91 = a2*_raised(u, t90*t69, k55)
-    t92 = t66*t84*t69
-    t93 = a3*_raised(u, t92*t69, k57)
-    t93 = a1*t80 + a5*t78 + a6*_raised(u, t87*t69, k53) + t89 - t91 - t93
-    t73 = t93 - a4*t73 - 1.0
-    t93 = t86*t73
-    t91 = t76 + t93
-    t89 = t83*t91
-    t69 = _raised(u, t72*t68, k61)
-    t78 = k69*(t69*t82)
-    t80 = _raised(u, t77*t68, k67)
-    t94 = k68*(t80*t85)
-    t95 = t78 - t94
-    t96 = t95*t91
-    t97 = k69*(t79*t82)
-    t98 = t82*t85
-    t99 = k69*(t80*t98)
-    t100 = k70*(t69*t85)
-    t101 = t97 + t99 - t100
-    t102 = t101*t73
-    t103 = k75*_raised(u, t92*t68, k77)
-    t104 = k81*_raised(u, t87*t68, k82)
-    t104 = k71*t79 + k72*_raised(u, t90*t68, k74) + t103 + k79*t80 + t104
-    t104 = t104 + k84*_raised(u, t88*t68, k85) - k86*t69
-    t103 = t86*t104
-    t105 = _raised(u, t70*t68, k34)
-    t106 = k88*t105
-    t107 = k90*_raised(u, t84*t68, k92)
-    t108 = k86*t79
-    t109 = k93*t69
-    t110 = _raised(u, t75*t68, k63)
-    t111 = k94*t110
-    t112 = k95*_raised(u, t71*t68, k96)
-    t113 = t106 + t107 + t108 - t109 - t111 - t112
-    t114 = t83*(t96 + t102 + t103 - t113)
-    t105 = k65*t105
-    t105 = k27 + k59*_raised(u, t67*t68, k30) + k60*t69 + k62*t110 - t105
-    t80 = t105 - k66*t80
-    t105 = 1.0/(k11*(t79*t89) + t81*t114 - t20*t80)
-    u_rho = depth_rho*t74*t105
-    t12 = k127*t10 + k129*t9 - k130*t12
-    t15 = _raised(t13, t14*t15, k131)
-    t16 = np.where(t4, k9*t16 + k125*(t12*t15), k9)
-    m_rho = np.where(t3, -k25*u_rho, t16)
-    t16 = _raised(t49, t51*(t49*t53), k138)
-    t9 = np.sign(m_3)
-    t10 = _raised(t49, t51*t52, k36)
-    t110 = a_star*(m_rho*(t10*(t9*(k139*t61 - k140*t58))))
-    t110 = np.where(t47, 0.0, m_rho*(k132*(m_3*t56) - k137*(t55*t16*t9)) - t110)
-    t69 = t2*t2
-    t63 = k117*(t2*t110) - pc*(t69*t63)
-    t68 = T*t63
-    d_cv_drho = -t68
-    t110 = k117*t110
-    t115 = t110 - t64
-    t116 = t54*t54
-    t117 = _raised(t54, t55*t116, k147)
-    t118 = k143*(t56*t16*t9) - k145*(m_3*t117)
-    t119 = t10*(t9*(k150*t62 - k154*t59))
-    t120 = np.where(t47, 0.0, m_rho*t118 + a_star*(m_rho*t119))
-    t121 = k117*t120
-    t57 = _raised(t57, t58*(t57*t57), k146)
-    t60 = _raised(t60, t61*(t60*t60), k146)
-    t48 = a_star*(k156*t57 - k157*t60) - k144*(t48*t117)
-    t48 = A*np.where(t47, a_star*(k158*_raised(tau, t18*t1, k146)), t48)
-    t48 = k155*tau + t48 - k159
-    t1 = pc*(t2*t48)
-    t18 = t121 - t1
-    t122 = t18*t18
-    thermal_T = 2.0*(T*t115*t18) + t122
-    t123 = m_rho*m_rho
-    t124 = t51*t51*t53
-    t125 = _raised(t49, t124*t53, k37)
-    t126 = t56*t125
-    t50 = _power(t49, np.exp(k171*t50), k171)
-    t127 = _raised(t49, t50*t49, k173)
-    t116 = _raised(t54, t55*(t54*t116), k166)
-    t54 = t117*tau_s
-    t128 = u_rho*t80
-    t129 = _raised(u, t66*u, k181)
-    t130 = u_rho*t95
-    t131 = u_rho*t101
-    t132 = u_rho*t104
-    t133 = u_rho*t113
-    t91 = t83*(t130*t91 + t131*t73 + t86*t132 - t133)
-    t134 = u_rho*(k180*(t129*t89) + k11*(t79*t114)) + k11*(t79*t91) - depth_rho*t80
-    t135 = _raised(u, t70*u, k187)
-    t136 = _raised(u, t72*u, k189)
-    t137 = _raised(u, t75*u, k191)
-    t138 = _raised(u, t77*u, k193)
-    t139 = k192*t138
-    t139 = k182*_raised(u, t67*u, k183) + k185*t135 + k188*t136 + k190*t137 - t139
-    t140 = u_rho*t139
-    t141 = k198*(t136*t85)
-    t142 = t82*t98
-    t143 = k199*(t137*t142)
-    t144 = k202*(t138*t98)
-    t145 = k204*(t129*t82)
-    t146 = t141 + t143 - t144 - t145
-    t147 = u_rho*t146
-    t148 = k205*(t138*t85)
-    t149 = k195*(t137*t98)
-    t150 = k206*(t136*t82)
-    t151 = t148 - t149 - t150
-    t152 = u_rho*t151
-    t153 = t76*t152
-    t153 = t130*(t113 - t96 - t102 - t103) + t73*(t147 + t152*t86 - t131*t95) + t153
-    t103 = t131*t104
-    t102 = k211*_raised(u, t88*u, k212)
-    t96 = k214*_raised(u, t90*u, k173)
-    t96 = k207*t129 + k208*t138 + k209*_raised(u, t87*u, k210) + t102 - t96
-    t96 = t96 - k216*_raised(u, t92*u, k218) - k219*t136
-    t102 = u_rho*t96
-    t138 = t86*t102
-    t135 = k221*t135
-    t154 = k223*_raised(u, t84*u, k225)
-    t136 = k226*t136
-    t137 = k227*t137
-    t155 = k228*_raised(u, t71*u, k229)
-    t156 = k230*t129
-    t157 = t135 + t154 + t136 + t137 + t155 - t156
-    t158 = u_rho*t157
-    t153 = t83*(t153 + t95*t133 - t132*(t101 + t95*t86) - t103 - t138 - t158)
-    t134 = t134 - t20*t140 - t81*t153
-    t159 = t105*t105
-    u_rho_rho = depth_rho*(t128*t105 - t74*t134*t159)
-    t160 = np.sign(delta_rho)
-    t161 = _raised(t6, t8*t6, k232)
-    t162 = _raised(t6, t7*t6, k234)
-    t6 = _raised(t6, t11*t6, k235)
-    t163 = t160*(k127*t161 + k129*t162 - k130*t6)
-    t13 = _raised(t13, t14*t13, k240)
-    t162 = t160*(k243*t161 + k244*t6 + k246*t162)
-    t6 = np.where(t4, t163*(k236*t15 + k239*(t12*t13)) - k125*(t162*t15), 0.0)
-    m_rho_rho = np.where(t3, -k25*u_rho_rho, t6)
-    t16 = k175*(t117*t16) + k247*_raised(t49, t50*t52, k74)
-    t6 = m_rho_rho*(k174*(m_3*t116) - t9*t16)
-    t161 = _raised(t49, t51*t49, k181)
-    t160 = _raised(t49, t124*t49, k189)
-    t164 = k256*t60 - k257*t57
-    t165 = m_rho_rho*(t10*(t9*t164))
-    t165 = t123*(t161*(k248*t60 - k249*t57) + t160*(k252*t59 - k255*t62)) + t165
-    t165 = t123*(k163*t126 + k170*t127 + k174*t116 - k179*t54) + t6 - a_star*t165
-    t165 = np.where(t47, 0.0, t165)
-    t6 = 1.0/t165
-    thermal = T*t122
-    t118 = t123*(k258*(t56*tau_s) - k260*(t55*t125) - k145*t117) + m_rho_rho*t118
-    t119 = m_rho_rho*t119
-    t119 = t123*(t161*(k261*t62 - k262*t59) + t160*(k263*t58 - k264*t61)) + t119
-    t119 = np.where(t47, 0.0, t118 + a_star*t119)
-    t118 = t6*t6
-    d_cp_dT = t2*(k141*(thermal_T*t6) - k141*(thermal*t119*t118)) + cv_T
-    t125 = k117*(t2*t120)
-    t122 = k117*t119
-    t166 = pc*(t69*t48)
-    t167 = t125 - t122 - t166
-    t168 = t2*t167
-    t123 = m_rho*t123
-    t53 = t51*t124*t53
-    t55 = k270*(t55*_raised(t49, t53*t52, k67))
-    t50 = k271*t50
-    t50 = k268*(t56*_raised(t49, t124*t52, k61)) - k269*(t117*t10) - t55 - t50
-    t55 = u_rho*u_rho
-    t78 = t55*t151 + u_rho_rho*(t94 - t78)
-    t94 = t130*t130
-    t151 = t78 - t94
-    t99 = t55*t146 + u_rho_rho*(t100 - t97 - t99)
-    t97 = 2.0*(t131*t130)
-    t100 = 2.0*(t130*t133)
-    t146 = t132*(2.0*t131 + 2.0*(t130*t86))
-    t117 = t55*t96 + u_rho_rho*t104
-    t52 = t86*t117
-    t108 = t55*t157 + u_rho_rho*(t109 + t111 + t112 - t106 - t107 - t108)
-    t107 = t83*(t73*(t86*t151 + t99 - t97) + t76*t151 + t100 - t146 - t52 - t108)
-    t107 = t79*(k11*(u_rho_rho*t114) - k37*(u_rho*t153) - k11*t107)
-    t107 = t129*(k272*(u_rho*t91) + k180*(t55*t114) + k180*(u_rho_rho*t89)) + t107
-    t78 = t94 - t78
-    t100 = t95*(t73*(t86*t78 + t97 - t99) + t76*t78 + t146 + t52 + t108 - t100)
-    t93 = t152*(2.0*t76 + 2.0*t93)
-    t93 = 2.0*t103 + 2.0*(t101*t132) + 2.0*t138 + 2.0*t158 - t93 - 2.0*(t147*t73)
-    t77 = _raised(u, t77, k281)
-    t87 = _raised(u, t87, k283)
-    t75 = _raised(u, t75, k288)
-    t158 = k280*(t77*t98) + k282*(t87*(t82*t142)) + k284*(t66*t82) - k287*(t75*t142)
-    t72 = _raised(u, t72, k292)
-    t143 = t55*(t158 - k291*(t72*t85)) + u_rho_rho*(t144 + t145 - t141 - t143)
-    t85 = t55*(k293*(t75*t98) + k294*(t72*t82) - k295*(t87*t142) - k296*(t77*t85))
-    t148 = t85 + u_rho_rho*(t149 + t150 - t148)
-    t143 = t100 + t130*t93 + t73*(t101*t78 + t143 + t148*t86 - 2.0*(t152*t131))
-    t92 = k297*t66 + k298*_raised(u, t90, k171) + k299*_raised(u, t92, k300)
-    t88 = t92 + k301*t77 + k302*t87 + k303*_raised(u, t88, k304) - k305*t72
-    t96 = t143 + t86*(t104*t78 + (t55*t88 + u_rho_rho*t96) - 2.0*(t152*t132))
-    t117 = t96 + t113*t151 + t76*t148 + 2.0*(t152*t133) + 2.0*(t131*t102) + t101*t117
-    t101 = k311*t75
-    t101 = k306*t70 + k307*_raised(u, t84, k308) + k309*t66 - k310*t72 - t101
-    t155 = u_rho_rho*(t156 - t135 - t154 - t136 - t137 - t155)
-    t155 = t55*(t101 - k312*_raised(u, t71, k313)) + t155
-    t155 = t81*(t83*(t117 - 2.0*(t147*t132) - t99*t104 - t155))
-    t104 = u_rho_rho*t139
-    t104 = t20*(t55*(k314*t67 + k315*t72 + k316*t75 - k317*t70 - k318*t77) + t104)
-    t104 = (t107 + k273*(t66*t55*t89) + t155 - 2.0*(depth_rho*t140) - t104)*t159
-    t139 = t74*(2.0*(t134*t134*(t105*t159)) - t104) + (u_rho_rho*t80 + t55*t139)*t105
-    u_rho_rho_rho = depth_rho*(t139 - 2.0*(t128*t134*t159))
-    t159 = t163*t163
-    t134 = k320*t8 + k322*t11 + k323*t7
-    t11 = t15*(k125*(k326*t8 + k327*t7 - k328*t11) - k236*t134)
-    t14 = k329*(t159*t12*t14)
-    t14 = t13*(k319*t159 - k239*(t134*t12) - k324*(t162*t163)) + t11 + t14
-    m_rho_rho_rho = np.where(t3, -k25*u_rho_rho_rho, np.where(t4, t14, 0.0))
-    t54 = m_rho*(m_rho_rho*(k330*t126 + k331*t127 + k332*t116 - k333*t54))
-    t116 = t9*(t123*t50 - m_rho_rho_rho*t16) + t54 + k174*(m_3*m_rho_rho_rho*t116)
-    t124 = _raised(t49, t124, k292)*(k336*t59 - k337*t62)
-    t58 = _raised(t49, t53, k281)*(k338*t61 - k339*t58)
-    t164 = t123*(t51*(k334*t60 - k335*t57) + t124 + t58) + m_rho_rho_rho*(t10*t164)
-    t62 = m_rho*(m_rho_rho*(t161*(k340*t60 - k341*t57) + t160*(k342*t59 - k343*t62)))
-    t62 = np.where(t47, 0.0, t116 - a_star*(t9*t164 + t62))
-    t164 = k117*(rho*t62)
-    t9 = k117*t165
-    d_dp_drho_drho = t164 + t9
-    d_cp_drho = -(T*(k265*(t168*t18*t6) + t63) + k266*(t69*thermal*d_dp_drho_drho*t118))
-    d_dp_drho_dT = k117*(rho*t119)
-    cv = -T*t65
-    t65 = 1.0/cv
-    t116 = t65*t65
-    t59 = np.sqrt(1.0/(k117*(rho*t165) + t65*thermal + 0.0))
-    d_speed_of_sound_dT = 0.5*((d_dp_drho_dT + t65*thermal_T - t116*cv_T*thermal)*t59)
-    d_speed_of_sound_drho = 0.5*((T*(t116*thermal*t63 - 2.0*(t65*t167*t18)) + t164 + t9)*t59)
-    d_isothermal_compressibility_dT = -k141*(t69*t119*t118)
-    t59 = t2*t69
-    d_isothermal_compressibility_drho = -t59*(k266*(d_dp_drho_drho*t118) + k141*t6)
-    d_thermal_pressure_coefficient_dT = rho*t115
-    d_thermal_pressure_coefficient_drho = t18 - rho*t167
-    d_expansivity_dT = t2*(k141*(t115*t6) - k141*(t18*t119*t118))
-    d_expansivity_drho = -(k266*(t69*d_dp_drho_drho*t18*t118) + k141*(t168*t6))
-    h_rho = t9 - T*(t125 - t166)
-    h_T = cv + t121 - t1
-    h_T_T = cv_T + t110 - t64
-    h_rho_T = t122 + t166 - t125 - t68
-    t115 = rho*(k117*(h_T*t119) + k117*(h_T_T*t165) - h_rho*t115 - h_rho_T*t18)
-    t68 = h_rho*t18
-    t125 = 1.0/(rho*(k117*(h_T*t165) - t68))
-    t166 = t125*t125
-    d_joule_thomson_dT = h_rho*t115*t166 - h_rho_T*t125
-    h_rho_rho = k117*t62 + T*(k344*(t69*t120) - k117*(t2*t119) - k345*(t59*t48))
-    t48 = h_T*d_dp_drho_drho
-    t68 = rho*(k117*(h_rho_T*t165) + h_rho*t167 - h_rho_rho*t18) + t48 - t68
-    d_joule_thomson_drho = h_rho*t166*t68 - h_rho_rho*t125
+    k = _constants(parameters)
+    d = _derivatives(T, rho, k)
+    cv_T = -(d.F_TT + T*d.F_TTT)
+    T_F_TTrho = T*d.F_TTrho
+    pv_T_pow_2 = d.pv_T*d.pv_T
+    thermal_T = 2.0*T*d.pv_T*d.pv_TT + pv_T_pow_2
+    inv_p_rho = 1.0/d.p_rho
+    thermal = T*pv_T_pow_2
+    base_2a3f_pow_2 = inv_p_rho*inv_p_rho
+    product_9aff = thermal*base_2a3f_pow_2
+    cv = -T*d.F_TT
+    inv_cv = 1.0/cv
+    sqrt_3c64 = np.sqrt(1.0/(d.p_rho + inv_cv*thermal + 0.0))
+    base_eb53_pow_2 = inv_cv*inv_cv
+    inv_rho = 1.0/rho
+    product_94f6 = inv_rho*base_2a3f_pow_2
+    h_rho_T = d.pv_Trho + d.u_Trho
+    h_rho = d.pv_rho + d.u_rho
+    h_T = cv + d.pv_T
+    ratio_5674 = 1.0/(rho*h_rho*d.pv_T - h_T*d.p_rho)
+    product_547a = h_rho*ratio_5674*ratio_5674
+    h_T_T = cv_T + d.pv_TT
+    h_rho_rho = d.pv_rhorho + d.u_rhorho
+    h_T_rho = d.pv_Trho - T_F_TTrho
     return (
-        cv_T, d_cv_drho, d_cp_dT, d_cp_drho, d_speed_of_sound_dT, d_speed_of_sound_drho,
-        d_isothermal_compressibility_dT, d_isothermal_compressibility_drho,
-        d_thermal_pressure_coefficient_dT, d_thermal_pressure_coefficient_drho, d_dp_drho_dT,
-        d_dp_drho_drho, d_expansivity_dT, d_expansivity_drho, d_joule_thomson_dT,
-        d_joule_thomson_drho,
+        cv_T,
+        -T_F_TTrho,
+        cv_T + thermal_T*inv_p_rho - product_9aff*d.p_rho_T,
+        T*(2.0*inv_p_rho*d.pv_T*d.pv_Trho - d.F_TTrho) - product_9aff*d.p_rho_rho,
+        0.5*sqrt_3c64*(d.p_rho_T + inv_cv*thermal_T - base_eb53_pow_2*cv_T*thermal),
+        0.5*sqrt_3c64*(
+            T*(base_eb53_pow_2*thermal*d.F_TTrho + 2.0*inv_cv*d.pv_T*d.pv_Trho)
+            + d.p_rho_rho
+        ),
+        -product_94f6*d.p_rho_T,
+        -(inv_rho*inv_rho*inv_p_rho + product_94f6*d.p_rho_rho),
+        rho*d.pv_TT,
+        d.pv_T + rho*d.pv_Trho,
+        d.p_rho_T,
+        d.p_rho_rho,
+        inv_p_rho*d.pv_TT - base_2a3f_pow_2*d.p_rho_T*d.pv_T,
+        inv_p_rho*d.pv_Trho - base_2a3f_pow_2*d.p_rho_rho*d.pv_T,
+        (
+            h_rho_T*ratio_5674
+            - product_547a*(
+                rho*(h_rho*d.pv_TT + h_rho_T*d.pv_T)
+                - h_T*d.p_rho_T
+                - h_T_T*d.p_rho
+            )
+        ),
+        (
+            h_rho_rho*ratio_5674
+            - product_547a*(
+                rho*(h_rho*d.pv_Trho + h_rho_rho*d.pv_T)
+                + h_rho*d.pv_T
+                - h_T*d.p_rho_rho
+                - h_T_rho*d.p_rho
+            )
+        ),
     )
 
 
-def state(
-    T, rho, *, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1, a2, a3, a4,
-    a5, a6, a7, d3, d4, d5, d6, d7, alpha=0.11, beta=0.325, Delta=0.5,
-):
+def state(T, rho, **parameters):
     """The four main properties.
 
     Returns pressure, cv, cp, speed_of_sound.
     """
-    return _evaluate(
-        _state_block, T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0,
-        a1, a2, a3, a4, a5, a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
-    )
+    k = _constants(parameters)
+    d = _derivatives(T, rho, k)
+    cv = -T*d.F_TT
+    thermal = T*d.pv_T*d.pv_T
+    return rho*d.pv, cv, cv + thermal/d.p_rho, np.sqrt(d.p_rho + thermal/cv)
 
 
-def _state_block(
-    T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5,
-    a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
-):
-    # 812 operations per point
-
-    # From the parameters alone
-    k1 = pc*A
-    k2 = 1.0/rhoc
-    k3 = 1.0/Tc
-    k4 = 1.0/x0
-    k5 = 1.0/beta
-    k6 = alpha - 2.0
-    k7 = k6/beta
-    k8 = k5 + k7
-    k9 = -(k8 + 2.0)
-    k10 = k8 + 1.0
-    k11 = -k10
-    k12 = 0.5*k5
-    k13 = k12 - 1.0
-    k14 = alpha/beta + k5 + k7
-    k15 = -(k14 + 2.0)
-    k16 = k14 + 1.0
-    k17 = -k16
-    k18 = beta - 2.0
-    k19 = np.power(x0, -beta)
-    k20 = np.power(x0, beta)
-    k21 = k19*a1
-    k22 = beta + Delta
-    k23 = k22/beta
-    k24 = k23 - 1.0
-    k25 = alpha - 1.0
-    k26 = k25/beta
-    k27 = k26 + 1.0
-    k28 = -k27
-    k29 = -k26
-    k30 = k5 - 1.0
-    k31 = 2.0*k5
-    k32 = 4.0*k5
-    k33 = 3.0*k5
-    k34 = a2*k6
-    k35 = alpha - Delta
-    k36 = k35 - 2.0
-    k37 = a3*k36
-    k38 = k35 - 1.0
-    k39 = k38/beta
-    k40 = -k39
-    k41 = 3.0*a5
-    k42 = 5.0*a6
-    k43 = 7.0*a7
-    k44 = 6.0*k5
-    k45 = 2.0*a4
-    k46 = 2.0*a0
-    k47 = 5.0*k5
-    k48 = 7.0*k5
-    k49 = -k7
-    k50 = k36/beta
-    k51 = -k50
-    k52 = d3*k22
-    k53 = k52/beta
-    k54 = 2.0*(d5/beta)
-    k55 = k31 - 1.0
-    k56 = 4.0*(d7/beta)
-    k57 = k32 - 1.0
-    k58 = d4*k25
-    k59 = k58/beta
-    k60 = 3.0*(d6/beta)
-    k61 = k33 - 1.0
-    k62 = a0/beta
-    k63 = 2.0*k62
-    k64 = 4.0*k62
-    k65 = a1/beta
-    k66 = k34/beta
-    k67 = k7 + 1.0
-    k68 = -k67
-    k69 = k37/beta
-    k70 = k50 + 1.0
-    k71 = -k70
-    k72 = a5/beta
-    k73 = 3.0*k72
-    k74 = a6/beta
-    k75 = 5.0*k74
-    k76 = k47 - 1.0
-    k77 = a7/beta
-    k78 = 7.0*k77
-    k79 = k48 - 1.0
-    k80 = 2.0*(a4/beta)
-    k81 = k34*k25
-    k82 = k81/beta
-    k83 = k37*k38
-    k84 = k83/beta
-    k85 = k39 + 1.0
-    k86 = -k85
-    k87 = 6.0*k72
-    k88 = 20.0*k74
-    k89 = 42.0*k77
-    k90 = k44 - 1.0
-    k91 = -k2
-    k92 = k23 - 2.0
-    k93 = -(k26 + 2.0)
-    k94 = k5 - 2.0
-    k95 = beta/x0
-    k96 = c1*k10/rhoc
-    k97 = c3*k16/rhoc
-    k98 = 0.5*(c2/(rhoc*beta))
-    k99 = beta - 1.0
-    k100 = 2.0*beta
-    k101 = alpha + k100
-    k102 = k101 - 2.0
-    b_squared = -(alpha + 4.0*beta - 2.0)/(k102*(k100 - 1.0))
-    k = np.power((b_squared - 1.0)/x0, beta)
-    b_star = 0.5*(1.0/k)
-    k103 = 2.0*b_star
-    k104 = -k101
-    k105 = 2.0 - alpha
-    k106 = k105 - k100
-    k107 = x3*b_star
-    k108 = k107*k102
-    k109 = k108/beta
-    k110 = 1.0 - alpha
-    k111 = k110 - k100
-    k112 = k5 + 1.0
-    k113 = x3 - x0
-    k114 = k101 - 1.0
-    epsilon = x1/x2
-    k115 = epsilon - 1.0
-    a_star = 0.5*(k*k102*k114/(alpha*b_squared*k6*k25*k115))
-    k116 = x2*epsilon
-    k117 = x1*np.power(x1 - x0, k110)*k6 - k116*np.power(x2 - x0, k110)*k6
-    k118 = 2.0*(beta*b_star*np.power(k113, k106))
-    c = -(k107*np.power(k113, k111)*k102 + a_star*k117 - k118)/k6
-    k119 = c*k6
-    k120 = k119/beta
-    k121 = -(k7 + 2.0)
-    k122 = x1*k6
-    k123 = k122/beta
-    k124 = -alpha
-    k125 = k116*k6
-    k126 = k125/beta
-    k127 = pc/rhoc
-    k128 = Tc*Tc
-    k129 = 2.0*(B2/k128)
-    k130 = 6.0*(B3/k128)
-    k131 = 12.0*(B4/k128)
-    k132 = 20.0*(B5/k128)
-    k133 = 2.0*(A2/k128)
-    k134 = epsilon*k6
-    k135 = k134*k25/k128
-    k136 = k6*k25/k128
-    k137 = k135 - k136
-    k138 = b_star*k102
-    k139 = k138*k114/k128
-    k140 = 1.0/k1
-    k141 = Tc*beta
-    k142 = k108*k114/k141
-    k143 = k138/Tc
-    k144 = 2.0*k143
-    k145 = k122*k25/k141
-    k146 = k125*k25/k141
-    k147 = 2.0*(A2/Tc)
-    k148 = k134/Tc
-    k149 = k6/Tc
-    k150 = k148 - k149
-    k151 = a1/Tc
-    k152 = beta*beta
-    k153 = x3*x3*b_star*k102*k114/k152
-    k154 = k119*k67/beta
-    k155 = 2.0*k109 + k108*k112/beta
-    k156 = k30/beta
-    k157 = k52*k24/beta
-    k158 = k58*k27/beta
-    k159 = 2.0*(d5*k55/beta)
-    k160 = k31 - 2.0
-    k161 = 4.0*(d7*k57/beta)
-    k162 = k32 - 2.0
-    k163 = 3.0*(d6*k61/beta)
-    k164 = k33 - 2.0
-    k165 = a0/k152
-    k166 = 2.0*k165
-    k167 = a0*k55/beta
-    k168 = k166 + 4.0*k167
-    k169 = 6.0*k165
-    k170 = a0*k61/beta
-    k171 = 8.0*k165 + 2.0*k170
-    k172 = 2.0*(a0*k30/beta)
-    k173 = k166 + k170
-    k174 = 2.0*k167
-    k175 = a1*k30/beta
-    k176 = 3.0*(a5*k61/beta)
-    k177 = 5.0*(a6*k76/beta)
-    k178 = k47 - 2.0
-    k179 = 7.0*(a7*k79/beta)
-    k180 = k48 - 2.0
-    k181 = k34*k67/beta
-    k182 = k37*k70/beta
-    k183 = -(k50 + 2.0)
-    k184 = 2.0*(a4*k55/beta)
-    k185 = k81*k27/beta
-    k186 = k83*k85/beta
-    k187 = -(k39 + 2.0)
-    k188 = 6.0*(a5*k55/beta)
-    k189 = 20.0*(a6*k57/beta)
-    k190 = 42.0*(a7*k90/beta)
-    k191 = k44 - 2.0
-    k192 = 2.0*(a4*k30/beta)
-    k193 = beta/(rhoc*x0)
-    k194 = beta*k99/(x0*x0)
-    k195 = rhoc*rhoc
-    k196 = c1*(k10*k10)/k195
-    k197 = 0.25*(c2/(k195*k152))
-    k198 = c3*(k16*k16)/k195
-    k199 = k122*k30/beta
-    k200 = k125*k30/beta
-    k201 = x2*x2*epsilon*k6*k25/k152
-    k202 = x1*x1*k6*k25/k152
-
-    # For each point
-    delta_rho = k2*(rho - rhoc)
-    t1 = delta_rho < -1e-14
-    t2 = delta_rho > 1e-14
-    tau = k3*(T - Tc)
-    t3 = tau == 0.0
-    t4 = np.abs(delta_rho)
-    t5 = np.log(t4)
-    t6 = _power(t4, np.exp(k9*t5), k9)
-    t7 = _raised(t4, t6*t4, k11)
-    t8 = _power(t4, np.exp(k13*t5), k13)
-    t9 = _raised(t4, t8*t4, k12)
-    t5 = _power(t4, np.exp(k15*t5), k15)
-    t4 = _raised(t4, t5*t4, k17)
-    t10 = 1.0 - k4*(c1*t7 + c2*t9 + c3*t4)
-    t11 = _power(t10, np.exp(k18*np.log(t10)), k18)
-    t12 = _raised(t10, t11*(t10*t10), beta)
-    m = delta_rho*t12
-    t13 = (delta_rho <= 1e-14) | (t3 & (m == 0.0))
-    t14 = -delta_rho
-    t15 = t14 > 0.0
-    depth = np.where(t15, t14, 0.0)
-    t14 = k20*depth
-    t16 = depth - 1.0
-
-    def equation(u_trial):
-        t17 = np.log(u_trial)
-        t18 = _power(u_trial, np.exp(k24*t17), k24)
-        t19 = _power(u_trial, np.exp(k28*t17), k28)
-        t20 = _raised(u_trial, t19*u_trial, k29)
-        t17 = _power(u_trial, np.exp(k30*t17), k30)
-        t21 = t17*t17*u_trial
-        t22 = _raised(u_trial, t21*u_trial, k31)
-        t23 = t21*t21*u_trial
-        t24 = _raised(u_trial, t23*u_trial, k32)
-        t25 = d7*t24
-        t25 = a1 + k21*u_trial + d3*_raised(u_trial, t18*u_trial, k23) + d4*t20 + d5*t22 + t25
-        t26 = t21*t17*u_trial
-        t27 = _raised(u_trial, t26*u_trial, k33)
-        t25 = (t25 - d6*t27)*t16
-        t28 = _raised(u_trial, t17*u_trial, k5)
-        t29 = t28 - 1.0
-        t30 = 1.0/t29
-        t31 = np.exp(a0*(t22*t30))
-        t32 = t19*t18
-        t24 = a1 + k34*t20 + k37*_raised(u_trial, t32*u_trial, k40) + k41*t22 + k42*t24
-        t20 = t21*t23*u_trial
-        t33 = t30*t30
-        t34 = k46*(t28*t30) - a0*(t22*t33)
-        t35 = t21*t26*u_trial
-        t36 = t21*t35*u_trial
-        t37 = a7*_raised(u_trial, t36*u_trial, k48)
-        t38 = t17*t19*u_trial
-        t39 = a2*_raised(u_trial, t38*u_trial, k49)
-        t40 = t17*t32*u_trial
-        t41 = a3*_raised(u_trial, t40*u_trial, k51)
-        t41 = a1*t28 + a5*t27 + a6*_raised(u_trial, t35*u_trial, k47) + t37 - t39 - t41
-        t22 = t41 - a4*t22 - 1.0
-        t28 = t24 + k43*_raised(u_trial, t20*u_trial, k44) - k45*t28 + t34*t22
-        t24 = t31*t28
-        t41 = t29*t24
-        t39 = t25 - t41
-        t21 = _raised(u_trial, t21, k55)
-        t23 = _raised(u_trial, t23, k57)
-        t26 = _raised(u_trial, t26, k61)
-        t18 = t16*(k21 + k53*t18 + k54*t21 + k56*t23 - k59*t19 - k60*t26)
-        t22 = (k63*(t17*t30) + k63*(t26*(t30*t33)) - k64*(t21*t33))*t22
-        t40 = k65*t17 + k66*_raised(u_trial, t38, k68) + k69*_raised(u_trial, t40, k71)
-        t36 = k78*_raised(u_trial, t36, k79)
-        t36 = t34*(t40 + k73*t26 + k75*_raised(u_trial, t35, k76) + t36 - k80*t21)
-        t23 = k88*t23
-        t23 = k82*t19 + k84*_raised(u_trial, t32, k86) + k80*t17 - k87*t21 - t23
-        t20 = t23 - k89*_raised(u_trial, t20, k90)
-        t20 = t29*(t31*((k63*(t21*t30) - k62*(t26*t33))*t28 + t22 + t36 - t20))
-        t20 = t18 - k5*(t17*t24) - t20
-        t41 = np.abs(t25) + np.abs(t41)
-        return t39, t20, t41
-
-    u = _solve(equation, t14, 0.0, 1.0)
-    m_2 = -k19*u
-    t42 = (delta_rho >= -1e-14) | (t3 & (m_2 == 0.0))
-    t43 = (t1 | ((t2 | (t3 & (delta_rho == 0.0))) & t13)) & t42
-    depth_rho = np.where(t15, k91, 0.0)
-    t14 = np.log(u)
-    t44 = _power(u, np.exp(k92*t14), k92)
-    t45 = u*u
-    t46 = _power(u, np.exp(k93*t14), k93)
-    t47 = _raised(u, t46*t45, k29)
-    t14 = _power(u, np.exp(k94*t14), k94)
-    t48 = t14*t14*t45
-    t49 = _raised(u, t48*t45, k31)
-    t50 = a1 + k21*u + d3*_raised(u, t44*t45, k23) + d4*t47 + d5*t49
-    t51 = t48*t48*t45
-    t52 = _raised(u, t51*t45, k32)
-    t53 = t48*t14*t45
-    t54 = _raised(u, t53*t45, k33)
-    t50 = t50 + d7*t52 - d6*t54
-    t55 = _raised(u, t14*u, k30)
-    t56 = _raised(u, t14*t45, k5)
-    t57 = t56 - 1.0
-    t58 = 1.0/t57
-    t59 = np.exp(a0*(t49*t58))
-    t60 = t46*t44*u
-    t52 = a1 + k34*t47 + k37*_raised(u, t60*t45, k40) + k41*t49 + k42*t52
-    t47 = t48*t51*t45
-    t52 = t52 + k43*_raised(u, t47*t45, k44) - k45*t56
-    t61 = t58*t58
-    t62 = k46*(t56*t58) - a0*(t49*t61)
-    t63 = t48*t53*t45
-    t64 = t48*t63*t45
-    t65 = a7*_raised(u, t64*t45, k48)
-    t66 = t14*t46*t45
-    t67 = a2*_raised(u, t66*t45, k49)
-    t68 = t14*t60*t45
-    t69 = a3*_raised(u, t68*t45, k51)
-    t69 = a1*t56 + a5*t54 + a6*_raised(u, t63*t45, k47) + t65 - t67 - t69
-    t49 = t69 - a4*t49 - 1.0
-    t69 = t52 + t62*t49
-    t67 = t59*t69
-    t65 = _raised(u, t48*u, k55)
-    t45 = _raised(u, t53*u, k61)
-    t54 = k63*(t65*t58) - k62*(t45*t61)
-    t56 = t54*t69
-    t70 = t58*t61
-    t71 = k63*(t55*t58) + k63*(t45*t70) - k64*(t65*t61)
-    t72 = t71*t49
-    t73 = k69*_raised(u, t68*u, k71)
-    t74 = k75*_raised(u, t63*u, k76)
-    t74 = k65*t55 + k66*_raised(u, t66*u, k68) + t73 + k73*t45 + t74
-    t74 = t74 + k78*_raised(u, t64*u, k79) - k80*t65
-    t73 = t62*t74
-    t75 = _raised(u, t46*u, k28)
-    t76 = _raised(u, t51*u, k57)
-    t77 = k88*t76
-    t77 = k82*t75 + k84*_raised(u, t60*u, k86) + k80*t55 - k87*t65 - t77
-    t77 = t77 - k89*_raised(u, t47*u, k90)
-    t78 = t59*(t56 + t72 + t73 - t77)
-    t75 = k21 + k53*_raised(u, t44*u, k24) + k54*t65 + k56*t76 - k59*t75
-    t45 = t75 - k60*t45
-    t75 = 1.0/(k5*(t55*t67) + t57*t78 - t16*t45)
-    u_rho = depth_rho*t50*t75
-    t9 = k96*t7 + k97*t4 - k98*t9
-    t10 = _raised(t10, t11*t10, k99)
-    t12 = np.where(t2, k2*t12 + k95*(t9*t10), k2)
-    m_rho = np.where(t1, -k19*u_rho, t12)
-    m_3 = np.where(t1, m_2, np.where(t2, m, delta_rho))
-    t12 = np.abs(m_3)
-    t4 = np.log(t12)
-    t7 = _power(t12, np.exp(k94*t4), k94)
-    t76 = t12*t12
-    tau_s = _raised(t12, t7*t76, k5)
-    t65 = tau + x3*tau_s
-    t79 = _power(t65, np.exp(k104*np.log(t65)), k104)
-    t80 = _raised(t65, t79*(t65*t65), k106)
-    t81 = np.sign(m_3)
-    t65 = _raised(t65, t79*t65, k111)
-    t82 = _raised(t12, t7*(t12*t76), k112)
-    t4 = _power(t12, np.exp(k121*t4), k121)
-    t83 = k103*(m_3*t80) - t81*(k109*(t65*t82) + k120*_raised(t12, t4*t12, k68))
-    t84 = _raised(t12, t7*t12, k30)
-    t85 = tau + x1*tau_s
-    t86 = _power(t85, np.exp(k124*np.log(t85)), k124)
-    t87 = _raised(t85, t86*t85, k110)
-    t88 = tau + x2*tau_s
-    t89 = _power(t88, np.exp(k124*np.log(t88)), k124)
-    t90 = _raised(t88, t89*t88, k110)
-    t91 = t84*(t81*(k123*t87 - k126*t90))
-    t92 = 1.0/rho
-    t93 = _power(tau, np.exp(k124*np.log(tau)), k124)
-    t94 = tau*tau
-    t95 = m_3*m_3
-    t85 = _raised(t85, t86*(t85*t85), k105)
-    t85 = a_star*(epsilon*_raised(t88, t89*(t88*t88), k105) - t85)
-    t85 = b_star*(t95*t80) + c*_raised(t12, t4*t76, k49) - t85
-    t85 = A*np.where(t43, -a_star*(k115*_raised(tau, t93*t94, k105)), t85)
-    t85 = pc*(t92*(t85 + A2*t94 - a1*tau - 1.0))
-    pressure = rho*(k1*np.where(t43, 0.0, m_rho*t83 - a_star*(m_rho*t91)) - t85)
-    t85 = k139*(t95*t79) - a_star*(k135*t89 - k136*t86)
-    t85 = pc*(t92*(k133 + A*np.where(t43, -a_star*(k137*t93), t85)))
-    cv = -T*(k127*(k129 + k130*tau + k131*t94 + k132*(tau*t94)) + t85)
-    t84 = a_star*(m_rho*(t84*(t81*(k145*t86 - k146*t89))))
-    t84 = k1*np.where(t43, 0.0, m_rho*(k142*(t79*t82*t81) - k144*(m_3*t65)) + t84)
-    t95 = a_star*(k148*t90 - k149*t87) - k143*(t95*t65)
-    t95 = A*np.where(t43, a_star*(k150*_raised(tau, t93*tau, k110)), t95)
-    t95 = t84 - pc*(t92*(k147*tau + t95 - k151))
-    thermal = T*(t95*t95)
-    t95 = m_rho*m_rho
-    t84 = t7*t7*t76
-    t65 = k155*(t65*tau_s)
-    t65 = k153*(t79*_raised(t12, t84*t76, k31)) + k154*t4 + k103*t80 - t65
-    t80 = u_rho*t54
-    t4 = u_rho*t71
-    t76 = u_rho*t74
-    t79 = u_rho*t77
-    t69 = k5*(t55*(t59*(t80*t69 + t4*t49 + t62*t76 - t79)))
-    t48 = _raised(u, t48, k160)
-    t51 = _raised(u, t51, k162)
-    t53 = _raised(u, t53, k164)
-    t44 = t16*(u_rho*(k157*t44 + k158*t46 + k159*t48 + k161*t51 - k163*t53))
-    t44 = u_rho*(k156*(t14*t67) + k5*(t55*t78)) + t69 - depth_rho*t45 - t44
-    t69 = k168*(t48*t61) + k169*(t51*(t58*t70)) - k171*(t53*t70) - k172*(t14*t58)
-    t58 = u_rho*(k173*(t53*t61) - k166*(t51*t70) - k174*(t48*t58))
-    t69 = t80*(t77 - t56 - t72 - t73) + t49*(u_rho*t69 + t58*t62 - t4*t54)
-    t64 = k179*_raised(u, t64, k180)
-    t66 = k181*_raised(u, t66, k121)
-    t68 = k182*_raised(u, t68, k183)
-    t68 = k175*t14 + k176*t53 + k177*_raised(u, t63, k178) + t64 - t66 - t68
-    t68 = t62*(u_rho*(t68 - k184*t48))
-    t68 = t69 + t52*t58 + t54*t79 - t76*(t71 + t54*t62) - t4*t74 - t68
-    t47 = k190*_raised(u, t47, k191)
-    t47 = k185*t46 + k186*_raised(u, t60, k187) + k188*t48 + k189*t51 + t47
-    t14 = t50*(t44 - t57*(t59*(t68 - u_rho*(t47 - k192*t14))))*(t75*t75)
-    u_rho_rho = depth_rho*(u_rho*t45*t75 - t14)
-    t14 = np.sign(delta_rho)
-    t75 = k95*(t14*(k196*t6 + k197*t8 + k198*t5)*t10)
-    t75 = t14*(k96*t6 + k97*t5 - k98*t8)*(k193*t10 + k194*(t9*t11)) - t75
-    m_rho_rho = np.where(t1, -k19*u_rho_rho, np.where(t2, t75, 0.0))
-    t86 = _raised(t12, t84, k160)*(k201*t89 - k202*t86)
-    t91 = a_star*(t95*(t7*(k199*t87 - k200*t90) + t86) + m_rho_rho*t91)
-    t91 = np.where(t43, 0.0, t95*t65 + m_rho_rho*t83 - t91)
-    cp = cv + k140*(t92*thermal*(1.0/t91))
-    speed_of_sound = np.sqrt(k1*(rho*t91) + 1.0/cv*thermal)
-    return (pressure, cv, cp, speed_of_sound)
-
-
-def isotherm(
-    T, rho, *, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1, a2, a3, a4,
-    a5, a6, a7, d3, d4, d5, d6, d7, alpha=0.11, beta=0.325, Delta=0.5,
-):
+def isotherm(T, rho, **parameters):
     """What phase equilibrium needs.
 
     Returns pressure, chemical_potential, dp_drho, dmu_drho.
     """
-    return _evaluate(
-        _isotherm_block, T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3,
-        a0, a1, a2, a3, a4, a5, a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
-    )
+    k = _constants(parameters)
+    d = _derivatives(T, rho, k)
+    return rho*d.pv, d.F + d.pv, d.p_rho, d.p_rho/rho
 
 
-def _isotherm_block(
-    T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5,
-    a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
-):
-    # 750 operations per point
-
-    # From the parameters alone
-    k1 = pc*A
-    k2 = 1.0/rhoc
-    k3 = 1.0/Tc
-    k4 = 1.0/x0
-    k5 = 1.0/beta
-    k6 = alpha - 2.0
-    k7 = k6/beta
-    k8 = k5 + k7
-    k9 = -(k8 + 2.0)
-    k10 = k8 + 1.0
-    k11 = -k10
-    k12 = 0.5*k5
-    k13 = k12 - 1.0
-    k14 = alpha/beta + k5 + k7
-    k15 = -(k14 + 2.0)
-    k16 = k14 + 1.0
-    k17 = -k16
-    k18 = beta - 2.0
-    k19 = np.power(x0, -beta)
-    k20 = np.power(x0, beta)
-    k21 = k19*a1
-    k22 = beta + Delta
-    k23 = k22/beta
-    k24 = k23 - 1.0
-    k25 = alpha - 1.0
-    k26 = k25/beta
-    k27 = k26 + 1.0
-    k28 = -k27
-    k29 = -k26
-    k30 = k5 - 1.0
-    k31 = 2.0*k5
-    k32 = 4.0*k5
-    k33 = 3.0*k5
-    k34 = a2*k6
-    k35 = alpha - Delta
-    k36 = k35 - 2.0
-    k37 = a3*k36
-    k38 = k35 - 1.0
-    k39 = k38/beta
-    k40 = -k39
-    k41 = 3.0*a5
-    k42 = 5.0*a6
-    k43 = 7.0*a7
-    k44 = 6.0*k5
-    k45 = 2.0*a4
-    k46 = 2.0*a0
-    k47 = 5.0*k5
-    k48 = 7.0*k5
-    k49 = -k7
-    k50 = k36/beta
-    k51 = -k50
-    k52 = d3*k22
-    k53 = k52/beta
-    k54 = 2.0*(d5/beta)
-    k55 = k31 - 1.0
-    k56 = 4.0*(d7/beta)
-    k57 = k32 - 1.0
-    k58 = d4*k25
-    k59 = k58/beta
-    k60 = 3.0*(d6/beta)
-    k61 = k33 - 1.0
-    k62 = a0/beta
-    k63 = 2.0*k62
-    k64 = 4.0*k62
-    k65 = a1/beta
-    k66 = k34/beta
-    k67 = k7 + 1.0
-    k68 = -k67
-    k69 = k37/beta
-    k70 = k50 + 1.0
-    k71 = -k70
-    k72 = a5/beta
-    k73 = 3.0*k72
-    k74 = a6/beta
-    k75 = 5.0*k74
-    k76 = k47 - 1.0
-    k77 = a7/beta
-    k78 = 7.0*k77
-    k79 = k48 - 1.0
-    k80 = 2.0*(a4/beta)
-    k81 = k34*k25
-    k82 = k81/beta
-    k83 = k37*k38
-    k84 = k83/beta
-    k85 = k39 + 1.0
-    k86 = -k85
-    k87 = 6.0*k72
-    k88 = 20.0*k74
-    k89 = 42.0*k77
-    k90 = k44 - 1.0
-    k91 = -k2
-    k92 = k23 - 2.0
-    k93 = -(k26 + 2.0)
-    k94 = k5 - 2.0
-    k95 = beta/x0
-    k96 = c1*k10/rhoc
-    k97 = c3*k16/rhoc
-    k98 = 0.5*(c2/(rhoc*beta))
-    k99 = beta - 1.0
-    k100 = 2.0*beta
-    k101 = alpha + k100
-    k102 = k101 - 2.0
-    b_squared = -(alpha + 4.0*beta - 2.0)/(k102*(k100 - 1.0))
-    k = np.power((b_squared - 1.0)/x0, beta)
-    b_star = 0.5*(1.0/k)
-    k103 = 2.0*b_star
-    k104 = -k101
-    k105 = 2.0 - alpha
-    k106 = k105 - k100
-    k107 = x3*b_star
-    k108 = k107*k102
-    k109 = k108/beta
-    k110 = 1.0 - alpha
-    k111 = k110 - k100
-    k112 = k5 + 1.0
-    k113 = x3 - x0
-    k114 = k101 - 1.0
-    epsilon = x1/x2
-    k115 = epsilon - 1.0
-    a_star = 0.5*(k*k102*k114/(alpha*b_squared*k6*k25*k115))
-    k116 = x2*epsilon
-    k117 = x1*np.power(x1 - x0, k110)*k6 - k116*np.power(x2 - x0, k110)*k6
-    k118 = 2.0*(beta*b_star*np.power(k113, k106))
-    c = -(k107*np.power(k113, k111)*k102 + a_star*k117 - k118)/k6
-    k119 = c*k6
-    k120 = k119/beta
-    k121 = -(k7 + 2.0)
-    k122 = x1*k6
-    k123 = k122/beta
-    k124 = -alpha
-    k125 = k116*k6
-    k126 = k125/beta
-    k127 = pc/rhoc
-    k128 = beta*beta
-    k129 = x3*x3*b_star*k102*k114/k128
-    k130 = k119*k67/beta
-    k131 = 2.0*k109 + k108*k112/beta
-    k132 = k30/beta
-    k133 = k52*k24/beta
-    k134 = k58*k27/beta
-    k135 = 2.0*(d5*k55/beta)
-    k136 = k31 - 2.0
-    k137 = 4.0*(d7*k57/beta)
-    k138 = k32 - 2.0
-    k139 = 3.0*(d6*k61/beta)
-    k140 = k33 - 2.0
-    k141 = a0/k128
-    k142 = 2.0*k141
-    k143 = a0*k55/beta
-    k144 = k142 + 4.0*k143
-    k145 = 6.0*k141
-    k146 = a0*k61/beta
-    k147 = 8.0*k141 + 2.0*k146
-    k148 = 2.0*(a0*k30/beta)
-    k149 = k142 + k146
-    k150 = 2.0*k143
-    k151 = a1*k30/beta
-    k152 = 3.0*(a5*k61/beta)
-    k153 = 5.0*(a6*k76/beta)
-    k154 = k47 - 2.0
-    k155 = 7.0*(a7*k79/beta)
-    k156 = k48 - 2.0
-    k157 = k34*k67/beta
-    k158 = k37*k70/beta
-    k159 = -(k50 + 2.0)
-    k160 = 2.0*(a4*k55/beta)
-    k161 = k81*k27/beta
-    k162 = k83*k85/beta
-    k163 = -(k39 + 2.0)
-    k164 = 6.0*(a5*k55/beta)
-    k165 = 20.0*(a6*k57/beta)
-    k166 = 42.0*(a7*k90/beta)
-    k167 = k44 - 2.0
-    k168 = 2.0*(a4*k30/beta)
-    k169 = beta/(rhoc*x0)
-    k170 = beta*k99/(x0*x0)
-    k171 = rhoc*rhoc
-    k172 = c1*(k10*k10)/k171
-    k173 = 0.25*(c2/(k171*k128))
-    k174 = c3*(k16*k16)/k171
-    k175 = k122*k30/beta
-    k176 = k125*k30/beta
-    k177 = x2*x2*epsilon*k6*k25/k128
-    k178 = x1*x1*k6*k25/k128
-
-    # For each point
-    delta_rho = k2*(rho - rhoc)
-    t1 = delta_rho < -1e-14
-    t2 = delta_rho > 1e-14
-    tau = k3*(T - Tc)
-    t3 = tau == 0.0
-    t4 = np.abs(delta_rho)
-    t5 = np.log(t4)
-    t6 = _power(t4, np.exp(k9*t5), k9)
-    t7 = _raised(t4, t6*t4, k11)
-    t8 = _power(t4, np.exp(k13*t5), k13)
-    t9 = _raised(t4, t8*t4, k12)
-    t5 = _power(t4, np.exp(k15*t5), k15)
-    t4 = _raised(t4, t5*t4, k17)
-    t10 = 1.0 - k4*(c1*t7 + c2*t9 + c3*t4)
-    t11 = _power(t10, np.exp(k18*np.log(t10)), k18)
-    t12 = _raised(t10, t11*(t10*t10), beta)
-    m = delta_rho*t12
-    t13 = (delta_rho <= 1e-14) | (t3 & (m == 0.0))
-    t14 = -delta_rho
-    t15 = t14 > 0.0
-    depth = np.where(t15, t14, 0.0)
-    t14 = k20*depth
-    t16 = depth - 1.0
-
-    def equation(u_trial):
-        t17 = np.log(u_trial)
-        t18 = _power(u_trial, np.exp(k24*t17), k24)
-        t19 = _power(u_trial, np.exp(k28*t17), k28)
-        t20 = _raised(u_trial, t19*u_trial, k29)
-        t17 = _power(u_trial, np.exp(k30*t17), k30)
-        t21 = t17*t17*u_trial
-        t22 = _raised(u_trial, t21*u_trial, k31)
-        t23 = t21*t21*u_trial
-        t24 = _raised(u_trial, t23*u_trial, k32)
-        t25 = d7*t24
-        t25 = a1 + k21*u_trial + d3*_raised(u_trial, t18*u_trial, k23) + d4*t20 + d5*t22 + t25
-        t26 = t21*t17*u_trial
-        t27 = _raised(u_trial, t26*u_trial, k33)
-        t25 = (t25 - d6*t27)*t16
-        t28 = _raised(u_trial, t17*u_trial, k5)
-        t29 = t28 - 1.0
-        t30 = 1.0/t29
-        t31 = np.exp(a0*(t22*t30))
-        t32 = t19*t18
-        t24 = a1 + k34*t20 + k37*_raised(u_trial, t32*u_trial, k40) + k41*t22 + k42*t24
-        t20 = t21*t23*u_trial
-        t33 = t30*t30
-        t34 = k46*(t28*t30) - a0*(t22*t33)
-        t35 = t21*t26*u_trial
-        t36 = t21*t35*u_trial
-        t37 = a7*_raised(u_trial, t36*u_trial, k48)
-        t38 = t17*t19*u_trial
-        t39 = a2*_raised(u_trial, t38*u_trial, k49)
-        t40 = t17*t32*u_trial
-        t41 = a3*_raised(u_trial, t40*u_trial, k51)
-        t41 = a1*t28 + a5*t27 + a6*_raised(u_trial, t35*u_trial, k47) + t37 - t39 - t41
-        t22 = t41 - a4*t22 - 1.0
-        t28 = t24 + k43*_raised(u_trial, t20*u_trial, k44) - k45*t28 + t34*t22
-        t24 = t31*t28
-        t41 = t29*t24
-        t39 = t25 - t41
-        t21 = _raised(u_trial, t21, k55)
-        t23 = _raised(u_trial, t23, k57)
-        t26 = _raised(u_trial, t26, k61)
-        t18 = t16*(k21 + k53*t18 + k54*t21 + k56*t23 - k59*t19 - k60*t26)
-        t22 = (k63*(t17*t30) + k63*(t26*(t30*t33)) - k64*(t21*t33))*t22
-        t40 = k65*t17 + k66*_raised(u_trial, t38, k68) + k69*_raised(u_trial, t40, k71)
-        t36 = k78*_raised(u_trial, t36, k79)
-        t36 = t34*(t40 + k73*t26 + k75*_raised(u_trial, t35, k76) + t36 - k80*t21)
-        t23 = k88*t23
-        t23 = k82*t19 + k84*_raised(u_trial, t32, k86) + k80*t17 - k87*t21 - t23
-        t20 = t23 - k89*_raised(u_trial, t20, k90)
-        t20 = t29*(t31*((k63*(t21*t30) - k62*(t26*t33))*t28 + t22 + t36 - t20))
-        t20 = t18 - k5*(t17*t24) - t20
-        t41 = np.abs(t25) + np.abs(t41)
-        return t39, t20, t41
-
-    u = _solve(equation, t14, 0.0, 1.0)
-    m_2 = -k19*u
-    t42 = (delta_rho >= -1e-14) | (t3 & (m_2 == 0.0))
-    t43 = (t1 | ((t2 | (t3 & (delta_rho == 0.0))) & t13)) & t42
-    depth_rho = np.where(t15, k91, 0.0)
-    t14 = np.log(u)
-    t44 = _power(u, np.exp(k92*t14), k92)
-    t45 = u*u
-    t46 = _power(u, np.exp(k93*t14), k93)
-    t47 = _raised(u, t46*t45, k29)
-    t14 = _power(u, np.exp(k94*t14), k94)
-    t48 = t14*t14*t45
-    t49 = _raised(u, t48*t45, k31)
-    t50 = a1 + k21*u + d3*_raised(u, t44*t45, k23) + d4*t47 + d5*t49
-    t51 = t48*t48*t45
-    t52 = _raised(u, t51*t45, k32)
-    t53 = t48*t14*t45
-    t54 = _raised(u, t53*t45, k33)
-    t50 = t50 + d7*t52 - d6*t54
-    t55 = _raised(u, t14*u, k30)
-    t56 = _raised(u, t14*t45, k5)
-    t57 = t56 - 1.0
-    t58 = 1.0/t57
-    t59 = np.exp(a0*(t49*t58))
-    t60 = t46*t44*u
-    t52 = a1 + k34*t47 + k37*_raised(u, t60*t45, k40) + k41*t49 + k42*t52
-    t47 = t48*t51*t45
-    t52 = t52 + k43*_raised(u, t47*t45, k44) - k45*t56
-    t61 = t58*t58
-    t62 = k46*(t56*t58) - a0*(t49*t61)
-    t63 = t48*t53*t45
-    t64 = t48*t63*t45
-    t65 = a7*_raised(u, t64*t45, k48)
-    t66 = t14*t46*t45
-    t67 = a2*_raised(u, t66*t45, k49)
-    t68 = t14*t60*t45
-    t69 = a3*_raised(u, t68*t45, k51)
-    t69 = a1*t56 + a5*t54 + a6*_raised(u, t63*t45, k47) + t65 - t67 - t69
-    t49 = t69 - a4*t49 - 1.0
-    t69 = t52 + t62*t49
-    t67 = t59*t69
-    t65 = _raised(u, t48*u, k55)
-    t45 = _raised(u, t53*u, k61)
-    t54 = k63*(t65*t58) - k62*(t45*t61)
-    t56 = t54*t69
-    t70 = t58*t61
-    t71 = k63*(t55*t58) + k63*(t45*t70) - k64*(t65*t61)
-    t72 = t71*t49
-    t73 = k69*_raised(u, t68*u, k71)
-    t74 = k75*_raised(u, t63*u, k76)
-    t74 = k65*t55 + k66*_raised(u, t66*u, k68) + t73 + k73*t45 + t74
-    t74 = t74 + k78*_raised(u, t64*u, k79) - k80*t65
-    t73 = t62*t74
-    t75 = _raised(u, t46*u, k28)
-    t76 = _raised(u, t51*u, k57)
-    t77 = k88*t76
-    t77 = k82*t75 + k84*_raised(u, t60*u, k86) + k80*t55 - k87*t65 - t77
-    t77 = t77 - k89*_raised(u, t47*u, k90)
-    t78 = t59*(t56 + t72 + t73 - t77)
-    t75 = k21 + k53*_raised(u, t44*u, k24) + k54*t65 + k56*t76 - k59*t75
-    t45 = t75 - k60*t45
-    t75 = 1.0/(k5*(t55*t67) + t57*t78 - t16*t45)
-    u_rho = depth_rho*t50*t75
-    t9 = k96*t7 + k97*t4 - k98*t9
-    t10 = _raised(t10, t11*t10, k99)
-    t12 = np.where(t2, k2*t12 + k95*(t9*t10), k2)
-    m_rho = np.where(t1, -k19*u_rho, t12)
-    m_3 = np.where(t1, m_2, np.where(t2, m, delta_rho))
-    t12 = np.abs(m_3)
-    t4 = np.log(t12)
-    t7 = _power(t12, np.exp(k94*t4), k94)
-    t76 = t12*t12
-    tau_s = _raised(t12, t7*t76, k5)
-    t65 = tau + x3*tau_s
-    t79 = _power(t65, np.exp(k104*np.log(t65)), k104)
-    t80 = _raised(t65, t79*(t65*t65), k106)
-    t81 = np.sign(m_3)
-    t65 = _raised(t65, t79*t65, k111)
-    t4 = _power(t12, np.exp(k121*t4), k121)
-    t82 = k120*_raised(t12, t4*t12, k68)
-    t82 = k103*(m_3*t80) - t81*(k109*(t65*_raised(t12, t7*(t12*t76), k112)) + t82)
-    t83 = tau + x1*tau_s
-    t84 = _power(t83, np.exp(k124*np.log(t83)), k124)
-    t85 = _raised(t83, t84*t83, k110)
-    t86 = tau + x2*tau_s
-    t87 = _power(t86, np.exp(k124*np.log(t86)), k124)
-    t88 = _raised(t86, t87*t86, k110)
-    t81 = _raised(t12, t7*t12, k30)*(t81*(k123*t85 - k126*t88))
-    t89 = k1*np.where(t43, 0.0, m_rho*t82 - a_star*(m_rho*t81))
-    t90 = -a_star*(k115*_power(tau, np.exp(k105*np.log(tau)), k105))
-    t83 = _raised(t83, t84*(t83*t83), k105)
-    t83 = a_star*(epsilon*_raised(t86, t87*(t86*t86), k105) - t83)
-    t83 = b_star*(m_3*m_3*t80) + c*_raised(t12, t4*t76, k49) - t83
-    t86 = tau*tau
-    t83 = pc*(1.0/rho*(A*np.where(t43, t90, t83) + A2*t86 - a1*tau - 1.0))
-    pressure = rho*(t89 - t83)
-    t83 = tau*t86
-    t90 = tau*t83
-    chemical_potential = k127*(B2*t86 + B3*t83 + B4*t90 + B5*(tau*t90)) + t89
-    t89 = m_rho*m_rho
-    t90 = t7*t7*t76
-    t65 = k131*(t65*tau_s)
-    t65 = k129*(t79*_raised(t12, t90*t76, k31)) + k130*t4 + k103*t80 - t65
-    t80 = u_rho*t54
-    t4 = u_rho*t71
-    t76 = u_rho*t74
-    t79 = u_rho*t77
-    t69 = k5*(t55*(t59*(t80*t69 + t4*t49 + t62*t76 - t79)))
-    t48 = _raised(u, t48, k136)
-    t51 = _raised(u, t51, k138)
-    t53 = _raised(u, t53, k140)
-    t44 = t16*(u_rho*(k133*t44 + k134*t46 + k135*t48 + k137*t51 - k139*t53))
-    t44 = u_rho*(k132*(t14*t67) + k5*(t55*t78)) + t69 - depth_rho*t45 - t44
-    t69 = k144*(t48*t61) + k145*(t51*(t58*t70)) - k147*(t53*t70) - k148*(t14*t58)
-    t58 = u_rho*(k149*(t53*t61) - k142*(t51*t70) - k150*(t48*t58))
-    t69 = t80*(t77 - t56 - t72 - t73) + t49*(u_rho*t69 + t58*t62 - t4*t54)
-    t64 = k155*_raised(u, t64, k156)
-    t66 = k157*_raised(u, t66, k121)
-    t68 = k158*_raised(u, t68, k159)
-    t68 = k151*t14 + k152*t53 + k153*_raised(u, t63, k154) + t64 - t66 - t68
-    t68 = t62*(u_rho*(t68 - k160*t48))
-    t68 = t69 + t52*t58 + t54*t79 - t76*(t71 + t54*t62) - t4*t74 - t68
-    t47 = k166*_raised(u, t47, k167)
-    t47 = k161*t46 + k162*_raised(u, t60, k163) + k164*t48 + k165*t51 + t47
-    t14 = t50*(t44 - t57*(t59*(t68 - u_rho*(t47 - k168*t14))))*(t75*t75)
-    u_rho_rho = depth_rho*(u_rho*t45*t75 - t14)
-    t14 = np.sign(delta_rho)
-    t75 = k95*(t14*(k172*t6 + k173*t8 + k174*t5)*t10)
-    t75 = t14*(k96*t6 + k97*t5 - k98*t8)*(k169*t10 + k170*(t9*t11)) - t75
-    m_rho_rho = np.where(t1, -k19*u_rho_rho, np.where(t2, t75, 0.0))
-    t84 = _raised(t12, t90, k136)*(k177*t87 - k178*t84)
-    t81 = a_star*(t89*(t7*(k175*t85 - k176*t88) + t84) + m_rho_rho*t81)
-    t81 = np.where(t43, 0.0, t89*t65 + m_rho_rho*t82 - t81)
-    dp_drho = k1*(rho*t81)
-    dmu_drho = k1*t81
-    return (pressure, chemical_potential, dp_drho, dmu_drho)
-
-
-def stability(
-    T, rho, *, Tc, pc, rhoc, A, x1, x2, x3, A2, B2=None, B3=None, B4=None, B5=None, x0, c1, c2, c3,
-    a0, a1, a2, a3, a4, a5, a6, a7, d3, d4, d5, d6, d7, alpha=0.11, beta=0.325, Delta=0.5,
-):
+def stability(T, rho, **parameters):
     """What the critical point needs.
 
     Returns pressure, dp_drho, d2p_drho2.
     """
-    return _evaluate(
-        _stability_block, T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, x0, c1, c2, c3, a0, a1, a2, a3,
-        a4, a5, a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
-    )
+    k = _constants(parameters)
+    d = _derivatives(T, rho, k)
+    return rho*d.pv, d.p_rho, d.p_rho_rho
 
 
-def _stability_block(
-    T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5, a6, a7, d3, d4,
-    d5, d6, d7, alpha, beta, Delta,
-):
-    # 1133 operations per point
-
-    # From the parameters alone
-    k1 = pc*A
-    k2 = 1.0/rhoc
-    k3 = 1.0/Tc
-    k4 = 1.0/x0
-    k5 = 1.0/beta
-    k6 = alpha - 2.0
-    k7 = k6/beta
-    k8 = k5 + k7
-    k9 = -(k8 + 3.0)
-    k10 = k8 + 1.0
-    k11 = -k10
-    k12 = 0.5*k5
-    k13 = k12 - 2.0
-    k14 = alpha/beta + k5 + k7
-    k15 = -(k14 + 3.0)
-    k16 = k14 + 1.0
-    k17 = -k16
-    k18 = beta - 3.0
-    k19 = np.power(x0, -beta)
-    k20 = np.power(x0, beta)
-    k21 = k19*a1
-    k22 = beta + Delta
-    k23 = k22/beta
-    k24 = k23 - 1.0
-    k25 = alpha - 1.0
-    k26 = k25/beta
-    k27 = k26 + 1.0
-    k28 = -k27
-    k29 = -k26
-    k30 = k5 - 1.0
-    k31 = 2.0*k5
-    k32 = 4.0*k5
-    k33 = 3.0*k5
-    k34 = a2*k6
-    k35 = alpha - Delta
-    k36 = k35 - 2.0
-    k37 = a3*k36
-    k38 = k35 - 1.0
-    k39 = k38/beta
-    k40 = -k39
-    k41 = 3.0*a5
-    k42 = 5.0*a6
-    k43 = 7.0*a7
-    k44 = 6.0*k5
-    k45 = 2.0*a4
-    k46 = 2.0*a0
-    k47 = 5.0*k5
-    k48 = 7.0*k5
-    k49 = -k7
-    k50 = k36/beta
-    k51 = -k50
-    k52 = d3*k22
-    k53 = k52/beta
-    k54 = 2.0*(d5/beta)
-    k55 = k31 - 1.0
-    k56 = 4.0*(d7/beta)
-    k57 = k32 - 1.0
-    k58 = d4*k25
-    k59 = k58/beta
-    k60 = 3.0*(d6/beta)
-    k61 = k33 - 1.0
-    k62 = a0/beta
-    k63 = 2.0*k62
-    k64 = 4.0*k62
-    k65 = a1/beta
-    k66 = k34/beta
-    k67 = k7 + 1.0
-    k68 = -k67
-    k69 = k37/beta
-    k70 = k50 + 1.0
-    k71 = -k70
-    k72 = a5/beta
-    k73 = 3.0*k72
-    k74 = a6/beta
-    k75 = 5.0*k74
-    k76 = k47 - 1.0
-    k77 = a7/beta
-    k78 = 7.0*k77
-    k79 = k48 - 1.0
-    k80 = 2.0*(a4/beta)
-    k81 = k34*k25
-    k82 = k81/beta
-    k83 = k37*k38
-    k84 = k83/beta
-    k85 = k39 + 1.0
-    k86 = -k85
-    k87 = 6.0*k72
-    k88 = 20.0*k74
-    k89 = 42.0*k77
-    k90 = k44 - 1.0
-    k91 = -k2
-    k92 = k23 - 3.0
-    k93 = -(k26 + 3.0)
-    k94 = k5 - 3.0
-    k95 = beta/x0
-    k96 = c1*k10
-    k97 = k96/rhoc
-    k98 = c3*k16
-    k99 = k98/rhoc
-    k100 = 0.5*(c2/(rhoc*beta))
-    k101 = beta - 1.0
-    k102 = 2.0*beta
-    k103 = alpha + k102
-    k104 = k103 - 2.0
-    b_squared = -(alpha + 4.0*beta - 2.0)/(k104*(k102 - 1.0))
-    k = np.power((b_squared - 1.0)/x0, beta)
-    b_star = 0.5*(1.0/k)
-    k105 = 2.0*b_star
-    k106 = -(k103 + 1.0)
-    k107 = 2.0 - alpha
-    k108 = k107 - k102
-    k109 = x3*b_star
-    k110 = k109*k104
-    k111 = k110/beta
-    k112 = 1.0 - alpha
-    k113 = k112 - k102
-    k114 = k5 + 1.0
-    k115 = x3 - x0
-    k116 = k103 - 1.0
-    epsilon = x1/x2
-    k117 = epsilon - 1.0
-    a_star = 0.5*(k*k104*k116/(alpha*b_squared*k6*k25*k117))
-    k118 = x2*epsilon
-    k119 = x1*np.power(x1 - x0, k112)*k6 - k118*np.power(x2 - x0, k112)*k6
-    k120 = 2.0*(beta*b_star*np.power(k115, k108))
-    c = -(k109*np.power(k115, k113)*k104 + a_star*k119 - k120)/k6
-    k121 = c*k6
-    k122 = k121/beta
-    k123 = -(k7 + 3.0)
-    k124 = x1*k6
-    k125 = k124/beta
-    k126 = -(alpha + 1.0)
-    k127 = k118*k6
-    k128 = k127/beta
-    k129 = x3*x3
-    k130 = k129*b_star*k104*k116
-    k131 = beta*beta
-    k132 = k130/k131
-    k133 = -k103
-    k134 = k121*k67
-    k135 = k134/beta
-    k136 = k7 + 2.0
-    k137 = -k136
-    k138 = 2.0*k111
-    k139 = k110*k114
-    k140 = k139/beta
-    k141 = k138 + k140
-    k142 = k30/beta
-    k143 = k5 - 2.0
-    k144 = k52*k24/beta
-    k145 = k23 - 2.0
-    k146 = k58*k27
-    k147 = k146/beta
-    k148 = k26 + 2.0
-    k149 = -k148
-    k150 = 2.0*(d5*k55/beta)
-    k151 = k31 - 2.0
-    k152 = 4.0*(d7*k57/beta)
-    k153 = k32 - 2.0
-    k154 = 3.0*(d6*k61/beta)
-    k155 = k33 - 2.0
-    k156 = a0/k131
-    k157 = 2.0*k156
-    k158 = a0*k55
-    k159 = k158/beta
-    k160 = k157 + 4.0*k159
-    k161 = 6.0*k156
-    k162 = a0*k61
-    k163 = k162/beta
-    k164 = 8.0*k156 + 2.0*k163
-    k165 = a0*k30
-    k166 = 2.0*(k165/beta)
-    k167 = k157 + k163
-    k168 = 2.0*k159
-    k169 = a1*k30/beta
-    k170 = 3.0*(a5*k61/beta)
-    k171 = 5.0*(a6*k76/beta)
-    k172 = k47 - 2.0
-    k173 = 7.0*(a7*k79/beta)
-    k174 = k48 - 2.0
-    k175 = k34*k67
-    k176 = k175/beta
-    k177 = k37*k70
-    k178 = k177/beta
-    k179 = k50 + 2.0
-    k180 = -k179
-    k181 = 2.0*(a4*k55/beta)
-    k182 = k81*k27
-    k183 = k182/beta
-    k184 = k83*k85
-    k185 = k184/beta
-    k186 = k39 + 2.0
-    k187 = -k186
-    k188 = 6.0*(a5*k55/beta)
-    k189 = 20.0*(a6*k57/beta)
-    k190 = 42.0*(a7*k90/beta)
-    k191 = k44 - 2.0
-    k192 = 2.0*(a4*k30/beta)
-    k193 = k8 + 2.0
-    k194 = -k193
-    k195 = k14 + 2.0
-    k196 = -k195
-    k197 = k12 - 1.0
-    k198 = beta/(rhoc*x0)
-    k199 = beta*k101
-    k200 = x0*x0
-    k201 = k199/k200
-    k202 = beta - 2.0
-    k203 = c1*(k10*k10)
-    k204 = rhoc*rhoc
-    k205 = k203/k204
-    k206 = 0.25*(c2/(k204*k131))
-    k207 = c3*(k16*k16)
-    k208 = k207/k204
-    k209 = k124*k30/beta
-    k210 = k127*k30/beta
-    k211 = x2*x2
-    k212 = k211*epsilon*k6*k25
-    k213 = k212/k131
-    k214 = -alpha
-    k215 = x1*x1
-    k216 = k215*k6*k25
-    k217 = k216/k131
-    k218 = beta*k131
-    k219 = 2.0*(k130/k218) + 2.0*k132 + k130*k114/k131
-    k220 = 2.0*(k110/k131) + k139/k131 + k138
-    k221 = x3*k129*b_star*k104*k116*k103/k218
-    k222 = k134*k136/beta
-    k223 = 2.0*k142
-    k224 = k143*k30/beta
-    k225 = a0/k218
-    k226 = 4.0*k225
-    k227 = a0*k155
-    k228 = k227/k131
-    k229 = k158/k131
-    k230 = k227*k61/beta
-    k231 = k226 + 8.0*k228 + 8.0*k229 + 2.0*k230
-    k232 = k33 - 3.0
-    k233 = 24.0*k225
-    k234 = k47 - 3.0
-    k235 = 2.0*(a0*k143*k30/beta)
-    k236 = a0*k153/k131
-    k237 = k162/k131
-    k238 = k233 + 6.0*k236 + 6.0*k237
-    k239 = k32 - 3.0
-    k240 = a0*k151
-    k241 = k240*k55/beta
-    k242 = 2.0*(k240/k131) + 2.0*(k165/k131) + 4.0*k241
-    k243 = k31 - 3.0
-    k244 = k226 + 2.0*k236 + 2.0*k237
-    k245 = 2.0*k241
-    k246 = 6.0*k225
-    k247 = 2.0*k228 + 2.0*k229 + k230
-    k248 = a1*k143*k30/beta
-    k249 = k175*k136/beta
-    k250 = k177*k179/beta
-    k251 = -(k50 + 3.0)
-    k252 = 3.0*(a5*k155*k61/beta)
-    k253 = 5.0*(a6*k172*k76/beta)
-    k254 = 7.0*(a7*k174*k79/beta)
-    k255 = k48 - 3.0
-    k256 = 2.0*(a4*k151*k55/beta)
-    k257 = k182*k148/beta
-    k258 = k184*k186/beta
-    k259 = -(k39 + 3.0)
-    k260 = 2.0*(a4*k143*k30/beta)
-    k261 = 6.0*(a5*k151*k55/beta)
-    k262 = 20.0*(a6*k153*k57/beta)
-    k263 = 42.0*(a7*k191*k90/beta)
-    k264 = k44 - 3.0
-    k265 = k52*k145*k24/beta
-    k266 = 2.0*(d5*k151*k55/beta)
-    k267 = 4.0*(d7*k153*k57/beta)
-    k268 = k146*k148/beta
-    k269 = 3.0*(d6*k155*k61/beta)
-    k270 = k199/(rhoc*k200)
-    k271 = k96*k193/k204
-    k272 = c2*k197
-    k273 = 0.5*(k272/(k204*beta))
-    k274 = k98*k195/k204
-    k275 = 2.0*k201
-    k276 = rhoc*k204
-    k277 = k203*k193/k276
-    k278 = k207*k195/k276
-    k279 = 0.25*(k272/(k276*k131))
-    k280 = beta*k202*k101/(x0*k200)
-    k281 = 3.0*k132
-    k282 = 3.0*k135
-    k283 = 6.0*b_star
-    k284 = 6.0*k111 + 3.0*k140
-    k285 = k124*k143*k30/beta
-    k286 = k127*k143*k30/beta
-    k287 = k212*k151/k131 + k212*k30/k131
-    k288 = k216*k151/k131 + k216*k30/k131
-    k289 = x1*k215*alpha*k6*k25/k218
-    k290 = x2*k211*alpha*epsilon*k6*k25/k218
-    k291 = 3.0*k209
-    k292 = 3.0*k210
-    k293 = 3.0*k213
-    k294 = 3.0*k217
-
-    # For each point
-    delta_rho = k2*(rho - rhoc)
-    t1 = delta_rho < -1e-14
-    t2 = delta_rho > 1e-14
-    tau = k3*(T - Tc)
-    t3 = tau == 0.0
-    t4 = np.abs(delta_rho)
-    t5 = np.log(t4)
-    t6 = _power(t4, np.exp(k9*t5), k9)
-    t7 = t4*t4
-    t8 = _raised(t4, t6*t7, k11)
-    t9 = _power(t4, np.exp(k13*t5), k13)
-    t10 = _raised(t4, t9*t7, k12)
-    t5 = _power(t4, np.exp(k15*t5), k15)
-    t7 = _raised(t4, t5*t7, k17)
-    t11 = 1.0 - k4*(c1*t8 + c2*t10 + c3*t7)
-    t12 = _power(t11, np.exp(k18*np.log(t11)), k18)
-    t13 = t11*t11
-    t14 = _raised(t11, t12*(t11*t13), beta)
-    m = delta_rho*t14
-    t15 = (delta_rho <= 1e-14) | (t3 & (m == 0.0))
-    t16 = -delta_rho
-    t17 = t16 > 0.0
-    depth = np.where(t17, t16, 0.0)
-    t16 = k20*depth
-    t18 = depth - 1.0
-
-    def equation(u_trial):
-        t19 = np.log(u_trial)
-        t20 = _power(u_trial, np.exp(k24*t19), k24)
-        t21 = _power(u_trial, np.exp(k28*t19), k28)
-        t22 = _raised(u_trial, t21*u_trial, k29)
-        t19 = _power(u_trial, np.exp(k30*t19), k30)
-        t23 = t19*t19*u_trial
-        t24 = _raised(u_trial, t23*u_trial, k31)
-        t25 = t23*t23*u_trial
-        t26 = _raised(u_trial, t25*u_trial, k32)
-        t27 = d7*t26
-        t27 = a1 + k21*u_trial + d3*_raised(u_trial, t20*u_trial, k23) + d4*t22 + d5*t24 + t27
-        t28 = t23*t19*u_trial
-        t29 = _raised(u_trial, t28*u_trial, k33)
-        t27 = (t27 - d6*t29)*t18
-        t30 = _raised(u_trial, t19*u_trial, k5)
-        t31 = t30 - 1.0
-        t32 = 1.0/t31
-        t33 = np.exp(a0*(t24*t32))
-        t34 = t21*t20
-        t26 = a1 + k34*t22 + k37*_raised(u_trial, t34*u_trial, k40) + k41*t24 + k42*t26
-        t22 = t23*t25*u_trial
-        t35 = t32*t32
-        t36 = k46*(t30*t32) - a0*(t24*t35)
-        t37 = t23*t28*u_trial
-        t38 = t23*t37*u_trial
-        t39 = a7*_raised(u_trial, t38*u_trial, k48)
-        t40 = t19*t21*u_trial
-        t41 = a2*_raised(u_trial, t40*u_trial, k49)
-        t42 = t19*t34*u_trial
-        t43 = a3*_raised(u_trial, t42*u_trial, k51)
-        t43 = a1*t30 + a5*t29 + a6*_raised(u_trial, t37*u_trial, k47) + t39 - t41 - t43
-        t24 = t43 - a4*t24 - 1.0
-        t30 = t26 + k43*_raised(u_trial, t22*u_trial, k44) - k45*t30 + t36*t24
-        t26 = t33*t30
-        t43 = t31*t26
-        t41 = t27 - t43
-        t23 = _raised(u_trial, t23, k55)
-        t25 = _raised(u_trial, t25, k57)
-        t28 = _raised(u_trial, t28, k61)
-        t20 = t18*(k21 + k53*t20 + k54*t23 + k56*t25 - k59*t21 - k60*t28)
-        t24 = (k63*(t19*t32) + k63*(t28*(t32*t35)) - k64*(t23*t35))*t24
-        t42 = k65*t19 + k66*_raised(u_trial, t40, k68) + k69*_raised(u_trial, t42, k71)
-        t38 = k78*_raised(u_trial, t38, k79)
-        t38 = t36*(t42 + k73*t28 + k75*_raised(u_trial, t37, k76) + t38 - k80*t23)
-        t25 = k88*t25
-        t25 = k82*t21 + k84*_raised(u_trial, t34, k86) + k80*t19 - k87*t23 - t25
-        t22 = t25 - k89*_raised(u_trial, t22, k90)
-        t22 = t31*(t33*((k63*(t23*t32) - k62*(t28*t35))*t30 + t24 + t38 - t22))
-        t22 = t20 - k5*(t19*t26) - t22
-        t43 = np.abs(t27) + np.abs(t43)
-        return t41, t22, t43
-
-    u = _solve(equation, t16, 0.0, 1.0)
-    m_2 = -k19*u
-    t44 = (delta_rho >= -1e-14) | (t3 & (m_2 == 0.0))
-    t45 = (t1 | ((t2 | (t3 & (delta_rho == 0.0))) & t15)) & t44
-    depth_rho = np.where(t17, k91, 0.0)
-    t16 = np.log(u)
-    t46 = _power(u, np.exp(k92*t16), k92)
-    t47 = u*u
-    t48 = u*t47
-    t49 = _power(u, np.exp(k93*t16), k93)
-    t50 = _raised(u, t49*t48, k29)
-    t16 = _power(u, np.exp(k94*t16), k94)
-    t51 = t16*t16*t48
-    t52 = _raised(u, t51*t48, k31)
-    t53 = a1 + k21*u + d3*_raised(u, t46*t48, k23) + d4*t50 + d5*t52
-    t54 = t51*t51*t48
-    t55 = _raised(u, t54*t48, k32)
-    t56 = t51*t16*t48
-    t57 = _raised(u, t56*t48, k33)
-    t53 = t53 + d7*t55 - d6*t57
-    t58 = _raised(u, t16*t47, k30)
-    t59 = _raised(u, t16*t48, k5)
-    t60 = t59 - 1.0
-    t61 = 1.0/t60
-    t62 = np.exp(a0*(t52*t61))
-    t63 = t49*t46*t47
-    t55 = a1 + k34*t50 + k37*_raised(u, t63*t48, k40) + k41*t52 + k42*t55
-    t50 = t51*t54*t48
-    t55 = t55 + k43*_raised(u, t50*t48, k44) - k45*t59
-    t64 = t61*t61
-    t65 = k46*(t59*t61) - a0*(t52*t64)
-    t66 = t51*t56*t48
-    t67 = t51*t66*t48
-    t68 = a7*_raised(u, t67*t48, k48)
-    t69 = t16*t49*t48
-    t70 = a2*_raised(u, t69*t48, k49)
-    t71 = t16*t63*t48
-    t72 = a3*_raised(u, t71*t48, k51)
-    t72 = a1*t59 + a5*t57 + a6*_raised(u, t66*t48, k47) + t68 - t70 - t72
-    t52 = t72 - a4*t52 - 1.0
-    t72 = t65*t52
-    t70 = t55 + t72
-    t68 = t62*t70
-    t48 = _raised(u, t51*t47, k55)
-    t57 = k63*(t48*t61)
-    t59 = _raised(u, t56*t47, k61)
-    t73 = k62*(t59*t64)
-    t74 = t57 - t73
-    t75 = t74*t70
-    t76 = k63*(t58*t61)
-    t77 = t61*t64
-    t78 = k63*(t59*t77)
-    t79 = k64*(t48*t64)
-    t80 = t76 + t78 - t79
-    t81 = t80*t52
-    t82 = k69*_raised(u, t71*t47, k71)
-    t83 = k75*_raised(u, t66*t47, k76)
-    t83 = k65*t58 + k66*_raised(u, t69*t47, k68) + t82 + k73*t59 + t83
-    t83 = t83 + k78*_raised(u, t67*t47, k79) - k80*t48
-    t82 = t65*t83
-    t84 = _raised(u, t49*t47, k28)
-    t85 = k82*t84
-    t86 = k84*_raised(u, t63*t47, k86)
-    t87 = k80*t58
-    t88 = k87*t48
-    t89 = _raised(u, t54*t47, k57)
-    t90 = k88*t89
-    t91 = k89*_raised(u, t50*t47, k90)
-    t92 = t85 + t86 + t87 - t88 - t90 - t91
-    t93 = t62*(t75 + t81 + t82 - t92)
-    t84 = k59*t84
-    t84 = k21 + k53*_raised(u, t46*t47, k24) + k54*t48 + k56*t89 - t84
-    t59 = t84 - k60*t59
-    t84 = 1.0/(k5*(t58*t68) + t60*t93 - t18*t59)
-    u_rho = depth_rho*t53*t84
-    t10 = k97*t8 + k99*t7 - k100*t10
-    t13 = _raised(t11, t12*t13, k101)
-    t14 = np.where(t2, k2*t14 + k95*(t10*t13), k2)
-    m_rho = np.where(t1, -k19*u_rho, t14)
-    m_3 = np.where(t1, m_2, np.where(t2, m, delta_rho))
-    t14 = np.abs(m_3)
-    t7 = np.log(t14)
-    t8 = _power(t14, np.exp(k94*t7), k94)
-    t89 = t14*t14
-    t48 = t14*t89
-    tau_s = _raised(t14, t8*t48, k5)
-    t47 = tau + x3*tau_s
-    t94 = _power(t47, np.exp(k106*np.log(t47)), k106)
-    t95 = t47*t47
-    t96 = _raised(t47, t94*(t47*t95), k108)
-    t97 = np.sign(m_3)
-    t95 = _raised(t47, t94*t95, k113)
-    t7 = _power(t14, np.exp(k123*t7), k123)
-    t98 = k122*_raised(t14, t7*t89, k68)
-    t98 = k111*(t95*_raised(t14, t8*(t14*t48), k114)) + t98
-    t99 = k105*(m_3*t96) - t97*t98
-    t100 = _raised(t14, t8*t89, k30)
-    t101 = tau + x1*tau_s
-    t102 = _power(t101, np.exp(k126*np.log(t101)), k126)
-    t103 = t101*t101
-    t104 = _raised(t101, t102*t103, k112)
-    t105 = tau + x2*tau_s
-    t106 = _power(t105, np.exp(k126*np.log(t105)), k126)
-    t107 = t105*t105
-    t108 = _raised(t105, t106*t107, k112)
-    t109 = k125*t104 - k128*t108
-    t110 = t100*(t97*t109)
-    t111 = -a_star*(k117*_power(tau, np.exp(k107*np.log(tau)), k107))
-    t103 = _raised(t101, t102*(t101*t103), k107)
-    t103 = a_star*(epsilon*_raised(t105, t106*(t105*t107), k107) - t103)
-    t103 = b_star*(m_3*m_3*t96) + c*_raised(t14, t7*t48, k49) - t103
-    t103 = 1.0/rho*(A*np.where(t45, t111, t103) + A2*(tau*tau) - a1*tau - 1.0)
-    t103 = k1*np.where(t45, 0.0, m_rho*t99 - a_star*(m_rho*t110)) - pc*t103
-    pressure = rho*t103
-    t103 = m_rho*m_rho
-    t47 = _raised(t47, t94*t47, k133)
-    t111 = t8*t8*t48
-    t107 = t47*_raised(t14, t111*t48, k31)
-    t112 = _raised(t14, t7*t14, k137)
-    t113 = t95*tau_s
-    t114 = u_rho*t59
-    t115 = _raised(u, t16*u, k143)
-    t116 = u_rho*t74
-    t117 = u_rho*t80
-    t118 = u_rho*t83
-    t119 = u_rho*t92
-    t70 = t62*(t116*t70 + t117*t52 + t65*t118 - t119)
-    t120 = u_rho*(k142*(t115*t68) + k5*(t58*t93)) + k5*(t58*t70) - depth_rho*t59
-    t121 = _raised(u, t49*u, k149)
-    t122 = _raised(u, t51*u, k151)
-    t123 = _raised(u, t54*u, k153)
-    t124 = _raised(u, t56*u, k155)
-    t125 = k154*t124
-    t125 = k144*_raised(u, t46*u, k145) + k147*t121 + k150*t122 + k152*t123 - t125
-    t126 = u_rho*t125
-    t127 = k160*(t122*t64)
-    t128 = t61*t77
-    t129 = k161*(t123*t128)
-    t130 = k164*(t124*t77)
-    t131 = k166*(t115*t61)
-    t132 = t127 + t129 - t130 - t131
-    t133 = u_rho*t132
-    t134 = k167*(t124*t64)
-    t135 = k157*(t123*t77)
-    t136 = k168*(t122*t61)
-    t137 = t134 - t135 - t136
-    t138 = u_rho*t137
-    t139 = t55*t138
-    t139 = t116*(t92 - t75 - t81 - t82) + t52*(t133 + t138*t65 - t117*t74) + t139
-    t82 = t117*t83
-    t81 = k173*_raised(u, t67*u, k174)
-    t75 = k176*_raised(u, t69*u, k137)
-    t75 = k169*t115 + k170*t124 + k171*_raised(u, t66*u, k172) + t81 - t75
-    t75 = t75 - k178*_raised(u, t71*u, k180) - k181*t122
-    t81 = u_rho*t75
-    t124 = t65*t81
-    t121 = k183*t121
-    t140 = k185*_raised(u, t63*u, k187)
-    t122 = k188*t122
-    t123 = k189*t123
-    t141 = k190*_raised(u, t50*u, k191)
-    t142 = k192*t115
-    t143 = t121 + t140 + t122 + t123 + t141 - t142
-    t144 = u_rho*t143
-    t139 = t62*(t139 + t74*t119 - t118*(t80 + t74*t65) - t82 - t124 - t144)
-    t120 = t120 - t18*t126 - t60*t139
-    t145 = t84*t84
-    u_rho_rho = depth_rho*(t114*t84 - t53*t120*t145)
-    t146 = np.sign(delta_rho)
-    t147 = _raised(t4, t6*t4, k194)
-    t148 = _raised(t4, t5*t4, k196)
-    t4 = _raised(t4, t9*t4, k197)
-    t149 = t146*(k97*t147 + k99*t148 - k100*t4)
-    t11 = _raised(t11, t12*t11, k202)
-    t148 = t146*(k205*t147 + k206*t4 + k208*t148)
-    t4 = np.where(t2, t149*(k198*t13 + k201*(t10*t11)) - k95*(t148*t13), 0.0)
-    m_rho_rho = np.where(t1, -k19*u_rho_rho, t4)
-    t99 = t103*(k132*t107 + k135*t112 + k105*t96 - k141*t113) + m_rho_rho*t99
-    t4 = _raised(t14, t8*t14, k143)
-    t147 = _raised(t14, t111*t14, k151)
-    t105 = _raised(t105, t106*t105, k214)
-    t101 = _raised(t101, t102*t101, k214)
-    t110 = m_rho_rho*t110
-    t110 = t103*(t4*(k209*t104 - k210*t108) + t147*(k213*t105 - k217*t101)) + t110
-    t110 = np.where(t45, 0.0, t99 - a_star*t110)
-    dp_drho = k1*(rho*t110)
-    t103 = m_rho*t103
-    t48 = t8*t111*t48
-    t94 = k221*(t94*_raised(t14, t48*t89, k61))
-    t7 = k222*t7
-    t7 = k219*(t47*_raised(t14, t111*t89, k55)) - k220*(t95*t100) - t94 - t7
-    t94 = u_rho*u_rho
-    t57 = t94*t137 + u_rho_rho*(t73 - t57)
-    t73 = t116*t116
-    t137 = t57 - t73
-    t78 = t94*t132 + u_rho_rho*(t79 - t76 - t78)
-    t76 = 2.0*(t117*t116)
-    t79 = 2.0*(t116*t119)
-    t132 = t118*(2.0*t117 + 2.0*(t116*t65))
-    t95 = t94*t75 + u_rho_rho*t83
-    t89 = t65*t95
-    t87 = t94*t143 + u_rho_rho*(t88 + t90 + t91 - t85 - t86 - t87)
-    t86 = t62*(t52*(t65*t137 + t78 - t76) + t55*t137 + t79 - t132 - t89 - t87)
-    t86 = t58*(k5*(u_rho_rho*t93) - k31*(u_rho*t139) - k5*t86)
-    t86 = t115*(k223*(u_rho*t70) + k142*(t94*t93) + k142*(u_rho_rho*t68)) + t86
-    t57 = t73 - t57
-    t79 = t74*(t52*(t65*t57 + t76 - t78) + t55*t57 + t132 + t89 + t87 - t79)
-    t72 = t138*(2.0*t55 + 2.0*t72)
-    t72 = 2.0*t82 + 2.0*(t80*t118) + 2.0*t124 + 2.0*t144 - t72 - 2.0*(t133*t52)
-    t56 = _raised(u, t56, k232)
-    t66 = _raised(u, t66, k234)
-    t54 = _raised(u, t54, k239)
-    t144 = k231*(t56*t77) + k233*(t66*(t61*t128)) + k235*(t16*t61) - k238*(t54*t128)
-    t51 = _raised(u, t51, k243)
-    t129 = t94*(t144 - k242*(t51*t64)) + u_rho_rho*(t130 + t131 - t127 - t129)
-    t64 = t94*(k244*(t54*t77) + k245*(t51*t61) - k246*(t66*t128) - k247*(t56*t64))
-    t134 = t64 + u_rho_rho*(t135 + t136 - t134)
-    t129 = t79 + t116*t72 + t52*(t80*t57 + t129 + t134*t65 - 2.0*(t138*t117))
-    t71 = k248*t16 + k249*_raised(u, t69, k123) + k250*_raised(u, t71, k251)
-    t67 = t71 + k252*t56 + k253*t66 + k254*_raised(u, t67, k255) - k256*t51
-    t75 = t129 + t65*(t83*t57 + (t94*t67 + u_rho_rho*t75) - 2.0*(t138*t118))
-    t95 = t75 + t92*t137 + t55*t134 + 2.0*(t138*t119) + 2.0*(t117*t81) + t80*t95
-    t80 = k262*t54
-    t80 = k257*t49 + k258*_raised(u, t63, k259) + k260*t16 - k261*t51 - t80
-    t141 = u_rho_rho*(t142 - t121 - t140 - t122 - t123 - t141)
-    t141 = t94*(t80 - k263*_raised(u, t50, k264)) + t141
-    t141 = t60*(t62*(t95 - 2.0*(t133*t118) - t78*t83 - t141))
-    t83 = u_rho_rho*t125
-    t83 = t18*(t94*(k265*t46 + k266*t51 + k267*t54 - k268*t49 - k269*t56) + t83)
-    t83 = (t86 + k224*(t16*t94*t68) + t141 - 2.0*(depth_rho*t126) - t83)*t145
-    t125 = t53*(2.0*(t120*t120*(t84*t145)) - t83) + (u_rho_rho*t59 + t94*t125)*t84
-    u_rho_rho_rho = depth_rho*(t125 - 2.0*(t114*t120*t145))
-    t145 = t149*t149
-    t120 = k271*t6 + k273*t9 + k274*t5
-    t9 = t13*(k95*(k277*t6 + k278*t5 - k279*t9) - k198*t120)
-    t12 = k280*(t145*t10*t12)
-    t12 = t11*(k270*t145 - k201*(t120*t10) - k275*(t148*t149)) + t9 + t12
-    m_rho_rho_rho = np.where(t1, -k19*u_rho_rho_rho, np.where(t2, t12, 0.0))
-    t113 = m_rho*(m_rho_rho*(k281*t107 + k282*t112 + k283*t96 - k284*t113))
-    t96 = t97*(t103*t7 - m_rho_rho_rho*t98) + t113 + k105*(m_3*m_rho_rho_rho*t96)
-    t111 = _raised(t14, t111, k243)*(k287*t105 - k288*t101)
-    t106 = _raised(t14, t48, k232)*(k289*t102 - k290*t106)
-    t109 = t103*(t8*(k285*t104 - k286*t108) + t111 + t106) + m_rho_rho_rho*(t100*t109)
-    t101 = m_rho*(m_rho_rho*(t4*(k291*t104 - k292*t108) + t147*(k293*t105 - k294*t101)))
-    d2p_drho2 = k1*(rho*np.where(t45, 0.0, t96 - a_star*(t97*t109 + t101))) + k1*t110
-    return (pressure, dp_drho, d2p_drho2)
-
-
-def phase(
-    T, rho, *, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1, a2, a3, a4,
-    a5, a6, a7, d3, d4, d5, d6, d7, alpha=0.11, beta=0.325, Delta=0.5,
-):
+def phase(T, rho, **parameters):
     """What a mixture of phases needs of each.
 
     Returns pressure, chemical_potential, entropy, cv, thermal_pressure_coefficient, dp_drho.
     """
-    return _evaluate(
-        _phase_block, T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0,
-        a1, a2, a3, a4, a5, a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
-    )
+    k = _constants(parameters)
+    d = _derivatives(T, rho, k)
+    return rho*d.pv, d.F + d.pv, -d.F_T, -T*d.F_TT, rho*d.pv_T, d.p_rho
 
 
-def _phase_block(
-    T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5,
-    a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
-):
-    # 823 operations per point
-
-    # From the parameters alone
-    k1 = pc*A
-    k2 = 1.0/rhoc
-    k3 = 1.0/Tc
-    k4 = 1.0/x0
-    k5 = 1.0/beta
-    k6 = alpha - 2.0
-    k7 = k6/beta
-    k8 = k5 + k7
-    k9 = -(k8 + 2.0)
-    k10 = k8 + 1.0
-    k11 = -k10
-    k12 = 0.5*k5
-    k13 = k12 - 1.0
-    k14 = alpha/beta + k5 + k7
-    k15 = -(k14 + 2.0)
-    k16 = k14 + 1.0
-    k17 = -k16
-    k18 = beta - 2.0
-    k19 = np.power(x0, -beta)
-    k20 = np.power(x0, beta)
-    k21 = k19*a1
-    k22 = beta + Delta
-    k23 = k22/beta
-    k24 = k23 - 1.0
-    k25 = alpha - 1.0
-    k26 = k25/beta
-    k27 = k26 + 1.0
-    k28 = -k27
-    k29 = -k26
-    k30 = k5 - 1.0
-    k31 = 2.0*k5
-    k32 = 4.0*k5
-    k33 = 3.0*k5
-    k34 = a2*k6
-    k35 = alpha - Delta
-    k36 = k35 - 2.0
-    k37 = a3*k36
-    k38 = k35 - 1.0
-    k39 = k38/beta
-    k40 = -k39
-    k41 = 3.0*a5
-    k42 = 5.0*a6
-    k43 = 7.0*a7
-    k44 = 6.0*k5
-    k45 = 2.0*a4
-    k46 = 2.0*a0
-    k47 = 5.0*k5
-    k48 = 7.0*k5
-    k49 = -k7
-    k50 = k36/beta
-    k51 = -k50
-    k52 = d3*k22
-    k53 = k52/beta
-    k54 = 2.0*(d5/beta)
-    k55 = k31 - 1.0
-    k56 = 4.0*(d7/beta)
-    k57 = k32 - 1.0
-    k58 = d4*k25
-    k59 = k58/beta
-    k60 = 3.0*(d6/beta)
-    k61 = k33 - 1.0
-    k62 = a0/beta
-    k63 = 2.0*k62
-    k64 = 4.0*k62
-    k65 = a1/beta
-    k66 = k34/beta
-    k67 = k7 + 1.0
-    k68 = -k67
-    k69 = k37/beta
-    k70 = k50 + 1.0
-    k71 = -k70
-    k72 = a5/beta
-    k73 = 3.0*k72
-    k74 = a6/beta
-    k75 = 5.0*k74
-    k76 = k47 - 1.0
-    k77 = a7/beta
-    k78 = 7.0*k77
-    k79 = k48 - 1.0
-    k80 = 2.0*(a4/beta)
-    k81 = k34*k25
-    k82 = k81/beta
-    k83 = k37*k38
-    k84 = k83/beta
-    k85 = k39 + 1.0
-    k86 = -k85
-    k87 = 6.0*k72
-    k88 = 20.0*k74
-    k89 = 42.0*k77
-    k90 = k44 - 1.0
-    k91 = -k2
-    k92 = k23 - 2.0
-    k93 = -(k26 + 2.0)
-    k94 = k5 - 2.0
-    k95 = beta/x0
-    k96 = c1*k10/rhoc
-    k97 = c3*k16/rhoc
-    k98 = 0.5*(c2/(rhoc*beta))
-    k99 = beta - 1.0
-    k100 = 2.0*beta
-    k101 = alpha + k100
-    k102 = k101 - 2.0
-    b_squared = -(alpha + 4.0*beta - 2.0)/(k102*(k100 - 1.0))
-    k = np.power((b_squared - 1.0)/x0, beta)
-    b_star = 0.5*(1.0/k)
-    k103 = 2.0*b_star
-    k104 = -k101
-    k105 = 2.0 - alpha
-    k106 = k105 - k100
-    k107 = x3*b_star
-    k108 = k107*k102
-    k109 = k108/beta
-    k110 = 1.0 - alpha
-    k111 = k110 - k100
-    k112 = k5 + 1.0
-    k113 = x3 - x0
-    k114 = k101 - 1.0
-    epsilon = x1/x2
-    k115 = epsilon - 1.0
-    a_star = 0.5*(k*k102*k114/(alpha*b_squared*k6*k25*k115))
-    k116 = x2*epsilon
-    k117 = x1*np.power(x1 - x0, k110)*k6 - k116*np.power(x2 - x0, k110)*k6
-    k118 = 2.0*(beta*b_star*np.power(k113, k106))
-    c = -(k107*np.power(k113, k111)*k102 + a_star*k117 - k118)/k6
-    k119 = c*k6
-    k120 = k119/beta
-    k121 = -(k7 + 2.0)
-    k122 = x1*k6
-    k123 = k122/beta
-    k124 = -alpha
-    k125 = k116*k6
-    k126 = k125/beta
-    k127 = pc/rhoc
-    k128 = 2.0*(B2/Tc)
-    k129 = 3.0*(B3/Tc)
-    k130 = 4.0*(B4/Tc)
-    k131 = 5.0*(B5/Tc)
-    k132 = 2.0*(A2/Tc)
-    k133 = epsilon*k6
-    k134 = k133/Tc
-    k135 = k6/Tc
-    k136 = k134 - k135
-    k137 = b_star*k102
-    k138 = k137/Tc
-    k139 = a1/Tc
-    k140 = Tc*Tc
-    k141 = 2.0*(B2/k140)
-    k142 = 6.0*(B3/k140)
-    k143 = 12.0*(B4/k140)
-    k144 = 20.0*(B5/k140)
-    k145 = 2.0*(A2/k140)
-    k146 = k133*k25/k140
-    k147 = k6*k25/k140
-    k148 = k146 - k147
-    k149 = k137*k114/k140
-    k150 = Tc*beta
-    k151 = k108*k114/k150
-    k152 = 2.0*k138
-    k153 = k122*k25/k150
-    k154 = k125*k25/k150
-    k155 = beta*beta
-    k156 = x3*x3*b_star*k102*k114/k155
-    k157 = k119*k67/beta
-    k158 = 2.0*k109 + k108*k112/beta
-    k159 = k30/beta
-    k160 = k52*k24/beta
-    k161 = k58*k27/beta
-    k162 = 2.0*(d5*k55/beta)
-    k163 = k31 - 2.0
-    k164 = 4.0*(d7*k57/beta)
-    k165 = k32 - 2.0
-    k166 = 3.0*(d6*k61/beta)
-    k167 = k33 - 2.0
-    k168 = a0/k155
-    k169 = 2.0*k168
-    k170 = a0*k55/beta
-    k171 = k169 + 4.0*k170
-    k172 = 6.0*k168
-    k173 = a0*k61/beta
-    k174 = 8.0*k168 + 2.0*k173
-    k175 = 2.0*(a0*k30/beta)
-    k176 = k169 + k173
-    k177 = 2.0*k170
-    k178 = a1*k30/beta
-    k179 = 3.0*(a5*k61/beta)
-    k180 = 5.0*(a6*k76/beta)
-    k181 = k47 - 2.0
-    k182 = 7.0*(a7*k79/beta)
-    k183 = k48 - 2.0
-    k184 = k34*k67/beta
-    k185 = k37*k70/beta
-    k186 = -(k50 + 2.0)
-    k187 = 2.0*(a4*k55/beta)
-    k188 = k81*k27/beta
-    k189 = k83*k85/beta
-    k190 = -(k39 + 2.0)
-    k191 = 6.0*(a5*k55/beta)
-    k192 = 20.0*(a6*k57/beta)
-    k193 = 42.0*(a7*k90/beta)
-    k194 = k44 - 2.0
-    k195 = 2.0*(a4*k30/beta)
-    k196 = beta/(rhoc*x0)
-    k197 = beta*k99/(x0*x0)
-    k198 = rhoc*rhoc
-    k199 = c1*(k10*k10)/k198
-    k200 = 0.25*(c2/(k198*k155))
-    k201 = c3*(k16*k16)/k198
-    k202 = k122*k30/beta
-    k203 = k125*k30/beta
-    k204 = x2*x2*epsilon*k6*k25/k155
-    k205 = x1*x1*k6*k25/k155
-
-    # For each point
-    delta_rho = k2*(rho - rhoc)
-    t1 = delta_rho < -1e-14
-    t2 = delta_rho > 1e-14
-    tau = k3*(T - Tc)
-    t3 = tau == 0.0
-    t4 = np.abs(delta_rho)
-    t5 = np.log(t4)
-    t6 = _power(t4, np.exp(k9*t5), k9)
-    t7 = _raised(t4, t6*t4, k11)
-    t8 = _power(t4, np.exp(k13*t5), k13)
-    t9 = _raised(t4, t8*t4, k12)
-    t5 = _power(t4, np.exp(k15*t5), k15)
-    t4 = _raised(t4, t5*t4, k17)
-    t10 = 1.0 - k4*(c1*t7 + c2*t9 + c3*t4)
-    t11 = _power(t10, np.exp(k18*np.log(t10)), k18)
-    t12 = _raised(t10, t11*(t10*t10), beta)
-    m = delta_rho*t12
-    t13 = (delta_rho <= 1e-14) | (t3 & (m == 0.0))
-    t14 = -delta_rho
-    t15 = t14 > 0.0
-    depth = np.where(t15, t14, 0.0)
-    t14 = k20*depth
-    t16 = depth - 1.0
-
-    def equation(u_trial):
-        t17 = np.log(u_trial)
-        t18 = _power(u_trial, np.exp(k24*t17), k24)
-        t19 = _power(u_trial, np.exp(k28*t17), k28)
-        t20 = _raised(u_trial, t19*u_trial, k29)
-        t17 = _power(u_trial, np.exp(k30*t17), k30)
-        t21 = t17*t17*u_trial
-        t22 = _raised(u_trial, t21*u_trial, k31)
-        t23 = t21*t21*u_trial
-        t24 = _raised(u_trial, t23*u_trial, k32)
-        t25 = d7*t24
-        t25 = a1 + k21*u_trial + d3*_raised(u_trial, t18*u_trial, k23) + d4*t20 + d5*t22 + t25
-        t26 = t21*t17*u_trial
-        t27 = _raised(u_trial, t26*u_trial, k33)
-        t25 = (t25 - d6*t27)*t16
-        t28 = _raised(u_trial, t17*u_trial, k5)
-        t29 = t28 - 1.0
-        t30 = 1.0/t29
-        t31 = np.exp(a0*(t22*t30))
-        t32 = t19*t18
-        t24 = a1 + k34*t20 + k37*_raised(u_trial, t32*u_trial, k40) + k41*t22 + k42*t24
-        t20 = t21*t23*u_trial
-        t33 = t30*t30
-        t34 = k46*(t28*t30) - a0*(t22*t33)
-        t35 = t21*t26*u_trial
-        t36 = t21*t35*u_trial
-        t37 = a7*_raised(u_trial, t36*u_trial, k48)
-        t38 = t17*t19*u_trial
-        t39 = a2*_raised(u_trial, t38*u_trial, k49)
-        t40 = t17*t32*u_trial
-        t41 = a3*_raised(u_trial, t40*u_trial, k51)
-        t41 = a1*t28 + a5*t27 + a6*_raised(u_trial, t35*u_trial, k47) + t37 - t39 - t41
-        t22 = t41 - a4*t22 - 1.0
-        t28 = t24 + k43*_raised(u_trial, t20*u_trial, k44) - k45*t28 + t34*t22
-        t24 = t31*t28
-        t41 = t29*t24
-        t39 = t25 - t41
-        t21 = _raised(u_trial, t21, k55)
-        t23 = _raised(u_trial, t23, k57)
-        t26 = _raised(u_trial, t26, k61)
-        t18 = t16*(k21 + k53*t18 + k54*t21 + k56*t23 - k59*t19 - k60*t26)
-        t22 = (k63*(t17*t30) + k63*(t26*(t30*t33)) - k64*(t21*t33))*t22
-        t40 = k65*t17 + k66*_raised(u_trial, t38, k68) + k69*_raised(u_trial, t40, k71)
-        t36 = k78*_raised(u_trial, t36, k79)
-        t36 = t34*(t40 + k73*t26 + k75*_raised(u_trial, t35, k76) + t36 - k80*t21)
-        t23 = k88*t23
-        t23 = k82*t19 + k84*_raised(u_trial, t32, k86) + k80*t17 - k87*t21 - t23
-        t20 = t23 - k89*_raised(u_trial, t20, k90)
-        t20 = t29*(t31*((k63*(t21*t30) - k62*(t26*t33))*t28 + t22 + t36 - t20))
-        t20 = t18 - k5*(t17*t24) - t20
-        t41 = np.abs(t25) + np.abs(t41)
-        return t39, t20, t41
-
-    u = _solve(equation, t14, 0.0, 1.0)
-    m_2 = -k19*u
-    t42 = (delta_rho >= -1e-14) | (t3 & (m_2 == 0.0))
-    t43 = (t1 | ((t2 | (t3 & (delta_rho == 0.0))) & t13)) & t42
-    depth_rho = np.where(t15, k91, 0.0)
-    t14 = np.log(u)
-    t44 = _power(u, np.exp(k92*t14), k92)
-    t45 = u*u
-    t46 = _power(u, np.exp(k93*t14), k93)
-    t47 = _raised(u, t46*t45, k29)
-    t14 = _power(u, np.exp(k94*t14), k94)
-    t48 = t14*t14*t45
-    t49 = _raised(u, t48*t45, k31)
-    t50 = a1 + k21*u + d3*_raised(u, t44*t45, k23) + d4*t47 + d5*t49
-    t51 = t48*t48*t45
-    t52 = _raised(u, t51*t45, k32)
-    t53 = t48*t14*t45
-    t54 = _raised(u, t53*t45, k33)
-    t50 = t50 + d7*t52 - d6*t54
-    t55 = _raised(u, t14*u, k30)
-    t56 = _raised(u, t14*t45, k5)
-    t57 = t56 - 1.0
-    t58 = 1.0/t57
-    t59 = np.exp(a0*(t49*t58))
-    t60 = t46*t44*u
-    t52 = a1 + k34*t47 + k37*_raised(u, t60*t45, k40) + k41*t49 + k42*t52
-    t47 = t48*t51*t45
-    t52 = t52 + k43*_raised(u, t47*t45, k44) - k45*t56
-    t61 = t58*t58
-    t62 = k46*(t56*t58) - a0*(t49*t61)
-    t63 = t48*t53*t45
-    t64 = t48*t63*t45
-    t65 = a7*_raised(u, t64*t45, k48)
-    t66 = t14*t46*t45
-    t67 = a2*_raised(u, t66*t45, k49)
-    t68 = t14*t60*t45
-    t69 = a3*_raised(u, t68*t45, k51)
-    t69 = a1*t56 + a5*t54 + a6*_raised(u, t63*t45, k47) + t65 - t67 - t69
-    t49 = t69 - a4*t49 - 1.0
-    t69 = t52 + t62*t49
-    t67 = t59*t69
-    t65 = _raised(u, t48*u, k55)
-    t45 = _raised(u, t53*u, k61)
-    t54 = k63*(t65*t58) - k62*(t45*t61)
-    t56 = t54*t69
-    t70 = t58*t61
-    t71 = k63*(t55*t58) + k63*(t45*t70) - k64*(t65*t61)
-    t72 = t71*t49
-    t73 = k69*_raised(u, t68*u, k71)
-    t74 = k75*_raised(u, t63*u, k76)
-    t74 = k65*t55 + k66*_raised(u, t66*u, k68) + t73 + k73*t45 + t74
-    t74 = t74 + k78*_raised(u, t64*u, k79) - k80*t65
-    t73 = t62*t74
-    t75 = _raised(u, t46*u, k28)
-    t76 = _raised(u, t51*u, k57)
-    t77 = k88*t76
-    t77 = k82*t75 + k84*_raised(u, t60*u, k86) + k80*t55 - k87*t65 - t77
-    t77 = t77 - k89*_raised(u, t47*u, k90)
-    t78 = t59*(t56 + t72 + t73 - t77)
-    t75 = k21 + k53*_raised(u, t44*u, k24) + k54*t65 + k56*t76 - k59*t75
-    t45 = t75 - k60*t45
-    t75 = 1.0/(k5*(t55*t67) + t57*t78 - t16*t45)
-    u_rho = depth_rho*t50*t75
-    t9 = k96*t7 + k97*t4 - k98*t9
-    t10 = _raised(t10, t11*t10, k99)
-    t12 = np.where(t2, k2*t12 + k95*(t9*t10), k2)
-    m_rho = np.where(t1, -k19*u_rho, t12)
-    m_3 = np.where(t1, m_2, np.where(t2, m, delta_rho))
-    t12 = np.abs(m_3)
-    t4 = np.log(t12)
-    t7 = _power(t12, np.exp(k94*t4), k94)
-    t76 = t12*t12
-    tau_s = _raised(t12, t7*t76, k5)
-    t65 = tau + x3*tau_s
-    t79 = _power(t65, np.exp(k104*np.log(t65)), k104)
-    t80 = _raised(t65, t79*(t65*t65), k106)
-    t81 = np.sign(m_3)
-    t65 = _raised(t65, t79*t65, k111)
-    t82 = _raised(t12, t7*(t12*t76), k112)
-    t4 = _power(t12, np.exp(k121*t4), k121)
-    t83 = k103*(m_3*t80) - t81*(k109*(t65*t82) + k120*_raised(t12, t4*t12, k68))
-    t84 = _raised(t12, t7*t12, k30)
-    t85 = tau + x1*tau_s
-    t86 = _power(t85, np.exp(k124*np.log(t85)), k124)
-    t87 = _raised(t85, t86*t85, k110)
-    t88 = tau + x2*tau_s
-    t89 = _power(t88, np.exp(k124*np.log(t88)), k124)
-    t90 = _raised(t88, t89*t88, k110)
-    t91 = t84*(t81*(k123*t87 - k126*t90))
-    t92 = k1*np.where(t43, 0.0, m_rho*t83 - a_star*(m_rho*t91))
-    t93 = 1.0/rho
-    t94 = _power(tau, np.exp(k124*np.log(tau)), k124)
-    t95 = tau*tau
-    t96 = m_3*m_3
-    t85 = _raised(t85, t86*(t85*t85), k105)
-    t85 = a_star*(epsilon*_raised(t88, t89*(t88*t88), k105) - t85)
-    t85 = b_star*(t96*t80) + c*_raised(t12, t4*t76, k49) - t85
-    t85 = A*np.where(t43, -a_star*(k115*_raised(tau, t94*t95, k105)), t85)
-    pressure = rho*(t92 - pc*(t93*(t85 + A2*t95 - a1*tau - 1.0)))
-    t85 = tau*t95
-    t88 = tau*t85
-    chemical_potential = k127*(B2*t95 + B3*t85 + B4*t88 + B5*(tau*t88)) + t92
-    t92 = a_star*(k134*t90 - k135*t87) - k138*(t96*t65)
-    t92 = A*np.where(t43, a_star*(k136*_raised(tau, t94*tau, k110)), t92)
-    t92 = pc*(t93*(k132*tau + t92 - k139))
-    entropy = -(k127*(k128*tau + k129*t95 + k130*t85 + k131*t88) + t92)
-    t96 = k149*(t96*t79) - a_star*(k146*t89 - k147*t86)
-    t96 = pc*(t93*(k145 + A*np.where(t43, -a_star*(k148*t94), t96)))
-    cv = -T*(k127*(k141 + k142*tau + k143*t95 + k144*t85) + t96)
-    t84 = a_star*(m_rho*(t84*(t81*(k153*t86 - k154*t89))))
-    t84 = k1*np.where(t43, 0.0, m_rho*(k151*(t79*t82*t81) - k152*(m_3*t65)) + t84)
-    thermal_pressure_coefficient = rho*(t84 - t92)
-    t92 = m_rho*m_rho
-    t84 = t7*t7*t76
-    t65 = k158*(t65*tau_s)
-    t65 = k156*(t79*_raised(t12, t84*t76, k31)) + k157*t4 + k103*t80 - t65
-    t80 = u_rho*t54
-    t4 = u_rho*t71
-    t76 = u_rho*t74
-    t79 = u_rho*t77
-    t69 = k5*(t55*(t59*(t80*t69 + t4*t49 + t62*t76 - t79)))
-    t48 = _raised(u, t48, k163)
-    t51 = _raised(u, t51, k165)
-    t53 = _raised(u, t53, k167)
-    t44 = t16*(u_rho*(k160*t44 + k161*t46 + k162*t48 + k164*t51 - k166*t53))
-    t44 = u_rho*(k159*(t14*t67) + k5*(t55*t78)) + t69 - depth_rho*t45 - t44
-    t69 = k171*(t48*t61) + k172*(t51*(t58*t70)) - k174*(t53*t70) - k175*(t14*t58)
-    t58 = u_rho*(k176*(t53*t61) - k169*(t51*t70) - k177*(t48*t58))
-    t69 = t80*(t77 - t56 - t72 - t73) + t49*(u_rho*t69 + t58*t62 - t4*t54)
-    t64 = k182*_raised(u, t64, k183)
-    t66 = k184*_raised(u, t66, k121)
-    t68 = k185*_raised(u, t68, k186)
-    t68 = k178*t14 + k179*t53 + k180*_raised(u, t63, k181) + t64 - t66 - t68
-    t68 = t62*(u_rho*(t68 - k187*t48))
-    t68 = t69 + t52*t58 + t54*t79 - t76*(t71 + t54*t62) - t4*t74 - t68
-    t47 = k193*_raised(u, t47, k194)
-    t47 = k188*t46 + k189*_raised(u, t60, k190) + k191*t48 + k192*t51 + t47
-    t14 = t50*(t44 - t57*(t59*(t68 - u_rho*(t47 - k195*t14))))*(t75*t75)
-    u_rho_rho = depth_rho*(u_rho*t45*t75 - t14)
-    t14 = np.sign(delta_rho)
-    t75 = k95*(t14*(k199*t6 + k200*t8 + k201*t5)*t10)
-    t75 = t14*(k96*t6 + k97*t5 - k98*t8)*(k196*t10 + k197*(t9*t11)) - t75
-    m_rho_rho = np.where(t1, -k19*u_rho_rho, np.where(t2, t75, 0.0))
-    t86 = _raised(t12, t84, k163)*(k204*t89 - k205*t86)
-    t91 = a_star*(t92*(t7*(k202*t87 - k203*t90) + t86) + m_rho_rho*t91)
-    dp_drho = k1*(rho*np.where(t43, 0.0, t92*t65 + m_rho_rho*t83 - t91))
-    return (pressure, chemical_potential, entropy, cv, thermal_pressure_coefficient, dp_drho)
-
-
-def density(
-    T, p, guess, low, high, *, Tc, pc, rhoc, A, x1, x2, x3, A2, B2=None, B3=None, B4=None, B5=None,
-    x0, c1, c2, c3, a0, a1, a2, a3, a4, a5, a6, a7, d3, d4, d5, d6, d7, alpha=0.11, beta=0.325,
-    Delta=0.5,
-):
+def density(T, p, guess, low, high, **parameters):
     """The density at the pressure p, kg/m3, between two bounds; NaN if there is none."""
-    return _evaluate(
-        _density_block, T, p, guess, low, high, Tc, pc, rhoc, A, x1, x2, x3, A2, x0, c1, c2, c3, a0,
-        a1, a2, a3, a4, a5, a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
-    )[0]
-
-
-def _density_block(
-    T, p, guess, low, high, Tc, pc, rhoc, A, x1, x2, x3, A2, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5,
-    a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
-):
-    # 750 operations per point
-
-    # From the parameters alone
-    k1 = pc*A
-    k2 = 1.0/rhoc
-    k3 = 1.0/Tc
-    k4 = 1.0/x0
-    k5 = 1.0/beta
-    k6 = alpha - 2.0
-    k7 = k6/beta
-    k8 = k5 + k7
-    k9 = -(k8 + 2.0)
-    k10 = k8 + 1.0
-    k11 = -k10
-    k12 = 0.5*k5
-    k13 = k12 - 1.0
-    k14 = alpha/beta + k5 + k7
-    k15 = -(k14 + 2.0)
-    k16 = k14 + 1.0
-    k17 = -k16
-    k18 = beta - 2.0
-    k19 = np.power(x0, -beta)
-    k20 = np.power(x0, beta)
-    k21 = k19*a1
-    k22 = beta + Delta
-    k23 = k22/beta
-    k24 = k23 - 1.0
-    k25 = alpha - 1.0
-    k26 = k25/beta
-    k27 = k26 + 1.0
-    k28 = -k27
-    k29 = -k26
-    k30 = k5 - 1.0
-    k31 = 2.0*k5
-    k32 = 4.0*k5
-    k33 = 3.0*k5
-    k34 = a2*k6
-    k35 = alpha - Delta
-    k36 = k35 - 2.0
-    k37 = a3*k36
-    k38 = k35 - 1.0
-    k39 = k38/beta
-    k40 = -k39
-    k41 = 3.0*a5
-    k42 = 5.0*a6
-    k43 = 7.0*a7
-    k44 = 6.0*k5
-    k45 = 2.0*a4
-    k46 = 2.0*a0
-    k47 = 5.0*k5
-    k48 = 7.0*k5
-    k49 = -k7
-    k50 = k36/beta
-    k51 = -k50
-    k52 = d3*k22
-    k53 = k52/beta
-    k54 = 2.0*(d5/beta)
-    k55 = k31 - 1.0
-    k56 = 4.0*(d7/beta)
-    k57 = k32 - 1.0
-    k58 = d4*k25
-    k59 = k58/beta
-    k60 = 3.0*(d6/beta)
-    k61 = k33 - 1.0
-    k62 = a0/beta
-    k63 = 2.0*k62
-    k64 = 4.0*k62
-    k65 = a1/beta
-    k66 = k34/beta
-    k67 = k7 + 1.0
-    k68 = -k67
-    k69 = k37/beta
-    k70 = k50 + 1.0
-    k71 = -k70
-    k72 = a5/beta
-    k73 = 3.0*k72
-    k74 = a6/beta
-    k75 = 5.0*k74
-    k76 = k47 - 1.0
-    k77 = a7/beta
-    k78 = 7.0*k77
-    k79 = k48 - 1.0
-    k80 = 2.0*(a4/beta)
-    k81 = k34*k25
-    k82 = k81/beta
-    k83 = k37*k38
-    k84 = k83/beta
-    k85 = k39 + 1.0
-    k86 = -k85
-    k87 = 6.0*k72
-    k88 = 20.0*k74
-    k89 = 42.0*k77
-    k90 = k44 - 1.0
-    k91 = -k2
-    k92 = k23 - 2.0
-    k93 = -(k26 + 2.0)
-    k94 = k5 - 2.0
-    k95 = beta/x0
-    k96 = c1*k10/rhoc
-    k97 = c3*k16/rhoc
-    k98 = 0.5*(c2/(rhoc*beta))
-    k99 = beta - 1.0
-    k100 = 2.0*beta
-    k101 = alpha + k100
-    k102 = k101 - 2.0
-    b_squared = -(alpha + 4.0*beta - 2.0)/(k102*(k100 - 1.0))
-    k = np.power((b_squared - 1.0)/x0, beta)
-    b_star = 0.5*(1.0/k)
-    k103 = 2.0*b_star
-    k104 = -k101
-    k105 = 2.0 - alpha
-    k106 = k105 - k100
-    k107 = x3*b_star
-    k108 = k107*k102
-    k109 = k108/beta
-    k110 = 1.0 - alpha
-    k111 = k110 - k100
-    k112 = k5 + 1.0
-    k113 = x3 - x0
-    k114 = k101 - 1.0
-    epsilon = x1/x2
-    k115 = epsilon - 1.0
-    a_star = 0.5*(k*k102*k114/(alpha*b_squared*k6*k25*k115))
-    k116 = x2*epsilon
-    k117 = x1*np.power(x1 - x0, k110)*k6 - k116*np.power(x2 - x0, k110)*k6
-    k118 = 2.0*(beta*b_star*np.power(k113, k106))
-    c = -(k107*np.power(k113, k111)*k102 + a_star*k117 - k118)/k6
-    k119 = c*k6
-    k120 = k119/beta
-    k121 = -(k7 + 2.0)
-    k122 = x1*k6
-    k123 = k122/beta
-    k124 = -alpha
-    k125 = k116*k6
-    k126 = k125/beta
-    k127 = beta*beta
-    k128 = x3*x3*b_star*k102*k114/k127
-    k129 = k119*k67/beta
-    k130 = 2.0*k109 + k108*k112/beta
-    k131 = k30/beta
-    k132 = k52*k24/beta
-    k133 = k58*k27/beta
-    k134 = 2.0*(d5*k55/beta)
-    k135 = k31 - 2.0
-    k136 = 4.0*(d7*k57/beta)
-    k137 = k32 - 2.0
-    k138 = 3.0*(d6*k61/beta)
-    k139 = k33 - 2.0
-    k140 = a0/k127
-    k141 = 2.0*k140
-    k142 = a0*k55/beta
-    k143 = k141 + 4.0*k142
-    k144 = 6.0*k140
-    k145 = a0*k61/beta
-    k146 = 8.0*k140 + 2.0*k145
-    k147 = 2.0*(a0*k30/beta)
-    k148 = k141 + k145
-    k149 = 2.0*k142
-    k150 = a1*k30/beta
-    k151 = 3.0*(a5*k61/beta)
-    k152 = 5.0*(a6*k76/beta)
-    k153 = k47 - 2.0
-    k154 = 7.0*(a7*k79/beta)
-    k155 = k48 - 2.0
-    k156 = k34*k67/beta
-    k157 = k37*k70/beta
-    k158 = -(k50 + 2.0)
-    k159 = 2.0*(a4*k55/beta)
-    k160 = k81*k27/beta
-    k161 = k83*k85/beta
-    k162 = -(k39 + 2.0)
-    k163 = 6.0*(a5*k55/beta)
-    k164 = 20.0*(a6*k57/beta)
-    k165 = 42.0*(a7*k90/beta)
-    k166 = k44 - 2.0
-    k167 = 2.0*(a4*k30/beta)
-    k168 = beta/(rhoc*x0)
-    k169 = beta*k99/(x0*x0)
-    k170 = rhoc*rhoc
-    k171 = c1*(k10*k10)/k170
-    k172 = 0.25*(c2/(k170*k127))
-    k173 = c3*(k16*k16)/k170
-    k174 = k122*k30/beta
-    k175 = k125*k30/beta
-    k176 = x2*x2*epsilon*k6*k25/k127
-    k177 = x1*x1*k6*k25/k127
-
-    # For each point
-    tau = k3*(T - Tc)
-    t1 = tau == 0.0
-    t2 = -a_star*(k115*_power(tau, np.exp(k105*np.log(tau)), k105))
-    t3 = A2*(tau*tau)
-    t4 = a1*tau
-    t5 = np.abs(p)
+    k = _constants(parameters)
+    abs_p = np.abs(p)
 
     def equation(rho_trial):
-        delta_rho = k2*(rho_trial - rhoc)
-        t6 = delta_rho < -1e-14
-        t7 = delta_rho > 1e-14
-        t8 = np.abs(delta_rho)
-        t9 = np.log(t8)
-        t10 = _power(t8, np.exp(k9*t9), k9)
-        t11 = _raised(t8, t10*t8, k11)
-        t12 = _power(t8, np.exp(k13*t9), k13)
-        t13 = _raised(t8, t12*t8, k12)
-        t9 = _power(t8, np.exp(k15*t9), k15)
-        t8 = _raised(t8, t9*t8, k17)
-        t14 = 1.0 - k4*(c1*t11 + c2*t13 + c3*t8)
-        t15 = _power(t14, np.exp(k18*np.log(t14)), k18)
-        t16 = _raised(t14, t15*(t14*t14), beta)
-        m = delta_rho*t16
-        t17 = (delta_rho <= 1e-14) | (t1 & (m == 0.0))
-        t18 = -delta_rho
-        t19 = t18 > 0.0
-        depth = np.where(t19, t18, 0.0)
-        t18 = k20*depth
-        t20 = depth - 1.0
-
-        def equation(u_trial):
-            t21 = np.log(u_trial)
-            t22 = _power(u_trial, np.exp(k24*t21), k24)
-            t23 = _power(u_trial, np.exp(k28*t21), k28)
-            t24 = _raised(u_trial, t23*u_trial, k29)
-            t21 = _power(u_trial, np.exp(k30*t21), k30)
-            t25 = t21*t21*u_trial
-            t26 = _raised(u_trial, t25*u_trial, k31)
-            t27 = t25*t25*u_trial
-            t28 = _raised(u_trial, t27*u_trial, k32)
-            t29 = d7*t28
-            t29 = a1 + k21*u_trial + d3*_raised(u_trial, t22*u_trial, k23) + d4*t24 + d5*t26 + t29
-            t30 = t25*t21*u_trial
-            t31 = _raised(u_trial, t30*u_trial, k33)
-            t29 = (t29 - d6*t31)*t20
-            t32 = _raised(u_trial, t21*u_trial, k5)
-            t33 = t32 - 1.0
-            t34 = 1.0/t33
-            t35 = np.exp(a0*(t26*t34))
-            t36 = t23*t22
-            t28 = a1 + k34*t24 + k37*_raised(u_trial, t36*u_trial, k40) + k41*t26 + k42*t28
-            t24 = t25*t27*u_trial
-            t37 = t34*t34
-            t38 = k46*(t32*t34) - a0*(t26*t37)
-            t39 = t25*t30*u_trial
-            t40 = t25*t39*u_trial
-            t41 = a7*_raised(u_trial, t40*u_trial, k48)
-            t42 = t21*t23*u_trial
-            t43 = a2*_raised(u_trial, t42*u_trial, k49)
-            t44 = t21*t36*u_trial
-            t45 = a3*_raised(u_trial, t44*u_trial, k51)
-            t45 = a1*t32 + a5*t31 + a6*_raised(u_trial, t39*u_trial, k47) + t41 - t43 - t45
-            t26 = t45 - a4*t26 - 1.0
-            t32 = t28 + k43*_raised(u_trial, t24*u_trial, k44) - k45*t32 + t38*t26
-            t28 = t35*t32
-            t45 = t33*t28
-            t43 = t29 - t45
-            t25 = _raised(u_trial, t25, k55)
-            t27 = _raised(u_trial, t27, k57)
-            t30 = _raised(u_trial, t30, k61)
-            t22 = t20*(k21 + k53*t22 + k54*t25 + k56*t27 - k59*t23 - k60*t30)
-            t26 = (k63*(t21*t34) + k63*(t30*(t34*t37)) - k64*(t25*t37))*t26
-            t44 = k65*t21 + k66*_raised(u_trial, t42, k68) + k69*_raised(u_trial, t44, k71)
-            t40 = k78*_raised(u_trial, t40, k79)
-            t40 = t38*(t44 + k73*t30 + k75*_raised(u_trial, t39, k76) + t40 - k80*t25)
-            t27 = k88*t27
-            t27 = k82*t23 + k84*_raised(u_trial, t36, k86) + k80*t21 - k87*t25 - t27
-            t24 = t27 - k89*_raised(u_trial, t24, k90)
-            t24 = t33*(t35*((k63*(t25*t34) - k62*(t30*t37))*t32 + t26 + t40 - t24))
-            t24 = t22 - k5*(t21*t28) - t24
-            t45 = np.abs(t29) + np.abs(t45)
-            return t43, t24, t45
-
-        u = _solve(equation, t18, 0.0, 1.0)
-        m_2 = -k19*u
-        t46 = (delta_rho >= -1e-14) | (t1 & (m_2 == 0.0))
-        t47 = (t6 | ((t7 | (t1 & (delta_rho == 0.0))) & t17)) & t46
-        depth_rho = np.where(t19, k91, 0.0)
-        t18 = np.log(u)
-        t48 = _power(u, np.exp(k92*t18), k92)
-        t49 = u*u
-        t50 = _power(u, np.exp(k93*t18), k93)
-        t51 = _raised(u, t50*t49, k29)
-        t18 = _power(u, np.exp(k94*t18), k94)
-        t52 = t18*t18*t49
-        t53 = _raised(u, t52*t49, k31)
-        t54 = a1 + k21*u + d3*_raised(u, t48*t49, k23) + d4*t51 + d5*t53
-        t55 = t52*t52*t49
-        t56 = _raised(u, t55*t49, k32)
-        t57 = t52*t18*t49
-        t58 = _raised(u, t57*t49, k33)
-        t54 = t54 + d7*t56 - d6*t58
-        t59 = _raised(u, t18*u, k30)
-        t60 = _raised(u, t18*t49, k5)
-        t61 = t60 - 1.0
-        t62 = 1.0/t61
-        t63 = np.exp(a0*(t53*t62))
-        t64 = t50*t48*u
-        t56 = a1 + k34*t51 + k37*_raised(u, t64*t49, k40) + k41*t53 + k42*t56
-        t51 = t52*t55*t49
-        t56 = t56 + k43*_raised(u, t51*t49, k44) - k45*t60
-        t65 = t62*t62
-        t66 = k46*(t60*t62) - a0*(t53*t65)
-        t67 = t52*t57*t49
-        t68 = t52*t67*t49
-        t69 = a7*_raised(u, t68*t49, k48)
-        t70 = t18*t50*t49
-        t71 = a2*_raised(u, t70*t49, k49)
-        t72 = t18*t64*t49
-        t73 = a3*_raised(u, t72*t49, k51)
-        t73 = a1*t60 + a5*t58 + a6*_raised(u, t67*t49, k47) + t69 - t71 - t73
-        t53 = t73 - a4*t53 - 1.0
-        t73 = t56 + t66*t53
-        t71 = t63*t73
-        t69 = _raised(u, t52*u, k55)
-        t49 = _raised(u, t57*u, k61)
-        t58 = k63*(t69*t62) - k62*(t49*t65)
-        t60 = t58*t73
-        t74 = t62*t65
-        t75 = k63*(t59*t62) + k63*(t49*t74) - k64*(t69*t65)
-        t76 = t75*t53
-        t77 = k69*_raised(u, t72*u, k71)
-        t78 = k75*_raised(u, t67*u, k76)
-        t78 = k65*t59 + k66*_raised(u, t70*u, k68) + t77 + k73*t49 + t78
-        t78 = t78 + k78*_raised(u, t68*u, k79) - k80*t69
-        t77 = t66*t78
-        t79 = _raised(u, t50*u, k28)
-        t80 = _raised(u, t55*u, k57)
-        t81 = k88*t80
-        t81 = k82*t79 + k84*_raised(u, t64*u, k86) + k80*t59 - k87*t69 - t81
-        t81 = t81 - k89*_raised(u, t51*u, k90)
-        t82 = t63*(t60 + t76 + t77 - t81)
-        t79 = k21 + k53*_raised(u, t48*u, k24) + k54*t69 + k56*t80 - k59*t79
-        t49 = t79 - k60*t49
-        t79 = 1.0/(k5*(t59*t71) + t61*t82 - t20*t49)
-        u_rho = depth_rho*t54*t79
-        t13 = k96*t11 + k97*t8 - k98*t13
-        t14 = _raised(t14, t15*t14, k99)
-        t16 = np.where(t7, k2*t16 + k95*(t13*t14), k2)
-        m_rho = np.where(t6, -k19*u_rho, t16)
-        m_3 = np.where(t6, m_2, np.where(t7, m, delta_rho))
-        t16 = np.abs(m_3)
-        t8 = np.log(t16)
-        t11 = _power(t16, np.exp(k94*t8), k94)
-        t80 = t16*t16
-        tau_s = _raised(t16, t11*t80, k5)
-        t69 = tau + x3*tau_s
-        t83 = _power(t69, np.exp(k104*np.log(t69)), k104)
-        t84 = _raised(t69, t83*(t69*t69), k106)
-        t85 = np.sign(m_3)
-        t69 = _raised(t69, t83*t69, k111)
-        t8 = _power(t16, np.exp(k121*t8), k121)
-        t86 = k120*_raised(t16, t8*t16, k68)
-        t86 = k103*(m_3*t84) - t85*(k109*(t69*_raised(t16, t11*(t16*t80), k112)) + t86)
-        t87 = tau + x1*tau_s
-        t88 = _power(t87, np.exp(k124*np.log(t87)), k124)
-        t89 = _raised(t87, t88*t87, k110)
-        t90 = tau + x2*tau_s
-        t91 = _power(t90, np.exp(k124*np.log(t90)), k124)
-        t92 = _raised(t90, t91*t90, k110)
-        t85 = _raised(t16, t11*t16, k30)*(t85*(k123*t89 - k126*t92))
-        t93 = np.where(t47, 0.0, m_rho*t86 - a_star*(m_rho*t85))
-        t94 = 1.0/rho_trial
-        t87 = _raised(t87, t88*(t87*t87), k105)
-        t87 = a_star*(epsilon*_raised(t90, t91*(t90*t90), k105) - t87)
-        t87 = b_star*(m_3*m_3*t84) + c*_raised(t16, t8*t80, k49) - t87
-        t87 = A*np.where(t47, t2, t87) + t3 - t4 - 1.0
-        t90 = k1*t93 - pc*(t94*t87)
-        t95 = rho_trial*t90
-        t96 = t95 - p
-        t97 = m_rho*m_rho
-        t98 = t11*t11*t80
-        t69 = k130*(t69*tau_s)
-        t69 = k128*(t83*_raised(t16, t98*t80, k31)) + k129*t8 + k103*t84 - t69
-        t84 = u_rho*t58
-        t8 = u_rho*t75
-        t80 = u_rho*t78
-        t83 = u_rho*t81
-        t73 = k5*(t59*(t63*(t84*t73 + t8*t53 + t66*t80 - t83)))
-        t52 = _raised(u, t52, k135)
-        t55 = _raised(u, t55, k137)
-        t57 = _raised(u, t57, k139)
-        t48 = t20*(u_rho*(k132*t48 + k133*t50 + k134*t52 + k136*t55 - k138*t57))
-        t48 = u_rho*(k131*(t18*t71) + k5*(t59*t82)) + t73 - depth_rho*t49 - t48
-        t73 = k143*(t52*t65) + k144*(t55*(t62*t74)) - k146*(t57*t74) - k147*(t18*t62)
-        t62 = u_rho*(k148*(t57*t65) - k141*(t55*t74) - k149*(t52*t62))
-        t73 = t84*(t81 - t60 - t76 - t77) + t53*(u_rho*t73 + t62*t66 - t8*t58)
-        t68 = k154*_raised(u, t68, k155)
-        t70 = k156*_raised(u, t70, k121)
-        t72 = k157*_raised(u, t72, k158)
-        t72 = k150*t18 + k151*t57 + k152*_raised(u, t67, k153) + t68 - t70 - t72
-        t72 = t66*(u_rho*(t72 - k159*t52))
-        t72 = t73 + t56*t62 + t58*t83 - t80*(t75 + t58*t66) - t8*t78 - t72
-        t51 = k165*_raised(u, t51, k166)
-        t51 = k160*t50 + k161*_raised(u, t64, k162) + k163*t52 + k164*t55 + t51
-        t18 = t54*(t48 - t61*(t63*(t72 - u_rho*(t51 - k167*t18))))*(t79*t79)
-        u_rho_rho = depth_rho*(u_rho*t49*t79 - t18)
-        t18 = np.sign(delta_rho)
-        t79 = k95*(t18*(k171*t10 + k172*t12 + k173*t9)*t14)
-        t79 = t18*(k96*t10 + k97*t9 - k98*t12)*(k168*t14 + k169*(t13*t15)) - t79
-        m_rho_rho = np.where(t6, -k19*u_rho_rho, np.where(t7, t79, 0.0))
-        t88 = _raised(t16, t98, k135)*(k176*t91 - k177*t88)
-        t85 = a_star*(t97*(t11*(k174*t89 - k175*t92) + t88) + m_rho_rho*t85)
-        t85 = k1*np.where(t47, 0.0, t97*t69 + m_rho_rho*t86 - t85)
-        t87 = t90 - rho_trial*(k1*(t94*t93) - t85 - pc*(t94*t94*t87))
-        t95 = t5 + np.abs(t95)
-        return t96, t87, t95
+        d = _derivatives(T, rho_trial, k)
+        rho_pv = rho_trial*d.pv
+        rho_pv_minus_p = rho_pv - p
+        pv_plus_rho_pv_rho = d.pv + rho_trial*d.pv_rho
+        sum_e7c3 = abs_p + np.abs(rho_pv)
+        return rho_pv_minus_p, pv_plus_rho_pv_rho, sum_e7c3
 
     rho = _solve(equation, guess, low, high)
-    return (rho,)
+    return rho
 
 
-def saturation_density(
-    T, guess, low, high, *, Tc, pc=None, rhoc, A=None, x1=None, x2=None, x3=None, A2=None, B2=None,
-    B3=None, B4=None, B5=None, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5, a6, a7, d3, d4, d5, d6, d7,
-    alpha=0.11, beta=0.325, Delta=0.5,
-):
+def saturation_density(T, guess, low, high, **parameters):
     """The density at the saturation line, kg/m3, between two bounds; NaN if there is none."""
-    return _evaluate(
-        _saturation_density_block, T, guess, low, high, Tc, rhoc, x0, c1, c2, c3, a0, a1, a2, a3,
-        a4, a5, a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
-    )[0]
-
-
-def _saturation_density_block(
-    T, guess, low, high, Tc, rhoc, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5, a6, a7, d3, d4, d5, d6,
-    d7, alpha, beta, Delta,
-):
-    # 427 operations per point
-
-    # From the parameters alone
-    k1 = 1.0/Tc
-    k2 = 1.0/rhoc
-    k3 = np.power(x0, -beta)
-    k4 = np.power(x0, beta)
-    k5 = k3*a1
-    k6 = beta + Delta
-    k7 = k6/beta
-    k8 = k7 - 1.0
-    k9 = alpha - 1.0
-    k10 = k9/beta
-    k11 = -(k10 + 1.0)
-    k12 = -k10
-    k13 = 1.0/beta
-    k14 = k13 - 1.0
-    k15 = 2.0*k13
-    k16 = 4.0*k13
-    k17 = 3.0*k13
-    k18 = alpha - 2.0
-    k19 = a2*k18
-    k20 = alpha - Delta
-    k21 = k20 - 2.0
-    k22 = a3*k21
-    k23 = k20 - 1.0
-    k24 = k23/beta
-    k25 = -k24
-    k26 = 3.0*a5
-    k27 = 5.0*a6
-    k28 = 7.0*a7
-    k29 = 6.0*k13
-    k30 = 2.0*a4
-    k31 = 2.0*a0
-    k32 = 5.0*k13
-    k33 = 7.0*k13
-    k34 = k18/beta
-    k35 = -k34
-    k36 = k21/beta
-    k37 = -k36
-    k38 = d3*k6/beta
-    k39 = 2.0*(d5/beta)
-    k40 = k15 - 1.0
-    k41 = 4.0*(d7/beta)
-    k42 = k16 - 1.0
-    k43 = d4*k9/beta
-    k44 = 3.0*(d6/beta)
-    k45 = k17 - 1.0
-    k46 = a0/beta
-    k47 = 2.0*k46
-    k48 = 4.0*k46
-    k49 = a1/beta
-    k50 = k19/beta
-    k51 = -(k34 + 1.0)
-    k52 = k22/beta
-    k53 = -(k36 + 1.0)
-    k54 = a5/beta
-    k55 = 3.0*k54
-    k56 = a6/beta
-    k57 = 5.0*k56
-    k58 = k32 - 1.0
-    k59 = a7/beta
-    k60 = 7.0*k59
-    k61 = k33 - 1.0
-    k62 = 2.0*(a4/beta)
-    k63 = k19*k9/beta
-    k64 = k22*k23/beta
-    k65 = -(k24 + 1.0)
-    k66 = 6.0*k54
-    k67 = 20.0*k56
-    k68 = 42.0*k59
-    k69 = k29 - 1.0
-    k70 = 1.0/x0
-    k71 = k13 + k34 + 1.0
-    k72 = -k71
-    k73 = 0.5*k13
-    k74 = alpha/beta + k13 + k34 + 1.0
-    k75 = -k74
-    k76 = beta - 1.0
-    k77 = x0/beta
-    k78 = -k2
-    k79 = beta/x0
-    k80 = c1*k71/rhoc
-    k81 = c3*k74/rhoc
-    k82 = 0.5*(c2/(rhoc*beta))
-
-    # For each point
-    tau = k1*(T - Tc)
-    t1 = np.abs(tau)
+    k = _constants(parameters)
+    tau = k.inv_Tc*(T - k.Tc)
+    abs_tau = np.abs(tau)
 
     def equation(rho_trial):
-        delta_rho = k2*(rho_trial - rhoc)
-        t2 = delta_rho < -1e-14
-        t3 = -delta_rho
-        t4 = t3 > 0.0
-        depth = np.where(t4, t3, 0.0)
-        t3 = k4*depth
-        t5 = depth - 1.0
+        delta_rho = k.inv_rhoc*(rho_trial - k.rhoc)
+        delta_rho_lt_m1em14 = delta_rho < -1e-14
+        minus_delta_rho = -delta_rho
+        minus_delta_rho_gt_0 = minus_delta_rho > 0.0
+        depth = np.where(minus_delta_rho_gt_0, minus_delta_rho, 0.0)
+        x0_pow_beta_depth = k.x0_pow_beta*depth
+        depth_minus_1 = depth - 1.0
 
         def equation(u_trial):
-            t6 = np.log(u_trial)
-            t7 = _power(u_trial, np.exp(k8*t6), k8)
-            t8 = _power(u_trial, np.exp(k11*t6), k11)
-            t9 = _raised(u_trial, t8*u_trial, k12)
-            t6 = _power(u_trial, np.exp(k14*t6), k14)
-            t10 = t6*t6*u_trial
-            t11 = _raised(u_trial, t10*u_trial, k15)
-            t12 = t10*t10*u_trial
-            t13 = _raised(u_trial, t12*u_trial, k16)
-            t14 = d7*t13
-            t14 = a1 + k5*u_trial + d3*_raised(u_trial, t7*u_trial, k7) + d4*t9 + d5*t11 + t14
-            t15 = t10*t6*u_trial
-            t16 = _raised(u_trial, t15*u_trial, k17)
-            t14 = (t14 - d6*t16)*t5
-            t17 = _raised(u_trial, t6*u_trial, k13)
-            t18 = t17 - 1.0
-            t19 = 1.0/t18
-            t20 = np.exp(a0*(t11*t19))
-            t21 = t8*t7
-            t13 = a1 + k19*t9 + k22*_raised(u_trial, t21*u_trial, k25) + k26*t11 + k27*t13
-            t9 = t10*t12*u_trial
-            t22 = t19*t19
-            t23 = k31*(t17*t19) - a0*(t11*t22)
-            t24 = t10*t15*u_trial
-            t25 = t10*t24*u_trial
-            t26 = a7*_raised(u_trial, t25*u_trial, k33)
-            t27 = t6*t8*u_trial
-            t28 = a2*_raised(u_trial, t27*u_trial, k35)
-            t29 = t6*t21*u_trial
-            t30 = a3*_raised(u_trial, t29*u_trial, k37)
-            t30 = a1*t17 + a5*t16 + a6*_raised(u_trial, t24*u_trial, k32) + t26 - t28 - t30
-            t11 = t30 - a4*t11 - 1.0
-            t17 = t13 + k28*_raised(u_trial, t9*u_trial, k29) - k30*t17 + t23*t11
-            t13 = t20*t17
-            t30 = t18*t13
-            t28 = t14 - t30
-            t10 = _raised(u_trial, t10, k40)
-            t12 = _raised(u_trial, t12, k42)
-            t15 = _raised(u_trial, t15, k45)
-            t7 = t5*(k5 + k38*t7 + k39*t10 + k41*t12 - k43*t8 - k44*t15)
-            t11 = (k47*(t6*t19) + k47*(t15*(t19*t22)) - k48*(t10*t22))*t11
-            t29 = k49*t6 + k50*_raised(u_trial, t27, k51) + k52*_raised(u_trial, t29, k53)
-            t25 = k60*_raised(u_trial, t25, k61)
-            t25 = t23*(t29 + k55*t15 + k57*_raised(u_trial, t24, k58) + t25 - k62*t10)
-            t12 = k67*t12
-            t12 = k63*t8 + k64*_raised(u_trial, t21, k65) + k62*t6 - k66*t10 - t12
-            t9 = t12 - k68*_raised(u_trial, t9, k69)
-            t9 = t18*(t20*((k47*(t10*t19) - k46*(t15*t22))*t17 + t11 + t25 - t9))
-            t9 = t7 - k13*(t6*t13) - t9
-            t30 = np.abs(t14) + np.abs(t30)
-            return t28, t9, t30
+            log_u = np.log(u_trial)
+            u_pow_7f08 = _power(u_trial, np.exp(k.sum_7f08*log_u), k.sum_7f08)
+            u_pow_9122 = _power(u_trial, np.exp(k.sum_9122*log_u), k.sum_9122)
+            u_pow_5f95 = _raised(u_trial, u_pow_9122*u_trial, k.sum_5f95)
+            u_pow_55cd = _power(u_trial, np.exp(k.inv_beta_minus_1*log_u), k.inv_beta_minus_1)
+            product_3974 = u_pow_55cd*u_pow_55cd*u_trial
+            u_pow_2_inv_beta = _raised(u_trial, product_3974*u_trial, k.two_inv_beta)
+            product_cb11 = product_3974*product_3974*u_trial
+            u_pow_4_inv_beta = _raised(u_trial, product_cb11*u_trial, k.four_inv_beta)
+            product_f465 = product_3974*u_pow_55cd*u_trial
+            u_pow_3_inv_beta = _raised(u_trial, product_f465*u_trial, k.three_inv_beta)
+            product_3050 = (
+                k.a1
+                + k.x0_pow_minus_beta_a1*u_trial
+                + k.d3*_raised(u_trial, u_pow_7f08*u_trial, k.ratio_c0fd)
+                + k.d4*u_pow_5f95
+                + k.d5*u_pow_2_inv_beta
+                + k.d7*u_pow_4_inv_beta
+                - k.d6*u_pow_3_inv_beta
+            )*depth_minus_1
+            u_pow_inv_beta = _raised(u_trial, u_pow_55cd*u_trial, k.inv_beta)
+            u_pow_inv_beta_minus_1 = u_pow_inv_beta - 1.0
+            ratio_c97a = 1.0/u_pow_inv_beta_minus_1
+            exp_e811 = np.exp(k.a0*u_pow_2_inv_beta*ratio_c97a)
+            product_5cfd = u_pow_9122*u_pow_7f08
+            product_7ce4 = product_3974*product_cb11*u_trial
+            base_c97a_pow_2 = ratio_c97a*ratio_c97a
+            sum_d041 = (
+                k.two_a0*u_pow_inv_beta*ratio_c97a
+                - k.a0*u_pow_2_inv_beta*base_c97a_pow_2
+            )
+            product_8c61 = product_3974*product_f465*u_trial
+            product_bc35 = product_3974*product_8c61*u_trial
+            product_8b9a = u_pow_55cd*u_pow_9122*u_trial
+            product_16d4 = u_pow_55cd*product_5cfd*u_trial
+            sum_a1a0 = (
+                k.a1*u_pow_inv_beta
+                + k.a5*u_pow_3_inv_beta
+                + k.a6*_raised(u_trial, product_8c61*u_trial, k.v5_inv_beta)
+                + k.a7*_raised(u_trial, product_bc35*u_trial, k.v7_inv_beta)
+                - k.a2*_raised(u_trial, product_8b9a*u_trial, k.sum_bac8)
+                - k.a3*_raised(u_trial, product_16d4*u_trial, k.sum_f1b1)
+                - k.a4*u_pow_2_inv_beta
+                - 1.0
+            )
+            sum_e611 = (
+                k.a1
+                + k.product_d844*u_pow_5f95
+                + k.product_81f1*_raised(u_trial, product_5cfd*u_trial, k.sum_f35f)
+                + k.three_a5*u_pow_2_inv_beta
+                + k.v5_a6*u_pow_4_inv_beta
+                + k.v7_a7*_raised(u_trial, product_7ce4*u_trial, k.v6_inv_beta)
+                - k.two_a4*u_pow_inv_beta
+                + sum_d041*sum_a1a0
+            )
+            product_deb1 = exp_e811*sum_e611
+            product_8cdc = u_pow_inv_beta_minus_1*product_deb1
+            sum_d5a5 = product_3050 - product_8cdc
+            u_pow_b416 = _raised(u_trial, product_3974, k.two_inv_beta_minus_1)
+            u_pow_dd39 = _raised(u_trial, product_cb11, k.four_inv_beta_minus_1)
+            u_pow_f1d5 = _raised(u_trial, product_f465, k.three_inv_beta_minus_1)
+            sum_d2f6 = (
+                depth_minus_1*(
+                    k.x0_pow_minus_beta_a1
+                    + k.ratio_6412*u_pow_7f08
+                    + k.two_d5_over_beta*u_pow_b416
+                    + k.four_d7_over_beta*u_pow_dd39
+                    - k.ratio_8a3b*u_pow_9122
+                    - k.three_d6_over_beta*u_pow_f1d5
+                )
+                - k.inv_beta*u_pow_55cd*product_deb1
+                - u_pow_inv_beta_minus_1*exp_e811*(
+                    (
+                        k.two_a0_over_beta*u_pow_b416*ratio_c97a
+                        - k.a0_over_beta*u_pow_f1d5*base_c97a_pow_2
+                    )*sum_e611
+                    + (
+                        k.two_a0_over_beta*u_pow_55cd*ratio_c97a
+                        + k.two_a0_over_beta*u_pow_f1d5*base_c97a_pow_2*ratio_c97a
+                        - k.four_a0_over_beta*u_pow_b416*base_c97a_pow_2
+                    )*sum_a1a0
+                    + sum_d041*(
+                        k.a1_over_beta*u_pow_55cd
+                        + k.ratio_492b*_raised(u_trial, product_8b9a, k.sum_2841)
+                        + k.ratio_2f3b*_raised(u_trial, product_16d4, k.sum_504d)
+                        + k.three_a5_over_beta*u_pow_f1d5
+                        + k.v5_a6_over_beta*_raised(
+                            u_trial, product_8c61, k.v5_inv_beta_minus_1
+                        )
+                        + k.v7_a7_over_beta*_raised(
+                            u_trial, product_bc35, k.v7_inv_beta_minus_1
+                        )
+                        - k.two_a4_over_beta*u_pow_b416
+                    )
+                    - (
+                        k.ratio_bf64*u_pow_9122
+                        + k.ratio_fa6d*_raised(u_trial, product_5cfd, k.sum_cfc8)
+                        + k.two_a4_over_beta*u_pow_55cd
+                        - k.v6_a5_over_beta*u_pow_b416
+                        - k.v20_a6_over_beta*u_pow_dd39
+                        - k.v42_a7_over_beta*_raised(
+                            u_trial, product_7ce4, k.v6_inv_beta_minus_1
+                        )
+                    )
+                )
+            )
+            sum_fd15 = np.abs(product_3050) + np.abs(product_8cdc)
+            return sum_d5a5, sum_d2f6, sum_fd15
 
-        u = _solve(equation, t3, 0.0, 1.0)
-        t31 = delta_rho > 1e-14
-        t3 = np.abs(delta_rho)
-        t32 = np.log(t3)
-        t33 = _power(t3, np.exp(k72*t32), k72)
-        t34 = _power(t3, np.exp(k73*t32), k73)
-        t32 = _power(t3, np.exp(k75*t32), k75)
-        t3 = 1.0 - k70*(c1*t33 + c2*t34 + c3*t32)
-        t35 = _power(t3, np.exp(k76*np.log(t3)), k76)
-        t3 = _raised(t3, t35*t3, beta)
-        m = np.where(t2, -k3*u, np.where(t31, delta_rho*t3, delta_rho))
-        t36 = np.abs(m)
-        t37 = _power(t36, np.exp(k14*np.log(t36)), k14)
-        tau_s = _raised(t36, t37*t36, k13)
-        t36 = x0*tau_s
-        t38 = tau + t36
-        depth_rho = np.where(t4, k78, 0.0)
-        t39 = np.log(u)
-        t40 = _power(u, np.exp(k8*t39), k8)
-        t41 = _power(u, np.exp(k11*t39), k11)
-        t42 = _raised(u, t41*u, k12)
-        t39 = _power(u, np.exp(k14*t39), k14)
-        t43 = t39*t39*u
-        t44 = _raised(u, t43*u, k15)
-        t45 = t43*t43*u
-        t46 = _raised(u, t45*u, k16)
-        t47 = d7*t46
-        t47 = a1 + k5*u + d3*_raised(u, t40*u, k7) + d4*t42 + d5*t44 + t47
-        t48 = t43*t39*u
-        t49 = _raised(u, t48*u, k17)
-        t50 = _raised(u, t39*u, k13)
-        t51 = t50 - 1.0
-        t52 = 1.0/t51
-        t53 = np.exp(a0*(t44*t52))
-        t54 = t41*t40
-        t46 = a1 + k19*t42 + k22*_raised(u, t54*u, k25) + k26*t44 + k27*t46
-        t42 = t43*t45*u
-        t55 = t52*t52
-        t56 = k31*(t50*t52) - a0*(t44*t55)
-        t57 = t43*t48*u
-        t58 = t43*t57*u
-        t59 = a7*_raised(u, t58*u, k33)
-        t60 = t39*t41*u
-        t61 = a2*_raised(u, t60*u, k35)
-        t62 = t39*t54*u
-        t63 = a3*_raised(u, t62*u, k37)
-        t63 = a1*t50 + a5*t49 + a6*_raised(u, t57*u, k32) + t59 - t61 - t63
-        t44 = t63 - a4*t44 - 1.0
-        t50 = t46 + k28*_raised(u, t42*u, k29) - k30*t50 + t56*t44
-        t43 = _raised(u, t43, k40)
-        t48 = _raised(u, t48, k45)
-        t44 = (k47*(t39*t52) + k47*(t48*(t52*t55)) - k48*(t43*t55))*t44
-        t62 = k49*t39 + k50*_raised(u, t60, k51) + k52*_raised(u, t62, k53)
-        t58 = k60*_raised(u, t58, k61)
-        t58 = t56*(t62 + k55*t48 + k57*_raised(u, t57, k58) + t58 - k62*t43)
-        t45 = _raised(u, t45, k42)
-        t57 = k67*t45
-        t57 = k63*t41 + k64*_raised(u, t54, k65) + k62*t39 - k66*t43 - t57
-        t42 = t57 - k68*_raised(u, t42, k69)
-        t42 = t51*(t53*((k47*(t43*t52) - k46*(t48*t55))*t50 + t44 + t58 - t42))
-        t48 = t5*(k5 + k38*t40 + k39*t43 + k41*t45 - k43*t41 - k44*t48)
-        u_rho = depth_rho*(t47 - d6*t49)*(1.0/(k13*(t39*(t53*t50)) + t42 - t48))
-        t35 = k2*t3 + k79*((k80*t33 + k81*t32 - k82*t34)*t35)
-        m_rho = np.where(t2, -k3*u_rho, np.where(t31, t35, k2))
-        t37 = k77*(m_rho*t37*np.sign(m))
-        t36 = t1 + np.abs(t36)
-        return t38, t37, t36
+        u = _solve(equation, x0_pow_beta_depth, 0.0, 1.0)
+        delta_rho_gt_1em14 = delta_rho > 1e-14
+        abs_delta_rho = np.abs(delta_rho)
+        log_abs_delta_rho = np.log(abs_delta_rho)
+        abs_delta_rho_pow_d904 = _power(
+            abs_delta_rho, np.exp(k.sum_d904*log_abs_delta_rho), k.sum_d904
+        )
+        abs_delta_rho_pow_0_5_inv_beta = _power(
+            abs_delta_rho, np.exp(k.v0_5_inv_beta*log_abs_delta_rho), k.v0_5_inv_beta
+        )
+        abs_delta_rho_pow_9257 = _power(
+            abs_delta_rho, np.exp(k.sum_9257*log_abs_delta_rho), k.sum_9257
+        )
+        sum_0e02 = (
+            1.0
+            - k.inv_x0*(
+                k.c1*abs_delta_rho_pow_d904
+                + k.c2*abs_delta_rho_pow_0_5_inv_beta
+                + k.c3*abs_delta_rho_pow_9257
+            )
+        )
+        base_0e02_pow_beta_minus_1 = _power(
+            sum_0e02, np.exp(k.beta_minus_1*np.log(sum_0e02)), k.beta_minus_1
+        )
+        base_0e02_pow_beta = _raised(sum_0e02, base_0e02_pow_beta_minus_1*sum_0e02, k.beta)
+        m = np.where(
+            delta_rho_lt_m1em14,
+            -k.x0_pow_minus_beta*u,
+            np.where(delta_rho_gt_1em14, delta_rho*base_0e02_pow_beta, delta_rho)
+        )
+        abs_m = np.abs(m)
+        abs_m_pow_55cd = _power(
+            abs_m, np.exp(k.inv_beta_minus_1*np.log(abs_m)), k.inv_beta_minus_1
+        )
+        tau_s = _raised(abs_m, abs_m_pow_55cd*abs_m, k.inv_beta)
+        x0_tau_s = k.x0*tau_s
+        tau_plus_x0_tau_s = tau + x0_tau_s
+        depth_rho = np.where(minus_delta_rho_gt_0, k.minus_inv_rhoc, 0.0)
+        log_u_5c69 = np.log(u)
+        u_pow_7f08_248c = _power(u, np.exp(k.sum_7f08*log_u_5c69), k.sum_7f08)
+        u_pow_9122_5e3e = _power(u, np.exp(k.sum_9122*log_u_5c69), k.sum_9122)
+        u_pow_5f95_82e5 = _raised(u, u_pow_9122_5e3e*u, k.sum_5f95)
+        u_pow_55cd_ebf2 = _power(u, np.exp(k.inv_beta_minus_1*log_u_5c69), k.inv_beta_minus_1)
+        product_3974_3974 = u_pow_55cd_ebf2*u_pow_55cd_ebf2*u
+        u_pow_2_inv_beta_5243 = _raised(u, product_3974_3974*u, k.two_inv_beta)
+        product_cb11_cb11 = product_3974_3974*product_3974_3974*u
+        u_pow_4_inv_beta_fe3e = _raised(u, product_cb11_cb11*u, k.four_inv_beta)
+        product_f465_f465 = product_3974_3974*u_pow_55cd_ebf2*u
+        u_pow_3_inv_beta_b05c = _raised(u, product_f465_f465*u, k.three_inv_beta)
+        u_pow_inv_beta_2f5f = _raised(u, u_pow_55cd_ebf2*u, k.inv_beta)
+        u_pow_inv_beta_minus_1_b659 = u_pow_inv_beta_2f5f - 1.0
+        ratio_c97a_c97a = 1.0/u_pow_inv_beta_minus_1_b659
+        exp_e811_e811 = np.exp(k.a0*u_pow_2_inv_beta_5243*ratio_c97a_c97a)
+        product_5cfd_5cfd = u_pow_9122_5e3e*u_pow_7f08_248c
+        product_7ce4_7ce4 = product_3974_3974*product_cb11_cb11*u
+        base_c97a_pow_2_5828 = ratio_c97a_c97a*ratio_c97a_c97a
+        sum_d041_d041 = (
+            k.two_a0*u_pow_inv_beta_2f5f*ratio_c97a_c97a
+            - k.a0*u_pow_2_inv_beta_5243*base_c97a_pow_2_5828
+        )
+        product_8c61_8c61 = product_3974_3974*product_f465_f465*u
+        product_bc35_bc35 = product_3974_3974*product_8c61_8c61*u
+        product_8b9a_8b9a = u_pow_55cd_ebf2*u_pow_9122_5e3e*u
+        product_16d4_16d4 = u_pow_55cd_ebf2*product_5cfd_5cfd*u
+        sum_a1a0_a1a0 = (
+            k.a1*u_pow_inv_beta_2f5f
+            + k.a5*u_pow_3_inv_beta_b05c
+            + k.a6*_raised(u, product_8c61_8c61*u, k.v5_inv_beta)
+            + k.a7*_raised(u, product_bc35_bc35*u, k.v7_inv_beta)
+            - k.a2*_raised(u, product_8b9a_8b9a*u, k.sum_bac8)
+            - k.a3*_raised(u, product_16d4_16d4*u, k.sum_f1b1)
+            - k.a4*u_pow_2_inv_beta_5243
+            - 1.0
+        )
+        sum_e611_e611 = (
+            k.a1
+            + k.product_d844*u_pow_5f95_82e5
+            + k.product_81f1*_raised(u, product_5cfd_5cfd*u, k.sum_f35f)
+            + k.three_a5*u_pow_2_inv_beta_5243
+            + k.v5_a6*u_pow_4_inv_beta_fe3e
+            + k.v7_a7*_raised(u, product_7ce4_7ce4*u, k.v6_inv_beta)
+            - k.two_a4*u_pow_inv_beta_2f5f
+            + sum_d041_d041*sum_a1a0_a1a0
+        )
+        u_pow_b416_cf22 = _raised(u, product_3974_3974, k.two_inv_beta_minus_1)
+        u_pow_f1d5_a18b = _raised(u, product_f465_f465, k.three_inv_beta_minus_1)
+        u_pow_dd39_64f3 = _raised(u, product_cb11_cb11, k.four_inv_beta_minus_1)
+        u_rho = depth_rho*(
+            k.a1
+            + k.x0_pow_minus_beta_a1*u
+            + k.d3*_raised(u, u_pow_7f08_248c*u, k.ratio_c0fd)
+            + k.d4*u_pow_5f95_82e5
+            + k.d5*u_pow_2_inv_beta_5243
+            + k.d7*u_pow_4_inv_beta_fe3e
+            - k.d6*u_pow_3_inv_beta_b05c
+        )/(
+            k.inv_beta*u_pow_55cd_ebf2*exp_e811_e811*sum_e611_e611
+            + u_pow_inv_beta_minus_1_b659*exp_e811_e811*(
+                (
+                    k.two_a0_over_beta*u_pow_b416_cf22*ratio_c97a_c97a
+                    - k.a0_over_beta*u_pow_f1d5_a18b*base_c97a_pow_2_5828
+                )*sum_e611_e611
+                + (
+                    k.two_a0_over_beta*u_pow_55cd_ebf2*ratio_c97a_c97a
+                    + k.two_a0_over_beta*u_pow_f1d5_a18b*base_c97a_pow_2_5828*ratio_c97a_c97a
+                    - k.four_a0_over_beta*u_pow_b416_cf22*base_c97a_pow_2_5828
+                )*sum_a1a0_a1a0
+                + sum_d041_d041*(
+                    k.a1_over_beta*u_pow_55cd_ebf2
+                    + k.ratio_492b*_raised(u, product_8b9a_8b9a, k.sum_2841)
+                    + k.ratio_2f3b*_raised(u, product_16d4_16d4, k.sum_504d)
+                    + k.three_a5_over_beta*u_pow_f1d5_a18b
+                    + k.v5_a6_over_beta*_raised(u, product_8c61_8c61, k.v5_inv_beta_minus_1)
+                    + k.v7_a7_over_beta*_raised(u, product_bc35_bc35, k.v7_inv_beta_minus_1)
+                    - k.two_a4_over_beta*u_pow_b416_cf22
+                )
+                - (
+                    k.ratio_bf64*u_pow_9122_5e3e
+                    + k.ratio_fa6d*_raised(u, product_5cfd_5cfd, k.sum_cfc8)
+                    + k.two_a4_over_beta*u_pow_55cd_ebf2
+                    - k.v6_a5_over_beta*u_pow_b416_cf22
+                    - k.v20_a6_over_beta*u_pow_dd39_64f3
+                    - k.v42_a7_over_beta*_raised(u, product_7ce4_7ce4, k.v6_inv_beta_minus_1)
+                )
+            )
+            - depth_minus_1*(
+                k.x0_pow_minus_beta_a1
+                + k.ratio_6412*u_pow_7f08_248c
+                + k.two_d5_over_beta*u_pow_b416_cf22
+                + k.four_d7_over_beta*u_pow_dd39_64f3
+                - k.ratio_8a3b*u_pow_9122_5e3e
+                - k.three_d6_over_beta*u_pow_f1d5_a18b
+            )
+        )
+        m_rho = np.where(
+            delta_rho_lt_m1em14,
+            -k.x0_pow_minus_beta*u_rho,
+            np.where(
+                delta_rho_gt_1em14,
+                k.inv_rhoc*base_0e02_pow_beta
+                + k.beta_over_x0*(
+                    k.ratio_f2c5*abs_delta_rho_pow_d904
+                    + k.ratio_3864*abs_delta_rho_pow_9257
+                    - k.product_2284*abs_delta_rho_pow_0_5_inv_beta
+                )*base_0e02_pow_beta_minus_1,
+                k.inv_rhoc
+            )
+        )
+        product_998c = k.x0_over_beta*m_rho*abs_m_pow_55cd*np.sign(m)
+        sum_f3ad = abs_tau + np.abs(x0_tau_s)
+        return tau_plus_x0_tau_s, product_998c, sum_f3ad
 
     rho = _solve(equation, guess, low, high)
-    return (rho,)
+    return rho
 
 
+<<<<<<< HEAD
 def pseudocritical_density(
     T, guess, low, high, *, Tc, pc=None, rhoc, A=None, x1, x2, x3=None, A2=None, B2=None, B3=None,
     B4=None, B5=None, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5, a6, a7, d3, d4, d5, d6, d7,
@@ -9371,3034 +2493,768 @@ def _pseudocritical_density_block(
         t37 = k78*(m_rho*t37*np.sign(m))
         t36 = t1 + np.abs(t36)
         return t38, t37, t36
+=======
+def pseudocritical_density(T, guess, low, high, **parameters):
+    """The density at the pseudocritical line, kg/m3, between two bounds; NaN if there is none."""
+    k = _constants(parameters)
+    tau = k.inv_Tc*(T - k.Tc)
+    abs_tau = np.abs(tau)
+
+    def equation(rho_trial):
+        delta_rho = k.inv_rhoc*(rho_trial - k.rhoc)
+        delta_rho_lt_m1em14 = delta_rho < -1e-14
+        minus_delta_rho = -delta_rho
+        minus_delta_rho_gt_0 = minus_delta_rho > 0.0
+        depth = np.where(minus_delta_rho_gt_0, minus_delta_rho, 0.0)
+        x0_pow_beta_depth = k.x0_pow_beta*depth
+        depth_minus_1 = depth - 1.0
+
+        def equation(u_trial):
+            log_u = np.log(u_trial)
+            u_pow_7f08 = _power(u_trial, np.exp(k.sum_7f08*log_u), k.sum_7f08)
+            u_pow_9122 = _power(u_trial, np.exp(k.sum_9122*log_u), k.sum_9122)
+            u_pow_5f95 = _raised(u_trial, u_pow_9122*u_trial, k.sum_5f95)
+            u_pow_55cd = _power(u_trial, np.exp(k.inv_beta_minus_1*log_u), k.inv_beta_minus_1)
+            product_3974 = u_pow_55cd*u_pow_55cd*u_trial
+            u_pow_2_inv_beta = _raised(u_trial, product_3974*u_trial, k.two_inv_beta)
+            product_cb11 = product_3974*product_3974*u_trial
+            u_pow_4_inv_beta = _raised(u_trial, product_cb11*u_trial, k.four_inv_beta)
+            product_f465 = product_3974*u_pow_55cd*u_trial
+            u_pow_3_inv_beta = _raised(u_trial, product_f465*u_trial, k.three_inv_beta)
+            product_3050 = (
+                k.a1
+                + k.x0_pow_minus_beta_a1*u_trial
+                + k.d3*_raised(u_trial, u_pow_7f08*u_trial, k.ratio_c0fd)
+                + k.d4*u_pow_5f95
+                + k.d5*u_pow_2_inv_beta
+                + k.d7*u_pow_4_inv_beta
+                - k.d6*u_pow_3_inv_beta
+            )*depth_minus_1
+            u_pow_inv_beta = _raised(u_trial, u_pow_55cd*u_trial, k.inv_beta)
+            u_pow_inv_beta_minus_1 = u_pow_inv_beta - 1.0
+            ratio_c97a = 1.0/u_pow_inv_beta_minus_1
+            exp_e811 = np.exp(k.a0*u_pow_2_inv_beta*ratio_c97a)
+            product_5cfd = u_pow_9122*u_pow_7f08
+            product_7ce4 = product_3974*product_cb11*u_trial
+            base_c97a_pow_2 = ratio_c97a*ratio_c97a
+            sum_d041 = (
+                k.two_a0*u_pow_inv_beta*ratio_c97a
+                - k.a0*u_pow_2_inv_beta*base_c97a_pow_2
+            )
+            product_8c61 = product_3974*product_f465*u_trial
+            product_bc35 = product_3974*product_8c61*u_trial
+            product_8b9a = u_pow_55cd*u_pow_9122*u_trial
+            product_16d4 = u_pow_55cd*product_5cfd*u_trial
+            sum_a1a0 = (
+                k.a1*u_pow_inv_beta
+                + k.a5*u_pow_3_inv_beta
+                + k.a6*_raised(u_trial, product_8c61*u_trial, k.v5_inv_beta)
+                + k.a7*_raised(u_trial, product_bc35*u_trial, k.v7_inv_beta)
+                - k.a2*_raised(u_trial, product_8b9a*u_trial, k.sum_bac8)
+                - k.a3*_raised(u_trial, product_16d4*u_trial, k.sum_f1b1)
+                - k.a4*u_pow_2_inv_beta
+                - 1.0
+            )
+            sum_e611 = (
+                k.a1
+                + k.product_d844*u_pow_5f95
+                + k.product_81f1*_raised(u_trial, product_5cfd*u_trial, k.sum_f35f)
+                + k.three_a5*u_pow_2_inv_beta
+                + k.v5_a6*u_pow_4_inv_beta
+                + k.v7_a7*_raised(u_trial, product_7ce4*u_trial, k.v6_inv_beta)
+                - k.two_a4*u_pow_inv_beta
+                + sum_d041*sum_a1a0
+            )
+            product_deb1 = exp_e811*sum_e611
+            product_8cdc = u_pow_inv_beta_minus_1*product_deb1
+            sum_d5a5 = product_3050 - product_8cdc
+            u_pow_b416 = _raised(u_trial, product_3974, k.two_inv_beta_minus_1)
+            u_pow_dd39 = _raised(u_trial, product_cb11, k.four_inv_beta_minus_1)
+            u_pow_f1d5 = _raised(u_trial, product_f465, k.three_inv_beta_minus_1)
+            sum_d2f6 = (
+                depth_minus_1*(
+                    k.x0_pow_minus_beta_a1
+                    + k.ratio_6412*u_pow_7f08
+                    + k.two_d5_over_beta*u_pow_b416
+                    + k.four_d7_over_beta*u_pow_dd39
+                    - k.ratio_8a3b*u_pow_9122
+                    - k.three_d6_over_beta*u_pow_f1d5
+                )
+                - k.inv_beta*u_pow_55cd*product_deb1
+                - u_pow_inv_beta_minus_1*exp_e811*(
+                    (
+                        k.two_a0_over_beta*u_pow_b416*ratio_c97a
+                        - k.a0_over_beta*u_pow_f1d5*base_c97a_pow_2
+                    )*sum_e611
+                    + (
+                        k.two_a0_over_beta*u_pow_55cd*ratio_c97a
+                        + k.two_a0_over_beta*u_pow_f1d5*base_c97a_pow_2*ratio_c97a
+                        - k.four_a0_over_beta*u_pow_b416*base_c97a_pow_2
+                    )*sum_a1a0
+                    + sum_d041*(
+                        k.a1_over_beta*u_pow_55cd
+                        + k.ratio_492b*_raised(u_trial, product_8b9a, k.sum_2841)
+                        + k.ratio_2f3b*_raised(u_trial, product_16d4, k.sum_504d)
+                        + k.three_a5_over_beta*u_pow_f1d5
+                        + k.v5_a6_over_beta*_raised(
+                            u_trial, product_8c61, k.v5_inv_beta_minus_1
+                        )
+                        + k.v7_a7_over_beta*_raised(
+                            u_trial, product_bc35, k.v7_inv_beta_minus_1
+                        )
+                        - k.two_a4_over_beta*u_pow_b416
+                    )
+                    - (
+                        k.ratio_bf64*u_pow_9122
+                        + k.ratio_fa6d*_raised(u_trial, product_5cfd, k.sum_cfc8)
+                        + k.two_a4_over_beta*u_pow_55cd
+                        - k.v6_a5_over_beta*u_pow_b416
+                        - k.v20_a6_over_beta*u_pow_dd39
+                        - k.v42_a7_over_beta*_raised(
+                            u_trial, product_7ce4, k.v6_inv_beta_minus_1
+                        )
+                    )
+                )
+            )
+            sum_fd15 = np.abs(product_3050) + np.abs(product_8cdc)
+            return sum_d5a5, sum_d2f6, sum_fd15
+
+        u = _solve(equation, x0_pow_beta_depth, 0.0, 1.0)
+        delta_rho_gt_1em14 = delta_rho > 1e-14
+        abs_delta_rho = np.abs(delta_rho)
+        log_abs_delta_rho = np.log(abs_delta_rho)
+        abs_delta_rho_pow_d904 = _power(
+            abs_delta_rho, np.exp(k.sum_d904*log_abs_delta_rho), k.sum_d904
+        )
+        abs_delta_rho_pow_0_5_inv_beta = _power(
+            abs_delta_rho, np.exp(k.v0_5_inv_beta*log_abs_delta_rho), k.v0_5_inv_beta
+        )
+        abs_delta_rho_pow_9257 = _power(
+            abs_delta_rho, np.exp(k.sum_9257*log_abs_delta_rho), k.sum_9257
+        )
+        sum_0e02 = (
+            1.0
+            - k.inv_x0*(
+                k.c1*abs_delta_rho_pow_d904
+                + k.c2*abs_delta_rho_pow_0_5_inv_beta
+                + k.c3*abs_delta_rho_pow_9257
+            )
+        )
+        base_0e02_pow_beta_minus_1 = _power(
+            sum_0e02, np.exp(k.beta_minus_1*np.log(sum_0e02)), k.beta_minus_1
+        )
+        base_0e02_pow_beta = _raised(sum_0e02, base_0e02_pow_beta_minus_1*sum_0e02, k.beta)
+        m = np.where(
+            delta_rho_lt_m1em14,
+            -k.x0_pow_minus_beta*u,
+            np.where(delta_rho_gt_1em14, delta_rho*base_0e02_pow_beta, delta_rho)
+        )
+        abs_m = np.abs(m)
+        abs_m_pow_55cd = _power(
+            abs_m, np.exp(k.inv_beta_minus_1*np.log(abs_m)), k.inv_beta_minus_1
+        )
+        tau_s = _raised(abs_m, abs_m_pow_55cd*abs_m, k.inv_beta)
+        x1_tau_s = k.x1*tau_s
+        tau_plus_x1_tau_s = tau + x1_tau_s
+        depth_rho = np.where(minus_delta_rho_gt_0, k.minus_inv_rhoc, 0.0)
+        log_u_5c69 = np.log(u)
+        u_pow_7f08_248c = _power(u, np.exp(k.sum_7f08*log_u_5c69), k.sum_7f08)
+        u_pow_9122_5e3e = _power(u, np.exp(k.sum_9122*log_u_5c69), k.sum_9122)
+        u_pow_5f95_82e5 = _raised(u, u_pow_9122_5e3e*u, k.sum_5f95)
+        u_pow_55cd_ebf2 = _power(u, np.exp(k.inv_beta_minus_1*log_u_5c69), k.inv_beta_minus_1)
+        product_3974_3974 = u_pow_55cd_ebf2*u_pow_55cd_ebf2*u
+        u_pow_2_inv_beta_5243 = _raised(u, product_3974_3974*u, k.two_inv_beta)
+        product_cb11_cb11 = product_3974_3974*product_3974_3974*u
+        u_pow_4_inv_beta_fe3e = _raised(u, product_cb11_cb11*u, k.four_inv_beta)
+        product_f465_f465 = product_3974_3974*u_pow_55cd_ebf2*u
+        u_pow_3_inv_beta_b05c = _raised(u, product_f465_f465*u, k.three_inv_beta)
+        u_pow_inv_beta_2f5f = _raised(u, u_pow_55cd_ebf2*u, k.inv_beta)
+        u_pow_inv_beta_minus_1_b659 = u_pow_inv_beta_2f5f - 1.0
+        ratio_c97a_c97a = 1.0/u_pow_inv_beta_minus_1_b659
+        exp_e811_e811 = np.exp(k.a0*u_pow_2_inv_beta_5243*ratio_c97a_c97a)
+        product_5cfd_5cfd = u_pow_9122_5e3e*u_pow_7f08_248c
+        product_7ce4_7ce4 = product_3974_3974*product_cb11_cb11*u
+        base_c97a_pow_2_5828 = ratio_c97a_c97a*ratio_c97a_c97a
+        sum_d041_d041 = (
+            k.two_a0*u_pow_inv_beta_2f5f*ratio_c97a_c97a
+            - k.a0*u_pow_2_inv_beta_5243*base_c97a_pow_2_5828
+        )
+        product_8c61_8c61 = product_3974_3974*product_f465_f465*u
+        product_bc35_bc35 = product_3974_3974*product_8c61_8c61*u
+        product_8b9a_8b9a = u_pow_55cd_ebf2*u_pow_9122_5e3e*u
+        product_16d4_16d4 = u_pow_55cd_ebf2*product_5cfd_5cfd*u
+        sum_a1a0_a1a0 = (
+            k.a1*u_pow_inv_beta_2f5f
+            + k.a5*u_pow_3_inv_beta_b05c
+            + k.a6*_raised(u, product_8c61_8c61*u, k.v5_inv_beta)
+            + k.a7*_raised(u, product_bc35_bc35*u, k.v7_inv_beta)
+            - k.a2*_raised(u, product_8b9a_8b9a*u, k.sum_bac8)
+            - k.a3*_raised(u, product_16d4_16d4*u, k.sum_f1b1)
+            - k.a4*u_pow_2_inv_beta_5243
+            - 1.0
+        )
+        sum_e611_e611 = (
+            k.a1
+            + k.product_d844*u_pow_5f95_82e5
+            + k.product_81f1*_raised(u, product_5cfd_5cfd*u, k.sum_f35f)
+            + k.three_a5*u_pow_2_inv_beta_5243
+            + k.v5_a6*u_pow_4_inv_beta_fe3e
+            + k.v7_a7*_raised(u, product_7ce4_7ce4*u, k.v6_inv_beta)
+            - k.two_a4*u_pow_inv_beta_2f5f
+            + sum_d041_d041*sum_a1a0_a1a0
+        )
+        u_pow_b416_cf22 = _raised(u, product_3974_3974, k.two_inv_beta_minus_1)
+        u_pow_f1d5_a18b = _raised(u, product_f465_f465, k.three_inv_beta_minus_1)
+        u_pow_dd39_64f3 = _raised(u, product_cb11_cb11, k.four_inv_beta_minus_1)
+        u_rho = depth_rho*(
+            k.a1
+            + k.x0_pow_minus_beta_a1*u
+            + k.d3*_raised(u, u_pow_7f08_248c*u, k.ratio_c0fd)
+            + k.d4*u_pow_5f95_82e5
+            + k.d5*u_pow_2_inv_beta_5243
+            + k.d7*u_pow_4_inv_beta_fe3e
+            - k.d6*u_pow_3_inv_beta_b05c
+        )/(
+            k.inv_beta*u_pow_55cd_ebf2*exp_e811_e811*sum_e611_e611
+            + u_pow_inv_beta_minus_1_b659*exp_e811_e811*(
+                (
+                    k.two_a0_over_beta*u_pow_b416_cf22*ratio_c97a_c97a
+                    - k.a0_over_beta*u_pow_f1d5_a18b*base_c97a_pow_2_5828
+                )*sum_e611_e611
+                + (
+                    k.two_a0_over_beta*u_pow_55cd_ebf2*ratio_c97a_c97a
+                    + k.two_a0_over_beta*u_pow_f1d5_a18b*base_c97a_pow_2_5828*ratio_c97a_c97a
+                    - k.four_a0_over_beta*u_pow_b416_cf22*base_c97a_pow_2_5828
+                )*sum_a1a0_a1a0
+                + sum_d041_d041*(
+                    k.a1_over_beta*u_pow_55cd_ebf2
+                    + k.ratio_492b*_raised(u, product_8b9a_8b9a, k.sum_2841)
+                    + k.ratio_2f3b*_raised(u, product_16d4_16d4, k.sum_504d)
+                    + k.three_a5_over_beta*u_pow_f1d5_a18b
+                    + k.v5_a6_over_beta*_raised(u, product_8c61_8c61, k.v5_inv_beta_minus_1)
+                    + k.v7_a7_over_beta*_raised(u, product_bc35_bc35, k.v7_inv_beta_minus_1)
+                    - k.two_a4_over_beta*u_pow_b416_cf22
+                )
+                - (
+                    k.ratio_bf64*u_pow_9122_5e3e
+                    + k.ratio_fa6d*_raised(u, product_5cfd_5cfd, k.sum_cfc8)
+                    + k.two_a4_over_beta*u_pow_55cd_ebf2
+                    - k.v6_a5_over_beta*u_pow_b416_cf22
+                    - k.v20_a6_over_beta*u_pow_dd39_64f3
+                    - k.v42_a7_over_beta*_raised(u, product_7ce4_7ce4, k.v6_inv_beta_minus_1)
+                )
+            )
+            - depth_minus_1*(
+                k.x0_pow_minus_beta_a1
+                + k.ratio_6412*u_pow_7f08_248c
+                + k.two_d5_over_beta*u_pow_b416_cf22
+                + k.four_d7_over_beta*u_pow_dd39_64f3
+                - k.ratio_8a3b*u_pow_9122_5e3e
+                - k.three_d6_over_beta*u_pow_f1d5_a18b
+            )
+        )
+        m_rho = np.where(
+            delta_rho_lt_m1em14,
+            -k.x0_pow_minus_beta*u_rho,
+            np.where(
+                delta_rho_gt_1em14,
+                k.inv_rhoc*base_0e02_pow_beta
+                + k.beta_over_x0*(
+                    k.ratio_f2c5*abs_delta_rho_pow_d904
+                    + k.ratio_3864*abs_delta_rho_pow_9257
+                    - k.product_2284*abs_delta_rho_pow_0_5_inv_beta
+                )*base_0e02_pow_beta_minus_1,
+                k.inv_rhoc
+            )
+        )
+        product_5470 = k.x1_over_beta*m_rho*abs_m_pow_55cd*np.sign(m)
+        sum_b2ea = abs_tau + np.abs(x1_tau_s)
+        return tau_plus_x1_tau_s, product_5470, sum_b2ea
+>>>>>>> 690084e (Print each model as constants, one table and short formulas)
 
     rho = _solve(equation, guess, low, high)
-    return (rho,)
+    return rho
 
 
-def critical_point(
-    *, Tc, pc=None, rhoc, A=None, x1=None, x2=None, x3=None, A2=None, B2=None, B3=None, B4=None,
-    B5=None, x0=None, c1=None, c2=None, c3=None, a0=None, a1=None, a2=None, a3=None, a4=None,
-    a5=None, a6=None, a7=None, d3=None, d4=None, d5=None, d6=None, d7=None, alpha=0.11, beta=0.325,
-    Delta=0.5,
-):
+def critical_point(**parameters):
     """Critical temperature and density.
 
     Returns T, rho.
     """
-    return _evaluate(_critical_point_block, Tc, rhoc)
+    k = _constants(parameters)
+    return k.Tc, k.rhoc
 
 
-def _critical_point_block(Tc, rhoc):
-    # 0 operations per point
-    return (Tc, rhoc)
+def helmholtz_energy_jacobian(T, rho, **parameters):
+    """The value, then its derivatives by parameters."""
+    k = _constants(parameters)
+    d = _derivatives(T, rho, k)
+    return _with_derivatives(d.F, *parameters.values())
 
 
-def helmholtz_energy_jacobian(
-    T, rho, *, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1, a2, a3, a4,
-    a5, a6, a7, d3, d4, d5, d6, d7, alpha=0.11, beta=0.325, Delta=0.5,
-):
-    """The value, then its derivatives by parameters.
-
-    Returns value, d_Tc, d_pc, d_rhoc, d_A, d_x1, d_x2, d_x3, d_A2, d_B2, d_B3, d_B4, d_B5, d_x0,
-    d_c1, d_c2, d_c3, d_a0, d_a1, d_a2, d_a3, d_a4, d_a5, d_a6, d_a7, d_d3, d_d4, d_d5, d_d6,
-    d_d7, d_alpha, d_beta, d_Delta.
-    """
-    return _evaluate(
-        _helmholtz_energy_jacobian_block, T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5,
-        x0, c1, c2, c3, a0, a1, a2, a3, a4, a5, a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
-    )
+def pressure_jacobian(T, rho, **parameters):
+    """The value, then its derivatives by parameters."""
+    k = _constants(parameters)
+    d = _derivatives(T, rho, k)
+    return _with_derivatives(rho*d.pv, *parameters.values())
 
 
-def _helmholtz_energy_jacobian_block(
-    T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5,
-    a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
-):
-    # 1098 operations per point
-
-    # From the parameters alone
-    k1 = pc/rhoc
-    k2 = 1.0/Tc
-    k3 = 1.0/rhoc
-    k4 = 1.0/x0
-    k5 = 1.0/beta
-    k6 = alpha - 2.0
-    k7 = k6/beta
-    k8 = k5 + k7
-    k9 = k8 + 1.0
-    k10 = -k9
-    k11 = 0.5*k5
-    k12 = alpha/beta + k5 + k7
-    k13 = k12 + 1.0
-    k14 = -k13
-    k15 = beta - 1.0
-    k16 = np.power(x0, -beta)
-    k17 = np.power(x0, beta)
-    k18 = k16*a1
-    k19 = beta + Delta
-    k20 = k19/beta
-    k21 = k20 - 1.0
-    k22 = alpha - 1.0
-    k23 = k22/beta
-    k24 = -(k23 + 1.0)
-    k25 = -k23
-    k26 = k5 - 1.0
-    k27 = 2.0*k5
-    k28 = 4.0*k5
-    k29 = 3.0*k5
-    k30 = a2*k6
-    k31 = alpha - Delta
-    k32 = k31 - 2.0
-    k33 = a3*k32
-    k34 = k31 - 1.0
-    k35 = k34/beta
-    k36 = -k35
-    k37 = 3.0*a5
-    k38 = 5.0*a6
-    k39 = 7.0*a7
-    k40 = 6.0*k5
-    k41 = 2.0*a4
-    k42 = 2.0*a0
-    k43 = 5.0*k5
-    k44 = 7.0*k5
-    k45 = -k7
-    k46 = k32/beta
-    k47 = -k46
-    k48 = d3*k19/beta
-    k49 = 2.0*(d5/beta)
-    k50 = k27 - 1.0
-    k51 = 4.0*(d7/beta)
-    k52 = k28 - 1.0
-    k53 = d4*k22
-    k54 = k53/beta
-    k55 = 3.0*(d6/beta)
-    k56 = k29 - 1.0
-    k57 = a0/beta
-    k58 = 2.0*k57
-    k59 = 4.0*k57
-    k60 = a1/beta
-    k61 = k30/beta
-    k62 = -(k7 + 1.0)
-    k63 = k33/beta
-    k64 = -(k46 + 1.0)
-    k65 = a5/beta
-    k66 = 3.0*k65
-    k67 = a6/beta
-    k68 = 5.0*k67
-    k69 = k43 - 1.0
-    k70 = a7/beta
-    k71 = 7.0*k70
-    k72 = k44 - 1.0
-    k73 = 2.0*(a4/beta)
-    k74 = k30*k22
-    k75 = k74/beta
-    k76 = k33*k34
-    k77 = k76/beta
-    k78 = -(k35 + 1.0)
-    k79 = 6.0*k65
-    k80 = 20.0*k67
-    k81 = 42.0*k70
-    k82 = k40 - 1.0
-    k83 = alpha + 4.0*beta - 2.0
-    k84 = 2.0*beta
-    k85 = alpha + k84
-    k86 = k85 - 2.0
-    k87 = k84 - 1.0
-    k88 = k86*k87
-    b_squared = -k83/k88
-    k89 = b_squared - 1.0
-    k90 = k89/x0
-    k = np.power(k90, beta)
-    k91 = k*k86
-    k92 = k85 - 1.0
-    k93 = k91*k92
-    k94 = alpha*b_squared
-    k95 = k94*k6
-    epsilon = x1/x2
-    k96 = epsilon - 1.0
-    k97 = k95*k22*k96
-    a_star = 0.5*(k93/k97)
-    k98 = 1.0 - alpha
-    k99 = 2.0 - alpha
-    b_star = 0.5*(1.0/k)
-    k100 = k98 - k84
-    k101 = k99 - k84
-    k102 = x3*b_star
-    k103 = x3 - x0
-    k104 = np.power(k103, k100)
-    k105 = k102*k104
-    k106 = k105*k86
-    k107 = x1 - x0
-    k108 = np.power(k107, k98)
-    k109 = x1*k108
-    k110 = k109*k6
-    k111 = x2*epsilon
-    k112 = x2 - x0
-    k113 = np.power(k112, k98)
-    k114 = k111*k113
-    k115 = k114*k6
-    k116 = k110 - k115
-    k117 = beta*b_star
-    k118 = np.power(k103, k101)
-    k119 = k117*k118
-    k120 = k106 + a_star*k116 - 2.0*k119
-    c = -k120/k6
-    k121 = Tc*Tc
-    k122 = 2.0*(B2/k121)
-    k123 = 3.0*(B3/k121)
-    k124 = 4.0*(B4/k121)
-    k125 = 5.0*(B5/k121)
-    k126 = 2.0*(A2/k121)
-    k127 = a1/k121
-    k128 = epsilon*k6
-    k129 = k128/k121
-    k130 = k6/k121
-    k131 = k129 - k130
-    k132 = b_star*k86
-    k133 = k132/k121
-    k134 = pc*A
-    k135 = rhoc*rhoc
-    k136 = 1.0/k135
-    k137 = beta/x0
-    k138 = c1*k9/k135
-    k139 = c3*k13/k135
-    k140 = 0.5*(c2/(k135*beta))
-    k141 = 2.0*b_star
-    k142 = k102*k86
-    k143 = k142/beta
-    k144 = k5 + 1.0
-    k145 = c*k6
-    k146 = k145/beta
-    k147 = x1*k6
-    k148 = k147/beta
-    k149 = k111*k6
-    k150 = k149/beta
-    k151 = pc/k135
-    k152 = k96*k96
-    k153 = x2*alpha*b_squared*k6*k22*k152
-    k154 = 0.5*(k93/k153)
-    k155 = a_star/x2
-    k156 = -alpha
-    k157 = x1*np.power(k107, k156)*k6*k22
-    k158 = (0.5*(k93*k116/k153) + a_star*(k157 + k113*k6 - k108*k6))/k6
-    k159 = 1.0/x2
-    k160 = x2*x2
-    k161 = x1*a_star/k160
-    k162 = x1*k*k86*k92
-    k163 = k160*alpha*b_squared*k6*k22*k152
-    k164 = 0.5*(k162/k163)
-    k165 = x1/k160
-    k166 = k111*np.power(k112, k156)*k6*k22
-    k167 = a_star*(x1*k113*k6/x2 + k166 - epsilon*k113*k6)
-    k168 = (0.5*(k162*k116/k163) + k167)/k6
-    k169 = k102*np.power(k103, -k85)*k86*k92
-    k170 = 2.0*(k117*k104*k86)
-    k171 = (k169 - k170 - b_star*k104*k86)/k6
-    k172 = np.power(k90, k15)
-    k173 = beta*k172
-    k174 = k173*k86*k92*k89
-    k175 = x0*x0
-    k176 = k175*alpha*b_squared*k6*k22*k96
-    k177 = 0.5*(k174/k176)
-    k178 = np.power(x0, -(beta + 1.0))
-    k179 = k178*beta
-    k180 = k178*a1*beta
-    k181 = beta/k175
-    k182 = -k8
-    k183 = k11 + 1.0
-    k184 = -k12
-    k185 = k*k
-    k186 = k175*k185
-    k187 = 0.5*(k173*k89/k186)
-    k188 = x3*beta
-    k189 = 0.5*(k174*k116/k176)
-    k190 = 0.5*(k188*k172*k104*k86*k89/k186) + k169 + a_star*(k157 - k166) - k189
-    k191 = beta*beta
-    k192 = (k190 - k191*k172*k118*k89/k186 - k170)/k6
-    k193 = k83/(k86*k86*k87)
-    k194 = 1.0/k88
-    b_squared_alpha = k193 - k194
-    k195 = beta*b_squared_alpha*k172
-    k196 = k91/k97
-    k197 = 0.5*(k195*k86*k92/(x0*alpha*b_squared*k6*k22*k96)) + 0.5*k196
-    k198 = k*k92/k97
-    k199 = k197 + 0.5*k198 - 0.5*(k93/(alpha*alpha*b_squared*k6*k22*k96))
-    k200 = alpha*(b_squared*b_squared)*k6*k22*k96
-    k201 = k6*k6
-    k202 = 0.5*(k93/(k94*k201*k22*k96))
-    k203 = 0.5*(k93/(k95*(k22*k22)*k96))
-    a_star_alpha = k199 - 0.5*(b_squared_alpha*k*k86*k92/k200) - k202 - k203
-    k204 = d4/beta
-    k205 = a2/beta
-    k206 = a3/beta
-    k207 = 2.0*c3
-    k208 = x0*k185
-    k209 = np.where(k103 == 0.0, 0.0, np.log(k103))
-    k210 = k106*k209
-    k211 = k191*b_squared_alpha*k172*k118/k208
-    k212 = k119*k209
-    k213 = 2.0*k212
-    k214 = 0.5*(k188*b_squared_alpha*k172*k104*k86/k208) + k210 - k105 - k211 - k213
-    k215 = k110*np.where(k107 == 0.0, 0.0, np.log(k107))
-    k216 = k109 + k115*np.where(k112 == 0.0, 0.0, np.log(k112)) - k215 - k114
-    c_alpha = k120/k201 + (k214 - a_star*k216 - a_star_alpha*k116)/k6
-    k217 = c/beta
-    k218 = 0.5*(k195/k208)
-    b_squared_beta = 2.0*k193 + 2.0*(k83/(k86*(k87*k87))) - 4.0*k194
-    k219 = k*np.where(k90 == 0.0, 0.0, np.log(k90))
-    k_beta = beta*b_squared_beta*k172/x0 + k219
-    k220 = 0.5*(b_squared_beta*k*k86*k92/k200)
-    a_star_beta = k196 + k198 + 0.5*(k_beta*k86*k92/k97) - k220
-    k221 = k145/k191
-    k222 = 2.0*k210
-    k223 = 2.0*k105 + 4.0*k212 + beta*k_beta*k118/k185 + a_star_beta*k116 - k222
-    k224 = (k223 - 0.5*(x3*k_beta*k104*k86/k185) - 2.0*(b_star*k118))/k6
-    k225 = np.where(x0 == 0.0, 0.0, np.log(x0))
-    k226 = k16*k225
-    k227 = 1.0/k191
-    k228 = a0/k191
-    k229 = 2.0*k228
-    k230 = 4.0*k228
-    k231 = a1/k191
-    k232 = k30/k191
-    k233 = k33/k191
-    k234 = a5/k191
-    k235 = 3.0*k234
-    k236 = a6/k191
-    k237 = 5.0*k236
-    k238 = a7/k191
-    k239 = 7.0*k238
-    k240 = 2.0*(a4/k191)
-    k241 = k74/k191
-    k242 = k76/k191
-    k243 = 6.0*k234
-    k244 = 20.0*k236
-    k245 = 42.0*k238
-    k246 = d3*(k19/k191 - k5)
-    k247 = 2.0*(d5/k191)
-    k248 = 4.0*(d7/k191)
-    k249 = k53/k191
-    k250 = 3.0*(d6/k191)
-    k251 = k18*k225
-    k252 = k6/k191
-    k253 = c1*(k227 + k252)
-    k254 = c3*(alpha/k191 + k227 + k252)
-    k255 = 0.5*(c2/k191)
-    k256 = 0.5*(k_beta/k185)
-    k257 = d3/beta
-
-    # For each point
-    tau = k2*(T - Tc)
-    t1 = tau*tau
-    t2 = tau*t1
-    t3 = tau*t2
-    t4 = tau*t3
-    t5 = B2*t1 + B3*t2 + B4*t3 + B5*t4
-    t6 = 1.0/rho
-    delta_rho = k3*(rho - rhoc)
-    t7 = delta_rho < -1e-14
-    t8 = delta_rho > 1e-14
-    t9 = tau == 0.0
-    t10 = np.abs(delta_rho)
-    t11 = np.log(t10)
-    t12 = _power(t10, np.exp(k10*t11), k10)
-    t13 = _power(t10, np.exp(k11*t11), k11)
-    t14 = _power(t10, np.exp(k14*t11), k14)
-    t15 = 1.0 - k4*(c1*t12 + c2*t13 + c3*t14)
-    t16 = _power(t15, np.exp(k15*np.log(t15)), k15)
-    t17 = _raised(t15, t16*t15, beta)
-    m = delta_rho*t17
-    t18 = (delta_rho <= 1e-14) | (t9 & (m == 0.0))
-    t19 = -delta_rho
-    t20 = t19 > 0.0
-    depth = np.where(t20, t19, 0.0)
-    t19 = k17*depth
-    t21 = depth - 1.0
-
-    def equation(u_trial):
-        t22 = np.log(u_trial)
-        t23 = _power(u_trial, np.exp(k21*t22), k21)
-        t24 = _power(u_trial, np.exp(k24*t22), k24)
-        t25 = _raised(u_trial, t24*u_trial, k25)
-        t22 = _power(u_trial, np.exp(k26*t22), k26)
-        t26 = t22*t22*u_trial
-        t27 = _raised(u_trial, t26*u_trial, k27)
-        t28 = t26*t26*u_trial
-        t29 = _raised(u_trial, t28*u_trial, k28)
-        t30 = d7*t29
-        t30 = a1 + k18*u_trial + d3*_raised(u_trial, t23*u_trial, k20) + d4*t25 + d5*t27 + t30
-        t31 = t26*t22*u_trial
-        t32 = _raised(u_trial, t31*u_trial, k29)
-        t30 = (t30 - d6*t32)*t21
-        t33 = _raised(u_trial, t22*u_trial, k5)
-        t34 = t33 - 1.0
-        t35 = 1.0/t34
-        t36 = np.exp(a0*(t27*t35))
-        t37 = t24*t23
-        t29 = a1 + k30*t25 + k33*_raised(u_trial, t37*u_trial, k36) + k37*t27 + k38*t29
-        t25 = t26*t28*u_trial
-        t38 = t35*t35
-        t39 = k42*(t33*t35) - a0*(t27*t38)
-        t40 = t26*t31*u_trial
-        t41 = t26*t40*u_trial
-        t42 = a7*_raised(u_trial, t41*u_trial, k44)
-        t43 = t22*t24*u_trial
-        t44 = a2*_raised(u_trial, t43*u_trial, k45)
-        t45 = t22*t37*u_trial
-        t46 = a3*_raised(u_trial, t45*u_trial, k47)
-        t46 = a1*t33 + a5*t32 + a6*_raised(u_trial, t40*u_trial, k43) + t42 - t44 - t46
-        t27 = t46 - a4*t27 - 1.0
-        t33 = t29 + k39*_raised(u_trial, t25*u_trial, k40) - k41*t33 + t39*t27
-        t29 = t36*t33
-        t46 = t34*t29
-        t44 = t30 - t46
-        t26 = _raised(u_trial, t26, k50)
-        t28 = _raised(u_trial, t28, k52)
-        t31 = _raised(u_trial, t31, k56)
-        t23 = t21*(k18 + k48*t23 + k49*t26 + k51*t28 - k54*t24 - k55*t31)
-        t27 = (k58*(t22*t35) + k58*(t31*(t35*t38)) - k59*(t26*t38))*t27
-        t45 = k60*t22 + k61*_raised(u_trial, t43, k62) + k63*_raised(u_trial, t45, k64)
-        t41 = k71*_raised(u_trial, t41, k72)
-        t41 = t39*(t45 + k66*t31 + k68*_raised(u_trial, t40, k69) + t41 - k73*t26)
-        t28 = k80*t28
-        t28 = k75*t24 + k77*_raised(u_trial, t37, k78) + k73*t22 - k79*t26 - t28
-        t25 = t28 - k81*_raised(u_trial, t25, k82)
-        t25 = t34*(t36*((k58*(t26*t35) - k57*(t31*t38))*t33 + t27 + t41 - t25))
-        t25 = t23 - k5*(t22*t29) - t25
-        t46 = np.abs(t30) + np.abs(t46)
-        return t44, t25, t46
-
-    u = _solve(equation, t19, 0.0, 1.0)
-    t19 = k16*u
-    m_2 = -t19
-    t47 = (delta_rho >= -1e-14) | (t9 & (m_2 == 0.0))
-    t48 = (t7 | ((t8 | (t9 & (delta_rho == 0.0))) & t18)) & t47
-    t49 = _power(tau, np.exp(k98*np.log(tau)), k98)
-    t50 = _raised(tau, t49*tau, k99)
-    t51 = k96*t50
-    m_3 = np.where(t7, m_2, np.where(t8, m, delta_rho))
-    t52 = m_3*m_3
-    t53 = np.abs(m_3)
-    t54 = np.log(t53)
-    t55 = _power(t53, np.exp(k26*t54), k26)
-    tau_s = _raised(t53, t55*t53, k5)
-    t56 = tau + x3*tau_s
-    t57 = _power(t56, np.exp(k100*np.log(t56)), k100)
-    t58 = _raised(t56, t57*t56, k101)
-    t59 = t52*t58
-    t60 = _power(t53, np.exp(k62*t54), k62)
-    t61 = _raised(t53, t60*t53, k45)
-    t62 = tau + x2*tau_s
-    t63 = _power(t62, np.exp(k98*np.log(t62)), k98)
-    t64 = _raised(t62, t63*t62, k99)
-    t65 = tau + x1*tau_s
-    t66 = _power(t65, np.exp(k98*np.log(t65)), k98)
-    t67 = _raised(t65, t66*t65, k99)
-    t68 = epsilon*t64 - t67
-    t69 = np.where(t48, -a_star*t51, b_star*t59 + c*t61 - a_star*t68)
-    t70 = t6*(A*t69 + A2*t1 - a1*tau - 1.0)
-    value = k1*t5 + pc*t70
-    t71 = k133*(T*t52*t57) - a_star*(T*(k129*t63 - k130*t66))
-    t71 = t6*(T*(k126*tau - k127) - A*np.where(t48, -a_star*(k131*(T*t49)), t71))
-    d_Tc = -(k1*(T*(k122*tau + k123*t1 + k124*t2 + k125*t3)) + pc*t71)
-    d_pc = k3*t5 + t70
-    t70 = k136*rho
-    depth_rhoc = np.where(t20, t70, 0.0)
-    t71 = np.log(u)
-    t49 = _power(u, np.exp(k21*t71), k21)
-    t72 = _raised(u, t49*u, k20)
-    t73 = _power(u, np.exp(k24*t71), k24)
-    t74 = _raised(u, t73*u, k25)
-    t75 = _power(u, np.exp(k26*t71), k26)
-    t76 = t75*t75*u
-    t77 = _raised(u, t76*u, k27)
-    t78 = t76*t76*u
-    t79 = _raised(u, t78*u, k28)
-    t80 = t76*t75*u
-    t81 = _raised(u, t80*u, k29)
-    t82 = a1 + k18*u + d3*t72 + d4*t74 + d5*t77 + d7*t79 - d6*t81
-    t83 = _raised(u, t75*u, k5)
-    t84 = t83 - 1.0
-    t85 = 1.0/t84
-    t86 = t77*t85
-    t87 = np.exp(a0*t86)
-    t88 = t73*t49
-    t89 = _raised(u, t88*u, k36)
-    t90 = t76*t78*u
-    t91 = _raised(u, t90*u, k40)
-    t92 = k41*t83
-    t92 = a1 + k30*t74 + k33*t89 + k37*t77 + k38*t79 + k39*t91 - t92
-    t93 = t83*t85
-    t94 = t85*t85
-    t95 = t77*t94
-    t96 = k42*t93 - a0*t95
-    t97 = t76*t80*u
-    t98 = _raised(u, t97*u, k43)
-    t99 = t76*t97*u
-    t100 = _raised(u, t99*u, k44)
-    t101 = t75*t73*u
-    t102 = _raised(u, t101*u, k45)
-    t103 = t75*t88*u
-    t104 = _raised(u, t103*u, k47)
-    t105 = a1*t83 + a5*t81 + a6*t98 + a7*t100 - a2*t102 - a3*t104 - a4*t77
-    t105 = t105 - 1.0
-    t92 = t92 + t96*t105
-    t106 = t87*t92
-    t76 = _raised(u, t76, k50)
-    t80 = _raised(u, t80, k56)
-    t107 = t85*t94
-    t108 = (k58*(t75*t85) + k58*(t80*t107) - k59*(t76*t94))*t105
-    t103 = k60*t75 + k61*_raised(u, t101, k62) + k63*_raised(u, t103, k64)
-    t99 = k71*_raised(u, t99, k72)
-    t99 = t96*(t103 + k66*t80 + k68*_raised(u, t97, k69) + t99 - k73*t76)
-    t78 = _raised(u, t78, k52)
-    t97 = k80*t78
-    t97 = k75*t73 + k77*_raised(u, t88, k78) + k73*t75 - k79*t76 - t97
-    t90 = t97 - k81*_raised(u, t90, k82)
-    t90 = t84*(t87*((k58*(t76*t85) - k57*(t80*t94))*t92 + t108 + t99 - t90))
-    t80 = t21*(k18 + k48*t49 + k49*t76 + k51*t78 - k54*t73 - k55*t80)
-    t80 = 1.0/(k5*(t75*t106) + t90 - t80)
-    u_rhoc = depth_rhoc*t82*t80
-    t17 = -(k136*(rho*t17) + k137*(rho*(k138*t12 + k139*t14 - k140*t13)*t16))
-    m_rhoc = np.where(t7, -k16*u_rhoc, np.where(t8, t17, -t70))
-    t70 = k141*(m_3*t58)
-    t17 = np.sign(m_3)
-    t82 = t70 - t17*(k143*(t57*_raised(t53, t55*(t53*t53), k144)) + k146*t60)
-    t90 = t55*(t17*(k148*t66 - k150*t63))
-    t5 = k151*t5
-    d_rhoc = k134*(t6*np.where(t48, 0.0, m_rhoc*t82 - a_star*(m_rhoc*t90))) - t5
-    d_A = pc*(t6*t69)
-    t69 = k154*t68 + k158*t61 - a_star*(k159*t64 + k6*(tau_s*t66))
-    d_x1 = k134*(t6*np.where(t48, k154*t51 - k155*t50, t69))
-    t69 = a_star*(k165*t64 + k128*(tau_s*t63)) - k164*t68 - k168*t61
-    d_x2 = k134*(t6*np.where(t48, k161*t50 - k164*t51, t69))
-    d_x3 = k134*(t6*np.where(t48, 0.0, k171*t61 - k132*(t52*tau_s*t57)))
-    d_A2 = pc*(t6*t1)
-    d_B2 = k1*t1
-    d_B3 = k1*t2
-    d_B4 = k1*t3
-    d_B5 = k1*t4
-    u_x0 = -k180*(u*t21*t80)
-    t4 = np.sign(delta_rho)
-    t12 = _raised(t10, t12*t10, k182)
-    t3 = c1*t12
-    t13 = _raised(t10, t13*t10, k183)
-    t14 = _raised(t10, t14*t10, k184)
-    t2 = np.where(t8, k181*(t16*(t4*(t3 + c2*t13 + c3*t14))), 0.0)
-    m_x0 = np.where(t7, k179*u - k16*u_x0, t2)
-    t59 = m_x0*t82 + k177*t68 + k187*t59 - a_star*(m_x0*t90) - k192*t61
-    d_x0 = k134*(t6*np.where(t48, k177*t51, t59))
-    m_c1 = np.where(t7, 0.0, np.where(t8, -k137*(t16*t12*t4), 0.0))
-    d_c1 = k134*(t6*np.where(t48, 0.0, m_c1*t82 - a_star*(m_c1*t90)))
-    m_c2 = np.where(t7, 0.0, np.where(t8, -k137*(t16*t13*t4), 0.0))
-    d_c2 = k134*(t6*np.where(t48, 0.0, m_c2*t82 - a_star*(m_c2*t90)))
-    m_c3 = np.where(t7, 0.0, np.where(t8, -k137*(t16*t14*t4), 0.0))
-    d_c3 = k134*(t6*np.where(t48, 0.0, m_c3*t82 - a_star*(m_c3*t90)))
-    t59 = t80*t84
-    u_a0 = -t59*(t87*(t77*(t85*t92) + t105*(2.0*t93 - t95)))
-    m_a0 = np.where(t7, -k16*u_a0, 0.0)
-    d_a0 = k134*(t6*np.where(t48, 0.0, m_a0*t82 - a_star*(m_a0*t90)))
-    u_a1 = t80*(t21*(t19 + 1.0) - t84*(t87*(t83*t96 + 1.0)))
-    m_a1 = np.where(t7, -k16*u_a1, 0.0)
-    d_a1 = -pc*(t6*(tau - A*np.where(t48, 0.0, m_a1*t82 - a_star*(m_a1*t90))))
-    u_a2 = t59*(t87*(t102*t96 - k6*t74))
-    m_a2 = np.where(t7, -k16*u_a2, 0.0)
-    d_a2 = k134*(t6*np.where(t48, 0.0, m_a2*t82 - a_star*(m_a2*t90)))
-    t19 = t104*t96
-    u_a3 = t59*(t87*(t19 - k32*t89))
-    m_a3 = np.where(t7, -k16*u_a3, 0.0)
-    d_a3 = k134*(t6*np.where(t48, 0.0, m_a3*t82 - a_star*(m_a3*t90)))
-    u_a4 = t59*(t87*(2.0*t83 + t77*t96))
-    m_a4 = np.where(t7, -k16*u_a4, 0.0)
-    d_a4 = k134*(t6*np.where(t48, 0.0, m_a4*t82 - a_star*(m_a4*t90)))
-    u_a5 = -t59*(t87*(3.0*t77 + t81*t96))
-    m_a5 = np.where(t7, -k16*u_a5, 0.0)
-    d_a5 = k134*(t6*np.where(t48, 0.0, m_a5*t82 - a_star*(m_a5*t90)))
-    u_a6 = -t59*(t87*(5.0*t79 + t98*t96))
-    m_a6 = np.where(t7, -k16*u_a6, 0.0)
-    d_a6 = k134*(t6*np.where(t48, 0.0, m_a6*t82 - a_star*(m_a6*t90)))
-    u_a7 = -t59*(t87*(7.0*t91 + t100*t96))
-    m_a7 = np.where(t7, -k16*u_a7, 0.0)
-    d_a7 = k134*(t6*np.where(t48, 0.0, m_a7*t82 - a_star*(m_a7*t90)))
-    t59 = t72*t21
-    u_d3 = t59*t80
-    m_d3 = np.where(t7, -k16*u_d3, 0.0)
-    d_d3 = k134*(t6*np.where(t48, 0.0, m_d3*t82 - a_star*(m_d3*t90)))
-    t85 = t74*t21
-    u_d4 = t85*t80
-    m_d4 = np.where(t7, -k16*u_d4, 0.0)
-    d_d4 = k134*(t6*np.where(t48, 0.0, m_d4*t82 - a_star*(m_d4*t90)))
-    u_d5 = t77*t21*t80
-    m_d5 = np.where(t7, -k16*u_d5, 0.0)
-    d_d5 = k134*(t6*np.where(t48, 0.0, m_d5*t82 - a_star*(m_d5*t90)))
-    u_d6 = -t81*t21*t80
-    m_d6 = np.where(t7, -k16*u_d6, 0.0)
-    d_d6 = k134*(t6*np.where(t48, 0.0, m_d6*t82 - a_star*(m_d6*t90)))
-    u_d7 = t79*t21*t80
-    m_d7 = np.where(t7, -k16*u_d7, 0.0)
-    d_d7 = k134*(t6*np.where(t48, 0.0, m_d7*t82 - a_star*(m_d7*t90)))
-    t50 = a_star*(k96*(t50*np.where(t9, 0.0, np.log(tau)))) - a_star_alpha*t51
-    t71 = np.where(u == 0.0, 0.0, t71)
-    t2 = t89*(k63*t71 - a3)
-    t1 = t84*(t87*(t96*(t71*(k205*t102 + k206*t104)) - (t74*(k61*t71 - a2) + t2)))
-    u_alpha = -(k204*(t85*t71) + t1)*t80
-    t11 = np.where(t10 == 0.0, 0.0, t11)
-    t3 = np.where(t8, k4*(t16*(t11*(t4*(t3 + k207*t14)))), 0.0)
-    m_alpha = np.where(t7, -k16*u_alpha, t3)
-    t54 = np.where(t53 == 0.0, 0.0, t54)
-    t56 = np.where(t56 == 0.0, 0.0, np.log(t56))
-    t53 = m_alpha*t82 + t61*(c_alpha - k217*t54) - t52*(t58*(k218 + b_star*t56))
-    t62 = epsilon*(t64*np.where(t62 == 0.0, 0.0, np.log(t62)))
-    t62 = m_alpha*t90 + t67*np.where(t65 == 0.0, 0.0, np.log(t65)) - t62
-    d_alpha = k134*(t6*np.where(t48, t50, t53 - a_star*t62 - a_star_alpha*t68))
-    t105 = t71*(k229*t93 + k229*(t81*t107) - k230*t95)*t105
-    t100 = k231*t83 + k232*t102 + k233*t104 + k235*t81 + k237*t98 + k239*t100
-    t100 = t71*(k229*t86 - k228*(t81*t94))*t92 + t105 + t96*(t71*(t100 - k240*t77))
-    t91 = t71*(k241*t74 + k242*t89 + k240*t83 - k243*t77 - k244*t79 - k245*t91)
-    t81 = t71*(k246*t72 + k247*t77 + k248*t79 - k249*t74 - k250*t81) + k251*u
-    u_beta = (k227*(t83*t106*t71) + t84*(t87*(t100 - t91)) - t21*t81)*t80
-    t13 = k137*(t16*(t11*(t4*(k253*t12 + k254*t14 - k255*t13))))
-    t13 = np.where(t8, m*np.where(t15 == 0.0, 0.0, np.log(t15)) - t13, 0.0)
-    m_beta = np.where(t7, k226*u - k16*u_beta, t13)
-    tau_s_beta = k5*(m_beta*t55*t17) - k227*(tau_s*t54)
-    t57 = t52*(t58*(k141*t56 + k256) + k142*(tau_s_beta*t57))
-    t63 = a_star*(tau_s_beta*(k147*t66 - k149*t63))
-    t68 = a_star_beta*t68
-    t68 = t61*(k221*t54 - k224) + m_beta*(t70 - k146*(t60*t17)) - t57 - t63 - t68
-    d_beta = k134*(t6*np.where(t48, -a_star_beta*t51, t68))
-    u_Delta = (k257*(t59*t71) + t87*(k206*(t19*t71) - t2)*t84)*t80
-    m_Delta = np.where(t7, -k16*u_Delta, 0.0)
-    d_Delta = k134*(t6*np.where(t48, 0.0, m_Delta*t82 - a_star*(m_Delta*t90)))
-    return (
-        value, d_Tc, d_pc, d_rhoc, d_A, d_x1, d_x2, d_x3, d_A2, d_B2, d_B3, d_B4, d_B5, d_x0, d_c1,
-        d_c2, d_c3, d_a0, d_a1, d_a2, d_a3, d_a4, d_a5, d_a6, d_a7, d_d3, d_d4, d_d5, d_d6, d_d7,
-        d_alpha, d_beta, d_Delta,
-    )
+def cv_jacobian(T, rho, **parameters):
+    """The value, then its derivatives by parameters."""
+    k = _constants(parameters)
+    d = _derivatives(T, rho, k)
+    return _with_derivatives(-T*d.F_TT, *parameters.values())
 
 
-def pressure_jacobian(
-    T, rho, *, Tc, pc, rhoc, A, x1, x2, x3, A2, B2=None, B3=None, B4=None, B5=None, x0, c1, c2, c3,
-    a0, a1, a2, a3, a4, a5, a6, a7, d3, d4, d5, d6, d7, alpha=0.11, beta=0.325, Delta=0.5,
-):
-    """The value, then its derivatives by parameters.
-
-    Returns value, d_Tc, d_pc, d_rhoc, d_A, d_x1, d_x2, d_x3, d_A2, d_B2, d_B3, d_B4, d_B5, d_x0,
-    d_c1, d_c2, d_c3, d_a0, d_a1, d_a2, d_a3, d_a4, d_a5, d_a6, d_a7, d_d3, d_d4, d_d5, d_d6,
-    d_d7, d_alpha, d_beta, d_Delta.
-    """
-    return _evaluate(
-        _pressure_jacobian_block, T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, x0, c1, c2, c3, a0, a1,
-        a2, a3, a4, a5, a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
-    )
-
-
-def _pressure_jacobian_block(
-    T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5, a6, a7, d3, d4,
-    d5, d6, d7, alpha, beta, Delta,
-):
-    # 3079 operations per point
-
-    # From the parameters alone
-    k1 = pc*A
-    k2 = 1.0/rhoc
-    k3 = 1.0/Tc
-    k4 = 1.0/x0
-    k5 = 1.0/beta
-    k6 = alpha - 2.0
-    k7 = k6/beta
-    k8 = k5 + k7
-    k9 = -(k8 + 2.0)
-    k10 = k8 + 1.0
-    k11 = -k10
-    k12 = 0.5*k5
-    k13 = k12 - 1.0
-    k14 = alpha/beta
-    k15 = k14 + k5 + k7
-    k16 = -(k15 + 2.0)
-    k17 = k15 + 1.0
-    k18 = -k17
-    k19 = beta - 2.0
-    k20 = np.power(x0, -beta)
-    k21 = np.power(x0, beta)
-    k22 = k20*a1
-    k23 = beta + Delta
-    k24 = k23/beta
-    k25 = k24 - 1.0
-    k26 = alpha - 1.0
-    k27 = k26/beta
-    k28 = k27 + 1.0
-    k29 = -k28
-    k30 = -k27
-    k31 = k5 - 1.0
-    k32 = 2.0*k5
-    k33 = 4.0*k5
-    k34 = 3.0*k5
-    k35 = a2*k6
-    k36 = alpha - Delta
-    k37 = k36 - 2.0
-    k38 = a3*k37
-    k39 = k36 - 1.0
-    k40 = k39/beta
-    k41 = -k40
-    k42 = 3.0*a5
-    k43 = 5.0*a6
-    k44 = 7.0*a7
-    k45 = 6.0*k5
-    k46 = 2.0*a4
-    k47 = 2.0*a0
-    k48 = 5.0*k5
-    k49 = 7.0*k5
-    k50 = -k7
-    k51 = k37/beta
-    k52 = -k51
-    k53 = d3*k23
-    k54 = k53/beta
-    k55 = 2.0*(d5/beta)
-    k56 = k32 - 1.0
-    k57 = 4.0*(d7/beta)
-    k58 = k33 - 1.0
-    k59 = d4*k26
-    k60 = k59/beta
-    k61 = 3.0*(d6/beta)
-    k62 = k34 - 1.0
-    k63 = a0/beta
-    k64 = 2.0*k63
-    k65 = 4.0*k63
-    k66 = a1/beta
-    k67 = k35/beta
-    k68 = k7 + 1.0
-    k69 = -k68
-    k70 = k38/beta
-    k71 = k51 + 1.0
-    k72 = -k71
-    k73 = a5/beta
-    k74 = 3.0*k73
-    k75 = a6/beta
-    k76 = 5.0*k75
-    k77 = k48 - 1.0
-    k78 = a7/beta
-    k79 = 7.0*k78
-    k80 = k49 - 1.0
-    k81 = 2.0*(a4/beta)
-    k82 = k35*k26
-    k83 = k82/beta
-    k84 = k38*k39
-    k85 = k84/beta
-    k86 = k40 + 1.0
-    k87 = -k86
-    k88 = 6.0*k73
-    k89 = 20.0*k75
-    k90 = 42.0*k78
-    k91 = k45 - 1.0
-    k92 = -k2
-    k93 = k24 - 2.0
-    k94 = -(k27 + 2.0)
-    k95 = k5 - 2.0
-    k96 = beta/x0
-    k97 = c1*k10
-    k98 = k97/rhoc
-    k99 = c3*k17
-    k100 = k99/rhoc
-    k101 = 0.5*(c2/(rhoc*beta))
-    k102 = beta - 1.0
-    k103 = alpha + 4.0*beta - 2.0
-    k104 = 2.0*beta
-    k105 = alpha + k104
-    k106 = k105 - 2.0
-    k107 = k104 - 1.0
-    k108 = k106*k107
-    b_squared = -k103/k108
-    k109 = b_squared - 1.0
-    k110 = k109/x0
-    k = np.power(k110, beta)
-    b_star = 0.5*(1.0/k)
-    k111 = 2.0*b_star
-    k112 = -k105
-    k113 = 2.0 - alpha
-    k114 = k113 - k104
-    k115 = x3*b_star
-    k116 = k115*k106
-    k117 = k116/beta
-    k118 = 1.0 - alpha
-    k119 = k118 - k104
-    k120 = k5 + 1.0
-    k121 = x3 - x0
-    k122 = np.power(k121, k119)
-    k123 = k115*k122
-    k124 = k123*k106
-    k125 = k*k106
-    k126 = k105 - 1.0
-    k127 = k125*k126
-    k128 = alpha*b_squared
-    k129 = k128*k6
-    epsilon = x1/x2
-    k130 = epsilon - 1.0
-    k131 = k129*k26*k130
-    a_star = 0.5*(k127/k131)
-    k132 = x1 - x0
-    k133 = np.power(k132, k118)
-    k134 = x1*k133
-    k135 = k134*k6
-    k136 = x2*epsilon
-    k137 = x2 - x0
-    k138 = np.power(k137, k118)
-    k139 = k136*k138
-    k140 = k139*k6
-    k141 = k135 - k140
-    k142 = beta*b_star
-    k143 = np.power(k121, k114)
-    k144 = k142*k143
-    k145 = k124 + a_star*k141 - 2.0*k144
-    c = -k145/k6
-    k146 = c*k6
-    k147 = k146/beta
-    k148 = -(k7 + 2.0)
-    k149 = x1*k6
-    k150 = k149/beta
-    k151 = -alpha
-    k152 = k136*k6
-    k153 = k152/beta
-    k154 = b_star*k106
-    k155 = Tc*Tc
-    k156 = k154/k155
-    k157 = 2.0*k156
-    k158 = k116*k126
-    k159 = k155*beta
-    k160 = k158/k159
-    k161 = k149*k26
-    k162 = k161/k159
-    k163 = k152*k26
-    k164 = k163/k159
-    k165 = 2.0*(A2/k155)
-    k166 = a1/k155
-    k167 = epsilon*k6
-    k168 = k167/k155
-    k169 = k6/k155
-    k170 = k168 - k169
-    k171 = rhoc*rhoc
-    k172 = 1.0/k171
-    k173 = k97/k171
-    k174 = k99/k171
-    k175 = 0.5*(c2/(k171*beta))
-    k176 = x3*x3*b_star*k106*k126
-    k177 = beta*beta
-    k178 = k176/k177
-    k179 = k146*k68/beta
-    k180 = 2.0*k117
-    k181 = k116*k120/beta
-    k182 = k180 + k181
-    k183 = k31/beta
-    k184 = k53*k25/beta
-    k185 = k59*k28/beta
-    k186 = 2.0*(d5*k56/beta)
-    k187 = k32 - 2.0
-    k188 = 4.0*(d7*k58/beta)
-    k189 = k33 - 2.0
-    k190 = 3.0*(d6*k62/beta)
-    k191 = k34 - 2.0
-    k192 = a0/k177
-    k193 = 2.0*k192
-    k194 = a0*k56/beta
-    k195 = 4.0*k194
-    k196 = k193 + k195
-    k197 = 6.0*k192
-    k198 = a0*k62/beta
-    k199 = 2.0*k198
-    k200 = 8.0*k192 + k199
-    k201 = 2.0*(a0*k31/beta)
-    k202 = k193 + k198
-    k203 = 2.0*k194
-    k204 = a1*k31/beta
-    k205 = 3.0*(a5*k62/beta)
-    k206 = 5.0*(a6*k77/beta)
-    k207 = k48 - 2.0
-    k208 = 7.0*(a7*k80/beta)
-    k209 = k49 - 2.0
-    k210 = k35*k68/beta
-    k211 = k38*k71/beta
-    k212 = -(k51 + 2.0)
-    k213 = 2.0*(a4*k56/beta)
-    k214 = k82*k28/beta
-    k215 = k84*k86/beta
-    k216 = -(k40 + 2.0)
-    k217 = 6.0*(a5*k56/beta)
-    k218 = 20.0*(a6*k58/beta)
-    k219 = 42.0*(a7*k91/beta)
-    k220 = k45 - 2.0
-    k221 = 2.0*(a4*k31/beta)
-    k222 = rhoc*k171
-    k223 = c1*(k10*k10)/k222
-    k224 = 0.25*(c2/(k222*k177))
-    k225 = c3*(k17*k17)/k222
-    k226 = rhoc*x0
-    k227 = beta/k226
-    k228 = beta*k102
-    k229 = x0*x0
-    k230 = k228/k229
-    k231 = -k172
-    k232 = k149*k31/beta
-    k233 = k152*k31/beta
-    k234 = x2*x2
-    k235 = k234*epsilon*k6*k26
-    k236 = k235/k177
-    k237 = x1*x1*k6*k26
-    k238 = k237/k177
-    k239 = k130*k130
-    k240 = x2*alpha*b_squared*k6*k26*k239
-    k241 = 0.5*(k127/k240)
-    k242 = a_star/x2
-    k243 = x1*np.power(k132, k151)*k6*k26
-    k244 = 0.5*(k127*k141/k240) + a_star*(k243 + k138*k6 - k133*k6)
-    k245 = k244/k6
-    k246 = 1.0/x2
-    k247 = k161/beta
-    k248 = k244/beta
-    k249 = x1*a_star/k234
-    k250 = x1*k*k106*k126
-    k251 = k234*alpha*b_squared*k6*k26*k239
-    k252 = 0.5*(k250/k251)
-    k253 = x1/k234
-    k254 = k136*np.power(k137, k151)*k6*k26
-    k255 = a_star*(x1*k138*k6/x2 + k254 - epsilon*k138*k6)
-    k256 = 0.5*(k250*k141/k251) + k255
-    k257 = k256/k6
-    k258 = k256/beta
-    k259 = k149/(x2*beta) - k167/beta
-    k260 = k163/beta
-    k261 = k115*np.power(k121, k112)*k106*k126
-    k262 = 2.0*(k142*k122*k106)
-    k263 = k261 - k262 - b_star*k122*k106
-    k264 = k263/k6
-    k265 = k158/beta
-    k266 = k154/beta
-    k267 = k263/beta
-    k268 = 2.0*k154
-    k269 = np.power(k110, k102)
-    k270 = beta*k269
-    k271 = k270*k106*k126*k109
-    k272 = k229*alpha*b_squared*k6*k26*k130
-    k273 = 0.5*(k271/k272)
-    k274 = np.power(x0, -(beta + 1.0))
-    k275 = k274*beta
-    k276 = k274*a1*beta
-    k277 = beta/k229
-    k278 = -k8
-    k279 = k12 + 1.0
-    k280 = -k15
-    k281 = k*k
-    k282 = k229*k281
-    k283 = k270*k109/k282
-    k284 = 0.5*k283
-    k285 = x3*beta
-    k286 = 0.5*(k271*k141/k272)
-    k287 = 0.5*(k285*k269*k122*k106*k109/k282) + k261 + a_star*(k243 - k254) - k286
-    k288 = k287 - k177*k269*k143*k109/k282 - k262
-    k289 = k288/k6
-    k290 = k288/beta
-    k291 = 0.5*(x3*k269*k106*k109/k282)
-    k292 = beta/(rhoc*k229)
-    k293 = k228/(x0*k229)
-    k294 = 0.5*(k269*k106*k126*k109/k272)
-    k295 = k227 - beta*k10/k226
-    k296 = 2.0*k7
-    k297 = -(k32 + k296 + 2.0)
-    k298 = -(k14 + k32 + k296 + 2.0)
-    k299 = -(k12 + k7 + 1.0)
-    k300 = 1.0/k226
-    k301 = 0.5*k300 + k227
-    k302 = -(k14 + k12 + k7 + 1.0)
-    k303 = k227 - beta*k17/k226
-    k304 = -(2.0*k14 + k32 + k296 + 2.0)
-    k305 = k6*k26/beta
-    k306 = k37*k39/beta
-    k307 = 20.0*k5
-    k308 = 42.0*k5
-    k309 = k103/(k106*k106*k107)
-    k310 = 1.0/k108
-    b_squared_alpha = k309 - k310
-    k311 = beta*b_squared_alpha*k269
-    k312 = k125/k131
-    k313 = 0.5*(k311*k106*k126/(x0*alpha*b_squared*k6*k26*k130)) + 0.5*k312
-    k314 = k*k126/k131
-    k315 = k313 + 0.5*k314 - 0.5*(k127/(alpha*alpha*b_squared*k6*k26*k130))
-    k316 = alpha*(b_squared*b_squared)*k6*k26*k130
-    k317 = k6*k6
-    k318 = 0.5*(k127/(k128*k317*k26*k130))
-    k319 = k26*k26
-    k320 = 0.5*(k127/(k129*k319*k130))
-    a_star_alpha = k315 - 0.5*(b_squared_alpha*k*k106*k126/k316) - k318 - k320
-    k321 = d4/beta
-    k322 = a2/beta
-    k323 = a3/beta
-    k324 = 2.0*c3
-    k325 = x0*k281
-    k326 = np.where(k121 == 0.0, 0.0, np.log(k121))
-    k327 = k124*k326
-    k328 = k177*b_squared_alpha*k269*k143/k325
-    k329 = k144*k326
-    k330 = 2.0*k329
-    k331 = 0.5*(k285*b_squared_alpha*k269*k122*k106/k325) + k327 - k123 - k328 - k330
-    k332 = k135*np.where(k132 == 0.0, 0.0, np.log(k132))
-    k333 = k134 + k140*np.where(k137 == 0.0, 0.0, np.log(k137)) - k332 - k139
-    c_alpha = k145/k317 + (k331 - a_star*k333 - a_star_alpha*k141)/k6
-    k334 = c/beta
-    k335 = k311/k325
-    k336 = 0.5*k335
-    k337 = k115/beta
-    k338 = 0.5*(x3*b_squared_alpha*k269*k106/k325) - k337
-    k339 = k146/k177
-    k340 = k334 + c_alpha*k6/beta
-    k341 = k59/k177
-    k342 = k35/k177
-    k343 = k38/k177
-    k344 = k82/k177
-    k345 = k67 + a2*k26/beta
-    k346 = k84/k177
-    k347 = k70 + a3*k39/beta
-    k348 = c1/rhoc
-    k349 = 2.0*k100
-    k350 = 2.0*(c3/rhoc)
-    k351 = k102/k229
-    k352 = x1/beta
-    k353 = k136/beta
-    b_squared_beta = 2.0*k309 + 2.0*(k103/(k106*(k107*k107))) - 4.0*k310
-    k354 = k*np.where(k110 == 0.0, 0.0, np.log(k110))
-    k_beta = beta*b_squared_beta*k269/x0 + k354
-    k355 = 0.5*(b_squared_beta*k*k106*k126/k316)
-    a_star_beta = k312 + k314 + 0.5*(k_beta*k106*k126/k131) - k355
-    k356 = 2.0*k327
-    k357 = 2.0*k123 + 4.0*k329 + beta*k_beta*k143/k281 + a_star_beta*k141 - k356
-    k358 = x3*k_beta
-    k359 = k357 - 0.5*(k358*k122*k106/k281) - 2.0*(b_star*k143)
-    k360 = k359/k6
-    k361 = np.where(x0 == 0.0, 0.0, np.log(x0))
-    k362 = k20*k361
-    k363 = 1.0/k177
-    k364 = 4.0*k192
-    k365 = a1/k177
-    k366 = a5/k177
-    k367 = 3.0*k366
-    k368 = a6/k177
-    k369 = 5.0*k368
-    k370 = a7/k177
-    k371 = 7.0*k370
-    k372 = 2.0*(a4/k177)
-    k373 = 6.0*k366
-    k374 = 20.0*k368
-    k375 = 42.0*k370
-    k376 = k23/k177 - k5
-    k377 = d3*k376
-    k378 = 2.0*(d5/k177)
-    k379 = 4.0*(d7/k177)
-    k380 = 3.0*(d6/k177)
-    k381 = k22*k361
-    k382 = k6/k177
-    k383 = c1*(k363 + k382)
-    k384 = c3*(alpha/k177 + k363 + k382)
-    k385 = 0.5*(c2/k177)
-    k386 = k_beta/k281
-    k387 = 0.5*k386
-    k388 = beta*k177
-    k389 = k116/k388
-    k390 = k116/k177 + 0.5*(k358*k106/(beta*k281)) - 2.0*k337
-    k391 = k176/beta
-    k392 = k339 + k359/beta
-    k393 = c*k317/k388
-    k394 = 4.0*b_star
-    k395 = 2.0*k116
-    k396 = 1.0/k388
-    k397 = a0/k388
-    k398 = 8.0*k397
-    k399 = 6.0*k397
-    k400 = 8.0*k63
-    k401 = 2.0*k397
-    k402 = 6.0*k63
-    k403 = 3.0*k397
-    k404 = 4.0*k397
-    k405 = a1/k388
-    k406 = a5/k388
-    k407 = 9.0*k406
-    k408 = a6/k388
-    k409 = 25.0*k408
-    k410 = a7/k388
-    k411 = 49.0*k410
-    k412 = a2*k317/k388
-    k413 = a3*(k37*k37)/k388
-    k414 = a4/k388
-    k415 = 4.0*k414
-    k416 = k35*k319/k388
-    k417 = k38*(k39*k39)/k388
-    k418 = 12.0*k406
-    k419 = 80.0*k408
-    k420 = 252.0*k410
-    k421 = 2.0*k414
-    k422 = k53*k376/beta
-    k423 = d4*k319/k388
-    k424 = 4.0*(d5/k388)
-    k425 = 16.0*(d7/k388)
-    k426 = 9.0*(d6/k388)
-    k427 = k53/k177
-    k428 = d3/beta
-    k429 = k427 - k428
-    k430 = k383*k10/rhoc
-    k431 = 0.25*(c2/(rhoc*k388))
-    k432 = k384*k17/rhoc
-    k433 = 0.5*(c2/(rhoc*k177))
-    k434 = k383/rhoc
-    k435 = k384/rhoc
-    k436 = k149/k388
-    k437 = k149/k177
-    k438 = k237/beta
-    k439 = k235/beta
-    k440 = k152/k388
-    k441 = k152/k177
-
-    # For each point
-    delta_rho = k2*(rho - rhoc)
-    t1 = delta_rho < -1e-14
-    t2 = delta_rho > 1e-14
-    tau = k3*(T - Tc)
-    t3 = tau == 0.0
-    t4 = np.abs(delta_rho)
-    t5 = np.log(t4)
-    t6 = _power(t4, np.exp(k9*t5), k9)
-    t7 = _raised(t4, t6*t4, k11)
-    t8 = c1*t7
-    t9 = _power(t4, np.exp(k13*t5), k13)
-    t10 = _raised(t4, t9*t4, k12)
-    t11 = _power(t4, np.exp(k16*t5), k16)
-    t12 = _raised(t4, t11*t4, k18)
-    t13 = t8 + c2*t10 + c3*t12
-    t14 = 1.0 - k4*t13
-    t15 = _power(t14, np.exp(k19*np.log(t14)), k19)
-    t16 = _raised(t14, t15*(t14*t14), beta)
-    m = delta_rho*t16
-    t17 = (delta_rho <= 1e-14) | (t3 & (m == 0.0))
-    t18 = -delta_rho
-    t19 = t18 > 0.0
-    depth = np.where(t19, t18, 0.0)
-    t18 = k21*depth
-    t20 = depth - 1.0
-
-    def equation(u_trial):
-        t21 = np.log(u_trial)
-        t22 = _power(u_trial, np.exp(k25*t21), k25)
-        t23 = _power(u_trial, np.exp(k29*t21), k29)
-        t24 = _raised(u_trial, t23*u_trial, k30)
-        t21 = _power(u_trial, np.exp(k31*t21), k31)
-        t25 = t21*t21*u_trial
-        t26 = _raised(u_trial, t25*u_trial, k32)
-        t27 = t25*t25*u_trial
-        t28 = _raised(u_trial, t27*u_trial, k33)
-        t29 = d7*t28
-        t29 = a1 + k22*u_trial + d3*_raised(u_trial, t22*u_trial, k24) + d4*t24 + d5*t26 + t29
-        t30 = t25*t21*u_trial
-        t31 = _raised(u_trial, t30*u_trial, k34)
-        t29 = (t29 - d6*t31)*t20
-        t32 = _raised(u_trial, t21*u_trial, k5)
-        t33 = t32 - 1.0
-        t34 = 1.0/t33
-        t35 = np.exp(a0*(t26*t34))
-        t36 = t23*t22
-        t28 = a1 + k35*t24 + k38*_raised(u_trial, t36*u_trial, k41) + k42*t26 + k43*t28
-        t24 = t25*t27*u_trial
-        t37 = t34*t34
-        t38 = k47*(t32*t34) - a0*(t26*t37)
-        t39 = t25*t30*u_trial
-        t40 = t25*t39*u_trial
-        t41 = a7*_raised(u_trial, t40*u_trial, k49)
-        t42 = t21*t23*u_trial
-        t43 = a2*_raised(u_trial, t42*u_trial, k50)
-        t44 = t21*t36*u_trial
-        t45 = a3*_raised(u_trial, t44*u_trial, k52)
-        t45 = a1*t32 + a5*t31 + a6*_raised(u_trial, t39*u_trial, k48) + t41 - t43 - t45
-        t26 = t45 - a4*t26 - 1.0
-        t32 = t28 + k44*_raised(u_trial, t24*u_trial, k45) - k46*t32 + t38*t26
-        t28 = t35*t32
-        t45 = t33*t28
-        t43 = t29 - t45
-        t25 = _raised(u_trial, t25, k56)
-        t27 = _raised(u_trial, t27, k58)
-        t30 = _raised(u_trial, t30, k62)
-        t22 = t20*(k22 + k54*t22 + k55*t25 + k57*t27 - k60*t23 - k61*t30)
-        t26 = (k64*(t21*t34) + k64*(t30*(t34*t37)) - k65*(t25*t37))*t26
-        t44 = k66*t21 + k67*_raised(u_trial, t42, k69) + k70*_raised(u_trial, t44, k72)
-        t40 = k79*_raised(u_trial, t40, k80)
-        t40 = t38*(t44 + k74*t30 + k76*_raised(u_trial, t39, k77) + t40 - k81*t25)
-        t27 = k89*t27
-        t27 = k83*t23 + k85*_raised(u_trial, t36, k87) + k81*t21 - k88*t25 - t27
-        t24 = t27 - k90*_raised(u_trial, t24, k91)
-        t24 = t33*(t35*((k64*(t25*t34) - k63*(t30*t37))*t32 + t26 + t40 - t24))
-        t24 = t22 - k5*(t21*t28) - t24
-        t45 = np.abs(t29) + np.abs(t45)
-        return t43, t24, t45
-
-    u = _solve(equation, t18, 0.0, 1.0)
-    t18 = k20*u
-    m_2 = -t18
-    t46 = (delta_rho >= -1e-14) | (t3 & (m_2 == 0.0))
-    t47 = (t1 | ((t2 | (t3 & (delta_rho == 0.0))) & t17)) & t46
-    depth_rho = np.where(t19, k92, 0.0)
-    t48 = np.log(u)
-    t49 = _power(u, np.exp(k93*t48), k93)
-    t50 = u*u
-    t51 = _raised(u, t49*t50, k24)
-    t52 = _power(u, np.exp(k94*t48), k94)
-    t53 = _raised(u, t52*t50, k30)
-    t54 = _power(u, np.exp(k95*t48), k95)
-    t55 = t54*t54*t50
-    t56 = _raised(u, t55*t50, k32)
-    t57 = t55*t55*t50
-    t58 = _raised(u, t57*t50, k33)
-    t59 = t55*t54*t50
-    t60 = _raised(u, t59*t50, k34)
-    t61 = a1 + k22*u + d3*t51 + d4*t53 + d5*t56 + d7*t58 - d6*t60
-    t62 = _raised(u, t54*u, k31)
-    t63 = _raised(u, t54*t50, k5)
-    t64 = t63 - 1.0
-    t65 = 1.0/t64
-    t66 = t56*t65
-    t67 = np.exp(a0*t66)
-    t68 = t52*t49*u
-    t69 = _raised(u, t68*t50, k41)
-    t70 = t55*t57*t50
-    t71 = _raised(u, t70*t50, k45)
-    t72 = k46*t63
-    t72 = a1 + k35*t53 + k38*t69 + k42*t56 + k43*t58 + k44*t71 - t72
-    t73 = t63*t65
-    t74 = t65*t65
-    t75 = t56*t74
-    t76 = k47*t73 - a0*t75
-    t77 = t55*t59*t50
-    t78 = _raised(u, t77*t50, k48)
-    t79 = t55*t77*t50
-    t80 = _raised(u, t79*t50, k49)
-    t81 = t54*t52*t50
-    t82 = _raised(u, t81*t50, k50)
-    t83 = t54*t68*t50
-    t50 = _raised(u, t83*t50, k52)
-    t84 = a1*t63 + a5*t60 + a6*t78 + a7*t80 - a2*t82 - a3*t50 - a4*t56
-    t84 = t84 - 1.0
-    t85 = t72 + t76*t84
-    t86 = t67*t85
-    t87 = _raised(u, t55*u, k56)
-    t88 = t87*t65
-    t89 = _raised(u, t59*u, k62)
-    t90 = t89*t74
-    t91 = k64*t88 - k63*t90
-    t92 = t91*t85
-    t93 = t62*t65
-    t94 = t65*t74
-    t95 = t89*t94
-    t96 = t87*t74
-    t97 = k64*t93 + k64*t95 - k65*t96
-    t98 = t97*t84
-    t99 = k66*t62
-    t100 = _raised(u, t81*u, k69)
-    t101 = k67*t100
-    t102 = _raised(u, t83*u, k72)
-    t103 = k70*t102
-    t104 = k74*t89
-    t105 = _raised(u, t77*u, k77)
-    t106 = k76*t105
-    t107 = _raised(u, t79*u, k80)
-    t108 = k79*t107
-    t109 = k81*t87
-    t110 = t99 + t101 + t103 + t104 + t106 + t108 - t109
-    t111 = t76*t110
-    t112 = _raised(u, t52*u, k29)
-    t113 = k83*t112
-    t114 = _raised(u, t68*u, k87)
-    t115 = k85*t114
-    t116 = k81*t62
-    t117 = k88*t87
-    t118 = _raised(u, t57*u, k58)
-    t119 = k89*t118
-    t120 = _raised(u, t70*u, k91)
-    t121 = k90*t120
-    t122 = t113 + t115 + t116 - t117 - t119 - t121
-    t123 = t92 + t98 + t111 - t122
-    t124 = t67*t123
-    t125 = _raised(u, t49*u, k25)
-    t126 = k54*t125
-    t127 = k55*t87
-    t128 = k57*t118
-    t129 = k60*t112
-    t130 = k61*t89
-    t131 = k22 + t126 + t127 + t128 - t129 - t130
-    t132 = 1.0/(k5*(t62*t86) + t64*t124 - t20*t131)
-    u_rho = depth_rho*t61*t132
-    t133 = k98*t7 + k100*t12 - k101*t10
-    t134 = _raised(t14, t15*t14, k102)
-    t135 = np.where(t2, k2*t16 + k96*(t133*t134), k2)
-    m_rho = np.where(t1, -k20*u_rho, t135)
-    m_3 = np.where(t1, m_2, np.where(t2, m, delta_rho))
-    t135 = np.abs(m_3)
-    t136 = np.log(t135)
-    t137 = _power(t135, np.exp(k95*t136), k95)
-    t138 = t135*t135
-    tau_s = _raised(t135, t137*t138, k5)
-    t139 = tau + x3*tau_s
-    t140 = _power(t139, np.exp(k112*np.log(t139)), k112)
-    t141 = _raised(t139, t140*(t139*t139), k114)
-    t142 = m_3*t141
-    t143 = k111*t142
-    t144 = np.sign(m_3)
-    t145 = _raised(t139, t140*t139, k119)
-    t146 = _raised(t135, t137*(t135*t138), k120)
-    t147 = t145*t146
-    t148 = _power(t135, np.exp(k148*t136), k148)
-    t149 = _raised(t135, t148*t135, k69)
-    t150 = t143 - t144*(k117*t147 + k147*t149)
-    t151 = _raised(t135, t137*t135, k31)
-    t152 = tau + x1*tau_s
-    t153 = _power(t152, np.exp(k151*np.log(t152)), k151)
-    t154 = _raised(t152, t153*t152, k118)
-    t155 = k150*t154
-    t156 = tau + x2*tau_s
-    t157 = _power(t156, np.exp(k151*np.log(t156)), k151)
-    t158 = _raised(t156, t157*t156, k118)
-    t159 = k153*t158
-    t160 = t151*(t144*(t155 - t159))
-    t161 = m_rho*t160
-    t162 = np.where(t47, 0.0, m_rho*t150 - a_star*t161)
-    t163 = 1.0/rho
-    t164 = _power(tau, np.exp(k118*np.log(tau)), k118)
-    t165 = _raised(tau, t164*tau, k113)
-    t166 = k130*t165
-    t167 = m_3*m_3
-    t168 = t167*t141
-    t169 = _raised(t135, t148*t138, k50)
-    t170 = _raised(t156, t157*(t156*t156), k113)
-    t171 = _raised(t152, t153*(t152*t152), k113)
-    t172 = epsilon*t170 - t171
-    t173 = np.where(t47, -a_star*t166, b_star*t168 + c*t169 - a_star*t172)
-    t174 = tau*tau
-    t175 = t163*(A*t173 + A2*t174 - a1*tau - 1.0)
-    value = rho*(k1*t162 - pc*t175)
-    t176 = a_star*(T*(m_rho*(t151*(t144*(k162*t153 - k164*t157)))))
-    t176 = np.where(t47, 0.0, T*(m_rho*(k157*(m_3*t145) - k160*(t140*t146*t144))) - t176)
-    t177 = k156*(T*t167*t145) - a_star*(T*(k168*t158 - k169*t154))
-    t177 = t163*(T*(k165*tau - k166) - A*np.where(t47, -a_star*(k170*(T*t164)), t177))
-    d_Tc = rho*(k1*t176 + pc*t177)
-    d_pc = rho*(A*t162 - t175)
-    t175 = k172*rho
-    depth_rhoc = np.where(t19, t175, 0.0)
-    u_rhoc = depth_rhoc*t61*t132
-    t177 = k173*t7
-    t176 = k174*t12
-    t164 = k175*t10
-    t175 = -t175
-    t175 = np.where(t2, -(k172*(rho*t16) + k96*(rho*(t177 + t176 - t164)*t134)), t175)
-    m_rhoc = np.where(t1, -k20*u_rhoc, t175)
-    t175 = t137*t137*t138
-    t148 = k179*t148
-    t178 = k111*t141
-    t179 = t145*tau_s
-    t138 = k178*(t140*_raised(t135, t175*t138, k32)) + t148 + t178 - k182*t179
-    t180 = k183*(t54*t86) + k5*(t62*t124)
-    t181 = u_rhoc*t91
-    t182 = u_rhoc*t97
-    t183 = u_rhoc*t110
-    t184 = u_rhoc*t122
-    t185 = u_rhoc*t180 + k5*(t62*(t67*(t181*t85 + t182*t84 + t76*t183 - t184)))
-    t49 = k184*t49
-    t186 = k185*t52
-    t55 = _raised(u, t55, k187)
-    t187 = k186*t55
-    t57 = _raised(u, t57, k189)
-    t188 = k188*t57
-    t59 = _raised(u, t59, k191)
-    t189 = k190*t59
-    t190 = t49 + t186 + t187 + t188 - t189
-    t111 = t122 - t92 - t98 - t111
-    t98 = t65*t94
-    t92 = k196*(t55*t74) + k197*(t57*t98) - k200*(t59*t94) - k201*(t54*t65)
-    t191 = k202*(t59*t74) - k193*(t57*t94) - k203*(t55*t65)
-    t192 = u_rhoc*t191
-    t184 = t91*t184
-    t184 = t181*t111 + t84*(u_rhoc*t92 + t192*t76 - t182*t91) + t72*t192 + t184
-    t192 = t97 + t91*t76
-    t181 = k204*t54
-    t193 = k205*t59
-    t77 = k206*_raised(u, t77, k207)
-    t79 = k208*_raised(u, t79, k209)
-    t81 = k210*_raised(u, t81, k148)
-    t83 = k211*_raised(u, t83, k212)
-    t194 = k213*t55
-    t195 = t181 + t193 + t77 + t79 - t81 - t83 - t194
-    t52 = k214*t52
-    t68 = k215*_raised(u, t68, k216)
-    t196 = k217*t55
-    t57 = k218*t57
-    t70 = k219*_raised(u, t70, k220)
-    t197 = k221*t54
-    t198 = t52 + t68 + t196 + t57 + t70 - t197
-    t182 = t64*(t67*(t184 - t183*t192 - t182*t110 - t76*(u_rhoc*t195) - u_rhoc*t198))
-    t183 = t132*t132
-    t182 = t61*(t185 - depth_rhoc*t131 - t20*(u_rhoc*t190) - t182)*t183
-    depth_rho_rhoc = np.where(t19, k172, 0.0)
-    u_rho_rhoc = depth_rho*(u_rhoc*t131*t132 - t182) + depth_rho_rhoc*t61*t132
-    t182 = np.sign(delta_rho)
-    t176 = k96*((rho*(t182*(k223*t6 + k224*t9 + k225*t11)) + t164 - t177 - t176)*t134)
-    t177 = t133*t15
-    t176 = t176 - rho*(t182*(k173*t6 + k174*t11 - k175*t9))*(k227*t134 + k230*t177)
-    m_rho_rhoc = np.where(t1, -k20*u_rho_rhoc, np.where(t2, t176 - k172*t16, k231))
-    t176 = k232*t154
-    t164 = k233*t158
-    t175 = t137*(t176 - t164) + _raised(t135, t175, k187)*(k236*t157 - k238*t153)
-    t185 = a_star*(m_rho*(m_rhoc*t175) + m_rho_rhoc*t160)
-    t185 = k1*np.where(t47, 0.0, m_rho*(m_rhoc*t138) + m_rho_rhoc*t150 - t185)
-    t185 = k1*(t163*np.where(t47, 0.0, m_rhoc*t150 - a_star*(m_rhoc*t160))) - t185
-    d_rhoc = -rho*t185
-    d_A = -rho*(pc*(t163*t173) - pc*t162)
-    t162 = k241*t172 + k245*t169 - a_star*(k246*t170 + k6*(tau_s*t154))
-    t173 = a_star*(m_rho*(t151*(t144*(k247*(tau_s*t153) + k7*t158 - k7*t154))))
-    t185 = m_rho*t149*t144
-    t173 = k1*np.where(t47, 0.0, k241*t161 + t173 - k248*t185)
-    d_x1 = -rho*(k1*(t163*np.where(t47, k241*t166 - k242*t165, t162)) - t173)
-    t173 = a_star*(k253*t170 + k167*(tau_s*t158)) - k252*t172 - k257*t169
-    t162 = a_star*(m_rho*(t151*(t144*(k259*t158 + k260*(tau_s*t157)))))
-    t162 = k1*np.where(t47, 0.0, k258*t185 - k252*t161 - t162)
-    d_x2 = -rho*(k1*(t163*np.where(t47, k249*t165 - k252*t166, t173)) - t162)
-    t162 = t144*(t146*(k265*(tau_s*t140) - k266*t145) - k267*t149) - k268*(m_3*tau_s*t145)
-    t162 = k1*np.where(t47, 0.0, m_rho*t162)
-    t162 = k1*(t163*np.where(t47, 0.0, k264*t169 - k154*(t167*tau_s*t145))) - t162
-    d_x3 = -rho*t162
-    d_A2 = -pc*t174
-    u_x0 = -k276*(u*t20*t132)
-    t174 = t4*t4
-    t162 = _raised(t4, t6*t174, k278)
-    t173 = c1*t162
-    t185 = _raised(t4, t9*t174, k279)
-    t184 = _raised(t4, t11*t174, k280)
-    t199 = np.where(t2, k277*(t134*(t182*(t173 + c2*t185 + c3*t184))), 0.0)
-    m_x0 = np.where(t1, k275*u - k20*u_x0, t199)
-    t168 = m_x0*t150 + k273*t172 + k284*t168 - a_star*(m_x0*t160) - k289*t169
-    t199 = u_x0*t91
-    t200 = u_x0*t97
-    t201 = u_x0*t110
-    t202 = u_x0*t122
-    t203 = u_x0*t180 + k5*(t62*(t67*(t199*t85 + t200*t84 + t76*t201 - t202)))
-    t188 = t189 - t49 - t186 - t187 - t188
-    t187 = u_x0*t191
-    t202 = t91*t202
-    t202 = t199*t111 + t84*(u_x0*t92 + t187*t76 - t200*t91) + t72*t187 + t202
-    t200 = t64*(t67*(t202 - t201*t192 - t200*t110 - t76*(u_x0*t195) - u_x0*t198))
-    t128 = t129 + t130 - k22 - t126 - t127 - t128
-    t200 = t61*(t203 + t20*(u_x0*t188 + k276) - t200)*t183 + (u_x0*t128 + k276*u)*t132
-    u_rho_x0 = -depth_rho*t200
-    t13 = np.where(t2, t134*(k292*t13 - k277*t133) + k293*(t177*t13), 0.0)
-    m_rho_x0 = np.where(t1, k275*u_rho - k20*u_rho_x0, t13)
-    t13 = m_rho_x0*t150
-    t200 = k149*t154 - k152*t158
-    t203 = k294*(m_rho*(t151*(t144*t200)))
-    t203 = m_rho*(m_x0*t138 + t144*(k290*t149 - k291*t147) + k283*t142) + t13 + t203
-    t203 = np.where(t47, 0.0, t203 - a_star*(m_rho*(m_x0*t175) + m_rho_x0*t160))
-    d_x0 = -rho*(k1*(t163*np.where(t47, k273*t166, t168)) - k1*t203)
-    m_c1 = np.where(t1, 0.0, np.where(t2, -k96*(t134*t162*t182), 0.0))
-    t203 = m_rho*t138
-    t168 = t9*t9*t174
-    t13 = _raised(t4, t11*t6*t174, k298)
-    t6 = _raised(t4, t9*t6*t174, k299)
-    t142 = k230*((k98*_raised(t4, t11*t168, k297) + k100*t13 - k101*t6)*t15)
-    m_rho_c1 = np.where(t1, 0.0, np.where(t2, -(k295*(t134*t7) + t142), 0.0))
-    t142 = m_rho*t175
-    t147 = m_c1*t203 + m_rho_c1*t150 - a_star*(m_c1*t142 + m_rho_c1*t160)
-    t147 = k1*np.where(t47, 0.0, t147)
-    t147 = rho*(k1*(t163*np.where(t47, 0.0, m_c1*t150 - a_star*(m_c1*t160))) - t147)
-    d_c1 = -t147
-    m_c2 = np.where(t1, 0.0, np.where(t2, -k96*(t134*t185*t182), 0.0))
-    t9 = _raised(t4, t11*t9*t174, k302)
-    t168 = k230*((k98*t6 + k100*t9 - k101*_raised(t4, t168, k5))*t15)
-    m_rho_c2 = np.where(t1, 0.0, np.where(t2, -(k301*(t134*t10) + t168), 0.0))
-    t168 = m_c2*t203 + m_rho_c2*t150 - a_star*(m_c2*t142 + m_rho_c2*t160)
-    t168 = k1*np.where(t47, 0.0, t168)
-    t168 = rho*(k1*(t163*np.where(t47, 0.0, m_c2*t150 - a_star*(m_c2*t160))) - t168)
-    d_c2 = -t168
-    m_c3 = np.where(t1, 0.0, np.where(t2, -k96*(t134*t184*t182), 0.0))
-    t15 = k230*((k98*t13 + k100*_raised(t4, t11*t11*t174, k304) - k101*t9)*t15)
-    m_rho_c3 = np.where(t1, 0.0, np.where(t2, -(k303*(t134*t12) + t15), 0.0))
-    t15 = m_c3*t203 + m_rho_c3*t150 - a_star*(m_c3*t142 + m_rho_c3*t160)
-    t15 = k1*np.where(t47, 0.0, t15)
-    t15 = rho*(k1*(t163*np.where(t47, 0.0, m_c3*t150 - a_star*(m_c3*t160))) - t15)
-    d_c3 = -t15
-    t15 = t132*t64
-    t9 = 2.0*t73
-    u_a0 = -t15*(t67*(t56*(t65*t85) + t84*(t9 - t75)))
-    m_a0 = np.where(t1, -k20*u_a0, 0.0)
-    t174 = u_a0*t91 + t66
-    t9 = u_a0*t97 + t9 - t75
-    t11 = u_a0*t110
-    t13 = u_a0*t122
-    t168 = u_a0*t180 + k5*(t62*(t67*(t174*t85 + t9*t84 + t76*t11 - t13)))
-    t88 = u_a0*t191 + k5*t90 - k32*t88
-    t95 = u_a0*t92 + k33*t96 - k32*t93 - k32*t95 + t88*t76 - t9*t91
-    t9 = t174*t111 + t84*t95 + t72*t88 + t91*t13 - t11*t192 - t9*t110
-    t9 = t168 - t20*(u_a0*t190) - t64*(t67*(t9 - t76*(u_a0*t195) - u_a0*t198))
-    u_rho_a0 = depth_rho*(u_a0*t131*t132 - t61*t9*t183)
-    m_rho_a0 = np.where(t1, -k20*u_rho_a0, 0.0)
-    t9 = m_a0*t203 + m_rho_a0*t150 - a_star*(m_a0*t142 + m_rho_a0*t160)
-    t9 = k1*np.where(t47, 0.0, t9)
-    t9 = rho*(k1*(t163*np.where(t47, 0.0, m_a0*t150 - a_star*(m_a0*t160))) - t9)
-    d_a0 = -t9
-    u_a1 = t132*(t20*(t18 + 1.0) - t64*(t67*(t63*t76 + 1.0)))
-    m_a1 = np.where(t1, -k20*u_a1, 0.0)
-    t9 = u_a1*t91
-    t168 = u_a1*t97
-    t11 = u_a1*t110 + t63
-    t13 = u_a1*t122 - 1.0
-    t88 = u_a1*t180 + k5*(t62*(t67*(t9*t85 + t168*t84 + t76*t11 - t13)))
-    t95 = u_a1*t191
-    t13 = t91*t13
-    t13 = t9*t111 + t84*(u_a1*t92 + t95*t76 - t168*t91) + t72*t95 + t13
-    t168 = t13 - t11*t192 - t168*t110 - t76*(u_a1*t195 + k5*t62) - u_a1*t198
-    t168 = t61*(t88 - t20*(u_a1*t190 + k20) - t64*(t67*t168))*t183
-    u_rho_a1 = depth_rho*((u_a1*t131 + t18 + 1.0)*t132 - t168)
-    m_rho_a1 = np.where(t1, -k20*u_rho_a1, 0.0)
-    t168 = m_a1*t203 + m_rho_a1*t150 - a_star*(m_a1*t142 + m_rho_a1*t160)
-    t18 = pc*(t163*(tau - A*np.where(t47, 0.0, m_a1*t150 - a_star*(m_a1*t160))))
-    d_a1 = rho*(k1*np.where(t47, 0.0, t168) + t18)
-    t18 = k6*t53
-    u_a2 = t15*(t67*(t82*t76 - t18))
-    m_a2 = np.where(t1, -k20*u_a2, 0.0)
-    t168 = u_a2*t91
-    t88 = u_a2*t97
-    t11 = u_a2*t110 - t82
-    t18 = u_a2*t122 - t18
-    t13 = u_a2*t180 + k5*(t62*(t67*(t168*t85 + t88*t84 + t76*t11 - t18)))
-    t95 = u_a2*t191
-    t18 = t91*t18
-    t18 = t168*t111 + t84*(u_a2*t92 + t95*t76 - t88*t91) + t72*t95 + t18
-    t95 = u_a2*t198 - k305*t112
-    t95 = t67*(t18 - t11*t192 - t88*t110 - t76*(u_a2*t195 + k7*t100) - t95)
-    u_rho_a2 = depth_rho*(u_a2*t131*t132 - t61*(t13 - t20*(u_a2*t190) - t64*t95)*t183)
-    m_rho_a2 = np.where(t1, -k20*u_rho_a2, 0.0)
-    t95 = m_a2*t203 + m_rho_a2*t150 - a_star*(m_a2*t142 + m_rho_a2*t160)
-    t95 = k1*np.where(t47, 0.0, t95)
-    t95 = rho*(k1*(t163*np.where(t47, 0.0, m_a2*t150 - a_star*(m_a2*t160))) - t95)
-    d_a2 = -t95
-    t95 = t50*t76
-    t13 = k37*t69
-    u_a3 = t15*(t67*(t95 - t13))
-    m_a3 = np.where(t1, -k20*u_a3, 0.0)
-    t88 = u_a3*t91
-    t11 = u_a3*t97
-    t18 = u_a3*t110 - t50
-    t13 = u_a3*t122 - t13
-    t168 = u_a3*t180 + k5*(t62*(t67*(t88*t85 + t11*t84 + t76*t18 - t13)))
-    t9 = u_a3*t191
-    t13 = t91*t13
-    t13 = t88*t111 + t84*(u_a3*t92 + t9*t76 - t11*t91) + t72*t9 + t13
-    t9 = u_a3*t198 - k306*t114
-    t9 = t67*(t13 - t18*t192 - t11*t110 - t76*(u_a3*t195 + k51*t102) - t9)
-    u_rho_a3 = depth_rho*(u_a3*t131*t132 - t61*(t168 - t20*(u_a3*t190) - t64*t9)*t183)
-    m_rho_a3 = np.where(t1, -k20*u_rho_a3, 0.0)
-    t9 = m_a3*t203 + m_rho_a3*t150 - a_star*(m_a3*t142 + m_rho_a3*t160)
-    t9 = k1*np.where(t47, 0.0, t9)
-    t9 = rho*(k1*(t163*np.where(t47, 0.0, m_a3*t150 - a_star*(m_a3*t160))) - t9)
-    d_a3 = -t9
-    t9 = 2.0*t63
-    u_a4 = t15*(t67*(t9 + t56*t76))
-    m_a4 = np.where(t1, -k20*u_a4, 0.0)
-    t168 = u_a4*t91
-    t11 = u_a4*t97
-    t18 = u_a4*t110 - t56
-    t9 = u_a4*t122 + t9
-    t13 = u_a4*t180 + k5*(t62*(t67*(t168*t85 + t11*t84 + t76*t18 - t9)))
-    t88 = u_a4*t191
-    t9 = t91*t9
-    t9 = t168*t111 + t84*(u_a4*t92 + t88*t76 - t11*t91) + t72*t88 + t9
-    t88 = k32*t87
-    t168 = u_a4*t198 - k32*t62
-    t168 = t64*(t67*(t9 - t18*t192 - t11*t110 - t76*(u_a4*t195 - t88) - t168))
-    u_rho_a4 = depth_rho*(u_a4*t131*t132 - t61*(t13 - t20*(u_a4*t190) - t168)*t183)
-    m_rho_a4 = np.where(t1, -k20*u_rho_a4, 0.0)
-    t168 = m_a4*t203 + m_rho_a4*t150 - a_star*(m_a4*t142 + m_rho_a4*t160)
-    t168 = k1*np.where(t47, 0.0, t168)
-    t168 = rho*(k1*(t163*np.where(t47, 0.0, m_a4*t150 - a_star*(m_a4*t160))) - t168)
-    d_a4 = -t168
-    t168 = 3.0*t56
-    u_a5 = -t15*(t67*(t168 + t60*t76))
-    m_a5 = np.where(t1, -k20*u_a5, 0.0)
-    t13 = u_a5*t91
-    t11 = u_a5*t97
-    t18 = u_a5*t110 + t60
-    t168 = u_a5*t122 - t168
-    t9 = u_a5*t180 + k5*(t62*(t67*(t13*t85 + t11*t84 + t76*t18 - t168)))
-    t174 = u_a5*t191
-    t168 = t91*t168
-    t168 = t13*t111 + t84*(u_a5*t92 + t174*t76 - t11*t91) + t72*t174 + t168
-    t174 = k34*t89
-    t13 = u_a5*t198 + k45*t87
-    t13 = t64*(t67*(t168 - t18*t192 - t11*t110 - t76*(u_a5*t195 + t174) - t13))
-    u_rho_a5 = depth_rho*(u_a5*t131*t132 - t61*(t9 - t20*(u_a5*t190) - t13)*t183)
-    m_rho_a5 = np.where(t1, -k20*u_rho_a5, 0.0)
-    t13 = m_a5*t203 + m_rho_a5*t150 - a_star*(m_a5*t142 + m_rho_a5*t160)
-    t13 = k1*np.where(t47, 0.0, t13)
-    t13 = rho*(k1*(t163*np.where(t47, 0.0, m_a5*t150 - a_star*(m_a5*t160))) - t13)
-    d_a5 = -t13
-    t13 = 5.0*t58
-    u_a6 = -t15*(t67*(t13 + t78*t76))
-    m_a6 = np.where(t1, -k20*u_a6, 0.0)
-    t9 = u_a6*t91
-    t11 = u_a6*t97
-    t18 = u_a6*t110 + t78
-    t13 = u_a6*t122 - t13
-    t168 = u_a6*t180 + k5*(t62*(t67*(t9*t85 + t11*t84 + t76*t18 - t13)))
-    t93 = u_a6*t191
-    t13 = t91*t13
-    t13 = t9*t111 + t84*(u_a6*t92 + t93*t76 - t11*t91) + t72*t93 + t13
-    t93 = u_a6*t198 + k307*t118
-    t93 = t67*(t13 - t18*t192 - t11*t110 - t76*(u_a6*t195 + k48*t105) - t93)
-    u_rho_a6 = depth_rho*(u_a6*t131*t132 - t61*(t168 - t20*(u_a6*t190) - t64*t93)*t183)
-    m_rho_a6 = np.where(t1, -k20*u_rho_a6, 0.0)
-    t93 = m_a6*t203 + m_rho_a6*t150 - a_star*(m_a6*t142 + m_rho_a6*t160)
-    t93 = k1*np.where(t47, 0.0, t93)
-    t93 = rho*(k1*(t163*np.where(t47, 0.0, m_a6*t150 - a_star*(m_a6*t160))) - t93)
-    d_a6 = -t93
-    t93 = 7.0*t71
-    u_a7 = -t15*(t67*(t93 + t80*t76))
-    m_a7 = np.where(t1, -k20*u_a7, 0.0)
-    t15 = u_a7*t91
-    t168 = u_a7*t97
-    t11 = u_a7*t110 + t80
-    t93 = u_a7*t122 - t93
-    t18 = u_a7*t180 + k5*(t62*(t67*(t15*t85 + t168*t84 + t76*t11 - t93)))
-    t13 = u_a7*t191
-    t93 = t91*t93
-    t93 = t15*t111 + t84*(u_a7*t92 + t13*t76 - t168*t91) + t72*t13 + t93
-    t13 = u_a7*t198 + k308*t120
-    t13 = t67*(t93 - t11*t192 - t168*t110 - t76*(u_a7*t195 + k49*t107) - t13)
-    u_rho_a7 = depth_rho*(u_a7*t131*t132 - t61*(t18 - t20*(u_a7*t190) - t64*t13)*t183)
-    m_rho_a7 = np.where(t1, -k20*u_rho_a7, 0.0)
-    t13 = m_a7*t203 + m_rho_a7*t150 - a_star*(m_a7*t142 + m_rho_a7*t160)
-    t13 = k1*np.where(t47, 0.0, t13)
-    t13 = rho*(k1*(t163*np.where(t47, 0.0, m_a7*t150 - a_star*(m_a7*t160))) - t13)
-    d_a7 = -t13
-    t13 = t51*t20
-    u_d3 = t13*t132
-    m_d3 = np.where(t1, -k20*u_d3, 0.0)
-    t18 = u_d3*t91
-    t168 = u_d3*t97
-    t11 = u_d3*t110
-    t93 = u_d3*t122
-    t15 = u_d3*t180 + k5*(t62*(t67*(t18*t85 + t168*t84 + t76*t11 - t93)))
-    t9 = u_d3*t191
-    t93 = t91*t93
-    t93 = t18*t111 + t84*(u_d3*t92 + t9*t76 - t168*t91) + t72*t9 + t93
-    t168 = t64*(t67*(t93 - t11*t192 - t168*t110 - t76*(u_d3*t195) - u_d3*t198))
-    t168 = t61*(t15 - t20*(u_d3*t190 + k24*t125) - t168)*t183
-    u_rho_d3 = depth_rho*((u_d3*t131 + t51)*t132 - t168)
-    m_rho_d3 = np.where(t1, -k20*u_rho_d3, 0.0)
-    t168 = m_d3*t203 + m_rho_d3*t150 - a_star*(m_d3*t142 + m_rho_d3*t160)
-    t168 = k1*np.where(t47, 0.0, t168)
-    t168 = rho*(k1*(t163*np.where(t47, 0.0, m_d3*t150 - a_star*(m_d3*t160))) - t168)
-    d_d3 = -t168
-    t168 = t53*t20
-    u_d4 = t168*t132
-    m_d4 = np.where(t1, -k20*u_d4, 0.0)
-    t15 = u_d4*t91
-    t11 = u_d4*t97
-    t93 = u_d4*t110
-    t9 = u_d4*t122
-    t18 = u_d4*t180 + k5*(t62*(t67*(t15*t85 + t11*t84 + t76*t93 - t9)))
-    t96 = u_d4*t191
-    t9 = t91*t9
-    t9 = t15*t111 + t84*(u_d4*t92 + t96*t76 - t11*t91) + t72*t96 + t9
-    t11 = t64*(t67*(t9 - t93*t192 - t11*t110 - t76*(u_d4*t195) - u_d4*t198))
-    t11 = t61*(t18 - t20*(u_d4*t190 - k27*t112) - t11)*t183
-    u_rho_d4 = depth_rho*((u_d4*t131 + t53)*t132 - t11)
-    m_rho_d4 = np.where(t1, -k20*u_rho_d4, 0.0)
-    t11 = m_d4*t203 + m_rho_d4*t150 - a_star*(m_d4*t142 + m_rho_d4*t160)
-    t11 = k1*np.where(t47, 0.0, t11)
-    t11 = rho*(k1*(t163*np.where(t47, 0.0, m_d4*t150 - a_star*(m_d4*t160))) - t11)
-    d_d4 = -t11
-    u_d5 = t56*t20*t132
-    m_d5 = np.where(t1, -k20*u_d5, 0.0)
-    t11 = u_d5*t91
-    t18 = u_d5*t97
-    t93 = u_d5*t110
-    t9 = u_d5*t122
-    t96 = u_d5*t180 + k5*(t62*(t67*(t11*t85 + t18*t84 + t76*t93 - t9)))
-    t15 = u_d5*t191
-    t9 = t91*t9
-    t9 = t11*t111 + t84*(u_d5*t92 + t15*t76 - t18*t91) + t72*t15 + t9
-    t18 = t64*(t67*(t9 - t93*t192 - t18*t110 - t76*(u_d5*t195) - u_d5*t198))
-    t18 = (u_d5*t131 + t56)*t132 - t61*(t96 - t20*(u_d5*t190 + t88) - t18)*t183
-    u_rho_d5 = depth_rho*t18
-    m_rho_d5 = np.where(t1, -k20*u_rho_d5, 0.0)
-    t18 = m_d5*t203 + m_rho_d5*t150 - a_star*(m_d5*t142 + m_rho_d5*t160)
-    t18 = k1*np.where(t47, 0.0, t18)
-    t18 = rho*(k1*(t163*np.where(t47, 0.0, m_d5*t150 - a_star*(m_d5*t160))) - t18)
-    d_d5 = -t18
-    u_d6 = -t60*t20*t132
-    m_d6 = np.where(t1, -k20*u_d6, 0.0)
-    t18 = u_d6*t91
-    t88 = u_d6*t97
-    t96 = u_d6*t110
-    t93 = u_d6*t122
-    t9 = u_d6*t180 + k5*(t62*(t67*(t18*t85 + t88*t84 + t76*t96 - t93)))
-    t15 = u_d6*t191
-    t93 = t91*t93
-    t93 = t18*t111 + t84*(u_d6*t92 + t15*t76 - t88*t91) + t72*t15 + t93
-    t88 = t64*(t67*(t93 - t96*t192 - t88*t110 - t76*(u_d6*t195) - u_d6*t198))
-    t88 = (u_d6*t131 - t60)*t132 - t61*(t9 - t20*(u_d6*t190 - t174) - t88)*t183
-    u_rho_d6 = depth_rho*t88
-    m_rho_d6 = np.where(t1, -k20*u_rho_d6, 0.0)
-    t88 = m_d6*t203 + m_rho_d6*t150 - a_star*(m_d6*t142 + m_rho_d6*t160)
-    t88 = k1*np.where(t47, 0.0, t88)
-    t88 = rho*(k1*(t163*np.where(t47, 0.0, m_d6*t150 - a_star*(m_d6*t160))) - t88)
-    d_d6 = -t88
-    u_d7 = t58*t20*t132
-    m_d7 = np.where(t1, -k20*u_d7, 0.0)
-    t88 = u_d7*t91
-    t174 = u_d7*t97
-    t9 = u_d7*t110
-    t96 = u_d7*t122
-    t93 = u_d7*t180 + k5*(t62*(t67*(t88*t85 + t174*t84 + t76*t9 - t96)))
-    t15 = u_d7*t191
-    t96 = t91*t96
-    t96 = t88*t111 + t84*(u_d7*t92 + t15*t76 - t174*t91) + t72*t15 + t96
-    t174 = t64*(t67*(t96 - t9*t192 - t174*t110 - t76*(u_d7*t195) - u_d7*t198))
-    t174 = t61*(t93 - t20*(u_d7*t190 + k33*t118) - t174)*t183
-    u_rho_d7 = depth_rho*((u_d7*t131 + t58)*t132 - t174)
-    m_rho_d7 = np.where(t1, -k20*u_rho_d7, 0.0)
-    t174 = m_d7*t203 + m_rho_d7*t150 - a_star*(m_d7*t142 + m_rho_d7*t160)
-    t174 = k1*np.where(t47, 0.0, t174)
-    t174 = rho*(k1*(t163*np.where(t47, 0.0, m_d7*t150 - a_star*(m_d7*t160))) - t174)
-    d_d7 = -t174
-    t165 = a_star*(k130*(t165*np.where(t3, 0.0, np.log(tau)))) - a_star_alpha*t166
-    t48 = np.where(u == 0.0, 0.0, t48)
-    t174 = t48*(k322*t82 + k323*t50)
-    t93 = t53*(k67*t48 - a2)
-    t9 = k70*t48
-    t96 = t69*(t9 - a3)
-    u_alpha = -(k321*(t168*t48) + t64*(t67*(t76*t174 - (t93 + t96))))*t132
-    t5 = np.where(t4 == 0.0, 0.0, t5)
-    t173 = np.where(t2, k4*(t134*(t5*(t182*(t173 + k324*t184)))), 0.0)
-    m_alpha = np.where(t1, -k20*u_alpha, t173)
-    t136 = np.where(t135 == 0.0, 0.0, t136)
-    t139 = np.where(t139 == 0.0, 0.0, np.log(t139))
-    t135 = m_alpha*t150 + t169*(c_alpha - k334*t136) - t167*(t141*(k336 + b_star*t139))
-    t152 = np.where(t152 == 0.0, 0.0, np.log(t152))
-    t156 = np.where(t156 == 0.0, 0.0, np.log(t156))
-    t173 = a_star_alpha*t172
-    t173 = t135 - a_star*(m_alpha*t160 + t171*t152 - epsilon*(t170*t156)) - t173
-    t170 = k339*t136
-    t171 = k111*t139
-    t135 = m_3*(t141*(k335 + t171))
-    t135 = t144*(t145*(t146*(k338 + k117*t139)) + t149*(t170 - k340)) + m_alpha*t138 - t135
-    t138 = u_alpha*t91
-    t4 = u_alpha*t97
-    t174 = u_alpha*t110 + t174
-    t93 = u_alpha*t122 + t93 + t96
-    t168 = u_alpha*t180 + k5*(t62*(t67*(t138*t85 + t4*t84 + t76*t174 - t93)))
-    t15 = u_alpha*t191
-    t93 = t91*t93
-    t93 = t138*t111 + t84*(u_alpha*t92 + t15*t76 - t4*t91) + t72*t15 + t93
-    t15 = k343*t48
-    t138 = t76*(u_alpha*t195 + t100*(k322 - k342*t48) + t102*(k323 - t15))
-    t88 = k346*t48
-    t18 = u_alpha*t198 + t112*(k344*t48 - k345) + t114*(t88 - k347)
-    t18 = t64*(t67*(t93 - t174*t192 - t4*t110 - t138 - t18))
-    t18 = t61*(t168 - t20*(u_alpha*t190 + t112*(k341*t48 - k321)) - t18)*t183
-    u_rho_alpha = depth_rho*((u_alpha*t131 - k321*(t53*t48))*t132 - t18)
-    t8 = t5*(t8 + k324*t12)
-    t18 = k351*(t177*t8)
-    t18 = t134*(k300*t8 - k4*(t7*(k98*t5 - k348) + t12*(k349*t5 - k350))) + t18
-    m_rho_alpha = np.where(t1, -k20*u_rho_alpha, np.where(t2, t18, 0.0))
-    t156 = m_alpha*t175 + t151*(t144*(t154*(k352 - k150*t152) + t158*(k153*t156 - k353)))
-    t156 = m_rho*t135 + m_rho_alpha*t150 - a_star*(m_rho*t156 + m_rho_alpha*t160)
-    t156 = k1*np.where(t47, 0.0, t156 - a_star_alpha*t161)
-    d_alpha = -rho*(k1*(t163*np.where(t47, t165, t173)) - t156)
-    t75 = t48*(k193*t73 + k193*(t60*t94) - k364*t75)*t84
-    t80 = k365*t63 + k342*t82 + k343*t50 + k367*t60 + k369*t78 + k371*t80
-    t80 = t48*(t80 - k372*t56)
-    t71 = t48*(k344*t53 + k346*t69 + k372*t63 - k373*t56 - k374*t58 - k375*t71)
-    t75 = t64*(t67*(t48*(k193*t66 - k192*(t60*t74))*t85 + t75 + t76*t80 - t71))
-    t60 = t48*(k377*t51 + k378*t56 + k379*t58 - k341*t53 - k380*t60)
-    t53 = k381*u
-    u_beta = (k363*(t63*t86*t48) + t75 - t20*(t60 + t53))*t132
-    t14 = np.where(t14 == 0.0, 0.0, np.log(t14))
-    t185 = m*t14 - k96*(t134*(t5*(t182*(k383*t162 + k384*t184 - k385*t185))))
-    m_beta = np.where(t1, k362*u - k20*u_beta, np.where(t2, t185, 0.0))
-    tau_s_beta = k5*(m_beta*t151*t144) - k363*(tau_s*t136)
-    t185 = tau_s_beta*t145
-    t171 = t167*(t141*(t171 + k387) + k116*t185)
-    t200 = a_star*(tau_s_beta*t200)
-    t172 = a_star_beta*t172
-    t172 = t169*(t170 - k360) + m_beta*(t143 - k147*(t149*t144)) - t171 - t200 - t172
-    t149 = t149*(k392 - k393*t136)
-    t149 = t144*(t146*(t145*(k389*t136 + k390 + k180*t139) + k391*(tau_s_beta*t140)) + t149)
-    t185 = m_3*(t141*(k394*t139 + k386) + k395*t185)
-    t139 = t63*t48
-    t141 = t62*u_beta
-    t140 = k363*t139 - k5*t141
-    t145 = t87*u_beta
-    t146 = t56*(k193*(t65*t48) - a0*(t140*t74)) - k64*(t145*t65)
-    t141 = t65*(k193*t139 - k64*t141)
-    t139 = k47*(t56*t140*t94)
-    t139 = t74*(k64*t145 - k193*(t56*t48) - k47*(t63*t140)) + t141 + t139
-    t108 = t80 + u_beta*(t109 - t99 - t101 - t103 - t104 - t106 - t108)
-    t116 = t71 + u_beta*(t117 + t119 + t121 - t113 - t115 - t116)
-    t115 = t86*(k396*t48 + k363) + k5*(t67*(t146*t85 + t139*t84 + t76*t108 - t116))
-    t55 = t55*u_beta
-    t113 = t87*t140
-    t59 = t59*u_beta
-    t121 = t94*(t89*(k399*t48 + k193) + k400*t113 - k199*t59)
-    t54 = t54*u_beta
-    t119 = t65*(t62*(k401*t48 + k193) - k201*t54)
-    t119 = t74*(k195*t55 - t87*(k398*t48 + k364) - k64*(t62*t140)) + t121 + t119
-    t121 = t89*t140
-    t55 = t65*(t87*(k404*t48 + k193) - k203*t55)
-    t94 = t74*(k198*t59 - t89*(k403*t48 + k192) - k64*t113) + t55 + k64*(t121*t94)
-    t108 = t146*t123 + t84*(t119 - k402*(t121*t98) + t94*t76 + t139*t91) + t108*t192
-    t98 = k405*t62 + k407*t89 + k409*t105 + k411*t107 - k412*t100 - k413*t102
-    t79 = u_beta*(t81 + t83 + t194 - t181 - t193 - t77 - t79)
-    t77 = k367*t89
-    t77 = t48*(t98 - k415*t87) + t79 + k365*t62 + k342*t100 + k343*t102 + t77
-    t107 = t76*(t77 + k369*t105 + k371*t107 - k372*t87)
-    t105 = t48*(k416*t112 + k417*t114 + k418*t87 + k419*t118 + k420*t120 - k421*t62)
-    t77 = k374*t118
-    t77 = t105 + u_beta*(t197 - t52 - t68 - t196 - t57 - t70) + k373*t87 + t77
-    t120 = t77 + k375*t120 - k344*t112 - k346*t114 - k372*t62
-    t116 = t64*(t67*(t108 + t72*t94 + t139*t110 + t107 + t120 - t91*t116))
-    t120 = t48*(k422*t125 + k423*t112 + k424*t87 + k425*t118 - k426*t89)
-    t112 = u_beta*t188 + t120 + k381 + k429*t125 + k378*t87 + k379*t118 - k341*t112
-    t89 = t61*(t62*t115 + t140*t124 + t116 - k183*(t54*t86) - t20*(t112 - k380*t89))
-    u_rho_beta = depth_rho*(t89*t183 - (u_beta*t128 + t60 + t53)*t132)
-    t53 = t5*(k430*t7 + k431*t10 + k432*t12) + k433*t10 - k434*t7 - k435*t12
-    t10 = t5*(k383*t7 + k384*t12 - k385*t10)
-    t177 = k230*(t177*t10)
-    t177 = t134*(t133*(k96*t14 + k4) + k96*t53 - k227*t10) + k2*(t16*t14) - t177
-    m_rho_beta = np.where(t1, k362*u_rho - k20*u_rho_beta, np.where(t2, t177, 0.0))
-    t185 = m_rho*(t149 + m_beta*(t148 + t178 - k181*t179) - t185) + m_rho_beta*t150
-    t158 = t158*(k440*t136 + k441)
-    t158 = t151*(t144*(t154*(k436*t136 + k437) + tau_s_beta*(k438*t153 - k439*t157) - t158))
-    t155 = m_rho*(t158 + m_beta*(t137*(t164 - t176))) + m_rho_beta*(t151*(t144*(t159 - t155)))
-    t161 = k1*np.where(t47, 0.0, t185 + a_star*t155 - a_star_beta*t161)
-    d_beta = -rho*(k1*(t163*np.where(t47, -a_star_beta*t166, t172)) - t161)
-    u_Delta = (k428*(t13*t48) + t67*(k323*(t95*t48) - t96)*t64)*t132
-    m_Delta = np.where(t1, -k20*u_Delta, 0.0)
-    t163 = k1*(t163*np.where(t47, 0.0, m_Delta*t150 - a_star*(m_Delta*t160)))
-    t96 = u_Delta*t91
-    t97 = u_Delta*t97
-    t50 = u_Delta*t110 - k323*(t50*t48)
-    t9 = u_Delta*t122 + t69*(a3 - t9)
-    t85 = u_Delta*t180 + k5*(t62*(t67*(t96*t85 + t97*t84 + t76*t50 - t9)))
-    t191 = u_Delta*t191
-    t9 = t91*t9
-    t9 = t96*t111 + t84*(u_Delta*t92 + t191*t76 - t97*t91) + t72*t191 + t9
-    t15 = t9 - t50*t192 - t97*t110 - t76*(u_Delta*t195 + t102*(t15 - k323))
-    t88 = t64*(t67*(t15 - (u_Delta*t198 + t114*(k347 - t88))))
-    t183 = t61*(t85 - t20*(u_Delta*t190 + t125*(k427*t48 + k428)) - t88)*t183
-    u_rho_Delta = depth_rho*((u_Delta*t131 + k428*(t51*t48))*t132 - t183)
-    m_rho_Delta = np.where(t1, -k20*u_rho_Delta, 0.0)
-    t160 = a_star*(m_Delta*t142 + m_rho_Delta*t160)
-    t160 = t163 - k1*np.where(t47, 0.0, m_Delta*t203 + m_rho_Delta*t150 - t160)
-    d_Delta = -rho*t160
-    return (
-        value, d_Tc, d_pc, d_rhoc, d_A, d_x1, d_x2, d_x3, d_A2, 0.0, 0.0, 0.0, 0.0, d_x0, d_c1,
-        d_c2, d_c3, d_a0, d_a1, d_a2, d_a3, d_a4, d_a5, d_a6, d_a7, d_d3, d_d4, d_d5, d_d6, d_d7,
-        d_alpha, d_beta, d_Delta,
-    )
-
-
-def cv_jacobian(
-    T, rho, *, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1, a2, a3, a4,
-    a5, a6, a7, d3, d4, d5, d6, d7, alpha=0.11, beta=0.325, Delta=0.5,
-):
-    """The value, then its derivatives by parameters.
-
-    Returns value, d_Tc, d_pc, d_rhoc, d_A, d_x1, d_x2, d_x3, d_A2, d_B2, d_B3, d_B4, d_B5, d_x0,
-    d_c1, d_c2, d_c3, d_a0, d_a1, d_a2, d_a3, d_a4, d_a5, d_a6, d_a7, d_d3, d_d4, d_d5, d_d6,
-    d_d7, d_alpha, d_beta, d_Delta.
-    """
-    return _evaluate(
-        _cv_jacobian_block, T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3,
-        a0, a1, a2, a3, a4, a5, a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
-    )
-
-
-def _cv_jacobian_block(
-    T, rho, Tc, pc, rhoc, A, x1, x2, x3, A2, B2, B3, B4, B5, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5,
-    a6, a7, d3, d4, d5, d6, d7, alpha, beta, Delta,
-):
-    # 1121 operations per point
-
-    # From the parameters alone
-    k1 = pc/rhoc
-    k2 = Tc*Tc
-    k3 = 2.0*(B2/k2)
-    k4 = 6.0*(B3/k2)
-    k5 = 1.0/Tc
-    k6 = 12.0*(B4/k2)
-    k7 = 20.0*(B5/k2)
-    k8 = 2.0*(A2/k2)
-    k9 = 1.0/rhoc
-    k10 = 1.0/x0
-    k11 = 1.0/beta
-    k12 = alpha - 2.0
-    k13 = k12/beta
-    k14 = k11 + k13
-    k15 = k14 + 1.0
-    k16 = -k15
-    k17 = 0.5*k11
-    k18 = alpha/beta + k11 + k13
-    k19 = k18 + 1.0
-    k20 = -k19
-    k21 = beta - 1.0
-    k22 = np.power(x0, -beta)
-    k23 = np.power(x0, beta)
-    k24 = k22*a1
-    k25 = beta + Delta
-    k26 = k25/beta
-    k27 = k26 - 1.0
-    k28 = alpha - 1.0
-    k29 = k28/beta
-    k30 = -(k29 + 1.0)
-    k31 = -k29
-    k32 = k11 - 1.0
-    k33 = 2.0*k11
-    k34 = 4.0*k11
-    k35 = 3.0*k11
-    k36 = a2*k12
-    k37 = alpha - Delta
-    k38 = k37 - 2.0
-    k39 = a3*k38
-    k40 = k37 - 1.0
-    k41 = k40/beta
-    k42 = -k41
-    k43 = 3.0*a5
-    k44 = 5.0*a6
-    k45 = 7.0*a7
-    k46 = 6.0*k11
-    k47 = 2.0*a4
-    k48 = 2.0*a0
-    k49 = 5.0*k11
-    k50 = 7.0*k11
-    k51 = -k13
-    k52 = k38/beta
-    k53 = -k52
-    k54 = d3*k25/beta
-    k55 = 2.0*(d5/beta)
-    k56 = k33 - 1.0
-    k57 = 4.0*(d7/beta)
-    k58 = k34 - 1.0
-    k59 = d4*k28
-    k60 = k59/beta
-    k61 = 3.0*(d6/beta)
-    k62 = k35 - 1.0
-    k63 = a0/beta
-    k64 = 2.0*k63
-    k65 = 4.0*k63
-    k66 = a1/beta
-    k67 = k36/beta
-    k68 = -(k13 + 1.0)
-    k69 = k39/beta
-    k70 = -(k52 + 1.0)
-    k71 = a5/beta
-    k72 = 3.0*k71
-    k73 = a6/beta
-    k74 = 5.0*k73
-    k75 = k49 - 1.0
-    k76 = a7/beta
-    k77 = 7.0*k76
-    k78 = k50 - 1.0
-    k79 = 2.0*(a4/beta)
-    k80 = k36*k28
-    k81 = k80/beta
-    k82 = k39*k40
-    k83 = k82/beta
-    k84 = -(k41 + 1.0)
-    k85 = 6.0*k71
-    k86 = 20.0*k73
-    k87 = 42.0*k76
-    k88 = k46 - 1.0
-    k89 = alpha + 4.0*beta - 2.0
-    k90 = 2.0*beta
-    k91 = alpha + k90
-    k92 = k91 - 2.0
-    k93 = k90 - 1.0
-    k94 = k92*k93
-    b_squared = -k89/k94
-    k95 = b_squared - 1.0
-    k96 = k95/x0
-    k = np.power(k96, beta)
-    k97 = k*k92
-    k98 = k91 - 1.0
-    k99 = k97*k98
-    k100 = alpha*b_squared
-    k101 = k100*k12
-    epsilon = x1/x2
-    k102 = epsilon - 1.0
-    k103 = k101*k28*k102
-    a_star = 0.5*(k99/k103)
-    k104 = epsilon*k12
-    k105 = k104*k28
-    k106 = k105/k2
-    k107 = k12*k28
-    k108 = k107/k2
-    k109 = k106 - k108
-    k110 = -(alpha + 1.0)
-    k111 = -alpha
-    b_star = 0.5*(1.0/k)
-    k112 = b_star*k92
-    k113 = k112*k98
-    k114 = k113/k2
-    k115 = -(k91 + 1.0)
-    k116 = -k91
-    k117 = k2*k2
-    k118 = 6.0*(B3/k117)
-    k119 = 24.0*(B4/k117)
-    k120 = 60.0*(B5/k117)
-    k121 = Tc*k2
-    k122 = 4.0*(B2/k121)
-    k123 = 12.0*(B3/k121)
-    k124 = 24.0*(B4/k121)
-    k125 = 40.0*(B5/k121)
-    k126 = 4.0*(A2/k121)
-    k127 = alpha*epsilon*k12*k28
-    k128 = k127/k117
-    k129 = alpha*k12*k28
-    k130 = k129/k117
-    k131 = k128 - k130
-    k132 = 2.0*(k105/k121)
-    k133 = 2.0*(k107/k121)
-    k134 = k132 - k133
-    k135 = k113*k91
-    k136 = k135/k117
-    k137 = 2.0*(k113/k121)
-    k138 = rhoc*rhoc
-    k139 = pc/k138
-    k140 = pc*A
-    k141 = 1.0/k138
-    k142 = beta/x0
-    k143 = c1*k15/k138
-    k144 = c3*k19/k138
-    k145 = 0.5*(c2/(k138*beta))
-    k146 = 2.0*k114
-    k147 = x3*b_star*k92*k98*k91
-    k148 = k2*beta
-    k149 = k147/k148
-    k150 = k11 + 1.0
-    k151 = x1*alpha*k12*k28
-    k152 = k151/k148
-    k153 = x2*alpha
-    k154 = k153*epsilon*k12*k28
-    k155 = k154/k148
-    k156 = k102*k102
-    k157 = 0.5*(k99/(k153*b_squared*k12*k28*k156))
-    k158 = k2*x2
-    k159 = a_star*k12*k28/k158
-    k160 = k107/k158
-    k161 = k129/k2
-    k162 = x2*x2
-    k163 = k2*k162
-    k164 = x1*a_star*k12*k28/k163
-    k165 = 0.5*(x1*k*k92*k98/(k162*alpha*b_squared*k12*k28*k156))
-    k166 = x1*k12*k28/k163
-    k167 = k127/k2
-    k168 = k135/k2
-    k169 = 2.0*(pc/k2)
-    k170 = pc/(k2*rhoc)
-    k171 = 2.0*k170
-    k172 = 6.0*k170
-    k173 = 12.0*k170
-    k174 = 20.0*k170
-    k175 = np.power(k96, k21)
-    k176 = beta*k175*k92*k98*k95
-    k177 = x0*x0
-    k178 = 0.5*(k176/(k177*alpha*b_squared*k12*k28*k102))
-    k179 = np.power(x0, -(beta + 1.0))
-    k180 = k179*beta
-    k181 = k179*a1*beta
-    k182 = beta/k177
-    k183 = -k14
-    k184 = k17 + 1.0
-    k185 = -k18
-    k186 = k*k
-    k187 = 0.5*(k176/(k2*k177*k186))
-    k188 = k104/k2 + epsilon*k28/k2
-    k189 = k12/k2
-    k190 = k28/k2
-    k191 = k188 - k189 - k190
-    k192 = k89/(k92*k92*k93)
-    k193 = 1.0/k94
-    b_squared_alpha = k192 - k193
-    k194 = beta*b_squared_alpha*k175*k92*k98
-    k195 = k97/k103
-    k196 = k*k98/k103
-    k197 = 0.5*(k194/(x0*alpha*b_squared*k12*k28*k102)) + 0.5*k195 + 0.5*k196
-    k198 = alpha*(b_squared*b_squared)*k12*k28*k102
-    k199 = 0.5*(b_squared_alpha*k*k92*k98/k198)
-    k200 = 0.5*(k99/(k100*(k12*k12)*k28*k102))
-    k201 = k197 - 0.5*(k99/(alpha*alpha*b_squared*k12*k28*k102)) - k199 - k200
-    a_star_alpha = k201 - 0.5*(k99/(k101*(k28*k28)*k102))
-    k202 = d4/beta
-    k203 = a2/beta
-    k204 = a3/beta
-    k205 = 2.0*c3
-    k206 = k112/k2
-    k207 = b_star*k98/k2
-    k208 = 0.5*(k194/(k2*x0*k186)) - k206 - k207
-    k209 = k189 + k190
-    b_squared_beta = 2.0*k192 + 2.0*(k89/(k92*(k93*k93))) - 4.0*k193
-    k210 = k*np.where(k96 == 0.0, 0.0, np.log(k96))
-    k_beta = beta*b_squared_beta*k175/x0 + k210
-    k211 = k_beta*k92*k98
-    a_star_beta = k195 + k196 + 0.5*(k211/k103) - 0.5*(b_squared_beta*k*k92*k98/k198)
-    k212 = 2.0*k206 + 2.0*k207 - 0.5*(k211/(k2*k186))
-    k213 = k147/k2
-    k214 = np.where(x0 == 0.0, 0.0, np.log(x0))
-    k215 = k22*k214
-    k216 = beta*beta
-    k217 = 1.0/k216
-    k218 = a0/k216
-    k219 = 2.0*k218
-    k220 = 4.0*k218
-    k221 = a1/k216
-    k222 = k36/k216
-    k223 = k39/k216
-    k224 = a5/k216
-    k225 = 3.0*k224
-    k226 = a6/k216
-    k227 = 5.0*k226
-    k228 = a7/k216
-    k229 = 7.0*k228
-    k230 = 2.0*(a4/k216)
-    k231 = k80/k216
-    k232 = k82/k216
-    k233 = 6.0*k224
-    k234 = 20.0*k226
-    k235 = 42.0*k228
-    k236 = d3*(k25/k216 - k11)
-    k237 = 2.0*(d5/k216)
-    k238 = 4.0*(d7/k216)
-    k239 = k59/k216
-    k240 = 3.0*(d6/k216)
-    k241 = k24*k214
-    k242 = k12/k216
-    k243 = c1*(k217 + k242)
-    k244 = c3*(alpha/k216 + k217 + k242)
-    k245 = 0.5*(c2/k216)
-    k246 = k151/k2
-    k247 = k154/k2
-    k248 = d3/beta
-
-    # For each point
-    tau = k5*(T - Tc)
-    t1 = tau*tau
-    t2 = tau*t1
-    t3 = k3 + k4*tau + k6*t1 + k7*t2
-    t4 = 1.0/rho
-    delta_rho = k9*(rho - rhoc)
-    t5 = delta_rho < -1e-14
-    t6 = delta_rho > 1e-14
-    t7 = tau == 0.0
-    t8 = np.abs(delta_rho)
-    t9 = np.log(t8)
-    t10 = _power(t8, np.exp(k16*t9), k16)
-    t11 = _power(t8, np.exp(k17*t9), k17)
-    t12 = _power(t8, np.exp(k20*t9), k20)
-    t13 = 1.0 - k10*(c1*t10 + c2*t11 + c3*t12)
-    t14 = _power(t13, np.exp(k21*np.log(t13)), k21)
-    t15 = _raised(t13, t14*t13, beta)
-    m = delta_rho*t15
-    t16 = (delta_rho <= 1e-14) | (t7 & (m == 0.0))
-    t17 = -delta_rho
-    t18 = t17 > 0.0
-    depth = np.where(t18, t17, 0.0)
-    t17 = k23*depth
-    t19 = depth - 1.0
-
-    def equation(u_trial):
-        t20 = np.log(u_trial)
-        t21 = _power(u_trial, np.exp(k27*t20), k27)
-        t22 = _power(u_trial, np.exp(k30*t20), k30)
-        t23 = _raised(u_trial, t22*u_trial, k31)
-        t20 = _power(u_trial, np.exp(k32*t20), k32)
-        t24 = t20*t20*u_trial
-        t25 = _raised(u_trial, t24*u_trial, k33)
-        t26 = t24*t24*u_trial
-        t27 = _raised(u_trial, t26*u_trial, k34)
-        t28 = d7*t27
-        t28 = a1 + k24*u_trial + d3*_raised(u_trial, t21*u_trial, k26) + d4*t23 + d5*t25 + t28
-        t29 = t24*t20*u_trial
-        t30 = _raised(u_trial, t29*u_trial, k35)
-        t28 = (t28 - d6*t30)*t19
-        t31 = _raised(u_trial, t20*u_trial, k11)
-        t32 = t31 - 1.0
-        t33 = 1.0/t32
-        t34 = np.exp(a0*(t25*t33))
-        t35 = t22*t21
-        t27 = a1 + k36*t23 + k39*_raised(u_trial, t35*u_trial, k42) + k43*t25 + k44*t27
-        t23 = t24*t26*u_trial
-        t36 = t33*t33
-        t37 = k48*(t31*t33) - a0*(t25*t36)
-        t38 = t24*t29*u_trial
-        t39 = t24*t38*u_trial
-        t40 = a7*_raised(u_trial, t39*u_trial, k50)
-        t41 = t20*t22*u_trial
-        t42 = a2*_raised(u_trial, t41*u_trial, k51)
-        t43 = t20*t35*u_trial
-        t44 = a3*_raised(u_trial, t43*u_trial, k53)
-        t44 = a1*t31 + a5*t30 + a6*_raised(u_trial, t38*u_trial, k49) + t40 - t42 - t44
-        t25 = t44 - a4*t25 - 1.0
-        t31 = t27 + k45*_raised(u_trial, t23*u_trial, k46) - k47*t31 + t37*t25
-        t27 = t34*t31
-        t44 = t32*t27
-        t42 = t28 - t44
-        t24 = _raised(u_trial, t24, k56)
-        t26 = _raised(u_trial, t26, k58)
-        t29 = _raised(u_trial, t29, k62)
-        t21 = t19*(k24 + k54*t21 + k55*t24 + k57*t26 - k60*t22 - k61*t29)
-        t25 = (k64*(t20*t33) + k64*(t29*(t33*t36)) - k65*(t24*t36))*t25
-        t43 = k66*t20 + k67*_raised(u_trial, t41, k68) + k69*_raised(u_trial, t43, k70)
-        t39 = k77*_raised(u_trial, t39, k78)
-        t39 = t37*(t43 + k72*t29 + k74*_raised(u_trial, t38, k75) + t39 - k79*t24)
-        t26 = k86*t26
-        t26 = k81*t22 + k83*_raised(u_trial, t35, k84) + k79*t20 - k85*t24 - t26
-        t23 = t26 - k87*_raised(u_trial, t23, k88)
-        t23 = t32*(t34*((k64*(t24*t33) - k63*(t29*t36))*t31 + t25 + t39 - t23))
-        t23 = t21 - k11*(t20*t27) - t23
-        t44 = np.abs(t28) + np.abs(t44)
-        return t42, t23, t44
-
-    u = _solve(equation, t17, 0.0, 1.0)
-    t17 = k22*u
-    m_2 = -t17
-    t45 = (delta_rho >= -1e-14) | (t7 & (m_2 == 0.0))
-    t46 = (t5 | ((t6 | (t7 & (delta_rho == 0.0))) & t16)) & t45
-    t47 = _power(tau, np.exp(k110*np.log(tau)), k110)
-    t48 = _raised(tau, t47*tau, k111)
-    t49 = k109*t48
-    m_3 = np.where(t5, m_2, np.where(t6, m, delta_rho))
-    t50 = m_3*m_3
-    t51 = np.abs(m_3)
-    t52 = np.log(t51)
-    t53 = _power(t51, np.exp(k32*t52), k32)
-    tau_s = _raised(t51, t53*t51, k11)
-    t54 = tau + x3*tau_s
-    t55 = _power(t54, np.exp(k115*np.log(t54)), k115)
-    t56 = _raised(t54, t55*t54, k116)
-    t57 = t50*t56
-    t58 = tau + x2*tau_s
-    t59 = _power(t58, np.exp(k110*np.log(t58)), k110)
-    t60 = _raised(t58, t59*t58, k111)
-    t61 = tau + x1*tau_s
-    t62 = _power(t61, np.exp(k110*np.log(t61)), k110)
-    t63 = _raised(t61, t62*t61, k111)
-    t64 = k106*t60 - k108*t63
-    t65 = np.where(t46, -a_star*t49, k114*t57 - a_star*t64)
-    t66 = t4*(k8 + A*t65)
-    cv = -T*(k1*t3 + pc*t66)
-    t67 = T*(k118 + k119*tau + k120*t1) + k122 + k123*tau + k124*t1 + k125*t2
-    t68 = a_star*(T*(k128*t59 - k130*t62) + k133*t63 - k132*t60)
-    t68 = t50*(k136*(T*t55) - k137*t56) - t68
-    t68 = pc*(t4*(k126 - A*np.where(t46, -a_star*(k131*(T*t47) - k134*t48), t68)))
-    d_Tc = T*(k1*t67 + t68)
-    d_pc = -T*(k9*t3 + t66)
-    t66 = k141*rho
-    depth_rhoc = np.where(t18, t66, 0.0)
-    t68 = np.log(u)
-    t67 = _power(u, np.exp(k27*t68), k27)
-    t47 = _raised(u, t67*u, k26)
-    t69 = _power(u, np.exp(k30*t68), k30)
-    t70 = _raised(u, t69*u, k31)
-    t71 = _power(u, np.exp(k32*t68), k32)
-    t72 = t71*t71*u
-    t73 = _raised(u, t72*u, k33)
-    t74 = t72*t72*u
-    t75 = _raised(u, t74*u, k34)
-    t76 = t72*t71*u
-    t77 = _raised(u, t76*u, k35)
-    t78 = a1 + k24*u + d3*t47 + d4*t70 + d5*t73 + d7*t75 - d6*t77
-    t79 = _raised(u, t71*u, k11)
-    t80 = t79 - 1.0
-    t81 = 1.0/t80
-    t82 = t73*t81
-    t83 = np.exp(a0*t82)
-    t84 = t69*t67
-    t85 = _raised(u, t84*u, k42)
-    t86 = t72*t74*u
-    t87 = _raised(u, t86*u, k46)
-    t88 = k47*t79
-    t88 = a1 + k36*t70 + k39*t85 + k43*t73 + k44*t75 + k45*t87 - t88
-    t89 = t79*t81
-    t90 = t81*t81
-    t91 = t73*t90
-    t92 = k48*t89 - a0*t91
-    t93 = t72*t76*u
-    t94 = _raised(u, t93*u, k49)
-    t95 = t72*t93*u
-    t96 = _raised(u, t95*u, k50)
-    t97 = t71*t69*u
-    t98 = _raised(u, t97*u, k51)
-    t99 = t71*t84*u
-    t100 = _raised(u, t99*u, k53)
-    t101 = a1*t79 + a5*t77 + a6*t94 + a7*t96 - a2*t98 - a3*t100 - a4*t73
-    t101 = t101 - 1.0
-    t88 = t88 + t92*t101
-    t102 = t83*t88
-    t72 = _raised(u, t72, k56)
-    t76 = _raised(u, t76, k62)
-    t103 = t81*t90
-    t104 = (k64*(t71*t81) + k64*(t76*t103) - k65*(t72*t90))*t101
-    t99 = k66*t71 + k67*_raised(u, t97, k68) + k69*_raised(u, t99, k70)
-    t95 = k77*_raised(u, t95, k78)
-    t95 = t92*(t99 + k72*t76 + k74*_raised(u, t93, k75) + t95 - k79*t72)
-    t74 = _raised(u, t74, k58)
-    t93 = k86*t74
-    t93 = k81*t69 + k83*_raised(u, t84, k84) + k79*t71 - k85*t72 - t93
-    t86 = t93 - k87*_raised(u, t86, k88)
-    t86 = t80*(t83*((k64*(t72*t81) - k63*(t76*t90))*t88 + t104 + t95 - t86))
-    t76 = t19*(k24 + k54*t67 + k55*t72 + k57*t74 - k60*t69 - k61*t76)
-    t76 = 1.0/(k11*(t71*t102) + t86 - t76)
-    u_rhoc = depth_rhoc*t78*t76
-    t15 = -(k141*(rho*t15) + k142*(rho*(k143*t10 + k144*t12 - k145*t11)*t14))
-    m_rhoc = np.where(t5, -k22*u_rhoc, np.where(t6, t15, -t66))
-    t66 = _raised(t51, t53*(t51*t51), k150)
-    t15 = np.sign(m_3)
-    t78 = k146*(m_3*t56) - k149*(t55*t66*t15)
-    t86 = t53*(t15*(k152*t62 - k155*t59))
-    t71 = k140*(t4*np.where(t46, 0.0, m_rhoc*t78 - a_star*(m_rhoc*t86)))
-    d_rhoc = T*(k139*t3 - t71)
-    t4 = T*t4
-    d_A = -pc*(t4*t65)
-    t65 = k157*t64 - a_star*(k160*t60 + k161*(tau_s*t62))
-    d_x1 = -k140*(t4*np.where(t46, k157*t49 - k159*t48, t65))
-    t65 = a_star*(k166*t60 + k167*(tau_s*t59)) - k165*t64
-    d_x2 = -k140*(t4*np.where(t46, k164*t48 - k165*t49, t65))
-    d_x3 = -k140*(t4*np.where(t46, 0.0, -k168*(t50*tau_s*t55)))
-    d_A2 = -k169*t4
-    d_B2 = -k171*T
-    d_B3 = -k172*(T*tau)
-    d_B4 = -k173*(T*t1)
-    d_B5 = -k174*(T*t2)
-    u_x0 = -k181*(u*t19*t76)
-    t2 = np.sign(delta_rho)
-    t10 = _raised(t8, t10*t8, k183)
-    t1 = c1*t10
-    t11 = _raised(t8, t11*t8, k184)
-    t12 = _raised(t8, t12*t8, k185)
-    t65 = np.where(t6, k182*(t14*(t2*(t1 + c2*t11 + c3*t12))), 0.0)
-    m_x0 = np.where(t5, k180*u - k22*u_x0, t65)
-    t57 = m_x0*t78 + k187*t57 + k178*t64 - a_star*(m_x0*t86)
-    d_x0 = -k140*(t4*np.where(t46, k178*t49, t57))
-    m_c1 = np.where(t5, 0.0, np.where(t6, -k142*(t14*t10*t2), 0.0))
-    d_c1 = -k140*(t4*np.where(t46, 0.0, m_c1*t78 - a_star*(m_c1*t86)))
-    m_c2 = np.where(t5, 0.0, np.where(t6, -k142*(t14*t11*t2), 0.0))
-    d_c2 = -k140*(t4*np.where(t46, 0.0, m_c2*t78 - a_star*(m_c2*t86)))
-    m_c3 = np.where(t5, 0.0, np.where(t6, -k142*(t14*t12*t2), 0.0))
-    d_c3 = -k140*(t4*np.where(t46, 0.0, m_c3*t78 - a_star*(m_c3*t86)))
-    t57 = t76*t80
-    u_a0 = -t57*(t83*(t73*(t81*t88) + t101*(2.0*t89 - t91)))
-    m_a0 = np.where(t5, -k22*u_a0, 0.0)
-    d_a0 = -k140*(t4*np.where(t46, 0.0, m_a0*t78 - a_star*(m_a0*t86)))
-    u_a1 = t76*(t19*(t17 + 1.0) - t80*(t83*(t79*t92 + 1.0)))
-    m_a1 = np.where(t5, -k22*u_a1, 0.0)
-    d_a1 = -k140*(t4*np.where(t46, 0.0, m_a1*t78 - a_star*(m_a1*t86)))
-    u_a2 = t57*(t83*(t98*t92 - k12*t70))
-    m_a2 = np.where(t5, -k22*u_a2, 0.0)
-    d_a2 = -k140*(t4*np.where(t46, 0.0, m_a2*t78 - a_star*(m_a2*t86)))
-    t17 = t100*t92
-    u_a3 = t57*(t83*(t17 - k38*t85))
-    m_a3 = np.where(t5, -k22*u_a3, 0.0)
-    d_a3 = -k140*(t4*np.where(t46, 0.0, m_a3*t78 - a_star*(m_a3*t86)))
-    u_a4 = t57*(t83*(2.0*t79 + t73*t92))
-    m_a4 = np.where(t5, -k22*u_a4, 0.0)
-    d_a4 = -k140*(t4*np.where(t46, 0.0, m_a4*t78 - a_star*(m_a4*t86)))
-    u_a5 = -t57*(t83*(3.0*t73 + t77*t92))
-    m_a5 = np.where(t5, -k22*u_a5, 0.0)
-    d_a5 = -k140*(t4*np.where(t46, 0.0, m_a5*t78 - a_star*(m_a5*t86)))
-    u_a6 = -t57*(t83*(5.0*t75 + t94*t92))
-    m_a6 = np.where(t5, -k22*u_a6, 0.0)
-    d_a6 = -k140*(t4*np.where(t46, 0.0, m_a6*t78 - a_star*(m_a6*t86)))
-    u_a7 = -t57*(t83*(7.0*t87 + t96*t92))
-    m_a7 = np.where(t5, -k22*u_a7, 0.0)
-    d_a7 = -k140*(t4*np.where(t46, 0.0, m_a7*t78 - a_star*(m_a7*t86)))
-    t57 = t47*t19
-    u_d3 = t57*t76
-    m_d3 = np.where(t5, -k22*u_d3, 0.0)
-    d_d3 = -k140*(t4*np.where(t46, 0.0, m_d3*t78 - a_star*(m_d3*t86)))
-    t81 = t70*t19
-    u_d4 = t81*t76
-    m_d4 = np.where(t5, -k22*u_d4, 0.0)
-    d_d4 = -k140*(t4*np.where(t46, 0.0, m_d4*t78 - a_star*(m_d4*t86)))
-    u_d5 = t73*t19*t76
-    m_d5 = np.where(t5, -k22*u_d5, 0.0)
-    d_d5 = -k140*(t4*np.where(t46, 0.0, m_d5*t78 - a_star*(m_d5*t86)))
-    u_d6 = -t77*t19*t76
-    m_d6 = np.where(t5, -k22*u_d6, 0.0)
-    d_d6 = -k140*(t4*np.where(t46, 0.0, m_d6*t78 - a_star*(m_d6*t86)))
-    u_d7 = t75*t19*t76
-    m_d7 = np.where(t5, -k22*u_d7, 0.0)
-    d_d7 = -k140*(t4*np.where(t46, 0.0, m_d7*t78 - a_star*(m_d7*t86)))
-    t65 = a_star_alpha*t49
-    t65 = -(a_star*(t48*(k191 - k109*np.where(t7, 0.0, np.log(tau)))) + t65)
-    t68 = np.where(u == 0.0, 0.0, t68)
-    t48 = t85*(k69*t68 - a3)
-    t71 = t80*(t83*(t92*(t68*(k203*t98 + k204*t100)) - (t70*(k67*t68 - a2) + t48)))
-    u_alpha = -(k202*(t81*t68) + t71)*t76
-    t9 = np.where(t8 == 0.0, 0.0, t9)
-    t1 = np.where(t6, k10*(t14*(t9*(t2*(t1 + k205*t12)))), 0.0)
-    m_alpha = np.where(t5, -k22*u_alpha, t1)
-    t54 = np.where(t54 == 0.0, 0.0, np.log(t54))
-    t66 = k149*(m_alpha*t55*t66*t15)
-    t58 = t60*(k188 - k106*np.where(t58 == 0.0, 0.0, np.log(t58)))
-    t61 = t63*(k108*np.where(t61 == 0.0, 0.0, np.log(t61)) - k209)
-    t61 = a_star*(m_alpha*t86 + t58 + t61)
-    t58 = a_star_alpha*t64
-    t58 = t56*(k146*(m_3*m_alpha) - t50*(k208 + k114*t54)) - t66 - t61 - t58
-    d_alpha = -k140*(t4*np.where(t46, t65, t58))
-    t101 = t68*(k219*t89 + k219*(t77*t103) - k220*t91)*t101
-    t96 = k221*t79 + k222*t98 + k223*t100 + k225*t77 + k227*t94 + k229*t96
-    t96 = t68*(k219*t82 - k218*(t77*t90))*t88 + t101 + t92*(t68*(t96 - k230*t73))
-    t87 = t68*(k231*t70 + k232*t85 + k230*t79 - k233*t73 - k234*t75 - k235*t87)
-    t77 = t68*(k236*t47 + k237*t73 + k238*t75 - k239*t70 - k240*t77) + k241*u
-    u_beta = (k217*(t79*t102*t68) + t80*(t83*(t96 - t87)) - t19*t77)*t76
-    t11 = k142*(t14*(t9*(t2*(k243*t10 + k244*t12 - k245*t11))))
-    t11 = np.where(t6, m*np.where(t13 == 0.0, 0.0, np.log(t13)) - t11, 0.0)
-    m_beta = np.where(t5, k215*u - k22*u_beta, t11)
-    tau_s_beta = k11*(m_beta*t53*t15) - k217*(tau_s*np.where(t51 == 0.0, 0.0, t52))
-    t55 = t50*(t56*(k212 - k146*t54) - k213*(tau_s_beta*t55)) + k146*(m_3*m_beta*t56)
-    t64 = t55 - a_star*(tau_s_beta*(k246*t62 - k247*t59)) - a_star_beta*t64
-    d_beta = -k140*(t4*np.where(t46, -a_star_beta*t49, t64))
-    u_Delta = (k248*(t57*t68) + t83*(k204*(t17*t68) - t48)*t80)*t76
-    m_Delta = np.where(t5, -k22*u_Delta, 0.0)
-    d_Delta = -k140*(t4*np.where(t46, 0.0, m_Delta*t78 - a_star*(m_Delta*t86)))
-    return (
-        cv, d_Tc, d_pc, d_rhoc, d_A, d_x1, d_x2, d_x3, d_A2, d_B2, d_B3, d_B4, d_B5, d_x0, d_c1,
-        d_c2, d_c3, d_a0, d_a1, d_a2, d_a3, d_a4, d_a5, d_a6, d_a7, d_d3, d_d4, d_d5, d_d6, d_d7,
-        d_alpha, d_beta, d_Delta,
-    )
-
-
-def distance(
-    T, rho, *, Tc, pc=None, rhoc, A=None, x1=None, x2=None, x3=None, A2=None, B2=None, B3=None,
-    B4=None, B5=None, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5, a6, a7, d3, d4, d5, d6, d7,
-    alpha=0.11, beta=0.325, Delta=0.5,
-):
+def distance(T, rho, **parameters):
     """(T - T_sat)/Tc, and its derivative by density.
 
     Returns distance, slope.
     """
-    return _evaluate(
-        _distance_block, T, rho, Tc, rhoc, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5, a6, a7, d3, d4,
-        d5, d6, d7, alpha, beta, Delta,
-    )
-
-
-def _distance_block(
-    T, rho, Tc, rhoc, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5, a6, a7, d3, d4, d5, d6, d7, alpha,
-    beta, Delta,
-):
-    # 423 operations per point
-
-    # From the parameters alone
-    k1 = 1.0/Tc
-    k2 = 1.0/rhoc
-    k3 = np.power(x0, -beta)
-    k4 = np.power(x0, beta)
-    k5 = k3*a1
-    k6 = beta + Delta
-    k7 = k6/beta
-    k8 = k7 - 1.0
-    k9 = alpha - 1.0
-    k10 = k9/beta
-    k11 = -(k10 + 1.0)
-    k12 = -k10
-    k13 = 1.0/beta
-    k14 = k13 - 1.0
-    k15 = 2.0*k13
-    k16 = 4.0*k13
-    k17 = 3.0*k13
-    k18 = alpha - 2.0
-    k19 = a2*k18
-    k20 = alpha - Delta
-    k21 = k20 - 2.0
-    k22 = a3*k21
-    k23 = k20 - 1.0
-    k24 = k23/beta
-    k25 = -k24
-    k26 = 3.0*a5
-    k27 = 5.0*a6
-    k28 = 7.0*a7
-    k29 = 6.0*k13
-    k30 = 2.0*a4
-    k31 = 2.0*a0
-    k32 = 5.0*k13
-    k33 = 7.0*k13
-    k34 = k18/beta
-    k35 = -k34
-    k36 = k21/beta
-    k37 = -k36
-    k38 = d3*k6/beta
-    k39 = 2.0*(d5/beta)
-    k40 = k15 - 1.0
-    k41 = 4.0*(d7/beta)
-    k42 = k16 - 1.0
-    k43 = d4*k9/beta
-    k44 = 3.0*(d6/beta)
-    k45 = k17 - 1.0
-    k46 = a0/beta
-    k47 = 2.0*k46
-    k48 = 4.0*k46
-    k49 = a1/beta
-    k50 = k19/beta
-    k51 = -(k34 + 1.0)
-    k52 = k22/beta
-    k53 = -(k36 + 1.0)
-    k54 = a5/beta
-    k55 = 3.0*k54
-    k56 = a6/beta
-    k57 = 5.0*k56
-    k58 = k32 - 1.0
-    k59 = a7/beta
-    k60 = 7.0*k59
-    k61 = k33 - 1.0
-    k62 = 2.0*(a4/beta)
-    k63 = k19*k9/beta
-    k64 = k22*k23/beta
-    k65 = -(k24 + 1.0)
-    k66 = 6.0*k54
-    k67 = 20.0*k56
-    k68 = 42.0*k59
-    k69 = k29 - 1.0
-    k70 = 1.0/x0
-    k71 = k13 + k34 + 1.0
-    k72 = -k71
-    k73 = 0.5*k13
-    k74 = alpha/beta + k13 + k34 + 1.0
-    k75 = -k74
-    k76 = beta - 1.0
-    k77 = x0/beta
-    k78 = -k2
-    k79 = beta/x0
-    k80 = c1*k71/rhoc
-    k81 = c3*k74/rhoc
-    k82 = 0.5*(c2/(rhoc*beta))
-
-    # For each point
-    tau = k1*(T - Tc)
-    delta_rho = k2*(rho - rhoc)
-    t1 = delta_rho < -1e-14
-    t2 = -delta_rho
-    t3 = t2 > 0.0
-    depth = np.where(t3, t2, 0.0)
-    t2 = k4*depth
-    t4 = depth - 1.0
+    k = _constants(parameters)
+    tau = k.inv_Tc*(T - k.Tc)
+    delta_rho = k.inv_rhoc*(rho - k.rhoc)
+    delta_rho_lt_m1em14 = delta_rho < -1e-14
+    minus_delta_rho = -delta_rho
+    minus_delta_rho_gt_0 = minus_delta_rho > 0.0
+    depth = np.where(minus_delta_rho_gt_0, minus_delta_rho, 0.0)
+    x0_pow_beta_depth = k.x0_pow_beta*depth
+    depth_minus_1 = depth - 1.0
 
     def equation(u_trial):
-        t5 = np.log(u_trial)
-        t6 = _power(u_trial, np.exp(k8*t5), k8)
-        t7 = _power(u_trial, np.exp(k11*t5), k11)
-        t8 = _raised(u_trial, t7*u_trial, k12)
-        t5 = _power(u_trial, np.exp(k14*t5), k14)
-        t9 = t5*t5*u_trial
-        t10 = _raised(u_trial, t9*u_trial, k15)
-        t11 = t9*t9*u_trial
-        t12 = _raised(u_trial, t11*u_trial, k16)
-        t13 = d7*t12
-        t13 = a1 + k5*u_trial + d3*_raised(u_trial, t6*u_trial, k7) + d4*t8 + d5*t10 + t13
-        t14 = t9*t5*u_trial
-        t15 = _raised(u_trial, t14*u_trial, k17)
-        t13 = (t13 - d6*t15)*t4
-        t16 = _raised(u_trial, t5*u_trial, k13)
-        t17 = t16 - 1.0
-        t18 = 1.0/t17
-        t19 = np.exp(a0*(t10*t18))
-        t20 = t7*t6
-        t12 = a1 + k19*t8 + k22*_raised(u_trial, t20*u_trial, k25) + k26*t10 + k27*t12
-        t8 = t9*t11*u_trial
-        t21 = t18*t18
-        t22 = k31*(t16*t18) - a0*(t10*t21)
-        t23 = t9*t14*u_trial
-        t24 = t9*t23*u_trial
-        t25 = a7*_raised(u_trial, t24*u_trial, k33)
-        t26 = t5*t7*u_trial
-        t27 = a2*_raised(u_trial, t26*u_trial, k35)
-        t28 = t5*t20*u_trial
-        t29 = a3*_raised(u_trial, t28*u_trial, k37)
-        t29 = a1*t16 + a5*t15 + a6*_raised(u_trial, t23*u_trial, k32) + t25 - t27 - t29
-        t10 = t29 - a4*t10 - 1.0
-        t16 = t12 + k28*_raised(u_trial, t8*u_trial, k29) - k30*t16 + t22*t10
-        t12 = t19*t16
-        t29 = t17*t12
-        t27 = t13 - t29
-        t9 = _raised(u_trial, t9, k40)
-        t11 = _raised(u_trial, t11, k42)
-        t14 = _raised(u_trial, t14, k45)
-        t6 = t4*(k5 + k38*t6 + k39*t9 + k41*t11 - k43*t7 - k44*t14)
-        t10 = (k47*(t5*t18) + k47*(t14*(t18*t21)) - k48*(t9*t21))*t10
-        t28 = k49*t5 + k50*_raised(u_trial, t26, k51) + k52*_raised(u_trial, t28, k53)
-        t24 = k60*_raised(u_trial, t24, k61)
-        t24 = t22*(t28 + k55*t14 + k57*_raised(u_trial, t23, k58) + t24 - k62*t9)
-        t11 = k67*t11
-        t11 = k63*t7 + k64*_raised(u_trial, t20, k65) + k62*t5 - k66*t9 - t11
-        t8 = t11 - k68*_raised(u_trial, t8, k69)
-        t8 = t17*(t19*((k47*(t9*t18) - k46*(t14*t21))*t16 + t10 + t24 - t8))
-        t8 = t6 - k13*(t5*t12) - t8
-        t29 = np.abs(t13) + np.abs(t29)
-        return t27, t8, t29
+        log_u = np.log(u_trial)
+        u_pow_7f08 = _power(u_trial, np.exp(k.sum_7f08*log_u), k.sum_7f08)
+        u_pow_9122 = _power(u_trial, np.exp(k.sum_9122*log_u), k.sum_9122)
+        u_pow_5f95 = _raised(u_trial, u_pow_9122*u_trial, k.sum_5f95)
+        u_pow_55cd = _power(u_trial, np.exp(k.inv_beta_minus_1*log_u), k.inv_beta_minus_1)
+        product_3974 = u_pow_55cd*u_pow_55cd*u_trial
+        u_pow_2_inv_beta = _raised(u_trial, product_3974*u_trial, k.two_inv_beta)
+        product_cb11 = product_3974*product_3974*u_trial
+        u_pow_4_inv_beta = _raised(u_trial, product_cb11*u_trial, k.four_inv_beta)
+        product_f465 = product_3974*u_pow_55cd*u_trial
+        u_pow_3_inv_beta = _raised(u_trial, product_f465*u_trial, k.three_inv_beta)
+        product_3050 = (
+            k.a1
+            + k.x0_pow_minus_beta_a1*u_trial
+            + k.d3*_raised(u_trial, u_pow_7f08*u_trial, k.ratio_c0fd)
+            + k.d4*u_pow_5f95
+            + k.d5*u_pow_2_inv_beta
+            + k.d7*u_pow_4_inv_beta
+            - k.d6*u_pow_3_inv_beta
+        )*depth_minus_1
+        u_pow_inv_beta = _raised(u_trial, u_pow_55cd*u_trial, k.inv_beta)
+        u_pow_inv_beta_minus_1 = u_pow_inv_beta - 1.0
+        ratio_c97a = 1.0/u_pow_inv_beta_minus_1
+        exp_e811 = np.exp(k.a0*u_pow_2_inv_beta*ratio_c97a)
+        product_5cfd = u_pow_9122*u_pow_7f08
+        product_7ce4 = product_3974*product_cb11*u_trial
+        base_c97a_pow_2 = ratio_c97a*ratio_c97a
+        sum_d041 = k.two_a0*u_pow_inv_beta*ratio_c97a - k.a0*u_pow_2_inv_beta*base_c97a_pow_2
+        product_8c61 = product_3974*product_f465*u_trial
+        product_bc35 = product_3974*product_8c61*u_trial
+        product_8b9a = u_pow_55cd*u_pow_9122*u_trial
+        product_16d4 = u_pow_55cd*product_5cfd*u_trial
+        sum_a1a0 = (
+            k.a1*u_pow_inv_beta
+            + k.a5*u_pow_3_inv_beta
+            + k.a6*_raised(u_trial, product_8c61*u_trial, k.v5_inv_beta)
+            + k.a7*_raised(u_trial, product_bc35*u_trial, k.v7_inv_beta)
+            - k.a2*_raised(u_trial, product_8b9a*u_trial, k.sum_bac8)
+            - k.a3*_raised(u_trial, product_16d4*u_trial, k.sum_f1b1)
+            - k.a4*u_pow_2_inv_beta
+            - 1.0
+        )
+        sum_e611 = (
+            k.a1
+            + k.product_d844*u_pow_5f95
+            + k.product_81f1*_raised(u_trial, product_5cfd*u_trial, k.sum_f35f)
+            + k.three_a5*u_pow_2_inv_beta
+            + k.v5_a6*u_pow_4_inv_beta
+            + k.v7_a7*_raised(u_trial, product_7ce4*u_trial, k.v6_inv_beta)
+            - k.two_a4*u_pow_inv_beta
+            + sum_d041*sum_a1a0
+        )
+        product_deb1 = exp_e811*sum_e611
+        product_8cdc = u_pow_inv_beta_minus_1*product_deb1
+        sum_d5a5 = product_3050 - product_8cdc
+        u_pow_b416 = _raised(u_trial, product_3974, k.two_inv_beta_minus_1)
+        u_pow_dd39 = _raised(u_trial, product_cb11, k.four_inv_beta_minus_1)
+        u_pow_f1d5 = _raised(u_trial, product_f465, k.three_inv_beta_minus_1)
+        sum_d2f6 = (
+            depth_minus_1*(
+                k.x0_pow_minus_beta_a1
+                + k.ratio_6412*u_pow_7f08
+                + k.two_d5_over_beta*u_pow_b416
+                + k.four_d7_over_beta*u_pow_dd39
+                - k.ratio_8a3b*u_pow_9122
+                - k.three_d6_over_beta*u_pow_f1d5
+            )
+            - k.inv_beta*u_pow_55cd*product_deb1
+            - u_pow_inv_beta_minus_1*exp_e811*(
+                (
+                    k.two_a0_over_beta*u_pow_b416*ratio_c97a
+                    - k.a0_over_beta*u_pow_f1d5*base_c97a_pow_2
+                )*sum_e611
+                + (
+                    k.two_a0_over_beta*u_pow_55cd*ratio_c97a
+                    + k.two_a0_over_beta*u_pow_f1d5*base_c97a_pow_2*ratio_c97a
+                    - k.four_a0_over_beta*u_pow_b416*base_c97a_pow_2
+                )*sum_a1a0
+                + sum_d041*(
+                    k.a1_over_beta*u_pow_55cd
+                    + k.ratio_492b*_raised(u_trial, product_8b9a, k.sum_2841)
+                    + k.ratio_2f3b*_raised(u_trial, product_16d4, k.sum_504d)
+                    + k.three_a5_over_beta*u_pow_f1d5
+                    + k.v5_a6_over_beta*_raised(u_trial, product_8c61, k.v5_inv_beta_minus_1)
+                    + k.v7_a7_over_beta*_raised(u_trial, product_bc35, k.v7_inv_beta_minus_1)
+                    - k.two_a4_over_beta*u_pow_b416
+                )
+                - (
+                    k.ratio_bf64*u_pow_9122
+                    + k.ratio_fa6d*_raised(u_trial, product_5cfd, k.sum_cfc8)
+                    + k.two_a4_over_beta*u_pow_55cd
+                    - k.v6_a5_over_beta*u_pow_b416
+                    - k.v20_a6_over_beta*u_pow_dd39
+                    - k.v42_a7_over_beta*_raised(u_trial, product_7ce4, k.v6_inv_beta_minus_1)
+                )
+            )
+        )
+        sum_fd15 = np.abs(product_3050) + np.abs(product_8cdc)
+        return sum_d5a5, sum_d2f6, sum_fd15
 
-    u = _solve(equation, t2, 0.0, 1.0)
-    t30 = delta_rho > 1e-14
-    t2 = np.abs(delta_rho)
-    t31 = np.log(t2)
-    t32 = _power(t2, np.exp(k72*t31), k72)
-    t33 = _power(t2, np.exp(k73*t31), k73)
-    t31 = _power(t2, np.exp(k75*t31), k75)
-    t2 = 1.0 - k70*(c1*t32 + c2*t33 + c3*t31)
-    t34 = _power(t2, np.exp(k76*np.log(t2)), k76)
-    t2 = _raised(t2, t34*t2, beta)
-    m = np.where(t1, -k3*u, np.where(t30, delta_rho*t2, delta_rho))
-    t35 = np.abs(m)
-    t36 = _power(t35, np.exp(k14*np.log(t35)), k14)
-    tau_s = _raised(t35, t36*t35, k13)
-    distance = tau + x0*tau_s
-    depth_rho = np.where(t3, k78, 0.0)
-    t35 = np.log(u)
-    t37 = _power(u, np.exp(k8*t35), k8)
-    t38 = _power(u, np.exp(k11*t35), k11)
-    t39 = _raised(u, t38*u, k12)
-    t35 = _power(u, np.exp(k14*t35), k14)
-    t40 = t35*t35*u
-    t41 = _raised(u, t40*u, k15)
-    t42 = t40*t40*u
-    t43 = _raised(u, t42*u, k16)
-    t44 = d7*t43
-    t44 = a1 + k5*u + d3*_raised(u, t37*u, k7) + d4*t39 + d5*t41 + t44
-    t45 = t40*t35*u
-    t46 = _raised(u, t45*u, k17)
-    t47 = _raised(u, t35*u, k13)
-    t48 = t47 - 1.0
-    t49 = 1.0/t48
-    t50 = np.exp(a0*(t41*t49))
-    t51 = t38*t37
-    t43 = a1 + k19*t39 + k22*_raised(u, t51*u, k25) + k26*t41 + k27*t43
-    t39 = t40*t42*u
-    t52 = t49*t49
-    t53 = k31*(t47*t49) - a0*(t41*t52)
-    t54 = t40*t45*u
-    t55 = t40*t54*u
-    t56 = a7*_raised(u, t55*u, k33)
-    t57 = t35*t38*u
-    t58 = a2*_raised(u, t57*u, k35)
-    t59 = t35*t51*u
-    t60 = a3*_raised(u, t59*u, k37)
-    t60 = a1*t47 + a5*t46 + a6*_raised(u, t54*u, k32) + t56 - t58 - t60
-    t41 = t60 - a4*t41 - 1.0
-    t47 = t43 + k28*_raised(u, t39*u, k29) - k30*t47 + t53*t41
-    t40 = _raised(u, t40, k40)
-    t45 = _raised(u, t45, k45)
-    t41 = (k47*(t35*t49) + k47*(t45*(t49*t52)) - k48*(t40*t52))*t41
-    t59 = k49*t35 + k50*_raised(u, t57, k51) + k52*_raised(u, t59, k53)
-    t55 = k60*_raised(u, t55, k61)
-    t55 = t53*(t59 + k55*t45 + k57*_raised(u, t54, k58) + t55 - k62*t40)
-    t42 = _raised(u, t42, k42)
-    t54 = k67*t42
-    t54 = k63*t38 + k64*_raised(u, t51, k65) + k62*t35 - k66*t40 - t54
-    t39 = t54 - k68*_raised(u, t39, k69)
-    t39 = t48*(t50*((k47*(t40*t49) - k46*(t45*t52))*t47 + t41 + t55 - t39))
-    t45 = t4*(k5 + k38*t37 + k39*t40 + k41*t42 - k43*t38 - k44*t45)
-    u_rho = depth_rho*(t44 - d6*t46)*(1.0/(k13*(t35*(t50*t47)) + t39 - t45))
-    t34 = k2*t2 + k79*((k80*t32 + k81*t31 - k82*t33)*t34)
-    m_rho = np.where(t1, -k3*u_rho, np.where(t30, t34, k2))
-    slope = k77*(m_rho*t36*np.sign(m))
-    return (distance, slope)
-
-
-def distance_jacobian(
-    T, rho, *, Tc, pc=None, rhoc, A=None, x1=None, x2=None, x3=None, A2=None, B2=None, B3=None,
-    B4=None, B5=None, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5, a6, a7, d3, d4, d5, d6, d7,
-    alpha=0.11, beta=0.325, Delta=0.5,
-):
-    """The value, then its derivatives by parameters.
-
-    Returns value, d_Tc, d_pc, d_rhoc, d_A, d_x1, d_x2, d_x3, d_A2, d_B2, d_B3, d_B4, d_B5, d_x0,
-    d_c1, d_c2, d_c3, d_a0, d_a1, d_a2, d_a3, d_a4, d_a5, d_a6, d_a7, d_d3, d_d4, d_d5, d_d6,
-    d_d7, d_alpha, d_beta, d_Delta.
-    """
-    return _evaluate(
-        _distance_jacobian_block, T, rho, Tc, rhoc, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5, a6, a7,
-        d3, d4, d5, d6, d7, alpha, beta, Delta,
+    u = _solve(equation, x0_pow_beta_depth, 0.0, 1.0)
+    delta_rho_gt_1em14 = delta_rho > 1e-14
+    abs_delta_rho = np.abs(delta_rho)
+    log_abs_delta_rho = np.log(abs_delta_rho)
+    abs_delta_rho_pow_d904 = _power(
+        abs_delta_rho, np.exp(k.sum_d904*log_abs_delta_rho), k.sum_d904
     )
+    abs_delta_rho_pow_0_5_inv_beta = _power(
+        abs_delta_rho, np.exp(k.v0_5_inv_beta*log_abs_delta_rho), k.v0_5_inv_beta
+    )
+    abs_delta_rho_pow_9257 = _power(
+        abs_delta_rho, np.exp(k.sum_9257*log_abs_delta_rho), k.sum_9257
+    )
+    sum_0e02 = (
+        1.0
+        - k.inv_x0*(
+            k.c1*abs_delta_rho_pow_d904
+            + k.c2*abs_delta_rho_pow_0_5_inv_beta
+            + k.c3*abs_delta_rho_pow_9257
+        )
+    )
+    base_0e02_pow_beta_minus_1 = _power(
+        sum_0e02, np.exp(k.beta_minus_1*np.log(sum_0e02)), k.beta_minus_1
+    )
+    base_0e02_pow_beta = _raised(sum_0e02, base_0e02_pow_beta_minus_1*sum_0e02, k.beta)
+    m = np.where(
+        delta_rho_lt_m1em14,
+        -k.x0_pow_minus_beta*u,
+        np.where(delta_rho_gt_1em14, delta_rho*base_0e02_pow_beta, delta_rho)
+    )
+    abs_m = np.abs(m)
+    abs_m_pow_55cd = _power(abs_m, np.exp(k.inv_beta_minus_1*np.log(abs_m)), k.inv_beta_minus_1)
+    tau_s = _raised(abs_m, abs_m_pow_55cd*abs_m, k.inv_beta)
+    depth_rho = np.where(minus_delta_rho_gt_0, k.minus_inv_rhoc, 0.0)
+    log_u_5c69 = np.log(u)
+    u_pow_7f08_248c = _power(u, np.exp(k.sum_7f08*log_u_5c69), k.sum_7f08)
+    u_pow_9122_5e3e = _power(u, np.exp(k.sum_9122*log_u_5c69), k.sum_9122)
+    u_pow_5f95_82e5 = _raised(u, u_pow_9122_5e3e*u, k.sum_5f95)
+    u_pow_55cd_ebf2 = _power(u, np.exp(k.inv_beta_minus_1*log_u_5c69), k.inv_beta_minus_1)
+    product_3974_3974 = u_pow_55cd_ebf2*u_pow_55cd_ebf2*u
+    u_pow_2_inv_beta_5243 = _raised(u, product_3974_3974*u, k.two_inv_beta)
+    product_cb11_cb11 = product_3974_3974*product_3974_3974*u
+    u_pow_4_inv_beta_fe3e = _raised(u, product_cb11_cb11*u, k.four_inv_beta)
+    product_f465_f465 = product_3974_3974*u_pow_55cd_ebf2*u
+    u_pow_3_inv_beta_b05c = _raised(u, product_f465_f465*u, k.three_inv_beta)
+    u_pow_inv_beta_2f5f = _raised(u, u_pow_55cd_ebf2*u, k.inv_beta)
+    u_pow_inv_beta_minus_1_b659 = u_pow_inv_beta_2f5f - 1.0
+    ratio_c97a_c97a = 1.0/u_pow_inv_beta_minus_1_b659
+    exp_e811_e811 = np.exp(k.a0*u_pow_2_inv_beta_5243*ratio_c97a_c97a)
+    product_5cfd_5cfd = u_pow_9122_5e3e*u_pow_7f08_248c
+    product_7ce4_7ce4 = product_3974_3974*product_cb11_cb11*u
+    base_c97a_pow_2_5828 = ratio_c97a_c97a*ratio_c97a_c97a
+    sum_d041_d041 = (
+        k.two_a0*u_pow_inv_beta_2f5f*ratio_c97a_c97a
+        - k.a0*u_pow_2_inv_beta_5243*base_c97a_pow_2_5828
+    )
+    product_8c61_8c61 = product_3974_3974*product_f465_f465*u
+    product_bc35_bc35 = product_3974_3974*product_8c61_8c61*u
+    product_8b9a_8b9a = u_pow_55cd_ebf2*u_pow_9122_5e3e*u
+    product_16d4_16d4 = u_pow_55cd_ebf2*product_5cfd_5cfd*u
+    sum_a1a0_a1a0 = (
+        k.a1*u_pow_inv_beta_2f5f
+        + k.a5*u_pow_3_inv_beta_b05c
+        + k.a6*_raised(u, product_8c61_8c61*u, k.v5_inv_beta)
+        + k.a7*_raised(u, product_bc35_bc35*u, k.v7_inv_beta)
+        - k.a2*_raised(u, product_8b9a_8b9a*u, k.sum_bac8)
+        - k.a3*_raised(u, product_16d4_16d4*u, k.sum_f1b1)
+        - k.a4*u_pow_2_inv_beta_5243
+        - 1.0
+    )
+    sum_e611_e611 = (
+        k.a1
+        + k.product_d844*u_pow_5f95_82e5
+        + k.product_81f1*_raised(u, product_5cfd_5cfd*u, k.sum_f35f)
+        + k.three_a5*u_pow_2_inv_beta_5243
+        + k.v5_a6*u_pow_4_inv_beta_fe3e
+        + k.v7_a7*_raised(u, product_7ce4_7ce4*u, k.v6_inv_beta)
+        - k.two_a4*u_pow_inv_beta_2f5f
+        + sum_d041_d041*sum_a1a0_a1a0
+    )
+    u_pow_b416_cf22 = _raised(u, product_3974_3974, k.two_inv_beta_minus_1)
+    u_pow_f1d5_a18b = _raised(u, product_f465_f465, k.three_inv_beta_minus_1)
+    u_pow_dd39_64f3 = _raised(u, product_cb11_cb11, k.four_inv_beta_minus_1)
+    u_rho = depth_rho*(
+        k.a1
+        + k.x0_pow_minus_beta_a1*u
+        + k.d3*_raised(u, u_pow_7f08_248c*u, k.ratio_c0fd)
+        + k.d4*u_pow_5f95_82e5
+        + k.d5*u_pow_2_inv_beta_5243
+        + k.d7*u_pow_4_inv_beta_fe3e
+        - k.d6*u_pow_3_inv_beta_b05c
+    )/(
+        k.inv_beta*u_pow_55cd_ebf2*exp_e811_e811*sum_e611_e611
+        + u_pow_inv_beta_minus_1_b659*exp_e811_e811*(
+            (
+                k.two_a0_over_beta*u_pow_b416_cf22*ratio_c97a_c97a
+                - k.a0_over_beta*u_pow_f1d5_a18b*base_c97a_pow_2_5828
+            )*sum_e611_e611
+            + (
+                k.two_a0_over_beta*u_pow_55cd_ebf2*ratio_c97a_c97a
+                + k.two_a0_over_beta*u_pow_f1d5_a18b*base_c97a_pow_2_5828*ratio_c97a_c97a
+                - k.four_a0_over_beta*u_pow_b416_cf22*base_c97a_pow_2_5828
+            )*sum_a1a0_a1a0
+            + sum_d041_d041*(
+                k.a1_over_beta*u_pow_55cd_ebf2
+                + k.ratio_492b*_raised(u, product_8b9a_8b9a, k.sum_2841)
+                + k.ratio_2f3b*_raised(u, product_16d4_16d4, k.sum_504d)
+                + k.three_a5_over_beta*u_pow_f1d5_a18b
+                + k.v5_a6_over_beta*_raised(u, product_8c61_8c61, k.v5_inv_beta_minus_1)
+                + k.v7_a7_over_beta*_raised(u, product_bc35_bc35, k.v7_inv_beta_minus_1)
+                - k.two_a4_over_beta*u_pow_b416_cf22
+            )
+            - (
+                k.ratio_bf64*u_pow_9122_5e3e
+                + k.ratio_fa6d*_raised(u, product_5cfd_5cfd, k.sum_cfc8)
+                + k.two_a4_over_beta*u_pow_55cd_ebf2
+                - k.v6_a5_over_beta*u_pow_b416_cf22
+                - k.v20_a6_over_beta*u_pow_dd39_64f3
+                - k.v42_a7_over_beta*_raised(u, product_7ce4_7ce4, k.v6_inv_beta_minus_1)
+            )
+        )
+        - depth_minus_1*(
+            k.x0_pow_minus_beta_a1
+            + k.ratio_6412*u_pow_7f08_248c
+            + k.two_d5_over_beta*u_pow_b416_cf22
+            + k.four_d7_over_beta*u_pow_dd39_64f3
+            - k.ratio_8a3b*u_pow_9122_5e3e
+            - k.three_d6_over_beta*u_pow_f1d5_a18b
+        )
+    )
+    m_rho = np.where(
+        delta_rho_lt_m1em14,
+        -k.x0_pow_minus_beta*u_rho,
+        np.where(
+            delta_rho_gt_1em14,
+            k.inv_rhoc*base_0e02_pow_beta
+            + k.beta_over_x0*(
+                k.ratio_f2c5*abs_delta_rho_pow_d904
+                + k.ratio_3864*abs_delta_rho_pow_9257
+                - k.product_2284*abs_delta_rho_pow_0_5_inv_beta
+            )*base_0e02_pow_beta_minus_1,
+            k.inv_rhoc
+        )
+    )
+    return tau + k.x0*tau_s, k.x0_over_beta*m_rho*abs_m_pow_55cd*np.sign(m)
 
 
-def _distance_jacobian_block(
-    T, rho, Tc, rhoc, x0, c1, c2, c3, a0, a1, a2, a3, a4, a5, a6, a7, d3, d4, d5, d6, d7, alpha,
-    beta, Delta,
-):
-    # 770 operations per point
-
-    # From the parameters alone
-    k1 = 1.0/Tc
-    k2 = 1.0/rhoc
-    k3 = np.power(x0, -beta)
-    k4 = np.power(x0, beta)
-    k5 = k3*a1
-    k6 = beta + Delta
-    k7 = k6/beta
-    k8 = k7 - 1.0
-    k9 = alpha - 1.0
-    k10 = k9/beta
-    k11 = -(k10 + 1.0)
-    k12 = -k10
-    k13 = 1.0/beta
-    k14 = k13 - 1.0
-    k15 = 2.0*k13
-    k16 = 4.0*k13
-    k17 = 3.0*k13
-    k18 = alpha - 2.0
-    k19 = a2*k18
-    k20 = alpha - Delta
-    k21 = k20 - 2.0
-    k22 = a3*k21
-    k23 = k20 - 1.0
-    k24 = k23/beta
-    k25 = -k24
-    k26 = 3.0*a5
-    k27 = 5.0*a6
-    k28 = 7.0*a7
-    k29 = 6.0*k13
-    k30 = 2.0*a4
-    k31 = 2.0*a0
-    k32 = 5.0*k13
-    k33 = 7.0*k13
-    k34 = k18/beta
-    k35 = -k34
-    k36 = k21/beta
-    k37 = -k36
-    k38 = d3*k6/beta
-    k39 = 2.0*(d5/beta)
-    k40 = k15 - 1.0
-    k41 = 4.0*(d7/beta)
-    k42 = k16 - 1.0
-    k43 = d4*k9
-    k44 = k43/beta
-    k45 = 3.0*(d6/beta)
-    k46 = k17 - 1.0
-    k47 = a0/beta
-    k48 = 2.0*k47
-    k49 = 4.0*k47
-    k50 = a1/beta
-    k51 = k19/beta
-    k52 = -(k34 + 1.0)
-    k53 = k22/beta
-    k54 = -(k36 + 1.0)
-    k55 = a5/beta
-    k56 = 3.0*k55
-    k57 = a6/beta
-    k58 = 5.0*k57
-    k59 = k32 - 1.0
-    k60 = a7/beta
-    k61 = 7.0*k60
-    k62 = k33 - 1.0
-    k63 = 2.0*(a4/beta)
-    k64 = k19*k9
-    k65 = k64/beta
-    k66 = k22*k23
-    k67 = k66/beta
-    k68 = -(k24 + 1.0)
-    k69 = 6.0*k55
-    k70 = 20.0*k57
-    k71 = 42.0*k60
-    k72 = k29 - 1.0
-    k73 = 1.0/x0
-    k74 = k13 + k34
-    k75 = k74 + 1.0
-    k76 = -k75
-    k77 = 0.5*k13
-    k78 = alpha/beta + k13 + k34
-    k79 = k78 + 1.0
-    k80 = -k79
-    k81 = beta - 1.0
-    k82 = 1.0/(Tc*Tc)
-    k83 = x0/beta
-    k84 = rhoc*rhoc
-    k85 = 1.0/k84
-    k86 = beta/x0
-    k87 = c1*k75/k84
-    k88 = c3*k79/k84
-    k89 = 0.5*(c2/(k84*beta))
-    k90 = np.power(x0, -(beta + 1.0))
-    k91 = k90*beta
-    k92 = k90*a1*beta
-    k93 = beta/(x0*x0)
-    k94 = -k74
-    k95 = k77 + 1.0
-    k96 = -k78
-    k97 = d4/beta
-    k98 = a2/beta
-    k99 = a3/beta
-    k100 = 2.0*c3
-    k101 = np.where(x0 == 0.0, 0.0, np.log(x0))
-    k102 = k3*k101
-    k103 = beta*beta
-    k104 = 1.0/k103
-    k105 = a0/k103
-    k106 = 2.0*k105
-    k107 = 4.0*k105
-    k108 = a1/k103
-    k109 = k19/k103
-    k110 = k22/k103
-    k111 = a5/k103
-    k112 = 3.0*k111
-    k113 = a6/k103
-    k114 = 5.0*k113
-    k115 = a7/k103
-    k116 = 7.0*k115
-    k117 = 2.0*(a4/k103)
-    k118 = k64/k103
-    k119 = k66/k103
-    k120 = 6.0*k111
-    k121 = 20.0*k113
-    k122 = 42.0*k115
-    k123 = d3*(k6/k103 - k13)
-    k124 = 2.0*(d5/k103)
-    k125 = 4.0*(d7/k103)
-    k126 = k43/k103
-    k127 = 3.0*(d6/k103)
-    k128 = k5*k101
-    k129 = k18/k103
-    k130 = c1*(k104 + k129)
-    k131 = c3*(alpha/k103 + k104 + k129)
-    k132 = 0.5*(c2/k103)
-    k133 = d3/beta
-
-    # For each point
-    tau = k1*(T - Tc)
-    delta_rho = k2*(rho - rhoc)
-    t1 = delta_rho < -1e-14
-    t2 = -delta_rho
-    t3 = t2 > 0.0
-    depth = np.where(t3, t2, 0.0)
-    t2 = k4*depth
-    t4 = depth - 1.0
+def distance_jacobian(T, rho, **parameters):
+    """The value, then its derivatives by parameters."""
+    k = _constants(parameters)
+    tau = k.inv_Tc*(T - k.Tc)
+    delta_rho = k.inv_rhoc*(rho - k.rhoc)
+    minus_delta_rho = -delta_rho
+    depth = np.where(minus_delta_rho > 0.0, minus_delta_rho, 0.0)
+    x0_pow_beta_depth = k.x0_pow_beta*depth
+    depth_minus_1 = depth - 1.0
 
     def equation(u_trial):
-        t5 = np.log(u_trial)
-        t6 = _power(u_trial, np.exp(k8*t5), k8)
-        t7 = _power(u_trial, np.exp(k11*t5), k11)
-        t8 = _raised(u_trial, t7*u_trial, k12)
-        t5 = _power(u_trial, np.exp(k14*t5), k14)
-        t9 = t5*t5*u_trial
-        t10 = _raised(u_trial, t9*u_trial, k15)
-        t11 = t9*t9*u_trial
-        t12 = _raised(u_trial, t11*u_trial, k16)
-        t13 = d7*t12
-        t13 = a1 + k5*u_trial + d3*_raised(u_trial, t6*u_trial, k7) + d4*t8 + d5*t10 + t13
-        t14 = t9*t5*u_trial
-        t15 = _raised(u_trial, t14*u_trial, k17)
-        t13 = (t13 - d6*t15)*t4
-        t16 = _raised(u_trial, t5*u_trial, k13)
-        t17 = t16 - 1.0
-        t18 = 1.0/t17
-        t19 = np.exp(a0*(t10*t18))
-        t20 = t7*t6
-        t12 = a1 + k19*t8 + k22*_raised(u_trial, t20*u_trial, k25) + k26*t10 + k27*t12
-        t8 = t9*t11*u_trial
-        t21 = t18*t18
-        t22 = k31*(t16*t18) - a0*(t10*t21)
-        t23 = t9*t14*u_trial
-        t24 = t9*t23*u_trial
-        t25 = a7*_raised(u_trial, t24*u_trial, k33)
-        t26 = t5*t7*u_trial
-        t27 = a2*_raised(u_trial, t26*u_trial, k35)
-        t28 = t5*t20*u_trial
-        t29 = a3*_raised(u_trial, t28*u_trial, k37)
-        t29 = a1*t16 + a5*t15 + a6*_raised(u_trial, t23*u_trial, k32) + t25 - t27 - t29
-        t10 = t29 - a4*t10 - 1.0
-        t16 = t12 + k28*_raised(u_trial, t8*u_trial, k29) - k30*t16 + t22*t10
-        t12 = t19*t16
-        t29 = t17*t12
-        t27 = t13 - t29
-        t9 = _raised(u_trial, t9, k40)
-        t11 = _raised(u_trial, t11, k42)
-        t14 = _raised(u_trial, t14, k46)
-        t6 = t4*(k5 + k38*t6 + k39*t9 + k41*t11 - k44*t7 - k45*t14)
-        t10 = (k48*(t5*t18) + k48*(t14*(t18*t21)) - k49*(t9*t21))*t10
-        t28 = k50*t5 + k51*_raised(u_trial, t26, k52) + k53*_raised(u_trial, t28, k54)
-        t24 = k61*_raised(u_trial, t24, k62)
-        t24 = t22*(t28 + k56*t14 + k58*_raised(u_trial, t23, k59) + t24 - k63*t9)
-        t11 = k70*t11
-        t11 = k65*t7 + k67*_raised(u_trial, t20, k68) + k63*t5 - k69*t9 - t11
-        t8 = t11 - k71*_raised(u_trial, t8, k72)
-        t8 = t17*(t19*((k48*(t9*t18) - k47*(t14*t21))*t16 + t10 + t24 - t8))
-        t8 = t6 - k13*(t5*t12) - t8
-        t29 = np.abs(t13) + np.abs(t29)
-        return t27, t8, t29
+        log_u = np.log(u_trial)
+        u_pow_7f08 = _power(u_trial, np.exp(k.sum_7f08*log_u), k.sum_7f08)
+        u_pow_9122 = _power(u_trial, np.exp(k.sum_9122*log_u), k.sum_9122)
+        u_pow_5f95 = _raised(u_trial, u_pow_9122*u_trial, k.sum_5f95)
+        u_pow_55cd = _power(u_trial, np.exp(k.inv_beta_minus_1*log_u), k.inv_beta_minus_1)
+        product_3974 = u_pow_55cd*u_pow_55cd*u_trial
+        u_pow_2_inv_beta = _raised(u_trial, product_3974*u_trial, k.two_inv_beta)
+        product_cb11 = product_3974*product_3974*u_trial
+        u_pow_4_inv_beta = _raised(u_trial, product_cb11*u_trial, k.four_inv_beta)
+        product_f465 = product_3974*u_pow_55cd*u_trial
+        u_pow_3_inv_beta = _raised(u_trial, product_f465*u_trial, k.three_inv_beta)
+        product_3050 = (
+            k.a1
+            + k.x0_pow_minus_beta_a1*u_trial
+            + k.d3*_raised(u_trial, u_pow_7f08*u_trial, k.ratio_c0fd)
+            + k.d4*u_pow_5f95
+            + k.d5*u_pow_2_inv_beta
+            + k.d7*u_pow_4_inv_beta
+            - k.d6*u_pow_3_inv_beta
+        )*depth_minus_1
+        u_pow_inv_beta = _raised(u_trial, u_pow_55cd*u_trial, k.inv_beta)
+        u_pow_inv_beta_minus_1 = u_pow_inv_beta - 1.0
+        ratio_c97a = 1.0/u_pow_inv_beta_minus_1
+        exp_e811 = np.exp(k.a0*u_pow_2_inv_beta*ratio_c97a)
+        product_5cfd = u_pow_9122*u_pow_7f08
+        product_7ce4 = product_3974*product_cb11*u_trial
+        base_c97a_pow_2 = ratio_c97a*ratio_c97a
+        sum_d041 = k.two_a0*u_pow_inv_beta*ratio_c97a - k.a0*u_pow_2_inv_beta*base_c97a_pow_2
+        product_8c61 = product_3974*product_f465*u_trial
+        product_bc35 = product_3974*product_8c61*u_trial
+        product_8b9a = u_pow_55cd*u_pow_9122*u_trial
+        product_16d4 = u_pow_55cd*product_5cfd*u_trial
+        sum_a1a0 = (
+            k.a1*u_pow_inv_beta
+            + k.a5*u_pow_3_inv_beta
+            + k.a6*_raised(u_trial, product_8c61*u_trial, k.v5_inv_beta)
+            + k.a7*_raised(u_trial, product_bc35*u_trial, k.v7_inv_beta)
+            - k.a2*_raised(u_trial, product_8b9a*u_trial, k.sum_bac8)
+            - k.a3*_raised(u_trial, product_16d4*u_trial, k.sum_f1b1)
+            - k.a4*u_pow_2_inv_beta
+            - 1.0
+        )
+        sum_e611 = (
+            k.a1
+            + k.product_d844*u_pow_5f95
+            + k.product_81f1*_raised(u_trial, product_5cfd*u_trial, k.sum_f35f)
+            + k.three_a5*u_pow_2_inv_beta
+            + k.v5_a6*u_pow_4_inv_beta
+            + k.v7_a7*_raised(u_trial, product_7ce4*u_trial, k.v6_inv_beta)
+            - k.two_a4*u_pow_inv_beta
+            + sum_d041*sum_a1a0
+        )
+        product_deb1 = exp_e811*sum_e611
+        product_8cdc = u_pow_inv_beta_minus_1*product_deb1
+        sum_d5a5 = product_3050 - product_8cdc
+        u_pow_b416 = _raised(u_trial, product_3974, k.two_inv_beta_minus_1)
+        u_pow_dd39 = _raised(u_trial, product_cb11, k.four_inv_beta_minus_1)
+        u_pow_f1d5 = _raised(u_trial, product_f465, k.three_inv_beta_minus_1)
+        sum_d2f6 = (
+            depth_minus_1*(
+                k.x0_pow_minus_beta_a1
+                + k.ratio_6412*u_pow_7f08
+                + k.two_d5_over_beta*u_pow_b416
+                + k.four_d7_over_beta*u_pow_dd39
+                - k.ratio_8a3b*u_pow_9122
+                - k.three_d6_over_beta*u_pow_f1d5
+            )
+            - k.inv_beta*u_pow_55cd*product_deb1
+            - u_pow_inv_beta_minus_1*exp_e811*(
+                (
+                    k.two_a0_over_beta*u_pow_b416*ratio_c97a
+                    - k.a0_over_beta*u_pow_f1d5*base_c97a_pow_2
+                )*sum_e611
+                + (
+                    k.two_a0_over_beta*u_pow_55cd*ratio_c97a
+                    + k.two_a0_over_beta*u_pow_f1d5*base_c97a_pow_2*ratio_c97a
+                    - k.four_a0_over_beta*u_pow_b416*base_c97a_pow_2
+                )*sum_a1a0
+                + sum_d041*(
+                    k.a1_over_beta*u_pow_55cd
+                    + k.ratio_492b*_raised(u_trial, product_8b9a, k.sum_2841)
+                    + k.ratio_2f3b*_raised(u_trial, product_16d4, k.sum_504d)
+                    + k.three_a5_over_beta*u_pow_f1d5
+                    + k.v5_a6_over_beta*_raised(u_trial, product_8c61, k.v5_inv_beta_minus_1)
+                    + k.v7_a7_over_beta*_raised(u_trial, product_bc35, k.v7_inv_beta_minus_1)
+                    - k.two_a4_over_beta*u_pow_b416
+                )
+                - (
+                    k.ratio_bf64*u_pow_9122
+                    + k.ratio_fa6d*_raised(u_trial, product_5cfd, k.sum_cfc8)
+                    + k.two_a4_over_beta*u_pow_55cd
+                    - k.v6_a5_over_beta*u_pow_b416
+                    - k.v20_a6_over_beta*u_pow_dd39
+                    - k.v42_a7_over_beta*_raised(u_trial, product_7ce4, k.v6_inv_beta_minus_1)
+                )
+            )
+        )
+        sum_fd15 = np.abs(product_3050) + np.abs(product_8cdc)
+        return sum_d5a5, sum_d2f6, sum_fd15
 
-    u = _solve(equation, t2, 0.0, 1.0)
-    t2 = k3*u
-    t30 = delta_rho > 1e-14
-    t31 = np.abs(delta_rho)
-    t32 = np.log(t31)
-    t33 = _power(t31, np.exp(k76*t32), k76)
-    t34 = _power(t31, np.exp(k77*t32), k77)
-    t35 = _power(t31, np.exp(k80*t32), k80)
-    t36 = 1.0 - k73*(c1*t33 + c2*t34 + c3*t35)
-    t37 = _power(t36, np.exp(k81*np.log(t36)), k81)
-    t38 = _raised(t36, t37*t36, beta)
-    t39 = delta_rho*t38
-    m = np.where(t1, -t2, np.where(t30, t39, delta_rho))
-    t40 = np.abs(m)
-    t41 = np.log(t40)
-    t42 = _power(t40, np.exp(k14*t41), k14)
-    tau_s = _raised(t40, t42*t40, k13)
-    value = tau + x0*tau_s
-    d_Tc = -k82*T
-    t43 = k85*rho
-    depth_rhoc = np.where(t3, t43, 0.0)
-    t44 = np.log(u)
-    t45 = _power(u, np.exp(k8*t44), k8)
-    t46 = _raised(u, t45*u, k7)
-    t47 = _power(u, np.exp(k11*t44), k11)
-    t48 = _raised(u, t47*u, k12)
-    t49 = _power(u, np.exp(k14*t44), k14)
-    t50 = t49*t49*u
-    t51 = _raised(u, t50*u, k15)
-    t52 = t50*t50*u
-    t53 = _raised(u, t52*u, k16)
-    t54 = t50*t49*u
-    t55 = _raised(u, t54*u, k17)
-    t56 = a1 + k5*u + d3*t46 + d4*t48 + d5*t51 + d7*t53 - d6*t55
-    t57 = _raised(u, t49*u, k13)
-    t58 = t57 - 1.0
-    t59 = 1.0/t58
-    t60 = t51*t59
-    t61 = np.exp(a0*t60)
-    t62 = t47*t45
-    t63 = _raised(u, t62*u, k25)
-    t64 = t50*t52*u
-    t65 = _raised(u, t64*u, k29)
-    t66 = k30*t57
-    t66 = a1 + k19*t48 + k22*t63 + k26*t51 + k27*t53 + k28*t65 - t66
-    t67 = t57*t59
-    t68 = t59*t59
-    t69 = t51*t68
-    t70 = k31*t67 - a0*t69
-    t71 = t50*t54*u
-    t72 = _raised(u, t71*u, k32)
-    t73 = t50*t71*u
-    t74 = _raised(u, t73*u, k33)
-    t75 = t49*t47*u
-    t76 = _raised(u, t75*u, k35)
-    t77 = t49*t62*u
-    t78 = _raised(u, t77*u, k37)
-    t79 = a1*t57 + a5*t55 + a6*t72 + a7*t74 - a2*t76 - a3*t78 - a4*t51
-    t79 = t79 - 1.0
-    t66 = t66 + t70*t79
-    t80 = t61*t66
-    t50 = _raised(u, t50, k40)
-    t54 = _raised(u, t54, k46)
-    t81 = t59*t68
-    t82 = (k48*(t49*t59) + k48*(t54*t81) - k49*(t50*t68))*t79
-    t77 = k50*t49 + k51*_raised(u, t75, k52) + k53*_raised(u, t77, k54)
-    t73 = k61*_raised(u, t73, k62)
-    t73 = t70*(t77 + k56*t54 + k58*_raised(u, t71, k59) + t73 - k63*t50)
-    t52 = _raised(u, t52, k42)
-    t71 = k70*t52
-    t71 = k65*t47 + k67*_raised(u, t62, k68) + k63*t49 - k69*t50 - t71
-    t64 = t71 - k71*_raised(u, t64, k72)
-    t64 = t58*(t61*((k48*(t50*t59) - k47*(t54*t68))*t66 + t82 + t73 - t64))
-    t54 = t4*(k5 + k38*t45 + k39*t50 + k41*t52 - k44*t47 - k45*t54)
-    t54 = 1.0/(k13*(t49*t80) + t64 - t54)
-    u_rhoc = depth_rhoc*t56*t54
-    t38 = -(k85*(rho*t38) + k86*(rho*(k87*t33 + k88*t35 - k89*t34)*t37))
-    m_rhoc = np.where(t1, -k3*u_rhoc, np.where(t30, t38, -t43))
-    t43 = np.sign(m)
-    d_rhoc = k83*(m_rhoc*t42*t43)
-    u_x0 = -k92*(u*t4*t54)
-    t38 = np.sign(delta_rho)
-    t33 = _raised(t31, t33*t31, k94)
-    t56 = c1*t33
-    t34 = _raised(t31, t34*t31, k95)
-    t35 = _raised(t31, t35*t31, k96)
-    t64 = np.where(t30, k93*(t37*(t38*(t56 + c2*t34 + c3*t35))), 0.0)
-    m_x0 = np.where(t1, k91*u - k3*u_x0, t64)
-    d_x0 = tau_s + k83*(m_x0*t42*t43)
-    m_c1 = np.where(t1, 0.0, np.where(t30, -k86*(t37*t33*t38), 0.0))
-    d_c1 = k83*(m_c1*t42*t43)
-    m_c2 = np.where(t1, 0.0, np.where(t30, -k86*(t37*t34*t38), 0.0))
-    d_c2 = k83*(m_c2*t42*t43)
-    m_c3 = np.where(t1, 0.0, np.where(t30, -k86*(t37*t35*t38), 0.0))
-    d_c3 = k83*(m_c3*t42*t43)
-    t64 = t54*t58
-    u_a0 = -t64*(t61*(t51*(t59*t66) + t79*(2.0*t67 - t69)))
-    m_a0 = np.where(t1, -k3*u_a0, 0.0)
-    d_a0 = k83*(m_a0*t42*t43)
-    u_a1 = t54*(t4*(t2 + 1.0) - t58*(t61*(t57*t70 + 1.0)))
-    m_a1 = np.where(t1, -k3*u_a1, 0.0)
-    d_a1 = k83*(m_a1*t42*t43)
-    u_a2 = t64*(t61*(t76*t70 - k18*t48))
-    m_a2 = np.where(t1, -k3*u_a2, 0.0)
-    d_a2 = k83*(m_a2*t42*t43)
-    t2 = t78*t70
-    u_a3 = t64*(t61*(t2 - k21*t63))
-    m_a3 = np.where(t1, -k3*u_a3, 0.0)
-    d_a3 = k83*(m_a3*t42*t43)
-    u_a4 = t64*(t61*(2.0*t57 + t51*t70))
-    m_a4 = np.where(t1, -k3*u_a4, 0.0)
-    d_a4 = k83*(m_a4*t42*t43)
-    u_a5 = -t64*(t61*(3.0*t51 + t55*t70))
-    m_a5 = np.where(t1, -k3*u_a5, 0.0)
-    d_a5 = k83*(m_a5*t42*t43)
-    u_a6 = -t64*(t61*(5.0*t53 + t72*t70))
-    m_a6 = np.where(t1, -k3*u_a6, 0.0)
-    d_a6 = k83*(m_a6*t42*t43)
-    u_a7 = -t64*(t61*(7.0*t65 + t74*t70))
-    m_a7 = np.where(t1, -k3*u_a7, 0.0)
-    d_a7 = k83*(m_a7*t42*t43)
-    t64 = t46*t4
-    u_d3 = t64*t54
-    m_d3 = np.where(t1, -k3*u_d3, 0.0)
-    d_d3 = k83*(m_d3*t42*t43)
-    t59 = t48*t4
-    u_d4 = t59*t54
-    m_d4 = np.where(t1, -k3*u_d4, 0.0)
-    d_d4 = k83*(m_d4*t42*t43)
-    u_d5 = t51*t4*t54
-    m_d5 = np.where(t1, -k3*u_d5, 0.0)
-    d_d5 = k83*(m_d5*t42*t43)
-    u_d6 = -t55*t4*t54
-    m_d6 = np.where(t1, -k3*u_d6, 0.0)
-    d_d6 = k83*(m_d6*t42*t43)
-    u_d7 = t53*t4*t54
-    m_d7 = np.where(t1, -k3*u_d7, 0.0)
-    d_d7 = k83*(m_d7*t42*t43)
-    t44 = np.where(u == 0.0, 0.0, t44)
-    t49 = t63*(k53*t44 - a3)
-    t47 = t58*(t61*(t70*(t44*(k98*t76 + k99*t78)) - (t48*(k51*t44 - a2) + t49)))
-    u_alpha = -(k97*(t59*t44) + t47)*t54
-    t32 = np.where(t31 == 0.0, 0.0, t32)
-    t56 = np.where(t30, k73*(t37*(t32*(t38*(t56 + k100*t35)))), 0.0)
-    m_alpha = np.where(t1, -k3*u_alpha, t56)
-    d_alpha = k83*(m_alpha*t42*t43)
-    t79 = t44*(k106*t67 + k106*(t55*t81) - k107*t69)*t79
-    t74 = k108*t57 + k109*t76 + k110*t78 + k112*t55 + k114*t72 + k116*t74
-    t74 = t44*(k106*t60 - k105*(t55*t68))*t66 + t79 + t70*(t44*(t74 - k117*t51))
-    t65 = t44*(k118*t48 + k119*t63 + k117*t57 - k120*t51 - k121*t53 - k122*t65)
-    t55 = t44*(k123*t46 + k124*t51 + k125*t53 - k126*t48 - k127*t55) + k128*u
-    u_beta = (k104*(t57*t80*t44) + t58*(t61*(t74 - t65)) - t4*t55)*t54
-    t34 = k86*(t37*(t32*(t38*(k130*t33 + k131*t35 - k132*t34))))
-    t34 = t39*np.where(t36 == 0.0, 0.0, np.log(t36)) - t34
-    m_beta = np.where(t1, k102*u - k3*u_beta, np.where(t30, t34, 0.0))
-    tau_s_beta = k13*(m_beta*t42*t43) - k104*(tau_s*np.where(t40 == 0.0, 0.0, t41))
-    d_beta = x0*tau_s_beta
-    u_Delta = (k133*(t64*t44) + t61*(k99*(t2*t44) - t49)*t58)*t54
-    m_Delta = np.where(t1, -k3*u_Delta, 0.0)
-    d_Delta = k83*(m_Delta*t42*t43)
-    return (
-        value, d_Tc, 0.0, d_rhoc, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, d_x0, d_c1, d_c2,
-        d_c3, d_a0, d_a1, d_a2, d_a3, d_a4, d_a5, d_a6, d_a7, d_d3, d_d4, d_d5, d_d6, d_d7, d_alpha,
-        d_beta, d_Delta,
+    u = _solve(equation, x0_pow_beta_depth, 0.0, 1.0)
+    abs_delta_rho = np.abs(delta_rho)
+    log_abs_delta_rho = np.log(abs_delta_rho)
+    sum_0e02 = (
+        1.0
+        - k.inv_x0*(
+            k.c1*_power(abs_delta_rho, np.exp(k.sum_d904*log_abs_delta_rho), k.sum_d904)
+            + k.c2*_power(
+                abs_delta_rho, np.exp(k.v0_5_inv_beta*log_abs_delta_rho), k.v0_5_inv_beta
+            )
+            + k.c3*_power(abs_delta_rho, np.exp(k.sum_9257*log_abs_delta_rho), k.sum_9257)
+        )
+    )
+    m = np.where(
+        delta_rho < -1e-14,
+        -k.x0_pow_minus_beta*u,
+        np.where(
+            delta_rho > 1e-14,
+            delta_rho*_power(sum_0e02, np.exp(k.beta*np.log(sum_0e02)), k.beta),
+            delta_rho
+        )
+    )
+    abs_m = np.abs(m)
+    tau_s = _power(abs_m, np.exp(k.inv_beta*np.log(abs_m)), k.inv_beta)
+    return _with_derivatives(tau + k.x0*tau_s, *parameters.values())
+
+
+def two_phase_pressure_jacobian(T, **parameters):
+    """The value, then its derivatives by parameters."""
+    k = _constants(parameters)
+    d = _derivatives_2(T, k.rhoc, k)
+    return _with_derivatives(k.rhoc*d.pv, *parameters.values())
+
+
+def two_phase_cv_jacobian(T, rho, **parameters):
+    """The value, then its derivatives by parameters."""
+    k = _constants(parameters)
+    d = _derivatives_2(T, rho, k)
+    return _with_derivatives(-T*d.F_TT, *parameters.values())
+
+
+def ancillary_pressure_jacobian(T, **parameters):
+    """The value, then its derivatives by parameters."""
+    k = _constants(parameters)
+    product_0aab = k.inv_Tc*(T - k.Tc)
+    abs_ff93 = np.abs(product_0aab)
+    base_ff93_pow_2 = abs_ff93*abs_ff93
+    base_ff93_pow_3 = base_ff93_pow_2*abs_ff93
+    base_ff93_pow_4 = base_ff93_pow_2*base_ff93_pow_2
+    log_base_ff93 = np.log(abs_ff93)
+    base_0aab_pow_2 = product_0aab*product_0aab
+    return _with_derivatives(
+        -k.pc*(
+            (
+                k.a1*abs_ff93
+                + k.a5*base_ff93_pow_3
+                + k.a6*base_ff93_pow_4*abs_ff93
+                + k.a7*base_ff93_pow_4*base_ff93_pow_3
+                - k.a2*_power(
+                    abs_ff93, np.exp(k.two_minus_alpha*log_base_ff93), k.two_minus_alpha
+                )
+                - k.a3*_power(
+                    abs_ff93,
+                    np.exp(k.Delta_plus_2_minus_alpha*log_base_ff93),
+                    k.Delta_plus_2_minus_alpha
+                )
+                - k.a4*base_0aab_pow_2
+                - 1.0
+            )*np.exp(k.a0*(base_0aab_pow_2/(abs_ff93 - 1.0)))
+        ),
+        *parameters.values()
     )
 
 
+<<<<<<< HEAD
 def stiffness_jacobian(
     T, rho, *, Tc, pc, rhoc, A, x1, x2, x3, A2=None, B2=None, B3=None, B4=None, B5=None, x0, c1, c2,
     c3, a0, a1, a2, a3, a4, a5, a6, a7, d3, d4, d5, d6, d7, alpha=0.11, beta=0.325, Delta=0.5,
@@ -17079,3 +7935,6 @@ def _solve(equation, guess, low, high):
         if not active.any():
             break
     return np.where(active | np.isinf(x), np.nan, x)[()]
+=======
+_vectorise(globals())
+>>>>>>> 690084e (Print each model as constants, one table and short formulas)

@@ -9,6 +9,8 @@ Cji vanish with their gradient on saturation, so Maxwell's rule still holds exac
 
 import numpy as np
 
+from gibbsmith_generated._support import _power, _raised, _solve, _Values, _vectorise, _with_derivatives
+
 PARAMETERS = (
     'Tc', 'pc', 'rhoc', 'x0', 'e2', 'e3', 'e4', 'e5', 'A', 'q', 'r1', 'r2', 'r3', 'W1', 'W2', 'a1',
     'A2', 'A3', 'B2', 'B3', 'B4', 'C10', 'C20', 'C30', 'C40', 'C50', 'C11', 'C21', 'C31', 'alpha',
@@ -24,64 +26,23 @@ FACTS = {
     'declared': {'Tc': {'unit': 'K', 'lower': 0.0}, 'pc': {'unit': 'Pa', 'lower': 0.0}, 'rhoc': {'unit': 'kg/m^3', 'lower': 0.0}, 'x0': {'typical': 0.2, 'spread': 0.12, 'lower': 0.02, 'upper': 3.0}, 'e2': {'typical': -0.05, 'spread': 0.08}, 'e3': {'typical': -0.2, 'spread': 0.2}, 'e4': {'typical': -0.1, 'spread': 0.1}, 'e5': {'lower': 0, 'typical': 0.2, 'spread': 0.15}, 'A': {'lower': 0.5, 'typical': 22, 'spread': 8}, 'q': {'lower': 0.1, 'typical': 1, 'spread': 0.4}, 'r1': {'lower': 1.15, 'upper': 6.5, 'typical': 2.5, 'spread': 1}, 'r2': {'lower': 1.15, 'upper': 20, 'typical': 7, 'spread': 2, 'held': True}, 'r3': {'lower': 1.15, 'upper': 20, 'typical': 4, 'spread': 2}, 'W1': {'typical': -5, 'spread': 15}, 'W2': {'typical': -3, 'spread': 12}, 'a1': {'lower': 1, 'typical': 6.9, 'spread': 1.3}, 'A2': {'typical': 26, 'spread': 15}, 'A3': {'typical': -10, 'spread': 40}, 'B2': {'typical': -30, 'spread': 300}, 'B3': {'typical': 0, 'spread': 100}, 'B4': {'typical': 0, 'spread': 300}, 'C10': {'typical': 2, 'spread': 6}, 'C20': {'typical': 3, 'spread': 15}, 'C30': {'typical': 4, 'spread': 8}, 'C40': {'typical': 5, 'spread': 12}, 'C50': {'typical': 0, 'spread': 12}, 'C11': {'typical': -5, 'spread': 60}, 'C21': {'typical': 0, 'spread': 60}, 'C31': {'typical': -10, 'spread': 60}, 'alpha': {'held': True}, 'beta': {'held': True}, 'Delta': {'held': True}},
     'roles': {'Tc': 'Tc', 'pc': 'pc', 'rhoc': 'rhoc', 'x0': 'x0'},
 }
+_BY_PARAMETERS = [f"d_{name}" for name in PARAMETERS]
 # Each function's states, and its results.
 FUNCTIONS = {
-    'helmholtz_energy': (
-        ('T', 'rho'),
-        ('helmholtz_energy',),
-    ),
-    'pressure': (
-        ('T', 'rho'),
-        ('pressure',),
-    ),
-    'chemical_potential': (
-        ('T', 'rho'),
-        ('chemical_potential',),
-    ),
-    'entropy': (
-        ('T', 'rho'),
-        ('entropy',),
-    ),
-    'internal_energy': (
-        ('T', 'rho'),
-        ('internal_energy',),
-    ),
-    'enthalpy': (
-        ('T', 'rho'),
-        ('enthalpy',),
-    ),
-    'cv': (
-        ('T', 'rho'),
-        ('cv',),
-    ),
-    'cp': (
-        ('T', 'rho'),
-        ('cp',),
-    ),
-    'speed_of_sound': (
-        ('T', 'rho'),
-        ('speed_of_sound',),
-    ),
-    'isothermal_compressibility': (
-        ('T', 'rho'),
-        ('isothermal_compressibility',),
-    ),
-    'thermal_pressure_coefficient': (
-        ('T', 'rho'),
-        ('thermal_pressure_coefficient',),
-    ),
-    'dp_drho': (
-        ('T', 'rho'),
-        ('dp_drho',),
-    ),
-    'expansivity': (
-        ('T', 'rho'),
-        ('expansivity',),
-    ),
-    'joule_thomson': (
-        ('T', 'rho'),
-        ('joule_thomson',),
-    ),
+    'helmholtz_energy': (('T', 'rho'), ('helmholtz_energy',)),
+    'pressure': (('T', 'rho'), ('pressure',)),
+    'chemical_potential': (('T', 'rho'), ('chemical_potential',)),
+    'entropy': (('T', 'rho'), ('entropy',)),
+    'internal_energy': (('T', 'rho'), ('internal_energy',)),
+    'enthalpy': (('T', 'rho'), ('enthalpy',)),
+    'cv': (('T', 'rho'), ('cv',)),
+    'cp': (('T', 'rho'), ('cp',)),
+    'speed_of_sound': (('T', 'rho'), ('speed_of_sound',)),
+    'isothermal_compressibility': (('T', 'rho'), ('isothermal_compressibility',)),
+    'thermal_pressure_coefficient': (('T', 'rho'), ('thermal_pressure_coefficient',)),
+    'dp_drho': (('T', 'rho'), ('dp_drho',)),
+    'expansivity': (('T', 'rho'), ('expansivity',)),
+    'joule_thomson': (('T', 'rho'), ('joule_thomson',)),
     'flash': (
         ('T', 'rho'),
         (
@@ -108,18 +69,9 @@ FUNCTIONS = {
             'd_expansivity_dT', 'd_expansivity_drho', 'd_joule_thomson_dT', 'd_joule_thomson_drho',
         ),
     ),
-    'state': (
-        ('T', 'rho'),
-        ('pressure', 'cv', 'cp', 'speed_of_sound'),
-    ),
-    'isotherm': (
-        ('T', 'rho'),
-        ('pressure', 'chemical_potential', 'dp_drho', 'dmu_drho'),
-    ),
-    'stability': (
-        ('T', 'rho'),
-        ('pressure', 'dp_drho', 'd2p_drho2'),
-    ),
+    'state': (('T', 'rho'), ('pressure', 'cv', 'cp', 'speed_of_sound')),
+    'isotherm': (('T', 'rho'), ('pressure', 'chemical_potential', 'dp_drho', 'dmu_drho')),
+    'stability': (('T', 'rho'), ('pressure', 'dp_drho', 'd2p_drho2')),
     'phase': (
         ('T', 'rho'),
         (
@@ -127,6 +79,7 @@ FUNCTIONS = {
             'dp_drho',
         ),
     ),
+<<<<<<< HEAD
     'density': (
         ('T', 'p', 'guess', 'low', 'high'),
         ('rho',),
@@ -223,3027 +176,1441 @@ FUNCTIONS = {
             'd_beta', 'd_Delta',
         ),
     ),
+=======
+    'density': (('T', 'p', 'guess', 'low', 'high'), ('rho',)),
+    'saturation_density': (('T', 'guess', 'low', 'high'), ('rho',)),
+    'pseudocritical_density': (('T', 'guess', 'low', 'high'), ('rho',)),
+    'critical_point': ((), ('T', 'rho')),
+    'helmholtz_energy_jacobian': (('T', 'rho'), ('value', *_BY_PARAMETERS)),
+    'pressure_jacobian': (('T', 'rho'), ('value', *_BY_PARAMETERS)),
+    'cv_jacobian': (('T', 'rho'), ('value', *_BY_PARAMETERS)),
+    'distance': (('T', 'rho'), ('distance', 'slope')),
+    'distance_jacobian': (('T', 'rho'), ('value', *_BY_PARAMETERS)),
+    'two_phase_pressure_jacobian': (('T',), ('value', *_BY_PARAMETERS)),
+    'two_phase_cv_jacobian': (('T', 'rho'), ('value', *_BY_PARAMETERS)),
+>>>>>>> 690084e (Print each model as constants, one table and short formulas)
 }
 
 
-def helmholtz_energy(
-    T, rho, *, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4,
-    C10, C20, C30, C40, C50, C11, C21, C31, alpha=0.11, beta=0.325, Delta=0.5,
-):
+def _constants(parameters):
+    """The parameters, and all work on them alone."""
+    k = _Values(**parameters)
+    k.pc_over_rhoc = k.pc/k.rhoc
+    k.inv_Tc = 1.0/k.Tc
+    k.inv_rhoc = 1.0/k.rhoc
+    k.two_beta = 2.0*k.beta
+    k.alpha_plus_2_beta = k.alpha + k.two_beta
+    k.alpha_plus_2_beta_minus_2 = k.alpha_plus_2_beta - 2.0
+    k.b_squared = -(k.alpha + 4.0*k.beta - 2.0)/(k.alpha_plus_2_beta_minus_2*(k.two_beta - 1.0))
+    k.k = np.power((k.b_squared - 1.0)/k.x0, k.beta)
+    k.alpha_plus_2_beta_minus_1 = k.alpha_plus_2_beta - 1.0
+    k.alpha_minus_2 = k.alpha - 2.0
+    k.alpha_minus_1 = k.alpha - 1.0
+    k.x1 = k.x0*k.r1
+    k.x2 = k.x0*k.r2
+    k.epsilon = k.x1/k.x2
+    k.a_star = 0.5*(
+        k.k*k.alpha_plus_2_beta_minus_2*k.alpha_plus_2_beta_minus_1/(
+            k.alpha*k.b_squared*k.alpha_minus_2*k.alpha_minus_1*(k.epsilon - 1.0)
+        )
+    )
+    k.q_a_star = k.q*k.a_star
+    k.two_minus_alpha = 2.0 - k.alpha
+    k.v0_pow_2_minus_alpha = np.power(0.0, k.two_minus_alpha)
+    k.product_54cd = k.q_a_star*(k.v0_pow_2_minus_alpha - k.v0_pow_2_minus_alpha*k.epsilon)
+    k.b_star = 0.5/k.k
+    k.x3 = k.x0*k.r3
+    k.inv_beta = 1.0/k.beta
+    k.inv_beta_minus_3 = k.inv_beta - 3.0
+    k.sum_8840 = -(k.alpha_plus_2_beta + 1.0)
+    k.two_minus_alpha_minus_2_beta = k.two_minus_alpha - k.two_beta
+    k.epsilon_x2 = k.epsilon*k.x2
+    k.one_minus_alpha = 1.0 - k.alpha
+    k.beta_b_star = k.beta*k.b_star
+    k.x3_minus_x0 = k.x3 - k.x0
+    k.b_star_x3 = k.b_star*k.x3
+    k.one_minus_alpha_minus_2_beta = k.one_minus_alpha - k.two_beta
+    k.c = (
+        k.q_a_star*(
+            k.epsilon_x2*np.power(k.x2 - k.x0, k.one_minus_alpha)*k.alpha_minus_2
+            - k.x1*np.power(k.x1 - k.x0, k.one_minus_alpha)*k.alpha_minus_2
+        )
+        + 2.0*k.beta_b_star*np.power(k.x3_minus_x0, k.two_minus_alpha_minus_2_beta)
+        - k.b_star_x3*np.power(
+            k.x3_minus_x0, k.one_minus_alpha_minus_2_beta
+        )*k.alpha_plus_2_beta_minus_2
+    )/k.alpha_minus_2
+    k.ratio_6c11 = k.alpha_minus_2/k.beta
+    k.sum_9891 = -(k.ratio_6c11 + 3.0)
+    k.sum_bac8 = -k.ratio_6c11
+    k.alpha_plus_1 = k.alpha + 1.0
+    k.sum_ae03 = -k.alpha_plus_1
+    k.alpha_minus_Delta = k.alpha - k.Delta
+    k.alpha_minus_Delta_minus_2 = k.alpha_minus_Delta - 2.0
+    k.product_08ac = k.x3*k.alpha_minus_Delta_minus_2
+    k.Delta_minus_alpha = k.Delta - k.alpha
+    k.Delta_minus_alpha_minus_2 = k.Delta_minus_alpha - 2.0
+    k.Delta_plus_1_minus_alpha = k.Delta + 1.0 - k.alpha
+    k.Delta_plus_2_minus_alpha = k.Delta + 2.0 - k.alpha
+    k.Delta_minus_alpha_minus_2_beta = k.Delta_minus_alpha - k.two_beta
+    k.sum_08ac = k.Delta_minus_alpha_minus_2_beta - 1.0
+    k.sum_3560 = k.Delta_plus_2_minus_alpha - k.two_beta
+    k.x3_pow_2 = k.x3*k.x3
+    k.W1_x3_pow_2 = k.W1*k.x3_pow_2
+    k.alpha_minus_Delta_minus_1 = k.alpha_minus_Delta - 1.0
+    k.W2_x3 = k.W2*k.x3
+    k.sum_8992 = k.Delta_plus_1_minus_alpha - k.two_beta
+    k.alpha_plus_2_beta_minus_Delta = k.alpha_plus_2_beta - k.Delta
+    k.sum_d23b = k.alpha_plus_2_beta_minus_Delta - 2.0
+    k.W2_beta = k.W2*k.beta
+    k.c_7b9f = -(
+        k.W1_x3_pow_2*np.power(
+            k.x3_minus_x0, k.Delta_minus_alpha
+        )*k.alpha_minus_Delta_minus_2*k.alpha_minus_Delta_minus_1
+        + k.W2_x3*np.power(k.x3_minus_x0, k.sum_8992)*k.sum_d23b
+        - 2.0*k.W2_beta*np.power(k.x3_minus_x0, k.sum_3560)
+    )/k.alpha_minus_Delta_minus_2
+    k.ratio_7e5d = k.alpha_minus_Delta_minus_2/k.beta
+    k.sum_5621 = -(k.ratio_7e5d + 3.0)
+    k.sum_f1b1 = -k.ratio_7e5d
+    k.Tc_rhoc = k.Tc*k.rhoc
+    k.ratio_91ea = k.pc/k.Tc_rhoc
+    k.product_3542 = 2.0*k.ratio_91ea
+    k.B4_over_Tc = k.B4/k.Tc
+    k.two_inv_Tc = 2.0*k.inv_Tc
+    k.v0_pow_1_minus_alpha = np.power(0.0, k.one_minus_alpha)
+    k.product_d2a9 = k.q_a_star*(
+        k.v0_pow_1_minus_alpha*k.epsilon*k.alpha_minus_2/k.Tc
+        - k.v0_pow_1_minus_alpha*k.alpha_minus_2/k.Tc
+    )
+    k.product_5dc7 = k.epsilon*k.alpha_minus_2
+    k.ratio_b21a = k.product_5dc7/k.Tc
+    k.ratio_df7f = k.alpha_minus_2/k.Tc
+    k.product_0d7f = k.b_star*k.alpha_plus_2_beta_minus_2
+    k.ratio_b3c9 = k.product_0d7f/k.Tc
+    k.A3_over_Tc = k.A3/k.Tc
+    k.product_ec1f = k.W2*k.sum_d23b
+    k.ratio_6541 = k.product_ec1f/k.Tc
+    k.product_ab21 = k.product_08ac*k.alpha_minus_Delta_minus_1
+    k.ratio_4f55 = k.product_ab21/k.Tc
+    k.ratio_4b93 = k.alpha_minus_Delta_minus_2/k.Tc
+    k.C50_over_rhoc = k.C50/k.rhoc
+    k.C31_over_rhoc = k.C31/k.rhoc
+    k.x0_over_beta = k.x0/k.beta
+    k.two_x0_over_beta = 2.0*k.x0_over_beta
+    k.e5_over_rhoc = k.e5/k.rhoc
+    k.inv_beta_minus_1 = k.inv_beta - 1.0
+    k.two_b_star = 2.0*k.b_star
+    k.product_bb31 = k.b_star_x3*k.alpha_plus_2_beta_minus_2
+    k.ratio_3c28 = k.product_bb31/k.beta
+    k.inv_beta_plus_1 = k.inv_beta + 1.0
+    k.product_7324 = k.c*k.alpha_minus_2
+    k.ratio_5793 = k.product_7324/k.beta
+    k.sum_0797 = k.ratio_6c11 + 1.0
+    k.sum_2841 = -k.sum_0797
+    k.product_6560 = k.epsilon_x2*k.alpha_minus_2
+    k.ratio_c5c1 = k.product_6560/k.beta
+    k.product_1a5e = k.x1*k.alpha_minus_2
+    k.ratio_c671 = k.product_1a5e/k.beta
+    k.two_W2 = 2.0*k.W2
+    k.product_747a = k.W1_x3_pow_2*k.alpha_minus_Delta_minus_2*k.alpha_minus_Delta_minus_1
+    k.ratio_f9cc = k.product_747a/k.beta
+    k.product_ed38 = k.W2_x3*k.sum_d23b
+    k.ratio_1445 = k.product_ed38/k.beta
+    k.product_ced9 = k.c_7b9f*k.alpha_minus_Delta_minus_2
+    k.ratio_1c4b = k.product_ced9/k.beta
+    k.sum_8ec0 = k.ratio_7e5d + 1.0
+    k.sum_504d = -k.sum_8ec0
+    k.pc_B4 = k.pc*k.B4
+    k.Tc_pow_2 = k.Tc*k.Tc
+    k.Tc_pow_2_rhoc = k.Tc_pow_2*k.rhoc
+    k.product_3955 = 2.0*(k.pc_B4/k.Tc_pow_2_rhoc)
+    k.ratio_1ebd = k.pc/k.Tc_pow_2_rhoc
+    k.product_10fa = 2.0*k.ratio_1ebd
+    k.product_acc7 = 4.0*k.ratio_91ea
+    k.inv_Tc_pow_2 = 1.0/k.Tc_pow_2
+    k.four_inv_Tc_pow_2 = 4.0*k.inv_Tc_pow_2
+    k.two_inv_Tc_pow_2 = 2.0*k.inv_Tc_pow_2
+    k.two_A3_over_Tc_pow_2 = 2.0*(k.A3/k.Tc_pow_2)
+    k.minus_alpha = -k.alpha
+    k.v0_pow_minus_alpha = np.power(0.0, k.minus_alpha)
+    k.sum_16d6 = -k.q_a_star*(
+        k.v0_pow_minus_alpha*k.epsilon*k.alpha_minus_2*k.alpha_minus_1/k.Tc_pow_2
+        - k.v0_pow_minus_alpha*k.alpha_minus_2*k.alpha_minus_1/k.Tc_pow_2
+    )
+    k.product_d954 = k.product_0d7f*k.alpha_plus_2_beta_minus_1
+    k.ratio_fc07 = k.product_d954/k.Tc_pow_2
+    k.sum_55f7 = -k.alpha_plus_2_beta
+    k.product_108e = k.product_5dc7*k.alpha_minus_1
+    k.ratio_3faf = k.product_108e/k.Tc_pow_2
+    k.product_87ce = k.alpha_minus_2*k.alpha_minus_1
+    k.ratio_6e15 = k.product_87ce/k.Tc_pow_2
+    k.sum_f9ec = k.alpha_plus_2_beta_minus_Delta - 1.0
+    k.product_1cff = k.product_ec1f*k.sum_f9ec
+    k.ratio_f8f1 = k.product_1cff/k.Tc_pow_2
+    k.product_7aec = k.product_ab21*k.alpha_minus_Delta
+    k.ratio_29c4 = k.product_7aec/k.Tc_pow_2
+    k.Delta_minus_alpha_minus_1 = k.Delta_minus_alpha - 1.0
+    k.product_9f48 = k.alpha_minus_Delta_minus_2*k.alpha_minus_Delta_minus_1
+    k.ratio_e50e = k.product_9f48/k.Tc_pow_2
+    k.Tc_beta = k.Tc*k.beta
+    k.ratio_6d1d = k.x0/k.Tc_beta
+    k.product_01b6 = 2.0*k.ratio_6d1d
+    k.ratio_1561 = 1.0/k.Tc_rhoc
+    k.product_ae03 = 2.0*k.ratio_1561
+    k.product_69e7 = k.product_bb31*k.alpha_plus_2_beta_minus_1
+    k.ratio_a87b = k.product_69e7/k.Tc_beta
+    k.product_0d62 = 2.0*k.ratio_b3c9
+    k.product_5cb7 = k.product_6560*k.alpha_minus_1
+    k.ratio_6a67 = k.product_5cb7/k.Tc_beta
+    k.product_7884 = k.product_1a5e*k.alpha_minus_1
+    k.ratio_8992 = k.product_7884/k.Tc_beta
+    k.product_a4e1 = k.product_747a*k.alpha_minus_Delta
+    k.ratio_1611 = k.product_a4e1/k.Tc_beta
+    k.product_0cc0 = k.product_ed38*k.sum_f9ec
+    k.ratio_0fdf = k.product_0cc0/k.Tc_beta
+    k.product_c3ce = 2.0*k.ratio_6541
+    k.four_x0_over_beta = 4.0*k.x0_over_beta
+    k.two_inv_rhoc = 2.0*k.inv_rhoc
+    k.rhoc_pow_2 = k.rhoc*k.rhoc
+    k.two_e5_over_rhoc_pow_2 = 2.0*(k.e5/k.rhoc_pow_2)
+    k.product_4c43 = k.x0*k.inv_beta_minus_1
+    k.ratio_7fb2 = k.product_4c43/k.beta
+    k.product_a619 = 2.0*k.ratio_7fb2
+    k.inv_beta_minus_2 = k.inv_beta - 2.0
+    k.x0_pow_2 = k.x0*k.x0
+    k.beta_pow_2 = k.beta*k.beta
+    k.x0_pow_2_over_beta_pow_2 = k.x0_pow_2/k.beta_pow_2
+    k.two_x0_pow_2_over_beta_pow_2 = 2.0*k.x0_pow_2_over_beta_pow_2
+    k.two_inv_beta = 2.0*k.inv_beta
+    k.two_inv_beta_minus_2 = k.two_inv_beta - 2.0
+    k.two_C31_over_rhoc_pow_2 = 2.0*(k.C31/k.rhoc_pow_2)
+    k.two_C50_over_rhoc_pow_2 = 2.0*(k.C50/k.rhoc_pow_2)
+    k.rhoc_beta = k.rhoc*k.beta
+    k.ratio_63dd = k.x0/k.rhoc_beta
+    k.product_e72c = 4.0*k.ratio_63dd
+    k.product_0860 = k.b_star*k.x3_pow_2*k.alpha_plus_2_beta_minus_2*k.alpha_plus_2_beta_minus_1
+    k.ratio_f8ee = k.product_0860/k.beta_pow_2
+    k.product_3534 = k.product_7324*k.sum_0797
+    k.ratio_db8d = k.product_3534/k.beta
+    k.sum_a7f0 = k.ratio_6c11 + 2.0
+    k.sum_a6ce = -k.sum_a7f0
+    k.product_ef3e = 2.0*k.ratio_3c28
+    k.product_57ad = k.product_bb31*k.inv_beta_plus_1
+    k.ratio_373b = k.product_57ad/k.beta
+    k.sum_6b4c = k.product_ef3e + k.ratio_373b
+    k.x2_pow_2 = k.x2*k.x2
+    k.product_9fee = k.epsilon*k.x2_pow_2*k.alpha_minus_2*k.alpha_minus_1
+    k.ratio_c495 = k.product_9fee/k.beta_pow_2
+    k.x1_pow_2 = k.x1*k.x1
+    k.product_28bf = k.x1_pow_2*k.alpha_minus_2*k.alpha_minus_1
+    k.ratio_c5d7 = k.product_28bf/k.beta_pow_2
+    k.ratio_223e = k.product_1a5e*k.inv_beta_minus_1/k.beta
+    k.ratio_739b = k.product_6560*k.inv_beta_minus_1/k.beta
+    k.x3_pow_3 = k.x3_pow_2*k.x3
+    k.product_6859 = k.W1*k.x3_pow_3*k.alpha_minus_Delta_minus_2*k.alpha_minus_Delta_minus_1*k.alpha_minus_Delta
+    k.ratio_9de8 = k.product_6859/k.beta_pow_2
+    k.product_94b1 = k.product_747a*k.inv_beta_minus_1
+    k.ratio_df52 = k.product_94b1/k.beta
+    k.product_0408 = k.W2*k.x3_pow_2*k.sum_d23b*k.sum_f9ec
+    k.ratio_9ac9 = k.product_0408/k.beta_pow_2
+    k.product_1562 = k.product_ced9*k.sum_8ec0
+    k.ratio_3bf1 = k.product_1562/k.beta
+    k.sum_08c8 = k.ratio_7e5d + 2.0
+    k.sum_8056 = -k.sum_08c8
+    k.ratio_609a = k.product_747a/k.beta_pow_2
+    k.product_695c = 2.0*k.ratio_1445
+    k.product_3ff4 = k.product_ed38*k.inv_beta_plus_1
+    k.ratio_42be = k.product_3ff4/k.beta
+    k.sum_c5f7 = k.product_695c + k.ratio_42be
+    k.Tc_pow_3 = k.Tc_pow_2*k.Tc
+    k.product_1247 = 12.0*(k.pc_B4/(k.Tc_pow_3*k.rhoc))
+    k.product_71f1 = 6.0*k.ratio_1ebd
+    k.v6_A3_over_Tc_pow_3 = 6.0*(k.A3/k.Tc_pow_3)
+    k.v6_inv_Tc_pow_3 = 6.0/k.Tc_pow_3
+    k.product_8003 = np.power(0.0, k.sum_ae03)*k.alpha
+    k.product_07dc = k.q_a_star*(
+        k.product_8003*k.epsilon*k.alpha_minus_2*k.alpha_minus_1/k.Tc_pow_3
+        - k.product_8003*k.alpha_minus_2*k.alpha_minus_1/k.Tc_pow_3
+    )
+    k.alpha_epsilon = k.alpha*k.epsilon
+    k.ratio_1401 = k.alpha_epsilon*k.alpha_minus_2*k.alpha_minus_1/k.Tc_pow_3
+    k.ratio_0ab2 = k.alpha*k.alpha_minus_2*k.alpha_minus_1/k.Tc_pow_3
+    k.ratio_2456 = k.product_d954*k.alpha_plus_2_beta/k.Tc_pow_3
+    k.ratio_fa1b = k.product_1cff*k.alpha_plus_2_beta_minus_Delta/k.Tc_pow_3
+    k.alpha_plus_1_minus_Delta = k.alpha_plus_1 - k.Delta
+    k.ratio_2f4e = k.product_7aec*k.alpha_plus_1_minus_Delta/k.Tc_pow_3
+    k.ratio_6995 = k.product_9f48*k.alpha_minus_Delta/k.Tc_pow_3
+    k.Tc_pow_2_beta = k.Tc_pow_2*k.beta
+    k.product_73fb = 4.0*(k.x0/k.Tc_pow_2_beta)
+    k.ratio_9b53 = 1.0/k.Tc_pow_2_rhoc
+    k.product_7261 = 4.0*k.ratio_9b53
+    k.product_a891 = 2.0*k.ratio_9b53
+    k.product_b2a6 = 2.0*k.ratio_fc07
+    k.ratio_a4a9 = k.product_69e7*k.alpha_plus_2_beta/k.Tc_pow_2_beta
+    k.ratio_6bb5 = k.alpha_epsilon*k.x2*k.alpha_minus_2*k.alpha_minus_1/k.Tc_pow_2_beta
+    k.ratio_b982 = k.alpha*k.x1*k.alpha_minus_2*k.alpha_minus_1/k.Tc_pow_2_beta
+    k.product_926e = 2.0*k.ratio_f8f1
+    k.ratio_c706 = k.product_a4e1*k.alpha_plus_1_minus_Delta/k.Tc_pow_2_beta
+    k.ratio_90c6 = k.product_0cc0*k.alpha_plus_2_beta_minus_Delta/k.Tc_pow_2_beta
+    k.product_46b4 = 4.0*k.ratio_6d1d
+    k.product_6ae9 = 2.0*(k.product_4c43/k.Tc_beta)
+    k.Tc_beta_pow_2 = k.Tc*k.beta_pow_2
+    k.product_ea12 = 2.0*(k.x0_pow_2/k.Tc_beta_pow_2)
+    k.product_95e1 = 2.0*(k.C31/(k.Tc*k.rhoc_pow_2))
+    k.product_1705 = 4.0*(k.x0/(k.Tc_rhoc*k.beta))
+    k.product_8d08 = 4.0*k.ratio_1561
+    k.sum_f720 = 2.0*k.ratio_a87b + k.product_69e7*k.inv_beta_plus_1/k.Tc_beta
+    k.ratio_9e4d = k.product_0860*k.alpha_plus_2_beta/k.Tc_beta_pow_2
+    k.ratio_92a6 = k.alpha_epsilon*k.x2_pow_2*k.alpha_minus_2*k.alpha_minus_1/k.Tc_beta_pow_2
+    k.ratio_3004 = k.alpha*k.x1_pow_2*k.alpha_minus_2*k.alpha_minus_1/k.Tc_beta_pow_2
+    k.ratio_edd3 = k.product_7884*k.inv_beta_minus_1/k.Tc_beta
+    k.ratio_a63b = k.product_5cb7*k.inv_beta_minus_1/k.Tc_beta
+    k.ratio_5d4f = k.product_a4e1*k.inv_beta_minus_1/k.Tc_beta
+    k.ratio_9f37 = k.product_6859*k.alpha_plus_1_minus_Delta/k.Tc_beta_pow_2
+    k.ratio_d6e3 = k.product_a4e1/k.Tc_beta_pow_2
+    k.sum_8e2f = 2.0*k.ratio_0fdf + k.product_0cc0*k.inv_beta_plus_1/k.Tc_beta
+    k.ratio_61bf = k.product_0408*k.alpha_plus_2_beta_minus_Delta/k.Tc_beta_pow_2
+    k.v6_x0_over_beta = 6.0*k.x0_over_beta
+    k.three_inv_rhoc = 3.0*k.inv_rhoc
+    k.rhoc_pow_3 = k.rhoc_pow_2*k.rhoc
+    k.v6_e5_over_rhoc_pow_3 = 6.0*(k.e5/k.rhoc_pow_3)
+    k.product_1e30 = 2.0*(k.x0*k.inv_beta_minus_2*k.inv_beta_minus_1/k.beta)
+    k.product_5161 = 6.0*k.ratio_7fb2
+    k.v6_x0_pow_2_over_beta_pow_2 = 6.0*k.x0_pow_2_over_beta_pow_2
+    k.sum_2556 = (
+        2.0*(k.x0_pow_2*k.two_inv_beta_minus_2/k.beta_pow_2)
+        + 2.0*(k.x0_pow_2*k.inv_beta_minus_1/k.beta_pow_2)
+    )
+    k.two_inv_beta_minus_3 = k.two_inv_beta - 3.0
+    k.v6_C50_over_rhoc_pow_3 = 6.0*(k.C50/k.rhoc_pow_3)
+    k.product_1794 = 12.0*k.ratio_63dd
+    k.product_677f = 6.0*k.ratio_63dd
+    k.product_8000 = 6.0*(k.product_4c43/k.rhoc_beta)
+    k.product_c732 = 6.0*(k.x0_pow_2/(k.rhoc*k.beta_pow_2))
+    k.beta_pow_3 = k.beta_pow_2*k.beta
+    k.sum_087d = (
+        2.0*(k.product_0860/k.beta_pow_3)
+        + 2.0*k.ratio_f8ee
+        + k.product_0860*k.inv_beta_plus_1/k.beta_pow_2
+    )
+    k.two_inv_beta_minus_1 = k.two_inv_beta - 1.0
+    k.ratio_649d = k.b_star*k.x3_pow_3*k.alpha_plus_2_beta_minus_2*k.alpha_plus_2_beta_minus_1*k.alpha_plus_2_beta/k.beta_pow_3
+    k.three_inv_beta = 3.0*k.inv_beta
+    k.three_inv_beta_minus_1 = k.three_inv_beta - 1.0
+    k.sum_aedb = (
+        2.0*(k.product_bb31/k.beta_pow_2)
+        + k.product_57ad/k.beta_pow_2
+        + k.product_ef3e
+    )
+    k.ratio_708e = k.product_3534*k.sum_a7f0/k.beta
+    k.product_5954 = 3.0*k.ratio_f8ee
+    k.product_16ff = 3.0*k.ratio_db8d
+    k.v6_b_star = 6.0*k.b_star
+    k.sum_de5a = 6.0*k.ratio_3c28 + 3.0*k.ratio_373b
+    k.three_inv_beta_minus_3 = k.three_inv_beta - 3.0
+    k.ratio_70dd = k.alpha_epsilon*k.x2_pow_2*k.x2*k.alpha_minus_2*k.alpha_minus_1/k.beta_pow_3
+    k.ratio_212f = k.alpha*k.x1_pow_2*k.x1*k.alpha_minus_2*k.alpha_minus_1/k.beta_pow_3
+    k.sum_8194 = (
+        k.product_28bf*k.two_inv_beta_minus_2/k.beta_pow_2
+        + k.product_28bf*k.inv_beta_minus_1/k.beta_pow_2
+    )
+    k.sum_d511 = (
+        k.product_9fee*k.two_inv_beta_minus_2/k.beta_pow_2
+        + k.product_9fee*k.inv_beta_minus_1/k.beta_pow_2
+    )
+    k.ratio_320c = k.product_6560*k.inv_beta_minus_2*k.inv_beta_minus_1/k.beta
+    k.ratio_8991 = k.product_1a5e*k.inv_beta_minus_2*k.inv_beta_minus_1/k.beta
+    k.product_f406 = 3.0*k.ratio_c5d7
+    k.product_9d3c = 3.0*k.ratio_c495
+    k.product_5c66 = 3.0*k.ratio_739b
+    k.product_e156 = 3.0*k.ratio_223e
+    k.sum_97d3 = (
+        k.product_6859*k.two_inv_beta_minus_2/k.beta_pow_2
+        + k.product_6859*k.inv_beta_minus_1/k.beta_pow_2
+    )
+    k.ratio_a1f7 = k.W1*k.x3_pow_2*k.x3_pow_2*k.alpha_minus_Delta_minus_2*k.alpha_minus_Delta_minus_1*k.alpha_minus_Delta*k.alpha_plus_1_minus_Delta/k.beta_pow_3
+    k.ratio_44b1 = k.product_747a*k.inv_beta_minus_2*k.inv_beta_minus_1/k.beta
+    k.product_b164 = 2.0*(k.product_6859/k.beta_pow_3)
+    k.sum_d1f4 = (
+        2.0*(k.product_0408/k.beta_pow_3)
+        + 2.0*k.ratio_9ac9
+        + k.product_0408*k.inv_beta_plus_1/k.beta_pow_2
+    )
+    k.sum_719e = (
+        k.product_747a*k.two_inv_beta_minus_2/k.beta_pow_2
+        + k.product_94b1/k.beta_pow_2
+    )
+    k.ratio_1db8 = k.W2*k.x3_pow_3*k.sum_d23b*k.sum_f9ec*k.alpha_plus_2_beta_minus_Delta/k.beta_pow_3
+    k.sum_2720 = (
+        2.0*(k.product_ed38/k.beta_pow_2)
+        + k.product_3ff4/k.beta_pow_2
+        + k.product_695c
+    )
+    k.ratio_f8e4 = k.product_1562*k.sum_08c8/k.beta
+    k.product_db9b = 3.0*k.ratio_9de8
+    k.product_0db9 = 3.0*k.ratio_df52
+    k.product_9f76 = 3.0*k.ratio_9ac9
+    k.v6_W2 = 6.0*k.W2
+    k.product_2047 = 3.0*k.ratio_3bf1
+    k.product_dd70 = 3.0*k.ratio_609a
+    k.sum_152d = 6.0*k.ratio_1445 + 3.0*k.ratio_42be
+    k.two_pc = 2.0*k.pc
+    k.inv_x0 = 1.0/k.x0
+    k.beta_minus_2 = k.beta - 2.0
+    k.four_inv_Tc = 4.0*k.inv_Tc
+    k.beta_minus_1 = k.beta - 1.0
+    k.Tc_pow_2_x0 = k.Tc_pow_2*k.x0
+    k.ratio_bf71 = k.beta*k.inv_beta_minus_1/k.Tc_pow_2_x0
+    k.two_beta_minus_2 = k.two_beta - 2.0
+    k.ratio_4e9f = k.beta_minus_1/k.Tc_pow_2_x0
+    k.Tc_pow_2_x0_pow_2 = k.Tc_pow_2*k.x0_pow_2
+    k.product_5ec5 = 2.0*(k.beta_b_star*k.beta_minus_1/k.Tc_pow_2_x0_pow_2)
+    k.ratio_66c8 = k.product_7324*k.beta_minus_1/k.Tc_pow_2_x0_pow_2
+    k.ratio_d61b = k.beta*k.c*k.alpha_minus_2*k.sum_0797/k.Tc_pow_2_x0_pow_2
+    k.product_986c = 2.0*(k.beta_pow_2*k.b_star/k.Tc_pow_2_x0_pow_2)
+    k.Tc_x0 = k.Tc*k.x0
+    k.ratio_ef18 = k.x3/k.Tc_x0
+    k.product_3464 = 2.0*(k.beta_b_star*k.alpha_plus_2_beta_minus_2/k.Tc_x0)
+    k.beta_x3 = k.beta*k.x3
+    k.ratio_956b = k.beta_x3*k.inv_beta_plus_1/k.Tc_pow_2_x0_pow_2
+    k.ratio_3e6f = k.x3*k.beta_minus_1/k.Tc_pow_2_x0_pow_2
+    k.product_3c7d = 2.0*(k.beta/k.Tc_pow_2_x0)
+    k.ratio_ecf0 = k.x2/k.Tc_x0
+    k.ratio_19cd = k.beta*k.x1*k.inv_beta_minus_1/k.Tc_pow_2_x0_pow_2
+    k.ratio_74e6 = k.x1*k.beta_minus_1/k.Tc_pow_2_x0_pow_2
+    k.ratio_f9e3 = k.beta*k.x2*k.inv_beta_minus_1/k.Tc_pow_2_x0_pow_2
+    k.ratio_fe2b = k.x2*k.beta_minus_1/k.Tc_pow_2_x0_pow_2
+    k.ratio_5a49 = k.x1/k.Tc_x0
+    k.product_df2d = 2.0*(k.W2_beta*k.beta_minus_1/k.Tc_pow_2_x0_pow_2)
+    k.ratio_c142 = k.product_ced9*k.beta_minus_1/k.Tc_pow_2_x0_pow_2
+    k.product_ac1e = 2.0*(k.W2*k.beta_pow_2/k.Tc_pow_2_x0_pow_2)
+    k.ratio_eda8 = k.beta*k.c_7b9f*k.alpha_minus_Delta_minus_2*k.sum_8ec0/k.Tc_pow_2_x0_pow_2
+    k.ratio_bf81 = k.beta_x3*k.alpha_minus_Delta_minus_2*k.inv_beta_minus_1/k.Tc_pow_2_x0_pow_2
+    k.ratio_907d = k.product_08ac*k.beta_minus_1/k.Tc_pow_2_x0_pow_2
+    k.ratio_a2ac = k.beta_x3*k.inv_beta_minus_1/k.Tc_pow_2_x0_pow_2
+    k.product_a6f0 = 2.0*(k.product_ab21/k.Tc_x0)
+    k.product_5a52 = 2.0*(k.W2_beta*k.sum_d23b/k.Tc_x0)
+    k.x1_over_beta = k.x1/k.beta
+    return k
+
+
+def _derivatives(T, rho, k):
+    """The potential and its derivatives."""
+    d = _Values()
+
+    # Order 0
+    tau = k.inv_Tc*(T - k.Tc)
+    tau_pow_2 = tau*tau
+    B3_plus_B4_tau = k.B3 + k.B4*tau
+    sum_40d5 = k.B2 + tau*B3_plus_B4_tau
+    inv_rho = 1.0/rho
+    delta_rho = k.inv_rhoc*(rho - k.rhoc)
+    e4_plus_e5_delta_rho = k.e4 + k.e5*delta_rho
+    sum_77d5 = k.e3 + delta_rho*e4_plus_e5_delta_rho
+    sum_8a25 = k.e2 + delta_rho*sum_77d5
+    sum_f9ae = delta_rho*sum_8a25 + 1.0
+    m = delta_rho*sum_f9ae
+    test_3064 = (tau == 0.0) & (m == 0.0)
+    m_pow_2 = m*m
+    abs_m = np.abs(m)
+    log_abs_m = np.log(abs_m)
+    abs_m_pow_235f = _power(abs_m, np.exp(k.inv_beta_minus_3*log_abs_m), k.inv_beta_minus_3)
+    abs_m_pow_2 = abs_m*abs_m
+    abs_m_pow_3 = abs_m_pow_2*abs_m
+    tau_s = _raised(abs_m, abs_m_pow_235f*abs_m_pow_3, k.inv_beta)
+    tau_plus_x3_tau_s = tau + k.x3*tau_s
+    log_base_6595 = np.log(tau_plus_x3_tau_s)
+    base_6595_pow_8840 = _power(tau_plus_x3_tau_s, np.exp(k.sum_8840*log_base_6595), k.sum_8840)
+    base_6595_pow_2 = tau_plus_x3_tau_s*tau_plus_x3_tau_s
+    base_6595_pow_3 = base_6595_pow_2*tau_plus_x3_tau_s
+    base_6595_pow_fbd0 = _raised(
+        tau_plus_x3_tau_s, base_6595_pow_8840*base_6595_pow_3, k.two_minus_alpha_minus_2_beta
+    )
+    abs_m_pow_9891 = _power(abs_m, np.exp(k.sum_9891*log_abs_m), k.sum_9891)
+    tau_plus_x2_tau_s = tau + k.x2*tau_s
+    base_8a70_pow_ae03 = _power(
+        tau_plus_x2_tau_s, np.exp(k.sum_ae03*np.log(tau_plus_x2_tau_s)), k.sum_ae03
+    )
+    base_8a70_pow_2 = tau_plus_x2_tau_s*tau_plus_x2_tau_s
+    tau_plus_x1_tau_s = tau + k.x1*tau_s
+    base_f7f0_pow_ae03 = _power(
+        tau_plus_x1_tau_s, np.exp(k.sum_ae03*np.log(tau_plus_x1_tau_s)), k.sum_ae03
+    )
+    base_f7f0_pow_2 = tau_plus_x1_tau_s*tau_plus_x1_tau_s
+    distance = tau + k.x0*tau_s
+    distance_pow_2 = distance*distance
+    C40_plus_C50_delta_rho = k.C40 + k.C50*delta_rho
+    sum_1b48 = k.C30 + delta_rho*C40_plus_C50_delta_rho
+    sum_b1d7 = k.C20 + delta_rho*sum_1b48
+    C21_plus_C31_delta_rho = k.C21 + k.C31*delta_rho
+    sum_998d = k.C11 + delta_rho*C21_plus_C31_delta_rho
+    sum_66f5 = k.C10 + delta_rho*sum_b1d7 + tau*sum_998d
+    base_6595_pow_b067 = _power(
+        tau_plus_x3_tau_s,
+        np.exp(k.Delta_minus_alpha_minus_2*log_base_6595),
+        k.Delta_minus_alpha_minus_2
+    )
+    base_6595_pow_9382 = _raised(
+        tau_plus_x3_tau_s, base_6595_pow_b067*base_6595_pow_3, k.Delta_plus_1_minus_alpha
+    )
+    base_6595_pow_08ac = _power(tau_plus_x3_tau_s, np.exp(k.sum_08ac*log_base_6595), k.sum_08ac)
+    base_6595_pow_3560 = _raised(
+        tau_plus_x3_tau_s, base_6595_pow_08ac*base_6595_pow_3, k.sum_3560
+    )
+    abs_m_pow_5621 = _power(abs_m, np.exp(k.sum_5621*log_abs_m), k.sum_5621)
+    A2_plus_A3_tau = k.A2 + k.A3*tau
+    sum_59da = k.a1 - tau*A2_plus_A3_tau
+    sum_05a4 = (
+        k.A*np.where(
+            test_3064,
+            k.product_54cd,
+            k.b_star*m_pow_2*base_6595_pow_fbd0
+            + k.c*_raised(abs_m, abs_m_pow_9891*abs_m_pow_3, k.sum_bac8)
+            - k.q_a_star*(
+                k.epsilon*_raised(
+                    tau_plus_x2_tau_s,
+                    base_8a70_pow_ae03*base_8a70_pow_2*tau_plus_x2_tau_s,
+                    k.two_minus_alpha
+                )
+                - _raised(
+                    tau_plus_x1_tau_s,
+                    base_f7f0_pow_ae03*base_f7f0_pow_2*tau_plus_x1_tau_s,
+                    k.two_minus_alpha
+                )
+            )
+        )
+        + delta_rho*distance_pow_2*sum_66f5
+        + np.where(
+            test_3064,
+            0.0,
+            k.W1*(
+                k.product_08ac*tau_s*base_6595_pow_9382
+                + _raised(
+                    tau_plus_x3_tau_s,
+                    base_6595_pow_b067*base_6595_pow_2*base_6595_pow_2,
+                    k.Delta_plus_2_minus_alpha
+                )
+            )
+            + k.W2*m_pow_2*base_6595_pow_3560
+            + k.c_7b9f*_raised(abs_m, abs_m_pow_5621*abs_m_pow_3, k.sum_f1b1)
+        )
+        - tau*sum_59da
+        - 1.0
+    )
+    product_19c0 = k.pc*inv_rho*sum_05a4
+    F = k.pc_over_rhoc*tau_pow_2*sum_40d5 + product_19c0
+    d.F = F
+
+    # Order 1
+    sum_b8df = k.B4_over_Tc*tau + k.inv_Tc*B3_plus_B4_tau
+    product_d213 = distance*sum_66f5
+    product_b6ee = distance_pow_2*sum_998d
+    base_8a70_pow_1_minus_alpha = _raised(
+        tau_plus_x2_tau_s, base_8a70_pow_ae03*base_8a70_pow_2, k.one_minus_alpha
+    )
+    base_f7f0_pow_1_minus_alpha = _raised(
+        tau_plus_x1_tau_s, base_f7f0_pow_ae03*base_f7f0_pow_2, k.one_minus_alpha
+    )
+    base_6595_pow_214b = _raised(
+        tau_plus_x3_tau_s, base_6595_pow_8840*base_6595_pow_2, k.one_minus_alpha_minus_2_beta
+    )
+    sum_559f = k.A3_over_Tc*tau + k.inv_Tc*A2_plus_A3_tau
+    base_6595_pow_8992 = _raised(
+        tau_plus_x3_tau_s, base_6595_pow_08ac*base_6595_pow_2, k.sum_8992
+    )
+    base_6595_pow_a7ed = _raised(
+        tau_plus_x3_tau_s, base_6595_pow_b067*base_6595_pow_2, k.Delta_minus_alpha
+    )
+    product_69a4 = tau_s*base_6595_pow_a7ed
+    sum_e1ba = (
+        delta_rho*(k.two_inv_Tc*product_d213 + k.inv_Tc*product_b6ee)
+        + k.A*np.where(
+            test_3064,
+            k.product_d2a9,
+            k.q_a_star*(
+                k.ratio_b21a*base_8a70_pow_1_minus_alpha
+                - k.ratio_df7f*base_f7f0_pow_1_minus_alpha
+            )
+            - k.ratio_b3c9*m_pow_2*base_6595_pow_214b
+        )
+        + tau*sum_559f
+        + np.where(
+            test_3064,
+            0.0,
+            -(
+                k.ratio_6541*m_pow_2*base_6595_pow_8992
+                + k.W1*(k.ratio_4f55*product_69a4 + k.ratio_4b93*base_6595_pow_9382)
+            )
+        )
+        - k.inv_Tc*sum_59da
+    )
+    product_67d2 = k.pc*inv_rho*sum_e1ba
+    F_T = k.product_3542*tau*sum_40d5 + k.pc_over_rhoc*tau_pow_2*sum_b8df + product_67d2
+    d.F_T = F_T
+    sum_e296 = k.C50_over_rhoc*delta_rho + k.inv_rhoc*C40_plus_C50_delta_rho
+    sum_83ec = k.inv_rhoc*sum_1b48 + delta_rho*sum_e296
+    sum_18d2 = k.C31_over_rhoc*delta_rho + k.inv_rhoc*C21_plus_C31_delta_rho
+    sum_dbe0 = k.inv_rhoc*sum_b1d7 + delta_rho*sum_83ec + tau*sum_18d2
+    sum_98d1 = k.e5_over_rhoc*delta_rho + k.inv_rhoc*e4_plus_e5_delta_rho
+    sum_07f6 = k.inv_rhoc*sum_77d5 + delta_rho*sum_98d1
+    sum_df47 = k.inv_rhoc*sum_8a25 + delta_rho*sum_07f6
+    m_rho = k.inv_rhoc*sum_f9ae + delta_rho*sum_df47
+    abs_m_pow_55cd = _raised(abs_m, abs_m_pow_235f*abs_m_pow_2, k.inv_beta_minus_1)
+    sign_m = np.sign(m)
+    abs_m_pow_inv_beta_plus_1 = _raised(
+        abs_m, abs_m_pow_235f*abs_m_pow_2*abs_m_pow_2, k.inv_beta_plus_1
+    )
+    sum_d231 = (
+        k.ratio_3c28*base_6595_pow_214b*abs_m_pow_inv_beta_plus_1
+        + k.ratio_5793*_raised(abs_m, abs_m_pow_9891*abs_m_pow_2, k.sum_2841)
+    )
+    sum_799a = k.two_b_star*m*base_6595_pow_fbd0 - sign_m*sum_d231
+    product_174c = k.ratio_c5c1*base_8a70_pow_1_minus_alpha
+    product_d310 = k.ratio_c671*base_f7f0_pow_1_minus_alpha
+    sum_8b63 = product_174c - product_d310
+    sum_6d0a = (
+        k.ratio_f9cc*product_69a4*abs_m_pow_55cd
+        + k.ratio_1445*base_6595_pow_8992*abs_m_pow_inv_beta_plus_1
+        + k.ratio_1c4b*_raised(abs_m, abs_m_pow_5621*abs_m_pow_2, k.sum_504d)
+    )
+    sum_9cbf = k.two_W2*m*base_6595_pow_3560 - sign_m*sum_6d0a
+    sum_d8d8 = (
+        distance_pow_2*(k.inv_rhoc*sum_66f5 + delta_rho*sum_dbe0)
+        + k.two_x0_over_beta*delta_rho*distance*m_rho*sum_66f5*abs_m_pow_55cd*sign_m
+        + k.A*np.where(
+            test_3064, 0.0, m_rho*sum_799a + k.q_a_star*m_rho*abs_m_pow_55cd*sign_m*sum_8b63
+        )
+        + np.where(test_3064, 0.0, m_rho*sum_9cbf)
+    )
+    product_c81d = k.pc*inv_rho*sum_d8d8
+    base_ac3f_pow_2 = inv_rho*inv_rho
+    product_a9f6 = k.pc*base_ac3f_pow_2*sum_05a4
+    d.F_rho = product_c81d - product_a9f6
+    d.pv = k.pc*sum_d8d8 - product_19c0
+    d.u = F - T*F_T
+
+    # Order 2
+    product_818b = distance*sum_998d
+    base_6595_pow_55f7 = _raised(
+        tau_plus_x3_tau_s, base_6595_pow_8840*tau_plus_x3_tau_s, k.sum_55f7
+    )
+    base_8a70_pow_minus_alpha = _raised(
+        tau_plus_x2_tau_s, base_8a70_pow_ae03*tau_plus_x2_tau_s, k.minus_alpha
+    )
+    base_f7f0_pow_minus_alpha = _raised(
+        tau_plus_x1_tau_s, base_f7f0_pow_ae03*tau_plus_x1_tau_s, k.minus_alpha
+    )
+    base_6595_pow_54e2 = _raised(
+        tau_plus_x3_tau_s,
+        base_6595_pow_08ac*tau_plus_x3_tau_s,
+        k.Delta_minus_alpha_minus_2_beta
+    )
+    base_6595_pow_9c70 = _raised(
+        tau_plus_x3_tau_s, base_6595_pow_b067*tau_plus_x3_tau_s, k.Delta_minus_alpha_minus_1
+    )
+    product_7461 = tau_s*base_6595_pow_9c70
+    sum_efed = (
+        delta_rho*(k.four_inv_Tc_pow_2*product_818b + k.two_inv_Tc_pow_2*sum_66f5)
+        + k.two_A3_over_Tc_pow_2*tau
+        + k.two_inv_Tc*sum_559f
+        + k.A*np.where(
+            test_3064,
+            k.sum_16d6,
+            k.ratio_fc07*m_pow_2*base_6595_pow_55f7
+            - k.q_a_star*(
+                k.ratio_3faf*base_8a70_pow_minus_alpha
+                - k.ratio_6e15*base_f7f0_pow_minus_alpha
+            )
+        )
+        + np.where(
+            test_3064,
+            0.0,
+            k.ratio_f8f1*m_pow_2*base_6595_pow_54e2
+            + k.W1*(k.ratio_29c4*product_7461 + k.ratio_e50e*base_6595_pow_a7ed)
+        )
+    )
+    product_7586 = k.pc*inv_rho*sum_efed
+    F_TT = (
+        k.product_3955*tau_pow_2
+        + k.product_10fa*sum_40d5
+        + k.product_acc7*tau*sum_b8df
+        + product_7586
+    )
+    d.F_TT = F_TT
+    product_bcca = m_rho*sum_998d*abs_m_pow_55cd*sign_m
+    product_eb15 = m_rho*sum_66f5*abs_m_pow_55cd*sign_m
+    product_d228 = distance_pow_2*sum_18d2
+    sum_2205 = (
+        k.ratio_a87b*base_6595_pow_55f7*abs_m_pow_inv_beta_plus_1*sign_m
+        - k.product_0d62*m*base_6595_pow_214b
+    )
+    product_4e31 = k.ratio_6a67*base_8a70_pow_minus_alpha
+    product_d76e = k.ratio_8992*base_f7f0_pow_minus_alpha
+    sum_ada5 = (
+        sign_m*(
+            k.ratio_1611*product_7461*abs_m_pow_55cd
+            + k.ratio_0fdf*base_6595_pow_54e2*abs_m_pow_inv_beta_plus_1
+        )
+        - k.product_c3ce*m*base_6595_pow_8992
+    )
+    sum_db81 = (
+        delta_rho*(
+            distance*(k.product_01b6*product_bcca + k.two_inv_Tc*sum_dbe0)
+            + k.product_01b6*product_eb15
+            + k.inv_Tc*product_d228
+        )
+        + k.product_ae03*product_d213
+        + k.ratio_1561*product_b6ee
+        + k.A*np.where(
+            test_3064,
+            0.0,
+            m_rho*sum_2205
+            - k.q_a_star*m_rho*abs_m_pow_55cd*sign_m*(product_4e31 - product_d76e)
+        )
+        + np.where(test_3064, 0.0, m_rho*sum_ada5)
+    )
+    product_7408 = k.pc*inv_rho*sum_db81
+    product_5bc6 = k.pc*base_ac3f_pow_2*sum_e1ba
+    d.F_Trho = product_7408 - product_5bc6
+    product_ea33 = m_rho*sum_dbe0
+    sum_345f = k.two_e5_over_rhoc_pow_2*delta_rho + k.two_inv_rhoc*sum_98d1
+    sum_c45c = k.two_inv_rhoc*sum_07f6 + delta_rho*sum_345f
+    m_rho_rho = k.two_inv_rhoc*sum_df47 + delta_rho*sum_c45c
+    product_15ea = m_rho_rho*sum_66f5
+    m_rho_pow_2 = m_rho*m_rho
+    product_6a9f = m_rho_pow_2*sum_66f5
+    abs_m_pow_89ca = _raised(abs_m, abs_m_pow_235f*abs_m, k.inv_beta_minus_2)
+    product_4984 = product_6a9f*abs_m_pow_89ca
+    product_b57b = abs_m_pow_235f*abs_m_pow_235f*abs_m_pow_3
+    abs_m_pow_27a2 = _raised(abs_m, product_b57b*abs_m, k.two_inv_beta_minus_2)
+    product_6e28 = product_6a9f*abs_m_pow_27a2
+    sum_9487 = k.two_C50_over_rhoc_pow_2*delta_rho + k.two_inv_rhoc*sum_e296
+    sum_3e75 = k.two_C31_over_rhoc_pow_2*tau + k.two_inv_rhoc*sum_83ec + delta_rho*sum_9487
+    product_fd1e = distance_pow_2*sum_3e75
+    abs_m_pow_2_inv_beta = _raised(abs_m, product_b57b*abs_m_pow_3, k.two_inv_beta)
+    product_d9fb = base_6595_pow_55f7*abs_m_pow_2_inv_beta
+    abs_m_pow_a6ce = _raised(abs_m, abs_m_pow_9891*abs_m, k.sum_a6ce)
+    product_727a = base_6595_pow_214b*tau_s
+    choice_f66c = np.where(
+        test_3064,
+        0.0,
+        m_rho_pow_2*(
+            k.ratio_f8ee*product_d9fb
+            + k.ratio_db8d*abs_m_pow_a6ce
+            + k.two_b_star*base_6595_pow_fbd0
+            - k.sum_6b4c*product_727a
+        )
+        + m_rho_rho*sum_799a
+        - k.q_a_star*(
+            m_rho_pow_2*(
+                abs_m_pow_27a2*(
+                    k.ratio_c495*base_8a70_pow_minus_alpha
+                    - k.ratio_c5d7*base_f7f0_pow_minus_alpha
+                )
+                + abs_m_pow_89ca*(
+                    k.ratio_223e*base_f7f0_pow_1_minus_alpha
+                    - k.ratio_739b*base_8a70_pow_1_minus_alpha
+                )
+            )
+            + m_rho_rho*abs_m_pow_55cd*sign_m*(product_d310 - product_174c)
+        )
+    )
+    product_dbd4 = base_6595_pow_9c70*abs_m_pow_27a2
+    product_8bea = base_6595_pow_a7ed*abs_m_pow_89ca
+    product_40ab = base_6595_pow_54e2*abs_m_pow_2_inv_beta
+    abs_m_pow_8056 = _raised(abs_m, abs_m_pow_5621*abs_m, k.sum_8056)
+    product_caa1 = base_6595_pow_a7ed*abs_m_pow_27a2
+    product_895a = base_6595_pow_8992*tau_s
+    sum_5870 = (
+        delta_rho*(
+            distance*(
+                abs_m_pow_55cd*sign_m*(
+                    k.four_x0_over_beta*product_ea33
+                    + k.two_x0_over_beta*product_15ea
+                )
+                + k.product_a619*product_4984
+            )
+            + k.two_x0_pow_2_over_beta_pow_2*product_6e28
+            + product_fd1e
+        )
+        + k.product_e72c*distance*m_rho*sum_66f5*abs_m_pow_55cd*sign_m
+        + k.two_inv_rhoc*distance_pow_2*sum_dbe0
+        + k.A*choice_f66c
+        + np.where(
+            test_3064,
+            0.0,
+            m_rho_pow_2*(
+                tau_s*(k.ratio_9de8*product_dbd4 - k.ratio_df52*product_8bea)
+                + k.ratio_9ac9*product_40ab
+                + k.two_W2*base_6595_pow_3560
+                + k.ratio_3bf1*abs_m_pow_8056
+                - k.ratio_609a*product_caa1
+                - k.sum_c5f7*product_895a
+            )
+            + m_rho_rho*sum_9cbf
+        )
+    )
+    d.p_rho = k.pc*rho*sum_5870
+    d.pv_T = k.pc*sum_db81 - product_67d2
+    product_536c = k.pc*sum_5870
+    d.pv_rho = product_a9f6 + product_536c - product_c81d
+    d.u_T = -T*F_TT
+    d.u_rho = product_c81d + T*(product_5bc6 - product_7408) - product_a9f6
+
+    # Order 3
+    product_c6bd = tau_s*base_6595_pow_b067
+    d.F_TTT = (
+        k.product_1247*tau
+        + k.product_71f1*sum_b8df
+        + k.pc*inv_rho*(
+            k.v6_A3_over_Tc_pow_3
+            + k.v6_inv_Tc_pow_3*delta_rho*sum_998d
+            + k.A*np.where(
+                test_3064,
+                k.product_07dc,
+                k.q_a_star*(k.ratio_1401*base_8a70_pow_ae03 - k.ratio_0ab2*base_f7f0_pow_ae03)
+                - k.ratio_2456*m_pow_2*base_6595_pow_8840
+            )
+            + np.where(
+                test_3064,
+                0.0,
+                -(
+                    k.ratio_fa1b*m_pow_2*base_6595_pow_08ac
+                    + k.W1*(k.ratio_2f4e*product_c6bd + k.ratio_6995*base_6595_pow_9c70)
+                )
+            )
+        )
+    )
+    sum_fc49 = (
+        delta_rho*(
+            k.product_73fb*product_bcca
+            + k.four_inv_Tc_pow_2*distance*sum_18d2
+            + k.two_inv_Tc_pow_2*sum_dbe0
+        )
+        + k.product_7261*product_818b
+        + k.product_a891*sum_66f5
+        + k.A*np.where(
+            test_3064,
+            0.0,
+            m_rho*(
+                k.product_b2a6*m*base_6595_pow_55f7
+                - k.ratio_a4a9*base_6595_pow_8840*abs_m_pow_inv_beta_plus_1*sign_m
+            )
+            + k.q_a_star*m_rho*abs_m_pow_55cd*sign_m*(
+                k.ratio_6bb5*base_8a70_pow_ae03
+                - k.ratio_b982*base_f7f0_pow_ae03
+            )
+        )
+        + np.where(
+            test_3064,
+            0.0,
+            m_rho*(
+                k.product_926e*m*base_6595_pow_54e2
+                - sign_m*(
+                    k.ratio_c706*product_c6bd*abs_m_pow_55cd
+                    + k.ratio_90c6*base_6595_pow_08ac*abs_m_pow_inv_beta_plus_1
+                )
+            )
+        )
+    )
+    product_25a3 = k.pc*inv_rho*sum_fc49
+    product_796b = k.pc*base_ac3f_pow_2*sum_efed
+    d.F_TTrho = product_25a3 - product_796b
+    choice_45d0 = np.where(
+        test_3064,
+        0.0,
+        m_rho_pow_2*(
+            k.sum_f720*base_6595_pow_55f7*tau_s
+            - k.ratio_9e4d*base_6595_pow_8840*abs_m_pow_2_inv_beta
+            - k.product_0d62*base_6595_pow_214b
+        )
+        + m_rho_rho*sum_2205
+        + k.q_a_star*(
+            m_rho_pow_2*(
+                abs_m_pow_27a2*(
+                    k.ratio_92a6*base_8a70_pow_ae03
+                    - k.ratio_3004*base_f7f0_pow_ae03
+                )
+                + abs_m_pow_89ca*(
+                    k.ratio_edd3*base_f7f0_pow_minus_alpha
+                    - k.ratio_a63b*base_8a70_pow_minus_alpha
+                )
+            )
+            + m_rho_rho*abs_m_pow_55cd*sign_m*(product_d76e - product_4e31)
+        )
+    )
+    sum_848f = (
+        delta_rho*(
+            distance*(
+                abs_m_pow_55cd*sign_m*(
+                    k.product_46b4*m_rho*sum_18d2
+                    + k.product_01b6*m_rho_rho*sum_998d
+                )
+                + k.product_6ae9*m_rho_pow_2*sum_998d*abs_m_pow_89ca
+                + k.two_inv_Tc*sum_3e75
+            )
+            + abs_m_pow_55cd*sign_m*(k.product_46b4*product_ea33 + k.product_01b6*product_15ea)
+            + m_rho_pow_2*(
+                k.product_6ae9*sum_66f5*abs_m_pow_89ca
+                + k.product_ea12*sum_998d*abs_m_pow_27a2
+            )
+            + k.product_95e1*distance_pow_2
+        )
+        + distance*(k.product_1705*product_bcca + k.product_8d08*sum_dbe0)
+        + k.product_1705*product_eb15
+        + k.product_ae03*product_d228
+        + k.A*choice_45d0
+        + np.where(
+            test_3064,
+            0.0,
+            m_rho_pow_2*(
+                tau_s*(
+                    k.ratio_5d4f*base_6595_pow_9c70*abs_m_pow_89ca
+                    - k.ratio_9f37*base_6595_pow_b067*abs_m_pow_27a2
+                )
+                + k.ratio_d6e3*product_dbd4
+                + k.sum_8e2f*base_6595_pow_54e2*tau_s
+                - k.ratio_61bf*base_6595_pow_08ac*abs_m_pow_2_inv_beta
+                - k.product_c3ce*base_6595_pow_8992
+            )
+            + m_rho_rho*sum_ada5
+        )
+    )
+    d.p_rho_T = k.pc*rho*sum_848f
+    m_rho_rho_rho = (
+        k.three_inv_rhoc*sum_c45c
+        + delta_rho*(k.v6_e5_over_rhoc_pow_3*delta_rho + k.three_inv_rhoc*sum_345f)
+    )
+    m_rho_pow_3 = m_rho_pow_2*m_rho
+    m_rho_m_rho_rho = m_rho*m_rho_rho
+    product_193e = m_rho_pow_2*sum_dbe0
+    abs_m_pow_65f7 = _raised(abs_m, product_b57b, k.two_inv_beta_minus_3)
+    abs_m_pow_b416 = _raised(abs_m, product_b57b*abs_m_pow_2, k.two_inv_beta_minus_1)
+    product_781b = abs_m_pow_235f*product_b57b*abs_m_pow_3
+    abs_m_pow_f1d5 = _raised(abs_m, product_781b*abs_m_pow_2, k.three_inv_beta_minus_1)
+    abs_m_pow_61e6 = _raised(abs_m, product_781b, k.three_inv_beta_minus_3)
+    m_m_rho_rho_rho = m*m_rho_rho_rho
+    sum_0d4c = (
+        sign_m*(
+            m_rho_pow_3*(
+                k.sum_087d*base_6595_pow_55f7*abs_m_pow_b416
+                - k.ratio_649d*base_6595_pow_8840*abs_m_pow_f1d5
+                - k.sum_aedb*base_6595_pow_214b*abs_m_pow_55cd
+                - k.ratio_708e*abs_m_pow_9891
+            )
+            - m_rho_rho_rho*sum_d231
+        )
+        + m_rho*m_rho_rho*(
+            k.product_5954*product_d9fb
+            + k.product_16ff*abs_m_pow_a6ce
+            + k.v6_b_star*base_6595_pow_fbd0
+            - k.sum_de5a*product_727a
+        )
+        + k.q_a_star*(
+            sign_m*(
+                m_rho_pow_3*(
+                    abs_m_pow_61e6*(
+                        k.ratio_70dd*base_8a70_pow_ae03
+                        - k.ratio_212f*base_f7f0_pow_ae03
+                    )
+                    + abs_m_pow_65f7*(
+                        k.sum_8194*base_f7f0_pow_minus_alpha
+                        - k.sum_d511*base_8a70_pow_minus_alpha
+                    )
+                    + abs_m_pow_235f*(
+                        k.ratio_320c*base_8a70_pow_1_minus_alpha
+                        - k.ratio_8991*base_f7f0_pow_1_minus_alpha
+                    )
+                )
+                + m_rho_rho_rho*abs_m_pow_55cd*sum_8b63
+            )
+            + m_rho*m_rho_rho*(
+                abs_m_pow_27a2*(
+                    k.product_f406*base_f7f0_pow_minus_alpha
+                    - k.product_9d3c*base_8a70_pow_minus_alpha
+                )
+                + abs_m_pow_89ca*(
+                    k.product_5c66*base_8a70_pow_1_minus_alpha
+                    - k.product_e156*base_f7f0_pow_1_minus_alpha
+                )
+            )
+        )
+        + k.two_b_star*m_m_rho_rho_rho*base_6595_pow_fbd0
+    )
+    choice_3b17 = np.where(
+        test_3064,
+        0.0,
+        sign_m*(
+            m_rho_pow_3*(
+                tau_s*(
+                    k.sum_97d3*base_6595_pow_9c70*abs_m_pow_65f7
+                    - k.ratio_a1f7*base_6595_pow_b067*abs_m_pow_61e6
+                    - k.ratio_44b1*base_6595_pow_a7ed*abs_m_pow_235f
+                )
+                + k.product_b164*base_6595_pow_9c70*abs_m_pow_61e6
+                + k.sum_d1f4*base_6595_pow_54e2*abs_m_pow_b416
+                - k.sum_719e*base_6595_pow_a7ed*abs_m_pow_65f7
+                - k.ratio_1db8*base_6595_pow_08ac*abs_m_pow_f1d5
+                - k.sum_2720*base_6595_pow_8992*abs_m_pow_55cd
+                - k.ratio_f8e4*abs_m_pow_5621
+            )
+            - m_rho_rho_rho*sum_6d0a
+        )
+        + m_rho*m_rho_rho*(
+            tau_s*(k.product_db9b*product_dbd4 - k.product_0db9*product_8bea)
+            + k.product_9f76*product_40ab
+            + k.v6_W2*base_6595_pow_3560
+            + k.product_2047*abs_m_pow_8056
+            - k.product_dd70*product_caa1
+            - k.sum_152d*product_895a
+        )
+        + k.two_W2*m_m_rho_rho_rho*base_6595_pow_3560
+    )
+    sum_3aac = (
+        delta_rho*(
+            distance*(
+                sign_m*(
+                    abs_m_pow_55cd*(
+                        k.v6_x0_over_beta*m_rho*sum_3e75
+                        + k.v6_x0_over_beta*m_rho_rho*sum_dbe0
+                        + k.two_x0_over_beta*m_rho_rho_rho*sum_66f5
+                    )
+                    + k.product_1e30*m_rho_pow_3*sum_66f5*abs_m_pow_235f
+                )
+                + abs_m_pow_89ca*(
+                    k.product_5161*m_rho_m_rho_rho*sum_66f5
+                    + k.product_5161*product_193e
+                )
+            )
+            + sum_66f5*(
+                k.v6_x0_pow_2_over_beta_pow_2*m_rho_m_rho_rho*abs_m_pow_27a2
+                + k.sum_2556*m_rho_pow_3*abs_m_pow_65f7*sign_m
+            )
+            + k.v6_x0_pow_2_over_beta_pow_2*product_193e*abs_m_pow_27a2
+            + distance_pow_2*(k.v6_C50_over_rhoc_pow_3*delta_rho + k.three_inv_rhoc*sum_9487)
+        )
+        + distance*(
+            abs_m_pow_55cd*sign_m*(k.product_1794*product_ea33 + k.product_677f*product_15ea)
+            + k.product_8000*product_4984
+        )
+        + k.product_c732*product_6e28
+        + k.three_inv_rhoc*product_fd1e
+        + k.A*np.where(test_3064, 0.0, sum_0d4c)
+        + choice_3b17
+    )
+    d.p_rho_rho = k.pc*rho*sum_3aac + product_536c
+    d.pv_TT = k.pc*sum_fc49 - product_7586
+    d.pv_Trho = product_5bc6 + k.pc*sum_848f - product_7408
+    product_a1e6 = k.two_pc*base_ac3f_pow_2*sum_d8d8
+    base_ac3f_pow_3 = base_ac3f_pow_2*inv_rho
+    product_5f74 = k.two_pc*base_ac3f_pow_3*sum_05a4
+    product_990a = k.pc*inv_rho*sum_5870
+    d.pv_rhorho = product_a1e6 + k.pc*sum_3aac - product_5f74 - product_990a
+    d.u_Trho = T*(product_796b - product_25a3)
+    d.u_rhorho = (
+        product_5f74
+        + product_990a
+        - product_a1e6
+        - T*(
+            k.two_pc*base_ac3f_pow_3*sum_e1ba
+            + k.pc*inv_rho*sum_848f
+            - k.two_pc*base_ac3f_pow_2*sum_db81
+        )
+    )
+    return d
+
+
+def _derivatives_2(T, rho, k):
+    """The potential and its derivatives."""
+    d = _Values()
+
+    # Order 1
+    tau = k.inv_Tc*(T - k.Tc)
+    inv_x0_abs_tau = k.inv_x0*np.abs(tau)
+    base_34d7_pow_beta_minus_2 = _power(
+        inv_x0_abs_tau, np.exp(k.beta_minus_2*np.log(inv_x0_abs_tau)), k.beta_minus_2
+    )
+    base_34d7_pow_2 = inv_x0_abs_tau*inv_x0_abs_tau
+    m = _raised(inv_x0_abs_tau, base_34d7_pow_beta_minus_2*base_34d7_pow_2, k.beta)
+    abs_m = np.abs(m)
+    log_abs_m = np.log(abs_m)
+    abs_m_pow_89ca = _power(abs_m, np.exp(k.inv_beta_minus_2*log_abs_m), k.inv_beta_minus_2)
+    abs_m_pow_2 = abs_m*abs_m
+    tau_s = _raised(abs_m, abs_m_pow_89ca*abs_m_pow_2, k.inv_beta)
+    distance = tau + k.x0*tau_s
+    distance_pow_2 = distance*distance
+    delta_rho = k.inv_rhoc*(rho - k.rhoc)
+    C40_plus_C50_delta_rho = k.C40 + k.C50*delta_rho
+    sum_1b48 = k.C30 + delta_rho*C40_plus_C50_delta_rho
+    sum_b1d7 = k.C20 + delta_rho*sum_1b48
+    C21_plus_C31_delta_rho = k.C21 + k.C31*delta_rho
+    sum_998d = k.C11 + delta_rho*C21_plus_C31_delta_rho
+    sum_66f5 = k.C10 + delta_rho*sum_b1d7 + tau*sum_998d
+    inv_rho = 1.0/rho
+    test_3064 = (tau == 0.0) & (m == 0.0)
+    m_pow_2 = m*m
+    tau_plus_x3_tau_s = tau + k.x3*tau_s
+    log_base_6595 = np.log(tau_plus_x3_tau_s)
+    base_6595_pow_55f7 = _power(tau_plus_x3_tau_s, np.exp(k.sum_55f7*log_base_6595), k.sum_55f7)
+    base_6595_pow_2 = tau_plus_x3_tau_s*tau_plus_x3_tau_s
+    base_6595_pow_fbd0 = _raised(
+        tau_plus_x3_tau_s, base_6595_pow_55f7*base_6595_pow_2, k.two_minus_alpha_minus_2_beta
+    )
+    abs_m_pow_a6ce = _power(abs_m, np.exp(k.sum_a6ce*log_abs_m), k.sum_a6ce)
+    tau_plus_x2_tau_s = tau + k.x2*tau_s
+    base_8a70_pow_minus_alpha = _power(
+        tau_plus_x2_tau_s, np.exp(k.minus_alpha*np.log(tau_plus_x2_tau_s)), k.minus_alpha
+    )
+    tau_plus_x1_tau_s = tau + k.x1*tau_s
+    base_f7f0_pow_minus_alpha = _power(
+        tau_plus_x1_tau_s, np.exp(k.minus_alpha*np.log(tau_plus_x1_tau_s)), k.minus_alpha
+    )
+    base_6595_pow_9c70 = _power(
+        tau_plus_x3_tau_s,
+        np.exp(k.Delta_minus_alpha_minus_1*log_base_6595),
+        k.Delta_minus_alpha_minus_1
+    )
+    base_6595_pow_9382 = _raised(
+        tau_plus_x3_tau_s, base_6595_pow_9c70*base_6595_pow_2, k.Delta_plus_1_minus_alpha
+    )
+    base_6595_pow_54e2 = _power(
+        tau_plus_x3_tau_s,
+        np.exp(k.Delta_minus_alpha_minus_2_beta*log_base_6595),
+        k.Delta_minus_alpha_minus_2_beta
+    )
+    base_6595_pow_3560 = _raised(
+        tau_plus_x3_tau_s, base_6595_pow_54e2*base_6595_pow_2, k.sum_3560
+    )
+    abs_m_pow_8056 = _power(abs_m, np.exp(k.sum_8056*log_abs_m), k.sum_8056)
+    A2_plus_A3_tau = k.A2 + k.A3*tau
+    sum_05a4 = (
+        k.A*np.where(
+            test_3064,
+            k.product_54cd,
+            k.b_star*m_pow_2*base_6595_pow_fbd0
+            + k.c*_raised(abs_m, abs_m_pow_a6ce*abs_m_pow_2, k.sum_bac8)
+            - k.q_a_star*(
+                k.epsilon*_raised(
+                    tau_plus_x2_tau_s,
+                    base_8a70_pow_minus_alpha*tau_plus_x2_tau_s*tau_plus_x2_tau_s,
+                    k.two_minus_alpha
+                )
+                - _raised(
+                    tau_plus_x1_tau_s,
+                    base_f7f0_pow_minus_alpha*tau_plus_x1_tau_s*tau_plus_x1_tau_s,
+                    k.two_minus_alpha
+                )
+            )
+        )
+        + delta_rho*distance_pow_2*sum_66f5
+        + np.where(
+            test_3064,
+            0.0,
+            k.W1*(
+                k.product_08ac*tau_s*base_6595_pow_9382
+                + _raised(
+                    tau_plus_x3_tau_s,
+                    base_6595_pow_9c70*base_6595_pow_2*tau_plus_x3_tau_s,
+                    k.Delta_plus_2_minus_alpha
+                )
+            )
+            + k.W2*m_pow_2*base_6595_pow_3560
+            + k.c_7b9f*_raised(abs_m, abs_m_pow_8056*abs_m_pow_2, k.sum_f1b1)
+        )
+        - tau*(k.a1 - tau*A2_plus_A3_tau)
+        - 1.0
+    )
+    d.pv = (
+        k.pc*distance_pow_2*(
+            k.inv_rhoc*sum_66f5
+            + delta_rho*(
+                k.inv_rhoc*sum_b1d7
+                + delta_rho*(
+                    k.inv_rhoc*sum_1b48
+                    + delta_rho*(k.C50_over_rhoc*delta_rho + k.inv_rhoc*C40_plus_C50_delta_rho)
+                )
+                + tau*(k.C31_over_rhoc*delta_rho + k.inv_rhoc*C21_plus_C31_delta_rho)
+            )
+        )
+        - k.pc*inv_rho*sum_05a4
+    )
+
+    # Order 2
+    B3_plus_B4_tau = k.B3 + k.B4*tau
+    base_34d7_pow_beta_minus_1 = _raised(
+        inv_x0_abs_tau, base_34d7_pow_beta_minus_2*inv_x0_abs_tau, k.beta_minus_1
+    )
+    abs_m_pow_55cd = _raised(abs_m, abs_m_pow_89ca*abs_m, k.inv_beta_minus_1)
+    sign_m = np.sign(m)
+    sign_tau = np.sign(tau)
+    product_6ef5 = base_34d7_pow_beta_minus_1*abs_m_pow_55cd*sign_m*sign_tau
+    distance_T = k.inv_Tc + k.inv_Tc*product_6ef5
+    base_34d7_pow_2_beta_minus_2 = _raised(
+        inv_x0_abs_tau,
+        base_34d7_pow_beta_minus_2*base_34d7_pow_beta_minus_2*base_34d7_pow_2,
+        k.two_beta_minus_2
+    )
+    product_3ac9 = base_34d7_pow_2_beta_minus_2*abs_m_pow_89ca
+    product_c400 = base_34d7_pow_beta_minus_2*abs_m_pow_55cd*sign_m
+    distance_T_T = k.ratio_bf71*product_3ac9 + k.ratio_4e9f*product_c400
+    sum_99f2 = k.inv_Tc + k.ratio_ef18*product_6ef5
+    abs_m_pow_inv_beta_plus_1 = _raised(
+        abs_m, abs_m_pow_89ca*abs_m_pow_2*abs_m, k.inv_beta_plus_1
+    )
+    sum_0d60 = (
+        k.ratio_ef18*base_34d7_pow_beta_minus_1*abs_m_pow_inv_beta_plus_1*sign_m*sign_tau
+        + k.inv_Tc*m_pow_2
+    )
+    product_0b27 = base_34d7_pow_beta_minus_1*(
+        k.ratio_ef18*base_34d7_pow_beta_minus_1*tau_s*sign_tau
+        + k.inv_Tc*m
+    )*sign_tau
+    sum_606c = (
+        k.ratio_956b*base_34d7_pow_2_beta_minus_2*tau_s
+        + k.ratio_3e6f*base_34d7_pow_beta_minus_2*abs_m_pow_inv_beta_plus_1*sign_m
+        + k.product_3c7d*m*base_34d7_pow_beta_minus_1*sign_tau
+    )
+    sum_48b6 = k.inv_Tc + k.ratio_ecf0*product_6ef5
+    sum_f4b9 = k.inv_Tc + k.ratio_5a49*product_6ef5
+    sum_a279 = k.ratio_a2ac*product_3ac9 + k.ratio_3e6f*product_c400
+    base_99f2_pow_2 = sum_99f2*sum_99f2
+    sum_3e20 = (
+        base_34d7_pow_beta_minus_2*(
+            k.product_df2d*m*base_6595_pow_3560
+            - k.ratio_c142*_raised(abs_m, abs_m_pow_8056*abs_m, k.sum_504d)*sign_m
+        )
+        + base_34d7_pow_2_beta_minus_2*(
+            k.product_ac1e*base_6595_pow_3560
+            + k.ratio_eda8*abs_m_pow_8056
+        )
+        + k.W1*(
+            base_6595_pow_9382*(
+                k.ratio_bf81*product_3ac9
+                + k.ratio_907d*product_c400
+                - k.alpha_minus_Delta_minus_2*sum_a279
+            )
+            + _raised(
+                tau_plus_x3_tau_s, base_6595_pow_9c70*tau_plus_x3_tau_s, k.Delta_minus_alpha
+            )*(
+                k.product_9f48*base_99f2_pow_2
+                - k.product_a6f0*base_34d7_pow_beta_minus_1*(
+                    k.ratio_ef18*base_34d7_pow_beta_minus_1*_raised(
+                        abs_m, abs_m_pow_89ca*abs_m_pow_89ca*abs_m_pow_2, k.two_inv_beta_minus_2
+                    )*sign_m*sign_tau
+                    + k.inv_Tc*abs_m_pow_55cd
+                )*sign_m*sign_tau
+                - k.product_ab21*tau_s*sum_a279
+            )
+            + k.product_7aec*tau_s*base_6595_pow_9c70*base_99f2_pow_2
+        )
+        + k.product_1cff*base_6595_pow_54e2*sum_99f2*sum_0d60
+        - _raised(
+            tau_plus_x3_tau_s, base_6595_pow_54e2*tau_plus_x3_tau_s, k.sum_8992
+        )*(k.product_5a52*product_0b27 + k.product_ec1f*sum_606c)
+    )
+    sum_f590 = (
+        delta_rho*(
+            distance*(k.four_inv_Tc*distance_T*sum_998d + 2.0*distance_T_T*sum_66f5)
+            + 2.0*distance_T*distance_T*sum_66f5
+        )
+        + k.two_A3_over_Tc_pow_2*tau
+        + k.two_inv_Tc*(k.A3_over_Tc*tau + k.inv_Tc*A2_plus_A3_tau)
+        + k.A*np.where(
+            test_3064,
+            k.sum_16d6,
+            base_34d7_pow_beta_minus_2*(
+                k.product_5ec5*m*base_6595_pow_fbd0
+                - k.ratio_66c8*_raised(abs_m, abs_m_pow_a6ce*abs_m, k.sum_2841)*sign_m
+            )
+            + base_34d7_pow_2_beta_minus_2*(
+                k.ratio_d61b*abs_m_pow_a6ce
+                + k.product_986c*base_6595_pow_fbd0
+            )
+            + k.product_d954*base_6595_pow_55f7*sum_99f2*sum_0d60
+            - _raised(
+                tau_plus_x3_tau_s,
+                base_6595_pow_55f7*tau_plus_x3_tau_s,
+                k.one_minus_alpha_minus_2_beta
+            )*(k.product_3464*product_0b27 + k.product_0d7f*sum_606c)
+            - k.q_a_star*(
+                k.product_108e*base_8a70_pow_minus_alpha*sum_48b6*sum_48b6
+                + k.alpha_minus_2*_raised(
+                    tau_plus_x1_tau_s,
+                    base_f7f0_pow_minus_alpha*tau_plus_x1_tau_s,
+                    k.one_minus_alpha
+                )*(k.ratio_19cd*product_3ac9 + k.ratio_74e6*product_c400)
+                - k.product_5dc7*_raised(
+                    tau_plus_x2_tau_s,
+                    base_8a70_pow_minus_alpha*tau_plus_x2_tau_s,
+                    k.one_minus_alpha
+                )*(k.ratio_f9e3*product_3ac9 + k.ratio_fe2b*product_c400)
+                - k.product_87ce*base_f7f0_pow_minus_alpha*sum_f4b9*sum_f4b9
+            )
+        )
+        + np.where(test_3064, 0.0, sum_3e20)
+    )
+    d.F_TT = (
+        k.product_3955*tau*tau
+        + k.product_10fa*(k.B2 + tau*B3_plus_B4_tau)
+        + k.product_acc7*tau*(k.B4_over_Tc*tau + k.inv_Tc*B3_plus_B4_tau)
+        + k.pc*inv_rho*sum_f590
+    )
+    return d
+
+
+def helmholtz_energy(T, rho, **parameters):
     """Helmholtz energy, J/kg."""
-    return _evaluate(
-        _helmholtz_energy_block, T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2,
-        a1, A2, A3, B2, B3, B4, C10, C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
-    )[0]
+    k = _constants(parameters)
+    d = _derivatives(T, rho, k)
+    return d.F
 
 
-def _helmholtz_energy_block(
-    T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4, C10,
-    C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
-):
-    # 113 operations per point
-
-    # From the parameters alone
-    k1 = pc/rhoc
-    k2 = 1.0/Tc
-    k3 = 1.0/rhoc
-    k4 = 2.0*beta
-    k5 = alpha + k4
-    k6 = k5 - 2.0
-    b_squared = -(alpha + 4.0*beta - 2.0)/(k6*(k4 - 1.0))
-    k = np.power((b_squared - 1.0)/x0, beta)
-    k7 = alpha - 2.0
-    x1 = x0*r1
-    x2 = x0*r2
-    epsilon = x1/x2
-    k8 = k*k6*(k5 - 1.0)/(alpha*b_squared*k7*(alpha - 1.0)*(epsilon - 1.0))
-    a_star = 0.5*k8
-    k9 = q*a_star
-    k10 = 2.0 - alpha
-    k11 = np.power(0.0, k10)
-    k12 = k9*(k11 - k11*epsilon)
-    b_star = 0.5*(1.0/k)
-    x3 = x0*r3
-    k13 = 1.0/beta
-    k14 = k10 - k4
-    k15 = 1.0 - alpha
-    k16 = x1*np.power(x1 - x0, k15)*k7
-    k17 = x3 - x0
-    k18 = 2.0*(beta*b_star*np.power(k17, k14))
-    k19 = b_star*x3*np.power(k17, k15 - k4)*k6
-    c = (k9*(epsilon*x2*np.power(x2 - x0, k15)*k7 - k16) + k18 - k19)/k7
-    k20 = -k7/beta
-    k21 = alpha - Delta
-    k22 = k21 - 2.0
-    k23 = x3*k22
-    k24 = Delta + 1.0 - alpha
-    k25 = Delta + 2.0 - alpha
-    k26 = k25 - k4
-    k27 = W2*x3*np.power(k17, k24 - k4)*(k5 - Delta - 2.0)
-    k28 = 2.0*(W2*beta*np.power(k17, k26))
-    k29 = W1*(x3*x3)*np.power(k17, Delta - alpha)*k22*(k21 - 1.0) + k27 - k28
-    c_2 = -k29/k22
-    k30 = -k22/beta
-
-    # For each point
-    tau = k2*(T - Tc)
-    delta_rho = k3*(rho - rhoc)
-    t1 = delta_rho*(e2 + delta_rho*(e3 + delta_rho*(e4 + e5*delta_rho))) + 1.0
-    m = delta_rho*t1
-    t2 = (tau == 0.0) & (m == 0.0)
-    t1 = m*m
-    t3 = np.abs(m)
-    t4 = np.log(t3)
-    tau_s = _power(t3, np.exp(k13*t4), k13)
-    t5 = tau + x3*tau_s
-    t6 = np.log(t5)
-    t7 = c*_power(t3, np.exp(k20*t4), k20)
-    t8 = tau + x2*tau_s
-    t9 = tau + x1*tau_s
-    t9 = _power(t9, np.exp(k10*np.log(t9)), k10)
-    t9 = k9*(epsilon*_power(t8, np.exp(k10*np.log(t8)), k10) - t9)
-    t9 = b_star*(t1*_power(t5, np.exp(k14*t6), k14)) + t7 - t9
-    distance = tau + x0*tau_s
-    t7 = delta_rho*(C20 + delta_rho*(C30 + delta_rho*(C40 + C50*delta_rho)))
-    t7 = C10 + t7 + tau*(C11 + delta_rho*(C21 + C31*delta_rho))
-    t8 = _power(t5, np.exp(k24*t6), k24)
-    t6 = W2*(t1*_power(t5, np.exp(k26*t6), k26))
-    t4 = c_2*_power(t3, np.exp(k30*t4), k30)
-    t4 = W1*(k23*(tau_s*t8) + _raised(t5, t8*t5, k25)) + t6 + t4
-    t4 = np.where(t2, 0.0, t4)
-    t4 = A*np.where(t2, k12, t9) + delta_rho*(distance*distance)*t7 + t4
-    t4 = pc*(1.0/rho*(t4 - tau*(a1 - tau*(A2 + A3*tau)) - 1.0))
-    helmholtz_energy = k1*(tau*tau*(B2 + tau*(B3 + B4*tau))) + t4
-    return (helmholtz_energy,)
-
-
-def pressure(
-    T, rho, *, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2=None,
-    B3=None, B4=None, C10, C20, C30, C40, C50, C11, C21, C31, alpha=0.11, beta=0.325, Delta=0.5,
-):
+def pressure(T, rho, **parameters):
     """Pressure, Pa."""
-    return _evaluate(
-        _pressure_block, T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2,
-        A3, C10, C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
-    )[0]
+    k = _constants(parameters)
+    d = _derivatives(T, rho, k)
+    return rho*d.pv
 
 
-def _pressure_block(
-    T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, C10, C20, C30,
-    C40, C50, C11, C21, C31, alpha, beta, Delta,
-):
-    # 202 operations per point
-
-    # From the parameters alone
-    k1 = 1.0/Tc
-    k2 = 1.0/rhoc
-    k3 = 2.0*beta
-    k4 = alpha + k3
-    k5 = k4 - 2.0
-    b_squared = -(alpha + 4.0*beta - 2.0)/(k5*(k3 - 1.0))
-    k = np.power((b_squared - 1.0)/x0, beta)
-    k6 = alpha - 2.0
-    x1 = x0*r1
-    x2 = x0*r2
-    epsilon = x1/x2
-    k7 = k*k5*(k4 - 1.0)/(alpha*b_squared*k6*(alpha - 1.0)*(epsilon - 1.0))
-    a_star = 0.5*k7
-    k8 = q*a_star
-    k9 = 2.0 - alpha
-    k10 = np.power(0.0, k9)
-    k11 = k8*(k10 - k10*epsilon)
-    b_star = 0.5*(1.0/k)
-    x3 = x0*r3
-    k12 = 1.0/beta
-    k13 = k12 - 1.0
-    k14 = 1.0 - alpha
-    k15 = k14 - k3
-    k16 = k9 - k3
-    k17 = epsilon*x2
-    k18 = k17*np.power(x2 - x0, k14)*k6 - x1*np.power(x1 - x0, k14)*k6
-    k19 = x3 - x0
-    k20 = b_star*x3
-    k21 = k20*np.power(k19, k15)*k5
-    c = (k8*k18 + 2.0*(beta*b_star*np.power(k19, k16)) - k21)/k6
-    k22 = k6/beta
-    k23 = -(k22 + 1.0)
-    k24 = -k22
-    k25 = alpha - Delta
-    k26 = k25 - 2.0
-    k27 = x3*k26
-    k28 = Delta - alpha
-    k29 = Delta + 1.0 - alpha
-    k30 = Delta + 2.0 - alpha
-    k31 = k29 - k3
-    k32 = k30 - k3
-    k33 = W1*(x3*x3)
-    k34 = k25 - 1.0
-    k35 = W2*x3
-    k36 = k4 - Delta - 2.0
-    k37 = k33*np.power(k19, k28)*k26*k34 + k35*np.power(k19, k31)*k36
-    c_2 = -(k37 - 2.0*(W2*beta*np.power(k19, k32)))/k26
-    k38 = k26/beta
-    k39 = -(k38 + 1.0)
-    k40 = -k38
-    k41 = C50/rhoc
-    k42 = C31/rhoc
-    k43 = 2.0*(x0/beta)
-    k44 = e5/rhoc
-    k45 = 2.0*b_star
-    k46 = k20*k5/beta
-    k47 = k12 + 1.0
-    k48 = c*k6/beta
-    k49 = k17*k6/beta
-    k50 = x1*k6/beta
-    k51 = 2.0*W2
-    k52 = k33*k26*k34/beta
-    k53 = k35*k36/beta
-    k54 = c_2*k26/beta
-
-    # For each point
-    tau = k1*(T - Tc)
-    delta_rho = k2*(rho - rhoc)
-    t1 = e4 + e5*delta_rho
-    t2 = e3 + delta_rho*t1
-    t3 = e2 + delta_rho*t2
-    t4 = delta_rho*t3 + 1.0
-    m = delta_rho*t4
-    t5 = (tau == 0.0) & (m == 0.0)
-    t6 = m*m
-    t7 = np.abs(m)
-    t8 = np.log(t7)
-    t9 = _power(t7, np.exp(k13*t8), k13)
-    tau_s = _raised(t7, t9*t7, k12)
-    t10 = tau + x3*tau_s
-    t11 = np.log(t10)
-    t12 = _power(t10, np.exp(k15*t11), k15)
-    t13 = _raised(t10, t12*t10, k16)
-    t14 = _power(t7, np.exp(k23*t8), k23)
-    t15 = tau + x2*tau_s
-    t16 = _power(t15, np.exp(k14*np.log(t15)), k14)
-    t17 = tau + x1*tau_s
-    t18 = _power(t17, np.exp(k14*np.log(t17)), k14)
-    t17 = epsilon*_raised(t15, t16*t15, k9) - _raised(t17, t18*t17, k9)
-    t17 = b_star*(t6*t13) + c*_raised(t7, t14*t7, k24) - k8*t17
-    distance = tau + x0*tau_s
-    t15 = distance*distance
-    t19 = C40 + C50*delta_rho
-    t20 = C30 + delta_rho*t19
-    t21 = C20 + delta_rho*t20
-    t22 = C21 + C31*delta_rho
-    t23 = C10 + delta_rho*t21 + tau*(C11 + delta_rho*t22)
-    t24 = _power(t10, np.exp(k28*t11), k28)
-    t25 = _raised(t10, t24*(t10*t10), k30)
-    t11 = _power(t10, np.exp(k31*t11), k31)
-    t26 = _raised(t10, t11*t10, k32)
-    t6 = W1*(k27*(tau_s*_raised(t10, t24*t10, k29)) + t25) + W2*(t6*t26)
-    t8 = _power(t7, np.exp(k39*t8), k39)
-    t6 = np.where(t5, 0.0, t6 + c_2*_raised(t7, t8*t7, k40))
-    t25 = tau*(a1 - tau*(A2 + A3*tau))
-    t25 = A*np.where(t5, k11, t17) + delta_rho*t15*t23 + t6 - t25 - 1.0
-    t19 = k2*t21 + delta_rho*(k2*t20 + delta_rho*(k41*delta_rho + k2*t19))
-    t1 = k2*t3 + delta_rho*(k2*t2 + delta_rho*(k44*delta_rho + k2*t1))
-    m_rho = k2*t4 + delta_rho*t1
-    t1 = np.sign(m)
-    t4 = k43*(delta_rho*distance*m_rho*t23*t9*t1)
-    t4 = t15*(k2*t23 + delta_rho*(t19 + tau*(k42*delta_rho + k2*t22))) + t4
-    t7 = _raised(t7, t9*(t7*t7), k47)
-    t18 = k8*(m_rho*(t9*(t1*(k49*t16 - k50*t18))))
-    t18 = m_rho*(k45*(m*t13) - t1*(k46*(t12*t7) + k48*t14)) + t18
-    t8 = k51*(m*t26) - t1*(k52*(tau_s*t24*t9) + k53*(t11*t7) + k54*t8)
-    t8 = pc*(t4 + A*np.where(t5, 0.0, t18) + np.where(t5, 0.0, m_rho*t8))
-    pressure = -rho*(pc*(1.0/rho*t25) - t8)
-    return (pressure,)
-
-
-def chemical_potential(
-    T, rho, *, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1=None, A2=None,
-    A3=None, B2, B3, B4, C10, C20, C30, C40, C50, C11, C21, C31, alpha=0.11, beta=0.325, Delta=0.5,
-):
+def chemical_potential(T, rho, **parameters):
     """Chemical potential, which is the Gibbs energy, J/kg."""
-    return _evaluate(
-        _chemical_potential_block, T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1,
-        W2, B2, B3, B4, C10, C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
-    )[0]
+    k = _constants(parameters)
+    d = _derivatives(T, rho, k)
+    return d.F + d.pv
 
 
-def _chemical_potential_block(
-    T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, B2, B3, B4, C10, C20, C30,
-    C40, C50, C11, C21, C31, alpha, beta, Delta,
-):
-    # 159 operations per point
-
-    # From the parameters alone
-    k1 = pc/rhoc
-    k2 = 1.0/Tc
-    k3 = 1.0/rhoc
-    k4 = 1.0/beta
-    k5 = k4 - 1.0
-    k6 = C50/rhoc
-    k7 = C31/rhoc
-    k8 = 2.0*(x0/beta)
-    k9 = e5/rhoc
-    k10 = 2.0*beta
-    k11 = alpha + k10
-    k12 = k11 - 2.0
-    b_squared = -(alpha + 4.0*beta - 2.0)/(k12*(k10 - 1.0))
-    k = np.power((b_squared - 1.0)/x0, beta)
-    b_star = 0.5*(1.0/k)
-    k13 = 2.0*b_star
-    x3 = x0*r3
-    k14 = 1.0 - alpha
-    k15 = k14 - k10
-    k16 = 2.0 - alpha - k10
-    k17 = b_star*x3
-    k18 = k17*k12/beta
-    k19 = k4 + 1.0
-    k20 = alpha - 2.0
-    x1 = x0*r1
-    x2 = x0*r2
-    epsilon = x1/x2
-    k21 = k*k12*(k11 - 1.0)/(alpha*b_squared*k20*(alpha - 1.0)*(epsilon - 1.0))
-    a_star = 0.5*k21
-    k22 = q*a_star
-    k23 = epsilon*x2
-    k24 = k23*np.power(x2 - x0, k14)*k20 - x1*np.power(x1 - x0, k14)*k20
-    k25 = x3 - x0
-    k26 = k17*np.power(k25, k15)*k12
-    c = (k22*k24 + 2.0*(beta*b_star*np.power(k25, k16)) - k26)/k20
-    k27 = c*k20/beta
-    k28 = -(k20/beta + 1.0)
-    k29 = k23*k20/beta
-    k30 = x1*k20/beta
-    k31 = 2.0*W2
-    k32 = Delta + 1.0 - alpha - k10
-    k33 = Delta + 2.0 - alpha - k10
-    k34 = W1*(x3*x3)
-    k35 = alpha - Delta
-    k36 = k35 - 2.0
-    k37 = k35 - 1.0
-    k38 = k34*k36*k37/beta
-    k39 = Delta - alpha
-    k40 = W2*x3
-    k41 = k11 - Delta - 2.0
-    k42 = k40*k41/beta
-    k43 = k34*np.power(k25, k39)*k36*k37 + k40*np.power(k25, k32)*k41
-    c_2 = -(k43 - 2.0*(W2*beta*np.power(k25, k33)))/k36
-    k44 = c_2*k36/beta
-    k45 = -(k36/beta + 1.0)
-
-    # For each point
-    tau = k2*(T - Tc)
-    delta_rho = k3*(rho - rhoc)
-    t1 = e4 + e5*delta_rho
-    t2 = e3 + delta_rho*t1
-    t3 = e2 + delta_rho*t2
-    t4 = delta_rho*t3 + 1.0
-    m = delta_rho*t4
-    t5 = np.abs(m)
-    t6 = np.log(t5)
-    t7 = _power(t5, np.exp(k5*t6), k5)
-    tau_s = _raised(t5, t7*t5, k4)
-    distance = tau + x0*tau_s
-    t8 = C40 + C50*delta_rho
-    t9 = C30 + delta_rho*t8
-    t10 = C20 + delta_rho*t9
-    t11 = C21 + C31*delta_rho
-    t12 = C10 + delta_rho*t10 + tau*(C11 + delta_rho*t11)
-    t8 = k3*t10 + delta_rho*(k3*t9 + delta_rho*(k6*delta_rho + k3*t8))
-    t11 = k3*t12 + delta_rho*(t8 + tau*(k7*delta_rho + k3*t11))
-    t1 = k3*t3 + delta_rho*(k3*t2 + delta_rho*(k9*delta_rho + k3*t1))
-    m_rho = k3*t4 + delta_rho*t1
-    t1 = np.sign(m)
-    t12 = distance*distance*t11 + k8*(delta_rho*distance*m_rho*t12*t7*t1)
-    t13 = (tau == 0.0) & (m == 0.0)
-    t11 = tau + x3*tau_s
-    t4 = np.log(t11)
-    t2 = _power(t11, np.exp(k15*t4), k15)
-    t3 = _raised(t5, t7*(t5*t5), k19)
-    t8 = t1*(k18*(t2*t3) + k27*_power(t5, np.exp(k28*t6), k28))
-    t9 = tau + x2*tau_s
-    t10 = tau + x1*tau_s
-    t10 = k30*_power(t10, np.exp(k14*np.log(t10)), k14)
-    t10 = t7*(t1*(k29*_power(t9, np.exp(k14*np.log(t9)), k14) - t10))
-    t10 = m_rho*(k13*(m*_raised(t11, t2*t11, k16)) - t8) + k22*(m_rho*t10)
-    t8 = _power(t11, np.exp(k32*t4), k32)
-    t3 = k38*(tau_s*_power(t11, np.exp(k39*t4), k39)*t7) + k42*(t8*t3)
-    t6 = t1*(t3 + k44*_power(t5, np.exp(k45*t6), k45))
-    t6 = np.where(t13, 0.0, m_rho*(k31*(m*_raised(t11, t8*t11, k33)) - t6))
-    t6 = pc*(t12 + A*np.where(t13, 0.0, t10) + t6)
-    chemical_potential = k1*(tau*tau*(B2 + tau*(B3 + B4*tau))) + t6
-    return (chemical_potential,)
-
-
-def entropy(
-    T, rho, *, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4,
-    C10, C20, C30, C40, C50, C11, C21, C31, alpha=0.11, beta=0.325, Delta=0.5,
-):
+def entropy(T, rho, **parameters):
     """Entropy, J/(kg K)."""
-    return _evaluate(
-        _entropy_block, T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2,
-        A3, B2, B3, B4, C10, C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
-    )[0]
+    k = _constants(parameters)
+    d = _derivatives(T, rho, k)
+    return -d.F_T
 
 
-def _entropy_block(
-    T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4, C10,
-    C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
-):
-    # 121 operations per point
-
-    # From the parameters alone
-    k1 = 2.0*(pc/(Tc*rhoc))
-    k2 = 1.0/Tc
-    k3 = pc/rhoc
-    k4 = B4/Tc
-    k5 = 1.0/rhoc
-    k6 = 2.0*k2
-    k7 = 1.0/beta
-    k8 = 2.0*beta
-    k9 = alpha + k8
-    k10 = k9 - 2.0
-    b_squared = -(alpha + 4.0*beta - 2.0)/(k10*(k8 - 1.0))
-    k = np.power((b_squared - 1.0)/x0, beta)
-    k11 = alpha - 2.0
-    x1 = x0*r1
-    x2 = x0*r2
-    epsilon = x1/x2
-    k12 = k*k10*(k9 - 1.0)/(alpha*b_squared*k11*(alpha - 1.0)*(epsilon - 1.0))
-    a_star = 0.5*k12
-    k13 = q*a_star
-    k14 = 1.0 - alpha
-    k15 = np.power(0.0, k14)
-    k16 = k13*(k15*epsilon*k11/Tc - k15*k11/Tc)
-    k17 = epsilon*k11/Tc
-    k18 = k11/Tc
-    b_star = 0.5*(1.0/k)
-    k19 = b_star*k10/Tc
-    x3 = x0*r3
-    k20 = k14 - k8
-    k21 = A3/Tc
-    k22 = W2*(k9 - Delta - 2.0)/Tc
-    k23 = Delta + 1.0 - alpha
-    k24 = k23 - k8
-    k25 = alpha - Delta
-    k26 = k25 - 2.0
-    k27 = x3*k26*(k25 - 1.0)/Tc
-    k28 = Delta - alpha
-    k29 = k26/Tc
-
-    # For each point
-    tau = k2*(T - Tc)
-    t1 = B3 + B4*tau
-    delta_rho = k5*(rho - rhoc)
-    t2 = delta_rho*(e2 + delta_rho*(e3 + delta_rho*(e4 + e5*delta_rho))) + 1.0
-    m = delta_rho*t2
-    t2 = np.abs(m)
-    tau_s = _power(t2, np.exp(k7*np.log(t2)), k7)
-    distance = tau + x0*tau_s
-    t2 = delta_rho*(C20 + delta_rho*(C30 + delta_rho*(C40 + C50*delta_rho)))
-    t3 = C11 + delta_rho*(C21 + C31*delta_rho)
-    t3 = k6*(distance*(C10 + t2 + tau*t3)) + k2*(distance*distance*t3)
-    t4 = (tau == 0.0) & (m == 0.0)
-    t2 = tau + x2*tau_s
-    t5 = tau + x1*tau_s
-    t5 = k18*_power(t5, np.exp(k14*np.log(t5)), k14)
-    t6 = m*m
-    t7 = tau + x3*tau_s
-    t8 = np.log(t7)
-    t9 = k19*(t6*_power(t7, np.exp(k20*t8), k20))
-    t9 = k13*(k17*_power(t2, np.exp(k14*np.log(t2)), k14) - t5) - t9
-    t5 = A2 + A3*tau
-    t2 = tau*(k21*tau + k2*t5)
-    t10 = _power(t7, np.exp(k28*t8), k28)
-    t10 = W1*(k27*(tau_s*t10) + k29*_raised(t7, t10*t7, k23))
-    t10 = -(k22*(t6*_power(t7, np.exp(k24*t8), k24)) + t10)
-    t10 = np.where(t4, 0.0, t10)
-    t5 = k2*(a1 - tau*t5)
-    t5 = delta_rho*t3 + A*np.where(t4, k16, t9) + t2 + t10 - t5
-    t5 = pc*(1.0/rho*t5)
-    entropy = -(k1*(tau*(B2 + tau*t1)) + k3*(tau*tau*(k4*tau + k2*t1)) + t5)
-    return (entropy,)
-
-
-def internal_energy(
-    T, rho, *, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4,
-    C10, C20, C30, C40, C50, C11, C21, C31, alpha=0.11, beta=0.325, Delta=0.5,
-):
+def internal_energy(T, rho, **parameters):
     """Internal energy, J/kg."""
-    return _evaluate(
-        _internal_energy_block, T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2,
-        a1, A2, A3, B2, B3, B4, C10, C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
-    )[0]
+    k = _constants(parameters)
+    d = _derivatives(T, rho, k)
+    return d.u
 
 
-def _internal_energy_block(
-    T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4, C10,
-    C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
-):
-    # 171 operations per point
-
-    # From the parameters alone
-    k1 = pc/rhoc
-    k2 = 1.0/Tc
-    k3 = 1.0/rhoc
-    k4 = 2.0*beta
-    k5 = alpha + k4
-    k6 = k5 - 2.0
-    b_squared = -(alpha + 4.0*beta - 2.0)/(k6*(k4 - 1.0))
-    k = np.power((b_squared - 1.0)/x0, beta)
-    k7 = alpha - 2.0
-    x1 = x0*r1
-    x2 = x0*r2
-    epsilon = x1/x2
-    k8 = k*k6*(k5 - 1.0)/(alpha*b_squared*k7*(alpha - 1.0)*(epsilon - 1.0))
-    a_star = 0.5*k8
-    k9 = q*a_star
-    k10 = 2.0 - alpha
-    k11 = np.power(0.0, k10)
-    k12 = k9*(k11 - k11*epsilon)
-    b_star = 0.5*(1.0/k)
-    x3 = x0*r3
-    k13 = 1.0/beta
-    k14 = 1.0 - alpha
-    k15 = k14 - k4
-    k16 = k10 - k4
-    k17 = x1*np.power(x1 - x0, k14)*k7
-    k18 = x3 - x0
-    k19 = 2.0*(beta*b_star*np.power(k18, k16))
-    k20 = b_star*x3*np.power(k18, k15)*k6
-    c = (k9*(epsilon*x2*np.power(x2 - x0, k14)*k7 - k17) + k19 - k20)/k7
-    k21 = -k7/beta
-    k22 = alpha - Delta
-    k23 = k22 - 2.0
-    k24 = x3*k23
-    k25 = Delta - alpha
-    k26 = Delta + 1.0 - alpha
-    k27 = Delta + 2.0 - alpha
-    k28 = k26 - k4
-    k29 = k27 - k4
-    k30 = k22 - 1.0
-    k31 = k5 - Delta - 2.0
-    k32 = W2*x3*np.power(k18, k28)*k31
-    k33 = 2.0*(W2*beta*np.power(k18, k29))
-    c_2 = -(W1*(x3*x3)*np.power(k18, k25)*k23*k30 + k32 - k33)/k23
-    k34 = -k23/beta
-    k35 = 2.0*(pc/(Tc*rhoc))
-    k36 = B4/Tc
-    k37 = 2.0*k2
-    k38 = np.power(0.0, k14)
-    k39 = k9*(k38*epsilon*k7/Tc - k38*k7/Tc)
-    k40 = epsilon*k7/Tc
-    k41 = k7/Tc
-    k42 = b_star*k6/Tc
-    k43 = A3/Tc
-    k44 = W2*k31/Tc
-    k45 = k24*k30/Tc
-    k46 = k23/Tc
-
-    # For each point
-    tau = k2*(T - Tc)
-    t1 = tau*tau
-    t2 = B3 + B4*tau
-    t3 = B2 + tau*t2
-    t4 = 1.0/rho
-    delta_rho = k3*(rho - rhoc)
-    t5 = delta_rho*(e2 + delta_rho*(e3 + delta_rho*(e4 + e5*delta_rho))) + 1.0
-    m = delta_rho*t5
-    t6 = (tau == 0.0) & (m == 0.0)
-    t5 = m*m
-    t7 = np.abs(m)
-    t8 = np.log(t7)
-    tau_s = _power(t7, np.exp(k13*t8), k13)
-    t9 = tau + x3*tau_s
-    t10 = np.log(t9)
-    t11 = _power(t9, np.exp(k15*t10), k15)
-    t12 = c*_power(t7, np.exp(k21*t8), k21)
-    t13 = tau + x2*tau_s
-    t14 = _power(t13, np.exp(k14*np.log(t13)), k14)
-    t15 = tau + x1*tau_s
-    t16 = _power(t15, np.exp(k14*np.log(t15)), k14)
-    t15 = epsilon*_raised(t13, t14*t13, k10) - _raised(t15, t16*t15, k10)
-    t15 = b_star*(t5*_raised(t9, t11*t9, k16)) + t12 - k9*t15
-    distance = tau + x0*tau_s
-    t12 = distance*distance
-    t13 = delta_rho*(C20 + delta_rho*(C30 + delta_rho*(C40 + C50*delta_rho)))
-    t17 = C11 + delta_rho*(C21 + C31*delta_rho)
-    t13 = C10 + t13 + tau*t17
-    t18 = _power(t9, np.exp(k25*t10), k25)
-    t19 = _raised(t9, t18*t9, k26)
-    t10 = _power(t9, np.exp(k28*t10), k28)
-    t20 = W2*(t5*_raised(t9, t10*t9, k29))
-    t8 = c_2*_power(t7, np.exp(k34*t8), k34)
-    t8 = W1*(k24*(tau_s*t19) + _raised(t9, t18*(t9*t9), k27)) + t20 + t8
-    t8 = np.where(t6, 0.0, t8)
-    t20 = A2 + A3*tau
-    t9 = a1 - tau*t20
-    t8 = A*np.where(t6, k12, t15) + delta_rho*t12*t13 + t8 - tau*t9
-    t11 = A*np.where(t6, k39, k9*(k40*t14 - k41*t16) - k42*(t5*t11))
-    t20 = tau*(k43*tau + k2*t20)
-    t19 = np.where(t6, 0.0, -(k44*(t5*t10) + W1*(k45*(tau_s*t18) + k46*t19)))
-    t19 = delta_rho*(k37*(distance*t13) + k2*(t12*t17)) + t11 + t20 + t19
-    t9 = pc*(t4*(t19 - k2*t9))
-    t9 = T*(k35*(tau*t3) + k1*(t1*(k36*tau + k2*t2)) + t9)
-    internal_energy = k1*(t1*t3) + pc*(t4*(t8 - 1.0)) - t9
-    return (internal_energy,)
-
-
-def enthalpy(
-    T, rho, *, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4,
-    C10, C20, C30, C40, C50, C11, C21, C31, alpha=0.11, beta=0.325, Delta=0.5,
-):
+def enthalpy(T, rho, **parameters):
     """Enthalpy, J/kg."""
-    return _evaluate(
-        _enthalpy_block, T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2,
-        A3, B2, B3, B4, C10, C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
-    )[0]
+    k = _constants(parameters)
+    d = _derivatives(T, rho, k)
+    return d.pv + d.u
 
 
-def _enthalpy_block(
-    T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4, C10,
-    C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
-):
-    # 213 operations per point
-
-    # From the parameters alone
-    k1 = pc/rhoc
-    k2 = 1.0/Tc
-    k3 = 1.0/rhoc
-    k4 = 1.0/beta
-    k5 = k4 - 1.0
-    k6 = C50/rhoc
-    k7 = C31/rhoc
-    k8 = 2.0*(x0/beta)
-    k9 = e5/rhoc
-    k10 = 2.0*beta
-    k11 = alpha + k10
-    k12 = k11 - 2.0
-    b_squared = -(alpha + 4.0*beta - 2.0)/(k12*(k10 - 1.0))
-    k = np.power((b_squared - 1.0)/x0, beta)
-    b_star = 0.5*(1.0/k)
-    k13 = 2.0*b_star
-    x3 = x0*r3
-    k14 = 1.0 - alpha
-    k15 = k14 - k10
-    k16 = 2.0 - alpha - k10
-    k17 = b_star*x3
-    k18 = k17*k12/beta
-    k19 = k4 + 1.0
-    k20 = alpha - 2.0
-    x1 = x0*r1
-    x2 = x0*r2
-    epsilon = x1/x2
-    k21 = k*k12*(k11 - 1.0)/(alpha*b_squared*k20*(alpha - 1.0)*(epsilon - 1.0))
-    a_star = 0.5*k21
-    k22 = q*a_star
-    k23 = epsilon*x2
-    k24 = k23*np.power(x2 - x0, k14)*k20 - x1*np.power(x1 - x0, k14)*k20
-    k25 = x3 - x0
-    k26 = k17*np.power(k25, k15)*k12
-    c = (k22*k24 + 2.0*(beta*b_star*np.power(k25, k16)) - k26)/k20
-    k27 = c*k20/beta
-    k28 = -(k20/beta + 1.0)
-    k29 = k23*k20/beta
-    k30 = x1*k20/beta
-    k31 = 2.0*W2
-    k32 = Delta + 1.0 - alpha
-    k33 = k32 - k10
-    k34 = Delta + 2.0 - alpha - k10
-    k35 = W1*(x3*x3)
-    k36 = alpha - Delta
-    k37 = k36 - 2.0
-    k38 = k36 - 1.0
-    k39 = k35*k37*k38/beta
-    k40 = Delta - alpha
-    k41 = W2*x3
-    k42 = k11 - Delta - 2.0
-    k43 = k41*k42/beta
-    k44 = k35*np.power(k25, k40)*k37*k38 + k41*np.power(k25, k33)*k42
-    c_2 = -(k44 - 2.0*(W2*beta*np.power(k25, k34)))/k37
-    k45 = c_2*k37/beta
-    k46 = -(k37/beta + 1.0)
-    k47 = 2.0*(pc/(Tc*rhoc))
-    k48 = B4/Tc
-    k49 = 2.0*k2
-    k50 = np.power(0.0, k14)
-    k51 = k22*(k50*epsilon*k20/Tc - k50*k20/Tc)
-    k52 = epsilon*k20/Tc
-    k53 = k20/Tc
-    k54 = b_star*k12/Tc
-    k55 = A3/Tc
-    k56 = W2*k42/Tc
-    k57 = x3*k37*k38/Tc
-    k58 = k37/Tc
-
-    # For each point
-    tau = k2*(T - Tc)
-    t1 = tau*tau
-    t2 = B3 + B4*tau
-    t3 = B2 + tau*t2
-    delta_rho = k3*(rho - rhoc)
-    t4 = e4 + e5*delta_rho
-    t5 = e3 + delta_rho*t4
-    t6 = e2 + delta_rho*t5
-    t7 = delta_rho*t6 + 1.0
-    m = delta_rho*t7
-    t8 = np.abs(m)
-    t9 = np.log(t8)
-    t10 = _power(t8, np.exp(k5*t9), k5)
-    tau_s = _raised(t8, t10*t8, k4)
-    distance = tau + x0*tau_s
-    t11 = distance*distance
-    t12 = C40 + C50*delta_rho
-    t13 = C30 + delta_rho*t12
-    t14 = C20 + delta_rho*t13
-    t15 = C21 + C31*delta_rho
-    t16 = C11 + delta_rho*t15
-    t17 = C10 + delta_rho*t14 + tau*t16
-    t12 = k3*t14 + delta_rho*(k3*t13 + delta_rho*(k6*delta_rho + k3*t12))
-    t4 = k3*t6 + delta_rho*(k3*t5 + delta_rho*(k9*delta_rho + k3*t4))
-    m_rho = k3*t7 + delta_rho*t4
-    t4 = np.sign(m)
-    t7 = k8*(delta_rho*distance*m_rho*t17*t10*t4)
-    t7 = t11*(k3*t17 + delta_rho*(t12 + tau*(k7*delta_rho + k3*t15))) + t7
-    t18 = (tau == 0.0) & (m == 0.0)
-    t15 = tau + x3*tau_s
-    t12 = np.log(t15)
-    t5 = _power(t15, np.exp(k15*t12), k15)
-    t6 = _raised(t8, t10*(t8*t8), k19)
-    t13 = t4*(k18*(t5*t6) + k27*_power(t8, np.exp(k28*t9), k28))
-    t14 = tau + x2*tau_s
-    t14 = _power(t14, np.exp(k14*np.log(t14)), k14)
-    t19 = tau + x1*tau_s
-    t19 = _power(t19, np.exp(k14*np.log(t19)), k14)
-    t20 = k22*(m_rho*(t10*(t4*(k29*t14 - k30*t19))))
-    t20 = m_rho*(k13*(m*_raised(t15, t5*t15, k16)) - t13) + t20
-    t13 = _power(t15, np.exp(k33*t12), k33)
-    t12 = _power(t15, np.exp(k40*t12), k40)
-    t21 = tau_s*t12
-    t9 = k45*_power(t8, np.exp(k46*t9), k46)
-    t9 = t4*(k39*(t21*t10) + k43*(t13*t6) + t9)
-    t9 = np.where(t18, 0.0, m_rho*(k31*(m*_raised(t15, t13*t15, k34)) - t9))
-    t6 = m*m
-    t5 = A*np.where(t18, k51, k22*(k52*t14 - k53*t19) - k54*(t6*t5))
-    t19 = A2 + A3*tau
-    t14 = tau*(k55*tau + k2*t19)
-    t12 = -(k56*(t6*t13) + W1*(k57*t21 + k58*_raised(t15, t12*t15, k32)))
-    t12 = np.where(t18, 0.0, t12)
-    t12 = delta_rho*(k49*(distance*t17) + k2*(t11*t16)) + t5 + t14 + t12
-    t19 = pc*(1.0/rho*(t12 - k2*(a1 - tau*t19)))
-    t19 = T*(k47*(tau*t3) + k1*(t1*(k48*tau + k2*t2)) + t19)
-    enthalpy = k1*(t1*t3) + pc*(t7 + A*np.where(t18, 0.0, t20) + t9) - t19
-    return (enthalpy,)
-
-
-def cv(
-    T, rho, *, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1=None, A2, A3, B2, B3,
-    B4, C10, C20, C30, C40, C50, C11, C21, C31, alpha=0.11, beta=0.325, Delta=0.5,
-):
+def cv(T, rho, **parameters):
     """Isochoric heat capacity, J/(kg K)."""
-    return _evaluate(
-        _cv_block, T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, A2, A3, B2,
-        B3, B4, C10, C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
-    )[0]
+    k = _constants(parameters)
+    d = _derivatives(T, rho, k)
+    return -T*d.F_TT
 
 
-def _cv_block(
-    T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, A2, A3, B2, B3, B4, C10,
-    C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
-):
-    # 118 operations per point
-
-    # From the parameters alone
-    k1 = Tc*Tc
-    k2 = k1*rhoc
-    k3 = 2.0*(pc*B4/k2)
-    k4 = 1.0/Tc
-    k5 = 2.0*(pc/k2)
-    k6 = 4.0*(pc/(Tc*rhoc))
-    k7 = B4/Tc
-    k8 = 1.0/rhoc
-    k9 = 1.0/k1
-    k10 = 4.0*k9
-    k11 = 1.0/beta
-    k12 = 2.0*k9
-    k13 = 2.0*(A3/k1)
-    k14 = 2.0*k4
-    k15 = A3/Tc
-    k16 = 2.0*beta
-    k17 = alpha + k16
-    k18 = k17 - 2.0
-    b_squared = -(alpha + 4.0*beta - 2.0)/(k18*(k16 - 1.0))
-    k = np.power((b_squared - 1.0)/x0, beta)
-    k19 = k17 - 1.0
-    k20 = alpha - 2.0
-    k21 = alpha - 1.0
-    x1 = x0*r1
-    x2 = x0*r2
-    epsilon = x1/x2
-    a_star = 0.5*(k*k18*k19/(alpha*b_squared*k20*k21*(epsilon - 1.0)))
-    k22 = q*a_star
-    k23 = -alpha
-    k24 = np.power(0.0, k23)
-    k25 = -k22*(k24*epsilon*k20*k21/k1 - k24*k20*k21/k1)
-    b_star = 0.5*(1.0/k)
-    k26 = b_star*k18*k19/k1
-    x3 = x0*r3
-    k27 = -k17
-    k28 = epsilon*k20*k21/k1
-    k29 = k20*k21/k1
-    k30 = k17 - Delta
-    k31 = W2*(k30 - 2.0)*(k30 - 1.0)/k1
-    k32 = Delta - alpha
-    k33 = k32 - k16
-    k34 = alpha - Delta
-    k35 = k34 - 2.0
-    k36 = k34 - 1.0
-    k37 = x3*k35*k36*k34/k1
-    k38 = k32 - 1.0
-    k39 = k35*k36/k1
-
-    # For each point
-    tau = k4*(T - Tc)
-    t1 = B3 + B4*tau
-    t1 = k3*(tau*tau) + k5*(B2 + tau*t1) + k6*(tau*(k7*tau + k4*t1))
-    delta_rho = k8*(rho - rhoc)
-    t2 = delta_rho*(e2 + delta_rho*(e3 + delta_rho*(e4 + e5*delta_rho))) + 1.0
-    m = delta_rho*t2
-    t2 = np.abs(m)
-    tau_s = _power(t2, np.exp(k11*np.log(t2)), k11)
-    distance = tau + x0*tau_s
-    t2 = C11 + delta_rho*(C21 + C31*delta_rho)
-    t3 = delta_rho*(C20 + delta_rho*(C30 + delta_rho*(C40 + C50*delta_rho)))
-    t3 = delta_rho*(k10*(distance*t2) + k12*(C10 + t3 + tau*t2)) + k13*tau
-    t4 = (tau == 0.0) & (m == 0.0)
-    t2 = m*m
-    t5 = tau + x3*tau_s
-    t6 = np.log(t5)
-    t7 = tau + x2*tau_s
-    t8 = tau + x1*tau_s
-    t8 = k29*_power(t8, np.exp(k23*np.log(t8)), k23)
-    t8 = k22*(k28*_power(t7, np.exp(k23*np.log(t7)), k23) - t8)
-    t8 = k26*(t2*_power(t5, np.exp(k27*t6), k27)) - t8
-    t8 = t3 + k14*(k15*tau + k4*(A2 + A3*tau)) + A*np.where(t4, k25, t8)
-    t3 = _power(t5, np.exp(k38*t6), k38)
-    t3 = W1*(k37*(tau_s*t3) + k39*_raised(t5, t3*t5, k32))
-    t3 = k31*(t2*_power(t5, np.exp(k33*t6), k33)) + t3
-    cv = -T*(t1 + pc*(1.0/rho*(t8 + np.where(t4, 0.0, t3))))
-    return (cv,)
-
-
-def cp(
-    T, rho, *, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4,
-    C10, C20, C30, C40, C50, C11, C21, C31, alpha=0.11, beta=0.325, Delta=0.5,
-):
+def cp(T, rho, **parameters):
     """Isobaric heat capacity, J/(kg K)."""
-    return _evaluate(
-        _cp_block, T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3,
-        B2, B3, B4, C10, C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
-    )[0]
+    k = _constants(parameters)
+    d = _derivatives(T, rho, k)
+    cv = -T*d.F_TT
+    thermal = T*d.pv_T*d.pv_T
+    return cv + thermal/d.p_rho
 
 
-def _cp_block(
-    T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4, C10,
-    C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
-):
-    # 400 operations per point
-
-    # From the parameters alone
-    k1 = Tc*Tc
-    k2 = k1*rhoc
-    k3 = 2.0*(pc*B4/k2)
-    k4 = 1.0/Tc
-    k5 = 2.0*(pc/k2)
-    k6 = Tc*rhoc
-    k7 = 4.0*(pc/k6)
-    k8 = B4/Tc
-    k9 = 1.0/rhoc
-    k10 = 1.0/k1
-    k11 = 4.0*k10
-    k12 = 1.0/beta
-    k13 = k12 - 2.0
-    k14 = 2.0*k10
-    k15 = 2.0*(A3/k1)
-    k16 = 2.0*k4
-    k17 = A3/Tc
-    k18 = 2.0*beta
-    k19 = alpha + k18
-    k20 = k19 - 2.0
-    b_squared = -(alpha + 4.0*beta - 2.0)/(k20*(k18 - 1.0))
-    k = np.power((b_squared - 1.0)/x0, beta)
-    k21 = k19 - 1.0
-    k22 = alpha - 2.0
-    k23 = alpha - 1.0
-    x1 = x0*r1
-    x2 = x0*r2
-    epsilon = x1/x2
-    a_star = 0.5*(k*k20*k21/(alpha*b_squared*k22*k23*(epsilon - 1.0)))
-    k24 = q*a_star
-    k25 = -alpha
-    k26 = np.power(0.0, k25)
-    k27 = -k24*(k26*epsilon*k22*k23/k1 - k26*k22*k23/k1)
-    b_star = 0.5*(1.0/k)
-    k28 = b_star*k20
-    k29 = k28*k21/k1
-    x3 = x0*r3
-    k30 = -k19
-    k31 = epsilon*k22
-    k32 = k31*k23/k1
-    k33 = k22*k23/k1
-    k34 = k19 - Delta
-    k35 = k34 - 2.0
-    k36 = W2*k35
-    k37 = k34 - 1.0
-    k38 = k36*k37/k1
-    k39 = Delta - alpha
-    k40 = k39 - k18
-    k41 = alpha - Delta
-    k42 = k41 - 2.0
-    k43 = k41 - 1.0
-    k44 = x3*k42*k43
-    k45 = k44*k41/k1
-    k46 = k39 - 1.0
-    k47 = k42*k43/k1
-    k48 = 1.0/pc
-    k49 = 1.0 - alpha
-    k50 = np.power(0.0, k49)
-    k51 = k24*(k50*epsilon*k22/Tc - k50*k22/Tc)
-    k52 = k31/Tc
-    k53 = k22/Tc
-    k54 = k28/Tc
-    k55 = k49 - k18
-    k56 = k36/Tc
-    k57 = Delta + 1.0 - alpha
-    k58 = k57 - k18
-    k59 = k44/Tc
-    k60 = k42/Tc
-    k61 = Tc*beta
-    k62 = 2.0*(x0/k61)
-    k63 = e5/rhoc
-    k64 = k12 - 1.0
-    k65 = C50/rhoc
-    k66 = C31/rhoc
-    k67 = 1.0/k6
-    k68 = 2.0*k67
-    k69 = b_star*x3
-    k70 = k69*k20
-    k71 = k70*k21/k61
-    k72 = k12 + 1.0
-    k73 = 2.0*k54
-    k74 = epsilon*x2
-    k75 = k74*k22
-    k76 = k75*k23/k61
-    k77 = x1*k22
-    k78 = k77*k23/k61
-    k79 = x3*x3
-    k80 = W1*k79
-    k81 = k80*k42*k43
-    k82 = k81*k41/k61
-    k83 = W2*x3
-    k84 = k83*k35
-    k85 = k84*k37/k61
-    k86 = 2.0*k56
-    k87 = x0/beta
-    k88 = 4.0*k87
-    k89 = 2.0*k87
-    k90 = 2.0*k9
-    k91 = rhoc*rhoc
-    k92 = 2.0*(e5/k91)
-    k93 = 2.0*(x0*k64/beta)
-    k94 = beta*beta
-    k95 = 2.0*(x0*x0/k94)
-    k96 = 2.0*k12
-    k97 = k96 - 2.0
-    k98 = 2.0*(C31/k91)
-    k99 = 2.0*(C50/k91)
-    k100 = 4.0*(x0/(rhoc*beta))
-    k101 = b_star*k79*k20*k21/k94
-    k102 = k74*np.power(x2 - x0, k49)*k22 - x1*np.power(x1 - x0, k49)*k22
-    k103 = x3 - x0
-    k104 = 2.0 - alpha - k18
-    k105 = k69*np.power(k103, k55)*k20
-    c = (k24*k102 + 2.0*(beta*b_star*np.power(k103, k104)) - k105)/k22
-    k106 = c*k22
-    k107 = k22/beta
-    k108 = k107 + 1.0
-    k109 = k106*k108/beta
-    k110 = -(k107 + 2.0)
-    k111 = 2.0*b_star
-    k112 = k70/beta
-    k113 = 2.0*k112 + k70*k72/beta
-    k114 = k106/beta
-    k115 = -k108
-    k116 = epsilon*(x2*x2)*k22*k23/k94
-    k117 = x1*x1*k22*k23/k94
-    k118 = k77*k64/beta
-    k119 = k75*k64/beta
-    k120 = k77/beta
-    k121 = k75/beta
-    k122 = W1*(x3*k79)*k42*k43*k41/k94
-    k123 = k81*k64/beta
-    k124 = W2*k79*k35*k37/k94
-    k125 = 2.0*W2
-    k126 = Delta + 2.0 - alpha - k18
-    k127 = k80*np.power(k103, k39)*k42*k43 + k83*np.power(k103, k58)*k35
-    c_2 = -(k127 - 2.0*(W2*beta*np.power(k103, k126)))/k42
-    k128 = c_2*k42
-    k129 = k42/beta
-    k130 = k129 + 1.0
-    k131 = k128*k130/beta
-    k132 = -(k129 + 2.0)
-    k133 = k81/k94
-    k134 = k84/beta
-    k135 = 2.0*k134 + k84*k72/beta
-    k136 = k81/beta
-    k137 = k128/beta
-    k138 = -k130
-
-    # For each point
-    tau = k4*(T - Tc)
-    t1 = B3 + B4*tau
-    t1 = k3*(tau*tau) + k5*(B2 + tau*t1) + k7*(tau*(k8*tau + k4*t1))
-    t2 = 1.0/rho
-    delta_rho = k9*(rho - rhoc)
-    t3 = e4 + e5*delta_rho
-    t4 = e3 + delta_rho*t3
-    t5 = e2 + delta_rho*t4
-    t6 = delta_rho*t5 + 1.0
-    m = delta_rho*t6
-    t7 = np.abs(m)
-    t8 = np.log(t7)
-    t9 = _power(t7, np.exp(k13*t8), k13)
-    t10 = t7*t7
-    tau_s = _raised(t7, t9*t10, k12)
-    distance = tau + x0*tau_s
-    t11 = C21 + C31*delta_rho
-    t12 = C11 + delta_rho*t11
-    t13 = C40 + C50*delta_rho
-    t14 = C30 + delta_rho*t13
-    t15 = C20 + delta_rho*t14
-    t16 = C10 + delta_rho*t15 + tau*t12
-    t17 = A2 + A3*tau
-    t18 = k17*tau + k4*t17
-    t19 = (tau == 0.0) & (m == 0.0)
-    t20 = m*m
-    t21 = tau + x3*tau_s
-    t22 = np.log(t21)
-    t23 = _power(t21, np.exp(k30*t22), k30)
-    t24 = tau + x2*tau_s
-    t25 = _power(t24, np.exp(k25*np.log(t24)), k25)
-    t26 = tau + x1*tau_s
-    t27 = _power(t26, np.exp(k25*np.log(t26)), k25)
-    t28 = A*np.where(t19, k27, k29*(t20*t23) - k24*(k32*t25 - k33*t27))
-    t28 = delta_rho*(k11*(distance*t12) + k14*t16) + k15*tau + k16*t18 + t28
-    t29 = _power(t21, np.exp(k40*t22), k40)
-    t22 = _power(t21, np.exp(k46*t22), k46)
-    t30 = tau_s*t22
-    t31 = _raised(t21, t22*t21, k39)
-    t28 = t28 + np.where(t19, 0.0, k38*(t20*t29) + W1*(k45*t30 + k47*t31))
-    cv = -T*(t1 + pc*(t2*t28))
-    t28 = distance*t16
-    t1 = distance*distance
-    t32 = t1*t12
-    t24 = _raised(t24, t25*t24, k49)
-    t26 = _raised(t26, t27*t26, k49)
-    t33 = _raised(t21, t23*t21, k55)
-    t34 = A*np.where(t19, k51, k24*(k52*t24 - k53*t26) - k54*(t20*t33))
-    t35 = _raised(t21, t29*t21, k58)
-    t36 = tau_s*t31
-    t37 = t21*t21
-    t20 = -(k56*(t20*t35) + W1*(k59*t36 + k60*_raised(t21, t22*t37, k57)))
-    t20 = np.where(t19, 0.0, t20)
-    t17 = k4*(a1 - tau*t17)
-    t17 = pc*(t2*(delta_rho*(k16*t28 + k4*t32) + t34 + tau*t18 + t20 - t17))
-    t3 = k63*delta_rho + k9*t3
-    t4 = k9*t4 + delta_rho*t3
-    t5 = k9*t5 + delta_rho*t4
-    m_rho = k9*t6 + delta_rho*t5
-    t6 = _raised(t7, t9*t7, k64)
-    t20 = np.sign(m)
-    t13 = k65*delta_rho + k9*t13
-    t14 = k9*t14 + delta_rho*t13
-    t11 = k66*delta_rho + k9*t11
-    t15 = k9*t15 + delta_rho*t14 + tau*t11
-    t18 = k62*(m_rho*t16*t6*t20)
-    t11 = distance*(k62*(m_rho*t12*t6*t20) + k16*t15) + t18 + k4*(t1*t11)
-    t18 = _raised(t7, t9*(t7*t10), k72)
-    t12 = k24*(m_rho*(t6*(t20*(k76*t25 - k78*t27))))
-    t12 = A*np.where(t19, 0.0, m_rho*(k71*(t23*t18*t20) - k73*(m*t33)) - t12)
-    t30 = m_rho*(t20*(k82*(t30*t6) + k85*(t29*t18)) - k86*(m*t35))
-    t30 = delta_rho*t11 + k68*t28 + k67*t32 + t12 + np.where(t19, 0.0, t30)
-    t30 = t17 - pc*t30
-    thermal = T*(t30*t30)
-    m_rho_rho = k90*t5 + delta_rho*(k90*t4 + delta_rho*(k92*delta_rho + k90*t3))
-    t3 = m_rho*m_rho
-    t4 = t3*t16
-    t5 = t6*(t20*(k88*(m_rho*t15) + k89*(m_rho_rho*t16))) + k93*(t4*t9)
-    t30 = t9*t9*t10
-    t17 = _raised(t7, t30, k97)
-    t13 = t1*(k98*tau + k90*t14 + delta_rho*(k99*delta_rho + k90*t13))
-    t16 = k100*(distance*m_rho*t16*t6*t20)
-    t15 = delta_rho*(distance*t5 + k95*(t4*t17) + t13) + t16 + k90*(t1*t15)
-    t10 = _raised(t7, t30*t10, k96)
-    t30 = _power(t7, np.exp(k110*t8), k110)
-    t1 = _raised(t21, t23*t37, k104)
-    t16 = k111*(m*t1) - t20*(k112*(t33*t18) + k114*_raised(t7, t30*t7, k115))
-    t16 = m_rho_rho*t16
-    t16 = t3*(k101*(t23*t10) + k109*t30 + k111*t1 - k113*(t33*tau_s)) + t16
-    t33 = m_rho_rho*(t6*(t20*(k120*t26 - k121*t24)))
-    t33 = k24*(t3*(t17*(k116*t25 - k117*t27) + t9*(k118*t26 - k119*t24)) + t33)
-    t37 = _raised(t21, t29*t37, k126)
-    t8 = _power(t7, np.exp(k132*t8), k132)
-    t21 = k131*t8
-    t21 = tau_s*(k122*(t22*t17) - k123*(t31*t9)) + k124*(t29*t10) + k125*t37 + t21
-    t8 = t20*(k136*(t36*t6) + k134*(t35*t18) + k137*_raised(t7, t8*t7, k138))
-    t8 = m_rho_rho*(k125*(m*t37) - t8)
-    t8 = np.where(t19, 0.0, t3*(t21 - k133*(t31*t17) - k135*(t35*tau_s)) + t8)
-    t8 = k48*(t2*thermal*(1.0/(t15 + A*np.where(t19, 0.0, t16 - t33) + t8)))
-    cp = cv + t8
-    return (cp,)
-
-
-def speed_of_sound(
-    T, rho, *, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4,
-    C10, C20, C30, C40, C50, C11, C21, C31, alpha=0.11, beta=0.325, Delta=0.5,
-):
+def speed_of_sound(T, rho, **parameters):
     """Speed of sound, m/s."""
-    return _evaluate(
-        _speed_of_sound_block, T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2,
-        a1, A2, A3, B2, B3, B4, C10, C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
-    )[0]
+    k = _constants(parameters)
+    d = _derivatives(T, rho, k)
+    cv = -T*d.F_TT
+    thermal = T*d.pv_T*d.pv_T
+    return np.sqrt(d.p_rho + thermal/cv)
 
 
-def _speed_of_sound_block(
-    T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4, C10,
-    C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
-):
-    # 401 operations per point
-
-    # From the parameters alone
-    k1 = 1.0/rhoc
-    k2 = 1.0/Tc
-    k3 = 1.0/beta
-    k4 = k3 - 2.0
-    k5 = k3 - 1.0
-    k6 = x0/beta
-    k7 = 4.0*k6
-    k8 = e5/rhoc
-    k9 = C50/rhoc
-    k10 = C31/rhoc
-    k11 = 2.0*k6
-    k12 = 2.0*k1
-    k13 = rhoc*rhoc
-    k14 = 2.0*(e5/k13)
-    k15 = 2.0*(x0*k5/beta)
-    k16 = beta*beta
-    k17 = 2.0*(x0*x0/k16)
-    k18 = 2.0*k3
-    k19 = k18 - 2.0
-    k20 = 2.0*(C31/k13)
-    k21 = 2.0*(C50/k13)
-    k22 = 4.0*(x0/(rhoc*beta))
-    k23 = 2.0*beta
-    k24 = alpha + k23
-    k25 = k24 - 2.0
-    b_squared = -(alpha + 4.0*beta - 2.0)/(k25*(k23 - 1.0))
-    k = np.power((b_squared - 1.0)/x0, beta)
-    b_star = 0.5*(1.0/k)
-    x3 = x0*r3
-    k26 = x3*x3
-    k27 = k24 - 1.0
-    k28 = b_star*k26*k25*k27/k16
-    k29 = -k24
-    k30 = alpha - 2.0
-    k31 = alpha - 1.0
-    x1 = x0*r1
-    x2 = x0*r2
-    epsilon = x1/x2
-    a_star = 0.5*(k*k25*k27/(alpha*b_squared*k30*k31*(epsilon - 1.0)))
-    k32 = q*a_star
-    k33 = epsilon*x2
-    k34 = 1.0 - alpha
-    k35 = k33*np.power(x2 - x0, k34)*k30 - x1*np.power(x1 - x0, k34)*k30
-    k36 = x3 - x0
-    k37 = 2.0 - alpha - k23
-    k38 = b_star*x3
-    k39 = k34 - k23
-    k40 = k38*np.power(k36, k39)*k25
-    c = (k32*k35 + 2.0*(beta*b_star*np.power(k36, k37)) - k40)/k30
-    k41 = c*k30
-    k42 = k30/beta
-    k43 = k42 + 1.0
-    k44 = k41*k43/beta
-    k45 = -(k42 + 2.0)
-    k46 = 2.0*b_star
-    k47 = k38*k25
-    k48 = k47/beta
-    k49 = k3 + 1.0
-    k50 = 2.0*k48 + k47*k49/beta
-    k51 = k41/beta
-    k52 = -k43
-    k53 = epsilon*(x2*x2)*k30*k31/k16
-    k54 = -alpha
-    k55 = x1*x1*k30*k31/k16
-    k56 = x1*k30
-    k57 = k56*k5/beta
-    k58 = k33*k30
-    k59 = k58*k5/beta
-    k60 = k56/beta
-    k61 = k58/beta
-    k62 = alpha - Delta
-    k63 = k62 - 2.0
-    k64 = k62 - 1.0
-    k65 = W1*(x3*k26)*k63*k64*k62/k16
-    k66 = Delta - alpha
-    k67 = k66 - 1.0
-    k68 = W1*k26
-    k69 = k68*k63*k64
-    k70 = k69*k5/beta
-    k71 = k24 - Delta
-    k72 = k71 - 2.0
-    k73 = k71 - 1.0
-    k74 = W2*k26*k72*k73/k16
-    k75 = k66 - k23
-    k76 = 2.0*W2
-    k77 = Delta + 2.0 - alpha - k23
-    k78 = W2*x3
-    k79 = Delta + 1.0 - alpha
-    k80 = k79 - k23
-    k81 = k68*np.power(k36, k66)*k63*k64 + k78*np.power(k36, k80)*k72
-    c_2 = -(k81 - 2.0*(W2*beta*np.power(k36, k77)))/k63
-    k82 = c_2*k63
-    k83 = k63/beta
-    k84 = k83 + 1.0
-    k85 = k82*k84/beta
-    k86 = -(k83 + 2.0)
-    k87 = k69/k16
-    k88 = k78*k72
-    k89 = k88/beta
-    k90 = 2.0*k89 + k88*k49/beta
-    k91 = k69/beta
-    k92 = k82/beta
-    k93 = -k84
-    k94 = Tc*Tc
-    k95 = k94*rhoc
-    k96 = 2.0*(pc*B4/k95)
-    k97 = 2.0*(pc/k95)
-    k98 = Tc*rhoc
-    k99 = 4.0*(pc/k98)
-    k100 = B4/Tc
-    k101 = 1.0/k94
-    k102 = 4.0*k101
-    k103 = 2.0*k101
-    k104 = 2.0*(A3/k94)
-    k105 = 2.0*k2
-    k106 = A3/Tc
-    k107 = np.power(0.0, k54)
-    k108 = -k32*(k107*epsilon*k30*k31/k94 - k107*k30*k31/k94)
-    k109 = b_star*k25
-    k110 = k109*k27/k94
-    k111 = epsilon*k30
-    k112 = k111*k31/k94
-    k113 = k30*k31/k94
-    k114 = W2*k72
-    k115 = k114*k73/k94
-    k116 = x3*k63*k64
-    k117 = k116*k62/k94
-    k118 = k63*k64/k94
-    k119 = np.power(0.0, k34)
-    k120 = k32*(k119*epsilon*k30/Tc - k119*k30/Tc)
-    k121 = k111/Tc
-    k122 = k30/Tc
-    k123 = k109/Tc
-    k124 = k114/Tc
-    k125 = k116/Tc
-    k126 = k63/Tc
-    k127 = Tc*beta
-    k128 = 2.0*(x0/k127)
-    k129 = 1.0/k98
-    k130 = 2.0*k129
-    k131 = k47*k27/k127
-    k132 = 2.0*k123
-    k133 = k58*k31/k127
-    k134 = k56*k31/k127
-    k135 = k69*k62/k127
-    k136 = k88*k73/k127
-    k137 = 2.0*k124
-
-    # For each point
-    delta_rho = k1*(rho - rhoc)
-    tau = k2*(T - Tc)
-    t1 = e4 + e5*delta_rho
-    t2 = e3 + delta_rho*t1
-    t3 = e2 + delta_rho*t2
-    t4 = delta_rho*t3 + 1.0
-    m = delta_rho*t4
-    t5 = np.abs(m)
-    t6 = np.log(t5)
-    t7 = _power(t5, np.exp(k4*t6), k4)
-    t8 = t5*t5
-    tau_s = _raised(t5, t7*t8, k3)
-    distance = tau + x0*tau_s
-    t9 = _raised(t5, t7*t5, k5)
-    t10 = np.sign(m)
-    t1 = k8*delta_rho + k1*t1
-    t2 = k1*t2 + delta_rho*t1
-    t3 = k1*t3 + delta_rho*t2
-    m_rho = k1*t4 + delta_rho*t3
-    t4 = C40 + C50*delta_rho
-    t11 = C30 + delta_rho*t4
-    t12 = C20 + delta_rho*t11
-    t4 = k9*delta_rho + k1*t4
-    t11 = k1*t11 + delta_rho*t4
-    t13 = C21 + C31*delta_rho
-    t14 = k10*delta_rho + k1*t13
-    t15 = k1*t12 + delta_rho*t11 + tau*t14
-    m_rho_rho = k12*t3 + delta_rho*(k12*t2 + delta_rho*(k14*delta_rho + k12*t1))
-    t13 = C11 + delta_rho*t13
-    t12 = C10 + delta_rho*t12 + tau*t13
-    t1 = m_rho*m_rho
-    t2 = t1*t12
-    t3 = t9*(t10*(k7*(m_rho*t15) + k11*(m_rho_rho*t12))) + k15*(t2*t7)
-    t16 = t7*t7*t8
-    t17 = _raised(t5, t16, k19)
-    t18 = distance*distance
-    t4 = t18*(k20*tau + k12*t11 + delta_rho*(k21*delta_rho + k12*t4))
-    t11 = k22*(distance*m_rho*t12*t9*t10)
-    t11 = delta_rho*(distance*t3 + k17*(t2*t17) + t4) + t11 + k12*(t18*t15)
-    t19 = (tau == 0.0) & (m == 0.0)
-    t4 = tau + x3*tau_s
-    t2 = np.log(t4)
-    t3 = _power(t4, np.exp(k29*t2), k29)
-    t16 = _raised(t5, t16*t8, k18)
-    t20 = _power(t5, np.exp(k45*t6), k45)
-    t21 = t4*t4
-    t22 = _raised(t4, t3*t21, k37)
-    t23 = _raised(t4, t3*t4, k39)
-    t8 = _raised(t5, t7*(t5*t8), k49)
-    t24 = k46*(m*t22) - t10*(k48*(t23*t8) + k51*_raised(t5, t20*t5, k52))
-    t24 = m_rho_rho*t24
-    t24 = t1*(k28*(t3*t16) + k44*t20 + k46*t22 - k50*(t23*tau_s)) + t24
-    t22 = tau + x2*tau_s
-    t20 = _power(t22, np.exp(k54*np.log(t22)), k54)
-    t25 = tau + x1*tau_s
-    t26 = _power(t25, np.exp(k54*np.log(t25)), k54)
-    t25 = _raised(t25, t26*t25, k34)
-    t22 = _raised(t22, t20*t22, k34)
-    t27 = m_rho_rho*(t9*(t10*(k60*t25 - k61*t22)))
-    t27 = k32*(t1*(t17*(k53*t20 - k55*t26) + t7*(k57*t25 - k59*t22)) + t27)
-    t28 = _power(t4, np.exp(k67*t2), k67)
-    t29 = _raised(t4, t28*t4, k66)
-    t2 = _power(t4, np.exp(k75*t2), k75)
-    t30 = _raised(t4, t2*t21, k77)
-    t6 = _power(t5, np.exp(k86*t6), k86)
-    t31 = k85*t6
-    t31 = tau_s*(k65*(t28*t17) - k70*(t29*t7)) + k74*(t2*t16) + k76*t30 + t31
-    t16 = _raised(t4, t2*t4, k80)
-    t7 = tau_s*t29
-    t6 = t10*(k91*(t7*t9) + k89*(t16*t8) + k92*_raised(t5, t6*t5, k93))
-    t6 = m_rho_rho*(k76*(m*t30) - t6)
-    t6 = np.where(t19, 0.0, t1*(t31 - k87*(t29*t17) - k90*(t16*tau_s)) + t6)
-    t17 = B3 + B4*tau
-    t17 = k96*(tau*tau) + k97*(B2 + tau*t17) + k99*(tau*(k100*tau + k2*t17))
-    t31 = 1.0/rho
-    t1 = A2 + A3*tau
-    t30 = k106*tau + k2*t1
-    t5 = m*m
-    t32 = A*np.where(t19, k108, k110*(t5*t3) - k32*(k112*t20 - k113*t26))
-    t32 = delta_rho*(k102*(distance*t13) + k103*t12) + k104*tau + k105*t30 + t32
-    t33 = tau_s*t28
-    t29 = t32 + np.where(t19, 0.0, k115*(t5*t2) + W1*(k117*t33 + k118*t29))
-    cv = -T*(t17 + pc*(t31*t29))
-    t29 = distance*t12
-    t17 = t18*t13
-    t25 = A*np.where(t19, k120, k32*(k121*t22 - k122*t25) - k123*(t5*t23))
-    t21 = -(k124*(t5*t16) + W1*(k125*t7 + k126*_raised(t4, t28*t21, k79)))
-    t21 = np.where(t19, 0.0, t21)
-    t1 = k2*(a1 - tau*t1)
-    t1 = pc*(t31*(delta_rho*(k105*t29 + k2*t17) + t25 + tau*t30 + t21 - t1))
-    t12 = k128*(m_rho*t12*t9*t10)
-    t14 = distance*(k128*(m_rho*t13*t9*t10) + k105*t15) + t12 + k2*(t18*t14)
-    t26 = k32*(m_rho*(t9*(t10*(k133*t20 - k134*t26))))
-    t26 = A*np.where(t19, 0.0, m_rho*(k131*(t3*t8*t10) - k132*(m*t23)) - t26)
-    t16 = m_rho*(t10*(k135*(t33*t9) + k136*(t2*t8)) - k137*(m*t16))
-    t16 = delta_rho*t14 + k130*t29 + k129*t17 + t26 + np.where(t19, 0.0, t16)
-    t16 = t1 - pc*t16
-    thermal = T*(t16*t16)
-    t16 = 1.0/cv*thermal
-    t16 = pc*(rho*(t11 + A*np.where(t19, 0.0, t24 - t27) + t6)) + t16
-    speed_of_sound = np.sqrt(t16)
-    return (speed_of_sound,)
-
-
-def isothermal_compressibility(
-    T, rho, *, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1=None, A2=None,
-    A3=None, B2=None, B3=None, B4=None, C10, C20, C30, C40, C50, C11, C21, C31, alpha=0.11,
-    beta=0.325, Delta=0.5,
-):
+def isothermal_compressibility(T, rho, **parameters):
     """Isothermal compressibility, 1/Pa."""
-    return _evaluate(
-        _isothermal_compressibility_block, T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2,
-        r3, W1, W2, C10, C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
-    )[0]
+    k = _constants(parameters)
+    d = _derivatives(T, rho, k)
+    return 1.0/rho/d.p_rho
 
 
-def _isothermal_compressibility_block(
-    T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, C10, C20, C30, C40, C50,
-    C11, C21, C31, alpha, beta, Delta,
-):
-    # 255 operations per point
-
-    # From the parameters alone
-    k1 = 1.0/pc
-    k2 = 1.0/rhoc
-    k3 = 1.0/Tc
-    k4 = 1.0/beta
-    k5 = k4 - 2.0
-    k6 = k4 - 1.0
-    k7 = x0/beta
-    k8 = 4.0*k7
-    k9 = e5/rhoc
-    k10 = C50/rhoc
-    k11 = C31/rhoc
-    k12 = 2.0*k7
-    k13 = 2.0*k2
-    k14 = rhoc*rhoc
-    k15 = 2.0*(e5/k14)
-    k16 = 2.0*(x0*k6/beta)
-    k17 = beta*beta
-    k18 = 2.0*(x0*x0/k17)
-    k19 = 2.0*k4
-    k20 = k19 - 2.0
-    k21 = 2.0*(C31/k14)
-    k22 = 2.0*(C50/k14)
-    k23 = 4.0*(x0/(rhoc*beta))
-    k24 = 2.0*beta
-    k25 = alpha + k24
-    k26 = k25 - 2.0
-    b_squared = -(alpha + 4.0*beta - 2.0)/(k26*(k24 - 1.0))
-    k = np.power((b_squared - 1.0)/x0, beta)
-    b_star = 0.5*(1.0/k)
-    x3 = x0*r3
-    k27 = x3*x3
-    k28 = k25 - 1.0
-    k29 = b_star*k27*k26*k28/k17
-    k30 = -k25
-    k31 = alpha - 2.0
-    k32 = alpha - 1.0
-    x1 = x0*r1
-    x2 = x0*r2
-    epsilon = x1/x2
-    a_star = 0.5*(k*k26*k28/(alpha*b_squared*k31*k32*(epsilon - 1.0)))
-    k33 = q*a_star
-    k34 = epsilon*x2
-    k35 = 1.0 - alpha
-    k36 = k34*np.power(x2 - x0, k35)*k31 - x1*np.power(x1 - x0, k35)*k31
-    k37 = x3 - x0
-    k38 = 2.0 - alpha - k24
-    k39 = b_star*x3
-    k40 = k35 - k24
-    k41 = k39*np.power(k37, k40)*k26
-    c = (k33*k36 + 2.0*(beta*b_star*np.power(k37, k38)) - k41)/k31
-    k42 = c*k31
-    k43 = k31/beta
-    k44 = k43 + 1.0
-    k45 = k42*k44/beta
-    k46 = -(k43 + 2.0)
-    k47 = 2.0*b_star
-    k48 = k39*k26
-    k49 = k48/beta
-    k50 = k4 + 1.0
-    k51 = 2.0*k49 + k48*k50/beta
-    k52 = k42/beta
-    k53 = -k44
-    k54 = epsilon*(x2*x2)*k31*k32/k17
-    k55 = -alpha
-    k56 = x1*x1*k31*k32/k17
-    k57 = x1*k31
-    k58 = k57*k6/beta
-    k59 = k34*k31
-    k60 = k59*k6/beta
-    k61 = k57/beta
-    k62 = k59/beta
-    k63 = alpha - Delta
-    k64 = k63 - 2.0
-    k65 = k63 - 1.0
-    k66 = W1*(x3*k27)*k64*k65*k63/k17
-    k67 = Delta - alpha
-    k68 = k67 - 1.0
-    k69 = W1*k27
-    k70 = k69*k64*k65
-    k71 = k70*k6/beta
-    k72 = k25 - Delta
-    k73 = k72 - 2.0
-    k74 = W2*k27*k73*(k72 - 1.0)/k17
-    k75 = k67 - k24
-    k76 = 2.0*W2
-    k77 = Delta + 2.0 - alpha - k24
-    k78 = W2*x3
-    k79 = Delta + 1.0 - alpha - k24
-    k80 = k69*np.power(k37, k67)*k64*k65 + k78*np.power(k37, k79)*k73
-    c_2 = -(k80 - 2.0*(W2*beta*np.power(k37, k77)))/k64
-    k81 = c_2*k64
-    k82 = k64/beta
-    k83 = k82 + 1.0
-    k84 = k81*k83/beta
-    k85 = -(k82 + 2.0)
-    k86 = k70/k17
-    k87 = k78*k73
-    k88 = k87/beta
-    k89 = 2.0*k88 + k87*k50/beta
-    k90 = k70/beta
-    k91 = k81/beta
-    k92 = -k83
-
-    # For each point
-    t1 = 1.0/rho
-    delta_rho = k2*(rho - rhoc)
-    tau = k3*(T - Tc)
-    t2 = e4 + e5*delta_rho
-    t3 = e3 + delta_rho*t2
-    t4 = e2 + delta_rho*t3
-    t5 = delta_rho*t4 + 1.0
-    m = delta_rho*t5
-    t6 = np.abs(m)
-    t7 = np.log(t6)
-    t8 = _power(t6, np.exp(k5*t7), k5)
-    t9 = t6*t6
-    tau_s = _raised(t6, t8*t9, k4)
-    distance = tau + x0*tau_s
-    t10 = _raised(t6, t8*t6, k6)
-    t11 = np.sign(m)
-    t2 = k9*delta_rho + k2*t2
-    t3 = k2*t3 + delta_rho*t2
-    t4 = k2*t4 + delta_rho*t3
-    m_rho = k2*t5 + delta_rho*t4
-    t5 = C40 + C50*delta_rho
-    t12 = C30 + delta_rho*t5
-    t13 = C20 + delta_rho*t12
-    t5 = k10*delta_rho + k2*t5
-    t12 = k2*t12 + delta_rho*t5
-    t14 = C21 + C31*delta_rho
-    t15 = k2*t13 + delta_rho*t12 + tau*(k11*delta_rho + k2*t14)
-    m_rho_rho = k13*t4 + delta_rho*(k13*t3 + delta_rho*(k15*delta_rho + k13*t2))
-    t14 = C10 + delta_rho*t13 + tau*(C11 + delta_rho*t14)
-    t13 = m_rho*m_rho
-    t2 = t13*t14
-    t3 = t10*(t11*(k8*(m_rho*t15) + k12*(m_rho_rho*t14))) + k16*(t2*t8)
-    t4 = t8*t8*t9
-    t16 = _raised(t6, t4, k20)
-    t17 = distance*distance
-    t5 = t17*(k21*tau + k13*t12 + delta_rho*(k22*delta_rho + k13*t5))
-    t14 = k23*(distance*m_rho*t14*t10*t11)
-    t15 = delta_rho*(distance*t3 + k18*(t2*t16) + t5) + t14 + k13*(t17*t15)
-    t18 = (tau == 0.0) & (m == 0.0)
-    t17 = tau + x3*tau_s
-    t14 = np.log(t17)
-    t5 = _power(t17, np.exp(k30*t14), k30)
-    t4 = _raised(t6, t4*t9, k19)
-    t2 = _power(t6, np.exp(k46*t7), k46)
-    t3 = t17*t17
-    t12 = _raised(t17, t5*t3, k38)
-    t19 = _raised(t17, t5*t17, k40)
-    t9 = _raised(t6, t8*(t6*t9), k50)
-    t20 = k47*(m*t12) - t11*(k49*(t19*t9) + k52*_raised(t6, t2*t6, k53))
-    t20 = m_rho_rho*t20
-    t20 = t13*(k29*(t5*t4) + k45*t2 + k47*t12 - k51*(t19*tau_s)) + t20
-    t19 = tau + x2*tau_s
-    t12 = _power(t19, np.exp(k55*np.log(t19)), k55)
-    t2 = tau + x1*tau_s
-    t5 = _power(t2, np.exp(k55*np.log(t2)), k55)
-    t2 = _raised(t2, t5*t2, k35)
-    t19 = _raised(t19, t12*t19, k35)
-    t21 = m_rho_rho*(t10*(t11*(k61*t2 - k62*t19)))
-    t21 = k33*(t13*(t16*(k54*t12 - k56*t5) + t8*(k58*t2 - k60*t19)) + t21)
-    t19 = _power(t17, np.exp(k68*t14), k68)
-    t2 = _raised(t17, t19*t17, k67)
-    t14 = _power(t17, np.exp(k75*t14), k75)
-    t3 = _raised(t17, t14*t3, k77)
-    t7 = _power(t6, np.exp(k85*t7), k85)
-    t5 = k84*t7
-    t5 = tau_s*(k66*(t19*t16) - k71*(t2*t8)) + k74*(t14*t4) + k76*t3 + t5
-    t14 = _raised(t17, t14*t17, k79)
-    t7 = k91*_raised(t6, t7*t6, k92)
-    t7 = k76*(m*t3) - t11*(k90*(tau_s*t2*t10) + k88*(t14*t9) + t7)
-    t7 = t13*(t5 - k86*(t2*t16) - k89*(t14*tau_s)) + m_rho_rho*t7
-    t7 = t15 + A*np.where(t18, 0.0, t20 - t21) + np.where(t18, 0.0, t7)
-    isothermal_compressibility = k1*(t1*t1*(1.0/t7))
-    return (isothermal_compressibility,)
-
-
-def thermal_pressure_coefficient(
-    T, rho, *, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2=None,
-    B3=None, B4=None, C10, C20, C30, C40, C50, C11, C21, C31, alpha=0.11, beta=0.325, Delta=0.5,
-):
+def thermal_pressure_coefficient(T, rho, **parameters):
     """(dp/dT) at constant density, Pa/K."""
-    return _evaluate(
-        _thermal_pressure_coefficient_block, T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2,
-        r3, W1, W2, a1, A2, A3, C10, C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
-    )[0]
+    k = _constants(parameters)
+    d = _derivatives(T, rho, k)
+    return rho*d.pv_T
 
 
-def _thermal_pressure_coefficient_block(
-    T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, C10, C20, C30,
-    C40, C50, C11, C21, C31, alpha, beta, Delta,
-):
-    # 204 operations per point
-
-    # From the parameters alone
-    k1 = 1.0/rhoc
-    k2 = 1.0/Tc
-    k3 = 2.0*k2
-    k4 = 1.0/beta
-    k5 = k4 - 1.0
-    k6 = 2.0*beta
-    k7 = alpha + k6
-    k8 = k7 - 2.0
-    b_squared = -(alpha + 4.0*beta - 2.0)/(k8*(k6 - 1.0))
-    k = np.power((b_squared - 1.0)/x0, beta)
-    k9 = k7 - 1.0
-    k10 = alpha - 2.0
-    k11 = alpha - 1.0
-    x1 = x0*r1
-    x2 = x0*r2
-    epsilon = x1/x2
-    a_star = 0.5*(k*k8*k9/(alpha*b_squared*k10*k11*(epsilon - 1.0)))
-    k12 = q*a_star
-    k13 = 1.0 - alpha
-    k14 = np.power(0.0, k13)
-    k15 = k12*(k14*epsilon*k10/Tc - k14*k10/Tc)
-    k16 = epsilon*k10/Tc
-    k17 = -alpha
-    k18 = k10/Tc
-    b_star = 0.5*(1.0/k)
-    k19 = b_star*k8/Tc
-    x3 = x0*r3
-    k20 = -k7
-    k21 = k13 - k6
-    k22 = A3/Tc
-    k23 = k7 - Delta
-    k24 = k23 - 2.0
-    k25 = W2*k24/Tc
-    k26 = Delta - alpha
-    k27 = k26 - k6
-    k28 = Delta + 1.0 - alpha
-    k29 = k28 - k6
-    k30 = alpha - Delta
-    k31 = k30 - 2.0
-    k32 = k30 - 1.0
-    k33 = x3*k31*k32/Tc
-    k34 = k26 - 1.0
-    k35 = k31/Tc
-    k36 = Tc*beta
-    k37 = 2.0*(x0/k36)
-    k38 = e5/rhoc
-    k39 = C50/rhoc
-    k40 = C31/rhoc
-    k41 = 1.0/(Tc*rhoc)
-    k42 = 2.0*k41
-    k43 = b_star*x3*k8*k9/k36
-    k44 = k4 + 1.0
-    k45 = 2.0*k19
-    k46 = epsilon*x2*k10*k11/k36
-    k47 = x1*k10*k11/k36
-    k48 = W1*(x3*x3)*k31*k32*k30/k36
-    k49 = W2*x3*k24*(k23 - 1.0)/k36
-    k50 = 2.0*k25
-
-    # For each point
-    delta_rho = k1*(rho - rhoc)
-    tau = k2*(T - Tc)
-    t1 = e4 + e5*delta_rho
-    t2 = e3 + delta_rho*t1
-    t3 = e2 + delta_rho*t2
-    t4 = delta_rho*t3 + 1.0
-    m = delta_rho*t4
-    t5 = np.abs(m)
-    t6 = _power(t5, np.exp(k5*np.log(t5)), k5)
-    tau_s = _raised(t5, t6*t5, k4)
-    distance = tau + x0*tau_s
-    t7 = C40 + C50*delta_rho
-    t8 = C30 + delta_rho*t7
-    t9 = C20 + delta_rho*t8
-    t10 = C21 + C31*delta_rho
-    t11 = C11 + delta_rho*t10
-    t12 = C10 + delta_rho*t9 + tau*t11
-    t13 = distance*t12
-    t14 = distance*distance
-    t15 = t14*t11
-    t16 = (tau == 0.0) & (m == 0.0)
-    t17 = tau + x2*tau_s
-    t18 = _power(t17, np.exp(k17*np.log(t17)), k17)
-    t19 = tau + x1*tau_s
-    t20 = _power(t19, np.exp(k17*np.log(t19)), k17)
-    t19 = k16*_raised(t17, t18*t17, k13) - k18*_raised(t19, t20*t19, k13)
-    t17 = m*m
-    t21 = tau + x3*tau_s
-    t22 = np.log(t21)
-    t23 = _power(t21, np.exp(k20*t22), k20)
-    t24 = _raised(t21, t23*t21, k21)
-    t19 = A*np.where(t16, k15, k12*t19 - k19*(t17*t24))
-    t25 = A2 + A3*tau
-    t19 = delta_rho*(k3*t13 + k2*t15) + t19 + tau*(k22*tau + k2*t25)
-    t26 = _power(t21, np.exp(k27*t22), k27)
-    t27 = _raised(t21, t26*t21, k29)
-    t22 = _power(t21, np.exp(k34*t22), k34)
-    t28 = k35*_raised(t21, t22*(t21*t21), k28)
-    t28 = -(k25*(t17*t27) + W1*(k33*(tau_s*_raised(t21, t22*t21, k26)) + t28))
-    t25 = pc*(1.0/rho*(t19 + np.where(t16, 0.0, t28) - k2*(a1 - tau*t25)))
-    t1 = k1*t3 + delta_rho*(k1*t2 + delta_rho*(k38*delta_rho + k1*t1))
-    m_rho = k1*t4 + delta_rho*t1
-    t1 = np.sign(m)
-    t7 = k1*t9 + delta_rho*(k1*t8 + delta_rho*(k39*delta_rho + k1*t7))
-    t10 = k40*delta_rho + k1*t10
-    t12 = k37*(m_rho*t12*t6*t1)
-    t14 = k2*(t14*t10)
-    t14 = distance*(k37*(m_rho*t11*t6*t1) + k3*(t7 + tau*t10)) + t12 + t14
-    t5 = _raised(t5, t6*(t5*t5), k44)
-    t20 = k12*(m_rho*(t6*(t1*(k46*t18 - k47*t20))))
-    t20 = A*np.where(t16, 0.0, m_rho*(k43*(t23*t5*t1) - k45*(m*t24)) - t20)
-    t27 = m_rho*(t1*(k48*(tau_s*t22*t6) + k49*(t26*t5)) - k50*(m*t27))
-    t27 = delta_rho*t14 + k42*t13 + k41*t15 + t20 + np.where(t16, 0.0, t27)
-    thermal_pressure_coefficient = -rho*(t25 - pc*t27)
-    return (thermal_pressure_coefficient,)
-
-
-def dp_drho(
-    T, rho, *, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1=None, A2=None,
-    A3=None, B2=None, B3=None, B4=None, C10, C20, C30, C40, C50, C11, C21, C31, alpha=0.11,
-    beta=0.325, Delta=0.5,
-):
+def dp_drho(T, rho, **parameters):
     """(dp/drho) at constant temperature, Pa m3/kg."""
-    return _evaluate(
-        _dp_drho_block, T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, C10,
-        C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
-    )[0]
+    k = _constants(parameters)
+    d = _derivatives(T, rho, k)
+    return d.p_rho
 
 
-def _dp_drho_block(
-    T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, C10, C20, C30, C40, C50,
-    C11, C21, C31, alpha, beta, Delta,
-):
-    # 252 operations per point
-
-    # From the parameters alone
-    k1 = 1.0/rhoc
-    k2 = 1.0/Tc
-    k3 = 1.0/beta
-    k4 = k3 - 2.0
-    k5 = k3 - 1.0
-    k6 = x0/beta
-    k7 = 4.0*k6
-    k8 = e5/rhoc
-    k9 = C50/rhoc
-    k10 = C31/rhoc
-    k11 = 2.0*k6
-    k12 = 2.0*k1
-    k13 = rhoc*rhoc
-    k14 = 2.0*(e5/k13)
-    k15 = 2.0*(x0*k5/beta)
-    k16 = beta*beta
-    k17 = 2.0*(x0*x0/k16)
-    k18 = 2.0*k3
-    k19 = k18 - 2.0
-    k20 = 2.0*(C31/k13)
-    k21 = 2.0*(C50/k13)
-    k22 = 4.0*(x0/(rhoc*beta))
-    k23 = 2.0*beta
-    k24 = alpha + k23
-    k25 = k24 - 2.0
-    b_squared = -(alpha + 4.0*beta - 2.0)/(k25*(k23 - 1.0))
-    k = np.power((b_squared - 1.0)/x0, beta)
-    b_star = 0.5*(1.0/k)
-    x3 = x0*r3
-    k26 = x3*x3
-    k27 = k24 - 1.0
-    k28 = b_star*k26*k25*k27/k16
-    k29 = -k24
-    k30 = alpha - 2.0
-    k31 = alpha - 1.0
-    x1 = x0*r1
-    x2 = x0*r2
-    epsilon = x1/x2
-    a_star = 0.5*(k*k25*k27/(alpha*b_squared*k30*k31*(epsilon - 1.0)))
-    k32 = q*a_star
-    k33 = epsilon*x2
-    k34 = 1.0 - alpha
-    k35 = k33*np.power(x2 - x0, k34)*k30 - x1*np.power(x1 - x0, k34)*k30
-    k36 = x3 - x0
-    k37 = 2.0 - alpha - k23
-    k38 = b_star*x3
-    k39 = k34 - k23
-    k40 = k38*np.power(k36, k39)*k25
-    c = (k32*k35 + 2.0*(beta*b_star*np.power(k36, k37)) - k40)/k30
-    k41 = c*k30
-    k42 = k30/beta
-    k43 = k42 + 1.0
-    k44 = k41*k43/beta
-    k45 = -(k42 + 2.0)
-    k46 = 2.0*b_star
-    k47 = k38*k25
-    k48 = k47/beta
-    k49 = k3 + 1.0
-    k50 = 2.0*k48 + k47*k49/beta
-    k51 = k41/beta
-    k52 = -k43
-    k53 = epsilon*(x2*x2)*k30*k31/k16
-    k54 = -alpha
-    k55 = x1*x1*k30*k31/k16
-    k56 = x1*k30
-    k57 = k56*k5/beta
-    k58 = k33*k30
-    k59 = k58*k5/beta
-    k60 = k56/beta
-    k61 = k58/beta
-    k62 = alpha - Delta
-    k63 = k62 - 2.0
-    k64 = k62 - 1.0
-    k65 = W1*(x3*k26)*k63*k64*k62/k16
-    k66 = Delta - alpha
-    k67 = k66 - 1.0
-    k68 = W1*k26
-    k69 = k68*k63*k64
-    k70 = k69*k5/beta
-    k71 = k24 - Delta
-    k72 = k71 - 2.0
-    k73 = W2*k26*k72*(k71 - 1.0)/k16
-    k74 = k66 - k23
-    k75 = 2.0*W2
-    k76 = Delta + 2.0 - alpha - k23
-    k77 = W2*x3
-    k78 = Delta + 1.0 - alpha - k23
-    k79 = k68*np.power(k36, k66)*k63*k64 + k77*np.power(k36, k78)*k72
-    c_2 = -(k79 - 2.0*(W2*beta*np.power(k36, k76)))/k63
-    k80 = c_2*k63
-    k81 = k63/beta
-    k82 = k81 + 1.0
-    k83 = k80*k82/beta
-    k84 = -(k81 + 2.0)
-    k85 = k69/k16
-    k86 = k77*k72
-    k87 = k86/beta
-    k88 = 2.0*k87 + k86*k49/beta
-    k89 = k69/beta
-    k90 = k80/beta
-    k91 = -k82
-
-    # For each point
-    delta_rho = k1*(rho - rhoc)
-    tau = k2*(T - Tc)
-    t1 = e4 + e5*delta_rho
-    t2 = e3 + delta_rho*t1
-    t3 = e2 + delta_rho*t2
-    t4 = delta_rho*t3 + 1.0
-    m = delta_rho*t4
-    t5 = np.abs(m)
-    t6 = np.log(t5)
-    t7 = _power(t5, np.exp(k4*t6), k4)
-    t8 = t5*t5
-    tau_s = _raised(t5, t7*t8, k3)
-    distance = tau + x0*tau_s
-    t9 = _raised(t5, t7*t5, k5)
-    t10 = np.sign(m)
-    t1 = k8*delta_rho + k1*t1
-    t2 = k1*t2 + delta_rho*t1
-    t3 = k1*t3 + delta_rho*t2
-    m_rho = k1*t4 + delta_rho*t3
-    t4 = C40 + C50*delta_rho
-    t11 = C30 + delta_rho*t4
-    t12 = C20 + delta_rho*t11
-    t4 = k9*delta_rho + k1*t4
-    t11 = k1*t11 + delta_rho*t4
-    t13 = C21 + C31*delta_rho
-    t14 = k1*t12 + delta_rho*t11 + tau*(k10*delta_rho + k1*t13)
-    m_rho_rho = k12*t3 + delta_rho*(k12*t2 + delta_rho*(k14*delta_rho + k12*t1))
-    t13 = C10 + delta_rho*t12 + tau*(C11 + delta_rho*t13)
-    t12 = m_rho*m_rho
-    t1 = t12*t13
-    t2 = t9*(t10*(k7*(m_rho*t14) + k11*(m_rho_rho*t13))) + k15*(t1*t7)
-    t3 = t7*t7*t8
-    t15 = _raised(t5, t3, k19)
-    t16 = distance*distance
-    t4 = t16*(k20*tau + k12*t11 + delta_rho*(k21*delta_rho + k12*t4))
-    t13 = k22*(distance*m_rho*t13*t9*t10)
-    t14 = delta_rho*(distance*t2 + k17*(t1*t15) + t4) + t13 + k12*(t16*t14)
-    t17 = (tau == 0.0) & (m == 0.0)
-    t16 = tau + x3*tau_s
-    t13 = np.log(t16)
-    t4 = _power(t16, np.exp(k29*t13), k29)
-    t3 = _raised(t5, t3*t8, k18)
-    t1 = _power(t5, np.exp(k45*t6), k45)
-    t2 = t16*t16
-    t11 = _raised(t16, t4*t2, k37)
-    t18 = _raised(t16, t4*t16, k39)
-    t8 = _raised(t5, t7*(t5*t8), k49)
-    t19 = k46*(m*t11) - t10*(k48*(t18*t8) + k51*_raised(t5, t1*t5, k52))
-    t19 = m_rho_rho*t19
-    t19 = t12*(k28*(t4*t3) + k44*t1 + k46*t11 - k50*(t18*tau_s)) + t19
-    t18 = tau + x2*tau_s
-    t11 = _power(t18, np.exp(k54*np.log(t18)), k54)
-    t1 = tau + x1*tau_s
-    t4 = _power(t1, np.exp(k54*np.log(t1)), k54)
-    t1 = _raised(t1, t4*t1, k34)
-    t18 = _raised(t18, t11*t18, k34)
-    t20 = m_rho_rho*(t9*(t10*(k60*t1 - k61*t18)))
-    t20 = k32*(t12*(t15*(k53*t11 - k55*t4) + t7*(k57*t1 - k59*t18)) + t20)
-    t18 = _power(t16, np.exp(k67*t13), k67)
-    t1 = _raised(t16, t18*t16, k66)
-    t13 = _power(t16, np.exp(k74*t13), k74)
-    t2 = _raised(t16, t13*t2, k76)
-    t6 = _power(t5, np.exp(k84*t6), k84)
-    t4 = k83*t6
-    t4 = tau_s*(k65*(t18*t15) - k70*(t1*t7)) + k73*(t13*t3) + k75*t2 + t4
-    t13 = _raised(t16, t13*t16, k78)
-    t6 = k90*_raised(t5, t6*t5, k91)
-    t6 = k75*(m*t2) - t10*(k89*(tau_s*t1*t9) + k87*(t13*t8) + t6)
-    t6 = t12*(t4 - k85*(t1*t15) - k88*(t13*tau_s)) + m_rho_rho*t6
-    t6 = t14 + A*np.where(t17, 0.0, t19 - t20) + np.where(t17, 0.0, t6)
-    dp_drho = pc*(rho*t6)
-    return (dp_drho,)
-
-
-def expansivity(
-    T, rho, *, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2=None,
-    B3=None, B4=None, C10, C20, C30, C40, C50, C11, C21, C31, alpha=0.11, beta=0.325, Delta=0.5,
-):
+def expansivity(T, rho, **parameters):
     """Isobaric expansivity, 1/K."""
-    return _evaluate(
-        _expansivity_block, T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1,
-        A2, A3, C10, C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
-    )[0]
+    k = _constants(parameters)
+    d = _derivatives(T, rho, k)
+    return d.pv_T/d.p_rho
 
 
-def _expansivity_block(
-    T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, C10, C20, C30,
-    C40, C50, C11, C21, C31, alpha, beta, Delta,
-):
-    # 351 operations per point
-
-    # From the parameters alone
-    k1 = 1.0/pc
-    k2 = 1.0/rhoc
-    k3 = 1.0/Tc
-    k4 = 2.0*k3
-    k5 = 1.0/beta
-    k6 = k5 - 2.0
-    k7 = 2.0*beta
-    k8 = alpha + k7
-    k9 = k8 - 2.0
-    b_squared = -(alpha + 4.0*beta - 2.0)/(k9*(k7 - 1.0))
-    k = np.power((b_squared - 1.0)/x0, beta)
-    k10 = k8 - 1.0
-    k11 = alpha - 2.0
-    k12 = alpha - 1.0
-    x1 = x0*r1
-    x2 = x0*r2
-    epsilon = x1/x2
-    a_star = 0.5*(k*k9*k10/(alpha*b_squared*k11*k12*(epsilon - 1.0)))
-    k13 = q*a_star
-    k14 = 1.0 - alpha
-    k15 = np.power(0.0, k14)
-    k16 = k13*(k15*epsilon*k11/Tc - k15*k11/Tc)
-    k17 = epsilon*k11/Tc
-    k18 = -alpha
-    k19 = k11/Tc
-    b_star = 0.5*(1.0/k)
-    k20 = b_star*k9/Tc
-    x3 = x0*r3
-    k21 = -k8
-    k22 = k14 - k7
-    k23 = A3/Tc
-    k24 = k8 - Delta
-    k25 = k24 - 2.0
-    k26 = W2*k25/Tc
-    k27 = Delta - alpha
-    k28 = k27 - k7
-    k29 = Delta + 1.0 - alpha
-    k30 = k29 - k7
-    k31 = alpha - Delta
-    k32 = k31 - 2.0
-    k33 = k31 - 1.0
-    k34 = x3*k32*k33/Tc
-    k35 = k27 - 1.0
-    k36 = k32/Tc
-    k37 = Tc*beta
-    k38 = 2.0*(x0/k37)
-    k39 = e5/rhoc
-    k40 = k5 - 1.0
-    k41 = C50/rhoc
-    k42 = C31/rhoc
-    k43 = 1.0/(Tc*rhoc)
-    k44 = 2.0*k43
-    k45 = b_star*x3
-    k46 = k45*k9
-    k47 = k46*k10/k37
-    k48 = k5 + 1.0
-    k49 = 2.0*k20
-    k50 = epsilon*x2
-    k51 = k50*k11
-    k52 = k51*k12/k37
-    k53 = x1*k11
-    k54 = k53*k12/k37
-    k55 = x3*x3
-    k56 = W1*k55
-    k57 = k56*k32*k33
-    k58 = k57*k31/k37
-    k59 = W2*x3
-    k60 = k59*k25
-    k61 = k24 - 1.0
-    k62 = k60*k61/k37
-    k63 = 2.0*k26
-    k64 = x0/beta
-    k65 = 4.0*k64
-    k66 = 2.0*k64
-    k67 = 2.0*k2
-    k68 = rhoc*rhoc
-    k69 = 2.0*(e5/k68)
-    k70 = 2.0*(x0*k40/beta)
-    k71 = beta*beta
-    k72 = 2.0*(x0*x0/k71)
-    k73 = 2.0*k5
-    k74 = k73 - 2.0
-    k75 = 2.0*(C31/k68)
-    k76 = 2.0*(C50/k68)
-    k77 = 4.0*(x0/(rhoc*beta))
-    k78 = b_star*k55*k9*k10/k71
-    k79 = k50*np.power(x2 - x0, k14)*k11 - x1*np.power(x1 - x0, k14)*k11
-    k80 = x3 - x0
-    k81 = 2.0 - alpha - k7
-    k82 = k45*np.power(k80, k22)*k9
-    c = (k13*k79 + 2.0*(beta*b_star*np.power(k80, k81)) - k82)/k11
-    k83 = c*k11
-    k84 = k11/beta
-    k85 = k84 + 1.0
-    k86 = k83*k85/beta
-    k87 = -(k84 + 2.0)
-    k88 = 2.0*b_star
-    k89 = k46/beta
-    k90 = 2.0*k89 + k46*k48/beta
-    k91 = k83/beta
-    k92 = -k85
-    k93 = epsilon*(x2*x2)*k11*k12/k71
-    k94 = x1*x1*k11*k12/k71
-    k95 = k53*k40/beta
-    k96 = k51*k40/beta
-    k97 = k53/beta
-    k98 = k51/beta
-    k99 = W1*(x3*k55)*k32*k33*k31/k71
-    k100 = k57*k40/beta
-    k101 = W2*k55*k25*k61/k71
-    k102 = 2.0*W2
-    k103 = Delta + 2.0 - alpha - k7
-    k104 = k56*np.power(k80, k27)*k32*k33 + k59*np.power(k80, k30)*k25
-    c_2 = -(k104 - 2.0*(W2*beta*np.power(k80, k103)))/k32
-    k105 = c_2*k32
-    k106 = k32/beta
-    k107 = k106 + 1.0
-    k108 = k105*k107/beta
-    k109 = -(k106 + 2.0)
-    k110 = k57/k71
-    k111 = k60/beta
-    k112 = 2.0*k111 + k60*k48/beta
-    k113 = k57/beta
-    k114 = k105/beta
-    k115 = -k107
-
-    # For each point
-    t1 = 1.0/rho
-    delta_rho = k2*(rho - rhoc)
-    tau = k3*(T - Tc)
-    t2 = e4 + e5*delta_rho
-    t3 = e3 + delta_rho*t2
-    t4 = e2 + delta_rho*t3
-    t5 = delta_rho*t4 + 1.0
-    m = delta_rho*t5
-    t6 = np.abs(m)
-    t7 = np.log(t6)
-    t8 = _power(t6, np.exp(k6*t7), k6)
-    t9 = t6*t6
-    tau_s = _raised(t6, t8*t9, k5)
-    distance = tau + x0*tau_s
-    t10 = C40 + C50*delta_rho
-    t11 = C30 + delta_rho*t10
-    t12 = C20 + delta_rho*t11
-    t13 = C21 + C31*delta_rho
-    t14 = C11 + delta_rho*t13
-    t15 = C10 + delta_rho*t12 + tau*t14
-    t16 = distance*t15
-    t17 = distance*distance
-    t18 = t17*t14
-    t19 = (tau == 0.0) & (m == 0.0)
-    t20 = tau + x2*tau_s
-    t21 = _power(t20, np.exp(k18*np.log(t20)), k18)
-    t20 = _raised(t20, t21*t20, k14)
-    t22 = tau + x1*tau_s
-    t23 = _power(t22, np.exp(k18*np.log(t22)), k18)
-    t22 = _raised(t22, t23*t22, k14)
-    t24 = m*m
-    t25 = tau + x3*tau_s
-    t26 = np.log(t25)
-    t27 = _power(t25, np.exp(k21*t26), k21)
-    t28 = _raised(t25, t27*t25, k22)
-    t29 = A*np.where(t19, k16, k13*(k17*t20 - k19*t22) - k20*(t24*t28))
-    t30 = A2 + A3*tau
-    t29 = delta_rho*(k4*t16 + k3*t18) + t29 + tau*(k23*tau + k3*t30)
-    t31 = _power(t25, np.exp(k28*t26), k28)
-    t32 = _raised(t25, t31*t25, k30)
-    t26 = _power(t25, np.exp(k35*t26), k35)
-    t33 = _raised(t25, t26*t25, k27)
-    t34 = tau_s*t33
-    t35 = t25*t25
-    t24 = -(k26*(t24*t32) + W1*(k34*t34 + k36*_raised(t25, t26*t35, k29)))
-    t2 = k39*delta_rho + k2*t2
-    t3 = k2*t3 + delta_rho*t2
-    t4 = k2*t4 + delta_rho*t3
-    m_rho = k2*t5 + delta_rho*t4
-    t5 = _raised(t6, t8*t6, k40)
-    t36 = np.sign(m)
-    t10 = k41*delta_rho + k2*t10
-    t11 = k2*t11 + delta_rho*t10
-    t13 = k42*delta_rho + k2*t13
-    t12 = k2*t12 + delta_rho*t11 + tau*t13
-    t37 = k38*(m_rho*t15*t5*t36)
-    t13 = distance*(k38*(m_rho*t14*t5*t36) + k4*t12) + t37 + k3*(t17*t13)
-    t37 = _raised(t6, t8*(t6*t9), k48)
-    t14 = k13*(m_rho*(t5*(t36*(k52*t21 - k54*t23))))
-    t14 = A*np.where(t19, 0.0, m_rho*(k47*(t27*t37*t36) - k49*(m*t28)) - t14)
-    t38 = m_rho*(t36*(k58*(tau_s*t26*t5) + k62*(t31*t37)) - k63*(m*t32))
-    t38 = delta_rho*t13 + k44*t16 + k43*t18 + t14 + np.where(t19, 0.0, t38)
-    t38 = pc*t38
-    t38 = pc*(t1*(t29 + np.where(t19, 0.0, t24) - k3*(a1 - tau*t30))) - t38
-    m_rho_rho = k67*t4 + delta_rho*(k67*t3 + delta_rho*(k69*delta_rho + k67*t2))
-    t2 = m_rho*m_rho
-    t3 = t2*t15
-    t4 = t5*(t36*(k65*(m_rho*t12) + k66*(m_rho_rho*t15))) + k70*(t3*t8)
-    t30 = t8*t8*t9
-    t24 = _raised(t6, t30, k74)
-    t10 = t17*(k75*tau + k67*t11 + delta_rho*(k76*delta_rho + k67*t10))
-    t15 = k77*(distance*m_rho*t15*t5*t36)
-    t12 = delta_rho*(distance*t4 + k72*(t3*t24) + t10) + t15 + k67*(t17*t12)
-    t9 = _raised(t6, t30*t9, k73)
-    t30 = _power(t6, np.exp(k87*t7), k87)
-    t17 = _raised(t25, t27*t35, k81)
-    t15 = k88*(m*t17) - t36*(k89*(t28*t37) + k91*_raised(t6, t30*t6, k92))
-    t15 = m_rho_rho*t15
-    t15 = t2*(k78*(t27*t9) + k86*t30 + k88*t17 - k90*(t28*tau_s)) + t15
-    t28 = m_rho_rho*(t5*(t36*(k97*t22 - k98*t20)))
-    t28 = k13*(t2*(t24*(k93*t21 - k94*t23) + t8*(k95*t22 - k96*t20)) + t28)
-    t35 = _raised(t25, t31*t35, k103)
-    t7 = _power(t6, np.exp(k109*t7), k109)
-    t25 = k108*t7
-    t25 = tau_s*(k99*(t26*t24) - k100*(t33*t8)) + k101*(t31*t9) + k102*t35 + t25
-    t7 = t36*(k113*(t34*t5) + k111*(t32*t37) + k114*_raised(t6, t7*t6, k115))
-    t7 = m_rho_rho*(k102*(m*t35) - t7)
-    t7 = np.where(t19, 0.0, t2*(t25 - k110*(t33*t24) - k112*(t32*tau_s)) + t7)
-    expansivity = -k1*(t1*t38*(1.0/(t12 + A*np.where(t19, 0.0, t15 - t28) + t7)))
-    return (expansivity,)
-
-
-def joule_thomson(
-    T, rho, *, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4,
-    C10, C20, C30, C40, C50, C11, C21, C31, alpha=0.11, beta=0.325, Delta=0.5,
-):
+def joule_thomson(T, rho, **parameters):
     """Joule-Thomson coefficient, (dT/dp) at constant enthalpy, K/Pa."""
-    return _evaluate(
-        _joule_thomson_block, T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2,
-        a1, A2, A3, B2, B3, B4, C10, C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
-    )[0]
+    k = _constants(parameters)
+    d = _derivatives(T, rho, k)
+    h_rho = d.pv_rho + d.u_rho
+    cv = -T*d.F_TT
+    h_T = cv + d.pv_T
+    return h_rho/(rho*h_rho*d.pv_T - h_T*d.p_rho)
 
 
-def _joule_thomson_block(
-    T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4, C10,
-    C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
-):
-    # 412 operations per point
-
-    # From the parameters alone
-    k1 = 1.0/rhoc
-    k2 = 1.0/Tc
-    k3 = 1.0/beta
-    k4 = k3 - 2.0
-    k5 = k3 - 1.0
-    k6 = x0/beta
-    k7 = 4.0*k6
-    k8 = e5/rhoc
-    k9 = C50/rhoc
-    k10 = C31/rhoc
-    k11 = 2.0*k6
-    k12 = 2.0*k1
-    k13 = rhoc*rhoc
-    k14 = 2.0*(e5/k13)
-    k15 = 2.0*(x0*k5/beta)
-    k16 = beta*beta
-    k17 = 2.0*(x0*x0/k16)
-    k18 = 2.0*k3
-    k19 = k18 - 2.0
-    k20 = 2.0*(C31/k13)
-    k21 = 2.0*(C50/k13)
-    k22 = 4.0*(x0/(rhoc*beta))
-    k23 = 2.0*beta
-    k24 = alpha + k23
-    k25 = k24 - 2.0
-    b_squared = -(alpha + 4.0*beta - 2.0)/(k25*(k23 - 1.0))
-    k = np.power((b_squared - 1.0)/x0, beta)
-    b_star = 0.5*(1.0/k)
-    x3 = x0*r3
-    k26 = x3*x3
-    k27 = k24 - 1.0
-    k28 = b_star*k26*k25*k27/k16
-    k29 = -k24
-    k30 = alpha - 2.0
-    k31 = alpha - 1.0
-    x1 = x0*r1
-    x2 = x0*r2
-    epsilon = x1/x2
-    a_star = 0.5*(k*k25*k27/(alpha*b_squared*k30*k31*(epsilon - 1.0)))
-    k32 = q*a_star
-    k33 = epsilon*x2
-    k34 = 1.0 - alpha
-    k35 = k33*np.power(x2 - x0, k34)*k30 - x1*np.power(x1 - x0, k34)*k30
-    k36 = x3 - x0
-    k37 = 2.0 - alpha - k23
-    k38 = b_star*x3
-    k39 = k34 - k23
-    k40 = k38*np.power(k36, k39)*k25
-    c = (k32*k35 + 2.0*(beta*b_star*np.power(k36, k37)) - k40)/k30
-    k41 = c*k30
-    k42 = k30/beta
-    k43 = k42 + 1.0
-    k44 = k41*k43/beta
-    k45 = -(k42 + 2.0)
-    k46 = 2.0*b_star
-    k47 = k38*k25
-    k48 = k47/beta
-    k49 = k3 + 1.0
-    k50 = 2.0*k48 + k47*k49/beta
-    k51 = k41/beta
-    k52 = -k43
-    k53 = epsilon*(x2*x2)*k30*k31/k16
-    k54 = -alpha
-    k55 = x1*x1*k30*k31/k16
-    k56 = x1*k30
-    k57 = k56*k5/beta
-    k58 = k33*k30
-    k59 = k58*k5/beta
-    k60 = k56/beta
-    k61 = k58/beta
-    k62 = alpha - Delta
-    k63 = k62 - 2.0
-    k64 = k62 - 1.0
-    k65 = W1*(x3*k26)*k63*k64*k62/k16
-    k66 = Delta - alpha
-    k67 = k66 - 1.0
-    k68 = W1*k26
-    k69 = k68*k63*k64
-    k70 = k69*k5/beta
-    k71 = k24 - Delta
-    k72 = k71 - 2.0
-    k73 = k71 - 1.0
-    k74 = W2*k26*k72*k73/k16
-    k75 = k66 - k23
-    k76 = 2.0*W2
-    k77 = Delta + 2.0 - alpha - k23
-    k78 = W2*x3
-    k79 = Delta + 1.0 - alpha
-    k80 = k79 - k23
-    k81 = k68*np.power(k36, k66)*k63*k64 + k78*np.power(k36, k80)*k72
-    c_2 = -(k81 - 2.0*(W2*beta*np.power(k36, k77)))/k63
-    k82 = c_2*k63
-    k83 = k63/beta
-    k84 = k83 + 1.0
-    k85 = k82*k84/beta
-    k86 = -(k83 + 2.0)
-    k87 = k69/k16
-    k88 = k78*k72
-    k89 = k88/beta
-    k90 = 2.0*k89 + k88*k49/beta
-    k91 = k69/beta
-    k92 = k82/beta
-    k93 = -k84
-    k94 = 2.0*k2
-    k95 = np.power(0.0, k34)
-    k96 = k32*(k95*epsilon*k30/Tc - k95*k30/Tc)
-    k97 = epsilon*k30
-    k98 = k97/Tc
-    k99 = k30/Tc
-    k100 = b_star*k25
-    k101 = k100/Tc
-    k102 = A3/Tc
-    k103 = W2*k72
-    k104 = k103/Tc
-    k105 = x3*k63*k64
-    k106 = k105/Tc
-    k107 = k63/Tc
-    k108 = Tc*beta
-    k109 = 2.0*(x0/k108)
-    k110 = Tc*rhoc
-    k111 = 1.0/k110
-    k112 = 2.0*k111
-    k113 = k47*k27/k108
-    k114 = 2.0*k101
-    k115 = k58*k31/k108
-    k116 = k56*k31/k108
-    k117 = k69*k62/k108
-    k118 = k88*k73/k108
-    k119 = 2.0*k104
-    k120 = Tc*Tc
-    k121 = k120*rhoc
-    k122 = 2.0*(pc*B4/k121)
-    k123 = 2.0*(pc/k121)
-    k124 = 4.0*(pc/k110)
-    k125 = B4/Tc
-    k126 = 1.0/k120
-    k127 = 4.0*k126
-    k128 = 2.0*k126
-    k129 = 2.0*(A3/k120)
-    k130 = np.power(0.0, k54)
-    k131 = -k32*(k130*epsilon*k30*k31/k120 - k130*k30*k31/k120)
-    k132 = k100*k27/k120
-    k133 = k97*k31/k120
-    k134 = k30*k31/k120
-    k135 = k103*k73/k120
-    k136 = k105*k62/k120
-    k137 = k63*k64/k120
-
-    # For each point
-    delta_rho = k1*(rho - rhoc)
-    tau = k2*(T - Tc)
-    t1 = e4 + e5*delta_rho
-    t2 = e3 + delta_rho*t1
-    t3 = e2 + delta_rho*t2
-    t4 = delta_rho*t3 + 1.0
-    m = delta_rho*t4
-    t5 = np.abs(m)
-    t6 = np.log(t5)
-    t7 = _power(t5, np.exp(k4*t6), k4)
-    t8 = t5*t5
-    tau_s = _raised(t5, t7*t8, k3)
-    distance = tau + x0*tau_s
-    t9 = _raised(t5, t7*t5, k5)
-    t10 = np.sign(m)
-    t1 = k8*delta_rho + k1*t1
-    t2 = k1*t2 + delta_rho*t1
-    t3 = k1*t3 + delta_rho*t2
-    m_rho = k1*t4 + delta_rho*t3
-    t4 = C40 + C50*delta_rho
-    t11 = C30 + delta_rho*t4
-    t12 = C20 + delta_rho*t11
-    t4 = k9*delta_rho + k1*t4
-    t11 = k1*t11 + delta_rho*t4
-    t13 = C21 + C31*delta_rho
-    t14 = k10*delta_rho + k1*t13
-    t15 = k1*t12 + delta_rho*t11 + tau*t14
-    m_rho_rho = k12*t3 + delta_rho*(k12*t2 + delta_rho*(k14*delta_rho + k12*t1))
-    t13 = C11 + delta_rho*t13
-    t12 = C10 + delta_rho*t12 + tau*t13
-    t1 = m_rho*m_rho
-    t2 = t1*t12
-    t3 = t9*(t10*(k7*(m_rho*t15) + k11*(m_rho_rho*t12))) + k15*(t2*t7)
-    t16 = t7*t7*t8
-    t17 = _raised(t5, t16, k19)
-    t18 = distance*distance
-    t4 = t18*(k20*tau + k12*t11 + delta_rho*(k21*delta_rho + k12*t4))
-    t11 = k22*(distance*m_rho*t12*t9*t10)
-    t11 = delta_rho*(distance*t3 + k17*(t2*t17) + t4) + t11 + k12*(t18*t15)
-    t19 = (tau == 0.0) & (m == 0.0)
-    t4 = tau + x3*tau_s
-    t2 = np.log(t4)
-    t3 = _power(t4, np.exp(k29*t2), k29)
-    t16 = _raised(t5, t16*t8, k18)
-    t20 = _power(t5, np.exp(k45*t6), k45)
-    t21 = t4*t4
-    t22 = _raised(t4, t3*t21, k37)
-    t23 = _raised(t4, t3*t4, k39)
-    t8 = _raised(t5, t7*(t5*t8), k49)
-    t24 = k46*(m*t22) - t10*(k48*(t23*t8) + k51*_raised(t5, t20*t5, k52))
-    t24 = m_rho_rho*t24
-    t24 = t1*(k28*(t3*t16) + k44*t20 + k46*t22 - k50*(t23*tau_s)) + t24
-    t22 = tau + x2*tau_s
-    t20 = _power(t22, np.exp(k54*np.log(t22)), k54)
-    t25 = tau + x1*tau_s
-    t26 = _power(t25, np.exp(k54*np.log(t25)), k54)
-    t25 = _raised(t25, t26*t25, k34)
-    t22 = _raised(t22, t20*t22, k34)
-    t27 = m_rho_rho*(t9*(t10*(k60*t25 - k61*t22)))
-    t27 = k32*(t1*(t17*(k53*t20 - k55*t26) + t7*(k57*t25 - k59*t22)) + t27)
-    t28 = _power(t4, np.exp(k67*t2), k67)
-    t29 = _raised(t4, t28*t4, k66)
-    t2 = _power(t4, np.exp(k75*t2), k75)
-    t30 = _raised(t4, t2*t21, k77)
-    t6 = _power(t5, np.exp(k86*t6), k86)
-    t31 = k85*t6
-    t31 = tau_s*(k65*(t28*t17) - k70*(t29*t7)) + k74*(t2*t16) + k76*t30 + t31
-    t16 = _raised(t4, t2*t4, k80)
-    t7 = tau_s*t29
-    t6 = t10*(k91*(t7*t9) + k89*(t16*t8) + k92*_raised(t5, t6*t5, k93))
-    t6 = m_rho_rho*(k76*(m*t30) - t6)
-    t6 = np.where(t19, 0.0, t1*(t31 - k87*(t29*t17) - k90*(t16*tau_s)) + t6)
-    t6 = t11 + A*np.where(t19, 0.0, t24 - t27) + t6
-    t27 = 1.0/rho
-    t24 = distance*t12
-    t11 = t18*t13
-    t17 = m*m
-    t25 = A*np.where(t19, k96, k32*(k98*t22 - k99*t25) - k101*(t17*t23))
-    t22 = A2 + A3*tau
-    t31 = k102*tau + k2*t22
-    t21 = -(k104*(t17*t16) + W1*(k106*t7 + k107*_raised(t4, t28*t21, k79)))
-    t21 = np.where(t19, 0.0, t21)
-    t22 = k2*(a1 - tau*t22)
-    t22 = delta_rho*(k94*t24 + k2*t11) + t25 + tau*t31 + t21 - t22
-    t21 = k109*(m_rho*t12*t9*t10)
-    t14 = distance*(k109*(m_rho*t13*t9*t10) + k94*t15) + t21 + k2*(t18*t14)
-    t18 = k32*(m_rho*(t9*(t10*(k115*t20 - k116*t26))))
-    t18 = A*np.where(t19, 0.0, m_rho*(k113*(t3*t8*t10) - k114*(m*t23)) - t18)
-    t28 = tau_s*t28
-    t16 = m_rho*(t10*(k117*(t28*t9) + k118*(t2*t8)) - k119*(m*t16))
-    t16 = delta_rho*t14 + k112*t24 + k111*t11 + t18 + np.where(t19, 0.0, t16)
-    h_rho = pc*t6 + T*(pc*(t27*t27*t22) - pc*(t27*t16))
-    t18 = B3 + B4*tau
-    t18 = k122*(tau*tau) + k123*(B2 + tau*t18) + k124*(tau*(k125*tau + k2*t18))
-    t26 = A*np.where(t19, k131, k132*(t17*t3) - k32*(k133*t20 - k134*t26))
-    t26 = delta_rho*(k127*(distance*t13) + k128*t12) + k129*tau + k94*t31 + t26
-    t29 = t26 + np.where(t19, 0.0, k135*(t17*t2) + W1*(k136*t28 + k137*t29))
-    cv = -T*(t18 + pc*(t27*t29))
-    t16 = pc*t16
-    t22 = pc*(t27*t22)
-    h_T = cv + t16 - t22
-    joule_thomson = -h_rho*(1.0/(rho*(pc*(h_T*t6) + h_rho*(t22 - t16))))
-    return (joule_thomson,)
-
-
-def flash(
-    T, rho, *, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4,
-    C10, C20, C30, C40, C50, C11, C21, C31, alpha=0.11, beta=0.325, Delta=0.5,
-):
+def flash(T, rho, **parameters):
     """What finding a state from p and h or s needs.
 
     Returns pressure, enthalpy, entropy, d_pressure_dT, d_pressure_drho, d_enthalpy_dT,
     d_enthalpy_drho, d_entropy_dT, d_entropy_drho.
     """
-    return _evaluate(
-        _flash_block, T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2,
-        A3, B2, B3, B4, C10, C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
-    )
-
-
-def _flash_block(
-    T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4, C10,
-    C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
-):
-    # 490 operations per point
-
-    # From the parameters alone
-    k1 = 1.0/Tc
-    k2 = 1.0/rhoc
-    k3 = 2.0*beta
-    k4 = alpha + k3
-    k5 = k4 - 2.0
-    b_squared = -(alpha + 4.0*beta - 2.0)/(k5*(k3 - 1.0))
-    k = np.power((b_squared - 1.0)/x0, beta)
-    k6 = k4 - 1.0
-    k7 = alpha - 2.0
-    k8 = alpha - 1.0
-    x1 = x0*r1
-    x2 = x0*r2
-    epsilon = x1/x2
-    a_star = 0.5*(k*k5*k6/(alpha*b_squared*k7*k8*(epsilon - 1.0)))
-    k9 = q*a_star
-    k10 = 2.0 - alpha
-    k11 = np.power(0.0, k10)
-    k12 = k9*(k11 - k11*epsilon)
-    b_star = 0.5*(1.0/k)
-    x3 = x0*r3
-    k13 = 1.0/beta
-    k14 = k13 - 2.0
-    k15 = -k4
-    k16 = k10 - k3
-    k17 = epsilon*x2
-    k18 = 1.0 - alpha
-    k19 = k17*np.power(x2 - x0, k18)*k7 - x1*np.power(x1 - x0, k18)*k7
-    k20 = x3 - x0
-    k21 = b_star*x3
-    k22 = k18 - k3
-    k23 = k21*np.power(k20, k22)*k5
-    c = (k9*k19 + 2.0*(beta*b_star*np.power(k20, k16)) - k23)/k7
-    k24 = k7/beta
-    k25 = -(k24 + 2.0)
-    k26 = -k24
-    k27 = -alpha
-    k28 = alpha - Delta
-    k29 = k28 - 2.0
-    k30 = x3*k29
-    k31 = Delta - alpha
-    k32 = k31 - 1.0
-    k33 = Delta + 1.0 - alpha
-    k34 = Delta + 2.0 - alpha
-    k35 = k31 - k3
-    k36 = k34 - k3
-    k37 = x3*x3
-    k38 = W1*k37
-    k39 = k28 - 1.0
-    k40 = W2*x3
-    k41 = k33 - k3
-    k42 = k4 - Delta
-    k43 = k42 - 2.0
-    k44 = k38*np.power(k20, k31)*k29*k39 + k40*np.power(k20, k41)*k43
-    c_2 = -(k44 - 2.0*(W2*beta*np.power(k20, k36)))/k29
-    k45 = k29/beta
-    k46 = -(k45 + 2.0)
-    k47 = -k45
-    k48 = C50/rhoc
-    k49 = C31/rhoc
-    k50 = x0/beta
-    k51 = 2.0*k50
-    k52 = e5/rhoc
-    k53 = k13 - 1.0
-    k54 = 2.0*b_star
-    k55 = k21*k5
-    k56 = k55/beta
-    k57 = k13 + 1.0
-    k58 = c*k7
-    k59 = k58/beta
-    k60 = k24 + 1.0
-    k61 = -k60
-    k62 = k17*k7
-    k63 = k62/beta
-    k64 = x1*k7
-    k65 = k64/beta
-    k66 = 2.0*W2
-    k67 = k38*k29*k39
-    k68 = k67/beta
-    k69 = k40*k43
-    k70 = k69/beta
-    k71 = c_2*k29
-    k72 = k71/beta
-    k73 = k45 + 1.0
-    k74 = -k73
-    k75 = pc/rhoc
-    k76 = Tc*rhoc
-    k77 = pc/k76
-    k78 = 2.0*k77
-    k79 = B4/Tc
-    k80 = 2.0*k1
-    k81 = np.power(0.0, k18)
-    k82 = k9*(k81*epsilon*k7/Tc - k81*k7/Tc)
-    k83 = epsilon*k7
-    k84 = k83/Tc
-    k85 = k7/Tc
-    k86 = b_star*k5
-    k87 = k86/Tc
-    k88 = A3/Tc
-    k89 = W2*k43
-    k90 = k89/Tc
-    k91 = k30*k39
-    k92 = k91/Tc
-    k93 = k29/Tc
-    k94 = Tc*beta
-    k95 = 2.0*(x0/k94)
-    k96 = 1.0/k76
-    k97 = 2.0*k96
-    k98 = k55*k6/k94
-    k99 = 2.0*k87
-    k100 = k62*k8/k94
-    k101 = k64*k8/k94
-    k102 = k67*k28/k94
-    k103 = k42 - 1.0
-    k104 = k69*k103/k94
-    k105 = 2.0*k90
-    k106 = 4.0*k50
-    k107 = 2.0*k2
-    k108 = rhoc*rhoc
-    k109 = 2.0*(e5/k108)
-    k110 = 2.0*(x0*k53/beta)
-    k111 = beta*beta
-    k112 = 2.0*(x0*x0/k111)
-    k113 = 2.0*k13
-    k114 = k113 - 2.0
-    k115 = 2.0*(C31/k108)
-    k116 = 2.0*(C50/k108)
-    k117 = 4.0*(x0/(rhoc*beta))
-    k118 = b_star*k37*k5*k6/k111
-    k119 = k58*k60/beta
-    k120 = 2.0*k56 + k55*k57/beta
-    k121 = epsilon*(x2*x2)*k7*k8/k111
-    k122 = x1*x1*k7*k8/k111
-    k123 = k64*k53/beta
-    k124 = k62*k53/beta
-    k125 = W1*(x3*k37)*k29*k39*k28/k111
-    k126 = k67*k53/beta
-    k127 = W2*k37*k43*k103/k111
-    k128 = k71*k73/beta
-    k129 = k67/k111
-    k130 = 2.0*k70 + k69*k57/beta
-    k131 = Tc*Tc
-    k132 = k131*rhoc
-    k133 = 2.0*(pc*B4/k132)
-    k134 = 2.0*(pc/k132)
-    k135 = 4.0*k77
-    k136 = 1.0/k131
-    k137 = 4.0*k136
-    k138 = 2.0*k136
-    k139 = 2.0*(A3/k131)
-    k140 = np.power(0.0, k27)
-    k141 = -k9*(k140*epsilon*k7*k8/k131 - k140*k7*k8/k131)
-    k142 = k86*k6/k131
-    k143 = k83*k8/k131
-    k144 = k7*k8/k131
-    k145 = k89*k103/k131
-    k146 = k91*k28/k131
-    k147 = k29*k39/k131
-
-    # For each point
-    t1 = 1.0/rho
-    tau = k1*(T - Tc)
-    delta_rho = k2*(rho - rhoc)
-    t2 = e4 + e5*delta_rho
-    t3 = e3 + delta_rho*t2
-    t4 = e2 + delta_rho*t3
-    t5 = delta_rho*t4 + 1.0
-    m = delta_rho*t5
-    t6 = (tau == 0.0) & (m == 0.0)
-    t7 = m*m
-    t8 = np.abs(m)
-    t9 = np.log(t8)
-    t10 = _power(t8, np.exp(k14*t9), k14)
-    t11 = t8*t8
-    tau_s = _raised(t8, t10*t11, k13)
-    t12 = tau + x3*tau_s
-    t13 = np.log(t12)
-    t14 = _power(t12, np.exp(k15*t13), k15)
-    t15 = t12*t12
-    t16 = _raised(t12, t14*t15, k16)
-    t17 = _power(t8, np.exp(k25*t9), k25)
-    t18 = tau + x2*tau_s
-    t19 = _power(t18, np.exp(k27*np.log(t18)), k27)
-    t20 = tau + x1*tau_s
-    t21 = _power(t20, np.exp(k27*np.log(t20)), k27)
-    t22 = _raised(t20, t21*(t20*t20), k10)
-    t22 = k9*(epsilon*_raised(t18, t19*(t18*t18), k10) - t22)
-    t22 = b_star*(t7*t16) + c*_raised(t8, t17*t11, k26) - t22
-    distance = tau + x0*tau_s
-    t23 = distance*distance
-    t24 = C40 + C50*delta_rho
-    t25 = C30 + delta_rho*t24
-    t26 = C20 + delta_rho*t25
-    t27 = C21 + C31*delta_rho
-    t28 = C11 + delta_rho*t27
-    t29 = C10 + delta_rho*t26 + tau*t28
-    t30 = _power(t12, np.exp(k32*t13), k32)
-    t31 = _raised(t12, t30*t15, k33)
-    t13 = _power(t12, np.exp(k35*t13), k35)
-    t32 = _raised(t12, t13*t15, k36)
-    t15 = W1*(k30*(tau_s*t31) + _raised(t12, t30*(t12*t15), k34)) + W2*(t7*t32)
-    t9 = _power(t8, np.exp(k46*t9), k46)
-    t15 = np.where(t6, 0.0, t15 + c_2*_raised(t8, t9*t11, k47))
-    t33 = A2 + A3*tau
-    t34 = a1 - tau*t33
-    t15 = A*np.where(t6, k12, t22) + delta_rho*t23*t29 + t15 - tau*t34
-    t24 = k48*delta_rho + k2*t24
-    t25 = k2*t25 + delta_rho*t24
-    t27 = k49*delta_rho + k2*t27
-    t26 = k2*t26 + delta_rho*t25 + tau*t27
-    t2 = k52*delta_rho + k2*t2
-    t3 = k2*t3 + delta_rho*t2
-    t4 = k2*t4 + delta_rho*t3
-    m_rho = k2*t5 + delta_rho*t4
-    t5 = _raised(t8, t10*t8, k53)
-    t22 = np.sign(m)
-    t35 = k51*(delta_rho*distance*m_rho*t29*t5*t22)
-    t36 = _raised(t12, t14*t12, k22)
-    t37 = _raised(t8, t10*(t8*t11), k57)
-    t38 = k54*(m*t16) - t22*(k56*(t36*t37) + k59*_raised(t8, t17*t8, k61))
-    t18 = _raised(t18, t19*t18, k18)
-    t39 = k63*t18
-    t20 = _raised(t20, t21*t20, k18)
-    t40 = k65*t20
-    t41 = A*np.where(t6, 0.0, m_rho*t38 + k9*(m_rho*(t5*(t22*(t39 - t40)))))
-    t42 = _raised(t12, t30*t12, k31)
-    t43 = tau_s*t42
-    t12 = _raised(t12, t13*t12, k41)
-    t44 = t22*(k68*(t43*t5) + k70*(t12*t37) + k72*_raised(t8, t9*t8, k74))
-    t44 = k66*(m*t32) - t44
-    t45 = np.where(t6, 0.0, m_rho*t44)
-    t45 = pc*(t23*(k2*t29 + delta_rho*t26) + t35 + t41 + t45)
-    pressure = -rho*(pc*(t1*(t15 - 1.0)) - t45)
-    t15 = tau*tau
-    t41 = B3 + B4*tau
-    t35 = B2 + tau*t41
-    t41 = k79*tau + k1*t41
-    t46 = distance*t29
-    t47 = t23*t28
-    t48 = A*np.where(t6, k82, k9*(k84*t18 - k85*t20) - k87*(t7*t36))
-    t33 = k88*tau + k1*t33
-    t31 = np.where(t6, 0.0, -(k90*(t7*t12) + W1*(k92*t43 + k93*t31)))
-    t34 = delta_rho*(k80*t46 + k1*t47) + t48 + tau*t33 + t31 - k1*t34
-    t31 = pc*(t1*t34)
-    t48 = k78*(tau*t35) + k75*(t15*t41) + t31
-    enthalpy = k75*(t15*t35) + t45 - T*t48
-    entropy = -t48
-    t48 = k95*(m_rho*t29*t5*t22)
-    t27 = distance*(k95*(m_rho*t28*t5*t22) + k80*t26) + t48 + k1*(t23*t27)
-    t48 = k9*(m_rho*(t5*(t22*(k100*t19 - k101*t21))))
-    t48 = A*np.where(t6, 0.0, m_rho*(k98*(t14*t37*t22) - k99*(m*t36)) - t48)
-    t45 = tau_s*t30
-    t37 = m_rho*(t22*(k102*(t45*t5) + k104*(t13*t37)) - k105*(m*t12))
-    t37 = delta_rho*t27 + k97*t46 + k96*t47 + t48 + np.where(t6, 0.0, t37)
-    t48 = pc*t37
-    d_pressure_dT = -rho*(t31 - t48)
-    m_rho_rho = k107*t4 + delta_rho*(k107*t3 + delta_rho*(k109*delta_rho + k107*t2))
-    t2 = m_rho*m_rho
-    t3 = t2*t29
-    t4 = t5*(t22*(k106*(m_rho*t26) + k51*(m_rho_rho*t29))) + k110*(t3*t10)
-    t47 = t10*t10*t11
-    t46 = _raised(t8, t47, k114)
-    t24 = t23*(k115*tau + k107*t25 + delta_rho*(k116*delta_rho + k107*t24))
-    t25 = k117*(distance*m_rho*t29*t5*t22)
-    t26 = delta_rho*(distance*t4 + k112*(t3*t46) + t24) + t25 + k107*(t23*t26)
-    t11 = _raised(t8, t47*t11, k113)
-    t38 = m_rho_rho*t38
-    t38 = t2*(k118*(t14*t11) + k119*t17 + k54*t16 - k120*(t36*tau_s)) + t38
-    t39 = m_rho_rho*(t5*(t22*(t40 - t39)))
-    t39 = k9*(t2*(t46*(k121*t19 - k122*t21) + t10*(k123*t20 - k124*t18)) + t39)
-    t9 = k128*t9
-    t9 = tau_s*(k125*(t30*t46) - k126*(t42*t10)) + k127*(t13*t11) + k66*t32 + t9
-    t44 = t2*(t9 - k129*(t42*t46) - k130*(t12*tau_s)) + m_rho_rho*t44
-    t44 = t26 + A*np.where(t6, 0.0, t38 - t39) + np.where(t6, 0.0, t44)
-    d_pressure_drho = pc*(rho*t44)
-    t21 = A*np.where(t6, k141, k142*(t7*t14) - k9*(k143*t19 - k144*t21))
-    t21 = delta_rho*(k137*(distance*t28) + k138*t29) + k139*tau + k80*t33 + t21
-    t42 = t21 + np.where(t6, 0.0, k145*(t7*t13) + W1*(k146*t45 + k147*t42))
-    t42 = k133*t15 + k134*t35 + k135*(tau*t41) + pc*(t1*t42)
-    d_enthalpy_dT = t48 - t31 - T*t42
-    d_entropy_drho = pc*(t1*t1*t34) - pc*(t1*t37)
-    d_enthalpy_drho = pc*t44 + T*d_entropy_drho
-    d_entropy_dT = -t42
+    k = _constants(parameters)
+    d = _derivatives(T, rho, k)
     return (
-        pressure, enthalpy, entropy, d_pressure_dT, d_pressure_drho, d_enthalpy_dT, d_enthalpy_drho,
-        d_entropy_dT, d_entropy_drho,
+        rho*d.pv,
+        d.pv + d.u,
+        -d.F_T,
+        rho*d.pv_T,
+        d.p_rho,
+        d.pv_T + d.u_T,
+        d.pv_rho + d.u_rho,
+        -d.F_TT,
+        -d.F_Trho,
     )
 
 
-def gradients(
-    T, rho, *, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4,
-    C10, C20, C30, C40, C50, C11, C21, C31, alpha=0.11, beta=0.325, Delta=0.5,
-):
+def gradients(T, rho, **parameters):
     """Slopes of p and the energies.
 
     Returns d_helmholtz_energy_dT, d_helmholtz_energy_drho, d_pressure_dT, d_pressure_drho,
     d_chemical_potential_dT, d_chemical_potential_drho, d_entropy_dT, d_entropy_drho,
     d_internal_energy_dT, d_internal_energy_drho, d_enthalpy_dT, d_enthalpy_drho.
     """
-    return _evaluate(
-        _gradients_block, T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1,
-        A2, A3, B2, B3, B4, C10, C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
-    )
-
-
-def _gradients_block(
-    T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4, C10,
-    C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
-):
-    # 487 operations per point
-
-    # From the parameters alone
-    k1 = Tc*rhoc
-    k2 = pc/k1
-    k3 = 2.0*k2
-    k4 = 1.0/Tc
-    k5 = pc/rhoc
-    k6 = B4/Tc
-    k7 = 1.0/rhoc
-    k8 = 2.0*k4
-    k9 = 1.0/beta
-    k10 = k9 - 2.0
-    k11 = 2.0*beta
-    k12 = alpha + k11
-    k13 = k12 - 2.0
-    b_squared = -(alpha + 4.0*beta - 2.0)/(k13*(k11 - 1.0))
-    k = np.power((b_squared - 1.0)/x0, beta)
-    k14 = k12 - 1.0
-    k15 = alpha - 2.0
-    k16 = alpha - 1.0
-    x1 = x0*r1
-    x2 = x0*r2
-    epsilon = x1/x2
-    a_star = 0.5*(k*k13*k14/(alpha*b_squared*k15*k16*(epsilon - 1.0)))
-    k17 = q*a_star
-    k18 = 1.0 - alpha
-    k19 = np.power(0.0, k18)
-    k20 = k17*(k19*epsilon*k15/Tc - k19*k15/Tc)
-    k21 = epsilon*k15
-    k22 = k21/Tc
-    k23 = -alpha
-    k24 = k15/Tc
-    b_star = 0.5*(1.0/k)
-    k25 = b_star*k13
-    k26 = k25/Tc
-    x3 = x0*r3
-    k27 = -k12
-    k28 = k18 - k11
-    k29 = A3/Tc
-    k30 = k12 - Delta
-    k31 = k30 - 2.0
-    k32 = W2*k31
-    k33 = k32/Tc
-    k34 = Delta - alpha
-    k35 = k34 - k11
-    k36 = Delta + 1.0 - alpha
-    k37 = k36 - k11
-    k38 = alpha - Delta
-    k39 = k38 - 2.0
-    k40 = x3*k39
-    k41 = k38 - 1.0
-    k42 = k40*k41
-    k43 = k42/Tc
-    k44 = k34 - 1.0
-    k45 = k39/Tc
-    k46 = C50/rhoc
-    k47 = C31/rhoc
-    k48 = x0/beta
-    k49 = 2.0*k48
-    k50 = e5/rhoc
-    k51 = k9 - 1.0
-    k52 = 2.0*b_star
-    k53 = 2.0 - alpha
-    k54 = k53 - k11
-    k55 = b_star*x3
-    k56 = k55*k13
-    k57 = k56/beta
-    k58 = k9 + 1.0
-    k59 = epsilon*x2
-    k60 = k59*np.power(x2 - x0, k18)*k15 - x1*np.power(x1 - x0, k18)*k15
-    k61 = x3 - x0
-    k62 = k55*np.power(k61, k28)*k13
-    c = (k17*k60 + 2.0*(beta*b_star*np.power(k61, k54)) - k62)/k15
-    k63 = c*k15
-    k64 = k63/beta
-    k65 = k15/beta
-    k66 = -(k65 + 2.0)
-    k67 = k65 + 1.0
-    k68 = -k67
-    k69 = k59*k15
-    k70 = k69/beta
-    k71 = x1*k15
-    k72 = k71/beta
-    k73 = 2.0*W2
-    k74 = Delta + 2.0 - alpha
-    k75 = k74 - k11
-    k76 = x3*x3
-    k77 = W1*k76
-    k78 = k77*k39*k41
-    k79 = k78/beta
-    k80 = W2*x3
-    k81 = k80*k31
-    k82 = k81/beta
-    k83 = k77*np.power(k61, k34)*k39*k41 + k80*np.power(k61, k37)*k31
-    c_2 = -(k83 - 2.0*(W2*beta*np.power(k61, k75)))/k39
-    k84 = c_2*k39
-    k85 = k84/beta
-    k86 = k39/beta
-    k87 = -(k86 + 2.0)
-    k88 = k86 + 1.0
-    k89 = -k88
-    k90 = np.power(0.0, k53)
-    k91 = k17*(k90 - k90*epsilon)
-    k92 = -k65
-    k93 = -k86
-    k94 = Tc*beta
-    k95 = 2.0*(x0/k94)
-    k96 = 1.0/k1
-    k97 = 2.0*k96
-    k98 = k56*k14/k94
-    k99 = 2.0*k26
-    k100 = k69*k16/k94
-    k101 = k71*k16/k94
-    k102 = k78*k38/k94
-    k103 = k30 - 1.0
-    k104 = k81*k103/k94
-    k105 = 2.0*k33
-    k106 = 4.0*k48
-    k107 = 2.0*k7
-    k108 = rhoc*rhoc
-    k109 = 2.0*(e5/k108)
-    k110 = 2.0*(x0*k51/beta)
-    k111 = beta*beta
-    k112 = 2.0*(x0*x0/k111)
-    k113 = 2.0*k9
-    k114 = k113 - 2.0
-    k115 = 2.0*(C31/k108)
-    k116 = 2.0*(C50/k108)
-    k117 = 4.0*(x0/(rhoc*beta))
-    k118 = b_star*k76*k13*k14/k111
-    k119 = k63*k67/beta
-    k120 = 2.0*k57 + k56*k58/beta
-    k121 = epsilon*(x2*x2)*k15*k16/k111
-    k122 = x1*x1*k15*k16/k111
-    k123 = k71*k51/beta
-    k124 = k69*k51/beta
-    k125 = W1*(x3*k76)*k39*k41*k38/k111
-    k126 = k78*k51/beta
-    k127 = W2*k76*k31*k103/k111
-    k128 = k84*k88/beta
-    k129 = k78/k111
-    k130 = 2.0*k82 + k81*k58/beta
-    k131 = Tc*Tc
-    k132 = k131*rhoc
-    k133 = 2.0*(pc*B4/k132)
-    k134 = 2.0*(pc/k132)
-    k135 = 4.0*k2
-    k136 = 1.0/k131
-    k137 = 4.0*k136
-    k138 = 2.0*k136
-    k139 = 2.0*(A3/k131)
-    k140 = np.power(0.0, k23)
-    k141 = -k17*(k140*epsilon*k15*k16/k131 - k140*k15*k16/k131)
-    k142 = k25*k14/k131
-    k143 = k21*k16/k131
-    k144 = k15*k16/k131
-    k145 = k32*k103/k131
-    k146 = k42*k38/k131
-    k147 = k39*k41/k131
-
-    # For each point
-    tau = k4*(T - Tc)
-    t1 = B3 + B4*tau
-    t2 = B2 + tau*t1
-    t3 = tau*tau
-    t1 = k6*tau + k4*t1
-    t4 = k3*(tau*t2) + k5*(t3*t1)
-    t5 = 1.0/rho
-    delta_rho = k7*(rho - rhoc)
-    t6 = e4 + e5*delta_rho
-    t7 = e3 + delta_rho*t6
-    t8 = e2 + delta_rho*t7
-    t9 = delta_rho*t8 + 1.0
-    m = delta_rho*t9
-    t10 = np.abs(m)
-    t11 = np.log(t10)
-    t12 = _power(t10, np.exp(k10*t11), k10)
-    t13 = t10*t10
-    tau_s = _raised(t10, t12*t13, k9)
-    distance = tau + x0*tau_s
-    t14 = C40 + C50*delta_rho
-    t15 = C30 + delta_rho*t14
-    t16 = C20 + delta_rho*t15
-    t17 = C21 + C31*delta_rho
-    t18 = C11 + delta_rho*t17
-    t19 = C10 + delta_rho*t16 + tau*t18
-    t20 = distance*t19
-    t21 = distance*distance
-    t22 = t21*t18
-    t23 = (tau == 0.0) & (m == 0.0)
-    t24 = tau + x2*tau_s
-    t25 = _power(t24, np.exp(k23*np.log(t24)), k23)
-    t26 = _raised(t24, t25*t24, k18)
-    t27 = tau + x1*tau_s
-    t28 = _power(t27, np.exp(k23*np.log(t27)), k23)
-    t29 = _raised(t27, t28*t27, k18)
-    t30 = m*m
-    t31 = tau + x3*tau_s
-    t32 = np.log(t31)
-    t33 = _power(t31, np.exp(k27*t32), k27)
-    t34 = _raised(t31, t33*t31, k28)
-    t35 = A*np.where(t23, k20, k17*(k22*t26 - k24*t29) - k26*(t30*t34))
-    t36 = A2 + A3*tau
-    t37 = k29*tau + k4*t36
-    t38 = _power(t31, np.exp(k35*t32), k35)
-    t39 = _raised(t31, t38*t31, k37)
-    t32 = _power(t31, np.exp(k44*t32), k44)
-    t40 = _raised(t31, t32*t31, k34)
-    t41 = tau_s*t40
-    t42 = t31*t31
-    t43 = _raised(t31, t32*t42, k36)
-    t44 = np.where(t23, 0.0, -(k33*(t30*t39) + W1*(k43*t41 + k45*t43)))
-    t36 = a1 - tau*t36
-    t44 = delta_rho*(k8*t20 + k4*t22) + t35 + tau*t37 + t44 - k4*t36
-    t35 = pc*(t5*t44)
-    d_helmholtz_energy_dT = t4 + t35
-    t14 = k46*delta_rho + k7*t14
-    t15 = k7*t15 + delta_rho*t14
-    t17 = k47*delta_rho + k7*t17
-    t16 = k7*t16 + delta_rho*t15 + tau*t17
-    t6 = k50*delta_rho + k7*t6
-    t7 = k7*t7 + delta_rho*t6
-    t8 = k7*t8 + delta_rho*t7
-    m_rho = k7*t9 + delta_rho*t8
-    t9 = _raised(t10, t12*t10, k51)
-    t45 = np.sign(m)
-    t46 = k49*(delta_rho*distance*m_rho*t19*t9*t45)
-    t47 = _raised(t31, t33*t42, k54)
-    t48 = _raised(t10, t12*(t10*t13), k58)
-    t49 = _power(t10, np.exp(k66*t11), k66)
-    t50 = k52*(m*t47) - t45*(k57*(t34*t48) + k64*_raised(t10, t49*t10, k68))
-    t51 = k70*t26
-    t52 = k72*t29
-    t53 = A*np.where(t23, 0.0, m_rho*t50 + k17*(m_rho*(t9*(t45*(t51 - t52)))))
-    t54 = _raised(t31, t38*t42, k75)
-    t11 = _power(t10, np.exp(k87*t11), k87)
-    t41 = t45*(k79*(t41*t9) + k82*(t39*t48) + k85*_raised(t10, t11*t10, k89))
-    t41 = k73*(m*t54) - t41
-    t55 = np.where(t23, 0.0, m_rho*t41)
-    t55 = pc*(t5*(t21*(k7*t19 + delta_rho*t16) + t46 + t53 + t55))
-    t53 = t5*t5
-    t27 = _raised(t27, t28*(t27*t27), k53)
-    t27 = k17*(epsilon*_raised(t24, t25*(t24*t24), k53) - t27)
-    t27 = b_star*(t30*t47) + c*_raised(t10, t49*t13, k92) - t27
-    t42 = W1*(k40*(tau_s*t43) + _raised(t31, t32*(t31*t42), k74)) + W2*(t30*t54)
-    t42 = np.where(t23, 0.0, t42 + c_2*_raised(t10, t11*t13, k93))
-    t36 = A*np.where(t23, k91, t27) + delta_rho*t21*t19 + t42 - tau*t36
-    t36 = pc*(t53*(t36 - 1.0))
-    d_helmholtz_energy_drho = t55 - t36
-    t42 = k95*(m_rho*t19*t9*t45)
-    t17 = distance*(k95*(m_rho*t18*t9*t45) + k8*t16) + t42 + k4*(t21*t17)
-    t42 = k17*(m_rho*(t9*(t45*(k100*t25 - k101*t28))))
-    t42 = A*np.where(t23, 0.0, m_rho*(k98*(t33*t48*t45) - k99*(m*t34)) - t42)
-    t27 = tau_s*t32
-    t48 = m_rho*(t45*(k102*(t27*t9) + k104*(t38*t48)) - k105*(m*t39))
-    t48 = delta_rho*t17 + k97*t20 + k96*t22 + t42 + np.where(t23, 0.0, t48)
-    t42 = pc*t48
-    d_pressure_dT = -rho*(t35 - t42)
-    m_rho_rho = k107*t8 + delta_rho*(k107*t7 + delta_rho*(k109*delta_rho + k107*t6))
-    t6 = m_rho*m_rho
-    t7 = t6*t19
-    t8 = t9*(t45*(k106*(m_rho*t16) + k49*(m_rho_rho*t19))) + k110*(t7*t12)
-    t22 = t12*t12*t13
-    t20 = _raised(t10, t22, k114)
-    t14 = t21*(k115*tau + k107*t15 + delta_rho*(k116*delta_rho + k107*t14))
-    t15 = k117*(distance*m_rho*t19*t9*t45)
-    t16 = delta_rho*(distance*t8 + k112*(t7*t20) + t14) + t15 + k107*(t21*t16)
-    t13 = _raised(t10, t22*t13, k113)
-    t50 = m_rho_rho*t50
-    t50 = t6*(k118*(t33*t13) + k119*t49 + k52*t47 - k120*(t34*tau_s)) + t50
-    t51 = m_rho_rho*(t9*(t45*(t52 - t51)))
-    t51 = k17*(t6*(t20*(k121*t25 - k122*t28) + t12*(k123*t29 - k124*t26)) + t51)
-    t11 = k128*t11
-    t11 = tau_s*(k125*(t32*t20) - k126*(t40*t12)) + k127*(t38*t13) + k73*t54 + t11
-    t41 = t6*(t11 - k129*(t40*t20) - k130*(t39*tau_s)) + m_rho_rho*t41
-    t41 = t16 + A*np.where(t23, 0.0, t50 - t51) + np.where(t23, 0.0, t41)
-    d_pressure_drho = pc*(rho*t41)
-    d_chemical_potential_dT = t4 + t42
-    d_chemical_potential_drho = pc*t41
-    t28 = A*np.where(t23, k141, k142*(t30*t33) - k17*(k143*t25 - k144*t28))
-    t28 = delta_rho*(k137*(distance*t18) + k138*t19) + k139*tau + k8*t37 + t28
-    t40 = t28 + np.where(t23, 0.0, k145*(t30*t38) + W1*(k146*t27 + k147*t40))
-    t40 = k133*t3 + k134*t2 + k135*(tau*t1) + pc*(t5*t40)
-    d_entropy_dT = -t40
-    d_entropy_drho = pc*(t53*t44) - pc*(t5*t48)
-    t40 = T*t40
-    d_internal_energy_dT = -t40
-    t48 = T*d_entropy_drho
-    d_internal_energy_drho = t55 + t48 - t36
-    d_enthalpy_dT = t42 - t35 - t40
-    d_enthalpy_drho = d_chemical_potential_drho + t48
+    k = _constants(parameters)
+    d = _derivatives(T, rho, k)
     return (
-        d_helmholtz_energy_dT, d_helmholtz_energy_drho, d_pressure_dT, d_pressure_drho,
-        d_chemical_potential_dT, d_chemical_potential_drho, d_entropy_dT, d_entropy_drho,
-        d_internal_energy_dT, d_internal_energy_drho, d_enthalpy_dT, d_enthalpy_drho,
+        d.F_T,
+        d.F_rho,
+        rho*d.pv_T,
+        d.p_rho,
+        d.F_T + d.pv_T,
+        d.p_rho/rho,
+        -d.F_TT,
+        -d.F_Trho,
+        d.u_T,
+        d.u_rho,
+        d.pv_T + d.u_T,
+        d.pv_rho + d.u_rho,
     )
 
 
-def further_gradients(
-    T, rho, *, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4,
-    C10, C20, C30, C40, C50, C11, C21, C31, alpha=0.11, beta=0.325, Delta=0.5,
-):
+def further_gradients(T, rho, **parameters):
     """Slopes of the rest.
 
     Returns d_cv_dT, d_cv_drho, d_cp_dT, d_cp_drho, d_speed_of_sound_dT, d_speed_of_sound_drho,
@@ -3252,3867 +1619,263 @@ def further_gradients(
     d_dp_drho_drho, d_expansivity_dT, d_expansivity_drho, d_joule_thomson_dT,
     d_joule_thomson_drho.
     """
-    return _evaluate(
-        _further_gradients_block, T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1,
-        W2, a1, A2, A3, B2, B3, B4, C10, C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
-    )
-
-
-def _further_gradients_block(
-    T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4, C10,
-    C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
-):
-    # 923 operations per point
-
-    # From the parameters alone
-    k1 = pc*B4
-    k2 = Tc*Tc
-    k3 = k2*rhoc
-    k4 = 2.0*(k1/k3)
-    k5 = 1.0/Tc
-    k6 = pc/k3
-    k7 = 2.0*k6
-    k8 = Tc*rhoc
-    k9 = 4.0*(pc/k8)
-    k10 = B4/Tc
-    k11 = 1.0/rhoc
-    k12 = 1.0/k2
-    k13 = 4.0*k12
-    k14 = 1.0/beta
-    k15 = k14 - 3.0
-    k16 = 2.0*k12
-    k17 = 2.0*(A3/k2)
-    k18 = 2.0*k5
-    k19 = A3/Tc
-    k20 = 2.0*beta
-    k21 = alpha + k20
-    k22 = k21 - 2.0
-    b_squared = -(alpha + 4.0*beta - 2.0)/(k22*(k20 - 1.0))
-    k = np.power((b_squared - 1.0)/x0, beta)
-    k23 = k21 - 1.0
-    k24 = alpha - 2.0
-    k25 = alpha - 1.0
-    x1 = x0*r1
-    x2 = x0*r2
-    epsilon = x1/x2
-    a_star = 0.5*(k*k22*k23/(alpha*b_squared*k24*k25*(epsilon - 1.0)))
-    k26 = q*a_star
-    k27 = -alpha
-    k28 = np.power(0.0, k27)
-    k29 = -k26*(k28*epsilon*k24*k25/k2 - k28*k24*k25/k2)
-    b_star = 0.5*(1.0/k)
-    k30 = b_star*k22
-    k31 = k30*k23
-    k32 = k31/k2
-    x3 = x0*r3
-    k33 = -(k21 + 1.0)
-    k34 = -k21
-    k35 = epsilon*k24
-    k36 = k35*k25/k2
-    k37 = alpha + 1.0
-    k38 = -k37
-    k39 = k24*k25/k2
-    k40 = k21 - Delta
-    k41 = k40 - 2.0
-    k42 = W2*k41
-    k43 = k40 - 1.0
-    k44 = k42*k43
-    k45 = k44/k2
-    k46 = Delta - alpha
-    k47 = k46 - k20
-    k48 = k47 - 1.0
-    k49 = alpha - Delta
-    k50 = k49 - 2.0
-    k51 = k49 - 1.0
-    k52 = x3*k50*k51
-    k53 = k52*k49
-    k54 = k53/k2
-    k55 = k46 - 2.0
-    k56 = k46 - 1.0
-    k57 = k50*k51
-    k58 = k57/k2
-    k59 = Tc*k2
-    k60 = 12.0*(k1/(k59*rhoc))
-    k61 = 6.0*k6
-    k62 = 6.0*(A3/k59)
-    k63 = 6.0*(1.0/k59)
-    k64 = np.power(0.0, k38)*alpha
-    k65 = k26*(k64*epsilon*k24*k25/k59 - k64*k24*k25/k59)
-    k66 = alpha*epsilon
-    k67 = k66*k24*k25/k59
-    k68 = alpha*k24*k25/k59
-    k69 = k31*k21/k59
-    k70 = k44*k40/k59
-    k71 = k37 - Delta
-    k72 = k53*k71/k59
-    k73 = k57*k49/k59
-    k74 = k2*beta
-    k75 = 4.0*(x0/k74)
-    k76 = e5/rhoc
-    k77 = k14 - 1.0
-    k78 = C31/rhoc
-    k79 = C50/rhoc
-    k80 = 1.0/k3
-    k81 = 4.0*k80
-    k82 = 2.0*k80
-    k83 = 2.0*k32
-    k84 = b_star*x3
-    k85 = k84*k22
-    k86 = k85*k23
-    k87 = k86*k21/k74
-    k88 = k14 + 1.0
-    k89 = k66*x2*k24*k25/k74
-    k90 = alpha*x1*k24*k25/k74
-    k91 = 2.0*k45
-    k92 = x3*x3
-    k93 = W1*k92
-    k94 = k93*k50*k51
-    k95 = k94*k49
-    k96 = k95*k71/k74
-    k97 = W2*x3
-    k98 = k97*k41
-    k99 = k98*k43
-    k100 = k99*k40/k74
-    k101 = 1.0/pc
-    k102 = 1.0 - alpha
-    k103 = np.power(0.0, k102)
-    k104 = k26*(k103*epsilon*k24/Tc - k103*k24/Tc)
-    k105 = k35/Tc
-    k106 = k24/Tc
-    k107 = k30/Tc
-    k108 = k102 - k20
-    k109 = k42/Tc
-    k110 = Delta + 1.0 - alpha
-    k111 = k110 - k20
-    k112 = k52/Tc
-    k113 = k50/Tc
-    k114 = Tc*beta
-    k115 = x0/k114
-    k116 = 2.0*k115
-    k117 = 1.0/k8
-    k118 = 2.0*k117
-    k119 = k86/k114
-    k120 = 2.0*k107
-    k121 = epsilon*x2
-    k122 = k121*k24
-    k123 = k122*k25
-    k124 = k123/k114
-    k125 = x1*k24
-    k126 = k125*k25
-    k127 = k126/k114
-    k128 = k95/k114
-    k129 = k99/k114
-    k130 = 2.0*k109
-    k131 = x0/beta
-    k132 = 4.0*k131
-    k133 = 2.0*k131
-    k134 = 2.0*k11
-    k135 = rhoc*rhoc
-    k136 = 2.0*(e5/k135)
-    k137 = x0*k77
-    k138 = k137/beta
-    k139 = 2.0*k138
-    k140 = k14 - 2.0
-    k141 = x0*x0
-    k142 = beta*beta
-    k143 = k141/k142
-    k144 = 2.0*k143
-    k145 = 2.0*k14
-    k146 = k145 - 2.0
-    k147 = 2.0*(C31/k135)
-    k148 = 2.0*(C50/k135)
-    k149 = rhoc*beta
-    k150 = x0/k149
-    k151 = 4.0*k150
-    k152 = b_star*k92*k22*k23
-    k153 = k152/k142
-    k154 = k121*np.power(x2 - x0, k102)*k24 - x1*np.power(x1 - x0, k102)*k24
-    k155 = x3 - x0
-    k156 = 2.0 - alpha - k20
-    k157 = k84*np.power(k155, k108)*k22
-    c = (k26*k154 + 2.0*(beta*b_star*np.power(k155, k156)) - k157)/k24
-    k158 = c*k24
-    k159 = k24/beta
-    k160 = k159 + 1.0
-    k161 = k158*k160
-    k162 = k161/beta
-    k163 = -(k159 + 3.0)
-    k164 = k159 + 2.0
-    k165 = -k164
-    k166 = 2.0*b_star
-    k167 = k85/beta
-    k168 = 2.0*k167
-    k169 = k85*k88
-    k170 = k169/beta
-    k171 = k168 + k170
-    k172 = k158/beta
-    k173 = -k160
-    k174 = x2*x2
-    k175 = epsilon*k174*k24*k25
-    k176 = k175/k142
-    k177 = x1*x1
-    k178 = k177*k24*k25
-    k179 = k178/k142
-    k180 = k125*k77/beta
-    k181 = k122*k77/beta
-    k182 = k125/beta
-    k183 = k122/beta
-    k184 = x3*k92
-    k185 = W1*k184*k50*k51*k49
-    k186 = k185/k142
-    k187 = k94*k77
-    k188 = k187/beta
-    k189 = W2*k92*k41*k43
-    k190 = k189/k142
-    k191 = 2.0*W2
-    k192 = Delta + 2.0 - alpha - k20
-    k193 = k93*np.power(k155, k46)*k50*k51 + k97*np.power(k155, k111)*k41
-    c_2 = -(k193 - 2.0*(W2*beta*np.power(k155, k192)))/k50
-    k194 = c_2*k50
-    k195 = k50/beta
-    k196 = k195 + 1.0
-    k197 = k194*k196
-    k198 = k197/beta
-    k199 = -(k195 + 3.0)
-    k200 = k195 + 2.0
-    k201 = -k200
-    k202 = k94/k142
-    k203 = k98/beta
-    k204 = 2.0*k203
-    k205 = k98*k88
-    k206 = k205/beta
-    k207 = k204 + k206
-    k208 = k94/beta
-    k209 = k194/beta
-    k210 = -k196
-    k211 = 4.0*k115
-    k212 = 2.0*(k137/k114)
-    k213 = Tc*k142
-    k214 = 2.0*(k141/k213)
-    k215 = 2.0*(C31/(Tc*k135))
-    k216 = 4.0*(x0/(k8*beta))
-    k217 = 4.0*k117
-    k218 = 2.0*k119 + k86*k88/k114
-    k219 = k152*k21/k213
-    k220 = k66*k174*k24*k25/k213
-    k221 = alpha*k177*k24*k25/k213
-    k222 = k126*k77/k114
-    k223 = k123*k77/k114
-    k224 = k95*k77/k114
-    k225 = k185*k71/k213
-    k226 = k95/k213
-    k227 = 2.0*k129 + k99*k88/k114
-    k228 = k189*k40/k213
-    k229 = 2.0*k101
-    k230 = 1.0/(pc*pc)
-    k231 = 6.0*k131
-    k232 = 3.0*k11
-    k233 = rhoc*k135
-    k234 = 6.0*(e5/k233)
-    k235 = 2.0*(x0*k140*k77/beta)
-    k236 = 6.0*k138
-    k237 = 6.0*k143
-    k238 = 2.0*(k141*k146/k142) + 2.0*(k141*k77/k142)
-    k239 = k145 - 3.0
-    k240 = 6.0*(C50/k233)
-    k241 = 12.0*k150
-    k242 = 6.0*k150
-    k243 = 6.0*(k137/k149)
-    k244 = 6.0*(k141/(rhoc*k142))
-    k245 = beta*k142
-    k246 = 2.0*(k152/k245) + 2.0*k153 + k152*k88/k142
-    k247 = k145 - 1.0
-    k248 = b_star*k184*k22*k23*k21/k245
-    k249 = 3.0*k14
-    k250 = k249 - 1.0
-    k251 = 2.0*(k85/k142) + k169/k142 + k168
-    k252 = k161*k164/beta
-    k253 = 3.0*k153
-    k254 = 3.0*k162
-    k255 = 6.0*b_star
-    k256 = 6.0*k167 + 3.0*k170
-    k257 = k249 - 3.0
-    k258 = k66*(x2*k174)*k24*k25/k245
-    k259 = alpha*(x1*k177)*k24*k25/k245
-    k260 = k178*k146/k142 + k178*k77/k142
-    k261 = k175*k146/k142 + k175*k77/k142
-    k262 = k122*k140*k77/beta
-    k263 = k125*k140*k77/beta
-    k264 = 3.0*k179
-    k265 = 3.0*k176
-    k266 = 3.0*k181
-    k267 = 3.0*k180
-    k268 = k185*k146/k142 + k185*k77/k142
-    k269 = W1*(x3*k184)*k50*k51*k49*k71/k245
-    k270 = k94*k140*k77/beta
-    k271 = 2.0*(k185/k245)
-    k272 = 2.0*(k189/k245) + 2.0*k190 + k189*k88/k142
-    k273 = k94*k146/k142 + k187/k142
-    k274 = W2*k184*k41*k43*k40/k245
-    k275 = 2.0*(k98/k142) + k205/k142 + k204
-    k276 = k197*k200/beta
-    k277 = 3.0*k186
-    k278 = 3.0*k188
-    k279 = 3.0*k190
-    k280 = 6.0*W2
-    k281 = 3.0*k198
-    k282 = 3.0*k202
-    k283 = 6.0*k203 + 3.0*k206
-    k284 = 2.0*pc
-
-    # For each point
-    tau = k5*(T - Tc)
-    t1 = B3 + B4*tau
-    t2 = k10*tau + k5*t1
-    t3 = 1.0/rho
-    delta_rho = k11*(rho - rhoc)
-    t4 = e4 + e5*delta_rho
-    t5 = e3 + delta_rho*t4
-    t6 = e2 + delta_rho*t5
-    t7 = delta_rho*t6 + 1.0
-    m = delta_rho*t7
-    t8 = np.abs(m)
-    t9 = np.log(t8)
-    t10 = _power(t8, np.exp(k15*t9), k15)
-    t11 = t8*t8
-    t12 = t8*t11
-    tau_s = _raised(t8, t10*t12, k14)
-    distance = tau + x0*tau_s
-    t13 = C21 + C31*delta_rho
-    t14 = C11 + delta_rho*t13
-    t15 = distance*t14
-    t16 = C40 + C50*delta_rho
-    t17 = C30 + delta_rho*t16
-    t18 = C20 + delta_rho*t17
-    t19 = C10 + delta_rho*t18 + tau*t14
-    t20 = A2 + A3*tau
-    t21 = k19*tau + k5*t20
-    t22 = (tau == 0.0) & (m == 0.0)
-    t23 = m*m
-    t24 = tau + x3*tau_s
-    t25 = np.log(t24)
-    t26 = _power(t24, np.exp(k33*t25), k33)
-    t27 = _raised(t24, t26*t24, k34)
-    t28 = tau + x2*tau_s
-    t29 = _power(t28, np.exp(k38*np.log(t28)), k38)
-    t30 = _raised(t28, t29*t28, k27)
-    t31 = tau + x1*tau_s
-    t32 = _power(t31, np.exp(k38*np.log(t31)), k38)
-    t33 = _raised(t31, t32*t31, k27)
-    t34 = A*np.where(t22, k29, k32*(t23*t27) - k26*(k36*t30 - k39*t33))
-    t35 = _power(t24, np.exp(k48*t25), k48)
-    t36 = _raised(t24, t35*t24, k47)
-    t25 = _power(t24, np.exp(k55*t25), k55)
-    t37 = _raised(t24, t25*t24, k56)
-    t38 = tau_s*t37
-    t39 = t24*t24
-    t40 = _raised(t24, t25*t39, k46)
-    t41 = np.where(t22, 0.0, k45*(t23*t36) + W1*(k54*t38 + k58*t40))
-    t41 = delta_rho*(k13*t15 + k16*t19) + k17*tau + k18*t21 + t34 + t41
-    t34 = pc*(t3*t41)
-    t1 = k4*(tau*tau) + k7*(B2 + tau*t1) + k9*(tau*t2) + t34
-    t42 = A*np.where(t22, k65, k26*(k67*t29 - k68*t32) - k69*(t23*t26))
-    t43 = tau_s*t25
-    t44 = np.where(t22, 0.0, -(k70*(t23*t35) + W1*(k72*t43 + k73*t37)))
-    t44 = k60*tau + k61*t2 + pc*(t3*(k62 + k63*(delta_rho*t14) + t42 + t44))
-    cv_T = -(t1 + T*t44)
-    t44 = t3*t3
-    t4 = k76*delta_rho + k11*t4
-    t5 = k11*t5 + delta_rho*t4
-    t6 = k11*t6 + delta_rho*t5
-    m_rho = k11*t7 + delta_rho*t6
-    t7 = _raised(t8, t10*t11, k77)
-    t42 = np.sign(m)
-    t2 = m_rho*t14*t7*t42
-    t13 = k78*delta_rho + k11*t13
-    t16 = k79*delta_rho + k11*t16
-    t17 = k11*t17 + delta_rho*t16
-    t18 = k11*t18 + delta_rho*t17 + tau*t13
-    t45 = k82*t19
-    t45 = delta_rho*(k75*t2 + k13*(distance*t13) + k16*t18) + k81*t15 + t45
-    t15 = _raised(t8, t10*(t8*t12), k88)
-    t46 = k26*(m_rho*(t7*(t42*(k89*t29 - k90*t32))))
-    t46 = A*np.where(t22, 0.0, m_rho*(k83*(m*t27) - k87*(t26*t15*t42)) + t46)
-    t43 = m_rho*(k91*(m*t36) - t42*(k96*(t43*t7) + k100*(t35*t15)))
-    t43 = t45 + t46 + np.where(t22, 0.0, t43)
-    t41 = pc*(t44*t41) - pc*(t3*t43)
-    d_cv_drho = T*t41
-    t43 = pc*t43
-    t46 = t34 - t43
-    t45 = distance*t19
-    t47 = distance*distance
-    t48 = t47*t14
-    t28 = _raised(t28, t29*(t28*t28), k102)
-    t31 = _raised(t31, t32*(t31*t31), k102)
-    t49 = _raised(t24, t26*t39, k108)
-    t50 = A*np.where(t22, k104, k26*(k105*t28 - k106*t31) - k107*(t23*t49))
-    t51 = _raised(t24, t35*t39, k111)
-    t52 = tau_s*t40
-    t39 = t24*t39
-    t23 = -(k109*(t23*t51) + W1*(k112*t52 + k113*_raised(t24, t25*t39, k110)))
-    t23 = np.where(t22, 0.0, t23)
-    t20 = k5*(a1 - tau*t20)
-    t20 = delta_rho*(k18*t45 + k5*t48) + t50 + tau*t21 + t23 - t20
-    t23 = pc*(t3*t20)
-    t21 = m_rho*t19*t7*t42
-    t50 = t47*t13
-    t45 = k118*t45
-    t45 = delta_rho*(distance*(k116*t2 + k18*t18) + k116*t21 + k5*t50) + t45
-    t53 = k119*(t27*t15*t42) - k120*(m*t49)
-    t54 = k124*t30
-    t55 = k127*t33
-    t56 = A*np.where(t22, 0.0, m_rho*t53 - k26*(m_rho*(t7*(t42*(t54 - t55)))))
-    t38 = t42*(k128*(t38*t7) + k129*(t36*t15)) - k130*(m*t51)
-    t56 = t45 + k117*t48 + t56 + np.where(t22, 0.0, m_rho*t38)
-    t48 = pc*t56
-    t45 = t23 - t48
-    t57 = t45*t45
-    thermal_T = 2.0*(T*t46*t45) + t57
-    t58 = m_rho*t18
-    t4 = k136*delta_rho + k134*t4
-    t5 = k134*t5 + delta_rho*t4
-    m_rho_rho = k134*t6 + delta_rho*t5
-    t6 = m_rho_rho*t19
-    t59 = m_rho*m_rho
-    t60 = t59*t19
-    t61 = _raised(t8, t10*t8, k140)
-    t62 = t60*t61
-    t63 = t10*t10*t12
-    t64 = _raised(t8, t63*t8, k146)
-    t60 = t60*t64
-    t16 = k148*delta_rho + k134*t16
-    t17 = k147*tau + k134*t17 + delta_rho*t16
-    t65 = t47*t17
-    t66 = distance*(t7*(t42*(k132*t58 + k133*t6)) + k139*t62) + k144*t60 + t65
-    t66 = delta_rho*t66 + k151*(distance*m_rho*t19*t7*t42) + k134*(t47*t18)
-    t67 = _raised(t8, t63*t12, k145)
-    t68 = t27*t67
-    t69 = _power(t8, np.exp(k163*t9), k163)
-    t70 = _raised(t8, t69*t8, k165)
-    t71 = _raised(t24, t26*t39, k156)
-    t72 = t49*tau_s
-    t73 = k167*(t49*t15) + k172*_raised(t8, t69*t11, k173)
-    t74 = m_rho_rho*(k166*(m*t71) - t42*t73)
-    t75 = k182*t31
-    t76 = k183*t28
-    t77 = m_rho_rho*(t7*(t42*(t75 - t76)))
-    t77 = k26*(t59*(t64*(k176*t30 - k179*t33) + t61*(k180*t31 - k181*t28)) + t77)
-    t77 = t59*(k153*t68 + k162*t70 + k166*t71 - k171*t72) + t74 - t77
-    t74 = t37*t64
-    t78 = t40*t61
-    t79 = t36*t67
-    t39 = _raised(t24, t35*t39, k192)
-    t9 = _power(t8, np.exp(k199*t9), k199)
-    t24 = _raised(t8, t9*t8, k201)
-    t80 = t40*t64
-    t81 = k202*t80
-    t81 = tau_s*(k186*t74 - k188*t78) + k190*t79 + k191*t39 + k198*t24 - t81
-    t82 = t51*tau_s
-    t15 = k208*(t52*t7) + k203*(t51*t15) + k209*_raised(t8, t9*t11, k210)
-    t81 = t59*(t81 - k207*t82) + m_rho_rho*(k191*(m*t39) - t42*t15)
-    t81 = t66 + A*np.where(t22, 0.0, t77) + np.where(t22, 0.0, t81)
-    t77 = 1.0/t81
-    thermal = T*t57
-    t13 = t7*(t42*(k211*(m_rho*t13) + k116*(m_rho_rho*t14))) + k212*(t59*t14*t61)
-    t14 = t59*(k212*(t19*t61) + k214*(t14*t64))
-    t57 = k215*t47
-    t57 = distance*(t13 + k18*t17) + t7*(t42*(k211*t58 + k116*t6)) + t14 + t57
-    t50 = delta_rho*t57 + distance*(k216*t2 + k217*t18) + k216*t21 + k118*t50
-    t53 = t59*(k218*(t27*tau_s) - k219*(t26*t67) - k120*t49) + m_rho_rho*t53
-    t54 = m_rho_rho*(t7*(t42*(t55 - t54)))
-    t54 = k26*(t59*(t64*(k220*t29 - k221*t32) + t61*(k222*t33 - k223*t30)) + t54)
-    t55 = tau_s*(k224*(t37*t61) - k225*(t25*t64)) + k226*t74 + k227*(t36*tau_s)
-    t38 = t59*(t55 - k228*(t35*t67) - k130*t51) + m_rho_rho*t38
-    t38 = t50 + A*np.where(t22, 0.0, t53 + t54) + np.where(t22, 0.0, t38)
-    t54 = t77*t77
-    d_cp_dT = t3*(k101*(thermal_T*t77) - k101*(thermal*t38*t54)) + cv_T
-    t53 = pc*(t44*t20)
-    t50 = t53 + pc*t38
-    t67 = pc*(t3*t56)
-    t55 = t50 - t67
-    t21 = t3*t55
-    m_rho_rho_rho = k232*t5 + delta_rho*(k234*delta_rho + k232*t4)
-    t17 = t7*(k231*(m_rho*t17) + k231*(m_rho_rho*t18) + k133*(m_rho_rho_rho*t19))
-    t4 = m_rho*t59
-    t5 = m_rho*m_rho_rho
-    t18 = t59*t18
-    t17 = t42*(t17 + k235*(t4*t19*t10)) + t61*(k236*(t5*t19) + k236*t18)
-    t59 = _raised(t8, t63, k239)
-    t18 = k237*(t18*t64)
-    t16 = t47*(k240*delta_rho + k232*t16)
-    t16 = distance*t17 + t19*(k237*(t5*t64) + k238*(t4*t59*t42)) + t18 + t16
-    t62 = delta_rho*t16 + distance*(t7*(t42*(k241*t58 + k242*t6)) + k243*t62)
-    t6 = _raised(t8, t63*t11, k247)
-    t12 = t10*t63*t12
-    t11 = _raised(t8, t12*t11, k250)
-    t73 = m_rho_rho_rho*t73
-    t73 = t4*(k246*(t27*t6) - k248*(t26*t11) - k251*(t49*t7) - k252*t69) - t73
-    t72 = m_rho*(m_rho_rho*(k253*t68 + k254*t70 + k255*t71 - k256*t72))
-    t12 = _raised(t8, t12, k257)
-    t8 = t10*(k262*t28 - k263*t31)
-    t75 = m_rho_rho_rho*(t7*(t76 - t75))
-    t75 = t4*(t12*(k258*t29 - k259*t32) + t59*(k260*t33 - k261*t30) + t8) + t75
-    t31 = m_rho*(m_rho_rho*(t64*(k264*t33 - k265*t30) + t61*(k266*t28 - k267*t31)))
-    t28 = m*m_rho_rho_rho
-    t71 = t42*t73 + t72 + k26*(t42*t75 + t31) + k166*(t28*t71)
-    t10 = tau_s*(k268*(t37*t59) - k269*(t25*t12) - k270*(t40*t10)) + k271*(t37*t12)
-    t7 = t10 + k272*(t36*t6) - k273*(t40*t59) - k274*(t35*t11) - k275*(t51*t7)
-    t80 = k282*t80
-    t80 = tau_s*(k277*t74 - k278*t78) + k279*t79 + k280*t39 + k281*t24 - t80
-    t82 = m_rho*(m_rho_rho*(t80 - k283*t82))
-    t39 = t42*(t4*(t7 - k276*t9) - m_rho_rho_rho*t15) + t82 + k191*(t28*t39)
-    t39 = np.where(t22, 0.0, t39)
-    t39 = t62 + k244*t60 + k232*t65 + A*np.where(t22, 0.0, t71) + t39
-    t71 = pc*t81
-    d_dp_drho_drho = pc*(rho*t39) + t71
-    d_cp_drho = T*(t41 - k229*(t21*t45*t77)) - k230*(t44*thermal*d_dp_drho_drho*t54)
-    d_dp_drho_dT = pc*(rho*t38)
-    cv = -T*t1
-    t1 = 1.0/cv
-    t65 = t1*t1
-    t60 = np.sqrt(1.0/(pc*(rho*t81) + t1*thermal + 0.0))
-    d_speed_of_sound_dT = 0.5*((d_dp_drho_dT + t1*thermal_T - t65*cv_T*thermal)*t60)
-    d_speed_of_sound_drho = 0.5*(t60*(d_dp_drho_drho - T*(t65*thermal*t41 + 2.0*(t1*t55*t45))))
-    d_isothermal_compressibility_dT = -k101*(t44*t38*t54)
-    t1 = t3*t44
-    d_isothermal_compressibility_drho = -t1*(k230*(d_dp_drho_drho*t54) + k101*t77)
-    d_thermal_pressure_coefficient_dT = -rho*t46
-    d_thermal_pressure_coefficient_drho = t48 + rho*t55 - t23
-    d_expansivity_dT = t3*(k101*(t38*t45*t54) - k101*(t46*t77))
-    d_expansivity_drho = k230*(t44*t45*d_dp_drho_drho*t54) + k101*(t21*t77)
-    h_rho = t71 + T*(t53 - t67)
-    h_T = cv + t48 - t23
-    h_T_T = cv_T + t43 - t34
-    h_rho_T = t50 + d_cv_drho - t67
-    t46 = h_rho*(rho*(pc*(h_T*t38) + pc*(h_T_T*t81) + h_rho*t46 + h_rho_T*t45))
-    t67 = h_rho*t45
-    t50 = 1.0/(rho*(pc*(h_T*t81) + t67))
-    t34 = t50*t50
-    d_joule_thomson_dT = t46*t34 - h_rho_T*t50
-    h_rho_rho = pc*t39 - T*(k284*(t1*t20) + pc*(t3*t38) - k284*(t44*t56))
-    t56 = h_T*d_dp_drho_drho
-    t67 = rho*(pc*(h_rho_T*t81) + h_rho_rho*t45 - h_rho*t55) + t56 + t67
-    d_joule_thomson_drho = h_rho*t34*t67 - h_rho_rho*t50
+    k = _constants(parameters)
+    d = _derivatives(T, rho, k)
+    cv_T = -(d.F_TT + T*d.F_TTT)
+    T_F_TTrho = T*d.F_TTrho
+    pv_T_pow_2 = d.pv_T*d.pv_T
+    thermal_T = 2.0*T*d.pv_T*d.pv_TT + pv_T_pow_2
+    inv_p_rho = 1.0/d.p_rho
+    thermal = T*pv_T_pow_2
+    base_2a3f_pow_2 = inv_p_rho*inv_p_rho
+    product_9aff = thermal*base_2a3f_pow_2
+    cv = -T*d.F_TT
+    inv_cv = 1.0/cv
+    sqrt_3c64 = np.sqrt(1.0/(d.p_rho + inv_cv*thermal + 0.0))
+    base_eb53_pow_2 = inv_cv*inv_cv
+    inv_rho = 1.0/rho
+    product_94f6 = inv_rho*base_2a3f_pow_2
+    h_rho_T = d.pv_Trho + d.u_Trho
+    h_rho = d.pv_rho + d.u_rho
+    h_T = cv + d.pv_T
+    ratio_5674 = 1.0/(rho*h_rho*d.pv_T - h_T*d.p_rho)
+    product_547a = h_rho*ratio_5674*ratio_5674
+    h_T_T = cv_T + d.pv_TT
+    h_rho_rho = d.pv_rhorho + d.u_rhorho
+    h_T_rho = d.pv_Trho - T_F_TTrho
     return (
-        cv_T, d_cv_drho, d_cp_dT, d_cp_drho, d_speed_of_sound_dT, d_speed_of_sound_drho,
-        d_isothermal_compressibility_dT, d_isothermal_compressibility_drho,
-        d_thermal_pressure_coefficient_dT, d_thermal_pressure_coefficient_drho, d_dp_drho_dT,
-        d_dp_drho_drho, d_expansivity_dT, d_expansivity_drho, d_joule_thomson_dT,
-        d_joule_thomson_drho,
+        cv_T,
+        -T_F_TTrho,
+        cv_T + thermal_T*inv_p_rho - product_9aff*d.p_rho_T,
+        T*(2.0*inv_p_rho*d.pv_T*d.pv_Trho - d.F_TTrho) - product_9aff*d.p_rho_rho,
+        0.5*sqrt_3c64*(d.p_rho_T + inv_cv*thermal_T - base_eb53_pow_2*cv_T*thermal),
+        0.5*sqrt_3c64*(
+            T*(base_eb53_pow_2*thermal*d.F_TTrho + 2.0*inv_cv*d.pv_T*d.pv_Trho)
+            + d.p_rho_rho
+        ),
+        -product_94f6*d.p_rho_T,
+        -(inv_rho*inv_rho*inv_p_rho + product_94f6*d.p_rho_rho),
+        rho*d.pv_TT,
+        d.pv_T + rho*d.pv_Trho,
+        d.p_rho_T,
+        d.p_rho_rho,
+        inv_p_rho*d.pv_TT - base_2a3f_pow_2*d.p_rho_T*d.pv_T,
+        inv_p_rho*d.pv_Trho - base_2a3f_pow_2*d.p_rho_rho*d.pv_T,
+        (
+            h_rho_T*ratio_5674
+            - product_547a*(
+                rho*(h_rho*d.pv_TT + h_rho_T*d.pv_T)
+                - h_T*d.p_rho_T
+                - h_T_T*d.p_rho
+            )
+        ),
+        (
+            h_rho_rho*ratio_5674
+            - product_547a*(
+                rho*(h_rho*d.pv_Trho + h_rho_rho*d.pv_T)
+                + h_rho*d.pv_T
+                - h_T*d.p_rho_rho
+                - h_T_rho*d.p_rho
+            )
+        ),
     )
 
 
-def state(
-    T, rho, *, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4,
-    C10, C20, C30, C40, C50, C11, C21, C31, alpha=0.11, beta=0.325, Delta=0.5,
-):
+def state(T, rho, **parameters):
     """The four main properties.
 
     Returns pressure, cv, cp, speed_of_sound.
     """
-    return _evaluate(
-        _state_block, T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2,
-        A3, B2, B3, B4, C10, C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
-    )
+    k = _constants(parameters)
+    d = _derivatives(T, rho, k)
+    cv = -T*d.F_TT
+    thermal = T*d.pv_T*d.pv_T
+    return rho*d.pv, cv, cv + thermal/d.p_rho, np.sqrt(d.p_rho + thermal/cv)
 
 
-def _state_block(
-    T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4, C10,
-    C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
-):
-    # 476 operations per point
-
-    # From the parameters alone
-    k1 = 1.0/Tc
-    k2 = 1.0/rhoc
-    k3 = 2.0*beta
-    k4 = alpha + k3
-    k5 = k4 - 2.0
-    b_squared = -(alpha + 4.0*beta - 2.0)/(k5*(k3 - 1.0))
-    k = np.power((b_squared - 1.0)/x0, beta)
-    k6 = k4 - 1.0
-    k7 = alpha - 2.0
-    k8 = alpha - 1.0
-    x1 = x0*r1
-    x2 = x0*r2
-    epsilon = x1/x2
-    a_star = 0.5*(k*k5*k6/(alpha*b_squared*k7*k8*(epsilon - 1.0)))
-    k9 = q*a_star
-    k10 = 2.0 - alpha
-    k11 = np.power(0.0, k10)
-    k12 = k9*(k11 - k11*epsilon)
-    b_star = 0.5*(1.0/k)
-    x3 = x0*r3
-    k13 = 1.0/beta
-    k14 = k13 - 2.0
-    k15 = -k4
-    k16 = k10 - k3
-    k17 = epsilon*x2
-    k18 = 1.0 - alpha
-    k19 = k17*np.power(x2 - x0, k18)*k7 - x1*np.power(x1 - x0, k18)*k7
-    k20 = x3 - x0
-    k21 = b_star*x3
-    k22 = k18 - k3
-    k23 = k21*np.power(k20, k22)*k5
-    c = (k9*k19 + 2.0*(beta*b_star*np.power(k20, k16)) - k23)/k7
-    k24 = k7/beta
-    k25 = -(k24 + 2.0)
-    k26 = -k24
-    k27 = -alpha
-    k28 = alpha - Delta
-    k29 = k28 - 2.0
-    k30 = x3*k29
-    k31 = Delta - alpha
-    k32 = k31 - 1.0
-    k33 = Delta + 1.0 - alpha
-    k34 = Delta + 2.0 - alpha
-    k35 = k31 - k3
-    k36 = k34 - k3
-    k37 = x3*x3
-    k38 = W1*k37
-    k39 = k28 - 1.0
-    k40 = W2*x3
-    k41 = k33 - k3
-    k42 = k4 - Delta
-    k43 = k42 - 2.0
-    k44 = k38*np.power(k20, k31)*k29*k39 + k40*np.power(k20, k41)*k43
-    c_2 = -(k44 - 2.0*(W2*beta*np.power(k20, k36)))/k29
-    k45 = k29/beta
-    k46 = -(k45 + 2.0)
-    k47 = -k45
-    k48 = C50/rhoc
-    k49 = C31/rhoc
-    k50 = x0/beta
-    k51 = 2.0*k50
-    k52 = e5/rhoc
-    k53 = k13 - 1.0
-    k54 = 2.0*b_star
-    k55 = k21*k5
-    k56 = k55/beta
-    k57 = k13 + 1.0
-    k58 = c*k7
-    k59 = k58/beta
-    k60 = k24 + 1.0
-    k61 = -k60
-    k62 = k17*k7
-    k63 = k62/beta
-    k64 = x1*k7
-    k65 = k64/beta
-    k66 = 2.0*W2
-    k67 = k38*k29*k39
-    k68 = k67/beta
-    k69 = k40*k43
-    k70 = k69/beta
-    k71 = c_2*k29
-    k72 = k71/beta
-    k73 = k45 + 1.0
-    k74 = -k73
-    k75 = Tc*Tc
-    k76 = k75*rhoc
-    k77 = 2.0*(pc*B4/k76)
-    k78 = 2.0*(pc/k76)
-    k79 = Tc*rhoc
-    k80 = 4.0*(pc/k79)
-    k81 = B4/Tc
-    k82 = 1.0/k75
-    k83 = 4.0*k82
-    k84 = 2.0*k82
-    k85 = 2.0*(A3/k75)
-    k86 = 2.0*k1
-    k87 = A3/Tc
-    k88 = np.power(0.0, k27)
-    k89 = -k9*(k88*epsilon*k7*k8/k75 - k88*k7*k8/k75)
-    k90 = b_star*k5
-    k91 = k90*k6/k75
-    k92 = epsilon*k7
-    k93 = k92*k8/k75
-    k94 = k7*k8/k75
-    k95 = W2*k43
-    k96 = k42 - 1.0
-    k97 = k95*k96/k75
-    k98 = k30*k39
-    k99 = k98*k28/k75
-    k100 = k29*k39/k75
-    k101 = 1.0/pc
-    k102 = np.power(0.0, k18)
-    k103 = k9*(k102*epsilon*k7/Tc - k102*k7/Tc)
-    k104 = k92/Tc
-    k105 = k7/Tc
-    k106 = k90/Tc
-    k107 = k95/Tc
-    k108 = k98/Tc
-    k109 = k29/Tc
-    k110 = Tc*beta
-    k111 = 2.0*(x0/k110)
-    k112 = 1.0/k79
-    k113 = 2.0*k112
-    k114 = k55*k6/k110
-    k115 = 2.0*k106
-    k116 = k62*k8/k110
-    k117 = k64*k8/k110
-    k118 = k67*k28/k110
-    k119 = k69*k96/k110
-    k120 = 2.0*k107
-    k121 = 4.0*k50
-    k122 = 2.0*k2
-    k123 = rhoc*rhoc
-    k124 = 2.0*(e5/k123)
-    k125 = 2.0*(x0*k53/beta)
-    k126 = beta*beta
-    k127 = 2.0*(x0*x0/k126)
-    k128 = 2.0*k13
-    k129 = k128 - 2.0
-    k130 = 2.0*(C31/k123)
-    k131 = 2.0*(C50/k123)
-    k132 = 4.0*(x0/(rhoc*beta))
-    k133 = b_star*k37*k5*k6/k126
-    k134 = k58*k60/beta
-    k135 = 2.0*k56 + k55*k57/beta
-    k136 = epsilon*(x2*x2)*k7*k8/k126
-    k137 = x1*x1*k7*k8/k126
-    k138 = k64*k53/beta
-    k139 = k62*k53/beta
-    k140 = W1*(x3*k37)*k29*k39*k28/k126
-    k141 = k67*k53/beta
-    k142 = W2*k37*k43*k96/k126
-    k143 = k71*k73/beta
-    k144 = k67/k126
-    k145 = 2.0*k70 + k69*k57/beta
-
-    # For each point
-    t1 = 1.0/rho
-    tau = k1*(T - Tc)
-    delta_rho = k2*(rho - rhoc)
-    t2 = e4 + e5*delta_rho
-    t3 = e3 + delta_rho*t2
-    t4 = e2 + delta_rho*t3
-    t5 = delta_rho*t4 + 1.0
-    m = delta_rho*t5
-    t6 = (tau == 0.0) & (m == 0.0)
-    t7 = m*m
-    t8 = np.abs(m)
-    t9 = np.log(t8)
-    t10 = _power(t8, np.exp(k14*t9), k14)
-    t11 = t8*t8
-    tau_s = _raised(t8, t10*t11, k13)
-    t12 = tau + x3*tau_s
-    t13 = np.log(t12)
-    t14 = _power(t12, np.exp(k15*t13), k15)
-    t15 = t12*t12
-    t16 = _raised(t12, t14*t15, k16)
-    t17 = _power(t8, np.exp(k25*t9), k25)
-    t18 = tau + x2*tau_s
-    t19 = _power(t18, np.exp(k27*np.log(t18)), k27)
-    t20 = tau + x1*tau_s
-    t21 = _power(t20, np.exp(k27*np.log(t20)), k27)
-    t22 = _raised(t20, t21*(t20*t20), k10)
-    t22 = k9*(epsilon*_raised(t18, t19*(t18*t18), k10) - t22)
-    t22 = b_star*(t7*t16) + c*_raised(t8, t17*t11, k26) - t22
-    distance = tau + x0*tau_s
-    t23 = distance*distance
-    t24 = C40 + C50*delta_rho
-    t25 = C30 + delta_rho*t24
-    t26 = C20 + delta_rho*t25
-    t27 = C21 + C31*delta_rho
-    t28 = C11 + delta_rho*t27
-    t29 = C10 + delta_rho*t26 + tau*t28
-    t30 = _power(t12, np.exp(k32*t13), k32)
-    t31 = _raised(t12, t30*t15, k33)
-    t13 = _power(t12, np.exp(k35*t13), k35)
-    t32 = _raised(t12, t13*t15, k36)
-    t15 = W1*(k30*(tau_s*t31) + _raised(t12, t30*(t12*t15), k34)) + W2*(t7*t32)
-    t9 = _power(t8, np.exp(k46*t9), k46)
-    t15 = np.where(t6, 0.0, t15 + c_2*_raised(t8, t9*t11, k47))
-    t33 = A2 + A3*tau
-    t34 = a1 - tau*t33
-    t15 = A*np.where(t6, k12, t22) + delta_rho*t23*t29 + t15 - tau*t34
-    t24 = k48*delta_rho + k2*t24
-    t25 = k2*t25 + delta_rho*t24
-    t27 = k49*delta_rho + k2*t27
-    t26 = k2*t26 + delta_rho*t25 + tau*t27
-    t2 = k52*delta_rho + k2*t2
-    t3 = k2*t3 + delta_rho*t2
-    t4 = k2*t4 + delta_rho*t3
-    m_rho = k2*t5 + delta_rho*t4
-    t5 = _raised(t8, t10*t8, k53)
-    t22 = np.sign(m)
-    t35 = k51*(delta_rho*distance*m_rho*t29*t5*t22)
-    t36 = _raised(t12, t14*t12, k22)
-    t37 = _raised(t8, t10*(t8*t11), k57)
-    t38 = k54*(m*t16) - t22*(k56*(t36*t37) + k59*_raised(t8, t17*t8, k61))
-    t18 = _raised(t18, t19*t18, k18)
-    t39 = k63*t18
-    t20 = _raised(t20, t21*t20, k18)
-    t40 = k65*t20
-    t41 = A*np.where(t6, 0.0, m_rho*t38 + k9*(m_rho*(t5*(t22*(t39 - t40)))))
-    t42 = _raised(t12, t30*t12, k31)
-    t43 = tau_s*t42
-    t12 = _raised(t12, t13*t12, k41)
-    t44 = t22*(k68*(t43*t5) + k70*(t12*t37) + k72*_raised(t8, t9*t8, k74))
-    t44 = k66*(m*t32) - t44
-    t45 = np.where(t6, 0.0, m_rho*t44)
-    t45 = pc*(t23*(k2*t29 + delta_rho*t26) + t35 + t41 + t45)
-    pressure = -rho*(pc*(t1*(t15 - 1.0)) - t45)
-    t45 = B3 + B4*tau
-    t45 = k77*(tau*tau) + k78*(B2 + tau*t45) + k80*(tau*(k81*tau + k1*t45))
-    t33 = k87*tau + k1*t33
-    t15 = A*np.where(t6, k89, k91*(t7*t14) - k9*(k93*t19 - k94*t21))
-    t15 = delta_rho*(k83*(distance*t28) + k84*t29) + k85*tau + k86*t33 + t15
-    t41 = tau_s*t30
-    t15 = t15 + np.where(t6, 0.0, k97*(t7*t13) + W1*(k99*t41 + k100*t42))
-    cv = -T*(t45 + pc*(t1*t15))
-    t15 = distance*t29
-    t45 = t23*t28
-    t35 = A*np.where(t6, k103, k9*(k104*t18 - k105*t20) - k106*(t7*t36))
-    t31 = np.where(t6, 0.0, -(k107*(t7*t12) + W1*(k108*t43 + k109*t31)))
-    t34 = delta_rho*(k86*t15 + k1*t45) + t35 + tau*t33 + t31 - k1*t34
-    t31 = k111*(m_rho*t29*t5*t22)
-    t27 = distance*(k111*(m_rho*t28*t5*t22) + k86*t26) + t31 + k1*(t23*t27)
-    t31 = k9*(m_rho*(t5*(t22*(k116*t19 - k117*t21))))
-    t31 = A*np.where(t6, 0.0, m_rho*(k114*(t14*t37*t22) - k115*(m*t36)) - t31)
-    t37 = m_rho*(t22*(k118*(t41*t5) + k119*(t13*t37)) - k120*(m*t12))
-    t37 = delta_rho*t27 + k113*t15 + k112*t45 + t31 + np.where(t6, 0.0, t37)
-    t37 = pc*(t1*t34) - pc*t37
-    thermal = T*(t37*t37)
-    m_rho_rho = k122*t4 + delta_rho*(k122*t3 + delta_rho*(k124*delta_rho + k122*t2))
-    t2 = m_rho*m_rho
-    t3 = t2*t29
-    t4 = t5*(t22*(k121*(m_rho*t26) + k51*(m_rho_rho*t29))) + k125*(t3*t10)
-    t37 = t10*t10*t11
-    t34 = _raised(t8, t37, k129)
-    t24 = t23*(k130*tau + k122*t25 + delta_rho*(k131*delta_rho + k122*t24))
-    t29 = k132*(distance*m_rho*t29*t5*t22)
-    t26 = delta_rho*(distance*t4 + k127*(t3*t34) + t24) + t29 + k122*(t23*t26)
-    t11 = _raised(t8, t37*t11, k128)
-    t38 = m_rho_rho*t38
-    t38 = t2*(k133*(t14*t11) + k134*t17 + k54*t16 - k135*(t36*tau_s)) + t38
-    t39 = m_rho_rho*(t5*(t22*(t40 - t39)))
-    t39 = k9*(t2*(t34*(k136*t19 - k137*t21) + t10*(k138*t20 - k139*t18)) + t39)
-    t9 = k143*t9
-    t9 = tau_s*(k140*(t30*t34) - k141*(t42*t10)) + k142*(t13*t11) + k66*t32 + t9
-    t44 = t2*(t9 - k144*(t42*t34) - k145*(t12*tau_s)) + m_rho_rho*t44
-    t44 = t26 + A*np.where(t6, 0.0, t38 - t39) + np.where(t6, 0.0, t44)
-    cp = cv + k101*(t1*thermal*(1.0/t44))
-    speed_of_sound = np.sqrt(pc*(rho*t44) + 1.0/cv*thermal)
-    return (pressure, cv, cp, speed_of_sound)
-
-
-def isotherm(
-    T, rho, *, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4,
-    C10, C20, C30, C40, C50, C11, C21, C31, alpha=0.11, beta=0.325, Delta=0.5,
-):
+def isotherm(T, rho, **parameters):
     """What phase equilibrium needs.
 
     Returns pressure, chemical_potential, dp_drho, dmu_drho.
     """
-    return _evaluate(
-        _isotherm_block, T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2,
-        A3, B2, B3, B4, C10, C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
-    )
+    k = _constants(parameters)
+    d = _derivatives(T, rho, k)
+    return rho*d.pv, d.F + d.pv, d.p_rho, d.p_rho/rho
 
 
-def _isotherm_block(
-    T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4, C10,
-    C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
-):
-    # 339 operations per point
-
-    # From the parameters alone
-    k1 = 1.0/Tc
-    k2 = 1.0/rhoc
-    k3 = 2.0*beta
-    k4 = alpha + k3
-    k5 = k4 - 2.0
-    b_squared = -(alpha + 4.0*beta - 2.0)/(k5*(k3 - 1.0))
-    k = np.power((b_squared - 1.0)/x0, beta)
-    k6 = k4 - 1.0
-    k7 = alpha - 2.0
-    k8 = alpha - 1.0
-    x1 = x0*r1
-    x2 = x0*r2
-    epsilon = x1/x2
-    a_star = 0.5*(k*k5*k6/(alpha*b_squared*k7*k8*(epsilon - 1.0)))
-    k9 = q*a_star
-    k10 = 2.0 - alpha
-    k11 = np.power(0.0, k10)
-    k12 = k9*(k11 - k11*epsilon)
-    b_star = 0.5*(1.0/k)
-    x3 = x0*r3
-    k13 = 1.0/beta
-    k14 = k13 - 2.0
-    k15 = -k4
-    k16 = k10 - k3
-    k17 = epsilon*x2
-    k18 = 1.0 - alpha
-    k19 = k17*np.power(x2 - x0, k18)*k7 - x1*np.power(x1 - x0, k18)*k7
-    k20 = x3 - x0
-    k21 = b_star*x3
-    k22 = k18 - k3
-    k23 = k21*np.power(k20, k22)*k5
-    c = (k9*k19 + 2.0*(beta*b_star*np.power(k20, k16)) - k23)/k7
-    k24 = k7/beta
-    k25 = -(k24 + 2.0)
-    k26 = -k24
-    k27 = -alpha
-    k28 = alpha - Delta
-    k29 = k28 - 2.0
-    k30 = x3*k29
-    k31 = Delta - alpha
-    k32 = k31 - 1.0
-    k33 = Delta + 1.0 - alpha
-    k34 = Delta + 2.0 - alpha
-    k35 = k31 - k3
-    k36 = k34 - k3
-    k37 = x3*x3
-    k38 = W1*k37
-    k39 = k28 - 1.0
-    k40 = W2*x3
-    k41 = k33 - k3
-    k42 = k4 - Delta
-    k43 = k42 - 2.0
-    k44 = k38*np.power(k20, k31)*k29*k39 + k40*np.power(k20, k41)*k43
-    c_2 = -(k44 - 2.0*(W2*beta*np.power(k20, k36)))/k29
-    k45 = k29/beta
-    k46 = -(k45 + 2.0)
-    k47 = -k45
-    k48 = C50/rhoc
-    k49 = C31/rhoc
-    k50 = x0/beta
-    k51 = 2.0*k50
-    k52 = e5/rhoc
-    k53 = k13 - 1.0
-    k54 = 2.0*b_star
-    k55 = k21*k5
-    k56 = k55/beta
-    k57 = k13 + 1.0
-    k58 = c*k7
-    k59 = k58/beta
-    k60 = k24 + 1.0
-    k61 = -k60
-    k62 = k17*k7
-    k63 = k62/beta
-    k64 = x1*k7
-    k65 = k64/beta
-    k66 = 2.0*W2
-    k67 = k38*k29*k39
-    k68 = k67/beta
-    k69 = k40*k43
-    k70 = k69/beta
-    k71 = c_2*k29
-    k72 = k71/beta
-    k73 = k45 + 1.0
-    k74 = -k73
-    k75 = pc/rhoc
-    k76 = 4.0*k50
-    k77 = 2.0*k2
-    k78 = rhoc*rhoc
-    k79 = 2.0*(e5/k78)
-    k80 = 2.0*(x0*k53/beta)
-    k81 = beta*beta
-    k82 = 2.0*(x0*x0/k81)
-    k83 = 2.0*k13
-    k84 = k83 - 2.0
-    k85 = 2.0*(C31/k78)
-    k86 = 2.0*(C50/k78)
-    k87 = 4.0*(x0/(rhoc*beta))
-    k88 = b_star*k37*k5*k6/k81
-    k89 = k58*k60/beta
-    k90 = 2.0*k56 + k55*k57/beta
-    k91 = epsilon*(x2*x2)*k7*k8/k81
-    k92 = x1*x1*k7*k8/k81
-    k93 = k64*k53/beta
-    k94 = k62*k53/beta
-    k95 = W1*(x3*k37)*k29*k39*k28/k81
-    k96 = k67*k53/beta
-    k97 = W2*k37*k43*(k42 - 1.0)/k81
-    k98 = k71*k73/beta
-    k99 = k67/k81
-    k100 = 2.0*k70 + k69*k57/beta
-
-    # For each point
-    tau = k1*(T - Tc)
-    delta_rho = k2*(rho - rhoc)
-    t1 = e4 + e5*delta_rho
-    t2 = e3 + delta_rho*t1
-    t3 = e2 + delta_rho*t2
-    t4 = delta_rho*t3 + 1.0
-    m = delta_rho*t4
-    t5 = (tau == 0.0) & (m == 0.0)
-    t6 = m*m
-    t7 = np.abs(m)
-    t8 = np.log(t7)
-    t9 = _power(t7, np.exp(k14*t8), k14)
-    t10 = t7*t7
-    tau_s = _raised(t7, t9*t10, k13)
-    t11 = tau + x3*tau_s
-    t12 = np.log(t11)
-    t13 = _power(t11, np.exp(k15*t12), k15)
-    t14 = t11*t11
-    t15 = _raised(t11, t13*t14, k16)
-    t16 = _power(t7, np.exp(k25*t8), k25)
-    t17 = tau + x2*tau_s
-    t18 = _power(t17, np.exp(k27*np.log(t17)), k27)
-    t19 = tau + x1*tau_s
-    t20 = _power(t19, np.exp(k27*np.log(t19)), k27)
-    t21 = _raised(t19, t20*(t19*t19), k10)
-    t21 = k9*(epsilon*_raised(t17, t18*(t17*t17), k10) - t21)
-    t21 = b_star*(t6*t15) + c*_raised(t7, t16*t10, k26) - t21
-    distance = tau + x0*tau_s
-    t22 = distance*distance
-    t23 = C40 + C50*delta_rho
-    t24 = C30 + delta_rho*t23
-    t25 = C20 + delta_rho*t24
-    t26 = C21 + C31*delta_rho
-    t27 = C10 + delta_rho*t25 + tau*(C11 + delta_rho*t26)
-    t28 = _power(t11, np.exp(k32*t12), k32)
-    t29 = _raised(t11, t28*(t11*t14), k34)
-    t12 = _power(t11, np.exp(k35*t12), k35)
-    t30 = _raised(t11, t12*t14, k36)
-    t6 = W1*(k30*(tau_s*_raised(t11, t28*t14, k33)) + t29) + W2*(t6*t30)
-    t8 = _power(t7, np.exp(k46*t8), k46)
-    t6 = np.where(t5, 0.0, t6 + c_2*_raised(t7, t8*t10, k47))
-    t29 = tau*(a1 - tau*(A2 + A3*tau))
-    t29 = A*np.where(t5, k12, t21) + delta_rho*t22*t27 + t6 - t29 - 1.0
-    t23 = k48*delta_rho + k2*t23
-    t24 = k2*t24 + delta_rho*t23
-    t26 = k2*t25 + delta_rho*t24 + tau*(k49*delta_rho + k2*t26)
-    t1 = k52*delta_rho + k2*t1
-    t2 = k2*t2 + delta_rho*t1
-    t3 = k2*t3 + delta_rho*t2
-    m_rho = k2*t4 + delta_rho*t3
-    t4 = _raised(t7, t9*t7, k53)
-    t25 = np.sign(m)
-    t6 = k51*(delta_rho*distance*m_rho*t27*t4*t25)
-    t21 = _raised(t11, t13*t11, k22)
-    t14 = _raised(t7, t9*(t7*t10), k57)
-    t31 = k54*(m*t15) - t25*(k56*(t21*t14) + k59*_raised(t7, t16*t7, k61))
-    t17 = _raised(t17, t18*t17, k18)
-    t32 = k63*t17
-    t19 = _raised(t19, t20*t19, k18)
-    t33 = k65*t19
-    t34 = A*np.where(t5, 0.0, m_rho*t31 + k9*(m_rho*(t4*(t25*(t32 - t33)))))
-    t35 = _raised(t11, t28*t11, k31)
-    t11 = _raised(t11, t12*t11, k41)
-    t36 = k72*_raised(t7, t8*t7, k74)
-    t36 = k66*(m*t30) - t25*(k68*(tau_s*t35*t4) + k70*(t11*t14) + t36)
-    t14 = np.where(t5, 0.0, m_rho*t36)
-    t14 = pc*(t22*(k2*t27 + delta_rho*t26) + t6 + t34 + t14)
-    pressure = -rho*(pc*(1.0/rho*t29) - t14)
-    chemical_potential = k75*(tau*tau*(B2 + tau*(B3 + B4*tau))) + t14
-    m_rho_rho = k77*t3 + delta_rho*(k77*t2 + delta_rho*(k79*delta_rho + k77*t1))
-    t1 = m_rho*m_rho
-    t2 = t1*t27
-    t3 = t4*(t25*(k76*(m_rho*t26) + k51*(m_rho_rho*t27))) + k80*(t2*t9)
-    t14 = t9*t9*t10
-    t29 = _raised(t7, t14, k84)
-    t23 = t22*(k85*tau + k77*t24 + delta_rho*(k86*delta_rho + k77*t23))
-    t27 = k87*(distance*m_rho*t27*t4*t25)
-    t26 = delta_rho*(distance*t3 + k82*(t2*t29) + t23) + t27 + k77*(t22*t26)
-    t10 = _raised(t7, t14*t10, k83)
-    t31 = m_rho_rho*t31
-    t31 = t1*(k88*(t13*t10) + k89*t16 + k54*t15 - k90*(t21*tau_s)) + t31
-    t32 = m_rho_rho*(t4*(t25*(t33 - t32)))
-    t32 = k9*(t1*(t29*(k91*t18 - k92*t20) + t9*(k93*t19 - k94*t17)) + t32)
-    t8 = k98*t8
-    t8 = tau_s*(k95*(t28*t29) - k96*(t35*t9)) + k97*(t12*t10) + k66*t30 + t8
-    t36 = t1*(t8 - k99*(t35*t29) - k100*(t11*tau_s)) + m_rho_rho*t36
-    t36 = t26 + A*np.where(t5, 0.0, t31 - t32) + np.where(t5, 0.0, t36)
-    dp_drho = pc*(rho*t36)
-    dmu_drho = pc*t36
-    return (pressure, chemical_potential, dp_drho, dmu_drho)
-
-
-def stability(
-    T, rho, *, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2=None,
-    B3=None, B4=None, C10, C20, C30, C40, C50, C11, C21, C31, alpha=0.11, beta=0.325, Delta=0.5,
-):
+def stability(T, rho, **parameters):
     """What the critical point needs.
 
     Returns pressure, dp_drho, d2p_drho2.
     """
-    return _evaluate(
-        _stability_block, T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1,
-        A2, A3, C10, C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
-    )
+    k = _constants(parameters)
+    d = _derivatives(T, rho, k)
+    return rho*d.pv, d.p_rho, d.p_rho_rho
 
 
-def _stability_block(
-    T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, C10, C20, C30,
-    C40, C50, C11, C21, C31, alpha, beta, Delta,
-):
-    # 539 operations per point
-
-    # From the parameters alone
-    k1 = 1.0/Tc
-    k2 = 1.0/rhoc
-    k3 = 2.0*beta
-    k4 = alpha + k3
-    k5 = k4 - 2.0
-    b_squared = -(alpha + 4.0*beta - 2.0)/(k5*(k3 - 1.0))
-    k = np.power((b_squared - 1.0)/x0, beta)
-    k6 = k4 - 1.0
-    k7 = alpha - 2.0
-    k8 = alpha - 1.0
-    x1 = x0*r1
-    x2 = x0*r2
-    epsilon = x1/x2
-    a_star = 0.5*(k*k5*k6/(alpha*b_squared*k7*k8*(epsilon - 1.0)))
-    k9 = q*a_star
-    k10 = 2.0 - alpha
-    k11 = np.power(0.0, k10)
-    k12 = k9*(k11 - k11*epsilon)
-    b_star = 0.5*(1.0/k)
-    x3 = x0*r3
-    k13 = 1.0/beta
-    k14 = k13 - 3.0
-    k15 = -(k4 + 1.0)
-    k16 = k10 - k3
-    k17 = epsilon*x2
-    k18 = 1.0 - alpha
-    k19 = k17*np.power(x2 - x0, k18)*k7 - x1*np.power(x1 - x0, k18)*k7
-    k20 = x3 - x0
-    k21 = b_star*x3
-    k22 = k18 - k3
-    k23 = k21*np.power(k20, k22)*k5
-    c = (k9*k19 + 2.0*(beta*b_star*np.power(k20, k16)) - k23)/k7
-    k24 = k7/beta
-    k25 = -(k24 + 3.0)
-    k26 = -k24
-    k27 = alpha + 1.0
-    k28 = -k27
-    k29 = alpha - Delta
-    k30 = k29 - 2.0
-    k31 = x3*k30
-    k32 = Delta - alpha
-    k33 = k32 - 2.0
-    k34 = Delta + 1.0 - alpha
-    k35 = Delta + 2.0 - alpha
-    k36 = k32 - k3
-    k37 = k36 - 1.0
-    k38 = k35 - k3
-    k39 = x3*x3
-    k40 = W1*k39
-    k41 = k29 - 1.0
-    k42 = W2*x3
-    k43 = k34 - k3
-    k44 = k4 - Delta
-    k45 = k44 - 2.0
-    k46 = k40*np.power(k20, k32)*k30*k41 + k42*np.power(k20, k43)*k45
-    c_2 = -(k46 - 2.0*(W2*beta*np.power(k20, k38)))/k30
-    k47 = k30/beta
-    k48 = -(k47 + 3.0)
-    k49 = -k47
-    k50 = C50/rhoc
-    k51 = C31/rhoc
-    k52 = x0/beta
-    k53 = 2.0*k52
-    k54 = e5/rhoc
-    k55 = k13 - 1.0
-    k56 = 2.0*b_star
-    k57 = k21*k5
-    k58 = k57/beta
-    k59 = k13 + 1.0
-    k60 = c*k7
-    k61 = k60/beta
-    k62 = k24 + 1.0
-    k63 = -k62
-    k64 = k17*k7
-    k65 = k64/beta
-    k66 = x1*k7
-    k67 = k66/beta
-    k68 = 2.0*W2
-    k69 = k40*k30*k41
-    k70 = k69/beta
-    k71 = k42*k45
-    k72 = k71/beta
-    k73 = c_2*k30
-    k74 = k73/beta
-    k75 = k47 + 1.0
-    k76 = -k75
-    k77 = 4.0*k52
-    k78 = 2.0*k2
-    k79 = rhoc*rhoc
-    k80 = 2.0*(e5/k79)
-    k81 = x0*k55
-    k82 = k81/beta
-    k83 = 2.0*k82
-    k84 = k13 - 2.0
-    k85 = x0*x0
-    k86 = beta*beta
-    k87 = k85/k86
-    k88 = 2.0*k87
-    k89 = 2.0*k13
-    k90 = k89 - 2.0
-    k91 = 2.0*(C31/k79)
-    k92 = 2.0*(C50/k79)
-    k93 = rhoc*beta
-    k94 = x0/k93
-    k95 = 4.0*k94
-    k96 = b_star*k39*k5*k6
-    k97 = k96/k86
-    k98 = -k4
-    k99 = k60*k62
-    k100 = k99/beta
-    k101 = k24 + 2.0
-    k102 = -k101
-    k103 = 2.0*k58
-    k104 = k57*k59
-    k105 = k104/beta
-    k106 = k103 + k105
-    k107 = x2*x2
-    k108 = epsilon*k107*k7*k8
-    k109 = k108/k86
-    k110 = -alpha
-    k111 = x1*x1
-    k112 = k111*k7*k8
-    k113 = k112/k86
-    k114 = k66*k55/beta
-    k115 = k64*k55/beta
-    k116 = x3*k39
-    k117 = W1*k116*k30*k41*k29
-    k118 = k117/k86
-    k119 = k32 - 1.0
-    k120 = k69*k55
-    k121 = k120/beta
-    k122 = k44 - 1.0
-    k123 = W2*k39*k45*k122
-    k124 = k123/k86
-    k125 = k73*k75
-    k126 = k125/beta
-    k127 = k47 + 2.0
-    k128 = -k127
-    k129 = k69/k86
-    k130 = 2.0*k72
-    k131 = k71*k59
-    k132 = k131/beta
-    k133 = k130 + k132
-    k134 = 6.0*k52
-    k135 = 3.0*k2
-    k136 = rhoc*k79
-    k137 = 6.0*(e5/k136)
-    k138 = 2.0*(x0*k84*k55/beta)
-    k139 = 6.0*k82
-    k140 = 6.0*k87
-    k141 = 2.0*(k85*k90/k86) + 2.0*(k85*k55/k86)
-    k142 = k89 - 3.0
-    k143 = 6.0*(C50/k136)
-    k144 = 12.0*k94
-    k145 = 6.0*k94
-    k146 = 6.0*(k81/k93)
-    k147 = 6.0*(k85/(rhoc*k86))
-    k148 = beta*k86
-    k149 = 2.0*(k96/k148) + 2.0*k97 + k96*k59/k86
-    k150 = k89 - 1.0
-    k151 = b_star*k116*k5*k6*k4/k148
-    k152 = 3.0*k13
-    k153 = k152 - 1.0
-    k154 = 2.0*(k57/k86) + k104/k86 + k103
-    k155 = k99*k101/beta
-    k156 = 3.0*k97
-    k157 = 3.0*k100
-    k158 = 6.0*b_star
-    k159 = 6.0*k58 + 3.0*k105
-    k160 = k152 - 3.0
-    k161 = alpha*epsilon*(x2*k107)*k7*k8/k148
-    k162 = alpha*(x1*k111)*k7*k8/k148
-    k163 = k112*k90/k86 + k112*k55/k86
-    k164 = k108*k90/k86 + k108*k55/k86
-    k165 = k64*k84*k55/beta
-    k166 = k66*k84*k55/beta
-    k167 = 3.0*k113
-    k168 = 3.0*k109
-    k169 = 3.0*k115
-    k170 = 3.0*k114
-    k171 = k117*k90/k86 + k117*k55/k86
-    k172 = W1*(x3*k116)*k30*k41*k29*(k27 - Delta)/k148
-    k173 = k69*k84*k55/beta
-    k174 = 2.0*(k117/k148)
-    k175 = 2.0*(k123/k148) + 2.0*k124 + k123*k59/k86
-    k176 = k69*k90/k86 + k120/k86
-    k177 = W2*k116*k45*k122*k44/k148
-    k178 = 2.0*(k71/k86) + k131/k86 + k130
-    k179 = k125*k127/beta
-    k180 = 3.0*k118
-    k181 = 3.0*k121
-    k182 = 3.0*k124
-    k183 = 6.0*W2
-    k184 = 3.0*k126
-    k185 = 3.0*k129
-    k186 = 6.0*k72 + 3.0*k132
-
-    # For each point
-    tau = k1*(T - Tc)
-    delta_rho = k2*(rho - rhoc)
-    t1 = e4 + e5*delta_rho
-    t2 = e3 + delta_rho*t1
-    t3 = e2 + delta_rho*t2
-    t4 = delta_rho*t3 + 1.0
-    m = delta_rho*t4
-    t5 = (tau == 0.0) & (m == 0.0)
-    t6 = m*m
-    t7 = np.abs(m)
-    t8 = np.log(t7)
-    t9 = _power(t7, np.exp(k14*t8), k14)
-    t10 = t7*t7
-    t11 = t7*t10
-    tau_s = _raised(t7, t9*t11, k13)
-    t12 = tau + x3*tau_s
-    t13 = np.log(t12)
-    t14 = _power(t12, np.exp(k15*t13), k15)
-    t15 = t12*t12
-    t16 = t12*t15
-    t17 = _raised(t12, t14*t16, k16)
-    t18 = _power(t7, np.exp(k25*t8), k25)
-    t19 = tau + x2*tau_s
-    t20 = _power(t19, np.exp(k28*np.log(t19)), k28)
-    t21 = t19*t19
-    t22 = tau + x1*tau_s
-    t23 = _power(t22, np.exp(k28*np.log(t22)), k28)
-    t24 = t22*t22
-    t25 = _raised(t22, t23*(t22*t24), k10)
-    t25 = k9*(epsilon*_raised(t19, t20*(t19*t21), k10) - t25)
-    t25 = b_star*(t6*t17) + c*_raised(t7, t18*t11, k26) - t25
-    distance = tau + x0*tau_s
-    t26 = distance*distance
-    t27 = C40 + C50*delta_rho
-    t28 = C30 + delta_rho*t27
-    t29 = C20 + delta_rho*t28
-    t30 = C21 + C31*delta_rho
-    t31 = C10 + delta_rho*t29 + tau*(C11 + delta_rho*t30)
-    t32 = _power(t12, np.exp(k33*t13), k33)
-    t33 = _raised(t12, t32*(t12*t16), k35)
-    t13 = _power(t12, np.exp(k37*t13), k37)
-    t34 = _raised(t12, t13*t16, k38)
-    t6 = W1*(k31*(tau_s*_raised(t12, t32*t16, k34)) + t33) + W2*(t6*t34)
-    t8 = _power(t7, np.exp(k48*t8), k48)
-    t6 = np.where(t5, 0.0, t6 + c_2*_raised(t7, t8*t11, k49))
-    t33 = tau*(a1 - tau*(A2 + A3*tau))
-    t33 = A*np.where(t5, k12, t25) + delta_rho*t26*t31 + t6 - t33 - 1.0
-    t27 = k50*delta_rho + k2*t27
-    t28 = k2*t28 + delta_rho*t27
-    t30 = k2*t29 + delta_rho*t28 + tau*(k51*delta_rho + k2*t30)
-    t1 = k54*delta_rho + k2*t1
-    t2 = k2*t2 + delta_rho*t1
-    t3 = k2*t3 + delta_rho*t2
-    m_rho = k2*t4 + delta_rho*t3
-    t4 = _raised(t7, t9*t10, k55)
-    t29 = np.sign(m)
-    t6 = k53*(delta_rho*distance*m_rho*t31*t4*t29)
-    t25 = _raised(t12, t14*t15, k22)
-    t16 = _raised(t7, t9*(t7*t11), k59)
-    t35 = k58*(t25*t16) + k61*_raised(t7, t18*t10, k63)
-    t36 = k56*(m*t17) - t29*t35
-    t21 = _raised(t19, t20*t21, k18)
-    t37 = k65*t21
-    t24 = _raised(t22, t23*t24, k18)
-    t38 = k67*t24
-    t39 = t37 - t38
-    t40 = A*np.where(t5, 0.0, m_rho*t36 + k9*(m_rho*(t4*(t29*t39))))
-    t41 = _raised(t12, t32*t15, k32)
-    t15 = _raised(t12, t13*t15, k43)
-    t42 = k74*_raised(t7, t8*t10, k76)
-    t42 = k70*(tau_s*t41*t4) + k72*(t15*t16) + t42
-    t16 = k68*(m*t34) - t29*t42
-    t43 = np.where(t5, 0.0, m_rho*t16)
-    t43 = pc*(t26*(k2*t31 + delta_rho*t30) + t6 + t40 + t43)
-    pressure = -rho*(pc*(1.0/rho*t33) - t43)
-    t43 = m_rho*t30
-    t1 = k80*delta_rho + k78*t1
-    t2 = k78*t2 + delta_rho*t1
-    m_rho_rho = k78*t3 + delta_rho*t2
-    t3 = m_rho_rho*t31
-    t33 = m_rho*m_rho
-    t40 = t33*t31
-    t6 = _raised(t7, t9*t7, k84)
-    t44 = t40*t6
-    t45 = t9*t9*t11
-    t46 = _raised(t7, t45*t7, k90)
-    t40 = t40*t46
-    t27 = k92*delta_rho + k78*t27
-    t28 = k91*tau + k78*t28 + delta_rho*t27
-    t47 = t26*t28
-    t48 = distance*(t4*(t29*(k77*t43 + k53*t3)) + k83*t44) + k88*t40 + t47
-    t48 = delta_rho*t48 + k95*(distance*m_rho*t31*t4*t29) + k78*(t26*t30)
-    t49 = _raised(t12, t14*t12, k98)
-    t50 = _raised(t7, t45*t11, k89)
-    t51 = t49*t50
-    t52 = _raised(t7, t18*t7, k102)
-    t53 = t25*tau_s
-    t36 = t33*(k97*t51 + k100*t52 + k56*t17 - k106*t53) + m_rho_rho*t36
-    t19 = _raised(t19, t20*t19, k110)
-    t22 = _raised(t22, t23*t22, k110)
-    t37 = m_rho_rho*(t4*(t29*(t38 - t37)))
-    t37 = k9*(t33*(t46*(k109*t19 - k113*t22) + t6*(k114*t24 - k115*t21)) + t37)
-    t38 = _raised(t12, t32*t12, k119)
-    t54 = t38*t46
-    t55 = t41*t6
-    t12 = _raised(t12, t13*t12, k36)
-    t50 = t12*t50
-    t56 = _raised(t7, t8*t7, k128)
-    t57 = t41*t46
-    t58 = k129*t57
-    t58 = tau_s*(k118*t54 - k121*t55) + k124*t50 + k68*t34 + k126*t56 - t58
-    t59 = t15*tau_s
-    t16 = np.where(t5, 0.0, t33*(t58 - k133*t59) + m_rho_rho*t16)
-    t16 = t48 + A*np.where(t5, 0.0, t36 - t37) + t16
-    dp_drho = pc*(rho*t16)
-    m_rho_rho_rho = k135*t2 + delta_rho*(k137*delta_rho + k135*t1)
-    t28 = t4*(k134*(m_rho*t28) + k134*(m_rho_rho*t30) + k53*(m_rho_rho_rho*t31))
-    t1 = m_rho*t33
-    t2 = m_rho*m_rho_rho
-    t30 = t33*t30
-    t28 = t29*(t28 + k138*(t1*t31*t9)) + t6*(k139*(t2*t31) + k139*t30)
-    t33 = _raised(t7, t45, k142)
-    t30 = k140*(t30*t46)
-    t27 = t26*(k143*delta_rho + k135*t27)
-    t27 = distance*t28 + t31*(k140*(t2*t46) + k141*(t1*t33*t29)) + t30 + t27
-    t44 = delta_rho*t27 + distance*(t4*(t29*(k144*t43 + k145*t3)) + k146*t44)
-    t3 = _raised(t7, t45*t10, k150)
-    t11 = t9*t45*t11
-    t10 = _raised(t7, t11*t10, k153)
-    t35 = m_rho_rho_rho*t35
-    t35 = t1*(k149*(t49*t3) - k151*(t14*t10) - k154*(t25*t4) - k155*t18) - t35
-    t53 = m_rho*(m_rho_rho*(k156*t51 + k157*t52 + k158*t17 - k159*t53))
-    t11 = _raised(t7, t11, k160)
-    t7 = t9*(k165*t21 - k166*t24)
-    t39 = m_rho_rho_rho*(t4*t39)
-    t39 = t1*(t11*(k161*t20 - k162*t23) + t33*(k163*t22 - k164*t19) + t7) + t39
-    t24 = m_rho*(m_rho_rho*(t46*(k167*t22 - k168*t19) + t6*(k169*t21 - k170*t24)))
-    t21 = m*m_rho_rho_rho
-    t17 = t29*t35 + t53 + k9*(t29*t39 + t24) + k56*(t21*t17)
-    t9 = tau_s*(k171*(t38*t33) - k172*(t32*t11) - k173*(t41*t9)) + k174*(t38*t11)
-    t4 = t9 + k175*(t12*t3) - k176*(t41*t33) - k177*(t13*t10) - k178*(t15*t4)
-    t57 = k185*t57
-    t57 = tau_s*(k180*t54 - k181*t55) + k182*t50 + k183*t34 + k184*t56 - t57
-    t59 = m_rho*(m_rho_rho*(t57 - k186*t59))
-    t34 = t29*(t1*(t4 - k179*t8) - m_rho_rho_rho*t42) + t59 + k68*(t21*t34)
-    t34 = np.where(t5, 0.0, t34)
-    t34 = rho*(t44 + k147*t40 + k135*t47 + A*np.where(t5, 0.0, t17) + t34)
-    d2p_drho2 = pc*t34 + pc*t16
-    return (pressure, dp_drho, d2p_drho2)
-
-
-def phase(
-    T, rho, *, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4,
-    C10, C20, C30, C40, C50, C11, C21, C31, alpha=0.11, beta=0.325, Delta=0.5,
-):
+def phase(T, rho, **parameters):
     """What a mixture of phases needs of each.
 
     Returns pressure, chemical_potential, entropy, cv, thermal_pressure_coefficient, dp_drho.
     """
-    return _evaluate(
-        _phase_block, T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2,
-        A3, B2, B3, B4, C10, C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
-    )
+    k = _constants(parameters)
+    d = _derivatives(T, rho, k)
+    return rho*d.pv, d.F + d.pv, -d.F_T, -T*d.F_TT, rho*d.pv_T, d.p_rho
 
 
-def _phase_block(
-    T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4, C10,
-    C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
-):
-    # 477 operations per point
-
-    # From the parameters alone
-    k1 = 1.0/Tc
-    k2 = 1.0/rhoc
-    k3 = 2.0*beta
-    k4 = alpha + k3
-    k5 = k4 - 2.0
-    b_squared = -(alpha + 4.0*beta - 2.0)/(k5*(k3 - 1.0))
-    k = np.power((b_squared - 1.0)/x0, beta)
-    k6 = k4 - 1.0
-    k7 = alpha - 2.0
-    k8 = alpha - 1.0
-    x1 = x0*r1
-    x2 = x0*r2
-    epsilon = x1/x2
-    a_star = 0.5*(k*k5*k6/(alpha*b_squared*k7*k8*(epsilon - 1.0)))
-    k9 = q*a_star
-    k10 = 2.0 - alpha
-    k11 = np.power(0.0, k10)
-    k12 = k9*(k11 - k11*epsilon)
-    b_star = 0.5*(1.0/k)
-    x3 = x0*r3
-    k13 = 1.0/beta
-    k14 = k13 - 2.0
-    k15 = -k4
-    k16 = k10 - k3
-    k17 = epsilon*x2
-    k18 = 1.0 - alpha
-    k19 = k17*np.power(x2 - x0, k18)*k7 - x1*np.power(x1 - x0, k18)*k7
-    k20 = x3 - x0
-    k21 = b_star*x3
-    k22 = k18 - k3
-    k23 = k21*np.power(k20, k22)*k5
-    c = (k9*k19 + 2.0*(beta*b_star*np.power(k20, k16)) - k23)/k7
-    k24 = k7/beta
-    k25 = -(k24 + 2.0)
-    k26 = -k24
-    k27 = -alpha
-    k28 = alpha - Delta
-    k29 = k28 - 2.0
-    k30 = x3*k29
-    k31 = Delta - alpha
-    k32 = k31 - 1.0
-    k33 = Delta + 1.0 - alpha
-    k34 = Delta + 2.0 - alpha
-    k35 = k31 - k3
-    k36 = k34 - k3
-    k37 = x3*x3
-    k38 = W1*k37
-    k39 = k28 - 1.0
-    k40 = W2*x3
-    k41 = k33 - k3
-    k42 = k4 - Delta
-    k43 = k42 - 2.0
-    k44 = k38*np.power(k20, k31)*k29*k39 + k40*np.power(k20, k41)*k43
-    c_2 = -(k44 - 2.0*(W2*beta*np.power(k20, k36)))/k29
-    k45 = k29/beta
-    k46 = -(k45 + 2.0)
-    k47 = -k45
-    k48 = C50/rhoc
-    k49 = C31/rhoc
-    k50 = x0/beta
-    k51 = 2.0*k50
-    k52 = e5/rhoc
-    k53 = k13 - 1.0
-    k54 = 2.0*b_star
-    k55 = k21*k5
-    k56 = k55/beta
-    k57 = k13 + 1.0
-    k58 = c*k7
-    k59 = k58/beta
-    k60 = k24 + 1.0
-    k61 = -k60
-    k62 = k17*k7
-    k63 = k62/beta
-    k64 = x1*k7
-    k65 = k64/beta
-    k66 = 2.0*W2
-    k67 = k38*k29*k39
-    k68 = k67/beta
-    k69 = k40*k43
-    k70 = k69/beta
-    k71 = c_2*k29
-    k72 = k71/beta
-    k73 = k45 + 1.0
-    k74 = -k73
-    k75 = pc/rhoc
-    k76 = Tc*rhoc
-    k77 = pc/k76
-    k78 = 2.0*k77
-    k79 = B4/Tc
-    k80 = 2.0*k1
-    k81 = np.power(0.0, k18)
-    k82 = k9*(k81*epsilon*k7/Tc - k81*k7/Tc)
-    k83 = epsilon*k7
-    k84 = k83/Tc
-    k85 = k7/Tc
-    k86 = b_star*k5
-    k87 = k86/Tc
-    k88 = A3/Tc
-    k89 = W2*k43
-    k90 = k89/Tc
-    k91 = k30*k39
-    k92 = k91/Tc
-    k93 = k29/Tc
-    k94 = Tc*Tc
-    k95 = k94*rhoc
-    k96 = 2.0*(pc*B4/k95)
-    k97 = 2.0*(pc/k95)
-    k98 = 4.0*k77
-    k99 = 1.0/k94
-    k100 = 4.0*k99
-    k101 = 2.0*k99
-    k102 = 2.0*(A3/k94)
-    k103 = np.power(0.0, k27)
-    k104 = -k9*(k103*epsilon*k7*k8/k94 - k103*k7*k8/k94)
-    k105 = k86*k6/k94
-    k106 = k83*k8/k94
-    k107 = k7*k8/k94
-    k108 = k42 - 1.0
-    k109 = k89*k108/k94
-    k110 = k91*k28/k94
-    k111 = k29*k39/k94
-    k112 = Tc*beta
-    k113 = 2.0*(x0/k112)
-    k114 = 1.0/k76
-    k115 = 2.0*k114
-    k116 = k55*k6/k112
-    k117 = 2.0*k87
-    k118 = k62*k8/k112
-    k119 = k64*k8/k112
-    k120 = k67*k28/k112
-    k121 = k69*k108/k112
-    k122 = 2.0*k90
-    k123 = 4.0*k50
-    k124 = 2.0*k2
-    k125 = rhoc*rhoc
-    k126 = 2.0*(e5/k125)
-    k127 = 2.0*(x0*k53/beta)
-    k128 = beta*beta
-    k129 = 2.0*(x0*x0/k128)
-    k130 = 2.0*k13
-    k131 = k130 - 2.0
-    k132 = 2.0*(C31/k125)
-    k133 = 2.0*(C50/k125)
-    k134 = 4.0*(x0/(rhoc*beta))
-    k135 = b_star*k37*k5*k6/k128
-    k136 = k58*k60/beta
-    k137 = 2.0*k56 + k55*k57/beta
-    k138 = epsilon*(x2*x2)*k7*k8/k128
-    k139 = x1*x1*k7*k8/k128
-    k140 = k64*k53/beta
-    k141 = k62*k53/beta
-    k142 = W1*(x3*k37)*k29*k39*k28/k128
-    k143 = k67*k53/beta
-    k144 = W2*k37*k43*k108/k128
-    k145 = k71*k73/beta
-    k146 = k67/k128
-    k147 = 2.0*k70 + k69*k57/beta
-
-    # For each point
-    t1 = 1.0/rho
-    tau = k1*(T - Tc)
-    delta_rho = k2*(rho - rhoc)
-    t2 = e4 + e5*delta_rho
-    t3 = e3 + delta_rho*t2
-    t4 = e2 + delta_rho*t3
-    t5 = delta_rho*t4 + 1.0
-    m = delta_rho*t5
-    t6 = (tau == 0.0) & (m == 0.0)
-    t7 = m*m
-    t8 = np.abs(m)
-    t9 = np.log(t8)
-    t10 = _power(t8, np.exp(k14*t9), k14)
-    t11 = t8*t8
-    tau_s = _raised(t8, t10*t11, k13)
-    t12 = tau + x3*tau_s
-    t13 = np.log(t12)
-    t14 = _power(t12, np.exp(k15*t13), k15)
-    t15 = t12*t12
-    t16 = _raised(t12, t14*t15, k16)
-    t17 = _power(t8, np.exp(k25*t9), k25)
-    t18 = tau + x2*tau_s
-    t19 = _power(t18, np.exp(k27*np.log(t18)), k27)
-    t20 = tau + x1*tau_s
-    t21 = _power(t20, np.exp(k27*np.log(t20)), k27)
-    t22 = _raised(t20, t21*(t20*t20), k10)
-    t22 = k9*(epsilon*_raised(t18, t19*(t18*t18), k10) - t22)
-    t22 = b_star*(t7*t16) + c*_raised(t8, t17*t11, k26) - t22
-    distance = tau + x0*tau_s
-    t23 = distance*distance
-    t24 = C40 + C50*delta_rho
-    t25 = C30 + delta_rho*t24
-    t26 = C20 + delta_rho*t25
-    t27 = C21 + C31*delta_rho
-    t28 = C11 + delta_rho*t27
-    t29 = C10 + delta_rho*t26 + tau*t28
-    t30 = _power(t12, np.exp(k32*t13), k32)
-    t31 = _raised(t12, t30*t15, k33)
-    t13 = _power(t12, np.exp(k35*t13), k35)
-    t32 = _raised(t12, t13*t15, k36)
-    t15 = W1*(k30*(tau_s*t31) + _raised(t12, t30*(t12*t15), k34)) + W2*(t7*t32)
-    t9 = _power(t8, np.exp(k46*t9), k46)
-    t15 = np.where(t6, 0.0, t15 + c_2*_raised(t8, t9*t11, k47))
-    t33 = A2 + A3*tau
-    t34 = a1 - tau*t33
-    t15 = A*np.where(t6, k12, t22) + delta_rho*t23*t29 + t15 - tau*t34
-    t24 = k48*delta_rho + k2*t24
-    t25 = k2*t25 + delta_rho*t24
-    t27 = k49*delta_rho + k2*t27
-    t26 = k2*t26 + delta_rho*t25 + tau*t27
-    t2 = k52*delta_rho + k2*t2
-    t3 = k2*t3 + delta_rho*t2
-    t4 = k2*t4 + delta_rho*t3
-    m_rho = k2*t5 + delta_rho*t4
-    t5 = _raised(t8, t10*t8, k53)
-    t22 = np.sign(m)
-    t35 = k51*(delta_rho*distance*m_rho*t29*t5*t22)
-    t36 = _raised(t12, t14*t12, k22)
-    t37 = _raised(t8, t10*(t8*t11), k57)
-    t38 = k54*(m*t16) - t22*(k56*(t36*t37) + k59*_raised(t8, t17*t8, k61))
-    t18 = _raised(t18, t19*t18, k18)
-    t39 = k63*t18
-    t20 = _raised(t20, t21*t20, k18)
-    t40 = k65*t20
-    t41 = A*np.where(t6, 0.0, m_rho*t38 + k9*(m_rho*(t5*(t22*(t39 - t40)))))
-    t42 = _raised(t12, t30*t12, k31)
-    t43 = tau_s*t42
-    t12 = _raised(t12, t13*t12, k41)
-    t44 = t22*(k68*(t43*t5) + k70*(t12*t37) + k72*_raised(t8, t9*t8, k74))
-    t44 = k66*(m*t32) - t44
-    t45 = np.where(t6, 0.0, m_rho*t44)
-    t45 = pc*(t23*(k2*t29 + delta_rho*t26) + t35 + t41 + t45)
-    pressure = -rho*(pc*(t1*(t15 - 1.0)) - t45)
-    t15 = tau*tau
-    t41 = B3 + B4*tau
-    t35 = B2 + tau*t41
-    chemical_potential = k75*(t15*t35) + t45
-    t41 = k79*tau + k1*t41
-    t45 = distance*t29
-    t46 = t23*t28
-    t47 = A*np.where(t6, k82, k9*(k84*t18 - k85*t20) - k87*(t7*t36))
-    t33 = k88*tau + k1*t33
-    t31 = np.where(t6, 0.0, -(k90*(t7*t12) + W1*(k92*t43 + k93*t31)))
-    t34 = delta_rho*(k80*t45 + k1*t46) + t47 + tau*t33 + t31 - k1*t34
-    t34 = pc*(t1*t34)
-    entropy = -(k78*(tau*t35) + k75*(t15*t41) + t34)
-    t31 = A*np.where(t6, k104, k105*(t7*t14) - k9*(k106*t19 - k107*t21))
-    t31 = delta_rho*(k100*(distance*t28) + k101*t29) + k102*tau + k80*t33 + t31
-    t33 = tau_s*t30
-    t7 = t31 + np.where(t6, 0.0, k109*(t7*t13) + W1*(k110*t33 + k111*t42))
-    cv = -T*(k96*t15 + k97*t35 + k98*(tau*t41) + pc*(t1*t7))
-    t7 = k113*(m_rho*t29*t5*t22)
-    t27 = distance*(k113*(m_rho*t28*t5*t22) + k80*t26) + t7 + k1*(t23*t27)
-    t7 = k9*(m_rho*(t5*(t22*(k118*t19 - k119*t21))))
-    t7 = A*np.where(t6, 0.0, m_rho*(k116*(t14*t37*t22) - k117*(m*t36)) - t7)
-    t37 = m_rho*(t22*(k120*(t33*t5) + k121*(t13*t37)) - k122*(m*t12))
-    t37 = delta_rho*t27 + k115*t45 + k114*t46 + t7 + np.where(t6, 0.0, t37)
-    thermal_pressure_coefficient = -rho*(t34 - pc*t37)
-    m_rho_rho = k124*t4 + delta_rho*(k124*t3 + delta_rho*(k126*delta_rho + k124*t2))
-    t2 = m_rho*m_rho
-    t3 = t2*t29
-    t4 = t5*(t22*(k123*(m_rho*t26) + k51*(m_rho_rho*t29))) + k127*(t3*t10)
-    t37 = t10*t10*t11
-    t34 = _raised(t8, t37, k131)
-    t24 = t23*(k132*tau + k124*t25 + delta_rho*(k133*delta_rho + k124*t24))
-    t29 = k134*(distance*m_rho*t29*t5*t22)
-    t26 = delta_rho*(distance*t4 + k129*(t3*t34) + t24) + t29 + k124*(t23*t26)
-    t11 = _raised(t8, t37*t11, k130)
-    t38 = m_rho_rho*t38
-    t38 = t2*(k135*(t14*t11) + k136*t17 + k54*t16 - k137*(t36*tau_s)) + t38
-    t39 = m_rho_rho*(t5*(t22*(t40 - t39)))
-    t39 = k9*(t2*(t34*(k138*t19 - k139*t21) + t10*(k140*t20 - k141*t18)) + t39)
-    t9 = k145*t9
-    t9 = tau_s*(k142*(t30*t34) - k143*(t42*t10)) + k144*(t13*t11) + k66*t32 + t9
-    t44 = t2*(t9 - k146*(t42*t34) - k147*(t12*tau_s)) + m_rho_rho*t44
-    t44 = t26 + A*np.where(t6, 0.0, t38 - t39) + np.where(t6, 0.0, t44)
-    dp_drho = pc*(rho*t44)
-    return (pressure, chemical_potential, entropy, cv, thermal_pressure_coefficient, dp_drho)
-
-
-def density(
-    T, p, guess, low, high, *, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2,
-    A3, B2=None, B3=None, B4=None, C10, C20, C30, C40, C50, C11, C21, C31, alpha=0.11, beta=0.325,
-    Delta=0.5,
-):
+def density(T, p, guess, low, high, **parameters):
     """The density at the pressure p, kg/m3, between two bounds; NaN if there is none."""
-    return _evaluate(
-        _density_block, T, p, guess, low, high, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3,
-        W1, W2, a1, A2, A3, C10, C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
-    )[0]
-
-
-def _density_block(
-    T, p, guess, low, high, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3,
-    C10, C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
-):
-    # 344 operations per point
-
-    # From the parameters alone
-    k1 = 1.0/Tc
-    k2 = 1.0/rhoc
-    k3 = 2.0*beta
-    k4 = alpha + k3
-    k5 = k4 - 2.0
-    b_squared = -(alpha + 4.0*beta - 2.0)/(k5*(k3 - 1.0))
-    k = np.power((b_squared - 1.0)/x0, beta)
-    k6 = k4 - 1.0
-    k7 = alpha - 2.0
-    k8 = alpha - 1.0
-    x1 = x0*r1
-    x2 = x0*r2
-    epsilon = x1/x2
-    a_star = 0.5*(k*k5*k6/(alpha*b_squared*k7*k8*(epsilon - 1.0)))
-    k9 = q*a_star
-    k10 = 2.0 - alpha
-    k11 = np.power(0.0, k10)
-    k12 = k9*(k11 - k11*epsilon)
-    b_star = 0.5*(1.0/k)
-    x3 = x0*r3
-    k13 = 1.0/beta
-    k14 = k13 - 2.0
-    k15 = -k4
-    k16 = k10 - k3
-    k17 = epsilon*x2
-    k18 = 1.0 - alpha
-    k19 = k17*np.power(x2 - x0, k18)*k7 - x1*np.power(x1 - x0, k18)*k7
-    k20 = x3 - x0
-    k21 = b_star*x3
-    k22 = k18 - k3
-    k23 = k21*np.power(k20, k22)*k5
-    c = (k9*k19 + 2.0*(beta*b_star*np.power(k20, k16)) - k23)/k7
-    k24 = k7/beta
-    k25 = -(k24 + 2.0)
-    k26 = -k24
-    k27 = -alpha
-    k28 = alpha - Delta
-    k29 = k28 - 2.0
-    k30 = x3*k29
-    k31 = Delta - alpha
-    k32 = k31 - 1.0
-    k33 = Delta + 1.0 - alpha
-    k34 = Delta + 2.0 - alpha
-    k35 = k31 - k3
-    k36 = k34 - k3
-    k37 = x3*x3
-    k38 = W1*k37
-    k39 = k28 - 1.0
-    k40 = W2*x3
-    k41 = k33 - k3
-    k42 = k4 - Delta
-    k43 = k42 - 2.0
-    k44 = k38*np.power(k20, k31)*k29*k39 + k40*np.power(k20, k41)*k43
-    c_2 = -(k44 - 2.0*(W2*beta*np.power(k20, k36)))/k29
-    k45 = k29/beta
-    k46 = -(k45 + 2.0)
-    k47 = -k45
-    k48 = C50/rhoc
-    k49 = C31/rhoc
-    k50 = x0/beta
-    k51 = 2.0*k50
-    k52 = e5/rhoc
-    k53 = k13 - 1.0
-    k54 = 2.0*b_star
-    k55 = k21*k5
-    k56 = k55/beta
-    k57 = k13 + 1.0
-    k58 = c*k7
-    k59 = k58/beta
-    k60 = k24 + 1.0
-    k61 = -k60
-    k62 = k17*k7
-    k63 = k62/beta
-    k64 = x1*k7
-    k65 = k64/beta
-    k66 = 2.0*W2
-    k67 = k38*k29*k39
-    k68 = k67/beta
-    k69 = k40*k43
-    k70 = k69/beta
-    k71 = c_2*k29
-    k72 = k71/beta
-    k73 = k45 + 1.0
-    k74 = -k73
-    k75 = 4.0*k50
-    k76 = 2.0*k2
-    k77 = rhoc*rhoc
-    k78 = 2.0*(e5/k77)
-    k79 = 2.0*(x0*k53/beta)
-    k80 = beta*beta
-    k81 = 2.0*(x0*x0/k80)
-    k82 = 2.0*k13
-    k83 = k82 - 2.0
-    k84 = 2.0*(C31/k77)
-    k85 = 2.0*(C50/k77)
-    k86 = 4.0*(x0/(rhoc*beta))
-    k87 = b_star*k37*k5*k6/k80
-    k88 = k58*k60/beta
-    k89 = 2.0*k56 + k55*k57/beta
-    k90 = epsilon*(x2*x2)*k7*k8/k80
-    k91 = x1*x1*k7*k8/k80
-    k92 = k64*k53/beta
-    k93 = k62*k53/beta
-    k94 = W1*(x3*k37)*k29*k39*k28/k80
-    k95 = k67*k53/beta
-    k96 = W2*k37*k43*(k42 - 1.0)/k80
-    k97 = k71*k73/beta
-    k98 = k67/k80
-    k99 = 2.0*k70 + k69*k57/beta
-
-    # For each point
-    tau = k1*(T - Tc)
-    t1 = tau == 0.0
-    t2 = tau*(a1 - tau*(A2 + A3*tau))
-    t3 = k84*tau
-    t4 = np.abs(p)
+    k = _constants(parameters)
+    abs_p = np.abs(p)
 
     def equation(rho_trial):
-        t5 = 1.0/rho_trial
-        delta_rho = k2*(rho_trial - rhoc)
-        t6 = e4 + e5*delta_rho
-        t7 = e3 + delta_rho*t6
-        t8 = e2 + delta_rho*t7
-        t9 = delta_rho*t8 + 1.0
-        m = delta_rho*t9
-        t10 = t1 & (m == 0.0)
-        t11 = m*m
-        t12 = np.abs(m)
-        t13 = np.log(t12)
-        t14 = _power(t12, np.exp(k14*t13), k14)
-        t15 = t12*t12
-        tau_s = _raised(t12, t14*t15, k13)
-        t16 = tau + x3*tau_s
-        t17 = np.log(t16)
-        t18 = _power(t16, np.exp(k15*t17), k15)
-        t19 = t16*t16
-        t20 = _raised(t16, t18*t19, k16)
-        t21 = _power(t12, np.exp(k25*t13), k25)
-        t22 = tau + x2*tau_s
-        t23 = _power(t22, np.exp(k27*np.log(t22)), k27)
-        t24 = tau + x1*tau_s
-        t25 = _power(t24, np.exp(k27*np.log(t24)), k27)
-        t26 = _raised(t24, t25*(t24*t24), k10)
-        t26 = k9*(epsilon*_raised(t22, t23*(t22*t22), k10) - t26)
-        t26 = b_star*(t11*t20) + c*_raised(t12, t21*t15, k26) - t26
-        distance = tau + x0*tau_s
-        t27 = distance*distance
-        t28 = C40 + C50*delta_rho
-        t29 = C30 + delta_rho*t28
-        t30 = C20 + delta_rho*t29
-        t31 = C21 + C31*delta_rho
-        t32 = C10 + delta_rho*t30 + tau*(C11 + delta_rho*t31)
-        t33 = _power(t16, np.exp(k32*t17), k32)
-        t34 = _raised(t16, t33*(t16*t19), k34)
-        t17 = _power(t16, np.exp(k35*t17), k35)
-        t35 = _raised(t16, t17*t19, k36)
-        t11 = W1*(k30*(tau_s*_raised(t16, t33*t19, k33)) + t34) + W2*(t11*t35)
-        t13 = _power(t12, np.exp(k46*t13), k46)
-        t11 = np.where(t10, 0.0, t11 + c_2*_raised(t12, t13*t15, k47))
-        t11 = A*np.where(t10, k12, t26) + delta_rho*t27*t32 + t11 - t2 - 1.0
-        t26 = pc*(t5*t11)
-        t28 = k48*delta_rho + k2*t28
-        t29 = k2*t29 + delta_rho*t28
-        t31 = k2*t30 + delta_rho*t29 + tau*(k49*delta_rho + k2*t31)
-        t6 = k52*delta_rho + k2*t6
-        t7 = k2*t7 + delta_rho*t6
-        t8 = k2*t8 + delta_rho*t7
-        m_rho = k2*t9 + delta_rho*t8
-        t9 = _raised(t12, t14*t12, k53)
-        t30 = np.sign(m)
-        t34 = k51*(delta_rho*distance*m_rho*t32*t9*t30)
-        t19 = _raised(t16, t18*t16, k22)
-        t36 = _raised(t12, t14*(t12*t15), k57)
-        t37 = k54*(m*t20) - t30*(k56*(t19*t36) + k59*_raised(t12, t21*t12, k61))
-        t22 = _raised(t22, t23*t22, k18)
-        t38 = k63*t22
-        t24 = _raised(t24, t25*t24, k18)
-        t39 = k65*t24
-        t40 = A*np.where(t10, 0.0, m_rho*t37 + k9*(m_rho*(t9*(t30*(t38 - t39)))))
-        t41 = _raised(t16, t33*t16, k31)
-        t16 = _raised(t16, t17*t16, k41)
-        t42 = k72*_raised(t12, t13*t12, k74)
-        t42 = k66*(m*t35) - t30*(k68*(tau_s*t41*t9) + k70*(t16*t36) + t42)
-        t36 = np.where(t10, 0.0, m_rho*t42)
-        t36 = t27*(k2*t32 + delta_rho*t31) + t34 + t40 + t36
-        t40 = pc*t36
-        t34 = rho_trial*(t26 - t40)
-        t43 = -(p + t34)
-        m_rho_rho = k76*t8 + delta_rho*(k76*t7 + delta_rho*(k78*delta_rho + k76*t6))
-        t6 = m_rho*m_rho
-        t7 = t6*t32
-        t8 = t9*(t30*(k75*(m_rho*t31) + k51*(m_rho_rho*t32))) + k79*(t7*t14)
-        t44 = t14*t14*t15
-        t45 = _raised(t12, t44, k83)
-        t28 = t27*(t3 + k76*t29 + delta_rho*(k85*delta_rho + k76*t28))
-        t32 = k86*(distance*m_rho*t32*t9*t30)
-        t31 = delta_rho*(distance*t8 + k81*(t7*t45) + t28) + t32 + k76*(t27*t31)
-        t15 = _raised(t12, t44*t15, k82)
-        t37 = m_rho_rho*t37
-        t37 = t6*(k87*(t18*t15) + k88*t21 + k54*t20 - k89*(t19*tau_s)) + t37
-        t38 = m_rho_rho*(t9*(t30*(t39 - t38)))
-        t38 = k9*(t6*(t45*(k90*t23 - k91*t25) + t14*(k92*t24 - k93*t22)) + t38)
-        t13 = k97*t13
-        t13 = tau_s*(k94*(t33*t45) - k95*(t41*t14)) + k96*(t17*t15) + k66*t35 + t13
-        t42 = t6*(t13 - k98*(t41*t45) - k99*(t16*tau_s)) + m_rho_rho*t42
-        t42 = pc*(t31 + A*np.where(t10, 0.0, t37 - t38) + np.where(t10, 0.0, t42))
-        t26 = t40 + rho_trial*(pc*(t5*t5*t11) + t42 - pc*(t5*t36)) - t26
-        t34 = t4 + np.abs(t34)
-        return t43, t26, t34
+        d = _derivatives(T, rho_trial, k)
+        rho_pv = rho_trial*d.pv
+        rho_pv_minus_p = rho_pv - p
+        pv_plus_rho_pv_rho = d.pv + rho_trial*d.pv_rho
+        sum_e7c3 = abs_p + np.abs(rho_pv)
+        return rho_pv_minus_p, pv_plus_rho_pv_rho, sum_e7c3
 
     rho = _solve(equation, guess, low, high)
-    return (rho,)
+    return rho
 
 
-def saturation_density(
-    T, guess, low, high, *, Tc, pc=None, rhoc, x0, e2, e3, e4, e5, A=None, q=None, r1=None, r2=None,
-    r3=None, W1=None, W2=None, a1=None, A2=None, A3=None, B2=None, B3=None, B4=None, C10=None,
-    C20=None, C30=None, C40=None, C50=None, C11=None, C21=None, C31=None, alpha=0.11, beta=0.325,
-    Delta=0.5,
-):
+def saturation_density(T, guess, low, high, **parameters):
     """The density at the saturation line, kg/m3, between two bounds; NaN if there is none."""
-    return _evaluate(
-        _saturation_density_block, T, guess, low, high, Tc, rhoc, x0, e2, e3, e4, e5, beta,
-    )[0]
-
-
-def _saturation_density_block(T, guess, low, high, Tc, rhoc, x0, e2, e3, e4, e5, beta):
-    # 42 operations per point
-
-    # From the parameters alone
-    k1 = 1.0/Tc
-    k2 = 1.0/rhoc
-    k3 = 1.0/beta
-    k4 = k3 - 1.0
-    k5 = x0/beta
-    k6 = e5/rhoc
-
-    # For each point
-    tau = k1*(T - Tc)
-    t1 = np.abs(tau)
+    k = _constants(parameters)
+    tau = k.inv_Tc*(T - k.Tc)
+    abs_tau = np.abs(tau)
 
     def equation(rho_trial):
-        delta_rho = k2*(rho_trial - rhoc)
-        t2 = e4 + e5*delta_rho
-        t3 = e3 + delta_rho*t2
-        t4 = e2 + delta_rho*t3
-        t5 = delta_rho*t4 + 1.0
-        m = delta_rho*t5
-        t6 = np.abs(m)
-        t7 = _power(t6, np.exp(k4*np.log(t6)), k4)
-        tau_s = _raised(t6, t7*t6, k3)
-        t6 = x0*tau_s
-        distance = tau + t6
-        t2 = k2*t4 + delta_rho*(k2*t3 + delta_rho*(k6*delta_rho + k2*t2))
-        m_rho = k2*t5 + delta_rho*t2
-        t7 = k5*(m_rho*t7*np.sign(m))
-        t6 = t1 + np.abs(t6)
-        return distance, t7, t6
+        delta_rho = k.inv_rhoc*(rho_trial - k.rhoc)
+        e4_plus_e5_delta_rho = k.e4 + k.e5*delta_rho
+        sum_77d5 = k.e3 + delta_rho*e4_plus_e5_delta_rho
+        sum_8a25 = k.e2 + delta_rho*sum_77d5
+        sum_f9ae = delta_rho*sum_8a25 + 1.0
+        m = delta_rho*sum_f9ae
+        abs_m = np.abs(m)
+        abs_m_pow_55cd = _power(
+            abs_m, np.exp(k.inv_beta_minus_1*np.log(abs_m)), k.inv_beta_minus_1
+        )
+        tau_s = _raised(abs_m, abs_m_pow_55cd*abs_m, k.inv_beta)
+        x0_tau_s = k.x0*tau_s
+        distance = tau + x0_tau_s
+        m_rho = (
+            k.inv_rhoc*sum_f9ae
+            + delta_rho*(
+                k.inv_rhoc*sum_8a25
+                + delta_rho*(
+                    k.inv_rhoc*sum_77d5
+                    + delta_rho*(k.e5_over_rhoc*delta_rho + k.inv_rhoc*e4_plus_e5_delta_rho)
+                )
+            )
+        )
+        product_998c = k.x0_over_beta*m_rho*abs_m_pow_55cd*np.sign(m)
+        sum_f3ad = abs_tau + np.abs(x0_tau_s)
+        return distance, product_998c, sum_f3ad
 
     rho = _solve(equation, guess, low, high)
-    return (rho,)
+    return rho
 
 
-def pseudocritical_density(
-    T, guess, low, high, *, Tc, pc=None, rhoc, x0, e2, e3, e4, e5, A=None, q=None, r1, r2=None,
-    r3=None, W1=None, W2=None, a1=None, A2=None, A3=None, B2=None, B3=None, B4=None, C10=None,
-    C20=None, C30=None, C40=None, C50=None, C11=None, C21=None, C31=None, alpha=0.11, beta=0.325,
-    Delta=0.5,
-):
+def pseudocritical_density(T, guess, low, high, **parameters):
     """The density at the pseudocritical line, kg/m3, between two bounds; NaN if there is none."""
-    return _evaluate(
-        _pseudocritical_density_block, T, guess, low, high, Tc, rhoc, x0, e2, e3, e4, e5, r1, beta,
-    )[0]
-
-
-def _pseudocritical_density_block(T, guess, low, high, Tc, rhoc, x0, e2, e3, e4, e5, r1, beta):
-    # 42 operations per point
-
-    # From the parameters alone
-    k1 = 1.0/Tc
-    x1 = x0*r1
-    k2 = 1.0/rhoc
-    k3 = 1.0/beta
-    k4 = k3 - 1.0
-    k5 = x1/beta
-    k6 = e5/rhoc
-
-    # For each point
-    tau = k1*(T - Tc)
-    t1 = np.abs(tau)
+    k = _constants(parameters)
+    tau = k.inv_Tc*(T - k.Tc)
+    abs_tau = np.abs(tau)
 
     def equation(rho_trial):
-        delta_rho = k2*(rho_trial - rhoc)
-        t2 = e4 + e5*delta_rho
-        t3 = e3 + delta_rho*t2
-        t4 = e2 + delta_rho*t3
-        t5 = delta_rho*t4 + 1.0
-        m = delta_rho*t5
-        t6 = np.abs(m)
-        t7 = _power(t6, np.exp(k4*np.log(t6)), k4)
-        tau_s = _raised(t6, t7*t6, k3)
-        t6 = x1*tau_s
-        t8 = tau + t6
-        t2 = k2*t4 + delta_rho*(k2*t3 + delta_rho*(k6*delta_rho + k2*t2))
-        m_rho = k2*t5 + delta_rho*t2
-        t7 = k5*(m_rho*t7*np.sign(m))
-        t6 = t1 + np.abs(t6)
-        return t8, t7, t6
+        delta_rho = k.inv_rhoc*(rho_trial - k.rhoc)
+        e4_plus_e5_delta_rho = k.e4 + k.e5*delta_rho
+        sum_77d5 = k.e3 + delta_rho*e4_plus_e5_delta_rho
+        sum_8a25 = k.e2 + delta_rho*sum_77d5
+        sum_f9ae = delta_rho*sum_8a25 + 1.0
+        m = delta_rho*sum_f9ae
+        abs_m = np.abs(m)
+        abs_m_pow_55cd = _power(
+            abs_m, np.exp(k.inv_beta_minus_1*np.log(abs_m)), k.inv_beta_minus_1
+        )
+        tau_s = _raised(abs_m, abs_m_pow_55cd*abs_m, k.inv_beta)
+        x1_tau_s = k.x1*tau_s
+        tau_plus_x1_tau_s = tau + x1_tau_s
+        m_rho = (
+            k.inv_rhoc*sum_f9ae
+            + delta_rho*(
+                k.inv_rhoc*sum_8a25
+                + delta_rho*(
+                    k.inv_rhoc*sum_77d5
+                    + delta_rho*(k.e5_over_rhoc*delta_rho + k.inv_rhoc*e4_plus_e5_delta_rho)
+                )
+            )
+        )
+        product_5470 = k.x1_over_beta*m_rho*abs_m_pow_55cd*np.sign(m)
+        sum_b2ea = abs_tau + np.abs(x1_tau_s)
+        return tau_plus_x1_tau_s, product_5470, sum_b2ea
 
     rho = _solve(equation, guess, low, high)
-    return (rho,)
+    return rho
 
 
-def critical_point(
-    *, Tc, pc=None, rhoc, x0=None, e2=None, e3=None, e4=None, e5=None, A=None, q=None, r1=None,
-    r2=None, r3=None, W1=None, W2=None, a1=None, A2=None, A3=None, B2=None, B3=None, B4=None,
-    C10=None, C20=None, C30=None, C40=None, C50=None, C11=None, C21=None, C31=None, alpha=0.11,
-    beta=0.325, Delta=0.5,
-):
+def critical_point(**parameters):
     """Critical temperature and density.
 
     Returns T, rho.
     """
-    return _evaluate(_critical_point_block, Tc, rhoc)
+    k = _constants(parameters)
+    return k.Tc, k.rhoc
 
 
-def _critical_point_block(Tc, rhoc):
-    # 0 operations per point
-    return (Tc, rhoc)
+def helmholtz_energy_jacobian(T, rho, **parameters):
+    """The value, then its derivatives by parameters."""
+    k = _constants(parameters)
+    d = _derivatives(T, rho, k)
+    return _with_derivatives(d.F, *parameters.values())
 
 
-def helmholtz_energy_jacobian(
-    T, rho, *, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4,
-    C10, C20, C30, C40, C50, C11, C21, C31, alpha=0.11, beta=0.325, Delta=0.5,
-):
-    """The value, then its derivatives by parameters.
-
-    Returns value, d_Tc, d_pc, d_rhoc, d_x0, d_e2, d_e3, d_e4, d_e5, d_A, d_q, d_r1, d_r2, d_r3,
-    d_W1, d_W2, d_a1, d_A2, d_A3, d_B2, d_B3, d_B4, d_C10, d_C20, d_C30, d_C40, d_C50, d_C11,
-    d_C21, d_C31, d_alpha, d_beta, d_Delta.
-    """
-    return _evaluate(
-        _helmholtz_energy_jacobian_block, T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2,
-        r3, W1, W2, a1, A2, A3, B2, B3, B4, C10, C20, C30, C40, C50, C11, C21, C31, alpha, beta,
-        Delta,
-    )
+def pressure_jacobian(T, rho, **parameters):
+    """The value, then its derivatives by parameters."""
+    k = _constants(parameters)
+    d = _derivatives(T, rho, k)
+    return _with_derivatives(rho*d.pv, *parameters.values())
 
 
-def _helmholtz_energy_jacobian_block(
-    T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2, B3, B4, C10,
-    C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
-):
-    # 581 operations per point
-
-    # From the parameters alone
-    k1 = pc/rhoc
-    k2 = 1.0/Tc
-    k3 = 1.0/rhoc
-    k4 = alpha + 4.0*beta - 2.0
-    k5 = 2.0*beta
-    k6 = alpha + k5
-    k7 = k6 - 2.0
-    k8 = k5 - 1.0
-    k9 = k7*k8
-    b_squared = -k4/k9
-    k10 = b_squared - 1.0
-    k11 = k10/x0
-    k = np.power(k11, beta)
-    k12 = k*k7
-    k13 = k6 - 1.0
-    k14 = k12*k13
-    k15 = alpha*b_squared
-    k16 = alpha - 2.0
-    k17 = k15*k16
-    k18 = alpha - 1.0
-    k19 = k17*k18
-    x1 = x0*r1
-    x2 = x0*r2
-    epsilon = x1/x2
-    k20 = epsilon - 1.0
-    k21 = k19*k20
-    a_star = 0.5*(k14/k21)
-    k22 = q*a_star
-    k23 = 2.0 - alpha
-    k24 = np.power(0.0, k23)
-    k25 = k24*epsilon
-    k26 = k24 - k25
-    k27 = k22*k26
-    b_star = 0.5*(1.0/k)
-    x3 = x0*r3
-    k28 = 1.0/beta
-    k29 = k28 - 1.0
-    k30 = 1.0 - alpha
-    k31 = k30 - k5
-    k32 = k23 - k5
-    k33 = epsilon*x2
-    k34 = x2 - x0
-    k35 = np.power(k34, k30)
-    k36 = k33*k35
-    k37 = k36*k16
-    k38 = x1 - x0
-    k39 = np.power(k38, k30)
-    k40 = x1*k39
-    k41 = k40*k16
-    k42 = k37 - k41
-    k43 = beta*b_star
-    k44 = x3 - x0
-    k45 = np.power(k44, k32)
-    k46 = k43*k45
-    k47 = b_star*x3
-    k48 = np.power(k44, k31)
-    k49 = k47*k48
-    k50 = k49*k7
-    k51 = k22*k42 + 2.0*k46 - k50
-    c = k51/k16
-    k52 = k16/beta
-    k53 = -(k52 + 1.0)
-    k54 = -k52
-    k55 = alpha - Delta
-    k56 = k55 - 2.0
-    k57 = x3*k56
-    k58 = Delta - alpha
-    k59 = Delta + 1.0 - alpha
-    k60 = Delta + 2.0 - alpha
-    k61 = k59 - k5
-    k62 = k60 - k5
-    k63 = x3*x3
-    k64 = W1*k63
-    k65 = np.power(k44, k58)
-    k66 = k64*k65
-    k67 = k66*k56
-    k68 = k55 - 1.0
-    k69 = k67*k68
-    k70 = W2*x3
-    k71 = np.power(k44, k61)
-    k72 = k70*k71
-    k73 = k6 - Delta
-    k74 = k73 - 2.0
-    k75 = k72*k74
-    k76 = W2*beta
-    k77 = np.power(k44, k62)
-    k78 = k76*k77
-    k79 = k69 + k75 - 2.0*k78
-    c_2 = -k79/k56
-    k80 = k56/beta
-    k81 = -(k80 + 1.0)
-    k82 = -k80
-    k83 = Tc*Tc
-    k84 = 2.0*(pc/(k83*rhoc))
-    k85 = B4/k83
-    k86 = 1.0/k83
-    k87 = 2.0*k86
-    k88 = A3/k83
-    k89 = np.power(0.0, k30)
-    k90 = k89*epsilon*k16/k83 - k89*k16/k83
-    k91 = b_star*k7/k83
-    k92 = epsilon*k16/k83
-    k93 = k16/k83
-    k94 = W2*k74/k83
-    k95 = k57*k68/k83
-    k96 = k56/k83
-    k97 = rhoc*rhoc
-    k98 = pc/k97
-    k99 = 1.0/k97
-    k100 = C50/k97
-    k101 = C31/k97
-    k102 = 2.0*(x0/beta)
-    k103 = e5/k97
-    k104 = 2.0*b_star
-    k105 = k47*k7
-    k106 = k105/beta
-    k107 = k28 + 1.0
-    k108 = c*k16
-    k109 = k108/beta
-    k110 = k33*k16
-    k111 = k110/beta
-    k112 = x1*k16
-    k113 = k112/beta
-    k114 = 2.0*W2
-    k115 = k64*k56*k68
-    k116 = k115/beta
-    k117 = k70*k74
-    k118 = k117/beta
-    k119 = c_2*k56
-    k120 = k119/beta
-    k121 = np.power(k11, beta - 1.0)
-    k122 = beta*k121
-    k123 = x0*x0
-    k124 = x2*x2
-    epsilon_x0 = r1/x2 - r2*x1/k124
-    k125 = k20*k20
-    k126 = 0.5*(epsilon_x0*k*k7*k13/(k19*k125))
-    a_star_x0 = -(0.5*(k122*k7*k13*k10/(k123*alpha*b_squared*k16*k18*k20)) + k126)
-    k127 = q*a_star_x0
-    k128 = k127*k26 - k24*q*a_star*epsilon_x0
-    k129 = k*k
-    k130 = k123*k129
-    k131 = 0.5*(k122*k10/k130)
-    k132 = r3*b_star
-    k133 = k132*k7
-    k134 = r1*k16
-    k135 = r2*epsilon
-    k136 = k135*k16
-    k137 = -alpha
-    k138 = np.power(k34, k137)
-    k139 = epsilon_x0*x2*k35*k16
-    k140 = r1*k39*k16 + k33*k138*(r2 - 1.0)*k16*k18 - k135*k35*k16 - k139
-    k141 = np.power(k38, k137)
-    k142 = k22*(k140 - x1*k141*(r1 - 1.0)*k16*k18)
-    k143 = r3 - 1.0
-    k144 = 2.0*(k43*k48*k143*k7)
-    k145 = 0.5*(beta*x3*k121*k48*k7*k10/k130) + k142 + k132*k48*k7 + k144
-    k146 = beta*beta
-    k147 = np.power(k44, -k6)
-    k148 = k145 - k146*k121*k45*k10/k130 - k127*k42 - k47*k147*k143*k7*k13
-    k149 = k148/k16
-    k150 = r3*W1*x3
-    k151 = k150*k56*k68
-    k152 = r3*W2
-    k153 = k152*k74
-    k154 = 2.0*(k150*k65*k56*k68) + k152*k71*k74 + 2.0*(k76*k71*k143*k74)
-    k155 = np.power(k44, k58 - 1.0)
-    k156 = np.power(k44, k58 - k5)
-    k157 = k73 - 1.0
-    k158 = (k154 - k64*k155*k143*k56*k68*k55 - k70*k156*k143*k74*k157)/k56
-    k159 = pc*A
-    k160 = a_star*k26
-    k161 = a_star*k42/k16
-    k162 = k24*x0*q*a_star
-    k163 = x0*q*k
-    k164 = k163*k7*k13
-    k165 = k15*x2*k16*k18*k125
-    k166 = -(k162/x2 + 0.5*(k164*k26/k165))
-    k167 = 0.5*(k164/k165)
-    k168 = x0*k16
-    k169 = x0/x2
-    k170 = x0*x1
-    k171 = k22*(k170*k141*k16*k18 + x0*k35*k16 - x0*k39*k16)
-    k172 = (0.5*(k164*k42/k165) - k171)/k16
-    k173 = k163*x1*k7*k13
-    k174 = k15*k124*k16*k18*k125
-    k175 = k162*x1/k124 + 0.5*(k173*k26/k174)
-    k176 = x0*epsilon
-    k177 = k176*k16
-    k178 = k170/k124
-    k179 = k22*(k176*x2*k138*k16*k18 + k170*k35*k16/x2 - k176*k35*k16)
-    k180 = (0.5*(k173*k42/k174) - k179)/k16
-    k181 = 0.5*(k173/k174)
-    k182 = x0*b_star
-    k183 = k182*k7
-    k184 = k182*x3*k147*k7*k13
-    k185 = (2.0*(x0*beta*b_star*k48*k7) + k182*k48*k7 - k184)/k16
-    k186 = x0*W1
-    k187 = k186*x3
-    k188 = k187*k56*k68
-    k189 = x0*W2
-    k190 = k189*k74
-    k191 = 2.0*(k187*k65*k56*k68) + 2.0*(k189*beta*k71*k74) + k189*k71*k74
-    k192 = (k191 - k186*k63*k155*k56*k68*k55 - k189*x3*k156*k74*k157)/k56
-    k193 = k63*k65*k68
-    k194 = (2.0*(beta*k77) - x3*k71*k74)/k56
-    k195 = np.where(0.0 == 0.0, 0.0, -np.inf)
-    k196 = k4/(k7*k7*k8)
-    k197 = 1.0/k9
-    b_squared_alpha = k196 - k197
-    k198 = beta*b_squared_alpha
-    k199 = k198*k121
-    k200 = k12/k21
-    k201 = 0.5*(k199*k7*k13/(x0*alpha*b_squared*k16*k18*k20)) + 0.5*k200
-    k202 = k*k13/k21
-    k203 = k201 + 0.5*k202 - 0.5*(k14/(alpha*alpha*b_squared*k16*k18*k20))
-    k204 = alpha*(b_squared*b_squared)*k16*k18*k20
-    k205 = k16*k16
-    k206 = 0.5*(k14/(k15*k205*k18*k20))
-    k207 = 0.5*(k14/(k17*(k18*k18)*k20))
-    a_star_alpha = k203 - 0.5*(b_squared_alpha*k*k7*k13/k204) - k206 - k207
-    k208 = q*a_star_alpha
-    k209 = k22*(k25*k195 - k24*k195) + k208*k26
-    k210 = x0*k129
-    k211 = k37*np.where(k34 == 0.0, 0.0, np.log(k34))
-    k212 = k22*(k36 + k41*np.where(k38 == 0.0, 0.0, np.log(k38)) - k211 - k40)
-    k213 = np.where(k44 == 0.0, 0.0, np.log(k44))
-    k214 = k50*k213
-    k215 = k146*b_squared_alpha*k121*k45/k210
-    k216 = k46*k213
-    k217 = 2.0*k216
-    k218 = 0.5*(k198*x3*k121*k48*k7/k210) + k212 + k208*k42 + k214 - k215 - k217
-    c_alpha = (k218 - k49)/k16 - k51/k205
-    k219 = c/beta
-    k220 = 0.5*(k199/k210)
-    k221 = k79/(k56*k56)
-    k222 = k78*k213
-    k223 = k75*k213
-    k224 = (k67 + k66*k68 + 2.0*k222 + k72 - k69*k213 - k223)/k56
-    c_alpha_2 = k221 - k224
-    k225 = c_2/beta
-    k226 = 2.0*(x0/k146)
-    b_squared_beta = 2.0*k196 + 2.0*(k4/(k7*(k8*k8))) - 4.0*k197
-    k227 = k*np.where(k11 == 0.0, 0.0, np.log(k11))
-    k_beta = beta*b_squared_beta*k121/x0 + k227
-    k228 = 0.5*(b_squared_beta*k*k7*k13/k204)
-    a_star_beta = k200 + k202 + 0.5*(k_beta*k7*k13/k21) - k228
-    k229 = q*a_star_beta
-    k230 = k229*k26
-    k231 = k105/k146
-    k232 = k28 + 2.0
-    k233 = k108/k146
-    k234 = 0.5*(k_beta*x3*k48*k7/k129)
-    k235 = beta*k_beta*k45/k129
-    k236 = 2.0*k49
-    k237 = k229*k42 + 2.0*k214 + 2.0*(b_star*k45) + k234 - 4.0*k216 - k235 - k236
-    k238 = k237/k16
-    k239 = 0.5*(k_beta/k129)
-    k240 = k110/k146
-    k241 = k112/k146
-    k242 = k115/k146
-    k243 = k117/k146
-    k244 = k119/k146
-    k245 = (4.0*k222 + 2.0*k72 - 2.0*k223 - 2.0*(W2*k77))/k56
-    c_Delta = k224 - k221
-
-    # For each point
-    tau = k2*(T - Tc)
-    t1 = tau*tau
-    t2 = B3 + B4*tau
-    t3 = B2 + tau*t2
-    t4 = t1*t3
-    t5 = 1.0/rho
-    delta_rho = k3*(rho - rhoc)
-    t6 = e4 + e5*delta_rho
-    t7 = e3 + delta_rho*t6
-    t8 = e2 + delta_rho*t7
-    t9 = delta_rho*t8 + 1.0
-    m = delta_rho*t9
-    t10 = (tau == 0.0) & (m == 0.0)
-    t11 = m*m
-    t12 = np.abs(m)
-    t13 = np.log(t12)
-    t14 = _power(t12, np.exp(k29*t13), k29)
-    tau_s = _raised(t12, t14*t12, k28)
-    t15 = tau + x3*tau_s
-    t16 = np.log(t15)
-    t17 = _power(t15, np.exp(k31*t16), k31)
-    t18 = _raised(t15, t17*t15, k32)
-    t19 = _power(t12, np.exp(k53*t13), k53)
-    t20 = _raised(t12, t19*t12, k54)
-    t21 = tau + x2*tau_s
-    t22 = _power(t21, np.exp(k30*np.log(t21)), k30)
-    t23 = _raised(t21, t22*t21, k23)
-    t24 = tau + x1*tau_s
-    t25 = _power(t24, np.exp(k30*np.log(t24)), k30)
-    t26 = _raised(t24, t25*t24, k23)
-    t27 = epsilon*t23 - t26
-    t28 = np.where(t10, k27, b_star*(t11*t18) + c*t20 - k22*t27)
-    distance = tau + x0*tau_s
-    t29 = distance*distance
-    t30 = C40 + C50*delta_rho
-    t31 = C30 + delta_rho*t30
-    t32 = C20 + delta_rho*t31
-    t33 = C21 + C31*delta_rho
-    t34 = C11 + delta_rho*t33
-    t35 = C10 + delta_rho*t32 + tau*t34
-    t36 = _power(t15, np.exp(k58*t16), k58)
-    t37 = _raised(t15, t36*t15, k59)
-    t38 = _raised(t15, t36*(t15*t15), k60)
-    t39 = k57*(tau_s*t37) + t38
-    t16 = _power(t15, np.exp(k61*t16), k61)
-    t40 = _raised(t15, t16*t15, k62)
-    t41 = t11*t40
-    t42 = _power(t12, np.exp(k81*t13), k81)
-    t43 = _raised(t12, t42*t12, k82)
-    t44 = np.where(t10, 0.0, W1*t39 + W2*t41 + c_2*t43)
-    t45 = A2 + A3*tau
-    t46 = a1 - tau*t45
-    t44 = t5*(A*t28 + delta_rho*t29*t35 + t44 - tau*t46 - 1.0)
-    value = k1*t4 + pc*t44
-    t45 = tau*(T*(k88*tau + k86*t45))
-    t45 = T*(delta_rho*(k87*(distance*t35) + k86*(t29*t34)) - k86*t46) + t45
-    t46 = T*t11
-    t34 = k91*(t46*t17) - k22*(T*(k92*t22 - k93*t25))
-    t47 = tau_s*t36
-    t46 = np.where(t10, 0.0, k94*(t46*t16) + W1*(T*(k95*t47 + k96*t37)))
-    t46 = pc*(t5*(t45 - A*np.where(t10, -k22*(k90*T), t34) - t46))
-    d_Tc = -(k84*(T*tau*t3) + k1*(t1*(T*(k85*tau + k86*t2))) + t46)
-    d_pc = k3*t4 + t44
-    t30 = delta_rho*(k99*(rho*t31) + delta_rho*(rho*(k100*delta_rho + k99*t30)))
-    t33 = delta_rho*(k99*(rho*t32) + t30 + tau*(rho*(k101*delta_rho + k99*t33)))
-    t30 = delta_rho*distance
-    t6 = delta_rho*(k99*(rho*t7) + delta_rho*(rho*(k103*delta_rho + k99*t6)))
-    m_rhoc = -(k99*(rho*t9) + delta_rho*(k99*(rho*t8) + t6))
-    t6 = np.sign(m)
-    t8 = t12*t12
-    t9 = _raised(t12, t14*t8, k107)
-    t19 = k104*(m*t18) - t6*(k106*(t17*t9) + k109*t19)
-    t7 = t14*(t6*(k111*t22 - k113*t25))
-    t32 = A*np.where(t10, 0.0, m_rhoc*t19 + k22*(m_rhoc*t7))
-    t32 = t29*(k99*(rho*t35) + t33) - k102*(t30*m_rhoc*t35*t14*t6) - t32
-    t42 = k114*(m*t40) - t6*(k116*(t47*t14) + k118*(t16*t9) + k120*t42)
-    d_rhoc = -(k98*t4 + pc*(t5*(t32 - np.where(t10, 0.0, m_rhoc*t42))))
-    t32 = k22*(tau_s*(k134*t25 - k136*t22) + epsilon_x0*t23)
-    t32 = t11*(k131*t18 - k133*(tau_s*t17)) - t32 - k127*t27 - k149*t20
-    t36 = tau_s*tau_s*t36
-    t4 = t11*tau_s
-    t9 = t4*t16
-    t40 = np.where(t10, 0.0, -(k151*t36 + k153*t9 + k158*t43))
-    d_x0 = pc*(t5*(A*np.where(t10, k128, t32) + 2.0*(t30*tau_s*t35) + t40))
-    t40 = delta_rho*delta_rho
-    t32 = delta_rho*t40
-    t33 = A*np.where(t10, 0.0, t40*t19 + k22*(t40*t7))
-    t33 = k102*(t32*distance*t35*t14*t6) + t33 + np.where(t10, 0.0, t40*t42)
-    d_e2 = pc*(t5*t33)
-    t33 = delta_rho*t32
-    t31 = A*np.where(t10, 0.0, t32*t19 + k22*(t32*t7))
-    t31 = k102*(t33*distance*t35*t14*t6) + t31 + np.where(t10, 0.0, t32*t42)
-    d_e3 = pc*(t5*t31)
-    t31 = delta_rho*t33
-    t44 = A*np.where(t10, 0.0, t33*t19 + k22*(t33*t7))
-    t44 = k102*(t31*distance*t35*t14*t6) + t44 + np.where(t10, 0.0, t33*t42)
-    d_e4 = pc*(t5*t44)
-    t7 = A*np.where(t10, 0.0, t31*t19 + k22*(t31*t7))
-    t42 = np.where(t10, 0.0, t31*t42)
-    d_e5 = pc*(t5*(k102*(delta_rho*t31*distance*t35*t14*t6) + t7 + t42))
-    d_A = pc*(t5*t28)
-    d_q = k159*(t5*np.where(t10, k160, k161*t20 - a_star*t27))
-    t28 = k167*t27 - k22*(k168*(tau_s*t25) + k169*t23) - k172*t20
-    d_r1 = k159*(t5*np.where(t10, k166, t28))
-    t28 = k22*(k177*(tau_s*t22) + k178*t23) + k180*t20 - k181*t27
-    d_r2 = k159*(t5*np.where(t10, k175, t28))
-    t9 = np.where(t10, 0.0, -(k188*t36 + k190*t9 + k192*t43))
-    d_r3 = pc*(t5*(A*np.where(t10, 0.0, -(k183*(t4*t17) + k185*t20)) + t9))
-    d_W1 = pc*(t5*np.where(t10, 0.0, t39 - k193*t43))
-    d_W2 = pc*(t5*np.where(t10, 0.0, t41 + k194*t43))
-    d_a1 = -pc*(t5*tau)
-    d_A2 = pc*(t5*t1)
-    t39 = tau*t1
-    d_A3 = pc*(t5*t39)
-    d_B2 = k1*t1
-    d_B3 = k1*t39
-    d_B4 = k1*(tau*t39)
-    t39 = t5*delta_rho*t29
-    d_C10 = pc*t39
-    t40 = t5*t40*t29
-    d_C20 = pc*t40
-    t32 = t5*t32*t29
-    d_C30 = pc*t32
-    d_C40 = pc*(t5*t33*t29)
-    d_C50 = pc*(t5*t31*t29)
-    d_C11 = pc*(t39*tau)
-    d_C21 = pc*(t40*tau)
-    d_C31 = pc*(t32*tau)
-    t13 = np.where(t12 == 0.0, 0.0, t13)
-    t24 = t26*np.where(t24 == 0.0, 0.0, np.log(t24))
-    t24 = k22*(epsilon*(t23*np.where(t21 == 0.0, 0.0, np.log(t21))) - t24)
-    t15 = np.where(t15 == 0.0, 0.0, np.log(t15))
-    t21 = k208*t27
-    t21 = t20*(c_alpha - k219*t13) + t24 - t11*(t18*(k220 + b_star*t15)) - t21
-    t24 = k225*t13
-    t38 = W1*(tau_s*(t37*(k57*t15 - x3)) + t38*t15)
-    t41 = t41*t15
-    t37 = W2*t41
-    t23 = np.where(t10, 0.0, t43*(c_alpha_2 - t24) - t38 - t37)
-    d_alpha = pc*(t5*(A*np.where(t10, k209, t21) + t23))
-    t8 = _raised(t12, t14*(t12*t8), k232)
-    t15 = t13*(k231*(t17*t8) + k233*t20) + k238*t20 - t11*(t18*(k104*t15 + k239))
-    t27 = t15 - k22*(tau_s*(t13*(k240*t22 - k241*t25))) - k229*t27
-    t41 = t13*(k242*(t47*tau_s) + k243*(t16*t8) + k244*t43) - k114*t41 - k245*t43
-    t41 = np.where(t10, 0.0, t41)
-    t41 = pc*(t5*(k226*(t30*t35*tau_s*t13) - A*np.where(t10, k230, t27) - t41))
-    d_beta = -t41
-    d_Delta = pc*(t5*np.where(t10, 0.0, t43*(t24 + c_Delta) + t38 + t37))
-    return (
-        value, d_Tc, d_pc, d_rhoc, d_x0, d_e2, d_e3, d_e4, d_e5, d_A, d_q, d_r1, d_r2, d_r3, d_W1,
-        d_W2, d_a1, d_A2, d_A3, d_B2, d_B3, d_B4, d_C10, d_C20, d_C30, d_C40, d_C50, d_C11, d_C21,
-        d_C31, d_alpha, d_beta, d_Delta,
-    )
+def cv_jacobian(T, rho, **parameters):
+    """The value, then its derivatives by parameters."""
+    k = _constants(parameters)
+    d = _derivatives(T, rho, k)
+    return _with_derivatives(-T*d.F_TT, *parameters.values())
 
 
-def pressure_jacobian(
-    T, rho, *, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, B2=None,
-    B3=None, B4=None, C10, C20, C30, C40, C50, C11, C21, C31, alpha=0.11, beta=0.325, Delta=0.5,
-):
-    """The value, then its derivatives by parameters.
-
-    Returns value, d_Tc, d_pc, d_rhoc, d_x0, d_e2, d_e3, d_e4, d_e5, d_A, d_q, d_r1, d_r2, d_r3,
-    d_W1, d_W2, d_a1, d_A2, d_A3, d_B2, d_B3, d_B4, d_C10, d_C20, d_C30, d_C40, d_C50, d_C11,
-    d_C21, d_C31, d_alpha, d_beta, d_Delta.
-    """
-    return _evaluate(
-        _pressure_jacobian_block, T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1,
-        W2, a1, A2, A3, C10, C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
-    )
-
-
-def _pressure_jacobian_block(
-    T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1, A2, A3, C10, C20, C30,
-    C40, C50, C11, C21, C31, alpha, beta, Delta,
-):
-    # 1492 operations per point
-
-    # From the parameters alone
-    k1 = 1.0/Tc
-    k2 = 1.0/rhoc
-    k3 = alpha + 4.0*beta - 2.0
-    k4 = 2.0*beta
-    k5 = alpha + k4
-    k6 = k5 - 2.0
-    k7 = k4 - 1.0
-    k8 = k6*k7
-    b_squared = -k3/k8
-    k9 = b_squared - 1.0
-    k10 = k9/x0
-    k = np.power(k10, beta)
-    k11 = k*k6
-    k12 = k5 - 1.0
-    k13 = k11*k12
-    k14 = alpha*b_squared
-    k15 = alpha - 2.0
-    k16 = k14*k15
-    k17 = alpha - 1.0
-    k18 = k16*k17
-    x1 = x0*r1
-    x2 = x0*r2
-    epsilon = x1/x2
-    k19 = epsilon - 1.0
-    k20 = k18*k19
-    a_star = 0.5*(k13/k20)
-    k21 = q*a_star
-    k22 = 2.0 - alpha
-    k23 = np.power(0.0, k22)
-    k24 = k23*epsilon
-    k25 = k23 - k24
-    k26 = k21*k25
-    b_star = 0.5*(1.0/k)
-    x3 = x0*r3
-    k27 = 1.0/beta
-    k28 = k27 - 2.0
-    k29 = -k5
-    k30 = k22 - k4
-    k31 = epsilon*x2
-    k32 = x2 - x0
-    k33 = 1.0 - alpha
-    k34 = np.power(k32, k33)
-    k35 = k31*k34
-    k36 = k35*k15
-    k37 = x1 - x0
-    k38 = np.power(k37, k33)
-    k39 = x1*k38
-    k40 = k39*k15
-    k41 = k36 - k40
-    k42 = beta*b_star
-    k43 = x3 - x0
-    k44 = np.power(k43, k30)
-    k45 = k42*k44
-    k46 = b_star*x3
-    k47 = k33 - k4
-    k48 = np.power(k43, k47)
-    k49 = k46*k48
-    k50 = k49*k6
-    k51 = k21*k41 + 2.0*k45 - k50
-    c = k51/k15
-    k52 = k15/beta
-    k53 = -(k52 + 2.0)
-    k54 = -k52
-    k55 = -alpha
-    k56 = alpha - Delta
-    k57 = k56 - 2.0
-    k58 = x3*k57
-    k59 = Delta - alpha
-    k60 = k59 - 1.0
-    k61 = Delta + 1.0 - alpha
-    k62 = Delta + 2.0 - alpha
-    k63 = k59 - k4
-    k64 = k62 - k4
-    k65 = x3*x3
-    k66 = W1*k65
-    k67 = np.power(k43, k59)
-    k68 = k66*k67
-    k69 = k68*k57
-    k70 = k56 - 1.0
-    k71 = k69*k70
-    k72 = W2*x3
-    k73 = k61 - k4
-    k74 = np.power(k43, k73)
-    k75 = k72*k74
-    k76 = k5 - Delta
-    k77 = k76 - 2.0
-    k78 = k75*k77
-    k79 = W2*beta
-    k80 = np.power(k43, k64)
-    k81 = k79*k80
-    k82 = k71 + k78 - 2.0*k81
-    c_2 = -k82/k57
-    k83 = k57/beta
-    k84 = -(k83 + 2.0)
-    k85 = -k83
-    k86 = C50/rhoc
-    k87 = C31/rhoc
-    k88 = 2.0*(x0/beta)
-    k89 = e5/rhoc
-    k90 = k27 - 1.0
-    k91 = 2.0*b_star
-    k92 = k46*k6
-    k93 = k92/beta
-    k94 = k27 + 1.0
-    k95 = c*k15
-    k96 = k95/beta
-    k97 = k52 + 1.0
-    k98 = -k97
-    k99 = k31*k15
-    k100 = k99/beta
-    k101 = x1*k15
-    k102 = k101/beta
-    k103 = 2.0*W2
-    k104 = k66*k57
-    k105 = k104*k70
-    k106 = k105/beta
-    k107 = k72*k77
-    k108 = k107/beta
-    k109 = c_2*k57
-    k110 = k109/beta
-    k111 = k83 + 1.0
-    k112 = -k111
-    k113 = Tc*Tc
-    k114 = 1.0/k113
-    k115 = 2.0*k114
-    k116 = A3/k113
-    k117 = np.power(0.0, k33)
-    k118 = k117*epsilon*k15/k113 - k117*k15/k113
-    k119 = b_star*k6/k113
-    k120 = epsilon*k15/k113
-    k121 = k15/k113
-    k122 = W2*k77/k113
-    k123 = k58*k70/k113
-    k124 = k57/k113
-    k125 = k113*beta
-    k126 = 2.0*(x0/k125)
-    k127 = 1.0/(k113*rhoc)
-    k128 = 2.0*k127
-    k129 = 2.0*k119
-    k130 = k92*k12/k125
-    k131 = k99*k17/k125
-    k132 = k101*k17/k125
-    k133 = 2.0*k122
-    k134 = k105*k56/k125
-    k135 = k76 - 1.0
-    k136 = k107*k135/k125
-    k137 = rhoc*rhoc
-    k138 = 1.0/k137
-    k139 = C50/k137
-    k140 = C31/k137
-    k141 = e5/k137
-    k142 = 2.0*(x0/(k137*beta))
-    k143 = rhoc*beta
-    k144 = x0/k143
-    k145 = 2.0*k144
-    k146 = rhoc*k137
-    k147 = 2.0*(e5/k146)
-    k148 = 2.0*(x0*k90/beta)
-    k149 = 2.0*(C50/k146)
-    k150 = 2.0*(C31/k146)
-    k151 = x0*x0
-    k152 = beta*beta
-    k153 = 2.0*(k151/k152)
-    k154 = 2.0*k27
-    k155 = k154 - 2.0
-    k156 = b_star*k65*k6*k12
-    k157 = k156/k152
-    k158 = k95*k97/beta
-    k159 = 2.0*k93
-    k160 = k159 + k92*k94/beta
-    k161 = x2*x2
-    k162 = epsilon*k161*k15*k17
-    k163 = k162/k152
-    k164 = x1*x1*k15*k17
-    k165 = k164/k152
-    k166 = k101*k90/beta
-    k167 = k99*k90/beta
-    k168 = W1*(x3*k65)*k57*k70*k56
-    k169 = k168/k152
-    k170 = k105*k90/beta
-    k171 = W2*k65*k77*k135
-    k172 = k171/k152
-    k173 = k109*k111/beta
-    k174 = k105/k152
-    k175 = 2.0*k108
-    k176 = k175 + k107*k94/beta
-    k177 = np.power(k10, beta - 1.0)
-    k178 = beta*k177
-    epsilon_x0 = r1/x2 - r2*x1/k161
-    k179 = k19*k19
-    k180 = 0.5*(epsilon_x0*k*k6*k12/(k18*k179))
-    a_star_x0 = -(0.5*(k178*k6*k12*k9/(k151*alpha*b_squared*k15*k17*k19)) + k180)
-    k181 = q*a_star_x0
-    k182 = k181*k25 - k23*q*a_star*epsilon_x0
-    k183 = k*k
-    k184 = k151*k183
-    k185 = k178*k9/k184
-    k186 = 0.5*k185
-    k187 = r3*b_star
-    k188 = k187*k6
-    k189 = r1*k15
-    k190 = r2*epsilon
-    k191 = k190*k15
-    k192 = np.power(k32, k55)
-    k193 = epsilon_x0*x2
-    k194 = k193*k34*k15
-    k195 = r1*k38*k15 + k31*k192*(r2 - 1.0)*k15*k17 - k190*k34*k15 - k194
-    k196 = np.power(k37, k55)
-    k197 = k21*(k195 - x1*k196*(r1 - 1.0)*k15*k17)
-    k198 = r3 - 1.0
-    k199 = 2.0*(k42*k48*k198*k6)
-    k200 = 0.5*(beta*x3*k177*k48*k6*k9/k184) + k197 + k187*k48*k6 + k199
-    k201 = np.power(k43, k29)
-    k202 = k200 - k152*k177*k44*k9/k184 - k181*k41 - k46*k201*k198*k6*k12
-    k203 = k202/k15
-    k204 = r3*W1
-    k205 = k204*x3
-    k206 = k205*k57*k70
-    k207 = r3*W2
-    k208 = k207*k77
-    k209 = 2.0*(k205*k67*k57*k70) + k207*k74*k77 + 2.0*(k79*k74*k198*k77)
-    k210 = np.power(k43, k60)
-    k211 = np.power(k43, k63)
-    k212 = k209 - k66*k210*k198*k57*k70*k56 - k72*k211*k198*k77*k135
-    k213 = k212/k57
-    k214 = 2.0*k2
-    k215 = k187*x3*k6*k12/beta
-    k216 = 0.5*(x3*k177*k6*k9/k184) + k188/beta
-    k217 = k202/beta
-    k218 = 2.0*k188
-    k219 = r1*x1*k15*k17/beta
-    k220 = k190*x2*k15*k17/beta
-    k221 = k191/beta + k193*k15/beta
-    k222 = k189/beta
-    k223 = k207*x3*k77*k135/beta
-    k224 = 2.0*(k206/beta)
-    k225 = k204*k65*k57*k70*k56/beta
-    k226 = k212/beta
-    k227 = k208/beta
-    k228 = 2.0*k208
-    k229 = 6.0*k144
-    k230 = b_star/rhoc
-    k231 = 4.0*k230
-    k232 = k92/k143
-    k233 = 2.0*k232
-    k234 = k95/k143
-    k235 = 2.0*k234
-    k236 = k99/k143
-    k237 = 2.0*k236
-    k238 = k101/k143
-    k239 = 2.0*k238
-    k240 = W2/rhoc
-    k241 = 4.0*k240
-    k242 = k105/k143
-    k243 = 2.0*k242
-    k244 = k107/k143
-    k245 = 2.0*k244
-    k246 = k109/k143
-    k247 = 2.0*k246
-    k248 = 8.0*k144
-    k249 = 6.0*k230
-    k250 = 3.0*k232
-    k251 = 3.0*k234
-    k252 = 3.0*k236
-    k253 = 3.0*k238
-    k254 = 6.0*k240
-    k255 = 3.0*k242
-    k256 = 3.0*k244
-    k257 = 3.0*k246
-    k258 = 10.0*k144
-    k259 = 8.0*k230
-    k260 = 4.0*k232
-    k261 = 4.0*k234
-    k262 = 4.0*k236
-    k263 = 4.0*k238
-    k264 = 8.0*k240
-    k265 = 4.0*k242
-    k266 = 4.0*k244
-    k267 = 4.0*k246
-    k268 = 12.0*k144
-    k269 = 10.0*k230
-    k270 = 5.0*k232
-    k271 = 5.0*k234
-    k272 = 5.0*k236
-    k273 = 5.0*k238
-    k274 = 10.0*k240
-    k275 = 5.0*k242
-    k276 = 5.0*k244
-    k277 = 5.0*k246
-    k278 = pc*A
-    k279 = a_star*k25
-    k280 = a_star*k41
-    k281 = k280/k15
-    k282 = k280/beta
-    k283 = k23*x0*q*a_star
-    k284 = x0*q*k
-    k285 = k284*k6*k12
-    k286 = k14*x2*k15*k17*k179
-    k287 = -(k283/x2 + 0.5*(k285*k25/k286))
-    k288 = 0.5*(k285/k286)
-    k289 = x0*k15
-    k290 = x0/x2
-    k291 = x0*x1
-    k292 = k21*(k291*k196*k15*k17 + x0*k34*k15 - x0*k38*k15)
-    k293 = 0.5*(k285*k41/k286) - k292
-    k294 = k293/k15
-    k295 = k291*k15
-    k296 = k295*k17/beta
-    k297 = k289/beta
-    k298 = k293/beta
-    k299 = k284*x1*k6*k12
-    k300 = k14*k161*k15*k17*k179
-    k301 = k283*x1/k161 + 0.5*(k299*k25/k300)
-    k302 = x0*epsilon
-    k303 = k302*k15
-    k304 = k291/k161
-    k305 = k302*x2
-    k306 = k21*(k305*k192*k15*k17 + k291*k34*k15/x2 - k302*k34*k15)
-    k307 = 0.5*(k299*k41/k300) - k306
-    k308 = k307/k15
-    k309 = 0.5*(k299/k300)
-    k310 = k305*k15*k17/beta
-    k311 = k303/beta - k295/(beta*x2)
-    k312 = k307/beta
-    k313 = x0*b_star
-    k314 = k313*k6
-    k315 = k313*x3
-    k316 = 2.0*(x0*beta*b_star*k48*k6) + k313*k48*k6 - k315*k201*k6*k12
-    k317 = k316/k15
-    k318 = x0*W1
-    k319 = k318*x3
-    k320 = k319*k57*k70
-    k321 = x0*W2
-    k322 = k321*k77
-    k323 = 2.0*(k319*k67*k57*k70) + 2.0*(k321*beta*k74*k77) + k321*k74*k77
-    k324 = k318*k65
-    k325 = k321*x3
-    k326 = k323 - k324*k210*k57*k70*k56 - k325*k211*k77*k135
-    k327 = k326/k57
-    k328 = k315*k6*k12/beta
-    k329 = k314/beta
-    k330 = k316/beta
-    k331 = 2.0*k314
-    k332 = k325*k77*k135/beta
-    k333 = 2.0*(k320/beta)
-    k334 = k324*k57*k70*k56/beta
-    k335 = k326/beta
-    k336 = k322/beta
-    k337 = 2.0*k322
-    k338 = k65*k67
-    k339 = k338*k70
-    k340 = k338*k57*k70/beta
-    k341 = k65*k57*k70/beta
-    k342 = 2.0*(beta*k80) - x3*k74*k77
-    k343 = k342/k57
-    k344 = x3*k77/beta
-    k345 = k342/beta
-    k346 = 3.0*k2
-    k347 = 4.0*k2
-    k348 = 5.0*k2
-    k349 = np.where(0.0 == 0.0, 0.0, -np.inf)
-    k350 = k3/(k6*k6*k7)
-    k351 = 1.0/k8
-    b_squared_alpha = k350 - k351
-    k352 = beta*b_squared_alpha
-    k353 = k352*k177
-    k354 = k11/k20
-    k355 = 0.5*(k353*k6*k12/(x0*alpha*b_squared*k15*k17*k19)) + 0.5*k354
-    k356 = k*k12/k20
-    k357 = k355 + 0.5*k356 - 0.5*(k13/(alpha*alpha*b_squared*k15*k17*k19))
-    k358 = alpha*(b_squared*b_squared)*k15*k17*k19
-    k359 = k15*k15
-    k360 = 0.5*(k13/(k14*k359*k17*k19))
-    k361 = 0.5*(k13/(k16*(k17*k17)*k19))
-    a_star_alpha = k357 - 0.5*(b_squared_alpha*k*k6*k12/k358) - k360 - k361
-    k362 = q*a_star_alpha
-    k363 = k21*(k24*k349 - k23*k349) + k362*k25
-    k364 = x0*k183
-    k365 = k36*np.where(k32 == 0.0, 0.0, np.log(k32))
-    k366 = k21*(k35 + k40*np.where(k37 == 0.0, 0.0, np.log(k37)) - k365 - k39)
-    k367 = np.where(k43 == 0.0, 0.0, np.log(k43))
-    k368 = k50*k367
-    k369 = k152*b_squared_alpha*k177*k44/k364
-    k370 = k45*k367
-    k371 = 2.0*k370
-    k372 = 0.5*(k352*x3*k177*k48*k6/k364) + k366 + k362*k41 + k368 - k369 - k371
-    c_alpha = (k372 - k49)/k15 - k51/k359
-    k373 = c/beta
-    k374 = k353/k364
-    k375 = 0.5*k374
-    k376 = k57*k57
-    k377 = k82/k376
-    k378 = k81*k367
-    k379 = k78*k367
-    k380 = (k69 + k68*k70 + 2.0*k378 + k75 - k71*k367 - k379)/k57
-    c_alpha_2 = k377 - k380
-    k381 = c_2/beta
-    k382 = k46/beta
-    k383 = 0.5*(b_squared_alpha*x3*k177*k6/k364) - k382
-    k384 = k95/k152
-    k385 = k373 + c_alpha*k15/beta
-    k386 = k31/beta
-    k387 = x1/beta
-    k388 = k104/beta + k66*k70/beta
-    k389 = k72/beta
-    k390 = k109/k152
-    k391 = k381 + c_alpha_2*k57/beta
-    k392 = 2.0*(x0/k152)
-    b_squared_beta = 2.0*k350 + 2.0*(k3/(k6*(k7*k7))) - 4.0*k351
-    k393 = k*np.where(k10 == 0.0, 0.0, np.log(k10))
-    k_beta = beta*b_squared_beta*k177/x0 + k393
-    k394 = 0.5*(b_squared_beta*k*k6*k12/k358)
-    a_star_beta = k354 + k356 + 0.5*(k_beta*k6*k12/k20) - k394
-    k395 = q*a_star_beta
-    k396 = k395*k25
-    k397 = k92/k152
-    k398 = k27 + 2.0
-    k399 = k_beta*x3
-    k400 = k395*k41 + 2.0*k368 + 2.0*(b_star*k44) + 0.5*(k399*k48*k6/k183)
-    k401 = k400 - 4.0*k370 - beta*k_beta*k44/k183 - 2.0*k49
-    k402 = k401/k15
-    k403 = k_beta/k183
-    k404 = 0.5*k403
-    k405 = k99/k152
-    k406 = k101/k152
-    k407 = k107/k152
-    k408 = 4.0*k378 + 2.0*k75 - 2.0*k379 - 2.0*(W2*k80)
-    k409 = k408/k57
-    k410 = 2.0*(x0/(rhoc*k152))
-    k411 = beta*k152
-    k412 = 2.0*(x0/k411)
-    k413 = 2.0*(k151/k411)
-    k414 = k154 - 1.0
-    k415 = k92/k411 + 2.0*k397
-    k416 = k397 + 0.5*(k399*k6/(beta*k183)) - 2.0*k382
-    k417 = k384 - k401/beta
-    k418 = k156/k411
-    k419 = k154 + 1.0
-    k420 = c*k359/k411
-    k421 = 4.0*b_star
-    k422 = k99/k411
-    k423 = k101/k411
-    k424 = k164/k411
-    k425 = k162/k411
-    k426 = k105/k411
-    k427 = k168/k411
-    k428 = k107/k411 + 2.0*k407
-    k429 = k171/k411
-    k430 = c_2*k376/k411
-    k431 = k407 - 2.0*k389
-    k432 = k390 + k408/beta
-    k433 = 4.0*W2
-    c_Delta = k380 - k377
-    k434 = k381 - c_Delta*k57/beta
-
-    # For each point
-    t1 = 1.0/rho
-    tau = k1*(T - Tc)
-    delta_rho = k2*(rho - rhoc)
-    t2 = e4 + e5*delta_rho
-    t3 = e3 + delta_rho*t2
-    t4 = e2 + delta_rho*t3
-    t5 = delta_rho*t4 + 1.0
-    m = delta_rho*t5
-    t6 = (tau == 0.0) & (m == 0.0)
-    t7 = m*m
-    t8 = np.abs(m)
-    t9 = np.log(t8)
-    t10 = _power(t8, np.exp(k28*t9), k28)
-    t11 = t8*t8
-    tau_s = _raised(t8, t10*t11, k27)
-    t12 = tau + x3*tau_s
-    t13 = np.log(t12)
-    t14 = _power(t12, np.exp(k29*t13), k29)
-    t15 = t12*t12
-    t16 = _raised(t12, t14*t15, k30)
-    t17 = _power(t8, np.exp(k53*t9), k53)
-    t18 = _raised(t8, t17*t11, k54)
-    t19 = tau + x2*tau_s
-    t20 = _power(t19, np.exp(k55*np.log(t19)), k55)
-    t21 = _raised(t19, t20*(t19*t19), k22)
-    t22 = tau + x1*tau_s
-    t23 = _power(t22, np.exp(k55*np.log(t22)), k55)
-    t24 = _raised(t22, t23*(t22*t22), k22)
-    t25 = epsilon*t21 - t24
-    t26 = np.where(t6, k26, b_star*(t7*t16) + c*t18 - k21*t25)
-    distance = tau + x0*tau_s
-    t27 = distance*distance
-    t28 = delta_rho*t27
-    t29 = C40 + C50*delta_rho
-    t30 = C30 + delta_rho*t29
-    t31 = C20 + delta_rho*t30
-    t32 = C21 + C31*delta_rho
-    t33 = C11 + delta_rho*t32
-    t34 = C10 + delta_rho*t31 + tau*t33
-    t35 = _power(t12, np.exp(k60*t13), k60)
-    t36 = _raised(t12, t35*t15, k61)
-    t37 = _raised(t12, t35*(t12*t15), k62)
-    t38 = k58*(tau_s*t36) + t37
-    t13 = _power(t12, np.exp(k63*t13), k63)
-    t15 = _raised(t12, t13*t15, k64)
-    t39 = t7*t15
-    t40 = _power(t8, np.exp(k84*t9), k84)
-    t41 = _raised(t8, t40*t11, k85)
-    t42 = A*t26 + t28*t34 + np.where(t6, 0.0, W1*t38 + W2*t39 + c_2*t41)
-    t43 = A2 + A3*tau
-    t44 = a1 - tau*t43
-    t42 = t1*(t42 - tau*t44 - 1.0)
-    t45 = k86*delta_rho + k2*t29
-    t46 = k2*t30 + delta_rho*t45
-    t47 = k87*delta_rho + k2*t32
-    t48 = k2*t31 + delta_rho*t46 + tau*t47
-    t49 = delta_rho*t48
-    t50 = delta_rho*distance
-    t51 = k89*delta_rho + k2*t2
-    t52 = k2*t3 + delta_rho*t51
-    t53 = k2*t4 + delta_rho*t52
-    m_rho = k2*t5 + delta_rho*t53
-    t54 = t50*m_rho
-    t55 = _raised(t8, t10*t8, k90)
-    t56 = np.sign(m)
-    t57 = m*t16
-    t58 = _raised(t12, t14*t12, k47)
-    t59 = t8*t11
-    t60 = _raised(t8, t10*t59, k94)
-    t61 = t58*t60
-    t62 = _raised(t8, t17*t8, k98)
-    t63 = k91*t57 - t56*(k93*t61 + k96*t62)
-    t64 = _raised(t19, t20*t19, k33)
-    t65 = k100*t64
-    t66 = _raised(t22, t23*t22, k33)
-    t67 = k102*t66
-    t68 = t55*(t56*(t65 - t67))
-    t69 = m_rho*t68
-    t70 = np.where(t6, 0.0, m_rho*t63 + k21*t69)
-    t71 = m*t15
-    t72 = _raised(t12, t35*t12, k59)
-    t73 = tau_s*t72
-    t74 = t73*t55
-    t75 = _raised(t12, t13*t12, k73)
-    t76 = t75*t60
-    t77 = _raised(t8, t40*t8, k112)
-    t78 = k103*t71 - t56*(k106*t74 + k108*t76 + k110*t77)
-    t79 = np.where(t6, 0.0, m_rho*t78)
-    t79 = t27*(k2*t34 + t49) + k88*(t54*t34*t55*t56) + A*t70 + t79
-    value = -rho*(pc*t42 - pc*t79)
-    t80 = distance*t34
-    t81 = t27*t33
-    t43 = tau*(T*(k116*tau + k114*t43))
-    t82 = T*t7
-    t83 = k119*(t82*t58) - k21*(T*(k120*t64 - k121*t66))
-    t83 = A*np.where(t6, -k21*(k118*T), t83)
-    t82 = np.where(t6, 0.0, k122*(t82*t75) + W1*(T*(k123*t73 + k124*t36)))
-    t82 = t1*(T*(delta_rho*(k115*t80 + k114*t81) - k114*t44) + t43 - t83 - t82)
-    t83 = k126*(m_rho*t34*t55*t56)
-    t47 = distance*(k126*(m_rho*t33*t55*t56) + k115*t48) + t83 + k114*(t27*t47)
-    t83 = k21*(T*(m_rho*(t55*(t56*(k131*t20 - k132*t23)))))
-    t83 = np.where(t6, 0.0, T*(m_rho*(k129*(m*t58) - k130*(t14*t60*t56))) + t83)
-    t33 = t13*t60
-    t43 = T*(m_rho*(k133*(m*t75) - t56*(k134*(tau_s*t35*t55) + k136*t33)))
-    t43 = np.where(t6, 0.0, t43)
-    t43 = pc*t82 - pc*(T*(delta_rho*t47 + k128*t80 + k127*t81) - A*t83 - t43)
-    d_Tc = rho*t43
-    d_pc = rho*(t79 - t42)
-    t42 = k139*delta_rho
-    t29 = k138*t29
-    t79 = rho*(t42 + t29)
-    t43 = k138*(rho*t30) + delta_rho*t79
-    t83 = k140*delta_rho
-    t32 = k138*t32
-    t81 = k138*(rho*t31) + delta_rho*t43 + tau*(rho*(t83 + t32))
-    t80 = k141*delta_rho
-    t2 = k138*t2
-    t47 = rho*(t80 + t2)
-    t82 = k138*(rho*t3) + delta_rho*t47
-    t44 = k138*(rho*t4) + delta_rho*t82
-    m_rhoc = -(k138*(rho*t5) + delta_rho*t44)
-    t84 = t27*(k138*(rho*t34) + delta_rho*t81) - k88*(t50*m_rhoc*t34*t55*t56)
-    t85 = np.where(t6, 0.0, m_rhoc*t78)
-    t85 = t84 - A*np.where(t6, 0.0, m_rhoc*t63 + k21*(m_rhoc*t68)) - t85
-    t2 = delta_rho*(k147*rho + t80 + t2)
-    t2 = delta_rho*(k138*(rho*t51) + k138*t3 + k2*t47 + t2)
-    t2 = delta_rho*(k138*(rho*t52) + k138*t4 + k2*t82 + t2)
-    m_rho_rhoc = -(k138*(rho*t53) + k138*t5 + k2*t44 + t2)
-    t2 = delta_rho*(k88*(m_rho*t81) - k88*(m_rhoc*t48))
-    t2 = t34*(k142*(rho*m_rho) - k145*m_rhoc - k88*(delta_rho*m_rho_rhoc)) + t2
-    t44 = delta_rho*m_rho
-    t5 = t44*m_rhoc*t34
-    t29 = delta_rho*(k149*rho + t42 + t29)
-    t29 = delta_rho*(k138*(rho*t45) + k138*t30 + k2*t79 + t29)
-    t32 = tau*(k150*rho + t83 + t32)
-    t32 = delta_rho*(k138*(rho*t46) + k138*t31 + k2*t43 + t29 + t32)
-    t32 = t27*(k138*(rho*t48) + k138*t34 + k2*t81 + t32)
-    t81 = t10*t10*t11
-    t29 = _raised(t8, t81, k155)
-    t11 = _raised(t8, t81*t11, k154)
-    t43 = t58*tau_s
-    t17 = k157*(t14*t11) + k158*t17 + k91*t16 - k160*t43
-    t31 = k163*t20
-    t46 = k165*t23
-    t83 = k166*t66
-    t79 = k167*t64
-    t65 = m_rho_rhoc*(t55*(t56*(t67 - t65)))
-    t65 = k21*(m_rho*(m_rhoc*(t29*(t31 - t46) + t10*(t83 - t79))) + t65)
-    t65 = A*np.where(t6, 0.0, m_rho*(m_rhoc*t17) + m_rho_rhoc*t63 - t65)
-    t65 = distance*(t55*(t56*t2) - k148*(t5*t10)) + t32 - k153*(t5*t29) - t65
-    t40 = k173*t40
-    t40 = tau_s*(k169*(t35*t29) - k170*(t72*t10)) + k172*(t13*t11) + k103*t15 + t40
-    t40 = t40 - k174*(t72*t29) - k176*(t75*tau_s)
-    t65 = pc*(t65 - np.where(t6, 0.0, m_rho*(m_rhoc*t40) + m_rho_rhoc*t78))
-    d_rhoc = rho*(pc*(t1*t85) - t65)
-    t65 = k21*(tau_s*(k189*t66 - k191*t64) + epsilon_x0*t21)
-    t65 = t7*(k186*t16 - k188*t43) - t65 - k181*t25 - k203*t18
-    t85 = tau_s*tau_s
-    t15 = t85*t72
-    t11 = t7*tau_s
-    t32 = t11*t75
-    t5 = np.where(t6, 0.0, -(k206*t15 + k208*t32 + k213*t41))
-    t5 = pc*(t1*(A*np.where(t6, k182, t65) + 2.0*(t50*tau_s*t34) + t5))
-    t65 = t44*t34
-    t2 = k88*(t44*tau_s*t34*t55*t56)
-    t67 = tau_s*t14
-    t43 = t56*(t60*(k215*t67 - k216*t58) + k217*t62) + m*(k185*t16 - k218*t43)
-    t30 = k21*(m_rho*(t55*(t56*(tau_s*(k219*t23 - k220*t20) + k221*t64 - k222*t66))))
-    t30 = A*np.where(t6, 0.0, m_rho*t43 + t30 + k181*t69)
-    t30 = distance*(tau_s*(k214*t34 + 2.0*t49) + k154*(t65*t55*t56)) + t2 + t30
-    t2 = t72*t55
-    t85 = t85*t35*t55
-    t43 = t56*(tau_s*(k223*t33 - k224*t2) + k225*t85 + k226*t77 - k227*t76)
-    t45 = m*tau_s
-    t42 = t45*t75
-    d_x0 = -rho*(t5 - pc*(t30 + np.where(t6, 0.0, m_rho*(t43 - k228*t42))))
-    t43 = delta_rho*delta_rho
-    t30 = delta_rho*t43
-    t5 = t30*distance
-    t53 = A*np.where(t6, 0.0, t43*t63 + k21*(t43*t68))
-    t53 = pc*(t1*(k88*(t5*t34*t55*t56) + t53 + np.where(t6, 0.0, t43*t78)))
-    t82 = t30*m_rho
-    t4 = t34*(k229*(t43*t55*t56) + k148*(t82*t10)) + k88*(t30*t48*t55*t56)
-    t17 = m_rho*t17
-    t83 = m_rho*(t29*(t46 - t31) + t10*(t79 - t83))
-    t79 = k21*(t43*t83 + delta_rho*(t55*(t56*(k237*t64 - k239*t66))))
-    t79 = t43*t17 + delta_rho*(k231*t57 - t56*(k233*t61 + k235*t62)) + t79
-    t40 = m_rho*t40
-    t31 = t43*t40 + delta_rho*(k241*t71 - t56*(k243*t74 + k245*t76 + k247*t77))
-    t31 = np.where(t6, 0.0, t31)
-    t31 = distance*t4 + k153*(t82*t34*t29) + A*np.where(t6, 0.0, t79) + t31
-    d_e2 = -rho*(t53 - pc*t31)
-    t31 = delta_rho*t30
-    t53 = t31*distance
-    t79 = A*np.where(t6, 0.0, t30*t63 + k21*(t30*t68))
-    t79 = pc*(t1*(k88*(t53*t34*t55*t56) + t79 + np.where(t6, 0.0, t30*t78)))
-    t82 = t31*m_rho
-    t4 = t34*(k248*(t30*t55*t56) + k148*(t82*t10)) + k88*(t31*t48*t55*t56)
-    t46 = k21*(t30*t83 + t43*(t55*(t56*(k252*t64 - k253*t66))))
-    t46 = t30*t17 + t43*(k249*t57 - t56*(k250*t61 + k251*t62)) + t46
-    t52 = t30*t40 + t43*(k254*t71 - t56*(k255*t74 + k256*t76 + k257*t77))
-    t52 = np.where(t6, 0.0, t52)
-    t52 = distance*t4 + k153*(t82*t34*t29) + A*np.where(t6, 0.0, t46) + t52
-    d_e3 = -rho*(t79 - pc*t52)
-    t52 = delta_rho*t31
-    t79 = t52*distance
-    t46 = A*np.where(t6, 0.0, t31*t63 + k21*(t31*t68))
-    t46 = pc*(t1*(k88*(t79*t34*t55*t56) + t46 + np.where(t6, 0.0, t31*t78)))
-    t82 = t52*m_rho
-    t4 = t34*(k258*(t31*t55*t56) + k148*(t82*t10)) + k88*(t52*t48*t55*t56)
-    t47 = k21*(t31*t83 + t30*(t55*(t56*(k262*t64 - k263*t66))))
-    t47 = t31*t17 + t30*(k259*t57 - t56*(k260*t61 + k261*t62)) + t47
-    t3 = t31*t40 + t30*(k264*t71 - t56*(k265*t74 + k266*t76 + k267*t77))
-    t3 = np.where(t6, 0.0, t3)
-    t3 = distance*t4 + k153*(t82*t34*t29) + A*np.where(t6, 0.0, t47) + t3
-    d_e4 = -rho*(t46 - pc*t3)
-    t3 = delta_rho*t52
-    t68 = A*np.where(t6, 0.0, t52*t63 + k21*(t52*t68))
-    t78 = k88*(t3*distance*t34*t55*t56) + t68 + np.where(t6, 0.0, t52*t78)
-    t68 = t3*m_rho
-    t48 = t34*(k268*(t52*t55*t56) + k148*(t68*t10)) + k88*(t3*t48*t55*t56)
-    t83 = k21*(t52*t83 + t31*(t55*(t56*(k272*t64 - k273*t66))))
-    t83 = t52*t17 + t31*(k269*t57 - t56*(k270*t61 + k271*t62)) + t83
-    t40 = t52*t40 + t31*(k274*t71 - t56*(k275*t74 + k276*t76 + k277*t77))
-    t40 = np.where(t6, 0.0, t40)
-    t40 = distance*t48 + k153*(t68*t34*t29) + A*np.where(t6, 0.0, t83) + t40
-    d_e5 = -rho*(pc*(t1*t78) - pc*t40)
-    d_A = -rho*(pc*(t1*t26) - pc*t70)
-    t70 = m_rho*t62*t56
-    t26 = k278*np.where(t6, 0.0, a_star*t69 - k282*t70)
-    d_q = -rho*(k278*(t1*np.where(t6, k279, k281*t18 - a_star*t25)) - t26)
-    t26 = k288*t25 - k21*(k289*(tau_s*t66) + k290*t21) - k294*t18
-    t40 = k21*(m_rho*(t55*(t56*(k296*(tau_s*t23) + k297*t64 - k297*t66)))) + k298*t70
-    t40 = k278*np.where(t6, 0.0, t40 - k288*t69)
-    d_r1 = -rho*(k278*(t1*np.where(t6, k287, t26)) - t40)
-    t40 = k21*(k303*(tau_s*t64) + k304*t21) + k308*t18 - k309*t25
-    t70 = k309*t69 - k21*(m_rho*(t55*(t56*(k310*(tau_s*t20) - k311*t64)))) - k312*t70
-    t70 = rho*(k278*(t1*np.where(t6, k301, t40)) - k278*np.where(t6, 0.0, t70))
-    d_r2 = -t70
-    t32 = np.where(t6, 0.0, -(k320*t15 + k322*t32 + k327*t41))
-    t32 = pc*(t1*(A*np.where(t6, 0.0, -(k314*(t11*t58) + k317*t18)) + t32))
-    t45 = m_rho*(t56*(t60*(k328*t67 - k329*t58) + k330*t62) - k331*(t45*t58))
-    t85 = t56*(tau_s*(k332*t33 - k333*t2) + k334*t85 + k335*t77 - k336*t76)
-    t42 = np.where(t6, 0.0, m_rho*(t85 - k337*t42))
-    d_r3 = -rho*(t32 - pc*(A*np.where(t6, 0.0, t45) + t42))
-    t42 = pc*np.where(t6, 0.0, m_rho*(t56*(k340*t77 - k341*t74)))
-    d_W1 = -rho*(pc*(t1*np.where(t6, 0.0, t38 - k339*t41)) - t42)
-    t42 = pc*np.where(t6, 0.0, m_rho*(2.0*t71 - t56*(k344*t76 + k345*t77)))
-    d_W2 = -rho*(pc*(t1*np.where(t6, 0.0, t39 + k343*t41)) - t42)
-    d_a1 = pc*tau
-    t42 = tau*tau
-    d_A2 = -pc*t42
-    d_A3 = -pc*(tau*t42)
-    t42 = t1*delta_rho*t27
-    t54 = k2*t27 + k88*(t54*t55*t56)
-    d_C10 = -rho*(pc*t42 - pc*t54)
-    t38 = t1*t43*t27
-    t28 = k214*t28 + k88*(t43*distance*m_rho*t55*t56)
-    d_C20 = -rho*(pc*t38 - pc*t28)
-    t45 = t1*t30*t27
-    t5 = k346*(t43*t27) + k88*(t5*m_rho*t55*t56)
-    d_C30 = -rho*(pc*t45 - pc*t5)
-    t53 = rho*(pc*(t1*t31*t27) - pc*(k347*(t30*t27) + k88*(t53*m_rho*t55*t56)))
-    d_C40 = -t53
-    t79 = rho*(pc*(t1*t52*t27) - pc*(k348*(t31*t27) + k88*(t79*m_rho*t55*t56)))
-    d_C50 = -t79
-    d_C11 = -rho*(pc*(t42*tau) - pc*(tau*t54))
-    d_C21 = -rho*(pc*(t38*tau) - pc*(tau*t28))
-    d_C31 = -rho*(pc*(t45*tau) - pc*(tau*t5))
-    t9 = np.where(t8 == 0.0, 0.0, t9)
-    t19 = np.where(t19 == 0.0, 0.0, np.log(t19))
-    t22 = np.where(t22 == 0.0, 0.0, np.log(t22))
-    t12 = np.where(t12 == 0.0, 0.0, np.log(t12))
-    t5 = t7*(t16*(k375 + b_star*t12))
-    t5 = t18*(c_alpha - k373*t9) + k21*(epsilon*(t21*t19) - t24*t22) - t5
-    t24 = k381*t9
-    t37 = W1*(tau_s*(t36*(k58*t12 - x3)) + t37*t12)
-    t39 = t39*t12
-    t36 = W2*t39
-    t21 = np.where(t6, 0.0, t41*(c_alpha_2 - t24) - t37 - t36)
-    t45 = k91*t12
-    t28 = m*(t16*(k374 + t45))
-    t28 = m_rho*(t56*(t58*(t60*(k383 + k93*t12)) + t62*(k384*t9 - k385)) - t28)
-    t22 = k21*(m_rho*(t55*(t56*(t64*(k100*t19 - k386) + t66*(k387 - k102*t22)))))
-    t19 = k106*t12
-    t38 = k108*t12
-    t54 = k390*t9
-    t42 = tau_s*(t72*(t55*(t19 - k388))) + t75*(t60*(t38 - k389)) + t77*(t54 - k391)
-    t71 = t71*t12
-    t79 = k103*t71
-    t42 = np.where(t6, 0.0, m_rho*(t56*t42 - t79))
-    t42 = pc*(A*np.where(t6, 0.0, t28 + k362*t69 - t22) + t42)
-    d_alpha = -rho*(pc*(t1*(A*np.where(t6, k363, t5 - k362*t25) + t21)) - t42)
-    t10 = _raised(t8, t10*(t8*t59), k398)
-    t42 = k21*(tau_s*(t9*(k405*t64 - k406*t66)))
-    t42 = t9*(k397*(t58*t10) + k384*t18) + k402*t18 - t7*(t16*(t45 + k404)) - t42
-    t25 = k392*(t50*t34*tau_s*t9) - A*np.where(t6, k396, t42 - k395*t25)
-    t39 = t9*(k174*(t73*tau_s) + k407*(t75*t10) + k390*t41) - k103*t39 - k409*t41
-    t44 = t44*t55*t56
-    t49 = t34*(t9*(k410*tau_s + k412*t44) + k392*t44) + k392*(t49*tau_s*t9)
-    t44 = _raised(t8, t81*t8, k414)
-    t59 = _raised(t8, t81*t59, k419)
-    t14 = t9*(k418*(t14*t59) + k420*t62)
-    t16 = m*(t16*(k421*t12 + k403))
-    t16 = t56*(t58*(t60*(k415*t9 + k416 + k159*t12)) + k417*t62 - t14) - t16
-    t20 = t44*(t9*(k424*t23 - k425*t20))
-    t20 = k21*(m_rho*(t56*(t55*(t64*(k422*t9 + k405) - t66*(k423*t9 + k406)) + t20)))
-    t20 = A*np.where(t6, 0.0, m_rho*t16 + k395*t69 - t20)
-    t59 = k429*(t13*t59)
-    t59 = tau_s*(k426*t2 - k427*(t35*t44)) + k426*(t72*t44) + k428*t76 - t59
-    t74 = t9*(t59 - k430*t77) + t75*(t60*(k431 + k175*t12)) + k174*t74 + k432*t77
-    t71 = np.where(t6, 0.0, m_rho*(t56*t74 - k433*t71))
-    t71 = pc*(distance*t49 + k413*(t65*t44*t9*t56) - t20 - t71)
-    d_beta = rho*(pc*(t1*(t25 - np.where(t6, 0.0, t39))) - t71)
-    t54 = tau_s*(t72*(t55*(k388 - t19))) + t75*(t60*(k389 - t38)) + t77*(k434 - t54)
-    t79 = pc*np.where(t6, 0.0, m_rho*(t56*t54 + t79))
-    t79 = pc*(t1*np.where(t6, 0.0, t41*(t24 + c_Delta) + t37 + t36)) - t79
-    d_Delta = -rho*t79
-    return (
-        value, d_Tc, d_pc, d_rhoc, d_x0, d_e2, d_e3, d_e4, d_e5, d_A, d_q, d_r1, d_r2, d_r3, d_W1,
-        d_W2, d_a1, d_A2, d_A3, 0.0, 0.0, 0.0, d_C10, d_C20, d_C30, d_C40, d_C50, d_C11, d_C21,
-        d_C31, d_alpha, d_beta, d_Delta,
-    )
-
-
-def cv_jacobian(
-    T, rho, *, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1=None, A2, A3, B2, B3,
-    B4, C10, C20, C30, C40, C50, C11, C21, C31, alpha=0.11, beta=0.325, Delta=0.5,
-):
-    """The value, then its derivatives by parameters.
-
-    Returns value, d_Tc, d_pc, d_rhoc, d_x0, d_e2, d_e3, d_e4, d_e5, d_A, d_q, d_r1, d_r2, d_r3,
-    d_W1, d_W2, d_a1, d_A2, d_A3, d_B2, d_B3, d_B4, d_C10, d_C20, d_C30, d_C40, d_C50, d_C11,
-    d_C21, d_C31, d_alpha, d_beta, d_Delta.
-    """
-    return _evaluate(
-        _cv_jacobian_block, T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, A2,
-        A3, B2, B3, B4, C10, C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
-    )
-
-
-def _cv_jacobian_block(
-    T, rho, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, A2, A3, B2, B3, B4, C10,
-    C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
-):
-    # 620 operations per point
-
-    # From the parameters alone
-    k1 = pc*B4
-    k2 = Tc*Tc
-    k3 = k2*rhoc
-    k4 = 2.0*(k1/k3)
-    k5 = 1.0/Tc
-    k6 = pc/k3
-    k7 = 2.0*k6
-    k8 = Tc*rhoc
-    k9 = 4.0*(pc/k8)
-    k10 = B4/Tc
-    k11 = 1.0/rhoc
-    k12 = 1.0/k2
-    k13 = 4.0*k12
-    k14 = 1.0/beta
-    k15 = k14 - 1.0
-    k16 = 2.0*k12
-    k17 = A3/k2
-    k18 = 2.0*k17
-    k19 = 2.0*k5
-    k20 = A3/Tc
-    k21 = alpha + 4.0*beta - 2.0
-    k22 = 2.0*beta
-    k23 = alpha + k22
-    k24 = k23 - 2.0
-    k25 = k22 - 1.0
-    k26 = k24*k25
-    b_squared = -k21/k26
-    k27 = b_squared - 1.0
-    k28 = k27/x0
-    k = np.power(k28, beta)
-    k29 = k*k24
-    k30 = k23 - 1.0
-    k31 = k29*k30
-    k32 = alpha*b_squared
-    k33 = alpha - 2.0
-    k34 = k32*k33
-    k35 = alpha - 1.0
-    k36 = k34*k35
-    x1 = x0*r1
-    x2 = x0*r2
-    epsilon = x1/x2
-    k37 = epsilon - 1.0
-    k38 = k36*k37
-    a_star = 0.5*(k31/k38)
-    k39 = q*a_star
-    k40 = -alpha
-    k41 = np.power(0.0, k40)
-    k42 = k41*epsilon
-    k43 = k42*k33
-    k44 = k43*k35
-    k45 = k41*k33
-    k46 = k45*k35
-    k47 = k44/k2 - k46/k2
-    k48 = -k39*k47
-    b_star = 0.5*(1.0/k)
-    k49 = b_star*k24
-    k50 = k49*k30
-    k51 = k50/k2
-    x3 = x0*r3
-    k52 = -(k23 + 1.0)
-    k53 = -k23
-    k54 = epsilon*k33
-    k55 = k54*k35
-    k56 = k55/k2
-    k57 = alpha + 1.0
-    k58 = -k57
-    k59 = k33*k35
-    k60 = k59/k2
-    k61 = k23 - Delta
-    k62 = k61 - 2.0
-    k63 = W2*k62
-    k64 = k61 - 1.0
-    k65 = k63*k64
-    k66 = k65/k2
-    k67 = Delta - alpha
-    k68 = k67 - k22
-    k69 = k68 - 1.0
-    k70 = alpha - Delta
-    k71 = k70 - 2.0
-    k72 = x3*k71
-    k73 = k70 - 1.0
-    k74 = k72*k73
-    k75 = k74*k70
-    k76 = k75/k2
-    k77 = k67 - 2.0
-    k78 = k67 - 1.0
-    k79 = k71*k73
-    k80 = k79/k2
-    k81 = k2*k2
-    k82 = 4.0*(k1/(k81*rhoc))
-    k83 = 4.0*k6
-    k84 = Tc*k2
-    k85 = 2.0*(B4/k84)
-    k86 = B4/k2
-    k87 = k84*rhoc
-    k88 = 4.0*(k1/k87)
-    k89 = 4.0*(pc/k87)
-    k90 = 6.0*(1.0/k81)
-    k91 = 1.0/k84
-    k92 = 8.0*k91
-    k93 = 4.0*k91
-    k94 = 2.0*(A3/k81)
-    k95 = A3/k84
-    k96 = 4.0*k95
-    k97 = 2.0*k95
-    k98 = np.power(0.0, k58)*alpha
-    k99 = k98*epsilon*k33*k35/k81 - k98*k33*k35/k81
-    k100 = 2.0*(k44/k84) - 2.0*(k46/k84)
-    k101 = k50*k23/k81
-    k102 = 2.0*(k50/k84)
-    k103 = alpha*epsilon
-    k104 = k103*k33*k35/k81
-    k105 = alpha*k33*k35/k81
-    k106 = 2.0*(k59/k84)
-    k107 = 2.0*(k55/k84)
-    k108 = k65*k61/k81
-    k109 = 2.0*(k65/k84)
-    k110 = k57 - Delta
-    k111 = k75*k110/k81
-    k112 = k79*k70/k81
-    k113 = 2.0*(k75/k84)
-    k114 = 2.0*(k79/k84)
-    k115 = 2.0*(B4/k3)
-    k116 = 2.0*(1.0/k3)
-    k117 = 4.0*(1.0/k8)
-    k118 = rhoc*rhoc
-    k119 = k2*k118
-    k120 = 2.0*(k1/k119)
-    k121 = 2.0*(pc/k119)
-    k122 = 4.0*(pc/(Tc*k118))
-    k123 = C31/k118
-    k124 = 1.0/k118
-    k125 = C50/k118
-    k126 = k2*beta
-    k127 = 4.0*(x0/k126)
-    k128 = e5/k118
-    k129 = 1.0/k119
-    k130 = 4.0*k129
-    k131 = 2.0*k129
-    k132 = 2.0*k51
-    k133 = b_star*x3*k24*k30*k23
-    k134 = k133/k126
-    k135 = k14 + 1.0
-    k136 = k103*x2*k33*k35
-    k137 = k136/k126
-    k138 = alpha*x1*k33*k35
-    k139 = k138/k126
-    k140 = 2.0*k66
-    k141 = W1*(x3*x3)*k71*k73*k70*k110
-    k142 = k141/k126
-    k143 = W2*x3*k62*k64*k61
-    k144 = k143/k126
-    k145 = x2*x2
-    epsilon_x0 = r1/x2 - r2*x1/k145
-    k146 = np.power(k28, beta - 1.0)
-    k147 = beta*k146*k24*k30*k27
-    k148 = x0*x0
-    k149 = k37*k37
-    k150 = 0.5*(epsilon_x0*k*k24*k30/(k36*k149))
-    a_star_x0 = -(0.5*(k147/(k148*alpha*b_squared*k33*k35*k37)) + k150)
-    k151 = q*a_star_x0
-    k152 = -(k41*q*a_star*epsilon_x0*k33*k35/k2 + k151*k47)
-    k153 = k*k
-    k154 = 0.5*(k147/(k2*k148*k153))
-    k155 = r3*b_star*k24*k30*k23/k2
-    k156 = r1*alpha*k33*k35/k2
-    k157 = r2*alpha*epsilon*k33*k35/k2
-    k158 = epsilon_x0*k33*k35/k2
-    k159 = r3*W1*x3*k71*k73*k70*k110/k2
-    k160 = r3*W2*k62*k64*k61/k2
-    k161 = pc*A
-    k162 = -a_star*k47
-    k163 = x0*q*k
-    k164 = k163*k24*k30
-    k165 = k32*x2*k33*k35*k149
-    k166 = k41*x0*q*a_star
-    k167 = k2*x2
-    k168 = 0.5*(k164*k47/k165) - k166*k33*k35/k167
-    k169 = 0.5*(k164/k165)
-    k170 = x0*alpha
-    k171 = k170*k33*k35/k2
-    k172 = x0*k33*k35/k167
-    k173 = k2*k145
-    k174 = k163*x1*k24*k30
-    k175 = k32*k145*k33*k35*k149
-    k176 = k166*x1*k33*k35/k173 - 0.5*(k174*k47/k175)
-    k177 = k170*epsilon*k33*k35/k2
-    k178 = x0*x1*k33*k35/k173
-    k179 = 0.5*(k174/k175)
-    k180 = x0*b_star*k24*k30*k23/k2
-    k181 = x0*W1*x3*k71*k73*k70*k110/k2
-    k182 = x0*W2*k62*k64*k61/k2
-    k183 = k62*k64/k2
-    k184 = pc/k2
-    k185 = 2.0*k184
-    k186 = 6.0*k184
-    k187 = 6.0*k6
-    k188 = 12.0*k6
-    k189 = np.where(0.0 == 0.0, 0.0, -np.inf)
-    k190 = k43/k2 + k42*k35/k2 + k46*k189/k2 - k44*k189/k2 - k45/k2
-    k191 = k21/(k24*k24*k25)
-    k192 = 1.0/k26
-    b_squared_alpha = k191 - k192
-    k193 = beta*b_squared_alpha*k146*k24*k30
-    k194 = k29/k38
-    k195 = k*k30/k38
-    k196 = 0.5*(k31/(alpha*alpha*b_squared*k33*k35*k37))
-    k197 = 0.5*(k193/(k170*b_squared*k33*k35*k37)) + 0.5*k194 + 0.5*k195 - k196
-    k198 = alpha*(b_squared*b_squared)*k33*k35*k37
-    k199 = 0.5*(k31/(k32*(k33*k33)*k35*k37))
-    k200 = 0.5*(k31/(k34*(k35*k35)*k37))
-    a_star_alpha = k197 - 0.5*(b_squared_alpha*k*k24*k30/k198) - k199 - k200
-    k201 = q*a_star_alpha
-    k202 = -(k39*(k190 - k41*k35/k2) + k201*k47)
-    k203 = k54/k2 + epsilon*k35/k2
-    k204 = k33/k2 + k35/k2
-    k205 = k49/k2
-    k206 = b_star*k30/k2
-    k207 = 0.5*(k193/(k2*x0*k153)) - k205 - k206
-    k208 = k63/k2
-    k209 = W2*k64/k2
-    k210 = k208 + k209
-    k211 = k74/k2 + k72*k70/k2 + x3*k73*k70/k2
-    k212 = k71/k2 + k73/k2
-    k213 = k2*(beta*beta)
-    k214 = 4.0*(x0/k213)
-    b_squared_beta = 2.0*k191 + 2.0*(k21/(k24*(k25*k25))) - 4.0*k192
-    k215 = k*np.where(k28 == 0.0, 0.0, np.log(k28))
-    k_beta = beta*b_squared_beta*k146/x0 + k215
-    k216 = k_beta*k24*k30
-    a_star_beta = k194 + k195 + 0.5*(k216/k38) - 0.5*(b_squared_beta*k*k24*k30/k198)
-    k217 = q*a_star_beta
-    k218 = -k217*k47
-    k219 = 2.0*k205 + 2.0*k206 - 0.5*(k216/(k2*k153))
-    k220 = k133/k213
-    k221 = k14 + 2.0
-    k222 = k136/k213
-    k223 = k138/k213
-    k224 = k141/k213
-    k225 = k143/k213
-    k226 = 2.0*k208 + 2.0*k209
-
-    # For each point
-    tau = k5*(T - Tc)
-    t1 = tau*tau
-    t2 = B3 + B4*tau
-    t3 = B2 + tau*t2
-    t4 = k10*tau + k5*t2
-    t5 = tau*t4
-    t6 = 1.0/rho
-    delta_rho = k11*(rho - rhoc)
-    t7 = e4 + e5*delta_rho
-    t8 = e3 + delta_rho*t7
-    t9 = e2 + delta_rho*t8
-    t10 = delta_rho*t9 + 1.0
-    m = delta_rho*t10
-    t11 = np.abs(m)
-    t12 = np.log(t11)
-    t13 = _power(t11, np.exp(k15*t12), k15)
-    tau_s = _raised(t11, t13*t11, k14)
-    distance = tau + x0*tau_s
-    t14 = C21 + C31*delta_rho
-    t15 = C11 + delta_rho*t14
-    t16 = distance*t15
-    t17 = C40 + C50*delta_rho
-    t18 = C30 + delta_rho*t17
-    t19 = C20 + delta_rho*t18
-    t20 = C10 + delta_rho*t19 + tau*t15
-    t21 = A2 + A3*tau
-    t22 = k20*tau + k5*t21
-    t23 = (tau == 0.0) & (m == 0.0)
-    t24 = m*m
-    t25 = tau + x3*tau_s
-    t26 = np.log(t25)
-    t27 = _power(t25, np.exp(k52*t26), k52)
-    t28 = _raised(t25, t27*t25, k53)
-    t29 = tau + x2*tau_s
-    t30 = _power(t29, np.exp(k58*np.log(t29)), k58)
-    t31 = _raised(t29, t30*t29, k40)
-    t32 = tau + x1*tau_s
-    t33 = _power(t32, np.exp(k58*np.log(t32)), k58)
-    t34 = _raised(t32, t33*t32, k40)
-    t35 = k56*t31 - k60*t34
-    t36 = np.where(t23, k48, k51*(t24*t28) - k39*t35)
-    t37 = _power(t25, np.exp(k69*t26), k69)
-    t38 = _raised(t25, t37*t25, k68)
-    t39 = t24*t38
-    t26 = _power(t25, np.exp(k77*t26), k77)
-    t40 = _raised(t25, t26*t25, k78)
-    t41 = tau_s*t40
-    t42 = _raised(t25, t26*(t25*t25), k67)
-    t43 = k76*t41 + k80*t42
-    t44 = np.where(t23, 0.0, k66*t39 + W1*t43)
-    t44 = delta_rho*(k13*t16 + k16*t20) + k18*tau + k19*t22 + A*t36 + t44
-    t44 = t6*t44
-    cv = -T*(k4*t1 + k7*t3 + k9*t5 + pc*t44)
-    t45 = k86*tau
-    t2 = k12*t2
-    t46 = k89*(T*t4)
-    t46 = tau*(k82*T + k83*t4 + k9*(k85*T + t45 + t2)) + k88*t1 + t46
-    t4 = delta_rho*(t15*(k90*T + k92*distance) + k93*t20) + k94*T + k96*tau
-    t47 = k39*(T*(k104*t30 - k105*t33) + k106*t34 - k107*t31)
-    t47 = np.where(t23, -k39*(k99*T - k100), t24*(k101*(T*t27) - k102*t28) - t47)
-    t48 = tau_s*t26
-    t41 = W1*(T*(k111*t48 + k112*t40) - k113*t41 - k114*t42)
-    t41 = np.where(t23, 0.0, t24*(k108*(T*t37) - k109*t38) + t41)
-    t41 = t4 + k16*t22 + k19*(k97*T + k17*tau + k12*t21) - A*t47 - t41
-    d_Tc = T*(t46 + k89*t3 + k7*(T*(t45 + t2)) + pc*(t6*t41))
-    d_pc = -T*(k115*t1 + k116*t3 + k117*t5 + t44)
-    t14 = rho*(k123*delta_rho + k124*t14)
-    t17 = delta_rho*(k124*(rho*t18) + delta_rho*(rho*(k125*delta_rho + k124*t17)))
-    t7 = delta_rho*(k124*(rho*t8) + delta_rho*(rho*(k128*delta_rho + k124*t7)))
-    m_rhoc = -(k124*(rho*t10) + delta_rho*(k124*(rho*t9) + t7))
-    t7 = np.sign(m)
-    t9 = k127*(m_rhoc*t15*t13*t7)
-    t9 = k13*(distance*t14) + k16*(k124*(rho*t19) + t17 + tau*t14) - t9
-    t17 = t11*t11
-    t19 = _raised(t11, t13*t17, k135)
-    t14 = k132*(m*t28) - k134*(t27*t19*t7)
-    t10 = t13*(t7*(k137*t30 - k139*t33))
-    t8 = A*np.where(t23, 0.0, m_rhoc*t14 + k39*(m_rhoc*t10))
-    t19 = k140*(m*t38) - t7*(k142*(t48*t13) + k144*(t37*t19))
-    t18 = np.where(t23, 0.0, m_rhoc*t19)
-    t18 = pc*(t6*(delta_rho*t9 + rho*(k130*t16 + k131*t20) - t8 - t18))
-    d_rhoc = T*(k120*t1 + k121*t3 + k122*t5 + t18)
-    t6 = T*t6
-    t18 = k39*(tau_s*(k156*t33 - k157*t30) + k158*t31)
-    t18 = np.where(t23, k152, t24*(k154*t28 - k155*(tau_s*t27)) - t18 - k151*t35)
-    t26 = tau_s*tau_s*t26
-    t5 = t24*tau_s
-    t3 = t5*t37
-    t8 = np.where(t23, 0.0, -(k159*t26 + k160*t3))
-    d_x0 = -pc*(t6*(k13*(delta_rho*tau_s*t15) + A*t18 + t8))
-    t8 = delta_rho*delta_rho
-    t18 = delta_rho*t8
-    t20 = A*np.where(t23, 0.0, t8*t14 + k39*(t8*t10))
-    t20 = pc*(t6*(k127*(t18*t15*t13*t7) + t20 + np.where(t23, 0.0, t8*t19)))
-    d_e2 = -t20
-    t20 = delta_rho*t18
-    t16 = A*np.where(t23, 0.0, t18*t14 + k39*(t18*t10))
-    t16 = pc*(t6*(k127*(t20*t15*t13*t7) + t16 + np.where(t23, 0.0, t18*t19)))
-    d_e3 = -t16
-    t16 = delta_rho*t20
-    t9 = A*np.where(t23, 0.0, t20*t14 + k39*(t20*t10))
-    t9 = pc*(t6*(k127*(t16*t15*t13*t7) + t9 + np.where(t23, 0.0, t20*t19)))
-    d_e4 = -t9
-    t10 = A*np.where(t23, 0.0, t16*t14 + k39*(t16*t10))
-    t19 = np.where(t23, 0.0, t16*t19)
-    d_e5 = -pc*(t6*(k127*(delta_rho*t16*t15*t13*t7) + t10 + t19))
-    d_A = -pc*(t6*t36)
-    d_q = -k161*(t6*np.where(t23, k162, -a_star*t35))
-    t36 = t6*np.where(t23, k168, k169*t35 - k39*(k171*(tau_s*t33) + k172*t31))
-    d_r1 = -k161*t36
-    t36 = t6*np.where(t23, k176, k39*(k177*(tau_s*t30) + k178*t31) - k179*t35)
-    d_r2 = -k161*t36
-    t3 = np.where(t23, 0.0, -(k181*t26 + k182*t3))
-    d_r3 = -pc*(t6*(A*np.where(t23, 0.0, -k180*(t5*t27)) + t3))
-    d_W1 = -pc*(t6*np.where(t23, 0.0, t43))
-    d_W2 = -pc*(t6*np.where(t23, 0.0, k183*t39))
-    d_A2 = -k185*t6
-    d_A3 = -k186*(t6*tau)
-    d_B2 = -k7*T
-    d_B3 = -k187*(T*tau)
-    d_B4 = -k188*(T*t1)
-    d_C10 = -k185*(t6*delta_rho)
-    d_C20 = -k185*(t6*t8)
-    d_C30 = -k185*(t6*t18)
-    d_C40 = -k185*(t6*t20)
-    d_C50 = -k185*(t6*t16)
-    t16 = k13*distance + k16*tau
-    d_C11 = -pc*(t6*(delta_rho*t16))
-    d_C21 = -pc*(t6*(t8*t16))
-    d_C31 = -pc*(t6*(t18*t16))
-    t32 = t34*(k204 - k60*np.where(t32 == 0.0, 0.0, np.log(t32)))
-    t32 = k39*(t31*(k56*np.where(t29 == 0.0, 0.0, np.log(t29)) - k203) + t32)
-    t25 = np.where(t25 == 0.0, 0.0, np.log(t25))
-    t32 = A*np.where(t23, k202, t32 - t24*(t28*(k207 + k51*t25)) - k201*t35)
-    t29 = k66*t25
-    t42 = W1*(tau_s*(t40*(k76*t25 - k211)) + t42*(k80*t25 - k212))
-    d_alpha = -pc*(t6*(t32 + np.where(t23, 0.0, t24*(t38*(k210 - t29)) - t42)))
-    t12 = np.where(t11 == 0.0, 0.0, t12)
-    t17 = _raised(t11, t13*(t11*t17), k221)
-    t33 = k39*(tau_s*(t12*(k222*t30 - k223*t33)))
-    t35 = t24*(t28*(k219 - k132*t25)) + k220*(t27*t17*t12) - t33 - k217*t35
-    t25 = t12*(k224*(t48*tau_s) + k225*(t37*t17)) + t24*(t38*(k226 - k140*t25))
-    t25 = np.where(t23, 0.0, t25)
-    t25 = k214*(delta_rho*t15*tau_s*t12) - A*np.where(t23, k218, t35) - t25
-    d_beta = pc*(t6*t25)
-    d_Delta = -pc*(t6*np.where(t23, 0.0, t24*(t38*(t29 - k210)) + t42))
-    return (
-        cv, d_Tc, d_pc, d_rhoc, d_x0, d_e2, d_e3, d_e4, d_e5, d_A, d_q, d_r1, d_r2, d_r3, d_W1,
-        d_W2, 0.0, d_A2, d_A3, d_B2, d_B3, d_B4, d_C10, d_C20, d_C30, d_C40, d_C50, d_C11, d_C21,
-        d_C31, d_alpha, d_beta, d_Delta,
-    )
-
-
-def distance(
-    T, rho, *, Tc, pc=None, rhoc, x0, e2, e3, e4, e5, A=None, q=None, r1=None, r2=None, r3=None,
-    W1=None, W2=None, a1=None, A2=None, A3=None, B2=None, B3=None, B4=None, C10=None, C20=None,
-    C30=None, C40=None, C50=None, C11=None, C21=None, C31=None, alpha=0.11, beta=0.325, Delta=0.5,
-):
+def distance(T, rho, **parameters):
     """(T - T_sat)/Tc, and its derivative by density.
 
     Returns distance, slope.
     """
-    return _evaluate(_distance_block, T, rho, Tc, rhoc, x0, e2, e3, e4, e5, beta)
-
-
-def _distance_block(T, rho, Tc, rhoc, x0, e2, e3, e4, e5, beta):
-    # 38 operations per point
-
-    # From the parameters alone
-    k1 = 1.0/Tc
-    k2 = 1.0/rhoc
-    k3 = 1.0/beta
-    k4 = k3 - 1.0
-    k5 = x0/beta
-    k6 = e5/rhoc
-
-    # For each point
-    tau = k1*(T - Tc)
-    delta_rho = k2*(rho - rhoc)
-    t1 = e4 + e5*delta_rho
-    t2 = e3 + delta_rho*t1
-    t3 = e2 + delta_rho*t2
-    t4 = delta_rho*t3 + 1.0
-    m = delta_rho*t4
-    t5 = np.abs(m)
-    t6 = _power(t5, np.exp(k4*np.log(t5)), k4)
-    tau_s = _raised(t5, t6*t5, k3)
-    distance = tau + x0*tau_s
-    t1 = k2*t3 + delta_rho*(k2*t2 + delta_rho*(k6*delta_rho + k2*t1))
-    m_rho = k2*t4 + delta_rho*t1
-    slope = k5*(m_rho*t6*np.sign(m))
-    return (distance, slope)
-
-
-def distance_jacobian(
-    T, rho, *, Tc, pc=None, rhoc, x0, e2, e3, e4, e5, A=None, q=None, r1=None, r2=None, r3=None,
-    W1=None, W2=None, a1=None, A2=None, A3=None, B2=None, B3=None, B4=None, C10=None, C20=None,
-    C30=None, C40=None, C50=None, C11=None, C21=None, C31=None, alpha=0.11, beta=0.325, Delta=0.5,
-):
-    """The value, then its derivatives by parameters.
-
-    Returns value, d_Tc, d_pc, d_rhoc, d_x0, d_e2, d_e3, d_e4, d_e5, d_A, d_q, d_r1, d_r2, d_r3,
-    d_W1, d_W2, d_a1, d_A2, d_A3, d_B2, d_B3, d_B4, d_C10, d_C20, d_C30, d_C40, d_C50, d_C11,
-    d_C21, d_C31, d_alpha, d_beta, d_Delta.
-    """
-    return _evaluate(_distance_jacobian_block, T, rho, Tc, rhoc, x0, e2, e3, e4, e5, beta)
-
-
-def _distance_jacobian_block(T, rho, Tc, rhoc, x0, e2, e3, e4, e5, beta):
-    # 66 operations per point
-
-    # From the parameters alone
-    k1 = 1.0/Tc
-    k2 = 1.0/rhoc
-    k3 = 1.0/beta
-    k4 = k3 - 1.0
-    k5 = 1.0/(Tc*Tc)
-    k6 = x0/beta
-    k7 = rhoc*rhoc
-    k8 = 1.0/k7
-    k9 = e5/k7
-    k10 = x0/(beta*beta)
-
-    # For each point
-    tau = k1*(T - Tc)
-    delta_rho = k2*(rho - rhoc)
-    t1 = e4 + e5*delta_rho
-    t2 = e3 + delta_rho*t1
-    t3 = e2 + delta_rho*t2
-    t4 = delta_rho*t3 + 1.0
-    m = delta_rho*t4
-    t5 = np.abs(m)
-    t6 = np.log(t5)
-    t7 = _power(t5, np.exp(k4*t6), k4)
-    tau_s = _raised(t5, t7*t5, k3)
-    distance = tau + x0*tau_s
-    d_Tc = -k5*T
-    t1 = delta_rho*(k8*(rho*t2) + delta_rho*(rho*(k9*delta_rho + k8*t1)))
-    m_rhoc = -(k8*(rho*t4) + delta_rho*(k8*(rho*t3) + t1))
-    t1 = np.sign(m)
-    d_rhoc = k6*(m_rhoc*t7*t1)
-    t3 = delta_rho*delta_rho
-    d_e2 = k6*(t3*t7*t1)
-    t3 = delta_rho*t3
-    d_e3 = k6*(t3*t7*t1)
-    t3 = delta_rho*t3
-    d_e4 = k6*(t3*t7*t1)
-    d_e5 = k6*(delta_rho*t3*t7*t1)
-    d_beta = -k10*(tau_s*np.where(t5 == 0.0, 0.0, t6))
-    return (
-        distance, d_Tc, 0.0, d_rhoc, tau_s, d_e2, d_e3, d_e4, d_e5, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0,
-        0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, d_beta, 0.0,
+    k = _constants(parameters)
+    tau = k.inv_Tc*(T - k.Tc)
+    delta_rho = k.inv_rhoc*(rho - k.rhoc)
+    e4_plus_e5_delta_rho = k.e4 + k.e5*delta_rho
+    sum_77d5 = k.e3 + delta_rho*e4_plus_e5_delta_rho
+    sum_8a25 = k.e2 + delta_rho*sum_77d5
+    sum_f9ae = delta_rho*sum_8a25 + 1.0
+    m = delta_rho*sum_f9ae
+    abs_m = np.abs(m)
+    abs_m_pow_55cd = _power(abs_m, np.exp(k.inv_beta_minus_1*np.log(abs_m)), k.inv_beta_minus_1)
+    tau_s = _raised(abs_m, abs_m_pow_55cd*abs_m, k.inv_beta)
+    m_rho = (
+        k.inv_rhoc*sum_f9ae
+        + delta_rho*(
+            k.inv_rhoc*sum_8a25
+            + delta_rho*(
+                k.inv_rhoc*sum_77d5
+                + delta_rho*(k.e5_over_rhoc*delta_rho + k.inv_rhoc*e4_plus_e5_delta_rho)
+            )
+        )
     )
+    return tau + k.x0*tau_s, k.x0_over_beta*m_rho*abs_m_pow_55cd*np.sign(m)
 
 
+<<<<<<< HEAD
 def stiffness_jacobian(
     T, rho, *, Tc, pc, rhoc, x0, e2, e3, e4, e5, A, q, r1, r2, r3, W1, W2, a1=None, A2=None,
     A3=None, B2=None, B3=None, B4=None, C10, C20, C30, C40, C50, C11, C21, C31, alpha=0.11,
@@ -8513,1732 +3276,34 @@ def two_phase_pressure_jacobian(
     return _evaluate(
         _two_phase_pressure_jacobian_block, T, Tc, pc, x0, A, q, r1, r2, r3, W1, W2, a1, A2, A3,
         C10, C11, alpha, beta, Delta,
+=======
+def distance_jacobian(T, rho, **parameters):
+    """The value, then its derivatives by parameters."""
+    k = _constants(parameters)
+    tau = k.inv_Tc*(T - k.Tc)
+    delta_rho = k.inv_rhoc*(rho - k.rhoc)
+    m = delta_rho*(
+        delta_rho*(k.e2 + delta_rho*(k.e3 + delta_rho*(k.e4 + k.e5*delta_rho)))
+        + 1.0
+>>>>>>> 690084e (Print each model as constants, one table and short formulas)
     )
+    abs_m = np.abs(m)
+    tau_s = _power(abs_m, np.exp(k.inv_beta*np.log(abs_m)), k.inv_beta)
+    return _with_derivatives(tau + k.x0*tau_s, *parameters.values())
 
 
-def _two_phase_pressure_jacobian_block(
-    T, Tc, pc, x0, A, q, r1, r2, r3, W1, W2, a1, A2, A3, C10, C11, alpha, beta, Delta,
-):
-    # 466 operations per point
-
-    # From the parameters alone
-    k1 = 1.0/Tc
-    k2 = 1.0/x0
-    k3 = beta - 1.0
-    k4 = 1.0/beta
-    k5 = k4 - 1.0
-    k6 = alpha + 4.0*beta - 2.0
-    k7 = 2.0*beta
-    k8 = alpha + k7
-    k9 = k8 - 2.0
-    k10 = k7 - 1.0
-    k11 = k9*k10
-    b_squared = -k6/k11
-    k12 = b_squared - 1.0
-    k13 = k12/x0
-    k = np.power(k13, beta)
-    k14 = k*k9
-    k15 = k8 - 1.0
-    k16 = k14*k15
-    k17 = alpha*b_squared
-    k18 = alpha - 2.0
-    k19 = k17*k18
-    k20 = alpha - 1.0
-    k21 = k19*k20
-    x1 = x0*r1
-    x2 = x0*r2
-    epsilon = x1/x2
-    k22 = epsilon - 1.0
-    k23 = k21*k22
-    a_star = 0.5*(k16/k23)
-    k24 = q*a_star
-    k25 = 2.0 - alpha
-    k26 = np.power(0.0, k25)
-    k27 = k26*epsilon
-    k28 = k26 - k27
-    k29 = k24*k28
-    b_star = 0.5*(1.0/k)
-    x3 = x0*r3
-    k30 = 1.0 - alpha
-    k31 = k30 - k7
-    k32 = k25 - k7
-    k33 = epsilon*x2
-    k34 = x2 - x0
-    k35 = np.power(k34, k30)
-    k36 = k33*k35
-    k37 = k36*k18
-    k38 = x1 - x0
-    k39 = np.power(k38, k30)
-    k40 = x1*k39
-    k41 = k40*k18
-    k42 = k37 - k41
-    k43 = beta*b_star
-    k44 = x3 - x0
-    k45 = np.power(k44, k32)
-    k46 = k43*k45
-    k47 = b_star*x3
-    k48 = np.power(k44, k31)
-    k49 = k47*k48
-    k50 = k49*k9
-    k51 = k24*k42 + 2.0*k46 - k50
-    c = k51/k18
-    k52 = k18/beta
-    k53 = -(k52 + 1.0)
-    k54 = -k52
-    k55 = alpha - Delta
-    k56 = k55 - 2.0
-    k57 = x3*k56
-    k58 = Delta - alpha
-    k59 = Delta + 1.0 - alpha
-    k60 = Delta + 2.0 - alpha
-    k61 = k59 - k7
-    k62 = k60 - k7
-    k63 = x3*x3
-    k64 = W1*k63
-    k65 = np.power(k44, k58)
-    k66 = k64*k65
-    k67 = k66*k56
-    k68 = k55 - 1.0
-    k69 = k67*k68
-    k70 = W2*x3
-    k71 = np.power(k44, k61)
-    k72 = k70*k71
-    k73 = k8 - Delta
-    k74 = k73 - 2.0
-    k75 = k72*k74
-    k76 = W2*beta
-    k77 = np.power(k44, k62)
-    k78 = k76*k77
-    k79 = k69 + k75 - 2.0*k78
-    c_2 = -k79/k56
-    k80 = k56/beta
-    k81 = -(k80 + 1.0)
-    k82 = -k80
-    k83 = 2.0*pc
-    k84 = Tc*Tc
-    k85 = 1.0/k84
-    k86 = pc*C11/k84
-    k87 = np.power(0.0, k30)
-    k88 = k87*epsilon*k18/k84 - k87*k18/k84
-    k89 = c*k18
-    k90 = k84*x0
-    k91 = k89/k90
-    k92 = 2.0*(k43/k90)
-    k93 = b_star*k9
-    k94 = x3/k90
-    k95 = k4 + 1.0
-    k96 = epsilon*k18
-    k97 = x2/k90
-    k98 = x1/k90
-    k99 = c_2*k56
-    k100 = k99/k90
-    k101 = 2.0*(k76/k90)
-    k102 = W2*k74
-    k103 = k57/k90
-    k104 = k57*k68
-    k105 = A3/k84
-    k106 = np.power(k13, k3)
-    k107 = beta*k106
-    k108 = x0*x0
-    k109 = x2*x2
-    epsilon_x0 = r1/x2 - r2*x1/k109
-    k110 = k22*k22
-    k111 = 0.5*(epsilon_x0*k*k9*k15/(k21*k110))
-    a_star_x0 = -(0.5*(k107*k9*k15*k12/(k108*alpha*b_squared*k18*k20*k22)) + k111)
-    k112 = q*a_star_x0
-    k113 = k112*k28 - k26*q*a_star*epsilon_x0
-    k114 = k89/k108
-    k115 = 2.0*(k43/k108)
-    k116 = k*k
-    k117 = k108*k116
-    k118 = 0.5*(k107*k12/k117)
-    k119 = x3/k108
-    k120 = x2/k108
-    k121 = x1/k108
-    k122 = -alpha
-    k123 = np.power(k34, k122)
-    k124 = r1*k39*k18 + k33*k123*(r2 - 1.0)*k18*k20 - r2*epsilon*k35*k18
-    k125 = np.power(k38, k122)
-    k126 = k24*(k124 - epsilon_x0*x2*k35*k18 - x1*k125*(r1 - 1.0)*k18*k20)
-    k127 = 0.5*(beta*x3*k106*k48*k9*k12/k117) + k126 + r3*b_star*k48*k9
-    k128 = r3 - 1.0
-    k129 = beta*beta
-    k130 = k127 + 2.0*(k43*k48*k128*k9) - k129*k106*k45*k12/k117 - k112*k42
-    k131 = np.power(k44, -k8)
-    k132 = (k130 - k47*k131*k128*k9*k15)/k18
-    k133 = k99/k108
-    k134 = 2.0*(k76/k108)
-    k135 = k57/k108
-    k136 = r3*k56
-    k137 = 2.0*(k76*k71*k128*k74)
-    k138 = np.power(k44, k58 - 1.0)
-    k139 = k64*k138*k128*k56*k68*k55
-    k140 = np.power(k44, k58 - k7)
-    k141 = k73 - 1.0
-    k142 = k70*k140*k128*k74*k141
-    k143 = 2.0*(r3*W1*x3*k65*k56*k68) + r3*W2*k71*k74 + k137 - k139 - k142
-    k144 = k143/k56
-    k145 = pc*A
-    k146 = a_star*k28
-    k147 = a_star*k42/k18
-    k148 = k26*x0*q*a_star
-    k149 = x0*q*k
-    k150 = k149*k9*k15
-    k151 = k17*x2*k18*k20*k110
-    k152 = -(k148/x2 + 0.5*(k150*k28/k151))
-    k153 = 0.5*(k150/k151)
-    k154 = x0*k18
-    k155 = x0/x2
-    k156 = x0*x1
-    k157 = k24*(k156*k125*k18*k20 + x0*k35*k18 - x0*k39*k18)
-    k158 = (0.5*(k150*k42/k151) - k157)/k18
-    k159 = k149*x1*k9*k15
-    k160 = k17*k109*k18*k20*k110
-    k161 = k148*x1/k109 + 0.5*(k159*k28/k160)
-    k162 = x0*epsilon
-    k163 = k162*k18
-    k164 = k156/k109
-    k165 = k24*(k162*x2*k123*k18*k20 + k156*k35*k18/x2 - k162*k35*k18)
-    k166 = (0.5*(k159*k42/k160) - k165)/k18
-    k167 = 0.5*(k159/k160)
-    k168 = x0*b_star
-    k169 = k168*k9
-    k170 = k168*x3*k131*k9*k15
-    k171 = (2.0*(x0*beta*b_star*k48*k9) + k168*k48*k9 - k170)/k18
-    k172 = x0*W1
-    k173 = k172*x3
-    k174 = k173*k56*k68
-    k175 = x0*W2
-    k176 = k175*k74
-    k177 = 2.0*(k173*k65*k56*k68) + 2.0*(k175*beta*k71*k74) + k175*k71*k74
-    k178 = (k177 - k172*k63*k138*k56*k68*k55 - k175*x3*k140*k74*k141)/k56
-    k179 = k63*k65*k68
-    k180 = (2.0*(beta*k77) - x3*k71*k74)/k56
-    k181 = np.where(0.0 == 0.0, 0.0, -np.inf)
-    k182 = k6/(k9*k9*k10)
-    k183 = 1.0/k11
-    b_squared_alpha = k182 - k183
-    k184 = beta*b_squared_alpha
-    k185 = k184*k106
-    k186 = k14/k23
-    k187 = 0.5*(k185*k9*k15/(x0*alpha*b_squared*k18*k20*k22)) + 0.5*k186
-    k188 = k*k15/k23
-    k189 = k187 + 0.5*k188 - 0.5*(k16/(alpha*alpha*b_squared*k18*k20*k22))
-    k190 = alpha*(b_squared*b_squared)*k18*k20*k22
-    k191 = k18*k18
-    k192 = 0.5*(k16/(k17*k191*k20*k22))
-    k193 = 0.5*(k16/(k19*(k20*k20)*k22))
-    a_star_alpha = k189 - 0.5*(b_squared_alpha*k*k9*k15/k190) - k192 - k193
-    k194 = q*a_star_alpha
-    k195 = k24*(k27*k181 - k26*k181) + k194*k28
-    k196 = x0*k116
-    k197 = k37*np.where(k34 == 0.0, 0.0, np.log(k34))
-    k198 = k24*(k36 + k41*np.where(k38 == 0.0, 0.0, np.log(k38)) - k197 - k40)
-    k199 = np.where(k44 == 0.0, 0.0, np.log(k44))
-    k200 = k50*k199
-    k201 = k129*b_squared_alpha*k106*k45/k196
-    k202 = k46*k199
-    k203 = 2.0*k202
-    k204 = 0.5*(k184*x3*k106*k48*k9/k196) + k198 + k194*k42 + k200 - k201 - k203
-    c_alpha = (k204 - k49)/k18 - k51/k191
-    k205 = c/beta
-    k206 = 0.5*(k185/k196)
-    k207 = k79/(k56*k56)
-    k208 = k78*k199
-    k209 = k75*k199
-    k210 = (k67 + k66*k68 + 2.0*k208 + k72 - k69*k199 - k209)/k56
-    c_alpha_2 = k207 - k210
-    k211 = c_2/beta
-    k212 = 2.0*(pc*x0)
-    k213 = 1.0/k129
-    b_squared_beta = 2.0*k182 + 2.0*(k6/(k9*(k10*k10))) - 4.0*k183
-    k214 = k*np.where(k13 == 0.0, 0.0, np.log(k13))
-    k_beta = beta*b_squared_beta*k106/x0 + k214
-    k215 = 0.5*(b_squared_beta*k*k9*k15/k190)
-    a_star_beta = k186 + k188 + 0.5*(k_beta*k9*k15/k23) - k215
-    k216 = q*a_star_beta
-    k217 = k216*k28
-    k218 = 2.0*b_star
-    k219 = 0.5*(k_beta/k116)
-    k220 = k89/k129
-    k221 = 0.5*(k_beta*x3*k48*k9/k116)
-    k222 = beta*k_beta*k45/k116
-    k223 = 2.0*k49
-    k224 = k216*k42 + 2.0*k200 + 2.0*(b_star*k45) + k221 - 4.0*k202 - k222 - k223
-    k225 = k224/k18
-    k226 = k33*k18
-    k227 = x1*k18
-    k228 = k89/beta
-    k229 = k47*k9
-    k230 = 2.0*W2
-    k231 = k99/beta
-    k232 = k99/k129
-    k233 = (4.0*k208 + 2.0*k72 - 2.0*k209 - 2.0*(W2*k77))/k56
-    k234 = k64*k56*k68
-    k235 = k70*k74
-    c_Delta = k210 - k207
-
-    # For each point
-    tau = k1*(T - Tc)
-    t1 = np.abs(tau)
-    t2 = k2*t1
-    t3 = _power(t2, np.exp(k3*np.log(t2)), k3)
-    m = _raised(t2, t3*t2, beta)
-    t4 = np.abs(m)
-    t5 = np.log(t4)
-    t6 = _power(t4, np.exp(k5*t5), k5)
-    tau_s = _raised(t4, t6*t4, k4)
-    distance = tau + x0*tau_s
-    t7 = distance*distance
-    t8 = C10 + C11*tau
-    t9 = t7*t8
-    t10 = (tau == 0.0) & (m == 0.0)
-    t11 = m*m
-    t12 = tau + x3*tau_s
-    t13 = np.log(t12)
-    t14 = _power(t12, np.exp(k31*t13), k31)
-    t15 = _raised(t12, t14*t12, k32)
-    t16 = t11*t15
-    t17 = _power(t4, np.exp(k53*t5), k53)
-    t18 = _raised(t4, t17*t4, k54)
-    t19 = tau + x2*tau_s
-    t20 = _power(t19, np.exp(k30*np.log(t19)), k30)
-    t21 = _raised(t19, t20*t19, k25)
-    t22 = tau + x1*tau_s
-    t23 = _power(t22, np.exp(k30*np.log(t22)), k30)
-    t24 = _raised(t22, t23*t22, k25)
-    t25 = epsilon*t21 - t24
-    t26 = np.where(t10, k29, b_star*t16 + c*t18 - k24*t25)
-    t27 = A*t26
-    t28 = _power(t12, np.exp(k58*t13), k58)
-    t29 = _raised(t12, t28*t12, k59)
-    t30 = _raised(t12, t28*(t12*t12), k60)
-    t31 = k57*(tau_s*t29) + t30
-    t13 = _power(t12, np.exp(k61*t13), k61)
-    t32 = _raised(t12, t13*t12, k62)
-    t33 = t11*t32
-    t34 = _power(t4, np.exp(k81*t5), k81)
-    t35 = _raised(t4, t34*t4, k82)
-    t36 = np.where(t10, 0.0, W1*t31 + W2*t33 + c_2*t35)
-    t37 = A2 + A3*tau
-    t38 = a1 - tau*t37
-    t39 = tau*t38
-    value = pc*t9 - pc*(t27 + t36 - t39 - 1.0)
-    t40 = t3*t6
-    t41 = np.sign(m)
-    t42 = np.sign(tau)
-    t43 = t40*t41*t42
-    distance_Tc = -T*(k85 + k85*t43)
-    t44 = t17*t41
-    t45 = m*t15
-    t46 = t3*_raised(t4, t6*(t4*t4), k95)
-    t47 = T*(k94*(t46*t41*t42) + k85*t11)
-    t48 = k24*(k96*(t20*(T*(k97*t43 + k85))) - k18*(t23*(T*(k98*t43 + k85))))
-    t48 = T*(t3*(t42*(k91*t44 - k92*t45))) + k93*(t14*t47) - t48
-    t34 = t34*t41
-    t32 = m*t32
-    t43 = T*(k94*t43 + k85)
-    t49 = tau_s*t28
-    t43 = W1*(t29*(k103*(T*t3*t6*t41*t42) - k56*t43) - k104*(t49*t43))
-    t43 = T*(t3*(t42*(k100*t34 - k101*t32))) + k102*(t13*t47) - t43
-    t43 = np.where(t10, 0.0, t43)
-    t37 = tau*(T*(k105*tau + k85*t37))
-    t37 = pc*(k85*(T*t38) + A*np.where(t10, -k24*(k88*T), t48) + t43 - t37)
-    d_Tc = k83*(distance*distance_Tc*t8) - k86*(T*t7) - t37
-    d_pc = t9 + t39 + 1.0 - t27 - t36
-    t40 = t40*t1*t41
-    distance_x0 = tau_s - k2*t40
-    t36 = t11*tau_s
-    t46 = k119*(t46*t1*t41) - r3*t36
-    t27 = k18*(t23*(k121*t40 - r1*tau_s))
-    t27 = k24*(k96*(t20*(k120*t40 - r2*tau_s)) + epsilon_x0*t21 - t27)
-    t39 = k112*t25
-    t39 = t3*(t1*(k114*t44 - k115*t45)) + k118*t16 + k93*(t14*t46) - t27 - t39
-    t27 = k119*t40 - r3*tau_s
-    t27 = W1*(t29*(k135*t40 - k136*tau_s - k56*t27) - k104*(t49*t27))
-    t27 = t3*(t1*(k133*t34 - k134*t32)) + k102*(t13*t46) - t27 - k144*t35
-    t27 = pc*(A*np.where(t10, k113, t39 - k132*t18) + np.where(t10, 0.0, t27))
-    d_x0 = k83*(distance*distance_x0*t8) - t27
-    d_A = -pc*t26
-    d_q = -k145*np.where(t10, k146, k147*t18 - a_star*t25)
-    t26 = k153*t25 - k24*(k154*(tau_s*t23) + k155*t21) - k158*t18
-    d_r1 = -k145*np.where(t10, k152, t26)
-    t26 = k24*(k163*(tau_s*t20) + k164*t21) + k166*t18 - k167*t25
-    d_r2 = -k145*np.where(t10, k161, t26)
-    t28 = -(k174*(tau_s*tau_s*t28) + k176*(t36*t13) + k178*t35)
-    t28 = np.where(t10, 0.0, t28)
-    d_r3 = -pc*(A*np.where(t10, 0.0, -(k169*(t36*t14) + k171*t18)) + t28)
-    d_W1 = -pc*np.where(t10, 0.0, t31 - k179*t35)
-    d_W2 = -pc*np.where(t10, 0.0, t33 + k180*t35)
-    d_a1 = pc*tau
-    t31 = tau*tau
-    d_A2 = -pc*t31
-    d_A3 = -pc*(tau*t31)
-    d_C10 = pc*t7
-    d_C11 = pc*(t7*tau)
-    t5 = np.where(t4 == 0.0, 0.0, t5)
-    t22 = t24*np.where(t22 == 0.0, 0.0, np.log(t22))
-    t22 = k24*(epsilon*(t21*np.where(t19 == 0.0, 0.0, np.log(t19))) - t22)
-    t12 = np.where(t12 == 0.0, 0.0, np.log(t12))
-    t19 = k194*t25
-    t19 = t18*(c_alpha - k205*t5) + t22 - t11*(t15*(k206 + b_star*t12)) - t19
-    t22 = k211*t5
-    t30 = W1*(tau_s*(t29*(k57*t12 - x3)) + t30*t12)
-    t33 = t33*t12
-    t29 = W2*t33
-    t21 = np.where(t10, 0.0, t35*(c_alpha_2 - t22) - t30 - t29)
-    d_alpha = -pc*(A*np.where(t10, k195, t19) + t21)
-    t2 = np.where(t2 == 0.0, 0.0, np.log(t2))
-    tau_s_beta = k4*(m*t6*t2*t41) - k213*(tau_s*t5)
-    t23 = k24*(tau_s_beta*(k226*t20 - k227*t23))
-    t23 = t15*(k218*(t11*t2) - t11*(k218*t12 + k219)) + t18*(k220*t5 + k225) + t23
-    t14 = t23 - k216*t25 - k228*(m*t17*t2*t41) - k229*(t11*tau_s_beta*t14)
-    t13 = tau_s_beta*(k234*t49 + k235*(t11*t13))
-    t33 = m*(t2*(k230*t32 - k231*t34)) + t35*(k232*t5 - k233) - t13 - k230*t33
-    t33 = pc*(A*np.where(t10, k217, t14) + np.where(t10, 0.0, t33))
-    d_beta = k212*(distance*tau_s_beta*t8) - t33
-    d_Delta = -pc*np.where(t10, 0.0, t35*(t22 + c_Delta) + t30 + t29)
-    return (
-        value, d_Tc, d_pc, 0.0, d_x0, 0.0, 0.0, 0.0, 0.0, d_A, d_q, d_r1, d_r2, d_r3, d_W1, d_W2,
-        d_a1, d_A2, d_A3, 0.0, 0.0, 0.0, d_C10, 0.0, 0.0, 0.0, 0.0, d_C11, 0.0, 0.0, d_alpha,
-        d_beta, d_Delta,
-    )
+def two_phase_pressure_jacobian(T, **parameters):
+    """The value, then its derivatives by parameters."""
+    k = _constants(parameters)
+    d = _derivatives_2(T, k.rhoc, k)
+    return _with_derivatives(k.rhoc*d.pv, *parameters.values())
 
 
-def two_phase_cv_jacobian(
-    T, rho, *, Tc, pc, rhoc, x0, e2=None, e3=None, e4=None, e5=None, A, q, r1, r2, r3, W1, W2,
-    a1=None, A2, A3, B2, B3, B4, C10, C20, C30, C40, C50, C11, C21, C31, alpha=0.11, beta=0.325,
-    Delta=0.5,
-):
-    """The value, then its derivatives by parameters.
-
-    Returns value, d_Tc, d_pc, d_rhoc, d_x0, d_e2, d_e3, d_e4, d_e5, d_A, d_q, d_r1, d_r2, d_r3,
-    d_W1, d_W2, d_a1, d_A2, d_A3, d_B2, d_B3, d_B4, d_C10, d_C20, d_C30, d_C40, d_C50, d_C11,
-    d_C21, d_C31, d_alpha, d_beta, d_Delta.
-    """
-    return _evaluate(
-        _two_phase_cv_jacobian_block, T, rho, Tc, pc, rhoc, x0, A, q, r1, r2, r3, W1, W2, A2, A3,
-        B2, B3, B4, C10, C20, C30, C40, C50, C11, C21, C31, alpha, beta, Delta,
-    )
+def two_phase_cv_jacobian(T, rho, **parameters):
+    """The value, then its derivatives by parameters."""
+    k = _constants(parameters)
+    d = _derivatives_2(T, rho, k)
+    return _with_derivatives(-T*d.F_TT, *parameters.values())
 
 
-def _two_phase_cv_jacobian_block(
-    T, rho, Tc, pc, rhoc, x0, A, q, r1, r2, r3, W1, W2, A2, A3, B2, B3, B4, C10, C20, C30, C40, C50,
-    C11, C21, C31, alpha, beta, Delta,
-):
-    # 2095 operations per point
-
-    # From the parameters alone
-    k1 = pc*B4
-    k2 = Tc*Tc
-    k3 = k2*rhoc
-    k4 = 2.0*(k1/k3)
-    k5 = 1.0/Tc
-    k6 = pc/k3
-    k7 = 2.0*k6
-    k8 = Tc*rhoc
-    k9 = 4.0*(pc/k8)
-    k10 = B4/Tc
-    k11 = 1.0/rhoc
-    k12 = 1.0/x0
-    k13 = beta - 3.0
-    k14 = 1.0/beta
-    k15 = k14 - 3.0
-    k16 = 4.0*k5
-    k17 = beta - 1.0
-    k18 = k14 - 1.0
-    k19 = beta*k18
-    k20 = k2*x0
-    k21 = k19/k20
-    k22 = 2.0*beta
-    k23 = k22 - 2.0
-    k24 = k14 - 2.0
-    k25 = k17/k20
-    k26 = beta - 2.0
-    k27 = A3/k2
-    k28 = 2.0*k27
-    k29 = 2.0*k5
-    k30 = A3/Tc
-    k31 = alpha + 4.0*beta - 2.0
-    k32 = alpha + k22
-    k33 = k32 - 2.0
-    k34 = k22 - 1.0
-    k35 = k33*k34
-    b_squared = -k31/k35
-    k36 = b_squared - 1.0
-    k37 = k36/x0
-    k = np.power(k37, beta)
-    k38 = k*k33
-    k39 = k32 - 1.0
-    k40 = k38*k39
-    k41 = alpha*b_squared
-    k42 = alpha - 2.0
-    k43 = k41*k42
-    k44 = alpha - 1.0
-    k45 = k43*k44
-    x1 = x0*r1
-    x2 = x0*r2
-    epsilon = x1/x2
-    k46 = epsilon - 1.0
-    k47 = k45*k46
-    a_star = 0.5*(k40/k47)
-    k48 = q*a_star
-    k49 = -alpha
-    k50 = np.power(0.0, k49)
-    k51 = k50*epsilon
-    k52 = k51*k42
-    k53 = k52*k44
-    k54 = k50*k42
-    k55 = k54*k44
-    k56 = k53/k2 - k55/k2
-    k57 = -k48*k56
-    b_star = 0.5*(1.0/k)
-    k58 = beta*b_star
-    k59 = k58*k17
-    k60 = x0*x0
-    k61 = k2*k60
-    k62 = k59/k61
-    k63 = 2.0*k62
-    x3 = x0*r3
-    k64 = -(k32 + 1.0)
-    k65 = 2.0 - alpha - k22
-    k66 = epsilon*x2
-    k67 = x2 - x0
-    k68 = 1.0 - alpha
-    k69 = np.power(k67, k68)
-    k70 = k66*k69
-    k71 = k70*k42
-    k72 = x1 - x0
-    k73 = np.power(k72, k68)
-    k74 = x1*k73
-    k75 = k74*k42
-    k76 = k71 - k75
-    k77 = x3 - x0
-    k78 = np.power(k77, k65)
-    k79 = k58*k78
-    k80 = b_star*x3
-    k81 = k68 - k22
-    k82 = np.power(k77, k81)
-    k83 = k80*k82
-    k84 = k83*k33
-    k85 = k48*k76 + 2.0*k79 - k84
-    c = k85/k42
-    k86 = c*k42
-    k87 = k86*k17
-    k88 = k87/k61
-    k89 = k42/beta
-    k90 = -(k89 + 3.0)
-    k91 = k89 + 1.0
-    k92 = -k91
-    k93 = beta*c
-    k94 = k93*k42
-    k95 = k94*k91
-    k96 = k95/k61
-    k97 = k89 + 2.0
-    k98 = -k97
-    k99 = beta*beta
-    k100 = k99*b_star
-    k101 = k100/k61
-    k102 = 2.0*k101
-    k103 = b_star*k33
-    k104 = k103*k39
-    k105 = -k32
-    k106 = Tc*x0
-    k107 = x3/k106
-    k108 = k14 + 1.0
-    k109 = k58*k33
-    k110 = k109/k106
-    k111 = 2.0*k110
-    k112 = beta*x3
-    k113 = k112*k108
-    k114 = k113/k61
-    k115 = x3*k17
-    k116 = k115/k61
-    k117 = 2.0*(beta/k20)
-    k118 = epsilon*k42
-    k119 = k118*k44
-    k120 = alpha + 1.0
-    k121 = -k120
-    k122 = x2/k106
-    k123 = beta*x1
-    k124 = k123*k18
-    k125 = k124/k61
-    k126 = x1*k17
-    k127 = k126/k61
-    k128 = beta*x2
-    k129 = k128*k18
-    k130 = k129/k61
-    k131 = x2*k17
-    k132 = k131/k61
-    k133 = k42*k44
-    k134 = x1/k106
-    k135 = W2*beta
-    k136 = k135*k17
-    k137 = k136/k61
-    k138 = 2.0*k137
-    k139 = Delta - alpha
-    k140 = k139 - k22
-    k141 = k140 - 1.0
-    k142 = Delta + 2.0 - alpha - k22
-    k143 = x3*x3
-    k144 = W1*k143
-    k145 = np.power(k77, k139)
-    k146 = k144*k145
-    k147 = alpha - Delta
-    k148 = k147 - 2.0
-    k149 = k146*k148
-    k150 = k147 - 1.0
-    k151 = k149*k150
-    k152 = W2*x3
-    k153 = Delta + 1.0 - alpha
-    k154 = k153 - k22
-    k155 = np.power(k77, k154)
-    k156 = k152*k155
-    k157 = k32 - Delta
-    k158 = k157 - 2.0
-    k159 = k156*k158
-    k160 = np.power(k77, k142)
-    k161 = k135*k160
-    k162 = k151 + k159 - 2.0*k161
-    c_2 = -k162/k148
-    k163 = c_2*k148
-    k164 = k163*k17
-    k165 = k164/k61
-    k166 = k148/beta
-    k167 = -(k166 + 3.0)
-    k168 = k166 + 1.0
-    k169 = -k168
-    k170 = W2*k99
-    k171 = k170/k61
-    k172 = 2.0*k171
-    k173 = beta*c_2
-    k174 = k173*k148
-    k175 = k174*k168
-    k176 = k175/k61
-    k177 = k166 + 2.0
-    k178 = -k177
-    k179 = k139 - 2.0
-    k180 = k112*k148
-    k181 = k180*k18
-    k182 = k181/k61
-    k183 = x3*k148
-    k184 = k183*k17
-    k185 = k184/k61
-    k186 = k112*k18
-    k187 = k186/k61
-    k188 = k148*k150
-    k189 = k183*k150
-    k190 = 2.0*(k189/k106)
-    k191 = 2.0*k14
-    k192 = k191 - 2.0
-    k193 = k189*k147
-    k194 = k139 - 1.0
-    k195 = W2*k158
-    k196 = k157 - 1.0
-    k197 = k195*k196
-    k198 = k135*k158
-    k199 = k198/k106
-    k200 = 2.0*k199
-    k201 = k2*k2
-    k202 = 4.0*(k1/(k201*rhoc))
-    k203 = 4.0*k6
-    k204 = Tc*k2
-    k205 = 2.0*(B4/k204)
-    k206 = B4/k2
-    k207 = 1.0/k2
-    k208 = k204*rhoc
-    k209 = 4.0*(k1/k208)
-    k210 = 4.0*(pc/k208)
-    k211 = 2.0*k207
-    k212 = 4.0*k207
-    k213 = k204*x0
-    k214 = k19/k213
-    k215 = k17/k213
-    k216 = k99*k24*k18
-    k217 = k201*k60
-    k218 = k216/k217
-    k219 = 3.0*beta
-    k220 = k219 - 3.0
-    k221 = k26*k17
-    k222 = k221/k217
-    k223 = beta*k23*k18
-    k224 = beta*k17
-    k225 = k224*k18
-    k226 = k223/k217 + k225/k217
-    k227 = k22 - 3.0
-    k228 = 2.0*k214
-    k229 = 2.0*k215
-    k230 = 2.0*(A3/k201)
-    k231 = A3/k204
-    k232 = 4.0*k231
-    k233 = 2.0*k231
-    k234 = np.power(0.0, k121)*alpha
-    k235 = k234*epsilon*k42*k44/k201 - k234*k42*k44/k201
-    k236 = 2.0*(k53/k204) - 2.0*(k55/k204)
-    k237 = k86*k26*k17
-    k238 = x0*k60
-    k239 = k201*k238
-    k240 = k237/k239
-    k241 = k58*k26*k17
-    k242 = 2.0*(k241/k239)
-    k243 = k99*c*k42*k91*k97
-    k244 = k243/k239
-    k245 = k94*k23*k91
-    k246 = k94*k17*k91
-    k247 = k245/k239 + k246/k239
-    k248 = k100*k23
-    k249 = k100*k17
-    k250 = 2.0*(k248/k239) + 2.0*(k249/k239)
-    k251 = 2.0*(k109/k20)
-    k252 = k204*k60
-    k253 = k115/k252
-    k254 = x3/k252
-    k255 = beta/k213
-    k256 = x3/k20
-    k257 = k109*k39
-    k258 = 2.0*(k257/k106)
-    k259 = k109*k17
-    k260 = 2.0*(k259/k252)
-    k261 = 2.0*(k259/k61)
-    k262 = 2.0*(k87/k252)
-    k263 = 4.0*(k59/k252)
-    k264 = k100*k33
-    k265 = 2.0*(k264/k61)
-    k266 = 2.0*(k95/k252)
-    k267 = 4.0*(k100/k252)
-    k268 = k104*k32
-    k269 = k113/k239
-    k270 = x3*k26*k17
-    k271 = k270/k239
-    k272 = k112*k23
-    k273 = k272*k108
-    k274 = k112*k17
-    k275 = k274*k108
-    k276 = k273/k239 + k275/k239
-    k277 = 2.0*(k224/k217)
-    k278 = 2.0*(k99/k217)
-    k279 = k113/k252
-    k280 = 2.0*k279
-    k281 = 2.0*k253
-    k282 = 4.0*k255
-    k283 = k186/k252
-    k284 = 2.0*k255
-    k285 = x2/k20
-    k286 = alpha*epsilon
-    k287 = k286*k42*k44
-    k288 = x1/k20
-    k289 = alpha*k42*k44
-    k290 = k99*x2*k24*k18
-    k291 = k290/k239
-    k292 = x2*k26*k17
-    k293 = k292/k239
-    k294 = k128*k23*k18
-    k295 = k128*k17*k18
-    k296 = k294/k239 + k295/k239
-    k297 = k129/k252
-    k298 = 2.0*k297
-    k299 = k131/k252
-    k300 = 2.0*k299
-    k301 = 2.0*k133
-    k302 = k124/k252
-    k303 = k126/k252
-    k304 = 2.0*k119
-    k305 = k99*x1*k24*k18
-    k306 = k305/k239
-    k307 = x1*k26*k17
-    k308 = k307/k239
-    k309 = k123*k23*k18
-    k310 = k123*k17*k18
-    k311 = k309/k239 + k310/k239
-    k312 = 2.0*k302
-    k313 = 2.0*k303
-    k314 = k163*k26*k17
-    k315 = k314/k239
-    k316 = k135*k26*k17
-    k317 = 2.0*(k316/k239)
-    k318 = k99*c_2*k148*k168*k177
-    k319 = k318/k239
-    k320 = k170*k23
-    k321 = k170*k17
-    k322 = 2.0*(k320/k239) + 2.0*(k321/k239)
-    k323 = k174*k23*k168
-    k324 = k174*k17*k168
-    k325 = k323/k239 + k324/k239
-    k326 = 2.0*(k198/k20)
-    k327 = k198*k196
-    k328 = 2.0*(k327/k106)
-    k329 = k198*k17
-    k330 = 2.0*(k329/k252)
-    k331 = 2.0*(k329/k61)
-    k332 = 2.0*(k164/k252)
-    k333 = 4.0*(k136/k252)
-    k334 = k170*k158
-    k335 = 2.0*(k334/k61)
-    k336 = 4.0*(k170/k252)
-    k337 = 2.0*(k175/k252)
-    k338 = k197*k157
-    k339 = k193/k20
-    k340 = 2.0*(k193/k106)
-    k341 = k189/k20
-    k342 = k191 - 3.0
-    k343 = 2.0*k341
-    k344 = k112*k192
-    k345 = k344/k252
-    k346 = k99*x3
-    k347 = k346*k148*k24*k18
-    k348 = k347/k239
-    k349 = k183*k26*k17
-    k350 = k349/k239
-    k351 = 2.0*(k184/k252)
-    k352 = k189*k17
-    k353 = 2.0*(k352/k252)
-    k354 = k352/k61
-    k355 = 2.0*k188
-    k356 = k180*k150*k18
-    k357 = k356/k61
-    k358 = k346*k24*k18
-    k359 = k358/k239
-    k360 = k272*k18
-    k361 = k274*k18
-    k362 = k360/k239 + k361/k239
-    k363 = 2.0*k283
-    k364 = k180*k23*k18
-    k365 = k180*k17*k18
-    k366 = k364/k239 + k365/k239
-    k367 = 2.0*(k181/k252)
-    k368 = k120 - Delta
-    k369 = k193*k368
-    k370 = 2.0*k193
-    k371 = k188*k147
-    k372 = 2.0*(B4/k3)
-    k373 = 2.0*(1.0/k3)
-    k374 = 4.0*(1.0/k8)
-    k375 = rhoc*rhoc
-    k376 = k2*k375
-    k377 = 2.0*(k1/k376)
-    k378 = 2.0*(pc/k376)
-    k379 = Tc*k375
-    k380 = 4.0*(pc/k379)
-    k381 = 4.0*(1.0/k379)
-    k382 = 1.0/k375
-    k383 = 2.0*k382
-    k384 = C31/k375
-    k385 = C50/k375
-    k386 = k2*k238
-    k387 = k216/k386
-    k388 = k221/k386
-    k389 = k223/k386 + k225/k386
-    k390 = k19/k61
-    k391 = k17/k61
-    k392 = Tc*k60
-    k393 = k19/k392
-    k394 = k17/k392
-    k395 = x2*x2
-    epsilon_x0 = r1/x2 - r2*x1/k395
-    k396 = np.power(k37, k17)
-    k397 = beta*k396*k33
-    k398 = k397*k39*k36
-    k399 = k46*k46
-    k400 = 0.5*(epsilon_x0*k*k33*k39/(k45*k399))
-    a_star_x0 = -(0.5*(k398/(k60*alpha*b_squared*k42*k44*k46)) + k400)
-    k401 = q*a_star_x0
-    k402 = -(k50*q*a_star*epsilon_x0*k42*k44/k2 + k401*k56)
-    k403 = x3/k60
-    k404 = Tc*k238
-    k405 = 2.0*(k259/k404)
-    k406 = k115/k404
-    k407 = x3/k404
-    k408 = beta/k392
-    k409 = x3/k392 - r3/k106
-    k410 = k99*k396
-    k411 = k*k
-    k412 = k410*k33*k36/(k404*k411) - 2.0*(k109/k392)
-    k413 = k2*(x0*k238)
-    k414 = k113/k413
-    k415 = k270/k413
-    k416 = k273/k413 + k275/k413
-    k417 = 2.0*(k224/k386)
-    k418 = 2.0*(beta/k61)
-    k419 = r3*beta
-    k420 = 2.0*(k113/k386) - k419*k108/k61
-    k421 = 2.0*(k99/k386)
-    k422 = 2.0*(k115/k386) - r3*k17/k61
-    k423 = k60*k411
-    k424 = 0.5*(k397*k36/k423)
-    k425 = k237/k413
-    k426 = 2.0*(k241/k413)
-    k427 = k243/k413
-    k428 = k245/k413 + k246/k413
-    k429 = 2.0*(k248/k413) + 2.0*(k249/k413)
-    k430 = 0.5*(k398/k423)
-    k431 = k113/k404
-    k432 = 2.0*k408
-    k433 = k186/k404
-    k434 = k413*k411
-    k435 = k410*k17*k36/k434 - 4.0*(k59/k386)
-    k436 = np.power(k67, k49)
-    k437 = r1*k73*k42 + k66*k436*(r2 - 1.0)*k42*k44 - r2*epsilon*k69*k42
-    k438 = np.power(k72, k49)
-    k439 = k48*(k437 - epsilon_x0*x2*k69*k42 - x1*k438*(r1 - 1.0)*k42*k44)
-    k440 = r3 - 1.0
-    k441 = 2.0*(k58*k82*k440*k33)
-    k442 = 0.5*(k112*k396*k82*k33*k36/k423) + k439 + r3*b_star*k82*k33 + k441
-    k443 = np.power(k77, k105)
-    k444 = k442 - k410*k78*k36/k423 - k401*k76 - k80*k443*k440*k33*k39
-    k445 = 2.0*(k87/k386) + k17*k444/k61
-    k446 = beta*k99
-    k447 = k446*k396*k36/k434 - 4.0*(k100/k386)
-    k448 = 2.0*(k95/k386) + beta*k444*k91/k61
-    k449 = epsilon_x0*k42
-    k450 = k449*k44
-    k451 = x2/k60
-    k452 = k129/k404
-    k453 = k131/k404
-    k454 = x2/k392 - r2/k106
-    k455 = x1/k60
-    k456 = k290/k413
-    k457 = k292/k413
-    k458 = k294/k413 + k295/k413
-    k459 = 2.0*(k129/k386) - r2*beta*k18/k61
-    k460 = 2.0*(k131/k386) - r2*k17/k61
-    k461 = k124/k404
-    k462 = k126/k404
-    k463 = x1/k392 - r1/k106
-    k464 = k305/k413
-    k465 = k307/k413
-    k466 = k309/k413 + k310/k413
-    k467 = 2.0*(k124/k386) - r1*beta*k18/k61
-    k468 = 2.0*(k126/k386) - r1*k17/k61
-    k469 = 2.0*(k329/k404)
-    k470 = 2.0*(k198/k392)
-    k471 = k314/k413
-    k472 = 2.0*(k316/k413)
-    k473 = k318/k413
-    k474 = 2.0*(k320/k413) + 2.0*(k321/k413)
-    k475 = k323/k413 + k324/k413
-    k476 = 2.0*(k135*k155*k440*k158)
-    k477 = np.power(k77, k194)
-    k478 = k144*k477*k440*k148*k150*k147
-    k479 = np.power(k77, k140)
-    k480 = k152*k479*k440*k158*k196
-    k481 = 2.0*(r3*W1*x3*k145*k148*k150) + r3*W2*k155*k158 + k476 - k478 - k480
-    k482 = 2.0*(k164/k386) + k17*k481/k61
-    k483 = 4.0*(k136/k386)
-    k484 = 4.0*(k170/k386)
-    k485 = 2.0*(k175/k386) + beta*k481*k168/k61
-    k486 = k347/k413
-    k487 = k349/k413
-    k488 = r3*k148
-    k489 = 2.0*(k184/k386) - k488*k17/k61
-    k490 = k193/k60
-    k491 = k488*k150
-    k492 = 2.0*(k189/k392) - 2.0*(k491/k106)
-    k493 = k344/k404
-    k494 = k189/k60
-    k495 = 2.0*(k352/k404)
-    k496 = k491*k147
-    k497 = k358/k413
-    k498 = k360/k413 + k361/k413
-    k499 = 2.0*(k186/k386) - k419*k18/k61
-    k500 = k364/k413 + k365/k413
-    k501 = 2.0*(k181/k386) - k419*k148*k18/k61
-    k502 = pc*A
-    k503 = -a_star*k56
-    k504 = beta*a_star*k91*k76/k61
-    k505 = a_star*k17*k76/k61
-    k506 = x0*q*k
-    k507 = k506*k33*k39
-    k508 = k41*x2*k42*k44*k399
-    k509 = k50*x0*q*a_star
-    k510 = 0.5*(k507*k56/k508) - k509*k42*k44/(k2*x2)
-    k511 = x0*x1
-    k512 = k48*(k511*k438*k42*k44 + x0*k69*k42 - x0*k73*k42)
-    k513 = 0.5*(k507*k76/k508) - k512
-    k514 = k17*k513/k61
-    k515 = 0.5*(k507/k508)
-    k516 = 2.0*(k133/Tc)
-    k517 = k124/k20
-    k518 = k126/k20
-    k519 = k42/x2
-    k520 = k129/k20
-    k521 = k131/k20
-    k522 = x0*alpha
-    k523 = k522*k42*k44
-    k524 = x0*k42*k44/x2
-    k525 = beta*k513*k91/k61
-    k526 = k506*x1*k33*k39
-    k527 = k41*k395*k42*k44*k399
-    k528 = k509*x1*k42*k44/(k2*k395) - 0.5*(k526*k56/k527)
-    k529 = x0*epsilon
-    k530 = k48*(k529*x2*k436*k42*k44 + k511*k69*k42/x2 - k529*k69*k42)
-    k531 = 0.5*(k526*k76/k527) - k530
-    k532 = beta*k531*k91/k61
-    k533 = k17*k531/k61
-    k534 = 0.5*(k526/k527)
-    k535 = 2.0*(k119/Tc)
-    k536 = k511*k42*k44/k395
-    k537 = x1*k42
-    k538 = k537/k395
-    k539 = k522*epsilon*k42*k44
-    k540 = 2.0*(k257/Tc)
-    k541 = k113/k20
-    k542 = k115/k20
-    k543 = 2.0*(beta/k2)
-    k544 = 2.0*(k259/k20)
-    k545 = 2.0*(k264/k20)
-    k546 = x0*b_star
-    k547 = k546*k33*k39*k32
-    k548 = k546*x3*k443*k33*k39
-    k549 = 2.0*(x0*beta*b_star*k82*k33) + k546*k82*k33 - k548
-    k550 = k17*k549/k61
-    k551 = 2.0*(k104/Tc)
-    k552 = beta*k549*k91/k61
-    k553 = beta*k108/k20
-    k554 = 2.0*(k327/Tc)
-    k555 = 2.0*(k329/k20)
-    k556 = 2.0*(k334/k20)
-    k557 = x0*W2
-    k558 = k557*k158*k196*k157
-    k559 = x0*W1
-    k560 = 2.0*(k559*x3*k145*k148*k150) + 2.0*(k557*beta*k155*k158) + k557*k155*k158
-    k561 = k560 - k559*k143*k477*k148*k150*k147 - k557*x3*k479*k158*k196
-    k562 = k17*k561/k61
-    k563 = 2.0*(k197/Tc)
-    k564 = beta*k561*k168/k61
-    k565 = k356/k20
-    k566 = k352/k20
-    k567 = 4.0*(k193/Tc)
-    k568 = beta*k148*k18/k20
-    k569 = k148*k17/k20
-    k570 = x0*x3*k148*k150*k147*k368
-    k571 = k186/k20
-    k572 = k143*k145*k148*k150*k17/k61
-    k573 = beta*k143
-    k574 = k573*k145*k148*k150*k168/k61
-    k575 = 2.0*(k224/k61)
-    k576 = 2.0*(beta*k160) - x3*k155*k158
-    k577 = k17*k576/k61
-    k578 = beta*k168*k576/k61
-    k579 = 2.0*(k99/k61)
-    k580 = k158*k196
-    k581 = 2.0*(beta*k158/k106)
-    k582 = pc/k2
-    k583 = 2.0*k582
-    k584 = 6.0*k582
-    k585 = 6.0*k6
-    k586 = 12.0*k6
-    k587 = np.where(0.0 == 0.0, 0.0, -np.inf)
-    k588 = k52/k2 + k51*k44/k2 + k55*k587/k2 - k53*k587/k2 - k54/k2
-    k589 = k31/(k33*k33*k34)
-    k590 = 1.0/k35
-    b_squared_alpha = k589 - k590
-    k591 = beta*b_squared_alpha
-    k592 = k591*k396*k33
-    k593 = k592*k39
-    k594 = k38/k47
-    k595 = k*k39/k47
-    k596 = 0.5*(k40/(alpha*alpha*b_squared*k42*k44*k46))
-    k597 = 0.5*(k593/(k522*b_squared*k42*k44*k46)) + 0.5*k594 + 0.5*k595 - k596
-    k598 = alpha*(b_squared*b_squared)*k42*k44*k46
-    k599 = k42*k42
-    k600 = 0.5*(k40/(k41*k599*k44*k46))
-    k601 = 0.5*(k40/(k43*(k44*k44)*k46))
-    a_star_alpha = k597 - 0.5*(b_squared_alpha*k*k33*k39/k598) - k600 - k601
-    k602 = q*a_star_alpha
-    k603 = -(k48*(k588 - k50*k44/k2) + k602*k56)
-    k604 = k61*beta
-    k605 = k87/k604
-    k606 = x0*k411
-    k607 = k71*np.where(k67 == 0.0, 0.0, np.log(k67))
-    k608 = k48*(k70 + k75*np.where(k72 == 0.0, 0.0, np.log(k72)) - k607 - k74)
-    k609 = np.where(k77 == 0.0, 0.0, np.log(k77))
-    k610 = k84*k609
-    k611 = k99*b_squared_alpha*k396
-    k612 = k611*k78/k606
-    k613 = k79*k609
-    k614 = 2.0*k613
-    k615 = 0.5*(k591*x3*k396*k82*k33/k606) + k608 + k602*k76 + k610 - k612 - k614
-    c_alpha = (k615 - k83)/k42 - k85/k599
-    k616 = c*k17/k61 + c_alpha*k42*k17/k61
-    k617 = k386*k411
-    k618 = k611*k17/k617
-    k619 = k86/k61
-    k620 = k93*k91/k61 + beta*c_alpha*k42*k91/k61 + k619
-    k621 = k86*k91/k61
-    k622 = k446*b_squared_alpha*k396/k617
-    k623 = k58/k106
-    k624 = k611*k33/(k392*k411) - 2.0*k623
-    k625 = b_star - 0.5*(k592/k606)
-    k626 = k118 + epsilon*k44
-    k627 = 2.0*alpha
-    k628 = k627 - 3.0
-    k629 = b_star*k39
-    k630 = 0.5*(k593/k606) - k103 - k629
-    k631 = k164/k604
-    k632 = c_2*k17/k61
-    k633 = k148*k148
-    k634 = k162/k633
-    k635 = k161*k609
-    k636 = k159*k609
-    k637 = (k149 + k146*k150 + 2.0*k635 + k156 - k151*k609 - k636)/k148
-    c_alpha_2 = k634 - k637
-    k638 = k632 + c_alpha_2*k148*k17/k61
-    k639 = k173*k168/k61
-    k640 = k163/k61
-    k641 = k639 + beta*c_alpha_2*k148*k168/k61 + k640
-    k642 = k163*k168/k61
-    k643 = W2*k196
-    k644 = k195 + k643
-    k645 = k135/k106
-    k646 = 2.0*k645
-    k647 = x3*k150
-    k648 = 2.0*(k183/k106) + 2.0*(k647/k106)
-    k649 = k183 + k647
-    k650 = k627 - 2.0*Delta - 3.0
-    k651 = k189 + k183*k147 + k647*k147
-    k652 = 2.0*x0
-    k653 = 1.0/k99
-    k654 = 1.0/k20
-    k655 = k17/(k20*k99)
-    k656 = beta*k24*k18/k20
-    k657 = k219 - 2.0
-    k658 = 2.0*k21 + k17*k18/k20
-    k659 = k20*beta
-    k660 = k18/k659
-    k661 = 1.0/k659 - k18/k20
-    k662 = 1.0/(Tc*k99)
-    k663 = k18/Tc
-    k664 = 4.0*(x0/Tc)
-    b_squared_beta = 2.0*k589 + 2.0*(k31/(k33*(k34*k34))) - 4.0*k590
-    k665 = k*np.where(k37 == 0.0, 0.0, np.log(k37))
-    k_beta = beta*b_squared_beta*k396/x0 + k665
-    k666 = k_beta*k33
-    k667 = k666*k39
-    a_star_beta = k594 + k595 + 0.5*(k667/k47) - 0.5*(b_squared_beta*k*k33*k39/k598)
-    k668 = q*a_star_beta
-    k669 = -k668*k56
-    k670 = 4.0*k110
-    k671 = beta*k_beta
-    k672 = 4.0*k623 + 2.0*(k103/k106) - k671*k33/(k106*k411)
-    k673 = k106*k99
-    k674 = x3/k673
-    k675 = x3/(k106*beta)
-    k676 = 2.0*k103
-    k677 = 2.0*b_star - 0.5*(k666/k411)
-    k678 = k61*k99
-    k679 = k115/k678
-    k680 = x3/k61
-    k681 = x3*k108
-    k682 = k681/k604
-    k683 = x3/k604
-    k684 = k681/k61
-    k685 = k683 - k684
-    k686 = 2.0*k114 + k115*k108/k61
-    k687 = 2.0*k654
-    k688 = k58*x3*k33
-    k689 = 2.0*(k688*k17/k61)
-    k690 = 2.0*(k100*x3*k33/k61)
-    k691 = k58/k61
-    k692 = k61*k411
-    k693 = 2.0*k691 + 2.0*(b_star*k17/k61) - k671*k17/k692
-    k694 = 4.0*k62
-    k695 = c*k599
-    k696 = k695*k17/k678
-    k697 = 0.5*(k_beta*x3*k82*k33/k411)
-    k698 = k671*k78/k411
-    k699 = 2.0*k83
-    k700 = k668*k76 + 2.0*k610 + 2.0*(b_star*k78) + k697 - 4.0*k613 - k698 - k699
-    k701 = k619 + k17*k700/k61
-    k702 = k695*k91/k604
-    k703 = 2.0*k96 + k87*k91/k61
-    k704 = k695/k604 - beta*k700*k91/k61 - k621
-    k705 = 4.0*k101
-    k706 = k63 + k705
-    k707 = 4.0*k691 - k99*k_beta/k692
-    k708 = k676 + 2.0*k629 - 0.5*(k667/k411)
-    k709 = 2.0*k104
-    k710 = k681/k106
-    k711 = 2.0*(k688*k39/k106)
-    k712 = k80*k33*k39
-    k713 = x3*k18
-    k714 = k713/k106
-    k715 = k286*x2*k42*k44
-    k716 = k537*k44
-    k717 = alpha*x1*k42*k44
-    k718 = k66*k42*k44
-    k719 = x2/k673
-    k720 = x2*k18
-    k721 = k720/k106
-    k722 = k126/k678
-    k723 = x1/k61
-    k724 = k123*k24*k18/k61
-    k725 = x1*k18
-    k726 = k725/k604
-    k727 = x1/k604 - k725/k61
-    k728 = 2.0*k125 + k126*k18/k61
-    k729 = k131/k678
-    k730 = x2/k61
-    k731 = k128*k24*k18/k61
-    k732 = k720/k604
-    k733 = x2/k604 - k720/k61
-    k734 = 2.0*k130 + k131*k18/k61
-    k735 = x1/k673
-    k736 = k725/k106
-    k737 = k95*k97/k61
-    k738 = k712*k32
-    k739 = 4.0*k199
-    k740 = 4.0*k645 + 2.0*(k195/k106)
-    k741 = 2.0*k195
-    k742 = 2.0*W2
-    k743 = k135*x3*k158
-    k744 = 2.0*(k743*k17/k61)
-    k745 = 2.0*(k170*x3*k158/k61)
-    k746 = k135/k61
-    k747 = 2.0*k746 + 2.0*(W2*k17/k61)
-    k748 = 4.0*k137
-    k749 = c_2*k633
-    k750 = k749*k17/k678
-    k751 = 4.0*k635 + 2.0*k156 - 2.0*k636 - 2.0*(W2*k160)
-    k752 = k640 - k17*k751/k61
-    k753 = 4.0*k171
-    k754 = k138 + k753
-    k755 = 4.0*k746
-    k756 = k749*k168/k604
-    k757 = 2.0*k176 + k164*k168/k61
-    k758 = k749/k604 + beta*k751*k168/k61 - k642
-    k759 = k741 + 2.0*k643
-    k760 = 2.0*k197
-    k761 = 2.0*(k743*k196/k106)
-    k762 = k152*k158*k196
-    k763 = k175*k177/k61
-    k764 = k184/k678
-    k765 = k183/k61
-    k766 = k180*k24*k18/k61
-    k767 = k183*k18
-    k768 = k767/k604
-    k769 = k183/k604 - k767/k61
-    k770 = 2.0*k182 + k184*k18/k61
-    k771 = k112*k24*k18/k61
-    k772 = k713/k604
-    k773 = k683 - k713/k61
-    k774 = 2.0*k187 + k115*k18/k61
-    k775 = 2.0*k674
-    k776 = x3*k192/k106
-    k777 = k143*k148*k150
-    k778 = k777*k17/k61
-    k779 = k573*k148*k150*k18/k61
-    k780 = k777*k147
-    k781 = k780*k368
-    k782 = 2.0*(k780/k106)
-    k783 = k762*k157
-    c_Delta = k637 - k634
-    k784 = k632 - c_Delta*k148*k17/k61
-    k785 = k639 + k640 - beta*c_Delta*k148*k168/k61
-
-    # For each point
-    tau = k5*(T - Tc)
-    t1 = tau*tau
-    t2 = B3 + B4*tau
-    t3 = B2 + tau*t2
-    t4 = k10*tau + k5*t2
-    t5 = tau*t4
-    t6 = 1.0/rho
-    delta_rho = k11*(rho - rhoc)
-    t7 = np.abs(tau)
-    t8 = k12*t7
-    t9 = _power(t8, np.exp(k13*np.log(t8)), k13)
-    t10 = t8*t8
-    t11 = t8*t10
-    m = _raised(t8, t9*t11, beta)
-    t12 = np.abs(m)
-    t13 = np.log(t12)
-    t14 = _power(t12, np.exp(k15*t13), k15)
-    t15 = t12*t12
-    t16 = t12*t15
-    tau_s = _raised(t12, t14*t16, k14)
-    distance = tau + x0*tau_s
-    t17 = _raised(t8, t9*t10, k17)
-    t18 = _raised(t12, t14*t15, k18)
-    t19 = t17*t18
-    t20 = np.sign(m)
-    t21 = np.sign(tau)
-    t22 = t19*t20*t21
-    distance_T = k5 + k5*t22
-    t23 = C21 + C31*delta_rho
-    t24 = C11 + delta_rho*t23
-    t25 = distance_T*t24
-    t26 = t9*t9*t11
-    t27 = _raised(t8, t26*t8, k23)
-    t28 = _raised(t12, t14*t12, k24)
-    t29 = t27*t28
-    t30 = _raised(t8, t9*t8, k26)
-    t31 = t30*t18
-    t32 = t31*t20
-    distance_T_T = k21*t29 + k25*t32
-    t33 = C40 + C50*delta_rho
-    t34 = C30 + delta_rho*t33
-    t35 = C20 + delta_rho*t34
-    t36 = C10 + delta_rho*t35 + tau*t24
-    t37 = distance_T_T*t36
-    t38 = distance_T*distance_T
-    t39 = delta_rho*(distance*(k16*t25 + 2.0*t37) + 2.0*(t38*t36)) + k28*tau
-    t40 = A2 + A3*tau
-    t41 = k30*tau + k5*t40
-    t42 = (tau == 0.0) & (m == 0.0)
-    t43 = tau + x3*tau_s
-    t44 = np.log(t43)
-    t45 = _power(t43, np.exp(k64*t44), k64)
-    t46 = t43*t43
-    t47 = t43*t46
-    t48 = _raised(t43, t45*t47, k65)
-    t49 = m*t48
-    t50 = _power(t12, np.exp(k90*t13), k90)
-    t51 = _raised(t12, t50*t15, k92)
-    t52 = t51*t20
-    t53 = _raised(t12, t50*t12, k98)
-    t54 = _raised(t43, t45*t43, k105)
-    t55 = k5 + k107*t22
-    t56 = _raised(t12, t14*(t12*t16), k108)
-    t57 = t17*t56*t20*t21
-    t58 = m*m
-    t59 = k107*t57 + k5*t58
-    t60 = t54*t55*t59
-    t61 = k104*t60
-    t62 = _raised(t43, t45*t46, k81)
-    t63 = t17*tau_s
-    t64 = t63*t21
-    t65 = k107*t64 + k5*m
-    t66 = t17*t65*t21
-    t67 = t27*tau_s
-    t68 = t30*t56
-    t69 = t68*t20
-    t70 = m*t17
-    t71 = t70*t21
-    t72 = k114*t67 + k116*t69 + k117*t71
-    t73 = t62*(k111*t66 + k103*t72)
-    t74 = t30*(k63*t49 - k88*t52) + t27*(k96*t53 + k102*t48) + t61 - t73
-    t75 = tau + x2*tau_s
-    t76 = _power(t75, np.exp(k121*np.log(t75)), k121)
-    t77 = _raised(t75, t76*t75, k49)
-    t78 = k5 + k122*t22
-    t79 = t78*t78
-    t80 = t77*t79
-    t81 = tau + x1*tau_s
-    t82 = _power(t81, np.exp(k121*np.log(t81)), k121)
-    t83 = _raised(t81, t82*(t81*t81), k68)
-    t84 = k125*t29 + k127*t32
-    t85 = _raised(t75, t76*(t75*t75), k68)
-    t86 = k130*t29 + k132*t32
-    t87 = _raised(t81, t82*t81, k49)
-    t88 = k5 + k134*t22
-    t89 = t88*t88
-    t90 = k119*t80 + k42*(t83*t84) - k118*(t85*t86) - k133*(t87*t89)
-    t74 = np.where(t42, k57, t74 - k48*t90)
-    t91 = _power(t43, np.exp(k141*t44), k141)
-    t92 = _raised(t43, t91*t47, k142)
-    t93 = m*t92
-    t94 = _power(t12, np.exp(k167*t13), k167)
-    t15 = _raised(t12, t94*t15, k169)
-    t95 = t15*t20
-    t96 = _raised(t12, t94*t12, k178)
-    t44 = _power(t43, np.exp(k179*t44), k179)
-    t47 = _raised(t43, t44*t47, k153)
-    t97 = k187*t29
-    t98 = k116*t32
-    t99 = t97 + t98
-    t100 = _raised(t43, t44*t46, k139)
-    t101 = t55*t55
-    t102 = t14*t14*t16
-    t103 = _raised(t12, t102*t12, k192)
-    t104 = t17*t103
-    t105 = t104*t20*t21
-    t106 = k5*t18
-    t107 = k107*t105 + t106
-    t108 = t17*t107*t20*t21
-    t109 = tau_s*t99
-    t110 = t100*(k188*t101 - k190*t108 - k189*t109)
-    t110 = t47*(k182*t29 + k185*t32 - k148*t99) + t110
-    t111 = _raised(t43, t44*t43, k194)
-    t112 = tau_s*t111
-    t113 = t112*t101
-    t114 = k193*t113
-    t115 = t110 + t114
-    t116 = _raised(t43, t91*t43, k140)
-    t117 = t116*t55*t59
-    t118 = k197*t117
-    t119 = t30*(k138*t93 - k165*t95) + t27*(k172*t92 + k176*t96) + W1*t115 + t118
-    t46 = _raised(t43, t91*t46, k154)
-    t120 = t46*(k200*t66 + k195*t72)
-    t119 = t6*(t39 + k29*t41 + A*t74 + np.where(t42, 0.0, t119 - t120))
-    cv = -T*(k4*t1 + k7*t3 + k9*t5 + pc*t119)
-    t39 = k206*tau
-    t2 = k207*t2
-    t121 = k210*(T*t4)
-    t121 = tau*(k202*T + k203*t4 + k9*(k205*T + t39 + t2)) + k209*t1 + t121
-    t4 = k207*t22
-    distance_T_Tc = -(T*(k214*t29 + k215*t32) + k207 + t4)
-    t122 = distance*(k211*(T*distance_T_T) + k212*distance_T - k16*distance_T_Tc)
-    distance_Tc = -T*(k207 + t4)
-    t11 = t9*t26*t11
-    t4 = _raised(t8, t11, k220)
-    t123 = t4*t14
-    t124 = t9*t18
-    t125 = _raised(t8, t26, k227)
-    t126 = t125*t28
-    distance_T_T_Tc = -(T*(t21*(t20*(k218*t123 + k222*t124) + k226*t126)) + k228*t29 + k229*t32)
-    t127 = 2.0*(distance_T_T*distance_Tc)
-    t127 = 2.0*(distance*distance_T_T_Tc) + 4.0*(distance_T*distance_T_Tc) + t127
-    t127 = t24*(t122 + k211*(T*t38) - k16*(distance_T*distance_Tc)) - t36*t127
-    t40 = k29*(k233*T + k27*tau + k207*t40)
-    t122 = t4*t50*t20
-    t128 = T*(t9*(k240*t52 - k242*t49) + k244*t122 - t125*(k247*t53 + k250*t48))
-    t129 = t30*tau_s
-    t130 = t27*t18*t20
-    t131 = t17*t21
-    t64 = k256*t64
-    t132 = k207*m
-    t133 = T*(k253*t129 + k254*t130 + k255*t131) + t64 + t132
-    t134 = k256*t22
-    t135 = T*(t134 + k207)
-    t136 = T*t65
-    t132 = T*(t64 + t132)
-    t64 = t30*(t62*(k260*t136 + k261*t132) + k262*t52 - k263*t49)
-    t64 = t21*(t128 + t17*(t62*(k251*t65 + k111*t133) - k258*(t54*t135*t65))) + t64
-    t128 = k268*(t45*t135*t55*t59)
-    t137 = t4*t18
-    t138 = t9*t56
-    t139 = t125*tau_s
-    t140 = m*t30
-    t141 = T*(t21*(t20*(k269*t137 + k271*t138) + k276*t139) + k277*t140 + k278*t27)
-    t141 = t141 + k280*t67 + k281*t69 + k282*t71
-    t128 = t64 + t27*(k265*(t62*t135) - k266*t53 - k267*t48) + t128 + k103*(t62*t141)
-    t134 = T*(k283*t29 + k253*t32) + k207 + t134
-    t64 = t134*t59
-    t57 = (T*(k279*t67 + k253*t69 + k284*t71) + k256*t57 + k207*t58)*t55
-    t142 = t72*t135
-    t143 = k285*t22
-    t144 = t76*t79
-    t145 = t77*t86
-    t146 = k288*t22
-    t147 = t87*t84
-    t148 = t82*t89
-    t149 = k133*t147 - k289*t148
-    t150 = T*(t21*(t20*(k291*t123 + k293*t124) + k296*t126)) + k298*t29 + k300*t32
-    t150 = k118*(t85*t150)
-    t151 = k301*(t87*(T*(k302*t29 + k303*t32) + k207 + t146)*t88)
-    t151 = T*(t143 + k207)*(k287*t144 - k119*t145) + T*(t146 + k207)*t149 + t150 + t151
-    t150 = T*(t21*(t20*(k306*t123 + k308*t124) + k311*t126)) + k312*t29 + k313*t32
-    t150 = k42*(t83*t150)
-    t150 = k48*(t151 - k304*(t77*(T*(k297*t29 + k299*t32) + k207 + t143)*t78) - t150)
-    t150 = t128 - t54*(k104*t64 + k104*t57 + k104*t142) - t150
-    t150 = A*np.where(t42, -k48*(k235*T - k236), t150)
-    t4 = t4*t94*t20
-    t128 = T*(t9*(k315*t95 - k317*t93) + k319*t4 - t125*(k322*t92 + k325*t96))
-    t132 = t30*(t46*(k330*t136 + k331*t132) + k332*t95 - k333*t93)
-    t132 = t21*(t128 + t17*(t46*(k326*t65 + k200*t133) - k328*(t116*t135*t65))) + t132
-    t133 = k338*(t91*t135*t55*t59)
-    t141 = t132 + t27*(k335*(t46*t135) - k336*t92 - k337*t96) + t133 + k195*(t46*t141)
-    t133 = _raised(t12, t102, k342)
-    t132 = t27*t133
-    t128 = t30*t103
-    t136 = k187*t132 + k116*(t128*t20)
-    t143 = t17*t28
-    t151 = k256*t105
-    t146 = k207*t18
-    t132 = k190*(T*(t20*(k253*t128 + k214*(t143*t21)) + k345*t132) + t151 + t146)
-    t132 = t100*(k341*(T*t136) + k343*t107 + t132)
-    t128 = T*(t47*(k348*t123 + k350*t124))
-    t146 = t30*(k351*(t47*t18) - t100*(k353*(T*t107) + k354*(T*(t151 + t146))))
-    t146 = t21*(t17*(t111*(k339*(T*t101*t18) + k340*(t135*t107)) - t132) + t128) + t146
-    t128 = t17*t133
-    t132 = k357*(t27*(T*(k256*(t128*t20*t21) + k207*t28)))
-    t151 = T*(t21*(t20*(k359*t123 + k271*t124) + k362*t126)) + k363*t29 + k281*t32
-    t132 = t20*t146 + t100*(k355*(t134*t55) + k188*(t99*t135) - t132 - k189*(tau_s*t151))
-    t146 = t44*t101
-    t134 = tau_s*(t135*(k193*(t111*t99) - k369*t146) + k370*(t111*t134*t55))
-    t135 = k371*(t111*t135*t101)
-    t135 = t132 + t47*(t28*(k366*(T*t125*t21) + k367*t27) - k148*t151) + t134 - t135
-    t135 = t141 - t116*(k197*t64 + k197*t57 + k197*t142) - W1*t135
-    t135 = np.where(t42, 0.0, t135)
-    t135 = delta_rho*t127 + k230*T + k232*tau + k211*t41 + t40 - t150 - t135
-    d_Tc = T*(t121 + k210*t3 + k7*(T*(t39 + t2)) + pc*(t6*t135))
-    d_pc = -T*(k372*t1 + k373*t3 + k374*t5 + t119)
-    t23 = rho*(k384*delta_rho + k382*t23)
-    t33 = delta_rho*(k382*(rho*t34) + delta_rho*(rho*(k385*delta_rho + k382*t33)))
-    t33 = k382*(rho*t35) + t33 + tau*t23
-    t23 = delta_rho*(k16*(distance_T*t23) + 2.0*(distance_T_T*t33))
-    t33 = t38*(k383*(rho*t36) + 2.0*(delta_rho*t33))
-    t33 = pc*(t6*(distance*(rho*(k381*t25 + k383*t37) + t23) + t33))
-    d_rhoc = T*(k377*t1 + k378*t3 + k380*t5 + t33)
-    t6 = T*t6
-    distance_T_T_x0 = -(t7*(t20*(k387*t123 + k388*t124) + k389*t126) + k390*t29 + k391*t32)
-    distance_T_x0 = -tau*(k393*t29 + k394*t32)
-    t19 = t19*t7*t20
-    distance_x0 = tau_s - k12*t19
-    t33 = 2.0*(distance_T_T*distance_x0)
-    t33 = 2.0*(distance*distance_T_T_x0) + 4.0*(distance_T*distance_T_x0) + t33
-    t5 = t24*(k16*(distance*distance_T_x0) + k16*(distance_T*distance_x0))
-    t63 = k403*(t63*t7) - r3*(m*tau_s)
-    t3 = t65*tau
-    t130 = tau*(k406*t129 + k407*t130) + t17*(k408*t7 + k409*(tau_s*t21))
-    t129 = k403*t19 - r3*tau_s
-    t23 = t27*t129
-    t37 = t30*(k261*t63 + k405*t3) + t17*(t21*(k111*t130 - k412*t65)) + k265*t23
-    t25 = t30*tau
-    t139 = t7*(t20*(k414*t137 + k415*t138) + k416*t139) + m*(k417*t25 + k418*t131)
-    t139 = t139 + t27*(k420*tau_s + k421*tau) + k422*t69
-    t122 = t7*(t9*(k425*t52 - k426*t49) + k427*t122 - t125*(k428*t53 + k429*t48))
-    t138 = tau*(k431*t67 + k406*t69) + t17*(k432*(m*t7) + k409*(t56*t20*t21))
-    t137 = tau*(k433*t29 + k406*t32) + k409*t22
-    t35 = t137*t59
-    t34 = t54*(t55*(k430*t59 - k104*t138) - t129*(k258*t66 + k104*t72) - k104*t35)
-    t52 = t30*(k435*t49 + k445*t52)
-    t119 = t27*(k447*t48 - k448*t53)
-    t135 = t45*t55*t59
-    t2 = k268*(t135*t129)
-    t2 = t62*(t37 + k103*t139 - k424*t72) + t122 + t34 + t52 + t119 + t2
-    t119 = k451*t19 - r2*tau_s
-    t52 = k304*(t78*(tau*(k452*t29 + k453*t32) + k454*t22))
-    t149 = t77*(k450*t79 - k119*(t86*t119) - t52) + (k455*t19 - r1*tau_s)*t149
-    t19 = k118*(t7*(t20*(k456*t123 + k457*t124) + k458*t126) + k459*t29 + k460*t32)
-    t88 = t87*t88
-    t22 = k301*(t88*(tau*(k461*t29 + k462*t32) + k463*t22))
-    t52 = t83*(t7*(t20*(k464*t123 + k465*t124) + k466*t126) + k467*t29 + k468*t32)
-    t52 = k48*(t149 + t85*(t19 - k449*t86) + k287*(t144*t119) + t22 - k42*t52)
-    t52 = A*np.where(t42, k402, t2 - t52 - k401*t90)
-    t23 = t30*(k331*t63 + k469*t3) + t17*(t21*(k470*t65 + k200*t130)) + k335*t23
-    t4 = t7*(t9*(k471*t95 - k472*t93) + k473*t4 - t125*(k474*t92 + k475*t96))
-    t9 = t91*t55*t59
-    t4 = t46*(t23 + k195*t139) + t4 + t30*(k482*t95 - k483*t93) + k338*(t9*t129)
-    t139 = t27*(k484*t92 + k485*t96)
-    t139 = t4 - t116*(t129*(k328*t66 + k197*t72) + k197*(t55*t138) + k197*t35) - t139
-    t35 = t17*(t111*(k340*(t107*t129*t21) + k490*(t101*t18*t7)))
-    t143 = t20*(t103*(k406*t25 + k409*t131) + k393*(t143*t7)) + k493*(t27*tau*t133)
-    t104 = t30*(k354*(k403*(t104*t7*t20) - r3*(tau_s*t18)) + k495*(t107*tau))
-    t104 = t100*(t17*(t21*(k492*t107 + k190*t143) + k494*(t136*t7)) + t104)
-    t136 = t99*t129
-    t137 = t55*t137
-    t126 = t7*(t20*(k497*t123 + k415*t124) + k498*t126) + k499*t29 + k422*t32
-    t143 = k369*(t146*t129)
-    t143 = t111*(k193*t136 + k370*t137 - k496*t101) + t100*(k491*t99 - k189*t126) - t143
-    t143 = tau_s*t143
-    t143 = t20*(t47*(t7*(k486*t123 + k487*t124) + k489*t31) + t35 - t104) + t143
-    t128 = k188*t136 + k355*t137 - k357*(t27*(k403*(t128*t7*t20) - r3*(tau_s*t28)))
-    t129 = k371*(t111*t101*t129)
-    t129 = t143 + t47*(t28*(k500*(t125*t7) + k501*t27) - k148*t126) + t100*t128 - t129
-    t129 = delta_rho*(t36*t33 + t5) + t52 + np.where(t42, 0.0, t139 - W1*t129)
-    d_x0 = -pc*(t6*t129)
-    d_A = -pc*(t6*t74)
-    t74 = t27*t53
-    t129 = t30*t51
-    t139 = t129*t20
-    d_q = -k502*(t6*np.where(t42, k503, k504*t74 - k505*t139 - a_star*t90))
-    t52 = k516*(t17*(k134*t105 + t106)*t20*t21) + k133*(tau_s*(k517*t29 + k518*t32))
-    t5 = k520*t29 + k521*t32
-    t33 = k42*(t83*distance_T_T)
-    t33 = k48*(t87*t52 + k519*(t85*t5) - k523*(tau_s*t82*t89) - k524*t80 - t33)
-    d_r1 = -k502*(t6*np.where(t42, k510, k514*t139 + k515*t90 + t33 - k525*t74))
-    t106 = t77*(k535*(t17*(k122*t105 + t106)*t20*t21) + k119*(tau_s*t5) - k536*t79)
-    t76 = k48*(t106 + t85*(k538*t5 - k118*distance_T_T) - k539*(tau_s*t76*t79))
-    d_r2 = -k502*(t6*np.where(t42, k528, k532*t74 - k533*t139 - k534*t90 - t76))
-    t76 = k541*t67 + k542*t69 + k543*t71
-    t135 = tau_s*(t54*(k540*t66 + k104*t76) - t62*(k544*t140 + k545*t27) - k547*t135)
-    t16 = k107*(t17*_raised(t12, t102*t16, k191)*t20*t21) + k5*t56
-    t102 = t27*(k552*t53 + k251*(t62*tau_s))
-    t69 = k553*t67 + k25*t69
-    t102 = t135 + t20*(k550*t129 + k551*(t17*t54*t16*t21)) - t102 - k103*(t62*t69)
-    t9 = tau_s*(t116*(k554*t66 + k197*t76) - t46*(k555*t140 + k556*t27) - k558*t9)
-    t76 = t30*t15
-    t129 = t27*(k564*t96 + k326*(t46*tau_s))
-    t135 = k567*(t17*t111*t107*t20*t21)
-    t139 = t47*(k148*distance_T_T - k568*t29 - k569*t32)
-    t139 = tau_s*(t100*(k565*t29 + k566*t32 + k189*distance_T_T) - t135) + t139
-    t135 = k343*(t27*t100*t103)
-    t135 = t139 + tau_s*tau_s*(k570*t146 - k193*(t111*(k571*t29 + k542*t32))) + t135
-    t69 = k195*(t46*t69)
-    t69 = t9 + t20*(k562*t76 + k563*(t17*t116*t16*t21)) - t129 - W1*t135 - t69
-    d_r3 = -pc*(t6*(A*np.where(t42, 0.0, t102) + np.where(t42, 0.0, t69)))
-    t114 = t6*np.where(t42, 0.0, t110 + k572*(t76*t20) + t114 - k574*(t27*t96))
-    d_W1 = -pc*t114
-    t114 = t46*(k581*t66 + k158*t72)
-    t114 = t30*(k575*t93 - k577*t95) + t27*(k578*t96 + k579*t92) + k580*t117 - t114
-    d_W2 = -pc*(t6*np.where(t42, 0.0, t114))
-    d_A2 = -k583*t6
-    d_A3 = -k584*(t6*tau)
-    d_B2 = -k7*T
-    d_B3 = -k585*(T*tau)
-    d_B4 = -k586*(T*t1)
-    t1 = 2.0*(distance*distance_T_T) + 2.0*t38
-    d_C10 = -pc*(t6*(delta_rho*t1))
-    t114 = delta_rho*delta_rho
-    d_C20 = -pc*(t6*(t114*t1))
-    t95 = delta_rho*t114
-    d_C30 = -pc*(t6*(t95*t1))
-    t93 = delta_rho*t95
-    d_C40 = -pc*(t6*(t93*t1))
-    d_C50 = -pc*(t6*(delta_rho*t93*t1))
-    t38 = distance*(k16*distance_T + 2.0*(distance_T_T*tau)) + 2.0*(t38*tau)
-    d_C11 = -pc*(t6*(delta_rho*t38))
-    d_C21 = -pc*(t6*(t114*t38))
-    d_C31 = -pc*(t6*(t95*t38))
-    t43 = np.where(t43 == 0.0, 0.0, np.log(t43))
-    t13 = np.where(t12 == 0.0, 0.0, t13)
-    t49 = t30*(t51*(t20*(k605*t13 - k616)) - k618*t49)
-    t12 = t27*(t53*(k620 - k621*t13) - k622*t48)
-    t38 = t62*(k624*t66 - k625*t72)
-    t75 = np.where(t75 == 0.0, 0.0, np.log(t75))
-    t81 = np.where(t81 == 0.0, 0.0, np.log(t81))
-    t89 = t87*(t89*(k628 - k133*t81))
-    t81 = t83*(t84*(k42*t81 - 1.0))
-    t81 = t77*(t79*(k119*t75 - k626)) + t85*(t86*(epsilon - k118*t75)) + t89 + t81
-    t81 = k48*t81
-    t81 = t43*(t73 - t48*(k63*t140 + k102*t27) - t61) + t49 + t12 + t38 + t81
-    t38 = t92*(k138*t140 + k172*t27)
-    t12 = k631*t13
-    t49 = k642*t13
-    t61 = t27*(t96*(k641 - t49))
-    t117 = k644*t117
-    t73 = t46*(k646*t66 + W2*t72)
-    t61 = t43*(t120 - t38 - t118) + t30*(t15*(t20*(t12 - k638))) + t61 + t117 - t73
-    t89 = t100*(k648*t108 + k649*t109 - k650*t101)
-    t113 = W1*(t43*t115 + t47*(t99 - t97 - t98) + t89 - k651*t113)
-    t61 = np.where(t42, 0.0, t61 - t113)
-    d_alpha = -pc*(t6*(A*np.where(t42, k603, t81 - k630*t60 - k602*t90) + t61))
-    t61 = np.where(t8 == 0.0, 0.0, np.log(t8))
-    tau_s_beta = k14*(m*t18*t61*t20) - k653*(tau_s*t13)
-    t11 = _raised(t8, t11*t8, k657)
-    t14 = t11*t14*t61
-    t60 = t27*(t28*(k658*t61 - k660*t13 - k661))
-    distance_T_T_beta = t20*(t30*(t18*(k25*t61 + k654 - k655*t13)) + k656*t14) + t60
-    t10 = _raised(t8, t26*t10, k34)
-    t26 = t10*t28*t61
-    distance_T_beta = t21*(t17*(t18*(t20*(k5*t61 - k662*t13))) + k663*t26)
-    t8 = 4.0*(distance_T*distance_T_beta)
-    t8 = k652*(distance_T_T*tau_s_beta) + 2.0*(distance*distance_T_T_beta) + t8
-    t24 = t24*(k664*(distance_T*tau_s_beta) + k16*(distance*distance_T_beta))
-    t60 = k107*t61
-    t81 = k674*t13 - t60
-    t89 = t21*(t17*(tau_s*t81) - k675*(t10*t18*t61*t20)) - k5*(m*t61)
-    t98 = t72*(k676*t43 - k677)
-    t97 = k679*t13
-    t67 = t20*(k116*t68 + k684*(t11*t18)) + t21*(k117*t70 + k117*t10) + k686*t67
-    t67 = t30*(t56*(t20*(t97 - k680))) + t27*(tau_s*(k682*t13 + k685)) - t61*t67
-    t71 = t67 - k687*t71
-    t98 = t17*(t21*(t65*(k670*t43 - k111*t61 - k672) + k111*t89)) + t98 + k103*t71
-    t51 = t51*(t20*(k696*t13 + k88*t61 + k701))
-    t51 = t30*(m*(t48*(k63*t61 + k693 - k694*t43)) - t51)
-    t48 = t27*(t53*(k702*t13 + k703*t61 - k704) + t48*(k706*t61 + k707 - k705*t43))
-    t81 = t20*t81
-    t58 = t21*(t17*(t56*t81) - k710*(t10*tau_s*t61)) - k29*(t58*t61)
-    t56 = t55*(t59*(k708 - k709*t43) - k104*t58) + tau_s_beta*(k711*t66 + k712*t72)
-    t81 = t21*(t17*(t18*t81) - k714*t26)
-    t53 = t81*t59
-    t56 = t54*(t56 - k104*t53)
-    t78 = k304*(t77*t78*(t21*(t17*(t18*(t20*(k719*t13 - k122*t61))) - k721*t26)))
-    t77 = t27*(t28*(k726*t13 + k727 - k728*t61))
-    t77 = k42*(t83*(t20*(t30*(t18*(k722*t13 - k127*t61 - k723)) - k724*t14) + t77))
-    t77 = tau_s_beta*(k715*t144 + k716*t147 - k717*t148 - k718*t145) + t78 + t77
-    t78 = t27*(t28*(k732*t13 + k733 - k734*t61))
-    t78 = k118*(t85*(t20*(t30*(t18*(k729*t13 - k132*t61 - k730)) - k731*t14) + t78))
-    t26 = k301*(t88*(t21*(t17*(t18*(t20*(k735*t13 - k134*t61))) - k736*t26)))
-    t26 = k48*(t77 - t78 - t26)
-    t26 = t62*(t98 - tau_s_beta*(k689*t140 + k690*t27)) + t51 + t48 + t56 + t26
-    t45 = k738*(tau_s_beta*t45*t55*t59)
-    t45 = A*np.where(t42, k669, t26 - k737*(t11*t50*t61*t20) - k668*t90 - t45)
-    t90 = t72*(k741*t43 - k742)
-    t71 = t17*(t21*(t65*(k739*t43 - k200*t61 - k740) + k200*t89)) + t90 + k195*t71
-    t90 = t15*(t20*(k750*t13 + k165*t61 + k752))
-    t90 = t30*(m*(t92*(k138*t61 + k747 - k748*t43)) - t90)
-    t92 = t27*(t92*(k754*t61 + k755 - k753*t43) + t96*(k756*t13 + k757*t61 - k758))
-    t72 = t55*(t59*(k759 - k760*t43) - k197*t58) + tau_s_beta*(k761*t66 + k762*t72)
-    t53 = t116*(t72 - k197*t53)
-    t94 = k763*(t11*t94*t61*t20)
-    t94 = t46*(t71 - tau_s_beta*(k744*t140 + k745*t27)) + t90 + t92 + t53 - t94
-    t53 = t27*(t28*(k768*t13 + k769 - k770*t61))
-    t92 = t27*(t28*(k772*t13 + k773 - k774*t61))
-    t92 = t20*(t30*(t18*(t97 - k116*t61 - k680)) - k771*t14) + t92
-    t53 = t20*(t30*(t18*(k764*t13 - k185*t61 - k765)) - k766*t14) + t53 - k148*t92
-    t60 = t20*(t17*(t103*(t21*(k775*t13 - t60))) - k663*(m*t28*t61)) + k662*(t18*t13)
-    t18 = k778*(tau_s_beta*t30*t18)
-    t18 = t17*(t21*(k190*(t107*t61) - k190*(t60 - k776*(t10*t133*t61*t21)))) + t18
-    t92 = t20*t18 + k779*(tau_s_beta*t27*t28) + k355*(t55*t81) - k189*(tau_s*t92)
-    t109 = tau_s_beta*(k781*(tau_s*t44*t101) - t111*(k782*t108 + k780*t109))
-    t59 = k783*(tau_s_beta*t91*t55*t59)
-    t59 = t94 - W1*(t47*t53 + t100*t92 + t109 + k370*(t112*t55*t81)) - t59
-    d_beta = -pc*(t6*(delta_rho*(t36*t8 + t24) + t45 + np.where(t42, 0.0, t59)))
-    t49 = t27*(t96*(t49 - k785))
-    t113 = t43*(t38 + t118 - t120) + t30*(t15*(t20*(k784 - t12))) + t49 + t73 + t113
-    d_Delta = -pc*(t6*np.where(t42, 0.0, t113 - t117))
-    return (
-        cv, d_Tc, d_pc, d_rhoc, d_x0, 0.0, 0.0, 0.0, 0.0, d_A, d_q, d_r1, d_r2, d_r3, d_W1, d_W2,
-        0.0, d_A2, d_A3, d_B2, d_B3, d_B4, d_C10, d_C20, d_C30, d_C40, d_C50, d_C11, d_C21, d_C31,
-        d_alpha, d_beta, d_Delta,
-    )
-
-
-# Points per block. The temporaries stay in cache, and below 128 KiB malloc reuses their memory.
-_BLOCK = 15000
-
-
-def _evaluate(block, *arguments):
-    """Broadcast the arguments, run ``block`` on them in pieces, and give results that shape."""
-    values = [np.asarray(argument, dtype=np.float64)[()] for argument in arguments]
-    shapes = {value.shape for value in values if value.ndim}
-    # Both branches of a Piecewise are computed, and the unused one may be undefined.
-    with np.errstate(all="ignore"):
-        if not shapes:
-            return tuple(np.float64(result) for result in block(*values))
-        shape = np.broadcast_shapes(*shapes) if len(shapes) > 1 else shapes.pop()
-        values = [
-            (v if v.shape == shape else np.broadcast_to(v, shape)).reshape(-1) if v.ndim else v
-            for v in values
-        ]
-        size = max(value.size for value in values if value.ndim)
-        out = None
-        for start in range(0, max(size, 1), _BLOCK):
-            piece = slice(start, start + _BLOCK)
-            results = block(*[value[piece] if value.ndim else value for value in values])
-            if out is None:
-                out = np.empty((len(results), size))
-            for row, result in zip(out, results, strict=True):
-                row[piece] = result
-    return tuple(out.reshape(len(out), *shape))
-
-
-def _power(base, value, exponent):
-    """base**exponent, which is ``value`` unless a whole exponent allows a base with no log."""
-    return np.power(base, exponent) if np.count_nonzero(exponent % 1 == 0) else value
-
-
-def _raised(base, value, exponent):
-    """base**exponent, which is ``value`` unless that came from 0 times infinity."""
-    return value if base.all() else np.where(base == 0, np.power(0.0, exponent), value)
-
-
-def _solve(equation, guess, low, high):
-    """Newton's method within a shrinking bracket. NaN where no root passes the residual check."""
-    x = start = np.minimum(np.maximum(guess, low), high)
-    active = np.True_
-    for count in range(200):
-        residual, slope, scale = equation(x)
-        step = np.divide(-residual, slope)
-        size = np.abs(residual)
-        defined = size < np.inf
-        # An undefined residual means a step out of its domain: turn back towards the start.
-        upwards = np.where(defined, step > 0, x < start)
-        low, high = np.where(upwards, x, low), np.where(upwards, high, x)
-        trial = x + step
-        tiny = (np.abs(step) <= 1e-11*np.abs(x)) & (np.abs(slope) < np.inf)
-        closed = high - low <= 4.5e-16*np.abs(x)
-        small = defined & (size <= np.where(closed, 1e-09, 4.5e-16)*scale)
-        lost = closed | ~(defined | (np.abs(x - start) > 0))
-        halve = ~((low < trial) & (trial < high))
-        if count >= 20 and count % 2:
-            halve |= high - low < np.inf
-        moved = np.where(lost, np.nan, np.where(halve, 0.5*(low + high), trial))
-        moved = np.where(tiny, np.minimum(np.maximum(trial, low), high), np.where(small, x, moved))
-        x = np.where(active, moved, x)
-        active = active & ~(tiny | small) & (np.abs(x) < np.inf)
-        if not active.any():
-            break
-    return np.where(active | np.isinf(x), np.nan, x)[()]
+_vectorise(globals())

@@ -234,8 +234,8 @@ def _constants(v):
     """Once, from the parameters alone."""
     v.b_pure = 0.7203679510073553*(v.Tc/v.pc)
     k1 = np.power(v.pc, -0.5)
-    v.k2 = 5.436159667236978*(v.Tc*k1)
-    v.kappa = 1.574*v.acentric + 0.48 - 0.176*(v.acentric*v.acentric)
+    v.k2 = 5.436159667236978*v.Tc*k1
+    v.kappa = 1.574*v.acentric + 0.48 - 0.176*v.acentric*v.acentric
     v.k3 = np.power(v.Tc, -0.5)
     v.k4 = 8.31446261815324*v.volume_shift
     v.k5 = 8.31446261815324*v.b_pure
@@ -247,8 +247,8 @@ def _constants(v):
     v.k11 = 0.7203679510073553*(v.Tc/(v.pc*v.pc))
     v.k12 = 5.436159667236978*k1
     k13 = np.power(v.pc, -1.5)
-    v.k14 = 2.718079833618489*(v.Tc*k13)
-    v.k15 = 0.5*(np.power(v.Tc, -1.5)*v.kappa)
+    v.k14 = 2.718079833618489*v.Tc*k13
+    v.k15 = 0.5*np.power(v.Tc, -1.5)*v.kappa
     v.k16 = 0.352*v.acentric - 1.574
     k17 = k7*k13*v.kappa
     k18 = v.k3*k1*v.kappa
@@ -262,12 +262,12 @@ def _constants(v):
     v.k26 = 1.3590399168092444*k23
     k27 = k9[:, None]*k7*k1*v.kappa*v.k20
     v.k28 = 14.775915963847027*k27
-    v.k29 = 1.3590399168092444*(k17[:, None]*v.k20)
-    v.k30 = 1.3590399168092444*(k17*v.k20)
-    v.k31 = 1.3590399168092444*(k18[:, None]*v.k20)
-    v.k32 = 2.718079833618489*(k8[:, None]*v.k20)
-    v.k33 = 1.3590399168092444*(k18*v.k20)
-    v.k34 = 2.718079833618489*(k8*v.k20)
+    v.k29 = 1.3590399168092444*k17[:, None]*v.k20
+    v.k30 = 1.3590399168092444*k17*v.k20
+    v.k31 = 1.3590399168092444*k18[:, None]*v.k20
+    v.k32 = 2.718079833618489*k8[:, None]*v.k20
+    v.k33 = 1.3590399168092444*k18*v.k20
+    v.k34 = 2.718079833618489*k8*v.k20
 
 
 def _pressure_at_T(v):
@@ -287,7 +287,7 @@ def _hessian_at_T(v):
     v.t7 = v.k4*v.T
     v.t8 = v.k5*v.T
     v.t9 = v.k6*v.t1
-    v.t10 = 0.24054471008545208*(v.t1*v.a_pair)
+    v.t10 = 0.24054471008545208*v.t1*v.a_pair
 
 
 def _slopes_at_T(v):
@@ -302,7 +302,7 @@ def _residual_properties_at_T(v):
     """For residual_properties, at each T."""
     t14 = v.t1*v.t11
     t15 = v.t1*v.t12
-    t16 = v.k28*(t15[:, None]*v.t12)
+    t16 = v.k28*t15[:, None]*v.t12
     v.a_pair_T_T = t14*(v.k25*v.t13 + v.k26*v.t13.swapaxes(0, 1)) - t16
 
 
@@ -364,7 +364,7 @@ def _potentials_at_x(v):
 def _hessian_at_x(v):
     """For hessian, at each x."""
     t51 = v.t43*v.a
-    v.t52 = 2.0*(v.t43*v.t44)
+    v.t52 = 2.0*v.t43*v.t44
     v.t53 = t51*v.t9
     v.t54 = v.t43*v.t9
     v.t55 = 2.0*v.t44
@@ -409,12 +409,12 @@ def _pressure_at_density(v):
     v.t74 = v.t73*v.a
     v.t75 = 1.0/t67
     v.t76 = v.c*v.t65 - v.t38*v.t75
-    v.t77 = 0.12027235504272604*(v.t74*v.t76)
+    v.t77 = 0.12027235504272604*v.t74*v.t76
     v.t78 = 1.0/v.t71
     v.F_rho = v.t77 - t69*v.t78
     v.t79 = v.rho_molar*v.F_rho
     v.Z = v.t79 + 1.0
-    p = 8.31446261815324*(v.t72*v.Z)
+    p = 8.31446261815324*v.t72*v.Z
     t80 = np.where(v.rho_molar*v.inverse_limit >= 1.0, np.nan, p)
     v.p_2 = np.where(v.t68 < 0.0, np.nan, np.where(v.t71 < 0.0, np.nan, t80))
     t81 = t69*t69
@@ -423,30 +423,30 @@ def _pressure_at_density(v):
     v.t84 = v.t65*v.t65
     t85 = v.t38*v.t38
     v.t86 = v.t75*v.t75
-    F_rho_rho = t81*v.t82 - 0.12027235504272604*(v.t74*(t83*v.t84 - t85*v.t86))
+    F_rho_rho = t81*v.t82 - 0.12027235504272604*v.t74*(t83*v.t84 - t85*v.t86)
     Z_rho = v.F_rho + v.rho_molar*F_rho_rho
-    v.p_rho = v.T*(8.31446261815324*(v.rho_molar*Z_rho) + 8.31446261815324*v.Z)
-    v.t87 = v.t65*v.t84
-    v.t88 = v.t75*v.t86
-    t89 = v.t74*(2.0*(v.c*t83*v.t87) - 2.0*(v.t38*t85*v.t88))
-    v.t90 = v.t78*v.t82
-    F_rho_rho_rho = 0.12027235504272604*t89 - 2.0*(t69*t81*v.t90)
+    v.p_rho = v.T*(8.31446261815324*v.rho_molar*Z_rho + 8.31446261815324*v.Z)
+    v.t87 = v.t84*v.t65
+    v.t88 = v.t86*v.t75
+    t89 = v.t74*(2.0*t83*v.c*v.t87 - 2.0*t85*v.t38*v.t88)
+    v.t90 = v.t82*v.t78
+    F_rho_rho_rho = 0.12027235504272604*t89 - 2.0*t81*t69*v.t90
     Z_rho_rho = 2.0*F_rho_rho + v.rho_molar*F_rho_rho_rho
-    t91 = 8.31446261815324*(v.rho_molar*Z_rho_rho) + 16.62892523630648*Z_rho
+    t91 = 8.31446261815324*v.rho_molar*Z_rho_rho + 16.62892523630648*Z_rho
     v.p_rho_rho = v.T*t91
 
 
 def _potentials_at_density(v):
     """For potentials, at each density."""
     v.t92 = np.log(v.t68)
-    v.F = -(0.12027235504272604*(v.t74*v.t92) + np.log(v.t71))
+    v.F = -(0.12027235504272604*v.t74*v.t92 + np.log(v.t71))
     v.t93 = v.rho_molar*(v.t65 - v.t75)
     t94 = v.rho_molar*v.t78
-    v.F_c = 0.12027235504272604*(v.t74*v.t93) - t94
-    v.t95 = 0.12027235504272604*(v.t45*v.t92)
-    v.t96 = 0.12027235504272604*(v.rho_molar*v.t43*v.t75)
+    v.F_c = 0.12027235504272604*v.t74*v.t93 - t94
+    v.t95 = 0.12027235504272604*v.t45*v.t92
+    v.t96 = 0.12027235504272604*v.rho_molar*v.t43*v.t75
     v.t97 = v.t95 - v.t96
-    v.F_b = v.t1*(v.a*v.t97) + t94
+    v.F_b = v.t1*v.a*v.t97 + t94
     v.t98 = v.volume_shift*v.F_c
     v.t99 = v.b_pure*v.F_b
     v.mu = v.F + v.t98 + v.t99 - v.t92*v.t50
@@ -459,21 +459,21 @@ def _hessian_at_density(v):
     t102 = v.t74*(v.rho_molar*(v.c*v.t84 - v.t38*v.t86) + v.t75 - v.t65)
     v.F_rho_c = v.t101 - 0.12027235504272604*t102 - v.t78
     v.t103 = v.t66*v.t86
-    v.t104 = 0.12027235504272604*(v.t45*v.t76)
-    F_rho_b = v.t1*(v.a*(0.12027235504272604*(v.t43*(v.t103 - v.t75)) - v.t104)) + v.t78 - v.t101
+    v.t104 = 0.12027235504272604*v.t45*v.t76
+    F_rho_b = v.t1*v.a*(0.12027235504272604*v.t43*(v.t103 - v.t75) - v.t104) + v.t78 - v.t101
     Z_amount = v.rho_molar*(v.F_rho - v.t77) + 1.0
     t105 = 8.31446261815324*v.T*v.rho_molar*Z_amount
     v.t106 = v.a*(v.t96 - v.t95)
     F_b_amount = v.t1*v.t106
     t107 = v.t100*v.t82
-    F_c_c = t107 - 0.12027235504272604*(v.t74*(v.t100*(v.t84 - v.t86)))
+    F_c_c = t107 - 0.12027235504272604*v.t74*v.t100*(v.t84 - v.t86)
     v.t108 = v.t100*v.t43
-    t109 = 0.12027235504272604*(v.t108*v.t86)
-    F_c_b = v.t1*(v.a*(t109 - 0.12027235504272604*(v.t45*v.t93))) - t107
+    t109 = 0.12027235504272604*v.t108*v.t86
+    F_c_b = v.t1*v.a*(t109 - 0.12027235504272604*v.t45*v.t93) - t107
     F_b_a = v.t1*v.t97
-    v.t110 = v.t43*v.t45
-    t111 = 0.24054471008545208*(v.t110*v.t92)
-    t112 = v.a*(0.24054471008545208*(v.rho_molar*v.t45*v.t75) + t109 - t111)
+    v.t110 = v.t45*v.t43
+    t111 = 0.24054471008545208*v.t110*v.t92
+    t112 = v.a*(0.24054471008545208*v.rho_molar*v.t45*v.t75 + t109 - t111)
     F_b_b = v.t1*t112 + t107
     t113 = v.rho_molar*v.t75
     v.dp_dn = v.t100*(v.F_rho_c*v.t7 + F_rho_b*v.t8 + v.t76*v.t52) + t105
@@ -491,16 +491,16 @@ def _hessian_at_density(v):
 def _slopes_at_density(v):
     """For slopes, at each density."""
     v.t118 = v.T*v.t100
-    t119 = 0.12027235504272604*(v.t1*v.a_T)
-    t120 = 0.12027235504272604*(v.t58*v.a)
+    t119 = 0.12027235504272604*v.t1*v.a_T
+    t120 = 0.12027235504272604*v.t58*v.a
     v.t121 = t119 - t120
-    v.F_rho_T = v.t43*(v.t76*v.t121)
-    v.p_T = 8.31446261815324*(v.t118*v.F_rho_T) + 8.31446261815324*(v.rho_molar*v.Z)
-    v.F_T = v.t43*(v.t92*(t120 - t119))
-    F_c_T = v.t43*(v.t93*v.t121)
-    F_b_T = v.t58*v.t106 + v.t1*(v.a_T*v.t97)
+    v.F_rho_T = v.t43*v.t76*v.t121
+    v.p_T = 8.31446261815324*v.t118*v.F_rho_T + 8.31446261815324*v.rho_molar*v.Z
+    v.F_T = v.t43*v.t92*(t120 - t119)
+    F_c_T = v.t43*v.t93*v.t121
+    F_b_T = v.t58*v.t106 + v.t1*v.a_T*v.t97
     t122 = v.t43*(0.12027235504272604*v.t103 - 0.12027235504272604*v.t75) - v.t104
-    F_b_rho = v.t1*(v.a*t122) + v.t78 - v.t101
+    F_b_rho = v.t1*v.a*t122 + v.t78 - v.t101
     v.mu_T = v.F_T + v.t92*v.t62 + v.volume_shift*F_c_T + v.b_pure*F_b_T
     t123 = v.b_pure*F_b_rho
     v.mu_rho = v.F_rho + v.t76*v.t50 + v.volume_shift*v.F_rho_c + t123
@@ -514,31 +514,31 @@ def _ln_fugacity_coefficients_at_density(v):
 
 def _residual_properties_at_density(v):
     """For residual_properties, at each density."""
-    v.helmholtz_energy = 8.31446261815324*(v.T*v.F)
+    v.helmholtz_energy = 8.31446261815324*v.T*v.F
     v.t125 = v.T*v.T
-    v.u = -8.31446261815324*(v.t125*v.F_T)
-    v.enthalpy = v.u + 8.31446261815324*(v.t72*v.F_rho)
+    v.u = -8.31446261815324*v.t125*v.F_T
+    v.enthalpy = v.u + 8.31446261815324*v.t72*v.F_rho
     t126 = 8.31446261815324*v.F
     t127 = v.T*v.F_T
     v.entropy = -(t126 + 8.31446261815324*t127)
     v.gibbs_energy = v.T*(8.31446261815324*v.t79 + t126)
-    t128 = 0.24054471008545208*(v.t1*v.t58*v.a)
-    t129 = 0.12027235504272604*(v.t1*v.a_T_T)
-    F_T_T = v.t43*(v.t92*(0.24054471008545208*(v.t58*v.a_T) - t128 - t129))
-    v.u_T = -(16.62892523630648*t127 + 8.31446261815324*(v.t125*F_T_T))
+    t128 = 0.24054471008545208*v.t58*v.t1*v.a
+    t129 = 0.12027235504272604*v.t1*v.a_T_T
+    F_T_T = v.t43*v.t92*(0.24054471008545208*v.t58*v.a_T - t128 - t129)
+    v.u_T = -(16.62892523630648*t127 + 8.31446261815324*v.t125*F_T_T)
     t130 = v.Z + v.t72*v.F_rho_T
-    v.cp = v.u_T + 69.13028862866763*(v.T*(1.0/v.p_rho)*(t130*t130)) - 8.31446261815324
+    v.cp = v.u_T + 69.13028862866763*(v.T*(1.0/v.p_rho)*t130*t130) - 8.31446261815324
 
 
 def _criticality_along(v):
     """For criticality, on each call."""
-    t131 = v.rho_molar*v.t100
+    t131 = v.t100*v.rho_molar
     t132 = v.dn*v.dn
     sum9_s_s = np.sum(np.where(v.x > 0.0, v.t63*t132, 0.0), axis=-2)
     b_s = np.sum(v.b_pure*v.dn, axis=-2)
     amount_s = np.sum(v.dn, axis=-2)
     c_s = np.sum(v.volume_shift*v.dn, axis=-2)
-    t133 = np.where(v.x > 0.0, -v.t64*(v.dn*t132), 0.0)
+    t133 = np.where(v.x > 0.0, -v.t64*t132*v.dn, 0.0)
     sum9_s_s_s = np.sum(t133, axis=-2)
     t134 = v.t45*b_s
     t135 = v.t43*amount_s
@@ -563,28 +563,28 @@ def _criticality_along(v):
     t154 = 0.12027235504272604*t139
     t155 = v.t92*(0.12027235504272604*t134 + 0.12027235504272604*t135) + t154
     t156 = v.rho_molar*t152*v.t78
-    t157 = 0.7216341302563563*(v.t110*amount_s*t140)
-    t158 = 0.7216341302563563*(v.t45*t143*b_s)
-    t159 = 0.7216341302563563*(v.t43*(amount_s*t143))
-    t160 = 0.7216341302563563*(v.t43*v.t110*(b_s*t140)) + t157 + t158 + t159
+    t157 = 0.7216341302563563*v.t110*amount_s*t140
+    t158 = 0.7216341302563563*v.t45*t143*b_s
+    t159 = 0.7216341302563563*v.t43*t143*amount_s
+    t160 = 0.7216341302563563*v.t45*v.t45*t140*b_s + t157 + t158 + t159
     t161 = 0.7216341302563563*t144
     t162 = 0.7216341302563563*t141 + 0.7216341302563563*t142 + t161
     t163 = t149*(0.3608170651281781*t134 + 0.3608170651281781*t135)
-    t164 = v.t43*(t131*(2.0*(c_s*t147*v.t87) - 2.0*(t137*t148*v.t88)))
+    t164 = v.t43*t131*(2.0*t147*c_s*v.t87 - 2.0*t148*t137*v.t88)
     t165 = 0.7216341302563563*t134 + 0.7216341302563563*t135
     sum2_s = np.sum(v.dn*v.a_pair, axis=-2)
     a_s = np.sum(v.x*sum2_s + v.t44*v.dn, axis=-2)
     t166 = np.sum(v.dn*sum2_s, axis=-2)
-    t167 = 0.24054471008545208*(v.t43*t166*v.t92)
+    t167 = 0.24054471008545208*v.t43*t166*v.t92
     t168 = v.t1*(a_s*(v.t92*t136 + 0.24054471008545208*t139) - t151 - t167)
     F_s_s = t168 + v.t100*t153*v.t82
-    F_s = v.t1*(v.a*t155 - 0.12027235504272604*(v.t43*a_s*v.t92)) + t156
-    v.quadratic = sum9_s_s + F_s_s + 2.0*(amount_s*F_s)
+    F_s = v.t1*(v.a*t155 - 0.12027235504272604*v.t43*a_s*v.t92) + t156
+    v.quadratic = sum9_s_s + F_s_s + 2.0*amount_s*F_s
     t169 = t166*(v.t92*t165 + 0.7216341302563563*t139)
     t170 = v.a*(v.t92*t160 + t138*t162 + t163 + 0.12027235504272604*t164) + t169
     t171 = t170 - a_s*(v.t92*t162 + t138*t165 + 0.3608170651281781*t150)
-    F_s_s_s = v.t1*t171 + 2.0*(t131*(t152*t153)*v.t90)
-    v.cubic = sum9_s_s_s + F_s_s_s + 3.0*(amount_s*F_s_s)
+    F_s_s_s = v.t1*t171 + 2.0*t131*t153*t152*v.t90
+    v.cubic = sum9_s_s_s + F_s_s_s + 3.0*amount_s*F_s_s
 
 
 def _parameter_slopes_along(v):
@@ -603,18 +603,18 @@ def _parameter_slopes_along(v):
     t178 = b_d + c_d
     t179 = t178*v.t75
     t180 = v.rho_molar*(t177 - t179)
-    t181 = 0.12027235504272604*(v.t43*t180)
+    t181 = 0.12027235504272604*v.t43*t180
     t182 = b_d - c_d
     t183 = v.rho_molar*t182*v.t78
     t184 = v.t43*(v.rho_molar*(v.c*c_d*v.t84 - v.t38*t178*v.t86) + t179 - t177)
-    t185 = v.a*(0.12027235504272604*(t176*v.t76) + 0.12027235504272604*t184)
-    t186 = 0.12027235504272604*(v.t43*(v.t100*(c_d*v.t84 - t178*v.t86)))
-    t187 = v.a*(0.12027235504272604*(t176*v.t93) + t186)
+    t185 = v.a*(0.12027235504272604*t176*v.t76 + 0.12027235504272604*t184)
+    t186 = 0.12027235504272604*v.t43*v.t100*(c_d*v.t84 - t178*v.t86)
+    t187 = v.a*(0.12027235504272604*t176*v.t93 + t186)
     t188 = v.t100*t182*v.t82
     t189 = 0.12027235504272604*t180
-    t190 = 0.12027235504272604*(v.t108*t178*v.t86)
-    t191 = 0.24054471008545208*(v.t110*b_d*v.t92)
-    t192 = v.t45*(0.12027235504272604*(v.rho_molar*b_d*v.t75) - t189) + t190 - t191
+    t190 = 0.12027235504272604*v.t108*t178*v.t86
+    t191 = 0.24054471008545208*v.t110*b_d*v.t92
+    t192 = v.t45*(0.12027235504272604*v.rho_molar*b_d*v.t75 - t189) + t190 - t191
     t193 = root_a_d[:, None]*v.t24
     t194 = v.t6*v.d_kij + root_a_d*v.t23 + t193
     a_pair_d = -t194
@@ -628,18 +628,18 @@ def _parameter_slopes_along(v):
     a_d = np.sum(v.x*sum2_d, axis=-2)
     a_T_d = np.sum(v.x*sum2_T_d, axis=-2)
     t199 = v.t43*a_d
-    t200 = 0.12027235504272604*(t199*v.t92)
-    v.F_d = v.t1*(v.a*(0.12027235504272604*(t176*v.t92) + t181) - t200) + t183
-    F_rho_d = v.t1*(0.12027235504272604*(t199*v.t76) - t185) + t182*(v.t78 - v.t101)
-    v.d_p = 8.31446261815324*(v.t118*F_rho_d)
+    t200 = 0.12027235504272604*t199*v.t92
+    v.F_d = v.t1*(v.a*(0.12027235504272604*t176*v.t92 + t181) - t200) + t183
+    F_rho_d = v.t1*(0.12027235504272604*t199*v.t76 - t185) + t182*(v.t78 - v.t101)
+    v.d_p = 8.31446261815324*v.t118*F_rho_d
     t201 = v.F_d + 0.12027235504272604*t172*a_d
-    F_c_d = v.t1*(0.12027235504272604*(t199*v.t93) - t187) - t188
+    F_c_d = v.t1*(0.12027235504272604*t199*v.t93 - t187) - t188
     F_b_d = v.t1*(v.a*t192 + a_d*v.t97) + t188
-    t202 = 0.12027235504272604*t199 - 0.12027235504272604*(v.t45*v.a*b_d)
-    t203 = 0.12027235504272604*(v.t43*a_T_d)
-    t204 = v.t58*t202 + v.t1*(0.12027235504272604*(v.t45*v.a_T*b_d) - t203)
-    F_T_d = v.t92*t204 + v.t43*(t180*v.t121)
-    v.d_enthalpy = 8.31446261815324*(v.t72*F_rho_d) - 8.31446261815324*(v.t125*F_T_d)
+    t202 = 0.12027235504272604*t199 - 0.12027235504272604*v.t45*v.a*b_d
+    t203 = 0.12027235504272604*v.t43*a_T_d
+    t204 = v.t58*t202 + v.t1*(0.12027235504272604*v.t45*v.a_T*b_d - t203)
+    F_T_d = v.t92*t204 + v.t43*t180*v.t121
+    v.d_enthalpy = 8.31446261815324*v.t72*F_rho_d - 8.31446261815324*v.t125*F_T_d
     t205 = t201 + b_d*v.t114 + t180*v.t50 + v.volume_shift*F_c_d + t175
     v.mu_d = t205 + v.F_b*b_pure_d + v.b_pure*F_b_d - t173*sum2_d
 

@@ -3,6 +3,8 @@
 
 import numpy as np
 
+from gibbsmith_generated._support import _solve, _Values, _vectorise
+
 PARAMETERS = ('A12', 'A21')
 DEFAULTS = {}
 FACTS = {
@@ -14,34 +16,13 @@ FACTS = {
 }
 # Each function's states, and its results.
 FUNCTIONS = {
-    'ln_gamma': (
-        ('x1', 'x2', 'T'),
-        ('ln_gamma1', 'ln_gamma2'),
-    ),
-    'activity_coefficients': (
-        ('x1', 'x2', 'T'),
-        ('gamma1', 'gamma2'),
-    ),
-    'excess_gibbs_energy': (
-        ('x1', 'x2', 'T'),
-        ('excess_gibbs_energy',),
-    ),
-    'excess_enthalpy': (
-        ('x1', 'x2', 'T'),
-        ('excess_enthalpy',),
-    ),
-    'excess_entropy': (
-        ('x1', 'x2', 'T'),
-        ('excess_entropy',),
-    ),
-    'excess_heat_capacity': (
-        ('x1', 'x2', 'T'),
-        ('excess_heat_capacity',),
-    ),
-    'stability': (
-        ('x1', 'x2', 'T'),
-        ('stability',),
-    ),
+    'ln_gamma': (('x1', 'x2', 'T'), ('ln_gamma1', 'ln_gamma2')),
+    'activity_coefficients': (('x1', 'x2', 'T'), ('gamma1', 'gamma2')),
+    'excess_gibbs_energy': (('x1', 'x2', 'T'), ('excess_gibbs_energy',)),
+    'excess_enthalpy': (('x1', 'x2', 'T'), ('excess_enthalpy',)),
+    'excess_entropy': (('x1', 'x2', 'T'), ('excess_entropy',)),
+    'excess_heat_capacity': (('x1', 'x2', 'T'), ('excess_heat_capacity',)),
+    'stability': (('x1', 'x2', 'T'), ('stability',)),
     'ln_activity_slopes': (
         ('x1', 'x2', 'T'),
         (
@@ -61,381 +42,292 @@ FUNCTIONS = {
         ('dln_gamma1_d_A12', 'dln_gamma1_d_A21', 'dln_gamma2_d_A12', 'dln_gamma2_d_A21'),
     ),
     'liquidus_branch1': (
-        ('x1', 'x2', 'T0', 'H0', 'dCp', 'G0', 'T_low', 'T_high'),
-        ('liquidus_temperature',),
+        ('x1', 'x2', 'T0', 'H0', 'dCp', 'G0', 'T_low', 'T_high'), ('liquidus_temperature',),
     ),
     'liquidus_branch2': (
-        ('x1', 'x2', 'T0', 'H0', 'dCp', 'G0', 'T_low', 'T_high'),
-        ('liquidus_temperature',),
+        ('x1', 'x2', 'T0', 'H0', 'dCp', 'G0', 'T_low', 'T_high'), ('liquidus_temperature',),
     ),
 }
 
 
-def ln_gamma(x1, x2, T, *, A12, A21):
+def _constants(parameters):
+    """The parameters, and all work on them alone."""
+    k = _Values(**parameters)
+    k.two_A21 = 2.0*k.A21
+    k.two_A12 = 2.0*k.A12
+    k.v8_31446261815324_A12 = 8.31446261815324*k.A12
+    k.v8_31446261815324_A21 = 8.31446261815324*k.A21
+    k.two_A12_minus_2_A21 = k.two_A12 - k.two_A21
+    return k
+
+
+def ln_gamma(x1, x2, T, **parameters):
     """The logarithm of each component's activity coefficient.
 
     Returns ln_gamma1, ln_gamma2.
     """
-    return _evaluate(_ln_gamma_block, x1, x2, T, A12, A21)
+    k = _constants(parameters)
+    A12_x2_pow_2 = k.A12*x2*x2
+    x1_x2 = x1*x2
+    A12_x2_pow_2_plus_2_A21_x1_x2 = A12_x2_pow_2 + k.two_A21*x1_x2
+    x1_pow_2 = x1*x1
+    A21_x1_pow_2 = k.A21*x1_pow_2
+    two_A12_x1_x2_plus_A21_x1_pow_2 = k.two_A12*x1_x2 + A21_x1_pow_2
+    return (
+        (
+            x1*(A12_x2_pow_2 + k.two_A21*x2 - A12_x2_pow_2_plus_2_A21_x1_x2)
+            + x2*(A21_x1_pow_2 - two_A12_x1_x2_plus_A21_x1_pow_2)
+            + A12_x2_pow_2
+        ),
+        (
+            x1*(k.two_A12*x2 + A12_x2_pow_2 - A12_x2_pow_2_plus_2_A21_x1_x2)
+            + x1_pow_2*(k.A21 + k.A21*x2)
+            - x2*two_A12_x1_x2_plus_A21_x1_pow_2
+        ),
+    )
 
 
-def _ln_gamma_block(x1, x2, T, A12, A21):
-    # 27 operations per point
-
-    # From the parameters alone
-    k1 = 2.0*A21
-    k2 = 2.0*A12
-
-    # For each point
-    t1 = A12*(x2*x2)
-    t2 = x1*x2
-    t3 = t1 + k1*t2
-    t4 = x1*x1
-    t5 = A21*t4
-    t2 = k2*t2 + t5
-    ln_gamma1 = x1*(t1 + k1*x2 - t3) + x2*(t5 - t2) + t1
-    ln_gamma2 = x1*(k2*x2 + t1 - t3) + t4*(A21 + A21*x2) - x2*t2
-    return (ln_gamma1, ln_gamma2)
-
-
-def activity_coefficients(x1, x2, T, *, A12, A21):
+def activity_coefficients(x1, x2, T, **parameters):
     """Each component's activity coefficient.
 
     Returns gamma1, gamma2.
     """
-    return _evaluate(_activity_coefficients_block, x1, x2, T, A12, A21)
+    k = _constants(parameters)
+    A12_x2_pow_2 = k.A12*x2*x2
+    x1_x2 = x1*x2
+    A12_x2_pow_2_plus_2_A21_x1_x2 = A12_x2_pow_2 + k.two_A21*x1_x2
+    x1_pow_2 = x1*x1
+    A21_x1_pow_2 = k.A21*x1_pow_2
+    two_A12_x1_x2_plus_A21_x1_pow_2 = k.two_A12*x1_x2 + A21_x1_pow_2
+    return (
+        np.exp(
+            x1*(A12_x2_pow_2 + k.two_A21*x2 - A12_x2_pow_2_plus_2_A21_x1_x2)
+            + x2*(A21_x1_pow_2 - two_A12_x1_x2_plus_A21_x1_pow_2)
+            + A12_x2_pow_2
+        ),
+        np.exp(
+            x1*(k.two_A12*x2 + A12_x2_pow_2 - A12_x2_pow_2_plus_2_A21_x1_x2)
+            + x1_pow_2*(k.A21 + k.A21*x2)
+            - x2*two_A12_x1_x2_plus_A21_x1_pow_2
+        ),
+    )
 
 
-def _activity_coefficients_block(x1, x2, T, A12, A21):
-    # 29 operations per point
-
-    # From the parameters alone
-    k1 = 2.0*A21
-    k2 = 2.0*A12
-
-    # For each point
-    t1 = A12*(x2*x2)
-    t2 = x1*x2
-    t3 = t1 + k1*t2
-    t4 = x1*x1
-    t5 = A21*t4
-    t2 = k2*t2 + t5
-    gamma1 = np.exp(x1*(t1 + k1*x2 - t3) + x2*(t5 - t2) + t1)
-    gamma2 = np.exp(x1*(k2*x2 + t1 - t3) + t4*(A21 + A21*x2) - x2*t2)
-    return (gamma1, gamma2)
-
-
-def excess_gibbs_energy(x1, x2, T, *, A12, A21):
+def excess_gibbs_energy(x1, x2, T, **parameters):
     """The excess Gibbs energy, J/mol."""
-    return _evaluate(_excess_gibbs_energy_block, x1, x2, T, A12, A21)[0]
+    k = _constants(parameters)
+    return 8.31446261815324*T*(k.A12*x1*x2*x2 + k.A21*x1*x1*x2)
 
 
-def _excess_gibbs_energy_block(x1, x2, T, A12, A21):
-    # 9 operations per point
-
-    # For each point
-    excess_gibbs_energy = 8.31446261815324*(T*(A12*(x1*(x2*x2)) + A21*(x1*x1*x2)))
-    return (excess_gibbs_energy,)
-
-
-def excess_enthalpy(x1, x2, T, *, A12=None, A21=None):
+def excess_enthalpy(x1, x2, T, **parameters):
     """The excess enthalpy (heat of mixing), J/mol."""
-    return _evaluate(_excess_enthalpy_block, x1, x2, T)[0]
+    return 0.0
 
 
-def _excess_enthalpy_block(x1, x2, T):
-    # 0 operations per point
-    return (0.0,)
-
-
-def excess_entropy(x1, x2, T, *, A12, A21):
+def excess_entropy(x1, x2, T, **parameters):
     """The excess entropy, J/(mol K)."""
-    return _evaluate(_excess_entropy_block, x1, x2, T, A12, A21)[0]
+    k = _constants(parameters)
+    return -(k.v8_31446261815324_A12*x1*x2*x2 + k.v8_31446261815324_A21*x1*x1*x2)
 
 
-def _excess_entropy_block(x1, x2, T, A12, A21):
-    # 8 operations per point
-
-    # From the parameters alone
-    k1 = 8.31446261815324*A12
-    k2 = 8.31446261815324*A21
-
-    # For each point
-    excess_entropy = -(k1*(x1*(x2*x2)) + k2*(x1*x1*x2))
-    return (excess_entropy,)
-
-
-def excess_heat_capacity(x1, x2, T, *, A12=None, A21=None):
+def excess_heat_capacity(x1, x2, T, **parameters):
     """The excess cp, J/(mol K)."""
-    return _evaluate(_excess_heat_capacity_block, x1, x2, T)[0]
+    return 0.0
 
 
-def _excess_heat_capacity_block(x1, x2, T):
-    # 0 operations per point
-    return (0.0,)
-
-
-def stability(x1, x2, T, *, A12, A21):
+def stability(x1, x2, T, **parameters):
     """The thermodynamic factor: 1 for an ideal liquid, 0 on the spinodal."""
-    return _evaluate(_stability_block, x1, x2, T, A12, A21)[0]
+    k = _constants(parameters)
+    two_A12_x2_plus_2_A21_x1 = k.two_A12*x2 + k.two_A21*x1
+    return (
+        x1*(
+            x1*(k.two_A12_minus_2_A21*x2 + two_A12_x2_plus_2_A21_x1 - k.two_A21)
+            - x2*(k.two_A12_minus_2_A21 + two_A12_x2_plus_2_A21_x1)
+        )
+        + 1.0
+    )
 
 
-def _stability_block(x1, x2, T, A12, A21):
-    # 12 operations per point
-
-    # From the parameters alone
-    k1 = 2.0*A12
-    k2 = 2.0*A21
-    k3 = k1 - k2
-
-    # For each point
-    t1 = k1*x2 + k2*x1
-    stability = x1*(x1*(k3*x2 + t1 - k2) - x2*(k3 + t1)) + 1.0
-    return (stability,)
-
-
-def ln_activity_slopes(x1, x2, T, *, A12, A21):
+def ln_activity_slopes(x1, x2, T, **parameters):
     """For each component in turn, the derivatives of ln(x gamma) by each ln n and by T.
 
     Returns dln_a1_dln_n1, dln_a1_dln_n2, dln_a1_dT, dln_a2_dln_n1, dln_a2_dln_n2, dln_a2_dT.
     """
-    return _evaluate(_ln_activity_slopes_block, x1, x2, T, A12, A21)
+    k = _constants(parameters)
+    two_A21_x1 = k.two_A21*x1
+    two_A12_x2 = k.two_A12*x2
+    two_A12_x2_plus_2_A21_x1 = two_A12_x2 + two_A21_x1
+    sum_f57b = two_A21_x1 + two_A12_x2_plus_2_A21_x1 - k.two_A21
+    sum_edd2 = two_A12_x2 + two_A12_x2_plus_2_A21_x1 - k.two_A21
+    sum_b1a4 = x1*sum_edd2 - two_A12_x2
+    product_a67b = x2*sum_f57b
+    two_A12_minus_2_A21_x1 = k.two_A12 - two_A21_x1
+    sum_df93 = k.two_A12 - two_A12_x2 - two_A12_x2_plus_2_A21_x1
+    product_fe38 = x1*sum_df93
+    sum_c8d0 = x2*(two_A12_minus_2_A21_x1 - two_A12_x2_plus_2_A21_x1) + two_A21_x1
+    return (
+        1.0 - x1*(1.0 + (x2*(sum_f57b - sum_b1a4) - x1*product_a67b)),
+        -x2*(1.0 + (x1*(sum_edd2 - product_a67b) - x2*(k.two_A12 + sum_b1a4))),
+        0.0,
+        x1*(
+            x2*(two_A12_minus_2_A21_x1 - product_fe38 - two_A12_x2_plus_2_A21_x1)
+            + x1*(k.two_A21 - sum_c8d0)
+            - 1.0
+        ),
+        x2*(x1*(sum_df93 - sum_c8d0) - x2*product_fe38 - 1.0) + 1.0,
+        0.0,
+    )
 
 
-def _ln_activity_slopes_block(x1, x2, T, A12, A21):
-    # 47 operations per point
-
-    # From the parameters alone
-    k1 = 2.0*A21
-    k2 = 2.0*A12
-
-    # For each point
-    t1 = k1*x1
-    t2 = k2*x2
-    t3 = t2 + t1
-    t4 = t1 + t3 - k1
-    t5 = t2 + t3 - k1
-    t6 = x1*t5 - t2
-    t7 = x2*t4
-    dln_a1_dln_n1 = 1.0 - x1*(1.0 + (x2*(t4 - t6) - x1*t7))
-    dln_a1_dln_n2 = -x2*(1.0 + (x1*(t5 - t7) - x2*(k2 + t6)))
-    t6 = k2 - t1
-    t2 = k2 - t2 - t3
-    t7 = x1*t2
-    t1 = x2*(t6 - t3) + t1
-    dln_a2_dln_n1 = x1*(x2*(t6 - t7 - t3) + x1*(k1 - t1) - 1.0)
-    dln_a2_dln_n2 = x2*(x1*(t2 - t1) - x2*t7 - 1.0) + 1.0
-    return (dln_a1_dln_n1, dln_a1_dln_n2, 0.0, dln_a2_dln_n1, dln_a2_dln_n2, 0.0)
-
-
-def ln_gamma_slopes(x1, x2, T, *, A12, A21):
+def ln_gamma_slopes(x1, x2, T, **parameters):
     """For each component in turn, the derivatives of ln gamma by each amount (in one mole) and by
     T.
 
     Returns dln_gamma1_dn1, dln_gamma1_dn2, dln_gamma1_dT, dln_gamma2_dn1, dln_gamma2_dn2,
     dln_gamma2_dT.
     """
-    return _evaluate(_ln_gamma_slopes_block, x1, x2, T, A12, A21)
+    k = _constants(parameters)
+    two_A12_x2 = k.two_A12*x2
+    two_A21_x1 = k.two_A21*x1
+    two_A12_x2_plus_2_A21_x1 = two_A12_x2 + two_A21_x1
+    sum_b1a4 = x1*(two_A12_x2 + two_A12_x2_plus_2_A21_x1 - k.two_A21) - two_A12_x2
+    product_a67b = x2*(two_A21_x1 + two_A12_x2_plus_2_A21_x1 - k.two_A21)
+    two_A12_minus_2_A21_x1 = k.two_A12 - two_A21_x1
+    sum_df93 = k.two_A12 - two_A12_x2 - two_A12_x2_plus_2_A21_x1
+    product_fe38 = x1*sum_df93
+    sum_c8d0 = x2*(two_A12_minus_2_A21_x1 - two_A12_x2_plus_2_A21_x1) + two_A21_x1
+    return (
+        x2*(k.two_A21 + sum_b1a4 - two_A21_x1 - two_A12_x2_plus_2_A21_x1) + x1*product_a67b,
+        (
+            x1*(k.two_A21 + product_a67b - two_A12_x2 - two_A12_x2_plus_2_A21_x1)
+            + x2*(k.two_A12 + sum_b1a4)
+        ),
+        0.0,
+        (
+            x2*(two_A12_minus_2_A21_x1 - product_fe38 - two_A12_x2_plus_2_A21_x1)
+            + x1*(k.two_A21 - sum_c8d0)
+        ),
+        x1*(sum_df93 - sum_c8d0) - x2*product_fe38,
+        0.0,
+    )
 
 
-def _ln_gamma_slopes_block(x1, x2, T, A12, A21):
-    # 40 operations per point
-
-    # From the parameters alone
-    k1 = 2.0*A21
-    k2 = 2.0*A12
-
-    # For each point
-    t1 = k2*x2
-    t2 = k1*x1
-    t3 = t1 + t2
-    t4 = x1*(t1 + t3 - k1) - t1
-    t5 = x2*(t2 + t3 - k1)
-    dln_gamma1_dn1 = x2*(k1 + t4 - t2 - t3) + x1*t5
-    dln_gamma1_dn2 = x1*(k1 + t5 - t1 - t3) + x2*(k2 + t4)
-    t4 = k2 - t2
-    t1 = k2 - t1 - t3
-    t5 = x1*t1
-    t2 = x2*(t4 - t3) + t2
-    dln_gamma2_dn1 = x2*(t4 - t5 - t3) + x1*(k1 - t2)
-    dln_gamma2_dn2 = x1*(t1 - t2) - x2*t5
-    return (dln_gamma1_dn1, dln_gamma1_dn2, 0.0, dln_gamma2_dn1, dln_gamma2_dn2, 0.0)
-
-
-def ln_gamma_jacobian(x1, x2, T, *, A12=None, A21=None):
+def ln_gamma_jacobian(x1, x2, T, **parameters):
     """For each component in turn, the derivatives of ln gamma by each parameter.
 
     Returns dln_gamma1_d_A12, dln_gamma1_d_A21, dln_gamma2_d_A12, dln_gamma2_d_A21.
     """
-    return _evaluate(_ln_gamma_jacobian_block, x1, x2, T)
+    x2_pow_2 = x2*x2
+    two_x1 = 2.0*x1
+    x1_pow_2 = x1*x1
+    two_x2 = 2.0*x2
+    return (
+        x2_pow_2*(1.0 - two_x1),
+        x2*(two_x1 - 2.0*x1_pow_2),
+        x1*(two_x2 - 2.0*x2_pow_2),
+        x1_pow_2*(1.0 - two_x2),
+    )
 
 
-def _ln_gamma_jacobian_block(x1, x2, T):
-    # 14 operations per point
-
-    # For each point
-    t1 = x2*x2
-    t2 = 2.0*x1
-    dln_gamma1_d_A12 = t1*(1.0 - t2)
-    t3 = x1*x1
-    dln_gamma1_d_A21 = x2*(t2 - 2.0*t3)
-    t2 = 2.0*x2
-    dln_gamma2_d_A12 = x1*(t2 - 2.0*t1)
-    dln_gamma2_d_A21 = t3*(1.0 - t2)
-    return (dln_gamma1_d_A12, dln_gamma1_d_A21, dln_gamma2_d_A12, dln_gamma2_d_A21)
-
-
-def liquidus_branch1(x1, x2, T0, H0, dCp, G0, T_low, T_high, *, A12, A21):
+def liquidus_branch1(x1, x2, T0, H0, dCp, G0, T_low, T_high, **parameters):
     """The temperature between T_low and T_high at which solid 1 saturates the liquid. At T0 it
     melts with the enthalpy H0 and the Gibbs energy G0, in J/mol.
     """
-    return _evaluate(_liquidus_branch1_block, x1, x2, T0, H0, dCp, G0, T_low, T_high, A12, A21)[0]
-
-
-def _liquidus_branch1_block(x1, x2, T0, H0, dCp, G0, T_low, T_high, A12, A21):
-    # 69 operations per point
-
-    # From the parameters alone
-    k1 = 2.0*A21
-    k2 = 2.0*A12
-
-    # For each point
-    t1 = 2.0*(1.0/(T_low + T_high))
-    t2 = 1.0/T_high
-    t3 = 1.0/T_low
-    t4 = x2*x2
-    t5 = A12*t4
-    t6 = x1*x2
-    t7 = t5 + k1*t6
-    t8 = x1*x1
-    t9 = A21*t8
-    t10 = k2*t6 + t9
-    t9 = x1*(t5 + k1*x2 - t7) + x2*(t9 - t10) + t5
-    t11 = 1.0/T0
-    t12 = t11*(H0 - G0)
-    t13 = np.log(x1)
-    t14 = 0.12027235504272604*H0
-    t8 = np.abs(A21*(t8*x2))
-    t8 = np.abs(A12*(x1*t4)) + np.abs(t5) + 2.0*np.abs(A21*t6) + t8
-    t10 = t8 + np.abs(x1*t7) + np.abs(x2*t10)
-    t7 = np.abs(t13)
+    k = _constants(parameters)
+    product_998b = 2.0/(T_low + T_high)
+    inv_T_high = 1.0/T_high
+    inv_T_low = 1.0/T_low
+    x2_pow_2 = x2*x2
+    A12_x2_pow_2 = k.A12*x2_pow_2
+    x1_x2 = x1*x2
+    A12_x2_pow_2_plus_2_A21_x1_x2 = A12_x2_pow_2 + k.two_A21*x1_x2
+    x1_pow_2 = x1*x1
+    A21_x1_pow_2 = k.A21*x1_pow_2
+    two_A12_x1_x2_plus_A21_x1_pow_2 = k.two_A12*x1_x2 + A21_x1_pow_2
+    sum_071d = (
+        x1*(A12_x2_pow_2 + k.two_A21*x2 - A12_x2_pow_2_plus_2_A21_x1_x2)
+        + x2*(A21_x1_pow_2 - two_A12_x1_x2_plus_A21_x1_pow_2)
+        + A12_x2_pow_2
+    )
+    inv_T0 = 1.0/T0
+    product_551d = inv_T0*(H0 - G0)
+    log_x1 = np.log(x1)
+    v0_12027235504272604_H0 = 0.12027235504272604*H0
+    sum_cde1 = (
+        np.abs(k.A12*x1*x2_pow_2)
+        + np.abs(A12_x2_pow_2)
+        + 2.0*np.abs(k.A21*x1_x2)
+        + np.abs(k.A21*x1_pow_2*x2)
+        + np.abs(x1*A12_x2_pow_2_plus_2_A21_x1_x2)
+        + np.abs(x2*two_A12_x1_x2_plus_A21_x1_pow_2)
+    )
+    abs_log_x1 = np.abs(log_x1)
 
     def equation(inverse_T_trial):
-        t15 = 1.0/inverse_T_trial
-        t16 = dCp*(T0 - t15)
-        t15 = inverse_T_trial*(H0 - t16 - t15*(t12 + dCp*np.log(t11*t15)))
-        t17 = t9 + 0.12027235504272604*t15 + t13
-        t16 = t14 - 0.12027235504272604*t16
-        t15 = t10 + 0.12027235504272604*np.abs(t15) + t7
-        return t17, t16, t15
+        inv_inverse_T = 1.0/inverse_T_trial
+        product_2c56 = dCp*(T0 - inv_inverse_T)
+        product_903b = inverse_T_trial*(
+            H0
+            - product_2c56
+            - inv_inverse_T*(product_551d + dCp*np.log(inv_T0*inv_inverse_T))
+        )
+        sum_aa3e = sum_071d + 0.12027235504272604*product_903b + log_x1
+        sum_c079 = v0_12027235504272604_H0 - 0.12027235504272604*product_2c56
+        sum_238b = sum_cde1 + 0.12027235504272604*np.abs(product_903b) + abs_log_x1
+        return sum_aa3e, sum_c079, sum_238b
 
-    inverse_T = _solve(equation, t1, t2, t3)
-    liquidus_temperature = 1.0/inverse_T
-    return (liquidus_temperature,)
+    inverse_T = _solve(equation, product_998b, inv_T_high, inv_T_low)
+    return 1.0/inverse_T
 
 
-def liquidus_branch2(x1, x2, T0, H0, dCp, G0, T_low, T_high, *, A12, A21):
+def liquidus_branch2(x1, x2, T0, H0, dCp, G0, T_low, T_high, **parameters):
     """The temperature between T_low and T_high at which solid 2 saturates the liquid. At T0 it
     melts with the enthalpy H0 and the Gibbs energy G0, in J/mol.
     """
-    return _evaluate(_liquidus_branch2_block, x1, x2, T0, H0, dCp, G0, T_low, T_high, A12, A21)[0]
-
-
-def _liquidus_branch2_block(x1, x2, T0, H0, dCp, G0, T_low, T_high, A12, A21):
-    # 70 operations per point
-
-    # From the parameters alone
-    k1 = 2.0*A12
-    k2 = 2.0*A21
-
-    # For each point
-    t1 = 2.0*(1.0/(T_low + T_high))
-    t2 = 1.0/T_high
-    t3 = 1.0/T_low
-    t4 = x2*x2
-    t5 = A12*t4
-    t6 = x1*x2
-    t7 = t5 + k2*t6
-    t8 = x1*x1
-    t5 = x1*(k1*x2 + t5 - t7) + t8*(A21 + A21*x2)
-    t9 = 1.0/T0
-    t10 = t9*(H0 - G0)
-    t11 = np.log(x2)
-    t12 = A21*t8
-    t13 = x2*(k1*t6 + t12)
-    t14 = 0.12027235504272604*H0
-    t8 = np.abs(A21*(t8*x2))
-    t8 = 2.0*np.abs(A12*t6) + np.abs(A12*(x1*t4)) + np.abs(t12) + t8
-    t7 = t8 + np.abs(x1*t7) + np.abs(t13)
-    t8 = np.abs(t11)
+    k = _constants(parameters)
+    product_998b = 2.0/(T_low + T_high)
+    inv_T_high = 1.0/T_high
+    inv_T_low = 1.0/T_low
+    x2_pow_2 = x2*x2
+    A12_x2_pow_2 = k.A12*x2_pow_2
+    x1_x2 = x1*x2
+    A12_x2_pow_2_plus_2_A21_x1_x2 = A12_x2_pow_2 + k.two_A21*x1_x2
+    x1_pow_2 = x1*x1
+    sum_4fc7 = (
+        x1*(k.two_A12*x2 + A12_x2_pow_2 - A12_x2_pow_2_plus_2_A21_x1_x2)
+        + x1_pow_2*(k.A21 + k.A21*x2)
+    )
+    inv_T0 = 1.0/T0
+    product_551d = inv_T0*(H0 - G0)
+    log_x2 = np.log(x2)
+    A21_x1_pow_2 = k.A21*x1_pow_2
+    product_eea7 = x2*(k.two_A12*x1_x2 + A21_x1_pow_2)
+    v0_12027235504272604_H0 = 0.12027235504272604*H0
+    sum_d370 = (
+        2.0*np.abs(k.A12*x1_x2)
+        + np.abs(k.A12*x1*x2_pow_2)
+        + np.abs(A21_x1_pow_2)
+        + np.abs(k.A21*x1_pow_2*x2)
+        + np.abs(x1*A12_x2_pow_2_plus_2_A21_x1_x2)
+        + np.abs(product_eea7)
+    )
+    abs_log_x2 = np.abs(log_x2)
 
     def equation(inverse_T_trial):
-        t15 = 1.0/inverse_T_trial
-        t16 = dCp*(T0 - t15)
-        t15 = inverse_T_trial*(H0 - t16 - t15*(t10 + dCp*np.log(t9*t15)))
-        t17 = t5 + 0.12027235504272604*t15 + t11 - t13
-        t16 = t14 - 0.12027235504272604*t16
-        t15 = t7 + 0.12027235504272604*np.abs(t15) + t8
-        return t17, t16, t15
+        inv_inverse_T = 1.0/inverse_T_trial
+        product_2c56 = dCp*(T0 - inv_inverse_T)
+        product_903b = inverse_T_trial*(
+            H0
+            - product_2c56
+            - inv_inverse_T*(product_551d + dCp*np.log(inv_T0*inv_inverse_T))
+        )
+        sum_892f = sum_4fc7 + 0.12027235504272604*product_903b + log_x2 - product_eea7
+        sum_c079 = v0_12027235504272604_H0 - 0.12027235504272604*product_2c56
+        sum_13a1 = sum_d370 + 0.12027235504272604*np.abs(product_903b) + abs_log_x2
+        return sum_892f, sum_c079, sum_13a1
 
-    inverse_T = _solve(equation, t1, t2, t3)
-    liquidus_temperature = 1.0/inverse_T
-    return (liquidus_temperature,)
-
-
-# Points per block. The temporaries stay in cache, and below 128 KiB malloc reuses their memory.
-_BLOCK = 15000
-
-
-def _evaluate(block, *arguments):
-    """Broadcast the arguments, run ``block`` on them in pieces, and give results that shape."""
-    values = [np.asarray(argument, dtype=np.float64)[()] for argument in arguments]
-    shapes = {value.shape for value in values if value.ndim}
-    # Both branches of a Piecewise are computed, and the unused one may be undefined.
-    with np.errstate(all="ignore"):
-        if not shapes:
-            return tuple(np.float64(result) for result in block(*values))
-        shape = np.broadcast_shapes(*shapes) if len(shapes) > 1 else shapes.pop()
-        values = [
-            (v if v.shape == shape else np.broadcast_to(v, shape)).reshape(-1) if v.ndim else v
-            for v in values
-        ]
-        size = max(value.size for value in values if value.ndim)
-        out = None
-        for start in range(0, max(size, 1), _BLOCK):
-            piece = slice(start, start + _BLOCK)
-            results = block(*[value[piece] if value.ndim else value for value in values])
-            if out is None:
-                out = np.empty((len(results), size))
-            for row, result in zip(out, results, strict=True):
-                row[piece] = result
-    return tuple(out.reshape(len(out), *shape))
+    inverse_T = _solve(equation, product_998b, inv_T_high, inv_T_low)
+    return 1.0/inverse_T
 
 
-def _solve(equation, guess, low, high):
-    """Newton's method within a shrinking bracket. NaN where no root passes the residual check."""
-    x = start = np.minimum(np.maximum(guess, low), high)
-    active = np.True_
-    for count in range(200):
-        residual, slope, scale = equation(x)
-        step = np.divide(-residual, slope)
-        size = np.abs(residual)
-        defined = size < np.inf
-        # An undefined residual means a step out of its domain: turn back towards the start.
-        upwards = np.where(defined, step > 0, x < start)
-        low, high = np.where(upwards, x, low), np.where(upwards, high, x)
-        trial = x + step
-        tiny = (np.abs(step) <= 1e-11*np.abs(x)) & (np.abs(slope) < np.inf)
-        closed = high - low <= 4.5e-16*np.abs(x)
-        small = defined & (size <= np.where(closed, 1e-09, 4.5e-16)*scale)
-        lost = closed | ~(defined | (np.abs(x - start) > 0))
-        halve = ~((low < trial) & (trial < high))
-        if count >= 20 and count % 2:
-            halve |= high - low < np.inf
-        moved = np.where(lost, np.nan, np.where(halve, 0.5*(low + high), trial))
-        moved = np.where(tiny, np.minimum(np.maximum(trial, low), high), np.where(small, x, moved))
-        x = np.where(active, moved, x)
-        active = active & ~(tiny | small) & (np.abs(x) < np.inf)
-        if not active.any():
-            break
-    return np.where(active | np.isinf(x), np.nan, x)[()]
+_vectorise(globals())

@@ -3,6 +3,8 @@
 
 import numpy as np
 
+from gibbsmith_generated._support import _Values, _vectorise
+
 PARAMETERS = ()
 DEFAULTS = {}
 FACTS = {}
@@ -41,9 +43,15 @@ FUNCTIONS = {
 }
 
 
+def _constants(parameters):
+    """The parameters, and all work on them alone."""
+    k = _Values(**parameters)
+    return k
+
+
 def mixture(
     T, rho, p, mu, rho_liquid, s_liquid, cv_liquid, dp_dT_liquid, dp_drho_liquid, rho_vapor,
-    s_vapor, cv_vapor, dp_dT_vapor, dp_drho_vapor,
+    s_vapor, cv_vapor, dp_dT_vapor, dp_drho_vapor, **parameters,
 ):
     """Every property at the overall density rho, from those of the saturated phases.
 
@@ -51,97 +59,92 @@ def mixture(
     cv, cp, speed_of_sound, isothermal_compressibility, thermal_pressure_coefficient, dp_drho,
     expansivity, joule_thomson.
     """
-    return _evaluate(
-        _mixture_block, T, rho, p, mu, rho_liquid, s_liquid, cv_liquid, dp_dT_liquid,
-        dp_drho_liquid, rho_vapor, s_vapor, cv_vapor, dp_dT_vapor, dp_drho_vapor,
-    )
-
-
-def _mixture_block(
-    T, rho, p, mu, rho_liquid, s_liquid, cv_liquid, dp_dT_liquid, dp_drho_liquid, rho_vapor,
-    s_vapor, cv_vapor, dp_dT_vapor, dp_drho_vapor,
-):
-    # 65 operations per point
-
-    # For each point
-    t1 = 1.0/rho
-    t2 = t1*p
-    helmholtz_energy = mu - t2
-    t3 = 1.0/rho_liquid
-    t4 = 1.0/rho_vapor
-    t5 = 1.0/(t3 - t4)
-    dp_sat_dT = (s_liquid - s_vapor)*t5
-    t6 = t1*dp_sat_dT
-    entropy = t6 - t3*(dp_sat_dT - rho_liquid*s_liquid)
+    inv_rho = 1.0/rho
+    inv_rho_p = inv_rho*p
+    inv_rho_liquid = 1.0/rho_liquid
+    inv_rho_vapor = 1.0/rho_vapor
+    ratio_2e4f = 1.0/(inv_rho_liquid - inv_rho_vapor)
+    dp_sat_dT = (s_liquid - s_vapor)*ratio_2e4f
+    inv_rho_dp_sat_dT = inv_rho*dp_sat_dT
+    entropy = inv_rho_dp_sat_dT - inv_rho_liquid*(dp_sat_dT - rho_liquid*s_liquid)
     enthalpy = mu + T*entropy
-    internal_energy = enthalpy - t2
-    t2 = 1.0/T
-    term_Tm1_cv_liquid = 0.5*(t2*cv_liquid)
-    term_Tm1_cv_vapor = -0.5*(t2*cv_vapor)
-    t7 = dp_dT_liquid - dp_sat_dT
-    t7 = t3*t3*(1.0/dp_drho_liquid)*(t7*t7)
-    t8 = dp_dT_vapor - dp_sat_dT
-    t8 = 0.5*(t4*t4*(1.0/dp_drho_vapor)*(t8*t8))
-    bend = (term_Tm1_cv_liquid + term_Tm1_cv_vapor + 0.5*t7 - t8)*t5
-    t7 = t2*t3*(2.0*(T*bend) - rho_liquid*cv_liquid) - 2.0*(t1*bend) - t7
-    cv = -T*t7
-    thermal = T*(t1*t1)*(dp_sat_dT*dp_sat_dT)
-    cp = cv + np.inf*thermal
-    speed_of_sound = np.sqrt(1.0/cv*thermal)
-    isothermal_compressibility = np.inf*t1
-    expansivity = np.inf*t6
-    joule_thomson = 1.0/dp_sat_dT
+    inv_T = 1.0/T
+    term_Tm1_cv_liquid = 0.5*inv_T*cv_liquid
+    term_Tm1_cv_vapor = -0.5*inv_T*cv_vapor
+    dp_dT_liquid_minus_dp_sat_dT = dp_dT_liquid - dp_sat_dT
+    product_07fa = inv_rho_liquid*inv_rho_liquid/dp_drho_liquid*dp_dT_liquid_minus_dp_sat_dT*dp_dT_liquid_minus_dp_sat_dT
+    dp_dT_vapor_minus_dp_sat_dT = dp_dT_vapor - dp_sat_dT
+    bend = (
+        term_Tm1_cv_liquid
+        + term_Tm1_cv_vapor
+        + 0.5*product_07fa
+        - 0.5*(
+            inv_rho_vapor*inv_rho_vapor/dp_drho_vapor*dp_dT_vapor_minus_dp_sat_dT*dp_dT_vapor_minus_dp_sat_dT
+        )
+    )*ratio_2e4f
+    cv = -T*(
+        inv_T*inv_rho_liquid*(2.0*T*bend - rho_liquid*cv_liquid)
+        - 2.0*inv_rho*bend
+        - product_07fa
+    )
+    thermal = T*inv_rho*inv_rho*dp_sat_dT*dp_sat_dT
     return (
-        helmholtz_energy, p, mu, entropy, internal_energy, enthalpy, cv, cp, speed_of_sound,
-        isothermal_compressibility, dp_sat_dT, 0.0, expansivity, joule_thomson,
+        mu - inv_rho_p,
+        p,
+        mu,
+        entropy,
+        enthalpy - inv_rho_p,
+        enthalpy,
+        cv,
+        cv + np.inf*thermal,
+        np.sqrt(thermal/cv),
+        np.inf*inv_rho,
+        dp_sat_dT,
+        0.0,
+        np.inf*inv_rho_dp_sat_dT,
+        1.0/dp_sat_dT,
     )
 
 
 def state(
     T, rho, p, mu, rho_liquid, s_liquid, cv_liquid, dp_dT_liquid, dp_drho_liquid, rho_vapor,
-    s_vapor, cv_vapor, dp_dT_vapor, dp_drho_vapor,
+    s_vapor, cv_vapor, dp_dT_vapor, dp_drho_vapor, **parameters,
 ):
     """The four main properties at the overall density rho, from those of the saturated phases.
 
     Returns pressure, cv, cp, speed_of_sound.
     """
-    return _evaluate(
-        _state_block, T, rho, p, mu, rho_liquid, s_liquid, cv_liquid, dp_dT_liquid, dp_drho_liquid,
-        rho_vapor, s_vapor, cv_vapor, dp_dT_vapor, dp_drho_vapor,
+    inv_T = 1.0/T
+    inv_rho_liquid = 1.0/rho_liquid
+    term_Tm1_cv_liquid = 0.5*inv_T*cv_liquid
+    term_Tm1_cv_vapor = -0.5*inv_T*cv_vapor
+    inv_rho_vapor = 1.0/rho_vapor
+    ratio_2e4f = 1.0/(inv_rho_liquid - inv_rho_vapor)
+    dp_sat_dT = (s_liquid - s_vapor)*ratio_2e4f
+    dp_dT_liquid_minus_dp_sat_dT = dp_dT_liquid - dp_sat_dT
+    product_07fa = inv_rho_liquid*inv_rho_liquid/dp_drho_liquid*dp_dT_liquid_minus_dp_sat_dT*dp_dT_liquid_minus_dp_sat_dT
+    dp_dT_vapor_minus_dp_sat_dT = dp_dT_vapor - dp_sat_dT
+    bend = (
+        term_Tm1_cv_liquid
+        + term_Tm1_cv_vapor
+        + 0.5*product_07fa
+        - 0.5*(
+            inv_rho_vapor*inv_rho_vapor/dp_drho_vapor*dp_dT_vapor_minus_dp_sat_dT*dp_dT_vapor_minus_dp_sat_dT
+        )
+    )*ratio_2e4f
+    inv_rho = 1.0/rho
+    cv = -T*(
+        inv_T*inv_rho_liquid*(2.0*T*bend - rho_liquid*cv_liquid)
+        - 2.0*inv_rho*bend
+        - product_07fa
     )
-
-
-def _state_block(
-    T, rho, p, mu, rho_liquid, s_liquid, cv_liquid, dp_dT_liquid, dp_drho_liquid, rho_vapor,
-    s_vapor, cv_vapor, dp_dT_vapor, dp_drho_vapor,
-):
-    # 52 operations per point
-
-    # For each point
-    t1 = 1.0/T
-    t2 = 1.0/rho_liquid
-    term_Tm1_cv_liquid = 0.5*(t1*cv_liquid)
-    term_Tm1_cv_vapor = -0.5*(t1*cv_vapor)
-    t3 = 1.0/rho_vapor
-    t4 = 1.0/(t2 - t3)
-    dp_sat_dT = (s_liquid - s_vapor)*t4
-    t5 = dp_dT_liquid - dp_sat_dT
-    t5 = t2*t2*(1.0/dp_drho_liquid)*(t5*t5)
-    t6 = dp_dT_vapor - dp_sat_dT
-    t6 = 0.5*(t3*t3*(1.0/dp_drho_vapor)*(t6*t6))
-    bend = (term_Tm1_cv_liquid + term_Tm1_cv_vapor + 0.5*t5 - t6)*t4
-    t4 = 1.0/rho
-    t5 = t1*t2*(2.0*(T*bend) - rho_liquid*cv_liquid) - 2.0*(t4*bend) - t5
-    cv = -T*t5
-    thermal = T*(t4*t4)*(dp_sat_dT*dp_sat_dT)
-    cp = cv + np.inf*thermal
-    speed_of_sound = np.sqrt(1.0/cv*thermal)
-    return (p, cv, cp, speed_of_sound)
+    thermal = T*inv_rho*inv_rho*dp_sat_dT*dp_sat_dT
+    return p, cv, cv + np.inf*thermal, np.sqrt(thermal/cv)
 
 
 def gradients(
     T, rho, p, mu, rho_liquid, s_liquid, cv_liquid, dp_dT_liquid, dp_drho_liquid, rho_vapor,
-    s_vapor, cv_vapor, dp_dT_vapor, dp_drho_vapor,
+    s_vapor, cv_vapor, dp_dT_vapor, dp_drho_vapor, **parameters,
 ):
     """Slopes of p and the energies at the overall density rho, from those of the saturated phases.
 
@@ -149,77 +152,45 @@ def gradients(
     d_chemical_potential_dT, d_chemical_potential_drho, d_entropy_dT, d_entropy_drho,
     d_internal_energy_dT, d_internal_energy_drho, d_enthalpy_dT, d_enthalpy_drho.
     """
-    return _evaluate(
-        _gradients_block, T, rho, p, mu, rho_liquid, s_liquid, cv_liquid, dp_dT_liquid,
-        dp_drho_liquid, rho_vapor, s_vapor, cv_vapor, dp_dT_vapor, dp_drho_vapor,
-    )
-
-
-def _gradients_block(
-    T, rho, p, mu, rho_liquid, s_liquid, cv_liquid, dp_dT_liquid, dp_drho_liquid, rho_vapor,
-    s_vapor, cv_vapor, dp_dT_vapor, dp_drho_vapor,
-):
-    # 61 operations per point
-
-    # For each point
-    t1 = 1.0/rho_liquid
-    t2 = 1.0/rho_vapor
-    t3 = 1.0/(t1 - t2)
-    dp_sat_dT = (s_liquid - s_vapor)*t3
-    d_chemical_potential_dT = t1*(dp_sat_dT - rho_liquid*s_liquid)
-    t4 = 1.0/rho
-    t5 = t4*dp_sat_dT
-    d_helmholtz_energy_dT = d_chemical_potential_dT - t5
-    t6 = t4*t4
-    d_helmholtz_energy_drho = t6*p
-    t7 = 1.0/T
-    term_Tm1_cv_liquid = 0.5*(t7*cv_liquid)
-    term_Tm1_cv_vapor = -0.5*(t7*cv_vapor)
-    t8 = dp_dT_liquid - dp_sat_dT
-    t8 = t1*t1*(1.0/dp_drho_liquid)*(t8*t8)
-    t9 = dp_dT_vapor - dp_sat_dT
-    t9 = 0.5*(t2*t2*(1.0/dp_drho_vapor)*(t9*t9))
-    bend = (term_Tm1_cv_liquid + term_Tm1_cv_vapor + 0.5*t8 - t9)*t3
-    t4 = 2.0*(t4*bend)
-    t1 = t7*t1*(2.0*(T*bend) - rho_liquid*cv_liquid)
-    d_entropy_dT = t4 + t8 - t1
-    d_entropy_drho = -t6*dp_sat_dT
-    t8 = T*(t1 - t4 - t8)
-    d_internal_energy_dT = -t8
-    d_internal_energy_drho = t6*(p - T*dp_sat_dT)
-    d_enthalpy_dT = t5 - t8
-    d_enthalpy_drho = -T*t6*dp_sat_dT
+    inv_rho_liquid = 1.0/rho_liquid
+    inv_rho_vapor = 1.0/rho_vapor
+    ratio_2e4f = 1.0/(inv_rho_liquid - inv_rho_vapor)
+    dp_sat_dT = (s_liquid - s_vapor)*ratio_2e4f
+    d_chemical_potential_dT = inv_rho_liquid*(dp_sat_dT - rho_liquid*s_liquid)
+    inv_rho = 1.0/rho
+    inv_rho_dp_sat_dT = inv_rho*dp_sat_dT
+    base_ac3f_pow_2 = inv_rho*inv_rho
+    inv_T = 1.0/T
+    term_Tm1_cv_liquid = 0.5*inv_T*cv_liquid
+    term_Tm1_cv_vapor = -0.5*inv_T*cv_vapor
+    dp_dT_liquid_minus_dp_sat_dT = dp_dT_liquid - dp_sat_dT
+    product_07fa = inv_rho_liquid*inv_rho_liquid/dp_drho_liquid*dp_dT_liquid_minus_dp_sat_dT*dp_dT_liquid_minus_dp_sat_dT
+    dp_dT_vapor_minus_dp_sat_dT = dp_dT_vapor - dp_sat_dT
+    bend = (
+        term_Tm1_cv_liquid
+        + term_Tm1_cv_vapor
+        + 0.5*product_07fa
+        - 0.5*(
+            inv_rho_vapor*inv_rho_vapor/dp_drho_vapor*dp_dT_vapor_minus_dp_sat_dT*dp_dT_vapor_minus_dp_sat_dT
+        )
+    )*ratio_2e4f
+    two_inv_rho_bend = 2.0*inv_rho*bend
+    product_2174 = inv_T*inv_rho_liquid*(2.0*T*bend - rho_liquid*cv_liquid)
+    product_077e = T*(product_2174 - two_inv_rho_bend - product_07fa)
     return (
-        d_helmholtz_energy_dT, d_helmholtz_energy_drho, dp_sat_dT, 0.0, d_chemical_potential_dT,
-        0.0, d_entropy_dT, d_entropy_drho, d_internal_energy_dT, d_internal_energy_drho,
-        d_enthalpy_dT, d_enthalpy_drho,
+        d_chemical_potential_dT - inv_rho_dp_sat_dT,
+        base_ac3f_pow_2*p,
+        dp_sat_dT,
+        0.0,
+        d_chemical_potential_dT,
+        0.0,
+        two_inv_rho_bend + product_07fa - product_2174,
+        -base_ac3f_pow_2*dp_sat_dT,
+        -product_077e,
+        base_ac3f_pow_2*(p - T*dp_sat_dT),
+        inv_rho_dp_sat_dT - product_077e,
+        -T*base_ac3f_pow_2*dp_sat_dT,
     )
 
 
-# Points per block. The temporaries stay in cache, and below 128 KiB malloc reuses their memory.
-_BLOCK = 15000
-
-
-def _evaluate(block, *arguments):
-    """Broadcast the arguments, run ``block`` on them in pieces, and give results that shape."""
-    values = [np.asarray(argument, dtype=np.float64)[()] for argument in arguments]
-    shapes = {value.shape for value in values if value.ndim}
-    # Both branches of a Piecewise are computed, and the unused one may be undefined.
-    with np.errstate(all="ignore"):
-        if not shapes:
-            return tuple(np.float64(result) for result in block(*values))
-        shape = np.broadcast_shapes(*shapes) if len(shapes) > 1 else shapes.pop()
-        values = [
-            (v if v.shape == shape else np.broadcast_to(v, shape)).reshape(-1) if v.ndim else v
-            for v in values
-        ]
-        size = max(value.size for value in values if value.ndim)
-        out = None
-        for start in range(0, max(size, 1), _BLOCK):
-            piece = slice(start, start + _BLOCK)
-            results = block(*[value[piece] if value.ndim else value for value in values])
-            if out is None:
-                out = np.empty((len(results), size))
-            for row, result in zip(out, results, strict=True):
-                row[piece] = result
-    return tuple(out.reshape(len(out), *shape))
+_vectorise(globals())

@@ -109,7 +109,7 @@ def parameter_slopes(x, T, d_r=0.0, d_q=0.0, d_b=0.0, d_a=0.0, *, r, q, b, a=0.0
 def _constants(v):
     """Once, from the parameters alone."""
     k1 = np.log(v.q/v.r)
-    v.pure = 5.0*(v.q*k1) + np.log(v.r)
+    v.pure = 5.0*v.q*k1 + np.log(v.r)
     v.k2 = 5.0*v.r
     v.k3 = 5.0*v.q
     v.k4 = 4.0*v.q
@@ -119,7 +119,7 @@ def _constants(v):
     v.k8 = v.q*v.b.swapaxes(0, 1)
     v.k9 = v.q*v.b
     v.k10 = v.q[:, None]*v.q
-    v.k11 = v.q*(v.b.swapaxes(0, 1)*v.b.swapaxes(0, 1))
+    v.k11 = v.q*v.b.swapaxes(0, 1)*v.b.swapaxes(0, 1)
 
 
 def _ln_gamma_at_T(v):
@@ -206,21 +206,21 @@ def _slopes_at_x(v):
     t45 = v.t36*v.t41
     t46 = np.sum(v.x*(v.t26*v.t7 - t45*v.t3), axis=-2)
     v.ln_gamma_T = v.t5*(v.t26*v.t41 + t46)
-    t47 = np.sum(v.t39*(v.q*(v.tau.swapaxes(0, 1)[:, None]*v.tau.swapaxes(0, 1))), axis=-2)
+    t47 = np.sum(v.t39*v.q*v.tau.swapaxes(0, 1)[:, None]*v.tau.swapaxes(0, 1), axis=-2)
     v.dln_gamma_dn = t44 - v.q[:, None]*(v.t26*v.t3 - v.q*t47)
 
 
 def _excess_properties_at_x(v):
     """For excess_properties, at each x."""
-    v.gibbs_energy = 8.31446261815324*(v.T*v.g)
+    v.gibbs_energy = 8.31446261815324*v.T*v.g
     v.t48 = v.t27*v.t41
     t49 = np.sum(v.q*v.t48, axis=-2)
     v.enthalpy = -8.31446261815324*t49
-    v.entropy = -(8.31446261815324*v.g + 8.31446261815324*(v.t1*t49))
+    v.entropy = -(8.31446261815324*v.g + 8.31446261815324*v.t1*t49)
     t50 = np.sum(v.x*v.t9, axis=-2)
-    t51 = v.x*(v.q*(v.t36*(v.t41*v.t41)) - v.q*(v.t26*t50))
+    t51 = v.x*(v.q*v.t36*v.t41*v.t41 - v.q*v.t26*t50)
     t52 = np.sum(t51, axis=-2)
-    v.heat_capacity = -8.31446261815324*(v.t4*t52)
+    v.heat_capacity = -8.31446261815324*v.t4*t52
 
 
 def _parameter_slopes_at_x(v):
@@ -228,7 +228,7 @@ def _parameter_slopes_at_x(v):
     v.t53 = v.q*v.t27
     v.t54 = v.q*v.t26
     v.t55 = v.t30 + v.t23 - v.g_area
-    v.t56 = v.q*(v.t39*v.t41)
+    v.t56 = v.q*v.t39*v.t41
     v.t57 = v.x*v.tau
     v.t58 = v.t39*v.t3
     v.t59 = v.t27*v.tau.swapaxes(0, 1)
@@ -245,8 +245,8 @@ def _parameter_slopes_along(v):
     t62 = v.g_volume*v.d_r
     t63 = v.t18*volume_d
     t64 = v.t13*area_d
-    t65 = 5.0*(v.area*(t63 - t64))
-    g_volume_d = v.t33*(volume_d*v.t34) + 5.0*(v.t18*area_d)
+    t65 = 5.0*v.area*(t63 - t64)
+    g_volume_d = v.t33*volume_d*v.t34 + 5.0*v.t18*area_d
     g_area_d = 5.0*t63 - 4.0*t64
     t66 = v.q*g_area_d
     t67 = v.d_a.swapaxes(0, 1) + v.t1*v.d_b.swapaxes(0, 1)

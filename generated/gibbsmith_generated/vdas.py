@@ -3,6 +3,8 @@
 
 import numpy as np
 
+from gibbsmith_generated._support import _solve, _Values, _vectorise
+
 PARAMETERS = ('lambda_1_1', 'lambda_1_2', 'lambda_2_1', 'lambda_1_3', 'lambda_2_2', 'lambda_3_1')
 DEFAULTS = {
     'lambda_1_1': 0.0,
@@ -21,34 +23,13 @@ FACTS = {
 }
 # Each function's states, and its results.
 FUNCTIONS = {
-    'ln_gamma': (
-        ('x1', 'x2', 'T'),
-        ('ln_gamma1', 'ln_gamma2'),
-    ),
-    'activity_coefficients': (
-        ('x1', 'x2', 'T'),
-        ('gamma1', 'gamma2'),
-    ),
-    'excess_gibbs_energy': (
-        ('x1', 'x2', 'T'),
-        ('excess_gibbs_energy',),
-    ),
-    'excess_enthalpy': (
-        ('x1', 'x2', 'T'),
-        ('excess_enthalpy',),
-    ),
-    'excess_entropy': (
-        ('x1', 'x2', 'T'),
-        ('excess_entropy',),
-    ),
-    'excess_heat_capacity': (
-        ('x1', 'x2', 'T'),
-        ('excess_heat_capacity',),
-    ),
-    'stability': (
-        ('x1', 'x2', 'T'),
-        ('stability',),
-    ),
+    'ln_gamma': (('x1', 'x2', 'T'), ('ln_gamma1', 'ln_gamma2')),
+    'activity_coefficients': (('x1', 'x2', 'T'), ('gamma1', 'gamma2')),
+    'excess_gibbs_energy': (('x1', 'x2', 'T'), ('excess_gibbs_energy',)),
+    'excess_enthalpy': (('x1', 'x2', 'T'), ('excess_enthalpy',)),
+    'excess_entropy': (('x1', 'x2', 'T'), ('excess_entropy',)),
+    'excess_heat_capacity': (('x1', 'x2', 'T'), ('excess_heat_capacity',)),
+    'stability': (('x1', 'x2', 'T'), ('stability',)),
     'ln_activity_slopes': (
         ('x1', 'x2', 'T'),
         (
@@ -73,367 +54,374 @@ FUNCTIONS = {
         ),
     ),
     'liquidus_branch1': (
-        ('x1', 'x2', 'T0', 'H0', 'dCp', 'G0', 'T_low', 'T_high'),
-        ('liquidus_temperature',),
+        ('x1', 'x2', 'T0', 'H0', 'dCp', 'G0', 'T_low', 'T_high'), ('liquidus_temperature',),
     ),
     'liquidus_branch2': (
-        ('x1', 'x2', 'T0', 'H0', 'dCp', 'G0', 'T_low', 'T_high'),
-        ('liquidus_temperature',),
+        ('x1', 'x2', 'T0', 'H0', 'dCp', 'G0', 'T_low', 'T_high'), ('liquidus_temperature',),
     ),
 }
 
 
-def ln_gamma(
-    x1, x2, T, *, lambda_1_1=0.0, lambda_1_2=0.0, lambda_2_1=0.0, lambda_1_3=0.0, lambda_2_2=0.0,
-    lambda_3_1=0.0,
-):
+def _constants(parameters):
+    """The parameters, and all work on them alone."""
+    k = _Values(**parameters)
+    k.two_lambda_2_1 = 2.0*k.lambda_2_1
+    k.lambda_1_1_plus_2_lambda_2_1 = k.lambda_1_1 + k.two_lambda_2_1
+    k.three_lambda_3_1 = 3.0*k.lambda_3_1
+    k.lambda_2_1_plus_3_lambda_3_1 = k.lambda_2_1 + k.three_lambda_3_1
+    k.two_lambda_1_2 = 2.0*k.lambda_1_2
+    k.three_lambda_1_3 = 3.0*k.lambda_1_3
+    k.two_lambda_2_2 = 2.0*k.lambda_2_2
+    k.lambda_1_2_plus_2_lambda_2_2 = k.lambda_1_2 + k.two_lambda_2_2
+    k.lambda_1_1_plus_2_lambda_1_2 = k.lambda_1_1 + k.two_lambda_1_2
+    k.lambda_1_2_plus_3_lambda_1_3 = k.lambda_1_2 + k.three_lambda_1_3
+    k.lambda_2_1_plus_2_lambda_2_2 = k.lambda_2_1 + k.two_lambda_2_2
+    k.v8_31446261815324_lambda_1_1 = 8.31446261815324*k.lambda_1_1
+    k.v8_31446261815324_lambda_1_2 = 8.31446261815324*k.lambda_1_2
+    k.v8_31446261815324_lambda_1_3 = 8.31446261815324*k.lambda_1_3
+    k.v8_31446261815324_lambda_2_1 = 8.31446261815324*k.lambda_2_1
+    k.v8_31446261815324_lambda_2_2 = 8.31446261815324*k.lambda_2_2
+    k.v8_31446261815324_lambda_3_1 = 8.31446261815324*k.lambda_3_1
+    k.sum_fc6c = k.two_lambda_1_2 - k.two_lambda_2_1
+    k.four_lambda_2_2 = 4.0*k.lambda_2_2
+    k.v6_lambda_3_1 = 6.0*k.lambda_3_1
+    k.sum_4cfd = k.four_lambda_2_2 - k.v6_lambda_3_1
+    k.v6_lambda_1_3 = 6.0*k.lambda_1_3
+    k.sum_3ede = k.three_lambda_1_3 - k.two_lambda_2_2
+    return k
+
+
+def ln_gamma(x1, x2, T, **parameters):
     """The logarithm of each component's activity coefficient.
 
     Returns ln_gamma1, ln_gamma2.
     """
-    return _evaluate(
-        _ln_gamma_block, x1, x2, T, lambda_1_1, lambda_1_2, lambda_2_1, lambda_1_3, lambda_2_2,
-        lambda_3_1,
+    k = _constants(parameters)
+    x1_pow_2 = x1*x1
+    x1_pow_3 = x1_pow_2*x1
+    lambda_3_1_x1_pow_3 = k.lambda_3_1*x1_pow_3
+    x2_pow_2 = x2*x2
+    sum_6a04 = (
+        x1*(k.lambda_1_1 + k.two_lambda_1_2*x2 + k.three_lambda_1_3*x2_pow_2)
+        + x1_pow_2*(k.lambda_2_1 + k.two_lambda_2_2*x2)
+        + lambda_3_1_x1_pow_3
+    )
+    lambda_1_3_x2_pow_3 = k.lambda_1_3*x2_pow_2*x2
+    sum_d01a = (
+        x2*(k.lambda_1_1 + k.two_lambda_2_1*x1 + k.three_lambda_3_1*x1_pow_2)
+        + x2_pow_2*(k.lambda_1_2 + k.two_lambda_2_2*x1)
+        + lambda_1_3_x2_pow_3
+    )
+    return (
+        (
+            x2*(
+                k.lambda_1_1_plus_2_lambda_2_1*x1
+                + k.lambda_1_1
+                + k.lambda_2_1_plus_3_lambda_3_1*x1_pow_2
+                + lambda_3_1_x1_pow_3
+                - sum_6a04
+            )
+            + x1*(k.lambda_1_2_plus_2_lambda_2_2*x2_pow_2 + lambda_1_3_x2_pow_3 - sum_d01a)
+            + x2_pow_2*(k.lambda_1_2 + k.lambda_2_2*x1_pow_2)
+            + lambda_1_3_x2_pow_3
+        ),
+        (
+            x1*(
+                k.lambda_1_1
+                + k.lambda_1_1_plus_2_lambda_1_2*x2
+                + k.lambda_1_2_plus_3_lambda_1_3*x2_pow_2
+                + lambda_1_3_x2_pow_3
+                - sum_d01a
+            )
+            + x1_pow_2*(
+                k.lambda_2_1
+                + k.lambda_2_1_plus_2_lambda_2_2*x2
+                + k.lambda_2_2*x2_pow_2
+            )
+            + x1_pow_3*(k.lambda_3_1 + k.lambda_3_1*x2)
+            - x2*sum_6a04
+        ),
     )
 
 
-def _ln_gamma_block(
-    x1, x2, T, lambda_1_1, lambda_1_2, lambda_2_1, lambda_1_3, lambda_2_2, lambda_3_1,
-):
-    # 62 operations per point
-
-    # From the parameters alone
-    k1 = 2.0*lambda_2_1
-    k2 = lambda_1_1 + k1
-    k3 = 3.0*lambda_3_1
-    k4 = lambda_2_1 + k3
-    k5 = 2.0*lambda_1_2
-    k6 = 3.0*lambda_1_3
-    k7 = 2.0*lambda_2_2
-    k8 = lambda_1_2 + k7
-    k9 = lambda_1_1 + k5
-    k10 = lambda_1_2 + k6
-    k11 = lambda_2_1 + k7
-
-    # For each point
-    t1 = x1*x1
-    t2 = x1*t1
-    t3 = lambda_3_1*t2
-    t4 = x2*x2
-    t5 = x1*(lambda_1_1 + k5*x2 + k6*t4) + t1*(lambda_2_1 + k7*x2)
-    t5 = t5 + t3
-    t6 = lambda_1_3*(x2*t4)
-    t7 = x2*(lambda_1_1 + k1*x1 + k3*t1) + t4*(lambda_1_2 + k7*x1)
-    t7 = t7 + t6
-    t8 = x1*(k8*t4 + t6 - t7)
-    t9 = t4*(lambda_1_2 + lambda_2_2*t1)
-    ln_gamma1 = x2*(k2*x1 + lambda_1_1 + k4*t1 + t3 - t5) + t8 + t9 + t6
-    t1 = t1*(lambda_2_1 + k11*x2 + lambda_2_2*t4)
-    t2 = t2*(lambda_3_1 + lambda_3_1*x2)
-    t5 = x2*t5
-    ln_gamma2 = x1*(lambda_1_1 + k9*x2 + k10*t4 + t6 - t7) + t1 + t2 - t5
-    return (ln_gamma1, ln_gamma2)
-
-
-def activity_coefficients(
-    x1, x2, T, *, lambda_1_1=0.0, lambda_1_2=0.0, lambda_2_1=0.0, lambda_1_3=0.0, lambda_2_2=0.0,
-    lambda_3_1=0.0,
-):
+def activity_coefficients(x1, x2, T, **parameters):
     """Each component's activity coefficient.
 
     Returns gamma1, gamma2.
     """
-    return _evaluate(
-        _activity_coefficients_block, x1, x2, T, lambda_1_1, lambda_1_2, lambda_2_1, lambda_1_3,
-        lambda_2_2, lambda_3_1,
+    k = _constants(parameters)
+    x1_pow_2 = x1*x1
+    x1_pow_3 = x1_pow_2*x1
+    lambda_3_1_x1_pow_3 = k.lambda_3_1*x1_pow_3
+    x2_pow_2 = x2*x2
+    sum_6a04 = (
+        x1*(k.lambda_1_1 + k.two_lambda_1_2*x2 + k.three_lambda_1_3*x2_pow_2)
+        + x1_pow_2*(k.lambda_2_1 + k.two_lambda_2_2*x2)
+        + lambda_3_1_x1_pow_3
+    )
+    lambda_1_3_x2_pow_3 = k.lambda_1_3*x2_pow_2*x2
+    sum_d01a = (
+        x2*(k.lambda_1_1 + k.two_lambda_2_1*x1 + k.three_lambda_3_1*x1_pow_2)
+        + x2_pow_2*(k.lambda_1_2 + k.two_lambda_2_2*x1)
+        + lambda_1_3_x2_pow_3
+    )
+    return (
+        np.exp(
+            x2*(
+                k.lambda_1_1_plus_2_lambda_2_1*x1
+                + k.lambda_1_1
+                + k.lambda_2_1_plus_3_lambda_3_1*x1_pow_2
+                + lambda_3_1_x1_pow_3
+                - sum_6a04
+            )
+            + x1*(k.lambda_1_2_plus_2_lambda_2_2*x2_pow_2 + lambda_1_3_x2_pow_3 - sum_d01a)
+            + x2_pow_2*(k.lambda_1_2 + k.lambda_2_2*x1_pow_2)
+            + lambda_1_3_x2_pow_3
+        ),
+        np.exp(
+            x1*(
+                k.lambda_1_1
+                + k.lambda_1_1_plus_2_lambda_1_2*x2
+                + k.lambda_1_2_plus_3_lambda_1_3*x2_pow_2
+                + lambda_1_3_x2_pow_3
+                - sum_d01a
+            )
+            + x1_pow_2*(
+                k.lambda_2_1
+                + k.lambda_2_1_plus_2_lambda_2_2*x2
+                + k.lambda_2_2*x2_pow_2
+            )
+            + x1_pow_3*(k.lambda_3_1 + k.lambda_3_1*x2)
+            - x2*sum_6a04
+        ),
     )
 
 
-def _activity_coefficients_block(
-    x1, x2, T, lambda_1_1, lambda_1_2, lambda_2_1, lambda_1_3, lambda_2_2, lambda_3_1,
-):
-    # 64 operations per point
-
-    # From the parameters alone
-    k1 = 2.0*lambda_2_1
-    k2 = lambda_1_1 + k1
-    k3 = 3.0*lambda_3_1
-    k4 = lambda_2_1 + k3
-    k5 = 2.0*lambda_1_2
-    k6 = 3.0*lambda_1_3
-    k7 = 2.0*lambda_2_2
-    k8 = lambda_1_2 + k7
-    k9 = lambda_1_1 + k5
-    k10 = lambda_1_2 + k6
-    k11 = lambda_2_1 + k7
-
-    # For each point
-    t1 = x1*x1
-    t2 = x1*t1
-    t3 = lambda_3_1*t2
-    t4 = x2*x2
-    t5 = x1*(lambda_1_1 + k5*x2 + k6*t4) + t1*(lambda_2_1 + k7*x2)
-    t5 = t5 + t3
-    t6 = lambda_1_3*(x2*t4)
-    t7 = x2*(lambda_1_1 + k1*x1 + k3*t1) + t4*(lambda_1_2 + k7*x1)
-    t7 = t7 + t6
-    t8 = x1*(k8*t4 + t6 - t7)
-    t9 = t4*(lambda_1_2 + lambda_2_2*t1)
-    t9 = x2*(k2*x1 + lambda_1_1 + k4*t1 + t3 - t5) + t8 + t9 + t6
-    gamma1 = np.exp(t9)
-    t1 = t1*(lambda_2_1 + k11*x2 + lambda_2_2*t4)
-    t2 = t2*(lambda_3_1 + lambda_3_1*x2)
-    t5 = x2*t5
-    t5 = x1*(lambda_1_1 + k9*x2 + k10*t4 + t6 - t7) + t1 + t2 - t5
-    gamma2 = np.exp(t5)
-    return (gamma1, gamma2)
-
-
-def excess_gibbs_energy(
-    x1, x2, T, *, lambda_1_1=0.0, lambda_1_2=0.0, lambda_2_1=0.0, lambda_1_3=0.0, lambda_2_2=0.0,
-    lambda_3_1=0.0,
-):
+def excess_gibbs_energy(x1, x2, T, **parameters):
     """The excess Gibbs energy, J/mol."""
-    return _evaluate(
-        _excess_gibbs_energy_block, x1, x2, T, lambda_1_1, lambda_1_2, lambda_2_1, lambda_1_3,
-        lambda_2_2, lambda_3_1,
-    )[0]
+    k = _constants(parameters)
+    x2_pow_2 = x2*x2
+    x1_pow_2 = x1*x1
+    return 8.31446261815324*T*(
+        x1*(k.lambda_1_1*x2 + k.lambda_1_2*x2_pow_2 + k.lambda_1_3*x2_pow_2*x2)
+        + x1_pow_2*(k.lambda_2_1*x2 + k.lambda_2_2*x2_pow_2)
+        + k.lambda_3_1*x1_pow_2*x1*x2
+    )
 
 
-def _excess_gibbs_energy_block(
-    x1, x2, T, lambda_1_1, lambda_1_2, lambda_2_1, lambda_1_3, lambda_2_2, lambda_3_1,
-):
-    # 20 operations per point
-
-    # For each point
-    t1 = x2*x2
-    t2 = x1*x1
-    t3 = t2*(lambda_2_1*x2 + lambda_2_2*t1)
-    t3 = x1*(lambda_1_1*x2 + lambda_1_2*t1 + lambda_1_3*(x2*t1)) + t3
-    excess_gibbs_energy = 8.31446261815324*(T*(t3 + lambda_3_1*(x1*t2*x2)))
-    return (excess_gibbs_energy,)
-
-
-def excess_enthalpy(
-    x1, x2, T, *, lambda_1_1=0.0, lambda_1_2=0.0, lambda_2_1=0.0, lambda_1_3=0.0, lambda_2_2=0.0,
-    lambda_3_1=0.0,
-):
+def excess_enthalpy(x1, x2, T, **parameters):
     """The excess enthalpy (heat of mixing), J/mol."""
-    return _evaluate(_excess_enthalpy_block, x1, x2, T)[0]
+    return 0.0
 
 
-def _excess_enthalpy_block(x1, x2, T):
-    # 0 operations per point
-    return (0.0,)
-
-
-def excess_entropy(
-    x1, x2, T, *, lambda_1_1=0.0, lambda_1_2=0.0, lambda_2_1=0.0, lambda_1_3=0.0, lambda_2_2=0.0,
-    lambda_3_1=0.0,
-):
+def excess_entropy(x1, x2, T, **parameters):
     """The excess entropy, J/(mol K)."""
-    return _evaluate(
-        _excess_entropy_block, x1, x2, T, lambda_1_1, lambda_1_2, lambda_2_1, lambda_1_3,
-        lambda_2_2, lambda_3_1,
-    )[0]
+    k = _constants(parameters)
+    x2_pow_2 = x2*x2
+    x1_pow_2 = x1*x1
+    return -(
+        x1*(
+            k.v8_31446261815324_lambda_1_1*x2
+            + k.v8_31446261815324_lambda_1_2*x2_pow_2
+            + k.v8_31446261815324_lambda_1_3*x2_pow_2*x2
+        )
+        + x1_pow_2*(k.v8_31446261815324_lambda_2_1*x2 + k.v8_31446261815324_lambda_2_2*x2_pow_2)
+        + k.v8_31446261815324_lambda_3_1*x1_pow_2*x1*x2
+    )
 
 
-def _excess_entropy_block(
-    x1, x2, T, lambda_1_1, lambda_1_2, lambda_2_1, lambda_1_3, lambda_2_2, lambda_3_1,
-):
-    # 19 operations per point
-
-    # From the parameters alone
-    k1 = 8.31446261815324*lambda_1_1
-    k2 = 8.31446261815324*lambda_1_2
-    k3 = 8.31446261815324*lambda_1_3
-    k4 = 8.31446261815324*lambda_2_1
-    k5 = 8.31446261815324*lambda_2_2
-    k6 = 8.31446261815324*lambda_3_1
-
-    # For each point
-    t1 = x2*x2
-    t2 = x1*x1
-    t1 = x1*(k1*x2 + k2*t1 + k3*(x2*t1)) + t2*(k4*x2 + k5*t1)
-    excess_entropy = -(t1 + k6*(x1*t2*x2))
-    return (excess_entropy,)
-
-
-def excess_heat_capacity(
-    x1, x2, T, *, lambda_1_1=0.0, lambda_1_2=0.0, lambda_2_1=0.0, lambda_1_3=0.0, lambda_2_2=0.0,
-    lambda_3_1=0.0,
-):
+def excess_heat_capacity(x1, x2, T, **parameters):
     """The excess cp, J/(mol K)."""
-    return _evaluate(_excess_heat_capacity_block, x1, x2, T)[0]
+    return 0.0
 
 
-def _excess_heat_capacity_block(x1, x2, T):
-    # 0 operations per point
-    return (0.0,)
-
-
-def stability(
-    x1, x2, T, *, lambda_1_1=0.0, lambda_1_2=0.0, lambda_2_1=0.0, lambda_1_3=0.0, lambda_2_2=0.0,
-    lambda_3_1=0.0,
-):
+def stability(x1, x2, T, **parameters):
     """The thermodynamic factor: 1 for an ideal liquid, 0 on the spinodal."""
-    return _evaluate(
-        _stability_block, x1, x2, T, lambda_1_1, lambda_1_2, lambda_2_1, lambda_1_3, lambda_2_2,
-        lambda_3_1,
-    )[0]
+    k = _constants(parameters)
+    x2_pow_2 = x2*x2
+    x1_pow_2 = x1*x1
+    three_lambda_3_1_x1_pow_2 = k.three_lambda_3_1*x1_pow_2
+    sum_bc84 = (
+        x2*(k.two_lambda_1_2 + k.four_lambda_2_2*x1)
+        + k.lambda_1_1
+        + k.two_lambda_2_1*x1
+        + k.three_lambda_1_3*x2_pow_2
+        + three_lambda_3_1_x1_pow_2
+    )
+    return (
+        1.0
+        - x1*(
+            x2*(
+                k.sum_fc6c
+                + k.sum_4cfd*x1
+                + sum_bc84
+                - (x1*(k.two_lambda_1_2 + k.v6_lambda_1_3*x2) + k.two_lambda_2_2*x1_pow_2)
+            )
+            + x1*(
+                k.two_lambda_2_1
+                + (x2*(k.two_lambda_2_1 + k.v6_lambda_3_1*x1) + k.two_lambda_2_2*x2_pow_2)
+                - sum_bc84
+            )
+            + k.lambda_1_1
+            + k.sum_3ede*x2_pow_2
+            + three_lambda_3_1_x1_pow_2
+        )
+    )
 
 
-def _stability_block(
-    x1, x2, T, lambda_1_1, lambda_1_2, lambda_2_1, lambda_1_3, lambda_2_2, lambda_3_1,
-):
-    # 37 operations per point
-
-    # From the parameters alone
-    k1 = 2.0*lambda_1_2
-    k2 = 2.0*lambda_2_1
-    k3 = k1 - k2
-    k4 = 4.0*lambda_2_2
-    k5 = 6.0*lambda_3_1
-    k6 = k4 - k5
-    k7 = 3.0*lambda_1_3
-    k8 = 3.0*lambda_3_1
-    k9 = 6.0*lambda_1_3
-    k10 = 2.0*lambda_2_2
-    k11 = k7 - k10
-
-    # For each point
-    t1 = x2*x2
-    t2 = x1*x1
-    t3 = k8*t2
-    t4 = x2*(k1 + k4*x1) + lambda_1_1 + k2*x1 + k7*t1 + t3
-    t5 = x1*(k2 + (x2*(k2 + k5*x1) + k10*t1) - t4)
-    t5 = x2*(k3 + k6*x1 + t4 - (x1*(k1 + k9*x2) + k10*t2)) + t5
-    stability = 1.0 - x1*(t5 + lambda_1_1 + k11*t1 + t3)
-    return (stability,)
-
-
-def ln_activity_slopes(
-    x1, x2, T, *, lambda_1_1=0.0, lambda_1_2=0.0, lambda_2_1=0.0, lambda_1_3=0.0, lambda_2_2=0.0,
-    lambda_3_1=0.0,
-):
+def ln_activity_slopes(x1, x2, T, **parameters):
     """For each component in turn, the derivatives of ln(x gamma) by each ln n and by T.
 
     Returns dln_a1_dln_n1, dln_a1_dln_n2, dln_a1_dT, dln_a2_dln_n1, dln_a2_dln_n2, dln_a2_dT.
     """
-    return _evaluate(
-        _ln_activity_slopes_block, x1, x2, T, lambda_1_1, lambda_1_2, lambda_2_1, lambda_1_3,
-        lambda_2_2, lambda_3_1,
+    k = _constants(parameters)
+    sum_e6bc = k.two_lambda_2_1 + k.v6_lambda_3_1*x1
+    sum_ad9a = k.two_lambda_1_2 + k.four_lambda_2_2*x1
+    x2_pow_2 = x2*x2
+    three_lambda_1_3_x2_pow_2 = k.three_lambda_1_3*x2_pow_2
+    x1_pow_2 = x1*x1
+    three_lambda_3_1_x1_pow_2 = k.three_lambda_3_1*x1_pow_2
+    sum_bc84 = (
+        x2*sum_ad9a
+        + k.lambda_1_1
+        + k.two_lambda_2_1*x1
+        + three_lambda_1_3_x2_pow_2
+        + three_lambda_3_1_x1_pow_2
+    )
+    sum_b060 = sum_e6bc - sum_bc84
+    sum_ddf2 = k.two_lambda_1_2 + k.v6_lambda_1_3*x2
+    two_lambda_2_2_x1_pow_2 = k.two_lambda_2_2*x1_pow_2
+    sum_e849 = x1*sum_ddf2 + two_lambda_2_2_x1_pow_2
+    sum_ccc9 = k.two_lambda_2_1 - sum_bc84
+    sum_5909 = (
+        x2*(sum_ad9a - sum_e849)
+        + x1*sum_ccc9
+        + k.lambda_1_1
+        + three_lambda_1_3_x2_pow_2
+        + three_lambda_3_1_x1_pow_2
+    )
+    two_lambda_2_2_x2_pow_2 = k.two_lambda_2_2*x2_pow_2
+    sum_1400 = x2*sum_e6bc + two_lambda_2_2_x2_pow_2
+    sum_de80 = x2*sum_b060 + two_lambda_2_2_x2_pow_2 - x1*sum_1400
+    sum_c5f3 = sum_ad9a - sum_bc84
+    sum_ab13 = sum_ddf2 - sum_bc84
+    sum_7d6d = x1*sum_ab13 + two_lambda_2_2_x1_pow_2 - x2*sum_e849
+    sum_c1e5 = (
+        x2*sum_c5f3
+        + x1*(k.two_lambda_2_1 - sum_1400)
+        + k.lambda_1_1
+        + three_lambda_1_3_x2_pow_2
+        + three_lambda_3_1_x1_pow_2
+    )
+    return (
+        (
+            x1*(
+                x2*(sum_b060 - sum_5909)
+                + two_lambda_2_2_x2_pow_2
+                - x1*(sum_1400 + sum_de80)
+                - 1.0
+            )
+            + 1.0
+        ),
+        x2*(
+            x2*(sum_ad9a - sum_5909 - sum_e849)
+            + x1*(sum_ccc9 - sum_de80)
+            + k.lambda_1_1
+            + three_lambda_1_3_x2_pow_2
+            + three_lambda_3_1_x1_pow_2
+            - 1.0
+        ),
+        0.0,
+        x1*(
+            x2*(sum_c5f3 - sum_7d6d)
+            + x1*(k.two_lambda_2_1 - sum_c1e5 - sum_1400)
+            + k.lambda_1_1
+            + three_lambda_1_3_x2_pow_2
+            + three_lambda_3_1_x1_pow_2
+            - 1.0
+        ),
+        (
+            x2*(
+                x1*(sum_ab13 - sum_c1e5)
+                + two_lambda_2_2_x1_pow_2
+                - x2*(sum_e849 + sum_7d6d)
+                - 1.0
+            )
+            + 1.0
+        ),
+        0.0,
     )
 
 
-def _ln_activity_slopes_block(
-    x1, x2, T, lambda_1_1, lambda_1_2, lambda_2_1, lambda_1_3, lambda_2_2, lambda_3_1,
-):
-    # 88 operations per point
-
-    # From the parameters alone
-    k1 = 2.0*lambda_2_1
-    k2 = 6.0*lambda_3_1
-    k3 = 2.0*lambda_1_2
-    k4 = 4.0*lambda_2_2
-    k5 = 3.0*lambda_1_3
-    k6 = 3.0*lambda_3_1
-    k7 = 6.0*lambda_1_3
-    k8 = 2.0*lambda_2_2
-
-    # For each point
-    t1 = k1 + k2*x1
-    t2 = k3 + k4*x1
-    t3 = x2*x2
-    t4 = k5*t3
-    t5 = x1*x1
-    t6 = k6*t5
-    t7 = x2*t2 + lambda_1_1 + k1*x1 + t4 + t6
-    t8 = t1 - t7
-    t9 = k3 + k7*x2
-    t5 = k8*t5
-    t10 = x1*t9 + t5
-    t11 = k1 - t7
-    t12 = x2*(t2 - t10) + x1*t11 + lambda_1_1 + t4 + t6
-    t3 = k8*t3
-    t1 = x2*t1 + t3
-    t13 = x2*t8 + t3 - x1*t1
-    dln_a1_dln_n1 = x1*(x2*(t8 - t12) + t3 - x1*(t1 + t13) - 1.0) + 1.0
-    t13 = x2*(t2 - t12 - t10) + x1*(t11 - t13) + lambda_1_1 + t4 + t6
-    dln_a1_dln_n2 = x2*(t13 - 1.0)
-    t2 = t2 - t7
-    t7 = t9 - t7
-    t9 = x1*t7 + t5 - x2*t10
-    t13 = x2*t2 + x1*(k1 - t1) + lambda_1_1 + t4 + t6
-    t6 = x2*(t2 - t9) + x1*(k1 - t13 - t1) + lambda_1_1 + t4 + t6
-    dln_a2_dln_n1 = x1*(t6 - 1.0)
-    dln_a2_dln_n2 = x2*(x1*(t7 - t13) + t5 - x2*(t10 + t9) - 1.0) + 1.0
-    return (dln_a1_dln_n1, dln_a1_dln_n2, 0.0, dln_a2_dln_n1, dln_a2_dln_n2, 0.0)
-
-
-def ln_gamma_slopes(
-    x1, x2, T, *, lambda_1_1=0.0, lambda_1_2=0.0, lambda_2_1=0.0, lambda_1_3=0.0, lambda_2_2=0.0,
-    lambda_3_1=0.0,
-):
+def ln_gamma_slopes(x1, x2, T, **parameters):
     """For each component in turn, the derivatives of ln gamma by each amount (in one mole) and by
     T.
 
     Returns dln_gamma1_dn1, dln_gamma1_dn2, dln_gamma1_dT, dln_gamma2_dn1, dln_gamma2_dn2,
     dln_gamma2_dT.
     """
-    return _evaluate(
-        _ln_gamma_slopes_block, x1, x2, T, lambda_1_1, lambda_1_2, lambda_2_1, lambda_1_3,
-        lambda_2_2, lambda_3_1,
+    k = _constants(parameters)
+    sum_e6bc = k.two_lambda_2_1 + k.v6_lambda_3_1*x1
+    sum_ad9a = k.two_lambda_1_2 + k.four_lambda_2_2*x1
+    x2_pow_2 = x2*x2
+    three_lambda_1_3_x2_pow_2 = k.three_lambda_1_3*x2_pow_2
+    x1_pow_2 = x1*x1
+    three_lambda_3_1_x1_pow_2 = k.three_lambda_3_1*x1_pow_2
+    sum_bc84 = (
+        x2*sum_ad9a
+        + k.lambda_1_1
+        + k.two_lambda_2_1*x1
+        + three_lambda_1_3_x2_pow_2
+        + three_lambda_3_1_x1_pow_2
+    )
+    sum_b060 = sum_e6bc - sum_bc84
+    sum_ddf2 = k.two_lambda_1_2 + k.v6_lambda_1_3*x2
+    two_lambda_2_2_x1_pow_2 = k.two_lambda_2_2*x1_pow_2
+    sum_e849 = x1*sum_ddf2 + two_lambda_2_2_x1_pow_2
+    sum_ccc9 = k.two_lambda_2_1 - sum_bc84
+    sum_5909 = (
+        x2*(sum_ad9a - sum_e849)
+        + x1*sum_ccc9
+        + k.lambda_1_1
+        + three_lambda_1_3_x2_pow_2
+        + three_lambda_3_1_x1_pow_2
+    )
+    two_lambda_2_2_x2_pow_2 = k.two_lambda_2_2*x2_pow_2
+    sum_1400 = x2*sum_e6bc + two_lambda_2_2_x2_pow_2
+    sum_de80 = x2*sum_b060 + two_lambda_2_2_x2_pow_2 - x1*sum_1400
+    sum_c5f3 = sum_ad9a - sum_bc84
+    sum_ab13 = sum_ddf2 - sum_bc84
+    sum_7d6d = x1*sum_ab13 + two_lambda_2_2_x1_pow_2 - x2*sum_e849
+    sum_c1e5 = (
+        x2*sum_c5f3
+        + x1*(k.two_lambda_2_1 - sum_1400)
+        + k.lambda_1_1
+        + three_lambda_1_3_x2_pow_2
+        + three_lambda_3_1_x1_pow_2
+    )
+    return (
+        x2*(sum_b060 - sum_5909) + two_lambda_2_2_x2_pow_2 - x1*(sum_1400 + sum_de80),
+        (
+            x2*(sum_ad9a - sum_5909 - sum_e849)
+            + x1*(sum_ccc9 - sum_de80)
+            + k.lambda_1_1
+            + three_lambda_1_3_x2_pow_2
+            + three_lambda_3_1_x1_pow_2
+        ),
+        0.0,
+        (
+            x2*(sum_c5f3 - sum_7d6d)
+            + x1*(k.two_lambda_2_1 - sum_c1e5 - sum_1400)
+            + k.lambda_1_1
+            + three_lambda_1_3_x2_pow_2
+            + three_lambda_3_1_x1_pow_2
+        ),
+        x1*(sum_ab13 - sum_c1e5) + two_lambda_2_2_x1_pow_2 - x2*(sum_e849 + sum_7d6d),
+        0.0,
     )
 
 
-def _ln_gamma_slopes_block(
-    x1, x2, T, lambda_1_1, lambda_1_2, lambda_2_1, lambda_1_3, lambda_2_2, lambda_3_1,
-):
-    # 78 operations per point
-
-    # From the parameters alone
-    k1 = 2.0*lambda_2_1
-    k2 = 6.0*lambda_3_1
-    k3 = 2.0*lambda_1_2
-    k4 = 4.0*lambda_2_2
-    k5 = 3.0*lambda_1_3
-    k6 = 3.0*lambda_3_1
-    k7 = 6.0*lambda_1_3
-    k8 = 2.0*lambda_2_2
-
-    # For each point
-    t1 = k1 + k2*x1
-    t2 = k3 + k4*x1
-    t3 = x2*x2
-    t4 = k5*t3
-    t5 = x1*x1
-    t6 = k6*t5
-    t7 = x2*t2 + lambda_1_1 + k1*x1 + t4 + t6
-    t8 = t1 - t7
-    t9 = k3 + k7*x2
-    t5 = k8*t5
-    t10 = x1*t9 + t5
-    t11 = k1 - t7
-    t12 = x2*(t2 - t10) + x1*t11 + lambda_1_1 + t4 + t6
-    t3 = k8*t3
-    t1 = x2*t1 + t3
-    t13 = x2*t8 + t3 - x1*t1
-    dln_gamma1_dn1 = x2*(t8 - t12) + t3 - x1*(t1 + t13)
-    dln_gamma1_dn2 = x2*(t2 - t12 - t10) + x1*(t11 - t13) + lambda_1_1 + t4 + t6
-    t2 = t2 - t7
-    t7 = t9 - t7
-    t9 = x1*t7 + t5 - x2*t10
-    t13 = x2*t2 + x1*(k1 - t1) + lambda_1_1 + t4 + t6
-    dln_gamma2_dn1 = x2*(t2 - t9) + x1*(k1 - t13 - t1) + lambda_1_1 + t4 + t6
-    dln_gamma2_dn2 = x1*(t7 - t13) + t5 - x2*(t10 + t9)
-    return (dln_gamma1_dn1, dln_gamma1_dn2, 0.0, dln_gamma2_dn1, dln_gamma2_dn2, 0.0)
-
-
-def ln_gamma_jacobian(
-    x1, x2, T, *, lambda_1_1=0.0, lambda_1_2=0.0, lambda_2_1=0.0, lambda_1_3=0.0, lambda_2_2=0.0,
-    lambda_3_1=0.0,
-):
+def ln_gamma_jacobian(x1, x2, T, **parameters):
     """For each component in turn, the derivatives of ln gamma by each parameter.
 
     Returns dln_gamma1_d_lambda_1_1, dln_gamma1_d_lambda_1_2, dln_gamma1_d_lambda_2_1,
@@ -441,250 +429,183 @@ def ln_gamma_jacobian(
     dln_gamma2_d_lambda_1_1, dln_gamma2_d_lambda_1_2, dln_gamma2_d_lambda_2_1,
     dln_gamma2_d_lambda_1_3, dln_gamma2_d_lambda_2_2, dln_gamma2_d_lambda_3_1.
     """
-    return _evaluate(_ln_gamma_jacobian_block, x1, x2, T)
-
-
-def _ln_gamma_jacobian_block(x1, x2, T):
-    # 38 operations per point
-
-    # For each point
-    dln_gamma1_d_lambda_1_1 = x2*(1.0 - x1)
-    t1 = x2*x2
-    t2 = 2.0*x1
-    dln_gamma1_d_lambda_1_2 = t1*(1.0 - t2)
-    t3 = x1*x1
-    dln_gamma1_d_lambda_2_1 = x2*(t2 - 2.0*t3)
-    t4 = x2*t1
-    dln_gamma1_d_lambda_1_3 = t4*(1.0 - 3.0*x1)
-    t5 = 3.0*t3
-    dln_gamma1_d_lambda_2_2 = t1*(t2 - t5)
-    t2 = x1*t3
-    dln_gamma1_d_lambda_3_1 = x2*(t5 - 3.0*t2)
-    dln_gamma2_d_lambda_1_1 = x1*(1.0 - x2)
-    t5 = 2.0*x2
-    dln_gamma2_d_lambda_1_2 = x1*(t5 - 2.0*t1)
-    dln_gamma2_d_lambda_2_1 = t3*(1.0 - t5)
-    t1 = 3.0*t1
-    dln_gamma2_d_lambda_1_3 = x1*(t1 - 3.0*t4)
-    dln_gamma2_d_lambda_2_2 = t3*(t5 - t1)
-    dln_gamma2_d_lambda_3_1 = t2*(1.0 - 3.0*x2)
+    x2_pow_2 = x2*x2
+    two_x1 = 2.0*x1
+    x1_pow_2 = x1*x1
+    x2_pow_3 = x2_pow_2*x2
+    three_x1_pow_2 = 3.0*x1_pow_2
+    x1_pow_3 = x1_pow_2*x1
+    two_x2 = 2.0*x2
+    three_x2_pow_2 = 3.0*x2_pow_2
     return (
-        dln_gamma1_d_lambda_1_1, dln_gamma1_d_lambda_1_2, dln_gamma1_d_lambda_2_1,
-        dln_gamma1_d_lambda_1_3, dln_gamma1_d_lambda_2_2, dln_gamma1_d_lambda_3_1,
-        dln_gamma2_d_lambda_1_1, dln_gamma2_d_lambda_1_2, dln_gamma2_d_lambda_2_1,
-        dln_gamma2_d_lambda_1_3, dln_gamma2_d_lambda_2_2, dln_gamma2_d_lambda_3_1,
+        x2*(1.0 - x1),
+        x2_pow_2*(1.0 - two_x1),
+        x2*(two_x1 - 2.0*x1_pow_2),
+        x2_pow_3*(1.0 - 3.0*x1),
+        x2_pow_2*(two_x1 - three_x1_pow_2),
+        x2*(three_x1_pow_2 - 3.0*x1_pow_3),
+        x1*(1.0 - x2),
+        x1*(two_x2 - 2.0*x2_pow_2),
+        x1_pow_2*(1.0 - two_x2),
+        x1*(three_x2_pow_2 - 3.0*x2_pow_3),
+        x1_pow_2*(two_x2 - three_x2_pow_2),
+        x1_pow_3*(1.0 - 3.0*x2),
     )
 
 
-def liquidus_branch1(
-    x1, x2, T0, H0, dCp, G0, T_low, T_high, *, lambda_1_1=0.0, lambda_1_2=0.0, lambda_2_1=0.0,
-    lambda_1_3=0.0, lambda_2_2=0.0, lambda_3_1=0.0,
-):
+def liquidus_branch1(x1, x2, T0, H0, dCp, G0, T_low, T_high, **parameters):
     """The temperature between T_low and T_high at which solid 1 saturates the liquid. At T0 it
     melts with the enthalpy H0 and the Gibbs energy G0, in J/mol.
     """
-    return _evaluate(
-        _liquidus_branch1_block, x1, x2, T0, H0, dCp, G0, T_low, T_high, lambda_1_1, lambda_1_2,
-        lambda_2_1, lambda_1_3, lambda_2_2, lambda_3_1,
-    )[0]
-
-
-def _liquidus_branch1_block(
-    x1, x2, T0, H0, dCp, G0, T_low, T_high, lambda_1_1, lambda_1_2, lambda_2_1, lambda_1_3,
-    lambda_2_2, lambda_3_1,
-):
-    # 125 operations per point
-
-    # From the parameters alone
-    k1 = 2.0*lambda_2_1
-    k2 = lambda_1_1 + k1
-    k3 = 3.0*lambda_3_1
-    k4 = lambda_2_1 + k3
-    k5 = 2.0*lambda_1_2
-    k6 = 3.0*lambda_1_3
-    k7 = 2.0*lambda_2_2
-    k8 = lambda_1_2 + k7
-
-    # For each point
-    t1 = 2.0*(1.0/(T_low + T_high))
-    t2 = 1.0/T_high
-    t3 = 1.0/T_low
-    t4 = x1*x1
-    t5 = x1*t4
-    t6 = lambda_3_1*t5
-    t7 = x2*x2
-    t8 = x1*(lambda_1_1 + k5*x2 + k6*t7) + t4*(lambda_2_1 + k7*x2)
-    t8 = t8 + t6
-    t9 = x2*t7
-    t10 = lambda_1_3*t9
-    t11 = x2*(lambda_1_1 + k1*x1 + k3*t4) + t7*(lambda_1_2 + k7*x1)
-    t11 = t11 + t10
-    t12 = x1*(k8*t7 + t10 - t11)
-    t13 = t7*(lambda_1_2 + lambda_2_2*t4)
-    t13 = x2*(k2*x1 + lambda_1_1 + k4*t4 + t6 - t8) + t12 + t13 + t10
-    t12 = 1.0/T0
-    t6 = t12*(H0 - G0)
-    t14 = np.log(x1)
-    t15 = 0.12027235504272604*H0
-    t16 = x1*x2
-    t17 = x1*t7
-    t18 = np.abs(lambda_1_2*t17)
-    t19 = np.abs(lambda_1_2*t7)
-    t20 = 2.0*np.abs(lambda_2_1*t16)
-    t20 = np.abs(lambda_1_1*t16) + np.abs(lambda_1_1*x2) + t18 + t19 + t20
-    t19 = t4*x2
-    t10 = np.abs(t10)
-    t10 = t20 + np.abs(lambda_2_1*t19) + np.abs(lambda_1_3*(x1*t9)) + t10
-    t7 = t10 + 2.0*np.abs(lambda_2_2*t17) + np.abs(lambda_2_2*(t4*t7))
-    t5 = t7 + 3.0*np.abs(lambda_3_1*t19) + np.abs(lambda_3_1*(t5*x2))
-    t8 = t5 + np.abs(x1*t11) + np.abs(x2*t8)
-    t11 = np.abs(t14)
+    k = _constants(parameters)
+    product_998b = 2.0/(T_low + T_high)
+    inv_T_high = 1.0/T_high
+    inv_T_low = 1.0/T_low
+    x1_pow_2 = x1*x1
+    x1_pow_3 = x1_pow_2*x1
+    lambda_3_1_x1_pow_3 = k.lambda_3_1*x1_pow_3
+    x2_pow_2 = x2*x2
+    sum_6a04 = (
+        x1*(k.lambda_1_1 + k.two_lambda_1_2*x2 + k.three_lambda_1_3*x2_pow_2)
+        + x1_pow_2*(k.lambda_2_1 + k.two_lambda_2_2*x2)
+        + lambda_3_1_x1_pow_3
+    )
+    x2_pow_3 = x2_pow_2*x2
+    lambda_1_3_x2_pow_3 = k.lambda_1_3*x2_pow_3
+    sum_d01a = (
+        x2*(k.lambda_1_1 + k.two_lambda_2_1*x1 + k.three_lambda_3_1*x1_pow_2)
+        + x2_pow_2*(k.lambda_1_2 + k.two_lambda_2_2*x1)
+        + lambda_1_3_x2_pow_3
+    )
+    sum_7fae = (
+        x2*(
+            k.lambda_1_1_plus_2_lambda_2_1*x1
+            + k.lambda_1_1
+            + k.lambda_2_1_plus_3_lambda_3_1*x1_pow_2
+            + lambda_3_1_x1_pow_3
+            - sum_6a04
+        )
+        + x1*(k.lambda_1_2_plus_2_lambda_2_2*x2_pow_2 + lambda_1_3_x2_pow_3 - sum_d01a)
+        + x2_pow_2*(k.lambda_1_2 + k.lambda_2_2*x1_pow_2)
+        + lambda_1_3_x2_pow_3
+    )
+    inv_T0 = 1.0/T0
+    product_551d = inv_T0*(H0 - G0)
+    log_x1 = np.log(x1)
+    v0_12027235504272604_H0 = 0.12027235504272604*H0
+    x1_x2 = x1*x2
+    x1_x2_pow_2 = x1*x2_pow_2
+    x1_pow_2_x2 = x1_pow_2*x2
+    sum_646d = (
+        np.abs(k.lambda_1_1*x1_x2)
+        + np.abs(k.lambda_1_1*x2)
+        + np.abs(k.lambda_1_2*x1_x2_pow_2)
+        + np.abs(k.lambda_1_2*x2_pow_2)
+        + 2.0*np.abs(k.lambda_2_1*x1_x2)
+        + np.abs(k.lambda_2_1*x1_pow_2_x2)
+        + np.abs(k.lambda_1_3*x1*x2_pow_3)
+        + np.abs(lambda_1_3_x2_pow_3)
+        + 2.0*np.abs(k.lambda_2_2*x1_x2_pow_2)
+        + np.abs(k.lambda_2_2*x1_pow_2*x2_pow_2)
+        + 3.0*np.abs(k.lambda_3_1*x1_pow_2_x2)
+        + np.abs(k.lambda_3_1*x1_pow_3*x2)
+        + np.abs(x1*sum_d01a)
+        + np.abs(x2*sum_6a04)
+    )
+    abs_log_x1 = np.abs(log_x1)
 
     def equation(inverse_T_trial):
-        t21 = 1.0/inverse_T_trial
-        t22 = dCp*(T0 - t21)
-        t21 = inverse_T_trial*(H0 - t22 - t21*(t6 + dCp*np.log(t12*t21)))
-        t23 = t13 + 0.12027235504272604*t21 + t14
-        t22 = t15 - 0.12027235504272604*t22
-        t21 = t8 + 0.12027235504272604*np.abs(t21) + t11
-        return t23, t22, t21
+        inv_inverse_T = 1.0/inverse_T_trial
+        product_2c56 = dCp*(T0 - inv_inverse_T)
+        product_903b = inverse_T_trial*(
+            H0
+            - product_2c56
+            - inv_inverse_T*(product_551d + dCp*np.log(inv_T0*inv_inverse_T))
+        )
+        sum_2412 = sum_7fae + 0.12027235504272604*product_903b + log_x1
+        sum_c079 = v0_12027235504272604_H0 - 0.12027235504272604*product_2c56
+        sum_4b05 = sum_646d + 0.12027235504272604*np.abs(product_903b) + abs_log_x1
+        return sum_2412, sum_c079, sum_4b05
 
-    inverse_T = _solve(equation, t1, t2, t3)
-    liquidus_temperature = 1.0/inverse_T
-    return (liquidus_temperature,)
+    inverse_T = _solve(equation, product_998b, inv_T_high, inv_T_low)
+    return 1.0/inverse_T
 
 
-def liquidus_branch2(
-    x1, x2, T0, H0, dCp, G0, T_low, T_high, *, lambda_1_1=0.0, lambda_1_2=0.0, lambda_2_1=0.0,
-    lambda_1_3=0.0, lambda_2_2=0.0, lambda_3_1=0.0,
-):
+def liquidus_branch2(x1, x2, T0, H0, dCp, G0, T_low, T_high, **parameters):
     """The temperature between T_low and T_high at which solid 2 saturates the liquid. At T0 it
     melts with the enthalpy H0 and the Gibbs energy G0, in J/mol.
     """
-    return _evaluate(
-        _liquidus_branch2_block, x1, x2, T0, H0, dCp, G0, T_low, T_high, lambda_1_1, lambda_1_2,
-        lambda_2_1, lambda_1_3, lambda_2_2, lambda_3_1,
-    )[0]
-
-
-def _liquidus_branch2_block(
-    x1, x2, T0, H0, dCp, G0, T_low, T_high, lambda_1_1, lambda_1_2, lambda_2_1, lambda_1_3,
-    lambda_2_2, lambda_3_1,
-):
-    # 126 operations per point
-
-    # From the parameters alone
-    k1 = 2.0*lambda_1_2
-    k2 = lambda_1_1 + k1
-    k3 = 3.0*lambda_1_3
-    k4 = lambda_1_2 + k3
-    k5 = 2.0*lambda_2_1
-    k6 = 3.0*lambda_3_1
-    k7 = 2.0*lambda_2_2
-    k8 = lambda_2_1 + k7
-
-    # For each point
-    t1 = 2.0*(1.0/(T_low + T_high))
-    t2 = 1.0/T_high
-    t3 = 1.0/T_low
-    t4 = x2*x2
-    t5 = x2*t4
-    t6 = lambda_1_3*t5
-    t7 = x1*x1
-    t8 = x2*(lambda_1_1 + k5*x1 + k6*t7) + t4*(lambda_1_2 + k7*x1)
-    t8 = t8 + t6
-    t9 = t7*(lambda_2_1 + k8*x2 + lambda_2_2*t4)
-    t10 = x1*t7
-    t11 = t10*(lambda_3_1 + lambda_3_1*x2)
-    t11 = x1*(lambda_1_1 + k2*x2 + k4*t4 + t6 - t8) + t9 + t11
-    t9 = 1.0/T0
-    t6 = t9*(H0 - G0)
-    t12 = np.log(x2)
-    t13 = x1*(lambda_1_1 + k1*x2 + k3*t4) + t7*(lambda_2_1 + k7*x2)
-    t14 = lambda_3_1*t10
-    t13 = x2*(t13 + t14)
-    t15 = 0.12027235504272604*H0
-    t16 = x1*x2
-    t17 = 2.0*np.abs(lambda_1_2*t16)
-    t18 = x1*t4
-    t19 = np.abs(lambda_1_2*t18)
-    t20 = np.abs(lambda_2_1*t7)
-    t20 = np.abs(lambda_1_1*x1) + np.abs(lambda_1_1*t16) + t17 + t19 + t20
-    t19 = t7*x2
-    t5 = np.abs(lambda_1_3*(x1*t5))
-    t5 = t20 + np.abs(lambda_2_1*t19) + 3.0*np.abs(lambda_1_3*t18) + t5
-    t4 = t5 + 2.0*np.abs(lambda_2_2*t19) + np.abs(lambda_2_2*(t7*t4))
-    t8 = t4 + np.abs(t14) + np.abs(lambda_3_1*(t10*x2)) + np.abs(x1*t8)
-    t8 = t8 + np.abs(t13)
-    t10 = np.abs(t12)
+    k = _constants(parameters)
+    product_998b = 2.0/(T_low + T_high)
+    inv_T_high = 1.0/T_high
+    inv_T_low = 1.0/T_low
+    x2_pow_2 = x2*x2
+    x2_pow_3 = x2_pow_2*x2
+    lambda_1_3_x2_pow_3 = k.lambda_1_3*x2_pow_3
+    x1_pow_2 = x1*x1
+    sum_d01a = (
+        x2*(k.lambda_1_1 + k.two_lambda_2_1*x1 + k.three_lambda_3_1*x1_pow_2)
+        + x2_pow_2*(k.lambda_1_2 + k.two_lambda_2_2*x1)
+        + lambda_1_3_x2_pow_3
+    )
+    x1_pow_3 = x1_pow_2*x1
+    sum_d36c = (
+        x1*(
+            k.lambda_1_1
+            + k.lambda_1_1_plus_2_lambda_1_2*x2
+            + k.lambda_1_2_plus_3_lambda_1_3*x2_pow_2
+            + lambda_1_3_x2_pow_3
+            - sum_d01a
+        )
+        + x1_pow_2*(k.lambda_2_1 + k.lambda_2_1_plus_2_lambda_2_2*x2 + k.lambda_2_2*x2_pow_2)
+        + x1_pow_3*(k.lambda_3_1 + k.lambda_3_1*x2)
+    )
+    inv_T0 = 1.0/T0
+    product_551d = inv_T0*(H0 - G0)
+    log_x2 = np.log(x2)
+    lambda_3_1_x1_pow_3 = k.lambda_3_1*x1_pow_3
+    product_54af = x2*(
+        x1*(k.lambda_1_1 + k.two_lambda_1_2*x2 + k.three_lambda_1_3*x2_pow_2)
+        + x1_pow_2*(k.lambda_2_1 + k.two_lambda_2_2*x2)
+        + lambda_3_1_x1_pow_3
+    )
+    v0_12027235504272604_H0 = 0.12027235504272604*H0
+    x1_x2 = x1*x2
+    x1_x2_pow_2 = x1*x2_pow_2
+    x1_pow_2_x2 = x1_pow_2*x2
+    sum_c29d = (
+        np.abs(k.lambda_1_1*x1)
+        + np.abs(k.lambda_1_1*x1_x2)
+        + 2.0*np.abs(k.lambda_1_2*x1_x2)
+        + np.abs(k.lambda_1_2*x1_x2_pow_2)
+        + np.abs(k.lambda_2_1*x1_pow_2)
+        + np.abs(k.lambda_2_1*x1_pow_2_x2)
+        + 3.0*np.abs(k.lambda_1_3*x1_x2_pow_2)
+        + np.abs(k.lambda_1_3*x1*x2_pow_3)
+        + 2.0*np.abs(k.lambda_2_2*x1_pow_2_x2)
+        + np.abs(k.lambda_2_2*x1_pow_2*x2_pow_2)
+        + np.abs(lambda_3_1_x1_pow_3)
+        + np.abs(k.lambda_3_1*x1_pow_3*x2)
+        + np.abs(x1*sum_d01a)
+        + np.abs(product_54af)
+    )
+    abs_log_x2 = np.abs(log_x2)
 
     def equation(inverse_T_trial):
-        t21 = 1.0/inverse_T_trial
-        t22 = dCp*(T0 - t21)
-        t21 = inverse_T_trial*(H0 - t22 - t21*(t6 + dCp*np.log(t9*t21)))
-        t23 = t11 + 0.12027235504272604*t21 + t12 - t13
-        t22 = t15 - 0.12027235504272604*t22
-        t21 = t8 + 0.12027235504272604*np.abs(t21) + t10
-        return t23, t22, t21
+        inv_inverse_T = 1.0/inverse_T_trial
+        product_2c56 = dCp*(T0 - inv_inverse_T)
+        product_903b = inverse_T_trial*(
+            H0
+            - product_2c56
+            - inv_inverse_T*(product_551d + dCp*np.log(inv_T0*inv_inverse_T))
+        )
+        sum_2674 = sum_d36c + 0.12027235504272604*product_903b + log_x2 - product_54af
+        sum_c079 = v0_12027235504272604_H0 - 0.12027235504272604*product_2c56
+        sum_5212 = sum_c29d + 0.12027235504272604*np.abs(product_903b) + abs_log_x2
+        return sum_2674, sum_c079, sum_5212
 
-    inverse_T = _solve(equation, t1, t2, t3)
-    liquidus_temperature = 1.0/inverse_T
-    return (liquidus_temperature,)
-
-
-# Points per block. The temporaries stay in cache, and below 128 KiB malloc reuses their memory.
-_BLOCK = 15000
-
-
-def _evaluate(block, *arguments):
-    """Broadcast the arguments, run ``block`` on them in pieces, and give results that shape."""
-    values = [np.asarray(argument, dtype=np.float64)[()] for argument in arguments]
-    shapes = {value.shape for value in values if value.ndim}
-    # Both branches of a Piecewise are computed, and the unused one may be undefined.
-    with np.errstate(all="ignore"):
-        if not shapes:
-            return tuple(np.float64(result) for result in block(*values))
-        shape = np.broadcast_shapes(*shapes) if len(shapes) > 1 else shapes.pop()
-        values = [
-            (v if v.shape == shape else np.broadcast_to(v, shape)).reshape(-1) if v.ndim else v
-            for v in values
-        ]
-        size = max(value.size for value in values if value.ndim)
-        out = None
-        for start in range(0, max(size, 1), _BLOCK):
-            piece = slice(start, start + _BLOCK)
-            results = block(*[value[piece] if value.ndim else value for value in values])
-            if out is None:
-                out = np.empty((len(results), size))
-            for row, result in zip(out, results, strict=True):
-                row[piece] = result
-    return tuple(out.reshape(len(out), *shape))
+    inverse_T = _solve(equation, product_998b, inv_T_high, inv_T_low)
+    return 1.0/inverse_T
 
 
-def _solve(equation, guess, low, high):
-    """Newton's method within a shrinking bracket. NaN where no root passes the residual check."""
-    x = start = np.minimum(np.maximum(guess, low), high)
-    active = np.True_
-    for count in range(200):
-        residual, slope, scale = equation(x)
-        step = np.divide(-residual, slope)
-        size = np.abs(residual)
-        defined = size < np.inf
-        # An undefined residual means a step out of its domain: turn back towards the start.
-        upwards = np.where(defined, step > 0, x < start)
-        low, high = np.where(upwards, x, low), np.where(upwards, high, x)
-        trial = x + step
-        tiny = (np.abs(step) <= 1e-11*np.abs(x)) & (np.abs(slope) < np.inf)
-        closed = high - low <= 4.5e-16*np.abs(x)
-        small = defined & (size <= np.where(closed, 1e-09, 4.5e-16)*scale)
-        lost = closed | ~(defined | (np.abs(x - start) > 0))
-        halve = ~((low < trial) & (trial < high))
-        if count >= 20 and count % 2:
-            halve |= high - low < np.inf
-        moved = np.where(lost, np.nan, np.where(halve, 0.5*(low + high), trial))
-        moved = np.where(tiny, np.minimum(np.maximum(trial, low), high), np.where(small, x, moved))
-        x = np.where(active, moved, x)
-        active = active & ~(tiny | small) & (np.abs(x) < np.inf)
-        if not active.any():
-            break
-    return np.where(active | np.isinf(x), np.nan, x)[()]
+_vectorise(globals())

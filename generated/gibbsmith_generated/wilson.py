@@ -3,6 +3,8 @@
 
 import numpy as np
 
+from gibbsmith_generated._support import _solve, _Values, _vectorise
+
 PARAMETERS = ('b12', 'b21', 'a12', 'a21')
 DEFAULTS = {
     'a12': 0.0,
@@ -17,34 +19,13 @@ FACTS = {
 }
 # Each function's states, and its results.
 FUNCTIONS = {
-    'ln_gamma': (
-        ('x1', 'x2', 'T'),
-        ('ln_gamma1', 'ln_gamma2'),
-    ),
-    'activity_coefficients': (
-        ('x1', 'x2', 'T'),
-        ('gamma1', 'gamma2'),
-    ),
-    'excess_gibbs_energy': (
-        ('x1', 'x2', 'T'),
-        ('excess_gibbs_energy',),
-    ),
-    'excess_enthalpy': (
-        ('x1', 'x2', 'T'),
-        ('excess_enthalpy',),
-    ),
-    'excess_entropy': (
-        ('x1', 'x2', 'T'),
-        ('excess_entropy',),
-    ),
-    'excess_heat_capacity': (
-        ('x1', 'x2', 'T'),
-        ('excess_heat_capacity',),
-    ),
-    'stability': (
-        ('x1', 'x2', 'T'),
-        ('stability',),
-    ),
+    'ln_gamma': (('x1', 'x2', 'T'), ('ln_gamma1', 'ln_gamma2')),
+    'activity_coefficients': (('x1', 'x2', 'T'), ('gamma1', 'gamma2')),
+    'excess_gibbs_energy': (('x1', 'x2', 'T'), ('excess_gibbs_energy',)),
+    'excess_enthalpy': (('x1', 'x2', 'T'), ('excess_enthalpy',)),
+    'excess_entropy': (('x1', 'x2', 'T'), ('excess_entropy',)),
+    'excess_heat_capacity': (('x1', 'x2', 'T'), ('excess_heat_capacity',)),
+    'stability': (('x1', 'x2', 'T'), ('stability',)),
     'ln_activity_slopes': (
         ('x1', 'x2', 'T'),
         (
@@ -67,537 +48,622 @@ FUNCTIONS = {
         ),
     ),
     'liquidus_branch1': (
-        ('x1', 'x2', 'T0', 'H0', 'dCp', 'G0', 'T_low', 'T_high'),
-        ('liquidus_temperature',),
+        ('x1', 'x2', 'T0', 'H0', 'dCp', 'G0', 'T_low', 'T_high'), ('liquidus_temperature',),
     ),
     'liquidus_branch2': (
-        ('x1', 'x2', 'T0', 'H0', 'dCp', 'G0', 'T_low', 'T_high'),
-        ('liquidus_temperature',),
+        ('x1', 'x2', 'T0', 'H0', 'dCp', 'G0', 'T_low', 'T_high'), ('liquidus_temperature',),
     ),
 }
 
 
-def ln_gamma(x1, x2, T, *, b12, b21, a12=0.0, a21=0.0):
+def _constants(parameters):
+    """The parameters, and all work on them alone."""
+    k = _Values(**parameters)
+    k.v8_31446261815324_b12 = 8.31446261815324*k.b12
+    k.v8_31446261815324_b21 = 8.31446261815324*k.b21
+    k.v8_31446261815324_b12_pow_2 = 8.31446261815324*k.b12*k.b12
+    k.v8_31446261815324_b21_pow_2 = 8.31446261815324*k.b21*k.b21
+    return k
+
+
+def ln_gamma(x1, x2, T, **parameters):
     """The logarithm of each component's activity coefficient.
 
     Returns ln_gamma1, ln_gamma2.
     """
-    return _evaluate(_ln_gamma_block, x1, x2, T, b12, b21, a12, a21)
+    k = _constants(parameters)
+    inv_T = 1.0/T
+    Lambda12 = np.exp(k.a12 + k.b12*inv_T)
+    x1_plus_x2_Lambda12 = x1 + x2*Lambda12
+    ratio_5b63 = 1.0/x1_plus_x2_Lambda12
+    Lambda21 = np.exp(k.a21 + k.b21*inv_T)
+    x2_plus_x1_Lambda21 = x2 + x1*Lambda21
+    ratio_727d = 1.0/x2_plus_x1_Lambda21
+    log_base_f6ff = np.log(x1_plus_x2_Lambda12)
+    sum_e775 = x1*ratio_5b63 + x2*Lambda21*ratio_727d + log_base_f6ff
+    log_base_6eb8 = np.log(x2_plus_x1_Lambda21)
+    sum_0f7e = x1*Lambda12*ratio_5b63 + x2*ratio_727d + log_base_6eb8
+    return (
+        (
+            x1*(sum_e775 - ratio_5b63 - log_base_f6ff)
+            + x2*(sum_0f7e - Lambda21*ratio_727d - log_base_6eb8)
+            - log_base_f6ff
+        ),
+        (
+            x1*(sum_e775 - Lambda12*ratio_5b63 - log_base_f6ff)
+            + x2*(sum_0f7e - ratio_727d - log_base_6eb8)
+            - log_base_6eb8
+        ),
+    )
 
 
-def _ln_gamma_block(x1, x2, T, b12, b21, a12, a21):
-    # 43 operations per point
-
-    # For each point
-    t1 = 1.0/T
-    Lambda12 = np.exp(a12 + b12*t1)
-    t2 = x1 + x2*Lambda12
-    t3 = 1.0/t2
-    Lambda21 = np.exp(a21 + b21*t1)
-    t1 = x2 + x1*Lambda21
-    t4 = 1.0/t1
-    t2 = np.log(t2)
-    t5 = x1*t3 + x2*Lambda21*t4 + t2
-    t1 = np.log(t1)
-    t6 = x1*Lambda12*t3 + x2*t4 + t1
-    ln_gamma1 = x1*(t5 - t3 - t2) + x2*(t6 - Lambda21*t4 - t1) - t2
-    ln_gamma2 = x1*(t5 - Lambda12*t3 - t2) + x2*(t6 - t4 - t1) - t1
-    return (ln_gamma1, ln_gamma2)
-
-
-def activity_coefficients(x1, x2, T, *, b12, b21, a12=0.0, a21=0.0):
+def activity_coefficients(x1, x2, T, **parameters):
     """Each component's activity coefficient.
 
     Returns gamma1, gamma2.
     """
-    return _evaluate(_activity_coefficients_block, x1, x2, T, b12, b21, a12, a21)
+    k = _constants(parameters)
+    inv_T = 1.0/T
+    Lambda12 = np.exp(k.a12 + k.b12*inv_T)
+    x1_plus_x2_Lambda12 = x1 + x2*Lambda12
+    ratio_5b63 = 1.0/x1_plus_x2_Lambda12
+    Lambda21 = np.exp(k.a21 + k.b21*inv_T)
+    x2_plus_x1_Lambda21 = x2 + x1*Lambda21
+    ratio_727d = 1.0/x2_plus_x1_Lambda21
+    log_base_f6ff = np.log(x1_plus_x2_Lambda12)
+    sum_e775 = x1*ratio_5b63 + x2*Lambda21*ratio_727d + log_base_f6ff
+    log_base_6eb8 = np.log(x2_plus_x1_Lambda21)
+    sum_0f7e = x1*Lambda12*ratio_5b63 + x2*ratio_727d + log_base_6eb8
+    return (
+        np.exp(
+            x1*(sum_e775 - ratio_5b63 - log_base_f6ff)
+            + x2*(sum_0f7e - Lambda21*ratio_727d - log_base_6eb8)
+            - log_base_f6ff
+        ),
+        np.exp(
+            x1*(sum_e775 - Lambda12*ratio_5b63 - log_base_f6ff)
+            + x2*(sum_0f7e - ratio_727d - log_base_6eb8)
+            - log_base_6eb8
+        ),
+    )
 
 
-def _activity_coefficients_block(x1, x2, T, b12, b21, a12, a21):
-    # 45 operations per point
-
-    # For each point
-    t1 = 1.0/T
-    Lambda12 = np.exp(a12 + b12*t1)
-    t2 = x1 + x2*Lambda12
-    t3 = 1.0/t2
-    Lambda21 = np.exp(a21 + b21*t1)
-    t1 = x2 + x1*Lambda21
-    t4 = 1.0/t1
-    t2 = np.log(t2)
-    t5 = x1*t3 + x2*Lambda21*t4 + t2
-    t1 = np.log(t1)
-    t6 = x1*Lambda12*t3 + x2*t4 + t1
-    gamma1 = np.exp(x1*(t5 - t3 - t2) + x2*(t6 - Lambda21*t4 - t1) - t2)
-    gamma2 = np.exp(x1*(t5 - Lambda12*t3 - t2) + x2*(t6 - t4 - t1) - t1)
-    return (gamma1, gamma2)
-
-
-def excess_gibbs_energy(x1, x2, T, *, b12, b21, a12=0.0, a21=0.0):
+def excess_gibbs_energy(x1, x2, T, **parameters):
     """The excess Gibbs energy, J/mol."""
-    return _evaluate(_excess_gibbs_energy_block, x1, x2, T, b12, b21, a12, a21)[0]
+    k = _constants(parameters)
+    inv_T = 1.0/T
+    Lambda12 = np.exp(k.a12 + k.b12*inv_T)
+    Lambda21 = np.exp(k.a21 + k.b21*inv_T)
+    return -8.31446261815324*T*(x1*np.log(x1 + x2*Lambda12) + x2*np.log(x2 + x1*Lambda21))
 
 
-def _excess_gibbs_energy_block(x1, x2, T, b12, b21, a12, a21):
-    # 19 operations per point
-
-    # For each point
-    t1 = 1.0/T
-    Lambda12 = np.exp(a12 + b12*t1)
-    Lambda21 = np.exp(a21 + b21*t1)
-    t1 = T*(x1*np.log(x1 + x2*Lambda12) + x2*np.log(x2 + x1*Lambda21))
-    excess_gibbs_energy = -8.31446261815324*t1
-    return (excess_gibbs_energy,)
-
-
-def excess_enthalpy(x1, x2, T, *, b12, b21, a12=0.0, a21=0.0):
+def excess_enthalpy(x1, x2, T, **parameters):
     """The excess enthalpy (heat of mixing), J/mol."""
-    return _evaluate(_excess_enthalpy_block, x1, x2, T, b12, b21, a12, a21)[0]
+    k = _constants(parameters)
+    inv_T = 1.0/T
+    Lambda12 = np.exp(k.a12 + k.b12*inv_T)
+    Lambda21 = np.exp(k.a21 + k.b21*inv_T)
+    return -x1*(
+        x2*(
+            k.v8_31446261815324_b12*(Lambda12/(x1 + x2*Lambda12))
+            + k.v8_31446261815324_b21*(Lambda21/(x2 + x1*Lambda21))
+        )
+    )
 
 
-def _excess_enthalpy_block(x1, x2, T, b12, b21, a12, a21):
-    # 21 operations per point
-
-    # From the parameters alone
-    k1 = 8.31446261815324*b12
-    k2 = 8.31446261815324*b21
-
-    # For each point
-    t1 = 1.0/T
-    Lambda12 = np.exp(a12 + b12*t1)
-    Lambda21 = np.exp(a21 + b21*t1)
-    t1 = k2*(1.0/(x2 + x1*Lambda21)*Lambda21)
-    excess_enthalpy = -x1*(x2*(k1*(1.0/(x1 + x2*Lambda12)*Lambda12) + t1))
-    return (excess_enthalpy,)
-
-
-def excess_entropy(x1, x2, T, *, b12, b21, a12=0.0, a21=0.0):
+def excess_entropy(x1, x2, T, **parameters):
     """The excess entropy, J/(mol K)."""
-    return _evaluate(_excess_entropy_block, x1, x2, T, b12, b21, a12, a21)[0]
+    k = _constants(parameters)
+    inv_T = 1.0/T
+    Lambda12 = np.exp(k.a12 + k.b12*inv_T)
+    x1_plus_x2_Lambda12 = x1 + x2*Lambda12
+    Lambda21 = np.exp(k.a21 + k.b21*inv_T)
+    x2_plus_x1_Lambda21 = x2 + x1*Lambda21
+    return (
+        x1*(
+            8.31446261815324*np.log(x1_plus_x2_Lambda12)
+            - x2*(
+                inv_T*(
+                    k.v8_31446261815324_b12*(Lambda12/x1_plus_x2_Lambda12)
+                    + k.v8_31446261815324_b21*(Lambda21/x2_plus_x1_Lambda21)
+                )
+            )
+        )
+        + 8.31446261815324*x2*np.log(x2_plus_x1_Lambda21)
+    )
 
 
-def _excess_entropy_block(x1, x2, T, b12, b21, a12, a21):
-    # 28 operations per point
-
-    # From the parameters alone
-    k1 = 8.31446261815324*b12
-    k2 = 8.31446261815324*b21
-
-    # For each point
-    t1 = 1.0/T
-    Lambda12 = np.exp(a12 + b12*t1)
-    t2 = x1 + x2*Lambda12
-    Lambda21 = np.exp(a21 + b21*t1)
-    t3 = x2 + x1*Lambda21
-    t1 = x2*(t1*(k1*(1.0/t2*Lambda12) + k2*(1.0/t3*Lambda21)))
-    t3 = 8.31446261815324*(x2*np.log(t3))
-    excess_entropy = x1*(8.31446261815324*np.log(t2) - t1) + t3
-    return (excess_entropy,)
-
-
-def excess_heat_capacity(x1, x2, T, *, b12, b21, a12=0.0, a21=0.0):
+def excess_heat_capacity(x1, x2, T, **parameters):
     """The excess cp, J/(mol K)."""
-    return _evaluate(_excess_heat_capacity_block, x1, x2, T, b12, b21, a12, a21)[0]
+    k = _constants(parameters)
+    inv_T = 1.0/T
+    Lambda12 = np.exp(k.a12 + k.b12*inv_T)
+    ratio_5b63 = 1.0/(x1 + x2*Lambda12)
+    Lambda21 = np.exp(k.a21 + k.b21*inv_T)
+    ratio_727d = 1.0/(x2 + x1*Lambda21)
+    return inv_T*inv_T*(
+        x1*(
+            x2*(
+                k.v8_31446261815324_b12_pow_2*ratio_5b63*Lambda12
+                + k.v8_31446261815324_b21_pow_2*ratio_727d*Lambda21
+            )
+            - k.v8_31446261815324_b12_pow_2*x2*x2*ratio_5b63*ratio_5b63*Lambda12*Lambda12
+        )
+        - k.v8_31446261815324_b21_pow_2*x1*x1*x2*ratio_727d*ratio_727d*Lambda21*Lambda21
+    )
 
 
-def _excess_heat_capacity_block(x1, x2, T, b12, b21, a12, a21):
-    # 37 operations per point
-
-    # From the parameters alone
-    k1 = 8.31446261815324*(b12*b12)
-    k2 = 8.31446261815324*(b21*b21)
-
-    # For each point
-    t1 = 1.0/T
-    Lambda12 = np.exp(a12 + b12*t1)
-    t2 = 1.0/(x1 + x2*Lambda12)
-    Lambda21 = np.exp(a21 + b21*t1)
-    t3 = 1.0/(x2 + x1*Lambda21)
-    t4 = k1*(x2*x2*(t2*t2)*(Lambda12*Lambda12))
-    t5 = k2*(x1*x1*x2*(t3*t3)*(Lambda21*Lambda21))
-    excess_heat_capacity = t1*t1*(x1*(x2*(k1*(t2*Lambda12) + k2*(t3*Lambda21)) - t4) - t5)
-    return (excess_heat_capacity,)
-
-
-def stability(x1, x2, T, *, b12, b21, a12=0.0, a21=0.0):
+def stability(x1, x2, T, **parameters):
     """The thermodynamic factor: 1 for an ideal liquid, 0 on the spinodal."""
-    return _evaluate(_stability_block, x1, x2, T, b12, b21, a12, a21)[0]
+    k = _constants(parameters)
+    inv_T = 1.0/T
+    Lambda12 = np.exp(k.a12 + k.b12*inv_T)
+    ratio_5b63 = 1.0/(x1 + x2*Lambda12)
+    base_5b63_pow_2 = ratio_5b63*ratio_5b63
+    product_9028 = x1*base_5b63_pow_2
+    Lambda21 = np.exp(k.a21 + k.b21*inv_T)
+    Lambda21_pow_2 = Lambda21*Lambda21
+    ratio_727d = 1.0/(x2 + x1*Lambda21)
+    base_727d_pow_2 = ratio_727d*ratio_727d
+    product_b652 = x2*base_727d_pow_2
+    sum_7aa6 = Lambda12*(product_9028 - ratio_5b63) + Lambda21*(product_b652 - ratio_727d)
+    return (
+        1.0
+        - x1*(
+            x1*(
+                base_5b63_pow_2*(Lambda12 - 1.0)
+                + (product_9028 + x2*Lambda21_pow_2*base_727d_pow_2 - 2.0*ratio_5b63)
+                - sum_7aa6
+            )
+            + x2*(
+                base_727d_pow_2*(Lambda21 - Lambda21_pow_2)
+                + sum_7aa6
+                - (x1*Lambda12*Lambda12*base_5b63_pow_2 + product_b652 - 2.0*ratio_727d)
+            )
+            + ratio_5b63*(2.0 - Lambda12)
+            - Lambda21*ratio_727d
+        )
+    )
 
 
-def _stability_block(x1, x2, T, b12, b21, a12, a21):
-    # 52 operations per point
-
-    # For each point
-    t1 = 1.0/T
-    Lambda12 = np.exp(a12 + b12*t1)
-    t2 = 1.0/(x1 + x2*Lambda12)
-    t3 = t2*t2
-    t4 = x1*t3
-    Lambda21 = np.exp(a21 + b21*t1)
-    t1 = Lambda21*Lambda21
-    t5 = 1.0/(x2 + x1*Lambda21)
-    t6 = t5*t5
-    t7 = x2*t6
-    t8 = Lambda12*(t4 - t2) + Lambda21*(t7 - t5)
-    t7 = x1*(Lambda12*Lambda12)*t3 + t7 - 2.0*t5
-    t7 = x2*(t6*(Lambda21 - t1) + t8 - t7)
-    t7 = x1*(t3*(Lambda12 - 1.0) + (t4 + x2*t1*t6 - 2.0*t2) - t8) + t7
-    stability = 1.0 - x1*(t7 + t2*(2.0 - Lambda12) - Lambda21*t5)
-    return (stability,)
-
-
-def ln_activity_slopes(x1, x2, T, *, b12, b21, a12=0.0, a21=0.0):
+def ln_activity_slopes(x1, x2, T, **parameters):
     """For each component in turn, the derivatives of ln(x gamma) by each ln n and by T.
 
     Returns dln_a1_dln_n1, dln_a1_dln_n2, dln_a1_dT, dln_a2_dln_n1, dln_a2_dln_n2, dln_a2_dT.
     """
-    return _evaluate(_ln_activity_slopes_block, x1, x2, T, b12, b21, a12, a21)
+    k = _constants(parameters)
+    inv_T = 1.0/T
+    Lambda12 = np.exp(k.a12 + k.b12*inv_T)
+    ratio_5b63 = 1.0/(x1 + x2*Lambda12)
+    base_5b63_pow_2 = ratio_5b63*ratio_5b63
+    product_9028 = x1*base_5b63_pow_2
+    Lambda21 = np.exp(k.a21 + k.b21*inv_T)
+    Lambda21_pow_2 = Lambda21*Lambda21
+    ratio_727d = 1.0/(x2 + x1*Lambda21)
+    base_727d_pow_2 = ratio_727d*ratio_727d
+    product_6d0c = 2.0*ratio_5b63
+    sum_6e3b = product_9028 + x2*Lambda21_pow_2*base_727d_pow_2 - product_6d0c
+    product_5855 = Lambda21_pow_2*base_727d_pow_2
+    product_b652 = x2*base_727d_pow_2
+    sum_7aa6 = Lambda12*(product_9028 - ratio_5b63) + Lambda21*(product_b652 - ratio_727d)
+    sum_6104 = x1*(base_5b63_pow_2 - sum_6e3b) + x2*(product_5855 - sum_7aa6) - product_6d0c
+    product_75c5 = Lambda12*base_5b63_pow_2
+    sum_5911 = product_75c5 - sum_7aa6
+    product_586f = Lambda21*base_727d_pow_2
+    Lambda12_pow_2 = Lambda12*Lambda12
+    product_2780 = 2.0*ratio_727d
+    sum_8ac0 = x1*Lambda12_pow_2*base_5b63_pow_2 + product_b652 - product_2780
+    product_007b = Lambda12*ratio_5b63
+    product_5593 = Lambda21*ratio_727d
+    sum_f5ba = x1*sum_5911 + x2*(product_586f - sum_8ac0) - product_007b - product_5593
+    base_4f90_pow_2 = inv_T*inv_T
+    product_bca7 = k.b12*ratio_5b63
+    product_55f9 = k.b21*ratio_727d
+    product_fbe5 = k.b21*product_586f
+    product_5bee = k.b12*product_007b
+    product_e8b8 = k.b21*product_5593
+    product_d466 = x1*base_4f90_pow_2*(
+        x2*(k.b12*product_75c5*Lambda12 + product_fbe5)
+        - product_5bee
+        - product_e8b8
+    )
+    product_f4b4 = k.b12*product_75c5
+    product_ae32 = x2*base_4f90_pow_2*(
+        x1*(product_f4b4 + k.b21*product_586f*Lambda21)
+        - product_5bee
+        - product_e8b8
+    )
+    sum_8a95 = product_586f - sum_7aa6
+    sum_fb2d = x1*(product_75c5 - sum_6e3b) + x2*sum_8a95 - product_007b - product_5593
+    product_0b3d = Lambda12_pow_2*base_5b63_pow_2
+    sum_550d = x1*(product_0b3d - sum_7aa6) + x2*(base_727d_pow_2 - sum_8ac0) - product_2780
+    return (
+        (
+            x1*(
+                x1*(base_5b63_pow_2 - sum_6104 - sum_6e3b)
+                + x2*(product_5855 - sum_f5ba - sum_7aa6)
+                - product_6d0c
+                - 1.0
+            )
+            + 1.0
+        ),
+        x2*(
+            x1*(sum_5911 - sum_6104)
+            + x2*(product_586f - sum_f5ba - sum_8ac0)
+            - product_007b
+            - product_5593
+            - 1.0
+        ),
+        (
+            x2*(
+                base_4f90_pow_2*(
+                    x1*(
+                        Lambda12*(product_bca7 - k.b12*base_5b63_pow_2)
+                        + Lambda21*(product_55f9 - product_fbe5)
+                    )
+                    + product_5bee
+                    + product_e8b8
+                )
+                + product_d466
+            )
+            + x1*product_ae32
+        ),
+        x1*(
+            x1*(product_75c5 - sum_fb2d - sum_6e3b)
+            + x2*(sum_8a95 - sum_550d)
+            - product_007b
+            - product_5593
+            - 1.0
+        ),
+        (
+            x2*(
+                x1*(product_0b3d - sum_fb2d - sum_7aa6)
+                + x2*(base_727d_pow_2 - sum_550d - sum_8ac0)
+                - product_2780
+                - 1.0
+            )
+            + 1.0
+        ),
+        (
+            x1*(
+                base_4f90_pow_2*(
+                    x2*(
+                        Lambda12*(product_bca7 - product_f4b4)
+                        + Lambda21*(product_55f9 - k.b21*base_727d_pow_2)
+                    )
+                    + product_5bee
+                    + product_e8b8
+                )
+                + product_ae32
+            )
+            + x2*product_d466
+        ),
+    )
 
 
-def _ln_activity_slopes_block(x1, x2, T, b12, b21, a12, a21):
-    # 159 operations per point
-
-    # For each point
-    t1 = 1.0/T
-    Lambda12 = np.exp(a12 + b12*t1)
-    t2 = 1.0/(x1 + x2*Lambda12)
-    t3 = t2*t2
-    t4 = x1*t3
-    Lambda21 = np.exp(a21 + b21*t1)
-    t5 = Lambda21*Lambda21
-    t6 = 1.0/(x2 + x1*Lambda21)
-    t7 = t6*t6
-    t8 = 2.0*t2
-    t9 = t4 + x2*t5*t7 - t8
-    t5 = t5*t7
-    t10 = x2*t7
-    t4 = Lambda12*(t4 - t2) + Lambda21*(t10 - t6)
-    t11 = x1*(t3 - t9) + x2*(t5 - t4) - t8
-    t12 = Lambda12*t3
-    t13 = t12 - t4
-    t14 = Lambda21*t7
-    t15 = Lambda12*Lambda12
-    t16 = 2.0*t6
-    t10 = x1*t15*t3 + t10 - t16
-    t17 = Lambda12*t2
-    t18 = Lambda21*t6
-    t19 = x1*t13 + x2*(t14 - t10) - t17 - t18
-    dln_a1_dln_n1 = x1*(x1*(t3 - t11 - t9) + x2*(t5 - t19 - t4) - t8 - 1.0) + 1.0
-    dln_a1_dln_n2 = x2*(x1*(t13 - t11) + x2*(t14 - t19 - t10) - t17 - t18 - 1.0)
-    t1 = t1*t1
-    t2 = b12*t2
-    t6 = b21*t6
-    t19 = b21*t14
-    t11 = b12*t17
-    t13 = b21*t18
-    t8 = t1*(x1*(Lambda12*(t2 - b12*t3) + Lambda21*(t6 - t19)) + t11 + t13)
-    t19 = x1*(t1*(x2*(b12*(t12*Lambda12) + t19) - t11 - t13))
-    t5 = b12*t12
-    t20 = x2*(t1*(x1*(t5 + b21*(t14*Lambda21)) - t11 - t13))
-    dln_a1_dT = x2*(t8 + t19) + x1*t20
-    t14 = t14 - t4
-    t8 = x1*(t12 - t9) + x2*t14 - t17 - t18
-    t3 = t15*t3
-    t15 = x1*(t3 - t4) + x2*(t7 - t10) - t16
-    dln_a2_dln_n1 = x1*(x1*(t12 - t8 - t9) + x2*(t14 - t15) - t17 - t18 - 1.0)
-    dln_a2_dln_n2 = x2*(x1*(t3 - t8 - t4) + x2*(t7 - t15 - t10) - t16 - 1.0) + 1.0
-    t13 = t1*(x2*(Lambda12*(t2 - t5) + Lambda21*(t6 - b21*t7)) + t11 + t13)
-    dln_a2_dT = x1*(t13 + t20) + x2*t19
-    return (dln_a1_dln_n1, dln_a1_dln_n2, dln_a1_dT, dln_a2_dln_n1, dln_a2_dln_n2, dln_a2_dT)
-
-
-def ln_gamma_slopes(x1, x2, T, *, b12, b21, a12=0.0, a21=0.0):
+def ln_gamma_slopes(x1, x2, T, **parameters):
     """For each component in turn, the derivatives of ln gamma by each amount (in one mole) and by
     T.
 
     Returns dln_gamma1_dn1, dln_gamma1_dn2, dln_gamma1_dT, dln_gamma2_dn1, dln_gamma2_dn2,
     dln_gamma2_dT.
     """
-    return _evaluate(_ln_gamma_slopes_block, x1, x2, T, b12, b21, a12, a21)
-
-
-def _ln_gamma_slopes_block(x1, x2, T, b12, b21, a12, a21):
-    # 149 operations per point
-
-    # For each point
-    t1 = 1.0/T
-    Lambda12 = np.exp(a12 + b12*t1)
-    t2 = 1.0/(x1 + x2*Lambda12)
-    t3 = t2*t2
-    t4 = x1*t3
-    Lambda21 = np.exp(a21 + b21*t1)
-    t5 = Lambda21*Lambda21
-    t6 = 1.0/(x2 + x1*Lambda21)
-    t7 = t6*t6
-    t8 = 2.0*t2
-    t9 = t4 + x2*t5*t7 - t8
-    t5 = t5*t7
-    t10 = x2*t7
-    t4 = Lambda12*(t4 - t2) + Lambda21*(t10 - t6)
-    t11 = x1*(t3 - t9) + x2*(t5 - t4) - t8
-    t12 = Lambda12*t3
-    t13 = t12 - t4
-    t14 = Lambda21*t7
-    t15 = Lambda12*Lambda12
-    t16 = 2.0*t6
-    t10 = x1*t15*t3 + t10 - t16
-    t17 = Lambda12*t2
-    t18 = Lambda21*t6
-    t19 = x1*t13 + x2*(t14 - t10) - t17 - t18
-    dln_gamma1_dn1 = x1*(t3 - t11 - t9) + x2*(t5 - t19 - t4) - t8
-    dln_gamma1_dn2 = x1*(t13 - t11) + x2*(t14 - t19 - t10) - t17 - t18
-    t1 = t1*t1
-    t2 = b12*t2
-    t6 = b21*t6
-    t19 = b21*t14
-    t11 = b12*t17
-    t13 = b21*t18
-    t8 = t1*(x1*(Lambda12*(t2 - b12*t3) + Lambda21*(t6 - t19)) + t11 + t13)
-    t19 = x1*(t1*(x2*(b12*(t12*Lambda12) + t19) - t11 - t13))
-    t5 = b12*t12
-    t20 = x2*(t1*(x1*(t5 + b21*(t14*Lambda21)) - t11 - t13))
-    dln_gamma1_dT = x2*(t8 + t19) + x1*t20
-    t14 = t14 - t4
-    t8 = x1*(t12 - t9) + x2*t14 - t17 - t18
-    t3 = t15*t3
-    t15 = x1*(t3 - t4) + x2*(t7 - t10) - t16
-    dln_gamma2_dn1 = x1*(t12 - t8 - t9) + x2*(t14 - t15) - t17 - t18
-    dln_gamma2_dn2 = x1*(t3 - t8 - t4) + x2*(t7 - t15 - t10) - t16
-    t13 = t1*(x2*(Lambda12*(t2 - t5) + Lambda21*(t6 - b21*t7)) + t11 + t13)
-    dln_gamma2_dT = x1*(t13 + t20) + x2*t19
+    k = _constants(parameters)
+    inv_T = 1.0/T
+    Lambda12 = np.exp(k.a12 + k.b12*inv_T)
+    ratio_5b63 = 1.0/(x1 + x2*Lambda12)
+    base_5b63_pow_2 = ratio_5b63*ratio_5b63
+    product_9028 = x1*base_5b63_pow_2
+    Lambda21 = np.exp(k.a21 + k.b21*inv_T)
+    Lambda21_pow_2 = Lambda21*Lambda21
+    ratio_727d = 1.0/(x2 + x1*Lambda21)
+    base_727d_pow_2 = ratio_727d*ratio_727d
+    product_6d0c = 2.0*ratio_5b63
+    sum_6e3b = product_9028 + x2*Lambda21_pow_2*base_727d_pow_2 - product_6d0c
+    product_5855 = Lambda21_pow_2*base_727d_pow_2
+    product_b652 = x2*base_727d_pow_2
+    sum_7aa6 = Lambda12*(product_9028 - ratio_5b63) + Lambda21*(product_b652 - ratio_727d)
+    sum_6104 = x1*(base_5b63_pow_2 - sum_6e3b) + x2*(product_5855 - sum_7aa6) - product_6d0c
+    product_75c5 = Lambda12*base_5b63_pow_2
+    sum_5911 = product_75c5 - sum_7aa6
+    product_586f = Lambda21*base_727d_pow_2
+    Lambda12_pow_2 = Lambda12*Lambda12
+    product_2780 = 2.0*ratio_727d
+    sum_8ac0 = x1*Lambda12_pow_2*base_5b63_pow_2 + product_b652 - product_2780
+    product_007b = Lambda12*ratio_5b63
+    product_5593 = Lambda21*ratio_727d
+    sum_f5ba = x1*sum_5911 + x2*(product_586f - sum_8ac0) - product_007b - product_5593
+    base_4f90_pow_2 = inv_T*inv_T
+    product_bca7 = k.b12*ratio_5b63
+    product_55f9 = k.b21*ratio_727d
+    product_fbe5 = k.b21*product_586f
+    product_5bee = k.b12*product_007b
+    product_e8b8 = k.b21*product_5593
+    product_d466 = x1*base_4f90_pow_2*(
+        x2*(k.b12*product_75c5*Lambda12 + product_fbe5)
+        - product_5bee
+        - product_e8b8
+    )
+    product_f4b4 = k.b12*product_75c5
+    product_ae32 = x2*base_4f90_pow_2*(
+        x1*(product_f4b4 + k.b21*product_586f*Lambda21)
+        - product_5bee
+        - product_e8b8
+    )
+    sum_8a95 = product_586f - sum_7aa6
+    sum_fb2d = x1*(product_75c5 - sum_6e3b) + x2*sum_8a95 - product_007b - product_5593
+    product_0b3d = Lambda12_pow_2*base_5b63_pow_2
+    sum_550d = x1*(product_0b3d - sum_7aa6) + x2*(base_727d_pow_2 - sum_8ac0) - product_2780
     return (
-        dln_gamma1_dn1, dln_gamma1_dn2, dln_gamma1_dT, dln_gamma2_dn1, dln_gamma2_dn2,
-        dln_gamma2_dT,
+        (
+            x1*(base_5b63_pow_2 - sum_6104 - sum_6e3b)
+            + x2*(product_5855 - sum_f5ba - sum_7aa6)
+            - product_6d0c
+        ),
+        (
+            x1*(sum_5911 - sum_6104)
+            + x2*(product_586f - sum_f5ba - sum_8ac0)
+            - product_007b
+            - product_5593
+        ),
+        (
+            x2*(
+                base_4f90_pow_2*(
+                    x1*(
+                        Lambda12*(product_bca7 - k.b12*base_5b63_pow_2)
+                        + Lambda21*(product_55f9 - product_fbe5)
+                    )
+                    + product_5bee
+                    + product_e8b8
+                )
+                + product_d466
+            )
+            + x1*product_ae32
+        ),
+        (
+            x1*(product_75c5 - sum_fb2d - sum_6e3b)
+            + x2*(sum_8a95 - sum_550d)
+            - product_007b
+            - product_5593
+        ),
+        (
+            x1*(product_0b3d - sum_fb2d - sum_7aa6)
+            + x2*(base_727d_pow_2 - sum_550d - sum_8ac0)
+            - product_2780
+        ),
+        (
+            x1*(
+                base_4f90_pow_2*(
+                    x2*(
+                        Lambda12*(product_bca7 - product_f4b4)
+                        + Lambda21*(product_55f9 - k.b21*base_727d_pow_2)
+                    )
+                    + product_5bee
+                    + product_e8b8
+                )
+                + product_ae32
+            )
+            + x2*product_d466
+        ),
     )
 
 
-def ln_gamma_jacobian(x1, x2, T, *, b12, b21, a12=0.0, a21=0.0):
+def ln_gamma_jacobian(x1, x2, T, **parameters):
     """For each component in turn, the derivatives of ln gamma by each parameter.
 
     Returns dln_gamma1_d_b12, dln_gamma1_d_b21, dln_gamma1_d_a12, dln_gamma1_d_a21,
     dln_gamma2_d_b12, dln_gamma2_d_b21, dln_gamma2_d_a12, dln_gamma2_d_a21.
     """
-    return _evaluate(_ln_gamma_jacobian_block, x1, x2, T, b12, b21, a12, a21)
-
-
-def _ln_gamma_jacobian_block(x1, x2, T, b12, b21, a12, a21):
-    # 93 operations per point
-
-    # For each point
-    t1 = 1.0/T
-    Lambda12 = np.exp(a12 + b12*t1)
-    t2 = x2*Lambda12
-    t3 = 1.0/(x1 + t2)
-    t4 = t3*t3
-    t5 = Lambda12*(x1*(t4 - t3) - t3)
-    t2 = Lambda12*(t2*t4 - t3)
-    t6 = x1*(t1*t2)
-    t7 = Lambda12*(x1*t4 - t3)
-    t8 = x2*(t1*t7)
-    dln_gamma1_d_b12 = x2*(t1*t5 - t6) - x1*t8
-    Lambda21 = np.exp(a21 + b21*t1)
-    t9 = x1*Lambda21
-    t10 = 1.0/(x2 + t9)
-    t11 = t10*t10
-    t12 = Lambda21*(x1*(Lambda21*t11 - t10) - t10)
-    t13 = Lambda21*(x2*t11 - t10)
-    t14 = x1*(t1*t13)
-    t9 = Lambda21*(t9*t11 - t10)
-    t15 = x2*(t1*t9)
-    dln_gamma1_d_b21 = x2*(t1*t12 - t14) - x1*t15
-    t2 = x1*t2
-    t7 = x2*t7
-    dln_gamma1_d_a12 = x2*(t5 - t2) - x1*t7
-    t13 = x1*t13
-    t9 = x2*t9
-    dln_gamma1_d_a21 = x2*(t12 - t13) - x1*t9
-    t3 = Lambda12*(x2*(Lambda12*t4 - t3) - t3)
-    dln_gamma2_d_b12 = x1*(t1*t3 - t8) - x2*t6
-    t10 = Lambda21*(x2*(t11 - t10) - t10)
-    dln_gamma2_d_b21 = x1*(t1*t10 - t15) - x2*t14
-    dln_gamma2_d_a12 = x1*(t3 - t7) - x2*t2
-    dln_gamma2_d_a21 = x1*(t10 - t9) - x2*t13
+    k = _constants(parameters)
+    inv_T = 1.0/T
+    Lambda12 = np.exp(k.a12 + k.b12*inv_T)
+    x2_Lambda12 = x2*Lambda12
+    ratio_5b63 = 1.0/(x1 + x2_Lambda12)
+    base_5b63_pow_2 = ratio_5b63*ratio_5b63
+    product_5803 = Lambda12*(x1*(base_5b63_pow_2 - ratio_5b63) - ratio_5b63)
+    product_76cb = Lambda12*(x2_Lambda12*base_5b63_pow_2 - ratio_5b63)
+    product_3c5b = x1*inv_T*product_76cb
+    product_e3b5 = Lambda12*(x1*base_5b63_pow_2 - ratio_5b63)
+    product_f43b = x2*inv_T*product_e3b5
+    Lambda21 = np.exp(k.a21 + k.b21*inv_T)
+    x1_Lambda21 = x1*Lambda21
+    ratio_727d = 1.0/(x2 + x1_Lambda21)
+    base_727d_pow_2 = ratio_727d*ratio_727d
+    product_0fef = Lambda21*(x1*(Lambda21*base_727d_pow_2 - ratio_727d) - ratio_727d)
+    product_353c = Lambda21*(x2*base_727d_pow_2 - ratio_727d)
+    product_258d = x1*inv_T*product_353c
+    product_0dc3 = Lambda21*(x1_Lambda21*base_727d_pow_2 - ratio_727d)
+    product_f013 = x2*inv_T*product_0dc3
+    product_f5e3 = x1*product_76cb
+    product_2496 = x2*product_e3b5
+    product_fe6d = x1*product_353c
+    product_2ad8 = x2*product_0dc3
+    product_66c7 = Lambda12*(x2*(Lambda12*base_5b63_pow_2 - ratio_5b63) - ratio_5b63)
+    product_5fbb = Lambda21*(x2*(base_727d_pow_2 - ratio_727d) - ratio_727d)
     return (
-        dln_gamma1_d_b12, dln_gamma1_d_b21, dln_gamma1_d_a12, dln_gamma1_d_a21, dln_gamma2_d_b12,
-        dln_gamma2_d_b21, dln_gamma2_d_a12, dln_gamma2_d_a21,
+        x2*(inv_T*product_5803 - product_3c5b) - x1*product_f43b,
+        x2*(inv_T*product_0fef - product_258d) - x1*product_f013,
+        x2*(product_5803 - product_f5e3) - x1*product_2496,
+        x2*(product_0fef - product_fe6d) - x1*product_2ad8,
+        x1*(inv_T*product_66c7 - product_f43b) - x2*product_3c5b,
+        x1*(inv_T*product_5fbb - product_f013) - x2*product_258d,
+        x1*(product_66c7 - product_2496) - x2*product_f5e3,
+        x1*(product_5fbb - product_2ad8) - x2*product_fe6d,
     )
 
 
-def liquidus_branch1(x1, x2, T0, H0, dCp, G0, T_low, T_high, *, b12, b21, a12=0.0, a21=0.0):
+def liquidus_branch1(x1, x2, T0, H0, dCp, G0, T_low, T_high, **parameters):
     """The temperature between T_low and T_high at which solid 1 saturates the liquid. At T0 it
     melts with the enthalpy H0 and the Gibbs energy G0, in J/mol.
     """
-    return _evaluate(
-        _liquidus_branch1_block, x1, x2, T0, H0, dCp, G0, T_low, T_high, b12, b21, a12, a21,
-    )[0]
-
-
-def _liquidus_branch1_block(x1, x2, T0, H0, dCp, G0, T_low, T_high, b12, b21, a12, a21):
-    # 122 operations per point
-
-    # For each point
-    t1 = 2.0*(1.0/(T_low + T_high))
-    t2 = 1.0/T_high
-    t3 = 1.0/T_low
-    t4 = 1.0/T0
-    t5 = t4*(H0 - G0)
-    t6 = np.log(x1)
-    t7 = 0.12027235504272604*H0
-    t8 = np.abs(t6)
+    k = _constants(parameters)
+    product_998b = 2.0/(T_low + T_high)
+    inv_T_high = 1.0/T_high
+    inv_T_low = 1.0/T_low
+    inv_T0 = 1.0/T0
+    product_551d = inv_T0*(H0 - G0)
+    log_x1 = np.log(x1)
+    v0_12027235504272604_H0 = 0.12027235504272604*H0
+    abs_log_x1 = np.abs(log_x1)
 
     def equation(inverse_T_trial):
-        Lambda12 = np.exp(a12 + b12*inverse_T_trial)
-        t9 = x1 + x2*Lambda12
-        t10 = 1.0/t9
-        t11 = x1*t10
-        Lambda21 = np.exp(a21 + b21*inverse_T_trial)
-        t12 = x2 + x1*Lambda21
-        t13 = 1.0/t12
-        t14 = x2*Lambda21*t13
-        t9 = np.log(t9)
-        t15 = t11 + t14 + t9
-        t12 = np.log(t12)
-        t16 = x1*Lambda12*t10 + x2*t13 + t12
-        t17 = Lambda21*t13
-        t18 = 1.0/inverse_T_trial
-        t19 = dCp*(T0 - t18)
-        t18 = inverse_T_trial*(H0 - t19 - t18*(t5 + dCp*np.log(t4*t18)))
-        t20 = 0.12027235504272604*t18
-        t20 = x1*(t15 - t10 - t9) + x2*(t16 - t17 - t12) + t20 + t6 - t9
-        t21 = t10*t10
-        t22 = Lambda21*(t13*t13)
-        t23 = b21*t22
-        t24 = b12*(t10*Lambda12)
-        t13 = x1*(Lambda12*(b12*t21 - b12*t10) + Lambda21*(t23 - b21*t13)) - t24
-        t17 = b21*t17
-        t21 = Lambda12*t21
-        t23 = x2*(t13 - t17 - x1*(x2*(b12*(t21*Lambda12) + t23) - t24 - t17)) + t7
-        t19 = 0.12027235504272604*t19
-        t19 = t23 - x1*(x2*(x1*(b12*t21 + b21*(t22*Lambda21)) - t24 - t17)) - t19
-        t14 = np.abs(t11) + np.abs(x1*t15) + np.abs(x1*t9) + np.abs(t14)
-        t18 = 0.12027235504272604*np.abs(t18)
-        t9 = t14 + np.abs(x2*t16) + np.abs(x2*t12) + t18 + t8 + np.abs(t9)
-        return t20, t19, t9
+        Lambda12 = np.exp(k.a12 + k.b12*inverse_T_trial)
+        x1_plus_x2_Lambda12 = x1 + x2*Lambda12
+        ratio_5b63 = 1.0/x1_plus_x2_Lambda12
+        product_c34b = x1*ratio_5b63
+        Lambda21 = np.exp(k.a21 + k.b21*inverse_T_trial)
+        x2_plus_x1_Lambda21 = x2 + x1*Lambda21
+        ratio_727d = 1.0/x2_plus_x1_Lambda21
+        product_371f = x2*Lambda21*ratio_727d
+        log_base_f6ff = np.log(x1_plus_x2_Lambda12)
+        sum_e775 = product_c34b + product_371f + log_base_f6ff
+        log_base_6eb8 = np.log(x2_plus_x1_Lambda21)
+        sum_0f7e = x1*Lambda12*ratio_5b63 + x2*ratio_727d + log_base_6eb8
+        product_5593 = Lambda21*ratio_727d
+        inv_inverse_T = 1.0/inverse_T_trial
+        product_2c56 = dCp*(T0 - inv_inverse_T)
+        product_903b = inverse_T_trial*(
+            H0
+            - product_2c56
+            - inv_inverse_T*(product_551d + dCp*np.log(inv_T0*inv_inverse_T))
+        )
+        sum_d2d8 = (
+            x1*(sum_e775 - ratio_5b63 - log_base_f6ff)
+            + x2*(sum_0f7e - product_5593 - log_base_6eb8)
+            + 0.12027235504272604*product_903b
+            + log_x1
+            - log_base_f6ff
+        )
+        base_5b63_pow_2 = ratio_5b63*ratio_5b63
+        product_586f = Lambda21*ratio_727d*ratio_727d
+        product_fbe5 = k.b21*product_586f
+        product_5bee = k.b12*ratio_5b63*Lambda12
+        product_e8b8 = k.b21*product_5593
+        product_75c5 = Lambda12*base_5b63_pow_2
+        sum_714c = (
+            x2*(
+                x1*(
+                    Lambda12*(k.b12*base_5b63_pow_2 - k.b12*ratio_5b63)
+                    + Lambda21*(product_fbe5 - k.b21*ratio_727d)
+                )
+                - product_5bee
+                - product_e8b8
+                - x1*(
+                    x2*(k.b12*product_75c5*Lambda12 + product_fbe5)
+                    - product_5bee
+                    - product_e8b8
+                )
+            )
+            + v0_12027235504272604_H0
+            - x1*x2*(
+                x1*(k.b12*product_75c5 + k.b21*product_586f*Lambda21)
+                - product_5bee
+                - product_e8b8
+            )
+            - 0.12027235504272604*product_2c56
+        )
+        sum_c264 = (
+            np.abs(product_c34b)
+            + np.abs(x1*sum_e775)
+            + np.abs(x1*log_base_f6ff)
+            + np.abs(product_371f)
+            + np.abs(x2*sum_0f7e)
+            + np.abs(x2*log_base_6eb8)
+            + 0.12027235504272604*np.abs(product_903b)
+            + abs_log_x1
+            + np.abs(log_base_f6ff)
+        )
+        return sum_d2d8, sum_714c, sum_c264
 
-    inverse_T = _solve(equation, t1, t2, t3)
-    liquidus_temperature = 1.0/inverse_T
-    return (liquidus_temperature,)
+    inverse_T = _solve(equation, product_998b, inv_T_high, inv_T_low)
+    return 1.0/inverse_T
 
 
-def liquidus_branch2(x1, x2, T0, H0, dCp, G0, T_low, T_high, *, b12, b21, a12=0.0, a21=0.0):
+def liquidus_branch2(x1, x2, T0, H0, dCp, G0, T_low, T_high, **parameters):
     """The temperature between T_low and T_high at which solid 2 saturates the liquid. At T0 it
     melts with the enthalpy H0 and the Gibbs energy G0, in J/mol.
     """
-    return _evaluate(
-        _liquidus_branch2_block, x1, x2, T0, H0, dCp, G0, T_low, T_high, b12, b21, a12, a21,
-    )[0]
-
-
-def _liquidus_branch2_block(x1, x2, T0, H0, dCp, G0, T_low, T_high, b12, b21, a12, a21):
-    # 122 operations per point
-
-    # For each point
-    t1 = 2.0*(1.0/(T_low + T_high))
-    t2 = 1.0/T_high
-    t3 = 1.0/T_low
-    t4 = 1.0/T0
-    t5 = t4*(H0 - G0)
-    t6 = np.log(x2)
-    t7 = 0.12027235504272604*H0
-    t8 = np.abs(t6)
+    k = _constants(parameters)
+    product_998b = 2.0/(T_low + T_high)
+    inv_T_high = 1.0/T_high
+    inv_T_low = 1.0/T_low
+    inv_T0 = 1.0/T0
+    product_551d = inv_T0*(H0 - G0)
+    log_x2 = np.log(x2)
+    v0_12027235504272604_H0 = 0.12027235504272604*H0
+    abs_log_x2 = np.abs(log_x2)
 
     def equation(inverse_T_trial):
-        Lambda12 = np.exp(a12 + b12*inverse_T_trial)
-        t9 = x1 + x2*Lambda12
-        t10 = 1.0/t9
-        Lambda21 = np.exp(a21 + b21*inverse_T_trial)
-        t11 = x2 + x1*Lambda21
-        t12 = 1.0/t11
-        t9 = np.log(t9)
-        t13 = x1*t10 + x2*Lambda21*t12 + t9
-        t14 = Lambda12*t10
-        t15 = x1*Lambda12*t10
-        t16 = x2*t12
-        t11 = np.log(t11)
-        t17 = t15 + t16 + t11
-        t18 = 1.0/inverse_T_trial
-        t19 = dCp*(T0 - t18)
-        t18 = inverse_T_trial*(H0 - t19 - t18*(t5 + dCp*np.log(t4*t18)))
-        t20 = 0.12027235504272604*t18
-        t20 = x1*(t13 - t14 - t9) + x2*(t17 - t12 - t11) + t20 + t6 - t11
-        t21 = Lambda12*(t10*t10)
-        t22 = b12*t21
-        t23 = t12*t12
-        t14 = b12*t14
-        t10 = x2*(Lambda12*(t22 - b12*t10) + Lambda21*(b21*t23 - b21*t12)) - t14
-        t12 = b21*(t12*Lambda21)
-        t23 = Lambda21*t23
-        t22 = x1*(t10 - t12 - x2*(x1*(t22 + b21*(t23*Lambda21)) - t14 - t12)) + t7
-        t19 = 0.12027235504272604*t19
-        t19 = t22 - x2*(x1*(x2*(b12*(t21*Lambda12) + b21*t23) - t14 - t12)) - t19
-        t16 = np.abs(t15) + np.abs(x1*t13) + np.abs(x1*t9) + np.abs(t16)
-        t18 = 0.12027235504272604*np.abs(t18)
-        t18 = t16 + np.abs(x2*t17) + np.abs(x2*t11) + t18 + t8 + np.abs(t11)
-        return t20, t19, t18
+        Lambda12 = np.exp(k.a12 + k.b12*inverse_T_trial)
+        x1_plus_x2_Lambda12 = x1 + x2*Lambda12
+        ratio_5b63 = 1.0/x1_plus_x2_Lambda12
+        Lambda21 = np.exp(k.a21 + k.b21*inverse_T_trial)
+        x2_plus_x1_Lambda21 = x2 + x1*Lambda21
+        ratio_727d = 1.0/x2_plus_x1_Lambda21
+        log_base_f6ff = np.log(x1_plus_x2_Lambda12)
+        sum_e775 = x1*ratio_5b63 + x2*Lambda21*ratio_727d + log_base_f6ff
+        product_007b = Lambda12*ratio_5b63
+        product_ae84 = x1*Lambda12*ratio_5b63
+        product_b2ee = x2*ratio_727d
+        log_base_6eb8 = np.log(x2_plus_x1_Lambda21)
+        sum_0f7e = product_ae84 + product_b2ee + log_base_6eb8
+        inv_inverse_T = 1.0/inverse_T_trial
+        product_2c56 = dCp*(T0 - inv_inverse_T)
+        product_903b = inverse_T_trial*(
+            H0
+            - product_2c56
+            - inv_inverse_T*(product_551d + dCp*np.log(inv_T0*inv_inverse_T))
+        )
+        sum_59a5 = (
+            x1*(sum_e775 - product_007b - log_base_f6ff)
+            + x2*(sum_0f7e - ratio_727d - log_base_6eb8)
+            + 0.12027235504272604*product_903b
+            + log_x2
+            - log_base_6eb8
+        )
+        product_75c5 = Lambda12*ratio_5b63*ratio_5b63
+        product_f4b4 = k.b12*product_75c5
+        base_727d_pow_2 = ratio_727d*ratio_727d
+        product_5bee = k.b12*product_007b
+        product_e8b8 = k.b21*ratio_727d*Lambda21
+        product_586f = Lambda21*base_727d_pow_2
+        sum_10bc = (
+            x1*(
+                x2*(
+                    Lambda12*(product_f4b4 - k.b12*ratio_5b63)
+                    + Lambda21*(k.b21*base_727d_pow_2 - k.b21*ratio_727d)
+                )
+                - product_5bee
+                - product_e8b8
+                - x2*(
+                    x1*(product_f4b4 + k.b21*product_586f*Lambda21)
+                    - product_5bee
+                    - product_e8b8
+                )
+            )
+            + v0_12027235504272604_H0
+            - x2*x1*(
+                x2*(k.b12*product_75c5*Lambda12 + k.b21*product_586f)
+                - product_5bee
+                - product_e8b8
+            )
+            - 0.12027235504272604*product_2c56
+        )
+        sum_10f3 = (
+            np.abs(product_ae84)
+            + np.abs(x1*sum_e775)
+            + np.abs(x1*log_base_f6ff)
+            + np.abs(product_b2ee)
+            + np.abs(x2*sum_0f7e)
+            + np.abs(x2*log_base_6eb8)
+            + 0.12027235504272604*np.abs(product_903b)
+            + abs_log_x2
+            + np.abs(log_base_6eb8)
+        )
+        return sum_59a5, sum_10bc, sum_10f3
 
-    inverse_T = _solve(equation, t1, t2, t3)
-    liquidus_temperature = 1.0/inverse_T
-    return (liquidus_temperature,)
+    inverse_T = _solve(equation, product_998b, inv_T_high, inv_T_low)
+    return 1.0/inverse_T
 
 
-# Points per block. The temporaries stay in cache, and below 128 KiB malloc reuses their memory.
-_BLOCK = 15000
-
-
-def _evaluate(block, *arguments):
-    """Broadcast the arguments, run ``block`` on them in pieces, and give results that shape."""
-    values = [np.asarray(argument, dtype=np.float64)[()] for argument in arguments]
-    shapes = {value.shape for value in values if value.ndim}
-    # Both branches of a Piecewise are computed, and the unused one may be undefined.
-    with np.errstate(all="ignore"):
-        if not shapes:
-            return tuple(np.float64(result) for result in block(*values))
-        shape = np.broadcast_shapes(*shapes) if len(shapes) > 1 else shapes.pop()
-        values = [
-            (v if v.shape == shape else np.broadcast_to(v, shape)).reshape(-1) if v.ndim else v
-            for v in values
-        ]
-        size = max(value.size for value in values if value.ndim)
-        out = None
-        for start in range(0, max(size, 1), _BLOCK):
-            piece = slice(start, start + _BLOCK)
-            results = block(*[value[piece] if value.ndim else value for value in values])
-            if out is None:
-                out = np.empty((len(results), size))
-            for row, result in zip(out, results, strict=True):
-                row[piece] = result
-    return tuple(out.reshape(len(out), *shape))
-
-
-def _solve(equation, guess, low, high):
-    """Newton's method within a shrinking bracket. NaN where no root passes the residual check."""
-    x = start = np.minimum(np.maximum(guess, low), high)
-    active = np.True_
-    for count in range(200):
-        residual, slope, scale = equation(x)
-        step = np.divide(-residual, slope)
-        size = np.abs(residual)
-        defined = size < np.inf
-        # An undefined residual means a step out of its domain: turn back towards the start.
-        upwards = np.where(defined, step > 0, x < start)
-        low, high = np.where(upwards, x, low), np.where(upwards, high, x)
-        trial = x + step
-        tiny = (np.abs(step) <= 1e-11*np.abs(x)) & (np.abs(slope) < np.inf)
-        closed = high - low <= 4.5e-16*np.abs(x)
-        small = defined & (size <= np.where(closed, 1e-09, 4.5e-16)*scale)
-        lost = closed | ~(defined | (np.abs(x - start) > 0))
-        halve = ~((low < trial) & (trial < high))
-        if count >= 20 and count % 2:
-            halve |= high - low < np.inf
-        moved = np.where(lost, np.nan, np.where(halve, 0.5*(low + high), trial))
-        moved = np.where(tiny, np.minimum(np.maximum(trial, low), high), np.where(small, x, moved))
-        x = np.where(active, moved, x)
-        active = active & ~(tiny | small) & (np.abs(x) < np.inf)
-        if not active.any():
-            break
-    return np.where(active | np.isinf(x), np.nan, x)[()]
+_vectorise(globals())

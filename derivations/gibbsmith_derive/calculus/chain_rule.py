@@ -76,7 +76,7 @@ class Calculus:
         self._derivatives: dict[tuple[Node, Node], Node] = {}
         self._substituted: dict[tuple[Node, Node, Node], Node] = {}
         self._settled: dict[Node, Node] = {}
-        self._opened: dict[Node, Node] = {}
+        self._opened: dict[tuple[Node, bool], Node] = {}
         self._scaled: dict[tuple[Node, Node], Node] = {}
         self._rates: dict[tuple[Node, Node], Node | None] = {}
         self._varying = ~sum({self.convert(symbol).depends_on for symbol in parameters})
@@ -123,17 +123,19 @@ class Calculus:
             self._scaled[node, symbol] = self._scaled_derivative(node, symbol)
         return self._scaled[node, symbol]
 
-    def opened(self, node: Node) -> Node:
-        """With each entry of a table written out."""
+    def opened(self, node: Node, *, named: bool = False) -> Node:
+        """With each entry of a table written out, under its name if ``named``."""
         if not node.args or not node.depends_on & SOLVED:
             return node
-        if node not in self._opened:
-            args = [self.opened(arg) for arg in node.args]
+        if (node, named) not in self._opened:
+            args = [self.opened(arg, named=named) for arg in node.args]
             if node.kind == "entry":
-                self._opened[node] = self._at(node.value.value, node.value.states, args)
+                value = self._at(self.opened(node.value.value), node.value.states, args)
+                value = self.graph.named(str(node.value), value) if named else value
             else:
-                self._opened[node] = self.graph.rebuild(node, args)
-        return self._opened[node]
+                value = self.graph.rebuild(node, args)
+            self._opened[node, named] = value
+        return self._opened[node, named]
 
     def _at(self, node: Node, symbols: Sequence[Node], values: Sequence[Node]) -> Node:
         # By way of fresh symbols, as one value may hold another of the symbols.
@@ -234,7 +236,8 @@ class Calculus:
         key = TableEntry(
             self.convert(potential), states, label.name, orders, node, _order_of(value)
         )
-        return self._entry(key, states)
+        # A table takes only its states and the parameters.
+        return node if key.depends_on & self._varying & ~SOLVED else self._entry(key, states)
 
     def _entry(self, key: TableEntry, point: tuple[Node, ...]) -> Node:
         return key.value if key.value.kind == "number" else self.graph.make("entry", point, key)
@@ -315,7 +318,7 @@ class Calculus:
         value = self._terms.with_logarithms_cancelled(self.derivative(key.value, state))
         if not state.depends_on & graph.may_vanish:
             quick = key.quick and self.derivative(key.quick, state)
-        elif key.quick is None and not key.orders[index] and self._terms.is_singular(key.value):
+        elif key.quick is None and not key.orders[index] and self._terms.holds_series(key.value):
             # The table has most of the scaled derivative already, and few terms are left at zero.
             scaled = self.scaled_derivative(key.value, state)
             quotient = graph.product([(scaled, graph.one), (state, self._minus)])

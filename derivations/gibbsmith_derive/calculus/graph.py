@@ -210,6 +210,9 @@ class Graph:
             return ONE
         if base is self.zero and exponent.kind == "number" and exponent.value > 0:
             return Fraction(0)
+        if base is self.zero and exponent.kind == "number":
+            powers[self.make("special", value="inf")] = self.one
+            return ONE
         if whole is not None:
             if base.kind == "number" and base.value:
                 return base.value**whole

@@ -15,8 +15,10 @@ class Terms:
 
     def __init__(self, graph: Graph, varying: int) -> None:
         self._graph, self._varying = graph, varying
+        self._terms: set[Node] = set()
         self.gathered = cache(self._gathered)
         self.is_singular = cache(self._is_singular)
+        self.holds_series = cache(self._holds_series)
         self._holds_logarithm = cache(self._find_logarithm)
 
     def _gathered(self, node: Node) -> Node:
@@ -57,7 +59,9 @@ class Terms:
             if base.kind == "symbol" and power is graph.one and not self._varies(base)
         ]
         words = own[:1] if len(own) == 1 else self._words(term)
-        return graph.named("_".join(["term", *words]), graph.sum([(coefficient, term)]))
+        named = graph.named("_".join(["term", *words]), graph.sum([(coefficient, term)]))
+        self._terms.add(named)
+        return named
 
     def _words(self, node: Node) -> Iterator[str]:
         if node.kind in ("symbol", "named"):
@@ -116,7 +120,7 @@ class Terms:
             return False
         if node.kind == "log" and self._vanishes(node.args[0]):
             return True
-        if node.kind == "named" and node.value.startswith("term_"):
+        if node in self._terms:
             return True
         if node.kind == "product" and any(
             self._vanishes(base) and (power.integer or -1) < 0
@@ -124,6 +128,9 @@ class Terms:
         ):
             return True
         return node.kind != "root" and any(map(self.is_singular, node.args))
+
+    def _holds_series(self, node: Node) -> bool:
+        return node in self._terms or any(map(self.holds_series, node.args))
 
     def _find_logarithm(self, node: Node) -> bool:
         if node.kind == "log":

@@ -29,12 +29,13 @@ def fingerprint(model: Specification) -> str:
 
     described: list[object] = [model.name, model.doc, model.defaults, model.facts]
     described.append(list(model.fixed.values()))
-    described.append([visit(symbol) for symbol in model.parameters])
+    described.append([visit(symbol) for symbol in (*model.parameters, *model.may_vanish)])
     for function in model.functions.values():
         outputs = {
             name: visit(as_expression(value, name)) for name, value in function.outputs.items()
         }
         described.append((function.name, function.doc, list(map(visit, function.states)), outputs))
+        described.append(list(map(visit, function.by)))
     digest.update(ascii(described).encode())
     return digest.hexdigest()[:24]
 
@@ -43,7 +44,7 @@ def fingerprint(model: Specification) -> str:
 def _generator_digest() -> bytes:
     package = Path(__file__).parents[1]
     digest = hashlib.sha256()
-    for pattern in ("calculus/*.py", "codegen/*.py", "codegen/templates/*"):
+    for pattern in ("calculus/*.py", "codegen/**/*.py", "codegen/templates/*"):
         for path in sorted(package.glob(pattern)):
             digest.update(path.read_bytes())
     return digest.digest()

@@ -5,14 +5,12 @@ powers and temporaries would hide the form of a formula.
 """
 
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
 from gibbsmith_derive.calculus.chain_rule import Calculus
 from gibbsmith_derive.calculus.graph import Graph, Node
-from gibbsmith_derive.codegen.operations import Routine
 from gibbsmith_derive.codegen.plain_text import ascii_lines, ascii_name
 from gibbsmith_derive.notation import as_expression
 from gibbsmith_derive.specification import Specification
@@ -35,8 +33,7 @@ _RELATIONS |= {"and": r"\land", "or": r"\lor"}
 _LINE, _PART = 66, 44
 
 
-def latex_context(model: Specification, routines: Sequence[Routine]) -> dict[str, Any]:
-    calculus = Calculus.of(model)
+def latex_context(model: Specification, calculus: Calculus) -> dict[str, Any]:
     sheet, sections = _Sheet(calculus.graph), []
     parameters = [sheet.write(calculus.convert(symbol)).tex for symbol in model.parameters]
     values = [
@@ -46,7 +43,9 @@ def latex_context(model: Specification, routines: Sequence[Routine]) -> dict[str
     for function in model.functions.values():
         if not function.internal:
             for name, value in function.outputs.items():
-                sheet.define(name, calculus.opened(calculus.convert(as_expression(value, name))))
+                sheet.define(
+                    name, calculus.opened(calculus.convert(as_expression(value, name)), named=True)
+                )
             if equations := sheet.take():
                 sections.append((function.name.replace("_", " "), function.doc, equations))
     return {"sections": sections, "parameters": parameters or values, "text": _text}
@@ -113,7 +112,8 @@ class _Sheet:
     def write(self, node: Node) -> _Math:
         if node not in self._written:
             math = self._write(node)
-            if math.width > _PART or node.kind == "select":
+            has_a_name = not node.args or node.kind in ("named", "root")
+            if not has_a_name and (math.width > _PART or node.kind == "select"):
                 self._abbreviations += 1
                 math = self._label(f"w_{self._abbreviations}")
                 self._equation(math.tex, node)

@@ -1,4 +1,4 @@
-"""From the graph of a function to its list of operations."""
+"""From the graph of a function to its operations."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -9,10 +9,8 @@ import sympy as sp
 from gibbsmith.errors import ModelError
 from gibbsmith_derive.calculus.chain_rule import Calculus
 from gibbsmith_derive.calculus.graph import Factor, Node
-from gibbsmith_derive.codegen.operations import Builder, Operation, Routine, Scheduler
+from gibbsmith_derive.codegen.operations import Builder, Operation
 from gibbsmith_derive.codegen.powers import Powers
-from gibbsmith_derive.notation import as_expression
-from gibbsmith_derive.specification import Function, Specification
 
 # A coefficient that depends on the parameters alone, and the factors that vary.
 _Monomial = tuple[Node, tuple[Factor, ...]]
@@ -20,52 +18,22 @@ _Monomial = tuple[Node, tuple[Factor, ...]]
 _Signed = tuple[Operation, bool]
 
 
-def lower(calculus: Calculus, function: Function, model: Specification) -> Routine:
-    """The operations of one function, with all work on the parameters alone set apart."""
-    outputs = {
-        name: calculus.settled(calculus.opened(calculus.convert(as_expression(value, name))))
-        for name, value in function.outputs.items()
-    }
-    states = {calculus.convert(symbol): _leaf("state", symbol) for symbol in function.states}
-    fixed = {
-        calculus.convert(symbol): _leaf("parameter", symbol)
-        for symbol in model.parameters
-        if symbol not in function.states
-    }
-    for symbol, value in model.fixed.items():
-        literal = Operation("literal", value=value)
-        if symbol not in function.states:
-            fixed[calculus.convert(symbol)] = Operation("fixed", (literal,), name=symbol.name)
-    lowering = _Lowering(calculus, states, fixed, list(outputs.values()))
-    results = {name: lowering.lower(node) for name, node in outputs.items()}
-    for name, result in results.items():
-        result.name = result.name or name
-    scheduler = Scheduler()
-    results = {name: scheduler.place(result) for name, result in results.items()}
-    return Routine(
-        function.name,
-        function.doc,
-        list(states.values()),
-        [leaf for leaf in fixed.values() if leaf in scheduler.leaves],
-        scheduler.constants,
-        scheduler.steps,
-        results,
-    )
-
-
-def _leaf(code: str, symbol: sp.Symbol) -> Operation:
+def leaf(code: str, symbol: sp.Symbol) -> Operation:
     return Operation(code, value=symbol.name, varies=code != "parameter")
 
 
-class _Lowering:
+class Lowering:
+    """Lowerings that share a ``build`` share their work on the parameters."""
+
     def __init__(
         self,
         calculus: Calculus,
         states: dict[Node, Operation],
         parameters: dict[Node, Operation],
         outputs: list[Node],
+        build: Builder | None = None,
     ) -> None:
-        self._calculus, self._graph, self._build = calculus, calculus.graph, Builder()
+        self._calculus, self._graph, self._build = calculus, calculus.graph, build or Builder()
         self._lowered = states | parameters
         self._varying = ~sum(node.depends_on for node in parameters)
         self._powers = Powers(self._graph, self._build, self.lower, self._powers_in(outputs))
@@ -86,12 +54,21 @@ class _Lowering:
             return operation
         if node.kind == "root":
             return self._solve(node)
+        if node.kind == "entry":
+            return self._read(node)
         if node.kind not in ("sum", "product"):
             return self._build(node.kind, *map(self.lower, node.args))
         if not node.depends_on & self._varying:
             return self._constant(node)
         value, negative = self._sum(self._monomials(self._exact_near_zero(node)))
         return self._build("neg", value) if negative else value
+
+    def _read(self, entry: Node) -> Operation:
+        # As a plain Python number, a zero would make the table's divisions raise.
+        point = [self.lower(arg) for arg in entry.args]
+        point = [self._build("fixed", x) if x.code == "literal" else x for x in point]
+        table = self._build("table", *point, value=entry.value.potential)
+        return self._build("field", table, value=entry.value)
 
     def _literal(self, value: Fraction | str) -> Operation:
         try:
@@ -115,7 +92,7 @@ class _Lowering:
     def _solve(self, root: Node) -> Operation:
         build, (symbol, residual, *start) = self._build, root.args
         if symbol not in self._lowered:
-            unknown = self._lowered[symbol] = _leaf("unknown", symbol.value)
+            unknown = self._lowered[symbol] = leaf("unknown", symbol.value)
             unknown.unknowns = frozenset([unknown])
         # The residual cannot be resolved below the rounding error of its terms.
         total = residual

@@ -37,7 +37,6 @@ class Powers:
         needed: Iterable[Factor],
     ) -> None:
         self._graph, self._build, self._lower = graph, build, lower
-        self._whole_powers: dict[Operation, dict[int, Operation]] = {}
         self._families: dict[Node, dict[object, _Family]] = {}
         for base, exponent in dict.fromkeys(needed):
             expanded = self._expand(exponent)
@@ -50,6 +49,9 @@ class Powers:
             self._find_parts(families)
 
     def power(self, base: Node, exponent: Node) -> Operation:
+        return _marked(self._power(base, exponent), self._lower(base), self._lower(exponent))
+
+    def _power(self, base: Node, exponent: Node) -> Operation:
         x, expanded = self._lower(base), self._expand(exponent)
         if expanded.integer is None and not x.varies and not self._lower(exponent).varies:
             return self._build("pow", x, self._lower(exponent))
@@ -106,9 +108,10 @@ class Powers:
         graph, build, x = self._graph, self._build, self._lower(base)
         # A number here is never whole, so a negative base has no power, and 0**0 cannot occur.
         if graph.is_positive(base) or exponent.code == "literal":
-            return build("exp", build("mul", exponent, build("log", x)))
+            return _marked(build("exp", build("mul", exponent, build("log", x))), x, exponent)
         logarithm = build("log" if graph.is_nonnegative(base) else "log_base", x)
-        return build("power", x, build("exp", build("mul", exponent, logarithm)), exponent)
+        value = build("exp", build("mul", exponent, logarithm))
+        return _marked(build("power", x, value, exponent), x, exponent)
 
     def _simple(self, base: Node, exponent: Fraction) -> Operation:
         """x^(n + k/q), with both parts of one sign so that x = 0 gives 0 or ∞ and not 0·∞."""
@@ -131,11 +134,20 @@ class Powers:
         return build("mul", value, self._whole(root, part.numerator))
 
     def _whole(self, x: Operation, count: int) -> Operation:
-        known = self._whole_powers.setdefault(x, {1: x})
-        if count not in known:
-            first = next((n for n in sorted(known) if count - n in known), count // 2)
-            known[count] = self._build("mul", self._whole(x, first), self._whole(x, count - first))
-        return known[count]
+        """By squares, whatever other powers are known, so that no edit changes the way."""
+        if count == 1:
+            return x
+        first = 1 << (count - 1).bit_length() - 1
+        high = self._whole(x, first)
+        low = high if count == 2 * first else self._whole(x, count - first)
+        return _marked(self._build("mul", high, low), x, self._build.literal(float(count)))
+
+
+def _marked(value: Operation, base: Operation, exponent: Operation) -> Operation:
+    """Note what the value is, for its name."""
+    if value is not base and value.code not in ("literal", "div", "sqrt"):
+        value.power = value.power or (base, exponent)
+    return value
 
 
 def _is_simple(exponent: Node) -> bool:

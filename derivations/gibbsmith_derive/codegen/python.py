@@ -1,19 +1,24 @@
-"""The two Python targets: a readable NumPy module, and vectorised Numba kernels."""
+"""The readable NumPy module, from which the Numba kernels are built in turn."""
 
 import builtins
 import keyword
 import math
+import re
 import textwrap
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any
 
+import sympy as sp
+
 from gibbsmith.errors import ModelError
-from gibbsmith_derive.codegen.loops import Workspace
-from gibbsmith_derive.codegen.operations import Routine
-from gibbsmith_derive.codegen.statements import INFIX, Listing, Names, Syntax
-from gibbsmith_derive.specification import Specification
+from gibbsmith_derive.calculus.chain_rule import SMOOTH_FUNCTIONS, Calculus
+from gibbsmith_derive.codegen.sections import lower
+from gibbsmith_derive.codegen.statements import Listing, Module
+from gibbsmith_derive.codegen.syntax import INFIX, Syntax
+from gibbsmith_derive.specification import Function, Specification
 
 _WIDTH = 100
 
@@ -25,7 +30,7 @@ def _literal(value: float) -> str:
 
 
 _KEYWORDS = (*keyword.kwlist, "np")
-_NUMPY = Syntax(
+NUMPY = Syntax(
     forms=INFIX
     | {
         "and": "{0} & {1}",
@@ -40,29 +45,9 @@ _NUMPY = Syntax(
     },
     call="np.{name}({0})",
     literal=_literal,
-    reserved=(*_KEYWORDS, "equation"),
+    reserved=(*_KEYWORDS, "equation", "parameters"),
     # Python reads two spellings with one normal form as one name.
     spell=lambda name: unicodedata.normalize("NFKC", name),
-)
-_NUMBA = replace(
-    _NUMPY,
-    forms={
-        **_NUMPY.forms,
-        "not": "not {0}",
-        "select": "_select({0}, {1}, {2})",
-        "abs": "abs({0})",
-        "sign": "_sign({0})",
-        "exp": "{0}",
-        "log": "{0}",
-        "log_base": "abs({0})",
-    },
-    call="math.{name}({0})",
-    sweeps={"exp": "exp", "log": "log", "log_base": "log"},
-    reserved=(
-        *_KEYWORDS,
-        *("math", "abs", "min", "range", "BLOCK", "MAX_STEPS", "work", "out", "constants"),
-        *("first", "last", "start", "count", "i", "low", "high", "guess", "done", "trial"),
-    ),
 )
 
 
@@ -113,37 +98,53 @@ def docstring(text: str, indent: int = 0) -> str:
 
 @dataclass(frozen=True)
 class _PublicFunction:
-    """A NumPy function as its user calls it, and the listing that does its work."""
-
+    function: Function
     listing: Listing
-    states: list[str]
-    keywords: list[str]
+    outputs: list[str]  # as code
+    by: list[str]  # as code: what its derivatives are taken by
+    constants: str  # the argument of _constants
 
 
-def numpy_context(model: Specification, routines: Sequence[Routine]) -> dict[str, Any]:
+def numpy_context(model: Specification, calculus: Calculus) -> dict[str, Any]:
     parameters = _parameter_names(model)
-    functions = []
-    for routine in routines:
-        names = Names(_NUMPY, taken=parameters)
-        own = model.functions[routine.name].states
-        # A parameter that this function takes as a state is no keyword of it.
-        shadowed = {symbol.name for symbol in own if symbol in model.parameters}
-        states = [s.name if s in model.parameters else names.claim(s.name) for s in own]
-        used = {leaf.value for leaf in routine.parameters}
-        keywords = [
-            name if name in used and name not in model.defaults else f"{name}={default!r}"
-            for name in parameters
-            if name not in shadowed
-            for default in [model.defaults.get(name)]
-        ]
-        functions.append(_PublicFunction(Listing(routine, _NUMPY, reuse=True), states, keywords))
-    return {"functions": functions, "parameters": parameters}
+    # Derivatives by many symbols are left to the module, which takes them in reverse mode.
+    values = [
+        replace(each, outputs={"value": each.outputs["value"]}) if each.by else each
+        for each in model.functions.values()
+    ]
+    sections = lower(calculus, model, values)
+    # A kernel takes the logarithm of a negative base otherwise, so it has to tell it from others.
+    syntax = replace(NUMPY, forms={**NUMPY.forms, "log_base": "_log_base({0})"})
+    module = Module(sections, syntax, "_{name}({point}, k)")
+    functions = [
+        _public(model, function, listing)
+        for function, listing in zip(model.functions.values(), module.functions, strict=True)
+    ]
+    context = {"module": module, "functions": functions, "parameters": parameters}
+    return context | {"uses": sections.codes, "slopes": slopes}
 
 
-def numba_context(model: Specification, routines: Sequence[Routine]) -> dict[str, Any]:
-    # The constants run in plain NumPy: compiling them would cost more than it ever saves.
-    listings = (Listing(routine, _NUMBA, constant_syntax=_NUMPY) for routine in routines)
-    return {"kernels": [Workspace(listing) for listing in listings]}
+def _public(model: Specification, function: Function, listing: Listing) -> _PublicFunction:
+    state_names = dict(zip(function.states, listing.states, strict=True))
+    outputs = [repr(name) for name in function.outputs]
+    by = [state_names.get(symbol, f"parameters[{symbol.name!r}]") for symbol in function.by]
+    # A parameter that this function takes as a state is no keyword of it.
+    own = [f"{s.name!r}: {name}" for s, name in state_names.items() if s in model.parameters]
+    if function.by and list(function.by) == list(model.parameters) and not own:
+        outputs, by = ["'value'", "*_BY_PARAMETERS"], ["*parameters.values()"]
+    constants = f"parameters | {{{', '.join(own)}}}" if own else "parameters"
+    return _PublicFunction(function, listing, outputs, by, constants)
+
+
+@cache
+def slopes() -> dict[str, str]:
+    """The derivative of each function y(x), as SymPy gives it."""
+    x, y = sp.symbols("x y", real=True)
+    found = {}
+    for name, function in (SMOOTH_FUNCTIONS | {"sqrt": sp.sqrt, "abs": sp.Abs}).items():
+        text = str(sp.diff(function(x), x).subs(function(x), y))
+        found[name] = re.sub(r"\b(?=[a-z]+\()", "np.", text)
+    return found
 
 
 def _parameter_names(model: Specification) -> list[str]:

@@ -1,230 +1,219 @@
-"""Turn a routine's operations into named statements in the syntax of a target language."""
+"""Turn a model's operations into named statements in the syntax of a target language."""
 
-import re
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 
-from gibbsmith_derive.codegen.operations import CONDITIONS, LEAVES, Operation, Routine, walk
+from gibbsmith_derive.calculus.chain_rule import TableEntry
+from gibbsmith_derive.calculus.graph import Node
+from gibbsmith_derive.codegen.naming import Meanings
+from gibbsmith_derive.codegen.operations import CONDITIONS, Operation, Routine, walk
+from gibbsmith_derive.codegen.sections import Sections
+from gibbsmith_derive.codegen.syntax import INFIX, Names, Syntax, written
 
-# How tightly each operation binds. Anything else is written like a call, and needs no brackets.
-_PRECEDENCE = dict.fromkeys(CONDITIONS, 0) | {"add": 1, "sub": 1, "neg": 1, "mul": 2, "div": 2}
-_CALL = 3
-# A value used once is written where it is used, until the line would grow past this.
-_INLINE_WIDTH = 72
+__all__ = ["INFIX", "Context", "Listing", "Module", "Names", "Statement", "Syntax", "written"]
 
-INFIX = {
-    "add": "{0} + {1}",
-    "sub": "{0} - {1}",
-    "mul": "{0}*{1}",
-    "div": "{0}/{1}",
-    "neg": "-{0}",
-    "lt": "{0} < {1}",
-    "le": "{0} <= {1}",
-    "gt": "{0} > {1}",
-    "ge": "{0} >= {1}",
-    "eq": "{0} == {1}",
-    "ne": "{0} != {1}",
-}
-
-
-@dataclass(frozen=True)
-class Syntax:
-    """What differs between target languages, apart from their templates."""
-
-    forms: Mapping[str, str]  # by operation: a format string over its arguments
-    call: str  # the form of the other functions, over ``name`` and the argument {0}
-    literal: Callable[[float], str]
-    reserved: Collection[str]  # names that the language, or the template, uses itself
-    spell: Callable[[str], str] = str  # a name as the language allows it
-    fold_case: bool = False
-    # Operations that run along a whole row of points, by that function. Their form is its input.
-    sweeps: Mapping[str, str] = field(default_factory=dict)
-
-
-class Names:
-    """Hands out identifiers that collide neither with each other nor with reserved words."""
-
-    def __init__(self, syntax: Syntax, taken: Iterable[str] = ()) -> None:
-        self._syntax = syntax
-        self._taken = {self._key(name) for name in (*syntax.reserved, *taken)}
-        self._counts: Counter[str] = Counter()
-
-    def claim(self, wish: str) -> str:
-        stem = wish if wish.isidentifier() else re.sub(r"\W", "_", wish, flags=re.ASCII)
-        stem = self._syntax.spell(stem).lstrip("_")  # the templates' own names start with one
-        name = stem = stem if stem.isidentifier() else f"v{stem}"
-        suffix = 1
-        while self._key(name) in self._taken:
-            suffix += 1
-            name = f"{stem}_{suffix}"
-        self._taken.add(self._key(name))
-        return name
-
-    def numbered(self, prefix: str) -> str:
-        while True:
-            self._counts[prefix] += 1
-            name = f"{prefix}{self._counts[prefix]}"
-            if self._key(name) not in self._taken:
-                return self.claim(name)
-
-    def _key(self, name: str) -> str:
-        return name.lower() if self._syntax.fold_case else name
+# A value used once is written where it is used, within these limits for one statement. The first
+# is in operations, and keeps it below Fortran's 255 lines. The second is in levels of brackets.
+_LARGEST, _DEEPEST = 200, 4
 
 
 @dataclass(eq=False)
 class Statement:
-    """``name = text``, ``name = sweep(text)``, or a solve: ``body`` looped over ``unknown``."""
+    """``name = text``, or a solve: ``body`` looped over ``unknown``."""
 
     name: str
     text: str
-    reads: list[str]
     is_condition: bool = False
+    table: str = ""  # the type of a table, if that is what it makes
     unknown: str = ""
     body: list["Statement"] = field(default_factory=list)
     equation: tuple[str, ...] = ()  # the residual, its slope and its scale
     start: tuple[str, ...] = ()  # the guess and the two bounds
-    sweep: str = ""
+
+
+@dataclass(eq=False)
+class Table:
+    """A table's names, and its statements for each order of derivative."""
+
+    name: str
+    fields: dict[TableEntry, str]
+    listing: "Listing" = field(init=False)
+    orders: dict[int, list[Statement]] = field(default_factory=dict)
+
+
+class Context:
+    """What a routine's statements can refer to beyond themselves.
+
+    ``call_table`` is the form of a call, over its ``name``, ``point`` and highest ``order``.
+    """
+
+    def __init__(self, syntax: Syntax, call_table: str = "") -> None:
+        self.syntax, self.call_table, self.meanings = syntax, call_table, Meanings()
+        self.shared: dict[Operation, str] = {}
+        self.tables: dict[Node, Table] = {}
+
+
+class Module(Context):
+    """Every section as statements. The constants are fields of ``k``, and the entries of ``d``."""
+
+    def __init__(self, sections: Sections, syntax: Syntax, call_table: str) -> None:
+        super().__init__(syntax, call_table)
+        self.parameters, self.constants = self._constants(sections)
+        types = Names(replace(syntax, reserved=()))
+        for potential, table in sections.tables.items():
+            names = Names(syntax)
+            fields = {entry: names.claim(str(entry)) for entry in table.entries}
+            self.tables[potential] = Table(types.claim(table.routine.name), fields)
+            self._fill(self.tables[potential], table.routine)
+        self.functions = [Listing(routine, self) for routine in sections.functions]
+
+    def _constants(self, sections: Sections) -> tuple[list[str], list[Statement]]:
+        used = [value for each in sections.routines for value in each.results.values()]
+        used += [
+            arg for each in sections.routines for step in walk(each.steps) for arg in step.args
+        ]
+        routine = Routine("constants", sections.parameters, sections.constants, {})
+        listing = Listing(routine, self, kept=used, prefix=f"k{self.syntax.member}")
+        self.shared = listing.name_of
+        return listing.states, listing.steps
+
+    def _fill(self, table: Table, routine: Routine) -> None:
+        """Each entry comes straight after the last statement that it is the first to need."""
+        table.listing = listing = Listing(routine, self)
+        place = {step: index for index, step in enumerate(routine.steps)}
+        statements, reached = list(listing.placed.items()), -1
+        for (entry, name), result, text in zip(
+            table.fields.items(), routine.results.values(), listing.results, strict=True
+        ):
+            order = table.orders.setdefault(entry.order, [])
+            reached = max(reached, place.get(result, -1))
+            while statements and place[statements[0][0]] <= reached:
+                order.append(statements.pop(0)[1])
+            order.append(Statement(f"d{self.syntax.member}{name}", text))
 
 
 class Listing:
-    """A routine as statements.
-
-    With ``reuse``, a temporary's name serves again once it is dead. ``constant_syntax`` is for
-    a target whose constants are computed in another dialect than its steps.
-    """
+    """One routine as statements. Values in ``kept`` are wanted outside, and so get a name."""
 
     def __init__(
-        self,
-        routine: Routine,
-        syntax: Syntax,
-        *,
-        reuse: bool = False,
-        constant_syntax: Syntax | None = None,
+        self, routine: Routine, module: Context, kept: Iterable[Operation] = (), prefix: str = ""
     ) -> None:
-        self.routine, self._syntax = routine, syntax
-        self._constant_syntax = constant_syntax or syntax
-        self._names = Names(syntax)
-        self._name_of: dict[Operation, str] = {}
-        self._inlined = self._choose_inlined()
-        self.parameters = [self._claim(leaf, leaf.value) for leaf in routine.parameters]
-        self.states = [self._claim(leaf, leaf.value) for leaf in routine.states]
-        results = list(routine.results.values())
-        self.constants = self._statements(routine.constants, "k", results, reuse=False)
-        self.steps = self._statements(routine.steps, "t", results, reuse=reuse)
-        self.results = [self._text(result) for result in results]
-        self.condition_names = {n for op, n in self._name_of.items() if op.code in CONDITIONS}
+        self.routine, self._module, self._prefix = routine, module, prefix
+        self._syntax = module.syntax
+        self.names = Names(self._syntax, taken=() if prefix else ("k",))
+        self.name_of: dict[Operation, str] = {}
+        self._steps = list(walk(routine.steps))
+        self._inlined = self._choose_inlined(kept)
+        self._read: set[Operation] = set()
+        self.states = [
+            self._claim(leaf, leaf.value).removeprefix(prefix) for leaf in routine.states
+        ]
+        if routine.name == "derivatives":
+            self.names.claim("d")
+        # The model's own names go first, so that no made-up one displaces them.
+        for step in sorted(self._steps, key=lambda step: not step.name):
+            if step not in self._inlined:
+                self._claim(step, self._wish(step))
+        self.placed = self._statements(routine.steps)
+        self.steps = list(self.placed.values())
+        self.results = [self._text(result) for result in routine.results.values()]
+        self.unused_states = [
+            name
+            for leaf, name in zip(routine.states, self.states, strict=True)
+            if leaf not in self._read
+        ]
+        self.needs_constants = any(
+            value.code == "table" or value in module.shared for value in self._read
+        )
 
-    def claim(self, wish: str) -> str:
-        """A further name, for the template's own use."""
-        return self._names.claim(wish)
+    @property
+    def variables(self) -> Iterator[Statement]:
+        """Every statement, with those inside the solvers' loops."""
+        waiting = self.steps[::-1]
+        while waiting:
+            yield (statement := waiting.pop())
+            waiting += statement.body[::-1]
+
+    def _wish(self, step: Operation) -> str:
+        meanings = self._module.meanings
+        wish = meanings.name(step)
+        # Two quantities may have one name in the model. Their formulas tell them apart.
+        if not self.names.is_free(wish) and step.code != "table":
+            source = step.source or step
+            wish += "_" + meanings.digest(replace(source, name=""))[:4]
+        return wish
 
     def _claim(self, operation: Operation, wish: str) -> str:
-        self._name_of[operation] = self._names.claim(wish)
-        return self._name_of[operation]
+        self.name_of[operation] = self._prefix + self.names.claim(wish)
+        return self.name_of[operation]
 
-    def _choose_inlined(self) -> set[Operation]:
-        routine = self.routine
-        lists = [routine.constants, routine.steps, *(step.body for step in walk(routine.steps))]
+    def _choose_inlined(self, kept: Iterable[Operation]) -> set[Operation]:
+        results = list(self.routine.results.values())
+        lists = [self.routine.steps, *(step.body for step in self._steps)]
         home = {step: index for index, steps in enumerate(lists) for step in steps}
-        ordered = [*routine.constants, *walk(routine.steps)]
-        uses = Counter(arg for step in ordered for arg in step.args)
-        uses.update(2 * list(routine.results.values()))
-        inlined: set[Operation] = set()
-        width: dict[Operation, int] = {}
-
-        def name_width(arg: Operation) -> int:
-            return len(str(arg.value if arg.code in LEAVES else arg.name or "t00"))
-
-        for step in ordered:
-            if step.code == "solve":
+        uses = Counter(arg for step in self._steps for arg in step.args)
+        uses.update([*results, *kept, *kept])
+        inlined = {step for step in self._steps if step.code == "field"}
+        inlined.update(x for x in results if x in home and uses[x] == 1 and x.code != "solve")
+        size: dict[Operation, int] = {}
+        depth: dict[Operation, int] = {}
+        for step in self._steps:
+            if step.code in ("solve", "table", "field"):
                 continue
-            width[step] = len(self._form(step).format(*[""] * len(step.args)))
-            width[step] += sum(map(name_width, step.args))
+            size[step], depth[step] = 1, 0
             for arg in step.args:
-                apart = arg.name or self._sweep(arg)
-                if arg in width and uses[arg] == 1 and not apart and home[arg] == home[step]:
-                    wider = width[step] + width[arg] - name_width(arg) + 1
-                    if wider <= _INLINE_WIDTH:
-                        width[step] = wider
+                if arg in size and uses[arg] == 1 and not arg.name and home[arg] == home[step]:
+                    is_sum = (arg.code in ("add", "sub"), step.code in ("add", "sub"))
+                    deeper = depth[arg] + (is_sum == (True, False) or arg.code not in INFIX)
+                    if size[step] + size[arg] <= _LARGEST and deeper <= _DEEPEST:
+                        size[step] += size[arg]
+                        depth[step] = max(depth[step], deeper)
                         inlined.add(arg)
         return inlined
 
-    def _statements(
-        self, steps: Sequence[Operation], prefix: str, kept: Sequence[Operation], *, reuse: bool
-    ) -> list[Statement]:
-        written = [step for step in steps if step not in self._inlined]
-        last_reader = {read: step for step in written for read in self._reads(step)}
-        temporaries = {step for step in written if not step.name and step.code not in CONDITIONS}
-        temporaries.difference_update(kept)
-        free: list[str] = []
-        statements = []
-        for step in written:
-            if step.code == "solve":
-                statement = self._solve(step, reuse)
-            else:
-                statement = Statement("", self._operation(step), [], step.code in CONDITIONS)
-            statement.sweep = self._sweep(step)
-            reads = self._reads(step)
-            statement.reads = [self._name_of[read] for read in reads]
-            if reuse:
-                dead = (r for r in reads if r in temporaries and last_reader[r] is step)
-                free.extend(self._name_of[read] for read in dead)
-            if step.name:
-                self._claim(step, step.name)
-            elif free and not statement.is_condition:
-                self._name_of[step] = free.pop()
-            else:
-                self._name_of[step] = self._names.numbered(prefix)
-            statement.name = self._name_of[step]
-            statements.append(statement)
-        return statements
+    def _statements(self, steps: Sequence[Operation]) -> dict[Operation, Statement]:
+        return {step: self._statement(step) for step in steps if step not in self._inlined}
 
-    def _solve(self, step: Operation, reuse: bool) -> Statement:
+    def _statement(self, step: Operation) -> Statement:
+        name = self.name_of[step]
+        if step.code == "table":
+            table = self._module.tables[step.value]
+            order = max(each.value.order for each in self._steps if each.args == (step,))
+            point = ", ".join(map(self._text, step.args))
+            text = self._module.call_table.format(name=table.name, point=point, order=order)
+            self._read.add(step)
+            return Statement(name, text, table=table.name)
+        if step.code != "solve":
+            return Statement(name, self._operation(step), step.code in CONDITIONS)
         unknown = self._claim(step.args[0], f"{step.args[0].value}_trial")
-        body = self._statements(step.body, "t", step.args[1:4], reuse=reuse)
+        body = list(self._statements(step.body).values())
         texts = tuple(map(self._text, step.args[1:]))
-        return Statement("", "", [], False, unknown, body, texts[:3], texts[3:])
-
-    def _reads(self, step: Operation) -> list[Operation]:
-        """The named values from outside ``step`` that it reads, through whatever is inlined."""
-        reads: list[Operation] = []
-        for arg in step.args:
-            if arg in self._inlined:
-                reads += self._reads(arg)
-            elif arg.code != "literal":
-                reads.append(arg)
-        if step.code == "solve":
-            reads += [read for inner in step.body for read in self._reads(inner)]
-            own = {step.args[0], *step.body}
-            reads = [read for read in reads if read not in own]
-        return list(dict.fromkeys(reads))
-
-    def _sweep(self, step: Operation) -> str:
-        return self._syntax.sweeps.get(step.code, "") if step.varies else ""
-
-    def _form(self, step: Operation) -> str:
-        syntax = self._syntax if step.varies else self._constant_syntax
-        return syntax.forms.get(step.code) or syntax.call.replace("{name}", step.code)
+        return Statement(name, "", unknown=unknown, body=body, equation=texts[:3], start=texts[3:])
 
     def _text(self, operation: Operation) -> str:
         if operation.code == "literal":
             return self._syntax.literal(operation.value)
         if operation in self._inlined:
             return self._operation(operation)
-        return self._name_of[operation]
+        self._read.add(operation)
+        return self.name_of.get(operation) or self._module.shared[operation]
 
     def _operation(self, step: Operation) -> str:
-        binding = _PRECEDENCE.get(step.code)
-        texts = []
-        for position, arg in enumerate(step.args):
-            text = self._text(arg)
-            if binding is not None:
-                inner = _PRECEDENCE.get(arg.code, _CALL) if arg in self._inlined else _CALL
-                inner = 1 if text.startswith("-") and inner == _CALL else inner
-                # The order of floating-point operations is kept, so only the left side may tie.
-                may_tie = position == 0 and binding > 0 and step.code != "neg"
-                if inner < binding or (inner == binding and not may_tie):
-                    text = f"({text})"
-            texts.append(text)
-        return self._form(step).format(*texts)
+        code, args = step.code, step.args
+        if code == "field":
+            entry = self._module.tables[args[0].value].fields[step.value]
+            return self._text(args[0]) + self._syntax.member + entry
+        if code == "mul":  # x*(1/y) reads better as x/y, and costs less
+            for inverse, other in (args[::-1], args):
+                above = (
+                    inverse.args[0] if inverse in self._inlined and inverse.code == "div" else None
+                )
+                if above and above.code == "literal" and above.value == 1:
+                    code, args = "div", (other, inverse.args[1])
+                    break
+        inner = [self._code_shown(arg) for arg in args]
+        return written(self._syntax, code, [self._text(arg) for arg in args], inner)
+
+    def _code_shown(self, operation: Operation) -> str:
+        return operation.code if operation in self._inlined else ""

@@ -1,25 +1,37 @@
 """Call a model's generated functions with fixed parameters, on floats or on arrays."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import numpy as np
 
 from gibbsmith._inputs import Array
 from gibbsmith._kernels.threads import in_pieces
 
-if TYPE_CHECKING:
-    from gibbsmith._kernels.modules import Kernels
-
 PointFunction = Callable[..., tuple[float, ...]]
+
+
+class Modules(Protocol):
+    """A model's generated modules."""
+
+    name: str
+    fingerprint: str
+    parameters: tuple[str, ...]
+    defaults: dict[str, float]
+    facts: dict[str, Any]
+    functions: dict[str, tuple[tuple[str, ...], tuple[str, ...]]]
+
+    def module(self, backend: str) -> Any: ...
+
+    def bind(self, parameters: Mapping[str, Any], backend: str | None = None) -> "Bound": ...
 
 
 class Bound:
     """Generated functions with their parameters fixed. Each returns a tuple of its outputs."""
 
-    def __init__(self, kernels: "Kernels", parameters: dict[str, float], backend: str) -> None:
+    def __init__(self, kernels: Modules, parameters: dict[str, float], backend: str) -> None:
         self.kernels, self.parameters, self.backend = kernels, parameters, backend
         self._constants: dict[str, Array] = {}
         self._points: dict[str, PointFunction] = {}

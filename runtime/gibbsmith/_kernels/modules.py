@@ -2,12 +2,12 @@
 
 import difflib
 import os
+import pkgutil
+import sys
 import threading
 from collections.abc import Mapping
 from functools import cache
 from importlib import import_module
-from importlib.util import find_spec
-from types import ModuleType
 from typing import Any
 
 from gibbsmith._inputs import as_number
@@ -26,7 +26,7 @@ class Kernels:
         self.name = name
         self.fingerprint = key  # empty for a built-in model
         self._sources = sources
-        self._modules: dict[str, ModuleType] = {}
+        self._modules: dict[str, Any] = {}
         module = self.module("numpy")
         self.parameters: tuple[str, ...] = module.PARAMETERS
         self.defaults: dict[str, float] = module.DEFAULTS
@@ -36,10 +36,14 @@ class Kernels:
     @staticmethod
     def builtin(name: str) -> "Kernels":
         """A model that ships in ``gibbsmith_generated``."""
-        plain = isinstance(name, str) and name.isidentifier() and not name.startswith("_")
-        if not plain or name.endswith("_numba") or not find_spec(f"{_BUILTIN_PACKAGE}.{name}"):
+        if name not in _builtin_names():
             raise ModelError(f"there is no built-in model named {name!r}")
         return _builtin(name)
+
+    @staticmethod
+    def builtin_names(kind: str) -> list[str]:
+        """The built-in models whose facts name this kind."""
+        return [name for name in _builtin_names() if _builtin(name).facts.get("kind") == kind]
 
     @staticmethod
     def from_model(model: Any) -> "Kernels":
@@ -52,7 +56,8 @@ class Kernels:
         key = model.fingerprint()
         with _LOADING:
             if key not in _BY_FINGERPRINT:
-                _from_sources(model.name, key, disk_cache.read(key) or model.sources())
+                sources = disk_cache.read(key) or model.sources(["numpy"])
+                _from_sources(model.name, key, sources)
             return _BY_FINGERPRINT[key]
 
     def bind(self, parameters: Mapping[str, Any], backend: str | None = None) -> Bound:
@@ -69,15 +74,20 @@ class Kernels:
         values = {name: _finite(name, given[name]) for name in self.parameters}
         return Bound(self, values, choose_backend(backend))
 
-    def module(self, backend: str) -> ModuleType:
+    def module(self, backend: str) -> Any:
         if backend not in self._modules:
-            stem = self.name + ("_numba" if backend == "numba" else "")
             with _LOADING:
-                if self._sources is None:
-                    self._modules[backend] = import_module(f"{_BUILTIN_PACKAGE}.{stem}")
-                else:
-                    self._modules[backend] = disk_cache.load(self.fingerprint, stem, self._sources)
+                self._modules[backend] = self._load(backend)
         return self._modules[backend]
+
+    def _load(self, backend: str) -> Any:
+        if backend == "numba":
+            from gibbsmith._kernels.fusion.built import FusedKernels
+
+            return FusedKernels(self.module("numpy"))
+        if self._sources is None:
+            return import_module(f"{_BUILTIN_PACKAGE}.{self.name}")
+        return disk_cache.load(self.fingerprint, self.name, self._sources)
 
     def _parameter_list(self) -> str:
         return f"it takes {', '.join(self.parameters) or 'none'}"
@@ -90,6 +100,12 @@ class Kernels:
 
 
 _BY_FINGERPRINT: dict[str, Kernels] = {}
+
+
+@cache
+def _builtin_names() -> list[str]:
+    files = pkgutil.iter_modules(import_module(_BUILTIN_PACKAGE).__path__)
+    return sorted(file.name for file in files if not file.name.startswith("_"))
 
 
 @cache
@@ -122,6 +138,8 @@ def choose_backend(asked: str | None) -> str:
         raise InputError(f"the back end must be 'numba' or 'numpy', not {backend!r}")
     if backend == "numpy" or _numba_works():
         return backend or "numba"
+    if backend and "numba" in sys.modules and getattr(sys.modules["numba"], "config", None):
+        raise InputError("the back end 'numba' cannot run while NUMBA_DISABLE_JIT is set")
     if backend:
         raise InputError("the back end 'numba' needs Numba: pip install numba")
     return "numpy"

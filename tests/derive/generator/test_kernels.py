@@ -95,8 +95,9 @@ def test_any_layout_and_length(bound):
 @pytest.mark.skipif(platform.machine() not in ("x86_64", "AMD64"), reason="reads x86 assembly")
 @pytest.mark.parametrize("name", ["elementary", "cube_root"])
 def test_the_loops_vectorise(bound, name):
-    module = bound.kernels.module("numba")
-    cached = module.array_kernel(name)
-    fresh = module._entry(cached.py_func)  # code from the cache cannot be inspected
+    from gibbsmith._kernels.fusion.primitives import _entry
+
+    cached = bound.kernels.module("numba").array_kernel(name)
+    fresh = _entry(cached.py_func)  # code from the cache cannot be inspected
     fresh.compile(cached.signatures[0])
     assert re.search(r"divpd", fresh.inspect_asm(fresh.signatures[0]))

@@ -9,7 +9,7 @@ from typing import Any
 from gibbsmith_derive.codegen.components.sections import Entry, Program
 from gibbsmith_derive.codegen.components.spelling import Spelling
 from gibbsmith_derive.codegen.components.values import Stage, Value
-from gibbsmith_derive.codegen.python import _NUMPY as NUMPY
+from gibbsmith_derive.codegen.python import NUMPY
 from gibbsmith_derive.codegen.python import _parameter_names as parameter_names
 from gibbsmith_derive.codegen.statements import Names
 

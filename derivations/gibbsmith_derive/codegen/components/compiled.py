@@ -6,7 +6,7 @@ from typing import Any
 from gibbsmith_derive.codegen.components.loops import Dialect, Loops
 from gibbsmith_derive.codegen.components.sections import Program
 from gibbsmith_derive.codegen.operations import LEAVES
-from gibbsmith_derive.codegen.python import _NUMPY as NUMPY
+from gibbsmith_derive.codegen.python import NUMPY
 
 _NUMBA = Dialect(
     replace(

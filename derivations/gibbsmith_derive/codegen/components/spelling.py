@@ -6,7 +6,8 @@ from dataclasses import replace
 from gibbsmith_derive.codegen.components.sections import Program
 from gibbsmith_derive.codegen.components.values import Stage, Use, Value
 from gibbsmith_derive.codegen.operations import walk
-from gibbsmith_derive.codegen.statements import _CALL, _PRECEDENCE, Listing, Names, Syntax
+from gibbsmith_derive.codegen.statements import Context, Listing
+from gibbsmith_derive.codegen.syntax import Names, Syntax, written
 
 # How a named value is written, at these indices of the statement that reads it.
 Element = Callable[[Value, Sequence[int]], str]
@@ -36,12 +37,11 @@ class Spelling:
     def listings(self) -> dict[str, Listing]:
         """The function that finds each implicit quantity, by its name."""
         inner = replace(self.syntax, reserved=(*self.syntax.reserved, *self.solvers.values()))
-        return {name: Listing(root.value, inner) for root, name in self.solvers.items()}
+        return {name: Listing(root.value, Context(inner)) for root, name in self.solvers.items()}
 
     def uses(self) -> set[str]:
         """Every kind of operation, with "inf" and "nan" if these numbers occur."""
         steps = [step for root in self.solvers for step in walk(root.value.steps)]
-        steps += [step for root in self.solvers for step in root.value.constants]
         values = [*self.program.values, *steps, *(arg for step in steps for arg in step.args)]
         values += [arg.value for value in self.program.values for arg in value.args]
         values += [result.use.value for entry in self.program.entries for result in entry.results]
@@ -66,14 +66,4 @@ class Spelling:
         if value.code == "solve":
             return f"{self.solvers[value]}({', '.join(texts)})"
         inner = [use.value.code if use.value in self.program.inlined else "" for use in uses]
-        return _written(self.syntax, value.code, texts, inner)
-
-
-def _written(syntax: Syntax, code: str, texts: list[str], inner_codes: list[str]) -> str:
-    binding = _PRECEDENCE.get(code)
-    for position, text in enumerate(texts if binding is not None else ()):
-        inner = _PRECEDENCE.get(inner_codes[position], 1 if text.startswith("-") else _CALL)
-        may_tie = position == 0 and binding != 0 and code != "neg"
-        if binding is not None and (inner < binding or (inner == binding and not may_tie)):
-            texts[position] = f"({text})"
-    return (syntax.forms.get(code) or syntax.call.replace("{name}", code)).format(*texts)
+        return written(self.syntax, value.code, texts, inner)

@@ -15,7 +15,7 @@ import sympy as sp
 
 from gibbsmith_derive.calculus.graph import Factor, Node
 from gibbsmith_derive.calculus.sums import Atom, Sum, SumCalculus
-from gibbsmith_derive.codegen.lowering import _Lowering as Lowering
+from gibbsmith_derive.codegen.lowering import Lowering
 from gibbsmith_derive.codegen.operations import Builder, Operation, Routine, Scheduler
 
 
@@ -238,5 +238,5 @@ def _apart(solve: Operation) -> tuple[Routine, list[Operation]]:
     scheduler = Scheduler()
     results = {solve.name: scheduler.place(copy(solve))}
     states = list(given.values())
-    routine = Routine(solve.name, "", states, [], scheduler.constants, scheduler.steps, results)
+    routine = Routine(solve.name, states, [*scheduler.constants, *scheduler.steps], results)
     return routine, list(given)

@@ -14,7 +14,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 
-from gibbsmith_derive.codegen.statements import Listing, Statement
+from gibbsmith._kernels.fusion.listing import Listing, Statement
 
 _ROWS_PER_SOLVE = 5
 
