@@ -49,6 +49,10 @@ def cli(capsys):
 @pytest.fixture(scope="session", autouse=True)
 def own_cache(tmp_path_factory):
     """Leave the user's cache of generated models alone."""
+    base = tmp_path_factory.getbasetemp()
+    shared = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base  # among the workers
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("GIBBSMITH_CACHE", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv(
+            "GIBBSMITH_CACHE", os.environ.get("GIBBSMITH_TEST_CACHE", str(shared / "cache"))
+        )
         yield

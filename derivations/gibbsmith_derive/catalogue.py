@@ -18,6 +18,15 @@ def models_among(values: Iterable[object]) -> list[Model]:
     for value in values:
         if isinstance(value, Model) and found.setdefault(value.name, value) is not value:
             raise ModelError(f"two different models are named {value.name}")
+    stems: dict[str, str] = {}
+    for name in found:
+        # Some file systems ignore case, and Fortran always does.
+        for stem in (name.casefold(), f"{name.casefold()}_numba"):
+            if stems.setdefault(stem, name) != name:
+                raise ModelError(
+                    f"the models {stems[stem]} and {name} would be written to the same file: "
+                    "rename one of them"
+                )
     return list(found.values())
 
 

@@ -20,7 +20,7 @@ _OPERATORS |= {"eq": "equal", "ne": "not_equal", "and": "bitwise_and", "or": "bi
 _CODES = {name: code for code, name in _OPERATORS.items()} | {"power": "pow", "absolute": "abs"}
 _IN_PLACE = {"add": operator.iadd, "sub": operator.isub, "mul": operator.imul}
 _IN_PLACE["truediv"] = operator.itruediv
-_FRESH = ("neg", "exp", "log", "sqrt", "abs")  # whose result is a new array
+_FRESH = ("neg", "exp", "log", "log_base", "sqrt", "abs")  # whose result is a new array
 
 
 def _power(base, value, exponent):
@@ -64,6 +64,7 @@ def _solve(equation, guess, low, high):
 
 _RUN = {code: getattr(operator, f"__{code}__") for code in (*_OPERATORS, "neg")}
 _RUN |= {"select": np.where, "power": _power, "raised": _raised, "solve": _solve}
+_RUN["log_base"] = np.log
 
 
 class _Value:
@@ -128,7 +129,8 @@ def _record_solve(equation, *start):
     return root
 
 
-_power, _raised = (functools.partial(_record, code) for code in ("power", "raised"))
+_power, _raised = functools.partial(_record, "power"), functools.partial(_record, "raised")
+_log_base = functools.partial(_record, "log_base")
 _solve = _record_solve
 
 

@@ -3,7 +3,14 @@
 
 import numpy as np
 
-from gibbsmith_generated._support import _power, _raised, _solve, _Values, _vectorise, _with_derivatives
+from gibbsmith_generated._support import (
+    _power,
+    _raised,
+    _solve,
+    _Values,
+    _vectorise,
+    _with_derivatives,
+)
 
 PARAMETERS = ('alpha', 'beta', 'Delta')
 DEFAULTS = {

@@ -5,7 +5,10 @@ energy G0.
 
 import numpy as np
 
-from gibbsmith_generated._support import _Values, _vectorise
+from gibbsmith_generated._support import (
+    _Values,
+    _vectorise,
+)
 
 PARAMETERS = ()
 DEFAULTS = {}

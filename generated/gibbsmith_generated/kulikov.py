@@ -3,7 +3,13 @@
 
 import numpy as np
 
-from gibbsmith_generated._support import _power, _raised, _Values, _vectorise
+from gibbsmith_generated._support import (
+    _log_base,
+    _power,
+    _raised,
+    _Values,
+    _vectorise,
+)
 
 PARAMETERS = (
     'x', 'Tc', 'pc', 'rhoc_molar', 'dTc_dx', 'dpc_dx', 'drhoc_molar_dx', 'dpdT_cxc', 'A0', 'B0',
@@ -284,7 +290,7 @@ def tie_line(T, p, **parameters):
     pc_minus_p = k.pc - p
     Tc_minus_T = k.Tc - T
     t = k.ratio_10f5*(k.dTc_dx*pc_minus_p - k.dpc_dx*Tc_minus_T)
-    log_t = np.log(t)
+    log_t = _log_base(t)
     t_pow_beta_minus_1 = _power(t, np.exp(k.beta_minus_1*log_t), k.beta_minus_1)
     t_pow_beta = _raised(t, t_pow_beta_minus_1*t, k.beta)
     t_pow_Delta_minus_1 = _power(t, np.exp(k.Delta_minus_1*log_t), k.Delta_minus_1)

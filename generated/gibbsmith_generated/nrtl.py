@@ -3,7 +3,11 @@
 
 import numpy as np
 
-from gibbsmith_generated._support import _solve, _Values, _vectorise
+from gibbsmith_generated._support import (
+    _solve,
+    _Values,
+    _vectorise,
+)
 
 PARAMETERS = ('b12', 'b21', 'a12', 'a21', 'alpha')
 DEFAULTS = {

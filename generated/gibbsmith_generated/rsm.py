@@ -3,7 +3,11 @@
 
 import numpy as np
 
-from gibbsmith_generated._support import _solve, _Values, _vectorise
+from gibbsmith_generated._support import (
+    _solve,
+    _Values,
+    _vectorise,
+)
 
 PARAMETERS = ('alpha',)
 DEFAULTS = {}

@@ -7,7 +7,15 @@ where tau = T/Tc - 1, and saturation is at tau = -x0 tau_s(rho).
 
 import numpy as np
 
-from gibbsmith_generated._support import _power, _raised, _solve, _Values, _vectorise, _with_derivatives
+from gibbsmith_generated._support import (
+    _log_base,
+    _power,
+    _raised,
+    _solve,
+    _Values,
+    _vectorise,
+    _with_derivatives,
+)
 
 PARAMETERS = (
     'Tc', 'pc', 'rhoc', 'A', 'x1', 'x2', 'x3', 'A2', 'B2', 'B3', 'B4', 'B5', 'x0', 'c1', 'c2', 'c3',
@@ -671,7 +679,7 @@ def _derivatives(T, rho, k):
         )
     )
     base_0e02_pow_beta_minus_3 = _power(
-        sum_0e02, np.exp(k.beta_minus_3*np.log(sum_0e02)), k.beta_minus_3
+        sum_0e02, np.exp(k.beta_minus_3*_log_base(sum_0e02)), k.beta_minus_3
     )
     base_0e02_pow_2 = sum_0e02*sum_0e02
     base_0e02_pow_beta = _raised(
@@ -794,7 +802,7 @@ def _derivatives(T, rho, k):
             ) & ((delta_rho <= 1e-14) | (tau_eq_0 & (m == 0.0)))
         )
     ) & ((delta_rho >= -1e-14) | (tau_eq_0 & (m_a800 == 0.0)))
-    tau_pow_ae03 = _power(tau, np.exp(k.sum_ae03*np.log(tau)), k.sum_ae03)
+    tau_pow_ae03 = _power(tau, np.exp(k.sum_ae03*_log_base(tau)), k.sum_ae03)
     m_a90a = np.where(delta_rho_lt_m1em14, m_a800, np.where(delta_rho_gt_1em14, m, delta_rho))
     m_pow_2 = m_a90a*m_a90a
     abs_m = np.abs(m_a90a)
@@ -805,7 +813,7 @@ def _derivatives(T, rho, k):
     tau_s = _raised(abs_m, abs_m_pow_235f*abs_m_pow_3, k.inv_beta)
     tau_plus_x3_tau_s = tau + k.x3*tau_s
     base_6595_pow_8840 = _power(
-        tau_plus_x3_tau_s, np.exp(k.sum_8840*np.log(tau_plus_x3_tau_s)), k.sum_8840
+        tau_plus_x3_tau_s, np.exp(k.sum_8840*_log_base(tau_plus_x3_tau_s)), k.sum_8840
     )
     base_6595_pow_2 = tau_plus_x3_tau_s*tau_plus_x3_tau_s
     base_6595_pow_fbd0 = _raised(
@@ -816,12 +824,12 @@ def _derivatives(T, rho, k):
     abs_m_pow_9891 = _power(abs_m, np.exp(k.sum_9891*log_abs_m), k.sum_9891)
     tau_plus_x2_tau_s = tau + k.x2*tau_s
     base_8a70_pow_ae03 = _power(
-        tau_plus_x2_tau_s, np.exp(k.sum_ae03*np.log(tau_plus_x2_tau_s)), k.sum_ae03
+        tau_plus_x2_tau_s, np.exp(k.sum_ae03*_log_base(tau_plus_x2_tau_s)), k.sum_ae03
     )
     base_8a70_pow_2 = tau_plus_x2_tau_s*tau_plus_x2_tau_s
     tau_plus_x1_tau_s = tau + k.x1*tau_s
     base_f7f0_pow_ae03 = _power(
-        tau_plus_x1_tau_s, np.exp(k.sum_ae03*np.log(tau_plus_x1_tau_s)), k.sum_ae03
+        tau_plus_x1_tau_s, np.exp(k.sum_ae03*_log_base(tau_plus_x1_tau_s)), k.sum_ae03
     )
     base_f7f0_pow_2 = tau_plus_x1_tau_s*tau_plus_x1_tau_s
     sum_5592 = (
@@ -1559,7 +1567,7 @@ def _derivatives_2(T, rho, k):
     tau = k.inv_Tc*(T - k.Tc)
     inv_x0_abs_tau = k.inv_x0*np.abs(tau)
     base_34d7_pow_beta_minus_2 = _power(
-        inv_x0_abs_tau, np.exp(k.beta_minus_2*np.log(inv_x0_abs_tau)), k.beta_minus_2
+        inv_x0_abs_tau, np.exp(k.beta_minus_2*_log_base(inv_x0_abs_tau)), k.beta_minus_2
     )
     base_34d7_pow_2 = inv_x0_abs_tau*inv_x0_abs_tau
     m = _raised(inv_x0_abs_tau, base_34d7_pow_beta_minus_2*base_34d7_pow_2, k.beta)
@@ -1572,7 +1580,7 @@ def _derivatives_2(T, rho, k):
     tau_s = _raised(abs_m, abs_m_pow_89ca*abs_m_pow_2, k.inv_beta)
     tau_plus_x3_tau_s = tau + k.x3*tau_s
     base_6595_pow_55f7 = _power(
-        tau_plus_x3_tau_s, np.exp(k.sum_55f7*np.log(tau_plus_x3_tau_s)), k.sum_55f7
+        tau_plus_x3_tau_s, np.exp(k.sum_55f7*_log_base(tau_plus_x3_tau_s)), k.sum_55f7
     )
     base_6595_pow_fbd0 = _raised(
         tau_plus_x3_tau_s,
@@ -1582,11 +1590,11 @@ def _derivatives_2(T, rho, k):
     abs_m_pow_a6ce = _power(abs_m, np.exp(k.sum_a6ce*log_abs_m), k.sum_a6ce)
     tau_plus_x2_tau_s = tau + k.x2*tau_s
     base_8a70_pow_minus_alpha = _power(
-        tau_plus_x2_tau_s, np.exp(k.minus_alpha*np.log(tau_plus_x2_tau_s)), k.minus_alpha
+        tau_plus_x2_tau_s, np.exp(k.minus_alpha*_log_base(tau_plus_x2_tau_s)), k.minus_alpha
     )
     tau_plus_x1_tau_s = tau + k.x1*tau_s
     base_f7f0_pow_minus_alpha = _power(
-        tau_plus_x1_tau_s, np.exp(k.minus_alpha*np.log(tau_plus_x1_tau_s)), k.minus_alpha
+        tau_plus_x1_tau_s, np.exp(k.minus_alpha*_log_base(tau_plus_x1_tau_s)), k.minus_alpha
     )
     tau_pow_2 = tau*tau
     sum_a909 = (
@@ -2122,7 +2130,7 @@ def saturation_density(T, guess, low, high, **parameters):
             )
         )
         base_0e02_pow_beta_minus_1 = _power(
-            sum_0e02, np.exp(k.beta_minus_1*np.log(sum_0e02)), k.beta_minus_1
+            sum_0e02, np.exp(k.beta_minus_1*_log_base(sum_0e02)), k.beta_minus_1
         )
         base_0e02_pow_beta = _raised(sum_0e02, base_0e02_pow_beta_minus_1*sum_0e02, k.beta)
         m = np.where(
@@ -2641,7 +2649,7 @@ def pseudocritical_density(T, guess, low, high, **parameters):
             )
         )
         base_0e02_pow_beta_minus_1 = _power(
-            sum_0e02, np.exp(k.beta_minus_1*np.log(sum_0e02)), k.beta_minus_1
+            sum_0e02, np.exp(k.beta_minus_1*_log_base(sum_0e02)), k.beta_minus_1
         )
         base_0e02_pow_beta = _raised(sum_0e02, base_0e02_pow_beta_minus_1*sum_0e02, k.beta)
         m = np.where(
@@ -2944,7 +2952,7 @@ def distance(T, rho, **parameters):
         )
     )
     base_0e02_pow_beta_minus_1 = _power(
-        sum_0e02, np.exp(k.beta_minus_1*np.log(sum_0e02)), k.beta_minus_1
+        sum_0e02, np.exp(k.beta_minus_1*_log_base(sum_0e02)), k.beta_minus_1
     )
     base_0e02_pow_beta = _raised(sum_0e02, base_0e02_pow_beta_minus_1*sum_0e02, k.beta)
     m = np.where(
@@ -3198,7 +3206,7 @@ def distance_jacobian(T, rho, **parameters):
         -k.x0_pow_minus_beta*u,
         np.where(
             delta_rho > 1e-14,
-            delta_rho*_power(sum_0e02, np.exp(k.beta*np.log(sum_0e02)), k.beta),
+            delta_rho*_power(sum_0e02, np.exp(k.beta*_log_base(sum_0e02)), k.beta),
             delta_rho
         )
     )

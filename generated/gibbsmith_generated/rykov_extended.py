@@ -9,7 +9,15 @@ Cji vanish with their gradient on saturation, so Maxwell's rule still holds exac
 
 import numpy as np
 
-from gibbsmith_generated._support import _power, _raised, _solve, _Values, _vectorise, _with_derivatives
+from gibbsmith_generated._support import (
+    _log_base,
+    _power,
+    _raised,
+    _solve,
+    _Values,
+    _vectorise,
+    _with_derivatives,
+)
 
 PARAMETERS = (
     'Tc', 'pc', 'rhoc', 'x0', 'e2', 'e3', 'e4', 'e5', 'A', 'q', 'r1', 'r2', 'r3', 'W1', 'W2', 'a1',
@@ -620,7 +628,7 @@ def _derivatives(T, rho, k):
     abs_m_pow_3 = abs_m_pow_2*abs_m
     tau_s = _raised(abs_m, abs_m_pow_235f*abs_m_pow_3, k.inv_beta)
     tau_plus_x3_tau_s = tau + k.x3*tau_s
-    log_base_6595 = np.log(tau_plus_x3_tau_s)
+    log_base_6595 = _log_base(tau_plus_x3_tau_s)
     base_6595_pow_8840 = _power(tau_plus_x3_tau_s, np.exp(k.sum_8840*log_base_6595), k.sum_8840)
     base_6595_pow_2 = tau_plus_x3_tau_s*tau_plus_x3_tau_s
     base_6595_pow_3 = base_6595_pow_2*tau_plus_x3_tau_s
@@ -630,12 +638,12 @@ def _derivatives(T, rho, k):
     abs_m_pow_9891 = _power(abs_m, np.exp(k.sum_9891*log_abs_m), k.sum_9891)
     tau_plus_x2_tau_s = tau + k.x2*tau_s
     base_8a70_pow_ae03 = _power(
-        tau_plus_x2_tau_s, np.exp(k.sum_ae03*np.log(tau_plus_x2_tau_s)), k.sum_ae03
+        tau_plus_x2_tau_s, np.exp(k.sum_ae03*_log_base(tau_plus_x2_tau_s)), k.sum_ae03
     )
     base_8a70_pow_2 = tau_plus_x2_tau_s*tau_plus_x2_tau_s
     tau_plus_x1_tau_s = tau + k.x1*tau_s
     base_f7f0_pow_ae03 = _power(
-        tau_plus_x1_tau_s, np.exp(k.sum_ae03*np.log(tau_plus_x1_tau_s)), k.sum_ae03
+        tau_plus_x1_tau_s, np.exp(k.sum_ae03*_log_base(tau_plus_x1_tau_s)), k.sum_ae03
     )
     base_f7f0_pow_2 = tau_plus_x1_tau_s*tau_plus_x1_tau_s
     distance = tau + k.x0*tau_s
@@ -1229,7 +1237,7 @@ def _derivatives_2(T, rho, k):
     tau = k.inv_Tc*(T - k.Tc)
     inv_x0_abs_tau = k.inv_x0*np.abs(tau)
     base_34d7_pow_beta_minus_2 = _power(
-        inv_x0_abs_tau, np.exp(k.beta_minus_2*np.log(inv_x0_abs_tau)), k.beta_minus_2
+        inv_x0_abs_tau, np.exp(k.beta_minus_2*_log_base(inv_x0_abs_tau)), k.beta_minus_2
     )
     base_34d7_pow_2 = inv_x0_abs_tau*inv_x0_abs_tau
     m = _raised(inv_x0_abs_tau, base_34d7_pow_beta_minus_2*base_34d7_pow_2, k.beta)
@@ -1251,7 +1259,7 @@ def _derivatives_2(T, rho, k):
     test_3064 = (tau == 0.0) & (m == 0.0)
     m_pow_2 = m*m
     tau_plus_x3_tau_s = tau + k.x3*tau_s
-    log_base_6595 = np.log(tau_plus_x3_tau_s)
+    log_base_6595 = _log_base(tau_plus_x3_tau_s)
     base_6595_pow_55f7 = _power(tau_plus_x3_tau_s, np.exp(k.sum_55f7*log_base_6595), k.sum_55f7)
     base_6595_pow_2 = tau_plus_x3_tau_s*tau_plus_x3_tau_s
     base_6595_pow_fbd0 = _raised(
@@ -1260,11 +1268,11 @@ def _derivatives_2(T, rho, k):
     abs_m_pow_a6ce = _power(abs_m, np.exp(k.sum_a6ce*log_abs_m), k.sum_a6ce)
     tau_plus_x2_tau_s = tau + k.x2*tau_s
     base_8a70_pow_minus_alpha = _power(
-        tau_plus_x2_tau_s, np.exp(k.minus_alpha*np.log(tau_plus_x2_tau_s)), k.minus_alpha
+        tau_plus_x2_tau_s, np.exp(k.minus_alpha*_log_base(tau_plus_x2_tau_s)), k.minus_alpha
     )
     tau_plus_x1_tau_s = tau + k.x1*tau_s
     base_f7f0_pow_minus_alpha = _power(
-        tau_plus_x1_tau_s, np.exp(k.minus_alpha*np.log(tau_plus_x1_tau_s)), k.minus_alpha
+        tau_plus_x1_tau_s, np.exp(k.minus_alpha*_log_base(tau_plus_x1_tau_s)), k.minus_alpha
     )
     base_6595_pow_9c70 = _power(
         tau_plus_x3_tau_s,

@@ -3,7 +3,10 @@
 
 import numpy as np
 
-from gibbsmith_generated._support import _Values, _vectorise
+from gibbsmith_generated._support import (
+    _Values,
+    _vectorise,
+)
 
 PARAMETERS = ()
 DEFAULTS = {}

@@ -3,7 +3,11 @@
 
 import numpy as np
 
-from gibbsmith_generated._support import _solve, _Values, _vectorise
+from gibbsmith_generated._support import (
+    _solve,
+    _Values,
+    _vectorise,
+)
 
 PARAMETERS = ('lambda_1_1', 'lambda_1_2', 'lambda_2_1', 'lambda_1_3', 'lambda_2_2', 'lambda_3_1')
 DEFAULTS = {
