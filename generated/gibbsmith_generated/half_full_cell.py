@@ -3,73 +3,49 @@
 
 import numpy as np
 
+from gibbsmith_generated._support import (
+    _log_base,
+    _power,
+    _Values,
+    _vectorise,
+    _with_derivatives,
+)
+
 PARAMETERS = ('T0', 'Tc', 'level', 'slope', 'bend', 'alpha')
 DEFAULTS = {
     'bend': 0.0,
     'alpha': 0.11,
 }
 FACTS = {}
+_BY_PARAMETERS = [f"d_{name}" for name in PARAMETERS]
 # Each function's states, and its results.
 FUNCTIONS = {
-    'pressure_jacobian': (
-        ('T',),
-        ('value', 'd_level', 'd_slope', 'd_bend'),
-    ),
+    'pressure_jacobian': (('T',), ('value', 'd_level', 'd_slope', 'd_bend')),
 }
 
 
-def pressure_jacobian(T, *, T0, Tc, level, slope, bend=0.0, alpha=0.11):
-    """The value, then its derivatives by parameters.
-
-    Returns value, d_level, d_slope, d_bend.
-    """
-    return _evaluate(_pressure_jacobian_block, T, T0, Tc, level, slope, bend, alpha)
-
-
-def _pressure_jacobian_block(T, T0, Tc, level, slope, bend, alpha):
-    # 13 operations per point
-
-    # From the parameters alone
-    k1 = 1.0 - alpha
-
-    # For each point
-    t1 = Tc - T
-    t1 = np.where(t1 > 0.0, t1, 0.0)
-    d_bend = _power(t1, np.exp(k1*np.log(t1)), k1)
-    value = level + bend*d_bend - slope*(T0 - T)
-    d_slope = T - T0
-    return (value, 1.0, d_slope, d_bend)
+def _constants(parameters):
+    """The parameters, and all work on them alone."""
+    k = _Values(**parameters)
+    k.one_minus_alpha = 1.0 - k.alpha
+    return k
 
 
-# Points per block. The temporaries stay in cache, and below 128 KiB malloc reuses their memory.
-_BLOCK = 15000
+def pressure_jacobian(T, **parameters):
+    """The value, then its derivatives by parameters."""
+    k = _constants(parameters)
+    Tc_minus_T = k.Tc - T
+    choice_b08a = np.where(Tc_minus_T > 0.0, Tc_minus_T, 0.0)
+    return _with_derivatives(
+        k.level
+        + k.bend*_power(
+            choice_b08a, np.exp(k.one_minus_alpha*_log_base(choice_b08a)), k.one_minus_alpha
+        )
+        - k.slope*(k.T0 - T),
+        parameters['level'],
+        parameters['slope'],
+        parameters['bend']
+    )
 
 
-def _evaluate(block, *arguments):
-    """Broadcast the arguments, run ``block`` on them in pieces, and give results that shape."""
-    values = [np.asarray(argument, dtype=np.float64)[()] for argument in arguments]
-    shapes = {value.shape for value in values if value.ndim}
-    # Both branches of a Piecewise are computed, and the unused one may be undefined.
-    with np.errstate(all="ignore"):
-        if not shapes:
-            return tuple(np.float64(result) for result in block(*values))
-        shape = np.broadcast_shapes(*shapes) if len(shapes) > 1 else shapes.pop()
-        values = [
-            (v if v.shape == shape else np.broadcast_to(v, shape)).reshape(-1) if v.ndim else v
-            for v in values
-        ]
-        size = max(value.size for value in values if value.ndim)
-        out = None
-        for start in range(0, max(size, 1), _BLOCK):
-            piece = slice(start, start + _BLOCK)
-            results = block(*[value[piece] if value.ndim else value for value in values])
-            if out is None:
-                out = np.empty((len(results), size))
-            for row, result in zip(out, results, strict=True):
-                row[piece] = result
-    return tuple(out.reshape(len(out), *shape))
-
-
-def _power(base, value, exponent):
-    """base**exponent, which is ``value`` unless a whole exponent allows a base with no log."""
-    return np.power(base, exponent) if np.count_nonzero(exponent % 1 == 0) else value
+_vectorise(globals())
