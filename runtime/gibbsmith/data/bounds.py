@@ -3,10 +3,10 @@
 import numpy as np
 
 from gibbsmith._inputs import Array
-from gibbsmith.data.vocabulary import FRACTION, QUANTITIES, split_phase
+from gibbsmith.data.vocabulary import ENERGIES, FRACTION, QUANTITIES, split_phase
 
-_MAY_BE_ZERO = ("p", "rho", "rho_molar", "H_transition")
-_ANY_SIGN = ("dp_dT", "dp_dT_jump", "cv_jump", "cv_jump_molar")
+_MAY_BE_ZERO = ("p", "rho", "rho_molar", "H_transition", "h_vap", "h_vap_molar")
+_ANY_SIGN = ("dp_dT", "dp_dT_jump", "cv_jump", "cv_jump_molar", *ENERGIES)
 
 
 def blank_impossible(name: str, values: Array) -> list[tuple[int, str]]:

@@ -99,6 +99,7 @@ class DataSet:
     notes: tuple[str, ...] = ()
     skipped: tuple[Skipped, ...] = ()
     _other_units: Mapping[str, str] = field(default_factory=dict)
+    _last_digits: Mapping[str, Array] = field(default_factory=dict)
 
     @property
     def phase(self) -> str | None:
@@ -178,6 +179,7 @@ class DataSet:
             self,
             columns={name: values[points] for name, values in self.columns.items()},
             uncertainties={name: values[points] for name, values in self.uncertainties.items()},
+            _last_digits={name: values[points] for name, values in self._last_digits.items()},
             rows=None if self.rows is None else self.rows[points],
         )
 

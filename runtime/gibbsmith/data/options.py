@@ -12,7 +12,10 @@ _HEAVIEST = 2.0
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """The keyword arguments of `read`, checked."""
+    """The keyword arguments of `read`, checked.
+
+    A table of ``check_values`` also gives its energies, and the worth of each cell's last digit.
+    """
 
     columns: Mapping[str, str | int | None] = field(default_factory=dict)
     units: Mapping[str, str] = field(default_factory=dict)
@@ -20,6 +23,7 @@ class ReadOptions:
     molar_masses: tuple[float, ...] = ()
     encoding: str | None = None
     decimal: str | None = None
+    check_values: bool = False
 
     def __post_init__(self) -> None:
         _require_mapping("columns", self.columns, (str, int, type(None)), '{"T": "Temp"}')

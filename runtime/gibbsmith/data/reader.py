@@ -2,14 +2,16 @@
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
+from xml.etree.ElementTree import Element
 
 from gibbsmith._files import PathLike
 from gibbsmith._inputs import as_array
 from gibbsmith.data import limits
+from gibbsmith.data.cells import Row
 from gibbsmith.data.components import Component
 from gibbsmith.data.contents import Contents
 from gibbsmith.data.dataset import DataSet
@@ -17,10 +19,10 @@ from gibbsmith.data.decoding import decode
 from gibbsmith.data.options import ReadOptions
 from gibbsmith.data.tables.delimited import split_rows
 from gibbsmith.data.tables.sets import read_tables
-from gibbsmith.data.tables.workbook import sheets_of
 from gibbsmith.data.thermoml.blocks import read_thermoml
 from gibbsmith.data.thermoml.markup import parse_json, parse_xml
 from gibbsmith.data.vocabulary import FRACTION
+from gibbsmith.data.workbooks.book import sheets_of
 from gibbsmith.errors import DataError, InputError, warn
 
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -135,14 +137,30 @@ def _load(path: PathLike) -> bytes:
 
 
 def _parse(data: bytes, options: ReadOptions, contents: Contents) -> None:
+    source = _opened(data, options, contents)
+    if isinstance(source, Element):
+        read_thermoml(source, contents)
+    else:
+        read_tables(source, options, contents)
+
+
+def read_rows(path: PathLike, options: ReadOptions) -> list[tuple[str, list[Row], str]]:
+    """The name, the rows and the delimiter of each sheet, for a table that holds no points."""
+    source = _opened(_load(path), options, Contents())
+    if isinstance(source, Element):
+        raise DataError("it is XML or JSON: expected a table or a workbook")
+    return list(source)
+
+
+def _opened(
+    data: bytes, options: ReadOptions, contents: Contents
+) -> Element | Iterable[tuple[str, list[Row], str]]:
     for mark, kind in _OTHER_FORMATS.items():
         if data.startswith(mark):
             raise DataError(f"it is {kind}: expected a table, an Excel workbook or ThermoML")
     if data.startswith(_WORKBOOK_MARKS):
         contents.format = "workbook"
-        sheets = ((name, rows, "") for name, rows in sheets_of(data, options.sheet, contents))
-        read_tables(sheets, options, contents)
-        return
+        return ((name, rows, "") for name, rows in sheets_of(data, options.sheet, contents))
     text = decode(data, options.encoding, contents)
     start = text.lstrip()[:200]
     if not start:
@@ -151,14 +169,13 @@ def _parse(data: bytes, options: ReadOptions, contents: Contents) -> None:
         raise DataError("it is a web page: save the table in it as CSV or as an Excel workbook")
     if re.match(r"<[?!]|<(\w+:)?DataReport|<[^>]*>\s*<", start):
         contents.format = "ThermoML (XML)"
-        read_thermoml(parse_xml(text), contents)
-    elif re.match(r'\{\s*("|\}|$)|\[\s*[\[{"\]]', start) or '"PureOrMixtureData"' in text:
+        return parse_xml(text)
+    if re.match(r'\{\s*("|\}|$)|\[\s*[\[{"\]]', start) or '"PureOrMixtureData"' in text:
         contents.format = "ThermoML (JSON)"
-        read_thermoml(parse_json(text), contents)
-    else:
-        rows, delimiter = split_rows(text)
-        contents.format = f"table, separated by {_DELIMITERS.get(delimiter, repr(delimiter))}"
-        read_tables([("", rows, delimiter)], options, contents)
+        return parse_json(text)
+    rows, delimiter = split_rows(text)
+    contents.format = f"table, separated by {_DELIMITERS.get(delimiter, repr(delimiter))}"
+    return [("", rows, delimiter)]
 
 
 def _set_molar_masses(contents: Contents, masses: tuple[float, ...]) -> None:

@@ -29,6 +29,7 @@ _SPELLINGS = {
     "gigapascal": "GPa ГПа",
     "bar": "bar bars bara бар",
     "millibar": "mbar мбар",
+    "megabar": "Mbar Мбар",
     "kilobar": "kbar кбар",
     "atmosphere": "atm atmosphere atmospheres атм",
     "technical_atmosphere": "at ат ата",
@@ -65,21 +66,32 @@ _SPELLINGS = {
     "megahertz": "MHz",
     "joule": "J joule Дж",
     "kilojoule": "kJ кДж",
+    "megajoule": "MJ МДж",
+    "millijoule": "mJ мДж",
     "calorie": "cal кал",
     "kilocalorie": "kcal ккал",
     "Btu": "Btu",
     "watt": "W Вт",
     "milliwatt": "mW мВт",
+    "kilowatt": "kW кВт",
+    "megawatt": "MW МВт",
     "percent": "% percent pct",
     "ppm": "ppm",
 }
-_CASE_MATTERS = {"Mg", "mPa", "мПа", "гПа", "ГПа", "mN", "MN", "мН", "МН", "с", "С"}
+_CASE_MATTERS = {"Mg", "mPa", "мПа", "гПа", "ГПа", "mN", "MN", "мН", "МН", "с", "С", "nm"}
+_CASE_MATTERS |= {"Mbar", "Мбар", "mJ", "мДж", "MW", "МВт"}
+# Each is a million of its unit as written, and a thousandth if the capital is a slip.
+_MEGA_OR_MILLI = {"MK", "Mmol", "Mm", "Ms", "Ммоль"}
 _EXACT = {word: name for name, words in _SPELLINGS.items() for word in words.split()}
 _ANY_CASE = {word.casefold(): name for word, name in _EXACT.items() if word not in _CASE_MATTERS}
 
 _TO_LATIN = str.maketrans("АВЕКМНОРСТХаеорсухк", "ABEKMHOPCTXaeopcyxk")
 _TO_CYRILLIC = str.maketrans("ABEKMHOPCTXaeopcyxk", "АВЕКМНОРСТХаеорсухк")
-_SUPERSCRIPTS = re.compile("[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_RAISED_LETTERS = "ᵃᵇᶜᵈᵉᶠᵍʰⁱʲᵏˡᵐⁿᵒᵖʳˢᵗᵘᵛʷˣʸᶻ"
+_RAISED = dict(
+    zip("0123456789+-−–abcdefghijklmnoprstuvwxyz", f"⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁻{_RAISED_LETTERS}", strict=True)
+)
+_SUPERSCRIPTS = re.compile(f"[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+|[{_RAISED_LETTERS}ª]+")
 _REWRITES = [
     (re.compile(pattern, re.IGNORECASE), replacement)
     for pattern, replacement in (
@@ -92,6 +104,7 @@ _REWRITES = [
         (r"^(?:kg/cm|кг/см)\^?2$", "kgf/cm2"),
         (r"^[tт]/(?=[mм]\^?3$)", "1000 kg/"),
         (r"^[xх] ?(?=10)", ""),
+        (r"^10 ?([1-9])(?=[ *]*[^\W\d])", r"10^\1"),  # pasted from 10⁵ Pa
         (r"\bper\b", "/"),
         (r"\*\*", "^"),
         (r"\^[({]([-+]?\d+)[)}]", r"^\1"),
@@ -136,11 +149,18 @@ def same_kind(text: str, unit: str) -> bool:
 
 def tidy(text: str) -> str:
     """Text with one spelling for each of the dashes, dots, degree signs and superscripts."""
-    text = re.sub("[º˚⁰ᵒ](?= ?[CFKСК](?![a-zа-я]))", "°", text)
+    text = re.sub(r"(?:[º˚⁰ᵒ◦∘○]|\^\{?(?:o|\\circ)\}?)(?= ?[CFKСК](?![a-zа-я]))", "°", text)
     text = _SUPERSCRIPTS.sub(lambda match: "^" + match[0], text)
     text = unicodedata.normalize("NFKC", text)
     text = re.sub("[·⋅∙•]", "*", re.sub("[−–—‐‑]", "-", text)).replace("∕", "/").replace("⁄", "/")
     return " ".join(re.sub("[\u200b-\u200f\ufeff\xad]", "", text).split())
+
+
+def raised(text: str) -> str:
+    """A superscript as plain text, which `tidy` understands."""
+    if re.search("[A-Z]", text):
+        return f"^{text}"
+    return "".join(_RAISED.get(letter, letter) for letter in text)
 
 
 def to_latin(text: str) -> str:
@@ -223,6 +243,8 @@ def _factors(token: re.Match[str], unknown: UnitError) -> list[tuple[str, int]]:
     word = token["word"]
     if word == "1":
         return []
+    if word in _MEGA_OR_MILLI:
+        raise unknown
     for spelling in (word, to_latin(word), word.translate(_TO_CYRILLIC)):
         if name := _EXACT.get(spelling) or _ANY_CASE.get(spelling.casefold()):
             return [(name, 1)]

@@ -37,6 +37,12 @@ QUANTITIES = {
     "speed_of_sound": ("m/s", "speed of sound"),
     "h_vap": ("J/kg", "specific enthalpy of vaporisation"),
     "h_vap_molar": ("J/mol", "molar enthalpy of vaporisation"),
+    "enthalpy": ("J/kg", "specific enthalpy"),
+    "enthalpy_molar": ("J/mol", "molar enthalpy"),
+    "entropy": ("J/(kg K)", "specific entropy"),
+    "entropy_molar": ("J/(mol K)", "molar entropy"),
+    "internal_energy": ("J/kg", "specific internal energy"),
+    "internal_energy_molar": ("J/mol", "molar internal energy"),
     "dp_dT": ("Pa/K", "slope of pressure along an isochore"),
     "cv_jump": ("J/(kg K)", "jump of cv at the phase boundary"),
     "cv_jump_molar": ("J/(mol K)", "jump of molar cv at the phase boundary"),
@@ -59,6 +65,8 @@ QUANTITIES = {
     "refractive_index": ("", "refractive index"),
     "molar_mass": ("kg/mol", "molar mass"),
 }
+# Their zero is a convention, so they are read only on request.
+ENERGIES = [name for name in QUANTITIES if name.startswith(("enthalpy", "entropy", "internal"))]
 
 # A quantity per kilogram and per mole, and the power of M that takes the first to the second.
 PER_MOLE = {
@@ -70,6 +78,9 @@ PER_MOLE = {
     "cp": ("cp_molar", 1),
     "cv_jump": ("cv_jump_molar", 1),
     "h_vap": ("h_vap_molar", 1),
+    "enthalpy": ("enthalpy_molar", 1),
+    "entropy": ("entropy_molar", 1),
+    "internal_energy": ("internal_energy_molar", 1),
     "Hfus_mass": ("Hfus", 1),
 }
 VOLUME_OF = {"rho": "v", "rho_molar": "v_molar", "rhoc": "vc", "rhoc_molar": "vc_molar"}

@@ -1,5 +1,8 @@
-"""Text tables and workbooks.
+"""From rows of cells to data sets.
 
-Rows of cells (``delimited``, ``workbook``) are divided into tables (``layout``), whose headers
-give columns (``columns``) of SI values (``values``), which are sorted into data sets (``sets``).
+``layout`` finds the tables and ``header_rows`` their headers. ``shapes`` parts those that stand
+side by side, and ``body`` turns rows and subheadings into columns of cells. These get a meaning
+(``columns``) and SI values (``values``), and are sorted into data sets (``naming``, ``sets``).
+
+Whatever is not understood is reported, and ends what a subheading above it said.
 """

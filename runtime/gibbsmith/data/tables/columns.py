@@ -6,21 +6,21 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from gibbsmith._inputs import Array
+from gibbsmith.data.cells import Number, number_in
 from gibbsmith.data.dataset import Skipped
 from gibbsmith.data.options import ReadOptions
-from gibbsmith.data.tables.cells import parse_number
 from gibbsmith.data.tables.header_text import plain_unit
 from gibbsmith.data.tables.headers import heading_for, understand
 from gibbsmith.data.tables.heading import Heading, with_unit
 from gibbsmith.data.tables.table import Table, names_quantity
 from gibbsmith.data.units import UnitError, convert, tidy
-from gibbsmith.data.vocabulary import FRACTION, LABELS, both_bases, si_unit, split_phase
+from gibbsmith.data.vocabulary import ENERGIES, FRACTION, LABELS, both_bases, si_unit, split_phase
 from gibbsmith.errors import DataError
 
 # No fit needs these, so a doubt about one of them does not stop the rest from being read.
 INCIDENTAL = {"cp", "cp_molar", "v", "v_molar", "speed_of_sound", "molar_mass", "T_triple"}
-INCIDENTAL |= {"cv_jump", "cv_jump_molar", "dp_dT", "dp_dT_jump"}
-UNKNOWN, NO_VALUES = "not a known quantity", "it has no values"
+INCIDENTAL |= {"cv_jump", "cv_jump_molar", "dp_dT", "dp_dT_jump", "h_vap", "h_vap_molar", *ENERGIES}
+UNKNOWN, NO_HEADER, NO_VALUES = "not a known quantity", "it has no header", "it has no values"
 
 
 @dataclass
@@ -34,6 +34,7 @@ class Column:
     name: str = ""
     values: Array = field(default_factory=lambda: np.empty(0))
     spread: Array = field(default_factory=lambda: np.empty(0))
+    last_digits: Array | None = None
     problems: list[tuple[int, Skipped]] = field(default_factory=list)
 
     @property
@@ -70,16 +71,20 @@ def choose_columns(table: Table, choice: Choice, skipped: list[Skipped]) -> list
     by_position = {column.position: column for column in chosen.values()}
     columns: list[Column] = []
     for position, header in enumerate(table.headers):
-        column = by_position.get(position) or _recognised(table, position)
+        column = by_position.get(position) or _recognised(table, position, choice.options)
         if column is None:
-            if any(row.at(position) != "" for row in table.rows):
-                reason = UNKNOWN if header else "it has no header"
+            if any(cell != "" for cell in table.cells[position]):
+                reason = UNKNOWN if header else NO_HEADER
                 skipped.append(Skipped(reason, column=header or f"number {position + 1}"))
-            elif table.rows and names_quantity(header):
+            elif table.numbers and names_quantity(header):
                 skipped.append(Skipped(NO_VALUES, column=header))
         elif not column.is_chosen and any(_answers_to(column, name) for name in taken):
             skipped.append(Skipped("set aside by --column", column=header))
-        elif position < table.own_width or not _is_supplied(column, columns):
+        elif (
+            position < table.own_width
+            or column.heading.coverage
+            or not _is_supplied(column, columns)
+        ):
             columns.append(column)
     doubts = [(column, _settle_unit(column, table, choice)) for column in columns]
     settled = [column for column, doubt in doubts if not doubt]
@@ -133,12 +138,15 @@ def _position_of(wanted: str | int, table: Table) -> int | None:
     return None
 
 
-def _recognised(table: Table, position: int) -> Column | None:
+def _recognised(table: Table, position: int, options: ReadOptions) -> Column | None:
     header = table.headers[position]
     heading = understand(header, table.units[position]) if header else None
-    cells = [row.at(position) for row in table.rows]
+    cells = table.cells[position]
     if all(cell == "" for cell in cells):
         return None
+    if heading and heading.quantities and not options.check_values:
+        wanted = tuple(name for name in heading.quantities if name not in ENERGIES)
+        heading = replace(heading, quantities=wanted) if wanted else None
     if header == "n" and all(
         str(cell)[:3] in ("1.3", "1.4", "1.5", "1.6", "")
         for cell in (str(c).replace(",", ".") for c in cells)
@@ -225,10 +233,8 @@ def _doubt(column: Column, table: Table) -> str:
     if heading.unit is None:
         if heading.is_relative or not si_unit(name):
             return ""
-        cells = (row.at(column.position) for row in table.rows)
-        numbers = (parse_number(cell) for cell in cells if isinstance(cell, str))
-        own = next(filter(None, numbers), None)
-        if own and own.unit and (fitting := with_unit(heading, own.unit)):
+        own = next(filter(None, map(number_in, table.cells[column.position])), None)
+        if isinstance(own, Number) and own.unit and (fitting := with_unit(heading, own.unit)):
             column.heading = replace(fitting, unit=None)  # each cell has its own
             return ""
     elif with_unit(heading, heading.unit):

@@ -6,9 +6,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from gibbsmith.data import limits
-from gibbsmith.data.tables.cells import Row, is_number
+from gibbsmith.data.cells import FOOTNOTE, LOWERED_FOOTNOTE, Row, is_number
+from gibbsmith.data.units import tidy
 
-SPACES = " "
+SPACES, TAB = " ", "\t"
 
 # An Excel error such as #N/A or #DIV/0! is a cell, not a comment.
 _COMMENT = re.compile(r'[\s"]*(?:#(?!N/A|Н/Д|[A-ZА-Я/0]+[!?])+|//+|%+(?! ?(?:мас|мол|wt|mol))|!+)')
@@ -16,6 +17,12 @@ _TRAILING_COMMENT = re.compile(r"(?<=[0-9])[ \t]+(?:#[ a-z]|//|! ).*")
 _DIGIT = re.compile("[0-9]")
 _SAMPLE_LINES = 200
 _LINES_IN_A_CELL = 6
+_RUN = 250  # lines that are split at one go, if they are bare numbers
+# The spaces inside one number: 1.2 ± 0.1, (1.2 ± 0.1) × 10^-3, 1.234 (5), 80.1 [12].
+_INNER_SPACE = re.compile(
+    r"(?<=\d) ?(?:±|\+/-) ?(?=\d)|(?<=[\d)]) ?(?:[×·⋅∙*]|x(?= ?10[-−–^⁻])) ?(?=10)"
+    r"|(?<=\d) (?=\(±? ?[\d.,]+\)|\[\d[\d,–-]*\](?!\S))"
+)
 
 
 def split_rows(text: str) -> tuple[list[Row], str]:
@@ -23,10 +30,7 @@ def split_rows(text: str) -> tuple[list[Row], str]:
     limits.require_at_most(limits.ROWS, text.count("\n"), "rows")
     lines = text.split("\n")
     limits.require_at_most(limits.LINE_LENGTH, max(map(len, lines)), "characters in one line")
-    filled = [line.strip() for line in lines if line.strip()]
-    texts = sum(_DIGIT.search(line) is None and line[0].isalpha() for line in filled)
-    limits.require_at_most(limits.TEXT_ROWS, texts, "rows of text")
-    if all(re.fullmatch(r'"[^"]*"', line) for line in filled):  # saved from a single column
+    if all(re.fullmatch(r'\s*("[^"]*")?\s*', line) for line in lines):  # saved from one column
         lines = [line.strip().strip('"') for line in lines]
     if declared := re.fullmatch(r'(?i)"?sep=(.)"? *', lines[0]):
         delimiter, lines[0] = declared[1], ""
@@ -34,19 +38,24 @@ def split_rows(text: str) -> tuple[list[Row], str]:
         delimiter = _find_delimiter(lines)
     if delimiter != SPACES:
         limits.require_at_most(limits.CELLS, text.count(delimiter), "cells")
-    rows, cells = [], 0
+    rows, cells, texts = [], 0, 0
     for row in _rows(lines, delimiter):
-        cells += len(row.cells)
+        cells += len(row.cells) * row.height
+        texts += not row.is_comment and row.text[:1].isalpha() and not _DIGIT.search(row.text)
+        limits.require_at_most(limits.TEXT_ROWS, texts, "rows of text")
         limits.require_at_most(limits.COLUMNS, len(row.cells), "columns")
         limits.require_at_most(limits.CELLS, cells, "cells")
         rows.append(row)
-    if delimiter == "\t":
+    if delimiter == TAB:
         rows = _without_padding([_with_spaces_as_tabs(row) for row in rows])
     return rows, delimiter
 
 
 def _find_delimiter(lines: Sequence[str]) -> str:
-    candidates = [line for line in lines if line.strip() and not _COMMENT.match(line)]
+    candidates: list[str] = []
+    for some in (lines[:: len(lines) // (5 * _SAMPLE_LINES) + 1], lines):
+        if len(candidates) < _SAMPLE_LINES:
+            candidates = [line for line in some if line.strip() and not _COMMENT.match(line)]
     step = len(candidates) // _SAMPLE_LINES + 1
     sample = [_TRAILING_COMMENT.sub("", line[:2000]) for line in candidates[::step]]
     lines_split: dict[str, float] = {}
@@ -96,8 +105,29 @@ def _rows(lines: Sequence[str], delimiter: str) -> Iterator[Row]:
             line = _TRAILING_COMMENT.sub("", " ".join(lines[index : index + span]))
         text = line.strip(f' \t"{delimiter}')
         placed = line.rjust(len(lines[index]) if comment else 0) if delimiter == SPACES else ""
-        yield Row(index + 1, split_line(line, delimiter), text, bool(comment), placed)
-        index += span
+        row = Row(index + 1, split_line(line, delimiter), text, bool(comment), placed)
+        if index % _RUN == 0 and index and span == 1 and not comment:
+            row = replace(row, below=_bare_numbers(row, lines[index + 1 : index + _RUN], delimiter))
+        yield row
+        index += span + row.height - 1
+
+
+def _bare_numbers(row: Row, lines: Sequence[str], delimiter: str) -> list[list[str]]:
+    """The lines' columns, if like the row they hold nothing but numbers; or else none."""
+    width, text = len(row.cells), delimiter.join(lines)
+    allowed = f"0123456789+-.,eE{delimiter}{' ' * (delimiter != TAB)}".encode()
+    if width < 2 or not lines or f"{row.text}{text}".encode().translate(None, allowed):
+        return []
+    if delimiter == SPACES:
+        cells, widths = text.split(), {len(line.split()) for line in lines}
+    else:
+        cells, widths = text.split(delimiter), {line.count(delimiter) + 1 for line in lines}
+        cells = list(map(str.strip, cells)) if " " in text else cells
+    # Tabs may only be padding, and a row that begins empty may be blank.
+    has_gap = "" in (cells if delimiter == TAB else cells[::width])
+    if widths != {width} or has_gap or not all(map(is_number, filter(None, row.cells))):
+        return []
+    return [cells[position::width] for position in range(width)]
 
 
 def _lines_in_record(lines: Sequence[str], index: int, delimiter: str) -> int:
@@ -116,7 +146,7 @@ def split_line(line: str, delimiter: str) -> list[str]:
     if delimiter == SPACES:
         # A no-break space groups thousands, unless it is the only kind of space in the line.
         gap = r"\s" if re.search("[ \t]", line.strip()) is None else r" \t\f\v"
-        line = re.sub(r"(?<=\d) ?(±|\+/-) ?(?=\d)", r"\1", line)
+        line = _INNER_SPACE.sub(lambda inner: inner[0].strip(), line)
         return [cell.strip('"').strip() for cell in re.findall(rf'"[^"]*"|[^{gap}]+', line)]
     cells = line.split(delimiter)
     if '"' in line and line.count('"') % 2 == 0 and delimiter != '"':
@@ -151,15 +181,33 @@ def _without_padding(rows: list[Row]) -> list[Row]:
     return rows
 
 
+def with_footnotes_joined(row: Row) -> Row:
+    """The row as it is if a letter that spaces set off from a number is a footnote mark."""
+    if not row.line:
+        return row
+    line = re.sub(rf"(?<=[\d)]) (?=(?:{FOOTNOTE}|{LOWERED_FOOTNOTE})(?!\S))", "", tidy(row.line))
+    return replace(row, cells=split_line(line, SPACES))
+
+
+def phrases_in(row: Row) -> Iterator[re.Match[str]]:
+    """The runs of words that wider gaps divide."""
+    return re.finditer(r"\S+(?: \S+)*", row.line)
+
+
+def word_spans(row: Row) -> list[tuple[int, int]]:
+    """Where each cell of a row of numbers stands in its line."""
+    joined = _INNER_SPACE.sub(lambda inner: "_" * len(inner[0]), row.line)
+    return [word.span() for word in re.finditer(r"\S+", joined)]
+
+
 def placed_under(row: Row, model: Row) -> list[str] | None:
     """A row's cells by the columns of ``model`` that they stand in; None if they do not line up."""
-    columns = [match.span() for match in re.finditer(r"\S+", model.line)]
-    if not row.line or len(columns) != len(model.cells) or "\t" in row.line + model.line:
+    columns = word_spans(model)
+    if not row.line or len(columns) != len(model.cells) or TAB in row.line + model.line:
         return None
     cells = [""] * len(columns)
-    for phrase in re.finditer(r"\S+(?: \S+)*", row.line):
-        start, stop = phrase.span()
-        met = [i for i, (left, right) in enumerate(columns) if left < stop and start < right]
+    for phrase in phrases_in(row):
+        met = [i for i, (a, b) in enumerate(columns) if a < phrase.end() and phrase.start() < b]
         if len(met) != 1 or cells[met[0]]:
             return None
         cells[met[0]] = phrase[0]

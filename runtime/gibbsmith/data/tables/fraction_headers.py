@@ -6,24 +6,41 @@ from dataclasses import replace
 from gibbsmith.data.tables import lexicon
 from gibbsmith.data.tables.header_text import (
     BASIS,
+    SCALE,
     is_power_of_ten,
     plain_unit,
+    power_in,
     splits,
     unbracketed,
-    without_scale,
 )
 from gibbsmith.data.tables.heading import Heading
 from gibbsmith.data.tables.lexicon import look_up
 from gibbsmith.data.units import is_unit, same_kind
 
 _NOT_A_UNIT = re.compile(r"(?:[A-Z]\d+|[LlC])(?![\w/])")  # but N2, C6 or L for liquid
+# What follows the symbol without a gap: x1exp, xcal, x1L, x^sat. In x1-propanol it is a name.
+_SYMBOL_END = re.compile(
+    rf"^([xywXYW] ?[1-9]?)(?:\^|(?<=\d)(?=[^\W\d_]{{2}}|[LVlv]$)|(?={lexicon.MEASURED}|sat))"
+)
+_ANY_SCALE = re.compile(rf"(?:[*×/,] ?| x ?|(?<![\w.-])|(?<=^x)){SCALE}(?![-,.]\w)(?: ?[*×])?")
+
+
+def fraction_scale(text: str) -> tuple[str, float]:
+    """A fraction is below 1, so 10^3 x, x/10^-3 and x×10^-3 can all mean only thousandths."""
+    match = _ANY_SCALE.search(text)
+    if not match:
+        return text, 1.0
+    rest = f"{text[: match.start()]} {text[match.end() :]}"
+    return re.sub(r"[(\[] *[)\]]", "", rest).strip(" ,/"), 10.0 ** -abs(power_in(match))
 
 
 def fraction_heading(text: str, unit: str | None) -> Heading | None:
     """A composition: x2, w(decalin), "mol % ethane", "Содержание нонадекана, мас. %"."""
-    text, scale = without_scale(text)
+    if unit and is_power_of_ten(unit):
+        text, unit = f"{text} {unit}", None
+    text, scale = fraction_scale(text)
     stated, kind = plain_unit(unit) if unit else ("", None)
-    text = re.sub(r"(?<=^[xy][1-9])\^?(?=[LVlv]$)|(?<=^[xy])\^", " ", text.replace("_", " "))
+    text = _SYMBOL_END.sub(r"\1 ", text.replace("_", " "))
     # In x_mass and w_mol the word overrules the letter.
     text = re.sub(
         r"(?i)(?<=\b[xywz] )(mass|wt|weight|mole?|molar)\b(?! ?[%.fp/])", r"\1 fraction", text
@@ -36,13 +53,11 @@ def fraction_heading(text: str, unit: str | None) -> Heading | None:
         has_dimension = is_unit(own) and not is_ratio and not _NOT_A_UNIT.match(own)
         if name and (other_kind or has_dimension):
             return None  # x (mm), w (g)
-        if is_ratio or is_power_of_ten(own):
+        if is_ratio:
             text, stated = name, stated or own
             break
     if kind == "liquid_volume_fraction" or not (stated == "" or same_kind(stated, "")):
         return None
-    if scale == 1:
-        text, scale = without_scale(text.strip(" ,/()[]"))
     heading = _fraction_name(text, kind, stated)
     return heading and replace(heading, unit=stated, scale=scale)
 
@@ -56,16 +71,24 @@ def _fraction_name(text: str, kind: str | None, unit: str) -> Heading | None:
     words = text[symbol.end() if symbol else 0 :].split()
     generic = [word for word in words if re.fullmatch(lexicon.COMPOSITION, word.casefold())]
     marks: set[str] = {"vapor"} if letter == "y" else set()
-    substance = []
+    substance: list[str] = []
+    solvent: list[str] = []
+    names = substance
     for word in (word for word in words if word not in generic):
-        if re.fullmatch(f"(?i){lexicon.NOT_MEASURED}|{lexicon.UNCERTAINTY}|[δΔ∆d].?", word):
+        if re.fullmatch(
+            f"(?i){lexicon.NOT_MEASURED}|{lexicon.UNCERTAINTY}|[δΔ∆d].?", word.strip(".")
+        ):
             return None
-        if re.search(r"[%‰^×*]|^x?10+$|^pp[bmt]|^0$|^['′″]|^[1-9][sS]$", word):  # a scale or a mark
+        if re.search(
+            r"[%‰^×*]|^x?(0|\d\d+)$|^pp[bmt]|^['′″]|^[1-9][a-zS]$", word
+        ):  # a scale or a mark
             return None
-        if (found := look_up(lexicon.QUALIFIERS, word.casefold())) is not None:
+        if (found := look_up(lexicon.QUALIFIERS, word.casefold().strip("."))) is not None:
             marks |= found - {"critical"}
-        elif word.casefold() not in ("of", "in", "the", "component", "overall", "x", "w", "в"):
-            substance.append(word)
+        elif word.casefold() in ("in", "в"):
+            names = solvent
+        elif word.casefold() not in ("of", "the", "component", "overall", "x", "w"):
+            names.append(word)
     number = symbol and symbol[2]
     if len(substance) == 1 and re.fullmatch(r"[xw]?[1-9]", substance[0]):
         number = substance.pop()[-1]
@@ -81,4 +104,5 @@ def _fraction_name(text: str, kind: str | None, unit: str) -> Heading | None:
         tuple(f"{kind}{number or ''}" for kind in kinds),
         marks=frozenset(marks),
         substance=" ".join(substance) or None,
+        solvent=" ".join(solvent) or None,
     )

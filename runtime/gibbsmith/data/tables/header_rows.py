@@ -1,17 +1,23 @@
-"""The rows of text over a table: divide them into columns, and join units and phases to names."""
+"""The rows of text over a table: divide them into columns, and stack them into one header."""
 
 import re
+from collections import Counter
 
-from gibbsmith.data.tables.cells import Row
+from gibbsmith.data.cells import COVERED, Row
 from gibbsmith.data.tables.delimited import SPACES, placed_under, split_line
-from gibbsmith.data.tables.header_text import unit_in
+from gibbsmith.data.tables.header_text import plain_unit, unit_in, without_markup
 from gibbsmith.data.tables.headers import understand
+from gibbsmith.data.tables.heading import with_unit
 from gibbsmith.data.tables.lexicon import NOT_MEASURED, QUALIFIERS, look_up, phases_named, words_of
-from gibbsmith.data.tables.table import Table
-from gibbsmith.data.units import is_unit, tidy
+from gibbsmith.data.tables.subheadings import conditions_in
+from gibbsmith.data.tables.table import Table, names_quantity
+from gibbsmith.data.units import is_unit
 from gibbsmith.data.vocabulary import FRACTION, LABELS, si_unit
 
-_CHANGES_MEANING = re.compile(rf"(?i){NOT_MEASURED}|gauge|изб\w*|[x×*] ?10[-^\d]*")
+_CHANGES_MEANING = re.compile(
+    rf"(?i)(?:{NOT_MEASURED})\b.{{0,30}}|.*\[\d+\]|gauge|изб\w*|[x×*] ?10[-^\d]*"
+)
+_FACTOR = re.compile(r"10\^?[-−]?\d|10[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 
 
 def header_cells(row: Row, data: Row, delimiter: str) -> list[str]:
@@ -36,6 +42,8 @@ def _regroup(row: Row, width: int, delimiter: str) -> list[str] | None:
             return [cell.strip('"') for cell in wide]
     glue = " " if delimiter == SPACES else f"{delimiter} "
     cells = [str(cell) for cell in row.cells]
+    if len(cells) > 1 and _FACTOR.fullmatch(cells[-1]):  # with nothing after it: "x 10^4"
+        cells[-2:] = [glue.join(cells[-2:])]
     for belongs in (_continues, _is_its_unit, _lacks_unit):
         if len(cells) <= width or (belongs is _lacks_unit and delimiter != SPACES):
             break
@@ -51,8 +59,8 @@ def _regroup(row: Row, width: int, delimiter: str) -> list[str] | None:
 
 def _continues(before: str, cell: str) -> bool:
     unclosed = sum(map(before.count, "([{")) > sum(map(before.count, ")]}"))
-    is_factor = re.fullmatch(r"10\^?[-−]?\d|10[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+", before) is not None
-    return unclosed or is_factor or before.endswith((",", "/")) or cell[0] in "([{/%"
+    is_factor = _FACTOR.fullmatch(before) or before.endswith((",", "/", "×", "·", "*"))
+    return bool(unclosed or is_factor or cell[0] in "([{/%×·")
 
 
 def _is_its_unit(before: str, cell: str) -> bool:
@@ -65,31 +73,137 @@ def _lacks_unit(before: str, cell: str) -> bool:
     return len(before) > 3 and before.replace(" ", "").replace(".", "").isalpha()
 
 
-def take_units(table: Table, row: Row, cells: list[str], is_above: bool) -> bool:
-    """Give the table its units, if this is a row of them."""
-    quantities = [_quantity_of(header) for header in table.headers]
-    if table.delimiter == SPACES and not cells:
-        # A pure number has no unit, and spaces leave no empty cell for it.
-        wanting = [i for i, name in enumerate(quantities) if si_unit(name)]
-        placed = dict(zip(wanting, _regroup(row, len(wanting), SPACES) or [], strict=False))
-        cells = [placed.get(i, "") for i in range(len(table.headers))]
-    units = [unit_in(cell) for cell in cells]
-    # REFPROP puts the substance where a fraction's unit would be.
-    substances = [
-        position
-        for position, (name, cell) in enumerate(zip(quantities, cells, strict=False))
-        if FRACTION.fullmatch(name) and units[position] is None and re.fullmatch(r"\(.+\)", cell)
-    ]
-    known, unknown = sum(map(bool, units)), units.count(None) - len(substances)
-    # Text above the header, or in a comment, is a title unless all of it is units.
-    if not known or unknown > (0 if is_above or row.is_comment else known) or any(table.units):
+def stack(rows: list[tuple[Row, list[str]]], best: int, delimiter: str) -> tuple[Table, list[Row]]:
+    """The table under one of the rows and those next to it that add to it; and these rows."""
+    header, cells = rows[best]
+    table, used = Table(list(cells), [None] * len(cells), delimiter), [header]
+    for row, extra in rows[best + 1 : best + 4]:
+        used += [row] * _add(table, row, extra or _units_by_order(table, row), is_above=False)
+    for row, extra in reversed(rows[max(best - 2, 0) : best]):
+        if not _add(table, row, extra or _units_by_order(table, row), is_above=True):
+            break
+        used.append(row)
+    for position in range(1, len(cells)):  # a unit is merged across the same columns as its name
+        if (
+            table.headers[position]
+            and not cells[position]
+            and _quantity_of(table.headers[position])
+        ):
+            same = _quantity_of(table.headers[position]) == _quantity_of(
+                table.headers[position - 1]
+            )
+            table.units[position] = table.units[position] or (
+                table.units[position - 1] if same else None
+            )
+    return table, used
+
+
+def _units_by_order(table: Table, row: Row) -> list[str]:
+    """A pure number has no unit, and spaces leave no empty cell for it."""
+    wanting = [i for i, header in enumerate(table.headers) if si_unit(_quantity_of(header))]
+    found = _regroup(row, len(wanting), SPACES) if table.delimiter == SPACES else None
+    placed = dict(zip(wanting, found if found and any(map(unit_in, found)) else [], strict=False))
+    return [placed.get(i, "") for i in range(len(table.headers))]
+
+
+def _add(table: Table, row: Row, cells: list[str], *, is_above: bool) -> bool:
+    """Add a row's units and words to the headers, if it tells something and nothing clashes."""
+    extra = len(cells) - len(table.headers)
+    headers, units = table.headers + [""] * extra, table.units + [None] * extra
+    if _is_subheading(row, cells, headers, is_above):
         return False
-    for position, cell in enumerate(cells[: len(table.units)]):
-        if position in substances:
-            table.headers[position] += f" {cell}"
-        elif cell and quantities[position] not in LABELS:
-            table.units[position] = cell if units[position] is None else units[position] or None
+    cells = _spread(cells, headers, is_above and table.delimiter != SPACES)
+    joined, roles = list(headers), {}
+    for position, cell in enumerate(cells):
+        if cell:
+            roles[position], joined[position] = _role(cell, position, headers, is_above)
+    counts = Counter(roles.values())
+    known = sum(bool(unit_in(cells[position])) for position in roles if roles[position] == "unit")
+    # Among units, an unknown word is one too. Above the header or in a comment, it is a title.
+    of_units = known >= counts["clash"] + counts["idle"] and not (is_above or row.is_comment)
+    if not (known or counts["word"]) or (counts["clash"] and not of_units):
+        return False
+    if (is_above or row.is_comment) and counts["idle"] > known + counts["word"]:
+        return False
+    for position, role in roles.items():
+        if role == "unit" or (of_units and known and role in ("clash", "idle")):
+            if unit_in(units[position] or "") and unit_in(cells[position]):
+                return False
+            if _quantity_of(headers[position]) not in LABELS:
+                unit = unit_in(cells[position])
+                units[position] = cells[position] if unit is None else unit or units[position]
+            joined[position] = headers[position]
+    table.headers, table.units = joined, units
     return True
+
+
+def _is_subheading(row: Row, cells: list[str], headers: list[str], is_above: bool) -> bool:
+    filled = [position for position, cell in enumerate(cells) if cell]
+    said = [conditions_in(Row(0, [cells[position]])) or {} for position in filled]
+    if any(set(each) - {"phase"} for each in said) or "=" in row.cells:
+        return True
+    if len(filled) != 1 or unit_in(cells[filled[0]]):
+        return not filled
+    # A word alone is a title or a subheading, unless a header runs on from it: "Vapour / pressure".
+    runs_on = is_above and re.match("[a-zа-я]{4}", headers[filled[0]])
+    return row.is_comment or filled == [0] or (bool(said[0]) and not runs_on)
+
+
+def _spread(cells: list[str], headers: list[str], may_be_merged: bool) -> list[str]:
+    """A merged cell has its text at the left, and holds for the empty cells that follow it."""
+    cells = [*cells, *[""] * (len(headers) - len(cells))]
+    filled = [position for position, cell in enumerate(cells) if cell]
+    is_exact = any(cell is COVERED for cell in cells)
+    # Where the file does not keep its merges, they show in headers that come again.
+    in_groups = may_be_merged and all(phases_named(cells[position]) for position in filled)
+    in_groups = in_groups and filled[1:2] > [filled[0] + 1]
+    for position, header in enumerate(headers[1:], 1):
+        left = cells[position - 1]
+        if cells[position] or not left or not header:
+            continue
+        same = _quantity_of(left) and _quantity_of(left) == _quantity_of(header)
+        repeats = headers.count(header) > 1 and len(filled) > 1 and unit_in(left) is None
+        if cells[position] is COVERED if is_exact else in_groups or same or repeats:
+            cells[position] = left
+    return cells
+
+
+def _role(cell: str, position: int, headers: list[str], is_above: bool) -> tuple[str, str]:
+    """What a cell is to its column (a unit, a word, idle or a clash), and the header with it."""
+    header, unit = headers[position], unit_in(cell)
+    # Under a merged header, only the first column has its text.
+    name = header or ("" if is_above else next(filter(None, reversed(headers[:position])), ""))
+    before = understand(name) if name else None
+    fits = bool(before and unit is not None and with_unit(before, plain_unit(unit)[0]))
+    if unit is not None and (fits or not phases_named(cell)):
+        return "clash" if is_above and unit and before and not fits else "unit", header
+    orders = [f"{cell} {name}".strip(), f"{name} {cell}".strip()]
+    is_fraction = FRACTION.fullmatch(_quantity_of(name)) is not None
+    if is_fraction or not (is_above or before):
+        orders.reverse()
+    text = next((text for text in orders if _is_sound(text)), "")
+    if _qualifies(cell) and name:
+        return "word", text or f"{cell} {name}"
+    if not header and names_quantity(cell) and not text:
+        return "word", cell
+    # Any word may tell apart the columns that share a header, such as those of several solvents.
+    first = next(filter(_quantity_of, headers), "")
+    shares = name != header or not "".join(headers[position + 1 : position + 2] or "-")
+    shares = shares or (headers.count(name) > 1 == headers.count(first))
+    if is_fraction and (shares or re.fullmatch(r"\(.+\)", cell)):
+        return "word", orders[0]
+    if text and not is_fraction:
+        return "word", text
+    if before and shares:
+        return "word" if name != header else "idle", orders[0]
+    return "clash" if before else "idle", orders[0]
+
+
+def _is_sound(header: str) -> bool:
+    heading = understand(header)
+    return bool(
+        heading and heading.quantities and (not heading.unit or with_unit(heading, heading.unit))
+    )
 
 
 def _quantity_of(header: str) -> str:
@@ -97,32 +211,10 @@ def _quantity_of(header: str) -> str:
     return heading.quantities[0] if heading and heading.quantities else ""
 
 
-def take_qualifiers(table: Table, row: Row, cells: list[str], is_above: bool) -> bool:
-    """Join a row such as ", liquid, vapour" or ", exp, calc" to the headers in its columns."""
-    filled = [position for position, cell in enumerate(cells) if cell]
-    if filled in ([], [0]) or not all(_qualifies(cells[position]) for position in filled):
-        return False
-    phases = all(phases_named(cells[position]) for position in filled)
-    if len(filled) == 1:
-        # A phase alone is a subheading, unless the header runs on from it: "Vapour / pressure".
-        runs_on = is_above and re.match("[a-zа-я]{4}", "".join(table.headers[filled[0] :]))
-        if row.is_comment or (phases and not runs_on):
-            return False
-    # A merged cell has its text at the left, and holds for the columns up to the next one.
-    merged = phases and is_above and table.delimiter != SPACES and filled[1:2] > [filled[0] + 1]
-    headers, word = list(table.headers), ""
-    for position, cell in enumerate([*cells, *[""] * len(headers)][: len(headers)]):
-        if cell and position and not headers[position]:  # under a header merged across both
-            headers[position] = headers[position - 1]
-        word = cell or word * merged
-        if word and headers[position]:
-            table.headers[position] = f"{word} {headers[position]}"
-    return True
-
-
 def _qualifies(cell: str) -> bool:
     """Whether a cell can change what the header in its column means."""
-    if phases_named(cell) or _CHANGES_MEANING.fullmatch(tidy(cell[:80]).strip("().")):
+    text = without_markup(cell[:80])
+    if phases_named(cell) or _CHANGES_MEANING.fullmatch(text.strip("().")):
         return True
-    words = words_of(cell[:80])
+    words = words_of(text)
     return bool(words) and all(len(w) > 2 and look_up(QUALIFIERS, w) is not None for w in words)

@@ -11,9 +11,14 @@ _NO_UNIT = re.compile(r"(?i)|-+|1|none|dimensionless|fraction|frac\.?|доли( 
 BASIS = re.compile(
     rf"(?i)(?<![^\W\d_])(?:(?P<x>{lexicon.MOLE_BASIS})|(?P<w>{lexicon.MASS_BASIS}))(?![^\W\d_])"
 )
-_SCALE = r"(?:10\^\(?(?P<power>[-+]?\d\d?)\)?|10(?P<negative>-\d\d?)|(?P<plain>1000?))(?!\d)"
-_SCALE_BEFORE = re.compile(rf"{_SCALE} ?[*×]? ?(?P<name>\D.*)")
-_SCALE_AFTER = re.compile(rf"(?P<name>.+?) ?(?:[*×]| x) ?{_SCALE}")
+# 10^3, 1e3 or 1000; and 103 or 10-3, where pasting has lowered the superscript.
+SCALE = (
+    r"(?:(?:10\^\(?|1[eE]|10 ?(?=-\d)|10 ?(?=[1-9](?!\d)))(?P<power>[-+]?\d\d?)"
+    r"(?:(?<=\(\d)\)|(?<=\(-\d)\))?|(?P<plain>10{2,6}))(?!\d)"
+)
+_SCALE_BEFORE = re.compile(rf"{SCALE} ?[*×]? ?(?P<name>\D.*)")
+_SCALE_AFTER = re.compile(rf"(?P<name>.+?) ?(?:[*×]| x| (?=10\^?-?[1-9]$)) ?{SCALE}")
+_OWN_WORK = re.compile(r"(?i)\b(?:this|present|our) (?:work|study|paper|data)\b|наши данные")
 
 
 def unit_of(header: str) -> str | None:
@@ -48,9 +53,12 @@ def plain_unit(unit: str) -> tuple[str, str | None]:
 
 
 def without_markup(header: str) -> str:
-    """Without LaTeX, HTML subscripts and footnote stars."""
-    text = re.sub(r"\\(?:mathrm|text|rm)\b|[$]|</?su[bp]>", "", tidy(header))
+    """Without LaTeX, HTML subscripts and footnote marks."""
+    text = re.sub(r"<sup>", "^", _OWN_WORK.sub("exp", tidy(header)))
+    text = re.sub(r"\\(?:mathrm|text|rm)\b|[$]|</?su[bp]>", "", text)
     text = re.sub(r"([_^])\{([^{}]*)\}", r"\1\2", text).replace("\\,", " ").replace("\\", "")
+    # Further on in the alphabet, a raised letter is as often a phase.
+    text = re.sub(r"\^[a-e](?:,\^?[a-h])*(?![^\W\d_])|[†‡§]", "", text)
     return text.strip(" *:").replace("ϱ", "ρ")
 
 
@@ -82,7 +90,9 @@ def splits(text: str) -> Iterator[tuple[str, str]]:
 def without_scale(text: str) -> tuple[str, float]:
     """A column headed 10^3 x holds a thousand times x, by the rules of quantity calculus."""
     match = _SCALE_BEFORE.fullmatch(text) or _SCALE_AFTER.fullmatch(text)
-    if not match:
-        return text, 1.0
-    power = len(match["plain"]) - 1 if match["plain"] else int(match["power"] or match["negative"])
-    return match["name"], 10.0**-power
+    return (match["name"], 10.0 ** -power_in(match)) if match else (text, 1.0)
+
+
+def power_in(scale: re.Match[str]) -> int:
+    """The exponent in a match of ``SCALE``."""
+    return len(scale["plain"]) - 1 if scale["plain"] else int(scale["power"])

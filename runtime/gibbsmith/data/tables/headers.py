@@ -4,8 +4,9 @@ import functools
 import re
 from dataclasses import replace
 
+from gibbsmith.data.cells import FOOTNOTE
 from gibbsmith.data.tables import lexicon
-from gibbsmith.data.tables.fraction_headers import fraction_heading
+from gibbsmith.data.tables.fraction_headers import fraction_heading, fraction_scale
 from gibbsmith.data.tables.header_text import (
     LONGEST_HEADER,
     plain_unit,
@@ -17,7 +18,7 @@ from gibbsmith.data.tables.header_text import (
 from gibbsmith.data.tables.heading import Heading, with_unit
 from gibbsmith.data.tables.lexicon import look_up, words_of
 from gibbsmith.data.units import convert, is_unit, same_kind, to_latin
-from gibbsmith.data.vocabulary import FRACTION, LABELS, both_bases, split_phase
+from gibbsmith.data.vocabulary import ENERGIES, FRACTION, LABELS, both_bases, split_phase
 
 _CRITICAL = {"T": "Tc", "p": "pc", "rho": "rhoc", "rho_molar": "rhoc_molar"}
 _CRITICAL |= {"v": "vc", "v_molar": "vc_molar"}
@@ -25,6 +26,9 @@ _OTHER_USES = {"t": "s", "P": "W"}  # time and power
 _GLUED = re.compile(r"(rho|ρ|c[vp]|[tpvdxтр])(\w+)")
 _COVERAGE = re.compile(
     r"(?i)[,; ]*(?P<open>[(\[])?(?:\bk ?= ?(?P<k>[1-3](?:[.,]\d+)?)|(?<!\d)95 ?%)(?(open)[)\]]?)"
+)
+_TRAILING = (
+    rf"[ ,]*(?:{FOOTNOTE}|\(?exp\w*\.?\)?|(?<=[K)\]])\^\d)|,?[a-h]|(?<=\S) (?:[a-h]|\([a-h]\))"
 )
 _UNCERTAINTY_FORMS = [
     re.compile(
@@ -42,6 +46,20 @@ def understand(header: str, unit: str | None = None) -> Heading | None:
     if len(header) > LONGEST_HEADER:
         return None
     text = without_markup(header)
+    whole = _understood(text, unit)
+    if whole and (whole.substance or not whole.unit or with_unit(whole, whole.unit)):
+        return whole
+    # Only now may its last letters be footnote marks, as in T/Ka. In psig and psid they are not.
+    for count in () if re.search(r"(?i)(psi|bar|Pa) ?\(?g|(psi|bar)d", text) else (1, 2):
+        shorter = re.sub(rf"(?:{_TRAILING}){{{count}}}$", "", text)
+        found = _understood(shorter, unit) if shorter != text else None
+        is_numbered = found and re.fullmatch(r"[xw]\d", "".join(found.quantities))
+        if found and (with_unit(found, found.unit) if found.unit else is_numbered):
+            return found
+    return whole
+
+
+def _understood(text: str, unit: str | None) -> Heading | None:
     if unit is None and (label := look_up(lexicon.LABELS, " ".join(words_of(text)))):
         return Heading((label,))
     coverage = _COVERAGE.search(text)
@@ -67,7 +85,9 @@ def heading_for(name: str, header: str, unit: str | None) -> Heading:
         marks = heading.marks | ({"vapor"} if base[0] == "y" else set())
         stated = "%" if "%" in f"{text}{unit}" else own.unit or ""
         heading = Heading((base.replace("y", "x"),), stated, marks, coverage=heading.coverage)
-        return replace(heading, substance=own.substance, scale=own.scale)
+        return replace(
+            heading, substance=own.substance, scale=fraction_scale(f"{text} {unit or ''}")[1]
+        )
     for before, rest in [*splits(text), (text, f" {unit or ''}")]:
         for spelling in filter(None, _spellings(before, rest, plain_unit(unbracketed(rest))[0])):
             if fitting := with_unit(heading, spelling):
@@ -101,7 +121,10 @@ def _best_reading(text: str, unit: str | None, coverage: float | None) -> Headin
         if text in _OTHER_USES and same_kind(stated, _OTHER_USES[text]):
             return None
         heading = with_unit(heading, stated) or replace(heading, unit=stated or None)
-    return misfit if misfit and misfit.unit == "%" else heading or misfit
+    # In "T (?C)" the C is what is left of a unit, and does not make it critical.
+    if misfit and (misfit.unit == "%" or re.fullmatch(r"\W*[CС]", misfit.unit or "")):
+        return misfit
+    return heading or misfit
 
 
 def _with_second_unit(heading: Heading, unit: str) -> Heading:
@@ -175,8 +198,10 @@ def _from_words(words: list[str]) -> Heading | None:
         for start, stop in sorted(runs, key=lambda run: run[0] - run[1]):
             quantities = look_up(table, " ".join(words[start:stop]))
             weak, after = table is lexicon.LETTERS, words[stop:]
-            if not weak and look_up(table, " ".join(after)) == quantities:  # "Temperature T"
-                after = []
+            if quantities and not weak:  # "Temperature T", "Density ρ′"
+                again = [i for i in range(1, len(after) + 1) if _is_name(after[:i], quantities)]
+                is_word = len(words[start]) > 3 or again[-1:] == [len(after)]  # but not T-Tc
+                after = after[max(again, default=0) * is_word :]
             marks = quantities and _marks(words[:start], after, quantities)
             if quantities and isinstance(marks, set):
                 if "critical" in marks:
@@ -190,6 +215,10 @@ def _from_words(words: list[str]) -> Heading | None:
     return None
 
 
+def _is_name(words: list[str], quantities: tuple[str, ...]) -> bool:
+    return look_up(lexicon.NAMES, " ".join(words)) == quantities
+
+
 def _marks(before: list[str], after: list[str], quantities: tuple[str, ...]) -> set[str] | None:
     # Letters qualify only as subscripts: Cv is not a critical volume, nor Cp a critical pressure.
     if any(len(word) == 1 for word in before):
@@ -198,7 +227,7 @@ def _marks(before: list[str], after: list[str], quantities: tuple[str, ...]) -> 
     for word in before + after:
         if quantities[0] == "cv" and word in ("1", "2"):  # as calorimetrists number them
             word = "onephase" if word == "1" else "twophase"
-        if quantities[0] == "rho" and word == "m":  # molar or mass: the unit tells
+        if quantities[0] in ("rho", *ENERGIES) and word == "m":  # molar or mass: the unit tells
             continue
         if quantities[0] in ("rho", "v") and word == "f":  # as steam tables mark the liquid
             word = "liquid"

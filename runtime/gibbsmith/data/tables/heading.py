@@ -15,6 +15,7 @@ class Heading:
     unit: str | None = None
     marks: frozenset[str] = frozenset()
     substance: str | None = None
+    solvent: str | None = None
     scale: float = 1.0
     needs_unit_to_count: bool = False
     coverage: float | None = None  # set for an uncertainty, as its coverage factor

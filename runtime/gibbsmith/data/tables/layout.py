@@ -1,17 +1,17 @@
-"""Find the tables among the rows of a file: their headers, units rows, notes and data."""
+"""Find the tables among the rows of a file: which rows are text, and which of those are headers."""
 
-import re
 from collections import Counter
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 
 from gibbsmith.data import limits
-from gibbsmith.data.dataset import Skipped
-from gibbsmith.data.tables.cells import Row, is_number, is_placeholder
-from gibbsmith.data.tables.delimited import SPACES
-from gibbsmith.data.tables.header_rows import header_cells, take_qualifiers, take_units
+from gibbsmith.data.cells import Row, is_number, is_placeholder
+from gibbsmith.data.tables.body import gather_columns, is_text
+from gibbsmith.data.tables.delimited import with_footnotes_joined
+from gibbsmith.data.tables.header_rows import header_cells, stack
 from gibbsmith.data.tables.header_text import unit_in
-from gibbsmith.data.tables.shapes import add_subheading_columns, aligned, side_by_side, upright
-from gibbsmith.data.tables.subheadings import conditions_in
+from gibbsmith.data.tables.shapes import side_by_side, upright
+from gibbsmith.data.tables.subheadings import NAMED, conditions_in, uncertainties_in
 from gibbsmith.data.tables.table import Table, names_quantity
 
 _ROWS_TO_SEARCH = 30
@@ -21,10 +21,7 @@ def find_tables(rows: Sequence[Row], delimiter: str, named: Collection[str]) -> 
     """The tables, top to bottom. ``named`` are headers that the user has mentioned."""
     rows = upright([row for row in rows if not row.is_blank])
     finder = _Finder(rows, delimiter, {name.casefold() for name in named})
-    tables = [part for table in finder.tables() for part in side_by_side(aligned(table))]
-    for table in tables:
-        add_subheading_columns(table)
-    return tables
+    return [gather_columns(part) for table in finder.tables() for part in side_by_side(table)]
 
 
 def _count_numbers(rows: list[Row]) -> list[int]:
@@ -36,26 +33,13 @@ def _count_numbers(rows: list[Row]) -> list[int]:
         count = sum(pattern)
         # A row like the last row of data is data too, which spares a long table the search.
         is_like_data = count > 1 and pattern == data_pattern and "=" not in str(row.cells[0])
-        if count and (is_like_data or not _is_text(row, count)):
+        if is_like_data or not is_text(row):
             data_pattern = pattern
         else:
             count, texts = 0, texts + 1
             limits.require_at_most(limits.TEXT_ROWS, texts, "rows of text")
         counts.append(count)
     return counts
-
-
-def _is_text(row: Row, numbers: int) -> bool:
-    if numbers == len(row.cells) > 1:
-        return False
-    equals = "=" in str(row)[1:]
-    if (equals or numbers == 1) and conditions_in(row):
-        return True
-    if 2 * numbers > len(row.cells):
-        return False
-    if equals and any("=" in str(cell) for cell in row.cells[:2]):
-        return True
-    return sum(map(names_quantity, row.cells)) >= numbers
 
 
 class _Finder:
@@ -65,53 +49,69 @@ class _Finder:
         self._rows, self._delimiter, self._named = rows, delimiter, named
         self._numbers = _count_numbers(rows)
         self._found: list[Table] = []
-        self._held: dict[str, str] = {}
+        self._last_point: Row | None = None
 
     def tables(self) -> list[Table]:
         pending: list[Row] = []
         for index, row in enumerate(self._rows):
-            if not self._numbers[index] or not self._take(pending, index):
-                pending.append(row)
+            if self._numbers[index] and self._take(pending, index):
+                self._found[-1].body.append(row)
+                pending, self._last_point = [], row
+            else:
+                pending.append(replace(row, is_text=True))
                 limits.require_at_most(limits.TEXT_ROWS, len(pending), "rows of text")
-                continue
-            pending = []
-            self._found[-1].rows.append(row)
-            self._found[-1].conditions.append(self._held)
-        for row in pending if self._found else ():
-            cells = [cell for cell in row.cells if cell != ""]
-            spread = len(cells) > 1 and (self._delimiter != SPACES or is_placeholder(cells[0]))
-            self._set_aside(row, lost=spread or re.search(r"\d[.,]\d", str(row)) is not None)
+        if self._found:
+            self._found[-1].body += pending
         return self._found
 
     def _take(self, pending: list[Row], index: int) -> bool:
         """Whether the row is data. If so, deal with the text that came before it."""
         row, current = self._rows[index], self._found[-1] if self._found else None
-        if self._is_caption(index, current) and not (pending and self._fits(pending[-1], index)):
+        if self._is_caption(index) and not (pending and self._fits(pending[-1], index)):
             return False
-        table, used = self._table_under(pending, index) if pending else (None, [])
-        if table is None and current is None:
+        table = self._table_under(pending, index) if pending else None
+        if table is None and current:
+            current.body += pending
+            return True
+        if table is None:
             if 2 * self._numbers[index] <= sum(cell != "" for cell in row.cells):
                 return False
             table = Table([""] * len(row.cells), [None] * len(row.cells), self._delimiter)
-        others = [row for row in pending if row not in used]
-        same = (
-            table and current and (table.headers, table.units) == (current.headers, current.units)
-        )
-        if table and not (same and all(row.is_comment or conditions_in(row) for row in others)):
+            table.above = pending
+        if current:
+            current.body += self._footnotes(table.above, current.body[-1])
+        texts = [text for text in (*table.above, *table.body) if not text.is_comment]
+        titles = [str(text) for text in texts if set(conditions_in(text) or ()) <= {NAMED}]
+        if (
+            current
+            and not titles
+            and (table.headers, table.units) == (current.headers, current.units)
+        ):
+            current.body += table.above + table.body  # the header again, as on a new page
+        else:
             limits.require_at_most(limits.DATA_SETS, len(self._found) + 1, "tables")
-            titles = [str(row) for row in others if not (row.is_comment or conditions_in(row))]
-            table.title, table.above, self._held = (titles or [""])[-1], others, {}
+            table.title = (titles or [""])[-1]
             self._found.append(table)
-        for text in others:
-            self._note_conditions(text, among_data=bool(self._found[-1].rows))
         return True
 
-    def _is_caption(self, index: int, current: Table | None) -> bool:
+    def _footnotes(self, between: list[Row], last: Row) -> list[Row]:
+        """Take from the text between two tables the uncertainties that close the first."""
+        taken = []
+        for count, row in enumerate(list(between), 1):
+            if str(row).casefold().startswith(("table", "таблица")):
+                break
+            # After a gap, only its place before a title shows that it is not the next table's.
+            if uncertainties_in(row) and (row.number == last.number + count or row != between[-1]):
+                between.remove(row)
+                taken.append(row)
+        return taken
+
+    def _is_caption(self, index: int) -> bool:
         """A line such as "Table 2" or "Sample mass, 12.5" has a number, but is not data."""
         first = self._rows[index].cells[0]
         if self._numbers[index] > 1 or is_number(first) or is_placeholder(first):
             return False
-        return current is None or is_number(current.rows[0].cells[0])
+        return self._last_point is None or is_number(self._last_point.cells[0])
 
     def _fits(self, header: Row, index: int) -> bool:
         """Whether a row with one number is the first of a table such as "substance, Tm"."""
@@ -120,55 +120,40 @@ class _Finder:
             return False
         return any(names_quantity(name) and is_number(cell) for name, cell in cells)
 
-    def _note_conditions(self, row: Row, *, among_data: bool) -> None:
-        if conditions := conditions_in(row):
-            self._held = self._held | conditions
-            return
-        # It may be a subheading that was not understood, so what held above may not hold below.
-        if among_data and (not row.is_comment or re.search(r"=|[^\W\d].*\d|\d [^\W\d]", str(row))):
-            self._held = {name: cell for name, cell in self._held.items() if name == "system"}
-        self._set_aside(row, lost=among_data)
-
-    def _set_aside(self, row: Row, *, lost: bool) -> None:
-        if lost and not row.is_comment:
-            self._found[-1].skipped.append(Skipped("not a row of data", row.number, text=str(row)))
-        else:
-            self._found[-1].notes.append(str(row))
-
-    def _table_under(self, pending: list[Row], index: int) -> tuple[Table | None, list[Row]]:
-        """The table whose header is among the pending rows, and the rows that this took."""
+    def _table_under(self, pending: list[Row], index: int) -> Table | None:
+        """The table whose header is among the pending rows, with the others around it."""
         ahead = range(index, min(index + _ROWS_TO_SEARCH, len(self._rows)))
-        run = next((i for i in ahead if not self._numbers[i]), ahead.stop)
-        width = Counter(len(row.cells) for row in self._rows[index:run]).most_common(1)[0][0]
-        data = next(row for row in self._rows[index:run] if len(row.cells) == width)
-        recent = range(index - min(len(pending), _ROWS_TO_SEARCH), index)
-        nearby = [self._rows[i] for i in recent if not self._numbers[i]]
-        if not nearby:
-            return None, []
-        divided = [(row, header_cells(row, data, self._delimiter)) for row in nearby]
-        scores = [self._score(row, cells, index) for row, cells in divided]
-        best = max(reversed(range(len(scores))), key=lambda i: scores[i])
-        if not any(scores[best]):
-            return None, []
-        header, cells = divided[best]
-        table, used = Table(cells, [None] * len(cells), self._delimiter), [header]
-        for row, extra in divided[max(best - 1, 0) : best] + divided[best + 1 : best + 4]:
-            is_above = row.number < header.number
-            has_units = not conditions_in(row) and take_units(table, row, extra, is_above)
-            if has_units or take_qualifiers(table, row, extra, is_above):
-                used.append(row)
-        return table, used
+        run = self._rows[index : next((i for i in ahead if not self._numbers[i]), ahead.stop)]
+        width = Counter(len(row.cells) for row in run).most_common(1)[0][0]
+        data = next(row for row in run if len(row.cells) == width)
+        recent = enumerate(pending[-_ROWS_TO_SEARCH:], index - min(len(pending), _ROWS_TO_SEARCH))
+        nearby = [row for i, row in recent if not self._numbers[i]]
+        for model in (data, with_footnotes_joined(data)) if nearby else ():
+            divided = [(row, header_cells(row, model, self._delimiter)) for row in nearby]
+            scores = [self._score(row, cells, model) for row, cells in divided]
+            best = max(reversed(range(len(scores))), key=lambda i: scores[i])
+            if any(scores[best]):
+                table, used = stack(divided, best, self._delimiter)
+                at = pending.index(nearby[best])
+                table.above = [row for row in pending[:at] if row not in used]
+                table.body = [row for row in pending[at:] if row not in used]
+                return table
+        return None
 
-    def _score(self, row: Row, cells: list[str], index: int) -> tuple[bool, int, bool]:
+    def _score(self, row: Row, cells: list[str], data: Row) -> tuple[bool, int, bool]:
         """How well a row serves as the header; all false if it cannot."""
         filled = [cell for cell in cells if not is_placeholder(cell) or cell in ("x", "X")]
-        known = sum(names_quantity(c) or c.casefold() in self._named for c in filled)
-        spans = len(filled) >= self._numbers[index] and not any(map(is_number, filled))
-        all_units = all(unit_in(cell) is not None for cell in filled)
-        if known <= sum(map(is_number, filled)) or conditions_in(row):
-            known = 0
-        if len(filled) < 2 and len(self._rows[index].cells) > 1:
+        if (len(filled) < 2 and len(data.cells) > 1) or not filled:
             return False, 0, False
+        if "=" in filled[0].partition("(")[0] or "=" in row.cells or uncertainties_in(row):
+            return False, 0, False  # a subheading, even if it is not understood
+        if conditions_in(row) and not any(map(names_quantity, filled[1:])):
+            return False, 0, False
+        known = sum(names_quantity(c) or c.casefold() in self._named for c in filled)
+        spans = len(filled) >= sum(map(is_number, data.cells)) and not any(map(is_number, filled))
+        all_units = all(unit_in(cell) is not None for cell in filled)
+        if known <= sum(map(is_number, filled)):
+            known = 0
         if self._found and known < 2 and (row.is_comment or not spans):
             return False, 0, False
         plain = not row.is_comment and (self._found or not all_units) and (known or spans)

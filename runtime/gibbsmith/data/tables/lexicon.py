@@ -7,6 +7,8 @@ from gibbsmith.data.units import tidy
 
 _Meaning = TypeVar("_Meaning")
 
+MEASURED = r"exp|expt|exptl|exper|experiment(?:al)?|meas|measured|obs|observed|эксп|экспер|изм"
+
 # A pattern for a whole name, less its qualifiers: the quantities that it may mean.
 # The unit decides between them.
 NAMES = {
@@ -31,6 +33,13 @@ NAMES = {
     r"(δ|d|delta)? ?(h ?(fus|fusion|melt|пл)|(fus|пл) ?h( m)?)|(δ|d|delta) ?(h ?[mf]|m ?h)"
     r"|(enthalpy|heat) (fusion|melting)|(melting|fusion) (enthalpy|heat)"
     r"|(энтальпия|теплота) плавления": ("Hfus", "Hfus_mass"),
+    r"(δ|d|delta)? ?(h ?(vap|исп)|(vap|исп) ?h( m)?)|(δ|d|delta) ?h ?v|h ?fg|latent heat"
+    r"|(latent )?(enthalpy|heat) (vapou?ri[sz]|evapor)ation"
+    r"|(vapou?ri[sz]|evapor)ation (enthalpy|heat)"
+    r"|(энтальпия|теплота) (испарения|парообразования)": ("h_vap", "h_vap_molar"),
+    r"enthalpy|энтальпия": ("enthalpy", "enthalpy_molar"),
+    r"entropy|энтропия": ("entropy", "entropy_molar"),
+    r"internal energy|int energy|внутренняя энергия": ("internal_energy", "internal_energy_molar"),
     r"t ?(tp|triple)|triple point( temperature)?|температура тройной точки": ("T_triple",),
     r"t ?(tr|trs|trans|transition)|transition temperature|температура перехода": ("T_transition",),
     r"(δ|d|delta)? ?(h ?(tr|trs|trans|transition)|trs ?h)|enthalpy transition|transition enthalpy"
@@ -48,7 +57,10 @@ NAMES = {
 LETTERS = {
     "d": ("rho", "rho_molar"),
     "v|vm|v m": ("v", "v_molar"),
-    "w|c|u|a": ("speed_of_sound",),
+    "w|c|a": ("speed_of_sound",),
+    "u": ("speed_of_sound", "internal_energy", "internal_energy_molar"),
+    "h": ("enthalpy", "enthalpy_molar"),
+    "s": ("entropy", "entropy_molar"),
     "m": ("molar_mass",),
     "θ|theta": ("T",),
 }
@@ -74,9 +86,9 @@ QUALIFIERS = {
     r"sublimation|sub|sve|сублимации": {"sublimation"},
     r"twophase": {"two-phase"},
     r"onephase": {"one-phase"},
-    r"exp|expt|exptl|experimental|meas|measured|obs|observed|abs|absolute|mean|avg|average|cell"
+    rf"{MEASURED}|abs|absolute|mean|avg|average|cell"
     r"|sample|fluid|equilibrium|eq|phase|boundary|point|mass|molar|mol|amount|specific|90|its"
-    r"|эксп|экспер|изм|абс|опыта|начала|ф"
+    r"|абс|опыта|начала|ф"
     r"|фазы|удельн(ая|ый)|молярн(ая|ый)|мольн(ая|ый)|массовая": set(),
 }
 # Liquid and vapour coexist, and the file does not say which of them a column describes.
@@ -115,7 +127,10 @@ COMPOSITION = r"composition|concentration|conc|content|fraction|solubility|со�
 COMPOSITION += r"|содержание|доля|растворимость"
 # Words that make a fraction something other than the measured composition of a fluid.
 NOT_MEASURED = r"calc\w*|cal|fit\w*|model|pred\w*|dev\w*|diff\w*|purity|ideal|расч\w*|выч|чистота"
-NOT_MEASURED += r"|solid|crystal|eut\w*|quality|yield|position|тв\w*|выход"
+NOT_MEASURED += r"|solid|crystal|eut\w*|quality|yield|position|тв\w*|выход|id|idl|cor|corr\w*"
+NOT_MEASURED += r"|theo\w*|sim|simul\w*|est|estim\w*|eqn|equation|eos|a?a?rd|r?ad|aad"
+NOT_MEASURED += r"|lit|liter\w*|refs?|reference|лит\w*|apel\w*|e?-?nrtl\S*|wilson|uni(?:quac|fac)"
+NOT_MEASURED += r"|λ-?h|van.?t|hoff|margules|laar|jouyban\S*|buchowski|\S*saft|cosmo\S*|s?rk|pr"
 UNCERTAINTY = (
     r"unc(?:ert(?:ainty)?)?|(?:std|standard|expanded|combined)[ _]unc(?:ert(?:ainty)?)?|err(?:or)?"
     r"|sigma|sd|std(?:[ _]?(?:dev|err))?|погр(?:ешность)?\.?|неопределенность|±|\+/-"

@@ -1,11 +1,12 @@
 """Give a table's columns their final names, and work out its phases and components."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from gibbsmith.data.dataset import Skipped
 from gibbsmith.data.tables.columns import INCIDENTAL, Column
+from gibbsmith.data.tables.compositions import falls_short, one_for_each_solvent, without_rivals
 from gibbsmith.data.tables.lexicon import EITHER_BRANCH
 from gibbsmith.data.vocabulary import FRACTION
 from gibbsmith.errors import DataError
@@ -23,10 +24,15 @@ class Part:
     phases: tuple[str, ...]
     substances: list[str]
     fraction_of: str | None
+    label: str = ""
 
 
-def name_columns(columns: list[Column], skipped: list[Skipped]) -> list[Part]:
-    """One part, or two where one-phase and two-phase values stand side by side."""
+def name_columns(columns: list[Column], skipped: list[Skipped], cautions: list[str]) -> list[Part]:
+    """One part; or one for each solvent; or two, of one-phase and of two-phase values."""
+    columns = without_rivals(columns, skipped)
+    if solvents := one_for_each_solvent(columns, cautions):
+        shared = [column for column in columns if not any(column is own for own in solvents)]
+        return [_solution(shared, column, skipped) for column in solvents]
     two_phase = [column for column in columns if column.phase == "two-phase"]
     twins = {column.quantity for column in two_phase}
     others = [column for column in columns if column.phase != "two-phase"]
@@ -34,6 +40,16 @@ def name_columns(columns: list[Column], skipped: list[Skipped]) -> list[Part]:
         return [_part(columns, skipped)]
     shared = [column for column in others if column.quantity not in twins]
     return [_part(others, skipped), _part(shared + two_phase, skipped)]
+
+
+def _solution(shared: list[Column], column: Column, skipped: list[Skipped]) -> Part:
+    heading = column.heading
+    solvent = heading.solvent or heading.substance or ""
+    column.heading = replace(heading, substance=heading.substance if heading.solvent else None)
+    solute = column.heading.substance or ""
+    names = [solute, solvent] if column.quantity[1:] == "1" else [solvent, solute]
+    part = _part([*shared, column], skipped)
+    return replace(part, substances=names, label=f"in {solvent}")
 
 
 def _part(columns: list[Column], skipped: list[Skipped]) -> Part:
@@ -57,7 +73,8 @@ def _number_fractions(fractions: list[Column]) -> tuple[list[str], str | None]:
     for column in fractions:
         if column.heading.substance:
             column.name += str(named.index(column.heading.substance) + 1)
-    return named, None
+    # Fractions that leave something over are not of all the components.
+    return named + [""] * falls_short(fractions), None
 
 
 def _phases(columns: list[Column], fractions: list[Column]) -> tuple[str, ...]:

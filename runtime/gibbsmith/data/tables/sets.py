@@ -7,12 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from gibbsmith.data import limits
+from gibbsmith.data.cells import Row, is_placeholder
 from gibbsmith.data.components import Component
 from gibbsmith.data.contents import Contents
 from gibbsmith.data.dataset import Citation, DataSet, Skipped
 from gibbsmith.data.options import ReadOptions
 from gibbsmith.data.tables.cautions import cautions_about
-from gibbsmith.data.tables.cells import Row, is_placeholder
 from gibbsmith.data.tables.columns import Choice, Column, choose_columns
 from gibbsmith.data.tables.layout import find_tables
 from gibbsmith.data.tables.lexicon import EITHER_BRANCH, phases_in_title, phases_named
@@ -50,7 +50,7 @@ def read_tables(
                 contents.sets += _data_sets(table, label, phases_in_title(sheet) or (), choice)
             except DataError as error:
                 known = not isinstance(error, _NothingKnownError)
-                size = len(table.rows) + len(table.misfits)
+                size = len(table.numbers) + len(table.misfits)
                 failures.append((known, size, f"{label}{': ' * bool(label)}{error}"))
             limits.require_at_most(limits.DATA_SETS, len(contents.sets), "data sets")
         # A single column is all that is made of these layouts, unless the user names the others.
@@ -85,7 +85,7 @@ def _unused_options(choice: Choice) -> list[str]:
 
 
 def _data_sets(table: Table, label: str, phases: tuple[str, ...], choice: Choice) -> list[DataSet]:
-    if len(table.misfits) > len(table.rows):
+    if len(table.misfits) > len(table.numbers):
         hint = "; with decimal commas, separate the cells by semicolons" * (table.delimiter == ",")
         raise DataError(f"{table.misfits[0]}{hint}")
     unread: list[Skipped] = []
@@ -93,12 +93,12 @@ def _data_sets(table: Table, label: str, phases: tuple[str, ...], choice: Choice
     labels = {c.quantity: c for c in reversed(columns) if _sorts_rows(c, columns)}
     columns = [column for column in columns if column.quantity not in LABELS]
     fill_values(table, columns, choice)
-    columns = attach_uncertainties(columns, unread)
+    columns = attach_uncertainties(table, columns, unread)
     if not any(np.isfinite(c.values).any() for c in columns if c.position < table.own_width):
         raise _nothing_read(table, columns)
     choice.cautions += cautions_about(table, columns, labels.get("phase"), unread)
     sets = []
-    for part in name_columns(columns, unread):
+    for part in name_columns(columns, unread, choice.cautions):
         whole = _whole(table, part, label, unread)
         problems = sorted((pair for c in part.columns for pair in c.problems), key=lambda p: p[0])
         whole = replace(whole, phases=joined_phases(whole.phases, phases))
@@ -117,7 +117,7 @@ def _sorts_rows(column: Column, columns: list[Column]) -> bool:
 def _nothing_read(table: Table, columns: list[Column]) -> DataError:
     if problems := [item for column in columns for _, item in column.problems]:
         return DataError(f"none of its values can be read: {problems[0]}")
-    numbers = [row.number for row in table.rows] or [i.row or 0 for i in table.skipped]
+    numbers = table.numbers or [i.row or 0 for i in table.skipped]
     rows = f"rows {numbers[0]} to {numbers[-1]}" if numbers else "the rows"
     if headers := [header[:40] for header in table.headers[: table.own_width] if header]:
         return _NothingKnownError(
@@ -141,11 +141,12 @@ def _whole(table: Table, part: Part, label: str, unread: list[Skipped]) -> DataS
         phases=part.phases,
         fraction_of=part.fraction_of,
         citation=Citation(doi=doi[0]) if doi else None,
-        label=label,
-        rows=np.array([row.number for row in table.rows], dtype=np.int64),
+        label=", ".join(filter(None, (label, part.label))),
+        rows=np.array(table.numbers, dtype=np.int64),
         headers={column.name: column.header for column in part.columns},
         notes=tuple(table.notes),
         skipped=tuple(unread),
+        _last_digits={c.name: c.last_digits for c in part.columns if c.last_digits is not None},
     )
 
 
@@ -153,13 +154,17 @@ def _divide(
     whole: DataSet, table: Table, labels: dict[str, Column], problems: list[tuple[int, Skipped]]
 ) -> list[DataSet]:
     """One set for each combination of the labels, in the order in which they first appear."""
+    sorting = {name: table.cells[column.position] for name, column in labels.items()}
+    sorting |= {"caption": table.captions} if table.captions else {}
+    if not sorting:
+        return [_labelled(replace(whole, skipped=(*whole.skipped, *(p[1] for p in problems))), {})]
+    keys = [
+        tuple("" if is_placeholder(c) else c if isinstance(c, str) else f"{c:g}" for c in cells)
+        for cells in zip(*sorting.values(), strict=True)
+    ]
     groups: dict[tuple[str, ...], list[int]] = {}
-    keys = []
-    for index, row in enumerate(table.rows):
-        cells = (row.at(labels[name].position) if name in labels else "" for name in LABELS)
-        texts = ("" if is_placeholder(c) else c if isinstance(c, str) else f"{c:g}" for c in cells)
-        keys.append(tuple(texts) if labels else ())
-        groups.setdefault(keys[-1], []).append(index)
+    for index, key in enumerate(keys):
+        groups.setdefault(key, []).append(index)
     limits.require_at_most(limits.DATA_SETS, len(groups), "data sets")
     lost: dict[tuple[str, ...], list[Skipped]] = {}
     for index, item in problems:
@@ -167,7 +172,7 @@ def _divide(
     return [
         _labelled(
             replace(whole.select(indices), skipped=(*whole.skipped, *lost.get(key, ()))),
-            dict(zip(LABELS, key, strict=False)),
+            dict(zip(sorting, key, strict=True)),
         )
         for key, indices in groups.items()
     ]
@@ -175,7 +180,7 @@ def _divide(
 
 def _labelled(data: DataSet, labels: dict[str, str]) -> DataSet:
     phase, system, solid, *members = (labels.get(name, "") for name in LABELS)
-    names = [name for name in members if name] or re.split(r" ?\+ ?| [-–—/] |[–—]", system)
+    names = [name for name in members if name] or re.split(r" ?\+ ?(?![)\]])| [-–—/] |[–—]", system)
     # A mixture's name that does not divide into its components names none of them.
     named = all(names) and (len(names) > 1 or not data.is_mixture)
     components = tuple(map(Component, names)) if named and not data.components else data.components
@@ -185,7 +190,13 @@ def _labelled(data: DataSet, labels: dict[str, str]) -> DataSet:
     has_y = any(name[0] == "y" for name in data.columns)
     if phases == EITHER_BRANCH and (has_y or not data.columns.keys() & _DENSITIES):
         phases = ("liquid", "vapor")
-    words = (data.label, system or " + ".join(filter(None, members)), phase, solid)
+    words = (
+        data.label,
+        labels.get("caption"),
+        system or " + ".join(filter(None, members)),
+        phase,
+        solid,
+    )
     data = replace(
         data,
         label=", ".join(filter(None, words)),
@@ -212,6 +223,7 @@ def _with_numbered_fraction(data: DataSet) -> DataSet:
         data,
         columns={renamed(name): values for name, values in data.columns.items()},
         uncertainties={renamed(name): values for name, values in data.uncertainties.items()},
+        _last_digits={renamed(name): values for name, values in data._last_digits.items()},
         headers={renamed(name): header for name, header in data.headers.items()},
         fraction_of=None,
     )

@@ -1,20 +1,21 @@
-"""Bring a table to one shape: a column for each quantity, and a row for each point."""
+"""Tables that lie on their side, or stand side by side."""
 
 import re
-from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from gibbsmith.data import limits
+from gibbsmith.data.cells import COVERED, Cell, Row, is_number, is_placeholder
 from gibbsmith.data.dataset import Skipped
-from gibbsmith.data.tables.cells import Row, is_number
-from gibbsmith.data.tables.delimited import placed_under
+from gibbsmith.data.tables.body import is_text, lined_up, misfits, numbers_the_columns
+from gibbsmith.data.tables.delimited import SPACES, phrases_in, split_line, word_spans
 from gibbsmith.data.tables.headers import understand
 from gibbsmith.data.tables.heading import Heading
-from gibbsmith.data.tables.lexicon import SUMMARY
-from gibbsmith.data.tables.subheadings import conditions_in
+from gibbsmith.data.tables.subheadings import conditions_in, family_of, uncertainties_in
 from gibbsmith.data.tables.table import Table, names_quantity
 
 _MOST_QUANTITIES = 20
+_MOST_WORDS = 60
+_Spans = list[tuple[int, int]]
 
 
 def upright(rows: list[Row]) -> list[Row]:
@@ -34,94 +35,7 @@ def upright(rows: list[Row]) -> list[Row]:
     return [*others, note, *(row for row in turned if not row.is_blank)]
 
 
-def aligned(table: Table) -> Table:
-    """Without the rows that are not points, or whose cells cannot be matched to the headers."""
-    width = len(table.headers)
-    _fill_gaps(table)
-    usual = Counter(len(row.cells) for row in table.rows).most_common(1)[0][0]
-    sample = [row for row in table.rows[:1000] if len(row.cells) in (usual, width)]
-    patterns = Counter(_numeric_positions(row) for row in sample)
-    pattern = next((p for p, _ in patterns.most_common() if max(p, default=0) < width), None)
-    kept, ended = [], None
-    for index, (row, conditions) in enumerate(zip(table.rows, table.conditions, strict=True)):
-        if not _fits(row, table, usual, pattern):
-            count = len(row.cells)
-            reason = f"it has {count} cell{'s' * (count > 1)}, and the header has {width}"
-            table.misfits.append(Skipped(reason, row.number, text=str(row)))
-            if count == 1 or re.search(r"[^\W\d_]{3}|=", str(row)):  # it may be a subheading
-                ended = conditions
-        elif any(SUMMARY.fullmatch(str(cell).rstrip(":")) for cell in row.cells[:2]):
-            table.skipped.append(Skipped("a summary, not a point", row.number, text=str(row)))
-        elif index == 0 and _numbers_the_columns(row):
-            table.notes.append(f"row {row.number} numbers the columns")
-        else:
-            kept.append((row, {} if conditions is ended else conditions))
-    table.rows, table.conditions = [row for row, _ in kept], [held for _, held in kept]
-    extra = max((len(row.cells) for row in table.rows if not table.delimiter), default=0) - width
-    table.headers += [""] * extra
-    table.units += [None] * extra
-    return table
-
-
-def _fill_gaps(table: Table) -> None:
-    """In columns lined up by spaces, only its place shows which cell of a row is empty."""
-    width = len(table.headers)
-    full = [row for row in table.rows if len(row.cells) == width]
-    for index, row in enumerate(table.rows):
-        if full and len(row.cells) < width and "    " in row.line:
-            cells = placed_under(row, full[0])
-            if not cells or cells != placed_under(row, full[-1]):
-                continue
-            # A row that merely stops early may have lost any of its cells.
-            if list(filter(None, cells)) == row.cells != cells[: len(row.cells)]:
-                table.rows[index] = replace(row, cells=cells)
-
-
-def _fits(row: Row, table: Table, usual: int, pattern: tuple[int, ...] | None) -> bool:
-    """A row may lack or add cells of text at its end, but not numbers."""
-    count, width = len(row.cells), len(table.headers)
-    if count == width or not table.delimiter:
-        return True
-    if any(map(is_number, row.cells[width:])) or any(map(names_quantity, table.headers[count:])):
-        return False
-    return count == usual or _numeric_positions(row) == pattern
-
-
-def _numeric_positions(row: Row) -> tuple[int, ...]:
-    return tuple(position for position, cell in enumerate(row.cells) if is_number(cell))
-
-
-def _numbers_the_columns(row: Row) -> bool:
-    """Russian tables have a row "1 2 3" under the header."""
-    cells = [str(cell).removesuffix(".0") for cell in row.cells if cell != ""]
-    return len(cells) > 2 and cells == [str(number + 1) for number in range(len(cells))]
-
-
-def side_by_side(table: Table) -> list[Table]:
-    """Divide a table in which the same quantities start again further to the right."""
-    spans = _blocks(table.headers)
-    if len(spans) < 2:
-        return [table]
-    parts = []
-    for start, stop in spans:
-        part = Table(table.headers[start:stop], table.units[start:stop], table.delimiter)
-        part.title, part.notes = f"columns {start + 1} to {stop}", table.notes
-        own: dict[str, str] = {}
-        for row in table.above:  # "T = 300 K" or a name, over each block
-            captions = [Row(row.number, row.cells[i:j]) for i, j in spans]
-            if not row.is_comment and row.line == "" and all(map(str, captions)):
-                caption = Row(row.number, row.cells[start:stop])
-                part.title, own = str(caption), own | (conditions_in(caption) or {})
-        for row, conditions in zip(table.rows, table.conditions, strict=True):
-            if any(cell != "" for cell in row.cells[start:stop]):
-                part.rows.append(Row(row.number, row.cells[start:stop]))
-                part.conditions.append(conditions | own)
-        parts.append(part)
-    parts[0].skipped, parts[0].misfits = table.skipped, table.misfits
-    return parts
-
-
-def _blocks(headers: list[str]) -> list[tuple[int, int]]:
+def _blocks(headers: list[str]) -> _Spans:
     headings = [understand(header) or Heading(()) for header in headers]
     names = [() if heading.coverage else heading.quantities for heading in headings]
     first = next((position for position, name in enumerate(names) if name), 0)
@@ -140,14 +54,121 @@ def _blocks(headers: list[str]) -> list[tuple[int, int]]:
     return spans if all(sum(map(bool, names[start:stop])) > 1 for start, stop in spans) else []
 
 
-def add_subheading_columns(table: Table) -> None:
-    """Make a column of each quantity that subheadings hold fixed."""
-    width = table.own_width = len(table.headers)
-    names = list(dict.fromkeys(name for held in table.conditions for name in held))
-    limits.require_at_most(limits.CELLS, len(table.rows) * (width + len(names)), "cells")
-    if names:
-        table.headers, table.units = table.headers + names, table.units + [None] * len(names)
-        table.rows = [
-            Row(row.number, [*map(row.at, range(width)), *(held.get(name, "") for name in names)])
-            for row, held in zip(table.rows, table.conditions, strict=True)
-        ]
+def side_by_side(table: Table) -> list[Table]:
+    """Divide a table in which the same quantities start again further to the right."""
+    spans = _blocks(table.headers)
+    if len(spans) < 2:
+        return [table]
+    parts = [
+        Table(table.headers[i:j], table.units[i:j], table.delimiter, f"columns {i + 1} to {j}")
+        for i, j in spans
+    ]
+    rows = [*table.above, *(row for row in lined_up(table) if not numbers_the_columns(row))]
+    full = [row for row in rows if not row.is_text and len(row.cells) == len(table.headers)]
+    divided = [_pieces(row, spans, table.delimiter, full[:1] + full[-1:]) for row in rows]
+    each_its_own = _stated_by_block(divided)
+    for index, (row, pieces) in enumerate(zip(rows, divided, strict=True)):
+        is_above = index < len(table.above)
+        if not pieces and not row.is_text and not re.search(r"[^\W\d_]{3}|=", str(row)):
+            parts[0].misfits += misfits(row, len(table.headers))
+            continue
+        if len(pieces) < 2 and (row.is_text or not pieces):
+            reaches = any(row.at(start) is COVERED for start, _ in spans)
+            if reaches or row.is_comment or not _families(row) & each_its_own:
+                pieces = dict.fromkeys(range(len(parts)), replace(row, is_text=True))
+            elif not pieces:  # it is one block's, and nothing shows whose
+                unplaced = Row(row.number, [f"{row} (of which columns?)"], is_text=True)
+                pieces = dict.fromkeys(range(len(parts)), unplaced)
+            elif _others_go_on(pieces, divided[index + 1 : index + 2]) and not is_above:
+                (own,) = pieces
+                reason = f"a subheading, taken to hold only for {parts[own].title}"
+                parts[own].skipped.append(Skipped(reason, row.number, text=str(row)))
+        elif is_above and len(pieces) == len(parts):
+            for part, caption in zip(parts, pieces.values(), strict=True):
+                part.title = str(caption)
+        for number, piece in pieces.items():
+            (parts[number].above if is_above else parts[number].body).append(piece)
+    return [part for part in parts if part is parts[0] or not all(r.is_text for r in part.body)]
+
+
+def _families(row: Row) -> set[str]:
+    return set(map(family_of, conditions_in(row) or ())) if row.is_text else set()
+
+
+def _stated_by_block(divided: list[dict[int, Row]]) -> set[str]:
+    """The quantities whose subheadings hold for one block. The others hold for the whole width."""
+    blocks: dict[str, set[int]] = {}
+    for pieces in divided:
+        for piece in pieces.values():
+            for family in _families(piece):
+                blocks.setdefault(family, set()).update(pieces)
+    return {family for family, met in blocks.items() if len(met) > 1}
+
+
+def _others_go_on(pieces: dict[int, Row], following: list[dict[int, Row]]) -> bool:
+    return any(i not in pieces and not row.is_text for each in following for i, row in each.items())
+
+
+def _pieces(row: Row, spans: _Spans, delimiter: str, models: list[Row]) -> dict[int, Row]:
+    """What a row has in each block, by the block's number; nothing if that cannot be told."""
+    if row.is_text and uncertainties_in(row):
+        return {}
+    cells: Sequence[Sequence[Cell]] | None = [row.cells[i:j] for i, j in spans]
+    width, has_words = spans[-1][1], row.is_text or "=" in str(row)
+    is_whole = len(row.cells) >= width and not any(map(is_number, row.cells[width:]))
+    if delimiter == SPACES and (has_words or not is_whole):
+        cells = _in_turn(row, spans, delimiter) or _by_place(row, spans, models)
+    elif delimiter and not is_whole:
+        cells = _in_turn(row, spans, delimiter) or (cells if has_words else None)
+    pieces = {}
+    for number, ((start, stop), own) in enumerate(zip(spans, cells or (), strict=False)):
+        if not all(cell == "" for cell in own):
+            piece = Row(row.number, own, is_comment=row.is_comment, below=row.below[start:stop])
+            is_data = not is_text(piece) or (not row.is_text and all(map(is_placeholder, own)))
+            pieces[number] = replace(piece, is_text=not is_data)
+    return pieces
+
+
+def _in_turn(row: Row, spans: _Spans, delimiter: str) -> Sequence[Sequence[Cell]] | None:
+    """The one way, if any, to read a row as a point or a subheading for each block."""
+    filled = [cell for cell in row.cells if cell != ""]
+    words = split_line(" ".join(map(str, filled)), SPACES)
+
+    def ways(start: int, widths: list[int]) -> Iterator[list[list[str]]]:
+        if not widths and start == len(words):
+            yield []
+        for stop in range(start + 1, len(words) + 1) if widths else ():
+            own = words[start:stop]
+            is_point = len(own) == widths[0] and all(is_number(w) or is_placeholder(w) for w in own)
+            if is_point or conditions_in(Row(0, own)):
+                for rest in ways(stop, widths[1:]):
+                    yield [own if is_point else [" ".join(own)], *rest]
+
+    found = (
+        ways(0, [stop - start for start, stop in spans]) if len(words) < _MOST_WORDS else iter(())
+    )
+    first, second = next(found, None), next(found, None)
+    if first and not second:
+        # "T = 300 K, p = 1 MPa" is one subheading, and not one for each of two blocks.
+        stated = {frozenset(conditions_in(Row(0, own)) or ()) for own in first if len(own) == 1}
+        return first if len(stated) == 1 or not conditions_in(row) else None
+    phrases = [phrase[0] for phrase in phrases_in(row)] if delimiter == SPACES else filled
+    is_one_each = row.is_text and len(phrases) == len(spans) and not conditions_in(row)
+    return [[phrase] for phrase in phrases] if is_one_each and "=" not in str(row) else None
+
+
+def _by_place(row: Row, spans: _Spans, models: list[Row]) -> list[list[str]] | None:
+    """In columns lined up by spaces, each phrase is of the one block that it stands over."""
+    if not models or "\t" in row.line or not all("   " in model.line for model in models):
+        return None
+    columns = [word_spans(model) for model in models]
+    if any(len(each) != spans[-1][1] for each in columns):
+        return None
+    ends = [(min(c[i][0] for c in columns), max(c[j - 1][1] for c in columns)) for i, j in spans]
+    cells: list[list[str]] = [[] for _ in spans]
+    for phrase in phrases_in(row):
+        met = [i for i, (a, b) in enumerate(ends) if a < phrase.end() and phrase.start() < b]
+        if len(met) != 1:
+            return None
+        cells[met[0]].append(phrase[0])
+    return cells

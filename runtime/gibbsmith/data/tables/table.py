@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass, field
 
+from gibbsmith.data.cells import Cell, Row
 from gibbsmith.data.dataset import Skipped
-from gibbsmith.data.tables.cells import Cell, Row
 from gibbsmith.data.tables.headers import understand
 from gibbsmith.data.vocabulary import LABELS
 
@@ -13,20 +13,22 @@ _LETTER = re.compile(r"[^\W\d_]")
 
 @dataclass
 class Table:
-    """``delimiter`` is empty in a workbook. Columns from ``own_width`` on are subheadings.
+    """``delimiter`` is empty in a workbook. ``above`` and ``body`` are the rows around the header.
 
-    ``conditions`` has, for each row, what the subheadings above it say. ``above`` is the text
-    over the header.
+    From those come ``cells``, a list for each column, and each point's row in ``numbers``. Columns
+    from ``own_width`` on stand for subheadings and footnotes.
     """
 
     headers: list[str]
     units: list[str | None]
     delimiter: str
-    own_width: int = 0
     title: str = ""
     above: list[Row] = field(default_factory=list)
-    rows: list[Row] = field(default_factory=list)
-    conditions: list[dict[str, str]] = field(default_factory=list)
+    body: list[Row] = field(default_factory=list)
+    own_width: int = 0
+    cells: list[list[Cell]] = field(default_factory=list)
+    numbers: list[int] = field(default_factory=list)
+    captions: list[Cell] = field(default_factory=list)  # the subheading that was not understood
     notes: list[str] = field(default_factory=list)
     skipped: list[Skipped] = field(default_factory=list)
     misfits: list[Skipped] = field(default_factory=list)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
-from gibbsmith.data.tables.cells import Row, is_number
+from gibbsmith.data.cells import Row, is_number
 from gibbsmith.data.tables.subheadings import conditions_in
 from gibbsmith.data.tables.table import names_quantity
 

@@ -1,50 +1,85 @@
 """The cells of a table's columns as SI numbers, with every cell that fails accounted for."""
 
 import math
+import re
+from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from gibbsmith._inputs import Array
 from gibbsmith.data.bounds import blank_impossible
-from gibbsmith.data.dataset import Skipped
-from gibbsmith.data.tables.cells import (
+from gibbsmith.data.cells import (
     Cell,
-    Marks,
     Number,
+    Percent,
     is_placeholder,
+    number_in,
     parse_number,
-    thousands_mark,
 )
+from gibbsmith.data.dataset import Skipped
+from gibbsmith.data.options import ReadOptions
 from gibbsmith.data.tables.columns import Choice, Column
+from gibbsmith.data.tables.decimal_marks import Marks, thousands_mark, witnesses
 from gibbsmith.data.tables.table import Table
 from gibbsmith.data.units import UnitError, convert, same_kind
 from gibbsmith.data.vocabulary import FRACTION, si_unit
 from gibbsmith.errors import DataError
 
 _Parsed = Number | float | None
+_LONG = 200  # cells in a column
 _HOTTEST = 10_000.0  # in any degrees
 
 
 def fill_values(table: Table, columns: list[Column], choice: Choice) -> None:
     """Give each column its values, spreads and problems; uncertainties go to their columns."""
-    parsed = [[_parse(row.at(column.position)) for row in table.rows] for column in columns]
+    options, cells = choice.options, [table.cells[column.position] for column in columns]
+    plain = [None if options.check_values else _all_at_once(each) for each in cells]
     marks = [
-        Marks((cell for cell in cells if isinstance(cell, Number)), _highest(column))
-        for column, cells in zip(columns, parsed, strict=True)
+        Marks(bare[1] if bare else _written(each), _highest(column))
+        for column, each, bare in zip(columns, cells, plain, strict=True)
     ]
-    for index, (column, cells) in enumerate(zip(columns, parsed, strict=True)):
-        thousands = {".": ",", ",": "."}.get(choice.options.decimal or "")
-        thousands = thousands or thousands_mark(marks[index], marks, table.delimiter)
-        if thousands is None:
-            raise DataError(_ambiguity(table, column, cells, marks))
+    for index, (column, own, bare) in enumerate(zip(columns, marks, plain, strict=True)):
+        thousands = {".": ",", ",": "."}.get(options.decimal or "")
+        if column.position >= table.own_width and column.heading.coverage:
+            thousands = ""  # a footnote does not count in thousands
+        elif thousands is None:
+            thousands = thousands_mark(own, marks, table.delimiter)
+            if thousands is None:
+                raise DataError(_ambiguity(table, column, marks))
+            if not thousands and own.looks_grouped and all(m.decimal <= {""} for m in marks):
+                choice.cautions.append(f"{_ambiguity(table, column, marks)}; the first is used")
         if column.heading.coverage and not _find_subject(column, columns[:index]):
-            column.values = column.spread = np.full(len(cells), np.nan)
+            column.values = column.spread = np.full(len(table.numbers), np.nan)
             continue
         with np.errstate(over="ignore", invalid="ignore"):
-            _convert(table, column, cells, thousands)
+            if bare and thousands not in own.ambiguous:
+                column.values, column.spread = bare[0], np.full(len(bare[0]), np.nan)
+                _convert(table, column, {"": np.arange(len(bare[0]))})
+            else:
+                _convert(table, column, _one_by_one(table, column, thousands, options))
         if not column.heading.coverage:
             _check(table, column, choice)
+
+
+def _all_at_once(cells: list[Cell]) -> tuple[Array, list[Number]] | None:
+    """The values of a long column of bare numbers, and the cells that show its decimal mark."""
+    if len(cells) < _LONG:
+        return None
+    try:
+        lines = "\n".join(cells)  # type: ignore[arg-type]
+        if lines.encode().translate(None, b"0123456789+-.,eE\n") or ("," in lines and "." in lines):
+            return None
+        texts = lines.replace(",", ".").split("\n") if "," in lines else cells
+        return np.array(texts, dtype=float), witnesses(lines)
+    except (TypeError, ValueError):  # a sheet's own numbers, or a cell that is none
+        return None
+
+
+def _written(cells: list[Cell]) -> Iterator[Number]:
+    texts = (cell for cell in dict.fromkeys(cells) if isinstance(cell, str))
+    return filter(None, map(parse_number, texts))
 
 
 def _highest(column: Column) -> float:
@@ -53,19 +88,16 @@ def _highest(column: Column) -> float:
     return _HOTTEST if plain and si_unit(column.quantity) == "K" else math.inf
 
 
-def _parse(cell: Cell) -> _Parsed:
-    return parse_number(cell) if isinstance(cell, str) else cell
-
-
-def _ambiguity(table: Table, column: Column, cells: list[_Parsed], marks: list[Marks]) -> str:
+def _ambiguity(table: Table, column: Column, marks: list[Marks]) -> str:
     decimal = set().union(*(each.decimal for each in marks))
-    doubtful = [(i, c) for i, c in enumerate(cells) if isinstance(c, Number) and c.is_ambiguous]
+    numbers = enumerate(map(number_in, table.cells[column.position]))
+    doubtful = [(i, n) for i, n in numbers if isinstance(n, Number) and n.is_ambiguous]
     index, number = min(doubtful, key=lambda pair: pair[1].mark in decimal)
     other = "," if number.mark == "." else "."
     return (
-        f"row {table.rows[index].number}, column {column.title!r}: {number.digits} may be "
-        f'{number.value():g} or {number.value(number.mark):g}; give --decimal "{number.mark}" '
-        f'or --decimal "{other}" (in Python, decimal=)'
+        f"row {table.numbers[index]}, column {column.title!r}: {number.digits} may be "
+        f"{number.value():g} or {number.value(number.mark):g}; give --decimal {number.mark} "
+        f"for the first or --decimal {other} for the second (in Python, decimal=)"
     )
 
 
@@ -83,35 +115,64 @@ def _find_subject(column: Column, before: list[Column]) -> bool:
     return unit == "%" or same_kind(unit or "", si_unit(left.quantity) or "")
 
 
-def _convert(table: Table, column: Column, cells: list[_Parsed], thousands: str) -> None:
+def _one_by_one(
+    table: Table, column: Column, thousands: str, options: ReadOptions
+) -> dict[str, Any]:
+    """Fill in the numbers as they are written, and return the indices of those in each unit."""
+    cells = table.cells[column.position]
+    given, spread, digits = np.full((3, len(cells)), np.nan)
+    by_unit: dict[str, list[int]] = {}
+    numbers = list(map(number_in, cells))
+    for index, (cell, number) in enumerate(zip(cells, numbers, strict=True)):
+        if isinstance(number, Number) and (number.unit or number.footnote):
+            number = _without_footnote(number, column, numbers)
+        if isinstance(number, Number):
+            given[index], spread[index] = number.value(thousands), number.spread
+            digits[index] = number.last_digit if options.check_values else np.nan
+            by_unit.setdefault(number.unit, []).append(index)
+            if number.footnote:
+                table.notes.append(f"row {table.numbers[index]}: {cell} has a footnote mark")
+        elif number is not None and not math.isnan(number):
+            given[index] = number
+            by_unit.setdefault("", []).append(index)
+        elif not (column.heading.coverage and is_placeholder(cell)):
+            _report(table, column, index, "empty" if cell == "" else "not a number")
+    column.values, column.spread = given, spread
+    column.last_digits = digits if options.check_values else None
+    if set(by_unit) == {"%"} and not column.heading.unit:  # "100 w" says the same as the sign
+        column.heading = replace(column.heading, unit="%", scale=1.0)
+    return by_unit
+
+
+def _without_footnote(number: Number, column: Column, others: list[_Parsed]) -> Number | None:
+    """A letter after a number may be a footnote mark, a unit, or an exponent that was cut off."""
+    some = [other for other in others[:_LONG] if isinstance(other, Number)]
+    if number.footnote in ("e", "d") and any(other.exponent != "0" for other in some):
+        return None
+    stated = column.heading.unit
+    if not re.fullmatch("[a-h]", number.unit) or (stated is None and si_unit(column.quantity)):
+        return number
+    if same_kind(number.unit, stated or ""):  # 25c among kelvins is in Celsius, and 310c is not
+        near = (abs(other.value() - number.value()) for other in some if not other.unit)
+        if min(near, default=math.inf) > 0.2 * abs(number.value()):
+            return number
+    return replace(number, unit="", footnote=number.unit)
+
+
+def _convert(table: Table, column: Column, by_unit: dict[str, Any]) -> None:
     heading, wanted = column.heading, si_unit(column.quantity) or ""
     if heading.is_relative or (heading.coverage and heading.unit == "%"):
         wanted = ""
-    given, spread = np.full(len(cells), np.nan), np.full(len(cells), np.nan)
-    by_unit: dict[str, list[int]] = {}
-    for index, cell in enumerate(cells):
-        if isinstance(cell, Number):
-            given[index], spread[index] = cell.value(thousands), cell.spread
-            by_unit.setdefault(cell.unit, []).append(index)
-        elif cell is not None and not math.isnan(cell):
-            given[index] = cell
-            by_unit.setdefault("", []).append(index)
-        elif not (heading.coverage and is_placeholder(table.rows[index].at(column.position))):
-            empty = table.rows[index].at(column.position) == ""
-            _report(table, column, index, "empty" if empty else "not a number")
-    column.values, column.spread = given, spread
+    arrays = [column.values, column.spread, column.last_digits]
     for own_unit, indices in by_unit.items():
         try:
             unit = _unit_of_cells(own_unit, heading.unit)
-            difference = bool(heading.coverage)
-            given[indices] = convert(
-                given[indices] * heading.scale, unit, wanted, difference=difference
-            )
-            spread[indices] = convert(
-                spread[indices] * heading.scale, unit, wanted, difference=True
-            )
+            for array in (array for array in arrays if array is not None):
+                step = bool(heading.coverage) or array is not column.values
+                scaled = array[indices] * heading.scale
+                array[indices] = convert(scaled, unit, wanted, difference=step)
         except UnitError as error:
-            given[indices] = np.nan
+            column.values[indices] = np.nan
             for index in indices:
                 _report(table, column, index, str(error))
 
@@ -139,20 +200,24 @@ def _check_percent(table: Table, column: Column, values: Array, choice: Choice) 
             f"0 and 1; if it is in per cent, give --unit {column.quantity}=%, and if it is no "
             f"fraction, --column {column.quantity}="
         )
-    if column.heading.unit == "%" and not table.delimiter and values.size and values.max() <= 0.01:
+    unmarked = not any(isinstance(cell, Percent) for cell in table.cells[column.position])
+    is_small = column.heading.unit == "%" and values.size and values.max() <= 0.01
+    if is_small and not table.delimiter and unmarked:
         choice.cautions.append(
             f"column {column.title!r} is read in per cent, and no value is above 1 %. If its cells "
-            f'are formatted as percentages they hold fractions: give --unit "{column.header}=1"'
+            f"were once formatted as percentages they hold fractions: "
+            f'give --unit "{column.header}=1"'
         )
 
 
 def _report(table: Table, column: Column, index: int, reason: str) -> None:
-    row = table.rows[index]
-    text = str(row.at(column.position)) or None
-    column.problems.append((index, Skipped(reason, row.number, column.title, text)))
+    text = str(table.cells[column.position][index]) or None
+    column.problems.append((index, Skipped(reason, table.numbers[index], column.title, text)))
 
 
-def attach_uncertainties(columns: list[Column], skipped: list[Skipped]) -> list[Column]:
+def attach_uncertainties(
+    table: Table, columns: list[Column], skipped: list[Skipped]
+) -> list[Column]:
     """Move each column of uncertainties into the column that it describes."""
     measured = [column for column in columns if not column.heading.coverage]
     for column in columns:
@@ -161,6 +226,14 @@ def attach_uncertainties(columns: list[Column], skipped: list[Skipped]) -> list[
         subjects = [other for other in measured if _describes(column, other)]
         if not subjects or np.isnan(column.values).all():
             skipped.append(Skipped("an uncertainty that was not matched", column=column.title))
+            continue
+        if FRACTION.fullmatch(column.quantity):  # u(x) is not of y, wherever it stands
+            subjects = [other for other in subjects if other.phase == column.phase] or subjects
+        if column.position >= table.own_width:  # a footnote's holds where nothing else is stated
+            for subject in subjects:
+                own = subject.spread
+                _give_spread(subject, column, coverage)
+                subject.spread = np.where(np.isnan(own), subject.spread, own)
             continue
         on_left = [other for other in subjects if other.position < column.position]
         nearest = on_left[-1] if on_left else subjects[0]
