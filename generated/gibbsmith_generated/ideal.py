@@ -17,6 +17,7 @@ FACTS = {
     'depends_on_temperature': False,
     'fitted': [],
     'declared': {},
+    'case_of': {'model': 'regular-solution', 'parameters': {}},
 }
 # Each function's states, and its results.
 FUNCTIONS = {

@@ -20,6 +20,7 @@ FACTS = {
     'zero_diagonal': ['a', 'b'],
     'unordered': [],
     'depends_on_temperature': True,
+    'usually_symmetric': ['alpha'],
 }
 # Each function's states, and its results.
 FUNCTIONS = {

@@ -17,6 +17,7 @@ FACTS = {
     'depends_on_temperature': True,
     'fitted': ['a', 'b'],
     'declared': {},
+    'case_of': {'model': 'regular-solution', 'parameters': {'a': 'a', 'b': 'b'}},
 }
 # Each function's states, and its results.
 FUNCTIONS = {

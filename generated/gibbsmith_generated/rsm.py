@@ -17,6 +17,7 @@ FACTS = {
     'depends_on_temperature': False,
     'fitted': ['alpha'],
     'declared': {},
+    'case_of': {'model': 'regular-solution', 'parameters': {'alpha': 'a'}},
 }
 # Each function's states, and its results.
 FUNCTIONS = {

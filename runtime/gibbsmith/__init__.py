@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from gibbsmith.fluid import *
     from gibbsmith.fluid_fit import *
     from gibbsmith.isopleres import *
+    from gibbsmith.liquid import *
     from gibbsmith.mixture import *
     from gibbsmith.solid_liquid import *
 
@@ -39,6 +40,7 @@ _SUBJECTS = {
         *("critical_point_by_polynomial", "critical_point_by_parametric"),
         *("critical_point_by_jumps", "CriticalPoint", "CriticalPoints", "CriticalEstimate"),
     ),
+    "liquid": ("Liquid",),
     "solid_liquid": (
         *("Solid", "Solvent", "SolidLiquid", "fit_liquidus", "compare_liquidus_models"),
         *("LiquidusFit", "liquidus_data", "fit_refractive_index"),

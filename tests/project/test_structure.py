@@ -9,6 +9,7 @@ import gibbsmith
 
 # A part may import itself and those of a lower rank. The shared modules have rank 0.
 RANKS = {"cli": 5, "report": 4, "fluid_fit": 3.8, "critical": 3, "data": 1, "fitting": 1.5}
+RANKS |= {"liquid": 1}
 RANKS |= {"fits": 3.5, "mixture": 2.5}
 RANKS |= {"fluid": 2, "isopleres": 2, "solid_liquid": 2, "__main__.py": 6, "__init__.py": 6}
 

@@ -5,7 +5,7 @@ and heneicosane-decalin.
 """
 
 import inspect
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import sympy as sp
@@ -50,18 +50,32 @@ def vdas_series(order: int, name: str = "") -> ExcessGibbs:
 vdas = vdas_series(4, "vdas")
 
 
+def _regular(**parameters: str) -> Callable[[ExcessGibbs], ExcessGibbs]:
+    """With more components the model is the regular solution, whose parameters it renames."""
+
+    def declare(model: ExcessGibbs) -> ExcessGibbs:
+        case = {"model": "regular-solution", "parameters": parameters}
+        model.facts = {**model.facts, "case_of": case}
+        return model
+
+    return declare
+
+
+@_regular()
 @excess_gibbs
 def ideal(x1: Any, x2: Any, T: Any) -> sp.Expr:
     """The ideal solution, whose liquidus is the Schröder-Le Chatelier equation."""
     return virial_sum(x1, x2, {})
 
 
+@_regular(alpha="a")
 @excess_gibbs
 def rsm(x1: Any, x2: Any, T: Any, *, alpha: Any) -> sp.Expr:
     """The regular solution model of the paper: alpha x1 x2."""
     return virial_sum(x1, x2, {(1, 1): alpha})
 
 
+@_regular(a="a", b="b")
 @excess_gibbs
 def qrsm(x1: Any, x2: Any, T: Any, *, a: Any, b: Any) -> sp.Expr:
     """The quasi-regular solution: (a + b/T) x1 x2, with b in K."""

@@ -29,6 +29,9 @@ def multicomponent_nrtl(x: Any, T: Any, *, b: PerPair, a: PerPair = 0, alpha: Pe
     return total(lambda i: x[i] * mean_tau(i))
 
 
+multicomponent_nrtl.facts = {**multicomponent_nrtl.facts, "usually_symmetric": ["alpha"]}
+
+
 @excess_gibbs(zero_diagonal=["a", "b"])
 def multicomponent_wilson(x: Any, T: Any, *, b: PerPair, a: PerPair = 0) -> Any:
     """Wilson's equation, with Lambda_ij = exp(a_ij + b_ij/T).

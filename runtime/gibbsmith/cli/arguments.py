@@ -30,7 +30,7 @@ def model_in(text: str, kind: str | None = None) -> Any:
     from gibbsmith_derive.user_files import run_file
 
     found = models_among(run_file(file).values())
-    models = {each.name: each for each in found if kind in (None, each.facts.get("kind"))}
+    models = {each.name: each for each in found if each.facts.get("kind", "").endswith(kind or "")}
     if name in models or (not name and len(models) == 1):
         return models[name or next(iter(models))]
     if not models:

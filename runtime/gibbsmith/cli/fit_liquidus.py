@@ -4,6 +4,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
+import numpy as np
 import typer
 
 from gibbsmith._plotting import new_figure, save_figure
@@ -23,6 +24,7 @@ from gibbsmith.errors import GibbsmithError, InputError, SolveError, warn
 
 if TYPE_CHECKING:
     from gibbsmith.solid_liquid import LiquidusFit
+    from gibbsmith.solid_liquid.measured import LiquidusData
     from gibbsmith.solid_liquid.study import Study
 
 
@@ -55,9 +57,10 @@ def command(
 ) -> None:
     """Fit a measured liquidus, compare the models by AICc, and estimate the eutectic.
 
-    Every binary in FILE is fitted, unless --solid names some of the components. A table that does
-    not name them needs both, and its fraction is the second one's. Melting data come from --solid,
-    then from the file, then by name; --solid NAME:Hfus=fit fits that enthalpy too.
+    Every system in FILE is fitted, unless --solid names some of the components. A ternary is also
+    predicted from its binaries. A table that does not name its components needs them all, and a
+    lone fraction is the second one's. Melting data come from --solid, then from the file, then by
+    name; --solid NAME:Hfus=fit fits that enthalpy too.
 
     Example:
 
@@ -71,27 +74,48 @@ def command(
     fixed, started = parse_values("--fix", fix), parse_values("--start", start)
     if (fixed or started) and not model:
         raise InputError("--fix and --start need a --model")
-    models = [parse_model(text) for text in model or fit.COMPARED]
-    systems, left_out = measured.gather(read_files([file], reading), wanted, False, fitting=True)
-    if out and len(stable := [data for data in systems if not data._metastable]) > 1:
-        listed = "; ".join(data.title for data in stable)
-        raise InputError(f"--out saves one system: pick it with --solid from {listed}")
+    models = [parse_model(text) for text in model] if model else fit.COMPARED
+    choices = fit.Choices(fixed, started, (), residual, not unstable)
+    larger = not out or len(wanted) > 2
+    systems, left_out = measured.gather(read_files([file], reading), wanted, larger, fitting=True)
+    if out:
+        systems = _the_one_to_save(systems)
     results, failures = [], {}
     with progress("Fitting") as step:
         for data in systems:
             step(data.title)
             try:
-                points = fit.checked_points(
-                    data.x2, data.T, data.solids, "mole", data.sigma, residual, not unstable
-                )
-                results.append(
-                    study(data, points, models, fit.Choices(fixed, started, data._to_fit))
-                )
+                results.append(study(data, models, choices))
             except GibbsmithError as error:
                 failures[data.title] = error
     if not results:
         raise next(iter(failures.values()))
     left_out |= {title: str(error) for title, error in failures.items()}
+    _warn(results, left_out)
+    if plot:
+        _draw([result.best for result in results], plot, "mass" if mass else "mole")
+    if out:
+        results[0].best.save(out)
+    if as_json:
+        binaries = [_described(result) for result in results if len(result.data.solids) == 2]
+        others = [_described(result) for result in results if len(result.data.solids) > 2]
+        print_json({"systems": binaries, "multicomponent": others, "left_out": left_out})
+    else:
+        for result in results:
+            _print(result)
+
+
+def _the_one_to_save(systems: list["LiquidusData"]) -> list["LiquidusData"]:
+    """The largest system, with its stable crystals."""
+    most = max(len(data.solids) for data in systems)
+    found = [data for data in systems if len(data.solids) == most and not data._metastable]
+    if len(found) > 1:
+        listed = "; ".join(data.title for data in found)
+        raise InputError(f"--out saves one system: pick it with --solid from {listed}")
+    return found
+
+
+def _warn(results: list["Study"], left_out: dict[str, str]) -> None:
     for title, reason in left_out.items():
         warn(f"{title} is left out: {reason}")
     for message in dict.fromkeys(m for result in results for m in result.data._warnings):
@@ -99,21 +123,11 @@ def command(
     for result in results:
         for message in result.warnings:
             warn(f"{result.data.title}: {message}" if len(results) > 1 else message)
-    if plot:
-        _draw([result.best for result in results], plot, "mass" if mass else "mole")
-    if out:
-        results[0].best.save(out)
-    if as_json:
-        print_json({"systems": [_described(result) for result in results], "left_out": left_out})
-    else:
-        for result in results:
-            _print(result)
 
 
 def _eutectic_temperature(fit: "LiquidusFit") -> str | None:
-    """For the table, where the spread between good models shows what the errors leave out."""
     try:
-        return f"{fit.model.eutectic().T:.2f}" if fit.model._has_eutectic else None
+        return f"{fit.model.eutectic().T:.2f}" if fit.model._diagram.has_eutectic else None
     except SolveError:
         return None
 
@@ -121,14 +135,25 @@ def _eutectic_temperature(fit: "LiquidusFit") -> str | None:
 def _draw(fits: list["LiquidusFit"], path: Path, basis: str) -> None:
     figure, axes = new_figure(len(fits), 2)
     for fit, (curve, deviations) in zip(fits, axes.reshape(-1, 2), strict=True):
-        fit.plot(curve, basis=basis)
+        if len(fit.model.solids) > 3:
+            curve.set_visible(False)
+        else:
+            fit.plot(curve, basis=basis)
         fit.plot_residuals(deviations, basis=basis)
     save_figure(figure, path)
 
 
+def _inner_errors(result: "Study", fit: "LiquidusFit") -> dict[str, Any]:
+    """At the points of three or more components, in K."""
+    residuals = result.inner_residuals(fit)
+    rms, largest = np.sqrt(np.mean(residuals**2)), np.abs(residuals).max()
+    return {"model": fit.model.model, "points": residuals.size, "rms": rms, "largest": largest}
+
+
 def _described(result: "Study") -> dict[str, Any]:
     data, fits, best = result.data, result.fits, result.best
-    return {
+    fractions = {"x2": best.x2} if len(data.solids) == 2 else {"x": best.x}
+    described = {
         "components": [asdict(solid) for solid in best.model.solids],
         "sets": data.sets,
         "best": best.model.model,
@@ -136,16 +161,24 @@ def _described(result: "Study") -> dict[str, Any]:
         "eutectic": result.eutectic,
         "measured_eutectic_T": data.T_eutectic,
         "warnings": [*data._warnings, *result.warnings],
-        "points": {"x2": best.x2, "T": best.T, "residual": best.residuals, "solid": best.solid},
+        "points": fractions | {"T": best.T, "residual": best.residuals, "solid": best.solid},
     }
+    if result.inner.any():
+        described["fitted"] = _inner_errors(result, best)
+    if other := result.from_binaries:
+        more = {"parameters": other.best.parameters, "eutectic": other.eutectic}
+        described["predicted"] = _inner_errors(result, other.best) | more
+        described["predicted"]["warnings"] = other.warnings
+    return described
 
 
 def _print(result: "Study") -> None:
-    data, fits, best, eutectic = result.data, result.fits, result.best, result.eutectic
+    data, fits, best = result.data, result.fits, result.best
     counts = (f"{(best.solid == s.name).sum()} on the branch of {s.name}" for s in data.solids)
     print(printable(f"{data.title}: {data.T.size} points, {' and '.join(counts)}"))
     print(printable(f"from {'; '.join(data.sets)}\n"))
     print_solids(best.model.solids)
+    header = ["model", "rms / K", "ΔAICc", "parameters ± standard errors", "eutectic / K", "splits"]
     rows: list[list[Any]] = [
         [
             fit.model.model,
@@ -153,18 +186,36 @@ def _print(result: "Study") -> None:
             f"{fit.aicc - fits[0].aicc:.1f}" if fit.aicc < float("inf") else None,
             ", ".join(f"{p} = {v:.5g} ± {fit.stderr[p]:.2g}" for p, v in fit.parameters.items()),
             _eutectic_temperature(fit),
-            "yes" if fit.model._monotectics else "no",
+            "yes" if any("splits in two" in message for message in fit.warnings) else "no",
         ]
         for fit in fits
     ]
-    header = ["model", "rms / K", "ΔAICc", "parameters ± standard errors", "eutectic / K", "splits"]
-    print_table(header, rows, "\nModels, by AICc")
-    if eutectic:
-        rows = [
-            ["T / K", eutectic.T, f"{eutectic.T_stderr:.2g}", *eutectic.T_interval],
-            ["x2", float(eutectic.x[1]), f"{eutectic.x_stderr:.2g}", *eutectic.x2_interval],
-        ]
+    print_table(header, rows, f"\nModels, by AICc; {best.model.model} is reported")
+    if len(data.solids) > 2:
+        _print_prediction(result)
+    if eutectic := result.eutectic:
+        rows = [["T / K", eutectic.T, f"{eutectic.T_stderr:.2g}", *eutectic.T_interval]]
+        errors = np.broadcast_to(eutectic.x_stderr, eutectic.x.shape)
+        for k in range(len(errors) == 2, len(errors)):
+            rows += [[f"x{k + 1}", eutectic.x[k], f"{errors[k]:.2g}", *eutectic.x_intervals[k]]]
         rows += [["measured T / K", data.T_eutectic, None, None, None]] * bool(data.T_eutectic)
-        title = f"\nEutectic with {best.model.model}, if the melting data are exact"
+        title = (
+            f"\nEutectic with {best.model.model}. Unlike the standard error, the interval allows "
+            "for the model and the melting data"
+        )
         print_table(["", "value", "standard error", "95 % from", "to"], rows, title)
     print()
+
+
+def _print_prediction(result: "Study") -> None:
+    if not result.inner.any():
+        print("\nOnly the binaries were measured: all that lies between them is a prediction.")
+        return
+    studies = {"predicted from the binaries": result.from_binaries, "fitted": result}
+    rows = [
+        [how, errors["model"], f"{errors['rms']:.3f}", f"{errors['largest']:.3f}"]
+        for how, each in studies.items()
+        if each and (errors := _inner_errors(result, each.best))
+    ]
+    title = f"\nThe {result.inner.sum()} points of three or more components"
+    print_table(["", "model", "rms / K", "largest / K"], rows, title)

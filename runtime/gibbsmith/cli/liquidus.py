@@ -62,20 +62,20 @@ def command(
     \b
     gibbsmith liquidus --solid decalin:Tm=262,Hfus=2209 --solid nonadecane:Tm=305,Hfus=42700
     """
-    from gibbsmith.solid_liquid.system import split_notice
+    from gibbsmith.solid_liquid.monotectics import split_notice
 
     system = _system(saved, solid or [], model, parse_values("--parameter", parameter), mass)
     basis = "mass" if mass else "mole"
-    for line in system._monotectics:
+    for line in system._diagram.tie_lines:
         warn(split_notice(line))
-    if system._all_freeze and not system._has_eutectic:
+    if system._diagram.all_freeze and not system._diagram.has_eutectic:
         warn("there is no eutectic: with these parameters some liquid never freezes")
     result = {
         "components": [asdict(each) for each in system.solids],
         "model": system.model,
         "parameters": system.parameters,
         "invariants": system.invariants(),
-        "eutectic": system.eutectic() if system._has_eutectic else None,
+        "eutectic": system.eutectic() if system._diagram.has_eutectic else None,
         "basis": basis,
         "liquidus": [_first_solid(system, text, basis, not unstable) for text in x or ()],
         "solubility": [row for text in T or () for row in _solubilities(system, text, basis)],
@@ -122,7 +122,7 @@ def _first_solid(system: "SolidLiquid", text: str, basis: str, stable: bool) -> 
 
 def _solubilities(system: "SolidLiquid", text: str, basis: str) -> list[dict[str, Any]]:
     T = parse_quantity("--T", text, "K")
-    solids = [crystal.solid for crystal in system._phases.crystals.values()]
+    solids = [crystal.solid for crystal in system._diagram.phases.crystals.values()]
     # If none is solid at T, asking for the last to melt says so.
     present = [solid for solid in solids if solid.Tm >= T] or [max(solids, key=lambda s: s.Tm)]
     return [
@@ -132,7 +132,7 @@ def _solubilities(system: "SolidLiquid", text: str, basis: str) -> list[dict[str
 
 
 def _print(system: "SolidLiquid", result: dict[str, Any]) -> None:
-    values = "".join(f", {name} = {value:.7g}" for name, value in system.parameters.items())
+    values = "".join(f", {name} = {v:.7g}" for name, v in system._potential.entries.items())
     print_solids(system.solids)
     fractions = "x2" if len(system.solids) == 2 else "x"
     header = ["element", "equilibrium", "T / K", fractions, fractions.replace("x", "w"), "reaction"]
@@ -162,11 +162,11 @@ def _elements(system: "SolidLiquid") -> list[list[Any]]:
         [p.kind, "invariant", p.T, shown(p.x, p.x_other), shown(p.w, p.w_other), p.reaction]
         for p in points
     ]
-    for k, crystal in system._phases.crystals.items() if len(system.solids) == 2 else ():
-        coldest = points[0].T if system._has_eutectic else 0.0
+    for k, crystal in system._diagram.phases.crystals.items() if len(system.solids) == 2 else ():
+        coldest = points[0].T if system._diagram.has_eutectic else 0.0
         changes = [T for T, _ in crystal.solid.transitions if coldest < T]
         for high, low in pairwise([crystal.Tm, *changes, coldest]):
             span = f"{high:.7g} to {low:.7g}" if low else f"below {high:.7g}"
-            reaction = f"L ⇌ {system._phases.label(k, (high + low) / 2)}"
+            reaction = f"L ⇌ {system._diagram.phases.label(k, (high + low) / 2)}"
             rows.append(["liquidus", "univariant", span, None, None, reaction])
     return rows

@@ -29,8 +29,8 @@ MassFlag = Annotated[
     bool, typer.Option("--mass", help="Use mass fractions in options and on the plot.")
 ]
 MODEL_HELP = (
-    "ideal, rsm, qrsm, subregular, eflcp, nrtl, wilson, vdas (to order 4; or vdas2 to vdas12), "
-    "or your FILE.py[:NAME]."
+    "ideal, rsm, qrsm, subregular, eflcp, nrtl, wilson, uniquac, vdas (to order 4; or vdas2 to "
+    "vdas12), or your FILE.py[:NAME]."
 )
 
 _UNITS = {"Tm": "K", "Hfus": "J/mol", "dCp": "J/(mol K)", "molar_mass": "kg/mol"}

@@ -14,6 +14,7 @@ from gibbsmith.fitting.quantities import quantity
 
 # By the class of the start. Each loads on first use.
 KINDS = {
+    "SolidLiquid": "gibbsmith.solid_liquid.fit:LiquidusKind",
     "Fluid": "gibbsmith.fits.fluid:FluidKind",
     "BinaryMixture": "gibbsmith.isopleres.fit:BinaryKind",
 }

@@ -77,11 +77,11 @@ def _published() -> list[Block]:
 
 def _draw_curves(systems: list[SolidLiquid], ax: Any) -> None:
     for system, colour, style in zip(systems, COLOURS, ("--", "-.", "-"), strict=False):
-        x, T = liquidus_curve(system, stable=False)
+        x, T = liquidus_curve(system._diagram, stable=False)
         ax.plot(x[1], T, style, color=colour, label=_LABELS[system.model])
         point = system.eutectic()
         ax.plot(point.x[1], point.T, "o", color=colour, markersize=4, clip_on=False)
-    label_axes(systems[0], ax, "mole")
+    label_axes(systems[0]._diagram, ax, "mole")
     ax.legend(fontsize="small", loc="lower right")
 
 
@@ -107,8 +107,8 @@ def _measured() -> list[Block]:
         ),
         Table(
             "The models in order of AICc. Errors are standard errors, and take the melting data "
-            "as exact.",
-            ("Model", "rms, K", "ΔAICc", "Parameters", "Eutectic, K", "x(naphthalene)"),
+            "as exact. The 95 % intervals do not.",
+            ("Model", "rms, K", "ΔAICc", "Parameters", "Eutectic, K", "95 %", "x(naphthalene)"),
             [_fit_row(fit, fits[0]) for fit in fits],
         ),
         Plot(figure, "The first model with its 95 % band, and the deviations from it."),
@@ -125,5 +125,6 @@ def _fit_row(fit: LiquidusFit, best: LiquidusFit) -> tuple[str, ...]:
         f"{fit.aicc - best.aicc:.1f}",
         ", ".join(values),
         f"{point.T:.2f}{error}",
+        "{:.1f} to {:.1f}".format(*point.T_interval),
         f"{point.x[1]:.3f}",
     )

@@ -8,7 +8,7 @@ import numpy as np
 from gibbsmith._inputs import Array
 from gibbsmith._kernels import Bound, Kernels
 from gibbsmith._roots import find_root, find_roots
-from gibbsmith.solid_liquid.liquid import Liquid
+from gibbsmith.liquid.potential import FixedCount, Potential
 from gibbsmith.solid_liquid.solids import Solid
 
 # Multiples of Tm at which a liquid is tested for saturation, to bracket each branch. Only a
@@ -20,6 +20,7 @@ OF_NO_INTEREST = 0.25
 _MARGIN = 1e-7
 _ROUNDING = 1e-15
 _BLOCK = 20_000
+_NEWTON_STEPS = 12
 
 
 @cache
@@ -63,7 +64,7 @@ class Crystal:
         """The same by Tm, Hfus and dCp."""
         return _fusion().call("saturation_by_melting_data", T, *self._forms[:, 0])
 
-    def branch(self, liquid: Liquid, k: int, x: Array) -> Array:
+    def branch(self, liquid: Potential, k: int, x: Array) -> Array:
         """Where the liquids ``x[:, i]``, kept in one phase, become saturated with component k.
 
         It is 0 for one that never is, inf for one that always is, and NaN if the model fails.
@@ -71,7 +72,7 @@ class Crystal:
         blocks = range(0, max(x.shape[1], 1), _BLOCK)
         return np.concatenate([self._branch(liquid, k, x[:, i : i + _BLOCK]) for i in blocks])
 
-    def _branch(self, liquid: Liquid, k: int, x: Array) -> Array:
+    def _branch(self, liquid: Potential, k: int, x: Array) -> Array:
         tested = self.nodes if liquid.depends_on_temperature else self.nodes[:1]
         excess = liquid.ln_activity(x[:, None, :], tested[:, None])[k] - self._at_nodes
         T, upper = self._bracket(excess)
@@ -81,14 +82,16 @@ class Crystal:
         high, low = self.nodes[upper[pending]], self.nodes[upper[pending] + 1]
         form = self._forms[:, self.form((low + high) / 2)]
         # The margin keeps a root that falls on a node strictly inside its bracket.
-        T[pending] = liquid.branch(
-            k, x[:, pending], *form, low * (1 - _MARGIN), high * (1 + _MARGIN)
-        )
+        bracket = low * (1 - _MARGIN), high * (1 + _MARGIN)
+        if isinstance(liquid, FixedCount):
+            T[pending] = liquid.branch(k, x[:, pending], *form, *bracket)
+        else:
+            T[pending] = _by_newton(liquid, k, x[:, pending], form, *bracket)
         if (lost := np.isnan(T[pending])).any():
             T[pending[lost]] = self._by_sign(liquid, k, x[:, pending[lost]], low[lost], high[lost])
         return T
 
-    def _by_sign(self, liquid: Liquid, k: int, x: Array, low: Array, high: Array) -> Array:
+    def _by_sign(self, liquid: Potential, k: int, x: Array, low: Array, high: Array) -> Array:
         """For brackets in which the condition is not monotonic, as the generated solver needs."""
 
         def excess(T: Array, *fractions: Array) -> Array:
@@ -125,3 +128,17 @@ class Crystal:
         end = int(absorbs.argmin())
         limit = find_root(enthalpy, nodes[end], nodes[end - 1], "zero of the enthalpy of fusion")
         return np.append(nodes[:end], limit)
+
+
+@np.errstate(all="ignore")
+def _by_newton(liquid: Potential, k: int, x: Array, form: Array, low: Array, high: Array) -> Array:
+    """The branch inside each bracket, or NaN. The condition is nearly linear in 1/T."""
+    T, step = 2 / (1 / low + 1 / high), np.zeros(low.shape)
+    for _ in range(_NEWTON_STEPS if T.size else 0):
+        level, slope = _fusion().call("saturation", T, *form)
+        slope = slope - liquid.ln_gamma_slopes(x, T)[k, -1]
+        step = (liquid.ln_activity(x, T)[k] - level) / (slope * T)
+        T = np.clip(T / (1 - step), low, high)
+        if not (np.abs(step) > 1e-9).any():  # so the error left is its square
+            break
+    return np.where(np.abs(step) <= 1e-9, T, np.nan)

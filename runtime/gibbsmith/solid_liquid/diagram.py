@@ -1,17 +1,16 @@
 """The labelled phase diagram of a binary."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from gibbsmith._inputs import Array
 from gibbsmith._plotting import COLOURS, axes_or_new, literal
+from gibbsmith.liquid.compositions import binary_fractions
+from gibbsmith.liquid.gaps import tie_lines
 from gibbsmith.solid_liquid import equilibria
-from gibbsmith.solid_liquid.liquid import binary_fractions
+from gibbsmith.solid_liquid.phase_diagram import PhaseDiagram
 from gibbsmith.solid_liquid.points import Invariant
-
-if TYPE_CHECKING:
-    from gibbsmith.solid_liquid.system import SolidLiquid
 
 _LINE = {"color": "0.25", "linewidth": 1.0}
 _TEXT = {"ha": "center", "va": "center", "fontsize": "small", "color": "0.2"}
@@ -19,41 +18,47 @@ _TEXT = {"ha": "center", "va": "center", "fontsize": "small", "color": "0.2"}
 _ROOMY = 0.25
 
 
-def liquidus_curve(system: "SolidLiquid", stable: bool = True) -> tuple[Array, Array]:
+def liquidus_curve(diagram: PhaseDiagram, stable: bool = True) -> tuple[Array, Array]:
     """Compositions ``x[component]`` that include every corner, and T; NaN where there is none."""
-    points = system.invariants()
+    points = diagram.invariants()
     corners = [x[1] for point in points for x in (point.x, point.x_other) if x is not None]
     traces = binary_fractions(np.linspace(-14, 14, 120))[1]
     x2 = np.unique([*np.linspace(0, 1, 201), *traces, *corners])
     x = np.array([1 - x2, x2])
-    T = equilibria.liquidus(system._phases, x, system._monotectics if stable else [])[0]
+    T = equilibria.liquidus(diagram.phases, x, diagram.tie_lines if stable else [])[0]
     return x, np.where((T > 0) & (np.inf > T), T, np.nan)
 
 
-def label_axes(system: "SolidLiquid", ax: Any, basis: str) -> None:
-    names = [literal(solid.name) for solid in system.solids]
+def label_axes(diagram: PhaseDiagram, ax: Any, basis: str) -> None:
+    names = list(map(literal, diagram.names))
     ax.set(xlabel=f"{basis} fraction of {names[1]}", ylabel="$T$ / K", xlim=(0, 1))
 
 
-def draw_diagram(system: "SolidLiquid", ax: Any, basis: str, unstable: bool) -> Any:
-    x, T = liquidus_curve(system)
-    across = system._compositions.on_basis(x, basis)[1]
+def draw_diagram(diagram: PhaseDiagram, ax: Any, basis: str, unstable: bool) -> Any:
+    x, T = liquidus_curve(diagram)
+    across = diagram.compositions.on_basis(x, basis)[1]
     ax = axes_or_new(ax)
-    ax.plot(across, T, color=COLOURS[0], linewidth=1.8, label=f"liquidus, {literal(system.model)}")
-    points = system.invariants()
-    coldest = points[0].T if system._has_eutectic else np.nanmin(T[x.min(axis=0) > 1e-3])
+    ax.plot(
+        across,
+        T,
+        color=COLOURS[0],
+        linewidth=1.8,
+        label=f"liquidus, {literal(diagram.liquid.name)}",
+    )
+    points = diagram.invariants()
+    coldest = points[0].T if diagram.has_eutectic else np.nanmin(T[x.min(axis=0) > 1e-3])
     span = np.nanmax(T) - coldest
     bottom, top = coldest - 0.14 * span, np.nanmax(T) + 0.3 * span
     for point in points:
-        _draw_invariant(system, ax, point, basis)
-    if system._monotectics:
-        _draw_gaps(system, ax, basis, top)
+        _draw_invariant(diagram, ax, point, basis)
+    if diagram.tie_lines:
+        _draw_gaps(diagram, ax, basis, top)
         if unstable:
-            unsplit = liquidus_curve(system, stable=False)[1]
+            unsplit = liquidus_curve(diagram, stable=False)[1]
             unsplit[unsplit == T] = np.nan
             ax.plot(across, unsplit, ":", color=COLOURS[3], label="if the liquid did not split")
-    _label_fields(system, ax, across, T, (bottom, coldest, top), basis)
-    label_axes(system, ax, basis)
+    _label_fields(diagram, ax, across, T, (bottom, coldest, top), basis)
+    label_axes(diagram, ax, basis)
     ax.set_ylim(bottom, top)
     ax.legend(
         fontsize="small", loc="lower center", bbox_to_anchor=(0.5, 1.0), ncols=2, frameon=False
@@ -61,16 +66,16 @@ def draw_diagram(system: "SolidLiquid", ax: Any, basis: str, unstable: bool) -> 
     return ax
 
 
-def _position(system: "SolidLiquid", x: Any, basis: str) -> Any:
-    return system._compositions.on_basis(x, basis)[1]
+def _position(diagram: PhaseDiagram, x: Any, basis: str) -> Any:
+    return diagram.compositions.on_basis(x, basis)[1]
 
 
-def _draw_invariant(system: "SolidLiquid", ax: Any, point: Invariant, basis: str) -> None:
-    liquids = [_position(system, x, basis) for x in (point.x, point.x_other) if x is not None]
+def _draw_invariant(diagram: PhaseDiagram, ax: Any, point: Invariant, basis: str) -> None:
+    liquids = [_position(diagram, x, basis) for x in (point.x, point.x_other) if x is not None]
     if point.kind == "eutectic":
         ax.plot([0, 1], [point.T] * 2, **_LINE)
     else:
-        solid = system._phases.conditions(point.x, point.T)[0].argmax()
+        solid = diagram.phases.conditions(point.x, point.T)[0].argmax()
         ax.plot([liquids[-1], solid], [point.T] * 2, **_LINE)
     if point.kind != "transition":
         marker, colour = ("o", COLOURS[6]) if point.kind == "eutectic" else ("D", COLOURS[2])
@@ -79,19 +84,21 @@ def _draw_invariant(system: "SolidLiquid", ax: Any, point: Invariant, basis: str
         ax.plot(liquids, temperatures, marker, color=colour, ms=4.5, clip_on=False, label=label)
 
 
-def _draw_gaps(system: "SolidLiquid", ax: Any, basis: str, top: float) -> None:
-    for number, line in enumerate(system._monotectics):
+def _draw_gaps(diagram: PhaseDiagram, ax: Any, basis: str, top: float) -> None:
+    for number, line in enumerate(diagram.tie_lines):
         ends, temperatures = [line.s], [line.T]
         for T in np.linspace(line.T, top, 40)[1:]:
             # Follow this gap, and not another, until it closes.
             same = [
-                t.s for t in system._tie_lines(T) if t.s[0] < ends[-1][1] and t.s[1] > ends[-1][0]
+                t.s
+                for t in tie_lines(diagram.liquid, T)
+                if t.s[0] < ends[-1][1] and t.s[1] > ends[-1][0]
             ]
             if not same:
                 break
             ends.append(same[0])
             temperatures.append(T)
-        low, high = _position(system, binary_fractions(np.array(ends).T), basis)
+        low, high = _position(diagram, binary_fractions(np.array(ends).T), basis)
         gap = [np.nan] if temperatures[-1] == top else [temperatures[-1]]
         ax.plot(
             [*low, low[-1], *high[::-1]],
@@ -104,18 +111,18 @@ def _draw_gaps(system: "SolidLiquid", ax: Any, basis: str, top: float) -> None:
 
 
 def _label_fields(
-    system: "SolidLiquid", ax: Any, across: Array, T: Array, levels: Any, basis: str
+    diagram: PhaseDiagram, ax: Any, across: Array, T: Array, levels: Any, basis: str
 ) -> None:
     bottom, coldest, top = levels
-    names = [literal(solid.name) for solid in system.solids]
-    if system._has_eutectic:
-        split = _position(system, system.eutectic().x, basis)
+    names = list(map(literal, diagram.names))
+    if diagram.has_eutectic:
+        split = _position(diagram, diagram.eutectic().x, basis)
         ax.text(0.5, (bottom + coldest) / 2, " + ".join(names), **_TEXT)
     else:
         split = across[np.nan_to_num(T).argmin()]
-    free = _beside_gap(system, basis) if system._monotectics else np.clip(split, 0.2, 0.8)
+    free = _beside_gap(diagram, basis) if diagram.tie_lines else np.clip(split, 0.2, 0.8)
     ax.text(free, top - 0.07 * (top - bottom), "L", **_TEXT)
-    for k, crystal in system._phases.crystals.items():
+    for k, crystal in diagram.phases.crystals.items():
         middle, label = split + 0.62 * (k - split), f"L + {names[k]}"
         height = np.interp(middle, across, np.nan_to_num(T, nan=coldest)) - coldest
         if abs(k - split) > _ROOMY and height > 0.12 * (top - bottom):
@@ -130,8 +137,8 @@ def _label_fields(
             )
 
 
-def _beside_gap(system: "SolidLiquid", basis: str) -> float:
+def _beside_gap(diagram: PhaseDiagram, basis: str) -> float:
     """The middle of the wider stretch of single liquid."""
-    lines = system._monotectics
-    low, high = _position(system, binary_fractions([lines[0].s[0], lines[-1].s[1]]), basis)
+    lines = diagram.tie_lines
+    low, high = _position(diagram, binary_fractions([lines[0].s[0], lines[-1].s[1]]), basis)
     return float(low / 2 if low > 1 - high else (1 + high) / 2)

@@ -8,11 +8,12 @@ import numpy as np
 from gibbsmith._inputs import Array
 from gibbsmith._roots import find_root, find_roots
 from gibbsmith.errors import SolveError
+from gibbsmith.liquid.compositions import binary_fractions
+from gibbsmith.liquid.gaps import GRID, TieLine
+from gibbsmith.liquid.tangent_plane import LN_ABSENT, descend, lowest_liquid, normalised
 from gibbsmith.solid_liquid.crystal import OF_NO_INTEREST
-from gibbsmith.solid_liquid.gaps import GRID, TieLine
-from gibbsmith.solid_liquid.liquid import binary_fractions
+from gibbsmith.solid_liquid.monotectics import sensitivity
 from gibbsmith.solid_liquid.phases import Phases
-from gibbsmith.solid_liquid.tangent_plane import LN_ABSENT, descend, lowest_liquid, normalised
 
 _WHOLE_RANGE = np.concatenate([[-700.0, -200.0, -80.0], GRID, [80.0, 200.0, 700.0]])
 _BLOCK = 500
@@ -34,6 +35,23 @@ def liquidus(phases: Phases, x: Array, lines: Sequence[TieLine]) -> tuple[Array,
         inside = (x[0] > least_x1) & (x[1] > least_x2)
         T[inside], solid[inside], plateau[inside] = line.T, line.solid, number
     return T, solid, plateau
+
+
+def liquidus_slopes(
+    phases: Phases, x: Array, lines: Sequence[TieLine], names: Sequence[str]
+) -> tuple[Array, Any, Array]:
+    """T, which is NaN where there is none, the solid, and the derivatives ``[name, point]``."""
+    T, solid, plateau = liquidus(phases, x, lines)
+    T, points = np.where((T > 0) & (np.inf > T), T, np.nan), np.arange(T.size)
+    if not names:
+        return T, solid, np.empty((0, T.size))
+    by_T = (phases.liquid.slopes(x, T)[:, -1] - phases.saturation(T)[1])[solid, points]
+    with np.errstate(all="ignore"):
+        gradient = -phases.jacobian(x, T, names)[solid, :, points].T / by_T
+    gradient[:, (x == 1).any(axis=0)] = 0.0
+    for number, line in enumerate(lines):
+        gradient[:, plateau == number] = sensitivity(phases, line, names)[:, None]
+    return T, solid, gradient
 
 
 def saturated_liquid(phases: Phases, k: int, T: Array) -> Array:
@@ -96,10 +114,20 @@ def eutectic(phases: Phases) -> tuple[float, Array]:
     )
 
 
-def eutectic_sensitivity(phases: Phases, T: float, x: Array) -> Array:
-    """The derivatives of a binary eutectic's ln(x2/x1) (row 0) and T by the parameters."""
-    slopes = phases.conditions(x, T)[1]
-    return np.asarray(np.linalg.solve(slopes[:, 1:], -phases.jacobian(x, T)), float)
+def eutectic_slopes(
+    phases: Phases, T: float, x: Array, names: Sequence[str]
+) -> tuple[Array, Array]:
+    """How a eutectic moves with each branch's temperature, and how those move with ``names``.
+
+    The first is ``[coordinate, solid]``, for each ln(x/(1 − x)) and then T. The second is
+    ``[name, solid]``.
+    """
+    slopes, most = phases.conditions(x, T)[1], int(x.argmax())
+    moves = np.linalg.solve(np.delete(slopes, most, axis=1), np.diag(slopes[:, -1]))
+    by_amounts = np.insert(moves[:-1], most, 0.0, axis=0)
+    others = (1 - np.eye(x.size)) * x
+    by_odds = by_amounts - others @ by_amounts / others.sum(axis=1, keepdims=True)
+    return np.vstack([by_odds, moves[-1]]), -phases.jacobian(x, T, names).T / slopes[:, -1]
 
 
 def binary_solids(phases: Phases, z: Array, T: Array, frozen: Any) -> Array:

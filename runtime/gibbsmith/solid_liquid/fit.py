@@ -1,63 +1,71 @@
 """Fit a model of the liquid to measured liquidus temperatures."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from gibbsmith._inputs import Array, as_array, require, require_positive
-from gibbsmith._kernels import Kernels
-from gibbsmith.errors import DataError, InputError, ModelError, SolveError, warn
-from gibbsmith.fitting import Observations, Parameter, Prediction, Solution, least_squares
-from gibbsmith.solid_liquid.compositions import Compositions, checked_temperature
+from gibbsmith._inputs import as_array, require, require_positive
+from gibbsmith.errors import DataError, InputError, SolveError, warn
+from gibbsmith.fitting import Fit, Observed, Points, Solution, run
+from gibbsmith.liquid import Liquid
+from gibbsmith.liquid.compositions import checked_temperature, shown
+from gibbsmith.liquid.models import general_form, kernels_of, potential_of
+from gibbsmith.solid_liquid import doubts
+from gibbsmith.solid_liquid.compositions import Compositions
 from gibbsmith.solid_liquid.fit_result import LiquidusFit
-from gibbsmith.solid_liquid.fit_search import Search
-from gibbsmith.solid_liquid.liquid import kernels_of
-from gibbsmith.solid_liquid.phases import crystals_of, enthalpy_name
-from gibbsmith.solid_liquid.points import LiquidusPoints
-from gibbsmith.solid_liquid.ranking import POOR_FIT, by_merit
+from gibbsmith.solid_liquid.measured import LIQUIDUS
+from gibbsmith.solid_liquid.phase_diagram import PhaseDiagram
+from gibbsmith.solid_liquid.phases import enthalpy_name
+from gibbsmith.solid_liquid.problem import LiquidusProblem
+from gibbsmith.solid_liquid.ranking import by_merit, with_rivals
 from gibbsmith.solid_liquid.solids import Solid, Substance, checked_substances, find_solid
-from gibbsmith.solid_liquid.system import SolidLiquid, split_notice
-from gibbsmith.solid_liquid.uncertainty import Covariance
 
 # The subregular model is left out: it is EFLCP with other parameters.
 COMPARED = ("ideal", "rsm", "qrsm", "eflcp", "nrtl", "wilson")
-_STEPS = 80
-# A step that gains less than this share of the squares is a small part of a standard error.
-_TOLERANCE = 1e-6
 # With fewer points, a pattern in the residuals cannot be told from noise.
 _ENOUGH_TO_SEE_NOISE = 20
-# A correlation at which a fitted enthalpy mostly makes up for the model's errors.
-_ENTANGLED = 0.98
-# In J/mol. Heats of mixing outside this range are very rare among molecular liquids.
-_LIKELY_HEATS_OF_MIXING = (-15e3, 5e3)
+
+
+class LiquidusKind(LiquidusProblem):
+    """What ``gibbsmith.fit`` does with a ``SolidLiquid``."""
+
+    def finish(self, fit: Fit, solution: Solution) -> LiquidusFit:
+        found = LiquidusFit._of(fit)
+        diagram, T = found.model._diagram, float(found.T.mean())
+        runaway = doubts.runaway(diagram, solution.free, T)
+        warnings = [
+            *runaway,
+            *(message for message in found.warnings if not (runaway and "run away" in message)),
+            *doubts.of_curve(diagram, found.x.T, found.T, found.residuals, self.stable),
+            *doubts.of_parameters(diagram, solution.free, solution.correlation, T),
+        ]
+        if apart := self.never_mixed(found.x):
+            pairs = {diagram.liquid.places[entry][1] for entry in apart}
+            names = {" + ".join(diagram.names[k] for k in sorted(pair)) for pair in pairs}
+            warnings.append(
+                f"no point holds {', or '.join(sorted(names))}, so those parameters keep their "
+                "starting values, and so does what they predict"
+            )
+        return replace(found, warnings=warnings, _runs_away=bool(runaway))
 
 
 @dataclass(frozen=True)
 class Choices:
-    """Which parameters a user wants held or fitted, beyond the model's own choice."""
+    """How a user wants a model fitted, beyond the model's own choice."""
 
-    fixed: Mapping[str, float]
-    start: Mapping[str, float]
-    fit_enthalpy: Sequence[str | Substance]
+    fixed: Mapping[str, Any] = field(default_factory=dict)
+    start: Mapping[str, Any] = field(default_factory=dict)
+    fit_enthalpy: Sequence[str | Substance] = ()
+    residual: str = "T"
+    stable: bool = True
 
-    def resolve(
-        self, kernels: Kernels, solids: Sequence[Substance]
-    ) -> tuple[list[str], dict[str, float]]:
-        """The names to fit, and every value that is known beforehand."""
-        given = {**self.fixed, **self.start}
-        bound = kernels.bind(dict.fromkeys(kernels.parameters, 0.0) | given, backend="numpy")
+    def __post_init__(self) -> None:
+        if self.residual not in ("T", "1/T"):
+            raise InputError(f'residual must be "T" or "1/T", not {self.residual!r:.60}')
         if both := sorted(self.fixed.keys() & self.start.keys()):
             raise InputError(f"{both[0]} cannot be both fixed and given a start")
-        wanted = {*kernels.facts["fitted"], *self.start} - set(self.fixed)
-        known = kernels.defaults | {name: bound.parameters[name] for name in given}
-        several = isinstance(self.fit_enthalpy, list | tuple)
-        named = self.fit_enthalpy if several else [self.fit_enthalpy]
-        chosen = [find_solid(solids, each)[1] for each in named]
-        enthalpies = {enthalpy_name(solid): solid.Hfus for solid in chosen}
-        free = [name for name in kernels.parameters if name in wanted]
-        return [*free, *enthalpies], known | enthalpies
 
 
 def fit_liquidus(
@@ -69,14 +77,15 @@ def fit_liquidus(
     basis: str = "mole",
     sigma: Any = None,
     residual: str = "T",
-    fixed: Mapping[str, float] | None = None,
-    start: Mapping[str, float] | None = None,
+    fixed: Mapping[str, Any] | None = None,
+    start: Mapping[str, Any] | None = None,
     fit_enthalpy: Sequence[str | Substance] = (),
     stable: bool = True,
 ) -> LiquidusFit:
-    """Fit ``model`` to the liquidus temperatures ``T`` of a binary at the fractions ``x2``.
+    """Fit ``model`` to the liquidus temperatures ``T`` at the fractions ``x2``.
 
     It needs no guess and no labels: each point belongs to the solid that the model freezes first.
+    With three or more components, ``x2`` has every fraction along its last axis.
 
     Args:
         sigma: Each point's uncertainty in K. It weights the points; the standard errors come from
@@ -87,10 +96,10 @@ def fit_liquidus(
         fit_enthalpy: Solids whose Hfus is fitted too, starting from the value that they have.
         stable: False fits the curve of a liquid that never splits.
     """
-    points = checked_points(x2, T, solids, basis, sigma, residual, stable)
-    choices = Choices(fixed or {}, start or {}, fit_enthalpy)
-    fit = fit_points(points, solids, model, choices)
-    fit.warnings.extend(_follows_unstable_curve(fit, solids, model, choices))
+    observed = _checked_points(x2, T, solids, basis, sigma)
+    choices = Choices(fixed or {}, start or {}, fit_enthalpy, residual, bool(stable))
+    fit = _fitted(observed, solids, model, choices)
+    fit.warnings.extend(_follows_unstable_curve(fit, solids, choices))
     for message in fit.warnings:
         warn(message)
     return fit
@@ -108,45 +117,46 @@ def compare_liquidus_models(
     fit_enthalpy: Sequence[str | Substance] = (),
     stable: bool = True,
 ) -> list[LiquidusFit]:
-    """A fit of each model, best first by AICc. Only the best one's ``warnings`` are raised."""
-    points = checked_points(x2, T, solids, basis, sigma, residual, stable)
+    """A fit of each model, best first. Only the best one's ``warnings`` are raised.
+
+    The order is AICc's, except that a model that misses the points or has run away comes after
+    those that fit. Each fit's intervals hold the results of the models that are about as good.
+    """
+    observed = _checked_points(x2, T, solids, basis, sigma)
     models = models if isinstance(models, list | tuple) else [models]
-    fits, warnings = rank_models(points, solids, models, Choices({}, {}, fit_enthalpy))
+    choices = Choices({}, {}, fit_enthalpy, residual, bool(stable))
+    fits, warnings = rank_models(observed, solids, models, choices)
     for message in warnings + fits[0].warnings:
         warn(message)
     return fits
 
 
 def rank_models(
-    points: LiquidusPoints, solids: Sequence[Substance], models: Sequence[Any], choices: Choices
+    observed: Observed, solids: Sequence[Substance], models: Sequence[Any], choices: Choices
 ) -> tuple[list[LiquidusFit], list[str]]:
-    """The fits by AICc, and warnings. A model that fails is left out, unless all do."""
-    fits, failures = [], []
-    for model in map(kernels_of, models):
+    """The fits by merit, and warnings. A model that fails is left out, unless all do."""
+    fits, failures, count = [], [], len(solids)
+    if models is COMPARED and count > 2:
+        models = [model for model in models if general_form(kernels_of(model))]
+    for model in models:
         try:
-            fits.append(fit_points(points, solids, model, choices))
+            fits.append(_fitted(observed, solids, model, choices))
         except (DataError, SolveError) as error:
-            failures.append((model.name, error))
+            failures.append(
+                (model.model if isinstance(model, Liquid) else kernels_of(model).name, error)
+            )
     if not fits:
         raise failures[0][1] if failures else InputError("give at least one model to fit")
     warnings = [f"model {name} is left out: {failure}" for name, failure in failures]
-    fits = by_merit(fits)
-    fits[0].warnings.extend(
-        _follows_unstable_curve(fits[0], solids, fits[0].model._liquid.kernels, choices)
-    )
+    fits = with_rivals(by_merit(fits))
+    fits[0].warnings.extend(_follows_unstable_curve(fits[0], solids, choices))
     if len(fits) > 1 and np.isinf(fits[0].aicc):
-        warnings.append("too few points to rank the models: they are in order of simplicity")
+        warnings.append("too few points to rank the models: the simplest that fits comes first")
     return fits, warnings
 
 
-def checked_points(
-    x2: Any, T: Any, solids: Any, basis: str, sigma: Any, residual: str, stable: bool
-) -> LiquidusPoints:
-    if len(checked_substances(solids)) != 2:
-        raise InputError(f"a liquidus is fitted for two components, not {len(solids)}")
-    if residual not in ("T", "1/T"):
-        raise InputError(f'residual must be "T" or "1/T", not {residual!r:.60}')
-    x, T = Compositions(solids).read(x2, basis), checked_temperature(T)
+def _checked_points(x2: Any, T: Any, solids: Any, basis: str, sigma: Any) -> Observed:
+    x, T = Compositions(checked_substances(solids)).read(x2, basis), checked_temperature(T)
     weights = as_array("sigma", 1.0 if sigma is None else sigma, "delta_degC")
     if x[1].shape != T.shape or weights.shape not in ((), T.shape):
         raise InputError(
@@ -156,81 +166,48 @@ def checked_points(
     if not T.size:
         raise DataError("there are no points to fit")
     require_positive("sigma", weights, "K")
-    freezes = x[list(crystals_of(solids))].sum(axis=0) > 0
-    require(freezes, "the pure solvent has no melting data", x2=(x[1], ""))
-    weights = np.broadcast_to(weights, T.shape).flatten()
-    return LiquidusPoints(x[1].flatten(), T.flatten(), weights, residual, bool(stable))
+    freezes = x[[isinstance(each, Solid) for each in solids]].sum(axis=0) > 0
+    require(freezes, "the pure solvent has no melting data", **shown(x))
+    columns = {"value": T.ravel(), "T": T.ravel(), "u_value": weights.ravel()}
+    return Observed({LIQUIDUS: Points.of(x.reshape(len(x), -1).T, **columns)})
 
 
-def fit_points(
-    points: LiquidusPoints, solids: Sequence[Substance], model: Any, choices: Choices
+def _fitted(
+    observed: Observed, solids: Sequence[Substance], model: Any, choices: Choices
 ) -> LiquidusFit:
     """The fit, with its warnings listed but not raised."""
-    kernels = kernels_of(model)
-    free, known = choices.resolve(kernels, solids)
-    if kernels.facts["components"] != 2:
-        raise ModelError(f"model {kernels.name} is not for two components")
-    search = Search(kernels, solids, points, free)
-    starts, scales = search.starts(known) if free else ([known], {})
-    if choices.start:
-        starts.append(starts[0] | {name: known[name] for name in choices.start})
-
-    def predict(values: dict[str, float]) -> list[Prediction]:
-        T, gradient = search.liquidus(values)
-        if points.residual == "T":
-            return [(T, gradient)]
-        return [(1 / T, {name: -slope / T**2 for name, slope in gradient.items()})]
-
-    parameters = [
-        Parameter(
-            name,
-            starts[0][name],
-            lower=search.lower_bounds.get(name, -np.inf),
-            fixed=name not in free,
-            scale=max(scales.get(name, 0.0), abs(starts[0][name])),
-        )
-        for name in dict.fromkeys([*kernels.parameters, *free])
-    ]
-    measured = points.T if points.residual == "T" else 1 / points.T
-    observed = Observations(points.residual, measured, points.sigma)
-    solution = least_squares(
-        predict, parameters, [observed], starts=starts[1:], tolerance=_TOLERANCE, max_steps=_STEPS
+    given = {**choices.fixed, **choices.start}
+    if isinstance(model, Liquid):
+        model, given = model._potential.kernels, model.parameters | given
+    liquid = potential_of(model, given, len(solids), to_fit=True)
+    kind = LiquidusKind(PhaseDiagram(solids, liquid), choices.residual, choices.stable)
+    known = list(liquid.places)
+    held, started = (
+        {entry for name in names for entry in kind.entries(name, known)}
+        for names in (choices.fixed, choices.start)
     )
-    solids = [_as_fitted(solid, solution.values) for solid in solids]
-    system = SolidLiquid(solids, kernels, {p: solution.values[p] for p in kernels.parameters})
-    doubts = _doubts(system, points, solution)
-    runaway = _runaway(system, points, solution)
-    fit = LiquidusFit._of(system, points, Covariance.of(solution), solution.aicc, runaway + doubts)
-    return replace(fit, _runs_away=bool(runaway))
-
-
-def _runaway(system: SolidLiquid, points: LiquidusPoints, solution: Solution) -> list[str]:
-    """A warning if the fit has left what any substance does."""
-    x2 = np.linspace(0.05, 0.95, 7)
-    state = np.array([1 - x2, x2]), points.T.mean()
-    size = np.abs(
-        [system._liquid.ln_gamma(*state), state[1] * system._liquid.slopes(*state)[:, -1]]
-    )
-    faults = ["activity coefficients"] * bool(solution.free and not size.max() < 100)
-    for crystal in system._phases.crystals.values():
-        solid = crystal.solid
-        if enthalpy_name(solid) in solution.free and not 1.1 < solid.Hfus / solid.Tm < 2000:
-            faults.append(f"Hfus of {solid.name}")
-    return [f"model {system.model} has run away, to absurd {' and '.join(faults)}"] * bool(faults)
+    wanted = {*kind.usual(observed), *started} - held
+    several = isinstance(choices.fit_enthalpy, list | tuple)
+    named = choices.fit_enthalpy if several else [choices.fit_enthalpy]
+    enthalpies = [enthalpy_name(find_solid(solids, each)[1]) for each in named]
+    kind.chosen = [*(entry for entry in known if entry in wanted), *enthalpies]
+    fit: LiquidusFit = run(kind, observed)
+    return fit
 
 
 def _follows_unstable_curve(
-    fit: LiquidusFit, solids: Sequence[Substance], model: Any, choices: Choices
+    fit: LiquidusFit, solids: Sequence[Substance], choices: Choices
 ) -> list[str]:
     """Points that were computed from the liquidus condition alone have a hump in the gap."""
-    if not (fit._points.stable and fit.parameters and fit.model._monotectics):
+    if not (choices.stable and fit.parameters and fit.model._diagram.tie_lines):
         return []
     # Neighbours that differ as much as this are mostly noise, which no curve can halve.
     steps = np.diff(fit.residuals[fit.x2.argsort()])
-    if fit.T.size >= _ENOUGH_TO_SEE_NOISE and _rms(steps) / np.sqrt(2) > 0.7 * fit.rms:
+    if fit.T.size >= _ENOUGH_TO_SEE_NOISE and doubts.rms(steps) / np.sqrt(2) > 0.7 * fit.rms:
         return []
     try:
-        unsplit = fit_points(replace(fit._points, stable=False), solids, model, choices)
+        model = Liquid(fit._kind.diagram.liquid)
+        unsplit = _fitted(fit._observed, solids, model, replace(choices, stable=False))
     except SolveError:
         return []
     if not unsplit.rms < fit.rms / 2:
@@ -239,50 +216,3 @@ def _follows_unstable_curve(
         f"the curve of a liquid that never splits fits far better, to {unsplit.rms:.2g} K rms, "
         "although it is no equilibrium: stable=False (--unstable) fits that curve"
     ]
-
-
-def _as_fitted(solid: Substance, values: Mapping[str, float]) -> Substance:
-    if not isinstance(solid, Solid) or enthalpy_name(solid) not in values:
-        return solid
-    source = f"{solid.source}; then Hfus fitted" if solid.source else "Hfus fitted"
-    return replace(solid, Hfus=values[enthalpy_name(solid)], source=source)
-
-
-def _doubts(system: SolidLiquid, points: LiquidusPoints, solution: Solution) -> list[str]:
-    doubts = list(solution.warnings)
-    for name, row in zip(solution.free, np.abs(solution.correlation), strict=True):
-        if name not in system.parameters and np.sum(row > _ENTANGLED) > 1:
-            doubts.append(
-                f"{name} trades off against the other parameters: the curve may be right and "
-                "their values wrong"
-            )
-    caveat = "" if points.stable else "; the curve that was fitted is unstable there"
-    doubts += [
-        f"with model {system.model}, {split_notice(line)}{caveat}" for line in system._monotectics
-    ]
-    x2 = np.linspace(0.1, 0.9, 9)
-    heats = system._liquid.one("excess_enthalpy", [1 - x2, x2], points.T.mean())
-    if solution.free and (unlikely := heats[heats != heats.clip(*_LIKELY_HEATS_OF_MIXING)]).size:
-        doubts.append(
-            f"model {system.model} implies a heat of mixing of {max(unlikely, key=abs) / 1e3:.3g} "
-            "kJ/mol. It may be making up for a wrong Hfus or a missing solid-solid transition, so "
-            "use it only between the points"
-        )
-    calculated = solution.calculated[points.residual]
-    rms = _rms((calculated if points.residual == "T" else 1 / calculated) - points.T)
-    ideal = SolidLiquid(system.solids)._phases
-    if _rms(ideal.branches(points.x[::-1]).max(axis=0) - points.T) < rms / 2 and rms > 1:
-        doubts.append(
-            f"the points look like fractions of {system.solids[0].name}, but were taken as "
-            f"fractions of {system.solids[1].name}: check the order of the components"
-        )
-    elif rms > POOR_FIT:
-        doubts.append(
-            f"model {system.model} misses the points by {rms:.3g} K rms: check the melting data "
-            "and the units, and whether the solids mix or form a compound"
-        )
-    return doubts
-
-
-def _rms(deviations: Array) -> float:
-    return float(np.sqrt(np.mean(deviations**2)))

@@ -1,122 +1,217 @@
-"""Starts for a liquidus fit: many guesses, all moved downhill at once on a cheap stand-in.
+"""Trial liquidus curves, and where a fit's search starts.
 
-The stand-in is each point's distance from saturation at its own measured temperature, turned
-into kelvins. It needs no root-finding, and it vanishes where the true deviation does.
+Many guesses are moved downhill at once on a cheap stand-in: each point's distance from saturation
+at its own measured temperature, turned into kelvins. It needs no root-finding, and it vanishes
+where the true deviation does.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from gibbsmith._inputs import Array
-from gibbsmith._kernels import Kernels
-from gibbsmith.fitting import spread_starts
+from gibbsmith.errors import SolveError
+from gibbsmith.fitting import Parameter, Points, spread_starts
+from gibbsmith.liquid import gaps
+from gibbsmith.liquid.compositions import binary_fractions
+from gibbsmith.liquid.models import usually_fitted
+from gibbsmith.solid_liquid import equilibria
+from gibbsmith.solid_liquid.monotectics import monotectics
 from gibbsmith.solid_liquid.phases import Phases
-from gibbsmith.solid_liquid.points import LiquidusPoints
 
 Values = dict[str, float]
 
 # In units of the change in a parameter that moves ln γ by about 1.
-REACH = 6.0
+_REACH = 6.0
 _LONGEST_STEP = 3.0
 _DISTINCT = 0.3
 _GUESSES_PER_PARAMETER = 20
+_MOST_GUESSES = 60
 _STEPS = 25
-_MOST_POINTS = 50
+_MOST_POINTS = 60
+_SHORTLIST = 6
+_SEARCHES = 3
+# A start whose squared deviations are this many times the best one's is not worth a search. The
+# stand-in knows nothing of a split liquid, so a start that splits may lie further from its minimum.
+_HOPELESS = 3.0
+_HOPELESS_IF_SPLIT = 30.0
+_FAR_FROM_SPLITTING = 0.05
 
 
-class Screen:
-    """The stand-in around ``centre``. A guess is a row of changes in units of ``scales``."""
+def inner_compositions(count: int) -> Array:
+    """A few mixtures along each binary, with a little of everything else."""
+    shares, corners = np.linspace(0.05, 0.95, 7), np.eye(count)[..., None]
+    edges = [
+        corners[i] * (1 - shares) + corners[j] * shares for j in range(count) for i in range(j)
+    ]
+    x = np.hstack(edges) + 0.01 * (count > 2)
+    return x / x.sum(axis=0)
+
+
+def neutral(phases: Phases, free: Sequence[str], T: float) -> tuple[Values, Values]:
+    """The values around which to search, and the change in each that moves ln γ by about 1.
+
+    There are no changes if the model has no finite value.
+    """
+    liquid, x = phases.liquid, inner_compositions(phases.count)
+    own = [name for name in free if name in liquid.places]
+    unknown = set(usually_fitted(liquid.kernels)) - set(liquid.kernels.defaults)
+    unknown -= set(liquid.kernels.facts.get("positive", ()))
+    blank = [name for name in own if liquid.places[name][0] in unknown]
+    # A model may be singular or flat where its parameters are all 0, but hardly at 1 as well.
+    for guess in (0.0, 1.0, None):
+        centre = phases.entries | ({} if guess is None else dict.fromkeys(blank, guess))
+        trial = liquid.with_entries(centre)
+        sizes = np.abs(trial.jacobian(x, T, own)).max(axis=(0, 2))
+        finite = np.isfinite(sizes).all() and np.isfinite(trial.ln_gamma(x, T)).all()
+        if finite and (guess != 0 or sizes.all()):
+            scales = dict(zip(own, (1 / np.where(sizes > 0, sizes, 1.0)).tolist(), strict=True))
+            return centre, {name: scales.get(name, centre[name] / (2 * _REACH)) for name in free}
+    return centre, {}
+
+
+class Search:
+    """Measured points, and a model to be fitted to them. The entries ``apart`` do not matter."""
 
     def __init__(
         self,
-        kernels: Kernels,
         phases: Phases,
-        points: LiquidusPoints,
-        centre: Values,
-        scales: Values,
+        parameters: Sequence[Parameter],
+        points: Points,
+        sigma: Array,
+        stable: bool,
+        apart: Sequence[str],
     ) -> None:
-        self._kernels, self._centre, self._names = kernels, centre, list(scales)
-        self._scales = np.array(list(scales.values()))
-        # A pure component melts at Tm whatever the parameters are.
-        mixed = np.flatnonzero((points.x2 > 0) & (points.x2 < 1))
-        mixed = mixed[np.argsort(points.x2[mixed])]
-        count = min(mixed.size, _MOST_POINTS)
-        chosen = mixed[np.linspace(0, mixed.size - 1, count).round().astype(int)]
-        self._x, self._T = points.x[:, chosen], points.T[chosen]
-        levels, slopes = phases.saturation(self._T)
-        self._solids = list(phases.crystals)
-        self._ideal = (np.log(self._x) - levels)[self._solids, None]
-        self._weights = 1 / (slopes[self._solids, None] * points.sigma[chosen])
-        self._columns = [phases.parameters.index(name) for name in scales]
-        self._at_centre = phases.jacobian(self._x, self._T)[:, :, None]
+        self._given = {each.name: each.value for each in parameters}
+        self._phases = phases.with_entries(self._given)
+        self._free = {each.name: each for each in parameters if not each.fixed}
+        self._x, self._T, self._sigma = np.ascontiguousarray(points.x.T), points.value, sigma
+        self._may_split, self._apart = stable and phases.count == 2, apart
+        grid, order = binary_fractions(gaps.GRID), np.argsort(self._x[1])
+        self._along_points = grid, np.interp(grid[1], self._x[1, order], self._T[order])
 
-    def starts(self, lower_bounds: Mapping[str, float], count: int) -> list[Values]:
+    def liquidus(self, values: Mapping[str, float]) -> tuple[Array, dict[str, Array]]:
+        """The calculated temperatures, and their derivatives by name."""
+        phases, names = self._phases.with_entries(values), list(self._free)
+        T, _, gradient = equilibria.liquidus_slopes(phases, self._x, self._lines(phases), names)
+        return T, dict(zip(names, gradient, strict=True))
+
+    def starts(self) -> tuple[list[Values], Values]:
+        """A few promising starts, best first, and the change in each parameter that matters."""
+        if not (names := [name for name in self._free if name not in self._apart]):
+            return [self._given], {}
+        centre, scales = neutral(self._phases, names, float(self._T.mean()))
+        if not scales:
+            raise SolveError(
+                f"model {self._phases.liquid.name} has no finite value with its parameters at 0 or "
+                "at 1: give start values"
+            )
+        phases = self._phases.with_entries(centre)
+        screen = _Screen(phases, self._x, self._T, self._sigma, centre, scales)
+        bounds = np.array([(self._free[name].lower, self._free[name].upper) for name in names]).T
+        shortlist = [*screen.starts(bounds), centre]
+        costs, splits = np.array([self._cost(start) for start in shortlist]).T
+        order = np.argsort(costs, kind="stable")[:_SEARCHES]
+        margin = np.where(splits + splits[order[0]], _HOPELESS_IF_SPLIT, _HOPELESS)
+        starts = [shortlist[i] for i in order if costs[i] <= margin[i] * costs[order[0]]]
+        guessed = {name: value for name, value in self._given.items() if value != centre[name]}
+        return starts + [starts[0] | guessed] * any(guessed.values()), scales
+
+    def _lines(self, phases: Phases) -> list[gaps.TieLine]:
+        if not self._may_split:
+            return []
+        # The full search for a gap is the dearest step, and needless for a liquid far from one.
+        stability = phases.liquid.stability(*self._along_points)
+        return [] if (stability > _FAR_FROM_SPLITTING).all() else monotectics(phases)
+
+    def _cost(self, values: Values) -> tuple[float, bool]:
+        """The weighted squares, and whether the liquid splits."""
+        phases = self._phases.with_entries(values)
+        try:
+            lines = self._lines(phases)
+        except SolveError:
+            return np.inf, True
+        T = equilibria.liquidus(phases, self._x, lines)[0]
+        cost = np.sum(((T - self._T) / self._sigma) ** 2)
+        return float(cost) if (T > 0).all() else np.inf, bool(lines)
+
+
+class _Screen:
+    """The stand-in around ``centre``. A guess is a row of changes in units of ``scales``."""
+
+    def __init__(
+        self, phases: Phases, x: Array, T: Array, sigma: Array, centre: Values, scales: Values
+    ) -> None:
+        self._liquid, self._centre, self._names = phases.liquid, centre, list(scales)
+        self._scales = np.array(list(scales.values()))
+        self._origin = np.array([centre[name] for name in scales])
+        # A pure component melts at Tm whatever the parameters are.
+        mixed = np.flatnonzero(x.max(axis=0) < 1)
+        mixed = mixed[np.lexsort(x[:, mixed])]
+        count = min(mixed.size, _MOST_POINTS * (len(x) - 1))
+        chosen = mixed[np.linspace(0, mixed.size - 1, count).round().astype(int)]
+        self._x, self._T, self._solids = x[:, chosen], T[chosen], list(phases.crystals)
+        levels, slopes = phases.saturation(self._T)
+        with np.errstate(divide="ignore"):
+            self._ideal = (np.log(self._x) - levels)[self._solids, None]
+        self._weights = 1 / (slopes[self._solids, None] * sigma[chosen])
+        self._own = np.array([name in phases.liquid.places for name in scales])
+        self._at_centre = phases.jacobian(self._x, self._T, self._names)[self._solids, :, None]
+        self._held = self._liquid.ln_gamma(self._x, self._T)[:, None]
+
+    def starts(self, bounds: Array) -> list[Values]:
         """The lowest few distinct minima of the stand-in, best first."""
-        box = dict.fromkeys(self._names, (-REACH, REACH))
-        spread = spread_starts(box, _GUESSES_PER_PARAMETER * len(box))
+        box = dict.fromkeys(self._names, (-_REACH, _REACH))
+        spread = spread_starts(box, min(_GUESSES_PER_PARAMETER * len(box), _MOST_GUESSES))
         guesses = np.array([[0.0] * len(box), *(list(each.values()) for each in spread)])
-        room = [lower_bounds.get(name, -np.inf) - self._centre[name] for name in self._names]
+        # In many dimensions nearly all of a box is far from its centre, where most liquids are.
+        guesses[::2] /= max(1, len(box) - 2)
         with np.errstate(all="ignore"):
-            guesses, costs = self._downhill(guesses, room / self._scales)
+            guesses, costs = self._downhill(guesses, (bounds - self._origin) / self._scales)
         kept: list[Array] = []
         for guess in guesses[np.argsort(costs, kind="stable")]:
-            if len(kept) < count and all(abs(guess - other).max() > _DISTINCT for other in kept):
+            if len(kept) < _SHORTLIST and all(abs(guess - k).max() > _DISTINCT for k in kept):
                 kept.append(guess)
         return [
-            self._centre | {name: float(value) for name, value in self._values(guess).items()}
-            for guess in kept
+            self._centre | dict(zip(self._names, values.tolist(), strict=True))
+            for values in self._origin + self._scales * kept
         ]
 
-    def _values(self, changes: Array) -> dict[str, Array]:
-        return {
-            name: self._centre[name] + self._scales[i] * changes[..., i]
-            for i, name in enumerate(self._names)
-        }
-
-    def _downhill(self, guesses: Array, lowest: Array) -> tuple[Array, Array]:
+    def _downhill(self, guesses: Array, bounds: Array) -> tuple[Array, Array]:
         """Damped Gauss-Newton steps for every guess together, and the costs that they reach."""
-        guesses, damping = np.maximum(guesses, lowest), np.full(len(guesses), 1e-3)
-        costs, normal, gradient = self._linearise(guesses)
+        guesses, damping = np.clip(guesses, *bounds), np.full(len(guesses), 1e-3)
+        (costs, normal, gradient), moving = self._linearise(guesses), np.arange(len(guesses))
         for _ in range(_STEPS):
-            ridge = damping * np.einsum("gii->g", normal) + 1e-200
-            damped = normal + ridge[:, None, None] * np.eye(len(lowest))
-            step = -np.linalg.solve(damped, gradient[..., None])[..., 0]
-            length = np.abs(step).max(axis=1, keepdims=True)
-            trial = np.maximum(guesses + step / np.maximum(length / _LONGEST_STEP, 1), lowest)
+            ridge = damping[moving] * np.einsum("gii->g", normal[moving]) + 1e-200
+            damped = normal[moving] + ridge[:, None, None] * np.eye(len(self._names))
+            step = -np.linalg.solve(damped, gradient[moving, :, None])[..., 0]
+            length = np.abs(step).max(axis=1)
+            step /= np.maximum(length / _LONGEST_STEP, 1)[:, None]
+            trial = np.clip(guesses[moving] + step, *bounds)
             found = self._linearise(trial)
-            better = found[0] < costs
+            better = found[0] < costs[moving]
             for old, new in zip((guesses, costs, normal, gradient), (trial, *found), strict=True):
-                old[better] = new[better]
-            damping = np.where(better, np.maximum(damping / 8, 1e-12), damping * 6)
-            if length.max() < 1e-3:
+                old[moving[better]] = new[better]
+            damping[moving] = np.maximum(damping[moving] * np.where(better, 1 / 8, 6), 1e-12)
+            if not (moving := moving[length > 1e-3]).size:
                 break
         return guesses, costs
 
     def _linearise(self, guesses: Array) -> tuple[Array, Array, Array]:
         """Each guess's cost and normal equations; an infinite cost where the model fails."""
-        values = self._centre | self._values(guesses[:, None, :])
-        own = {name: values[name] for name in self._kernels.parameters}
-        shape = (2, len(guesses), self._T.size)
-        # The generated NumPy module takes arrays of parameters too.
-        module = self._kernels.module("numpy")
-        x = np.broadcast_to(self._x[:, None], shape)
-        excess = np.array(module.ln_gamma(*x, self._T, **own))
-        slopes = np.array(
-            np.broadcast_to(self._at_centre, (2, self._at_centre.shape[1], *shape[1:]))
-        )
-        if own:
-            by_own = module.ln_gamma_jacobian(*x, self._T, **own)
-            slopes[:, : len(own)] = np.reshape(by_own, (2, len(own), *shape[1:]))
-        slopes = slopes[:, self._columns] * self._scales[:, None, None]
-        for i, name in enumerate(self._names):
-            if name not in own:  # the condition is linear in an enthalpy of fusion
-                excess += slopes[:, i] * guesses[:, i, None]
-        above = (excess[self._solids] + self._ideal) * self._weights
-        slopes = slopes[self._solids] * self._weights[:, None]
+        slopes, ln_gamma = np.repeat(self._at_centre, len(guesses), axis=2), self._held
+        if self._own.any():
+            values = zip(self._names, (self._origin + self._scales * guesses).T, strict=True)
+            own = {name: each for name, each in values if name in self._liquid.places}
+            ln_gamma, by_own = self._liquid.trials(own, self._x, self._T)
+            slopes[:, self._own] = by_own[self._solids]
+        slopes *= self._scales[:, None, None]
+        # The condition is linear in an enthalpy of fusion.
+        shifts = np.einsum("kigp,gi->kgp", slopes[:, ~self._own], guesses[:, ~self._own])
+        above = (ln_gamma[self._solids] + shifts + self._ideal) * self._weights
         # Each point belongs to the solid that freezes first.
-        first = above[0] >= above[-1]
-        residuals, jacobian = above.max(axis=0), np.where(first, slopes[0], slopes[-1])
+        residuals, first = above.max(axis=0), above.argmax(axis=0)
+        jacobian = np.choose(first, slopes * self._weights[:, None])
         costs = np.sum(residuals**2, axis=1)
         normal = np.einsum("igp,jgp->gij", jacobian, jacobian)
         gradient = np.einsum("igp,gp->gi", jacobian, residuals)

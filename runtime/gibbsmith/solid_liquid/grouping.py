@@ -1,12 +1,14 @@
 """Which of a file's data sets make one system, and which systems a user asks for."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations
 
 import numpy as np
 
 from gibbsmith.data import Component, DataSet
 from gibbsmith.errors import DataError, InputError, warn
+from gibbsmith.fitting.sources import find, places
 from gibbsmith.solid_liquid.melting_data import Wanted
 from gibbsmith.solid_liquid.pooling import of_one_system
 from gibbsmith.solid_liquid.series import (
@@ -43,36 +45,58 @@ class Group:
 
 def groups_in(data_sets: Sequence[DataSet], wanted: Sequence[Wanted], larger: bool) -> list[Group]:
     """The binaries that hold the most of ``wanted``, and then the ``larger`` systems."""
-    named: dict[frozenset[str], Sets] = {}
-    unnamed: dict[tuple[str | None, int], Sets] = {}
-    for data in filter(is_liquidus, data_sets):
-        if _is_named(data):
-            named.setdefault(frozenset(c.name for c in data.components), []).append(data)
-        else:
-            unnamed.setdefault((data.fraction_of, component_count(data)), []).append(data)
-    _name_what_is_no_liquidus(data_sets, list(named), wanted, alone=not (named or unnamed))
+    usable, named = [data for data in data_sets if is_liquidus(data)], dict[frozenset[str], Sets]()
+    for data in filter(_is_named, usable):
+        named.setdefault(frozenset(c.name for c in data.components), []).append(data)
+    _name_what_is_no_liquidus(data_sets, list(named), wanted, alone=not usable)
     if not named:
-        return _unnamed_groups(list(unnamed.values()), wanted)
+        return _unnamed_groups(usable, wanted)
     groups = list(named.values())
-    holds = np.array([[number_in(sets[0], w.name) > 0 for w in wanted] for sets in groups], bool)
-    for each, held in zip(wanted, holds.T, strict=True):
-        if not held.any():
-            listed = "; ".join(_title(sets[0]) for sets in groups)
-            raise InputError(f"{each.name!r} is in none of the file's systems: {listed}")
-    counts, binary = holds.sum(axis=1), np.array([len(key) == 2 for key in named])
+    known = list(dict.fromkeys(each for sets in groups for each in sets[0].components))
+    asked = {_in_file(each.name, known, groups): each for each in wanted}
+    counts = np.array([sum(each in asked for each in sets[0].components) for sets in groups])
+    binary = np.array([len(key) == 2 for key in named])
     chosen = binary & (counts == counts[binary].max(initial=0)) & (counts >= min(len(wanted), 1))
-    if larger or not chosen.any():
+    if not chosen.any() or (larger and len(wanted) not in (1, 2)):
         chosen |= ~binary & (counts == counts.max())
     elif not (binary.all() or wanted):
         count = sum(len(sets) for key, sets in named.items() if len(key) > 2)
-        warn(f"{count} set(s) with three or more components are left out: larger=True takes them")
-    order = sorted(np.flatnonzero(chosen), key=lambda i: not binary[i])
-    return [_named_group(groups[i][0], groups, wanted) for i in order]
+        warn(f"{count} set(s) with three or more components are left out: only binaries are taken")
+    systems = sorted((groups[i][0].components for i in np.flatnonzero(chosen)), key=len)
+    pairs = [frozenset(each.name for each in pair) for pair in combinations(asked, 2)]
+    if larger and len(pairs) > 1 and set(pairs) <= set(named) and len(systems[-1]) < len(asked):
+        systems.append(tuple(asked))  # to be predicted from its binaries
+    return [_named_group(components, groups, asked) for components in systems]
 
 
-def number_in(data: DataSet, name: str) -> int:
-    """The number from 1 of the component with this name, or 0."""
-    return next((i for i, c in enumerate(data.components, 1) if c._is_called(name)), 0)
+def group_of(data_sets: Sequence[DataSet], wanted: Sequence[Wanted], names: Sequence[str]) -> Group:
+    """The one system of exactly the components ``wanted``, which the data may call ``names``."""
+    usable = [data for data in data_sets if is_liquidus(data)]
+    if not usable:
+        _name_what_is_no_liquidus(data_sets, [], wanted, alone=True)
+    groups = [[data] for data in usable if _is_named(data)]
+    known = list(dict.fromkeys(each for sets in groups for each in sets[0].components))
+    called = names or [each.name for each in wanted]
+    components = [find(name, known) or Component(name) for name in called]
+    group = _named_group(components, groups, dict(zip(components, wanted, strict=True)))
+    if unnamed := [data for data in usable if not _is_named(data)]:
+        renamed = [replace(each, name=name) for each, name in zip(wanted, called, strict=True)]
+        more = [pair for each in _unnamed_groups(unnamed, renamed) for pair in each.sets]
+        group = replace(group, sets=[*group.sets, *more])
+    if not group.sets:
+        listed = "; ".join(dict.fromkeys(_title(sets[0]) for sets in groups))
+        raise DataError(
+            f"the data hold no liquidus of {' + '.join(called)}, only of {listed}. If they call "
+            "the components otherwise, name them with --substance (in Python, substance=)"
+        )
+    return group
+
+
+def _in_file(name: str, known: Sequence[Component], groups: Sequence[Sets]) -> Component:
+    if found := find(name, known):
+        return found
+    listed = "; ".join(_title(sets[0]) for sets in groups)
+    raise InputError(f"{name!r} is in none of the file's systems: {listed}")
 
 
 def _title(data: DataSet) -> str:
@@ -103,7 +127,7 @@ def _name_what_is_no_liquidus(
             reason = f"is a mixed crystal, and {data.label} is its solidus, not a liquidus"
         else:
             continue
-        holds = [number_in(data, each.name) > 0 for each in wanted]
+        holds = [any(c._is_called(each.name) for c in data.components) for each in wanted]
         message = f"the solid of {_title(data)} {reason}"
         if alone or (len(holds) > 1 and all(holds)):
             raise DataError(message)
@@ -119,32 +143,29 @@ def _name_what_is_no_liquidus(
         warn(f"{message}: it is left out")
 
 
-def _named_group(first: DataSet, groups: Sequence[Sets], wanted: Sequence[Wanted]) -> Group:
+def _named_group(
+    components: Sequence[Component], groups: Sequence[Sets], asked: Mapping[Component, Wanted]
+) -> Group:
     """In the user's order if they named every component, and with the sets of its subsystems."""
-    matched = {number_in(first, each.name) - 1: each for each in wanted}
-    matched.pop(-1, None)
-    count = len(first.components)
-    order = list(matched) if len(matched) == count else list(range(count))
-    names = [first.components[i].name for i in order]
-    sets = [
-        (data, [names.index(component.name) for component in data.components])
-        for own in groups
-        for data in own
-        if all(component.name in names for component in data.components)
-    ]
+    if all(each in asked for each in components):
+        components = [each for each in asked if each in components]
+    found = ((data, places(data.components, components)) for own in groups for data in own)
     return Group(
-        [matched.get(i, Wanted(first.components[i].name)) for i in order],
-        [first.components[i] for i in order],
-        [k for k, i in enumerate(order) if i in matched],
-        sets,
+        [asked.get(each, Wanted(each.name)) for each in components],
+        components,
+        [k for k, each in enumerate(components) if each in asked],
+        [(data, [k or 0 for k in own]) for data, own in found if None not in own],
     )
 
 
-def _unnamed_groups(groups: Sequence[Sets], wanted: Sequence[Wanted]) -> list[Group]:
+def _unnamed_groups(sets: Sets, wanted: Sequence[Wanted]) -> list[Group]:
+    by_kind: dict[tuple[str | None, int], Sets] = {}
+    for data in sets:
+        by_kind.setdefault((data.fraction_of, component_count(data)), []).append(data)
     names = [each.name for each in wanted]
-    matching = [sets for sets in groups if component_count(sets[0]) == len(wanted)]
+    matching = [own for (_, count), own in by_kind.items() if count == len(wanted)]
     if not matching:
-        count = component_count(groups[0][0])
+        count = component_count(sets[0])
         raise InputError(
             "the file does not name both components: give the two, in order (--solid twice)"
             if count == 2
@@ -160,11 +181,11 @@ def _unnamed_groups(groups: Sequence[Sets], wanted: Sequence[Wanted]) -> list[Gr
 
 
 def _unnamed_group(sets: Sets, wanted: Sequence[Wanted]) -> Group:
-    first, places = sets[0], list(range(len(wanted)))
+    first, order = sets[0], list(range(len(wanted)))
     if first.fraction_of and len(wanted) == 2:
         refers_to = [first.fraction_of.casefold() == each.name.casefold() for each in wanted]
         if not any(refers_to):
             warn(f"the fraction of {first.fraction_of} is taken as that of {wanted[1].name}")
-        places = [1, 0] if refers_to[0] else places
-    components = [first.components[i] if i < len(first.components) else None for i in places]
-    return Group(wanted, components, places, [(data, places) for data in sets])
+        order = [1, 0] if refers_to[0] else order
+    components = [first.components[i] if i < len(first.components) else None for i in order]
+    return Group(wanted, components, order, [(data, order) for data in sets])

@@ -10,12 +10,14 @@ from gibbsmith._inputs import Array
 from gibbsmith._results import Result
 from gibbsmith.data import Component, DataSet
 from gibbsmith.errors import DataError, GibbsmithError, InputError, warn
+from gibbsmith.fitting import Observed, Points
 from gibbsmith.solid_liquid.compositions import Compositions
-from gibbsmith.solid_liquid.grouping import Group, groups_in
+from gibbsmith.solid_liquid.grouping import Group, group_of, groups_in
 from gibbsmith.solid_liquid.melting_data import Known, Wanted, measured_value, melting_forms
 from gibbsmith.solid_liquid.series import Series, has_compound, is_solidus, screened
 from gibbsmith.solid_liquid.solids import Solvent, Substance
 
+LIQUIDUS = "liquidus"
 # In K: a melting point and the end of a liquidus differ by this much between methods.
 _AGREEMENT = 2.0
 
@@ -35,7 +37,8 @@ class LiquidusData(Result):
     sigma: Array | None
     T_eutectic: float | None
     sets: tuple[str, ...]
-    x: Array = field(repr=False, default_factory=lambda: np.empty((0, 2)))
+    x: Array = field(repr=False)
+    _observed: Observed
     _warnings: tuple[str, ...] = ()
     _tabulated: tuple[str, ...] = ()  # the solids whose Hfus was looked up
     _to_fit: tuple[str, ...] = ()  # those whose Hfus is only a start
@@ -60,7 +63,7 @@ def liquidus_data(
     """
     if not isinstance(data_sets, list | tuple) or not all(hasattr(d, "columns") for d in data_sets):
         raise InputError(f"expected the list that gibbsmith.read returns, not {data_sets!r:.60}")
-    found, left_out = gather(list(data_sets), [as_wanted(solid) for solid in solids], larger)
+    found, left_out = gather(list(data_sets), [_as_wanted(solid) for solid in solids], larger)
     for title, reason in left_out.items():
         warn(f"{title} is left out: {reason}")
     for message in dict.fromkeys(message for data in found for message in data._warnings):
@@ -86,7 +89,22 @@ def gather(
     return found, {title: str(error) for title, error in failures.items()}
 
 
-def as_wanted(solid: Any) -> Wanted:
+def observed_for(
+    data_sets: Sequence[DataSet], solids: Sequence[Substance], names: Sequence[str]
+) -> Observed:
+    """The points of one system and of its parts. The data may call its components ``names``."""
+    if names and len(names) != len(solids):
+        raise InputError(f"name each of the model's {len(solids)} components, not {len(names)}")
+    group = group_of(data_sets, [_as_wanted(each) for each in solids], names)
+    data = _Assembly(group, data_sets, fitting=False).systems(chosen=True)[0]
+    used = {id(each) for each in data._observed.sources}
+    unused = [each._place for each in data_sets if each.is_mixture and id(each) not in used]
+    listed = f"{'; '.join(unused[:6])}{'; ...' * (len(unused) > 6)}"
+    reasons = [f"{len(unused)} set(s) that are no liquidus of these solids ({listed})"]
+    return replace(data._observed, unused=reasons * bool(unused), warnings=list(data._warnings))
+
+
+def _as_wanted(solid: Any) -> Wanted:
     if isinstance(solid, str):
         return Wanted(solid)
     if not isinstance(solid, Substance):
@@ -104,7 +122,10 @@ class _Assembly:
         members = set(group.components)
         self._related = [d for d in everything if set(d.components) == members]
 
-    def systems(self) -> list[LiquidusData]:
+    def systems(self, chosen: bool = False) -> list[LiquidusData]:
+        """If the crystals are ``chosen`` by their given melting points, only that system."""
+        if chosen:
+            self._forms = list(map(_nearest_first, self._forms, self._group.wanted))
         wanted, stable = self._group.wanted, [next(iter(f.values())) for f in self._forms]
         series = self._group.series()
         apart = self._other_forms(series)
@@ -114,7 +135,7 @@ class _Assembly:
                 stable[k] = stable[k] | {"remark": ", for the stable crystal"}
         mixed = any(each.T.size for each in usual) or not apart
         found = [self._system(usual, wanted, stable, metastable=False)] if mixed else []
-        for k, form in apart if len(wanted) == 2 else ():
+        for k, form in apart if len(wanted) == 2 and not (chosen and mixed) else ():
             own = [each for each in series if (each.solid, each.form) == (k, form)]
             others = [each for each in usual if each.solid not in (k, None)]
             name = f"{wanted[k].name} ({form})"
@@ -170,8 +191,17 @@ class _Assembly:
             elif not (each.solvent or "Hfus" in own | each.stated):
                 tabulated.append(each.name)
         basis = Compositions(solids)
-        x = np.hstack([basis.in_moles(each.fractions, each.by_mass) for each in series])
+        x = np.hstack(
+            [basis.in_moles(each.fractions, "mass" if each.by_mass else "mole") for each in series]
+        )
         T, sigma = np.hstack([[each.T, each.sigma] for each in series])
+        source = np.repeat(np.arange(len(series)), [each.T.size for each in series])
+        rows = np.concatenate([each.rows for each in series])
+        points = Points.of(x.T, value=T, T=T, u_value=sigma, source=source, row=rows)
+        frozen = x[[not isinstance(each, Solvent) for each in solids]].any(axis=0)
+        if not frozen.all():
+            notes.append(f"{np.sum(~frozen)} point(s) of a solvent alone are left out")
+            points, x, T, sigma = points[frozen], x[:, frozen], T[frozen], sigma[frozen]
         compound = any(map(has_compound, self._related))
         return LiquidusData(
             solids=tuple(solids),
@@ -181,6 +211,7 @@ class _Assembly:
             T_eutectic=None if compound else self._measured_eutectic(series),
             sets=tuple(each.data._place for each in series),
             x=x.T,
+            _observed=Observed({LIQUIDUS: points}, [each.data for each in series]),
             _warnings=(*notes, *self._other_solids()),
             _tabulated=tuple(tabulated),
             _to_fit=tuple(to_fit),
@@ -249,6 +280,13 @@ class _Assembly:
                 f"{', '.join(solidus)} is a solidus, and is left out. So the solids of {title} "
                 "mix, while every model here takes them as pure"
             )
+
+
+def _nearest_first(forms: dict[str, Known], wanted: Wanted) -> dict[str, Known]:
+    Tm = wanted.stated.get("Tm", np.inf)
+    if not all("Tm" in known for known in forms.values()):
+        return forms
+    return dict(sorted(forms.items(), key=lambda item: abs(item[1]["Tm"] - Tm)))
 
 
 def _put(items: Sequence[Any], k: int, item: Any) -> list[Any]:

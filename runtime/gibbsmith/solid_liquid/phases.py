@@ -1,14 +1,14 @@
 """One liquid and the solids that can form from it. Compositions are ``x[component, point]``."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from gibbsmith._inputs import Array
+from gibbsmith.liquid.potential import Potential
 from gibbsmith.solid_liquid.crystal import Crystal
-from gibbsmith.solid_liquid.liquid import Liquid
 from gibbsmith.solid_liquid.solids import Solid, Substance
 
 # The ln(activity) that stands for "never saturated". It is finite so that sums stay defined.
@@ -27,15 +27,25 @@ def enthalpy_name(solid: Substance) -> str:
 
 @dataclass(frozen=True)
 class Phases:
-    liquid: Liquid
+    liquid: Potential
     crystals: dict[int, Crystal]
-    count: int
 
     @property
-    def parameters(self) -> list[str]:
-        """The liquid's parameters, and then each solid's enthalpy of fusion."""
-        enthalpies = (enthalpy_name(crystal.solid) for crystal in self.crystals.values())
-        return [*self.liquid.parameters, *enthalpies]
+    def count(self) -> int:
+        return self.liquid.count
+
+    @property
+    def entries(self) -> dict[str, float]:
+        """The liquid's adjustable numbers, and then each solid's enthalpy of fusion."""
+        solids = (crystal.solid for crystal in self.crystals.values())
+        return self.liquid.entries | {enthalpy_name(solid): solid.Hfus for solid in solids}
+
+    def with_entries(self, entries: Mapping[str, float]) -> "Phases":
+        crystals = dict(self.crystals)
+        for k, crystal in self.crystals.items():
+            if (Hfus := entries[enthalpy_name(crystal.solid)]) != crystal.solid.Hfus:
+                crystals[k] = Crystal(replace(crystal.solid, Hfus=Hfus, Hfus_stderr=None))
+        return Phases(self.liquid.with_entries(entries), crystals)
 
     def branches(self, x: Array) -> Array:
         """``Crystal.branch`` for every component; 0 for a solvent."""
@@ -53,18 +63,21 @@ class Phases:
         return levels, slopes
 
     def conditions(self, x: Array, T: Any) -> tuple[Array, Array]:
-        """Each solid's liquidus condition, and its derivatives as in ``Liquid.slopes``."""
+        """Each solid's liquidus condition, and its derivatives as in ``Potential.slopes``."""
         levels, level_slopes = self.saturation(T)
         slopes = self.liquid.slopes(x, T)
         slopes[:, -1] -= level_slopes
         return self.liquid.ln_activity(x, T) - levels, slopes
 
-    def jacobian(self, x: Array, T: Any) -> Array:
-        """``[k, p]`` is the derivative of solid k's liquidus condition by ``parameters[p]``."""
-        by_enthalpy = np.zeros((self.count, len(self.crystals), *x.shape[1:]))
-        for column, (k, crystal) in enumerate(self.crystals.items()):
-            by_enthalpy[k, column] = -crystal.saturation_by_enthalpy(T)
-        return np.concatenate([self.liquid.jacobian(x, T), by_enthalpy], axis=1)
+    def jacobian(self, x: Array, T: Any, names: Sequence[str]) -> Array:
+        """``[k, p]`` is the derivative of solid k's liquidus condition by ``names[p]``."""
+        slopes = np.zeros((self.count, len(names), *x.shape[1:]))
+        own = [p for p, name in enumerate(names) if name in self.liquid.places]
+        slopes[:, own] = self.liquid.jacobian(x, T, [names[p] for p in own])
+        for k, crystal in self.crystals.items():
+            if (name := enthalpy_name(crystal.solid)) in names:
+                slopes[k, names.index(name)] = -crystal.saturation_by_enthalpy(T)
+        return slopes
 
     def label(self, k: int, T: float) -> str:
         """The name of solid k in the form that is stable at ``T``."""

@@ -1,9 +1,7 @@
-"""The points that a solid-liquid system answers with, and those that it is fitted to."""
+"""The points that a solid-liquid system answers with."""
 
 from dataclasses import dataclass
 from typing import Any, ClassVar
-
-import numpy as np
 
 from gibbsmith._inputs import Array
 from gibbsmith._results import Result
@@ -49,29 +47,3 @@ class Branch(Result):
     T: Any
     exists: Any
     units: ClassVar = {"T": "K"}
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class Gap(Result):
-    """The fractions of component 2 that bound a miscibility gap; NaN where ``splits`` is false."""
-
-    T: Any
-    low: Any
-    high: Any
-    splits: Any
-    units: ClassVar = {"T": "K"}
-
-
-@dataclass(frozen=True)
-class LiquidusPoints:
-    """The measurements, and how they are to be fitted."""
-
-    x2: Array
-    T: Array
-    sigma: Array
-    residual: str
-    stable: bool
-
-    @property
-    def x(self) -> Array:
-        return np.array([1 - self.x2, self.x2])

@@ -2,10 +2,9 @@
 
 from collections.abc import Sequence
 
+from gibbsmith.solid_liquid.doubts import POOR_FIT
 from gibbsmith.solid_liquid.fit_result import LiquidusFit
 
-# Liquidus measurements scatter by less than this, in K.
-POOR_FIT = 3.0
 # A model that misses by this much, in K, loses even to one with a single point to spare.
 _GROSS = 10.0
 # The data do not tell apart models whose AICc differ by less.
@@ -21,14 +20,20 @@ def by_merit(fits: Sequence[LiquidusFit]) -> list[LiquidusFit]:
 
 
 def preferred(fits: Sequence[LiquidusFit]) -> LiquidusFit:
-    """Of the first by merit and those that may be as good, the one with the fewest warnings."""
-    first, *rest = by_merit(fits)
-    equals = (
-        fit
-        for fit in rest
-        if fit.aicc - first.aicc < _AS_GOOD and _faults(fit, fits) == _faults(first, fits)
-    )
-    return min([first, *equals], key=lambda fit: len(fit.warnings))
+    """Of fits in order of merit, the one with the fewest warnings that may be as good as any."""
+    return min(_as_good(fits), key=lambda fit: len(fit.warnings))
+
+
+def with_rivals(fits: Sequence[LiquidusFit]) -> list[LiquidusFit]:
+    """Fits in order of merit, each with intervals that hold the results of the best ones."""
+    best = [fit for fit in _as_good(fits) if not fit._runs_away]
+    return [fit._beside([each.model for each in best if each is not fit]) for fit in fits]
+
+
+def _as_good(fits: Sequence[LiquidusFit]) -> list[LiquidusFit]:
+    first, *rest = fits
+    close = (fit for fit in rest if fit.aicc - first.aicc < _AS_GOOD)
+    return [first, *(fit for fit in close if _faults(fit, fits) == _faults(first, fits))]
 
 
 def _faults(fit: LiquidusFit, fits: Sequence[LiquidusFit]) -> tuple[bool, bool]:

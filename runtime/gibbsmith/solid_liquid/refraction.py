@@ -11,8 +11,7 @@ from gibbsmith._plotting import axes_or_new
 from gibbsmith._results import Result
 from gibbsmith.errors import DataError, InputError, RangeWarning, warn
 from gibbsmith.fitting import Observations, Parameter, Solution, least_squares, prediction
-from gibbsmith.solid_liquid.compositions import checked_fraction
-from gibbsmith.solid_liquid.uncertainty import Covariance
+from gibbsmith.liquid.compositions import checked_fraction
 
 _NAMES = ("intercept", "slope")
 
@@ -60,7 +59,7 @@ class RefractiveIndexLine(Result):
         require_positive("n", n)
         reading = self.scatter if sigma is None else as_number("sigma", sigma)
         require(reading >= 0, "it cannot be negative", sigma=(reading, ""))
-        errors = Covariance.of(self._solution)
+        errors = self._solution.errors
         factor = errors.coverage_factor(level)
         if abs(self.slope) <= factor * self.stderr["slope"]:
             raise DataError(

@@ -29,6 +29,7 @@ class Series:
     by_mass: bool
     T: Array
     sigma: Array
+    rows: Array
     solid: int | None
     form: str
 
@@ -117,8 +118,9 @@ def series_of(data: DataSet, places: Sequence[int], count: int) -> Series:
     fractions[list(places)] = given[:, usable] / total[usable]
     solid = places[data.components.index(data.solid)] if data.solid in data.components else None
     T, sigma = data[name][usable], data.uncertainty(name)[usable]
+    rows = np.arange(1, len(data) + 1) if data.rows is None else data.rows
     form = USUAL_FORM if solid is None else form_of(data)
-    return Series(data, fractions, by_mass, T, sigma, solid, form)
+    return Series(data, fractions, by_mass, T, sigma, rows[usable], solid, form)
 
 
 def screened(

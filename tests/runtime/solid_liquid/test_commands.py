@@ -135,13 +135,12 @@ def test_the_decalin_eutectics_are_within_half_a_kelvin(fitted, shared_data):
 
 def test_wax_solubilities_in_mass_fractions(fitted, shared_data):
     file = shared_data / "thermoml" / "waxes_toluene_decalin_Jennings2005.xml"
-    systems, err = fitted(file, "--model", "rsm", "--model", "qrsm")
+    systems, _ = fitted(file, "--model", "rsm", "--model", "qrsm")
     assert len(systems) == 14
     assert all(min(rms_by_model(each).values()) < 0.5 for each in systems.values())
     moles = 0.0145 / 338.66, 0.9855 / 92.14
     x2 = systems["toluene + tetracosane"]["points"]["x2"][0]
     assert x2 == pytest.approx(moles[0] / sum(moles), rel=1e-4)
-    assert "3 set(s) with three or more components" in err
 
 
 def test_the_branch_of_a_compound_is_not_fitted_as_a_pure_solids(shared_data):

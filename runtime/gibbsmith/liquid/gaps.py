@@ -14,14 +14,17 @@ import numpy as np
 from gibbsmith._inputs import Array
 from gibbsmith._roots import find_roots
 from gibbsmith.errors import SolveError
-from gibbsmith.solid_liquid.liquid import Liquid, binary_fractions
-from gibbsmith.solid_liquid.phases import Phases
+from gibbsmith.liquid.compositions import binary_fractions
+from gibbsmith.liquid.potential import Potential
 
 _HALF = np.concatenate([np.arange(0.1, 6, 0.1), np.arange(6, 12, 0.5), np.arange(12, 41, 2.0)])
 # Values of s = ln(x2/x1).
 GRID = np.concatenate([-_HALF[::-1], [0.0], _HALF])
 _NEWTON_STEPS = 30
 _TOLERANCE = 1e-12
+
+# At (x, T): each ln a less the level at which a solid forms, and its slopes as in ``Potential``.
+Conditions = Callable[[Array, Array], tuple[Array, Array]]
 
 
 @dataclass(frozen=True)
@@ -33,28 +36,21 @@ class TieLine:
     solid: int | None
 
 
-def tie_lines(phases: Phases, T: float) -> list[TieLine]:
+def tie_lines(liquid: Potential, T: float) -> list[TieLine]:
     """Every pair of liquids that coexist at ``T``, whether or not a solid would form first."""
-    guesses = _crossings(phases, lambda s: np.full(s.shape, T))
-    return [_solve(phases, guess, saturated=False) for guess in guesses]
+
+    def conditions(x: Array, T: Array) -> tuple[Array, Array]:
+        return liquid.ln_activity(x, T), liquid.slopes(x, T)
+
+    guesses = crossings(liquid, lambda s: np.full(s.shape, T))
+    return [solve(conditions, guess, saturated=False) for guess in guesses]
 
 
-def monotectics(phases: Phases) -> list[TieLine]:
-    """Every pair of liquids that coexist with a solid."""
-    liquid = phases.liquid
-    if not liquid.depends_on_temperature:
-        any_T = next(iter(phases.crystals.values())).Tm
-        if (liquid.one("stability", binary_fractions(GRID), any_T) > 0).all():
-            return []
-    guesses = _crossings(phases, lambda s: phases.branches(binary_fractions(s)).max(axis=0))
-    return [_solve(phases, guess, saturated=True) for guess in guesses]
-
-
-def spinodal(liquid: Liquid, line: TieLine) -> Array:
+def spinodal(liquid: Potential, line: TieLine) -> Array:
     """The outermost two values of s between a tie line's ends at which stability is lost."""
 
     def stability(s: Array) -> Array:
-        return liquid.one("stability", binary_fractions(s), line.T)
+        return liquid.stability(binary_fractions(s), line.T)
 
     s = np.union1d(
         np.linspace(line.s[0], line.s[1], 101), GRID[(line.s[0] < GRID) & (line.s[1] > GRID)]
@@ -66,26 +62,16 @@ def spinodal(liquid: Liquid, line: TieLine) -> Array:
     return roots
 
 
-def monotectic_sensitivity(phases: Phases, line: TieLine) -> Array:
-    """The derivatives of a monotectic's temperature by the parameters."""
-    by_parameter = phases.jacobian(binary_fractions(line.s), line.T)
-    shifts = np.vstack(
-        [by_parameter[..., 0] - by_parameter[..., 1], by_parameter[line.solid, :, 0]]
-    )
-    matrix = _equations(phases, np.append(line.s, line.T), saturated=True)[1]
-    return -np.linalg.lstsq(matrix, shifts)[0][2]
-
-
-def _crossings(phases: Phases, temperature: Callable[[Array], Array]) -> list[Array]:
+def crossings(liquid: Potential, temperature: Callable[[Array], Array]) -> list[Array]:
     """Estimates of (s, s, T) for each tie line that the path T = temperature(s) meets."""
-    path, stable, unstable = _follow(phases, GRID, temperature(GRID))
+    path, stable, unstable = _follow(liquid, GRID, temperature(GRID))
     if not unstable.any():
         return []
     # Near a critical point the whole loop fits between two nodes.
     low, high = GRID[unstable][[0, -1]]
     margin = (high - low) / 2 + 0.2
     s = np.union1d(GRID, np.linspace(low - margin, high + margin, 120))
-    path, stable, _ = _follow(phases, s, temperature(s))
+    path, stable, _ = _follow(liquid, s, temperature(s))
     edges = np.flatnonzero(np.diff(stable, prepend=False, append=False)).reshape(-1, 2)
     runs = [path[:, start:stop] for start, stop in edges if stop - start > 1]
     found: list[Array] = []
@@ -102,12 +88,12 @@ def _crossings(phases: Phases, temperature: Callable[[Array], Array]) -> list[Ar
     return found
 
 
-def _follow(phases: Phases, s: Array, T: Array) -> tuple[Array, Any, Any]:
+def _follow(liquid: Potential, s: Array, T: Array) -> tuple[Array, Any, Any]:
     """Rows ln(a2/a1), ln a1, s and T along a path, and where it is locally stable and unstable."""
     x, exists = binary_fractions(s), (T > 0) & (np.inf > T)
     with np.errstate(invalid="ignore"):
-        ln_a1, ln_a2 = phases.liquid.ln_activity(x, np.where(exists, T, np.nan))
-        stability = phases.liquid.one("stability", x, np.where(exists, T, np.nan))
+        ln_a1, ln_a2 = liquid.ln_activity(x, np.where(exists, T, np.nan))
+        stability = liquid.stability(x, np.where(exists, T, np.nan))
         path = np.array([ln_a2 - ln_a1, ln_a1, s, T])
     return path, exists & (stability > 0), np.isinf(T) | (exists & (stability < -_TOLERANCE))
 
@@ -125,9 +111,9 @@ def _meeting(first: Array, second: Array) -> float | None:
     return float(np.interp(0.0, gain[around], slopes[around]))
 
 
-def _equations(phases: Phases, unknowns: Array, saturated: bool) -> tuple[Array, Array, int]:
+def equations(conditions: Conditions, unknowns: Array, saturated: bool) -> tuple[Array, Array, int]:
     """Equal activities, and saturation or a fixed T: residuals, their Jacobian, and the solid."""
-    excess, slopes = phases.conditions(binary_fractions(unknowns[:2]), np.full(2, unknowns[2]))
+    excess, slopes = conditions(binary_fractions(unknowns[:2]), np.full(2, unknowns[2]))
     by_s, by_T = slopes[:, 1], slopes[:, -1]
     solid = int(excess[:, 0].argmax())
     residuals = np.append(excess[:, 0] - excess[:, 1], excess[solid, 0] if saturated else 0.0)
@@ -140,10 +126,11 @@ def _equations(phases: Phases, unknowns: Array, saturated: bool) -> tuple[Array,
     return residuals, matrix, solid
 
 
-def _solve(phases: Phases, guess: Array, saturated: bool) -> TieLine:
+def solve(conditions: Conditions, guess: Array, saturated: bool) -> TieLine:
+    """The tie line near one of the ``crossings``."""
     unknowns = guess
     for _ in range(_NEWTON_STEPS):
-        residuals, matrix, solid = _equations(phases, unknowns, saturated)
+        residuals, matrix, solid = equations(conditions, unknowns, saturated)
         # Two identical liquids solve the equations too.
         distinct = unknowns[1] - unknowns[0] > (guess[1] - guess[0]) / 2
         if not (distinct and np.isfinite(matrix).all() and np.isfinite(residuals).all()):

@@ -11,7 +11,7 @@ import numpy as np
 
 from gibbsmith._inputs import Array
 from gibbsmith.errors import SolveError
-from gibbsmith.solid_liquid.liquid import Liquid
+from gibbsmith.liquid.potential import Potential
 
 # The logarithm that stands for an absent component.
 LN_ABSENT = -690.0
@@ -29,17 +29,22 @@ def normalised(ln_amounts: Array) -> tuple[Array, Array]:
     return np.exp(ln_amounts - ln_total), ln_total
 
 
-def is_stable(liquid: Liquid, x: Array, T: Array) -> Any:
+def is_stable(liquid: Potential, x: Array, T: Array) -> Any:
     """Whether each liquid ``x[:, i]`` stays in one phase at ``T[i]``."""
+    return ~rival_liquid(liquid, x, T)[1]
+
+
+def rival_liquid(liquid: Potential, x: Array, T: Array) -> tuple[Array, Any]:
+    """The liquid that lies lowest against the tangent plane at each x, and whether below it."""
     levels = np.maximum(liquid.ln_activity(x, T), LN_ABSENT)
-    stable = np.ones(T.size, bool)
+    rival, height = np.empty(x.shape), np.empty(T.size)
     for block in (slice(i, i + _BLOCK) for i in range(0, T.size, _BLOCK)):
-        stable[block] = lowest_liquid(liquid, levels[:, block], T[block])[1] > _SPLITS
-    return stable
+        rival[:, block], height[block] = lowest_liquid(liquid, levels[:, block], T[block])
+    return rival, ~(height > _SPLITS)
 
 
 @np.errstate(all="ignore")  # a model that overflows gets an error from descend
-def lowest_liquid(liquid: Liquid, levels: Array, T: Array) -> tuple[Array, Array]:
+def lowest_liquid(liquid: Potential, levels: Array, T: Array) -> tuple[Array, Array]:
     """The x that minimises Σ x_k (ln a_k − levels_k) at each point, and that minimum."""
     count, points = levels.shape
     samples = _samples(count)[:, :, None]
@@ -56,7 +61,7 @@ def lowest_liquid(liquid: Liquid, levels: Array, T: Array) -> tuple[Array, Array
     return x[:, *best], -ln_total[best]
 
 
-def descend(liquid: Liquid, levels: Array, T: Array, start: Array, cap: Any = np.inf) -> Array:
+def descend(liquid: Potential, levels: Array, T: Array, start: Array, cap: Any = np.inf) -> Array:
     """The ln W downhill of ``start`` at which ln W + ln γ = levels, or ln W is at its cap."""
     ln_amounts, cap = np.minimum(start, cap), np.broadcast_to(cap, start.shape)
     todo = np.arange(T.size)
@@ -70,27 +75,28 @@ def descend(liquid: Liquid, levels: Array, T: Array, start: Array, cap: Any = np
         if not moving.any():
             return ln_amounts
         todo, here, excess, held = todo[moving], here[:, moving], excess[:, moving], held[:, moving]
-        step = _newton_step(liquid, here, T[todo], excess, held)
+        x, own = normalised(here)[0], np.eye(len(here))[..., None]
+        # ln W_k + ln γ_k is ln a_k plus the logarithm of the total amount.
+        matrix = np.where(held[:, None], own, liquid.slopes(x, T[todo])[:, :-1] + x)
+        step = downhill_step(matrix, np.where(held, 0.0, excess), least=1e-9)
         ln_amounts[:, todo] = _backtrack(
             liquid, levels[:, todo], T[todo], here, excess, step, cap[:, todo]
         )
     raise SolveError(f"the search for the liquid's composition failed near {T[todo[0]]:.6g} K")
 
 
-def _newton_step(liquid: Liquid, here: Array, T: Array, excess: Array, held: Any) -> Array:
-    x, identity = normalised(here)[0], np.eye(len(here))
-    # ln W_k + ln γ_k is ln a_k plus the logarithm of the total amount.
-    matrix = np.moveaxis(liquid.slopes(x, T)[:, :-1] + x, -1, 0)
-    matrix = np.where(held.T[:, :, None] | ~np.isfinite(matrix), identity, matrix)
+def downhill_step(matrix: Array, excess: Array, least: float) -> Array:
+    """Newton's step at each point on the last axis. An eigenvalue below ``least`` is mended."""
+    matrix, identity = np.moveaxis(matrix, -1, 0), np.eye(len(excess))
+    matrix = np.where(np.isfinite(matrix), matrix, identity)
     # Inside the spinodal, Newton's own step would lead uphill.
-    least = np.linalg.eigvals(matrix).real.min(axis=1)
-    matrix += np.where(least < 1e-9, 1e-6 - 2 * least, 0.0)[:, None, None] * identity
-    step = np.linalg.solve(matrix, np.where(held, 0.0, -excess).T[..., None])
-    return np.asarray(step[..., 0].T, float)
+    lowest = np.linalg.eigvals(matrix).real.min(axis=1)
+    matrix += np.where(lowest < least, 1e3 * least - 2 * lowest, 0.0)[:, None, None] * identity
+    return np.asarray(np.linalg.solve(matrix, -excess.T[..., None])[..., 0].T, float)
 
 
 def _backtrack(
-    liquid: Liquid, levels: Array, T: Array, here: Array, excess: Array, step: Array, cap: Array
+    liquid: Potential, levels: Array, T: Array, here: Array, excess: Array, step: Array, cap: Array
 ) -> Array:
     """The end of the longest step, by halves, that does not raise Σ W (excess − 1)."""
     scale = here.max(axis=0)
