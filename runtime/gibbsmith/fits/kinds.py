@@ -16,6 +16,7 @@ from gibbsmith.fitting.quantities import quantity
 KINDS = {
     "SolidLiquid": "gibbsmith.solid_liquid.fit:LiquidusKind",
     "Fluid": "gibbsmith.fits.fluid:FluidKind",
+    "Mixture": "gibbsmith.fits.mixture:MixtureKind",
     "BinaryMixture": "gibbsmith.isopleres.fit:BinaryKind",
 }
 

@@ -19,8 +19,8 @@ from gibbsmith.fitting.solution import Solution
 from gibbsmith.fitting.solve import least_squares
 
 WEIGHTS = ("auto", "stated", "relative")
-# Where no uncertainty is stated. Only its ratio to the priors counts, and only at first.
-_USUAL = 0.01
+# The uncertainty where none is stated, which the misfit then outweighs. It is above rounding error.
+_LEAST = 1e-10
 
 
 class Predicted(NamedTuple):
@@ -98,7 +98,7 @@ class Kind(ABC):
 
     def solve(self, parameters: Sequence[Parameter], points: Mapping[str, Points]) -> Solution:
         """Weighted least squares, with each quantity's errors from its own scatter."""
-        sigma, stated = _uncertainties(points, self.weights)
+        sigma = _uncertainties(points, self.weights)
 
         def predict(values: dict[str, float]) -> list[Prediction]:
             with np.errstate(all="ignore"):
@@ -110,8 +110,8 @@ class Kind(ABC):
             parameters,
             [Observations(name, np.zeros(len(each)), sigma[name]) for name, each in points.items()],
             starts=self.starts(parameters, points),
-            noise="padded" if stated and self.weights == "auto" else "common",
-            noise_floor=1e-9,
+            noise="padded" if self.weights == "auto" else "common",
+            noise_floor=_LEAST / np.median(np.concatenate(list(sigma.values()))),
         )
         # A search that is stopped by states without a value also ends in small steps.
         on_bound = any("bound" in doubt for doubt in solution.undetermined.values())
@@ -146,18 +146,18 @@ def _compared(name: str, found: Predicted, points: Points) -> Prediction:
     return residual, {key: slope * each for key, each in found.derivatives.items()}
 
 
-def _uncertainties(points: Mapping[str, Points], weights: str) -> tuple[dict[str, Array], bool]:
-    """Those of the compared values, and whether any were stated. The others are typical of them."""
+def _uncertainties(points: Mapping[str, Points], weights: str) -> dict[str, Array]:
+    """Those of the residuals. Where none is stated, that of the other points is taken."""
     own = {
         name: each.u_value / (each.value if quantity(name).relative else 1.0)
         for name, each in points.items()
     }
-    stated = {name: each[(each > 0) & (each < np.inf)] for name, each in own.items()}
-    pooled = np.concatenate(list(stated.values()))
+    stated = {name: (each > 0) & (each < np.inf) for name, each in own.items()}
+    pooled = np.concatenate([each[stated[name]] for name, each in own.items()])
     if weights == "relative" or not pooled.size:
-        return {name: np.full(each.size, _USUAL) for name, each in own.items()}, False
-    typical = {name: np.median(each if each.size else pooled) for name, each in stated.items()}
+        alike = _LEAST if weights == "auto" else 0.01
+        return {name: np.full(each.size, alike) for name, each in own.items()}
     return {
-        name: np.where((each > 0) & (each < np.inf), each, typical[name])
-        for name, each in own.items()
-    }, True
+        name: np.where(known, own[name], np.median(own[name][known] if known.any() else pooled))
+        for name, known in stated.items()
+    }

@@ -46,6 +46,8 @@ def fluid_readings(data: DataSet) -> Iterator[Reading]:
         fractions = "y" if side == VAPOR and "y1" in data else "x"
         if density:
             yield Reading("rho_sat", density, density, side, fractions)
+        if f"p{ending}" in data.columns:
+            yield Reading("p_sat", f"p{ending}", density, side, ending=ending)
         for name in OF_A_STATE:
             if holds(data, name + ending):
                 yield Reading(name, name + ending, density, side, fractions)

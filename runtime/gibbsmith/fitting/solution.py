@@ -17,7 +17,7 @@ _NULL_COMPONENT = 1e-6
 # Data that leave this much of a prior's width have said next to nothing.
 _PRIOR_DOMINATES = 0.7
 # Degrees of freedom: enough to estimate a scatter from, and as good as infinite.
-_SHOWS_SCATTER, _MANY = 4.0, 1e15
+SHOWS_SCATTER, _MANY = 4.0, 1e15
 
 
 class Linearisation:
@@ -111,7 +111,7 @@ class Solution:
         factors = np.ones(self._residuals.size)
         for name, rows in self._rows.items():
             freedom = float(np.sum(1 - self._linear.leverage[rows]))
-            if freedom >= _SHOWS_SCATTER:
+            if freedom >= SHOWS_SCATTER:
                 own = np.linalg.norm(self._residuals[rows]) / math.sqrt(freedom)
                 factors[rows] = own * widened.get(name, 1.0)
         self._linear.scatter(factors)

@@ -7,9 +7,10 @@ from typing import Any, Literal
 import numpy as np
 
 from gibbsmith._inputs import Array
+from gibbsmith._roots import find_root
 from gibbsmith.errors import SolveError
 from gibbsmith.fitting.problem import Observations, Parameter, Predict, Problem
-from gibbsmith.fitting.solution import Linearisation, Solution
+from gibbsmith.fitting.solution import SHOWS_SCATTER, Linearisation, Solution
 
 Noise = Literal["stated", "common", "by-group", "padded"]
 
@@ -19,7 +20,9 @@ _SETTLED = 0.02
 _STATED_POINTS = 1.0
 # Beyond this many standard deviations, a robust fit lets a point's pull fall with its distance.
 _OUTLYING = 3.0
-_FIRST_PADDING = 100.0
+# Padded residuals are relative. A group that is missed this many times worse than the best one is
+# beyond the model's reach, and gets an error of its own, so as not to spoil the rest.
+_FIRST_PADDING, _APART = 0.05, 5.0
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,7 @@ def least_squares(
     ``noise`` says what the groups' uncertainties mean: true standard deviations ("stated"), or
     weights to be scaled to the scatter, by one factor ("common") or by one for each group
     ("by-group"). No factor falls below ``noise_floor``: with 1, scatter can only widen the errors.
-    "padded" adds to them all one error of the model, as large as the scatter calls for.
+    "padded" adds to relative ones an error of the model, as large as the scatter calls for.
     A ``robust`` fit widens the uncertainty of outlying points, as ``Solution.sigma`` then shows.
     The weights are renewed until they settle, at most ``reweightings`` times.
     The same input always gives the same result.
@@ -55,7 +58,7 @@ def least_squares(
     problem = Problem(predict, parameters, groups)
     found, sigma = [], problem.sigma
     if noise == "padded":  # far from the minimum, the model's error outweighs any other
-        sigma = np.hypot(sigma, _FIRST_PADDING * np.median(sigma))
+        sigma = np.hypot(sigma, _FIRST_PADDING)
     for start in ({}, *starts):
         x = np.array([start.get(each.name, each.value) for each in problem.free], float)
         x = np.clip(x, problem.lower, problem.upper)
@@ -102,14 +105,17 @@ def _descend(
         return None
     if not x.size or not problem.jacobian(x, sigma).any():
         return _Minimum(x, float(residuals @ residuals), True)
+    # SciPy keeps 1e-10 away from a bound, which is too far for a length in metres.
+    unit = np.array(
+        [each.value if 0 == each.lower < each.value < 1e-6 else 1.0 for each in problem.free]
+    )
     with np.errstate(all="ignore"):
         try:
             result = optimize.least_squares(
-                problem.residuals,
-                x,
-                problem.jacobian,
-                bounds=(problem.lower, problem.upper),
-                args=(sigma,),
+                lambda scaled: problem.residuals(scaled * unit, sigma),
+                x / unit,
+                lambda scaled: problem.jacobian(scaled * unit, sigma) * unit,
+                bounds=(problem.lower / unit, problem.upper / unit),
                 x_scale="jac",
                 ftol=tolerance,
                 xtol=1e-14,
@@ -118,7 +124,7 @@ def _descend(
             )
         except np.linalg.LinAlgError:
             return None
-    return _Minimum(result.x, 2 * float(result.cost), bool(result.status > 0))
+    return _Minimum(result.x * unit, 2 * float(result.cost), bool(result.status > 0))
 
 
 def _rescaled(
@@ -129,7 +135,7 @@ def _rescaled(
     freedom = 1 - Linearisation(problem.jacobian(x, sigma)).leverage[: problem.size]
     if noise == "padded":
         if freedom.sum() > 1e-6 and deviation @ deviation > freedom.sum():
-            return _padded(problem.sigma, deviation * problem.sigma, freedom.sum())
+            return _padded(problem, deviation * problem.sigma, freedom)
         noise = "common"
     factors = np.ones(problem.size)
     stated_points = _STATED_POINTS if noise == "by-group" else 0.0
@@ -150,15 +156,29 @@ def _rescaled(
     return problem.sigma * np.where(problem.firm, 1.0, factors)
 
 
-def _padded(stated: Array, deviation: Array, freedom: float) -> Array:
-    """With the added error at which the squares are as expected, after Mandel and Paule."""
-    from scipy.optimize import brentq
+def _padded(problem: Problem, deviation: Array, freedom: Array) -> Array:
+    """The stated uncertainties with the model's error added."""
+    large = [rows for rows in problem.rows if freedom[rows].sum() >= SHOWS_SCATTER]
+    misfits = [np.linalg.norm(deviation[rows]) / np.sqrt(freedom[rows].sum()) for rows in large]
+    pools = np.zeros(problem.size, int)
+    for number, (rows, misfit) in enumerate(zip(large, misfits, strict=True), 1):
+        pools[rows] = number * (misfit > _APART * min(misfits))
+    sigma = problem.sigma.copy()
+    for rows in pools == np.unique(pools)[:, None]:
+        sigma[rows] = np.hypot(
+            sigma[rows], _added(sigma[rows], deviation[rows], freedom[rows].sum())
+        )
+    return sigma
+
+
+def _added(stated: Array, deviation: Array, freedom: float) -> float:
+    """The error at which the squares are as expected, after Mandel and Paule."""
 
     def excess(added: float) -> float:
-        return float(np.sum((deviation / np.hypot(stated, added)) ** 2) - freedom)
+        return float(np.sum((deviation / np.hypot(stated, added)) ** 2) / freedom - 1)
 
-    most = 2 * np.linalg.norm(deviation) / np.sqrt(freedom)
-    return np.hypot(stated, brentq(excess, 0, most, xtol=1e-9 * most) if excess(0) > 0 else 0.0)
+    most = 2 * float(np.linalg.norm(deviation) / np.sqrt(freedom))
+    return find_root(excess, 0.0, most, "error of the model", floor=1e-6) if excess(0) > 0 else 0.0
 
 
 def _winsorised(deviation: Array, freedom: Array) -> Array:

@@ -10,6 +10,7 @@ import numpy as np
 
 from gibbsmith._inputs import Array, as_array, broadcast
 from gibbsmith.data import Component, DataSet, read
+from gibbsmith.data.substances import identify
 from gibbsmith.data.vocabulary import si_unit
 from gibbsmith.errors import DataError, InputError
 
@@ -83,14 +84,9 @@ def find(name: str, among: Sequence[Component]) -> Component | None:
 
 @cache
 def _inchi_key(name: str) -> str | None:
-    # The search takes a blank, a letter or a number for an element.
-    if len(name.strip()) < 2 or name.strip().isdigit():
-        return None
     try:
-        from chemicals.identifiers import search_chemical
-
-        return str(search_chemical(name).InChI_key)
-    except (ImportError, ValueError):
+        return str(identify(name, "its name in the data").InChI_key)
+    except (DataError, InputError):
         return None
 
 

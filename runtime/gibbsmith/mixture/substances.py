@@ -4,8 +4,8 @@ import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from gibbsmith.data.substances import identify
 from gibbsmith.errors import DataError, InputError, warn
-from gibbsmith.solid_liquid.lookup import _identify as identify
 
 # As a gas analysis writes them. A general search would take C1 for carbon, and CO for cobalt.
 _SHORT = {
