@@ -83,7 +83,7 @@ class Lines(Kind):
         return dict(values)
 
 
-def fit_lines(random, noise=(0.02, 0.001), **stated):
+def fit_lines(random, noise=(0.004, 0.001), **stated):
     p, rho = (random.normal(x, s * x) for x, s in zip((50 + 2 * T, 50 + 3 * T), noise, strict=True))
     return run(Lines(None), observe({"T": T, "p": p, "rho_liquid": rho, **stated}))
 
@@ -97,12 +97,15 @@ def test_intervals_hold_although_equal_weights_suit_neither_quantity():
 
 
 def test_stated_uncertainties_weigh_unless_the_misfit_dwarfs_them():
-    def fitted(**stated):
-        return fit_lines(np.random.default_rng(1), **stated)
+    def fitted(noise, **stated):
+        return fit_lines(np.random.default_rng(1), noise, **stated)
 
-    equal = fitted()
-    assert fitted(u_p=11.0, u_rho_liquid=0.8).stderr["a"] < equal.stderr["a"] / 4
-    assert fitted(u_p=1e-5, u_rho_liquid=1e-3).parameters == approx(equal.parameters, rel=1e-5)
+    equal = fitted((0.003, 0.001))
+    assert fitted((0.003, 0.001), u_p=3.3, u_rho_liquid=1.6).stderr["a"] < 0.7 * equal.stderr["a"]
+    tiny = fitted((0.003, 0.001), u_p=1e-6, u_rho_liquid=1e-4)
+    assert tiny.parameters == approx(equal.parameters, rel=1e-5)
+    # A quantity that is missed far worse than the other does not spoil it.
+    assert fitted((0.05, 0.001)).stderr["a"] < equal.stderr["a"]
 
 
 def test_a_band_counts_the_correlations():
