@@ -33,6 +33,15 @@ def builtin_names(kind: str) -> list[str]:
     return sorted(path.stem for path in (BUILTIN_FOLDER / kind).glob("*.json"))
 
 
+def kind_of(source: PathLike, default: str) -> object:
+    """The kind of a built-in name or of a saved model; ``default`` for other JSON."""
+    built_in = (
+        each.name for each in BUILTIN_FOLDER.iterdir() if source in builtin_names(each.name)
+    )
+    document = _read_document(source, next(built_in, default))
+    return document.get("kind", default) if isinstance(document, dict) else default
+
+
 def load(
     source: PathLike,
     kind: str,

@@ -18,6 +18,7 @@ COMMANDS = (
     "reproduce",
     "props",
     "inspect",
+    "fit",
     "fit-eos",
     "isopleres",
     "critical-point",
