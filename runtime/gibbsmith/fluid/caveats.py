@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, ClassVar
 
 from gibbsmith._results import Result
 from gibbsmith.errors import DataError, GibbsmithWarning, warn
@@ -38,21 +38,41 @@ class Caveats:
         return Caveats, (self.undetermined, self.cautions)
 
 
-class Guarded(Result):
+class Indexed(Result):
+    """A result that remembers the pandas index of its inputs."""
+
+    _index: Any = None
+
+    def to_dataframe(self) -> Any:
+        """A pandas DataFrame with one row per point, and the index of a Series that was given."""
+        frame = super().to_dataframe()
+        if self._index is not None:
+            frame.index = self._index
+        return frame
+
+
+class Guarded(Indexed):
     """A result whose fields pass through the fluid's caveats, under the keys "<topic>.<field>"."""
 
-    def __init__(self, caveats: Caveats, topic: str, **fields: Any) -> None:
-        self._caveats, self._topic, self._fields = caveats, topic, fields
-        vars(self).update({k: v for k, v in fields.items() if self._key(k) not in caveats.keys})
+    _topic: ClassVar[str]
+    _names: ClassVar[tuple[str, ...]]
+
+    def __init__(self, caveats: Caveats, fields: dict[str, Any]) -> None:
+        """``fields`` becomes the result's own."""
+        self.__dict__ = fields
+        self._caveats = caveats
+        if caveats.keys:
+            guarded = [name for name in self._names if self._key(name) in caveats.keys]
+            self._guarded = {name: fields.pop(name) for name in guarded}
 
     def __getattr__(self, name: str) -> Any:
-        if name not in vars(self).get("_fields", ()):
+        if name not in vars(self).get("_guarded", ()):
             raise AttributeError(f"{type(self).__name__} has no attribute {name!r}")
         self._caveats.check(self._key(name))
-        return self._fields[name]
+        return self._guarded[name]
 
     def _key(self, name: str) -> str:
         return f"{self._topic}.{name}"
 
     def _field_names(self) -> list[str]:
-        return [name for name in self._fields if self._key(name) not in self._caveats.undetermined]
+        return [name for name in self._names if self._key(name) not in self._caveats.undetermined]

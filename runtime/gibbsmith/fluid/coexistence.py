@@ -21,7 +21,9 @@ def declares_saturation(bound: Bound) -> bool:
     return "saturation_density" in bound.kernels.functions
 
 
-def solve(bound: Bound, critical: Critical, T: Array, guess: Array) -> Array:
+def solve(
+    bound: Bound, critical: Critical, T: Array, guess: Array, *, under_tension: bool = False
+) -> Array:
     """Rows of vapour density, liquid density and pressure. NaN where they do not coexist."""
     with np.errstate(all="ignore"):
         if declares_saturation(bound):
@@ -36,10 +38,25 @@ def solve(bound: Bound, critical: Critical, T: Array, guess: Array) -> Array:
         # A stiff liquid's pressure is the small difference of large terms.
         scale = np.abs(p[0]) + rho[1] * np.abs(dp_drho[1])
         mu_scale = scale / rho[1] + np.abs(p[0]) / rho[0] + 1e-4 * np.abs(mu[0])
-        holds = (np.abs(p[1] - p[0]) <= _TOLERANCE * scale) & (p[0] > 0)
+        holds = (np.abs(p[1] - p[0]) <= _TOLERANCE * scale) & ((p[0] > 0) | under_tension)
         holds &= np.abs(mu[1] - mu[0]) <= _TOLERANCE * mu_scale
         holds &= blurred | ((dp_drho > 0).all(axis=0) & (rho[0] < rho[1]))
     return np.where(holds, [*rho, p[0]], np.nan)
+
+
+def noise(bound: Bound, T: Array, rho: Array) -> Array:
+    """The fractions by which rounding may move the three solved rows."""
+    if declares_saturation(bound):
+        return np.zeros((3, T.size))
+    # Over steps this small, second differences are nothing but rounding error.
+    values = np.array(bound.call("isotherm", T, rho * (1 + 1e-10 * np.arange(4)[:, None, None])))
+    p, _, dp_drho, _ = values[:, 0]
+    with np.errstate(all="ignore"):
+        in_p, in_mu, in_slope, _ = np.abs(np.diff(values, 2, axis=1)).max(axis=1)
+        width = np.minimum(np.log(rho[1] / rho[0]), 1)
+        wide = (in_p / rho + in_mu).max(axis=0) / width
+        lost = 4 * np.where(width < 0.9 * _NARROW, in_slope.max(axis=0) * width, wide)
+        return lost / np.array([*dp_drho, np.abs(p[0]) / rho[0]])
 
 
 def _newton(bound: Bound, rhoc: float, T: Array, guess: Array, active: Index) -> Array:

@@ -1,6 +1,8 @@
 """Find the critical point of any Helmholtz energy: the top of its unstable region."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -43,6 +45,53 @@ def search(bound: Bound) -> tuple[Critical | None, bool]:
     return None, bool(inside.any())
 
 
+def other_tops(bound: Bound, found: Critical, allowed: Callable[..., Any]) -> list[Critical]:
+    """The further peaks of the highest unstable temperature over density, hottest first.
+
+    ``allowed(T, rho, p)`` says whether a state is in the model's range.
+    """
+    T = found.T * np.geomspace(3, 0.03, 24)
+    # Finely around the critical density, where a flat isotherm may hide two peaks.
+    sides = np.geomspace(1.25, 300, 80)
+    rho = found.rho * np.concatenate([1 / sides[::-1], np.geomspace(0.81, 1.24, 80), sides])
+    p, slope, _ = bound.call("stability", T[:, None], rho)
+    # The hottest isotherm bounds the densities at which the model is a fluid at all.
+    fluid = _so_far(np.logical_and, ((slope > 0) & np.isfinite(p))[:1])[0]
+    unstable = (slope < 0) & np.isfinite(p)
+    columns = np.flatnonzero(fluid & unstable.any(axis=0))
+    first = unstable[:, columns].argmax(axis=0)
+    limit = np.full(rho.size, np.nan)
+    limit[columns] = _highest_unstable(bound, T[first], T[first - 1], rho[columns])
+    tops: list[Critical] = []
+    for k in 1 + np.flatnonzero((limit[1:-1] > limit[:-2]) & (limit[1:-1] >= limit[2:])):
+        window = rho[[k - 1, k + 1]]
+        if window[0] < found.rho < window[1]:
+            continue
+        if not allowed(limit[k], rho[k], bound.call("stability", limit[k], rho[k])[0]):
+            continue
+        lower = min(limit[k - 1], limit[k + 1])
+        top = _close_in(bound, np.array([lower, 2 * limit[k] - lower]), window, near=1e-3)
+        if top:
+            tops.append(top)
+    return sorted(tops, key=lambda top: -top.T)
+
+
+def _highest_unstable(bound: Bound, cold: Array, hot: Array, rho: Array) -> Array:
+    """By sections of each column, and then by secants."""
+    columns = np.arange(rho.size)
+    for _ in range(2):
+        T = np.linspace(hot, cold, 7)
+        slope = bound.call("stability", T, rho)[1]
+        row = np.maximum((slope < 0).argmax(axis=0), 1)
+        cold, hot = T[row, columns], T[row - 1, columns]
+    rate = (slope[row - 1, columns] - slope[row, columns]) / (hot - cold)
+    T = cold
+    for _ in range(4):
+        with np.errstate(all="ignore"):
+            T = np.clip(T - bound.call("stability", T, rho)[1] / rate, cold, hot)
+    return T
+
+
 def _so_far(operation: np.ufunc, flags: Array) -> Array:
     return operation.accumulate(flags, axis=1)
 
@@ -60,7 +109,7 @@ def _outermost(bound: Bound, found: Critical) -> Critical:
     return _outermost(bound, higher) if higher else found
 
 
-def _close_in(bound: Bound, span: Array, window: Array) -> Critical | None:
+def _close_in(bound: Bound, span: Array, window: Array, near: float = 1e-2) -> Critical | None:
     """Shrink a grid onto the top. Unlike Newton's method, it cannot settle on a lesser peak."""
     cold, hot = span
     for _ in range(_MAX_GRIDS):
@@ -72,9 +121,8 @@ def _close_in(bound: Bound, span: Array, window: Array) -> Critical | None:
         unstable = np.where(defined, slope < 0, _so_far(np.logical_or, defined[:, ::-1])[:, ::-1])
         rows = np.flatnonzero(unstable.any(axis=1))
         if not rows.size or hot - cold <= 4 * np.spacing(hot):
-            return _checked(
-                bound, float(hot if defined.size > defined.sum() else cold), window.mean()
-            )
+            top = float(hot if defined.size > defined.sum() else cold)
+            return _checked(bound, top, window.mean(), near)
         columns, cell = np.flatnonzero(unstable[rows[-1]]), rho[1] - rho[0]
         window = np.array([rho[columns[0]] - cell, rho[columns[-1]] + cell])
         # A narrow tip may have slipped between the columns: allow two rows, or more if it did.
@@ -83,9 +131,9 @@ def _close_in(bound: Bound, span: Array, window: Array) -> Critical | None:
     return None
 
 
-def _checked(bound: Bound, T: float, rough: float) -> Critical | None:
+def _checked(bound: Bound, T: float, rough: float, near: float) -> Critical | None:
     # The slope is too flat here to fix the density, but the curvature crosses zero steeply.
-    rho = rough * (1 + np.array([-1e-2, -1e-6, 1e-6, 1e-2]))
+    rho = rough * (1 + np.array([-near, -1e-6, 1e-6, near]))
     _, slope, curvature = bound.call("stability", T, rho)
     if not (slope[0] > 0 and slope[-1] > 0):
         return None

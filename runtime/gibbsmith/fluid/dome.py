@@ -1,148 +1,163 @@
-"""A table of the coexistence curve, for first guesses and for ruling states out of it quickly.
+"""Where a fluid has two phases: every coexistence curve of its potential.
 
-No result is interpolated from it. Its nodes are evenly spaced in depth, sqrt(1 - T/Tc), in
-which the densities are nearly linear.
+A transition is real if it starts from a critical point that lies outside all other two-phase
+regions. The wiggles that a reference equation has inside its dome never do, however low their Gibbs
+energy. Where two regions meet, the phase between them ends, and the outer two go on as one curve.
 """
 
 import math
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from itertools import combinations
 
 import numpy as np
 
-from gibbsmith._failures import Index
 from gibbsmith._inputs import Array
 from gibbsmith._kernels import Bound
 from gibbsmith._roots import find_roots
-from gibbsmith.fluid import coexistence
+from gibbsmith.fluid import lookup
 from gibbsmith.fluid.critical_search import Critical
-
-_BINS = 1024
-_FIRST_BINS = 16
-_BATCH = 64
-_DEEPEST = 1010  # 0.027 Tc
-# Further nodes within the first bin, down to 1 - T/Tc = 1e-12.
-_TIP = 2.0 ** np.arange(-10, 0) / _BINS
+from gibbsmith.fluid.curve import Curve, from_critical, from_triple
 
 
 class Dome:
-    """Bin 0 is at and above Tc. Bin k holds the depths from (k - 1)/1024 to k/1024."""
+    """``curves`` holds all, and ``line`` those that make up the saturation line, hottest first.
 
-    def __init__(self, bound: Bound, critical: Critical) -> None:
-        self.critical = critical
-        self._depth, table = _trace(bound, critical)
-        self._ln_rho, self._p = np.log(table[:2]), table[2]
-        self._T = _temperature(critical, self._depth)
-        self.coldest, self.lowest_pressure = float(self._T[-1]), float(self._p[-1])
-        # The nodes that enclose each bin. Next to the top, a few may have been left out.
-        edges = np.arange(int(self._depth[-1] * _BINS) + 1) / _BINS
-        hot = table[:, np.searchsorted(self._depth, edges[:-1], side="right") - 1]
-        cold = table[:, np.searchsorted(self._depth, edges[1:])]
+    Rows are always the thinner phase's density, the denser one's, and the pressure.
+    """
 
-        def by_bin(above: float, values: Array, beyond: float) -> Array:
-            return np.concatenate([[above], values, np.full(_BINS - len(values), beyond)])
+    def __init__(self, survey: Bound, tops: Sequence[Critical], backend: str) -> None:
+        """The first of ``tops`` is the liquid-vapour critical point, unless it proves hidden."""
+        self.backend = backend
+        main = from_critical(survey, tops[0], alone=len(tops) == 1, of_vapor=True)
+        self.curves, self.line = [main], [main]
+        for top in tops[1:]:
+            if _is_real(top, main):
+                self.curves.append(from_critical(survey, top, alone=False, of_vapor=False))
+        while meetings := [m for pair in combinations(self.curves, 2) if (m := _meeting(*pair))]:
+            self._merge(*max(meetings, key=lambda meeting: meeting[0]))
+        self.critical = self.line[0].top
+        self.hottest = max(curve.top.T for curve in self.curves)
+        self.coldest = self.line[-1].coldest
+        self.lowest_pressure = float(self.line[-1].nodes[2, -1])
+        # Above ``crowded``, the longest curve of the line is the only one at its temperatures.
+        self.main = max(self.line, key=lambda curve: curve.top.T - curve.coldest)
+        beside = [c for c in self.curves if c is not self.main and c.coldest < self.main.top.T]
+        self.crowded = max((curve.top.T for curve in beside), default=0.0)
 
-        # Two phases lie between these. The margin covers a density maximum, like water's.
-        self.rho_low = by_bin(np.inf, cold[0] * (1 - 1e-9), 0)
-        self.rho_high = by_bin(0, np.maximum(cold[1], hot[1]) * (1 + 1e-4), np.inf)
-        # The saturation pressure lies between these, and each phase ends near these densities.
-        self.p_low = by_bin(0, cold[2] * (1 - 1e-9), 0)
-        self.p_high = by_bin(0, hot[2] * (1 + 1e-9), np.inf)
-        self.vapor_end = by_bin(np.nan, hot[0], np.nan)
-        self.liquid_end = by_bin(np.nan, np.minimum(cold[1], hot[1]) * (1 - 1e-4), np.nan)
-        self._edges = list(zip(self.rho_low.tolist(), self.rho_high.tolist(), strict=True))
+    def solve(self, T: Array) -> Array:
+        """Saturation by the solver alone, with no expansion built; or NaN."""
+        return self._along_line(Curve.solve, T)
 
-    def bins(self, T: Array) -> Index:
-        """The bin of each temperature. Any impossible one gets some bin too."""
-        depth = self.critical.T - T
-        np.fmax(depth, 0.0, out=depth)
-        depth *= _BINS**2 / self.critical.T
-        np.fmin(depth, _BINS**2, out=depth)
-        return np.ceil(np.sqrt(depth, out=depth), out=depth).astype(np.intp)
+    def saturation(self, T: Array) -> Array:
+        """Saturation, or NaN."""
+        return self._along_line(lambda curve, T: curve.at(T, self.backend), T)
 
-    def bin(self, T: float) -> int:
-        """The bin of one temperature from 0 to Tc."""
-        return math.ceil(_BINS * math.sqrt((self.critical.T - T) / self.critical.T))
+    def temperature(self, p: Array) -> Array:
+        """The saturation temperature, or NaN."""
+        return self._along_line(lambda curve, p: curve.temperature(p, self.backend)[None], p)[0]
 
-    def excludes(self, T: float, rho: float) -> bool:
-        """Whether one state below Tc is surely a single phase."""
-        low, high = self._edges[self.bin(T)]
-        return not low <= rho <= high
+    def least_vapor_pressure(self, T: Array) -> Array:
+        """Below the line's end: ln(p) falls with 1/T less than twice as fast as it did so far."""
+        top, lowest = self.critical, self.lowest_pressure
+        with np.errstate(all="ignore"):
+            further = (self.coldest / T - 1) / (1 - self.coldest / top.T)
+            return lowest * (lowest / top.p) ** (2 * further)
 
-    def may_hold(self, T: Array, rho: Array) -> Index:
-        """The positions of the states that the table cannot rule out of the dome."""
-        coldest = T.min(initial=np.inf)
-        if coldest >= self.critical.T:
-            return np.empty(0, dtype=np.intp)
-        # Three comparisons with a box around the dome spare most states the search for a bin.
-        reached = slice(self.bin(coldest) + 2 if coldest > 0 else None)
-        boxed = self.critical.T > T
-        boxed &= rho >= self.rho_low[reached].min()
-        boxed &= rho <= self.rho_high[reached].max()
-        points = np.flatnonzero(boxed)
-        bins, rho = self.bins(T.take(points)), rho.take(points)
-        return points[(rho >= self.rho_low.take(bins)) & (rho <= self.rho_high.take(bins))]
+    def around(self, T: Array, rho: Array, margin: float) -> Array:
+        """The coexisting densities that enclose each state by more than a fraction; or NaN.
 
-    def saturation(self, bound: Bound, T: Array) -> Array:
-        """Rows of vapour density, liquid density and pressure, solved exactly; or NaN."""
-        depth = np.sqrt(np.fmax(self.critical.T - T, 0) / self.critical.T)
-        guess = np.exp([np.interp(depth, self._depth, side) for side in self._ln_rho])
-        solved = coexistence.solve(bound, self.critical, T, guess)
-        return np.where(self.coldest <= T, solved, np.nan)
+        They are infinite where a curve should have an answer and has none.
+        """
+        found = np.full((2, T.size), np.nan)
+        for curve in self.curves:
+            rows = curve.at(T, self.backend)[:2]
+            inside = (rows[0] * (1 + margin) < rho) & (rho < rows[1] * (1 - margin))
+            np.copyto(found, rows, where=inside)
+            found[:, np.isnan(rows[0]) & (curve.coldest <= T) & (curve.top.T > T)] = np.inf
+        return found
 
-    def temperature(self, bound: Bound, p: Array) -> Array:
-        """The saturation temperature at pressures within the table, or NaN."""
+    @cached_property
+    def edges(self) -> Array:
+        """For ``lookup.near_dome``: densities between which each bin may have two phases."""
+        T = self.hottest * (1 - (np.arange(lookup.CELLS + 1) / lookup.CELLS) ** 2)
+        low, high = np.full(T.size, np.inf), np.zeros(T.size)
+        for curve in self.curves:
+            ends = np.log(curve.guess(T))
+            reached = np.flatnonzero((T[1:] < curve.top.T) & (T[:-1] >= curve.coldest))
+            hot, cold = ends[:, reached], ends[:, reached + 1]
+            # The slack covers the error of interpolation, and a density maximum like water's.
+            slack = np.abs(hot - cold) + 1e-4
+            bins = reached + 1
+            low[bins] = np.fmin(low[bins], np.exp(np.fmin(hot, cold) - slack)[0])
+            high[bins] = np.fmax(high[bins], np.exp(np.fmax(hot, cold) + slack)[1])
+        below = self.coldest > T
+        low[below], high[below] = 0, np.inf
+        return np.append(self.hottest, np.column_stack([low, high]))
 
-        def excess(T: Array, wanted: Array) -> Array:
-            return np.log(self.saturation(bound, T.ravel())[2].reshape(T.shape) / wanted)
+    def may_hold(self, T: float, rho: float) -> bool:
+        """``lookup.near_dome`` for one state between 0 K and ``hottest``."""
+        low, high = self._bins[math.ceil(lookup.CELLS * math.sqrt(1 - T / self.hottest)) or 1]
+        return low <= rho <= high
 
-        node = np.searchsorted(-self._p, -p)
-        # A node to spare on each side, as the table may come from another back end.
-        cold, hot = (self._T[np.clip(node + side, 0, len(self._T) - 1)] for side in (1, -2))
-        T = find_roots(excess, cold, hot, p, floor=1e-11)
-        return np.where(p >= self.critical.p * (1 - 1e-15), self.critical.T, T)
+    @cached_property
+    def _bins(self) -> list[list[float]]:
+        return self.edges[1:].reshape(-1, 2).tolist()
 
+    def _along_line(self, read: Callable[[Curve, Array], Array], given: Array) -> Array:
+        rows = read(self.main, given)
+        for curve in self.line:
+            if curve is not self.main:
+                missing = np.flatnonzero(np.isnan(rows[-1]))
+                rows[:, missing] = read(curve, given[missing])
+        return rows
 
-def _temperature(critical: Critical, depth: Array) -> Array:
-    return critical.T * (1 - depth**2)
-
-
-def _trace(bound: Bound, critical: Critical) -> tuple[Array, Array]:
-    """Follow the curve down from its top, for as long as it goes on."""
-    depth = np.concatenate([_TIP, np.arange(1, _FIRST_BINS + 1) / _BINS])
-    T = _temperature(critical, depth)
-    table = coexistence.solve(bound, critical, T, _guess_from_loop(bound, critical, T))
-    solved = np.isfinite(table[2])
-    depth = np.concatenate([[0], depth[solved]])
-    table = np.column_stack([(critical.rho, critical.rho, critical.p), table[:, solved]])
-    while solved[-2:].all() and (done := round(depth[-1] * _BINS)) < _DEEPEST:
-        ahead = np.arange(1, min(done, _BATCH, _DEEPEST - done) + 1)
-        last, before = table[:2, -1:], table[:2, -2:-1]
-        guess = last * (last / before) ** ahead
-        further = (done + ahead) / _BINS
-        found = coexistence.solve(bound, critical, _temperature(critical, further), guess)
-        count = int(_continues(table[:, -2:], found).sum())
-        if not count:
-            break
-        depth = np.concatenate([depth, further[:count]])
-        table = np.column_stack([table, found[:, :count]])
-    return depth, table
-
-
-def _continues(known: Array, found: Array) -> Array:
-    """The new nodes up to the first that jumps to another solution, or turns back."""
-    steps = np.diff(np.log(np.column_stack([known, found])))
-    falls = (steps[0, 1:] < 0) & (steps[2, 1:] < 0) & (found[0] > 1e-100)
-    smooth = np.abs(np.diff(steps[1])) < 1e-3
-    return np.logical_and.accumulate(falls & smooth)
+    def _merge(self, T: float, thin: Curve, dense: Curve) -> None:
+        on_line = self.line[-1] in (thin, dense)
+        lesser, greater = sorted((thin, dense), key=lambda curve: curve.top.T)
+        if lesser.top.T <= T:  # its critical point is hidden in the other's dome
+            self.curves.remove(lesser)
+            self.line = [greater] if lesser in self.line else self.line
+            return
+        ended = {curve: curve.down_to(T) for curve in (thin, dense)}
+        node = ended[thin].nodes[:, -1].copy()
+        node[1] = ended[dense].nodes[1, -1]
+        step = 1e-3 * (1 - T / greater.top.T)
+        merged = from_triple(thin.bound, T, node, step, of_vapor=on_line)
+        self.curves = [*(ended.get(curve, curve) for curve in self.curves), merged]
+        self.line = [ended.get(curve, curve) for curve in self.line] + [merged] * on_line
 
 
-def _guess_from_loop(bound: Bound, critical: Critical, T: Array) -> Array:
-    """Near any classical critical point, the dome is sqrt(3) times as wide as the spinodal."""
-    offsets = np.geomspace(1e-8, 0.5, 120)
-    sides = np.array([[-1.0], [1.0]])
-    rho = critical.rho * (1 + sides[..., None] * offsets)
-    _, slope, _ = bound.call("stability", T[:, None], rho)
-    # From the middle outwards: a scaling equation may be unstable again far from its range.
-    stable_for_a_while = np.lib.stride_tricks.sliding_window_view(slope > 0, 4, axis=-1).all(-1)
-    unstable_before = np.logical_or.accumulate(~(slope > 0), axis=-1)[..., :-3]
-    reach = offsets[(stable_for_a_while & unstable_before).argmax(axis=-1)]
-    return critical.rho * (1 + sides * np.sqrt(3) * reach)
+def _is_real(top: Critical, main: Curve) -> bool:
+    """Outside the main dome, and with a heat capacity like that of the fluid's own liquid.
+
+    Far beyond its data, a reference equation has tops with a cv dozens of times greater.
+    """
+    T = np.array([top.T, max(0.7 * main.top.T, main.coldest)])
+    (vapor, _), (liquid, ordinary) = main.guess(T)
+    cv = main.bound.call("state", T, np.array([top.rho, ordinary]))[1]
+    return not vapor < top.rho < liquid and (0 < cv[0] < 10 * cv[1] or not cv[1] > 0)
+
+
+def _meeting(one: Curve, other: Curve) -> tuple[float, Curve, Curve] | None:
+    """The highest temperature at which two curves overlap, and the two in order of density."""
+    cold, hot = max(one.coldest, other.coldest), min(one.top.T, other.top.T)
+    if cold >= hot:
+        return None
+    T = np.unique(np.clip(np.append(one.T, other.T), cold, hot))[::-1]
+    thin, dense = sorted((one, other), key=lambda curve: curve.guess(T[:1]).sum())
+
+    def gap(T: Array) -> Array:
+        return np.log(dense.solve(T.ravel())[0] / thin.solve(T.ravel())[1]).reshape(T.shape)
+
+    gaps = gap(T)
+    T, gaps = T[~np.isnan(gaps)], gaps[~np.isnan(gaps)]
+    # Two curves that were merged end where they touch.
+    closed = np.flatnonzero(gaps < (-1e-6 if one.coldest == other.coldest else 0))
+    if not closed.size:
+        return None
+    first = closed[0]
+    if not first:
+        return hot, thin, dense
+    root = find_roots(gap, T[first], T[first - 1], floor=1e-6)
+    return float(np.fmax(root, T[first])), thin, dense

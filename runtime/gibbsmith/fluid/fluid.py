@@ -16,24 +16,23 @@ from gibbsmith._files import PathLike
 from gibbsmith._inputs import Array, as_array, broadcast, unwrap
 from gibbsmith._kernels import Kernels
 from gibbsmith.errors import InputError, ModelError, RangeWarning, SolveError
-from gibbsmith.fluid import density, lines, published
+from gibbsmith.fluid import lines, pairs, plots, published
 from gibbsmith.fluid.caveats import Caveats
 from gibbsmith.fluid.description import describe
 from gibbsmith.fluid.equation import Equation
-from gibbsmith.fluid.evaluation import evaluate
+from gibbsmith.fluid.pairs import extremes
 from gibbsmith.fluid.results import Branches, FluidCriticalPoint, Saturation
+from gibbsmith.fluid.single import NUMBERS, Single
 from gibbsmith.fluid.state import State
 
 _KIND = "fluid"
-_UNITS = {"T": "K", "rho": "kg/m^3", "p": "Pa"}
-_NUMBERS = (float, int, np.float64)
 
 
 class Fluid:
     """A Helmholtz energy with its parameters. Make one with ``load``, ``from_model`` or a fit.
 
     Its attributes are ``name``, ``model``, ``parameters``, ``molar_mass`` (kg/mol, or None),
-    ``range`` (of T and rho, where it is known to hold), ``sources``, ``notes``, and
+    ``range`` (of T, rho or p, where it is known to hold), ``sources``, ``notes``, and
     ``undetermined``, which maps each property that its data did not fix to the reason.
 
     Inputs broadcast together, and may be numbers, lists, arrays, pandas Series or Pint
@@ -101,7 +100,7 @@ class Fluid:
             kept["user_model"] = True
         fluid._document = copy.deepcopy(kept)
         about = describe(fluid._document)
-        fluid._equation = Equation(bound, about.limits)
+        fluid._equation = Equation(bound, about.limits, about.molar_mass)
         fluid.name, fluid.model, fluid.molar_mass = about.name, kernels.name, about.molar_mass
         fluid.parameters = MappingProxyType(bound.parameters)
         fluid.range = MappingProxyType(about.limits)
@@ -116,44 +115,70 @@ class Fluid:
             return _saved.save(path, _KIND, self._document)
         return _saved.save(path, _KIND, self._document | {"checks": self._equation.samples()})
 
-    def state(self, T: Any, rho: Any = None, *, p: Any = None, on_error: str = "raise") -> State:
-        """The equilibrium state at T (K) and either rho (kg/m3) or p (Pa)."""
-        # One plain state in one phase needs no arrays. Anything else takes the long way.
-        if type(T) in _NUMBERS and on_error == "raise":
-            equation = self._equation
-            cold, hot, thin, dense = self._box
-            found = rho
-            if rho is None and type(p) in _NUMBERS and cold <= T <= hot and 0 < p < 1e300:
-                self._caveats.check("p")
-                found = density.one_density(equation, T, p)
-            if (
-                type(found) in _NUMBERS
-                and (rho is None or p is None)
-                and cold <= T <= hot
-                and thin <= found <= dense
-                and (equation.Tc <= T or rho is None or equation.dome.excludes(T, found))
-            ):
-                pressure, cv, cp, speed = values = self._one_state(T, found)
-                if 0 < cv <= cp < inf and speed > 0 and -inf < pressure < inf:
-                    if rho is None:
-                        values = (float(p), cv, cp, speed)
-                    return State(equation, self._caveats, float(T), float(found), values)
-        return self._states(T, rho, p, on_error)
+    def state(
+        self,
+        T: Any = None,
+        rho: Any = None,
+        *,
+        p: Any = None,
+        phase: str | None = None,
+        on_error: str = "raise",
+        **other: Any,
+    ) -> State:
+        """The equilibrium state from two inputs, in SI units per kg.
+
+        Give T with ``rho``, ``p`` or ``vapor_fraction``; or p with ``rho``, ``enthalpy``,
+        ``entropy`` or ``vapor_fraction``. ``rho_molar`` may stand for ``rho``. With ``phase``,
+        "liquid" or "vapor", it is that phase's state even where metastable, up to the spinodal.
+        """
+        plain, state = phase is None and on_error == "raise", None
+        if plain and not other and type(T) in NUMBERS:
+            if p is None and type(rho) in NUMBERS:
+                state = self._single.at_density(T, rho)
+            elif rho is None and type(p) in NUMBERS and "p" not in self._caveats.keys:
+                state = self._single.at_pressure(T, p)
+            if state is not None:
+                return state
+        given = {"T": T, "rho": rho, "p": p, **other}
+        given = {name: value for name, value in given.items() if value is not None}
+        pairs.check_names(given, phase)
+        self._require_known(given)
+        if plain and other and NUMBERS.issuperset(map(type, given.values())):
+            state = self._single.of_pair(given)
+        return state or self._states(given, phase, on_error)
 
     def saturation(self, T: Any = None, *, p: Any = None, on_error: str = "raise") -> Saturation:
         """The coexisting liquid and vapour at either T (K) or p (Pa)."""
+        equation = self._equation
         if (T is None) == (p is None):
             raise InputError("saturation needs either T or p")
+        if p is not None:
+            self._caveats.check("saturation.p")
+        # One plain number within the range needs no arrays.
+        if type(T if p is None else p) in NUMBERS and on_error == "raise":
+            boiling = T if p is None else equation.one_boiling_point(p)[0]
+            vapor, liquid, pressure = equation.one_saturation(boiling)
+            cold, hot, thin, dense = self._saturation_box
+            if cold <= boiling <= hot and thin <= vapor and liquid <= dense:
+                fields = {
+                    "T": float(boiling),
+                    "p": pressure if p is None else float(p),
+                    "rho_liquid": liquid,
+                    "rho_vapor": vapor,
+                    "valid": True,
+                    "_equation": equation,
+                }
+                return Saturation(self._caveats, fields)
+        index = _index_of(T, p)
         if p is None:
             failures, T = self._inputs(on_error, T=T)
             vapor, liquid, p = self._saturated(T, failures)
         else:
             failures, p = self._inputs(on_error, p=p)
-            self._caveats.check("saturation.p")
-            T = lines.saturation_temperature(self._equation, p, failures)
+            T = lines.saturation_temperature(equation, p, failures)
             vapor, liquid, _ = self._saturated(T, failures)
         fields = _fields(failures, T=T, p=p, rho_liquid=liquid, rho_vapor=vapor)
-        return Saturation(self._caveats, "saturation", **fields)
+        return Saturation(self._caveats, fields | {"_equation": equation, "_index": index})
 
     def spinodal(self, T: Any, *, on_error: str = "raise") -> Branches:
         """The limits of the metastable liquid and vapour at T (K), where dp/drho vanishes."""
@@ -166,19 +191,15 @@ class Fluid:
     def critical_point(self) -> FluidCriticalPoint:
         """T, rho and p at the top of the dome: the model's own, or found by search."""
         top = self._equation.require_critical()
-        return FluidCriticalPoint(self._caveats, "critical_point", T=top.T, rho=top.rho, p=top.p)
+        return FluidCriticalPoint(self._caveats, {"T": top.T, "rho": top.rho, "p": top.p})
 
     def plot_isotherms(self, T: Any = None, ax: Any = None) -> Any:
         """Draw p against rho at each T (K), with the dome and the spinodal. Returns the axes."""
-        from gibbsmith.fluid.plots import isotherms
-
-        return isotherms(self, T, ax)
+        return plots.isotherms(self, T, ax)
 
     def plot_isochores(self, rho: Any = None, ax: Any = None) -> Any:
         """Draw cv against T at each rho (kg/m3). Returns the axes."""
-        from gibbsmith.fluid.plots import isochores
-
-        return isochores(self, rho, ax)
+        return plots.isochores(self, rho, ax)
 
     def __repr__(self) -> str:
         limits = "".join(
@@ -192,15 +213,15 @@ class Fluid:
         return type(self)._from_document, (self._document, self._equation.bound.kernels)
 
     @cached_property
-    def _box(self) -> tuple[float, float, float, float]:
-        """The least and greatest T and rho that are possible, and need no warning."""
-        cold, hot = self.range.get("T", (0.0, inf))
-        thin, dense = self.range.get("rho") or self._equation.rising_span
-        return max(cold, 5e-324), min(hot, 1e308), max(thin, 5e-324), min(dense, 1e308)
+    def _single(self) -> Single:
+        return Single(self._equation, self._caveats)
 
     @cached_property
-    def _one_state(self) -> Callable[..., tuple[float, ...]]:
-        return self._equation.bound.point("state")
+    def _saturation_box(self) -> tuple[float, ...]:
+        """The least and greatest T and rho of saturated states that need no warning."""
+        if "saturation_T" in self.range:
+            return *self.range["saturation_T"], 0.0, inf
+        return self._equation.box[:4]
 
     def _require_same_potential(self, source: PathLike) -> None:
         """By its values, as the same potential may be written, or generated, another way."""
@@ -212,61 +233,60 @@ class Fluid:
                     f"gives {found:.10g} J/kg at {T:.6g} K and {rho:.6g} kg/m3, not {saved:.10g}"
                 )
 
-    def _states(self, T: Any, rho: Any, p: Any, on_error: str) -> State:
-        if (rho is None) == (p is None):
-            raise InputError("a state needs T, and either rho or p")
-        equation = self._equation
-        if p is None:
-            failures, T, rho = self._inputs(on_error, T=T, rho=rho)
-            temperatures = failures.check_positive("T", T)
-            self._check_range(T=temperatures, rho=failures.check_positive("rho", rho))
-        else:
-            self._caveats.check("p")
-            failures, T, p = self._inputs(on_error, T=T, p=p)
-            temperatures = failures.check_positive("T", T)
-            failures.check_positive("p", p)
-            self._check_range(T=temperatures)
-            rho = density.densities(equation, T, p, failures, temperatures[0])
-            self._check_range(rho=_extremes(rho))
-        may_split = p is None and temperatures[0] < equation.Tc
-        result = evaluate(equation, T, rho, failures, may_split=may_split)
-        if p is not None:
-            np.copyto(result.values[0], p, where=~np.isnan(result.values[0]))
-        # The properties that are computed later must see the same states.
-        T.flags.writeable = rho.flags.writeable = False
-        T, rho, *values = _shaped(failures, T, rho, *result.values)
-        return State(equation, self._caveats, T, rho, tuple(values), result)
+    def _require_known(self, given: Mapping[str, Any]) -> None:
+        """An input must be a property that the fluid's data determined."""
+        if self._caveats.keys:
+            saturated = ["saturation.p"] if given.keys() == {"p", "vapor_fraction"} else []
+            for key in (*given, *saturated):
+                self._caveats.check(key)
+
+    def _states(self, given: dict[str, Any], phase: str | None, on_error: str) -> State:
+        failures, *arrays = self._inputs(on_error, copy=False, **given)
+        flat = dict(zip(given, arrays, strict=True))
+        many = pairs.evaluate(self._equation, flat, phase, failures, self._check_range)
+        state = State._of(self._equation, self._caveats, many)
+        state._index = _index_of(*given.values(), shape=failures.shape)
+        if "vapor_fraction" in flat:
+            fraction = np.where(np.isnan(many.values[0]), np.nan, flat["vapor_fraction"])
+            state._fraction = unwrap(fraction.reshape(failures.shape))
+        return state
 
     @staticmethod
-    def _inputs(on_error: str, **given: Any) -> tuple[Any, ...]:
-        """A record of failures, and then flat copies of the inputs."""
-        arrays = {name: as_array(name, x, _UNITS[name]).copy() for name, x in given.items()}
+    def _inputs(on_error: str, *, copy: bool = True, **given: Any) -> tuple[Any, ...]:
+        """A record of failures, and then the inputs as flat arrays."""
+        arrays = {name: as_array(name, x, pairs.UNITS[name]) for name, x in given.items()}
         shaped = broadcast(**arrays)
-        named = {name: (x, State.units[name]) for name, x in zip(given, shaped, strict=True)}
-        return Failures(on_error, **named), *(array.reshape(-1) for array in shaped)
+        units = (pairs.UNITS[name].replace("^", "") for name in given)
+        named = dict(zip(given, zip(shaped, units, strict=True), strict=True))
+        flat = (array.flatten() if copy else array.reshape(-1) for array in shaped)
+        return Failures(on_error, **named), *flat
 
     def _saturated(self, T: Array, failures: Failures) -> Array:
         solved = lines.saturation_at(self._equation, T, failures)
-        temperatures = _extremes(T[~np.isnan(solved[2])])
+        temperatures = extremes(T if failures.failed is None else T[~failures.failed])
         if "saturation_T" in self.range:
             self._check_range(saturation_T=temperatures)
         else:
-            self._check_range(T=temperatures, rho=_extremes(solved[:2]))
+            self._check_range(T=temperatures, rho=(extremes(solved[0])[0], extremes(solved[1])[1]))
         return solved
 
     def _branches(self, line: Callable[..., Array], T: Any, on_error: str) -> Branches:
         self._caveats.check("p")
+        index = _index_of(T)
         failures, T = self._inputs(on_error, T=T)
         rho = line(self._equation, T, self._saturated(T, failures)[:2])
         missing = np.flatnonzero(np.isnan(rho).any(axis=0))
         failures.add(missing, f"the model has no {line.__name__} line there", SolveError)
         p = lines.pressure_on(self._equation, T, rho)
         sides = {"rho_liquid": rho[1], "rho_vapor": rho[0], "p_liquid": p[1], "p_vapor": p[0]}
-        return Branches(self._caveats, "saturation", **_fields(failures, T=T, **sides))
+        return Branches(self._caveats, _fields(failures, T=T, **sides) | {"_index": index})
 
-    def _check_range(self, **extremes: tuple[float, float]) -> None:
-        limits = {"T": self._box[:2], "rho": self._box[2:], **self.range}
-        for key, (least, most) in extremes.items():
+    def _check_range(self, **extents: tuple[float, float]) -> None:
+        box = self._equation.box
+        # Any tension is within the range of pressure, as it is metastable by the caller's wish.
+        limits = {"T": box[:2], "rho": box[2:4], "p": (0.0, inf), **self.range}
+        for key, (least, most) in extents.items():
+            least = max(least, limits["p"][0]) if key == "p" else least
             (low, high), name = limits[key], key.removeprefix("saturation_")
             if least < low or most > high:
                 unit, value = State.units[name], least if low - least > most - high else most
@@ -283,15 +303,14 @@ class Fluid:
                 self._caveats.warn_once(message, RangeWarning, *topics)
 
 
-def _extremes(values: Array) -> tuple[float, float]:
-    """The least and the greatest, passing over NaN."""
-    return np.fmin.reduce(values, None, initial=inf), np.fmax.reduce(values, None, initial=-inf)
-
-
-def _shaped(failures: Failures, *arrays: Array) -> list[Any]:
-    return [unwrap(array.reshape(failures.shape)) for array in arrays]
+def _index_of(*inputs: Any, shape: tuple[int, ...] | None = None) -> Any:
+    """The index of the Series among the inputs, if they agree on it and it fits the result."""
+    indexes = [x.index for x in inputs if hasattr(getattr(x, "index", None), "equals")]
+    shape = shape or (np.shape(next(x for x in inputs if x is not None)) if indexes else None)
+    fit = all(index.equals(indexes[0]) and index.shape == shape for index in indexes)
+    return indexes[0] if indexes and fit else None
 
 
 def _fields(failures: Failures, **arrays: Array) -> dict[str, Any]:
-    shaped = dict(zip(arrays, _shaped(failures, *arrays.values()), strict=True))
+    shaped = {name: unwrap(array.reshape(failures.shape)) for name, array in arrays.items()}
     return shaped | {"valid": failures.valid()}

@@ -4,7 +4,6 @@ import numpy as np
 
 from gibbsmith._failures import Failures
 from gibbsmith._inputs import Array
-from gibbsmith._kernels.threads import PIECE
 from gibbsmith._roots import find_roots
 from gibbsmith.errors import ModelError, SolveError
 from gibbsmith.fluid.coexistence import RESOLUTION, declares_saturation
@@ -15,32 +14,35 @@ _SPINODAL_STEPS = 128
 
 def saturation_at(equation: Equation, T: Array, failures: Failures) -> Array:
     """Rows of vapour density, liquid density and pressure."""
-    top, everywhere = equation.require_critical(), np.arange(T.size)
-    failures.check_positive("T", T)
-    highest = top.T if declares_saturation(equation.bound) else top.T * (1 + RESOLUTION)
-    reason = f"there is no saturation above the critical temperature, {top.T:.15g} K"
-    failures.add(everywhere[highest < T], reason)
-    failures.add(everywhere[equation.dome.coldest > T], equation.below_dome(), SolveError)
-    solved, points = np.full((3, T.size), np.nan), failures.remaining(everywhere)
-    for first in range(0, points.size, PIECE):
-        piece = points[first : first + PIECE]
-        solved[:, piece] = equation.dome.saturation(equation.bound, T[piece])
-    unsolved = points[np.isnan(solved[2, points])]
-    failures.add(unsolved, "no coexisting phases were found there", SolveError)
+    top, dome = equation.require_critical(), equation.dome
+    solved = dome.saturation(T)
+    missing = np.flatnonzero(np.isnan(solved[2]))
+    if missing.size:
+        failures.check_positive("T", T)
+        highest = top.T if declares_saturation(equation.bound) else top.T * (1 + RESOLUTION)
+        reason = f"there is no saturation above the critical temperature, {top.T:.15g} K"
+        failures.add(missing[highest < T[missing]], reason)
+        failures.add(missing[dome.coldest > T[missing]], equation.below_dome(), SolveError)
+        missing = failures.remaining(missing)
+        solved[:, missing[T[missing] > top.T]] = [[top.rho], [top.rho], [top.p]]
+        failures.add(missing[T[missing] <= top.T], "no coexisting phases were found", SolveError)
     return solved
 
 
 def saturation_temperature(equation: Equation, p: Array, failures: Failures) -> Array:
-    top, everywhere = equation.require_critical(), np.arange(p.size)
-    failures.check_positive("p", p)
-    reason = f"there is no saturation above the critical pressure, {top.p:.15g} Pa"
-    failures.add(everywhere[p > top.p * (1 + 1e-15)], reason)
-    lowest = equation.dome.lowest_pressure
-    reason = f"the saturation curve of this model cannot be followed below {lowest:.7g} Pa"
-    failures.add(everywhere[p < lowest], reason, SolveError)
-    T, points = np.full(p.size, np.nan), failures.remaining(everywhere)
-    T[points] = equation.dome.temperature(equation.bound, p[points])
-    failures.add(points[np.isnan(T[points])], "no saturation temperature was found", SolveError)
+    top, dome = equation.require_critical(), equation.dome
+    T = dome.temperature(p)
+    missing = np.flatnonzero(np.isnan(T))
+    if missing.size:
+        failures.check_positive("p", p)
+        reason = f"there is no saturation above the critical pressure, {top.p:.15g} Pa"
+        failures.add(missing[p[missing] > top.p * (1 + 1e-13)], reason)
+        lowest = dome.lowest_pressure
+        reason = f"the saturation curve of this model cannot be followed below {lowest:.7g} Pa"
+        failures.add(missing[p[missing] < lowest], reason, SolveError)
+        missing = failures.remaining(missing)
+        T[missing[p[missing] >= top.p]] = top.T
+        failures.add(missing[p[missing] < top.p], "no saturation temperature was found", SolveError)
     return T
 
 

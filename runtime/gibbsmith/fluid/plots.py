@@ -1,21 +1,34 @@
 """A fluid's isotherms and isochores."""
 
 import warnings
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping
+from typing import Any, Protocol
 
 import numpy as np
 
 from gibbsmith._inputs import as_array
 from gibbsmith._plotting import axes_or_new, literal
 from gibbsmith.errors import RangeWarning
-
-if TYPE_CHECKING:
-    from gibbsmith.fluid.fluid import Fluid
+from gibbsmith.fluid.results import Branches, FluidCriticalPoint, Saturation
+from gibbsmith.fluid.state import State
 
 _DENSITY = "Density, kg/m³"
 
 
-def isotherms(fluid: "Fluid", temperatures: Any, ax: Any) -> Any:
+class Drawable(Protocol):
+    """What the plots read of a fluid."""
+
+    name: str
+    range: Mapping[str, tuple[float, float]]
+    undetermined: Mapping[str, str]
+
+    def state(self, T: Any, rho: Any, *, on_error: str) -> State: ...
+    def saturation(self, T: Any, *, on_error: str) -> Saturation: ...
+    def spinodal(self, T: Any, *, on_error: str) -> Branches: ...
+    def critical_point(self) -> FluidCriticalPoint: ...
+
+
+def isotherms(fluid: Drawable, temperatures: Any, ax: Any) -> Any:
     ax = axes_or_new(ax)
     (cold, hot), (thin, dense) = _window(fluid)
     top = fluid.critical_point()
@@ -46,7 +59,7 @@ def isotherms(fluid: "Fluid", temperatures: Any, ax: Any) -> Any:
     return ax
 
 
-def isochores(fluid: "Fluid", densities: Any, ax: Any) -> Any:
+def isochores(fluid: Drawable, densities: Any, ax: Any) -> Any:
     ax = axes_or_new(ax)
     (cold, hot), (thin, dense) = _window(fluid)
     top = fluid.critical_point()
@@ -60,9 +73,11 @@ def isochores(fluid: "Fluid", densities: Any, ax: Any) -> Any:
     return ax
 
 
-def _window(fluid: "Fluid") -> tuple[tuple[float, float], tuple[float, float]]:
+def _window(fluid: Drawable) -> tuple[tuple[float, float], tuple[float, float]]:
     top = fluid.critical_point()
-    return (
-        fluid.range.get("T", (0.85 * top.T, 1.15 * top.T)),
-        fluid.range.get("rho", (0.05 * top.rho, 2.1 * top.rho)),
-    )
+    cold, hot = fluid.range.get("T", (0.0, np.inf))
+    if "rho" not in fluid.range:  # a range for the whole fluid would dwarf its critical region
+        cold, hot = max(cold, 0.85 * top.T), min(hot, 1.15 * top.T)
+    elif "T" not in fluid.range:
+        cold, hot = 0.85 * top.T, 1.15 * top.T
+    return (cold, hot), fluid.range.get("rho", (0.05 * top.rho, 2.1 * top.rho))

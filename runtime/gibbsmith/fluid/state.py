@@ -6,13 +6,25 @@ from typing import Any, ClassVar
 import numpy as np
 
 from gibbsmith._inputs import Array, unwrap
-from gibbsmith._results import Result
-from gibbsmith.fluid.caveats import Caveats
+from gibbsmith.errors import InputError, ModelError, SolveError
+from gibbsmith.fluid.caveats import Caveats, Indexed
 from gibbsmith.fluid.equation import Equation
 from gibbsmith.fluid.evaluation import Evaluation
 
 _CALORIC = ("cv", "cp", "speed_of_sound")
 _PHASES = np.array(["one-phase", "supercritical", "critical", "liquid", "vapor", "two-phase", ""])
+# These compare the fluid with its ideal gas. In two phases they are the vapour's.
+_DILUTE = ("fugacity_coefficient", "second_virial_coefficient", "third_virial_coefficient")
+_FIRST_ORDER = (
+    *("p", "helmholtz_energy", "chemical_potential"),
+    *("entropy", "internal_energy", "enthalpy"),
+)
+# What a fit must have determined for each property that its caveats do not name.
+_RESTS_ON = {
+    "joule_thomson": ("cp", "thermal_pressure_coefficient"),
+    "expansivity": ("dp_drho", "thermal_pressure_coefficient"),
+    **dict.fromkeys(("compressibility_factor", *_DILUTE), ("p",)),
+}
 
 
 class _Main:
@@ -27,7 +39,7 @@ class _Main:
     def __get__(self, state: "State | None", owner: type | None = None) -> Any:
         if state is None:
             return self
-        if state._many or self._name in state._caveats.keys:
+        if state._many or state._caveats.keys:
             state._require(self._name)
         return state._values[self._row]
 
@@ -46,17 +58,20 @@ class _OnDemand:
         return value
 
 
-class State(Result):
+class State(Indexed):
     """Properties per kg in SI units: floats for one state, and else arrays in the inputs' shape.
 
     ``T``, ``rho``, ``p``, ``cv``, ``cp`` and ``speed_of_sound`` are computed at once. So that
     they stay fast, these wait until they are used: ``phase``, ``vapor_fraction``, ``enthalpy``,
     ``entropy``, ``internal_energy``, ``helmholtz_energy``, ``chemical_potential``,
-    ``isothermal_compressibility``, ``thermal_pressure_coefficient`` and ``dp_drho``.
+    ``isothermal_compressibility``, ``thermal_pressure_coefficient``, ``dp_drho``, ``expansivity``
+    and ``joule_thomson``. With a molar mass or an ideal gas there are also ``rho_molar`` and
+    ``compressibility_factor``, and with an ideal gas ``fugacity_coefficient``,
+    ``second_virial_coefficient`` and ``third_virial_coefficient``.
 
-    Inside the dome they belong to the two phases together, in full equilibrium. So cp and the
-    compressibility are infinite there, and the speed of sound is that of a homogeneous mixture
-    in the limit of low frequency.
+    Inside the dome they belong to the two phases together, in full equilibrium. So cp, the
+    compressibility and the expansivity are infinite there, and the speed of sound is that of a
+    homogeneous mixture in the limit of low frequency.
     """
 
     units: ClassVar[Mapping[str, str]] = {
@@ -74,11 +89,26 @@ class State(Result):
         "isothermal_compressibility": "1/Pa",
         "thermal_pressure_coefficient": "Pa/K",
         "dp_drho": "Pa m3/kg",
+        "expansivity": "1/K",
+        "joule_thomson": "K/Pa",
+    }
+    # Of the properties that not every fluid has.
+    further_units: ClassVar[Mapping[str, str]] = {
+        "rho_molar": "mol/m3",
+        "compressibility_factor": "",
+        "fugacity_coefficient": "",
+        "second_virial_coefficient": "m3/kg",
+        "third_virial_coefficient": "m6/kg2",
     }
     p, cv, cp, speed_of_sound = _Main(0), _Main(1), _Main(2), _Main(3)
     enthalpy, entropy, internal_energy = _OnDemand(), _OnDemand(), _OnDemand()
     helmholtz_energy, chemical_potential, dp_drho = _OnDemand(), _OnDemand(), _OnDemand()
     isothermal_compressibility, thermal_pressure_coefficient = _OnDemand(), _OnDemand()
+    expansivity, joule_thomson, fugacity_coefficient = _OnDemand(), _OnDemand(), _OnDemand()
+    second_virial_coefficient, third_virial_coefficient = _OnDemand(), _OnDemand()
+    # For one plain state: its coexisting densities if it has two phases, and a given fraction.
+    _saturated: tuple[float, float] | None = None
+    _fraction: Any = None
 
     def __init__(
         self,
@@ -89,11 +119,19 @@ class State(Result):
         values: tuple[Any, ...],
         many: Evaluation | None = None,
     ) -> None:
-        """``many`` is None for one plain state in one phase."""
+        """``many`` is None for one plain state."""
         self._equation, self._caveats, self._many = equation, caveats, many
         self.T, self.rho, self._values = T, rho, values
         if not (many or caveats.keys):  # with nothing to check, plain attributes are faster
             self.p, self.cv, self.cp, self.speed_of_sound = values
+
+    @classmethod
+    def _of(cls, equation: Equation, caveats: Caveats, many: Evaluation) -> "State":
+        # The properties that are computed later must see the same states.
+        many.T.flags.writeable = many.rho.flags.writeable = False
+        shape = many.failures.shape
+        T, rho, *values = (unwrap(x.reshape(shape)) for x in (many.T, many.rho, *many.values))
+        return cls(equation, caveats, T, rho, tuple(values), many)
 
     @property
     def valid(self) -> Any:
@@ -106,11 +144,7 @@ class State(Result):
     @property
     def in_range(self) -> Any:
         """False outside the fluid's range, of which it warns only once."""
-        inside = np.ones(np.shape(self.T), dtype=bool)
-        for name, values in (("T", self.T), ("rho", self.rho)):
-            low, high = self._equation.limits.get(name, (0, np.inf))
-            inside &= (low <= values) & (values <= high)
-        return unwrap(inside)
+        return unwrap(self._equation.in_range(self.T, self.rho, self._values[0]))
 
     @property
     def phase(self) -> Any:
@@ -119,6 +153,8 @@ class State(Result):
         A model with no critical point gives "one-phase". A state that has no answer gives "".
         """
         self._require("phase")
+        if self._saturated:
+            return "two-phase"
         T, rho, top = np.ravel(self.T), np.ravel(self.rho), self._equation.critical
         codes = np.zeros(T.size, dtype=np.int8)
         if top:
@@ -130,14 +166,47 @@ class State(Result):
 
     @property
     def vapor_fraction(self) -> Any:
-        """The vapour's share of the mass where there are two phases, and NaN where there is one."""
-        if np.any(self._equation.Tc > self.T):
+        """The vapour's share of the mass: as given, or where there are two phases; else NaN."""
+        if self._fraction is not None:
+            return self._fraction
+        if self._caveats.keys and np.any(self._equation.Tc > self.T):
             self._require("vapor_fraction")
+        if self._many is None:
+            return _lever(self.rho, *self._saturated) if self._saturated else np.nan
         fraction = np.full(np.size(self.T), np.nan)
-        for points, (vapor, liquid) in self._many.two_phase if self._many else ():
-            rho = np.ravel(self.rho)[points]
-            fraction[points] = vapor * (liquid - rho) / (rho * (liquid - vapor))
+        for points, saturated in self._many.two_phase:
+            fraction[points] = _lever(self._many.rho[points], *saturated)
         return unwrap(fraction.reshape(np.shape(self.T)))
+
+    @property
+    def rho_molar(self) -> Any:
+        """The density in mol/m3."""
+        return self.rho / self._equation.molar_mass("rho_molar")
+
+    @property
+    def compressibility_factor(self) -> Any:
+        """p/(rho R T), with the equation's own gas constant if it has an ideal gas."""
+        R = self._equation.specific_gas_constant("compressibility_factor")
+        return self.p / (self.rho * R * self.T)
+
+    def derivative(self, of: str, by: str, at_constant: str) -> Any:
+        """Any first partial derivative, by the attributes' names.
+
+        ``derivative("entropy", "rho", "enthalpy")`` is (ds/drho) at constant h. In two phases it
+        is that of the mixture in equilibrium, and not given for properties like cv, which are
+        second derivatives of the potential already.
+        """
+        names = (of, by, at_constant)
+        for name in names:
+            if not isinstance(name, str) or name not in (*self.units, *self.further_units):
+                known = ", ".join((*self.units, *self.further_units))
+                raise InputError(f"there is no derivative with {name!r}: choose from {known}")
+        if by == at_constant or {by, at_constant} == {"rho", "rho_molar"}:
+            raise InputError(f"{by} cannot vary at constant {at_constant}")
+        (f_T, f_rho), (x_T, x_rho), (c_T, c_rho) = map(self._gradient, names)
+        with np.errstate(all="ignore"):
+            slope = np.divide(f_T * c_rho - f_rho * c_T, x_T * c_rho - x_rho * c_T)
+        return unwrap(np.where(np.isnan(self._values[0]), np.nan, slope))
 
     def __repr__(self) -> str:
         outside = not np.all(self.in_range | np.isnan(self._values[0]))
@@ -149,25 +218,84 @@ class State(Result):
         masked = ["valid"] if many and not many.failures.raises else []
         names = ("T", "rho", "p", *caloric, "phase", *masked)
         unknown = set(self._caveats.undetermined)
-        if many and many.two_phase and "two_phase.cv" in unknown:
+        if self._has_two_phases() and "two_phase.cv" in unknown:
             unknown |= {"cv", "speed_of_sound"}
         return [name for name in names if name not in unknown]
 
+    def _has_two_phases(self) -> bool:
+        return bool(self._many.two_phase if self._many else self._saturated)
+
     def _require(self, name: str) -> None:
-        self._caveats.check(name)
-        if name in ("cv", "speed_of_sound") and self._many and self._many.two_phase:
-            self._caveats.check("two_phase.cv")
-        if self._many and self._many.caloric_error and name in _CALORIC:
+        if self._caveats.keys:
+            for key in _RESTS_ON.get(name, (name,)):
+                self._caveats.check(key)
+            if name in ("cv", "speed_of_sound") and self._has_two_phases():
+                self._caveats.check("two_phase.cv")
+        if self._many and self._many.caloric_error and name in (*_CALORIC, "joule_thomson"):
             raise self._many.caloric_error
+        if name in _DILUTE and not self._equation.gas_constant:
+            raise ModelError(
+                f"{name} needs the limit of zero density, where this fluid's equation does not "
+                "hold or is not an ideal gas"
+            )
 
     def _compute(self, name: str) -> Any:
-        many = self._many
+        return self._outputs(name, [0], None if name in _DILUTE else "mixture", [name])[0]
+
+    def _gradient(self, name: str) -> list[Any]:
+        """The slopes by T and by rho."""
+        if name in ("T", "rho", "rho_molar"):
+            unit = 1 / self._equation.molar_mass(name) if name == "rho_molar" else 1.0
+            return [unit * (name == "T"), unit * (name != "T")]
+        self._require(name)
+        if name == "compressibility_factor":
+            (p_T, p_rho), p = self._gradient("p"), self._values[0]
+            ideal = self.rho * self._equation.specific_gas_constant(name) * self.T
+            return [(p_T - p / self.T) / ideal, (p_rho - p / self.rho) / ideal]
+        function = "gradients" if name in _FIRST_ORDER else "further_gradients"
+        raises = self._many is None or self._many.failures.raises
+        if name not in _FIRST_ORDER and self._has_two_phases() and raises:
+            raise SolveError(f"derivatives of {name} are not given where there are two phases")
+        # A slope by T is a heat capacity, or rests on one.
+        for slope in ("dp_drho", "thermal_pressure_coefficient", *["cv"] * (name != "p")):
+            self._require(slope)
+        labels = [f"d_{'pressure' if name == 'p' else name}_d{by}" for by in ("T", "rho")]
+        outputs = self._equation.bound.kernels.functions[function][1]
+        return self._outputs(function, list(map(outputs.index, labels)), function, labels)
+
+    def _outputs(
+        self, function: str, rows: list[int], mixed: str | None, labels: list[str]
+    ) -> list[Any]:
+        """Some outputs of a function. ``mixed`` names its two-phase twin; None takes the vapour."""
+        equation, many = self._equation, self._many
+
+        def one_phase(T: Any, rho: Any) -> list[Any]:
+            # The longest function is asked for too seldom to be worth compiling.
+            bound = equation.survey if function == "further_gradients" else equation.bound
+            values = bound.call(function, T, rho)
+            return [values[row] for row in rows]
+
+        def two_phases(T: Any, rho: Any, saturated: Any) -> list[Any]:
+            if mixed is None:
+                return one_phase(T, saturated[0])
+            if mixed == "further_gradients":
+                return [np.nan] * len(rows)
+            values = equation.two_phase(T, rho, saturated, mixed)
+            return [values[label] for label in labels]
+
         if many is None:
-            return self._equation.bound.call(name, self.T, self.rho)[0]
-        values: Array = self._equation.bound.call(name, many.T, many.rho)[0]
+            if self._saturated:
+                return two_phases(self.T, self.rho, self._saturated)
+            return one_phase(self.T, self.rho)
+        columns: list[Array] = one_phase(many.T, many.rho)
         for points, saturated in many.two_phase:
-            mixed = self._equation.two_phase(many.T[points], many.rho[points], saturated)
-            values[points] = mixed[name]
-        if many.failures.failed is not None:
-            values[many.failures.failed] = np.nan
-        return unwrap(values.reshape(many.failures.shape))
+            mixture = two_phases(many.T[points], many.rho[points], saturated)
+            for column, values in zip(columns, mixture, strict=True):
+                column[points] = values
+        for column in columns if many.failures.failed is not None else ():
+            column[many.failures.failed] = np.nan
+        return [unwrap(column.reshape(many.failures.shape)) for column in columns]
+
+
+def _lever(rho: Any, vapor: Any, liquid: Any) -> Any:
+    return vapor * (liquid - rho) / (rho * (liquid - vapor))
