@@ -206,7 +206,7 @@ class HelmholtzModel(Model):
             ("gradients", gradients(known, FIRST_ORDER, *states), "Slopes of p and the energies."),
             ("further_gradients", gradients(known, others, *states), "Slopes of the rest."),
         ):
-            yield Function(name, states, outputs, description, internal=True)
+            yield Function(name, states, outputs, description, internal=True, exported=False)
 
     def _density_at(self, name: str, residual: sp.Expr, where: str, *given: sp.Symbol) -> Function:
         guess, low, high = (sp.Dummy(label, real=True) for label in ("guess", "low", "high"))

@@ -1,65 +1,24 @@
-"""Bring SymPy expressions onto the graph, and differentiate them there."""
+"""Differentiate and substitute on the graph."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
-from fractions import Fraction
+from dataclasses import replace
 
 import sympy as sp
-from sympy.codegen.cfunctions import expm1, log1p
 
-from gibbsmith.errors import ModelError
-from gibbsmith_derive.calculus import overflow, terms
-from gibbsmith_derive.calculus.graph import SOLVED, Graph, Node
+from gibbsmith_derive.calculus import terms
+from gibbsmith_derive.calculus.conversion import SMOOTH_FUNCTIONS, Conversion
+from gibbsmith_derive.calculus.entries import TableEntry
+from gibbsmith_derive.calculus.graph import SOLVED, Node
 from gibbsmith_derive.notation import At, Implicit, LazyDerivative, Named
 from gibbsmith_derive.specification import Specification
 from gibbsmith_derive.table import Entry, Potential
 
-# Functions that every target language has. SymPy supplies their derivatives.
-SMOOTH_FUNCTIONS = {
-    function.__name__: function
-    for function in (
-        *(sp.exp, sp.log, expm1, log1p, sp.sin, sp.cos, sp.tan, sp.asin, sp.acos, sp.atan),
-        *(sp.sinh, sp.cosh, sp.tanh, sp.asinh, sp.acosh, sp.atanh),
-    )
-}
-_SAME_ARGUMENTS = {function: name for name, function in SMOOTH_FUNCTIONS.items()} | {
-    sp.Abs: "abs",
-    sp.sign: "sign",
-    sp.Lt: "lt",
-    sp.Le: "le",
-    sp.Gt: "gt",
-    sp.Ge: "ge",
-    sp.Eq: "eq",
-    sp.Ne: "ne",
-    sp.Not: "not",
-}
-_RECIPROCALS = {sp.coth: sp.tanh, sp.sech: sp.cosh, sp.csch: sp.sinh, sp.cot: sp.tan}
+# Derivatives by parameters come after all others in a table.
+_BY_PARAMETER = 10
 _ARGUMENT = sp.Dummy("argument", real=True)
 
 
-@dataclass(frozen=True)
-class TableEntry:
-    """The entry ``stem`` of a potential's table, differentiated ``orders`` times by each state."""
-
-    potential: Node
-    states: tuple[Node, ...]
-    stem: str
-    orders: tuple[int, ...]
-    value: Node = field(compare=False)
-    order: int = field(compare=False)  # of its highest derivative of the potential
-    quick: Node | None = field(compare=False, default=None)  # the value, in a cheaper form
-
-    @property
-    def depends_on(self) -> int:
-        return self.value.depends_on & ~sum(state.depends_on for state in self.states)
-
-    def __str__(self) -> str:
-        pairs = zip(self.states, self.orders, strict=True)
-        by = "".join(state.value.name * count for state, count in pairs)
-        return f"{self.stem}_{by}" if by else self.stem
-
-
-class Calculus:
+class Calculus(Conversion):
     """One graph, with the conversions, derivatives and substitutions made on it so far.
 
     Factors are written in the order of ``parameters``, and then of ``states``.
@@ -71,15 +30,14 @@ class Calculus:
         states: Iterable[sp.Symbol] = (),
         may_vanish: Iterable[sp.Symbol] = (),
     ) -> None:
-        self.graph = Graph()
-        self._converted: dict[sp.Basic, Node] = {}
+        super().__init__(parameters)
         self._derivatives: dict[tuple[Node, Node], Node] = {}
         self._substituted: dict[tuple[Node, Node, Node], Node] = {}
         self._settled: dict[Node, Node] = {}
         self._opened: dict[tuple[Node, bool], Node] = {}
         self._scaled: dict[tuple[Node, Node], Node] = {}
         self._rates: dict[tuple[Node, Node], Node | None] = {}
-        self._varying = ~sum({self.convert(symbol).depends_on for symbol in parameters})
+        self._pedigrees: dict[Node, tuple[str, ...]] = {}
         self._terms = terms.Terms(self.graph, self._varying)
         for symbol in states:
             self.convert(symbol)
@@ -89,11 +47,6 @@ class Calculus:
     def of(cls, model: Specification) -> "Calculus":
         states = (state for function in model.functions.values() for state in function.states)
         return cls([*model.parameters, *model.fixed], states, model.may_vanish)
-
-    def convert(self, expression: sp.Basic) -> Node:
-        if expression not in self._converted:
-            self._converted[expression] = self._convert(expression)
-        return self._converted[expression]
 
     def derivative(self, node: Node, symbol: Node) -> Node:
         if not node.depends_on & symbol.depends_on:
@@ -112,7 +65,11 @@ class Calculus:
         key = (node, symbol, value)
         if key not in self._substituted:
             args = [self.substitute(arg, symbol, value) for arg in node.args]
-            self._substituted[key] = self.graph.rebuild(node, args)
+            result = self.graph.rebuild(node, args)
+            if value is self.graph.zero and symbol.depends_on & self.graph.may_vanish:
+                renamed = result.kind == node.kind == "named"
+                result = self.graph.named(f"{node.value}_at_0", args[0]) if renamed else result
+            self._substituted[key] = result
         return self._substituted[key]
 
     def scaled_derivative(self, node: Node, symbol: Node) -> Node:
@@ -161,63 +118,9 @@ class Calculus:
             self._settled[node] = self.graph.rebuild(node, args) if changed else node
         return self._settled[node]
 
-    def _convert(self, expression: sp.Basic) -> Node:
-        graph = self.graph
-        if expression.is_Symbol:
-            return graph.make("symbol", value=expression)
-        if expression in (sp.oo, -sp.oo, sp.nan):
-            return graph.make("special", value=str(float(expression)))
-        if expression.is_Number or expression.is_NumberSymbol:
-            return graph.number(_exact(expression))
-        if isinstance(expression, Named):
-            return self._convert_notation(expression)
-        if isinstance(expression, sp.Piecewise):
-            return self._convert_piecewise(expression)
-        if isinstance(expression, sp.Derivative):
-            return self.convert(_lazy(expression))
-        if isinstance(expression, sp.Heaviside):
-            return self.convert(expression.rewrite(sp.Piecewise))
-        if isinstance(expression, sp.ITE):
-            return self.convert(expression.to_nnf(simplify=False))
-        if isinstance(expression, sp.Sum):
-            unrolled = expression.doit(deep=False)
-            if not isinstance(unrolled, sp.Sum):
-                return self.convert(unrolled)
-        if isinstance(expression, sp.DiracDelta):  # sympy.diff leaves it at the kink of an Abs
-            return graph.zero
-        if expression.func in _RECIPROCALS:
-            inverse = self.convert(_RECIPROCALS[expression.func](*expression.args))
-            return overflow.power(graph, inverse, self._minus, self._varying)
-        return self._convert_operation(expression)
-
     def _convert_operation(self, expression: sp.Basic) -> Node:
-        graph, function = self.graph, expression.func
-        folded = (sp.Min, sp.Max, sp.And, sp.Or)
-        if function not in (sp.Add, sp.Mul, sp.Pow, *folded, *_SAME_ARGUMENTS):
-            raise ModelError(_unsupported(expression))
-        if function is sp.Mul and (scaled := self._convert_scaled(expression)):
-            return scaled
-        args = [self.convert(arg) for arg in expression.args]
-        if function is sp.Add:
-            return graph.add(*args)
-        if function is sp.Mul:
-            return graph.multiply(*args)
-        if function is sp.Pow:
-            return overflow.power(graph, args[0], args[1], self._varying)
-        if function in (sp.log, log1p):
-            argument = args[0] if function is sp.log else graph.add(args[0], graph.one)
-            if safe := overflow.logarithm(graph, argument, self._varying):
-                return safe
-        if function in _SAME_ARGUMENTS:
-            return graph.function(_SAME_ARGUMENTS[function], *args)
-        result = args[0]
-        for arg in args[1:]:
-            if function in (sp.And, sp.Or):
-                result = graph.function(function.__name__.lower(), result, arg)
-            else:
-                better = graph.function("lt" if function is sp.Min else "gt", arg, result)
-                result = graph.function("select", better, arg, result)
-        return result
+        scaled = self._convert_scaled(expression) if isinstance(expression, sp.Mul) else None
+        return scaled or super()._convert_operation(expression)
 
     def _convert_scaled(self, product: sp.Mul) -> Node | None:
         """x * derivative(..., x), where x may vanish."""
@@ -257,16 +160,6 @@ class Calculus:
             return self.graph.make("root", args, label.name)
         return self.graph.named(label.name, args[0])
 
-    def _convert_piecewise(self, expression: sp.Piecewise) -> Node:
-        result = self.convert(sp.nan)
-        for value, condition in reversed(expression.args):
-            branch = self.convert(value)
-            if condition is sp.true:
-                result = branch
-            else:
-                result = self.graph.function("select", self.convert(condition), branch, result)
-        return result
-
     def _derivative(self, node: Node, symbol: Node) -> Node:
         graph = self.graph
         if node is symbol:
@@ -283,6 +176,13 @@ class Calculus:
             return graph.named(f"{node.value}_{symbol.value.name}", slope)
         if node.kind == "named" and (rate := self._plain_rate(node, symbol)):
             return graph.multiply(node, rate)
+        rate = self._rate(node, symbol) if self._terms.is_term(node) else None
+        if rate and rate.kind == "number" and rate.value:
+            # A multiple of the term with one power less, which is a term again.
+            lower = graph.sum([(1 / rate.value, self.derivative(node.args[0], symbol))])
+            link = "over" if symbol.depends_on & self._varying else "d"
+            term = self._terms.term(f"{node.value}_{link}_{symbol.value.name}", lower)
+            return graph.sum([(rate.value, term)])
         return self._chain_rule(node, symbol, scaled=False)
 
     def _scaled_derivative(self, node: Node, symbol: Node) -> Node:
@@ -291,7 +191,8 @@ class Calculus:
             return symbol
         if node.kind == "named" and (rate := self._rate(node, symbol)):
             return graph.multiply(node, rate)
-        if node.kind == "product" and dict(graph.factors(node)).get(symbol) is self._minus:
+        over = node.kind == "product" and dict(graph.factors(node)).get(symbol) is self._minus
+        if over and not self._terms.holds_series(node):
             # An energy per volume over x: x cancels, and its plain derivative is left.
             per_volume = graph.multiply(node, symbol)
             return graph.sum([(1, self.derivative(per_volume, symbol)), (-1, node)])
@@ -302,32 +203,46 @@ class Calculus:
 
     def _derivative_of_entry(self, node: Node, symbol: Node) -> Node:
         key: TableEntry = node.value
-        if key.depends_on & symbol.depends_on:  # a parameter
-            return self.derivative(self.opened(node), symbol)
         parts = []
+        if key.depends_on & symbol.depends_on:  # a parameter
+            value, quotient = (x and self.derivative(x, symbol) for x in (key.value, key.quotient))
+            order, by = key.order + _BY_PARAMETER, (*key.by, symbol)
+            entry = replace(key, value=value, quotient=quotient, order=order, by=by)
+            parts.append(self._entry(entry, node.args))
         for index, arg in enumerate(node.args):
             if (inner := self.derivative(arg, symbol)) is not self.graph.zero:
-                parts.append(
-                    self.graph.multiply(self._entry(self._next(key, index), node.args), inner)
-                )
+                slope = self._entry(self._next(key, index), node.args)
+                parts.append(self.graph.multiply(slope, inner))
         return self.graph.add(*parts)
 
     def _next(self, key: TableEntry, index: int) -> TableEntry:
         orders = tuple(count + (n == index) for n, count in enumerate(key.orders))
         graph, state = self.graph, key.states[index]
         value = self._terms.with_logarithms_cancelled(self.derivative(key.value, state))
+        quotient = None
         if not state.depends_on & graph.may_vanish:
-            quick = key.quick and self.derivative(key.quick, state)
-        elif key.quick is None and not key.orders[index] and self._terms.holds_series(key.value):
-            # The table has most of the scaled derivative already, and few terms are left at zero.
-            scaled = self.scaled_derivative(key.value, state)
+            quotient = key.quotient and self.derivative(key.quotient, state)
+        elif self._terms.holds_series(key.value):  # whose scaled derivatives the table has anyway
+            scaled = self.scaled_derivative(key.quotient or key.value, state)
             quotient = graph.product([(scaled, graph.one), (state, self._minus)])
-            quick = graph.function(
-                "select", graph.function("eq", state, graph.zero), value, quotient
-            )
-        else:
-            quick = None
-        return replace(key, orders=orders, value=value, order=key.order + 1, quick=quick)
+        return replace(key, orders=orders, value=value, order=key.order + 1, quotient=quotient)
+
+    def tabulated(self, entry: TableEntry) -> Node:
+        """How the table computes the entry. At zero, few terms of a series are left."""
+        value, graph = entry.value, self.graph
+        if entry.quotient:
+            (state,) = (each for each in entry.states if each.depends_on & graph.may_vanish)
+            at_zero = graph.function("eq", state, graph.zero)
+            value = graph.function("select", at_zero, value, entry.quotient)
+        return self.opened(value)
+
+    def _named_slope(self, node: Node, by: str, slope: Node) -> Node:
+        """Its name does not depend on the order of the derivatives, so neither does its node."""
+        stem, *earlier = self._pedigrees.get(node, (node.value,))
+        pedigree = (stem, *sorted([*earlier, by]))
+        named = self.graph.named("_".join(pedigree), slope)
+        self._pedigrees.setdefault(named, pedigree)
+        return named
 
     def _chain_rule(self, node: Node, symbol: Node, *, scaled: bool) -> Node:
         graph = self.graph
@@ -343,9 +258,10 @@ class Calculus:
             return shortcut
         inner = slope_of(node.args[0], symbol)
         if node.kind == "named":
-            worth_a_name = inner.kind == "select" or len(inner.terms) > 1
-            name = f"{node.value}_{'ln' * scaled}{symbol.value.name}"
-            return graph.named(name, inner) if worth_a_name else inner
+            is_series = symbol.depends_on & self._varying and self._terms.holds_series(node)
+            worth_a_name = inner.kind == "select" or len(inner.terms) > 1 or is_series
+            by = "ln" * scaled + symbol.value.name
+            return self._named_slope(node, by, inner) if worth_a_name else inner
         if node.kind == "sign":
             return graph.zero  # the spike at 0 has no width, and no use in a property
         if node.kind == "abs":
@@ -382,8 +298,9 @@ class Calculus:
         return graph.add(*parts)
 
     def _plain_rate(self, node: Node, symbol: Node) -> Node | None:
-        """∂ ln node/∂x, which divides by x and so is only for a state that cannot vanish."""
-        if not self.graph.is_positive(symbol) or not (rate := self._rate(node, symbol)):
+        """∂ ln node/∂x, which divides by x and so is only for a symbol that cannot be zero."""
+        never_zero = self.graph.is_positive(symbol) or symbol in self._terms.scales
+        if not never_zero or not (rate := self._rate(node, symbol)):
             return None
         return self.graph.product([(rate, self.graph.one), (symbol, self._minus)])
 
@@ -431,10 +348,6 @@ class Calculus:
                 parts.append(graph.multiply(node, logarithm, slope))
         return graph.add(*parts)
 
-    @property
-    def _minus(self) -> Node:
-        return self.graph.number(-1)
-
 
 def _equalities(condition: Node) -> list[tuple[Node, ...]]:
     if condition.kind == "and":
@@ -446,35 +359,3 @@ def _order_of(value: sp.Basic) -> int:
     if not isinstance(value, sp.Add | sp.Mul | LazyDerivative):
         return 0
     return isinstance(value, LazyDerivative) + max(map(_order_of, value.args))
-
-
-def _lazy(expression: sp.Derivative) -> sp.Expr:
-    result = expression.expr
-    for symbol in expression.variables:
-        result = LazyDerivative(result, symbol)
-    return result
-
-
-def _exact(number: sp.Expr) -> Fraction:
-    """The decimal that the author typed, so that 0.1 + 0.9 is 1 and T/150.7 is 1 at T = 150.7."""
-    if number.is_Rational:
-        return Fraction(number.p, number.q)
-    value = float(number)
-    if not abs(value) < float("inf"):
-        raise ModelError(f"the number {number} is too large for double precision")
-    if value and len(repr(value)) > 15:  # SymPy has turned a division into a product
-        divisor = f"{1 / value:.10g}"
-        if 1 / float(divisor) == value:
-            return 1 / Fraction(divisor)
-    return Fraction(repr(value))
-
-
-def _unsupported(expression: sp.Basic) -> str:
-    if expression is sp.I:
-        return "it holds a complex number, such as the root or logarithm of a negative constant"
-    if expression is sp.zoo:
-        return "it divides by zero"
-    return (
-        f"{type(expression).__name__} cannot be generated. A model may use arithmetic, powers, "
-        f"Abs, sign, Min, Max, Piecewise and {', '.join(SMOOTH_FUNCTIONS)}"
-    )

@@ -1,6 +1,7 @@
 """Arrange a potential so that each of its terms is computed, and printed, once."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache
@@ -16,6 +17,8 @@ class Terms:
     def __init__(self, graph: Graph, varying: int) -> None:
         self._graph, self._varying = graph, varying
         self._terms: set[Node] = set()
+        # The parameters that a term divides by or takes a root of, such as Tc. None can be zero.
+        self.scales: set[Node] = set()
         self.gathered = cache(self._gathered)
         self.is_singular = cache(self._is_singular)
         self.holds_series = cache(self._holds_series)
@@ -29,39 +32,63 @@ class Terms:
         graph = self._graph
         if node.kind not in ("sum", "product", "named") or self._is_power_law(node):
             return node
-        if node.kind != "sum" or sum(map(self._is_term, node.args)) < _SHORTEST_SERIES:
+        if (
+            node.kind != "sum"
+            or sum(map(self._has_the_form_of_a_term, node.args)) < _SHORTEST_SERIES
+        ):
             return graph.rebuild(node, [self.gathered(arg) for arg in node.args])
         groups: dict[tuple[Factor, ...], list[tuple[Fraction, Node]]] = {}
-        parts = [graph.number(node.constant)]
+        rest, parts = [graph.number(node.constant)], []
+        shared = Counter(base for term in node.args for base, _ in graph.factors(term))
         for coefficient, term in node.terms:
-            if self._is_term(term):
+            if self._has_the_form_of_a_term(term):
                 damping = tuple(factor for factor in graph.factors(term) if factor[0].kind == "exp")
                 groups.setdefault(damping, []).append((coefficient, term))
             else:
-                parts.append(graph.sum([(coefficient, self.gathered(term))]))
+                rest.append(graph.sum([(coefficient, self.gathered(term))]))
         for damping, members in groups.items():
-            if damping and len(members) > 1:
+            # A bell shape belongs to its own term, but exp(-δ^l) may soon have company.
+            if len(members) > 1 or all(self._is_power_law(x.args[0]) for x, _ in damping):
                 inverse = [(base, graph.negate(power)) for base, power in damping]
                 bare = [(c, graph.product([(term, graph.one), *inverse])) for c, term in members]
-                series = graph.add(*(self._named(*member) for member in bare))
-                label = "_".join(["series", *self._words(graph.product(damping))])
+                series = graph.add(*(self._named(*member, shared) for member in bare))
+                words = self._words(graph.product(damping)) if damping else ["powers"]
+                label = "_".join(["series", *words])
                 parts.append(graph.product([*damping, (graph.named(label, series), graph.one)]))
             else:
-                parts += [self._named(*member) for member in members]
-        return graph.add(*parts)
+                parts += [self._named(*member, shared) for member in members]
+        whole = graph.add(*parts)
+        return graph.add(*rest, graph.named("series", whole) if len(parts) > 1 else whole)
 
-    def _named(self, coefficient: Fraction, term: Node) -> Node:
+    def term(self, name: str, value: Node) -> Node:
+        self._terms.add(named := self._graph.named(name, value))
+        return named
+
+    def is_term(self, node: Node) -> bool:
+        return node in self._terms and node.kind == "named"
+
+    def _note_scales(self, node: Node, is_divisor: bool = False) -> None:
+        if node.kind == "symbol" and is_divisor and not self._varies(node):
+            self.scales.add(node)
+        elif node.kind == "product":
+            for base, power in self._graph.factors(node):
+                is_fixed = power.kind == "number"
+                self._note_scales(base, is_divisor or (is_fixed and (power.integer or -1) < 0))
+        elif node.kind == "named" or (len(node.terms) == 1 and node.kind == "sum"):
+            self._note_scales(node.args[0], is_divisor and not node.constant)
+
+    def _named(self, coefficient: Fraction, term: Node, uses: Counter[Node]) -> Node:
         """After its own parameter if it has one, and else after its powers."""
         graph = self._graph
         own = [
             base.value.name
             for base, power in graph.factors(term)
             if base.kind == "symbol" and power is graph.one and not self._varies(base)
+            if uses[base] == 1
         ]
         words = own[:1] if len(own) == 1 else self._words(term)
-        named = graph.named("_".join(["term", *words]), graph.sum([(coefficient, term)]))
-        self._terms.add(named)
-        return named
+        self._note_scales(term)
+        return self.term("_".join(["term", *words]), graph.sum([(coefficient, term)]))
 
     def _words(self, node: Node) -> Iterator[str]:
         if node.kind in ("symbol", "named"):
@@ -85,7 +112,7 @@ class Terms:
     def _varies(self, node: Node) -> bool:
         return bool(node.depends_on & self._varying)
 
-    def _is_term(self, node: Node) -> bool:
+    def _has_the_form_of_a_term(self, node: Node) -> bool:
         """Powers of the states and exponentials, and more than one plain polynomial term."""
         factors = [factor for factor in self._graph.factors(node) if self._varies(factor[0])]
         if not all(base.kind == "exp" or self._is_power_law(base) for base, _ in factors):

@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from gibbsmith.errors import ModelError
-from gibbsmith_derive.calculus.chain_rule import SMOOTH_FUNCTIONS, Calculus
+from gibbsmith_derive.calculus.chain_rule import Calculus
+from gibbsmith_derive.calculus.conversion import SMOOTH_FUNCTIONS
 from gibbsmith_derive.codegen import layout
 from gibbsmith_derive.codegen.plain_text import ascii_lines, ascii_name
 from gibbsmith_derive.codegen.sections import lower

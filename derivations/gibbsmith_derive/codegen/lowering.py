@@ -183,7 +183,7 @@ class Lowering:
             counts = Counter(factor for _, factors in monomials for factor in factors)
             common, count = counts.most_common(1)[0] if counts else (None, 0)
             if common is None or count < 2:
-                parts += [self._monomial(*monomial) for monomial in monomials]
+                parts += self._plain(monomials)
                 break
             inside = [
                 (coefficient, tuple(factor for factor in factors if factor != common))
@@ -195,11 +195,28 @@ class Lowering:
             parts.append((self._build("mul", self._powers.power(*common), value), negative))
         return self._total(parts)
 
+    def _plain(self, monomials: list[_Monomial]) -> Iterator[_Signed]:
+        """A constant that several monomials share, such as 1/Tc, is taken out of them too."""
+        graph = self._graph
+        groups: dict[Node, list[_Monomial]] = {}
+        for coefficient, factors in monomials:
+            simple = len(coefficient.terms) == 1 and not coefficient.constant
+            shared = coefficient.terms[0][1] if simple else graph.one
+            groups.setdefault(shared, []).append((coefficient, factors))
+        for shared, members in groups.items():
+            if shared is graph.one or len(members) < 3:
+                yield from (self._monomial(*member) for member in members)
+            else:
+                scaled = [(graph.number(c.terms[0][0]), factors) for c, factors in members]
+                value, negative = self._total([self._monomial(*each) for each in scaled])
+                yield self._build("mul", self.lower(shared), value), negative
+
     def _monomial(self, coefficient: Node, factors: tuple[Factor, ...]) -> _Signed:
         terms = coefficient.terms
         negative = (terms[0][0] if terms else coefficient.constant) < 0
         value = self._build.literal(1.0)
-        for factor in factors:
+        # Density comes last, so that a solver for it finds the rest of the product ready.
+        for factor in sorted(factors, key=lambda each: each[0].depends_on & self._graph.may_vanish):
             value = self._build("mul", value, self._powers.power(*factor))
         size = self.lower(self._graph.negate(coefficient) if negative else coefficient)
         return self._build("mul", size, value), negative

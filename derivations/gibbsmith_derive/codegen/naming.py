@@ -73,20 +73,27 @@ class Meanings:
         *left, right = map(self._binding, args)
         if not all(words) or code in ("select", "and", "or", "solve"):
             return ""
-        if code == "div" and words[0] == "1" and right == 3:
-            return f"inv_{words[1]}"
+        if _is_inverse(code, args):
+            return f"inv_{words[1]}" if right == 3 else ""
         if code in _WORDS:
             binding = _BINDING.get(code, 0)
             fits = left[0] >= binding and right + (code in ("add", "mul")) > binding
             return _WORDS[code].join(words) if fits else ""
         if code == "pow":
             return f"{words[0]}_pow_{words[1]}" if left == [3] and len(words[1]) < 16 else ""
+        if code == "exp" and args[0].code == "neg":
+            right = 3
         if code == "neg":
             return f"minus_{words[0]}" if right > 1 else ""
         return f"{code.removesuffix('_base')}_{words[0]}" if right == 3 else ""
 
     def _binding(self, operation: Operation) -> int:
-        return 3 if _own_name(operation) else _BINDING.get(_parts(operation)[0], 3)
+        is_one_word = _own_name(operation) or _is_inverse(*_parts(operation))
+        return 3 if is_one_word else _BINDING.get(_parts(operation)[0], 3)
+
+
+def _is_inverse(code: str, args: tuple[Operation, ...]) -> bool:
+    return code == "div" and args[0].code == "literal" and args[0].value == 1
 
 
 def _parts(operation: Operation) -> tuple[str, tuple[Operation, ...]]:

@@ -14,7 +14,8 @@ from typing import Any
 import sympy as sp
 
 from gibbsmith.errors import ModelError
-from gibbsmith_derive.calculus.chain_rule import SMOOTH_FUNCTIONS, Calculus
+from gibbsmith_derive.calculus.chain_rule import Calculus
+from gibbsmith_derive.calculus.conversion import SMOOTH_FUNCTIONS
 from gibbsmith_derive.codegen.sections import lower
 from gibbsmith_derive.codegen.statements import Listing, Module
 from gibbsmith_derive.codegen.syntax import INFIX, Syntax

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from gibbsmith_derive.calculus.chain_rule import Calculus, TableEntry
+from gibbsmith_derive.calculus.chain_rule import Calculus
+from gibbsmith_derive.calculus.entries import TableEntry
 from gibbsmith_derive.calculus.graph import Node
 from gibbsmith_derive.codegen.lowering import Lowering, leaf
 from gibbsmith_derive.codegen.operations import Builder, Operation, Routine, Scheduler, walk
@@ -73,7 +74,7 @@ def lower(calculus: Calculus, model: Specification, functions: Iterable[Function
         drafts.append(lowered(function.name, states, outputs))
     tables = {}
     for potential, entries in _entries_read(results for _, _, results in drafts).items():
-        values = {str(each): calculus.opened(each.quick or each.value) for each in entries}
+        values = {str(each): calculus.tabulated(each) for each in entries}
         tables[potential] = lowered("derivatives", entries[0].states, values), entries
     # Only now, when every shared constant has the name that the model gives it somewhere.
     return Sections(

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
-from gibbsmith_derive.calculus.chain_rule import TableEntry
+from gibbsmith_derive.calculus.entries import TableEntry
 from gibbsmith_derive.calculus.graph import Node
 from gibbsmith_derive.codegen.naming import Meanings
 from gibbsmith_derive.codegen.operations import CONDITIONS, Operation, Routine, walk
@@ -154,12 +154,12 @@ class Listing:
         home = {step: index for index, steps in enumerate(lists) for step in steps}
         uses = Counter(arg for step in self._steps for arg in step.args)
         uses.update([*results, *kept, *kept])
-        inlined = {step for step in self._steps if step.code == "field"}
+        inlined = {step for step in self._steps if step.code == "field" or _is_trivial(step)}
         inlined.update(x for x in results if x in home and uses[x] == 1 and x.code != "solve")
         size: dict[Operation, int] = {}
         depth: dict[Operation, int] = {}
         for step in self._steps:
-            if step.code in ("solve", "table", "field"):
+            if step.code in ("solve", "table", "field") or _is_trivial(step):
                 continue
             size[step], depth[step] = 1, 0
             for arg in step.args:
@@ -194,7 +194,7 @@ class Listing:
     def _text(self, operation: Operation) -> str:
         if operation.code == "literal":
             return self._syntax.literal(operation.value)
-        if operation in self._inlined:
+        if self._code_shown(operation):
             return self._operation(operation)
         self._read.add(operation)
         return self.name_of.get(operation) or self._module.shared[operation]
@@ -216,4 +216,11 @@ class Listing:
         return written(self._syntax, code, [self._text(arg) for arg in args], inner)
 
     def _code_shown(self, operation: Operation) -> str:
-        return operation.code if operation in self._inlined else ""
+        return operation.code if operation in self._inlined or _is_trivial(operation) else ""
+
+
+def _is_trivial(step: Operation) -> bool:
+    """A number times a name is shorter than any name for it, so it is written at each use."""
+    scaled = step.code == "mul" and step.args[0].code == "literal"
+    plain = scaled or step.code in ("neg", "fixed")
+    return plain and not step.name and bool(step.args[-1].name or not step.args[-1].args)

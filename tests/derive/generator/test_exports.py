@@ -4,6 +4,7 @@ import os
 import re
 import shutil
 import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from sympy.codegen.cfunctions import expm1, log1p
 
 import gibbsmith as gs
 from gibbsmith_derive import helmholtz, implicit, named
+from gibbsmith_derive.model import Function, Model
 from gibbsmith_derive.models.local_composition import nrtl
 from gibbsmith_derive.models.rykov import rykov
 
@@ -33,6 +35,7 @@ def awkward(T, rho, *, t, R, r, gamma, double, y1, out, dp, α, M_PI, unused, n=
 AWKWARD = dict(zip(awkward.parameters, [*np.linspace(1e-3, 0.03, 11).tolist(), 1.5], strict=True))
 ARGON = gs.Fluid.load("argon-published").parameters
 PLAIN = {"state": [(300.0, 500.0), (350.0, 20.0), (280.0, 640.0)], "pressure": [(300.0, 0.1)]}
+PLAIN["cv_jacobian"] = PLAIN["pressure_jacobian"] = [(350.0, 20.0)]
 SCALING = {
     "state": [(152.0, 600.0), (152.0, 450.0), (152.0, 535.1), (150.66, 535.1), (149.0, 500.0)],
     "cv": [(148.0, 800.0)],
@@ -63,7 +66,7 @@ def run(folder, *command):
 
 
 def in_c(folder, name, calls):
-    lines = [f'#include <stdio.h>\n#include "{name}.h"\nint main(void) {{ double out[9];']
+    lines = [f'#include <stdio.h>\n#include "{name}.h"\nint main(void) {{ double out[99];']
     for function, arguments, count in calls:
         call = f"{name}_{function}({', '.join([*map(repr, arguments), *['out'] * (count > 1)])})"
         lines.append(f"{call};" if count > 1 else f"out[0] = {call};")
@@ -133,3 +136,38 @@ def test_the_formula_sheet_typesets(case, tmp_path):
     write(tmp_path, model, "latex")
     run(tmp_path, "pdflatex", "-interaction=nonstopmode", "-halt-on-error", f"{model.name}.tex")
     assert (tmp_path / f"{model.name}.pdf").stat().st_size > 10_000
+
+
+def sum_of(names):
+    x, parameters = sp.Symbol("x", real=True), sp.symbols(names, real=True)
+    value = sp.Add(*(parameter * x ** (i % 3) for i, parameter in enumerate(parameters)))
+    functions = [Function("f", (x,), {"f": value}), Function("g", (x,), {"g": x})]
+    return Model("many", "", parameters, lambda: functions)
+
+
+def test_parameters_named_like_macros_leave_the_header_whole(tmp_path):
+    names = (
+        "EINVAL INT_MAX DBL_EPSILON EDOM E2BIG SIGINT BUFSIZ LC_ALL M_PI FE_INVALID PRId64 NDEBUG"
+    )
+    write(tmp_path, sum_of(f"{names} EOF L_tmpnam RAND_MAX SEEK_SET noreturn errno I"), "c")
+    headers = "errno limits float signal stdio stdlib locale math fenv inttypes stdnoreturn complex"
+    text = "".join(f"#include <{header}.h>\n" for header in headers.split())
+    (tmp_path / "all.c").write_text(f'{text}#include "many.c"\n')
+    run(tmp_path, tool("gcc"), "-std=gnu11", "-DNDEBUG=1", *STRICT, "-c", "all.c")
+
+
+@pytest.mark.parametrize("stem", ["n", "a_coefficient_with_a_long_name_"])
+def test_fortran_takes_1100_parameters(tmp_path, stem):
+    write(tmp_path, sum_of(f"{stem}:1100"), "fortran")
+    run(tmp_path, tool("gfortran"), "-std=f2008", *STRICT, "-fsyntax-only", "many.f90")
+
+
+def test_the_numba_module_stands_alone(tmp_path):
+    (tmp_path / "alone.py").write_text(awkward.sources(["numba"])["awkward_numba.py"], "utf-8")
+    program = "import sys; sys.modules['gibbsmith'] = None; import alone\n"
+    program += f"print(*alone.evaluate('pressure_jacobian', 300.0, 20.0, **{CASES['awkward'][1]}))"
+    module = {}
+    exec(awkward.sources(["numpy"])["awkward.py"], module)
+    expected = module["pressure_jacobian"](300.0, 20.0, **CASES["awkward"][1])
+    found = [float(text) for text in run(tmp_path, sys.executable, "-c", program).split()]
+    np.testing.assert_allclose(found, expected, rtol=1e-11)
