@@ -57,10 +57,7 @@ FUNCTIONS = {
 def _constants(parameters):
     """The parameters, and all work on them alone."""
     k = _Values(**parameters)
-    k.two_beta = 2.0*k.beta
-    k.alpha_plus_2_beta = k.alpha + k.two_beta
-    k.v8_31446261815324_alpha = 8.31446261815324*k.alpha
-    k.v8_31446261815324_beta = 8.31446261815324*k.beta
+    k.alpha_plus_2_beta = k.alpha + 2.0*k.beta
     return k
 
 
@@ -72,7 +69,7 @@ def ln_gamma(x1, x2, T, **parameters):
     k = _constants(parameters)
     beta_x2_pow_2 = k.beta*x2*x2
     alpha_x2_plus_beta_x2_pow_2 = k.alpha*x2 + beta_x2_pow_2
-    product_a9d4 = x1*(k.alpha + k.two_beta*x2)
+    product_a9d4 = x1*(k.alpha + 2.0*k.beta*x2)
     return (
         (
             x1*(alpha_x2_plus_beta_x2_pow_2 - alpha_x2_plus_beta_x2_pow_2)
@@ -94,7 +91,7 @@ def activity_coefficients(x1, x2, T, **parameters):
     k = _constants(parameters)
     beta_x2_pow_2 = k.beta*x2*x2
     alpha_x2_plus_beta_x2_pow_2 = k.alpha*x2 + beta_x2_pow_2
-    product_a9d4 = x1*(k.alpha + k.two_beta*x2)
+    product_a9d4 = x1*(k.alpha + 2.0*k.beta*x2)
     return (
         np.exp(
             x1*(alpha_x2_plus_beta_x2_pow_2 - alpha_x2_plus_beta_x2_pow_2)
@@ -122,7 +119,7 @@ def excess_enthalpy(x1, x2, T, **parameters):
 def excess_entropy(x1, x2, T, **parameters):
     """The excess entropy, J/(mol K)."""
     k = _constants(parameters)
-    return -x1*(k.v8_31446261815324_alpha*x2 + k.v8_31446261815324_beta*x2*x2)
+    return -x1*(8.31446261815324*k.alpha*x2 + 8.31446261815324*k.beta*x2*x2)
 
 
 def excess_heat_capacity(x1, x2, T, **parameters):
@@ -133,11 +130,11 @@ def excess_heat_capacity(x1, x2, T, **parameters):
 def stability(x1, x2, T, **parameters):
     """The thermodynamic factor: 1 for an ideal liquid, 0 on the spinodal."""
     k = _constants(parameters)
-    alpha_plus_2_beta_x2 = k.alpha + k.two_beta*x2
+    alpha_plus_2_beta_x2 = k.alpha + 2.0*k.beta*x2
     return (
         1.0
         - x1*(
-            x2*(k.two_beta + alpha_plus_2_beta_x2 - k.two_beta*x1)
+            x2*(2.0*k.beta + alpha_plus_2_beta_x2 - 2.0*k.beta*x1)
             + k.alpha
             - x1*alpha_plus_2_beta_x2
         )
@@ -150,17 +147,17 @@ def ln_activity_slopes(x1, x2, T, **parameters):
     Returns dln_a1_dln_n1, dln_a1_dln_n2, dln_a1_dT, dln_a2_dln_n1, dln_a2_dln_n2, dln_a2_dT.
     """
     k = _constants(parameters)
-    two_beta_x2 = k.two_beta*x2
+    two_beta_x2 = 2.0*k.beta*x2
     alpha_plus_2_beta_x2 = k.alpha + two_beta_x2
     sum_ed16 = alpha_plus_2_beta_x2 - x1*(two_beta_x2 + alpha_plus_2_beta_x2)
-    sum_a9f7 = k.two_beta - alpha_plus_2_beta_x2
-    sum_ff29 = k.two_beta - two_beta_x2 - alpha_plus_2_beta_x2
+    sum_a9f7 = 2.0*k.beta - alpha_plus_2_beta_x2
+    sum_ff29 = 2.0*k.beta - two_beta_x2 - alpha_plus_2_beta_x2
     product_b09f = x1*sum_ff29
     sum_3f63 = x2*sum_a9f7 + k.alpha
     return (
         x1*(x2*(alpha_plus_2_beta_x2*(x1 - 1.0) - sum_ed16) - 1.0) + 1.0,
         x2*(
-            x2*(x1*(alpha_plus_2_beta_x2 - k.two_beta) + k.two_beta - sum_ed16)
+            x2*(x1*(alpha_plus_2_beta_x2 - 2.0*k.beta) + 2.0*k.beta - sum_ed16)
             + k.alpha
             - x1*alpha_plus_2_beta_x2
             - 1.0
@@ -180,17 +177,17 @@ def ln_gamma_slopes(x1, x2, T, **parameters):
     dln_gamma2_dT.
     """
     k = _constants(parameters)
-    two_beta_x2 = k.two_beta*x2
+    two_beta_x2 = 2.0*k.beta*x2
     alpha_plus_2_beta_x2 = k.alpha + two_beta_x2
     sum_ed16 = alpha_plus_2_beta_x2 - x1*(two_beta_x2 + alpha_plus_2_beta_x2)
-    sum_a9f7 = k.two_beta - alpha_plus_2_beta_x2
-    sum_ff29 = k.two_beta - two_beta_x2 - alpha_plus_2_beta_x2
+    sum_a9f7 = 2.0*k.beta - alpha_plus_2_beta_x2
+    sum_ff29 = 2.0*k.beta - two_beta_x2 - alpha_plus_2_beta_x2
     product_b09f = x1*sum_ff29
     sum_3f63 = x2*sum_a9f7 + k.alpha
     return (
         x2*(alpha_plus_2_beta_x2*(x1 - 1.0) - sum_ed16),
         (
-            x2*(x1*(alpha_plus_2_beta_x2 - k.two_beta) + k.two_beta - sum_ed16)
+            x2*(x1*(alpha_plus_2_beta_x2 - 2.0*k.beta) + 2.0*k.beta - sum_ed16)
             + k.alpha
             - x1*alpha_plus_2_beta_x2
         ),
@@ -222,7 +219,7 @@ def liquidus_branch1(x1, x2, T0, H0, dCp, G0, T_low, T_high, **parameters):
     x2_pow_2 = x2*x2
     beta_x2_pow_2 = k.beta*x2_pow_2
     alpha_x2_plus_beta_x2_pow_2 = alpha_x2 + beta_x2_pow_2
-    product_a9d4 = x1*(k.alpha + k.two_beta*x2)
+    product_a9d4 = x1*(k.alpha + 2.0*k.beta*x2)
     sum_e4e6 = (
         x1*(alpha_x2_plus_beta_x2_pow_2 - alpha_x2_plus_beta_x2_pow_2)
         + x2*(k.alpha - product_a9d4)
@@ -231,7 +228,6 @@ def liquidus_branch1(x1, x2, T0, H0, dCp, G0, T_low, T_high, **parameters):
     inv_T0 = 1.0/T0
     product_551d = inv_T0*(H0 - G0)
     log_x1 = np.log(x1)
-    v0_12027235504272604_H0 = 0.12027235504272604*H0
     sum_7c52 = (
         np.abs(k.alpha*x1*x2)
         + np.abs(alpha_x2)
@@ -251,7 +247,7 @@ def liquidus_branch1(x1, x2, T0, H0, dCp, G0, T_low, T_high, **parameters):
             - inv_inverse_T*(product_551d + dCp*np.log(inv_T0*inv_inverse_T))
         )
         sum_8707 = sum_e4e6 + 0.12027235504272604*product_903b + log_x1
-        sum_c079 = v0_12027235504272604_H0 - 0.12027235504272604*product_2c56
+        sum_c079 = 0.12027235504272604*H0 - 0.12027235504272604*product_2c56
         sum_d6fb = sum_7c52 + 0.12027235504272604*np.abs(product_903b) + abs_log_x1
         return sum_8707, sum_c079, sum_d6fb
 
@@ -279,8 +275,7 @@ def liquidus_branch2(x1, x2, T0, H0, dCp, G0, T_low, T_high, **parameters):
     inv_T0 = 1.0/T0
     product_551d = inv_T0*(H0 - G0)
     log_x2 = np.log(x2)
-    product_7344 = x2*x1*(k.alpha + k.two_beta*x2)
-    v0_12027235504272604_H0 = 0.12027235504272604*H0
+    product_7344 = x2*x1*(k.alpha + 2.0*k.beta*x2)
     x1_x2 = x1*x2
     sum_156f = (
         np.abs(k.alpha*x1)
@@ -301,7 +296,7 @@ def liquidus_branch2(x1, x2, T0, H0, dCp, G0, T_low, T_high, **parameters):
             - inv_inverse_T*(product_551d + dCp*np.log(inv_T0*inv_inverse_T))
         )
         sum_33f8 = product_862d + 0.12027235504272604*product_903b + log_x2 - product_7344
-        sum_c079 = v0_12027235504272604_H0 - 0.12027235504272604*product_2c56
+        sum_c079 = 0.12027235504272604*H0 - 0.12027235504272604*product_2c56
         sum_cd0f = sum_156f + 0.12027235504272604*np.abs(product_903b) + abs_log_x2
         return sum_33f8, sum_c079, sum_cd0f
 

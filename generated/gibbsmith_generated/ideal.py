@@ -126,7 +126,6 @@ def liquidus_branch1(x1, x2, T0, H0, dCp, G0, T_low, T_high, **parameters):
     inv_T0 = 1.0/T0
     product_551d = inv_T0*(H0 - G0)
     log_x1 = np.log(x1)
-    v0_12027235504272604_H0 = 0.12027235504272604*H0
     abs_log_x1 = np.abs(log_x1)
 
     def equation(inverse_T_trial):
@@ -138,7 +137,7 @@ def liquidus_branch1(x1, x2, T0, H0, dCp, G0, T_low, T_high, **parameters):
             - inv_inverse_T*(product_551d + dCp*np.log(inv_T0*inv_inverse_T))
         )
         sum_3c79 = 0.12027235504272604*product_903b + log_x1
-        sum_c079 = v0_12027235504272604_H0 - 0.12027235504272604*product_2c56
+        sum_c079 = 0.12027235504272604*H0 - 0.12027235504272604*product_2c56
         sum_cf6c = 0.12027235504272604*np.abs(product_903b) + abs_log_x1
         return sum_3c79, sum_c079, sum_cf6c
 
@@ -156,7 +155,6 @@ def liquidus_branch2(x1, x2, T0, H0, dCp, G0, T_low, T_high, **parameters):
     inv_T0 = 1.0/T0
     product_551d = inv_T0*(H0 - G0)
     log_x2 = np.log(x2)
-    v0_12027235504272604_H0 = 0.12027235504272604*H0
     abs_log_x2 = np.abs(log_x2)
 
     def equation(inverse_T_trial):
@@ -168,7 +166,7 @@ def liquidus_branch2(x1, x2, T0, H0, dCp, G0, T_low, T_high, **parameters):
             - inv_inverse_T*(product_551d + dCp*np.log(inv_T0*inv_inverse_T))
         )
         sum_a7a1 = 0.12027235504272604*product_903b + log_x2
-        sum_c079 = v0_12027235504272604_H0 - 0.12027235504272604*product_2c56
+        sum_c079 = 0.12027235504272604*H0 - 0.12027235504272604*product_2c56
         sum_b4a0 = 0.12027235504272604*np.abs(product_903b) + abs_log_x2
         return sum_a7a1, sum_c079, sum_b4a0
 

@@ -80,14 +80,12 @@ def _constants(parameters):
     k.alpha_minus_1 = k.alpha - 1.0
     k.ratio_8b94 = k.A0/k.alpha_minus_1
     k.Delta_minus_1 = k.Delta - 1.0
-    k.minus_alpha = -k.alpha
     k.Delta_plus_1_minus_alpha = k.Delta + 1.0 - k.alpha
     k.one_minus_alpha = 1.0 - k.alpha
     k.product_1109 = k.x*k.x_minus_1
     k.product_bafd = k.product_1109*k.dpc_dx_minus_dTc_dx_dpdT_cxc
     k.ratio_5e22 = k.product_bafd/k.Tc_rhoc_molar_R
     k.beta_minus_1 = k.beta - 1.0
-    k.two_Delta = 2.0*k.Delta
     k.Tc_dpdT_cxc = k.Tc*k.dpdT_cxc
     k.rhoc_molar_a21 = k.rhoc_molar*k.a21
     k.rhoc_molar_d1 = k.rhoc_molar*k.d1
@@ -103,7 +101,7 @@ def _constants(parameters):
     k.B0_beta = k.B0*k.beta
     k.B1_Delta = k.B1*k.Delta
     k.two_B2_Delta = 2.0*k.B2*k.Delta
-    k.two_Delta_minus_1 = k.two_Delta - 1.0
+    k.two_Delta_minus_1 = 2.0*k.Delta - 1.0
     k.ratio_f740 = k.rhoc_molar*k.A0*k.a21/k.alpha_minus_1
     k.inv_rhoc_molar = 1.0/k.rhoc_molar
     k.inv_pc = 1.0/k.pc
@@ -183,7 +181,7 @@ def isoplere(omega, t, **parameters):
     k = _constants(parameters)
     log_t = np.log(t)
     t_pow_Delta_minus_1 = _power(t, np.exp(k.Delta_minus_1*log_t), k.Delta_minus_1)
-    t_pow_minus_alpha = _power(t, np.exp(k.minus_alpha*log_t), k.minus_alpha)
+    t_pow_minus_alpha = _power(t, np.exp((-k.alpha)*log_t), -k.alpha)
     product_1d71 = t_pow_Delta_minus_1*t_pow_minus_alpha*t
     phi2 = k.ratio_8b94*(
         k.A1*_raised(t, product_1d71*t, k.Delta_plus_1_minus_alpha)
@@ -193,14 +191,14 @@ def isoplere(omega, t, **parameters):
     t_pow_beta = _raised(t, t_pow_beta_minus_1*t, k.beta)
     t_pow_Delta = _raised(t, t_pow_Delta_minus_1*t, k.Delta)
     product_cc77 = t_pow_Delta_minus_1*t_pow_Delta_minus_1*t
-    t_pow_2_Delta = _raised(t, product_cc77*t, k.two_Delta)
+    t_pow_2_Delta = _raised(t, product_cc77*t, 2.0*k.Delta)
     sum_1f87 = k.B1*t_pow_Delta + k.B2*t_pow_2_Delta + 1.0
     phi1 = k.B0*t_pow_beta*sum_1f87
     omega_phi1 = omega*phi1
     shift = k.D*t - k.sum_6277*phi2 - k.ratio_5e22*omega_phi1
     T = k.Tc + k.dTc_dx*shift - k.Tc*t
     p = k.pc + k.dpc_dx*shift - k.Tc_dpdT_cxc*t
-    sum_4a18 = k.rhoc_molar + k.rhoc_molar_a21*phi2
+    rhoc_molar_a21_phi2 = k.rhoc_molar_a21*phi2
     drhoc_molar_dx_shift = k.drhoc_molar_dx*shift
     rhoc_molar_d1_t = k.rhoc_molar_d1*t
     sum_2fc9 = (
@@ -219,11 +217,12 @@ def isoplere(omega, t, **parameters):
     dTc_dx_shift_t = k.dTc_dx*shift_t
     ratio_a398 = 1.0/(k.Tc - dTc_dx_shift_t)
     dpc_dx_shift_t = k.dpc_dx*shift_t
-    product_3cc2 = k.inv_rhoc_molar*(
-        sum_4a18
+    product_7601 = k.inv_rhoc_molar*(
+        k.rhoc_molar
+        + rhoc_molar_a21_phi2
         + drhoc_molar_dx_shift
-        - rhoc_molar_d1_t
         - k.rhoc_molar*phi1
+        - rhoc_molar_d1_t
     )
     inv_pc_p = k.inv_pc*p
     inv_Tc_T = k.inv_Tc*T
@@ -247,7 +246,13 @@ def isoplere(omega, t, **parameters):
     return (
         T,
         p,
-        sum_4a18 + k.rhoc_molar*omega_phi1 + drhoc_molar_dx_shift - rhoc_molar_d1_t,
+        (
+            k.rhoc_molar
+            + k.rhoc_molar*omega_phi1
+            + rhoc_molar_a21_phi2
+            + drhoc_molar_dx_shift
+            - rhoc_molar_d1_t
+        ),
         ratio_a398*(k.Tc_dpdT_cxc - dpc_dx_shift_t),
         ratio_a398*(
             k.ratio_f740*sum_2fc9
@@ -257,7 +262,7 @@ def isoplere(omega, t, **parameters):
         ),
         dTc_dx_shift_t - k.Tc,
         dpc_dx_shift_t - k.Tc_dpdT_cxc,
-        np.where(product_3cc2 < choice_036e, product_3cc2, choice_036e),
+        np.where(product_7601 < choice_036e, product_7601, choice_036e),
     )
 
 
@@ -296,12 +301,12 @@ def tie_line(T, p, **parameters):
     t_pow_Delta_minus_1 = _power(t, np.exp(k.Delta_minus_1*log_t), k.Delta_minus_1)
     t_pow_Delta = _raised(t, t_pow_Delta_minus_1*t, k.Delta)
     product_cc77 = t_pow_Delta_minus_1*t_pow_Delta_minus_1*t
-    t_pow_2_Delta = _raised(t, product_cc77*t, k.two_Delta)
+    t_pow_2_Delta = _raised(t, product_cc77*t, 2.0*k.Delta)
     sum_1f87 = k.B1*t_pow_Delta + k.B2*t_pow_2_Delta + 1.0
     phi1 = k.B0*t_pow_beta*sum_1f87
     inv_phi1 = 1.0/phi1
     shift_from_T_p = -k.ratio_10f5*(k.Tc_dpdT_cxc*Tc_minus_T - k.Tc*pc_minus_p)
-    t_pow_minus_alpha = _power(t, np.exp(k.minus_alpha*log_t), k.minus_alpha)
+    t_pow_minus_alpha = _power(t, np.exp((-k.alpha)*log_t), -k.alpha)
     product_1d71 = t_pow_Delta_minus_1*t_pow_minus_alpha*t
     phi2 = k.ratio_8b94*(
         k.A1*_raised(t, product_1d71*t, k.Delta_plus_1_minus_alpha)
@@ -311,7 +316,7 @@ def tie_line(T, p, **parameters):
     D_t = k.D*t
     sum_61ca = shift_from_T_p + product_cee3 - D_t
     omega = -k.ratio_b8cc*inv_phi1*sum_61ca
-    base_2c9c_pow_2 = inv_phi1*inv_phi1
+    inv_phi1_pow_2 = inv_phi1*inv_phi1
     product_2bd5 = t_pow_beta_minus_1*sum_1f87
     t_pow_2_Delta_minus_1 = _raised(t, product_cc77, k.two_Delta_minus_1)
     phi1_T = (
@@ -323,7 +328,7 @@ def tie_line(T, p, **parameters):
     )
     t_pow_a7ed = _raised(t, product_1d71, k.Delta_minus_alpha)
     omega_T = (
-        k.ratio_b8cc*base_2c9c_pow_2*phi1_T*sum_61ca
+        k.ratio_b8cc*inv_phi1_pow_2*phi1_T*sum_61ca
         + k.ratio_b8cc*inv_phi1*(
             k.sum_086f*(k.ratio_504d*t_pow_a7ed + k.ratio_a7a2*t_pow_minus_alpha)
             - k.sum_5117
@@ -337,27 +342,28 @@ def tie_line(T, p, **parameters):
         )
     )
     omega_p = (
-        k.ratio_b8cc*base_2c9c_pow_2*phi1_p*sum_61ca
+        k.ratio_b8cc*inv_phi1_pow_2*phi1_p*sum_61ca
         - k.ratio_b8cc*inv_phi1*(
             k.sum_086f*(k.ratio_0536*t_pow_a7ed + k.ratio_67ac*t_pow_minus_alpha)
             - k.sum_403b
         )
     )
-    sum_4a18 = k.rhoc_molar + k.rhoc_molar_a21*phi2
     omega_phi1 = omega*phi1
+    rhoc_molar_a21_phi2 = k.rhoc_molar_a21*phi2
     sum_3406 = D_t - product_cee3
     shift = sum_3406 - k.ratio_5e22*omega_phi1
     drhoc_molar_dx_shift = k.drhoc_molar_dx*shift
     rhoc_molar_d1_t = k.rhoc_molar_d1*t
     rhoc_molar_phi1 = k.rhoc_molar*phi1
+    sum_4a18 = k.rhoc_molar + rhoc_molar_a21_phi2
     choice_7150 = np.where(omega < 1.0, omega, 1.0)
     nearest_omega = np.where(choice_7150 > -1.0, choice_7150, -1.0)
     shift_000e = sum_3406 - k.ratio_5e22*nearest_omega*phi1
-    product_3cc2 = k.inv_rhoc_molar*(
+    product_7601 = k.inv_rhoc_molar*(
         sum_4a18
         + k.drhoc_molar_dx*shift_000e
-        - rhoc_molar_d1_t
         - rhoc_molar_phi1
+        - rhoc_molar_d1_t
     )
     product_ee40 = k.inv_pc*(k.pc + k.dpc_dx*shift_000e - k.Tc_dpdT_cxc*t)
     product_c338 = k.inv_Tc*(k.Tc + k.dTc_dx*shift_000e - k.Tc*t)
@@ -382,10 +388,22 @@ def tie_line(T, p, **parameters):
         omega,
         t,
         np.abs(T*omega_T) + np.abs(p*omega_p),
-        sum_4a18 + k.rhoc_molar*omega_phi1 + drhoc_molar_dx_shift - rhoc_molar_d1_t,
-        sum_4a18 + rhoc_molar_phi1 + drhoc_molar_dx_shift - rhoc_molar_d1_t,
-        sum_4a18 + drhoc_molar_dx_shift - rhoc_molar_d1_t - rhoc_molar_phi1,
-        np.where(product_3cc2 < choice_200c, product_3cc2, choice_200c),
+        (
+            k.rhoc_molar
+            + k.rhoc_molar*omega_phi1
+            + rhoc_molar_a21_phi2
+            + drhoc_molar_dx_shift
+            - rhoc_molar_d1_t
+        ),
+        (
+            k.rhoc_molar
+            + rhoc_molar_phi1
+            + rhoc_molar_a21_phi2
+            + drhoc_molar_dx_shift
+            - rhoc_molar_d1_t
+        ),
+        sum_4a18 + drhoc_molar_dx_shift - rhoc_molar_phi1 - rhoc_molar_d1_t,
+        np.where(product_7601 < choice_200c, product_7601, choice_200c),
     )
 
 
@@ -403,7 +421,7 @@ def jacobian(omega, t, **parameters):
     """
     k = _constants(parameters)
     log_t = np.log(t)
-    t_pow_minus_alpha = np.exp(k.minus_alpha*log_t)
+    t_pow_minus_alpha = np.exp((-k.alpha)*log_t)
     t_pow_Delta_minus_1 = np.exp(k.Delta_minus_1*log_t)
     t_pow_a7ed = t_pow_minus_alpha*t_pow_Delta_minus_1*t
     sum_2fc9 = k.product_30fa*t_pow_a7ed + k.alpha_minus_1*t_pow_minus_alpha
@@ -440,7 +458,7 @@ def jacobian(omega, t, **parameters):
     return (
         k.dTc_dx*shift_t - k.Tc,
         -k.ratio_fd3f*phi1,
-        k.dTc_dx*shift_Tc + 1.0 - t,
+        1.0 + k.dTc_dx*shift_Tc - t,
         0.0,
         k.dTc_dx*shift_rhoc_molar,
         shift + k.dTc_dx*shift_dTc_dx,

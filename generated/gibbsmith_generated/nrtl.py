@@ -78,7 +78,6 @@ def _constants(parameters):
     k.two_b21_pow_2_alpha_pow_2 = 2.0*k.b21_pow_2_alpha_pow_2
     k.two_b12_alpha = 2.0*k.b12_alpha
     k.two_b21_alpha = 2.0*k.b21_alpha
-    k.two_alpha = 2.0*k.alpha
     return k
 
 
@@ -318,24 +317,24 @@ def ln_activity_slopes(x1, x2, T, **parameters):
     product_1923 = 2.0*sum_818f
     product_c0b6 = x2*(product_cdaa - product_1923)
     sum_7ba2 = x2*(product_cdaa - sum_1317 - product_1923) - x1*product_c0b6
-    base_4f90_pow_2 = inv_T*inv_T
+    inv_T_pow_2 = inv_T*inv_T
     x1_tau12 = x1*tau12
     sum_adee = k.two_b12_alpha*x1_tau12*base_8f0b_pow_3*G12 + k.b12*base_8f0b_pow_2
     x2_tau21 = x2*tau21
     sum_7413 = k.two_b21_alpha*x2_tau21*base_5940_pow_3*G21 + k.b21*base_5940_pow_2
-    product_a428 = base_4f90_pow_2*(
+    product_a428 = inv_T_pow_2*(
         G12_pow_2*sum_adee
         + G21*sum_7413
         - k.two_b12_alpha*product_0628*G12
         - k.b21_alpha*tau21*base_5940_pow_2*G21
     )
-    product_2def = base_4f90_pow_2*(
+    product_2def = inv_T_pow_2*(
         G12*(k.b12_alpha*x1_tau12*base_8f0b_pow_2*G12 + k.b12*ratio_8f0b)
         + G21*(k.b21_alpha*x2_tau21*base_5940_pow_2*G21 + k.b21*ratio_5940)
         - k.b12_alpha*tau12*ratio_8f0b*G12
         - k.b21_alpha*tau21*ratio_5940*G21
     )
-    product_e2e3 = base_4f90_pow_2*(
+    product_e2e3 = inv_T_pow_2*(
         G12*sum_adee
         + G21_pow_2*sum_7413
         - k.b12_alpha*tau12*base_8f0b_pow_2*G12
@@ -436,24 +435,24 @@ def ln_gamma_slopes(x1, x2, T, **parameters):
     product_1923 = 2.0*sum_818f
     product_c0b6 = x2*(product_cdaa - product_1923)
     sum_7ba2 = x2*(product_cdaa - sum_1317 - product_1923) - x1*product_c0b6
-    base_4f90_pow_2 = inv_T*inv_T
+    inv_T_pow_2 = inv_T*inv_T
     x1_tau12 = x1*tau12
     sum_adee = k.two_b12_alpha*x1_tau12*base_8f0b_pow_3*G12 + k.b12*base_8f0b_pow_2
     x2_tau21 = x2*tau21
     sum_7413 = k.two_b21_alpha*x2_tau21*base_5940_pow_3*G21 + k.b21*base_5940_pow_2
-    product_a428 = base_4f90_pow_2*(
+    product_a428 = inv_T_pow_2*(
         G12_pow_2*sum_adee
         + G21*sum_7413
         - k.two_b12_alpha*product_0628*G12
         - k.b21_alpha*tau21*base_5940_pow_2*G21
     )
-    product_2def = base_4f90_pow_2*(
+    product_2def = inv_T_pow_2*(
         G12*(k.b12_alpha*x1_tau12*base_8f0b_pow_2*G12 + k.b12*ratio_8f0b)
         + G21*(k.b21_alpha*x2_tau21*base_5940_pow_2*G21 + k.b21*ratio_5940)
         - k.b12_alpha*tau12*ratio_8f0b*G12
         - k.b21_alpha*tau21*ratio_5940*G21
     )
-    product_e2e3 = base_4f90_pow_2*(
+    product_e2e3 = inv_T_pow_2*(
         G12*sum_adee
         + G21_pow_2*sum_7413
         - k.b12_alpha*tau12*base_8f0b_pow_2*G12
@@ -510,8 +509,8 @@ def ln_gamma_jacobian(x1, x2, T, **parameters):
     product_b378 = inv_T*sum_7a76
     G12_pow_2 = G12*G12
     base_8f0b_pow_3 = base_8f0b_pow_2*ratio_8f0b
-    sum_5b97 = k.two_alpha*x1_tau12*base_8f0b_pow_3*G12 + base_8f0b_pow_2
-    sum_5a6f = G12_pow_2*sum_5b97 - k.two_alpha*G12*tau12*base_8f0b_pow_2*G12
+    sum_5b97 = 2.0*k.alpha*x1_tau12*base_8f0b_pow_3*G12 + base_8f0b_pow_2
+    sum_5a6f = G12_pow_2*sum_5b97 - 2.0*k.alpha*G12*tau12*base_8f0b_pow_2*G12
     product_92f6 = inv_T*sum_5a6f
     sum_c689 = G12*sum_5b97 - k.alpha*tau12*base_8f0b_pow_2*G12
     product_736a = inv_T*sum_c689
@@ -529,11 +528,11 @@ def ln_gamma_jacobian(x1, x2, T, **parameters):
     )
     product_e9d5 = inv_T*sum_3724
     base_5940_pow_3 = base_5940_pow_2*ratio_5940
-    sum_a954 = k.two_alpha*x2_tau21*base_5940_pow_3*G21 + base_5940_pow_2
+    sum_a954 = 2.0*k.alpha*x2_tau21*base_5940_pow_3*G21 + base_5940_pow_2
     sum_9c0d = G21*sum_a954 - k.alpha*tau21*base_5940_pow_2*G21
     product_943f = inv_T*sum_9c0d
     G21_pow_2 = G21*G21
-    sum_ec63 = G21_pow_2*sum_a954 - k.two_alpha*G21*tau21*base_5940_pow_2*G21
+    sum_ec63 = G21_pow_2*sum_a954 - 2.0*k.alpha*G21*tau21*base_5940_pow_2*G21
     product_1690 = inv_T*sum_ec63
     product_9342 = x1*(x2*product_1690 - product_e9d5)
     product_3c4e = x2*(x1*product_943f - product_e9d5)
@@ -582,7 +581,6 @@ def liquidus_branch1(x1, x2, T0, H0, dCp, G0, T_low, T_high, **parameters):
     inv_T0 = 1.0/T0
     product_551d = inv_T0*(H0 - G0)
     log_x1 = np.log(x1)
-    v0_12027235504272604_H0 = 0.12027235504272604*H0
     x1_x2 = x1*x2
     abs_log_x1 = np.abs(log_x1)
 
@@ -654,7 +652,7 @@ def liquidus_branch1(x1, x2, T0, H0, dCp, G0, T_low, T_high, **parameters):
                     - sum_62d6
                 )
             )
-            + v0_12027235504272604_H0
+            + 0.12027235504272604*H0
             + x1*x2*(x1*sum_d7a3 - sum_62d6)
             - 0.12027235504272604*product_2c56
         )
@@ -684,7 +682,6 @@ def liquidus_branch2(x1, x2, T0, H0, dCp, G0, T_low, T_high, **parameters):
     inv_T0 = 1.0/T0
     product_551d = inv_T0*(H0 - G0)
     log_x2 = np.log(x2)
-    v0_12027235504272604_H0 = 0.12027235504272604*H0
     x1_x2 = x1*x2
     abs_log_x2 = np.abs(log_x2)
 
@@ -756,7 +753,7 @@ def liquidus_branch2(x1, x2, T0, H0, dCp, G0, T_low, T_high, **parameters):
                     - sum_62d6
                 )
             )
-            + v0_12027235504272604_H0
+            + 0.12027235504272604*H0
             + x2*x1*(x2*sum_7f42 - sum_62d6)
             - 0.12027235504272604*product_2c56
         )

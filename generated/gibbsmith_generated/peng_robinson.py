@@ -464,35 +464,35 @@ def _hessian_at_density(v):
     t106 = v.t66*v.t85
     t107 = v.t38*v.t87
     t108 = 0.04252269891999382*v.t75*(v.rho_molar*(t106 - t107) + v.t76 - v.t67)
-    v.F_rho_c = v.t105 - t108 - v.t79
+    v.F_c_rho = v.t105 - t108 - v.t79
     t109 = v.rho_molar*(0.41421356237309515*t106 + 2.414213562373095*t107) - v.t97
     t110 = 0.04252269891999382*v.t46*v.t77
-    v.F_rho_b = v.t1*v.a*(0.04252269891999382*v.t44*(t109 - v.t98) - t110) + v.t79 - v.t105
+    v.F_b_rho = v.t1*v.a*(0.04252269891999382*v.t44*(t109 - v.t98) - t110) + v.t79 - v.t105
     Z_amount = v.rho_molar*(v.F_rho - v.t78) + 1.0
     t111 = 8.31446261815324*v.T*v.rho_molar*Z_amount
     v.t112 = v.a*(v.t100 - v.t96)
-    F_b_amount = v.t1*v.t112
+    F_amount_b = v.t1*v.t112
+    F_a_b = v.t1*v.t101
     t113 = v.t104*v.t83
     F_c_c = t113 - 0.04252269891999382*v.t75*v.t104*(v.t85 - v.t87)
     t114 = v.t44*v.t104*(0.41421356237309515*v.t85 + 2.414213562373095*v.t87)
     t115 = v.a*(0.04252269891999382*t114 - 0.04252269891999382*v.t46*v.t94)
-    F_c_b = v.t1*t115 - t113
-    F_b_a = v.t1*v.t101
+    F_b_c = v.t1*t115 - t113
     v.t116 = v.t46*v.t99
     v.t117 = v.t46*v.t44
     v.t118 = 0.08504539783998764*v.t117*v.t93
     t119 = v.t44*v.t104*(0.17157287525381*v.t85 - 5.82842712474619*v.t87)
     t120 = v.a*(0.08504539783998764*v.t116 - v.t118 - 0.04252269891999382*t119)
     F_b_b = v.t1*t120 + t113
-    v.dp_dn = v.t104*(v.F_rho_c*v.t7 + v.F_rho_b*v.t8 + v.t77*v.t53) + t111
-    mu_amount = v.t102 + v.t103 + v.b_pure*F_b_amount - v.t94*v.t54
-    mu_c = v.F_c + v.t94*v.t51 + v.volume_shift*F_c_c + v.b_pure*F_c_b
-    mu_a = v.t94*v.t55 + v.b_pure*F_b_a
+    v.dp_dn = v.t104*(v.F_c_rho*v.t7 + v.F_b_rho*v.t8 + v.t77*v.t53) + t111
+    mu_amount = v.t102 + v.b_pure*F_amount_b + v.t103 - v.t94*v.t54
+    mu_a = v.t94*v.t55 + v.b_pure*F_a_b
+    mu_c = v.F_c + v.t94*v.t51 + v.volume_shift*F_c_c + v.b_pure*F_b_c
     v.t121 = v.t93*v.t57
     t122 = v.t99*v.t51
-    mu_b = v.F_b + v.t121 + v.volume_shift*F_c_b + v.b_pure*F_b_b - t122
+    mu_b = v.F_b + v.t121 + v.volume_shift*F_b_c + v.b_pure*F_b_b - t122
     t123 = v.b_pure*mu_b[:, None]
-    t124 = mu_amount[:, None] + v.volume_shift*mu_c[:, None] + mu_a[:, None]*v.t56 + t123
+    t124 = mu_amount[:, None] + mu_a[:, None]*v.t56 + v.volume_shift*mu_c[:, None] + t123
     v.dmu_dn = t124 - v.t93*v.t58
 
 
@@ -502,15 +502,15 @@ def _slopes_at_density(v):
     t126 = 0.04252269891999382*v.t1*v.a_T
     t127 = 0.04252269891999382*v.t59*v.a
     t128 = t126 - t127
-    v.F_rho_T = v.t44*v.t77*t128
-    v.p_T = 8.31446261815324*v.t125*v.F_rho_T + 8.31446261815324*v.rho_molar*v.Z
+    v.F_T_rho = v.t44*v.t77*t128
+    v.p_T = 8.31446261815324*v.t125*v.F_T_rho + 8.31446261815324*v.rho_molar*v.Z
     v.t129 = t127 - t126
     v.F_T = v.t44*v.t93*v.t129
-    F_c_T = v.t44*v.t94*t128
-    F_b_T = v.t59*v.t112 + v.t1*v.a_T*v.t101
-    v.mu_T = v.F_T + v.t93*v.t63 + v.volume_shift*F_c_T + v.b_pure*F_b_T
-    t130 = v.b_pure*v.F_rho_b
-    v.mu_rho = v.F_rho + v.t77*v.t51 + v.volume_shift*v.F_rho_c + t130
+    F_T_c = v.t44*v.t94*t128
+    F_T_b = v.t59*v.t112 + v.t1*v.a_T*v.t101
+    v.mu_T = v.F_T + v.t93*v.t63 + v.volume_shift*F_T_c + v.b_pure*F_T_b
+    t130 = v.b_pure*v.F_b_rho
+    v.mu_rho = v.F_rho + v.t77*v.t51 + v.volume_shift*v.F_c_rho + t130
 
 
 def _ln_fugacity_coefficients_at_density(v):
@@ -533,7 +533,7 @@ def _residual_properties_at_density(v):
     t136 = 0.04252269891999382*v.t1*v.a_T_T
     F_T_T = v.t44*v.t93*(0.08504539783998764*v.t59*v.a_T - t135 - t136)
     v.u_T = -(16.62892523630648*t134 + 8.31446261815324*v.t132*F_T_T)
-    t137 = v.Z + v.t73*v.F_rho_T
+    t137 = v.Z + v.t73*v.F_T_rho
     v.cp = v.u_T + 69.13028862866763*(v.T*(1.0/v.p_rho)*t137*t137) - 8.31446261815324
 
 
@@ -605,59 +605,59 @@ def _parameter_slopes_along(v):
     kappa_d = -v.k17*v.d_acentric
     t182 = v.t19*(v.t20*v.d_Tc - v.t3*kappa_d)
     root_a_d = v.t17*v.d_Tc - v.t18*v.d_pc - t182
-    t183 = v.F_c*v.d_volume_shift
-    t184 = v.F_b*b_pure_d
-    t185 = v.t46*b_d
-    t186 = 0.41421356237309515*b_d - c_d
-    t187 = t186*v.t67
-    t188 = 2.414213562373095*b_d + c_d
-    t189 = t188*v.t76
-    t190 = v.rho_molar*(t187 + t189)
-    t191 = 0.04252269891999382*v.t44*t190
-    t192 = b_d - c_d
-    t193 = v.rho_molar*t192*v.t79
-    t194 = v.rho_molar*(v.t66*t186*v.t85 + v.t38*t188*v.t87) - t187 - t189
-    t195 = 0.04252269891999382*t185*v.t77
-    t196 = t192*(v.t79 - v.t105)
-    t197 = t186*v.t85
-    t198 = t188*v.t87
-    t199 = 0.04252269891999382*t185*v.t94
-    t200 = v.t104*t192*v.t83
-    t201 = 0.04252269891999382*v.t46*t190
-    t202 = v.t44*v.t104*(0.41421356237309515*t197 - 2.414213562373095*t198)
-    t203 = 0.04252269891999382*t202
-    t204 = root_a_d[:, None]*v.t24
-    t205 = v.t6*v.d_kij + root_a_d*v.t23 + t204
-    a_pair_d = -t205
+    t183 = v.t46*b_d
+    t184 = 0.41421356237309515*b_d - c_d
+    t185 = t184*v.t67
+    t186 = 2.414213562373095*b_d + c_d
+    t187 = t186*v.t76
+    t188 = v.rho_molar*(t185 + t187)
+    t189 = 0.04252269891999382*v.t44*t188
+    t190 = b_d - c_d
+    t191 = v.rho_molar*t190*v.t79
+    t192 = v.rho_molar*(v.t66*t184*v.t85 + v.t38*t186*v.t87) - t185 - t187
+    t193 = 0.04252269891999382*t183*v.t77
+    t194 = t190*(v.t79 - v.t105)
+    t195 = t184*v.t85
+    t196 = t186*v.t87
+    t197 = 0.04252269891999382*t183*v.t94
+    t198 = v.t104*t190*v.t83
+    t199 = 0.04252269891999382*v.t46*t188
+    t200 = v.t44*v.t104*(0.41421356237309515*t195 - 2.414213562373095*t196)
+    t201 = 0.04252269891999382*t200
+    t202 = t188*v.t51
+    t203 = root_a_d[:, None]*v.t24
+    t204 = v.t6*v.d_kij + root_a_d*v.t23 + t203
+    a_pair_d = -t204
     sum2_d = np.sum(v.x*a_pair_d, axis=-2)
-    t206 = v.d_pc[:, None]*v.t26 + v.d_pc*v.t28 - v.d_Tc[:, None]*v.t29
-    t207 = kappa_d[:, None]*v.t32
-    t208 = t206 - v.t36*v.d_kij - root_a_d*v.t31 - t207
-    t209 = kappa_d*v.t35
-    a_pair_T_d = t208 - v.d_Tc*v.t33 - root_a_d[:, None]*v.t34 - t209
+    t205 = v.d_pc[:, None]*v.t26 + v.d_pc*v.t28 - v.d_Tc[:, None]*v.t29
+    t206 = kappa_d[:, None]*v.t32
+    t207 = t205 - v.t36*v.d_kij - root_a_d*v.t31 - t206
+    t208 = kappa_d*v.t35
+    a_pair_T_d = t207 - v.d_Tc*v.t33 - root_a_d[:, None]*v.t34 - t208
     sum2_T_d = np.sum(v.x*a_pair_T_d, axis=-2)
     a_d = np.sum(v.x*sum2_d, axis=-2)
+    t209 = t181*sum2_d
     a_T_d = np.sum(v.x*sum2_T_d, axis=-2)
     t210 = v.t44*a_d
     t211 = 0.04252269891999382*t210*v.t93
-    v.F_d = v.t1*(v.a*(0.04252269891999382*t185*v.t93 - t191) - t211) + t193
+    v.F_d = v.t1*(v.a*(0.04252269891999382*t183*v.t93 - t189) - t211) + t191
     t212 = 0.04252269891999382*t210*v.t77
-    F_rho_d = v.t1*(v.a*(0.04252269891999382*v.t44*t194 - t195) + t212) + t196
-    v.d_p = 8.31446261815324*v.t125*F_rho_d
+    F_d_rho = v.t1*(v.a*(0.04252269891999382*v.t44*t192 - t193) + t212) + t194
+    v.d_p = 8.31446261815324*v.t125*F_d_rho
     t213 = v.F_d + 0.04252269891999382*t180*a_d
     t214 = 0.04252269891999382*t210*v.t94
-    t215 = v.a*(0.04252269891999382*v.t44*v.t104*(t197 + t198) - t199) + t214
-    F_c_d = v.t1*t215 - t200
+    t215 = v.a*(0.04252269891999382*v.t44*v.t104*(t195 + t196) - t197) + t214
+    F_c_d = v.t1*t215 - t198
     t216 = a_d*v.t101
-    t217 = v.a*(b_d*(0.04252269891999382*v.t116 - v.t118) + t201 - t203) + t216
-    F_b_d = v.t1*t217 + t200
+    t217 = v.a*(b_d*(0.04252269891999382*v.t116 - v.t118) + t199 - t201) + t216
+    F_b_d = v.t1*t217 + t198
     t218 = 0.04252269891999382*t210 - 0.04252269891999382*v.t46*v.a*b_d
     t219 = 0.04252269891999382*v.t44*a_T_d
     t220 = v.t59*t218 + v.t1*(0.04252269891999382*v.t46*v.a_T*b_d - t219)
-    F_T_d = v.t93*t220 + v.t44*t190*v.t129
-    v.d_enthalpy = 8.31446261815324*v.t73*F_rho_d - 8.31446261815324*v.t132*F_T_d
-    t221 = t213 + b_d*v.t121 + v.volume_shift*F_c_d + t183 + t184
-    v.mu_d = t221 + v.b_pure*F_b_d - t190*v.t51 - t181*sum2_d
+    F_T_d = v.t93*t220 + v.t44*t188*v.t129
+    v.d_enthalpy = 8.31446261815324*v.t73*F_d_rho - 8.31446261815324*v.t132*F_T_d
+    t221 = t213 + b_d*v.t121 + v.F_c*v.d_volume_shift + v.F_b*b_pure_d
+    v.mu_d = t221 + v.volume_shift*F_c_d + v.b_pure*F_b_d - t202 - t209
 
 
 class _Values:

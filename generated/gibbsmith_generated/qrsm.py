@@ -57,7 +57,6 @@ FUNCTIONS = {
 def _constants(parameters):
     """The parameters, and all work on them alone."""
     k = _Values(**parameters)
-    k.v8_31446261815324_b = 8.31446261815324*k.b
     return k
 
 
@@ -90,14 +89,14 @@ def excess_gibbs_energy(x1, x2, T, **parameters):
 def excess_enthalpy(x1, x2, T, **parameters):
     """The excess enthalpy (heat of mixing), J/mol."""
     k = _constants(parameters)
-    return k.v8_31446261815324_b*x1*x2
+    return 8.31446261815324*k.b*x1*x2
 
 
 def excess_entropy(x1, x2, T, **parameters):
     """The excess entropy, J/(mol K)."""
     k = _constants(parameters)
     inv_T = 1.0/T
-    return x1*x2*(k.v8_31446261815324_b*inv_T - 8.31446261815324*(k.a + k.b*inv_T))
+    return x1*x2*(8.31446261815324*k.b*inv_T - 8.31446261815324*(k.a + k.b*inv_T))
 
 
 def excess_heat_capacity(x1, x2, T, **parameters):
@@ -123,16 +122,16 @@ def ln_activity_slopes(x1, x2, T, **parameters):
     a_plus_b_inv_T = k.a + b_inv_T
     sum_2f1e = a_plus_b_inv_T - x1*a_plus_b_inv_T
     product_6607 = a_plus_b_inv_T*(x2 - 1.0)
-    base_4f90_pow_2 = inv_T*inv_T
+    inv_T_pow_2 = inv_T*inv_T
     product_726c = x2*a_plus_b_inv_T
     sum_dfd4 = a_plus_b_inv_T - product_726c
     return (
         x1*(x2*(a_plus_b_inv_T*(x1 - 1.0) - sum_2f1e) - 1.0) + 1.0,
         x2*(x1*product_6607 + k.a + b_inv_T - x2*sum_2f1e - 1.0),
-        x2*base_4f90_pow_2*(k.b*x1 - k.b),
+        x2*inv_T_pow_2*(k.b*x1 - k.b),
         x1*(x1*(product_726c - sum_dfd4) + k.a + b_inv_T - product_726c - 1.0),
         x2*(x1*(product_6607 - sum_dfd4) - 1.0) + 1.0,
-        x1*base_4f90_pow_2*(k.b*x2 - k.b),
+        x1*inv_T_pow_2*(k.b*x2 - k.b),
     )
 
 
@@ -149,16 +148,16 @@ def ln_gamma_slopes(x1, x2, T, **parameters):
     a_plus_b_inv_T = k.a + b_inv_T
     sum_2f1e = a_plus_b_inv_T - x1*a_plus_b_inv_T
     product_6607 = a_plus_b_inv_T*(x2 - 1.0)
-    base_4f90_pow_2 = inv_T*inv_T
+    inv_T_pow_2 = inv_T*inv_T
     product_726c = x2*a_plus_b_inv_T
     sum_dfd4 = a_plus_b_inv_T - product_726c
     return (
         x2*(a_plus_b_inv_T*(x1 - 1.0) - sum_2f1e),
         x1*product_6607 + k.a + b_inv_T - x2*sum_2f1e,
-        x2*base_4f90_pow_2*(k.b*x1 - k.b),
+        x2*inv_T_pow_2*(k.b*x1 - k.b),
         x1*(product_726c - sum_dfd4) + k.a + b_inv_T - product_726c,
         x1*(product_6607 - sum_dfd4),
-        x1*base_4f90_pow_2*(k.b*x2 - k.b),
+        x1*inv_T_pow_2*(k.b*x2 - k.b),
     )
 
 

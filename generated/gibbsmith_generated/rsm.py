@@ -55,7 +55,6 @@ FUNCTIONS = {
 def _constants(parameters):
     """The parameters, and all work on them alone."""
     k = _Values(**parameters)
-    k.v8_31446261815324_alpha = 8.31446261815324*k.alpha
     return k
 
 
@@ -80,7 +79,7 @@ def activity_coefficients(x1, x2, T, **parameters):
 def excess_gibbs_energy(x1, x2, T, **parameters):
     """The excess Gibbs energy, J/mol."""
     k = _constants(parameters)
-    return k.v8_31446261815324_alpha*x1*x2*T
+    return 8.31446261815324*k.alpha*x1*x2*T
 
 
 def excess_enthalpy(x1, x2, T, **parameters):
@@ -91,7 +90,7 @@ def excess_enthalpy(x1, x2, T, **parameters):
 def excess_entropy(x1, x2, T, **parameters):
     """The excess entropy, J/(mol K)."""
     k = _constants(parameters)
-    return -k.v8_31446261815324_alpha*x1*x2
+    return -8.31446261815324*k.alpha*x1*x2
 
 
 def excess_heat_capacity(x1, x2, T, **parameters):
@@ -102,7 +101,7 @@ def excess_heat_capacity(x1, x2, T, **parameters):
 def stability(x1, x2, T, **parameters):
     """The thermodynamic factor: 1 for an ideal liquid, 0 on the spinodal."""
     k = _constants(parameters)
-    return 1.0 - x1*(k.alpha + k.alpha*x2 - k.alpha*x1)
+    return 1.0 - x1*k.alpha*(1.0 + x2 - x1)
 
 
 def ln_activity_slopes(x1, x2, T, **parameters):
@@ -168,7 +167,6 @@ def liquidus_branch1(x1, x2, T0, H0, dCp, G0, T_low, T_high, **parameters):
     inv_T0 = 1.0/T0
     product_551d = inv_T0*(H0 - G0)
     log_x1 = np.log(x1)
-    v0_12027235504272604_H0 = 0.12027235504272604*H0
     sum_190b = np.abs(k.alpha*x1*x2) + np.abs(k.alpha*x2)
     abs_log_x1 = np.abs(log_x1)
 
@@ -181,7 +179,7 @@ def liquidus_branch1(x1, x2, T0, H0, dCp, G0, T_low, T_high, **parameters):
             - inv_inverse_T*(product_551d + dCp*np.log(inv_T0*inv_inverse_T))
         )
         sum_e2f2 = product_2b06 + 0.12027235504272604*product_903b + log_x1
-        sum_c079 = v0_12027235504272604_H0 - 0.12027235504272604*product_2c56
+        sum_c079 = 0.12027235504272604*H0 - 0.12027235504272604*product_2c56
         sum_d1e4 = sum_190b + 0.12027235504272604*np.abs(product_903b) + abs_log_x1
         return sum_e2f2, sum_c079, sum_d1e4
 
@@ -201,7 +199,6 @@ def liquidus_branch2(x1, x2, T0, H0, dCp, G0, T_low, T_high, **parameters):
     inv_T0 = 1.0/T0
     product_551d = inv_T0*(H0 - G0)
     log_x2 = np.log(x2)
-    v0_12027235504272604_H0 = 0.12027235504272604*H0
     sum_b898 = np.abs(k.alpha*x1) + np.abs(k.alpha*x1*x2)
     abs_log_x2 = np.abs(log_x2)
 
@@ -214,7 +211,7 @@ def liquidus_branch2(x1, x2, T0, H0, dCp, G0, T_low, T_high, **parameters):
             - inv_inverse_T*(product_551d + dCp*np.log(inv_T0*inv_inverse_T))
         )
         sum_650b = product_2295 + 0.12027235504272604*product_903b + log_x2
-        sum_c079 = v0_12027235504272604_H0 - 0.12027235504272604*product_2c56
+        sum_c079 = 0.12027235504272604*H0 - 0.12027235504272604*product_2c56
         sum_679a = sum_b898 + 0.12027235504272604*np.abs(product_903b) + abs_log_x2
         return sum_650b, sum_c079, sum_679a
 

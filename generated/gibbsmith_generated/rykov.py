@@ -146,12 +146,7 @@ def _constants(parameters):
     k.alpha_minus_Delta_minus_1 = k.alpha_minus_Delta - 1.0
     k.ratio_70fe = k.alpha_minus_Delta_minus_1/k.beta
     k.sum_f35f = -k.ratio_70fe
-    k.three_a5 = 3.0*k.a5
-    k.v5_a6 = 5.0*k.a6
-    k.v7_a7 = 7.0*k.a7
     k.v6_inv_beta = 6.0*k.inv_beta
-    k.two_a4 = 2.0*k.a4
-    k.two_a0 = 2.0*k.a0
     k.v5_inv_beta = 5.0*k.inv_beta
     k.v7_inv_beta = 7.0*k.inv_beta
     k.sum_bac8 = -k.ratio_6c11
@@ -169,7 +164,6 @@ def _constants(parameters):
     k.three_inv_beta_minus_1 = k.three_inv_beta - 1.0
     k.a0_over_beta = k.a0/k.beta
     k.two_a0_over_beta = 2.0*k.a0_over_beta
-    k.four_a0_over_beta = 4.0*k.a0_over_beta
     k.a1_over_beta = k.a1/k.beta
     k.ratio_492b = k.product_d844/k.beta
     k.sum_0797 = k.ratio_6c11 + 1.0
@@ -196,10 +190,9 @@ def _constants(parameters):
     k.v20_a6_over_beta = 20.0*k.a6_over_beta
     k.v42_a7_over_beta = 42.0*k.a7_over_beta
     k.v6_inv_beta_minus_1 = k.v6_inv_beta - 1.0
-    k.two_beta = 2.0*k.beta
-    k.alpha_plus_2_beta = k.alpha + k.two_beta
+    k.alpha_plus_2_beta = k.alpha + 2.0*k.beta
     k.alpha_plus_2_beta_minus_2 = k.alpha_plus_2_beta - 2.0
-    k.b_squared = -(k.alpha + 4.0*k.beta - 2.0)/(k.alpha_plus_2_beta_minus_2*(k.two_beta - 1.0))
+    k.b_squared = -(k.alpha + 4.0*k.beta - 2.0)/(k.alpha_plus_2_beta_minus_2*(2.0*k.beta - 1.0))
     k.k = np.power((k.b_squared - 1.0)/k.x0, k.beta)
     k.alpha_plus_2_beta_minus_1 = k.alpha_plus_2_beta - 1.0
     k.epsilon = k.x1/k.x2
@@ -214,11 +207,11 @@ def _constants(parameters):
     k.b_star = 0.5/k.k
     k.inv_beta_minus_3 = k.inv_beta - 3.0
     k.sum_8840 = -(k.alpha_plus_2_beta + 1.0)
-    k.two_minus_alpha_minus_2_beta = k.two_minus_alpha - k.two_beta
+    k.two_minus_alpha_minus_2_beta = k.two_minus_alpha - 2.0*k.beta
     k.x3_b_star = k.x3*k.b_star
     k.x3_minus_x0 = k.x3 - k.x0
     k.one_minus_alpha = 1.0 - k.alpha
-    k.one_minus_alpha_minus_2_beta = k.one_minus_alpha - k.two_beta
+    k.one_minus_alpha_minus_2_beta = k.one_minus_alpha - 2.0*k.beta
     k.x2_epsilon = k.x2*k.epsilon
     k.beta_b_star = k.beta*k.b_star
     k.c = -(
@@ -255,7 +248,6 @@ def _constants(parameters):
     k.ratio_3864 = k.product_a883/k.rhoc
     k.product_2284 = 0.5*(k.c2/(k.rhoc*k.beta))
     k.beta_minus_1 = k.beta - 1.0
-    k.two_b_star = 2.0*k.b_star
     k.product_bb31 = k.x3_b_star*k.alpha_plus_2_beta_minus_2
     k.ratio_3c28 = k.product_bb31/k.beta
     k.inv_beta_plus_1 = k.inv_beta + 1.0
@@ -276,7 +268,6 @@ def _constants(parameters):
     k.product_87ce = k.alpha_minus_2*k.alpha_minus_1
     k.ratio_6e15 = k.product_87ce/k.Tc_pow_2
     k.sum_601e = k.ratio_3faf - k.ratio_6e15
-    k.minus_alpha = -k.alpha
     k.product_d954 = k.product_0d7f*k.alpha_plus_2_beta_minus_1
     k.ratio_fc07 = k.product_d954/k.Tc_pow_2
     k.sum_55f7 = -k.alpha_plus_2_beta
@@ -408,7 +399,6 @@ def _constants(parameters):
     )
     k.ratio_649d = k.x3_pow_2*k.x3*k.b_star*k.alpha_plus_2_beta_minus_2*k.alpha_plus_2_beta_minus_1*k.alpha_plus_2_beta/k.beta_pow_3
     k.ratio_708e = k.product_3534*k.sum_a7f0/k.beta
-    k.product_3f13 = 2.0*k.ratio_38d7
     k.ratio_7a3a = k.inv_beta_minus_2*k.inv_beta_minus_1/k.beta
     k.a0_over_beta_pow_3 = k.a0/k.beta_pow_3
     k.four_a0_over_beta_pow_3 = 4.0*k.a0_over_beta_pow_3
@@ -440,8 +430,8 @@ def _constants(parameters):
     k.two_inv_beta_minus_3 = k.two_inv_beta - 3.0
     k.sum_84dc = k.four_a0_over_beta_pow_3 + 2.0*k.ratio_fcfa + 2.0*k.ratio_5985
     k.product_c720 = 2.0*k.ratio_f8b6
-    k.v6_a0_over_beta_pow_3 = 6.0*k.a0_over_beta_pow_3
     k.sum_bb20 = 2.0*k.ratio_32b1 + 2.0*k.ratio_a436 + k.ratio_75e2
+    k.v6_a0_over_beta_pow_3 = 6.0*k.a0_over_beta_pow_3
     k.ratio_d9a6 = k.a1*k.inv_beta_minus_2*k.inv_beta_minus_1/k.beta
     k.ratio_e535 = k.product_11c8*k.sum_a7f0/k.beta
     k.ratio_212c = k.product_2c3b*k.sum_08c8/k.beta
@@ -477,7 +467,6 @@ def _constants(parameters):
     k.ratio_c3db = k.beta*k.beta_minus_2*k.beta_minus_1/(k.x0_pow_2*k.x0)
     k.product_5954 = 3.0*k.ratio_f8ee
     k.product_16ff = 3.0*k.ratio_db8d
-    k.v6_b_star = 6.0*k.b_star
     k.sum_de5a = 6.0*k.ratio_3c28 + 3.0*k.ratio_373b
     k.ratio_8991 = k.product_1a5e*k.inv_beta_minus_2*k.inv_beta_minus_1/k.beta
     k.ratio_320c = k.product_6560*k.inv_beta_minus_2*k.inv_beta_minus_1/k.beta
@@ -496,10 +485,9 @@ def _constants(parameters):
     k.product_9d3c = 3.0*k.ratio_c495
     k.product_f406 = 3.0*k.ratio_c5d7
     k.two_pc_A = 2.0*k.pc_A
-    k.two_pc = 2.0*k.pc
     k.v0_pow_2_minus_alpha = np.power(0.0, k.two_minus_alpha)
     k.product_db1c = k.a_star*(k.v0_pow_2_minus_alpha - k.v0_pow_2_minus_alpha*k.epsilon)
-    k.v0_pow_minus_alpha = np.power(0.0, k.minus_alpha)
+    k.v0_pow_minus_alpha = np.power(0.0, -k.alpha)
     k.sum_d151 = -k.a_star*(
         k.v0_pow_minus_alpha*k.epsilon*k.alpha_minus_2*k.alpha_minus_1/k.Tc_pow_2
         - k.v0_pow_minus_alpha*k.alpha_minus_2*k.alpha_minus_1/k.Tc_pow_2
@@ -507,7 +495,7 @@ def _constants(parameters):
     k.Tc_pow_2_x0_pow_2 = k.Tc_pow_2*k.x0_pow_2
     k.product_5ec5 = 2.0*(k.beta_b_star*k.beta_minus_1/k.Tc_pow_2_x0_pow_2)
     k.ratio_66c8 = k.product_7324*k.beta_minus_1/k.Tc_pow_2_x0_pow_2
-    k.two_beta_minus_2 = k.two_beta - 2.0
+    k.two_beta_minus_2 = 2.0*k.beta - 2.0
     k.ratio_d61b = k.beta*k.c*k.alpha_minus_2*k.sum_0797/k.Tc_pow_2_x0_pow_2
     k.product_986c = 2.0*(k.beta_pow_2*k.b_star/k.Tc_pow_2_x0_pow_2)
     k.Tc_x0 = k.Tc*k.x0
@@ -582,9 +570,8 @@ def _derivatives(T, rho, k):
         sum_0e02, base_0e02_pow_beta_minus_3*base_0e02_pow_2*sum_0e02, k.beta
     )
     m = delta_rho*base_0e02_pow_beta
-    minus_delta_rho = -delta_rho
-    minus_delta_rho_gt_0 = minus_delta_rho > 0.0
-    depth = np.where(minus_delta_rho_gt_0, minus_delta_rho, 0.0)
+    minus_delta_rho_gt_0 = -delta_rho > 0.0
+    depth = np.where(minus_delta_rho_gt_0, -delta_rho, 0.0)
     x0_pow_beta_depth = k.x0_pow_beta*depth
     depth_minus_1 = depth - 1.0
 
@@ -616,7 +603,7 @@ def _derivatives(T, rho, k):
         product_5cfd = u_pow_9122*u_pow_7f08
         product_7ce4 = product_3974*product_cb11*u_trial
         base_c97a_pow_2 = ratio_c97a*ratio_c97a
-        sum_d041 = k.two_a0*u_pow_inv_beta*ratio_c97a - k.a0*u_pow_2_inv_beta*base_c97a_pow_2
+        sum_d041 = 2.0*k.a0*u_pow_inv_beta*ratio_c97a - k.a0*u_pow_2_inv_beta*base_c97a_pow_2
         product_8c61 = product_3974*product_f465*u_trial
         product_bc35 = product_3974*product_8c61*u_trial
         product_8b9a = u_pow_55cd*u_pow_9122*u_trial
@@ -635,10 +622,10 @@ def _derivatives(T, rho, k):
             k.a1
             + k.product_d844*u_pow_5f95
             + k.product_81f1*_raised(u_trial, product_5cfd*u_trial, k.sum_f35f)
-            + k.three_a5*u_pow_2_inv_beta
-            + k.v5_a6*u_pow_4_inv_beta
-            + k.v7_a7*_raised(u_trial, product_7ce4*u_trial, k.v6_inv_beta)
-            - k.two_a4*u_pow_inv_beta
+            + 3.0*k.a5*u_pow_2_inv_beta
+            + 5.0*k.a6*u_pow_4_inv_beta
+            + 7.0*k.a7*_raised(u_trial, product_7ce4*u_trial, k.v6_inv_beta)
+            - 2.0*k.a4*u_pow_inv_beta
             + sum_d041*sum_a1a0
         )
         product_deb1 = exp_e811*sum_e611
@@ -647,25 +634,25 @@ def _derivatives(T, rho, k):
         u_pow_b416 = _raised(u_trial, product_3974, k.two_inv_beta_minus_1)
         u_pow_dd39 = _raised(u_trial, product_cb11, k.four_inv_beta_minus_1)
         u_pow_f1d5 = _raised(u_trial, product_f465, k.three_inv_beta_minus_1)
-        sum_d2f6 = (
-            depth_minus_1*(
+        sum_acc1 = (
+            (
                 k.x0_pow_minus_beta_a1
                 + k.ratio_6412*u_pow_7f08
                 + k.two_d5_over_beta*u_pow_b416
                 + k.four_d7_over_beta*u_pow_dd39
                 - k.ratio_8a3b*u_pow_9122
                 - k.three_d6_over_beta*u_pow_f1d5
-            )
+            )*depth_minus_1
             - k.inv_beta*u_pow_55cd*product_deb1
             - u_pow_inv_beta_minus_1*exp_e811*(
                 (
                     k.two_a0_over_beta*u_pow_b416*ratio_c97a
                     - k.a0_over_beta*u_pow_f1d5*base_c97a_pow_2
                 )*sum_e611
-                + (
-                    k.two_a0_over_beta*u_pow_55cd*ratio_c97a
-                    + k.two_a0_over_beta*u_pow_f1d5*base_c97a_pow_2*ratio_c97a
-                    - k.four_a0_over_beta*u_pow_b416*base_c97a_pow_2
+                + k.a0_over_beta*(
+                    2.0*u_pow_55cd*ratio_c97a
+                    + 2.0*u_pow_f1d5*base_c97a_pow_2*ratio_c97a
+                    - 4.0*u_pow_b416*base_c97a_pow_2
                 )*sum_a1a0
                 + sum_d041*(
                     k.a1_over_beta*u_pow_55cd
@@ -687,7 +674,7 @@ def _derivatives(T, rho, k):
             )
         )
         sum_fd15 = np.abs(product_3050) + np.abs(product_8cdc)
-        return sum_d5a5, sum_d2f6, sum_fd15
+        return sum_d5a5, sum_acc1, sum_fd15
 
     u = _solve(equation, x0_pow_beta_depth, 0.0, 1.0)
     m_a800 = -k.x0_pow_minus_beta*u
@@ -826,14 +813,14 @@ def _derivatives(T, rho, k):
         k.a1
         + k.product_d844*u_pow_5f95_82e5
         + k.product_81f1*_raised(u, product_4eaf*u_pow_3, k.sum_f35f)
-        + k.three_a5*u_pow_2_inv_beta_5243
-        + k.v5_a6*u_pow_4_inv_beta_fe3e
-        + k.v7_a7*_raised(u, product_3f0e*u_pow_3, k.v6_inv_beta)
-        - k.two_a4*u_pow_inv_beta_2f5f
+        + 3.0*k.a5*u_pow_2_inv_beta_5243
+        + 5.0*k.a6*u_pow_4_inv_beta_fe3e
+        + 7.0*k.a7*_raised(u, product_3f0e*u_pow_3, k.v6_inv_beta)
+        - 2.0*k.a4*u_pow_inv_beta_2f5f
     )
     base_c97a_pow_2_5828 = ratio_c97a_c97a*ratio_c97a_c97a
     sum_d041_d041 = (
-        k.two_a0*u_pow_inv_beta_2f5f*ratio_c97a_c97a
+        2.0*k.a0*u_pow_inv_beta_2f5f*ratio_c97a_c97a
         - k.a0*u_pow_2_inv_beta_5243*base_c97a_pow_2_5828
     )
     product_d122 = product_2b0a*product_85bc*u_pow_3
@@ -859,12 +846,12 @@ def _derivatives(T, rho, k):
     product_4553 = k.a0_over_beta*u_pow_f1d5_a18b*base_c97a_pow_2_5828
     sum_67d4 = product_8565 - product_4553
     product_021b = sum_67d4*sum_e611_e611
-    product_e9cd = k.two_a0_over_beta*u_pow_55cd_ebf2*ratio_c97a_c97a
+    product_2cb2 = 2.0*u_pow_55cd_ebf2*ratio_c97a_c97a
     base_c97a_pow_3 = base_c97a_pow_2_5828*ratio_c97a_c97a
-    product_5bbb = k.two_a0_over_beta*u_pow_f1d5_a18b*base_c97a_pow_3
-    product_3edd = k.four_a0_over_beta*u_pow_b416_cf22*base_c97a_pow_2_5828
-    sum_7929 = product_e9cd + product_5bbb - product_3edd
-    product_e890 = sum_7929*sum_a1a0_a1a0
+    product_8ed9 = 2.0*u_pow_f1d5_a18b*base_c97a_pow_3
+    product_38d5 = 4.0*u_pow_b416_cf22*base_c97a_pow_2_5828
+    product_8fcc = k.a0_over_beta*(product_2cb2 + product_8ed9 - product_38d5)
+    product_4da0 = product_8fcc*sum_a1a0_a1a0
     sum_7055 = (
         k.a1_over_beta*u_pow_55cd_ebf2
         + k.ratio_492b*_raised(u, product_fef9*u_pow_2, k.sum_2841)
@@ -891,7 +878,7 @@ def _derivatives(T, rho, k):
         - product_43a8
         - product_2d77
     )
-    product_41f7 = exp_e811_e811*(product_021b + product_e890 + product_1218 - sum_7bb5)
+    product_a10f = exp_e811_e811*(product_021b + product_4da0 + product_1218 - sum_7bb5)
     sum_d58f = (
         k.x0_pow_minus_beta_a1
         + k.ratio_6412*_raised(u, u_pow_4658*u_pow_2, k.sum_7f08)
@@ -900,12 +887,12 @@ def _derivatives(T, rho, k):
         - k.ratio_8a3b*u_pow_9122_5e3e
         - k.three_d6_over_beta*u_pow_f1d5_a18b
     )
-    ratio_fb05 = 1.0/(
+    ratio_5518 = 1.0/(
         k.inv_beta*u_pow_55cd_ebf2*product_deb1_deb1
-        + u_pow_inv_beta_minus_1_b659*product_41f7
+        + u_pow_inv_beta_minus_1_b659*product_a10f
         - depth_minus_1*sum_d58f
     )
-    u_rho = depth_rho*sum_7351*ratio_fb05
+    u_rho = depth_rho*sum_7351*ratio_5518
     sum_8722 = (
         k.ratio_f2c5*abs_delta_rho_pow_d904
         + k.ratio_3864*abs_delta_rho_pow_9257
@@ -931,7 +918,7 @@ def _derivatives(T, rho, k):
         k.ratio_3c28*base_6595_pow_214b*abs_m_pow_inv_beta_plus_1
         + k.ratio_5793*_raised(abs_m, abs_m_pow_9891*abs_m_pow_2, k.sum_2841)
     )
-    sum_799a = k.two_b_star*m_a90a*base_6595_pow_fbd0 - sign_m*sum_d231
+    sum_799a = 2.0*k.b_star*m_a90a*base_6595_pow_fbd0 - sign_m*sum_d231
     abs_m_pow_55cd = _raised(abs_m, abs_m_pow_235f*abs_m_pow_2, k.inv_beta_minus_1)
     sum_6317 = (
         k.ratio_c671*base_f7f0_pow_1_minus_alpha
@@ -940,8 +927,8 @@ def _derivatives(T, rho, k):
     product_1db9 = abs_m_pow_55cd*sign_m*sum_6317
     choice_6755 = np.where(test_64e3, 0.0, m_rho*sum_799a - k.a_star*m_rho*product_1db9)
     product_ebcb = k.pc_A*inv_rho*choice_6755
-    base_ac3f_pow_2 = inv_rho*inv_rho
-    product_c6bd = k.pc*base_ac3f_pow_2*sum_5592
+    inv_rho_pow_2 = inv_rho*inv_rho
+    product_c6bd = k.pc*inv_rho_pow_2*sum_5592
     F_rho = product_ebcb - product_c6bd
     d.F_rho = F_rho
     d.pv = k.pc_A*choice_6755 - product_313c
@@ -952,16 +939,16 @@ def _derivatives(T, rho, k):
         tau_plus_x3_tau_s, base_6595_pow_8840*tau_plus_x3_tau_s, k.sum_55f7
     )
     base_8a70_pow_minus_alpha = _raised(
-        tau_plus_x2_tau_s, base_8a70_pow_ae03*tau_plus_x2_tau_s, k.minus_alpha
+        tau_plus_x2_tau_s, base_8a70_pow_ae03*tau_plus_x2_tau_s, -k.alpha
     )
     base_f7f0_pow_minus_alpha = _raised(
-        tau_plus_x1_tau_s, base_f7f0_pow_ae03*tau_plus_x1_tau_s, k.minus_alpha
+        tau_plus_x1_tau_s, base_f7f0_pow_ae03*tau_plus_x1_tau_s, -k.alpha
     )
     sum_4ebd = (
         k.two_A2_over_Tc_pow_2
         + k.A*np.where(
             test_64e3,
-            -k.a_star*k.sum_601e*_raised(tau, tau_pow_ae03*tau, k.minus_alpha),
+            -k.a_star*k.sum_601e*_raised(tau, tau_pow_ae03*tau, -k.alpha),
             k.ratio_fc07*m_pow_2*base_6595_pow_55f7
             - k.a_star*(
                 k.ratio_3faf*base_8a70_pow_minus_alpha
@@ -990,7 +977,7 @@ def _derivatives(T, rho, k):
     )
     choice_886c = np.where(test_64e3, 0.0, m_rho*sum_2205 + k.a_star*m_rho*product_123f)
     product_0cbe = k.pc_A*inv_rho*choice_886c
-    product_5faf = k.pc*base_ac3f_pow_2*sum_4550
+    product_5faf = k.pc*inv_rho_pow_2*sum_4550
     F_Trho = product_0cbe - product_5faf
     d.F_Trho = F_Trho
     m_rho_pow_2 = m_rho*m_rho
@@ -1002,12 +989,12 @@ def _derivatives(T, rho, k):
     product_205b = u_rho*sum_d58f
     u_pow_89ca = _raised(u, u_pow_235f*u, k.inv_beta_minus_2)
     product_aeee = u_rho*sum_67d4
-    product_2c3c = u_rho*sum_7929
+    product_c9e7 = u_rho*product_8fcc
     product_6582 = u_rho*sum_7055
     product_8947 = u_rho*sum_7bb5
-    product_6089 = exp_e811_e811*(
+    product_141b = exp_e811_e811*(
         product_aeee*sum_e611_e611
-        + product_2c3c*sum_a1a0_a1a0
+        + product_c9e7*sum_a1a0_a1a0
         + sum_d041_d041*product_6582
         - product_8947
     )
@@ -1035,7 +1022,7 @@ def _derivatives(T, rho, k):
     product_b5f2 = k.product_9680*u_pow_27a2*ratio_c97a_c97a
     sum_a29a = product_f5db - product_9ad1 - product_b5f2
     product_334f = u_rho*sum_a29a
-    product_8405 = product_2c3c*sum_7055
+    product_3bd7 = product_c9e7*sum_7055
     sum_e515 = (
         k.ratio_2296*u_pow_89ca
         + k.product_6121*u_pow_e4f7
@@ -1062,28 +1049,28 @@ def _derivatives(T, rho, k):
         - product_7ea1
     )
     product_fc5c = u_rho*sum_debe
-    product_d392 = exp_e811_e811*(
-        product_aeee*(sum_7bb5 - product_021b - product_e890 - product_1218)
-        + sum_a1a0_a1a0*(product_2bf3 + product_334f*sum_d041_d041 - product_2c3c*sum_67d4)
+    product_742c = exp_e811_e811*(
+        product_aeee*(sum_7bb5 - product_021b - product_4da0 - product_1218)
+        + sum_a1a0_a1a0*(product_2bf3 + product_334f*sum_d041_d041 - product_c9e7*sum_67d4)
         + sum_34ef*product_334f
         + sum_67d4*product_8947
-        - product_6582*(sum_7929 + sum_67d4*sum_d041_d041)
-        - product_8405
+        - product_6582*(product_8fcc + sum_67d4*sum_d041_d041)
+        - product_3bd7
         - product_b15c
         - product_fc5c
     )
-    sum_170c = (
+    sum_8e7a = (
         u_rho*(
             k.ratio_38d7*u_pow_89ca*product_deb1_deb1
-            + k.inv_beta*u_pow_55cd_ebf2*product_41f7
+            + k.inv_beta*u_pow_55cd_ebf2*product_a10f
         )
-        + k.inv_beta*u_pow_55cd_ebf2*product_6089
+        + k.inv_beta*u_pow_55cd_ebf2*product_141b
         - depth_rho*sum_d58f
         - depth_minus_1*product_e365
-        - u_pow_inv_beta_minus_1_b659*product_d392
+        - u_pow_inv_beta_minus_1_b659*product_742c
     )
-    base_fb05_pow_2 = ratio_fb05*ratio_fb05
-    u_rho_rho = depth_rho*(product_205b*ratio_fb05 - sum_7351*sum_170c*base_fb05_pow_2)
+    base_5518_pow_2 = ratio_5518*ratio_5518
+    u_rho_rho = depth_rho*(product_205b*ratio_5518 - sum_7351*sum_8e7a*base_5518_pow_2)
     sign_delta_rho = np.sign(delta_rho)
     abs_delta_rho_pow_cd54 = _raised(
         abs_delta_rho, abs_delta_rho_pow_a922*abs_delta_rho, k.sum_cd54
@@ -1128,7 +1115,7 @@ def _derivatives(T, rho, k):
         m_rho_pow_2*(
             k.ratio_f8ee*product_d9fb
             + k.ratio_db8d*abs_m_pow_a6ce
-            + k.two_b_star*base_6595_pow_fbd0
+            + 2.0*k.b_star*base_6595_pow_fbd0
             - k.sum_6b4c*product_727a
         )
         + m_rho_rho*sum_799a
@@ -1179,7 +1166,7 @@ def _derivatives(T, rho, k):
             - k.ratio_fa46*base_8a70_pow_ae03
         )
     )
-    F_TTrho = k.pc_A*inv_rho*choice_d9e5 - k.pc*base_ac3f_pow_2*sum_4ebd
+    F_TTrho = k.pc_A*inv_rho*choice_d9e5 - k.pc*inv_rho_pow_2*sum_4ebd
     d.F_TTrho = F_TTrho
     choice_f233 = np.where(
         test_64e3,
@@ -1211,10 +1198,13 @@ def _derivatives(T, rho, k):
     sum_5eeb = u_rho_pow_2*sum_a29a + u_rho_rho*(product_4553 - product_8565)
     base_aeee_pow_2 = product_aeee*product_aeee
     sum_dc18 = sum_5eeb - base_aeee_pow_2
-    sum_a5f3 = u_rho_pow_2*sum_b4f4 + u_rho_rho*(product_3edd - product_e9cd - product_5bbb)
-    product_8e36 = 2.0*product_2c3c*product_aeee
+    sum_116a = (
+        u_rho_pow_2*sum_b4f4
+        + u_rho_rho*k.a0_over_beta*(product_38d5 - product_2cb2 - product_8ed9)
+    )
+    product_c6ee = 2.0*product_c9e7*product_aeee
     product_1962 = 2.0*product_aeee*product_8947
-    product_af75 = product_6582*(2.0*product_2c3c + 2.0*product_aeee*sum_d041_d041)
+    product_88eb = product_6582*(2.0*product_c9e7 + 2.0*product_aeee*sum_d041_d041)
     sum_5464 = u_rho_pow_2*sum_e515 + u_rho_rho*sum_7055
     product_1939 = sum_d041_d041*sum_5464
     sum_cbc1 = (
@@ -1233,29 +1223,29 @@ def _derivatives(T, rho, k):
     u_pow_f4c1 = _raised(u, product_d122, k.v5_inv_beta_minus_3)
     u_pow_f4cc = _raised(u, product_62b4, k.four_inv_beta_minus_3)
     u_pow_65f7 = _raised(u, product_2b0a, k.two_inv_beta_minus_3)
-    sum_f5fd = (
+    sum_e050 = (
         u_rho_pow_2*(
             k.sum_84dc*u_pow_f4cc*base_c97a_pow_3
             + k.product_c720*u_pow_65f7*ratio_c97a_c97a
-            - k.v6_a0_over_beta_pow_3*u_pow_f4c1*base_c97a_pow_4
             - k.sum_bb20*u_pow_61e6*base_c97a_pow_2_5828
+            - k.v6_a0_over_beta_pow_3*u_pow_f4c1*base_c97a_pow_4
         )
         + u_rho_rho*(product_9ad1 + product_b5f2 - product_f5db)
     )
-    sum_8e38 = (
-        u_pow_89ca*(
-            k.product_3f13*u_rho*product_6089
-            + k.ratio_38d7*u_rho_pow_2*product_41f7
-            + k.ratio_38d7*u_rho_rho*product_deb1_deb1
+    sum_5e1d = (
+        u_pow_89ca*k.ratio_38d7*(
+            2.0*u_rho*product_141b
+            + u_rho_pow_2*product_a10f
+            + u_rho_rho*product_deb1_deb1
         )
-        + u_pow_55cd_ebf2*(
-            k.inv_beta*u_rho_rho*product_41f7
-            - k.two_inv_beta*u_rho*product_d392
-            - k.inv_beta*exp_e811_e811*(
-                sum_a1a0_a1a0*(sum_d041_d041*sum_dc18 + sum_a5f3 - product_8e36)
+        + u_pow_55cd_ebf2*k.inv_beta*(
+            u_rho_rho*product_a10f
+            - 2.0*u_rho*product_742c
+            - exp_e811_e811*(
+                sum_a1a0_a1a0*(sum_d041_d041*sum_dc18 + sum_116a - product_c6ee)
                 + sum_34ef*sum_dc18
                 + product_1962
-                - product_af75
+                - product_88eb
                 - product_1939
                 - sum_cbc1
             )
@@ -1263,23 +1253,23 @@ def _derivatives(T, rho, k):
         + k.ratio_7a3a*u_pow_235f*u_rho_pow_2*product_deb1_deb1
         + u_pow_inv_beta_minus_1_b659*exp_e811_e811*(
             sum_67d4*(
-                sum_a1a0_a1a0*(sum_d041_d041*sum_07bf + product_8e36 - sum_a5f3)
+                sum_a1a0_a1a0*(sum_d041_d041*sum_07bf + product_c6ee - sum_116a)
                 + sum_34ef*sum_07bf
-                + product_af75
+                + product_88eb
                 + product_1939
                 + sum_cbc1
                 - product_1962
             )
             + product_aeee*(
-                2.0*product_8405
-                + 2.0*sum_7929*product_6582
+                2.0*product_3bd7
+                + 2.0*product_8fcc*product_6582
                 + 2.0*product_b15c
                 + 2.0*product_fc5c
                 - product_334f*(2.0*sum_34ef + 2.0*product_8788)
                 - 2.0*product_2bf3*sum_a1a0_a1a0
             )
             + sum_a1a0_a1a0*(
-                sum_7929*sum_07bf
+                product_8fcc*sum_07bf
                 + (
                     u_rho_pow_2*(
                         k.sum_baac*u_pow_61e6*base_c97a_pow_3
@@ -1290,8 +1280,8 @@ def _derivatives(T, rho, k):
                     )
                     + u_rho_rho*(product_39f1 + product_1b77 - product_96d8 - product_96fa)
                 )
-                + sum_f5fd*sum_d041_d041
-                - 2.0*product_334f*product_2c3c
+                + sum_e050*sum_d041_d041
+                - 2.0*product_334f*product_c9e7
             )
             + sum_d041_d041*(
                 sum_7055*sum_07bf
@@ -1310,12 +1300,12 @@ def _derivatives(T, rho, k):
                 - 2.0*product_334f*product_6582
             )
             + sum_7bb5*sum_dc18
-            + sum_34ef*sum_f5fd
+            + sum_34ef*sum_e050
             + 2.0*product_334f*product_8947
-            + 2.0*product_2c3c*product_cfae
-            + sum_7929*sum_5464
+            + 2.0*product_c9e7*product_cfae
+            + product_8fcc*sum_5464
             - 2.0*product_2bf3*product_6582
-            - sum_a5f3*sum_7055
+            - sum_116a*sum_7055
             - (
                 u_rho_pow_2*(
                     k.ratio_64a3*u_pow_c0ff
@@ -1348,9 +1338,9 @@ def _derivatives(T, rho, k):
         )
     )
     u_rho_rho_rho = depth_rho*(
-        sum_7351*(2.0*sum_170c*sum_170c*base_fb05_pow_2*ratio_fb05 - sum_8e38*base_fb05_pow_2)
-        + (u_rho_rho*sum_d58f + u_rho_pow_2*sum_8805)*ratio_fb05
-        - 2.0*product_205b*sum_170c*base_fb05_pow_2
+        sum_7351*(2.0*sum_8e7a*sum_8e7a*base_5518_pow_2*ratio_5518 - sum_5e1d*base_5518_pow_2)
+        + (u_rho_rho*sum_d58f + u_rho_pow_2*sum_8805)*ratio_5518
+        - 2.0*product_205b*sum_8e7a*base_5518_pow_2
     )
     base_9122_pow_2 = product_9122*product_9122
     sum_c46d = (
@@ -1397,10 +1387,10 @@ def _derivatives(T, rho, k):
         + m_rho*m_rho_rho*(
             k.product_5954*product_d9fb
             + k.product_16ff*abs_m_pow_a6ce
-            + k.v6_b_star*base_6595_pow_fbd0
+            + 6.0*k.b_star*base_6595_pow_fbd0
             - k.sum_de5a*product_727a
         )
-        + k.two_b_star*m_a90a*m_rho_rho_rho*base_6595_pow_fbd0
+        + 2.0*k.b_star*m_a90a*m_rho_rho_rho*base_6595_pow_fbd0
         - k.a_star*(
             sign_m*(
                 m_rho_pow_3*(
@@ -1435,21 +1425,21 @@ def _derivatives(T, rho, k):
     d.p_rho_rho = k.pc_A*rho*choice_4be7 + product_137d
     d.pv_TT = k.pc_A*choice_d9e5 - product_8819
     d.pv_Trho = k.pc_A*choice_f233 + product_5faf - product_0cbe
-    product_c830 = k.two_pc_A*base_ac3f_pow_2*choice_6755
-    product_513e = k.pc_A*inv_rho*choice_ab69
-    base_ac3f_pow_3 = base_ac3f_pow_2*inv_rho
-    product_15f8 = k.two_pc*base_ac3f_pow_3*sum_5592
-    d.pv_rhorho = product_c830 + k.pc_A*choice_4be7 - product_513e - product_15f8
+    product_36a9 = inv_rho_pow_2*choice_6755
+    product_1eda = inv_rho*choice_ab69
+    inv_rho_pow_3 = inv_rho_pow_2*inv_rho
+    product_15f8 = 2.0*k.pc*inv_rho_pow_3*sum_5592
+    d.pv_rhorho = k.pc_A*(2.0*product_36a9 + choice_4be7 - product_1eda) - product_15f8
     d.u_Trho = -T*F_TTrho
     d.u_rhorho = (
-        product_513e
+        k.pc_A*product_1eda
         + product_15f8
         + T*(
-            k.two_pc_A*base_ac3f_pow_2*choice_886c
+            k.two_pc_A*inv_rho_pow_2*choice_886c
             - k.pc_A*inv_rho*choice_f233
-            - k.two_pc*base_ac3f_pow_3*sum_4550
+            - 2.0*k.pc*inv_rho_pow_3*sum_4550
         )
-        - product_c830
+        - k.two_pc_A*product_36a9
     )
     return d
 
@@ -1459,7 +1449,6 @@ def _derivatives_2(T, rho, k):
     d = _Values()
 
     # Order 1
-    inv_rho = 1.0/rho
     tau = k.inv_Tc*(T - k.Tc)
     inv_x0_abs_tau = k.inv_x0*np.abs(tau)
     base_34d7_pow_beta_minus_2 = _power(
@@ -1486,11 +1475,11 @@ def _derivatives_2(T, rho, k):
     abs_m_pow_a6ce = _power(abs_m, np.exp(k.sum_a6ce*log_abs_m), k.sum_a6ce)
     tau_plus_x2_tau_s = tau + k.x2*tau_s
     base_8a70_pow_minus_alpha = _power(
-        tau_plus_x2_tau_s, np.exp(k.minus_alpha*_log_base(tau_plus_x2_tau_s)), k.minus_alpha
+        tau_plus_x2_tau_s, np.exp((-k.alpha)*_log_base(tau_plus_x2_tau_s)), -k.alpha
     )
     tau_plus_x1_tau_s = tau + k.x1*tau_s
     base_f7f0_pow_minus_alpha = _power(
-        tau_plus_x1_tau_s, np.exp(k.minus_alpha*_log_base(tau_plus_x1_tau_s)), k.minus_alpha
+        tau_plus_x1_tau_s, np.exp((-k.alpha)*_log_base(tau_plus_x1_tau_s)), -k.alpha
     )
     tau_pow_2 = tau*tau
     sum_a909 = (
@@ -1516,7 +1505,8 @@ def _derivatives_2(T, rho, k):
         - k.a1*tau
         - 1.0
     )
-    d.pv = -k.pc*inv_rho*sum_a909
+    inv_rho = 1.0/rho
+    d.pv = -k.pc*sum_a909*inv_rho
 
     # Order 2
     sign_m = np.sign(m)
@@ -1593,7 +1583,7 @@ def _derivatives_2(T, rho, k):
             + k.v12_B4_over_Tc_pow_2*tau_pow_2
             + k.v20_B5_over_Tc_pow_2*tau_pow_2*tau
         )
-        + k.pc*inv_rho*sum_1843
+        + k.pc*sum_1843*inv_rho
     )
     return d
 
@@ -1766,14 +1756,14 @@ def further_gradients(T, rho, **parameters):
     thermal_T = 2.0*T*d.pv_T*d.pv_TT + pv_T_pow_2
     inv_p_rho = 1.0/d.p_rho
     thermal = T*pv_T_pow_2
-    base_2a3f_pow_2 = inv_p_rho*inv_p_rho
-    product_9aff = thermal*base_2a3f_pow_2
+    inv_p_rho_pow_2 = inv_p_rho*inv_p_rho
+    thermal_inv_p_rho_pow_2 = thermal*inv_p_rho_pow_2
     cv = -T*d.F_TT
     inv_cv = 1.0/cv
     sqrt_3c64 = np.sqrt(1.0/(d.p_rho + inv_cv*thermal + 0.0))
-    base_eb53_pow_2 = inv_cv*inv_cv
+    inv_cv_pow_2 = inv_cv*inv_cv
     inv_rho = 1.0/rho
-    product_94f6 = inv_rho*base_2a3f_pow_2
+    inv_rho_inv_p_rho_pow_2 = inv_rho*inv_p_rho_pow_2
     h_rho_T = d.pv_Trho + d.u_Trho
     h_rho = d.pv_rho + d.u_rho
     h_T = cv + d.pv_T
@@ -1785,21 +1775,21 @@ def further_gradients(T, rho, **parameters):
     return (
         cv_T,
         -T_F_TTrho,
-        cv_T + thermal_T*inv_p_rho - product_9aff*d.p_rho_T,
-        T*(2.0*inv_p_rho*d.pv_T*d.pv_Trho - d.F_TTrho) - product_9aff*d.p_rho_rho,
-        0.5*sqrt_3c64*(d.p_rho_T + inv_cv*thermal_T - base_eb53_pow_2*cv_T*thermal),
+        cv_T + thermal_T*inv_p_rho - thermal_inv_p_rho_pow_2*d.p_rho_T,
+        T*(2.0*inv_p_rho*d.pv_T*d.pv_Trho - d.F_TTrho) - thermal_inv_p_rho_pow_2*d.p_rho_rho,
+        0.5*sqrt_3c64*(d.p_rho_T + inv_cv*thermal_T - inv_cv_pow_2*cv_T*thermal),
         0.5*sqrt_3c64*(
-            T*(base_eb53_pow_2*thermal*d.F_TTrho + 2.0*inv_cv*d.pv_T*d.pv_Trho)
+            T*(inv_cv_pow_2*thermal*d.F_TTrho + 2.0*inv_cv*d.pv_T*d.pv_Trho)
             + d.p_rho_rho
         ),
-        -product_94f6*d.p_rho_T,
-        -(inv_rho*inv_rho*inv_p_rho + product_94f6*d.p_rho_rho),
+        -inv_rho_inv_p_rho_pow_2*d.p_rho_T,
+        -(inv_rho*inv_rho*inv_p_rho + inv_rho_inv_p_rho_pow_2*d.p_rho_rho),
         rho*d.pv_TT,
         d.pv_T + rho*d.pv_Trho,
         d.p_rho_T,
         d.p_rho_rho,
-        inv_p_rho*d.pv_TT - base_2a3f_pow_2*d.p_rho_T*d.pv_T,
-        inv_p_rho*d.pv_Trho - base_2a3f_pow_2*d.p_rho_rho*d.pv_T,
+        inv_p_rho*d.pv_TT - inv_p_rho_pow_2*d.p_rho_T*d.pv_T,
+        inv_p_rho*d.pv_Trho - inv_p_rho_pow_2*d.p_rho_rho*d.pv_T,
         (
             h_rho_T*ratio_5674
             - product_547a*(
@@ -1888,9 +1878,8 @@ def saturation_density(T, guess, low, high, **parameters):
     def equation(rho_trial):
         delta_rho = k.inv_rhoc*(rho_trial - k.rhoc)
         delta_rho_lt_m1em14 = delta_rho < -1e-14
-        minus_delta_rho = -delta_rho
-        minus_delta_rho_gt_0 = minus_delta_rho > 0.0
-        depth = np.where(minus_delta_rho_gt_0, minus_delta_rho, 0.0)
+        minus_delta_rho_gt_0 = -delta_rho > 0.0
+        depth = np.where(minus_delta_rho_gt_0, -delta_rho, 0.0)
         x0_pow_beta_depth = k.x0_pow_beta*depth
         depth_minus_1 = depth - 1.0
 
@@ -1923,7 +1912,7 @@ def saturation_density(T, guess, low, high, **parameters):
             product_7ce4 = product_3974*product_cb11*u_trial
             base_c97a_pow_2 = ratio_c97a*ratio_c97a
             sum_d041 = (
-                k.two_a0*u_pow_inv_beta*ratio_c97a
+                2.0*k.a0*u_pow_inv_beta*ratio_c97a
                 - k.a0*u_pow_2_inv_beta*base_c97a_pow_2
             )
             product_8c61 = product_3974*product_f465*u_trial
@@ -1944,10 +1933,10 @@ def saturation_density(T, guess, low, high, **parameters):
                 k.a1
                 + k.product_d844*u_pow_5f95
                 + k.product_81f1*_raised(u_trial, product_5cfd*u_trial, k.sum_f35f)
-                + k.three_a5*u_pow_2_inv_beta
-                + k.v5_a6*u_pow_4_inv_beta
-                + k.v7_a7*_raised(u_trial, product_7ce4*u_trial, k.v6_inv_beta)
-                - k.two_a4*u_pow_inv_beta
+                + 3.0*k.a5*u_pow_2_inv_beta
+                + 5.0*k.a6*u_pow_4_inv_beta
+                + 7.0*k.a7*_raised(u_trial, product_7ce4*u_trial, k.v6_inv_beta)
+                - 2.0*k.a4*u_pow_inv_beta
                 + sum_d041*sum_a1a0
             )
             product_deb1 = exp_e811*sum_e611
@@ -1956,7 +1945,7 @@ def saturation_density(T, guess, low, high, **parameters):
             u_pow_b416 = _raised(u_trial, product_3974, k.two_inv_beta_minus_1)
             u_pow_dd39 = _raised(u_trial, product_cb11, k.four_inv_beta_minus_1)
             u_pow_f1d5 = _raised(u_trial, product_f465, k.three_inv_beta_minus_1)
-            sum_d2f6 = (
+            sum_acc1 = (
                 depth_minus_1*(
                     k.x0_pow_minus_beta_a1
                     + k.ratio_6412*u_pow_7f08
@@ -1971,10 +1960,10 @@ def saturation_density(T, guess, low, high, **parameters):
                         k.two_a0_over_beta*u_pow_b416*ratio_c97a
                         - k.a0_over_beta*u_pow_f1d5*base_c97a_pow_2
                     )*sum_e611
-                    + (
-                        k.two_a0_over_beta*u_pow_55cd*ratio_c97a
-                        + k.two_a0_over_beta*u_pow_f1d5*base_c97a_pow_2*ratio_c97a
-                        - k.four_a0_over_beta*u_pow_b416*base_c97a_pow_2
+                    + k.a0_over_beta*(
+                        2.0*u_pow_55cd*ratio_c97a
+                        + 2.0*u_pow_f1d5*base_c97a_pow_2*ratio_c97a
+                        - 4.0*u_pow_b416*base_c97a_pow_2
                     )*sum_a1a0
                     + sum_d041*(
                         k.a1_over_beta*u_pow_55cd
@@ -2002,7 +1991,7 @@ def saturation_density(T, guess, low, high, **parameters):
                 )
             )
             sum_fd15 = np.abs(product_3050) + np.abs(product_8cdc)
-            return sum_d5a5, sum_d2f6, sum_fd15
+            return sum_d5a5, sum_acc1, sum_fd15
 
         u = _solve(equation, x0_pow_beta_depth, 0.0, 1.0)
         delta_rho_gt_1em14 = delta_rho > 1e-14
@@ -2061,7 +2050,7 @@ def saturation_density(T, guess, low, high, **parameters):
         product_7ce4_7ce4 = product_3974_3974*product_cb11_cb11*u
         base_c97a_pow_2_5828 = ratio_c97a_c97a*ratio_c97a_c97a
         sum_d041_d041 = (
-            k.two_a0*u_pow_inv_beta_2f5f*ratio_c97a_c97a
+            2.0*k.a0*u_pow_inv_beta_2f5f*ratio_c97a_c97a
             - k.a0*u_pow_2_inv_beta_5243*base_c97a_pow_2_5828
         )
         product_8c61_8c61 = product_3974_3974*product_f465_f465*u
@@ -2082,10 +2071,10 @@ def saturation_density(T, guess, low, high, **parameters):
             k.a1
             + k.product_d844*u_pow_5f95_82e5
             + k.product_81f1*_raised(u, product_5cfd_5cfd*u, k.sum_f35f)
-            + k.three_a5*u_pow_2_inv_beta_5243
-            + k.v5_a6*u_pow_4_inv_beta_fe3e
-            + k.v7_a7*_raised(u, product_7ce4_7ce4*u, k.v6_inv_beta)
-            - k.two_a4*u_pow_inv_beta_2f5f
+            + 3.0*k.a5*u_pow_2_inv_beta_5243
+            + 5.0*k.a6*u_pow_4_inv_beta_fe3e
+            + 7.0*k.a7*_raised(u, product_7ce4_7ce4*u, k.v6_inv_beta)
+            - 2.0*k.a4*u_pow_inv_beta_2f5f
             + sum_d041_d041*sum_a1a0_a1a0
         )
         u_pow_b416_cf22 = _raised(u, product_3974_3974, k.two_inv_beta_minus_1)
@@ -2106,10 +2095,10 @@ def saturation_density(T, guess, low, high, **parameters):
                     k.two_a0_over_beta*u_pow_b416_cf22*ratio_c97a_c97a
                     - k.a0_over_beta*u_pow_f1d5_a18b*base_c97a_pow_2_5828
                 )*sum_e611_e611
-                + (
-                    k.two_a0_over_beta*u_pow_55cd_ebf2*ratio_c97a_c97a
-                    + k.two_a0_over_beta*u_pow_f1d5_a18b*base_c97a_pow_2_5828*ratio_c97a_c97a
-                    - k.four_a0_over_beta*u_pow_b416_cf22*base_c97a_pow_2_5828
+                + k.a0_over_beta*(
+                    2.0*u_pow_55cd_ebf2*ratio_c97a_c97a
+                    + 2.0*u_pow_f1d5_a18b*base_c97a_pow_2_5828*ratio_c97a_c97a
+                    - 4.0*u_pow_b416_cf22*base_c97a_pow_2_5828
                 )*sum_a1a0_a1a0
                 + sum_d041_d041*(
                     k.a1_over_beta*u_pow_55cd_ebf2
@@ -2169,9 +2158,8 @@ def pseudocritical_density(T, guess, low, high, **parameters):
     def equation(rho_trial):
         delta_rho = k.inv_rhoc*(rho_trial - k.rhoc)
         delta_rho_lt_m1em14 = delta_rho < -1e-14
-        minus_delta_rho = -delta_rho
-        minus_delta_rho_gt_0 = minus_delta_rho > 0.0
-        depth = np.where(minus_delta_rho_gt_0, minus_delta_rho, 0.0)
+        minus_delta_rho_gt_0 = -delta_rho > 0.0
+        depth = np.where(minus_delta_rho_gt_0, -delta_rho, 0.0)
         x0_pow_beta_depth = k.x0_pow_beta*depth
         depth_minus_1 = depth - 1.0
 
@@ -2204,7 +2192,7 @@ def pseudocritical_density(T, guess, low, high, **parameters):
             product_7ce4 = product_3974*product_cb11*u_trial
             base_c97a_pow_2 = ratio_c97a*ratio_c97a
             sum_d041 = (
-                k.two_a0*u_pow_inv_beta*ratio_c97a
+                2.0*k.a0*u_pow_inv_beta*ratio_c97a
                 - k.a0*u_pow_2_inv_beta*base_c97a_pow_2
             )
             product_8c61 = product_3974*product_f465*u_trial
@@ -2225,10 +2213,10 @@ def pseudocritical_density(T, guess, low, high, **parameters):
                 k.a1
                 + k.product_d844*u_pow_5f95
                 + k.product_81f1*_raised(u_trial, product_5cfd*u_trial, k.sum_f35f)
-                + k.three_a5*u_pow_2_inv_beta
-                + k.v5_a6*u_pow_4_inv_beta
-                + k.v7_a7*_raised(u_trial, product_7ce4*u_trial, k.v6_inv_beta)
-                - k.two_a4*u_pow_inv_beta
+                + 3.0*k.a5*u_pow_2_inv_beta
+                + 5.0*k.a6*u_pow_4_inv_beta
+                + 7.0*k.a7*_raised(u_trial, product_7ce4*u_trial, k.v6_inv_beta)
+                - 2.0*k.a4*u_pow_inv_beta
                 + sum_d041*sum_a1a0
             )
             product_deb1 = exp_e811*sum_e611
@@ -2237,7 +2225,7 @@ def pseudocritical_density(T, guess, low, high, **parameters):
             u_pow_b416 = _raised(u_trial, product_3974, k.two_inv_beta_minus_1)
             u_pow_dd39 = _raised(u_trial, product_cb11, k.four_inv_beta_minus_1)
             u_pow_f1d5 = _raised(u_trial, product_f465, k.three_inv_beta_minus_1)
-            sum_d2f6 = (
+            sum_acc1 = (
                 depth_minus_1*(
                     k.x0_pow_minus_beta_a1
                     + k.ratio_6412*u_pow_7f08
@@ -2252,10 +2240,10 @@ def pseudocritical_density(T, guess, low, high, **parameters):
                         k.two_a0_over_beta*u_pow_b416*ratio_c97a
                         - k.a0_over_beta*u_pow_f1d5*base_c97a_pow_2
                     )*sum_e611
-                    + (
-                        k.two_a0_over_beta*u_pow_55cd*ratio_c97a
-                        + k.two_a0_over_beta*u_pow_f1d5*base_c97a_pow_2*ratio_c97a
-                        - k.four_a0_over_beta*u_pow_b416*base_c97a_pow_2
+                    + k.a0_over_beta*(
+                        2.0*u_pow_55cd*ratio_c97a
+                        + 2.0*u_pow_f1d5*base_c97a_pow_2*ratio_c97a
+                        - 4.0*u_pow_b416*base_c97a_pow_2
                     )*sum_a1a0
                     + sum_d041*(
                         k.a1_over_beta*u_pow_55cd
@@ -2283,7 +2271,7 @@ def pseudocritical_density(T, guess, low, high, **parameters):
                 )
             )
             sum_fd15 = np.abs(product_3050) + np.abs(product_8cdc)
-            return sum_d5a5, sum_d2f6, sum_fd15
+            return sum_d5a5, sum_acc1, sum_fd15
 
         u = _solve(equation, x0_pow_beta_depth, 0.0, 1.0)
         delta_rho_gt_1em14 = delta_rho > 1e-14
@@ -2342,7 +2330,7 @@ def pseudocritical_density(T, guess, low, high, **parameters):
         product_7ce4_7ce4 = product_3974_3974*product_cb11_cb11*u
         base_c97a_pow_2_5828 = ratio_c97a_c97a*ratio_c97a_c97a
         sum_d041_d041 = (
-            k.two_a0*u_pow_inv_beta_2f5f*ratio_c97a_c97a
+            2.0*k.a0*u_pow_inv_beta_2f5f*ratio_c97a_c97a
             - k.a0*u_pow_2_inv_beta_5243*base_c97a_pow_2_5828
         )
         product_8c61_8c61 = product_3974_3974*product_f465_f465*u
@@ -2363,10 +2351,10 @@ def pseudocritical_density(T, guess, low, high, **parameters):
             k.a1
             + k.product_d844*u_pow_5f95_82e5
             + k.product_81f1*_raised(u, product_5cfd_5cfd*u, k.sum_f35f)
-            + k.three_a5*u_pow_2_inv_beta_5243
-            + k.v5_a6*u_pow_4_inv_beta_fe3e
-            + k.v7_a7*_raised(u, product_7ce4_7ce4*u, k.v6_inv_beta)
-            - k.two_a4*u_pow_inv_beta_2f5f
+            + 3.0*k.a5*u_pow_2_inv_beta_5243
+            + 5.0*k.a6*u_pow_4_inv_beta_fe3e
+            + 7.0*k.a7*_raised(u, product_7ce4_7ce4*u, k.v6_inv_beta)
+            - 2.0*k.a4*u_pow_inv_beta_2f5f
             + sum_d041_d041*sum_a1a0_a1a0
         )
         u_pow_b416_cf22 = _raised(u, product_3974_3974, k.two_inv_beta_minus_1)
@@ -2387,10 +2375,10 @@ def pseudocritical_density(T, guess, low, high, **parameters):
                     k.two_a0_over_beta*u_pow_b416_cf22*ratio_c97a_c97a
                     - k.a0_over_beta*u_pow_f1d5_a18b*base_c97a_pow_2_5828
                 )*sum_e611_e611
-                + (
-                    k.two_a0_over_beta*u_pow_55cd_ebf2*ratio_c97a_c97a
-                    + k.two_a0_over_beta*u_pow_f1d5_a18b*base_c97a_pow_2_5828*ratio_c97a_c97a
-                    - k.four_a0_over_beta*u_pow_b416_cf22*base_c97a_pow_2_5828
+                + k.a0_over_beta*(
+                    2.0*u_pow_55cd_ebf2*ratio_c97a_c97a
+                    + 2.0*u_pow_f1d5_a18b*base_c97a_pow_2_5828*ratio_c97a_c97a
+                    - 4.0*u_pow_b416_cf22*base_c97a_pow_2_5828
                 )*sum_a1a0_a1a0
                 + sum_d041_d041*(
                     k.a1_over_beta*u_pow_55cd_ebf2
@@ -2480,9 +2468,8 @@ def distance(T, rho, **parameters):
     tau = k.inv_Tc*(T - k.Tc)
     delta_rho = k.inv_rhoc*(rho - k.rhoc)
     delta_rho_lt_m1em14 = delta_rho < -1e-14
-    minus_delta_rho = -delta_rho
-    minus_delta_rho_gt_0 = minus_delta_rho > 0.0
-    depth = np.where(minus_delta_rho_gt_0, minus_delta_rho, 0.0)
+    minus_delta_rho_gt_0 = -delta_rho > 0.0
+    depth = np.where(minus_delta_rho_gt_0, -delta_rho, 0.0)
     x0_pow_beta_depth = k.x0_pow_beta*depth
     depth_minus_1 = depth - 1.0
 
@@ -2514,7 +2501,7 @@ def distance(T, rho, **parameters):
         product_5cfd = u_pow_9122*u_pow_7f08
         product_7ce4 = product_3974*product_cb11*u_trial
         base_c97a_pow_2 = ratio_c97a*ratio_c97a
-        sum_d041 = k.two_a0*u_pow_inv_beta*ratio_c97a - k.a0*u_pow_2_inv_beta*base_c97a_pow_2
+        sum_d041 = 2.0*k.a0*u_pow_inv_beta*ratio_c97a - k.a0*u_pow_2_inv_beta*base_c97a_pow_2
         product_8c61 = product_3974*product_f465*u_trial
         product_bc35 = product_3974*product_8c61*u_trial
         product_8b9a = u_pow_55cd*u_pow_9122*u_trial
@@ -2533,10 +2520,10 @@ def distance(T, rho, **parameters):
             k.a1
             + k.product_d844*u_pow_5f95
             + k.product_81f1*_raised(u_trial, product_5cfd*u_trial, k.sum_f35f)
-            + k.three_a5*u_pow_2_inv_beta
-            + k.v5_a6*u_pow_4_inv_beta
-            + k.v7_a7*_raised(u_trial, product_7ce4*u_trial, k.v6_inv_beta)
-            - k.two_a4*u_pow_inv_beta
+            + 3.0*k.a5*u_pow_2_inv_beta
+            + 5.0*k.a6*u_pow_4_inv_beta
+            + 7.0*k.a7*_raised(u_trial, product_7ce4*u_trial, k.v6_inv_beta)
+            - 2.0*k.a4*u_pow_inv_beta
             + sum_d041*sum_a1a0
         )
         product_deb1 = exp_e811*sum_e611
@@ -2545,25 +2532,25 @@ def distance(T, rho, **parameters):
         u_pow_b416 = _raised(u_trial, product_3974, k.two_inv_beta_minus_1)
         u_pow_dd39 = _raised(u_trial, product_cb11, k.four_inv_beta_minus_1)
         u_pow_f1d5 = _raised(u_trial, product_f465, k.three_inv_beta_minus_1)
-        sum_d2f6 = (
-            depth_minus_1*(
+        sum_acc1 = (
+            (
                 k.x0_pow_minus_beta_a1
                 + k.ratio_6412*u_pow_7f08
                 + k.two_d5_over_beta*u_pow_b416
                 + k.four_d7_over_beta*u_pow_dd39
                 - k.ratio_8a3b*u_pow_9122
                 - k.three_d6_over_beta*u_pow_f1d5
-            )
+            )*depth_minus_1
             - k.inv_beta*u_pow_55cd*product_deb1
             - u_pow_inv_beta_minus_1*exp_e811*(
                 (
                     k.two_a0_over_beta*u_pow_b416*ratio_c97a
                     - k.a0_over_beta*u_pow_f1d5*base_c97a_pow_2
                 )*sum_e611
-                + (
-                    k.two_a0_over_beta*u_pow_55cd*ratio_c97a
-                    + k.two_a0_over_beta*u_pow_f1d5*base_c97a_pow_2*ratio_c97a
-                    - k.four_a0_over_beta*u_pow_b416*base_c97a_pow_2
+                + k.a0_over_beta*(
+                    2.0*u_pow_55cd*ratio_c97a
+                    + 2.0*u_pow_f1d5*base_c97a_pow_2*ratio_c97a
+                    - 4.0*u_pow_b416*base_c97a_pow_2
                 )*sum_a1a0
                 + sum_d041*(
                     k.a1_over_beta*u_pow_55cd
@@ -2585,7 +2572,7 @@ def distance(T, rho, **parameters):
             )
         )
         sum_fd15 = np.abs(product_3050) + np.abs(product_8cdc)
-        return sum_d5a5, sum_d2f6, sum_fd15
+        return sum_d5a5, sum_acc1, sum_fd15
 
     u = _solve(equation, x0_pow_beta_depth, 0.0, 1.0)
     delta_rho_gt_1em14 = delta_rho > 1e-14
@@ -2640,7 +2627,7 @@ def distance(T, rho, **parameters):
     product_7ce4_7ce4 = product_3974_3974*product_cb11_cb11*u
     base_c97a_pow_2_5828 = ratio_c97a_c97a*ratio_c97a_c97a
     sum_d041_d041 = (
-        k.two_a0*u_pow_inv_beta_2f5f*ratio_c97a_c97a
+        2.0*k.a0*u_pow_inv_beta_2f5f*ratio_c97a_c97a
         - k.a0*u_pow_2_inv_beta_5243*base_c97a_pow_2_5828
     )
     product_8c61_8c61 = product_3974_3974*product_f465_f465*u
@@ -2661,10 +2648,10 @@ def distance(T, rho, **parameters):
         k.a1
         + k.product_d844*u_pow_5f95_82e5
         + k.product_81f1*_raised(u, product_5cfd_5cfd*u, k.sum_f35f)
-        + k.three_a5*u_pow_2_inv_beta_5243
-        + k.v5_a6*u_pow_4_inv_beta_fe3e
-        + k.v7_a7*_raised(u, product_7ce4_7ce4*u, k.v6_inv_beta)
-        - k.two_a4*u_pow_inv_beta_2f5f
+        + 3.0*k.a5*u_pow_2_inv_beta_5243
+        + 5.0*k.a6*u_pow_4_inv_beta_fe3e
+        + 7.0*k.a7*_raised(u, product_7ce4_7ce4*u, k.v6_inv_beta)
+        - 2.0*k.a4*u_pow_inv_beta_2f5f
         + sum_d041_d041*sum_a1a0_a1a0
     )
     u_pow_b416_cf22 = _raised(u, product_3974_3974, k.two_inv_beta_minus_1)
@@ -2685,10 +2672,10 @@ def distance(T, rho, **parameters):
                 k.two_a0_over_beta*u_pow_b416_cf22*ratio_c97a_c97a
                 - k.a0_over_beta*u_pow_f1d5_a18b*base_c97a_pow_2_5828
             )*sum_e611_e611
-            + (
-                k.two_a0_over_beta*u_pow_55cd_ebf2*ratio_c97a_c97a
-                + k.two_a0_over_beta*u_pow_f1d5_a18b*base_c97a_pow_2_5828*ratio_c97a_c97a
-                - k.four_a0_over_beta*u_pow_b416_cf22*base_c97a_pow_2_5828
+            + k.a0_over_beta*(
+                2.0*u_pow_55cd_ebf2*ratio_c97a_c97a
+                + 2.0*u_pow_f1d5_a18b*base_c97a_pow_2_5828*ratio_c97a_c97a
+                - 4.0*u_pow_b416_cf22*base_c97a_pow_2_5828
             )*sum_a1a0_a1a0
             + sum_d041_d041*(
                 k.a1_over_beta*u_pow_55cd_ebf2
@@ -2739,8 +2726,7 @@ def distance_jacobian(T, rho, **parameters):
     k = _constants(parameters)
     tau = k.inv_Tc*(T - k.Tc)
     delta_rho = k.inv_rhoc*(rho - k.rhoc)
-    minus_delta_rho = -delta_rho
-    depth = np.where(minus_delta_rho > 0.0, minus_delta_rho, 0.0)
+    depth = np.where(-delta_rho > 0.0, -delta_rho, 0.0)
     x0_pow_beta_depth = k.x0_pow_beta*depth
     depth_minus_1 = depth - 1.0
 
@@ -2772,7 +2758,7 @@ def distance_jacobian(T, rho, **parameters):
         product_5cfd = u_pow_9122*u_pow_7f08
         product_7ce4 = product_3974*product_cb11*u_trial
         base_c97a_pow_2 = ratio_c97a*ratio_c97a
-        sum_d041 = k.two_a0*u_pow_inv_beta*ratio_c97a - k.a0*u_pow_2_inv_beta*base_c97a_pow_2
+        sum_d041 = 2.0*k.a0*u_pow_inv_beta*ratio_c97a - k.a0*u_pow_2_inv_beta*base_c97a_pow_2
         product_8c61 = product_3974*product_f465*u_trial
         product_bc35 = product_3974*product_8c61*u_trial
         product_8b9a = u_pow_55cd*u_pow_9122*u_trial
@@ -2791,10 +2777,10 @@ def distance_jacobian(T, rho, **parameters):
             k.a1
             + k.product_d844*u_pow_5f95
             + k.product_81f1*_raised(u_trial, product_5cfd*u_trial, k.sum_f35f)
-            + k.three_a5*u_pow_2_inv_beta
-            + k.v5_a6*u_pow_4_inv_beta
-            + k.v7_a7*_raised(u_trial, product_7ce4*u_trial, k.v6_inv_beta)
-            - k.two_a4*u_pow_inv_beta
+            + 3.0*k.a5*u_pow_2_inv_beta
+            + 5.0*k.a6*u_pow_4_inv_beta
+            + 7.0*k.a7*_raised(u_trial, product_7ce4*u_trial, k.v6_inv_beta)
+            - 2.0*k.a4*u_pow_inv_beta
             + sum_d041*sum_a1a0
         )
         product_deb1 = exp_e811*sum_e611
@@ -2803,25 +2789,25 @@ def distance_jacobian(T, rho, **parameters):
         u_pow_b416 = _raised(u_trial, product_3974, k.two_inv_beta_minus_1)
         u_pow_dd39 = _raised(u_trial, product_cb11, k.four_inv_beta_minus_1)
         u_pow_f1d5 = _raised(u_trial, product_f465, k.three_inv_beta_minus_1)
-        sum_d2f6 = (
-            depth_minus_1*(
+        sum_acc1 = (
+            (
                 k.x0_pow_minus_beta_a1
                 + k.ratio_6412*u_pow_7f08
                 + k.two_d5_over_beta*u_pow_b416
                 + k.four_d7_over_beta*u_pow_dd39
                 - k.ratio_8a3b*u_pow_9122
                 - k.three_d6_over_beta*u_pow_f1d5
-            )
+            )*depth_minus_1
             - k.inv_beta*u_pow_55cd*product_deb1
             - u_pow_inv_beta_minus_1*exp_e811*(
                 (
                     k.two_a0_over_beta*u_pow_b416*ratio_c97a
                     - k.a0_over_beta*u_pow_f1d5*base_c97a_pow_2
                 )*sum_e611
-                + (
-                    k.two_a0_over_beta*u_pow_55cd*ratio_c97a
-                    + k.two_a0_over_beta*u_pow_f1d5*base_c97a_pow_2*ratio_c97a
-                    - k.four_a0_over_beta*u_pow_b416*base_c97a_pow_2
+                + k.a0_over_beta*(
+                    2.0*u_pow_55cd*ratio_c97a
+                    + 2.0*u_pow_f1d5*base_c97a_pow_2*ratio_c97a
+                    - 4.0*u_pow_b416*base_c97a_pow_2
                 )*sum_a1a0
                 + sum_d041*(
                     k.a1_over_beta*u_pow_55cd
@@ -2843,7 +2829,7 @@ def distance_jacobian(T, rho, **parameters):
             )
         )
         sum_fd15 = np.abs(product_3050) + np.abs(product_8cdc)
-        return sum_d5a5, sum_d2f6, sum_fd15
+        return sum_d5a5, sum_acc1, sum_fd15
 
     u = _solve(equation, x0_pow_beta_depth, 0.0, 1.0)
     abs_delta_rho = np.abs(delta_rho)
@@ -2884,10 +2870,9 @@ def fall_jacobian(T, rho, **parameters):
     k = _constants(parameters)
     delta_rho = k.inv_rhoc*(rho - k.rhoc)
     delta_rho_lt_m1em14 = delta_rho < -1e-14
-    minus_delta_rho = -delta_rho
-    minus_delta_rho_gt_0 = minus_delta_rho > 0.0
+    minus_delta_rho_gt_0 = -delta_rho > 0.0
     depth_rho = np.where(minus_delta_rho_gt_0, k.minus_inv_rhoc, 0.0)
-    depth = np.where(minus_delta_rho_gt_0, minus_delta_rho, 0.0)
+    depth = np.where(minus_delta_rho_gt_0, -delta_rho, 0.0)
     x0_pow_beta_depth = k.x0_pow_beta*depth
     depth_minus_1 = depth - 1.0
 
@@ -2919,7 +2904,7 @@ def fall_jacobian(T, rho, **parameters):
         product_5cfd = u_pow_9122*u_pow_7f08
         product_7ce4 = product_3974*product_cb11*u_trial
         base_c97a_pow_2 = ratio_c97a*ratio_c97a
-        sum_d041 = k.two_a0*u_pow_inv_beta*ratio_c97a - k.a0*u_pow_2_inv_beta*base_c97a_pow_2
+        sum_d041 = 2.0*k.a0*u_pow_inv_beta*ratio_c97a - k.a0*u_pow_2_inv_beta*base_c97a_pow_2
         product_8c61 = product_3974*product_f465*u_trial
         product_bc35 = product_3974*product_8c61*u_trial
         product_8b9a = u_pow_55cd*u_pow_9122*u_trial
@@ -2938,10 +2923,10 @@ def fall_jacobian(T, rho, **parameters):
             k.a1
             + k.product_d844*u_pow_5f95
             + k.product_81f1*_raised(u_trial, product_5cfd*u_trial, k.sum_f35f)
-            + k.three_a5*u_pow_2_inv_beta
-            + k.v5_a6*u_pow_4_inv_beta
-            + k.v7_a7*_raised(u_trial, product_7ce4*u_trial, k.v6_inv_beta)
-            - k.two_a4*u_pow_inv_beta
+            + 3.0*k.a5*u_pow_2_inv_beta
+            + 5.0*k.a6*u_pow_4_inv_beta
+            + 7.0*k.a7*_raised(u_trial, product_7ce4*u_trial, k.v6_inv_beta)
+            - 2.0*k.a4*u_pow_inv_beta
             + sum_d041*sum_a1a0
         )
         product_deb1 = exp_e811*sum_e611
@@ -2950,25 +2935,25 @@ def fall_jacobian(T, rho, **parameters):
         u_pow_b416 = _raised(u_trial, product_3974, k.two_inv_beta_minus_1)
         u_pow_dd39 = _raised(u_trial, product_cb11, k.four_inv_beta_minus_1)
         u_pow_f1d5 = _raised(u_trial, product_f465, k.three_inv_beta_minus_1)
-        sum_d2f6 = (
-            depth_minus_1*(
+        sum_acc1 = (
+            (
                 k.x0_pow_minus_beta_a1
                 + k.ratio_6412*u_pow_7f08
                 + k.two_d5_over_beta*u_pow_b416
                 + k.four_d7_over_beta*u_pow_dd39
                 - k.ratio_8a3b*u_pow_9122
                 - k.three_d6_over_beta*u_pow_f1d5
-            )
+            )*depth_minus_1
             - k.inv_beta*u_pow_55cd*product_deb1
             - u_pow_inv_beta_minus_1*exp_e811*(
                 (
                     k.two_a0_over_beta*u_pow_b416*ratio_c97a
                     - k.a0_over_beta*u_pow_f1d5*base_c97a_pow_2
                 )*sum_e611
-                + (
-                    k.two_a0_over_beta*u_pow_55cd*ratio_c97a
-                    + k.two_a0_over_beta*u_pow_f1d5*base_c97a_pow_2*ratio_c97a
-                    - k.four_a0_over_beta*u_pow_b416*base_c97a_pow_2
+                + k.a0_over_beta*(
+                    2.0*u_pow_55cd*ratio_c97a
+                    + 2.0*u_pow_f1d5*base_c97a_pow_2*ratio_c97a
+                    - 4.0*u_pow_b416*base_c97a_pow_2
                 )*sum_a1a0
                 + sum_d041*(
                     k.a1_over_beta*u_pow_55cd
@@ -2990,7 +2975,7 @@ def fall_jacobian(T, rho, **parameters):
             )
         )
         sum_fd15 = np.abs(product_3050) + np.abs(product_8cdc)
-        return sum_d5a5, sum_d2f6, sum_fd15
+        return sum_d5a5, sum_acc1, sum_fd15
 
     u = _solve(equation, x0_pow_beta_depth, 0.0, 1.0)
     log_u_5c69 = np.log(u)
@@ -3012,7 +2997,7 @@ def fall_jacobian(T, rho, **parameters):
     product_7ce4_7ce4 = product_3974_3974*product_cb11_cb11*u
     base_c97a_pow_2_5828 = ratio_c97a_c97a*ratio_c97a_c97a
     sum_d041_d041 = (
-        k.two_a0*u_pow_inv_beta_2f5f*ratio_c97a_c97a
+        2.0*k.a0*u_pow_inv_beta_2f5f*ratio_c97a_c97a
         - k.a0*u_pow_2_inv_beta_5243*base_c97a_pow_2_5828
     )
     product_8c61_8c61 = product_3974_3974*product_f465_f465*u
@@ -3033,10 +3018,10 @@ def fall_jacobian(T, rho, **parameters):
         k.a1
         + k.product_d844*u_pow_5f95_82e5
         + k.product_81f1*_raised(u, product_5cfd_5cfd*u, k.sum_f35f)
-        + k.three_a5*u_pow_2_inv_beta_5243
-        + k.v5_a6*u_pow_4_inv_beta_fe3e
-        + k.v7_a7*_raised(u, product_7ce4_7ce4*u, k.v6_inv_beta)
-        - k.two_a4*u_pow_inv_beta_2f5f
+        + 3.0*k.a5*u_pow_2_inv_beta_5243
+        + 5.0*k.a6*u_pow_4_inv_beta_fe3e
+        + 7.0*k.a7*_raised(u, product_7ce4_7ce4*u, k.v6_inv_beta)
+        - 2.0*k.a4*u_pow_inv_beta_2f5f
         + sum_d041_d041*sum_a1a0_a1a0
     )
     u_pow_b416_cf22 = _raised(u, product_3974_3974, k.two_inv_beta_minus_1)
@@ -3057,10 +3042,10 @@ def fall_jacobian(T, rho, **parameters):
                 k.two_a0_over_beta*u_pow_b416_cf22*ratio_c97a_c97a
                 - k.a0_over_beta*u_pow_f1d5_a18b*base_c97a_pow_2_5828
             )*sum_e611_e611
-            + (
-                k.two_a0_over_beta*u_pow_55cd_ebf2*ratio_c97a_c97a
-                + k.two_a0_over_beta*u_pow_f1d5_a18b*base_c97a_pow_2_5828*ratio_c97a_c97a
-                - k.four_a0_over_beta*u_pow_b416_cf22*base_c97a_pow_2_5828
+            + k.a0_over_beta*(
+                2.0*u_pow_55cd_ebf2*ratio_c97a_c97a
+                + 2.0*u_pow_f1d5_a18b*base_c97a_pow_2_5828*ratio_c97a_c97a
+                - 4.0*u_pow_b416_cf22*base_c97a_pow_2_5828
             )*sum_a1a0_a1a0
             + sum_d041_d041*(
                 k.a1_over_beta*u_pow_55cd_ebf2
@@ -3149,8 +3134,7 @@ def least_stability(T, rho, **parameters):
     k = _constants(parameters)
     tau = k.inv_Tc*(T - k.Tc)
     delta_rho = k.inv_rhoc*(rho - k.rhoc)
-    minus_delta_rho = -delta_rho
-    depth = np.where(minus_delta_rho > 0.0, minus_delta_rho, 0.0)
+    depth = np.where(-delta_rho > 0.0, -delta_rho, 0.0)
     x0_pow_beta_depth = k.x0_pow_beta*depth
     depth_minus_1 = depth - 1.0
 
@@ -3182,7 +3166,7 @@ def least_stability(T, rho, **parameters):
         product_5cfd = u_pow_9122*u_pow_7f08
         product_7ce4 = product_3974*product_cb11*u_trial
         base_c97a_pow_2 = ratio_c97a*ratio_c97a
-        sum_d041 = k.two_a0*u_pow_inv_beta*ratio_c97a - k.a0*u_pow_2_inv_beta*base_c97a_pow_2
+        sum_d041 = 2.0*k.a0*u_pow_inv_beta*ratio_c97a - k.a0*u_pow_2_inv_beta*base_c97a_pow_2
         product_8c61 = product_3974*product_f465*u_trial
         product_bc35 = product_3974*product_8c61*u_trial
         product_8b9a = u_pow_55cd*u_pow_9122*u_trial
@@ -3201,10 +3185,10 @@ def least_stability(T, rho, **parameters):
             k.a1
             + k.product_d844*u_pow_5f95
             + k.product_81f1*_raised(u_trial, product_5cfd*u_trial, k.sum_f35f)
-            + k.three_a5*u_pow_2_inv_beta
-            + k.v5_a6*u_pow_4_inv_beta
-            + k.v7_a7*_raised(u_trial, product_7ce4*u_trial, k.v6_inv_beta)
-            - k.two_a4*u_pow_inv_beta
+            + 3.0*k.a5*u_pow_2_inv_beta
+            + 5.0*k.a6*u_pow_4_inv_beta
+            + 7.0*k.a7*_raised(u_trial, product_7ce4*u_trial, k.v6_inv_beta)
+            - 2.0*k.a4*u_pow_inv_beta
             + sum_d041*sum_a1a0
         )
         product_deb1 = exp_e811*sum_e611
@@ -3213,25 +3197,25 @@ def least_stability(T, rho, **parameters):
         u_pow_b416 = _raised(u_trial, product_3974, k.two_inv_beta_minus_1)
         u_pow_dd39 = _raised(u_trial, product_cb11, k.four_inv_beta_minus_1)
         u_pow_f1d5 = _raised(u_trial, product_f465, k.three_inv_beta_minus_1)
-        sum_d2f6 = (
-            depth_minus_1*(
+        sum_acc1 = (
+            (
                 k.x0_pow_minus_beta_a1
                 + k.ratio_6412*u_pow_7f08
                 + k.two_d5_over_beta*u_pow_b416
                 + k.four_d7_over_beta*u_pow_dd39
                 - k.ratio_8a3b*u_pow_9122
                 - k.three_d6_over_beta*u_pow_f1d5
-            )
+            )*depth_minus_1
             - k.inv_beta*u_pow_55cd*product_deb1
             - u_pow_inv_beta_minus_1*exp_e811*(
                 (
                     k.two_a0_over_beta*u_pow_b416*ratio_c97a
                     - k.a0_over_beta*u_pow_f1d5*base_c97a_pow_2
                 )*sum_e611
-                + (
-                    k.two_a0_over_beta*u_pow_55cd*ratio_c97a
-                    + k.two_a0_over_beta*u_pow_f1d5*base_c97a_pow_2*ratio_c97a
-                    - k.four_a0_over_beta*u_pow_b416*base_c97a_pow_2
+                + k.a0_over_beta*(
+                    2.0*u_pow_55cd*ratio_c97a
+                    + 2.0*u_pow_f1d5*base_c97a_pow_2*ratio_c97a
+                    - 4.0*u_pow_b416*base_c97a_pow_2
                 )*sum_a1a0
                 + sum_d041*(
                     k.a1_over_beta*u_pow_55cd
@@ -3253,7 +3237,7 @@ def least_stability(T, rho, **parameters):
             )
         )
         sum_fd15 = np.abs(product_3050) + np.abs(product_8cdc)
-        return sum_d5a5, sum_d2f6, sum_fd15
+        return sum_d5a5, sum_acc1, sum_fd15
 
     u = _solve(equation, x0_pow_beta_depth, 0.0, 1.0)
     abs_delta_rho = np.abs(delta_rho)

@@ -110,10 +110,9 @@ def _constants(parameters):
     k.pc_over_rhoc = k.pc/k.rhoc
     k.inv_Tc = 1.0/k.Tc
     k.inv_rhoc = 1.0/k.rhoc
-    k.two_beta = 2.0*k.beta
-    k.alpha_plus_2_beta = k.alpha + k.two_beta
+    k.alpha_plus_2_beta = k.alpha + 2.0*k.beta
     k.alpha_plus_2_beta_minus_2 = k.alpha_plus_2_beta - 2.0
-    k.b_squared = -(k.alpha + 4.0*k.beta - 2.0)/(k.alpha_plus_2_beta_minus_2*(k.two_beta - 1.0))
+    k.b_squared = -(k.alpha + 4.0*k.beta - 2.0)/(k.alpha_plus_2_beta_minus_2*(2.0*k.beta - 1.0))
     k.k = np.power((k.b_squared - 1.0)/k.x0, k.beta)
     k.alpha_plus_2_beta_minus_1 = k.alpha_plus_2_beta - 1.0
     k.alpha_minus_2 = k.alpha - 2.0
@@ -135,13 +134,13 @@ def _constants(parameters):
     k.inv_beta = 1.0/k.beta
     k.inv_beta_minus_3 = k.inv_beta - 3.0
     k.sum_8840 = -(k.alpha_plus_2_beta + 1.0)
-    k.two_minus_alpha_minus_2_beta = k.two_minus_alpha - k.two_beta
+    k.two_minus_alpha_minus_2_beta = k.two_minus_alpha - 2.0*k.beta
     k.epsilon_x2 = k.epsilon*k.x2
     k.one_minus_alpha = 1.0 - k.alpha
     k.beta_b_star = k.beta*k.b_star
     k.x3_minus_x0 = k.x3 - k.x0
     k.b_star_x3 = k.b_star*k.x3
-    k.one_minus_alpha_minus_2_beta = k.one_minus_alpha - k.two_beta
+    k.one_minus_alpha_minus_2_beta = k.one_minus_alpha - 2.0*k.beta
     k.c = (
         k.q_a_star*(
             k.epsilon_x2*np.power(k.x2 - k.x0, k.one_minus_alpha)*k.alpha_minus_2
@@ -164,14 +163,14 @@ def _constants(parameters):
     k.Delta_minus_alpha_minus_2 = k.Delta_minus_alpha - 2.0
     k.Delta_plus_1_minus_alpha = k.Delta + 1.0 - k.alpha
     k.Delta_plus_2_minus_alpha = k.Delta + 2.0 - k.alpha
-    k.Delta_minus_alpha_minus_2_beta = k.Delta_minus_alpha - k.two_beta
+    k.Delta_minus_alpha_minus_2_beta = k.Delta_minus_alpha - 2.0*k.beta
     k.sum_08ac = k.Delta_minus_alpha_minus_2_beta - 1.0
-    k.sum_3560 = k.Delta_plus_2_minus_alpha - k.two_beta
+    k.sum_3560 = k.Delta_plus_2_minus_alpha - 2.0*k.beta
     k.x3_pow_2 = k.x3*k.x3
     k.W1_x3_pow_2 = k.W1*k.x3_pow_2
     k.alpha_minus_Delta_minus_1 = k.alpha_minus_Delta - 1.0
     k.W2_x3 = k.W2*k.x3
-    k.sum_8992 = k.Delta_plus_1_minus_alpha - k.two_beta
+    k.sum_8992 = k.Delta_plus_1_minus_alpha - 2.0*k.beta
     k.alpha_plus_2_beta_minus_Delta = k.alpha_plus_2_beta - k.Delta
     k.sum_d23b = k.alpha_plus_2_beta_minus_Delta - 2.0
     k.W2_beta = k.W2*k.beta
@@ -212,7 +211,6 @@ def _constants(parameters):
     k.two_x0_over_beta = 2.0*k.x0_over_beta
     k.e5_over_rhoc = k.e5/k.rhoc
     k.inv_beta_minus_1 = k.inv_beta - 1.0
-    k.two_b_star = 2.0*k.b_star
     k.product_bb31 = k.b_star_x3*k.alpha_plus_2_beta_minus_2
     k.ratio_3c28 = k.product_bb31/k.beta
     k.inv_beta_plus_1 = k.inv_beta + 1.0
@@ -224,7 +222,6 @@ def _constants(parameters):
     k.ratio_c5c1 = k.product_6560/k.beta
     k.product_1a5e = k.x1*k.alpha_minus_2
     k.ratio_c671 = k.product_1a5e/k.beta
-    k.two_W2 = 2.0*k.W2
     k.product_747a = k.W1_x3_pow_2*k.alpha_minus_Delta_minus_2*k.alpha_minus_Delta_minus_1
     k.ratio_f9cc = k.product_747a/k.beta
     k.product_ed38 = k.W2_x3*k.sum_d23b
@@ -244,8 +241,7 @@ def _constants(parameters):
     k.four_inv_Tc_pow_2 = 4.0*k.inv_Tc_pow_2
     k.two_inv_Tc_pow_2 = 2.0*k.inv_Tc_pow_2
     k.two_A3_over_Tc_pow_2 = 2.0*(k.A3/k.Tc_pow_2)
-    k.minus_alpha = -k.alpha
-    k.v0_pow_minus_alpha = np.power(0.0, k.minus_alpha)
+    k.v0_pow_minus_alpha = np.power(0.0, -k.alpha)
     k.sum_16d6 = -k.q_a_star*(
         k.v0_pow_minus_alpha*k.epsilon*k.alpha_minus_2*k.alpha_minus_1/k.Tc_pow_2
         - k.v0_pow_minus_alpha*k.alpha_minus_2*k.alpha_minus_1/k.Tc_pow_2
@@ -383,7 +379,6 @@ def _constants(parameters):
     k.ratio_d6e3 = k.product_a4e1/k.Tc_beta_pow_2
     k.sum_8e2f = 2.0*k.ratio_0fdf + k.product_0cc0*k.inv_beta_plus_1/k.Tc_beta
     k.ratio_61bf = k.product_0408*k.alpha_plus_2_beta_minus_Delta/k.Tc_beta_pow_2
-    k.v6_x0_over_beta = 6.0*k.x0_over_beta
     k.three_inv_rhoc = 3.0*k.inv_rhoc
     k.rhoc_pow_3 = k.rhoc_pow_2*k.rhoc
     k.v6_e5_over_rhoc_pow_3 = 6.0*(k.e5/k.rhoc_pow_3)
@@ -407,18 +402,17 @@ def _constants(parameters):
         + k.product_0860*k.inv_beta_plus_1/k.beta_pow_2
     )
     k.two_inv_beta_minus_1 = k.two_inv_beta - 1.0
-    k.ratio_649d = k.b_star*k.x3_pow_3*k.alpha_plus_2_beta_minus_2*k.alpha_plus_2_beta_minus_1*k.alpha_plus_2_beta/k.beta_pow_3
-    k.three_inv_beta = 3.0*k.inv_beta
-    k.three_inv_beta_minus_1 = k.three_inv_beta - 1.0
     k.sum_aedb = (
         2.0*(k.product_bb31/k.beta_pow_2)
         + k.product_57ad/k.beta_pow_2
         + k.product_ef3e
     )
+    k.ratio_649d = k.b_star*k.x3_pow_3*k.alpha_plus_2_beta_minus_2*k.alpha_plus_2_beta_minus_1*k.alpha_plus_2_beta/k.beta_pow_3
+    k.three_inv_beta = 3.0*k.inv_beta
+    k.three_inv_beta_minus_1 = k.three_inv_beta - 1.0
     k.ratio_708e = k.product_3534*k.sum_a7f0/k.beta
     k.product_5954 = 3.0*k.ratio_f8ee
     k.product_16ff = 3.0*k.ratio_db8d
-    k.v6_b_star = 6.0*k.b_star
     k.sum_de5a = 6.0*k.ratio_3c28 + 3.0*k.ratio_373b
     k.three_inv_beta_minus_3 = k.three_inv_beta - 3.0
     k.ratio_70dd = k.alpha_epsilon*k.x2_pow_2*k.x2*k.alpha_minus_2*k.alpha_minus_1/k.beta_pow_3
@@ -453,28 +447,26 @@ def _constants(parameters):
         k.product_747a*k.two_inv_beta_minus_2/k.beta_pow_2
         + k.product_94b1/k.beta_pow_2
     )
-    k.ratio_1db8 = k.W2*k.x3_pow_3*k.sum_d23b*k.sum_f9ec*k.alpha_plus_2_beta_minus_Delta/k.beta_pow_3
     k.sum_2720 = (
         2.0*(k.product_ed38/k.beta_pow_2)
         + k.product_3ff4/k.beta_pow_2
         + k.product_695c
     )
+    k.ratio_1db8 = k.W2*k.x3_pow_3*k.sum_d23b*k.sum_f9ec*k.alpha_plus_2_beta_minus_Delta/k.beta_pow_3
     k.ratio_f8e4 = k.product_1562*k.sum_08c8/k.beta
     k.product_db9b = 3.0*k.ratio_9de8
     k.product_0db9 = 3.0*k.ratio_df52
     k.product_9f76 = 3.0*k.ratio_9ac9
-    k.v6_W2 = 6.0*k.W2
     k.product_2047 = 3.0*k.ratio_3bf1
     k.product_dd70 = 3.0*k.ratio_609a
     k.sum_152d = 6.0*k.ratio_1445 + 3.0*k.ratio_42be
-    k.two_pc = 2.0*k.pc
     k.inv_x0 = 1.0/k.x0
     k.beta_minus_2 = k.beta - 2.0
     k.four_inv_Tc = 4.0*k.inv_Tc
     k.beta_minus_1 = k.beta - 1.0
     k.Tc_pow_2_x0 = k.Tc_pow_2*k.x0
     k.ratio_bf71 = k.beta*k.inv_beta_minus_1/k.Tc_pow_2_x0
-    k.two_beta_minus_2 = k.two_beta - 2.0
+    k.two_beta_minus_2 = 2.0*k.beta - 2.0
     k.ratio_4e9f = k.beta_minus_1/k.Tc_pow_2_x0
     k.Tc_pow_2_x0_pow_2 = k.Tc_pow_2*k.x0_pow_2
     k.product_5ec5 = 2.0*(k.beta_b_star*k.beta_minus_1/k.Tc_pow_2_x0_pow_2)
@@ -677,7 +669,7 @@ def _derivatives(T, rho, k):
         k.ratio_3c28*base_6595_pow_214b*abs_m_pow_inv_beta_plus_1
         + k.ratio_5793*_raised(abs_m, abs_m_pow_9891*abs_m_pow_2, k.sum_2841)
     )
-    sum_799a = k.two_b_star*m*base_6595_pow_fbd0 - sign_m*sum_d231
+    sum_799a = 2.0*k.b_star*m*base_6595_pow_fbd0 - sign_m*sum_d231
     product_174c = k.ratio_c5c1*base_8a70_pow_1_minus_alpha
     product_d310 = k.ratio_c671*base_f7f0_pow_1_minus_alpha
     sum_8b63 = product_174c - product_d310
@@ -686,7 +678,7 @@ def _derivatives(T, rho, k):
         + k.ratio_1445*base_6595_pow_8992*abs_m_pow_inv_beta_plus_1
         + k.ratio_1c4b*_raised(abs_m, abs_m_pow_5621*abs_m_pow_2, k.sum_504d)
     )
-    sum_9cbf = k.two_W2*m*base_6595_pow_3560 - sign_m*sum_6d0a
+    sum_9cbf = 2.0*k.W2*m*base_6595_pow_3560 - sign_m*sum_6d0a
     sum_d8d8 = (
         distance_pow_2*(k.inv_rhoc*sum_66f5 + delta_rho*sum_dbe0)
         + k.two_x0_over_beta*delta_rho*distance*m_rho*sum_66f5*abs_m_pow_55cd*sign_m
@@ -695,9 +687,11 @@ def _derivatives(T, rho, k):
         )
         + np.where(test_3064, 0.0, m_rho*sum_9cbf)
     )
-    product_c81d = k.pc*inv_rho*sum_d8d8
-    base_ac3f_pow_2 = inv_rho*inv_rho
-    product_a9f6 = k.pc*base_ac3f_pow_2*sum_05a4
+    product_a93f = inv_rho*sum_d8d8
+    product_c81d = k.pc*product_a93f
+    inv_rho_pow_2 = inv_rho*inv_rho
+    product_c153 = inv_rho_pow_2*sum_05a4
+    product_a9f6 = k.pc*product_c153
     d.F_rho = product_c81d - product_a9f6
     d.pv = k.pc*sum_d8d8 - product_19c0
     d.u = F - T*F_T
@@ -708,10 +702,10 @@ def _derivatives(T, rho, k):
         tau_plus_x3_tau_s, base_6595_pow_8840*tau_plus_x3_tau_s, k.sum_55f7
     )
     base_8a70_pow_minus_alpha = _raised(
-        tau_plus_x2_tau_s, base_8a70_pow_ae03*tau_plus_x2_tau_s, k.minus_alpha
+        tau_plus_x2_tau_s, base_8a70_pow_ae03*tau_plus_x2_tau_s, -k.alpha
     )
     base_f7f0_pow_minus_alpha = _raised(
-        tau_plus_x1_tau_s, base_f7f0_pow_ae03*tau_plus_x1_tau_s, k.minus_alpha
+        tau_plus_x1_tau_s, base_f7f0_pow_ae03*tau_plus_x1_tau_s, -k.alpha
     )
     base_6595_pow_54e2 = _raised(
         tau_plus_x3_tau_s,
@@ -782,8 +776,10 @@ def _derivatives(T, rho, k):
         )
         + np.where(test_3064, 0.0, m_rho*sum_ada5)
     )
-    product_7408 = k.pc*inv_rho*sum_db81
-    product_5bc6 = k.pc*base_ac3f_pow_2*sum_e1ba
+    product_4f8a = inv_rho*sum_db81
+    product_7408 = k.pc*product_4f8a
+    product_ad20 = inv_rho_pow_2*sum_e1ba
+    product_5bc6 = k.pc*product_ad20
     d.F_Trho = product_7408 - product_5bc6
     product_ea33 = m_rho*sum_dbe0
     sum_345f = k.two_e5_over_rhoc_pow_2*delta_rho + k.two_inv_rhoc*sum_98d1
@@ -810,7 +806,7 @@ def _derivatives(T, rho, k):
         m_rho_pow_2*(
             k.ratio_f8ee*product_d9fb
             + k.ratio_db8d*abs_m_pow_a6ce
-            + k.two_b_star*base_6595_pow_fbd0
+            + 2.0*k.b_star*base_6595_pow_fbd0
             - k.sum_6b4c*product_727a
         )
         + m_rho_rho*sum_799a
@@ -855,7 +851,7 @@ def _derivatives(T, rho, k):
             m_rho_pow_2*(
                 tau_s*(k.ratio_9de8*product_dbd4 - k.ratio_df52*product_8bea)
                 + k.ratio_9ac9*product_40ab
-                + k.two_W2*base_6595_pow_3560
+                + 2.0*k.W2*base_6595_pow_3560
                 + k.ratio_3bf1*abs_m_pow_8056
                 - k.ratio_609a*product_caa1
                 - k.sum_c5f7*product_895a
@@ -865,8 +861,7 @@ def _derivatives(T, rho, k):
     )
     d.p_rho = k.pc*rho*sum_5870
     d.pv_T = k.pc*sum_db81 - product_67d2
-    product_536c = k.pc*sum_5870
-    d.pv_rho = product_a9f6 + product_536c - product_c81d
+    d.pv_rho = k.pc*(product_c153 + sum_5870 - product_a93f)
     d.u_T = -T*F_TT
     d.u_rho = product_c81d + T*(product_5bc6 - product_7408) - product_a9f6
 
@@ -927,7 +922,7 @@ def _derivatives(T, rho, k):
         )
     )
     product_25a3 = k.pc*inv_rho*sum_fc49
-    product_796b = k.pc*base_ac3f_pow_2*sum_efed
+    product_796b = k.pc*inv_rho_pow_2*sum_efed
     d.F_TTrho = product_25a3 - product_796b
     choice_45d0 = np.where(
         test_3064,
@@ -1003,12 +998,12 @@ def _derivatives(T, rho, k):
     abs_m_pow_f1d5 = _raised(abs_m, product_781b*abs_m_pow_2, k.three_inv_beta_minus_1)
     abs_m_pow_61e6 = _raised(abs_m, product_781b, k.three_inv_beta_minus_3)
     m_m_rho_rho_rho = m*m_rho_rho_rho
-    sum_0d4c = (
+    sum_78d9 = (
         sign_m*(
             m_rho_pow_3*(
                 k.sum_087d*base_6595_pow_55f7*abs_m_pow_b416
-                - k.ratio_649d*base_6595_pow_8840*abs_m_pow_f1d5
                 - k.sum_aedb*base_6595_pow_214b*abs_m_pow_55cd
+                - k.ratio_649d*base_6595_pow_8840*abs_m_pow_f1d5
                 - k.ratio_708e*abs_m_pow_9891
             )
             - m_rho_rho_rho*sum_d231
@@ -1016,7 +1011,7 @@ def _derivatives(T, rho, k):
         + m_rho*m_rho_rho*(
             k.product_5954*product_d9fb
             + k.product_16ff*abs_m_pow_a6ce
-            + k.v6_b_star*base_6595_pow_fbd0
+            + 6.0*k.b_star*base_6595_pow_fbd0
             - k.sum_de5a*product_727a
         )
         + k.q_a_star*(
@@ -1048,9 +1043,9 @@ def _derivatives(T, rho, k):
                 )
             )
         )
-        + k.two_b_star*m_m_rho_rho_rho*base_6595_pow_fbd0
+        + 2.0*k.b_star*m_m_rho_rho_rho*base_6595_pow_fbd0
     )
-    choice_3b17 = np.where(
+    choice_b94e = np.where(
         test_3064,
         0.0,
         sign_m*(
@@ -1063,8 +1058,8 @@ def _derivatives(T, rho, k):
                 + k.product_b164*base_6595_pow_9c70*abs_m_pow_61e6
                 + k.sum_d1f4*base_6595_pow_54e2*abs_m_pow_b416
                 - k.sum_719e*base_6595_pow_a7ed*abs_m_pow_65f7
-                - k.ratio_1db8*base_6595_pow_08ac*abs_m_pow_f1d5
                 - k.sum_2720*base_6595_pow_8992*abs_m_pow_55cd
+                - k.ratio_1db8*base_6595_pow_08ac*abs_m_pow_f1d5
                 - k.ratio_f8e4*abs_m_pow_5621
             )
             - m_rho_rho_rho*sum_6d0a
@@ -1072,21 +1067,21 @@ def _derivatives(T, rho, k):
         + m_rho*m_rho_rho*(
             tau_s*(k.product_db9b*product_dbd4 - k.product_0db9*product_8bea)
             + k.product_9f76*product_40ab
-            + k.v6_W2*base_6595_pow_3560
+            + 6.0*k.W2*base_6595_pow_3560
             + k.product_2047*abs_m_pow_8056
             - k.product_dd70*product_caa1
             - k.sum_152d*product_895a
         )
-        + k.two_W2*m_m_rho_rho_rho*base_6595_pow_3560
+        + 2.0*k.W2*m_m_rho_rho_rho*base_6595_pow_3560
     )
-    sum_3aac = (
+    sum_152a = (
         delta_rho*(
             distance*(
                 sign_m*(
-                    abs_m_pow_55cd*(
-                        k.v6_x0_over_beta*m_rho*sum_3e75
-                        + k.v6_x0_over_beta*m_rho_rho*sum_dbe0
-                        + k.two_x0_over_beta*m_rho_rho_rho*sum_66f5
+                    abs_m_pow_55cd*k.x0_over_beta*(
+                        6.0*m_rho*sum_3e75
+                        + 6.0*m_rho_rho*sum_dbe0
+                        + 2.0*m_rho_rho_rho*sum_66f5
                     )
                     + k.product_1e30*m_rho_pow_3*sum_66f5*abs_m_pow_235f
                 )
@@ -1108,27 +1103,21 @@ def _derivatives(T, rho, k):
         )
         + k.product_c732*product_6e28
         + k.three_inv_rhoc*product_fd1e
-        + k.A*np.where(test_3064, 0.0, sum_0d4c)
-        + choice_3b17
+        + k.A*np.where(test_3064, 0.0, sum_78d9)
+        + choice_b94e
     )
-    d.p_rho_rho = k.pc*rho*sum_3aac + product_536c
+    d.p_rho_rho = k.pc*rho*sum_152a + k.pc*sum_5870
     d.pv_TT = k.pc*sum_fc49 - product_7586
-    d.pv_Trho = product_5bc6 + k.pc*sum_848f - product_7408
-    product_a1e6 = k.two_pc*base_ac3f_pow_2*sum_d8d8
-    base_ac3f_pow_3 = base_ac3f_pow_2*inv_rho
-    product_5f74 = k.two_pc*base_ac3f_pow_3*sum_05a4
-    product_990a = k.pc*inv_rho*sum_5870
-    d.pv_rhorho = product_a1e6 + k.pc*sum_3aac - product_5f74 - product_990a
+    d.pv_Trho = k.pc*(product_ad20 + sum_848f - product_4f8a)
+    product_a894 = 2.0*inv_rho_pow_2*sum_d8d8
+    inv_rho_pow_3 = inv_rho_pow_2*inv_rho
+    product_60a1 = 2.0*inv_rho_pow_3*sum_05a4
+    product_2d6e = inv_rho*sum_5870
+    d.pv_rhorho = k.pc*(product_a894 + sum_152a - product_60a1 - product_2d6e)
     d.u_Trho = T*(product_796b - product_25a3)
     d.u_rhorho = (
-        product_5f74
-        + product_990a
-        - product_a1e6
-        - T*(
-            k.two_pc*base_ac3f_pow_3*sum_e1ba
-            + k.pc*inv_rho*sum_848f
-            - k.two_pc*base_ac3f_pow_2*sum_db81
-        )
+        k.pc*(product_60a1 + product_2d6e - product_a894)
+        - T*k.pc*(2.0*inv_rho_pow_3*sum_e1ba + inv_rho*sum_848f - 2.0*inv_rho_pow_2*sum_db81)
     )
     return d
 
@@ -1172,11 +1161,11 @@ def _derivatives_2(T, rho, k):
     abs_m_pow_a6ce = _power(abs_m, np.exp(k.sum_a6ce*log_abs_m), k.sum_a6ce)
     tau_plus_x2_tau_s = tau + k.x2*tau_s
     base_8a70_pow_minus_alpha = _power(
-        tau_plus_x2_tau_s, np.exp(k.minus_alpha*_log_base(tau_plus_x2_tau_s)), k.minus_alpha
+        tau_plus_x2_tau_s, np.exp((-k.alpha)*_log_base(tau_plus_x2_tau_s)), -k.alpha
     )
     tau_plus_x1_tau_s = tau + k.x1*tau_s
     base_f7f0_pow_minus_alpha = _power(
-        tau_plus_x1_tau_s, np.exp(k.minus_alpha*_log_base(tau_plus_x1_tau_s)), k.minus_alpha
+        tau_plus_x1_tau_s, np.exp((-k.alpha)*_log_base(tau_plus_x1_tau_s)), -k.alpha
     )
     base_6595_pow_9c70 = _power(
         tau_plus_x3_tau_s,
@@ -1215,7 +1204,7 @@ def _derivatives_2(T, rho, k):
                 )
             )
         )
-        + delta_rho*distance_pow_2*sum_66f5
+        + distance_pow_2*delta_rho*sum_66f5
         + np.where(
             test_3064,
             0.0,
@@ -1539,14 +1528,14 @@ def further_gradients(T, rho, **parameters):
     thermal_T = 2.0*T*d.pv_T*d.pv_TT + pv_T_pow_2
     inv_p_rho = 1.0/d.p_rho
     thermal = T*pv_T_pow_2
-    base_2a3f_pow_2 = inv_p_rho*inv_p_rho
-    product_9aff = thermal*base_2a3f_pow_2
+    inv_p_rho_pow_2 = inv_p_rho*inv_p_rho
+    thermal_inv_p_rho_pow_2 = thermal*inv_p_rho_pow_2
     cv = -T*d.F_TT
     inv_cv = 1.0/cv
     sqrt_3c64 = np.sqrt(1.0/(d.p_rho + inv_cv*thermal + 0.0))
-    base_eb53_pow_2 = inv_cv*inv_cv
+    inv_cv_pow_2 = inv_cv*inv_cv
     inv_rho = 1.0/rho
-    product_94f6 = inv_rho*base_2a3f_pow_2
+    inv_rho_inv_p_rho_pow_2 = inv_rho*inv_p_rho_pow_2
     h_rho_T = d.pv_Trho + d.u_Trho
     h_rho = d.pv_rho + d.u_rho
     h_T = cv + d.pv_T
@@ -1558,21 +1547,21 @@ def further_gradients(T, rho, **parameters):
     return (
         cv_T,
         -T_F_TTrho,
-        cv_T + thermal_T*inv_p_rho - product_9aff*d.p_rho_T,
-        T*(2.0*inv_p_rho*d.pv_T*d.pv_Trho - d.F_TTrho) - product_9aff*d.p_rho_rho,
-        0.5*sqrt_3c64*(d.p_rho_T + inv_cv*thermal_T - base_eb53_pow_2*cv_T*thermal),
+        cv_T + thermal_T*inv_p_rho - thermal_inv_p_rho_pow_2*d.p_rho_T,
+        T*(2.0*inv_p_rho*d.pv_T*d.pv_Trho - d.F_TTrho) - thermal_inv_p_rho_pow_2*d.p_rho_rho,
+        0.5*sqrt_3c64*(d.p_rho_T + inv_cv*thermal_T - inv_cv_pow_2*cv_T*thermal),
         0.5*sqrt_3c64*(
-            T*(base_eb53_pow_2*thermal*d.F_TTrho + 2.0*inv_cv*d.pv_T*d.pv_Trho)
+            T*(inv_cv_pow_2*thermal*d.F_TTrho + 2.0*inv_cv*d.pv_T*d.pv_Trho)
             + d.p_rho_rho
         ),
-        -product_94f6*d.p_rho_T,
-        -(inv_rho*inv_rho*inv_p_rho + product_94f6*d.p_rho_rho),
+        -inv_rho_inv_p_rho_pow_2*d.p_rho_T,
+        -(inv_rho*inv_rho*inv_p_rho + inv_rho_inv_p_rho_pow_2*d.p_rho_rho),
         rho*d.pv_TT,
         d.pv_T + rho*d.pv_Trho,
         d.p_rho_T,
         d.p_rho_rho,
-        inv_p_rho*d.pv_TT - base_2a3f_pow_2*d.p_rho_T*d.pv_T,
-        inv_p_rho*d.pv_Trho - base_2a3f_pow_2*d.p_rho_rho*d.pv_T,
+        inv_p_rho*d.pv_TT - inv_p_rho_pow_2*d.p_rho_T*d.pv_T,
+        inv_p_rho*d.pv_Trho - inv_p_rho_pow_2*d.p_rho_rho*d.pv_T,
         (
             h_rho_T*ratio_5674
             - product_547a*(

@@ -457,34 +457,34 @@ def _hessian_at_density(v):
     v.t100 = v.rho_molar*v.rho_molar
     v.t101 = v.t70*v.t82
     t102 = v.t74*(v.rho_molar*(v.c*v.t84 - v.t38*v.t86) + v.t75 - v.t65)
-    v.F_rho_c = v.t101 - 0.12027235504272604*t102 - v.t78
+    v.F_c_rho = v.t101 - 0.12027235504272604*t102 - v.t78
     v.t103 = v.t66*v.t86
     v.t104 = 0.12027235504272604*v.t45*v.t76
-    F_rho_b = v.t1*v.a*(0.12027235504272604*v.t43*(v.t103 - v.t75) - v.t104) + v.t78 - v.t101
+    F_b_rho = v.t1*v.a*(0.12027235504272604*v.t43*(v.t103 - v.t75) - v.t104) + v.t78 - v.t101
     Z_amount = v.rho_molar*(v.F_rho - v.t77) + 1.0
     t105 = 8.31446261815324*v.T*v.rho_molar*Z_amount
     v.t106 = v.a*(v.t96 - v.t95)
-    F_b_amount = v.t1*v.t106
+    F_amount_b = v.t1*v.t106
+    F_a_b = v.t1*v.t97
     t107 = v.t100*v.t82
     F_c_c = t107 - 0.12027235504272604*v.t74*v.t100*(v.t84 - v.t86)
     v.t108 = v.t100*v.t43
     t109 = 0.12027235504272604*v.t108*v.t86
-    F_c_b = v.t1*v.a*(t109 - 0.12027235504272604*v.t45*v.t93) - t107
-    F_b_a = v.t1*v.t97
+    F_b_c = v.t1*v.a*(t109 - 0.12027235504272604*v.t45*v.t93) - t107
     v.t110 = v.t45*v.t43
     t111 = 0.24054471008545208*v.t110*v.t92
     t112 = v.a*(0.24054471008545208*v.rho_molar*v.t45*v.t75 + t109 - t111)
     F_b_b = v.t1*t112 + t107
     t113 = v.rho_molar*v.t75
-    v.dp_dn = v.t100*(v.F_rho_c*v.t7 + F_rho_b*v.t8 + v.t76*v.t52) + t105
-    mu_amount = v.t98 + v.t99 + v.b_pure*F_b_amount - v.t93*v.t53
-    mu_c = v.F_c + v.t93*v.t50 + v.volume_shift*F_c_c + v.b_pure*F_c_b
-    mu_a = v.t93*v.t54 + v.b_pure*F_b_a
+    v.dp_dn = v.t100*(v.F_c_rho*v.t7 + F_b_rho*v.t8 + v.t76*v.t52) + t105
+    mu_amount = v.t98 + v.b_pure*F_amount_b + v.t99 - v.t93*v.t53
+    mu_a = v.t93*v.t54 + v.b_pure*F_a_b
+    mu_c = v.F_c + v.t93*v.t50 + v.volume_shift*F_c_c + v.b_pure*F_b_c
     v.t114 = v.t92*v.t56
     t115 = t113*v.t50
-    mu_b = v.F_b + v.t114 + v.volume_shift*F_c_b + v.b_pure*F_b_b - t115
+    mu_b = v.F_b + v.t114 + v.volume_shift*F_b_c + v.b_pure*F_b_b - t115
     t116 = v.b_pure*mu_b[:, None]
-    t117 = mu_amount[:, None] + v.volume_shift*mu_c[:, None] + mu_a[:, None]*v.t55 + t116
+    t117 = mu_amount[:, None] + mu_a[:, None]*v.t55 + v.volume_shift*mu_c[:, None] + t116
     v.dmu_dn = t117 - v.t92*v.t57
 
 
@@ -494,16 +494,16 @@ def _slopes_at_density(v):
     t119 = 0.12027235504272604*v.t1*v.a_T
     t120 = 0.12027235504272604*v.t58*v.a
     v.t121 = t119 - t120
-    v.F_rho_T = v.t43*v.t76*v.t121
-    v.p_T = 8.31446261815324*v.t118*v.F_rho_T + 8.31446261815324*v.rho_molar*v.Z
+    v.F_T_rho = v.t43*v.t76*v.t121
+    v.p_T = 8.31446261815324*v.t118*v.F_T_rho + 8.31446261815324*v.rho_molar*v.Z
     v.F_T = v.t43*v.t92*(t120 - t119)
-    F_c_T = v.t43*v.t93*v.t121
-    F_b_T = v.t58*v.t106 + v.t1*v.a_T*v.t97
+    F_T_c = v.t43*v.t93*v.t121
+    F_T_b = v.t58*v.t106 + v.t1*v.a_T*v.t97
     t122 = v.t43*(0.12027235504272604*v.t103 - 0.12027235504272604*v.t75) - v.t104
-    F_b_rho = v.t1*v.a*t122 + v.t78 - v.t101
-    v.mu_T = v.F_T + v.t92*v.t62 + v.volume_shift*F_c_T + v.b_pure*F_b_T
-    t123 = v.b_pure*F_b_rho
-    v.mu_rho = v.F_rho + v.t76*v.t50 + v.volume_shift*v.F_rho_c + t123
+    F_b_rho_2 = v.t1*v.a*t122 + v.t78 - v.t101
+    v.mu_T = v.F_T + v.t92*v.t62 + v.volume_shift*F_T_c + v.b_pure*F_T_b
+    t123 = v.b_pure*F_b_rho_2
+    v.mu_rho = v.F_rho + v.t76*v.t50 + v.volume_shift*v.F_c_rho + t123
 
 
 def _ln_fugacity_coefficients_at_density(v):
@@ -526,7 +526,7 @@ def _residual_properties_at_density(v):
     t129 = 0.12027235504272604*v.t1*v.a_T_T
     F_T_T = v.t43*v.t92*(0.24054471008545208*v.t58*v.a_T - t128 - t129)
     v.u_T = -(16.62892523630648*t127 + 8.31446261815324*v.t125*F_T_T)
-    t130 = v.Z + v.t72*v.F_rho_T
+    t130 = v.Z + v.t72*v.F_T_rho
     v.cp = v.u_T + 69.13028862866763*(v.T*(1.0/v.p_rho)*t130*t130) - 8.31446261815324
 
 
@@ -597,7 +597,7 @@ def _parameter_slopes_along(v):
     kappa_d = -v.k16*v.d_acentric
     t174 = v.t19*(v.t20*v.d_Tc - v.t3*kappa_d)
     root_a_d = v.t17*v.d_Tc - v.t18*v.d_pc - t174
-    t175 = v.F_c*v.d_volume_shift
+    t175 = v.F_b*b_pure_d
     t176 = v.t45*b_d
     t177 = c_d*v.t65
     t178 = b_d + c_d
@@ -626,22 +626,23 @@ def _parameter_slopes_along(v):
     a_pair_T_d = t197 - v.d_Tc*v.t33 - root_a_d[:, None]*v.t34 - t198
     sum2_T_d = np.sum(v.x*a_pair_T_d, axis=-2)
     a_d = np.sum(v.x*sum2_d, axis=-2)
+    t199 = t173*sum2_d
     a_T_d = np.sum(v.x*sum2_T_d, axis=-2)
-    t199 = v.t43*a_d
-    t200 = 0.12027235504272604*t199*v.t92
-    v.F_d = v.t1*(v.a*(0.12027235504272604*t176*v.t92 + t181) - t200) + t183
-    F_rho_d = v.t1*(0.12027235504272604*t199*v.t76 - t185) + t182*(v.t78 - v.t101)
-    v.d_p = 8.31446261815324*v.t118*F_rho_d
-    t201 = v.F_d + 0.12027235504272604*t172*a_d
-    F_c_d = v.t1*(0.12027235504272604*t199*v.t93 - t187) - t188
+    t200 = v.t43*a_d
+    t201 = 0.12027235504272604*t200*v.t92
+    v.F_d = v.t1*(v.a*(0.12027235504272604*t176*v.t92 + t181) - t201) + t183
+    F_d_rho = v.t1*(0.12027235504272604*t200*v.t76 - t185) + t182*(v.t78 - v.t101)
+    v.d_p = 8.31446261815324*v.t118*F_d_rho
+    t202 = v.F_d + 0.12027235504272604*t172*a_d
+    F_c_d = v.t1*(0.12027235504272604*t200*v.t93 - t187) - t188
     F_b_d = v.t1*(v.a*t192 + a_d*v.t97) + t188
-    t202 = 0.12027235504272604*t199 - 0.12027235504272604*v.t45*v.a*b_d
-    t203 = 0.12027235504272604*v.t43*a_T_d
-    t204 = v.t58*t202 + v.t1*(0.12027235504272604*v.t45*v.a_T*b_d - t203)
-    F_T_d = v.t92*t204 + v.t43*t180*v.t121
-    v.d_enthalpy = 8.31446261815324*v.t72*F_rho_d - 8.31446261815324*v.t125*F_T_d
-    t205 = t201 + b_d*v.t114 + t180*v.t50 + v.volume_shift*F_c_d + t175
-    v.mu_d = t205 + v.F_b*b_pure_d + v.b_pure*F_b_d - t173*sum2_d
+    t203 = 0.12027235504272604*t200 - 0.12027235504272604*v.t45*v.a*b_d
+    t204 = 0.12027235504272604*v.t43*a_T_d
+    t205 = v.t58*t203 + v.t1*(0.12027235504272604*v.t45*v.a_T*b_d - t204)
+    F_T_d = v.t92*t205 + v.t43*t180*v.t121
+    v.d_enthalpy = 8.31446261815324*v.t72*F_d_rho - 8.31446261815324*v.t125*F_T_d
+    t206 = t202 + b_d*v.t114 + t180*v.t50 + v.F_c*v.d_volume_shift + t175
+    v.mu_d = t206 + v.volume_shift*F_c_d + v.b_pure*F_b_d - t199
 
 
 class _Values:

@@ -57,11 +57,7 @@ FUNCTIONS = {
 def _constants(parameters):
     """The parameters, and all work on them alone."""
     k = _Values(**parameters)
-    k.two_A21 = 2.0*k.A21
-    k.two_A12 = 2.0*k.A12
-    k.v8_31446261815324_A12 = 8.31446261815324*k.A12
-    k.v8_31446261815324_A21 = 8.31446261815324*k.A21
-    k.two_A12_minus_2_A21 = k.two_A12 - k.two_A21
+    k.two_A12_minus_2_A21 = 2.0*k.A12 - 2.0*k.A21
     return k
 
 
@@ -73,18 +69,18 @@ def ln_gamma(x1, x2, T, **parameters):
     k = _constants(parameters)
     A12_x2_pow_2 = k.A12*x2*x2
     x1_x2 = x1*x2
-    A12_x2_pow_2_plus_2_A21_x1_x2 = A12_x2_pow_2 + k.two_A21*x1_x2
+    A12_x2_pow_2_plus_2_A21_x1_x2 = A12_x2_pow_2 + 2.0*k.A21*x1_x2
     x1_pow_2 = x1*x1
     A21_x1_pow_2 = k.A21*x1_pow_2
-    two_A12_x1_x2_plus_A21_x1_pow_2 = k.two_A12*x1_x2 + A21_x1_pow_2
+    two_A12_x1_x2_plus_A21_x1_pow_2 = 2.0*k.A12*x1_x2 + A21_x1_pow_2
     return (
         (
-            x1*(A12_x2_pow_2 + k.two_A21*x2 - A12_x2_pow_2_plus_2_A21_x1_x2)
+            x1*(A12_x2_pow_2 + 2.0*k.A21*x2 - A12_x2_pow_2_plus_2_A21_x1_x2)
             + x2*(A21_x1_pow_2 - two_A12_x1_x2_plus_A21_x1_pow_2)
             + A12_x2_pow_2
         ),
         (
-            x1*(k.two_A12*x2 + A12_x2_pow_2 - A12_x2_pow_2_plus_2_A21_x1_x2)
+            x1*(2.0*k.A12*x2 + A12_x2_pow_2 - A12_x2_pow_2_plus_2_A21_x1_x2)
             + x1_pow_2*(k.A21 + k.A21*x2)
             - x2*two_A12_x1_x2_plus_A21_x1_pow_2
         ),
@@ -99,18 +95,18 @@ def activity_coefficients(x1, x2, T, **parameters):
     k = _constants(parameters)
     A12_x2_pow_2 = k.A12*x2*x2
     x1_x2 = x1*x2
-    A12_x2_pow_2_plus_2_A21_x1_x2 = A12_x2_pow_2 + k.two_A21*x1_x2
+    A12_x2_pow_2_plus_2_A21_x1_x2 = A12_x2_pow_2 + 2.0*k.A21*x1_x2
     x1_pow_2 = x1*x1
     A21_x1_pow_2 = k.A21*x1_pow_2
-    two_A12_x1_x2_plus_A21_x1_pow_2 = k.two_A12*x1_x2 + A21_x1_pow_2
+    two_A12_x1_x2_plus_A21_x1_pow_2 = 2.0*k.A12*x1_x2 + A21_x1_pow_2
     return (
         np.exp(
-            x1*(A12_x2_pow_2 + k.two_A21*x2 - A12_x2_pow_2_plus_2_A21_x1_x2)
+            x1*(A12_x2_pow_2 + 2.0*k.A21*x2 - A12_x2_pow_2_plus_2_A21_x1_x2)
             + x2*(A21_x1_pow_2 - two_A12_x1_x2_plus_A21_x1_pow_2)
             + A12_x2_pow_2
         ),
         np.exp(
-            x1*(k.two_A12*x2 + A12_x2_pow_2 - A12_x2_pow_2_plus_2_A21_x1_x2)
+            x1*(2.0*k.A12*x2 + A12_x2_pow_2 - A12_x2_pow_2_plus_2_A21_x1_x2)
             + x1_pow_2*(k.A21 + k.A21*x2)
             - x2*two_A12_x1_x2_plus_A21_x1_pow_2
         ),
@@ -131,7 +127,7 @@ def excess_enthalpy(x1, x2, T, **parameters):
 def excess_entropy(x1, x2, T, **parameters):
     """The excess entropy, J/(mol K)."""
     k = _constants(parameters)
-    return -(k.v8_31446261815324_A12*x1*x2*x2 + k.v8_31446261815324_A21*x1*x1*x2)
+    return -(8.31446261815324*k.A12*x1*x2*x2 + 8.31446261815324*k.A21*x1*x1*x2)
 
 
 def excess_heat_capacity(x1, x2, T, **parameters):
@@ -142,10 +138,10 @@ def excess_heat_capacity(x1, x2, T, **parameters):
 def stability(x1, x2, T, **parameters):
     """The thermodynamic factor: 1 for an ideal liquid, 0 on the spinodal."""
     k = _constants(parameters)
-    two_A12_x2_plus_2_A21_x1 = k.two_A12*x2 + k.two_A21*x1
+    two_A12_x2_plus_2_A21_x1 = 2.0*k.A12*x2 + 2.0*k.A21*x1
     return (
         x1*(
-            x1*(k.two_A12_minus_2_A21*x2 + two_A12_x2_plus_2_A21_x1 - k.two_A21)
+            x1*(k.two_A12_minus_2_A21*x2 + two_A12_x2_plus_2_A21_x1 - 2.0*k.A21)
             - x2*(k.two_A12_minus_2_A21 + two_A12_x2_plus_2_A21_x1)
         )
         + 1.0
@@ -158,24 +154,24 @@ def ln_activity_slopes(x1, x2, T, **parameters):
     Returns dln_a1_dln_n1, dln_a1_dln_n2, dln_a1_dT, dln_a2_dln_n1, dln_a2_dln_n2, dln_a2_dT.
     """
     k = _constants(parameters)
-    two_A21_x1 = k.two_A21*x1
-    two_A12_x2 = k.two_A12*x2
+    two_A21_x1 = 2.0*k.A21*x1
+    two_A12_x2 = 2.0*k.A12*x2
     two_A12_x2_plus_2_A21_x1 = two_A12_x2 + two_A21_x1
-    sum_f57b = two_A21_x1 + two_A12_x2_plus_2_A21_x1 - k.two_A21
-    sum_edd2 = two_A12_x2 + two_A12_x2_plus_2_A21_x1 - k.two_A21
+    sum_f57b = two_A21_x1 + two_A12_x2_plus_2_A21_x1 - 2.0*k.A21
+    sum_edd2 = two_A12_x2 + two_A12_x2_plus_2_A21_x1 - 2.0*k.A21
     sum_b1a4 = x1*sum_edd2 - two_A12_x2
     product_a67b = x2*sum_f57b
-    two_A12_minus_2_A21_x1 = k.two_A12 - two_A21_x1
-    sum_df93 = k.two_A12 - two_A12_x2 - two_A12_x2_plus_2_A21_x1
+    two_A12_minus_2_A21_x1 = 2.0*k.A12 - two_A21_x1
+    sum_df93 = 2.0*k.A12 - two_A12_x2 - two_A12_x2_plus_2_A21_x1
     product_fe38 = x1*sum_df93
     sum_c8d0 = x2*(two_A12_minus_2_A21_x1 - two_A12_x2_plus_2_A21_x1) + two_A21_x1
     return (
         1.0 - x1*(1.0 + (x2*(sum_f57b - sum_b1a4) - x1*product_a67b)),
-        -x2*(1.0 + (x1*(sum_edd2 - product_a67b) - x2*(k.two_A12 + sum_b1a4))),
+        -x2*(1.0 + (x1*(sum_edd2 - product_a67b) - x2*(2.0*k.A12 + sum_b1a4))),
         0.0,
         x1*(
             x2*(two_A12_minus_2_A21_x1 - product_fe38 - two_A12_x2_plus_2_A21_x1)
-            + x1*(k.two_A21 - sum_c8d0)
+            + x1*(2.0*k.A21 - sum_c8d0)
             - 1.0
         ),
         x2*(x1*(sum_df93 - sum_c8d0) - x2*product_fe38 - 1.0) + 1.0,
@@ -191,25 +187,25 @@ def ln_gamma_slopes(x1, x2, T, **parameters):
     dln_gamma2_dT.
     """
     k = _constants(parameters)
-    two_A12_x2 = k.two_A12*x2
-    two_A21_x1 = k.two_A21*x1
+    two_A12_x2 = 2.0*k.A12*x2
+    two_A21_x1 = 2.0*k.A21*x1
     two_A12_x2_plus_2_A21_x1 = two_A12_x2 + two_A21_x1
-    sum_b1a4 = x1*(two_A12_x2 + two_A12_x2_plus_2_A21_x1 - k.two_A21) - two_A12_x2
-    product_a67b = x2*(two_A21_x1 + two_A12_x2_plus_2_A21_x1 - k.two_A21)
-    two_A12_minus_2_A21_x1 = k.two_A12 - two_A21_x1
-    sum_df93 = k.two_A12 - two_A12_x2 - two_A12_x2_plus_2_A21_x1
+    sum_b1a4 = x1*(two_A12_x2 + two_A12_x2_plus_2_A21_x1 - 2.0*k.A21) - two_A12_x2
+    product_a67b = x2*(two_A21_x1 + two_A12_x2_plus_2_A21_x1 - 2.0*k.A21)
+    two_A12_minus_2_A21_x1 = 2.0*k.A12 - two_A21_x1
+    sum_df93 = 2.0*k.A12 - two_A12_x2 - two_A12_x2_plus_2_A21_x1
     product_fe38 = x1*sum_df93
     sum_c8d0 = x2*(two_A12_minus_2_A21_x1 - two_A12_x2_plus_2_A21_x1) + two_A21_x1
     return (
-        x2*(k.two_A21 + sum_b1a4 - two_A21_x1 - two_A12_x2_plus_2_A21_x1) + x1*product_a67b,
+        x2*(2.0*k.A21 + sum_b1a4 - two_A21_x1 - two_A12_x2_plus_2_A21_x1) + x1*product_a67b,
         (
-            x1*(k.two_A21 + product_a67b - two_A12_x2 - two_A12_x2_plus_2_A21_x1)
-            + x2*(k.two_A12 + sum_b1a4)
+            x1*(2.0*k.A21 + product_a67b - two_A12_x2 - two_A12_x2_plus_2_A21_x1)
+            + x2*(2.0*k.A12 + sum_b1a4)
         ),
         0.0,
         (
             x2*(two_A12_minus_2_A21_x1 - product_fe38 - two_A12_x2_plus_2_A21_x1)
-            + x1*(k.two_A21 - sum_c8d0)
+            + x1*(2.0*k.A21 - sum_c8d0)
         ),
         x1*(sum_df93 - sum_c8d0) - x2*product_fe38,
         0.0,
@@ -222,14 +218,12 @@ def ln_gamma_jacobian(x1, x2, T, **parameters):
     Returns dln_gamma1_d_A12, dln_gamma1_d_A21, dln_gamma2_d_A12, dln_gamma2_d_A21.
     """
     x2_pow_2 = x2*x2
-    two_x1 = 2.0*x1
     x1_pow_2 = x1*x1
-    two_x2 = 2.0*x2
     return (
-        x2_pow_2*(1.0 - two_x1),
-        x2*(two_x1 - 2.0*x1_pow_2),
-        x1*(two_x2 - 2.0*x2_pow_2),
-        x1_pow_2*(1.0 - two_x2),
+        x2_pow_2*(1.0 - 2.0*x1),
+        x2*(2.0*x1 - 2.0*x1_pow_2),
+        x1*(2.0*x2 - 2.0*x2_pow_2),
+        x1_pow_2*(1.0 - 2.0*x2),
     )
 
 
@@ -244,19 +238,18 @@ def liquidus_branch1(x1, x2, T0, H0, dCp, G0, T_low, T_high, **parameters):
     x2_pow_2 = x2*x2
     A12_x2_pow_2 = k.A12*x2_pow_2
     x1_x2 = x1*x2
-    A12_x2_pow_2_plus_2_A21_x1_x2 = A12_x2_pow_2 + k.two_A21*x1_x2
+    A12_x2_pow_2_plus_2_A21_x1_x2 = A12_x2_pow_2 + 2.0*k.A21*x1_x2
     x1_pow_2 = x1*x1
     A21_x1_pow_2 = k.A21*x1_pow_2
-    two_A12_x1_x2_plus_A21_x1_pow_2 = k.two_A12*x1_x2 + A21_x1_pow_2
+    two_A12_x1_x2_plus_A21_x1_pow_2 = 2.0*k.A12*x1_x2 + A21_x1_pow_2
     sum_071d = (
-        x1*(A12_x2_pow_2 + k.two_A21*x2 - A12_x2_pow_2_plus_2_A21_x1_x2)
+        x1*(A12_x2_pow_2 + 2.0*k.A21*x2 - A12_x2_pow_2_plus_2_A21_x1_x2)
         + x2*(A21_x1_pow_2 - two_A12_x1_x2_plus_A21_x1_pow_2)
         + A12_x2_pow_2
     )
     inv_T0 = 1.0/T0
     product_551d = inv_T0*(H0 - G0)
     log_x1 = np.log(x1)
-    v0_12027235504272604_H0 = 0.12027235504272604*H0
     sum_cde1 = (
         np.abs(k.A12*x1*x2_pow_2)
         + np.abs(A12_x2_pow_2)
@@ -276,7 +269,7 @@ def liquidus_branch1(x1, x2, T0, H0, dCp, G0, T_low, T_high, **parameters):
             - inv_inverse_T*(product_551d + dCp*np.log(inv_T0*inv_inverse_T))
         )
         sum_aa3e = sum_071d + 0.12027235504272604*product_903b + log_x1
-        sum_c079 = v0_12027235504272604_H0 - 0.12027235504272604*product_2c56
+        sum_c079 = 0.12027235504272604*H0 - 0.12027235504272604*product_2c56
         sum_238b = sum_cde1 + 0.12027235504272604*np.abs(product_903b) + abs_log_x1
         return sum_aa3e, sum_c079, sum_238b
 
@@ -295,18 +288,17 @@ def liquidus_branch2(x1, x2, T0, H0, dCp, G0, T_low, T_high, **parameters):
     x2_pow_2 = x2*x2
     A12_x2_pow_2 = k.A12*x2_pow_2
     x1_x2 = x1*x2
-    A12_x2_pow_2_plus_2_A21_x1_x2 = A12_x2_pow_2 + k.two_A21*x1_x2
+    A12_x2_pow_2_plus_2_A21_x1_x2 = A12_x2_pow_2 + 2.0*k.A21*x1_x2
     x1_pow_2 = x1*x1
     sum_4fc7 = (
-        x1*(k.two_A12*x2 + A12_x2_pow_2 - A12_x2_pow_2_plus_2_A21_x1_x2)
+        x1*(2.0*k.A12*x2 + A12_x2_pow_2 - A12_x2_pow_2_plus_2_A21_x1_x2)
         + x1_pow_2*(k.A21 + k.A21*x2)
     )
     inv_T0 = 1.0/T0
     product_551d = inv_T0*(H0 - G0)
     log_x2 = np.log(x2)
     A21_x1_pow_2 = k.A21*x1_pow_2
-    product_eea7 = x2*(k.two_A12*x1_x2 + A21_x1_pow_2)
-    v0_12027235504272604_H0 = 0.12027235504272604*H0
+    product_eea7 = x2*(2.0*k.A12*x1_x2 + A21_x1_pow_2)
     sum_d370 = (
         2.0*np.abs(k.A12*x1_x2)
         + np.abs(k.A12*x1*x2_pow_2)
@@ -326,7 +318,7 @@ def liquidus_branch2(x1, x2, T0, H0, dCp, G0, T_low, T_high, **parameters):
             - inv_inverse_T*(product_551d + dCp*np.log(inv_T0*inv_inverse_T))
         )
         sum_892f = sum_4fc7 + 0.12027235504272604*product_903b + log_x2 - product_eea7
-        sum_c079 = v0_12027235504272604_H0 - 0.12027235504272604*product_2c56
+        sum_c079 = 0.12027235504272604*H0 - 0.12027235504272604*product_2c56
         sum_13a1 = sum_d370 + 0.12027235504272604*np.abs(product_903b) + abs_log_x2
         return sum_892f, sum_c079, sum_13a1
 

@@ -74,12 +74,12 @@ def mixture(
     inv_T = 1.0/T
     term_Tm1_cv_liquid = 0.5*inv_T*cv_liquid
     term_Tm1_cv_vapor = -0.5*inv_T*cv_vapor
+    series_powers = term_Tm1_cv_liquid + term_Tm1_cv_vapor
     dp_dT_liquid_minus_dp_sat_dT = dp_dT_liquid - dp_sat_dT
     product_07fa = inv_rho_liquid*inv_rho_liquid/dp_drho_liquid*dp_dT_liquid_minus_dp_sat_dT*dp_dT_liquid_minus_dp_sat_dT
     dp_dT_vapor_minus_dp_sat_dT = dp_dT_vapor - dp_sat_dT
     bend = (
-        term_Tm1_cv_liquid
-        + term_Tm1_cv_vapor
+        series_powers
         + 0.5*product_07fa
         - 0.5*(
             inv_rho_vapor*inv_rho_vapor/dp_drho_vapor*dp_dT_vapor_minus_dp_sat_dT*dp_dT_vapor_minus_dp_sat_dT
@@ -121,6 +121,7 @@ def state(
     inv_rho_liquid = 1.0/rho_liquid
     term_Tm1_cv_liquid = 0.5*inv_T*cv_liquid
     term_Tm1_cv_vapor = -0.5*inv_T*cv_vapor
+    series_powers = term_Tm1_cv_liquid + term_Tm1_cv_vapor
     inv_rho_vapor = 1.0/rho_vapor
     ratio_2e4f = 1.0/(inv_rho_liquid - inv_rho_vapor)
     dp_sat_dT = (s_liquid - s_vapor)*ratio_2e4f
@@ -128,8 +129,7 @@ def state(
     product_07fa = inv_rho_liquid*inv_rho_liquid/dp_drho_liquid*dp_dT_liquid_minus_dp_sat_dT*dp_dT_liquid_minus_dp_sat_dT
     dp_dT_vapor_minus_dp_sat_dT = dp_dT_vapor - dp_sat_dT
     bend = (
-        term_Tm1_cv_liquid
-        + term_Tm1_cv_vapor
+        series_powers
         + 0.5*product_07fa
         - 0.5*(
             inv_rho_vapor*inv_rho_vapor/dp_drho_vapor*dp_dT_vapor_minus_dp_sat_dT*dp_dT_vapor_minus_dp_sat_dT
@@ -162,16 +162,16 @@ def gradients(
     d_chemical_potential_dT = inv_rho_liquid*(dp_sat_dT - rho_liquid*s_liquid)
     inv_rho = 1.0/rho
     inv_rho_dp_sat_dT = inv_rho*dp_sat_dT
-    base_ac3f_pow_2 = inv_rho*inv_rho
+    inv_rho_pow_2 = inv_rho*inv_rho
     inv_T = 1.0/T
     term_Tm1_cv_liquid = 0.5*inv_T*cv_liquid
     term_Tm1_cv_vapor = -0.5*inv_T*cv_vapor
+    series_powers = term_Tm1_cv_liquid + term_Tm1_cv_vapor
     dp_dT_liquid_minus_dp_sat_dT = dp_dT_liquid - dp_sat_dT
     product_07fa = inv_rho_liquid*inv_rho_liquid/dp_drho_liquid*dp_dT_liquid_minus_dp_sat_dT*dp_dT_liquid_minus_dp_sat_dT
     dp_dT_vapor_minus_dp_sat_dT = dp_dT_vapor - dp_sat_dT
     bend = (
-        term_Tm1_cv_liquid
-        + term_Tm1_cv_vapor
+        series_powers
         + 0.5*product_07fa
         - 0.5*(
             inv_rho_vapor*inv_rho_vapor/dp_drho_vapor*dp_dT_vapor_minus_dp_sat_dT*dp_dT_vapor_minus_dp_sat_dT
@@ -182,17 +182,17 @@ def gradients(
     product_077e = T*(product_2174 - two_inv_rho_bend - product_07fa)
     return (
         d_chemical_potential_dT - inv_rho_dp_sat_dT,
-        base_ac3f_pow_2*p,
+        inv_rho_pow_2*p,
         dp_sat_dT,
         0.0,
         d_chemical_potential_dT,
         0.0,
         two_inv_rho_bend + product_07fa - product_2174,
-        -base_ac3f_pow_2*dp_sat_dT,
+        -inv_rho_pow_2*dp_sat_dT,
         -product_077e,
-        base_ac3f_pow_2*(p - T*dp_sat_dT),
+        inv_rho_pow_2*(p - T*dp_sat_dT),
         inv_rho_dp_sat_dT - product_077e,
-        -T*base_ac3f_pow_2*dp_sat_dT,
+        -T*inv_rho_pow_2*dp_sat_dT,
     )
 
 

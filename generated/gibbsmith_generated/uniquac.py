@@ -165,107 +165,105 @@ def _ln_gamma_at_x(v):
     v.g_volume = v.t18*(v.t19 - 1.0)
     v.g_area = t16 - 4.0
     v.t20 = v.r*v.g_volume
-    v.t21 = v.q*v.g_area
-    v.t22 = v.x*v.t2
-    around = np.sum(v.t22, axis=-2)
-    v.t23 = np.log(around)
-    v.t24 = v.x*v.t23
-    v.t25 = np.sum(v.q*v.t24, axis=-2)
-    v.t26 = 1.0/around
-    v.t27 = v.x*v.t26
-    v.g = v.area*t16 + v.t11 - v.t25 - np.log(volume)
-    v.g_amount = v.t25 + 1.0 - v.area*v.t17 - v.t11
-    t28 = v.area + v.g + v.g_amount
-    v.t29 = v.t27*v.t3
-    v.t30 = np.sum(v.t29, axis=-2)
-    v.ln_gamma = t28 + v.pure + v.t20 + v.t21 - v.q*v.t30 - v.q*v.t23
+    v.t21 = v.x*v.t2
+    around = np.sum(v.t21, axis=-2)
+    v.t22 = np.log(around)
+    v.t23 = v.x*v.t22
+    v.t24 = np.sum(v.q*v.t23, axis=-2)
+    v.t25 = 1.0/around
+    v.t26 = v.x*v.t25
+    v.g = v.area*t16 + v.t11 - v.t24 - np.log(volume)
+    v.g_amount = v.t24 + 1.0 - v.area*v.t17 - v.t11
+    t27 = v.area + v.g + v.g_amount
+    v.t28 = v.t26*v.t3
+    v.t29 = np.sum(v.t28, axis=-2)
+    v.ln_gamma = t27 + v.pure + v.t20 + v.q*(v.g_area - v.t29 - v.t22)
 
 
 def _slopes_at_x(v):
     """For slopes, at each x."""
-    t31 = 3.0*(v.area - 0.3333333333333333)
-    g_amount_amount = v.area*(2.0*v.t12 + 10.0*v.t14) + 2.0*v.t11 + t31 - 2.0*v.t25
-    t32 = 2.0*v.g_amount + g_amount_amount
+    t30 = 3.0*(v.area - 0.3333333333333333)
+    g_amount_amount = v.area*(2.0*v.t12 + 10.0*v.t14) + 2.0*v.t11 + t30 - 2.0*v.t24
+    t31 = 2.0*v.g_amount + g_amount_amount
     g_amount_area = 3.0 - v.t12 - v.t15
+    t32 = 1.0 + g_amount_area + v.g_area
     v.t33 = v.t18*v.t18
     v.t34 = 1.0 - v.t19
     g_volume_volume = v.t33*v.t34
-    t35 = g_amount_area + v.g_area
-    v.t36 = v.t26*v.t26
+    t35 = g_amount_area + v.g_area + 1.0
+    v.t36 = v.t25*v.t25
     t37 = v.k2*v.t18
-    t38 = v.area*(1.0 + t37)
-    ln_gamma_amount = t32 + v.q + v.t20 + v.q*g_amount_area + v.t21 - t38
+    ln_gamma_amount = t31 + v.q*t32 + v.t20 - v.area*(1.0 + t37)
     ln_gamma_volume = v.t18*(v.k3 - v.t19) + v.g_volume + v.r*g_volume_volume
-    ln_gamma_area = t35 + t37 + 1.0 - v.k4*v.t13
-    v.t39 = v.x*v.t36
-    v.t40 = v.x*v.t6
-    v.t41 = np.sum(v.t40, axis=-2)
-    t42 = v.q*ln_gamma_area[:, None]
-    t43 = v.t26[:, None]*v.t8
-    t44 = ln_gamma_amount[:, None] + v.r*ln_gamma_volume[:, None] + t42 - t43
-    t45 = v.t36*v.t41
-    t46 = np.sum(v.x*(v.t26*v.t7 - t45*v.t3), axis=-2)
-    v.ln_gamma_T = v.t5*(v.t26*v.t41 + t46)
-    t47 = np.sum(v.t39*v.q*v.tau.swapaxes(0, 1)[:, None]*v.tau.swapaxes(0, 1), axis=-2)
-    v.dln_gamma_dn = t44 - v.q[:, None]*(v.t26*v.t3 - v.q*t47)
+    ln_gamma_area = t35 + t37 - v.k4*v.t13
+    v.t38 = v.x*v.t36
+    v.t39 = v.x*v.t6
+    v.t40 = np.sum(v.t39, axis=-2)
+    t41 = v.q*ln_gamma_area[:, None]
+    t42 = v.t25[:, None]*v.t8
+    t43 = ln_gamma_amount[:, None] + v.r*ln_gamma_volume[:, None] + t41 - t42
+    t44 = v.t36*v.t40
+    t45 = np.sum(v.x*(v.t25*v.t7 - t44*v.t3), axis=-2)
+    v.ln_gamma_T = v.t5*(v.t25*v.t40 + t45)
+    t46 = np.sum(v.t38*v.q*v.tau.swapaxes(0, 1)[:, None]*v.tau.swapaxes(0, 1), axis=-2)
+    v.dln_gamma_dn = t43 - v.q[:, None]*(v.t25*v.t3 - v.q*t46)
 
 
 def _excess_properties_at_x(v):
     """For excess_properties, at each x."""
     v.gibbs_energy = 8.31446261815324*v.T*v.g
-    v.t48 = v.t27*v.t41
-    t49 = np.sum(v.q*v.t48, axis=-2)
-    v.enthalpy = -8.31446261815324*t49
-    v.entropy = -(8.31446261815324*v.g + 8.31446261815324*v.t1*t49)
-    t50 = np.sum(v.x*v.t9, axis=-2)
-    t51 = v.x*(v.q*v.t36*v.t41*v.t41 - v.q*v.t26*t50)
-    t52 = np.sum(t51, axis=-2)
-    v.heat_capacity = -8.31446261815324*v.t4*t52
+    v.t47 = v.t26*v.t40
+    t48 = np.sum(v.q*v.t47, axis=-2)
+    v.enthalpy = -8.31446261815324*t48
+    v.entropy = -(8.31446261815324*v.g + 8.31446261815324*v.t1*t48)
+    t49 = np.sum(v.x*v.t9, axis=-2)
+    t50 = v.x*(v.q*v.t36*v.t40*v.t40 - v.q*v.t25*t49)
+    t51 = np.sum(t50, axis=-2)
+    v.heat_capacity = -8.31446261815324*v.t4*t51
 
 
 def _parameter_slopes_at_x(v):
     """For parameter_slopes, at each x."""
-    v.t53 = v.q*v.t27
-    v.t54 = v.q*v.t26
-    v.t55 = v.t30 + v.t23 - v.g_area
-    v.t56 = v.q*v.t39*v.t41
-    v.t57 = v.x*v.tau
-    v.t58 = v.t39*v.t3
-    v.t59 = v.t27*v.tau.swapaxes(0, 1)
-    v.t60 = v.x*v.t10
+    v.t52 = v.q*v.t26
+    v.t53 = v.q*v.t25
+    v.t54 = v.t29 + v.t22 - v.g_area
+    v.t55 = v.q*v.t38*v.t40
+    v.t56 = v.x*v.tau
+    v.t57 = v.t38*v.t3
+    v.t58 = v.t26*v.tau.swapaxes(0, 1)
+    v.t59 = v.x*v.t10
 
 
 def _parameter_slopes_along(v):
     """For parameter_slopes, on each call."""
     area_d = np.sum(v.x*v.d_q, axis=-2)
-    t61 = v.k5*v.d_r
-    pure_d = t61 + v.k6*v.d_q - v.k3*(t61 - v.k7*v.d_q)
+    t60 = v.k5*v.d_r
+    pure_d = t60 + v.k6*v.d_q - v.k3*(t60 - v.k7*v.d_q)
     sum5_d = np.sum(v.x*pure_d, axis=-2)
     volume_d = np.sum(v.x*v.d_r, axis=-2)
-    t62 = v.g_volume*v.d_r
-    t63 = v.t18*volume_d
-    t64 = v.t13*area_d
-    t65 = 5.0*v.area*(t63 - t64)
-    g_volume_d = v.t33*volume_d*v.t34 + 5.0*v.t18*area_d
-    g_area_d = 5.0*t63 - 4.0*t64
-    t66 = v.q*g_area_d
-    t67 = v.d_a.swapaxes(0, 1) + v.t1*v.d_b.swapaxes(0, 1)
-    around_d = np.sum(v.t22*t67 + v.d_q*v.t57, axis=-2)
-    t68 = v.d_q*v.t59
-    t69 = v.d_q*v.t60
-    t70 = v.t40*t67 + v.t22*v.d_b.swapaxes(0, 1) + t69
-    sum8_d = np.sum(t70, axis=-2)
-    sum2_d = np.sum(v.t53*around_d + v.t24*v.d_q, axis=-2)
-    t71 = v.t56*around_d - v.t53*sum8_d - v.t48*v.d_q
+    t61 = v.t18*volume_d
+    t62 = v.t13*area_d
+    t63 = 5.0*v.area*(t61 - t62)
+    g_d_volume = v.t33*volume_d*v.t34 + 5.0*v.t18*area_d
+    g_area_d = 5.0*t61 - 4.0*t62
+    t64 = v.d_a.swapaxes(0, 1) + v.t1*v.d_b.swapaxes(0, 1)
+    around_d = np.sum(v.t21*t64 + v.d_q*v.t56, axis=-2)
+    t65 = v.d_q*v.t58
+    t66 = v.d_q*v.t59
+    t67 = v.t39*t64 + v.t21*v.d_b.swapaxes(0, 1) + t66
+    sum8_d = np.sum(t67, axis=-2)
+    sum2_d = np.sum(v.t52*around_d + v.t23*v.d_q, axis=-2)
+    t68 = v.t55*around_d - v.t52*sum8_d - v.t47*v.d_q
+    t69 = np.sum(t68, axis=-2)
+    v.g_d = area_d*v.t17 + sum5_d + t63 - sum2_d - t61
+    g_amount_d = sum2_d - area_d*(2.0 + v.t12 + v.t15) - sum5_d - t63
+    t70 = area_d + g_amount_d + v.g_d
+    v.d_enthalpy = 8.31446261815324*t69
+    t71 = around_d*v.t57 - v.t28*t64.swapaxes(0, 1) - t65
     t72 = np.sum(t71, axis=-2)
-    v.g_d = area_d*v.t17 + sum5_d + t65 - sum2_d - t63
-    g_amount_d = sum2_d - area_d*(2.0 + v.t12 + v.t15) - sum5_d - t65
-    t73 = area_d + g_amount_d + v.g_d
-    v.d_enthalpy = 8.31446261815324*t72
-    t74 = around_d*v.t58 - v.t29*t67.swapaxes(0, 1) - t68
-    t75 = np.sum(t74, axis=-2)
-    t76 = t73 + pure_d + v.r*g_volume_d + v.q*t75 + t66 + t62
-    v.ln_gamma_d = t76 - v.t54*around_d - v.t55*v.d_q
+    t73 = v.q*t72
+    t74 = t70 + pure_d + v.g_volume*v.d_r + v.r*g_d_volume + t73
+    v.ln_gamma_d = t74 + v.q*g_area_d - v.t53*around_d - v.t54*v.d_q
 
 
 class _Values:

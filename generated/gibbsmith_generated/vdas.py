@@ -69,29 +69,15 @@ FUNCTIONS = {
 def _constants(parameters):
     """The parameters, and all work on them alone."""
     k = _Values(**parameters)
-    k.two_lambda_2_1 = 2.0*k.lambda_2_1
-    k.lambda_1_1_plus_2_lambda_2_1 = k.lambda_1_1 + k.two_lambda_2_1
-    k.three_lambda_3_1 = 3.0*k.lambda_3_1
-    k.lambda_2_1_plus_3_lambda_3_1 = k.lambda_2_1 + k.three_lambda_3_1
-    k.two_lambda_1_2 = 2.0*k.lambda_1_2
-    k.three_lambda_1_3 = 3.0*k.lambda_1_3
-    k.two_lambda_2_2 = 2.0*k.lambda_2_2
-    k.lambda_1_2_plus_2_lambda_2_2 = k.lambda_1_2 + k.two_lambda_2_2
-    k.lambda_1_1_plus_2_lambda_1_2 = k.lambda_1_1 + k.two_lambda_1_2
-    k.lambda_1_2_plus_3_lambda_1_3 = k.lambda_1_2 + k.three_lambda_1_3
-    k.lambda_2_1_plus_2_lambda_2_2 = k.lambda_2_1 + k.two_lambda_2_2
-    k.v8_31446261815324_lambda_1_1 = 8.31446261815324*k.lambda_1_1
-    k.v8_31446261815324_lambda_1_2 = 8.31446261815324*k.lambda_1_2
-    k.v8_31446261815324_lambda_1_3 = 8.31446261815324*k.lambda_1_3
-    k.v8_31446261815324_lambda_2_1 = 8.31446261815324*k.lambda_2_1
-    k.v8_31446261815324_lambda_2_2 = 8.31446261815324*k.lambda_2_2
-    k.v8_31446261815324_lambda_3_1 = 8.31446261815324*k.lambda_3_1
-    k.sum_fc6c = k.two_lambda_1_2 - k.two_lambda_2_1
-    k.four_lambda_2_2 = 4.0*k.lambda_2_2
-    k.v6_lambda_3_1 = 6.0*k.lambda_3_1
-    k.sum_4cfd = k.four_lambda_2_2 - k.v6_lambda_3_1
-    k.v6_lambda_1_3 = 6.0*k.lambda_1_3
-    k.sum_3ede = k.three_lambda_1_3 - k.two_lambda_2_2
+    k.lambda_1_1_plus_2_lambda_2_1 = k.lambda_1_1 + 2.0*k.lambda_2_1
+    k.lambda_2_1_plus_3_lambda_3_1 = k.lambda_2_1 + 3.0*k.lambda_3_1
+    k.lambda_1_2_plus_2_lambda_2_2 = k.lambda_1_2 + 2.0*k.lambda_2_2
+    k.lambda_1_1_plus_2_lambda_1_2 = k.lambda_1_1 + 2.0*k.lambda_1_2
+    k.lambda_1_2_plus_3_lambda_1_3 = k.lambda_1_2 + 3.0*k.lambda_1_3
+    k.lambda_2_1_plus_2_lambda_2_2 = k.lambda_2_1 + 2.0*k.lambda_2_2
+    k.sum_fc6c = 2.0*k.lambda_1_2 - 2.0*k.lambda_2_1
+    k.sum_4cfd = 4.0*k.lambda_2_2 - 6.0*k.lambda_3_1
+    k.sum_3ede = 3.0*k.lambda_1_3 - 2.0*k.lambda_2_2
     return k
 
 
@@ -106,22 +92,22 @@ def ln_gamma(x1, x2, T, **parameters):
     lambda_3_1_x1_pow_3 = k.lambda_3_1*x1_pow_3
     x2_pow_2 = x2*x2
     sum_6a04 = (
-        x1*(k.lambda_1_1 + k.two_lambda_1_2*x2 + k.three_lambda_1_3*x2_pow_2)
-        + x1_pow_2*(k.lambda_2_1 + k.two_lambda_2_2*x2)
+        x1*(k.lambda_1_1 + 2.0*k.lambda_1_2*x2 + 3.0*k.lambda_1_3*x2_pow_2)
+        + x1_pow_2*(k.lambda_2_1 + 2.0*k.lambda_2_2*x2)
         + lambda_3_1_x1_pow_3
     )
     lambda_1_3_x2_pow_3 = k.lambda_1_3*x2_pow_2*x2
     sum_d01a = (
-        x2*(k.lambda_1_1 + k.two_lambda_2_1*x1 + k.three_lambda_3_1*x1_pow_2)
-        + x2_pow_2*(k.lambda_1_2 + k.two_lambda_2_2*x1)
+        x2*(k.lambda_1_1 + 2.0*k.lambda_2_1*x1 + 3.0*k.lambda_3_1*x1_pow_2)
+        + x2_pow_2*(k.lambda_1_2 + 2.0*k.lambda_2_2*x1)
         + lambda_1_3_x2_pow_3
     )
     return (
         (
             x2*(
                 k.lambda_1_1_plus_2_lambda_2_1*x1
-                + k.lambda_1_1
                 + k.lambda_2_1_plus_3_lambda_3_1*x1_pow_2
+                + k.lambda_1_1
                 + lambda_3_1_x1_pow_3
                 - sum_6a04
             )
@@ -159,22 +145,22 @@ def activity_coefficients(x1, x2, T, **parameters):
     lambda_3_1_x1_pow_3 = k.lambda_3_1*x1_pow_3
     x2_pow_2 = x2*x2
     sum_6a04 = (
-        x1*(k.lambda_1_1 + k.two_lambda_1_2*x2 + k.three_lambda_1_3*x2_pow_2)
-        + x1_pow_2*(k.lambda_2_1 + k.two_lambda_2_2*x2)
+        x1*(k.lambda_1_1 + 2.0*k.lambda_1_2*x2 + 3.0*k.lambda_1_3*x2_pow_2)
+        + x1_pow_2*(k.lambda_2_1 + 2.0*k.lambda_2_2*x2)
         + lambda_3_1_x1_pow_3
     )
     lambda_1_3_x2_pow_3 = k.lambda_1_3*x2_pow_2*x2
     sum_d01a = (
-        x2*(k.lambda_1_1 + k.two_lambda_2_1*x1 + k.three_lambda_3_1*x1_pow_2)
-        + x2_pow_2*(k.lambda_1_2 + k.two_lambda_2_2*x1)
+        x2*(k.lambda_1_1 + 2.0*k.lambda_2_1*x1 + 3.0*k.lambda_3_1*x1_pow_2)
+        + x2_pow_2*(k.lambda_1_2 + 2.0*k.lambda_2_2*x1)
         + lambda_1_3_x2_pow_3
     )
     return (
         np.exp(
             x2*(
                 k.lambda_1_1_plus_2_lambda_2_1*x1
-                + k.lambda_1_1
                 + k.lambda_2_1_plus_3_lambda_3_1*x1_pow_2
+                + k.lambda_1_1
                 + lambda_3_1_x1_pow_3
                 - sum_6a04
             )
@@ -225,12 +211,12 @@ def excess_entropy(x1, x2, T, **parameters):
     x1_pow_2 = x1*x1
     return -(
         x1*(
-            k.v8_31446261815324_lambda_1_1*x2
-            + k.v8_31446261815324_lambda_1_2*x2_pow_2
-            + k.v8_31446261815324_lambda_1_3*x2_pow_2*x2
+            8.31446261815324*k.lambda_1_1*x2
+            + 8.31446261815324*k.lambda_1_2*x2_pow_2
+            + 8.31446261815324*k.lambda_1_3*x2_pow_2*x2
         )
-        + x1_pow_2*(k.v8_31446261815324_lambda_2_1*x2 + k.v8_31446261815324_lambda_2_2*x2_pow_2)
-        + k.v8_31446261815324_lambda_3_1*x1_pow_2*x1*x2
+        + x1_pow_2*(8.31446261815324*k.lambda_2_1*x2 + 8.31446261815324*k.lambda_2_2*x2_pow_2)
+        + 8.31446261815324*k.lambda_3_1*x1_pow_2*x1*x2
     )
 
 
@@ -244,12 +230,12 @@ def stability(x1, x2, T, **parameters):
     k = _constants(parameters)
     x2_pow_2 = x2*x2
     x1_pow_2 = x1*x1
-    three_lambda_3_1_x1_pow_2 = k.three_lambda_3_1*x1_pow_2
+    three_lambda_3_1_x1_pow_2 = 3.0*k.lambda_3_1*x1_pow_2
     sum_bc84 = (
-        x2*(k.two_lambda_1_2 + k.four_lambda_2_2*x1)
+        x2*(2.0*k.lambda_1_2 + 4.0*k.lambda_2_2*x1)
         + k.lambda_1_1
-        + k.two_lambda_2_1*x1
-        + k.three_lambda_1_3*x2_pow_2
+        + 2.0*k.lambda_2_1*x1
+        + 3.0*k.lambda_1_3*x2_pow_2
         + three_lambda_3_1_x1_pow_2
     )
     return (
@@ -259,11 +245,11 @@ def stability(x1, x2, T, **parameters):
                 k.sum_fc6c
                 + k.sum_4cfd*x1
                 + sum_bc84
-                - (x1*(k.two_lambda_1_2 + k.v6_lambda_1_3*x2) + k.two_lambda_2_2*x1_pow_2)
+                - (x1*(2.0*k.lambda_1_2 + 6.0*k.lambda_1_3*x2) + 2.0*k.lambda_2_2*x1_pow_2)
             )
             + x1*(
-                k.two_lambda_2_1
-                + (x2*(k.two_lambda_2_1 + k.v6_lambda_3_1*x1) + k.two_lambda_2_2*x2_pow_2)
+                2.0*k.lambda_2_1
+                + (x2*(2.0*k.lambda_2_1 + 6.0*k.lambda_3_1*x1) + 2.0*k.lambda_2_2*x2_pow_2)
                 - sum_bc84
             )
             + k.lambda_1_1
@@ -279,24 +265,24 @@ def ln_activity_slopes(x1, x2, T, **parameters):
     Returns dln_a1_dln_n1, dln_a1_dln_n2, dln_a1_dT, dln_a2_dln_n1, dln_a2_dln_n2, dln_a2_dT.
     """
     k = _constants(parameters)
-    sum_e6bc = k.two_lambda_2_1 + k.v6_lambda_3_1*x1
-    sum_ad9a = k.two_lambda_1_2 + k.four_lambda_2_2*x1
+    sum_e6bc = 2.0*k.lambda_2_1 + 6.0*k.lambda_3_1*x1
+    sum_ad9a = 2.0*k.lambda_1_2 + 4.0*k.lambda_2_2*x1
     x2_pow_2 = x2*x2
-    three_lambda_1_3_x2_pow_2 = k.three_lambda_1_3*x2_pow_2
+    three_lambda_1_3_x2_pow_2 = 3.0*k.lambda_1_3*x2_pow_2
     x1_pow_2 = x1*x1
-    three_lambda_3_1_x1_pow_2 = k.three_lambda_3_1*x1_pow_2
+    three_lambda_3_1_x1_pow_2 = 3.0*k.lambda_3_1*x1_pow_2
     sum_bc84 = (
         x2*sum_ad9a
         + k.lambda_1_1
-        + k.two_lambda_2_1*x1
+        + 2.0*k.lambda_2_1*x1
         + three_lambda_1_3_x2_pow_2
         + three_lambda_3_1_x1_pow_2
     )
     sum_b060 = sum_e6bc - sum_bc84
-    sum_ddf2 = k.two_lambda_1_2 + k.v6_lambda_1_3*x2
-    two_lambda_2_2_x1_pow_2 = k.two_lambda_2_2*x1_pow_2
+    sum_ddf2 = 2.0*k.lambda_1_2 + 6.0*k.lambda_1_3*x2
+    two_lambda_2_2_x1_pow_2 = 2.0*k.lambda_2_2*x1_pow_2
     sum_e849 = x1*sum_ddf2 + two_lambda_2_2_x1_pow_2
-    sum_ccc9 = k.two_lambda_2_1 - sum_bc84
+    sum_ccc9 = 2.0*k.lambda_2_1 - sum_bc84
     sum_5909 = (
         x2*(sum_ad9a - sum_e849)
         + x1*sum_ccc9
@@ -304,7 +290,7 @@ def ln_activity_slopes(x1, x2, T, **parameters):
         + three_lambda_1_3_x2_pow_2
         + three_lambda_3_1_x1_pow_2
     )
-    two_lambda_2_2_x2_pow_2 = k.two_lambda_2_2*x2_pow_2
+    two_lambda_2_2_x2_pow_2 = 2.0*k.lambda_2_2*x2_pow_2
     sum_1400 = x2*sum_e6bc + two_lambda_2_2_x2_pow_2
     sum_de80 = x2*sum_b060 + two_lambda_2_2_x2_pow_2 - x1*sum_1400
     sum_c5f3 = sum_ad9a - sum_bc84
@@ -312,7 +298,7 @@ def ln_activity_slopes(x1, x2, T, **parameters):
     sum_7d6d = x1*sum_ab13 + two_lambda_2_2_x1_pow_2 - x2*sum_e849
     sum_c1e5 = (
         x2*sum_c5f3
-        + x1*(k.two_lambda_2_1 - sum_1400)
+        + x1*(2.0*k.lambda_2_1 - sum_1400)
         + k.lambda_1_1
         + three_lambda_1_3_x2_pow_2
         + three_lambda_3_1_x1_pow_2
@@ -338,7 +324,7 @@ def ln_activity_slopes(x1, x2, T, **parameters):
         0.0,
         x1*(
             x2*(sum_c5f3 - sum_7d6d)
-            + x1*(k.two_lambda_2_1 - sum_c1e5 - sum_1400)
+            + x1*(2.0*k.lambda_2_1 - sum_c1e5 - sum_1400)
             + k.lambda_1_1
             + three_lambda_1_3_x2_pow_2
             + three_lambda_3_1_x1_pow_2
@@ -365,24 +351,24 @@ def ln_gamma_slopes(x1, x2, T, **parameters):
     dln_gamma2_dT.
     """
     k = _constants(parameters)
-    sum_e6bc = k.two_lambda_2_1 + k.v6_lambda_3_1*x1
-    sum_ad9a = k.two_lambda_1_2 + k.four_lambda_2_2*x1
+    sum_e6bc = 2.0*k.lambda_2_1 + 6.0*k.lambda_3_1*x1
+    sum_ad9a = 2.0*k.lambda_1_2 + 4.0*k.lambda_2_2*x1
     x2_pow_2 = x2*x2
-    three_lambda_1_3_x2_pow_2 = k.three_lambda_1_3*x2_pow_2
+    three_lambda_1_3_x2_pow_2 = 3.0*k.lambda_1_3*x2_pow_2
     x1_pow_2 = x1*x1
-    three_lambda_3_1_x1_pow_2 = k.three_lambda_3_1*x1_pow_2
+    three_lambda_3_1_x1_pow_2 = 3.0*k.lambda_3_1*x1_pow_2
     sum_bc84 = (
         x2*sum_ad9a
         + k.lambda_1_1
-        + k.two_lambda_2_1*x1
+        + 2.0*k.lambda_2_1*x1
         + three_lambda_1_3_x2_pow_2
         + three_lambda_3_1_x1_pow_2
     )
     sum_b060 = sum_e6bc - sum_bc84
-    sum_ddf2 = k.two_lambda_1_2 + k.v6_lambda_1_3*x2
-    two_lambda_2_2_x1_pow_2 = k.two_lambda_2_2*x1_pow_2
+    sum_ddf2 = 2.0*k.lambda_1_2 + 6.0*k.lambda_1_3*x2
+    two_lambda_2_2_x1_pow_2 = 2.0*k.lambda_2_2*x1_pow_2
     sum_e849 = x1*sum_ddf2 + two_lambda_2_2_x1_pow_2
-    sum_ccc9 = k.two_lambda_2_1 - sum_bc84
+    sum_ccc9 = 2.0*k.lambda_2_1 - sum_bc84
     sum_5909 = (
         x2*(sum_ad9a - sum_e849)
         + x1*sum_ccc9
@@ -390,7 +376,7 @@ def ln_gamma_slopes(x1, x2, T, **parameters):
         + three_lambda_1_3_x2_pow_2
         + three_lambda_3_1_x1_pow_2
     )
-    two_lambda_2_2_x2_pow_2 = k.two_lambda_2_2*x2_pow_2
+    two_lambda_2_2_x2_pow_2 = 2.0*k.lambda_2_2*x2_pow_2
     sum_1400 = x2*sum_e6bc + two_lambda_2_2_x2_pow_2
     sum_de80 = x2*sum_b060 + two_lambda_2_2_x2_pow_2 - x1*sum_1400
     sum_c5f3 = sum_ad9a - sum_bc84
@@ -398,7 +384,7 @@ def ln_gamma_slopes(x1, x2, T, **parameters):
     sum_7d6d = x1*sum_ab13 + two_lambda_2_2_x1_pow_2 - x2*sum_e849
     sum_c1e5 = (
         x2*sum_c5f3
-        + x1*(k.two_lambda_2_1 - sum_1400)
+        + x1*(2.0*k.lambda_2_1 - sum_1400)
         + k.lambda_1_1
         + three_lambda_1_3_x2_pow_2
         + three_lambda_3_1_x1_pow_2
@@ -415,7 +401,7 @@ def ln_gamma_slopes(x1, x2, T, **parameters):
         0.0,
         (
             x2*(sum_c5f3 - sum_7d6d)
-            + x1*(k.two_lambda_2_1 - sum_c1e5 - sum_1400)
+            + x1*(2.0*k.lambda_2_1 - sum_c1e5 - sum_1400)
             + k.lambda_1_1
             + three_lambda_1_3_x2_pow_2
             + three_lambda_3_1_x1_pow_2
@@ -434,25 +420,23 @@ def ln_gamma_jacobian(x1, x2, T, **parameters):
     dln_gamma2_d_lambda_1_3, dln_gamma2_d_lambda_2_2, dln_gamma2_d_lambda_3_1.
     """
     x2_pow_2 = x2*x2
-    two_x1 = 2.0*x1
     x1_pow_2 = x1*x1
     x2_pow_3 = x2_pow_2*x2
     three_x1_pow_2 = 3.0*x1_pow_2
     x1_pow_3 = x1_pow_2*x1
-    two_x2 = 2.0*x2
     three_x2_pow_2 = 3.0*x2_pow_2
     return (
         x2*(1.0 - x1),
-        x2_pow_2*(1.0 - two_x1),
-        x2*(two_x1 - 2.0*x1_pow_2),
+        x2_pow_2*(1.0 - 2.0*x1),
+        x2*(2.0*x1 - 2.0*x1_pow_2),
         x2_pow_3*(1.0 - 3.0*x1),
-        x2_pow_2*(two_x1 - three_x1_pow_2),
+        x2_pow_2*(2.0*x1 - three_x1_pow_2),
         x2*(three_x1_pow_2 - 3.0*x1_pow_3),
         x1*(1.0 - x2),
-        x1*(two_x2 - 2.0*x2_pow_2),
-        x1_pow_2*(1.0 - two_x2),
+        x1*(2.0*x2 - 2.0*x2_pow_2),
+        x1_pow_2*(1.0 - 2.0*x2),
         x1*(three_x2_pow_2 - 3.0*x2_pow_3),
-        x1_pow_2*(two_x2 - three_x2_pow_2),
+        x1_pow_2*(2.0*x2 - three_x2_pow_2),
         x1_pow_3*(1.0 - 3.0*x2),
     )
 
@@ -470,22 +454,22 @@ def liquidus_branch1(x1, x2, T0, H0, dCp, G0, T_low, T_high, **parameters):
     lambda_3_1_x1_pow_3 = k.lambda_3_1*x1_pow_3
     x2_pow_2 = x2*x2
     sum_6a04 = (
-        x1*(k.lambda_1_1 + k.two_lambda_1_2*x2 + k.three_lambda_1_3*x2_pow_2)
-        + x1_pow_2*(k.lambda_2_1 + k.two_lambda_2_2*x2)
+        x1*(k.lambda_1_1 + 2.0*k.lambda_1_2*x2 + 3.0*k.lambda_1_3*x2_pow_2)
+        + x1_pow_2*(k.lambda_2_1 + 2.0*k.lambda_2_2*x2)
         + lambda_3_1_x1_pow_3
     )
     x2_pow_3 = x2_pow_2*x2
     lambda_1_3_x2_pow_3 = k.lambda_1_3*x2_pow_3
     sum_d01a = (
-        x2*(k.lambda_1_1 + k.two_lambda_2_1*x1 + k.three_lambda_3_1*x1_pow_2)
-        + x2_pow_2*(k.lambda_1_2 + k.two_lambda_2_2*x1)
+        x2*(k.lambda_1_1 + 2.0*k.lambda_2_1*x1 + 3.0*k.lambda_3_1*x1_pow_2)
+        + x2_pow_2*(k.lambda_1_2 + 2.0*k.lambda_2_2*x1)
         + lambda_1_3_x2_pow_3
     )
-    sum_7fae = (
+    sum_20fd = (
         x2*(
             k.lambda_1_1_plus_2_lambda_2_1*x1
-            + k.lambda_1_1
             + k.lambda_2_1_plus_3_lambda_3_1*x1_pow_2
+            + k.lambda_1_1
             + lambda_3_1_x1_pow_3
             - sum_6a04
         )
@@ -496,7 +480,6 @@ def liquidus_branch1(x1, x2, T0, H0, dCp, G0, T_low, T_high, **parameters):
     inv_T0 = 1.0/T0
     product_551d = inv_T0*(H0 - G0)
     log_x1 = np.log(x1)
-    v0_12027235504272604_H0 = 0.12027235504272604*H0
     x1_x2 = x1*x2
     x1_x2_pow_2 = x1*x2_pow_2
     x1_pow_2_x2 = x1_pow_2*x2
@@ -526,10 +509,10 @@ def liquidus_branch1(x1, x2, T0, H0, dCp, G0, T_low, T_high, **parameters):
             - product_2c56
             - inv_inverse_T*(product_551d + dCp*np.log(inv_T0*inv_inverse_T))
         )
-        sum_2412 = sum_7fae + 0.12027235504272604*product_903b + log_x1
-        sum_c079 = v0_12027235504272604_H0 - 0.12027235504272604*product_2c56
+        sum_d32d = sum_20fd + 0.12027235504272604*product_903b + log_x1
+        sum_c079 = 0.12027235504272604*H0 - 0.12027235504272604*product_2c56
         sum_4b05 = sum_646d + 0.12027235504272604*np.abs(product_903b) + abs_log_x1
-        return sum_2412, sum_c079, sum_4b05
+        return sum_d32d, sum_c079, sum_4b05
 
     inverse_T = _solve(equation, product_998b, inv_T_high, inv_T_low)
     return 1.0/inverse_T
@@ -548,8 +531,8 @@ def liquidus_branch2(x1, x2, T0, H0, dCp, G0, T_low, T_high, **parameters):
     lambda_1_3_x2_pow_3 = k.lambda_1_3*x2_pow_3
     x1_pow_2 = x1*x1
     sum_d01a = (
-        x2*(k.lambda_1_1 + k.two_lambda_2_1*x1 + k.three_lambda_3_1*x1_pow_2)
-        + x2_pow_2*(k.lambda_1_2 + k.two_lambda_2_2*x1)
+        x2*(k.lambda_1_1 + 2.0*k.lambda_2_1*x1 + 3.0*k.lambda_3_1*x1_pow_2)
+        + x2_pow_2*(k.lambda_1_2 + 2.0*k.lambda_2_2*x1)
         + lambda_1_3_x2_pow_3
     )
     x1_pow_3 = x1_pow_2*x1
@@ -569,11 +552,10 @@ def liquidus_branch2(x1, x2, T0, H0, dCp, G0, T_low, T_high, **parameters):
     log_x2 = np.log(x2)
     lambda_3_1_x1_pow_3 = k.lambda_3_1*x1_pow_3
     product_54af = x2*(
-        x1*(k.lambda_1_1 + k.two_lambda_1_2*x2 + k.three_lambda_1_3*x2_pow_2)
-        + x1_pow_2*(k.lambda_2_1 + k.two_lambda_2_2*x2)
+        x1*(k.lambda_1_1 + 2.0*k.lambda_1_2*x2 + 3.0*k.lambda_1_3*x2_pow_2)
+        + x1_pow_2*(k.lambda_2_1 + 2.0*k.lambda_2_2*x2)
         + lambda_3_1_x1_pow_3
     )
-    v0_12027235504272604_H0 = 0.12027235504272604*H0
     x1_x2 = x1*x2
     x1_x2_pow_2 = x1*x2_pow_2
     x1_pow_2_x2 = x1_pow_2*x2
@@ -604,7 +586,7 @@ def liquidus_branch2(x1, x2, T0, H0, dCp, G0, T_low, T_high, **parameters):
             - inv_inverse_T*(product_551d + dCp*np.log(inv_T0*inv_inverse_T))
         )
         sum_2674 = sum_d36c + 0.12027235504272604*product_903b + log_x2 - product_54af
-        sum_c079 = v0_12027235504272604_H0 - 0.12027235504272604*product_2c56
+        sum_c079 = 0.12027235504272604*H0 - 0.12027235504272604*product_2c56
         sum_5212 = sum_c29d + 0.12027235504272604*np.abs(product_903b) + abs_log_x2
         return sum_2674, sum_c079, sum_5212
 

@@ -63,8 +63,6 @@ FUNCTIONS = {
 def _constants(parameters):
     """The parameters, and all work on them alone."""
     k = _Values(**parameters)
-    k.v8_31446261815324_b12 = 8.31446261815324*k.b12
-    k.v8_31446261815324_b21 = 8.31446261815324*k.b21
     k.v8_31446261815324_b12_pow_2 = 8.31446261815324*k.b12*k.b12
     k.v8_31446261815324_b21_pow_2 = 8.31446261815324*k.b21*k.b21
     return k
@@ -149,8 +147,8 @@ def excess_enthalpy(x1, x2, T, **parameters):
     Lambda21 = np.exp(k.a21 + k.b21*inv_T)
     return -x1*(
         x2*(
-            k.v8_31446261815324_b12*(Lambda12/(x1 + x2*Lambda12))
-            + k.v8_31446261815324_b21*(Lambda21/(x2 + x1*Lambda21))
+            8.31446261815324*k.b12*(Lambda12/(x1 + x2*Lambda12))
+            + 8.31446261815324*k.b21*(Lambda21/(x2 + x1*Lambda21))
         )
     )
 
@@ -168,8 +166,8 @@ def excess_entropy(x1, x2, T, **parameters):
             8.31446261815324*np.log(x1_plus_x2_Lambda12)
             - x2*(
                 inv_T*(
-                    k.v8_31446261815324_b12*(Lambda12/x1_plus_x2_Lambda12)
-                    + k.v8_31446261815324_b21*(Lambda21/x2_plus_x1_Lambda21)
+                    8.31446261815324*k.b12*(Lambda12/x1_plus_x2_Lambda12)
+                    + 8.31446261815324*k.b21*(Lambda21/x2_plus_x1_Lambda21)
                 )
             )
         )
@@ -260,19 +258,19 @@ def ln_activity_slopes(x1, x2, T, **parameters):
     product_007b = Lambda12*ratio_5b63
     product_5593 = Lambda21*ratio_727d
     sum_f5ba = x1*sum_5911 + x2*(product_586f - sum_8ac0) - product_007b - product_5593
-    base_4f90_pow_2 = inv_T*inv_T
+    inv_T_pow_2 = inv_T*inv_T
     product_bca7 = k.b12*ratio_5b63
     product_55f9 = k.b21*ratio_727d
     product_fbe5 = k.b21*product_586f
     product_5bee = k.b12*product_007b
     product_e8b8 = k.b21*product_5593
-    product_d466 = x1*base_4f90_pow_2*(
+    product_d466 = x1*inv_T_pow_2*(
         x2*(k.b12*product_75c5*Lambda12 + product_fbe5)
         - product_5bee
         - product_e8b8
     )
     product_f4b4 = k.b12*product_75c5
-    product_ae32 = x2*base_4f90_pow_2*(
+    product_ae32 = x2*inv_T_pow_2*(
         x1*(product_f4b4 + k.b21*product_586f*Lambda21)
         - product_5bee
         - product_e8b8
@@ -300,7 +298,7 @@ def ln_activity_slopes(x1, x2, T, **parameters):
         ),
         (
             x2*(
-                base_4f90_pow_2*(
+                inv_T_pow_2*(
                     x1*(
                         Lambda12*(product_bca7 - k.b12*base_5b63_pow_2)
                         + Lambda21*(product_55f9 - product_fbe5)
@@ -330,7 +328,7 @@ def ln_activity_slopes(x1, x2, T, **parameters):
         ),
         (
             x1*(
-                base_4f90_pow_2*(
+                inv_T_pow_2*(
                     x2*(
                         Lambda12*(product_bca7 - product_f4b4)
                         + Lambda21*(product_55f9 - k.b21*base_727d_pow_2)
@@ -377,19 +375,19 @@ def ln_gamma_slopes(x1, x2, T, **parameters):
     product_007b = Lambda12*ratio_5b63
     product_5593 = Lambda21*ratio_727d
     sum_f5ba = x1*sum_5911 + x2*(product_586f - sum_8ac0) - product_007b - product_5593
-    base_4f90_pow_2 = inv_T*inv_T
+    inv_T_pow_2 = inv_T*inv_T
     product_bca7 = k.b12*ratio_5b63
     product_55f9 = k.b21*ratio_727d
     product_fbe5 = k.b21*product_586f
     product_5bee = k.b12*product_007b
     product_e8b8 = k.b21*product_5593
-    product_d466 = x1*base_4f90_pow_2*(
+    product_d466 = x1*inv_T_pow_2*(
         x2*(k.b12*product_75c5*Lambda12 + product_fbe5)
         - product_5bee
         - product_e8b8
     )
     product_f4b4 = k.b12*product_75c5
-    product_ae32 = x2*base_4f90_pow_2*(
+    product_ae32 = x2*inv_T_pow_2*(
         x1*(product_f4b4 + k.b21*product_586f*Lambda21)
         - product_5bee
         - product_e8b8
@@ -412,7 +410,7 @@ def ln_gamma_slopes(x1, x2, T, **parameters):
         ),
         (
             x2*(
-                base_4f90_pow_2*(
+                inv_T_pow_2*(
                     x1*(
                         Lambda12*(product_bca7 - k.b12*base_5b63_pow_2)
                         + Lambda21*(product_55f9 - product_fbe5)
@@ -437,7 +435,7 @@ def ln_gamma_slopes(x1, x2, T, **parameters):
         ),
         (
             x1*(
-                base_4f90_pow_2*(
+                inv_T_pow_2*(
                     x2*(
                         Lambda12*(product_bca7 - product_f4b4)
                         + Lambda21*(product_55f9 - k.b21*base_727d_pow_2)
@@ -507,7 +505,6 @@ def liquidus_branch1(x1, x2, T0, H0, dCp, G0, T_low, T_high, **parameters):
     inv_T0 = 1.0/T0
     product_551d = inv_T0*(H0 - G0)
     log_x1 = np.log(x1)
-    v0_12027235504272604_H0 = 0.12027235504272604*H0
     abs_log_x1 = np.abs(log_x1)
 
     def equation(inverse_T_trial):
@@ -558,7 +555,7 @@ def liquidus_branch1(x1, x2, T0, H0, dCp, G0, T_low, T_high, **parameters):
                     - product_e8b8
                 )
             )
-            + v0_12027235504272604_H0
+            + 0.12027235504272604*H0
             - x1*x2*(
                 x1*(k.b12*product_75c5 + k.b21*product_586f*Lambda21)
                 - product_5bee
@@ -594,7 +591,6 @@ def liquidus_branch2(x1, x2, T0, H0, dCp, G0, T_low, T_high, **parameters):
     inv_T0 = 1.0/T0
     product_551d = inv_T0*(H0 - G0)
     log_x2 = np.log(x2)
-    v0_12027235504272604_H0 = 0.12027235504272604*H0
     abs_log_x2 = np.abs(log_x2)
 
     def equation(inverse_T_trial):
@@ -645,7 +641,7 @@ def liquidus_branch2(x1, x2, T0, H0, dCp, G0, T_low, T_high, **parameters):
                     - product_e8b8
                 )
             )
-            + v0_12027235504272604_H0
+            + 0.12027235504272604*H0
             - x2*x1*(
                 x2*(k.b12*product_75c5*Lambda12 + k.b21*product_586f)
                 - product_5bee
