@@ -30,6 +30,8 @@ def properties(F: sp.Expr, pv: sp.Expr, T: sp.Symbol, rho: sp.Symbol) -> dict[st
     RT = named("RT", at(pv, rho, 0))
     Z = named("Z", pv / RT)
     residual = (F - at(F, rho, _RARE)) / RT - sp.log(rho / _RARE)
+    # The two logarithms cancel, but at zero density each is infinite.
+    residual = sp.Piecewise((0, sp.Eq(rho, 0, evaluate=False)), (residual, True), evaluate=False)
     return {
         "gas_constant": RT / T,
         "compressibility_factor": Z,

@@ -9,6 +9,7 @@ from gibbsmith_derive.calculus import terms
 from gibbsmith_derive.calculus.conversion import SMOOTH_FUNCTIONS, Conversion
 from gibbsmith_derive.calculus.entries import TableEntry
 from gibbsmith_derive.calculus.graph import SOLVED, Node
+from gibbsmith_derive.calculus.volumes import in_densities
 from gibbsmith_derive.notation import At, Implicit, LazyDerivative, Named
 from gibbsmith_derive.specification import Specification
 from gibbsmith_derive.table import Entry, Potential
@@ -149,7 +150,7 @@ class Calculus(Conversion):
         if isinstance(expression, Entry):
             return self._convert_entry(expression)
         if isinstance(expression, Potential):
-            return self._terms.gathered(self.convert(expression.args[1]))
+            return self._terms.gathered(in_densities(self.graph, self.convert(expression.args[1])))
         if isinstance(expression, LazyDerivative):
             return self.derivative(*map(self.convert, expression.args))
         if isinstance(expression, At):

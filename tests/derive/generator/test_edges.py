@@ -75,7 +75,14 @@ def reduced(T, rho, R, a, name=named):
     return R * T * (name("ideal", sp.log(delta) + 1.5 * sp.log(tau)) + residual)
 
 
+def peng_robinson(T, rho, R, a):
+    v, b = named("v", 1 / rho), 5e-4
+    pull = a / b * sp.log((v + 2.414 * b) / (v - 0.414 * b)) + a / (v * (v + b) + b * (v - b))
+    return -R * T * sp.log(v - b) - 1.5 * R * T * sp.log(T) - pull
+
+
 DILUTE = {
+    "named volume": peng_robinson,
     "van der Waals": lambda T, rho, R, a: (
         R * T * sp.log(rho / (1 - 8e-4 * rho)) - a * rho - 1.5 * R * T * sp.log(T)
     ),
