@@ -8,9 +8,11 @@ import sympy as sp
 
 from gibbsmith.errors import ModelError
 from gibbsmith_derive import dilute
+from gibbsmith_derive.declarations import declared
 from gibbsmith_derive.domain import where_defined
 from gibbsmith_derive.model import Function, Model, checked_potential, jacobian, trace
 from gibbsmith_derive.notation import at, derivative, implicit, named
+from gibbsmith_derive.sensitivity import sensitivities
 from gibbsmith_derive.table import Table
 
 DESCRIPTIONS = {
@@ -141,7 +143,7 @@ class HelmholtzModel(Model):
         super().__init__(traced.name, traced.doc, traced.parameters, self._derive, traced.defaults)
         self._function = self.__wrapped__ = function
         self.__doc__, self.__name__ = function.__doc__, function.__name__
-        self.facts = {"kind": "helmholtz"}
+        self.facts = {"kind": "helmholtz", "declared": declared(function)}
         self.extra: list[Callable[[HelmholtzModel], Iterable[Function]]] = []
         self.T, self.rho = traced.states
         self.may_vanish = (self.rho,)
@@ -195,6 +197,7 @@ class HelmholtzModel(Model):
         for name in ("helmholtz_energy", "pressure", "cv"):
             value = self.properties[name]
             yield jacobian(f"{name}_jacobian", states, value, self.parameters, exported=True)
+        yield from sensitivities(known, *states, self.parameters, self._critical_point)
         for more in self.extra:
             yield from more(self)
 

@@ -6,7 +6,6 @@ from typing import Any
 import sympy as sp
 
 from gibbsmith.errors import ModelError
-from gibbsmith_derive import declarations
 from gibbsmith_derive.helmholtz import HelmholtzModel, properties
 from gibbsmith_derive.model import Function, jacobian
 from gibbsmith_derive.notation import Named, at, derivative, expanded, named
@@ -34,7 +33,6 @@ def scaling_equation(function: Callable[..., Any]) -> HelmholtzModel:
             f"scaling equation {model.name} must return with_coexistence(...), and hold an "
             'order parameter, named("m", ...)'
         )
-    model.facts = {**model.facts, "declared": declarations.declared(function)}
     roles, declared = _roles(model), dict(model.facts["declared"])
     for role, known in _OF_ROLES.items():
         declared[roles[role].name] = known | declared.get(roles[role].name, {})

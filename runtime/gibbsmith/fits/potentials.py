@@ -34,7 +34,7 @@ class PotentialKind(Kind):
 
     def finish(self, fit: Fit, solution: Solution) -> Fit:
         harmless = dict.fromkeys(fit.rms, _HARMLESS)
-        fit.warnings.extend([*outliers(fit, harmless, "and pull the fit"), *_poor(fit)])
+        fit.warnings.extend([*outliers(fit, harmless, "and pull the fit", times=8.0), *_poor(fit)])
         return fit
 
 

@@ -141,7 +141,7 @@ class TrialFluid:
             rho[:, ~(abs(np.log(rho[1] / guess[1])) < _FOLLOWED / 3)] = np.nan
         if np.isnan(rho).any():
             T = np.maximum(T, self._equation.dome.coldest)
-            rho = self._equation.dome.saturation(self.bound, T)[:2]
+            rho = self._equation.dome.solve(T)[:2]
         if np.isfinite(rho).all():
             depth, first = np.unique(np.sqrt(1 - T / top.T), return_index=True)
             self._memory.dome = np.r_[0, depth], np.c_[[0, 0], np.log(rho[:, first] / top.rho)]

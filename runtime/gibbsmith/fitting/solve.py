@@ -98,33 +98,48 @@ def _descend(
     problem: Problem, x: Array, sigma: Array, tolerance: float, max_steps: int
 ) -> _Minimum | None:
     """The minimum downhill of ``x``, or None if the model has no value there."""
-    from scipy import optimize
-
     residuals = problem.residuals(x, sigma)
     if not np.isfinite(residuals).all():
         return None
-    if not x.size or not problem.jacobian(x, sigma).any():
-        return _Minimum(x, float(residuals @ residuals), True)
-    # SciPy keeps 1e-10 away from a bound, which is too far for a length in metres.
-    unit = np.array(
-        [each.value if 0 == each.lower < each.value < 1e-6 else 1.0 for each in problem.free]
-    )
-    with np.errstate(all="ignore"):
+    found, moved = _Minimum(x, float(residuals @ residuals), True), np.zeros(x.size, bool)
+    # A parameter without any effect would slow every step, so it waits until it has one.
+    while ((live := moved | problem.jacobian(found.x, sigma).any(axis=0)) != moved).any():
         try:
-            result = optimize.least_squares(
-                lambda scaled: problem.residuals(scaled * unit, sigma),
-                x / unit,
-                lambda scaled: problem.jacobian(scaled * unit, sigma) * unit,
-                bounds=(problem.lower / unit, problem.upper / unit),
-                x_scale="jac",
-                ftol=tolerance,
-                xtol=1e-14,
-                gtol=1e-15,
-                max_nfev=max_steps,
-            )
+            with np.errstate(all="ignore"):
+                found, moved = _minimum(problem, found.x, live, sigma, tolerance, max_steps), live
         except np.linalg.LinAlgError:
             return None
-    return _Minimum(result.x * unit, 2 * float(result.cost), bool(result.status > 0))
+        if moved.all():
+            break
+    return found
+
+
+def _minimum(
+    problem: Problem, start: Array, live: Any, sigma: Array, tolerance: float, max_steps: int
+) -> _Minimum:
+    from scipy import optimize
+
+    # SciPy keeps 1e-10 away from a bound, which is too far for a length in metres.
+    sizes = [each.value if 0 == each.lower < each.value < 1e-6 else 1.0 for each in problem.free]
+    unit = np.array(sizes)[live]
+
+    def whole(scaled: Array) -> Array:
+        x = start.copy()
+        x[live] = scaled * unit
+        return x
+
+    result = optimize.least_squares(
+        lambda scaled: problem.residuals(whole(scaled), sigma),
+        start[live] / unit,
+        lambda scaled: problem.jacobian(whole(scaled), sigma)[:, live] * unit,
+        bounds=(problem.lower[live] / unit, problem.upper[live] / unit),
+        x_scale="jac",
+        ftol=tolerance,
+        xtol=1e-14,
+        gtol=1e-15,
+        max_nfev=max_steps,
+    )
+    return _Minimum(whole(result.x), 2 * float(result.cost), bool(result.status > 0))
 
 
 def _rescaled(
