@@ -20,8 +20,9 @@ from gibbsmith.liquid.potential import Potential
 _HALF = np.concatenate([np.arange(0.1, 6, 0.1), np.arange(6, 12, 0.5), np.arange(12, 41, 2.0)])
 # Values of s = ln(x2/x1).
 GRID = np.concatenate([-_HALF[::-1], [0.0], _HALF])
-_NEWTON_STEPS = 30
 _TOLERANCE = 1e-12
+# The grid alone resolves an unstable stretch of this length in s.
+_WIDE = 2.0
 
 # At (x, T): each ln a less the level at which a solid forms, and its slopes as in ``Potential``.
 Conditions = Callable[[Array, Array], tuple[Array, Array]]
@@ -69,9 +70,10 @@ def crossings(liquid: Potential, temperature: Callable[[Array], Array]) -> list[
         return []
     # Near a critical point the whole loop fits between two nodes.
     low, high = GRID[unstable][[0, -1]]
-    margin = (high - low) / 2 + 0.2
-    s = np.union1d(GRID, np.linspace(low - margin, high + margin, 120))
-    path, stable, _ = _follow(liquid, s, temperature(s))
+    if high - low < _WIDE:
+        margin = (high - low) / 2 + 0.2
+        s = np.union1d(GRID, np.linspace(low - margin, high + margin, 120))
+        path, stable, _ = _follow(liquid, s, temperature(s))
     edges = np.flatnonzero(np.diff(stable, prepend=False, append=False)).reshape(-1, 2)
     runs = [path[:, start:stop] for start, stop in edges if stop - start > 1]
     found: list[Array] = []
@@ -126,10 +128,10 @@ def equations(conditions: Conditions, unknowns: Array, saturated: bool) -> tuple
     return residuals, matrix, solid
 
 
-def solve(conditions: Conditions, guess: Array, saturated: bool) -> TieLine:
+def solve(conditions: Conditions, guess: Array, saturated: bool, steps: int = 30) -> TieLine:
     """The tie line near one of the ``crossings``."""
     unknowns = guess
-    for _ in range(_NEWTON_STEPS):
+    for _ in range(steps):
         residuals, matrix, solid = equations(conditions, unknowns, saturated)
         # Two identical liquids solve the equations too.
         distinct = unknowns[1] - unknowns[0] > (guess[1] - guess[0]) / 2

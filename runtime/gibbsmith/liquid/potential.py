@@ -45,12 +45,12 @@ class Potential(ABC):
         """Each entry's parameter and indices. A pure liquid is ideal, so no diagonal is one."""
         places: dict[str, Place] = {}
         for name, value in self.parameters.items():
-            choose = combinations if self._is_symmetric(name) else permutations
+            choose = combinations if name in self._symmetric else permutations
             for index in choose(range(self.count), np.ndim(value)):
                 places[name + f"[{','.join(map(str, index))}]" * bool(index)] = name, index
         return places
 
-    @property
+    @cached_property
     def entries(self) -> dict[str, float]:
         """Every number that a fit may adjust."""
         return {
@@ -64,31 +64,24 @@ class Potential(ABC):
 
     def _filled(self, values: Mapping[str, Any], entries: Mapping[str, float]) -> dict[str, Any]:
         filled = {name: np.array(v) if np.ndim(v) else v for name, v in values.items()}
-        for entry, (name, index) in self.places.items():
-            if entry in entries and index:
-                for place in (index, index[::-1])[: 1 + self._is_symmetric(name)]:
+        for entry in entries.keys() & self.places.keys():
+            name, index = self.places[entry]
+            if index:
+                for place in (index, index[::-1])[: 1 + (name in self._symmetric)]:
                     filled[name][place] = entries[entry]
-            elif entry in entries:
+            else:
                 filled[name] = entries[entry]
         return filled
 
-    def _is_symmetric(self, name: str) -> bool:
-        value = np.asarray(self.parameters[name])
-        return is_paired(self.kernels, name) and bool((value == value.T).all())
+    @cached_property
+    def _symmetric(self) -> set[str]:
+        paired = (name for name in self.parameters if is_paired(self.kernels, name))
+        return {n for n in paired if np.all(self.parameters[n] == np.transpose(self.parameters[n]))}
 
     def ln_activity(self, x: Array, T: Any) -> Array:
         """ln(x γ); ``x[k]`` must have as many axes as ``T``, or more."""
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.log(x) + self.ln_gamma(x, T)
-
-    def trials(self, entries: Mapping[str, Array], x: Array, T: Array) -> tuple[Array, Array]:
-        """``ln_gamma[k, trial, point]`` and its derivatives ``[k, entry, trial, point]``."""
-        found = []
-        for values in np.transpose(list(entries.values())):
-            trial = self.with_entries(dict(zip(entries, values.tolist(), strict=True)))
-            found.append((trial.ln_gamma(x, T), trial.jacobian(x, T, list(entries))))
-        ln_gamma, slopes = (np.stack(each, axis=-2) for each in zip(*found, strict=True))
-        return ln_gamma, slopes
 
     @cached_property
     def _for_many(self) -> Any:
@@ -135,6 +128,13 @@ class Potential(ABC):
     def jacobian(self, x: Any, T: Any, entries: Sequence[str]) -> Array:
         """``[k, p]`` is the derivative of ln γ_k by ``entries[p]``."""
 
+    @abstractmethod
+    def trials(self, entries: Mapping[str, Array], x: Array, T: Array) -> tuple[Array, Array]:
+        """``ln_gamma[k, trial, point]`` and its derivatives ``[k, entry, trial, point]``.
+
+        Each entry has one value for each trial. The NumPy modules take arrays of parameters too.
+        """
+
 
 class FixedCount(Potential):
     """A model with one argument for each mole fraction, and numbers for parameters."""
@@ -173,7 +173,6 @@ class FixedCount(Potential):
         return self._by_component("ln_gamma_jacobian", x, T)[:, self._columns(entries)]
 
     def trials(self, entries: Mapping[str, Array], x: Array, T: Array) -> tuple[Array, Array]:
-        # The generated NumPy module takes arrays of parameters too.
         values = self.parameters | {name: each[:, None] for name, each in entries.items()}
         shape = (self.count, len(next(iter(entries.values()))), T.size)
         module, states = self.kernels.module("numpy"), (*np.broadcast_to(x[:, None], shape), T)
@@ -235,14 +234,38 @@ class AnyCount(Potential):
             return np.asarray(np.linalg.det(matrix + np.moveaxis(x, 0, -1)[..., None, :]))
 
     def jacobian(self, x: Any, T: Any, entries: Sequence[str]) -> Array:
-        slopes = np.empty((self.count, len(entries), *np.broadcast(x[0], T).shape))
-        for column, entry in enumerate(entries):
-            name = self.places[entry][0]
-            direction = self._filled({name: 0 * self.parameters[name]}, {entry: 1.0})
-            slopes[:, column] = self._call(
-                "parameter_slopes", lambda *d: _components_first(d[1]), x, T, direction=direction
-            )
-        return slopes
+        shape = np.broadcast(x[0], T).shape
+        if not entries:
+            return np.empty((self.count, 0, *shape))
+        direction = self._directions(entries, len(shape))
+        return self._call("parameter_slopes", _of_ln_gamma, x, T, direction=direction)
+
+    def trials(self, entries: Mapping[str, Array], x: Array, T: Array) -> tuple[Array, Array]:
+        changes = np.array([each - self.entries[name] for name, each in entries.items()])
+        values = self.parameters | {
+            name: self.parameters[name] + np.tensordot(changes, each, (0, 0))[:, None]
+            for name, each in self._directions(list(entries), 0).items()
+        }
+        rates, module = self._directions(list(entries), 2), self.kernels.module("numpy")
+        in_order = [rates.get(name, 0.0) for name in self.parameters]
+        slopes = _of_ln_gamma(*module.parameter_slopes(x.T, T, *in_order, **values))
+        return _components_first(module.ln_gamma(x.T, T, **values)), slopes
+
+    def _directions(self, entries: Sequence[str], axes: int) -> dict[str, Array]:
+        """A unit change of each entry in turn, on an axis before ``axes`` axes of points."""
+        found = {}
+        for name in dict.fromkeys(self.places[entry][0] for entry in entries):
+            zero = {name: 0 * self.parameters[name]}
+            units = [
+                self._filled(zero, {entry: 1.0} if self.places[entry][0] == name else {})[name]
+                for entry in entries
+            ]
+            found[name] = np.expand_dims(units, tuple(range(1, axes + 1)))
+        return found
+
+
+def _of_ln_gamma(energy: Array, ln_gamma: Array, enthalpy: Array) -> Array:
+    return _components_first(ln_gamma)
 
 
 def _components_first(values: Array) -> Array:

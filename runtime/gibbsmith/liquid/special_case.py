@@ -23,11 +23,26 @@ class SpecialCase:
             listed = self._general.facts.get(fact, ())
             self.facts[fact] = [own for own, name in self._names.items() if name in listed]
 
+    def module(self, backend: str) -> "SpecialCase":
+        return self
+
+    def ln_gamma(self, x: Any, T: Any, **values: Any) -> Any:
+        return self._general.module("numpy").ln_gamma(x, T, **self._renamed(values))
+
+    def parameter_slopes(self, x: Any, T: Any, *rates: Any, **values: Any) -> Any:
+        by_name = self._renamed(dict(zip(self.parameters, rates, strict=True)))
+        in_order = (by_name.get(name, 0.0) for name in self._general.parameters)
+        module = self._general.module("numpy")
+        return module.parameter_slopes(x, T, *in_order, **self._renamed(values))
+
+    def _renamed(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        return {self._names[own]: value for own, value in values.items()}
+
     def bind(self, values: Mapping[str, Any], count: int, backend: str | None) -> "_Bound":
         if set(values) != set(self._names):
             takes, given = (", ".join(each) or "none" for each in (self._names, values))
             raise ModelError(f"model {self.name} needs the parameters {takes}, but got {given}")
-        bound = self._general.bind({self._names[k]: v for k, v in values.items()}, count, backend)
+        bound = self._general.bind(self._renamed(values), count, backend)
         own = {own: bound.parameters[name] for own, name in self._names.items()}
         return _Bound(bound, self._names, own)
 

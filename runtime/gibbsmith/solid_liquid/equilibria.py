@@ -28,12 +28,14 @@ class NoEutectic(SolveError):
 
 def liquidus(phases: Phases, x: Array, lines: Sequence[TieLine]) -> tuple[Array, Any, Any]:
     """T, the solid's number, and the number of the monotectic in ``lines`` or -1, at each x."""
-    branches = phases.branches(x)
-    T, solid, plateau = branches.max(axis=0), branches.argmax(axis=0), np.full(x.shape[1], -1)
+    T, solid, plateau = np.empty(x.shape[1]), np.empty(x.shape[1], int), np.full(x.shape[1], -1)
     for number, line in enumerate(lines):
         (_, least_x1), (least_x2, _) = binary_fractions(line.s)
         inside = (x[0] > least_x1) & (x[1] > least_x2)
         T[inside], solid[inside], plateau[inside] = line.T, line.solid, number
+    single = plateau < 0 if lines else slice(None)
+    branches = phases.branches(x[:, single])
+    T[single], solid[single] = branches.max(axis=0), branches.argmax(axis=0)
     return T, solid, plateau
 
 

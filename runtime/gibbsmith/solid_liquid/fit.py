@@ -15,6 +15,7 @@ from gibbsmith.liquid.models import general_form, kernels_of, potential_of
 from gibbsmith.solid_liquid import doubts
 from gibbsmith.solid_liquid.compositions import Compositions
 from gibbsmith.solid_liquid.fit_result import LiquidusFit
+from gibbsmith.solid_liquid.fit_search import share_of_noise
 from gibbsmith.solid_liquid.measured import LIQUIDUS
 from gibbsmith.solid_liquid.phase_diagram import PhaseDiagram
 from gibbsmith.solid_liquid.phases import enthalpy_name
@@ -24,8 +25,6 @@ from gibbsmith.solid_liquid.solids import Solid, Substance, checked_substances, 
 
 # The subregular model is left out: it is EFLCP with other parameters.
 COMPARED = ("ideal", "rsm", "qrsm", "eflcp", "nrtl", "wilson")
-# With fewer points, a pattern in the residuals cannot be told from noise.
-_ENOUGH_TO_SEE_NOISE = 20
 
 
 class LiquidusKind(LiquidusProblem):
@@ -201,9 +200,7 @@ def _follows_unstable_curve(
     """Points that were computed from the liquidus condition alone have a hump in the gap."""
     if not (choices.stable and fit.parameters and fit.model._diagram.tie_lines):
         return []
-    # Neighbours that differ as much as this are mostly noise, which no curve can halve.
-    steps = np.diff(fit.residuals[fit.x2.argsort()])
-    if fit.T.size >= _ENOUGH_TO_SEE_NOISE and doubts.rms(steps) / np.sqrt(2) > 0.7 * fit.rms:
+    if share_of_noise(fit.x2, fit.residuals) > 0.7:  # so no curve can halve the rms
         return []
     try:
         model = Liquid(fit._kind.diagram.liquid)

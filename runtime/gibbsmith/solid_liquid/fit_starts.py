@@ -1,22 +1,17 @@
-"""Trial liquidus curves, and where a fit's search starts.
+"""Where a liquidus fit starts.
 
 Many guesses are moved downhill at once on a cheap stand-in: each point's distance from saturation
 at its own measured temperature, turned into kelvins. It needs no root-finding, and it vanishes
 where the true deviation does.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from gibbsmith._inputs import Array
-from gibbsmith.errors import SolveError
-from gibbsmith.fitting import Parameter, Points, spread_starts
-from gibbsmith.liquid import gaps
-from gibbsmith.liquid.compositions import binary_fractions
+from gibbsmith.fitting import spread_starts
 from gibbsmith.liquid.models import usually_fitted
-from gibbsmith.solid_liquid import equilibria
-from gibbsmith.solid_liquid.monotectics import monotectics
 from gibbsmith.solid_liquid.phases import Phases
 
 Values = dict[str, float]
@@ -30,12 +25,6 @@ _MOST_GUESSES = 60
 _STEPS = 25
 _MOST_POINTS = 60
 _SHORTLIST = 6
-_SEARCHES = 3
-# A start whose squared deviations are this many times the best one's is not worth a search. The
-# stand-in knows nothing of a split liquid, so a start that splits may lie further from its minimum.
-_HOPELESS = 3.0
-_HOPELESS_IF_SPLIT = 30.0
-_FAR_FROM_SPLITTING = 0.05
 
 
 def inner_compositions(count: int) -> Array:
@@ -70,73 +59,7 @@ def neutral(phases: Phases, free: Sequence[str], T: float) -> tuple[Values, Valu
     return centre, {}
 
 
-class Search:
-    """Measured points, and a model to be fitted to them. The entries ``apart`` do not matter."""
-
-    def __init__(
-        self,
-        phases: Phases,
-        parameters: Sequence[Parameter],
-        points: Points,
-        sigma: Array,
-        stable: bool,
-        apart: Sequence[str],
-    ) -> None:
-        self._given = {each.name: each.value for each in parameters}
-        self._phases = phases.with_entries(self._given)
-        self._free = {each.name: each for each in parameters if not each.fixed}
-        self._x, self._T, self._sigma = np.ascontiguousarray(points.x.T), points.value, sigma
-        self._may_split, self._apart = stable and phases.count == 2, apart
-        grid, order = binary_fractions(gaps.GRID), np.argsort(self._x[1])
-        self._along_points = grid, np.interp(grid[1], self._x[1, order], self._T[order])
-
-    def liquidus(self, values: Mapping[str, float]) -> tuple[Array, dict[str, Array]]:
-        """The calculated temperatures, and their derivatives by name."""
-        phases, names = self._phases.with_entries(values), list(self._free)
-        T, _, gradient = equilibria.liquidus_slopes(phases, self._x, self._lines(phases), names)
-        return T, dict(zip(names, gradient, strict=True))
-
-    def starts(self) -> tuple[list[Values], Values]:
-        """A few promising starts, best first, and the change in each parameter that matters."""
-        if not (names := [name for name in self._free if name not in self._apart]):
-            return [self._given], {}
-        centre, scales = neutral(self._phases, names, float(self._T.mean()))
-        if not scales:
-            raise SolveError(
-                f"model {self._phases.liquid.name} has no finite value with its parameters at 0 or "
-                "at 1: give start values"
-            )
-        phases = self._phases.with_entries(centre)
-        screen = _Screen(phases, self._x, self._T, self._sigma, centre, scales)
-        bounds = np.array([(self._free[name].lower, self._free[name].upper) for name in names]).T
-        shortlist = [*screen.starts(bounds), centre]
-        costs, splits = np.array([self._cost(start) for start in shortlist]).T
-        order = np.argsort(costs, kind="stable")[:_SEARCHES]
-        margin = np.where(splits + splits[order[0]], _HOPELESS_IF_SPLIT, _HOPELESS)
-        starts = [shortlist[i] for i in order if costs[i] <= margin[i] * costs[order[0]]]
-        guessed = {name: value for name, value in self._given.items() if value != centre[name]}
-        return starts + [starts[0] | guessed] * any(guessed.values()), scales
-
-    def _lines(self, phases: Phases) -> list[gaps.TieLine]:
-        if not self._may_split:
-            return []
-        # The full search for a gap is the dearest step, and needless for a liquid far from one.
-        stability = phases.liquid.stability(*self._along_points)
-        return [] if (stability > _FAR_FROM_SPLITTING).all() else monotectics(phases)
-
-    def _cost(self, values: Values) -> tuple[float, bool]:
-        """The weighted squares, and whether the liquid splits."""
-        phases = self._phases.with_entries(values)
-        try:
-            lines = self._lines(phases)
-        except SolveError:
-            return np.inf, True
-        T = equilibria.liquidus(phases, self._x, lines)[0]
-        cost = np.sum(((T - self._T) / self._sigma) ** 2)
-        return float(cost) if (T > 0).all() else np.inf, bool(lines)
-
-
-class _Screen:
+class Screen:
     """The stand-in around ``centre``. A guess is a row of changes in units of ``scales``."""
 
     def __init__(

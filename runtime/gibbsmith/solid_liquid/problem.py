@@ -9,32 +9,24 @@ import numpy as np
 from gibbsmith._inputs import Array
 from gibbsmith.fitting import (
     Kind,
-    Observations,
     Observed,
     Parameter,
     Points,
     Predicted,
-    Prediction,
     Solution,
     as_data_sets,
-    least_squares,
 )
 from gibbsmith.fitting.declarations import declared_as
 from gibbsmith.liquid import Liquid
 from gibbsmith.liquid.models import place_of, usually_fitted
 from gibbsmith.solid_liquid import equilibria
-from gibbsmith.solid_liquid.fit_starts import Search, neutral
+from gibbsmith.solid_liquid.fit_search import Search
+from gibbsmith.solid_liquid.fit_starts import neutral
 from gibbsmith.solid_liquid.measured import LIQUIDUS, observed_for
 from gibbsmith.solid_liquid.phase_diagram import PhaseDiagram
 from gibbsmith.solid_liquid.phases import enthalpy_name
 from gibbsmith.solid_liquid.solids import LEAST_ENTROPY_OF_FUSION, Solid, Substance
 from gibbsmith.solid_liquid.system import SolidLiquid
-
-_STEPS = 80
-# A step that gains less than this share of the squares is a small part of a standard error.
-_TOLERANCE = 1e-6
-# In a parameter's scales: an exponential has reached its limit long before.
-_FAR = 40.0
 
 
 class LiquidusProblem(Kind):
@@ -127,41 +119,15 @@ class LiquidusProblem(Kind):
 
     def solve(self, parameters: Sequence[Parameter], points: Mapping[str, Points]) -> Solution:
         """From the best of many starts, so that the model's own values need be no guess."""
-        own = points[LIQUIDUS]
-        apart = self.never_mixed(own.x)
-        search = Search(self.diagram.phases, parameters, own, self.sigma(own), self.stable, apart)
-        starts, scales = search.starts()
-
-        def predict(values: dict[str, float]) -> list[Prediction]:
-            T, gradient = search.liquidus(values)
-            if self.residual == "T":
-                return [(T, gradient)]
-            return [(1 / T, {name: -slope / T**2 for name, slope in gradient.items()})]
-
-        def solved(starts: Sequence[Mapping[str, float]], steps: int) -> Solution:
-            first = [
-                replace(p, value=v, scale=max(scales.get(p.name, 0.0), abs(v)))
-                for p in parameters
-                for v in [starts[0][p.name]]
-            ]
-            measured = own.value if self.residual == "T" else 1 / own.value
-            groups = [Observations(LIQUIDUS, measured, self.sigma(own))]
-            return least_squares(
-                predict, first, groups, starts=starts[1:], tolerance=_TOLERANCE, max_steps=steps
-            )
-
-        solution = solved(starts, _STEPS)
-        # A parameter that the model has stopped depending on may end anywhere, such as at -1e11.
-        near = {
-            name: float(np.clip(solution.values[name], -_FAR * scale, _FAR * scale))
-            for name, scale in scales.items()
-            if name in self.diagram.liquid.places and np.isinf(solution.stderr[name])
-        }
-        if (back := solution.values | near) != solution.values and np.allclose(
-            predict(back)[0][0], solution.calculated[LIQUIDUS], rtol=1e-9, atol=0
-        ):
-            converged, solution = solution.converged, solved([back], 1)
-            solution.converged = converged
+        own, phases = points[LIQUIDUS], self.diagram.phases
+        sigma, apart = self.sigma(own), self.never_mixed(own.x)
+        search = Search(phases, parameters, own, sigma, self.stable, apart, self.residual == "1/T")
+        solution = search.solve()
+        # The search follows a gap from trial to trial, and so may not notice another.
+        found = self.predict(solution.values, points)[LIQUIDUS].value
+        if not np.allclose(search.compared(found), solution.calculated[LIQUIDUS], 1e-9, 0):
+            search.follows_gap = False
+            solution = search.solve()
         return solution
 
 
