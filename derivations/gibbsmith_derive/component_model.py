@@ -20,6 +20,7 @@ from gibbsmith_derive.components import (
 )
 from gibbsmith_derive.model import Function, Model, checked_potential, trace
 from gibbsmith_derive.notation import at, derivative, named
+from gibbsmith_derive.specification import ComponentSpecification
 from gibbsmith_derive.written_out import Writer, WrittenOut, unordered_pairs
 
 _RANKS = {"PerComponent": 1, "PerPair": 2}
@@ -27,7 +28,7 @@ _RANKS = {"PerComponent": 1, "PerPair": 2}
 _LISTS = {"symmetric": True, "zero_diagonal": True, "positive": False, "fitted": False}
 
 
-class ComponentModel(Model):
+class ComponentModel(Model, ComponentSpecification):
     """A molar potential in the mole fractions ``x``. Calling it calls the original function.
 
     Derivatives by the amounts are taken of ``extensive``, in which ``x`` holds amounts. They are
@@ -101,10 +102,10 @@ class ComponentModel(Model):
         names = ", ".join(s.name + marks.get(self.ranks[s], "") for s in self.parameters)
         return f"<model {self.name}({', '.join(map(str, self.states))}, *, {names})>"
 
-    def sources(self, languages: Sequence[str] = ("numpy", "numba")) -> dict[str, str]:
-        from gibbsmith_derive.codegen.components.targets import generate
+    def _repr_latex_(self) -> str:
+        from gibbsmith_derive.codegen.components.latex import potential_alone
 
-        return generate(self, languages)
+        return potential_alone(self)
 
     def further_state(self, name: str, rank: int) -> sp.Symbol:
         """An argument that some generated functions take after the states."""

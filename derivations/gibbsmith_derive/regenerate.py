@@ -9,7 +9,6 @@ from gibbsmith._files import write_atomically
 from gibbsmith.errors import DataError
 from gibbsmith_derive.catalogue import builtin_models
 from gibbsmith_derive.codegen.generate import BANNER, generate, support_module
-from gibbsmith_derive.model import Model
 
 _PACKAGE = "gibbsmith_generated"
 _PACKAGE_FILES = {
@@ -34,8 +33,7 @@ def builtin_sources(
     for model in builtin_models(files):
         report(model.name)
         # Only NumPy modules: the runtime builds the kernels from them.
-        is_scalar = type(model).sources is Model.sources
-        sources |= generate(model, ["numpy"], _PACKAGE) if is_scalar else model.sources(["numpy"])
+        sources |= generate(model, ["numpy"], _PACKAGE)
     return sources
 
 

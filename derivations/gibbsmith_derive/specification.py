@@ -49,3 +49,18 @@ class Specification:
     def functions(self) -> dict[str, Function]:
         """The derived functions by name."""
         return {function.name: function for function in self.derive()}
+
+
+class ComponentSpecification(Specification):
+    """A model of any number of components, whose expressions hold sums and entries of arrays.
+
+    ``ranks`` gives the number of indices of every state and parameter. Each function takes the
+    ``states``, of which ``x`` is the vector of fractions, and perhaps more.
+    """
+
+    potential: sp.Expr
+    states: Sequence[sp.Symbol]
+    T: sp.Symbol
+    x: sp.Symbol
+    ranks: dict[sp.Symbol, int]
+    symmetric: frozenset[sp.Symbol]

@@ -108,138 +108,184 @@ def parameter_slopes(x, T, d_b=0.0, d_a=0.0, d_alpha=0.0, *, b, a=0.0, alpha=0.3
 
 def _constants(v):
     """Once, from the parameters alone."""
-    v.k1 = v.b.swapaxes(0, 1)*v.alpha.swapaxes(0, 1)
-    k2 = v.b.swapaxes(0, 1)*v.b.swapaxes(0, 1)
-    v.k3 = k2*v.alpha.swapaxes(0, 1)*v.alpha.swapaxes(0, 1)
-    v.k4 = k2*v.alpha.swapaxes(0, 1)
-    v.k5 = 0.5*v.k3
+    v.b_alpha = v.b.swapaxes(0, 1)*v.alpha.swapaxes(0, 1)
+    b_b = v.b.swapaxes(0, 1)*v.b.swapaxes(0, 1)
+    v.b_b_alpha_alpha = b_b*v.alpha.swapaxes(0, 1)*v.alpha.swapaxes(0, 1)
+    v.b_b_alpha = b_b*v.alpha.swapaxes(0, 1)
+    v.v0_5_b_b_alpha_alpha = 0.5*v.b_b_alpha_alpha
 
 
 def _ln_gamma_at_T(v):
     """For ln_gamma, at each T."""
-    v.t1 = 1.0/v.T
-    v.tau = v.a.swapaxes(0, 1) + v.b.swapaxes(0, 1)*v.t1
+    v.inv_T = 1.0/v.T
+    v.tau = v.a.swapaxes(0, 1) + v.b.swapaxes(0, 1)*v.inv_T
     v.G = np.exp(-v.alpha.swapaxes(0, 1)*v.tau)
-    v.t2 = v.G*v.tau
+    v.G_tau = v.G*v.tau
 
 
 def _slopes_at_T(v):
     """For slopes, at each T."""
-    v.t3 = v.b.swapaxes(0, 1)*v.G
-    v.t4 = v.k1*v.t2 - v.t3
-    v.t5 = v.k1*v.G
-    v.t6 = 2.0*v.G.swapaxes(0, 1)
+    v.b_G = v.b.swapaxes(0, 1)*v.G
+    v.b_alpha_G_tau_minus_b_G = v.b_alpha*v.G_tau - v.b_G
+    v.b_alpha_G = v.b_alpha*v.G
+    v.two_G = 2.0*v.G.swapaxes(0, 1)
 
 
 def _excess_properties_at_T(v):
     """For excess_properties, at each T."""
-    v.t7 = v.k3*v.G
-    v.t8 = v.G*(v.k4 - v.k5*v.tau)
+    v.b_b_alpha_alpha_G = v.b_b_alpha_alpha*v.G
+    v.product_52fb = v.G*(v.b_b_alpha - v.v0_5_b_b_alpha_alpha*v.tau)
 
 
 def _parameter_slopes_at_T(v):
     """For parameter_slopes, at each T."""
-    v.t9 = 0.5*v.t2.swapaxes(0, 1)
-    v.t10 = 0.5*v.G.swapaxes(0, 1)
-    v.t11 = v.G*(v.k1*v.tau - v.b.swapaxes(0, 1))
-    v.t12 = v.b.swapaxes(0, 1)*v.t2
-    v.t13 = v.G - v.alpha.swapaxes(0, 1)*v.t2
-    v.t14 = v.alpha.swapaxes(0, 1)*v.G
+    v.v0_5_G_tau = 0.5*v.G_tau.swapaxes(0, 1)
+    v.v0_5_G = 0.5*v.G.swapaxes(0, 1)
+    v.product_c482 = v.G*(v.b_alpha*v.tau - v.b.swapaxes(0, 1))
+    v.b_G_tau = v.b.swapaxes(0, 1)*v.G_tau
+    v.G_minus_alpha_G_tau = v.G - v.alpha.swapaxes(0, 1)*v.G_tau
+    v.alpha_G = v.alpha.swapaxes(0, 1)*v.G
 
 
 def _ln_gamma_at_x(v):
     """For ln_gamma, at each x."""
-    v.t15 = v.x*v.G
-    weights = np.sum(v.t15, axis=-2)
-    v.t16 = v.x*v.t2
-    v.weighted = np.sum(v.t16, axis=-2)
-    v.t17 = 1.0/weights
-    v.t18 = v.t17*v.t17
-    v.t19 = v.t18*v.weighted
-    v.t20 = v.t19*v.G.swapaxes(0, 1)
-    v.t21 = v.t17*v.t2.swapaxes(0, 1)
-    t22 = np.sum(v.x*(v.t20 - v.t21), axis=-2)
-    v.ln_gamma = v.t17*v.weighted - t22
+    v.x_G = v.x*v.G
+    weights = np.sum(v.x_G, axis=-2)
+    v.x_G_tau = v.x*v.G_tau
+    v.weighted = np.sum(v.x_G_tau, axis=-2)
+    v.inv_weights = 1.0/weights
+    v.inv_weights_inv_weights = v.inv_weights*v.inv_weights
+    v.product_c86f = v.inv_weights_inv_weights*v.weighted
+    v.product_cf16 = v.product_c86f*v.G.swapaxes(0, 1)
+    v.inv_weights_G_tau = v.inv_weights*v.G_tau.swapaxes(0, 1)
+    total_4da9 = np.sum(v.x*(v.product_cf16 - v.inv_weights_G_tau), axis=-2)
+    v.ln_gamma = v.inv_weights*v.weighted - total_4da9
 
 
 def _slopes_at_x(v):
     """For slopes, at each x."""
-    v.t23 = v.t1*v.t1
-    v.t24 = v.x*v.t17
-    v.g = np.sum(v.t24*v.weighted, axis=-2)
-    v.t25 = v.t18*v.t17
-    v.t26 = v.t25*v.weighted
-    v.t27 = v.x*v.t18
-    v.t28 = np.sum(v.x*v.t4, axis=-2)
-    v.t29 = v.x*v.t5
-    v.t30 = np.sum(v.t29, axis=-2)
-    t31 = v.x*(v.t26*v.t6 - v.t18*v.t2.swapaxes(0, 1))
-    v.t32 = v.t17*v.t28
-    v.t33 = v.t19*v.t30
-    v.t34 = v.t26*v.t30
-    t35 = v.weighted*v.t5.swapaxes(0, 1) + v.t30*v.t2.swapaxes(0, 1) + v.t28*v.G.swapaxes(0, 1)
-    t36 = v.t18*t35 - v.t17*v.t4.swapaxes(0, 1) - v.t34*v.t6
-    t37 = np.sum(v.x*t36, axis=-2)
-    v.ln_gamma_T = v.t23*(v.t32 - v.t33 - t37)
-    t38 = np.sum(v.t27*v.G.swapaxes(0, 1)[:, None]*v.G.swapaxes(0, 1)*v.tau.swapaxes(0, 1) - t31[:, None]*v.G.swapaxes(0, 1), axis=-2)
-    v.dln_gamma_dn = v.t21.swapaxes(0, 1) + v.t21 - t38 - v.t20.swapaxes(0, 1) - v.t20
+    v.inv_T_inv_T = v.inv_T*v.inv_T
+    v.x_inv_weights = v.x*v.inv_weights
+    v.g = np.sum(v.x_inv_weights*v.weighted, axis=-2)
+    v.product_3963 = v.inv_weights_inv_weights*v.inv_weights
+    v.product_a63d = v.product_3963*v.weighted
+    v.x_inv_weights_inv_weights = v.x*v.inv_weights_inv_weights
+    v.total_cccd = np.sum(v.x*v.b_alpha_G_tau_minus_b_G, axis=-2)
+    v.x_b_alpha_G = v.x*v.b_alpha_G
+    v.total_3c14 = np.sum(v.x_b_alpha_G, axis=-2)
+    product_ce8c = v.x*(
+        v.product_a63d*v.two_G
+        - v.inv_weights_inv_weights*v.G_tau.swapaxes(0, 1)
+    )
+    v.product_c1e0 = v.inv_weights*v.total_cccd
+    v.product_7987 = v.product_c86f*v.total_3c14
+    v.product_c412 = v.product_a63d*v.total_3c14
+    total_4e54 = np.sum(
+        v.x*(
+            v.inv_weights_inv_weights*(
+                v.weighted*v.b_alpha_G.swapaxes(0, 1)
+                + v.total_3c14*v.G_tau.swapaxes(0, 1)
+                + v.total_cccd*v.G.swapaxes(0, 1)
+            )
+            - v.inv_weights*v.b_alpha_G_tau_minus_b_G.swapaxes(0, 1)
+            - v.product_c412*v.two_G
+        ),
+        axis=-2
+    )
+    v.ln_gamma_T = v.inv_T_inv_T*(v.product_c1e0 - v.product_7987 - total_4e54)
+    total_1a4e = np.sum(
+        v.x_inv_weights_inv_weights*v.G.swapaxes(0, 1)[:,None]*v.G.swapaxes(0, 1)*v.tau.swapaxes(0, 1)
+        - product_ce8c[:,None]*v.G.swapaxes(0, 1),
+        axis=-2
+    )
+    v.dln_gamma_dn = (
+        v.inv_weights_G_tau.swapaxes(0, 1)
+        + v.inv_weights_G_tau
+        - total_1a4e
+        - v.product_cf16.swapaxes(0, 1)
+        - v.product_cf16
+    )
 
 
 def _excess_properties_at_x(v):
     """For excess_properties, at each x."""
     v.gibbs_energy = 8.31446261815324*v.T*v.g
-    t39 = np.sum(v.x*(v.t33 - v.t32), axis=-2)
-    v.enthalpy = 8.31446261815324*t39
-    v.entropy = 8.31446261815324*v.t1*t39 - 8.31446261815324*v.g
-    t40 = np.sum(v.x*v.t7, axis=-2)
-    t41 = np.sum(v.x*v.t8, axis=-2)
-    t42 = v.weighted*(v.t25*v.t30*v.t30 - 0.5*v.t18*t40)
-    t43 = v.x*(t42 - v.t18*v.t30*v.t28 - v.t17*t41)
-    t44 = np.sum(t43, axis=-2)
-    v.heat_capacity = -16.62892523630648*v.t23*t44
+    total_ec6a = np.sum(v.x*(v.product_7987 - v.product_c1e0), axis=-2)
+    v.enthalpy = 8.31446261815324*total_ec6a
+    v.entropy = 8.31446261815324*v.inv_T*total_ec6a - 8.31446261815324*v.g
+    total_a9cc = np.sum(v.x*v.b_b_alpha_alpha_G, axis=-2)
+    total_0e1a = np.sum(v.x*v.product_52fb, axis=-2)
+    total_959f = np.sum(
+        v.x*(
+            v.weighted*(
+                v.product_3963*v.total_3c14*v.total_3c14
+                - 0.5*v.inv_weights_inv_weights*total_a9cc
+            )
+            - v.inv_weights_inv_weights*v.total_3c14*v.total_cccd
+            - v.inv_weights*total_0e1a
+        ),
+        axis=-2
+    )
+    v.heat_capacity = -16.62892523630648*v.inv_T_inv_T*total_959f
 
 
 def _parameter_slopes_at_x(v):
     """For parameter_slopes, at each x."""
-    v.t45 = v.t27*v.weighted
-    v.t46 = v.x*(v.t34 - 0.5*v.t18*v.t28)
-    v.t47 = 0.5*v.t27*v.t30
-    v.t48 = 0.5*v.t24
-    v.t49 = 0.5*v.t45
-    v.t50 = v.x*(v.t26*v.G.swapaxes(0, 1) - v.t18*v.t9)
-    v.t51 = v.t27*v.t10
-    v.t52 = v.x*(v.t19*v.t10 - v.t17*v.t9)
-    v.t53 = v.t24*v.t10
-    v.t54 = v.x*v.t11
-    v.t55 = v.x*v.t12
-    v.t56 = -v.x*v.t13
-    v.t57 = v.x*v.t3
-    v.t58 = v.x*v.t14
+    v.product_21e9 = v.x_inv_weights_inv_weights*v.weighted
+    v.product_214c = v.x*(v.product_c412 - 0.5*v.inv_weights_inv_weights*v.total_cccd)
+    v.product_5986 = 0.5*v.x_inv_weights_inv_weights*v.total_3c14
+    v.v0_5_x_inv_weights = 0.5*v.x_inv_weights
+    v.product_1b2d = 0.5*v.product_21e9
+    v.product_a76f = v.x*(
+        v.product_a63d*v.G.swapaxes(0, 1)
+        - v.inv_weights_inv_weights*v.v0_5_G_tau
+    )
+    v.product_bdcd = v.x_inv_weights_inv_weights*v.v0_5_G
+    v.product_4586 = v.x*(v.product_c86f*v.v0_5_G - v.inv_weights*v.v0_5_G_tau)
+    v.x_inv_weights_0_5_G = v.x_inv_weights*v.v0_5_G
+    v.product_2827 = v.x*v.product_c482
+    v.x_b_G_tau = v.x*v.b_G_tau
+    v.sum_418e = -v.x*v.G_minus_alpha_G_tau
+    v.x_b_G = v.x*v.b_G
+    v.x_alpha_G = v.x*v.alpha_G
 
 
 def _parameter_slopes_along(v):
     """For parameter_slopes, on each call."""
-    tau_d = v.d_a.swapaxes(0, 1) + v.t1*v.d_b.swapaxes(0, 1)
-    t59 = v.alpha.swapaxes(0, 1)*tau_d + v.tau*v.d_alpha.swapaxes(0, 1)
-    t60 = np.sum(v.t15*t59, axis=-2)
-    weighted_d = np.sum(v.t15*tau_d - v.t16*t59, axis=-2)
-    t61 = v.t55*v.d_alpha.swapaxes(0, 1)
-    t62 = v.t56*v.d_b.swapaxes(0, 1)
-    t63 = v.t54*t59 - v.t29*tau_d - t61 - t62
-    t64 = np.sum(t63, axis=-2)
-    t65 = v.t58*v.d_b.swapaxes(0, 1)
-    t66 = v.t29*t59 - v.t57*v.d_alpha.swapaxes(0, 1) - t65
-    t67 = np.sum(t66, axis=-2)
-    v.g_d = np.sum(v.t45*t60 + v.t24*weighted_d, axis=-2)
-    t68 = v.t49*t67
-    t69 = v.t46*t60 + v.t47*weighted_d + v.t48*t64 - t68
-    t70 = np.sum(t69, axis=-2)
-    v.d_enthalpy = 16.62892523630648*t70
-    t71 = v.t52*t59.swapaxes(0, 1)
-    t72 = v.t53*tau_d.swapaxes(0, 1)
-    t73 = t60*v.t50 + weighted_d*v.t51 - t71 - t72
-    t74 = np.sum(t73, axis=-2)
-    v.ln_gamma_d = v.t19*t60 + v.t17*weighted_d - 2.0*t74
+    tau_d = v.d_a.swapaxes(0, 1) + v.inv_T*v.d_b.swapaxes(0, 1)
+    alpha_tau_d_plus_tau_d_alpha = v.alpha.swapaxes(0, 1)*tau_d + v.tau*v.d_alpha.swapaxes(0, 1)
+    total_cc96 = np.sum(v.x_G*alpha_tau_d_plus_tau_d_alpha, axis=-2)
+    weighted_d = np.sum(v.x_G*tau_d - v.x_G_tau*alpha_tau_d_plus_tau_d_alpha, axis=-2)
+    total_9ddd = np.sum(
+        v.product_2827*alpha_tau_d_plus_tau_d_alpha
+        - v.x_b_alpha_G*tau_d
+        - v.x_b_G_tau*v.d_alpha.swapaxes(0, 1)
+        - v.sum_418e*v.d_b.swapaxes(0, 1),
+        axis=-2
+    )
+    total_b8b0 = np.sum(
+        v.x_b_alpha_G*alpha_tau_d_plus_tau_d_alpha
+        - v.x_b_G*v.d_alpha.swapaxes(0, 1)
+        - v.x_alpha_G*v.d_b.swapaxes(0, 1),
+        axis=-2
+    )
+    v.g_d = np.sum(v.product_21e9*total_cc96 + v.x_inv_weights*weighted_d, axis=-2)
+    total_936d = np.sum(
+        v.product_214c*total_cc96
+        + v.product_5986*weighted_d
+        + v.v0_5_x_inv_weights*total_9ddd
+        - v.product_1b2d*total_b8b0,
+        axis=-2
+    )
+    v.d_enthalpy = 16.62892523630648*total_936d
+    total_13a7 = np.sum(
+        total_cc96*v.product_a76f
+        + weighted_d*v.product_bdcd
+        - v.product_4586*alpha_tau_d_plus_tau_d_alpha.swapaxes(0, 1)
+        - v.x_inv_weights_0_5_G*tau_d.swapaxes(0, 1),
+        axis=-2
+    )
+    v.ln_gamma_d = v.product_c86f*total_cc96 + v.inv_weights*weighted_d - 2.0*total_13a7
 
 
 class _Values:

@@ -106,82 +106,95 @@ def parameter_slopes(x, T, d_b=0.0, d_a=0.0, *, b, a=0.0):
 
 def _constants(v):
     """Once, from the parameters alone."""
-    v.k1 = v.b*v.b
+    v.b_b = v.b*v.b
 
 
 def _ln_gamma_at_T(v):
     """For ln_gamma, at each T."""
-    v.t1 = 1.0/v.T
-    v.Lambda = np.exp(v.a + v.b*v.t1)
+    v.inv_T = 1.0/v.T
+    v.Lambda = np.exp(v.a + v.b*v.inv_T)
 
 
 def _slopes_at_T(v):
     """For slopes, at each T."""
-    v.t2 = v.b*v.Lambda
+    v.b_Lambda = v.b*v.Lambda
 
 
 def _excess_properties_at_T(v):
     """For excess_properties, at each T."""
-    v.t3 = v.k1*v.Lambda
+    v.b_b_Lambda = v.b_b*v.Lambda
 
 
 def _ln_gamma_at_x(v):
     """For ln_gamma, at each x."""
-    v.t4 = v.x*v.Lambda
-    around = np.sum(v.t4, axis=-2)
-    v.t5 = 1.0/around
-    v.t6 = v.x*v.t5
-    v.t7 = np.log(around)
-    v.t8 = v.t6*v.Lambda.swapaxes(0, 1)
-    t9 = np.sum(v.t8, axis=-2)
-    v.ln_gamma = 1.0 - t9 - v.t7
+    v.x_Lambda = v.x*v.Lambda
+    around = np.sum(v.x_Lambda, axis=-2)
+    v.inv_around = 1.0/around
+    v.x_inv_around = v.x*v.inv_around
+    v.log_around = np.log(around)
+    v.x_inv_around_Lambda = v.x_inv_around*v.Lambda.swapaxes(0, 1)
+    total_3866 = np.sum(v.x_inv_around_Lambda, axis=-2)
+    v.ln_gamma = 1.0 - total_3866 - v.log_around
 
 
 def _slopes_at_x(v):
     """For slopes, at each x."""
-    v.t10 = v.t1*v.t1
-    t11 = np.sum(v.x*v.t7, axis=-2)
-    v.t12 = v.t5*v.t5
-    v.t13 = v.x*v.t12
-    v.g = -t11
-    v.t14 = v.x*v.t2
-    v.t15 = np.sum(v.t14, axis=-2)
-    t16 = v.t5[:, None]*v.Lambda
-    t17 = v.t12*v.t15
-    t18 = np.sum(v.x*(v.t5*v.t2.swapaxes(0, 1) - t17*v.Lambda.swapaxes(0, 1)), axis=-2)
-    v.ln_gamma_T = v.t10*(v.t5*v.t15 + t18)
-    t19 = np.sum(v.t13*v.Lambda.swapaxes(0, 1)[:, None]*v.Lambda.swapaxes(0, 1), axis=-2)
-    v.dln_gamma_dn = t19 + 1.0 - t16 - t16.swapaxes(0, 1)
+    v.inv_T_inv_T = v.inv_T*v.inv_T
+    total_2d86 = np.sum(v.x*v.log_around, axis=-2)
+    v.inv_around_inv_around = v.inv_around*v.inv_around
+    v.x_inv_around_inv_around = v.x*v.inv_around_inv_around
+    v.g = -total_2d86
+    v.x_b_Lambda = v.x*v.b_Lambda
+    v.total_8c79 = np.sum(v.x_b_Lambda, axis=-2)
+    inv_around_Lambda = v.inv_around[:,None]*v.Lambda
+    product_ea7e = v.inv_around_inv_around*v.total_8c79
+    total_34a2 = np.sum(
+        v.x*(v.inv_around*v.b_Lambda.swapaxes(0, 1) - product_ea7e*v.Lambda.swapaxes(0, 1)),
+        axis=-2
+    )
+    v.ln_gamma_T = v.inv_T_inv_T*(v.inv_around*v.total_8c79 + total_34a2)
+    total_8bd9 = np.sum(
+        v.x_inv_around_inv_around*v.Lambda.swapaxes(0, 1)[:,None]*v.Lambda.swapaxes(0, 1),
+        axis=-2
+    )
+    v.dln_gamma_dn = total_8bd9 + 1.0 - inv_around_Lambda - inv_around_Lambda.swapaxes(0, 1)
 
 
 def _excess_properties_at_x(v):
     """For excess_properties, at each x."""
     v.gibbs_energy = 8.31446261815324*v.T*v.g
-    t20 = np.sum(v.t6*v.t15, axis=-2)
-    v.enthalpy = -8.31446261815324*t20
-    v.entropy = -(8.31446261815324*v.g + 8.31446261815324*v.t1*t20)
-    t21 = np.sum(v.x*v.t3, axis=-2)
-    t22 = np.sum(v.x*(v.t12*v.t15*v.t15 - v.t5*t21), axis=-2)
-    v.heat_capacity = -8.31446261815324*v.t10*t22
+    total_e40a = np.sum(v.x_inv_around*v.total_8c79, axis=-2)
+    v.enthalpy = -8.31446261815324*total_e40a
+    v.entropy = -(8.31446261815324*v.g + 8.31446261815324*v.inv_T*total_e40a)
+    total_7a98 = np.sum(v.x*v.b_b_Lambda, axis=-2)
+    total_736b = np.sum(
+        v.x*(v.inv_around_inv_around*v.total_8c79*v.total_8c79 - v.inv_around*total_7a98),
+        axis=-2
+    )
+    v.heat_capacity = -8.31446261815324*v.inv_T_inv_T*total_736b
 
 
 def _parameter_slopes_at_x(v):
     """For parameter_slopes, at each x."""
-    v.t23 = v.t13*v.t15
-    v.t24 = v.t13*v.Lambda.swapaxes(0, 1)
+    v.product_b636 = v.x_inv_around_inv_around*v.total_8c79
+    v.x_inv_around_inv_around_Lambda = v.x_inv_around_inv_around*v.Lambda.swapaxes(0, 1)
 
 
 def _parameter_slopes_along(v):
     """For parameter_slopes, on each call."""
-    t25 = v.d_a + v.t1*v.d_b
-    around_d = np.sum(v.t4*t25, axis=-2)
-    sum5_d = np.sum(v.t14*t25 + v.t4*v.d_b, axis=-2)
-    sum2_d = np.sum(v.t6*around_d, axis=-2)
-    t26 = np.sum(v.t23*around_d - v.t6*sum5_d, axis=-2)
+    d_a_plus_inv_T_d_b = v.d_a + v.inv_T*v.d_b
+    around_d = np.sum(v.x_Lambda*d_a_plus_inv_T_d_b, axis=-2)
+    sum5_d = np.sum(v.x_b_Lambda*d_a_plus_inv_T_d_b + v.x_Lambda*v.d_b, axis=-2)
+    sum2_d = np.sum(v.x_inv_around*around_d, axis=-2)
+    total_6b79 = np.sum(v.product_b636*around_d - v.x_inv_around*sum5_d, axis=-2)
     v.d_g = -sum2_d
-    v.d_enthalpy = 8.31446261815324*t26
-    t27 = np.sum(around_d*v.t24 - v.t8*t25.swapaxes(0, 1), axis=-2)
-    v.ln_gamma_d = t27 - v.t5*around_d
+    v.d_enthalpy = 8.31446261815324*total_6b79
+    total_546b = np.sum(
+        around_d*v.x_inv_around_inv_around_Lambda
+        - v.x_inv_around_Lambda*d_a_plus_inv_T_d_b.swapaxes(0, 1),
+        axis=-2
+    )
+    v.ln_gamma_d = total_546b - v.inv_around*around_d
 
 
 class _Values:

@@ -238,224 +238,235 @@ def parameter_slopes(
 def _constants(v):
     """Once, from the parameters alone."""
     v.size = 68063849.54738763*v.sigma
-    v.k1 = 3.0*v.epsilon_k
-    v.k2 = v.m - 1.0
-    k3 = np.power(v.epsilon_k, 0.5)
-    k4 = 0.5*v.size
-    v.k5 = 0.5*v.m - 0.5
-    v.k6 = 1.5*v.m - 1.5
-    v.k7 = 3.0*v.m
-    v.k8 = 8.31446261815324*v.m
-    v.k9 = 12.0*v.m
-    v.k10 = 6.0*v.m
-    v.k11 = v.m*v.epsilon_k
-    v.k12 = v.k11*v.size
-    k13 = v.epsilon_k*v.size
-    v.k14 = 0.54*k13
-    v.k15 = 0.36*k13
-    v.k16 = 0.72*k13
-    v.k17 = 1.08*v.k12
-    v.k18 = 2.16*v.m
-    v.k19 = 0.72*v.k12
-    v.k20 = 3.24*v.m
-    k21 = v.epsilon_k*v.epsilon_k
-    k22 = v.m*k21
-    k23 = v.size*v.size
-    v.k24 = k22*k23
-    v.k25 = k22*v.size
-    v.k26 = 4.166666666666667*v.k25
-    v.k27 = 0.12*v.k24
-    k28 = k21*v.size
-    v.k29 = 1.62*k28
-    v.k30 = 1.08*k13
-    v.k31 = 1.44*k13
-    v.k32 = 1.08*k28
-    v.k33 = 0.1296*k21*k23
-    v.k34 = 2.0*v.m
-    v.k35 = v.k34 - 2.0
-    v.k36 = 0.36*v.size
-    k37 = np.power(v.epsilon_k, -0.5)
-    v.k38 = 9.0*v.m
-    v.k39 = 2.9384174026295026e-08*v.k12
-    v.k40 = 1.4692087013147513e-08*v.m*v.size
-    v.k41 = 1.4692087013147513e-08*k13
-    v.k42 = 1.62*k13
-    v.k43 = 0.54*v.size
-    v.k44 = 1.4692087013147513e-08*v.k12
-    v.k45 = 36754478.75558932*v.epsilon_k
-    v.k46 = 24502985.837059546*v.epsilon_k
-    k47 = v.m[:, None]*v.m
-    v.k48 = k3[:, None]*k3
-    k49 = v.kij - 1.0
-    depth = -v.k48*k49
-    k50 = depth*depth
-    k51 = k47*k50
-    k52 = k4[:, None] + k4
-    k53 = k52*k52
-    k54 = k53*k52
-    v.pair2 = k51*k54
-    k55 = k47*depth
-    v.pair1 = k55*k54
-    v.k56 = 12.0*v.pair2
-    v.k57 = 24.0*v.pair1
-    v.k58 = 2.0*v.pair1
-    k59 = k37[:, None]*k3
-    v.k60 = 0.5*k59*k49
-    v.k61 = 3.0*k51*k53
-    v.k62 = v.m[:, None]*k50*k54
-    v.k63 = v.m*k50*k54
-    v.k64 = 3.0*k55*k53
-    v.k65 = k47*k54
-    v.k66 = v.m[:, None]*depth*k54
-    v.k67 = v.m*depth*k54
-    v.k68 = 0.5*k59.swapaxes(0, 1)*k49
+    v.three_epsilon_k = 3.0*v.epsilon_k
+    v.m_minus_1 = v.m - 1.0
+    epsilon_k_pow_0_5 = np.power(v.epsilon_k, 0.5)
+    v0_5_size = 0.5*v.size
+    v.v0_5_m_minus_0_5 = 0.5*v.m - 0.5
+    v.one_5_m_minus_1_5 = 1.5*v.m - 1.5
+    v.three_m = 3.0*v.m
+    v.product_49d2 = 8.31446261815324*v.m
+    v.v12_m = 12.0*v.m
+    v.v6_m = 6.0*v.m
+    v.m_epsilon_k = v.m*v.epsilon_k
+    v.m_epsilon_k_size = v.m_epsilon_k*v.size
+    epsilon_k_size = v.epsilon_k*v.size
+    v.v0_54_epsilon_k_size = 0.54*epsilon_k_size
+    v.v0_36_epsilon_k_size = 0.36*epsilon_k_size
+    v.v0_72_epsilon_k_size = 0.72*epsilon_k_size
+    v.one_08_m_epsilon_k_size = 1.08*v.m_epsilon_k_size
+    v.two_16_m = 2.16*v.m
+    v.v0_72_m_epsilon_k_size = 0.72*v.m_epsilon_k_size
+    v.three_24_m = 3.24*v.m
+    epsilon_k_epsilon_k = v.epsilon_k*v.epsilon_k
+    m_epsilon_k_epsilon_k = v.m*epsilon_k_epsilon_k
+    size_size = v.size*v.size
+    v.product_1650 = m_epsilon_k_epsilon_k*size_size
+    v.m_epsilon_k_epsilon_k_size = m_epsilon_k_epsilon_k*v.size
+    v.product_dc01 = 4.166666666666667*v.m_epsilon_k_epsilon_k_size
+    v.product_78db = 0.12*v.product_1650
+    epsilon_k_epsilon_k_size = epsilon_k_epsilon_k*v.size
+    v.one_62_epsilon_k_epsilon_k_size = 1.62*epsilon_k_epsilon_k_size
+    v.one_08_epsilon_k_size = 1.08*epsilon_k_size
+    v.one_44_epsilon_k_size = 1.44*epsilon_k_size
+    v.one_08_epsilon_k_epsilon_k_size = 1.08*epsilon_k_epsilon_k_size
+    v.product_7dd5 = 0.1296*epsilon_k_epsilon_k*size_size
+    v.two_m = 2.0*v.m
+    v.two_m_minus_2 = v.two_m - 2.0
+    v.v0_36_size = 0.36*v.size
+    epsilon_k_pow_m0_5 = np.power(v.epsilon_k, -0.5)
+    v.v9_m = 9.0*v.m
+    v.product_02c6 = 2.9384174026295026e-08*v.m_epsilon_k_size
+    v.product_d422 = 1.4692087013147513e-08*v.m*v.size
+    v.product_5c6e = 1.4692087013147513e-08*epsilon_k_size
+    v.one_62_epsilon_k_size = 1.62*epsilon_k_size
+    v.v0_54_size = 0.54*v.size
+    v.product_4e3c = 1.4692087013147513e-08*v.m_epsilon_k_size
+    v.product_e889 = 36754478.75558932*v.epsilon_k
+    v.product_e318 = 24502985.837059546*v.epsilon_k
+    m_m = v.m[:,None]*v.m
+    v.product_ed59 = epsilon_k_pow_0_5[:,None]*epsilon_k_pow_0_5
+    kij_minus_1 = v.kij - 1.0
+    depth = -v.product_ed59*kij_minus_1
+    depth_depth = depth*depth
+    m_m_depth_depth = m_m*depth_depth
+    v0_5_size_plus_0_5_size = v0_5_size[:,None] + v0_5_size
+    product_4329 = v0_5_size_plus_0_5_size*v0_5_size_plus_0_5_size
+    product_d9a2 = product_4329*v0_5_size_plus_0_5_size
+    v.pair2 = m_m_depth_depth*product_d9a2
+    m_m_depth = m_m*depth
+    v.pair1 = m_m_depth*product_d9a2
+    v.v12_pair2 = 12.0*v.pair2
+    v.v24_pair1 = 24.0*v.pair1
+    v.two_pair1 = 2.0*v.pair1
+    product_8cf6 = epsilon_k_pow_m0_5[:,None]*epsilon_k_pow_0_5
+    v.product_8324 = 0.5*product_8cf6*kij_minus_1
+    v.product_0c2d = 3.0*m_m_depth_depth*product_4329
+    v.product_429c = v.m[:,None]*depth_depth*product_d9a2
+    v.product_429c_2 = v.m*depth_depth*product_d9a2
+    v.product_d21c = 3.0*m_m_depth*product_4329
+    v.product_7f07 = m_m*product_d9a2
+    v.product_8561 = v.m[:,None]*depth*product_d9a2
+    v.product_8561_2 = v.m*depth*product_d9a2
+    v.product_8324_2 = 0.5*product_8cf6.swapaxes(0, 1)*kij_minus_1
 
 
 def _density_limit_at_T(v):
     """For density_limit, at each T."""
-    v.t1 = 1.0/v.T
-    v.t2 = np.exp(-v.k1*v.t1)
-    v.d = -v.size*(0.12*v.t2 - 1.0)
-    v.t3 = v.d*v.d
-    v.t4 = v.t3*v.d
-    v.t5 = v.m*v.t4
+    v.inv_T = 1.0/v.T
+    v.exp_a139 = np.exp(-v.three_epsilon_k*v.inv_T)
+    v.d = -v.size*(0.12*v.exp_a139 - 1.0)
+    v.d_d_2 = v.d*v.d
+    v.d_d_d = v.d_d_2*v.d
+    v.m_d_d_d = v.m*v.d_d_d
 
 
 def _pressure_at_T(v):
     """For pressure, at each T."""
-    v.t6 = v.t1*v.t1
-    v.t7 = v.m*v.t3
-    v.t8 = 1.5*v.d
-    v.t9 = 0.5*v.t3
-    v.t10 = v.m*v.d
-    v.t11 = 3.0*v.t3
+    v.inv_T_inv_T = v.inv_T*v.inv_T
+    v.m_d_d = v.m*v.d_d_2
+    v.one_5_d = 1.5*v.d
+    v.v0_5_d_d = 0.5*v.d_d_2
+    v.m_d = v.m*v.d
+    v.three_d_d = 3.0*v.d_d_2
 
 
 def _potentials_at_T(v):
     """For potentials, at each T."""
-    v.t12 = v.k7*v.d
+    v.three_m_d = v.three_m*v.d
 
 
 def _hessian_at_T(v):
     """For hessian, at each T."""
-    v.t13 = v.k8*v.T
-    v.t14 = v.k8*v.T*v.t4
-    v.t15 = v.k8*v.T*v.d
-    v.t16 = v.k8*v.T*v.t3
-    v.t17 = 2.0*v.t3
-    v.t18 = 3.0*v.d
-    v.t19 = v.k7*v.t4
-    v.t20 = v.k7*v.t3
-    v.t21 = v.k9*v.t1
-    v.t22 = v.k9*v.t1*v.t4
-    v.t23 = v.k10*v.t6*v.t4
-    v.t24 = v.k2*v.t3
-    v.t25 = v.k56*v.t6
-    v.t26 = v.k57*v.t1
+    v.product_a308 = v.product_49d2*v.T
+    v.product_0805 = v.product_49d2*v.T*v.d_d_d
+    v.product_7ffd = v.product_49d2*v.T*v.d
+    v.product_f220 = v.product_49d2*v.T*v.d_d_2
+    v.two_d_d = 2.0*v.d_d_2
+    v.three_d = 3.0*v.d
+    v.three_m_d_d_d = v.three_m*v.d_d_d
+    v.three_m_d_d = v.three_m*v.d_d_2
+    v.v12_m_inv_T = v.v12_m*v.inv_T
+    v.v12_m_inv_T_d_d_d = v.v12_m*v.inv_T*v.d_d_d
+    v.v6_m_inv_T_inv_T_d_d_d = v.v6_m*v.inv_T_inv_T*v.d_d_d
+    v.product_3c6d = v.m_minus_1*v.d_d_2
+    v.v12_pair2_inv_T_inv_T = v.v12_pair2*v.inv_T_inv_T
+    v.v24_pair1_inv_T = v.v24_pair1*v.inv_T
 
 
 def _slopes_at_T(v):
     """For slopes, at each T."""
-    v.t27 = v.t6*v.t1
-    v.t28 = v.t3*v.t2
-    v.t29 = v.k12*v.t28
-    v.t30 = v.d*v.t2
-    v.t31 = v.k12*v.t30
-    v.t32 = v.t6*v.t2
-    v.t33 = v.k14*v.t32
-    t34 = v.t6*v.d
-    v.t35 = t34*v.t2
-    v.t36 = v.k15*v.t35
-    v.t37 = v.k16*v.t35
-    v.t38 = v.k12*v.t2
-    v.t39 = v.k17*v.t32
-    v.t40 = v.k18*t34
-    v.t41 = v.k19*v.t35
-    t42 = v.t6*v.t3
-    v.t43 = v.k17*t42*v.t2
-    v.t44 = 1.08*t42
-    v.t45 = 1.62*t34
-    v.t46 = 0.72*t42
-    v.t47 = 1.08*t34
-    v.t48 = 2.16*t42
-    v.t49 = 3.24*t34
-    v.t50 = v.k20*t34
+    v.inv_T_inv_T_inv_T = v.inv_T_inv_T*v.inv_T
+    v.product_6b04 = v.d_d_2*v.exp_a139
+    v.product_160b = v.m_epsilon_k_size*v.product_6b04
+    v.product_e2a3 = v.d*v.exp_a139
+    v.product_6f33 = v.m_epsilon_k_size*v.product_e2a3
+    v.product_8f4d = v.inv_T_inv_T*v.exp_a139
+    v.product_33f5 = v.v0_54_epsilon_k_size*v.product_8f4d
+    inv_T_inv_T_d = v.inv_T_inv_T*v.d
+    v.product_cd4e = inv_T_inv_T_d*v.exp_a139
+    v.product_b672 = v.v0_36_epsilon_k_size*v.product_cd4e
+    v.product_8cfe = v.v0_72_epsilon_k_size*v.product_cd4e
+    v.product_a2ab = v.m_epsilon_k_size*v.exp_a139
+    v.product_204c = v.one_08_m_epsilon_k_size*v.product_8f4d
+    v.two_16_m_inv_T_inv_T_d = v.two_16_m*inv_T_inv_T_d
+    v.product_6411 = v.v0_72_m_epsilon_k_size*v.product_cd4e
+    inv_T_inv_T_d_d = v.inv_T_inv_T*v.d_d_2
+    v.product_f6a5 = v.one_08_m_epsilon_k_size*inv_T_inv_T_d_d*v.exp_a139
+    v.one_08_inv_T_inv_T_d_d = 1.08*inv_T_inv_T_d_d
+    v.one_62_inv_T_inv_T_d = 1.62*inv_T_inv_T_d
+    v.v0_72_inv_T_inv_T_d_d = 0.72*inv_T_inv_T_d_d
+    v.one_08_inv_T_inv_T_d = 1.08*inv_T_inv_T_d
+    v.two_16_inv_T_inv_T_d_d = 2.16*inv_T_inv_T_d_d
+    v.three_24_inv_T_inv_T_d = 3.24*inv_T_inv_T_d
+    v.three_24_m_inv_T_inv_T_d = v.three_24_m*inv_T_inv_T_d
 
 
 def _residual_properties_at_T(v):
     """For residual_properties, at each T."""
-    v.t51 = v.t6*v.t6
-    t52 = v.t2*v.t2
-    v.t53 = v.k24*v.d*t52 - v.k26*v.t28
-    v.t54 = v.k25*v.t30 - v.k27*t52
-    v.t55 = v.k30*v.t27
-    v.t56 = v.t2*(v.k29*v.t51 - v.t55)
-    v.t57 = v.k31*v.t35
-    t58 = v.k16*v.t27*v.d*v.t2
-    v.t59 = v.t51*(v.k32*v.t30 - v.k33*t52) - t58
-    v.t60 = v.k30*v.t32
-    v.t61 = v.k25*v.t2
+    v.inv_T_inv_T_inv_T_inv_T = v.inv_T_inv_T*v.inv_T_inv_T
+    product_436b = v.exp_a139*v.exp_a139
+    v.sum_35f6 = v.product_1650*v.d*product_436b - v.product_dc01*v.product_6b04
+    v.sum_e95c = v.m_epsilon_k_epsilon_k_size*v.product_e2a3 - v.product_78db*product_436b
+    v.product_12d2 = v.one_08_epsilon_k_size*v.inv_T_inv_T_inv_T
+    v.product_d982 = v.exp_a139*(
+        v.one_62_epsilon_k_epsilon_k_size*v.inv_T_inv_T_inv_T_inv_T
+        - v.product_12d2
+    )
+    v.product_9343 = v.one_44_epsilon_k_size*v.product_cd4e
+    v.sum_cc3d = (
+        v.inv_T_inv_T_inv_T_inv_T*(
+            v.one_08_epsilon_k_epsilon_k_size*v.product_e2a3
+            - v.product_7dd5*product_436b
+        )
+        - v.v0_72_epsilon_k_size*v.inv_T_inv_T_inv_T*v.d*v.exp_a139
+    )
+    v.product_a575 = v.one_08_epsilon_k_size*v.product_8f4d
+    v.product_c161 = v.m_epsilon_k_epsilon_k_size*v.exp_a139
 
 
 def _parameter_slopes_at_T(v):
     """For parameter_slopes, at each T."""
-    v.t62 = v.k36*v.t1*v.t2
-    v.t63 = 8167661.945686515*v.t2 - 68063849.54738763
-    v.t64 = 0.3333333333333333*v.t4
-    v.t65 = 2.0*v.d
-    v.t66 = 4.5*v.d
-    v.t67 = 6.0*v.t3
-    v.t68 = 9.0*v.d
-    v.t69 = v.k38*v.d
-    v.t70 = v.k34*v.d
-    v.t71 = v.k10*v.d
-    v.t72 = v.k11*v.t28
-    v.t73 = v.k39*v.t30
-    v.t74 = v.k40*v.t28
-    v.t75 = v.k41*v.t28
-    v.t76 = v.t2*(v.k42*v.t27 - v.k43*v.t6)
-    v.t77 = v.d*v.t2*(v.t55 - v.k36*v.t6)
-    v.t78 = v.k15*v.t32
-    v.t79 = v.k11*v.t30
-    v.t80 = v.k44*v.t2
-    v.t81 = v.k40*v.t30
-    v.t82 = v.k41*v.t30
-    v.t83 = v.k45*v.t32
-    v.t84 = v.k46*v.t35
-    v.t85 = v.k11*v.t2
-    v.t86 = v.k40*v.t2
-    v.t87 = v.k41*v.t2
+    v.product_44c1 = v.v0_36_size*v.inv_T*v.exp_a139
+    v.sum_da2d = 8167661.945686515*v.exp_a139 - 68063849.54738763
+    v.product_9a15 = 0.3333333333333333*v.d_d_d
+    v.two_d = 2.0*v.d
+    v.four_5_d = 4.5*v.d
+    v.v6_d_d = 6.0*v.d_d_2
+    v.v9_d = 9.0*v.d
+    v.v9_m_d = v.v9_m*v.d
+    v.two_m_d = v.two_m*v.d
+    v.v6_m_d = v.v6_m*v.d
+    v.product_a48f = v.m_epsilon_k*v.product_6b04
+    v.product_77b6 = v.product_02c6*v.product_e2a3
+    v.product_7361 = v.product_d422*v.product_6b04
+    v.product_5e8e = v.product_5c6e*v.product_6b04
+    v.product_9e58 = v.exp_a139*(
+        v.one_62_epsilon_k_size*v.inv_T_inv_T_inv_T
+        - v.v0_54_size*v.inv_T_inv_T
+    )
+    v.product_b2ea = v.d*v.exp_a139*(v.product_12d2 - v.v0_36_size*v.inv_T_inv_T)
+    v.product_8982 = v.v0_36_epsilon_k_size*v.product_8f4d
+    v.product_642d = v.m_epsilon_k*v.product_e2a3
+    v.product_34c8 = v.product_4e3c*v.exp_a139
+    v.product_64e7 = v.product_d422*v.product_e2a3
+    v.product_2eb8 = v.product_5c6e*v.product_e2a3
+    v.product_c67c = v.product_e889*v.product_8f4d
+    v.product_6846 = v.product_e318*v.product_cd4e
+    v.product_d0c6 = v.m_epsilon_k*v.exp_a139
+    v.product_7296 = v.product_d422*v.exp_a139
+    v.product_cdd0 = v.product_5c6e*v.exp_a139
 
 
 def _density_limit_at_x(v):
     """For density_limit, at each x."""
-    v.M3 = np.sum(v.t5*v.x, axis=-2)
-    t88 = 0.5*v.M3
-    t89 = np.where(v.M3 > 0.0, v.M3, 0.0)
-    v.inverse_limit = np.where(t88 > t89, t88, t89)
+    v.M3 = np.sum(v.m_d_d_d*v.x, axis=-2)
+    v0_5_M3 = 0.5*v.M3
+    choice_d973 = np.where(v.M3 > 0.0, v.M3, 0.0)
+    v.inverse_limit = np.where(v0_5_M3 > choice_d973, v0_5_M3, choice_d973)
     v.rho_max = 0.7405*(1.0/v.inverse_limit)
 
 
 def _pressure_at_x(v):
     """For pressure, at each x."""
-    v.t90 = 1.0/v.M3
-    v.t91 = v.t90*v.t90
-    v.t92 = v.m*v.x
-    v.M0 = np.sum(v.t92, axis=-2)
-    v.t93 = v.k2*v.x
-    v.t94 = v.t7*v.x
-    v.M2 = np.sum(v.t94, axis=-2)
-    v.t95 = v.t10*v.x
-    v.M1 = np.sum(v.t95, axis=-2)
-    v.t96 = v.k5*v.x
-    v.t97 = v.k6*v.x
-    v.t98 = v.M2*v.M2
-    v.t99 = v.t98*v.M2
-    v.cubed = v.t91*v.t99
-    v.t100 = 1.0/v.M0
-    v.chain1 = -(1.0 - v.M0)*v.t100
-    v.t101 = (2.0 - v.M0)*v.t100
-    chain2 = -v.chain1*v.t101
+    v.inv_M3 = 1.0/v.M3
+    v.inv_M3_inv_M3 = v.inv_M3*v.inv_M3
+    v.m_x = v.m*v.x
+    v.M0 = np.sum(v.m_x, axis=-2)
+    v.product_8fad = v.m_minus_1*v.x
+    v.m_d_d_x = v.m_d_d*v.x
+    v.M2 = np.sum(v.m_d_d_x, axis=-2)
+    v.m_d_x = v.m_d*v.x
+    v.M1 = np.sum(v.m_d_x, axis=-2)
+    v.product_88e1 = v.v0_5_m_minus_0_5*v.x
+    v.product_8406 = v.one_5_m_minus_1_5*v.x
+    v.M2_M2 = v.M2*v.M2
+    v.M2_M2_M2 = v.M2_M2*v.M2
+    v.cubed = v.inv_M3_inv_M3*v.M2_M2_M2
+    v.inv_M0 = 1.0/v.M0
+    v.chain1 = -(1.0 - v.M0)*v.inv_M0
+    v.product_bd8a = (2.0 - v.M0)*v.inv_M0
+    chain2 = -v.chain1*v.product_bd8a
     v.I2_1 = 0.6995095521*v.chain1 + 2.2382791861 - 0.2557574982*chain2
     v.I2_2 = 3.892567339*v.chain1 - 9.155856153*chain2 - 4.0025849485
     v.I2_3 = 20.642075974*chain2 - 17.215471648*v.chain1 - 21.003576815
@@ -470,76 +481,77 @@ def _pressure_at_x(v):
     v.I1_5 = 83.318680481*v.chain1 + 13.77663187*chain2 - 159.59154087
     v.I1_6 = 91.297774084 - 33.74692293*v.chain1 - 8.6728470368*chain2
     v.I1_0 = 0.9105631445 - 0.3084016918*v.chain1 - 0.0906148351*chain2
-    v.t102 = v.M3*v.M2
-    v.t103 = np.sum(v.pair2*v.x, axis=-2)
-    v.t104 = np.sum(v.pair1*v.x, axis=-2)
-    v.D2 = np.sum(v.x*v.t103, axis=-2)
-    v.D1 = np.sum(v.x*v.t104, axis=-2)
+    v.M3_M2 = v.M3*v.M2
+    v.total_2223 = np.sum(v.pair2*v.x, axis=-2)
+    v.total_7389 = np.sum(v.pair1*v.x, axis=-2)
+    v.D2 = np.sum(v.x*v.total_2223, axis=-2)
+    v.D1 = np.sum(v.x*v.total_7389, axis=-2)
 
 
 def _potentials_at_x(v):
     """For potentials, at each x."""
-    v.t105 = v.t91*v.t90
-    v.t106 = v.t105*v.t99
-    t107 = 2.0*v.chain1
-    chain2_amount = v.t100*(v.t101 - t107)
-    v.I2_0_amount = 0.0976883116*chain2_amount + 0.5755498075*v.t100
-    v.I2_1_amount = -(0.2557574982*chain2_amount + 0.6995095521*v.t100)
-    v.I2_2_amount = -(9.155856153*chain2_amount + 3.892567339*v.t100)
-    v.I2_3_amount = 20.642075974*chain2_amount + 17.215471648*v.t100
-    v.I2_4_amount = -(38.804430052*chain2_amount + 192.67226447*v.t100)
-    v.I2_5_amount = 93.626774077*chain2_amount + 161.82646165*v.t100
-    v.I2_6_amount = 165.20769346*v.t100 - 29.666905585*chain2_amount
-    v.I1_0_amount = 0.3084016918*v.t100 - 0.0906148351*chain2_amount
-    v.I1_1_amount = 0.4527842806*chain2_amount - 0.1860531159*v.t100
-    v.I1_2_amount = 0.5962700728*chain2_amount + 2.5030047259*v.t100
-    v.I1_3_amount = -(1.7241829131*chain2_amount + 21.419793629*v.t100)
-    v.I1_4_amount = 65.25588533*v.t100 - 4.1302112531*chain2_amount
-    v.I1_5_amount = 13.77663187*chain2_amount - 83.318680481*v.t100
-    v.I1_6_amount = 33.74692293*v.t100 - 8.6728470368*chain2_amount
-    v.t108 = v.t100*v.t100
-    v.t109 = t107 - v.t101
-    v.chain2_M0 = v.t108*v.t109
-    v.t110 = 0.5755498075*v.t108
-    v.I2_0_M0 = 0.0976883116*v.chain2_M0 - v.t110
-    v.t111 = 0.6995095521*v.t108
-    v.I2_1_M0 = v.t111 - 0.2557574982*v.chain2_M0
-    v.t112 = 3.892567339*v.t108
-    v.I2_2_M0 = v.t112 - 9.155856153*v.chain2_M0
-    v.t113 = 17.215471648*v.t108
-    v.I2_3_M0 = 20.642075974*v.chain2_M0 - v.t113
-    v.t114 = 192.67226447*v.t108
-    v.I2_4_M0 = v.t114 - 38.804430052*v.chain2_M0
-    v.t115 = 161.82646165*v.t108
-    v.I2_5_M0 = 93.626774077*v.chain2_M0 - v.t115
-    v.t116 = 165.20769346*v.t108
-    v.I2_6_M0 = -(29.666905585*v.chain2_M0 + v.t116)
-    v.t117 = 0.3084016918*v.t108
-    v.I1_0_M0 = -(0.0906148351*v.chain2_M0 + v.t117)
-    v.t118 = 0.1860531159*v.t108
-    v.I1_1_M0 = 0.4527842806*v.chain2_M0 + v.t118
-    v.t119 = 2.5030047259*v.t108
-    v.I1_2_M0 = 0.5962700728*v.chain2_M0 - v.t119
-    v.t120 = 21.419793629*v.t108
-    v.I1_3_M0 = v.t120 - 1.7241829131*v.chain2_M0
-    v.t121 = 65.25588533*v.t108
-    v.I1_4_M0 = -(4.1302112531*v.chain2_M0 + v.t121)
-    v.t122 = 83.318680481*v.t108
-    v.I1_5_M0 = 13.77663187*v.chain2_M0 + v.t122
-    v.t123 = 33.74692293*v.t108
-    v.I1_6_M0 = -(8.6728470368*v.chain2_M0 + v.t123)
-    v.t124 = 12.0*v.t6
-    t125 = v.t124*v.M0
-    t126 = 24.0*v.t1
-    v.t127 = v.M2*v.t3
-    v.t128 = v.M2*v.t8
-    v.t129 = t125*v.t103
-    v.t130 = t126*v.t104
-    v.t131 = v.M2*v.t12
+    v.inv_M3_inv_M3_inv_M3 = v.inv_M3_inv_M3*v.inv_M3
+    v.inv_M3_inv_M3_inv_M3_M2_M2_M2 = v.inv_M3_inv_M3_inv_M3*v.M2_M2_M2
+    two_chain1 = 2.0*v.chain1
+    chain2_amount = v.inv_M0*(v.product_bd8a - two_chain1)
+    v.I2_0_amount = 0.0976883116*chain2_amount + 0.5755498075*v.inv_M0
+    v.I2_1_amount = -(0.2557574982*chain2_amount + 0.6995095521*v.inv_M0)
+    v.I2_2_amount = -(9.155856153*chain2_amount + 3.892567339*v.inv_M0)
+    v.I2_3_amount = 20.642075974*chain2_amount + 17.215471648*v.inv_M0
+    v.I2_4_amount = -(38.804430052*chain2_amount + 192.67226447*v.inv_M0)
+    v.I2_5_amount = 93.626774077*chain2_amount + 161.82646165*v.inv_M0
+    v.I2_6_amount = 165.20769346*v.inv_M0 - 29.666905585*chain2_amount
+    v.I1_0_amount = 0.3084016918*v.inv_M0 - 0.0906148351*chain2_amount
+    v.I1_1_amount = 0.4527842806*chain2_amount - 0.1860531159*v.inv_M0
+    v.I1_2_amount = 0.5962700728*chain2_amount + 2.5030047259*v.inv_M0
+    v.I1_3_amount = -(1.7241829131*chain2_amount + 21.419793629*v.inv_M0)
+    v.I1_4_amount = 65.25588533*v.inv_M0 - 4.1302112531*chain2_amount
+    v.I1_5_amount = 13.77663187*chain2_amount - 83.318680481*v.inv_M0
+    v.I1_6_amount = 33.74692293*v.inv_M0 - 8.6728470368*chain2_amount
+    v.inv_M0_inv_M0 = v.inv_M0*v.inv_M0
+    v.sum_dc64 = two_chain1 - v.product_bd8a
+    v.chain2_M0 = v.inv_M0_inv_M0*v.sum_dc64
+    v.product_2d1a = 0.5755498075*v.inv_M0_inv_M0
+    v.I2_0_M0 = 0.0976883116*v.chain2_M0 - v.product_2d1a
+    v.product_1066 = 0.6995095521*v.inv_M0_inv_M0
+    v.I2_1_M0 = v.product_1066 - 0.2557574982*v.chain2_M0
+    v.product_cbaf = 3.892567339*v.inv_M0_inv_M0
+    v.I2_2_M0 = v.product_cbaf - 9.155856153*v.chain2_M0
+    v.product_8386 = 17.215471648*v.inv_M0_inv_M0
+    v.I2_3_M0 = 20.642075974*v.chain2_M0 - v.product_8386
+    v.product_94c0 = 192.67226447*v.inv_M0_inv_M0
+    v.I2_4_M0 = v.product_94c0 - 38.804430052*v.chain2_M0
+    v.product_1d5b = 161.82646165*v.inv_M0_inv_M0
+    v.I2_5_M0 = 93.626774077*v.chain2_M0 - v.product_1d5b
+    v.product_e295 = 165.20769346*v.inv_M0_inv_M0
+    v.I2_6_M0 = -(29.666905585*v.chain2_M0 + v.product_e295)
+    v.product_ca00 = 0.3084016918*v.inv_M0_inv_M0
+    v.I1_0_M0 = -(0.0906148351*v.chain2_M0 + v.product_ca00)
+    v.product_e65b = 0.1860531159*v.inv_M0_inv_M0
+    v.I1_1_M0 = 0.4527842806*v.chain2_M0 + v.product_e65b
+    v.product_175c = 2.5030047259*v.inv_M0_inv_M0
+    v.I1_2_M0 = 0.5962700728*v.chain2_M0 - v.product_175c
+    v.product_ac83 = 21.419793629*v.inv_M0_inv_M0
+    v.I1_3_M0 = v.product_ac83 - 1.7241829131*v.chain2_M0
+    v.product_f0af = 65.25588533*v.inv_M0_inv_M0
+    v.I1_4_M0 = -(4.1302112531*v.chain2_M0 + v.product_f0af)
+    v.product_a863 = 83.318680481*v.inv_M0_inv_M0
+    v.I1_5_M0 = 13.77663187*v.chain2_M0 + v.product_a863
+    v.product_11b4 = 33.74692293*v.inv_M0_inv_M0
+    v.I1_6_M0 = -(8.6728470368*v.chain2_M0 + v.product_11b4)
+    v.v12_inv_T_inv_T = 12.0*v.inv_T_inv_T
+    v12_inv_T_inv_T_M0 = v.v12_inv_T_inv_T*v.M0
+    v24_inv_T = 24.0*v.inv_T
+    v.M2_d_d = v.M2*v.d_d_2
+    v.M2_1_5_d = v.M2*v.one_5_d
+    v.product_e403 = v12_inv_T_inv_T_M0*v.total_2223
+    v.product_5586 = v24_inv_T*v.total_7389
+    v.M2_3_m_d = v.M2*v.three_m_d
 
 
 def _hessian_at_x(v):
     """For hessian, at each x."""
+<<<<<<< HEAD
     t132 = 16.62892523630648*v.T
     v.t133 = v.t108*v.t100
     v.chain2_M0_amount = v.chain2_M0 - 4.0*v.t133
@@ -586,382 +598,609 @@ def _hessian_at_x(v):
     v.t145 = v.t124*v.t103
     v.t146 = v.t24*v.x
     v.t147 = v.M0*v.t25
+=======
+    product_7fd6 = 16.62892523630648*v.T
+    v.inv_M0_inv_M0_inv_M0 = v.inv_M0_inv_M0*v.inv_M0
+    v.chain2_M0_amount = v.chain2_M0 - 4.0*v.inv_M0_inv_M0_inv_M0
+    v.I2_0_M0_amount = 0.0976883116*v.chain2_M0_amount - v.product_2d1a
+    v.I2_1_M0_amount = v.product_1066 - 0.2557574982*v.chain2_M0_amount
+    v.I2_2_M0_amount = v.product_cbaf - 9.155856153*v.chain2_M0_amount
+    v.I2_3_M0_amount = 20.642075974*v.chain2_M0_amount - v.product_8386
+    v.I2_4_M0_amount = v.product_94c0 - 38.804430052*v.chain2_M0_amount
+    v.I2_5_M0_amount = 93.626774077*v.chain2_M0_amount - v.product_1d5b
+    v.I2_6_M0_amount = -(29.666905585*v.chain2_M0_amount + v.product_e295)
+    v.I1_0_M0_amount = -(0.0906148351*v.chain2_M0_amount + v.product_ca00)
+    v.I1_1_M0_amount = 0.4527842806*v.chain2_M0_amount + v.product_e65b
+    v.I1_2_M0_amount = 0.5962700728*v.chain2_M0_amount - v.product_175c
+    v.I1_3_M0_amount = v.product_ac83 - 1.7241829131*v.chain2_M0_amount
+    v.I1_4_M0_amount = -(4.1302112531*v.chain2_M0_amount + v.product_f0af)
+    v.I1_5_M0_amount = 13.77663187*v.chain2_M0_amount + v.product_a863
+    v.I1_6_M0_amount = -(8.6728470368*v.chain2_M0_amount + v.product_11b4)
+    v.inv_M3_inv_M3_inv_M3_inv_M3 = v.inv_M3_inv_M3*v.inv_M3_inv_M3
+    v.inv_M0_inv_M0_inv_M0_inv_M0 = v.inv_M0_inv_M0*v.inv_M0_inv_M0
+    v.chain2_M0_M0 = (
+        v.inv_M0_inv_M0_inv_M0*(2.0*v.product_bd8a - 4.0*v.chain1)
+        + 4.0*v.inv_M0_inv_M0_inv_M0_inv_M0
+    )
+    v.I2_0_M0_M0 = 0.0976883116*v.chain2_M0_M0 + 1.151099615*v.inv_M0_inv_M0_inv_M0
+    v.I2_1_M0_M0 = -(0.2557574982*v.chain2_M0_M0 + 1.3990191042*v.inv_M0_inv_M0_inv_M0)
+    v.I2_2_M0_M0 = -(9.155856153*v.chain2_M0_M0 + 7.785134678*v.inv_M0_inv_M0_inv_M0)
+    v.I2_3_M0_M0 = 20.642075974*v.chain2_M0_M0 + 34.430943296*v.inv_M0_inv_M0_inv_M0
+    v.I2_4_M0_M0 = -(38.804430052*v.chain2_M0_M0 + 385.34452894*v.inv_M0_inv_M0_inv_M0)
+    v.I2_5_M0_M0 = 93.626774077*v.chain2_M0_M0 + 323.6529233*v.inv_M0_inv_M0_inv_M0
+    v.I2_6_M0_M0 = 330.41538692*v.inv_M0_inv_M0_inv_M0 - 29.666905585*v.chain2_M0_M0
+    v.I1_0_M0_M0 = 0.6168033836*v.inv_M0_inv_M0_inv_M0 - 0.0906148351*v.chain2_M0_M0
+    v.I1_1_M0_M0 = 0.4527842806*v.chain2_M0_M0 - 0.3721062318*v.inv_M0_inv_M0_inv_M0
+    v.I1_2_M0_M0 = 0.5962700728*v.chain2_M0_M0 + 5.0060094518*v.inv_M0_inv_M0_inv_M0
+    v.I1_3_M0_M0 = -(1.7241829131*v.chain2_M0_M0 + 42.839587258*v.inv_M0_inv_M0_inv_M0)
+    v.I1_4_M0_M0 = 130.51177066*v.inv_M0_inv_M0_inv_M0 - 4.1302112531*v.chain2_M0_M0
+    v.I1_5_M0_M0 = 13.77663187*v.chain2_M0_M0 - 166.637360962*v.inv_M0_inv_M0_inv_M0
+    v.I1_6_M0_M0 = 67.49384586*v.inv_M0_inv_M0_inv_M0 - 8.6728470368*v.chain2_M0_M0
+    v.product_9af0 = product_7fd6*v.total_7389
+    v.product_242a = product_7fd6*v.total_2223
+    v.M2_M2_d_d = v.M2_M2*v.d_d_2
+    v.M2_2_d_d = v.M2*v.two_d_d
+    v.M2_3_d = v.M2*v.three_d
+    v.M2_3_m_d_d_d = v.M2*v.three_m_d_d_d
+    v.product_cd94 = v.v12_inv_T_inv_T*v.total_2223
+    v.product_781a = 2.0*v.total_7389
+    v.M0_6_m_inv_T_inv_T_d_d_d = v.M0*v.v6_m_inv_T_inv_T_d_d_d
+    v.product_378c = 2.0*v.total_2223
+    v.product_bb53 = v.product_3c6d*v.x
+    v.M0_12_pair2_inv_T_inv_T = v.M0*v.v12_pair2_inv_T_inv_T
+>>>>>>> 4d6a0be (Export mixtures and liquids to C, Fortran and LaTeX through the one generator)
 
 
 def _slopes_at_x(v):
     """For slopes, at each x."""
-    v.t148 = v.t91*v.t98
-    t149 = 24.0*v.t27*v.M0
-    t150 = 24.0*v.t6
-    v.t151 = v.t29*v.x
-    v.t152 = np.sum(v.t151, axis=-2)
-    v.t153 = v.t31*v.x
-    v.t154 = np.sum(v.t153, axis=-2)
-    v.t155 = v.t38*v.x
-    v.t156 = np.sum(v.t155, axis=-2)
-    v.t157 = t149*v.t103
-    v.t158 = t150*v.t104
-    v.t159 = v.t102*v.t12
-    v.t160 = v.M3*v.t3
-    v.t161 = v.M3*v.t8
-    v.t162 = v.t102*v.t17
-    v.t163 = v.t102*v.t18
-    v.t164 = v.M2*v.t152
-    v.t165 = v.t106*v.t152
-    v.t166 = v.t148*v.t154
-    v.cubed_T = v.t6*(2.16*v.t165 - 2.16*v.t166)
-    v.t167 = v.M2*v.t39 + v.t154*v.t40
-    v.t168 = v.t152*v.t44
-    v.t169 = v.t152*v.t45
-    v.t170 = v.M2*v.t37 + v.t154*v.t46
-    v.t171 = v.M2*v.t33 + v.t154*v.t47
-    v.t172 = v.t164*v.t48
-    v.t173 = v.t164*v.t49
-    v.t174 = v.t164*v.t50
+    v.inv_M3_inv_M3_M2_M2 = v.inv_M3_inv_M3*v.M2_M2
+    v24_inv_T_inv_T_inv_T_M0 = 24.0*v.inv_T_inv_T_inv_T*v.M0
+    v24_inv_T_inv_T = 24.0*v.inv_T_inv_T
+    v.product_85da = v.product_160b*v.x
+    v.total_a4c7 = np.sum(v.product_85da, axis=-2)
+    v.product_63e3 = v.product_6f33*v.x
+    v.total_8347 = np.sum(v.product_63e3, axis=-2)
+    v.product_0695 = v.product_a2ab*v.x
+    v.total_83a0 = np.sum(v.product_0695, axis=-2)
+    v.product_2999 = v24_inv_T_inv_T_inv_T_M0*v.total_2223
+    v.product_afb5 = v24_inv_T_inv_T*v.total_7389
+    v.M3_M2_3_m_d = v.M3_M2*v.three_m_d
+    v.M3_d_d = v.M3*v.d_d_2
+    v.M3_1_5_d = v.M3*v.one_5_d
+    v.M3_M2_2_d_d = v.M3_M2*v.two_d_d
+    v.M3_M2_3_d = v.M3_M2*v.three_d
+    v.product_7ccb = v.M2*v.total_a4c7
+    v.product_f2ad = v.inv_M3_inv_M3_inv_M3_M2_M2_M2*v.total_a4c7
+    v.product_8887 = v.inv_M3_inv_M3_M2_M2*v.total_8347
+    v.cubed_T = v.inv_T_inv_T*(2.16*v.product_f2ad - 2.16*v.product_8887)
+    v.sum_be22 = v.M2*v.product_204c + v.total_8347*v.two_16_m_inv_T_inv_T_d
+    v.product_0ca7 = v.total_a4c7*v.one_08_inv_T_inv_T_d_d
+    v.product_1108 = v.total_a4c7*v.one_62_inv_T_inv_T_d
+    v.sum_18c9 = v.M2*v.product_8cfe + v.total_8347*v.v0_72_inv_T_inv_T_d_d
+    v.sum_57a7 = v.M2*v.product_33f5 + v.total_8347*v.one_08_inv_T_inv_T_d
+    v.product_9409 = v.product_7ccb*v.two_16_inv_T_inv_T_d_d
+    v.product_7afe = v.product_7ccb*v.three_24_inv_T_inv_T_d
+    v.product_6c81 = v.product_7ccb*v.three_24_m_inv_T_inv_T_d
 
 
 def _residual_properties_at_x(v):
     """For residual_properties, at each x."""
-    v.t175 = v.t152*v.t152
-    v.t176 = v.t91*v.M2
-    t177 = 3.1104*v.t176*v.t154*v.t154
-    v.t178 = np.sum(v.t53*v.x, axis=-2)
-    v.t179 = np.sum(v.t54*v.x, axis=-2)
-    v.t180 = np.sum(v.t61*v.x, axis=-2)
-    t181 = v.t98*(9.3312*v.t105*v.t152*v.t154 + 6.48*v.t91*v.t179)
-    t182 = v.t99*(6.9984*v.t134*v.t175 - 1.5552*v.t105*v.t178) + t177 - t181
-    v.cubed_T_T = v.t51*t182 + v.t27*(4.32*v.t166 - 4.32*v.t165)
+    v.product_4da6 = v.total_a4c7*v.total_a4c7
+    v.inv_M3_inv_M3_M2 = v.inv_M3_inv_M3*v.M2
+    v.total_d727 = np.sum(v.sum_35f6*v.x, axis=-2)
+    v.total_0b46 = np.sum(v.sum_e95c*v.x, axis=-2)
+    v.total_0769 = np.sum(v.product_c161*v.x, axis=-2)
+    v.cubed_T_T = (
+        v.inv_T_inv_T_inv_T_inv_T*(
+            v.M2_M2_M2*(
+                6.9984*v.inv_M3_inv_M3_inv_M3_inv_M3*v.product_4da6
+                - 1.5552*v.inv_M3_inv_M3_inv_M3*v.total_d727
+            )
+            + 3.1104*v.inv_M3_inv_M3_M2*v.total_8347*v.total_8347
+            - v.M2_M2*(
+                9.3312*v.inv_M3_inv_M3_inv_M3*v.total_a4c7*v.total_8347
+                + 6.48*v.inv_M3_inv_M3*v.total_0b46
+            )
+        )
+        + v.inv_T_inv_T_inv_T*(4.32*v.product_8887 - 4.32*v.product_f2ad)
+    )
 
 
 def _criticality_at_x(v):
     """For criticality, at each x."""
-    v.t183 = 1.0/v.x
-    v.t184 = v.t183*v.t183
+    v.inv_x = 1.0/v.x
+    v.inv_x_inv_x = v.inv_x*v.inv_x
 
 
 def _parameter_slopes_at_x(v):
     """For parameter_slopes, at each x."""
-    v.t185 = v.t64*v.x
-    v.t186 = v.t9*v.x
-    v.t187 = v.d*v.x
-    v.t188 = v.M2*v.t65
-    v.t189 = v.M2*v.t67
-    v.t190 = v.M2*v.t68
-    v.t191 = v.M2*v.t69
-    v.t192 = v.k7*v.M2
-    v.t193 = v.t72*v.x
-    v.t194 = v.t73*v.x
-    v.t195 = v.t74*v.x
-    v.t196 = v.t75*v.x
-    v.t197 = v.t79*v.x
-    v.t198 = v.t80*v.x
-    v.t199 = v.t81*v.x
-    v.t200 = v.t82*v.x
-    v.t201 = v.t85*v.x
-    v.t202 = v.t86*v.x
-    v.t203 = v.t87*v.x
+    v.product_8515 = v.product_9a15*v.x
+    v.v0_5_d_d_x = v.v0_5_d_d*v.x
+    v.d_x = v.d*v.x
+    v.M2_2_d = v.M2*v.two_d
+    v.M2_6_d_d = v.M2*v.v6_d_d
+    v.M2_9_d = v.M2*v.v9_d
+    v.M2_9_m_d = v.M2*v.v9_m_d
+    v.three_m_M2 = v.three_m*v.M2
+    v.product_4612 = v.product_a48f*v.x
+    v.product_4c63 = v.product_77b6*v.x
+    v.product_6b00 = v.product_7361*v.x
+    v.product_e94a = v.product_5e8e*v.x
+    v.product_3ebe = v.product_642d*v.x
+    v.product_5d55 = v.product_34c8*v.x
+    v.product_5677 = v.product_64e7*v.x
+    v.product_49ef = v.product_2eb8*v.x
+    v.product_32fb = v.product_d0c6*v.x
+    v.product_7742 = v.product_7296*v.x
+    v.product_c31b = v.product_cdd0*v.x
 
 
 def _pressure_at_density(v):
     """For pressure, at each density."""
     v.eta = v.rho_molar*v.M3
-    v.t204 = 1.0 - v.eta
-    v.t205 = v.T*v.rho_molar
-    v.t206 = v.M0 - 1.0
-    v.t207 = v.M3*v.t206
-    v.t208 = 1.0/(v.eta - 1.0)
-    t209 = v.rho_molar*v.M2
-    v.crowding = -t209*v.t208
-    v.t210 = v.crowding*v.crowding
-    v.t211 = v.t208*v.t208
-    v.t212 = v.eta*v.t211
-    v.t213 = v.t212 - v.t208
-    v.crowding_rho = v.M2*v.t213
-    v.t214 = t209*v.M1
-    v.t215 = v.t211*(3.0*v.t214 + v.cubed)
-    v.t216 = v.cubed*v.eta
-    v.t217 = v.t211*v.t208
-    v.t218 = v.t216*v.t217
-    v.t219 = 2.0*v.t218
-    v.t220 = v.M0 - v.cubed
-    v.t221 = v.t220*v.t208
-    v.t222 = v.M2*v.M1
-    v.t223 = 3.0*v.t222*v.t208
-    spheres_rho = v.M3*(v.t215 - v.t219 - v.t221) - v.t223
-    v.t224 = v.I2_2*v.eta
-    v.t225 = 2.0*v.t224
-    v.t226 = v.eta*v.eta
-    v.t227 = v.I2_3*v.t226
-    v.t228 = 3.0*v.t227
-    v.t229 = v.t226*v.eta
-    v.t230 = v.I2_4*v.t229
-    v.t231 = 4.0*v.t230
-    v.t232 = v.t226*v.t226
-    v.t233 = v.I2_5*v.t232
-    v.t234 = 5.0*v.t233
-    v.t235 = v.t232*v.eta
-    v.t236 = v.I2_6*v.t235
-    v.t237 = 6.0*v.t236
-    v.t238 = v.I2_1 + v.t225 + v.t228 + v.t231 + v.t234 + v.t237
-    v.I2_rho = v.M3*v.t238
-    v.t239 = v.t211*v.t211
-    v.t240 = 8.0*v.eta - 2.0*v.t226
-    v.K_spheres = v.t239*v.t240
-    t241 = 1.0/(v.eta - 2.0)
-    v.t242 = t241*t241
-    v.t243 = v.t242*v.t211
-    v.t244 = 20.0*v.eta + 12.0*v.t229 - 27.0*v.t226 - 2.0*v.t232
-    v.K_chains = v.t243*v.t244
-    inverse_C1 = v.M0*v.K_spheres + 1.0 - v.K_chains*v.t206
-    v.t245 = 1.0/inverse_C1
-    t246 = v.I2_5*v.t235
-    t247 = v.I2_0 + v.I2_1*v.eta + v.I2_2*v.t226 + v.I2_3*v.t229 + v.I2_4*v.t232 + t246
-    v.t248 = v.t232*v.t226
-    v.I2 = t247 + v.I2_6*v.t248
-    v.t249 = v.t245*v.t245
-    v.t250 = v.I2*v.t249
-    v.t251 = 4.0*v.eta
-    v.t252 = 8.0 - v.t251
-    v.t253 = v.M3*v.t252
-    v.t254 = v.t239*v.t208
-    v.t255 = v.M3*v.t254
-    v.K_spheres_rho = v.t253*v.t239 - 4.0*v.t255*v.t240
-    v.t256 = 36.0*v.t226
-    v.t257 = 54.0*v.eta
-    v.t258 = 8.0*v.t229
-    v.t259 = 20.0 + v.t256 - v.t257 - v.t258
-    v.t260 = v.M3*v.t259
-    v.t261 = v.t242*t241
-    v.t262 = v.t261*v.t211
-    v.t263 = v.t242*v.t217
-    v.t264 = 2.0*v.t262 + 2.0*v.t263
-    v.t265 = v.t244*v.t264
-    v.K_chains_rho = v.t260*v.t242*v.t211 - v.M3*v.t265
-    v.inverse_C1_rho = v.M0*v.K_spheres_rho - v.K_chains_rho*v.t206
-    v.C1_I2_rho = v.I2_rho*v.t245 - v.t250*v.inverse_C1_rho
-    v.C1_I2 = v.I2*v.t245
-    v.t266 = 6.0*v.C1_I2
-    v.t267 = 6.0*v.rho_molar*v.C1_I2_rho + v.t266
-    v.t268 = v.I1_2*v.eta
-    v.t269 = 2.0*v.t268
-    v.t270 = v.I1_3*v.t226
-    v.t271 = 3.0*v.t270
-    v.t272 = v.I1_4*v.t229
-    v.t273 = 4.0*v.t272
-    v.t274 = v.I1_5*v.t232
-    v.t275 = 5.0*v.t274
-    v.t276 = v.I1_6*v.t235
-    v.t277 = 6.0*v.t276
-    v.t278 = v.I1_1 + v.t269 + v.t271 + v.t273 + v.t275 + v.t277
-    v.I1_rho = v.M3*v.t278
-    t279 = v.I1_5*v.t235
-    t280 = v.I1_0 + v.I1_1*v.eta + v.I1_2*v.t226 + v.I1_3*v.t229 + v.I1_4*v.t232 + t279
-    v.I1 = t280 + v.I1_6*v.t248
-    v.t281 = 12.0*v.I1
-    v.t282 = 12.0*v.rho_molar*v.I1_rho + v.t281
-    t283 = v.M3*v.M3
-    crowding_rho_rho = v.M2*(2.0*v.M3*v.t211 - 2.0*v.rho_molar*t283*v.t217)
-    t284 = v.crowding_rho*v.crowding_rho
-    v.t285 = v.t220*v.t211
-    v.t286 = 4.0*v.cubed
-    t287 = 6.0*v.t102*v.M1*v.t211
-    spheres_rho_rho = t283*(6.0*v.t216*v.t239 + v.t285 - v.t217*(6.0*v.t214 + v.t286)) + t287
-    v.t288 = v.t249*v.t245
-    t289 = v.inverse_C1_rho*v.inverse_C1_rho
-    t290 = v.t288*t289
-    v.t291 = v.t239*v.t211
-    v.t292 = v.t291*v.t240
-    v.t293 = 20.0*v.t292 - 4.0*v.t239
-    K_spheres_rho_rho = t283*v.t293 - 8.0*v.M3*v.t253*v.t254
-    v.t294 = v.t242*v.t242
-    t295 = v.M3*v.t260
-    v.t296 = 54.0 + 24.0*v.t226 - 72.0*v.eta
-    t297 = t283*v.t296
-    t298 = v.t242*(6.0*t283*v.t239*v.t244 - 4.0*t295*v.t217)
-    t299 = v.t211*(6.0*t283*v.t294*v.t244 - 4.0*t295*v.t261 - v.t242*t297) + t298
-    K_chains_rho_rho = t299 + 8.0*t283*v.t261*v.t217*v.t244
-    inverse_C1_rho_rho = v.M0*K_spheres_rho_rho - K_chains_rho_rho*v.t206
-    t300 = v.t249*inverse_C1_rho_rho
-    v.t301 = v.I2_3*v.eta
-    v.t302 = v.I2_4*v.t226
-    v.t303 = v.I2_5*v.t229
-    v.t304 = v.I2_6*v.t232
-    v.t305 = 2.0*v.I2_2 + 6.0*v.t301 + 12.0*v.t302 + 20.0*v.t303 + 30.0*v.t304
-    I2_rho_rho = t283*v.t305
-    t306 = 2.0*v.I2_rho*v.t249*v.inverse_C1_rho
-    C1_I2_rho_rho = v.I2*(2.0*t290 - t300) + I2_rho_rho*v.t245 - t306
-    v.t307 = 12.0*v.C1_I2_rho
-    t308 = v.t6*v.M0*v.D2*(6.0*v.rho_molar*C1_I2_rho_rho + v.t307)
-    v.t309 = v.I1_3*v.eta
-    v.t310 = v.I1_4*v.t226
-    v.t311 = v.I1_5*v.t229
-    v.t312 = v.I1_6*v.t232
-    v.t313 = 2.0*v.I1_2 + 6.0*v.t309 + 12.0*v.t310 + 20.0*v.t311 + 30.0*v.t312
-    I1_rho_rho = t283*v.t313
-    t314 = v.t1*v.D1*(12.0*v.rho_molar*I1_rho_rho + 24.0*v.I1_rho)
-    t315 = t283*v.M3
-    crowding_rho_rho_rho = v.M2*(6.0*v.rho_molar*t315*v.t239 - 6.0*t283*v.t217)
-    t316 = v.crowding_rho*crowding_rho_rho
-    v.t317 = 18.0*v.t214
-    t318 = v.t239*(v.t317 + 18.0*v.cubed) - 24.0*v.t216*v.t254 - 2.0*v.t220*v.t217
-    spheres_rho_rho_rho = t315*t318 - 18.0*t283*v.M2*v.M1*v.t217
-    v.t319 = v.t249*v.t249
-    t320 = 6.0*v.t319*t289*v.inverse_C1_rho
-    v.t321 = 48.0*v.t254 - 120.0*v.t239*v.t217*v.t240
-    K_spheres_rho_rho_rho = t315*v.t321 + 60.0*t283*v.t253*v.t291
-    t322 = t283*v.t260
-    v.t323 = 72.0 - 48.0*v.eta
-    v.t324 = v.t294*t241
-    t325 = 24.0*t315*v.t324*v.t244
-    t326 = 6.0*v.M3*v.t261*t297 + 18.0*t322*v.t294 + v.t242*t315*v.t323 - t325
-    t327 = 24.0*t315*v.t254*v.t244
-    t328 = v.t242*(6.0*v.M3*v.t217*t297 + 18.0*t322*v.t239 - t327)
-    t329 = v.t261*(24.0*t322*v.t217 - 36.0*t315*v.t239*v.t244)
-    K_chains_rho_rho_rho = v.t211*t326 + t328 + t329 - 36.0*t315*v.t294*v.t217*v.t244
-    inverse_C1_rho_rho_rho = v.M0*K_spheres_rho_rho_rho - K_chains_rho_rho_rho*v.t206
-    t330 = v.t249*inverse_C1_rho_rho_rho
-    t331 = v.I2*(6.0*v.t288*v.inverse_C1_rho*inverse_C1_rho_rho - t320 - t330)
-    t332 = 120.0*v.I2_6*v.t229
-    v.t333 = 6.0*v.I2_3 + 24.0*v.I2_4*v.eta + 60.0*v.I2_5*v.t226 + t332
-    I2_rho_rho_rho = t315*v.t333
-    t334 = 3.0*I2_rho_rho*v.t249*v.inverse_C1_rho
-    C1_I2_rho_rho_rho = t331 + v.I2_rho*(6.0*t290 - 3.0*t300) + I2_rho_rho_rho*v.t245 - t334
-    t335 = v.M0*v.D2*(6.0*v.rho_molar*C1_I2_rho_rho_rho + 18.0*C1_I2_rho_rho)
-    t336 = 120.0*v.I1_6*v.t229
-    v.t337 = 6.0*v.I1_3 + 24.0*v.I1_4*v.eta + 60.0*v.I1_5*v.t226 + t336
-    I1_rho_rho_rho = t315*v.t337
-    t338 = v.t1*v.D1*(12.0*v.rho_molar*I1_rho_rho_rho + 36.0*I1_rho_rho)
-    v.contact = v.crowding*v.t8 + v.t210*v.t9 + 1.0
-    v.t339 = 1.0/v.contact
-    v.t340 = v.t93*v.t339
-    v.t341 = v.crowding*v.t3 + v.t8
-    v.contact_rho = v.crowding_rho*v.t341
-    v.sum7_rho = np.sum(v.t340*v.contact_rho, axis=-2)
-    v.t342 = v.t339*v.t339
-    t343 = v.contact_rho*v.contact_rho
-    contact_rho_rho = crowding_rho_rho*v.t341 + t284*v.t3
-    t344 = np.sum(v.t93*(v.t342*t343 - v.t339*contact_rho_rho), axis=-2)
-    v.t345 = v.t93*v.t342*v.t339
-    v.t346 = v.t96*v.t339
-    contact_rho_rho_rho = crowding_rho_rho_rho*v.t341 + t316*v.t11
-    t347 = v.t346*contact_rho_rho_rho
-    v.t348 = v.t97*v.t342
-    t349 = v.t348*v.contact_rho*contact_rho_rho
-    t350 = np.sum(v.t345*t343*v.contact_rho + t347 - t349, axis=-2)
-    chains_rho = v.t207*v.t208 - v.sum7_rho
-    v.F_rho = chains_rho + spheres_rho - v.t6*v.M0*v.D2*v.t267 - v.t1*v.D1*v.t282
-    v.t351 = v.rho_molar*v.F_rho
-    v.Z = v.t351 + 1.0
-    p = 8.31446261815324*v.t205*v.Z
-    t352 = np.where(v.rho_molar*v.inverse_limit >= 1.0, np.nan, p)
-    v.p_2 = np.where(v.t204 < 0.0, np.nan, t352)
-    chains_rho_rho = t344 - t283*v.t206*v.t211
-    F_rho_rho = chains_rho_rho + spheres_rho_rho - t308 - t314
+    v.one_minus_eta = 1.0 - v.eta
+    v.T_rho_molar = v.T*v.rho_molar
+    v.M0_minus_1 = v.M0 - 1.0
+    v.product_26c0 = v.M3*v.M0_minus_1
+    v.ratio_87f9 = 1.0/(v.eta - 1.0)
+    rho_molar_M2 = v.rho_molar*v.M2
+    v.crowding = -rho_molar_M2*v.ratio_87f9
+    v.crowding_crowding = v.crowding*v.crowding
+    v.product_d9a6 = v.ratio_87f9*v.ratio_87f9
+    v.product_a69e = v.eta*v.product_d9a6
+    v.sum_7cfe = v.product_a69e - v.ratio_87f9
+    v.crowding_rho = v.M2*v.sum_7cfe
+    v.rho_molar_M2_M1 = rho_molar_M2*v.M1
+    v.product_ec83 = v.product_d9a6*(3.0*v.rho_molar_M2_M1 + v.cubed)
+    v.cubed_eta = v.cubed*v.eta
+    v.product_8c62 = v.product_d9a6*v.ratio_87f9
+    v.product_754c = v.cubed_eta*v.product_8c62
+    v.product_fa76 = 2.0*v.product_754c
+    v.M0_minus_cubed = v.M0 - v.cubed
+    v.product_affd = v.M0_minus_cubed*v.ratio_87f9
+    v.M2_M1 = v.M2*v.M1
+    v.product_3e18 = 3.0*v.M2_M1*v.ratio_87f9
+    spheres_rho = v.M3*(v.product_ec83 - v.product_fa76 - v.product_affd) - v.product_3e18
+    v.I2_2_eta = v.I2_2*v.eta
+    v.two_I2_2_eta = 2.0*v.I2_2_eta
+    v.eta_eta = v.eta*v.eta
+    v.I2_3_eta_eta = v.I2_3*v.eta_eta
+    v.three_I2_3_eta_eta = 3.0*v.I2_3_eta_eta
+    v.eta_eta_eta = v.eta_eta*v.eta
+    v.I2_4_eta_eta_eta = v.I2_4*v.eta_eta_eta
+    v.four_I2_4_eta_eta_eta = 4.0*v.I2_4_eta_eta_eta
+    v.eta_eta_eta_eta = v.eta_eta*v.eta_eta
+    v.I2_5_eta_eta_eta_eta = v.I2_5*v.eta_eta_eta_eta
+    v.v5_I2_5_eta_eta_eta_eta = 5.0*v.I2_5_eta_eta_eta_eta
+    v.eta_eta_eta_eta_eta = v.eta_eta_eta_eta*v.eta
+    v.I2_6_eta_eta_eta_eta_eta = v.I2_6*v.eta_eta_eta_eta_eta
+    v.v6_I2_6_eta_eta_eta_eta_eta = 6.0*v.I2_6_eta_eta_eta_eta_eta
+    v.sum_d86d = (
+        v.I2_1
+        + v.two_I2_2_eta
+        + v.three_I2_3_eta_eta
+        + v.four_I2_4_eta_eta_eta
+        + v.v5_I2_5_eta_eta_eta_eta
+        + v.v6_I2_6_eta_eta_eta_eta_eta
+    )
+    v.I2_rho = v.M3*v.sum_d86d
+    v.product_a136 = v.product_d9a6*v.product_d9a6
+    v.v8_eta_minus_2_eta_eta = 8.0*v.eta - 2.0*v.eta_eta
+    v.K_spheres = v.product_a136*v.v8_eta_minus_2_eta_eta
+    ratio_f4be = 1.0/(v.eta - 2.0)
+    v.product_9586 = ratio_f4be*ratio_f4be
+    v.product_9047 = v.product_9586*v.product_d9a6
+    v.sum_b424 = 20.0*v.eta + 12.0*v.eta_eta_eta - 27.0*v.eta_eta - 2.0*v.eta_eta_eta_eta
+    v.K_chains = v.product_9047*v.sum_b424
+    inverse_C1 = v.M0*v.K_spheres + 1.0 - v.K_chains*v.M0_minus_1
+    v.inv_inverse_C1 = 1.0/inverse_C1
+    v.eta_eta_eta_eta_eta_eta = v.eta_eta_eta_eta*v.eta_eta
+    v.I2 = (
+        v.I2_0
+        + v.I2_1*v.eta
+        + v.I2_2*v.eta_eta
+        + v.I2_3*v.eta_eta_eta
+        + v.I2_4*v.eta_eta_eta_eta
+        + v.I2_5*v.eta_eta_eta_eta_eta
+        + v.I2_6*v.eta_eta_eta_eta_eta_eta
+    )
+    v.inv_inverse_C1_inv_inverse_C1 = v.inv_inverse_C1*v.inv_inverse_C1
+    v.product_962a = v.I2*v.inv_inverse_C1_inv_inverse_C1
+    v.four_eta = 4.0*v.eta
+    v.v8_minus_4_eta = 8.0 - v.four_eta
+    v.product_4211 = v.M3*v.v8_minus_4_eta
+    v.product_fce8 = v.product_a136*v.ratio_87f9
+    v.product_526a = v.M3*v.product_fce8
+    v.K_spheres_rho = (
+        v.product_4211*v.product_a136
+        - 4.0*v.product_526a*v.v8_eta_minus_2_eta_eta
+    )
+    v.v36_eta_eta = 36.0*v.eta_eta
+    v.v54_eta = 54.0*v.eta
+    v.v8_eta_eta_eta = 8.0*v.eta_eta_eta
+    v.sum_bb52 = 20.0 + v.v36_eta_eta - v.v54_eta - v.v8_eta_eta_eta
+    v.product_3fdb = v.M3*v.sum_bb52
+    v.product_447e = v.product_9586*ratio_f4be
+    v.product_9cae = v.product_447e*v.product_d9a6
+    v.product_dd7c = v.product_9586*v.product_8c62
+    v.sum_2143 = 2.0*v.product_9cae + 2.0*v.product_dd7c
+    v.product_8288 = v.sum_b424*v.sum_2143
+    v.K_chains_rho = v.product_3fdb*v.product_9586*v.product_d9a6 - v.M3*v.product_8288
+    v.inverse_C1_rho = v.M0*v.K_spheres_rho - v.K_chains_rho*v.M0_minus_1
+    v.C1_I2_rho = v.I2_rho*v.inv_inverse_C1 - v.product_962a*v.inverse_C1_rho
+    v.C1_I2 = v.I2*v.inv_inverse_C1
+    v.v6_C1_I2 = 6.0*v.C1_I2
+    v.sum_e27b = 6.0*v.rho_molar*v.C1_I2_rho + v.v6_C1_I2
+    v.I1_2_eta = v.I1_2*v.eta
+    v.two_I1_2_eta = 2.0*v.I1_2_eta
+    v.I1_3_eta_eta = v.I1_3*v.eta_eta
+    v.three_I1_3_eta_eta = 3.0*v.I1_3_eta_eta
+    v.I1_4_eta_eta_eta = v.I1_4*v.eta_eta_eta
+    v.four_I1_4_eta_eta_eta = 4.0*v.I1_4_eta_eta_eta
+    v.I1_5_eta_eta_eta_eta = v.I1_5*v.eta_eta_eta_eta
+    v.v5_I1_5_eta_eta_eta_eta = 5.0*v.I1_5_eta_eta_eta_eta
+    v.I1_6_eta_eta_eta_eta_eta = v.I1_6*v.eta_eta_eta_eta_eta
+    v.v6_I1_6_eta_eta_eta_eta_eta = 6.0*v.I1_6_eta_eta_eta_eta_eta
+    v.sum_72ab = (
+        v.I1_1
+        + v.two_I1_2_eta
+        + v.three_I1_3_eta_eta
+        + v.four_I1_4_eta_eta_eta
+        + v.v5_I1_5_eta_eta_eta_eta
+        + v.v6_I1_6_eta_eta_eta_eta_eta
+    )
+    v.I1_rho = v.M3*v.sum_72ab
+    v.I1 = (
+        v.I1_0
+        + v.I1_1*v.eta
+        + v.I1_2*v.eta_eta
+        + v.I1_3*v.eta_eta_eta
+        + v.I1_4*v.eta_eta_eta_eta
+        + v.I1_5*v.eta_eta_eta_eta_eta
+        + v.I1_6*v.eta_eta_eta_eta_eta_eta
+    )
+    v.v12_I1 = 12.0*v.I1
+    v.v12_rho_molar_I1_rho_plus_12_I1 = 12.0*v.rho_molar*v.I1_rho + v.v12_I1
+    M3_M3 = v.M3*v.M3
+    crowding_rho_rho = v.M2*(2.0*v.M3*v.product_d9a6 - 2.0*v.rho_molar*M3_M3*v.product_8c62)
+    crowding_rho_crowding_rho = v.crowding_rho*v.crowding_rho
+    v.product_a434 = v.M0_minus_cubed*v.product_d9a6
+    v.four_cubed = 4.0*v.cubed
+    spheres_rho_rho = (
+        M3_M3*(
+            6.0*v.cubed_eta*v.product_a136
+            + v.product_a434
+            - v.product_8c62*(6.0*v.rho_molar_M2_M1 + v.four_cubed)
+        )
+        + 6.0*v.M3_M2*v.M1*v.product_d9a6
+    )
+    v.product_bc2b = v.inv_inverse_C1_inv_inverse_C1*v.inv_inverse_C1
+    inverse_C1_rho_inverse_C1_rho = v.inverse_C1_rho*v.inverse_C1_rho
+    product_8b8e = v.product_bc2b*inverse_C1_rho_inverse_C1_rho
+    v.product_0638 = v.product_a136*v.product_d9a6
+    v.product_35e3 = v.product_0638*v.v8_eta_minus_2_eta_eta
+    v.sum_2811 = 20.0*v.product_35e3 - 4.0*v.product_a136
+    K_spheres_rho_rho = M3_M3*v.sum_2811 - 8.0*v.M3*v.product_4211*v.product_fce8
+    v.product_b30e = v.product_9586*v.product_9586
+    product_b0be = v.M3*v.product_3fdb
+    v.sum_5bfa = 54.0 + 24.0*v.eta_eta - 72.0*v.eta
+    product_8aa7 = M3_M3*v.sum_5bfa
+    K_chains_rho_rho = (
+        v.product_d9a6*(
+            6.0*M3_M3*v.product_b30e*v.sum_b424
+            - 4.0*product_b0be*v.product_447e
+            - v.product_9586*product_8aa7
+        )
+        + v.product_9586*(6.0*M3_M3*v.product_a136*v.sum_b424 - 4.0*product_b0be*v.product_8c62)
+        + 8.0*M3_M3*v.product_447e*v.product_8c62*v.sum_b424
+    )
+    inverse_C1_rho_rho = v.M0*K_spheres_rho_rho - K_chains_rho_rho*v.M0_minus_1
+    product_0c77 = v.inv_inverse_C1_inv_inverse_C1*inverse_C1_rho_rho
+    v.I2_3_eta = v.I2_3*v.eta
+    v.I2_4_eta_eta = v.I2_4*v.eta_eta
+    v.I2_5_eta_eta_eta = v.I2_5*v.eta_eta_eta
+    v.I2_6_eta_eta_eta_eta = v.I2_6*v.eta_eta_eta_eta
+    v.sum_a580 = (
+        2.0*v.I2_2
+        + 6.0*v.I2_3_eta
+        + 12.0*v.I2_4_eta_eta
+        + 20.0*v.I2_5_eta_eta_eta
+        + 30.0*v.I2_6_eta_eta_eta_eta
+    )
+    I2_rho_rho = M3_M3*v.sum_a580
+    C1_I2_rho_rho = (
+        v.I2*(2.0*product_8b8e - product_0c77)
+        + I2_rho_rho*v.inv_inverse_C1
+        - 2.0*v.I2_rho*v.inv_inverse_C1_inv_inverse_C1*v.inverse_C1_rho
+    )
+    v.v12_C1_I2_rho = 12.0*v.C1_I2_rho
+    v.I1_3_eta = v.I1_3*v.eta
+    v.I1_4_eta_eta = v.I1_4*v.eta_eta
+    v.I1_5_eta_eta_eta = v.I1_5*v.eta_eta_eta
+    v.I1_6_eta_eta_eta_eta = v.I1_6*v.eta_eta_eta_eta
+    v.sum_f856 = (
+        2.0*v.I1_2
+        + 6.0*v.I1_3_eta
+        + 12.0*v.I1_4_eta_eta
+        + 20.0*v.I1_5_eta_eta_eta
+        + 30.0*v.I1_6_eta_eta_eta_eta
+    )
+    I1_rho_rho = M3_M3*v.sum_f856
+    M3_M3_M3 = M3_M3*v.M3
+    crowding_rho_rho_rho = v.M2*(
+        6.0*v.rho_molar*M3_M3_M3*v.product_a136
+        - 6.0*M3_M3*v.product_8c62
+    )
+    crowding_rho_crowding_rho_rho = v.crowding_rho*crowding_rho_rho
+    v.v18_rho_molar_M2_M1 = 18.0*v.rho_molar_M2_M1
+    spheres_rho_rho_rho = (
+        M3_M3_M3*(
+            v.product_a136*(v.v18_rho_molar_M2_M1 + 18.0*v.cubed)
+            - 24.0*v.cubed_eta*v.product_fce8
+            - 2.0*v.M0_minus_cubed*v.product_8c62
+        )
+        - 18.0*M3_M3*v.M2*v.M1*v.product_8c62
+    )
+    v.product_4c17 = v.inv_inverse_C1_inv_inverse_C1*v.inv_inverse_C1_inv_inverse_C1
+    v.sum_27a2 = (
+        48.0*v.product_fce8
+        - 120.0*v.product_a136*v.product_8c62*v.v8_eta_minus_2_eta_eta
+    )
+    K_spheres_rho_rho_rho = M3_M3_M3*v.sum_27a2 + 60.0*M3_M3*v.product_4211*v.product_0638
+    product_c7f4 = M3_M3*v.product_3fdb
+    v.v72_minus_48_eta = 72.0 - 48.0*v.eta
+    v.product_1990 = v.product_b30e*ratio_f4be
+    K_chains_rho_rho_rho = (
+        v.product_d9a6*(
+            6.0*v.M3*v.product_447e*product_8aa7
+            + 18.0*product_c7f4*v.product_b30e
+            + v.product_9586*M3_M3_M3*v.v72_minus_48_eta
+            - 24.0*M3_M3_M3*v.product_1990*v.sum_b424
+        )
+        + v.product_9586*(
+            6.0*v.M3*v.product_8c62*product_8aa7
+            + 18.0*product_c7f4*v.product_a136
+            - 24.0*M3_M3_M3*v.product_fce8*v.sum_b424
+        )
+        + v.product_447e*(
+            24.0*product_c7f4*v.product_8c62
+            - 36.0*M3_M3_M3*v.product_a136*v.sum_b424
+        )
+        - 36.0*M3_M3_M3*v.product_b30e*v.product_8c62*v.sum_b424
+    )
+    inverse_C1_rho_rho_rho = v.M0*K_spheres_rho_rho_rho - K_chains_rho_rho_rho*v.M0_minus_1
+    v.sum_7aee = (
+        6.0*v.I2_3
+        + 24.0*v.I2_4*v.eta
+        + 60.0*v.I2_5*v.eta_eta
+        + 120.0*v.I2_6*v.eta_eta_eta
+    )
+    I2_rho_rho_rho = M3_M3_M3*v.sum_7aee
+    C1_I2_rho_rho_rho = (
+        v.I2*(
+            6.0*v.product_bc2b*v.inverse_C1_rho*inverse_C1_rho_rho
+            - 6.0*v.product_4c17*inverse_C1_rho_inverse_C1_rho*v.inverse_C1_rho
+            - v.inv_inverse_C1_inv_inverse_C1*inverse_C1_rho_rho_rho
+        )
+        + v.I2_rho*(6.0*product_8b8e - 3.0*product_0c77)
+        + I2_rho_rho_rho*v.inv_inverse_C1
+        - 3.0*I2_rho_rho*v.inv_inverse_C1_inv_inverse_C1*v.inverse_C1_rho
+    )
+    v.sum_dcce = (
+        6.0*v.I1_3
+        + 24.0*v.I1_4*v.eta
+        + 60.0*v.I1_5*v.eta_eta
+        + 120.0*v.I1_6*v.eta_eta_eta
+    )
+    I1_rho_rho_rho = M3_M3_M3*v.sum_dcce
+    v.contact = v.crowding*v.one_5_d + v.crowding_crowding*v.v0_5_d_d + 1.0
+    v.inv_contact = 1.0/v.contact
+    v.product_bc22 = v.product_8fad*v.inv_contact
+    v.crowding_d_d_plus_1_5_d = v.crowding*v.d_d_2 + v.one_5_d
+    v.contact_rho = v.crowding_rho*v.crowding_d_d_plus_1_5_d
+    v.sum7_rho = np.sum(v.product_bc22*v.contact_rho, axis=-2)
+    v.inv_contact_inv_contact = v.inv_contact*v.inv_contact
+    contact_rho_contact_rho = v.contact_rho*v.contact_rho
+    contact_rho_rho = (
+        crowding_rho_rho*v.crowding_d_d_plus_1_5_d
+        + crowding_rho_crowding_rho*v.d_d_2
+    )
+    total_854e = np.sum(
+        v.product_8fad*(
+            v.inv_contact_inv_contact*contact_rho_contact_rho
+            - v.inv_contact*contact_rho_rho
+        ),
+        axis=-2
+    )
+    v.product_2bb0 = v.product_8fad*v.inv_contact_inv_contact*v.inv_contact
+    v.product_cef2 = v.product_88e1*v.inv_contact
+    contact_rho_rho_rho = (
+        crowding_rho_rho_rho*v.crowding_d_d_plus_1_5_d
+        + crowding_rho_crowding_rho_rho*v.three_d_d
+    )
+    v.product_1e17 = v.product_8406*v.inv_contact_inv_contact
+    total_703a = np.sum(
+        v.product_2bb0*contact_rho_contact_rho*v.contact_rho
+        + v.product_cef2*contact_rho_rho_rho
+        - v.product_1e17*v.contact_rho*contact_rho_rho,
+        axis=-2
+    )
+    chains_rho = v.product_26c0*v.ratio_87f9 - v.sum7_rho
+    v.F_rho = (
+        chains_rho
+        + spheres_rho
+        - v.inv_T_inv_T*v.M0*v.D2*v.sum_e27b
+        - v.inv_T*v.D1*v.v12_rho_molar_I1_rho_plus_12_I1
+    )
+    v.rho_molar_F_rho = v.rho_molar*v.F_rho
+    v.Z = v.rho_molar_F_rho + 1.0
+    p = 8.31446261815324*v.T_rho_molar*v.Z
+    v.p_2 = np.where(
+        v.one_minus_eta < 0.0, np.nan, np.where(v.rho_molar*v.inverse_limit >= 1.0, np.nan, p)
+    )
+    chains_rho_rho = total_854e - M3_M3*v.M0_minus_1*v.product_d9a6
+    F_rho_rho = (
+        chains_rho_rho
+        + spheres_rho_rho
+        - v.inv_T_inv_T*v.M0*v.D2*(6.0*v.rho_molar*C1_I2_rho_rho + v.v12_C1_I2_rho)
+        - v.inv_T*v.D1*(12.0*v.rho_molar*I1_rho_rho + 24.0*v.I1_rho)
+    )
     Z_rho = v.F_rho + v.rho_molar*F_rho_rho
     v.p_rho = v.T*(8.31446261815324*v.rho_molar*Z_rho + 8.31446261815324*v.Z)
-    chains_rho_rho_rho = 2.0*t315*v.t206*v.t217 - 2.0*t350
-    F_rho_rho_rho = chains_rho_rho_rho + spheres_rho_rho_rho - v.t6*t335 - t338
+    chains_rho_rho_rho = 2.0*M3_M3_M3*v.M0_minus_1*v.product_8c62 - 2.0*total_703a
+    F_rho_rho_rho = (
+        chains_rho_rho_rho
+        + spheres_rho_rho_rho
+        - v.inv_T_inv_T*v.M0*v.D2*(6.0*v.rho_molar*C1_I2_rho_rho_rho + 18.0*C1_I2_rho_rho)
+        - v.inv_T*v.D1*(12.0*v.rho_molar*I1_rho_rho_rho + 36.0*I1_rho_rho)
+    )
     Z_rho_rho = 2.0*F_rho_rho + v.rho_molar*F_rho_rho_rho
-    t353 = 8.31446261815324*v.rho_molar*Z_rho_rho + 16.62892523630648*Z_rho
-    v.p_rho_rho = v.T*t353
+    v.p_rho_rho = v.T*(8.31446261815324*v.rho_molar*Z_rho_rho + 16.62892523630648*Z_rho)
 
 
 def _potentials_at_density(v):
     """For potentials, at each density."""
-    v.t354 = np.log(v.t204)
-    v.t355 = v.t216*v.t211
-    v.t356 = v.t214*v.t208
-    t357 = 3.0*v.t356
-    t358 = v.t220*v.t354
-    spheres = v.t355 - t357 - t358
-    v.t359 = v.t6*v.M0
-    v.t360 = v.t359*v.D2
-    v.t361 = v.t1*v.D1
-    v.t362 = 3.0*v.t212
-    v.t363 = v.t91*v.t98*(v.t362 + 3.0*v.t354)
-    v.t364 = 3.0*v.rho_molar*v.M1*v.t208
-    v.spheres_M2 = v.t363 - v.t364
-    v.t365 = v.t206*v.t208
-    v.I2_M3 = v.rho_molar*v.t238
-    v.t366 = v.rho_molar*v.t252
-    v.t367 = v.rho_molar*v.t254
-    v.K_spheres_M3 = v.t366*v.t239 - 4.0*v.t367*v.t240
-    v.t368 = v.rho_molar*v.t259
-    v.K_chains_M3 = v.t368*v.t242*v.t211 - v.rho_molar*v.t265
-    v.inverse_C1_M3 = v.M0*v.K_spheres_M3 - v.K_chains_M3*v.t206
-    v.C1_I2_M3 = v.I2_M3*v.t245 - v.t250*v.inverse_C1_M3
-    v.t369 = 6.0*v.t360*v.C1_I2_M3
-    v.I1_M3 = v.rho_molar*v.t278
-    v.t370 = 12.0*v.t361*v.I1_M3
-    v.t371 = v.eta*v.t217
-    v.t372 = 2.0*v.t371
-    v.t373 = v.cubed*(v.t211 - v.t372)
-    v.t374 = v.rho_molar*v.rho_molar
-    v.t375 = v.t374*v.M2
-    v.t376 = v.t375*v.M1
-    v.t377 = 3.0*v.t376
-    v.t378 = 2.0*v.t106*v.eta
-    v.t379 = 2.0*v.t106*v.t354
-    spheres_M3 = v.rho_molar*(v.t373 - v.t221) + v.t211*(v.t377 - v.t378) - v.t379
-    v.F_M3 = v.rho_molar*(v.t365 - v.t369 - v.t370) + spheres_M3
-    v.t380 = 12.0*v.C1_I2
-    t381 = v.I2_3_amount*v.t229
-    t382 = v.I2_4_amount*v.t232
-    t383 = v.I2_0_amount + v.I2_1_amount*v.eta + v.I2_2_amount*v.t226 + t381 + t382
-    v.I2_amount = t383 + v.I2_5_amount*v.t235 + v.I2_6_amount*v.t248
-    v.t384 = v.K_chains - v.K_spheres
-    v.inverse_C1_amount = v.M0*v.t384
-    v.C1_I2_amount = v.I2_amount*v.t245 - v.t250*v.inverse_C1_amount
-    v.t385 = 6.0*v.C1_I2_amount
-    v.t386 = v.t380 - v.t385
-    t387 = v.I1_3_amount*v.t229
-    t388 = v.I1_4_amount*v.t232
-    t389 = v.I1_0_amount + v.I1_1_amount*v.eta + v.I1_2_amount*v.t226 + t387 + t388
-    v.I1_amount = t389 + v.I1_5_amount*v.t235 + v.I1_6_amount*v.t248
-    v.t390 = 12.0*v.I1_amount
-    v.t391 = v.t281 - v.t390
-    v.t392 = v.M0*v.t354
-    spheres_amount = t357 + t358 - v.t355
-    t393 = v.I2_4_M0*v.t232
-    t394 = v.I2_5_M0*v.t235
-    t395 = v.I2_0_M0 + v.I2_1_M0*v.eta + v.I2_2_M0*v.t226 + v.I2_3_M0*v.t229 + t393 + t394
-    v.I2_M0 = t395 + v.I2_6_M0*v.t248
+    v.log_base_4df6 = np.log(v.one_minus_eta)
+    v.product_d179 = v.cubed_eta*v.product_d9a6
+    v.product_6d10 = v.rho_molar_M2_M1*v.ratio_87f9
+    product_8588 = 3.0*v.product_6d10
+    product_e5c6 = v.M0_minus_cubed*v.log_base_4df6
+    spheres = v.product_d179 - product_8588 - product_e5c6
+    v.inv_T_inv_T_M0 = v.inv_T_inv_T*v.M0
+    v.inv_T_inv_T_M0_D2 = v.inv_T_inv_T_M0*v.D2
+    v.inv_T_D1 = v.inv_T*v.D1
+    v.product_b283 = 3.0*v.product_a69e
+    v.product_1f3c = v.inv_M3_inv_M3*v.M2_M2*(v.product_b283 + 3.0*v.log_base_4df6)
+    v.product_7002 = 3.0*v.rho_molar*v.M1*v.ratio_87f9
+    v.spheres_M2 = v.product_1f3c - v.product_7002
+    v.product_bc2a = v.M0_minus_1*v.ratio_87f9
+    v.I2_M3 = v.rho_molar*v.sum_d86d
+    v.product_d3f8 = v.rho_molar*v.v8_minus_4_eta
+    v.product_0713 = v.rho_molar*v.product_fce8
+    v.K_spheres_M3 = v.product_d3f8*v.product_a136 - 4.0*v.product_0713*v.v8_eta_minus_2_eta_eta
+    v.product_3ac1 = v.rho_molar*v.sum_bb52
+    v.K_chains_M3 = v.product_3ac1*v.product_9586*v.product_d9a6 - v.rho_molar*v.product_8288
+    v.inverse_C1_M3 = v.M0*v.K_spheres_M3 - v.K_chains_M3*v.M0_minus_1
+    v.C1_I2_M3 = v.I2_M3*v.inv_inverse_C1 - v.product_962a*v.inverse_C1_M3
+    v.v6_inv_T_inv_T_M0_D2_C1_I2_M3 = 6.0*v.inv_T_inv_T_M0_D2*v.C1_I2_M3
+    v.I1_M3 = v.rho_molar*v.sum_72ab
+    v.v12_inv_T_D1_I1_M3 = 12.0*v.inv_T_D1*v.I1_M3
+    v.product_c42a = v.eta*v.product_8c62
+    v.product_5203 = 2.0*v.product_c42a
+    v.product_2c0d = v.cubed*(v.product_d9a6 - v.product_5203)
+    v.rho_molar_rho_molar = v.rho_molar*v.rho_molar
+    v.rho_molar_rho_molar_M2 = v.rho_molar_rho_molar*v.M2
+    v.rho_molar_rho_molar_M2_M1 = v.rho_molar_rho_molar_M2*v.M1
+    v.three_rho_molar_rho_molar_M2_M1 = 3.0*v.rho_molar_rho_molar_M2_M1
+    v.product_ba6c = 2.0*v.inv_M3_inv_M3_inv_M3_M2_M2_M2*v.eta
+    v.product_0ff0 = 2.0*v.inv_M3_inv_M3_inv_M3_M2_M2_M2*v.log_base_4df6
+    spheres_M3 = (
+        v.rho_molar*(v.product_2c0d - v.product_affd)
+        + v.product_d9a6*(v.three_rho_molar_rho_molar_M2_M1 - v.product_ba6c)
+        - v.product_0ff0
+    )
+    v.F_M3 = (
+        v.rho_molar*(v.product_bc2a - v.v6_inv_T_inv_T_M0_D2_C1_I2_M3 - v.v12_inv_T_D1_I1_M3)
+        + spheres_M3
+    )
+    v.v12_C1_I2 = 12.0*v.C1_I2
+    v.I2_amount = (
+        v.I2_0_amount
+        + v.I2_1_amount*v.eta
+        + v.I2_2_amount*v.eta_eta
+        + v.I2_3_amount*v.eta_eta_eta
+        + v.I2_4_amount*v.eta_eta_eta_eta
+        + v.I2_5_amount*v.eta_eta_eta_eta_eta
+        + v.I2_6_amount*v.eta_eta_eta_eta_eta_eta
+    )
+    v.K_chains_minus_K_spheres = v.K_chains - v.K_spheres
+    v.inverse_C1_amount = v.M0*v.K_chains_minus_K_spheres
+    v.C1_I2_amount = v.I2_amount*v.inv_inverse_C1 - v.product_962a*v.inverse_C1_amount
+    v.v6_C1_I2_amount = 6.0*v.C1_I2_amount
+    v.v12_C1_I2_minus_6_C1_I2_amount = v.v12_C1_I2 - v.v6_C1_I2_amount
+    v.I1_amount = (
+        v.I1_0_amount
+        + v.I1_1_amount*v.eta
+        + v.I1_2_amount*v.eta_eta
+        + v.I1_3_amount*v.eta_eta_eta
+        + v.I1_4_amount*v.eta_eta_eta_eta
+        + v.I1_5_amount*v.eta_eta_eta_eta_eta
+        + v.I1_6_amount*v.eta_eta_eta_eta_eta_eta
+    )
+    v.v12_I1_amount = 12.0*v.I1_amount
+    v.v12_I1_minus_12_I1_amount = v.v12_I1 - v.v12_I1_amount
+    v.product_72dc = v.M0*v.log_base_4df6
+    spheres_amount = product_8588 + product_e5c6 - v.product_d179
+    v.I2_M0 = (
+        v.I2_0_M0
+        + v.I2_1_M0*v.eta
+        + v.I2_2_M0*v.eta_eta
+        + v.I2_3_M0*v.eta_eta_eta
+        + v.I2_4_M0*v.eta_eta_eta_eta
+        + v.I2_5_M0*v.eta_eta_eta_eta_eta
+        + v.I2_6_M0*v.eta_eta_eta_eta_eta_eta
+    )
     v.inverse_C1_M0 = v.K_spheres - v.K_chains
-    v.C1_I2_M0 = v.I2_M0*v.t245 - v.t250*v.inverse_C1_M0
-    v.t396 = v.M0*v.C1_I2_M0
-    v.t397 = 6.0*v.t396
-    v.t398 = v.t397 + v.t266
-    t399 = v.I1_4_M0*v.t232
-    t400 = v.I1_5_M0*v.t235
-    t401 = v.I1_0_M0 + v.I1_1_M0*v.eta + v.I1_2_M0*v.t226 + v.I1_3_M0*v.t229 + t399 + t400
-    v.I1_M0 = t401 + v.I1_6_M0*v.t248
-    v.F_M0 = -v.rho_molar*(v.t6*v.D2*v.t398 + 12.0*v.t361*v.I1_M0)
-    v.t402 = np.log(v.contact)
-    v.t403 = np.sum(v.t93*v.t402, axis=-2)
-    v.t404 = v.t208*v.t341
-    v.contact_M2 = -v.rho_molar*v.t404
-    v.t405 = np.sum(v.t340*v.contact_M2, axis=-2)
-    v.contact_M3 = v.t374*v.t211*(v.crowding*v.t127 + v.t128)
-    v.t406 = np.sum(v.t340*v.contact_M3, axis=-2)
-    v.t407 = v.m*v.F_M0
-    v.t408 = v.C1_I2*v.t129
-    v.t409 = v.I1*v.t130
-    v.t410 = v.t208*v.t131
-    t411 = v.rho_molar*(v.t408 + v.t409 + v.t410)
-    v.t412 = v.k2*v.t402
-    chains = v.t206*v.t354 - v.t403
-    v.F = chains + spheres - v.rho_molar*(6.0*v.t360*v.C1_I2 + 12.0*v.t361*v.I1)
-    v.t413 = v.spheres_M2 - v.t405
-    v.t414 = v.F_M3 - v.t406
-    chains_amount = v.t403 - v.t392
-    t415 = v.rho_molar*(v.t6*v.M0*v.D2*v.t386 + v.t1*v.D1*v.t391) + chains_amount
-    v.F_amount = t415 + spheres_amount
-    t416 = v.t7*v.t413 + v.t5*v.t414 + v.F + v.F_amount + v.t407 - t411
-    v.mu = t416 - v.t412
+    v.C1_I2_M0 = v.I2_M0*v.inv_inverse_C1 - v.product_962a*v.inverse_C1_M0
+    v.M0_C1_I2_M0 = v.M0*v.C1_I2_M0
+    v.v6_M0_C1_I2_M0 = 6.0*v.M0_C1_I2_M0
+    v.v6_M0_C1_I2_M0_plus_6_C1_I2 = v.v6_M0_C1_I2_M0 + v.v6_C1_I2
+    v.I1_M0 = (
+        v.I1_0_M0
+        + v.I1_1_M0*v.eta
+        + v.I1_2_M0*v.eta_eta
+        + v.I1_3_M0*v.eta_eta_eta
+        + v.I1_4_M0*v.eta_eta_eta_eta
+        + v.I1_5_M0*v.eta_eta_eta_eta_eta
+        + v.I1_6_M0*v.eta_eta_eta_eta_eta_eta
+    )
+    v.F_M0 = -v.rho_molar*(
+        v.inv_T_inv_T*v.D2*v.v6_M0_C1_I2_M0_plus_6_C1_I2
+        + 12.0*v.inv_T_D1*v.I1_M0
+    )
+    v.log_contact = np.log(v.contact)
+    v.total_cff8 = np.sum(v.product_8fad*v.log_contact, axis=-2)
+    v.product_e948 = v.ratio_87f9*v.crowding_d_d_plus_1_5_d
+    v.contact_M2 = -v.rho_molar*v.product_e948
+    v.total_2c62 = np.sum(v.product_bc22*v.contact_M2, axis=-2)
+    v.contact_M3 = v.rho_molar_rho_molar*v.product_d9a6*(v.crowding*v.M2_d_d + v.M2_1_5_d)
+    v.total_0926 = np.sum(v.product_bc22*v.contact_M3, axis=-2)
+    v.m_F_M0 = v.m*v.F_M0
+    v.product_d26a = v.C1_I2*v.product_e403
+    v.product_864e = v.I1*v.product_5586
+    v.product_9229 = v.ratio_87f9*v.M2_3_m_d
+    v.product_0e12 = v.m_minus_1*v.log_contact
+    chains = v.M0_minus_1*v.log_base_4df6 - v.total_cff8
+    v.F = (
+        chains
+        + spheres
+        - v.rho_molar*(6.0*v.inv_T_inv_T_M0_D2*v.C1_I2 + 12.0*v.inv_T_D1*v.I1)
+    )
+    v.sum_7659 = v.spheres_M2 - v.total_2c62
+    v.sum_e667 = v.F_M3 - v.total_0926
+    chains_amount = v.total_cff8 - v.product_72dc
+    v.F_amount = (
+        v.rho_molar*(
+            v.inv_T_inv_T*v.M0*v.D2*v.v12_C1_I2_minus_6_C1_I2_amount
+            + v.inv_T*v.D1*v.v12_I1_minus_12_I1_amount
+        )
+        + chains_amount
+        + spheres_amount
+    )
+    v.mu = (
+        v.m_d_d*v.sum_7659
+        + v.m_d_d_d*v.sum_e667
+        + v.F
+        + v.F_amount
+        + v.m_F_M0
+        - v.rho_molar*(v.product_d26a + v.product_864e + v.product_9229)
+        - v.product_0e12
+    )
 
 
 def _hessian_at_density(v):
     """For hessian, at each density."""
+<<<<<<< HEAD
     v.t417 = v.I2*v.t288
     v.t418 = v.t417*v.inverse_C1_M0
     v.t419 = v.I2_2_M0*v.eta
@@ -1067,20 +1306,253 @@ def _hessian_at_density(v):
     t492 = t469*v.rho_molar*Z_amount
     t493 = v.C1_I2 - v.C1_I2_amount
     I2_M3_amount = v.rho_molar*t480
+=======
+    v.product_220a = v.I2*v.product_bc2b
+    v.product_e1bf = v.product_220a*v.inverse_C1_M0
+    v.I2_2_M0_eta = v.I2_2_M0*v.eta
+    v.I2_3_M0_eta_eta = v.I2_3_M0*v.eta_eta
+    v.I2_4_M0_eta_eta_eta = v.I2_4_M0*v.eta_eta_eta
+    v.I2_5_M0_eta_eta_eta_eta = v.I2_5_M0*v.eta_eta_eta_eta
+    v.I2_6_M0_eta_eta_eta_eta_eta = v.I2_6_M0*v.eta_eta_eta_eta_eta
+    sum_e720 = (
+        v.I2_1_M0
+        + 2.0*v.I2_2_M0_eta
+        + 3.0*v.I2_3_M0_eta_eta
+        + 4.0*v.I2_4_M0_eta_eta_eta
+        + 5.0*v.I2_5_M0_eta_eta_eta_eta
+        + 6.0*v.I2_6_M0_eta_eta_eta_eta_eta
+    )
+    I2_rho_M0 = v.M3*sum_e720
+    v.inverse_C1_rho_M0 = v.K_spheres_rho - v.K_chains_rho
+    C1_I2_rho_M0 = (
+        2.0*v.product_e1bf*v.inverse_C1_rho
+        + I2_rho_M0*v.inv_inverse_C1
+        - v.inv_inverse_C1_inv_inverse_C1*(
+            v.I2*v.inverse_C1_rho_M0
+            + v.I2_M0*v.inverse_C1_rho
+            + v.I2_rho*v.inverse_C1_M0
+        )
+    )
+    v.I1_2_M0_eta = v.I1_2_M0*v.eta
+    v.I1_3_M0_eta_eta = v.I1_3_M0*v.eta_eta
+    v.I1_4_M0_eta_eta_eta = v.I1_4_M0*v.eta_eta_eta
+    v.I1_5_M0_eta_eta_eta_eta = v.I1_5_M0*v.eta_eta_eta_eta
+    v.I1_6_M0_eta_eta_eta_eta_eta = v.I1_6_M0*v.eta_eta_eta_eta_eta
+    sum_a5d2 = (
+        v.I1_1_M0
+        + 2.0*v.I1_2_M0_eta
+        + 3.0*v.I1_3_M0_eta_eta
+        + 4.0*v.I1_4_M0_eta_eta_eta
+        + 5.0*v.I1_5_M0_eta_eta_eta_eta
+        + 6.0*v.I1_6_M0_eta_eta_eta_eta_eta
+    )
+    I1_rho_M0 = v.M3*sum_a5d2
+    v12_I1_M0 = 12.0*v.I1_M0
+    v.F_rho_M0 = -(
+        v.inv_T_inv_T*v.D2*(
+            v.rho_molar*(6.0*v.M0*C1_I2_rho_M0 + 6.0*v.C1_I2_rho)
+            + v.v6_M0_C1_I2_M0
+            + v.v6_C1_I2
+        )
+        + v.inv_T*v.D1*(12.0*v.rho_molar*I1_rho_M0 + v12_I1_M0)
+    )
+    chains_rho_M3 = v.M0_minus_1*(v.ratio_87f9 - v.product_a69e)
+    v.product_0d43 = v.eta*v.product_a136
+    v.product_f6dc = v.cubed*(6.0*v.product_0d43 - 4.0*v.product_8c62)
+    sum_a602 = v.product_f6dc + v.product_a434
+    v.product_e203 = v.M2_M1*v.product_d9a6
+    v.two_cubed = 2.0*v.cubed
+    rho_molar_rho_molar_M3 = v.rho_molar_rho_molar*v.M3
+    v.rho_molar_rho_molar_M3_M2 = rho_molar_rho_molar_M3*v.M2
+    v.rho_molar_rho_molar_M3_M2_M1 = v.rho_molar_rho_molar_M3_M2*v.M1
+    v.product_e674 = v.cubed*v.product_d9a6
+    v.product_f752 = 2.0*v.product_d9a6
+    v.spheres_rho_M3 = (
+        v.rho_molar*(v.M3*sum_a602 + 6.0*v.product_e203)
+        + v.product_8c62*(
+            v.eta*(v.four_cubed - v.two_cubed)
+            - 6.0*v.rho_molar_rho_molar_M3_M2_M1
+        )
+        + v.product_e674
+        - v.inv_M3_inv_M3*v.M2_M2_M2*(v.product_f752 + 2.0*v.ratio_87f9)
+        - v.product_affd
+    )
+    v.product_ca9e = v.product_220a*v.inverse_C1_M3
+    I2_rho_M3 = (
+        v.rho_molar*v.M3*v.sum_a580
+        + v.I2_1
+        + v.two_I2_2_eta
+        + v.three_I2_3_eta_eta
+        + v.four_I2_4_eta_eta_eta
+        + v.v5_I2_5_eta_eta_eta_eta
+        + v.v6_I2_6_eta_eta_eta_eta_eta
+    )
+    K_spheres_rho_M3 = (
+        20.0*v.eta*v.product_0638*v.v8_eta_minus_2_eta_eta
+        - v.product_fce8*(
+            4.0*v.rho_molar*v.product_4211
+            + 4.0*v.M3*v.product_d3f8
+            + 4.0*v.v8_eta_minus_2_eta_eta
+        )
+        - v.product_a136*(v.four_eta + v.four_eta - 8.0)
+    )
+    v.product_e04a = v.product_b30e*v.product_d9a6
+    v.product_4150 = v.product_447e*v.product_8c62
+    v.product_c021 = v.product_9586*v.product_a136
+    sum_66c2 = 2.0*v.M3*v.product_3ac1 + 2.0*v.sum_b424
+    K_chains_rho_M3 = (
+        v.rho_molar*(
+            v.M3*v.sum_b424*(6.0*v.product_e04a + 8.0*v.product_4150 + 6.0*v.product_c021)
+            - v.product_3fdb*v.sum_2143
+        )
+        - v.product_d9a6*(
+            v.product_447e*sum_66c2
+            + v.product_9586*(
+                v.rho_molar*v.M3*v.sum_5bfa
+                + v.v54_eta
+                + v.v8_eta_eta_eta
+                - v.v36_eta_eta
+                - 20.0
+            )
+        )
+        - v.product_9586*v.product_8c62*sum_66c2
+    )
+    inverse_C1_rho_M3 = v.M0*K_spheres_rho_M3 - K_chains_rho_M3*v.M0_minus_1
+    v.C1_I2_rho_M3 = (
+        2.0*v.product_ca9e*v.inverse_C1_rho
+        + I2_rho_M3*v.inv_inverse_C1
+        - v.inv_inverse_C1_inv_inverse_C1*(
+            v.I2*inverse_C1_rho_M3
+            + v.I2_M3*v.inverse_C1_rho
+            + v.I2_rho*v.inverse_C1_M3
+        )
+    )
+    v6_C1_I2_M3 = 6.0*v.C1_I2_M3
+    v.I1_rho_M3 = (
+        v.rho_molar*v.M3*v.sum_f856
+        + v.I1_1
+        + v.two_I1_2_eta
+        + v.three_I1_3_eta_eta
+        + v.four_I1_4_eta_eta_eta
+        + v.v5_I1_5_eta_eta_eta_eta
+        + v.v6_I1_6_eta_eta_eta_eta_eta
+    )
+    v12_I1_M3 = 12.0*v.I1_M3
+    F_rho_M3 = (
+        chains_rho_M3
+        + v.spheres_rho_M3
+        - v.inv_T_inv_T*v.M0*v.D2*(6.0*v.rho_molar*v.C1_I2_rho_M3 + v6_C1_I2_M3)
+        - v.inv_T*v.D1*(12.0*v.rho_molar*v.I1_rho_M3 + v12_I1_M3)
+    )
+    product_1d28 = 3.0*v.ratio_87f9
+    sum_cfca = v.product_b283 - product_1d28
+    spheres_rho_M1 = v.M2*sum_cfca
+    v.product_bd36 = 3.0*v.product_d9a6
+    v.product_c263 = 6.0*v.product_c42a
+    v.sum_2b42 = v.product_bd36 + product_1d28 - v.product_c263
+    v.spheres_rho_M2 = v.inv_M3*v.M2_M2*v.sum_2b42 + v.M1*sum_cfca
+    F_rho_D1 = -v.inv_T*v.v12_rho_molar_I1_rho_plus_12_I1
+    F_rho_D2 = -v.inv_T_inv_T*v.M0*v.sum_e27b
+    product_0a7c = 8.31446261815324*v.T
+    sum_d6a0 = v.crowding*v.sum_7cfe - v.rho_molar*v.crowding_rho*v.ratio_87f9
+    crowding_rho_M3 = v.M2*(
+        2.0*v.rho_molar*v.product_d9a6
+        - 2.0*rho_molar_rho_molar_M3*v.product_8c62
+    )
+    v.product_4d16 = v.rho_molar_rho_molar*v.crowding_rho
+    product_d7a0 = v.product_4d16*v.product_d9a6
+    v.product_7ffc = v.product_220a*v.inverse_C1_amount
+    v.I2_2_amount_eta = v.I2_2_amount*v.eta
+    v.I2_3_amount_eta_eta = v.I2_3_amount*v.eta_eta
+    v.I2_4_amount_eta_eta_eta = v.I2_4_amount*v.eta_eta_eta
+    v.I2_5_amount_eta_eta_eta_eta = v.I2_5_amount*v.eta_eta_eta_eta
+    v.product_fe8e = v.I2_6_amount*v.eta_eta_eta_eta_eta
+    sum_4fb5 = (
+        v.I2_1_amount
+        + 2.0*v.I2_2_amount_eta
+        + 3.0*v.I2_3_amount_eta_eta
+        + 4.0*v.I2_4_amount_eta_eta_eta
+        + 5.0*v.I2_5_amount_eta_eta_eta_eta
+        + 6.0*v.product_fe8e
+    )
+    I2_rho_amount = v.M3*sum_4fb5
+    inverse_C1_rho_amount = v.M0*(v.K_chains_rho - v.K_spheres_rho)
+    C1_I2_rho_amount = (
+        2.0*v.product_7ffc*v.inverse_C1_rho
+        + I2_rho_amount*v.inv_inverse_C1
+        - v.inv_inverse_C1_inv_inverse_C1*(
+            v.I2*inverse_C1_rho_amount
+            + v.I2_amount*v.inverse_C1_rho
+            + v.I2_rho*v.inverse_C1_amount
+        )
+    )
+    v.I1_2_amount_eta = v.I1_2_amount*v.eta
+    v.I1_3_amount_eta_eta = v.I1_3_amount*v.eta_eta
+    v.I1_4_amount_eta_eta_eta = v.I1_4_amount*v.eta_eta_eta
+    v.I1_5_amount_eta_eta_eta_eta = v.I1_5_amount*v.eta_eta_eta_eta
+    v.product_5a2c = v.I1_6_amount*v.eta_eta_eta_eta_eta
+    sum_e4d1 = (
+        v.I1_1_amount
+        + 2.0*v.I1_2_amount_eta
+        + 3.0*v.I1_3_amount_eta_eta
+        + 4.0*v.I1_4_amount_eta_eta_eta
+        + 5.0*v.I1_5_amount_eta_eta_eta_eta
+        + 6.0*v.product_5a2c
+    )
+    I1_rho_amount = v.M3*sum_e4d1
+    chains_rho_amount = v.sum7_rho - v.M3*v.M0*v.ratio_87f9
+    spheres_rho_amount = (
+        v.M3*(v.product_fa76 + v.product_affd - v.product_ec83)
+        + v.product_3e18
+    )
+    v.F_rho_amount = (
+        v.inv_T_inv_T*v.M0*v.D2*(
+            v.rho_molar*(v.v12_C1_I2_rho - 6.0*C1_I2_rho_amount)
+            + v.v12_C1_I2
+            - v.v6_C1_I2_amount
+        )
+        + v.inv_T*v.D1*(
+            v.rho_molar*(12.0*v.I1_rho - 12.0*I1_rho_amount)
+            + v.v12_I1
+            - v.v12_I1_amount
+        )
+        + chains_rho_amount
+        + spheres_rho_amount
+    )
+    Z_amount = v.rho_molar*(v.F_rho + v.F_rho_amount) + 1.0
+    product_74d7 = product_0a7c*v.rho_molar*Z_amount
+    C1_I2_minus_C1_I2_amount = v.C1_I2 - v.C1_I2_amount
+    I2_M3_amount = v.rho_molar*sum_4fb5
+>>>>>>> 4d6a0be (Export mixtures and liquids to C, Fortran and LaTeX through the one generator)
     inverse_C1_M3_amount = v.M0*(v.K_chains_M3 - v.K_spheres_M3)
-    t494 = v.I2_amount*v.inverse_C1_M3
-    t495 = v.t249*(v.I2*inverse_C1_M3_amount + v.I2_M3*v.inverse_C1_amount + t494)
-    C1_I2_M3_amount = 2.0*v.t450*v.inverse_C1_amount + I2_M3_amount*v.t245 - t495
-    I1_M3_amount = v.rho_molar*t490
-    t496 = v.t1*v.D1*(t462 - 12.0*I1_M3_amount)
-    t497 = v.M0*(v.t6*v.D2*(12.0*v.C1_I2_M3 - 6.0*C1_I2_M3_amount) - v.t208) + t496
-    spheres_M3_amount = v.rho_molar*(v.cubed*(v.t372 - v.t211) + v.t221) + v.t211*(v.t378 - v.t377) + v.t379
-    F_M3_amount = v.rho_molar*t497 + spheres_M3_amount
-    t498 = v.F_M3 + F_M3_amount
-    spheres_M2_amount = v.t364 - v.t363
-    t499 = v.spheres_M2 + spheres_M2_amount
-    t500 = 2.0*v.F_amount
+    C1_I2_M3_amount = (
+        2.0*v.product_ca9e*v.inverse_C1_amount
+        + I2_M3_amount*v.inv_inverse_C1
+        - v.inv_inverse_C1_inv_inverse_C1*(
+            v.I2*inverse_C1_M3_amount
+            + v.I2_M3*v.inverse_C1_amount
+            + v.I2_amount*v.inverse_C1_M3
+        )
+    )
+    I1_M3_amount = v.rho_molar*sum_e4d1
+    spheres_M3_amount = (
+        v.rho_molar*(v.cubed*(v.product_5203 - v.product_d9a6) + v.product_affd)
+        + v.product_d9a6*(v.product_ba6c - v.three_rho_molar_rho_molar_M2_M1)
+        + v.product_0ff0
+    )
+    F_M3_amount = (
+        v.rho_molar*(
+            v.M0*(v.inv_T_inv_T*v.D2*(12.0*v.C1_I2_M3 - 6.0*C1_I2_M3_amount) - v.ratio_87f9)
+            + v.inv_T*v.D1*(v12_I1_M3 - 12.0*I1_M3_amount)
+        )
+        + spheres_M3_amount
+    )
+    F_M3_plus_F_M3_amount = v.F_M3 + F_M3_amount
+    spheres_M2_amount = v.product_7002 - v.product_1f3c
+    sum_3c10 = v.spheres_M2 + spheres_M2_amount
+    two_F_amount = 2.0*v.F_amount
     inverse_C1_amount_amount = v.M0*(2.0*v.K_spheres - 2.0*v.K_chains)
+<<<<<<< HEAD
     t501 = v.t249*inverse_C1_amount_amount
     t502 = 1.0230299928*v.eta
     t503 = 36.623424612*v.t226
@@ -1217,10 +1689,304 @@ def _hessian_at_density(v):
     t592 = t589 + mu_M3[:, None]*v.t5 + mu_D1[:, None]*v.t142 + t590 + t591
     t593 = v.t7[:, None]*t587
     v.dmu_dn = t592 - v.rho_molar*(v.C1_I2*v.t147 + v.I1*v.t26) - t593
+=======
+    I2_amount_amount = v.inv_M0_inv_M0*(
+        0.3907532464
+        + 82.568303896*v.eta_eta_eta
+        + 374.507096308*v.eta_eta_eta_eta_eta
+        - 1.0230299928*v.eta
+        - 36.623424612*v.eta_eta
+        - 155.217720208*v.eta_eta_eta_eta
+        - 118.66762234*v.eta_eta_eta_eta_eta_eta
+    )
+    C1_I2_amount_amount = (
+        v.I2*(
+            2.0*v.product_bc2b*v.inverse_C1_amount*v.inverse_C1_amount
+            - v.inv_inverse_C1_inv_inverse_C1*inverse_C1_amount_amount
+        )
+        + I2_amount_amount*v.inv_inverse_C1
+        - 2.0*v.I2_amount*v.inv_inverse_C1_inv_inverse_C1*v.inverse_C1_amount
+    )
+    I1_amount_amount = v.inv_M0_inv_M0*(
+        1.8111371224*v.eta
+        + 2.3850802912*v.eta_eta
+        + 55.10652748*v.eta_eta_eta_eta_eta
+        - 0.3624593404
+        - 6.8967316524*v.eta_eta_eta
+        - 16.5208450124*v.eta_eta_eta_eta
+        - 34.6913881472*v.eta_eta_eta_eta_eta_eta
+    )
+    chains_amount_amount = 2.0*v.product_72dc - 2.0*v.total_cff8
+    v.two_M0 = 2.0*v.M0
+    spheres_amount_amount = (
+        2.0*v.product_d179
+        - 6.0*v.product_6d10
+        - (v.two_M0 - v.two_cubed)*v.log_base_4df6
+    )
+    F_amount_amount = (
+        v.rho_molar*(
+            v.inv_T_inv_T*v.M0*v.D2*(
+                24.0*v.C1_I2_amount
+                - 36.0*v.C1_I2
+                - 6.0*C1_I2_amount_amount
+            )
+            + v.inv_T*v.D1*(24.0*v.I1_amount - 24.0*v.I1 - 12.0*I1_amount_amount)
+        )
+        + chains_amount_amount
+        + spheres_amount_amount
+    )
+    v12_C1_I2_M0 = 12.0*v.C1_I2_M0
+    I2_M0_amount = (
+        v.I2_0_M0_amount
+        + v.I2_1_M0_amount*v.eta
+        + v.I2_2_M0_amount*v.eta_eta
+        + v.I2_3_M0_amount*v.eta_eta_eta
+        + v.I2_4_M0_amount*v.eta_eta_eta_eta
+        + v.I2_5_M0_amount*v.eta_eta_eta_eta_eta
+        + v.I2_6_M0_amount*v.eta_eta_eta_eta_eta_eta
+    )
+    C1_I2_M0_amount = (
+        2.0*v.product_e1bf*v.inverse_C1_amount
+        + I2_M0_amount*v.inv_inverse_C1
+        - v.inv_inverse_C1_inv_inverse_C1*(
+            v.I2*v.K_chains_minus_K_spheres
+            + v.I2_M0*v.inverse_C1_amount
+            + v.I2_amount*v.inverse_C1_M0
+        )
+    )
+    I1_M0_amount = (
+        v.I1_0_M0_amount
+        + v.I1_1_M0_amount*v.eta
+        + v.I1_2_M0_amount*v.eta_eta
+        + v.I1_3_M0_amount*v.eta_eta_eta
+        + v.I1_4_M0_amount*v.eta_eta_eta_eta
+        + v.I1_5_M0_amount*v.eta_eta_eta_eta_eta
+        + v.I1_6_M0_amount*v.eta_eta_eta_eta_eta_eta
+    )
+    F_M0_amount = v.rho_molar*(
+        v.inv_T_inv_T*v.D2*(
+            v.M0*(v12_C1_I2_M0 - 6.0*C1_I2_M0_amount)
+            + v.v12_C1_I2
+            - v.v6_C1_I2_amount
+        )
+        + v.inv_T*v.D1*(v12_I1_M0 - 12.0*I1_M0_amount)
+    )
+    v.rho_molar_rho_molar_rho_molar = v.rho_molar_rho_molar*v.rho_molar
+    product_b451 = v.rho_molar_rho_molar_rho_molar*v.product_8c62
+    v.product_3255 = v.rho_molar_rho_molar*v.rho_molar_rho_molar
+    product_052c = v.product_3255*v.product_a136
+    v.product_f16c = v.rho_molar_rho_molar*v.product_d9a6
+    v.product_3863 = v.rho_molar*v.ratio_87f9
+    sum_a455 = 6.0*v.product_a69e + 6.0*v.log_base_4df6
+    spheres_M2_M2 = v.inv_M3_inv_M3*v.M2*sum_a455
+    v.product_2933 = v.rho_molar_rho_molar*v.M1*v.product_d9a6
+    spheres_M3_M2 = (
+        v.M2_M2*(v.rho_molar*v.inv_M3_inv_M3*v.sum_2b42 - v.inv_M3_inv_M3_inv_M3*sum_a455)
+        + 3.0*v.product_2933
+    )
+    I2_M3_M0 = v.rho_molar*sum_e720
+    v.inverse_C1_M3_M0 = v.K_spheres_M3 - v.K_chains_M3
+    C1_I2_M3_M0 = (
+        2.0*v.product_e1bf*v.inverse_C1_M3
+        + I2_M3_M0*v.inv_inverse_C1
+        - v.inv_inverse_C1_inv_inverse_C1*(
+            v.I2*v.inverse_C1_M3_M0
+            + v.I2_M0*v.inverse_C1_M3
+            + v.I2_M3*v.inverse_C1_M0
+        )
+    )
+    I1_M3_M0 = v.rho_molar*sum_a5d2
+    F_M3_M0 = -v.rho_molar*(
+        v.inv_T_inv_T*v.D2*(6.0*v.M0*C1_I2_M3_M0 + v6_C1_I2_M3)
+        + 12.0*v.inv_T_D1*I1_M3_M0
+    )
+    v.product_e04d = v.rho_molar_rho_molar_rho_molar*v.M2
+    v.product_a2ed = v.product_e04d*v.M1
+    v.product_b790 = v.product_a2ed*v.product_8c62
+    v.product_bfae = 6.0*v.product_b790
+    spheres_M3_M3 = (
+        v.M2_M2_M2*(
+            v.rho_molar*v.inv_M3_inv_M3_inv_M3*(
+                8.0*v.product_c42a
+                - 4.0*v.product_d9a6
+                - 4.0*v.ratio_87f9
+            )
+            + v.inv_M3_inv_M3_inv_M3_inv_M3*sum_a455
+        )
+        + v.rho_molar_rho_molar*sum_a602
+        - v.product_bfae
+    )
+    v.product_9a80 = v.rho_molar*v.product_d3f8*v.product_fce8
+    K_spheres_M3_M3 = v.rho_molar_rho_molar*v.sum_2811 - 8.0*v.product_9a80
+    product_cf8a = v.rho_molar*v.product_3ac1
+    K_chains_M3_M3 = (
+        v.product_d9a6*(
+            6.0*v.rho_molar_rho_molar*v.product_b30e*v.sum_b424
+            - 4.0*product_cf8a*v.product_447e
+            - v.product_9586*v.rho_molar_rho_molar*v.sum_5bfa
+        )
+        + v.product_9586*(
+            6.0*v.rho_molar_rho_molar*v.product_a136*v.sum_b424
+            - 4.0*product_cf8a*v.product_8c62
+        )
+        + 8.0*v.rho_molar_rho_molar*v.product_447e*v.product_8c62*v.sum_b424
+    )
+    inverse_C1_M3_M3 = v.M0*K_spheres_M3_M3 - K_chains_M3_M3*v.M0_minus_1
+    I2_M3_M3 = v.rho_molar_rho_molar*v.sum_a580
+    C1_I2_M3_M3 = (
+        v.I2*(
+            2.0*v.product_bc2b*v.inverse_C1_M3*v.inverse_C1_M3
+            - v.inv_inverse_C1_inv_inverse_C1*inverse_C1_M3_M3
+        )
+        + I2_M3_M3*v.inv_inverse_C1
+        - 2.0*v.I2_M3*v.inv_inverse_C1_inv_inverse_C1*v.inverse_C1_M3
+    )
+    I1_M3_M3 = v.rho_molar_rho_molar*v.sum_f856
+    F_M3_M3 = (
+        spheres_M3_M3
+        - v.rho_molar*(6.0*v.inv_T_inv_T_M0_D2*C1_I2_M3_M3 + 12.0*v.inv_T_D1*I1_M3_M3)
+        - v.rho_molar_rho_molar*v.M0_minus_1*v.product_d9a6
+    )
+    F_M0_plus_F_M0_amount = v.F_M0 + F_M0_amount
+    I2_M0_M0 = (
+        v.I2_0_M0_M0
+        + v.I2_1_M0_M0*v.eta
+        + v.I2_2_M0_M0*v.eta_eta
+        + v.I2_3_M0_M0*v.eta_eta_eta
+        + v.I2_4_M0_M0*v.eta_eta_eta_eta
+        + v.I2_5_M0_M0*v.eta_eta_eta_eta_eta
+        + v.I2_6_M0_M0*v.eta_eta_eta_eta_eta_eta
+    )
+    C1_I2_M0_M0 = (
+        2.0*v.product_220a*v.inverse_C1_M0*v.inverse_C1_M0
+        + I2_M0_M0*v.inv_inverse_C1
+        - 2.0*v.I2_M0*v.inv_inverse_C1_inv_inverse_C1*v.inverse_C1_M0
+    )
+    I1_M0_M0 = (
+        v.I1_0_M0_M0
+        + v.I1_1_M0_M0*v.eta
+        + v.I1_2_M0_M0*v.eta_eta
+        + v.I1_3_M0_M0*v.eta_eta_eta
+        + v.I1_4_M0_M0*v.eta_eta_eta_eta
+        + v.I1_5_M0_M0*v.eta_eta_eta_eta_eta
+        + v.I1_6_M0_M0*v.eta_eta_eta_eta_eta_eta
+    )
+    F_M0_M0 = -v.rho_molar*(
+        v.inv_T_inv_T*v.D2*(6.0*v.M0*C1_I2_M0_M0 + v12_C1_I2_M0)
+        + 12.0*v.inv_T_D1*I1_M0_M0
+    )
+    v12_inv_T_I1_amount = 12.0*v.inv_T*v.I1_amount
+    product_b2da = 6.0*v.inv_T_inv_T_M0*C1_I2_minus_C1_I2_amount
+    F_M0_D2 = -v.inv_T_inv_T*v.rho_molar*v.v6_M0_C1_I2_M0_plus_6_C1_I2
+    v.product_cf43 = v.inv_contact_inv_contact*v.contact_M2
+    v.product_847a = v.product_cf43*v.contact_rho
+    contact_rho_M2 = v.d_d_2*sum_d6a0 + v.sum_7cfe*v.one_5_d
+    total_23a2 = np.sum(v.product_8fad*(v.product_847a - v.inv_contact*contact_rho_M2), axis=-2)
+    v.product_4306 = v.inv_contact_inv_contact*v.contact_M3
+    v.product_bd51 = v.product_4306*v.contact_rho
+    contact_rho_M3 = crowding_rho_M3*v.crowding_d_d_plus_1_5_d + product_d7a0*v.M2_d_d
+    total_971d = np.sum(v.product_8fad*(v.product_bd51 - v.inv_contact*contact_rho_M3), axis=-2)
+    v.product_a778 = v.m_minus_1*v.inv_contact*v.contact_rho
+    mu_amount = (
+        v.rho_molar*(v.product_e403*C1_I2_minus_C1_I2_amount - v.I1_amount*v.product_5586)
+        + v.m_d_d_d*F_M3_plus_F_M3_amount
+        + v.m_d_d*sum_3c10
+        + two_F_amount
+        + F_amount_amount
+        + v.m_F_M0
+        + v.m*F_M0_amount
+    )
+    contact_M3_M2 = (
+        v.rho_molar_rho_molar*v.product_d9a6*v.crowding_d_d_plus_1_5_d
+        - product_b451*v.M2_d_d
+    )
+    total_f36d = np.sum(
+        v.product_8fad*(v.product_cf43*v.contact_M3 - v.inv_contact*contact_M3_M2), axis=-2
+    )
+    v.crowding_M2_2_d_d_plus_M2_3_d = v.crowding*v.M2_2_d_d + v.M2_3_d
+    contact_M3_M3 = (
+        product_052c*v.M2_M2_d_d
+        - v.rho_molar_rho_molar_rho_molar*v.product_8c62*v.crowding_M2_2_d_d_plus_M2_3_d
+    )
+    total_548a = np.sum(
+        v.product_8fad*(
+            v.inv_contact_inv_contact*v.contact_M3*v.contact_M3
+            - v.inv_contact*contact_M3_M3
+        ),
+        axis=-2
+    )
+    product_d45a = v.m_minus_1*v.inv_contact*v.contact_M3
+    mu_M1 = v.product_f16c*v.M2_3_m_d_d_d - v.product_3863*v.three_m_d_d
+    product_9db3 = v.m_minus_1*v.inv_contact*v.contact_M2
+    mu_M2 = (
+        sum_3c10
+        + spheres_M2_M2*v.m_d_d
+        + spheres_M3_M2*v.m_d_d_d
+        - v.product_3863*v.three_m_d
+        - product_9db3
+    )
+    mu_M3 = (
+        F_M3_plus_F_M3_amount
+        + v.product_f16c*v.M2_3_m_d
+        + v.m*F_M3_M0
+        + F_M3_M3*v.m_d_d_d
+        + spheres_M3_M2*v.m_d_d
+        - v.rho_molar*(v.C1_I2_M3*v.product_e403 + v.I1_M3*v.product_5586)
+        - product_d45a
+    )
+    mu_M0 = (
+        F_M0_plus_F_M0_amount
+        + v.m*F_M0_M0
+        + F_M3_M0*v.m_d_d_d
+        - v.rho_molar*(
+            v.C1_I2_M0*v.product_e403
+            + v.C1_I2*v.product_cd94
+            + v.I1_M0*v.product_5586
+        )
+    )
+    mu_D1 = -v.rho_molar*(
+        v12_inv_T_I1_amount
+        + v.I1_M0*v.v12_m_inv_T
+        + v.I1_M3*v.v12_m_inv_T_d_d_d
+    )
+    mu_D2 = v.rho_molar*(product_b2da - v.C1_I2_M3*v.M0_6_m_inv_T_inv_T_d_d_d) + v.m*F_M0_D2
+    v.product_63ff = v.product_8fad*v.inv_contact_inv_contact
+    total_e0c3 = np.sum(
+        v.product_f16c*v.product_bb53*v.inv_contact - v.product_63ff*v.contact_M2*v.contact_M2,
+        axis=-2
+    )
+    v.dp_dn = (
+        v.rho_molar_rho_molar*(
+            v.F_rho_M0*v.product_a308
+            + F_rho_M3*v.product_0805
+            + spheres_rho_M1*v.product_7ffd
+            + v.spheres_rho_M2*v.product_f220
+            + F_rho_D1*v.product_9af0
+            + F_rho_D2*v.product_242a
+            + product_0a7c*(total_23a2*v.m_d_d + total_971d*v.m_d_d_d - v.product_a778)
+        )
+        + product_74d7
+    )
+    sum_fa71 = total_f36d*v.m_d_d + total_548a*v.m_d_d_d - product_d45a
+    sum_6763 = total_e0c3*v.m_d_d + product_9db3 - total_f36d*v.m_d_d_d
+    v.dmu_dn = (
+        mu_amount[:,None]
+        + v.m_d_d_d[:,None]*sum_fa71
+        + mu_M1[:,None]*v.m_d
+        + mu_M2[:,None]*v.m_d_d
+        + mu_M3[:,None]*v.m_d_d_d
+        + v.m*mu_M0[:,None]
+        + mu_D1[:,None]*v.product_781a
+        + mu_D2[:,None]*v.product_378c
+        - v.rho_molar*(v.C1_I2*v.M0_12_pair2_inv_T_inv_T + v.I1*v.v24_pair1_inv_T)
+        - v.m_d_d[:,None]*sum_6763
+    )
+>>>>>>> 4d6a0be (Export mixtures and liquids to C, Fortran and LaTeX through the one generator)
 
 
 def _slopes_at_density(v):
     """For slopes, at each density."""
+<<<<<<< HEAD
     v.t594 = v.T*v.t374
     t595 = v.t6*v.rho_molar
     t596 = t595*v.t152
@@ -1409,17 +2175,469 @@ def _slopes_at_density(v):
     v.mu_T = t728 - v.k2*v.t339*v.contact_T
     t729 = t717 + v.t7*t724 + v.t5*t725 + v.F_amount_rho + v.F_rho + t721
     v.mu_rho = t729 - v.t408 - v.t409 - v.t410 - v.t566
+=======
+    v.T_rho_molar_rho_molar = v.T*v.rho_molar_rho_molar
+    inv_T_inv_T_rho_molar = v.inv_T_inv_T*v.rho_molar
+    product_4c8b = inv_T_inv_T_rho_molar*v.total_a4c7
+    v.four_32_eta = 4.32*v.eta
+    v.product_10b1 = v.inv_T_inv_T*v.rho_molar*v.total_a4c7*(8.64 - v.four_32_eta)
+    K_spheres_T = (
+        4.32*product_4c8b*v.product_fce8*v.v8_eta_minus_2_eta_eta
+        - v.product_a136*v.product_10b1
+    )
+    v.sum_9bc3 = 2.16*v.product_9cae + 2.16*v.product_dd7c
+    v.product_2441 = v.sum_b424*v.sum_9bc3
+    v.v38_88_eta_eta = 38.88*v.eta_eta
+    v.v58_32_eta = 58.32*v.eta
+    v.v8_64_eta_eta_eta = 8.64*v.eta_eta_eta
+    v.product_287f = v.inv_T_inv_T*v.rho_molar*v.total_a4c7*(
+        21.6
+        + v.v38_88_eta_eta
+        - v.v58_32_eta
+        - v.v8_64_eta_eta_eta
+    )
+    K_chains_T = (
+        v.inv_T_inv_T*v.rho_molar*v.total_a4c7*v.product_2441
+        - v.product_9047*v.product_287f
+    )
+    v.inverse_C1_T = v.M0*K_spheres_T - K_chains_T*v.M0_minus_1
+    v.product_f1e3 = v.product_220a*v.inverse_C1_T
+    sum_87bf = (
+        2.16*v.I2_2
+        + 6.48*v.I2_3_eta
+        + 12.96*v.I2_4_eta_eta
+        + 21.6*v.I2_5_eta_eta_eta
+        + 32.4*v.I2_6_eta_eta_eta_eta
+    )
+    one_08_I2_1 = 1.08*v.I2_1
+    two_16_I2_2_eta = 2.16*v.I2_2_eta
+    three_24_I2_3_eta_eta = 3.24*v.I2_3_eta_eta
+    four_32_I2_4_eta_eta_eta = 4.32*v.I2_4_eta_eta_eta
+    v5_4_I2_5_eta_eta_eta_eta = 5.4*v.I2_5_eta_eta_eta_eta
+    v6_48_I2_6_eta_eta_eta_eta_eta = 6.48*v.I2_6_eta_eta_eta_eta_eta
+    I2_rho_T = -v.inv_T_inv_T*v.total_a4c7*(
+        v.rho_molar*v.M3*sum_87bf
+        + one_08_I2_1
+        + two_16_I2_2_eta
+        + three_24_I2_3_eta_eta
+        + four_32_I2_4_eta_eta_eta
+        + v5_4_I2_5_eta_eta_eta_eta
+        + v6_48_I2_6_eta_eta_eta_eta_eta
+    )
+    v.product_9685 = v.product_4211*v.product_fce8
+    v.product_f7ad = v.M3*v.product_0638*v.v8_eta_minus_2_eta_eta
+    v.product_fede = v.product_fce8*v.v8_eta_minus_2_eta_eta
+    K_spheres_rho_T = (
+        v.inv_T_inv_T*v.total_a4c7*(
+            v.rho_molar*(4.32*v.product_9685 - 21.6*v.product_f7ad)
+            + 4.32*v.product_fede
+        )
+        + 4.0*v.product_526a*v.product_10b1
+        + v.product_a136*v.inv_T_inv_T*v.total_a4c7*(v.four_32_eta + v.four_32_eta - 8.64)
+    )
+    product_a389 = v.sum_b424*(6.48*v.product_e04a + 8.64*v.product_4150 + 6.48*v.product_c021)
+    product_b6b2 = v.product_287f*v.sum_2143
+    sum_c0b7 = 58.32 + 25.92*v.eta_eta - 77.76*v.eta
+    K_chains_rho_T = (
+        v.inv_T_inv_T*v.total_a4c7*(
+            v.rho_molar*(v.product_3fdb*v.sum_9bc3 - v.M3*product_a389)
+            + v.product_2441
+        )
+        + v.M3*product_b6b2
+        + v.product_9047*v.inv_T_inv_T*v.total_a4c7*(
+            v.rho_molar*v.M3*sum_c0b7
+            + v.v58_32_eta
+            + v.v8_64_eta_eta_eta
+            - 21.6
+            - v.v38_88_eta_eta
+        )
+    )
+    inverse_C1_rho_T = v.M0*K_spheres_rho_T - K_chains_rho_T*v.M0_minus_1
+    v.sum_139c = (
+        one_08_I2_1
+        + two_16_I2_2_eta
+        + three_24_I2_3_eta_eta
+        + four_32_I2_4_eta_eta_eta
+        + v5_4_I2_5_eta_eta_eta_eta
+        + v6_48_I2_6_eta_eta_eta_eta_eta
+    )
+    v.I2_T = -v.inv_T_inv_T*v.rho_molar*v.total_a4c7*v.sum_139c
+    C1_I2_rho_T = (
+        2.0*v.product_f1e3*v.inverse_C1_rho
+        + I2_rho_T*v.inv_inverse_C1
+        - v.inv_inverse_C1_inv_inverse_C1*(
+            v.I2*inverse_C1_rho_T
+            + v.I2_T*v.inverse_C1_rho
+            + v.I2_rho*v.inverse_C1_T
+        )
+    )
+    sum_27af = (
+        2.16*v.I1_2
+        + 6.48*v.I1_3_eta
+        + 12.96*v.I1_4_eta_eta
+        + 21.6*v.I1_5_eta_eta_eta
+        + 32.4*v.I1_6_eta_eta_eta_eta
+    )
+    one_08_I1_1 = 1.08*v.I1_1
+    two_16_I1_2_eta = 2.16*v.I1_2_eta
+    three_24_I1_3_eta_eta = 3.24*v.I1_3_eta_eta
+    four_32_I1_4_eta_eta_eta = 4.32*v.I1_4_eta_eta_eta
+    v5_4_I1_5_eta_eta_eta_eta = 5.4*v.I1_5_eta_eta_eta_eta
+    v6_48_I1_6_eta_eta_eta_eta_eta = 6.48*v.I1_6_eta_eta_eta_eta_eta
+    I1_rho_T = -v.inv_T_inv_T*v.total_a4c7*(
+        v.rho_molar*v.M3*sum_27af
+        + one_08_I1_1
+        + two_16_I1_2_eta
+        + three_24_I1_3_eta_eta
+        + four_32_I1_4_eta_eta_eta
+        + v5_4_I1_5_eta_eta_eta_eta
+        + v6_48_I1_6_eta_eta_eta_eta_eta
+    )
+    v.C1_I2_T = v.I2_T*v.inv_inverse_C1 - v.product_962a*v.inverse_C1_T
+    product_8d48 = v.M0*v.D2*(12.0*v.inv_T_inv_T_inv_T*v.C1_I2 - 6.0*v.inv_T_inv_T*v.C1_I2_T)
+    v.sum_f07a = (
+        one_08_I1_1
+        + two_16_I1_2_eta
+        + three_24_I1_3_eta_eta
+        + four_32_I1_4_eta_eta_eta
+        + v5_4_I1_5_eta_eta_eta_eta
+        + v6_48_I1_6_eta_eta_eta_eta_eta
+    )
+    v.I1_T = -v.inv_T_inv_T*v.rho_molar*v.total_a4c7*v.sum_f07a
+    product_da59 = v.D1*(12.0*v.inv_T_inv_T*v.I1 - 12.0*v.inv_T*v.I1_T)
+    v.product_fa0a = v.rho_molar*v.total_8347*v.ratio_87f9
+    v.product_0515 = v.rho_molar_rho_molar_M2*v.total_a4c7*v.product_d9a6
+    v.crowding_T = v.inv_T_inv_T*(0.72*v.product_fa0a - 1.08*v.product_0515)
+    crowding_rho_T = v.inv_T_inv_T*(
+        2.16*v.rho_molar_rho_molar_M3_M2*v.total_a4c7*v.product_8c62
+        + 0.72*v.total_8347*v.ratio_87f9
+        - v.rho_molar*v.product_d9a6*(0.72*v.M3*v.total_8347 + 2.16*v.product_7ccb)
+    )
+    sum_5eca = v.cubed*(4.32*v.product_8c62 - 6.48*v.product_0d43) - 1.08*v.product_a434
+    v.product_cfa4 = v.M2*v.total_83a0
+    v.product_cd6d = v.M1*v.total_8347
+    sum_135f = 1.08*v.product_cfa4 + 2.16*v.product_cd6d
+    product_00f6 = v.cubed_T*(v.product_d9a6 + v.ratio_87f9 - v.product_5203)
+    spheres_rho_T = (
+        v.inv_T_inv_T*(
+            v.total_a4c7*(
+                v.rho_molar*(v.M3*sum_5eca - 6.48*v.product_e203)
+                + v.product_8c62*(6.48*v.rho_molar_rho_molar_M3_M2_M1 + 2.16*v.cubed_eta)
+                + 1.08*v.product_affd
+                - 1.08*v.product_e674
+            )
+            + v.ratio_87f9*sum_135f
+            - v.rho_molar*v.M3*v.product_d9a6*sum_135f
+        )
+        + v.M3*product_00f6
+    )
+    v.sum_0729 = v.total_2c62 - v.spheres_M2
+    v.sum_8feb = v.total_0926 - v.F_M3
+    sum_c260 = 6.48*v.product_a69e + 6.48*v.log_base_4df6
+    spheres_M2_T = v.inv_T_inv_T*(
+        v.total_a4c7*(
+            v.M2_M2*(
+                v.rho_molar*v.inv_M3_inv_M3*(
+                    6.48*v.product_c42a
+                    - 3.24*v.product_d9a6
+                    - 3.24*v.ratio_87f9
+                )
+                + v.inv_M3_inv_M3_inv_M3*sum_c260
+            )
+            - 3.24*v.product_2933
+        )
+        + 1.08*v.rho_molar*v.total_83a0*v.ratio_87f9
+        - v.inv_M3_inv_M3*v.M2*v.total_8347*(4.32*v.product_a69e + 4.32*v.log_base_4df6)
+    )
+    I2_M3_T = -v.inv_T_inv_T*v.rho_molar_rho_molar*v.total_a4c7*sum_87bf
+    K_spheres_M3_T = (
+        v.inv_T_inv_T*v.total_a4c7*(
+            v.rho_molar_rho_molar*(4.32*v.product_a136 - 21.6*v.product_35e3)
+            + 4.32*v.product_9a80
+        )
+        + 4.0*v.product_0713*v.product_10b1
+    )
+    K_chains_M3_T = (
+        v.inv_T_inv_T*v.total_a4c7*(
+            v.rho_molar*v.product_3ac1*v.sum_9bc3
+            - v.rho_molar_rho_molar*product_a389
+        )
+        + v.rho_molar*product_b6b2
+        + v.product_9047*v.inv_T_inv_T*v.rho_molar_rho_molar*v.total_a4c7*sum_c0b7
+    )
+    inverse_C1_M3_T = v.M0*K_spheres_M3_T - K_chains_M3_T*v.M0_minus_1
+    C1_I2_M3_T = (
+        2.0*v.product_ca9e*v.inverse_C1_T
+        + I2_M3_T*v.inv_inverse_C1
+        - v.inv_inverse_C1_inv_inverse_C1*(
+            v.I2*inverse_C1_M3_T
+            + v.I2_M3*v.inverse_C1_T
+            + v.I2_T*v.inverse_C1_M3
+        )
+    )
+    I1_M3_T = -v.inv_T_inv_T*v.rho_molar_rho_molar*v.total_a4c7*sum_27af
+    v.product_44ea = 2.16*v.product_d9a6
+    v.product_e5f8 = 4.32*v.product_c42a
+    v.inv_M3_inv_M3_inv_M3_M2_M2 = v.inv_M3_inv_M3_inv_M3*v.M2_M2
+    product_d9e8 = v.inv_M3_inv_M3_inv_M3_M2_M2*v.total_8347
+    spheres_M3_T = (
+        v.inv_T_inv_T*(
+            v.total_a4c7*(
+                v.M2_M2_M2*(
+                    v.rho_molar*v.inv_M3_inv_M3_inv_M3*(
+                        v.product_44ea
+                        + 2.16*v.ratio_87f9
+                        - v.product_e5f8
+                    )
+                    - v.inv_M3_inv_M3_inv_M3_inv_M3*sum_c260
+                )
+                + v.rho_molar_rho_molar*sum_5eca
+                + 6.48*v.product_b790
+            )
+            + v.product_d9a6*(4.32*product_d9e8*v.eta - v.rho_molar_rho_molar*sum_135f)
+            + 4.32*product_d9e8*v.log_base_4df6
+        )
+        + v.rho_molar*product_00f6
+    )
+    F_M3_T = (
+        v.rho_molar*(
+            v.M0*v.D2*(12.0*v.inv_T_inv_T_inv_T*v.C1_I2_M3 - 6.0*v.inv_T_inv_T*C1_I2_M3_T)
+            + v.D1*(12.0*v.inv_T_inv_T*v.I1_M3 - 12.0*v.inv_T*I1_M3_T)
+        )
+        + spheres_M3_T
+        + 1.08*v.inv_T_inv_T*v.rho_molar_rho_molar*v.total_a4c7*v.M0_minus_1*v.product_d9a6
+    )
+    v.product_91af = v.total_a4c7*v.M0_minus_cubed
+    product_73a0 = v.ratio_87f9*(sum_135f + 1.08*v.product_91af)
+    product_b896 = 2.16*v.product_c42a
+    product_f76a = 1.08*v.product_d9a6
+    v.sum_5918 = product_b896 - product_f76a
+    product_fd52 = 3.24*v.rho_molar_rho_molar_M2_M1*v.total_a4c7*v.product_d9a6
+    v.sum_62c3 = v.product_a69e + v.log_base_4df6
+    product_0392 = v.cubed_T*v.sum_62c3
+    spheres_T = (
+        v.inv_T_inv_T*(
+            v.rho_molar*(product_73a0 + v.total_a4c7*v.cubed*v.sum_5918)
+            - product_fd52
+        )
+        + product_0392
+    )
+    I2_amount_T = -v.inv_T_inv_T*v.rho_molar*v.total_a4c7*(
+        1.08*v.I2_1_amount
+        + 2.16*v.I2_2_amount_eta
+        + 3.24*v.I2_3_amount_eta_eta
+        + 4.32*v.I2_4_amount_eta_eta_eta
+        + 5.4*v.I2_5_amount_eta_eta_eta_eta
+        + 6.48*v.product_fe8e
+    )
+    inverse_C1_amount_T = v.M0*(K_chains_T - K_spheres_T)
+    C1_I2_amount_T = (
+        2.0*v.product_f1e3*v.inverse_C1_amount
+        + I2_amount_T*v.inv_inverse_C1
+        - v.inv_inverse_C1_inv_inverse_C1*(
+            v.I2*inverse_C1_amount_T
+            + v.I2_T*v.inverse_C1_amount
+            + v.I2_amount*v.inverse_C1_T
+        )
+    )
+    I1_amount_T = -v.inv_T_inv_T*v.rho_molar*v.total_a4c7*(
+        1.08*v.I1_1_amount
+        + 2.16*v.I1_2_amount_eta
+        + 3.24*v.I1_3_amount_eta_eta
+        + 4.32*v.I1_4_amount_eta_eta_eta
+        + 5.4*v.I1_5_amount_eta_eta_eta_eta
+        + 6.48*v.product_5a2c
+    )
+    v.inv_T_inv_T_rho_molar_M0 = inv_T_inv_T_rho_molar*v.M0
+    spheres_amount_T = (
+        v.inv_T_inv_T*(
+            v.rho_molar*(v.total_a4c7*v.cubed*(product_f76a - product_b896) - product_73a0)
+            + product_fd52
+        )
+        - product_0392
+    )
+    I2_M0_T = -v.inv_T_inv_T*v.rho_molar*v.total_a4c7*(
+        1.08*v.I2_1_M0
+        + 2.16*v.I2_2_M0_eta
+        + 3.24*v.I2_3_M0_eta_eta
+        + 4.32*v.I2_4_M0_eta_eta_eta
+        + 5.4*v.I2_5_M0_eta_eta_eta_eta
+        + 6.48*v.I2_6_M0_eta_eta_eta_eta_eta
+    )
+    v.inverse_C1_M0_T = K_spheres_T - K_chains_T
+    C1_I2_M0_T = (
+        2.0*v.product_e1bf*v.inverse_C1_T
+        + I2_M0_T*v.inv_inverse_C1
+        - v.inv_inverse_C1_inv_inverse_C1*(
+            v.I2*v.inverse_C1_M0_T
+            + v.I2_M0*v.inverse_C1_T
+            + v.I2_T*v.inverse_C1_M0
+        )
+    )
+    I1_M0_T = -v.inv_T_inv_T*v.rho_molar*v.total_a4c7*(
+        1.08*v.I1_1_M0
+        + 2.16*v.I1_2_M0_eta
+        + 3.24*v.I1_3_M0_eta_eta
+        + 4.32*v.I1_4_M0_eta_eta_eta
+        + 5.4*v.I1_5_M0_eta_eta_eta_eta
+        + 6.48*v.I1_6_M0_eta_eta_eta_eta_eta
+    )
+    F_M0_T = v.rho_molar*(
+        v.D2*(
+            v.inv_T_inv_T_inv_T*(12.0*v.M0_C1_I2_M0 + v.v12_C1_I2)
+            - v.inv_T_inv_T*(6.0*v.M0*C1_I2_M0_T + 6.0*v.C1_I2_T)
+        )
+        + v.D1*(12.0*v.inv_T_inv_T*v.I1_M0 - 12.0*v.inv_T*I1_M0_T)
+    )
+    product_cbd3 = v.crowding_rho*v.ratio_87f9
+    F_M3_rho = (
+        v.spheres_rho_M3
+        + v.product_bc2a
+        - v.rho_molar*(
+            6.0*v.inv_T_inv_T_M0_D2*v.C1_I2_rho_M3
+            + 12.0*v.inv_T_D1*v.I1_rho_M3
+            + v.product_26c0*v.product_d9a6
+        )
+        - v.v6_inv_T_inv_T_M0_D2_C1_I2_M3
+        - v.v12_inv_T_D1_I1_M3
+    )
+    crowding_T_d_d = v.crowding_T*v.d_d_2
+    v.contact_T = (
+        v.crowding*(crowding_T_d_d - v.product_33f5)
+        + v.crowding_T*v.one_5_d
+        - v.crowding_crowding*v.product_b672
+    )
+    product_927b = v.crowding*v.product_8cfe
+    contact_rho_T = (
+        v.crowding_rho*(crowding_T_d_d - product_927b - v.product_33f5)
+        + crowding_rho_T*v.crowding_d_d_plus_1_5_d
+    )
+    total_df5c = np.sum(
+        v.product_8fad*(
+            v.inv_contact_inv_contact*v.contact_T*v.contact_rho
+            - v.inv_contact*contact_rho_T
+        ),
+        axis=-2
+    )
+    v.sum_0427 = product_927b + v.product_33f5 - crowding_T_d_d
+    contact_M2_T = (
+        v.rho_molar*v.ratio_87f9*v.sum_0427
+        - v.rho_molar_rho_molar*v.product_d9a6*(v.crowding*v.product_0ca7 + v.product_1108)
+    )
+    total_5e8b = np.sum(
+        v.product_8fad*(v.product_cf43*v.contact_T - v.inv_contact*contact_M2_T), axis=-2
+    )
+    contact_M3_T = (
+        v.rho_molar_rho_molar*v.product_d9a6*(
+            v.crowding_T*v.M2_d_d
+            - v.crowding*v.sum_18c9
+            - v.sum_57a7
+        )
+        + v.rho_molar_rho_molar_rho_molar*v.product_8c62*(
+            v.crowding*v.product_9409
+            + v.product_7afe
+        )
+    )
+    total_711c = np.sum(
+        v.product_8fad*(v.product_4306*v.contact_T - v.inv_contact*contact_M3_T), axis=-2
+    )
+    sum7_T = np.sum(v.product_bc22*v.contact_T, axis=-2)
+    contact_M2_rho = (
+        v.rho_molar*(v.product_d9a6*(v.crowding*v.M3_d_d + v.M3_1_5_d) - product_cbd3*v.d_d_2)
+        - v.product_e948
+    )
+    total_5a37 = np.sum(v.product_8fad*(v.product_847a - v.inv_contact*contact_M2_rho), axis=-2)
+    contact_M3_rho = (
+        v.product_d9a6*(v.rho_molar*v.crowding_M2_2_d_d_plus_M2_3_d + v.product_4d16*v.M2_d_d)
+        - v.rho_molar_rho_molar*v.product_8c62*(v.crowding*v.M3_M2_2_d_d + v.M3_M2_3_d)
+    )
+    total_a178 = np.sum(v.product_8fad*(v.product_bd51 - v.inv_contact*contact_M3_rho), axis=-2)
+    chains_rho_T = (
+        v.inv_T_inv_T*v.total_a4c7*v.M0_minus_1*(1.08*v.product_a69e - 1.08*v.ratio_87f9)
+        + total_df5c
+    )
+    v.F_rho_T = (
+        v.rho_molar*(
+            v.M0*v.D2*(12.0*v.inv_T_inv_T_inv_T*v.C1_I2_rho - 6.0*v.inv_T_inv_T*C1_I2_rho_T)
+            + v.D1*(12.0*v.inv_T_inv_T*v.I1_rho - 12.0*v.inv_T*I1_rho_T)
+        )
+        + product_8d48
+        + product_da59
+        + chains_rho_T
+        + spheres_rho_T
+    )
+    v.p_T = (
+        8.31446261815324*v.T_rho_molar_rho_molar*v.F_rho_T
+        + 8.31446261815324*v.rho_molar*v.Z
+    )
+    sum_4cbc = total_5e8b + spheres_M2_T
+    sum_1635 = total_711c + F_M3_T
+    chains_T = -(sum7_T + 1.08*product_4c8b*v.M0_minus_1*v.ratio_87f9)
+    v.F_T = v.rho_molar*(product_8d48 + product_da59) + chains_T + spheres_T
+    chains_amount_T = sum7_T + 1.08*v.inv_T_inv_T_rho_molar_M0*v.total_a4c7*v.ratio_87f9
+    F_amount_T = (
+        v.rho_molar*(
+            v.M0*v.D2*(
+                v.inv_T_inv_T_inv_T*(12.0*v.C1_I2_amount - 24.0*v.C1_I2)
+                + v.inv_T_inv_T*(12.0*v.C1_I2_T - 6.0*C1_I2_amount_T)
+            )
+            + v.D1*(
+                v.inv_T_inv_T*(v.v12_I1_amount - v.v12_I1)
+                + v.inv_T*(12.0*v.I1_T - 12.0*I1_amount_T)
+            )
+        )
+        + chains_amount_T
+        + spheres_amount_T
+    )
+    sum_e86a = total_5a37 + v.spheres_rho_M2
+    sum_d9e1 = total_a178 + F_M3_rho
+    v.mu_T = (
+        v.rho_molar*(
+            v.C1_I2*v.product_2999
+            + v.ratio_87f9*v.sum_be22
+            + v.I1*v.product_afb5
+            - v.C1_I2_T*v.product_e403
+            - v.I1_T*v.product_5586
+        )
+        + v.product_6411*v.sum_0729
+        + v.product_f6a5*v.sum_8feb
+        + v.m_d_d*sum_4cbc
+        + v.m_d_d_d*sum_1635
+        + v.F_T
+        + F_amount_T
+        + v.m*F_M0_T
+        - v.product_f16c*v.product_6c81
+        - v.m_minus_1*v.inv_contact*v.contact_T
+    )
+    v.mu_rho = (
+        v.rho_molar*(
+            v.product_d9a6*v.M3_M2_3_m_d
+            - v.C1_I2_rho*v.product_e403
+            - v.I1_rho*v.product_5586
+        )
+        + v.m_d_d*sum_e86a
+        + v.m_d_d_d*sum_d9e1
+        + v.F_rho_amount
+        + v.F_rho
+        + v.m*v.F_rho_M0
+        - v.product_d26a
+        - v.product_864e
+        - v.product_9229
+        - v.product_a778
+    )
+>>>>>>> 4d6a0be (Export mixtures and liquids to C, Fortran and LaTeX through the one generator)
 
 
 def _ln_fugacity_coefficients_at_density(v):
     """For ln_fugacity_coefficients, at each density."""
-    t730 = np.log(v.Z)
-    v.ln_phi = v.mu - t730
+    log_Z = np.log(v.Z)
+    v.ln_phi = v.mu - log_Z
 
 
 def _residual_properties_at_density(v):
     """For residual_properties, at each density."""
     v.helmholtz_energy = 8.31446261815324*v.T*v.F
+<<<<<<< HEAD
     v.t731 = v.T*v.T
     v.u = -8.31446261815324*v.t731*v.F_T
     v.enthalpy = v.u + 8.31446261815324*v.t205*v.F_rho
@@ -1497,17 +2715,254 @@ def _residual_properties_at_density(v):
     F_T_T = v.rho_molar*(v.M0*v.D2*t759 + t767) + chains_T_T + spheres_T_T
     v.u_T = -(16.62892523630648*t733 + 8.31446261815324*v.t731*F_T_T)
     v.cp = v.u_T + 69.13028862866763*(v.T*(1.0/v.p_rho)*t786*t786) - 8.31446261815324
+=======
+    v.T_T = v.T*v.T
+    v.u = -8.31446261815324*v.T_T*v.F_T
+    v.enthalpy = v.u + 8.31446261815324*v.T_rho_molar*v.F_rho
+    product_905f = 8.31446261815324*v.F
+    T_F_T = v.T*v.F_T
+    v.entropy = -(product_905f + 8.31446261815324*T_F_T)
+    v.gibbs_energy = v.T*(8.31446261815324*v.rho_molar_F_rho + product_905f)
+    product_9c5f = v.inv_T_inv_T_inv_T_inv_T*v.rho_molar_rho_molar*v.product_4da6
+    product_aa70 = v.inv_T_inv_T*v.total_a4c7
+    K_spheres_T_T = (
+        23.328*product_9c5f*v.product_0638*v.v8_eta_minus_2_eta_eta
+        + v.product_a136*(
+            v.rho_molar*(
+                v.inv_T_inv_T_inv_T_inv_T*v.total_d727*(6.2208 - 3.1104*v.eta)
+                + v.inv_T_inv_T_inv_T*v.total_a4c7*(17.28 - 8.64*v.eta)
+            )
+            - 4.6656*product_9c5f
+        )
+        - v.rho_molar*v.product_fce8*(
+            v.v8_eta_minus_2_eta_eta*(
+                3.1104*v.inv_T_inv_T_inv_T_inv_T*v.total_d727
+                + 8.64*v.inv_T_inv_T_inv_T*v.total_a4c7
+            )
+            + 8.64*product_aa70*v.product_10b1
+        )
+    )
+    sum_2858 = 4.32*v.product_9cae + 4.32*v.product_dd7c
+    product_ad04 = 27.9936*v.eta_eta
+    v.v77_76_eta_eta = 77.76*v.eta_eta
+    product_eb0c = v.product_9047*(
+        v.rho_molar*(
+            v.inv_T_inv_T_inv_T_inv_T*v.total_d727*(
+                15.552
+                + product_ad04
+                - 41.9904*v.eta
+                - 6.2208*v.eta_eta_eta
+            )
+            + v.inv_T_inv_T_inv_T*v.total_a4c7*(
+                43.2
+                + v.v77_76_eta_eta
+                - 116.64*v.eta
+                - 17.28*v.eta_eta_eta
+            )
+        )
+        + v.inv_T_inv_T_inv_T_inv_T*v.rho_molar_rho_molar*v.product_4da6*(
+            83.9808*v.eta
+            - 62.9856
+            - product_ad04
+        )
+    )
+    K_chains_T_T = (
+        v.sum_b424*(
+            v.inv_T_inv_T_inv_T_inv_T*(
+                v.rho_molar_rho_molar*v.product_4da6*(
+                    6.9984*v.product_e04a
+                    + 9.3312*v.product_4150
+                    + 6.9984*v.product_c021
+                )
+                - v.rho_molar*v.total_d727*(1.5552*v.product_9cae + 1.5552*v.product_dd7c)
+            )
+            - v.inv_T_inv_T_inv_T*v.rho_molar*v.total_a4c7*sum_2858
+        )
+        + product_eb0c
+        - v.inv_T_inv_T*v.rho_molar*v.total_a4c7*v.product_287f*sum_2858
+    )
+    inverse_C1_T_T = v.M0*K_spheres_T_T - K_chains_T_T*v.M0_minus_1
+    product_7f5f = v.inv_T_inv_T_inv_T_inv_T*v.rho_molar_rho_molar*v.product_4da6*(
+        2.3328*v.I2_2
+        + 6.9984*v.I2_3_eta
+        + 13.9968*v.I2_4_eta_eta
+        + 23.328*v.I2_5_eta_eta_eta
+        + 34.992*v.I2_6_eta_eta_eta_eta
+    )
+    I2_T_T = (
+        v.rho_molar*(
+            v.inv_T_inv_T_inv_T_inv_T*v.total_d727*(
+                0.7776*v.I2_1
+                + 1.5552*v.I2_2_eta
+                + 2.3328*v.I2_3_eta_eta
+                + 3.1104*v.I2_4_eta_eta_eta
+                + 3.888*v.I2_5_eta_eta_eta_eta
+                + 4.6656*v.I2_6_eta_eta_eta_eta_eta
+            )
+            + v.inv_T_inv_T_inv_T*v.total_a4c7*(
+                2.16*v.I2_1
+                + 4.32*v.I2_2_eta
+                + 6.48*v.I2_3_eta_eta
+                + 8.64*v.I2_4_eta_eta_eta
+                + 10.8*v.I2_5_eta_eta_eta_eta
+                + 12.96*v.I2_6_eta_eta_eta_eta_eta
+            )
+        )
+        + product_7f5f
+    )
+    C1_I2_T_T = (
+        v.I2*(
+            2.0*v.product_bc2b*v.inverse_C1_T*v.inverse_C1_T
+            - v.inv_inverse_C1_inv_inverse_C1*inverse_C1_T_T
+        )
+        + I2_T_T*v.inv_inverse_C1
+        - 2.0*v.I2_T*v.inv_inverse_C1_inv_inverse_C1*v.inverse_C1_T
+    )
+    product_cc1a = v.inv_T_inv_T_inv_T_inv_T*v.rho_molar_rho_molar*v.product_4da6*(
+        2.3328*v.I1_2
+        + 6.9984*v.I1_3_eta
+        + 13.9968*v.I1_4_eta_eta
+        + 23.328*v.I1_5_eta_eta_eta
+        + 34.992*v.I1_6_eta_eta_eta_eta
+    )
+    I1_T_T = (
+        v.rho_molar*(
+            v.inv_T_inv_T_inv_T_inv_T*v.total_d727*(
+                0.7776*v.I1_1
+                + 1.5552*v.I1_2_eta
+                + 2.3328*v.I1_3_eta_eta
+                + 3.1104*v.I1_4_eta_eta_eta
+                + 3.888*v.I1_5_eta_eta_eta_eta
+                + 4.6656*v.I1_6_eta_eta_eta_eta_eta
+            )
+            + v.inv_T_inv_T_inv_T*v.total_a4c7*(
+                2.16*v.I1_1
+                + 4.32*v.I1_2_eta
+                + 6.48*v.I1_3_eta_eta
+                + 8.64*v.I1_4_eta_eta_eta
+                + 10.8*v.I1_5_eta_eta_eta_eta
+                + 12.96*v.I1_6_eta_eta_eta_eta_eta
+            )
+        )
+        + product_cc1a
+    )
+    crowding_T_T = (
+        v.inv_T_inv_T_inv_T_inv_T*(
+            v.rho_molar_rho_molar*v.product_d9a6*(
+                0.7776*v.M2*v.total_d727
+                + 1.5552*v.total_a4c7*v.total_8347
+            )
+            + 2.16*v.rho_molar*v.total_0b46*v.ratio_87f9
+            - 2.3328*v.product_e04d*v.product_4da6*v.product_8c62
+        )
+        + v.inv_T_inv_T_inv_T*(2.16*v.product_0515 - 1.44*v.product_fa0a)
+    )
+    crowding_T_crowding_T = v.crowding_T*v.crowding_T
+    product_8e4e = v.rho_molar*(
+        v.ratio_87f9*(
+            v.inv_T_inv_T_inv_T_inv_T*(
+                3.24*v.M2*v.total_0769
+                + 6.48*v.M1*v.total_0b46
+                - 1.5552*v.total_8347*v.total_83a0
+                - 0.7776*v.total_d727*v.M0_minus_cubed
+            )
+            - v.inv_T_inv_T_inv_T*(
+                2.16*v.product_cfa4
+                + 4.32*v.product_cd6d
+                + 2.16*v.product_91af
+            )
+            - 2.16*product_aa70*v.cubed_T
+        )
+        + v.cubed*(
+            v.inv_T_inv_T_inv_T_inv_T*v.total_d727*(
+                0.7776*v.product_d9a6
+                - 1.5552*v.product_c42a
+            )
+            + v.inv_T_inv_T_inv_T*v.total_a4c7*(v.product_44ea - v.product_e5f8)
+        )
+        + v.inv_T_inv_T*v.total_a4c7*v.cubed_T*(v.product_e5f8 - v.product_44ea)
+    )
+    spheres_T_T = (
+        product_8e4e
+        + v.inv_T_inv_T_inv_T_inv_T*(
+            v.rho_molar_rho_molar*(
+                v.product_d9a6*(
+                    v.M2*(2.3328*v.M1*v.total_d727 + 2.3328*v.total_a4c7*v.total_83a0)
+                    + 4.6656*v.M1*v.total_a4c7*v.total_8347
+                    + 1.1664*v.product_4da6*v.M0_minus_cubed
+                )
+                + v.product_4da6*v.cubed*(6.9984*v.product_0d43 - 4.6656*v.product_8c62)
+            )
+            - 6.9984*v.product_a2ed*v.product_4da6*v.product_8c62
+        )
+        + v.product_d9a6*(
+            6.48*v.inv_T_inv_T_inv_T*v.rho_molar_rho_molar*v.M2*v.M1*v.total_a4c7
+            + v.cubed_T_T*v.eta
+        )
+        + v.cubed_T_T*v.log_base_4df6
+    )
+    Z_plus_T_rho_molar_F_rho_T = v.Z + v.T_rho_molar*v.F_rho_T
+    contact_T_T = (
+        v.crowding*(crowding_T_T*v.d_d_2 - v.product_d982 - v.crowding_T*v.product_9343)
+        + crowding_T_crowding_T*v.d_d_2
+        + crowding_T_T*v.one_5_d
+        - v.crowding_crowding*v.sum_cc3d
+        - v.crowding_T*v.product_a575
+    )
+    total_8946 = np.sum(
+        v.product_8fad*(
+            v.inv_contact_inv_contact*v.contact_T*v.contact_T
+            - v.inv_contact*contact_T_T
+        ),
+        axis=-2
+    )
+    chains_T_T = (
+        v.M0_minus_1*(
+            v.inv_T_inv_T_inv_T_inv_T*(
+                0.7776*v.rho_molar*v.total_d727*v.ratio_87f9
+                - 1.1664*v.rho_molar_rho_molar*v.product_4da6*v.product_d9a6
+            )
+            + 2.16*v.inv_T_inv_T_inv_T*v.rho_molar*v.total_a4c7*v.ratio_87f9
+        )
+        + total_8946
+    )
+    F_T_T = (
+        v.rho_molar*(
+            v.M0*v.D2*(
+                24.0*v.inv_T_inv_T_inv_T*v.C1_I2_T
+                - 36.0*v.inv_T_inv_T_inv_T_inv_T*v.C1_I2
+                - 6.0*v.inv_T_inv_T*C1_I2_T_T
+            )
+            + v.D1*(
+                24.0*v.inv_T_inv_T*v.I1_T
+                - 24.0*v.inv_T_inv_T_inv_T*v.I1
+                - 12.0*v.inv_T*I1_T_T
+            )
+        )
+        + chains_T_T
+        + spheres_T_T
+    )
+    v.u_T = -(16.62892523630648*T_F_T + 8.31446261815324*v.T_T*F_T_T)
+    v.cp = (
+        v.u_T
+        + 69.13028862866763*(
+            v.T*(1.0/v.p_rho)*Z_plus_T_rho_molar_F_rho_T*Z_plus_T_rho_molar_F_rho_T
+        )
+        - 8.31446261815324
+    )
+>>>>>>> 4d6a0be (Export mixtures and liquids to C, Fortran and LaTeX through the one generator)
 
 
 def _criticality_at_density(v):
     """For criticality, at each density."""
-    v.t791 = v.k35*v.t339
-    v.t792 = v.k6*v.t339
-    v.t793 = v.k6*v.t342
+    v.product_610f = v.two_m_minus_2*v.inv_contact
+    v.product_6236 = v.one_5_m_minus_1_5*v.inv_contact
+    v.product_9144 = v.one_5_m_minus_1_5*v.inv_contact_inv_contact
 
 
 def _parameter_slopes_at_density(v):
     """For parameter_slopes, at each density."""
+<<<<<<< HEAD
     t794 = 1.5*v.crowding
     t795 = 1.5*v.M2
     t796 = v.rho_molar*v.C1_I2
@@ -1543,120 +2998,202 @@ def _parameter_slopes_at_density(v):
     v.t826 = v.crowding_T*t801 - v.t210*v.t78
     v.t827 = v.crowding*v.t83 + v.t210*v.t84
     v.t828 = v.t581*v.contact_T
+=======
+    one_5_crowding = 1.5*v.crowding
+    one_5_M2 = 1.5*v.M2
+    rho_molar_C1_I2 = v.rho_molar*v.C1_I2
+    v.x_log_contact = v.x*v.log_contact
+    v.sum_a1e3 = one_5_crowding + v.crowding_crowding*v.d
+    x_inv_contact = v.x*v.inv_contact
+    v.x_inv_contact_contact_rho = x_inv_contact*v.contact_rho
+    one_5_plus_crowding_2_d = 1.5 + v.crowding*v.two_d
+    v.product_1fcf = v.crowding_rho*one_5_plus_crowding_2_d
+    v.crowding_rho_d_d = v.crowding_rho*v.d_d_2
+    v.product_4c0a = v.product_63ff*v.contact_rho
+    v.x_inv_contact_contact_M2 = x_inv_contact*v.contact_M2
+    v.product_5f89 = v.rho_molar_rho_molar*v.product_d9a6*(v.crowding*v.three_d_d + v.four_5_d)
+    v.product_cf26 = v.rho_molar*v.ratio_87f9*one_5_plus_crowding_2_d
+    v.product_1dd3 = v.product_3863*v.d_d_2
+    v.product_12db = v.product_63ff*v.contact_M2
+    v.x_inv_contact_contact_M3 = x_inv_contact*v.contact_M3
+    v.product_2e7a = v.rho_molar_rho_molar*v.product_d9a6*(one_5_M2 + v.crowding*v.M2_2_d)
+    v.product_27f9 = v.product_f16c*v.M2_d_d
+    v.product_9f9d = v.rho_molar_rho_molar*v.product_d9a6*(v.crowding*v.two_d_d + v.three_d)
+    v.product_3fcd = v.rho_molar_rho_molar_rho_molar*v.product_8c62*(
+        v.crowding*v.M2_6_d_d
+        + v.M2_9_d
+    )
+    v.product_5657 = v.product_63ff*v.contact_M3
+    v.sum_a21b = (
+        v.d_d_2*v.sum_7659
+        + v.d_d_d*v.sum_e667
+        + v.F_M0
+        - v.product_3863*v.M2_3_d
+        - v.log_contact
+    )
+    v.product_6858 = v.product_f16c*v.M2_9_m_d
+    v.product_9258 = v.rho_molar*v.product_e403
+    v.product_1d06 = rho_molar_C1_I2*v.product_cd94
+    v.product_4a45 = v.rho_molar*v.product_5586
+    v.sum_84dc = v.two_m_d*v.sum_0729 + v.three_m_d_d*v.sum_8feb + v.product_3863*v.three_m_M2
+    v.product_acf5 = v.product_3863*v.v6_m_d
+    v.product_1c73 = v.m_minus_1*v.inv_contact
+    v.x_inv_contact_contact_T = x_inv_contact*v.contact_T
+    v.sum_daa2 = v.crowding*v.product_9e58 + v.crowding_crowding*v.product_b2ea
+    v.sum_7e12 = v.crowding_T*one_5_plus_crowding_2_d - v.crowding_crowding*v.product_8982
+    v.sum_f676 = v.crowding*v.product_c67c + v.crowding_crowding*v.product_6846
+    v.product_c2c0 = v.product_63ff*v.contact_T
+>>>>>>> 4d6a0be (Export mixtures and liquids to C, Fortran and LaTeX through the one generator)
 
 
 def _criticality_along(v):
     """For criticality, on each call."""
-    t829 = 4.0*v.t371
-    v.t830 = v.t134*v.t99
-    t831 = v.t524*v.M2
-    t832 = v.dn*v.dn
-    sum34_s_s = np.sum(np.where(v.x > 0.0, v.t183*t832, 0.0), axis=-2)
+    product_dd92 = 4.0*v.product_c42a
+    v.product_74a7 = v.inv_M3_inv_M3_inv_M3_inv_M3*v.M2_M2_M2
+    product_cb21 = v.product_3255*v.M2
+    dn_dn = v.dn*v.dn
+    sum34_s_s = np.sum(np.where(v.x > 0.0, v.inv_x*dn_dn, 0.0), axis=-2)
     amount_s = np.sum(v.dn, axis=-2)
-    M3_s = np.sum(v.t5*v.dn, axis=-2)
+    M3_s = np.sum(v.m_d_d_d*v.dn, axis=-2)
     M0_s = np.sum(v.m*v.dn, axis=-2)
-    M2_s = np.sum(v.t7*v.dn, axis=-2)
-    M1_s = np.sum(v.t10*v.dn, axis=-2)
-    t833 = np.where(v.x > 0.0, -v.t184*t832*v.dn, 0.0)
-    sum34_s_s_s = np.sum(t833, axis=-2)
-    t834 = v.t108*M0_s
-    t835 = v.t100*amount_s
-    t836 = 2.0*t834 - 2.0*t835
-    chain1_s = t834 - t835
-    chain2_s = v.chain1*t836 - chain1_s*v.t101
+    M2_s = np.sum(v.m_d_d*v.dn, axis=-2)
+    M1_s = np.sum(v.m_d*v.dn, axis=-2)
+    sum34_s_s_s = np.sum(np.where(v.x > 0.0, -v.inv_x_inv_x*dn_dn*v.dn, 0.0), axis=-2)
+    inv_M0_inv_M0_M0_s = v.inv_M0_inv_M0*M0_s
+    inv_M0_amount_s = v.inv_M0*amount_s
+    sum_4c50 = 2.0*inv_M0_inv_M0_M0_s - 2.0*inv_M0_amount_s
+    chain1_s = inv_M0_inv_M0_M0_s - inv_M0_amount_s
+    chain2_s = v.chain1*sum_4c50 - chain1_s*v.product_bd8a
     I2_0_s = 0.0976883116*chain2_s - 0.5755498075*chain1_s
     I2_1_s = 0.6995095521*chain1_s - 0.2557574982*chain2_s
     I2_2_s = 3.892567339*chain1_s - 9.155856153*chain2_s
     I2_3_s = 20.642075974*chain2_s - 17.215471648*chain1_s
-    t837 = I2_3_s*v.t229
-    t838 = v.rho_molar*M3_s*v.t238 + I2_0_s + I2_1_s*v.eta + I2_2_s*v.t226 + t837
     I2_4_s = 192.67226447*chain1_s - 38.804430052*chain2_s
     I2_5_s = 93.626774077*chain2_s - 161.82646165*chain1_s
     I2_6_s = -(165.20769346*chain1_s + 29.666905585*chain2_s)
-    I2_s = t838 + I2_4_s*v.t232 + I2_5_s*v.t235 + I2_6_s*v.t248
-    t839 = v.rho_molar*M3_s*v.t252
-    t840 = v.rho_molar*M3_s
-    t841 = t840*v.t254
-    K_spheres_s = v.t239*t839 - 4.0*t841*v.t240
-    t842 = amount_s*v.K_spheres
-    t843 = M0_s - v.M0*amount_s
-    t844 = v.rho_molar*M3_s*v.t259
-    K_chains_s = v.t243*t844 - v.rho_molar*M3_s*v.t265
-    t845 = K_chains_s*v.t206
-    inverse_C1_s = v.M0*(K_spheres_s - t842) + M0_s*v.K_spheres - v.K_chains*t843 - t845
-    C1_I2_s = I2_s*v.t245 - v.t250*inverse_C1_s
-    t846 = amount_s*C1_I2_s
-    t847 = amount_s*amount_s
-    t848 = t847*v.C1_I2
-    t849 = inverse_C1_s*inverse_C1_s
-    t850 = v.t288*t849
-    t851 = t847*v.K_spheres
-    t852 = M3_s*M3_s
-    K_spheres_s_s = v.t374*t852*v.t293 - 8.0*t841*t839
-    t853 = amount_s*K_spheres_s
-    t854 = M0_s*(2.0*K_spheres_s - 2.0*t842)
-    t855 = 2.0*v.M0*t847 - 2.0*amount_s*M0_s
-    t856 = v.K_chains*t855
-    t857 = 2.0*K_chains_s*t843
-    t858 = v.t374*t852
-    t859 = t858*v.t294
-    t860 = t840*v.t261
-    t861 = v.t374*t852*v.t296
-    t862 = t858*v.t239
-    t863 = t840*v.t217
-    t864 = v.t242*(6.0*t862*v.t244 - 4.0*t863*t844)
-    t865 = 8.0*t858*v.t261*v.t217*v.t244
-    K_chains_s_s = v.t211*(6.0*t859*v.t244 - 4.0*t860*t844 - v.t242*t861) + t864 + t865
-    t866 = K_chains_s_s*v.t206
-    inverse_C1_s_s = v.M0*(2.0*t851 + K_spheres_s_s - 2.0*t853) + t854 - t856 - t857 - t866
-    t867 = v.t249*inverse_C1_s_s
-    t868 = 8.0*I2_4_s*v.t229
-    t869 = 10.0*I2_5_s*v.t232
-    t870 = 2.0*I2_1_s + 4.0*I2_2_s*v.eta + 6.0*I2_3_s*v.t226 + t868 + t869
-    t871 = v.rho_molar*M3_s*(t870 + 12.0*I2_6_s*v.t235) + v.t374*t852*v.t305
-    t872 = M0_s*M0_s
-    t873 = v.t133*t872
-    t874 = v.t108*amount_s*M0_s
-    t875 = 4.0*t873 - 4.0*t874
-    chain1_s_s = 2.0*t874 - 2.0*t873
-    chain2_s_s = 2.0*chain1_s*t836 - v.chain1*t875 - chain1_s_s*v.t101
+    I2_s = (
+        v.rho_molar*M3_s*v.sum_d86d
+        + I2_0_s
+        + I2_1_s*v.eta
+        + I2_2_s*v.eta_eta
+        + I2_3_s*v.eta_eta_eta
+        + I2_4_s*v.eta_eta_eta_eta
+        + I2_5_s*v.eta_eta_eta_eta_eta
+        + I2_6_s*v.eta_eta_eta_eta_eta_eta
+    )
+    product_2dc6 = v.rho_molar*M3_s*v.v8_minus_4_eta
+    rho_molar_M3_s = v.rho_molar*M3_s
+    product_4d35 = rho_molar_M3_s*v.product_fce8
+    K_spheres_s = v.product_a136*product_2dc6 - 4.0*product_4d35*v.v8_eta_minus_2_eta_eta
+    amount_s_K_spheres = amount_s*v.K_spheres
+    M0_s_minus_M0_amount_s = M0_s - v.M0*amount_s
+    product_bcfc = v.rho_molar*M3_s*v.sum_bb52
+    K_chains_s = v.product_9047*product_bcfc - v.rho_molar*M3_s*v.product_8288
+    inverse_C1_s = (
+        v.M0*(K_spheres_s - amount_s_K_spheres)
+        + M0_s*v.K_spheres
+        - v.K_chains*M0_s_minus_M0_amount_s
+        - K_chains_s*v.M0_minus_1
+    )
+    C1_I2_s = I2_s*v.inv_inverse_C1 - v.product_962a*inverse_C1_s
+    amount_s_C1_I2_s = amount_s*C1_I2_s
+    amount_s_amount_s = amount_s*amount_s
+    amount_s_amount_s_C1_I2 = amount_s_amount_s*v.C1_I2
+    inverse_C1_s_inverse_C1_s = inverse_C1_s*inverse_C1_s
+    product_a79f = v.product_bc2b*inverse_C1_s_inverse_C1_s
+    amount_s_amount_s_K_spheres = amount_s_amount_s*v.K_spheres
+    M3_s_M3_s = M3_s*M3_s
+    K_spheres_s_s = v.rho_molar_rho_molar*M3_s_M3_s*v.sum_2811 - 8.0*product_4d35*product_2dc6
+    amount_s_K_spheres_s = amount_s*K_spheres_s
+    sum_fa36 = 2.0*v.M0*amount_s_amount_s - 2.0*amount_s*M0_s
+    rho_molar_rho_molar_M3_s_M3_s = v.rho_molar_rho_molar*M3_s_M3_s
+    product_d869 = rho_molar_rho_molar_M3_s_M3_s*v.product_b30e
+    product_8597 = rho_molar_M3_s*v.product_447e
+    product_9a27 = v.rho_molar_rho_molar*M3_s_M3_s*v.sum_5bfa
+    product_991f = rho_molar_rho_molar_M3_s_M3_s*v.product_a136
+    product_fe4f = rho_molar_M3_s*v.product_8c62
+    K_chains_s_s = (
+        v.product_d9a6*(
+            6.0*product_d869*v.sum_b424
+            - 4.0*product_8597*product_bcfc
+            - v.product_9586*product_9a27
+        )
+        + v.product_9586*(6.0*product_991f*v.sum_b424 - 4.0*product_fe4f*product_bcfc)
+        + 8.0*rho_molar_rho_molar_M3_s_M3_s*v.product_447e*v.product_8c62*v.sum_b424
+    )
+    inverse_C1_s_s = (
+        v.M0*(2.0*amount_s_amount_s_K_spheres + K_spheres_s_s - 2.0*amount_s_K_spheres_s)
+        + M0_s*(2.0*K_spheres_s - 2.0*amount_s_K_spheres)
+        - v.K_chains*sum_fa36
+        - 2.0*K_chains_s*M0_s_minus_M0_amount_s
+        - K_chains_s_s*v.M0_minus_1
+    )
+    product_f1b3 = v.inv_inverse_C1_inv_inverse_C1*inverse_C1_s_s
+    M0_s_M0_s = M0_s*M0_s
+    inv_M0_inv_M0_inv_M0_M0_s_M0_s = v.inv_M0_inv_M0_inv_M0*M0_s_M0_s
+    inv_M0_inv_M0_amount_s_M0_s = v.inv_M0_inv_M0*amount_s*M0_s
+    sum_3965 = 4.0*inv_M0_inv_M0_inv_M0_M0_s_M0_s - 4.0*inv_M0_inv_M0_amount_s_M0_s
+    chain1_s_s = 2.0*inv_M0_inv_M0_amount_s_M0_s - 2.0*inv_M0_inv_M0_inv_M0_M0_s_M0_s
+    chain2_s_s = 2.0*chain1_s*sum_4c50 - v.chain1*sum_3965 - chain1_s_s*v.product_bd8a
     I2_0_s_s = 0.0976883116*chain2_s_s - 0.5755498075*chain1_s_s
     I2_1_s_s = 0.6995095521*chain1_s_s - 0.2557574982*chain2_s_s
     I2_2_s_s = 3.892567339*chain1_s_s - 9.155856153*chain2_s_s
     I2_3_s_s = 20.642075974*chain2_s_s - 17.215471648*chain1_s_s
-    t876 = t871 + I2_0_s_s + I2_1_s_s*v.eta + I2_2_s_s*v.t226 + I2_3_s_s*v.t229
     I2_4_s_s = 192.67226447*chain1_s_s - 38.804430052*chain2_s_s
     I2_5_s_s = 93.626774077*chain2_s_s - 161.82646165*chain1_s_s
     I2_6_s_s = -(165.20769346*chain1_s_s + 29.666905585*chain2_s_s)
-    I2_s_s = t876 + I2_4_s_s*v.t232 + I2_5_s_s*v.t235 + I2_6_s_s*v.t248
-    t877 = 2.0*I2_s*v.t249*inverse_C1_s
-    C1_I2_s_s = v.I2*(2.0*t850 - t867) + I2_s_s*v.t245 - t877
-    t878 = amount_s*v.C1_I2
-    t879 = 24.0*t878 - 12.0*C1_I2_s
+    I2_s_s = (
+        v.rho_molar*M3_s*(
+            2.0*I2_1_s
+            + 4.0*I2_2_s*v.eta
+            + 6.0*I2_3_s*v.eta_eta
+            + 8.0*I2_4_s*v.eta_eta_eta
+            + 10.0*I2_5_s*v.eta_eta_eta_eta
+            + 12.0*I2_6_s*v.eta_eta_eta_eta_eta
+        )
+        + v.rho_molar_rho_molar*M3_s_M3_s*v.sum_a580
+        + I2_0_s_s
+        + I2_1_s_s*v.eta
+        + I2_2_s_s*v.eta_eta
+        + I2_3_s_s*v.eta_eta_eta
+        + I2_4_s_s*v.eta_eta_eta_eta
+        + I2_5_s_s*v.eta_eta_eta_eta_eta
+        + I2_6_s_s*v.eta_eta_eta_eta_eta_eta
+    )
+    C1_I2_s_s = (
+        v.I2*(2.0*product_a79f - product_f1b3)
+        + I2_s_s*v.inv_inverse_C1
+        - 2.0*I2_s*v.inv_inverse_C1_inv_inverse_C1*inverse_C1_s
+    )
+    amount_s_C1_I2 = amount_s*v.C1_I2
+    sum_e47d = 24.0*amount_s_C1_I2 - 12.0*C1_I2_s
     I1_0_s = -(0.3084016918*chain1_s + 0.0906148351*chain2_s)
     I1_1_s = 0.1860531159*chain1_s + 0.4527842806*chain2_s
     I1_2_s = 0.5962700728*chain2_s - 2.5030047259*chain1_s
     I1_3_s = 21.419793629*chain1_s - 1.7241829131*chain2_s
-    t880 = I1_3_s*v.t229
-    t881 = v.rho_molar*M3_s*v.t278 + I1_0_s + I1_1_s*v.eta + I1_2_s*v.t226 + t880
     I1_4_s = -(65.25588533*chain1_s + 4.1302112531*chain2_s)
     I1_5_s = 83.318680481*chain1_s + 13.77663187*chain2_s
     I1_6_s = -(33.74692293*chain1_s + 8.6728470368*chain2_s)
-    I1_s = t881 + I1_4_s*v.t232 + I1_5_s*v.t235 + I1_6_s*v.t248
-    t882 = amount_s*I1_s
-    t883 = t847*v.I1
-    t884 = 8.0*I1_4_s*v.t229
-    t885 = 10.0*I1_5_s*v.t232
-    t886 = 2.0*I1_1_s + 4.0*I1_2_s*v.eta + 6.0*I1_3_s*v.t226 + t884 + t885
-    t887 = v.rho_molar*M3_s*(t886 + 12.0*I1_6_s*v.t235) + v.t374*t852*v.t313
+    I1_s = (
+        v.rho_molar*M3_s*v.sum_72ab
+        + I1_0_s
+        + I1_1_s*v.eta
+        + I1_2_s*v.eta_eta
+        + I1_3_s*v.eta_eta_eta
+        + I1_4_s*v.eta_eta_eta_eta
+        + I1_5_s*v.eta_eta_eta_eta_eta
+        + I1_6_s*v.eta_eta_eta_eta_eta_eta
+    )
+    amount_s_I1_s = amount_s*I1_s
+    amount_s_amount_s_I1 = amount_s_amount_s*v.I1
     I1_0_s_s = -(0.3084016918*chain1_s_s + 0.0906148351*chain2_s_s)
     I1_1_s_s = 0.1860531159*chain1_s_s + 0.4527842806*chain2_s_s
     I1_2_s_s = 0.5962700728*chain2_s_s - 2.5030047259*chain1_s_s
     I1_3_s_s = 21.419793629*chain1_s_s - 1.7241829131*chain2_s_s
-    t888 = t887 + I1_0_s_s + I1_1_s_s*v.eta + I1_2_s_s*v.t226 + I1_3_s_s*v.t229
     I1_4_s_s = -(65.25588533*chain1_s_s + 4.1302112531*chain2_s_s)
     I1_5_s_s = 83.318680481*chain1_s_s + 13.77663187*chain2_s_s
     I1_6_s_s = -(33.74692293*chain1_s_s + 8.6728470368*chain2_s_s)
+<<<<<<< HEAD
     I1_s_s = t888 + I1_4_s_s*v.t232 + I1_5_s_s*v.t235 + I1_6_s_s*v.t248
     t889 = amount_s*v.I1
     crowding_s = v.t375*M3_s*v.t211 - v.rho_molar*M2_s*v.t208
@@ -1724,156 +3261,429 @@ def _criticality_along(v):
     t943 = v.chain1*(12.0*t940 - 12.0*t941) + 3.0*chain1_s_s*t836 - t942
     chain1_s_s_s = 6.0*t940 - 6.0*t941
     chain2_s_s_s = t943 - chain1_s_s_s*v.t101
+=======
+    I1_s_s = (
+        v.rho_molar*M3_s*(
+            2.0*I1_1_s
+            + 4.0*I1_2_s*v.eta
+            + 6.0*I1_3_s*v.eta_eta
+            + 8.0*I1_4_s*v.eta_eta_eta
+            + 10.0*I1_5_s*v.eta_eta_eta_eta
+            + 12.0*I1_6_s*v.eta_eta_eta_eta_eta
+        )
+        + v.rho_molar_rho_molar*M3_s_M3_s*v.sum_f856
+        + I1_0_s_s
+        + I1_1_s_s*v.eta
+        + I1_2_s_s*v.eta_eta
+        + I1_3_s_s*v.eta_eta_eta
+        + I1_4_s_s*v.eta_eta_eta_eta
+        + I1_5_s_s*v.eta_eta_eta_eta_eta
+        + I1_6_s_s*v.eta_eta_eta_eta_eta_eta
+    )
+    amount_s_I1 = amount_s*v.I1
+    crowding_s = v.rho_molar_rho_molar_M2*M3_s*v.product_d9a6 - v.rho_molar*M2_s*v.ratio_87f9
+    crowding_s_s = (
+        2.0*v.rho_molar_rho_molar*M2_s*M3_s*v.product_d9a6
+        - 2.0*v.product_e04d*M3_s_M3_s*v.product_8c62
+    )
+    crowding_s_crowding_s = crowding_s*crowding_s
+    amount_s_M1_s = amount_s*M1_s
+    M1_amount_s_amount_s = v.M1*amount_s_amount_s
+    M1_amount_s = v.M1*amount_s
+    v6_M1_amount_s = 6.0*M1_amount_s
+    v6_M1_s = 6.0*M1_s
+    cubed_s = 3.0*v.inv_M3_inv_M3_M2_M2*M2_s - 2.0*v.inv_M3_inv_M3_inv_M3_M2_M2_M2*M3_s
+    sum_cdee = amount_s*(v.cubed - v.M0) + M0_s - cubed_s
+    M1_M2_s = v.M1*M2_s
+    amount_s_amount_s_cubed = amount_s_amount_s*v.cubed
+    M2_s_M2_s = M2_s*M2_s
+    cubed_s_s = (
+        6.0*v.product_74a7*M3_s_M3_s
+        + 6.0*v.inv_M3_inv_M3_M2*M2_s_M2_s
+        - 12.0*v.inv_M3_inv_M3_inv_M3_M2_M2*M2_s*M3_s
+    )
+    amount_s_cubed_s = amount_s*cubed_s
+    sum_670f = (
+        v.rho_molar*(
+            v.ratio_87f9*(
+                v.M2*(6.0*amount_s_M1_s - 6.0*M1_amount_s_amount_s)
+                + M2_s*(v6_M1_amount_s - v6_M1_s)
+                - 2.0*M3_s*sum_cdee
+            )
+            + M3_s*(
+                amount_s*v.cubed*(product_dd92 - v.product_f752)
+                + cubed_s*(v.product_f752 - product_dd92)
+            )
+        )
+        + v.product_d9a6*(
+            v.rho_molar_rho_molar*(
+                M3_s*(v.M2*(v6_M1_s - v6_M1_amount_s) + 6.0*M1_M2_s)
+                + M3_s_M3_s*v.M0_minus_cubed
+            )
+            + v.eta*(2.0*amount_s_amount_s_cubed + cubed_s_s - 2.0*amount_s_cubed_s)
+        )
+        + M3_s_M3_s*(v.rho_molar_rho_molar*v.product_f6dc - v.product_bfae)
+    )
+    sum_b39b = (
+        amount_s_amount_s*(v.two_cubed - v.two_M0)
+        + amount_s*(2.0*M0_s - 2.0*cubed_s)
+        + cubed_s_s
+    )
+    spheres_s_s = sum_670f + sum_b39b*v.log_base_4df6
+    amount_s_cubed = amount_s*v.cubed
+    spheres_s = (
+        v.rho_molar*(
+            v.ratio_87f9*(
+                v.M2*(3.0*M1_amount_s - 3.0*M1_s)
+                - 3.0*M1_M2_s
+                - M3_s*v.M0_minus_cubed
+            )
+            + M3_s*v.product_2c0d
+        )
+        + v.product_d9a6*(
+            v.eta*(cubed_s - amount_s_cubed)
+            + 3.0*v.rho_molar_rho_molar_M2_M1*M3_s
+        )
+        - sum_cdee*v.log_base_4df6
+    )
+    amount_s_amount_s_amount_s = amount_s_amount_s*amount_s
+    M3_s_M3_s_M3_s = M3_s_M3_s*M3_s
+    K_spheres_s_s_s = (
+        v.rho_molar_rho_molar_rho_molar*M3_s_M3_s_M3_s*v.sum_27a2
+        + 60.0*rho_molar_rho_molar_M3_s_M3_s*v.product_0638*product_2dc6
+    )
+    sum_f803 = 6.0*v.M0*amount_s_amount_s_amount_s - 6.0*amount_s_amount_s*M0_s
+    product_8105 = v.rho_molar_rho_molar_rho_molar*M3_s_M3_s_M3_s
+    K_chains_s_s_s = (
+        v.product_d9a6*(
+            6.0*product_8597*product_9a27
+            + 18.0*product_d869*product_bcfc
+            + v.product_9586*v.rho_molar_rho_molar_rho_molar*M3_s_M3_s_M3_s*v.v72_minus_48_eta
+            - 24.0*product_8105*v.product_1990*v.sum_b424
+        )
+        + v.product_9586*(
+            6.0*product_fe4f*product_9a27
+            + 18.0*product_991f*product_bcfc
+            - 24.0*product_8105*v.product_fce8*v.sum_b424
+        )
+        + v.product_447e*(
+            24.0*rho_molar_rho_molar_M3_s_M3_s*v.product_8c62*product_bcfc
+            - 36.0*product_8105*v.product_a136*v.sum_b424
+        )
+        - 36.0*product_8105*v.product_b30e*v.product_8c62*v.sum_b424
+    )
+    inverse_C1_s_s_s = (
+        v.M0*(
+            6.0*amount_s_amount_s*K_spheres_s
+            + K_spheres_s_s_s
+            - 3.0*amount_s*K_spheres_s_s
+            - 6.0*amount_s_amount_s_amount_s*v.K_spheres
+        )
+        + M0_s*(6.0*amount_s_amount_s_K_spheres + 3.0*K_spheres_s_s - 6.0*amount_s_K_spheres_s)
+        + v.K_chains*sum_f803
+        - 3.0*K_chains_s*sum_fa36
+        - 3.0*K_chains_s_s*M0_s_minus_M0_amount_s
+        - K_chains_s_s_s*v.M0_minus_1
+    )
+    product_bc3e = v.inv_M0_inv_M0_inv_M0_inv_M0*M0_s_M0_s*M0_s
+    product_9f50 = v.inv_M0_inv_M0_inv_M0*amount_s*M0_s_M0_s
+    chain1_s_s_s = 6.0*product_bc3e - 6.0*product_9f50
+    chain2_s_s_s = (
+        v.chain1*(12.0*product_bc3e - 12.0*product_9f50)
+        + 3.0*chain1_s_s*sum_4c50
+        - 3.0*chain1_s*sum_3965
+        - chain1_s_s_s*v.product_bd8a
+    )
+>>>>>>> 4d6a0be (Export mixtures and liquids to C, Fortran and LaTeX through the one generator)
     I2_0_s_s_s = 0.0976883116*chain2_s_s_s - 0.5755498075*chain1_s_s_s
-    t944 = v.rho_molar*t936 + v.t374*t852*t939 + v.t522*t918*v.t333 + I2_0_s_s_s
     I2_1_s_s_s = 0.6995095521*chain1_s_s_s - 0.2557574982*chain2_s_s_s
+    sum_cfe9 = (
+        v.rho_molar*M3_s*(
+            3.0*I2_1_s_s
+            + 6.0*I2_2_s_s*v.eta
+            + 9.0*I2_3_s_s*v.eta_eta
+            + 12.0*I2_4_s_s*v.eta_eta_eta
+            + 15.0*I2_5_s_s*v.eta_eta_eta_eta
+            + 18.0*I2_6_s_s*v.eta_eta_eta_eta_eta
+        )
+        + v.rho_molar_rho_molar*M3_s_M3_s*(
+            6.0*I2_2_s
+            + 18.0*I2_3_s*v.eta
+            + 36.0*I2_4_s*v.eta_eta
+            + 60.0*I2_5_s*v.eta_eta_eta
+            + 90.0*I2_6_s*v.eta_eta_eta_eta
+        )
+        + v.rho_molar_rho_molar_rho_molar*M3_s_M3_s_M3_s*v.sum_7aee
+        + I2_0_s_s_s
+        + I2_1_s_s_s*v.eta
+    )
     I2_2_s_s_s = 3.892567339*chain1_s_s_s - 9.155856153*chain2_s_s_s
     I2_3_s_s_s = 20.642075974*chain2_s_s_s - 17.215471648*chain1_s_s_s
     I2_4_s_s_s = 192.67226447*chain1_s_s_s - 38.804430052*chain2_s_s_s
-    t945 = I2_4_s_s_s*v.t232
-    t946 = t944 + I2_1_s_s_s*v.eta + I2_2_s_s_s*v.t226 + I2_3_s_s_s*v.t229 + t945
     I2_5_s_s_s = 93.626774077*chain2_s_s_s - 161.82646165*chain1_s_s_s
     I2_6_s_s_s = -(165.20769346*chain1_s_s_s + 29.666905585*chain2_s_s_s)
-    I2_s_s_s = t946 + I2_5_s_s_s*v.t235 + I2_6_s_s_s*v.t248
-    C1_I2_s_s_s = t933 + I2_s_s_s*v.t245 - 3.0*I2_s_s*v.t249*inverse_C1_s
-    t947 = 6.0*C1_I2_s_s_s
-    t948 = 36.0*amount_s*C1_I2_s_s + 144.0*t915*v.C1_I2 - t916 - t947
-    t949 = 72.0*t846 - 108.0*t848 - 18.0*C1_I2_s_s
-    t950 = 72.0*t878 - 36.0*C1_I2_s
-    t951 = 12.0*I1_4_s_s*v.t229
-    t952 = 3.0*I1_1_s_s + 6.0*I1_2_s_s*v.eta + 9.0*I1_3_s_s*v.t226 + t951
-    t953 = M3_s*(t952 + 15.0*I1_5_s_s*v.t232 + 18.0*I1_6_s_s*v.t235)
-    t954 = 60.0*I1_5_s*v.t229
-    t955 = 90.0*I1_6_s*v.t232
-    t956 = 6.0*I1_2_s + 18.0*I1_3_s*v.eta + 36.0*I1_4_s*v.t226 + t954 + t955
+    I2_s_s_s = (
+        sum_cfe9
+        + I2_2_s_s_s*v.eta_eta
+        + I2_3_s_s_s*v.eta_eta_eta
+        + I2_4_s_s_s*v.eta_eta_eta_eta
+        + I2_5_s_s_s*v.eta_eta_eta_eta_eta
+        + I2_6_s_s_s*v.eta_eta_eta_eta_eta_eta
+    )
+    C1_I2_s_s_s = (
+        v.I2*(
+            6.0*v.product_bc2b*inverse_C1_s*inverse_C1_s_s
+            - 6.0*v.product_4c17*inverse_C1_s_inverse_C1_s*inverse_C1_s
+            - v.inv_inverse_C1_inv_inverse_C1*inverse_C1_s_s_s
+        )
+        + I2_s*(6.0*product_a79f - 3.0*product_f1b3)
+        + I2_s_s_s*v.inv_inverse_C1
+        - 3.0*I2_s_s*v.inv_inverse_C1_inv_inverse_C1*inverse_C1_s
+    )
+    sum_625f = 72.0*amount_s_C1_I2_s - 108.0*amount_s_amount_s_C1_I2 - 18.0*C1_I2_s_s
+    sum_167f = 72.0*amount_s_C1_I2 - 36.0*C1_I2_s
     I1_0_s_s_s = -(0.3084016918*chain1_s_s_s + 0.0906148351*chain2_s_s_s)
-    t957 = v.rho_molar*t953 + v.t374*t852*t956 + v.t522*t918*v.t337 + I1_0_s_s_s
     I1_1_s_s_s = 0.1860531159*chain1_s_s_s + 0.4527842806*chain2_s_s_s
+    sum_cd9f = (
+        v.rho_molar*M3_s*(
+            3.0*I1_1_s_s
+            + 6.0*I1_2_s_s*v.eta
+            + 9.0*I1_3_s_s*v.eta_eta
+            + 12.0*I1_4_s_s*v.eta_eta_eta
+            + 15.0*I1_5_s_s*v.eta_eta_eta_eta
+            + 18.0*I1_6_s_s*v.eta_eta_eta_eta_eta
+        )
+        + v.rho_molar_rho_molar*M3_s_M3_s*(
+            6.0*I1_2_s
+            + 18.0*I1_3_s*v.eta
+            + 36.0*I1_4_s*v.eta_eta
+            + 60.0*I1_5_s*v.eta_eta_eta
+            + 90.0*I1_6_s*v.eta_eta_eta_eta
+        )
+        + v.rho_molar_rho_molar_rho_molar*M3_s_M3_s_M3_s*v.sum_dcce
+        + I1_0_s_s_s
+        + I1_1_s_s_s*v.eta
+    )
     I1_2_s_s_s = 0.5962700728*chain2_s_s_s - 2.5030047259*chain1_s_s_s
     I1_3_s_s_s = 21.419793629*chain1_s_s_s - 1.7241829131*chain2_s_s_s
     I1_4_s_s_s = -(65.25588533*chain1_s_s_s + 4.1302112531*chain2_s_s_s)
-    t958 = I1_4_s_s_s*v.t232
-    t959 = t957 + I1_1_s_s_s*v.eta + I1_2_s_s_s*v.t226 + I1_3_s_s_s*v.t229 + t958
     I1_5_s_s_s = 83.318680481*chain1_s_s_s + 13.77663187*chain2_s_s_s
     I1_6_s_s_s = -(33.74692293*chain1_s_s_s + 8.6728470368*chain2_s_s_s)
-    I1_s_s_s = t959 + I1_5_s_s_s*v.t235 + I1_6_s_s_s*v.t248
-    t960 = 12.0*I1_s_s_s
-    t961 = 36.0*amount_s*I1_s_s + 72.0*t915*v.I1 - 72.0*t847*I1_s - t960
-    t962 = 6.0*v.t403*t915
-    crowding_s_s_s = 6.0*t831*t918*v.t239 - 6.0*v.t522*M2_s*t852*v.t217
-    t963 = crowding_s*crowding_s_s
-    t964 = 3.0*t858*t843*v.t211
-    t965 = 18.0*t894
-    t966 = 18.0*t893
-    t967 = 18.0*M1_s
-    t968 = 18.0*t895
-    t969 = v.rho_molar*(6.0*t903 + 3.0*cubed_s_s - 6.0*t905)
-    t970 = 24.0*v.t134*v.t90*v.t99*t918
-    t971 = 54.0*v.t134*v.t98*M2_s*t852 + 6.0*v.t91*t904*M2_s - t970
-    cubed_s_s_s = t971 - 36.0*v.t105*v.M2*t904*M3_s
-    t972 = 3.0*amount_s*cubed_s_s
-    t973 = v.eta*(6.0*t847*cubed_s + cubed_s_s_s - t972 - 6.0*t915*v.cubed)
-    t974 = 3.0*t858*t898
-    t975 = M3_s*(v.t374*(v.M2*(t965 - t966) + M2_s*(t967 - t968)) + t969) + t973 + t974
-    t976 = v.t374*(12.0*t913 - 12.0*cubed_s)
-    t977 = v.rho_molar*M3_s*v.eta*(12.0*t905 - 12.0*t903 - 6.0*cubed_s_s)
-    t978 = 2.0*t926*v.t220
-    t979 = t852*(v.t522*(v.M2*(t968 - t967) - 18.0*t902) + t976) + t977 - t978
-    t980 = 3.0*M3_s*t908
-    t981 = v.M2*(18.0*v.M1*t915 - 18.0*t847*M1_s) + M2_s*(t966 - t965) + t980
-    t982 = t918*(18.0*v.t522*v.cubed + 18.0*t831*v.M1)
-    t983 = v.t239*(v.t374*t852*v.eta*(18.0*cubed_s - 18.0*t913) + t982)
-    t984 = t915*(6.0*v.M0 - 6.0*v.cubed) + t847*(6.0*cubed_s - 6.0*M0_s) + cubed_s_s_s
-    t985 = (t984 - t972)*v.t354
-    t986 = 24.0*t926*v.cubed*v.eta*v.t254
-    spheres_s_s_s = v.t211*t975 + v.t217*t979 + v.rho_molar*v.t208*t981 + t983 + t985 - t986
-    contact_s = crowding_s*v.t341
-    t987 = contact_s*contact_s
-    contact_s_s = crowding_s_s*v.t341 + t890*v.t3
-    t988 = v.t791*v.dn*contact_s
-    t989 = np.sum(v.t581*t987 - v.t340*contact_s_s - t988, axis=-2)
-    sum7_s = np.sum(v.t340*contact_s + v.t412*v.dn, axis=-2)
-    t990 = v.t345*t987*contact_s
-    t991 = contact_s_s*(v.t792*v.dn - v.t348*contact_s) + t990
-    contact_s_s_s = crowding_s_s_s*v.t341 + t963*v.t11
-    t992 = t991 + v.t346*contact_s_s_s - v.t793*v.dn*t987
-    t993 = np.sum(t992, axis=-2)
-    t994 = t989 + 2.0*t840*t843*v.t208 + 2.0*amount_s*sum7_s + t891 - t892
-    chains_s_s = t994 - 2.0*v.t403*t847
-    chains_s = t840*v.t206*v.t208 + v.t403*amount_s + t843*v.t354 - sum7_s
-    t995 = 2.0*t993
-    t996 = 3.0*t840*v.t208*t855 + 2.0*t926*v.t206*v.t217 + t962 - t995 - t964
-    chains_s_s_s = t996 - 3.0*amount_s*t989 - 6.0*t847*sum7_s - t923*v.t354
+    I1_s_s_s = (
+        sum_cd9f
+        + I1_2_s_s_s*v.eta_eta
+        + I1_3_s_s_s*v.eta_eta_eta
+        + I1_4_s_s_s*v.eta_eta_eta_eta
+        + I1_5_s_s_s*v.eta_eta_eta_eta_eta
+        + I1_6_s_s_s*v.eta_eta_eta_eta_eta_eta
+    )
+    crowding_s_s_s = (
+        6.0*product_cb21*M3_s_M3_s_M3_s*v.product_a136
+        - 6.0*v.rho_molar_rho_molar_rho_molar*M2_s*M3_s_M3_s*v.product_8c62
+    )
+    crowding_s_crowding_s_s = crowding_s*crowding_s_s
+    v18_M1_amount_s_amount_s = 18.0*M1_amount_s_amount_s
+    v18_amount_s_M1_s = 18.0*amount_s_M1_s
+    v18_M1_s = 18.0*M1_s
+    v18_M1_amount_s = 18.0*M1_amount_s
+    cubed_s_s_s = (
+        54.0*v.inv_M3_inv_M3_inv_M3_inv_M3*v.M2_M2*M2_s*M3_s_M3_s
+        + 6.0*v.inv_M3_inv_M3*M2_s_M2_s*M2_s
+        - 24.0*v.inv_M3_inv_M3_inv_M3_inv_M3*v.inv_M3*v.M2_M2_M2*M3_s_M3_s_M3_s
+        - 36.0*v.inv_M3_inv_M3_inv_M3*v.M2*M2_s_M2_s*M3_s
+    )
+    three_amount_s_cubed_s_s = 3.0*amount_s*cubed_s_s
+    product_ff79 = v.product_8c62*(
+        M3_s_M3_s*(
+            v.rho_molar_rho_molar_rho_molar*(v.M2*(v18_M1_amount_s - v18_M1_s) - 18.0*M1_M2_s)
+            + v.rho_molar_rho_molar*(12.0*amount_s_cubed - 12.0*cubed_s)
+        )
+        + v.rho_molar*M3_s*v.eta*(
+            12.0*amount_s_cubed_s
+            - 12.0*amount_s_amount_s_cubed
+            - 6.0*cubed_s_s
+        )
+        - 2.0*product_8105*v.M0_minus_cubed
+    )
+    product_d34a = v.rho_molar*v.ratio_87f9*(
+        v.M2*(18.0*v.M1*amount_s_amount_s_amount_s - 18.0*amount_s_amount_s*M1_s)
+        + M2_s*(v18_amount_s_M1_s - v18_M1_amount_s_amount_s)
+        + 3.0*M3_s*sum_b39b
+    )
+    product_d899 = v.product_a136*(
+        v.rho_molar_rho_molar*M3_s_M3_s*v.eta*(18.0*cubed_s - 18.0*amount_s_cubed)
+        + M3_s_M3_s_M3_s*(18.0*v.rho_molar_rho_molar_rho_molar*v.cubed + 18.0*product_cb21*v.M1)
+    )
+    product_cd84 = (
+        amount_s_amount_s_amount_s*(6.0*v.M0 - 6.0*v.cubed)
+        + amount_s_amount_s*(6.0*cubed_s - 6.0*M0_s)
+        + cubed_s_s_s
+        - three_amount_s_cubed_s_s
+    )*v.log_base_4df6
+    spheres_s_s_s = (
+        v.product_d9a6*(
+            M3_s*(
+                v.rho_molar_rho_molar*(
+                    v.M2*(v18_M1_amount_s_amount_s - v18_amount_s_M1_s)
+                    + M2_s*(v18_M1_s - v18_M1_amount_s)
+                )
+                + v.rho_molar*(
+                    6.0*amount_s_amount_s_cubed
+                    + 3.0*cubed_s_s
+                    - 6.0*amount_s_cubed_s
+                )
+            )
+            + v.eta*(
+                6.0*amount_s_amount_s*cubed_s
+                + cubed_s_s_s
+                - three_amount_s_cubed_s_s
+                - 6.0*amount_s_amount_s_amount_s*v.cubed
+            )
+            + 3.0*rho_molar_rho_molar_M3_s_M3_s*sum_cdee
+        )
+        + product_ff79
+        + product_d34a
+        + product_d899
+        + product_cd84
+        - 24.0*product_8105*v.cubed*v.eta*v.product_fce8
+    )
+    contact_s = crowding_s*v.crowding_d_d_plus_1_5_d
+    contact_s_contact_s = contact_s*contact_s
+    contact_s_s = crowding_s_s*v.crowding_d_d_plus_1_5_d + crowding_s_crowding_s*v.d_d_2
+    total_ab42 = np.sum(
+        v.product_63ff*contact_s_contact_s
+        - v.product_bc22*contact_s_s
+        - v.product_610f*v.dn*contact_s,
+        axis=-2
+    )
+    sum7_s = np.sum(v.product_bc22*contact_s + v.product_0e12*v.dn, axis=-2)
+    contact_s_s_s = (
+        crowding_s_s_s*v.crowding_d_d_plus_1_5_d
+        + crowding_s_crowding_s_s*v.three_d_d
+    )
+    total_63d6 = np.sum(
+        contact_s_s*(v.product_6236*v.dn - v.product_1e17*contact_s)
+        + v.product_2bb0*contact_s_contact_s*contact_s
+        + v.product_cef2*contact_s_s_s
+        - v.product_9144*v.dn*contact_s_contact_s,
+        axis=-2
+    )
+    chains_s_s = (
+        total_ab42
+        + 2.0*rho_molar_M3_s*M0_s_minus_M0_amount_s*v.ratio_87f9
+        + 2.0*amount_s*sum7_s
+        + sum_fa36*v.log_base_4df6
+        - rho_molar_rho_molar_M3_s_M3_s*v.M0_minus_1*v.product_d9a6
+        - 2.0*v.total_cff8*amount_s_amount_s
+    )
+    chains_s = (
+        rho_molar_M3_s*v.M0_minus_1*v.ratio_87f9
+        + v.total_cff8*amount_s
+        + M0_s_minus_M0_amount_s*v.log_base_4df6
+        - sum7_s
+    )
+    chains_s_s_s = (
+        3.0*rho_molar_M3_s*v.ratio_87f9*sum_fa36
+        + 2.0*product_8105*v.M0_minus_1*v.product_8c62
+        + 6.0*v.total_cff8*amount_s_amount_s_amount_s
+        - 2.0*total_63d6
+        - 3.0*rho_molar_rho_molar_M3_s_M3_s*M0_s_minus_M0_amount_s*v.product_d9a6
+        - 3.0*amount_s*total_ab42
+        - 6.0*amount_s_amount_s*sum7_s
+        - sum_f803*v.log_base_4df6
+    )
     sum4_s = np.sum(v.pair2*v.dn, axis=-2)
     sum0_s = np.sum(v.pair1*v.dn, axis=-2)
-    D2_s = np.sum(v.x*sum4_s + v.t103*v.dn, axis=-2)
-    t997 = np.sum(v.dn*sum4_s, axis=-2)
-    D1_s = np.sum(v.x*sum0_s + v.t104*v.dn, axis=-2)
-    t998 = np.sum(v.dn*sum0_s, axis=-2)
-    t999 = t997*v.C1_I2
-    t1000 = 12.0*t999
-    t1001 = v.D2*(24.0*t846 - 36.0*t848 - 6.0*C1_I2_s_s) + D2_s*t879 - t1000
-    t1002 = D2_s*v.C1_I2
-    t1003 = D1_s*(24.0*t889 - 24.0*I1_s)
-    t1004 = 24.0*t998*v.I1
-    t1005 = v.t1*(v.D1*(24.0*t882 - 24.0*t883 - 12.0*I1_s_s) + t1003 - t1004)
-    t1006 = v.rho_molar*(v.t6*(v.M0*t1001 + M0_s*(v.D2*t879 - 12.0*t1002)) + t1005)
-    F_s_s = t1006 + chains_s_s + spheres_s_s
-    t1007 = v.t1*(v.D1*(12.0*t889 - 12.0*I1_s) - 12.0*D1_s*v.I1)
-    t1008 = v.t6*(v.M0*(v.D2*(12.0*t878 - 6.0*C1_I2_s) - 6.0*t1002) - t910) + t1007
-    F_s = v.rho_molar*t1008 + chains_s + spheres_s
+    D2_s = np.sum(v.x*sum4_s + v.total_2223*v.dn, axis=-2)
+    total_7546 = np.sum(v.dn*sum4_s, axis=-2)
+    D1_s = np.sum(v.x*sum0_s + v.total_7389*v.dn, axis=-2)
+    total_cc42 = np.sum(v.dn*sum0_s, axis=-2)
+    product_7722 = total_7546*v.C1_I2
+    D2_s_C1_I2 = D2_s*v.C1_I2
+    F_s_s = (
+        v.rho_molar*(
+            v.inv_T_inv_T*(
+                v.M0*(
+                    v.D2*(24.0*amount_s_C1_I2_s - 36.0*amount_s_amount_s_C1_I2 - 6.0*C1_I2_s_s)
+                    + D2_s*sum_e47d
+                    - 12.0*product_7722
+                )
+                + M0_s*(v.D2*sum_e47d - 12.0*D2_s_C1_I2)
+            )
+            + v.inv_T*(
+                v.D1*(24.0*amount_s_I1_s - 24.0*amount_s_amount_s_I1 - 12.0*I1_s_s)
+                + D1_s*(24.0*amount_s_I1 - 24.0*I1_s)
+                - 24.0*total_cc42*v.I1
+            )
+        )
+        + chains_s_s
+        + spheres_s_s
+    )
+    F_s = (
+        v.rho_molar*(
+            v.inv_T_inv_T*(
+                v.M0*(v.D2*(12.0*amount_s_C1_I2 - 6.0*C1_I2_s) - 6.0*D2_s_C1_I2)
+                - 6.0*v.D2*M0_s*v.C1_I2
+            )
+            + v.inv_T*(v.D1*(12.0*amount_s_I1 - 12.0*I1_s) - 12.0*D1_s*v.I1)
+        )
+        + chains_s
+        + spheres_s
+    )
     v.quadratic = sum34_s_s + F_s_s + 2.0*amount_s*F_s
-    t1009 = M0_s*(v.D2*t949 + D2_s*t950 - 36.0*t999)
-    t1010 = t998*(72.0*t889 - 72.0*I1_s)
-    t1011 = v.D1*t961 + D1_s*(72.0*t882 - 72.0*t883 - 36.0*I1_s_s) + t1010
-    t1012 = v.t1*t1011
-    t1013 = v.t6*(v.M0*(v.D2*t948 + D2_s*t949 + t997*t950) + t1009) + t1012
-    F_s_s_s = v.rho_molar*t1013 + chains_s_s_s + spheres_s_s_s
+    product_0700 = v.inv_T*(
+        v.D1*(
+            36.0*amount_s*I1_s_s
+            + 72.0*amount_s_amount_s_amount_s*v.I1
+            - 72.0*amount_s_amount_s*I1_s
+            - 12.0*I1_s_s_s
+        )
+        + D1_s*(72.0*amount_s_I1_s - 72.0*amount_s_amount_s_I1 - 36.0*I1_s_s)
+        + total_cc42*(72.0*amount_s_I1 - 72.0*I1_s)
+    )
+    F_s_s_s = (
+        v.rho_molar*(
+            v.inv_T_inv_T*(
+                v.M0*(
+                    v.D2*(
+                        36.0*amount_s*C1_I2_s_s
+                        + 144.0*amount_s_amount_s_amount_s*v.C1_I2
+                        - 108.0*amount_s_amount_s*C1_I2_s
+                        - 6.0*C1_I2_s_s_s
+                    )
+                    + D2_s*sum_625f
+                    + total_7546*sum_167f
+                )
+                + M0_s*(v.D2*sum_625f + D2_s*sum_167f - 36.0*product_7722)
+            )
+            + product_0700
+        )
+        + chains_s_s_s
+        + spheres_s_s_s
+    )
     v.cubic = sum34_s_s_s + F_s_s_s + 3.0*amount_s*F_s_s
 
 
 def _parameter_slopes_along(v):
     """For parameter_slopes, on each call."""
-    t1014 = 18.0*v.t236
-    t1015 = 3.0*v.I2_1 + 6.0*v.t224 + 9.0*v.t227 + 12.0*v.t230 + 15.0*v.t233 + t1014
-    t1016 = 12.0*v.eta
-    t1017 = 24.0 - t1016
-    t1018 = 108.0*v.t226
-    t1019 = 162.0*v.eta
-    t1020 = 24.0*v.t229
-    t1021 = 6.0*v.t262 + 6.0*v.t263
-    t1022 = v.t244*t1021
-    t1023 = 18.0*v.t276
-    t1024 = 3.0*v.I1_1 + 6.0*v.t268 + 9.0*v.t270 + 12.0*v.t272 + 15.0*v.t274 + t1023
-    t1025 = v.cubed*(18.0*v.t438 - 12.0*v.t217)
-    t1026 = 6.0*v.I2_2 + 18.0*v.t301 + 36.0*v.t302 + 60.0*v.t303 + 90.0*v.t304
-    t1027 = v.t244*(18.0*v.t452 + 24.0*v.t453 + 18.0*v.t454)
-    t1028 = 216.0*v.eta
-    t1029 = 72.0*v.t226
-    t1030 = v.rho_molar*v.M3*(t1028 - 162.0 - t1029) + 60.0 + t1018 - t1019 - t1020
-    t1031 = 6.0*v.I1_2 + 18.0*v.t309 + 36.0*v.t310 + 60.0*v.t311 + 90.0*v.t312
-    t1032 = 18.0*v.t212 + 18.0*v.t354
-    t1033 = v.t105*t1032
-    t1034 = v.rho_molar*v.t91*(9.0*v.t211 + 9.0*v.t208 - 18.0*v.t371) - t1033
-    t1035 = v.t134*t1032
-    t1036 = v.rho_molar*v.t105*(12.0*v.t371 - 6.0*v.t211 - 6.0*v.t208) + t1035
-    t1037 = 15.0*v.t477
-    t1038 = 18.0*v.t478
-    t1039 = 3.0*v.I2_1_amount + 6.0*v.t474 + 9.0*v.t475 + 12.0*v.t476 + t1037 + t1038
-    t1040 = 15.0*v.t487
-    t1041 = 18.0*v.t488
-    t1042 = 3.0*v.I1_1_amount + 6.0*v.t484 + 9.0*v.t485 + 12.0*v.t486 + t1040 + t1041
-    t1043 = 3.0*v.I2_1_M0 + 6.0*v.t419 + 9.0*v.t420 + 12.0*v.t421 + 15.0*v.t422
-    t1044 = 3.0*v.I1_1_M0 + 6.0*v.t429 + 9.0*v.t430 + 12.0*v.t431 + 15.0*v.t432
-    t1045 = 12.0*v.t690*v.C1_I2
-    t1046 = 24.0*v.t1*v.rho_molar*v.I1
-    t1047 = 97.2*v.t304
-    t1048 = 6.48*v.I2_2 + 19.44*v.t301 + 38.88*v.t302 + 64.8*v.t303 + t1047
-    t1049 = 97.2*v.t312
-    t1050 = 6.48*v.I1_2 + 19.44*v.t309 + 38.88*v.t310 + 64.8*v.t311 + t1049
-    d_d = v.t62*v.d_epsilon_k - v.t63*v.d_sigma
-    t1051 = np.sum(v.t94*d_d + v.t185*v.d_m, axis=-2)
+    v12_eta = 12.0*v.eta
+    v24_minus_12_eta = 24.0 - v12_eta
+    v108_eta_eta = 108.0*v.eta_eta
+    v162_eta = 162.0*v.eta
+    v24_eta_eta_eta = 24.0*v.eta_eta_eta
+    sum_74e4 = 6.0*v.product_9cae + 6.0*v.product_dd7c
+    product_1958 = v.sum_b424*sum_74e4
+    product_6755 = v.cubed*(18.0*v.product_0d43 - 12.0*v.product_8c62)
+    product_8961 = v.sum_b424*(18.0*v.product_e04a + 24.0*v.product_4150 + 18.0*v.product_c021)
+    v216_eta = 216.0*v.eta
+    v72_eta_eta = 72.0*v.eta_eta
+    sum_ce53 = 18.0*v.product_a69e + 18.0*v.log_base_4df6
+    product_6b87 = 12.0*v.inv_T_inv_T_rho_molar_M0*v.C1_I2
+    v24_inv_T_rho_molar_I1 = 24.0*v.inv_T*v.rho_molar*v.I1
+    d_d = v.product_44c1*v.d_epsilon_k - v.sum_da2d*v.d_sigma
+    total_55b6 = np.sum(v.m_d_d_x*d_d + v.product_8515*v.d_m, axis=-2)
     M0_d = np.sum(v.x*v.d_m, axis=-2)
+<<<<<<< HEAD
     t1052 = np.sum(v.t95*d_d + v.t186*v.d_m, axis=-2)
     M1_d = np.sum(v.t92*d_d + v.t187*v.d_m, axis=-2)
     t1053 = 34031924.773693815*v.d_sigma
@@ -2014,51 +3824,419 @@ def _parameter_slopes_along(v):
     t1149 = v.t211*(v.t374*t1067 + v.rho_molar*cubed_d - 12.0*t1148*v.eta)
     t1150 = t1051*(v.t99*t1036 + v.t374*(t1025 + 3.0*v.t285) - 18.0*v.t534) + t1149
     spheres_M3_d = t1150 - v.rho_molar*(2.0*t1071*v.t217 + t1110) - 12.0*t1148*v.t354
+=======
+    total_fec4 = np.sum(v.m_d_x*d_d + v.v0_5_d_d_x*v.d_m, axis=-2)
+    M1_d = np.sum(v.m_x*d_d + v.d_x*v.d_m, axis=-2)
+    product_6026 = 34031924.773693815*v.d_sigma
+    total_5e74 = np.sum(
+        v.product_4612*v.d_sigma
+        + v.product_4c63*d_d
+        + v.product_6b00*v.d_epsilon_k
+        + v.product_e94a*v.d_m,
+        axis=-2
+    )
+    total_ac11 = np.sum(v.product_85da*v.d_epsilon_k, axis=-2)
+    total_3c77 = np.sum(
+        v.product_3ebe*v.d_sigma
+        + v.product_5d55*d_d
+        + v.product_5677*v.d_epsilon_k
+        + v.product_49ef*v.d_m,
+        axis=-2
+    )
+    total_a706 = np.sum(v.product_63e3*v.d_epsilon_k, axis=-2)
+    total_6af5 = np.sum(
+        v.product_32fb*v.d_sigma + v.product_7742*v.d_epsilon_k + v.product_c31b*v.d_m, axis=-2
+    )
+    total_2296 = np.sum(v.product_0695*v.d_epsilon_k, axis=-2)
+    product_fd7c = v.rho_molar*total_55b6
+    product_fb13 = product_fd7c*v.M0_minus_1
+    product_d1e8 = M0_d*v.log_base_4df6
+    crowding_d = (
+        3.0*v.rho_molar_rho_molar_M2*total_55b6*v.product_d9a6
+        - 2.0*v.rho_molar*total_fec4*v.ratio_87f9
+    )
+    sum_13d6 = 3.0*v.M2*M1_d + 6.0*v.M1*total_fec4
+    sum_cbaa = sum_13d6 + 3.0*total_55b6*v.M0_minus_cubed
+    product_d6d7 = v.ratio_87f9*sum_cbaa
+    product_d13b = v.rho_molar_rho_molar_M2_M1*total_55b6
+    cubed_d = (
+        6.0*v.inv_M3_inv_M3_M2_M2*total_fec4
+        - 6.0*v.inv_M3_inv_M3_inv_M3_M2_M2_M2*total_55b6
+    )
+    cubed_d_eta = cubed_d*v.eta
+    product_ca5a = v.product_d9a6*(9.0*product_d13b + cubed_d_eta)
+    M0_d_minus_cubed_d = M0_d - cubed_d
+    product_0ae4 = M0_d_minus_cubed_d*v.log_base_4df6
+    spheres_d = (
+        v.rho_molar*(total_55b6*v.cubed*(v.product_bd36 - v.product_c263) - product_d6d7)
+        + product_ca5a
+        - product_0ae4
+    )
+    product_f950 = total_55b6*(
+        3.0*v.I2_1
+        + 6.0*v.I2_2_eta
+        + 9.0*v.I2_3_eta_eta
+        + 12.0*v.I2_4_eta_eta_eta
+        + 15.0*v.I2_5_eta_eta_eta_eta
+        + 18.0*v.I2_6_eta_eta_eta_eta_eta
+    )
+    chain2_d = v.inv_M0_inv_M0*M0_d*v.sum_dc64
+    inv_M0_inv_M0_M0_d = v.inv_M0_inv_M0*M0_d
+    product_8edb = 0.5755498075*inv_M0_inv_M0_M0_d
+    I2_0_d = 0.0976883116*chain2_d - product_8edb
+    product_3899 = 0.6995095521*inv_M0_inv_M0_M0_d
+    I2_1_d = product_3899 - 0.2557574982*chain2_d
+    product_5fbc = 3.892567339*inv_M0_inv_M0_M0_d
+    I2_2_d = product_5fbc - 9.155856153*chain2_d
+    product_a37b = 17.215471648*inv_M0_inv_M0_M0_d
+    I2_3_d = 20.642075974*chain2_d - product_a37b
+    product_cec3 = 192.67226447*inv_M0_inv_M0_M0_d
+    I2_4_d = product_cec3 - 38.804430052*chain2_d
+    product_7905 = 161.82646165*inv_M0_inv_M0_M0_d
+    I2_5_d = 93.626774077*chain2_d - product_7905
+    product_fa17 = 165.20769346*inv_M0_inv_M0_M0_d
+    I2_6_d = -(29.666905585*chain2_d + product_fa17)
+    I2_d = (
+        v.rho_molar*product_f950
+        + I2_0_d
+        + I2_1_d*v.eta
+        + I2_2_d*v.eta_eta
+        + I2_3_d*v.eta_eta_eta
+        + I2_4_d*v.eta_eta_eta_eta
+        + I2_5_d*v.eta_eta_eta_eta_eta
+        + I2_6_d*v.eta_eta_eta_eta_eta_eta
+    )
+    product_a4d9 = v.rho_molar*total_55b6*v24_minus_12_eta
+    product_225a = product_fd7c*v.product_fce8
+    K_spheres_d = v.product_a136*product_a4d9 - 12.0*product_225a*v.v8_eta_minus_2_eta_eta
+    product_0347 = v.rho_molar*total_55b6*(60.0 + v108_eta_eta - v162_eta - v24_eta_eta_eta)
+    K_chains_d = v.product_9047*product_0347 - v.rho_molar*total_55b6*product_1958
+    inverse_C1_d = M0_d*v.inverse_C1_M0 + v.M0*K_spheres_d - K_chains_d*v.M0_minus_1
+    C1_I2_d = I2_d*v.inv_inverse_C1 - v.product_962a*inverse_C1_d
+    D2_C1_I2_d = v.D2*C1_I2_d
+    v6_D2_C1_I2_d = 6.0*D2_C1_I2_d
+    D2_M0_d = v.D2*M0_d
+    D2_M0_d_C1_I2 = D2_M0_d*v.C1_I2
+    product_601f = total_55b6*(
+        3.0*v.I1_1
+        + 6.0*v.I1_2_eta
+        + 9.0*v.I1_3_eta_eta
+        + 12.0*v.I1_4_eta_eta_eta
+        + 15.0*v.I1_5_eta_eta_eta_eta
+        + 18.0*v.I1_6_eta_eta_eta_eta_eta
+    )
+    product_e282 = 0.3084016918*inv_M0_inv_M0_M0_d
+    I1_0_d = -(0.0906148351*chain2_d + product_e282)
+    product_d80a = 0.1860531159*inv_M0_inv_M0_M0_d
+    I1_1_d = 0.4527842806*chain2_d + product_d80a
+    product_d2e4 = 2.5030047259*inv_M0_inv_M0_M0_d
+    I1_2_d = 0.5962700728*chain2_d - product_d2e4
+    product_caff = 21.419793629*inv_M0_inv_M0_M0_d
+    I1_3_d = product_caff - 1.7241829131*chain2_d
+    product_ec53 = 65.25588533*inv_M0_inv_M0_M0_d
+    I1_4_d = -(4.1302112531*chain2_d + product_ec53)
+    product_72fe = 83.318680481*inv_M0_inv_M0_M0_d
+    I1_5_d = 13.77663187*chain2_d + product_72fe
+    product_268b = 33.74692293*inv_M0_inv_M0_M0_d
+    I1_6_d = -(8.6728470368*chain2_d + product_268b)
+    I1_d = (
+        v.rho_molar*product_601f
+        + I1_0_d
+        + I1_1_d*v.eta
+        + I1_2_d*v.eta_eta
+        + I1_3_d*v.eta_eta_eta
+        + I1_4_d*v.eta_eta_eta_eta
+        + I1_5_d*v.eta_eta_eta_eta_eta
+        + I1_6_d*v.eta_eta_eta_eta_eta_eta
+    )
+    v12_D1_I1_d = 12.0*v.D1*I1_d
+    product_7c9a = M0_d*v.ratio_87f9
+    crowding_rho_d = (
+        v.rho_molar*v.product_d9a6*(2.0*v.M3*total_fec4 + 6.0*v.M2*total_55b6)
+        - 6.0*v.rho_molar_rho_molar_M3_M2*total_55b6*v.product_8c62
+        - 2.0*total_fec4*v.ratio_87f9
+    )
+    product_c038 = M0_d_minus_cubed_d*v.ratio_87f9
+    spheres_rho_d = (
+        v.M3*(
+            v.rho_molar*(v.product_d9a6*sum_cbaa + total_55b6*product_6755)
+            + cubed_d*v.product_d9a6
+            - v.product_8c62*(18.0*product_d13b + 2.0*cubed_d_eta)
+            - product_c038
+        )
+        + total_55b6*(
+            v.product_d9a6*(v.v18_rho_molar_M2_M1 + 3.0*v.cubed)
+            - 6.0*v.product_754c
+            - 3.0*v.product_affd
+        )
+        - v.ratio_87f9*sum_13d6
+    )
+    product_1e5d = total_55b6*(
+        6.0*v.I2_2
+        + 18.0*v.I2_3_eta
+        + 36.0*v.I2_4_eta_eta
+        + 60.0*v.I2_5_eta_eta_eta
+        + 90.0*v.I2_6_eta_eta_eta_eta
+    )
+    I2_2_d_eta = I2_2_d*v.eta
+    two_I2_2_d_eta = 2.0*I2_2_d_eta
+    I2_3_d_eta_eta = I2_3_d*v.eta_eta
+    three_I2_3_d_eta_eta = 3.0*I2_3_d_eta_eta
+    I2_4_d_eta_eta_eta = I2_4_d*v.eta_eta_eta
+    four_I2_4_d_eta_eta_eta = 4.0*I2_4_d_eta_eta_eta
+    I2_5_d_eta_eta_eta_eta = I2_5_d*v.eta_eta_eta_eta
+    v5_I2_5_d_eta_eta_eta_eta = 5.0*I2_5_d_eta_eta_eta_eta
+    I2_6_d_eta_eta_eta_eta_eta = I2_6_d*v.eta_eta_eta_eta_eta
+    v6_I2_6_d_eta_eta_eta_eta_eta = 6.0*I2_6_d_eta_eta_eta_eta_eta
+    I2_rho_d = (
+        v.M3*(
+            v.rho_molar*product_1e5d
+            + I2_1_d
+            + two_I2_2_d_eta
+            + three_I2_3_d_eta_eta
+            + four_I2_4_d_eta_eta_eta
+            + v5_I2_5_d_eta_eta_eta_eta
+            + v6_I2_6_d_eta_eta_eta_eta_eta
+        )
+        + product_f950
+    )
+    K_spheres_rho_d = (
+        total_55b6*(
+            v.rho_molar*(60.0*v.product_f7ad - 12.0*v.product_9685)
+            - 12.0*v.product_fede
+        )
+        + total_55b6*(v24_minus_12_eta - v12_eta)*v.product_a136
+        - 4.0*v.product_526a*product_a4d9
+    )
+    product_f819 = product_0347*v.sum_2143
+    K_chains_rho_d = (
+        total_55b6*(v.rho_molar*(v.M3*product_8961 - v.product_3fdb*sum_74e4) - product_1958)
+        + total_55b6*(
+            v.rho_molar*v.M3*(v216_eta - 162.0 - v72_eta_eta)
+            + 60.0
+            + v108_eta_eta
+            - v162_eta
+            - v24_eta_eta_eta
+        )*v.product_9586*v.product_d9a6
+        - v.M3*product_f819
+    )
+    inverse_C1_rho_d = (
+        M0_d*v.inverse_C1_rho_M0
+        + v.M0*K_spheres_rho_d
+        - K_chains_rho_d*v.M0_minus_1
+    )
+    C1_I2_rho_d = (
+        2.0*v.product_220a*inverse_C1_d*v.inverse_C1_rho
+        + I2_rho_d*v.inv_inverse_C1
+        - v.inv_inverse_C1_inv_inverse_C1*(
+            v.I2*inverse_C1_rho_d
+            + I2_d*v.inverse_C1_rho
+            + v.I2_rho*inverse_C1_d
+        )
+    )
+    product_f79e = total_55b6*(
+        6.0*v.I1_2
+        + 18.0*v.I1_3_eta
+        + 36.0*v.I1_4_eta_eta
+        + 60.0*v.I1_5_eta_eta_eta
+        + 90.0*v.I1_6_eta_eta_eta_eta
+    )
+    I1_2_d_eta = I1_2_d*v.eta
+    two_I1_2_d_eta = 2.0*I1_2_d_eta
+    I1_3_d_eta_eta = I1_3_d*v.eta_eta
+    three_I1_3_d_eta_eta = 3.0*I1_3_d_eta_eta
+    I1_4_d_eta_eta_eta = I1_4_d*v.eta_eta_eta
+    four_I1_4_d_eta_eta_eta = 4.0*I1_4_d_eta_eta_eta
+    I1_5_d_eta_eta_eta_eta = I1_5_d*v.eta_eta_eta_eta
+    v5_I1_5_d_eta_eta_eta_eta = 5.0*I1_5_d_eta_eta_eta_eta
+    I1_6_d_eta_eta_eta_eta_eta = I1_6_d*v.eta_eta_eta_eta_eta
+    v6_I1_6_d_eta_eta_eta_eta_eta = 6.0*I1_6_d_eta_eta_eta_eta_eta
+    I1_rho_d = (
+        v.M3*(
+            v.rho_molar*product_f79e
+            + I1_1_d
+            + two_I1_2_d_eta
+            + three_I1_3_d_eta_eta
+            + four_I1_4_d_eta_eta_eta
+            + v5_I1_5_d_eta_eta_eta_eta
+            + v6_I1_6_d_eta_eta_eta_eta_eta
+        )
+        + product_601f
+    )
+    spheres_M2_d = (
+        total_55b6*(
+            v.M2_M2*(
+                v.rho_molar*v.inv_M3_inv_M3*(
+                    9.0*v.product_d9a6
+                    + 9.0*v.ratio_87f9
+                    - 18.0*v.product_c42a
+                )
+                - v.inv_M3_inv_M3_inv_M3*sum_ce53
+            )
+            + 9.0*v.product_2933
+        )
+        + v.inv_M3_inv_M3*v.M2*total_fec4*(12.0*v.product_a69e + 12.0*v.log_base_4df6)
+        - 3.0*v.rho_molar*M1_d*v.ratio_87f9
+    )
+    I2_M3_d = (
+        v.rho_molar*(
+            I2_1_d
+            + two_I2_2_d_eta
+            + three_I2_3_d_eta_eta
+            + four_I2_4_d_eta_eta_eta
+            + v5_I2_5_d_eta_eta_eta_eta
+            + v6_I2_6_d_eta_eta_eta_eta_eta
+        )
+        + v.rho_molar_rho_molar*product_1e5d
+    )
+    K_spheres_M3_d = (
+        total_55b6*(
+            v.rho_molar_rho_molar*(60.0*v.product_35e3 - 12.0*v.product_a136)
+            - 12.0*v.product_9a80
+        )
+        - 4.0*v.product_0713*product_a4d9
+    )
+    K_chains_M3_d = (
+        total_55b6*(v.rho_molar_rho_molar*product_8961 - v.rho_molar*v.product_3ac1*sum_74e4)
+        - v.rho_molar*product_f819
+        - v.product_9047*v.rho_molar_rho_molar*total_55b6*(162.0 + v72_eta_eta - v216_eta)
+    )
+    inverse_C1_M3_d = M0_d*v.inverse_C1_M3_M0 + v.M0*K_spheres_M3_d - K_chains_M3_d*v.M0_minus_1
+    C1_I2_M3_d = (
+        2.0*v.product_ca9e*inverse_C1_d
+        + I2_M3_d*v.inv_inverse_C1
+        - v.inv_inverse_C1_inv_inverse_C1*(
+            v.I2*inverse_C1_M3_d
+            + v.I2_M3*inverse_C1_d
+            + I2_d*v.inverse_C1_M3
+        )
+    )
+    I1_M3_d = (
+        v.rho_molar*(
+            I1_1_d
+            + two_I1_2_d_eta
+            + three_I1_3_d_eta_eta
+            + four_I1_4_d_eta_eta_eta
+            + v5_I1_5_d_eta_eta_eta_eta
+            + v6_I1_6_d_eta_eta_eta_eta_eta
+        )
+        + v.rho_molar_rho_molar*product_f79e
+    )
+    product_0ba5 = v.inv_M3_inv_M3_inv_M3_M2_M2*total_fec4
+    spheres_M3_d = (
+        total_55b6*(
+            v.M2_M2_M2*(
+                v.rho_molar*v.inv_M3_inv_M3_inv_M3*(
+                    12.0*v.product_c42a
+                    - 6.0*v.product_d9a6
+                    - 6.0*v.ratio_87f9
+                )
+                + v.inv_M3_inv_M3_inv_M3_inv_M3*sum_ce53
+            )
+            + v.rho_molar_rho_molar*(product_6755 + 3.0*v.product_a434)
+            - 18.0*v.product_b790
+        )
+        + v.product_d9a6*(
+            v.rho_molar_rho_molar*sum_13d6
+            + v.rho_molar*cubed_d
+            - 12.0*product_0ba5*v.eta
+        )
+        - v.rho_molar*(2.0*cubed_d_eta*v.product_8c62 + product_c038)
+        - 12.0*product_0ba5*v.log_base_4df6
+    )
+>>>>>>> 4d6a0be (Export mixtures and liquids to C, Fortran and LaTeX through the one generator)
     chain2_amount_d = M0_d*v.chain2_M0_amount
-    I2_0_amount_d = 0.0976883116*chain2_amount_d - t1077
-    I2_1_amount_d = t1078 - 0.2557574982*chain2_amount_d
-    I2_2_amount_d = t1079 - 9.155856153*chain2_amount_d
-    t1151 = I2_2_amount_d*v.t226
-    t1152 = v.rho_molar*t1051*t1039 + I2_0_amount_d + I2_1_amount_d*v.eta + t1151
-    I2_3_amount_d = 20.642075974*chain2_amount_d - t1080
-    I2_4_amount_d = t1082 - 38.804430052*chain2_amount_d
-    I2_5_amount_d = 93.626774077*chain2_amount_d - t1085
-    t1153 = I2_5_amount_d*v.t235
-    I2_6_amount_d = -(29.666905585*chain2_amount_d + t1086)
-    t1154 = I2_6_amount_d*v.t248
-    I2_amount_d = t1152 + I2_3_amount_d*v.t229 + I2_4_amount_d*v.t232 + t1153 + t1154
-    inverse_C1_amount_d = v.M0*(K_chains_d - K_spheres_d) + M0_d*v.t384
-    t1155 = I2_d*v.inverse_C1_amount
-    t1156 = v.t249*(v.I2*inverse_C1_amount_d + v.I2_amount*inverse_C1_d + t1155)
-    C1_I2_amount_d = 2.0*v.t473*inverse_C1_d + I2_amount_d*v.t245 - t1156
-    t1157 = v.D2*M0_d*v.t386
-    I1_0_amount_d = -(0.0906148351*chain2_amount_d + t1095)
-    I1_1_amount_d = 0.4527842806*chain2_amount_d + t1096
-    I1_2_amount_d = 0.5962700728*chain2_amount_d - t1097
-    t1158 = I1_2_amount_d*v.t226
-    t1159 = v.rho_molar*t1051*t1042 + I1_0_amount_d + I1_1_amount_d*v.eta + t1158
-    I1_3_amount_d = t1098 - 1.7241829131*chain2_amount_d
-    I1_4_amount_d = -(4.1302112531*chain2_amount_d + t1100)
-    I1_5_amount_d = 13.77663187*chain2_amount_d + t1103
-    t1160 = I1_5_amount_d*v.t235
-    I1_6_amount_d = -(8.6728470368*chain2_amount_d + t1104)
-    t1161 = I1_6_amount_d*v.t248
-    I1_amount_d = t1159 + I1_3_amount_d*v.t229 + I1_4_amount_d*v.t232 + t1160 + t1161
-    spheres_amount_d = v.rho_molar*(t1069 + t1051*v.cubed*(v.t467 - v.t466)) + t1074 - t1072
+    I2_0_amount_d = 0.0976883116*chain2_amount_d - product_8edb
+    I2_1_amount_d = product_3899 - 0.2557574982*chain2_amount_d
+    I2_2_amount_d = product_5fbc - 9.155856153*chain2_amount_d
+    I2_3_amount_d = 20.642075974*chain2_amount_d - product_a37b
+    I2_4_amount_d = product_cec3 - 38.804430052*chain2_amount_d
+    I2_5_amount_d = 93.626774077*chain2_amount_d - product_7905
+    I2_6_amount_d = -(29.666905585*chain2_amount_d + product_fa17)
+    I2_amount_d = (
+        v.rho_molar*total_55b6*(
+            3.0*v.I2_1_amount
+            + 6.0*v.I2_2_amount_eta
+            + 9.0*v.I2_3_amount_eta_eta
+            + 12.0*v.I2_4_amount_eta_eta_eta
+            + 15.0*v.I2_5_amount_eta_eta_eta_eta
+            + 18.0*v.product_fe8e
+        )
+        + I2_0_amount_d
+        + I2_1_amount_d*v.eta
+        + I2_2_amount_d*v.eta_eta
+        + I2_3_amount_d*v.eta_eta_eta
+        + I2_4_amount_d*v.eta_eta_eta_eta
+        + I2_5_amount_d*v.eta_eta_eta_eta_eta
+        + I2_6_amount_d*v.eta_eta_eta_eta_eta_eta
+    )
+    inverse_C1_amount_d = v.M0*(K_chains_d - K_spheres_d) + M0_d*v.K_chains_minus_K_spheres
+    C1_I2_amount_d = (
+        2.0*v.product_7ffc*inverse_C1_d
+        + I2_amount_d*v.inv_inverse_C1
+        - v.inv_inverse_C1_inv_inverse_C1*(
+            v.I2*inverse_C1_amount_d
+            + v.I2_amount*inverse_C1_d
+            + I2_d*v.inverse_C1_amount
+        )
+    )
+    I1_0_amount_d = -(0.0906148351*chain2_amount_d + product_e282)
+    I1_1_amount_d = 0.4527842806*chain2_amount_d + product_d80a
+    I1_2_amount_d = 0.5962700728*chain2_amount_d - product_d2e4
+    I1_3_amount_d = product_caff - 1.7241829131*chain2_amount_d
+    I1_4_amount_d = -(4.1302112531*chain2_amount_d + product_ec53)
+    I1_5_amount_d = 13.77663187*chain2_amount_d + product_72fe
+    I1_6_amount_d = -(8.6728470368*chain2_amount_d + product_268b)
+    I1_amount_d = (
+        v.rho_molar*total_55b6*(
+            3.0*v.I1_1_amount
+            + 6.0*v.I1_2_amount_eta
+            + 9.0*v.I1_3_amount_eta_eta
+            + 12.0*v.I1_4_amount_eta_eta_eta
+            + 15.0*v.I1_5_amount_eta_eta_eta_eta
+            + 18.0*v.product_5a2c
+        )
+        + I1_0_amount_d
+        + I1_1_amount_d*v.eta
+        + I1_2_amount_d*v.eta_eta
+        + I1_3_amount_d*v.eta_eta_eta
+        + I1_4_amount_d*v.eta_eta_eta_eta
+        + I1_5_amount_d*v.eta_eta_eta_eta_eta
+        + I1_6_amount_d*v.eta_eta_eta_eta_eta_eta
+    )
+    spheres_amount_d = (
+        v.rho_molar*(product_d6d7 + total_55b6*v.cubed*(v.product_c263 - v.product_bd36))
+        + product_0ae4
+        - product_ca5a
+    )
     chain2_M0_d = M0_d*v.chain2_M0_M0
-    t1162 = v.t133*M0_d
-    I2_0_M0_d = 0.0976883116*chain2_M0_d + 1.151099615*t1162
-    I2_1_M0_d = -(0.2557574982*chain2_M0_d + 1.3990191042*t1162)
-    t1163 = v.rho_molar*t1051*(t1043 + 18.0*v.t423) + I2_0_M0_d + I2_1_M0_d*v.eta
-    I2_2_M0_d = -(9.155856153*chain2_M0_d + 7.785134678*t1162)
-    I2_3_M0_d = 20.642075974*chain2_M0_d + 34.430943296*t1162
-    I2_4_M0_d = -(38.804430052*chain2_M0_d + 385.34452894*t1162)
-    I2_5_M0_d = 93.626774077*chain2_M0_d + 323.6529233*t1162
-    t1164 = I2_5_M0_d*v.t235
-    t1165 = t1163 + I2_2_M0_d*v.t226 + I2_3_M0_d*v.t229 + I2_4_M0_d*v.t232 + t1164
-    I2_6_M0_d = 330.41538692*t1162 - 29.666905585*chain2_M0_d
-    I2_M0_d = t1165 + I2_6_M0_d*v.t248
+    inv_M0_inv_M0_inv_M0_M0_d = v.inv_M0_inv_M0_inv_M0*M0_d
+    I2_0_M0_d = 0.0976883116*chain2_M0_d + 1.151099615*inv_M0_inv_M0_inv_M0_M0_d
+    I2_1_M0_d = -(0.2557574982*chain2_M0_d + 1.3990191042*inv_M0_inv_M0_inv_M0_M0_d)
+    I2_2_M0_d = -(9.155856153*chain2_M0_d + 7.785134678*inv_M0_inv_M0_inv_M0_M0_d)
+    I2_3_M0_d = 20.642075974*chain2_M0_d + 34.430943296*inv_M0_inv_M0_inv_M0_M0_d
+    I2_4_M0_d = -(38.804430052*chain2_M0_d + 385.34452894*inv_M0_inv_M0_inv_M0_M0_d)
+    I2_5_M0_d = 93.626774077*chain2_M0_d + 323.6529233*inv_M0_inv_M0_inv_M0_M0_d
+    I2_6_M0_d = 330.41538692*inv_M0_inv_M0_inv_M0_M0_d - 29.666905585*chain2_M0_d
+    I2_M0_d = (
+        v.rho_molar*total_55b6*(
+            3.0*v.I2_1_M0
+            + 6.0*v.I2_2_M0_eta
+            + 9.0*v.I2_3_M0_eta_eta
+            + 12.0*v.I2_4_M0_eta_eta_eta
+            + 15.0*v.I2_5_M0_eta_eta_eta_eta
+            + 18.0*v.I2_6_M0_eta_eta_eta_eta_eta
+        )
+        + I2_0_M0_d
+        + I2_1_M0_d*v.eta
+        + I2_2_M0_d*v.eta_eta
+        + I2_3_M0_d*v.eta_eta_eta
+        + I2_4_M0_d*v.eta_eta_eta_eta
+        + I2_5_M0_d*v.eta_eta_eta_eta_eta
+        + I2_6_M0_d*v.eta_eta_eta_eta_eta_eta
+    )
     inverse_C1_M0_d = K_spheres_d - K_chains_d
+<<<<<<< HEAD
     t1166 = v.I2*inverse_C1_M0_d + v.I2_M0*inverse_C1_d + I2_d*v.inverse_C1_M0
     C1_I2_M0_d = 2.0*v.t418*inverse_C1_d + I2_M0_d*v.t245 - v.t249*t1166
     t1167 = v.D2*(6.0*v.M0*C1_I2_M0_d + 6.0*M0_d*v.C1_I2_M0 + 6.0*C1_I2_d)
@@ -2148,13 +4326,259 @@ def _parameter_slopes_along(v):
     t1216 = v.k62*v.d_m
     t1217 = v.k63*v.d_m[:, None]
     pair2_d = v.k58*depth_d + v.k61*t1215 + t1216 + t1217
+=======
+    C1_I2_M0_d = (
+        2.0*v.product_e1bf*inverse_C1_d
+        + I2_M0_d*v.inv_inverse_C1
+        - v.inv_inverse_C1_inv_inverse_C1*(
+            v.I2*inverse_C1_M0_d
+            + v.I2_M0*inverse_C1_d
+            + I2_d*v.inverse_C1_M0
+        )
+    )
+    I1_0_M0_d = 0.6168033836*inv_M0_inv_M0_inv_M0_M0_d - 0.0906148351*chain2_M0_d
+    I1_1_M0_d = 0.4527842806*chain2_M0_d - 0.3721062318*inv_M0_inv_M0_inv_M0_M0_d
+    I1_2_M0_d = 0.5962700728*chain2_M0_d + 5.0060094518*inv_M0_inv_M0_inv_M0_M0_d
+    I1_3_M0_d = -(1.7241829131*chain2_M0_d + 42.839587258*inv_M0_inv_M0_inv_M0_M0_d)
+    I1_4_M0_d = 130.51177066*inv_M0_inv_M0_inv_M0_M0_d - 4.1302112531*chain2_M0_d
+    I1_5_M0_d = 13.77663187*chain2_M0_d - 166.637360962*inv_M0_inv_M0_inv_M0_M0_d
+    I1_6_M0_d = 67.49384586*inv_M0_inv_M0_inv_M0_M0_d - 8.6728470368*chain2_M0_d
+    I1_M0_d = (
+        v.rho_molar*total_55b6*(
+            3.0*v.I1_1_M0
+            + 6.0*v.I1_2_M0_eta
+            + 9.0*v.I1_3_M0_eta_eta
+            + 12.0*v.I1_4_M0_eta_eta_eta
+            + 15.0*v.I1_5_M0_eta_eta_eta_eta
+            + 18.0*v.I1_6_M0_eta_eta_eta_eta_eta
+        )
+        + I1_0_M0_d
+        + I1_1_M0_d*v.eta
+        + I1_2_M0_d*v.eta_eta
+        + I1_3_M0_d*v.eta_eta_eta
+        + I1_4_M0_d*v.eta_eta_eta_eta
+        + I1_5_M0_d*v.eta_eta_eta_eta_eta
+        + I1_6_M0_d*v.eta_eta_eta_eta_eta_eta
+    )
+    sum21_d = 68063849.54738763*total_5e74 - 3.0*v.inv_T*total_ac11
+    I2_T_d = -v.inv_T_inv_T*(
+        v.rho_molar*(
+            v.total_a4c7*(
+                1.08*I2_1_d
+                + 2.16*I2_2_d_eta
+                + 3.24*I2_3_d_eta_eta
+                + 4.32*I2_4_d_eta_eta_eta
+                + 5.4*I2_5_d_eta_eta_eta_eta
+                + 6.48*I2_6_d_eta_eta_eta_eta_eta
+            )
+            + sum21_d*v.sum_139c
+        )
+        + v.rho_molar_rho_molar*v.total_a4c7*total_55b6*(
+            6.48*v.I2_2
+            + 19.44*v.I2_3_eta
+            + 38.88*v.I2_4_eta_eta
+            + 64.8*v.I2_5_eta_eta_eta
+            + 97.2*v.I2_6_eta_eta_eta_eta
+        )
+    )
+    product_ac92 = v.rho_molar_rho_molar*v.total_a4c7*total_55b6
+    K_spheres_T_d = (
+        v.inv_T_inv_T*(
+            v.rho_molar*v.product_fce8*(
+                4.32*v.total_a4c7*product_a4d9
+                + 4.32*sum21_d*v.v8_eta_minus_2_eta_eta
+            )
+            - 64.8*product_ac92*v.product_0638*v.v8_eta_minus_2_eta_eta
+        )
+        + 12.0*product_225a*v.product_10b1
+        + v.product_a136*v.inv_T_inv_T*(
+            v.rho_molar*sum21_d*(v.four_32_eta - 8.64)
+            + 12.96*product_ac92
+        )
+    )
+    K_chains_T_d = (
+        v.inv_T_inv_T*(
+            v.total_a4c7*(
+                v.rho_molar*product_0347*v.sum_9bc3
+                - v.rho_molar_rho_molar*total_55b6*v.sum_b424*(
+                    19.44*v.product_e04a
+                    + 25.92*v.product_4150
+                    + 19.44*v.product_c021
+                )
+            )
+            + v.rho_molar*sum21_d*v.product_2441
+        )
+        + v.rho_molar*total_55b6*v.product_287f*sum_74e4
+        + v.product_9047*v.inv_T_inv_T*(
+            v.rho_molar*sum21_d*(v.v58_32_eta + v.v8_64_eta_eta_eta - v.v38_88_eta_eta - 21.6)
+            + v.rho_molar_rho_molar*v.total_a4c7*total_55b6*(
+                174.96
+                + v.v77_76_eta_eta
+                - 233.28*v.eta
+            )
+        )
+    )
+    inverse_C1_T_d = M0_d*v.inverse_C1_M0_T + v.M0*K_spheres_T_d - K_chains_T_d*v.M0_minus_1
+    C1_I2_T_d = (
+        2.0*v.product_f1e3*inverse_C1_d
+        + I2_T_d*v.inv_inverse_C1
+        - v.inv_inverse_C1_inv_inverse_C1*(
+            v.I2*inverse_C1_T_d
+            + v.I2_T*inverse_C1_d
+            + I2_d*v.inverse_C1_T
+        )
+    )
+    I1_T_d = -v.inv_T_inv_T*(
+        v.rho_molar*(
+            v.total_a4c7*(
+                1.08*I1_1_d
+                + 2.16*I1_2_d_eta
+                + 3.24*I1_3_d_eta_eta
+                + 4.32*I1_4_d_eta_eta_eta
+                + 5.4*I1_5_d_eta_eta_eta_eta
+                + 6.48*I1_6_d_eta_eta_eta_eta_eta
+            )
+            + sum21_d*v.sum_f07a
+        )
+        + v.rho_molar_rho_molar*v.total_a4c7*total_55b6*(
+            6.48*v.I1_2
+            + 19.44*v.I1_3_eta
+            + 38.88*v.I1_4_eta_eta
+            + 64.8*v.I1_5_eta_eta_eta
+            + 97.2*v.I1_6_eta_eta_eta_eta
+        )
+    )
+    sum22_d = 68063849.54738763*total_3c77 - 3.0*v.inv_T*total_a706
+    product_55e5 = v.total_a4c7*total_fec4
+    product_20c6 = v.total_8347*total_55b6
+    crowding_T_d = v.inv_T_inv_T*(
+        0.72*v.rho_molar*sum22_d*v.ratio_87f9
+        + 6.48*v.product_e04d*v.total_a4c7*total_55b6*v.product_8c62
+        - v.rho_molar_rho_molar*v.product_d9a6*(
+            1.08*v.M2*sum21_d
+            + 2.16*product_55e5
+            + 2.16*product_20c6
+        )
+    )
+    sum24_d = 68063849.54738763*total_6af5 - 3.0*v.inv_T*total_2296
+    product_ee21 = v.rho_molar_rho_molar*(
+        v.total_a4c7*total_55b6*v.cubed*(12.96*v.product_8c62 - 19.44*v.product_0d43)
+        - v.product_d9a6*(
+            v.M2*(3.24*v.M1*sum21_d + 3.24*v.total_a4c7*M1_d + 3.24*v.total_83a0*total_55b6)
+            + v.M1*(6.48*product_55e5 + 6.48*product_20c6)
+            + 3.24*v.total_a4c7*total_55b6*v.M0_minus_cubed
+        )
+    )
+    cubed_T_d = v.inv_T_inv_T*(
+        v.inv_M3_inv_M3_inv_M3*(
+            v.M2_M2*(12.96*product_55e5 + 12.96*product_20c6)
+            + 2.16*v.M2_M2_M2*sum21_d
+        )
+        - v.inv_M3_inv_M3*(8.64*v.M2*v.total_8347*total_fec4 + 2.16*v.M2_M2*sum22_d)
+        - 19.44*v.product_74a7*v.total_a4c7*total_55b6
+    )
+    spheres_T_d = (
+        v.inv_T_inv_T*(
+            v.rho_molar*(
+                v.ratio_87f9*(
+                    1.08*v.M2*sum24_d
+                    + 2.16*v.M1*sum22_d
+                    + 1.08*v.total_a4c7*M0_d_minus_cubed_d
+                    + 2.16*v.total_8347*M1_d
+                    + 2.16*v.total_83a0*total_fec4
+                    + 1.08*sum21_d*v.M0_minus_cubed
+                )
+                + v.total_a4c7*cubed_d*v.sum_5918
+                + v.cubed*sum21_d*v.sum_5918
+            )
+            + product_ee21
+            + 19.44*v.product_a2ed*v.total_a4c7*total_55b6*v.product_8c62
+        )
+        + v.rho_molar*total_55b6*v.cubed_T*v.sum_2b42
+        + cubed_T_d*v.sum_62c3
+    )
+    contact_d = crowding_d*v.crowding_d_d_plus_1_5_d + v.sum_a1e3*d_d
+    sum7_d = np.sum(v.x_log_contact*v.d_m + v.product_bc22*contact_d, axis=-2)
+    contact_rho_d = (
+        v.product_1fcf*d_d
+        + crowding_rho_d*v.crowding_d_d_plus_1_5_d
+        + crowding_d*v.crowding_rho_d_d
+    )
+    sum7_rho_d = np.sum(
+        v.x_inv_contact_contact_rho*v.d_m
+        + v.product_bc22*contact_rho_d
+        - v.product_4c0a*contact_d,
+        axis=-2
+    )
+    contact_M2_d = total_55b6*v.product_5f89 - v.product_cf26*d_d - crowding_d*v.product_1dd3
+    sum14_d = np.sum(
+        v.x_inv_contact_contact_M2*v.d_m
+        + v.product_bc22*contact_M2_d
+        - v.product_12db*contact_d,
+        axis=-2
+    )
+    contact_M3_d = (
+        v.product_2e7a*d_d
+        + crowding_d*v.product_27f9
+        + total_fec4*v.product_9f9d
+        - total_55b6*v.product_3fcd
+    )
+    sum15_d = np.sum(
+        v.x_inv_contact_contact_M3*v.d_m
+        + v.product_bc22*contact_M3_d
+        - v.product_5657*contact_d,
+        axis=-2
+    )
+    contact_T_d = (
+        v.sum_daa2*v.d_epsilon_k
+        + v.sum_7e12*d_d
+        + crowding_T_d*v.crowding_d_d_plus_1_5_d
+        - v.sum_f676*v.d_sigma
+        - crowding_d*v.sum_0427
+    )
+    sum7_T_d = np.sum(
+        v.x_inv_contact_contact_T*v.d_m + v.product_bc22*contact_T_d - v.product_c2c0*contact_d,
+        axis=-2
+    )
+    chains_d = 3.0*product_fb13*v.ratio_87f9 + product_d1e8 - sum7_d
+    chains_rho_d = (
+        v.M3*(product_7c9a - 3.0*product_fb13*v.product_d9a6)
+        + 3.0*total_55b6*v.M0_minus_1*v.ratio_87f9
+        - sum7_rho_d
+    )
+    spheres_M2_d_minus_sum14_d = spheres_M2_d - sum14_d
+    chains_amount_d = sum7_d - 3.0*v.rho_molar*v.M0*total_55b6*v.ratio_87f9 - product_d1e8
+    chains_T_d = (
+        v.inv_T_inv_T*(
+            3.24*product_ac92*v.M0_minus_1*v.product_d9a6
+            - v.rho_molar*v.ratio_87f9*(1.08*v.total_a4c7*M0_d + 1.08*sum21_d*v.M0_minus_1)
+        )
+        - sum7_T_d
+    )
+    depth_d = -(
+        v.product_8324*v.d_epsilon_k[:,None]
+        + v.product_8324_2*v.d_epsilon_k
+        + v.product_ed59*v.d_kij
+    )
+    sum_d509 = product_6026[:,None] + product_6026
+    pair2_d = (
+        v.two_pair1*depth_d
+        + v.product_0c2d*sum_d509
+        + v.product_429c*v.d_m
+        + v.product_429c_2*v.d_m[:,None]
+    )
+>>>>>>> 4d6a0be (Export mixtures and liquids to C, Fortran and LaTeX through the one generator)
     sum4_d = np.sum(v.x*pair2_d, axis=-2)
-    t1218 = v.k66*v.d_m
-    t1219 = v.k67*v.d_m[:, None]
-    pair1_d = v.k64*t1215 + v.k65*depth_d + t1218 + t1219
+    pair1_d = (
+        v.product_d21c*sum_d509
+        + v.product_7f07*depth_d
+        + v.product_8561*v.d_m
+        + v.product_8561_2*v.d_m[:,None]
+    )
     sum0_d = np.sum(v.x*pair1_d, axis=-2)
     D2_d = np.sum(v.x*sum4_d, axis=-2)
     D1_d = np.sum(v.x*sum0_d, axis=-2)
+<<<<<<< HEAD
     t1220 = D2_d*v.C1_I2
     t1221 = 6.0*t1220
     t1222 = 12.0*D1_d*v.I1
@@ -2184,6 +4608,106 @@ def _parameter_slopes_along(v):
     t1238 = t1237 + v.m*F_M0_d - C1_I2_d*v.t818 - t1045*sum4_d - t1208
     t1239 = t1238 - I1_d*v.t820 - t1046*sum0_d - v.t821*d_d - t1209
     v.mu_d = t1239 - v.t823*contact_d
+=======
+    D2_d_C1_I2 = D2_d*v.C1_I2
+    v6_D2_d_C1_I2 = 6.0*D2_d_C1_I2
+    v12_D1_d_I1 = 12.0*D1_d*v.I1
+    v12_D1_I1_d_plus_12_D1_d_I1 = v12_D1_I1_d + v12_D1_d_I1
+    v.F_d = (
+        chains_d
+        + spheres_d
+        - v.rho_molar*(
+            v.inv_T_inv_T*(v.M0*(v6_D2_C1_I2_d + v6_D2_d_C1_I2) + 6.0*D2_M0_d_C1_I2)
+            + v.inv_T*v12_D1_I1_d_plus_12_D1_d_I1
+        )
+    )
+    F_rho_d = (
+        chains_rho_d
+        + spheres_rho_d
+        - v.inv_T_inv_T*(
+            v.M0*(
+                v.rho_molar*(6.0*v.D2*C1_I2_rho_d + 6.0*D2_d*v.C1_I2_rho)
+                + v6_D2_C1_I2_d
+                + v6_D2_d_C1_I2
+            )
+            + v.D2*M0_d*v.sum_e27b
+        )
+        - v.inv_T*(
+            v.rho_molar*(12.0*v.D1*I1_rho_d + 12.0*D1_d*v.I1_rho)
+            + v12_D1_I1_d
+            + v12_D1_d_I1
+        )
+    )
+    v.d_p = 8.31446261815324*v.T_rho_molar_rho_molar*F_rho_d
+    F_M3_d = (
+        v.rho_molar*(
+            product_7c9a
+            - v.inv_T_inv_T*(
+                v.M0*(6.0*v.D2*C1_I2_M3_d + 6.0*D2_d*v.C1_I2_M3)
+                + 6.0*D2_M0_d*v.C1_I2_M3
+            )
+            - v.inv_T*(12.0*v.D1*I1_M3_d + 12.0*D1_d*v.I1_M3)
+        )
+        + spheres_M3_d
+        - 3.0*v.rho_molar_rho_molar*total_55b6*v.M0_minus_1*v.product_d9a6
+    )
+    F_M3_d_minus_sum15_d = F_M3_d - sum15_d
+    F_amount_d = (
+        v.rho_molar*(
+            v.inv_T_inv_T*(
+                v.M0*(
+                    v.D2*(12.0*C1_I2_d - 6.0*C1_I2_amount_d)
+                    + D2_d*v.v12_C1_I2_minus_6_C1_I2_amount
+                )
+                + v.D2*M0_d*v.v12_C1_I2_minus_6_C1_I2_amount
+            )
+            + v.inv_T*(v.D1*(12.0*I1_d - 12.0*I1_amount_d) + D1_d*v.v12_I1_minus_12_I1_amount)
+        )
+        + chains_amount_d
+        + spheres_amount_d
+    )
+    F_M0_d = -v.rho_molar*(
+        v.inv_T_inv_T*(
+            v.D2*(6.0*v.M0*C1_I2_M0_d + 6.0*M0_d*v.C1_I2_M0 + 6.0*C1_I2_d)
+            + D2_d*v.v6_M0_C1_I2_M0_plus_6_C1_I2
+        )
+        + v.inv_T*(12.0*v.D1*I1_M0_d + 12.0*D1_d*v.I1_M0)
+    )
+    F_T_d = (
+        v.rho_molar*(
+            v.inv_T_inv_T*(
+                v12_D1_I1_d_plus_12_D1_d_I1
+                - v.M0*(6.0*v.D2*C1_I2_T_d + 6.0*D2_d*v.C1_I2_T)
+                - 6.0*D2_M0_d*v.C1_I2_T
+            )
+            + v.inv_T_inv_T_inv_T*(
+                v.M0*(12.0*D2_C1_I2_d + 12.0*D2_d_C1_I2)
+                + 12.0*D2_M0_d_C1_I2
+            )
+            - v.inv_T*(12.0*v.D1*I1_T_d + 12.0*D1_d*v.I1_T)
+        )
+        + chains_T_d
+        + spheres_T_d
+    )
+    v.d_enthalpy = 8.31446261815324*v.T_rho_molar*F_rho_d - 8.31446261815324*v.T_T*F_T_d
+    v.mu_d = (
+        v.m_d_d*spheres_M2_d_minus_sum14_d
+        + v.m_d_d_d*F_M3_d_minus_sum15_d
+        + F_amount_d
+        + v.F_d
+        + v.sum_a21b*v.d_m
+        + total_55b6*v.product_6858
+        + v.m*F_M0_d
+        - C1_I2_d*v.product_9258
+        - product_6b87*sum4_d
+        - M0_d*v.product_1d06
+        - I1_d*v.product_4a45
+        - v24_inv_T_rho_molar_I1*sum0_d
+        - v.sum_84dc*d_d
+        - total_fec4*v.product_acf5
+        - v.product_1c73*contact_d
+    )
+>>>>>>> 4d6a0be (Export mixtures and liquids to C, Fortran and LaTeX through the one generator)
 
 
 class _Values:

@@ -233,156 +233,167 @@ def parameter_slopes(
 def _constants(v):
     """Once, from the parameters alone."""
     v.b_pure = 0.6468325483129673*(v.Tc/v.pc)
-    k1 = np.power(v.pc, -0.5)
-    v.k2 = 5.62217254143064*v.Tc*k1
-    k3 = 0.26992*v.acentric*v.acentric
-    v.kappa = 1.54226*v.acentric + 0.37464 - k3
-    v.k4 = np.power(v.Tc, -0.5)
-    v.k5 = 8.31446261815324*v.volume_shift
-    v.k6 = 8.31446261815324*v.b_pure
-    v.k7 = 0.04252269891999382*v.volume_shift
-    k8 = np.power(v.Tc, 0.5)
-    k9 = k8*k1
-    k10 = k9*v.kappa
-    v.k11 = 0.6468325483129673*(1.0/v.pc)
-    v.k12 = 0.6468325483129673*(v.Tc/(v.pc*v.pc))
-    v.k13 = 5.62217254143064*k1
-    k14 = np.power(v.pc, -1.5)
-    v.k15 = 2.81108627071532*v.Tc*k14
-    v.k16 = 0.5*np.power(v.Tc, -1.5)*v.kappa
-    v.k17 = 0.53984*v.acentric - 1.54226
-    k18 = k8*k14*v.kappa
-    k19 = v.k4*k1*v.kappa
-    v.k20 = 2.81108627071532*k10
-    v.k21 = v.kij - 1.0
-    k22 = k10[:, None]*v.k21
-    v.k23 = 2.81108627071532*k22
-    k24 = k10*v.k21
-    v.k25 = 2.81108627071532*k24
-    v.k26 = 1.40554313535766*k22
-    v.k27 = 1.40554313535766*k24
-    k28 = k10[:, None]*k8*k1*v.kappa*v.k21
-    v.k29 = 15.80441204280833*k28
-    v.k30 = 1.40554313535766*k18[:, None]*v.k21
-    v.k31 = 1.40554313535766*k18*v.k21
-    v.k32 = 1.40554313535766*k19[:, None]*v.k21
-    v.k33 = 2.81108627071532*k9[:, None]*v.k21
-    v.k34 = 1.40554313535766*k19*v.k21
-    v.k35 = 2.81108627071532*k9*v.k21
+    pc_pow_m0_5 = np.power(v.pc, -0.5)
+    v.product_230b = 5.62217254143064*v.Tc*pc_pow_m0_5
+    v.kappa = 1.54226*v.acentric + 0.37464 - 0.26992*v.acentric*v.acentric
+    v.Tc_pow_m0_5 = np.power(v.Tc, -0.5)
+    v.product_8e4e = 8.31446261815324*v.volume_shift
+    v.product_d3c1 = 8.31446261815324*v.b_pure
+    v.product_93b4 = 0.04252269891999382*v.volume_shift
+    Tc_pow_0_5 = np.power(v.Tc, 0.5)
+    Tc_pow_0_5_pc_pow_m0_5 = Tc_pow_0_5*pc_pow_m0_5
+    Tc_pow_0_5_pc_pow_m0_5_kappa = Tc_pow_0_5_pc_pow_m0_5*v.kappa
+    v.product_2f15 = 0.6468325483129673*(1.0/v.pc)
+    v.product_71e4 = 0.6468325483129673*(v.Tc/(v.pc*v.pc))
+    v.product_50c3 = 5.62217254143064*pc_pow_m0_5
+    pc_pow_m1_5 = np.power(v.pc, -1.5)
+    v.product_bbab = 2.81108627071532*v.Tc*pc_pow_m1_5
+    v.v0_5_Tc_pow_m1_5_kappa = 0.5*np.power(v.Tc, -1.5)*v.kappa
+    v.sum_8485 = 0.53984*v.acentric - 1.54226
+    Tc_pow_0_5_pc_pow_m1_5_kappa = Tc_pow_0_5*pc_pow_m1_5*v.kappa
+    Tc_pow_m0_5_pc_pow_m0_5_kappa = v.Tc_pow_m0_5*pc_pow_m0_5*v.kappa
+    v.product_60ba = 2.81108627071532*Tc_pow_0_5_pc_pow_m0_5_kappa
+    v.kij_minus_1 = v.kij - 1.0
+    product_37ec = Tc_pow_0_5_pc_pow_m0_5_kappa[:,None]*v.kij_minus_1
+    v.product_014b = 2.81108627071532*product_37ec
+    product_37ec_2 = Tc_pow_0_5_pc_pow_m0_5_kappa*v.kij_minus_1
+    v.product_014b_2 = 2.81108627071532*product_37ec_2
+    v.product_9cb3 = 1.40554313535766*product_37ec
+    v.product_9cb3_2 = 1.40554313535766*product_37ec_2
+    v.product_b625 = 15.80441204280833*Tc_pow_0_5_pc_pow_m0_5_kappa[:,None]*Tc_pow_0_5*pc_pow_m0_5*v.kappa*v.kij_minus_1
+    v.product_e120 = 1.40554313535766*Tc_pow_0_5_pc_pow_m1_5_kappa[:,None]*v.kij_minus_1
+    v.product_e120_2 = 1.40554313535766*Tc_pow_0_5_pc_pow_m1_5_kappa*v.kij_minus_1
+    v.product_7e50 = 1.40554313535766*Tc_pow_m0_5_pc_pow_m0_5_kappa[:,None]*v.kij_minus_1
+    v.product_899e = 2.81108627071532*Tc_pow_0_5_pc_pow_m0_5[:,None]*v.kij_minus_1
+    v.product_7e50_2 = 1.40554313535766*Tc_pow_m0_5_pc_pow_m0_5_kappa*v.kij_minus_1
+    v.product_899e_2 = 2.81108627071532*Tc_pow_0_5_pc_pow_m0_5*v.kij_minus_1
 
 
 def _pressure_at_T(v):
     """For pressure, at each T."""
-    v.t1 = 1.0/v.T
-    v.t2 = np.sqrt(v.T)
-    v.t3 = v.k4*v.t2 - 1.0
-    v.t4 = v.kappa*v.t3 - 1.0
-    v.t5 = np.abs(v.t4)
-    v.root_a = v.k2*v.t5
-    v.t6 = v.root_a[:, None]*v.root_a
-    v.a_pair = -v.k21*v.t6
+    v.inv_T = 1.0/v.T
+    v.sqrt_T = np.sqrt(v.T)
+    v.Tc_pow_m0_5_sqrt_T_minus_1 = v.Tc_pow_m0_5*v.sqrt_T - 1.0
+    v.sum_cb8b = v.kappa*v.Tc_pow_m0_5_sqrt_T_minus_1 - 1.0
+    v.abs_2a36 = np.abs(v.sum_cb8b)
+    v.root_a = v.product_230b*v.abs_2a36
+    v.root_a_root_a = v.root_a[:,None]*v.root_a
+    v.a_pair = -v.kij_minus_1*v.root_a_root_a
 
 
 def _hessian_at_T(v):
     """For hessian, at each T."""
-    v.t7 = v.k5*v.T
-    v.t8 = v.k6*v.T
-    v.t9 = v.k7*v.t1
-    v.t10 = 0.08504539783998764*v.t1*v.a_pair
+    v.product_aa88 = v.product_8e4e*v.T
+    v.product_f01b = v.product_d3c1*v.T
+    v.product_15c2 = v.product_93b4*v.inv_T
+    v.product_4bac = 0.08504539783998764*v.inv_T*v.a_pair
 
 
 def _slopes_at_T(v):
     """For slopes, at each T."""
-    v.t11 = np.sqrt(v.t1)
-    v.t12 = np.sign(v.t4)
-    v.t13 = v.t12[:, None]*v.root_a
-    v.a_pair_T = -v.t11*(v.k23*v.t13 + v.k25*v.t13.swapaxes(0, 1))
+    v.sqrt_2c89 = np.sqrt(v.inv_T)
+    v.sign_d486 = np.sign(v.sum_cb8b)
+    v.product_84c1 = v.sign_d486[:,None]*v.root_a
+    v.a_pair_T = -v.sqrt_2c89*(
+        v.product_014b*v.product_84c1
+        + v.product_014b_2*v.product_84c1.swapaxes(0, 1)
+    )
 
 
 def _residual_properties_at_T(v):
     """For residual_properties, at each T."""
-    t14 = v.t1*v.t11
-    t15 = v.t1*v.t12
-    t16 = v.k29*t15[:, None]*v.t12
-    v.a_pair_T_T = t14*(v.k26*v.t13 + v.k27*v.t13.swapaxes(0, 1)) - t16
+    product_7a0c = v.inv_T*v.sqrt_2c89
+    product_43fb = v.inv_T*v.sign_d486
+    v.a_pair_T_T = (
+        product_7a0c*(
+            v.product_9cb3*v.product_84c1
+            + v.product_9cb3_2*v.product_84c1.swapaxes(0, 1)
+        )
+        - v.product_b625*product_43fb[:,None]*v.sign_d486
+    )
 
 
 def _parameter_slopes_at_T(v):
     """For parameter_slopes, at each T."""
-    v.t17 = v.k13*v.t5
-    v.t18 = v.k15*v.t5
-    v.t19 = v.k2*v.t12
-    v.t20 = v.k16*v.t2
-    t21 = v.t11*v.t12
-    t22 = v.t11*v.root_a
-    v.t23 = v.k21*v.root_a[:, None]
-    v.t24 = v.k21*v.root_a
-    t25 = t21[:, None]*v.root_a
-    v.t26 = v.k30*t25
-    t27 = t22[:, None]*v.t12
-    v.t28 = v.k31*t27
-    v.t29 = v.k32*t25
-    t30 = v.k20[:, None]*v.t13
-    v.t31 = v.k23*t21[:, None]
-    v.t32 = v.k33*t25
-    v.t33 = v.k34*t27
-    v.t34 = v.k25*t21
-    v.t35 = v.k35*t27
-    v.t36 = v.t11*(t30 + t30.swapaxes(0, 1))
+    v.product_cf16 = v.product_50c3*v.abs_2a36
+    v.product_4cc5 = v.product_bbab*v.abs_2a36
+    v.product_1c7b = v.product_230b*v.sign_d486
+    v.v0_5_Tc_pow_m1_5_kappa_sqrt_T = v.v0_5_Tc_pow_m1_5_kappa*v.sqrt_T
+    product_6e7a = v.sqrt_2c89*v.sign_d486
+    product_ae9b = v.sqrt_2c89*v.root_a
+    v.product_8e73 = v.kij_minus_1*v.root_a[:,None]
+    v.product_8e73_2 = v.kij_minus_1*v.root_a
+    product_83c4 = product_6e7a[:,None]*v.root_a
+    v.product_28ad = v.product_e120*product_83c4
+    product_a017 = product_ae9b[:,None]*v.sign_d486
+    v.product_4dff = v.product_e120_2*product_a017
+    v.product_19e7 = v.product_7e50*product_83c4
+    product_a94e = v.product_60ba[:,None]*v.product_84c1
+    v.product_fcf2 = v.product_014b*product_6e7a[:,None]
+    v.product_7693 = v.product_899e*product_83c4
+    v.product_227f = v.product_7e50_2*product_a017
+    v.product_fcf2_2 = v.product_014b_2*product_6e7a
+    v.product_6f22 = v.product_899e_2*product_a017
+    v.product_c298 = v.sqrt_2c89*(product_a94e + product_a94e.swapaxes(0, 1))
 
 
 def _density_limit_at_x(v):
     """For density_limit, at each x."""
     v.b = np.sum(v.b_pure*v.x, axis=-2)
     v.c = np.sum(v.volume_shift*v.x, axis=-2)
-    t37 = v.b - v.c
-    v.t38 = v.c + 2.414213562373095*v.b
-    t39 = -v.t38
-    v.t40 = 0.41421356237309515*v.b
-    t41 = v.t40 - v.c
-    t42 = np.where(t41 > 0.0, t41, 0.0)
-    t43 = np.where(t39 > t42, t39, t42)
-    v.inverse_limit = np.where(t37 > t43, t37, t43)
+    b_minus_c = v.b - v.c
+    v.sum_a6b0 = v.c + 2.414213562373095*v.b
+    sum_6e12 = -v.sum_a6b0
+    v.product_0470 = 0.41421356237309515*v.b
+    sum_bebb = v.product_0470 - v.c
+    choice_218e = np.where(sum_bebb > 0.0, sum_bebb, 0.0)
+    choice_bf4d = np.where(sum_6e12 > choice_218e, sum_6e12, choice_218e)
+    v.inverse_limit = np.where(b_minus_c > choice_bf4d, b_minus_c, choice_bf4d)
     v.rho_max = 1.0/v.inverse_limit
 
 
 def _pressure_at_x(v):
     """For pressure, at each x."""
-    v.t44 = 1.0/v.b
-    v.t45 = np.sum(v.x*v.a_pair, axis=-2)
-    v.a = np.sum(v.x*v.t45, axis=-2)
+    v.inv_b = 1.0/v.b
+    v.total_4082 = np.sum(v.x*v.a_pair, axis=-2)
+    v.a = np.sum(v.x*v.total_4082, axis=-2)
 
 
 def _potentials_at_x(v):
     """For potentials, at each x."""
-    v.t46 = v.t44*v.t44
-    v.t47 = 0.08504539783998764*v.t1
-    v.t48 = 0.04252269891999382*v.t1
-    t49 = v.t48*v.a
-    v.t50 = v.t47*v.t45 - t49
-    v.t51 = v.t44*v.t50
+    v.inv_b_inv_b = v.inv_b*v.inv_b
+    v.product_e624 = 0.08504539783998764*v.inv_T
+    v.product_9ae4 = 0.04252269891999382*v.inv_T
+    product_7494 = v.product_9ae4*v.a
+    v.sum_d93c = v.product_e624*v.total_4082 - product_7494
+    v.product_e0d1 = v.inv_b*v.sum_d93c
 
 
 def _hessian_at_x(v):
     """For hessian, at each x."""
-    t52 = v.t44*v.a
-    v.t53 = 0.7071067811865476*v.t44*v.t45
-    v.t54 = t52*v.t9
-    v.t55 = v.t44*v.t9
-    v.t56 = 2.0*v.t45
-    v.t57 = v.t46*v.t50
-    v.t58 = v.t44*v.t10
+    inv_b_a = v.inv_b*v.a
+    v.product_169b = 0.7071067811865476*v.inv_b*v.total_4082
+    v.product_1045 = inv_b_a*v.product_15c2
+    v.product_de00 = v.inv_b*v.product_15c2
+    v.product_40f7 = 2.0*v.total_4082
+    v.product_1e96 = v.inv_b_inv_b*v.sum_d93c
+    v.product_6b50 = v.inv_b*v.product_4bac
 
 
 def _slopes_at_x(v):
     """For slopes, at each x."""
-    v.t59 = v.t1*v.t1
-    t60 = 0.08504539783998764*v.t59
-    t61 = 0.04252269891999382*v.t59*v.a
+    v.inv_T_inv_T = v.inv_T*v.inv_T
+    product_67c0 = 0.08504539783998764*v.inv_T_inv_T
+    product_136f = 0.04252269891999382*v.inv_T_inv_T*v.a
     sum2_T = np.sum(v.x*v.a_pair_T, axis=-2)
     v.a_T = np.sum(v.x*sum2_T, axis=-2)
-    t62 = v.t48*v.a_T
-    v.t63 = v.t44*(t62 + t60*v.t45 - t61 - v.t47*sum2_T)
+    product_decd = v.product_9ae4*v.a_T
+    v.product_d61c = v.inv_b*(
+        product_decd
+        + product_67c0*v.total_4082
+        - product_136f
+        - v.product_e624*sum2_T
+    )
 
 
 def _residual_properties_at_x(v):
@@ -393,72 +404,88 @@ def _residual_properties_at_x(v):
 
 def _criticality_at_x(v):
     """For criticality, at each x."""
-    v.t64 = 1.0/v.x
-    v.t65 = v.t64*v.t64
+    v.inv_x = 1.0/v.x
+    v.inv_x_inv_x = v.inv_x*v.inv_x
 
 
 def _pressure_at_density(v):
     """For pressure, at each density."""
-    v.t66 = v.c - v.t40
-    v.t67 = 1.0/(v.rho_molar*v.t66 + 1.0)
-    t68 = v.rho_molar*v.t38 + 1.0
-    v.t69 = v.t67*t68
-    t70 = v.c - v.b
-    v.t71 = v.rho_molar*t70
-    v.t72 = v.t71 + 1.0
-    v.t73 = v.T*v.rho_molar
-    v.t74 = v.t1*v.t44
-    v.t75 = v.t74*v.a
-    v.t76 = 1.0/t68
-    v.t77 = v.t66*v.t67 - v.t38*v.t76
-    v.t78 = 0.04252269891999382*v.t75*v.t77
-    v.t79 = 1.0/v.t72
-    v.F_rho = v.t78 - t70*v.t79
-    v.t80 = v.rho_molar*v.F_rho
-    v.Z = v.t80 + 1.0
-    p = 8.31446261815324*v.t73*v.Z
-    t81 = np.where(v.rho_molar*v.inverse_limit >= 1.0, np.nan, p)
-    v.p_2 = np.where(v.t69 < 0.0, np.nan, np.where(v.t72 < 0.0, np.nan, t81))
-    t82 = t70*t70
-    v.t83 = v.t79*v.t79
-    t84 = v.t66*v.t66
-    v.t85 = v.t67*v.t67
-    t86 = v.t38*v.t38
-    v.t87 = v.t76*v.t76
-    F_rho_rho = t82*v.t83 - 0.04252269891999382*v.t75*(t84*v.t85 - t86*v.t87)
+    v.sum_d6d0 = v.c - v.product_0470
+    v.ratio_617b = 1.0/(v.rho_molar*v.sum_d6d0 + 1.0)
+    sum_928b = v.rho_molar*v.sum_a6b0 + 1.0
+    v.product_2ea3 = v.ratio_617b*sum_928b
+    c_minus_b = v.c - v.b
+    v.product_6d89 = v.rho_molar*c_minus_b
+    v.sum_a15c = v.product_6d89 + 1.0
+    v.T_rho_molar = v.T*v.rho_molar
+    v.inv_T_inv_b = v.inv_T*v.inv_b
+    v.inv_T_inv_b_a = v.inv_T_inv_b*v.a
+    v.ratio_74b9 = 1.0/sum_928b
+    v.sum_aeba = v.sum_d6d0*v.ratio_617b - v.sum_a6b0*v.ratio_74b9
+    v.product_1357 = 0.04252269891999382*v.inv_T_inv_b_a*v.sum_aeba
+    v.ratio_f063 = 1.0/v.sum_a15c
+    v.F_rho = v.product_1357 - c_minus_b*v.ratio_f063
+    v.rho_molar_F_rho = v.rho_molar*v.F_rho
+    v.Z = v.rho_molar_F_rho + 1.0
+    p = 8.31446261815324*v.T_rho_molar*v.Z
+    v.p_2 = np.where(
+        v.product_2ea3 < 0.0,
+        np.nan,
+        np.where(
+            v.sum_a15c < 0.0, np.nan, np.where(v.rho_molar*v.inverse_limit >= 1.0, np.nan, p)
+        )
+    )
+    product_7b82 = c_minus_b*c_minus_b
+    v.product_6e55 = v.ratio_f063*v.ratio_f063
+    product_b123 = v.sum_d6d0*v.sum_d6d0
+    v.product_1c22 = v.ratio_617b*v.ratio_617b
+    product_41d5 = v.sum_a6b0*v.sum_a6b0
+    v.product_ca1b = v.ratio_74b9*v.ratio_74b9
+    F_rho_rho = (
+        product_7b82*v.product_6e55
+        - 0.04252269891999382*v.inv_T_inv_b_a*(
+            product_b123*v.product_1c22
+            - product_41d5*v.product_ca1b
+        )
+    )
     Z_rho = v.F_rho + v.rho_molar*F_rho_rho
     v.p_rho = v.T*(8.31446261815324*v.rho_molar*Z_rho + 8.31446261815324*v.Z)
-    v.t88 = v.t85*v.t67
-    v.t89 = v.t87*v.t76
-    t90 = v.t75*(2.0*t84*v.t66*v.t88 - 2.0*t86*v.t38*v.t89)
-    v.t91 = v.t83*v.t79
-    F_rho_rho_rho = 0.04252269891999382*t90 - 2.0*t82*t70*v.t91
+    v.product_da71 = v.product_1c22*v.ratio_617b
+    v.product_aacd = v.product_ca1b*v.ratio_74b9
+    v.product_7a3f = v.product_6e55*v.ratio_f063
+    F_rho_rho_rho = (
+        0.04252269891999382*v.inv_T_inv_b_a*(
+            2.0*product_b123*v.sum_d6d0*v.product_da71
+            - 2.0*product_41d5*v.sum_a6b0*v.product_aacd
+        )
+        - 2.0*product_7b82*c_minus_b*v.product_7a3f
+    )
     Z_rho_rho = 2.0*F_rho_rho + v.rho_molar*F_rho_rho_rho
-    t92 = 8.31446261815324*v.rho_molar*Z_rho_rho + 16.62892523630648*Z_rho
-    v.p_rho_rho = v.T*t92
+    v.p_rho_rho = v.T*(8.31446261815324*v.rho_molar*Z_rho_rho + 16.62892523630648*Z_rho)
 
 
 def _potentials_at_density(v):
     """For potentials, at each density."""
-    v.t93 = np.log(v.t69)
-    v.F = -(0.04252269891999382*v.t75*v.t93 + np.log(v.t72))
-    v.t94 = v.rho_molar*(v.t67 - v.t76)
-    t95 = v.rho_molar*v.t79
-    v.F_c = 0.04252269891999382*v.t75*v.t94 - t95
-    v.t96 = 0.04252269891999382*v.t46*v.t93
-    v.t97 = 0.41421356237309515*v.t67
-    v.t98 = 2.414213562373095*v.t76
-    v.t99 = v.rho_molar*(v.t97 + v.t98)
-    v.t100 = 0.04252269891999382*v.t44*v.t99
-    v.t101 = v.t96 - v.t100
-    v.F_b = v.t1*v.a*v.t101 + t95
-    v.t102 = v.volume_shift*v.F_c
-    v.t103 = v.b_pure*v.F_b
-    v.mu = v.F + v.t102 + v.t103 - v.t93*v.t51
+    v.log_base_2ea3 = np.log(v.product_2ea3)
+    v.F = -(0.04252269891999382*v.inv_T_inv_b_a*v.log_base_2ea3 + np.log(v.sum_a15c))
+    v.product_e4dd = v.rho_molar*(v.ratio_617b - v.ratio_74b9)
+    product_86cd = v.rho_molar*v.ratio_f063
+    v.F_c = 0.04252269891999382*v.inv_T_inv_b_a*v.product_e4dd - product_86cd
+    v.product_4045 = 0.04252269891999382*v.inv_b_inv_b*v.log_base_2ea3
+    v.product_d47f = 0.41421356237309515*v.ratio_617b
+    v.product_9765 = 2.414213562373095*v.ratio_74b9
+    v.product_6146 = v.rho_molar*(v.product_d47f + v.product_9765)
+    v.product_561b = 0.04252269891999382*v.inv_b*v.product_6146
+    v.sum_1db7 = v.product_4045 - v.product_561b
+    v.F_b = v.inv_T*v.a*v.sum_1db7 + product_86cd
+    v.volume_shift_F_c = v.volume_shift*v.F_c
+    v.b_pure_F_b = v.b_pure*v.F_b
+    v.mu = v.F + v.volume_shift_F_c + v.b_pure_F_b - v.log_base_2ea3*v.product_e0d1
 
 
 def _hessian_at_density(v):
     """For hessian, at each density."""
+<<<<<<< HEAD
     v.t104 = v.rho_molar*v.rho_molar
     v.t105 = v.t71*v.t83
     t106 = v.t66*v.t85
@@ -494,10 +521,106 @@ def _hessian_at_density(v):
     t123 = v.b_pure*mu_b[:, None]
     t124 = mu_amount[:, None] + mu_a[:, None]*v.t56 + v.volume_shift*mu_c[:, None] + t123
     v.dmu_dn = t124 - v.t93*v.t58
+=======
+    v.rho_molar_rho_molar = v.rho_molar*v.rho_molar
+    v.product_2bec = v.product_6d89*v.product_6e55
+    product_4f99 = v.sum_d6d0*v.product_1c22
+    product_afc4 = v.sum_a6b0*v.product_ca1b
+    v.F_rho_c = (
+        v.product_2bec
+        - 0.04252269891999382*v.inv_T_inv_b_a*(
+            v.rho_molar*(product_4f99 - product_afc4)
+            + v.ratio_74b9
+            - v.ratio_617b
+        )
+        - v.ratio_f063
+    )
+    v.F_rho_b = (
+        v.inv_T*v.a*(
+            0.04252269891999382*v.inv_b*(
+                v.rho_molar*(0.41421356237309515*product_4f99 + 2.414213562373095*product_afc4)
+                - v.product_d47f
+                - v.product_9765
+            )
+            - 0.04252269891999382*v.inv_b_inv_b*v.sum_aeba
+        )
+        + v.ratio_f063
+        - v.product_2bec
+    )
+    Z_amount = v.rho_molar*(v.F_rho - v.product_1357) + 1.0
+    product_74d7 = 8.31446261815324*v.T*v.rho_molar*Z_amount
+    v.product_634b = v.a*(v.product_561b - v.product_4045)
+    F_b_amount = v.inv_T*v.product_634b
+    product_fab8 = v.rho_molar_rho_molar*v.product_6e55
+    F_c_c = (
+        product_fab8
+        - 0.04252269891999382*v.inv_T_inv_b_a*v.rho_molar_rho_molar*(
+            v.product_1c22
+            - v.product_ca1b
+        )
+    )
+    F_c_b = (
+        v.inv_T*v.a*(
+            0.04252269891999382*v.inv_b*v.rho_molar_rho_molar*(
+                0.41421356237309515*v.product_1c22
+                + 2.414213562373095*v.product_ca1b
+            )
+            - 0.04252269891999382*v.inv_b_inv_b*v.product_e4dd
+        )
+        - product_fab8
+    )
+    F_b_a = v.inv_T*v.sum_1db7
+    v.product_5c09 = v.inv_b_inv_b*v.product_6146
+    v.inv_b_inv_b_inv_b = v.inv_b_inv_b*v.inv_b
+    v.product_c035 = 0.08504539783998764*v.inv_b_inv_b_inv_b*v.log_base_2ea3
+    F_b_b = (
+        v.inv_T*v.a*(
+            0.08504539783998764*v.product_5c09
+            - v.product_c035
+            - 0.04252269891999382*v.inv_b*v.rho_molar_rho_molar*(
+                0.17157287525381*v.product_1c22
+                - 5.82842712474619*v.product_ca1b
+            )
+        )
+        + product_fab8
+    )
+    v.dp_dn = (
+        v.rho_molar_rho_molar*(
+            v.F_rho_c*v.product_aa88
+            + v.F_rho_b*v.product_f01b
+            + v.sum_aeba*v.product_169b
+        )
+        + product_74d7
+    )
+    mu_amount = (
+        v.volume_shift_F_c
+        + v.b_pure_F_b
+        + v.b_pure*F_b_amount
+        - v.product_e4dd*v.product_1045
+    )
+    mu_c = v.F_c + v.product_e4dd*v.product_e0d1 + v.volume_shift*F_c_c + v.b_pure*F_c_b
+    mu_a = v.product_e4dd*v.product_de00 + v.b_pure*F_b_a
+    v.product_3ace = v.log_base_2ea3*v.product_1e96
+    mu_b = (
+        v.F_b
+        + v.product_3ace
+        + v.volume_shift*F_c_b
+        + v.b_pure*F_b_b
+        - v.product_6146*v.product_e0d1
+    )
+    v.dmu_dn = (
+        mu_amount[:,None]
+        + v.volume_shift*mu_c[:,None]
+        + mu_a[:,None]*v.product_40f7
+        + v.b_pure*mu_b[:,None]
+        - v.log_base_2ea3*v.product_6b50
+    )
+>>>>>>> 4d6a0be (Export mixtures and liquids to C, Fortran and LaTeX through the one generator)
 
 
 def _slopes_at_density(v):
     """For slopes, at each density."""
+<<<<<<< HEAD
     v.t125 = v.T*v.t104
     t126 = 0.04252269891999382*v.t1*v.a_T
     t127 = 0.04252269891999382*v.t59*v.a
@@ -511,17 +634,40 @@ def _slopes_at_density(v):
     v.mu_T = v.F_T + v.t93*v.t63 + v.volume_shift*F_T_c + v.b_pure*F_T_b
     t130 = v.b_pure*v.F_b_rho
     v.mu_rho = v.F_rho + v.t77*v.t51 + v.volume_shift*v.F_c_rho + t130
+=======
+    v.T_rho_molar_rho_molar = v.T*v.rho_molar_rho_molar
+    product_fa8c = 0.04252269891999382*v.inv_T*v.a_T
+    product_9964 = 0.04252269891999382*v.inv_T_inv_T*v.a
+    sum_321a = product_fa8c - product_9964
+    v.F_rho_T = v.inv_b*v.sum_aeba*sum_321a
+    v.p_T = (
+        8.31446261815324*v.T_rho_molar_rho_molar*v.F_rho_T
+        + 8.31446261815324*v.rho_molar*v.Z
+    )
+    v.sum_fb19 = product_9964 - product_fa8c
+    v.F_T = v.inv_b*v.log_base_2ea3*v.sum_fb19
+    F_c_T = v.inv_b*v.product_e4dd*sum_321a
+    F_b_T = v.inv_T_inv_T*v.product_634b + v.inv_T*v.a_T*v.sum_1db7
+    v.mu_T = v.F_T + v.log_base_2ea3*v.product_d61c + v.volume_shift*F_c_T + v.b_pure*F_b_T
+    v.mu_rho = (
+        v.F_rho
+        + v.sum_aeba*v.product_e0d1
+        + v.volume_shift*v.F_rho_c
+        + v.b_pure*v.F_rho_b
+    )
+>>>>>>> 4d6a0be (Export mixtures and liquids to C, Fortran and LaTeX through the one generator)
 
 
 def _ln_fugacity_coefficients_at_density(v):
     """For ln_fugacity_coefficients, at each density."""
-    t131 = np.log(v.Z)
-    v.ln_phi = v.mu - t131
+    log_Z = np.log(v.Z)
+    v.ln_phi = v.mu - log_Z
 
 
 def _residual_properties_at_density(v):
     """For residual_properties, at each density."""
     v.helmholtz_energy = 8.31446261815324*v.T*v.F
+<<<<<<< HEAD
     v.t132 = v.T*v.T
     v.u = -8.31446261815324*v.t132*v.F_T
     v.enthalpy = v.u + 8.31446261815324*v.t73*v.F_rho
@@ -535,73 +681,142 @@ def _residual_properties_at_density(v):
     v.u_T = -(16.62892523630648*t134 + 8.31446261815324*v.t132*F_T_T)
     t137 = v.Z + v.t73*v.F_T_rho
     v.cp = v.u_T + 69.13028862866763*(v.T*(1.0/v.p_rho)*t137*t137) - 8.31446261815324
+=======
+    v.T_T = v.T*v.T
+    v.u = -8.31446261815324*v.T_T*v.F_T
+    v.enthalpy = v.u + 8.31446261815324*v.T_rho_molar*v.F_rho
+    product_905f = 8.31446261815324*v.F
+    T_F_T = v.T*v.F_T
+    v.entropy = -(product_905f + 8.31446261815324*T_F_T)
+    v.gibbs_energy = v.T*(8.31446261815324*v.rho_molar_F_rho + product_905f)
+    F_T_T = v.inv_b*v.log_base_2ea3*(
+        0.08504539783998764*v.inv_T_inv_T*v.a_T
+        - 0.08504539783998764*v.inv_T_inv_T*v.inv_T*v.a
+        - 0.04252269891999382*v.inv_T*v.a_T_T
+    )
+    v.u_T = -(16.62892523630648*T_F_T + 8.31446261815324*v.T_T*F_T_T)
+    Z_plus_T_rho_molar_F_rho_T = v.Z + v.T_rho_molar*v.F_rho_T
+    v.cp = (
+        v.u_T
+        + 69.13028862866763*(
+            v.T*(1.0/v.p_rho)*Z_plus_T_rho_molar_F_rho_T*Z_plus_T_rho_molar_F_rho_T
+        )
+        - 8.31446261815324
+    )
+>>>>>>> 4d6a0be (Export mixtures and liquids to C, Fortran and LaTeX through the one generator)
 
 
 def _criticality_along(v):
     """For criticality, on each call."""
-    t138 = v.t104*v.rho_molar
-    t139 = v.dn*v.dn
-    sum9_s_s = np.sum(np.where(v.x > 0.0, v.t64*t139, 0.0), axis=-2)
+    rho_molar_rho_molar_rho_molar = v.rho_molar_rho_molar*v.rho_molar
+    dn_dn = v.dn*v.dn
+    sum9_s_s = np.sum(np.where(v.x > 0.0, v.inv_x*dn_dn, 0.0), axis=-2)
     b_s = np.sum(v.b_pure*v.dn, axis=-2)
     c_s = np.sum(v.volume_shift*v.dn, axis=-2)
     amount_s = np.sum(v.dn, axis=-2)
-    t140 = np.where(v.x > 0.0, -v.t65*t139*v.dn, 0.0)
-    sum9_s_s_s = np.sum(t140, axis=-2)
-    t141 = 0.41421356237309515*b_s - c_s
-    t142 = 2.414213562373095*b_s + c_s
-    t143 = v.rho_molar*(t141*v.t67 + t142*v.t76)
-    t144 = v.t46*b_s
-    t145 = v.t44*amount_s
-    t146 = 0.08504539783998764*t144 + 0.08504539783998764*t145
-    t147 = b_s*b_s
-    t148 = v.t117*t147
-    t149 = v.t46*amount_s*b_s
-    t150 = amount_s*amount_s
-    t151 = v.t44*t150
-    t152 = 0.08504539783998764*t151
-    t153 = 0.08504539783998764*t148 + 0.08504539783998764*t149 + t152
-    t154 = t141*t141
-    t155 = t142*t142
-    t156 = v.t104*(t154*v.t85 - t155*v.t87)
-    t157 = v.t44*t156
-    t158 = v.t44*t143
-    t159 = b_s - c_s
-    t160 = t159*t159
-    t161 = 0.04252269891999382*t158
-    t162 = v.t93*(0.04252269891999382*t144 + 0.04252269891999382*t145) - t161
-    t163 = v.rho_molar*t159*v.t79
-    t164 = 0.2551361935199629*v.t117*amount_s*t147
-    t165 = 0.2551361935199629*v.t46*t150*b_s
-    t166 = 0.2551361935199629*v.t44*t150*amount_s
-    t167 = 0.2551361935199629*v.t46*v.t46*t147*b_s + t164 + t165 + t166
-    t168 = t156*(0.12756809675998146*t144 + 0.12756809675998146*t145)
-    t169 = 0.2551361935199629*t151
-    t170 = 0.2551361935199629*t148 + 0.2551361935199629*t149 + t169
-    t171 = v.t44*t138*(2.0*t154*t141*v.t88 + 2.0*t155*t142*v.t89)
-    t172 = 0.2551361935199629*t144 + 0.2551361935199629*t145
-    t173 = 2.0*t138*t160*t159*v.t91
+    sum9_s_s_s = np.sum(np.where(v.x > 0.0, -v.inv_x_inv_x*dn_dn*v.dn, 0.0), axis=-2)
+    sum_be9a = 0.41421356237309515*b_s - c_s
+    sum_04c2 = 2.414213562373095*b_s + c_s
+    product_5926 = v.rho_molar*(sum_be9a*v.ratio_617b + sum_04c2*v.ratio_74b9)
+    inv_b_inv_b_b_s = v.inv_b_inv_b*b_s
+    inv_b_amount_s = v.inv_b*amount_s
+    sum_2194 = 0.08504539783998764*inv_b_inv_b_b_s + 0.08504539783998764*inv_b_amount_s
+    b_s_b_s = b_s*b_s
+    inv_b_inv_b_inv_b_b_s_b_s = v.inv_b_inv_b_inv_b*b_s_b_s
+    inv_b_inv_b_amount_s_b_s = v.inv_b_inv_b*amount_s*b_s
+    amount_s_amount_s = amount_s*amount_s
+    inv_b_amount_s_amount_s = v.inv_b*amount_s_amount_s
+    product_c5b9 = sum_be9a*sum_be9a
+    product_a366 = sum_04c2*sum_04c2
+    product_ffb7 = v.rho_molar_rho_molar*(
+        product_c5b9*v.product_1c22
+        - product_a366*v.product_ca1b
+    )
+    product_4b40 = v.inv_b*product_ffb7
+    product_aba5 = v.inv_b*product_5926
+    b_s_minus_c_s = b_s - c_s
+    product_72bd = b_s_minus_c_s*b_s_minus_c_s
+    sum_1597 = (
+        0.2551361935199629*inv_b_inv_b_inv_b_b_s_b_s
+        + 0.2551361935199629*inv_b_inv_b_amount_s_b_s
+        + 0.2551361935199629*inv_b_amount_s_amount_s
+    )
+    sum_249e = 0.2551361935199629*inv_b_inv_b_b_s + 0.2551361935199629*inv_b_amount_s
+    product_645c = 2.0*rho_molar_rho_molar_rho_molar*product_72bd*b_s_minus_c_s*v.product_7a3f
     sum2_s = np.sum(v.dn*v.a_pair, axis=-2)
-    a_s = np.sum(v.x*sum2_s + v.t45*v.dn, axis=-2)
-    t174 = np.sum(v.dn*sum2_s, axis=-2)
-    t175 = a_s*(v.t93*t146 - 0.08504539783998764*t158)
-    t176 = 0.08504539783998764*v.t44*t174*v.t93
-    t177 = v.a*(t143*t146 - v.t93*t153 - 0.04252269891999382*t157) + t175 - t176
-    F_s_s = v.t1*t177 + v.t104*t160*v.t83
-    F_s = v.t1*(v.a*t162 - 0.04252269891999382*v.t44*a_s*v.t93) + t163
+    a_s = np.sum(v.x*sum2_s + v.total_4082*v.dn, axis=-2)
+    total_b397 = np.sum(v.dn*sum2_s, axis=-2)
+    F_s_s = (
+        v.inv_T*(
+            v.a*(
+                product_5926*sum_2194
+                - v.log_base_2ea3*(
+                    0.08504539783998764*inv_b_inv_b_inv_b_b_s_b_s
+                    + 0.08504539783998764*inv_b_inv_b_amount_s_b_s
+                    + 0.08504539783998764*inv_b_amount_s_amount_s
+                )
+                - 0.04252269891999382*product_4b40
+            )
+            + a_s*(v.log_base_2ea3*sum_2194 - 0.08504539783998764*product_aba5)
+            - 0.08504539783998764*v.inv_b*total_b397*v.log_base_2ea3
+        )
+        + v.rho_molar_rho_molar*product_72bd*v.product_6e55
+    )
+    F_s = (
+        v.inv_T*(
+            v.a*(
+                v.log_base_2ea3*(
+                    0.04252269891999382*inv_b_inv_b_b_s
+                    + 0.04252269891999382*inv_b_amount_s
+                )
+                - 0.04252269891999382*product_aba5
+            )
+            - 0.04252269891999382*v.inv_b*a_s*v.log_base_2ea3
+        )
+        + v.rho_molar*b_s_minus_c_s*v.ratio_f063
+    )
     v.quadratic = sum9_s_s + F_s_s + 2.0*amount_s*F_s
-    t178 = a_s*(t143*t172 - v.t93*t170 - 0.12756809675998146*t157)
-    t179 = v.a*(v.t93*t167 + t168 - t143*t170 - 0.04252269891999382*t171) + t178
-    F_s_s_s = v.t1*(t179 + t174*(v.t93*t172 - 0.2551361935199629*t158)) + t173
+    product_aff9 = a_s*(
+        product_5926*sum_249e
+        - v.log_base_2ea3*sum_1597
+        - 0.12756809675998146*product_4b40
+    )
+    product_1a3c = total_b397*(v.log_base_2ea3*sum_249e - 0.2551361935199629*product_aba5)
+    F_s_s_s = (
+        v.inv_T*(
+            v.a*(
+                v.log_base_2ea3*(
+                    0.2551361935199629*v.inv_b_inv_b*v.inv_b_inv_b*b_s_b_s*b_s
+                    + 0.2551361935199629*v.inv_b_inv_b_inv_b*amount_s*b_s_b_s
+                    + 0.2551361935199629*v.inv_b_inv_b*amount_s_amount_s*b_s
+                    + 0.2551361935199629*v.inv_b*amount_s_amount_s*amount_s
+                )
+                + product_ffb7*(
+                    0.12756809675998146*inv_b_inv_b_b_s
+                    + 0.12756809675998146*inv_b_amount_s
+                )
+                - product_5926*sum_1597
+                - 0.04252269891999382*v.inv_b*rho_molar_rho_molar_rho_molar*(
+                    2.0*product_c5b9*sum_be9a*v.product_da71
+                    + 2.0*product_a366*sum_04c2*v.product_aacd
+                )
+            )
+            + product_aff9
+            + product_1a3c
+        )
+        + product_645c
+    )
     v.cubic = sum9_s_s_s + F_s_s_s + 3.0*amount_s*F_s_s
 
 
 def _parameter_slopes_along(v):
     """For parameter_slopes, on each call."""
-    t180 = v.t74*v.t93
-    t181 = 0.08504539783998764*t180
-    b_pure_d = v.k11*v.d_Tc - v.k12*v.d_pc
+    product_8111 = v.inv_T_inv_b*v.log_base_2ea3
+    product_99f8 = 0.08504539783998764*product_8111
+    b_pure_d = v.product_2f15*v.d_Tc - v.product_71e4*v.d_pc
     b_d = np.sum(v.x*b_pure_d, axis=-2)
     c_d = np.sum(v.x*v.d_volume_shift, axis=-2)
+<<<<<<< HEAD
     kappa_d = -v.k17*v.d_acentric
     t182 = v.t19*(v.t20*v.d_Tc - v.t3*kappa_d)
     root_a_d = v.t17*v.d_Tc - v.t18*v.d_pc - t182
@@ -634,10 +849,49 @@ def _parameter_slopes_along(v):
     t207 = t205 - v.t36*v.d_kij - root_a_d*v.t31 - t206
     t208 = kappa_d*v.t35
     a_pair_T_d = t207 - v.d_Tc*v.t33 - root_a_d[:, None]*v.t34 - t208
+=======
+    kappa_d = -v.sum_8485*v.d_acentric
+    root_a_d = (
+        v.product_cf16*v.d_Tc
+        - v.product_4cc5*v.d_pc
+        - v.product_1c7b*(
+            v.v0_5_Tc_pow_m1_5_kappa_sqrt_T*v.d_Tc
+            - v.Tc_pow_m0_5_sqrt_T_minus_1*kappa_d
+        )
+    )
+    inv_b_inv_b_b_d = v.inv_b_inv_b*b_d
+    sum_b46e = 0.41421356237309515*b_d - c_d
+    product_ce8a = sum_b46e*v.ratio_617b
+    sum_9fdc = 2.414213562373095*b_d + c_d
+    product_d907 = sum_9fdc*v.ratio_74b9
+    product_1c52 = v.rho_molar*(product_ce8a + product_d907)
+    b_d_minus_c_d = b_d - c_d
+    product_154f = sum_b46e*v.product_1c22
+    product_a532 = sum_9fdc*v.product_ca1b
+    product_f6d3 = v.rho_molar_rho_molar*b_d_minus_c_d*v.product_6e55
+    a_pair_d = -(
+        v.root_a_root_a*v.d_kij
+        + root_a_d*v.product_8e73
+        + root_a_d[:,None]*v.product_8e73_2
+    )
+    sum2_d = np.sum(v.x*a_pair_d, axis=-2)
+    a_pair_T_d = (
+        v.d_pc[:,None]*v.product_28ad
+        + v.d_pc*v.product_4dff
+        - v.d_Tc[:,None]*v.product_19e7
+        - v.product_c298*v.d_kij
+        - root_a_d*v.product_fcf2
+        - kappa_d[:,None]*v.product_7693
+        - v.d_Tc*v.product_227f
+        - root_a_d[:,None]*v.product_fcf2_2
+        - kappa_d*v.product_6f22
+    )
+>>>>>>> 4d6a0be (Export mixtures and liquids to C, Fortran and LaTeX through the one generator)
     sum2_T_d = np.sum(v.x*a_pair_T_d, axis=-2)
     a_d = np.sum(v.x*sum2_d, axis=-2)
     t209 = t181*sum2_d
     a_T_d = np.sum(v.x*sum2_T_d, axis=-2)
+<<<<<<< HEAD
     t210 = v.t44*a_d
     t211 = 0.04252269891999382*t210*v.t93
     v.F_d = v.t1*(v.a*(0.04252269891999382*t183*v.t93 - t189) - t211) + t191
@@ -658,6 +912,86 @@ def _parameter_slopes_along(v):
     v.d_enthalpy = 8.31446261815324*v.t73*F_d_rho - 8.31446261815324*v.t132*F_T_d
     t221 = t213 + b_d*v.t121 + v.F_c*v.d_volume_shift + v.F_b*b_pure_d
     v.mu_d = t221 + v.volume_shift*F_c_d + v.b_pure*F_b_d - t202 - t209
+=======
+    inv_b_a_d = v.inv_b*a_d
+    v.F_d = (
+        v.inv_T*(
+            v.a*(
+                0.04252269891999382*inv_b_inv_b_b_d*v.log_base_2ea3
+                - 0.04252269891999382*v.inv_b*product_1c52
+            )
+            - 0.04252269891999382*inv_b_a_d*v.log_base_2ea3
+        )
+        + v.rho_molar*b_d_minus_c_d*v.ratio_f063
+    )
+    F_rho_d = (
+        v.inv_T*(
+            v.a*(
+                0.04252269891999382*v.inv_b*(
+                    v.rho_molar*(
+                        v.sum_d6d0*sum_b46e*v.product_1c22
+                        + v.sum_a6b0*sum_9fdc*v.product_ca1b
+                    )
+                    - product_ce8a
+                    - product_d907
+                )
+                - 0.04252269891999382*inv_b_inv_b_b_d*v.sum_aeba
+            )
+            + 0.04252269891999382*inv_b_a_d*v.sum_aeba
+        )
+        + b_d_minus_c_d*(v.ratio_f063 - v.product_2bec)
+    )
+    v.d_p = 8.31446261815324*v.T_rho_molar_rho_molar*F_rho_d
+    sum_3229 = v.F_d + 0.04252269891999382*product_8111*a_d
+    F_c_d = (
+        v.inv_T*(
+            v.a*(
+                0.04252269891999382*v.inv_b*v.rho_molar_rho_molar*(product_154f + product_a532)
+                - 0.04252269891999382*inv_b_inv_b_b_d*v.product_e4dd
+            )
+            + 0.04252269891999382*inv_b_a_d*v.product_e4dd
+        )
+        - product_f6d3
+    )
+    F_b_d = (
+        v.inv_T*(
+            v.a*(
+                b_d*(0.04252269891999382*v.product_5c09 - v.product_c035)
+                + 0.04252269891999382*v.inv_b_inv_b*product_1c52
+                - 0.04252269891999382*v.inv_b*v.rho_molar_rho_molar*(
+                    0.41421356237309515*product_154f
+                    - 2.414213562373095*product_a532
+                )
+            )
+            + a_d*v.sum_1db7
+        )
+        + product_f6d3
+    )
+    F_T_d = (
+        v.log_base_2ea3*(
+            v.inv_T_inv_T*(
+                0.04252269891999382*inv_b_a_d
+                - 0.04252269891999382*v.inv_b_inv_b*v.a*b_d
+            )
+            + v.inv_T*(
+                0.04252269891999382*v.inv_b_inv_b*v.a_T*b_d
+                - 0.04252269891999382*v.inv_b*a_T_d
+            )
+        )
+        + v.inv_b*product_1c52*v.sum_fb19
+    )
+    v.d_enthalpy = 8.31446261815324*v.T_rho_molar*F_rho_d - 8.31446261815324*v.T_T*F_T_d
+    v.mu_d = (
+        sum_3229
+        + b_d*v.product_3ace
+        + v.volume_shift*F_c_d
+        + v.F_c*v.d_volume_shift
+        + v.F_b*b_pure_d
+        + v.b_pure*F_b_d
+        - product_1c52*v.product_e0d1
+        - product_99f8*sum2_d
+    )
+>>>>>>> 4d6a0be (Export mixtures and liquids to C, Fortran and LaTeX through the one generator)
 
 
 class _Values:

@@ -99,40 +99,40 @@ def parameter_slopes(x, T, d_a=0.0, d_b=0.0, *, a=0.0, b=0.0):
 
 def _ln_gamma_at_T(v):
     """For ln_gamma, at each T."""
-    v.t1 = 1.0/v.T
-    v.alpha = v.a + v.b*v.t1
+    v.inv_T = 1.0/v.T
+    v.alpha = v.a + v.b*v.inv_T
 
 
 def _ln_gamma_at_x(v):
     """For ln_gamma, at each x."""
-    v.t2 = np.sum(v.x*v.alpha, axis=-2)
-    t3 = np.sum(v.x*v.t2, axis=-2)
-    v.g = 0.5*t3
-    v.ln_gamma = v.t2 - v.g
+    v.total_69f3 = np.sum(v.x*v.alpha, axis=-2)
+    total_9190 = np.sum(v.x*v.total_69f3, axis=-2)
+    v.g = 0.5*total_9190
+    v.ln_gamma = v.total_69f3 - v.g
 
 
 def _slopes_at_x(v):
     """For slopes, at each x."""
-    t4 = v.t1*v.t1
-    t5 = 2.0*v.g
-    ln_gamma_amount = t5 - v.t2
-    t6 = np.sum(v.b*v.x, axis=-2)
-    v.dln_gamma_dn = ln_gamma_amount[:, None] + v.alpha - v.t2
-    v.t7 = np.sum(v.x*t6, axis=-2)
-    t8 = 0.5*t4*v.t7
-    v.ln_gamma_T = t8 - t4*t6
+    inv_T_inv_T = v.inv_T*v.inv_T
+    two_g = 2.0*v.g
+    ln_gamma_amount = two_g - v.total_69f3
+    total_38dc = np.sum(v.b*v.x, axis=-2)
+    v.dln_gamma_dn = ln_gamma_amount[:,None] + v.alpha - v.total_69f3
+    v.total_5098 = np.sum(v.x*total_38dc, axis=-2)
+    product_b956 = 0.5*inv_T_inv_T*v.total_5098
+    v.ln_gamma_T = product_b956 - inv_T_inv_T*total_38dc
 
 
 def _excess_properties_at_x(v):
     """For excess_properties, at each x."""
     v.gibbs_energy = 8.31446261815324*v.T*v.g
-    v.enthalpy = 4.15723130907662*v.t7
-    v.entropy = 4.15723130907662*v.t1*v.t7 - 8.31446261815324*v.g
+    v.enthalpy = 4.15723130907662*v.total_5098
+    v.entropy = 4.15723130907662*v.inv_T*v.total_5098 - 8.31446261815324*v.g
 
 
 def _parameter_slopes_along(v):
     """For parameter_slopes, on each call."""
-    alpha_d = v.d_a + v.t1*v.d_b
+    alpha_d = v.d_a + v.inv_T*v.d_b
     sum1_d = np.sum(v.x*alpha_d, axis=-2)
     sum3_d = np.sum(v.x*v.d_b, axis=-2)
     sum2_d = np.sum(v.x*sum1_d, axis=-2)

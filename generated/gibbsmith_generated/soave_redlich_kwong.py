@@ -233,154 +233,166 @@ def parameter_slopes(
 def _constants(v):
     """Once, from the parameters alone."""
     v.b_pure = 0.7203679510073553*(v.Tc/v.pc)
-    k1 = np.power(v.pc, -0.5)
-    v.k2 = 5.436159667236978*v.Tc*k1
+    pc_pow_m0_5 = np.power(v.pc, -0.5)
+    v.product_34a5 = 5.436159667236978*v.Tc*pc_pow_m0_5
     v.kappa = 1.574*v.acentric + 0.48 - 0.176*v.acentric*v.acentric
-    v.k3 = np.power(v.Tc, -0.5)
-    v.k4 = 8.31446261815324*v.volume_shift
-    v.k5 = 8.31446261815324*v.b_pure
-    v.k6 = 0.12027235504272604*v.volume_shift
-    k7 = np.power(v.Tc, 0.5)
-    k8 = k7*k1
-    k9 = k8*v.kappa
-    v.k10 = 0.7203679510073553*(1.0/v.pc)
-    v.k11 = 0.7203679510073553*(v.Tc/(v.pc*v.pc))
-    v.k12 = 5.436159667236978*k1
-    k13 = np.power(v.pc, -1.5)
-    v.k14 = 2.718079833618489*v.Tc*k13
-    v.k15 = 0.5*np.power(v.Tc, -1.5)*v.kappa
-    v.k16 = 0.352*v.acentric - 1.574
-    k17 = k7*k13*v.kappa
-    k18 = v.k3*k1*v.kappa
-    v.k19 = 2.718079833618489*k9
-    v.k20 = v.kij - 1.0
-    k21 = k9[:, None]*v.k20
-    v.k22 = 2.718079833618489*k21
-    k23 = k9*v.k20
-    v.k24 = 2.718079833618489*k23
-    v.k25 = 1.3590399168092444*k21
-    v.k26 = 1.3590399168092444*k23
-    k27 = k9[:, None]*k7*k1*v.kappa*v.k20
-    v.k28 = 14.775915963847027*k27
-    v.k29 = 1.3590399168092444*k17[:, None]*v.k20
-    v.k30 = 1.3590399168092444*k17*v.k20
-    v.k31 = 1.3590399168092444*k18[:, None]*v.k20
-    v.k32 = 2.718079833618489*k8[:, None]*v.k20
-    v.k33 = 1.3590399168092444*k18*v.k20
-    v.k34 = 2.718079833618489*k8*v.k20
+    v.Tc_pow_m0_5 = np.power(v.Tc, -0.5)
+    v.product_8e4e = 8.31446261815324*v.volume_shift
+    v.product_d3c1 = 8.31446261815324*v.b_pure
+    v.product_201b = 0.12027235504272604*v.volume_shift
+    Tc_pow_0_5 = np.power(v.Tc, 0.5)
+    Tc_pow_0_5_pc_pow_m0_5 = Tc_pow_0_5*pc_pow_m0_5
+    Tc_pow_0_5_pc_pow_m0_5_kappa = Tc_pow_0_5_pc_pow_m0_5*v.kappa
+    v.product_d51b = 0.7203679510073553*(1.0/v.pc)
+    v.product_42a4 = 0.7203679510073553*(v.Tc/(v.pc*v.pc))
+    v.product_7f20 = 5.436159667236978*pc_pow_m0_5
+    pc_pow_m1_5 = np.power(v.pc, -1.5)
+    v.product_8d77 = 2.718079833618489*v.Tc*pc_pow_m1_5
+    v.v0_5_Tc_pow_m1_5_kappa = 0.5*np.power(v.Tc, -1.5)*v.kappa
+    v.v0_352_acentric_minus_1_574 = 0.352*v.acentric - 1.574
+    Tc_pow_0_5_pc_pow_m1_5_kappa = Tc_pow_0_5*pc_pow_m1_5*v.kappa
+    Tc_pow_m0_5_pc_pow_m0_5_kappa = v.Tc_pow_m0_5*pc_pow_m0_5*v.kappa
+    v.product_1585 = 2.718079833618489*Tc_pow_0_5_pc_pow_m0_5_kappa
+    v.kij_minus_1 = v.kij - 1.0
+    product_37ec = Tc_pow_0_5_pc_pow_m0_5_kappa[:,None]*v.kij_minus_1
+    v.product_2bf9 = 2.718079833618489*product_37ec
+    product_37ec_2 = Tc_pow_0_5_pc_pow_m0_5_kappa*v.kij_minus_1
+    v.product_2bf9_2 = 2.718079833618489*product_37ec_2
+    v.product_10fe = 1.3590399168092444*product_37ec
+    v.product_10fe_2 = 1.3590399168092444*product_37ec_2
+    v.product_036e = 14.775915963847027*Tc_pow_0_5_pc_pow_m0_5_kappa[:,None]*Tc_pow_0_5*pc_pow_m0_5*v.kappa*v.kij_minus_1
+    v.product_5f0e = 1.3590399168092444*Tc_pow_0_5_pc_pow_m1_5_kappa[:,None]*v.kij_minus_1
+    v.product_5f0e_2 = 1.3590399168092444*Tc_pow_0_5_pc_pow_m1_5_kappa*v.kij_minus_1
+    v.product_ce89 = 1.3590399168092444*Tc_pow_m0_5_pc_pow_m0_5_kappa[:,None]*v.kij_minus_1
+    v.product_bf12 = 2.718079833618489*Tc_pow_0_5_pc_pow_m0_5[:,None]*v.kij_minus_1
+    v.product_ce89_2 = 1.3590399168092444*Tc_pow_m0_5_pc_pow_m0_5_kappa*v.kij_minus_1
+    v.product_bf12_2 = 2.718079833618489*Tc_pow_0_5_pc_pow_m0_5*v.kij_minus_1
 
 
 def _pressure_at_T(v):
     """For pressure, at each T."""
-    v.t1 = 1.0/v.T
-    v.t2 = np.sqrt(v.T)
-    v.t3 = v.k3*v.t2 - 1.0
-    v.t4 = v.kappa*v.t3 - 1.0
-    v.t5 = np.abs(v.t4)
-    v.root_a = v.k2*v.t5
-    v.t6 = v.root_a[:, None]*v.root_a
-    v.a_pair = -v.k20*v.t6
+    v.inv_T = 1.0/v.T
+    v.sqrt_T = np.sqrt(v.T)
+    v.Tc_pow_m0_5_sqrt_T_minus_1 = v.Tc_pow_m0_5*v.sqrt_T - 1.0
+    v.sum_cb8b = v.kappa*v.Tc_pow_m0_5_sqrt_T_minus_1 - 1.0
+    v.abs_2a36 = np.abs(v.sum_cb8b)
+    v.root_a = v.product_34a5*v.abs_2a36
+    v.root_a_root_a = v.root_a[:,None]*v.root_a
+    v.a_pair = -v.kij_minus_1*v.root_a_root_a
 
 
 def _hessian_at_T(v):
     """For hessian, at each T."""
-    v.t7 = v.k4*v.T
-    v.t8 = v.k5*v.T
-    v.t9 = v.k6*v.t1
-    v.t10 = 0.24054471008545208*v.t1*v.a_pair
+    v.product_aa88 = v.product_8e4e*v.T
+    v.product_f01b = v.product_d3c1*v.T
+    v.product_9468 = v.product_201b*v.inv_T
+    v.product_4ae7 = 0.24054471008545208*v.inv_T*v.a_pair
 
 
 def _slopes_at_T(v):
     """For slopes, at each T."""
-    v.t11 = np.sqrt(v.t1)
-    v.t12 = np.sign(v.t4)
-    v.t13 = v.t12[:, None]*v.root_a
-    v.a_pair_T = -v.t11*(v.k22*v.t13 + v.k24*v.t13.swapaxes(0, 1))
+    v.sqrt_2c89 = np.sqrt(v.inv_T)
+    v.sign_d486 = np.sign(v.sum_cb8b)
+    v.product_84c1 = v.sign_d486[:,None]*v.root_a
+    v.a_pair_T = -v.sqrt_2c89*(
+        v.product_2bf9*v.product_84c1
+        + v.product_2bf9_2*v.product_84c1.swapaxes(0, 1)
+    )
 
 
 def _residual_properties_at_T(v):
     """For residual_properties, at each T."""
-    t14 = v.t1*v.t11
-    t15 = v.t1*v.t12
-    t16 = v.k28*t15[:, None]*v.t12
-    v.a_pair_T_T = t14*(v.k25*v.t13 + v.k26*v.t13.swapaxes(0, 1)) - t16
+    product_7a0c = v.inv_T*v.sqrt_2c89
+    product_43fb = v.inv_T*v.sign_d486
+    v.a_pair_T_T = (
+        product_7a0c*(
+            v.product_10fe*v.product_84c1
+            + v.product_10fe_2*v.product_84c1.swapaxes(0, 1)
+        )
+        - v.product_036e*product_43fb[:,None]*v.sign_d486
+    )
 
 
 def _parameter_slopes_at_T(v):
     """For parameter_slopes, at each T."""
-    v.t17 = v.k12*v.t5
-    v.t18 = v.k14*v.t5
-    v.t19 = v.k2*v.t12
-    v.t20 = v.k15*v.t2
-    t21 = v.t11*v.t12
-    t22 = v.t11*v.root_a
-    v.t23 = v.k20*v.root_a[:, None]
-    v.t24 = v.k20*v.root_a
-    t25 = t21[:, None]*v.root_a
-    v.t26 = v.k29*t25
-    t27 = t22[:, None]*v.t12
-    v.t28 = v.k30*t27
-    v.t29 = v.k31*t25
-    t30 = v.k19[:, None]*v.t13
-    v.t31 = v.k22*t21[:, None]
-    v.t32 = v.k32*t25
-    v.t33 = v.k33*t27
-    v.t34 = v.k24*t21
-    v.t35 = v.k34*t27
-    v.t36 = v.t11*(t30 + t30.swapaxes(0, 1))
+    v.product_0990 = v.product_7f20*v.abs_2a36
+    v.product_16fd = v.product_8d77*v.abs_2a36
+    v.product_f180 = v.product_34a5*v.sign_d486
+    v.v0_5_Tc_pow_m1_5_kappa_sqrt_T = v.v0_5_Tc_pow_m1_5_kappa*v.sqrt_T
+    product_6e7a = v.sqrt_2c89*v.sign_d486
+    product_ae9b = v.sqrt_2c89*v.root_a
+    v.product_8e73 = v.kij_minus_1*v.root_a[:,None]
+    v.product_8e73_2 = v.kij_minus_1*v.root_a
+    product_83c4 = product_6e7a[:,None]*v.root_a
+    v.product_675c = v.product_5f0e*product_83c4
+    product_a017 = product_ae9b[:,None]*v.sign_d486
+    v.product_787e = v.product_5f0e_2*product_a017
+    v.product_e214 = v.product_ce89*product_83c4
+    product_14ae = v.product_1585[:,None]*v.product_84c1
+    v.product_46db = v.product_2bf9*product_6e7a[:,None]
+    v.product_eadf = v.product_bf12*product_83c4
+    v.product_b0ee = v.product_ce89_2*product_a017
+    v.product_46db_2 = v.product_2bf9_2*product_6e7a
+    v.product_c836 = v.product_bf12_2*product_a017
+    v.product_418e = v.sqrt_2c89*(product_14ae + product_14ae.swapaxes(0, 1))
 
 
 def _density_limit_at_x(v):
     """For density_limit, at each x."""
     v.b = np.sum(v.b_pure*v.x, axis=-2)
     v.c = np.sum(v.volume_shift*v.x, axis=-2)
-    t37 = v.b - v.c
-    v.t38 = v.c + v.b
-    t39 = -v.t38
-    t40 = -v.c
-    t41 = np.where(t40 > 0.0, t40, 0.0)
-    t42 = np.where(t39 > t41, t39, t41)
-    v.inverse_limit = np.where(t37 > t42, t37, t42)
+    b_minus_c = v.b - v.c
+    v.c_plus_b = v.c + v.b
+    sum_f190 = -v.c_plus_b
+    minus_c = -v.c
+    choice_2d76 = np.where(minus_c > 0.0, minus_c, 0.0)
+    choice_ffd2 = np.where(sum_f190 > choice_2d76, sum_f190, choice_2d76)
+    v.inverse_limit = np.where(b_minus_c > choice_ffd2, b_minus_c, choice_ffd2)
     v.rho_max = 1.0/v.inverse_limit
 
 
 def _pressure_at_x(v):
     """For pressure, at each x."""
-    v.t43 = 1.0/v.b
-    v.t44 = np.sum(v.x*v.a_pair, axis=-2)
-    v.a = np.sum(v.x*v.t44, axis=-2)
+    v.inv_b = 1.0/v.b
+    v.total_4082 = np.sum(v.x*v.a_pair, axis=-2)
+    v.a = np.sum(v.x*v.total_4082, axis=-2)
 
 
 def _potentials_at_x(v):
     """For potentials, at each x."""
-    v.t45 = v.t43*v.t43
-    v.t46 = 0.24054471008545208*v.t1
-    v.t47 = 0.12027235504272604*v.t1
-    t48 = v.t47*v.a
-    v.t49 = v.t46*v.t44 - t48
-    v.t50 = v.t43*v.t49
+    v.inv_b_inv_b = v.inv_b*v.inv_b
+    v.product_28ea = 0.24054471008545208*v.inv_T
+    v.product_8830 = 0.12027235504272604*v.inv_T
+    product_a502 = v.product_8830*v.a
+    v.sum_391c = v.product_28ea*v.total_4082 - product_a502
+    v.product_1d1d = v.inv_b*v.sum_391c
 
 
 def _hessian_at_x(v):
     """For hessian, at each x."""
-    t51 = v.t43*v.a
-    v.t52 = 2.0*v.t43*v.t44
-    v.t53 = t51*v.t9
-    v.t54 = v.t43*v.t9
-    v.t55 = 2.0*v.t44
-    v.t56 = v.t45*v.t49
-    v.t57 = v.t43*v.t10
+    inv_b_a = v.inv_b*v.a
+    v.product_ba75 = 2.0*v.inv_b*v.total_4082
+    v.product_70e4 = inv_b_a*v.product_9468
+    v.product_11e4 = v.inv_b*v.product_9468
+    v.product_40f7 = 2.0*v.total_4082
+    v.product_1313 = v.inv_b_inv_b*v.sum_391c
+    v.product_82ac = v.inv_b*v.product_4ae7
 
 
 def _slopes_at_x(v):
     """For slopes, at each x."""
-    v.t58 = v.t1*v.t1
-    t59 = 0.24054471008545208*v.t58
-    t60 = 0.12027235504272604*v.t58*v.a
+    v.inv_T_inv_T = v.inv_T*v.inv_T
+    product_cdc2 = 0.24054471008545208*v.inv_T_inv_T
+    product_5650 = 0.12027235504272604*v.inv_T_inv_T*v.a
     sum2_T = np.sum(v.x*v.a_pair_T, axis=-2)
     v.a_T = np.sum(v.x*sum2_T, axis=-2)
-    t61 = v.t47*v.a_T
-    v.t62 = v.t43*(t61 + t59*v.t44 - t60 - v.t46*sum2_T)
+    product_fe0c = v.product_8830*v.a_T
+    v.product_e85e = v.inv_b*(
+        product_fe0c
+        + product_cdc2*v.total_4082
+        - product_5650
+        - v.product_28ea*sum2_T
+    )
 
 
 def _residual_properties_at_x(v):
@@ -391,69 +403,82 @@ def _residual_properties_at_x(v):
 
 def _criticality_at_x(v):
     """For criticality, at each x."""
-    v.t63 = 1.0/v.x
-    v.t64 = v.t63*v.t63
+    v.inv_x = 1.0/v.x
+    v.inv_x_inv_x = v.inv_x*v.inv_x
 
 
 def _pressure_at_density(v):
     """For pressure, at each density."""
-    v.t65 = 1.0/(v.rho_molar*v.c + 1.0)
-    v.t66 = v.rho_molar*v.t38
-    t67 = v.t66 + 1.0
-    v.t68 = v.t65*t67
-    t69 = v.c - v.b
-    v.t70 = v.rho_molar*t69
-    v.t71 = v.t70 + 1.0
-    v.t72 = v.T*v.rho_molar
-    v.t73 = v.t1*v.t43
-    v.t74 = v.t73*v.a
-    v.t75 = 1.0/t67
-    v.t76 = v.c*v.t65 - v.t38*v.t75
-    v.t77 = 0.12027235504272604*v.t74*v.t76
-    v.t78 = 1.0/v.t71
-    v.F_rho = v.t77 - t69*v.t78
-    v.t79 = v.rho_molar*v.F_rho
-    v.Z = v.t79 + 1.0
-    p = 8.31446261815324*v.t72*v.Z
-    t80 = np.where(v.rho_molar*v.inverse_limit >= 1.0, np.nan, p)
-    v.p_2 = np.where(v.t68 < 0.0, np.nan, np.where(v.t71 < 0.0, np.nan, t80))
-    t81 = t69*t69
-    v.t82 = v.t78*v.t78
-    t83 = v.c*v.c
-    v.t84 = v.t65*v.t65
-    t85 = v.t38*v.t38
-    v.t86 = v.t75*v.t75
-    F_rho_rho = t81*v.t82 - 0.12027235504272604*v.t74*(t83*v.t84 - t85*v.t86)
+    v.ratio_d44b = 1.0/(v.rho_molar*v.c + 1.0)
+    v.product_b324 = v.rho_molar*v.c_plus_b
+    sum_2f83 = v.product_b324 + 1.0
+    v.product_c8f2 = v.ratio_d44b*sum_2f83
+    c_minus_b = v.c - v.b
+    v.product_6d89 = v.rho_molar*c_minus_b
+    v.sum_a15c = v.product_6d89 + 1.0
+    v.T_rho_molar = v.T*v.rho_molar
+    v.inv_T_inv_b = v.inv_T*v.inv_b
+    v.inv_T_inv_b_a = v.inv_T_inv_b*v.a
+    v.ratio_f616 = 1.0/sum_2f83
+    v.sum_0df3 = v.c*v.ratio_d44b - v.c_plus_b*v.ratio_f616
+    v.product_bce9 = 0.12027235504272604*v.inv_T_inv_b_a*v.sum_0df3
+    v.ratio_f063 = 1.0/v.sum_a15c
+    v.F_rho = v.product_bce9 - c_minus_b*v.ratio_f063
+    v.rho_molar_F_rho = v.rho_molar*v.F_rho
+    v.Z = v.rho_molar_F_rho + 1.0
+    p = 8.31446261815324*v.T_rho_molar*v.Z
+    v.p_2 = np.where(
+        v.product_c8f2 < 0.0,
+        np.nan,
+        np.where(
+            v.sum_a15c < 0.0, np.nan, np.where(v.rho_molar*v.inverse_limit >= 1.0, np.nan, p)
+        )
+    )
+    product_7b82 = c_minus_b*c_minus_b
+    v.product_6e55 = v.ratio_f063*v.ratio_f063
+    c_c = v.c*v.c
+    v.product_1697 = v.ratio_d44b*v.ratio_d44b
+    product_4feb = v.c_plus_b*v.c_plus_b
+    v.product_3811 = v.ratio_f616*v.ratio_f616
+    F_rho_rho = (
+        product_7b82*v.product_6e55
+        - 0.12027235504272604*v.inv_T_inv_b_a*(c_c*v.product_1697 - product_4feb*v.product_3811)
+    )
     Z_rho = v.F_rho + v.rho_molar*F_rho_rho
     v.p_rho = v.T*(8.31446261815324*v.rho_molar*Z_rho + 8.31446261815324*v.Z)
-    v.t87 = v.t84*v.t65
-    v.t88 = v.t86*v.t75
-    t89 = v.t74*(2.0*t83*v.c*v.t87 - 2.0*t85*v.t38*v.t88)
-    v.t90 = v.t82*v.t78
-    F_rho_rho_rho = 0.12027235504272604*t89 - 2.0*t81*t69*v.t90
+    v.product_fd39 = v.product_1697*v.ratio_d44b
+    v.product_694d = v.product_3811*v.ratio_f616
+    v.product_7a3f = v.product_6e55*v.ratio_f063
+    F_rho_rho_rho = (
+        0.12027235504272604*v.inv_T_inv_b_a*(
+            2.0*c_c*v.c*v.product_fd39
+            - 2.0*product_4feb*v.c_plus_b*v.product_694d
+        )
+        - 2.0*product_7b82*c_minus_b*v.product_7a3f
+    )
     Z_rho_rho = 2.0*F_rho_rho + v.rho_molar*F_rho_rho_rho
-    t91 = 8.31446261815324*v.rho_molar*Z_rho_rho + 16.62892523630648*Z_rho
-    v.p_rho_rho = v.T*t91
+    v.p_rho_rho = v.T*(8.31446261815324*v.rho_molar*Z_rho_rho + 16.62892523630648*Z_rho)
 
 
 def _potentials_at_density(v):
     """For potentials, at each density."""
-    v.t92 = np.log(v.t68)
-    v.F = -(0.12027235504272604*v.t74*v.t92 + np.log(v.t71))
-    v.t93 = v.rho_molar*(v.t65 - v.t75)
-    t94 = v.rho_molar*v.t78
-    v.F_c = 0.12027235504272604*v.t74*v.t93 - t94
-    v.t95 = 0.12027235504272604*v.t45*v.t92
-    v.t96 = 0.12027235504272604*v.rho_molar*v.t43*v.t75
-    v.t97 = v.t95 - v.t96
-    v.F_b = v.t1*v.a*v.t97 + t94
-    v.t98 = v.volume_shift*v.F_c
-    v.t99 = v.b_pure*v.F_b
-    v.mu = v.F + v.t98 + v.t99 - v.t92*v.t50
+    v.log_base_c8f2 = np.log(v.product_c8f2)
+    v.F = -(0.12027235504272604*v.inv_T_inv_b_a*v.log_base_c8f2 + np.log(v.sum_a15c))
+    v.product_2ec5 = v.rho_molar*(v.ratio_d44b - v.ratio_f616)
+    product_86cd = v.rho_molar*v.ratio_f063
+    v.F_c = 0.12027235504272604*v.inv_T_inv_b_a*v.product_2ec5 - product_86cd
+    v.product_42d6 = 0.12027235504272604*v.inv_b_inv_b*v.log_base_c8f2
+    v.product_0f6e = 0.12027235504272604*v.rho_molar*v.inv_b*v.ratio_f616
+    v.sum_11fb = v.product_42d6 - v.product_0f6e
+    v.F_b = v.inv_T*v.a*v.sum_11fb + product_86cd
+    v.volume_shift_F_c = v.volume_shift*v.F_c
+    v.b_pure_F_b = v.b_pure*v.F_b
+    v.mu = v.F + v.volume_shift_F_c + v.b_pure_F_b - v.log_base_c8f2*v.product_1d1d
 
 
 def _hessian_at_density(v):
     """For hessian, at each density."""
+<<<<<<< HEAD
     v.t100 = v.rho_molar*v.rho_molar
     v.t101 = v.t70*v.t82
     t102 = v.t74*(v.rho_molar*(v.c*v.t84 - v.t38*v.t86) + v.t75 - v.t65)
@@ -486,10 +511,94 @@ def _hessian_at_density(v):
     t116 = v.b_pure*mu_b[:, None]
     t117 = mu_amount[:, None] + mu_a[:, None]*v.t55 + v.volume_shift*mu_c[:, None] + t116
     v.dmu_dn = t117 - v.t92*v.t57
+=======
+    v.rho_molar_rho_molar = v.rho_molar*v.rho_molar
+    v.product_2bec = v.product_6d89*v.product_6e55
+    v.F_rho_c = (
+        v.product_2bec
+        - 0.12027235504272604*v.inv_T_inv_b_a*(
+            v.rho_molar*(v.c*v.product_1697 - v.c_plus_b*v.product_3811)
+            + v.ratio_f616
+            - v.ratio_d44b
+        )
+        - v.ratio_f063
+    )
+    v.product_8c72 = v.product_b324*v.product_3811
+    v.product_8bfc = 0.12027235504272604*v.inv_b_inv_b*v.sum_0df3
+    F_rho_b = (
+        v.inv_T*v.a*(
+            0.12027235504272604*v.inv_b*(v.product_8c72 - v.ratio_f616)
+            - v.product_8bfc
+        )
+        + v.ratio_f063
+        - v.product_2bec
+    )
+    Z_amount = v.rho_molar*(v.F_rho - v.product_bce9) + 1.0
+    product_74d7 = 8.31446261815324*v.T*v.rho_molar*Z_amount
+    v.product_e086 = v.a*(v.product_0f6e - v.product_42d6)
+    F_b_amount = v.inv_T*v.product_e086
+    product_fab8 = v.rho_molar_rho_molar*v.product_6e55
+    F_c_c = (
+        product_fab8
+        - 0.12027235504272604*v.inv_T_inv_b_a*v.rho_molar_rho_molar*(
+            v.product_1697
+            - v.product_3811
+        )
+    )
+    v.rho_molar_rho_molar_inv_b = v.rho_molar_rho_molar*v.inv_b
+    product_e31d = 0.12027235504272604*v.rho_molar_rho_molar_inv_b*v.product_3811
+    F_c_b = (
+        v.inv_T*v.a*(product_e31d - 0.12027235504272604*v.inv_b_inv_b*v.product_2ec5)
+        - product_fab8
+    )
+    F_b_a = v.inv_T*v.sum_11fb
+    v.inv_b_inv_b_inv_b = v.inv_b_inv_b*v.inv_b
+    F_b_b = (
+        v.inv_T*v.a*(
+            0.24054471008545208*v.rho_molar*v.inv_b_inv_b*v.ratio_f616
+            + product_e31d
+            - 0.24054471008545208*v.inv_b_inv_b_inv_b*v.log_base_c8f2
+        )
+        + product_fab8
+    )
+    product_d9de = v.rho_molar*v.ratio_f616
+    v.dp_dn = (
+        v.rho_molar_rho_molar*(
+            v.F_rho_c*v.product_aa88
+            + F_rho_b*v.product_f01b
+            + v.sum_0df3*v.product_ba75
+        )
+        + product_74d7
+    )
+    mu_amount = (
+        v.volume_shift_F_c
+        + v.b_pure_F_b
+        + v.b_pure*F_b_amount
+        - v.product_2ec5*v.product_70e4
+    )
+    mu_c = v.F_c + v.product_2ec5*v.product_1d1d + v.volume_shift*F_c_c + v.b_pure*F_c_b
+    mu_a = v.product_2ec5*v.product_11e4 + v.b_pure*F_b_a
+    v.product_f38b = v.log_base_c8f2*v.product_1313
+    mu_b = (
+        v.F_b
+        + v.product_f38b
+        + v.volume_shift*F_c_b
+        + v.b_pure*F_b_b
+        - product_d9de*v.product_1d1d
+    )
+    v.dmu_dn = (
+        mu_amount[:,None]
+        + v.volume_shift*mu_c[:,None]
+        + mu_a[:,None]*v.product_40f7
+        + v.b_pure*mu_b[:,None]
+        - v.log_base_c8f2*v.product_82ac
+    )
+>>>>>>> 4d6a0be (Export mixtures and liquids to C, Fortran and LaTeX through the one generator)
 
 
 def _slopes_at_density(v):
     """For slopes, at each density."""
+<<<<<<< HEAD
     v.t118 = v.T*v.t100
     t119 = 0.12027235504272604*v.t1*v.a_T
     t120 = 0.12027235504272604*v.t58*v.a
@@ -504,17 +613,42 @@ def _slopes_at_density(v):
     v.mu_T = v.F_T + v.t92*v.t62 + v.volume_shift*F_T_c + v.b_pure*F_T_b
     t123 = v.b_pure*F_b_rho_2
     v.mu_rho = v.F_rho + v.t76*v.t50 + v.volume_shift*v.F_c_rho + t123
+=======
+    v.T_rho_molar_rho_molar = v.T*v.rho_molar_rho_molar
+    product_48db = 0.12027235504272604*v.inv_T*v.a_T
+    product_6c48 = 0.12027235504272604*v.inv_T_inv_T*v.a
+    v.sum_793f = product_48db - product_6c48
+    v.F_rho_T = v.inv_b*v.sum_0df3*v.sum_793f
+    v.p_T = (
+        8.31446261815324*v.T_rho_molar_rho_molar*v.F_rho_T
+        + 8.31446261815324*v.rho_molar*v.Z
+    )
+    v.F_T = v.inv_b*v.log_base_c8f2*(product_6c48 - product_48db)
+    F_c_T = v.inv_b*v.product_2ec5*v.sum_793f
+    F_b_T = v.inv_T_inv_T*v.product_e086 + v.inv_T*v.a_T*v.sum_11fb
+    F_b_rho = (
+        v.inv_T*v.a*(
+            v.inv_b*(0.12027235504272604*v.product_8c72 - 0.12027235504272604*v.ratio_f616)
+            - v.product_8bfc
+        )
+        + v.ratio_f063
+        - v.product_2bec
+    )
+    v.mu_T = v.F_T + v.log_base_c8f2*v.product_e85e + v.volume_shift*F_c_T + v.b_pure*F_b_T
+    v.mu_rho = v.F_rho + v.sum_0df3*v.product_1d1d + v.volume_shift*v.F_rho_c + v.b_pure*F_b_rho
+>>>>>>> 4d6a0be (Export mixtures and liquids to C, Fortran and LaTeX through the one generator)
 
 
 def _ln_fugacity_coefficients_at_density(v):
     """For ln_fugacity_coefficients, at each density."""
-    t124 = np.log(v.Z)
-    v.ln_phi = v.mu - t124
+    log_Z = np.log(v.Z)
+    v.ln_phi = v.mu - log_Z
 
 
 def _residual_properties_at_density(v):
     """For residual_properties, at each density."""
     v.helmholtz_energy = 8.31446261815324*v.T*v.F
+<<<<<<< HEAD
     v.t125 = v.T*v.T
     v.u = -8.31446261815324*v.t125*v.F_T
     v.enthalpy = v.u + 8.31446261815324*v.t72*v.F_rho
@@ -528,72 +662,138 @@ def _residual_properties_at_density(v):
     v.u_T = -(16.62892523630648*t127 + 8.31446261815324*v.t125*F_T_T)
     t130 = v.Z + v.t72*v.F_T_rho
     v.cp = v.u_T + 69.13028862866763*(v.T*(1.0/v.p_rho)*t130*t130) - 8.31446261815324
+=======
+    v.T_T = v.T*v.T
+    v.u = -8.31446261815324*v.T_T*v.F_T
+    v.enthalpy = v.u + 8.31446261815324*v.T_rho_molar*v.F_rho
+    product_905f = 8.31446261815324*v.F
+    T_F_T = v.T*v.F_T
+    v.entropy = -(product_905f + 8.31446261815324*T_F_T)
+    v.gibbs_energy = v.T*(8.31446261815324*v.rho_molar_F_rho + product_905f)
+    F_T_T = v.inv_b*v.log_base_c8f2*(
+        0.24054471008545208*v.inv_T_inv_T*v.a_T
+        - 0.24054471008545208*v.inv_T_inv_T*v.inv_T*v.a
+        - 0.12027235504272604*v.inv_T*v.a_T_T
+    )
+    v.u_T = -(16.62892523630648*T_F_T + 8.31446261815324*v.T_T*F_T_T)
+    Z_plus_T_rho_molar_F_rho_T = v.Z + v.T_rho_molar*v.F_rho_T
+    v.cp = (
+        v.u_T
+        + 69.13028862866763*(
+            v.T*(1.0/v.p_rho)*Z_plus_T_rho_molar_F_rho_T*Z_plus_T_rho_molar_F_rho_T
+        )
+        - 8.31446261815324
+    )
+>>>>>>> 4d6a0be (Export mixtures and liquids to C, Fortran and LaTeX through the one generator)
 
 
 def _criticality_along(v):
     """For criticality, on each call."""
-    t131 = v.t100*v.rho_molar
-    t132 = v.dn*v.dn
-    sum9_s_s = np.sum(np.where(v.x > 0.0, v.t63*t132, 0.0), axis=-2)
+    rho_molar_rho_molar_rho_molar = v.rho_molar_rho_molar*v.rho_molar
+    dn_dn = v.dn*v.dn
+    sum9_s_s = np.sum(np.where(v.x > 0.0, v.inv_x*dn_dn, 0.0), axis=-2)
     b_s = np.sum(v.b_pure*v.dn, axis=-2)
     amount_s = np.sum(v.dn, axis=-2)
     c_s = np.sum(v.volume_shift*v.dn, axis=-2)
-    t133 = np.where(v.x > 0.0, -v.t64*t132*v.dn, 0.0)
-    sum9_s_s_s = np.sum(t133, axis=-2)
-    t134 = v.t45*b_s
-    t135 = v.t43*amount_s
-    t136 = 0.24054471008545208*t134 + 0.24054471008545208*t135
-    t137 = b_s + c_s
-    t138 = v.rho_molar*(c_s*v.t65 - t137*v.t75)
-    t139 = v.t43*t138
-    t140 = b_s*b_s
-    t141 = v.t110*t140
-    t142 = v.t45*amount_s*b_s
-    t143 = amount_s*amount_s
-    t144 = v.t43*t143
-    t145 = 0.24054471008545208*t144
-    t146 = 0.24054471008545208*t141 + 0.24054471008545208*t142 + t145
-    t147 = c_s*c_s
-    t148 = t137*t137
-    t149 = v.t100*(t147*v.t84 - t148*v.t86)
-    t150 = v.t43*t149
-    t151 = v.a*(v.t92*t146 + t138*t136 + 0.12027235504272604*t150)
-    t152 = b_s - c_s
-    t153 = t152*t152
-    t154 = 0.12027235504272604*t139
-    t155 = v.t92*(0.12027235504272604*t134 + 0.12027235504272604*t135) + t154
-    t156 = v.rho_molar*t152*v.t78
-    t157 = 0.7216341302563563*v.t110*amount_s*t140
-    t158 = 0.7216341302563563*v.t45*t143*b_s
-    t159 = 0.7216341302563563*v.t43*t143*amount_s
-    t160 = 0.7216341302563563*v.t45*v.t45*t140*b_s + t157 + t158 + t159
-    t161 = 0.7216341302563563*t144
-    t162 = 0.7216341302563563*t141 + 0.7216341302563563*t142 + t161
-    t163 = t149*(0.3608170651281781*t134 + 0.3608170651281781*t135)
-    t164 = v.t43*t131*(2.0*t147*c_s*v.t87 - 2.0*t148*t137*v.t88)
-    t165 = 0.7216341302563563*t134 + 0.7216341302563563*t135
+    sum9_s_s_s = np.sum(np.where(v.x > 0.0, -v.inv_x_inv_x*dn_dn*v.dn, 0.0), axis=-2)
+    inv_b_inv_b_b_s = v.inv_b_inv_b*b_s
+    inv_b_amount_s = v.inv_b*amount_s
+    sum_6f8b = 0.24054471008545208*inv_b_inv_b_b_s + 0.24054471008545208*inv_b_amount_s
+    b_s_plus_c_s = b_s + c_s
+    product_853f = v.rho_molar*(c_s*v.ratio_d44b - b_s_plus_c_s*v.ratio_f616)
+    product_f09a = v.inv_b*product_853f
+    b_s_b_s = b_s*b_s
+    inv_b_inv_b_inv_b_b_s_b_s = v.inv_b_inv_b_inv_b*b_s_b_s
+    inv_b_inv_b_amount_s_b_s = v.inv_b_inv_b*amount_s*b_s
+    amount_s_amount_s = amount_s*amount_s
+    inv_b_amount_s_amount_s = v.inv_b*amount_s_amount_s
+    c_s_c_s = c_s*c_s
+    product_20a3 = b_s_plus_c_s*b_s_plus_c_s
+    product_e6a1 = v.rho_molar_rho_molar*(c_s_c_s*v.product_1697 - product_20a3*v.product_3811)
+    product_b367 = v.inv_b*product_e6a1
+    b_s_minus_c_s = b_s - c_s
+    product_72bd = b_s_minus_c_s*b_s_minus_c_s
+    sum_9b8b = (
+        0.7216341302563563*inv_b_inv_b_inv_b_b_s_b_s
+        + 0.7216341302563563*inv_b_inv_b_amount_s_b_s
+        + 0.7216341302563563*inv_b_amount_s_amount_s
+    )
+    sum_2fc6 = 0.7216341302563563*inv_b_inv_b_b_s + 0.7216341302563563*inv_b_amount_s
+    product_645c = 2.0*rho_molar_rho_molar_rho_molar*product_72bd*b_s_minus_c_s*v.product_7a3f
     sum2_s = np.sum(v.dn*v.a_pair, axis=-2)
-    a_s = np.sum(v.x*sum2_s + v.t44*v.dn, axis=-2)
-    t166 = np.sum(v.dn*sum2_s, axis=-2)
-    t167 = 0.24054471008545208*v.t43*t166*v.t92
-    t168 = v.t1*(a_s*(v.t92*t136 + 0.24054471008545208*t139) - t151 - t167)
-    F_s_s = t168 + v.t100*t153*v.t82
-    F_s = v.t1*(v.a*t155 - 0.12027235504272604*v.t43*a_s*v.t92) + t156
+    a_s = np.sum(v.x*sum2_s + v.total_4082*v.dn, axis=-2)
+    total_b397 = np.sum(v.dn*sum2_s, axis=-2)
+    F_s_s = (
+        v.inv_T*(
+            a_s*(v.log_base_c8f2*sum_6f8b + 0.24054471008545208*product_f09a)
+            - v.a*(
+                v.log_base_c8f2*(
+                    0.24054471008545208*inv_b_inv_b_inv_b_b_s_b_s
+                    + 0.24054471008545208*inv_b_inv_b_amount_s_b_s
+                    + 0.24054471008545208*inv_b_amount_s_amount_s
+                )
+                + product_853f*sum_6f8b
+                + 0.12027235504272604*product_b367
+            )
+            - 0.24054471008545208*v.inv_b*total_b397*v.log_base_c8f2
+        )
+        + v.rho_molar_rho_molar*product_72bd*v.product_6e55
+    )
+    F_s = (
+        v.inv_T*(
+            v.a*(
+                v.log_base_c8f2*(
+                    0.12027235504272604*inv_b_inv_b_b_s
+                    + 0.12027235504272604*inv_b_amount_s
+                )
+                + 0.12027235504272604*product_f09a
+            )
+            - 0.12027235504272604*v.inv_b*a_s*v.log_base_c8f2
+        )
+        + v.rho_molar*b_s_minus_c_s*v.ratio_f063
+    )
     v.quadratic = sum9_s_s + F_s_s + 2.0*amount_s*F_s
-    t169 = t166*(v.t92*t165 + 0.7216341302563563*t139)
-    t170 = v.a*(v.t92*t160 + t138*t162 + t163 + 0.12027235504272604*t164) + t169
-    t171 = t170 - a_s*(v.t92*t162 + t138*t165 + 0.3608170651281781*t150)
-    F_s_s_s = v.t1*t171 + 2.0*t131*t153*t152*v.t90
+    product_119d = total_b397*(v.log_base_c8f2*sum_2fc6 + 0.7216341302563563*product_f09a)
+    product_1c52 = a_s*(
+        v.log_base_c8f2*sum_9b8b
+        + product_853f*sum_2fc6
+        + 0.3608170651281781*product_b367
+    )
+    F_s_s_s = (
+        v.inv_T*(
+            v.a*(
+                v.log_base_c8f2*(
+                    0.7216341302563563*v.inv_b_inv_b*v.inv_b_inv_b*b_s_b_s*b_s
+                    + 0.7216341302563563*v.inv_b_inv_b_inv_b*amount_s*b_s_b_s
+                    + 0.7216341302563563*v.inv_b_inv_b*amount_s_amount_s*b_s
+                    + 0.7216341302563563*v.inv_b*amount_s_amount_s*amount_s
+                )
+                + product_853f*sum_9b8b
+                + product_e6a1*(
+                    0.3608170651281781*inv_b_inv_b_b_s
+                    + 0.3608170651281781*inv_b_amount_s
+                )
+                + 0.12027235504272604*v.inv_b*rho_molar_rho_molar_rho_molar*(
+                    2.0*c_s_c_s*c_s*v.product_fd39
+                    - 2.0*product_20a3*b_s_plus_c_s*v.product_694d
+                )
+            )
+            + product_119d
+            - product_1c52
+        )
+        + product_645c
+    )
     v.cubic = sum9_s_s_s + F_s_s_s + 3.0*amount_s*F_s_s
 
 
 def _parameter_slopes_along(v):
     """For parameter_slopes, on each call."""
-    t172 = v.t73*v.t92
-    t173 = 0.24054471008545208*t172
-    b_pure_d = v.k10*v.d_Tc - v.k11*v.d_pc
+    product_a7c0 = v.inv_T_inv_b*v.log_base_c8f2
+    product_e1a4 = 0.24054471008545208*product_a7c0
+    b_pure_d = v.product_d51b*v.d_Tc - v.product_42a4*v.d_pc
     b_d = np.sum(v.x*b_pure_d, axis=-2)
     c_d = np.sum(v.x*v.d_volume_shift, axis=-2)
+<<<<<<< HEAD
     kappa_d = -v.k16*v.d_acentric
     t174 = v.t19*(v.t20*v.d_Tc - v.t3*kappa_d)
     root_a_d = v.t17*v.d_Tc - v.t18*v.d_pc - t174
@@ -618,16 +818,46 @@ def _parameter_slopes_along(v):
     t193 = root_a_d[:, None]*v.t24
     t194 = v.t6*v.d_kij + root_a_d*v.t23 + t193
     a_pair_d = -t194
+=======
+    kappa_d = -v.v0_352_acentric_minus_1_574*v.d_acentric
+    root_a_d = (
+        v.product_0990*v.d_Tc
+        - v.product_16fd*v.d_pc
+        - v.product_f180*(
+            v.v0_5_Tc_pow_m1_5_kappa_sqrt_T*v.d_Tc
+            - v.Tc_pow_m0_5_sqrt_T_minus_1*kappa_d
+        )
+    )
+    inv_b_inv_b_b_d = v.inv_b_inv_b*b_d
+    product_832e = c_d*v.ratio_d44b
+    b_d_plus_c_d = b_d + c_d
+    product_c14e = b_d_plus_c_d*v.ratio_f616
+    product_d4f2 = v.rho_molar*(product_832e - product_c14e)
+    b_d_minus_c_d = b_d - c_d
+    product_f6d3 = v.rho_molar_rho_molar*b_d_minus_c_d*v.product_6e55
+    a_pair_d = -(
+        v.root_a_root_a*v.d_kij
+        + root_a_d*v.product_8e73
+        + root_a_d[:,None]*v.product_8e73_2
+    )
+>>>>>>> 4d6a0be (Export mixtures and liquids to C, Fortran and LaTeX through the one generator)
     sum2_d = np.sum(v.x*a_pair_d, axis=-2)
-    t195 = v.d_pc[:, None]*v.t26 + v.d_pc*v.t28 - v.d_Tc[:, None]*v.t29
-    t196 = kappa_d[:, None]*v.t32
-    t197 = t195 - v.t36*v.d_kij - root_a_d*v.t31 - t196
-    t198 = kappa_d*v.t35
-    a_pair_T_d = t197 - v.d_Tc*v.t33 - root_a_d[:, None]*v.t34 - t198
+    a_pair_T_d = (
+        v.d_pc[:,None]*v.product_675c
+        + v.d_pc*v.product_787e
+        - v.d_Tc[:,None]*v.product_e214
+        - v.product_418e*v.d_kij
+        - root_a_d*v.product_46db
+        - kappa_d[:,None]*v.product_eadf
+        - v.d_Tc*v.product_b0ee
+        - root_a_d[:,None]*v.product_46db_2
+        - kappa_d*v.product_c836
+    )
     sum2_T_d = np.sum(v.x*a_pair_T_d, axis=-2)
     a_d = np.sum(v.x*sum2_d, axis=-2)
     t199 = t173*sum2_d
     a_T_d = np.sum(v.x*sum2_T_d, axis=-2)
+<<<<<<< HEAD
     t200 = v.t43*a_d
     t201 = 0.12027235504272604*t200*v.t92
     v.F_d = v.t1*(v.a*(0.12027235504272604*t176*v.t92 + t181) - t201) + t183
@@ -643,6 +873,89 @@ def _parameter_slopes_along(v):
     v.d_enthalpy = 8.31446261815324*v.t72*F_d_rho - 8.31446261815324*v.t125*F_T_d
     t206 = t202 + b_d*v.t114 + t180*v.t50 + v.F_c*v.d_volume_shift + t175
     v.mu_d = t206 + v.volume_shift*F_c_d + v.b_pure*F_b_d - t199
+=======
+    inv_b_a_d = v.inv_b*a_d
+    v.F_d = (
+        v.inv_T*(
+            v.a*(
+                0.12027235504272604*inv_b_inv_b_b_d*v.log_base_c8f2
+                + 0.12027235504272604*v.inv_b*product_d4f2
+            )
+            - 0.12027235504272604*inv_b_a_d*v.log_base_c8f2
+        )
+        + v.rho_molar*b_d_minus_c_d*v.ratio_f063
+    )
+    F_rho_d = (
+        v.inv_T*(
+            0.12027235504272604*inv_b_a_d*v.sum_0df3
+            - v.a*(
+                0.12027235504272604*inv_b_inv_b_b_d*v.sum_0df3
+                + 0.12027235504272604*v.inv_b*(
+                    v.rho_molar*(
+                        v.c*c_d*v.product_1697
+                        - v.c_plus_b*b_d_plus_c_d*v.product_3811
+                    )
+                    + product_c14e
+                    - product_832e
+                )
+            )
+        )
+        + b_d_minus_c_d*(v.ratio_f063 - v.product_2bec)
+    )
+    v.d_p = 8.31446261815324*v.T_rho_molar_rho_molar*F_rho_d
+    sum_3131 = v.F_d + 0.12027235504272604*product_a7c0*a_d
+    F_c_d = (
+        v.inv_T*(
+            0.12027235504272604*inv_b_a_d*v.product_2ec5
+            - v.a*(
+                0.12027235504272604*inv_b_inv_b_b_d*v.product_2ec5
+                + 0.12027235504272604*v.inv_b*v.rho_molar_rho_molar*(
+                    c_d*v.product_1697
+                    - b_d_plus_c_d*v.product_3811
+                )
+            )
+        )
+        - product_f6d3
+    )
+    F_b_d = (
+        v.inv_T*(
+            v.a*(
+                v.inv_b_inv_b*(
+                    0.12027235504272604*v.rho_molar*b_d*v.ratio_f616
+                    - 0.12027235504272604*product_d4f2
+                )
+                + 0.12027235504272604*v.rho_molar_rho_molar_inv_b*b_d_plus_c_d*v.product_3811
+                - 0.24054471008545208*v.inv_b_inv_b_inv_b*b_d*v.log_base_c8f2
+            )
+            + a_d*v.sum_11fb
+        )
+        + product_f6d3
+    )
+    F_T_d = (
+        v.log_base_c8f2*(
+            v.inv_T_inv_T*(
+                0.12027235504272604*inv_b_a_d
+                - 0.12027235504272604*v.inv_b_inv_b*v.a*b_d
+            )
+            + v.inv_T*(
+                0.12027235504272604*v.inv_b_inv_b*v.a_T*b_d
+                - 0.12027235504272604*v.inv_b*a_T_d
+            )
+        )
+        + v.inv_b*product_d4f2*v.sum_793f
+    )
+    v.d_enthalpy = 8.31446261815324*v.T_rho_molar*F_rho_d - 8.31446261815324*v.T_T*F_T_d
+    v.mu_d = (
+        sum_3131
+        + b_d*v.product_f38b
+        + product_d4f2*v.product_1d1d
+        + v.volume_shift*F_c_d
+        + v.F_c*v.d_volume_shift
+        + v.F_b*b_pure_d
+        + v.b_pure*F_b_d
+        - product_e1a4*sum2_d
+    )
+>>>>>>> 4d6a0be (Export mixtures and liquids to C, Fortran and LaTeX through the one generator)
 
 
 class _Values:

@@ -108,51 +108,52 @@ def parameter_slopes(x, T, d_r=0.0, d_q=0.0, d_b=0.0, d_a=0.0, *, r, q, b, a=0.0
 
 def _constants(v):
     """Once, from the parameters alone."""
-    k1 = np.log(v.q/v.r)
-    v.pure = 5.0*v.q*k1 + np.log(v.r)
-    v.k2 = 5.0*v.r
-    v.k3 = 5.0*v.q
-    v.k4 = 4.0*v.q
-    v.k5 = 1.0/v.r
-    v.k6 = 5.0*k1
-    v.k7 = 1.0/v.q
-    v.k8 = v.q*v.b.swapaxes(0, 1)
-    v.k9 = v.q*v.b
-    v.k10 = v.q[:, None]*v.q
-    v.k11 = v.q*v.b.swapaxes(0, 1)*v.b.swapaxes(0, 1)
+    log_base_1e78 = np.log(v.q/v.r)
+    v.pure = 5.0*v.q*log_base_1e78 + np.log(v.r)
+    v.v5_r = 5.0*v.r
+    v.v5_q = 5.0*v.q
+    v.four_q = 4.0*v.q
+    v.inv_r = 1.0/v.r
+    v.product_2979 = 5.0*log_base_1e78
+    v.inv_q = 1.0/v.q
+    v.q_b = v.q*v.b.swapaxes(0, 1)
+    v.q_b_2 = v.q*v.b
+    v.q_q = v.q[:,None]*v.q
+    v.q_b_b = v.q*v.b.swapaxes(0, 1)*v.b.swapaxes(0, 1)
 
 
 def _ln_gamma_at_T(v):
     """For ln_gamma, at each T."""
-    v.t1 = 1.0/v.T
-    v.tau = np.exp(v.a.swapaxes(0, 1) + v.b.swapaxes(0, 1)*v.t1)
-    v.t2 = v.q*v.tau
-    v.t3 = v.q*v.tau.swapaxes(0, 1)
+    v.inv_T = 1.0/v.T
+    v.tau = np.exp(v.a.swapaxes(0, 1) + v.b.swapaxes(0, 1)*v.inv_T)
+    v.q_tau = v.q*v.tau
+    v.q_tau_2 = v.q*v.tau.swapaxes(0, 1)
 
 
 def _slopes_at_T(v):
     """For slopes, at each T."""
-    v.t4 = v.t1*v.t1
-    v.t5 = v.q*v.t4
-    v.t6 = v.k8*v.tau
-    v.t7 = v.k9*v.tau.swapaxes(0, 1)
-    v.t8 = v.k10*v.tau
+    v.inv_T_inv_T = v.inv_T*v.inv_T
+    v.q_inv_T_inv_T = v.q*v.inv_T_inv_T
+    v.q_b_tau = v.q_b*v.tau
+    v.q_b_tau_2 = v.q_b_2*v.tau.swapaxes(0, 1)
+    v.q_q_tau = v.q_q*v.tau
 
 
 def _excess_properties_at_T(v):
     """For excess_properties, at each T."""
-    v.t9 = v.k11*v.tau
+    v.q_b_b_tau = v.q_b_b*v.tau
 
 
 def _parameter_slopes_at_T(v):
     """For parameter_slopes, at each T."""
-    v.t10 = v.b.swapaxes(0, 1)*v.tau
+    v.b_tau = v.b.swapaxes(0, 1)*v.tau
 
 
 def _ln_gamma_at_x(v):
     """For ln_gamma, at each x."""
     v.area = np.sum(v.q*v.x, axis=-2)
     volume = np.sum(v.r*v.x, axis=-2)
+<<<<<<< HEAD
     v.t11 = np.sum(v.pure*v.x, axis=-2)
     v.t12 = np.log(v.area)
     v.t13 = 1.0/v.area
@@ -178,10 +179,46 @@ def _ln_gamma_at_x(v):
     v.t28 = v.t26*v.t3
     v.t29 = np.sum(v.t28, axis=-2)
     v.ln_gamma = t27 + v.pure + v.t20 + v.q*(v.g_area - v.t29 - v.t22)
+=======
+    v.total_e665 = np.sum(v.pure*v.x, axis=-2)
+    v.log_area = np.log(v.area)
+    v.inv_area = 1.0/v.area
+    v.log_base_fefe = np.log(volume*v.inv_area)
+    v.product_4199 = 5.0*v.log_base_fefe
+    sum_1603 = v.log_area + v.product_4199
+    v.sum_57a9 = 1.0 + v.log_area + v.product_4199
+    v.inv_volume = 1.0/volume
+    v.v5_area = 5.0*v.area
+    v.g_volume = v.inv_volume*(v.v5_area - 1.0)
+    v.g_area = sum_1603 - 4.0
+    v.r_g_volume = v.r*v.g_volume
+    v.q_g_area = v.q*v.g_area
+    v.x_q_tau = v.x*v.q_tau
+    around = np.sum(v.x_q_tau, axis=-2)
+    v.log_around = np.log(around)
+    v.x_log_around = v.x*v.log_around
+    v.total_1670 = np.sum(v.q*v.x_log_around, axis=-2)
+    v.inv_around = 1.0/around
+    v.x_inv_around = v.x*v.inv_around
+    v.g = v.area*sum_1603 + v.total_e665 - v.total_1670 - np.log(volume)
+    v.g_amount = v.total_1670 + 1.0 - v.area*v.sum_57a9 - v.total_e665
+    area_plus_g_plus_g_amount = v.area + v.g + v.g_amount
+    v.x_inv_around_q_tau = v.x_inv_around*v.q_tau_2
+    v.total_6207 = np.sum(v.x_inv_around_q_tau, axis=-2)
+    v.ln_gamma = (
+        area_plus_g_plus_g_amount
+        + v.pure
+        + v.r_g_volume
+        + v.q_g_area
+        - v.q*v.total_6207
+        - v.q*v.log_around
+    )
+>>>>>>> 4d6a0be (Export mixtures and liquids to C, Fortran and LaTeX through the one generator)
 
 
 def _slopes_at_x(v):
     """For slopes, at each x."""
+<<<<<<< HEAD
     t30 = 3.0*(v.area - 0.3333333333333333)
     g_amount_amount = v.area*(2.0*v.t12 + 10.0*v.t14) + 2.0*v.t11 + t30 - 2.0*v.t24
     t31 = 2.0*v.g_amount + g_amount_amount
@@ -207,11 +244,54 @@ def _slopes_at_x(v):
     v.ln_gamma_T = v.t5*(v.t25*v.t40 + t45)
     t46 = np.sum(v.t38*v.q*v.tau.swapaxes(0, 1)[:, None]*v.tau.swapaxes(0, 1), axis=-2)
     v.dln_gamma_dn = t43 - v.q[:, None]*(v.t25*v.t3 - v.q*t46)
+=======
+    g_amount_amount = (
+        v.area*(2.0*v.log_area + 10.0*v.log_base_fefe)
+        + 2.0*v.total_e665
+        + 3.0*(v.area - 0.3333333333333333)
+        - 2.0*v.total_1670
+    )
+    sum_5536 = 2.0*v.g_amount + g_amount_amount
+    g_amount_area = 3.0 - v.log_area - v.product_4199
+    v.inv_volume_inv_volume = v.inv_volume*v.inv_volume
+    v.one_minus_5_area = 1.0 - v.v5_area
+    g_volume_volume = v.inv_volume_inv_volume*v.one_minus_5_area
+    g_amount_area_plus_g_area = g_amount_area + v.g_area
+    v.inv_around_inv_around = v.inv_around*v.inv_around
+    v5_r_inv_volume = v.v5_r*v.inv_volume
+    ln_gamma_amount = (
+        sum_5536
+        + v.q
+        + v.r_g_volume
+        + v.q*g_amount_area
+        + v.q_g_area
+        - v.area*(1.0 + v5_r_inv_volume)
+    )
+    ln_gamma_volume = v.inv_volume*(v.v5_q - v.v5_area) + v.g_volume + v.r*g_volume_volume
+    ln_gamma_area = g_amount_area_plus_g_area + v5_r_inv_volume + 1.0 - v.four_q*v.inv_area
+    v.x_inv_around_inv_around = v.x*v.inv_around_inv_around
+    v.x_q_b_tau = v.x*v.q_b_tau
+    v.total_6fc9 = np.sum(v.x_q_b_tau, axis=-2)
+    product_cbd6 = v.inv_around_inv_around*v.total_6fc9
+    total_d8c7 = np.sum(v.x*(v.inv_around*v.q_b_tau_2 - product_cbd6*v.q_tau_2), axis=-2)
+    v.ln_gamma_T = v.q_inv_T_inv_T*(v.inv_around*v.total_6fc9 + total_d8c7)
+    total_c9ca = np.sum(
+        v.x_inv_around_inv_around*v.q*v.tau.swapaxes(0, 1)[:,None]*v.tau.swapaxes(0, 1), axis=-2
+    )
+    v.dln_gamma_dn = (
+        ln_gamma_amount[:,None]
+        + v.r*ln_gamma_volume[:,None]
+        + v.q*ln_gamma_area[:,None]
+        - v.inv_around[:,None]*v.q_q_tau
+        - v.q[:,None]*(v.inv_around*v.q_tau_2 - v.q*total_c9ca)
+    )
+>>>>>>> 4d6a0be (Export mixtures and liquids to C, Fortran and LaTeX through the one generator)
 
 
 def _excess_properties_at_x(v):
     """For excess_properties, at each x."""
     v.gibbs_energy = 8.31446261815324*v.T*v.g
+<<<<<<< HEAD
     v.t47 = v.t26*v.t40
     t48 = np.sum(v.q*v.t47, axis=-2)
     v.enthalpy = -8.31446261815324*t48
@@ -220,10 +300,26 @@ def _excess_properties_at_x(v):
     t50 = v.x*(v.q*v.t36*v.t40*v.t40 - v.q*v.t25*t49)
     t51 = np.sum(t50, axis=-2)
     v.heat_capacity = -8.31446261815324*v.t4*t51
+=======
+    v.product_c117 = v.x_inv_around*v.total_6fc9
+    total_a3f7 = np.sum(v.q*v.product_c117, axis=-2)
+    v.enthalpy = -8.31446261815324*total_a3f7
+    v.entropy = -(8.31446261815324*v.g + 8.31446261815324*v.inv_T*total_a3f7)
+    total_5400 = np.sum(v.x*v.q_b_b_tau, axis=-2)
+    total_d8e7 = np.sum(
+        v.x*(
+            v.q*v.inv_around_inv_around*v.total_6fc9*v.total_6fc9
+            - v.q*v.inv_around*total_5400
+        ),
+        axis=-2
+    )
+    v.heat_capacity = -8.31446261815324*v.inv_T_inv_T*total_d8e7
+>>>>>>> 4d6a0be (Export mixtures and liquids to C, Fortran and LaTeX through the one generator)
 
 
 def _parameter_slopes_at_x(v):
     """For parameter_slopes, at each x."""
+<<<<<<< HEAD
     v.t52 = v.q*v.t26
     v.t53 = v.q*v.t25
     v.t54 = v.t29 + v.t22 - v.g_area
@@ -232,11 +328,22 @@ def _parameter_slopes_at_x(v):
     v.t57 = v.t38*v.t3
     v.t58 = v.t26*v.tau.swapaxes(0, 1)
     v.t59 = v.x*v.t10
+=======
+    v.q_x_inv_around = v.q*v.x_inv_around
+    v.q_inv_around = v.q*v.inv_around
+    v.sum_2c46 = v.total_6207 + v.log_around - v.g_area
+    v.product_2717 = v.q*v.x_inv_around_inv_around*v.total_6fc9
+    v.x_tau = v.x*v.tau
+    v.x_inv_around_inv_around_q_tau = v.x_inv_around_inv_around*v.q_tau_2
+    v.x_inv_around_tau = v.x_inv_around*v.tau.swapaxes(0, 1)
+    v.x_b_tau = v.x*v.b_tau
+>>>>>>> 4d6a0be (Export mixtures and liquids to C, Fortran and LaTeX through the one generator)
 
 
 def _parameter_slopes_along(v):
     """For parameter_slopes, on each call."""
     area_d = np.sum(v.x*v.d_q, axis=-2)
+<<<<<<< HEAD
     t60 = v.k5*v.d_r
     pure_d = t60 + v.k6*v.d_q - v.k3*(t60 - v.k7*v.d_q)
     sum5_d = np.sum(v.x*pure_d, axis=-2)
@@ -264,6 +371,47 @@ def _parameter_slopes_along(v):
     t73 = v.q*t72
     t74 = t70 + pure_d + v.g_volume*v.d_r + v.r*g_d_volume + t73
     v.ln_gamma_d = t74 + v.q*g_area_d - v.t53*around_d - v.t54*v.d_q
+=======
+    inv_r_d_r = v.inv_r*v.d_r
+    pure_d = inv_r_d_r + v.product_2979*v.d_q - v.v5_q*(inv_r_d_r - v.inv_q*v.d_q)
+    sum5_d = np.sum(v.x*pure_d, axis=-2)
+    volume_d = np.sum(v.x*v.d_r, axis=-2)
+    inv_volume_volume_d = v.inv_volume*volume_d
+    inv_area_area_d = v.inv_area*area_d
+    product_cce0 = 5.0*v.area*(inv_volume_volume_d - inv_area_area_d)
+    g_volume_d = v.inv_volume_inv_volume*volume_d*v.one_minus_5_area + 5.0*v.inv_volume*area_d
+    g_area_d = 5.0*inv_volume_volume_d - 4.0*inv_area_area_d
+    d_a_plus_inv_T_d_b = v.d_a.swapaxes(0, 1) + v.inv_T*v.d_b.swapaxes(0, 1)
+    around_d = np.sum(v.x_q_tau*d_a_plus_inv_T_d_b + v.d_q*v.x_tau, axis=-2)
+    sum8_d = np.sum(
+        v.x_q_b_tau*d_a_plus_inv_T_d_b + v.x_q_tau*v.d_b.swapaxes(0, 1) + v.d_q*v.x_b_tau,
+        axis=-2
+    )
+    sum2_d = np.sum(v.q_x_inv_around*around_d + v.x_log_around*v.d_q, axis=-2)
+    total_f6ec = np.sum(
+        v.product_2717*around_d - v.q_x_inv_around*sum8_d - v.product_c117*v.d_q, axis=-2
+    )
+    v.g_d = area_d*v.sum_57a9 + sum5_d + product_cce0 - sum2_d - inv_volume_volume_d
+    g_amount_d = sum2_d - area_d*(2.0 + v.log_area + v.product_4199) - sum5_d - product_cce0
+    sum_3f32 = area_d + g_amount_d + v.g_d
+    v.d_enthalpy = 8.31446261815324*total_f6ec
+    total_1386 = np.sum(
+        around_d*v.x_inv_around_inv_around_q_tau
+        - v.x_inv_around_q_tau*d_a_plus_inv_T_d_b.swapaxes(0, 1)
+        - v.d_q*v.x_inv_around_tau,
+        axis=-2
+    )
+    v.ln_gamma_d = (
+        sum_3f32
+        + pure_d
+        + v.r*g_volume_d
+        + v.q*total_1386
+        + v.q*g_area_d
+        + v.g_volume*v.d_r
+        - v.q_inv_around*around_d
+        - v.sum_2c46*v.d_q
+    )
+>>>>>>> 4d6a0be (Export mixtures and liquids to C, Fortran and LaTeX through the one generator)
 
 
 class _Values:

@@ -30,11 +30,11 @@ _ESCAPES = {letter: f"\\{letter}" for letter in "#$%&_{}"} | {
 _RELATIONS = {"lt": "<", "le": r"\le", "gt": ">", "ge": r"\ge", "eq": "=", "ne": r"\ne"}
 _RELATIONS |= {"and": r"\land", "or": r"\lor"}
 # Widths in letters: of a line, and of the longest part that is written in place.
-_LINE, _PART = 66, 44
+_LINE, LONGEST_PART = 66, 44
 
 
 def latex_context(model: Specification, calculus: Calculus) -> dict[str, Any]:
-    sheet, sections = _Sheet(calculus.graph), []
+    sheet, sections = Sheet(calculus.graph), []
     parameters = [sheet.write(calculus.convert(symbol)).tex for symbol in model.parameters]
     values = [
         f"{sheet.write(calculus.convert(symbol)).tex} = {_number(Fraction(repr(value))).tex}"
@@ -48,31 +48,31 @@ def latex_context(model: Specification, calculus: Calculus) -> dict[str, Any]:
                 )
             if equations := sheet.take():
                 sections.append((function.name.replace("_", " "), function.doc, equations))
-    return {"sections": sections, "parameters": parameters or values, "text": _text}
+    return {"sections": sections, "parameters": parameters or values, "text": escaped}
 
 
-def _text(text: str) -> str:
+def escaped(text: str) -> str:
     plain = "\n".join(ascii_lines(text))
     return "".join(_ESCAPES.get(letter, letter) for letter in plain)
 
 
 @dataclass(frozen=True)
-class _Math:
+class Math:
     tex: str
     width: float
     loose: bool = False  # a sum or the like, which needs brackets in a product
 
-    def bracketed(self) -> "_Math":
-        return _Math(rf"\left({self.tex}\right)", self.width + 2)
+    def bracketed(self) -> "Math":
+        return Math(rf"\left({self.tex}\right)", self.width + 2)
 
 
-def _number(value: Fraction) -> _Math:
+def _number(value: Fraction) -> Math:
     if value.denominator in (3, 6, 7, 9) and abs(value.numerator) < 100:
         sign = "-" * (value < 0)
-        return _Math(rf"{sign}\tfrac{{{abs(value.numerator)}}}{{{value.denominator}}}", 3, True)
+        return Math(rf"{sign}\tfrac{{{abs(value.numerator)}}}{{{value.denominator}}}", 3, True)
     digits, _, exponent = f"{float(value):.15g}".partition("e")
     tex = digits + (rf"\times 10^{{{int(exponent)}}}" if exponent else "")
-    return _Math(tex, len(digits) + 5 * bool(exponent), bool(exponent) or value < 0)
+    return Math(tex, len(digits) + 5 * bool(exponent), bool(exponent) or value < 0)
 
 
 def _symbol(name: str) -> str:
@@ -87,12 +87,12 @@ def _symbol(name: str) -> str:
     return word(head) + (f"_{{{','.join(map(word, subscripts))}}}" if subscripts else "")
 
 
-class _Sheet:
+class Sheet:
     """Writes nodes, and sets each named or long part on a line of its own, once."""
 
     def __init__(self, graph: Graph) -> None:
         self._graph = graph
-        self._written: dict[Node, _Math] = {}
+        self._written: dict[Node, Math] = {}
         self._defined: set[Node] = set()
         self._taken: set[str] = set()
         self._equations: list[list[str]] = []
@@ -107,26 +107,26 @@ class _Sheet:
             self.write(node)
         elif node not in self._defined or not node.args:
             self._defined.add(node)
-            self._equation(rf"\text{{{_text(name.replace('_', ' '))}}}", node)
+            self._equation(rf"\text{{{escaped(name.replace('_', ' '))}}}", node)
 
-    def write(self, node: Node) -> _Math:
+    def write(self, node: Node) -> Math:
         if node not in self._written:
             math = self._write(node)
             has_a_name = not node.args or node.kind in ("named", "root")
-            if not has_a_name and (math.width > _PART or node.kind == "select"):
+            if not has_a_name and (math.width > LONGEST_PART or node.kind == "select"):
                 self._abbreviations += 1
                 math = self._label(f"w_{self._abbreviations}")
                 self._equation(math.tex, node)
             self._written[node] = math
         return self._written[node]
 
-    def _label(self, name: str) -> _Math:
+    def _label(self, name: str) -> Math:
         tex, count = _symbol(name), 1
         while tex in self._taken:
             count += 1
             tex = _symbol(f"{name}_{count}")
         self._taken.add(tex)
-        return _Math(tex, 1 + 0.7 * len(_GREEK.sub("g", name)[1:]))
+        return Math(tex, 1 + 0.7 * len(_GREEK.sub("g", name)[1:]))
 
     def _equation(self, left: str, node: Node) -> None:
         lines, width = [f"{left} ={{}}& "], 0.0
@@ -138,38 +138,42 @@ class _Sheet:
             width += piece.width
         self._equations.append(lines)
 
-    def _write(self, node: Node) -> _Math:
+    def _write(self, node: Node) -> Math:
         if node.kind == "number":
             return _number(node.value)
         if node.kind == "special":
-            return _Math({"inf": r"\infty", "-inf": r"-\infty"}.get(node.value, r"\text{none}"), 3)
+            return Math({"inf": r"\infty", "-inf": r"-\infty"}.get(node.value, r"\text{none}"), 3)
         if node.kind == "symbol":
             return self._label(node.value.name)
         if node.kind in ("named", "root"):
             return self._written.get(node) or self._introduce(node)
         if node.kind == "sum":
             terms = self._terms(node)
-            return _Math("".join(t.tex for t in terms), sum(t.width for t in terms), True)
+            return Math("".join(t.tex for t in terms), sum(t.width for t in terms), True)
         if node.kind == "product":
             return self._product(node)
         parts = [self.write(arg) for arg in node.args]
         return _function(node.kind, parts, [arg.kind in ("and", "or") for arg in node.args])
 
-    def _introduce(self, node: Node) -> _Math:
+    def _introduce(self, node: Node) -> Math:
         label = self._written[node] = self._label(node.value)
-        if node.kind == "named":
-            self._equation(label.tex, node.args[0])
+        self._state(label, node)
+        return label
+
+    def _state(self, label: Math, node: Node) -> None:
+        """Say what the label of a node stands for."""
+        if node.kind != "root":
+            self._equation(label.tex, node.args[0] if node.kind == "named" else node)
         else:
             unknown = self.write(node.args[0]).tex
             self._equation("0", node.args[1])
             self._equations.append([rf"{label.tex} ={{}}& \text{{the ${unknown}$ that solves it}}"])
-        return label
 
-    def _terms(self, node: Node) -> list[_Math]:
+    def _terms(self, node: Node) -> list[Math]:
         terms = [self._without_minus(*term) for term in node.terms]
         terms += [(node.constant, self._graph.one)] if node.constant else []
         first = next((index for index, term in enumerate(terms) if term[0] > 0), 0)
-        pieces: list[_Math] = []
+        pieces: list[Math] = []
         for coefficient, term in [terms.pop(first), *terms]:
             size = _number(abs(coefficient))
             if term.kind == "product" and abs(coefficient) != 1:
@@ -177,10 +181,10 @@ class _Sheet:
             elif term is not self._graph.one:
                 math = self.write(term)
                 dot = r"\cdot " if math.tex[0].isdigit() else r"\,"
-                scaled = _Math(size.tex + dot + math.tex, size.width + math.width)
+                scaled = Math(size.tex + dot + math.tex, size.width + math.width)
                 size = math if abs(coefficient) == 1 else scaled
             sign = " - " if coefficient < 0 else " + " if pieces else ""
-            pieces.append(_Math(sign + size.tex, size.width + 2 * bool(sign)))
+            pieces.append(Math(sign + size.tex, size.width + 2 * bool(sign)))
         return pieces
 
     def _without_minus(self, coefficient: Fraction, term: Node) -> tuple[Fraction, Node]:
@@ -195,9 +199,9 @@ class _Sheet:
                     return -coefficient, graph.make("product", tuple(args))
         return coefficient, term
 
-    def _product(self, node: Node, *coefficient: _Math) -> _Math:
+    def _product(self, node: Node, *coefficient: Math) -> Math:
         above = list(coefficient)
-        below: list[_Math] = []
+        below: list[Math] = []
         for base, exponent in self._graph.factors(node):
             inverse = exponent.kind == "number" and exponent.value < 0
             exponent = self._graph.negate(exponent) if inverse else exponent
@@ -206,32 +210,32 @@ class _Sheet:
                 plain = not base.args or base.kind in ("named", "root", "abs", "select")
                 math = math if plain and not math.loose else math.bracketed()
                 power = self.write(exponent)
-                math = _Math(f"{{{math.tex}}}^{{{power.tex}}}", math.width + 0.7 * power.width)
+                math = Math(f"{{{math.tex}}}^{{{power.tex}}}", math.width + 0.7 * power.width)
             (below if inverse else above).append(math)
         if not below:
             return _side_by_side(above)
         top, bottom = (
             side[0] if len(side) == 1 else _side_by_side(side) for side in (above, below)
         )
-        return _Math(rf"\frac{{{top.tex}}}{{{bottom.tex}}}", max(top.width, bottom.width) + 1)
+        return Math(rf"\frac{{{top.tex}}}{{{bottom.tex}}}", max(top.width, bottom.width) + 1)
 
 
-def _side_by_side(factors: list[_Math]) -> _Math:
+def _side_by_side(factors: list[Math]) -> Math:
     tight = [factor.bracketed() if factor.loose else factor for factor in factors]
     tex = "".join((r"\cdot " if f.tex.lstrip("{")[0].isdigit() else r"\,") + f.tex for f in tight)
-    return _Math(re.sub(r"^\\(,|cdot )", "", tex) or "1", sum(f.width + 0.3 for f in tight))
+    return Math(re.sub(r"^\\(,|cdot )", "", tex) or "1", sum(f.width + 0.3 for f in tight))
 
 
-def _function(kind: str, parts: list[_Math], compound: list[bool]) -> _Math:
+def _function(kind: str, parts: list[Math], compound: list[bool]) -> Math:
     width = sum(part.width for part in parts)
     if kind == "select":
         condition, then, otherwise = (part.tex for part in parts)
         rows = rf"{then} & \text{{if }} {condition} \\ {otherwise} & \text{{otherwise}}"
-        return _Math(rf"\begin{{cases}} {rows} \end{{cases}}", width)
+        return Math(rf"\begin{{cases}} {rows} \end{{cases}}", width)
     if kind in _RELATIONS:
         sides = (p.bracketed() if nested else p for p, nested in zip(parts, compound, strict=True))
-        return _Math(f" {_RELATIONS[kind]} ".join(side.tex for side in sides), width + 3)
+        return Math(f" {_RELATIONS[kind]} ".join(side.tex for side in sides), width + 3)
     if kind == "abs":
-        return _Math(rf"\left|{parts[0].tex}\right|", width + 2)
+        return Math(rf"\left|{parts[0].tex}\right|", width + 2)
     name = {"log": "ln", "sign": "sgn"}.get(kind, kind)
-    return _Math(rf"\operatorname{{{name}}}{parts[0].bracketed().tex}", width + len(name) + 2)
+    return Math(rf"\operatorname{{{name}}}{parts[0].bracketed().tex}", width + len(name) + 2)

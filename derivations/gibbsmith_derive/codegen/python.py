@@ -107,7 +107,7 @@ class _PublicFunction:
 
 
 def numpy_context(model: Specification, calculus: Calculus) -> dict[str, Any]:
-    parameters = _parameter_names(model)
+    parameters = parameter_names(model)
     # Derivatives by many symbols are left to the module, which takes them in reverse mode.
     values = [
         replace(each, outputs={"value": each.outputs["value"]}) if each.by else each
@@ -148,7 +148,7 @@ def slopes() -> dict[str, str]:
     return found
 
 
-def _parameter_names(model: Specification) -> list[str]:
+def parameter_names(model: Specification) -> list[str]:
     names = [symbol.name for symbol in model.parameters]
     for name in names:
         if not name.isidentifier() or keyword.iskeyword(name) or name.startswith("_"):

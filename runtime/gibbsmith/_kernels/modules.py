@@ -1,6 +1,7 @@
 """A model's generated modules: what they hold, and which back end runs them."""
 
 import difflib
+import inspect
 import os
 import pkgutil
 import sys
@@ -51,7 +52,7 @@ class Kernels:
         if not hasattr(model, "fingerprint") or isinstance(model, type):
             raise ModelError(
                 f"{getattr(model, '__name__', model)!r} is not a model: decorate the function "
-                "with @helmholtz or @excess_gibbs"
+                "with @helmholtz, @mixture_helmholtz or @excess_gibbs"
             )
         key = model.fingerprint()
         with _LOADING:
@@ -81,6 +82,11 @@ class Kernels:
         return self._modules[backend]
 
     def _load(self, backend: str) -> Any:
+        if backend == "numba" and hasattr(module := self.module("numpy"), "RANKS"):
+            from gibbsmith._kernels.components.machine_code import Compiled
+
+            source = (self._sources or {}).get(f"{self.name}.py") or inspect.getsource(module)
+            return Compiled(module, source)
         if backend == "numba":
             from gibbsmith._kernels.fusion.built import FusedKernels
 

@@ -6,12 +6,13 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from gibbsmith_derive.codegen import layout
 from gibbsmith_derive.codegen.components.sections import Entry, Program
 from gibbsmith_derive.codegen.components.spelling import Spelling
-from gibbsmith_derive.codegen.components.values import Stage, Value
-from gibbsmith_derive.codegen.python import NUMPY
-from gibbsmith_derive.codegen.python import _parameter_names as parameter_names
-from gibbsmith_derive.codegen.statements import Names
+from gibbsmith_derive.codegen.components.values import Value
+from gibbsmith_derive.codegen.python import NUMPY, parameter_names
+from gibbsmith_derive.codegen.syntax import Names
+from gibbsmith_derive.specification import ComponentSpecification
 
 _SYNTAX = replace(
     NUMPY,
@@ -20,7 +21,7 @@ _SYNTAX = replace(
 )
 
 
-def numpy_context(model: Any, program: Program) -> dict[str, Any]:
+def numpy_context(model: ComponentSpecification, program: Program) -> dict[str, Any]:
     parameters = parameter_names(model)
     # Inputs are only ever attributes, and so keep the names of the arguments.
     arguments = Names(NUMPY, taken=parameters)
@@ -37,23 +38,22 @@ def numpy_context(model: Any, program: Program) -> dict[str, Any]:
             before, after = ("".join("ijklmn"[i] for i in some) for some in (at, axes))
             text = f"np.einsum('{before}p->{after}p', {text})"
         # Broadcasting supplies the leading axes.
-        key = ", ".join(":" if i in axes else "None" for i in range(min(at, default=depth), depth))
-        return f"{text}[{re.sub('(, :)+$', '', key)}]" if "None" in key else text
+        key = ",".join(":" if i in axes else "None" for i in range(min(at, default=depth), depth))
+        return f"{text}[{re.sub('(,:)+$', '', key)}]" if "None" in key else text
 
     def statement(value: Value) -> str:
         text = spelling.formula(value, partial(element, value.depth))
         if value.code == "total":
             text = f"np.sum({text}, axis=-2)"
-        return f"{element(0, value, ())} = {text}"
+        return "\n".join(layout.lines(f"{element(0, value, ())} = ", text, 4))
 
     def described(entry: Entry) -> dict[str, Any]:
         states = [given[state] for state in entry.states]
-        optional = entry.internal and len(states) > len(program.states)
         return {
             "entry": entry,
             "states": states,
             "signature": [
-                name + "=0.0" * (optional and state.stage is Stage.DIRECTION)
+                name + "=0.0" * (entry.internal and state in entry.more)
                 for name, state in zip(states, entry.states, strict=True)
             ],
             "sections": [f"_{section.name}" for section in entry.sections],
@@ -63,6 +63,7 @@ def numpy_context(model: Any, program: Program) -> dict[str, Any]:
         }
 
     return {
+        "program": program,
         "parameters": parameters,
         "keywords": [
             f"{name}={model.defaults[name]!r}" if name in model.defaults else name

@@ -24,10 +24,12 @@ class Dialect:
     loop: str
     end: str
     element: str
+    argument: Sequence[str]  # an entry of a scalar, a vector and a matrix that the caller gives
     assign: str
     define: str  # a scalar that is assigned once
     start: str  # and a sum's
     add: str
+    outdate: str
 
 
 @dataclass(frozen=True)
@@ -48,8 +50,8 @@ class Loops:
 
     def __init__(self, program: Program, dialect: Dialect, taken: Sequence[str] = ()) -> None:
         self.program, self._dialect = program, dialect
-        counters = _COUNTERS[: max((2, *(value.depth for value in program.values)))]
-        reserved = (*dialect.syntax.reserved, *taken, *counters, "n", "w", "out")
+        self.counters = _COUNTERS[: max((2, *(value.depth for value in program.values)))]
+        reserved = (*dialect.syntax.reserved, *taken, *self.counters, "n", "w", "out", "stale")
         self.spelling = Spelling(program, replace(dialect.syntax, reserved=reserved))
         self.name = self.spelling.name
         self._kept = self._choose_kept()
@@ -62,20 +64,17 @@ class Loops:
             self.place[value] = self._offset(value.rank, before[value.rank])
             before[value.rank] += 1
         self.size = self._offset(max(self._counts) + 1, 0)
-        by_stage = {state.stage: state for state in program.states}
-        self.temperature, self.fractions = by_stage[Stage.TEMPERATURE], by_stage[Stage.COMPOSITION]
-        self.density = by_stage.get(Stage.DENSITY)
+        self.always_stale, self.last_flag = self._first_flag(Stage.DIRECTION), len(self.flag)
         self.bodies = [self._body(section) for section in program.sections]
 
-    def first_flag(self, stage: str) -> int:
-        """The first of the flags that a change at this stage clears."""
-        return 1 + sum(section.stage < Stage[stage] for section in self.program.sections)
-
-    def taking(self, entry: Entry) -> list[tuple[int, str]]:
-        """Lines that copy in the further states, which lie end to end in ``more``."""
-        lines, counts = [], Counter[int]()
-        for state in entry.states[len(self.program.states) :]:
-            lines += self.storing(state, self._packed("more", counts, state.rank))
+    def moving(self) -> list[tuple[int, str]]:
+        """Lines that take the states, and lower ``stale`` to the first flag that they outdate."""
+        dialect, lines = self._dialect, []
+        for state in sorted(self.program.states, key=lambda state: -state.stage):
+            kept, given = self._kept_and_given(state)
+            changed = dialect.syntax.forms["ne"].format(kept, given)
+            outdate = dialect.outdate.format(changed, self._first_flag(state.stage))
+            lines += self._inside(state.rank, [outdate, dialect.assign.format(kept, given)])
         return lines
 
     def at(self, value: Value, indices: Sequence[int] = ()) -> str:
@@ -83,25 +82,33 @@ class Loops:
         flat = f" + {_flat(indices)}" if indices else ""
         return self._dialect.element.format("w", self.place[value] + flat)
 
-    def storing(self, value: Value, source: str) -> list[tuple[int, str]]:
-        """Lines that copy ``source``, which is in terms of the counters, into an input."""
-        copy = self._dialect.assign.format(self.at(value, range(value.rank)), source)
-        return self._inside(value.rank, [copy])
+    def storing(self, inputs: Sequence[Value]) -> list[tuple[int, str]]:
+        """Lines that copy arguments into the workspace."""
+        copy = self._dialect.assign.format
+        return [
+            line
+            for value in inputs
+            for line in self._inside(value.rank, [copy(*self._kept_and_given(value))])
+        ]
 
     def returning(self, entry: Entry) -> list[tuple[int, str]]:
         """Lines that copy the results into ``out``, end to end."""
-        lines, counts = [], Counter[int]()
+        lines, before = [], Counter[int]()
         for result in entry.results:
-            target = self._packed("out", counts, result.rank)
+            parts = _polynomial(before), _flat(range(result.rank))
+            place = " + ".join(part for part in parts if part not in ("", "0")) or "0"
+            target = self._dialect.element.format("out", place)
             copy = self._dialect.assign.format(target, self.spelling.text(result.use, self.at))
             lines += self._inside(result.rank, [copy])
+            before[result.rank] += 1
         return lines
 
-    def _packed(self, array: str, before: Counter[int], rank: int) -> str:
-        """An entry of the next of several arrays that lie end to end. It counts that one in."""
-        parts = [part for part in (polynomial(before), _flat(range(rank))) if part not in ("", "0")]
-        before[rank] += 1
-        return self._dialect.element.format(array, " + ".join(parts) or "0")
+    def _kept_and_given(self, value: Value) -> tuple[str, str]:
+        given = self._dialect.argument[value.rank].format(self.name[value])
+        return self.at(value, range(value.rank)), given
+
+    def _first_flag(self, stage: Stage) -> int:
+        return 1 + sum(section.stage < stage for section in self.program.sections)
 
     def _inside(self, depth: int, lines: Sequence[str]) -> list[tuple[int, str]]:
         heads = [(level, self._dialect.loop.format(_COUNTERS[level])) for level in range(depth)]
@@ -109,7 +116,7 @@ class Loops:
         return [*heads, *((depth, line) for line in lines), *ends[::-1]]
 
     def _offset(self, rank: int, before: int) -> str:
-        return polynomial(
+        return _polynomial(
             Counter({lower: self._counts[lower] for lower in range(rank)} | {rank: before})
         )
 
@@ -169,7 +176,7 @@ class Loops:
         yield from lines
 
 
-def polynomial(counts: Counter[int]) -> str:
+def _polynomial(counts: Counter[int]) -> str:
     """The length of so many scalars, vectors and matrices, in terms of n."""
     terms = [
         "*".join([str(count)] * (count != 1 or not rank) + ["n"] * rank)

@@ -7,15 +7,15 @@ skips those whose inputs have not changed since they last ran.
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 from gibbsmith_derive.calculus.sums import SumCalculus
 from gibbsmith_derive.codegen.components.values import Stage, Use, Value, Values
 from gibbsmith_derive.codegen.operations import CONDITIONS
 from gibbsmith_derive.components import COLUMN, ROW
+from gibbsmith_derive.specification import ComponentSpecification
 
-# A value used once is written where it is used, until the line would grow past this.
-_INLINE_WIDTH = 68
+# A value used once is written where it is used, up to so many operations in one statement.
+_LARGEST = 40
 _WHEN = ("from the parameters alone", "at each T", "at each x", "at each density", "on each call")
 _ENDINGS = ("", "at_T", "at_x", "at_density", "along")
 
@@ -48,12 +48,13 @@ class Entry:
     results: Sequence[Result]
     sections: Sequence[Section]
     internal: bool
+    more: Sequence[Value]  # its states beyond those of the model
 
 
 class Program:
     """A whole model, ready to print in any language."""
 
-    def __init__(self, model: Any) -> None:
+    def __init__(self, model: ComponentSpecification) -> None:
         stages = {model.T: Stage.TEMPERATURE, model.x: Stage.COMPOSITION}
         stages = dict.fromkeys(model.states, Stage.DENSITY) | stages
         stages |= dict.fromkeys(model.parameters, Stage.CONSTANT)
@@ -106,6 +107,7 @@ class Program:
                 results[function.name],
                 self._needed([result.use.value for result in results[function.name]]),
                 function.internal,
+                [inputs[symbol] for symbol in function.states[len(model.states) :]],
             )
             for function in functions
         ]
@@ -181,24 +183,19 @@ class Program:
     def _choose_inlined(self) -> set[Value]:
         count = Counter(arg.value for value in self.values for arg in value.args)
         inlined = {value for value in self.values if value.code in CONDITIONS}
-        width: dict[Value, int] = {}
-
-        def name_width(value: Value) -> int:
-            return len(value.name or str(value.value or "t000")) + 3 * value.rank
-
+        size: dict[Value, int] = {}
         for value in self.values:
-            width[value] = 3 + (len(value.code) + 2) * (len(value.args) != 2)
+            size[value] = 1
             for arg, indices in value.args:
-                wider = width[value] + width.get(arg, 0)
-                alone = count[arg] == 1 and arg not in self._results
-                # An array with three axes is too large to keep for the sake of a short line.
+                if arg not in size or arg.code in ("total", "index") or arg in self._results:
+                    continue
+                # An array with three axes is too large to keep for the sake of a short statement.
                 fits = arg.rank > 2 or (
                     not arg.name
-                    and self._home.get(arg) is self._home[value]
-                    and wider <= _INLINE_WIDTH
+                    and self._home[arg] is self._home[value]
+                    and size[value] + size[arg] <= _LARGEST
                 )
-                plain = arg in width and arg.code not in ("total", "index")
-                if plain and alone and fits and len(set(indices)) == value.depth:
+                if fits and count[arg] == 1 and len(set(indices)) == value.depth:
                     inlined.add(arg)
-                width[value] += width[arg] if arg in inlined else name_width(arg)
+                    size[value] += size[arg]
         return inlined

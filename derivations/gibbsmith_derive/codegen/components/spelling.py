@@ -4,8 +4,9 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 from gibbsmith_derive.codegen.components.sections import Program
-from gibbsmith_derive.codegen.components.values import Stage, Use, Value
-from gibbsmith_derive.codegen.operations import walk
+from gibbsmith_derive.codegen.components.values import Use, Value
+from gibbsmith_derive.codegen.naming import Meanings
+from gibbsmith_derive.codegen.operations import Operation, walk
 from gibbsmith_derive.codegen.statements import Context, Listing
 from gibbsmith_derive.codegen.syntax import Names, Syntax, written
 
@@ -27,10 +28,13 @@ class Spelling:
         for value in program.values:
             if value.name and value not in program.inlined:
                 self.name[value] = self.names.claim(value.name)
-        for section in program.sections:
-            prefix = "k" if section.stage is Stage.CONSTANT else "t"
-            unnamed = [value for value in section.values if value not in self.name]
-            self.name |= {value: self.names.numbered(prefix) for value in unnamed}
+        meanings = Meanings()
+        forms: dict[Value, Operation] = {}
+        for value in program.values:
+            args = (forms.get(arg) or _leaf(arg) for arg, _ in value.args)
+            forms[value] = Operation(value.code, tuple(args), name=value.name)
+            if value not in self.name and value not in program.inlined:
+                self.name[value] = self.names.claim(meanings.name(forms[value]))
         roots = [value for value in program.values if value.code == "solve"]
         self.solvers = {root: self.names.claim(f"solve_{root.value.name}") for root in roots}
 
@@ -67,3 +71,11 @@ class Spelling:
             return f"{self.solvers[value]}({', '.join(texts)})"
         inner = [use.value.code if use.value in self.program.inlined else "" for use in uses]
         return written(self.syntax, value.code, texts, inner)
+
+
+def _leaf(value: Value) -> Operation:
+    if value.code != "literal":
+        return Operation("state", value=value.name)
+    if len(repr(value.value)) > 5:  # made too long to be spelled out in a name
+        return Operation("state", value=f"{value.value:.30e}")
+    return Operation("literal", value=value.value)

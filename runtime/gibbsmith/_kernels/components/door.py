@@ -1,12 +1,9 @@
 """The door to models of any number of components, whose arrays have them on the last axes."""
 
 import difflib
-import inspect
 import math
-import pkgutil
 from collections.abc import Mapping, Sequence
-from functools import cache
-from importlib import import_module
+from contextlib import suppress
 from types import MappingProxyType
 from typing import Any
 
@@ -19,6 +16,7 @@ from gibbsmith._kernels.threads import in_pieces
 from gibbsmith.errors import InputError, ModelError, warn
 
 GAS_CONSTANT = 8.31446261815324
+_KINDS = ("mixture_helmholtz", "vector_excess_gibbs")
 # A built-in module has it before its name where a binary model has that name already.
 _PREFIX = "multicomponent_"
 
@@ -44,20 +42,20 @@ class ComponentKernels:
     @staticmethod
     def builtin(name: str) -> "ComponentKernels":
         """A model that ships in ``gibbsmith_generated``, by a name such as "peng-robinson"."""
-        known = _builtin_modules()
-        wanted = _known_as(name.lower()) if isinstance(name, str) else name
-        if wanted not in list(known):
-            raise ModelError(
-                f"there is no built-in model named {name!r} for any number of components: "
-                f"choose from {', '.join(known)}"
-            )
-        return ComponentKernels(Kernels.builtin(known[wanted]))
+        stem = name.lower().replace("-", "_") if isinstance(name, str) else ""
+        for candidate in (_PREFIX + stem, stem):
+            with suppress(ModelError):
+                return ComponentKernels(Kernels.builtin(candidate))
+        known = (name for kind in _KINDS for name in ComponentKernels.builtin_names(kind))
+        raise ModelError(
+            f"there is no built-in model named {name!r} for any number of components: "
+            f"choose from {', '.join(known)}"
+        )
 
     @staticmethod
     def builtin_names(kind: str) -> list[str]:
         """The built-in models of one kind."""
-        names = _builtin_modules()
-        return [name for name in names if ComponentKernels.builtin(name).facts["kind"] == kind]
+        return sorted(map(_known_as, Kernels.builtin_names(kind)))
 
     @staticmethod
     def from_model(model: Any) -> "ComponentKernels":
@@ -174,7 +172,7 @@ class ComponentBound:
         """What ``pointwise.evaluate`` takes, with a slot for each of these functions in turn."""
         if self.backend == "numpy":
             return pointwise.Interpreted(self.call, names, self.kernels.function_ranks)
-        compiled = _compiled(self.kernels._kernels)
+        compiled = self.kernels.module("numba")
         values = compiled.workspace(self.components, self.parameters.values())
         return pointwise.with_addresses(list(map(compiled.address, names)), values)
 
@@ -253,24 +251,3 @@ def _side_by_side(arrays: Sequence[Array]) -> Array:
 
 def _known_as(name: str) -> str:
     return name.removeprefix(_PREFIX).replace("_", "-")
-
-
-@cache
-def _builtin_modules() -> dict[str, str]:
-    files = pkgutil.iter_modules(import_module("gibbsmith_generated").__path__)
-    stems = [
-        file.name
-        for file in files
-        if not file.name.endswith("_numba") and file.name[0] != "_" and "rykov" not in file.name
-    ]
-    own = [s for s in stems if hasattr(Kernels.builtin(s).module("numpy"), "RANKS")]
-    return {_known_as(stem): stem for stem in own}
-
-
-@cache
-def _compiled(kernels: Kernels) -> Any:
-    from gibbsmith._kernels.components.machine_code import Compiled
-
-    module = kernels.module("numpy")
-    source = (kernels._sources or {}).get(f"{kernels.name}.py") or inspect.getsource(module)
-    return Compiled(module, source)

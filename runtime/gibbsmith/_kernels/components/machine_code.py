@@ -25,6 +25,7 @@ from gibbsmith._inputs import Array
 from gibbsmith._kernels import disk_cache
 from gibbsmith._kernels.components import recording
 from gibbsmith._kernels.components.recording import Entry, Read, Recording, Section, Step
+from gibbsmith._kernels.fusion import primitives, rules
 
 _REAL, _WHOLE = ir.DoubleType(), ir.IntType(64)
 _POINTER = numba.types.CPointer(numba.float64)
@@ -48,7 +49,7 @@ class Compiled:
             self.places[step] = self.counts[step.rank]
             self.counts[step.rank] += 1
         digest = hashlib.sha256(source.encode())
-        for path in (recording.__file__, __file__):
+        for path in (recording.__file__, primitives.__file__, rules.__file__, __file__):
             digest.update(Path(path).read_bytes())
         stubs = "\n\n".join(map(_STUB.format, self.recording.entries))
         self._stubs = disk_cache.load(digest.hexdigest()[:24], "loops", {"loops.py": stubs})
@@ -252,4 +253,28 @@ class _Writer:
         return self._context.get_function(getattr(math, name), signature)(self._builder, args)
 
     def _solve(self, unknown: Read, *reads: Read) -> Any:
-        raise NotImplementedError
+        """The Newton step is that of all other kernels."""
+        builder, known = self._builder, dict(self._known)
+        guess, low, high = map(self._value, reads[3:])
+        start = self._primitive(primitives._clip, guess, low, high)
+        state = [cgutils.alloca_once_value(builder, value) for value in (start, low, high)]
+        with cgutils.for_range(builder, _WHOLE(rules.MAX_STEPS)) as loop:
+            bracket = [builder.load(place) for place in state]
+            self._known[unknown] = bracket[0]
+            given = (*bracket, start, cgutils.false_bit, loop.index, *map(self._value, reads[:3]))
+            *moved, done = cgutils.unpack_tuple(
+                builder, self._primitive(primitives._advance, *given)
+            )
+            for value, place in zip(moved, state, strict=True):
+                builder.store(value, place)
+            with builder.if_then(done):
+                loop.do_break()
+        self._known = known
+        return builder.load(state[0])
+
+    def _primitive(self, function: Any, *args: Any) -> Any:
+        kinds = {_REAL: numba.float64, _WHOLE: numba.int64, cgutils.bool_t: numba.boolean}
+        typing = self._context.typing_context
+        callee = typing.resolve_value_type(function)
+        signature = callee.get_call_type(typing, tuple(kinds[arg.type] for arg in args), {})
+        return self._context.get_function(callee, signature)(self._builder, args)
