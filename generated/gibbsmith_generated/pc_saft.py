@@ -314,8 +314,8 @@ def _constants(v):
 def _density_limit_at_T(v):
     """For density_limit, at each T."""
     v.inv_T = 1.0/v.T
-    v.exp_a139 = np.exp(-v.three_epsilon_k*v.inv_T)
-    v.d = -v.size*(0.12*v.exp_a139 - 1.0)
+    v.exp_minus_3_epsilon_k_inv_T = np.exp(-v.three_epsilon_k*v.inv_T)
+    v.d = -v.size*(0.12*v.exp_minus_3_epsilon_k_inv_T - 1.0)
     v.d_d_2 = v.d*v.d
     v.d_d_d = v.d_d_2*v.d
     v.m_d_d_d = v.m*v.d_d_d
@@ -357,22 +357,22 @@ def _hessian_at_T(v):
 def _slopes_at_T(v):
     """For slopes, at each T."""
     v.inv_T_inv_T_inv_T = v.inv_T_inv_T*v.inv_T
-    v.product_6b04 = v.d_d_2*v.exp_a139
+    v.product_6b04 = v.d_d_2*v.exp_minus_3_epsilon_k_inv_T
     v.product_160b = v.m_epsilon_k_size*v.product_6b04
-    v.product_e2a3 = v.d*v.exp_a139
-    v.product_6f33 = v.m_epsilon_k_size*v.product_e2a3
-    v.product_8f4d = v.inv_T_inv_T*v.exp_a139
+    v.d_exp_minus_3_epsilon_k_inv_T = v.d*v.exp_minus_3_epsilon_k_inv_T
+    v.product_6f33 = v.m_epsilon_k_size*v.d_exp_minus_3_epsilon_k_inv_T
+    v.product_8f4d = v.inv_T_inv_T*v.exp_minus_3_epsilon_k_inv_T
     v.product_33f5 = v.v0_54_epsilon_k_size*v.product_8f4d
     inv_T_inv_T_d = v.inv_T_inv_T*v.d
-    v.product_cd4e = inv_T_inv_T_d*v.exp_a139
+    v.product_cd4e = inv_T_inv_T_d*v.exp_minus_3_epsilon_k_inv_T
     v.product_b672 = v.v0_36_epsilon_k_size*v.product_cd4e
     v.product_8cfe = v.v0_72_epsilon_k_size*v.product_cd4e
-    v.product_a2ab = v.m_epsilon_k_size*v.exp_a139
+    v.product_a2ab = v.m_epsilon_k_size*v.exp_minus_3_epsilon_k_inv_T
     v.product_204c = v.one_08_m_epsilon_k_size*v.product_8f4d
     v.two_16_m_inv_T_inv_T_d = v.two_16_m*inv_T_inv_T_d
     v.product_6411 = v.v0_72_m_epsilon_k_size*v.product_cd4e
     inv_T_inv_T_d_d = v.inv_T_inv_T*v.d_d_2
-    v.product_f6a5 = v.one_08_m_epsilon_k_size*inv_T_inv_T_d_d*v.exp_a139
+    v.product_f6a5 = v.one_08_m_epsilon_k_size*inv_T_inv_T_d_d*v.exp_minus_3_epsilon_k_inv_T
     v.one_08_inv_T_inv_T_d_d = 1.08*inv_T_inv_T_d_d
     v.one_62_inv_T_inv_T_d = 1.62*inv_T_inv_T_d
     v.v0_72_inv_T_inv_T_d_d = 0.72*inv_T_inv_T_d_d
@@ -385,30 +385,33 @@ def _slopes_at_T(v):
 def _residual_properties_at_T(v):
     """For residual_properties, at each T."""
     v.inv_T_inv_T_inv_T_inv_T = v.inv_T_inv_T*v.inv_T_inv_T
-    product_436b = v.exp_a139*v.exp_a139
+    product_436b = v.exp_minus_3_epsilon_k_inv_T*v.exp_minus_3_epsilon_k_inv_T
     v.sum_35f6 = v.product_1650*v.d*product_436b - v.product_dc01*v.product_6b04
-    v.sum_e95c = v.m_epsilon_k_epsilon_k_size*v.product_e2a3 - v.product_78db*product_436b
+    v.sum_e95c = (
+        v.m_epsilon_k_epsilon_k_size*v.d_exp_minus_3_epsilon_k_inv_T
+        - v.product_78db*product_436b
+    )
     v.product_12d2 = v.one_08_epsilon_k_size*v.inv_T_inv_T_inv_T
-    v.product_d982 = v.exp_a139*(
+    v.product_d982 = v.exp_minus_3_epsilon_k_inv_T*(
         v.one_62_epsilon_k_epsilon_k_size*v.inv_T_inv_T_inv_T_inv_T
         - v.product_12d2
     )
     v.product_9343 = v.one_44_epsilon_k_size*v.product_cd4e
     v.sum_cc3d = (
         v.inv_T_inv_T_inv_T_inv_T*(
-            v.one_08_epsilon_k_epsilon_k_size*v.product_e2a3
+            v.one_08_epsilon_k_epsilon_k_size*v.d_exp_minus_3_epsilon_k_inv_T
             - v.product_7dd5*product_436b
         )
-        - v.v0_72_epsilon_k_size*v.inv_T_inv_T_inv_T*v.d*v.exp_a139
+        - v.v0_72_epsilon_k_size*v.inv_T_inv_T_inv_T*v.d*v.exp_minus_3_epsilon_k_inv_T
     )
     v.product_a575 = v.one_08_epsilon_k_size*v.product_8f4d
-    v.product_c161 = v.m_epsilon_k_epsilon_k_size*v.exp_a139
+    v.product_c161 = v.m_epsilon_k_epsilon_k_size*v.exp_minus_3_epsilon_k_inv_T
 
 
 def _parameter_slopes_at_T(v):
     """For parameter_slopes, at each T."""
-    v.product_44c1 = v.v0_36_size*v.inv_T*v.exp_a139
-    v.sum_da2d = 8167661.945686515*v.exp_a139 - 68063849.54738763
+    v.product_44c1 = v.v0_36_size*v.inv_T*v.exp_minus_3_epsilon_k_inv_T
+    v.sum_da2d = 8167661.945686515*v.exp_minus_3_epsilon_k_inv_T - 68063849.54738763
     v.product_9a15 = 0.3333333333333333*v.d_d_d
     v.two_d = 2.0*v.d
     v.four_5_d = 4.5*v.d
@@ -418,24 +421,27 @@ def _parameter_slopes_at_T(v):
     v.two_m_d = v.two_m*v.d
     v.v6_m_d = v.v6_m*v.d
     v.product_a48f = v.m_epsilon_k*v.product_6b04
-    v.product_77b6 = v.product_02c6*v.product_e2a3
+    v.product_77b6 = v.product_02c6*v.d_exp_minus_3_epsilon_k_inv_T
     v.product_7361 = v.product_d422*v.product_6b04
     v.product_5e8e = v.product_5c6e*v.product_6b04
-    v.product_9e58 = v.exp_a139*(
+    v.product_9e58 = v.exp_minus_3_epsilon_k_inv_T*(
         v.one_62_epsilon_k_size*v.inv_T_inv_T_inv_T
         - v.v0_54_size*v.inv_T_inv_T
     )
-    v.product_b2ea = v.d*v.exp_a139*(v.product_12d2 - v.v0_36_size*v.inv_T_inv_T)
+    v.product_b2ea = v.d*v.exp_minus_3_epsilon_k_inv_T*(
+        v.product_12d2
+        - v.v0_36_size*v.inv_T_inv_T
+    )
     v.product_8982 = v.v0_36_epsilon_k_size*v.product_8f4d
-    v.product_642d = v.m_epsilon_k*v.product_e2a3
-    v.product_34c8 = v.product_4e3c*v.exp_a139
-    v.product_64e7 = v.product_d422*v.product_e2a3
-    v.product_2eb8 = v.product_5c6e*v.product_e2a3
+    v.product_642d = v.m_epsilon_k*v.d_exp_minus_3_epsilon_k_inv_T
+    v.product_34c8 = v.product_4e3c*v.exp_minus_3_epsilon_k_inv_T
+    v.product_64e7 = v.product_d422*v.d_exp_minus_3_epsilon_k_inv_T
+    v.product_2eb8 = v.product_5c6e*v.d_exp_minus_3_epsilon_k_inv_T
     v.product_c67c = v.product_e889*v.product_8f4d
     v.product_6846 = v.product_e318*v.product_cd4e
-    v.product_d0c6 = v.m_epsilon_k*v.exp_a139
-    v.product_7296 = v.product_d422*v.exp_a139
-    v.product_cdd0 = v.product_5c6e*v.exp_a139
+    v.product_d0c6 = v.m_epsilon_k*v.exp_minus_3_epsilon_k_inv_T
+    v.product_7296 = v.product_d422*v.exp_minus_3_epsilon_k_inv_T
+    v.product_cdd0 = v.product_5c6e*v.exp_minus_3_epsilon_k_inv_T
 
 
 def _density_limit_at_x(v):
@@ -551,54 +557,6 @@ def _potentials_at_x(v):
 
 def _hessian_at_x(v):
     """For hessian, at each x."""
-<<<<<<< HEAD
-    t132 = 16.62892523630648*v.T
-    v.t133 = v.t108*v.t100
-    v.chain2_M0_amount = v.chain2_M0 - 4.0*v.t133
-    v.I2_0_M0_amount = 0.0976883116*v.chain2_M0_amount - v.t110
-    v.I2_1_M0_amount = v.t111 - 0.2557574982*v.chain2_M0_amount
-    v.I2_2_M0_amount = v.t112 - 9.155856153*v.chain2_M0_amount
-    v.I2_3_M0_amount = 20.642075974*v.chain2_M0_amount - v.t113
-    v.I2_4_M0_amount = v.t114 - 38.804430052*v.chain2_M0_amount
-    v.I2_5_M0_amount = 93.626774077*v.chain2_M0_amount - v.t115
-    v.I2_6_M0_amount = -(29.666905585*v.chain2_M0_amount + v.t116)
-    v.I1_0_M0_amount = -(0.0906148351*v.chain2_M0_amount + v.t117)
-    v.I1_1_M0_amount = 0.4527842806*v.chain2_M0_amount + v.t118
-    v.I1_2_M0_amount = 0.5962700728*v.chain2_M0_amount - v.t119
-    v.I1_3_M0_amount = v.t120 - 1.7241829131*v.chain2_M0_amount
-    v.I1_4_M0_amount = -(4.1302112531*v.chain2_M0_amount + v.t121)
-    v.I1_5_M0_amount = 13.77663187*v.chain2_M0_amount + v.t122
-    v.I1_6_M0_amount = -(8.6728470368*v.chain2_M0_amount + v.t123)
-    v.t134 = v.t91*v.t91
-    v.t135 = v.t108*v.t108
-    v.chain2_M0_M0 = v.t133*(2.0*v.t101 - 4.0*v.chain1) + 4.0*v.t135
-    v.I2_0_M0_M0 = 0.0976883116*v.chain2_M0_M0 + 1.151099615*v.t133
-    v.I2_1_M0_M0 = -(0.2557574982*v.chain2_M0_M0 + 1.3990191042*v.t133)
-    v.I2_2_M0_M0 = -(9.155856153*v.chain2_M0_M0 + 7.785134678*v.t133)
-    v.I2_3_M0_M0 = 20.642075974*v.chain2_M0_M0 + 34.430943296*v.t133
-    v.I2_4_M0_M0 = -(38.804430052*v.chain2_M0_M0 + 385.34452894*v.t133)
-    v.I2_5_M0_M0 = 93.626774077*v.chain2_M0_M0 + 323.6529233*v.t133
-    v.I2_6_M0_M0 = 330.41538692*v.t133 - 29.666905585*v.chain2_M0_M0
-    v.I1_0_M0_M0 = 0.6168033836*v.t133 - 0.0906148351*v.chain2_M0_M0
-    v.I1_1_M0_M0 = 0.4527842806*v.chain2_M0_M0 - 0.3721062318*v.t133
-    v.I1_2_M0_M0 = 0.5962700728*v.chain2_M0_M0 + 5.0060094518*v.t133
-    v.I1_3_M0_M0 = -(1.7241829131*v.chain2_M0_M0 + 42.839587258*v.t133)
-    v.I1_4_M0_M0 = 130.51177066*v.t133 - 4.1302112531*v.chain2_M0_M0
-    v.I1_5_M0_M0 = 13.77663187*v.chain2_M0_M0 - 166.637360962*v.t133
-    v.I1_6_M0_M0 = 67.49384586*v.t133 - 8.6728470368*v.chain2_M0_M0
-    v.t136 = t132*v.t104
-    v.t137 = t132*v.t103
-    v.t138 = v.t98*v.t3
-    v.t139 = v.M2*v.t17
-    v.t140 = v.M2*v.t18
-    v.t141 = v.M2*v.t19
-    v.t142 = 2.0*v.t104
-    v.t143 = v.M0*v.t23
-    v.t144 = 2.0*v.t103
-    v.t145 = v.t124*v.t103
-    v.t146 = v.t24*v.x
-    v.t147 = v.M0*v.t25
-=======
     product_7fd6 = 16.62892523630648*v.T
     v.inv_M0_inv_M0_inv_M0 = v.inv_M0_inv_M0*v.inv_M0
     v.chain2_M0_amount = v.chain2_M0 - 4.0*v.inv_M0_inv_M0_inv_M0
@@ -642,13 +600,12 @@ def _hessian_at_x(v):
     v.M2_2_d_d = v.M2*v.two_d_d
     v.M2_3_d = v.M2*v.three_d
     v.M2_3_m_d_d_d = v.M2*v.three_m_d_d_d
-    v.product_cd94 = v.v12_inv_T_inv_T*v.total_2223
     v.product_781a = 2.0*v.total_7389
     v.M0_6_m_inv_T_inv_T_d_d_d = v.M0*v.v6_m_inv_T_inv_T_d_d_d
     v.product_378c = 2.0*v.total_2223
+    v.product_cd94 = v.v12_inv_T_inv_T*v.total_2223
     v.product_bb53 = v.product_3c6d*v.x
     v.M0_12_pair2_inv_T_inv_T = v.M0*v.v12_pair2_inv_T_inv_T
->>>>>>> 4d6a0be (Export mixtures and liquids to C, Fortran and LaTeX through the one generator)
 
 
 def _slopes_at_x(v):
@@ -1200,113 +1157,6 @@ def _potentials_at_density(v):
 
 def _hessian_at_density(v):
     """For hessian, at each density."""
-<<<<<<< HEAD
-    v.t417 = v.I2*v.t288
-    v.t418 = v.t417*v.inverse_C1_M0
-    v.t419 = v.I2_2_M0*v.eta
-    v.t420 = v.I2_3_M0*v.t226
-    v.t421 = v.I2_4_M0*v.t229
-    v.t422 = v.I2_5_M0*v.t232
-    v.t423 = v.I2_6_M0*v.t235
-    t424 = 6.0*v.t423
-    t425 = v.I2_1_M0 + 2.0*v.t419 + 3.0*v.t420 + 4.0*v.t421 + 5.0*v.t422 + t424
-    I2_M0_rho = v.M3*t425
-    v.inverse_C1_M0_rho = v.K_spheres_rho - v.K_chains_rho
-    t426 = v.I2_rho*v.inverse_C1_M0
-    t427 = v.t249*(v.I2*v.inverse_C1_M0_rho + v.I2_M0*v.inverse_C1_rho + t426)
-    C1_I2_M0_rho = 2.0*v.t418*v.inverse_C1_rho + I2_M0_rho*v.t245 - t427
-    t428 = v.rho_molar*(6.0*v.M0*C1_I2_M0_rho + 6.0*v.C1_I2_rho) + v.t397 + v.t266
-    v.t429 = v.I1_2_M0*v.eta
-    v.t430 = v.I1_3_M0*v.t226
-    v.t431 = v.I1_4_M0*v.t229
-    v.t432 = v.I1_5_M0*v.t232
-    v.t433 = v.I1_6_M0*v.t235
-    t434 = 6.0*v.t433
-    t435 = v.I1_1_M0 + 2.0*v.t429 + 3.0*v.t430 + 4.0*v.t431 + 5.0*v.t432 + t434
-    I1_M0_rho = v.M3*t435
-    t436 = 12.0*v.I1_M0
-    t437 = v.t6*v.D2*t428 + v.t1*v.D1*(12.0*v.rho_molar*I1_M0_rho + t436)
-    v.F_M0_rho = -t437
-    chains_M3_rho = v.t206*(v.t208 - v.t212)
-    v.t438 = v.eta*v.t239
-    v.t439 = v.cubed*(6.0*v.t438 - 4.0*v.t217)
-    t440 = v.t439 + v.t285
-    v.t441 = v.t222*v.t211
-    v.t442 = 2.0*v.cubed
-    t443 = v.t374*v.M3
-    v.t444 = t443*v.M2
-    v.t445 = v.t444*v.M1
-    t446 = v.t217*(v.eta*(v.t286 - v.t442) - 6.0*v.t445)
-    v.t447 = v.cubed*v.t211
-    v.t448 = 2.0*v.t211
-    t449 = v.t91*v.t99*(v.t448 + 2.0*v.t208)
-    v.spheres_M3_rho = v.rho_molar*(v.M3*t440 + 6.0*v.t441) + t446 + v.t447 - t449 - v.t221
-    v.t450 = v.t417*v.inverse_C1_M3
-    I2_M3_rho = v.rho_molar*v.M3*v.t305 + v.I2_1 + v.t225 + v.t228 + v.t231 + v.t234 + v.t237
-    t451 = v.t254*(4.0*v.rho_molar*v.t253 + 4.0*v.M3*v.t366 + 4.0*v.t240)
-    K_spheres_M3_rho = 20.0*v.eta*v.t291*v.t240 - t451 - v.t239*(v.t251 + v.t251 - 8.0)
-    v.t452 = v.t294*v.t211
-    v.t453 = v.t261*v.t217
-    v.t454 = v.t242*v.t239
-    t455 = v.M3*v.t244*(6.0*v.t452 + 8.0*v.t453 + 6.0*v.t454) - v.t260*v.t264
-    t456 = 2.0*v.M3*v.t368 + 2.0*v.t244
-    t457 = v.t242*(v.rho_molar*v.M3*v.t296 + v.t257 + v.t258 - v.t256 - 20.0)
-    K_chains_M3_rho = v.rho_molar*t455 - v.t211*(v.t261*t456 + t457) - v.t242*v.t217*t456
-    inverse_C1_M3_rho = v.M0*K_spheres_M3_rho - K_chains_M3_rho*v.t206
-    t458 = v.I2_rho*v.inverse_C1_M3
-    t459 = v.t249*(v.I2*inverse_C1_M3_rho + v.I2_M3*v.inverse_C1_rho + t458)
-    v.C1_I2_M3_rho = 2.0*v.t450*v.inverse_C1_rho + I2_M3_rho*v.t245 - t459
-    t460 = 6.0*v.C1_I2_M3
-    t461 = v.t6*v.M0*v.D2*(6.0*v.rho_molar*v.C1_I2_M3_rho + t460)
-    v.I1_M3_rho = v.rho_molar*v.M3*v.t313 + v.I1_1 + v.t269 + v.t271 + v.t273 + v.t275 + v.t277
-    t462 = 12.0*v.I1_M3
-    t463 = v.t1*v.D1*(12.0*v.rho_molar*v.I1_M3_rho + t462)
-    F_M3_rho = chains_M3_rho + v.spheres_M3_rho - t461 - t463
-    t464 = 3.0*v.t208
-    t465 = v.t362 - t464
-    spheres_M1_rho = v.M2*t465
-    v.t466 = 3.0*v.t211
-    v.t467 = 6.0*v.t371
-    v.t468 = v.t466 + t464 - v.t467
-    v.spheres_M2_rho = v.t90*v.t98*v.t468 + v.M1*t465
-    F_D1_rho = -v.t1*v.t282
-    F_D2_rho = -v.t6*v.M0*v.t267
-    t469 = 8.31446261815324*v.T
-    t470 = v.crowding*v.t213 - v.rho_molar*v.crowding_rho*v.t208
-    crowding_M3_rho = v.M2*(2.0*v.rho_molar*v.t211 - 2.0*t443*v.t217)
-    v.t471 = v.t374*v.crowding_rho
-    t472 = v.t471*v.t211
-    v.t473 = v.t417*v.inverse_C1_amount
-    v.t474 = v.I2_2_amount*v.eta
-    v.t475 = v.I2_3_amount*v.t226
-    v.t476 = v.I2_4_amount*v.t229
-    v.t477 = v.I2_5_amount*v.t232
-    v.t478 = v.I2_6_amount*v.t235
-    t479 = 6.0*v.t478
-    t480 = v.I2_1_amount + 2.0*v.t474 + 3.0*v.t475 + 4.0*v.t476 + 5.0*v.t477 + t479
-    I2_amount_rho = v.M3*t480
-    inverse_C1_amount_rho = v.M0*(v.K_chains_rho - v.K_spheres_rho)
-    t481 = v.I2_rho*v.inverse_C1_amount
-    t482 = v.I2*inverse_C1_amount_rho + v.I2_amount*v.inverse_C1_rho + t481
-    C1_I2_amount_rho = 2.0*v.t473*v.inverse_C1_rho + I2_amount_rho*v.t245 - v.t249*t482
-    t483 = v.M0*v.D2*(v.rho_molar*(v.t307 - 6.0*C1_I2_amount_rho) + v.t380 - v.t385)
-    v.t484 = v.I1_2_amount*v.eta
-    v.t485 = v.I1_3_amount*v.t226
-    v.t486 = v.I1_4_amount*v.t229
-    v.t487 = v.I1_5_amount*v.t232
-    v.t488 = v.I1_6_amount*v.t235
-    t489 = 6.0*v.t488
-    t490 = v.I1_1_amount + 2.0*v.t484 + 3.0*v.t485 + 4.0*v.t486 + 5.0*v.t487 + t489
-    I1_amount_rho = v.M3*t490
-    t491 = v.D1*(v.rho_molar*(12.0*v.I1_rho - 12.0*I1_amount_rho) + v.t281 - v.t390)
-    chains_amount_rho = v.sum7_rho - v.M3*v.M0*v.t208
-    spheres_amount_rho = v.M3*(v.t219 + v.t221 - v.t215) + v.t223
-    v.F_amount_rho = v.t6*t483 + v.t1*t491 + chains_amount_rho + spheres_amount_rho
-    Z_amount = v.rho_molar*(v.F_amount_rho + v.F_rho) + 1.0
-    t492 = t469*v.rho_molar*Z_amount
-    t493 = v.C1_I2 - v.C1_I2_amount
-    I2_M3_amount = v.rho_molar*t480
-=======
     v.product_220a = v.I2*v.product_bc2b
     v.product_e1bf = v.product_220a*v.inverse_C1_M0
     v.I2_2_M0_eta = v.I2_2_M0*v.eta
@@ -1322,13 +1172,13 @@ def _hessian_at_density(v):
         + 5.0*v.I2_5_M0_eta_eta_eta_eta
         + 6.0*v.I2_6_M0_eta_eta_eta_eta_eta
     )
-    I2_rho_M0 = v.M3*sum_e720
-    v.inverse_C1_rho_M0 = v.K_spheres_rho - v.K_chains_rho
-    C1_I2_rho_M0 = (
+    I2_M0_rho = v.M3*sum_e720
+    v.inverse_C1_M0_rho = v.K_spheres_rho - v.K_chains_rho
+    C1_I2_M0_rho = (
         2.0*v.product_e1bf*v.inverse_C1_rho
-        + I2_rho_M0*v.inv_inverse_C1
+        + I2_M0_rho*v.inv_inverse_C1
         - v.inv_inverse_C1_inv_inverse_C1*(
-            v.I2*v.inverse_C1_rho_M0
+            v.I2*v.inverse_C1_M0_rho
             + v.I2_M0*v.inverse_C1_rho
             + v.I2_rho*v.inverse_C1_M0
         )
@@ -1346,17 +1196,17 @@ def _hessian_at_density(v):
         + 5.0*v.I1_5_M0_eta_eta_eta_eta
         + 6.0*v.I1_6_M0_eta_eta_eta_eta_eta
     )
-    I1_rho_M0 = v.M3*sum_a5d2
+    I1_M0_rho = v.M3*sum_a5d2
     v12_I1_M0 = 12.0*v.I1_M0
-    v.F_rho_M0 = -(
+    v.F_M0_rho = -(
         v.inv_T_inv_T*v.D2*(
-            v.rho_molar*(6.0*v.M0*C1_I2_rho_M0 + 6.0*v.C1_I2_rho)
+            v.rho_molar*(6.0*v.M0*C1_I2_M0_rho + 6.0*v.C1_I2_rho)
             + v.v6_M0_C1_I2_M0
             + v.v6_C1_I2
         )
-        + v.inv_T*v.D1*(12.0*v.rho_molar*I1_rho_M0 + v12_I1_M0)
+        + v.inv_T*v.D1*(12.0*v.rho_molar*I1_M0_rho + v12_I1_M0)
     )
-    chains_rho_M3 = v.M0_minus_1*(v.ratio_87f9 - v.product_a69e)
+    chains_M3_rho = v.M0_minus_1*(v.ratio_87f9 - v.product_a69e)
     v.product_0d43 = v.eta*v.product_a136
     v.product_f6dc = v.cubed*(6.0*v.product_0d43 - 4.0*v.product_8c62)
     sum_a602 = v.product_f6dc + v.product_a434
@@ -1367,7 +1217,7 @@ def _hessian_at_density(v):
     v.rho_molar_rho_molar_M3_M2_M1 = v.rho_molar_rho_molar_M3_M2*v.M1
     v.product_e674 = v.cubed*v.product_d9a6
     v.product_f752 = 2.0*v.product_d9a6
-    v.spheres_rho_M3 = (
+    v.spheres_M3_rho = (
         v.rho_molar*(v.M3*sum_a602 + 6.0*v.product_e203)
         + v.product_8c62*(
             v.eta*(v.four_cubed - v.two_cubed)
@@ -1378,7 +1228,7 @@ def _hessian_at_density(v):
         - v.product_affd
     )
     v.product_ca9e = v.product_220a*v.inverse_C1_M3
-    I2_rho_M3 = (
+    I2_M3_rho = (
         v.rho_molar*v.M3*v.sum_a580
         + v.I2_1
         + v.two_I2_2_eta
@@ -1387,7 +1237,7 @@ def _hessian_at_density(v):
         + v.v5_I2_5_eta_eta_eta_eta
         + v.v6_I2_6_eta_eta_eta_eta_eta
     )
-    K_spheres_rho_M3 = (
+    K_spheres_M3_rho = (
         20.0*v.eta*v.product_0638*v.v8_eta_minus_2_eta_eta
         - v.product_fce8*(
             4.0*v.rho_molar*v.product_4211
@@ -1400,7 +1250,7 @@ def _hessian_at_density(v):
     v.product_4150 = v.product_447e*v.product_8c62
     v.product_c021 = v.product_9586*v.product_a136
     sum_66c2 = 2.0*v.M3*v.product_3ac1 + 2.0*v.sum_b424
-    K_chains_rho_M3 = (
+    K_chains_M3_rho = (
         v.rho_molar*(
             v.M3*v.sum_b424*(6.0*v.product_e04a + 8.0*v.product_4150 + 6.0*v.product_c021)
             - v.product_3fdb*v.sum_2143
@@ -1417,18 +1267,18 @@ def _hessian_at_density(v):
         )
         - v.product_9586*v.product_8c62*sum_66c2
     )
-    inverse_C1_rho_M3 = v.M0*K_spheres_rho_M3 - K_chains_rho_M3*v.M0_minus_1
-    v.C1_I2_rho_M3 = (
+    inverse_C1_M3_rho = v.M0*K_spheres_M3_rho - K_chains_M3_rho*v.M0_minus_1
+    v.C1_I2_M3_rho = (
         2.0*v.product_ca9e*v.inverse_C1_rho
-        + I2_rho_M3*v.inv_inverse_C1
+        + I2_M3_rho*v.inv_inverse_C1
         - v.inv_inverse_C1_inv_inverse_C1*(
-            v.I2*inverse_C1_rho_M3
+            v.I2*inverse_C1_M3_rho
             + v.I2_M3*v.inverse_C1_rho
             + v.I2_rho*v.inverse_C1_M3
         )
     )
     v6_C1_I2_M3 = 6.0*v.C1_I2_M3
-    v.I1_rho_M3 = (
+    v.I1_M3_rho = (
         v.rho_molar*v.M3*v.sum_f856
         + v.I1_1
         + v.two_I1_2_eta
@@ -1438,24 +1288,24 @@ def _hessian_at_density(v):
         + v.v6_I1_6_eta_eta_eta_eta_eta
     )
     v12_I1_M3 = 12.0*v.I1_M3
-    F_rho_M3 = (
-        chains_rho_M3
-        + v.spheres_rho_M3
-        - v.inv_T_inv_T*v.M0*v.D2*(6.0*v.rho_molar*v.C1_I2_rho_M3 + v6_C1_I2_M3)
-        - v.inv_T*v.D1*(12.0*v.rho_molar*v.I1_rho_M3 + v12_I1_M3)
+    F_M3_rho = (
+        chains_M3_rho
+        + v.spheres_M3_rho
+        - v.inv_T_inv_T*v.M0*v.D2*(6.0*v.rho_molar*v.C1_I2_M3_rho + v6_C1_I2_M3)
+        - v.inv_T*v.D1*(12.0*v.rho_molar*v.I1_M3_rho + v12_I1_M3)
     )
     product_1d28 = 3.0*v.ratio_87f9
     sum_cfca = v.product_b283 - product_1d28
-    spheres_rho_M1 = v.M2*sum_cfca
+    spheres_M1_rho = v.M2*sum_cfca
     v.product_bd36 = 3.0*v.product_d9a6
     v.product_c263 = 6.0*v.product_c42a
     v.sum_2b42 = v.product_bd36 + product_1d28 - v.product_c263
-    v.spheres_rho_M2 = v.inv_M3*v.M2_M2*v.sum_2b42 + v.M1*sum_cfca
-    F_rho_D1 = -v.inv_T*v.v12_rho_molar_I1_rho_plus_12_I1
-    F_rho_D2 = -v.inv_T_inv_T*v.M0*v.sum_e27b
+    v.spheres_M2_rho = v.inv_M3*v.M2_M2*v.sum_2b42 + v.M1*sum_cfca
+    F_D1_rho = -v.inv_T*v.v12_rho_molar_I1_rho_plus_12_I1
+    F_D2_rho = -v.inv_T_inv_T*v.M0*v.sum_e27b
     product_0a7c = 8.31446261815324*v.T
     sum_d6a0 = v.crowding*v.sum_7cfe - v.rho_molar*v.crowding_rho*v.ratio_87f9
-    crowding_rho_M3 = v.M2*(
+    crowding_M3_rho = v.M2*(
         2.0*v.rho_molar*v.product_d9a6
         - 2.0*rho_molar_rho_molar_M3*v.product_8c62
     )
@@ -1475,13 +1325,13 @@ def _hessian_at_density(v):
         + 5.0*v.I2_5_amount_eta_eta_eta_eta
         + 6.0*v.product_fe8e
     )
-    I2_rho_amount = v.M3*sum_4fb5
-    inverse_C1_rho_amount = v.M0*(v.K_chains_rho - v.K_spheres_rho)
-    C1_I2_rho_amount = (
+    I2_amount_rho = v.M3*sum_4fb5
+    inverse_C1_amount_rho = v.M0*(v.K_chains_rho - v.K_spheres_rho)
+    C1_I2_amount_rho = (
         2.0*v.product_7ffc*v.inverse_C1_rho
-        + I2_rho_amount*v.inv_inverse_C1
+        + I2_amount_rho*v.inv_inverse_C1
         - v.inv_inverse_C1_inv_inverse_C1*(
-            v.I2*inverse_C1_rho_amount
+            v.I2*inverse_C1_amount_rho
             + v.I2_amount*v.inverse_C1_rho
             + v.I2_rho*v.inverse_C1_amount
         )
@@ -1499,31 +1349,30 @@ def _hessian_at_density(v):
         + 5.0*v.I1_5_amount_eta_eta_eta_eta
         + 6.0*v.product_5a2c
     )
-    I1_rho_amount = v.M3*sum_e4d1
-    chains_rho_amount = v.sum7_rho - v.M3*v.M0*v.ratio_87f9
-    spheres_rho_amount = (
+    I1_amount_rho = v.M3*sum_e4d1
+    chains_amount_rho = v.sum7_rho - v.M3*v.M0*v.ratio_87f9
+    spheres_amount_rho = (
         v.M3*(v.product_fa76 + v.product_affd - v.product_ec83)
         + v.product_3e18
     )
-    v.F_rho_amount = (
+    v.F_amount_rho = (
         v.inv_T_inv_T*v.M0*v.D2*(
-            v.rho_molar*(v.v12_C1_I2_rho - 6.0*C1_I2_rho_amount)
+            v.rho_molar*(v.v12_C1_I2_rho - 6.0*C1_I2_amount_rho)
             + v.v12_C1_I2
             - v.v6_C1_I2_amount
         )
         + v.inv_T*v.D1*(
-            v.rho_molar*(12.0*v.I1_rho - 12.0*I1_rho_amount)
+            v.rho_molar*(12.0*v.I1_rho - 12.0*I1_amount_rho)
             + v.v12_I1
             - v.v12_I1_amount
         )
-        + chains_rho_amount
-        + spheres_rho_amount
+        + chains_amount_rho
+        + spheres_amount_rho
     )
-    Z_amount = v.rho_molar*(v.F_rho + v.F_rho_amount) + 1.0
+    Z_amount = v.rho_molar*(v.F_amount_rho + v.F_rho) + 1.0
     product_74d7 = product_0a7c*v.rho_molar*Z_amount
     C1_I2_minus_C1_I2_amount = v.C1_I2 - v.C1_I2_amount
     I2_M3_amount = v.rho_molar*sum_4fb5
->>>>>>> 4d6a0be (Export mixtures and liquids to C, Fortran and LaTeX through the one generator)
     inverse_C1_M3_amount = v.M0*(v.K_chains_M3 - v.K_spheres_M3)
     C1_I2_M3_amount = (
         2.0*v.product_ca9e*v.inverse_C1_amount
@@ -1552,144 +1401,6 @@ def _hessian_at_density(v):
     sum_3c10 = v.spheres_M2 + spheres_M2_amount
     two_F_amount = 2.0*v.F_amount
     inverse_C1_amount_amount = v.M0*(2.0*v.K_spheres - 2.0*v.K_chains)
-<<<<<<< HEAD
-    t501 = v.t249*inverse_C1_amount_amount
-    t502 = 1.0230299928*v.eta
-    t503 = 36.623424612*v.t226
-    t504 = 0.3907532464 + 82.568303896*v.t229 + 374.507096308*v.t235 - t502 - t503
-    I2_amount_amount = v.t108*(t504 - 155.217720208*v.t232 - 118.66762234*v.t248)
-    t505 = I2_amount_amount*v.t245
-    t506 = v.I2*(2.0*v.t288*v.inverse_C1_amount*v.inverse_C1_amount - t501) + t505
-    C1_I2_amount_amount = t506 - 2.0*v.I2_amount*v.t249*v.inverse_C1_amount
-    t507 = v.D2*(24.0*v.C1_I2_amount - 36.0*v.C1_I2 - 6.0*C1_I2_amount_amount)
-    t508 = 1.8111371224*v.eta + 2.3850802912*v.t226 + 55.10652748*v.t235 - 0.3624593404
-    t509 = 34.6913881472*v.t248
-    I1_amount_amount = v.t108*(t508 - 6.8967316524*v.t229 - 16.5208450124*v.t232 - t509)
-    t510 = v.t1*v.D1*(24.0*v.I1_amount - 24.0*v.I1 - 12.0*I1_amount_amount)
-    chains_amount_amount = 2.0*v.t392 - 2.0*v.t403
-    v.t511 = 2.0*v.M0
-    spheres_amount_amount = 2.0*v.t355 - 6.0*v.t356 - (v.t511 - v.t442)*v.t354
-    F_amount_amount = v.rho_molar*(v.t6*v.M0*t507 + t510) + chains_amount_amount + spheres_amount_amount
-    t512 = 12.0*v.C1_I2_M0
-    t513 = v.I2_3_M0_amount*v.t229
-    t514 = v.I2_0_M0_amount + v.I2_1_M0_amount*v.eta + v.I2_2_M0_amount*v.t226 + t513
-    t515 = v.I2_6_M0_amount*v.t248
-    I2_M0_amount = t514 + v.I2_4_M0_amount*v.t232 + v.I2_5_M0_amount*v.t235 + t515
-    t516 = v.I2*v.t384 + v.I2_M0*v.inverse_C1_amount + v.I2_amount*v.inverse_C1_M0
-    C1_I2_M0_amount = 2.0*v.t418*v.inverse_C1_amount + I2_M0_amount*v.t245 - v.t249*t516
-    t517 = v.I1_3_M0_amount*v.t229
-    t518 = v.I1_0_M0_amount + v.I1_1_M0_amount*v.eta + v.I1_2_M0_amount*v.t226 + t517
-    t519 = v.I1_6_M0_amount*v.t248
-    I1_M0_amount = t518 + v.I1_4_M0_amount*v.t232 + v.I1_5_M0_amount*v.t235 + t519
-    t520 = v.t1*v.D1*(t436 - 12.0*I1_M0_amount)
-    t521 = v.t6*v.D2*(v.M0*(t512 - 6.0*C1_I2_M0_amount) + v.t380 - v.t385) + t520
-    F_M0_amount = v.rho_molar*t521
-    v.t522 = v.t374*v.rho_molar
-    t523 = v.t522*v.t217
-    v.t524 = v.t374*v.t374
-    t525 = v.t524*v.t239
-    v.t526 = v.t374*v.t211
-    v.t527 = v.rho_molar*v.t208
-    t528 = 6.0*v.t212 + 6.0*v.t354
-    spheres_M2_M2 = v.t91*v.M2*t528
-    v.t529 = v.t374*v.M1*v.t211
-    spheres_M2_M3 = v.t98*(v.rho_molar*v.t91*v.t468 - v.t105*t528) + 3.0*v.t529
-    t530 = v.t134*t528
-    t531 = v.rho_molar*v.t105*(8.0*v.t371 - 4.0*v.t211 - 4.0*v.t208) + t530
-    v.t532 = v.t522*v.M2
-    v.t533 = v.t532*v.M1
-    v.t534 = v.t533*v.t217
-    v.t535 = 6.0*v.t534
-    spheres_M3_M3 = v.t99*t531 + v.t374*t440 - v.t535
-    v.t536 = v.rho_molar*v.t366*v.t254
-    K_spheres_M3_M3 = v.t374*v.t293 - 8.0*v.t536
-    t537 = v.rho_molar*v.t368
-    t538 = 6.0*v.t374*v.t294*v.t244 - 4.0*t537*v.t261 - v.t242*v.t374*v.t296
-    t539 = 8.0*v.t374*v.t261*v.t217*v.t244
-    K_chains_M3_M3 = v.t211*t538 + v.t242*(6.0*v.t374*v.t239*v.t244 - 4.0*t537*v.t217) + t539
-    inverse_C1_M3_M3 = v.M0*K_spheres_M3_M3 - K_chains_M3_M3*v.t206
-    t540 = 2.0*v.t288*v.inverse_C1_M3*v.inverse_C1_M3 - v.t249*inverse_C1_M3_M3
-    I2_M3_M3 = v.t374*v.t305
-    C1_I2_M3_M3 = v.I2*t540 + I2_M3_M3*v.t245 - 2.0*v.I2_M3*v.t249*v.inverse_C1_M3
-    I1_M3_M3 = v.t374*v.t313
-    t541 = v.rho_molar*(6.0*v.t360*C1_I2_M3_M3 + 12.0*v.t361*I1_M3_M3)
-    F_M3_M3 = spheres_M3_M3 - t541 - v.t374*v.t206*v.t211
-    I2_M0_M3 = v.rho_molar*t425
-    v.inverse_C1_M0_M3 = v.K_spheres_M3 - v.K_chains_M3
-    t542 = v.I2_M3*v.inverse_C1_M0
-    t543 = v.t249*(v.I2*v.inverse_C1_M0_M3 + v.I2_M0*v.inverse_C1_M3 + t542)
-    C1_I2_M0_M3 = 2.0*v.t418*v.inverse_C1_M3 + I2_M0_M3*v.t245 - t543
-    I1_M0_M3 = v.rho_molar*t435
-    t544 = v.t6*v.D2*(6.0*v.M0*C1_I2_M0_M3 + t460) + 12.0*v.t361*I1_M0_M3
-    F_M0_M3 = -v.rho_molar*t544
-    t545 = 12.0*v.t1*v.I1_amount
-    t546 = 6.0*v.t359*t493
-    F_D2_M0 = -v.t6*v.rho_molar*v.t398
-    t547 = v.F_M0 + F_M0_amount
-    t548 = v.I2_3_M0_M0*v.t229
-    t549 = v.I2_4_M0_M0*v.t232
-    t550 = v.I2_5_M0_M0*v.t235
-    t551 = v.I2_0_M0_M0 + v.I2_1_M0_M0*v.eta + v.I2_2_M0_M0*v.t226 + t548 + t549 + t550
-    I2_M0_M0 = t551 + v.I2_6_M0_M0*v.t248
-    t552 = 2.0*v.I2_M0*v.t249*v.inverse_C1_M0
-    C1_I2_M0_M0 = 2.0*v.t417*v.inverse_C1_M0*v.inverse_C1_M0 + I2_M0_M0*v.t245 - t552
-    t553 = v.I1_3_M0_M0*v.t229
-    t554 = v.I1_4_M0_M0*v.t232
-    t555 = v.I1_5_M0_M0*v.t235
-    t556 = v.I1_0_M0_M0 + v.I1_1_M0_M0*v.eta + v.I1_2_M0_M0*v.t226 + t553 + t554 + t555
-    I1_M0_M0 = t556 + v.I1_6_M0_M0*v.t248
-    t557 = v.t6*v.D2*(6.0*v.M0*C1_I2_M0_M0 + t512) + 12.0*v.t361*I1_M0_M0
-    F_M0_M0 = -v.rho_molar*t557
-    t558 = v.F_M0_rho*v.t13 + F_M3_rho*v.t14 + spheres_M1_rho*v.t15
-    t559 = F_D2_rho*v.t137
-    v.t560 = v.t342*v.contact_M2
-    v.t561 = v.t560*v.contact_rho
-    contact_rho_M2 = v.t3*t470 + v.t213*v.t8
-    t562 = np.sum(v.t93*(v.t561 - v.t339*contact_rho_M2), axis=-2)
-    v.t563 = v.t342*v.contact_M3
-    v.t564 = v.t563*v.contact_rho
-    contact_rho_M3 = crowding_M3_rho*v.t341 + t472*v.t127
-    t565 = np.sum(v.t93*(v.t564 - v.t339*contact_rho_M3), axis=-2)
-    v.t566 = v.k2*v.t339*v.contact_rho
-    t567 = v.t7*t499
-    t568 = v.rho_molar*(v.t129*t493 - v.I1_amount*v.t130) + v.t5*t498 + t567
-    mu_amount = t568 + t500 + F_amount_amount + v.t407 + v.m*F_M0_amount
-    contact_M2_M3 = v.t374*v.t211*v.t341 - t523*v.t127
-    t569 = v.t93*(v.t560*v.contact_M3 - v.t339*contact_M2_M3)
-    t570 = np.sum(t569, axis=-2)
-    v.t571 = v.crowding*v.t139 + v.t140
-    contact_M3_M3 = t525*v.t138 - v.t522*v.t217*v.t571
-    t572 = v.t342*v.contact_M3*v.contact_M3 - v.t339*contact_M3_M3
-    t573 = np.sum(v.t93*t572, axis=-2)
-    t574 = v.k2*v.t339*v.contact_M3
-    mu_M1 = v.t526*v.t141 - v.t527*v.t20
-    t575 = v.t527*v.t12
-    t576 = t499 + spheres_M2_M2*v.t7 + spheres_M2_M3*v.t5 - t575
-    t577 = v.k2*v.t339*v.contact_M2
-    mu_M2 = t576 - t577
-    t578 = t498 + v.t526*v.t131 + F_M3_M3*v.t5 + spheres_M2_M3*v.t7
-    t579 = v.rho_molar*(v.C1_I2_M3*v.t129 + v.I1_M3*v.t130)
-    mu_M3 = t578 + v.m*F_M0_M3 - t579 - t574
-    mu_D1 = -v.rho_molar*(t545 + v.I1_M0*v.t21 + v.I1_M3*v.t22)
-    mu_D2 = v.rho_molar*(t546 - v.C1_I2_M3*v.t143) + v.m*F_D2_M0
-    t580 = v.rho_molar*(v.C1_I2_M0*v.t129 + v.C1_I2*v.t145 + v.I1_M0*v.t130)
-    mu_M0 = t547 + F_M0_M3*v.t5 + v.m*F_M0_M0 - t580
-    v.t581 = v.t93*v.t342
-    t582 = v.t526*v.t146*v.t339 - v.t581*v.contact_M2*v.contact_M2
-    t583 = np.sum(t582, axis=-2)
-    t584 = t469*(t562*v.t7 + t565*v.t5 - v.t566)
-    t585 = t558 + v.spheres_M2_rho*v.t16 + F_D1_rho*v.t136 + t559 + t584
-    v.dp_dn = v.t374*t585 + t492
-    t586 = t570*v.t7 + t573*v.t5 - t574
-    t587 = t583*v.t7 + t577 - t570*v.t5
-    t588 = mu_M2[:, None]*v.t7
-    t589 = mu_amount[:, None] + v.t5[:, None]*t586 + mu_M1[:, None]*v.t10 + t588
-    t590 = mu_D2[:, None]*v.t144
-    t591 = v.m*mu_M0[:, None]
-    t592 = t589 + mu_M3[:, None]*v.t5 + mu_D1[:, None]*v.t142 + t590 + t591
-    t593 = v.t7[:, None]*t587
-    v.dmu_dn = t592 - v.rho_molar*(v.C1_I2*v.t147 + v.I1*v.t26) - t593
-=======
     I2_amount_amount = v.inv_M0_inv_M0*(
         0.3907532464
         + 82.568303896*v.eta_eta_eta
@@ -1780,25 +1491,9 @@ def _hessian_at_density(v):
     sum_a455 = 6.0*v.product_a69e + 6.0*v.log_base_4df6
     spheres_M2_M2 = v.inv_M3_inv_M3*v.M2*sum_a455
     v.product_2933 = v.rho_molar_rho_molar*v.M1*v.product_d9a6
-    spheres_M3_M2 = (
+    spheres_M2_M3 = (
         v.M2_M2*(v.rho_molar*v.inv_M3_inv_M3*v.sum_2b42 - v.inv_M3_inv_M3_inv_M3*sum_a455)
         + 3.0*v.product_2933
-    )
-    I2_M3_M0 = v.rho_molar*sum_e720
-    v.inverse_C1_M3_M0 = v.K_spheres_M3 - v.K_chains_M3
-    C1_I2_M3_M0 = (
-        2.0*v.product_e1bf*v.inverse_C1_M3
-        + I2_M3_M0*v.inv_inverse_C1
-        - v.inv_inverse_C1_inv_inverse_C1*(
-            v.I2*v.inverse_C1_M3_M0
-            + v.I2_M0*v.inverse_C1_M3
-            + v.I2_M3*v.inverse_C1_M0
-        )
-    )
-    I1_M3_M0 = v.rho_molar*sum_a5d2
-    F_M3_M0 = -v.rho_molar*(
-        v.inv_T_inv_T*v.D2*(6.0*v.M0*C1_I2_M3_M0 + v6_C1_I2_M3)
-        + 12.0*v.inv_T_D1*I1_M3_M0
     )
     v.product_e04d = v.rho_molar_rho_molar_rho_molar*v.M2
     v.product_a2ed = v.product_e04d*v.M1
@@ -1847,6 +1542,25 @@ def _hessian_at_density(v):
         - v.rho_molar*(6.0*v.inv_T_inv_T_M0_D2*C1_I2_M3_M3 + 12.0*v.inv_T_D1*I1_M3_M3)
         - v.rho_molar_rho_molar*v.M0_minus_1*v.product_d9a6
     )
+    I2_M0_M3 = v.rho_molar*sum_e720
+    v.inverse_C1_M0_M3 = v.K_spheres_M3 - v.K_chains_M3
+    C1_I2_M0_M3 = (
+        2.0*v.product_e1bf*v.inverse_C1_M3
+        + I2_M0_M3*v.inv_inverse_C1
+        - v.inv_inverse_C1_inv_inverse_C1*(
+            v.I2*v.inverse_C1_M0_M3
+            + v.I2_M0*v.inverse_C1_M3
+            + v.I2_M3*v.inverse_C1_M0
+        )
+    )
+    I1_M0_M3 = v.rho_molar*sum_a5d2
+    F_M0_M3 = -v.rho_molar*(
+        v.inv_T_inv_T*v.D2*(6.0*v.M0*C1_I2_M0_M3 + v6_C1_I2_M3)
+        + 12.0*v.inv_T_D1*I1_M0_M3
+    )
+    v12_inv_T_I1_amount = 12.0*v.inv_T*v.I1_amount
+    product_b2da = 6.0*v.inv_T_inv_T_M0*C1_I2_minus_C1_I2_amount
+    F_D2_M0 = -v.inv_T_inv_T*v.rho_molar*v.v6_M0_C1_I2_M0_plus_6_C1_I2
     F_M0_plus_F_M0_amount = v.F_M0 + F_M0_amount
     I2_M0_M0 = (
         v.I2_0_M0_M0
@@ -1875,16 +1589,13 @@ def _hessian_at_density(v):
         v.inv_T_inv_T*v.D2*(6.0*v.M0*C1_I2_M0_M0 + v12_C1_I2_M0)
         + 12.0*v.inv_T_D1*I1_M0_M0
     )
-    v12_inv_T_I1_amount = 12.0*v.inv_T*v.I1_amount
-    product_b2da = 6.0*v.inv_T_inv_T_M0*C1_I2_minus_C1_I2_amount
-    F_M0_D2 = -v.inv_T_inv_T*v.rho_molar*v.v6_M0_C1_I2_M0_plus_6_C1_I2
     v.product_cf43 = v.inv_contact_inv_contact*v.contact_M2
     v.product_847a = v.product_cf43*v.contact_rho
     contact_rho_M2 = v.d_d_2*sum_d6a0 + v.sum_7cfe*v.one_5_d
     total_23a2 = np.sum(v.product_8fad*(v.product_847a - v.inv_contact*contact_rho_M2), axis=-2)
     v.product_4306 = v.inv_contact_inv_contact*v.contact_M3
     v.product_bd51 = v.product_4306*v.contact_rho
-    contact_rho_M3 = crowding_rho_M3*v.crowding_d_d_plus_1_5_d + product_d7a0*v.M2_d_d
+    contact_rho_M3 = crowding_M3_rho*v.crowding_d_d_plus_1_5_d + product_d7a0*v.M2_d_d
     total_971d = np.sum(v.product_8fad*(v.product_bd51 - v.inv_contact*contact_rho_M3), axis=-2)
     v.product_a778 = v.m_minus_1*v.inv_contact*v.contact_rho
     mu_amount = (
@@ -1896,12 +1607,12 @@ def _hessian_at_density(v):
         + v.m_F_M0
         + v.m*F_M0_amount
     )
-    contact_M3_M2 = (
+    contact_M2_M3 = (
         v.rho_molar_rho_molar*v.product_d9a6*v.crowding_d_d_plus_1_5_d
         - product_b451*v.M2_d_d
     )
-    total_f36d = np.sum(
-        v.product_8fad*(v.product_cf43*v.contact_M3 - v.inv_contact*contact_M3_M2), axis=-2
+    total_4524 = np.sum(
+        v.product_8fad*(v.product_cf43*v.contact_M3 - v.inv_contact*contact_M2_M3), axis=-2
     )
     v.crowding_M2_2_d_d_plus_M2_3_d = v.crowding*v.M2_2_d_d + v.M2_3_d
     contact_M3_M3 = (
@@ -1921,35 +1632,35 @@ def _hessian_at_density(v):
     mu_M2 = (
         sum_3c10
         + spheres_M2_M2*v.m_d_d
-        + spheres_M3_M2*v.m_d_d_d
+        + spheres_M2_M3*v.m_d_d_d
         - v.product_3863*v.three_m_d
         - product_9db3
     )
     mu_M3 = (
         F_M3_plus_F_M3_amount
         + v.product_f16c*v.M2_3_m_d
-        + v.m*F_M3_M0
         + F_M3_M3*v.m_d_d_d
-        + spheres_M3_M2*v.m_d_d
+        + spheres_M2_M3*v.m_d_d
+        + v.m*F_M0_M3
         - v.rho_molar*(v.C1_I2_M3*v.product_e403 + v.I1_M3*v.product_5586)
         - product_d45a
-    )
-    mu_M0 = (
-        F_M0_plus_F_M0_amount
-        + v.m*F_M0_M0
-        + F_M3_M0*v.m_d_d_d
-        - v.rho_molar*(
-            v.C1_I2_M0*v.product_e403
-            + v.C1_I2*v.product_cd94
-            + v.I1_M0*v.product_5586
-        )
     )
     mu_D1 = -v.rho_molar*(
         v12_inv_T_I1_amount
         + v.I1_M0*v.v12_m_inv_T
         + v.I1_M3*v.v12_m_inv_T_d_d_d
     )
-    mu_D2 = v.rho_molar*(product_b2da - v.C1_I2_M3*v.M0_6_m_inv_T_inv_T_d_d_d) + v.m*F_M0_D2
+    mu_D2 = v.rho_molar*(product_b2da - v.C1_I2_M3*v.M0_6_m_inv_T_inv_T_d_d_d) + v.m*F_D2_M0
+    mu_M0 = (
+        F_M0_plus_F_M0_amount
+        + F_M0_M3*v.m_d_d_d
+        + v.m*F_M0_M0
+        - v.rho_molar*(
+            v.C1_I2_M0*v.product_e403
+            + v.C1_I2*v.product_cd94
+            + v.I1_M0*v.product_5586
+        )
+    )
     v.product_63ff = v.product_8fad*v.inv_contact_inv_contact
     total_e0c3 = np.sum(
         v.product_f16c*v.product_bb53*v.inv_contact - v.product_63ff*v.contact_M2*v.contact_M2,
@@ -1957,225 +1668,34 @@ def _hessian_at_density(v):
     )
     v.dp_dn = (
         v.rho_molar_rho_molar*(
-            v.F_rho_M0*v.product_a308
-            + F_rho_M3*v.product_0805
-            + spheres_rho_M1*v.product_7ffd
-            + v.spheres_rho_M2*v.product_f220
-            + F_rho_D1*v.product_9af0
-            + F_rho_D2*v.product_242a
+            v.F_M0_rho*v.product_a308
+            + F_M3_rho*v.product_0805
+            + spheres_M1_rho*v.product_7ffd
+            + v.spheres_M2_rho*v.product_f220
+            + F_D1_rho*v.product_9af0
+            + F_D2_rho*v.product_242a
             + product_0a7c*(total_23a2*v.m_d_d + total_971d*v.m_d_d_d - v.product_a778)
         )
         + product_74d7
     )
-    sum_fa71 = total_f36d*v.m_d_d + total_548a*v.m_d_d_d - product_d45a
-    sum_6763 = total_e0c3*v.m_d_d + product_9db3 - total_f36d*v.m_d_d_d
+    sum_9269 = total_4524*v.m_d_d + total_548a*v.m_d_d_d - product_d45a
+    sum_22ee = total_e0c3*v.m_d_d + product_9db3 - total_4524*v.m_d_d_d
     v.dmu_dn = (
         mu_amount[:,None]
-        + v.m_d_d_d[:,None]*sum_fa71
+        + v.m_d_d_d[:,None]*sum_9269
         + mu_M1[:,None]*v.m_d
         + mu_M2[:,None]*v.m_d_d
         + mu_M3[:,None]*v.m_d_d_d
-        + v.m*mu_M0[:,None]
         + mu_D1[:,None]*v.product_781a
         + mu_D2[:,None]*v.product_378c
+        + v.m*mu_M0[:,None]
         - v.rho_molar*(v.C1_I2*v.M0_12_pair2_inv_T_inv_T + v.I1*v.v24_pair1_inv_T)
-        - v.m_d_d[:,None]*sum_6763
+        - v.m_d_d[:,None]*sum_22ee
     )
->>>>>>> 4d6a0be (Export mixtures and liquids to C, Fortran and LaTeX through the one generator)
 
 
 def _slopes_at_density(v):
     """For slopes, at each density."""
-<<<<<<< HEAD
-    v.t594 = v.T*v.t374
-    t595 = v.t6*v.rho_molar
-    t596 = t595*v.t152
-    v.t597 = 4.32*v.eta
-    v.t598 = v.t6*v.rho_molar*v.t152*(8.64 - v.t597)
-    K_spheres_T = 4.32*t596*v.t254*v.t240 - v.t239*v.t598
-    v.t599 = 2.16*v.t262 + 2.16*v.t263
-    v.t600 = v.t244*v.t599
-    v.t601 = 38.88*v.t226
-    v.t602 = 58.32*v.eta
-    v.t603 = 8.64*v.t229
-    v.t604 = v.t6*v.rho_molar*v.t152*(21.6 + v.t601 - v.t602 - v.t603)
-    K_chains_T = v.t6*v.rho_molar*v.t152*v.t600 - v.t243*v.t604
-    v.inverse_C1_T = v.M0*K_spheres_T - K_chains_T*v.t206
-    v.t605 = v.t417*v.inverse_C1_T
-    t606 = 2.16*v.I2_2 + 6.48*v.t301 + 12.96*v.t302 + 21.6*v.t303 + 32.4*v.t304
-    t607 = 1.08*v.I2_1
-    t608 = 2.16*v.t224
-    t609 = 3.24*v.t227
-    t610 = 4.32*v.t230
-    t611 = 5.4*v.t233
-    t612 = 6.48*v.t236
-    t613 = v.rho_molar*v.M3*t606 + t607 + t608 + t609 + t610 + t611 + t612
-    I2_T_rho = -v.t6*v.t152*t613
-    v.t614 = v.t253*v.t254
-    v.t615 = v.M3*v.t291*v.t240
-    v.t616 = v.t254*v.t240
-    t617 = 4.0*v.t255*v.t598
-    t618 = v.t6*v.t152*(v.rho_molar*(4.32*v.t614 - 21.6*v.t615) + 4.32*v.t616) + t617
-    K_spheres_T_rho = t618 + v.t239*v.t6*v.t152*(v.t597 + v.t597 - 8.64)
-    t619 = v.t244*(6.48*v.t452 + 8.64*v.t453 + 6.48*v.t454)
-    t620 = v.t604*v.t264
-    t621 = v.t6*v.t152*(v.rho_molar*(v.t260*v.t599 - v.M3*t619) + v.t600) + v.M3*t620
-    t622 = 58.32 + 25.92*v.t226 - 77.76*v.eta
-    t623 = v.t6*v.t152*(v.rho_molar*v.M3*t622 + v.t602 + v.t603 - 21.6 - v.t601)
-    K_chains_T_rho = t621 + v.t243*t623
-    inverse_C1_T_rho = v.M0*K_spheres_T_rho - K_chains_T_rho*v.t206
-    v.t624 = t607 + t608 + t609 + t610 + t611 + t612
-    v.I2_T = -v.t6*v.rho_molar*v.t152*v.t624
-    t625 = v.I2_rho*v.inverse_C1_T
-    t626 = v.t249*(v.I2*inverse_C1_T_rho + v.I2_T*v.inverse_C1_rho + t625)
-    C1_I2_T_rho = 2.0*v.t605*v.inverse_C1_rho + I2_T_rho*v.t245 - t626
-    t627 = 2.16*v.I1_2 + 6.48*v.t309 + 12.96*v.t310 + 21.6*v.t311 + 32.4*v.t312
-    t628 = 1.08*v.I1_1
-    t629 = 2.16*v.t268
-    t630 = 3.24*v.t270
-    t631 = 4.32*v.t272
-    t632 = 5.4*v.t274
-    t633 = 6.48*v.t276
-    t634 = v.rho_molar*v.M3*t627 + t628 + t629 + t630 + t631 + t632 + t633
-    I1_T_rho = -v.t6*v.t152*t634
-    t635 = v.D1*(12.0*v.t6*v.I1_rho - 12.0*v.t1*I1_T_rho)
-    t636 = v.M0*v.D2*(12.0*v.t27*v.C1_I2_rho - 6.0*v.t6*C1_I2_T_rho) + t635
-    v.C1_I2_T = v.I2_T*v.t245 - v.t250*v.inverse_C1_T
-    t637 = v.M0*v.D2*(12.0*v.t27*v.C1_I2 - 6.0*v.t6*v.C1_I2_T)
-    v.t638 = t628 + t629 + t630 + t631 + t632 + t633
-    v.I1_T = -v.t6*v.rho_molar*v.t152*v.t638
-    t639 = v.D1*(12.0*v.t6*v.I1 - 12.0*v.t1*v.I1_T)
-    v.t640 = v.rho_molar*v.t154*v.t208
-    v.t641 = v.t375*v.t152*v.t211
-    v.crowding_T = v.t6*(0.72*v.t640 - 1.08*v.t641)
-    t642 = v.rho_molar*v.t211*(0.72*v.M3*v.t154 + 2.16*v.t164)
-    crowding_T_rho = v.t6*(2.16*v.t444*v.t152*v.t217 + 0.72*v.t154*v.t208 - t642)
-    t643 = v.cubed*(4.32*v.t217 - 6.48*v.t438) - 1.08*v.t285
-    t644 = v.t217*(6.48*v.t445 + 2.16*v.t216)
-    t645 = 1.08*v.t447
-    t646 = v.rho_molar*(v.M3*t643 - 6.48*v.t441) + t644 + 1.08*v.t221 - t645
-    v.t647 = v.M2*v.t156
-    v.t648 = v.M1*v.t154
-    t649 = 1.08*v.t647 + 2.16*v.t648
-    t650 = v.cubed_T*(v.t211 + v.t208 - v.t372)
-    t651 = v.M3*t650
-    spheres_T_rho = v.t6*(v.t152*t646 + v.t208*t649 - v.rho_molar*v.M3*v.t211*t649) + t651
-    v.t652 = v.t405 - v.spheres_M2
-    v.t653 = v.t406 - v.F_M3
-    t654 = 6.48*v.t212 + 6.48*v.t354
-    t655 = v.t105*t654
-    t656 = v.rho_molar*v.t91*(6.48*v.t371 - 3.24*v.t211 - 3.24*v.t208) + t655
-    t657 = v.t91*v.M2*v.t154*(4.32*v.t212 + 4.32*v.t354)
-    t658 = v.t152*(v.t98*t656 - 3.24*v.t529) + 1.08*v.rho_molar*v.t156*v.t208 - t657
-    spheres_M2_T = v.t6*t658
-    I2_M3_T = -v.t6*v.t374*v.t152*t606
-    t659 = 4.0*v.t367*v.t598
-    K_spheres_M3_T = v.t6*v.t152*(v.t374*(4.32*v.t239 - 21.6*v.t292) + 4.32*v.t536) + t659
-    t660 = v.rho_molar*t620
-    t661 = v.t243*v.t6*v.t374*v.t152*t622
-    K_chains_M3_T = v.t6*v.t152*(v.rho_molar*v.t368*v.t599 - v.t374*t619) + t660 + t661
-    inverse_C1_M3_T = v.M0*K_spheres_M3_T - K_chains_M3_T*v.t206
-    t662 = v.I2*inverse_C1_M3_T + v.I2_M3*v.inverse_C1_T + v.I2_T*v.inverse_C1_M3
-    C1_I2_M3_T = 2.0*v.t450*v.inverse_C1_T + I2_M3_T*v.t245 - v.t249*t662
-    I1_M3_T = -v.t6*v.t374*v.t152*t627
-    t663 = v.D1*(12.0*v.t6*v.I1_M3 - 12.0*v.t1*I1_M3_T)
-    t664 = v.M0*v.D2*(12.0*v.t27*v.C1_I2_M3 - 6.0*v.t6*C1_I2_M3_T) + t663
-    v.t665 = 2.16*v.t211
-    v.t666 = 4.32*v.t371
-    t667 = v.t374*t643
-    t668 = v.t99*(v.rho_molar*v.t105*(v.t665 + 2.16*v.t208 - v.t666) - v.t134*t654) + t667
-    v.t669 = v.t105*v.t98
-    t670 = v.t669*v.t154
-    t671 = v.t152*(t668 + 6.48*v.t534) + v.t211*(4.32*t670*v.eta - v.t374*t649)
-    spheres_M3_T = v.t6*(t671 + 4.32*t670*v.t354) + v.rho_molar*t650
-    t672 = 1.08*v.t6*v.t374*v.t152*v.t206*v.t211
-    F_M3_T = v.rho_molar*t664 + spheres_M3_T + t672
-    v.t673 = v.t152*v.t220
-    t674 = v.t208*(t649 + 1.08*v.t673)
-    t675 = 2.16*v.t371
-    t676 = 1.08*v.t211
-    v.t677 = t675 - t676
-    t678 = 3.24*v.t376*v.t152*v.t211
-    v.t679 = v.t212 + v.t354
-    t680 = v.cubed_T*v.t679
-    spheres_T = v.t6*(v.rho_molar*(t674 + v.t152*v.cubed*v.t677) - t678) + t680
-    t681 = 5.4*v.t477
-    t682 = 1.08*v.I2_1_amount + 2.16*v.t474 + 3.24*v.t475 + 4.32*v.t476 + t681
-    I2_T_amount = -v.t6*v.rho_molar*v.t152*(t682 + 6.48*v.t478)
-    inverse_C1_T_amount = v.M0*(K_chains_T - K_spheres_T)
-    t683 = v.I2_amount*v.inverse_C1_T
-    t684 = v.t249*(v.I2*inverse_C1_T_amount + v.I2_T*v.inverse_C1_amount + t683)
-    C1_I2_T_amount = 2.0*v.t605*v.inverse_C1_amount + I2_T_amount*v.t245 - t684
-    t685 = v.t6*(12.0*v.C1_I2_T - 6.0*C1_I2_T_amount)
-    t686 = 5.4*v.t487
-    t687 = 1.08*v.I1_1_amount + 2.16*v.t484 + 3.24*v.t485 + 4.32*v.t486 + t686
-    I1_T_amount = -v.t6*v.rho_molar*v.t152*(t687 + 6.48*v.t488)
-    t688 = v.D1*(v.t6*(v.t390 - v.t281) + v.t1*(12.0*v.I1_T - 12.0*I1_T_amount))
-    t689 = v.M0*v.D2*(v.t27*(12.0*v.C1_I2_amount - 24.0*v.C1_I2) + t685) + t688
-    v.t690 = t595*v.M0
-    spheres_T_amount = v.t6*(v.rho_molar*(v.t152*v.cubed*(t676 - t675) - t674) + t678) - t680
-    t691 = 5.4*v.t422
-    t692 = 6.48*v.t423
-    t693 = 1.08*v.I2_1_M0 + 2.16*v.t419 + 3.24*v.t420 + 4.32*v.t421 + t691 + t692
-    I2_M0_T = -v.t6*v.rho_molar*v.t152*t693
-    v.inverse_C1_M0_T = K_spheres_T - K_chains_T
-    t694 = v.I2*v.inverse_C1_M0_T + v.I2_M0*v.inverse_C1_T + v.I2_T*v.inverse_C1_M0
-    C1_I2_M0_T = 2.0*v.t418*v.inverse_C1_T + I2_M0_T*v.t245 - v.t249*t694
-    t695 = v.t6*(6.0*v.M0*C1_I2_M0_T + 6.0*v.C1_I2_T)
-    t696 = 5.4*v.t432
-    t697 = 6.48*v.t433
-    t698 = 1.08*v.I1_1_M0 + 2.16*v.t429 + 3.24*v.t430 + 4.32*v.t431 + t696 + t697
-    I1_M0_T = -v.t6*v.rho_molar*v.t152*t698
-    t699 = v.D1*(12.0*v.t6*v.I1_M0 - 12.0*v.t1*I1_M0_T)
-    F_M0_T = v.rho_molar*(v.D2*(v.t27*(12.0*v.t396 + v.t380) - t695) + t699)
-    t700 = v.crowding_rho*v.t208
-    t701 = 6.0*v.t360*v.C1_I2_M3_rho + 12.0*v.t361*v.I1_M3_rho + v.t207*v.t211
-    F_M3_rho_2 = v.spheres_M3_rho + v.t365 - v.rho_molar*t701 - v.t369 - v.t370
-    t702 = v.crowding_T*v.t3
-    v.contact_T = v.crowding*(t702 - v.t33) + v.crowding_T*v.t8 - v.t210*v.t36
-    t703 = v.crowding*v.t37
-    t704 = crowding_T_rho*v.t341
-    contact_T_rho = v.crowding_rho*(t702 - t703 - v.t33) + t704
-    t705 = v.t342*v.contact_T*v.contact_rho - v.t339*contact_T_rho
-    t706 = np.sum(v.t93*t705, axis=-2)
-    t707 = v.C1_I2*v.t157 + v.t208*v.t167 + v.I1*v.t158 - v.C1_I2_T*v.t129
-    t708 = v.t43*v.t653
-    v.t709 = t703 + v.t33 - t702
-    t710 = v.t374*v.t211*(v.crowding*v.t168 + v.t169)
-    contact_M2_T = v.rho_molar*v.t208*v.t709 - t710
-    t711 = v.t93*(v.t560*v.contact_T - v.t339*contact_M2_T)
-    t712 = np.sum(t711, axis=-2)
-    t713 = v.t522*v.t217*(v.crowding*v.t172 + v.t173)
-    contact_M3_T = v.t374*v.t211*(v.crowding_T*v.t127 - v.crowding*v.t170 - v.t171) + t713
-    t714 = v.t93*(v.t563*v.contact_T - v.t339*contact_M3_T)
-    t715 = np.sum(t714, axis=-2)
-    sum7_T = np.sum(v.t340*v.contact_T, axis=-2)
-    t716 = v.t526*v.t174
-    t717 = v.rho_molar*(v.t211*v.t159 - v.C1_I2_rho*v.t129 - v.I1_rho*v.t130)
-    contact_M2_rho = v.rho_molar*(v.t211*(v.crowding*v.t160 + v.t161) - t700*v.t3) - v.t404
-    t718 = np.sum(v.t93*(v.t561 - v.t339*contact_M2_rho), axis=-2)
-    t719 = v.t374*v.t217*(v.crowding*v.t162 + v.t163)
-    contact_M3_rho = v.t211*(v.rho_molar*v.t571 + v.t471*v.t127) - t719
-    t720 = np.sum(v.t93*(v.t564 - v.t339*contact_M3_rho), axis=-2)
-    t721 = v.m*v.F_M0_rho
-    chains_T_rho = v.t6*v.t152*v.t206*(1.08*v.t212 - 1.08*v.t208) + t706
-    v.F_T_rho = v.rho_molar*t636 + t637 + t639 + chains_T_rho + spheres_T_rho
-    v.p_T = 8.31446261815324*v.t594*v.F_T_rho + 8.31446261815324*v.rho_molar*v.Z
-    t722 = t712 + spheres_M2_T
-    t723 = t715 + F_M3_T
-    chains_T = -(sum7_T + 1.08*t596*v.t206*v.t208)
-    v.F_T = v.rho_molar*(t637 + t639) + chains_T + spheres_T
-    chains_T_amount = sum7_T + 1.08*v.t690*v.t152*v.t208
-    F_T_amount = v.rho_molar*t689 + chains_T_amount + spheres_T_amount
-    t724 = t718 + v.spheres_M2_rho
-    t725 = t720 + F_M3_rho_2
-    t726 = v.t7*t722
-    t727 = v.rho_molar*(t707 - v.I1_T*v.t130) + v.t41*v.t652 + t708 + t726
-    t728 = t727 + v.t5*t723 + v.F_T + F_T_amount + v.m*F_M0_T - t716
-    v.mu_T = t728 - v.k2*v.t339*v.contact_T
-    t729 = t717 + v.t7*t724 + v.t5*t725 + v.F_amount_rho + v.F_rho + t721
-    v.mu_rho = t729 - v.t408 - v.t409 - v.t410 - v.t566
-=======
     v.T_rho_molar_rho_molar = v.T*v.rho_molar_rho_molar
     inv_T_inv_T_rho_molar = v.inv_T_inv_T*v.rho_molar
     product_4c8b = inv_T_inv_T_rho_molar*v.total_a4c7
@@ -2215,7 +1735,7 @@ def _slopes_at_density(v):
     four_32_I2_4_eta_eta_eta = 4.32*v.I2_4_eta_eta_eta
     v5_4_I2_5_eta_eta_eta_eta = 5.4*v.I2_5_eta_eta_eta_eta
     v6_48_I2_6_eta_eta_eta_eta_eta = 6.48*v.I2_6_eta_eta_eta_eta_eta
-    I2_rho_T = -v.inv_T_inv_T*v.total_a4c7*(
+    I2_T_rho = -v.inv_T_inv_T*v.total_a4c7*(
         v.rho_molar*v.M3*sum_87bf
         + one_08_I2_1
         + two_16_I2_2_eta
@@ -2227,7 +1747,7 @@ def _slopes_at_density(v):
     v.product_9685 = v.product_4211*v.product_fce8
     v.product_f7ad = v.M3*v.product_0638*v.v8_eta_minus_2_eta_eta
     v.product_fede = v.product_fce8*v.v8_eta_minus_2_eta_eta
-    K_spheres_rho_T = (
+    K_spheres_T_rho = (
         v.inv_T_inv_T*v.total_a4c7*(
             v.rho_molar*(4.32*v.product_9685 - 21.6*v.product_f7ad)
             + 4.32*v.product_fede
@@ -2238,7 +1758,7 @@ def _slopes_at_density(v):
     product_a389 = v.sum_b424*(6.48*v.product_e04a + 8.64*v.product_4150 + 6.48*v.product_c021)
     product_b6b2 = v.product_287f*v.sum_2143
     sum_c0b7 = 58.32 + 25.92*v.eta_eta - 77.76*v.eta
-    K_chains_rho_T = (
+    K_chains_T_rho = (
         v.inv_T_inv_T*v.total_a4c7*(
             v.rho_molar*(v.product_3fdb*v.sum_9bc3 - v.M3*product_a389)
             + v.product_2441
@@ -2252,7 +1772,7 @@ def _slopes_at_density(v):
             - v.v38_88_eta_eta
         )
     )
-    inverse_C1_rho_T = v.M0*K_spheres_rho_T - K_chains_rho_T*v.M0_minus_1
+    inverse_C1_T_rho = v.M0*K_spheres_T_rho - K_chains_T_rho*v.M0_minus_1
     v.sum_139c = (
         one_08_I2_1
         + two_16_I2_2_eta
@@ -2262,11 +1782,11 @@ def _slopes_at_density(v):
         + v6_48_I2_6_eta_eta_eta_eta_eta
     )
     v.I2_T = -v.inv_T_inv_T*v.rho_molar*v.total_a4c7*v.sum_139c
-    C1_I2_rho_T = (
+    C1_I2_T_rho = (
         2.0*v.product_f1e3*v.inverse_C1_rho
-        + I2_rho_T*v.inv_inverse_C1
+        + I2_T_rho*v.inv_inverse_C1
         - v.inv_inverse_C1_inv_inverse_C1*(
-            v.I2*inverse_C1_rho_T
+            v.I2*inverse_C1_T_rho
             + v.I2_T*v.inverse_C1_rho
             + v.I2_rho*v.inverse_C1_T
         )
@@ -2284,7 +1804,7 @@ def _slopes_at_density(v):
     four_32_I1_4_eta_eta_eta = 4.32*v.I1_4_eta_eta_eta
     v5_4_I1_5_eta_eta_eta_eta = 5.4*v.I1_5_eta_eta_eta_eta
     v6_48_I1_6_eta_eta_eta_eta_eta = 6.48*v.I1_6_eta_eta_eta_eta_eta
-    I1_rho_T = -v.inv_T_inv_T*v.total_a4c7*(
+    I1_T_rho = -v.inv_T_inv_T*v.total_a4c7*(
         v.rho_molar*v.M3*sum_27af
         + one_08_I1_1
         + two_16_I1_2_eta
@@ -2308,7 +1828,7 @@ def _slopes_at_density(v):
     v.product_fa0a = v.rho_molar*v.total_8347*v.ratio_87f9
     v.product_0515 = v.rho_molar_rho_molar_M2*v.total_a4c7*v.product_d9a6
     v.crowding_T = v.inv_T_inv_T*(0.72*v.product_fa0a - 1.08*v.product_0515)
-    crowding_rho_T = v.inv_T_inv_T*(
+    crowding_T_rho = v.inv_T_inv_T*(
         2.16*v.rho_molar_rho_molar_M3_M2*v.total_a4c7*v.product_8c62
         + 0.72*v.total_8347*v.ratio_87f9
         - v.rho_molar*v.product_d9a6*(0.72*v.M3*v.total_8347 + 2.16*v.product_7ccb)
@@ -2318,7 +1838,7 @@ def _slopes_at_density(v):
     v.product_cd6d = v.M1*v.total_8347
     sum_135f = 1.08*v.product_cfa4 + 2.16*v.product_cd6d
     product_00f6 = v.cubed_T*(v.product_d9a6 + v.ratio_87f9 - v.product_5203)
-    spheres_rho_T = (
+    spheres_T_rho = (
         v.inv_T_inv_T*(
             v.total_a4c7*(
                 v.rho_molar*(v.M3*sum_5eca - 6.48*v.product_e203)
@@ -2422,7 +1942,7 @@ def _slopes_at_density(v):
         )
         + product_0392
     )
-    I2_amount_T = -v.inv_T_inv_T*v.rho_molar*v.total_a4c7*(
+    I2_T_amount = -v.inv_T_inv_T*v.rho_molar*v.total_a4c7*(
         1.08*v.I2_1_amount
         + 2.16*v.I2_2_amount_eta
         + 3.24*v.I2_3_amount_eta_eta
@@ -2430,17 +1950,17 @@ def _slopes_at_density(v):
         + 5.4*v.I2_5_amount_eta_eta_eta_eta
         + 6.48*v.product_fe8e
     )
-    inverse_C1_amount_T = v.M0*(K_chains_T - K_spheres_T)
-    C1_I2_amount_T = (
+    inverse_C1_T_amount = v.M0*(K_chains_T - K_spheres_T)
+    C1_I2_T_amount = (
         2.0*v.product_f1e3*v.inverse_C1_amount
-        + I2_amount_T*v.inv_inverse_C1
+        + I2_T_amount*v.inv_inverse_C1
         - v.inv_inverse_C1_inv_inverse_C1*(
-            v.I2*inverse_C1_amount_T
+            v.I2*inverse_C1_T_amount
             + v.I2_T*v.inverse_C1_amount
             + v.I2_amount*v.inverse_C1_T
         )
     )
-    I1_amount_T = -v.inv_T_inv_T*v.rho_molar*v.total_a4c7*(
+    I1_T_amount = -v.inv_T_inv_T*v.rho_molar*v.total_a4c7*(
         1.08*v.I1_1_amount
         + 2.16*v.I1_2_amount_eta
         + 3.24*v.I1_3_amount_eta_eta
@@ -2449,7 +1969,7 @@ def _slopes_at_density(v):
         + 6.48*v.product_5a2c
     )
     v.inv_T_inv_T_rho_molar_M0 = inv_T_inv_T_rho_molar*v.M0
-    spheres_amount_T = (
+    spheres_T_amount = (
         v.inv_T_inv_T*(
             v.rho_molar*(v.total_a4c7*v.cubed*(product_f76a - product_b896) - product_73a0)
             + product_fd52
@@ -2490,12 +2010,12 @@ def _slopes_at_density(v):
         + v.D1*(12.0*v.inv_T_inv_T*v.I1_M0 - 12.0*v.inv_T*I1_M0_T)
     )
     product_cbd3 = v.crowding_rho*v.ratio_87f9
-    F_M3_rho = (
-        v.spheres_rho_M3
+    F_M3_rho_2 = (
+        v.spheres_M3_rho
         + v.product_bc2a
         - v.rho_molar*(
-            6.0*v.inv_T_inv_T_M0_D2*v.C1_I2_rho_M3
-            + 12.0*v.inv_T_D1*v.I1_rho_M3
+            6.0*v.inv_T_inv_T_M0_D2*v.C1_I2_M3_rho
+            + 12.0*v.inv_T_D1*v.I1_M3_rho
             + v.product_26c0*v.product_d9a6
         )
         - v.v6_inv_T_inv_T_M0_D2_C1_I2_M3
@@ -2508,14 +2028,14 @@ def _slopes_at_density(v):
         - v.crowding_crowding*v.product_b672
     )
     product_927b = v.crowding*v.product_8cfe
-    contact_rho_T = (
+    contact_T_rho = (
         v.crowding_rho*(crowding_T_d_d - product_927b - v.product_33f5)
-        + crowding_rho_T*v.crowding_d_d_plus_1_5_d
+        + crowding_T_rho*v.crowding_d_d_plus_1_5_d
     )
-    total_df5c = np.sum(
+    total_7dc1 = np.sum(
         v.product_8fad*(
             v.inv_contact_inv_contact*v.contact_T*v.contact_rho
-            - v.inv_contact*contact_rho_T
+            - v.inv_contact*contact_T_rho
         ),
         axis=-2
     )
@@ -2552,45 +2072,45 @@ def _slopes_at_density(v):
         - v.rho_molar_rho_molar*v.product_8c62*(v.crowding*v.M3_M2_2_d_d + v.M3_M2_3_d)
     )
     total_a178 = np.sum(v.product_8fad*(v.product_bd51 - v.inv_contact*contact_M3_rho), axis=-2)
-    chains_rho_T = (
+    chains_T_rho = (
         v.inv_T_inv_T*v.total_a4c7*v.M0_minus_1*(1.08*v.product_a69e - 1.08*v.ratio_87f9)
-        + total_df5c
+        + total_7dc1
     )
-    v.F_rho_T = (
+    v.F_T_rho = (
         v.rho_molar*(
-            v.M0*v.D2*(12.0*v.inv_T_inv_T_inv_T*v.C1_I2_rho - 6.0*v.inv_T_inv_T*C1_I2_rho_T)
-            + v.D1*(12.0*v.inv_T_inv_T*v.I1_rho - 12.0*v.inv_T*I1_rho_T)
+            v.M0*v.D2*(12.0*v.inv_T_inv_T_inv_T*v.C1_I2_rho - 6.0*v.inv_T_inv_T*C1_I2_T_rho)
+            + v.D1*(12.0*v.inv_T_inv_T*v.I1_rho - 12.0*v.inv_T*I1_T_rho)
         )
         + product_8d48
         + product_da59
-        + chains_rho_T
-        + spheres_rho_T
+        + chains_T_rho
+        + spheres_T_rho
     )
     v.p_T = (
-        8.31446261815324*v.T_rho_molar_rho_molar*v.F_rho_T
+        8.31446261815324*v.T_rho_molar_rho_molar*v.F_T_rho
         + 8.31446261815324*v.rho_molar*v.Z
     )
     sum_4cbc = total_5e8b + spheres_M2_T
     sum_1635 = total_711c + F_M3_T
     chains_T = -(sum7_T + 1.08*product_4c8b*v.M0_minus_1*v.ratio_87f9)
     v.F_T = v.rho_molar*(product_8d48 + product_da59) + chains_T + spheres_T
-    chains_amount_T = sum7_T + 1.08*v.inv_T_inv_T_rho_molar_M0*v.total_a4c7*v.ratio_87f9
-    F_amount_T = (
+    chains_T_amount = sum7_T + 1.08*v.inv_T_inv_T_rho_molar_M0*v.total_a4c7*v.ratio_87f9
+    F_T_amount = (
         v.rho_molar*(
             v.M0*v.D2*(
                 v.inv_T_inv_T_inv_T*(12.0*v.C1_I2_amount - 24.0*v.C1_I2)
-                + v.inv_T_inv_T*(12.0*v.C1_I2_T - 6.0*C1_I2_amount_T)
+                + v.inv_T_inv_T*(12.0*v.C1_I2_T - 6.0*C1_I2_T_amount)
             )
             + v.D1*(
                 v.inv_T_inv_T*(v.v12_I1_amount - v.v12_I1)
-                + v.inv_T*(12.0*v.I1_T - 12.0*I1_amount_T)
+                + v.inv_T*(12.0*v.I1_T - 12.0*I1_T_amount)
             )
         )
-        + chains_amount_T
-        + spheres_amount_T
+        + chains_T_amount
+        + spheres_T_amount
     )
-    sum_e86a = total_5a37 + v.spheres_rho_M2
-    sum_d9e1 = total_a178 + F_M3_rho
+    sum_87bb = total_5a37 + v.spheres_M2_rho
+    sum_d9e1 = total_a178 + F_M3_rho_2
     v.mu_T = (
         v.rho_molar*(
             v.C1_I2*v.product_2999
@@ -2604,7 +2124,7 @@ def _slopes_at_density(v):
         + v.m_d_d*sum_4cbc
         + v.m_d_d_d*sum_1635
         + v.F_T
-        + F_amount_T
+        + F_T_amount
         + v.m*F_M0_T
         - v.product_f16c*v.product_6c81
         - v.m_minus_1*v.inv_contact*v.contact_T
@@ -2615,17 +2135,16 @@ def _slopes_at_density(v):
             - v.C1_I2_rho*v.product_e403
             - v.I1_rho*v.product_5586
         )
-        + v.m_d_d*sum_e86a
+        + v.m_d_d*sum_87bb
         + v.m_d_d_d*sum_d9e1
-        + v.F_rho_amount
+        + v.F_amount_rho
         + v.F_rho
-        + v.m*v.F_rho_M0
+        + v.m*v.F_M0_rho
         - v.product_d26a
         - v.product_864e
         - v.product_9229
         - v.product_a778
     )
->>>>>>> 4d6a0be (Export mixtures and liquids to C, Fortran and LaTeX through the one generator)
 
 
 def _ln_fugacity_coefficients_at_density(v):
@@ -2637,85 +2156,6 @@ def _ln_fugacity_coefficients_at_density(v):
 def _residual_properties_at_density(v):
     """For residual_properties, at each density."""
     v.helmholtz_energy = 8.31446261815324*v.T*v.F
-<<<<<<< HEAD
-    v.t731 = v.T*v.T
-    v.u = -8.31446261815324*v.t731*v.F_T
-    v.enthalpy = v.u + 8.31446261815324*v.t205*v.F_rho
-    t732 = 8.31446261815324*v.F
-    t733 = v.T*v.F_T
-    v.entropy = -(t732 + 8.31446261815324*t733)
-    v.gibbs_energy = v.T*(8.31446261815324*v.t351 + t732)
-    t734 = v.t51*v.t374*v.t175
-    t735 = v.t27*v.t152*(17.28 - 8.64*v.eta)
-    t736 = 4.6656*t734
-    t737 = v.t239*(v.rho_molar*(v.t51*v.t178*(6.2208 - 3.1104*v.eta) + t735) - t736)
-    t738 = v.t6*v.t152
-    t739 = 8.64*t738*v.t598
-    t740 = v.t254*(v.t240*(3.1104*v.t51*v.t178 + 8.64*v.t27*v.t152) + t739)
-    K_spheres_T_T = 23.328*t734*v.t291*v.t240 + t737 - v.rho_molar*t740
-    t741 = v.rho_molar*v.t178*(1.5552*v.t262 + 1.5552*v.t263)
-    t742 = v.t374*v.t175*(6.9984*v.t452 + 9.3312*v.t453 + 6.9984*v.t454) - t741
-    t743 = 4.32*v.t262 + 4.32*v.t263
-    t744 = 27.9936*v.t226
-    v.t745 = 77.76*v.t226
-    t746 = v.t27*v.t152*(43.2 + v.t745 - 116.64*v.eta - 17.28*v.t229)
-    t747 = v.t51*v.t178*(15.552 + t744 - 41.9904*v.eta - 6.2208*v.t229) + t746
-    t748 = v.t51*v.t374*v.t175*(83.9808*v.eta - 62.9856 - t744)
-    t749 = v.t243*(v.rho_molar*t747 + t748)
-    t750 = v.t6*v.rho_molar*v.t152*v.t604*t743
-    K_chains_T_T = v.t244*(v.t51*t742 - v.t27*v.rho_molar*v.t152*t743) + t749 - t750
-    inverse_C1_T_T = v.M0*K_spheres_T_T - K_chains_T_T*v.t206
-    t751 = 2.0*v.t288*v.inverse_C1_T*v.inverse_C1_T - v.t249*inverse_C1_T_T
-    t752 = 3.888*v.t233
-    t753 = 0.7776*v.I2_1 + 1.5552*v.t224 + 2.3328*v.t227 + 3.1104*v.t230 + t752
-    t754 = 2.16*v.I2_1 + 4.32*v.t224 + 6.48*v.t227 + 8.64*v.t230 + 10.8*v.t233
-    t755 = v.t27*v.t152*(t754 + 12.96*v.t236)
-    t756 = 34.992*v.t304
-    t757 = 2.3328*v.I2_2 + 6.9984*v.t301 + 13.9968*v.t302 + 23.328*v.t303 + t756
-    t758 = v.t51*v.t374*v.t175*t757
-    I2_T_T = v.rho_molar*(v.t51*v.t178*(t753 + 4.6656*v.t236) + t755) + t758
-    C1_I2_T_T = v.I2*t751 + I2_T_T*v.t245 - 2.0*v.I2_T*v.t249*v.inverse_C1_T
-    t759 = 24.0*v.t27*v.C1_I2_T - 36.0*v.t51*v.C1_I2 - 6.0*v.t6*C1_I2_T_T
-    t760 = 3.888*v.t274
-    t761 = 0.7776*v.I1_1 + 1.5552*v.t268 + 2.3328*v.t270 + 3.1104*v.t272 + t760
-    t762 = 2.16*v.I1_1 + 4.32*v.t268 + 6.48*v.t270 + 8.64*v.t272 + 10.8*v.t274
-    t763 = v.t27*v.t152*(t762 + 12.96*v.t276)
-    t764 = 34.992*v.t312
-    t765 = 2.3328*v.I1_2 + 6.9984*v.t309 + 13.9968*v.t310 + 23.328*v.t311 + t764
-    t766 = v.t51*v.t374*v.t175*t765
-    I1_T_T = v.rho_molar*(v.t51*v.t178*(t761 + 4.6656*v.t276) + t763) + t766
-    t767 = v.D1*(24.0*v.t6*v.I1_T - 24.0*v.t27*v.I1 - 12.0*v.t1*I1_T_T)
-    t768 = 0.7776*v.rho_molar*v.t178*v.t208 - 1.1664*v.t374*v.t175*v.t211
-    t769 = 2.16*v.rho_molar*v.t179*v.t208
-    t770 = 2.3328*v.t532*v.t175*v.t217
-    t771 = v.t374*v.t211*(0.7776*v.M2*v.t178 + 1.5552*v.t152*v.t154) + t769 - t770
-    crowding_T_T = v.t51*t771 + v.t27*(2.16*v.t641 - 1.44*v.t640)
-    t772 = v.crowding_T*v.crowding_T
-    t773 = 0.7776*v.t178*v.t220
-    t774 = 3.24*v.M2*v.t180 + 6.48*v.M1*v.t179 - 1.5552*v.t154*v.t156 - t773
-    t775 = 2.16*t738*v.cubed_T
-    t776 = v.t51*t774 - v.t27*(2.16*v.t647 + 4.32*v.t648 + 2.16*v.t673) - t775
-    t777 = v.t27*v.t152*(v.t665 - v.t666)
-    t778 = v.cubed*(v.t51*v.t178*(0.7776*v.t211 - 1.5552*v.t371) + t777)
-    t779 = v.rho_molar*(v.t208*t776 + t778 + v.t6*v.t152*v.cubed_T*(v.t666 - v.t665))
-    t780 = 4.6656*v.M1*v.t152*v.t154
-    t781 = 1.1664*v.t175*v.t220
-    t782 = v.t211*(v.M2*(2.3328*v.M1*v.t178 + 2.3328*v.t152*v.t156) + t780 + t781)
-    t783 = 6.9984*v.t533*v.t175*v.t217
-    t784 = v.t374*(t782 + v.t175*v.cubed*(6.9984*v.t438 - 4.6656*v.t217)) - t783
-    t785 = v.t211*(6.48*v.t27*v.t374*v.M2*v.M1*v.t152 + v.cubed_T_T*v.eta)
-    spheres_T_T = t779 + v.t51*t784 + t785 + v.cubed_T_T*v.t354
-    t786 = v.Z + v.t205*v.F_T_rho
-    t787 = v.crowding*(crowding_T_T*v.t3 - v.t56 - v.crowding_T*v.t57)
-    t788 = t787 + t772*v.t3 + crowding_T_T*v.t8 - v.t210*v.t59
-    contact_T_T = t788 - v.crowding_T*v.t60
-    t789 = v.t342*v.contact_T*v.contact_T - v.t339*contact_T_T
-    t790 = np.sum(v.t93*t789, axis=-2)
-    chains_T_T = v.t206*(v.t51*t768 + 2.16*v.t27*v.rho_molar*v.t152*v.t208) + t790
-    F_T_T = v.rho_molar*(v.M0*v.D2*t759 + t767) + chains_T_T + spheres_T_T
-    v.u_T = -(16.62892523630648*t733 + 8.31446261815324*v.t731*F_T_T)
-    v.cp = v.u_T + 69.13028862866763*(v.T*(1.0/v.p_rho)*t786*t786) - 8.31446261815324
-=======
     v.T_T = v.T*v.T
     v.u = -8.31446261815324*v.T_T*v.F_T
     v.enthalpy = v.u + 8.31446261815324*v.T_rho_molar*v.F_rho
@@ -2901,7 +2341,7 @@ def _residual_properties_at_density(v):
         )
         + v.cubed_T_T*v.log_base_4df6
     )
-    Z_plus_T_rho_molar_F_rho_T = v.Z + v.T_rho_molar*v.F_rho_T
+    Z_plus_T_rho_molar_F_T_rho = v.Z + v.T_rho_molar*v.F_T_rho
     contact_T_T = (
         v.crowding*(crowding_T_T*v.d_d_2 - v.product_d982 - v.crowding_T*v.product_9343)
         + crowding_T_crowding_T*v.d_d_2
@@ -2946,11 +2386,10 @@ def _residual_properties_at_density(v):
     v.cp = (
         v.u_T
         + 69.13028862866763*(
-            v.T*(1.0/v.p_rho)*Z_plus_T_rho_molar_F_rho_T*Z_plus_T_rho_molar_F_rho_T
+            v.T*(1.0/v.p_rho)*Z_plus_T_rho_molar_F_T_rho*Z_plus_T_rho_molar_F_T_rho
         )
         - 8.31446261815324
     )
->>>>>>> 4d6a0be (Export mixtures and liquids to C, Fortran and LaTeX through the one generator)
 
 
 def _criticality_at_density(v):
@@ -2962,43 +2401,6 @@ def _criticality_at_density(v):
 
 def _parameter_slopes_at_density(v):
     """For parameter_slopes, at each density."""
-<<<<<<< HEAD
-    t794 = 1.5*v.crowding
-    t795 = 1.5*v.M2
-    t796 = v.rho_molar*v.C1_I2
-    v.t797 = v.x*v.t402
-    v.t798 = t794 + v.t210*v.d
-    t799 = v.x*v.t339
-    v.t800 = t799*v.contact_rho
-    t801 = 1.5 + v.crowding*v.t65
-    v.t802 = v.crowding_rho*t801
-    v.t803 = v.crowding_rho*v.t3
-    v.t804 = v.t581*v.contact_rho
-    v.t805 = t799*v.contact_M2
-    v.t806 = v.t374*v.t211*(v.crowding*v.t11 + v.t66)
-    v.t807 = v.rho_molar*v.t208*t801
-    v.t808 = v.t527*v.t3
-    v.t809 = v.t581*v.contact_M2
-    v.t810 = t799*v.contact_M3
-    v.t811 = v.t374*v.t211*(t795 + v.crowding*v.t188)
-    v.t812 = v.t526*v.t127
-    v.t813 = v.t374*v.t211*(v.crowding*v.t17 + v.t18)
-    v.t814 = v.t522*v.t217*(v.crowding*v.t189 + v.t190)
-    v.t815 = v.t581*v.contact_M3
-    v.t816 = v.t3*v.t413 + v.t4*v.t414 + v.F_M0 - v.t527*v.t140 - v.t402
-    v.t817 = v.t526*v.t191
-    v.t818 = v.rho_molar*v.t129
-    v.t819 = t796*v.t145
-    v.t820 = v.rho_molar*v.t130
-    v.t821 = v.t70*v.t652 + v.t20*v.t653 + v.t527*v.t192
-    v.t822 = v.t527*v.t71
-    v.t823 = v.k2*v.t339
-    v.t824 = t799*v.contact_T
-    v.t825 = v.crowding*v.t76 + v.t210*v.t77
-    v.t826 = v.crowding_T*t801 - v.t210*v.t78
-    v.t827 = v.crowding*v.t83 + v.t210*v.t84
-    v.t828 = v.t581*v.contact_T
-=======
     one_5_crowding = 1.5*v.crowding
     one_5_M2 = 1.5*v.M2
     rho_molar_C1_I2 = v.rho_molar*v.C1_I2
@@ -3043,7 +2445,6 @@ def _parameter_slopes_at_density(v):
     v.sum_7e12 = v.crowding_T*one_5_plus_crowding_2_d - v.crowding_crowding*v.product_8982
     v.sum_f676 = v.crowding*v.product_c67c + v.crowding_crowding*v.product_6846
     v.product_c2c0 = v.product_63ff*v.contact_T
->>>>>>> 4d6a0be (Export mixtures and liquids to C, Fortran and LaTeX through the one generator)
 
 
 def _criticality_along(v):
@@ -3193,75 +2594,6 @@ def _criticality_along(v):
     I1_4_s_s = -(65.25588533*chain1_s_s + 4.1302112531*chain2_s_s)
     I1_5_s_s = 83.318680481*chain1_s_s + 13.77663187*chain2_s_s
     I1_6_s_s = -(33.74692293*chain1_s_s + 8.6728470368*chain2_s_s)
-<<<<<<< HEAD
-    I1_s_s = t888 + I1_4_s_s*v.t232 + I1_5_s_s*v.t235 + I1_6_s_s*v.t248
-    t889 = amount_s*v.I1
-    crowding_s = v.t375*M3_s*v.t211 - v.rho_molar*M2_s*v.t208
-    crowding_s_s = 2.0*v.t374*M2_s*M3_s*v.t211 - 2.0*v.t532*t852*v.t217
-    t890 = crowding_s*crowding_s
-    t891 = t855*v.t354
-    t892 = t858*v.t206*v.t211
-    t893 = amount_s*M1_s
-    t894 = v.M1*t847
-    t895 = v.M1*amount_s
-    t896 = 6.0*t895
-    t897 = 6.0*M1_s
-    cubed_s = 3.0*v.t148*M2_s - 2.0*v.t106*M3_s
-    t898 = amount_s*(v.cubed - v.M0) + M0_s - cubed_s
-    t899 = 2.0*M3_s*t898
-    t900 = M3_s*(amount_s*v.cubed*(t829 - v.t448) + cubed_s*(v.t448 - t829))
-    t901 = v.t208*(v.M2*(6.0*t893 - 6.0*t894) + M2_s*(t896 - t897) - t899) + t900
-    t902 = v.M1*M2_s
-    t903 = t847*v.cubed
-    t904 = M2_s*M2_s
-    cubed_s_s = 6.0*v.t830*t852 + 6.0*v.t176*t904 - 12.0*v.t669*M2_s*M3_s
-    t905 = amount_s*cubed_s
-    t906 = v.eta*(2.0*t903 + cubed_s_s - 2.0*t905)
-    t907 = v.t374*(M3_s*(v.M2*(t897 - t896) + 6.0*t902) + t852*v.t220) + t906
-    t908 = t847*(v.t442 - v.t511) + amount_s*(2.0*M0_s - 2.0*cubed_s) + cubed_s_s
-    t909 = t908*v.t354
-    spheres_s_s = v.rho_molar*t901 + v.t211*t907 + t852*(v.t374*v.t439 - v.t535) + t909
-    t910 = 6.0*v.D2*M0_s*v.C1_I2
-    t911 = M3_s*v.t373
-    t912 = v.t208*(v.M2*(3.0*t895 - 3.0*M1_s) - 3.0*t902 - M3_s*v.t220) + t911
-    t913 = amount_s*v.cubed
-    t914 = v.rho_molar*t912 + v.t211*(v.eta*(cubed_s - t913) + 3.0*v.t376*M3_s)
-    spheres_s = t914 - t898*v.t354
-    t915 = t847*amount_s
-    t916 = 108.0*t847*C1_I2_s
-    t917 = 6.0*v.t319*t849*inverse_C1_s
-    t918 = t852*M3_s
-    K_spheres_s_s_s = v.t522*t918*v.t321 + 60.0*t858*v.t291*t839
-    t919 = 3.0*amount_s*K_spheres_s_s
-    t920 = 6.0*t915*v.K_spheres
-    t921 = M0_s*(6.0*t851 + 3.0*K_spheres_s_s - 6.0*t853)
-    t922 = v.M0*(6.0*t847*K_spheres_s + K_spheres_s_s_s - t919 - t920) + t921
-    t923 = 6.0*v.M0*t915 - 6.0*t847*M0_s
-    t924 = 3.0*K_chains_s_s*t843
-    t925 = 6.0*t860*t861 + 18.0*t859*t844 + v.t242*v.t522*t918*v.t323
-    t926 = v.t522*t918
-    t927 = 6.0*t863*t861 + 18.0*t862*t844 - 24.0*t926*v.t254*v.t244
-    t928 = v.t261*(24.0*t858*v.t217*t844 - 36.0*t926*v.t239*v.t244)
-    t929 = 36.0*t926*v.t294*v.t217*v.t244
-    K_chains_s_s_s = v.t211*(t925 - 24.0*t926*v.t324*v.t244) + v.t242*t927 + t928 - t929
-    t930 = K_chains_s_s_s*v.t206
-    inverse_C1_s_s_s = t922 + v.K_chains*t923 - 3.0*K_chains_s*t855 - t924 - t930
-    t931 = v.t249*inverse_C1_s_s_s
-    t932 = I2_s*(6.0*t850 - 3.0*t867)
-    t933 = v.I2*(6.0*v.t288*inverse_C1_s*inverse_C1_s_s - t917 - t931) + t932
-    t934 = 12.0*I2_4_s_s*v.t229
-    t935 = 3.0*I2_1_s_s + 6.0*I2_2_s_s*v.eta + 9.0*I2_3_s_s*v.t226 + t934
-    t936 = M3_s*(t935 + 15.0*I2_5_s_s*v.t232 + 18.0*I2_6_s_s*v.t235)
-    t937 = 60.0*I2_5_s*v.t229
-    t938 = 90.0*I2_6_s*v.t232
-    t939 = 6.0*I2_2_s + 18.0*I2_3_s*v.eta + 36.0*I2_4_s*v.t226 + t937 + t938
-    t940 = v.t135*t872*M0_s
-    t941 = v.t133*amount_s*t872
-    t942 = 3.0*chain1_s*t875
-    t943 = v.chain1*(12.0*t940 - 12.0*t941) + 3.0*chain1_s_s*t836 - t942
-    chain1_s_s_s = 6.0*t940 - 6.0*t941
-    chain2_s_s_s = t943 - chain1_s_s_s*v.t101
-=======
     I1_s_s = (
         v.rho_molar*M3_s*(
             2.0*I1_1_s
@@ -3394,7 +2726,6 @@ def _criticality_along(v):
         - 3.0*chain1_s*sum_3965
         - chain1_s_s_s*v.product_bd8a
     )
->>>>>>> 4d6a0be (Export mixtures and liquids to C, Fortran and LaTeX through the one generator)
     I2_0_s_s_s = 0.0976883116*chain2_s_s_s - 0.5755498075*chain1_s_s_s
     I2_1_s_s_s = 0.6995095521*chain1_s_s_s - 0.2557574982*chain2_s_s_s
     sum_cfe9 = (
@@ -3683,148 +3014,6 @@ def _parameter_slopes_along(v):
     d_d = v.product_44c1*v.d_epsilon_k - v.sum_da2d*v.d_sigma
     total_55b6 = np.sum(v.m_d_d_x*d_d + v.product_8515*v.d_m, axis=-2)
     M0_d = np.sum(v.x*v.d_m, axis=-2)
-<<<<<<< HEAD
-    t1052 = np.sum(v.t95*d_d + v.t186*v.d_m, axis=-2)
-    M1_d = np.sum(v.t92*d_d + v.t187*v.d_m, axis=-2)
-    t1053 = 34031924.773693815*v.d_sigma
-    t1054 = v.t816*v.d_m
-    t1055 = v.t193*v.d_sigma + v.t194*d_d + v.t195*v.d_epsilon_k
-    t1056 = np.sum(t1055 + v.t196*v.d_m, axis=-2)
-    t1057 = np.sum(v.t151*v.d_epsilon_k, axis=-2)
-    t1058 = v.t197*v.d_sigma + v.t198*d_d + v.t199*v.d_epsilon_k
-    t1059 = np.sum(t1058 + v.t200*v.d_m, axis=-2)
-    t1060 = np.sum(v.t153*v.d_epsilon_k, axis=-2)
-    t1061 = v.t201*v.d_sigma + v.t202*v.d_epsilon_k + v.t203*v.d_m
-    t1062 = np.sum(t1061, axis=-2)
-    t1063 = np.sum(v.t155*v.d_epsilon_k, axis=-2)
-    t1064 = v.rho_molar*t1051
-    t1065 = t1064*v.t206
-    t1066 = M0_d*v.t354
-    crowding_d = 3.0*v.t375*t1051*v.t211 - 2.0*v.rho_molar*t1052*v.t208
-    t1067 = 3.0*v.M2*M1_d + 6.0*v.M1*t1052
-    t1068 = t1067 + 3.0*t1051*v.t220
-    t1069 = v.t208*t1068
-    t1070 = v.t376*t1051
-    cubed_d = 6.0*v.t148*t1052 - 6.0*v.t106*t1051
-    t1071 = cubed_d*v.eta
-    t1072 = v.t211*(9.0*t1070 + t1071)
-    t1073 = M0_d - cubed_d
-    t1074 = t1073*v.t354
-    spheres_d = v.rho_molar*(t1051*v.cubed*(v.t466 - v.t467) - t1069) + t1072 - t1074
-    t1075 = t1051*t1015
-    chain2_d = v.t108*M0_d*v.t109
-    t1076 = v.t108*M0_d
-    t1077 = 0.5755498075*t1076
-    I2_0_d = 0.0976883116*chain2_d - t1077
-    t1078 = 0.6995095521*t1076
-    I2_1_d = t1078 - 0.2557574982*chain2_d
-    t1079 = 3.892567339*t1076
-    I2_2_d = t1079 - 9.155856153*chain2_d
-    t1080 = 17.215471648*t1076
-    I2_3_d = 20.642075974*chain2_d - t1080
-    t1081 = I2_3_d*v.t229
-    t1082 = 192.67226447*t1076
-    I2_4_d = t1082 - 38.804430052*chain2_d
-    t1083 = I2_4_d*v.t232
-    t1084 = v.rho_molar*t1075 + I2_0_d + I2_1_d*v.eta + I2_2_d*v.t226 + t1081 + t1083
-    t1085 = 161.82646165*t1076
-    I2_5_d = 93.626774077*chain2_d - t1085
-    t1086 = 165.20769346*t1076
-    I2_6_d = -(29.666905585*chain2_d + t1086)
-    I2_d = t1084 + I2_5_d*v.t235 + I2_6_d*v.t248
-    t1087 = v.rho_molar*t1051*t1017
-    t1088 = t1064*v.t254
-    K_spheres_d = v.t239*t1087 - 12.0*t1088*v.t240
-    t1089 = v.rho_molar*t1051*(60.0 + t1018 - t1019 - t1020)
-    K_chains_d = v.t243*t1089 - v.rho_molar*t1051*t1022
-    inverse_C1_d = M0_d*v.inverse_C1_M0 + v.M0*K_spheres_d - K_chains_d*v.t206
-    C1_I2_d = I2_d*v.t245 - v.t250*inverse_C1_d
-    t1090 = v.D2*C1_I2_d
-    t1091 = 6.0*t1090
-    t1092 = v.D2*M0_d
-    t1093 = t1092*v.C1_I2
-    t1094 = t1051*t1024
-    t1095 = 0.3084016918*t1076
-    I1_0_d = -(0.0906148351*chain2_d + t1095)
-    t1096 = 0.1860531159*t1076
-    I1_1_d = 0.4527842806*chain2_d + t1096
-    t1097 = 2.5030047259*t1076
-    I1_2_d = 0.5962700728*chain2_d - t1097
-    t1098 = 21.419793629*t1076
-    I1_3_d = t1098 - 1.7241829131*chain2_d
-    t1099 = I1_3_d*v.t229
-    t1100 = 65.25588533*t1076
-    I1_4_d = -(4.1302112531*chain2_d + t1100)
-    t1101 = I1_4_d*v.t232
-    t1102 = v.rho_molar*t1094 + I1_0_d + I1_1_d*v.eta + I1_2_d*v.t226 + t1099 + t1101
-    t1103 = 83.318680481*t1076
-    I1_5_d = 13.77663187*chain2_d + t1103
-    t1104 = 33.74692293*t1076
-    I1_6_d = -(8.6728470368*chain2_d + t1104)
-    I1_d = t1102 + I1_5_d*v.t235 + I1_6_d*v.t248
-    t1105 = 12.0*v.D1*I1_d
-    t1106 = M0_d*v.t208
-    t1107 = 6.0*v.t444*t1051*v.t217
-    t1108 = 2.0*t1052*v.t208
-    crowding_d_rho = v.rho_molar*v.t211*(2.0*v.M3*t1052 + 6.0*v.M2*t1051) - t1107 - t1108
-    t1109 = v.t217*(18.0*t1070 + 2.0*t1071)
-    t1110 = t1073*v.t208
-    t1111 = v.rho_molar*(v.t211*t1068 + t1051*t1025) + cubed_d*v.t211 - t1109 - t1110
-    t1112 = t1051*(v.t211*(v.t317 + 3.0*v.cubed) - 6.0*v.t218 - 3.0*v.t221)
-    spheres_d_rho = v.M3*t1111 + t1112 - v.t208*t1067
-    t1113 = t1051*t1026
-    t1114 = I2_2_d*v.eta
-    t1115 = 2.0*t1114
-    t1116 = I2_3_d*v.t226
-    t1117 = 3.0*t1116
-    t1118 = I2_4_d*v.t229
-    t1119 = 4.0*t1118
-    t1120 = I2_5_d*v.t232
-    t1121 = 5.0*t1120
-    t1122 = I2_6_d*v.t235
-    t1123 = 6.0*t1122
-    I2_d_rho = v.M3*(v.rho_molar*t1113 + I2_1_d + t1115 + t1117 + t1119 + t1121 + t1123) + t1075
-    t1124 = t1051*(t1017 - t1016)*v.t239
-    t1125 = 4.0*v.t255*t1087
-    K_spheres_d_rho = t1051*(v.rho_molar*(60.0*v.t615 - 12.0*v.t614) - 12.0*v.t616) + t1124 - t1125
-    t1126 = t1051*t1030*v.t242*v.t211
-    t1127 = t1089*v.t264
-    K_chains_d_rho = t1051*(v.rho_molar*(v.M3*t1027 - v.t260*t1021) - t1022) + t1126 - v.M3*t1127
-    t1128 = K_chains_d_rho*v.t206
-    inverse_C1_d_rho = M0_d*v.inverse_C1_M0_rho + v.M0*K_spheres_d_rho - t1128
-    t1129 = v.I2_rho*inverse_C1_d
-    t1130 = v.t249*(v.I2*inverse_C1_d_rho + I2_d*v.inverse_C1_rho + t1129)
-    C1_I2_d_rho = 2.0*v.t417*inverse_C1_d*v.inverse_C1_rho + I2_d_rho*v.t245 - t1130
-    t1131 = t1051*t1031
-    t1132 = I1_2_d*v.eta
-    t1133 = 2.0*t1132
-    t1134 = I1_3_d*v.t226
-    t1135 = 3.0*t1134
-    t1136 = I1_4_d*v.t229
-    t1137 = 4.0*t1136
-    t1138 = I1_5_d*v.t232
-    t1139 = 5.0*t1138
-    t1140 = I1_6_d*v.t235
-    t1141 = 6.0*t1140
-    I1_d_rho = v.M3*(v.rho_molar*t1131 + I1_1_d + t1133 + t1135 + t1137 + t1139 + t1141) + t1094
-    t1142 = v.t91*v.M2*t1052*(12.0*v.t212 + 12.0*v.t354)
-    t1143 = 3.0*v.rho_molar*M1_d*v.t208
-    spheres_M2_d = t1051*(v.t98*t1034 + 9.0*v.t529) + t1142 - t1143
-    I2_M3_d = v.rho_molar*(I2_1_d + t1115 + t1117 + t1119 + t1121 + t1123) + v.t374*t1113
-    t1144 = 4.0*v.t367*t1087
-    K_spheres_M3_d = t1051*(v.t374*(60.0*v.t292 - 12.0*v.t239) - 12.0*v.t536) - t1144
-    t1145 = v.t243*v.t374*t1051*(162.0 + t1029 - t1028)
-    K_chains_M3_d = t1051*(v.t374*t1027 - v.rho_molar*v.t368*t1021) - v.rho_molar*t1127 - t1145
-    inverse_C1_M3_d = M0_d*v.inverse_C1_M0_M3 + v.M0*K_spheres_M3_d - K_chains_M3_d*v.t206
-    t1146 = v.I2*inverse_C1_M3_d + v.I2_M3*inverse_C1_d + I2_d*v.inverse_C1_M3
-    C1_I2_M3_d = 2.0*v.t450*inverse_C1_d + I2_M3_d*v.t245 - v.t249*t1146
-    t1147 = 6.0*t1092*v.C1_I2_M3
-    I1_M3_d = v.rho_molar*(I1_1_d + t1133 + t1135 + t1137 + t1139 + t1141) + v.t374*t1131
-    t1148 = v.t669*t1052
-    t1149 = v.t211*(v.t374*t1067 + v.rho_molar*cubed_d - 12.0*t1148*v.eta)
-    t1150 = t1051*(v.t99*t1036 + v.t374*(t1025 + 3.0*v.t285) - 18.0*v.t534) + t1149
-    spheres_M3_d = t1150 - v.rho_molar*(2.0*t1071*v.t217 + t1110) - 12.0*t1148*v.t354
-=======
     total_fec4 = np.sum(v.m_d_x*d_d + v.v0_5_d_d_x*v.d_m, axis=-2)
     M1_d = np.sum(v.m_x*d_d + v.d_x*v.d_m, axis=-2)
     product_6026 = 34031924.773693815*v.d_sigma
@@ -3951,13 +3140,13 @@ def _parameter_slopes_along(v):
     )
     v12_D1_I1_d = 12.0*v.D1*I1_d
     product_7c9a = M0_d*v.ratio_87f9
-    crowding_rho_d = (
+    crowding_d_rho = (
         v.rho_molar*v.product_d9a6*(2.0*v.M3*total_fec4 + 6.0*v.M2*total_55b6)
         - 6.0*v.rho_molar_rho_molar_M3_M2*total_55b6*v.product_8c62
         - 2.0*total_fec4*v.ratio_87f9
     )
     product_c038 = M0_d_minus_cubed_d*v.ratio_87f9
-    spheres_rho_d = (
+    spheres_d_rho = (
         v.M3*(
             v.rho_molar*(v.product_d9a6*sum_cbaa + total_55b6*product_6755)
             + cubed_d*v.product_d9a6
@@ -3988,7 +3177,7 @@ def _parameter_slopes_along(v):
     v5_I2_5_d_eta_eta_eta_eta = 5.0*I2_5_d_eta_eta_eta_eta
     I2_6_d_eta_eta_eta_eta_eta = I2_6_d*v.eta_eta_eta_eta_eta
     v6_I2_6_d_eta_eta_eta_eta_eta = 6.0*I2_6_d_eta_eta_eta_eta_eta
-    I2_rho_d = (
+    I2_d_rho = (
         v.M3*(
             v.rho_molar*product_1e5d
             + I2_1_d
@@ -4000,7 +3189,7 @@ def _parameter_slopes_along(v):
         )
         + product_f950
     )
-    K_spheres_rho_d = (
+    K_spheres_d_rho = (
         total_55b6*(
             v.rho_molar*(60.0*v.product_f7ad - 12.0*v.product_9685)
             - 12.0*v.product_fede
@@ -4009,7 +3198,7 @@ def _parameter_slopes_along(v):
         - 4.0*v.product_526a*product_a4d9
     )
     product_f819 = product_0347*v.sum_2143
-    K_chains_rho_d = (
+    K_chains_d_rho = (
         total_55b6*(v.rho_molar*(v.M3*product_8961 - v.product_3fdb*sum_74e4) - product_1958)
         + total_55b6*(
             v.rho_molar*v.M3*(v216_eta - 162.0 - v72_eta_eta)
@@ -4020,16 +3209,16 @@ def _parameter_slopes_along(v):
         )*v.product_9586*v.product_d9a6
         - v.M3*product_f819
     )
-    inverse_C1_rho_d = (
-        M0_d*v.inverse_C1_rho_M0
-        + v.M0*K_spheres_rho_d
-        - K_chains_rho_d*v.M0_minus_1
+    inverse_C1_d_rho = (
+        M0_d*v.inverse_C1_M0_rho
+        + v.M0*K_spheres_d_rho
+        - K_chains_d_rho*v.M0_minus_1
     )
-    C1_I2_rho_d = (
+    C1_I2_d_rho = (
         2.0*v.product_220a*inverse_C1_d*v.inverse_C1_rho
-        + I2_rho_d*v.inv_inverse_C1
+        + I2_d_rho*v.inv_inverse_C1
         - v.inv_inverse_C1_inv_inverse_C1*(
-            v.I2*inverse_C1_rho_d
+            v.I2*inverse_C1_d_rho
             + I2_d*v.inverse_C1_rho
             + v.I2_rho*inverse_C1_d
         )
@@ -4051,7 +3240,7 @@ def _parameter_slopes_along(v):
     v5_I1_5_d_eta_eta_eta_eta = 5.0*I1_5_d_eta_eta_eta_eta
     I1_6_d_eta_eta_eta_eta_eta = I1_6_d*v.eta_eta_eta_eta_eta
     v6_I1_6_d_eta_eta_eta_eta_eta = 6.0*I1_6_d_eta_eta_eta_eta_eta
-    I1_rho_d = (
+    I1_d_rho = (
         v.M3*(
             v.rho_molar*product_f79e
             + I1_1_d
@@ -4101,7 +3290,7 @@ def _parameter_slopes_along(v):
         - v.rho_molar*product_f819
         - v.product_9047*v.rho_molar_rho_molar*total_55b6*(162.0 + v72_eta_eta - v216_eta)
     )
-    inverse_C1_M3_d = M0_d*v.inverse_C1_M3_M0 + v.M0*K_spheres_M3_d - K_chains_M3_d*v.M0_minus_1
+    inverse_C1_M3_d = M0_d*v.inverse_C1_M0_M3 + v.M0*K_spheres_M3_d - K_chains_M3_d*v.M0_minus_1
     C1_I2_M3_d = (
         2.0*v.product_ca9e*inverse_C1_d
         + I2_M3_d*v.inv_inverse_C1
@@ -4144,7 +3333,6 @@ def _parameter_slopes_along(v):
         - v.rho_molar*(2.0*cubed_d_eta*v.product_8c62 + product_c038)
         - 12.0*product_0ba5*v.log_base_4df6
     )
->>>>>>> 4d6a0be (Export mixtures and liquids to C, Fortran and LaTeX through the one generator)
     chain2_amount_d = M0_d*v.chain2_M0_amount
     I2_0_amount_d = 0.0976883116*chain2_amount_d - product_8edb
     I2_1_amount_d = product_3899 - 0.2557574982*chain2_amount_d
@@ -4236,97 +3424,6 @@ def _parameter_slopes_along(v):
         + I2_6_M0_d*v.eta_eta_eta_eta_eta_eta
     )
     inverse_C1_M0_d = K_spheres_d - K_chains_d
-<<<<<<< HEAD
-    t1166 = v.I2*inverse_C1_M0_d + v.I2_M0*inverse_C1_d + I2_d*v.inverse_C1_M0
-    C1_I2_M0_d = 2.0*v.t418*inverse_C1_d + I2_M0_d*v.t245 - v.t249*t1166
-    t1167 = v.D2*(6.0*v.M0*C1_I2_M0_d + 6.0*M0_d*v.C1_I2_M0 + 6.0*C1_I2_d)
-    I1_0_M0_d = 0.6168033836*t1162 - 0.0906148351*chain2_M0_d
-    I1_1_M0_d = 0.4527842806*chain2_M0_d - 0.3721062318*t1162
-    t1168 = v.rho_molar*t1051*(t1044 + 18.0*v.t433) + I1_0_M0_d + I1_1_M0_d*v.eta
-    I1_2_M0_d = 0.5962700728*chain2_M0_d + 5.0060094518*t1162
-    I1_3_M0_d = -(1.7241829131*chain2_M0_d + 42.839587258*t1162)
-    I1_4_M0_d = 130.51177066*t1162 - 4.1302112531*chain2_M0_d
-    I1_5_M0_d = 13.77663187*chain2_M0_d - 166.637360962*t1162
-    t1169 = I1_5_M0_d*v.t235
-    t1170 = t1168 + I1_2_M0_d*v.t226 + I1_3_M0_d*v.t229 + I1_4_M0_d*v.t232 + t1169
-    I1_6_M0_d = 67.49384586*t1162 - 8.6728470368*chain2_M0_d
-    I1_M0_d = t1170 + I1_6_M0_d*v.t248
-    t1171 = 1.08*I2_1_d + 2.16*t1114 + 3.24*t1116 + 4.32*t1118 + 5.4*t1120
-    sum21_d = 68063849.54738763*t1056 - 3.0*v.t1*t1057
-    t1172 = v.t374*v.t152*t1051*t1048
-    t1173 = v.t6*(v.rho_molar*(v.t152*(t1171 + 6.48*t1122) + sum21_d*v.t624) + t1172)
-    I2_T_d = -t1173
-    t1174 = v.t374*v.t152*t1051
-    t1175 = 64.8*t1174*v.t291*v.t240
-    t1176 = v.rho_molar*v.t254*(4.32*v.t152*t1087 + 4.32*sum21_d*v.t240) - t1175
-    t1177 = v.t239*v.t6*(v.rho_molar*sum21_d*(v.t597 - 8.64) + 12.96*t1174)
-    K_spheres_T_d = v.t6*t1176 + 12.0*t1088*v.t598 + t1177
-    t1178 = v.t374*t1051*v.t244*(19.44*v.t452 + 25.92*v.t453 + 19.44*v.t454)
-    t1179 = v.t152*(v.rho_molar*t1089*v.t599 - t1178) + v.rho_molar*sum21_d*v.t600
-    t1180 = v.t374*v.t152*t1051*(174.96 + v.t745 - 233.28*v.eta)
-    t1181 = v.t243*v.t6*(v.rho_molar*sum21_d*(v.t602 + v.t603 - v.t601 - 21.6) + t1180)
-    K_chains_T_d = v.t6*t1179 + v.rho_molar*t1051*v.t604*t1021 + t1181
-    inverse_C1_T_d = M0_d*v.inverse_C1_M0_T + v.M0*K_spheres_T_d - K_chains_T_d*v.t206
-    t1182 = v.I2*inverse_C1_T_d + v.I2_T*inverse_C1_d + I2_d*v.inverse_C1_T
-    C1_I2_T_d = 2.0*v.t605*inverse_C1_d + I2_T_d*v.t245 - v.t249*t1182
-    t1183 = 6.0*t1092*v.C1_I2_T
-    t1184 = 1.08*I1_1_d + 2.16*t1132 + 3.24*t1134 + 4.32*t1136 + 5.4*t1138
-    t1185 = v.t374*v.t152*t1051*t1050
-    t1186 = v.t6*(v.rho_molar*(v.t152*(t1184 + 6.48*t1140) + sum21_d*v.t638) + t1185)
-    I1_T_d = -t1186
-    t1187 = v.rho_molar*v.t208*(1.08*v.t152*M0_d + 1.08*sum21_d*v.t206)
-    sum22_d = 68063849.54738763*t1059 - 3.0*v.t1*t1060
-    t1188 = 0.72*v.rho_molar*sum22_d*v.t208 + 6.48*v.t532*v.t152*t1051*v.t217
-    t1189 = v.t152*t1052
-    t1190 = v.t154*t1051
-    t1191 = t1188 - v.t374*v.t211*(1.08*v.M2*sum21_d + 2.16*t1189 + 2.16*t1190)
-    crowding_T_d = v.t6*t1191
-    sum24_d = 68063849.54738763*t1062 - 3.0*v.t1*t1063
-    t1192 = 2.16*v.t154*M1_d
-    t1193 = 1.08*v.M2*sum24_d + 2.16*v.M1*sum22_d + 1.08*v.t152*t1073 + t1192
-    t1194 = v.t152*cubed_d*v.t677
-    t1195 = v.cubed*sum21_d*v.t677
-    t1196 = v.t208*(t1193 + 2.16*v.t156*t1052 + 1.08*sum21_d*v.t220) + t1194 + t1195
-    t1197 = v.M2*(3.24*v.M1*sum21_d + 3.24*v.t152*M1_d + 3.24*v.t156*t1051)
-    t1198 = t1197 + v.M1*(6.48*t1189 + 6.48*t1190) + 3.24*v.t152*t1051*v.t220
-    t1199 = v.t152*t1051*v.cubed*(12.96*v.t217 - 19.44*v.t438) - v.t211*t1198
-    t1200 = v.rho_molar*t1196 + v.t374*t1199 + 19.44*v.t533*v.t152*t1051*v.t217
-    t1201 = v.t91*(8.64*v.M2*v.t154*t1052 + 2.16*v.t98*sum22_d)
-    t1202 = v.t105*(v.t98*(12.96*t1189 + 12.96*t1190) + 2.16*v.t99*sum21_d) - t1201
-    cubed_T_d = v.t6*(t1202 - 19.44*v.t830*v.t152*t1051)
-    spheres_T_d = v.t6*t1200 + v.rho_molar*t1051*v.cubed_T*v.t468 + cubed_T_d*v.t679
-    contact_d = crowding_d*v.t341 + v.t798*d_d
-    sum7_d = np.sum(v.t797*v.d_m + v.t340*contact_d, axis=-2)
-    contact_d_rho = crowding_d_rho*v.t341 + v.t802*d_d + crowding_d*v.t803
-    t1203 = v.t804*contact_d
-    sum7_rho_d = np.sum(v.t800*v.d_m + v.t340*contact_d_rho - t1203, axis=-2)
-    contact_M2_d = t1051*v.t806 - v.t807*d_d - crowding_d*v.t808
-    t1204 = v.t809*contact_d
-    sum14_d = np.sum(v.t805*v.d_m + v.t340*contact_M2_d - t1204, axis=-2)
-    t1205 = t1051*v.t814
-    contact_M3_d = v.t811*d_d + crowding_d*v.t812 + t1052*v.t813 - t1205
-    t1206 = v.t815*contact_d
-    sum15_d = np.sum(v.t810*v.d_m + v.t340*contact_M3_d - t1206, axis=-2)
-    t1207 = t1051*v.t817
-    t1208 = M0_d*v.t819
-    t1209 = t1052*v.t822
-    t1210 = v.t825*v.d_epsilon_k + v.t826*d_d + crowding_T_d*v.t341
-    contact_T_d = t1210 - v.t827*v.d_sigma - crowding_d*v.t709
-    t1211 = v.t824*v.d_m + v.t340*contact_T_d - v.t828*contact_d
-    sum7_T_d = np.sum(t1211, axis=-2)
-    chains_d = 3.0*t1065*v.t208 + t1066 - sum7_d
-    chains_d_rho = v.M3*(t1106 - 3.0*t1065*v.t211) + 3.0*t1051*v.t206*v.t208 - sum7_rho_d
-    t1212 = spheres_M2_d - sum14_d
-    chains_amount_d = sum7_d - 3.0*v.rho_molar*v.M0*t1051*v.t208 - t1066
-    chains_T_d = v.t6*(3.24*t1174*v.t206*v.t211 - t1187) - sum7_T_d
-    t1213 = v.k48*v.d_kij
-    t1214 = v.k60*v.d_epsilon_k[:, None] + v.k68*v.d_epsilon_k + t1213
-    depth_d = -t1214
-    t1215 = t1053[:, None] + t1053
-    t1216 = v.k62*v.d_m
-    t1217 = v.k63*v.d_m[:, None]
-    pair2_d = v.k58*depth_d + v.k61*t1215 + t1216 + t1217
-=======
     C1_I2_M0_d = (
         2.0*v.product_e1bf*inverse_C1_d
         + I2_M0_d*v.inv_inverse_C1
@@ -4499,14 +3596,14 @@ def _parameter_slopes_along(v):
     )
     contact_d = crowding_d*v.crowding_d_d_plus_1_5_d + v.sum_a1e3*d_d
     sum7_d = np.sum(v.x_log_contact*v.d_m + v.product_bc22*contact_d, axis=-2)
-    contact_rho_d = (
-        v.product_1fcf*d_d
-        + crowding_rho_d*v.crowding_d_d_plus_1_5_d
+    contact_d_rho = (
+        crowding_d_rho*v.crowding_d_d_plus_1_5_d
+        + v.product_1fcf*d_d
         + crowding_d*v.crowding_rho_d_d
     )
     sum7_rho_d = np.sum(
         v.x_inv_contact_contact_rho*v.d_m
-        + v.product_bc22*contact_rho_d
+        + v.product_bc22*contact_d_rho
         - v.product_4c0a*contact_d,
         axis=-2
     )
@@ -4541,7 +3638,7 @@ def _parameter_slopes_along(v):
         axis=-2
     )
     chains_d = 3.0*product_fb13*v.ratio_87f9 + product_d1e8 - sum7_d
-    chains_rho_d = (
+    chains_d_rho = (
         v.M3*(product_7c9a - 3.0*product_fb13*v.product_d9a6)
         + 3.0*total_55b6*v.M0_minus_1*v.ratio_87f9
         - sum7_rho_d
@@ -4567,7 +3664,6 @@ def _parameter_slopes_along(v):
         + v.product_429c*v.d_m
         + v.product_429c_2*v.d_m[:,None]
     )
->>>>>>> 4d6a0be (Export mixtures and liquids to C, Fortran and LaTeX through the one generator)
     sum4_d = np.sum(v.x*pair2_d, axis=-2)
     pair1_d = (
         v.product_d21c*sum_d509
@@ -4578,37 +3674,6 @@ def _parameter_slopes_along(v):
     sum0_d = np.sum(v.x*pair1_d, axis=-2)
     D2_d = np.sum(v.x*sum4_d, axis=-2)
     D1_d = np.sum(v.x*sum0_d, axis=-2)
-<<<<<<< HEAD
-    t1220 = D2_d*v.C1_I2
-    t1221 = 6.0*t1220
-    t1222 = 12.0*D1_d*v.I1
-    t1223 = t1105 + t1222
-    t1224 = v.rho_molar*(v.t6*(v.M0*(t1091 + t1221) + 6.0*t1093) + v.t1*t1223)
-    v.F_d = chains_d + spheres_d - t1224
-    t1225 = v.rho_molar*(6.0*v.D2*C1_I2_d_rho + 6.0*D2_d*v.C1_I2_rho) + t1091
-    t1226 = v.t6*(v.M0*(t1225 + t1221) + v.D2*M0_d*v.t267)
-    t1227 = v.rho_molar*(12.0*v.D1*I1_d_rho + 12.0*D1_d*v.I1_rho) + t1105 + t1222
-    F_d_rho = chains_d_rho + spheres_d_rho - t1226 - v.t1*t1227
-    v.d_p = 8.31446261815324*v.t594*F_d_rho
-    t1228 = v.t6*(v.M0*(6.0*v.D2*C1_I2_M3_d + 6.0*D2_d*v.C1_I2_M3) + t1147)
-    t1229 = t1106 - t1228 - v.t1*(12.0*v.D1*I1_M3_d + 12.0*D1_d*v.I1_M3)
-    F_M3_d = v.rho_molar*t1229 + spheres_M3_d - 3.0*v.t374*t1051*v.t206*v.t211
-    t1230 = F_M3_d - sum15_d
-    t1231 = v.M0*(v.D2*(12.0*C1_I2_d - 6.0*C1_I2_amount_d) + D2_d*v.t386) + t1157
-    t1232 = v.t1*(v.D1*(12.0*I1_d - 12.0*I1_amount_d) + D1_d*v.t391)
-    F_amount_d = v.rho_molar*(v.t6*t1231 + t1232) + chains_amount_d + spheres_amount_d
-    t1233 = v.t1*(12.0*v.D1*I1_M0_d + 12.0*D1_d*v.I1_M0)
-    F_M0_d = -v.rho_molar*(v.t6*(t1167 + D2_d*v.t398) + t1233)
-    t1234 = t1223 - v.M0*(6.0*v.D2*C1_I2_T_d + 6.0*D2_d*v.C1_I2_T) - t1183
-    t1235 = v.t1*(12.0*v.D1*I1_T_d + 12.0*D1_d*v.I1_T)
-    t1236 = v.t6*t1234 + v.t27*(v.M0*(12.0*t1090 + 12.0*t1220) + 12.0*t1093) - t1235
-    F_T_d = v.rho_molar*t1236 + chains_T_d + spheres_T_d
-    v.d_enthalpy = 8.31446261815324*v.t205*F_d_rho - 8.31446261815324*v.t731*F_T_d
-    t1237 = v.t7*t1212 + v.t5*t1230 + F_amount_d + v.F_d + t1054 + t1207
-    t1238 = t1237 + v.m*F_M0_d - C1_I2_d*v.t818 - t1045*sum4_d - t1208
-    t1239 = t1238 - I1_d*v.t820 - t1046*sum0_d - v.t821*d_d - t1209
-    v.mu_d = t1239 - v.t823*contact_d
-=======
     D2_d_C1_I2 = D2_d*v.C1_I2
     v6_D2_d_C1_I2 = 6.0*D2_d_C1_I2
     v12_D1_d_I1 = 12.0*D1_d*v.I1
@@ -4621,24 +3686,24 @@ def _parameter_slopes_along(v):
             + v.inv_T*v12_D1_I1_d_plus_12_D1_d_I1
         )
     )
-    F_rho_d = (
-        chains_rho_d
-        + spheres_rho_d
+    F_d_rho = (
+        chains_d_rho
+        + spheres_d_rho
         - v.inv_T_inv_T*(
             v.M0*(
-                v.rho_molar*(6.0*v.D2*C1_I2_rho_d + 6.0*D2_d*v.C1_I2_rho)
+                v.rho_molar*(6.0*v.D2*C1_I2_d_rho + 6.0*D2_d*v.C1_I2_rho)
                 + v6_D2_C1_I2_d
                 + v6_D2_d_C1_I2
             )
             + v.D2*M0_d*v.sum_e27b
         )
         - v.inv_T*(
-            v.rho_molar*(12.0*v.D1*I1_rho_d + 12.0*D1_d*v.I1_rho)
+            v.rho_molar*(12.0*v.D1*I1_d_rho + 12.0*D1_d*v.I1_rho)
             + v12_D1_I1_d
             + v12_D1_d_I1
         )
     )
-    v.d_p = 8.31446261815324*v.T_rho_molar_rho_molar*F_rho_d
+    v.d_p = 8.31446261815324*v.T_rho_molar_rho_molar*F_d_rho
     F_M3_d = (
         v.rho_molar*(
             product_7c9a
@@ -4689,7 +3754,7 @@ def _parameter_slopes_along(v):
         + chains_T_d
         + spheres_T_d
     )
-    v.d_enthalpy = 8.31446261815324*v.T_rho_molar*F_rho_d - 8.31446261815324*v.T_T*F_T_d
+    v.d_enthalpy = 8.31446261815324*v.T_rho_molar*F_d_rho - 8.31446261815324*v.T_T*F_T_d
     v.mu_d = (
         v.m_d_d*spheres_M2_d_minus_sum14_d
         + v.m_d_d_d*F_M3_d_minus_sum15_d
@@ -4707,7 +3772,6 @@ def _parameter_slopes_along(v):
         - total_fec4*v.product_acf5
         - v.product_1c73*contact_d
     )
->>>>>>> 4d6a0be (Export mixtures and liquids to C, Fortran and LaTeX through the one generator)
 
 
 class _Values:

@@ -291,10 +291,10 @@ def _hessian_at_T(v):
 
 def _slopes_at_T(v):
     """For slopes, at each T."""
-    v.sqrt_2c89 = np.sqrt(v.inv_T)
+    v.sqrt_inv_T = np.sqrt(v.inv_T)
     v.sign_d486 = np.sign(v.sum_cb8b)
     v.product_84c1 = v.sign_d486[:,None]*v.root_a
-    v.a_pair_T = -v.sqrt_2c89*(
+    v.a_pair_T = -v.sqrt_inv_T*(
         v.product_014b*v.product_84c1
         + v.product_014b_2*v.product_84c1.swapaxes(0, 1)
     )
@@ -302,10 +302,10 @@ def _slopes_at_T(v):
 
 def _residual_properties_at_T(v):
     """For residual_properties, at each T."""
-    product_7a0c = v.inv_T*v.sqrt_2c89
+    inv_T_sqrt_inv_T = v.inv_T*v.sqrt_inv_T
     product_43fb = v.inv_T*v.sign_d486
     v.a_pair_T_T = (
-        product_7a0c*(
+        inv_T_sqrt_inv_T*(
             v.product_9cb3*v.product_84c1
             + v.product_9cb3_2*v.product_84c1.swapaxes(0, 1)
         )
@@ -319,13 +319,13 @@ def _parameter_slopes_at_T(v):
     v.product_4cc5 = v.product_bbab*v.abs_2a36
     v.product_1c7b = v.product_230b*v.sign_d486
     v.v0_5_Tc_pow_m1_5_kappa_sqrt_T = v.v0_5_Tc_pow_m1_5_kappa*v.sqrt_T
-    product_6e7a = v.sqrt_2c89*v.sign_d486
-    product_ae9b = v.sqrt_2c89*v.root_a
+    product_6e7a = v.sqrt_inv_T*v.sign_d486
+    sqrt_inv_T_root_a = v.sqrt_inv_T*v.root_a
     v.product_8e73 = v.kij_minus_1*v.root_a[:,None]
     v.product_8e73_2 = v.kij_minus_1*v.root_a
     product_83c4 = product_6e7a[:,None]*v.root_a
     v.product_28ad = v.product_e120*product_83c4
-    product_a017 = product_ae9b[:,None]*v.sign_d486
+    product_a017 = sqrt_inv_T_root_a[:,None]*v.sign_d486
     v.product_4dff = v.product_e120_2*product_a017
     v.product_19e7 = v.product_7e50*product_83c4
     product_a94e = v.product_60ba[:,None]*v.product_84c1
@@ -334,7 +334,7 @@ def _parameter_slopes_at_T(v):
     v.product_227f = v.product_7e50_2*product_a017
     v.product_fcf2_2 = v.product_014b_2*product_6e7a
     v.product_6f22 = v.product_899e_2*product_a017
-    v.product_c298 = v.sqrt_2c89*(product_a94e + product_a94e.swapaxes(0, 1))
+    v.product_c298 = v.sqrt_inv_T*(product_a94e + product_a94e.swapaxes(0, 1))
 
 
 def _density_limit_at_x(v):
@@ -485,48 +485,11 @@ def _potentials_at_density(v):
 
 def _hessian_at_density(v):
     """For hessian, at each density."""
-<<<<<<< HEAD
-    v.t104 = v.rho_molar*v.rho_molar
-    v.t105 = v.t71*v.t83
-    t106 = v.t66*v.t85
-    t107 = v.t38*v.t87
-    t108 = 0.04252269891999382*v.t75*(v.rho_molar*(t106 - t107) + v.t76 - v.t67)
-    v.F_c_rho = v.t105 - t108 - v.t79
-    t109 = v.rho_molar*(0.41421356237309515*t106 + 2.414213562373095*t107) - v.t97
-    t110 = 0.04252269891999382*v.t46*v.t77
-    v.F_b_rho = v.t1*v.a*(0.04252269891999382*v.t44*(t109 - v.t98) - t110) + v.t79 - v.t105
-    Z_amount = v.rho_molar*(v.F_rho - v.t78) + 1.0
-    t111 = 8.31446261815324*v.T*v.rho_molar*Z_amount
-    v.t112 = v.a*(v.t100 - v.t96)
-    F_amount_b = v.t1*v.t112
-    F_a_b = v.t1*v.t101
-    t113 = v.t104*v.t83
-    F_c_c = t113 - 0.04252269891999382*v.t75*v.t104*(v.t85 - v.t87)
-    t114 = v.t44*v.t104*(0.41421356237309515*v.t85 + 2.414213562373095*v.t87)
-    t115 = v.a*(0.04252269891999382*t114 - 0.04252269891999382*v.t46*v.t94)
-    F_b_c = v.t1*t115 - t113
-    v.t116 = v.t46*v.t99
-    v.t117 = v.t46*v.t44
-    v.t118 = 0.08504539783998764*v.t117*v.t93
-    t119 = v.t44*v.t104*(0.17157287525381*v.t85 - 5.82842712474619*v.t87)
-    t120 = v.a*(0.08504539783998764*v.t116 - v.t118 - 0.04252269891999382*t119)
-    F_b_b = v.t1*t120 + t113
-    v.dp_dn = v.t104*(v.F_c_rho*v.t7 + v.F_b_rho*v.t8 + v.t77*v.t53) + t111
-    mu_amount = v.t102 + v.b_pure*F_amount_b + v.t103 - v.t94*v.t54
-    mu_a = v.t94*v.t55 + v.b_pure*F_a_b
-    mu_c = v.F_c + v.t94*v.t51 + v.volume_shift*F_c_c + v.b_pure*F_b_c
-    v.t121 = v.t93*v.t57
-    t122 = v.t99*v.t51
-    mu_b = v.F_b + v.t121 + v.volume_shift*F_b_c + v.b_pure*F_b_b - t122
-    t123 = v.b_pure*mu_b[:, None]
-    t124 = mu_amount[:, None] + mu_a[:, None]*v.t56 + v.volume_shift*mu_c[:, None] + t123
-    v.dmu_dn = t124 - v.t93*v.t58
-=======
     v.rho_molar_rho_molar = v.rho_molar*v.rho_molar
     v.product_2bec = v.product_6d89*v.product_6e55
     product_4f99 = v.sum_d6d0*v.product_1c22
     product_afc4 = v.sum_a6b0*v.product_ca1b
-    v.F_rho_c = (
+    v.F_c_rho = (
         v.product_2bec
         - 0.04252269891999382*v.inv_T_inv_b_a*(
             v.rho_molar*(product_4f99 - product_afc4)
@@ -535,7 +498,7 @@ def _hessian_at_density(v):
         )
         - v.ratio_f063
     )
-    v.F_rho_b = (
+    v.F_b_rho = (
         v.inv_T*v.a*(
             0.04252269891999382*v.inv_b*(
                 v.rho_molar*(0.41421356237309515*product_4f99 + 2.414213562373095*product_afc4)
@@ -550,7 +513,8 @@ def _hessian_at_density(v):
     Z_amount = v.rho_molar*(v.F_rho - v.product_1357) + 1.0
     product_74d7 = 8.31446261815324*v.T*v.rho_molar*Z_amount
     v.product_634b = v.a*(v.product_561b - v.product_4045)
-    F_b_amount = v.inv_T*v.product_634b
+    F_amount_b = v.inv_T*v.product_634b
+    F_a_b = v.inv_T*v.sum_1db7
     product_fab8 = v.rho_molar_rho_molar*v.product_6e55
     F_c_c = (
         product_fab8
@@ -559,7 +523,7 @@ def _hessian_at_density(v):
             - v.product_ca1b
         )
     )
-    F_c_b = (
+    F_b_c = (
         v.inv_T*v.a*(
             0.04252269891999382*v.inv_b*v.rho_molar_rho_molar*(
                 0.41421356237309515*v.product_1c22
@@ -569,7 +533,6 @@ def _hessian_at_density(v):
         )
         - product_fab8
     )
-    F_b_a = v.inv_T*v.sum_1db7
     v.product_5c09 = v.inv_b_inv_b*v.product_6146
     v.inv_b_inv_b_inv_b = v.inv_b_inv_b*v.inv_b
     v.product_c035 = 0.08504539783998764*v.inv_b_inv_b_inv_b*v.log_base_2ea3
@@ -586,76 +549,59 @@ def _hessian_at_density(v):
     )
     v.dp_dn = (
         v.rho_molar_rho_molar*(
-            v.F_rho_c*v.product_aa88
-            + v.F_rho_b*v.product_f01b
+            v.F_c_rho*v.product_aa88
+            + v.F_b_rho*v.product_f01b
             + v.sum_aeba*v.product_169b
         )
         + product_74d7
     )
     mu_amount = (
         v.volume_shift_F_c
+        + v.b_pure*F_amount_b
         + v.b_pure_F_b
-        + v.b_pure*F_b_amount
         - v.product_e4dd*v.product_1045
     )
-    mu_c = v.F_c + v.product_e4dd*v.product_e0d1 + v.volume_shift*F_c_c + v.b_pure*F_c_b
-    mu_a = v.product_e4dd*v.product_de00 + v.b_pure*F_b_a
+    mu_a = v.product_e4dd*v.product_de00 + v.b_pure*F_a_b
+    mu_c = v.F_c + v.product_e4dd*v.product_e0d1 + v.volume_shift*F_c_c + v.b_pure*F_b_c
     v.product_3ace = v.log_base_2ea3*v.product_1e96
     mu_b = (
         v.F_b
         + v.product_3ace
-        + v.volume_shift*F_c_b
+        + v.volume_shift*F_b_c
         + v.b_pure*F_b_b
         - v.product_6146*v.product_e0d1
     )
     v.dmu_dn = (
         mu_amount[:,None]
-        + v.volume_shift*mu_c[:,None]
         + mu_a[:,None]*v.product_40f7
+        + v.volume_shift*mu_c[:,None]
         + v.b_pure*mu_b[:,None]
         - v.log_base_2ea3*v.product_6b50
     )
->>>>>>> 4d6a0be (Export mixtures and liquids to C, Fortran and LaTeX through the one generator)
 
 
 def _slopes_at_density(v):
     """For slopes, at each density."""
-<<<<<<< HEAD
-    v.t125 = v.T*v.t104
-    t126 = 0.04252269891999382*v.t1*v.a_T
-    t127 = 0.04252269891999382*v.t59*v.a
-    t128 = t126 - t127
-    v.F_T_rho = v.t44*v.t77*t128
-    v.p_T = 8.31446261815324*v.t125*v.F_T_rho + 8.31446261815324*v.rho_molar*v.Z
-    v.t129 = t127 - t126
-    v.F_T = v.t44*v.t93*v.t129
-    F_T_c = v.t44*v.t94*t128
-    F_T_b = v.t59*v.t112 + v.t1*v.a_T*v.t101
-    v.mu_T = v.F_T + v.t93*v.t63 + v.volume_shift*F_T_c + v.b_pure*F_T_b
-    t130 = v.b_pure*v.F_b_rho
-    v.mu_rho = v.F_rho + v.t77*v.t51 + v.volume_shift*v.F_c_rho + t130
-=======
     v.T_rho_molar_rho_molar = v.T*v.rho_molar_rho_molar
     product_fa8c = 0.04252269891999382*v.inv_T*v.a_T
     product_9964 = 0.04252269891999382*v.inv_T_inv_T*v.a
     sum_321a = product_fa8c - product_9964
-    v.F_rho_T = v.inv_b*v.sum_aeba*sum_321a
+    v.F_T_rho = v.inv_b*v.sum_aeba*sum_321a
     v.p_T = (
-        8.31446261815324*v.T_rho_molar_rho_molar*v.F_rho_T
+        8.31446261815324*v.T_rho_molar_rho_molar*v.F_T_rho
         + 8.31446261815324*v.rho_molar*v.Z
     )
     v.sum_fb19 = product_9964 - product_fa8c
     v.F_T = v.inv_b*v.log_base_2ea3*v.sum_fb19
-    F_c_T = v.inv_b*v.product_e4dd*sum_321a
-    F_b_T = v.inv_T_inv_T*v.product_634b + v.inv_T*v.a_T*v.sum_1db7
-    v.mu_T = v.F_T + v.log_base_2ea3*v.product_d61c + v.volume_shift*F_c_T + v.b_pure*F_b_T
+    F_T_c = v.inv_b*v.product_e4dd*sum_321a
+    F_T_b = v.inv_T_inv_T*v.product_634b + v.inv_T*v.a_T*v.sum_1db7
+    v.mu_T = v.F_T + v.log_base_2ea3*v.product_d61c + v.volume_shift*F_T_c + v.b_pure*F_T_b
     v.mu_rho = (
         v.F_rho
         + v.sum_aeba*v.product_e0d1
-        + v.volume_shift*v.F_rho_c
-        + v.b_pure*v.F_rho_b
+        + v.volume_shift*v.F_c_rho
+        + v.b_pure*v.F_b_rho
     )
->>>>>>> 4d6a0be (Export mixtures and liquids to C, Fortran and LaTeX through the one generator)
 
 
 def _ln_fugacity_coefficients_at_density(v):
@@ -667,21 +613,6 @@ def _ln_fugacity_coefficients_at_density(v):
 def _residual_properties_at_density(v):
     """For residual_properties, at each density."""
     v.helmholtz_energy = 8.31446261815324*v.T*v.F
-<<<<<<< HEAD
-    v.t132 = v.T*v.T
-    v.u = -8.31446261815324*v.t132*v.F_T
-    v.enthalpy = v.u + 8.31446261815324*v.t73*v.F_rho
-    t133 = 8.31446261815324*v.F
-    t134 = v.T*v.F_T
-    v.entropy = -(t133 + 8.31446261815324*t134)
-    v.gibbs_energy = v.T*(8.31446261815324*v.t80 + t133)
-    t135 = 0.08504539783998764*v.t59*v.t1*v.a
-    t136 = 0.04252269891999382*v.t1*v.a_T_T
-    F_T_T = v.t44*v.t93*(0.08504539783998764*v.t59*v.a_T - t135 - t136)
-    v.u_T = -(16.62892523630648*t134 + 8.31446261815324*v.t132*F_T_T)
-    t137 = v.Z + v.t73*v.F_T_rho
-    v.cp = v.u_T + 69.13028862866763*(v.T*(1.0/v.p_rho)*t137*t137) - 8.31446261815324
-=======
     v.T_T = v.T*v.T
     v.u = -8.31446261815324*v.T_T*v.F_T
     v.enthalpy = v.u + 8.31446261815324*v.T_rho_molar*v.F_rho
@@ -695,15 +626,14 @@ def _residual_properties_at_density(v):
         - 0.04252269891999382*v.inv_T*v.a_T_T
     )
     v.u_T = -(16.62892523630648*T_F_T + 8.31446261815324*v.T_T*F_T_T)
-    Z_plus_T_rho_molar_F_rho_T = v.Z + v.T_rho_molar*v.F_rho_T
+    Z_plus_T_rho_molar_F_T_rho = v.Z + v.T_rho_molar*v.F_T_rho
     v.cp = (
         v.u_T
         + 69.13028862866763*(
-            v.T*(1.0/v.p_rho)*Z_plus_T_rho_molar_F_rho_T*Z_plus_T_rho_molar_F_rho_T
+            v.T*(1.0/v.p_rho)*Z_plus_T_rho_molar_F_T_rho*Z_plus_T_rho_molar_F_T_rho
         )
         - 8.31446261815324
     )
->>>>>>> 4d6a0be (Export mixtures and liquids to C, Fortran and LaTeX through the one generator)
 
 
 def _criticality_along(v):
@@ -816,40 +746,6 @@ def _parameter_slopes_along(v):
     b_pure_d = v.product_2f15*v.d_Tc - v.product_71e4*v.d_pc
     b_d = np.sum(v.x*b_pure_d, axis=-2)
     c_d = np.sum(v.x*v.d_volume_shift, axis=-2)
-<<<<<<< HEAD
-    kappa_d = -v.k17*v.d_acentric
-    t182 = v.t19*(v.t20*v.d_Tc - v.t3*kappa_d)
-    root_a_d = v.t17*v.d_Tc - v.t18*v.d_pc - t182
-    t183 = v.t46*b_d
-    t184 = 0.41421356237309515*b_d - c_d
-    t185 = t184*v.t67
-    t186 = 2.414213562373095*b_d + c_d
-    t187 = t186*v.t76
-    t188 = v.rho_molar*(t185 + t187)
-    t189 = 0.04252269891999382*v.t44*t188
-    t190 = b_d - c_d
-    t191 = v.rho_molar*t190*v.t79
-    t192 = v.rho_molar*(v.t66*t184*v.t85 + v.t38*t186*v.t87) - t185 - t187
-    t193 = 0.04252269891999382*t183*v.t77
-    t194 = t190*(v.t79 - v.t105)
-    t195 = t184*v.t85
-    t196 = t186*v.t87
-    t197 = 0.04252269891999382*t183*v.t94
-    t198 = v.t104*t190*v.t83
-    t199 = 0.04252269891999382*v.t46*t188
-    t200 = v.t44*v.t104*(0.41421356237309515*t195 - 2.414213562373095*t196)
-    t201 = 0.04252269891999382*t200
-    t202 = t188*v.t51
-    t203 = root_a_d[:, None]*v.t24
-    t204 = v.t6*v.d_kij + root_a_d*v.t23 + t203
-    a_pair_d = -t204
-    sum2_d = np.sum(v.x*a_pair_d, axis=-2)
-    t205 = v.d_pc[:, None]*v.t26 + v.d_pc*v.t28 - v.d_Tc[:, None]*v.t29
-    t206 = kappa_d[:, None]*v.t32
-    t207 = t205 - v.t36*v.d_kij - root_a_d*v.t31 - t206
-    t208 = kappa_d*v.t35
-    a_pair_T_d = t207 - v.d_Tc*v.t33 - root_a_d[:, None]*v.t34 - t208
-=======
     kappa_d = -v.sum_8485*v.d_acentric
     root_a_d = (
         v.product_cf16*v.d_Tc
@@ -886,33 +782,9 @@ def _parameter_slopes_along(v):
         - root_a_d[:,None]*v.product_fcf2_2
         - kappa_d*v.product_6f22
     )
->>>>>>> 4d6a0be (Export mixtures and liquids to C, Fortran and LaTeX through the one generator)
     sum2_T_d = np.sum(v.x*a_pair_T_d, axis=-2)
     a_d = np.sum(v.x*sum2_d, axis=-2)
-    t209 = t181*sum2_d
     a_T_d = np.sum(v.x*sum2_T_d, axis=-2)
-<<<<<<< HEAD
-    t210 = v.t44*a_d
-    t211 = 0.04252269891999382*t210*v.t93
-    v.F_d = v.t1*(v.a*(0.04252269891999382*t183*v.t93 - t189) - t211) + t191
-    t212 = 0.04252269891999382*t210*v.t77
-    F_d_rho = v.t1*(v.a*(0.04252269891999382*v.t44*t192 - t193) + t212) + t194
-    v.d_p = 8.31446261815324*v.t125*F_d_rho
-    t213 = v.F_d + 0.04252269891999382*t180*a_d
-    t214 = 0.04252269891999382*t210*v.t94
-    t215 = v.a*(0.04252269891999382*v.t44*v.t104*(t195 + t196) - t197) + t214
-    F_c_d = v.t1*t215 - t198
-    t216 = a_d*v.t101
-    t217 = v.a*(b_d*(0.04252269891999382*v.t116 - v.t118) + t199 - t201) + t216
-    F_b_d = v.t1*t217 + t198
-    t218 = 0.04252269891999382*t210 - 0.04252269891999382*v.t46*v.a*b_d
-    t219 = 0.04252269891999382*v.t44*a_T_d
-    t220 = v.t59*t218 + v.t1*(0.04252269891999382*v.t46*v.a_T*b_d - t219)
-    F_T_d = v.t93*t220 + v.t44*t188*v.t129
-    v.d_enthalpy = 8.31446261815324*v.t73*F_d_rho - 8.31446261815324*v.t132*F_T_d
-    t221 = t213 + b_d*v.t121 + v.F_c*v.d_volume_shift + v.F_b*b_pure_d
-    v.mu_d = t221 + v.volume_shift*F_c_d + v.b_pure*F_b_d - t202 - t209
-=======
     inv_b_a_d = v.inv_b*a_d
     v.F_d = (
         v.inv_T*(
@@ -924,7 +796,7 @@ def _parameter_slopes_along(v):
         )
         + v.rho_molar*b_d_minus_c_d*v.ratio_f063
     )
-    F_rho_d = (
+    F_d_rho = (
         v.inv_T*(
             v.a*(
                 0.04252269891999382*v.inv_b*(
@@ -941,7 +813,7 @@ def _parameter_slopes_along(v):
         )
         + b_d_minus_c_d*(v.ratio_f063 - v.product_2bec)
     )
-    v.d_p = 8.31446261815324*v.T_rho_molar_rho_molar*F_rho_d
+    v.d_p = 8.31446261815324*v.T_rho_molar_rho_molar*F_d_rho
     sum_3229 = v.F_d + 0.04252269891999382*product_8111*a_d
     F_c_d = (
         v.inv_T*(
@@ -980,18 +852,17 @@ def _parameter_slopes_along(v):
         )
         + v.inv_b*product_1c52*v.sum_fb19
     )
-    v.d_enthalpy = 8.31446261815324*v.T_rho_molar*F_rho_d - 8.31446261815324*v.T_T*F_T_d
+    v.d_enthalpy = 8.31446261815324*v.T_rho_molar*F_d_rho - 8.31446261815324*v.T_T*F_T_d
     v.mu_d = (
         sum_3229
         + b_d*v.product_3ace
-        + v.volume_shift*F_c_d
         + v.F_c*v.d_volume_shift
         + v.F_b*b_pure_d
+        + v.volume_shift*F_c_d
         + v.b_pure*F_b_d
         - product_1c52*v.product_e0d1
         - product_99f8*sum2_d
     )
->>>>>>> 4d6a0be (Export mixtures and liquids to C, Fortran and LaTeX through the one generator)
 
 
 class _Values:

@@ -291,10 +291,10 @@ def _hessian_at_T(v):
 
 def _slopes_at_T(v):
     """For slopes, at each T."""
-    v.sqrt_2c89 = np.sqrt(v.inv_T)
+    v.sqrt_inv_T = np.sqrt(v.inv_T)
     v.sign_d486 = np.sign(v.sum_cb8b)
     v.product_84c1 = v.sign_d486[:,None]*v.root_a
-    v.a_pair_T = -v.sqrt_2c89*(
+    v.a_pair_T = -v.sqrt_inv_T*(
         v.product_2bf9*v.product_84c1
         + v.product_2bf9_2*v.product_84c1.swapaxes(0, 1)
     )
@@ -302,10 +302,10 @@ def _slopes_at_T(v):
 
 def _residual_properties_at_T(v):
     """For residual_properties, at each T."""
-    product_7a0c = v.inv_T*v.sqrt_2c89
+    inv_T_sqrt_inv_T = v.inv_T*v.sqrt_inv_T
     product_43fb = v.inv_T*v.sign_d486
     v.a_pair_T_T = (
-        product_7a0c*(
+        inv_T_sqrt_inv_T*(
             v.product_10fe*v.product_84c1
             + v.product_10fe_2*v.product_84c1.swapaxes(0, 1)
         )
@@ -319,13 +319,13 @@ def _parameter_slopes_at_T(v):
     v.product_16fd = v.product_8d77*v.abs_2a36
     v.product_f180 = v.product_34a5*v.sign_d486
     v.v0_5_Tc_pow_m1_5_kappa_sqrt_T = v.v0_5_Tc_pow_m1_5_kappa*v.sqrt_T
-    product_6e7a = v.sqrt_2c89*v.sign_d486
-    product_ae9b = v.sqrt_2c89*v.root_a
+    product_6e7a = v.sqrt_inv_T*v.sign_d486
+    sqrt_inv_T_root_a = v.sqrt_inv_T*v.root_a
     v.product_8e73 = v.kij_minus_1*v.root_a[:,None]
     v.product_8e73_2 = v.kij_minus_1*v.root_a
     product_83c4 = product_6e7a[:,None]*v.root_a
     v.product_675c = v.product_5f0e*product_83c4
-    product_a017 = product_ae9b[:,None]*v.sign_d486
+    product_a017 = sqrt_inv_T_root_a[:,None]*v.sign_d486
     v.product_787e = v.product_5f0e_2*product_a017
     v.product_e214 = v.product_ce89*product_83c4
     product_14ae = v.product_1585[:,None]*v.product_84c1
@@ -334,7 +334,7 @@ def _parameter_slopes_at_T(v):
     v.product_b0ee = v.product_ce89_2*product_a017
     v.product_46db_2 = v.product_2bf9_2*product_6e7a
     v.product_c836 = v.product_bf12_2*product_a017
-    v.product_418e = v.sqrt_2c89*(product_14ae + product_14ae.swapaxes(0, 1))
+    v.product_418e = v.sqrt_inv_T*(product_14ae + product_14ae.swapaxes(0, 1))
 
 
 def _density_limit_at_x(v):
@@ -478,43 +478,9 @@ def _potentials_at_density(v):
 
 def _hessian_at_density(v):
     """For hessian, at each density."""
-<<<<<<< HEAD
-    v.t100 = v.rho_molar*v.rho_molar
-    v.t101 = v.t70*v.t82
-    t102 = v.t74*(v.rho_molar*(v.c*v.t84 - v.t38*v.t86) + v.t75 - v.t65)
-    v.F_c_rho = v.t101 - 0.12027235504272604*t102 - v.t78
-    v.t103 = v.t66*v.t86
-    v.t104 = 0.12027235504272604*v.t45*v.t76
-    F_b_rho = v.t1*v.a*(0.12027235504272604*v.t43*(v.t103 - v.t75) - v.t104) + v.t78 - v.t101
-    Z_amount = v.rho_molar*(v.F_rho - v.t77) + 1.0
-    t105 = 8.31446261815324*v.T*v.rho_molar*Z_amount
-    v.t106 = v.a*(v.t96 - v.t95)
-    F_amount_b = v.t1*v.t106
-    F_a_b = v.t1*v.t97
-    t107 = v.t100*v.t82
-    F_c_c = t107 - 0.12027235504272604*v.t74*v.t100*(v.t84 - v.t86)
-    v.t108 = v.t100*v.t43
-    t109 = 0.12027235504272604*v.t108*v.t86
-    F_b_c = v.t1*v.a*(t109 - 0.12027235504272604*v.t45*v.t93) - t107
-    v.t110 = v.t45*v.t43
-    t111 = 0.24054471008545208*v.t110*v.t92
-    t112 = v.a*(0.24054471008545208*v.rho_molar*v.t45*v.t75 + t109 - t111)
-    F_b_b = v.t1*t112 + t107
-    t113 = v.rho_molar*v.t75
-    v.dp_dn = v.t100*(v.F_c_rho*v.t7 + F_b_rho*v.t8 + v.t76*v.t52) + t105
-    mu_amount = v.t98 + v.b_pure*F_amount_b + v.t99 - v.t93*v.t53
-    mu_a = v.t93*v.t54 + v.b_pure*F_a_b
-    mu_c = v.F_c + v.t93*v.t50 + v.volume_shift*F_c_c + v.b_pure*F_b_c
-    v.t114 = v.t92*v.t56
-    t115 = t113*v.t50
-    mu_b = v.F_b + v.t114 + v.volume_shift*F_b_c + v.b_pure*F_b_b - t115
-    t116 = v.b_pure*mu_b[:, None]
-    t117 = mu_amount[:, None] + mu_a[:, None]*v.t55 + v.volume_shift*mu_c[:, None] + t116
-    v.dmu_dn = t117 - v.t92*v.t57
-=======
     v.rho_molar_rho_molar = v.rho_molar*v.rho_molar
     v.product_2bec = v.product_6d89*v.product_6e55
-    v.F_rho_c = (
+    v.F_c_rho = (
         v.product_2bec
         - 0.12027235504272604*v.inv_T_inv_b_a*(
             v.rho_molar*(v.c*v.product_1697 - v.c_plus_b*v.product_3811)
@@ -525,7 +491,7 @@ def _hessian_at_density(v):
     )
     v.product_8c72 = v.product_b324*v.product_3811
     v.product_8bfc = 0.12027235504272604*v.inv_b_inv_b*v.sum_0df3
-    F_rho_b = (
+    F_b_rho = (
         v.inv_T*v.a*(
             0.12027235504272604*v.inv_b*(v.product_8c72 - v.ratio_f616)
             - v.product_8bfc
@@ -536,7 +502,8 @@ def _hessian_at_density(v):
     Z_amount = v.rho_molar*(v.F_rho - v.product_bce9) + 1.0
     product_74d7 = 8.31446261815324*v.T*v.rho_molar*Z_amount
     v.product_e086 = v.a*(v.product_0f6e - v.product_42d6)
-    F_b_amount = v.inv_T*v.product_e086
+    F_amount_b = v.inv_T*v.product_e086
+    F_a_b = v.inv_T*v.sum_11fb
     product_fab8 = v.rho_molar_rho_molar*v.product_6e55
     F_c_c = (
         product_fab8
@@ -547,11 +514,10 @@ def _hessian_at_density(v):
     )
     v.rho_molar_rho_molar_inv_b = v.rho_molar_rho_molar*v.inv_b
     product_e31d = 0.12027235504272604*v.rho_molar_rho_molar_inv_b*v.product_3811
-    F_c_b = (
+    F_b_c = (
         v.inv_T*v.a*(product_e31d - 0.12027235504272604*v.inv_b_inv_b*v.product_2ec5)
         - product_fab8
     )
-    F_b_a = v.inv_T*v.sum_11fb
     v.inv_b_inv_b_inv_b = v.inv_b_inv_b*v.inv_b
     F_b_b = (
         v.inv_T*v.a*(
@@ -564,69 +530,52 @@ def _hessian_at_density(v):
     product_d9de = v.rho_molar*v.ratio_f616
     v.dp_dn = (
         v.rho_molar_rho_molar*(
-            v.F_rho_c*v.product_aa88
-            + F_rho_b*v.product_f01b
+            v.F_c_rho*v.product_aa88
+            + F_b_rho*v.product_f01b
             + v.sum_0df3*v.product_ba75
         )
         + product_74d7
     )
     mu_amount = (
         v.volume_shift_F_c
+        + v.b_pure*F_amount_b
         + v.b_pure_F_b
-        + v.b_pure*F_b_amount
         - v.product_2ec5*v.product_70e4
     )
-    mu_c = v.F_c + v.product_2ec5*v.product_1d1d + v.volume_shift*F_c_c + v.b_pure*F_c_b
-    mu_a = v.product_2ec5*v.product_11e4 + v.b_pure*F_b_a
+    mu_a = v.product_2ec5*v.product_11e4 + v.b_pure*F_a_b
+    mu_c = v.F_c + v.product_2ec5*v.product_1d1d + v.volume_shift*F_c_c + v.b_pure*F_b_c
     v.product_f38b = v.log_base_c8f2*v.product_1313
     mu_b = (
         v.F_b
         + v.product_f38b
-        + v.volume_shift*F_c_b
+        + v.volume_shift*F_b_c
         + v.b_pure*F_b_b
         - product_d9de*v.product_1d1d
     )
     v.dmu_dn = (
         mu_amount[:,None]
-        + v.volume_shift*mu_c[:,None]
         + mu_a[:,None]*v.product_40f7
+        + v.volume_shift*mu_c[:,None]
         + v.b_pure*mu_b[:,None]
         - v.log_base_c8f2*v.product_82ac
     )
->>>>>>> 4d6a0be (Export mixtures and liquids to C, Fortran and LaTeX through the one generator)
 
 
 def _slopes_at_density(v):
     """For slopes, at each density."""
-<<<<<<< HEAD
-    v.t118 = v.T*v.t100
-    t119 = 0.12027235504272604*v.t1*v.a_T
-    t120 = 0.12027235504272604*v.t58*v.a
-    v.t121 = t119 - t120
-    v.F_T_rho = v.t43*v.t76*v.t121
-    v.p_T = 8.31446261815324*v.t118*v.F_T_rho + 8.31446261815324*v.rho_molar*v.Z
-    v.F_T = v.t43*v.t92*(t120 - t119)
-    F_T_c = v.t43*v.t93*v.t121
-    F_T_b = v.t58*v.t106 + v.t1*v.a_T*v.t97
-    t122 = v.t43*(0.12027235504272604*v.t103 - 0.12027235504272604*v.t75) - v.t104
-    F_b_rho_2 = v.t1*v.a*t122 + v.t78 - v.t101
-    v.mu_T = v.F_T + v.t92*v.t62 + v.volume_shift*F_T_c + v.b_pure*F_T_b
-    t123 = v.b_pure*F_b_rho_2
-    v.mu_rho = v.F_rho + v.t76*v.t50 + v.volume_shift*v.F_c_rho + t123
-=======
     v.T_rho_molar_rho_molar = v.T*v.rho_molar_rho_molar
     product_48db = 0.12027235504272604*v.inv_T*v.a_T
     product_6c48 = 0.12027235504272604*v.inv_T_inv_T*v.a
     v.sum_793f = product_48db - product_6c48
-    v.F_rho_T = v.inv_b*v.sum_0df3*v.sum_793f
+    v.F_T_rho = v.inv_b*v.sum_0df3*v.sum_793f
     v.p_T = (
-        8.31446261815324*v.T_rho_molar_rho_molar*v.F_rho_T
+        8.31446261815324*v.T_rho_molar_rho_molar*v.F_T_rho
         + 8.31446261815324*v.rho_molar*v.Z
     )
     v.F_T = v.inv_b*v.log_base_c8f2*(product_6c48 - product_48db)
-    F_c_T = v.inv_b*v.product_2ec5*v.sum_793f
-    F_b_T = v.inv_T_inv_T*v.product_e086 + v.inv_T*v.a_T*v.sum_11fb
-    F_b_rho = (
+    F_T_c = v.inv_b*v.product_2ec5*v.sum_793f
+    F_T_b = v.inv_T_inv_T*v.product_e086 + v.inv_T*v.a_T*v.sum_11fb
+    F_b_rho_2 = (
         v.inv_T*v.a*(
             v.inv_b*(0.12027235504272604*v.product_8c72 - 0.12027235504272604*v.ratio_f616)
             - v.product_8bfc
@@ -634,9 +583,13 @@ def _slopes_at_density(v):
         + v.ratio_f063
         - v.product_2bec
     )
-    v.mu_T = v.F_T + v.log_base_c8f2*v.product_e85e + v.volume_shift*F_c_T + v.b_pure*F_b_T
-    v.mu_rho = v.F_rho + v.sum_0df3*v.product_1d1d + v.volume_shift*v.F_rho_c + v.b_pure*F_b_rho
->>>>>>> 4d6a0be (Export mixtures and liquids to C, Fortran and LaTeX through the one generator)
+    v.mu_T = v.F_T + v.log_base_c8f2*v.product_e85e + v.volume_shift*F_T_c + v.b_pure*F_T_b
+    v.mu_rho = (
+        v.F_rho
+        + v.sum_0df3*v.product_1d1d
+        + v.volume_shift*v.F_c_rho
+        + v.b_pure*F_b_rho_2
+    )
 
 
 def _ln_fugacity_coefficients_at_density(v):
@@ -648,21 +601,6 @@ def _ln_fugacity_coefficients_at_density(v):
 def _residual_properties_at_density(v):
     """For residual_properties, at each density."""
     v.helmholtz_energy = 8.31446261815324*v.T*v.F
-<<<<<<< HEAD
-    v.t125 = v.T*v.T
-    v.u = -8.31446261815324*v.t125*v.F_T
-    v.enthalpy = v.u + 8.31446261815324*v.t72*v.F_rho
-    t126 = 8.31446261815324*v.F
-    t127 = v.T*v.F_T
-    v.entropy = -(t126 + 8.31446261815324*t127)
-    v.gibbs_energy = v.T*(8.31446261815324*v.t79 + t126)
-    t128 = 0.24054471008545208*v.t58*v.t1*v.a
-    t129 = 0.12027235504272604*v.t1*v.a_T_T
-    F_T_T = v.t43*v.t92*(0.24054471008545208*v.t58*v.a_T - t128 - t129)
-    v.u_T = -(16.62892523630648*t127 + 8.31446261815324*v.t125*F_T_T)
-    t130 = v.Z + v.t72*v.F_T_rho
-    v.cp = v.u_T + 69.13028862866763*(v.T*(1.0/v.p_rho)*t130*t130) - 8.31446261815324
-=======
     v.T_T = v.T*v.T
     v.u = -8.31446261815324*v.T_T*v.F_T
     v.enthalpy = v.u + 8.31446261815324*v.T_rho_molar*v.F_rho
@@ -676,15 +614,14 @@ def _residual_properties_at_density(v):
         - 0.12027235504272604*v.inv_T*v.a_T_T
     )
     v.u_T = -(16.62892523630648*T_F_T + 8.31446261815324*v.T_T*F_T_T)
-    Z_plus_T_rho_molar_F_rho_T = v.Z + v.T_rho_molar*v.F_rho_T
+    Z_plus_T_rho_molar_F_T_rho = v.Z + v.T_rho_molar*v.F_T_rho
     v.cp = (
         v.u_T
         + 69.13028862866763*(
-            v.T*(1.0/v.p_rho)*Z_plus_T_rho_molar_F_rho_T*Z_plus_T_rho_molar_F_rho_T
+            v.T*(1.0/v.p_rho)*Z_plus_T_rho_molar_F_T_rho*Z_plus_T_rho_molar_F_T_rho
         )
         - 8.31446261815324
     )
->>>>>>> 4d6a0be (Export mixtures and liquids to C, Fortran and LaTeX through the one generator)
 
 
 def _criticality_along(v):
@@ -793,32 +730,6 @@ def _parameter_slopes_along(v):
     b_pure_d = v.product_d51b*v.d_Tc - v.product_42a4*v.d_pc
     b_d = np.sum(v.x*b_pure_d, axis=-2)
     c_d = np.sum(v.x*v.d_volume_shift, axis=-2)
-<<<<<<< HEAD
-    kappa_d = -v.k16*v.d_acentric
-    t174 = v.t19*(v.t20*v.d_Tc - v.t3*kappa_d)
-    root_a_d = v.t17*v.d_Tc - v.t18*v.d_pc - t174
-    t175 = v.F_b*b_pure_d
-    t176 = v.t45*b_d
-    t177 = c_d*v.t65
-    t178 = b_d + c_d
-    t179 = t178*v.t75
-    t180 = v.rho_molar*(t177 - t179)
-    t181 = 0.12027235504272604*v.t43*t180
-    t182 = b_d - c_d
-    t183 = v.rho_molar*t182*v.t78
-    t184 = v.t43*(v.rho_molar*(v.c*c_d*v.t84 - v.t38*t178*v.t86) + t179 - t177)
-    t185 = v.a*(0.12027235504272604*t176*v.t76 + 0.12027235504272604*t184)
-    t186 = 0.12027235504272604*v.t43*v.t100*(c_d*v.t84 - t178*v.t86)
-    t187 = v.a*(0.12027235504272604*t176*v.t93 + t186)
-    t188 = v.t100*t182*v.t82
-    t189 = 0.12027235504272604*t180
-    t190 = 0.12027235504272604*v.t108*t178*v.t86
-    t191 = 0.24054471008545208*v.t110*b_d*v.t92
-    t192 = v.t45*(0.12027235504272604*v.rho_molar*b_d*v.t75 - t189) + t190 - t191
-    t193 = root_a_d[:, None]*v.t24
-    t194 = v.t6*v.d_kij + root_a_d*v.t23 + t193
-    a_pair_d = -t194
-=======
     kappa_d = -v.v0_352_acentric_minus_1_574*v.d_acentric
     root_a_d = (
         v.product_0990*v.d_Tc
@@ -840,7 +751,6 @@ def _parameter_slopes_along(v):
         + root_a_d*v.product_8e73
         + root_a_d[:,None]*v.product_8e73_2
     )
->>>>>>> 4d6a0be (Export mixtures and liquids to C, Fortran and LaTeX through the one generator)
     sum2_d = np.sum(v.x*a_pair_d, axis=-2)
     a_pair_T_d = (
         v.d_pc[:,None]*v.product_675c
@@ -855,25 +765,7 @@ def _parameter_slopes_along(v):
     )
     sum2_T_d = np.sum(v.x*a_pair_T_d, axis=-2)
     a_d = np.sum(v.x*sum2_d, axis=-2)
-    t199 = t173*sum2_d
     a_T_d = np.sum(v.x*sum2_T_d, axis=-2)
-<<<<<<< HEAD
-    t200 = v.t43*a_d
-    t201 = 0.12027235504272604*t200*v.t92
-    v.F_d = v.t1*(v.a*(0.12027235504272604*t176*v.t92 + t181) - t201) + t183
-    F_d_rho = v.t1*(0.12027235504272604*t200*v.t76 - t185) + t182*(v.t78 - v.t101)
-    v.d_p = 8.31446261815324*v.t118*F_d_rho
-    t202 = v.F_d + 0.12027235504272604*t172*a_d
-    F_c_d = v.t1*(0.12027235504272604*t200*v.t93 - t187) - t188
-    F_b_d = v.t1*(v.a*t192 + a_d*v.t97) + t188
-    t203 = 0.12027235504272604*t200 - 0.12027235504272604*v.t45*v.a*b_d
-    t204 = 0.12027235504272604*v.t43*a_T_d
-    t205 = v.t58*t203 + v.t1*(0.12027235504272604*v.t45*v.a_T*b_d - t204)
-    F_T_d = v.t92*t205 + v.t43*t180*v.t121
-    v.d_enthalpy = 8.31446261815324*v.t72*F_d_rho - 8.31446261815324*v.t125*F_T_d
-    t206 = t202 + b_d*v.t114 + t180*v.t50 + v.F_c*v.d_volume_shift + t175
-    v.mu_d = t206 + v.volume_shift*F_c_d + v.b_pure*F_b_d - t199
-=======
     inv_b_a_d = v.inv_b*a_d
     v.F_d = (
         v.inv_T*(
@@ -885,7 +777,7 @@ def _parameter_slopes_along(v):
         )
         + v.rho_molar*b_d_minus_c_d*v.ratio_f063
     )
-    F_rho_d = (
+    F_d_rho = (
         v.inv_T*(
             0.12027235504272604*inv_b_a_d*v.sum_0df3
             - v.a*(
@@ -902,7 +794,7 @@ def _parameter_slopes_along(v):
         )
         + b_d_minus_c_d*(v.ratio_f063 - v.product_2bec)
     )
-    v.d_p = 8.31446261815324*v.T_rho_molar_rho_molar*F_rho_d
+    v.d_p = 8.31446261815324*v.T_rho_molar_rho_molar*F_d_rho
     sum_3131 = v.F_d + 0.12027235504272604*product_a7c0*a_d
     F_c_d = (
         v.inv_T*(
@@ -944,18 +836,17 @@ def _parameter_slopes_along(v):
         )
         + v.inv_b*product_d4f2*v.sum_793f
     )
-    v.d_enthalpy = 8.31446261815324*v.T_rho_molar*F_rho_d - 8.31446261815324*v.T_T*F_T_d
+    v.d_enthalpy = 8.31446261815324*v.T_rho_molar*F_d_rho - 8.31446261815324*v.T_T*F_T_d
     v.mu_d = (
         sum_3131
         + b_d*v.product_f38b
         + product_d4f2*v.product_1d1d
-        + v.volume_shift*F_c_d
         + v.F_c*v.d_volume_shift
         + v.F_b*b_pure_d
+        + v.volume_shift*F_c_d
         + v.b_pure*F_b_d
         - product_e1a4*sum2_d
     )
->>>>>>> 4d6a0be (Export mixtures and liquids to C, Fortran and LaTeX through the one generator)
 
 
 class _Values:

@@ -153,33 +153,6 @@ def _ln_gamma_at_x(v):
     """For ln_gamma, at each x."""
     v.area = np.sum(v.q*v.x, axis=-2)
     volume = np.sum(v.r*v.x, axis=-2)
-<<<<<<< HEAD
-    v.t11 = np.sum(v.pure*v.x, axis=-2)
-    v.t12 = np.log(v.area)
-    v.t13 = 1.0/v.area
-    v.t14 = np.log(volume*v.t13)
-    v.t15 = 5.0*v.t14
-    t16 = v.t12 + v.t15
-    v.t17 = 1.0 + v.t12 + v.t15
-    v.t18 = 1.0/volume
-    v.t19 = 5.0*v.area
-    v.g_volume = v.t18*(v.t19 - 1.0)
-    v.g_area = t16 - 4.0
-    v.t20 = v.r*v.g_volume
-    v.t21 = v.x*v.t2
-    around = np.sum(v.t21, axis=-2)
-    v.t22 = np.log(around)
-    v.t23 = v.x*v.t22
-    v.t24 = np.sum(v.q*v.t23, axis=-2)
-    v.t25 = 1.0/around
-    v.t26 = v.x*v.t25
-    v.g = v.area*t16 + v.t11 - v.t24 - np.log(volume)
-    v.g_amount = v.t24 + 1.0 - v.area*v.t17 - v.t11
-    t27 = v.area + v.g + v.g_amount
-    v.t28 = v.t26*v.t3
-    v.t29 = np.sum(v.t28, axis=-2)
-    v.ln_gamma = t27 + v.pure + v.t20 + v.q*(v.g_area - v.t29 - v.t22)
-=======
     v.total_e665 = np.sum(v.pure*v.x, axis=-2)
     v.log_area = np.log(v.area)
     v.inv_area = 1.0/v.area
@@ -192,7 +165,6 @@ def _ln_gamma_at_x(v):
     v.g_volume = v.inv_volume*(v.v5_area - 1.0)
     v.g_area = sum_1603 - 4.0
     v.r_g_volume = v.r*v.g_volume
-    v.q_g_area = v.q*v.g_area
     v.x_q_tau = v.x*v.q_tau
     around = np.sum(v.x_q_tau, axis=-2)
     v.log_around = np.log(around)
@@ -209,42 +181,12 @@ def _ln_gamma_at_x(v):
         area_plus_g_plus_g_amount
         + v.pure
         + v.r_g_volume
-        + v.q_g_area
-        - v.q*v.total_6207
-        - v.q*v.log_around
+        + v.q*(v.g_area - v.total_6207 - v.log_around)
     )
->>>>>>> 4d6a0be (Export mixtures and liquids to C, Fortran and LaTeX through the one generator)
 
 
 def _slopes_at_x(v):
     """For slopes, at each x."""
-<<<<<<< HEAD
-    t30 = 3.0*(v.area - 0.3333333333333333)
-    g_amount_amount = v.area*(2.0*v.t12 + 10.0*v.t14) + 2.0*v.t11 + t30 - 2.0*v.t24
-    t31 = 2.0*v.g_amount + g_amount_amount
-    g_amount_area = 3.0 - v.t12 - v.t15
-    t32 = 1.0 + g_amount_area + v.g_area
-    v.t33 = v.t18*v.t18
-    v.t34 = 1.0 - v.t19
-    g_volume_volume = v.t33*v.t34
-    t35 = g_amount_area + v.g_area + 1.0
-    v.t36 = v.t25*v.t25
-    t37 = v.k2*v.t18
-    ln_gamma_amount = t31 + v.q*t32 + v.t20 - v.area*(1.0 + t37)
-    ln_gamma_volume = v.t18*(v.k3 - v.t19) + v.g_volume + v.r*g_volume_volume
-    ln_gamma_area = t35 + t37 - v.k4*v.t13
-    v.t38 = v.x*v.t36
-    v.t39 = v.x*v.t6
-    v.t40 = np.sum(v.t39, axis=-2)
-    t41 = v.q*ln_gamma_area[:, None]
-    t42 = v.t25[:, None]*v.t8
-    t43 = ln_gamma_amount[:, None] + v.r*ln_gamma_volume[:, None] + t41 - t42
-    t44 = v.t36*v.t40
-    t45 = np.sum(v.x*(v.t25*v.t7 - t44*v.t3), axis=-2)
-    v.ln_gamma_T = v.t5*(v.t25*v.t40 + t45)
-    t46 = np.sum(v.t38*v.q*v.tau.swapaxes(0, 1)[:, None]*v.tau.swapaxes(0, 1), axis=-2)
-    v.dln_gamma_dn = t43 - v.q[:, None]*(v.t25*v.t3 - v.q*t46)
-=======
     g_amount_amount = (
         v.area*(2.0*v.log_area + 10.0*v.log_base_fefe)
         + 2.0*v.total_e665
@@ -253,22 +195,16 @@ def _slopes_at_x(v):
     )
     sum_5536 = 2.0*v.g_amount + g_amount_amount
     g_amount_area = 3.0 - v.log_area - v.product_4199
+    sum_f096 = 1.0 + g_amount_area + v.g_area
     v.inv_volume_inv_volume = v.inv_volume*v.inv_volume
     v.one_minus_5_area = 1.0 - v.v5_area
     g_volume_volume = v.inv_volume_inv_volume*v.one_minus_5_area
-    g_amount_area_plus_g_area = g_amount_area + v.g_area
+    sum_99b3 = g_amount_area + v.g_area + 1.0
     v.inv_around_inv_around = v.inv_around*v.inv_around
     v5_r_inv_volume = v.v5_r*v.inv_volume
-    ln_gamma_amount = (
-        sum_5536
-        + v.q
-        + v.r_g_volume
-        + v.q*g_amount_area
-        + v.q_g_area
-        - v.area*(1.0 + v5_r_inv_volume)
-    )
+    ln_gamma_amount = sum_5536 + v.q*sum_f096 + v.r_g_volume - v.area*(1.0 + v5_r_inv_volume)
     ln_gamma_volume = v.inv_volume*(v.v5_q - v.v5_area) + v.g_volume + v.r*g_volume_volume
-    ln_gamma_area = g_amount_area_plus_g_area + v5_r_inv_volume + 1.0 - v.four_q*v.inv_area
+    ln_gamma_area = sum_99b3 + v5_r_inv_volume - v.four_q*v.inv_area
     v.x_inv_around_inv_around = v.x*v.inv_around_inv_around
     v.x_q_b_tau = v.x*v.q_b_tau
     v.total_6fc9 = np.sum(v.x_q_b_tau, axis=-2)
@@ -285,22 +221,11 @@ def _slopes_at_x(v):
         - v.inv_around[:,None]*v.q_q_tau
         - v.q[:,None]*(v.inv_around*v.q_tau_2 - v.q*total_c9ca)
     )
->>>>>>> 4d6a0be (Export mixtures and liquids to C, Fortran and LaTeX through the one generator)
 
 
 def _excess_properties_at_x(v):
     """For excess_properties, at each x."""
     v.gibbs_energy = 8.31446261815324*v.T*v.g
-<<<<<<< HEAD
-    v.t47 = v.t26*v.t40
-    t48 = np.sum(v.q*v.t47, axis=-2)
-    v.enthalpy = -8.31446261815324*t48
-    v.entropy = -(8.31446261815324*v.g + 8.31446261815324*v.t1*t48)
-    t49 = np.sum(v.x*v.t9, axis=-2)
-    t50 = v.x*(v.q*v.t36*v.t40*v.t40 - v.q*v.t25*t49)
-    t51 = np.sum(t50, axis=-2)
-    v.heat_capacity = -8.31446261815324*v.t4*t51
-=======
     v.product_c117 = v.x_inv_around*v.total_6fc9
     total_a3f7 = np.sum(v.q*v.product_c117, axis=-2)
     v.enthalpy = -8.31446261815324*total_a3f7
@@ -314,21 +239,10 @@ def _excess_properties_at_x(v):
         axis=-2
     )
     v.heat_capacity = -8.31446261815324*v.inv_T_inv_T*total_d8e7
->>>>>>> 4d6a0be (Export mixtures and liquids to C, Fortran and LaTeX through the one generator)
 
 
 def _parameter_slopes_at_x(v):
     """For parameter_slopes, at each x."""
-<<<<<<< HEAD
-    v.t52 = v.q*v.t26
-    v.t53 = v.q*v.t25
-    v.t54 = v.t29 + v.t22 - v.g_area
-    v.t55 = v.q*v.t38*v.t40
-    v.t56 = v.x*v.tau
-    v.t57 = v.t38*v.t3
-    v.t58 = v.t26*v.tau.swapaxes(0, 1)
-    v.t59 = v.x*v.t10
-=======
     v.q_x_inv_around = v.q*v.x_inv_around
     v.q_inv_around = v.q*v.inv_around
     v.sum_2c46 = v.total_6207 + v.log_around - v.g_area
@@ -337,41 +251,11 @@ def _parameter_slopes_at_x(v):
     v.x_inv_around_inv_around_q_tau = v.x_inv_around_inv_around*v.q_tau_2
     v.x_inv_around_tau = v.x_inv_around*v.tau.swapaxes(0, 1)
     v.x_b_tau = v.x*v.b_tau
->>>>>>> 4d6a0be (Export mixtures and liquids to C, Fortran and LaTeX through the one generator)
 
 
 def _parameter_slopes_along(v):
     """For parameter_slopes, on each call."""
     area_d = np.sum(v.x*v.d_q, axis=-2)
-<<<<<<< HEAD
-    t60 = v.k5*v.d_r
-    pure_d = t60 + v.k6*v.d_q - v.k3*(t60 - v.k7*v.d_q)
-    sum5_d = np.sum(v.x*pure_d, axis=-2)
-    volume_d = np.sum(v.x*v.d_r, axis=-2)
-    t61 = v.t18*volume_d
-    t62 = v.t13*area_d
-    t63 = 5.0*v.area*(t61 - t62)
-    g_d_volume = v.t33*volume_d*v.t34 + 5.0*v.t18*area_d
-    g_area_d = 5.0*t61 - 4.0*t62
-    t64 = v.d_a.swapaxes(0, 1) + v.t1*v.d_b.swapaxes(0, 1)
-    around_d = np.sum(v.t21*t64 + v.d_q*v.t56, axis=-2)
-    t65 = v.d_q*v.t58
-    t66 = v.d_q*v.t59
-    t67 = v.t39*t64 + v.t21*v.d_b.swapaxes(0, 1) + t66
-    sum8_d = np.sum(t67, axis=-2)
-    sum2_d = np.sum(v.t52*around_d + v.t23*v.d_q, axis=-2)
-    t68 = v.t55*around_d - v.t52*sum8_d - v.t47*v.d_q
-    t69 = np.sum(t68, axis=-2)
-    v.g_d = area_d*v.t17 + sum5_d + t63 - sum2_d - t61
-    g_amount_d = sum2_d - area_d*(2.0 + v.t12 + v.t15) - sum5_d - t63
-    t70 = area_d + g_amount_d + v.g_d
-    v.d_enthalpy = 8.31446261815324*t69
-    t71 = around_d*v.t57 - v.t28*t64.swapaxes(0, 1) - t65
-    t72 = np.sum(t71, axis=-2)
-    t73 = v.q*t72
-    t74 = t70 + pure_d + v.g_volume*v.d_r + v.r*g_d_volume + t73
-    v.ln_gamma_d = t74 + v.q*g_area_d - v.t53*around_d - v.t54*v.d_q
-=======
     inv_r_d_r = v.inv_r*v.d_r
     pure_d = inv_r_d_r + v.product_2979*v.d_q - v.v5_q*(inv_r_d_r - v.inv_q*v.d_q)
     sum5_d = np.sum(v.x*pure_d, axis=-2)
@@ -379,7 +263,7 @@ def _parameter_slopes_along(v):
     inv_volume_volume_d = v.inv_volume*volume_d
     inv_area_area_d = v.inv_area*area_d
     product_cce0 = 5.0*v.area*(inv_volume_volume_d - inv_area_area_d)
-    g_volume_d = v.inv_volume_inv_volume*volume_d*v.one_minus_5_area + 5.0*v.inv_volume*area_d
+    g_d_volume = v.inv_volume_inv_volume*volume_d*v.one_minus_5_area + 5.0*v.inv_volume*area_d
     g_area_d = 5.0*inv_volume_volume_d - 4.0*inv_area_area_d
     d_a_plus_inv_T_d_b = v.d_a.swapaxes(0, 1) + v.inv_T*v.d_b.swapaxes(0, 1)
     around_d = np.sum(v.x_q_tau*d_a_plus_inv_T_d_b + v.d_q*v.x_tau, axis=-2)
@@ -404,14 +288,13 @@ def _parameter_slopes_along(v):
     v.ln_gamma_d = (
         sum_3f32
         + pure_d
-        + v.r*g_volume_d
+        + v.g_volume*v.d_r
+        + v.r*g_d_volume
         + v.q*total_1386
         + v.q*g_area_d
-        + v.g_volume*v.d_r
         - v.q_inv_around*around_d
         - v.sum_2c46*v.d_q
     )
->>>>>>> 4d6a0be (Export mixtures and liquids to C, Fortran and LaTeX through the one generator)
 
 
 class _Values:
