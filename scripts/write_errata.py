@@ -5,7 +5,14 @@ from pathlib import Path
 from typing import Any
 
 from gibbsmith._files import write_atomically
-from gibbsmith.report.verdicts import VERDICTS, counts, remarks
+from gibbsmith.report.verdicts import (
+    RESULTS_HEADER,
+    VERDICTS,
+    changed_results,
+    counts,
+    remarks,
+    summary,
+)
 from gibbsmith_derive import papers
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "errata.md"
@@ -30,7 +37,10 @@ Data = Mapping[str, Any]
 def page(checked: Sequence[Data]) -> str:
     """The Markdown. It holds nothing that depends on the time allowed for algebra."""
     rows = ([f"[{p['name']}](#{p['name']})", *map(str, counts(p).values())] for p in checked)
-    parts = [_OPENING.rstrip(), _table(["Paper", *VERDICTS], list(rows))]
+    results = [list(map(_text, row)) for row in changed_results(checked)]
+    parts = [_OPENING.rstrip(), "## What changes a result", summary(checked)]
+    parts += [_table(RESULTS_HEADER, results), "## All verdicts"]
+    parts.append(_table(["Paper", *VERDICTS], list(rows)))
     for paper in checked:
         parts += _paper(paper)
     return "\n\n".join(parts) + "\n"

@@ -17,7 +17,7 @@ from gibbsmith_derive.scaling import scaling_equation
 if TYPE_CHECKING:
     from gibbsmith_derive.models.boytsova import vdas_series
     from gibbsmith_derive.models.rykov import scaling_field, singular_energy
-    from gibbsmith_derive.verify import Claim
+    from gibbsmith_derive.verify import Claim, claim_tests
 
 __all__ = [
     "Claim",
@@ -25,6 +25,7 @@ __all__ = [
     "PerComponent",
     "PerPair",
     "at",
+    "claim_tests",
     "derivative",
     "excess_gibbs",
     "helmholtz",
@@ -39,7 +40,7 @@ __all__ = [
     "with_coexistence",
 ]
 # These load on first use, since a model needs none of them.
-_HOMES = {"Claim": "verify", "vdas_series": "models.boytsova"}
+_HOMES = {"Claim": "verify", "claim_tests": "verify", "vdas_series": "models.boytsova"}
 _HOMES |= dict.fromkeys(("scaling_field", "singular_energy"), "models.rykov")
 
 

@@ -82,7 +82,7 @@ class Partial(sp.Expr):
     def label(self) -> str:
         """``f_δτ``, or ``f′`` for one argument. An argument without a name goes by its place."""
         name = self.function.__name__
-        if len(self.orders) == 1 and self.orders[0] < 4:
+        if len(self.orders) == 1 and self.orders[0] < 4 and not self.is_shown_bare:
             return name + "′" * self.orders[0]
         letters = [greek_unicode.get(each, each) for each in self.names]
         if "" in letters or len(set(letters)) < len(letters):
@@ -96,6 +96,12 @@ class Partial(sp.Expr):
         """Whether the arguments go without saying, as those of f_δτ at τ and δ do."""
         return all(self.names) and self.names == tuple(map(name_of, self.arguments))
 
+    @property
+    def is_shown_bare(self) -> bool:
+        """As f_δτ is, and f′(x) is not."""
+        first, *others = self.arguments
+        return self.is_at_its_own_arguments and bool(others or first.args)
+
     def _eval_is_extended_real(self) -> bool:
         return True
 
@@ -106,7 +112,7 @@ class Partial(sp.Expr):
         return self.chain_rule(lambda argument: argument.diff(symbol))
 
     def _sympystr(self, printer: Any) -> str:
-        if self.is_at_its_own_arguments and len(self.arguments) > 1:
+        if self.is_shown_bare:
             return self.label
         return f"{self.label}({printer.stringify(self.arguments, ', ')})"
 
@@ -114,7 +120,7 @@ class Partial(sp.Expr):
         name = printer._print(sp.Symbol(self.label.replace("′", "'")))
         for spelled, letter in greek_unicode.items():
             name = name.replace(letter, f"\\{spelled.replace('amda', 'ambda')} ")
-        if self.is_at_its_own_arguments and len(self.arguments) > 1:
+        if self.is_shown_bare:
             return name
         return rf"{name}{{\left({', '.join(map(printer._print, self.arguments))}\right)}}"
 

@@ -42,9 +42,8 @@ def test_the_runtime_imports_only_downwards(project_root):
 def test_derivations_use_nothing_that_they_generate(project_root):
     for path, _, (package, *inside) in imports(project_root / "derivations"):
         assert package != "gibbsmith_generated", path
-        assert package != "gibbsmith" or inside[0] in ("errors", "_files", "_progress", "_saved"), (
-            path
-        )
+        shared = ("errors", "_files", "_progress", "_saved", "data")
+        assert package != "gibbsmith" or inside[0] in shared, path
 
 
 def test_generated_modules_stand_alone(project_root):

@@ -17,8 +17,8 @@ from mpmath.libmp import NoConvergence
 
 from gibbsmith.errors import ModelError
 from gibbsmith_derive.notation import Named
-from gibbsmith_derive.verify.elements import Element
 from gibbsmith_derive.verify.forms import Root, concrete, differentiated, free_symbols
+from gibbsmith_derive.verify.subscripted import Subscripted
 
 # A Python float in a claim may have been through a few dozen operations already.
 FLOAT_ROUNDING = 2.0**-47
@@ -61,14 +61,21 @@ class NoValue(ArithmeticError):
 class _Step:
     """A node with its rule looked up. Equal nodes share one, which hashes far faster."""
 
-    __slots__ = ("node", "parts", "rule", "symbols")
+    __slots__ = ("entries", "node", "parts", "rule", "symbols")
 
     def __init__(self, node: sp.Basic) -> None:
         self.node, self.symbols = node, free_symbols(node)
         self.rule = _RULES.get(node.func) or next(
             (rule for kind, rule in _RULES_BY_KIND if isinstance(node, kind)), Evaluation._truth
         )
-        self.parts = tuple(map(_step, node.args)) if self.rule in _OF_THEIR_ARGUMENTS else ()
+        self.entries: dict[Any, _Step] = {}
+        parts = node.args if self.rule in _OF_THEIR_ARGUMENTS else ()
+        if isinstance(node, Subscripted):
+            self.entries, parts = {k: _step(v) for k, v in node.entries.items()}, node.indices
+        elif isinstance(node, sp.Sum | sp.Product | sp.Integral):  # the body, and the last limits
+            *inner, (_, *ends) = node.limits
+            parts = node.func(node.function, *inner) if inner else node.function, *ends
+        self.parts: tuple[_Step, ...] = tuple(map(_step, parts))
 
 
 _step = lru_cache(maxsize=100_000)(_Step)
@@ -153,7 +160,9 @@ class Evaluation:
         return result
 
     def _symbol(self, step: _Step) -> Any:
-        value: Any = self.point[step.node]
+        value: Any = self.point.get(step.node)
+        if value is None:  # an edit has moved an index out of its sum
+            raise NoValue
         if isinstance(value, Fraction):
             return arb(value.numerator) / value.denominator
         return self._as_number(*value) if isinstance(value, Ball) else value
@@ -282,30 +291,31 @@ class Evaluation:
             self._sign_of(number.sin_pi())
         return number.mid().floor() if step.node.func is sp.floor else number.mid().ceil()
 
-    def _element(self, step: _Step) -> Any:
-        key = tuple(round(float(_real(self._of(index)))) for index in step.node.indices)
-        if key not in step.node.entries:
+    def _subscripted(self, step: _Step) -> Any:
+        key = tuple(round(float(self._value(index).real)) for index in step.parts)
+        if key not in step.entries:
             raise NoValue
-        return self._of(step.node.entries[key])
+        return self._value(step.entries[key])
 
-    def _outermost(self, node: sp.Expr) -> tuple[Callable[[Any], Any], Any, Any]:
+    def _outermost(self, step: _Step) -> tuple[Callable[[Any], Any], Any, Any]:
         """The body of a sum or an integral as a function of its last variable, and the limits."""
-        if len(node.limits[-1]) != 3:
-            raise ModelError(f"{node} needs limits: give them, or call .doit()")
-        (variable, *ends), body = node.limits[-1], _body(node)
+        if len(step.parts) != 3:
+            raise ModelError(f"{step.node} needs limits: give them, or call .doit()")
+        (body, low, high), variable = step.parts, step.node.limits[-1][0]
 
         def at(value: Any) -> Any:
             inner = self.changed({variable: arb(value)})
             inner.left_the_reals = self.left_the_reals if isinstance(value, int) else []
             return inner._value(body)
 
-        return at, *(self._as_ball(self._of(end)).value for end in ends)  # type: ignore[return-value]
+        return at, self._value(low), self._value(high)
 
     def _series(self, step: _Step) -> Any:
-        term, first, last = self._outermost(step.node)
+        term, first, last = self._outermost(step)
+        first, last = float(first), float(last)
         is_sum = step.node.func is sp.Sum
-        if (count := float(last - first)) <= _LONGEST_SUM:
-            terms = (term(round(float(first)) + k) for k in range(round(count) + 1))
+        if (count := last - first) <= _LONGEST_SUM:
+            terms = (term(round(first) + k) for k in range(round(count) + 1))
             return sum(terms, arb(0)) if is_sum else math.prod(terms, start=arb(1))
         # Extrapolation reports no error, so compare two splits of the same series.
         run, join = (self.mp.nsum, operator.add) if is_sum else (self.mp.nprod, operator.mul)
@@ -320,7 +330,8 @@ class Evaluation:
         return self._as_number(whole, error + abs(whole) * self.mp.sqrt(4 * self.mp.eps))
 
     def _integral(self, step: _Step) -> Any:
-        integrand, low, high = self._outermost(step.node)
+        integrand, *ends = self._outermost(step)
+        low, high = (self._as_ball(end).value for end in ends)
         relative_error = self.mp.sqrt(4 * self.mp.eps)
 
         def value(at: Any) -> Any:
@@ -364,12 +375,6 @@ def _real(number: Any) -> Any:
     return number.real
 
 
-@lru_cache(maxsize=4096)
-def _body(node: sp.Expr) -> _Step:
-    inner = node.limits[:-1]
-    return _step(node.func(node.function, *inner) if inner else node.function)
-
-
 def decimal_text(number: sp.Float) -> str:
     """The decimal that the author typed: 0.1, not the binary fraction nearest to it."""
     typed_in_python = number._prec == 53 and 1e-300 < abs(float(number)) < 1e300
@@ -400,7 +405,7 @@ _RULES_BY_KIND: tuple[tuple[Any, _Rule], ...] = (
     (sp.Float, Evaluation._float),
     (Named, lambda evaluation, step: evaluation._of(concrete(step.node))),
     (Hole, Evaluation._hole),
-    (Element, Evaluation._element),
+    (Subscripted, Evaluation._subscripted),
     (Root, Evaluation._root),
     (sp.Piecewise, Evaluation._piecewise),
     (sp.Integral, Evaluation._integral),

@@ -1,23 +1,55 @@
 """A statement of a paper, beside what the paper's own potential implies."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from typing import Any
+import functools
+from collections.abc import Callable, Mapping
+from contextvars import ContextVar
+from pathlib import Path
+from typing import Any, TypeVar, cast
 
-import sympy as sp
-from sympy.logic.boolalg import Boolean
+from sympy.core.symbol import Str
 
-from gibbsmith.errors import InputError, ModelError
+from gibbsmith._files import PathLike
+from gibbsmith.errors import GibbsmithError, InputError, ModelError
+from gibbsmith_derive.verify import sides
+from gibbsmith_derive.verify.check_tables import compare_table
 from gibbsmith_derive.verify.dimensions import dimension_of_unit
-from gibbsmith_derive.verify.forms import is_condition
 from gibbsmith_derive.verify.judge import judge
+from gibbsmith_derive.verify.models import terms_of
 from gibbsmith_derive.verify.printed_numbers import PrintedNumber
-from gibbsmith_derive.verify.region import as_quantity, read_range
+from gibbsmith_derive.verify.region import as_quantity
 from gibbsmith_derive.verify.statement import Statement
 from gibbsmith_derive.verify.verdict import Verdict
 
+Maker = TypeVar("Maker", bound=Callable[..., Any])
 Domain = Mapping[Any, Any]
 TIME_LIMIT = 2.0
+# The file of claims that is being run, if any.
+CLAIMS_FILE: ContextVar[Path | None] = ContextVar("claims_file", default=None)
+
+
+def _kept_if_malformed(make: Maker) -> Maker:
+    """In a file of claims a mistake waits until ``check``, so that the file runs to its end."""
+
+    @functools.wraps(make)
+    def guarded(first: Any, *arguments: Any, **options: Any) -> Any:
+        try:
+            return make(first, *arguments, **options)
+        except Exception as error:
+            label = next(iter(arguments), options.get("equation"))
+            is_label = isinstance(label, str | int)
+            message = str(error) if isinstance(error, GibbsmithError) else repr(error)
+            if CLAIMS_FILE.get() is None and not isinstance(error, ModelError):
+                raise
+            if CLAIMS_FILE.get() is None:
+                raise ModelError(f"claim {label!r}: {message}" if is_label else message) from None
+            claim = first.__new__(first) if isinstance(first, type) else first
+            claim._describe(
+                str(label) if is_label and label != "" else "?", options.get("about", ""), ""
+            )
+            claim._statement = Statement("malformed", (), (), reason=message)
+            return claim if isinstance(first, type) else None
+
+    return cast(Maker, guarded)
 
 
 class Claim:
@@ -26,6 +58,10 @@ class Claim:
     ``printed`` and ``derived`` are SymPy expressions, or two conditions that should be
     equivalent, or lists of either for an equation of several lines. A condition with no
     ``derived`` must be true on the whole domain.
+
+    ``printed`` may also be LaTeX, in the names of the derived side and the domain. ``where`` adds
+    names: each is an expression, a list or matrix to be indexed from 1, or LaTeX again. One text
+    beside a list of derived lines is the line for the index i.
 
     ``domain`` gives a symbol an open interval ``(low, high)``, a set of values, or one value.
     A symbol that it leaves out takes every real value that its assumptions allow.
@@ -39,6 +75,10 @@ class Claim:
     ``about`` says what the quantity is, and ``note`` is shown beside the verdict.
     """
 
+    _statement: Statement
+    _table: Callable[[], dict[str, Any]] | None = None
+
+    @_kept_if_malformed
     def __init__(
         self,
         equation: str,
@@ -49,23 +89,54 @@ class Claim:
         limit: Domain | None = None,
         order: Any = None,
         hints: Any = (),
+        where: Domain | None = None,
         about: str = "",
         note: str = "",
     ) -> None:
         self._describe(equation, about, note)
-        with self._naming_the_claim():
-            if order is not None and limit is None:
-                raise ModelError("an order needs its limit, such as limit={t: 0}")
-            self._statement = Statement(
-                "equation",
-                *_paired(printed, derived),
-                _read_domain(domain),
-                None if limit is None else _read_limit(limit),
-                None if order is None else _read_order(order),
-                hints=tuple(_line(hint, "a hint") for hint in _listed(hints)),
-            ).unified()
+        self._statement = sides.equation(printed, derived, domain, limit, order, hints, where)
 
     @classmethod
+    @_kept_if_malformed
+    def of_model(
+        cls,
+        equation: str,
+        printed: Any,
+        model: Any,
+        quantity: str,
+        domain: Domain | None = None,
+        *,
+        components: int = 3,
+        limit: Domain | None = None,
+        order: Any = None,
+        hints: Any = (),
+        where: Domain | None = None,
+        about: str = "",
+        note: str = "",
+    ) -> "Claim":
+        """``printed`` is the model's property ``quantity``, such as "cp", "ln_phi" or "ln_gamma".
+
+        A model of any number of components is written out for ``components``. The name of an
+        array in ``domain`` gives a range to all its entries, and mole fractions add up to 1.
+        """
+        claim = cls._described(equation, about, note)
+        terms = terms_of(model, components)
+        given = {str(key): span for key, span in sides.mapping(domain or {}, "domain")}
+        claim._statement = sides.equation(
+            printed,
+            terms.quantity(quantity),
+            {**terms.domain, **given},
+            limit,
+            order,
+            hints,
+            terms.tables() | dict(sides.mapping(where or {}, "where")),
+            terms.spare_names(),
+            quantity,
+        )
+        return claim
+
+    @classmethod
+    @_kept_if_malformed
     def tends_to(
         cls,
         equation: str,
@@ -74,15 +145,18 @@ class Claim:
         domain: Domain | None = None,
         *,
         limit: Domain,
+        where: Domain | None = None,
         about: str = "",
         note: str = "",
     ) -> "Claim":
         """``derived`` has the limit ``printed``, which may be ``sympy.oo``."""
-        claim = cls(equation, printed, derived, domain, limit=limit, about=about, note=note)
-        claim._statement = claim._statement._replace(kind="limit")
+        claim = cls._described(equation, about, note)
+        statement = sides.equation(printed, derived, domain, limit, None, (), where)
+        claim._statement = statement._replace(kind="limit")
         return claim
 
     @classmethod
+    @_kept_if_malformed
     def scales_as(
         cls,
         equation: str,
@@ -91,15 +165,18 @@ class Claim:
         domain: Domain | None = None,
         *,
         limit: Domain,
+        where: Domain | None = None,
         about: str = "",
         note: str = "",
     ) -> "Claim":
         """``derived`` becomes proportional to ``printed``, with any constant but zero."""
-        claim = cls(equation, printed, derived, domain, limit=limit, about=about, note=note)
-        claim._statement = claim._statement._replace(kind="proportion")
+        claim = cls._described(equation, about, note)
+        statement = sides.equation(printed, derived, domain, limit, None, (), where)
+        claim._statement = statement._replace(kind="proportion")
         return claim
 
     @classmethod
+    @_kept_if_malformed
     def number(
         cls,
         equation: str,
@@ -112,14 +189,41 @@ class Claim:
     ) -> "Claim":
         """``derived`` rounds to ``printed``: text such as ``"247.46"`` or ``"202 ± 2"``."""
         claim = cls._described(equation, about, note)
-        with claim._naming_the_claim():
-            numbers = tuple(map(PrintedNumber, _listed(printed)))
-            values = tuple(as_quantity(value, "derived") for value in _listed(derived))
-            _require_equal_lengths(numbers, values)
-            claim._statement = Statement("number", numbers, values, _read_domain(domain)).unified()
+        numbers = tuple(map(PrintedNumber, sides.listed(printed)))
+        values = tuple(as_quantity(value, "derived") for value in sides.listed(derived))
+        sides.require_equal_lengths(numbers, values)
+        statement = Statement("number", numbers, values, sides.read_domain(domain))
+        claim._statement = statement.unified().checked()
         return claim
 
     @classmethod
+    @_kept_if_malformed
+    def table(
+        cls,
+        equation: str,
+        path: PathLike,
+        fluid: Any,
+        *,
+        given: tuple[str, ...] | None = None,
+        about: str = "",
+        note: str = "",
+        **reading: Any,
+    ) -> "Claim":
+        """Each value in a file of check values is the ``Fluid``'s, to its printed digits.
+
+        ``given`` names the columns that fix each state. By default they are T, and of p and the
+        density that with fewer digits. ``reading`` has the columns, units, sheet, encoding and
+        decimal of ``gibbsmith.read``. A file of claims finds ``path`` in its own folder first.
+        """
+        claim = cls._described(equation, about, note)
+        if (file := CLAIMS_FILE.get()) and (file.parent / path).exists():
+            path = file.parent / path
+        claim._statement = Statement("table", (), ())
+        claim._table = functools.partial(compare_table, path, fluid, given, reading)
+        return claim
+
+    @classmethod
+    @_kept_if_malformed
     def dimensions(
         cls,
         equation: str,
@@ -132,13 +236,19 @@ class Claim:
     ) -> "Claim":
         """Every term of ``printed`` is in ``unit``. Symbols not in ``units`` are pure numbers."""
         claim = cls._described(equation, about, note)
-        with claim._naming_the_claim():
-            known = {str(key): dimension_of_unit(text) for key, text in _mapping(units, "units")}
-            sides = (as_quantity(printed, "printed"),), (dimension_of_unit(unit),)
-            claim._statement = Statement("dimensions", *sides, units=known)
+        known = {str(key): dimension_of_unit(text) for key, text in sides.mapping(units, "units")}
+        if isinstance(printed, str):
+            read = sides.equation(printed, 0, dict.fromkeys(known, 1), None, None, (), None)
+        else:
+            read = Statement("", (as_quantity(printed, "printed"),), ())
+        wanted = (dimension_of_unit(unit),)
+        claim._statement = Statement(
+            "dimensions", read.printed, wanted, units=known, readings=read.readings
+        )
         return claim
 
     @classmethod
+    @_kept_if_malformed
     def definition(
         cls, equation: str, reason: str, printed: Any = (), *, about: str = ""
     ) -> "Claim":
@@ -146,6 +256,7 @@ class Claim:
         return cls._labelled("definition", equation, reason, printed, about)
 
     @classmethod
+    @_kept_if_malformed
     def unreadable(
         cls, equation: str, reason: str, printed: Any = (), *, about: str = ""
     ) -> "Claim":
@@ -156,8 +267,10 @@ class Claim:
         """Compute the verdict. ``time_limit`` is the processor seconds allowed for algebra."""
         if not (isinstance(time_limit, int | float) and time_limit >= 0):
             raise InputError(f"the time limit must be zero or more seconds, not {time_limit!r}")
-        with self._naming_the_claim():
-            fields = judge(self._statement, time_limit)
+        try:
+            fields = self._table() if self._table else judge(self._statement, time_limit)
+        except ModelError as error:
+            raise ModelError(f"claim {self.equation!r}: {error}") from None
         return Verdict(self.equation, about=self.about, note=self.note, **fields)
 
     def __repr__(self) -> str:
@@ -166,11 +279,13 @@ class Claim:
     @classmethod
     def _labelled(cls, kind: str, equation: str, reason: str, printed: Any, about: str) -> "Claim":
         claim = cls._described(equation, about, "")
-        with claim._naming_the_claim():
-            if not isinstance(reason, str) or not reason.strip():
-                raise ModelError(f"the label {kind} needs its reason, as text")
-            lines = tuple(_line(line, "printed") for line in _listed(printed))
-            claim._statement = Statement(kind, lines, (), reason=reason)
+        if not isinstance(reason, str) or not reason.strip():
+            raise ModelError(f"the label {kind} needs its reason, as text")
+        lines = tuple(
+            Str(each) if isinstance(each, str) else sides.line(each, "printed")
+            for each in sides.listed(printed)
+        )
+        claim._statement = Statement(kind, lines, (), reason=reason)
         return claim
 
     @classmethod
@@ -183,83 +298,3 @@ class Claim:
         if isinstance(equation, bool) or not isinstance(equation, str | int) or equation == "":
             raise ModelError(f'a claim starts with its label, such as "7b", not {equation!r:.60}')
         self.equation, self.about, self.note = str(equation), str(about), str(note)
-
-    @contextmanager
-    def _naming_the_claim(self) -> Iterator[None]:
-        try:
-            yield
-        except ModelError as error:
-            raise ModelError(f"claim {self.equation!r}: {error}") from None
-
-
-def _listed(side: Any) -> list[Any]:
-    return list(side) if isinstance(side, list | tuple | sp.Tuple | sp.MatrixBase) else [side]
-
-
-def _line(value: Any, what: str) -> sp.Basic:
-    if isinstance(value, bool):
-        return sp.true if value else sp.false
-    return value if isinstance(value, Boolean) else as_quantity(value, what)
-
-
-def _require_equal_lengths(printed: tuple[Any, ...], derived: tuple[Any, ...]) -> None:
-    if len(printed) != len(derived) or not printed:
-        raise ModelError(f"it has {len(printed)} printed lines and {len(derived)} derived ones")
-
-
-def _paired(printed: Any, derived: Any) -> tuple[tuple[sp.Basic, ...], tuple[sp.Basic, ...]]:
-    lefts = tuple(_line(line, "printed") for line in _listed(printed))
-    if derived is None and not all(map(is_condition, lefts)):
-        raise ModelError("give derived=..., the same quantity as it follows from the potential")
-    rights = (sp.true,) * len(lefts)
-    if derived is not None:
-        rights = tuple(_line(line, "derived") for line in _listed(derived))
-    _require_equal_lengths(lefts, rights)
-    lefts, rights = zip(*map(_comparable, lefts, rights), strict=True)
-    return lefts, rights
-
-
-def _comparable(printed: sp.Basic, derived: sp.Basic) -> tuple[sp.Basic, sp.Basic]:
-    """Two equations are false almost everywhere, so as conditions they would always agree."""
-    if isinstance(printed, sp.Eq) and derived == sp.true:
-        return printed.rhs, printed.lhs
-    if isinstance(printed, sp.Eq) and isinstance(derived, sp.Eq) and printed.lhs != derived.lhs:
-        raise ModelError("its two equations have different left sides: solve both for one quantity")
-    printed, derived = (
-        side.rhs if isinstance(side, sp.Eq) else side for side in (printed, derived)
-    )
-    if is_condition(printed) != is_condition(derived):
-        raise ModelError("one of its sides is a condition, and the other a quantity")
-    return printed, derived
-
-
-def _mapping(given: Any, what: str) -> Iterator[tuple[Any, Any]]:
-    if not isinstance(given, Mapping):
-        raise ModelError(f"{what} must be a dict whose keys are symbols, not {given!r:.60}")
-    for key, value in given.items():
-        if not isinstance(key, sp.Symbol | str):
-            raise ModelError(f"the keys of {what} must be symbols or their names, not {key!r:.60}")
-        yield key, value
-
-
-def _as_symbol(key: sp.Symbol | str) -> sp.Symbol:
-    return sp.Symbol(key) if isinstance(key, str) else key
-
-
-def _read_domain(domain: Any) -> dict[sp.Symbol, Any]:
-    entries = _mapping({} if domain is None else domain, "domain")
-    return {_as_symbol(key): read_range(str(key), given) for key, given in entries}
-
-
-def _read_limit(limit: Any) -> tuple[sp.Symbol, sp.Expr]:
-    entries = list(_mapping(limit, "limit"))
-    if len(entries) != 1:
-        raise ModelError("limit takes one symbol and where it goes, such as {t: 0}")
-    return _as_symbol(entries[0][0]), as_quantity(entries[0][1], "the limit")
-
-
-def _read_order(order: Any) -> sp.Expr:
-    size = order.expr if isinstance(order, sp.Order) else as_quantity(order, "order")
-    if size.is_number:
-        raise ModelError(f"order is the size of what is dropped, such as t**2, not {size}")
-    return size

@@ -9,6 +9,7 @@ import sympy as sp
 
 from gibbsmith.errors import ModelError
 from gibbsmith_derive.notation import LazyDerivative, Named
+from gibbsmith_derive.unspecified import Partial
 from gibbsmith_derive.verify.forms import plain
 from gibbsmith_derive.verify.verdict import Finding
 
@@ -75,6 +76,9 @@ def _same(first: sp.Expr, second: sp.Expr) -> bool:
 def _dimension(node: sp.Basic, units: Mapping[str, sp.Expr]) -> sp.Expr:
     if node.is_Symbol or (isinstance(node, Named) and str(node) in units):
         return units.get(str(node), sp.S.One)
+    if isinstance(node, Partial):
+        steps = sp.Mul(*(each**n for each, n in zip(node.arguments, node.orders, strict=True)))
+        return _dimension(node.function(*node.arguments), units) / _dimension(steps, units)
     if isinstance(node, LazyDerivative):
         return _dimension(node.args[0], units) / _dimension(node.args[1], units)
     if isinstance(node, Named | sp.Derivative) and plain(node) != node:

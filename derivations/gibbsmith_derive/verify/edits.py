@@ -2,24 +2,58 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import combinations
+from itertools import chain, combinations, permutations, product
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
+from sympy.core.symbol import Str
 
 from gibbsmith_derive.notation import Named
+from gibbsmith_derive.unspecified import Partial, name_of
 from gibbsmith_derive.verify.forms import substituted
+from gibbsmith_derive.verify.subscripted import Subscripted
 
 Path = tuple[int, ...]
-_OPAQUE = (Named, sp.Derivative, sp.Subs, sp.Indexed, sp.Integral, sp.Sum, sp.Product)
+_OPAQUE = (Named, sp.Derivative, sp.Subs, sp.Indexed, Subscripted, sp.Integral)
 _COMMON_NUMBERS = tuple(map(sp.Rational, ("2", "3", "4", "1/2", "1/3", "1/4", "3/2", "2/3")))
 
 
 def sites(expression: sp.Basic, path: Path = ()) -> Iterator[tuple[Path, sp.Basic]]:
     """Every place in an expression, outermost first. A named quantity is one place."""
     yield path, expression
-    if not isinstance(expression, _OPAQUE):
-        for index, part in enumerate(expression.args):
+    parts = expression.args
+    if isinstance(expression, sp.Sum | sp.Product):
+        yield from sites(parts[0], (*path, 0))
+        for index, (_, *ends) in enumerate(parts[1:], 1):
+            yield from (((*path, index, side), end) for side, end in enumerate(ends, 1))
+    elif isinstance(expression, Partial):
+        for index, part in enumerate(() if expression.is_at_its_own_arguments else parts[2:], 2):
             yield from sites(part, (*path, index))
+    elif not isinstance(expression, _OPAQUE):
+        for index, part in enumerate(parts):
+            yield from sites(part, (*path, index))
+
+
+def indices_at(expression: sp.Basic, path: Path) -> list[sp.Symbol]:
+    """Those of the sums around a place."""
+    around = (part_at(expression, path[:depth]) for depth, step in enumerate(path) if step == 0)
+    sums = (node for node in around if isinstance(node, sp.Sum | sp.Product))
+    return list(dict.fromkeys(limits[0] for node in sums for limits in node.limits))
+
+
+def with_indices(names: Sequence[sp.Expr], indices: Sequence[sp.Symbol]) -> list[sp.Expr]:
+    """``names``, with each that has indices in every form that ``indices`` allow."""
+    found = (
+        [_reindexed(name, each) for each in product(indices, repeat=len(name.indices))]
+        if isinstance(name, Subscripted | sp.Indexed)
+        else [name]
+        for name in names
+    )
+    return list(dict.fromkeys(chain.from_iterable(found)))
+
+
+def _reindexed(node: Subscripted | sp.Indexed, indices: Sequence[sp.Expr]) -> sp.Expr:
+    return node.func(*node.args[: -len(indices)], *indices)
 
 
 def part_at(expression: sp.Basic, path: Path) -> sp.Basic:
@@ -38,7 +72,14 @@ def replaced_at(expression: sp.Basic, path: Path, new: sp.Basic) -> sp.Basic:
 
 def is_name(node: sp.Basic) -> bool:
     """A symbol, or a quantity that is shown by its name."""
-    return bool(node.is_Symbol) or type(node) is Named
+    is_scripted = isinstance(node, Subscripted | sp.Indexed | Partial)
+    return bool(node.is_Symbol) or type(node) is Named or is_scripted
+
+
+def argument_names(node: sp.Basic) -> list[sp.Expr]:
+    """τ and δ for f(Tc/T, ρ/ρc), which a form may hold without ever naming them."""
+    arguments = node.args if isinstance(node, AppliedUndef) else getattr(node, "arguments", ())
+    return [Named(Str(name_of(x)), x) for x in arguments if x.is_Mul and name_of(x)]
 
 
 def simple_edits(
@@ -49,10 +90,21 @@ def simple_edits(
         yield -node
     if isinstance(node, sp.Abs):
         yield node.args[0]
-    if is_name(node):
-        yield from (name for name in names if name != node)
+    if isinstance(node, Partial):
+        yield from _other_derivatives(node)
+    if is_name(node):  # the same letter with other indices first
+        others = (name for name in names if name != node)
+        yield from sorted(others, key=lambda name: name.args[:1] != node.args[:1])
     if parent is not None and (parent.is_Add or parent.is_Mul):
         yield parent.identity
+
+
+def _other_derivatives(node: Partial) -> Iterator[Partial]:
+    """One subscript more, one less, or one for another."""
+    slots = range(len(node.orders))
+    fewer = [node.by(slot, -1) for slot in slots if node.orders[slot]]
+    yield from fewer
+    yield from (each.by(slot) for each in (*fewer, node) for slot in slots)
 
 
 def wider_edits(
@@ -71,10 +123,17 @@ def wider_edits(
     if parent is None or not parent.is_Mul:
         yield from (node * factor for factor in (*_COMMON_NUMBERS, *names))
         yield from (node / name for name in names)
+        # SymPy has merged a τ or a δ into the product, so that it is no place of its own.
+        ratios = [name for name in names if type(name) is Named and name.args[1].is_Mul]
+        ratios = [name for name in ratios if name_of(name.args[1])]
+        yield from (node * new / old for new, old in permutations(ratios, 2))
     if node.is_Mul:
         yield from (node / (a * b) for a, b in combinations(filter(is_name, node.args), 2))
     if node.is_Add or is_name(node):
         yield from (node + 1, node - 1)
+    if isinstance(node, sp.Indexed):
+        for place, step in product(range(len(node.indices)), (1, -1)):
+            yield _reindexed(node, [x + step * (k == place) for k, x in enumerate(node.indices)])
     if is_name(node):  # an index and an exponent that have changed places
         yield from (name**power for name in names if name != node for power in (2, 3))
 
@@ -84,7 +143,11 @@ def rearrangements(
 ) -> Iterator[tuple[str, sp.Basic]]:
     """Edits that touch several places: one symbol throughout, or the order of coefficients."""
     # A named quantity is one symbol here, so that nothing is edited or searched inside it.
-    visible = (node for _, node in sites(expression) if isinstance(node, Named))
+    visible = (
+        node
+        for _, node in sites(expression)
+        if isinstance(node, Named) or (is_name(node) and node.args)
+    )
     masks = {node: sp.Symbol(f"{node}\0{k}") for k, node in enumerate(dict.fromkeys(visible))}
     unmasks = {mask: node for node, mask in masks.items()}
     others = [masks.get(name, name) for name in names]

@@ -6,10 +6,11 @@ from functools import lru_cache
 
 import sympy as sp
 from sympy.concrete.expr_with_limits import ExprWithLimits
+from sympy.core.function import AppliedUndef
 
 from gibbsmith_derive.notation import At, Implicit, LazyDerivative, Named
 from gibbsmith_derive.unspecified import Partial, reopened
-from gibbsmith_derive.verify.elements import Element
+from gibbsmith_derive.verify.subscripted import Subscripted
 
 _CACHED = 30_000
 
@@ -103,7 +104,7 @@ def rewritten(
 @lru_cache(maxsize=10 * _CACHED)
 def free_symbols(node: sp.Basic) -> frozenset[sp.Symbol]:
     """SymPy's own walk would repeat every shared part."""
-    if type(node).free_symbols is sp.Basic.free_symbols or isinstance(node, Element):
+    if type(node).free_symbols is sp.Basic.free_symbols or isinstance(node, Subscripted):
         return frozenset().union(*map(free_symbols, node.args))
     if isinstance(node, Root):
         return frozenset().union(*map(free_symbols, node.args)) - {node.args[0]}
@@ -182,6 +183,22 @@ def differentiated(node: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
             return sp.S.Zero
         return sp.sign(node.args[0], evaluate=False) * differentiated(node.args[0], symbol)
     return node.diff(symbol)
+
+
+def with_partials(expression: sp.Basic) -> sp.Basic:
+    """With each unspecified function and derivative of one as a ``Partial``, and all else kept."""
+    kinds = (sp.Derivative, sp.Subs, LazyDerivative, At)
+
+    def rule(node: sp.Basic) -> sp.Basic:
+        if isinstance(node, AppliedUndef):
+            return Partial.of_call(node)
+        return plain(node) if isinstance(node, kinds) and holds_any(node, AppliedUndef) else node
+
+    if not holds_any(expression, AppliedUndef):
+        return expression
+    return rewritten(
+        expression, rule, lambda n: isinstance(n, (*kinds, Named, Partial, Subscripted))
+    )
 
 
 def concrete(expression: sp.Basic) -> sp.Basic:

@@ -8,17 +8,32 @@ from itertools import islice
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from gibbsmith.errors import ModelError
-from gibbsmith_derive.notation import Named
 from gibbsmith_derive.verify import asymptotics
 from gibbsmith_derive.verify.asymptotics import DISTANCE, Descent
 from gibbsmith_derive.verify.balls import NoValue
 from gibbsmith_derive.verify.comparison import PROVED, compare
 from gibbsmith_derive.verify.deadline import within
 from gibbsmith_derive.verify.dimensions import compare_dimensions
-from gibbsmith_derive.verify.edits import is_name, sites
-from gibbsmith_derive.verify.forms import concrete, holds_any, is_condition, nodes, symbols_of
+from gibbsmith_derive.verify.edits import argument_names, is_name, sites
+from gibbsmith_derive.verify.effects import (
+    effect,
+    in_the_limit,
+    of_number,
+    over_the_region,
+    size_of,
+)
+from gibbsmith_derive.verify.forms import (
+    concrete,
+    holds_any,
+    is_condition,
+    nodes,
+    plain,
+    symbols_of,
+)
+from gibbsmith_derive.verify.latex import Reading
 from gibbsmith_derive.verify.leading_term import dropped_term
 from gibbsmith_derive.verify.plain_text import as_plain_text, shown
 from gibbsmith_derive.verify.printed_numbers import compare_number
@@ -26,7 +41,8 @@ from gibbsmith_derive.verify.proof import BEYOND_SYMPY, is_proved
 from gibbsmith_derive.verify.region import Region
 from gibbsmith_derive.verify.repair import Probe, Repair, find_repair
 from gibbsmith_derive.verify.statement import Statement
-from gibbsmith_derive.verify.verdict import Finding
+from gibbsmith_derive.verify.subscripted import Subscripted
+from gibbsmith_derive.verify.verdict import SMALL_EDIT, SUBSTANTIVE, Finding
 
 # Past this a claim is an error and not a verdict, so that no verdict depends on the machine.
 _GIVE_UP_SECONDS = 300
@@ -35,6 +51,8 @@ _WORST_FIRST = ("differs", "approximates", "holds")
 
 def judge(statement: Statement, time_limit: float) -> dict[str, Any]:
     """The fields of the verdict that come from the mathematics."""
+    if statement.kind == "malformed":
+        raise ModelError(statement.reason)
     if statement.kind in ("definition", "unreadable"):
         label = {"verdict": statement.kind, "evidence": statement.reason}
         return label | _displayed(statement, ())
@@ -51,13 +69,27 @@ def judge(statement: Statement, time_limit: float) -> dict[str, Any]:
     return fields
 
 
+def is_right(statement: Statement, printed: sp.Basic, derived: sp.Basic) -> bool:
+    """Whether these two sides, in place of the statement's own, would not differ."""
+    try:
+        return _Line(statement, printed, derived, is_trial=True).finding.verdict != "differs"
+    except ModelError:  # nothing is left that can be evaluated
+        return False
+
+
 def _displayed(statement: Statement, corrected: Sequence[sp.Basic]) -> dict[str, Any]:
     derived = [shown(line) for line in statement.derived if line != sp.true]
     return {
         "printed": as_plain_text(statement.printed),
         "derived": as_plain_text(derived),
+        "latex": "; ".join(reading.text for reading in statement.readings) or None,
         "_forms": {"printed": statement.printed, "derived": derived, "corrected": corrected},
     }
+
+
+def _how_read(reading: Reading) -> str:
+    what = "The right side" if reading.is_right_side else "The text"
+    return f"{what} was read as {as_plain_text([reading.expression])}{reading.remark}."
 
 
 def _weigh(statement: Statement, time_limit: float) -> dict[str, Any]:
@@ -73,6 +105,7 @@ def _weigh(statement: Statement, time_limit: float) -> dict[str, Any]:
     sentences = [line.finding.evidence for line in telling]
     if len(lines) > 1 and (len(set(sentences)) > 1 or len(telling) < len(lines)):
         sentences = [f"Line {lines.index(line) + 1}: {line.finding.evidence}" for line in telling]
+    sentences += map(_how_read, statement.readings)
     methods = [line.finding.method for line in telling]
     fields: dict[str, Any] = {
         "verdict": verdict,
@@ -81,29 +114,36 @@ def _weigh(statement: Statement, time_limit: float) -> dict[str, Any]:
         "dropped": telling[0].finding.dropped,
     }
     try:
-        edit, corrected = _repair(lines) if verdict == "differs" else ("", [])
+        edit, repairs = _repair(lines) if verdict == "differs" else ("", [])
     except BEYOND_SYMPY:  # an edit made something that SymPy refuses; the verdict stands
-        edit, corrected = "", []
+        edit, repairs = "", []
+    corrected = [repair.corrected for repair in repairs]
+    if verdict == "differs":
+        is_small = edit and all(repair.is_small for repair in repairs)
+        fields["cause"] = SMALL_EDIT if is_small else SUBSTANTIVE
+        fields["effect"] = max((line.effect() for line in telling), key=size_of)
+        changes = [repair.change for repair in repairs] or [None] * len(lines)
+        fields["_changes"] = {k: changes[k] for k, line in enumerate(lines) if line in telling}
     if edit:
         fields["repair"] = {"edit": edit, "corrected": as_plain_text(corrected)}
     fields["counterexample"] = telling[0].counterexample()
     return fields | _displayed(statement, corrected)
 
 
-def _repair(lines: list["_Line"]) -> tuple[str, list[sp.Basic]]:
+def _repair(lines: list["_Line"]) -> tuple[str, list[Repair]]:
     """An edit to each line that differs, or a new order of the lines; and the lines it gives."""
     if order := _reordering(lines):
         edit = f"read the lines in the order {', '.join(str(index + 1) for index in order)}"
-        return edit, [lines[index].printed for index in order]
-    edits, corrected = [], []
+        return edit, [Repair("", lines[index].printed) for index in order]
+    edits, repairs = [], []
     for number, line in enumerate(lines, 1):
         repair = line.repair() if line.finding.verdict == "differs" else Repair("", line.printed)
         if repair is None:
             return "", []
-        corrected.append(repair.corrected)
+        repairs.append(repair)
         if repair.edit:
             edits.append(f"in line {number}, {repair.edit}" if len(lines) > 1 else repair.edit)
-    return "; ".join(edits), corrected
+    return "; ".join(edits), repairs
 
 
 def _reordering(lines: list["_Line"]) -> list[int] | None:
@@ -181,18 +221,19 @@ class _Line:
 
     def accepts(self, printed: sp.Basic) -> bool:
         """Whether the line would be right with ``printed`` in place of its own."""
-        if is_condition(printed) != is_condition(self.printed):
-            return False
-        try:
-            return (
-                _Line(self.statement, printed, self.derived, is_trial=True).finding.verdict
-                != "differs"
-            )
-        except ModelError:  # nothing is left that can be evaluated
-            return False
+        is_alike = is_condition(printed) == is_condition(self.printed)
+        return is_alike and is_right(self.statement, printed, self.derived)
 
     def repair(self) -> Repair | None:
         witness = self.finding.witness
+        if (
+            self.statement.kind == "number"
+            and witness
+            and not witness.point.keys() - self.region.fixed
+        ):
+            meant = self.printed.mistyped_from(float(witness.derived))
+            fits = meant is not None and self.accepts(meant)
+            return Repair(f"read {meant} for {self.printed}", meant) if fits else None
         if self.statement.kind not in ("equation", "limit") or witness is None:
             return None
         if self.derived == sp.true:  # to turn it round would only restate the verdict
@@ -206,12 +247,30 @@ class _Line:
             if self.descent:
                 point[self.descent.approach.symbol] = self.descent.position()
             # A hint or a named quantity may hold a symbol that neither side is left with.
-            wider = Region(self.statement.domain, symbols_of(*hints, self.printed))
+            wider = Region(
+                self.statement.domain, symbols_of(*hints, *self._abbreviations(), self.printed)
+            )
             point = next(wider.points(1), {}) | point
             probe = Probe(point, witness.digits, self.derived, witness.difference, self._allowed())
         except NoValue:
             return None
         return find_repair(self.printed, self._names(set(point)), hints, probe, self.accepts)
+
+    def effect(self) -> dict[str, Any]:
+        """By how much the printed form is wrong."""
+        witness = self.finding.witness
+        if witness is None:
+            return effect(None, self.finding.evidence, False)
+        if self.descent:
+            return in_the_limit(witness, self.finding.evidence.replace(self.descent.where, ""))
+        if self.statement.kind == "number":
+            return of_number(self.printed, witness)
+        return over_the_region(self.printed, self.derived, self.region, witness)
+
+    def _abbreviations(self) -> list[sp.Expr]:
+        """Each entry of a table stands for all."""
+        names = self.statement.names
+        return [x.args[1] if isinstance(x, Subscripted) else x for x in names]
 
     def _allowed(self) -> Any:
         """The stated order at the counterexample: how near a repaired approximation must come."""
@@ -228,8 +287,23 @@ class _Line:
         """What a wrong symbol may stand for: any symbol or named quantity of the claim."""
         lines = (*self.statement.printed, *self.statement.derived)
         visible = [node for line in lines for _, node in islice(sites(line), 1000)]
-        found = [node for node in (*visible, *nodes(*lines)) if is_name(node)]
-        if type(self.derived) is Named:  # to read the answer for the whole would be no repair
-            found = [node for node in found if node != self.derived]
+        found = [*visible, *self.statement.names]
+        found += [name for node in nodes(*lines) for name in argument_names(node)]
+        found += nodes(*lines)
+        if holds_any(self.derived, AppliedUndef):
+            found += nodes(plain(self.derived))
+        tables = [node for node in found if isinstance(node, Subscripted)]
+        unseen = {entry for table in tables for entry in nodes(*table.entries.values())}
+        unseen = {x for x in unseen if not x.is_Symbol or x.name[-1].isdigit()} - set(visible)
+        unseen -= set(self.statement.names)
+        if is_name(self.derived) and self.derived.args:  # to read the answer would be no repair
+            unseen.add(self.derived)
+        found = [node for node in found if is_name(node) and node not in unseen]
         found = [*(hint for hint in self.statement.hints if not is_condition(hint)), *found]
-        return [name for name in dict.fromkeys(found) if known.issuperset(symbols_of(name))][:40]
+        # A name with indices is tried with those of each place.
+        usable = (
+            name
+            for name in found
+            if isinstance(name, Subscripted | sp.Indexed) or known.issuperset(symbols_of(name))
+        )
+        return list(dict.fromkeys(usable))[:40]

@@ -18,9 +18,9 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from gibbsmith_derive.verify.elements import Element
 from gibbsmith_derive.verify.forms import Root, holds_any, nodes, symbols_of
-from gibbsmith_derive.verify.region import Region, Sample
+from gibbsmith_derive.verify.region import Region, Sample, key_of
+from gibbsmith_derive.verify.subscripted import Subscripted
 
 _MOST_SWITCHES, _MOST_SCANS, _MOST_STOPS = 40, 400, 150
 _MOST_NEW_CELLS, _MOST_OTHER_POINTS = 200, 60
@@ -87,7 +87,7 @@ def _switches(expressions: Sequence[sp.Basic]) -> Iterator[tuple[sp.Expr, bool]]
 def _compiled(expression: sp.Expr, is_equality: bool) -> _Switch | None:
     if len(list(islice(nodes(expression), 151))) > 150:
         return None
-    if holds_any(expression, Root, Element, sp.Integral, sp.Sum, sp.Product):
+    if holds_any(expression, Root, Subscripted, sp.Integral, sp.Sum, sp.Product):
         return None
     symbols = symbols_of(expression)
     slots = sp.symbols(f"slot:{len(symbols)}", real=True)  # no name of a user's becomes code
@@ -102,7 +102,8 @@ def _compiled(expression: sp.Expr, is_equality: bool) -> _Switch | None:
 class _Walk:
     def __init__(self, switches: Sequence[_Switch], region: Region) -> None:
         self.switches, self.region = switches, region
-        self.used = used = {symbol for switch in switches for symbol in switch.symbols}
+        self.used = used = list({symbol for switch in switches for symbol in switch.symbols})
+        self.places = [(switch, list(map(used.index, switch.symbols))) for switch in switches]
         self.axes = [s for s in region.symbols if s in used and not region.ranges[s].choices]
         self.scans: set[tuple[Any, ...]] = set()
 
@@ -113,7 +114,7 @@ class _Walk:
             (point, frozenset()) for point in starts
         )
         new: list[Sample] = []
-        others: dict[tuple[Fraction, ...], tuple[int, Sample]] = {}
+        others: dict[tuple[Any, ...], tuple[int, Sample]] = {}
         for _ in range(_MOST_STOPS):
             if not queue or len(self.scans) > _MOST_SCANS or len(new) >= _MOST_NEW_CELLS:
                 break
@@ -128,21 +129,27 @@ class _Walk:
                     elif closest:
                         queue.append((point, walked | {axis}))
                     # A narrow peak is found where most switches are near zero at once.
-                    others.setdefault(tuple(point.values()), (len(walked) + closest, point))
+                    others.setdefault(key_of(point), (len(walked) + closest, point))
         ranked = sorted(others.values(), key=lambda entry: -entry[0])
-        rest = [point for _, point in ranked if point not in new][:_MOST_OTHER_POINTS]
-        return new[:_MOST_NEW_CELLS] + rest
+        taken = set(map(key_of, new))
+        rest = (point for _, point in ranked if key_of(point) not in taken)
+        return [*new[:_MOST_NEW_CELLS], *islice(rest, _MOST_OTHER_POINTS)]
 
     def _cell(self, point: Sample) -> tuple[int, ...]:
-        floats = {symbol: float(point[symbol]) for symbol in self.used}
-        return tuple(_side(each, *map(floats.get, each.symbols)) for each in self.switches)
+        floats = [float(point[symbol]) for symbol in self.used]
+        return tuple(_side(switch, *[floats[k] for k in places]) for switch, places in self.places)
 
     def _neighbours(self, start: Sample, axis: sp.Symbol) -> Iterator[tuple[Sample, bool]]:
         """Points along ``axis``, and whether each is the one that stands for a zero."""
         low, high = map(float, self.region.ends(axis, start))
         zeros: dict[Fraction, bool] = {}
         for switch in (switch for switch in self.switches if axis in switch.symbols):
-            scan = switch, low, high, *(None if s == axis else start[s] for s in switch.symbols)
+            scan = (
+                switch,
+                low,
+                high,
+                *(None if s == axis else float(start[s]) for s in switch.symbols),
+            )
             self.scans.add(scan)
             for zero in _zeros(*scan):
                 zeros[zero] = zeros.get(zero, False) or switch.is_equality

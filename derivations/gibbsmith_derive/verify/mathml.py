@@ -14,9 +14,12 @@ from sympy.printing.pretty.pretty_symbology import greek_unicode
 from sympy.printing.printer import Printer
 
 from gibbsmith_derive.notation import At, LazyDerivative, Named
+from gibbsmith_derive.unspecified import Partial
 from gibbsmith_derive.verify.balls import decimal_text
+from gibbsmith_derive.verify.edits import is_name
 from gibbsmith_derive.verify.plain_text import TOO_LONG, is_too_long
 from gibbsmith_derive.verify.printed_numbers import PrintedNumber
+from gibbsmith_derive.verify.subscripted import Subscripted
 
 _SIGNS = {"==": "=", "!=": "≠", "<=": "≤", ">=": "≥", "<": "<", ">": ">"}
 _CONNECTIVES = {sp.And: "and", sp.Or: "or", sp.Implies: "implies", sp.Equivalent: "just when"}
@@ -84,7 +87,11 @@ class _Printer(Printer):
         return _token("mtext", str(expression))
 
     def _factor(self, node: sp.Basic) -> str:
-        needs = node.is_Add or (node.is_Number and node.is_extended_negative)
+        needs = (
+            node.is_Add
+            or isinstance(node, sp.Sum | sp.Product)
+            or (node.is_Number and node.is_extended_negative)
+        )
         return _fenced(self._print(node)) if needs else self._print(node)
 
     def _list(self, nodes: Iterable[sp.Basic]) -> str:
@@ -98,6 +105,14 @@ class _Printer(Printer):
 
     def _print_Indexed(self, node: sp.Indexed) -> str:
         return _element("msub", _name(str(node.base)), self._list(node.indices))
+
+    def _print_Subscripted(self, node: Subscripted) -> str:
+        return _element("msub", _name(node.args[0].name), self._list(node.indices))
+
+    def _print_Partial(self, node: Partial) -> str:
+        if node.is_shown_bare:
+            return _name(node.label)
+        return _row(_name(node.label), _fenced(self._list(node.arguments)))
 
     def _print_PrintedNumber(self, number: PrintedNumber) -> str:
         return self._decimal(number.text)
@@ -174,7 +189,7 @@ class _Printer(Printer):
         base = self._print(node.base)
         if node.exp is sp.S.Half:
             return _element("msqrt", base)
-        is_plain = node.base.is_Symbol or type(node.base) is Named or isinstance(node.base, sp.Abs)
+        is_plain = is_name(node.base) or isinstance(node.base, sp.Abs)
         is_plain = (is_plain and not base.startswith(("<mfrac", "<msup", "<msubsup"))) or (
             node.base.is_Integer and node.base > 0
         )
@@ -213,7 +228,7 @@ class _Printer(Printer):
         return _element("msub", _fenced(self._print(node.expr), "[]"), where)
 
     def _print_ExprWithLimits(self, node: sp.Expr) -> str:
-        result = self._factor(node.function)
+        result = (self._factor if node.function.is_Add else self._print)(node.function)
         for variable, *ends in node.limits:
             name, limits = self._print(variable), [self._print(end) for end in ends]
             if isinstance(node, sp.Integral):

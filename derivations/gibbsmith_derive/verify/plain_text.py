@@ -9,7 +9,7 @@ from sympy.printing.str import StrPrinter
 from gibbsmith_derive.notation import At, LazyDerivative
 from gibbsmith_derive.verify.balls import decimal_text
 from gibbsmith_derive.verify.edits import sites
-from gibbsmith_derive.verify.forms import Root, plain, tree_size
+from gibbsmith_derive.verify.forms import Root, holds_any, plain, with_partials
 
 _MOST_NODES_WRITTEN_OUT, _MOST_NODES_SHOWN = 120, 4000
 TOO_LONG = "(too long to show)"
@@ -20,15 +20,15 @@ def shown(expression: sp.Basic) -> sp.Basic:
     if is_too_long(expression):
         return expression
     if not any(isinstance(node, LazyDerivative | At) for _, node in sites(expression)):
-        return expression
+        return with_partials(expression)
     opened = plain(expression)
-    is_short = tree_size(opened) <= _MOST_NODES_WRITTEN_OUT
-    return opened if is_short and not opened.has(Root) else expression
+    is_short = not is_too_long(opened, _MOST_NODES_WRITTEN_OUT)
+    return opened if is_short and not holds_any(opened, Root) else expression
 
 
-def is_too_long(expression: sp.Basic) -> bool:
+def is_too_long(expression: sp.Basic, most: int = _MOST_NODES_SHOWN) -> bool:
     """Counting a named quantity as one symbol."""
-    return any(count > _MOST_NODES_SHOWN for count, _ in enumerate(sites(expression)))
+    return any(count >= most for count, _ in enumerate(sites(expression)))
 
 
 def as_plain_text(lines: Sequence[sp.Basic]) -> str | None:

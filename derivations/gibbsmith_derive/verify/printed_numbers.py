@@ -56,6 +56,24 @@ class PrintedNumber(sp.Atom):
             return abs(Fraction(uncertainty[0]))
         return Fraction(10) ** int(value.as_tuple().exponent) / 2
 
+    @property
+    def significant_digits(self) -> int:
+        return len(self._decimals()[0].as_tuple().digits)
+
+    def mistyped_from(self, value: float) -> "PrintedNumber | None":
+        """``value`` to these digits, if it differs by a sign, a point, a digit or two exchanged."""
+        own = self._decimals()[0]
+        if self.significant_digits < 3 or "±" in self.text:  # short ones are all so related
+            return None
+        meant = Decimal(f"{value:.{self.significant_digits - 1}e}")
+        (sign, digits, power), (true_sign, true, true_power) = own.as_tuple(), meant.as_tuple()
+        wrong = [k for k, pair in enumerate(zip(digits, true, strict=False)) if len(set(pair)) > 1]
+        is_exchange = (
+            len(wrong) == 2 and wrong[1] == wrong[0] + 1 and sorted(digits) == sorted(true)
+        )
+        slips = (sign != true_sign) + (power != true_power) + len(wrong) - is_exchange
+        return PrintedNumber(f"{meant:g}") if slips == 1 and value else None
+
 
 def compare_number(printed: PrintedNumber, derived: sp.Expr, region: Region) -> Finding:
     """Whether ``derived`` rounds to ``printed``, wherever in the region its inputs lie."""

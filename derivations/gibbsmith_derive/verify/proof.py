@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import sympy as sp
 
+from gibbsmith_derive.unspecified import Partial
 from gibbsmith_derive.verify.balls import decimal_text
 from gibbsmith_derive.verify.forms import (
     Root,
@@ -105,6 +106,8 @@ def _gap(printed: sp.Expr, derived: sp.Expr, region: Region, with_fixed_numbers:
 
 def _exact(expression: sp.Expr) -> sp.Expr:
     def as_typed(node: sp.Basic) -> sp.Basic:
+        if isinstance(node, Partial):  # what its arguments are called makes no difference
+            return Partial.of(node.function, node.orders, node.arguments, [""] * len(node.orders))
         # A long decimal is a rounded result, and as an exponent it would stall SymPy.
         is_short = node.is_Float and len(decimal_text(node)) < 16
         return sp.Rational(decimal_text(node)) if is_short else node

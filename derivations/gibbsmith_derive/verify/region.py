@@ -63,6 +63,11 @@ def read_range(name: str, given: Any) -> Range:
     return Range(choices=tuple(choices))
 
 
+def key_of(point: Sample) -> tuple[Any, ...]:
+    """Far quicker to hash than its fractions are."""
+    return tuple(map(Fraction.as_integer_ratio, point.values()))
+
+
 def as_quantity(value: Any, what: str) -> sp.Expr:
     """``as_expression``, which also takes fractions and NumPy's numbers."""
     if isinstance(value, Fraction):
@@ -106,16 +111,22 @@ class Region:
             if len(span.choices) == 1 and span.choices[0].is_number
         )
 
+    @cached_property
+    def _affected(self) -> dict[sp.Symbol, list[sp.Symbol]]:
+        """Each symbol, and then those whose ranges depend on it."""
+        return {
+            symbol: [symbol, *(other for other in self.symbols if symbol in self._needs[other])]
+            for symbol in self.symbols
+        }
+
     def is_continuous(self, symbol: sp.Symbol) -> bool:
         return not (self.ranges[symbol].choices or symbol.is_integer)
 
     def moved(self, point: Sample, symbol: sp.Symbol, value: Fraction) -> Sample | None:
         """``point`` with one coordinate changed, or None if that leaves the region."""
         result = point | {symbol: value}
-        for other in self.symbols:
+        for other in self._affected[symbol]:
             span = self.ranges[other]
-            if other != symbol and symbol not in self._needs[other]:
-                continue
             try:
                 if span.choices:
                     result[other] = Fraction(_bound(span.choices[0], result))
@@ -166,7 +177,7 @@ class Region:
                     point[symbol] = draw(symbol, point, index)
             except NoValue:  # the earlier symbols left this one no room
                 continue
-            if (key := tuple(point.values())) not in seen:
+            if (key := key_of(point)) not in seen:
                 seen.add(key)
                 yield point
 
@@ -212,8 +223,13 @@ def _bound(end: sp.Expr, point: Sample) -> Bound:
         return float(end)
     if end.is_Float:
         return Fraction(decimal_text(end))
+    return _evaluated(end, *(point[symbol] for symbol in symbols_of(end)))
+
+
+@lru_cache(maxsize=4096)
+def _evaluated(end: sp.Expr, *values: Fraction) -> Fraction:
     # A fixed value such as pi must be as precise as the comparison that uses it.
-    evaluation = Evaluation(point, 1100)
+    evaluation = Evaluation(dict(zip(symbols_of(end), values, strict=True)), 1100)
     value = evaluation(concrete(end)).value
     if evaluation.mp.im(value) or abs(evaluation.mp.mag(value or 1)) > 10_000:
         raise NoValue

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import mpmath
 import sympy as sp
 
+from gibbsmith_derive.notation import Named
 from gibbsmith_derive.verify import edits
 from gibbsmith_derive.verify.balls import HOLE, Ball, Evaluation, Hole, NoValue
 from gibbsmith_derive.verify.forms import concrete, is_condition
@@ -18,8 +19,12 @@ _MOST_SITES, _MOST_REARRANGEMENTS, _MOST_CONFIRMATIONS = 150, 400, 12
 
 
 class Repair(NamedTuple):
+    """``change`` has the smallest telling part before and after. A hint for the whole has none."""
+
     edit: str
     corrected: sp.Basic
+    change: tuple[sp.Basic, sp.Basic] | None = None
+    is_small: bool = True
 
 
 class Probe:
@@ -34,6 +39,11 @@ class Probe:
         self._tolerance = max(abs(gap) * 1e-9, min(abs(gap) / 1000, abs(self._target) * 1e-12))
         if order:
             self._tolerance = min(self._tolerance, order * 1e30)
+
+    @property
+    def indices(self) -> list[sp.Symbol]:
+        """The free ones, such as the i of ln γ_i."""
+        return [symbol for symbol in self._evaluation.point if symbol.is_integer]
 
     def _miss(self, expression: sp.Expr, hole: Any = None) -> Any:
         evaluation = self._evaluation if hole is None else self._evaluation.changed({HOLE: hole})
@@ -81,7 +91,7 @@ def find_repair(
     """A hint for the whole, or else the simplest edit, that passes the probe and then the check."""
     candidates = islice(_candidates(printed, names, probe), _MOST_CONFIRMATIONS)
     rewritten = (
-        Repair("replace the whole by its corrected form", hint)
+        Repair("replace the whole by its corrected form", hint, is_small=False)
         for hint in hints
         if is_condition(hint) == is_condition(printed)
         and (not probe or probe.accepts(concrete(hint)))
@@ -103,8 +113,13 @@ def _candidates(
         return
     if probe is None or printed.is_Number:
         return  # any number can be edited into any other
+    scopes = {path: tuple(edits.indices_at(printed, path)) for path, _ in places}
+    in_scope = {
+        scope: [*edits.with_indices(names, [*dict.fromkeys([*probe.indices, *scope])]), *scope]
+        for scope in set(scopes.values())
+    }
     templates = {
-        path: concrete(edits.replaced_at(printed, path, Hole(HOLE)))
+        path: concrete(edits.replaced_at(printed, path, Hole(HOLE, *scopes[path])))
         for path, node in places
         if isinstance(node, sp.Expr)
     }
@@ -112,7 +127,7 @@ def _candidates(
     def single(propose: Callable[..., Iterator[sp.Basic]]) -> Iterator[Repair]:
         for path, template in templates.items():
             parent = edits.part_at(printed, path[:-1]) if path else None
-            for new in propose(edits.part_at(printed, path), parent, names):
+            for new in propose(edits.part_at(printed, path), parent, in_scope[scopes[path]]):
                 if probe.accepts(template, new):
                     yield _described(printed, path, new)
 
@@ -122,7 +137,9 @@ def _candidates(
         if is_figure and (number := probe.solve(templates[path], float(node) or 1.0)) is not None:
             yield _described(printed, path, number)
     yield from single(edits.wider_edits)
-    for text, candidate in islice(edits.rearrangements(printed, names), _MOST_REARRANGEMENTS):
+    for text, candidate in islice(
+        edits.rearrangements(printed, in_scope[()]), _MOST_REARRANGEMENTS
+    ):
         if probe.accepts(concrete(candidate)):
             yield Repair(text, candidate)
 
@@ -130,24 +147,33 @@ def _candidates(
 def _described(printed: sp.Basic, path: edits.Path, new: sp.Basic) -> Repair:
     old = edits.part_at(printed, path)
     parent = edits.part_at(printed, path[:-1]) if path else None
-    corrected = edits.replaced_at(printed, path, new)
+    change = old, new
+    if parent is not None and not old.args:
+        change = parent, edits.replaced_at(parent, path[-1:], new)
+    return Repair(_edit(old, new, parent, path), edits.replaced_at(printed, path, new), change)
+
+
+def _edit(old: sp.Basic, new: sp.Basic, parent: sp.Basic | None, path: edits.Path) -> str:
     within = f" in {_brief(parent)}" if parent is not None else ""
     if parent is not None and parent.is_Pow and path[-1] == 1:
-        return Repair(f"read the exponent {_brief(new)} for {_brief(old)}{within}", corrected)
+        return f"read the exponent {_brief(new)} for {_brief(old)}{within}"
+    if isinstance(parent, sp.Tuple):
+        return f"let {parent[0]} {'start' if path[-1] == 1 else 'end'} at {_brief(new)}, not {old}"
     if new == -old:
-        return Repair(f"change the sign of {_brief(old) if path else 'the whole'}", corrected)
+        return f"change the sign of {_brief(old) if path else 'the whole'}"
     if parent is not None and (parent.is_Add or parent.is_Mul) and new == parent.identity:
         what = f"term {_brief(old)}" if parent.is_Add else f"factor {_brief(old)}{within}"
-        return Repair(f"drop the {what}", corrected)
+        return f"drop the {what}"
     before, after = (set(sp.Mul.make_args(each)) for each in (old, new))
     term = _brief(old) if path else "the whole"
     if before < after:
-        return Repair(f"multiply {term} by {_brief(sp.Mul(*after - before))}", corrected)
+        return f"multiply {term} by {_brief(sp.Mul(*after - before))}"
     if after < before:
-        return Repair(f"drop the factor {_brief(sp.Mul(*before - after))} in {term}", corrected)
+        return f"drop the factor {_brief(sp.Mul(*before - after))} in {term}"
     if isinstance(old, sp.Abs) and new == old.args[0]:
-        return Repair(f"read brackets for the bars in |{_brief(new)}|", corrected)
-    return Repair(f"read {_brief(new)} for {_brief(old)}{within if old.is_Atom else ''}", corrected)
+        return f"read brackets for the bars in |{_brief(new)}|"
+    is_short = edits.is_name(old) or old.is_Atom
+    return f"read {_brief(new)} for {_brief(old)}{within * (is_short and type(old) is not Named)}"
 
 
 def _brief(expression: sp.Basic) -> str:

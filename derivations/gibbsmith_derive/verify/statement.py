@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import sympy as sp
 
@@ -25,6 +25,33 @@ class Statement(NamedTuple):
     units: Mapping[str, sp.Expr] = {}
     reason: str = ""
     hints: tuple[sp.Basic, ...] = ()
+    names: tuple[sp.Expr, ...] = ()  # further quantities that a repair may use
+    readings: tuple[Any, ...] = ()  # of the lines that were given as LaTeX
+
+    def checked(self) -> "Statement":
+        """Itself, unless it is a statement that has no verdict."""
+        sides = (*self.printed, *self.derived)
+        parts = list(nodes(*sides))
+        if any(isinstance(node, sp.Order) for node in parts):
+            raise ModelError("leave O(...) out of its sides, and give limit=... and order=...")
+        if self.limit and any(map(is_condition, sides)):
+            raise ModelError("a condition cannot have a limit")
+        if self.limit and self.limit[0] not in symbols_of(*sides):
+            raise ModelError(f"its limit is in {self.limit[0]}, which neither side holds")
+        return self
+
+    def _require_own_symbols(self) -> None:
+        """SymPy's ``diff`` can leave a symbol such as _Tc/T behind, and has then lost terms."""
+        sides = (*self.printed, *self.derived, *self.hints, *self.names)
+        parts = (node for node in nodes(*sides) if isinstance(node, sp.Derivative))
+        variables = {each for node in parts for each, _ in node.variable_count}
+        for symbol in variables.intersection(symbols_of(*sides)).difference(self.domain):
+            is_sympys = symbol.name.startswith("xi") if symbol.is_Dummy else symbol.name[0] == "_"
+            if is_sympys:
+                raise ModelError(
+                    f"SymPy's diff has left a symbol of its own, {symbol}, in a derivative of an "
+                    "unspecified function: take it with gibbsmith_derive.derivative instead"
+                )
 
     def unified(self) -> "Statement":
         """With one real symbol for each name.
@@ -33,13 +60,11 @@ class Statement(NamedTuple):
         for complex. An author means neither.
         """
         sides = (*self.printed, *self.derived)
-        if any(isinstance(node, sp.Order) for node in nodes(*sides)):
-            raise ModelError("leave O(...) out of its sides, and give limit=... and order=...")
-        if self.limit and any(map(is_condition, sides)):
-            raise ModelError("a condition cannot have a limit")
+        self._require_own_symbols()
         extras = [
             *self.domain,
             *self.hints,
+            *self.names,
             *(self.limit or ()),
             *([self.order] if self.order else []),
         ]
@@ -58,8 +83,6 @@ class Statement(NamedTuple):
             for symbol in group
             if symbol != merged
         }
-        if self.limit and str(self.limit[0]) not in map(str, symbols_of(*sides)):
-            raise ModelError(f"its limit is in {self.limit[0]}, which neither side holds")
         return self._replace(
             printed=tuple(substituted(side, same) for side in self.printed),
             derived=tuple(substituted(side, same) for side in self.derived),
@@ -67,6 +90,7 @@ class Statement(NamedTuple):
             limit=self.limit and (self.limit[0].xreplace(same), self.limit[1].xreplace(same)),
             order=self.order and self.order.xreplace(same),
             hints=tuple(substituted(hint, same) for hint in self.hints),
+            names=tuple(substituted(name, same) for name in self.names),
         )
 
 

@@ -10,6 +10,8 @@ import mpmath
 
 from gibbsmith_derive.verify.region import Sample
 
+SMALL_EDIT, SUBSTANTIVE = "one small edit", "substantive"
+
 
 @dataclass(frozen=True)
 class Verdict:
@@ -17,6 +19,7 @@ class Verdict:
 
     ``verdict``, ``counterexample`` and ``repair`` never depend on the time limit. ``method``
     does, and so does ``dropped["term"]``, which is None where no closed form was found in time.
+    One that differs has a ``cause`` and an ``effect``. Only among a paper's can it be inherited.
     """
 
     equation: str
@@ -30,6 +33,12 @@ class Verdict:
     counterexample: dict[str, Any] | None = None
     repair: dict[str, str] | None = None
     dropped: dict[str, Any] | None = None
+    latex: str | None = None
+    cause: str | None = None
+    inherited_from: str | None = None
+    effect: dict[str, Any] | None = None
+    # For each line that differs, the part that its repair changes.
+    _changes: Mapping[int, tuple[Any, Any] | None] = field(default_factory=dict, compare=False)
     _forms: Mapping[str, Sequence[Any]] = field(default_factory=dict, compare=False)
 
     def to_dict(self) -> dict[str, Any]:

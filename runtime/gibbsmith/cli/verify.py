@@ -10,7 +10,7 @@ import typer
 from gibbsmith._files import is_stream, write_atomically
 from gibbsmith._progress import progress
 from gibbsmith.cli.output import print_json, print_table, printable
-from gibbsmith.errors import InputError
+from gibbsmith.errors import InputError, ModelError, warn
 from gibbsmith.report import verdicts as report
 from gibbsmith.report.blocks import Section
 
@@ -26,7 +26,9 @@ def command(
             "Default: those four.",
         ),
     ] = None,
-    strict: Annotated[bool, typer.Option("--strict", help="Exit 1 if any claim differs.")] = False,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Exit 1 if any claim differs or is malformed.")
+    ] = False,
     html: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Also write the forms side by side, typeset, to FILE."),
@@ -53,17 +55,23 @@ def command(
         raise InputError(f"--html takes the name of the page to write, ending in .html, not {html}")
     with progress("Checking") as step:
         checked = _check(papers or (), time_limit, lambda claim: step(printable(claim)))
+    verdicts = [verdict for paper in checked for verdict in paper["verdicts"]]
+    faults = [each for each in verdicts if each["verdict"] == "malformed"]
+    if len(faults) == len(verdicts):
+        raise ModelError("\n".join(f"claim {e['equation']!r}: {e['evidence']}" for e in faults))
     if html:
         from gibbsmith.report.page import render
 
         write_atomically(html, render([report.section(checked)]))
-    verdicts = [verdict for paper in checked for verdict in paper["verdicts"]]
     if as_json:
         print_json([{key: each[key] for key in each if key != "mathml"} for each in verdicts])
     else:
+        _print_what_matters(checked)
         for paper in checked:
             _print_paper(paper)
-    if strict and any(verdict["verdict"] == "differs" for verdict in verdicts):
+    if faults:
+        warn(f"malformed, and so not checked: {', '.join(repr(e['equation']) for e in faults)}")
+    if strict and (faults or any(verdict["verdict"] == "differs" for verdict in verdicts)):
         raise typer.Exit(1)
 
 
@@ -88,6 +96,14 @@ def _check(
     built_in = [name for name in names if name in papers.NAMES]
     checked |= zip(built_in, papers.check(built_in, time_limit, step), strict=True)
     return [checked[name] for name in names]
+
+
+def _print_what_matters(papers: Sequence[dict[str, Any]]) -> None:
+    if text := report.summary(papers):
+        print(f"{text}\n")
+    if rows := report.changed_results(papers):
+        print_table(report.RESULTS_HEADER, rows, title="What changes a result")
+        print()
 
 
 def _print_paper(paper: dict[str, Any]) -> None:

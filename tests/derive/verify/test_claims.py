@@ -131,7 +131,7 @@ def test_a_rewriting_holds_and_a_small_change_does_not(form, change):
 @pytest.mark.parametrize(
     ("make", "message"),
     [
-        (lambda: Claim("1", "x + 1", x), "must be a SymPy expression"),
+        (lambda: Claim("1", x, "x + 1"), "must be a SymPy expression"),
         (lambda: Claim("1", x), "give derived"),
         (lambda: Claim(x, x, x), "starts with its label"),
         (lambda: Claim("1", [x, y], x), "2 printed lines and 1 derived"),

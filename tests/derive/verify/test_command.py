@@ -1,6 +1,9 @@
 """``gibbsmith verify`` on a user's file."""
 
 import json
+import re
+import subprocess
+import sys
 from html.parser import HTMLParser
 
 import pytest
@@ -37,6 +40,43 @@ def test_strict_passes_what_does_not_differ_and_json_stands_alone(cli, paper):
     assert (code, json.loads(out)[0]["verdict"], err) == (0, "approximates", "hello\n")
 
 
+MIXED = """
+claims = [
+    Claim("1", r"\\frac{x}{<b>}", x), Claim("2", x, x, domian={}), 7, Claim.number("4", 1.5, x),
+    Claim("5", sp.sqrt(-x**2 - 1), sp.sqrt(-x**2 - 2)), Claim("6", "2x", x + x),
+]
+"""
+
+
+def test_a_malformed_claim_does_not_stop_the_rest(cli, paper, tmp_path):
+    code, out, err = cli("verify", paper(MIXED), "--json", "--html", tmp_path / "page.html")
+    found = json.loads(out)
+    assert (code, [each["verdict"] for each in found]) == (0, ["malformed"] * 5 + ["holds"])
+    assert "domian" in found[1]["evidence"]
+    assert "not checked: '1', '2'" in err
+    assert "<b>" not in (tmp_path / "page.html").read_text("utf-8")
+    assert cli("verify", paper(MIXED), "--strict")[0] == 1
+
+
+def test_what_changes_a_result_comes_first(cli, paper):
+    body = "claims = [Claim('1', x - 1, x + 1), Claim.number('2', '2.9', sp.pi, about='pi')]"
+    lead = cli("verify", paper(body))[1].partition("Evidence")[0]
+    assert "Printed 2.9 for 3.14: 7.7 % too small." in lead
+    assert "one small edit: 1" in lead
+
+
+def test_each_claim_is_a_case_of_pytest(paper, tmp_path):
+    file = paper(MIXED + "claims = [claims[0], claims[5], Claim('7', x, -x), Claim('8', x, -x)]")
+    test = f"test = claim_tests({str(file)!r}, differs=['8'])"
+    (tmp_path / "test_it.py").write_text(
+        f"from gibbsmith_derive import claim_tests\n{test}", "utf-8"
+    )
+    command = [sys.executable, "-m", "pytest", "-v", "--disable-plugin-autoload", "test_it.py"]
+    out = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False).stdout
+    outcomes = dict(re.findall(r"::test\[(\d)\] (PASSED|FAILED)", out))
+    assert outcomes == {"1": "FAILED", "6": "PASSED", "7": "FAILED", "8": "PASSED"}
+
+
 def test_a_users_text_stays_text(cli, paper, tmp_path):
     text = "<b>bold</b> & [red]"
     file = paper(
@@ -63,7 +103,7 @@ def test_a_users_text_stays_text(cli, paper, tmp_path):
         ("claims = [x]", "entry 1 of claims is of type Symbol"),
         ("claims = [", "line 4"),
         ("claims = [Claim('7b', x, y)]", "NameError"),
-        ("claims = [Claim('7b', 'x', x)]", "claim '7b'"),
+        ("claims = [Claim('7b', 'y', x)]", "claim '7b'"),
         ("raise SystemExit", "called exit()"),
     ],
 )

@@ -12,8 +12,8 @@ from gibbsmith.errors import ModelError
 Key = tuple[int, ...]
 
 
-class Element(sp.Expr):
-    """``Element(label, table, *indices)``. With numbers for its indices it becomes that entry.
+class Subscripted(sp.Expr):
+    """``Subscripted(label, table, *indices)``. With numbers for its indices it becomes that entry.
 
     Sums over entries stay as they are printed, so that one edit mends every term.
     """
@@ -64,6 +64,10 @@ def rows(table: sp.Tuple) -> dict[Key, sp.Expr]:
 @lru_cache(maxsize=1024)
 def _symbols(table: sp.Tuple) -> set[sp.Basic]:
     return table.free_symbols
+
+
+def index(letter: str) -> sp.Symbol:
+    return sp.Symbol(letter, integer=True, real=True)
 
 
 def numbered(nested: Any, key: Key = ()) -> Iterator[tuple[Key, Any]]:
