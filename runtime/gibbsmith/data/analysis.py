@@ -9,7 +9,7 @@ import numpy as np
 
 from gibbsmith._files import PathLike
 from gibbsmith._inputs import Array
-from gibbsmith.data.cells import Cell, Number, Row, is_number, is_placeholder, number_in
+from gibbsmith.data.cells import Cell, Row, is_number, is_placeholder, number_in
 from gibbsmith.data.options import ReadOptions
 from gibbsmith.data.reader import read_rows
 from gibbsmith.data.tables.delimited import SPACES
@@ -169,9 +169,7 @@ def _with_name_joined(cells: Sequence[Cell]) -> list[Cell]:
 def _amount(cell: Cell) -> float:
     """Zero for a trace, and NaN for anything else that is no number. Parts per million are in %."""
     number = number_in(cell)
-    if isinstance(number, Number):
+    if number:
         return number.value() * {"": 1, "%": 1, "ppm": 1e-4}.get(number.unit, np.nan)
-    if number is not None:
-        return number
     is_none = is_placeholder(cell) and not str(cell).startswith(("#", "?"))
     return 0.0 if is_none or _TRACE.fullmatch(str(cell)) else np.nan

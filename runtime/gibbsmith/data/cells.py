@@ -67,7 +67,7 @@ class Row:
     text: str = ""
     is_comment: bool = False
     line: str = ""
-    below: Sequence[Sequence[str]] = ()
+    below: Sequence[Sequence[float]] = ()
     is_text: bool = False
 
     def __str__(self) -> str:
@@ -83,7 +83,7 @@ class Row:
         """How many lines it stands for."""
         return 1 + len(self.below[0]) if self.below else 1
 
-    def column_below(self, position: int) -> Sequence[str]:
+    def column_below(self, position: int) -> Sequence[Cell]:
         """The cells under one of its own."""
         return self.below[position] if position < len(self.below) else [""] * (self.height - 1)
 
@@ -143,11 +143,11 @@ def is_placeholder(cell: Cell) -> bool:
     return isinstance(cell, str) and _PLACEHOLDER.fullmatch(cell) is not None
 
 
-def number_in(cell: Cell) -> Number | float | None:
+def number_in(cell: Cell) -> Number | None:
     """A cell's number as it was written, or as a sheet holds it."""
-    if isinstance(cell, Percent):
-        return Number("", unit="%", exact=float(cell))
-    return parse_number(cell) if isinstance(cell, str) else cell
+    if isinstance(cell, str):
+        return parse_number(cell)
+    return Number("", unit="%" * isinstance(cell, Percent), exact=float(cell))
 
 
 @functools.lru_cache(maxsize=4096)

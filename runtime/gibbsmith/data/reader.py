@@ -173,7 +173,7 @@ def _opened(
     if re.match(r'\{\s*("|\}|$)|\[\s*[\[{"\]]', start) or '"PureOrMixtureData"' in text:
         contents.format = "ThermoML (JSON)"
         return parse_json(text)
-    rows, delimiter = split_rows(text)
+    rows, delimiter = split_rows(text, "" if options.check_values else options.decimal or ".,")
     contents.format = f"table, separated by {_DELIMITERS.get(delimiter, repr(delimiter))}"
     return [("", rows, delimiter)]
 

@@ -1,7 +1,12 @@
 import datetime
+import zipfile
 
+import numpy as np
 import pytest
+import xlwt
 from openpyxl import Workbook
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.cell.text import InlineFont
 
 import gibbsmith as gs
 
@@ -76,3 +81,97 @@ def test_far_cell_is_refused_before_the_sheet_is_laid_out(book):
 def test_cut_workbook_is_refused(book, write):
     with pytest.raises(gs.DataError, match="damaged"):
         gs.read(write(book(a=TABLE).read_bytes()[:-200]))
+
+
+def assert_dressed_table(path):
+    (data,) = gs.read(path)
+    found = [data["T"], data["x"], data["rho"], data.uncertainty("rho")]
+    np.testing.assert_allclose(found, [[300, 300], [5e-4, 7e-4], [125, 200], [1.25, 4]])
+
+
+def test_xlsx_as_it_is_shown(book):
+    def raised(text, mark):
+        return CellRichText(text, TextBlock(InlineFont(vertAlign="superscript"), mark))
+
+    def dress(workbook):
+        sheet = workbook["a"]
+        sheet.merge_cells("A2:A3")
+        sheet["D2"].number_format, sheet["D3"].number_format = "0.0%", '0.0" %"'
+
+    header = [raised("T/K", "a"), raised("x·10", "3"), raised("ρ, kg/m", "3"), "u(ρ)"]
+    assert_dressed_table(
+        book(dress, a=[header, [300, 0.5, raised("125", "1"), 0.01], [None, 0.7, 200, 2]])
+    )
+
+
+def test_xls_as_it_is_shown(tmp_path):
+    workbook, up = xlwt.Workbook(), xlwt.easyfont("escapement superscript")
+    sheet = workbook.add_sheet("a")
+    workbook.add_sheet("old").visibility = 1
+    for column, runs in enumerate([["T/K"], ["x·10", ("3", up)], ["ρ, kg/m3"], ["u(ρ) (%)"]]):
+        sheet.write_rich_text(0, column, runs)
+    sheet.write_merge(1, 2, 0, 0, 300)
+    sheet.write_rich_text(1, 2, ["125", ("1", up)])
+    for row, column, value in [(1, 1, 0.5), (2, 1, 0.7), (2, 2, 200), (2, 3, 2)]:
+        sheet.write(row, column, value)
+    sheet.write(1, 3, 0.01, xlwt.easyxf(num_format_str="0.00%"))
+    sheet.write(65535, 255, "", xlwt.easyxf("font: bold on"))
+    workbook.save(tmp_path / "book.xls")
+    assert_dressed_table(tmp_path / "book.xls")
+
+
+def ods(path, *rows):
+    def cell(content):
+        attributes, text = content if isinstance(content, tuple) else ("", content)
+        value = f'o:value-type="float" o:value="{text}"' if not isinstance(text, str) else ""
+        return f"<t:table-cell {attributes} {value}><x:p>{text}</x:p></t:table-cell>"
+
+    body = "".join(
+        row if isinstance(row, str) else f"<t:table-row>{''.join(map(cell, row))}</t:table-row>"
+        for row in rows
+    )
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr(
+            "content.xml",
+            '<o:content xmlns:o="o" xmlns:t="t" xmlns:x="x" xmlns:s="s"><s:style s:name="T1">'
+            '<s:text-properties s:text-position="super 58%"/></s:style>'
+            f'<t:table t:name="a">{body}</t:table></o:content>',
+        )
+    return path
+
+
+def test_ods_as_it_is_shown(tmp_path):
+    up, percent = '<x:span x:style-name="T1">{}</x:span>', 'o:value-type="percentage" o:value="{}"'
+    comment = "</x:p><o:annotation><x:p>7</x:p></o:annotation><x:p>"
+    path = ods(
+        tmp_path / "book.ods",
+        [f"T/K{comment}", f"x·10{up.format(3)}", "ρ,<x:s/>kg/m3", "u(ρ) (%)"],
+        [
+            ('t:number-rows-spanned="2"', 300),
+            0.5,
+            f"125{up.format(1)}",
+            (percent.format(0.01), "1%"),
+        ],
+        ["", 0.7, 200, 2],
+        '<t:table-row t:number-rows-repeated="1048573">'
+        '<t:table-cell t:number-columns-repeated="16384"/></t:table-row>',
+    )
+    assert_dressed_table(path)
+
+
+def test_a_repeated_cell_is_refused_before_it_is_repeated(tmp_path):
+    row = (
+        '<t:table-row t:number-rows-repeated="400000"><t:table-cell o:value="1" '
+        't:number-columns-repeated="900"/></t:table-row>'
+    )
+    with pytest.raises(gs.DataError, match="5,000,000 cells"):
+        gs.read(ods(tmp_path / "book.ods", row))
+
+
+def test_a_fraction_formatted_as_a_percentage_is_read_once(book):
+    def dress(workbook):
+        for cell in workbook["a"][2][1:]:
+            cell.number_format = "0%"
+
+    (data,) = gs.read(book(dress, a=[["T/K", "x2, %", "100 w2", "y2"], [280, 0.1, 0.2, 0.3]]))
+    assert [data[name][0] for name in ("x2", "w2", "y2")] == pytest.approx([0.1, 0.2, 0.3])

@@ -38,8 +38,7 @@ def cautions_about(
 ) -> list[str]:
     """Warnings about a table whose columns have their values."""
     found = [
-        *_missing(table, columns, unread),
-        *_unclaimed(table, columns, unread),
+        *(list(_missing(table, columns, unread)) or _unclaimed(table, columns, unread)),
         *_swapped(columns),
     ]
     found += filter(None, map(_odd_unit, columns))

@@ -6,14 +6,14 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from gibbsmith._inputs import Array
-from gibbsmith.data.cells import Number, number_in
+from gibbsmith.data.cells import number_in
 from gibbsmith.data.dataset import Skipped
 from gibbsmith.data.options import ReadOptions
-from gibbsmith.data.tables.header_text import plain_unit
+from gibbsmith.data.tables.header_text import plain_unit, unbracketed
 from gibbsmith.data.tables.headers import heading_for, understand
 from gibbsmith.data.tables.heading import Heading, with_unit
 from gibbsmith.data.tables.table import Table, names_quantity
-from gibbsmith.data.units import UnitError, convert, tidy
+from gibbsmith.data.units import UnitError, convert, is_unit, tidy
 from gibbsmith.data.vocabulary import ENERGIES, FRACTION, LABELS, both_bases, si_unit, split_phase
 from gibbsmith.errors import DataError
 
@@ -234,13 +234,13 @@ def _doubt(column: Column, table: Table) -> str:
         if heading.is_relative or not si_unit(name):
             return ""
         own = next(filter(None, map(number_in, table.cells[column.position])), None)
-        if isinstance(own, Number) and own.unit and (fitting := with_unit(heading, own.unit)):
+        if own and own.unit and (fitting := with_unit(heading, own.unit)):
             column.heading = replace(fitting, unit=None)  # each cell has its own
             return ""
     elif with_unit(heading, heading.unit):
         return ""
     key = column.header if heading.needs_unit_to_count else "u_" * bool(heading.coverage) + name
-    example = (si_unit(name) or "%").replace("^", "")
+    example = _likely_unit(heading) or (si_unit(name) or "%").replace("^", "")
     cause = "it has no unit" if heading.unit is None else _misfit(heading.unit, name)
     if "gauge" in cause:  # no unit can settle that
         return cause
@@ -248,6 +248,14 @@ def _doubt(column: Column, table: Table) -> str:
     typed = shlex.quote(f"{key}={example}")
     python = f"units={{{key!r}: {example!r}}}"
     return f"{cause}; give --unit {option}, such as --unit {typed} (in Python, {python})"
+
+
+def _likely_unit(heading: Heading) -> str:
+    """The longest part of what a header gives as its unit that would do as one."""
+    text = (heading.unit or "")[:24]
+    parts = (text[i : i + n] for n in range(len(text), 0, -1) for i in range(len(text) - n + 1))
+    fitting = (part for part in parts if is_unit(part) and with_unit(heading, part))
+    return unbracketed(next(fitting, ""))
 
 
 def _misfit(unit: str, name: str) -> str:

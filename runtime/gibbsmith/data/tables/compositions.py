@@ -16,11 +16,17 @@ def without_rivals(columns: list[Column], skipped: list[Skipped]) -> list[Column
     rivals = []
     for group in _groups(columns):
         plain = next((c for c in group if not (c.heading.substance or c.heading.solvent)), None)
-        for column in group if plain and not _is_whole(group) else ():
+        for column in group if plain else ():
             is_other = column.quantity[1:] not in ("", plain and plain.quantity[1:])
             if not plain or not column.heading.substance or column.is_chosen or is_other:
                 continue
-            if not _typical(abs(column.values - plain.values) - 0.5 * plain.values) <= 0:
+            is_same = column.quantity == plain.quantity != column.quantity[0]  # x1 and x1 (Lee)
+            if not is_same and column.quantity != plain.quantity and _is_whole(group):
+                continue
+            if (
+                not is_same
+                and not _typical(abs(column.values - plain.values) - 0.5 * plain.values) <= 0
+            ):
                 raise DataError(
                     f"columns {plain.title!r} and {column.title!r} are both fractions, and it is "
                     f"not clear of what; give --column {plain.quantity}={plain.position + 1} to "

@@ -1,27 +1,9 @@
 """Whether the point or the comma in a number like 1,234 is the decimal mark."""
 
 import math
-import re
 from collections.abc import Iterable, Sequence
 
-from gibbsmith.data.cells import Number, parse_number
-
-# A cell of each kind that bears on the matter, in a column of bare numbers, one to a line.
-_WITNESSES = [
-    re.compile(pattern)
-    for pattern in (
-        r"\n([-+]?(?![1-9]\d{0,2}[.,]\d{3}\n)\d*[.,].*)",
-        r"\n([-+]?[1-9]\d{0,2}[.,]\d{3})\n",
-        r"\n([-+]?[1-9]\d{1,2}[.,]\d{3})\n",
-        r"\n([-+]?\d{3})\n",
-    )
-]
-
-
-def witnesses(lines: str) -> list[Number]:
-    """The few cells of a long column that show all that it shows."""
-    found = (pattern.search(f"\n{lines}\n") for pattern in _WITNESSES)
-    return [number for match in found if match and (number := parse_number(match[1]))]
+from gibbsmith.data.cells import Number
 
 
 class Marks:

@@ -5,9 +5,10 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from gibbsmith.data import limits
 from gibbsmith.data.cells import FOOTNOTE, LOWERED_FOOTNOTE, Row, is_number
-from gibbsmith.data.units import tidy
 
 SPACES, TAB = " ", "\t"
 
@@ -17,16 +18,19 @@ _TRAILING_COMMENT = re.compile(r"(?<=[0-9])[ \t]+(?:#[ a-z]|//|! ).*")
 _DIGIT = re.compile("[0-9]")
 _SAMPLE_LINES = 200
 _LINES_IN_A_CELL = 6
-_RUN = 250  # lines that are split at one go, if they are bare numbers
+_RUN = 250  # lines that are read at one go, if they are bare numbers
 # The spaces inside one number: 1.2 ± 0.1, (1.2 ± 0.1) × 10^-3, 1.234 (5), 80.1 [12].
 _INNER_SPACE = re.compile(
     r"(?<=\d) ?(?:±|\+/-) ?(?=\d)|(?<=[\d)]) ?(?:[×·⋅∙*]|x(?= ?10[-−–^⁻])) ?(?=10)"
-    r"|(?<=\d) (?=\(±? ?[\d.,]+\)|\[\d[\d,–-]*\](?!\S))"
+    r"|(?<=[\d)⁰¹²³⁴-⁹]) (?=\(±? ?[\d.,]+\)|\[\d[\d,–-]*\](?!\S))"
+)
+_BEFORE_FOOTNOTE = re.compile(
+    rf"(?<=[\d)⁰¹²³⁴-⁹]) (?=(?:{FOOTNOTE}|{LOWERED_FOOTNOTE}|[ᵃᵇᶜᵈᵉᶠᵍʰ])(?!\S))"
 )
 
 
-def split_rows(text: str) -> tuple[list[Row], str]:
-    """The rows of a text, and its delimiter."""
+def split_rows(text: str, marks: str) -> tuple[list[Row], str]:
+    """The rows of a text, and its delimiter. Runs of numbers with these decimal marks go faster."""
     limits.require_at_most(limits.ROWS, text.count("\n"), "rows")
     lines = text.split("\n")
     limits.require_at_most(limits.LINE_LENGTH, max(map(len, lines)), "characters in one line")
@@ -39,7 +43,7 @@ def split_rows(text: str) -> tuple[list[Row], str]:
     if delimiter != SPACES:
         limits.require_at_most(limits.CELLS, text.count(delimiter), "cells")
     rows, cells, texts = [], 0, 0
-    for row in _rows(lines, delimiter):
+    for row in _rows(lines, delimiter, marks):
         cells += len(row.cells) * row.height
         texts += not row.is_comment and row.text[:1].isalpha() and not _DIGIT.search(row.text)
         limits.require_at_most(limits.TEXT_ROWS, texts, "rows of text")
@@ -94,7 +98,7 @@ def _misfit(sample: Sequence[str], delimiter: str) -> int:
     )
 
 
-def _rows(lines: Sequence[str], delimiter: str) -> Iterator[Row]:
+def _rows(lines: list[str], delimiter: str, marks: str) -> Iterator[Row]:
     index = 0
     while index < len(lines):
         line, span = lines[index], 1
@@ -107,27 +111,28 @@ def _rows(lines: Sequence[str], delimiter: str) -> Iterator[Row]:
         placed = line.rjust(len(lines[index]) if comment else 0) if delimiter == SPACES else ""
         row = Row(index + 1, split_line(line, delimiter), text, bool(comment), placed)
         if index % _RUN == 0 and index and span == 1 and not comment:
-            row = replace(row, below=_bare_numbers(row, lines[index + 1 : index + _RUN], delimiter))
+            row = replace(
+                row, below=_bare_numbers(row, lines[index + 1 : index + _RUN], delimiter, marks)
+            )
         yield row
         index += span + row.height - 1
 
 
-def _bare_numbers(row: Row, lines: Sequence[str], delimiter: str) -> list[list[str]]:
+def _bare_numbers(row: Row, lines: list[str], delimiter: str, marks: str) -> list[list[float]]:
     """The lines' columns, if like the row they hold nothing but numbers; or else none."""
-    width, text = len(row.cells), delimiter.join(lines)
-    allowed = f"0123456789+-.,eE{delimiter}{' ' * (delimiter != TAB)}".encode()
-    if width < 2 or not lines or f"{row.text}{text}".encode().translate(None, allowed):
+    # The row is read like any other, and so answers for the decimal mark of them all.
+    mark = next((mark for mark in marks if mark != delimiter and mark in row.text), "")
+    text, allowed = "".join(lines), f"0123456789+-eE {delimiter}{mark}".encode()
+    if not (marks and text.strip()) or f"{row.text}{text}".encode().translate(None, allowed):
         return []
-    if delimiter == SPACES:
-        cells, widths = text.split(), {len(line.split()) for line in lines}
-    else:
-        cells, widths = text.split(delimiter), {line.count(delimiter) + 1 for line in lines}
-        cells = list(map(str.strip, cells)) if " " in text else cells
-    # Tabs may only be padding, and a row that begins empty may be blank.
-    has_gap = "" in (cells if delimiter == TAB else cells[::width])
-    if widths != {width} or has_gap or not all(map(is_number, filter(None, row.cells))):
+    if len(row.cells) < 2 or not all(map(is_number, row.cells)):
         return []
-    return [cells[position::width] for position in range(width)]
+    lines = [line.replace(",", ".") for line in lines] if mark == "," else lines
+    try:
+        values = np.loadtxt(lines, delimiter=None if delimiter == SPACES else delimiter, ndmin=2)
+    except (ValueError, TypeError):
+        return []
+    return values.T.tolist() if values.shape == (len(lines), len(row.cells)) else []
 
 
 def _lines_in_record(lines: Sequence[str], index: int, delimiter: str) -> int:
@@ -185,8 +190,7 @@ def with_footnotes_joined(row: Row) -> Row:
     """The row as it is if a letter that spaces set off from a number is a footnote mark."""
     if not row.line:
         return row
-    line = re.sub(rf"(?<=[\d)]) (?=(?:{FOOTNOTE}|{LOWERED_FOOTNOTE})(?!\S))", "", tidy(row.line))
-    return replace(row, cells=split_line(line, SPACES))
+    return replace(row, cells=split_line(_BEFORE_FOOTNOTE.sub("", row.line), SPACES))
 
 
 def phrases_in(row: Row) -> Iterator[re.Match[str]]:
@@ -197,6 +201,8 @@ def phrases_in(row: Row) -> Iterator[re.Match[str]]:
 def word_spans(row: Row) -> list[tuple[int, int]]:
     """Where each cell of a row of numbers stands in its line."""
     joined = _INNER_SPACE.sub(lambda inner: "_" * len(inner[0]), row.line)
+    if len(joined.split()) > len(row.cells):
+        joined = _BEFORE_FOOTNOTE.sub("_", joined)
     return [word.span() for word in re.finditer(r"\S+", joined)]
 
 

@@ -22,7 +22,12 @@ _NOT_A_UNIT = re.compile(r"(?:[A-Z]\d+|[LlC])(?![\w/])")  # but N2, C6 or L for 
 _SYMBOL_END = re.compile(
     rf"^([xywXYW] ?[1-9]?)(?:\^|(?<=\d)(?=[^\W\d_]{{2}}|[LVlv]$)|(?={lexicon.MEASURED}|sat))"
 )
-_ANY_SCALE = re.compile(rf"(?:[*×/,] ?| x ?|(?<![\w.-])|(?<=^x)){SCALE}(?![-,.]\w)(?: ?[*×])?")
+# After a name, a bare number is part of it, as in PEG 1000.
+_ANY_SCALE = re.compile(
+    r"(?:[*×/,] ?| x ?|^|(?<=[(\[])|(?<=^[xyw]) ?(?!10$)|(?<=^[xyw]\d) ?(?!10$)"
+    r"|(?:(?<=\))|(?<=fraction)|(?<=exp)) "
+    rf"| (?=10[-^]))(?:{SCALE}|10(?= ?[*×]? ?[xyw]|$))(?![-,.]\w)(?: ?[*×])?"
+)
 
 
 def fraction_scale(text: str) -> tuple[str, float]:
@@ -80,7 +85,7 @@ def _fraction_name(text: str, kind: str | None, unit: str) -> Heading | None:
         ):
             return None
         if re.search(
-            r"[%‰^×*]|^x?(0|\d\d+)$|^pp[bmt]|^['′″]|^[1-9][a-zS]$", word
+            r"[%‰^×*]|^x?(0|10\d*)$|^pp[bmt]|^['′″]|^[1-9][a-zS]$", word
         ):  # a scale or a mark
             return None
         if (found := look_up(lexicon.QUALIFIERS, word.casefold().strip("."))) is not None:
@@ -90,6 +95,8 @@ def _fraction_name(text: str, kind: str | None, unit: str) -> Heading | None:
         elif word.casefold() not in ("of", "the", "component", "overall", "x", "w"):
             names.append(word)
     number = symbol and symbol[2]
+    if len(substance) == 1 and re.fullmatch(r"\d\d+", substance[0]):
+        return None
     if len(substance) == 1 and re.fullmatch(r"[xw]?[1-9]", substance[0]):
         number = substance.pop()[-1]
     kind = kind or {"x": "x", "y": "x", "w": "w"}.get(letter)

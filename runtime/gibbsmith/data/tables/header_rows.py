@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from itertools import pairwise
 
 from gibbsmith.data.cells import COVERED, Row
 from gibbsmith.data.tables.delimited import SPACES, placed_under, split_line
@@ -12,7 +13,7 @@ from gibbsmith.data.tables.lexicon import NOT_MEASURED, QUALIFIERS, look_up, pha
 from gibbsmith.data.tables.subheadings import conditions_in
 from gibbsmith.data.tables.table import Table, names_quantity
 from gibbsmith.data.units import is_unit
-from gibbsmith.data.vocabulary import FRACTION, LABELS, si_unit
+from gibbsmith.data.vocabulary import FRACTION, LABELS, both_bases, si_unit
 
 _CHANGES_MEANING = re.compile(
     rf"(?i)(?:{NOT_MEASURED})\b.{{0,30}}|.*\[\d+\]|gauge|изб\w*|[x×*] ?10[-^\d]*"
@@ -25,7 +26,9 @@ def header_cells(row: Row, data: Row, delimiter: str) -> list[str]:
     cells = [cell if isinstance(cell, str) else f"{cell:g}" for cell in row.cells]
     width = len(data.cells)
     if not delimiter or len(cells) == width:
-        return cells
+        # In "p (bar)" over two columns, the words are as many only by chance.
+        is_chance = "   " in row.line and re.search(r"[^\W\d] \(|\(\S* ", row.line)
+        return (is_chance and placed_under(row, data)) or cells
     if delimiter != SPACES and len(cells) > 1:
         return _regroup(row, width, delimiter) or cells
     if len(cells) == width - 1 and re.match(r'"\d+" ', data.line):  # R numbers its rows
@@ -42,8 +45,12 @@ def _regroup(row: Row, width: int, delimiter: str) -> list[str] | None:
             return [cell.strip('"') for cell in wide]
     glue = " " if delimiter == SPACES else f"{delimiter} "
     cells = [str(cell) for cell in row.cells]
-    if len(cells) > 1 and _FACTOR.fullmatch(cells[-1]):  # with nothing after it: "x 10^4"
-        cells[-2:] = [glue.join(cells[-2:])]
+    factors = [i for i, cell in enumerate(cells) if i and _FACTOR.fullmatch(cell)]
+    for i in reversed(factors):
+        if factors[-1] == len(row.cells) - 1:  # "x 10^4": this author puts them last
+            cells[i - 1 : i + 1] = [glue.join(cells[i - 1 : i + 1])]
+        elif re.fullmatch(r"[xyw]\d?", cells[i - 1]) and "/" in cells[i + 1]:
+            return None  # in "x 10^4 p/MPa" it may be of either
     for belongs in (_continues, _is_its_unit, _lacks_unit):
         if len(cells) <= width or (belongs is _lacks_unit and delimiter != SPACES):
             break
@@ -73,37 +80,40 @@ def _lacks_unit(before: str, cell: str) -> bool:
     return len(before) > 3 and before.replace(" ", "").replace(".", "").isalpha()
 
 
-def stack(rows: list[tuple[Row, list[str]]], best: int, delimiter: str) -> tuple[Table, list[Row]]:
+def stack(rows: list[Row], best: int, data: Row, delimiter: str) -> tuple[Table, list[Row]]:
     """The table under one of the rows and those next to it that add to it; and these rows."""
-    header, cells = rows[best]
-    table, used = Table(list(cells), [None] * len(cells), delimiter), [header]
-    for row, extra in rows[best + 1 : best + 4]:
-        used += [row] * _add(table, row, extra or _units_by_order(table, row), is_above=False)
-    for row, extra in reversed(rows[max(best - 2, 0) : best]):
-        if not _add(table, row, extra or _units_by_order(table, row), is_above=True):
+    cells = header_cells(rows[best], data, delimiter)
+    table, used = Table(list(cells), [None] * len(cells), delimiter), [rows[best]]
+    for row in rows[best + 1 : best + 4]:
+        used += [row] * _add(table, row, _further_cells(table, row, data), is_above=False)
+    for row in reversed(rows[max(best - 2, 0) : best]):
+        if not _add(table, row, _further_cells(table, row, data), is_above=True):
             break
         used.append(row)
-    for position in range(1, len(cells)):  # a unit is merged across the same columns as its name
-        if (
-            table.headers[position]
-            and not cells[position]
-            and _quantity_of(table.headers[position])
-        ):
-            same = _quantity_of(table.headers[position]) == _quantity_of(
-                table.headers[position - 1]
-            )
-            table.units[position] = table.units[position] or (
-                table.units[position - 1] if same else None
-            )
+    owner = 0
+    for position, header in enumerate(table.headers):  # a unit is merged as its name is
+        if "".join(cells[position : position + 1]):
+            owner = position
+        elif _quantity_of(header) == _quantity_of("".join(cells[owner : owner + 1])) != "":
+            table.units[position] = table.units[position] or table.units[owner]
     return table, used
 
 
-def _units_by_order(table: Table, row: Row) -> list[str]:
-    """A pure number has no unit, and spaces leave no empty cell for it."""
+def _further_cells(table: Table, row: Row, data: Row) -> list[str]:
+    """Such a row has gaps, so between spaces its place counts for more than its number of words."""
+    placed = placed_under(row, data) if "   " in row.line else None
+    cells = header_cells(row, data, table.delimiter)
+    if placed and not (cells and all(unit_in(cell) is not None for cell in cells)):
+        return placed
+    if table.delimiter == SPACES and re.search(r"(?i) \[\d|\b(this|present|ref\S*) ", row.text):
+        return []  # its words are not one to a column
+    if cells or table.delimiter != SPACES:
+        return cells
+    # A pure number has no unit, and spaces leave no empty cell for it.
     wanting = [i for i, header in enumerate(table.headers) if si_unit(_quantity_of(header))]
-    found = _regroup(row, len(wanting), SPACES) if table.delimiter == SPACES else None
-    placed = dict(zip(wanting, found if found and any(map(unit_in, found)) else [], strict=False))
-    return [placed.get(i, "") for i in range(len(table.headers))]
+    found = _regroup(row, len(wanting), SPACES)
+    by_order = dict(zip(wanting, found if found and any(map(unit_in, found)) else [], strict=False))
+    return [by_order.get(i, "") for i in range(len(table.headers))]
 
 
 def _add(table: Table, row: Row, cells: list[str], *, is_above: bool) -> bool:
@@ -140,7 +150,7 @@ def _add(table: Table, row: Row, cells: list[str], *, is_above: bool) -> bool:
 def _is_subheading(row: Row, cells: list[str], headers: list[str], is_above: bool) -> bool:
     filled = [position for position, cell in enumerate(cells) if cell]
     said = [conditions_in(Row(0, [cells[position]])) or {} for position in filled]
-    if any(set(each) - {"phase"} for each in said) or "=" in row.cells:
+    if any(set(each) - {"phase"} for each in (*said, conditions_in(row) or {})) or "=" in row.cells:
         return True
     if len(filled) != 1 or unit_in(cells[filled[0]]):
         return not filled
@@ -157,12 +167,13 @@ def _spread(cells: list[str], headers: list[str], may_be_merged: bool) -> list[s
     # Where the file does not keep its merges, they show in headers that come again.
     in_groups = may_be_merged and all(phases_named(cells[position]) for position in filled)
     in_groups = in_groups and filled[1:2] > [filled[0] + 1]
+    has_gaps = len(filled) > 1 and all(b > a + 1 for a, b in pairwise(filled) if a)
     for position, header in enumerate(headers[1:], 1):
         left = cells[position - 1]
         if cells[position] or not left or not header:
             continue
         same = _quantity_of(left) and _quantity_of(left) == _quantity_of(header)
-        repeats = headers.count(header) > 1 and len(filled) > 1 and unit_in(left) is None
+        repeats = headers.count(header) > 1 and has_gaps and unit_in(left) is None
         if cells[position] is COVERED if is_exact else in_groups or same or repeats:
             cells[position] = left
     return cells
@@ -181,15 +192,30 @@ def _role(cell: str, position: int, headers: list[str], is_above: bool) -> tuple
     is_fraction = FRACTION.fullmatch(_quantity_of(name)) is not None
     if is_fraction or not (is_above or before):
         orders.reverse()
+    for worded, symbol in ((cell, name), (name, cell)):  # "Density (kg/m3)" over ρ′ and ρ″
+        upper = understand(worded)
+        if (
+            upper
+            and upper.quantities
+            and upper.unit
+            and not upper.marks
+            and upper.scale == 1
+            and not is_fraction
+        ):
+            orders += [f"{symbol} ({upper.unit})"] * (
+                _quantity_of(symbol) in both_bases(upper.quantities[0])
+            )
     text = next((text for text in orders if _is_sound(text)), "")
     if _qualifies(cell) and name:
         return "word", text or f"{cell} {name}"
     if not header and names_quantity(cell) and not text:
         return "word", cell
     # Any word may tell apart the columns that share a header, such as those of several solvents.
-    first = next(filter(_quantity_of, headers), "")
-    shares = name != header or not "".join(headers[position + 1 : position + 2] or "-")
-    shares = shares or (headers.count(name) > 1 == headers.count(first))
+    repeated = {_quantity_of(each) for each in headers if headers.count(each) > 1} - {""}
+    shares = name != header or headers[position + 1 : position + 2] in ([""], [name])
+    shares = (
+        shares or headers[position - 1 : position] == [name] or repeated == {_quantity_of(name)}
+    )
     if is_fraction and (shares or re.fullmatch(r"\(.+\)", cell)):
         return "word", orders[0]
     if text and not is_fraction:

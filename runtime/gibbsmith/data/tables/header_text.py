@@ -95,4 +95,4 @@ def without_scale(text: str) -> tuple[str, float]:
 
 def power_in(scale: re.Match[str]) -> int:
     """The exponent in a match of ``SCALE``."""
-    return len(scale["plain"]) - 1 if scale["plain"] else int(scale["power"])
+    return len(scale["plain"]) - 1 if scale["plain"] else int(scale["power"] or 1)

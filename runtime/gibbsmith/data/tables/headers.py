@@ -27,9 +27,7 @@ _GLUED = re.compile(r"(rho|ρ|c[vp]|[tpvdxтр])(\w+)")
 _COVERAGE = re.compile(
     r"(?i)[,; ]*(?P<open>[(\[])?(?:\bk ?= ?(?P<k>[1-3](?:[.,]\d+)?)|(?<!\d)95 ?%)(?(open)[)\]]?)"
 )
-_TRAILING = (
-    rf"[ ,]*(?:{FOOTNOTE}|\(?exp\w*\.?\)?|(?<=[K)\]])\^\d)|,?[a-h]|(?<=\S) (?:[a-h]|\([a-h]\))"
-)
+_TRAILING = rf"[ ,]*(?:{FOOTNOTE}|\(?exp\w*\.?\)?|\^\d)|,?[a-h]|(?<=\S) (?:[a-h]|\([a-h]\))"
 _UNCERTAINTY_FORMS = [
     re.compile(
         r"(?P<letter>[uUσs])_?(?P<kind>c|r|rel)? ?\((?P<of>[^()]+)\)(?P<ratio> ?/ ?(?P=of))?"

@@ -7,7 +7,7 @@ from dataclasses import replace
 from gibbsmith.data import limits
 from gibbsmith.data.cells import Row, is_number, is_placeholder
 from gibbsmith.data.tables.body import gather_columns, is_text
-from gibbsmith.data.tables.delimited import with_footnotes_joined
+from gibbsmith.data.tables.delimited import SPACES, placed_under, with_footnotes_joined
 from gibbsmith.data.tables.header_rows import header_cells, stack
 from gibbsmith.data.tables.header_text import unit_in
 from gibbsmith.data.tables.shapes import side_by_side, upright
@@ -78,13 +78,14 @@ class _Finder:
                 return False
             table = Table([""] * len(row.cells), [None] * len(row.cells), self._delimiter)
             table.above = pending
+        footnotes = self._footnotes(table.above, current.body[-1]) if current else []
         if current:
-            current.body += self._footnotes(table.above, current.body[-1])
+            current.body += footnotes
         texts = [text for text in (*table.above, *table.body) if not text.is_comment]
         titles = [str(text) for text in texts if set(conditions_in(text) or ()) <= {NAMED}]
         if (
             current
-            and not titles
+            and not (titles or footnotes)
             and (table.headers, table.units) == (current.headers, current.units)
         ):
             current.body += table.above + table.body  # the header again, as on a new page
@@ -122,32 +123,46 @@ class _Finder:
 
     def _table_under(self, pending: list[Row], index: int) -> Table | None:
         """The table whose header is among the pending rows, with the others around it."""
+        recent = enumerate(pending[-_ROWS_TO_SEARCH:], index - min(len(pending), _ROWS_TO_SEARCH))
+        nearby = [row for i, row in recent if not self._numbers[i]]
+        choices = [
+            (self._score(row, model), place, preference, model)
+            for preference, model in self._models(index)
+            for place, row in enumerate(nearby)
+        ]
+        score, best, _, model = max(choices, key=lambda each: each[:3], default=((), 0, 0, None))
+        if not (any(score) and model):
+            return None
+        table, used = stack(nearby, best, model, self._delimiter)
+        at = pending.index(nearby[best])
+        table.above = [row for row in pending[:at] if row not in used]
+        table.body = [row for row in pending[at:] if row not in used]
+        return table
+
+    def _models(self, index: int) -> list[tuple[int, Row]]:
+        """The rows of data that a header may have to match, each with how likely that is."""
         ahead = range(index, min(index + _ROWS_TO_SEARCH, len(self._rows)))
         run = self._rows[index : next((i for i in ahead if not self._numbers[i]), ahead.stop)]
         width = Counter(len(row.cells) for row in run).most_common(1)[0][0]
-        data = next(row for row in run if len(row.cells) == width)
-        recent = enumerate(pending[-_ROWS_TO_SEARCH:], index - min(len(pending), _ROWS_TO_SEARCH))
-        nearby = [row for i, row in recent if not self._numbers[i]]
-        for model in (data, with_footnotes_joined(data)) if nearby else ():
-            divided = [(row, header_cells(row, model, self._delimiter)) for row in nearby]
-            scores = [self._score(row, cells, model) for row, cells in divided]
-            best = max(reversed(range(len(scores))), key=lambda i: scores[i])
-            if any(scores[best]):
-                table, used = stack(divided, best, self._delimiter)
-                at = pending.index(nearby[best])
-                table.above = [row for row in pending[:at] if row not in used]
-                table.body = [row for row in pending[at:] if row not in used]
-                return table
-        return None
+        usual = next(row for row in run if len(row.cells) == width)
+        if self._delimiter != SPACES:
+            return [(0, usual)]
+        # Between spaces, footnote marks add cells to a row, and empty cells are missing from it.
+        joined = with_footnotes_joined(usual)
+        fullest = max(map(with_footnotes_joined, run), key=lambda r: sum(map(is_number, r.cells)))
+        has_gaps = "" in (placed_under(joined, fullest) or [])[: len(joined.cells)]
+        return [(1, usual), (2, joined), (3 * has_gaps, fullest)]
 
-    def _score(self, row: Row, cells: list[str], data: Row) -> tuple[bool, int, bool]:
+    def _score(self, row: Row, data: Row) -> tuple[bool, int, bool]:
         """How well a row serves as the header; all false if it cannot."""
+        cells = header_cells(row, data, self._delimiter)
         filled = [cell for cell in cells if not is_placeholder(cell) or cell in ("x", "X")]
         if (len(filled) < 2 and len(data.cells) > 1) or not filled:
             return False, 0, False
         if "=" in filled[0].partition("(")[0] or "=" in row.cells or uncertainties_in(row):
             return False, 0, False  # a subheading, even if it is not understood
-        if conditions_in(row) and not any(map(names_quantity, filled[1:])):
+        said = any(set(conditions_in(Row(0, [cell])) or ()) - {"phase"} for cell in filled)
+        if (said or conditions_in(row)) and not any(map(names_quantity, filled)):
             return False, 0, False
         known = sum(names_quantity(c) or c.casefold() in self._named for c in filled)
         spans = len(filled) >= sum(map(is_number, data.cells)) and not any(map(is_number, filled))

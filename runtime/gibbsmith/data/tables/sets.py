@@ -124,7 +124,7 @@ def _nothing_read(table: Table, columns: list[Column]) -> DataError:
             f"no header above {rows} is a known quantity ({', '.join(map(repr, headers[:12]))}); "
             'say which is which, as in --column "T=HEADER" --unit T=K (in Python, columns=, units=)'
         )
-    above = table.notes[-1:] and f" ({table.notes[-1][:60]!r} does not name one column each)"
+    above = table.above and f" ({str(table.above[-1])[:60]!r} does not name one column each)"
     return _NothingKnownError(
         f"{rows} have no header{above or ''}; add one such as 'T (K), p (MPa)', or number the "
         "columns, as in --column T=1 --unit T=K (in Python, columns=, units=)"

@@ -12,6 +12,7 @@ from gibbsmith.data.tables.headers import understand
 from gibbsmith.data.tables.heading import Heading
 from gibbsmith.data.tables.subheadings import conditions_in, family_of, uncertainties_in
 from gibbsmith.data.tables.table import Table, names_quantity
+from gibbsmith.errors import DataError
 
 _MOST_QUANTITIES = 20
 _MOST_WORDS = 60
@@ -65,19 +66,23 @@ def side_by_side(table: Table) -> list[Table]:
     ]
     rows = [*table.above, *(row for row in lined_up(table) if not numbers_the_columns(row))]
     full = [row for row in rows if not row.is_text and len(row.cells) == len(table.headers)]
-    divided = [_pieces(row, spans, table.delimiter, full[:1] + full[-1:]) for row in rows]
+    full = sorted(full[:1000], key=lambda row: -sum(map(is_number, row.cells)))[:1]
+    divided = [_pieces(row, spans, table.delimiter, next(iter(full), None)) for row in rows]
     each_its_own = _stated_by_block(divided)
     for index, (row, pieces) in enumerate(zip(rows, divided, strict=True)):
         is_above = index < len(table.above)
-        if not pieces and not row.is_text and not re.search(r"[^\W\d_]{3}|=", str(row)):
+        if not pieces and not row.is_text and not _has_subheading(row):
+            if table.delimiter == SPACES and sum(map(is_number, row.cells)) > spans[-1][1]:
+                raise DataError(f"{misfits(row, spans[-1][1])[0]}; separate the cells by tabs")
             parts[0].misfits += misfits(row, len(table.headers))
             continue
         if len(pieces) < 2 and (row.is_text or not pieces):
             reaches = any(row.at(start) is COVERED for start, _ in spans)
-            if reaches or row.is_comment or not _families(row) & each_its_own:
+            is_own = _families(row) & each_its_own or (not pieces and str(row).count(" + ") > 1)
+            if reaches or row.is_comment or not is_own:
                 pieces = dict.fromkeys(range(len(parts)), replace(row, is_text=True))
             elif not pieces:  # it is one block's, and nothing shows whose
-                unplaced = Row(row.number, [f"{row} (of which columns?)"], is_text=True)
+                unplaced = Row(row.number, [f"of which columns? {row}"], is_text=True)
                 pieces = dict.fromkeys(range(len(parts)), unplaced)
             elif _others_go_on(pieces, divided[index + 1 : index + 2]) and not is_above:
                 (own,) = pieces
@@ -89,6 +94,11 @@ def side_by_side(table: Table) -> list[Table]:
         for number, piece in pieces.items():
             (parts[number].above if is_above else parts[number].body).append(piece)
     return [part for part in parts if part is parts[0] or not all(r.is_text for r in part.body)]
+
+
+def _has_subheading(row: Row) -> bool:
+    """Whether a row that does not fit may be more than a row of numbers with one missing."""
+    return re.search(r"[^\W\d_]{3}|=|\d ?(K|°C)", str(row)) is not None
 
 
 def _families(row: Row) -> set[str]:
@@ -109,17 +119,22 @@ def _others_go_on(pieces: dict[int, Row], following: list[dict[int, Row]]) -> bo
     return any(i not in pieces and not row.is_text for each in following for i, row in each.items())
 
 
-def _pieces(row: Row, spans: _Spans, delimiter: str, models: list[Row]) -> dict[int, Row]:
+def _pieces(row: Row, spans: _Spans, delimiter: str, model: Row | None) -> dict[int, Row]:
     """What a row has in each block, by the block's number; nothing if that cannot be told."""
     if row.is_text and uncertainties_in(row):
         return {}
     cells: Sequence[Sequence[Cell]] | None = [row.cells[i:j] for i, j in spans]
-    width, has_words = spans[-1][1], row.is_text or "=" in str(row)
+    width = spans[-1][1]
+    has_words = (
+        row.is_text or "=" in str(row) or any(is_text(Row(0, own)) for own in cells or () if own)
+    )
     is_whole = len(row.cells) >= width and not any(map(is_number, row.cells[width:]))
     if delimiter == SPACES and (has_words or not is_whole):
-        cells = _in_turn(row, spans, delimiter) or _by_place(row, spans, models)
+        cells = _in_turn(row, spans, delimiter) or _by_place(row, spans, model)
     elif delimiter and not is_whole:
-        cells = _in_turn(row, spans, delimiter) or (cells if has_words else None)
+        cells = _in_turn(row, spans, delimiter) or (
+            cells if row.is_text or _has_subheading(row) else None
+        )
     pieces = {}
     for number, ((start, stop), own) in enumerate(zip(spans, cells or (), strict=False)):
         if not all(cell == "" for cell in own):
@@ -157,14 +172,13 @@ def _in_turn(row: Row, spans: _Spans, delimiter: str) -> Sequence[Sequence[Cell]
     return [[phrase] for phrase in phrases] if is_one_each and "=" not in str(row) else None
 
 
-def _by_place(row: Row, spans: _Spans, models: list[Row]) -> list[list[str]] | None:
+def _by_place(row: Row, spans: _Spans, model: Row | None) -> list[list[str]] | None:
     """In columns lined up by spaces, each phrase is of the one block that it stands over."""
-    if not models or "\t" in row.line or not all("   " in model.line for model in models):
+    if not model or "\t" in row.line + model.line or "   " not in model.line:
         return None
-    columns = [word_spans(model) for model in models]
-    if any(len(each) != spans[-1][1] for each in columns):
+    if len(columns := word_spans(model)) != spans[-1][1]:
         return None
-    ends = [(min(c[i][0] for c in columns), max(c[j - 1][1] for c in columns)) for i, j in spans]
+    ends = [(columns[start][0], columns[stop - 1][1]) for start, stop in spans]
     cells: list[list[str]] = [[] for _ in spans]
     for phrase in phrases_in(row):
         met = [i for i, (a, b) in enumerate(ends) if a < phrase.end() and phrase.start() < b]

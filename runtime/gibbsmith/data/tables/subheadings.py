@@ -25,9 +25,10 @@ _SYSTEM = re.compile(
     r"(?i)(?:(?:the|system|mixture|система|смесь) )*(?P<names>[^=]+?)(?: (?:system|mixture)s?)?"
     r"(?:(?:[,;:] | at | при | (?=\S+=))(?P<rest>[^=+]*=.*|\d+\.?\d* ?°?[KC]))?"
 )
-_PROSE = re.compile(r"(?i)\b(?:of|for|in|the|with|from|table|data|для|таблица)\b|[:;]|\. ")
+_PROSE = re.compile(r"(?i)\b(?:of|for|in|the|with|from|table|data|для|таблица)\b|[:;]|\.[ \d]")
 _STATED = re.compile(
-    r"(?<![^\W\d_])(?P<header>[uU][_ ]?(?:c|r|c,? ?r|rel)? ?\((?P<of>[^()=]{1,12})\)(?:/\w+)?)"
+    r"(?:(?<![^\W\d_])|(?<=^[a-h])|(?<=\^[a-h]))"
+    r"(?P<header>[uU][_ ]?(?:c|r|c,? ?r|rel)? ?\((?P<of>[^()=]{1,12})\)(?:/\w+)?)"
     r" ?= ?±? ?(?P<cell>[0-9].*?)(?P<ratio>[ *×]*(?P=of))?"
     r"(?=[,;.]? (?:and|и|with|[uU]\S*\(|\(k ?=|\(0?\.?95)|[,;.] |\.?$)"
 )
@@ -43,7 +44,11 @@ def uncertainties_in(row: Row) -> list[tuple[str, str]]:
     """The headers and cells that "u(T) = 0.01 K and ur(p) = 0.002" in a footnote stands for."""
     if "=" not in (text := str(row)[:1000]):
         return []
-    text = tidy(text)
+    text = re.sub(
+        r"(\)) ?= ?(?=(?:[uU]\w*\([^()]+\) ?= ?)+([\d.]+(?: [^\s,;]+(?<!and))?))",
+        r"\1 = \2, ",
+        tidy(text),
+    )  # u(x) = u(y) = 0.1
     factor = re.search(r"\bk ?= ?[1-3](?:[.,]\d+)?", text)
     found = []
     for match in _STATED.finditer(text):

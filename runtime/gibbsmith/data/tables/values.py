@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -16,37 +15,36 @@ from gibbsmith.data.cells import (
     Percent,
     is_placeholder,
     number_in,
-    parse_number,
 )
 from gibbsmith.data.dataset import Skipped
 from gibbsmith.data.options import ReadOptions
 from gibbsmith.data.tables.columns import Choice, Column
-from gibbsmith.data.tables.decimal_marks import Marks, thousands_mark, witnesses
+from gibbsmith.data.tables.decimal_marks import Marks, thousands_mark
 from gibbsmith.data.tables.table import Table
 from gibbsmith.data.units import UnitError, convert, same_kind
 from gibbsmith.data.vocabulary import FRACTION, si_unit
 from gibbsmith.errors import DataError
 
-_Parsed = Number | float | None
-_LONG = 200  # cells in a column
+_SAMPLE = 200  # cells that show what a column is like
 _HOTTEST = 10_000.0  # in any degrees
 
 
 def fill_values(table: Table, columns: list[Column], choice: Choice) -> None:
     """Give each column its values, spreads and problems; uncertainties go to their columns."""
-    options, cells = choice.options, [table.cells[column.position] for column in columns]
-    plain = [None if options.check_values else _all_at_once(each) for each in cells]
+    options = choice.options
+    written = [_written(table.cells[column.position]) for column in columns]
     marks = [
-        Marks(bare[1] if bare else _written(each), _highest(column))
-        for column, each, bare in zip(columns, cells, plain, strict=True)
+        Marks((n for n in each.values() if n and n.exact is None), _highest(column))
+        for column, each in zip(columns, written, strict=True)
     ]
-    for index, (column, own, bare) in enumerate(zip(columns, marks, plain, strict=True)):
+    for index, (column, own) in enumerate(zip(columns, marks, strict=True)):
         thousands = {".": ",", ",": "."}.get(options.decimal or "")
         if column.position >= table.own_width and column.heading.coverage:
             thousands = ""  # a footnote does not count in thousands
         elif thousands is None:
             thousands = thousands_mark(own, marks, table.delimiter)
-            if thousands is None:
+            # Rows that were read at one go took their mark for the decimal one.
+            if thousands is None or (thousands and any(row.below for row in table.body)):
                 raise DataError(_ambiguity(table, column, marks))
             if not thousands and own.looks_grouped and all(m.decimal <= {""} for m in marks):
                 choice.cautions.append(f"{_ambiguity(table, column, marks)}; the first is used")
@@ -54,32 +52,14 @@ def fill_values(table: Table, columns: list[Column], choice: Choice) -> None:
             column.values = column.spread = np.full(len(table.numbers), np.nan)
             continue
         with np.errstate(over="ignore", invalid="ignore"):
-            if bare and thousands not in own.ambiguous:
-                column.values, column.spread = bare[0], np.full(len(bare[0]), np.nan)
-                _convert(table, column, {"": np.arange(len(bare[0]))})
-            else:
-                _convert(table, column, _one_by_one(table, column, thousands, options))
+            _convert(table, column, _fill(table, column, written[index], thousands, options))
         if not column.heading.coverage:
             _check(table, column, choice)
 
 
-def _all_at_once(cells: list[Cell]) -> tuple[Array, list[Number]] | None:
-    """The values of a long column of bare numbers, and the cells that show its decimal mark."""
-    if len(cells) < _LONG:
-        return None
-    try:
-        lines = "\n".join(cells)  # type: ignore[arg-type]
-        if lines.encode().translate(None, b"0123456789+-.,eE\n") or ("," in lines and "." in lines):
-            return None
-        texts = lines.replace(",", ".").split("\n") if "," in lines else cells
-        return np.array(texts, dtype=float), witnesses(lines)
-    except (TypeError, ValueError):  # a sheet's own numbers, or a cell that is none
-        return None
-
-
-def _written(cells: list[Cell]) -> Iterator[Number]:
-    texts = (cell for cell in dict.fromkeys(cells) if isinstance(cell, str))
-    return filter(None, map(parse_number, texts))
+def _written(cells: list[Cell]) -> dict[int, Number | None]:
+    """The cells that are not plain numbers yet, by their index."""
+    return {index: number_in(cell) for index, cell in enumerate(cells) if type(cell) is not float}
 
 
 def _highest(column: Column) -> float:
@@ -91,7 +71,7 @@ def _highest(column: Column) -> float:
 def _ambiguity(table: Table, column: Column, marks: list[Marks]) -> str:
     decimal = set().union(*(each.decimal for each in marks))
     numbers = enumerate(map(number_in, table.cells[column.position]))
-    doubtful = [(i, n) for i, n in numbers if isinstance(n, Number) and n.is_ambiguous]
+    doubtful = [(i, n) for i, n in numbers if n and n.is_ambiguous]
     index, number = min(doubtful, key=lambda pair: pair[1].mark in decimal)
     other = "," if number.mark == "." else "."
     return (
@@ -115,28 +95,38 @@ def _find_subject(column: Column, before: list[Column]) -> bool:
     return unit == "%" or same_kind(unit or "", si_unit(left.quantity) or "")
 
 
-def _one_by_one(
-    table: Table, column: Column, thousands: str, options: ReadOptions
+def _fill(
+    table: Table,
+    column: Column,
+    written: dict[int, Number | None],
+    thousands: str,
+    options: ReadOptions,
 ) -> dict[str, Any]:
-    """Fill in the numbers as they are written, and return the indices of those in each unit."""
+    """Fill in the numbers as the file has them, and return the indices of those in each unit."""
     cells = table.cells[column.position]
-    given, spread, digits = np.full((3, len(cells)), np.nan)
-    by_unit: dict[str, list[int]] = {}
-    numbers = list(map(number_in, cells))
-    for index, (cell, number) in enumerate(zip(cells, numbers, strict=True)):
-        if isinstance(number, Number) and (number.unit or number.footnote):
-            number = _without_footnote(number, column, numbers)
-        if isinstance(number, Number):
+    plain = cells.copy()
+    for index in written:
+        plain[index] = math.nan
+    given, (spread, digits) = np.array(plain, dtype=float), np.full((2, len(cells)), np.nan)
+    by_unit: dict[str, Any] = {}
+    some = [number for number in map(number_in, cells[:_SAMPLE]) if number]
+    for index, number in written.items():
+        if number and (number.unit or number.footnote):
+            number = _without_footnote(number, column, some)
+        if number:
             given[index], spread[index] = number.value(thousands), number.spread
             digits[index] = number.last_digit if options.check_values else np.nan
-            by_unit.setdefault(number.unit, []).append(index)
+            if number.unit:
+                by_unit.setdefault(number.unit, []).append(index)
             if number.footnote:
-                table.notes.append(f"row {table.numbers[index]}: {cell} has a footnote mark")
-        elif number is not None and not math.isnan(number):
-            given[index] = number
-            by_unit.setdefault("", []).append(index)
-        elif not (column.heading.coverage and is_placeholder(cell)):
-            _report(table, column, index, "empty" if cell == "" else "not a number")
+                table.notes.append(
+                    f"row {table.numbers[index]}: {cells[index]} has a footnote mark"
+                )
+        elif not (column.heading.coverage and is_placeholder(cells[index])):
+            _report(table, column, index, "empty" if cells[index] == "" else "not a number")
+    bare = ~np.isnan(given)
+    bare[[index for indices in by_unit.values() for index in indices]] = False
+    by_unit |= {"": np.flatnonzero(bare)} if bare.any() else {}
     column.values, column.spread = given, spread
     column.last_digits = digits if options.check_values else None
     if set(by_unit) == {"%"} and not column.heading.unit:  # "100 w" says the same as the sign
@@ -144,9 +134,8 @@ def _one_by_one(
     return by_unit
 
 
-def _without_footnote(number: Number, column: Column, others: list[_Parsed]) -> Number | None:
+def _without_footnote(number: Number, column: Column, some: list[Number]) -> Number | None:
     """A letter after a number may be a footnote mark, a unit, or an exponent that was cut off."""
-    some = [other for other in others[:_LONG] if isinstance(other, Number)]
     if number.footnote in ("e", "d") and any(other.exponent != "0" for other in some):
         return None
     stated = column.heading.unit

@@ -1,5 +1,6 @@
 """What the three formats share: a sheet that grows within the limits, and how cells are shown."""
 
+import math
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
@@ -76,6 +77,8 @@ def rich_text(runs: Iterable[tuple[str, bool]]) -> str:
 
 def as_shown(value: float, number_format: str) -> Cell:
     """A date becomes text, so that it is reported and not taken for a number."""
+    if math.isnan(value) or not number_format:
+        return "NaN" if math.isnan(value) else value
     code = _LITERALS.sub("", number_format)
     if re.search("(?i)[dmyhs]", re.sub("(?i)general|standard", "", code)):
         return f"the date or time {value:g}"

@@ -93,8 +93,7 @@ class Xlsx:
             value = float(text)
         except ValueError:
             return text
-        number_format = self._formats.get(given.get("s", "0"))
-        return as_shown(value, number_format) if number_format else value
+        return as_shown(value, self._formats.get(given.get("s", "0"), ""))
 
 
 def _content(stream: Iterator[Event], closing: str) -> str:
