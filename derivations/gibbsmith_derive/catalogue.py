@@ -59,11 +59,14 @@ def find_models(
             # A built-in model that the file only imports, to build on, is not the user's.
             found += [model for model in defined if not _is_builtin(model)] or defined
             if not defined:
-                raise ModelError(f"{source} has no function marked @helmholtz or @excess_gibbs")
+                raise ModelError(
+                    f"{source} has no function marked @helmholtz, @mixture_helmholtz or "
+                    "@excess_gibbs"
+                )
             continue
         known = {model.name: model for model in builtin_models()}
-        if source in known:
-            found.append(known[source])
+        if source.replace("-", "_") in known:
+            found.append(known[source.replace("-", "_")])
             continue
         try:
             name, values = saved(source)

@@ -226,10 +226,10 @@ def parameter_slopes(
             _constants, _density_limit_at_T, _pressure_at_T, _potentials_at_T, _hessian_at_T,
             _slopes_at_T, _residual_properties_at_T, _parameter_slopes_at_T, _density_limit_at_x,
             _pressure_at_x, _potentials_at_x, _hessian_at_x, _slopes_at_x,
-            _residual_properties_at_x, _criticality_at_x, _parameter_slopes_at_x,
-            _pressure_at_density, _potentials_at_density, _hessian_at_density, _slopes_at_density,
+            _residual_properties_at_x, _parameter_slopes_at_x, _pressure_at_density,
+            _potentials_at_density, _hessian_at_density, _slopes_at_density,
             _residual_properties_at_density, _criticality_at_density, _parameter_slopes_at_density,
-            _criticality_along, _parameter_slopes_along,
+            _parameter_slopes_along,
         ],
         lambda v: [v.F_d, v.d_p, v.mu_d, v.d_enthalpy],
     )
@@ -2394,6 +2394,19 @@ def _residual_properties_at_density(v):
 
 def _criticality_at_density(v):
     """For criticality, at each density."""
+    v.cubed_minus_M0 = v.cubed - v.M0
+    product_dd92 = 4.0*v.product_c42a
+    v.product_a8e8 = v.cubed*(product_dd92 - v.product_f752)
+    v.sum_a211 = v.product_f752 - product_dd92
+    v.product_74a7 = v.inv_M3_inv_M3_inv_M3_inv_M3*v.M2_M2_M2
+    v.sum_5a63 = v.rho_molar_rho_molar*v.product_f6dc - v.product_bfae
+    v.two_cubed_minus_2_M0 = v.two_cubed - v.two_M0
+    v.product_cb21 = v.product_3255*v.M2
+    v.product_930c = v.inv_M3_inv_M3_inv_M3_inv_M3*v.M2_M2
+    v.product_c99d = v.inv_M3_inv_M3_inv_M3_inv_M3*v.inv_M3*v.M2_M2_M2
+    v.inv_M3_inv_M3_inv_M3_M2 = v.inv_M3_inv_M3_inv_M3*v.M2
+    v.sum_9ba3 = 18.0*v.rho_molar_rho_molar_rho_molar*v.cubed + 18.0*v.product_cb21*v.M1
+    v.v6_M0_minus_6_cubed = 6.0*v.M0 - 6.0*v.cubed
     v.product_610f = v.two_m_minus_2*v.inv_contact
     v.product_6236 = v.one_5_m_minus_1_5*v.inv_contact
     v.product_9144 = v.one_5_m_minus_1_5*v.inv_contact_inv_contact
@@ -2402,8 +2415,163 @@ def _criticality_at_density(v):
 def _parameter_slopes_at_density(v):
     """For parameter_slopes, at each density."""
     one_5_crowding = 1.5*v.crowding
+    v.product_1e82 = v.cubed*(v.product_bd36 - v.product_c263)
+    v.sum_3589 = (
+        3.0*v.I2_1
+        + 6.0*v.I2_2_eta
+        + 9.0*v.I2_3_eta_eta
+        + 12.0*v.I2_4_eta_eta_eta
+        + 15.0*v.I2_5_eta_eta_eta_eta
+        + 18.0*v.I2_6_eta_eta_eta_eta_eta
+    )
+    v12_eta = 12.0*v.eta
+    v.v24_minus_12_eta = 24.0 - v12_eta
+    v108_eta_eta = 108.0*v.eta_eta
+    v162_eta = 162.0*v.eta
+    v24_eta_eta_eta = 24.0*v.eta_eta_eta
+    v.sum_65b5 = 60.0 + v108_eta_eta - v162_eta - v24_eta_eta_eta
+    sum_74e4 = 6.0*v.product_9cae + 6.0*v.product_dd7c
+    v.product_1958 = v.sum_b424*sum_74e4
+    v.sum_2321 = (
+        3.0*v.I1_1
+        + 6.0*v.I1_2_eta
+        + 9.0*v.I1_3_eta_eta
+        + 12.0*v.I1_4_eta_eta_eta
+        + 15.0*v.I1_5_eta_eta_eta_eta
+        + 18.0*v.I1_6_eta_eta_eta_eta_eta
+    )
+    v.product_6755 = v.cubed*(18.0*v.product_0d43 - 12.0*v.product_8c62)
+    v.sum_3f77 = (
+        v.product_d9a6*(v.v18_rho_molar_M2_M1 + 3.0*v.cubed)
+        - 6.0*v.product_754c
+        - 3.0*v.product_affd
+    )
+    v.sum_ee60 = (
+        6.0*v.I2_2
+        + 18.0*v.I2_3_eta
+        + 36.0*v.I2_4_eta_eta
+        + 60.0*v.I2_5_eta_eta_eta
+        + 90.0*v.I2_6_eta_eta_eta_eta
+    )
+    v.sum_0c63 = v.rho_molar*(60.0*v.product_f7ad - 12.0*v.product_9685) - 12.0*v.product_fede
+    v.v24_minus_12_eta_minus_12_eta = v.v24_minus_12_eta - v12_eta
+    product_8961 = v.sum_b424*(18.0*v.product_e04a + 24.0*v.product_4150 + 18.0*v.product_c021)
+    v.sum_1ffc = v.rho_molar*(v.M3*product_8961 - v.product_3fdb*sum_74e4) - v.product_1958
+    v216_eta = 216.0*v.eta
+    v72_eta_eta = 72.0*v.eta_eta
+    v.sum_0824 = (
+        v.rho_molar*v.M3*(v216_eta - 162.0 - v72_eta_eta)
+        + 60.0
+        + v108_eta_eta
+        - v162_eta
+        - v24_eta_eta_eta
+    )
+    v.sum_2ed4 = (
+        6.0*v.I1_2
+        + 18.0*v.I1_3_eta
+        + 36.0*v.I1_4_eta_eta
+        + 60.0*v.I1_5_eta_eta_eta
+        + 90.0*v.I1_6_eta_eta_eta_eta
+    )
+    sum_ce53 = 18.0*v.product_a69e + 18.0*v.log_base_4df6
+    v.sum_8e4e = (
+        v.M2_M2*(
+            v.rho_molar*v.inv_M3_inv_M3*(
+                9.0*v.product_d9a6
+                + 9.0*v.ratio_87f9
+                - 18.0*v.product_c42a
+            )
+            - v.inv_M3_inv_M3_inv_M3*sum_ce53
+        )
+        + 9.0*v.product_2933
+    )
+    v.sum_ffab = 12.0*v.product_a69e + 12.0*v.log_base_4df6
+    v.sum_b7e4 = (
+        v.rho_molar_rho_molar*(60.0*v.product_35e3 - 12.0*v.product_a136)
+        - 12.0*v.product_9a80
+    )
+    v.sum_f1b4 = v.rho_molar_rho_molar*product_8961 - v.rho_molar*v.product_3ac1*sum_74e4
+    v.sum_4941 = 162.0 + v72_eta_eta - v216_eta
+    v.sum_3f7b = (
+        v.M2_M2_M2*(
+            v.rho_molar*v.inv_M3_inv_M3_inv_M3*(
+                12.0*v.product_c42a
+                - 6.0*v.product_d9a6
+                - 6.0*v.ratio_87f9
+            )
+            + v.inv_M3_inv_M3_inv_M3_inv_M3*sum_ce53
+        )
+        + v.rho_molar_rho_molar*(v.product_6755 + 3.0*v.product_a434)
+        - 18.0*v.product_b790
+    )
     one_5_M2 = 1.5*v.M2
+    v.sum_ddce = (
+        3.0*v.I2_1_amount
+        + 6.0*v.I2_2_amount_eta
+        + 9.0*v.I2_3_amount_eta_eta
+        + 12.0*v.I2_4_amount_eta_eta_eta
+        + 15.0*v.I2_5_amount_eta_eta_eta_eta
+        + 18.0*v.product_fe8e
+    )
+    v.sum_81a8 = (
+        3.0*v.I1_1_amount
+        + 6.0*v.I1_2_amount_eta
+        + 9.0*v.I1_3_amount_eta_eta
+        + 12.0*v.I1_4_amount_eta_eta_eta
+        + 15.0*v.I1_5_amount_eta_eta_eta_eta
+        + 18.0*v.product_5a2c
+    )
+    v.rho_molar_M0 = v.rho_molar*v.M0
+    v.product_ed88 = v.cubed*(v.product_c263 - v.product_bd36)
+    v.sum_597d = (
+        3.0*v.I2_1_M0
+        + 6.0*v.I2_2_M0_eta
+        + 9.0*v.I2_3_M0_eta_eta
+        + 12.0*v.I2_4_M0_eta_eta_eta
+        + 15.0*v.I2_5_M0_eta_eta_eta_eta
+        + 18.0*v.I2_6_M0_eta_eta_eta_eta_eta
+    )
+    v.sum_2695 = (
+        3.0*v.I1_1_M0
+        + 6.0*v.I1_2_M0_eta
+        + 9.0*v.I1_3_M0_eta_eta
+        + 12.0*v.I1_4_M0_eta_eta_eta
+        + 15.0*v.I1_5_M0_eta_eta_eta_eta
+        + 18.0*v.I1_6_M0_eta_eta_eta_eta_eta
+    )
+    v.product_6b87 = 12.0*v.inv_T_inv_T_rho_molar_M0*v.C1_I2
     rho_molar_C1_I2 = v.rho_molar*v.C1_I2
+    v.v24_inv_T_rho_molar_I1 = 24.0*v.inv_T*v.rho_molar*v.I1
+    v.sum_4c24 = (
+        6.48*v.I2_2
+        + 19.44*v.I2_3_eta
+        + 38.88*v.I2_4_eta_eta
+        + 64.8*v.I2_5_eta_eta_eta
+        + 97.2*v.I2_6_eta_eta_eta_eta
+    )
+    v.product_a44c = v.rho_molar_rho_molar*v.total_a4c7
+    v.four_32_eta_minus_8_64 = v.four_32_eta - 8.64
+    v.product_5201 = v.sum_b424*(
+        19.44*v.product_e04a
+        + 25.92*v.product_4150
+        + 19.44*v.product_c021
+    )
+    v.product_47c0 = v.product_287f*sum_74e4
+    v.sum_e0b6 = v.v58_32_eta + v.v8_64_eta_eta_eta - v.v38_88_eta_eta - 21.6
+    v.sum_9109 = 174.96 + v.v77_76_eta_eta - 233.28*v.eta
+    v.sum_87bd = (
+        6.48*v.I1_2
+        + 19.44*v.I1_3_eta
+        + 38.88*v.I1_4_eta_eta
+        + 64.8*v.I1_5_eta_eta_eta
+        + 97.2*v.I1_6_eta_eta_eta_eta
+    )
+    v.product_db54 = v.product_e04d*v.total_a4c7
+    v.product_1f58 = v.cubed*(12.96*v.product_8c62 - 19.44*v.product_0d43)
+    v.product_dcc9 = v.product_a2ed*v.total_a4c7
+    v.product_5e05 = v.cubed_T*v.sum_2b42
+    v.product_a51b = v.M2*v.total_8347
+    v.product_e3c2 = v.product_74a7*v.total_a4c7
     v.x_log_contact = v.x*v.log_contact
     v.sum_a1e3 = one_5_crowding + v.crowding_crowding*v.d
     x_inv_contact = v.x*v.inv_contact
@@ -2449,9 +2617,6 @@ def _parameter_slopes_at_density(v):
 
 def _criticality_along(v):
     """For criticality, on each call."""
-    product_dd92 = 4.0*v.product_c42a
-    v.product_74a7 = v.inv_M3_inv_M3_inv_M3_inv_M3*v.M2_M2_M2
-    product_cb21 = v.product_3255*v.M2
     dn_dn = v.dn*v.dn
     sum34_s_s = np.sum(np.where(v.x > 0.0, v.inv_x*dn_dn, 0.0), axis=-2)
     amount_s = np.sum(v.dn, axis=-2)
@@ -2625,7 +2790,7 @@ def _criticality_along(v):
     v6_M1_amount_s = 6.0*M1_amount_s
     v6_M1_s = 6.0*M1_s
     cubed_s = 3.0*v.inv_M3_inv_M3_M2_M2*M2_s - 2.0*v.inv_M3_inv_M3_inv_M3_M2_M2_M2*M3_s
-    sum_cdee = amount_s*(v.cubed - v.M0) + M0_s - cubed_s
+    sum_cdee = amount_s*v.cubed_minus_M0 + M0_s - cubed_s
     M1_M2_s = v.M1*M2_s
     amount_s_amount_s_cubed = amount_s_amount_s*v.cubed
     M2_s_M2_s = M2_s*M2_s
@@ -2635,17 +2800,19 @@ def _criticality_along(v):
         - 12.0*v.inv_M3_inv_M3_inv_M3_M2_M2*M2_s*M3_s
     )
     amount_s_cubed_s = amount_s*cubed_s
-    sum_670f = (
+    sum_b39b = (
+        amount_s_amount_s*v.two_cubed_minus_2_M0
+        + amount_s*(2.0*M0_s - 2.0*cubed_s)
+        + cubed_s_s
+    )
+    spheres_s_s = (
         v.rho_molar*(
             v.ratio_87f9*(
                 v.M2*(6.0*amount_s_M1_s - 6.0*M1_amount_s_amount_s)
                 + M2_s*(v6_M1_amount_s - v6_M1_s)
                 - 2.0*M3_s*sum_cdee
             )
-            + M3_s*(
-                amount_s*v.cubed*(product_dd92 - v.product_f752)
-                + cubed_s*(v.product_f752 - product_dd92)
-            )
+            + M3_s*(amount_s*v.product_a8e8 + cubed_s*v.sum_a211)
         )
         + v.product_d9a6*(
             v.rho_molar_rho_molar*(
@@ -2654,14 +2821,9 @@ def _criticality_along(v):
             )
             + v.eta*(2.0*amount_s_amount_s_cubed + cubed_s_s - 2.0*amount_s_cubed_s)
         )
-        + M3_s_M3_s*(v.rho_molar_rho_molar*v.product_f6dc - v.product_bfae)
+        + M3_s_M3_s*v.sum_5a63
+        + sum_b39b*v.log_base_4df6
     )
-    sum_b39b = (
-        amount_s_amount_s*(v.two_cubed - v.two_M0)
-        + amount_s*(2.0*M0_s - 2.0*cubed_s)
-        + cubed_s_s
-    )
-    spheres_s_s = sum_670f + sum_b39b*v.log_base_4df6
     amount_s_cubed = amount_s*v.cubed
     spheres_s = (
         v.rho_molar*(
@@ -2809,7 +2971,7 @@ def _criticality_along(v):
         + I1_6_s_s_s*v.eta_eta_eta_eta_eta_eta
     )
     crowding_s_s_s = (
-        6.0*product_cb21*M3_s_M3_s_M3_s*v.product_a136
+        6.0*v.product_cb21*M3_s_M3_s_M3_s*v.product_a136
         - 6.0*v.rho_molar_rho_molar_rho_molar*M2_s*M3_s_M3_s*v.product_8c62
     )
     crowding_s_crowding_s_s = crowding_s*crowding_s_s
@@ -2818,10 +2980,10 @@ def _criticality_along(v):
     v18_M1_s = 18.0*M1_s
     v18_M1_amount_s = 18.0*M1_amount_s
     cubed_s_s_s = (
-        54.0*v.inv_M3_inv_M3_inv_M3_inv_M3*v.M2_M2*M2_s*M3_s_M3_s
+        54.0*v.product_930c*M2_s*M3_s_M3_s
         + 6.0*v.inv_M3_inv_M3*M2_s_M2_s*M2_s
-        - 24.0*v.inv_M3_inv_M3_inv_M3_inv_M3*v.inv_M3*v.M2_M2_M2*M3_s_M3_s_M3_s
-        - 36.0*v.inv_M3_inv_M3_inv_M3*v.M2*M2_s_M2_s*M3_s
+        - 24.0*v.product_c99d*M3_s_M3_s_M3_s
+        - 36.0*v.inv_M3_inv_M3_inv_M3_M2*M2_s_M2_s*M3_s
     )
     three_amount_s_cubed_s_s = 3.0*amount_s*cubed_s_s
     product_ff79 = v.product_8c62*(
@@ -2841,17 +3003,13 @@ def _criticality_along(v):
         + M2_s*(v18_amount_s_M1_s - v18_M1_amount_s_amount_s)
         + 3.0*M3_s*sum_b39b
     )
-    product_d899 = v.product_a136*(
-        v.rho_molar_rho_molar*M3_s_M3_s*v.eta*(18.0*cubed_s - 18.0*amount_s_cubed)
-        + M3_s_M3_s_M3_s*(18.0*v.rho_molar_rho_molar_rho_molar*v.cubed + 18.0*product_cb21*v.M1)
-    )
     product_cd84 = (
-        amount_s_amount_s_amount_s*(6.0*v.M0 - 6.0*v.cubed)
+        amount_s_amount_s_amount_s*v.v6_M0_minus_6_cubed
         + amount_s_amount_s*(6.0*cubed_s - 6.0*M0_s)
         + cubed_s_s_s
         - three_amount_s_cubed_s_s
     )*v.log_base_4df6
-    spheres_s_s_s = (
+    sum_ea35 = (
         v.product_d9a6*(
             M3_s*(
                 v.rho_molar_rho_molar*(
@@ -2874,10 +3032,13 @@ def _criticality_along(v):
         )
         + product_ff79
         + product_d34a
-        + product_d899
+        + v.product_a136*(
+            v.rho_molar_rho_molar*M3_s_M3_s*v.eta*(18.0*cubed_s - 18.0*amount_s_cubed)
+            + M3_s_M3_s_M3_s*v.sum_9ba3
+        )
         + product_cd84
-        - 24.0*product_8105*v.cubed*v.eta*v.product_fce8
     )
+    spheres_s_s_s = sum_ea35 - 24.0*product_8105*v.cubed*v.eta*v.product_fce8
     contact_s = crowding_s*v.crowding_d_d_plus_1_5_d
     contact_s_contact_s = contact_s*contact_s
     contact_s_s = crowding_s_s*v.crowding_d_d_plus_1_5_d + crowding_s_crowding_s*v.d_d_2
@@ -2997,20 +3158,6 @@ def _criticality_along(v):
 
 def _parameter_slopes_along(v):
     """For parameter_slopes, on each call."""
-    v12_eta = 12.0*v.eta
-    v24_minus_12_eta = 24.0 - v12_eta
-    v108_eta_eta = 108.0*v.eta_eta
-    v162_eta = 162.0*v.eta
-    v24_eta_eta_eta = 24.0*v.eta_eta_eta
-    sum_74e4 = 6.0*v.product_9cae + 6.0*v.product_dd7c
-    product_1958 = v.sum_b424*sum_74e4
-    product_6755 = v.cubed*(18.0*v.product_0d43 - 12.0*v.product_8c62)
-    product_8961 = v.sum_b424*(18.0*v.product_e04a + 24.0*v.product_4150 + 18.0*v.product_c021)
-    v216_eta = 216.0*v.eta
-    v72_eta_eta = 72.0*v.eta_eta
-    sum_ce53 = 18.0*v.product_a69e + 18.0*v.log_base_4df6
-    product_6b87 = 12.0*v.inv_T_inv_T_rho_molar_M0*v.C1_I2
-    v24_inv_T_rho_molar_I1 = 24.0*v.inv_T*v.rho_molar*v.I1
     d_d = v.product_44c1*v.d_epsilon_k - v.sum_da2d*v.d_sigma
     total_55b6 = np.sum(v.m_d_d_x*d_d + v.product_8515*v.d_m, axis=-2)
     M0_d = np.sum(v.x*v.d_m, axis=-2)
@@ -3057,18 +3204,11 @@ def _parameter_slopes_along(v):
     M0_d_minus_cubed_d = M0_d - cubed_d
     product_0ae4 = M0_d_minus_cubed_d*v.log_base_4df6
     spheres_d = (
-        v.rho_molar*(total_55b6*v.cubed*(v.product_bd36 - v.product_c263) - product_d6d7)
+        v.rho_molar*(total_55b6*v.product_1e82 - product_d6d7)
         + product_ca5a
         - product_0ae4
     )
-    product_f950 = total_55b6*(
-        3.0*v.I2_1
-        + 6.0*v.I2_2_eta
-        + 9.0*v.I2_3_eta_eta
-        + 12.0*v.I2_4_eta_eta_eta
-        + 15.0*v.I2_5_eta_eta_eta_eta
-        + 18.0*v.I2_6_eta_eta_eta_eta_eta
-    )
+    product_f950 = total_55b6*v.sum_3589
     chain2_d = v.inv_M0_inv_M0*M0_d*v.sum_dc64
     inv_M0_inv_M0_M0_d = v.inv_M0_inv_M0*M0_d
     product_8edb = 0.5755498075*inv_M0_inv_M0_M0_d
@@ -3095,25 +3235,18 @@ def _parameter_slopes_along(v):
         + I2_5_d*v.eta_eta_eta_eta_eta
         + I2_6_d*v.eta_eta_eta_eta_eta_eta
     )
-    product_a4d9 = v.rho_molar*total_55b6*v24_minus_12_eta
+    product_a4d9 = v.rho_molar*total_55b6*v.v24_minus_12_eta
     product_225a = product_fd7c*v.product_fce8
     K_spheres_d = v.product_a136*product_a4d9 - 12.0*product_225a*v.v8_eta_minus_2_eta_eta
-    product_0347 = v.rho_molar*total_55b6*(60.0 + v108_eta_eta - v162_eta - v24_eta_eta_eta)
-    K_chains_d = v.product_9047*product_0347 - v.rho_molar*total_55b6*product_1958
+    product_0347 = v.rho_molar*total_55b6*v.sum_65b5
+    K_chains_d = v.product_9047*product_0347 - v.rho_molar*total_55b6*v.product_1958
     inverse_C1_d = M0_d*v.inverse_C1_M0 + v.M0*K_spheres_d - K_chains_d*v.M0_minus_1
     C1_I2_d = I2_d*v.inv_inverse_C1 - v.product_962a*inverse_C1_d
     D2_C1_I2_d = v.D2*C1_I2_d
     v6_D2_C1_I2_d = 6.0*D2_C1_I2_d
     D2_M0_d = v.D2*M0_d
     D2_M0_d_C1_I2 = D2_M0_d*v.C1_I2
-    product_601f = total_55b6*(
-        3.0*v.I1_1
-        + 6.0*v.I1_2_eta
-        + 9.0*v.I1_3_eta_eta
-        + 12.0*v.I1_4_eta_eta_eta
-        + 15.0*v.I1_5_eta_eta_eta_eta
-        + 18.0*v.I1_6_eta_eta_eta_eta_eta
-    )
+    product_601f = total_55b6*v.sum_2321
     product_e282 = 0.3084016918*inv_M0_inv_M0_M0_d
     I1_0_d = -(0.0906148351*chain2_d + product_e282)
     product_d80a = 0.1860531159*inv_M0_inv_M0_M0_d
@@ -3148,25 +3281,15 @@ def _parameter_slopes_along(v):
     product_c038 = M0_d_minus_cubed_d*v.ratio_87f9
     spheres_d_rho = (
         v.M3*(
-            v.rho_molar*(v.product_d9a6*sum_cbaa + total_55b6*product_6755)
+            v.rho_molar*(v.product_d9a6*sum_cbaa + total_55b6*v.product_6755)
             + cubed_d*v.product_d9a6
             - v.product_8c62*(18.0*product_d13b + 2.0*cubed_d_eta)
             - product_c038
         )
-        + total_55b6*(
-            v.product_d9a6*(v.v18_rho_molar_M2_M1 + 3.0*v.cubed)
-            - 6.0*v.product_754c
-            - 3.0*v.product_affd
-        )
+        + total_55b6*v.sum_3f77
         - v.ratio_87f9*sum_13d6
     )
-    product_1e5d = total_55b6*(
-        6.0*v.I2_2
-        + 18.0*v.I2_3_eta
-        + 36.0*v.I2_4_eta_eta
-        + 60.0*v.I2_5_eta_eta_eta
-        + 90.0*v.I2_6_eta_eta_eta_eta
-    )
+    product_1e5d = total_55b6*v.sum_ee60
     I2_2_d_eta = I2_2_d*v.eta
     two_I2_2_d_eta = 2.0*I2_2_d_eta
     I2_3_d_eta_eta = I2_3_d*v.eta_eta
@@ -3190,23 +3313,14 @@ def _parameter_slopes_along(v):
         + product_f950
     )
     K_spheres_d_rho = (
-        total_55b6*(
-            v.rho_molar*(60.0*v.product_f7ad - 12.0*v.product_9685)
-            - 12.0*v.product_fede
-        )
-        + total_55b6*(v24_minus_12_eta - v12_eta)*v.product_a136
+        total_55b6*v.sum_0c63
+        + total_55b6*v.v24_minus_12_eta_minus_12_eta*v.product_a136
         - 4.0*v.product_526a*product_a4d9
     )
     product_f819 = product_0347*v.sum_2143
     K_chains_d_rho = (
-        total_55b6*(v.rho_molar*(v.M3*product_8961 - v.product_3fdb*sum_74e4) - product_1958)
-        + total_55b6*(
-            v.rho_molar*v.M3*(v216_eta - 162.0 - v72_eta_eta)
-            + 60.0
-            + v108_eta_eta
-            - v162_eta
-            - v24_eta_eta_eta
-        )*v.product_9586*v.product_d9a6
+        total_55b6*v.sum_1ffc
+        + total_55b6*v.sum_0824*v.product_9586*v.product_d9a6
         - v.M3*product_f819
     )
     inverse_C1_d_rho = (
@@ -3223,13 +3337,7 @@ def _parameter_slopes_along(v):
             + v.I2_rho*inverse_C1_d
         )
     )
-    product_f79e = total_55b6*(
-        6.0*v.I1_2
-        + 18.0*v.I1_3_eta
-        + 36.0*v.I1_4_eta_eta
-        + 60.0*v.I1_5_eta_eta_eta
-        + 90.0*v.I1_6_eta_eta_eta_eta
-    )
+    product_f79e = total_55b6*v.sum_2ed4
     I1_2_d_eta = I1_2_d*v.eta
     two_I1_2_d_eta = 2.0*I1_2_d_eta
     I1_3_d_eta_eta = I1_3_d*v.eta_eta
@@ -3253,18 +3361,8 @@ def _parameter_slopes_along(v):
         + product_601f
     )
     spheres_M2_d = (
-        total_55b6*(
-            v.M2_M2*(
-                v.rho_molar*v.inv_M3_inv_M3*(
-                    9.0*v.product_d9a6
-                    + 9.0*v.ratio_87f9
-                    - 18.0*v.product_c42a
-                )
-                - v.inv_M3_inv_M3_inv_M3*sum_ce53
-            )
-            + 9.0*v.product_2933
-        )
-        + v.inv_M3_inv_M3*v.M2*total_fec4*(12.0*v.product_a69e + 12.0*v.log_base_4df6)
+        total_55b6*v.sum_8e4e
+        + v.inv_M3_inv_M3*v.M2*total_fec4*v.sum_ffab
         - 3.0*v.rho_molar*M1_d*v.ratio_87f9
     )
     I2_M3_d = (
@@ -3278,17 +3376,11 @@ def _parameter_slopes_along(v):
         )
         + v.rho_molar_rho_molar*product_1e5d
     )
-    K_spheres_M3_d = (
-        total_55b6*(
-            v.rho_molar_rho_molar*(60.0*v.product_35e3 - 12.0*v.product_a136)
-            - 12.0*v.product_9a80
-        )
-        - 4.0*v.product_0713*product_a4d9
-    )
+    K_spheres_M3_d = total_55b6*v.sum_b7e4 - 4.0*v.product_0713*product_a4d9
     K_chains_M3_d = (
-        total_55b6*(v.rho_molar_rho_molar*product_8961 - v.rho_molar*v.product_3ac1*sum_74e4)
+        total_55b6*v.sum_f1b4
         - v.rho_molar*product_f819
-        - v.product_9047*v.rho_molar_rho_molar*total_55b6*(162.0 + v72_eta_eta - v216_eta)
+        - v.product_9047*v.rho_molar_rho_molar*total_55b6*v.sum_4941
     )
     inverse_C1_M3_d = M0_d*v.inverse_C1_M0_M3 + v.M0*K_spheres_M3_d - K_chains_M3_d*v.M0_minus_1
     C1_I2_M3_d = (
@@ -3313,18 +3405,7 @@ def _parameter_slopes_along(v):
     )
     product_0ba5 = v.inv_M3_inv_M3_inv_M3_M2_M2*total_fec4
     spheres_M3_d = (
-        total_55b6*(
-            v.M2_M2_M2*(
-                v.rho_molar*v.inv_M3_inv_M3_inv_M3*(
-                    12.0*v.product_c42a
-                    - 6.0*v.product_d9a6
-                    - 6.0*v.ratio_87f9
-                )
-                + v.inv_M3_inv_M3_inv_M3_inv_M3*sum_ce53
-            )
-            + v.rho_molar_rho_molar*(product_6755 + 3.0*v.product_a434)
-            - 18.0*v.product_b790
-        )
+        total_55b6*v.sum_3f7b
         + v.product_d9a6*(
             v.rho_molar_rho_molar*sum_13d6
             + v.rho_molar*cubed_d
@@ -3342,14 +3423,7 @@ def _parameter_slopes_along(v):
     I2_5_amount_d = 93.626774077*chain2_amount_d - product_7905
     I2_6_amount_d = -(29.666905585*chain2_amount_d + product_fa17)
     I2_amount_d = (
-        v.rho_molar*total_55b6*(
-            3.0*v.I2_1_amount
-            + 6.0*v.I2_2_amount_eta
-            + 9.0*v.I2_3_amount_eta_eta
-            + 12.0*v.I2_4_amount_eta_eta_eta
-            + 15.0*v.I2_5_amount_eta_eta_eta_eta
-            + 18.0*v.product_fe8e
-        )
+        v.rho_molar*total_55b6*v.sum_ddce
         + I2_0_amount_d
         + I2_1_amount_d*v.eta
         + I2_2_amount_d*v.eta_eta
@@ -3376,14 +3450,7 @@ def _parameter_slopes_along(v):
     I1_5_amount_d = 13.77663187*chain2_amount_d + product_72fe
     I1_6_amount_d = -(8.6728470368*chain2_amount_d + product_268b)
     I1_amount_d = (
-        v.rho_molar*total_55b6*(
-            3.0*v.I1_1_amount
-            + 6.0*v.I1_2_amount_eta
-            + 9.0*v.I1_3_amount_eta_eta
-            + 12.0*v.I1_4_amount_eta_eta_eta
-            + 15.0*v.I1_5_amount_eta_eta_eta_eta
-            + 18.0*v.product_5a2c
-        )
+        v.rho_molar*total_55b6*v.sum_81a8
         + I1_0_amount_d
         + I1_1_amount_d*v.eta
         + I1_2_amount_d*v.eta_eta
@@ -3393,7 +3460,7 @@ def _parameter_slopes_along(v):
         + I1_6_amount_d*v.eta_eta_eta_eta_eta_eta
     )
     spheres_amount_d = (
-        v.rho_molar*(product_d6d7 + total_55b6*v.cubed*(v.product_c263 - v.product_bd36))
+        v.rho_molar*(product_d6d7 + total_55b6*v.product_ed88)
         + product_0ae4
         - product_ca5a
     )
@@ -3407,14 +3474,7 @@ def _parameter_slopes_along(v):
     I2_5_M0_d = 93.626774077*chain2_M0_d + 323.6529233*inv_M0_inv_M0_inv_M0_M0_d
     I2_6_M0_d = 330.41538692*inv_M0_inv_M0_inv_M0_M0_d - 29.666905585*chain2_M0_d
     I2_M0_d = (
-        v.rho_molar*total_55b6*(
-            3.0*v.I2_1_M0
-            + 6.0*v.I2_2_M0_eta
-            + 9.0*v.I2_3_M0_eta_eta
-            + 12.0*v.I2_4_M0_eta_eta_eta
-            + 15.0*v.I2_5_M0_eta_eta_eta_eta
-            + 18.0*v.I2_6_M0_eta_eta_eta_eta_eta
-        )
+        v.rho_molar*total_55b6*v.sum_597d
         + I2_0_M0_d
         + I2_1_M0_d*v.eta
         + I2_2_M0_d*v.eta_eta
@@ -3441,14 +3501,7 @@ def _parameter_slopes_along(v):
     I1_5_M0_d = 13.77663187*chain2_M0_d - 166.637360962*inv_M0_inv_M0_inv_M0_M0_d
     I1_6_M0_d = 67.49384586*inv_M0_inv_M0_inv_M0_M0_d - 8.6728470368*chain2_M0_d
     I1_M0_d = (
-        v.rho_molar*total_55b6*(
-            3.0*v.I1_1_M0
-            + 6.0*v.I1_2_M0_eta
-            + 9.0*v.I1_3_M0_eta_eta
-            + 12.0*v.I1_4_M0_eta_eta_eta
-            + 15.0*v.I1_5_M0_eta_eta_eta_eta
-            + 18.0*v.I1_6_M0_eta_eta_eta_eta_eta
-        )
+        v.rho_molar*total_55b6*v.sum_2695
         + I1_0_M0_d
         + I1_1_M0_d*v.eta
         + I1_2_M0_d*v.eta_eta
@@ -3470,15 +3523,9 @@ def _parameter_slopes_along(v):
             )
             + sum21_d*v.sum_139c
         )
-        + v.rho_molar_rho_molar*v.total_a4c7*total_55b6*(
-            6.48*v.I2_2
-            + 19.44*v.I2_3_eta
-            + 38.88*v.I2_4_eta_eta
-            + 64.8*v.I2_5_eta_eta_eta
-            + 97.2*v.I2_6_eta_eta_eta_eta
-        )
+        + v.rho_molar_rho_molar*v.total_a4c7*total_55b6*v.sum_4c24
     )
-    product_ac92 = v.rho_molar_rho_molar*v.total_a4c7*total_55b6
+    product_ac92 = v.product_a44c*total_55b6
     K_spheres_T_d = (
         v.inv_T_inv_T*(
             v.rho_molar*v.product_fce8*(
@@ -3489,7 +3536,7 @@ def _parameter_slopes_along(v):
         )
         + 12.0*product_225a*v.product_10b1
         + v.product_a136*v.inv_T_inv_T*(
-            v.rho_molar*sum21_d*(v.four_32_eta - 8.64)
+            v.rho_molar*sum21_d*v.four_32_eta_minus_8_64
             + 12.96*product_ac92
         )
     )
@@ -3497,22 +3544,14 @@ def _parameter_slopes_along(v):
         v.inv_T_inv_T*(
             v.total_a4c7*(
                 v.rho_molar*product_0347*v.sum_9bc3
-                - v.rho_molar_rho_molar*total_55b6*v.sum_b424*(
-                    19.44*v.product_e04a
-                    + 25.92*v.product_4150
-                    + 19.44*v.product_c021
-                )
+                - v.rho_molar_rho_molar*total_55b6*v.product_5201
             )
             + v.rho_molar*sum21_d*v.product_2441
         )
-        + v.rho_molar*total_55b6*v.product_287f*sum_74e4
+        + v.rho_molar*total_55b6*v.product_47c0
         + v.product_9047*v.inv_T_inv_T*(
-            v.rho_molar*sum21_d*(v.v58_32_eta + v.v8_64_eta_eta_eta - v.v38_88_eta_eta - 21.6)
-            + v.rho_molar_rho_molar*v.total_a4c7*total_55b6*(
-                174.96
-                + v.v77_76_eta_eta
-                - 233.28*v.eta
-            )
+            v.rho_molar*sum21_d*v.sum_e0b6
+            + v.rho_molar_rho_molar*v.total_a4c7*total_55b6*v.sum_9109
         )
     )
     inverse_C1_T_d = M0_d*v.inverse_C1_M0_T + v.M0*K_spheres_T_d - K_chains_T_d*v.M0_minus_1
@@ -3537,20 +3576,14 @@ def _parameter_slopes_along(v):
             )
             + sum21_d*v.sum_f07a
         )
-        + v.rho_molar_rho_molar*v.total_a4c7*total_55b6*(
-            6.48*v.I1_2
-            + 19.44*v.I1_3_eta
-            + 38.88*v.I1_4_eta_eta
-            + 64.8*v.I1_5_eta_eta_eta
-            + 97.2*v.I1_6_eta_eta_eta_eta
-        )
+        + v.rho_molar_rho_molar*v.total_a4c7*total_55b6*v.sum_87bd
     )
     sum22_d = 68063849.54738763*total_3c77 - 3.0*v.inv_T*total_a706
     product_55e5 = v.total_a4c7*total_fec4
     product_20c6 = v.total_8347*total_55b6
     crowding_T_d = v.inv_T_inv_T*(
         0.72*v.rho_molar*sum22_d*v.ratio_87f9
-        + 6.48*v.product_e04d*v.total_a4c7*total_55b6*v.product_8c62
+        + 6.48*v.product_db54*total_55b6*v.product_8c62
         - v.rho_molar_rho_molar*v.product_d9a6*(
             1.08*v.M2*sum21_d
             + 2.16*product_55e5
@@ -3559,7 +3592,7 @@ def _parameter_slopes_along(v):
     )
     sum24_d = 68063849.54738763*total_6af5 - 3.0*v.inv_T*total_2296
     product_ee21 = v.rho_molar_rho_molar*(
-        v.total_a4c7*total_55b6*v.cubed*(12.96*v.product_8c62 - 19.44*v.product_0d43)
+        v.total_a4c7*total_55b6*v.product_1f58
         - v.product_d9a6*(
             v.M2*(3.24*v.M1*sum21_d + 3.24*v.total_a4c7*M1_d + 3.24*v.total_83a0*total_55b6)
             + v.M1*(6.48*product_55e5 + 6.48*product_20c6)
@@ -3571,8 +3604,8 @@ def _parameter_slopes_along(v):
             v.M2_M2*(12.96*product_55e5 + 12.96*product_20c6)
             + 2.16*v.M2_M2_M2*sum21_d
         )
-        - v.inv_M3_inv_M3*(8.64*v.M2*v.total_8347*total_fec4 + 2.16*v.M2_M2*sum22_d)
-        - 19.44*v.product_74a7*v.total_a4c7*total_55b6
+        - v.inv_M3_inv_M3*(8.64*v.product_a51b*total_fec4 + 2.16*v.M2_M2*sum22_d)
+        - 19.44*v.product_e3c2*total_55b6
     )
     spheres_T_d = (
         v.inv_T_inv_T*(
@@ -3589,9 +3622,9 @@ def _parameter_slopes_along(v):
                 + v.cubed*sum21_d*v.sum_5918
             )
             + product_ee21
-            + 19.44*v.product_a2ed*v.total_a4c7*total_55b6*v.product_8c62
+            + 19.44*v.product_dcc9*total_55b6*v.product_8c62
         )
-        + v.rho_molar*total_55b6*v.cubed_T*v.sum_2b42
+        + v.rho_molar*total_55b6*v.product_5e05
         + cubed_T_d*v.sum_62c3
     )
     contact_d = crowding_d*v.crowding_d_d_plus_1_5_d + v.sum_a1e3*d_d
@@ -3644,7 +3677,7 @@ def _parameter_slopes_along(v):
         - sum7_rho_d
     )
     spheres_M2_d_minus_sum14_d = spheres_M2_d - sum14_d
-    chains_amount_d = sum7_d - 3.0*v.rho_molar*v.M0*total_55b6*v.ratio_87f9 - product_d1e8
+    chains_amount_d = sum7_d - 3.0*v.rho_molar_M0*total_55b6*v.ratio_87f9 - product_d1e8
     chains_T_d = (
         v.inv_T_inv_T*(
             3.24*product_ac92*v.M0_minus_1*v.product_d9a6
@@ -3764,10 +3797,10 @@ def _parameter_slopes_along(v):
         + total_55b6*v.product_6858
         + v.m*F_M0_d
         - C1_I2_d*v.product_9258
-        - product_6b87*sum4_d
+        - v.product_6b87*sum4_d
         - M0_d*v.product_1d06
         - I1_d*v.product_4a45
-        - v24_inv_T_rho_molar_I1*sum0_d
+        - v.v24_inv_T_rho_molar_I1*sum0_d
         - v.sum_84dc*d_d
         - total_fec4*v.product_acf5
         - v.product_1c73*contact_d

@@ -199,7 +199,8 @@ def criticality(T, rho_molar, x, dn, *, Tc, pc, acentric, kij=0.0, volume_shift=
         [
             _constants, _pressure_at_T, _hessian_at_T, _density_limit_at_x, _pressure_at_x,
             _potentials_at_x, _hessian_at_x, _criticality_at_x, _pressure_at_density,
-            _potentials_at_density, _hessian_at_density, _criticality_along,
+            _potentials_at_density, _hessian_at_density, _criticality_at_density,
+            _criticality_along,
         ],
         lambda v: [v.quadratic, v.cubic],
     )
@@ -224,7 +225,7 @@ def parameter_slopes(
             _parameter_slopes_at_T, _density_limit_at_x, _pressure_at_x, _potentials_at_x,
             _hessian_at_x, _slopes_at_x, _residual_properties_at_x, _pressure_at_density,
             _potentials_at_density, _hessian_at_density, _slopes_at_density,
-            _residual_properties_at_density, _parameter_slopes_along,
+            _residual_properties_at_density, _parameter_slopes_at_density, _parameter_slopes_along,
         ],
         lambda v: [v.F_d, v.d_p, v.mu_d, v.d_enthalpy],
     )
@@ -636,9 +637,25 @@ def _residual_properties_at_density(v):
     )
 
 
+def _criticality_at_density(v):
+    """For criticality, at each density."""
+    v.inv_b_inv_b_inv_b_inv_b = v.inv_b_inv_b*v.inv_b_inv_b
+    v.rho_molar_rho_molar_rho_molar = v.rho_molar_rho_molar*v.rho_molar
+
+
+def _parameter_slopes_at_density(v):
+    """For parameter_slopes, at each density."""
+    v.sum_2431 = v.ratio_f063 - v.product_2bec
+    product_8111 = v.inv_T_inv_b*v.log_base_2ea3
+    v.product_a0be = 0.04252269891999382*product_8111
+    v.sum_32fb = 0.04252269891999382*v.product_5c09 - v.product_c035
+    v.product_99f8 = 0.08504539783998764*product_8111
+    v.inv_b_inv_b_a = v.inv_b_inv_b*v.a
+    v.inv_b_inv_b_a_T = v.inv_b_inv_b*v.a_T
+
+
 def _criticality_along(v):
     """For criticality, on each call."""
-    rho_molar_rho_molar_rho_molar = v.rho_molar_rho_molar*v.rho_molar
     dn_dn = v.dn*v.dn
     sum9_s_s = np.sum(np.where(v.x > 0.0, v.inv_x*dn_dn, 0.0), axis=-2)
     b_s = np.sum(v.b_pure*v.dn, axis=-2)
@@ -672,7 +689,7 @@ def _criticality_along(v):
         + 0.2551361935199629*inv_b_amount_s_amount_s
     )
     sum_249e = 0.2551361935199629*inv_b_inv_b_b_s + 0.2551361935199629*inv_b_amount_s
-    product_645c = 2.0*rho_molar_rho_molar_rho_molar*product_72bd*b_s_minus_c_s*v.product_7a3f
+    product_645c = 2.0*v.rho_molar_rho_molar_rho_molar*product_72bd*b_s_minus_c_s*v.product_7a3f
     sum2_s = np.sum(v.dn*v.a_pair, axis=-2)
     a_s = np.sum(v.x*sum2_s + v.total_4082*v.dn, axis=-2)
     total_b397 = np.sum(v.dn*sum2_s, axis=-2)
@@ -716,7 +733,7 @@ def _criticality_along(v):
         v.inv_T*(
             v.a*(
                 v.log_base_2ea3*(
-                    0.2551361935199629*v.inv_b_inv_b*v.inv_b_inv_b*b_s_b_s*b_s
+                    0.2551361935199629*v.inv_b_inv_b_inv_b_inv_b*b_s_b_s*b_s
                     + 0.2551361935199629*v.inv_b_inv_b_inv_b*amount_s*b_s_b_s
                     + 0.2551361935199629*v.inv_b_inv_b*amount_s_amount_s*b_s
                     + 0.2551361935199629*v.inv_b*amount_s_amount_s*amount_s
@@ -726,7 +743,7 @@ def _criticality_along(v):
                     + 0.12756809675998146*inv_b_amount_s
                 )
                 - product_5926*sum_1597
-                - 0.04252269891999382*v.inv_b*rho_molar_rho_molar_rho_molar*(
+                - 0.04252269891999382*v.inv_b*v.rho_molar_rho_molar_rho_molar*(
                     2.0*product_c5b9*sum_be9a*v.product_da71
                     + 2.0*product_a366*sum_04c2*v.product_aacd
                 )
@@ -741,8 +758,6 @@ def _criticality_along(v):
 
 def _parameter_slopes_along(v):
     """For parameter_slopes, on each call."""
-    product_8111 = v.inv_T_inv_b*v.log_base_2ea3
-    product_99f8 = 0.08504539783998764*product_8111
     b_pure_d = v.product_2f15*v.d_Tc - v.product_71e4*v.d_pc
     b_d = np.sum(v.x*b_pure_d, axis=-2)
     c_d = np.sum(v.x*v.d_volume_shift, axis=-2)
@@ -811,10 +826,10 @@ def _parameter_slopes_along(v):
             )
             + 0.04252269891999382*inv_b_a_d*v.sum_aeba
         )
-        + b_d_minus_c_d*(v.ratio_f063 - v.product_2bec)
+        + b_d_minus_c_d*v.sum_2431
     )
     v.d_p = 8.31446261815324*v.T_rho_molar_rho_molar*F_d_rho
-    sum_3229 = v.F_d + 0.04252269891999382*product_8111*a_d
+    sum_3229 = v.F_d + v.product_a0be*a_d
     F_c_d = (
         v.inv_T*(
             v.a*(
@@ -828,7 +843,7 @@ def _parameter_slopes_along(v):
     F_b_d = (
         v.inv_T*(
             v.a*(
-                b_d*(0.04252269891999382*v.product_5c09 - v.product_c035)
+                b_d*v.sum_32fb
                 + 0.04252269891999382*v.inv_b_inv_b*product_1c52
                 - 0.04252269891999382*v.inv_b*v.rho_molar_rho_molar*(
                     0.41421356237309515*product_154f
@@ -843,10 +858,10 @@ def _parameter_slopes_along(v):
         v.log_base_2ea3*(
             v.inv_T_inv_T*(
                 0.04252269891999382*inv_b_a_d
-                - 0.04252269891999382*v.inv_b_inv_b*v.a*b_d
+                - 0.04252269891999382*v.inv_b_inv_b_a*b_d
             )
             + v.inv_T*(
-                0.04252269891999382*v.inv_b_inv_b*v.a_T*b_d
+                0.04252269891999382*v.inv_b_inv_b_a_T*b_d
                 - 0.04252269891999382*v.inv_b*a_T_d
             )
         )
@@ -861,7 +876,7 @@ def _parameter_slopes_along(v):
         + v.volume_shift*F_c_d
         + v.b_pure*F_b_d
         - product_1c52*v.product_e0d1
-        - product_99f8*sum2_d
+        - v.product_99f8*sum2_d
     )
 
 

@@ -199,7 +199,8 @@ def criticality(T, rho_molar, x, dn, *, Tc, pc, acentric, kij=0.0, volume_shift=
         [
             _constants, _pressure_at_T, _hessian_at_T, _density_limit_at_x, _pressure_at_x,
             _potentials_at_x, _hessian_at_x, _criticality_at_x, _pressure_at_density,
-            _potentials_at_density, _hessian_at_density, _criticality_along,
+            _potentials_at_density, _hessian_at_density, _criticality_at_density,
+            _criticality_along,
         ],
         lambda v: [v.quadratic, v.cubic],
     )
@@ -224,7 +225,7 @@ def parameter_slopes(
             _parameter_slopes_at_T, _density_limit_at_x, _pressure_at_x, _potentials_at_x,
             _hessian_at_x, _slopes_at_x, _residual_properties_at_x, _pressure_at_density,
             _potentials_at_density, _hessian_at_density, _slopes_at_density,
-            _residual_properties_at_density, _parameter_slopes_along,
+            _residual_properties_at_density, _parameter_slopes_at_density, _parameter_slopes_along,
         ],
         lambda v: [v.F_d, v.d_p, v.mu_d, v.d_enthalpy],
     )
@@ -624,9 +625,24 @@ def _residual_properties_at_density(v):
     )
 
 
+def _criticality_at_density(v):
+    """For criticality, at each density."""
+    v.inv_b_inv_b_inv_b_inv_b = v.inv_b_inv_b*v.inv_b_inv_b
+    v.rho_molar_rho_molar_rho_molar = v.rho_molar_rho_molar*v.rho_molar
+
+
+def _parameter_slopes_at_density(v):
+    """For parameter_slopes, at each density."""
+    v.sum_2431 = v.ratio_f063 - v.product_2bec
+    product_a7c0 = v.inv_T_inv_b*v.log_base_c8f2
+    v.product_04c3 = 0.12027235504272604*product_a7c0
+    v.product_e1a4 = 0.24054471008545208*product_a7c0
+    v.inv_b_inv_b_a = v.inv_b_inv_b*v.a
+    v.inv_b_inv_b_a_T = v.inv_b_inv_b*v.a_T
+
+
 def _criticality_along(v):
     """For criticality, on each call."""
-    rho_molar_rho_molar_rho_molar = v.rho_molar_rho_molar*v.rho_molar
     dn_dn = v.dn*v.dn
     sum9_s_s = np.sum(np.where(v.x > 0.0, v.inv_x*dn_dn, 0.0), axis=-2)
     b_s = np.sum(v.b_pure*v.dn, axis=-2)
@@ -656,7 +672,6 @@ def _criticality_along(v):
         + 0.7216341302563563*inv_b_amount_s_amount_s
     )
     sum_2fc6 = 0.7216341302563563*inv_b_inv_b_b_s + 0.7216341302563563*inv_b_amount_s
-    product_645c = 2.0*rho_molar_rho_molar_rho_molar*product_72bd*b_s_minus_c_s*v.product_7a3f
     sum2_s = np.sum(v.dn*v.a_pair, axis=-2)
     a_s = np.sum(v.x*sum2_s + v.total_4082*v.dn, axis=-2)
     total_b397 = np.sum(v.dn*sum2_s, axis=-2)
@@ -690,43 +705,42 @@ def _criticality_along(v):
         + v.rho_molar*b_s_minus_c_s*v.ratio_f063
     )
     v.quadratic = sum9_s_s + F_s_s + 2.0*amount_s*F_s
-    product_119d = total_b397*(v.log_base_c8f2*sum_2fc6 + 0.7216341302563563*product_f09a)
-    product_1c52 = a_s*(
-        v.log_base_c8f2*sum_9b8b
-        + product_853f*sum_2fc6
-        + 0.3608170651281781*product_b367
+    sum_604f = (
+        v.a*(
+            v.log_base_c8f2*(
+                0.7216341302563563*v.inv_b_inv_b_inv_b_inv_b*b_s_b_s*b_s
+                + 0.7216341302563563*v.inv_b_inv_b_inv_b*amount_s*b_s_b_s
+                + 0.7216341302563563*v.inv_b_inv_b*amount_s_amount_s*b_s
+                + 0.7216341302563563*v.inv_b*amount_s_amount_s*amount_s
+            )
+            + product_853f*sum_9b8b
+            + product_e6a1*(
+                0.3608170651281781*inv_b_inv_b_b_s
+                + 0.3608170651281781*inv_b_amount_s
+            )
+            + 0.12027235504272604*v.inv_b*v.rho_molar_rho_molar_rho_molar*(
+                2.0*c_s_c_s*c_s*v.product_fd39
+                - 2.0*product_20a3*b_s_plus_c_s*v.product_694d
+            )
+        )
+        + total_b397*(v.log_base_c8f2*sum_2fc6 + 0.7216341302563563*product_f09a)
     )
     F_s_s_s = (
         v.inv_T*(
-            v.a*(
-                v.log_base_c8f2*(
-                    0.7216341302563563*v.inv_b_inv_b*v.inv_b_inv_b*b_s_b_s*b_s
-                    + 0.7216341302563563*v.inv_b_inv_b_inv_b*amount_s*b_s_b_s
-                    + 0.7216341302563563*v.inv_b_inv_b*amount_s_amount_s*b_s
-                    + 0.7216341302563563*v.inv_b*amount_s_amount_s*amount_s
-                )
-                + product_853f*sum_9b8b
-                + product_e6a1*(
-                    0.3608170651281781*inv_b_inv_b_b_s
-                    + 0.3608170651281781*inv_b_amount_s
-                )
-                + 0.12027235504272604*v.inv_b*rho_molar_rho_molar_rho_molar*(
-                    2.0*c_s_c_s*c_s*v.product_fd39
-                    - 2.0*product_20a3*b_s_plus_c_s*v.product_694d
-                )
+            sum_604f
+            - a_s*(
+                v.log_base_c8f2*sum_9b8b
+                + product_853f*sum_2fc6
+                + 0.3608170651281781*product_b367
             )
-            + product_119d
-            - product_1c52
         )
-        + product_645c
+        + 2.0*v.rho_molar_rho_molar_rho_molar*product_72bd*b_s_minus_c_s*v.product_7a3f
     )
     v.cubic = sum9_s_s_s + F_s_s_s + 3.0*amount_s*F_s_s
 
 
 def _parameter_slopes_along(v):
     """For parameter_slopes, on each call."""
-    product_a7c0 = v.inv_T_inv_b*v.log_base_c8f2
-    product_e1a4 = 0.24054471008545208*product_a7c0
     b_pure_d = v.product_d51b*v.d_Tc - v.product_42a4*v.d_pc
     b_d = np.sum(v.x*b_pure_d, axis=-2)
     c_d = np.sum(v.x*v.d_volume_shift, axis=-2)
@@ -792,10 +806,10 @@ def _parameter_slopes_along(v):
                 )
             )
         )
-        + b_d_minus_c_d*(v.ratio_f063 - v.product_2bec)
+        + b_d_minus_c_d*v.sum_2431
     )
     v.d_p = 8.31446261815324*v.T_rho_molar_rho_molar*F_d_rho
-    sum_3131 = v.F_d + 0.12027235504272604*product_a7c0*a_d
+    sum_3131 = v.F_d + v.product_04c3*a_d
     F_c_d = (
         v.inv_T*(
             0.12027235504272604*inv_b_a_d*v.product_2ec5
@@ -827,10 +841,10 @@ def _parameter_slopes_along(v):
         v.log_base_c8f2*(
             v.inv_T_inv_T*(
                 0.12027235504272604*inv_b_a_d
-                - 0.12027235504272604*v.inv_b_inv_b*v.a*b_d
+                - 0.12027235504272604*v.inv_b_inv_b_a*b_d
             )
             + v.inv_T*(
-                0.12027235504272604*v.inv_b_inv_b*v.a_T*b_d
+                0.12027235504272604*v.inv_b_inv_b_a_T*b_d
                 - 0.12027235504272604*v.inv_b*a_T_d
             )
         )
@@ -845,7 +859,7 @@ def _parameter_slopes_along(v):
         + v.F_b*b_pure_d
         + v.volume_shift*F_c_d
         + v.b_pure*F_b_d
-        - product_e1a4*sum2_d
+        - v.product_e1a4*sum2_d
     )
 
 

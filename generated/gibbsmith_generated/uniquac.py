@@ -100,7 +100,7 @@ def parameter_slopes(x, T, d_r=0.0, d_q=0.0, d_b=0.0, d_a=0.0, *, r, q, b, a=0.0
         [
             _constants, _ln_gamma_at_T, _slopes_at_T, _excess_properties_at_T,
             _parameter_slopes_at_T, _ln_gamma_at_x, _slopes_at_x, _excess_properties_at_x,
-            _parameter_slopes_at_x, _parameter_slopes_along,
+            _parameter_slopes_at_x, _parameter_slopes_at_density, _parameter_slopes_along,
         ],
         lambda v: [v.g_d, v.ln_gamma_d, v.d_enthalpy],
     )
@@ -253,6 +253,11 @@ def _parameter_slopes_at_x(v):
     v.x_b_tau = v.x*v.b_tau
 
 
+def _parameter_slopes_at_density(v):
+    """For parameter_slopes, at each density."""
+    v.sum_6cbd = 2.0 + v.log_area + v.product_4199
+
+
 def _parameter_slopes_along(v):
     """For parameter_slopes, on each call."""
     area_d = np.sum(v.x*v.d_q, axis=-2)
@@ -276,7 +281,7 @@ def _parameter_slopes_along(v):
         v.product_2717*around_d - v.q_x_inv_around*sum8_d - v.product_c117*v.d_q, axis=-2
     )
     v.g_d = area_d*v.sum_57a9 + sum5_d + product_cce0 - sum2_d - inv_volume_volume_d
-    g_amount_d = sum2_d - area_d*(2.0 + v.log_area + v.product_4199) - sum5_d - product_cce0
+    g_amount_d = sum2_d - area_d*v.sum_6cbd - sum5_d - product_cce0
     sum_3f32 = area_d + g_amount_d + v.g_d
     v.d_enthalpy = 8.31446261815324*total_f6ec
     total_1386 = np.sum(

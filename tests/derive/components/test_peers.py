@@ -108,6 +108,14 @@ def test_second_derivatives_match_teqp_and_the_ideal_gas_is_finite(name):
     cv = bound.call("residual_properties", T, rho, x)[6]
     assert cv == pytest.approx(-R * peer.get_Ar20(T, rho, x), rel=1e-10)
     assert bound.call("residual_properties", T, 0.0, x) == pytest.approx([1] + [0] * 7, abs=1e-14)
+    moved = bound.call("parameter_slopes", T, rho, x, direction={"kij": parameters["kij"]})[2]
+    sides = (parameters | {"kij": parameters["kij"] * scale} for scale in (1.5, 0.5))
+    up, down = (
+        kernels_of(name).bind(p, backend="numpy").call("potentials", T, rho, x) for p in sides
+    )
+    np.testing.assert_allclose(
+        moved, up[2] - down[2], rtol=1e-10
+    )  # exact, as mu is quadratic in kij
     assert not bound.call("hessian", T, 0.0, x)[-1].any()
 
 

@@ -1,5 +1,6 @@
 """The formula sheet of a model of any number of components, in sums and subscripts."""
 
+from itertools import permutations
 from typing import Any
 
 import sympy as sp
@@ -20,8 +21,8 @@ def latex_context(model: ComponentSpecification, _: Program) -> dict[str, Any]:
     parameters = [sheet.entry(symbol, model.ranks[symbol]).tex for symbol in model.parameters]
     sheet.define("potential", calculus.convert(model.potential))
     about = (
-        "Each sum runs over all components. Below, a name that ends in another is a derivative by "
-        "it. Derivatives by the amounts go through the sums, of which amount is their total."
+        "Each sum runs over all components. Further subscripts mark derivatives: by a state, by a "
+        "sum, by the total amount, or (s) along dn. All are for one mole."
     )
     sections = [("potential", about, sheet.take())]
     for function in model.functions.values():
@@ -61,19 +62,26 @@ class _SumSheet(Sheet):
         if not indices or not node.args:
             return super().write(node)
         if node not in self._written:
-            plain = node.kind not in ("named", "root", "select") and self._write(node)
-            if not plain or plain.width > LONGEST_PART:
-                first = self._calculus.renamed(node, {i: k for k, i in enumerate(indices)})
-                plain = _indexed(self._stems.get(first) or self._stem(first, len(indices)), indices)
-            self._written[node] = plain
+            forms = {
+                order: self._calculus.renamed(node, {i: k for k, i in enumerate(order)})
+                for order in permutations(indices)
+            }
+            order = next((order for order in forms if forms[order] in self._stems), None)
+            if order is None:
+                plain = node.kind not in ("named", "root", "select") and self._write(node)
+                if plain and plain.width <= LONGEST_PART:
+                    return self._written.setdefault(node, plain)
+                self._introduce_stem(forms[order := tuple(indices)], len(indices))
+            self._written[node] = _indexed(self._stems[forms[order]], order)
         return self._written[node]
 
-    def _stem(self, node: Node, rank: int) -> Math:
+    def _introduce_stem(self, node: Node, rank: int) -> None:
         self._abbreviations += node.kind not in ("named", "root")
         name = node.value if node.kind in ("named", "root") else f"w_{self._abbreviations}"
         stem = self._stems[node] = self._label(name)
         self._state(_indexed(stem, range(rank)), node)
-        return stem
+        if node.kind == "named":  # which its own derivative may hold
+            self._stems.setdefault(node.args[0], stem)
 
     def _write(self, node: Node) -> Math:
         if isinstance(node.value, Atom):

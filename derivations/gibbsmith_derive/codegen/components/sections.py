@@ -127,7 +127,8 @@ class Program:
         for value in reversed(self.values):
             cheap = value.code in ("add", "sub", "mul", "neg") and not (value.rank or value.name)
             if cheap and value not in self._results:
-                value.stage = needed.get(value, value.stage)
+                # A section of the last stage needs one function's own arguments, so none is shared.
+                value.stage = max(value.stage, min(needed.get(value, value.stage), Stage.DENSITY))
             for arg, _ in value.args:
                 needed[arg] = min(value.stage, needed.get(arg, value.stage))
 
