@@ -39,7 +39,7 @@ class MixtureKind(PotentialKind):
         bound = start._about.bound
         self._entries = Entries(bound.kernels, bound.parameters, self._only_the_sum_counts)
         self._free: Sequence[str] = ()
-        self._memory: dict[str, Any] = {}
+        self._memory: dict[Any, Any] = {}
 
     def _only_the_sum_counts(self, name: str) -> bool:
         """Whether the model would not notice if a matrix were lopsided."""
@@ -101,25 +101,36 @@ class MixtureKind(PotentialKind):
         reason = "of a pure component, which the free parameters do not change"
         return observed.keeping(lambda _, each: ~_pure(each), reason)
 
-    def solve(self, parameters: Sequence[Parameter], points: Mapping[str, Points]) -> Solution:
-        self._memory = {}
-        return super().solve(parameters, points)
-
-    def deviations(
-        self, values: dict[str, float], points: Mapping[str, Points]
-    ) -> dict[str, Deviations]:
-        self._memory = {}  # from nothing, so that only stable states count as found
-        return super().deviations(values, points)
+    def starts(
+        self, parameters: Sequence[Parameter], points: Mapping[str, Points]
+    ) -> list[dict[str, float]]:
+        """Also the model's defaults, since a poor kij can lie in a valley of its own."""
+        defaults = self.start._about.bound.kernels.defaults
+        stems = {each: each.name.partition("[")[0] for each in parameters if not each.fixed}
+        other = {
+            each.name: defaults[stem]
+            for each, stem in stems.items()
+            if defaults.get(stem, each.value) != each.value
+        }
+        return [other] if other else []
 
     def predict(
-        self, values: dict[str, float], points: Mapping[str, Points]
+        self, values: dict[str, float], points: Mapping[str, Points], *, afresh: bool = False
     ) -> dict[str, Predicted]:
         directions = list(map(self._entries.direction, self._free))
-        trial = TrialMixture(self.model(values), directions, self._memory)
+        trial = TrialMixture(self.model(values), directions, self._memory, afresh)
         with np.errstate(all="ignore"):
             return {
                 name: trial.match(name, each).predicted(self._free) for name, each in points.items()
             }
+
+    def deviations(
+        self, values: dict[str, float], points: Mapping[str, Points]
+    ) -> dict[str, Deviations]:
+        return {
+            name: Deviations.of(name, points[name], each.value, each.solved)
+            for name, each in self.predict(values, points, afresh=True).items()
+        }
 
     def finish(self, fit: Fit, solution: Solution) -> Fit:
         system = [each.name for each in fit._observed.system]

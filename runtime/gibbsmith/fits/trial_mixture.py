@@ -20,12 +20,12 @@ from gibbsmith.fitting import LIQUID, VAPOR, Points
 from gibbsmith.fitting.kind import compared
 from gibbsmith.mixture import Mixture, critical
 from gibbsmith.mixture.boundary import Boundary
-from gibbsmith.mixture.lines import Curve, Line, Nodes
+from gibbsmith.mixture.lines import Curve, Line, Nodes, state_of
 from gibbsmith.mixture.solvers.continuation import LN_P, LN_RHO, LN_T, K
 
 # Phases that differ by less than the first are as good as critical. A tie line of the second
 # length about the critical point moves as that does, to about its square.
-_ALIKE, _SHORT = 4e-3, 1e-2
+_ALIKE, _SHORT = 4e-3, 2e-2
 # In logarithms: a solution further than this from its guess may be of another part of the line.
 _FOLLOWED = 0.5
 # The weight of T that amounts to holding it.
@@ -34,13 +34,19 @@ _NARROWINGS, _NARROW = 5, np.linspace(-1, 1, 17)
 
 
 class TrialMixture:
-    """``memory`` keeps each quantity's states from one trial to the next, to start from."""
+    """``memory`` keeps the states from one trial to the next, to start from.
 
-    def __init__(self, mixture: Mixture, directions: Directions, memory: dict[str, Any]) -> None:
+    That is quick, but tests no stability. A trial that is solved ``afresh`` does.
+    """
+
+    def __init__(
+        self, mixture: Mixture, directions: Directions, memory: dict[Any, Any], afresh: bool
+    ) -> None:
         self._mixture, self._directions, self._memory = mixture, directions, memory
         self._equation, own = mixture._equation, mixture._about.bound
         # Compiling the slopes would take far longer than a whole fit in NumPy.
         self._bound = own.kernels.bind(own.parameters, own.components, "numpy")
+        self._afresh = afresh
         self._boundaries: dict[bytes, Boundary] = {}
 
     def match(self, name: str, points: Points) -> Match:
@@ -50,11 +56,12 @@ class TrialMixture:
         if name == "liquid_volume_fraction":
             return self._fractions(points)
         if name in ("Tc", "pc", "rhoc"):
-            ties = self._about_critical(*self._critical_points(name, points.x), points.x)
+            top = self._critical_points(points.x)
+            ties = self._about_critical(*top, points.x)
             wanted = {"Tc": ties.ln_T, "pc": ties.ln_p, "rhoc": ties.ln_rho}[name].exp()
             (found,) = ties.jets([ties.f, ties.contrast], wanted)
-            if name == "pc":
-                found[0] = self._bound.call("pressure", *self._memory[name], points.x)[0]
+            p = self._bound.call("pressure", *top, points.x)[0]
+            found[0] = {"Tc": top[0], "pc": p, "rhoc": top[1]}[name]
             return Match.of(name, found[:-1], points.value)
         return self._on_boundary(name, points)[0]
 
@@ -102,6 +109,7 @@ class TrialMixture:
             top = self._about_critical(T[alike], np.exp(states[alike, LN_RHO]), points.x[alike])
             moves = top.jets([top.f, top.contrast], _quantity(name, top, points[alike]), top.ln_T)
             value[1:, alike], ln_T[1:, alike] = moves[0][1:], moves[1][1:]
+            value[1:, alike] *= name not in ("y", "h_vap")  # there, always the feed's and zero
         ln_T[0] -= np.log(points.T)
         beyond = Match.of(name, value[:-1], points.value, TEMPERATURE_WEIGHT * ln_T[:-1])
         # Elsewhere the residual is the distance from the line's tangent.
@@ -126,9 +134,11 @@ class TrialMixture:
         self, name: str, points: Points, line: Line, side: Any, held: Any
     ) -> tuple[Array, Any, Any]:
         """The states, whether the feed is their liquid, and whether its stable line has ended."""
+        key = (points.T.tobytes(), points.x.tobytes(), side.tobytes())
         states = np.full((len(points), K + points.x.shape[1]), np.nan)
-        if name in self._memory and held.any():
-            states[held] = self._at_T(line, self._memory[name], points.T, side)[held]
+        followed = self._at_T(line, self._memory.get(key, states), points.T, side * held)
+        if not self._afresh:
+            states = followed.copy()
         liquid_fed, at_end = side > 0, np.zeros(len(points), bool)
         lost = np.flatnonzero(np.isnan(states[:, 0]))
         feeds, groups = np.unique(points.x[lost], axis=0, return_inverse=True)
@@ -141,7 +151,9 @@ class TrialMixture:
         # Exactly at T. Where a third phase ends the line, the pair of phases still goes on.
         exact = self._at_T(line, states, points.T, side)
         states = np.where((held & ~np.isnan(exact[:, 0]))[:, None], exact, states)
-        self._memory[name] = np.where(np.isnan(states), self._memory.get(name, np.nan), states)
+        lost = np.isnan(states[:, 0])
+        states[lost], at_end[lost] = followed[lost], True
+        self._memory[key] = np.where(np.isnan(states), self._memory.get(key, np.nan), states)
         return states, liquid_fed, at_end
 
     def _at_T(self, line: Line, near: Array, T: Array, side: Any) -> Array:
@@ -157,8 +169,8 @@ class TrialMixture:
     def _boundary(self, feed: Array) -> Boundary:
         return self._boundaries.setdefault(feed.tobytes(), Boundary(self._equation, feed))
 
-    def _critical_points(self, name: str, x: Array) -> tuple[Array, Array]:
-        T, rho = self._memory.get(name) or np.full((2, len(x)), np.nan)
+    def _critical_points(self, x: Array) -> tuple[Array, Array]:
+        T, rho = self._memory.get(x.tobytes()) or np.full((2, len(x)), np.nan)
         T, rho, p = critical.refine(self._equation, T, rho, x)
         for row in np.flatnonzero(~(p > 0)):
             try:
@@ -166,13 +178,16 @@ class TrialMixture:
             except GibbsmithError:  # one that is not stable still shows the way
                 roots = critical.search(self._equation, x[row])
                 T[row], rho[row] = (each[0] if each.size else np.nan for each in roots[:2])
-        self._memory[name] = critical.refine(self._equation, T, rho, x)[:2]
-        return self._memory[name]  # type: ignore[no-any-return]
+        T, rho = self._memory[x.tobytes()] = critical.refine(self._equation, T, rho, x)[:2]
+        return T, rho
 
     def _about_critical(self, T: Array, rho: Array, x: Array) -> TieLines:
-        half = _SHORT / 2 * critical.softest(self._equation, T, rho, x)[1]
-        sides = (rho[:, None] * (x + sign * half) for sign in (1, -1))
-        return self._ties(T, np.full(T.size, 0.5), *sides)
+        """Short tie lines of half-full cells, which end at these critical points."""
+        k = _SHORT * np.nan_to_num(critical.softest(self._equation, T, rho, x)[1] / x)
+        p, line = self._bound.call("pressure", T, rho, x)[0], Line.of_feed(self._equation, x, 0.5)
+        states, _, denser = line.solve(state_of(T, p, rho, np.exp(k)), K + abs(k).argmax(axis=1))
+        T = np.where(np.isnan(denser), np.nan, np.exp(states[:, LN_T]))
+        return self._ties(T, np.full(T.size, 0.5), *line.amounts(states).swapaxes(0, 1))
 
     def _ties(self, *state: Array) -> TieLines:
         return TieLines(self._bound, self._directions, *state)
