@@ -92,86 +92,17 @@ FUNCTIONS = {
     'helmholtz_energy_jacobian': (('T', 'rho'), ('value', *_BY_PARAMETERS)),
     'pressure_jacobian': (('T', 'rho'), ('value', *_BY_PARAMETERS)),
     'cv_jacobian': (('T', 'rho'), ('value', *_BY_PARAMETERS)),
-    'pressure_state_jacobian': (
-        ('T', 'rho'),
-        (
-            'value', 'd_T', 'd_rho', 'd_Tc', 'd_pc', 'd_rhoc', 'd_A', 'd_x1', 'd_x2', 'd_x3',
-            'd_A2', 'd_B2', 'd_B3', 'd_B4', 'd_B5', 'd_x0', 'd_c1', 'd_c2', 'd_c3', 'd_a0', 'd_a1',
-            'd_a2', 'd_a3', 'd_a4', 'd_a5', 'd_a6', 'd_a7', 'd_d3', 'd_d4', 'd_d5', 'd_d6', 'd_d7',
-            'd_alpha', 'd_beta', 'd_Delta',
-        ),
-    ),
-    'chemical_potential_state_jacobian': (
-        ('T', 'rho'),
-        (
-            'value', 'd_T', 'd_rho', 'd_Tc', 'd_pc', 'd_rhoc', 'd_A', 'd_x1', 'd_x2', 'd_x3',
-            'd_A2', 'd_B2', 'd_B3', 'd_B4', 'd_B5', 'd_x0', 'd_c1', 'd_c2', 'd_c3', 'd_a0', 'd_a1',
-            'd_a2', 'd_a3', 'd_a4', 'd_a5', 'd_a6', 'd_a7', 'd_d3', 'd_d4', 'd_d5', 'd_d6', 'd_d7',
-            'd_alpha', 'd_beta', 'd_Delta',
-        ),
-    ),
-    'enthalpy_state_jacobian': (
-        ('T', 'rho'),
-        (
-            'value', 'd_T', 'd_rho', 'd_Tc', 'd_pc', 'd_rhoc', 'd_A', 'd_x1', 'd_x2', 'd_x3',
-            'd_A2', 'd_B2', 'd_B3', 'd_B4', 'd_B5', 'd_x0', 'd_c1', 'd_c2', 'd_c3', 'd_a0', 'd_a1',
-            'd_a2', 'd_a3', 'd_a4', 'd_a5', 'd_a6', 'd_a7', 'd_d3', 'd_d4', 'd_d5', 'd_d6', 'd_d7',
-            'd_alpha', 'd_beta', 'd_Delta',
-        ),
-    ),
-    'cv_state_jacobian': (
-        ('T', 'rho'),
-        (
-            'value', 'd_T', 'd_rho', 'd_Tc', 'd_pc', 'd_rhoc', 'd_A', 'd_x1', 'd_x2', 'd_x3',
-            'd_A2', 'd_B2', 'd_B3', 'd_B4', 'd_B5', 'd_x0', 'd_c1', 'd_c2', 'd_c3', 'd_a0', 'd_a1',
-            'd_a2', 'd_a3', 'd_a4', 'd_a5', 'd_a6', 'd_a7', 'd_d3', 'd_d4', 'd_d5', 'd_d6', 'd_d7',
-            'd_alpha', 'd_beta', 'd_Delta',
-        ),
-    ),
-    'cp_state_jacobian': (
-        ('T', 'rho'),
-        (
-            'value', 'd_T', 'd_rho', 'd_Tc', 'd_pc', 'd_rhoc', 'd_A', 'd_x1', 'd_x2', 'd_x3',
-            'd_A2', 'd_B2', 'd_B3', 'd_B4', 'd_B5', 'd_x0', 'd_c1', 'd_c2', 'd_c3', 'd_a0', 'd_a1',
-            'd_a2', 'd_a3', 'd_a4', 'd_a5', 'd_a6', 'd_a7', 'd_d3', 'd_d4', 'd_d5', 'd_d6', 'd_d7',
-            'd_alpha', 'd_beta', 'd_Delta',
-        ),
-    ),
-    'speed_of_sound_state_jacobian': (
-        ('T', 'rho'),
-        (
-            'value', 'd_T', 'd_rho', 'd_Tc', 'd_pc', 'd_rhoc', 'd_A', 'd_x1', 'd_x2', 'd_x3',
-            'd_A2', 'd_B2', 'd_B3', 'd_B4', 'd_B5', 'd_x0', 'd_c1', 'd_c2', 'd_c3', 'd_a0', 'd_a1',
-            'd_a2', 'd_a3', 'd_a4', 'd_a5', 'd_a6', 'd_a7', 'd_d3', 'd_d4', 'd_d5', 'd_d6', 'd_d7',
-            'd_alpha', 'd_beta', 'd_Delta',
-        ),
-    ),
-    'Tc_state_jacobian': (
-        ('T', 'rho'),
-        (
-            'value', 'd_T', 'd_rho', 'd_Tc', 'd_pc', 'd_rhoc', 'd_A', 'd_x1', 'd_x2', 'd_x3',
-            'd_A2', 'd_B2', 'd_B3', 'd_B4', 'd_B5', 'd_x0', 'd_c1', 'd_c2', 'd_c3', 'd_a0', 'd_a1',
-            'd_a2', 'd_a3', 'd_a4', 'd_a5', 'd_a6', 'd_a7', 'd_d3', 'd_d4', 'd_d5', 'd_d6', 'd_d7',
-            'd_alpha', 'd_beta', 'd_Delta',
-        ),
-    ),
-    'rhoc_state_jacobian': (
-        ('T', 'rho'),
-        (
-            'value', 'd_T', 'd_rho', 'd_Tc', 'd_pc', 'd_rhoc', 'd_A', 'd_x1', 'd_x2', 'd_x3',
-            'd_A2', 'd_B2', 'd_B3', 'd_B4', 'd_B5', 'd_x0', 'd_c1', 'd_c2', 'd_c3', 'd_a0', 'd_a1',
-            'd_a2', 'd_a3', 'd_a4', 'd_a5', 'd_a6', 'd_a7', 'd_d3', 'd_d4', 'd_d5', 'd_d6', 'd_d7',
-            'd_alpha', 'd_beta', 'd_Delta',
-        ),
-    ),
+    'pressure_state_jacobian': (('T', 'rho'), ('value', 'd_T', 'd_rho', *_BY_PARAMETERS)),
+    'chemical_potential_state_jacobian': (('T', 'rho'), ('value', 'd_T', 'd_rho', *_BY_PARAMETERS)),
+    'enthalpy_state_jacobian': (('T', 'rho'), ('value', 'd_T', 'd_rho', *_BY_PARAMETERS)),
+    'cv_state_jacobian': (('T', 'rho'), ('value', 'd_T', 'd_rho', *_BY_PARAMETERS)),
+    'cp_state_jacobian': (('T', 'rho'), ('value', 'd_T', 'd_rho', *_BY_PARAMETERS)),
+    'speed_of_sound_state_jacobian': (('T', 'rho'), ('value', 'd_T', 'd_rho', *_BY_PARAMETERS)),
+    'Tc_state_jacobian': (('T', 'rho'), ('value', 'd_T', 'd_rho', *_BY_PARAMETERS)),
+    'rhoc_state_jacobian': (('T', 'rho'), ('value', 'd_T', 'd_rho', *_BY_PARAMETERS)),
     'two_phase_cv_state_jacobian': (
         ('T', 'rho', 'rho_vapor', 'rho_liquid'),
-        (
-            'value', 'd_T', 'd_rho', 'd_rho_vapor', 'd_rho_liquid', 'd_Tc', 'd_pc', 'd_rhoc', 'd_A',
-            'd_x1', 'd_x2', 'd_x3', 'd_A2', 'd_B2', 'd_B3', 'd_B4', 'd_B5', 'd_x0', 'd_c1', 'd_c2',
-            'd_c3', 'd_a0', 'd_a1', 'd_a2', 'd_a3', 'd_a4', 'd_a5', 'd_a6', 'd_a7', 'd_d3', 'd_d4',
-            'd_d5', 'd_d6', 'd_d7', 'd_alpha', 'd_beta', 'd_Delta',
-        ),
+        ('value', 'd_T', 'd_rho', 'd_rho_vapor', 'd_rho_liquid', *_BY_PARAMETERS),
     ),
     'distance': (('T', 'rho'), ('distance', 'slope')),
     'distance_jacobian': (('T', 'rho'), ('value', *_BY_PARAMETERS)),
@@ -2544,172 +2475,28 @@ def pressure_state_jacobian(T, rho, **parameters):
     """The value, then its derivatives by the states and by the parameters."""
     k = _constants(parameters)
     d = _derivatives(T, rho, k)
-    return _with_derivatives(
-        rho*d.pv,
-        T,
-        rho,
-        parameters['Tc'],
-        parameters['pc'],
-        parameters['rhoc'],
-        parameters['A'],
-        parameters['x1'],
-        parameters['x2'],
-        parameters['x3'],
-        parameters['A2'],
-        parameters['B2'],
-        parameters['B3'],
-        parameters['B4'],
-        parameters['B5'],
-        parameters['x0'],
-        parameters['c1'],
-        parameters['c2'],
-        parameters['c3'],
-        parameters['a0'],
-        parameters['a1'],
-        parameters['a2'],
-        parameters['a3'],
-        parameters['a4'],
-        parameters['a5'],
-        parameters['a6'],
-        parameters['a7'],
-        parameters['d3'],
-        parameters['d4'],
-        parameters['d5'],
-        parameters['d6'],
-        parameters['d7'],
-        parameters['alpha'],
-        parameters['beta'],
-        parameters['Delta']
-    )
+    return _with_derivatives(rho*d.pv, T, rho, *parameters.values())
 
 
 def chemical_potential_state_jacobian(T, rho, **parameters):
     """The value, then its derivatives by the states and by the parameters."""
     k = _constants(parameters)
     d = _derivatives(T, rho, k)
-    return _with_derivatives(
-        d.F + d.pv,
-        T,
-        rho,
-        parameters['Tc'],
-        parameters['pc'],
-        parameters['rhoc'],
-        parameters['A'],
-        parameters['x1'],
-        parameters['x2'],
-        parameters['x3'],
-        parameters['A2'],
-        parameters['B2'],
-        parameters['B3'],
-        parameters['B4'],
-        parameters['B5'],
-        parameters['x0'],
-        parameters['c1'],
-        parameters['c2'],
-        parameters['c3'],
-        parameters['a0'],
-        parameters['a1'],
-        parameters['a2'],
-        parameters['a3'],
-        parameters['a4'],
-        parameters['a5'],
-        parameters['a6'],
-        parameters['a7'],
-        parameters['d3'],
-        parameters['d4'],
-        parameters['d5'],
-        parameters['d6'],
-        parameters['d7'],
-        parameters['alpha'],
-        parameters['beta'],
-        parameters['Delta']
-    )
+    return _with_derivatives(d.F + d.pv, T, rho, *parameters.values())
 
 
 def enthalpy_state_jacobian(T, rho, **parameters):
     """The value, then its derivatives by the states and by the parameters."""
     k = _constants(parameters)
     d = _derivatives(T, rho, k)
-    return _with_derivatives(
-        d.pv + d.u,
-        T,
-        rho,
-        parameters['Tc'],
-        parameters['pc'],
-        parameters['rhoc'],
-        parameters['A'],
-        parameters['x1'],
-        parameters['x2'],
-        parameters['x3'],
-        parameters['A2'],
-        parameters['B2'],
-        parameters['B3'],
-        parameters['B4'],
-        parameters['B5'],
-        parameters['x0'],
-        parameters['c1'],
-        parameters['c2'],
-        parameters['c3'],
-        parameters['a0'],
-        parameters['a1'],
-        parameters['a2'],
-        parameters['a3'],
-        parameters['a4'],
-        parameters['a5'],
-        parameters['a6'],
-        parameters['a7'],
-        parameters['d3'],
-        parameters['d4'],
-        parameters['d5'],
-        parameters['d6'],
-        parameters['d7'],
-        parameters['alpha'],
-        parameters['beta'],
-        parameters['Delta']
-    )
+    return _with_derivatives(d.pv + d.u, T, rho, *parameters.values())
 
 
 def cv_state_jacobian(T, rho, **parameters):
     """The value, then its derivatives by the states and by the parameters."""
     k = _constants(parameters)
     d = _derivatives(T, rho, k)
-    return _with_derivatives(
-        -T*d.F_TT,
-        T,
-        rho,
-        parameters['Tc'],
-        parameters['pc'],
-        parameters['rhoc'],
-        parameters['A'],
-        parameters['x1'],
-        parameters['x2'],
-        parameters['x3'],
-        parameters['A2'],
-        parameters['B2'],
-        parameters['B3'],
-        parameters['B4'],
-        parameters['B5'],
-        parameters['x0'],
-        parameters['c1'],
-        parameters['c2'],
-        parameters['c3'],
-        parameters['a0'],
-        parameters['a1'],
-        parameters['a2'],
-        parameters['a3'],
-        parameters['a4'],
-        parameters['a5'],
-        parameters['a6'],
-        parameters['a7'],
-        parameters['d3'],
-        parameters['d4'],
-        parameters['d5'],
-        parameters['d6'],
-        parameters['d7'],
-        parameters['alpha'],
-        parameters['beta'],
-        parameters['Delta']
-    )
+    return _with_derivatives(-T*d.F_TT, T, rho, *parameters.values())
 
 
 def cp_state_jacobian(T, rho, **parameters):
@@ -2718,43 +2505,7 @@ def cp_state_jacobian(T, rho, **parameters):
     d = _derivatives(T, rho, k)
     cv = -T*d.F_TT
     thermal = T*d.pv_T*d.pv_T
-    return _with_derivatives(
-        cv + thermal/d.p_rho,
-        T,
-        rho,
-        parameters['Tc'],
-        parameters['pc'],
-        parameters['rhoc'],
-        parameters['A'],
-        parameters['x1'],
-        parameters['x2'],
-        parameters['x3'],
-        parameters['A2'],
-        parameters['B2'],
-        parameters['B3'],
-        parameters['B4'],
-        parameters['B5'],
-        parameters['x0'],
-        parameters['c1'],
-        parameters['c2'],
-        parameters['c3'],
-        parameters['a0'],
-        parameters['a1'],
-        parameters['a2'],
-        parameters['a3'],
-        parameters['a4'],
-        parameters['a5'],
-        parameters['a6'],
-        parameters['a7'],
-        parameters['d3'],
-        parameters['d4'],
-        parameters['d5'],
-        parameters['d6'],
-        parameters['d7'],
-        parameters['alpha'],
-        parameters['beta'],
-        parameters['Delta']
-    )
+    return _with_derivatives(cv + thermal/d.p_rho, T, rho, *parameters.values())
 
 
 def speed_of_sound_state_jacobian(T, rho, **parameters):
@@ -2763,127 +2514,19 @@ def speed_of_sound_state_jacobian(T, rho, **parameters):
     d = _derivatives(T, rho, k)
     cv = -T*d.F_TT
     thermal = T*d.pv_T*d.pv_T
-    return _with_derivatives(
-        np.sqrt(d.p_rho + thermal/cv),
-        T,
-        rho,
-        parameters['Tc'],
-        parameters['pc'],
-        parameters['rhoc'],
-        parameters['A'],
-        parameters['x1'],
-        parameters['x2'],
-        parameters['x3'],
-        parameters['A2'],
-        parameters['B2'],
-        parameters['B3'],
-        parameters['B4'],
-        parameters['B5'],
-        parameters['x0'],
-        parameters['c1'],
-        parameters['c2'],
-        parameters['c3'],
-        parameters['a0'],
-        parameters['a1'],
-        parameters['a2'],
-        parameters['a3'],
-        parameters['a4'],
-        parameters['a5'],
-        parameters['a6'],
-        parameters['a7'],
-        parameters['d3'],
-        parameters['d4'],
-        parameters['d5'],
-        parameters['d6'],
-        parameters['d7'],
-        parameters['alpha'],
-        parameters['beta'],
-        parameters['Delta']
-    )
+    return _with_derivatives(np.sqrt(d.p_rho + thermal/cv), T, rho, *parameters.values())
 
 
 def Tc_state_jacobian(T, rho, **parameters):
     """The value, then its derivatives by the states and by the parameters."""
     k = _constants(parameters)
-    return _with_derivatives(
-        k.Tc,
-        T,
-        rho,
-        parameters['Tc'],
-        parameters['pc'],
-        parameters['rhoc'],
-        parameters['A'],
-        parameters['x1'],
-        parameters['x2'],
-        parameters['x3'],
-        parameters['A2'],
-        parameters['B2'],
-        parameters['B3'],
-        parameters['B4'],
-        parameters['B5'],
-        parameters['x0'],
-        parameters['c1'],
-        parameters['c2'],
-        parameters['c3'],
-        parameters['a0'],
-        parameters['a1'],
-        parameters['a2'],
-        parameters['a3'],
-        parameters['a4'],
-        parameters['a5'],
-        parameters['a6'],
-        parameters['a7'],
-        parameters['d3'],
-        parameters['d4'],
-        parameters['d5'],
-        parameters['d6'],
-        parameters['d7'],
-        parameters['alpha'],
-        parameters['beta'],
-        parameters['Delta']
-    )
+    return _with_derivatives(k.Tc, T, rho, *parameters.values())
 
 
 def rhoc_state_jacobian(T, rho, **parameters):
     """The value, then its derivatives by the states and by the parameters."""
     k = _constants(parameters)
-    return _with_derivatives(
-        k.rhoc,
-        T,
-        rho,
-        parameters['Tc'],
-        parameters['pc'],
-        parameters['rhoc'],
-        parameters['A'],
-        parameters['x1'],
-        parameters['x2'],
-        parameters['x3'],
-        parameters['A2'],
-        parameters['B2'],
-        parameters['B3'],
-        parameters['B4'],
-        parameters['B5'],
-        parameters['x0'],
-        parameters['c1'],
-        parameters['c2'],
-        parameters['c3'],
-        parameters['a0'],
-        parameters['a1'],
-        parameters['a2'],
-        parameters['a3'],
-        parameters['a4'],
-        parameters['a5'],
-        parameters['a6'],
-        parameters['a7'],
-        parameters['d3'],
-        parameters['d4'],
-        parameters['d5'],
-        parameters['d6'],
-        parameters['d7'],
-        parameters['alpha'],
-        parameters['beta'],
-        parameters['Delta']
-    )
+    return _with_derivatives(k.rhoc, T, rho, *parameters.values())
 
 
 def two_phase_cv_state_jacobian(T, rho, rho_vapor, rho_liquid, **parameters):
@@ -2910,38 +2553,7 @@ def two_phase_cv_state_jacobian(T, rho, rho_vapor, rho_liquid, **parameters):
         rho,
         rho_vapor,
         rho_liquid,
-        parameters['Tc'],
-        parameters['pc'],
-        parameters['rhoc'],
-        parameters['A'],
-        parameters['x1'],
-        parameters['x2'],
-        parameters['x3'],
-        parameters['A2'],
-        parameters['B2'],
-        parameters['B3'],
-        parameters['B4'],
-        parameters['B5'],
-        parameters['x0'],
-        parameters['c1'],
-        parameters['c2'],
-        parameters['c3'],
-        parameters['a0'],
-        parameters['a1'],
-        parameters['a2'],
-        parameters['a3'],
-        parameters['a4'],
-        parameters['a5'],
-        parameters['a6'],
-        parameters['a7'],
-        parameters['d3'],
-        parameters['d4'],
-        parameters['d5'],
-        parameters['d6'],
-        parameters['d7'],
-        parameters['alpha'],
-        parameters['beta'],
-        parameters['Delta']
+        *parameters.values()
     )
 
 

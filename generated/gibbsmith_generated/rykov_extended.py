@@ -94,86 +94,17 @@ FUNCTIONS = {
     'helmholtz_energy_jacobian': (('T', 'rho'), ('value', *_BY_PARAMETERS)),
     'pressure_jacobian': (('T', 'rho'), ('value', *_BY_PARAMETERS)),
     'cv_jacobian': (('T', 'rho'), ('value', *_BY_PARAMETERS)),
-    'pressure_state_jacobian': (
-        ('T', 'rho'),
-        (
-            'value', 'd_T', 'd_rho', 'd_Tc', 'd_pc', 'd_rhoc', 'd_x0', 'd_e2', 'd_e3', 'd_e4',
-            'd_e5', 'd_A', 'd_q', 'd_r1', 'd_r2', 'd_r3', 'd_W1', 'd_W2', 'd_a1', 'd_A2', 'd_A3',
-            'd_B2', 'd_B3', 'd_B4', 'd_C10', 'd_C20', 'd_C30', 'd_C40', 'd_C50', 'd_C11', 'd_C21',
-            'd_C31', 'd_alpha', 'd_beta', 'd_Delta',
-        ),
-    ),
-    'chemical_potential_state_jacobian': (
-        ('T', 'rho'),
-        (
-            'value', 'd_T', 'd_rho', 'd_Tc', 'd_pc', 'd_rhoc', 'd_x0', 'd_e2', 'd_e3', 'd_e4',
-            'd_e5', 'd_A', 'd_q', 'd_r1', 'd_r2', 'd_r3', 'd_W1', 'd_W2', 'd_a1', 'd_A2', 'd_A3',
-            'd_B2', 'd_B3', 'd_B4', 'd_C10', 'd_C20', 'd_C30', 'd_C40', 'd_C50', 'd_C11', 'd_C21',
-            'd_C31', 'd_alpha', 'd_beta', 'd_Delta',
-        ),
-    ),
-    'enthalpy_state_jacobian': (
-        ('T', 'rho'),
-        (
-            'value', 'd_T', 'd_rho', 'd_Tc', 'd_pc', 'd_rhoc', 'd_x0', 'd_e2', 'd_e3', 'd_e4',
-            'd_e5', 'd_A', 'd_q', 'd_r1', 'd_r2', 'd_r3', 'd_W1', 'd_W2', 'd_a1', 'd_A2', 'd_A3',
-            'd_B2', 'd_B3', 'd_B4', 'd_C10', 'd_C20', 'd_C30', 'd_C40', 'd_C50', 'd_C11', 'd_C21',
-            'd_C31', 'd_alpha', 'd_beta', 'd_Delta',
-        ),
-    ),
-    'cv_state_jacobian': (
-        ('T', 'rho'),
-        (
-            'value', 'd_T', 'd_rho', 'd_Tc', 'd_pc', 'd_rhoc', 'd_x0', 'd_e2', 'd_e3', 'd_e4',
-            'd_e5', 'd_A', 'd_q', 'd_r1', 'd_r2', 'd_r3', 'd_W1', 'd_W2', 'd_a1', 'd_A2', 'd_A3',
-            'd_B2', 'd_B3', 'd_B4', 'd_C10', 'd_C20', 'd_C30', 'd_C40', 'd_C50', 'd_C11', 'd_C21',
-            'd_C31', 'd_alpha', 'd_beta', 'd_Delta',
-        ),
-    ),
-    'cp_state_jacobian': (
-        ('T', 'rho'),
-        (
-            'value', 'd_T', 'd_rho', 'd_Tc', 'd_pc', 'd_rhoc', 'd_x0', 'd_e2', 'd_e3', 'd_e4',
-            'd_e5', 'd_A', 'd_q', 'd_r1', 'd_r2', 'd_r3', 'd_W1', 'd_W2', 'd_a1', 'd_A2', 'd_A3',
-            'd_B2', 'd_B3', 'd_B4', 'd_C10', 'd_C20', 'd_C30', 'd_C40', 'd_C50', 'd_C11', 'd_C21',
-            'd_C31', 'd_alpha', 'd_beta', 'd_Delta',
-        ),
-    ),
-    'speed_of_sound_state_jacobian': (
-        ('T', 'rho'),
-        (
-            'value', 'd_T', 'd_rho', 'd_Tc', 'd_pc', 'd_rhoc', 'd_x0', 'd_e2', 'd_e3', 'd_e4',
-            'd_e5', 'd_A', 'd_q', 'd_r1', 'd_r2', 'd_r3', 'd_W1', 'd_W2', 'd_a1', 'd_A2', 'd_A3',
-            'd_B2', 'd_B3', 'd_B4', 'd_C10', 'd_C20', 'd_C30', 'd_C40', 'd_C50', 'd_C11', 'd_C21',
-            'd_C31', 'd_alpha', 'd_beta', 'd_Delta',
-        ),
-    ),
-    'Tc_state_jacobian': (
-        ('T', 'rho'),
-        (
-            'value', 'd_T', 'd_rho', 'd_Tc', 'd_pc', 'd_rhoc', 'd_x0', 'd_e2', 'd_e3', 'd_e4',
-            'd_e5', 'd_A', 'd_q', 'd_r1', 'd_r2', 'd_r3', 'd_W1', 'd_W2', 'd_a1', 'd_A2', 'd_A3',
-            'd_B2', 'd_B3', 'd_B4', 'd_C10', 'd_C20', 'd_C30', 'd_C40', 'd_C50', 'd_C11', 'd_C21',
-            'd_C31', 'd_alpha', 'd_beta', 'd_Delta',
-        ),
-    ),
-    'rhoc_state_jacobian': (
-        ('T', 'rho'),
-        (
-            'value', 'd_T', 'd_rho', 'd_Tc', 'd_pc', 'd_rhoc', 'd_x0', 'd_e2', 'd_e3', 'd_e4',
-            'd_e5', 'd_A', 'd_q', 'd_r1', 'd_r2', 'd_r3', 'd_W1', 'd_W2', 'd_a1', 'd_A2', 'd_A3',
-            'd_B2', 'd_B3', 'd_B4', 'd_C10', 'd_C20', 'd_C30', 'd_C40', 'd_C50', 'd_C11', 'd_C21',
-            'd_C31', 'd_alpha', 'd_beta', 'd_Delta',
-        ),
-    ),
+    'pressure_state_jacobian': (('T', 'rho'), ('value', 'd_T', 'd_rho', *_BY_PARAMETERS)),
+    'chemical_potential_state_jacobian': (('T', 'rho'), ('value', 'd_T', 'd_rho', *_BY_PARAMETERS)),
+    'enthalpy_state_jacobian': (('T', 'rho'), ('value', 'd_T', 'd_rho', *_BY_PARAMETERS)),
+    'cv_state_jacobian': (('T', 'rho'), ('value', 'd_T', 'd_rho', *_BY_PARAMETERS)),
+    'cp_state_jacobian': (('T', 'rho'), ('value', 'd_T', 'd_rho', *_BY_PARAMETERS)),
+    'speed_of_sound_state_jacobian': (('T', 'rho'), ('value', 'd_T', 'd_rho', *_BY_PARAMETERS)),
+    'Tc_state_jacobian': (('T', 'rho'), ('value', 'd_T', 'd_rho', *_BY_PARAMETERS)),
+    'rhoc_state_jacobian': (('T', 'rho'), ('value', 'd_T', 'd_rho', *_BY_PARAMETERS)),
     'two_phase_cv_state_jacobian': (
         ('T', 'rho', 'rho_vapor', 'rho_liquid'),
-        (
-            'value', 'd_T', 'd_rho', 'd_rho_vapor', 'd_rho_liquid', 'd_Tc', 'd_pc', 'd_rhoc',
-            'd_x0', 'd_e2', 'd_e3', 'd_e4', 'd_e5', 'd_A', 'd_q', 'd_r1', 'd_r2', 'd_r3', 'd_W1',
-            'd_W2', 'd_a1', 'd_A2', 'd_A3', 'd_B2', 'd_B3', 'd_B4', 'd_C10', 'd_C20', 'd_C30',
-            'd_C40', 'd_C50', 'd_C11', 'd_C21', 'd_C31', 'd_alpha', 'd_beta', 'd_Delta',
-        ),
+        ('value', 'd_T', 'd_rho', 'd_rho_vapor', 'd_rho_liquid', *_BY_PARAMETERS),
     ),
     'distance': (('T', 'rho'), ('distance', 'slope')),
     'distance_jacobian': (('T', 'rho'), ('value', *_BY_PARAMETERS)),
@@ -1832,172 +1763,28 @@ def pressure_state_jacobian(T, rho, **parameters):
     """The value, then its derivatives by the states and by the parameters."""
     k = _constants(parameters)
     d = _derivatives(T, rho, k)
-    return _with_derivatives(
-        rho*d.pv,
-        T,
-        rho,
-        parameters['Tc'],
-        parameters['pc'],
-        parameters['rhoc'],
-        parameters['x0'],
-        parameters['e2'],
-        parameters['e3'],
-        parameters['e4'],
-        parameters['e5'],
-        parameters['A'],
-        parameters['q'],
-        parameters['r1'],
-        parameters['r2'],
-        parameters['r3'],
-        parameters['W1'],
-        parameters['W2'],
-        parameters['a1'],
-        parameters['A2'],
-        parameters['A3'],
-        parameters['B2'],
-        parameters['B3'],
-        parameters['B4'],
-        parameters['C10'],
-        parameters['C20'],
-        parameters['C30'],
-        parameters['C40'],
-        parameters['C50'],
-        parameters['C11'],
-        parameters['C21'],
-        parameters['C31'],
-        parameters['alpha'],
-        parameters['beta'],
-        parameters['Delta']
-    )
+    return _with_derivatives(rho*d.pv, T, rho, *parameters.values())
 
 
 def chemical_potential_state_jacobian(T, rho, **parameters):
     """The value, then its derivatives by the states and by the parameters."""
     k = _constants(parameters)
     d = _derivatives(T, rho, k)
-    return _with_derivatives(
-        d.F + d.pv,
-        T,
-        rho,
-        parameters['Tc'],
-        parameters['pc'],
-        parameters['rhoc'],
-        parameters['x0'],
-        parameters['e2'],
-        parameters['e3'],
-        parameters['e4'],
-        parameters['e5'],
-        parameters['A'],
-        parameters['q'],
-        parameters['r1'],
-        parameters['r2'],
-        parameters['r3'],
-        parameters['W1'],
-        parameters['W2'],
-        parameters['a1'],
-        parameters['A2'],
-        parameters['A3'],
-        parameters['B2'],
-        parameters['B3'],
-        parameters['B4'],
-        parameters['C10'],
-        parameters['C20'],
-        parameters['C30'],
-        parameters['C40'],
-        parameters['C50'],
-        parameters['C11'],
-        parameters['C21'],
-        parameters['C31'],
-        parameters['alpha'],
-        parameters['beta'],
-        parameters['Delta']
-    )
+    return _with_derivatives(d.F + d.pv, T, rho, *parameters.values())
 
 
 def enthalpy_state_jacobian(T, rho, **parameters):
     """The value, then its derivatives by the states and by the parameters."""
     k = _constants(parameters)
     d = _derivatives(T, rho, k)
-    return _with_derivatives(
-        d.pv + d.u,
-        T,
-        rho,
-        parameters['Tc'],
-        parameters['pc'],
-        parameters['rhoc'],
-        parameters['x0'],
-        parameters['e2'],
-        parameters['e3'],
-        parameters['e4'],
-        parameters['e5'],
-        parameters['A'],
-        parameters['q'],
-        parameters['r1'],
-        parameters['r2'],
-        parameters['r3'],
-        parameters['W1'],
-        parameters['W2'],
-        parameters['a1'],
-        parameters['A2'],
-        parameters['A3'],
-        parameters['B2'],
-        parameters['B3'],
-        parameters['B4'],
-        parameters['C10'],
-        parameters['C20'],
-        parameters['C30'],
-        parameters['C40'],
-        parameters['C50'],
-        parameters['C11'],
-        parameters['C21'],
-        parameters['C31'],
-        parameters['alpha'],
-        parameters['beta'],
-        parameters['Delta']
-    )
+    return _with_derivatives(d.pv + d.u, T, rho, *parameters.values())
 
 
 def cv_state_jacobian(T, rho, **parameters):
     """The value, then its derivatives by the states and by the parameters."""
     k = _constants(parameters)
     d = _derivatives(T, rho, k)
-    return _with_derivatives(
-        -T*d.F_TT,
-        T,
-        rho,
-        parameters['Tc'],
-        parameters['pc'],
-        parameters['rhoc'],
-        parameters['x0'],
-        parameters['e2'],
-        parameters['e3'],
-        parameters['e4'],
-        parameters['e5'],
-        parameters['A'],
-        parameters['q'],
-        parameters['r1'],
-        parameters['r2'],
-        parameters['r3'],
-        parameters['W1'],
-        parameters['W2'],
-        parameters['a1'],
-        parameters['A2'],
-        parameters['A3'],
-        parameters['B2'],
-        parameters['B3'],
-        parameters['B4'],
-        parameters['C10'],
-        parameters['C20'],
-        parameters['C30'],
-        parameters['C40'],
-        parameters['C50'],
-        parameters['C11'],
-        parameters['C21'],
-        parameters['C31'],
-        parameters['alpha'],
-        parameters['beta'],
-        parameters['Delta']
-    )
+    return _with_derivatives(-T*d.F_TT, T, rho, *parameters.values())
 
 
 def cp_state_jacobian(T, rho, **parameters):
@@ -2006,43 +1793,7 @@ def cp_state_jacobian(T, rho, **parameters):
     d = _derivatives(T, rho, k)
     cv = -T*d.F_TT
     thermal = T*d.pv_T*d.pv_T
-    return _with_derivatives(
-        cv + thermal/d.p_rho,
-        T,
-        rho,
-        parameters['Tc'],
-        parameters['pc'],
-        parameters['rhoc'],
-        parameters['x0'],
-        parameters['e2'],
-        parameters['e3'],
-        parameters['e4'],
-        parameters['e5'],
-        parameters['A'],
-        parameters['q'],
-        parameters['r1'],
-        parameters['r2'],
-        parameters['r3'],
-        parameters['W1'],
-        parameters['W2'],
-        parameters['a1'],
-        parameters['A2'],
-        parameters['A3'],
-        parameters['B2'],
-        parameters['B3'],
-        parameters['B4'],
-        parameters['C10'],
-        parameters['C20'],
-        parameters['C30'],
-        parameters['C40'],
-        parameters['C50'],
-        parameters['C11'],
-        parameters['C21'],
-        parameters['C31'],
-        parameters['alpha'],
-        parameters['beta'],
-        parameters['Delta']
-    )
+    return _with_derivatives(cv + thermal/d.p_rho, T, rho, *parameters.values())
 
 
 def speed_of_sound_state_jacobian(T, rho, **parameters):
@@ -2051,127 +1802,19 @@ def speed_of_sound_state_jacobian(T, rho, **parameters):
     d = _derivatives(T, rho, k)
     cv = -T*d.F_TT
     thermal = T*d.pv_T*d.pv_T
-    return _with_derivatives(
-        np.sqrt(d.p_rho + thermal/cv),
-        T,
-        rho,
-        parameters['Tc'],
-        parameters['pc'],
-        parameters['rhoc'],
-        parameters['x0'],
-        parameters['e2'],
-        parameters['e3'],
-        parameters['e4'],
-        parameters['e5'],
-        parameters['A'],
-        parameters['q'],
-        parameters['r1'],
-        parameters['r2'],
-        parameters['r3'],
-        parameters['W1'],
-        parameters['W2'],
-        parameters['a1'],
-        parameters['A2'],
-        parameters['A3'],
-        parameters['B2'],
-        parameters['B3'],
-        parameters['B4'],
-        parameters['C10'],
-        parameters['C20'],
-        parameters['C30'],
-        parameters['C40'],
-        parameters['C50'],
-        parameters['C11'],
-        parameters['C21'],
-        parameters['C31'],
-        parameters['alpha'],
-        parameters['beta'],
-        parameters['Delta']
-    )
+    return _with_derivatives(np.sqrt(d.p_rho + thermal/cv), T, rho, *parameters.values())
 
 
 def Tc_state_jacobian(T, rho, **parameters):
     """The value, then its derivatives by the states and by the parameters."""
     k = _constants(parameters)
-    return _with_derivatives(
-        k.Tc,
-        T,
-        rho,
-        parameters['Tc'],
-        parameters['pc'],
-        parameters['rhoc'],
-        parameters['x0'],
-        parameters['e2'],
-        parameters['e3'],
-        parameters['e4'],
-        parameters['e5'],
-        parameters['A'],
-        parameters['q'],
-        parameters['r1'],
-        parameters['r2'],
-        parameters['r3'],
-        parameters['W1'],
-        parameters['W2'],
-        parameters['a1'],
-        parameters['A2'],
-        parameters['A3'],
-        parameters['B2'],
-        parameters['B3'],
-        parameters['B4'],
-        parameters['C10'],
-        parameters['C20'],
-        parameters['C30'],
-        parameters['C40'],
-        parameters['C50'],
-        parameters['C11'],
-        parameters['C21'],
-        parameters['C31'],
-        parameters['alpha'],
-        parameters['beta'],
-        parameters['Delta']
-    )
+    return _with_derivatives(k.Tc, T, rho, *parameters.values())
 
 
 def rhoc_state_jacobian(T, rho, **parameters):
     """The value, then its derivatives by the states and by the parameters."""
     k = _constants(parameters)
-    return _with_derivatives(
-        k.rhoc,
-        T,
-        rho,
-        parameters['Tc'],
-        parameters['pc'],
-        parameters['rhoc'],
-        parameters['x0'],
-        parameters['e2'],
-        parameters['e3'],
-        parameters['e4'],
-        parameters['e5'],
-        parameters['A'],
-        parameters['q'],
-        parameters['r1'],
-        parameters['r2'],
-        parameters['r3'],
-        parameters['W1'],
-        parameters['W2'],
-        parameters['a1'],
-        parameters['A2'],
-        parameters['A3'],
-        parameters['B2'],
-        parameters['B3'],
-        parameters['B4'],
-        parameters['C10'],
-        parameters['C20'],
-        parameters['C30'],
-        parameters['C40'],
-        parameters['C50'],
-        parameters['C11'],
-        parameters['C21'],
-        parameters['C31'],
-        parameters['alpha'],
-        parameters['beta'],
-        parameters['Delta']
-    )
+    return _with_derivatives(k.rhoc, T, rho, *parameters.values())
 
 
 def two_phase_cv_state_jacobian(T, rho, rho_vapor, rho_liquid, **parameters):
@@ -2198,38 +1841,7 @@ def two_phase_cv_state_jacobian(T, rho, rho_vapor, rho_liquid, **parameters):
         rho,
         rho_vapor,
         rho_liquid,
-        parameters['Tc'],
-        parameters['pc'],
-        parameters['rhoc'],
-        parameters['x0'],
-        parameters['e2'],
-        parameters['e3'],
-        parameters['e4'],
-        parameters['e5'],
-        parameters['A'],
-        parameters['q'],
-        parameters['r1'],
-        parameters['r2'],
-        parameters['r3'],
-        parameters['W1'],
-        parameters['W2'],
-        parameters['a1'],
-        parameters['A2'],
-        parameters['A3'],
-        parameters['B2'],
-        parameters['B3'],
-        parameters['B4'],
-        parameters['C10'],
-        parameters['C20'],
-        parameters['C30'],
-        parameters['C40'],
-        parameters['C50'],
-        parameters['C11'],
-        parameters['C21'],
-        parameters['C31'],
-        parameters['alpha'],
-        parameters['beta'],
-        parameters['Delta']
+        *parameters.values()
     )
 
 

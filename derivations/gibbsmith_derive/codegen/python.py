@@ -131,8 +131,9 @@ def _public(model: Specification, function: Function, listing: Listing) -> _Publ
     by = [state_names.get(symbol, f"parameters[{symbol.name!r}]") for symbol in function.by]
     # A parameter that this function takes as a state is no keyword of it.
     own = [f"{s.name!r}: {name}" for s, name in state_names.items() if s in model.parameters]
-    if function.by and list(function.by) == list(model.parameters) and not own:
-        outputs, by = ["'value'", "*_BY_PARAMETERS"], ["*parameters.values()"]
+    count = len(model.parameters)
+    if count and function.by[-count:] == tuple(model.parameters) and not own:
+        outputs[-count:], by[-count:] = ["*_BY_PARAMETERS"], ["*parameters.values()"]
     constants = f"parameters | {{{', '.join(own)}}}" if own else "parameters"
     return _PublicFunction(function, listing, outputs, by, constants)
 
