@@ -1,6 +1,5 @@
 """Users' models with non-integer powers, beside ``sympy.lambdify``, and the exp and log floor."""
 
-import re
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -14,6 +13,7 @@ import gibbsmith as gs
 from benchmarks.argon import one_phase_states
 from benchmarks.timing import Comparison, in_turns
 from gibbsmith._kernels import Kernels
+from gibbsmith._kernels.fusion import primitives
 from gibbsmith_derive import helmholtz
 
 POINTS = 1_000_000
@@ -89,22 +89,22 @@ def _lambdified(function: Callable[..., Any], parameters: dict[str, float]) -> C
 def _floor() -> Comparison:
     """The cost of `argon` if its logarithms and exponentials were all that it had to do."""
     argon = gs.Fluid.load("argon")
-    module = Kernels.builtin(argon.model).module("numpy")
-    text = re.search(r"def _state_block.*?# For each point(.*?)\ndef ", _read(module), re.DOTALL)[1]
-    logs, exps = text.count("np.log("), text.count("np.exp(")
-    fast = Kernels.builtin(argon.model).module("numba")
+    codes = [
+        step.code for step in Kernels.builtin(argon.model).module("numpy").state.program().steps
+    ]
+    logs, exps = codes.count("log") + codes.count("log_base"), codes.count("exp")
     ours, log, exp = in_turns(
         (partial(argon.state, *one_phase_states(argon, POINTS)), POINTS),
-        (_sweeps_alone(fast, fast._sweep_log), POINTS),
-        (_sweeps_alone(fast, fast._sweep_exp), POINTS),
+        (_sweeps_alone(primitives._sweep_log), POINTS),
+        (_sweeps_alone(primitives._sweep_exp), POINTS),
     )
     floor = f"its {logs} log and {exps} exp alone, in cache"
     return Comparison("The four properties, `argon`", ours, floor, logs * log + exps * exp)
 
 
-def _sweeps_alone(module: Any, sweep: Callable[..., None]) -> Callable[[], None]:
+def _sweeps_alone(sweep: Callable[..., None]) -> Callable[[], None]:
     """The kernels' own exp or log on ``POINTS`` numbers. NumPy's may be slower."""
-    copy, aligned = module._copy, module._aligned
+    copy, aligned = primitives._copy, primitives._aligned
 
     @numba.njit
     def run(values, row, rows):
@@ -113,9 +113,4 @@ def _sweeps_alone(module: Any, sweep: Callable[..., None]) -> Callable[[], None]
             copy(work, 0, values, 0, values.size)
             sweep(work, row, rows, values.size)
 
-    return partial(run, np.random.default_rng(0).uniform(0.1, 2, module.BLOCK), 0, 1)
-
-
-def _read(module: Any) -> str:
-    with open(module.__file__, encoding="utf-8") as stream:
-        return stream.read()
+    return partial(run, np.random.default_rng(0).uniform(0.1, 2, primitives.BLOCK), 0, 1)

@@ -1,7 +1,7 @@
 """From the graph of a function to its operations."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 import sympy as sp
@@ -32,11 +32,13 @@ class Lowering:
         parameters: dict[Node, Operation],
         outputs: list[Node],
         build: Builder | None = None,
+        seldom: Sequence[Node] = (),
     ) -> None:
         self._calculus, self._graph, self._build = calculus, calculus.graph, build or Builder()
         self._lowered = states | parameters
         self._varying = ~sum(node.depends_on for node in parameters)
-        self._powers = Powers(self._graph, self._build, self.lower, self._powers_in(outputs))
+        needed = self._powers_in(outputs), self._powers_in(list(seldom))
+        self._powers = Powers(self._graph, self._build, self.lower, *needed)
 
     def lower(self, node: Node) -> Operation:
         if node not in self._lowered:
@@ -214,7 +216,10 @@ class Lowering:
     def _monomial(self, coefficient: Node, factors: tuple[Factor, ...]) -> _Signed:
         terms = coefficient.terms
         negative = (terms[0][0] if terms else coefficient.constant) < 0
+        alone = [factor for factor in factors if self._powers.stands_alone(factor)]
         value = self._build.literal(1.0)
+        if together := self._powers.product(alone):
+            value, factors = together, tuple(factor for factor in factors if factor not in alone)
         # Density comes last, so that a solver for it finds the rest of the product ready.
         for factor in sorted(factors, key=lambda each: each[0].depends_on & self._graph.may_vanish):
             value = self._build("mul", value, self._powers.power(*factor))

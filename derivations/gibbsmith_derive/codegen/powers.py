@@ -5,9 +5,11 @@ multiplication. A family whose exponent is the sum of two others follows from th
 only ever built upwards, because going down would divide by a base that may be zero.
 """
 
-from collections.abc import Callable, Iterable
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial, reduce
 from itertools import combinations_with_replacement
 
 from gibbsmith_derive.calculus.graph import Factor, Graph, Node
@@ -27,7 +29,10 @@ class _Family:
 
 
 class Powers:
-    """Lowers base**exponent, knowing beforehand every power that the function needs."""
+    """Lowers base**exponent, knowing beforehand every power that the function needs.
+
+    Those that are ``seldom`` needed do not make the others start from a lower power.
+    """
 
     def __init__(
         self,
@@ -35,18 +40,52 @@ class Powers:
         build: Builder,
         lower: Callable[[Node], Operation],
         needed: Iterable[Factor],
+        seldom: Iterable[Factor] = (),
     ) -> None:
         self._graph, self._build, self._lower = graph, build, lower
         self._families: dict[Node, dict[object, _Family]] = {}
+        self._lower_families: dict[Node, dict[object, _Family]] = {}
+        needed = list(needed)
+        self._counts = Counter((base, _family_key(exponent)) for base, exponent in needed)
         for base, exponent in dict.fromkeys(needed):
-            expanded = self._expand(exponent)
-            if not _is_simple(expanded):
-                families = self._families.setdefault(base, {})
-                known = families.get(_family_key(expanded))
-                if known is None or expanded.constant < known.expanded.constant:
-                    families[_family_key(expanded)] = _Family(exponent, expanded)
-        for families in self._families.values():
+            self._enter(self._families, base, exponent)
+        for base, exponent in dict.fromkeys(seldom):
+            if not self._usual_family(base, self._expand(exponent)):
+                self._enter(self._lower_families, base, exponent)
+        for families in (*self._families.values(), *self._lower_families.values()):
             self._find_parts(families)
+
+    def _enter(self, into: dict[Node, dict[object, _Family]], base: Node, exponent: Node) -> None:
+        expanded = self._expand(exponent)
+        if not _is_simple(expanded):
+            families = into.setdefault(base, {})
+            known = families.get(_family_key(expanded))
+            if known is None or expanded.constant < known.expanded.constant:
+                families[_family_key(expanded)] = _Family(exponent, expanded)
+
+    def _usual_family(self, base: Node, expanded: Node) -> _Family | None:
+        family = self._families.get(base, {}).get(_family_key(expanded))
+        return family if family and family.expanded.constant <= expanded.constant else None
+
+    def product(self, factors: Sequence[Factor]) -> Operation | None:
+        """x^a y^b as one exponential, where each would take one of its own."""
+        if len(factors) < 2:
+            return None
+        parts = [
+            self._build("mul", self._lower(e), self._build("log", self._lower(x)))
+            for x, e in factors
+        ]
+        return self._build("exp", reduce(partial(self._build, "add"), parts))
+
+    def stands_alone(self, factor: Factor) -> bool:
+        """Whether it takes an exponential that nothing else could use."""
+        base, exponent = factor
+        if exponent.kind != "number" or not self._graph.is_nonnegative(base):
+            return False
+        return (
+            exponent.value.denominator not in (1, 2, 4, 8)
+            and self._counts[base, _family_key(exponent)] == 1
+        )
 
     def power(self, base: Node, exponent: Node) -> Operation:
         return _marked(self._power(base, exponent), self._lower(base), self._lower(exponent))
@@ -57,7 +96,8 @@ class Powers:
             return self._build("pow", x, self._lower(exponent))
         if _is_simple(expanded):
             return self._simple(base, expanded.value)
-        family = self._families[base][_family_key(expanded)]
+        family = self._usual_family(base, expanded)
+        family = family or self._lower_families[base][_family_key(expanded)]
         value = self._raise(base, self._lowest(base, family), family.expanded, expanded)
         lowest = family.expanded
         finite = self._graph.is_positive(base) or (lowest.kind == "number" and lowest.value > 0)

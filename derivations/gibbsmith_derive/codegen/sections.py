@@ -1,6 +1,6 @@
 """A model's operations in three sections: the constants, the tables, and the functions."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from gibbsmith_derive.calculus.chain_rule import Calculus
@@ -10,6 +10,9 @@ from gibbsmith_derive.codegen.lowering import Lowering, leaf
 from gibbsmith_derive.codegen.operations import Builder, Operation, Routine, Scheduler, walk
 from gibbsmith_derive.notation import as_expression
 from gibbsmith_derive.specification import Function, Specification
+
+# Every ordinary property is made of derivatives up to this order.
+_USUAL_ORDER = 2
 
 
 @dataclass(frozen=True)
@@ -50,12 +53,14 @@ def lower(calculus: Calculus, model: Specification, functions: Iterable[Function
     }
 
     def lowered(
-        name: str, states: Sequence[Node], outputs: Mapping[str, Node]
+        name: str, states: Sequence[Node], outputs: Mapping[str, Node], seldom: Collection[str] = ()
     ) -> tuple[str, list[Operation], dict[str, Operation]]:
         leaves = {state: leaf("state", state.value) for state in states}
         constants = {node: x for node, x in (parameters | fixed).items() if node not in leaves}
         nodes = {output: calculus.settled(node) for output, node in outputs.items()}
-        lowering = Lowering(calculus, leaves, constants, list(nodes.values()), build)
+        usual = [node for output, node in nodes.items() if output not in seldom]
+        rest = [nodes[output] for output in seldom]
+        lowering = Lowering(calculus, leaves, constants, usual, build, rest)
         results = {output: lowering.lower(node) for output, node in nodes.items()}
         for output, result in results.items():
             if result.varies and result.args and result.code != "field":
@@ -75,7 +80,8 @@ def lower(calculus: Calculus, model: Specification, functions: Iterable[Function
     tables = {}
     for potential, entries in _entries_read(results for _, _, results in drafts).items():
         values = {str(each): calculus.tabulated(each) for each in entries}
-        tables[potential] = lowered("derivatives", entries[0].states, values), entries
+        beyond = [str(each) for each in entries if each.order > _USUAL_ORDER]
+        tables[potential] = lowered("derivatives", entries[0].states, values, beyond), entries
     # Only now, when every shared constant has the name that the model gives it somewhere.
     return Sections(
         list(parameters.values()),
