@@ -126,16 +126,18 @@ def _constants(parameters):
     k.alpha_minus_2 = k.alpha - 2.0
     k.ratio_6c11 = k.alpha_minus_2/k.beta
     k.sum_ee4c = k.inv_beta + k.ratio_6c11
-    k.sum_a922 = -(k.sum_ee4c + 3.0)
+    k.sum_6f0d = k.sum_ee4c + 2.0
+    k.sum_cd54 = -k.sum_6f0d
     k.sum_9ac4 = k.sum_ee4c + 1.0
     k.sum_d904 = -k.sum_9ac4
     k.v0_5_inv_beta = 0.5*k.inv_beta
-    k.v0_5_inv_beta_minus_2 = k.v0_5_inv_beta - 2.0
+    k.v0_5_inv_beta_minus_1 = k.v0_5_inv_beta - 1.0
     k.sum_9090 = k.alpha/k.beta + k.inv_beta + k.ratio_6c11
-    k.sum_a272 = -(k.sum_9090 + 3.0)
+    k.sum_cdc5 = k.sum_9090 + 2.0
+    k.sum_2a06 = -k.sum_cdc5
     k.sum_b98a = k.sum_9090 + 1.0
     k.sum_9257 = -k.sum_b98a
-    k.beta_minus_3 = k.beta - 3.0
+    k.beta_minus_2 = k.beta - 2.0
     k.x0_pow_minus_beta = np.power(k.x0, -k.beta)
     k.x0_pow_beta = np.power(k.x0, k.beta)
     k.x0_pow_minus_beta_a1 = k.x0_pow_minus_beta*k.a1
@@ -214,11 +216,10 @@ def _constants(parameters):
             k.alpha*k.b_squared*k.alpha_minus_2*k.alpha_minus_1*k.epsilon_minus_1
         )
     )
-    k.sum_ae03 = -(k.alpha + 1.0)
     k.two_minus_alpha = 2.0 - k.alpha
     k.b_star = 0.5/k.k
-    k.inv_beta_minus_3 = k.inv_beta - 3.0
-    k.sum_8840 = -(k.alpha_plus_2_beta + 1.0)
+    k.inv_beta_minus_2 = k.inv_beta - 2.0
+    k.sum_55f7 = -k.alpha_plus_2_beta
     k.two_minus_alpha_minus_2_beta = k.two_minus_alpha - 2.0*k.beta
     k.x3_b_star = k.x3*k.b_star
     k.x3_minus_x0 = k.x3 - k.x0
@@ -236,7 +237,8 @@ def _constants(parameters):
         )
         - 2.0*k.beta_b_star*np.power(k.x3_minus_x0, k.two_minus_alpha_minus_2_beta)
     )/k.alpha_minus_2
-    k.sum_9891 = -(k.ratio_6c11 + 3.0)
+    k.sum_a7f0 = k.ratio_6c11 + 2.0
+    k.sum_a6ce = -k.sum_a7f0
     k.two_B2_over_Tc = 2.0*(k.B2/k.Tc)
     k.three_B3_over_Tc = 3.0*(k.B3/k.Tc)
     k.four_B4_over_Tc = 4.0*(k.B4/k.Tc)
@@ -251,8 +253,9 @@ def _constants(parameters):
     k.a1_over_Tc = k.a1/k.Tc
     k.pc_A = k.pc*k.A
     k.minus_inv_rhoc = -k.inv_rhoc
-    k.sum_4658 = k.ratio_c0fd - 3.0
-    k.sum_c0ff = -(k.ratio_997e + 3.0)
+    k.sum_983c = k.ratio_c0fd - 2.0
+    k.sum_15ee = k.ratio_997e + 2.0
+    k.sum_29db = -k.sum_15ee
     k.beta_over_x0 = k.beta/k.x0
     k.product_3d4f = k.c1*k.sum_9ac4
     k.ratio_f2c5 = k.product_3d4f/k.rhoc
@@ -282,7 +285,6 @@ def _constants(parameters):
     k.sum_601e = k.ratio_3faf - k.ratio_6e15
     k.product_d954 = k.product_0d7f*k.alpha_plus_2_beta_minus_1
     k.ratio_fc07 = k.product_d954/k.Tc_pow_2
-    k.sum_55f7 = -k.alpha_plus_2_beta
     k.product_69e7 = k.product_bb31*k.alpha_plus_2_beta_minus_1
     k.Tc_beta = k.Tc*k.beta
     k.ratio_a87b = k.product_69e7/k.Tc_beta
@@ -297,20 +299,14 @@ def _constants(parameters):
     k.ratio_f8ee = k.product_0860/k.beta_pow_2
     k.product_3534 = k.product_7324*k.sum_0797
     k.ratio_db8d = k.product_3534/k.beta
-    k.sum_a7f0 = k.ratio_6c11 + 2.0
-    k.sum_a6ce = -k.sum_a7f0
     k.product_ef3e = 2.0*k.ratio_3c28
     k.product_57ad = k.product_bb31*k.inv_beta_plus_1
     k.ratio_373b = k.product_57ad/k.beta
     k.sum_6b4c = k.product_ef3e + k.ratio_373b
     k.ratio_38d7 = k.inv_beta_minus_1/k.beta
-    k.inv_beta_minus_2 = k.inv_beta - 2.0
     k.ratio_b861 = k.product_5f9d*k.sum_7f08/k.beta
-    k.sum_983c = k.ratio_c0fd - 2.0
     k.product_3834 = k.product_6ba7*k.sum_25cc
     k.ratio_ee23 = k.product_3834/k.beta
-    k.sum_15ee = k.ratio_997e + 2.0
-    k.sum_29db = -k.sum_15ee
     k.product_566e = 2.0*(k.d5*k.two_inv_beta_minus_1/k.beta)
     k.two_inv_beta_minus_2 = k.two_inv_beta - 2.0
     k.product_089f = 4.0*(k.d7*k.four_inv_beta_minus_1/k.beta)
@@ -354,16 +350,10 @@ def _constants(parameters):
     k.product_f3ac = 42.0*(k.a7*k.v6_inv_beta_minus_1/k.beta)
     k.v6_inv_beta_minus_2 = k.v6_inv_beta - 2.0
     k.product_5730 = 2.0*(k.a4*k.inv_beta_minus_1/k.beta)
-    k.sum_6f0d = k.sum_ee4c + 2.0
-    k.sum_cd54 = -k.sum_6f0d
-    k.sum_cdc5 = k.sum_9090 + 2.0
-    k.sum_2a06 = -k.sum_cdc5
-    k.v0_5_inv_beta_minus_1 = k.v0_5_inv_beta - 1.0
     k.ratio_a199 = k.beta/(k.rhoc*k.x0)
     k.product_1ce0 = k.beta*k.beta_minus_1
     k.x0_pow_2 = k.x0*k.x0
     k.ratio_6c2e = k.product_1ce0/k.x0_pow_2
-    k.beta_minus_2 = k.beta - 2.0
     k.product_1f91 = k.c1*k.sum_9ac4*k.sum_9ac4
     k.rhoc_pow_2 = k.rhoc*k.rhoc
     k.ratio_5d7e = k.product_1f91/k.rhoc_pow_2
@@ -385,7 +375,9 @@ def _constants(parameters):
     k.ratio_1401 = k.alpha*k.epsilon*k.alpha_minus_2*k.alpha_minus_1/k.Tc_pow_3
     k.ratio_0ab2 = k.alpha*k.alpha_minus_2*k.alpha_minus_1/k.Tc_pow_3
     k.sum_43e7 = k.ratio_1401 - k.ratio_0ab2
+    k.sum_ae03 = -(k.alpha + 1.0)
     k.ratio_2456 = k.product_d954*k.alpha_plus_2_beta/k.Tc_pow_3
+    k.sum_8840 = -(k.alpha_plus_2_beta + 1.0)
     k.product_b2a6 = 2.0*k.ratio_fc07
     k.Tc_pow_2_beta = k.Tc_pow_2*k.beta
     k.ratio_a4a9 = k.product_69e7*k.alpha_plus_2_beta/k.Tc_pow_2_beta
@@ -410,7 +402,9 @@ def _constants(parameters):
         + k.product_ef3e
     )
     k.ratio_649d = k.x3_pow_2*k.x3*k.b_star*k.alpha_plus_2_beta_minus_2*k.alpha_plus_2_beta_minus_1*k.alpha_plus_2_beta/k.beta_pow_3
+    k.inv_beta_minus_3 = k.inv_beta - 3.0
     k.ratio_708e = k.product_3534*k.sum_a7f0/k.beta
+    k.sum_9891 = -(k.ratio_6c11 + 3.0)
     k.ratio_7a3a = k.inv_beta_minus_2*k.inv_beta_minus_1/k.beta
     k.a0_over_beta_pow_3 = k.a0/k.beta_pow_3
     k.four_a0_over_beta_pow_3 = 4.0*k.a0_over_beta_pow_3
@@ -446,7 +440,9 @@ def _constants(parameters):
     k.v6_a0_over_beta_pow_3 = 6.0*k.a0_over_beta_pow_3
     k.ratio_d9a6 = k.a1*k.inv_beta_minus_2*k.inv_beta_minus_1/k.beta
     k.ratio_e535 = k.product_11c8*k.sum_a7f0/k.beta
+    k.sum_c0ff = -(k.ratio_997e + 3.0)
     k.ratio_212c = k.product_2c3b*k.sum_08c8/k.beta
+    k.sum_4658 = k.ratio_c0fd - 3.0
     k.sum_5621 = -(k.ratio_7e5d + 3.0)
     k.product_4282 = 3.0*(k.a5*k.three_inv_beta_minus_2*k.three_inv_beta_minus_1/k.beta)
     k.product_dc5b = 5.0*(k.a6*k.v5_inv_beta_minus_2*k.v5_inv_beta_minus_1/k.beta)
@@ -468,15 +464,19 @@ def _constants(parameters):
     k.product_3a3c = 3.0*(k.d6*k.three_inv_beta_minus_2*k.three_inv_beta_minus_1/k.beta)
     k.ratio_ea2d = k.product_1ce0/(k.rhoc*k.x0_pow_2)
     k.ratio_8330 = k.product_3d4f*k.sum_6f0d/k.rhoc_pow_2
+    k.sum_a922 = -(k.sum_ee4c + 3.0)
     k.product_21c4 = k.c2*k.v0_5_inv_beta_minus_1
     k.product_cebc = 0.5*(k.product_21c4/(k.rhoc_pow_2*k.beta))
+    k.v0_5_inv_beta_minus_2 = k.v0_5_inv_beta - 2.0
     k.ratio_73a8 = k.product_a883*k.sum_cdc5/k.rhoc_pow_2
+    k.sum_a272 = -(k.sum_9090 + 3.0)
     k.product_197b = 2.0*k.ratio_6c2e
     k.rhoc_pow_3 = k.rhoc_pow_2*k.rhoc
     k.ratio_1b82 = k.product_1f91*k.sum_6f0d/k.rhoc_pow_3
     k.ratio_ac07 = k.product_baa9*k.sum_cdc5/k.rhoc_pow_3
     k.product_08e4 = 0.25*(k.product_21c4/(k.rhoc_pow_3*k.beta_pow_2))
     k.ratio_c3db = k.beta*k.beta_minus_2*k.beta_minus_1/(k.x0_pow_2*k.x0)
+    k.beta_minus_3 = k.beta - 3.0
     k.product_5954 = 3.0*k.ratio_f8ee
     k.product_16ff = 3.0*k.ratio_db8d
     k.sum_de5a = 6.0*k.ratio_3c28 + 3.0*k.ratio_373b
@@ -545,26 +545,25 @@ def _derivatives(T, rho, k):
     tau_eq_0 = tau == 0.0
     abs_delta_rho = np.abs(delta_rho)
     log_abs_delta_rho = np.log(abs_delta_rho)
-    abs_delta_rho_pow_a922 = _power(
-        abs_delta_rho, np.exp(k.sum_a922*log_abs_delta_rho), k.sum_a922
+    abs_delta_rho_pow_cd54 = _power(
+        abs_delta_rho, np.exp(k.sum_cd54*log_abs_delta_rho), k.sum_cd54
     )
-    abs_delta_rho_pow_2 = abs_delta_rho*abs_delta_rho
     abs_delta_rho_pow_d904 = _raised(
-        abs_delta_rho, abs_delta_rho_pow_a922*abs_delta_rho_pow_2, k.sum_d904
+        abs_delta_rho, abs_delta_rho_pow_cd54*abs_delta_rho, k.sum_d904
     )
-    abs_delta_rho_pow_8be0 = _power(
+    abs_delta_rho_pow_4ca1 = _power(
         abs_delta_rho,
-        np.exp(k.v0_5_inv_beta_minus_2*log_abs_delta_rho),
-        k.v0_5_inv_beta_minus_2
+        np.exp(k.v0_5_inv_beta_minus_1*log_abs_delta_rho),
+        k.v0_5_inv_beta_minus_1
     )
     abs_delta_rho_pow_0_5_inv_beta = _raised(
-        abs_delta_rho, abs_delta_rho_pow_8be0*abs_delta_rho_pow_2, k.v0_5_inv_beta
+        abs_delta_rho, abs_delta_rho_pow_4ca1*abs_delta_rho, k.v0_5_inv_beta
     )
-    abs_delta_rho_pow_a272 = _power(
-        abs_delta_rho, np.exp(k.sum_a272*log_abs_delta_rho), k.sum_a272
+    abs_delta_rho_pow_2a06 = _power(
+        abs_delta_rho, np.exp(k.sum_2a06*log_abs_delta_rho), k.sum_2a06
     )
     abs_delta_rho_pow_9257 = _raised(
-        abs_delta_rho, abs_delta_rho_pow_a272*abs_delta_rho_pow_2, k.sum_9257
+        abs_delta_rho, abs_delta_rho_pow_2a06*abs_delta_rho, k.sum_9257
     )
     sum_0e02 = (
         1.0
@@ -574,13 +573,11 @@ def _derivatives(T, rho, k):
             + k.c3*abs_delta_rho_pow_9257
         )
     )
-    base_0e02_pow_beta_minus_3 = _power(
-        sum_0e02, np.exp(k.beta_minus_3*_log_base(sum_0e02)), k.beta_minus_3
+    log_base_0e02 = _log_base(sum_0e02)
+    base_0e02_pow_beta_minus_2 = _power(
+        sum_0e02, np.exp(k.beta_minus_2*log_base_0e02), k.beta_minus_2
     )
-    base_0e02_pow_2 = sum_0e02*sum_0e02
-    base_0e02_pow_beta = _raised(
-        sum_0e02, base_0e02_pow_beta_minus_3*base_0e02_pow_2*sum_0e02, k.beta
-    )
+    base_0e02_pow_beta = _raised(sum_0e02, base_0e02_pow_beta_minus_2*sum_0e02*sum_0e02, k.beta)
     m = delta_rho*base_0e02_pow_beta
     minus_delta_rho_gt_0 = -delta_rho > 0.0
     depth = np.where(minus_delta_rho_gt_0, -delta_rho, 0.0)
@@ -697,51 +694,51 @@ def _derivatives(T, rho, k):
             ) & ((delta_rho <= 1e-14) | (tau_eq_0 & (m == 0.0)))
         )
     ) & ((delta_rho >= -1e-14) | (tau_eq_0 & (m_a800 == 0.0)))
-    tau_pow_ae03 = _power(tau, np.exp(k.sum_ae03*_log_base(tau)), k.sum_ae03)
+    log_tau = _log_base(tau)
+    tau_pow_minus_alpha = _power(tau, np.exp((-k.alpha)*log_tau), -k.alpha)
     m_a90a = np.where(delta_rho_lt_m1em14, m_a800, np.where(delta_rho_gt_1em14, m, delta_rho))
     m_pow_2 = m_a90a*m_a90a
     abs_m = np.abs(m_a90a)
     log_abs_m = np.log(abs_m)
-    abs_m_pow_235f = _power(abs_m, np.exp(k.inv_beta_minus_3*log_abs_m), k.inv_beta_minus_3)
+    abs_m_pow_89ca = _power(abs_m, np.exp(k.inv_beta_minus_2*log_abs_m), k.inv_beta_minus_2)
     abs_m_pow_2 = abs_m*abs_m
-    abs_m_pow_3 = abs_m_pow_2*abs_m
-    tau_s = _raised(abs_m, abs_m_pow_235f*abs_m_pow_3, k.inv_beta)
+    tau_s = _raised(abs_m, abs_m_pow_89ca*abs_m_pow_2, k.inv_beta)
     tau_plus_x3_tau_s = tau + k.x3*tau_s
-    base_6595_pow_8840 = _power(
-        tau_plus_x3_tau_s, np.exp(k.sum_8840*_log_base(tau_plus_x3_tau_s)), k.sum_8840
-    )
-    base_6595_pow_2 = tau_plus_x3_tau_s*tau_plus_x3_tau_s
+    log_base_6595 = _log_base(tau_plus_x3_tau_s)
+    base_6595_pow_55f7 = _power(tau_plus_x3_tau_s, np.exp(k.sum_55f7*log_base_6595), k.sum_55f7)
     base_6595_pow_fbd0 = _raised(
         tau_plus_x3_tau_s,
-        base_6595_pow_8840*base_6595_pow_2*tau_plus_x3_tau_s,
+        base_6595_pow_55f7*tau_plus_x3_tau_s*tau_plus_x3_tau_s,
         k.two_minus_alpha_minus_2_beta
     )
-    abs_m_pow_9891 = _power(abs_m, np.exp(k.sum_9891*log_abs_m), k.sum_9891)
+    abs_m_pow_a6ce = _power(abs_m, np.exp(k.sum_a6ce*log_abs_m), k.sum_a6ce)
     tau_plus_x2_tau_s = tau + k.x2*tau_s
-    base_8a70_pow_ae03 = _power(
-        tau_plus_x2_tau_s, np.exp(k.sum_ae03*_log_base(tau_plus_x2_tau_s)), k.sum_ae03
+    log_base_8a70 = _log_base(tau_plus_x2_tau_s)
+    base_8a70_pow_minus_alpha = _power(
+        tau_plus_x2_tau_s, np.exp((-k.alpha)*log_base_8a70), -k.alpha
     )
-    base_8a70_pow_2 = tau_plus_x2_tau_s*tau_plus_x2_tau_s
     tau_plus_x1_tau_s = tau + k.x1*tau_s
-    base_f7f0_pow_ae03 = _power(
-        tau_plus_x1_tau_s, np.exp(k.sum_ae03*_log_base(tau_plus_x1_tau_s)), k.sum_ae03
+    log_base_f7f0 = _log_base(tau_plus_x1_tau_s)
+    base_f7f0_pow_minus_alpha = _power(
+        tau_plus_x1_tau_s, np.exp((-k.alpha)*log_base_f7f0), -k.alpha
     )
-    base_f7f0_pow_2 = tau_plus_x1_tau_s*tau_plus_x1_tau_s
     sum_5592 = (
         k.A*np.where(
             test_64e3,
-            -k.a_star*k.epsilon_minus_1*_raised(tau, tau_pow_ae03*tau_pow_3, k.two_minus_alpha),
+            -k.a_star*k.epsilon_minus_1*_raised(
+                tau, tau_pow_minus_alpha*tau_pow_2, k.two_minus_alpha
+            ),
             k.b_star*m_pow_2*base_6595_pow_fbd0
-            + k.c*_raised(abs_m, abs_m_pow_9891*abs_m_pow_3, k.sum_bac8)
+            + k.c*_raised(abs_m, abs_m_pow_a6ce*abs_m_pow_2, k.sum_bac8)
             - k.a_star*(
                 k.epsilon*_raised(
                     tau_plus_x2_tau_s,
-                    base_8a70_pow_ae03*base_8a70_pow_2*tau_plus_x2_tau_s,
+                    base_8a70_pow_minus_alpha*tau_plus_x2_tau_s*tau_plus_x2_tau_s,
                     k.two_minus_alpha
                 )
                 - _raised(
                     tau_plus_x1_tau_s,
-                    base_f7f0_pow_ae03*base_f7f0_pow_2*tau_plus_x1_tau_s,
+                    base_f7f0_pow_minus_alpha*tau_plus_x1_tau_s*tau_plus_x1_tau_s,
                     k.two_minus_alpha
                 )
             )
@@ -759,19 +756,19 @@ def _derivatives(T, rho, k):
 
     # Order 1
     base_8a70_pow_1_minus_alpha = _raised(
-        tau_plus_x2_tau_s, base_8a70_pow_ae03*base_8a70_pow_2, k.one_minus_alpha
+        tau_plus_x2_tau_s, base_8a70_pow_minus_alpha*tau_plus_x2_tau_s, k.one_minus_alpha
     )
     base_f7f0_pow_1_minus_alpha = _raised(
-        tau_plus_x1_tau_s, base_f7f0_pow_ae03*base_f7f0_pow_2, k.one_minus_alpha
+        tau_plus_x1_tau_s, base_f7f0_pow_minus_alpha*tau_plus_x1_tau_s, k.one_minus_alpha
     )
     base_6595_pow_214b = _raised(
-        tau_plus_x3_tau_s, base_6595_pow_8840*base_6595_pow_2, k.one_minus_alpha_minus_2_beta
+        tau_plus_x3_tau_s, base_6595_pow_55f7*tau_plus_x3_tau_s, k.one_minus_alpha_minus_2_beta
     )
     sum_4550 = (
         k.two_A2_over_Tc*tau
         + k.A*np.where(
             test_64e3,
-            k.a_star*k.sum_99ed*_raised(tau, tau_pow_ae03*tau_pow_2, k.one_minus_alpha),
+            k.a_star*k.sum_99ed*_raised(tau, tau_pow_minus_alpha*tau, k.one_minus_alpha),
             k.a_star*(
                 k.ratio_b21a*base_8a70_pow_1_minus_alpha
                 - k.ratio_df7f*base_f7f0_pow_1_minus_alpha
@@ -793,41 +790,40 @@ def _derivatives(T, rho, k):
     d.F_T = F_T
     depth_rho = np.where(minus_delta_rho_gt_0, k.minus_inv_rhoc, 0.0)
     log_u_5c69 = np.log(u)
-    u_pow_4658 = _power(u, np.exp(k.sum_4658*log_u_5c69), k.sum_4658)
+    u_pow_983c = _power(u, np.exp(k.sum_983c*log_u_5c69), k.sum_983c)
     u_pow_2 = u*u
-    u_pow_3 = u_pow_2*u
-    u_pow_c0ff = _power(u, np.exp(k.sum_c0ff*log_u_5c69), k.sum_c0ff)
-    u_pow_5f95_82e5 = _raised(u, u_pow_c0ff*u_pow_3, k.sum_5f95)
-    u_pow_235f = _power(u, np.exp(k.inv_beta_minus_3*log_u_5c69), k.inv_beta_minus_3)
-    product_2b0a = u_pow_235f*u_pow_235f*u_pow_3
-    u_pow_2_inv_beta_5243 = _raised(u, product_2b0a*u_pow_3, k.two_inv_beta)
-    product_62b4 = product_2b0a*product_2b0a*u_pow_3
-    u_pow_4_inv_beta_fe3e = _raised(u, product_62b4*u_pow_3, k.four_inv_beta)
-    product_85bc = product_2b0a*u_pow_235f*u_pow_3
-    u_pow_3_inv_beta_b05c = _raised(u, product_85bc*u_pow_3, k.three_inv_beta)
+    u_pow_29db = _power(u, np.exp(k.sum_29db*log_u_5c69), k.sum_29db)
+    u_pow_5f95_82e5 = _raised(u, u_pow_29db*u_pow_2, k.sum_5f95)
+    u_pow_89ca = _power(u, np.exp(k.inv_beta_minus_2*log_u_5c69), k.inv_beta_minus_2)
+    product_b5c1 = u_pow_89ca*u_pow_89ca*u_pow_2
+    u_pow_2_inv_beta_5243 = _raised(u, product_b5c1*u_pow_2, k.two_inv_beta)
+    product_7bc2 = product_b5c1*product_b5c1*u_pow_2
+    u_pow_4_inv_beta_fe3e = _raised(u, product_7bc2*u_pow_2, k.four_inv_beta)
+    product_775d = product_b5c1*u_pow_89ca*u_pow_2
+    u_pow_3_inv_beta_b05c = _raised(u, product_775d*u_pow_2, k.three_inv_beta)
     sum_7351 = (
         k.a1
         + k.x0_pow_minus_beta_a1*u
-        + k.d3*_raised(u, u_pow_4658*u_pow_3, k.ratio_c0fd)
+        + k.d3*_raised(u, u_pow_983c*u_pow_2, k.ratio_c0fd)
         + k.d4*u_pow_5f95_82e5
         + k.d5*u_pow_2_inv_beta_5243
         + k.d7*u_pow_4_inv_beta_fe3e
         - k.d6*u_pow_3_inv_beta_b05c
     )
-    u_pow_55cd_ebf2 = _raised(u, u_pow_235f*u_pow_2, k.inv_beta_minus_1)
-    u_pow_inv_beta_2f5f = _raised(u, u_pow_235f*u_pow_3, k.inv_beta)
+    u_pow_55cd_ebf2 = _raised(u, u_pow_89ca*u, k.inv_beta_minus_1)
+    u_pow_inv_beta_2f5f = _raised(u, u_pow_89ca*u_pow_2, k.inv_beta)
     u_pow_inv_beta_minus_1_b659 = u_pow_inv_beta_2f5f - 1.0
     ratio_c97a_c97a = 1.0/u_pow_inv_beta_minus_1_b659
     exp_e811_e811 = np.exp(k.a0*u_pow_2_inv_beta_5243*ratio_c97a_c97a)
-    product_4eaf = u_pow_c0ff*u_pow_4658*u_pow_2
-    product_3f0e = product_2b0a*product_62b4*u_pow_3
+    product_0022 = u_pow_29db*u_pow_983c*u
+    product_47ec = product_b5c1*product_7bc2*u_pow_2
     sum_34ef = (
         k.a1
         + k.product_d844*u_pow_5f95_82e5
-        + k.product_81f1*_raised(u, product_4eaf*u_pow_3, k.sum_f35f)
+        + k.product_81f1*_raised(u, product_0022*u_pow_2, k.sum_f35f)
         + 3.0*k.a5*u_pow_2_inv_beta_5243
         + 5.0*k.a6*u_pow_4_inv_beta_fe3e
-        + 7.0*k.a7*_raised(u, product_3f0e*u_pow_3, k.v6_inv_beta)
+        + 7.0*k.a7*_raised(u, product_47ec*u_pow_2, k.v6_inv_beta)
         - 2.0*k.a4*u_pow_inv_beta_2f5f
     )
     base_c97a_pow_2_5828 = ratio_c97a_c97a*ratio_c97a_c97a
@@ -835,26 +831,26 @@ def _derivatives(T, rho, k):
         2.0*k.a0*u_pow_inv_beta_2f5f*ratio_c97a_c97a
         - k.a0*u_pow_2_inv_beta_5243*base_c97a_pow_2_5828
     )
-    product_d122 = product_2b0a*product_85bc*u_pow_3
-    product_30d7 = product_2b0a*product_d122*u_pow_3
-    product_fef9 = u_pow_235f*u_pow_c0ff*u_pow_3
-    product_c552 = u_pow_235f*product_4eaf*u_pow_3
+    product_6f01 = product_b5c1*product_775d*u_pow_2
+    product_ff92 = product_b5c1*product_6f01*u_pow_2
+    product_cc99 = u_pow_89ca*u_pow_29db*u_pow_2
+    product_835c = u_pow_89ca*product_0022*u_pow_2
     sum_a1a0_a1a0 = (
         k.a1*u_pow_inv_beta_2f5f
         + k.a5*u_pow_3_inv_beta_b05c
-        + k.a6*_raised(u, product_d122*u_pow_3, k.v5_inv_beta)
-        + k.a7*_raised(u, product_30d7*u_pow_3, k.v7_inv_beta)
-        - k.a2*_raised(u, product_fef9*u_pow_3, k.sum_bac8)
-        - k.a3*_raised(u, product_c552*u_pow_3, k.sum_f1b1)
+        + k.a6*_raised(u, product_6f01*u_pow_2, k.v5_inv_beta)
+        + k.a7*_raised(u, product_ff92*u_pow_2, k.v7_inv_beta)
+        - k.a2*_raised(u, product_cc99*u_pow_2, k.sum_bac8)
+        - k.a3*_raised(u, product_835c*u_pow_2, k.sum_f1b1)
         - k.a4*u_pow_2_inv_beta_5243
         - 1.0
     )
     product_8788 = sum_d041_d041*sum_a1a0_a1a0
     sum_e611_e611 = sum_34ef + product_8788
     product_deb1_deb1 = exp_e811_e811*sum_e611_e611
-    u_pow_b416_cf22 = _raised(u, product_2b0a*u_pow_2, k.two_inv_beta_minus_1)
+    u_pow_b416_cf22 = _raised(u, product_b5c1*u, k.two_inv_beta_minus_1)
     product_8565 = k.two_a0_over_beta*u_pow_b416_cf22*ratio_c97a_c97a
-    u_pow_f1d5_a18b = _raised(u, product_85bc*u_pow_2, k.three_inv_beta_minus_1)
+    u_pow_f1d5_a18b = _raised(u, product_775d*u, k.three_inv_beta_minus_1)
     product_4553 = k.a0_over_beta*u_pow_f1d5_a18b*base_c97a_pow_2_5828
     sum_67d4 = product_8565 - product_4553
     product_021b = sum_67d4*sum_e611_e611
@@ -866,22 +862,22 @@ def _derivatives(T, rho, k):
     product_4da0 = product_8fcc*sum_a1a0_a1a0
     sum_7055 = (
         k.a1_over_beta*u_pow_55cd_ebf2
-        + k.ratio_492b*_raised(u, product_fef9*u_pow_2, k.sum_2841)
-        + k.ratio_2f3b*_raised(u, product_c552*u_pow_2, k.sum_504d)
+        + k.ratio_492b*_raised(u, product_cc99*u, k.sum_2841)
+        + k.ratio_2f3b*_raised(u, product_835c*u, k.sum_504d)
         + k.three_a5_over_beta*u_pow_f1d5_a18b
-        + k.v5_a6_over_beta*_raised(u, product_d122*u_pow_2, k.v5_inv_beta_minus_1)
-        + k.v7_a7_over_beta*_raised(u, product_30d7*u_pow_2, k.v7_inv_beta_minus_1)
+        + k.v5_a6_over_beta*_raised(u, product_6f01*u, k.v5_inv_beta_minus_1)
+        + k.v7_a7_over_beta*_raised(u, product_ff92*u, k.v7_inv_beta_minus_1)
         - k.two_a4_over_beta*u_pow_b416_cf22
     )
     product_1218 = sum_d041_d041*sum_7055
-    u_pow_9122_5e3e = _raised(u, u_pow_c0ff*u_pow_2, k.sum_9122)
+    u_pow_9122_5e3e = _raised(u, u_pow_29db*u, k.sum_9122)
     product_a19f = k.ratio_bf64*u_pow_9122_5e3e
-    product_c240 = k.ratio_fa6d*_raised(u, product_4eaf*u_pow_2, k.sum_cfc8)
+    product_c240 = k.ratio_fa6d*_raised(u, product_0022*u, k.sum_cfc8)
     product_c622 = k.two_a4_over_beta*u_pow_55cd_ebf2
     product_6224 = k.v6_a5_over_beta*u_pow_b416_cf22
-    u_pow_dd39_64f3 = _raised(u, product_62b4*u_pow_2, k.four_inv_beta_minus_1)
+    u_pow_dd39_64f3 = _raised(u, product_7bc2*u, k.four_inv_beta_minus_1)
     product_43a8 = k.v20_a6_over_beta*u_pow_dd39_64f3
-    product_2d77 = k.v42_a7_over_beta*_raised(u, product_3f0e*u_pow_2, k.v6_inv_beta_minus_1)
+    product_2d77 = k.v42_a7_over_beta*_raised(u, product_47ec*u, k.v6_inv_beta_minus_1)
     sum_7bb5 = (
         product_a19f
         + product_c240
@@ -893,7 +889,7 @@ def _derivatives(T, rho, k):
     product_a10f = exp_e811_e811*(product_021b + product_4da0 + product_1218 - sum_7bb5)
     sum_d58f = (
         k.x0_pow_minus_beta_a1
-        + k.ratio_6412*_raised(u, u_pow_4658*u_pow_2, k.sum_7f08)
+        + k.ratio_6412*_raised(u, u_pow_983c*u, k.sum_7f08)
         + k.two_d5_over_beta*u_pow_b416_cf22
         + k.four_d7_over_beta*u_pow_dd39_64f3
         - k.ratio_8a3b*u_pow_9122_5e3e
@@ -911,7 +907,7 @@ def _derivatives(T, rho, k):
         - k.product_2284*abs_delta_rho_pow_0_5_inv_beta
     )
     base_0e02_pow_beta_minus_1 = _raised(
-        sum_0e02, base_0e02_pow_beta_minus_3*base_0e02_pow_2, k.beta_minus_1
+        sum_0e02, base_0e02_pow_beta_minus_2*sum_0e02, k.beta_minus_1
     )
     m_rho = np.where(
         delta_rho_lt_m1em14,
@@ -923,15 +919,14 @@ def _derivatives(T, rho, k):
         )
     )
     sign_m = np.sign(m_a90a)
-    abs_m_pow_inv_beta_plus_1 = _raised(
-        abs_m, abs_m_pow_235f*abs_m_pow_2*abs_m_pow_2, k.inv_beta_plus_1
-    )
+    abs_m_pow_3 = abs_m_pow_2*abs_m
+    abs_m_pow_inv_beta_plus_1 = _raised(abs_m, abs_m_pow_89ca*abs_m_pow_3, k.inv_beta_plus_1)
     sum_d231 = (
         k.ratio_3c28*base_6595_pow_214b*abs_m_pow_inv_beta_plus_1
-        + k.ratio_5793*_raised(abs_m, abs_m_pow_9891*abs_m_pow_2, k.sum_2841)
+        + k.ratio_5793*_raised(abs_m, abs_m_pow_a6ce*abs_m, k.sum_2841)
     )
     sum_799a = 2.0*k.b_star*m_a90a*base_6595_pow_fbd0 - sign_m*sum_d231
-    abs_m_pow_55cd = _raised(abs_m, abs_m_pow_235f*abs_m_pow_2, k.inv_beta_minus_1)
+    abs_m_pow_55cd = _raised(abs_m, abs_m_pow_89ca*abs_m, k.inv_beta_minus_1)
     sum_6317 = (
         k.ratio_c671*base_f7f0_pow_1_minus_alpha
         - k.ratio_c5c1*base_8a70_pow_1_minus_alpha
@@ -947,20 +942,11 @@ def _derivatives(T, rho, k):
     d.u = F - T*F_T
 
     # Order 2
-    base_6595_pow_55f7 = _raised(
-        tau_plus_x3_tau_s, base_6595_pow_8840*tau_plus_x3_tau_s, k.sum_55f7
-    )
-    base_8a70_pow_minus_alpha = _raised(
-        tau_plus_x2_tau_s, base_8a70_pow_ae03*tau_plus_x2_tau_s, -k.alpha
-    )
-    base_f7f0_pow_minus_alpha = _raised(
-        tau_plus_x1_tau_s, base_f7f0_pow_ae03*tau_plus_x1_tau_s, -k.alpha
-    )
     sum_4ebd = (
         k.two_A2_over_Tc_pow_2
         + k.A*np.where(
             test_64e3,
-            -k.a_star*k.sum_601e*_raised(tau, tau_pow_ae03*tau, -k.alpha),
+            -k.a_star*k.sum_601e*tau_pow_minus_alpha,
             k.ratio_fc07*m_pow_2*base_6595_pow_55f7
             - k.a_star*(
                 k.ratio_3faf*base_8a70_pow_minus_alpha
@@ -993,13 +979,11 @@ def _derivatives(T, rho, k):
     F_Trho = product_0cbe - product_5faf
     d.F_Trho = F_Trho
     m_rho_pow_2 = m_rho*m_rho
-    product_b57b = abs_m_pow_235f*abs_m_pow_235f*abs_m_pow_3
-    abs_m_pow_2_inv_beta = _raised(abs_m, product_b57b*abs_m_pow_3, k.two_inv_beta)
+    product_18f7 = abs_m_pow_89ca*abs_m_pow_89ca*abs_m_pow_2
+    abs_m_pow_2_inv_beta = _raised(abs_m, product_18f7*abs_m_pow_2, k.two_inv_beta)
     product_d9fb = base_6595_pow_55f7*abs_m_pow_2_inv_beta
-    abs_m_pow_a6ce = _raised(abs_m, abs_m_pow_9891*abs_m, k.sum_a6ce)
     product_727a = base_6595_pow_214b*tau_s
     product_205b = u_rho*sum_d58f
-    u_pow_89ca = _raised(u, u_pow_235f*u, k.inv_beta_minus_2)
     product_aeee = u_rho*sum_67d4
     product_c9e7 = u_rho*product_8fcc
     product_6582 = u_rho*sum_7055
@@ -1010,12 +994,11 @@ def _derivatives(T, rho, k):
         + sum_d041_d041*product_6582
         - product_8947
     )
-    u_pow_29db = _raised(u, u_pow_c0ff*u, k.sum_29db)
-    u_pow_27a2 = _raised(u, product_2b0a*u, k.two_inv_beta_minus_2)
-    u_pow_a382 = _raised(u, product_62b4*u, k.four_inv_beta_minus_2)
-    u_pow_e4f7 = _raised(u, product_85bc*u, k.three_inv_beta_minus_2)
+    u_pow_27a2 = _raised(u, product_b5c1, k.two_inv_beta_minus_2)
+    u_pow_a382 = _raised(u, product_7bc2, k.four_inv_beta_minus_2)
+    u_pow_e4f7 = _raised(u, product_775d, k.three_inv_beta_minus_2)
     sum_8805 = (
-        k.ratio_b861*_raised(u, u_pow_4658*u, k.sum_983c)
+        k.ratio_b861*u_pow_983c
         + k.ratio_ee23*u_pow_29db
         + k.product_566e*u_pow_27a2
         + k.product_089f*u_pow_a382
@@ -1038,19 +1021,19 @@ def _derivatives(T, rho, k):
     sum_e515 = (
         k.ratio_2296*u_pow_89ca
         + k.product_6121*u_pow_e4f7
-        + k.product_6750*_raised(u, product_d122*u, k.v5_inv_beta_minus_2)
-        + k.product_154c*_raised(u, product_30d7*u, k.v7_inv_beta_minus_2)
-        - k.ratio_dc75*_raised(u, product_fef9*u, k.sum_a6ce)
-        - k.ratio_56d6*_raised(u, product_c552*u, k.sum_8056)
+        + k.product_6750*_raised(u, product_6f01, k.v5_inv_beta_minus_2)
+        + k.product_154c*_raised(u, product_ff92, k.v7_inv_beta_minus_2)
+        - k.ratio_dc75*_raised(u, product_cc99, k.sum_a6ce)
+        - k.ratio_56d6*_raised(u, product_835c, k.sum_8056)
         - k.product_ea7f*u_pow_27a2
     )
     product_cfae = u_rho*sum_e515
     product_b15c = sum_d041_d041*product_cfae
     product_216f = k.ratio_d338*u_pow_29db
-    product_15e6 = k.ratio_4bb7*_raised(u, product_4eaf*u, k.sum_a648)
+    product_15e6 = k.ratio_4bb7*_raised(u, product_0022, k.sum_a648)
     product_3916 = k.product_d0a0*u_pow_27a2
     product_8a3f = k.product_0921*u_pow_a382
-    product_058d = k.product_f3ac*_raised(u, product_3f0e*u, k.v6_inv_beta_minus_2)
+    product_058d = k.product_f3ac*_raised(u, product_47ec, k.v6_inv_beta_minus_2)
     product_7ea1 = k.product_5730*u_pow_89ca
     sum_debe = (
         product_216f
@@ -1084,22 +1067,10 @@ def _derivatives(T, rho, k):
     base_5518_pow_2 = ratio_5518*ratio_5518
     u_rho_rho = depth_rho*(product_205b*ratio_5518 - sum_7351*sum_8e7a*base_5518_pow_2)
     sign_delta_rho = np.sign(delta_rho)
-    abs_delta_rho_pow_cd54 = _raised(
-        abs_delta_rho, abs_delta_rho_pow_a922*abs_delta_rho, k.sum_cd54
-    )
-    abs_delta_rho_pow_2a06 = _raised(
-        abs_delta_rho, abs_delta_rho_pow_a272*abs_delta_rho, k.sum_2a06
-    )
-    abs_delta_rho_pow_4ca1 = _raised(
-        abs_delta_rho, abs_delta_rho_pow_8be0*abs_delta_rho, k.v0_5_inv_beta_minus_1
-    )
     product_9122 = sign_delta_rho*(
         k.ratio_f2c5*abs_delta_rho_pow_cd54
         + k.ratio_3864*abs_delta_rho_pow_2a06
         - k.product_2284*abs_delta_rho_pow_4ca1
-    )
-    base_0e02_pow_beta_minus_2 = _raised(
-        sum_0e02, base_0e02_pow_beta_minus_3*sum_0e02, k.beta_minus_2
     )
     product_1970 = sign_delta_rho*(
         k.ratio_5d7e*abs_delta_rho_pow_cd54
@@ -1119,8 +1090,7 @@ def _derivatives(T, rho, k):
             0.0
         )
     )
-    abs_m_pow_89ca = _raised(abs_m, abs_m_pow_235f*abs_m, k.inv_beta_minus_2)
-    abs_m_pow_27a2 = _raised(abs_m, product_b57b*abs_m, k.two_inv_beta_minus_2)
+    abs_m_pow_27a2 = _raised(abs_m, product_18f7, k.two_inv_beta_minus_2)
     choice_ab69 = np.where(
         test_64e3,
         0.0,
@@ -1153,6 +1123,9 @@ def _derivatives(T, rho, k):
     d.u_rho = F_rho - T*F_Trho
 
     # Order 3
+    base_8a70_pow_ae03 = _power(tau_plus_x2_tau_s, np.exp(k.sum_ae03*log_base_8a70), k.sum_ae03)
+    base_f7f0_pow_ae03 = _power(tau_plus_x1_tau_s, np.exp(k.sum_ae03*log_base_f7f0), k.sum_ae03)
+    base_6595_pow_8840 = _power(tau_plus_x3_tau_s, np.exp(k.sum_8840*log_base_6595), k.sum_8840)
     d.F_TTT = (
         k.pc_over_rhoc*(
             k.v6_B3_over_Tc_pow_3
@@ -1161,7 +1134,7 @@ def _derivatives(T, rho, k):
         )
         + k.pc_A*inv_rho*np.where(
             test_64e3,
-            k.a_star*k.sum_43e7*tau_pow_ae03,
+            k.a_star*k.sum_43e7*_power(tau, np.exp(k.sum_ae03*log_tau), k.sum_ae03),
             k.a_star*(k.ratio_1401*base_8a70_pow_ae03 - k.ratio_0ab2*base_f7f0_pow_ae03)
             - k.ratio_2456*m_pow_2*base_6595_pow_8840
         )
@@ -1205,7 +1178,9 @@ def _derivatives(T, rho, k):
     )
     d.p_rho_T = k.pc_A*rho*choice_f233
     m_rho_pow_3 = m_rho_pow_2*m_rho
-    product_781b = abs_m_pow_235f*product_b57b*abs_m_pow_3
+    abs_m_pow_235f = _power(abs_m, np.exp(k.inv_beta_minus_3*log_abs_m), k.inv_beta_minus_3)
+    product_b57b = abs_m_pow_235f*abs_m_pow_235f*abs_m_pow_3
+    product_781b = product_b57b*abs_m_pow_235f*abs_m_pow_3
     u_rho_pow_2 = u_rho*u_rho
     sum_5eeb = u_rho_pow_2*sum_a29a + u_rho_rho*(product_4553 - product_8565)
     base_aeee_pow_2 = product_aeee*product_aeee
@@ -1230,9 +1205,13 @@ def _derivatives(T, rho, k):
             - product_c622
         )
     )
+    u_pow_235f = _power(u, np.exp(k.inv_beta_minus_3*log_u_5c69), k.inv_beta_minus_3)
     sum_07bf = base_aeee_pow_2 - sum_5eeb
-    u_pow_61e6 = _raised(u, product_85bc, k.three_inv_beta_minus_3)
-    u_pow_f4c1 = _raised(u, product_d122, k.v5_inv_beta_minus_3)
+    u_pow_3 = u_pow_2*u
+    product_2b0a = u_pow_235f*u_pow_235f*u_pow_3
+    u_pow_61e6 = _raised(u, product_2b0a*u_pow_235f*u_pow_3, k.three_inv_beta_minus_3)
+    product_62b4 = product_2b0a*product_2b0a*u_pow_3
+    u_pow_f4c1 = _raised(u, product_62b4*u_pow_235f*u_pow_3, k.v5_inv_beta_minus_3)
     u_pow_f4cc = _raised(u, product_62b4, k.four_inv_beta_minus_3)
     u_pow_65f7 = _raised(u, product_2b0a, k.two_inv_beta_minus_3)
     sum_e050 = (
@@ -1244,6 +1223,10 @@ def _derivatives(T, rho, k):
         )
         + u_rho_rho*(product_9ad1 + product_b5f2 - product_f5db)
     )
+    u_pow_c0ff = _power(u, np.exp(k.sum_c0ff*log_u_5c69), k.sum_c0ff)
+    u_pow_4658 = _power(u, np.exp(k.sum_4658*log_u_5c69), k.sum_4658)
+    product_4eaf = u_pow_c0ff*u_pow_4658*u_pow_2
+    product_3f0e = product_62b4*product_2b0a*u_pow_3
     sum_5e1d = (
         u_pow_89ca*k.ratio_38d7*(
             2.0*u_rho*product_141b
@@ -1300,11 +1283,13 @@ def _derivatives(T, rho, k):
                 + (
                     u_rho_pow_2*(
                         k.ratio_d9a6*u_pow_235f
-                        + k.ratio_e535*_raised(u, product_fef9, k.sum_9891)
-                        + k.ratio_212c*_raised(u, product_c552, k.sum_5621)
+                        + k.ratio_e535*_raised(u, u_pow_235f*u_pow_c0ff*u_pow_3, k.sum_9891)
+                        + k.ratio_212c*_raised(u, u_pow_235f*product_4eaf*u_pow_3, k.sum_5621)
                         + k.product_4282*u_pow_61e6
                         + k.product_dc5b*u_pow_f4c1
-                        + k.product_bd00*_raised(u, product_30d7, k.v7_inv_beta_minus_3)
+                        + k.product_bd00*_raised(
+                            u, product_3f0e*u_pow_235f*u_pow_3, k.v7_inv_beta_minus_3
+                        )
                         - k.product_7806*u_pow_65f7
                     )
                     + u_rho_rho*sum_e515
@@ -1355,6 +1340,17 @@ def _derivatives(T, rho, k):
         - 2.0*product_205b*sum_8e7a*base_5518_pow_2
     )
     base_9122_pow_2 = product_9122*product_9122
+    abs_delta_rho_pow_a922 = _power(
+        abs_delta_rho, np.exp(k.sum_a922*log_abs_delta_rho), k.sum_a922
+    )
+    abs_delta_rho_pow_8be0 = _power(
+        abs_delta_rho,
+        np.exp(k.v0_5_inv_beta_minus_2*log_abs_delta_rho),
+        k.v0_5_inv_beta_minus_2
+    )
+    abs_delta_rho_pow_a272 = _power(
+        abs_delta_rho, np.exp(k.sum_a272*log_abs_delta_rho), k.sum_a272
+    )
     sum_c46d = (
         k.ratio_8330*abs_delta_rho_pow_a922
         + k.product_cebc*abs_delta_rho_pow_8be0
@@ -1378,7 +1374,9 @@ def _derivatives(T, rho, k):
                 )
                 - k.ratio_a199*sum_c46d
             )
-            + k.ratio_c3db*base_9122_pow_2*sum_8722*base_0e02_pow_beta_minus_3,
+            + k.ratio_c3db*base_9122_pow_2*sum_8722*_power(
+                sum_0e02, np.exp(k.beta_minus_3*log_base_0e02), k.beta_minus_3
+            ),
             0.0
         )
     )
@@ -1386,13 +1384,13 @@ def _derivatives(T, rho, k):
         sign_m*(
             m_rho_pow_3*(
                 k.sum_087d*base_6595_pow_55f7*_raised(
-                    abs_m, product_b57b*abs_m_pow_2, k.two_inv_beta_minus_1
+                    abs_m, product_18f7*abs_m, k.two_inv_beta_minus_1
                 )
                 - k.sum_aedb*base_6595_pow_214b*abs_m_pow_55cd
                 - k.ratio_649d*base_6595_pow_8840*_raised(
                     abs_m, product_781b*abs_m_pow_2, k.three_inv_beta_minus_1
                 )
-                - k.ratio_708e*abs_m_pow_9891
+                - k.ratio_708e*_power(abs_m, np.exp(k.sum_9891*log_abs_m), k.sum_9891)
             )
             - m_rho_rho_rho*sum_d231
         )

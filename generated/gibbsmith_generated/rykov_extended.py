@@ -144,8 +144,8 @@ def _constants(parameters):
     k.b_star = 0.5/k.k
     k.x3 = k.x0*k.r3
     k.inv_beta = 1.0/k.beta
-    k.inv_beta_minus_3 = k.inv_beta - 3.0
-    k.sum_8840 = -(k.alpha_plus_2_beta + 1.0)
+    k.inv_beta_minus_2 = k.inv_beta - 2.0
+    k.sum_55f7 = -k.alpha_plus_2_beta
     k.two_minus_alpha_minus_2_beta = k.two_minus_alpha - 2.0*k.beta
     k.epsilon_x2 = k.epsilon*k.x2
     k.one_minus_alpha = 1.0 - k.alpha
@@ -164,19 +164,17 @@ def _constants(parameters):
         )*k.alpha_plus_2_beta_minus_2
     )/k.alpha_minus_2
     k.ratio_6c11 = k.alpha_minus_2/k.beta
-    k.sum_9891 = -(k.ratio_6c11 + 3.0)
+    k.sum_a7f0 = k.ratio_6c11 + 2.0
+    k.sum_a6ce = -k.sum_a7f0
     k.sum_bac8 = -k.ratio_6c11
-    k.alpha_plus_1 = k.alpha + 1.0
-    k.sum_ae03 = -k.alpha_plus_1
     k.alpha_minus_Delta = k.alpha - k.Delta
     k.alpha_minus_Delta_minus_2 = k.alpha_minus_Delta - 2.0
     k.product_08ac = k.x3*k.alpha_minus_Delta_minus_2
     k.Delta_minus_alpha = k.Delta - k.alpha
-    k.Delta_minus_alpha_minus_2 = k.Delta_minus_alpha - 2.0
+    k.Delta_minus_alpha_minus_1 = k.Delta_minus_alpha - 1.0
     k.Delta_plus_1_minus_alpha = k.Delta + 1.0 - k.alpha
     k.Delta_plus_2_minus_alpha = k.Delta + 2.0 - k.alpha
     k.Delta_minus_alpha_minus_2_beta = k.Delta_minus_alpha - 2.0*k.beta
-    k.sum_08ac = k.Delta_minus_alpha_minus_2_beta - 1.0
     k.sum_3560 = k.Delta_plus_2_minus_alpha - 2.0*k.beta
     k.x3_pow_2 = k.x3*k.x3
     k.W1_x3_pow_2 = k.W1*k.x3_pow_2
@@ -194,7 +192,8 @@ def _constants(parameters):
         - 2.0*k.W2_beta*np.power(k.x3_minus_x0, k.sum_3560)
     )/k.alpha_minus_Delta_minus_2
     k.ratio_7e5d = k.alpha_minus_Delta_minus_2/k.beta
-    k.sum_5621 = -(k.ratio_7e5d + 3.0)
+    k.sum_08c8 = k.ratio_7e5d + 2.0
+    k.sum_8056 = -k.sum_08c8
     k.sum_f1b1 = -k.ratio_7e5d
     k.Tc_rhoc = k.Tc*k.rhoc
     k.ratio_91ea = k.pc/k.Tc_rhoc
@@ -260,7 +259,6 @@ def _constants(parameters):
     )
     k.product_d954 = k.product_0d7f*k.alpha_plus_2_beta_minus_1
     k.ratio_fc07 = k.product_d954/k.Tc_pow_2
-    k.sum_55f7 = -k.alpha_plus_2_beta
     k.product_108e = k.product_5dc7*k.alpha_minus_1
     k.ratio_3faf = k.product_108e/k.Tc_pow_2
     k.product_87ce = k.alpha_minus_2*k.alpha_minus_1
@@ -270,7 +268,6 @@ def _constants(parameters):
     k.ratio_f8f1 = k.product_1cff/k.Tc_pow_2
     k.product_7aec = k.product_ab21*k.alpha_minus_Delta
     k.ratio_29c4 = k.product_7aec/k.Tc_pow_2
-    k.Delta_minus_alpha_minus_1 = k.Delta_minus_alpha - 1.0
     k.product_9f48 = k.alpha_minus_Delta_minus_2*k.alpha_minus_Delta_minus_1
     k.ratio_e50e = k.product_9f48/k.Tc_pow_2
     k.Tc_beta = k.Tc*k.beta
@@ -297,7 +294,6 @@ def _constants(parameters):
     k.product_4c43 = k.x0*k.inv_beta_minus_1
     k.ratio_7fb2 = k.product_4c43/k.beta
     k.product_a619 = 2.0*k.ratio_7fb2
-    k.inv_beta_minus_2 = k.inv_beta - 2.0
     k.x0_pow_2 = k.x0*k.x0
     k.beta_pow_2 = k.beta*k.beta
     k.x0_pow_2_over_beta_pow_2 = k.x0_pow_2/k.beta_pow_2
@@ -313,8 +309,6 @@ def _constants(parameters):
     k.ratio_f8ee = k.product_0860/k.beta_pow_2
     k.product_3534 = k.product_7324*k.sum_0797
     k.ratio_db8d = k.product_3534/k.beta
-    k.sum_a7f0 = k.ratio_6c11 + 2.0
-    k.sum_a6ce = -k.sum_a7f0
     k.product_ef3e = 2.0*k.ratio_3c28
     k.product_57ad = k.product_bb31*k.inv_beta_plus_1
     k.ratio_373b = k.product_57ad/k.beta
@@ -336,8 +330,6 @@ def _constants(parameters):
     k.ratio_9ac9 = k.product_0408/k.beta_pow_2
     k.product_1562 = k.product_ced9*k.sum_8ec0
     k.ratio_3bf1 = k.product_1562/k.beta
-    k.sum_08c8 = k.ratio_7e5d + 2.0
-    k.sum_8056 = -k.sum_08c8
     k.ratio_609a = k.product_747a/k.beta_pow_2
     k.product_695c = 2.0*k.ratio_1445
     k.product_3ff4 = k.product_ed38*k.inv_beta_plus_1
@@ -348,6 +340,8 @@ def _constants(parameters):
     k.product_71f1 = 6.0*k.ratio_1ebd
     k.v6_A3_over_Tc_pow_3 = 6.0*(k.A3/k.Tc_pow_3)
     k.v6_inv_Tc_pow_3 = 6.0/k.Tc_pow_3
+    k.alpha_plus_1 = k.alpha + 1.0
+    k.sum_ae03 = -k.alpha_plus_1
     k.product_8003 = np.power(0.0, k.sum_ae03)*k.alpha
     k.product_07dc = k.q_a_star*(
         k.product_8003*k.epsilon*k.alpha_minus_2*k.alpha_minus_1/k.Tc_pow_3
@@ -357,9 +351,12 @@ def _constants(parameters):
     k.ratio_1401 = k.alpha_epsilon*k.alpha_minus_2*k.alpha_minus_1/k.Tc_pow_3
     k.ratio_0ab2 = k.alpha*k.alpha_minus_2*k.alpha_minus_1/k.Tc_pow_3
     k.ratio_2456 = k.product_d954*k.alpha_plus_2_beta/k.Tc_pow_3
+    k.sum_8840 = -(k.alpha_plus_2_beta + 1.0)
     k.ratio_fa1b = k.product_1cff*k.alpha_plus_2_beta_minus_Delta/k.Tc_pow_3
+    k.sum_08ac = k.Delta_minus_alpha_minus_2_beta - 1.0
     k.alpha_plus_1_minus_Delta = k.alpha_plus_1 - k.Delta
     k.ratio_2f4e = k.product_7aec*k.alpha_plus_1_minus_Delta/k.Tc_pow_3
+    k.Delta_minus_alpha_minus_2 = k.Delta_minus_alpha - 2.0
     k.ratio_6995 = k.product_9f48*k.alpha_minus_Delta/k.Tc_pow_3
     k.Tc_pow_2_beta = k.Tc_pow_2*k.beta
     k.product_73fb = 4.0*(k.x0/k.Tc_pow_2_beta)
@@ -395,6 +392,7 @@ def _constants(parameters):
     k.rhoc_pow_3 = k.rhoc_pow_2*k.rhoc
     k.v6_e5_over_rhoc_pow_3 = 6.0*(k.e5/k.rhoc_pow_3)
     k.product_1e30 = 2.0*(k.x0*k.inv_beta_minus_2*k.inv_beta_minus_1/k.beta)
+    k.inv_beta_minus_3 = k.inv_beta - 3.0
     k.product_5161 = 6.0*k.ratio_7fb2
     k.v6_x0_pow_2_over_beta_pow_2 = 6.0*k.x0_pow_2_over_beta_pow_2
     k.sum_2556 = (
@@ -423,6 +421,7 @@ def _constants(parameters):
     k.three_inv_beta = 3.0*k.inv_beta
     k.three_inv_beta_minus_1 = k.three_inv_beta - 1.0
     k.ratio_708e = k.product_3534*k.sum_a7f0/k.beta
+    k.sum_9891 = -(k.ratio_6c11 + 3.0)
     k.product_5954 = 3.0*k.ratio_f8ee
     k.product_16ff = 3.0*k.ratio_db8d
     k.sum_de5a = 6.0*k.ratio_3c28 + 3.0*k.ratio_373b
@@ -466,6 +465,7 @@ def _constants(parameters):
     )
     k.ratio_1db8 = k.W2*k.x3_pow_3*k.sum_d23b*k.sum_f9ec*k.alpha_plus_2_beta_minus_Delta/k.beta_pow_3
     k.ratio_f8e4 = k.product_1562*k.sum_08c8/k.beta
+    k.sum_5621 = -(k.ratio_7e5d + 3.0)
     k.product_db9b = 3.0*k.ratio_9de8
     k.product_0db9 = 3.0*k.ratio_df52
     k.product_9f76 = 3.0*k.ratio_9ac9
@@ -531,29 +531,27 @@ def _derivatives(T, rho, k):
     m_pow_2 = m*m
     abs_m = np.abs(m)
     log_abs_m = np.log(abs_m)
-    abs_m_pow_235f = _power(abs_m, np.exp(k.inv_beta_minus_3*log_abs_m), k.inv_beta_minus_3)
+    abs_m_pow_89ca = _power(abs_m, np.exp(k.inv_beta_minus_2*log_abs_m), k.inv_beta_minus_2)
     abs_m_pow_2 = abs_m*abs_m
-    abs_m_pow_3 = abs_m_pow_2*abs_m
-    tau_s = _raised(abs_m, abs_m_pow_235f*abs_m_pow_3, k.inv_beta)
+    tau_s = _raised(abs_m, abs_m_pow_89ca*abs_m_pow_2, k.inv_beta)
     tau_plus_x3_tau_s = tau + k.x3*tau_s
     log_base_6595 = _log_base(tau_plus_x3_tau_s)
-    base_6595_pow_8840 = _power(tau_plus_x3_tau_s, np.exp(k.sum_8840*log_base_6595), k.sum_8840)
+    base_6595_pow_55f7 = _power(tau_plus_x3_tau_s, np.exp(k.sum_55f7*log_base_6595), k.sum_55f7)
     base_6595_pow_2 = tau_plus_x3_tau_s*tau_plus_x3_tau_s
-    base_6595_pow_3 = base_6595_pow_2*tau_plus_x3_tau_s
     base_6595_pow_fbd0 = _raised(
-        tau_plus_x3_tau_s, base_6595_pow_8840*base_6595_pow_3, k.two_minus_alpha_minus_2_beta
+        tau_plus_x3_tau_s, base_6595_pow_55f7*base_6595_pow_2, k.two_minus_alpha_minus_2_beta
     )
-    abs_m_pow_9891 = _power(abs_m, np.exp(k.sum_9891*log_abs_m), k.sum_9891)
+    abs_m_pow_a6ce = _power(abs_m, np.exp(k.sum_a6ce*log_abs_m), k.sum_a6ce)
     tau_plus_x2_tau_s = tau + k.x2*tau_s
-    base_8a70_pow_ae03 = _power(
-        tau_plus_x2_tau_s, np.exp(k.sum_ae03*_log_base(tau_plus_x2_tau_s)), k.sum_ae03
+    log_base_8a70 = _log_base(tau_plus_x2_tau_s)
+    base_8a70_pow_minus_alpha = _power(
+        tau_plus_x2_tau_s, np.exp((-k.alpha)*log_base_8a70), -k.alpha
     )
-    base_8a70_pow_2 = tau_plus_x2_tau_s*tau_plus_x2_tau_s
     tau_plus_x1_tau_s = tau + k.x1*tau_s
-    base_f7f0_pow_ae03 = _power(
-        tau_plus_x1_tau_s, np.exp(k.sum_ae03*_log_base(tau_plus_x1_tau_s)), k.sum_ae03
+    log_base_f7f0 = _log_base(tau_plus_x1_tau_s)
+    base_f7f0_pow_minus_alpha = _power(
+        tau_plus_x1_tau_s, np.exp((-k.alpha)*log_base_f7f0), -k.alpha
     )
-    base_f7f0_pow_2 = tau_plus_x1_tau_s*tau_plus_x1_tau_s
     distance = tau + k.x0*tau_s
     distance_pow_2 = distance*distance
     C40_plus_C50_delta_rho = k.C40 + k.C50*delta_rho
@@ -562,19 +560,23 @@ def _derivatives(T, rho, k):
     C21_plus_C31_delta_rho = k.C21 + k.C31*delta_rho
     sum_998d = k.C11 + delta_rho*C21_plus_C31_delta_rho
     sum_66f5 = k.C10 + delta_rho*sum_b1d7 + tau*sum_998d
-    base_6595_pow_b067 = _power(
+    base_6595_pow_9c70 = _power(
         tau_plus_x3_tau_s,
-        np.exp(k.Delta_minus_alpha_minus_2*log_base_6595),
-        k.Delta_minus_alpha_minus_2
+        np.exp(k.Delta_minus_alpha_minus_1*log_base_6595),
+        k.Delta_minus_alpha_minus_1
     )
     base_6595_pow_9382 = _raised(
-        tau_plus_x3_tau_s, base_6595_pow_b067*base_6595_pow_3, k.Delta_plus_1_minus_alpha
+        tau_plus_x3_tau_s, base_6595_pow_9c70*base_6595_pow_2, k.Delta_plus_1_minus_alpha
     )
-    base_6595_pow_08ac = _power(tau_plus_x3_tau_s, np.exp(k.sum_08ac*log_base_6595), k.sum_08ac)
+    base_6595_pow_54e2 = _power(
+        tau_plus_x3_tau_s,
+        np.exp(k.Delta_minus_alpha_minus_2_beta*log_base_6595),
+        k.Delta_minus_alpha_minus_2_beta
+    )
     base_6595_pow_3560 = _raised(
-        tau_plus_x3_tau_s, base_6595_pow_08ac*base_6595_pow_3, k.sum_3560
+        tau_plus_x3_tau_s, base_6595_pow_54e2*base_6595_pow_2, k.sum_3560
     )
-    abs_m_pow_5621 = _power(abs_m, np.exp(k.sum_5621*log_abs_m), k.sum_5621)
+    abs_m_pow_8056 = _power(abs_m, np.exp(k.sum_8056*log_abs_m), k.sum_8056)
     A2_plus_A3_tau = k.A2 + k.A3*tau
     sum_59da = k.a1 - tau*A2_plus_A3_tau
     sum_05a4 = (
@@ -582,16 +584,16 @@ def _derivatives(T, rho, k):
             test_3064,
             k.product_54cd,
             k.b_star*m_pow_2*base_6595_pow_fbd0
-            + k.c*_raised(abs_m, abs_m_pow_9891*abs_m_pow_3, k.sum_bac8)
+            + k.c*_raised(abs_m, abs_m_pow_a6ce*abs_m_pow_2, k.sum_bac8)
             - k.q_a_star*(
                 k.epsilon*_raised(
                     tau_plus_x2_tau_s,
-                    base_8a70_pow_ae03*base_8a70_pow_2*tau_plus_x2_tau_s,
+                    base_8a70_pow_minus_alpha*tau_plus_x2_tau_s*tau_plus_x2_tau_s,
                     k.two_minus_alpha
                 )
                 - _raised(
                     tau_plus_x1_tau_s,
-                    base_f7f0_pow_ae03*base_f7f0_pow_2*tau_plus_x1_tau_s,
+                    base_f7f0_pow_minus_alpha*tau_plus_x1_tau_s*tau_plus_x1_tau_s,
                     k.two_minus_alpha
                 )
             )
@@ -604,12 +606,12 @@ def _derivatives(T, rho, k):
                 k.product_08ac*tau_s*base_6595_pow_9382
                 + _raised(
                     tau_plus_x3_tau_s,
-                    base_6595_pow_b067*base_6595_pow_2*base_6595_pow_2,
+                    base_6595_pow_9c70*base_6595_pow_2*tau_plus_x3_tau_s,
                     k.Delta_plus_2_minus_alpha
                 )
             )
             + k.W2*m_pow_2*base_6595_pow_3560
-            + k.c_7b9f*_raised(abs_m, abs_m_pow_5621*abs_m_pow_3, k.sum_f1b1)
+            + k.c_7b9f*_raised(abs_m, abs_m_pow_8056*abs_m_pow_2, k.sum_f1b1)
         )
         - tau*sum_59da
         - 1.0
@@ -623,20 +625,20 @@ def _derivatives(T, rho, k):
     product_d213 = distance*sum_66f5
     product_b6ee = distance_pow_2*sum_998d
     base_8a70_pow_1_minus_alpha = _raised(
-        tau_plus_x2_tau_s, base_8a70_pow_ae03*base_8a70_pow_2, k.one_minus_alpha
+        tau_plus_x2_tau_s, base_8a70_pow_minus_alpha*tau_plus_x2_tau_s, k.one_minus_alpha
     )
     base_f7f0_pow_1_minus_alpha = _raised(
-        tau_plus_x1_tau_s, base_f7f0_pow_ae03*base_f7f0_pow_2, k.one_minus_alpha
+        tau_plus_x1_tau_s, base_f7f0_pow_minus_alpha*tau_plus_x1_tau_s, k.one_minus_alpha
     )
     base_6595_pow_214b = _raised(
-        tau_plus_x3_tau_s, base_6595_pow_8840*base_6595_pow_2, k.one_minus_alpha_minus_2_beta
+        tau_plus_x3_tau_s, base_6595_pow_55f7*tau_plus_x3_tau_s, k.one_minus_alpha_minus_2_beta
     )
     sum_559f = k.A3_over_Tc*tau + k.inv_Tc*A2_plus_A3_tau
     base_6595_pow_8992 = _raised(
-        tau_plus_x3_tau_s, base_6595_pow_08ac*base_6595_pow_2, k.sum_8992
+        tau_plus_x3_tau_s, base_6595_pow_54e2*tau_plus_x3_tau_s, k.sum_8992
     )
     base_6595_pow_a7ed = _raised(
-        tau_plus_x3_tau_s, base_6595_pow_b067*base_6595_pow_2, k.Delta_minus_alpha
+        tau_plus_x3_tau_s, base_6595_pow_9c70*tau_plus_x3_tau_s, k.Delta_minus_alpha
     )
     product_69a4 = tau_s*base_6595_pow_a7ed
     sum_e1ba = (
@@ -672,14 +674,13 @@ def _derivatives(T, rho, k):
     sum_07f6 = k.inv_rhoc*sum_77d5 + delta_rho*sum_98d1
     sum_df47 = k.inv_rhoc*sum_8a25 + delta_rho*sum_07f6
     m_rho = k.inv_rhoc*sum_f9ae + delta_rho*sum_df47
-    abs_m_pow_55cd = _raised(abs_m, abs_m_pow_235f*abs_m_pow_2, k.inv_beta_minus_1)
+    abs_m_pow_55cd = _raised(abs_m, abs_m_pow_89ca*abs_m, k.inv_beta_minus_1)
     sign_m = np.sign(m)
-    abs_m_pow_inv_beta_plus_1 = _raised(
-        abs_m, abs_m_pow_235f*abs_m_pow_2*abs_m_pow_2, k.inv_beta_plus_1
-    )
+    abs_m_pow_3 = abs_m_pow_2*abs_m
+    abs_m_pow_inv_beta_plus_1 = _raised(abs_m, abs_m_pow_89ca*abs_m_pow_3, k.inv_beta_plus_1)
     sum_d231 = (
         k.ratio_3c28*base_6595_pow_214b*abs_m_pow_inv_beta_plus_1
-        + k.ratio_5793*_raised(abs_m, abs_m_pow_9891*abs_m_pow_2, k.sum_2841)
+        + k.ratio_5793*_raised(abs_m, abs_m_pow_a6ce*abs_m, k.sum_2841)
     )
     sum_799a = 2.0*k.b_star*m*base_6595_pow_fbd0 - sign_m*sum_d231
     product_174c = k.ratio_c5c1*base_8a70_pow_1_minus_alpha
@@ -688,7 +689,7 @@ def _derivatives(T, rho, k):
     sum_6d0a = (
         k.ratio_f9cc*product_69a4*abs_m_pow_55cd
         + k.ratio_1445*base_6595_pow_8992*abs_m_pow_inv_beta_plus_1
-        + k.ratio_1c4b*_raised(abs_m, abs_m_pow_5621*abs_m_pow_2, k.sum_504d)
+        + k.ratio_1c4b*_raised(abs_m, abs_m_pow_8056*abs_m, k.sum_504d)
     )
     sum_9cbf = 2.0*k.W2*m*base_6595_pow_3560 - sign_m*sum_6d0a
     sum_d8d8 = (
@@ -710,23 +711,6 @@ def _derivatives(T, rho, k):
 
     # Order 2
     product_818b = distance*sum_998d
-    base_6595_pow_55f7 = _raised(
-        tau_plus_x3_tau_s, base_6595_pow_8840*tau_plus_x3_tau_s, k.sum_55f7
-    )
-    base_8a70_pow_minus_alpha = _raised(
-        tau_plus_x2_tau_s, base_8a70_pow_ae03*tau_plus_x2_tau_s, -k.alpha
-    )
-    base_f7f0_pow_minus_alpha = _raised(
-        tau_plus_x1_tau_s, base_f7f0_pow_ae03*tau_plus_x1_tau_s, -k.alpha
-    )
-    base_6595_pow_54e2 = _raised(
-        tau_plus_x3_tau_s,
-        base_6595_pow_08ac*tau_plus_x3_tau_s,
-        k.Delta_minus_alpha_minus_2_beta
-    )
-    base_6595_pow_9c70 = _raised(
-        tau_plus_x3_tau_s, base_6595_pow_b067*tau_plus_x3_tau_s, k.Delta_minus_alpha_minus_1
-    )
     product_7461 = tau_s*base_6595_pow_9c70
     sum_efed = (
         delta_rho*(k.four_inv_Tc_pow_2*product_818b + k.two_inv_Tc_pow_2*sum_66f5)
@@ -800,17 +784,15 @@ def _derivatives(T, rho, k):
     product_15ea = m_rho_rho*sum_66f5
     m_rho_pow_2 = m_rho*m_rho
     product_6a9f = m_rho_pow_2*sum_66f5
-    abs_m_pow_89ca = _raised(abs_m, abs_m_pow_235f*abs_m, k.inv_beta_minus_2)
     product_4984 = product_6a9f*abs_m_pow_89ca
-    product_b57b = abs_m_pow_235f*abs_m_pow_235f*abs_m_pow_3
-    abs_m_pow_27a2 = _raised(abs_m, product_b57b*abs_m, k.two_inv_beta_minus_2)
+    product_18f7 = abs_m_pow_89ca*abs_m_pow_89ca*abs_m_pow_2
+    abs_m_pow_27a2 = _raised(abs_m, product_18f7, k.two_inv_beta_minus_2)
     product_6e28 = product_6a9f*abs_m_pow_27a2
     sum_9487 = k.two_C50_over_rhoc_pow_2*delta_rho + k.two_inv_rhoc*sum_e296
     sum_3e75 = k.two_C31_over_rhoc_pow_2*tau + k.two_inv_rhoc*sum_83ec + delta_rho*sum_9487
     product_fd1e = distance_pow_2*sum_3e75
-    abs_m_pow_2_inv_beta = _raised(abs_m, product_b57b*abs_m_pow_3, k.two_inv_beta)
+    abs_m_pow_2_inv_beta = _raised(abs_m, product_18f7*abs_m_pow_2, k.two_inv_beta)
     product_d9fb = base_6595_pow_55f7*abs_m_pow_2_inv_beta
-    abs_m_pow_a6ce = _raised(abs_m, abs_m_pow_9891*abs_m, k.sum_a6ce)
     product_727a = base_6595_pow_214b*tau_s
     choice_f66c = np.where(
         test_3064,
@@ -839,7 +821,6 @@ def _derivatives(T, rho, k):
     product_dbd4 = base_6595_pow_9c70*abs_m_pow_27a2
     product_8bea = base_6595_pow_a7ed*abs_m_pow_89ca
     product_40ab = base_6595_pow_54e2*abs_m_pow_2_inv_beta
-    abs_m_pow_8056 = _raised(abs_m, abs_m_pow_5621*abs_m, k.sum_8056)
     product_caa1 = base_6595_pow_a7ed*abs_m_pow_27a2
     product_895a = base_6595_pow_8992*tau_s
     sum_5870 = (
@@ -878,6 +859,15 @@ def _derivatives(T, rho, k):
     d.u_rho = product_c81d + T*(product_5bc6 - product_7408) - product_a9f6
 
     # Order 3
+    base_8a70_pow_ae03 = _power(tau_plus_x2_tau_s, np.exp(k.sum_ae03*log_base_8a70), k.sum_ae03)
+    base_f7f0_pow_ae03 = _power(tau_plus_x1_tau_s, np.exp(k.sum_ae03*log_base_f7f0), k.sum_ae03)
+    base_6595_pow_8840 = _power(tau_plus_x3_tau_s, np.exp(k.sum_8840*log_base_6595), k.sum_8840)
+    base_6595_pow_08ac = _power(tau_plus_x3_tau_s, np.exp(k.sum_08ac*log_base_6595), k.sum_08ac)
+    base_6595_pow_b067 = _power(
+        tau_plus_x3_tau_s,
+        np.exp(k.Delta_minus_alpha_minus_2*log_base_6595),
+        k.Delta_minus_alpha_minus_2
+    )
     product_c6bd = tau_s*base_6595_pow_b067
     d.F_TTT = (
         k.product_1247*tau
@@ -1002,10 +992,12 @@ def _derivatives(T, rho, k):
         + delta_rho*(k.v6_e5_over_rhoc_pow_3*delta_rho + k.three_inv_rhoc*sum_345f)
     )
     m_rho_pow_3 = m_rho_pow_2*m_rho
+    abs_m_pow_235f = _power(abs_m, np.exp(k.inv_beta_minus_3*log_abs_m), k.inv_beta_minus_3)
     m_rho_m_rho_rho = m_rho*m_rho_rho
     product_193e = m_rho_pow_2*sum_dbe0
+    product_b57b = abs_m_pow_235f*abs_m_pow_235f*abs_m_pow_3
     abs_m_pow_65f7 = _raised(abs_m, product_b57b, k.two_inv_beta_minus_3)
-    abs_m_pow_b416 = _raised(abs_m, product_b57b*abs_m_pow_2, k.two_inv_beta_minus_1)
+    abs_m_pow_b416 = _raised(abs_m, product_18f7*abs_m, k.two_inv_beta_minus_1)
     product_781b = abs_m_pow_235f*product_b57b*abs_m_pow_3
     abs_m_pow_f1d5 = _raised(abs_m, product_781b*abs_m_pow_2, k.three_inv_beta_minus_1)
     abs_m_pow_61e6 = _raised(abs_m, product_781b, k.three_inv_beta_minus_3)
@@ -1016,7 +1008,7 @@ def _derivatives(T, rho, k):
                 k.sum_087d*base_6595_pow_55f7*abs_m_pow_b416
                 - k.sum_aedb*base_6595_pow_214b*abs_m_pow_55cd
                 - k.ratio_649d*base_6595_pow_8840*abs_m_pow_f1d5
-                - k.ratio_708e*abs_m_pow_9891
+                - k.ratio_708e*_power(abs_m, np.exp(k.sum_9891*log_abs_m), k.sum_9891)
             )
             - m_rho_rho_rho*sum_d231
         )
@@ -1057,9 +1049,7 @@ def _derivatives(T, rho, k):
         )
         + 2.0*k.b_star*m_m_rho_rho_rho*base_6595_pow_fbd0
     )
-    choice_b94e = np.where(
-        test_3064,
-        0.0,
+    sum_cbaa = (
         sign_m*(
             m_rho_pow_3*(
                 tau_s*(
@@ -1072,7 +1062,7 @@ def _derivatives(T, rho, k):
                 - k.sum_719e*base_6595_pow_a7ed*abs_m_pow_65f7
                 - k.sum_2720*base_6595_pow_8992*abs_m_pow_55cd
                 - k.ratio_1db8*base_6595_pow_08ac*abs_m_pow_f1d5
-                - k.ratio_f8e4*abs_m_pow_5621
+                - k.ratio_f8e4*_power(abs_m, np.exp(k.sum_5621*log_abs_m), k.sum_5621)
             )
             - m_rho_rho_rho*sum_6d0a
         )
@@ -1116,7 +1106,7 @@ def _derivatives(T, rho, k):
         + k.product_c732*product_6e28
         + k.three_inv_rhoc*product_fd1e
         + k.A*np.where(test_3064, 0.0, sum_78d9)
-        + choice_b94e
+        + np.where(test_3064, 0.0, sum_cbaa)
     )
     d.p_rho_rho = k.pc*rho*sum_152a + k.pc*sum_5870
     d.pv_TT = k.pc*sum_fc49 - product_7586
