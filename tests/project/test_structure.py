@@ -1,7 +1,9 @@
 """Imports go one way, and the public names are the listed ones."""
 
 import ast
+import graphlib
 import importlib
+import os
 import subprocess
 import sys
 
@@ -42,16 +44,44 @@ def test_the_runtime_imports_only_downwards(project_root):
 def test_derivations_use_nothing_that_they_generate(project_root):
     for path, _, (package, *inside) in imports(project_root / "derivations"):
         assert package != "gibbsmith_generated", path
-        shared = ("errors", "_files", "_progress", "_saved", "data")
+        shared = ("errors", "_files", "_progress", "_saved", "data", "_kernels")
         assert package != "gibbsmith" or inside[0] in shared, path
 
 
-def test_generated_modules_stand_alone(project_root):
-    for path, _, (package, *_) in imports(project_root / "generated"):
-        extra = (
-            {"numba", "llvmlite", "math", "functools"} if path.stem.endswith("_numba") else set()
-        )
-        assert package in {"numpy", *extra}, path
+def test_generated_modules_need_only_numpy(project_root):
+    for path, _, (package, *inside) in imports(project_root / "generated"):
+        is_support = (package, *inside[:1]) == ("gibbsmith_generated", "_support")
+        assert package in {"numpy", *sys.stdlib_module_names} or is_support, path
+
+
+def test_no_modules_import_each_other_in_a_circle(project_root):
+    """Not even inside a function, or for typing."""
+    names, needs = {}, {}
+    for root in (project_root / "runtime", project_root / "derivations"):
+        for path in root.rglob("*.py"):
+            name = ".".join(path.relative_to(root).with_suffix("").parts)
+            names[path] = name.removesuffix(".__init__")
+        for path, _, parts in imports(root):
+            needs.setdefault(names[path], []).append(parts)
+    modules = set(names.values())
+    # "from a import b" needs the module a.b if there is one, and else a.
+    graph = {
+        name: {
+            next(m for m in (".".join(x), ".".join(x[:-1]), "") if m in {*modules, ""}) for x in of
+        }
+        for name, of in needs.items()
+    }
+    assert "gibbsmith._kernels.bound" in graph["gibbsmith._kernels.modules"]
+    graphlib.TopologicalSorter(graph).prepare()  # raises, and names the circle
+
+
+def test_a_built_in_fluid_compiles_without_sympy():
+    program = "import gibbsmith as gs, sys; gs.Fluid.load('argon').state([152.0], 600.0).p\n"
+    program += "print(*sys.modules)"
+    environment = os.environ | {"GIBBSMITH_BACKEND": "numba"}
+    loaded = subprocess.check_output([sys.executable, "-c", program], text=True, env=environment)
+    assert "gibbsmith._kernels.fusion.primitives" in loaded.split()
+    assert not {"sympy", "gibbsmith_derive"} & set(loaded.split())
 
 
 def test_the_runtime_loads_neither_sympy_nor_matplotlib():
