@@ -45,7 +45,7 @@ def refine(equation: Equation, T: Array, rho: Array, z: Array) -> tuple[Array, A
             step /= np.maximum(1, 10 * size)
             T[left] *= 1 + step[0]
             rho[left] *= 1 + step[1]
-            left = left[(size > 1e-7) | (np.abs(f) > 1e-5)]
+            left = left[(size > 1e-6) | (np.abs(f) > 1e-5)]
             if not left.size:
                 break
     T[left] = rho[left] = np.nan

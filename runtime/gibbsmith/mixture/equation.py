@@ -19,9 +19,13 @@ class Probe(NamedTuple):
     """The first unstable state of several. If there is none, ``index`` is their number."""
 
     index: int
-    distance: float  # from the tangent plane, of the last state tested
+    distances: Array  # the least from the tangent plane, of each state up to that one
     trial: Array  # the new phase's partial densities
     liquids: bool  # whether it and the first phase are both liquids
+
+    @property
+    def distance(self) -> float:
+        return float(self.distances[-1])
 
 
 class Equation:
@@ -65,7 +69,7 @@ class Equation:
         states = _filled(T, (count,)), _filled(p, (count,)), _filled(amounts, amounts.shape)
         index = self.solve(stability.probe, *states, trials, distances, liquids)
         last = min(index, count - 1)
-        return Probe(index, float(distances[last]), trials[last], bool(liquids[last]))
+        return Probe(index, distances[: last + 1], trials[last], bool(liquids[last]))
 
     @cached_property
     def _workspace(self) -> Any:

@@ -11,15 +11,17 @@ from gibbsmith.errors import SolveError
 from gibbsmith.mixture import critical
 from gibbsmith.mixture.equation import Probe
 from gibbsmith.mixture.lines import Curve, Line, Nodes, joined, place, state_of
-from gibbsmith.mixture.solvers.continuation import LN_P, LN_RHO, LN_T, SHIFT, K
+from gibbsmith.mixture.solvers.continuation import EXTREME, LN_P, LN_RHO, LN_T, SHIFT, K
 from gibbsmith.mixture.solvers.stability import THIRD_PHASE
 
 P_MIN, P_MAX = 1e4, 1e9
+_CLOSE = 0.03
 _T_RANGE = 0.5, 5000.0
 # Why a line ends, in words that follow "where".
 LOW_PRESSURE = "the pressure reaches its lower limit"
 HIGH_PRESSURE = "the pressure reaches its upper limit"
 TEMPERATURE = "the temperature reaches its limit"
+INSOLUBLE = "a phase holds almost none of one component (under 1e-190)"
 PURE = "one component is pure"
 CRITICAL = "the phases become one at a critical point"
 THIRD = "a third phase appears"
@@ -91,8 +93,17 @@ def follow_both_ways(line: Line, start: Nodes, bounds: Array) -> Run:
 def _smooth_part(line: Line, start: Nodes, bounds: Array) -> tuple[Nodes, str, Probe | None]:
     nodes, bound = line.trace(start, bounds)
     found = line.probe(nodes.states)
+    # Where a third phase comes close, it may be stable between two nodes and at neither.
+    close = np.flatnonzero(np.minimum(found.distances[:-1], found.distances[1:]) < _CLOSE)
+    if close.size:
+        positions = (close[:, None] + np.arange(1, 6) / 6).ravel()
+        between = Curve(line, nodes).at(positions)
+        if (finer := line.probe(between.states)).index < len(positions):
+            before = nodes.take(slice(int(positions[finer.index]) + 1))
+            nodes = joined([before, between.take([finer.index])])
+            found = finer._replace(index=len(before.denser))
     if found.index == len(nodes.denser):
-        reason = {LN_T: TEMPERATURE, SHIFT: PURE}.get(bound, LOST)
+        reason = {LN_T: TEMPERATURE, SHIFT: PURE, EXTREME: INSOLUBLE}.get(bound, LOST)
         if bound == LN_P:
             reason = LOW_PRESSURE if nodes.tangents[-1, LN_P] < 0 else HIGH_PRESSURE
         return _with_critical_points(line, nodes), reason, None
@@ -140,11 +151,12 @@ def _with_critical_points(line: Line, nodes: Nodes) -> Nodes:
 def critical_node(line: Line, around: Nodes) -> Nodes:
     """The critical point between two nodes on either side of it."""
     curve, largest = Curve(line, around), K + np.abs(around.states[0, K:]).argmax()
-    position = 0.5
-    for _ in range(3):
+    (before, after), position = around.states[:, largest], 0.5
+    for _ in range(4):
         states, tangents, _ = curve.interpolate(position)
-        position -= states[0, largest] / tangents[0, largest]
-    states[:, K:], tangents = 0.0, tangents / np.linalg.norm(tangents)
+        position = min(max(position - states[0, largest] / (after - before), 0.0), 1.0)
+    states -= tangents * (states[0, largest] / tangents[0, largest])
+    states[:, K:] = 0.0
     if line.held == SHIFT:
         guess = np.exp(states[:, LN_T]), np.exp(states[:, LN_RHO])
         T, rho, p = critical.refine(line.equation, *guess, line.feed(states))

@@ -16,8 +16,6 @@ from gibbsmith.mixture.solvers import continuation
 from gibbsmith.mixture.solvers.continuation import LN_P, LN_RHO, LN_T, SHIFT, K
 
 _MOST_NODES = 1500
-# Below these contrasts between the phases, interpolation is more exact than Newton's method.
-_STATE_CONTRAST, _TANGENT_CONTRAST = 5e-4, 4e-3
 
 
 class Nodes(NamedTuple):
@@ -41,12 +39,16 @@ def joined(parts: Sequence[Nodes]) -> Nodes:
     return Nodes(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def state_of(T: Any, p: Any, rho: Any, ratios: Array, shift: float = 0.0) -> Array:
+def state_of(T: Any, p: Any, rho: Any, ratios: Array) -> Array:
     """States from the mean density, and the first phase's partial densities over the second's."""
+    states = np.zeros((*ratios.shape[:-1], K + ratios.shape[-1]))
     with np.errstate(all="ignore"):
-        k = np.nan_to_num(np.log(ratios), nan=0.0, posinf=600.0, neginf=-600.0)
-        first = np.broadcast_arrays(np.log(T), np.log(rho), np.log(p), shift)
-    return np.concatenate([np.stack(first, axis=-1), k], axis=-1)
+        states[..., K:] = np.log(ratios)
+        states[..., LN_T], states[..., LN_RHO], states[..., LN_P] = np.log([T, rho, p])
+    states[..., K:][~np.isfinite(states[..., K:])] = (
+        0.0  # an absent component's k is left to Newton's method
+    )
+    return states
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,8 +72,7 @@ class Line:
         tangents, denser = np.ones_like(states), np.empty(len(states))
         fixed = self.feeds, self.f, self.held, np.zeros(len(states)) + given
         self.equation.solve(continuation.correct_all, *fixed, states, tangents, denser)
-        with np.errstate(all="ignore"):
-            return Nodes(states, tangents / _lengths(tangents)[:, None], denser)
+        return Nodes(states, tangents, denser)
 
     def trace(self, start: Nodes, bounds: Array) -> tuple[Nodes, int]:
         """The nodes from ``start`` on, and why they end."""
@@ -119,35 +120,24 @@ class Curve:
 
     def interpolate(self, positions: Any) -> Nodes:
         """Hermite's cubics between the nodes."""
-        positions = np.atleast_1d(positions)
-        left = np.minimum(positions.astype(int), len(self) - 2)
-        u, (start, a, b, c) = (positions - left)[:, None], self._cubics[:, left]
-        denser = self.nodes.denser
-        return Nodes(
-            start + u * (a + u * (b + u * c)),
-            a + u * (2 * b + 3 * u * c),
-            (1 - u[:, 0]) * denser[left] + u[:, 0] * denser[left + 1],
-        )
+        return self._sample(positions, False)
 
     def at(self, positions: Any) -> Nodes:
         """Exact states, with tangents of unit length that point along the curve."""
-        positions = np.atleast_1d(positions)
-        states, tangents, denser = self.interpolate(positions)
-        tangents /= _lengths(tangents)[:, None]
-        on_node = positions % 1 == 0
-        states[on_node], tangents[on_node], _ = self.nodes.take(positions[on_node].astype(int))
-        contrast = self.line.contrast(states)
-        rows = np.flatnonzero(~on_node & (contrast > _STATE_CONTRAST))
-        pace = np.abs(tangents[rows])
-        pace[contrast[rows] < continuation.NEAR_CRITICAL, :K] = 0
-        exact = self.line.solve(states[rows], pace.argmax(axis=1))
-        if (lost := np.isnan(exact.denser)).any():
-            raise SolveError(f"found no equilibrium at {place(states[rows[lost][0]])}")
-        states[rows], denser[rows] = exact.states, exact.denser
-        forward = np.sign((exact.tangents * tangents[rows]).sum(axis=1))[:, None] * exact.tangents
-        clear = contrast[rows] > _TANGENT_CONTRAST
-        tangents[rows[clear]] = forward[clear]
-        return Nodes(states, tangents, denser)
+        found = self._sample(positions, True)
+        if np.isnan(found.denser.sum()):
+            guess = self.interpolate(positions).states[np.isnan(found.denser)][0]
+            raise SolveError(f"found no equilibrium at {place(guess)}")
+        return found
+
+    def _sample(self, positions: Any, exact: bool) -> Nodes:
+        positions, line = np.array(positions, dtype=float).ravel(), self.line
+        shape = len(positions), self.nodes.states.shape[1]
+        found = np.empty(shape), np.empty(shape), np.empty(len(positions))
+        nodes = tuple(map(np.ascontiguousarray, self.nodes))
+        fixed = line.feeds[0], line.f, line.held
+        line.equation.solve(continuation.sample, *fixed, nodes, positions, exact, found)
+        return Nodes(*found)
 
     def sections(self) -> list[tuple[int, int]]:
         """The first and last node of each smooth part between critical points and breaks."""
@@ -163,7 +153,7 @@ class Curve:
         seen = np.exp(states[:, :K])
         seen[:, LN_P] = np.log1p(seen[:, LN_P] / 3e7)  # a boundary may rise to any pressure
         seen /= np.ptp(seen, axis=0) + 1e-6 * seen.max(axis=0)
-        steps = _lengths(np.diff(seen, axis=0)) + 1e-12
+        steps = np.linalg.norm(seen[1:] - seen[:-1], axis=1) + 1e-12
         way = np.concatenate([[0.0], np.cumsum(steps)])
         return np.interp(shares * way[-1], way, np.arange(first, last + 1))
 
@@ -181,7 +171,9 @@ class Curve:
         values, extra = self.nodes.states[:, variable], []
         for i in self._turns(variable):
             # It matters where the variable turns only if a target may lie in the bulge.
-            if (np.abs(targets - values[i]) <= np.abs(self._cubics[1:, i, variable]).sum()).any():
+            chord = np.linalg.norm(self.nodes.states[i + 1] - self.nodes.states[i])
+            bulge = chord * np.abs(self.nodes.tangents[i : i + 2, variable]).sum()
+            if (np.abs(targets - values[i]) <= bulge).any():
                 extra.append(self._turn(variable, i))
         stops, first = np.unique(np.concatenate([np.arange(len(self)), extra]), return_index=True)
         above = np.concatenate([values, self._values(variable, extra)])[first] - targets[:, None]
@@ -198,7 +190,7 @@ class Curve:
         return np.concatenate([which, on_stop]), np.concatenate([roots, stops[stop]])
 
     def _values(self, variable: int, positions: Any) -> Array:
-        return self.at(positions).states[:, variable] if np.size(positions) else np.empty(0)
+        return self.at(positions).states[:, variable]
 
     def _turns(self, variable: int) -> list[int]:
         slopes = self.nodes.tangents[:, variable]
@@ -219,21 +211,9 @@ class Curve:
     def _known_turns(self) -> dict[tuple[int, int], float]:
         return {}
 
-    @cached_property
-    def _cubics(self) -> Array:
-        states, tangents, _ = self.nodes
-        rise = states[1:] - states[:-1]
-        chord = _lengths(rise)[:, None]
-        left, right = chord * tangents[:-1], chord * tangents[1:]
-        return np.array([states[:-1], left, 3 * rise - 2 * left - right, left + right - 2 * rise])
-
 
 def place(state: Array) -> str:
     return f"{np.exp(state[LN_T]):.6g} K and {np.exp(state[LN_P]):.6g} Pa"
-
-
-def _lengths(rows: Array) -> Array:
-    return np.sqrt((rows * rows).sum(axis=1))
 
 
 def _roots(residual: Callable[..., Array], low: Array, high: Array, targets: Array) -> Array:

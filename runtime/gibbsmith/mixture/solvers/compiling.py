@@ -5,6 +5,7 @@ import threading
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
+from types import FunctionType
 from typing import Any, TypeVar
 
 import numpy as np
@@ -56,7 +57,7 @@ def _compiled(function: Callable[..., Any]) -> Any:
     import numba
 
     _teach_numba()
-    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+    dispatcher = numba.njit(nogil=True, **_OPTIONS)(_twin(function))
     try:
         dispatcher.enable_caching()
     except RuntimeError:  # no folder to cache in
@@ -64,6 +65,22 @@ def _compiled(function: Callable[..., Any]) -> Any:
     # Numba watches the entry's own file only, and would miss a change in what it calls.
     dispatcher._cache._cache_file._source_stamp = _digest()
     return dispatcher
+
+
+def _twin(function: Callable[..., Any]) -> Callable[..., Any]:
+    """A copy of a function, which calls the compiled parts in place of the plain ones."""
+    names = dict(function.__globals__)
+    for name in function.__code__.co_names:
+        if any(names.get(name) is part for part in _PARTS):
+            names[name] = _compiled_part(names[name])
+    return FunctionType(function.__code__, names)
+
+
+@cache
+def _compiled_part(function: Callable[..., Any]) -> Any:
+    import numba
+
+    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(_twin(function))
 
 
 @cache
@@ -75,12 +92,10 @@ def _digest() -> str:
 @cache
 def _teach_numba() -> None:
     from numba import float64, intp
-    from numba.extending import lower_builtin, register_jitable, type_callable
+    from numba.extending import lower_builtin, type_callable
     from numba.np.arrayobj import populate_array
 
     pointwise.register()
-    for part in _PARTS:
-        register_jitable(**_OPTIONS)(part)
 
     def on_stack(context: Any, builder: Any, signature: Any, shape: Any) -> Any:
         item = context.get_constant(intp, 8)

@@ -20,12 +20,14 @@ from gibbsmith.mixture.solvers.phase import MU, SLOPES, P, density_limit
 
 LN_T, LN_RHO, LN_P, SHIFT, K = range(5)
 # Why a trace ends, if not at the bound of a variable, whose index it then returns.
-STUCK, FULL = -1, -2
+STUCK, FULL, EXTREME = -1, -2, -3
 # The equations lose digits as the cube of the phases' contrast, so a trace steps over the
 # critical point, from this contrast to its opposite.
 GAP = 0.015
 # Below this contrast, only a fixed k keeps Newton's method from merging the phases.
-NEAR_CRITICAL = 0.2
+_NEAR_CRITICAL = 0.2
+# Below these, interpolation is more exact than Newton's method.
+_STATE_CONTRAST, _TANGENT_CONTRAST = 5e-4, 4e-3
 _ERROR = 4e-3  # of the predictor, which sets the length of a step
 
 
@@ -69,9 +71,11 @@ def _linearise(work: Any, feed: Array, f: float, state: Array, system: Array) ->
             system[i, last] -= sign * out[MU + i]
             system[i, LN_T] += sign * T * thermal[1 + i]
             system[i, LN_RHO] += sign * rho * thermal[1 + n + i]
+            by_k, own, by_shift = system[i, K:], dmu_dn[i * n :], 0.0
             for j in range(n):
-                system[i, K + j] += sign * dmu_dn[i * n + j] * growth[j]
-                system[i, SHIFT] += sign * dmu_dn[i * n + j] * along[j]
+                by_k[j] += sign * own[j] * growth[j]
+                by_shift += own[j] * along[j]
+            system[i, SHIFT] += sign * by_shift
     return denser
 
 
@@ -110,9 +114,12 @@ def correct(
         if residual < 2e-13 and length > 0.3 * last_length:
             return denser
         copy(state, start)
-        cut = 1 / max(1.0, length / 3, 10 * abs(system[LN_T, size]))
+        excess = max(1.0, 10 * abs(system[LN_T, size]))
         for i in range(size):
-            state[i] += cut * system[i, size] if i != held and i != given else 0.0
+            if i < K or feed[0, i - K] > 0:
+                excess = max(excess, abs(system[i, size]) / 3)
+        for i in range(size):
+            state[i] += system[i, size] / excess if i != held and i != given else 0.0
         if length < 1e-7 and residual < 1e-6:
             return denser
         last_length = length
@@ -133,12 +140,73 @@ def correct_all(
     for row in range(len(states)):
         feed = feeds[row if len(feeds) > 1 else 0]
         denser[row] = correct(work, feed, f, held, int(given[row]), states[row], tangents[row])
+        _make_unit(tangents[row], 1.0)
+
+
+def sample(
+    work: Any,
+    feed: Array,
+    f: float,
+    held: int,
+    nodes: tuple[Array, Array, Array],
+    positions: Array,
+    exact: bool,
+    found: tuple[Array, Array, Array],
+) -> None:
+    """The states, unit tangents and packing differences at positions among the nodes.
+
+    They lie on Hermite's cubics, and if ``exact`` are then corrected.
+    """
+    states, tangents, denser = nodes
+    size = states.shape[1]
+    solved, slope = vector(size), vector(size)
+    for row in range(len(positions)):
+        left = min(int(positions[row]), len(states) - 2)
+        u, state, tangent = positions[row] - left, found[0][row], found[1][row]
+        chord, contrast, given = 0.0, 0.0, size - 1
+        for i in range(size):
+            chord += (states[left + 1, i] - states[left, i]) ** 2
+        chord, v = np.sqrt(chord) + 1e-300, 1 - u
+        for i in range(size):
+            first, last = states[left, i], states[left + 1, i]
+            leaving, arriving = tangents[left, i], tangents[left + 1, i]
+            bulge = chord * (v * leaving - u * arriving) + (u - v) * (last - first)
+            state[i] = last if u == 1 else first + u * (last - first + v * bulge)
+            tangent[i] = v * (1 - 3 * u) * leaving + u * (3 * u - 2) * arriving
+            tangent[i] += 6 * u * v * (last - first) / chord
+        found[2][row] = v * denser[left] + u * denser[left + 1]
+        for i in range(K, size):
+            contrast += (feed[0, i - K] + state[SHIFT] * feed[1, i - K]) * state[i] ** 2
+        contrast = np.sqrt(abs(contrast))
+        if exact and 0 < u < 1 and contrast > _STATE_CONTRAST:
+            for i in range(K if contrast < _NEAR_CRITICAL else 0, size):
+                given = i if abs(tangent[i]) > abs(tangent[given]) else given
+            copy(state, solved)
+            outcome, moved = correct(work, feed, f, held, given, solved, slope), 0.0
+            for i in range(size):
+                moved += abs(solved[i] - state[i])
+            # Beside a very flat critical point, rounding error sends Newton's method astray.
+            if contrast > GAP or (moved < 1e-3 and not np.isnan(outcome)):
+                found[2][row], way = outcome, tangent[given]
+                for i in range(size):
+                    state[i] = solved[i]
+                    tangent[i] = way * slope[i] if contrast > _TANGENT_CONTRAST else tangent[i]
+        _make_unit(tangent, 1.0)
+
+
+@compilable
+def _make_unit(tangent: Array, sign: float) -> None:
+    norm = 0.0
+    for i in range(len(tangent)):
+        norm += tangent[i] ** 2
+    for i in range(len(tangent)):
+        tangent[i] *= sign / np.sqrt(norm)
 
 
 @compilable
 def _weight(state: Array, i: int) -> float:
     """How much a change in a variable counts."""
-    return 5.0 if i in (LN_T, SHIFT) else 1 / (1 + 0.2 * abs(state[i])) if i >= K else 0.5
+    return 1 / (1 + 0.2 * abs(state[i])) if i >= K else 0.5 if LN_RHO <= i <= LN_P else 5.0
 
 
 def trace(
@@ -167,10 +235,12 @@ def trace(
         for i in range(K, size):
             fraction = feed[0, i - K] + here[SHIFT] * feed[1, i - K]
             contrast += fraction * here[i] ** 2
+            if abs(here[i]) > 450 and here[i] * heading[i] > 0:  # soon beyond the range of floats
+                return count, EXTREME
             closing -= fraction * here[i] * heading[i]
         reach, contrast = contrast / closing, np.sqrt(contrast)
-        given, pace = 0, 0.0
-        for i in range(K if contrast < NEAR_CRITICAL else 0, size):
+        given, pace = size - 1, 0.0
+        for i in range(K if contrast < _NEAR_CRITICAL else 0, size):
             if abs(heading[i]) * _weight(here, i) > pace:
                 given, pace = i, abs(heading[i]) * _weight(here, i)
         step = min(step, 0.6 / pace)
@@ -191,19 +261,17 @@ def trace(
                 guess[i], given, end = bound, i, i
         copy(guess, state)
         denser[count] = correct(work, feed, f, held, given, state, tangent)
-        error, norm, turn = 1e-12, 0.0, 0.0
+        _make_unit(tangent, np.sign(heading[given]))
+        error, turn = 1e-12, 0.0
         for i in range(size):
             error = max(error, abs(state[i] - guess[i]) * _weight(here, i))
-            norm += tangent[i] ** 2
             turn += tangent[i] * heading[i]
-        norm = np.sqrt(norm) if turn > 0 else -np.sqrt(norm)
-        if np.isnan(denser[count]) or not (error < 5 * _ERROR and turn / norm > 0.95):
+        if np.isnan(denser[count]) or not (error < 5 * _ERROR and turn > 0.95):
             step = 0.27 * length
             if step < 1e-7:
                 return count, STUCK
             continue
         for i in range(size):
-            tangent[i] /= norm
             bend[i] = (tangent[i] - heading[i]) / length
         count += 1
         if end != STUCK:

@@ -63,7 +63,7 @@ def density(
         if slope > 0:
             newton = excess / slope
             step = -newton / max(1 - 0.5 * newton * out[2] / slope, 0.5)
-            if abs(step) * RT < tolerance * rho * min(slope, RT):
+            if abs(newton) * RT < tolerance * min(rho, 2 * (limit - rho)) * min(slope, RT):
                 return rho + step, (rho + step) / limit
         if bracketed and high - low < 1e-14 * high and abs(excess) < 1e-9 * rho * RT:
             return rho, rho / limit

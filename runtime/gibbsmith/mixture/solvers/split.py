@@ -33,6 +33,7 @@ ONE_PHASE, TWO_PHASES, TWO_LIQUIDS, THREE_PHASES, NO_DENSITY, UNSETTLED = range(
 OUTCOME, MEAN_RHO, VAPOR_FRACTION, LIQUID_VOLUME, LIQUID_RHO, VAPOR_RHO, FRACTIONS = range(7)
 # The distance from the tangent plane that rounding cannot explain.
 _UNSTABLE = -2e-13
+_LEAST = 1e-250  # a smaller amount counts as none
 
 
 @compilable
@@ -80,18 +81,20 @@ def _minimise(
     G only falls, from a start below ``ceiling``: with the feed's G there, the phases cannot merge.
     """
     n, RT = len(z), GAS_CONSTANT * T
-    outs, hessian = matrix(2, n * n + 2 * n + 3), matrix(n, n)
+    outs = matrix(2, n * n + 2 * n + 3)
     amounts, before, potentials = matrix(2, n), matrix(2, n + 1), matrix(2, n)
-    K, step, scale = vector(n), vector(n), vector(n)
+    K, step, force, last_force = vector(n), vector(n), vector(n), vector(n)
     for i in range(n):
-        K[i] = np.exp(max(min(pair[0, n + i] - pair[1, n + i], 300.0), -300.0))
+        K[i] = np.exp(max(min(pair[0, n + i] - pair[1, n + i], 600.0), -600.0))
+        step[i] = last_force[i] = before[0, i] = 0.0
     _share_out(z, K, 0.99, amounts)
-    last, last_error, accepted, substitute = ceiling, np.inf, 0, True
-    for _ in range(300):
-        gibbs, size = 0.0, 1.0
+    last, last_error, accepted, substitute, length = ceiling, np.inf, 0, True, 0.0
+    for _ in range(200):
+        gibbs, noise = 0.0, 0.0
         for side in range(2):
             phase, out, share = pair[side], outs[side], 0.0
             for i in range(n):
+                amounts[side, i] = max(amounts[side, i], _LEAST)
                 share += amounts[side, i]
             for i in range(n):
                 phase[i] = amounts[side, i] / share
@@ -100,86 +103,97 @@ def _minimise(
             evaluate(work, POTENTIALS if substitute else HESSIAN, T, rho, phase[:n], out)
             phase[RHO], shares[side], ln_rho = rho, share, np.log(rho)
             gibbs += share * (p - out[P]) / (rho * RT)
+            noise += 1e-15 * share / (1 - phase[PACKING]) ** 2
             for i in range(n):
                 potentials[side, i] = phase[n + i] + ln_rho + out[MU + i]
                 gibbs += amounts[side, i] * potentials[side, i]
-                size += amounts[side, i] * (abs(ln_rho) + abs(out[MU + i]))
-        if not gibbs < last + 1e-14 * size:
+                noise += 2e-15 * amounts[side, i] * (1 + abs(ln_rho) + abs(out[MU + i]))
+        # A state outside the model's domain must not pass for an equilibrium.
+        error, contrast, gain = 0.0 if abs(gibbs) < np.inf else np.inf, 0.0, 0.0
+        for i in range(n):
+            force[i] = potentials[1, i] - potentials[0, i]
+            if amounts[0 if force[i] < 0 else 1, i] == _LEAST:
+                force[i] = 0.0
+            error = max(error, abs(force[i]))
+            contrast += (pair[0, i] - pair[1, i]) ** 2 / z[i]
+            gain += (amounts[0, i] - before[0, i]) * (force[i] + last_force[i])
+        # The more alike the phases, the smaller a residual it takes to fix their shares.
+        stalled = 0.5 * last_error <= error < min(1e-11 + 10 * noise, 1e-9)
+        if error < 1e-11 * min(contrast, 1.0) ** 1.5 or stalled:
+            for i in range(n):
+                plane[i] = potentials[0 if pair[0, i] > pair[1, i] else 1, i]
+            return gibbs if separation(pair[0], pair[1], n) > 1e-11 else np.nan
+        # Where G changes by less than its rounding error, the trapezoid rule still tells how.
+        unclear = gibbs < last + noise and (accepted == 0 or gain > 0 or error < last_error)
+        if not (gibbs < last - noise or unclear):
             if accepted == 0:
                 _share_out(z, K, 0.2 * shares[0], amounts)
                 continue
-            for side in range(2):
-                pair[side, PACKING] = before[side, n]
-                for i in range(n):
-                    amounts[side, i] = 0.7 * before[side, i] + 0.3 * amounts[side, i]
-            substitute = False
+            if length == 0:  # after a substitution, start again from before it
+                last, last_error, substitute = np.inf, np.inf, False
+            length *= 0.3
+            _move(before, step, length, amounts)
+            pair[0, PACKING], pair[1, PACKING] = before[0, n], before[1, n]
             continue
 
-        error, contrast = 0.0, 0.0
-        for i in range(n):
-            step[i] = potentials[1, i] - potentials[0, i]
-            error = max(error, abs(step[i]))
-            contrast += (pair[0, i] - pair[1, i]) ** 2 / z[i]
-        # The more alike the phases, the smaller a residual it takes to fix their shares.
-        if error < 1e-11 * min(contrast, 1.0) ** 1.5 or 0.5 * last_error <= error < 1e-11:
-            copy(potentials[0], plane)
-            return gibbs if separation(pair[0], pair[1], n) > 1e-11 else np.nan
         last, last_error, accepted = gibbs, error, accepted + 1
+        copy(force, last_force)
         for side in range(2):
             before[side, n] = pair[side, PACKING]
             copy(amounts[side], before[side, :n])
-
         if substitute:
             for i in range(n):
-                ln_K = pair[0, n + i] - pair[1, n + i] + step[i]
-                K[i] = np.exp(max(min(ln_K, 300.0), -300.0))
+                K[i] = np.exp(max(min(pair[0, n + i] - pair[1, n + i] + force[i], 600.0), -600.0))
             _share_out(z, K, 1 - 0.01 * shares[1], amounts)
             substitute = accepted < 6 and error > 0.5
-            continue
-        _newton_step(RT, z, pair, shares, outs, amounts, hessian, scale, step)
+        else:
+            copy(force, step)
+            length = _newton_step(RT, z, pair, shares, outs, amounts, step)
+            _move(before, step, length, amounts)
     return np.nan
 
 
 @compilable
 def _newton_step(
-    RT: float,
-    z: Array,
-    pair: Array,
-    shares: Array,
-    outs: Array,
-    amounts: Array,
-    hessian: Array,
-    scale: Array,
-    step: Array,
-) -> None:
-    """Move matter between the phases. ``step`` comes in as minus the gradient of G/RT."""
+    RT: float, z: Array, pair: Array, shares: Array, outs: Array, amounts: Array, step: Array
+) -> float:
+    """Turn minus the gradient of G/RT into a step, and return how much of it is safe to take."""
     n = len(z)
+    hessian, scale = matrix(n, n), vector(n)
     for i in range(n):
         scale[i] = np.sqrt(amounts[0, i] / z[i] * amounts[1, i])
         step[i] *= scale[i]
         for j in range(i + 1):
             hessian[i, j] = 1.0 if i == j else 0.0
     for side in range(2):
-        dp_dn, dmu_dn = outs[side, n + 3 :], outs[side, 2 * n + 3 :]
+        out = outs[side]
         # Each phase swells to keep its pressure.
-        swelling = 1 / (RT * pair[side, RHO] ** 2 * outs[side, n + 2])
+        swelling = 1 / (RT * pair[side, RHO] ** 2 * out[n + 2])
         for i in range(n):
-            weight, push = scale[i] / shares[side], swelling * dp_dn[i]
+            weight, push = scale[i] / shares[side], swelling * out[n + 3 + i]
+            dp_dn, dmu_dn = out[n + 3 :], out[2 * n + 3 + i * n :]
             for j in range(i + 1):
-                hessian[i, j] += weight * scale[j] * (dmu_dn[i * n + j] - push * dp_dn[j])
+                hessian[i, j] += weight * scale[j] * (dmu_dn[j] - push * dp_dn[j])
     solve_downhill(hessian, step)
-    lost, gained = 0.0, 0.0
+    strain = 0.0
     for i in range(n):
         step[i] *= scale[i]
-        lost, gained = lost + max(-step[i], 0.0), gained + max(step[i], 0.0)
-    cut = min(1.0, 0.8 * shares[0] / (lost + 1e-300), 0.8 * shares[1] / (gained + 1e-300))
-    for i in range(n):
         giver = 0 if step[i] < 0 else 1
-        held, moved = amounts[giver, i], cut * abs(step[i])
-        # Beyond 80 % the amount decays instead, and so stays positive.
-        left = held - moved if moved < 0.8 * held else 0.16 * held * (held / moved)
-        amounts[giver, i] = left
-        amounts[1 - giver, i] += min(moved, held - left) if moved >= 0.8 * held else moved
+        strain += abs(step[i]) * min(abs(step[i]) / amounts[giver, i], 3.0) / shares[giver]
+    return 1.0 if strain < 0.5 else 0.7 / np.sqrt(strain) if strain < 3 else 1.2 / strain
+
+
+@compilable
+def _move(start: Array, step: Array, length: float, amounts: Array) -> None:
+    """Take part of a step. Beyond 80 % of what a phase holds, the rest decays instead."""
+    for i in range(len(step)):
+        giver = 0 if step[i] < 0 else 1
+        held, moved = start[giver, i], length * abs(step[i])
+        left = held - moved
+        if moved > 0.8 * held:
+            left = 0.16 * held * (held / moved)
+            moved = held - left
+        amounts[giver, i], amounts[1 - giver, i] = left, start[1 - giver, i] + moved
 
 
 @compilable
@@ -216,7 +230,7 @@ def _flash(work: Any, T: float, p: float, z: Array, pair: Array, shares: Array) 
                 other[0, n + i] -= max(distance, -1.0) if phases == 1 else 0.0
             ceiling = gibbs if phases == 1 else np.inf
             found = _minimise(work, T, p, z, ceiling, other, other_shares, other_plane)
-            if found < gibbs + (1e-12 if phases == 1 else -1e-13):
+            if found < (np.inf if phases == 1 else gibbs - 1e-13):
                 gibbs, improved = found, True
                 copy(other[0], pair[0])
                 copy(other[1], pair[1])

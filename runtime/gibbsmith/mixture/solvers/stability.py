@@ -34,6 +34,8 @@ THIRD_PHASE = 1e-9
 # A phase that is mostly one component needs that component's activity to be at least this.
 _LN_DOMINANT = np.log(0.2)
 _CLEARLY_UNSTABLE = -1e-3
+# A trial this near to an earlier one's path, for its separation from the known phases, is dropped.
+_SAME_PATH = 0.05
 
 
 @compilable
@@ -63,79 +65,99 @@ def separation(one: Array, other: Array, n: int) -> float:
 
 @compilable
 def descend(
-    work: Any, T: float, p: float, plane: Array, known: Array, trial: Array, precision: float
-) -> float:
-    """Move ``trial`` down to a minimum of the distance from the plane, and return that distance.
+    work: Any,
+    T: float,
+    p: float,
+    plane: Array,
+    seen: Array,
+    known: int,
+    count: int,
+    trial: Array,
+    precision: float,
+) -> tuple[float, int]:
+    """Move ``trial`` down to a minimum of the distance from the plane.
 
-    It is infinite if the trial falls into a known phase, and NaN if it does not settle.
+    ``seen`` has ``count`` rows: the ``known`` phases, and then where earlier trials have been.
+    Returns the distance and the new count. The distance is infinite if the trial falls into a known
+    phase or joins an earlier path, and NaN if it does not settle.
     """
-    n = len(plane)
-    out, gradient, step, root = vector(n * n + 2 * n + 3), vector(n), vector(n), vector(n)
-    hessian, before = matrix(n, n), vector(2 * n + 2)
-    w, last, last_gap, retreats = trial[:n], np.inf, 0.0, 0
+    n, earlier = len(plane), count
+    out, gradient, step, before = vector(n * n + 2 * n + 3), vector(n), vector(n), vector(2 * n + 2)
+    w, last, last_gap, length, reach = trial[:n], np.inf, 0.0, 1.0, 0.7
     for iteration in range(200):
         normalise(trial, n)
-        rho, trial[PACKING] = density(work, T, p, w, trial[PACKING], 3e-4, out)
-        trial[RHO] = rho
+        rho, trial[PACKING] = density(work, T, p, w, trial[PACKING], 1e-3, out)
+        trial[RHO], nearest, gap, off_path = rho, 0, np.inf, np.inf
+        for row in range(earlier):
+            apart = separation(trial, seen[row], n)
+            if row >= known:
+                off_path = min(off_path, apart)
+            elif apart < gap:
+                nearest, gap = row, apart
+        if gap < 1e-9 or off_path < _SAME_PATH * min(gap, 1.0):
+            return np.inf, count
         evaluate(work, POTENTIALS, T, rho, w, out)
         # The first term takes out the error that is left in the density.
         distance, ln_rho = (p - out[P]) / (rho * GAS_CONSTANT * T), np.log(rho)
         for i in range(n):
-            gradient[i] = trial[n + i] + ln_rho + out[MU + i] - plane[i]
-            distance += w[i] * gradient[i]
+            distance += w[i] * (trial[n + i] + ln_rho + out[MU + i] - plane[i])
+
         if not distance < last + 1e-13:
-            retreats += 1
-            if iteration == 0 or retreats > 12:
-                return last if iteration else np.nan
+            if iteration == 0 or length < 1e-9:
+                return (last if iteration else np.nan), count
+            length, reach, trial[PACKING] = 0.3 * length, 0.3 * reach, before[PACKING]
+        else:
+            rise, spread = 0.0, 0.0
             for i in range(n):
-                trial[n + i] = 0.7 * before[n + i] + 0.3 * trial[n + i]
-            trial[PACKING] = before[PACKING]
-            continue
-        if distance < _CLEARLY_UNSTABLE and iteration and precision > 1e-6:
-            return distance
-
-        nearest, gap = 0, np.inf
-        for phase in range(len(known)):
-            apart = separation(trial, known[phase], n)
-            if apart < gap:
-                nearest, gap = phase, apart
-        rise, spread = 0.0, 0.0
-        for i in range(n):
-            gradient[i] -= distance
-            rise += (w[i] - known[nearest, i]) * gradient[i]
-            spread += w[i] * gradient[i] ** 2
-        # Closing in fast on a known phase, inside the bowl where the distance is quadratic.
-        in_bowl = gap * gap < 0.1 * distance and abs(2 * distance - rise) < 0.2 * rise
-        if gap < 1e-9 or (in_bowl and gap < 0.2 * last_gap):
-            return np.inf
-        if iteration and distance > 0.01 and spread < 0.01 * precision * distance:
-            return distance
-        copy(trial, before)
-        last, last_gap, retreats = distance, gap, 0
-
-        if iteration == 0 or (iteration < 4 and spread > 0.1):  # successive substitution
-            for i in range(n):
-                trial[n + i] -= gradient[i]
-            continue
-        # Newton's step in the partial densities, which keeps the pressure as it is.
-        evaluate(work, HESSIAN, T, rho, w, out)
-        for i in range(n):
-            root[i] = np.sqrt(w[i])
-            step[i] = -root[i] * gradient[i]
-            for j in range(i + 1):
-                hessian[i, j] = root[i] * root[j] * out[2 * n + 3 + i * n + j]
-            hessian[i, i] += 1
-        convex, gain, length = solve_downhill(hessian, step), 0.0, 0.0
-        for i in range(n):
-            gain -= step[i] * root[i] * gradient[i]
-            length += step[i] ** 2
-        if convex and gain < precision * abs(distance) + 1e-17:
-            return distance
-        scale = min(1.0, 0.7 / np.sqrt(length))
+                gradient[i] = trial[n + i] + ln_rho + out[MU + i] - plane[i] - distance
+                rise += (w[i] - seen[nearest, i]) * gradient[i]
+                spread += w[i] * gradient[i] ** 2
+                step[i] = -gradient[i]  # successive substitution
+            if distance < _CLEARLY_UNSTABLE and iteration and precision > 1e-6:
+                return distance, count
+            if count < len(seen):
+                copy(trial, seen[count])
+                count += 1
+            # Closing in fast on a known phase, inside the bowl where the distance is quadratic.
+            in_bowl = gap * gap < 0.1 * distance and abs(2 * distance - rise) < 0.2 * rise
+            if in_bowl and gap < 0.2 * last_gap:
+                return np.inf, count
+            if iteration and distance > 0.01 and spread < 0.1 * precision * distance:
+                return distance, count
+            copy(trial, before)
+            last, last_gap, length, reach = distance, gap, 1.0, min(2 * reach, 0.7)
+            if iteration > 3 or (iteration and spread < 0.1):
+                evaluate(work, HESSIAN, T, rho, w, out)
+                gain, size = _newton_step(w, out[2 * n + 3 :], gradient, step)
+                if gain < precision * abs(distance) + 1e-17:
+                    return distance, count
+                length = min(1.0, reach / size)
         for i in range(n):
             bound = 2 + abs(gradient[i])
-            trial[n + i] += max(min(scale * step[i] / root[i], bound), -bound)
-    return last if last < 0 else np.nan
+            trial[n + i] = before[n + i] + max(min(length * step[i], bound), -bound)
+    return (last if last < 0 else np.nan), count
+
+
+@compilable
+def _newton_step(w: Array, dmu_dn: Array, gradient: Array, step: Array) -> tuple[float, float]:
+    """The step in the logarithms of the partial densities, which keeps the pressure as it is.
+
+    Returns the gain that it promises, which is infinite away from a minimum, and its size.
+    """
+    n = len(w)
+    hessian, root = matrix(n, n), vector(n)
+    for i in range(n):
+        root[i] = np.sqrt(w[i])
+        step[i] = -root[i] * gradient[i]
+        for j in range(i + 1):
+            hessian[i, j] = root[i] * root[j] * dmu_dn[i * n + j]
+        hessian[i, i] += 1
+    gain, size = 0.0 if solve_downhill(hessian, step) else np.inf, 0.0
+    for i in range(n):
+        gain -= step[i] * root[i] * gradient[i]
+        size += step[i] ** 2
+        step[i] /= root[i]
+    return gain, np.sqrt(size)
 
 
 @compilable
@@ -146,7 +168,7 @@ def _pure_liquids(work: Any, T: float, p: float, pure: Array) -> None:
     for i in range(n):
         for j in range(n):
             x[j] = 1.0 if i == j else 0.0
-        rho, pure[i, n] = density(work, T, p, x, LIQUID, 3e-2, out)
+        rho, pure[i, n] = density(work, T, p, x, LIQUID, 5e-2, out)
         evaluate(work, POTENTIALS, T, rho, x, out)
         ln_rho = np.log(rho)
         for j in range(n):
@@ -164,7 +186,9 @@ def search(
     first needed, which a NaN in its corner asks for.
     """
     n, least, heaviest = len(plane), np.inf, 0
-    trial, unsettled = vector(2 * n + 2), False
+    trial, seen, count, unsettled = vector(2 * n + 2), matrix(16, 2 * n + 2), len(known), False
+    for row in range(count):
+        copy(known[row], seen[row])
     for kind in range(-2, n + 2):
         trial[PACKING] = LIQUID
         if kind == -2:
@@ -201,7 +225,7 @@ def search(
             trial[PACKING] = 0.5 * (known[0, PACKING] + known[1, PACKING])
         else:
             continue
-        distance = descend(work, T, p, plane, known, trial, 1e-2)
+        distance, count = descend(work, T, p, plane, seen, len(known), count, trial, 1e-2)
         unsettled = unsettled or np.isnan(distance)
         if distance < least:
             least = distance
@@ -237,7 +261,8 @@ def probe(
             _from_amounts(work, T[point], trials[point], best, out)
             distance = 0.0
         if distance <= 0:
-            distance = descend(work, T[point], p[point], plane, known, best, 1e-12)
+            rows = len(known)
+            distance, _ = descend(work, T[point], p[point], plane, known, rows, rows, best, 1e-12)
             for i in range(n):
                 trials[point, i] = best[RHO] * best[i]
             both = is_liquid(work, T[point], best[RHO], best[:n], out)

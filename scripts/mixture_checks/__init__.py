@@ -1,0 +1,1 @@
+"""Feeds and independent calculations, against which mixtures are checked."""
