@@ -11,7 +11,7 @@ from gibbsmith.errors import ModelError
 
 @dataclass(frozen=True, kw_only=True)
 class Parameter:
-    """What is known of a parameter before any data. A fit reads it, and nothing else does.
+    """What is known of a parameter before any data. It is mainly for fits.
 
     Write ``b: Parameter(unit="m^3/kg", lower=0)``, or ``Annotated[PerComponent, Parameter(...)]``.
 

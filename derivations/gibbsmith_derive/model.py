@@ -53,6 +53,11 @@ class Model(Specification):
 
         return generate(self, languages)
 
+    def _repr_latex_(self) -> str | None:
+        from gibbsmith_derive.codegen.latex import potential_alone
+
+        return potential_alone(self, self.potential) if hasattr(self, "potential") else None
+
     def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
         """By its name in a module, as a function is: the decorator has taken the function's."""
         own = getattr(getattr(self, "_function", None), "__module__", None)

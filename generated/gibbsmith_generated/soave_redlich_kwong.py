@@ -16,7 +16,7 @@ DEFAULTS = {
 FACTS = {
     'kind': 'mixture_helmholtz',
     'fitted': ['kij'],
-    'declared': {},
+    'declared': {'Tc': {'unit': 'K'}, 'pc': {'unit': 'Pa', 'lower': 10000.0}, 'volume_shift': {'unit': 'm^3/mol', 'lower': -0.01, 'upper': 0.01}},
     'symmetric': ['kij'],
     'zero_diagonal': ['kij'],
     'positive': ['Tc', 'pc'],

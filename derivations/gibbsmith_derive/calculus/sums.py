@@ -15,7 +15,7 @@ import sympy as sp
 
 from gibbsmith.errors import ModelError
 from gibbsmith_derive.calculus.chain_rule import Calculus
-from gibbsmith_derive.calculus.graph import Node
+from gibbsmith_derive.calculus.graph import Factor, Node
 from gibbsmith_derive.components import (
     AMOUNT,
     COLUMN,
@@ -27,6 +27,7 @@ from gibbsmith_derive.components import (
     Total,
 )
 from gibbsmith_derive.notation import At, Implicit, LazyDerivative, Named
+from gibbsmith_derive.specification import ComponentSpecification
 
 
 @dataclass(eq=False)
@@ -61,10 +62,10 @@ class Atom:
 
 
 class SumCalculus(Calculus):
-    """The calculus of a model with arrays, of which those in ``symmetric`` are symmetric."""
+    """The calculus of one model of any number of components."""
 
-    def __init__(self, ranks: Mapping[sp.Symbol, int], symmetric: frozenset[sp.Symbol]) -> None:
-        self._symmetric = symmetric
+    def __init__(self, model: ComponentSpecification) -> None:
+        self._symmetric, self._fractions = model.symmetric, model.x
         self._atoms: dict[Node, Atom] = {}
         self._having_index: dict[int, int] = {}  # the bits of the atoms that have each index
         self._numbers: dict[sp.Basic, int] = {ROW: 0, COLUMN: 1}
@@ -75,7 +76,7 @@ class SumCalculus(Calculus):
         self._partial_of: dict[Node, tuple[Node, Node]] = {}
         super().__init__()
         # Factors are sorted by age, which should not depend on their indices.
-        for symbol, rank in ranks.items():
+        for symbol, rank in model.ranks.items():
             for indices in product(range(3), repeat=rank):
                 self._atom(symbol, *indices) if rank else self.convert(symbol)
 
@@ -199,7 +200,7 @@ class SumCalculus(Calculus):
 
     def _labelled(self, label: str, node: Node) -> Node:
         """``node``, after giving the label to the one sum that it may hold."""
-        source = getattr(self._atoms.get(node), "source", None)
+        source = self._source(node)
         if isinstance(source, Sum):
             source.label = source.label or label
         return node
@@ -235,7 +236,28 @@ class SumCalculus(Calculus):
             return self._checked(super()._convert(expression))
         if type(expression) is Named:
             return self._named(args[0].name, self.convert(args[1]))
+        if isinstance(expression, sp.log):
+            return self._logarithm(super()._convert(expression))
         return super()._convert(expression)
+
+    def _logarithm(self, node: Node) -> Node:
+        """A fraction gets a logarithm of its own, which can then cancel another."""
+        graph = self.graph
+        fractions = self._fractions_in(node.args[0]) if node.kind == "log" else []
+        if not fractions:
+            return node
+        rest = graph.product([(node.args[0], graph.one), (graph.product(fractions), self._minus)])
+        apart = (graph.multiply(power, graph.function("log", base)) for base, power in fractions)
+        return graph.add(graph.function("log", rest), *apart)
+
+    def _fractions_in(self, node: Node) -> list[Factor]:
+        """The factors of a product that are whole powers of mole fractions."""
+        single = len(node.terms) == 1 and not node.constant
+        factors = self.graph.factors(node.terms[0][1]) if single else []
+        return [f for f in factors if self._source(f[0]) == self._fractions and f[1].integer]
+
+    def _source(self, node: Node) -> Any:
+        return self._atoms[node].source if node in self._atoms else None
 
     def _checked(self, root: Node) -> Node:
         unknown, residual = root.args[:2]
@@ -249,6 +271,8 @@ class SumCalculus(Calculus):
     def _named(self, name: str, node: Node) -> Node:
         """Powers of the total amount stay outside the name, where they can cancel."""
         graph = self.graph
+        if self._fractions_in(node):
+            return node  # whose fraction a name would keep from cancelling, and 0/0 would follow
         if node.constant or len(node.terms) != 1:
             return graph.named(name, node)
         scale, term = node.terms[0]
@@ -260,7 +284,7 @@ class SumCalculus(Calculus):
         return graph.product([*outside, (graph.named(name, inside), graph.one)])
 
     def _is_amount(self, node: Node) -> bool:
-        source = getattr(self._atoms.get(node), "source", None)
+        source = self._source(node)
         return isinstance(source, Sum) and source.label == AMOUNT
 
     def _along(self, node: Node, moves: dict[sp.Basic, sp.Basic], name: str) -> Node:
@@ -358,7 +382,7 @@ class SumCalculus(Calculus):
         elif node.kind == "product":
             bases = [base for base, power in graph.factors(node) if (power.integer or -1) < 0]
         yield from (base for base in bases if not self.indices(base))
-        source = getattr(self._atoms.get(node), "source", None)
+        source = self._source(node)
         for part in (source.term,) if isinstance(source, Sum) else node.args:
             yield from self._singular_bases(part, seen)
 

@@ -51,6 +51,12 @@ def latex_context(model: Specification, calculus: Calculus) -> dict[str, Any]:
     return {"sections": sections, "parameters": parameters or values, "text": escaped}
 
 
+def potential_alone(model: Specification, potential: Any) -> str:
+    """One display, for a notebook."""
+    calculus = Calculus.of(model)
+    return Sheet(calculus.graph).display(model.name, calculus.convert(potential))
+
+
 def escaped(text: str) -> str:
     plain = "\n".join(ascii_lines(text))
     return "".join(_ESCAPES.get(letter, letter) for letter in plain)
@@ -101,6 +107,12 @@ class Sheet:
     def take(self) -> list[list[str]]:
         equations, self._equations = self._equations, []
         return equations
+
+    def display(self, name: str, node: Node) -> str:
+        """One quantity with all that it needs, for a notebook."""
+        self.define(name, node)
+        lines = r" \\ ".join(line for equation in self.take() for line in equation)
+        return rf"$$\begin{{aligned}} {lines} \end{{aligned}}$$"
 
     def define(self, name: str, node: Node) -> None:
         if node.kind in ("named", "root") and node.value == name:

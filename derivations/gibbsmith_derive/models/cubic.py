@@ -1,15 +1,20 @@
 """Cubic equations of state for mixtures, with van der Waals mixing and Peneloux's volume shift."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Annotated, Any
 
 import sympy as sp
 
 from gibbsmith_derive.components import PerComponent, PerPair, total
+from gibbsmith_derive.declarations import Parameter
 from gibbsmith_derive.melting import GAS_CONSTANT as R
 from gibbsmith_derive.mixture_helmholtz import mixture_helmholtz
 from gibbsmith_derive.notation import named
 
+# The bounds lie far from any substance's value, and catch one that is not in SI.
+_Temperature = Annotated[PerComponent, Parameter(unit="K")]
+_Pressure = Annotated[PerComponent, Parameter(unit="Pa", lower=1e4)]
+_Volume = Annotated[PerComponent, Parameter(unit="m^3/mol", lower=-0.01, upper=0.01)]
 _cubic_model = mixture_helmholtz(
     symmetric=["kij"],
     zero_diagonal=["kij"],
@@ -56,11 +61,11 @@ def peng_robinson(
     rho_molar: Any,
     x: Any,
     *,
-    Tc: PerComponent,
-    pc: PerComponent,
+    Tc: _Temperature,
+    pc: _Pressure,
     acentric: PerComponent,
     kij: PerPair = 0,
-    volume_shift: PerComponent = 0,
+    volume_shift: _Volume = 0,
 ) -> sp.Expr:
     """Peng and Robinson (1976), doi:10.1021/i160057a011.
 
@@ -82,11 +87,11 @@ def soave_redlich_kwong(
     rho_molar: Any,
     x: Any,
     *,
-    Tc: PerComponent,
-    pc: PerComponent,
+    Tc: _Temperature,
+    pc: _Pressure,
     acentric: PerComponent,
     kij: PerPair = 0,
-    volume_shift: PerComponent = 0,
+    volume_shift: _Volume = 0,
 ) -> sp.Expr:
     """Soave (1972), doi:10.1016/0009-2509(72)80096-4.
 

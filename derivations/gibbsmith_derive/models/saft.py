@@ -1,11 +1,12 @@
 """The perturbed-chain equation of state, for mixtures of molecules that do not associate."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Annotated, Any
 
 import sympy as sp
 
 from gibbsmith_derive.components import PerComponent, PerPair, total
+from gibbsmith_derive.declarations import Parameter
 from gibbsmith_derive.mixture_helmholtz import mixture_helmholtz
 from gibbsmith_derive.notation import named
 
@@ -54,11 +55,11 @@ def pc_saft(
     x: Any,
     *,
     m: PerComponent,
-    sigma: PerComponent,
-    epsilon_k: PerComponent,
+    sigma: Annotated[PerComponent, Parameter(unit="m", upper=1e-8)],
+    epsilon_k: Annotated[PerComponent, Parameter(unit="K")],
     kij: PerPair = 0,
 ) -> sp.Expr:
-    """PC-SAFT without association: Gross and Sadowski (2001), doi:10.1021/ie0003887.
+    """PC-SAFT without association: Gross and Sadowski (2001).
 
     A molecule has m segments of diameter sigma, in metres, and well depth epsilon_k, in K.
     """

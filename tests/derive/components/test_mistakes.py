@@ -8,8 +8,17 @@ import sympy as sp
 
 import gibbsmith as gs
 from gibbsmith._kernels import ComponentKernels
-from gibbsmith_derive import PerComponent, PerPair, excess_gibbs, implicit, mixture_helmholtz, total
+from gibbsmith_derive import (
+    PerComponent,
+    PerPair,
+    excess_gibbs,
+    implicit,
+    mixture_helmholtz,
+    named,
+    total,
+)
 from gibbsmith_derive.models.cubic import peng_robinson
+from gibbsmith_derive.models.local_composition import wilson
 
 
 def model_of(potential, **options):
@@ -106,3 +115,23 @@ def test_a_model_may_call_another_with_a_function_for_a_parameter():
     fixed = built_in.bind(given | {"acentric": 0.1, "kij": 250 * slope}, backend="numpy")
     np.testing.assert_allclose(*(b.call("potentials", *state)[2] for b in (own, fixed)), rtol=1e-13)
     assert own.call("slopes", *state)[6] != pytest.approx(fixed.call("slopes", *state)[6])
+
+
+def test_a_fraction_cancels_through_a_name_and_between_logarithms():
+    @excess_gibbs
+    def flory(x, T, *, v: PerComponent):
+        def share(i):
+            return named("phi", x[i] * v[i] / total(lambda j: x[j] * v[j]))
+
+        return total(lambda i: x[i] * (sp.log(share(i)) - sp.log(x[i])))
+
+    x, v = np.array([0.0, 0.4, 0.6]), np.array([1.0, 2.0, 5.0])
+    (found,) = (
+        ComponentKernels.from_model(flory).bind({"v": v}, 3, "numpy").call("ln_gamma", x, 300)
+    )
+    np.testing.assert_allclose(found, np.log(v / (x @ v)) + 1 - v / (x @ v))
+
+
+def test_a_notebook_shows_the_potential():
+    assert r"b ={}& \sum_i x_{i}" in peng_robinson._repr_latex_()
+    assert r"\Lambda_{12} ={}&" in wilson._repr_latex_()

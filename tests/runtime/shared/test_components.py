@@ -6,6 +6,7 @@ import sys
 
 import numba
 import numpy as np
+import pint
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -79,6 +80,17 @@ def test_what_a_workspace_remembers_never_changes_a_result(calls):
 def test_parameters_that_do_not_fit_are_named(changes, message):
     with pytest.raises(gs.ModelError, match=message):
         cubic("numpy", **changes)
+
+
+def test_a_pressure_in_bar_is_converted_or_questioned():
+    bars = [46.0, 48.7, 38.0]
+    with pytest.warns(gs.GibbsmithWarning, match=r"pc\[0\] = 46 is beyond .* is it in Pa"):
+        cubic("numpy", pc=bars)
+    assert cubic("numpy", pc=pint.Quantity(bars, "bar")).parameters["pc"] == pytest.approx(
+        CUBIC["pc"]
+    )
+    with pytest.raises(gs.ModelError, match="which is not Pa"):
+        cubic("numpy", pc=pint.Quantity(bars, "K"))
 
 
 def test_parameters_are_copied_and_survive_pickling():

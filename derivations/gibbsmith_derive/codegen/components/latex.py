@@ -16,7 +16,7 @@ _LETTERS = "ijklmnpq"
 
 
 def latex_context(model: ComponentSpecification, _: Program) -> dict[str, Any]:
-    calculus = SumCalculus(model.ranks, model.symmetric)
+    calculus = SumCalculus(model)
     sheet = _SumSheet(calculus)
     parameters = [sheet.entry(symbol, model.ranks[symbol]).tex for symbol in model.parameters]
     sheet.define("potential", calculus.convert(model.potential))
@@ -37,11 +37,8 @@ def latex_context(model: ComponentSpecification, _: Program) -> dict[str, Any]:
 
 def potential_alone(model: ComponentSpecification) -> str:
     """One display, for a notebook."""
-    calculus = SumCalculus(model.ranks, model.symmetric)
-    sheet = _SumSheet(calculus)
-    sheet.define(model.name, calculus.convert(model.potential))
-    lines = r" \\ ".join(line for equation in sheet.take() for line in equation)
-    return rf"$$\begin{{aligned}} {lines} \end{{aligned}}$$"
+    calculus = SumCalculus(model)
+    return _SumSheet(calculus).display(model.name, calculus.convert(model.potential))
 
 
 class _SumSheet(Sheet):

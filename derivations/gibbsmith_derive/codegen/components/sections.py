@@ -66,7 +66,7 @@ class Program:
         self.states = [inputs[symbol] for symbol in model.states]
         self.parameters = [inputs[symbol] for symbol in model.parameters]
         calculus, functions = (
-            SumCalculus(model.ranks, model.symmetric),
+            SumCalculus(model),
             list(model.functions.values()),
         )
         outputs = [calculus.convert(value) for f in functions for value in f.outputs.values()]

@@ -9,11 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from gibbsmith._inputs import Array, as_array
+from gibbsmith._inputs import Array
 from gibbsmith._kernels import pointwise
+from gibbsmith._kernels.components.parameters import checked, in_si
 from gibbsmith._kernels.modules import Kernels, choose_backend
 from gibbsmith._kernels.threads import in_pieces
-from gibbsmith.errors import InputError, ModelError, warn
+from gibbsmith.errors import InputError, ModelError
 
 GAS_CONSTANT = 8.31446261815324
 _KINDS = ("mixture_helmholtz", "vector_excess_gibbs")
@@ -73,7 +74,7 @@ class ComponentKernels:
         given = {**self.defaults, **parameters}
         if missing := [name for name in self.parameters if name not in given]:
             raise ModelError(f"model {self.name} needs a value for {', '.join(missing)}")
-        arrays = {name: self._as_array(name, given[name]) for name in self.parameters}
+        arrays = {name: in_si(name, given[name], self.facts) for name in self.parameters}
         if components is None:
             sizes = (
                 len(array) for name, array in arrays.items() if array.ndim and self.ranks[name]
@@ -84,7 +85,12 @@ class ComponentKernels:
                 f"model {self.name} cannot tell the number of components: give a parameter with "
                 "one value for each"
             )
-        values = {name: self._checked(name, array, components) for name, array in arrays.items()}
+        values = {
+            name: checked(
+                name, array, (components,) * self.ranks[name], self.facts, self.defaults.get(name)
+            )
+            for name, array in arrays.items()
+        }
         return ComponentBound(self, values, components, choose_backend(backend))
 
     def require_known(self, names: Any) -> None:
@@ -95,60 +101,6 @@ class ComponentKernels:
                 listed = f"it takes {', '.join(self.parameters) or 'none'}"
                 hint = f"did you mean {close[0]}?" if close else listed
                 raise ModelError(f"model {self.name} has no parameter {name}: {hint}")
-
-    def _as_array(self, name: str, value: Any) -> Array:
-        if hasattr(value, "to_base_units"):  # a model's parameters are in SI
-            value = value.to_base_units().magnitude
-        try:
-            return as_array(f"parameter {name}", value)
-        except InputError as error:
-            raise ModelError(str(error)) from None
-
-    def _checked(self, name: str, given: Array, n: int) -> Any:
-        shape = (n,) * self.ranks[name]
-        if given.ndim and given.shape != shape:
-            wanted = ("one number", f"{n} values, one for each component", f"a {n} x {n} matrix")
-            raise ModelError(
-                f"parameter {name} must be {wanted[len(shape)]}, but has shape {given.shape}"
-            )
-        array = np.full(shape, given)
-
-        def entry(*at: Any) -> str:
-            index = f"[{', '.join(map(str, at))}]" if at else ""
-            return f"{name}{index} = {array[at]:.15g}"
-
-        def refuse(wrong: Any, reason: str) -> None:
-            if wrong.any():
-                raise ModelError(f"parameter {entry(*np.argwhere(wrong)[0])}: {reason}")
-
-        refuse(~np.isfinite(array), "it must be finite")
-        if name in self.facts.get("positive", ()):
-            refuse(array <= 0, "it must be positive")
-        if name in self.facts.get("zero_diagonal", ()):
-            if not given.ndim:
-                np.fill_diagonal(array, 0.0)
-            refuse(np.diag(array.diagonal()), "a component with itself must have 0")
-        elif len(shape) == 2 and not given.ndim and given and self.defaults.get(name) == 0:
-            warn(
-                f"{name} = {given:g} fills the whole matrix, with each component against itself: "
-                f"give a matrix, or declare zero_diagonal=[{name!r}] on model {self.name}"
-            )
-        symmetric = name in self.facts.get("symmetric", ())
-        if (symmetric or name in self.facts.get("unordered", ())) and (array != array.T).any():
-            excess = np.abs(array - array.T) - 1e-12 * np.abs(array)
-            i, j = np.unravel_index(excess.argmax(), shape)
-            lopsided = f"{entry(i, j)} and {entry(j, i)}"
-            if symmetric and excess[i, j] > 0:
-                raise ModelError(f"parameter {name} must be symmetric, but {lopsided}")
-            if symmetric:
-                array = (array + array.T) / 2
-            elif excess[i, j] > 0:
-                warn(
-                    f"parameter {name} is not symmetric ({lopsided}), though model {self.name} "
-                    "cannot tell the two apart: give both, if one value is meant for the pair"
-                )
-        array.flags.writeable = False
-        return array if shape else float(array)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return ComponentKernels, (self._kernels,)
