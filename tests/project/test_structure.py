@@ -37,7 +37,7 @@ def test_the_runtime_imports_only_downwards(project_root):
         assert package not in ("sympy", "mpmath"), path
         may_derive = part == "cli" or (part, path.name) == ("fluid", "published.py")
         assert package != "gibbsmith_derive" or may_derive, path
-        if package == "gibbsmith" and inside[0] in RANKS and inside[0] != part:
+        if package == "gibbsmith" and inside and inside[0] in RANKS and inside[0] != part:
             assert RANKS[inside[0]] < RANKS.get(part, 0), f"{path} imports {inside[0]}"
 
 
