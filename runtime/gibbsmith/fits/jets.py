@@ -13,10 +13,6 @@ from gibbsmith._inputs import Array
 from gibbsmith.fitting import Predicted
 from gibbsmith.fitting.kind import compared
 
-# A relative miss in temperature counts as one this many times larger in anything else. It is about
-# the slope of a vapour pressure in logarithms.
-TEMPERATURE_WEIGHT = 10.0
-
 
 def constant(values: Any, size: int) -> Array:
     """The jet of something that none of ``size`` parameters moves."""

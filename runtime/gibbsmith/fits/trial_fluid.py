@@ -11,6 +11,7 @@ from gibbsmith._kernels import Bound
 from gibbsmith.errors import GibbsmithWarning, SolveError
 from gibbsmith.fits import jets
 from gibbsmith.fits.isotherms import least_by_row, rising_roots
+from gibbsmith.fitting.quantities import TEMPERATURE_WEIGHT
 from gibbsmith.fluid import coexistence
 from gibbsmith.fluid.critical_search import Critical
 from gibbsmith.fluid.equation import Equation
@@ -128,7 +129,7 @@ class TrialFluid:
         pressure[0] = p[0][0]
         for side, own, slopes in zip(sides, p, by_states, strict=True):
             side[1:] = (pressure - own)[1:] / slopes[1]
-        return Saturated(T, pressure, *sides, jets.TEMPERATURE_WEIGHT * jets.log(T, measured_T))
+        return Saturated(T, pressure, *sides, TEMPERATURE_WEIGHT * jets.log(T, measured_T))
 
     def _coexisting(self, T: Array) -> tuple[Array, Array]:
         """T, raised to the cold end of the dome if need be, and the two densities there."""

@@ -14,10 +14,11 @@ from gibbsmith._inputs import Array
 from gibbsmith.errors import GibbsmithError
 from gibbsmith.fits import jets
 from gibbsmith.fits.isotherms import match_densities
-from gibbsmith.fits.jets import TEMPERATURE_WEIGHT, Match
+from gibbsmith.fits.jets import Match
 from gibbsmith.fits.tie_lines import Directions, Moving, TieLines, by_parameters
 from gibbsmith.fitting import LIQUID, VAPOR, Points
 from gibbsmith.fitting.kind import compared
+from gibbsmith.fitting.quantities import TEMPERATURE_WEIGHT
 from gibbsmith.mixture import Mixture, critical
 from gibbsmith.mixture.boundary import Boundary
 from gibbsmith.mixture.lines import Curve, Line, Nodes, state_of

@@ -136,7 +136,8 @@ def compared(name: str, value: Any, measured: Array) -> tuple[Array, Any]:
         return value - measured, 1.0
     if about.unit in ("Pa", "kg/m³") and name != "p":
         return np.log(value / measured), 1 / value
-    return np.arcsinh(value / measured - 1), 1 / np.hypot(measured, value - measured)
+    slope = about.weight / np.hypot(measured, value - measured)
+    return about.weight * np.arcsinh(value / measured - 1), slope
 
 
 def _compared(name: str, found: Predicted, points: Points) -> Prediction:
@@ -149,7 +150,9 @@ def _compared(name: str, found: Predicted, points: Points) -> Prediction:
 def _uncertainties(points: Mapping[str, Points], weights: str) -> dict[str, Array]:
     """Those of the residuals. Where none is stated, that of the other points is taken."""
     own = {
-        name: each.u_value / (each.value if quantity(name).relative else 1.0)
+        name: each.u_value
+        * quantity(name).weight
+        / (each.value if quantity(name).relative else 1.0)
         for name, each in points.items()
     }
     stated = {name: (each > 0) & (each < np.inf) for name, each in own.items()}

@@ -2,6 +2,10 @@
 
 from typing import NamedTuple
 
+# A relative miss in temperature counts as one this many times larger in anything else. It is about
+# the slope of a vapour pressure in logarithms.
+TEMPERATURE_WEIGHT = 10.0
+
 
 class Quantity(NamedTuple):
     """``relative`` says whether its deviations are counted as shares of the measured value."""
@@ -10,6 +14,7 @@ class Quantity(NamedTuple):
     symbol: str
     unit: str
     relative: bool = True
+    weight: float = 1.0
 
 
 QUANTITIES = {
@@ -25,7 +30,7 @@ QUANTITIES = {
     "rho_liquid": Quantity("saturated liquid density", r"\rho", "kg/m³"),
     "rho_vapor": Quantity("saturated vapour density", r"\rho", "kg/m³"),
     "h_vap": Quantity("heat of vaporisation", r"\Delta h", "J/kg"),
-    "Tc": Quantity("critical temperature", "T_c", "K"),
+    "Tc": Quantity("critical temperature", "T_c", "K", weight=TEMPERATURE_WEIGHT),
     "pc": Quantity("critical pressure", "p_c", "Pa"),
     "rhoc": Quantity("critical density", r"\rho_c", "kg/m³"),
     "p_bubble": Quantity("bubble pressure", "p", "Pa"),

@@ -4,11 +4,10 @@ import numpy as np
 
 from gibbsmith._inputs import Array
 from gibbsmith.fitting.points import Points
+from gibbsmith.fitting.quantities import TEMPERATURE_WEIGHT
 
 _FEWEST_POINTS = 8
 _HIGHEST_CORRELATION = 0.95
-# Near the critical point, a relative step in T changes as much as one ten times larger in rho.
-_TEMPERATURE_WEIGHT = 10.0
 
 
 def widening(points: Points, residuals: Array) -> float:
@@ -20,7 +19,7 @@ def widening(points: Points, residuals: Array) -> float:
 
     if len(points) < _FEWEST_POINTS or not residuals.any():
         return 1.0
-    places = np.column_stack([_TEMPERATURE_WEIGHT * np.log(points.T), np.log(points.rho), points.x])
+    places = np.column_stack([TEMPERATURE_WEIGHT * np.log(points.T), np.log(points.rho), points.x])
     nearest = KDTree(np.nan_to_num(places)).query(np.nan_to_num(places), k=2)[1]
     # Of two points at one place, either may come first.
     neighbour = np.where(nearest[:, 0] == np.arange(len(points)), nearest[:, 1], nearest[:, 0])
