@@ -1,7 +1,8 @@
 """Reference equations of state as ordinary models, from the coefficients that CoolProp holds.
 
 Argon: Tegeler, Span and Wagner (1999). Carbon dioxide: Span and Wagner (1996). Water: Wagner and
-Pruss (2002). Any other fluid whose equation has only these kinds of term works too.
+Pruss (2002). They show how to write such a model yourself: ``Fluid.load("coolprop:Water")`` has
+every fluid ready.
 
     python examples/reference_equations.py
     gibbsmith generate examples/reference_equations.py --out build --lang c

@@ -64,7 +64,9 @@ def differences(name: str, fluid: gs.Fluid, count: int = 400) -> Iterator[Differ
     line, theirs = fluid.saturation(np.linspace(cold, 0.999 * top.T, count // 4)), []
     for each_T in line.T:
         peer.update(CoolProp.QT_INPUTS, 0, each_T)
-        theirs.append((peer.p(), peer.rhomass(), peer.saturated_vapor_keyed_output(CoolProp.iDmass)))
+        theirs.append(
+            (peer.p(), peer.rhomass(), peer.saturated_vapor_keyed_output(CoolProp.iDmass))
+        )
     yield from _largest("saturation", SATURATED, line, line.rho_liquid, theirs, {})
 
 

@@ -5,11 +5,14 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 from gibbsmith.errors import DataError, ModelError
 from gibbsmith_derive import models
 from gibbsmith_derive.model import Model
 from gibbsmith_derive.user_files import run_file
+
+Saved = tuple[Model | str, Mapping[str, float], Mapping[str, Any]]
 
 
 def models_among(values: Iterable[object]) -> list[Model]:
@@ -45,12 +48,10 @@ def builtin_models(files: Sequence[str] = ()) -> list[Model]:
     return models_among(value for module in modules for value in vars(module).values())
 
 
-def find_models(
-    sources: Sequence[str], saved: Callable[[str], tuple[str, Mapping[str, float]]]
-) -> list[Model]:
+def find_models(sources: Sequence[str], saved: Callable[[str], Saved]) -> list[Model]:
     """The models that a command line names: Python files, built-in models, or saved ones.
 
-    ``saved`` gives the built-in model and the parameters of a saved one.
+    ``saved`` gives a saved one's model or built-in model's name, its parameters and its phases.
     """
     found: list[Model] = []
     for source in sources:
@@ -69,12 +70,14 @@ def find_models(
             found.append(known[source.replace("-", "_")])
             continue
         try:
-            name, values = saved(source)
+            model, values, phases = saved(source)
         except DataError as error:
             names = ", ".join(sorted(known))
             raise DataError(f"{error}. Give a .py file, a fluid, or a model: {names}") from None
         stem = re.sub(r"\W|^(?=\d)", "_", Path(source).stem).lstrip("_")
-        found.append(known[name].with_values(stem if stem.isidentifier() else f"v{stem}", values))
+        model = known[model] if isinstance(model, str) else model
+        found.append(model.with_values(stem if stem.isidentifier() else f"v{stem}", values))
+        found[-1].phases = phases
     return models_among(found)
 
 

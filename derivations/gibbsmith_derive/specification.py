@@ -33,7 +33,8 @@ class Specification:
     ``derive`` is called once, when the functions are first needed, so that importing a model
     costs nothing. ``facts`` is JSON-like data that the module carries for the runtime.
     ``fixed`` holds former parameters, whose values are written into the code. ``may_vanish``
-    holds the positive states at whose zero the functions give their limits.
+    holds the positive states at whose zero the functions give their limits. With a fluid's
+    coexistence curves in ``phases``, C and Fortran get ``saturation`` and ``stable_density``.
     """
 
     name: str
@@ -44,6 +45,7 @@ class Specification:
     facts: Mapping[str, Any] = field(default_factory=dict)
     fixed: Mapping[sp.Symbol, float] = field(default_factory=dict)
     may_vanish: Sequence[sp.Symbol] = ()
+    phases: Mapping[str, Any] = field(default_factory=dict)
 
     @cached_property
     def functions(self) -> dict[str, Function]:

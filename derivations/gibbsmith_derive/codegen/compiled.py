@@ -139,6 +139,9 @@ def _context(
     outer = Names(syntax)
     name = outer.claim(model.name)
     names = [outer.claim(f"{ascii_name(model.name)}_{function.name}") for function in functions]
+    named = dict(zip((function.name for function in functions), names, strict=True))
+    for extra in ("saturation", "stable_density") if model.phases else ():
+        named[extra] = outer.claim(f"{ascii_name(model.name)}_{extra}")
     tables = ["derivatives", *(f"derivatives_{n + 2}" for n in range(len(sections.tables)))]
     own = [name, *names, *tables, *(f"{table}_at" for table in tables)]
     has_constants = bool(sections.parameters or sections.constants)
@@ -149,6 +152,7 @@ def _context(
     about = model.doc or f"The model {model.name}."
     return {
         "name": name,
+        "named": named,
         "module": module,
         "has_constants": has_constants,
         "uses": sections.codes,

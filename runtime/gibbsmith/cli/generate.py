@@ -1,7 +1,8 @@
 """``gibbsmith generate``."""
 
+from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -9,6 +10,8 @@ from gibbsmith._files import write_atomically
 from gibbsmith._progress import progress
 from gibbsmith.cli.output import JsonFlag, print_json
 from gibbsmith.cli.overwriting import FOLDER, claim
+from gibbsmith.fluid import Fluid, published
+from gibbsmith.fluid.export import phase_tables
 
 
 def command(
@@ -16,7 +19,8 @@ def command(
         list[str],
         typer.Argument(
             metavar="MODELS...",
-            help="Python files of models, built-in models' names, or fluids (built-in or saved), "
+            help="Python files of models, built-in models' names, or fluids (built-in, saved or "
+            "coolprop:NAME), "
             "whose parameter values are written out too.",
         ),
     ],
@@ -45,9 +49,13 @@ def command(
         name.strip().lower() for names in lang or ["numpy,numba"] for name in names.split(",")
     ]
     files: dict[str, str] = {}
+    standalone = bool({"c", "fortran"} & {*languages})
     with progress("Deriving") as step:
-        for model in find_models(sources, _saved_parameters):
+        for model in find_models(sources, partial(_saved, standalone=standalone)):
             step(model.name)
+            is_fluid = model.facts.get("kind") == "helmholtz" and not model.parameters
+            if standalone and is_fluid and not (model.fixed or model.phases):
+                model.phases = _phases(Fluid.from_model(model))
             files |= model.sources(languages)
             claim(*(out / name for name in files))
     written = [write_atomically(out / name, text) for name, text in files.items()]
@@ -57,8 +65,13 @@ def command(
         print(*written, sep="\n")
 
 
-def _saved_parameters(source: str) -> tuple[str, dict[str, float]]:
-    from gibbsmith.fluid import Fluid
-
+def _saved(source: str, standalone: bool) -> tuple[Any, dict[str, float], dict[str, Any]]:
     fluid = Fluid.load(source)
-    return fluid.model, dict(fluid.parameters)
+    model = published.model_of(fluid._document) if "equation" in fluid._document else fluid.model
+    return model, dict(fluid.parameters), _phases(fluid) if standalone else {}
+
+
+def _phases(fluid: Fluid) -> dict[str, Any]:
+    """There are none for a fitted fluid whose data left its saturation open."""
+    unknown = any(key.startswith("saturation.") for key in fluid.undetermined)
+    return {} if unknown else phase_tables(fluid._equation)

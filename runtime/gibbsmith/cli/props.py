@@ -1,5 +1,7 @@
 """``gibbsmith props``."""
 
+from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,6 +13,8 @@ from gibbsmith.cli.output import JsonFlag, PlotFile, print_json, print_table, pr
 from gibbsmith.cli.quantities import parse_quantity
 from gibbsmith.errors import GibbsmithError, InputError, warn
 from gibbsmith.fluid import Fluid
+from gibbsmith.fluid.pairs import UNITS
+from gibbsmith.fluid.results import Saturation
 from gibbsmith.fluid.state import State
 
 Values = list[str] | None
@@ -18,16 +22,25 @@ Values = list[str] | None
 
 def command(
     fluid: Annotated[
-        str, typer.Argument(metavar="FLUID", help="A built-in fluid, or a saved model's path.")
+        str,
+        typer.Argument(metavar="FLUID", help="A built-in fluid, coolprop:NAME, or a file's path."),
     ],
     T: Annotated[Values, typer.Option("--T", "-T", metavar="K", help="Temperature.")] = None,
     rho: Annotated[Values, typer.Option("--rho", metavar="KG/M3", help="Density.")] = None,
     p: Annotated[Values, typer.Option("--p", "-p", metavar="PA", help="Pressure.")] = None,
+    enthalpy: Annotated[Values, typer.Option(metavar="J/KG", help="Enthalpy.")] = None,
+    entropy: Annotated[Values, typer.Option(metavar="J/(KG K)", help="Entropy.")] = None,
+    vapor_fraction: Annotated[Values, typer.Option(metavar="0..1", help="By mass.")] = None,
+    rho_molar: Annotated[Values, typer.Option(metavar="MOL/M3", help="Molar density.")] = None,
+    phase: Annotated[
+        str | None, typer.Option(metavar="liquid|vapor", help="This phase, even if metastable.")
+    ] = None,
     csv: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a table.")] = None,
     as_json: JsonFlag = False,
     plot: PlotFile = None,
 ) -> None:
-    """A fluid's properties at --T with --rho or --p.
+    """A fluid's properties from two inputs: --T with --rho, --p or --vapor-fraction, or --p with
+    --rho, --enthalpy, --entropy or --vapor-fraction.
 
     --T or --p alone gives saturation, and neither gives the critical point and the range. A value
     may carry a unit, as in 5MPa. Repeat an option for several states.
@@ -39,15 +52,16 @@ def command(
       gibbsmith props argon-published --T 149 --plot argon.png
     """
     model = Fluid.load(fluid)
-    options = {"T": (T, "K"), "rho": (rho, "kg/m^3"), "p": (p, "Pa")}
+    options = {"T": T, "rho": rho, "p": p, "enthalpy": enthalpy, "entropy": entropy}
+    options |= {"vapor_fraction": vapor_fraction, "rho_molar": rho_molar}
     given = {
-        name: np.squeeze([parse_quantity(f"--{name}", text, unit) for text in texts])
-        for name, (texts, unit) in options.items()
+        name: np.squeeze([parse_quantity(_flag(name), text, UNITS[name]) for text in texts])
+        for name, texts in options.items()
         if texts
     }
-    fields = _evaluate(model, given)
-    units = {**State.units, "rho_liquid": "kg/m3", "rho_vapor": "kg/m3", "saturation_T": "K"}
-    labels = [f"{name}, {units[name]}" if name in units else name for name in fields]
+    fields = _evaluate(model, given, phase)
+    units = {**State.units, **State.further_units, **Saturation.units, "saturation_T": "K"}
+    labels = [f"{name}, {units[name]}" if units.get(name) else name for name in fields]
     columns = [np.ravel(value).tolist() for value in fields.values()]
     if csv:
         write_csv(csv, labels, zip(*columns, strict=True))
@@ -73,14 +87,20 @@ def command(
         print(*map(printable, ("", *model.sources, *model.notes)), sep="\n")
 
 
-def _evaluate(fluid: Fluid, given: dict[str, Any]) -> dict[str, Any]:
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _evaluate(fluid: Fluid, given: dict[str, Any], phase: str | None) -> dict[str, Any]:
+    if phase and len(given) < 2:
+        raise InputError("--phase needs a state: give two inputs, such as --T and --p")
     if not given:
         return fluid.critical_point().to_dict()
     if given.keys() in ({"T"}, {"p"}):
-        return {k: v for k, v in fluid.saturation(**given).to_dict().items() if k != "valid"}
-    if given.keys() not in ({"T", "rho"}, {"T", "p"}):
-        raise InputError("give --T with either --rho or --p; or --T or --p alone, for saturation")
-    state = fluid.state(**given)
+        line = fluid.saturation(**given)
+        fields = {name: value for name, value in line.to_dict().items() if name != "valid"}
+        return fields | _available(line, ["heat_of_vaporization"])
+    state = fluid.state(**given, phase=phase)
     fields, missing = {}, []
     for name in (*State.units, "phase", "vapor_fraction"):
         try:
@@ -90,4 +110,13 @@ def _evaluate(fluid: Fluid, given: dict[str, Any]) -> dict[str, Any]:
             missing.append(str(error))
     if missing:
         warn(missing[0])
+    return fields | _available(state, State.further_units)
+
+
+def _available(result: Any, names: Iterable[str]) -> dict[str, Any]:
+    """Those of the properties that this fluid has."""
+    fields = {}
+    for name in names:
+        with suppress(GibbsmithError):
+            fields[name] = getattr(result, name)
     return fields

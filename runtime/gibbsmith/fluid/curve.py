@@ -96,23 +96,26 @@ class Curve:
             T[missing] = find_roots(excess, cold, hot, p[missing], floor=1e-11)
         return np.maximum(T, self.coldest, out=T)
 
+    @property
+    def end(self) -> float:
+        """The greatest u, which is (1 - T/T_top)**(1/4)."""
+        return float(np.sqrt(self._depth(self.T[-1])))
+
+    def sample(self, u: Array) -> tuple[Array, Array, Array]:
+        """For ``expand``: ln(rho_vapor), rho_liquid and ln(p), over their values at the top."""
+        top = self.top
+        T = np.maximum(top.T * (1 - u**4), self.coldest)
+        vapor, liquid, p = solved = self.solve(T)
+        with np.errstate(invalid="ignore"):
+            values = np.array([np.log(vapor / top.rho), liquid / top.rho, np.log(p / top.p)])
+        noise = coexistence.noise(self.bound, T, solved[:2])
+        tolerance = TOLERANCE * np.maximum(np.abs(values) / 10, 1) + noise
+        return np.sqrt(self._depth(T)), values, tolerance
+
     @cached_property
     def table(self) -> Array:
-        """ln(rho_vapor), rho_liquid and ln(p), over their values at the top."""
         top = self.top
-
-        def sample(u: Array) -> tuple[Array, Array, Array]:
-            T = np.maximum(top.T * (1 - u**4), self.coldest)
-            vapor, liquid, p = solved = self.solve(T)
-            # A transition of the liquid may reach negative pressures, and is left to the solver.
-            with np.errstate(invalid="ignore"):
-                values = np.array([np.log(vapor / top.rho), liquid / top.rho, np.log(p / top.p)])
-            noise = coexistence.noise(self.bound, T, solved[:2])
-            tolerance = TOLERANCE * np.maximum(np.abs(values) / 10, 1) + noise
-            return np.sqrt(self._depth(T)), values, tolerance
-
-        end = float(np.sqrt(self._depth(self.T[-1])))
-        return expand(sample, _EDGES, end, (top.T, top.p, top.rho, self.coldest))
+        return expand(self.sample, _EDGES, self.end, (top.T, top.p, top.rho, self.coldest))
 
     @cached_property
     def inverse(self) -> Array:
