@@ -44,9 +44,7 @@ class TrialMixture:
         self, mixture: Mixture, directions: Directions, memory: dict[Any, Any], afresh: bool
     ) -> None:
         self._mixture, self._directions, self._memory = mixture, directions, memory
-        self._equation, own = mixture._equation, mixture._about.bound
-        # Compiling the slopes would take far longer than a whole fit in NumPy.
-        self._bound = own.kernels.bind(own.parameters, own.components, "numpy")
+        self._equation, self._bound = mixture._equation, mixture._about.bound
         self._afresh = afresh
         self._boundaries: dict[bytes, Boundary] = {}
 
