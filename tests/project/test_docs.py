@@ -4,60 +4,24 @@ A block that starts with ``# file: NAME`` is written to that file. In a shell bl
 lines that call gibbsmith are run.
 """
 
-import importlib
 import re
 import runpy
-import shlex
-import shutil
-import sys
 from pathlib import Path
 
-import matplotlib.pyplot as plt
 import pytest
 
 from gibbsmith.cli.main import COMMANDS
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 pytestmark = pytest.mark.filterwarnings("ignore::gibbsmith.GibbsmithWarning")
 
 
-@pytest.fixture
-def run_commands(cli, tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.syspath_prepend(tmp_path)
-    monkeypatch.setenv("GIBBSMITH_BACKEND", "numpy")
-
-    def run(text):
-        lines = re.findall(r"^\s*gibbsmith (.*)", text.replace("\\\n", " "), re.MULTILINE)
-        # The test of the wheel runs reproduce, which takes a while.
-        for line in (line for line in lines if not line.startswith("reproduce")):
-            code, _, error = cli(*shlex.split(line, comments=True))
-            assert code == int("--strict" in line and code == 1), f"gibbsmith {line}\n{error}"
-        return len(lines)
-
-    yield run
-    plt.close("all")
-    for name, module in list(sys.modules.items()):
-        if str(tmp_path) in str(vars(module).get("__file__") or vars(module).get("__path__")):
-            del sys.modules[name]
-
-
 @pytest.mark.parametrize(
-    "page", [p for p in PAGES if BLOCK.search(p.read_text())], ids=lambda p: p.name
+    "page", [p for p in PAGES if re.search("```(python|sh)", p.read_text())], ids=lambda p: p.name
 )
-def test_the_examples_of_a_page_run(page, run_commands):
-    namespace = {"__name__": "__main__"}
-    for language, text in BLOCK.findall(page.read_text()):
-        if file := re.match(r"# file: (\S+)", text):
-            Path(file[1]).write_text(text)
-        elif language == "python":
-            importlib.invalidate_caches()
-            exec(compile(text, page.name, "exec"), namespace)
-        elif language == "sh":
-            run_commands(text)
+def test_the_examples_of_a_page_run(page, run_page):
+    assert run_page(page) > 0
 
 
 @pytest.mark.parametrize("command", COMMANDS)

@@ -14,6 +14,7 @@ from typing import Any
 from gibbsmith._inputs import as_number
 from gibbsmith._kernels import disk_cache
 from gibbsmith._kernels.bound import Bound
+from gibbsmith._progress import progress
 from gibbsmith.errors import InputError, ModelError, warn
 
 _BUILTIN_PACKAGE = "gibbsmith_generated"
@@ -57,7 +58,8 @@ class Kernels:
         key = model.fingerprint()
         with _LOADING:
             if key not in _BY_FINGERPRINT:
-                sources = disk_cache.read(key) or model.sources(["numpy"])
+                with progress(f"Deriving {model.name}"):
+                    sources = disk_cache.read(key) or model.sources(["numpy"])
                 _from_sources(model.name, key, sources)
             return _BY_FINGERPRINT[key]
 

@@ -22,8 +22,8 @@ def by_name(name: str) -> dict[str, Any]:
         from CoolProp import CoolProp
     except ImportError:
         raise GibbsmithError(
-            f"{PREFIX}{name} takes its coefficients from CoolProp: "
-            "pip install 'gibbsmith[coolprop]'"
+            f"{PREFIX}{name} takes its coefficients from CoolProp, which is in the extra "
+            "[coolprop]: pip install CoolProp"
         ) from None
     known = {each.lower(): each for each in CoolProp.FluidsList()}
     if re.search(r"&|\.mix$", name, re.IGNORECASE):

@@ -9,6 +9,7 @@ from typing import Any
 from gibbsmith._inputs import Array
 from gibbsmith._kernels import disk_cache
 from gibbsmith._kernels.fusion import printing
+from gibbsmith._progress import progress
 
 _BUILDING = threading.RLock()
 
@@ -20,14 +21,21 @@ class FusedKernels:
 
     def array_kernel(self, name: str) -> Any:
         """``kernel(*states, constants, out, first, last)`` fills ``out[:, first:last]``."""
-        return self._fused(name).array_kernel
+        return self._compiled(name, "array_kernel")
 
     def point_kernel(self, name: str) -> Any:
         """``kernel(constants, *states)`` takes floats and returns a tuple of floats."""
-        return self._fused(name).point_kernel
+        return self._compiled(name, "point_kernel")
 
     def constants_of(self, name: str, parameters: Mapping[str, float]) -> Array:
         return self._fused(name).constants(parameters)
+
+    def _compiled(self, name: str, kind: str) -> Any:
+        fused = self._fused(name)
+        if kind not in vars(fused):
+            with progress(f"Compiling {name}, for the first time only"):
+                return getattr(fused, kind)
+        return getattr(fused, kind)
 
     def _fused(self, name: str) -> Any:
         if name not in self._built:
