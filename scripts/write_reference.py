@@ -63,7 +63,7 @@ def _members(cls: type) -> dict[str, Any]:
 
 def _has_public_constructor(cls: type) -> bool:
     return cls.__name__ in {
-        *("BinaryMixture", "BinarySystem", "CriticalLocus"),
+        *("BinaryMixture", "BinarySystem", "IsomorphicSystem", "CriticalLocus"),
         *("Solid", "Solvent", "SolidLiquid", "Claim"),
     }
 

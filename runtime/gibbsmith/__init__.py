@@ -33,7 +33,10 @@ _SUBJECTS = {
     "fluid": ("Fluid",),
     "fits": ("fit", "Fit"),
     "fluid_fit": ("fit_eos", "EosFit"),
-    "isopleres": ("BinaryMixture", "BinarySystem", "CriticalLocus", "critical_point_from_isoplere"),
+    "isopleres": (
+        *("BinaryMixture", "BinarySystem", "IsomorphicMixture", "IsomorphicSystem"),
+        *("CriticalLocus", "critical_point_from_isoplere"),
+    ),
     "mixture": ("Mixture",),
     "critical": (
         *("critical_point", "critical_points", "critical_point_by_scaling"),

@@ -12,6 +12,7 @@ import numpy as np
 
 from benchmarks.timing import Comparison, in_turns
 from gibbsmith.isopleres import BinaryMixture
+from gibbsmith.isopleres.near_critical import NearCriticalMixture
 
 _STATES = 100_000
 _FLASHES = 10
@@ -21,7 +22,8 @@ _ENVELOPES = 20
 def cases() -> Iterator[Comparison]:
     mixture = BinaryMixture.load("methane-ethane", x=0.5)
     yield _envelope(mixture)
-    yield _liquid_fractions(mixture)
+    yield _liquid_fractions(mixture, "the paper's model")
+    yield _liquid_fractions(BinaryMixture.load("methane-ethane-isomorphic", x=0.5), "isomorphic")
 
 
 def _coolprop() -> CoolProp.AbstractState:
@@ -47,7 +49,7 @@ def _envelope(mixture: BinaryMixture) -> Comparison:
     return Comparison(work, seconds, "CoolProp `build_phase_envelope`", peer, 20)
 
 
-def _liquid_fractions(mixture: BinaryMixture) -> Comparison:
+def _liquid_fractions(mixture: NearCriticalMixture, model: str) -> Comparison:
     random = np.random.default_rng(0)
     inside = mixture.isoplere(
         random.uniform(-0.9, 0, _STATES), random.uniform(0.005, 0.03, _STATES)
@@ -63,5 +65,5 @@ def _liquid_fractions(mixture: BinaryMixture) -> Comparison:
     ours, peer = in_turns(
         (partial(mixture.liquid_volume_fraction, inside.T, inside.p), _STATES), (flashes, _FLASHES)
     )
-    work = "Liquid fraction at (T, p), 10⁵ states (different models)"
+    work = f"Liquid fraction at (T, p), 10⁵ states, {model} (different models)"
     return Comparison(work, ours, "CoolProp two-phase flash", peer, 1000)

@@ -35,7 +35,9 @@ def _option(metavar: str, text: str, *flags: str) -> Any:
     return typer.Option(*flags, metavar=metavar, help=text, show_default=False)
 
 
-_MODEL = typer.Argument(metavar="MODEL", help=f"A saved mixture or system, or {_DEFAULT_MODEL}.")
+_MODEL = typer.Argument(
+    metavar="MODEL", help=f"A saved mixture or system, or {_DEFAULT_MODEL}[-isomorphic]."
+)
 _X = _option("X", "The mole fraction of component 2.", "--x")
 _OMEGA = _option("W", "An isoplere, from -1 (dew) to 1 (bubble). Repeatable.")
 _T = _option("T", "Give the dew and bubble points and the liquid dropout at T.", "--T")
@@ -177,7 +179,7 @@ def _draw(
     for ax, plane in zip(axes[0], ("p-T", "T-rho"), strict=True):
         mixture.plot(plane, omega=omegas, ax=ax)
     if fitted:
-        fitted.plot(ax=axes[1, 0])
+        fitted.plot(next(iter(fitted.rms)) if hasattr(mixture, "fitted") else "p-T", ax=axes[1, 0])
     else:
         plots.plot_retrograde(mixture, omegas, axes[1, 0])
     if dropout:
@@ -208,7 +210,7 @@ def _print(result: dict[str, Any], fitted: "Fit | None") -> None:
         print(f"psi = {result['psi']:.4g}")
     if fitted:
         _print_fit(fitted)
-    else:
+    elif not getattr(mixture, "fitted", False):
         print("Unless it has been fitted to measured points, the model is only qualitative.")
     _print_answers(result)
 
@@ -233,6 +235,8 @@ def _print_answers(result: dict[str, Any]) -> None:
                 f"{where} the liquid volume fraction is {state.liquid_volume_fraction:.4f}; the "
                 f"phases hold {state.rho_molar_liquid:.5g} and {state.rho_molar_vapor:.5g} mol/m3."
             )
+            if hasattr(state, "x_liquid"):
+                print(f"Their mole fractions x are {state.x_liquid:.4f} and {state.x_vapor:.4f}.")
         else:
             print(f"{where} there is one phase.")
     if found := result.get("dew_bubble_points"):

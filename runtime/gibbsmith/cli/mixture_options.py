@@ -42,7 +42,9 @@ def with_parameters(
     from gibbsmith.isopleres import BinaryMixture
 
     fields = [field for field in dataclasses.fields(BinaryMixture) if field.name != "x"]
-    given = _assignments("--parameter", texts, [field.name for field in fields], "B0=1.5")
+    own = getattr(mixture, "parameters", None)  # of an isomorphic model
+    names = [*own, "t_max"] if own else [field.name for field in fields]
+    given = _assignments("--parameter", texts, names, "B0=1.5")
     values: dict[str, Any] = {key: _value("--parameter", key, text) for key, text in given.items()}
     if mixture:
         return mixture.replace(**values) if values else mixture

@@ -18,6 +18,8 @@ KINDS = {
     "Fluid": "gibbsmith.fits.fluid:FluidKind",
     "Mixture": "gibbsmith.fits.mixture:MixtureKind",
     "BinaryMixture": "gibbsmith.isopleres.fit:BinaryKind",
+    "IsomorphicSystem": "gibbsmith.isopleres.isomorphic.kind:IsomorphicKind",
+    "IsomorphicMixture": "gibbsmith.isopleres.isomorphic.kind:IsomorphicKind",
 }
 
 
@@ -36,7 +38,8 @@ def fit(
     """Adjust a model's parameters to whatever the data hold.
 
     Args:
-        start: A `Fluid`, `Mixture`, `BinaryMixture` or `SolidLiquid`. ``fit.model`` is like it.
+        start: A `Fluid`, `Mixture`, `BinaryMixture`, `IsomorphicSystem` or `SolidLiquid`.
+            ``fit.model`` is like it.
         data: A path, a data set from `read`, a dict or DataFrame of SI columns, or a list of
             these. ``u_p`` is the standard uncertainty of ``p``, and so on.
         free: The parameters to adjust. "kij" frees a whole matrix, and "kij[0,1]" or

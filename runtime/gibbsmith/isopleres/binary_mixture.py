@@ -14,6 +14,8 @@ from gibbsmith._kernels import Bound
 from gibbsmith.errors import InputError
 from gibbsmith.isopleres import composition, parameters
 from gibbsmith.isopleres.fit import MixtureFit, fit_mixture
+from gibbsmith.isopleres.isomorphic.coefficients import is_isomorphic
+from gibbsmith.isopleres.isomorphic.mixture import IsomorphicMixture
 from gibbsmith.isopleres.locus import CriticalLocus
 from gibbsmith.isopleres.measurements import given_points
 from gibbsmith.isopleres.near_critical import NearCriticalMixture
@@ -89,9 +91,14 @@ class BinaryMixture(NearCriticalMixture):
 
     @classmethod
     def load(cls, source: PathLike, x: float | None = None) -> Any:
-        """A saved mixture, or composition ``x`` of a built-in or saved ``BinarySystem``."""
+        """A saved mixture, or composition ``x`` of a built-in or saved ``BinarySystem``.
+
+        An isomorphic one, such as "methane-ethane-isomorphic", opens as an ``IsomorphicMixture``.
+        """
 
         def build(document: dict[str, Any]) -> NearCriticalMixture:
+            if is_isomorphic(document):
+                return IsomorphicMixture._from_document(document, source, x)
             if "locus" not in document:
                 return cls(**document["parameters"])
             if x is None:

@@ -8,6 +8,8 @@ from gibbsmith._files import PathLike
 from gibbsmith.errors import DataError, InputError
 from gibbsmith.isopleres import composition
 from gibbsmith.isopleres.binary_mixture import BinaryMixture
+from gibbsmith.isopleres.isomorphic.coefficients import Coefficients, is_isomorphic
+from gibbsmith.isopleres.isomorphic.system import IsomorphicSystem
 from gibbsmith.isopleres.locus import CriticalLocus
 from gibbsmith.isopleres.near_critical import NearCriticalSystem
 from gibbsmith.isopleres.parameters import KIND, pairs
@@ -46,9 +48,14 @@ class BinarySystem(NearCriticalSystem):
 
     @classmethod
     def load(cls, source: PathLike) -> Any:
-        """The built-in "methane-ethane", or a saved system."""
+        """The built-in "methane-ethane", or a saved system.
+
+        An isomorphic one, such as "methane-ethane-isomorphic", opens as an ``IsomorphicSystem``.
+        """
 
         def build(document: dict[str, Any]) -> NearCriticalSystem:
+            if is_isomorphic(document):
+                return IsomorphicSystem._with(Coefficients.from_document(document))
             if "parameters" in document:
                 raise DataError(f"{source} holds one composition: open it with BinaryMixture.load")
             return cls._from_document(document)

@@ -32,7 +32,7 @@ def section() -> Section:
             *_figures(system.mixture(0.5)),
             *_psi(system),
             *_measured_locus(system),
-            *_computed_fits(system),
+            *_beside_a_reference(system),
             *_measured_fit(),
         ]
     return Section("Isopleres of a binary mixture", [claims, *blocks])
@@ -121,27 +121,42 @@ def _measured_locus(system: BinarySystem) -> list[Block]:
     return [Heading("A measured critical locus"), Plot(figure, caption)]
 
 
-def _computed_fits(system: BinarySystem) -> list[Block]:
-    data = read(_DATA / "methane_ethane_dew_bubble.csv")
+def _beside_a_reference(paper: BinarySystem) -> list[Block]:
+    (data,) = read(_DATA / "methane_ethane_dew_bubble.csv")
+    systems = {"the paper's": paper, "isomorphic": BinarySystem.load("methane-ethane-isomorphic")}
     figure, axes = new_figure(1, 3)
     rows = []
     for x, ax in zip((0.15, 0.5, 0.85), axes, strict=True):
-        start = system.mixture(x)
-        fit, points = fits.fit(start, data), data[0].select(data[0]["x2"] == x)
-        fit.plot(ax=ax).set_title(f"x = {x}")
-        T = (points["T"].max(), start.cricondentherm().T, fit.model.cricondentherm().T)
-        p = (points["p"].max(), start.cricondenbar().p, fit.model.cricondenbar().p)
-        rows.append((f"{x}", *(f"{each:.2f}" for each in T), *(f"{each / 1e6:.3f}" for each in p)))
-    header = ("x", "Highest T, K", "Unfitted", "Fitted", "Highest p, MPa", "Unfitted", "Fitted")
+        points = data.select(data["x2"] == x)
+        curves = [system.mixture(x).envelope() for system in systems.values()]
+        ax.plot(points["T"], points["p"] / 1e6, "x", color="black", markersize=4, label="CoolProp")
+        ax.set(title=f"x = {x}", xlim=ax.get_xlim(), ylim=ax.get_ylim())
+        for label, curve, dashes in zip(systems, curves, ("--", "-"), strict=True):
+            ax.plot(*plots.coordinates(curve, "p-T"), dashes, label=label)
+        plots.label_axes(ax, "p-T")
+        T = (points["T"].max(), *(curve.T.max() for curve in curves))
+        p = (points["p"].max(), *(curve.p.max() for curve in curves))
+        rows.append((f"{x}", *(f"{each:.1f}" for each in T), *(f"{each / 1e6:.2f}" for each in p)))
+    axes[0].legend(fontsize="small")
+    header = (
+        "x",
+        "Highest T, K",
+        "Paper's",
+        "Isomorphic",
+        "Highest p, MPa",
+        "Paper's",
+        "Isomorphic",
+    )
     return [
         Heading("Beside a multi-fluid model"),
-        Plot(figure, "Dew and bubble points of methane + ethane, computed with CoolProp."),
-        Table("The highest of those points, and the model's maxima.", header, rows),
         Paragraph(
-            "Fitting makes the dew-bubble curve quantitative, but not the liquid fractions inside "
-            "it. The model spaces its isopleres evenly between the dew and bubble lines, which "
-            "holds only very near the critical point."
+            "The paper's model is linear about one critical point, and no fit of it gives both the "
+            "dew-bubble curve and the liquid fractions inside. The isomorphic model has it as its "
+            "leading order, but follows the curved critical locus. The built-in one was fitted to "
+            "CoolProp at these three compositions, with one set of parameters."
         ),
+        Plot(figure, "Dew and bubble points of methane + ethane, computed with CoolProp."),
+        Table("The highest of those points, and of each model's curve.", header, rows),
     ]
 
 

@@ -1,0 +1,1 @@
+"""The isomorphic model, which follows a binary system's whole critical locus."""
