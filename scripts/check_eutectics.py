@@ -18,7 +18,7 @@ import numpy as np
 
 import gibbsmith as gs
 from gibbsmith.solid_liquid.fit import COMPARED, Choices
-from gibbsmith.solid_liquid.measured import gather
+from gibbsmith.solid_liquid.measured import LiquidusData, gather
 from gibbsmith.solid_liquid.study import study
 
 # Every other one of nineteen files, in the order of their names.
@@ -26,6 +26,10 @@ CALIBRATION = (
     *("acs.jced.8b01200", "j.fluid.2009.12.013", "j.fluid.2014.12.001", "j.jct.2012.01.001"),
     *("j.tca.2012.04.032", "j.tca.2016.02.008", "j.tca.2018.03.002", "je200681k", "je200950f"),
     "s10765-013-1404-4",
+)
+HEADER = (
+    *("Files", "Eutectics", "In `T_interval`", "In that of `T_stderr` alone"),
+    *("Median half-width", "Median error", "In `x2_interval`", "Unseen points in the band"),
 )
 
 
@@ -36,6 +40,7 @@ class Outcome(NamedTuple):
     covered: bool
     covered_by_stderr: bool
     x_covered: bool | None
+    in_band: list[bool]
 
 
 def outcomes(path: Path) -> Iterator[Outcome]:
@@ -60,7 +65,17 @@ def outcomes(path: Path) -> Iterator[Outcome]:
             low <= T <= high,
             abs(found.T - T) <= factor * found.T_stderr,
             found.x2_interval[0] <= x2[0] <= found.x2_interval[1] if x2 else None,
+            in_band(data, result.best.model.model),
         )
+
+
+def in_band(data: LiquidusData, model: str) -> list[bool]:
+    """Whether every third point lies in the band of a fit that has not seen it."""
+    unseen = (data.x2.argsort().argsort() % 3 == 1) & (data.x.max(axis=1) < 1)
+    seen = data.x2[~unseen], data.T[~unseen]
+    fit = gs.fit_liquidus(*seen, data.solids, model, fit_enthalpy=data._to_fit)
+    band = fit.band(data.x2[unseen])
+    return list((band.low <= data.T[unseen]) & (data.T[unseen] <= band.high))
 
 
 def main(folder: Path) -> None:
@@ -72,15 +87,14 @@ def main(folder: Path) -> None:
             groups[group].append(each)
             figures = f"{each.error:6.2f} ± {each.half_width:5.2f} {'' if each.covered else 'MISS'}"
             print(f"{group:12}{path.stem:20}{figures:20}{each.title[:60]}")
-    print("\n| Files | Eutectics | T inside | By `T_stderr` alone | Median half-width | Median error | x inside |")  # fmt: skip # noqa: E501
-    print("|---" * 7 + "|")
+    print(f"\n| {' | '.join(HEADER)} |\n{'|---' * len(HEADER)}|")
     for group, found in groups.items():
-        _, errors, widths, covered, narrow, by_x = zip(*found, strict=True)
+        _, errors, widths, covered, narrow, by_x, by_band = zip(*found, strict=True)
         x = [each for each in by_x if each is not None]
         print(
             f"| {group} | {len(found)} | {sum(covered)} ({np.mean(covered):.0%}) | {sum(narrow)} "
             f"| {np.median(widths):.1f} K | {np.median(np.abs(errors)):.2f} K "
-            f"| {sum(x)} of {len(x)} |"
+            f"| {sum(x)} of {len(x)} | {sum(map(sum, by_band))} of {sum(map(len, by_band))} |"
         )
 
 

@@ -16,6 +16,7 @@ import numpy as np
 
 from gibbsmith._inputs import Array
 from gibbsmith.solid_liquid.phases import Phases
+from gibbsmith.solid_liquid.solids import Solid
 
 # Of ordinary calorimetry, for a solid that states none: K, and a share of Hfus.
 _TM_STDERR = 0.5
@@ -58,6 +59,10 @@ class Sites:
             self.x[:, chosen], self.T[chosen], self.solid[chosen], self.gradient[:, chosen]
         )
 
+    def column(self) -> "Sites":
+        """The same, shaped to broadcast against other sites."""
+        return self[np.arange(self.T.size)[:, None]]
+
 
 def coverage_factor(level: float) -> float:
     """The half-width of an interval, in the standard deviations that ``Discrepancy`` gives."""
@@ -69,7 +74,7 @@ def coverage_factor(level: float) -> float:
 def highest_melting_point(phases: Phases, level: float) -> float:
     """No eutectic lies above this: the lowest Tm, with its own error."""
     solids = [crystal.solid for crystal in phases.crystals.values()]
-    errors = [_TM_STDERR if each.Tm_stderr is None else each.Tm_stderr for each in solids]
+    errors = [_errors(each)[0] for each in solids]
     reach = coverage_factor(level) * np.hypot(errors, _UNSEEN)
     return float(np.min([each.Tm for each in solids] + reach))
 
@@ -90,7 +95,7 @@ class Discrepancy:
         variances = (medians * np.exp(spreads * steps)) ** 2
         self._variances = np.column_stack([np.ones(len(steps)), variances[:, :2]])
         noise = np.diag((sigma[kept] / np.median(sigma)) ** 2) * variances[:, 2, None, None]
-        parts = self._parts(self._measured[np.arange(kept.size)[:, None]], self._measured)
+        parts = self._parts(self._measured.column(), self._measured)
         roots = np.linalg.cholesky(np.tensordot(self._variances, parts, 1) + noise)
         whiten = np.linalg.inv(roots)
         misfit = ((whiten @ residuals) ** 2).sum(axis=1) + (steps**2).sum(axis=1)
@@ -105,20 +110,25 @@ class Discrepancy:
         """The mean and the standard deviation at each site, in K."""
         means, explained = self._conditioned(sites)
         variances = self._variances @ self._parts(sites, sites) - (explained**2).sum(axis=1)
-        return self._pooled(means, variances, self._unseen(sites) ** 2 + self._shared)
+        # Between the points the band keeps the width that it has halfway, and so is smooth.
+        apart = np.sort(self._distances(self._measured, self._measured), axis=0)[1:2]
+        spacing = np.median(apart[np.isfinite(apart)]) if np.isfinite(apart).any() else 0.0
+        nearest = np.maximum(self._distances(self._measured, sites).min(axis=0), spacing / 2)
+        return self._pooled(means, variances, _unseen(nearest) + self._shared)
 
     def combined(self, sites: Sites, weights: Array) -> tuple[Array, Array]:
         """The same for the sums ``weights @ discrepancy``."""
         means, explained = self._conditioned(sites)
-        parts = self._parts(sites[np.arange(sites.T.size)[:, None]], sites)
+        parts = self._parts(sites.column(), sites)
         prior = self._variances @ np.einsum("ai,pij,aj->pa", weights, parts, weights)
         variances = prior - ((explained @ weights.T) ** 2).sum(axis=1)
-        unseen = weights**2 @ self._unseen(sites) ** 2 + weights.sum(axis=1) ** 2 * self._shared
+        nearest = self._distances(self._mixtures, sites).min(axis=0, initial=np.inf)
+        unseen = weights**2 @ _unseen(nearest) + weights.sum(axis=1) ** 2 * self._shared
         return self._pooled(means @ weights.T, variances, unseen)
 
     def _conditioned(self, sites: Sites) -> tuple[Array, Array]:
         """For each choice of sizes, the mean, and the root of what the points explain."""
-        parts = self._parts(self._measured[np.arange(self._measured.T.size)[:, None]], sites)
+        parts = self._parts(self._measured.column(), sites)
         explained = self._whiten @ np.tensordot(self._variances, parts, 1)
         return np.einsum("hi,hij->hj", self._white, explained), explained
 
@@ -141,16 +151,10 @@ class Discrepancy:
         moves = list(np.einsum("p,p...->p...", self._reach, sites.gradient))
         kelvins = self._kelvins(sites)
         for k, crystal in self._phases.crystals.items():
-            solid = crystal.solid
-            errors = (
-                _TM_STDERR if solid.Tm_stderr is None else solid.Tm_stderr,
-                _HFUS_STDERR * solid.Hfus if solid.Hfus_stderr is None else solid.Hfus_stderr,
-                _DCP_STDERR * (abs(solid.dCp) / 2 or solid.Hfus / solid.Tm),
+            data = zip(
+                _errors(crystal.solid), crystal.saturation_by_melting_data(sites.T), strict=True
             )
-            slopes = crystal.saturation_by_melting_data(sites.T)
-            moves += [
-                (sites.solid == k) * kelvins * e * s for e, s in zip(errors, slopes, strict=True)
-            ]
+            moves += [(sites.solid == k) * kelvins * error * slope for error, slope in data]
         return moves
 
     def _kelvins(self, sites: Sites) -> Array:
@@ -159,11 +163,25 @@ class Discrepancy:
         liquid = np.choose(sites.solid, self._phases.liquid.slopes(sites.x, sites.T)[:, -1])
         return 1 / np.fmax(level - liquid, np.abs(level) / 10)
 
-    def _unseen(self, sites: Sites) -> Array:
-        distance = _distance(self._mixtures[np.arange(self._mixtures.T.size)[:, None]], sites)
-        same = self._mixtures.solid[:, None] == sites.solid
-        nearest = np.where(same, distance, np.inf).min(axis=0, initial=np.inf)
-        return _UNSEEN * np.sqrt(1 - np.exp(-nearest / _UNSEEN_RANGE))
+    @staticmethod
+    def _distances(points: Sites, sites: Sites) -> Array:
+        """``[point, site]``, which is infinite between different branches."""
+        column = points.column()
+        return np.where(column.solid == sites.solid, _distance(column, sites), np.inf)
+
+
+def _errors(solid: Solid) -> tuple[float, float, float]:
+    """The standard uncertainties of Tm, Hfus and dCp."""
+    return (
+        _TM_STDERR if solid.Tm_stderr is None else solid.Tm_stderr,
+        _HFUS_STDERR * solid.Hfus if solid.Hfus_stderr is None else solid.Hfus_stderr,
+        _DCP_STDERR * (abs(solid.dCp) / 2 or solid.Hfus / solid.Tm),
+    )
+
+
+def _unseen(nearest: Array) -> Array:
+    """The variance of what no point shows, at this distance from the nearest."""
+    return _UNSEEN**2 * (1 - np.exp(-nearest / _UNSEEN_RANGE))
 
 
 def _distance(a: Sites, b: Sites) -> Array:

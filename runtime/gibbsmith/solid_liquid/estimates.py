@@ -7,7 +7,6 @@ from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gibbsmith._inputs import Array, unwrap
 from gibbsmith._results import Result
@@ -21,9 +20,12 @@ from gibbsmith.solid_liquid.discrepancy import (
     highest_melting_point,
 )
 from gibbsmith.solid_liquid.phase_diagram import PhaseDiagram
+from gibbsmith.solid_liquid.phases import Phases
 
 # A eutectic this far below the coldest point, in K, was not seen in the measurements.
 _NEAR = 5.0
+# In K: a branch this close below the liquidus may bound it.
+_CONTESTED = 20.0
 _BLOCK = 500
 
 
@@ -98,19 +100,26 @@ class FittedLiquidus:
 
     def band(self, x: Array, level: float) -> Array:
         """Rows: T, its standard error and its limits. They are NaN where there is no liquidus."""
-        sites, found = (
-            self._sites(self.diagram, x, self.errors.names),
-            np.full((2, len(x.T)), np.nan),
-        )
-        exists = np.flatnonzero(np.isfinite(sites.T))
-        for block in (exists[i : i + _BLOCK] for i in range(0, exists.size, _BLOCK)):
-            found[:, block] = self._discrepancy.along(sites[block])
-        rivals, error = (
-            [self._sites(each, x, ()).T for each in self.rivals],
-            self._stderr(sites.gradient),
-        )
+        phases, names = self.diagram.phases, self.errors.names
+        sites = self._sites(self.diagram, x, names)
+        rivals = [self._sites(each, x, ()).T for each in self.rivals]
+        error, found = self._stderr(sites.gradient), self._along(sites, np.isfinite(sites.T))
         low, high = self._limits(sites.T, error, found, rivals, level)
+        # Near a eutectic, another solid may in truth freeze first.
+        for k, crystal in phases.crystals.items():
+            other = Sites(
+                x, *equilibria.liquidus_slopes(Phases(phases.liquid, {k: crystal}), x, [], names)
+            )
+            near = (sites.solid != k) & (np.abs(other.T - sites.T) < _CONTESTED)
+            mean, spread = self._along(other, near)
+            high = np.fmax(high, other.T + mean + coverage_factor(level) * spread)
         return np.where(np.isfinite(sites.T), [sites.T, error, np.maximum(low, 0), high], np.nan)
+
+    def _along(self, sites: Sites, wanted: Any) -> Array:
+        found, chosen = np.full((2, sites.T.size), np.nan), np.flatnonzero(wanted)
+        for block in (chosen[i : i + _BLOCK] for i in range(0, chosen.size, _BLOCK)):
+            found[:, block] = self._discrepancy.along(sites[block])
+        return found
 
     @np.errstate(divide="ignore", over="ignore")
     def eutectic(self, level: float) -> tuple[EutecticEstimate, list[str]]:
@@ -145,7 +154,7 @@ class FittedLiquidus:
 
     def _far_below(self, T: float) -> list[str]:
         # Measured branches close in on the eutectic from further away than one can.
-        branches: NDArray[Any] = np.unique(self.calculated.solid[self.x.max(axis=0) < 1])
+        branches = np.unique(self.calculated.solid[self.x.max(axis=0) < 1])
         flanked, below = branches.size == len(self.x), self.T.min() - T
         if below <= max(_NEAR, flanked * np.ptp(self.T) / 4):
             return []

@@ -23,10 +23,9 @@ def draw_fit(curve: FittedLiquidus, ax: Any, basis: str) -> Any:
         if (own := curve.calculated.solid == k).any():
             style = {"color": COLOURS[k], "markerfacecolor": "none", "markersize": 5}
             ax.plot(*places[:, own], MARKERS[k], label=f"solid {literal(name)}", **style)
+    # In the triangle, the corners' names have the colours of the points.
     if len(measured) == 2:
         ax.legend(fontsize="small")
-    else:
-        ax.legend(fontsize="x-small", loc="upper left", bbox_to_anchor=(-0.04, 1), frameon=False)
     return ax
 
 
@@ -59,7 +58,7 @@ def draw_residuals(curve: FittedLiquidus, ax: Any, basis: str) -> Any:
     label = f"{basis} fraction of {literal(diagram.names[1])}"
     if len(curve.x) > 2:
         across, label = curve.T, r"$T_\mathrm{measured}$ / K"
-    order = np.argsort(across)
+    order = np.lexsort((across, curve.calculated.solid))
     return plot_deviations(
         across[order],
         (curve.T - curve.calculated.T)[order],

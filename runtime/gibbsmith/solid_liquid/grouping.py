@@ -1,5 +1,6 @@
 """Which of a file's data sets make one system, and which systems a user asks for."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
@@ -45,7 +46,8 @@ class Group:
 
 def groups_in(data_sets: Sequence[DataSet], wanted: Sequence[Wanted], larger: bool) -> list[Group]:
     """The binaries that hold the most of ``wanted``, and then the ``larger`` systems."""
-    usable, named = [data for data in data_sets if is_liquidus(data)], dict[frozenset[str], Sets]()
+    usable = _liquidus_sets(data_sets, [each.name for each in wanted])
+    named: dict[frozenset[str], Sets] = {}
     for data in filter(_is_named, usable):
         named.setdefault(frozenset(c.name for c in data.components), []).append(data)
     _name_what_is_no_liquidus(data_sets, list(named), wanted, alone=not usable)
@@ -71,12 +73,12 @@ def groups_in(data_sets: Sequence[DataSet], wanted: Sequence[Wanted], larger: bo
 
 def group_of(data_sets: Sequence[DataSet], wanted: Sequence[Wanted], names: Sequence[str]) -> Group:
     """The one system of exactly the components ``wanted``, which the data may call ``names``."""
-    usable = [data for data in data_sets if is_liquidus(data)]
+    called = names or [each.name for each in wanted]
+    usable = _liquidus_sets(data_sets, called)
     if not usable:
         _name_what_is_no_liquidus(data_sets, [], wanted, alone=True)
     groups = [[data] for data in usable if _is_named(data)]
     known = list(dict.fromkeys(each for sets in groups for each in sets[0].components))
-    called = names or [each.name for each in wanted]
     components = [find(name, known) or Component(name) for name in called]
     group = _named_group(components, groups, dict(zip(components, wanted, strict=True)))
     if unnamed := [data for data in usable if not _is_named(data)]:
@@ -92,6 +94,28 @@ def group_of(data_sets: Sequence[DataSet], wanted: Sequence[Wanted], names: Sequ
     return group
 
 
+def _liquidus_sets(data_sets: Sequence[DataSet], names: Sequence[str]) -> Sets:
+    """A table with a column for each solvent leaves the solute to be one of ``names``."""
+    usable = [data for data in data_sets if is_liquidus(data)]
+    known = [each for data in usable for each in data.components if not _is_made_up(each)]
+    for i, data in enumerate(usable):
+        if len(data.components) != 2 or sum(map(_is_made_up, data.components)) != 1:
+            continue
+        if len(strangers := [name for name in names if not find(name, known)]) != 1:
+            raise InputError("the file names the solvents only: give the one solute with --solid")
+        components = tuple(
+            replace(each, name=strangers[0]) if _is_made_up(each) else each
+            for each in data.components
+        )
+        usable[i] = replace(data, components=components, solid=find(strangers[0], components))
+    return usable
+
+
+def _is_made_up(component: Component) -> bool:
+    """The reader makes up names to hang molar masses on."""
+    return re.fullmatch(r"(component \d+)?", component.name) is not None
+
+
 def _in_file(name: str, known: Sequence[Component], groups: Sequence[Sets]) -> Component:
     if found := find(name, known):
         return found
@@ -104,9 +128,8 @@ def _title(data: DataSet) -> str:
 
 
 def _is_named(data: DataSet) -> bool:
-    """The reader makes up names to hang molar masses on."""
     whole = len(data.components) == component_count(data)
-    return whole and data.components[0].name != "component 1"
+    return whole and not any(map(_is_made_up, data.components))
 
 
 def _name_what_is_no_liquidus(

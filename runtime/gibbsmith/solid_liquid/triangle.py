@@ -84,8 +84,9 @@ def _draw_frame(diagram: PhaseDiagram, ax: Any, basis: str) -> None:
         angle = (60, 0, -60)[k]
         label = f"{basis} fraction of {literal(diagram.names[k])}"
         ax.text(*((own + before) / 2 + 0.115 * outward), label, rotation=angle, **_TEXT)
-        corner = own + np.array([0, 0.04 if k == 2 else -0.04])
-        ax.text(*corner, literal(diagram.names[k]), **{**_TEXT, "color": COLOURS[k]})
+        corner = own + np.array([(0.1, -0.04), (-0.1, -0.04), (0, 0.04)][k])
+        style = {"color": COLOURS[k], "ha": ("right", "left", "center")[k]}
+        ax.text(*corner, literal(diagram.names[k]), **_TEXT | style)
     ax.set(xlim=(-0.16, 1.16), ylim=(-0.14, 0.94), aspect="equal")
     ax.set_axis_off()
 

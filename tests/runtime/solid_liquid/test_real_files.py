@@ -142,3 +142,11 @@ def test_a_system_that_cannot_be_fitted_does_not_end_the_run(fitted, tmp_path):
     systems, err = fitted(tmp_path / "two.csv", *solids, "--model=eflcp")
     assert list(systems) == ["A + C"]
     assert re.search(r"A \+ B is left out: .*cannot determine 2", err)
+
+
+def test_a_column_for_each_solvent_is_a_system_of_the_named_solute(fitted, cli, troubles):
+    file = troubles.parent / "tables" / "x_one_column_per_solvent.txt"
+    systems, _ = fitted(file, "--solid=drug:Tm=420,Hfus=3e4", "--model=rsm")
+    assert list(systems) == ["methanol + drug", "ethanol + drug", "acetone + drug"]
+    assert systems["acetone + drug"]["points"]["x2"] == [0.05, 0.07]
+    assert "give the one solute" in cli("fit-liquidus", file)[2]
