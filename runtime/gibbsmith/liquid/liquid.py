@@ -1,6 +1,7 @@
 """A liquid mixture by itself: activity coefficients, excess properties and miscibility."""
 
 from collections.abc import Callable, Mapping
+from copy import copy
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -27,6 +28,8 @@ from gibbsmith.liquid.tangent_plane import is_stable
 _KIND = "liquid"
 # In K: where a model is checked, and recognised in a file.
 _ROOM = 300.0
+# So many calls are a loop over states, for which compiling pays.
+_A_LOOP = 2000
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -63,10 +66,10 @@ class Liquid:
     ``x`` has every mole fraction along its last axis, and broadcasts against ``T`` in K.
     """
 
-    def __init__(self, potential: Potential) -> None:
-        if not isinstance(potential, Potential):
+    def __init__(self, potential: Potential, /, **parameters: Any) -> None:
+        if parameters or not isinstance(potential, Potential):
             raise InputError('make a Liquid with Liquid.from_model("nrtl", b=...) or Liquid.load')
-        self._potential = potential
+        self._potential, self._calls = potential, 0
 
     @classmethod
     def from_model(
@@ -83,9 +86,13 @@ class Liquid:
         They are keywords, or the mapping ``parameters``. One entry of a matrix ``b`` may be given
         as ``b12``. The number of ``components`` is needed only if no parameter shows it.
         """
-        if components is not None and not (isinstance(components, int) and components > 1):
+        if components is not None and not (
+            isinstance(components, int | np.integer) and components > 1
+        ):
             raise InputError(f"components must be a whole number from 2 up, not {components!r:.60}")
-        potential = models.potential_of(model, {**(parameters or {}), **values}, components)
+        potential = models.potential_of(
+            model, {**(parameters or {}), **values}, components and int(components)
+        )
         names = [f"component {k + 1}" for k in range(potential.count)]
         models.check_pure_liquids(potential, names, _ROOM)
         return cls(potential)
@@ -198,6 +205,10 @@ class Liquid:
         return self._gap(T, gap, spinodal=True)
 
     def _state(self, x: Any, T: Any) -> tuple[Array, Array]:
+        self._calls += 1
+        if self._calls == _A_LOOP:
+            self._potential = copy(self._potential)
+            self._potential.compiles_from = 0
         return with_temperature(checked_composition("x", x, self.components), T)
 
     def _finite(self, function: Callable[[Array, Array], Array], x: Array, T: Array) -> Array:

@@ -15,8 +15,6 @@ import numpy as np
 from gibbsmith._inputs import Array
 
 EXCESS_PROPERTIES = ("gibbs_energy", "enthalpy", "entropy", "heat_capacity")
-# Below this many points NumPy is done in milliseconds, and nobody waits for the compiler.
-_WORTH_COMPILING = 100_000
 # A result that is the same at both of these fractions has reached its limit.
 _TRACES = (1e-30, 1e-60)
 
@@ -31,6 +29,9 @@ def is_paired(kernels: Any, name: str) -> bool:
 
 class Potential(ABC):
     """One model with one set of values. An entry is one number of a parameter, as "b[0,1]"."""
+
+    # Below this many points NumPy is done in milliseconds, and nobody waits for the compiler.
+    compiles_from = 100_000
 
     def __init__(self, kernels: Any, values: Mapping[str, Any], count: int) -> None:
         self.kernels, self.count = kernels, count
@@ -89,7 +90,7 @@ class Potential(ABC):
 
     def _evaluated(self, function: Callable[[Any, Any], Array], x: Any, T: Any) -> Array:
         """``function(bound, x)``; or its limit, as UNIQUAC is often written 0/0 at x = 0."""
-        many = np.broadcast(x[0], T).size >= _WORTH_COMPILING
+        many = np.broadcast(x[0], T).size >= self.compiles_from
         outputs = function(self._for_many if many else self._for_few, x)
         if self.builtin or np.isfinite(outputs).all():
             return outputs

@@ -15,6 +15,7 @@ from itertools import product
 import numpy as np
 
 from gibbsmith._inputs import Array
+from gibbsmith.fitting import Covariance
 from gibbsmith.solid_liquid.phases import Phases
 from gibbsmith.solid_liquid.solids import Solid
 
@@ -66,9 +67,7 @@ class Sites:
 
 def coverage_factor(level: float) -> float:
     """The half-width of an interval, in the standard deviations that ``Discrepancy`` gives."""
-    from scipy.special import stdtrit
-
-    return float(stdtrit(_DEGREES_OF_FREEDOM, (1 + level) / 2))
+    return Covariance((), np.empty((0, 0)), _DEGREES_OF_FREEDOM).coverage_factor(level)
 
 
 def highest_melting_point(phases: Phases, level: float) -> float:
@@ -123,7 +122,9 @@ class Discrepancy:
         prior = self._variances @ np.einsum("ai,pij,aj->pa", weights, parts, weights)
         variances = prior - ((explained @ weights.T) ** 2).sum(axis=1)
         nearest = self._distances(self._mixtures, sites).min(axis=0, initial=np.inf)
-        unseen = weights**2 @ _unseen(nearest) + weights.sum(axis=1) ** 2 * self._shared
+        # The shared error may be all branches' or each one's own, which moves the composition.
+        shares = np.maximum(weights.sum(axis=1) ** 2, (weights**2).sum(axis=1))
+        unseen = weights**2 @ _unseen(nearest) + shares * self._shared
         return self._pooled(means @ weights.T, variances, unseen)
 
     def _conditioned(self, sites: Sites) -> tuple[Array, Array]:

@@ -90,36 +90,32 @@ class FittedLiquidus:
         return self.errors.stderr(by_name, gradient.shape[1:])
 
     def _limits(
-        self, value: Array, error: Array, found: Any, rivals: Sequence[Array], level: float
+        self, value: Array, error: Array, likely: Array, rivals: Sequence[Array], level: float
     ) -> Array:
-        """The widest of three: by the discrepancy, by the standard error, and by the rivals."""
-        sides = np.array([[-1], [1]])
-        by_scatter = value + sides * self.errors.coverage_factor(level) * error
-        ends = [*by_scatter, *(value + found[0] + sides * coverage_factor(level) * found[1])]
-        return np.array([np.fmin.reduce([*ends, *rivals]), np.fmax.reduce([*ends, *rivals])])
+        """The widest of three: the ``likely`` limits, those by the standard error, and rivals."""
+        ends = [*likely, *_around(value, error, self.errors.coverage_factor(level)), *rivals]
+        return np.array([np.fmin.reduce(ends), np.fmax.reduce(ends)])
 
     def band(self, x: Array, level: float) -> Array:
         """Rows: T, its standard error and its limits. They are NaN where there is no liquidus."""
         phases, names = self.diagram.phases, self.errors.names
         sites = self._sites(self.diagram, x, names)
         rivals = [self._sites(each, x, ()).T for each in self.rivals]
-        error, found = self._stderr(sites.gradient), self._along(sites, np.isfinite(sites.T))
-        low, high = self._limits(sites.T, error, found, rivals, level)
+        error, likely = self._stderr(sites.gradient), self._likely(sites, sites.T > 0, level)
         # Near a eutectic, another solid may in truth freeze first.
         for k, crystal in phases.crystals.items():
-            other = Sites(
-                x, *equilibria.liquidus_slopes(Phases(phases.liquid, {k: crystal}), x, [], names)
-            )
+            alone = Phases(phases.liquid, {k: crystal})
+            other = Sites(x, *equilibria.liquidus_slopes(alone, x, [], names))
             near = (sites.solid != k) & (np.abs(other.T - sites.T) < _CONTESTED)
-            mean, spread = self._along(other, near)
-            high = np.fmax(high, other.T + mean + coverage_factor(level) * spread)
+            likely = np.fmax(likely, self._likely(other, near, level))
+        low, high = self._limits(sites.T, error, likely, rivals, level)
         return np.where(np.isfinite(sites.T), [sites.T, error, np.maximum(low, 0), high], np.nan)
 
-    def _along(self, sites: Sites, wanted: Any) -> Array:
+    def _likely(self, sites: Sites, wanted: Any, level: float) -> Array:
         found, chosen = np.full((2, sites.T.size), np.nan), np.flatnonzero(wanted)
         for block in (chosen[i : i + _BLOCK] for i in range(0, chosen.size, _BLOCK)):
             found[:, block] = self._discrepancy.along(sites[block])
-        return found
+        return _around(sites.T + found[0], found[1], coverage_factor(level))
 
     @np.errstate(divide="ignore", over="ignore")
     def eutectic(self, level: float) -> tuple[EutecticEstimate, list[str]]:
@@ -134,8 +130,12 @@ class FittedLiquidus:
         for rival in self.rivals:
             with suppress(SolveError):
                 rivals.append(_coordinates(rival.eutectic()))
-        found = self._discrepancy.combined(branches, by_branch)
-        *odds, (low, high) = self._limits(_coordinates(point), errors, found, rivals, level).T
+        value, (shift, spread) = (
+            _coordinates(point),
+            self._discrepancy.combined(branches, by_branch),
+        )
+        likely = _around(value + shift, spread, coverage_factor(level))
+        *odds, (low, high) = self._limits(value, errors, likely, rivals, level).T
         T_interval = max(float(low), 0.0), min(float(high), highest_melting_point(phases, level))
         x_intervals = tuple(tuple(each) for each in (1 / (1 + np.exp(-np.array(odds)))).tolist())
         x_stderr = point.x * _others(point.x) * errors[:-1]
@@ -162,6 +162,10 @@ class FittedLiquidus:
             f"the eutectic lies {below:.3g} K below the coldest point, so it rests on the model "
             "and the melting data more than on the points"
         ]
+
+
+def _around(centre: Array, spread: Array, factor: float) -> Array:
+    return np.array([centre - factor * spread, centre + factor * spread])
 
 
 def _others(x: Array) -> Array:

@@ -189,11 +189,10 @@ def _unnamed_groups(sets: Sets, wanted: Sequence[Wanted]) -> list[Group]:
     matching = [own for (_, count), own in by_kind.items() if count == len(wanted)]
     if not matching:
         count = component_count(sets[0])
+        unnamed = "both components" if count == 2 else f"its {count} components"
+        given = f", not {len(wanted)}" * (len(wanted) > 1)
         raise InputError(
-            "the file does not name both components: give the two, in order (--solid twice)"
-            if count == 2
-            else f"the file's fractions are of {count} components, and it does not name them "
-            f"all: give each, in order (--solid {count} times)"
+            f"the table does not name {unnamed}: give {count} in order{given} (--solid for each)"
         )
     folded = [name.casefold() for name in names]
     chosen = [sets for sets in matching if (sets[0].fraction_of or "").casefold() in folded]

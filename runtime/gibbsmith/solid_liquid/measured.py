@@ -179,7 +179,7 @@ class _Assembly:
         melting_points = [(own | w.stated).get("Tm") for w, own in zip(wanted, known, strict=True)]
         series, notes = screened(series, [each.name for each in wanted], melting_points)
         if not any(each.T.size for each in series):
-            empty = "no row has both a temperature and a fraction at ordinary pressure"
+            empty = "no row has both a possible temperature and fractions, at ordinary pressure"
             raise DataError(". ".join(notes) or empty)
         solids, tabulated, to_fit = [], [], []
         for k, each in enumerate(wanted):

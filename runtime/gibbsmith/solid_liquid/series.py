@@ -109,6 +109,8 @@ def series_of(data: DataSet, places: Sequence[int], count: int) -> Series:
     usable = np.isfinite(total + data[name])
     for fault, why in (
         (data["p"] > _HIGHEST_PRESSURE if "p" in data else False, "above 1 MPa"),
+        (data[name] <= 0, "that are not above 0 K"),
+        (((given < 0) | (given > 1 + _ROUNDED)).any(axis=0), "with a fraction outside 0 to 1"),
         (np.abs(total - 1) > _ROUNDED, "whose fractions do not add up to 1"),
     ):
         if (left_out := usable & fault).any():

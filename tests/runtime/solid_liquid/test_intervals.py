@@ -71,7 +71,9 @@ def test_models_that_fit_as_well_lie_inside_and_are_saved(tmp_path):
 
 
 def test_measured_eutectics_that_set_no_constant_lie_inside(project_root, shared_data):
-    spec = importlib.util.spec_from_file_location("check", project_root / "scripts" / "check_eutectics.py")
+    spec = importlib.util.spec_from_file_location(
+        "check", project_root / "scripts" / "check_eutectics.py"
+    )
     spec.loader.exec_module(check := importlib.util.module_from_spec(spec))
     for name in ("j.jct.2016.05.008", "j.tca.2018.07.002"):
         assert name not in check.CALIBRATION

@@ -116,7 +116,7 @@ def test_the_command_fits_a_table_of_three_fractions(cli, tmp_path):
     rows = np.c_[INNER[:, :2], true.liquidus(INNER)]
     np.savetxt(table, rows, delimiter=",", header="x1,x2,T (K)", comments="")
     solids = [f"--solid={s.name}:Tm={s.Tm},Hfus={s.Hfus}" for s in SOLIDS]
-    assert "of 3 components" in cli("fit-liquidus", table, *solids[:2])[2]
+    assert "its 3 components" in cli("fit-liquidus", table, *solids[:2])[2]
     assert cli("fit-liquidus", table, *solids, "--model=rsm", "--out", tmp_path / "f.json")[0] == 0
     found = json.loads(cli("liquidus", tmp_path / "f.json", "--json")[1])
     assert found["eutectic"]["T"] == pytest.approx(true.eutectic().T)
