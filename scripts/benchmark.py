@@ -1,7 +1,7 @@
 """Measure gibbsmith beside its peers, as ratios within one run, and print a Markdown table.
 
     pip install -e '.[benchmark]'
-    python scripts/benchmark.py [fluid] [generator] [scale] [isopleres] [critical] [solid_liquid]
+    python scripts/benchmark.py [fluid] [generator] [scale] [mixture] [isopleres] [critical] ...
 
 It exits with 1 if a ratio misses its aim. Everything runs on one thread unless a row says not.
 """
@@ -16,7 +16,7 @@ from pathlib import Path
 
 from benchmarks.timing import Comparison
 
-SUBJECTS = ("fluid", "generator", "scale", "isopleres", "critical", "solid_liquid")
+SUBJECTS = ("fluid", "generator", "scale", "mixture", "isopleres", "critical", "solid_liquid")
 
 
 def main(subjects: list[str]) -> int:
@@ -24,7 +24,7 @@ def main(subjects: list[str]) -> int:
         sys.exit(f"unknown subject {', '.join(unknown)}: choose from {', '.join(SUBJECTS)}")
     for name in ("GIBBSMITH_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
         os.environ[name] = "1"
-    packages = ("numpy", "numba", "sympy", "CoolProp", "teqp", "thermo")
+    packages = ("numpy", "numba", "sympy", "CoolProp", "teqp", "thermo", "thermopack")
     print(f"{_processor()}, Python {platform.python_version()}, ", end="")
     print(", ".join(f"{name} {version(name)}" for name in packages), end="\n\n")
     print("| Work | gibbsmith | Against | Its cost | Ratio | Aim |\n|---|--:|---|--:|--:|--:|")

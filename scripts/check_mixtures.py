@@ -8,6 +8,7 @@ It prints a Markdown table, and exits with 1 if any figure misses its aim.
 import sys
 
 import numpy as np
+
 from mixture_checks import feeds, textbook
 from mixture_checks.audit import audit, isoplere_error
 

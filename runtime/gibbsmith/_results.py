@@ -1,7 +1,8 @@
 """What every result can do: show itself with units, and become a dict or a DataFrame."""
 
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from html import escape
 from typing import Any, ClassVar
 
 import numpy as np
@@ -58,6 +59,15 @@ class Result:
             for name in self._field_names()
         )
         return f"{type(self).__name__}({', '.join(fields)})"
+
+
+def html_table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
+    """For a notebook. Every cell stays text."""
+    lines = (
+        "".join(f"<{tag}>{escape(str(cell))}</{tag}>" for cell in row)
+        for tag, row in [("th", header), *(("td", row) for row in rows)]
+    )
+    return f"<table>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>" if rows else ""
 
 
 def _plain(value: Any) -> Any:

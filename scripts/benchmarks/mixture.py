@@ -12,11 +12,11 @@ from functools import partial
 import CoolProp
 import numpy as np
 import thermo
-from mixture_checks import feeds
 from thermopack.cubic import cubic
 
 import gibbsmith as gs
 from benchmarks.timing import Comparison, in_turns, seconds_per_item
+from mixture_checks import feeds
 
 _GAS = {"N2": 2, "C1": 78, "C2": 8, "C3": 6, "nC4": 4, "nC5": 2}
 _SOUR = feeds.FEEDS["sour gas, 6"]

@@ -20,7 +20,9 @@ pytestmark = pytest.mark.filterwarnings("ignore::gibbsmith.GibbsmithWarning")
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if re.search("```(python|sh)", p.read_text())], ids=lambda p: p.name
 )
-def test_the_examples_of_a_page_run(page, run_page):
+def test_the_examples_of_a_page_run(page, run_page, monkeypatch):
+    if "gs.Mixture" in page.read_text():  # its solvers compile once for all the tests
+        monkeypatch.setenv("GIBBSMITH_BACKEND", "numba")
     assert run_page(page) > 0
 
 

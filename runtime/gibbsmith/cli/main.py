@@ -10,6 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from gibbsmith._version import __version__
+from gibbsmith.cli.backend import prefer_numpy
 from gibbsmith.cli.overwriting import guarded
 from gibbsmith.errors import GibbsmithError
 
@@ -20,6 +21,7 @@ COMMANDS = (
     "inspect",
     "fit",
     "fit-eos",
+    "flash",
     "isopleres",
     "critical-point",
     "liquidus",
@@ -102,9 +104,8 @@ def main() -> None:
         # A console that lacks a Greek letter should not lose the whole result.
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    # Numba takes seconds to compile what NumPy evaluates for one command in milliseconds.
     if sys.argv[1:2] != ["reproduce"]:
-        os.environ.setdefault("GIBBSMITH_BACKEND", "numpy")
+        prefer_numpy()
     # The matrices here are small, and on a busy machine BLAS's threads slow a fit severalfold.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     sys.exit(run(sys.argv[1:]))

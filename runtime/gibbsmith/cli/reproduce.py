@@ -20,6 +20,7 @@ _SECTIONS = {
     "fluid": "the scaling equation of state",
     "fluid_fit": "fits of the equation of state",
     "isopleres": "isopleres",
+    "mixture": "isopleres from an equation of state",
     "critical": "critical points from dew-bubble curves",
     "solid_liquid": "solid-liquid equilibria",
 }

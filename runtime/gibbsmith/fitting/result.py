@@ -16,7 +16,7 @@ from gibbsmith._files import PathLike
 from gibbsmith._inputs import Array, as_array, unwrap
 from gibbsmith._plotting import axes_or_new
 from gibbsmith._progress import progress
-from gibbsmith._results import Result
+from gibbsmith._results import Result, html_table
 from gibbsmith.data import DataSet
 from gibbsmith.errors import InputError
 from gibbsmith.fitting import plots
@@ -211,8 +211,8 @@ class Fit(Result):
             for name, row in summary(self._deviations).items()
         ]
         return (
-            _html_table(("parameter", "value", "standard error", "unit", ""), parameters)
-            + _html_table(("quantity", "points", "rms", "largest"), misfits)
+            html_table(("parameter", "value", "standard error", "unit", ""), parameters)
+            + html_table(("quantity", "points", "rms", "largest"), misfits)
             + "".join(f"<p>{escape(line)}</p>" for line in (*self.warnings, *self.notes))
         )
 
@@ -224,14 +224,6 @@ class _Parameters(Result):
     stderr: Array
     unit: Any
     determined: Any
-
-
-def _html_table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
-    lines = (
-        "".join(f"<{tag}>{escape(str(cell))}</{tag}>" for cell in row)
-        for tag, row in [("th", header), *(("td", row) for row in rows)]
-    )
-    return f"<table>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>" if rows else ""
 
 
 def _finite(numbers: Mapping[str, float]) -> dict[str, float | None]:

@@ -10,6 +10,7 @@ import numpy as np
 from gibbsmith import _saved
 from gibbsmith._files import PathLike
 from gibbsmith._inputs import Array, unwrap
+from gibbsmith._results import html_table
 from gibbsmith.errors import InputError, ModelError, SolveError
 from gibbsmith.mixture import description
 from gibbsmith.mixture.description import Description, describe
@@ -183,7 +184,19 @@ class Homogeneous:
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self._about,)
 
+    def _repr_html_(self) -> str:
+        own = {name: value for name, value in self.parameters.items() if np.ndim(value) == 1}
+        numbers = np.column_stack([self.z, *own.values()]).tolist()
+        rows = [
+            [label, *(f"{each:.6g}" for each in row)]
+            for label, row in zip(self._labels(), numbers, strict=True)
+        ]
+        return html_table([self.model, "z", *own], rows)
+
+    def _labels(self) -> Any:
+        return self.matched or self.names or [f"component {i + 1}" for i in range(len(self.z))]
+
     def __repr__(self) -> str:
-        labels = self.matched or self.names or [f"component {i + 1}" for i in range(len(self.z))]
+        labels = self._labels()
         parts = ", ".join(f"{z:.6g} {label}" for z, label in zip(self.z, labels, strict=True))
         return f"{type(self).__name__}({self.model}: {parts})"

@@ -83,7 +83,7 @@ def isopleres(boundary: Boundary, omega: Array, t: Array) -> Lines:
         found["omega"][found["omega"] * each >= 0] = each  # also at the critical point
         parts.append(found | {"section": np.searchsorted(curve.breaks, positions)})
         rows.append(here)
-        ends += [f"omega = {each:g}: {end}" for end in traced.ends]
+        ends += [f"{end} (omega = {each:g})" for end in traced.ends]
         closed = closed and not traced.open_ends()
     order = np.argsort(np.concatenate(rows))
     flat = {name: value[order] for name, value in stacked(parts).items()}

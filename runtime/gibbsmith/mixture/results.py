@@ -2,21 +2,22 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from html import escape
 from typing import Any, ClassVar
 
 import numpy as np
 
 from gibbsmith._inputs import unwrap
 from gibbsmith._plotting import COLOURS, axes_or_new, literal
-from gibbsmith._results import Result
+from gibbsmith._results import Result, html_table
 from gibbsmith.isopleres.results import UNITS, IsoplerePoints
 
 _COMPOSITIONS = ("x", "y", "z")
 AXES = {"T": ("Temperature, K", 1.0), "p": ("Pressure, MPa", 1e-6)}
 
 
-class _WithCompositions(Result):
-    """A table gets a column for each component: x1, x2, and so on."""
+class _Table(Result):
+    """A result that shows as a table, with a column for each component: x1, x2, and so on."""
 
     def _columns(self) -> dict[str, Any]:
         columns = {}
@@ -28,9 +29,24 @@ class _WithCompositions(Result):
                 columns[name] = value
         return columns
 
+    def _repr_html_(self) -> str:
+        columns = self._columns()
+        notes = "".join(f"<p>A line ends {escape(end)}.</p>" for end in columns.pop("ends", ()))
+        header = [f"{name}, {self.units.get(name, '')}".rstrip(", ") for name in columns]
+        flat = [each.ravel() for each in np.broadcast_arrays(*columns.values())]
+        shown = np.unique(np.linspace(0, flat[0].size - 1, min(flat[0].size, 21)).astype(int))
+        rows = [[_cell(each[row]) for each in flat] for row in shown]
+        if len(shown) < flat[0].size:
+            notes = f"<p>{len(shown)} of {flat[0].size} points</p>{notes}"
+        return html_table(header, rows) + notes
+
+
+def _cell(value: Any) -> str:
+    return f"{value:.7g}" if isinstance(value, float) else str(value)
+
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Flash(_WithCompositions):
+class Flash(_Table):
     """The equilibrium at given T and p. In one phase, the numbers after ``rho_molar`` are NaN.
 
     The liquid, ``x``, is the more tightly packed phase. Where ``two_liquids`` is true, the "vapour"
@@ -56,7 +72,7 @@ class Flash(_WithCompositions):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Points(_WithCompositions, IsoplerePoints):
+class Points(_Table, IsoplerePoints):
     """Two-phase states, each on the isoplere ``omega``, with the slopes along it.
 
     ``t`` is the share of the way along a line, and NaN for a point that was asked for alone.
@@ -82,7 +98,7 @@ class Lines(Points):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class MixtureCriticalPoint(_WithCompositions):
+class MixtureCriticalPoint(_Table):
     """The critical point of each feed ``z``."""
 
     units: ClassVar[Mapping[str, str]] = UNITS
@@ -95,7 +111,7 @@ class MixtureCriticalPoint(_WithCompositions):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class ResidualProperties(Result):
+class ResidualProperties(_Table):
     """Molar properties, less those of the ideal gas at the same T and density."""
 
     units: ClassVar[Mapping[str, str]] = {
@@ -115,7 +131,7 @@ class ResidualProperties(Result):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class _BinaryLines(_WithCompositions):
+class _BinaryLines(_Table):
     """Points along separate lines, numbered by ``section``. ``ends`` says why each ends."""
 
     units: ClassVar[Mapping[str, str]] = UNITS

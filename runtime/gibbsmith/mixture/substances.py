@@ -26,6 +26,7 @@ for _carbons, _stem in enumerate(_ALKANES.split(), 1):
     _SHORT.setdefault(f"nc{_carbons}h{2 * _carbons + 2}", f"{_stem}ane")
 # Cyrillic letters that look like Latin ones, and subscripts.
 _LOOKALIKES = str.maketrans("сноне₀₁₂₃₄₅₆₇₈₉", "chohe0123456789")
+_INSTEAD = "every component's constants (--parameter, or Mixture.from_model)"
 _FUNCTION_OF = {"critical_temperature": "Tc", "critical_pressure": "Pc", "acentric_factor": "omega"}
 
 
@@ -48,10 +49,10 @@ def match(name: Any) -> Substance:
     plain = re.sub(r"[\s_-]", "", name.casefold()).translate(_LOOKALIKES)
     if plain.endswith(("+", "plus")):
         raise DataError(
-            f"{name!r} is a cut, not a substance: name the alkane that stands for it, or give "
-            "every component's constants"
+            f"{name!r} is a cut, not a substance: name the alkane that stands for it "
+            f"(--substance {name}=octane), or give {_INSTEAD}"
         )
-    found = identify(_SHORT.get(plain, name.strip()), "every component's constants", None)
+    found = identify(_SHORT.get(plain, name.strip()), _INSTEAD, None)
     substance = Substance(found.common_name, found.formula, found.CASs, found.MW / 1000)
     if plain not in _SHORT and re.fullmatch(r"c([4-9]|\d\d)h\d+|c([2-9]|\d\d)h\d+\D.*", plain):
         warn(f"the formula {name} fits several substances, and is taken as {substance}")
