@@ -108,27 +108,27 @@ def parameter_slopes(x, T, d_b=0.0, d_a=0.0, d_alpha=0.0, *, b, a=0.0, alpha=0.3
 
 def _constants(v):
     """Once, from the parameters alone."""
-    v.b_alpha = v.b.swapaxes(0, 1)*v.alpha.swapaxes(0, 1)
-    b_b = v.b.swapaxes(0, 1)*v.b.swapaxes(0, 1)
-    v.b_b_alpha_alpha = b_b*v.alpha.swapaxes(0, 1)*v.alpha.swapaxes(0, 1)
-    v.b_b_alpha = b_b*v.alpha.swapaxes(0, 1)
+    v.b_alpha = v.b*v.alpha
+    b_b = v.b*v.b
+    v.b_b_alpha_alpha = b_b*v.alpha*v.alpha
+    v.b_b_alpha = b_b*v.alpha
     v.v0_5_b_b_alpha_alpha = 0.5*v.b_b_alpha_alpha
 
 
 def _ln_gamma_at_T(v):
     """For ln_gamma, at each T."""
     v.inv_T = 1.0/v.T
-    v.tau = v.a.swapaxes(0, 1) + v.b.swapaxes(0, 1)*v.inv_T
-    v.G = np.exp(-v.alpha.swapaxes(0, 1)*v.tau)
+    v.tau = v.a + v.b*v.inv_T
+    v.G = np.exp(-v.alpha*v.tau)
     v.G_tau = v.G*v.tau
 
 
 def _slopes_at_T(v):
     """For slopes, at each T."""
-    v.b_G = v.b.swapaxes(0, 1)*v.G
+    v.b_G = v.b*v.G
     v.b_alpha_G_tau_minus_b_G = v.b_alpha*v.G_tau - v.b_G
     v.b_alpha_G = v.b_alpha*v.G
-    v.two_G = 2.0*v.G.swapaxes(0, 1)
+    v.two_G = 2.0*v.G
 
 
 def _excess_properties_at_T(v):
@@ -139,25 +139,25 @@ def _excess_properties_at_T(v):
 
 def _parameter_slopes_at_T(v):
     """For parameter_slopes, at each T."""
-    v.v0_5_G_tau = 0.5*v.G_tau.swapaxes(0, 1)
-    v.v0_5_G = 0.5*v.G.swapaxes(0, 1)
-    v.product_c482 = v.G*(v.b_alpha*v.tau - v.b.swapaxes(0, 1))
-    v.b_G_tau = v.b.swapaxes(0, 1)*v.G_tau
-    v.G_minus_alpha_G_tau = v.G - v.alpha.swapaxes(0, 1)*v.G_tau
-    v.alpha_G = v.alpha.swapaxes(0, 1)*v.G
+    v.v0_5_G_tau = 0.5*v.G_tau
+    v.v0_5_G = 0.5*v.G
+    v.product_c482 = v.G*(v.b_alpha*v.tau - v.b)
+    v.b_G_tau = v.b*v.G_tau
+    v.G_minus_alpha_G_tau = v.G - v.alpha*v.G_tau
+    v.alpha_G = v.alpha*v.G
 
 
 def _ln_gamma_at_x(v):
     """For ln_gamma, at each x."""
-    v.x_G = v.x*v.G
-    weights = np.sum(v.x_G, axis=-2)
-    v.x_G_tau = v.x*v.G_tau
-    v.weighted = np.sum(v.x_G_tau, axis=-2)
+    v.x_G = v.x[:,None]*v.G
+    v.x_G_tau = v.x[:,None]*v.G_tau
+    weights = np.sum(v.x_G.swapaxes(0, 1), axis=-2)
+    v.weighted = np.sum(v.x_G_tau.swapaxes(0, 1), axis=-2)
     v.inv_weights = 1.0/weights
     v.inv_weights_inv_weights = v.inv_weights*v.inv_weights
     v.product_c86f = v.inv_weights_inv_weights*v.weighted
-    v.product_cf16 = v.product_c86f*v.G.swapaxes(0, 1)
-    v.inv_weights_G_tau = v.inv_weights*v.G_tau.swapaxes(0, 1)
+    v.product_cf16 = v.product_c86f*v.G
+    v.inv_weights_G_tau = v.inv_weights*v.G_tau
     total_4da9 = np.sum(v.x*(v.product_cf16 - v.inv_weights_G_tau), axis=-2)
     v.ln_gamma = v.inv_weights*v.weighted - total_4da9
 
@@ -170,33 +170,28 @@ def _slopes_at_x(v):
     v.product_3963 = v.inv_weights_inv_weights*v.inv_weights
     v.product_a63d = v.product_3963*v.weighted
     v.x_inv_weights_inv_weights = v.x*v.inv_weights_inv_weights
-    v.total_cccd = np.sum(v.x*v.b_alpha_G_tau_minus_b_G, axis=-2)
-    v.x_b_alpha_G = v.x*v.b_alpha_G
-    v.total_3c14 = np.sum(v.x_b_alpha_G, axis=-2)
-    product_ce8c = v.x*(
-        v.product_a63d*v.two_G
-        - v.inv_weights_inv_weights*v.G_tau.swapaxes(0, 1)
-    )
+    v.total_cccd = np.sum(v.x*v.b_alpha_G_tau_minus_b_G.swapaxes(0, 1), axis=-2)
+    v.x_b_alpha_G = v.x[:,None]*v.b_alpha_G
+    product_ce8c = v.x*(v.product_a63d*v.two_G - v.inv_weights_inv_weights*v.G_tau)
     v.product_c1e0 = v.inv_weights*v.total_cccd
+    v.total_3c14 = np.sum(v.x_b_alpha_G.swapaxes(0, 1), axis=-2)
     v.product_7987 = v.product_c86f*v.total_3c14
     v.product_c412 = v.product_a63d*v.total_3c14
     total_4e54 = np.sum(
         v.x*(
             v.inv_weights_inv_weights*(
-                v.weighted*v.b_alpha_G.swapaxes(0, 1)
-                + v.total_3c14*v.G_tau.swapaxes(0, 1)
-                + v.total_cccd*v.G.swapaxes(0, 1)
+                v.weighted*v.b_alpha_G
+                + v.total_3c14*v.G_tau
+                + v.total_cccd*v.G
             )
-            - v.inv_weights*v.b_alpha_G_tau_minus_b_G.swapaxes(0, 1)
+            - v.inv_weights*v.b_alpha_G_tau_minus_b_G
             - v.product_c412*v.two_G
         ),
         axis=-2
     )
     v.ln_gamma_T = v.inv_T_inv_T*(v.product_c1e0 - v.product_7987 - total_4e54)
     total_1a4e = np.sum(
-        v.x_inv_weights_inv_weights*v.G.swapaxes(0, 1)[:,None]*v.G.swapaxes(0, 1)*v.tau.swapaxes(0, 1)
-        - product_ce8c[:,None]*v.G.swapaxes(0, 1),
-        axis=-2
+        v.x_inv_weights_inv_weights*v.G[:,None]*v.G*v.tau - product_ce8c[:,None]*v.G, axis=-2
     )
     v.dln_gamma_dn = (
         v.inv_weights_G_tau.swapaxes(0, 1)
@@ -213,8 +208,8 @@ def _excess_properties_at_x(v):
     total_ec6a = np.sum(v.x*(v.product_7987 - v.product_c1e0), axis=-2)
     v.enthalpy = 8.31446261815324*total_ec6a
     v.entropy = 8.31446261815324*v.inv_T*total_ec6a - 8.31446261815324*v.g
-    total_a9cc = np.sum(v.x*v.b_b_alpha_alpha_G, axis=-2)
-    total_0e1a = np.sum(v.x*v.product_52fb, axis=-2)
+    total_a9cc = np.sum(v.x*v.b_b_alpha_alpha_G.swapaxes(0, 1), axis=-2)
+    total_0e1a = np.sum(v.x*v.product_52fb.swapaxes(0, 1), axis=-2)
     total_959f = np.sum(
         v.x*(
             v.weighted*(
@@ -236,37 +231,40 @@ def _parameter_slopes_at_x(v):
     v.product_5986 = 0.5*v.x_inv_weights_inv_weights*v.total_3c14
     v.v0_5_x_inv_weights = 0.5*v.x_inv_weights
     v.product_1b2d = 0.5*v.product_21e9
-    v.product_a76f = v.x*(
-        v.product_a63d*v.G.swapaxes(0, 1)
-        - v.inv_weights_inv_weights*v.v0_5_G_tau
-    )
+    v.product_a76f = v.x*(v.product_a63d*v.G - v.inv_weights_inv_weights*v.v0_5_G_tau)
     v.product_bdcd = v.x_inv_weights_inv_weights*v.v0_5_G
     v.product_4586 = v.x*(v.product_c86f*v.v0_5_G - v.inv_weights*v.v0_5_G_tau)
     v.x_inv_weights_0_5_G = v.x_inv_weights*v.v0_5_G
-    v.product_2827 = v.x*v.product_c482
-    v.x_b_G_tau = v.x*v.b_G_tau
-    v.sum_418e = -v.x*v.G_minus_alpha_G_tau
-    v.x_b_G = v.x*v.b_G
-    v.x_alpha_G = v.x*v.alpha_G
+    v.product_2827 = v.x[:,None]*v.product_c482
+    v.x_b_G_tau = v.x[:,None]*v.b_G_tau
+    v.sum_418e = -v.x[:,None]*v.G_minus_alpha_G_tau
+    v.x_b_G = v.x[:,None]*v.b_G
+    v.x_alpha_G = v.x[:,None]*v.alpha_G
 
 
 def _parameter_slopes_along(v):
     """For parameter_slopes, on each call."""
-    tau_d = v.d_a.swapaxes(0, 1) + v.inv_T*v.d_b.swapaxes(0, 1)
-    alpha_tau_d_plus_tau_d_alpha = v.alpha.swapaxes(0, 1)*tau_d + v.tau*v.d_alpha.swapaxes(0, 1)
-    total_cc96 = np.sum(v.x_G*alpha_tau_d_plus_tau_d_alpha, axis=-2)
-    weighted_d = np.sum(v.x_G*tau_d - v.x_G_tau*alpha_tau_d_plus_tau_d_alpha, axis=-2)
+    tau_d = v.d_a + v.inv_T*v.d_b
+    alpha_tau_d_plus_tau_d_alpha = v.alpha*tau_d + v.tau*v.d_alpha
+    total_cc96 = np.sum(
+        v.x_G.swapaxes(0, 1)*alpha_tau_d_plus_tau_d_alpha.swapaxes(0, 1), axis=-2
+    )
+    weighted_d = np.sum(
+        v.x_G.swapaxes(0, 1)*tau_d.swapaxes(0, 1)
+        - v.x_G_tau.swapaxes(0, 1)*alpha_tau_d_plus_tau_d_alpha.swapaxes(0, 1),
+        axis=-2
+    )
     total_9ddd = np.sum(
-        v.product_2827*alpha_tau_d_plus_tau_d_alpha
-        - v.x_b_alpha_G*tau_d
-        - v.x_b_G_tau*v.d_alpha.swapaxes(0, 1)
-        - v.sum_418e*v.d_b.swapaxes(0, 1),
+        v.product_2827.swapaxes(0, 1)*alpha_tau_d_plus_tau_d_alpha.swapaxes(0, 1)
+        - v.x_b_alpha_G.swapaxes(0, 1)*tau_d.swapaxes(0, 1)
+        - v.x_b_G_tau.swapaxes(0, 1)*v.d_alpha.swapaxes(0, 1)
+        - v.sum_418e.swapaxes(0, 1)*v.d_b.swapaxes(0, 1),
         axis=-2
     )
     total_b8b0 = np.sum(
-        v.x_b_alpha_G*alpha_tau_d_plus_tau_d_alpha
-        - v.x_b_G*v.d_alpha.swapaxes(0, 1)
-        - v.x_alpha_G*v.d_b.swapaxes(0, 1),
+        v.x_b_alpha_G.swapaxes(0, 1)*alpha_tau_d_plus_tau_d_alpha.swapaxes(0, 1)
+        - v.x_b_G.swapaxes(0, 1)*v.d_alpha.swapaxes(0, 1)
+        - v.x_alpha_G.swapaxes(0, 1)*v.d_b.swapaxes(0, 1),
         axis=-2
     )
     v.g_d = np.sum(v.product_21e9*total_cc96 + v.x_inv_weights*weighted_d, axis=-2)
@@ -281,8 +279,8 @@ def _parameter_slopes_along(v):
     total_13a7 = np.sum(
         total_cc96*v.product_a76f
         + weighted_d*v.product_bdcd
-        - v.product_4586*alpha_tau_d_plus_tau_d_alpha.swapaxes(0, 1)
-        - v.x_inv_weights_0_5_G*tau_d.swapaxes(0, 1),
+        - v.product_4586*alpha_tau_d_plus_tau_d_alpha
+        - v.x_inv_weights_0_5_G*tau_d,
         axis=-2
     )
     v.ln_gamma_d = v.product_c86f*total_cc96 + v.inv_weights*weighted_d - 2.0*total_13a7

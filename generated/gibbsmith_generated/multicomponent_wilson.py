@@ -132,8 +132,8 @@ def _ln_gamma_at_x(v):
     v.inv_around = 1.0/around
     v.x_inv_around = v.x*v.inv_around
     v.log_around = np.log(around)
-    v.x_inv_around_Lambda = v.x_inv_around*v.Lambda.swapaxes(0, 1)
-    total_3866 = np.sum(v.x_inv_around_Lambda, axis=-2)
+    v.x_inv_around_Lambda = v.x_inv_around[:,None]*v.Lambda
+    total_3866 = np.sum(v.x_inv_around_Lambda.swapaxes(0, 1), axis=-2)
     v.ln_gamma = 1.0 - total_3866 - v.log_around
 
 
@@ -177,7 +177,7 @@ def _excess_properties_at_x(v):
 def _parameter_slopes_at_x(v):
     """For parameter_slopes, at each x."""
     v.product_b636 = v.x_inv_around_inv_around*v.total_8c79
-    v.x_inv_around_inv_around_Lambda = v.x_inv_around_inv_around*v.Lambda.swapaxes(0, 1)
+    v.x_inv_around_inv_around_Lambda = v.x_inv_around_inv_around[:,None]*v.Lambda
 
 
 def _parameter_slopes_along(v):
@@ -190,8 +190,8 @@ def _parameter_slopes_along(v):
     v.d_g = -sum2_d
     v.d_enthalpy = 8.31446261815324*total_6b79
     total_546b = np.sum(
-        around_d*v.x_inv_around_inv_around_Lambda
-        - v.x_inv_around_Lambda*d_a_plus_inv_T_d_b.swapaxes(0, 1),
+        around_d*v.x_inv_around_inv_around_Lambda.swapaxes(0, 1)
+        - v.x_inv_around_Lambda.swapaxes(0, 1)*d_a_plus_inv_T_d_b.swapaxes(0, 1),
         axis=-2
     )
     v.ln_gamma_d = total_546b - v.inv_around*around_d

@@ -116,18 +116,18 @@ def _constants(v):
     v.inv_r = 1.0/v.r
     v.product_2979 = 5.0*log_base_1e78
     v.inv_q = 1.0/v.q
-    v.q_b = v.q*v.b.swapaxes(0, 1)
+    v.q_b = v.q[:,None]*v.b
     v.q_b_2 = v.q*v.b
     v.q_q = v.q[:,None]*v.q
-    v.q_b_b = v.q*v.b.swapaxes(0, 1)*v.b.swapaxes(0, 1)
+    v.q_b_b = v.q[:,None]*v.b*v.b
 
 
 def _ln_gamma_at_T(v):
     """For ln_gamma, at each T."""
     v.inv_T = 1.0/v.T
-    v.tau = np.exp(v.a.swapaxes(0, 1) + v.b.swapaxes(0, 1)*v.inv_T)
-    v.q_tau = v.q*v.tau
-    v.q_tau_2 = v.q*v.tau.swapaxes(0, 1)
+    v.tau = np.exp(v.a + v.b*v.inv_T)
+    v.q_tau = v.q[:,None]*v.tau
+    v.q_tau_2 = v.q*v.tau
 
 
 def _slopes_at_T(v):
@@ -135,8 +135,8 @@ def _slopes_at_T(v):
     v.inv_T_inv_T = v.inv_T*v.inv_T
     v.q_inv_T_inv_T = v.q*v.inv_T_inv_T
     v.q_b_tau = v.q_b*v.tau
-    v.q_b_tau_2 = v.q_b_2*v.tau.swapaxes(0, 1)
-    v.q_q_tau = v.q_q*v.tau
+    v.q_b_tau_2 = v.q_b_2*v.tau
+    v.q_q_tau = v.q_q*v.tau.swapaxes(0, 1)
 
 
 def _excess_properties_at_T(v):
@@ -146,7 +146,7 @@ def _excess_properties_at_T(v):
 
 def _parameter_slopes_at_T(v):
     """For parameter_slopes, at each T."""
-    v.b_tau = v.b.swapaxes(0, 1)*v.tau
+    v.b_tau = v.b*v.tau
 
 
 def _ln_gamma_at_x(v):
@@ -165,8 +165,8 @@ def _ln_gamma_at_x(v):
     v.g_volume = v.inv_volume*(v.v5_area - 1.0)
     v.g_area = sum_1603 - 4.0
     v.r_g_volume = v.r*v.g_volume
-    v.x_q_tau = v.x*v.q_tau
-    around = np.sum(v.x_q_tau, axis=-2)
+    v.x_q_tau = v.x[:,None]*v.q_tau
+    around = np.sum(v.x_q_tau.swapaxes(0, 1), axis=-2)
     v.log_around = np.log(around)
     v.x_log_around = v.x*v.log_around
     v.total_1670 = np.sum(v.q*v.x_log_around, axis=-2)
@@ -206,14 +206,12 @@ def _slopes_at_x(v):
     ln_gamma_volume = v.inv_volume*(v.v5_q - v.v5_area) + v.g_volume + v.r*g_volume_volume
     ln_gamma_area = sum_99b3 + v5_r_inv_volume - v.four_q*v.inv_area
     v.x_inv_around_inv_around = v.x*v.inv_around_inv_around
-    v.x_q_b_tau = v.x*v.q_b_tau
-    v.total_6fc9 = np.sum(v.x_q_b_tau, axis=-2)
+    v.x_q_b_tau = v.x[:,None]*v.q_b_tau
+    v.total_6fc9 = np.sum(v.x_q_b_tau.swapaxes(0, 1), axis=-2)
     product_cbd6 = v.inv_around_inv_around*v.total_6fc9
     total_d8c7 = np.sum(v.x*(v.inv_around*v.q_b_tau_2 - product_cbd6*v.q_tau_2), axis=-2)
     v.ln_gamma_T = v.q_inv_T_inv_T*(v.inv_around*v.total_6fc9 + total_d8c7)
-    total_c9ca = np.sum(
-        v.x_inv_around_inv_around*v.q*v.tau.swapaxes(0, 1)[:,None]*v.tau.swapaxes(0, 1), axis=-2
-    )
+    total_c9ca = np.sum(v.x_inv_around_inv_around*v.q*v.tau[:,None]*v.tau, axis=-2)
     v.dln_gamma_dn = (
         ln_gamma_amount[:,None]
         + v.r*ln_gamma_volume[:,None]
@@ -230,7 +228,7 @@ def _excess_properties_at_x(v):
     total_a3f7 = np.sum(v.q*v.product_c117, axis=-2)
     v.enthalpy = -8.31446261815324*total_a3f7
     v.entropy = -(8.31446261815324*v.g + 8.31446261815324*v.inv_T*total_a3f7)
-    total_5400 = np.sum(v.x*v.q_b_b_tau, axis=-2)
+    total_5400 = np.sum(v.x*v.q_b_b_tau.swapaxes(0, 1), axis=-2)
     total_d8e7 = np.sum(
         v.x*(
             v.q*v.inv_around_inv_around*v.total_6fc9*v.total_6fc9
@@ -247,10 +245,10 @@ def _parameter_slopes_at_x(v):
     v.q_inv_around = v.q*v.inv_around
     v.sum_2c46 = v.total_6207 + v.log_around - v.g_area
     v.product_2717 = v.q*v.x_inv_around_inv_around*v.total_6fc9
-    v.x_tau = v.x*v.tau
+    v.x_tau = v.x[:,None]*v.tau
     v.x_inv_around_inv_around_q_tau = v.x_inv_around_inv_around*v.q_tau_2
-    v.x_inv_around_tau = v.x_inv_around*v.tau.swapaxes(0, 1)
-    v.x_b_tau = v.x*v.b_tau
+    v.x_inv_around_tau = v.x_inv_around*v.tau
+    v.x_b_tau = v.x[:,None]*v.b_tau
 
 
 def _parameter_slopes_at_density(v):
@@ -270,10 +268,16 @@ def _parameter_slopes_along(v):
     product_cce0 = 5.0*v.area*(inv_volume_volume_d - inv_area_area_d)
     g_d_volume = v.inv_volume_inv_volume*volume_d*v.one_minus_5_area + 5.0*v.inv_volume*area_d
     g_area_d = 5.0*inv_volume_volume_d - 4.0*inv_area_area_d
-    d_a_plus_inv_T_d_b = v.d_a.swapaxes(0, 1) + v.inv_T*v.d_b.swapaxes(0, 1)
-    around_d = np.sum(v.x_q_tau*d_a_plus_inv_T_d_b + v.d_q*v.x_tau, axis=-2)
+    d_a_plus_inv_T_d_b = v.d_a + v.inv_T*v.d_b
+    around_d = np.sum(
+        v.x_q_tau.swapaxes(0, 1)*d_a_plus_inv_T_d_b.swapaxes(0, 1)
+        + v.d_q*v.x_tau.swapaxes(0, 1),
+        axis=-2
+    )
     sum8_d = np.sum(
-        v.x_q_b_tau*d_a_plus_inv_T_d_b + v.x_q_tau*v.d_b.swapaxes(0, 1) + v.d_q*v.x_b_tau,
+        v.x_q_b_tau.swapaxes(0, 1)*d_a_plus_inv_T_d_b.swapaxes(0, 1)
+        + v.x_q_tau.swapaxes(0, 1)*v.d_b.swapaxes(0, 1)
+        + v.d_q*v.x_b_tau.swapaxes(0, 1),
         axis=-2
     )
     sum2_d = np.sum(v.q_x_inv_around*around_d + v.x_log_around*v.d_q, axis=-2)
@@ -286,7 +290,7 @@ def _parameter_slopes_along(v):
     v.d_enthalpy = 8.31446261815324*total_f6ec
     total_1386 = np.sum(
         around_d*v.x_inv_around_inv_around_q_tau
-        - v.x_inv_around_q_tau*d_a_plus_inv_T_d_b.swapaxes(0, 1)
+        - v.x_inv_around_q_tau*d_a_plus_inv_T_d_b
         - v.d_q*v.x_inv_around_tau,
         axis=-2
     )

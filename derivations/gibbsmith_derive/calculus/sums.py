@@ -252,9 +252,13 @@ class SumCalculus(Calculus):
 
     def _fractions_in(self, node: Node) -> list[Factor]:
         """The factors of a product that are whole powers of mole fractions."""
-        single = len(node.terms) == 1 and not node.constant
-        factors = self.graph.factors(node.terms[0][1]) if single else []
+        factors = self._factors(node)
         return [f for f in factors if self._source(f[0]) == self._fractions and f[1].integer]
+
+    def _factors(self, node: Node) -> list[Factor]:
+        """Those of a single term, without its number. A true sum has none."""
+        single = len(node.terms) == 1 and not node.constant
+        return self.graph.factors(node.terms[0][1]) if single else []
 
     def _source(self, node: Node) -> Any:
         return self._atoms[node].source if node in self._atoms else None
@@ -375,10 +379,7 @@ class SumCalculus(Calculus):
         if node.kind in ("log", "log1p"):
             argument = node.args[0] if node.kind == "log" else graph.add(node.args[0], graph.one)
             argument = self._unnamed(argument)
-            whole = (
-                argument if argument.constant or len(argument.terms) > 1 else argument.terms[0][1]
-            )
-            bases = [base for base, _ in graph.factors(whole)]
+            bases = [base for base, _ in self._factors(argument)] or [argument]
         elif node.kind == "product":
             bases = [base for base, power in graph.factors(node) if (power.integer or -1) < 0]
         yield from (base for base in bases if not self.indices(base))

@@ -208,6 +208,9 @@ class Values:
         for order in permutations(indices):
             if key(order)[:3] in self._known:
                 return Use(self._known[key(order)[:3]], order)
+        # It lies as its arguments do, if they agree, so that loops run along their memory.
+        whole = {arg.indices for arg in args if sorted(arg.indices) == list(indices)}
+        indices = whole.pop() if len(whole) == 1 else indices
         stage = max((arg.value.stage for arg in args), default=Stage.CONSTANT)
         made = Value(code, key(indices)[3], len(indices), stage, value=value)
         return Use(self._add(key(indices)[:3], made), indices)

@@ -10,7 +10,7 @@ import hashlib
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -33,6 +33,8 @@ _SIGNATURE = numba.void(_POINTER, numba.float64, numba.float64, _POINTER, _POINT
 _ARITHMETIC = {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv", "neg": "fneg"}
 _RELATIONS = {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "==", "ne": "!="}
 _FUNCTIONS = {"abs": "fabs", "power": "pow"}
+# In a loop these take the place of the C library's, which do not vectorise.
+_INLINE = {"exp": primitives._exp, "log": primitives._log}
 # Numba keeps compiled code beside the file that defines a function, so each needs one.
 _STUB = "def {0}(w, T, rho, x, more, out):\n    _{0}(w, T, rho, x, more, out)\n"
 
@@ -139,17 +141,23 @@ class _Writer:
 
     def _nest(self, nest: Sequence[Step]) -> None:
         builder, depth = self._builder, nest[0].depth
-        with self._loops(max(depth - 1, 0)):
+        reads = (read.at for step in nest for read in step.reads())
+        flat = depth == 2 and {(), (0, 1)}.issuperset(reads) and all(s.rank == 2 for s in nest)
+        wide = depth > 1 or any(step.code in _INLINE for step in nest)
+        # A formula in whole matrices takes them as one long row.
+        with self._loop(_WHOLE(1)) if flat else self._loops(max(depth - 1, 0)):
             sums = {
                 step: cgutils.alloca_once_value(builder, _REAL(0.0))
                 for step in nest
                 if step.code == "sum"
             }
-            with self._loops(min(depth, 1)):
+            with self._loop(self._sizes[1 + flat], wide) if depth else nullcontext():
                 for step in nest:
                     if step in sums:
                         terms = builder.load(sums[step]), self._value(step.args[0])
-                        builder.store(builder.fadd(*terms, flags=["contract"]), sums[step])
+                        builder.store(
+                            builder.fadd(*terms, flags=["contract", "reassoc"]), sums[step]
+                        )
                     else:
                         self._define(step, self._compute(step, range(depth)))
             for step, total in sums.items():
@@ -159,12 +167,12 @@ class _Writer:
     def _loops(self, count: int) -> Iterator[tuple[int, ...]]:
         with ExitStack() as stack:
             for _ in range(count):
-                stack.enter_context(self._loop())
+                stack.enter_context(self._loop(self._n))
             yield tuple(range(count))
 
     @contextmanager
-    def _loop(self) -> Iterator[None]:
-        """There is always one component at least, and mostly too few for vectors to pay."""
+    def _loop(self, count: Any, wide: bool = False) -> Iterator[None]:
+        """It runs once at least. Components are few, so only a ``wide`` loop pays as vectors."""
         builder, known = self._builder, dict(self._known)
         before, body = builder.block, builder.append_basic_block()
         builder.branch(body)
@@ -177,12 +185,14 @@ class _Writer:
         self._known = known
         following, after = builder.add(counter, _WHOLE(1)), builder.append_basic_block()
         counter.add_incoming(following, builder.block)
-        branch = builder.cbranch(builder.icmp_signed("<", following, self._n), body, after)
+        branch = builder.cbranch(builder.icmp_signed("<", following, count), body, after)
         module = builder.module
         hints = [
             module.add_metadata(["llvm.loop.unroll.disable"]),
-            module.add_metadata(["llvm.loop.vectorize.enable", cgutils.false_bit]),
+            module.add_metadata(["llvm.loop.interleave.count", cgutils.int32_t(1)]),
         ]
+        if not wide:
+            hints.append(module.add_metadata(["llvm.loop.vectorize.enable", cgutils.false_bit]))
         identity = ir.MDValue(module, hints, name=str(len(module.metadata)))
         identity.operands = (identity, *hints)
         branch.set_metadata("llvm.loop", identity)
@@ -246,6 +256,8 @@ class _Writer:
             with builder.if_then(builder.not_(holds), likely=False):
                 builder.store(self._call("pow", *args[2:]), result)
             return builder.load(result)
+        if code in _INLINE and self._counters:
+            return self._primitive(_INLINE[code], *args)
         return self._call(_FUNCTIONS.get(code, code), *args)
 
     def _call(self, name: str, *args: Any) -> Any:
