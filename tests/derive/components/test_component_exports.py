@@ -19,10 +19,11 @@ class Case:
     """Every function in turn on one workspace, while T, the density and x change one by one."""
 
     def __init__(self, model, parameters):
-        self.model, self.name = model, model.name
+        self.name = model.name
         kernels = ComponentKernels.from_model(model)
         bound, rng = kernels.bind(parameters, backend="numpy"), np.random.default_rng(0)
         self.parameters = list(bound.parameters.values())
+        self.files = model.sources(["c", "fortran", "numba", "latex"])
         self.calls, expected = [], []
         points = [(400.0, 3e3, [0.3, 0.0, 0.7]), (400.0, 5e3, [0.3, 0.0, 0.7])]
         points += [(400.0, 5e3, [0.2, 0.5, 0.3]), (450.0, 5e3, [0.2, 0.5, 0.3])]
@@ -35,8 +36,8 @@ class Case:
                 self.calls.append((name, states, len(expected[-1])))
         self.expected = np.concatenate(expected)
 
-    def write(self, folder, language):
-        for name, text in self.model.sources([language]).items():
+    def write(self, folder):
+        for name, text in self.files.items():
             (folder / name).write_text(text, encoding="utf-8")
 
     def check(self, found):
@@ -72,7 +73,7 @@ def test_c(case, tmp_path):
         lines.append(f"{name}_{function}(w, {', '.join(map(text, states))}, out);")
         lines.append(f'for (int i = 0; i < {count}; i++) printf("%.17g\\n", out[i]);')
     (tmp_path / "main.c").write_text("\n".join([*lines, "return 0; }\n"]))
-    case.write(tmp_path, "c")
+    case.write(tmp_path)
     flags = ["-std=c99", "-Wshadow", "-Wconversion", *STRICT]
     run(tmp_path, "gcc", *flags, f"{name}.c", "main.c", "-lm", "-o", "main")
     case.check(run(tmp_path, "./main").split())
@@ -91,14 +92,14 @@ def test_fortran(case, tmp_path):
         lines.append(f"call {name}_{function}(w, {comma.join(map(text, states))}, out)")
         lines.append(f"print '(es26.17e3)', out(:{count})")
     (tmp_path / "main.f90").write_text("\n".join([*lines, "end program\n"]))
-    case.write(tmp_path, "fortran")
+    case.write(tmp_path)
     run(tmp_path, "gfortran", "-std=f2008", *STRICT, f"{name}.f90", "main.f90", "-o", "main")
     case.check(run(tmp_path, "./main").split())
 
 
 def test_numba(case):
     """Compiling every function takes long, so most run as the plain Python that they are."""
-    (source,) = case.model.sources(["numba"]).values()
+    source = case.files[f"{case.name}_numba.py"]
 
     def results(text, calls):
         exec(text, module := {"__name__": "exported"})
@@ -115,7 +116,7 @@ def test_numba(case):
 
 
 def test_latex_defines_each_sum_once_and_is_balanced(case):
-    (sheet,) = case.model.sources(["latex"]).values()
+    sheet = case.files[f"{case.name}.tex"]
     assert sheet.isascii()
     assert r"\sum_i" in sheet and r"\sum_j" in sheet
     assert sheet.count(r"\left") == sheet.count(r"\right")

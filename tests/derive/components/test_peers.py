@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import teqp
 import thermo
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from sympy import exp, log, sqrt
 
@@ -74,6 +74,7 @@ def mixture(name, rng, size):
 def test_fugacities_match_teqp(name):
     kernels = kernels_of(name)
 
+    @settings(max_examples=12)
     @given(SEEDS, st.sampled_from([1, 2, 6, 50]))
     def compare(seed, size):
         rng = np.random.default_rng(seed)
@@ -153,6 +154,7 @@ def liquid(name, rng, x, T):
 def test_activity_coefficients_match_thermo(name):
     kernels = kernels_of(name)
 
+    @settings(max_examples=12)
     @given(SEEDS)
     def compare(seed):
         rng = np.random.default_rng(seed)

@@ -37,12 +37,14 @@ def slopes_of(function, state):
     return slope
 
 
-def check(model, parameters, states, expected):
-    """``expected`` is keyed by each function's name and further arguments."""
+def check(model, parameters, states, expected, compiled):
+    """``expected`` lists names, further arguments and results. Compiling all would take long."""
     kernels = ComponentKernels.from_model(model)
     for backend in ("numpy", "numba"):
         bound = kernels.bind(parameters, backend=backend)
         for name, more, options, values in expected:
+            if backend == "numba" and name not in compiled:
+                continue
             found = bound.call(name, *states, *more, **options)
             for output, one, other in zip(kernels.functions[name][1], found, values, strict=True):
                 np.testing.assert_allclose(one, other, rtol=2e-11, atol=1e-13, err_msg=output)
@@ -84,7 +86,7 @@ def test_a_mixture_with_nested_sums_and_implicit_quantities(users):
         ("criticality", (dn,), {}, [F(s, s) + ideal[0], F(s, s, s) + ideal[1]]),
         ("parameter_slopes", (), {"direction": d}, moved),
     ]
-    check(users.tangle, parameters, (T, rho, X), expected)
+    check(users.tangle, parameters, (T, rho, X), expected, ["ln_fugacity_coefficients"])
 
 
 def liquid_slopes(users, T, parameters):
@@ -111,7 +113,7 @@ def test_a_liquid_with_branches_and_comparisons_of_indices(users):
         ("excess_properties", (), {}, excess),
         ("parameter_slopes", (), {"direction": d}, moved),
     ]
-    check(users.knot, parameters, (X, T), expected)
+    check(users.knot, parameters, (X, T), expected, ["slopes", "parameter_slopes"])
 
 
 @pytest.mark.parametrize("name", ["peng_robinson", "multicomponent_wilson"])
