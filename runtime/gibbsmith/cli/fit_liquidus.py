@@ -153,7 +153,7 @@ def _inner_errors(result: "Study", fit: "LiquidusFit") -> dict[str, Any]:
 def _described(result: "Study") -> dict[str, Any]:
     data, fits, best = result.data, result.fits, result.best
     fractions = {"x2": best.x2} if len(data.solids) == 2 else {"x": best.x}
-    described = {
+    described: dict[str, Any] = {
         "components": [asdict(solid) for solid in best.model.solids],
         "sets": data.sets,
         "best": best.model.model,

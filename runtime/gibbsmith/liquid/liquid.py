@@ -128,7 +128,7 @@ class Liquid:
         return f"Liquid({self.components} components, {self._described()})"
 
     def _described(self) -> str:
-        brief = {"precision": 7, "separator": ", ", "threshold": 25}
+        brief: dict[str, Any] = {"precision": 7, "separator": ", ", "threshold": 25}
         values = (
             f"{name}={' '.join(np.array2string(v, **brief).split()) if np.ndim(v) else f'{v:.7g}'}"
             for name, v in self.parameters.items()

@@ -11,6 +11,7 @@ constants, and checks them on others.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
+from typing import Any
 
 import numpy as np
 
@@ -52,10 +53,10 @@ class Sites:
 
     x: Array
     T: Array
-    solid: Array
+    solid: Any
     gradient: Array
 
-    def __getitem__(self, chosen: Array) -> "Sites":
+    def __getitem__(self, chosen: Any) -> "Sites":
         return Sites(
             self.x[:, chosen], self.T[chosen], self.solid[chosen], self.gradient[:, chosen]
         )

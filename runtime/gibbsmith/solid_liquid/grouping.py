@@ -3,13 +3,13 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations
+from itertools import chain, combinations
 
 import numpy as np
 
 from gibbsmith.data import Component, DataSet
 from gibbsmith.errors import DataError, InputError, warn
-from gibbsmith.fitting.sources import find, places
+from gibbsmith.fitting.sources import find, same
 from gibbsmith.solid_liquid.melting_data import Wanted
 from gibbsmith.solid_liquid.pooling import of_one_system
 from gibbsmith.solid_liquid.series import (
@@ -80,6 +80,8 @@ def group_of(data_sets: Sequence[DataSet], wanted: Sequence[Wanted], names: Sequ
     groups = [[data] for data in usable if _is_named(data)]
     known = list(dict.fromkeys(each for sets in groups for each in sets[0].components))
     components = [find(name, known) or Component(name) for name in called]
+    if len(set(components)) < len(components):
+        raise InputError(f"two of {', '.join(called)} are the same substance in the data")
     group = _named_group(components, groups, dict(zip(components, wanted, strict=True)))
     if unnamed := [data for data in usable if not _is_named(data)]:
         renamed = [replace(each, name=name) for each, name in zip(wanted, called, strict=True)]
@@ -172,13 +174,23 @@ def _named_group(
     """In the user's order if they named every component, and with the sets of its subsystems."""
     if all(each in asked for each in components):
         components = [each for each in asked if each in components]
-    found = ((data, places(data.components, components)) for own in groups for data in own)
+    sets = (data for own in groups for data in own)
+    found = ((data, [_place(each, components) for each in data.components]) for data in sets)
     return Group(
         [asked.get(each, Wanted(each.name)) for each in components],
         components,
         [k for k, each in enumerate(components) if each in asked],
         [(data, [k or 0 for k in own]) for data, own in found if None not in own],
     )
+
+
+def _place(component: Component, system: Sequence[Component]) -> int | None:
+    """Isomers may share a synonym, so a name or a structure must match."""
+    keys = [(each.name.casefold(), each.inchi_key) for each in system]
+    by_name = (k for k, (name, _) in enumerate(keys) if name == component.name.casefold())
+    by_key = (k for k, (_, key) in enumerate(keys) if key and key == component.inchi_key)
+    unsure = (k for k, (_, key) in enumerate(keys) if not (key and component.inchi_key))
+    return next(chain(by_name, by_key, (k for k in unsure if same(component, system[k]))), None)
 
 
 def _unnamed_groups(sets: Sets, wanted: Sequence[Wanted]) -> list[Group]:

@@ -118,7 +118,9 @@ class _Assembly:
 
     def __init__(self, group: Group, everything: Sequence[DataSet], fitting: bool) -> None:
         self._group, self._everything, self._fitting = group, everything, fitting
-        self._forms = [melting_forms(c, everything) if c else {"": {}} for c in group.components]
+        self._forms: list[dict[str, Known]] = [
+            melting_forms(c, everything) if c else {"": {}} for c in group.components
+        ]
         members = set(group.components)
         self._related = [d for d in everything if set(d.components) == members]
 

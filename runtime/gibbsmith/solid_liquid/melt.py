@@ -24,7 +24,9 @@ class Melt:
         elif model.components != count:
             raise InputError(f"the liquid has {model.components} components, but there are {count}")
         elif values:
-            model = Liquid(potential_of(model._potential.kernels, model.parameters | values, count))
+            model = Liquid(
+                potential_of(model._potential.kernels, {**model.parameters, **values}, count)
+            )
         self._liquid: Liquid = model
         self._potential = self._liquid._potential
         hottest = max(solid.Tm for solid in self.solids if isinstance(solid, Solid))

@@ -69,7 +69,7 @@ def _fractions(data: DataSet) -> tuple[Array, bool] | None:
     """Every component's fraction, and whether by mass."""
     for letter in "xw":
         if f"{letter}2" in data and f"{letter}1" in data:
-            rows = []
+            rows: list[Array] = []
             while f"{letter}{len(rows) + 1}" in data:
                 rows.append(data[f"{letter}{len(rows) + 1}"])
             # A table may leave out the fraction of its last component.
@@ -148,7 +148,7 @@ def _contradiction(
     if k is None or not T.size:
         return "", True
     own, Tm = series.fractions[k], melting_points[k]
-    present = [j for j in np.flatnonzero(series.fractions.any(axis=1)) if j != k]
+    present = [j for j in np.flatnonzero(series.fractions.any(axis=1)).tolist() if j != k]
     others = [melting_points[j] for j in present]
     another_solids = any(other and T.max() <= other + _MARGIN for other in others)
     # A curve that ends at the pure solid overrules a melting point measured apart.
@@ -171,4 +171,6 @@ def _contradiction(
 
 def _falls(x: Array, T: Array) -> bool:
     """Whether T falls clearly and steadily with x."""
-    return x.size > 2 and np.ptp(x) > 0 and np.ptp(T) > 0.5 and np.corrcoef(x, T)[0, 1] < -0.85
+    return bool(
+        x.size > 2 and np.ptp(x) > 0 and np.ptp(T) > 0.5 and np.corrcoef(x, T)[0, 1] < -0.85
+    )

@@ -63,7 +63,8 @@ def _grid(divisions: int, crowding: float) -> tuple[Array, Any]:
     a, b = np.triu_indices(divisions)
     upright = np.transpose([numbers[a, b], numbers[a, b + 1], numbers[a + 1, b + 1]])
     inverted = np.transpose([numbers[a, b], numbers[a + 1, b + 1], numbers[a + 1, b]])[a < b]
-    return fractions, Triangulation(*in_plane(fractions), np.vstack([upright, inverted]))
+    across, up = in_plane(fractions)
+    return fractions, Triangulation(across, up, np.vstack([upright, inverted]))
 
 
 def _round_levels(low: float, high: float) -> Array:

@@ -150,3 +150,14 @@ def test_a_column_for_each_solvent_is_a_system_of_the_named_solute(fitted, cli, 
     assert list(systems) == ["methanol + drug", "ethanol + drug", "acetone + drug"]
     assert systems["acetone + drug"]["points"]["x2"] == [0.05, 0.07]
     assert "give the one solute" in cli("fit-liquidus", file)[2]
+
+
+def test_isomers_that_share_a_synonym_are_not_pooled():
+    solute = gs.Component("drug")
+    isomers = (
+        gs.Component("xylene", inchi_key="A"),
+        gs.Component("p-xylene", None, None, ("xylene",), "B"),
+    )
+    columns = {"x2": np.array([0.5, 1]), "T": np.array([340.0, 355.0])}
+    sets = [gs.DataSet(columns, components=(each, solute), solid=solute) for each in isomers]
+    assert [data.T.size for data in gs.liquidus_data(sets, [gs.Solid("drug", 355, 2e4)])] == [2, 2]
