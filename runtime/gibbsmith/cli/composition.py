@@ -34,8 +34,18 @@ Pairs = Annotated[list[str] | None, _option("--kij", "A,B=VALUE", _KIJ)]
 Stands = Annotated[list[str] | None, _option("--substance", "NAME=SUBSTANCE", _AS)]
 
 
-def is_saved_mixture(model: str | None) -> bool:
-    return bool(model and re.search(rb'"kind":\s*"mixture"', first_bytes(model)))
+def names_an_equation(model: str | None) -> bool:
+    """Whether MODEL is a saved ``Mixture``, or a potential for one."""
+    from gibbsmith.mixture.description import builtin_names
+
+    return bool(
+        model
+        and (_is_saved(model) or re.search(r"\.py(:\w+)?$", model) or model in builtin_names())
+    )
+
+
+def _is_saved(model: str) -> bool:
+    return bool(re.search(rb'"kind":\s*"mixture"', first_bytes(model)))
 
 
 def mixture_of(
@@ -58,10 +68,10 @@ def mixture_of(
     }
     if reserved := given.keys() & {"z", "names", "backend", "model", "matched"}:
         raise InputError(f"--parameter {reserved.pop()}: that is not a parameter of the model")
-    if is_saved_mixture(model) or (model or "").endswith(".json"):
+    if model and (_is_saved(model) or model.endswith(".json")):
         if components or composition or stands:
             raise InputError(f"{model} has its own composition: name a model to give another")
-        mixture = Mixture.load(str(model)).replace(backend=backend, **given)
+        mixture = Mixture.load(model).replace(backend=backend, **given)
         names = list(mixture.names or ())
     else:
         names, amounts, by_mass = _analysis(components, composition, reading)

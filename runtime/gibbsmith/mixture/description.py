@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -49,9 +50,14 @@ class Description:
         return np.nan_to_num(self.bound.call("potentials", *_CHECKS, self.z)[2])
 
 
+@cache
+def builtin_names() -> list[str]:
+    return ComponentKernels.builtin_names(_MODEL_KIND)
+
+
 def kernels_of(model: Any) -> ComponentKernels:
     """A built-in model by name, or a user's."""
-    known = ComponentKernels.builtin_names(_MODEL_KIND)
+    known = builtin_names()
     if isinstance(model, str):
         name = model.strip().lower().replace("_", "-").replace(" ", "-")
         if name not in known:

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from gibbsmith._inputs import Array, as_array, as_number, broadcast, require
-from gibbsmith.errors import GibbsmithError, InputError, SolveError, warn
+from gibbsmith.errors import GibbsmithError, InputError, warn
 from gibbsmith.isopleres.curves import checked_count, checked_omega
 from gibbsmith.isopleres.plots import OMEGAS
 from gibbsmith.isopleres.results import Dropout
-from gibbsmith.mixture import binary, critical, plots
+from gibbsmith.mixture import binary, plots
 from gibbsmith.mixture import points as found
 from gibbsmith.mixture.boundary import Boundary
 from gibbsmith.mixture.feed import UNITS, flat_states
@@ -62,18 +62,14 @@ class Mixture(Homogeneous):
         p: Any = None,
         branch: str | None = None,
         z: Any = None,
-        near: Points | None = None,
         on_error: str = "raise",
     ) -> Points:
         """The bubble point at each T or p.
 
-        Args:
-            branch: Of two, the one at the "lower" or "upper" p or T. By default it is the one
-                that the liquid meets first as it expands or warms.
-            near: Earlier points, of slightly other parameters or states, to start from. This is
-                far quicker, but nothing is traced and stability is not tested.
+        Of two, ``branch`` picks the one at the "lower" or "upper" p or T. By default it is the one
+        that the liquid meets first as it expands or warms.
         """
-        return self._saturated(1.0, T, p, branch, z, near, on_error)
+        return self._saturated(1.0, T, p, branch, z, on_error)
 
     def dew_point(
         self,
@@ -82,7 +78,6 @@ class Mixture(Homogeneous):
         p: Any = None,
         branch: str | None = None,
         z: Any = None,
-        near: Points | None = None,
         on_error: str = "raise",
     ) -> Points:
         """The dew point at each T or p, with the arguments of ``bubble_point``.
@@ -90,7 +85,7 @@ class Mixture(Homogeneous):
         By default it is the one that the gas meets first as it is compressed or cooled. At a
         given T, ``branch="upper"`` gives the retrograde one.
         """
-        return self._saturated(-1.0, T, p, branch, z, near, on_error)
+        return self._saturated(-1.0, T, p, branch, z, on_error)
 
     def dew_bubble_points(self, *, T: Any = None, p: Any = None) -> Points:
         """All the points of the dew-bubble curve at one T or one p, the other one rising.
@@ -102,26 +97,18 @@ class Mixture(Homogeneous):
         value = as_number(name, value, UNITS[name], positive=True)
         return found.dew_bubble_points(self._boundary, variable, value)
 
-    def critical_point(
-        self, *, z: Any = None, near: MixtureCriticalPoint | None = None, on_error: str = "raise"
-    ) -> MixtureCriticalPoint:
+    def critical_point(self, *, z: Any = None, on_error: str = "raise") -> MixtureCriticalPoint:
         """The stable critical point; of several, the first from the dew line.
 
-        Where there is none, InputError says why. ``near`` is as in ``bubble_point``.
+        Where there is none, InputError says why.
         """
         failures, feeds = flat_states(self._feeds(z), on_error)
         T, p, rho = states = np.full((3, len(feeds)), np.nan)
-        if near is None:
-            for boundary, rows in self._boundaries(feeds, np.arange(len(feeds))):
-                try:
-                    states[:, rows] = np.array(boundary.critical_point)[:, None]
-                except GibbsmithError as error:
-                    failures.add(rows, str(error), type(error))
-        else:
-            _check_near(near, MixtureCriticalPoint, failures.shape)
-            guess = np.ravel(near.T), np.ravel(near.rho_molar)
-            T, rho, p = critical.refine(self._equation, *guess, feeds)
-            failures.add(np.flatnonzero(np.isnan(p)), "no critical point is near", SolveError)
+        for boundary, rows in self._boundaries(feeds, np.arange(len(feeds))):
+            try:
+                states[:, rows] = np.array(boundary.critical_point)[:, None]
+            except GibbsmithError as error:
+                failures.add(rows, str(error), type(error))
         flat = {"T": T, "p": p, "rho_molar": rho, "z": feeds.copy(), "valid": ~np.isnan(p)}
         return MixtureCriticalPoint(**found.shaped(flat, failures.shape))
 
@@ -211,27 +198,20 @@ class Mixture(Homogeneous):
             yield boundary, np.array(group)
 
     def _saturated(
-        self, omega: float, T: Any, p: Any, branch: str | None, z: Any, near: Any, on_error: str
+        self, omega: float, T: Any, p: Any, branch: str | None, z: Any, on_error: str
     ) -> Points:
         if branch not in (None, "lower", "upper"):
             raise InputError(f"branch must be 'lower' or 'upper', not {branch!r}")
         variable, name, given = _either(T, p)
         failures, feeds, values = flat_states(self._feeds(z), on_error, **{name: given})
         line = Line.of_feed(self._equation, feeds)
-        if near is None:
-            upper = branch == "upper" if branch else (omega > 0) == (variable == LN_T)
-            states, tangents = np.full((2, len(values), K + len(self.z)), np.nan)
-            nodes = Nodes(states, tangents, np.full(len(values), np.nan))
-            possible = failures.remaining(np.arange(len(values)))
-            for boundary, rows in self._boundaries(feeds, possible):
-                asked = omega, variable, values[rows], upper
-                found.one_saturated(boundary, *asked, rows, failures, nodes)
-        else:
-            _check_near(near, Points, failures.shape)
-            nodes = found.from_near(line, omega, variable, values, near)
-            lost = np.flatnonzero(np.isnan(nodes.denser))
-            failures.add(lost, "no point of this kind is near", SolveError)
-            nodes.states[lost] = np.nan
+        upper = branch == "upper" if branch else (omega > 0) == (variable == LN_T)
+        states, tangents = np.full((2, len(values), K + len(self.z)), np.nan)
+        nodes = Nodes(states, tangents, np.full(len(values), np.nan))
+        possible = failures.remaining(np.arange(len(values)))
+        for boundary, rows in self._boundaries(feeds, possible):
+            asked = omega, variable, values[rows], upper
+            found.one_saturated(boundary, *asked, rows, failures, nodes)
         return Points(**found.shaped(found.columns(line, nodes) | {name: values}, failures.shape))
 
     def _maximum(self, variable: int, omega: Any) -> Points:
@@ -249,8 +229,3 @@ def _either(T: Any, p: Any) -> tuple[int, str, Any]:
     if (T is None) == (p is None):
         raise InputError("give either T or p")
     return (LN_T, "T", T) if p is None else (LN_P, "p", p)
-
-
-def _check_near(near: Any, kind: type[Any], shape: tuple[int, ...]) -> None:
-    if not isinstance(near, kind) or np.shape(near.T) != shape:
-        raise InputError(f"near must be an earlier result of this method, of shape {shape}")

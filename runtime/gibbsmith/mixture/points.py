@@ -10,7 +10,7 @@ from gibbsmith._inputs import Array, unwrap
 from gibbsmith.errors import GibbsmithError, InputError, SolveError, warn
 from gibbsmith.isopleres.results import Dropout
 from gibbsmith.mixture.boundary import Boundary, Traced
-from gibbsmith.mixture.lines import Curve, Line, Nodes, state_of
+from gibbsmith.mixture.lines import Curve, Line, Nodes
 from gibbsmith.mixture.results import Lines, Points
 from gibbsmith.mixture.solvers import split
 from gibbsmith.mixture.solvers.continuation import LN_P, LN_RHO, LN_T
@@ -167,21 +167,6 @@ def one_saturated(
             why += f": the {name} line runs from about {low:.4g} to {high:.4g}"
         why += "".join(f"; the envelope ends {end}" for end in traced.open_ends())
         failures.add(np.delete(rows, found), why)
-
-
-def from_near(line: Line, omega: float, variable: int, values: Array, near: Points) -> Nodes:
-    """Newton's method from earlier points of the same kind, with no test of stability."""
-    n = line.feeds.shape[-1]
-    T, p, liquid, vapor = (
-        np.ravel(each) for each in (near.T, near.p, near.rho_molar_liquid, near.rho_molar_vapor)
-    )
-    with np.errstate(all="ignore"):
-        ratios = np.reshape(near.x / near.y, (-1, n)) * (liquid / vapor)[:, None]
-        guesses = state_of(T, p, liquid if omega > 0 else vapor, ratios**omega)
-        guesses[:, variable] = np.log(values)
-        nodes = line.solve(guesses, variable)
-        nodes.denser[~((nodes.denser * omega > 0) & (line.contrast(nodes.states) > 1e-3))] = np.nan
-    return nodes
 
 
 def dropout(boundary: Boundary, T: float, count: int) -> Dropout:
