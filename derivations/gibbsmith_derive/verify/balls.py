@@ -375,6 +375,7 @@ def _real(number: Any) -> Any:
     return number.real
 
 
+@lru_cache(maxsize=4096)
 def decimal_text(number: sp.Float) -> str:
     """The decimal that the author typed: 0.1, not the binary fraction nearest to it."""
     typed_in_python = number._prec == 53 and 1e-300 < abs(float(number)) < 1e300

@@ -107,7 +107,9 @@ def _difference(wrong: Sequence[_Cell], count: int) -> dict[str, Any]:
         "repair": meant
         and {"edit": f"in {worst.place}, read {meant} {worst.unit}", "corrected": str(meant)},
         "cause": SMALL_EDIT if meant else SUBSTANTIVE,
-        "effect": effect(worst.relative, f"The worst value, in {worst.place}, is {size}."),
+        "effect": effect(
+            "result", worst.relative, f"The worst value, in {worst.place}, is {size}."
+        ),
     }
 
 

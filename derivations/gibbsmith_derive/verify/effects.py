@@ -14,10 +14,13 @@ from gibbsmith_derive.verify.verdict import Witness, as_text
 Effect = dict[str, Any]
 
 
-def effect(relative: Any, text: str, is_of_a_value: bool = True) -> Effect:
-    """``relative`` is the difference over the larger side, or the share of points that fail."""
+def effect(of: str, relative: Any, text: str) -> Effect:
+    """It is ``of`` a result, formula, number, statement or unit.
+
+    ``relative`` is the difference over the larger side, or the share of points that fail.
+    """
     size = None if relative is None else float(relative)
-    return {"relative_difference": size, "is_of_a_value": is_of_a_value, "text": text}
+    return {"of": of, "relative_difference": size, "text": text}
 
 
 def size_of(found: Effect) -> float:
@@ -25,13 +28,15 @@ def size_of(found: Effect) -> float:
 
 
 def in_the_limit(witness: Witness, evidence: str) -> Effect:
-    return effect(1 if witness.relative is None else witness.relative, evidence, False)
+    return effect("statement", 1 if witness.relative is None else witness.relative, evidence)
 
 
-def of_number(printed: PrintedNumber, witness: Witness) -> Effect:
-    derived = as_text(witness.derived, max(printed.significant_digits, 3))
-    text = f"Printed {printed} for {derived}: {how_far(witness.printed, witness.derived)}."
-    return effect(witness.relative, text)
+def of_number(printed: PrintedNumber, derived: sp.Expr, witness: Witness) -> Effect:
+    """It is a result if a model gives it, and not mere arithmetic on other printed numbers."""
+    of = "result" if holds_any(derived, sp.Symbol) else "number"
+    meant = as_text(witness.derived, max(printed.significant_digits, 3))
+    text = f"Printed {printed} for {meant}: {how_far(witness.printed, witness.derived)}."
+    return effect(of, witness.relative, text)
 
 
 def over_the_region(
@@ -47,9 +52,9 @@ def over_the_region(
     if is_condition(printed):
         wrong = sum(left != right for left, right in values)
         where = f" at {wrong} of {len(values)} ordinary points" * (len(values) > 1)
-        return effect(wrong / (len(values) or 1), f"The statement is false{where}.", False)
+        return effect("statement", wrong / (len(values) or 1), f"The statement is false{where}.")
     if witness.difference is None:
-        return effect(1, "The printed form has no value where the derived one has.", False)
+        return effect("statement", 1, "The printed form has no value where the derived one has.")
     real = [pair for pair in values if not (pair[0].value.imag or pair[1].value.imag)]
     found = sorted(
         (
@@ -64,7 +69,7 @@ def over_the_region(
     text = f"The printed form is {'typically ' * (len(found) > 1)}{size}"
     if len(found) < len(real):
         text += " where it differs, which is in part of the domain"
-    return effect(middle.relative, f"{text}.")
+    return effect("formula", middle.relative, f"{text}.")
 
 
 def how_far(printed: Any, derived: Any) -> str:

@@ -260,11 +260,15 @@ class _Line:
         """By how much the printed form is wrong."""
         witness = self.finding.witness
         if witness is None:
-            return effect(None, self.finding.evidence, False)
+            return effect(
+                "unit" if self.statement.kind == "dimensions" else "formula",
+                None,
+                self.finding.evidence,
+            )
         if self.descent:
             return in_the_limit(witness, self.finding.evidence.replace(self.descent.where, ""))
         if self.statement.kind == "number":
-            return of_number(self.printed, witness)
+            return of_number(self.printed, self.derived, witness)
         return over_the_region(self.printed, self.derived, self.region, witness)
 
     def _abbreviations(self) -> list[sp.Expr]:

@@ -135,7 +135,10 @@ def _candidates(
     for path, node in places:
         is_figure = node.is_Number and node.is_finite and path and node != -1
         if is_figure and (number := probe.solve(templates[path], float(node) or 1.0)) is not None:
-            yield _described(printed, path, number)
+            # SymPy would work out a huge power of a number digit by digit.
+            is_exponent = edits.part_at(printed, path[:-1]).is_Pow and path[-1] == 1
+            if probe.accepts(templates[path], number) and not (is_exponent and abs(number) > 1000):
+                yield _described(printed, path, number)
     yield from single(edits.wider_edits)
     for text, candidate in islice(
         edits.rearrangements(printed, in_scope[()]), _MOST_REARRANGEMENTS
@@ -160,7 +163,7 @@ def _edit(old: sp.Basic, new: sp.Basic, parent: sp.Basic | None, path: edits.Pat
     if isinstance(parent, sp.Tuple):
         return f"let {parent[0]} {'start' if path[-1] == 1 else 'end'} at {_brief(new)}, not {old}"
     if new == -old:
-        return f"change the sign of {_brief(old) if path else 'the whole'}"
+        return f"change the sign of {_brief(old) if path else 'the whole'}{within * old.is_Number}"
     if parent is not None and (parent.is_Add or parent.is_Mul) and new == parent.identity:
         what = f"term {_brief(old)}" if parent.is_Add else f"factor {_brief(old)}{within}"
         return f"drop the {what}"

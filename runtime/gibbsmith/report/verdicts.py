@@ -16,6 +16,7 @@ Data = Mapping[str, Any]
 RESULTS_HEADER = ("Paper", "Entry", "Statement", "By how much")
 VERDICTS = ("holds", "approximates", "differs", "definition", "unreadable")
 _NOTABLE, _MOST_ROWS = 0.01, 4  # the relative difference from which an entry leads, and how many
+_GRAVEST_FIRST = ("result", "formula", "number", "statement")
 # The word says it all; the colour only helps the eye to find it.
 _COLOURS = {"holds": "#00694c", "approximates": "#0060a0", "differs": "#b34700"}
 _COLOURS["malformed"] = "#b00020"
@@ -32,7 +33,7 @@ def section(papers: Sequence[Data]) -> Section:
     )
     blocks: list[Block] = [Paragraph(text) for text in [summary(papers)] if text]
     if results := changed_results(papers):
-        blocks.append(Table("What changes a result, the largest first.", RESULTS_HEADER, results))
+        blocks.append(Table("What changes a result.", RESULTS_HEADER, results))
     words = list(dict.fromkeys(word for paper in papers for word in counts(paper)))
     rows = [[each["name"], *(str(counts(each).get(word, 0)) for word in words)] for each in papers]
     blocks += [key, Table("The number of each verdict.", ["Paper", *words], rows)]
@@ -70,7 +71,7 @@ def summary(papers: Sequence[Data]) -> str:
 def changed_results(papers: Sequence[Data]) -> list[list[str]]:
     """Rows for the substantive entries that move a value by 1 % or more, or are false.
 
-    Values come first, the largest change at the top. If a paper has no such entry, its smaller
+    They are sorted by kind, and then by size. If a paper has no such entry, its smaller
     differences stand in their place.
     """
     rows = []
@@ -79,7 +80,7 @@ def changed_results(papers: Sequence[Data]) -> list[list[str]]:
             e for e in paper["verdicts"] if e["cause"] == "substantive" and _size(e) is not None
         ]
         notable = [each for each in sized if _size(each) >= _NOTABLE] or sized
-        notable.sort(key=lambda each: (not each["effect"]["is_of_a_value"], -_size(each)))
+        notable.sort(key=lambda each: (_GRAVEST_FIRST.index(each["effect"]["of"]), -_size(each)))
         for each in notable[:_MOST_ROWS]:
             rows.append([paper["name"], each["equation"], each["about"], each["effect"]["text"]])
         if others := notable[_MOST_ROWS:]:
@@ -89,7 +90,7 @@ def changed_results(papers: Sequence[Data]) -> list[list[str]]:
 
 
 def _brief(verdict: Data) -> str:
-    return f"{_size(verdict):.1%}" if verdict["effect"]["is_of_a_value"] else "false"
+    return f"{_size(verdict):.1%}" if verdict["effect"]["of"] != "statement" else "false"
 
 
 def _size(verdict: Data) -> Any:

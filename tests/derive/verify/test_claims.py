@@ -30,6 +30,7 @@ NEAR = {"domain": UNIT, "limit": {t: 0}}
         (a * Abs(x - y), a * (x - y), "brackets for the bars"),
         (a + b * x + c * x**2, c + b * x + a * x**2, "exchange a and c"),
         (2 * x + 7 * x**2 + 5 * x**3, 7 * x + 5 * x**2 + 2 * x**3, "in the order 7, 5, 2"),
+        (sqrt(2) * (x + y) + a, sqrt(2) * (2 * x + y) + a, "multiply x by 2"),
         ([x, y], [y, x], "in the order 2, 1"),
     ],
 )
