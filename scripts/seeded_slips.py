@@ -7,16 +7,18 @@ import random
 import re
 import sys
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 from unittest.mock import patch
 
+from gibbsmith import ModelError
 from gibbsmith_derive.verify import sides
 from gibbsmith_derive.verify.judge import judge
 from gibbsmith_derive.verify.paper import Paper
 
 EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
+NAMES = ("reduced_helmholtz.py", "closed_forms.py")
 _LETTER = r"\\(?:delta|tau|rho)(?![a-z_])"
 # What is found, and what a typist may put in its place.
 SLIPS: dict[str, tuple[str, Callable[[re.Match[str]], str]]] = {
@@ -62,15 +64,21 @@ def slipped(text: str) -> list[tuple[str, str]]:
     return [(kind, new) for kind, new in found if not re.search(r"\^0_\{?(\\tau)?\\delta", new)]
 
 
-def study(each: int | None = None) -> Iterator[tuple[str, str, str, str]]:
+def study(
+    each: int | None = None, examples: Sequence[str] = NAMES
+) -> Iterator[tuple[str, str, str, str]]:
     """The label, the kind of slip, the outcome and the text, for so many slips of each formula."""
-    for example in ("reduced_helmholtz.py", "closed_forms.py"):
+    for example in examples:
         for label, text, check in formulas(example):
             slips = slipped(text)
             for kind, new in random.Random(label).sample(
                 slips, min(each or len(slips), len(slips))
             ):
-                found = check(new)
+                try:
+                    found = check(new)
+                except ModelError:  # such as ln(Z - Z), which --strict fails on too
+                    yield label, kind, "refused", new
+                    continue
                 outcome = "repaired" if found.get("repair") else "caught"
                 yield label, kind, outcome if found["verdict"] == "differs" else "missed", new
 

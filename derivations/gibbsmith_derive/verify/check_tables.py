@@ -136,15 +136,15 @@ def _mean_digits(values: Any) -> float:
 
 def _cells(data: Any, name: str, inputs: Sequence[str], fluid: Any) -> Iterator[_Cell]:
     data = data.complete(name, *inputs)
-    derived = _derived(data, name, inputs, fluid) if len(data) else None
+    derived: Any = _derived(data, name, inputs, fluid) if len(data) else None
     for row in range(0 if derived is None else len(data)):
         place = f"row {data.rows[row]}, column {data.headers.get(name, name)!r}"
         step = data._last_digits[name][row] if name in data._last_digits else math.nan
         if not step > 0:
             raise ModelError(f"the printed digits of {place} are lost: save the table as text")
         point = {each: float(data.columns[each][row]) for each in inputs}
-        numbers = map(float, (data.columns[name][row], derived[row], step))  # type: ignore[index]
-        yield _Cell(place, point, *numbers, data.units[name])  # type: ignore[call-arg]
+        printed, found = float(data.columns[name][row]), float(derived[row])
+        yield _Cell(place, point, printed, found, float(step), data.units[name])
 
 
 def _derived(data: Any, name: str, inputs: Sequence[str], fluid: Any) -> Any:

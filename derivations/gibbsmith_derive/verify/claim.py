@@ -42,7 +42,7 @@ def _kept_if_malformed(make: Maker) -> Maker:
                 raise
             if CLAIMS_FILE.get() is None:
                 raise ModelError(f"claim {label!r}: {message}" if is_label else message) from None
-            claim = first.__new__(first) if isinstance(first, type) else first
+            claim = object.__new__(first) if isinstance(first, type) else first
             claim._describe(
                 str(label) if is_label and label != "" else "?", options.get("about", ""), ""
             )

@@ -64,8 +64,9 @@ class Paper:
             step(f"{self.name}, {claim.equation}")
             try:
                 verdict = claim.check(time_limit)
-            except GibbsmithError as error:
-                reason = str(error).removeprefix(f"claim {claim.equation!r}: ")
+            except Exception as error:  # whatever it is, the other claims are still checked
+                reason = str(error) if isinstance(error, GibbsmithError) else repr(error)
+                reason = reason.removeprefix(f"claim {claim.equation!r}: ")
                 verdict = Verdict(claim.equation, "malformed", reason, about=claim.about)
             if verdict.verdict == "differs":
                 faults.append(Fault(claim._statement, verdict))

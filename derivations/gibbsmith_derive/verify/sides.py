@@ -196,18 +196,17 @@ def _as_symbol(key: sp.Symbol | str) -> sp.Symbol:
 
 def read_domain(domain: Any, tables: Mapping[str, Any] = {}) -> dict[sp.Symbol, Range]:
     """The name of a table gives its range to each of its symbols that has none of its own."""
-    shared, own = {}, {}
+    shared: dict[sp.Symbol, Range] = {}
+    own = {}
     for key, given in mapping({} if domain is None else domain, "domain"):
         span, table = read_range(str(key), given), tables.get(str(key), {(): None})
         if () in table:
             own[_as_symbol(key)] = span
-        shared |= {each: span for place, each in table.items() if place and _is_symbol(each)}
+        shared |= {
+            each: span for place, each in table.items() if place and isinstance(each, sp.Symbol)
+        }
     named = set(map(str, own))
     return {symbol: span for symbol, span in shared.items() if str(symbol) not in named} | own
-
-
-def _is_symbol(value: Any) -> bool:
-    return isinstance(value, sp.Symbol)
 
 
 def _read_limit(limit: Any) -> tuple[sp.Symbol, sp.Expr]:

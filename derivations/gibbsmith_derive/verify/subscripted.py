@@ -74,7 +74,7 @@ def numbered(nested: Any, key: Key = ()) -> Iterator[tuple[Key, Any]]:
     """The items of a list, or of a list of lists, numbered from 1 as papers do."""
     if isinstance(nested, sp.MatrixBase):
         nested = list(nested) if 1 in nested.shape else nested.tolist()
-    if isinstance(nested, list | tuple | sp.Tuple) or getattr(nested, "ndim", 0):
+    if isinstance(nested, list | tuple | sp.Tuple) or getattr(nested, "ndim", 0) > 0:
         for number, item in enumerate(nested, 1):
             yield from numbered(item, (*key, number))
     else:

@@ -138,7 +138,9 @@ def test_a_model_of_two_components_or_a_wrong_one():
 def test_the_examples_hold(project_root, name, count):
     claims = Paper.from_file(project_root / "examples" / f"{name}.py").claims
     chosen = [claim for claim in claims if not claim.equation.endswith(("N = 2", "N = 4"))]
-    assert [claim.check(0).verdict for claim in chosen] == ["holds"] * count
+    found = checked(*chosen)["verdicts"]
+    assert [each["verdict"] for each in found] == ["holds"] * count
+    assert not any("<mtext>" in each["mathml"]["printed"][0] for each in found)  # all is typeset
 
 
 def test_seeded_slips_in_the_examples_are_caught_and_repaired(project_root):

@@ -32,6 +32,8 @@ SPELLINGS = {
     "ρ·R − ω": rho * R - omega,
     r"\frac12 x + \frac ab": x / 2 + a / b,
     r"\tfrac{1}{2}ab^2": a * b**2 / 2,
+    r"\frac{{R{T_c}{}^2}}{a}{\left( {1 + x} \right)^2}": R * Tc**2 / a * (1 + x) ** 2,
+    r"2^x 3^y": 2**x * 3**y,
     r"x^2y": x**2 * y,
     r"-x^2": -(x**2),
     r"x_1x_2(1-k_{12})": x1 * x2 * (1 - k12),

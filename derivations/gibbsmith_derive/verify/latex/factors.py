@@ -92,7 +92,8 @@ def check_neighbours(row: Sequence[Factor], text: str) -> None:
 
     for left, right in pairwise(row):
         if right.kind == "NUMBER" and left.kind not in ("TIMES", "SLASH", "FUNCTION", "SERIES"):
-            is_apart = left.end < right.start and left.kind != "NUMBER" and right.above is not None
+            is_digits = left.kind == "NUMBER" and left.is_bare
+            is_apart = left.end < right.start and not is_digits and right.above is not None
             if not is_apart and (left.is_name or left.kind == "NUMBER" or not left.is_bare):
                 problem = r"this number is ambiguous: write a product with \cdot, a script in {}"
                 raise Unreadable(text, right.start, problem)

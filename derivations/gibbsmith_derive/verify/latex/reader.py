@@ -11,8 +11,10 @@ from typing import Any, NamedTuple
 import sympy as sp
 from sympy.core.symbol import Str
 
+from gibbsmith.errors import ModelError
 from gibbsmith_derive.notation import Named
 from gibbsmith_derive.unspecified import Partial
+from gibbsmith_derive.verify.deadline import within
 from gibbsmith_derive.verify.forms import free_symbols, is_undefined, plain
 from gibbsmith_derive.verify.latex import syntax
 from gibbsmith_derive.verify.latex.derivatives import at_constant, derivative_in
@@ -35,6 +37,7 @@ from gibbsmith_derive.verify.latex.names import (
 )
 from gibbsmith_derive.verify.latex.series import series
 from gibbsmith_derive.verify.latex.syntax import blanked, end_of, kind_of, start_of
+from gibbsmith_derive.verify.proof import BEYOND_SYMPY
 from gibbsmith_derive.verify.subscripted import index
 
 _FUNCTIONS: dict[str, Any] = {
@@ -48,7 +51,7 @@ _FUNCTIONS: dict[str, Any] = {
 }
 _RELATIONS = {"<": "<", "lt": "<", ">": ">", "gt": ">", "≤": "<=", "≥": ">=", "≠": "!="}
 _RELATIONS |= {"le": "<=", "ge": ">=", "ne": "!="}
-_MOST_NESTED = 100
+_MOST_NESTED, _MOST_SECONDS = 100, 20
 Queue = deque[Factor]
 
 
@@ -103,6 +106,17 @@ class _Reader(Letters):
         self.bare, self.remark, self.depth = bare, "", 0
 
     def whole(self) -> sp.Basic:
+        try:
+            found = within(_MOST_SECONDS, self._sides)
+        except ModelError:
+            raise
+        except BEYOND_SYMPY as error:
+            raise self.error(0, f"SymPy cannot form this expression ({error})") from None
+        if found is None:
+            raise self.error(0, f"SymPy took over {_MOST_SECONDS} s to form this expression")
+        return found
+
+    def _sides(self) -> sp.Basic:
         first, *rest = syntax.parse(self.bare, self.text).children
         sides = [self.value(side) for side in (first, *rest[1::2])]
         if any(map(is_undefined, sides)):

@@ -2,6 +2,7 @@
 
 import re
 from collections import deque
+from typing import Any
 
 import sympy as sp
 
@@ -29,7 +30,7 @@ def series(reader: Letters, sign: Factor, queue: deque[Factor]) -> sp.Expr:
     match = re.fullmatch(pattern, sign.below, re.DOTALL)
     if not match or (match[3] and "," in match[1] and match[2] != "="):
         raise reader.error(start_of(sign.below), r"write i, i=1, j>i or j\ne i below a sum")
-    bound = match[3] and reader.part(*(start_of(sign.below) + at for at in match.span(3)))
+    bound: Any = match[3] and reader.part(*(start_of(sign.below) + at for at in match.span(3)))
     low, high = reader.names.index_range() or (None, None)
     above = "".join(pieces(reader.source(sign.above))) if sign.above is not None else ""
     if sign.marks == "inf":

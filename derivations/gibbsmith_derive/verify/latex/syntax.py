@@ -84,6 +84,7 @@ _LAYOUT = [
         r"\\(?:begin|end)\{(?:equation|align|aligned|split|multline|gather|eqnarray)\*?\}",
         r"\\(?:label|tag)\{[^{}]*\}|\\(?:nonumber|notag)\b|\\(?:left|right)\.",
         r"\A\s*(?:\$\$?|\\[\[(])|(?:\$\$?|\\[\])])(?=[.,;\s]*\Z)",
+        r"(?<![_^])\{\}(?=\^|\s*[-+])|(?<=[-+=])\s?\{\}",
         rf"{_BREAK}(?={_OPERATOR}|[.,;\s]*\Z)",
         rf"(?:\A|(?<=[-+=])|(?<=\\times)|(?<=\\cdot))\s{{0,80}}{_BREAK}",
         r"(?<!\\)[.,;](?=\s*\Z)",
@@ -149,7 +150,7 @@ def parse(text: str, shown: str) -> Any:
         token = getattr(error, "token", None)
         if token is not None and token.type == "$END":
             problem = "the text ends too soon: a term or a closing bracket is missing"
-            raise Unreadable(shown, len(text.rstrip()), problem) from None
+            raise Unreadable(shown, len(text.rstrip() or shown), problem) from None
         position = error.pos_in_stream or 0
         found = re.findall(r"(?s)\\[A-Za-z]+|\\?.", text[position:])[0]
         problem = f"{found} is unknown or out of place"
@@ -159,11 +160,11 @@ def parse(text: str, shown: str) -> Any:
 
 
 def start_of(node: Any) -> int:
-    return node.start_pos if isinstance(node, lark.Token) else node.meta.start_pos
+    return getattr(node, "meta", node).start_pos
 
 
 def end_of(node: Any) -> int:
-    return node.end_pos if isinstance(node, lark.Token) else node.meta.end_pos
+    return getattr(node, "meta", node).end_pos
 
 
 def kind_of(node: Any) -> str:
