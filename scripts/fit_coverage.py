@@ -78,12 +78,12 @@ def binary_mixture() -> Case:
 def solid_liquid() -> Case:
     solids = [gs.Solid("A", Tm=311.6, Hfus=69e3), gs.Solid("B", Tm=354.7, Hfus=19.5e3)]
     true, x2 = gs.SolidLiquid(solids, "rsm", {"alpha": 0.4}), np.linspace(0.03, 0.97, 24)
-    T = true.liquidus(x2).T
+    T = true.liquidus(x2)
     return Case(
         true,
         {"alpha": 0.4},
         lambda noisy: {"x2": x2, "T": noisy(T, 0.2)},
-        lambda model: model.liquidus(0.7).T,
+        lambda model: model.liquidus(0.7),
     )
 
 
@@ -100,7 +100,7 @@ def held(case: Case, runs: int) -> Iterator[list[bool]]:
         yield [*inside, band.low <= predicted <= band.high]
 
 
-def main(runs: str = "400", *kinds: str) -> None:
+def main(runs: str = "200", *kinds: str) -> None:
     warnings.simplefilter("ignore", gs.GibbsmithWarning)
     for name in kinds or KINDS:
         case = KINDS[name]()

@@ -55,14 +55,24 @@ class TrialMixture:
         if name == "liquid_volume_fraction":
             return self._fractions(points)
         if name in ("Tc", "pc", "rhoc"):
-            top = self._critical_points(points.x)
-            ties = self._about_critical(*top, points.x)
-            wanted = {"Tc": ties.ln_T, "pc": ties.ln_p, "rhoc": ties.ln_rho}[name].exp()
-            (found,) = ties.jets([ties.f, ties.contrast], wanted)
-            p = self._bound.call("pressure", *top, points.x)[0]
-            found[0] = {"Tc": top[0], "pc": p, "rhoc": top[1]}[name]
-            return Match.of(name, found[:-1], points.value)
+            return self._critical(name, points)
         return self._on_boundary(name, points)[0]
+
+    def _critical(self, name: str, points: Points) -> Match:
+        T, rho, p = self._critical_points(points.x)
+        ties = self._about_critical(T, rho, points.x)
+        exact, moving = {"Tc": (T, ties.ln_T), "pc": (p, ties.ln_p), "rhoc": (rho, ties.ln_rho)}[
+            name
+        ]
+        (found,) = ties.jets([ties.f, ties.contrast], moving.exp())
+        found[0] = exact
+        match = Match.of(name, found[:-1], points.value)
+        if not self._afresh:
+            return match
+        states = zip(T, rho, p, points.x, strict=True)
+        return match._replace(
+            solved=[each[2] > 0 and critical.is_stable(self._equation, *each) for each in states]
+        )
 
     def _densities(self, points: Points) -> Match:
         T, x = points.T, points.x
@@ -168,17 +178,16 @@ class TrialMixture:
     def _boundary(self, feed: Array) -> Boundary:
         return self._boundaries.setdefault(feed.tobytes(), Boundary(self._equation, feed))
 
-    def _critical_points(self, x: Array) -> tuple[Array, Array]:
-        T, rho = self._memory.get(x.tobytes()) or np.full((2, len(x)), np.nan)
-        T, rho, p = critical.refine(self._equation, T, rho, x)
-        for row in np.flatnonzero(~(p > 0)):
-            try:
-                T[row], _, rho[row] = self._boundary(x[row]).critical_point
-            except GibbsmithError:  # one that is not stable still shows the way
-                roots = critical.search(self._equation, x[row])
-                T[row], rho[row] = (each[0] if each.size else np.nan for each in roots[:2])
-        T, rho = self._memory[x.tobytes()] = critical.refine(self._equation, T, rho, x)[:2]
-        return T, rho
+    def _critical_points(self, x: Array) -> tuple[Array, Array, Array]:
+        """T, the density and p. One that is not stable still shows the way."""
+        last = self._memory.get(x.tobytes(), np.full((3, len(x)), np.nan))
+        found = np.array(critical.refine(self._equation, last[0], last[1], x))
+        for row in np.flatnonzero(~(found[2] > 0)):
+            roots = np.transpose(critical.search(self._equation, x[row]))
+            # The least dense is the one of liquid and vapour.
+            found[:, row] = next((each for each in roots if each[2] > 0), np.nan)
+        self._memory[x.tobytes()] = found
+        return found[0], found[1], found[2]
 
     def _about_critical(self, T: Array, rho: Array, x: Array) -> TieLines:
         """Short tie lines of half-full cells, which end at these critical points."""

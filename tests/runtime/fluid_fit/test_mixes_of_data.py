@@ -151,3 +151,24 @@ def test_an_unusual_fluids_dome_is_doubted_if_only_pressures_show_it(fit, refere
     fitted = fit(true.grid("p"))
     assert (abs(fitted.parameters["rhoc"] / true.rhoc - 1) > 0.02) == doubted
     assert any("no ordinary fluid" in warning for warning in fitted.warnings) == doubted
+
+
+def test_two_phase_cv_beside_its_jump_leads_to_no_false_minimum(fit, shared_data):
+    path = shared_data / "troubles" / "thermoml" / "j.jct.2019.03.023.xml"
+    free, held = fit(path), fit(path, Tc=508.72)
+    assert free.parameters["Tc"] == pytest.approx(508.72, abs=0.05)
+    assert free.parameters["rhoc"] == pytest.approx(268.8, abs=2.7)
+    assert free.stderr["Tc"] > 2e-3
+    for fitted in (free, held):
+        assert [fitted.deviations[name].T.size for name in ("cv", "cv_two_phase")] == [254, 284]
+        assert all(rms < 0.04 for rms in fitted.rms.values())
+        assert not any("unstable" in text for text in fitted.warnings)
+
+
+def test_one_flat_isotherm_beside_a_cold_gas_places_the_critical_point(fit, shared_data):
+    fitted = fit(shared_data / "troubles" / "thermoml" / "je101178u.xml", substance="ethane")
+    assert fitted.parameters["Tc"] == pytest.approx(305.32, abs=0.3)
+    assert fitted.parameters["rhoc"] == pytest.approx(206.2, abs=1.0)
+    with pytest.warns(gs.GibbsmithWarning):
+        state = fitted.model.state(300.0, 200.0)
+        assert (state.phase, state.p) == ("two-phase", pytest.approx(4.357e6, rel=0.005))
