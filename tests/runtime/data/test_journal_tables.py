@@ -249,3 +249,9 @@ def test_a_long_table_with_thousands_marks_is_never_read_as_decimals(read_text):
     with pytest.raises(gs.DataError, match="--decimal"):
         read_text(text)
     assert set(read_text(text, decimal=",")[0]["p"]) == {980, 1250}
+
+
+def test_blocks_are_found_though_only_the_first_has_footnote_marks(read_text):
+    sets = read_text(table("T/Kᵃ|x|T/K|x//methanol||ethanol|//300|0.1|310|0.2"))
+    assert_holds(sets, [{"T": 300, "x": 0.1}, {"T": 310, "x": 0.2}])
+    assert [data.label.split()[-1] for data in sets] == ["methanol", "ethanol"]

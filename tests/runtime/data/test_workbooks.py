@@ -112,7 +112,7 @@ def test_xls_as_it_is_shown(tmp_path):
         sheet.write_rich_text(0, column, runs)
     sheet.write_merge(1, 2, 0, 0, 300)
     sheet.write_rich_text(1, 2, ["125", ("1", up)])
-    for row, column, value in [(1, 1, 0.5), (2, 1, 0.7), (2, 2, 200), (2, 3, 2)]:
+    for row, column, value in [(1, 1, 0.5), (2, 1, 0.7), (2, 2, 200), (2, 3, "2 %")]:
         sheet.write(row, column, value)
     sheet.write(1, 3, 0.01, xlwt.easyxf(num_format_str="0.00%"))
     sheet.write(65535, 255, "", xlwt.easyxf("font: bold on"))
@@ -152,7 +152,7 @@ def test_ods_as_it_is_shown(tmp_path):
             f"125{up.format(1)}",
             (percent.format(0.01), "1%"),
         ],
-        ["", 0.7, 200, 2],
+        ["", 0.7, 200, "2 %"],
         '<t:table-row t:number-rows-repeated="1048573">'
         '<t:table-cell t:number-columns-repeated="16384"/></t:table-row>',
     )
@@ -175,3 +175,9 @@ def test_a_fraction_formatted_as_a_percentage_is_read_once(book):
 
     (data,) = gs.read(book(dress, a=[["T/K", "x2, %", "100 w2", "y2"], [280, 0.1, 0.2, 0.3]]))
     assert [data[name][0] for name in ("x2", "w2", "y2")] == pytest.approx([0.1, 0.2, 0.3])
+
+
+def test_a_column_that_is_only_partly_in_percent_format_is_warned_of(book):
+    rows = [["T/K", "x2, %"], [280, 0.1], [290, 0.2]]
+    with pytest.warns(gs.GibbsmithWarning, match="only some cells"):
+        gs.read(book(lambda b: setattr(b["a"]["B2"], "number_format", "0%"), a=rows))

@@ -54,7 +54,7 @@ def gather_columns(table: Table) -> Table:
             if row.below:
                 cells += row.column_below(position)
     table.cells += [*map(repeated, held), *([cell] * count for cell in stated.values())]
-    table.captions = repeated(_CAPTION) if len({h.get(_CAPTION) for _, h in points}) > 1 else []
+    table.captions = repeated(_CAPTION) if any(_CAPTION in each for _, each in points) else []
     table.headers = [*table.headers, *[""] * (width - len(table.headers)), *held, *stated]
     table.units = table.units + [None] * (len(table.headers) - len(table.units))
     table.own_width = width
@@ -181,18 +181,22 @@ def lined_up(table: Table) -> list[Row]:
     """Between spaces, a footnote mark looks like a cell, and only its place shows an empty one."""
     width = len(table.headers)
     full = [row for row in table.body if len(row.cells) == width and not row.is_text]
+    usual = Counter(map(_numeric_positions, full[:200])).most_common(1)
+    numeric = usual[0][0] if usual else ()
 
     def mended(row: Row) -> Row:
-        if len(row.cells) > width:
-            return with_footnotes_joined(row)
-        cells = placed_under(row, full[0]) if full and "    " in row.line else None
+        cells_read = map(row.at, numeric)
+        if len(row.cells) > width or any(re.fullmatch("[a-h]", str(cell)) for cell in cells_read):
+            row = with_footnotes_joined(row)
+        is_short = full and len(row.cells) < width and "    " in row.line and not row.below
+        cells = placed_under(row, full[0]) if is_short else None
         if not cells or cells != placed_under(row, full[-1]):
             return row
         # A row that merely stops early may have lost any of its cells.
         has_gap = list(filter(None, cells)) == row.cells != cells[: len(row.cells)]
-        return replace(row, cells=cells) if has_gap and not row.below else row
+        return replace(row, cells=cells) if has_gap else row
 
-    return [row if row.is_text or len(row.cells) == width else mended(row) for row in table.body]
+    return [mended(row) if row.line and not row.is_text else row for row in table.body]
 
 
 class _Shape:

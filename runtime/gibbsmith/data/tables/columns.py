@@ -31,6 +31,7 @@ class Column:
     header: str
     heading: Heading
     is_chosen: bool = False
+    is_own: bool = True  # and not made from subheadings or a footnote
     name: str = ""
     values: Array = field(default_factory=lambda: np.empty(0))
     spread: Array = field(default_factory=lambda: np.empty(0))
@@ -80,18 +81,14 @@ def choose_columns(table: Table, choice: Choice, skipped: list[Skipped]) -> list
                 skipped.append(Skipped(NO_VALUES, column=header))
         elif not column.is_chosen and any(_answers_to(column, name) for name in taken):
             skipped.append(Skipped("set aside by --column", column=header))
-        elif (
-            position < table.own_width
-            or column.heading.coverage
-            or not _is_supplied(column, columns)
-        ):
+        elif column.is_own or column.heading.coverage or not _is_supplied(column, columns):
             columns.append(column)
     doubts = [(column, _settle_unit(column, table, choice)) for column in columns]
     settled = [column for column, doubt in doubts if not doubt]
     fatal = []
     for column, doubt in (pair for pair in doubts if pair[1]):
         minor = column.quantity in INCIDENTAL or column.heading.needs_unit_to_count
-        minor |= column.position >= table.own_width and column.quantity == "p"  # "p = 1"
+        minor |= not column.is_own and column.quantity == "p"  # "p = 1"
         if column.is_chosen or not (
             minor or column.heading.coverage or _is_supplied(column, settled)
         ):
@@ -152,7 +149,7 @@ def _recognised(table: Table, position: int, options: ReadOptions) -> Column | N
         for cell in (str(c).replace(",", ".") for c in cells)
     ):
         heading = Heading(("refractive_index",))  # and not a count, or an amount
-    return Column(position, header, heading) if heading else None
+    return Column(position, header, heading, is_own=position < table.own_width) if heading else None
 
 
 def _answers_to(column: Column, name: str, *, any_phase: bool = False) -> bool:

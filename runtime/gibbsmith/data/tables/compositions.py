@@ -16,25 +16,27 @@ def without_rivals(columns: list[Column], skipped: list[Skipped]) -> list[Column
     rivals = []
     for group in _groups(columns):
         plain = next((c for c in group if not (c.heading.substance or c.heading.solvent)), None)
-        for column in group if plain else ():
-            is_other = column.quantity[1:] not in ("", plain and plain.quantity[1:])
-            if not plain or not column.heading.substance or column.is_chosen or is_other:
-                continue
-            is_same = column.quantity == plain.quantity != column.quantity[0]  # x1 and x1 (Lee)
-            if not is_same and column.quantity != plain.quantity and _is_whole(group):
-                continue
-            if (
-                not is_same
-                and not _typical(abs(column.values - plain.values) - 0.5 * plain.values) <= 0
-            ):
-                raise DataError(
-                    f"columns {plain.title!r} and {column.title!r} are both fractions, and it is "
-                    f"not clear of what; give --column {plain.quantity}={plain.position + 1} to "
-                    f"read the first alone, or --column x1=NUMBER --column x2=NUMBER for both"
-                )
-            rivals.append(column.position)
-            skipped.append(Skipped(f"another value of {plain.title!r}", column=column.title))
+        for column in group:
+            if plain and column.heading.substance and _is_rival(column, plain, group):
+                rivals.append(column.position)
+                skipped.append(Skipped(f"another value of {plain.title!r}", column=column.title))
     return [column for column in columns if column.position not in rivals]
+
+
+def _is_rival(column: Column, plain: Column, group: list[Column]) -> bool:
+    if column.is_chosen:
+        return False
+    if column.quantity[1:]:  # x1 (Lee) is a rival of x1, and x2 (water) is none
+        return column.quantity == plain.quantity
+    if plain.quantity[1:] and _is_whole(group):
+        return False
+    if _typical(abs(column.values - plain.values) - 0.5 * plain.values) <= 0:
+        return True
+    raise DataError(
+        f"columns {plain.title!r} and {column.title!r} are both fractions, and it is not clear of "
+        f"what; give --column {plain.quantity}={plain.position + 1} to read the first alone, or "
+        "--column x1=NUMBER --column x2=NUMBER for both"
+    )
 
 
 def one_for_each_solvent(columns: list[Column], cautions: list[str]) -> list[Column]:
@@ -51,10 +53,8 @@ def one_for_each_solvent(columns: list[Column], cautions: list[str]) -> list[Col
     if _is_whole(group):
         return []
     # Solubilities follow the temperature together. In one mixture, some fraction gives way.
-    T = next((column.values for column in columns if column.quantity == "T"), None)
-    slopes = (
-        {np.sign(_typical(np.diff(c.values) * np.diff(T))) for c in group} if T is not None else {0}
-    )
+    steps = [np.diff(column.values) for column in columns if column.quantity == "T"][:1]
+    slopes = {np.sign(_typical(np.diff(c.values) * step)) for c in group for step in steps}
     is_solubility = slopes in ({1}, {-1}) or _typical(_total(group)) > 1
     titles, letter = ", ".join(repr(column.title) for column in group), group[0].quantity
     options = " ".join(f"--column {letter}{i}={c.position + 1}" for i, c in enumerate(group, 1))
@@ -69,15 +69,16 @@ def one_for_each_solvent(columns: list[Column], cautions: list[str]) -> list[Col
 
 
 def falls_short(fractions: list[Column]) -> bool:
-    """Whether the fractions of each phase add up to less than 1."""
-    return all(_typical(_total(group)) < 1 - _ROUNDING for group in _groups(fractions))
+    """Whether a phase has several fractions, and they add up to less than 1."""
+    totals = [_typical(_total(group)) for group in _groups(fractions) if len(group) > 1]
+    return max(totals, default=1) < 1 - _ROUNDING
 
 
 def _groups(columns: list[Column]) -> list[list[Column]]:
     """The fractions of each basis and phase."""
     groups: dict[tuple[str, str], list[Column]] = {}
     for column in columns:
-        if FRACTION.fullmatch(column.quantity):
+        if FRACTION.fullmatch(column.quantity) and column.is_own:
             groups.setdefault((column.quantity[0], column.phase), []).append(column)
     return list(groups.values())
 

@@ -27,7 +27,7 @@ def header_cells(row: Row, data: Row, delimiter: str) -> list[str]:
     width = len(data.cells)
     if not delimiter or len(cells) == width:
         # In "p (bar)" over two columns, the words are as many only by chance.
-        is_chance = "   " in row.line and re.search(r"[^\W\d] \(|\(\S* ", row.line)
+        is_chance = "   " in row.line and any(b and _continues(a, b) for a, b in pairwise(cells))
         return (is_chance and placed_under(row, data)) or cells
     if delimiter != SPACES and len(cells) > 1:
         return _regroup(row, width, delimiter) or cells
@@ -192,30 +192,15 @@ def _role(cell: str, position: int, headers: list[str], is_above: bool) -> tuple
     is_fraction = FRACTION.fullmatch(_quantity_of(name)) is not None
     if is_fraction or not (is_above or before):
         orders.reverse()
-    for worded, symbol in ((cell, name), (name, cell)):  # "Density (kg/m3)" over ρ′ and ρ″
-        upper = understand(worded)
-        if (
-            upper
-            and upper.quantities
-            and upper.unit
-            and not upper.marks
-            and upper.scale == 1
-            and not is_fraction
-        ):
-            orders += [f"{symbol} ({upper.unit})"] * (
-                _quantity_of(symbol) in both_bases(upper.quantities[0])
-            )
-    text = next((text for text in orders if _is_sound(text)), "")
+    if not is_fraction:
+        orders += [*_with_unit_of(cell, name), *_with_unit_of(name, cell)]
+    text = next(filter(_is_sound, orders), "")
     if _qualifies(cell) and name:
         return "word", text or f"{cell} {name}"
     if not header and names_quantity(cell) and not text:
         return "word", cell
     # Any word may tell apart the columns that share a header, such as those of several solvents.
-    repeated = {_quantity_of(each) for each in headers if headers.count(each) > 1} - {""}
-    shares = name != header or headers[position + 1 : position + 2] in ([""], [name])
-    shares = (
-        shares or headers[position - 1 : position] == [name] or repeated == {_quantity_of(name)}
-    )
+    shares = name != header or _is_shared(position, headers, is_above)
     if is_fraction and (shares or re.fullmatch(r"\(.+\)", cell)):
         return "word", orders[0]
     if text and not is_fraction:
@@ -223,6 +208,23 @@ def _role(cell: str, position: int, headers: list[str], is_above: bool) -> tuple
     if before and shares:
         return "word" if name != header else "idle", orders[0]
     return "clash" if before else "idle", orders[0]
+
+
+def _with_unit_of(words: str, symbol: str) -> list[str]:
+    """Under "Density (kg/m3)", ρ′ needs only the unit."""
+    heading = understand(words)
+    if not heading or not heading.unit or heading.marks or heading.scale != 1:
+        return []
+    is_same = _quantity_of(symbol) in both_bases(_quantity_of(words))
+    return [f"{symbol} ({heading.unit})"] if is_same else []
+
+
+def _is_shared(position: int, headers: list[str], is_above: bool) -> bool:
+    """Whether a header stands for several columns, and not merely for those of another block."""
+    name, left, right = headers[position], headers[:position][-1:], headers[position + 1 :][:1]
+    repeated = {_quantity_of(each) for each in headers if headers.count(each) > 1} - {""}
+    is_merged = right == [""] and not is_above
+    return is_merged or name in (*left, *right) or repeated == {_quantity_of(name)}
 
 
 def _is_sound(header: str) -> bool:

@@ -93,7 +93,7 @@ def _data_sets(table: Table, label: str, phases: tuple[str, ...], choice: Choice
     labels = {c.quantity: c for c in reversed(columns) if _sorts_rows(c, columns)}
     columns = [column for column in columns if column.quantity not in LABELS]
     fill_values(table, columns, choice)
-    columns = attach_uncertainties(table, columns, unread)
+    columns = attach_uncertainties(columns, unread)
     if not any(np.isfinite(c.values).any() for c in columns if c.position < table.own_width):
         raise _nothing_read(table, columns)
     choice.cautions += cautions_about(table, columns, labels.get("phase"), unread)

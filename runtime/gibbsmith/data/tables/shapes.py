@@ -1,7 +1,8 @@
 """Tables that lie on their side, or stand side by side."""
 
+import functools
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from gibbsmith.data.cells import COVERED, Cell, Row, is_number, is_placeholder
@@ -44,10 +45,10 @@ def _blocks(headers: list[str]) -> _Spans:
     def starts_again(at: int) -> bool:
         # The same quantity in another unit is not a new block, but in another phase it is.
         other_phase = names[at] == ("T",) and headings[at].marks != headings[first].marks
+        alike = other_phase or headings[at] == headings[first]
         pair_repeats = names[at : at + 2] == names[first : first + 2]
         return headers[at] == headers[first] != "" or (
-            names[at] == names[first] != ()
-            and (not headers[at - 1] or (other_phase and pair_repeats))
+            names[at] == names[first] != () and (not headers[at - 1] or (alike and pair_repeats))
         )
 
     starts = list(filter(starts_again, range(first + 2, len(names))))
@@ -66,8 +67,8 @@ def side_by_side(table: Table) -> list[Table]:
     ]
     rows = [*table.above, *(row for row in lined_up(table) if not numbers_the_columns(row))]
     full = [row for row in rows if not row.is_text and len(row.cells) == len(table.headers)]
-    full = sorted(full[:1000], key=lambda row: -sum(map(is_number, row.cells)))[:1]
-    divided = [_pieces(row, spans, table.delimiter, next(iter(full), None)) for row in rows]
+    model = max(full[:1000], key=lambda row: sum(map(is_number, row.cells)), default=None)
+    divided = [_pieces(row, spans, table.delimiter, model) for row in rows]
     each_its_own = _stated_by_block(divided)
     for index, (row, pieces) in enumerate(zip(rows, divided, strict=True)):
         is_above = index < len(table.above)
@@ -123,20 +124,19 @@ def _pieces(row: Row, spans: _Spans, delimiter: str, model: Row | None) -> dict[
     """What a row has in each block, by the block's number; nothing if that cannot be told."""
     if row.is_text and uncertainties_in(row):
         return {}
-    cells: Sequence[Sequence[Cell]] | None = [row.cells[i:j] for i, j in spans]
-    width = spans[-1][1]
-    has_words = (
-        row.is_text or "=" in str(row) or any(is_text(Row(0, own)) for own in cells or () if own)
-    )
+    width, sliced = spans[-1][1], [row.cells[i:j] for i, j in spans]
     is_whole = len(row.cells) >= width and not any(map(is_number, row.cells[width:]))
-    if delimiter == SPACES and (has_words or not is_whole):
-        cells = _in_turn(row, spans, delimiter) or _by_place(row, spans, model)
+    cells: Sequence[Sequence[Cell]] = sliced
+    if delimiter == SPACES:
+        # With a word where the others have a number, it is as wide as they are only by chance.
+        pairs = zip(row.cells, model.cells if model else (), strict=False)
+        has_word = any(is_number(b) and not (is_number(a) or is_placeholder(a)) for a, b in pairs)
+        if row.is_text or has_word or not is_whole:
+            cells = _in_turn(row, spans, delimiter) or _by_place(row, spans, model)
     elif delimiter and not is_whole:
-        cells = _in_turn(row, spans, delimiter) or (
-            cells if row.is_text or _has_subheading(row) else None
-        )
+        cells = _in_turn(row, spans, delimiter) or sliced * (row.is_text or _has_subheading(row))
     pieces = {}
-    for number, ((start, stop), own) in enumerate(zip(spans, cells or (), strict=False)):
+    for number, ((start, stop), own) in enumerate(zip(spans, cells, strict=False)):
         if not all(cell == "" for cell in own):
             piece = Row(row.number, own, is_comment=row.is_comment, below=row.below[start:stop])
             is_data = not is_text(piece) or (not row.is_text and all(map(is_placeholder, own)))
@@ -144,45 +144,44 @@ def _pieces(row: Row, spans: _Spans, delimiter: str, model: Row | None) -> dict[
     return pieces
 
 
-def _in_turn(row: Row, spans: _Spans, delimiter: str) -> Sequence[Sequence[Cell]] | None:
+def _in_turn(row: Row, spans: _Spans, delimiter: str) -> Sequence[Sequence[Cell]]:
     """The one way, if any, to read a row as a point or a subheading for each block."""
     filled = [cell for cell in row.cells if cell != ""]
     words = split_line(" ".join(map(str, filled)), SPACES)
 
-    def ways(start: int, widths: list[int]) -> Iterator[list[list[str]]]:
-        if not widths and start == len(words):
-            yield []
-        for stop in range(start + 1, len(words) + 1) if widths else ():
+    @functools.cache
+    def ways(start: int, block: int) -> list[list[list[str]]]:
+        if block == len(spans):
+            return [[]] * (start == len(words))
+        found, width = [], spans[block][1] - spans[block][0]
+        for stop in range(start + 1, len(words) + 1):
             own = words[start:stop]
-            is_point = len(own) == widths[0] and all(is_number(w) or is_placeholder(w) for w in own)
+            is_point = len(own) == width and all(is_number(w) or is_placeholder(w) for w in own)
             if is_point or conditions_in(Row(0, own)):
-                for rest in ways(stop, widths[1:]):
-                    yield [own if is_point else [" ".join(own)], *rest]
+                first = own if is_point else [" ".join(own)]
+                found += [[first, *rest] for rest in ways(stop, block + 1)]
+        return found[:2]
 
-    found = (
-        ways(0, [stop - start for start, stop in spans]) if len(words) < _MOST_WORDS else iter(())
-    )
-    first, second = next(found, None), next(found, None)
-    if first and not second:
+    if len(words) < _MOST_WORDS and len(found := ways(0, 0)) == 1:
         # "T = 300 K, p = 1 MPa" is one subheading, and not one for each of two blocks.
-        stated = {frozenset(conditions_in(Row(0, own)) or ()) for own in first if len(own) == 1}
-        return first if len(stated) == 1 or not conditions_in(row) else None
+        stated = {frozenset(conditions_in(Row(0, own)) or ()) for own in found[0] if len(own) == 1}
+        return found[0] if len(stated) == 1 or not conditions_in(row) else []
     phrases = [phrase[0] for phrase in phrases_in(row)] if delimiter == SPACES else filled
     is_one_each = row.is_text and len(phrases) == len(spans) and not conditions_in(row)
-    return [[phrase] for phrase in phrases] if is_one_each and "=" not in str(row) else None
+    return [[phrase] for phrase in phrases] if is_one_each and "=" not in str(row) else []
 
 
-def _by_place(row: Row, spans: _Spans, model: Row | None) -> list[list[str]] | None:
+def _by_place(row: Row, spans: _Spans, model: Row | None) -> list[list[str]]:
     """In columns lined up by spaces, each phrase is of the one block that it stands over."""
     if not model or "\t" in row.line + model.line or "   " not in model.line:
-        return None
+        return []
     if len(columns := word_spans(model)) != spans[-1][1]:
-        return None
+        return []
     ends = [(columns[start][0], columns[stop - 1][1]) for start, stop in spans]
     cells: list[list[str]] = [[] for _ in spans]
     for phrase in phrases_in(row):
         met = [i for i, (a, b) in enumerate(ends) if a < phrase.end() and phrase.start() < b]
         if len(met) != 1:
-            return None
+            return []
         cells[met[0]].append(phrase[0])
     return cells

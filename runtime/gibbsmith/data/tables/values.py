@@ -39,7 +39,7 @@ def fill_values(table: Table, columns: list[Column], choice: Choice) -> None:
     ]
     for index, (column, own) in enumerate(zip(columns, marks, strict=True)):
         thousands = {".": ",", ",": "."}.get(options.decimal or "")
-        if column.position >= table.own_width and column.heading.coverage:
+        if not column.is_own and column.heading.coverage:
             thousands = ""  # a footnote does not count in thousands
         elif thousands is None:
             thousands = thousands_mark(own, marks, table.delimiter)
@@ -53,6 +53,11 @@ def fill_values(table: Table, columns: list[Column], choice: Choice) -> None:
             continue
         with np.errstate(over="ignore", invalid="ignore"):
             _convert(table, column, _fill(table, column, written[index], thousands, options))
+        if not table.delimiter and _is_partly_percent(table.cells[column.position]):
+            choice.cautions.append(
+                f"in column {column.title!r} only some cells are formatted as percentages, so "
+                "the others may be a hundred times off: give them all one format"
+            )
         if not column.heading.coverage:
             _check(table, column, choice)
 
@@ -60,6 +65,10 @@ def fill_values(table: Table, columns: list[Column], choice: Choice) -> None:
 def _written(cells: list[Cell]) -> dict[int, Number | None]:
     """The cells that are not plain numbers yet, by their index."""
     return {index: number_in(cell) for index, cell in enumerate(cells) if type(cell) is not float}
+
+
+def _is_partly_percent(cells: list[Cell]) -> bool:
+    return Percent in map(type, cells) and any(n and not n.unit for n in map(number_in, cells))
 
 
 def _highest(column: Column) -> float:
@@ -189,9 +198,8 @@ def _check_percent(table: Table, column: Column, values: Array, choice: Choice) 
             f"0 and 1; if it is in per cent, give --unit {column.quantity}=%, and if it is no "
             f"fraction, --column {column.quantity}="
         )
-    unmarked = not any(isinstance(cell, Percent) for cell in table.cells[column.position])
     is_small = column.heading.unit == "%" and values.size and values.max() <= 0.01
-    if is_small and not table.delimiter and unmarked:
+    if is_small and not table.delimiter and Percent not in map(type, table.cells[column.position]):
         choice.cautions.append(
             f"column {column.title!r} is read in per cent, and no value is above 1 %. If its cells "
             f"were once formatted as percentages they hold fractions: "
@@ -204,9 +212,7 @@ def _report(table: Table, column: Column, index: int, reason: str) -> None:
     column.problems.append((index, Skipped(reason, table.numbers[index], column.title, text)))
 
 
-def attach_uncertainties(
-    table: Table, columns: list[Column], skipped: list[Skipped]
-) -> list[Column]:
+def attach_uncertainties(columns: list[Column], skipped: list[Skipped]) -> list[Column]:
     """Move each column of uncertainties into the column that it describes."""
     measured = [column for column in columns if not column.heading.coverage]
     for column in columns:
@@ -218,7 +224,7 @@ def attach_uncertainties(
             continue
         if FRACTION.fullmatch(column.quantity):  # u(x) is not of y, wherever it stands
             subjects = [other for other in subjects if other.phase == column.phase] or subjects
-        if column.position >= table.own_width:  # a footnote's holds where nothing else is stated
+        if not column.is_own:  # a footnote's holds where nothing else is stated
             for subject in subjects:
                 own = subject.spread
                 _give_spread(subject, column, coverage)

@@ -2,43 +2,45 @@
 
 import zipfile
 from collections.abc import Iterator
+from xml.parsers import expat
 
 from gibbsmith.data import limits
+from gibbsmith.errors import DataError
 
 START, TEXT, END = range(3)
 Event = tuple[int, str, dict[str, str]]
 
 
-class _Events(list[Event]):
-    """The parser's target. Tags and attributes lose their namespaces."""
-
+def events(archive: zipfile.ZipFile, member: str) -> Iterator[Event]:
+    """Each START or END with its tag, and each TEXT with its text. Names lose their prefixes."""
+    found: list[Event] = []
     depth = 0
 
-    def start(self, tag: str, attributes: dict[str, str]) -> None:
-        self.depth += 1
-        limits.require_at_most(limits.NESTING, self.depth, "levels of nesting")
-        # LibreOffice repeats value-type in a namespace of its own, after the standard one.
-        plain = {key.rpartition("}")[2]: value for key, value in reversed(attributes.items())}
-        self.append((START, tag.rpartition("}")[2], plain))
+    def start(tag: str, given: dict[str, str]) -> None:
+        nonlocal depth
+        depth += 1
+        limits.require_at_most(limits.NESTING, depth, "levels of nesting")
+        # LibreOffice repeats value-type with a prefix of its own, after the standard one.
+        plain = given and {key.rpartition(":")[2]: given[key] for key in reversed(given)}
+        found.append((START, tag.rpartition(":")[2], plain))
 
-    def data(self, text: str) -> None:
-        self.append((TEXT, text, {}))
+    def end(tag: str) -> None:
+        nonlocal depth
+        depth -= 1
+        found.append((END, tag.rpartition(":")[2], {}))
 
-    def end(self, tag: str) -> None:
-        self.depth -= 1
-        self.append((END, tag.rpartition("}")[2], {}))
+    def refuse(*declaration: object) -> None:
+        raise DataError("it declares XML entities, which are never expanded")
 
-
-def events(archive: zipfile.ZipFile, member: str) -> Iterator[Event]:
-    """Each START or END with its tag, and each TEXT with a piece of text."""
-    from defusedxml.ElementTree import XMLParser
-
-    found = _Events()
-    parser = XMLParser(target=found)
+    parser = expat.ParserCreate()
+    parser.buffer_text = True
+    parser.StartElementHandler, parser.EndElementHandler = start, end
+    parser.CharacterDataHandler = lambda text: found.append((TEXT, text, {}))
+    parser.EntityDeclHandler = refuse
     with archive.open(member) as stream:
         while chunk := stream.read(2**16):
-            parser.feed(chunk)
+            parser.Parse(chunk)
             yield from found
             found.clear()
-    parser.close()
+    parser.Parse(b"", True)
     yield from found
