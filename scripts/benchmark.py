@@ -16,7 +16,16 @@ from pathlib import Path
 
 from benchmarks.timing import Comparison
 
-SUBJECTS = ("fluid", "generator", "scale", "mixture", "isopleres", "critical", "solid_liquid")
+SUBJECTS = (
+    "fluid",
+    "generator",
+    "scale",
+    "mixture",
+    "isopleres",
+    "critical",
+    "solid_liquid",
+    "reading",
+)
 
 
 def main(subjects: list[str]) -> int:

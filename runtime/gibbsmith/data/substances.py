@@ -14,8 +14,7 @@ def identify(name: str, instead: str, stated: Component | None = None) -> Any:
         from chemicals.identifiers import search_chemical
     except ImportError:
         raise DataError(
-            f"looking up {name} needs the extra [names]: pip install chemicals, "
-            f"or give {instead}"
+            f"looking up {name} needs the extra [names]: pip install chemicals, or give {instead}"
         ) from None
     # The search takes a blank, a letter or a number for an element.
     if not isinstance(name, str) or len(name.strip()) < 3 or name.strip().isdigit():

@@ -53,7 +53,8 @@ def gather_columns(table: Table) -> Table:
             cells.append(row.at(position))
             if row.below:
                 cells += row.column_below(position)
-    table.cells += [*map(repeated, held), *([cell] * count for cell in stated.values())]
+    table.cells += map(repeated, held)
+    table.cells += [[cell] * count for cell in stated.values()]
     table.captions = repeated(_CAPTION) if any(_CAPTION in each for _, each in points) else []
     table.headers = [*table.headers, *[""] * (width - len(table.headers)), *held, *stated]
     table.units = table.units + [None] * (len(table.headers) - len(table.units))
