@@ -17,9 +17,10 @@ _SHARED = {code: f"({{}} {sign} {{}})" for code, sign in _INFIX.items()} | {"neg
 # The constants run in plain NumPy: compiling them would cost more than it ever saves.
 _NUMPY = _SHARED | {"select": "np.where({}, {}, {})", "log_base": "np.log({})"}
 _NUMBA = _SHARED | {
-    "logical_not": "(not {})",
-    "select": "_select({}, {}, {})",
+    "logical_not": "(~{})",
+    "select": "_where({}, {}, {})",
     "abs": "abs({})",
+    "sqrt": "_built_in('sqrt', {})",
     "sign": "_sign({})",
     "power": "_power({}, {}, {})",
     "raised": "_raised({}, {}, {})",
@@ -105,12 +106,12 @@ class Listing:
 
     def _operation(self, step: Value) -> str:
         texts = [self._text(arg) for arg in step.args]
-        forms, library = (_NUMBA, "math") if step.varies else (_NUMPY, "np")
+        forms, call = (_NUMBA, "_call(math.{}, {})") if step.varies else (_NUMPY, "np.{}({})")
         if not step.varies and step.args[0].code == "literal":  # Python's own floats may raise
             texts[0] = f"np.array({texts[0]})[()]"
         if step.code in forms:
             return forms[step.code].format(*texts)
-        return f"{library}.{step.code}({', '.join(texts)})"
+        return call.format(step.code, ", ".join(texts))
 
     def _solve(self, step: Value) -> Statement:
         unknown = self._name(step.args[0], "u")

@@ -67,13 +67,13 @@ class Workspace:
         self.listing = listing
         self._rows = {name: row for row, name in enumerate(listing.states)}
         self.row_count = len(self._rows)
-        self._loops: list[Loop] = []
+        self.loops: list[Loop] = []
         self.solves: list[Solve] = []
         self.stages = self._split(listing.steps, listing.results, None)
         self.first_result = self._reserve(len(listing.results))
-        defined_in = {step.name: loop for loop in self._loops for step in loop.statements}
+        defined_in = {step.name: loop for loop in self.loops for step in loop.statements}
         read: set[str] = set()
-        for loop in self._loops:
+        for loop in self.loops:
             names = [name for step in loop.statements for name in step.reads]
             for name in dict.fromkeys([*names, *loop.final_reads]):
                 read.add(name)
@@ -82,7 +82,7 @@ class Workspace:
                     defined_in[name].stores.append((name, self._rows[name]))
                 if name in self._rows and defined_in.get(name) is not loop:
                     loop.loads.append((name, self._rows[name]))
-        self._loops[-1].stores += [
+        self.loops[-1].stores += [
             (text, self.first_result + index) for index, text in enumerate(listing.results)
         ]
         fixed = [*listing.parameters, *(step.name for step in listing.constants)]
@@ -98,19 +98,19 @@ class Workspace:
                 stages += self._solve(plain, apart[0])
             else:
                 stages += self._sweeps(plain, apart)
-        self._loops.append(Loop(rest, final, advances=inside))
-        return [*stages, self._loops[-1]]
+        self.loops.append(Loop(rest, final, advances=inside))
+        return [*stages, self.loops[-1]]
 
     def _solve(self, before: list[Statement], statement: Statement) -> list[Stage]:
         solve = Solve(statement, self._reserve(_ROWS_PER_SOLVE))
         self.solves.append(solve)
         self._rows[statement.unknown] = self._rows[statement.name] = solve.row
-        self._loops.append(loop := Loop(before, statement.start, starts=solve))
+        self.loops.append(loop := Loop(before, statement.start, starts=solve))
         solve.stages = self._split(statement.body, statement.equation, solve)
         return [loop, solve]
 
     def _sweeps(self, before: list[Statement], swept: list[Statement]) -> Iterator[Stage]:
-        self._loops.append(loop := Loop(before, [name for each in swept for name in each.reads]))
+        self.loops.append(loop := Loop(before, [name for each in swept for name in each.reads]))
         yield loop
         for function, group in groupby(sorted(swept, key=_sweep), _sweep):
             sweep = Sweep(function, self.row_count, [])

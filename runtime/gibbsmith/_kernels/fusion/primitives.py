@@ -10,6 +10,7 @@ from llvmlite import ir
 from numba.extending import intrinsic
 
 from gibbsmith._kernels.fusion.rules import (
+    BLOCK,
     MAX_STEPS,
     NEWTON_ONLY_STEPS,
     RESIDUAL_TOLERANCE,
@@ -18,9 +19,6 @@ from gibbsmith._kernels.fusion.rules import (
 )
 
 Array = np.ndarray
-# Points per block: a multiple of every vector width, and no power of two, whose rows would
-# compete for the same cache sets.
-BLOCK = 160
 
 # Only fused multiply-add is allowed: other fast-math rules break infinities and NaN.
 _OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
@@ -159,11 +157,6 @@ def _select(context: Any, condition: Any, then: Any, otherwise: Any) -> Any:
     return _REAL(numba.boolean, _REAL, _REAL), lambda _, builder, __, args: builder.select(*args)
 
 
-@_inline
-def _sign(x: float) -> Any:
-    return _select(x > 0.0, 1.0, _select(x < 0.0, -1.0, x))
-
-
 # The C library's exp and log take one number at a time. These two vectorise.
 _LN2_HIGH = 0.6931471803691238  # its low bits are zero, so whole multiples are exact
 _LN2_LOW = 1.9082149292705877e-10
@@ -271,21 +264,6 @@ def _sweep(ordinary: Any, general: Any, least: float, most: float) -> Any:
 
 _sweep_exp = _sweep(_ordinary_exp, _exp, -700.0, 700.0)
 _sweep_log = _sweep(_ordinary_log, _log, 1e-300, 1e300)
-
-
-@_inline
-def _power(base: float, value: float, exponent: float) -> Any:
-    """base**exponent from value = |base|**exponent. A negative base needs a whole exponent."""
-    parity = exponent - 2.0 * np.floor(0.5 * exponent)
-    sign = _select(parity == 0.0, 1.0, _select(parity == 1.0, -1.0, np.nan))
-    return _select(exponent == 0.0, 1.0, _select(base < 0.0, sign * value, value))
-
-
-@_inline
-def _raised(base: float, value: float, exponent: float) -> Any:
-    """base**exponent, which is ``value`` unless that came from 0 times infinity."""
-    at_zero = _select(exponent > 0.0, 0.0, _select(exponent == 0.0, 1.0, np.inf))
-    return _select(base == 0.0, at_zero, value)
 
 
 @_inline
