@@ -84,9 +84,9 @@ def _aly_lee(tau: X, delta: X, *, c0: X, c1: X, c2: X, c3: X, c4: X, Tc: X, T0: 
 
 
 def _terms(reducing_T: float) -> dict[str, Callable[..., X]]:
-    def hyperbolic(function: Callable[[X], X]) -> Callable[..., X]:
+    def hyperbolic(sign: int, function: Callable[[X], X]) -> Callable[..., X]:
         return lambda tau, delta, *, n, theta, Tcrit: (
-            n * log(function(abs(theta) * Tcrit / reducing_T * tau)) if n else 0
+            sign * n * log(function(abs(theta) * Tcrit / reducing_T * tau)) if n else 0
         )
 
     ideal = {
@@ -104,8 +104,8 @@ def _terms(reducing_T: float) -> dict[str, Callable[..., X]]:
         ),
         "CP0PolyT": _heat_capacity,
         "CP0AlyLee": _aly_lee,
-        "GERG2004Sinh": hyperbolic(sinh),
-        "GERG2004Cosh": hyperbolic(cosh),
+        "GERG2004Sinh": hyperbolic(1, sinh),
+        "GERG2004Cosh": hyperbolic(-1, cosh),
     }
     residual = {
         "Power": _power,

@@ -11,6 +11,7 @@ import teqp
 from CoolProp.CoolProp import PropsSI, get_fluid_param_string
 
 import gibbsmith as gs
+from benchmarks import fluid_inputs
 from benchmarks.argon import one_phase_states, reference_example
 from benchmarks.timing import Comparison, in_turns
 
@@ -52,6 +53,7 @@ def cases() -> Iterator[Comparison]:
     yield Comparison(
         f"{work}, `argon`, one scalar state", scalar, "one `PropsSI` call", props_si, 20
     )
+    yield from fluid_inputs.cases()
 
 
 def _four(state):

@@ -112,6 +112,12 @@ class Equation:
         return max(cold / 2, scale / 1000), min(2 * hot, 1000 * scale)
 
     @cached_property
+    def coldest_liquid(self) -> tuple[float, float]:
+        """T and rho of the coldest saturated liquid within the range."""
+        T = max(self.box[0], self.dome.coldest)
+        return T, float(self.dome.saturation(np.array([T]))[1, 0])
+
+    @cached_property
     def density_tables(self) -> tuple[Array, Array]:
         return self.dome.main.table, guides.density_grid(self.survey, self.dome)
 

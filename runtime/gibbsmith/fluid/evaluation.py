@@ -75,12 +75,12 @@ def _screen(equation: Equation, box: Array, piece: Array) -> tuple[Index, bool]:
 
 
 def _screen_compiled(equation: Equation, box: Array, piece: Array) -> tuple[Index, bool]:
-    outside, cold, unsound = lookup.compiled(lookup.tally)(box, *piece)
+    outside, cold, unsound = lookup.run_compiled(lookup.tally, box, *piece)
     if not (cold or unsound):
         return _NOWHERE, not outside
     doubtful = np.zeros(piece.shape[1], dtype=bool)
     if cold and box[5]:
-        lookup.compiled(lookup.mark_near_dome)(equation.dome.edges, *piece[:2], doubtful)
+        lookup.run_compiled(lookup.mark_near_dome, equation.dome.edges, *piece[:2], doubtful)
     if unsound:
         doubtful |= ~lookup.sound(*piece[2:])
     return np.flatnonzero(doubtful), not outside
@@ -110,6 +110,22 @@ def finish(equation: Equation, result: Evaluation, saturated: Array | None = Non
         if failures.raises:
             result.caloric_error = failures.error(points, reason + "speed of sound", SolveError)
     result.doubtful = _NOWHERE
+
+
+def main_values(
+    equation: Equation, T: float, rho: float, p: float, saturated: tuple[float, float] | None
+) -> tuple[tuple[float, ...], Evaluation | None]:
+    """Of one state with a known pressure and known phases, and its record if it is an exception."""
+    if saturated:
+        _, cv, cp, speed = equation.two_phase(T, rho, saturated, "state").values()
+    else:
+        _, cv, cp, speed = equation.bound.point("state")(T, rho)
+    if cv > 0 and speed > 0 and cv <= cp and (cv if saturated else cp) < np.inf:
+        return (p, cv, cp, speed), None
+    failures = Failures("raise", T=(np.array(T), "K"), rho=(np.array(rho), "kg/m3"))
+    result = first_pass(equation, np.array([T]), np.array([rho]), failures, may_split=False)
+    finish(equation, result, np.array(saturated)[:, None] if saturated else None)
+    return (p, *result.values[1:, 0].tolist()), result
 
 
 def _split(equation: Equation, result: Evaluation, points: Index) -> Index:

@@ -41,7 +41,8 @@ class Isobars:
 
     def slopes(self, T: Any, rho: Any) -> tuple[Any, ...]:
         """The pressure and the property, each followed by its slopes by T and rho."""
-        rows = self.equation.bound.call("flash", T, rho)
+        bound = self.equation.bound
+        rows = bound.point("flash")(T, rho) if type(T) is float else bound.call("flash", T, rho)
         if self.name == "rho":
             return rows[0], rows[3], rows[4], -np.log(rho), 0 * rho, -1 / rho
         return _ROWS[self.name](rows)
@@ -232,13 +233,16 @@ def _keep_to_branch(
     failures.add(other[~holds], density.beyond_spinodal(phase), SolveError)
 
 
+def may_be_anomalous(equation: Equation, rho: Any) -> Any:
+    return rho > equation.coldest_liquid[1]
+
+
 def _warn_of_colder_state(equation: Equation, p: Array, T: Array, rho: Array) -> None:
     """Below a density maximum, the isochore's pressure rises again as it cools."""
     if not equation.critical:
         return
-    cold = max(equation.box[0], equation.dome.coldest)
-    liquid = equation.dome.saturation(np.array([cold]))[1, 0]
-    dense = np.flatnonzero((rho > liquid) & (cold < T))
+    cold = equation.coldest_liquid[0]
+    dense = np.flatnonzero(may_be_anomalous(equation, rho) & (cold < T))
     pressure, slope = equation.bound.call("flash", cold, rho[dense])[0:4:3]
     twice = dense[(pressure > p[dense]) & (slope < 0)]
     if twice.size:

@@ -131,21 +131,22 @@ class Fluid:
         ``entropy`` or ``vapor_fraction``. ``rho_molar`` may stand for ``rho``. With ``phase``,
         "liquid" or "vapor", it is that phase's state even where metastable, up to the spinodal.
         """
-        plain, state = phase is None and on_error == "raise", None
-        if plain and not other and type(T) in NUMBERS:
+        if type(T) in NUMBERS and phase is None and on_error == "raise" and not other:
             if p is None and type(rho) in NUMBERS:
-                state = self._single.at_density(T, rho)
-            elif rho is None and type(p) in NUMBERS and "p" not in self._caveats.keys:
-                state = self._single.at_pressure(T, p)
-            if state is not None:
-                return state
+                if (state := self._single.at_density(T, rho)) is not None:
+                    return state
+            elif rho is None and type(p) in NUMBERS:
+                if self._caveats.keys:
+                    self._caveats.check("p")
+                if (state := self._single.at_pressure(T, p)) is not None:
+                    return state
         given = {"T": T, "rho": rho, "p": p, **other}
         given = {name: value for name, value in given.items() if value is not None}
         pairs.check_names(given, phase)
         self._require_known(given)
-        if plain and other and NUMBERS.issuperset(map(type, given.values())):
-            state = self._single.of_pair(given)
-        return state or self._states(given, phase, on_error)
+        plain = phase is None and on_error == "raise" and (other or T is None)
+        single = plain and NUMBERS.issuperset(map(type, given.values()))
+        return (single and self._single.of_pair(given)) or self._states(given, phase, on_error)
 
     def saturation(self, T: Any = None, *, p: Any = None, on_error: str = "raise") -> Saturation:
         """The coexisting liquid and vapour at either T (K) or p (Pa)."""

@@ -1,7 +1,8 @@
 """Reading a fluid's tables, and screening its states, at compiled speed.
 
-Each function is written once, without branches, so that it runs on NumPy's arrays as it is and on
-single numbers under Numba. The loops are in the same file because Numba's cache watches only that.
+Each function is written once, with ``choose`` for its branches, so that it runs on NumPy's arrays
+and on single numbers under Numba.
+The loops are in the same file, because Numba's cache watches only that.
 """
 
 from collections.abc import Callable
@@ -31,6 +32,10 @@ DENSE_SCALE = 30.0
 
 def choose(condition: Any, then: Any, otherwise: Any) -> Any:
     return np.where(condition, then, otherwise)
+
+
+def _everywhere(condition: Any) -> Any:
+    return np.all(condition)
 
 
 def _within(x: Any, low: float, high: float) -> Any:
@@ -91,7 +96,7 @@ def density_start(table: Array, grid: Array, T: Any, p: Any) -> tuple[Any, Any, 
     on beyond the critical point. ``guides.density_grid`` names the entries of its header.
     """
     Tc, pc, rhoc, hot = grid[0], grid[1], grid[2], grid[4] < T
-    vapor, liquid, divide = coexisting(table, T)
+    vapor, liquid, divide = (rhoc, rhoc, pc) if _everywhere(hot) else coexisting(table, T)
     divide = choose(hot, pc + grid[3] * (T - Tc), choose(grid[5] < T, divide, np.nan))
     share, excess, dense = p / divide, p - divide, p > divide
     away = np.sqrt(np.sqrt(choose(dense, excess / (excess + DENSE_SCALE * pc), 1.0 - share)))
@@ -151,6 +156,7 @@ _LOOPS: dict[Callable[..., Any], tuple[Callable[..., None], int]] = {
     interpolated: (_interpolated_loop, 1),
     density_start: (_density_start_loop, 3),
 }
+_COMPILED: dict[Callable[..., Any], Any] = {}
 
 
 def tally(
@@ -179,19 +185,17 @@ def on_arrays(function: Callable[..., Any], backend: str, *arguments: Array) -> 
             return np.array(function(*arguments))
     loop, rows = _LOOPS[function]
     out = np.empty((rows, arguments[-1].size))
-    # Numba would compile again for each layout, and for each mix of writable and read-only.
-    views = [np.ascontiguousarray(array).view() for array in arguments]
+    views = [np.ascontiguousarray(array, dtype=float).view() for array in arguments]
     for view in views:
         view.flags.writeable = False
-    compiled(loop)(*views, out)
+    run_compiled(loop, *views, out)
     return out
 
 
 def on_floats(function: Callable[..., Any], backend: str, *example: Any) -> Callable[..., Any]:
     """The same for single floats, with the least overhead."""
     if backend == "numba":
-        dispatcher = compiled(function)
-        return dispatcher.compile(tuple(map(dispatcher.typeof_pyval, example)))
+        return _compiled(function, *example)
 
     def plain(*arguments: Any) -> tuple[float, ...]:
         with np.errstate(all="ignore"):
@@ -201,15 +205,21 @@ def on_floats(function: Callable[..., Any], backend: str, *example: Any) -> Call
     return plain
 
 
-@cache
-def compiled(function: Callable[..., Any]) -> Any:
-    import numba
+def run_compiled(function: Callable[..., Any], *arguments: Any) -> Any:
+    """Every call must have the same types of argument."""
+    return _compiled(function, *arguments)(*arguments)
 
-    options = _teach_numba() | {"nogil": True}
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # there is no folder to cache in
-        return numba.njit(**options)(function)
+
+def _compiled(function: Callable[..., Any], *example: Any) -> Any:
+    if function not in _COMPILED:
+        import numba
+
+        from gibbsmith._kernels.fusion.primitives import _compile
+
+        signature = tuple(map(numba.typeof, example))
+        dispatcher = _compile(numba.njit(nogil=True, **_teach_numba())(function), signature)
+        _COMPILED[function] = dispatcher.get_overload(signature)  # with no dispatch on each call
+    return _COMPILED[function]
 
 
 @cache
@@ -222,6 +232,9 @@ def _teach_numba() -> dict[str, Any]:
         lambda condition, then, otherwise: (
             lambda condition, then, otherwise: then if condition else otherwise
         )
+    )
+    overload(_everywhere, jit_options=inline, strict=False)(
+        lambda condition: lambda condition: condition
     )
     helpers = (_within, _piece, _polynomial, pressure_variable, depth_bin, near_dome)
     for function in (*helpers, sound, boxed, *_LOOPS):

@@ -19,6 +19,7 @@ _PARTNERS = {
     "T": ("rho", "p", "rho_molar", "vapor_fraction"),
     "p": ("rho", "rho_molar", "enthalpy", "entropy", "vapor_fraction"),
 }
+_PAIRS = {frozenset((first, other)) for first in _PARTNERS for other in _PARTNERS[first]}
 # What other libraries and textbooks call them.
 _OTHER_NAMES = {"h": "enthalpy", "hmass": "enthalpy", "s": "entropy", "smass": "entropy"}
 _OTHER_NAMES |= dict.fromkeys(("q", "x", "quality", "vf", "vapour_fraction"), "vapor_fraction")
@@ -32,6 +33,8 @@ RangeCheck = Callable[..., None]
 
 def check_names(names: Collection[str], phase: Any) -> None:
     """Raise unless the keywords are a supported pair, and the phase goes with it."""
+    if phase is None and frozenset(names) in _PAIRS:
+        return
     supported = (
         "a state needs T with either rho or p, or with vapor_fraction; or p with rho, enthalpy, "
         "entropy or vapor_fraction. rho_molar may stand for rho"
@@ -41,7 +44,7 @@ def check_names(names: Collection[str], phase: Any) -> None:
             meant = _OTHER_NAMES.get(name.lower())
             hint = f"did you mean {meant}?" if meant else supported
             raise InputError(f"state does not take {name}: {hint}")
-    if not any({first, other} == {*names} for first in _PARTNERS for other in _PARTNERS[first]):
+    if frozenset(names) not in _PAIRS:
         raise InputError(f"{supported}. This call gives {' and '.join(names) or 'nothing'}")
     if phase is not None and not (isinstance(phase, str) and phase in ("liquid", "vapor")):
         raise InputError(f"phase must be 'liquid' or 'vapor', not {phase!r:.60}")

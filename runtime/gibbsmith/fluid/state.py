@@ -9,7 +9,7 @@ from gibbsmith._inputs import Array, unwrap
 from gibbsmith.errors import InputError, ModelError, SolveError
 from gibbsmith.fluid.caveats import Caveats, Indexed
 from gibbsmith.fluid.equation import Equation
-from gibbsmith.fluid.evaluation import Evaluation
+from gibbsmith.fluid.evaluation import Evaluation, main_values
 
 _CALORIC = ("cv", "cp", "speed_of_sound")
 _PHASES = np.array(["one-phase", "supercritical", "critical", "liquid", "vapor", "two-phase", ""])
@@ -58,10 +58,25 @@ class _OnDemand:
         return value
 
 
+class _Deferred:
+    """A plain state that was found from its pressure gets its main values on first use."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, state: "State | None", owner: type | None = None) -> Any:
+        if state is None:
+            return self
+        state._values, state._many = main_values(
+            state._equation, state.T, state.rho, state._pressure, state._saturated
+        )
+        return vars(state)[self._name]
+
+
 class State(Indexed):
     """Properties per kg in SI units: floats for one state, and else arrays in the inputs' shape.
 
-    ``T``, ``rho``, ``p``, ``cv``, ``cp`` and ``speed_of_sound`` are computed at once. So that
+    ``T``, ``rho``, ``p``, ``cv``, ``cp`` and ``speed_of_sound`` are computed together. So that
     they stay fast, these wait until they are used: ``phase``, ``vapor_fraction``, ``enthalpy``,
     ``entropy``, ``internal_energy``, ``helmholtz_energy``, ``chemical_potential``,
     ``isothermal_compressibility``, ``thermal_pressure_coefficient``, ``dp_drho``, ``expansivity``
@@ -109,6 +124,9 @@ class State(Indexed):
     # For one plain state: its coexisting densities if it has two phases, and a given fraction.
     _saturated: tuple[float, float] | None = None
     _fraction: Any = None
+    _pressure: float
+    _values: Any = _Deferred()
+    _many: Any = _Deferred()
 
     def __init__(
         self,
@@ -124,6 +142,18 @@ class State(Indexed):
         self.T, self.rho, self._values = T, rho, values
         if not (many or caveats.keys):  # with nothing to check, plain attributes are faster
             self.p, self.cv, self.cp, self.speed_of_sound = values
+
+    @classmethod
+    def _found(
+        cls, equation: Equation, caveats: Caveats, T: float, rho: float, p: float
+    ) -> "State":
+        """One state that is known to be stable."""
+        state = object.__new__(cls)
+        state._equation, state._caveats = equation, caveats
+        state.T, state.rho, state._pressure = T, rho, p
+        if not caveats.keys:
+            state.p = p
+        return state
 
     @classmethod
     def _of(cls, equation: Equation, caveats: Caveats, many: Evaluation) -> "State":
@@ -171,8 +201,10 @@ class State(Indexed):
             return self._fraction
         if self._caveats.keys and np.any(self._equation.Tc > self.T):
             self._require("vapor_fraction")
+        if self._saturated:
+            return _lever(self.rho, *self._saturated)
         if self._many is None:
-            return _lever(self.rho, *self._saturated) if self._saturated else np.nan
+            return np.nan
         fraction = np.full(np.size(self.T), np.nan)
         for points, saturated in self._many.two_phase:
             fraction[points] = _lever(self._many.rho[points], *saturated)
