@@ -161,5 +161,5 @@ def mixture_helmholtz(function: Callable[..., Any] | None = None, /, **declared:
     "critical_temperature", "critical_pressure", "acentric_factor" or "molar_mass". Roots denser
     than ``max_packing`` times the density at which the potential ends are spurious.
     """
-    make = partial(MixtureModel, **declared)
+    make: Callable[..., MixtureModel] = partial(MixtureModel, **declared)
     return make if function is None else make(function)

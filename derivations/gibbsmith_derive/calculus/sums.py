@@ -88,7 +88,7 @@ class SumCalculus(Calculus):
         """The atoms of a node, without those inside its sums."""
         return [atom for atom in self._atoms if atom.depends_on & node.depends_on]
 
-    def opened(self, atom: Atom, *avoid: int) -> tuple[Node, int]:
+    def _term_of(self, atom: Atom, *avoid: int) -> tuple[Node, int]:
         """The term of a sum at its indices, and the index that runs."""
         index = next(i for i in count() if i not in (*atom.indices, *avoid))
         return self.renamed(atom.source.term, dict(enumerate((*atom.indices, index)))), index
@@ -190,7 +190,7 @@ class SumCalculus(Calculus):
             atom = self._atoms.get(leaf)
             if leaf is old or not atom or not isinstance(atom.source, Sum):
                 return new if leaf is old else leaf
-            term, index = self.opened(atom, *self.indices(new))
+            term, index = self._term_of(atom, *self.indices(new))
             changed = self._replaced(term, old, new)
             if changed is term:
                 return leaf
@@ -319,7 +319,7 @@ class SumCalculus(Calculus):
         if atom is None:
             return self.convert(moves.get(leaf.value, sp.S.Zero))
         if isinstance(atom.source, Sum):
-            term, index = self.opened(atom)
+            term, index = self._term_of(atom)
             rate = self.total(self.derivative(term, variable), index)
             return self._slope_named(atom, variable.value.name, rate)
         if atom.source in moves:
@@ -343,7 +343,7 @@ class SumCalculus(Calculus):
                 elif not isinstance(atom.source, Sum):
                     continue
                 elif leaf is node:
-                    term, index = self.opened(atom, *by.indices)
+                    term, index = self._term_of(atom, *by.indices)
                     slope = self.total(self._entry_slope(term, entry), index)
                 else:
                     slope = self._entry_slope(leaf, entry)

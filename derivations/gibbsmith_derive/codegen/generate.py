@@ -77,7 +77,7 @@ def generate(model: Specification, languages: Sequence[str], package: str = "") 
                 derived, targets = Program(model), _COMPONENT_TARGETS
             else:
                 derived, targets = Calculus.of(model), TARGETS
-            files = {}
+            files: dict[str, str] = {}
             for language in languages:
                 files |= _files(model, derived, targets[language], package)
             return files

@@ -46,7 +46,8 @@ class Spelling:
     def uses(self) -> set[str]:
         """Every kind of operation, with "inf" and "nan" if these numbers occur."""
         steps = [step for root in self.solvers for step in walk(root.value.steps)]
-        values = [*self.program.values, *steps, *(arg for step in steps for arg in step.args)]
+        values: list[Value | Operation] = [*self.program.values, *steps]
+        values += [arg for step in steps for arg in step.args]
         values += [arg.value for value in self.program.values for arg in value.args]
         values += [result.use.value for entry in self.program.entries for result in entry.results]
         numbers = {repr(abs(value.value)) for value in values if value.code == "literal"}

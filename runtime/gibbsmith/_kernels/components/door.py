@@ -144,8 +144,8 @@ class ComponentBound:
         work, ranks, own, pieces, size = self._prepared.get(name) or self._prepare(name)
         shape, flat = self._flattened(arrays, ranks)
         scalars = [array for array, rank in zip(flat[:own], ranks, strict=False) if not rank]
-        x, more = flat[ranks.index(1)], flat[own:] or scalars
-        more = _side_by_side(more) if len(more) > 1 and flat[own:] else more[0]
+        x = flat[ranks.index(1)]
+        more = _side_by_side(flat[own:]) if len(flat) > own + 1 else flat[-1]  # which may be unused
         out, run = np.empty((math.prod(shape), size)), pointwise.over_points()
         in_pieces(
             len(out),

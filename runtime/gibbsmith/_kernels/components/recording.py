@@ -230,7 +230,7 @@ class _Functions:
         return self._operation("where", x > 0.0, 1.0, self._operation("where", x < 0.0, -1.0, x))
 
 
-def _power(base: _Array, value: _Array, exponent: Any) -> _Array:
+def _power(base: Any, value: _Array, exponent: Any) -> _Array:
     return value.recording.operation("mended_power", base > 0.0, value, base, exponent)
 
 
