@@ -9,6 +9,8 @@ import numpy as np
 
 from gibbsmith.errors import GibbsmithError
 
+_ROWS = 21  # the most that a notebook shows
+
 
 class Result:
     """Base of result classes, usually ``@dataclass(frozen=True, repr=False, eq=False)``.
@@ -53,6 +55,23 @@ class Result:
         frame.attrs["units"] = dict(self.units)
         return frame
 
+    def _repr_html_(self) -> str:
+        """For a notebook: a row for each point, and a list of what belongs to them all."""
+        fields = self._columns()
+        shape = next((x.shape for x in fields.values() if isinstance(x, np.ndarray)), None)
+        columns = {
+            f"{name}, {self.units.get(name, '')}".rstrip(", "): fields.pop(name).ravel()
+            for name, value in list(fields.items())
+            if isinstance(value, np.ndarray) and value.shape == shape
+        }
+        size = len(next(iter(columns.values()), ()))
+        shown = np.unique(np.linspace(0, size - 1, min(size, _ROWS)).astype(int))
+        rows = [[_cell(column[row]) for column in columns.values()] for row in shown]
+        note = f"<p>{len(shown)} of {size} points</p>" * (len(shown) < size)
+        rest = [(name, _cell(value), self.units.get(name, "")) for name, value in fields.items()]
+        heading = (type(self).__name__, "value", "unit")
+        return html_table(list(columns), rows) + note + html_table(heading, rest)
+
     def __repr__(self) -> str:
         fields = (
             f"{name}={_brief(getattr(self, name))} {self.units.get(name, '')}".rstrip()
@@ -68,6 +87,10 @@ def html_table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
         for tag, row in [("th", header), *(("td", row) for row in rows)]
     )
     return f"<table>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>" if rows else ""
+
+
+def _cell(value: Any) -> str:
+    return str(value) if isinstance(value, str | np.bool_ | np.integer) else _brief(value)
 
 
 def _plain(value: Any) -> Any:

@@ -47,7 +47,7 @@ def test_reproduce(installed, tmp_path):
     assert run("-c", "import gibbsmith; print(gibbsmith.__file__)").startswith(str(installed))
     result = json.loads(run("-m", "gibbsmith", "reproduce", "--json"))
     page = (tmp_path / result["report"]).read_text(encoding="utf-8")
-    assert page.count("<h2>") == len(result["sections"]) == 6
+    assert page.count("<h2>") == len(result["sections"]) == 7
     assert page.count('<img src="data:image/png') >= 8
     assert "<math" in page
     assert not re.search(r'<script|(src|href)="(?!data:|#)', page)

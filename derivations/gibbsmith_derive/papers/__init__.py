@@ -1,24 +1,22 @@
 """What the four papers print, as claims against the models that feed the generator."""
 
 import gc
-import json
-import os
-import subprocess
-import sys
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
 from importlib import import_module
 from typing import Any
 
 import sympy.core.random
 
+from gibbsmith._processes import in_processes
 from gibbsmith.errors import SolveError
 from gibbsmith_derive.verify.deadline import within
 from gibbsmith_derive.verify.paper import Paper
 
 NAMES = ("belyakov", "kulikov", "rykov", "boytsova")
-# Half of the work. The other two papers share a derivation, so they stay together.
-_IN_A_SECOND_PROCESS = ("rykov", "boytsova")
+# Two halves of the work. The first two papers share a derivation, so they stay together.
+_SHARES = (("belyakov", "kulikov"), ("rykov", "boytsova"))
 _SECONDS_TO_DERIVE = 30
 
 
@@ -38,39 +36,29 @@ def check(
     names: Sequence[str], time_limit: float, step: Callable[[str], None] = lambda _: None
 ) -> list[dict[str, Any]]:
     """``Paper.check`` of each, on two processors where there are two and both would have work."""
-    apart = [name for name in names if name in _IN_A_SECOND_PROCESS]
-    if len(apart) == len(names) or (os.cpu_count() or 1) < 2:
-        apart = []
-    with _collecting_rarely(), _second_process(apart, time_limit) as wait:
-        done = {name: load(name).check(time_limit, step) for name in names if name not in apart}
-        step(", ".join(apart))
-        done |= {paper["name"]: paper for paper in wait()}
-        # Whatever the second process failed at is done here, where its error can be seen.
-        return [done.get(name) or load(name).check(time_limit, step) for name in names]
+    shares = tasks(names, time_limit)
+    if len(shares) < 2:
+        return _check(names, time_limit, step)
+    return in_order(names, in_processes(shares, step).values())
 
 
-@contextmanager
-def _second_process(names: Sequence[str], time_limit: float) -> Iterator[Callable[[], list[Any]]]:
-    """Yield a function that waits for its papers, and returns none if it failed."""
-    command = [sys.executable, "-P", "-m", __name__, str(time_limit), *names]
-    process = None
-    with ExitStack() as stack:
-        if names:
-            with suppress(OSError):
-                process = subprocess.Popen(
-                    command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
-                )
-                stack.enter_context(process)
-                stack.callback(process.kill)
+def tasks(names: Sequence[str], time_limit: float) -> dict[str, Callable[[], Any]]:
+    """The checks as independent tasks, by their labels."""
+    shares = ([name for name in names if name in share] for share in _SHARES)
+    return {" and ".join(share): partial(_check, share, time_limit) for share in shares if share}
 
-        def wait() -> list[Any]:
-            output = process.communicate()[0] if process else b""
-            try:
-                return json.loads(output)
-            except ValueError:
-                return []
 
-        yield wait
+def in_order(names: Sequence[str], outcomes: Iterable[Any]) -> list[dict[str, Any]]:
+    """The papers in the outcomes of ``tasks``."""
+    done = {paper["name"]: paper for outcome in outcomes for paper in outcome}
+    return [done[name] for name in names]
+
+
+def _check(
+    names: Sequence[str], time_limit: float, step: Callable[[str], None] = lambda _: None
+) -> list[dict[str, Any]]:
+    with _collecting_rarely():
+        return [load(name).check(time_limit, step) for name in names]
 
 
 @contextmanager

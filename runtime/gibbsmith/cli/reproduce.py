@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import Annotated
@@ -9,10 +10,12 @@ from typing import Annotated
 import typer
 
 from gibbsmith._files import write_atomically
+from gibbsmith._processes import in_processes
 from gibbsmith._progress import progress
 from gibbsmith.cli.output import JsonFlag, print_json
 from gibbsmith.cli.overwriting import FOLDER, claim
 from gibbsmith.errors import ModelError
+from gibbsmith.report.blocks import Section
 
 _REPORT = "gibbsmith-report.html"
 # The module in gibbsmith.report that writes each section, and what it is busy with.
@@ -40,7 +43,6 @@ def command(
     Example:
       gibbsmith reproduce --out report.html
     """
-    from gibbsmith.cli.verify import papers_section
     from gibbsmith.report.page import render
 
     start = time.perf_counter()
@@ -48,14 +50,7 @@ def command(
         out /= _REPORT
     claim(out)
     with progress("Reproducing") as step:
-        _derive(step)
-        sections = []
-        for module, subject in _SECTIONS.items():
-            step(subject)
-            sections.append(import_module(f"gibbsmith.report.{module}").section())
-        step("checking the papers' equations")
-        sections.append(papers_section())
-        step("drawing")
+        sections = _sections(step)
         write_atomically(out, render(sections))
     seconds = time.perf_counter() - start
     if as_json:
@@ -64,11 +59,29 @@ def command(
         print(f"Wrote {out} in {seconds:.0f} s.")
 
 
-def _derive(step: Callable[[str], None]) -> None:
+def _sections(step: Callable[[str], None]) -> list[Section]:
+    from gibbsmith.cli.verify import TIME_LIMIT
+    from gibbsmith.report import verdicts
+    from gibbsmith_derive import papers
+
+    checks = papers.tasks(papers.NAMES, TIME_LIMIT)
+    drawings = {subject: partial(_section, module) for module, subject in _SECTIONS.items()}
+    done = in_processes({"deriving every model": _derive, **checks, **drawings}, step)
+    checked = papers.in_order(papers.NAMES, (done[label] for label in checks))
+    return [*(done[subject] for subject in drawings), verdicts.section(checked)]
+
+
+def _section(module: str) -> Section:
+    from gibbsmith.report.page import drawn
+
+    return drawn(import_module(f"gibbsmith.report.{module}").section())
+
+
+def _derive() -> None:
     """Generate every module afresh, to be sure that the report speaks of today's potentials."""
     from gibbsmith_derive import regenerate
 
-    sources = regenerate.builtin_sources(report=lambda name: step(f"deriving {name}"))
+    sources = regenerate.builtin_sources()
     if stale := regenerate.differences(sources, regenerate.generated_folder(), whole=False):
         raise ModelError(
             f"{', '.join(stale)} no longer match their potentials: run gibbsmith regenerate"

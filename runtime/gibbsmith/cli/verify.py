@@ -12,9 +12,8 @@ from gibbsmith._progress import progress
 from gibbsmith.cli.output import print_json, print_table, printable
 from gibbsmith.errors import InputError, ModelError, warn
 from gibbsmith.report import verdicts as report
-from gibbsmith.report.blocks import Section
 
-_TIME_LIMIT = 2.0
+TIME_LIMIT = 2.0
 
 
 def command(
@@ -39,7 +38,7 @@ def command(
             metavar="SECONDS",
             help="Processor time for each claim's algebra. No verdict depends on it.",
         ),
-    ] = _TIME_LIMIT,
+    ] = TIME_LIMIT,
     as_json: Annotated[bool, typer.Option("--json", help="Print the verdicts as JSON.")] = False,
 ) -> None:
     """Compare what a paper prints with what its own potential implies.
@@ -73,11 +72,6 @@ def command(
         warn(f"malformed, and so not checked: {', '.join(repr(e['equation']) for e in faults)}")
     if strict and (faults or any(verdict["verdict"] == "differs" for verdict in verdicts)):
         raise typer.Exit(1)
-
-
-def papers_section() -> Section:
-    """The report's section on the equations of all four papers."""
-    return report.section(_check((), _TIME_LIMIT, lambda _: None))
 
 
 def _check(

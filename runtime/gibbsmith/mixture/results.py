@@ -2,14 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from html import escape
 from typing import Any, ClassVar
 
 import numpy as np
 
 from gibbsmith._inputs import unwrap
 from gibbsmith._plotting import COLOURS, axes_or_new, literal
-from gibbsmith._results import Result, html_table
+from gibbsmith._results import Result
 from gibbsmith.isopleres.results import UNITS, IsoplerePoints
 
 _COMPOSITIONS = ("x", "y", "z")
@@ -28,21 +27,6 @@ class _Table(Result):
             else:
                 columns[name] = value
         return columns
-
-    def _repr_html_(self) -> str:
-        columns = self._columns()
-        notes = "".join(f"<p>A line ends {escape(end)}.</p>" for end in columns.pop("ends", ()))
-        header = [f"{name}, {self.units.get(name, '')}".rstrip(", ") for name in columns]
-        flat = [each.ravel() for each in np.broadcast_arrays(*columns.values())]
-        shown = np.unique(np.linspace(0, flat[0].size - 1, min(flat[0].size, 21)).astype(int))
-        rows = [[_cell(each[row]) for each in flat] for row in shown]
-        if len(shown) < flat[0].size:
-            notes = f"<p>{len(shown)} of {flat[0].size} points</p>{notes}"
-        return html_table(header, rows) + notes
-
-
-def _cell(value: Any) -> str:
-    return f"{value:.7g}" if isinstance(value, float) else str(value)
 
 
 @dataclass(frozen=True, repr=False, eq=False)

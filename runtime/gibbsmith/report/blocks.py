@@ -29,7 +29,7 @@ class Table:
 
 @dataclass(frozen=True)
 class Plot:
-    figure: "Figure"
+    figure: "Figure | bytes"  # or its PNG
     caption: str
 
 

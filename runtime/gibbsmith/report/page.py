@@ -25,5 +25,15 @@ def render(sections: Sequence[Section]) -> str:
     )
 
 
+def drawn(section: Section) -> Section:
+    """With each figure as its image, which can pass between processes."""
+    blocks = [Plot(_png(x), x.caption) if isinstance(x, Plot) else x for x in section.blocks]
+    return Section(section.title, blocks)
+
+
+def _png(plot: Plot) -> bytes:
+    return plot.figure if isinstance(plot.figure, bytes) else render_figure(plot.figure, "png")
+
+
 def _image(plot: Plot) -> str:
-    return "data:image/png;base64," + base64.b64encode(render_figure(plot.figure, "png")).decode()
+    return "data:image/png;base64," + base64.b64encode(_png(plot)).decode()

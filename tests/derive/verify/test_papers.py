@@ -3,14 +3,13 @@
 import random
 import re
 import runpy
-import sys
-from dataclasses import replace
 from decimal import Decimal
 
 import mpmath
 import pytest
 import sympy as sp
 
+from gibbsmith._processes import in_processes
 from gibbsmith.report.page import render
 from gibbsmith.report.verdicts import section
 from gibbsmith_derive import papers
@@ -100,17 +99,11 @@ def test_the_eutectics_match_a_separate_calculation(verdicts):
         assert found == pytest.approx(float(mpmath.findroot(excess, 250)), rel=1e-10)
 
 
-@pytest.mark.parametrize("starts", [True, False])
-def test_a_second_process_gives_the_same_verdicts_or_is_done_without(
-    starts, loaded, checked, monkeypatch
-):
-    stand_ins = {"kulikov": replace(loaded[1], claims=loaded[1].claims[:1])}
-    if not starts:
-        stand_ins["boytsova"] = loaded[3]
-        monkeypatch.setattr(sys, "executable", "no such program")
-    monkeypatch.setattr(papers, "load", stand_ins.__getitem__)
-    monkeypatch.setattr(papers.os, "cpu_count", lambda: 2)
-    assert papers.check(["boytsova", "kulikov"], 0)[0] == checked[3]
+def test_another_process_gives_the_same_verdicts(checked, monkeypatch):
+    monkeypatch.setenv("GIBBSMITH_THREADS", "2")
+    tasks = papers.tasks(["boytsova"], 0) | {"nothing": list}
+    outcomes = in_processes(tasks, lambda _: None).values()
+    assert papers.in_order(["boytsova"], outcomes) == [checked[3]]
 
 
 def test_a_change_of_model_changes_the_verdict(monkeypatch):
