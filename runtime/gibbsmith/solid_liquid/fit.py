@@ -15,7 +15,7 @@ from gibbsmith.liquid.models import general_form, kernels_of, potential_of
 from gibbsmith.solid_liquid import doubts
 from gibbsmith.solid_liquid.compositions import Compositions
 from gibbsmith.solid_liquid.fit_result import LiquidusFit
-from gibbsmith.solid_liquid.fit_search import share_of_noise
+from gibbsmith.solid_liquid.fit_search import MOSTLY_NOISE, share_of_noise
 from gibbsmith.solid_liquid.measured import LIQUIDUS
 from gibbsmith.solid_liquid.phase_diagram import PhaseDiagram
 from gibbsmith.solid_liquid.phases import enthalpy_name
@@ -200,7 +200,7 @@ def _follows_unstable_curve(
     """Points that were computed from the liquidus condition alone have a hump in the gap."""
     if not (choices.stable and fit.parameters and fit.model._diagram.tie_lines):
         return []
-    if share_of_noise(fit.x2, fit.residuals) > 0.7:  # so no curve can halve the rms
+    if share_of_noise(fit.x2, fit.residuals) > MOSTLY_NOISE:
         return []
     try:
         model = Liquid(fit._kind.diagram.liquid)

@@ -1,7 +1,7 @@
 """The search for the least squares of a liquidus."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import nullcontext, suppress
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -21,8 +21,10 @@ _STEPS = 80
 # A step that gains less than this share of the squares is a small part of a standard error. At the
 # edge of a gap the squares have a kink, along which a finer search would only crawl.
 _TOLERANCE, _TOLERANCE_IF_SPLIT = 1e-6, 1e-4
-# Residuals that are noise to this share leave little for another start to gain.
-_ALL_NOISE = 0.85
+# Residuals that are noise to these shares leave little for another start to gain. After the
+# lower, no curve can halve them, and a start gets only a few steps to show promise.
+MOSTLY_NOISE, _ALL_NOISE = 0.7, 0.85
+_PROBING_STEPS = 4
 # In a parameter's scales: an exponential has reached its limit long before.
 _FAR = 40.0
 _SEARCHES = 3
@@ -66,6 +68,7 @@ class Search:
         self._may_split, self._apart = stable and phases.count == 2, apart
         # From one trial to the next, a gap moves so little that Newton's method can follow it.
         self.follows_gap, self._last_lines = True, list[gaps.TieLine]()
+        self._searched: dict[tuple[float, ...], list[gaps.TieLine]] = {}
         self._splits, self._scales = False, Values()  # as the starts show them
         grid, order = binary_fractions(gaps.GRID), np.argsort(self._x[1])
         self._along_points = grid, np.interp(grid[1], self._x[1, order], self._T[order])
@@ -79,15 +82,25 @@ class Search:
         if not self._splits:
             return self._drawn_in(self._descended(starts))
         # Each trial of a split liquid is dear, so a start is tried only while there is hope.
-        found: list[tuple[float, Solution]] = []
-        for start in starts:
-            with suppress(SolveError) if found else nullcontext():
-                solution = self._descended([start])
-                residuals = (solution.calculated[LIQUIDUS] - self.compared(self._T)) / self._sigma
-                found.append((float(residuals @ residuals), solution))
-                if share_of_noise(self._x[1], residuals) > _ALL_NOISE:
-                    break
-        return self._drawn_in(min(found, key=lambda each: each[0])[1])
+        best = self._descended(starts[:1])
+        for start in starts[1:]:
+            noise = share_of_noise(self._x[1], self._residuals(best))
+            if noise > _ALL_NOISE:
+                break
+            with suppress(SolveError):
+                if noise > MOSTLY_NOISE:
+                    probe = self._descended([start], _PROBING_STEPS)
+                    if self._squares(probe) > _HOPELESS * self._squares(best):
+                        continue
+                    start = probe.values
+                best = min(best, self._descended([start]), key=self._squares)
+        return self._drawn_in(best)
+
+    def _residuals(self, solution: Solution) -> Array:
+        return (solution.calculated[LIQUIDUS] - self.compared(self._T)) / self._sigma
+
+    def _squares(self, solution: Solution) -> float:
+        return float(np.sum(self._residuals(solution) ** 2))
 
     def _descended(self, starts: Sequence[Values], steps: int = _STEPS) -> Solution:
         first, scales = starts[0], self._scales
@@ -154,6 +167,9 @@ class Search:
         stability = phases.liquid.stability(*self._along_points)
         if not (doubtful := gaps.GRID[~(stability > _FAR_FROM_SPLITTING)]).size:
             return []
+        if (key := tuple(phases.entries.values())) in self._searched:
+            self._last_lines = self._searched[key]
+            return self._last_lines
         if self.follows_gap and len(self._last_lines) == 1:
             with suppress(SolveError), np.errstate(all="ignore"):
                 guess = np.append(self._last_lines[0].s, self._last_lines[0].T)
@@ -161,7 +177,7 @@ class Search:
                 if line.s[0] < doubtful[0] and doubtful[-1] < line.s[1]:
                     self._last_lines = [line]
                     return self._last_lines
-        self._last_lines = monotectics(phases)
+        self._last_lines = self._searched[key] = monotectics(phases)
         return self._last_lines
 
     def _cost(self, values: Values) -> tuple[float, bool]:
