@@ -162,11 +162,11 @@ def _contradiction(
         return "", True
     fault = f"its temperature falls as the fraction of {names[k]} rises"
     if others[0]:
-        mislabelled = another_solids and (np.abs(pure - others[0]) <= _MARGIN).all()
+        mislabelled = another_solids and all(np.abs(pure - others[0]) <= _MARGIN)
     else:
-        mislabelled = not Tm or (np.abs(pure - Tm) > _MARGIN).any()
+        mislabelled = not Tm or any(np.abs(pure - Tm) > _MARGIN)
     swapped = f", as if that were the fraction of {names[present[0]]}"
-    return fault + swapped * (not mislabelled), bool(mislabelled)
+    return fault + swapped * (not mislabelled), mislabelled
 
 
 def _falls(x: Array, T: Array) -> bool:
