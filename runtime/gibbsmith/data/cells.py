@@ -155,6 +155,8 @@ def parse_number(text: str) -> Number | None:
     """The number in a cell of text, or None."""
     if not text or len(text) > _LONGEST_NUMBER or text[0].isalpha():
         return None
+    if text[0] not in "+-" and _PLAIN.fullmatch(text) and "e" not in text.lower():
+        return Number(text)
     if not text.isascii() or " " in text:
         text = tidy(text)
     # Spreadsheets write 'x or ="x" to keep a number as it was typed.

@@ -146,21 +146,22 @@ class _Walk:
             table.skipped.append(Skipped("a summary, not a point", row.number, text=str(row)))
         elif not self._points and numbers_the_columns(row):
             table.notes.append(f"row {row.number} numbers the columns")
-        elif row.cells and (odd := _text_among_numbers(row, table)):
-            self._unknown(odd)
+        elif _is_wordy(row, table.headers):
+            self._unknown(row)
         else:
             self._points.append((row, self._held))
             self._used = self._held
 
 
-def _text_among_numbers(row: Row, table: Table) -> Row | None:
+def _is_wordy(row: Row, headers: list[str]) -> bool:
     """A subheading that merely has a number in it: words stand where a quantity should."""
-    words = (i for i, cell in enumerate(row.cells[: len(table.headers)]) if not is_number(cell))
-    odd = [i for i in words if re.search(r"[^\W\d_]{4}|=", str(row.cells[i]))]
-    if any(names_quantity(table.headers[i]) and not is_placeholder(row.cells[i]) for i in odd):
-        is_short = sum(map(is_number, row.cells)) < 2 and not is_number(row.cells[0])
-        return row if is_short or "=" in str(row)[1:] else None
-    return None
+    if "=" not in str(row)[1:] and (is_number(row.cells[0]) or sum(map(is_number, row.cells)) > 1):
+        return False
+    return any(
+        re.search(r"[^\W\d_]{4}|=", str(cell)) and names_quantity(header)
+        for cell, header in zip(row.cells, headers, strict=False)
+        if not (is_number(cell) or is_placeholder(cell))
+    )
 
 
 def misfits(row: Row, width: int) -> list[Skipped]:
