@@ -90,6 +90,8 @@ def _fitting_functions(model: HelmholtzModel) -> Iterator[Function]:
     outputs = {"distance": distance, "slope": derivative(distance, rho)}
     yield Function("distance", (T, rho), outputs, "(T - T_sat)/Tc, and its derivative by density.")
     yield jacobian("distance_jacobian", (T, rho), distance, by)
+    name = "thermal_pressure_coefficient"
+    yield jacobian(f"{name}_jacobian", (T, rho), model.properties[name], by)
     yield from _stability(model, distance, Tc, pc, rhoc)
     # Inside the dome each phase sits on the coexistence curve, so temperature alone sets m.
     coexisting = named("m", (abs(T / Tc - 1) / x0) ** beta)

@@ -106,6 +106,7 @@ FUNCTIONS = {
     ),
     'distance': (('T', 'rho'), ('distance', 'slope')),
     'distance_jacobian': (('T', 'rho'), ('value', *_BY_PARAMETERS)),
+    'thermal_pressure_coefficient_jacobian': (('T', 'rho'), ('value', *_BY_PARAMETERS)),
     'stiffness_jacobian': (('T', 'rho'), ('value', *_BY_PARAMETERS)),
     'fall_jacobian': (('T', 'rho'), ('value', *_BY_PARAMETERS)),
     'least_stability': (('T', 'rho'), ('stiffness', 'fall')),
@@ -2952,6 +2953,13 @@ def distance_jacobian(T, rho, **parameters):
     abs_m = np.abs(m)
     tau_s = _power(abs_m, np.exp(k.inv_beta*np.log(abs_m)), k.inv_beta)
     return _with_derivatives(tau + k.x0*tau_s, *parameters.values())
+
+
+def thermal_pressure_coefficient_jacobian(T, rho, **parameters):
+    """The value, then its derivatives by parameters."""
+    k = _constants(parameters)
+    d = _derivatives(T, rho, k)
+    return _with_derivatives(rho*d.pv_T, *parameters.values())
 
 
 def stiffness_jacobian(T, rho, **parameters):

@@ -39,6 +39,9 @@ def one_dome(equation: Equation, coldest: float) -> Term:
     fall = equation.call("least_stability", edge.T, edge.rho)[1]
 
     def flatness(at: Equation, points: Points) -> Prediction:
+        slope = at.call("distance", points.T, points.rho)[1]
+        if not (np.sign(points.rho - at.rhoc) * points.rho * slope < fall).any():
+            return 0 * fall, {}  # as it mostly is, which spares the derivatives
         return _shortfall(at.jacobian("fall", points.T, points.rho), fall)
 
     return _spring("falling", edge, _SLACK * fall, flatness)

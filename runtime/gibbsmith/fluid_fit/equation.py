@@ -35,7 +35,8 @@ class Equation:
         """A generated value with its derivatives by the parameters."""
         if not T.size:
             return T, {}
-        return prediction(self.call(f"{function}_jacobian", T, *rho), self._names)
+        value, *slopes = self.call(f"{function}_jacobian", T, *rho)
+        return prediction([value, *slopes[-len(self._names) :]], self._names)
 
     def _off_critical(self, T: Array) -> Array:
         return np.where(abs(T / self.Tc - 1) < _CLEARANCE, self.Tc * (1 + _CLEARANCE), T)

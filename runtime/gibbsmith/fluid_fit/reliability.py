@@ -9,7 +9,7 @@ import numpy as np
 from gibbsmith._inputs import Array
 from gibbsmith._kernels import Kernels
 from gibbsmith.errors import SolveError
-from gibbsmith.fitting import Deviations, Solution
+from gibbsmith.fitting import Deviations, Prediction, Solution
 from gibbsmith.fitting.points import Points
 from gibbsmith.fitting.quantities import quantity
 from gibbsmith.fluid_fit.equation import Equation
@@ -31,7 +31,12 @@ _LIMITS = {
     "saturation.rho_liquid": (0.02, 0.12),
     "saturation.rho_vapor": (0.03, 0.2),
 }
-_FUNCTIONS = {name: name for name in _LIMITS if "." not in name} | {"p": "pressure"}
+_FUNCTIONS = {name: name for name in _LIMITS if "." not in name} | {
+    "p": "pressure",
+    "cp": "cp_state",
+    "speed_of_sound": "speed_of_sound_state",
+    "isothermal_compressibility": "stiffness",  # its inverse, with the same relative error
+}
 _ENERGIES = ("helmholtz_energy", "chemical_potential", "entropy", "internal_energy", "enthalpy")
 _MECHANICAL = ("p", "isothermal_compressibility", "thermal_pressure_coefficient", "dp_drho")
 _MIXED = ("cp", "speed_of_sound", *_ENERGIES)  # these take both pressures and heat capacities
@@ -190,38 +195,28 @@ def _spreads(kernels: Kernels, solution: Solution, verdict: Reliability) -> dict
         min(verdict.extent.coldest, fitted.Tc * (1 - _CORE)), fitted.Tc * (1 - _CORE), 12
     )
 
-    def evaluate(values: Mapping[str, float]) -> dict[str, Array]:
-        at = Equation(kernels, values)
-        found = {name: at.call(function, T, rho)[0] for name, function in _FUNCTIONS.items()}
-        vapor = at.saturation_density(T_sat, np.full(T_sat.shape, False))
-        return found | {
-            "two_phase.cv": at.two_phase_cv(T_sat, np.full(T_sat.shape, fitted.rhoc))[0],
-            "saturation.p": at.call("pressure", T_sat, vapor)[0],
-            "saturation.rho_liquid": at.saturation_density(T_sat, np.full(T_sat.shape, True)),
-            "saturation.rho_vapor": vapor,
-        }
+    def relative(found: Prediction) -> Array:
+        return np.asarray(abs(solution.propagate(*found).high / found[0] - 1))
 
-    return _propagated(evaluate, solution)
+    def of_branch(liquid: bool) -> Array:
+        # The dome moves in T by its distance, and so in density by that over its slope.
+        edge = fitted.saturation_density(T_sat, np.full(T_sat.shape, liquid))
+        slope = fitted.call("distance", T_sat, edge)[1]
+        return relative((slope * edge, fitted.boundary(T_sat, edge)[1]))
 
-
-def _propagated(
-    evaluate: Callable[[Mapping[str, float]], dict[str, Array]], solution: Solution
-) -> dict[str, Array]:
-    # Differences are ample for a verdict, and spare the generator a Jacobian for each property.
-    centre = evaluate(solution.values)
-    steps = {name: 1e-5 * error for name, error in solution.stderr.items() if error < math.inf}
-    moved = {
-        name: evaluate(solution.values | {name: solution.values[name] + step})
-        for name, step in steps.items()
-    }
-    spreads = {}
     with np.errstate(all="ignore"):
-        for key, value in centre.items():
-            gradient = {name: (moved[name][key] - value) / step for name, step in steps.items()}
-            spread = abs(solution.propagate(value, gradient).high / value - 1)
-            if spread.size:
-                spreads[key] = np.nan_to_num(spread, nan=np.inf, posinf=np.inf)
-    return spreads
+        found = {name: relative(fitted.jacobian(each, T, rho)) for name, each in _FUNCTIONS.items()}
+        found |= {
+            "two_phase.cv": relative(fitted.two_phase_cv(T_sat, np.full(T_sat.shape, fitted.rhoc))),
+            "saturation.p": relative(fitted.vapor_pressure(T_sat)),
+            "saturation.rho_liquid": of_branch(True),
+            "saturation.rho_vapor": of_branch(False),
+        }
+    return {
+        key: np.nan_to_num(each, nan=np.inf, posinf=np.inf)
+        for key, each in found.items()
+        if each.size
+    }
 
 
 def _percent(share: float) -> str:

@@ -21,6 +21,7 @@ from gibbsmith.fluid_fit.window import Window
 _CLOSE, _POOR = (1e-3, 5e-2, 2e-4), 10.0
 # The least spread of a parameter that shapes the dome or a singularity.
 _NARROWEST = 0.15
+_LEASH = 0.3
 
 
 def resembling(form: Form, guess: Mapping[str, float]) -> dict[str, Parameter]:
@@ -38,6 +39,15 @@ def resembling(form: Form, guess: Mapping[str, float]) -> dict[str, Parameter]:
     values = {each.name: each.value for each in parameters}
     blank = [each.name for each in parameters if each.name in unknown and not each.value]
     start, singular = likeness.with_a_value(values, blank)
+    if singular:  # free from the start, or without a leash, these run off
+        first = likeness.closest(
+            parameters, [name for name in unknown if name not in singular], start
+        )
+        leashed = {name: (start[name], _LEASH * start[name]) for name in singular}
+        parameters = [
+            replace(each, prior=leashed.get(each.name, each.prior)) for each in parameters
+        ]
+        start = first.values if first else start
     found = likeness.closest(parameters, unknown, start)
     if found is None or max(found.noise.values()) > _POOR:
         # A model may have been written to start from the built-in forms' values, by their names.
