@@ -24,6 +24,7 @@ SUBJECTS = (
     "isopleres",
     "critical",
     "solid_liquid",
+    "fit",
     "reading",
 )
 

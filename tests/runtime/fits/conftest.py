@@ -29,7 +29,7 @@ def check_slopes():
         values = {each.name: each.value for each in kind.parameters()}
         found = kind.predict(values, points)
         for name in free:
-            step = 1e-5 * values[name]
+            step = 1e-4 * values[name]
             low, high = (
                 kind.predict(values | {name: values[name] + s}, points) for s in (-step, step)
             )
