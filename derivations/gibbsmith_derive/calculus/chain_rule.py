@@ -206,7 +206,8 @@ class Calculus(Conversion):
         key: TableEntry = node.value
         parts = []
         if key.depends_on & symbol.depends_on:  # a parameter
-            value, quotient = (x and self.derivative(x, symbol) for x in (key.value, key.quotient))
+            value = self.derivative(key.value, symbol)
+            quotient = key.quotient and self.derivative(key.quotient, symbol)
             order, by = key.order + _BY_PARAMETER, (*key.by, symbol)
             entry = replace(key, value=value, quotient=quotient, order=order, by=by)
             parts.append(self._entry(entry, node.args))

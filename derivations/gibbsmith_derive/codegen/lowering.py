@@ -180,7 +180,7 @@ class Lowering:
 
     def _sum(self, monomials: list[_Monomial]) -> _Signed:
         """Add up the monomials, taking the commonest factor out of those that share it."""
-        parts = []
+        parts: list[_Signed] = []
         while monomials:
             counts = Counter(factor for _, factors in monomials for factor in factors)
             common, count = counts.most_common(1)[0] if counts else (None, 0)

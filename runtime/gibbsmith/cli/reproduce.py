@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from importlib import import_module
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -66,7 +66,8 @@ def _sections(step: Callable[[str], None]) -> list[Section]:
 
     checks = papers.tasks(papers.NAMES, TIME_LIMIT)
     drawings = {subject: partial(_section, module) for module, subject in _SECTIONS.items()}
-    done = in_processes({"deriving every model": _derive, **checks, **drawings}, step)
+    tasks: dict[str, Callable[[], Any]] = {"deriving every model": _derive, **checks, **drawings}
+    done = in_processes(tasks, step)
     checked = papers.in_order(papers.NAMES, (done[label] for label in checks))
     return [*(done[subject] for subject in drawings), verdicts.section(checked)]
 
