@@ -107,11 +107,20 @@ def _smooth_part(line: Line, start: Nodes, bounds: Array) -> tuple[Nodes, str, P
         if bound == LN_P:
             reason = LOW_PRESSURE if nodes.tangents[-1, LN_P] < 0 else HIGH_PRESSURE
         return _with_critical_points(line, nodes), reason, None
-    curve = Curve(line, _with_critical_points(line, nodes.take(slice(found.index + 1))))
+    nodes = _with_critical_points(line, nodes.take(slice(found.index + 1)))
+    for _ in range(4):  # the phase that was found first need not be the first to appear
+        nodes, third = _until_third_phase(Curve(line, nodes), found)
+        if len(nodes.denser) == 1 or (found := line.probe(nodes.states[-1:])).index == 1:
+            break
+    return nodes, THIRD, third
+
+
+def _until_third_phase(curve: Curve, found: Probe) -> tuple[Nodes, Probe | None]:
+    """Cut a curve back to where the phase that was ``found`` at its last node appears."""
 
     def distance(position: float) -> float:
         nonlocal found
-        tried = line.probe(curve.at(position).states, found.trial)
+        tried = curve.line.probe(curve.at(position).states, found.trial)
         found = tried if tried.distance < 0 else found
         margin = tried.distance + 0.1 * THIRD_PHASE if tried.distance < 1 else 1.0
         return margin if abs(margin) > 0.05 * THIRD_PHASE else 0.0
@@ -123,9 +132,9 @@ def _smooth_part(line: Line, start: Nodes, bounds: Array) -> tuple[Nodes, str, P
         try:
             position = find_root(distance, last, last + 1, "third phase", floor=THIRD_PHASE)
         except SolveError:  # the third phase grows out of one of the two
-            return stable, THIRD, None
-        return joined([stable, curve.at(position)]) if position > last else stable, THIRD, found
-    return start, THIRD, None
+            return stable, None
+        return joined([stable, curve.at(position)]) if position > last else stable, found
+    return curve.nodes.take([0]), None
 
 
 def _turn_corner(line: Line, corner: Array, third: Array) -> Nodes | None:
