@@ -19,6 +19,7 @@ from benchmarks.timing import Comparison, in_turns, seconds_per_item
 from mixture_checks import feeds
 
 _GAS = {"N2": 2, "C1": 78, "C2": 8, "C3": 6, "nC4": 4, "nC5": 2}
+_CONDENSATE = {"C1": 80, "C2": 8, "C3": 5, "nC4": 3, "nC5": 2, "nC7": 2}
 _SOUR = feeds.FEEDS["sour gas, 6"]
 _IN_COOLPROP = "Nitrogen&Methane&Ethane&Propane&n-Butane&n-Pentane"
 _STATES, _SLOW_STATES, _ENVELOPES = 1000, 20, 10
@@ -31,6 +32,8 @@ def cases() -> Iterator[Comparison]:
         flash = partial(_thermopack_flash, peer, mix.z)
         yield _flashes(f"Flash, 6 components, {name}", mix, "thermopack", flash, _STATES, 5)
         yield _envelope(f"Envelope, 6 components, {name}", mix, peer)
+    work = "Envelope, 6 components, condensate (thermopack stops near the cricondentherm)"
+    yield _envelope(work, *_with_thermopack(_CONDENSATE), aim=None)
     mix, peer = _with_thermopack(_GAS)
     work, flash = "Flash, 6 components, natural gas", partial(_thermopack_flash, peer, mix.z)
     yield _flashes(f"{work}, within 1 % of critical", mix, "thermopack", flash, _STATES, near=1.0)
@@ -111,7 +114,7 @@ def _flashes(
     return Comparison(work, seconds[0], name, seconds[1], aim)
 
 
-def _envelope(work: str, mix: gs.Mixture, peer: cubic) -> Comparison:
+def _envelope(work: str, mix: gs.Mixture, peer: cubic, aim: float | None = 1) -> Comparison:
     def ours() -> None:
         for _ in range(_ENVELOPES):
             mix.replace().envelope()  # a used mixture would remember its curve
@@ -121,7 +124,7 @@ def _envelope(work: str, mix: gs.Mixture, peer: cubic) -> Comparison:
             peer.get_envelope_twophase(1e4, mix.z, maximum_pressure=1e8)
 
     seconds = in_turns((ours, _ENVELOPES), (theirs, _ENVELOPES))
-    return Comparison(work, seconds[0], "thermopack", seconds[1], 1)
+    return Comparison(work, seconds[0], "thermopack", seconds[1], aim)
 
 
 def _alkanes(count: int) -> gs.Mixture:

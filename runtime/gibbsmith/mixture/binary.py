@@ -146,7 +146,9 @@ def _correct(equation: Equation, guesses: Array, normals: Array) -> tuple[Array,
         found = critical.conditions(equation, T, rho, z)
         system[:, :2] = ((found[:, 1:] - found[:, :1]) / steps[..., None]).transpose(0, 2, 1)
         system[:, 2] = normals
-        lost = ~(np.abs(np.nan_to_num(system[:, :2])).min(axis=1).max(axis=1) > 0)
+        lost = ~(np.abs(np.linalg.det(np.nan_to_num(system))) > 0) | np.isnan(system).any(
+            axis=(1, 2)
+        )
         system[lost] = np.eye(3)
         inverse = np.linalg.inv(system)
         step = -(inverse[..., :2] @ found[:, 0, :, None])[..., 0]

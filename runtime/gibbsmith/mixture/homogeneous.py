@@ -9,7 +9,8 @@ import numpy as np
 
 from gibbsmith import _saved
 from gibbsmith._files import PathLike
-from gibbsmith._inputs import Array, unwrap
+from gibbsmith._inputs import Array, as_array, unwrap
+from gibbsmith._kernels import GAS_CONSTANT
 from gibbsmith._results import html_table
 from gibbsmith.errors import InputError, ModelError, SolveError
 from gibbsmith.mixture import description
@@ -26,7 +27,7 @@ _STARTS = {None: EITHER, "liquid": LIQUID, "vapor": VAPOR}
 class Homogeneous:
     """The part of ``Mixture`` that knows nothing of phase equilibria."""
 
-    def __init__(self, about: Description) -> None:
+    def __init__(self, about: Description | None = None) -> None:
         if not isinstance(about, Description):
             raise InputError("make a mixture with Mixture.from_names, from_model or load")
         self._about, self._equation = about, Equation(about.bound)
@@ -156,6 +157,11 @@ class Homogeneous:
         self, T: Any, rho_molar: Any = None, *, p: Any = None, z: Any = None
     ) -> Array:
         """ln φ of each component in one phase, at a density or at the ``density`` of p."""
+        if p is not None and rho_molar is None:
+            # A liquid's low pressure has lost its digits once it is worked out from the density.
+            rho, T = self.density(T, p, z=z), as_array("T", T, "K")
+            Z = as_array("p", p, "Pa") / (rho * GAS_CONSTANT * T)
+            return self._evaluate("potentials", T, rho, None, z)[2] - np.log(Z)[..., None]  # type: ignore[no-any-return]
         return self._evaluate("ln_fugacity_coefficients", T, rho_molar, p, z)[0]  # type: ignore[no-any-return]
 
     def residual_properties(

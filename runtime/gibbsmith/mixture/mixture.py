@@ -57,8 +57,8 @@ class Mixture(Homogeneous):
 
     def bubble_point(
         self,
-        *,
         T: Any = None,
+        *,
         p: Any = None,
         branch: str | None = None,
         z: Any = None,
@@ -73,8 +73,8 @@ class Mixture(Homogeneous):
 
     def dew_point(
         self,
-        *,
         T: Any = None,
+        *,
         p: Any = None,
         branch: str | None = None,
         z: Any = None,
@@ -108,6 +108,8 @@ class Mixture(Homogeneous):
             try:
                 states[:, rows] = np.array(boundary.critical_point)[:, None]
             except GibbsmithError as error:
+                if failures.raises and not failures.shape:
+                    raise
                 failures.add(rows, str(error), type(error))
         flat = {"T": T, "p": p, "rho_molar": rho, "z": feeds.copy(), "valid": ~np.isnan(p)}
         return MixtureCriticalPoint(**found.shaped(flat, failures.shape))
@@ -216,6 +218,8 @@ class Mixture(Homogeneous):
 
     def _maximum(self, variable: int, omega: Any) -> Points:
         omegas = np.array(None) if omega is None else checked_omega(as_array("omega", omega))
+        if not omegas.size:
+            raise InputError("omega must not be empty")
         tops = [found.maximum(self._boundary, variable, each) for each in omegas.ravel().tolist()]
         return Points(**found.shaped(found.stacked(tops), omegas.shape))
 

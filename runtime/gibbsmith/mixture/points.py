@@ -128,11 +128,20 @@ def saturated(boundary: Boundary, variable: int, values: Array) -> tuple[Any, No
     return which[order], nodes.take(order), traced
 
 
+def _is_open(nodes: Nodes, variable: int) -> bool:
+    """Whether a path through these points enters the two-phase region and does not leave it."""
+    crossing = np.abs(nodes.tangents[:, variable]) > 1e-8
+    return bool(crossing.sum() % 2)
+
+
+def _why_open(traced: Traced) -> str:
+    return "the envelope ends " + "; and ".join(map(str, traced.open_ends() or traced.ends))
+
+
 def dew_bubble_points(boundary: Boundary, variable: int, value: float) -> Points:
     _, nodes, traced = saturated(boundary, variable, np.array([value]))
-    if len(nodes.denser) % 2 and nodes.denser.all():
-        ends = "; and ".join(map(str, traced.open_ends() or traced.ends))
-        warn(f"the two-phase region is open at this {NAME_OF[variable]}: its boundary ends {ends}")
+    if _is_open(nodes, variable):
+        warn(f"the two-phase region is open at this {NAME_OF[variable]}: {_why_open(traced)}")
     found = columns(boundary.line, nodes)
     found[NAME_OF[variable]][:] = value
     return Points(**found)
@@ -172,12 +181,11 @@ def one_saturated(
 def dropout(boundary: Boundary, T: float, count: int) -> Dropout:
     _, nodes, traced = saturated(boundary, LN_T, np.array([T]))
     edges, shares = np.exp(nodes.states[:, LN_P]), (np.sign(nodes.denser) + 1) / 2
-    if len(edges) < 2 and not nodes.denser.any():
-        raise InputError(f"T = {T:.7g} K: the isotherm does not cross the two-phase region")
-    if len(edges) % 2:
+    if _is_open(nodes, LN_T):
         edges, shares = np.append(edges, max(1e8, 2 * edges[-1])), np.append(shares, np.nan)
-        ends = "; and ".join(map(str, traced.open_ends() or traced.ends))
-        warn(f"the dropout curve stops at {edges[-1]:.6g} Pa, as the envelope ends {ends}")
+        warn(f"the dropout curve stops at {edges[-1]:.6g} Pa, as {_why_open(traced)}")
+    if len(edges) < 2:
+        raise InputError(f"T = {T:.7g} K: the isotherm does not cross the two-phase region")
     p = np.linspace(edges[0], edges[-1], count)
     if edges[-1] < edges[0] * (1 + 1e-10):  # a pure fluid or an azeotrope condenses at one pressure
         return Dropout(T, p, np.linspace(0.0, 1.0, count))

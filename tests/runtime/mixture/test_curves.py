@@ -96,8 +96,9 @@ def test_the_dropout_peaks_on_the_line_of_cricondentherms(gas):
     fraction = gas.dropout(top.T, points=401).liquid_volume_fraction
     assert fraction[0] == fraction[-1] == 0 and fraction.max() == pytest.approx(0.1, abs=1e-4)
     assert gas.dropout(200.0).liquid_volume_fraction[[0, -1]].tolist() == [0, 1]
-    with pytest.raises(gs.InputError, match="does not cross"):
-        gas.dropout(230.0)
+    for T in (gas.cricondentherm().T, 230.0):
+        with pytest.raises(gs.InputError, match="does not cross"):
+            gas.dropout(T)
 
 
 def test_both_retrograde_roots_up_to_the_cricondentherm_and_none_beyond(gas):

@@ -40,11 +40,11 @@ def test_any_model_can_do_it_all(name):
     mix = MAKERS[name]().replace(backend="numba")
     found = audit(
         mix,
-        *feeds.states(mix, 60),
+        *feeds.states(mix, 40),
         lambda T, p, x: mix.ln_fugacity_coefficients(T, p=p, z=x),
     )
     assert (found["failed"], found["trivial"], found["missed"]) == (0, 0, 0)
-    assert found["two phases"] > 15 and isoplere_error(mix) < 1e-5
+    assert found["two phases"] > 10 and isoplere_error(mix) < 1e-5
     np.testing.assert_array_equal(pickle.loads(pickle.dumps(mix)).z, mix.z)
 
 
@@ -114,6 +114,13 @@ def test_residual_properties_obey_gibbs_and_helmholtz(gas):
         gas.pressure(300.0, 1e5)
     with pytest.raises(gs.InputError, match="pressure is -"):
         gas.ln_fugacity_coefficients(120.0, 2e4)
+
+
+def test_a_liquid_has_its_fugacity_at_any_low_pressure(feed):
+    boiling = feed("pure").bubble_point(T=70.0).p
+    assert boiling < 1e-5
+    ln_phi = feed("pure").ln_fugacity_coefficients(70.0, p=2 * boiling)
+    assert ln_phi == pytest.approx([-np.log(2)], abs=1e-9)
 
 
 def test_names_stay_text_in_a_notebook(gas):

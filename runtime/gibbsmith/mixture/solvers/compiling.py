@@ -23,6 +23,7 @@ _OPTIONS = {
     "_nrt": False,
 }
 _PARTS: list[Callable[..., Any]] = []
+_ENTRIES: dict[Callable[..., Any], Any] = {}
 _COMPILING = threading.Lock()
 
 
@@ -46,25 +47,23 @@ def run(function: Callable[..., Any], work: Any, *arguments: Any) -> Any:
     """Call a solver, compiled if the model's workspace is. Arrays must be contiguous."""
     if isinstance(work, np.ndarray):
         with _COMPILING:
-            compiled = _compiled(function)
-        return compiled(work, *arguments)
+            if function not in _ENTRIES:
+                _ENTRIES[function] = _compiled(function, (work, *arguments))
+        return _ENTRIES[function](work, *arguments)
     with np.errstate(all="ignore"):
         return function(work, *arguments)
 
 
-@cache
-def _compiled(function: Callable[..., Any]) -> Any:
+def _compiled(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
     import numba
 
+    from gibbsmith._kernels.fusion.primitives import _compile
+
     _teach_numba()
-    dispatcher = numba.njit(nogil=True, **_OPTIONS)(_twin(function))
-    try:
-        dispatcher.enable_caching()
-    except RuntimeError:  # no folder to cache in
-        return dispatcher
-    # Numba watches the entry's own file only, and would miss a change in what it calls.
-    dispatcher._cache._cache_file._source_stamp = _digest()
-    return dispatcher
+    twin = _twin(function)
+    # Numba's cache watches the entry's own file only, and would miss a change in what it calls.
+    twin.__qualname__ += f"_{_digest()[:16]}"
+    return _compile(numba.njit(nogil=True, **_OPTIONS)(twin), tuple(map(numba.typeof, arguments)))
 
 
 def _twin(function: Callable[..., Any]) -> Callable[..., Any]:
