@@ -111,7 +111,7 @@ def _analysis(
 
 
 def _with_pairs(mixture: "Mixture", names: list[str], pairs: list[str]) -> "Mixture":
-    if np.ndim(mixture.parameters.get("kij")) != 2:
+    if np.ndim(mixture.parameters.get("kij", 0)) != 2:
         raise InputError(f"--kij: the model {mixture.model} has no matrix kij")
     index = {
         f"{one},{other}".casefold(): (i, j)

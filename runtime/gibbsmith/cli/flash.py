@@ -120,7 +120,7 @@ def _kinds(flash: "Flash") -> list[str]:
         "one phase": flash.valid,
         "three phases": flash.three_phase,
     }
-    return np.atleast_1d(np.select(list(kinds.values()), list(kinds), "failed")).tolist()  # type: ignore[no-any-return]
+    return np.atleast_1d(np.select(list(kinds.values()), list(kinds), "failed")).tolist()
 
 
 def print_flash(flash: "Flash", names: list[str]) -> None:

@@ -81,8 +81,8 @@ def locus(equation: Equation, count: int, names: tuple[str, ...]) -> Locus:
     branches, ends = [], []
     for share in (0.0, 1.0):
         with suppress(InputError):
-            T, _, rho = Boundary(equation, _PURE_FIRST + share * _TOWARDS_SECOND).critical_point
-            nodes, reason = _trace_locus(equation, np.array([np.log(T), np.log(rho), share]))
+            pure = Boundary(equation, _PURE_FIRST + share * _TOWARDS_SECOND).critical_point
+            nodes, reason = _trace_locus(equation, np.append(np.log(pure[::2]), share))
             way = np.append(0, np.cumsum(np.linalg.norm(np.diff(nodes * _SCALES, axis=0), axis=1)))
             even = np.linspace(0, way[-1], count)
             guesses = np.column_stack([np.interp(even, way, column) for column in nodes.T])

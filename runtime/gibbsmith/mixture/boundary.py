@@ -123,15 +123,15 @@ class Boundary:
         """Cool the vapour until some liquid forms, and then find the liquid that forms first."""
         rho = self.equation.densities(_TEMPERATURES, P_MIN, self.z, VAPOR)
         found = self.equation.probe(_TEMPERATURES, P_MIN, rho[:, None, None] * self.z)
-        if found.index == len(rho):
+        if found.unstable == len(rho):
             return None
-        T = _TEMPERATURES[found.index]
+        T = _TEMPERATURES[found.unstable]
         for _ in range(len(self.z) + 1):
             # At so low a pressure the distance is the logarithm of the dew pressure over it.
             p = P_MIN * np.exp(found.distance)
             ideal = p / (GAS_CONSTANT * T)
             start = self._at_low_pressure(T, p, ideal, ideal * self.z, found.trial)
-            if start is None or (found := self.line.probe(start.states)).index == 1:
+            if start is None or (found := self.line.probe(start.states)).unstable == 1:
                 return start
             T = np.exp(start.states[0, LN_T])
         return None
@@ -146,7 +146,7 @@ class Boundary:
             p = GAS_CONSTANT * _TEMPERATURES * vapor.sum(axis=1)
         for i in np.flatnonzero((p < P_MIN) & (rho > 30 * vapor.sum(axis=1)))[:1]:
             start = self._at_low_pressure(_TEMPERATURES[i], p[i], rho[i], rho[i] * self.z, vapor[i])
-            if start is not None and self.line.probe(start.states).index == 1:
+            if start is not None and self.line.probe(start.states).unstable == 1:
                 return start
         return None
 
@@ -216,7 +216,8 @@ def _from_flash(line: Line, envelope: Curve) -> Run:
             with suppress(SolveError):
                 root = find_root(
                     lambda each, T=T, dew=dew[i]: excess(flash(T, np.array([each])), dew)[0],  # type: ignore[misc]
-                    *ln_p[i : i + 2],
+                    ln_p[i],
+                    ln_p[i + 1],
                     "isoplere",
                 )
                 row = flash(T, np.array([root]))[0]

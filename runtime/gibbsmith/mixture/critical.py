@@ -66,13 +66,12 @@ def search(equation: Equation, z: Array) -> tuple[Array, Array, Array]:
         temperatures[first - 1],
         rho,
     )
-    pairs = (np.column_stack([each[:-1], each[1:]]) for each in (T, rho))
-    cubic = conditions(equation, *pairs, z)[..., 1]
-    before = np.flatnonzero(cubic[:, 0] * cubic[:, 1] < 0)
-    T, rho, p = refine(equation, *((each[before] + each[before + 1]) / 2 for each in (T, rho)), z)
+    T, rho = (np.column_stack([each[:-1], each[1:]]) for each in (T, rho))
+    crossed = conditions(equation, T, rho, z)[..., 1].prod(axis=1) < 0
+    T, rho, p = refine(equation, T[crossed].mean(axis=1), rho[crossed].mean(axis=1), z)
     return T[np.isfinite(p)], rho[np.isfinite(p)], p[np.isfinite(p)]
 
 
 def is_stable(equation: Equation, T: float, rho: float, p: float, z: Array) -> bool:
     """Whether no other phase has a lower Gibbs energy."""
-    return bool(p > 0 and equation.probe(T, p, rho * z[None, None]).index == 1)
+    return bool(p > 0 and equation.probe(T, p, rho * z[None, None]).unstable == 1)

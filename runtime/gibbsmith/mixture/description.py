@@ -116,9 +116,9 @@ def from_document(document: Mapping[str, Any], source: Any, model: Any) -> Descr
             f"Mixture.load(path, model={document['model']})"
         )
     kernels = kernels_of(str(document["model"]) if model is None else model)
-    about = (document.get(key) for key in ("names", "molar_mass"))
+    names, molar_mass = document.get("names"), document.get("molar_mass")
     parameters, matched = dict(document["parameters"]), document.get("matched", ())
-    found = describe(kernels, parameters, document["z"], *about, matched)
+    found = describe(kernels, parameters, document["z"], names, molar_mass, matched)
     if "checks" in document and not np.allclose(found._checks(), document["checks"], 1e-9, 1e-12):
         raise ModelError(f"{kernels.name} is not the potential that {source} was saved with")
     return found

@@ -16,9 +16,9 @@ _FLASH_COST = 100
 
 
 class Probe(NamedTuple):
-    """The first unstable state of several. If there is none, ``index`` is their number."""
+    """The first unstable state of several. If there is none, ``unstable`` is their number."""
 
-    index: int
+    unstable: int
     distances: Array  # the least from the tangent plane, of each state up to that one
     trial: Array  # the new phase's partial densities
     liquids: bool  # whether it and the first phase are both liquids

@@ -98,19 +98,19 @@ def _smooth_part(line: Line, start: Nodes, bounds: Array) -> tuple[Nodes, str, P
     if close.size:
         positions = (close[:, None] + np.arange(1, 6) / 6).ravel()
         between = Curve(line, nodes).at(positions)
-        if (finer := line.probe(between.states)).index < len(positions):
-            before = nodes.take(slice(int(positions[finer.index]) + 1))
-            nodes = joined([before, between.take([finer.index])])
-            found = finer._replace(index=len(before.denser))
-    if found.index == len(nodes.denser):
+        if (finer := line.probe(between.states)).unstable < len(positions):
+            before = nodes.take(slice(int(positions[finer.unstable]) + 1))
+            nodes = joined([before, between.take([finer.unstable])])
+            found = finer._replace(unstable=len(before.denser))
+    if found.unstable == len(nodes.denser):
         reason = {LN_T: TEMPERATURE, SHIFT: PURE, EXTREME: INSOLUBLE}.get(bound, LOST)
         if bound == LN_P:
             reason = LOW_PRESSURE if nodes.tangents[-1, LN_P] < 0 else HIGH_PRESSURE
         return _with_critical_points(line, nodes), reason, None
-    nodes = _with_critical_points(line, nodes.take(slice(found.index + 1)))
+    nodes = _with_critical_points(line, nodes.take(slice(found.unstable + 1)))
     for _ in range(4):  # the phase that was found first need not be the first to appear
         nodes, third = _until_third_phase(Curve(line, nodes), found)
-        if len(nodes.denser) == 1 or (found := line.probe(nodes.states[-1:])).index == 1:
+        if len(nodes.denser) == 1 or (found := line.probe(nodes.states[-1:])).unstable == 1:
             break
     return nodes, THIRD, third
 

@@ -99,7 +99,7 @@ class Homogeneous:
     def replace(self, **changes: Any) -> Self:
         """A copy with other parameters, ``z``, ``names``, ``molar_mass`` or ``backend``."""
         about, bound = self._about, self._about.bound
-        own = {"z": about.z, "names": about.names, "molar_mass": about.molar_mass}
+        own: dict[str, Any] = {"z": about.z, "names": about.names, "molar_mass": about.molar_mass}
         own |= {"matched": about.matched, "backend": bound.backend}
         parameters = {**bound.parameters, **changes}
         own |= {name: changes[name] for name in own if name in changes}
@@ -161,8 +161,8 @@ class Homogeneous:
             # A liquid's low pressure has lost its digits once it is worked out from the density.
             rho, T = self.density(T, p, z=z), as_array("T", T, "K")
             Z = as_array("p", p, "Pa") / (rho * GAS_CONSTANT * T)
-            return self._evaluate("potentials", T, rho, None, z)[2] - np.log(Z)[..., None]  # type: ignore[no-any-return]
-        return self._evaluate("ln_fugacity_coefficients", T, rho_molar, p, z)[0]  # type: ignore[no-any-return]
+            return self._evaluate("potentials", T, rho, None, z)[2] - np.log(Z)[..., None]
+        return self._evaluate("ln_fugacity_coefficients", T, rho_molar, p, z)[0]
 
     def residual_properties(
         self, T: Any, rho_molar: Any = None, *, p: Any = None, z: Any = None

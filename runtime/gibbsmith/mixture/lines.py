@@ -145,7 +145,7 @@ class Curve:
         return [each for each in pairwise(sorted(cuts)) if each[0] not in self.breaks]
 
     def criticals(self) -> list[int]:
-        return np.flatnonzero(self.nodes.denser == 0).tolist()  # type: ignore[no-any-return]
+        return np.flatnonzero(self.nodes.denser == 0).tolist()
 
     def positions(self, first: int, last: int, shares: Array) -> Array:
         """The positions at these shares of the way, as the eye would measure it on a diagram."""

@@ -19,7 +19,7 @@ class _Table(Result):
     """A result that shows as a table, with a column for each component: x1, x2, and so on."""
 
     def _columns(self) -> dict[str, Any]:
-        columns = {}
+        columns: dict[str, Any] = {}
         for name, value in self.to_dict().items():
             if name in _COMPOSITIONS:
                 each = enumerate(np.moveaxis(value, -1, 0), 1)

@@ -65,4 +65,4 @@ def section() -> Section:
 def _pressures(above: Array, p: Array) -> Array:
     """A line's pressures at ``_BELOW``, on its way down from its hottest point."""
     top = above.argmax()
-    return CubicSpline(-above[top:], p[top:])(_BELOW)  # type: ignore[no-any-return]
+    return CubicSpline(-above[top:], p[top:])(_BELOW)
