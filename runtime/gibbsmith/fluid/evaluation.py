@@ -47,17 +47,18 @@ def first_pass(
 
     It copies the inputs, for the properties that are computed later, while they are in the cache.
     """
-    rows = np.empty((2 + len(MAIN), T.size))
-    result = Evaluation(rows[0], rows[1], failures, rows[2:], may_split)
+    # Three blocks, which malloc can reuse at sizes at which it would map one block afresh.
+    own_T, own_rho, values = np.empty(T.size), np.empty(T.size), np.empty((len(MAIN), T.size))
+    result = Evaluation(own_T, own_rho, failures, values, may_split)
     box = np.array([*equation.box, equation.Tc * may_split])
     # Loading two more compiled loops would cost a small array more than they save.
     compiled = equation.bound.backend == "numba" and T.size > PIECE
     screen = _screen_compiled if compiled else _screen
 
     def work(first: int, last: int) -> tuple[Index, bool]:
-        piece = rows[:, first:last]
-        equation.bound.fill("state", [T, rho], result.values, first, last)
-        piece[0], piece[1] = T[first:last], rho[first:last]
+        equation.bound.fill("state", [T, rho], values, first, last)
+        own_T[first:last], own_rho[first:last] = T[first:last], rho[first:last]
+        piece = [own_T[first:last], own_rho[first:last], *values[:, first:last]]
         doubtful, in_box = screen(equation, box, piece)
         return first + doubtful, in_box
 
@@ -66,7 +67,7 @@ def first_pass(
     return result
 
 
-def _screen(equation: Equation, box: Array, piece: Array) -> tuple[Index, bool]:
+def _screen(equation: Equation, box: Array, piece: list[Array]) -> tuple[Index, bool]:
     T, rho, *values = piece
     doubtful = ~lookup.sound(*values)
     if (cold := np.flatnonzero(box[5] > T)).size:
@@ -74,11 +75,11 @@ def _screen(equation: Equation, box: Array, piece: Array) -> tuple[Index, bool]:
     return np.flatnonzero(doubtful), bool(lookup.boxed(box, T, rho, values[0]).all())
 
 
-def _screen_compiled(equation: Equation, box: Array, piece: Array) -> tuple[Index, bool]:
+def _screen_compiled(equation: Equation, box: Array, piece: list[Array]) -> tuple[Index, bool]:
     outside, cold, unsound = lookup.run_compiled(lookup.tally, box, *piece)
     if not (cold or unsound):
         return _NOWHERE, not outside
-    doubtful = np.zeros(piece.shape[1], dtype=bool)
+    doubtful = np.zeros(piece[0].size, dtype=bool)
     if cold and box[5]:
         lookup.run_compiled(lookup.mark_near_dome, equation.dome.edges, *piece[:2], doubtful)
     if unsound:
