@@ -67,13 +67,17 @@ def on_branch(equation: Equation, T: Array, p: Array, phase: str, failures: Fail
     beyond &= line[0] < line[1]
     plain, points, line = points[~beyond], points[beyond], line[:, beyond]
     plain = plain[p[plain] > 0]
-    rho[plain] = stable(equation, T[plain], p[plain])
-    rho[plain[~is_phase(equation, T[plain], rho[plain], phase)]] = np.nan
-    if points.size:
-        limit = lines.spinodal(equation, T[points], line[:2])[side]
+    if plain.size:
+        rho[plain] = stable(equation, T[plain], p[plain])
+        rho[plain[~is_phase(equation, T[plain], rho[plain], phase)]] = np.nan
+    for find_limit in (lines.short_of_spinodal, lines.spinodal):
+        if not points.size:
+            break
+        limit = find_limit(equation, T[points], line[:2])[side]
         outside = line[side] * (1.01 if side else 0.99)
         low, high = np.minimum(limit, outside), np.maximum(limit, outside)
         (rho[points],) = equation.bound.call("density", T[points], p[points], line[side], low, high)
+        points, line = points[np.isnan(rho[points])], line[:, np.isnan(rho[points])]
     failures.add(failures.remaining(np.flatnonzero(~(rho > 0))), beyond_spinodal(phase), SolveError)
     return rho
 
@@ -83,9 +87,10 @@ def is_phase(equation: Equation, T: Array, rho: Array, phase: str) -> Mask:
     side, dome = int(phase == "liquid"), equation.dome
     line = dome.saturation(T)
     edge, sign = line[side].copy(), 2 * side - 1
-    if (inside := (line[0] < rho) & (rho < line[1])).any():
-        limit = lines.spinodal(equation, T[inside], line[:2, inside])[side]
-        edge[inside] = np.where(np.isnan(limit), edge[inside], limit)
+    for find_limit in (lines.short_of_spinodal, lines.spinodal):
+        if (inside := (line[0] < rho) & (rho < line[1]) & (sign * (rho - edge) < 0)).any():
+            limit = find_limit(equation, T[inside], line[:2, inside])[side]
+            edge[inside] = np.where(np.isnan(limit), edge[inside], limit)
     holds = (sign * (rho - edge) >= -1e-13 * rho) | (dome.critical.T <= T)
     if (below := dome.coldest > T).any():
         holds[below] = sign * (rho[below] - dome.critical.rho) > 0

@@ -29,6 +29,7 @@ class Equation:
         self.bound, self.limits, self._molar_mass = bound, limits, molar_mass
         self.survey = bound.kernels.bind(bound.parameters, "numpy")
         self.isobar_guides: dict[str, guides.IsobarGuide] = {}
+        self.spinodal_shares: Array | None = None
 
     @cached_property
     def _tops(self) -> list[Critical]:

@@ -87,7 +87,8 @@ def solve(
             p = np.where(failures.failed, np.nan, p)
 
         def fill(first: int, last: int) -> None:
-            found[:, first:last] = _quickly(isobars, p[first:last], x[first:last])
+            with np.errstate(all="ignore"):  # each thread has its own
+                found[:, first:last] = _quickly(isobars, p[first:last], x[first:last])
 
         if equation.critical:
             in_pieces(p.size, fill)

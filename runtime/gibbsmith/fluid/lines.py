@@ -71,6 +71,20 @@ def spinodal(equation: Equation, T: Array, saturated: Array) -> Array:
         )
 
 
+def short_of_spinodal(equation: Equation, T: Array, saturated: Array) -> Array:
+    """Densities most of the way from saturation to the spinodal, from a table; or NaN."""
+    dome = equation.dome
+    nodes = dome.coldest + (dome.critical.T - dome.coldest) * np.linspace(1e-3, 1 - 1e-3, 128)
+    with np.errstate(all="ignore"):
+        if equation.spinodal_shares is None:
+            line = dome.saturation(nodes)[:2]
+            shares = np.log(spinodal(equation, nodes, line) / line) / np.log(line[::-1] / line)
+            equation.spinodal_shares = 0.9 * np.minimum(shares[:, 1:], shares[:, :-1])
+        share = equation.spinodal_shares[:, np.searchsorted(nodes[1:-1], T)]
+        share[:, (nodes[0] > T) | (nodes[-1] < T)] = np.nan
+        return saturated * (saturated[::-1] / saturated) ** share
+
+
 def pseudocritical(equation: Equation, T: Array, saturated: Array) -> Array:
     """Where cv diverges, for a model that declares it."""
     if "pseudocritical_density" not in equation.bound.kernels.functions:

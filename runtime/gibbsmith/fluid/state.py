@@ -237,7 +237,10 @@ class State(Indexed):
             raise InputError(f"{by} cannot vary at constant {at_constant}")
         (f_T, f_rho), (x_T, x_rho), (c_T, c_rho) = map(self._gradient, names)
         with np.errstate(all="ignore"):
-            slope = np.divide(f_T * c_rho - f_rho * c_T, x_T * c_rho - x_rho * c_T)
+            if at_constant == "T":  # apart, so that a flat isotherm gives infinity its right sign
+                slope = np.divide(f_rho, x_rho)
+            else:
+                slope = np.divide(f_T * c_rho - f_rho * c_T, x_T * c_rho - x_rho * c_T)
         return unwrap(np.where(np.isnan(self._values[0]), np.nan, slope))
 
     def __repr__(self) -> str:

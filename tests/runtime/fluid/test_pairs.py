@@ -180,6 +180,7 @@ def test_any_derivative_matches_differences(r32, enthalpy):
     if state.phase == "two-phase":
         with pytest.raises(gs.SolveError, match="two phases"):
             state.derivative("cv", "p", "enthalpy")
+        assert state.derivative("enthalpy", "p", "T") == -np.inf
     else:
         names += ["cp", "speed_of_sound", "joule_thomson", "fugacity_coefficient"]
     for name in names:
