@@ -77,7 +77,7 @@ def least_distance(ln_phi: LnPhi, T: Any, p: Any, x: Any, steps: int = 25) -> An
 
 
 def critical_point(given: Mapping[str, Any], z: Any, T: float, rho: float) -> list[float]:
-    """T, p and the density near a guess, from Gibbs's two determinants in 40 digits."""
+    """T, p and the density near a guess, from Gibbs's two determinants in 60 digits."""
     n = len(z)
 
     def energy(T: Any, amounts: Any) -> Any:
