@@ -36,7 +36,8 @@ class FluidKind(PotentialKind):
 
     def __init__(self, start: Fluid) -> None:
         super().__init__(start)
-        self._kernels, self._memory = start._equation.bound.kernels, Memory()
+        self._kernels: Any = start._equation.bound.kernels
+        self._memory = Memory()
 
     def parameters(self) -> list[Parameter]:
         return declared(self._kernels, self.start.parameters)

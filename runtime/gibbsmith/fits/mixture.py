@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from gibbsmith._inputs import Array
 from gibbsmith.fits.potentials import PotentialKind, as_densities, by_branch, split
 from gibbsmith.fits.trial_mixture import TrialMixture
 from gibbsmith.fitting import (
@@ -139,8 +138,8 @@ class MixtureKind(PotentialKind):
         return super().finish(fit, solution)
 
 
-def _pure(points: Points) -> Array:
-    return np.asarray(points.x.max(axis=1) == 1)
+def _pure(points: Points) -> Any:
+    return points.x.max(axis=1) == 1
 
 
 def _by_boundary(points: Mapping[str, Points]) -> dict[str, Points]:

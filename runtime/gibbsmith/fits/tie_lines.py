@@ -7,7 +7,7 @@ held, then fix how everything moves.
 """
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -108,7 +108,7 @@ class TieLines:
         equal_p = (self.liquid.p.form - p.form) / (self.liquid.rho * GAS_CONSTANT * T)[:, None]
         self._conditions = np.concatenate([k + self.liquid.mu - self.vapor.mu, equal_p[:, None]], 1)
 
-    def y(self, component: Array) -> Moving:
+    def y(self, component: Any) -> Moving:
         """One mole fraction in each vapour."""
         vapor, chosen = self.vapor, (np.arange(component.size), component)
         y = vapor.x[chosen]

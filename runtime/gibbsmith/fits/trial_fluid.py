@@ -129,7 +129,8 @@ class TrialFluid:
         pressure[0] = p[0][0]
         for side, own, slopes in zip(sides, p, by_states, strict=True):
             side[1:] = (pressure - own)[1:] / slopes[1]
-        return Saturated(T, pressure, *sides, TEMPERATURE_WEIGHT * jets.log(T, measured_T))
+        gap = TEMPERATURE_WEIGHT * jets.log(T, measured_T)
+        return Saturated(T, pressure, sides[0], sides[1], gap)
 
     def _coexisting(self, T: Array) -> tuple[Array, Array]:
         """T, raised to the cold end of the dome if need be, and the two densities there."""

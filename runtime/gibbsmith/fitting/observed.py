@@ -1,6 +1,6 @@
 """The one way from data sets to the measurements that a fit uses."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -196,7 +196,7 @@ def _points(
     )
 
 
-def _value(data: DataSet, name: str) -> Mapping[str, Array]:
+def _value(data: DataSet, name: str) -> dict[str, Array]:
     return {"value": data[name], "u_value": data.uncertainty(name)}
 
 

@@ -67,7 +67,7 @@ def draw(name: str, points: Deviations, ax: Any = None, series: Any = None) -> A
         x, xlabel = points.x[:, 0], "$x_1$"
         series = None if np.isnan(points.T).any() else _bands(points.T, 1e-3, ".5g", "K")
     elif np.isnan(points.T).any():
-        x, xlabel = np.arange(1, points.T.size + 1), "value"
+        x, xlabel = np.arange(1.0, points.T.size + 1), "value"
     elif name in ("p", "rho"):
         x, xlabel, series = points.rho, _RHO_LABEL, _bands(points.T, 1e-4, ".5g", "K")
     elif name in OF_A_STATE or name == "cv_two_phase":

@@ -35,7 +35,7 @@ class Linearisation:
 
     def scatter(self, factors: Array) -> None:
         """Count with rows that scatter by these multiples of the uncertainties that weight them."""
-        self.root = self.root @ np.linalg.qr(self.left * factors[:, None], mode="r").T
+        self.root = self.root @ np.linalg.qr(self.left * factors[:, None]).R.T
 
     def stderr(self, gradients: Array) -> Array:
         """The standard error for each gradient (the last axis); infinite if nothing limits it."""

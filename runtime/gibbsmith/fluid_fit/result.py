@@ -58,7 +58,8 @@ def judged(found: Observed, form: Form, outcome: Outcome, name: str, from_jumps:
     """The result, with a fluid that knows its range and what the data leave open."""
     solution, window = outcome.solution, outcome.window
     inside = found.keeping(window._takes, "outside the window")
-    document = {"name": name, "model": form.kernels.name, "parameters": solution.values}
+    document: dict[str, Any] = {"name": name, "model": form.kernels.name}
+    document["parameters"] = solution.values
     kind = ScalingKind(Fluid._from_document(document, form.kernels), form, window)
     fit = summarised(kind, inside, outcome.parameters, solution)
     known = [role for role in CRITICAL_CONSTANTS if found.points[role] or role in form.given]
