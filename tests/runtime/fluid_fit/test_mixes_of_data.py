@@ -169,6 +169,8 @@ def test_one_flat_isotherm_beside_a_cold_gas_places_the_critical_point(fit, shar
     fitted = fit(shared_data / "troubles" / "thermoml" / "je101178u.xml", substance="ethane")
     assert fitted.parameters["Tc"] == pytest.approx(305.32, abs=0.3)
     assert fitted.parameters["rhoc"] == pytest.approx(206.2, abs=1.0)
-    with pytest.warns(gs.GibbsmithWarning):
+    with pytest.warns(gs.RangeWarning):
         state = fitted.model.state(300.0, 200.0)
-        assert (state.phase, state.p) == ("two-phase", pytest.approx(4.357e6, rel=0.005))
+    # One isotherm leaves the slope of the vapour pressure to its prior, and the fit says so.
+    assert any("saturation.p uncertain" in text for text in fitted.warnings)
+    assert (state.phase, state.p) == ("two-phase", pytest.approx(4.357e6, rel=0.02))
