@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -51,7 +52,7 @@ def _fit(sample: Sampler, low: Array, high: Array) -> tuple[Array, Array]:
     u, values, tolerance = sample((middle + half * _POINTS).ravel())
     x = (u.reshape(len(low), -1) - middle) / half
     values = values.T.reshape(*x.shape, -1)
-    known = np.isfinite(x).all(axis=1) & (np.diff(x[:, 1::2]) > 0).all(axis=1)
+    known: Any = np.isfinite(x).all(axis=1) & (np.diff(x[:, 1::2]) > 0).all(axis=1)
     basis = chebyshev.chebvander(np.where(known[:, None], x, _POINTS), TERMS - 1)
     # About the mean, so that the solve's rounding is relative to the variation alone.
     mean = values[:, TERMS : TERMS + 1]

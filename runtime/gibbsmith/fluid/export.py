@@ -68,7 +68,7 @@ def _finer(curve: Curve, low: float, high: float) -> Iterator[_Piece]:
         u, values, tolerance = curve.sample(low + width * share)
         return (u - low) / width, values, 100 * tolerance
 
-    for first, last, entry in _pieces(expand(sample, [0], 1.0, np.zeros(lookup.HEADER)), 1.0):
+    for first, last, entry in _pieces(expand(sample, [0], 1.0, [0] * lookup.HEADER), 1.0):
         entry = np.concatenate([[low + width * entry[0], entry[1] / width], entry[2:]])
         yield low + width * first, high if last == 1 else low + width * last, entry
 

@@ -124,7 +124,7 @@ def _quickly(isobars: Isobars, p: Array, x: Array) -> Array:
         cooler(T, boiling[one], out=T, where=mask[one])
         denser(rho, line[side, one], out=rho, where=mask[one])
     found[:2, one] = solved = _newton(isobars, p[one], x[one], T, rho)
-    near = _is_near(isobars, *solved, T, rho)
+    near = _is_near(isobars, solved[0], solved[1], T, rho)
     found[0, one[~(near & _outside_domes(isobars.equation, *solved))]] = np.nan
     return found
 
@@ -146,7 +146,8 @@ def _newton(isobars: Isobars, p: Array, x: Array, T: Array, rho: Array) -> Array
         kept = np.flatnonzero(going)
         if not kept.size:
             break
-        active, T, rho, p, x = (values.take(kept) for values in (active, T, rho, p, x))
+        active = active.take(kept)
+        T, rho, p, x = (values.take(kept) for values in (T, rho, p, x))
     return found
 
 

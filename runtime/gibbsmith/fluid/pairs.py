@@ -73,7 +73,7 @@ def evaluate(
             extent = failures.check_positive(name, values)
             if name in ("T", "p"):
                 check_range(**{name: extent})
-    p, saturated = given.get("p"), None
+    p, saturated = given.get("p", np.empty(0)), None
     if "vapor_fraction" in given:
         T, rho, p, saturated = _saturated(equation, given, failures)
     elif "T" not in given:
