@@ -3,7 +3,8 @@
     pip install -e '.[benchmark]'
     python scripts/benchmark.py [fluid] [generator] [scale] [mixture] [isopleres] [critical] ...
 
-It exits with 1 if a ratio misses its aim. Everything runs on one thread unless a row says not.
+It names any ratio that is below its aim, and then exits with 1. Everything runs on one thread
+unless a row says not.
 """
 
 import os
@@ -37,23 +38,23 @@ def main(subjects: list[str]) -> int:
     packages = ("numpy", "numba", "sympy", "CoolProp", "teqp", "thermo", "thermopack")
     print(f"{_processor()}, Python {platform.python_version()}, ", end="")
     print(", ".join(f"{name} {version(name)}" for name in packages), end="\n\n")
-    print("| Work | gibbsmith | Against | Its cost | Ratio | Aim |\n|---|--:|---|--:|--:|--:|")
-    misses = 0
+    print("| Work | gibbsmith | Against | Its cost | Ratio |\n|---|--:|---|--:|--:|")
+    misses = []
     for subject in subjects or SUBJECTS:
         for case in import_module(f"benchmarks.{subject}").cases():
-            missed = bool(case.peer and case.at_least and case.peer / case.ours < case.at_least)
-            misses += missed
-            print(_row(case, missed), flush=True)
-    return int(misses > 0)
+            print(_row(case), flush=True)
+            if case.peer and case.at_least and case.peer / case.ours < case.at_least:
+                misses.append(f"below {case.at_least:g}×: {case.work}")
+    if misses:
+        print(*misses, sep="\n", file=sys.stderr)
+    return int(bool(misses))
 
 
-def _row(case: Comparison, missed: bool) -> str:
-    cells = [case.work, _amount(case.ours, case.unit), case.peer_name, "", "", ""]
+def _row(case: Comparison) -> str:
+    cells = [case.work, _amount(case.ours, case.unit), case.peer_name, "", ""]
     if case.peer:
         ratio = case.peer / case.ours
         cells[3:5] = _amount(case.peer, case.unit), f"{ratio:.{2 if ratio < 10 else 0}f}×"
-    if case.at_least:
-        cells[5] = f"{case.at_least:g}×" + " MISSED" * missed
     return f"| {' | '.join(cells)} |"
 
 
