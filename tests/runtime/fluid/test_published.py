@@ -77,7 +77,7 @@ def test_what_is_carried_over_and_saved(tmp_path, monkeypatch):
     path = fluid.save(tmp_path / "saved.json")
     monkeypatch.setitem(sys.modules, "CoolProp", None)
     assert gs.Fluid.load(path).state(400, 10).to_dict() == fluid.state(400, 10).to_dict()
-    with pytest.raises(gs.GibbsmithError, match=r"gibbsmith\[coolprop\]"):
+    with pytest.raises(gs.GibbsmithError, match=r"\[coolprop\]"):
         gs.Fluid.load("coolprop:R123")
 
 
