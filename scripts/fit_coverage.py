@@ -42,7 +42,11 @@ def fluid() -> Case:
 
 
 def mixture() -> Case:
-    constants = {"Tc": [190.56, 369.89], "pc": [4.599e6, 4.251e6], "acentric": [0.011, 0.152]}
+    constants: dict[str, Any] = {
+        "Tc": [190.56, 369.89],
+        "pc": [4.599e6, 4.251e6],
+        "acentric": [0.011, 0.152],
+    }
     true = gs.Mixture.from_model("peng-robinson", z=[0.3, 0.7], kij=0.04, **constants)
     x1, T = (each.ravel() for each in np.meshgrid(np.linspace(0.05, 0.5, 7), [230.0, 260, 290]))
     ties = true.bubble_point(T=T, z=np.column_stack([x1, 1 - x1]))

@@ -115,3 +115,18 @@ def test_a_band_counts_the_correlations():
     assert band.stderr**2 == approx(np.einsum("in,ij,jn->n", gradient, fit.covariance, gradient))
     assert fit.cross_validate()["p_sat"].T.size == T.size - 2
     assert "<td>vapour pressure</td>" in fit._repr_html_()
+
+
+class Plateau(Lines):
+    """p = 1 + 1/a, which reaches the data only as a grows without limit."""
+
+    def parameters(self):
+        return [Parameter("a", 1.0, lower=0.0)]
+
+    def predict(self, values, points):
+        return {"p_sat": Predicted(1 + 1 / values["a"] + 0 * T, {"a": -1 / values["a"] ** 2})}
+
+
+def test_a_parameter_that_runs_away_is_named():
+    fit = run(Plateau(None), observe({"T": T, "p": 0.98 + 0.01 * np.sin(T)}))
+    assert any("a has run away, from 1 to" in text for text in fit.warnings)
