@@ -26,7 +26,7 @@ from gibbsmith.isopleres.locus import COLUMNS
 FITTED, JUDGED = (0.15, 0.5, 0.85), (0.2, 0.3, 0.4, 0.6, 0.7, 0.8, 0.9)
 PROPANOL = "71-23-8"
 DEPTH = 14.0  # K below the cricondentherm
-WINDOW = (0.2, 1.8)  # of the fitted dew and bubble points, in rho / rhoc
+WINDOW = (0.2, 2.2)  # of the fitted dew and bubble points, in rho / rhoc
 DESCRIPTION = (
     "Methane (1) + ethane (2). Computed, not measured: fitted at x = 0.15, 0.5 and 0.85 to the "
     "multi-fluid Helmholtz model in CoolProp, doi:10.1021/ie4033999, with the critical locus of "

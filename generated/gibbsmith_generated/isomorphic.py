@@ -18,8 +18,8 @@ PARAMETERS = (
     'rhoc_2', 'rhoc_x0', 'rhoc_x1', 'rhoc_x2', 'rhoc_x3', 'rhoc_x4', 'rhoc_x5', 'rhoc_x6',
     'rhoc_x7', 'c1_1', 'c1_2', 'c1_x0', 'c1_x1', 'c2_1', 'c2_2', 'c3_1', 'c3_2', 'c4_1', 'c4_2',
     'b1_1', 'b1_2', 'b1_x0', 'b1_x1', 'b2_1', 'b2_2', 'b3_1', 'b3_2', 'b3_x0', 'b4_1', 'b4_2',
-    'd1_1', 'd1_2', 'd1_x0', 'd1_x1', 'd2_1', 'd2_2', 'd3_1', 'd3_2', 'H_x0', 'H_x1', 'H_x2',
-    'G_x0', 'G_x1', 'alpha', 'beta', 'Delta', 'R',
+    'd1_1', 'd1_2', 'd1_x0', 'd1_x1', 'd2_1', 'd2_2', 'd3_1', 'd3_2', 'd3_x0', 'H_x0', 'H_x1',
+    'H_x2', 'G_x0', 'G_x1', 'alpha', 'beta', 'Delta', 'R',
 )
 DEFAULTS = {
     'Tc_x0': 0.0,
@@ -53,6 +53,7 @@ DEFAULTS = {
     'b3_x0': 0.0,
     'd1_x0': 0.0,
     'd1_x1': 0.0,
+    'd3_x0': 0.0,
     'H_x0': 0.0,
     'H_x1': 0.0,
     'H_x2': 0.0,
@@ -64,8 +65,8 @@ DEFAULTS = {
     'R': 8.31446261815324,
 }
 FACTS = {
-    'adjustable': ['Tc_1', 'Tc_2', 'Tc_x0', 'Tc_x1', 'Tc_x2', 'Tc_x3', 'Tc_x4', 'Tc_x5', 'Tc_x6', 'Tc_x7', 'pc_1', 'pc_2', 'pc_x0', 'pc_x1', 'pc_x2', 'pc_x3', 'pc_x4', 'pc_x5', 'pc_x6', 'pc_x7', 'rhoc_1', 'rhoc_2', 'rhoc_x0', 'rhoc_x1', 'rhoc_x2', 'rhoc_x3', 'rhoc_x4', 'rhoc_x5', 'rhoc_x6', 'rhoc_x7', 'c1_1', 'c1_2', 'c1_x0', 'c1_x1', 'c2_1', 'c2_2', 'c3_1', 'c3_2', 'c4_1', 'c4_2', 'b1_1', 'b1_2', 'b1_x0', 'b1_x1', 'b2_1', 'b2_2', 'b3_1', 'b3_2', 'b3_x0', 'b4_1', 'b4_2', 'd1_1', 'd1_2', 'd1_x0', 'd1_x1', 'd2_1', 'd2_2', 'd3_1', 'd3_2', 'H_x0', 'H_x1', 'H_x2', 'G_x0', 'G_x1'],
-    'declared': {'Tc_1': {'held': True}, 'Tc_2': {'held': True}, 'Tc_x0': {'held': True}, 'Tc_x1': {'held': True}, 'Tc_x2': {'held': True}, 'Tc_x3': {'held': True}, 'Tc_x4': {'held': True}, 'Tc_x5': {'held': True}, 'Tc_x6': {'held': True}, 'Tc_x7': {'held': True}, 'pc_1': {'held': True}, 'pc_2': {'held': True}, 'pc_x0': {'held': True}, 'pc_x1': {'held': True}, 'pc_x2': {'held': True}, 'pc_x3': {'held': True}, 'pc_x4': {'held': True}, 'pc_x5': {'held': True}, 'pc_x6': {'held': True}, 'pc_x7': {'held': True}, 'rhoc_1': {'held': True}, 'rhoc_2': {'held': True}, 'rhoc_x0': {'held': True}, 'rhoc_x1': {'held': True}, 'rhoc_x2': {'held': True}, 'rhoc_x3': {'held': True}, 'rhoc_x4': {'held': True}, 'rhoc_x5': {'held': True}, 'rhoc_x6': {'held': True}, 'rhoc_x7': {'held': True}, 'c1_1': {'held': True, 'typical': -6.5, 'spread': 3.0}, 'c1_2': {'held': True, 'typical': -6.5, 'spread': 3.0}, 'c1_x0': {'typical': 0.0, 'spread': 2.0, 'held': False}, 'c1_x1': {'typical': 0.0, 'spread': 2.0, 'held': False}, 'c2_1': {'held': True, 'typical': 20.0, 'spread': 3.0}, 'c2_2': {'held': True, 'typical': 20.0, 'spread': 3.0}, 'c3_1': {'held': True, 'typical': -20.0, 'spread': 30.0}, 'c3_2': {'held': True, 'typical': -20.0, 'spread': 30.0}, 'c4_1': {'held': True, 'typical': 0.0, 'spread': 30.0}, 'c4_2': {'held': True, 'typical': 0.0, 'spread': 30.0}, 'b1_1': {'held': True, 'typical': 2.3, 'spread': 1.0}, 'b1_2': {'held': True, 'typical': 2.3, 'spread': 1.0}, 'b1_x0': {'typical': 0.0, 'spread': 1.0, 'held': False}, 'b1_x1': {'typical': 0.0, 'spread': 1.0, 'held': False}, 'b2_1': {'held': True, 'typical': -5.0, 'spread': 10.0}, 'b2_2': {'held': True, 'typical': -5.0, 'spread': 10.0}, 'b3_1': {'held': True, 'typical': 3.0, 'spread': 10.0}, 'b3_2': {'held': True, 'typical': 3.0, 'spread': 10.0}, 'b3_x0': {'typical': 0.0, 'spread': 4.0, 'held': False}, 'b4_1': {'held': True, 'typical': 0.0, 'spread': 10.0}, 'b4_2': {'held': True, 'typical': 0.0, 'spread': 10.0}, 'd1_1': {'held': True, 'typical': 0.4, 'spread': 1.0}, 'd1_2': {'held': True, 'typical': 0.4, 'spread': 1.0}, 'd1_x0': {'typical': 0.0, 'spread': 2.0, 'held': False}, 'd1_x1': {'typical': 0.0, 'spread': 2.0, 'held': False}, 'd2_1': {'held': True, 'typical': 0.3, 'spread': 0.05}, 'd2_2': {'held': True, 'typical': 0.3, 'spread': 0.05}, 'd3_1': {'held': True, 'typical': 0.0, 'spread': 3.0}, 'd3_2': {'held': True, 'typical': 0.0, 'spread': 3.0}, 'H_x0': {'typical': 0.0, 'spread': 5.0, 'held': False}, 'H_x1': {'typical': 0.0, 'spread': 5.0, 'held': False}, 'H_x2': {'typical': 0.0, 'spread': 5.0, 'held': False}, 'G_x0': {'typical': 0.0, 'spread': 15.0, 'held': False}, 'G_x1': {'typical': 0.0, 'spread': 15.0, 'held': False}},
+    'adjustable': ['Tc_1', 'Tc_2', 'Tc_x0', 'Tc_x1', 'Tc_x2', 'Tc_x3', 'Tc_x4', 'Tc_x5', 'Tc_x6', 'Tc_x7', 'pc_1', 'pc_2', 'pc_x0', 'pc_x1', 'pc_x2', 'pc_x3', 'pc_x4', 'pc_x5', 'pc_x6', 'pc_x7', 'rhoc_1', 'rhoc_2', 'rhoc_x0', 'rhoc_x1', 'rhoc_x2', 'rhoc_x3', 'rhoc_x4', 'rhoc_x5', 'rhoc_x6', 'rhoc_x7', 'c1_1', 'c1_2', 'c1_x0', 'c1_x1', 'c2_1', 'c2_2', 'c3_1', 'c3_2', 'c4_1', 'c4_2', 'b1_1', 'b1_2', 'b1_x0', 'b1_x1', 'b2_1', 'b2_2', 'b3_1', 'b3_2', 'b3_x0', 'b4_1', 'b4_2', 'd1_1', 'd1_2', 'd1_x0', 'd1_x1', 'd2_1', 'd2_2', 'd3_1', 'd3_2', 'd3_x0', 'H_x0', 'H_x1', 'H_x2', 'G_x0', 'G_x1'],
+    'declared': {'Tc_1': {'held': True}, 'Tc_2': {'held': True}, 'Tc_x0': {'held': True}, 'Tc_x1': {'held': True}, 'Tc_x2': {'held': True}, 'Tc_x3': {'held': True}, 'Tc_x4': {'held': True}, 'Tc_x5': {'held': True}, 'Tc_x6': {'held': True}, 'Tc_x7': {'held': True}, 'pc_1': {'held': True}, 'pc_2': {'held': True}, 'pc_x0': {'held': True}, 'pc_x1': {'held': True}, 'pc_x2': {'held': True}, 'pc_x3': {'held': True}, 'pc_x4': {'held': True}, 'pc_x5': {'held': True}, 'pc_x6': {'held': True}, 'pc_x7': {'held': True}, 'rhoc_1': {'held': True}, 'rhoc_2': {'held': True}, 'rhoc_x0': {'held': True}, 'rhoc_x1': {'held': True}, 'rhoc_x2': {'held': True}, 'rhoc_x3': {'held': True}, 'rhoc_x4': {'held': True}, 'rhoc_x5': {'held': True}, 'rhoc_x6': {'held': True}, 'rhoc_x7': {'held': True}, 'c1_1': {'held': True, 'typical': -6.5, 'spread': 3.0}, 'c1_2': {'held': True, 'typical': -6.5, 'spread': 3.0}, 'c1_x0': {'typical': 0.0, 'spread': 2.0, 'held': False}, 'c1_x1': {'typical': 0.0, 'spread': 2.0, 'held': False}, 'c2_1': {'held': True, 'typical': 20.0, 'spread': 3.0}, 'c2_2': {'held': True, 'typical': 20.0, 'spread': 3.0}, 'c3_1': {'held': True, 'typical': -20.0, 'spread': 30.0}, 'c3_2': {'held': True, 'typical': -20.0, 'spread': 30.0}, 'c4_1': {'held': True, 'typical': 0.0, 'spread': 30.0}, 'c4_2': {'held': True, 'typical': 0.0, 'spread': 30.0}, 'b1_1': {'held': True, 'typical': 2.3, 'spread': 1.0}, 'b1_2': {'held': True, 'typical': 2.3, 'spread': 1.0}, 'b1_x0': {'typical': 0.0, 'spread': 1.0, 'held': False}, 'b1_x1': {'typical': 0.0, 'spread': 1.0, 'held': False}, 'b2_1': {'held': True, 'typical': -5.0, 'spread': 10.0}, 'b2_2': {'held': True, 'typical': -5.0, 'spread': 10.0}, 'b3_1': {'held': True, 'typical': 3.0, 'spread': 10.0}, 'b3_2': {'held': True, 'typical': 3.0, 'spread': 10.0}, 'b3_x0': {'typical': 0.0, 'spread': 4.0, 'held': False}, 'b4_1': {'held': True, 'typical': 0.0, 'spread': 10.0}, 'b4_2': {'held': True, 'typical': 0.0, 'spread': 10.0}, 'd1_1': {'held': True, 'typical': 0.4, 'spread': 1.0}, 'd1_2': {'held': True, 'typical': 0.4, 'spread': 1.0}, 'd1_x0': {'typical': 0.0, 'spread': 2.0, 'held': False}, 'd1_x1': {'typical': 0.0, 'spread': 2.0, 'held': False}, 'd2_1': {'held': True, 'typical': 0.3, 'spread': 0.05}, 'd2_2': {'held': True, 'typical': 0.3, 'spread': 0.05}, 'd3_1': {'held': True, 'typical': 0.0, 'spread': 3.0}, 'd3_2': {'held': True, 'typical': 0.0, 'spread': 3.0}, 'd3_x0': {'typical': 0.0, 'spread': 10.0, 'held': False}, 'H_x0': {'typical': 0.0, 'spread': 5.0, 'held': False}, 'H_x1': {'typical': 0.0, 'spread': 5.0, 'held': False}, 'H_x2': {'typical': 0.0, 'spread': 5.0, 'held': False}, 'G_x0': {'typical': 0.0, 'spread': 15.0, 'held': False}, 'G_x1': {'typical': 0.0, 'spread': 15.0, 'held': False}},
     'locus': ['Tc', 'pc', 'rhoc'],
     'saturation': ['c1', 'c2', 'c3', 'c4', 'b1', 'b2', 'b3', 'b4', 'd1', 'd2', 'd3'],
 }
@@ -125,7 +126,7 @@ def _constants(parameters):
     k.product_aba0 = k.R*k.alpha_minus_1
     k.rhoc_1_minus_rhoc_2 = k.rhoc_1 - k.rhoc_2
     k.d1_1_minus_d1_2 = k.d1_1 - k.d1_2
-    k.d3_zeta = k.d3_2 - k.d3_1
+    k.d3_1_minus_d3_2 = k.d3_1 - k.d3_2
     k.d2_zeta = k.d2_2 - k.d2_1
     k.R_d2_zeta = k.R*k.d2_zeta
     k.b3_1_minus_b3_2 = k.b3_1 - k.b3_2
@@ -261,7 +262,8 @@ def _derivatives(zeta, t, omega, k):
     )
     d1_x0_plus_d1_x1_centred = k.d1_x0 + k.d1_x1*centred
     d1 = k.d1_2*zeta - zeta_minus_1*(k.d1_1 + zeta*d1_x0_plus_d1_x1_centred)
-    d3 = k.d3_2*zeta - k.d3_1*zeta_minus_1
+    d3_x0_zeta = k.d3_x0*zeta
+    d3 = k.d3_2*zeta - zeta_minus_1*(k.d3_1 + d3_x0_zeta)
     sum_f332 = t*d1 + t_pow_2*d3 + t_pow_1_minus_alpha_d2 + 1.0
     product_a587 = rhoc*sum_f332
     rho_molar = (
@@ -511,7 +513,8 @@ def _derivatives(zeta, t, omega, k):
         + k.d1_1_minus_d1_2
         + d1_x0_plus_d1_x1_centred*zeta_minus_1
     )
-    product_aeba = rhoc*(t*d1_zeta + k.d3_zeta*t_pow_2 + k.d2_zeta*t_pow_1_minus_alpha)
+    d3_zeta = -(k.d3_1_minus_d3_2 + d3_x0_zeta + k.d3_x0*zeta_minus_1)
+    product_aeba = rhoc*(t*d1_zeta + t_pow_2*d3_zeta + k.d2_zeta*t_pow_1_minus_alpha)
     product_e459 = rhoc_zeta*sum_f332
     inv_pc_pow_2_pc_zeta_rhoc = inv_pc*inv_pc*pc_zeta*rhoc
     Tc_zeta_inv_pc_rhoc = Tc_zeta*inv_pc*rhoc

@@ -17,6 +17,9 @@ def cases() -> Iterator[Comparison]:
     columns = [curve[name].tolist() for name in ("rho", "T", "p")]
     work = f"Critical point from {len(curve)} points"
     yield Comparison(work, seconds_per_item(lambda: gs.critical_point(*columns)))
+    known = {"components": ["1-propanol", "pentane"], "z": [0.2, 0.8]}
+    seconds = seconds_per_item(lambda: gs.critical_point(*columns, **known), repeats=3)
+    yield Comparison(f"{work}, with its components", seconds)
 
     command = [sys.executable, "-c", f"import gibbsmith; gibbsmith.critical_point(*{columns})"]
     fresh = seconds_per_item(lambda: subprocess.run(command, check=True), repeats=3)

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
@@ -25,6 +26,7 @@ class Experiment:
     high: tuple[float, float] = (1.15, 1.6)
     noise: Mapping[str, float] = field(default_factory=dict)
     pressure: bool = True
+    components: bool = False
 
     def run(self, curves: Sequence[Curve], seed: int) -> Iterator[Outcome]:
         """Each curve with its estimate, or with None if the data were refused."""
@@ -37,7 +39,14 @@ class Experiment:
             try:
                 with warnings.catch_warnings(action="ignore", category=GibbsmithWarning):
                     point = critical_point(
-                        data["rho"], data["T"], data["p"] if self.pressure else None
+                        rho_molar=data["rho"],
+                        T=data["T"],
+                        p=data["p"] if self.pressure else None,
+                        **(
+                            {"components": curve.components, "z": curve.z}
+                            if self.components
+                            else {}
+                        ),
                     )
             except DataError:
                 point = None
@@ -73,6 +82,11 @@ EXPERIMENTS = (
     Experiment(_UNSEEN, "bubble side only", **_BUBBLE_SIDE),
     Experiment(_UNSEEN, "dew side only, T only", pressure=False, **_DEW_SIDE),
 )
+_HELD_OUT = partial(Experiment, "held-out mixtures", components=True)
+WITH_COMPONENTS = (
+    _HELD_OUT("wide, exact", noise=_EXACT, **_WIDE),
+    _HELD_OUT("standard"),
+)
 
 HEADER = (
     "Curves",
@@ -80,6 +94,7 @@ HEADER = (
     "Count",
     "Refused",
     "Median error",
+    "Worst",
     "Median half-width",
     "Covers ρc",
     "Covers Tc",
@@ -94,7 +109,7 @@ def summary(experiment: Experiment, outcomes: Sequence[Outcome]) -> list[str]:
     answered = [(curve, point) for curve, point in outcomes if point]
     row = [experiment.family, experiment.conditions, len(outcomes), len(outcomes) - len(answered)]
     if not answered:
-        return [*map(str, row), *"-----00"]
+        return [*map(str, row), *"------00"]
     rho, low, high = np.array([[p.rho, *p.rho_interval] for _, p in answered]).T / [
         curve.rhoc for curve, _ in answered
     ]
@@ -103,6 +118,7 @@ def summary(experiment: Experiment, outcomes: Sequence[Outcome]) -> list[str]:
     covers_p = [p.p_interval[0] <= c.pc <= p.p_interval[1] for c, p in answered if p.p_interval]
     percentages = [
         f"{100 * np.median(np.abs(rho - 1)):.1f} %",
+        f"{100 * np.abs(rho - 1).max():.1f} %",
         f"{100 * np.median(high - low) / 2:.1f} %",
         f"{100 * covers.mean():.0f} %",
         f"{100 * covers_T:.0f} %",

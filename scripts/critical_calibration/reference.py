@@ -92,12 +92,22 @@ GROUPS: dict[str, Callable[[np.random.Generator], Recipe | None]] = {
 }
 
 
+def _other_wide_boiling(random: np.random.Generator) -> Recipe | None:
+    names = sorted(known_pairs()[random.integers(len(known_pairs()))], key=constants)
+    x = random.uniform(0.05, 0.8)
+    return (names, np.array([1 - x, x])) if _ratio(names) >= _RATIO_OF_WIDE else None
+
+
+# The tuning set has few wide-boiling pairs of natural-gas fluids, so it gets others too.
+TUNING_GROUPS = GROUPS | {"other wide-boiling binaries": _other_wide_boiling}
+
+
 def reference_curves(group: str, count: int, *, held_out: bool, seed: int = 0) -> list[Curve]:
     """The first ``count`` curves of a group that can be traced from 0.5 to 1.5 rhoc."""
-    random = np.random.default_rng([seed, held_out, list(GROUPS).index(group)])
+    random = np.random.default_rng([seed, held_out, list(TUNING_GROUPS).index(group)])
     curves: list[Curve] = []
     while len(curves) < count:
-        recipe = GROUPS[group](random)
+        recipe = TUNING_GROUPS[group](random)
         wanted = recipe and is_held_out(recipe[0]) == held_out
         if recipe and wanted and _ratio(recipe[0]) < _LARGEST_RATIO and (curve := traced(*recipe)):
             curves.append(curve)

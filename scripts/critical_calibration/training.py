@@ -9,9 +9,21 @@ from scipy.linalg import solve_triangular
 from scipy.special import softmax
 
 from critical_calibration.curve import Curve
+from critical_calibration.families import sample
 from gibbsmith._inputs import Array
 from gibbsmith.critical.library import CLASSICAL, FEATURELESS, KNOTS, SCALING, Library
 
+SEED = 1
+CURVES = {
+    "isoplere": 6000,
+    "Leung-Griffiths": 3000,
+    "multi-fluid": 1750,
+    "GERG-2008": 1750,
+    "cubic": 1250,
+    "PC-SAFT": 1000,
+    "CoolProp": 2000,
+    "featureless": 1000,
+}
 RANK = 16
 KINDS = {"isoplere": SCALING, "Leung-Griffiths": SCALING, "featureless": FEATURELESS}
 # Of each family, by its kind. Real fluids have a cusp, so the scaling families count double.
@@ -94,3 +106,22 @@ def train(curves: Mapping[str, Sequence[Curve]], widening: float = 1.3) -> Libra
         components.append((CLASSICAL, shares.mean(), *_component(pooled, shares, widening)))
     kinds, weights, means, modes = map(np.array, zip(*components, strict=True))
     return Library(kinds, weights / weights.sum(), means, modes)
+
+
+def samples(counts: Mapping[str, int]) -> dict[str, list[Curve]]:
+    """The first curves of each family that the library is trained on."""
+    return {name: sample(name, count, SEED) for name, count in counts.items()}
+
+
+def probe() -> Array:
+    """A training in miniature. The library keeps its numbers, and is stale once they change.
+
+    They are the families' sizes, each family's first shape, and a library of the cheap families.
+    """
+    first = [shape_of(c) for curves in samples(dict.fromkeys(CURVES, 1)).values() for c in curves]
+    small = train(
+        samples({"isoplere": 2 * CURVES_PER_COMPONENT, "featureless": CURVES_PER_COMPONENT})
+    )
+    spreads = np.linalg.norm(small.modes, axis=2)
+    settings = [*CURVES.values(), *WEIGHTS.values(), MOST_COMPONENTS]
+    return np.concatenate([settings, small.weights, *small.means, *spreads, *first])

@@ -29,7 +29,7 @@ _PURE = {
 }
 # The terms that only the mixture's own data fix: how many of each there are, and their spread.
 _MIXED = {"H": (3, 5.0), "G": (2, 15.0), "c1": (2, 2.0), "b1": (2, 1.0), "b3": (1, 4.0)}
-_MIXED |= {"d1": (2, 2.0)}
+_MIXED |= {"d1": (2, 2.0), "d3": (1, 10.0)}
 
 
 def _name(coefficient: sp.Expr) -> str:

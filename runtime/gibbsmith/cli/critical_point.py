@@ -8,6 +8,7 @@ import typer
 from gibbsmith.cli.output import JsonFlag, PlotFile, print_json, print_table, printable, write_csv
 from gibbsmith.cli.quantities import parse_quantity
 from gibbsmith.cli.reading import ReadOptions, read_files, with_reading_options
+from gibbsmith.errors import InputError
 
 if TYPE_CHECKING:
     from gibbsmith.critical import CriticalPoint, CriticalPoints
@@ -24,6 +25,21 @@ def command(
         float | None,
         typer.Option("--x", help="Only the curve with this mole fraction of component 2."),
     ] = None,
+    component: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME", help="A component, by name or CAS number. Default: those of ThermoML."
+        ),
+    ] = None,
+    z: Annotated[
+        str | None,
+        typer.Option(
+            "--z", metavar="Z1,Z2,...", help="Their mole fractions, if the file has none."
+        ),
+    ] = None,
+    shape_only: Annotated[
+        bool, typer.Option("--shape-only", help="Do not use the components that the file names.")
+    ] = False,
     degree: Annotated[int, typer.Option(help="The degree of the polynomial method.")] = 5,
     window: Annotated[
         tuple[str, str] | None,
@@ -40,7 +56,7 @@ def command(
     """Find a mixture's critical point from its dew-bubble curve, with 95 % intervals.
 
     A file with several compositions gives one point for each, and --json then prints a list.
-    Use a result only if it is marked reliable.
+    Known components narrow the interval. Use a result only if it is marked reliable.
 
     \b
     Example:
@@ -53,7 +69,13 @@ def command(
     ends = None
     if window:
         ends = [parse_quantity("--window", text, curves_in(sets)[1]) for text in window]
-    found = critical_points(sets, x=x, degree=degree, window=ends)
+    if shape_only and (component or z):
+        raise InputError("--shape-only goes with neither --component nor --z")
+    components = component or not shape_only
+    fractions = None if z is None else _numbers(z)
+    found = critical_points(
+        sets, x=x, degree=degree, window=ends, components=components, z=fractions
+    )
     if locus:
         write_csv(locus, _LOCUS_HEADER, found._locus_rows())
     if plot:
@@ -64,6 +86,13 @@ def command(
         return
     for point in found:
         _print_point(point)
+
+
+def _numbers(text: str) -> list[float]:
+    try:
+        return [float(each) for each in text.split(",")]
+    except ValueError:
+        raise InputError(f"--z takes mole fractions such as 0.8,0.2, not {text!r}") from None
 
 
 def _draw(found: "CriticalPoints", path: Path) -> None:

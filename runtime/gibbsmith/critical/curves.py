@@ -3,14 +3,16 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import count, takewhile
 
 import numpy as np
 
 from gibbsmith._inputs import Array
 from gibbsmith.critical.results import MASS_DENSITY, MOLAR_DENSITY
-from gibbsmith.data import DataSet
+from gibbsmith.data import Component, DataSet
 from gibbsmith.data.vocabulary import FRACTION
 from gibbsmith.errors import DataError
+from gibbsmith.fitting.sources import named_in
 
 _DENSITY_UNITS = {"rho": MASS_DENSITY, "rho_molar": MOLAR_DENSITY}
 # Compositions that agree to this many decimals are one.
@@ -21,12 +23,17 @@ _JUMPS = {"cv_jump": ("cv_jump", "cv_jump_molar"), "dp_dT_jump": ("dp_dT_jump",)
 
 @dataclass
 class MeasuredCurve:
-    """The points of one composition. ``x`` is the mole fraction of a binary's component 2."""
+    """The points of one composition. ``x`` is the mole fraction of a binary's component 2.
+
+    ``z`` has every mole fraction, and ``components`` the substances, where the file gives them.
+    """
 
     label: str
     system: str
     x: float | None
     molar_mass: float | None
+    z: list[float] | None
+    components: tuple[Component, ...]
     columns: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
 
 
@@ -98,7 +105,9 @@ def _compositions(data: DataSet) -> Iterator[tuple[str, DataSet]]:
 def _empty_curve(label: str, rows: DataSet) -> MeasuredCurve:
     x = float(rows["x2"][0]) if "x2" in rows and "x3" not in rows else None
     masses = rows.molar_mass
-    return MeasuredCurve(label, _system(rows), x, None if masses is None else float(masses[0]))
+    mass = None if masses is None else float(masses[0])
+    z = [float(rows[name][0]) for name in takewhile(rows.__contains__, (f"x{i}" for i in count(1)))]
+    return MeasuredCurve(label, _system(rows), x, mass, z or None, named_in(rows))
 
 
 PressureKey = tuple[str, str | None, float]

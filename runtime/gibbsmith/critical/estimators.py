@@ -10,7 +10,9 @@ import numpy as np
 from gibbsmith._inputs import Array, as_array
 from gibbsmith.critical import polynomial, scaling, trust
 from gibbsmith.critical.boundary import Boundary, column
+from gibbsmith.critical.envelopes import as_mixture
 from gibbsmith.critical.jumps import Jumps
+from gibbsmith.critical.known import Known, molar_mass_of, with_components
 from gibbsmith.critical.matching import FittedCurve
 from gibbsmith.critical.point import CriticalPoint
 from gibbsmith.critical.posterior import Posterior, locate
@@ -21,6 +23,7 @@ from gibbsmith.critical.results import (
     Interval,
 )
 from gibbsmith.errors import DataError, InputError, SolveError, warn
+from gibbsmith.mixture import Mixture
 
 # The part of rho / rhoc in which the scaling theory is fitted, if there are points enough.
 _SCALING_RANGE = (0.45, 1.65)
@@ -41,11 +44,14 @@ def critical_point(
     dp_dT_jump: Any = None,
     degree: int = 5,
     window: Any = None,
+    components: Any = None,
+    z: Any = None,
 ) -> CriticalPoint:
     """The critical point of a mixture, from points of its dew-bubble curve in any order.
 
-    The curve is matched against the shapes of thousands of simulated mixtures, and measured jumps
-    sharpen the result. The paper's estimators check it. An unreliable result gives a warning.
+    The curve is matched against the shapes of thousands of simulated mixtures. Known components
+    and measured jumps sharpen the result, and the paper's estimators check it. An unreliable result
+    gives a warning.
 
     Args:
         rho, T: Density and temperature at dew and bubble points of one composition.
@@ -54,15 +60,21 @@ def critical_point(
         cv_jump, dp_dT_jump: Jumps across the boundary at the same points, NaN where unknown.
         degree: Of the polynomial method.
         window: The lowest and highest density to use, in place of the automatic choice.
+        components, z: What is in the cell, as names or CAS numbers, and the mole fraction of each.
+            Peng-Robinson is then fitted to the curve. A `Mixture` may stand for both.
 
     Raises:
-        DataError: There are too few points, or they do not span the critical density.
+        DataError: There are too few points, they do not span the critical density, or a
+            component is unknown.
     """
     if T is None or (rho is None) == (rho_molar is None):
         raise InputError("give T, and either rho or rho_molar")
     unit = MASS_DENSITY if rho_molar is None else MOLAR_DENSITY
     rho = column("rho", rho, unit) if rho_molar is None else column("rho_molar", rho_molar, unit)
-    point = combine(rho, T, p, cv_jump, dp_dT_jump, degree=degree, window=window, unit=unit)
+    mixture = None if components is None and z is None else as_mixture(components, z)
+    point = combine(
+        rho, T, p, cv_jump, dp_dT_jump, mixture, degree=degree, window=window, unit=unit
+    )
     if not point.reliable:
         warn(f"the critical point is not reliable: {'; '.join(point.reasons)}")
     return point
@@ -74,6 +86,7 @@ def combine(
     p: Any,
     cv_jump: Any,
     dp_dT_jump: Any,
+    mixture: Mixture | None,
     *,
     degree: int,
     window: Any,
@@ -85,8 +98,11 @@ def combine(
     shape = locate(everything if window is None else _chosen(everything, window, unit))
     notes = list(_notes(everything, shape, unit))
     estimates = _attempt({"jumps": jumps.minimum} if jumps.values else {}, notes)
-    posterior = _with_jumps(shape, estimates.get("jumps"))
-    trust.require_span(posterior, unit, located=posterior is not shape)
+    known = Known(shape) if mixture is None else with_components(shape, mixture, unit)
+    posterior = _with_jumps(known.posterior, estimates.get("jumps"))
+    trust.require_span(posterior, unit, located=posterior is not known.posterior)
+    if known.estimate:
+        estimates["components"] = known.estimate
 
     rhoc, interval = posterior.quantile(0.5), _interval(posterior)
     near = _scaling_range(shape) if window is None else shape.used
@@ -97,13 +113,14 @@ def combine(
         "parametric": lambda: scaling.parametric_fit(near, rhoc),
     }
     estimates = {"shape": _shape_estimate(shape), **_attempt(fits, notes), **estimates}
-    reasons = list(trust.doubts(posterior, interval, estimates, unit))
+    reasons = [*known.reasons, *trust.doubts(posterior, interval, estimates, unit)]
     for doubt in trust.unlikely_units(shape, unit):
         notes.append(doubt)
         warn(doubt)
     Tc, T_interval = _along_curve(shape.curve, 0, rhoc, interval)
     has_p = "p" in shape.used.series()
     pc, p_interval = _along_curve(shape.curve, 1, rhoc, interval) if has_p else (None, None)
+    mass = molar_mass_of(mixture) if mixture and known.estimate else None
     return CriticalPoint(
         rhoc,
         Tc,
@@ -119,7 +136,7 @@ def combine(
         rho_unit=unit,
         _boundary=everything,
         _outliers=shape.outliers,
-        rho_molar=rhoc if unit == MOLAR_DENSITY else None,
+        rho_molar=rhoc if unit == MOLAR_DENSITY else mass and rhoc / mass,
     )
 
 

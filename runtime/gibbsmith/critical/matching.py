@@ -53,7 +53,7 @@ DEPARTURES = (
 _DEPARTURE_COUPLING = np.array([[1.0, 6.0], [6.0, 6.0**2 + 4.0**2]])
 
 
-def _departure_covariances(
+def departure_covariances(
     reduced: Array, series: Indices, departures: Sequence[Departure]
 ) -> Array:
     """Matérn 5/2, and beyond the knots, where the library is silent, a fast-growing part."""
@@ -110,7 +110,7 @@ def log_evidence(
 ) -> Array:
     """ln(prior × likelihood) of one trial rhoc, by departure and by component of the library."""
     reduced = seen.rho / rhoc
-    errors = _departure_covariances(reduced, seen.series, departures)
+    errors = departure_covariances(reduced, seen.series, departures)
     errors += seen.scatter + _offsets(seen.series)
     # With the data as one more column of the design, one product serves all the components.
     design = np.column_stack([_design(reduced, seen.series), seen.values])
@@ -140,7 +140,7 @@ class FittedCurve:
         """The mean and covariance of the true curve, before the data."""
         design = _design(rho / self.rhoc, series)
         spread = design @ self.modes
-        (departure,) = _departure_covariances(rho / self.rhoc, series, [self.departure])
+        (departure,) = departure_covariances(rho / self.rhoc, series, [self.departure])
         return design @ self.mean, spread @ spread.T + departure + _offsets(series)
 
     def logarithm(self, rho: Array, series: int) -> tuple[Array, Array]:

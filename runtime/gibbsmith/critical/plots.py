@@ -21,6 +21,7 @@ _STYLES = {
     "scaling": {"color": COLOURS[1], "linestyle": "--"},
     "polynomial": {"color": COLOURS[2], "linestyle": "-."},
     "parametric": {"color": COLOURS[3], "linestyle": ":"},
+    "components": {"color": COLOURS[5], "linestyle": "--"},
     "jumps": {"color": COLOURS[4], "linestyle": "-"},
 }
 

@@ -41,7 +41,8 @@ class Posterior:
     """``probability`` of each critical density ``rhoc``, given the points ``used``.
 
     ``cusp`` is the probability that the data show the cusp of a real fluid, and ``featureless``
-    that they are a plain polynomial. ``steepness`` is |dln T / dln rho| at the critical point,
+    that they are a plain polynomial. ``classical`` is that they follow a classical equation's
+    curve closely. ``steepness`` is |dln T / dln rho| at the critical point,
     which grows with the mixture's boiling range.
     """
 
@@ -52,6 +53,7 @@ class Posterior:
     curve: FittedCurve
     cusp: float
     featureless: float
+    classical: float
     steepness: float
 
     def quantile(self, share: float) -> float:
@@ -93,12 +95,15 @@ def locate(boundary: Boundary) -> Posterior:
     ends, _ = curve.logarithm(rhoc * np.exp([-0.05, 0.05]), 0)
     steepness = float(abs(ends[1] - ends[0]) / 0.1)
 
-    probability = _spread(with_cusp, _FORM_ERROR_WITH_CUSP, steepness)
-    probability += _spread(total - with_cusp, _FORM_ERROR_WITHOUT, steepness)
+    probability = spread(with_cusp, _FORM_ERROR_WITH_CUSP, steepness)
+    probability += spread(total - with_cusp, _FORM_ERROR_WITHOUT, steepness)
     probability /= probability.sum()
-    cusp, featureless = (float(part.sum() / total.sum()) for part in (with_cusp, plain))
+    parts = with_cusp, plain, on_grid(np.outer(_RESOLVES_CUSP, library.kinds != SCALING))
+    cusp, featureless, classical = (float(part.sum() / total.sum()) for part in parts)
     outliers = outliers[(outliers > KNOTS[0] * rhoc) & (outliers < KNOTS[-1] * rhoc)]
-    return Posterior(np.exp(grid), probability, used, outliers, curve, cusp, featureless, steepness)
+    return Posterior(
+        np.exp(grid), probability, used, outliers, curve, cusp, featureless, classical, steepness
+    )
 
 
 def _between_trials(grid: Array, trials: Array, weights: Array) -> Array:
@@ -106,7 +111,8 @@ def _between_trials(grid: Array, trials: Array, weights: Array) -> Array:
     return np.exp(logs)
 
 
-def _spread(probability: Array, form_error: tuple[float, float], steepness: float) -> Array:
+def spread(probability: Array, form_error: tuple[float, float], steepness: float) -> Array:
+    """On a posterior's grid, widened by a standard deviation of a + b × steepness in ln rhoc."""
     reach = probability.size // 2 - 1
     width = form_error[0] + form_error[1] * min(steepness, 1)
     kernel = _long_tailed(np.linspace(-reach * _FINE, reach * _FINE, 2 * reach + 1), width)

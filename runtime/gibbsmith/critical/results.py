@@ -29,11 +29,12 @@ class CriticalEstimate(_InDensityUnit):
     """One estimator's own answer.
 
     Attributes:
-        method: "shape", "scaling", "polynomial", "parametric" or "jumps".
+        method: "shape", "components", "scaling", "polynomial", "parametric" or "jumps".
         rho: The critical density, in the unit of the densities given.
         T, p: None where the data do not give them.
         nominal_interval: The range of rho that the method claims for itself. For all but
-            "shape" it leaves out the error of the method's form, and is often far too narrow.
+            "shape" and "components" it leaves out the error of the method's form, and is often far
+            too narrow.
         window: The densities that were used.
         epsilon: Of the polynomial method: the relative gap between the maxima of T'' and p''.
     """

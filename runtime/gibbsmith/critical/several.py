@@ -11,10 +11,13 @@ from gibbsmith._files import PathLike
 from gibbsmith._inputs import as_number
 from gibbsmith._progress import progress
 from gibbsmith.critical.boundary import column
+from gibbsmith.critical.envelopes import as_mixture
 from gibbsmith.critical.estimators import combine
 from gibbsmith.critical.point import CriticalPoint
 from gibbsmith.critical.results import MASS_DENSITY
-from gibbsmith.errors import DataError, InputError, warn
+from gibbsmith.errors import DataError, GibbsmithError, InputError, warn
+from gibbsmith.fitting.sources import find
+from gibbsmith.mixture import Mixture
 
 if TYPE_CHECKING:
     from gibbsmith.critical.curves import MeasuredCurve
@@ -102,11 +105,16 @@ def critical_points(
     x: float | None = None,
     degree: int = 5,
     window: Any = None,
+    components: Any = None,
+    z: Any = None,
 ) -> CriticalPoints:
     """``critical_point`` for each composition in a file, or in data sets from ``read``.
 
     ``x`` picks the one curve with that mole fraction of component 2. A curve that is refused gives
     a warning, unless all are: that is a DataError.
+
+    ``components`` and ``z`` are as for ``critical_point``, but ``z`` is needed only if the file
+    gives no composition. ``components=True`` takes those that the file names, if any.
     """
     from gibbsmith.critical.curves import curves_in
 
@@ -116,8 +124,10 @@ def critical_points(
     with progress("Locating critical points") as step:
         for curve in curves:
             step(curve.label)
+            mixture, notes = _mixture_of(curve, components, z)
             try:
-                points.append(_located(curve, unit, degree, window))
+                point = _located(curve, mixture, unit, degree, window)
+                points.append(replace(point, warnings=point.warnings + notes))
                 systems.add(curve.system)
             except DataError as error:
                 refused[curve.label] = str(error)
@@ -161,11 +171,44 @@ def _at_composition(curves: "list[MeasuredCurve]", x: float) -> "list[MeasuredCu
     return chosen
 
 
-def _located(curve: "MeasuredCurve", unit: str, degree: int, window: Any) -> CriticalPoint:
+def _mixture_of(
+    curve: "MeasuredCurve", components: Any, z: Any
+) -> tuple[Mixture | None, list[str]]:
+    """The curve's mixture, or why there is none although the file names its components."""
+    if components is True:
+        # A pure fluid's tabulated critical density would only be handed back.
+        if z is not None and not curve.components:
+            raise InputError("z (--z) needs components (--component): the file names none")
+        if len(curve.components) < 2 or (curve.z is None and z is None):
+            return None, []
+        try:
+            return _mixture_of(curve, [each.cas or each.name for each in curve.components], z)
+        except GibbsmithError as error:
+            return None, [f"the file's components were not used: {error}"]
+    if components is None or components is False:
+        return None if z is None else as_mixture(None, z), []
+    if curve.z is None:
+        return as_mixture(components, z), []
+    if z is not None:
+        raise InputError("the file gives the composition of each curve: leave z (--z) out")
+    names = components.names if isinstance(components, Mixture) else components
+    listed = names if isinstance(names, list | tuple) else ()
+    own = [find(name, curve.components) for name in listed if isinstance(name, str)]
+    # Where the file names the same substances, they may be given in any order.
+    order = [curve.components.index(each) for each in own if each]
+    ordered = [curve.z[i] for i in order] if len(set(order)) == len(curve.z) else curve.z
+    return as_mixture(components, ordered), []
+
+
+def _located(
+    curve: "MeasuredCurve", mixture: Mixture | None, unit: str, degree: int, window: Any
+) -> CriticalPoint:
     given = curve.columns
     jumps = (given[n] if np.isfinite(given[n]).any() else None for n in ("cv_jump", "dp_dT_jump"))
     rho = column("rho", given["rho"], unit)
-    point = combine(rho, given["T"], given["p"], *jumps, degree=degree, window=window, unit=unit)
+    point = combine(
+        rho, given["T"], given["p"], *jumps, mixture, degree=degree, window=window, unit=unit
+    )
     point = replace(point, label=curve.label, x=curve.x)
     if unit == MASS_DENSITY and curve.molar_mass:
         return replace(point, rho_molar=point.rho / curve.molar_mass)

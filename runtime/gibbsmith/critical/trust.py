@@ -9,7 +9,7 @@ from gibbsmith.critical.posterior import Posterior
 from gibbsmith.critical.results import CriticalEstimate, Interval
 from gibbsmith.errors import DataError
 
-_LEAST_SHARE_INSIDE = 0.8
+_LEAST_SHARE_INSIDE, _SHARE_INSIDE_IF_VAGUE, _VAGUE = 0.8, 0.95, 0.2
 # Without a cusp, a flat top that merely begins at the end of the data can pass for the whole.
 _LEAST_MARGIN, _SAFE_MARGIN = 0.1, 0.15
 _WIDEST = 0.15
@@ -30,15 +30,27 @@ def require_span(posterior: Posterior, unit: str, *, located: bool = False) -> N
     rho = np.unique(posterior.used.rho)
     below, above = posterior.share_between(0, rho[1]), posterior.share_between(rho[-2], np.inf)
     margin = _margin(posterior, located)
-    if 1 - below - above >= _LEAST_SHARE_INSIDE and margin >= _LEAST_MARGIN:
+    width = (posterior.quantile(0.975) - posterior.quantile(0.025)) / posterior.quantile(0.5) / 2
+    # The flat top of one branch can look like a whole curve, but then nothing fixes the estimate.
+    vague = margin < np.inf and width > _VAGUE
+    needed = _SHARE_INSIDE_IF_VAGUE if vague else _LEAST_SHARE_INSIDE
+    unmarked = not located and posterior.featureless > 0.5 and not _centred_on_top(posterior)
+    if 1 - below - above >= needed and margin >= _LEAST_MARGIN and not unmarked:
         return
-    share = below / (below + above)
+    share = 0.5 if unmarked or not below + above else below / (below + above)
     side = "lower" if share > 0.8 else "higher" if share < 0.2 else "both lower and higher"
     raise DataError(
         f"the data, from {rho[0]:.5g} to {rho[-1]:.5g} {unit}, do not clearly span the critical "
         f"density, and it cannot be extrapolated: add points at {side} densities"
         + ("" if "p" in posterior.used.series() else ", or give pressures too")
     )
+
+
+def _centred_on_top(posterior: Posterior) -> bool:
+    """Whether the points pass the maxima of T and p, with the estimate on the flat between."""
+    series = [values for _, values in posterior.used.series().values()]
+    peaks = len(series) == 2 and all(1 < each.argmax() < each.size - 2 for each in series)
+    return peaks and posterior.steepness <= _STEEPEST_WITHOUT_CUSP
 
 
 def _margin(posterior: Posterior, located: bool) -> float:
@@ -73,15 +85,16 @@ def doubts(
             "the curve is unlike any that the method was calibrated on: check the units, and that "
             "these are dew and bubble points of one composition"
         )
-    if posterior.featureless > 0.5:
+    known = "components" in estimates
+    if posterior.featureless > 0.5 and not known:
         yield "the curve is a plain parabola or the like, and nothing in it marks a critical point"
     if jumps := estimates.get("jumps"):
         if not agree(jumps.nominal_interval, interval):
             yield f"the jumps are least at {jumps.rho:.5g} {unit}, outside the interval"
-    elif posterior.cusp < _CUSP_SEEN and posterior.steepness > _STEEPEST_WITHOUT_CUSP:
+    elif not known and posterior.cusp < _CUSP_SEEN and posterior.steepness > _STEEPEST_WITHOUT_CUSP:
         yield (
             "the mixture is wide-boiling and its curve shows no cusp, so its shape says little "
-            "about the critical point: measure the jumps of cv"
+            "about the critical point: give its components, or measure the jumps of cv"
         )
     # Without a cusp, the methods that look for one are not expected to agree.
     checks = [estimates[name].rho for name in ("polynomial", "parametric") if name in estimates]
