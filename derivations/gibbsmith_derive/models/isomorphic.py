@@ -17,7 +17,8 @@ from gibbsmith_derive.models.isomorphic_potential import omega, t, zeta
 from gibbsmith_derive.notation import at, derivative, implicit, named
 from gibbsmith_derive.table import Table
 
-x, T, p = sp.Symbol("x", real=True), *sp.symbols("T p", positive=True)
+x = sp.Symbol("x", real=True)
+T, p = sp.symbols("T p", positive=True)
 _FIXED = {m.alpha: 0.11, m.beta: 0.325, m.Delta: 0.51, m.R: 8.31446261815324}
 _LOCUS_TERMS = 8
 # What simple fluids have, and by how much others differ. c2 and d2 multiply powers that no

@@ -1,10 +1,12 @@
 """``gibbsmith critical-point``."""
 
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from gibbsmith.cli import backend
 from gibbsmith.cli.output import JsonFlag, PlotFile, print_json, print_table, printable, write_csv
 from gibbsmith.cli.quantities import parse_quantity
 from gibbsmith.cli.reading import ReadOptions, read_files, with_reading_options
@@ -72,6 +74,8 @@ def command(
     if shape_only and (component or z):
         raise InputError("--shape-only goes with neither --component nor --z")
     components = component or not shape_only
+    if chosen := backend.for_long_work():  # only a mixture's curves are compiled
+        os.environ["GIBBSMITH_BACKEND"] = chosen
     fractions = None if z is None else _numbers(z)
     found = critical_points(
         sets, x=x, degree=degree, window=ends, components=components, z=fractions

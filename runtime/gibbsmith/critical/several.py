@@ -204,10 +204,12 @@ def _located(
     curve: "MeasuredCurve", mixture: Mixture | None, unit: str, degree: int, window: Any
 ) -> CriticalPoint:
     given = curve.columns
-    jumps = (given[n] if np.isfinite(given[n]).any() else None for n in ("cv_jump", "dp_dT_jump"))
+    cv, dp_dT = (
+        given[n] if np.isfinite(given[n]).any() else None for n in ("cv_jump", "dp_dT_jump")
+    )
     rho = column("rho", given["rho"], unit)
     point = combine(
-        rho, given["T"], given["p"], *jumps, mixture, degree=degree, window=window, unit=unit
+        rho, given["T"], given["p"], cv, dp_dT, mixture, degree=degree, window=window, unit=unit
     )
     point = replace(point, label=curve.label, x=curve.x)
     if unit == MASS_DENSITY and curve.molar_mass:

@@ -11,7 +11,7 @@ from gibbsmith.errors import DataError
 
 _LEAST_SHARE_INSIDE, _SHARE_INSIDE_IF_VAGUE, _VAGUE = 0.8, 0.95, 0.2
 # Without a cusp, a flat top that merely begins at the end of the data can pass for the whole.
-_LEAST_MARGIN, _SAFE_MARGIN = 0.1, 0.15
+_LEAST_MARGIN, _SAFE_MARGIN, _AMPLE_MARGIN = 0.1, 0.15, 0.45
 _WIDEST = 0.15
 _STEEPEST_WITHOUT_CUSP = 0.12
 _CUSP_SEEN = 0.9
@@ -32,7 +32,7 @@ def require_span(posterior: Posterior, unit: str, *, located: bool = False) -> N
     margin = _margin(posterior, located)
     width = (posterior.quantile(0.975) - posterior.quantile(0.025)) / posterior.quantile(0.5) / 2
     # The flat top of one branch can look like a whole curve, but then nothing fixes the estimate.
-    vague = margin < np.inf and width > _VAGUE
+    vague = margin < _AMPLE_MARGIN and width > _VAGUE
     needed = _SHARE_INSIDE_IF_VAGUE if vague else _LEAST_SHARE_INSIDE
     unmarked = not located and posterior.featureless > 0.5 and not _centred_on_top(posterior)
     if 1 - below - above >= needed and margin >= _LEAST_MARGIN and not unmarked:

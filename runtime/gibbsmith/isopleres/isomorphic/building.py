@@ -124,7 +124,7 @@ def _compare_ends(own: Array, of_locus: Array, *, quiet: bool) -> None:
 
 def _locus_terms(rows: Array, values: dict[str, float]) -> dict[str, float]:
     """The polynomials are linear in their terms, so each term's own curve is a column."""
-    found = {}
+    found: dict[str, float] = {}
     for index, (name, row) in enumerate(zip(KERNELS.facts["locus"], rows, strict=True)):
         terms = [each for each in values if each.startswith(f"{name}_")]
         unit = (KERNELS.bind(values | {term: 1.0}, "numpy") for term in terms)
@@ -181,7 +181,8 @@ def _pure_terms(end: int, source: Any, values: dict[str, float]) -> tuple[dict[s
     names = [f"{name}_{end}" for name in KERNELS.facts["saturation"]]
 
     def predict(trial: dict[str, float]) -> list[Prediction]:
-        bound, found = KERNELS.bind(values | {name: trial[name] for name in names}, "numpy"), []
+        bound = KERNELS.bind(values | {name: trial[name] for name in names}, "numpy")
+        found: list[Prediction] = []
         for quantity, (each, omega) in points.items():
             value, by = slopes_of(bound, quantity, end - 1.0, omega, 1 - each.T / Tc)
             shift = trial["ln_scale"] if quantity == "rho_molar" else 0.0

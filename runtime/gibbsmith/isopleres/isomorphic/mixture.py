@@ -109,8 +109,9 @@ class IsomorphicMixture(NearCriticalMixture):
         return found
 
     def __eq__(self, other: object) -> bool:
-        same_class = isinstance(other, IsomorphicMixture)
-        return same_class and (other.x, other._coefficients) == (self.x, self._coefficients)
+        if not isinstance(other, IsomorphicMixture):
+            return NotImplemented
+        return (other.x, other._coefficients) == (self.x, self._coefficients)
 
     def __hash__(self) -> int:
         return hash((self.x, *self.parameters.values()))
