@@ -89,6 +89,12 @@ def html_table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> str:
     return f"<table>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>" if rows else ""
 
 
+def parameter_table(title: str, parameters: Mapping[str, Any]) -> str:
+    """For a notebook: a model's parameters, or just its title if it has none."""
+    rows = [(name, _cell(value)) for name, value in parameters.items()]
+    return html_table((title, "value"), rows) or escape(title)
+
+
 def _cell(value: Any) -> str:
     return str(value) if isinstance(value, str | np.bool_ | np.integer) else _brief(value)
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import mpmath
 
+from gibbsmith._results import html_table
 from gibbsmith_derive.verify.region import Sample
 
 SMALL_EDIT, SUBSTANTIVE = "one small edit", "substantive"
@@ -45,6 +46,10 @@ class Verdict:
         """The fields by name, as plain data."""
         names = (each.name for each in fields(self) if not each.name.startswith("_"))
         return {name: deepcopy(getattr(self, name)) for name in names}
+
+    def _repr_html_(self) -> str:
+        row = self.equation, self.verdict, self.evidence
+        return html_table(("equation", "verdict", "evidence"), [row])
 
     def __repr__(self) -> str:
         return f"Verdict({self.equation!r} {self.verdict}: {self.evidence})"

@@ -1,9 +1,18 @@
 """What several commands do with their options: NAME=VALUE pairs and models."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Annotated, Any
+
+import typer
 
 from gibbsmith.errors import InputError, ModelError
+
+OwnModel = Annotated[
+    str | None,
+    typer.Option(
+        "--model", metavar="FILE.py[:NAME]", help="Your own potential, for a file saved from one."
+    ),
+]
 
 
 def assignments(

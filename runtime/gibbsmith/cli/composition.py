@@ -57,6 +57,7 @@ def mixture_of(
     parameters: list[str] | None,
     reading: ReadOptions,
     backend: str | None,
+    own: str | None,
 ) -> "Mixture":
     """A saved mixture, or a model with a composition; then changed by the other options."""
     from gibbsmith.mixture import Mixture
@@ -71,15 +72,18 @@ def mixture_of(
     if model and (_is_saved(model) or model.endswith(".json")):
         if components or composition or stands:
             raise InputError(f"{model} has its own composition: name a model to give another")
-        mixture = Mixture.load(model).replace(backend=backend, **given)
+        potential = own and model_in(own, "mixture_helmholtz")
+        mixture = Mixture.load(model, potential).replace(backend=backend, **given)
         names = list(mixture.names or ())
     else:
+        if model and own:
+            raise InputError(f"give either {model} or --model {own}")
         names, amounts, by_mass = _analysis(components, composition, reading)
         meant = assignments("--substance", stands, "C7+=octane", "SUBSTANCE")
         if unknown := [name for name in meant if name not in names]:
             raise InputError(f"--substance {unknown[0]}: the components are {', '.join(names)}")
         substances = [meant.get(name, name) for name in names]
-        potential = model_in(model or DEFAULT_MODEL, "mixture_helmholtz")
+        potential = model_in(model or own or DEFAULT_MODEL, "mixture_helmholtz")
         kernels = kernels_of(potential)
         if by_mass or set(kernels.parameters) - {*kernels.defaults, *given}:
             mixture = Mixture.from_names(substances, potential, z=amounts, backend=backend, **given)

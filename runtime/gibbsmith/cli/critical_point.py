@@ -48,7 +48,8 @@ def command(
         typer.Option(metavar="LOW HIGH", help="Use only these densities. Default: automatic."),
     ] = None,
     locus: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write the critical locus as CSV.")
+        Path | None,
+        typer.Option("--locus", "--csv", metavar="FILE", help="Write the critical locus as CSV."),
     ] = None,
     as_json: JsonFlag = False,
     plot: PlotFile = None,

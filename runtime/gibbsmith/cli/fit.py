@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from gibbsmith.cli import fit_output
+from gibbsmith.cli.arguments import OwnModel
 from gibbsmith.cli.fit_output import Bounds, DataFiles, Pair, option
 from gibbsmith.cli.fit_start import start_from
 from gibbsmith.cli.output import JsonFlag, PlotFile, print_json
@@ -39,9 +40,7 @@ def command(
     x: Annotated[
         float | None, option("X", "A binary's mole fraction of component 2.", "--x")
     ] = None,
-    model: Annotated[
-        str | None, option("FILE.py[:NAME]", "Your own potential, if START was saved from one.")
-    ] = None,
+    model: OwnModel = None,
     quantity: Annotated[
         Texts, option("NAME", "Use only this, such as p_sat or rho_liquid. Repeatable.")
     ] = None,

@@ -28,8 +28,8 @@ if TYPE_CHECKING:
     from gibbsmith.solid_liquid.study import Study
 
 
-def _values_option(text: str) -> Any:
-    return typer.Option(metavar="NAME=VALUE", help=f"{text} Repeatable.")
+def _values_option(text: str, *flags: str) -> Any:
+    return typer.Option(*flags, metavar="NAME=VALUE", help=f"{text} Repeatable.")
 
 
 @with_reading_options
@@ -43,7 +43,9 @@ def command(
         ),
     ] = None,
     fix: Annotated[list[str] | None, _values_option("Hold a parameter.")] = None,
-    start: Annotated[list[str] | None, _values_option("Fit a parameter, from here.")] = None,
+    start: Annotated[
+        list[str] | None, _values_option("Fit a parameter, from here.", "--start", "--parameter")
+    ] = None,
     residual: Annotated[str, typer.Option(metavar="T|1/T", help="What to minimise.")] = "T",
     unstable: Annotated[
         bool, typer.Option("--unstable", help="Fit the curve of a liquid that never splits.")

@@ -9,6 +9,7 @@ import typer
 from gibbsmith._inputs import require_positive
 from gibbsmith._progress import progress
 from gibbsmith.cli import backend, composition
+from gibbsmith.cli.arguments import OwnModel
 from gibbsmith.cli.composition import Components, Composition, Pairs, Stands
 from gibbsmith.cli.output import JsonFlag, print_json, print_table, write_csv
 from gibbsmith.cli.quantities import parse_quantity
@@ -30,8 +31,8 @@ _COLUMNS = {
 }
 
 
-def _option(flag: str, metavar: str, text: str) -> Any:
-    return typer.Option(flag, metavar=metavar, help=text, show_default=False)
+def _option(flag: str, metavar: str, text: str, *aliases: str) -> Any:
+    return typer.Option(flag, *aliases, metavar=metavar, help=text, show_default=False)
 
 
 _MODEL = typer.Argument(
@@ -39,8 +40,12 @@ _MODEL = typer.Argument(
     help=f"{composition.DEFAULT_MODEL} (the default), soave-redlich-kwong, pc-saft, your own "
     "FILE.py:NAME, or a saved mixture.",
 )
-_T = _option("--T", "T", 'The temperature, in K or with a unit, such as "-20 °C". Repeatable.')
-_P = _option("--p", "P", "The pressure, in Pa or with a unit. Repeatable: each goes with each T.")
+_T = _option(
+    "--T", "T", 'The temperature, in K or with a unit, such as "-20 °C". Repeatable.', "-T"
+)
+_P = _option(
+    "--p", "P", "The pressure, in Pa or with a unit. Repeatable: each goes with each T.", "-p"
+)
 _PARAMETER = _option("--parameter", "NAME=V1,V2", "A parameter of each component, in SI units.")
 
 
@@ -54,6 +59,7 @@ def command(
     substance: Stands = None,
     kij: Pairs = None,
     parameter: Annotated[list[str] | None, _PARAMETER] = None,
+    own: OwnModel = None,
     csv: Annotated[Path | None, _option("--csv", "FILE", "Write a row for each state.")] = None,
     out: Annotated[Path | None, _option("--out", "FILE", "Save the mixture as JSON.")] = None,
     as_json: JsonFlag = False,
@@ -74,7 +80,7 @@ def command(
     states = np.repeat(temperatures, len(p)), np.tile(pressures, len(T))
     chosen = backend.for_long_work() if len(T) * len(p) > _WORTH_COMPILING else None
     mixture = composition.mixture_of(
-        model, component, analysis, substance, kij, parameter, reading, chosen
+        model, component, analysis, substance, kij, parameter, reading, chosen, own
     )
     alone = len(T) * len(p) == 1
     with progress("Flashing"):

@@ -8,6 +8,7 @@ import typer
 
 from gibbsmith._files import write_atomically
 from gibbsmith._progress import progress
+from gibbsmith.cli.arguments import OwnModel, model_in
 from gibbsmith.cli.output import JsonFlag, print_json
 from gibbsmith.cli.overwriting import FOLDER, claim
 from gibbsmith.fluid import Fluid, published
@@ -34,6 +35,7 @@ def command(
             help="Any of numpy, numba, c, fortran and latex, with commas. Default: numpy,numba.",
         ),
     ] = None,
+    own: OwnModel = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Derive every property from a potential, and write it as code.
@@ -50,8 +52,9 @@ def command(
     ]
     files: dict[str, str] = {}
     standalone = bool({"c", "fortran"} & {*languages})
+    potential = own and model_in(own, "helmholtz")
     with progress("Deriving") as step:
-        for model in find_models(sources, partial(_saved, standalone=standalone)):
+        for model in find_models(sources, partial(_saved, own=potential, standalone=standalone)):
             step(model.name)
             is_fluid = model.facts.get("kind") == "helmholtz" and not model.parameters
             if standalone and is_fluid and not (model.fixed or model.phases):
@@ -65,10 +68,10 @@ def command(
         print(*written, sep="\n")
 
 
-def _saved(source: str, standalone: bool) -> tuple[Any, dict[str, float], dict[str, Any]]:
-    fluid = Fluid.load(source)
+def _saved(source: str, own: Any, standalone: bool) -> tuple[Any, dict[str, float], dict[str, Any]]:
+    fluid = Fluid.load(source, own)
     model = published.model_of(fluid._document) if "equation" in fluid._document else fluid.model
-    return model, dict(fluid.parameters), _phases(fluid) if standalone else {}
+    return own or model, dict(fluid.parameters), _phases(fluid) if standalone else {}
 
 
 def _phases(fluid: Fluid) -> dict[str, Any]:

@@ -8,6 +8,7 @@ import typer
 
 from gibbsmith._progress import progress
 from gibbsmith.cli import backend, composition
+from gibbsmith.cli.arguments import OwnModel
 from gibbsmith.cli.composition import Components, Composition, Pairs, Stands
 from gibbsmith.cli.mixture_options import system_from_locus, with_parameters
 from gibbsmith.cli.output import JsonFlag, PlotFile, print_json, print_table, printable, write_csv
@@ -46,8 +47,10 @@ _MODEL = typer.Argument(
 )
 _X = _option("X", "The mole fraction of component 2.", "--x")
 _OMEGA = _option("W", "An isoplere, from -1 (dew) to 1 (bubble). Repeatable.")
-_T = _option("T", "Give the dew and bubble points and the liquid dropout at T.", "--T")
-_P = _option("P", "Give the dew and bubble points at p; with --T, the liquid fraction.", "--p")
+_T = _option("T", "Give the dew and bubble points and the liquid dropout at T.", "--T", "-T")
+_P = _option(
+    "P", "Give the dew and bubble points at p; with --T, the liquid fraction.", "--p", "-p"
+)
 _PARAMETER = _option("NAME=VALUE", "Set one parameter, or without MODEL all of them. Repeatable.")
 _LOCUS = _option("FILE", "In place of MODEL, a table of x, Tc, pc and the critical density.")
 _PURE = _option("NAME=V1,V2", "With --locus: the components' dpdT_cxc, A0, B0, d1 and a21.")
@@ -69,6 +72,7 @@ def command(
     T: Annotated[str | None, _T] = None,
     p: Annotated[str | None, _P] = None,
     parameter: Annotated[list[str] | None, _PARAMETER] = None,
+    own: OwnModel = None,
     locus: Annotated[Path | None, _LOCUS, INPUT] = None,
     pure: Annotated[list[str] | None, _PURE] = None,
     system: Annotated[str | None, _SYSTEM] = None,
@@ -103,6 +107,7 @@ def command(
         (composed and (x is not None or locus), "--x and --locus are for the scaling model only"),
         (composed and fit, "fit an equation of state with gibbsmith fit, and give its file here"),
         (not composed and (kij or substance), "--kij and --substance go with a composition"),
+        (not composed and own, "--model goes with a composition or a saved mixture"),
         (model and locus, "give either MODEL or --locus"),
         (pure and not locus, "--pure goes with --locus"),
         (free and not fit, "--free goes with --fit"),
@@ -115,7 +120,7 @@ def command(
     mixture: Any
     if composed:
         options = component, analysis, substance, kij, parameter
-        mixture = composition.mixture_of(model, *options, reading, backend.for_long_work())
+        mixture = composition.mixture_of(model, *options, reading, backend.for_long_work(), own)
     else:
         if model is None and not (locus or parameter or fit):
             model = _DEFAULT_MODEL
@@ -130,7 +135,7 @@ def command(
 
     omegas = list(dict.fromkeys(omega or OMEGAS))
     if composed:
-        with progress("Tracing (the first run compiles the solvers)"):
+        with progress("Tracing"):
             curves, result = _traced(mixture, omegas, points)
     else:
         curves = [mixture.envelope(points=points), mixture.isoplere(omegas, points=points)]

@@ -45,7 +45,7 @@ def command(
     ] = None,
     T: Annotated[
         list[str] | None,
-        typer.Option("--T", metavar="T", help="Give the solubilities at T. Repeatable."),
+        typer.Option("--T", "-T", metavar="T", help="Give the solubilities at T. Repeatable."),
     ] = None,
     mass: MassFlag = False,
     unstable: Annotated[

@@ -9,6 +9,7 @@ import numpy as np
 import typer
 
 from gibbsmith._plotting import new_figure, save_figure
+from gibbsmith.cli.arguments import OwnModel, model_in
 from gibbsmith.cli.output import JsonFlag, PlotFile, print_json, print_table, printable, write_csv
 from gibbsmith.cli.quantities import parse_quantity
 from gibbsmith.errors import GibbsmithError, InputError, warn
@@ -35,6 +36,7 @@ def command(
     phase: Annotated[
         str | None, typer.Option(metavar="liquid|vapor", help="This phase, even if metastable.")
     ] = None,
+    own: OwnModel = None,
     csv: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a table.")] = None,
     as_json: JsonFlag = False,
     plot: PlotFile = None,
@@ -51,7 +53,7 @@ def command(
       gibbsmith props argon --T 152 --T 154 --p 5.2MPa --json
       gibbsmith props argon-published --T 149 --plot argon.png
     """
-    model = Fluid.load(fluid)
+    model = Fluid.load(fluid, own and model_in(own, "helmholtz"))
     options = {"T": T, "rho": rho, "p": p, "enthalpy": enthalpy, "entropy": entropy}
     options |= {"vapor_fraction": vapor_fraction, "rho_molar": rho_molar}
     given = {

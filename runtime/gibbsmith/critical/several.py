@@ -10,6 +10,7 @@ import numpy as np
 from gibbsmith._files import PathLike
 from gibbsmith._inputs import as_number
 from gibbsmith._progress import progress
+from gibbsmith._results import html_table
 from gibbsmith.critical.boundary import column
 from gibbsmith.critical.envelopes import as_mixture
 from gibbsmith.critical.estimators import combine
@@ -55,6 +56,20 @@ class CriticalPoints:
             for point in self
         ]
         return "\n".join(lines + [f"{label}: {why}" for label, why in self.refused.items()])
+
+    def _repr_html_(self) -> str:
+        rows = [
+            (
+                point.label or "the curve",
+                f"{point.rho:.4g} {point.rho_unit}",
+                f"{point.T:.6g}",
+                f"{point.p:.5g}" if point.p else "",
+                point.reliable,
+            )
+            for point in self
+        ]
+        found = html_table(("curve", "rho", "T, K", "p, Pa", "reliable"), rows)
+        return found + html_table(("refused", "why"), list(self.refused.items()))
 
     def to_dict(self) -> dict[str, Any]:
         """The points as dicts, and the refusals."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, field, replace
+from html import escape
 from typing import Any
 
 import numpy as np
@@ -221,6 +222,9 @@ class DataSet:
             f"{len(self)} point{'s' * (len(self) != 1)} of {', '.join(columns)}",
         )
         return f"<DataSet {self._place}: {'; '.join(filter(None, parts))}>"
+
+    def _repr_html_(self) -> str:
+        return f"<p>{escape(repr(self).strip('<>'))}</p>{_Columns(self)._repr_html_()}"
 
     @property
     def _place(self) -> str:

@@ -15,6 +15,7 @@ from gibbsmith._failures import Failures
 from gibbsmith._files import PathLike
 from gibbsmith._inputs import Array, as_array, broadcast, unwrap
 from gibbsmith._kernels import Kernels
+from gibbsmith._results import parameter_table
 from gibbsmith.errors import InputError, ModelError, RangeWarning, SolveError
 from gibbsmith.fluid import lines, pairs, plots, published
 from gibbsmith.fluid.caveats import Caveats
@@ -70,8 +71,8 @@ class Fluid:
                 return fluid
             if document.get("user_model"):
                 raise ModelError(
-                    f"{source} was made from your own model {document['model']}: open it in "
-                    f"Python with Fluid.load(path, model={document['model']})"
+                    f"{source} was made from your own model {document['model']}: give --model "
+                    f"FILE.py, or in Python Fluid.load(path, model={document['model']})"
                 )
             return cls._from_document(document)
 
@@ -209,6 +210,9 @@ class Fluid:
             if name in State.units
         )
         return f"<Fluid {self.name}: model {self.model}{limits}>"
+
+    def _repr_html_(self) -> str:
+        return parameter_table(repr(self).strip("<>"), self.parameters)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self)._from_document, (self._document, self._equation.bound.kernels)

@@ -12,7 +12,7 @@ import numpy as np
 from gibbsmith import _saved
 from gibbsmith._files import PathLike
 from gibbsmith._inputs import Array, require, unwrap
-from gibbsmith._results import Result
+from gibbsmith._results import Result, parameter_table
 from gibbsmith.errors import InputError, SolveError
 from gibbsmith.liquid import gaps, models, splitting
 from gibbsmith.liquid.compositions import (
@@ -126,6 +126,9 @@ class Liquid:
 
     def __repr__(self) -> str:
         return f"Liquid({self.components} components, {self._described()})"
+
+    def _repr_html_(self) -> str:
+        return parameter_table(f"{self.model}, {self.components} components", self.parameters)
 
     def _described(self) -> str:
         brief: dict[str, Any] = {"precision": 7, "separator": ", ", "threshold": 25}

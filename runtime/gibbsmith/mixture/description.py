@@ -112,8 +112,8 @@ def describe(
 def from_document(document: Mapping[str, Any], source: Any, model: Any) -> Description:
     if document.get("user_model") and model is None:
         raise ModelError(
-            f"{source} was made from your own model {document['model']}: open it in Python with "
-            f"Mixture.load(path, model={document['model']})"
+            f"{source} was made from your own model {document['model']}: give --model FILE.py, "
+            f"or in Python Mixture.load(path, model={document['model']})"
         )
     kernels = kernels_of(str(document["model"]) if model is None else model)
     names, molar_mass = document.get("names"), document.get("molar_mass")

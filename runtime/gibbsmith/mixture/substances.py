@@ -1,6 +1,7 @@
 """A mixture's components by name, with their constants from the ``chemicals`` package."""
 
 import re
+import shlex
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -14,7 +15,7 @@ _SHORT = {
     "co2": "carbon dioxide", "h2s": "hydrogen sulfide", "h2o": "water",
     "ic4": "isobutane", "ibutane": "isobutane", "ic4h10": "isobutane", "nc4h10": "butane",
     "ic5": "isopentane", "ipentane": "isopentane", "ic5h12": "isopentane", "nc5h12": "pentane",
-    "neoc5": "neopentane",
+    "neoc5": "neopentane", "mcp": "methylcyclopentane", "mch": "methylcyclohexane",
 }  # fmt: skip
 _ALKANES = (
     "meth eth prop but pent hex hept oct non dec undec dodec tridec tetradec pentadec hexadec "
@@ -22,7 +23,9 @@ _ALKANES = (
     "octacos nonacos triacont"
 )
 for _carbons, _stem in enumerate(_ALKANES.split(), 1):
-    _SHORT |= dict.fromkeys((f"c{_carbons}", f"nc{_carbons}"), f"{_stem}ane")
+    # A laboratory's "hexanes" is its C6. A general search would take it for one branched isomer.
+    _names = f"c{_carbons}", f"nc{_carbons}", f"c{_carbons}s", f"{_stem}anes"
+    _SHORT |= dict.fromkeys(_names, f"{_stem}ane")
     _SHORT.setdefault(f"nc{_carbons}h{2 * _carbons + 2}", f"{_stem}ane")
 # Cyrillic letters that look like Latin ones, and subscripts.
 _LOOKALIKES = str.maketrans("сноне₀₁₂₃₄₅₆₇₈₉", "chohe0123456789")
@@ -50,7 +53,7 @@ def match(name: Any) -> Substance:
     if plain.endswith(("+", "plus")):
         raise DataError(
             f"{name!r} is a cut, not a substance: name the alkane that stands for it "
-            f"(--substance {name}=octane), or give {_INSTEAD}"
+            f"(--substance {shlex.quote(f'{name}=octane')}), or give {_INSTEAD}"
         )
     found = identify(_SHORT.get(plain, name.strip()), _INSTEAD, None)
     substance = Substance(found.common_name, found.formula, found.CASs, found.MW / 1000)

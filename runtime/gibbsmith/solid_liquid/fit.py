@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from gibbsmith._inputs import as_array, require, require_positive
+from gibbsmith._progress import progress
 from gibbsmith.errors import DataError, InputError, SolveError, warn
 from gibbsmith.fitting import Fit, Observed, Points, Solution, run
 from gibbsmith.liquid import Liquid
@@ -137,9 +138,10 @@ def rank_models(
     fits, failures, count = [], [], len(solids)
     if models is COMPARED and count > 2:
         models = [model for model in models if general_form(kernels_of(model))]
-    for model in models:
+    for number, model in enumerate(models, 1):
         try:
-            fits.append(_fitted(observed, solids, model, choices))
+            with progress(f"model {number} of {len(models)}" if len(models) > 1 else "Fitting"):
+                fits.append(_fitted(observed, solids, model, choices))
         except (DataError, SolveError) as error:
             failures.append(
                 (model.model if isinstance(model, Liquid) else kernels_of(model).name, error)

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from gibbsmith._inputs import unwrap
+from gibbsmith._results import parameter_table
 from gibbsmith.errors import InputError
 from gibbsmith.liquid import Liquid
 from gibbsmith.liquid.liquid import Gap
@@ -55,6 +56,10 @@ class Melt:
     def __repr__(self) -> str:
         names = " + ".join(solid.name for solid in self.solids)
         return f"{type(self).__name__}({names}, {self._liquid._described()})"
+
+    def _repr_html_(self) -> str:
+        names = " + ".join(solid.name for solid in self.solids)
+        return parameter_table(f"{names}, {self._liquid.model}", self._liquid.parameters)
 
     def ln_gamma(self, x: Any, T: Any, *, basis: str = "mole") -> tuple[Any, ...]:
         """The logarithm of each component's activity coefficient."""

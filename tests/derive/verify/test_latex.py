@@ -98,7 +98,7 @@ REFUSED = {
     r"\left(a+b\right§]": "another kind",
     r"a - §- b": "out of place",
     r"x^a§^b": "second script",
-    r"p = a §= b": "a line of its own",
+    r"p = a §= b": "a chain of equations",
     r"§\sum_{i=1}^{3} x_i": "runs from 1 to 2",
     r"\prod_i x_i §a": "ambiguous",
     r"§\frac{\partial a}{\partial T}": "is not known",

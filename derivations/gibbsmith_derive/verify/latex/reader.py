@@ -69,8 +69,11 @@ def read(text: str, names: Vocabulary, *, rank: int = 0, both_sides: bool = Fals
     """``text`` with ``rank`` free indices. Of an equation only the right side counts, as a rule."""
     bare = syntax.without_layout(text)
     signs, left = syntax.equals_signs(bare), ""
+    if len(signs) == 2 and signs[0][0] == r"\equiv" and not both_sides:
+        del signs[0]  # Z ≡ pv/(RT) = ... only says what its left side is
     if len(signs) > 1:
-        raise syntax.Unreadable(text, signs[1].start(), "give each step as a line of its own")
+        advice = "this is a chain of equations: keep one right side, or make a claim of each"
+        raise syntax.Unreadable(text, signs[1].start(), advice)
     if signs and not both_sides:
         left, bare = bare[: signs[0].start()], blanked(bare, 0, signs[0].end())
     below = "".join(re.findall(r"_\s*(\{[^{}]*\}|\w)", left))

@@ -12,6 +12,7 @@ import numpy as np
 
 from gibbsmith._inputs import Array
 from gibbsmith._kernels import pointwise
+from gibbsmith._progress import progress
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -48,7 +49,8 @@ def run(function: Callable[..., Any], work: Any, *arguments: Any) -> Any:
     if isinstance(work, np.ndarray):
         with _COMPILING:
             if function not in _ENTRIES:
-                _ENTRIES[function] = _compiled(function, (work, *arguments))
+                with progress("Compiling the mixture solvers, for the first time only"):
+                    _ENTRIES[function] = _compiled(function, (work, *arguments))
         return _ENTRIES[function](work, *arguments)
     with np.errstate(all="ignore"):
         return function(work, *arguments)
