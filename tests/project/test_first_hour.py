@@ -64,6 +64,18 @@ def test_a_laboratorys_names_find_the_hydrocarbon(name, cas):
     assert match(name).cas == cas
 
 
+def test_inspect_shows_a_gas_analysis_as_one(cli, tmp_path):
+    file = tmp_path / "made_up.csv"
+    file.write_text("Component,Mole %\nH2S,<0.01\nMethane,90\nEthane,10\nTotal,100\n")
+    assert "an analysis" in cli("inspect", file)[1]
+    found = json.loads(cli("inspect", file, "--json")[1])["analysis"]
+    assert found == {
+        "names": ["H2S", "Methane", "Ethane"],
+        "fractions": [0, 0.9, 0.1],
+        "basis": "mole",
+    }
+
+
 def test_the_advice_on_a_cut_can_be_pasted_into_a_shell():
     with pytest.raises(gs.DataError) as error:
         match("Heptanes plus")

@@ -44,7 +44,16 @@ def test_the_runtime_imports_only_downwards(project_root):
 def test_derivations_use_nothing_that_they_generate(project_root):
     for path, _, (package, *inside) in imports(project_root / "derivations"):
         assert package != "gibbsmith_generated", path
-        shared = ("errors", "_files", "_progress", "_processes", "_saved", "data", "_kernels")
+        shared = (
+            "errors",
+            "_files",
+            "_progress",
+            "_processes",
+            "_results",
+            "_saved",
+            "data",
+            "_kernels",
+        )
         assert package != "gibbsmith" or inside[0] in shared, path
 
 

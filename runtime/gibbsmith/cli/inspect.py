@@ -1,5 +1,6 @@
 """``gibbsmith inspect``: what the reader understood in a file, and what it skipped."""
 
+from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any
@@ -9,10 +10,11 @@ import typer
 
 from gibbsmith.cli.output import JsonFlag, print_json, print_table, printable
 from gibbsmith.cli.reading import ReadOptions, with_reading_options
+from gibbsmith.data.analysis import Analysis, read_analysis
 from gibbsmith.data.contents import Contents
 from gibbsmith.data.dataset import DataSet
 from gibbsmith.data.reader import read_contents
-from gibbsmith.errors import warn
+from gibbsmith.errors import DataError, warn
 
 _LINES_SHOWN = 20
 
@@ -34,11 +36,16 @@ def command(
     Example:
     gibbsmith inspect examples/hexafluorobenzene_densities.csv
     """
-    contents = read_contents(file, reading)
+    contents, analysis = _read(file, reading)
     for caution in contents.cautions:
         warn(f"{file}: {caution}")
     if as_json:
-        print_json(_as_dict(file, contents))
+        print_json(_as_dict(file, contents) | {"analysis": analysis and asdict(analysis)})
+        return
+    if analysis:
+        rows = zip(analysis.names, analysis.fractions.tolist(), strict=True)
+        title = f"{file}: an analysis, as --composition reads it"
+        print_table(("component", f"{analysis.basis} fraction"), rows, title)
         return
     count, encoding = len(contents.sets), contents.encoding and f" ({contents.encoding})"
     print(
@@ -57,6 +64,20 @@ def command(
         lines = [str(item) for item in data.skipped if item.row or str(item) not in shown]
         _print_lines("skipped", lines)
         shown.update(lines)
+
+
+def _read(file: Path, reading: ReadOptions) -> tuple[Contents, Analysis | None]:
+    """A table of nothing but fractions, which add up, is a composition and not measurements."""
+    try:
+        contents = read_contents(file, reading)
+    except DataError:
+        with suppress(DataError):
+            return Contents("analysis"), read_analysis(file, reading)
+        raise
+    if all({*data.columns} <= {"x", "w"} for data in contents.sets):
+        with suppress(DataError):
+            return contents, read_analysis(file, reading)
+    return contents, None
 
 
 def _as_dict(file: Path, contents: Contents) -> dict[str, Any]:
