@@ -12,6 +12,7 @@ from sympy import symbols
 
 import gibbsmith as gs
 from gibbsmith.cli.main import _build_app
+from gibbsmith.fitting.solution import Estimate
 from gibbsmith.mixture.solvers import compiling
 from gibbsmith.mixture.substances import match
 from gibbsmith_derive import Claim
@@ -100,6 +101,7 @@ def test_notebooks_show_tables_in_which_text_stays_text(tmp_path):
     x = symbols("x")
     for shown, expected in [
         (gs.Fluid.load("argon"), "<td>Tc</td>"),
+        (Estimate(2.0, 0.25, 1.5, 2.5), "<td>low</td><td>1.5</td>"),
         (gs.SolidLiquid([gs.Solid("<b>", 300, 1e4), gs.Solid("c", 320, 2e4)]), "&lt;b&gt; + c"),
         (gs.Liquid.from_model("rsm", alpha=1.25), "1.25"),
         (gs.read(tmp_path / "data.csv")[0], "<td>301.5</td>"),

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from gibbsmith._inputs import Array, unwrap
+from gibbsmith._results import Result
 from gibbsmith.fitting.covariance import Covariance
 from gibbsmith.fitting.problem import Parameter, Problem
 
@@ -46,7 +47,7 @@ class Linearisation:
 
 
 @dataclass(frozen=True)
-class Estimate:
+class Estimate(Result):
     """A quantity that follows from the fitted parameters, with its confidence interval."""
 
     value: Any
