@@ -27,6 +27,11 @@ _SECTIONS = {
     "critical": "critical points from dew-bubble curves",
     "solid_liquid": "solid-liquid equilibria",
 }
+# The files of models/ that the report draws on.
+_MODEL_FILES = (
+    *("belyakov", "boytsova", "cubic", "fusion", "kulikov", "local_composition"),
+    *("rykov", "rykov_extended", "two_phase"),
+)
 
 
 def command(
@@ -66,8 +71,9 @@ def _sections(step: Callable[[str], None]) -> list[Section]:
 
     checks = papers.tasks(papers.NAMES, TIME_LIMIT)
     drawings = {subject: partial(_section, module) for module, subject in _SECTIONS.items()}
-    tasks: dict[str, Callable[[], Any]] = {"deriving every model": _derive, **checks, **drawings}
-    done = in_processes(tasks, step)
+    # The first papers' claims use the longest derivation too, so one process does both.
+    first = next(iter(checks))
+    done = in_processes(checks | {first: partial(_derive, checks[first])} | drawings, step)
     checked = papers.in_order(papers.NAMES, (done[label] for label in checks))
     return [*(done[subject] for subject in drawings), verdicts.section(checked)]
 
@@ -78,12 +84,13 @@ def _section(module: str) -> Section:
     return drawn(import_module(f"gibbsmith.report.{module}").section())
 
 
-def _derive() -> None:
-    """Generate every module afresh, to be sure that the report speaks of today's potentials."""
+def _derive(then: Callable[[], Any]) -> Any:
+    """Generate its modules afresh, to be sure that the report speaks of today's potentials."""
     from gibbsmith_derive import regenerate
 
-    sources = regenerate.builtin_sources()
+    sources = regenerate.builtin_sources(_MODEL_FILES)
     if stale := regenerate.differences(sources, regenerate.generated_folder(), whole=False):
         raise ModelError(
             f"{', '.join(stale)} no longer match their potentials: run gibbsmith regenerate"
         )
+    return then()

@@ -85,7 +85,7 @@ def test_a_model_that_cannot_be_fitted_is_told_what_it_lacks():
     def no_dome(T, rho, *, Tc, pc, rhoc, x0, beta):
         return pc * T / Tc * sp.log(rho / rhoc)
 
-    with pytest.raises(gs.ModelError, match="needs the parameter Tc, pc"):
+    with pytest.raises(gs.ModelError, match="hold an order parameter"):
         scaling_equation(gas)
     with pytest.raises(gs.ModelError, match="with_coexistence"):
         scaling_equation(no_dome)
