@@ -24,7 +24,7 @@ def cases() -> Iterator[Comparison]:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", gs.GibbsmithWarning)
         for name, work in (*_own(), *_published()):
-            yield Comparison(name, seconds_per_item(work, repeats=3), "The aim", _AIM, 1)
+            yield Comparison(name, seconds_per_item(work, repeats=3), "the limit", _AIM, 1)
 
 
 def _own() -> Iterator[tuple[str, Work]]:

@@ -29,7 +29,7 @@ _SECTIONS = {
 }
 # The files of models/ that the report draws on.
 _MODEL_FILES = (
-    *("belyakov", "boytsova", "cubic", "fusion", "kulikov", "local_composition"),
+    *("belyakov", "boytsova", "cubic", "fusion", "isomorphic", "kulikov", "local_composition"),
     *("rykov", "rykov_extended", "two_phase"),
 )
 
