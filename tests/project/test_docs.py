@@ -21,7 +21,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::gibbsmith.GibbsmithWarning")
     "page", [p for p in PAGES if re.search("```(python|sh)", p.read_text())], ids=lambda p: p.name
 )
 def test_the_examples_of_a_page_run(page, run_page, monkeypatch):
-    if "gs.Mixture" in page.read_text():  # its solvers compile once for all the tests
+    if re.search(r"gs\.Mixture|components=\[", page.read_text()):  # its solvers compile only once
         monkeypatch.setenv("GIBBSMITH_BACKEND", "numba")
     assert run_page(page) > 0
 
